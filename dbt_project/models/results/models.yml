@@ -1,0 +1,81 @@
+version: 2
+sources:
+  - name: results
+    schema: results
+    tables:
+      - name: fits
+        description: "The final model of each analysis. One row for each analysis, failed ones too."
+        columns:
+          - {name: analysis, data_type: varchar, description: The analysis's name.}
+          - {name: family, data_type: varchar, description: The family.}
+          - {name: formula, data_type: varchar, description: "The formula of the count or positive part, as chosen."}
+          - {name: binomial_formula, data_type: varchar, description: "The formula of the zero-inflation or presence part, as chosen. Empty if the family has none."}
+          - {name: status, data_type: varchar, description: ok or failed.}
+          - {name: sets, data_type: bigint, description: Analysed sets.}
+          - {name: parameters, data_type: integer, description: "Parameters of both parts, with θ, σ and the like, and those at a limit."}
+          - {name: loglik, data_type: double, description: "Maximized log-likelihood, added over both parts."}
+          - {name: aic, data_type: double, description: Akaike's information criterion.}
+          - {name: bic, data_type: double, description: The Bayesian information criterion.}
+          - {name: theta, data_type: double, description: "Negative binomial θ: the variance is μ + μ²/θ. Empty when it ran to infinity."}
+          - {name: sigma, data_type: double, description: Standard deviation of log CPUE in the lognormal part.}
+          - {name: power, data_type: double, description: The Tweedie power.}
+          - {name: audited, data_type: boolean, description: Whether statsmodels confirmed the likelihood and its gradient at these estimates.}
+          - {name: replicates, data_type: integer, description: Bootstrap replicates drawn.}
+          - {name: failed_replicates, data_type: integer, description: Those whose refit failed.}
+          - {name: dispersion, data_type: double, description: The dispersion φ of a gamma or Tweedie part.}
+          - {name: index_kind, data_type: varchar, description: The kind of index.}
+          - {name: selection, data_type: varchar, description: "none, stepwise or sequential."}
+          - {name: seed, data_type: bigint, description: The bootstrap's seed.}
+          - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
+          - {name: message, data_type: varchar, description: "Why the analysis failed, and what to try."}
+      - name: coefficients
+        description: "The final model's coefficients, in the covariates' own units. One row for each analysis, part and term."
+        columns:
+          - {name: analysis, data_type: varchar, description: The analysis's name.}
+          - {name: part, data_type: varchar, description: "The part of the model: count, zero (zero-inflation), presence or positive."}
+          - {name: term, data_type: varchar, description: "The coefficient, such as intercept, year[2006], quarter[2]:area[B] or sd(vessel)."}
+          - {name: estimate, data_type: double, description: The estimate. Empty for a level at its limit.}
+          - {name: std_error, data_type: double, description: "Its standard error, from the observed information."}
+          - {name: p_value, data_type: double, description: Two-sided Wald test that it is 0.}
+          - {name: note, data_type: varchar, description: "Why a value is empty, such as no catch or no zeros."}
+      - name: deviance
+        description: "Terms added in order. One row for each analysis, part and term, after a first row with the term null."
+        columns:
+          - {name: analysis, data_type: varchar, description: The analysis's name.}
+          - {name: part, data_type: varchar, description: "The part of the model: count, zero (zero-inflation), presence or positive."}
+          - {name: term, data_type: varchar, description: The term added.}
+          - {name: df, data_type: integer, description: Parameters that it adds.}
+          - {name: deviance, data_type: double, description: "Twice the gain in log-likelihood; for the lognormal part, the fall in the residual sum of squares."}
+          - {name: p_value, data_type: double, description: The test's p-value.}
+          - {name: step, data_type: integer, description: "The order in which terms were added, from 0."}
+          - {name: residual_df, data_type: bigint, description: The part's sets less its coefficients so far.}
+          - {name: residual_deviance, data_type: double, description: "−2 × log-likelihood so far; for the lognormal part, the residual sum of squares."}
+          - {name: test, data_type: varchar, description: chi-squared or F.}
+          - {name: statistic, data_type: double, description: The test's statistic.}
+      - name: selection
+        description: "The steps of model selection. One row for each analysis, part and step."
+        columns:
+          - {name: analysis, data_type: varchar, description: The analysis's name.}
+          - {name: part, data_type: varchar, description: "The part of the model: count, zero (zero-inflation), presence or positive."}
+          - {name: step, data_type: integer, description: "The step, from 0."}
+          - {name: formula, data_type: varchar, description: That part's formula after the step.}
+          - {name: parameters, data_type: integer, description: "Parameters of the likelihood that the step compares: a delta part's own, or else the whole model's."}
+          - {name: aic, data_type: double, description: Akaike's information criterion of that likelihood.}
+          - {name: bic, data_type: double, description: Its Bayesian information criterion.}
+          - {name: chosen, data_type: boolean, description: Whether this is the final model.}
+          - {name: change, data_type: varchar, description: "The term that the step added or removed, such as - lon. Empty for the first step."}
+          - {name: delta_aic, data_type: double, description: AIC less the lowest AIC of the rows that it is compared with.}
+          - {name: delta_bic, data_type: double, description: BIC less the lowest BIC of the rows that it is compared with.}
+      - name: comparison
+        description: "The chosen formulas under each family. One row for each analysis with compare, and family."
+        columns:
+          - {name: analysis, data_type: varchar, description: The analysis's name.}
+          - {name: family, data_type: varchar, description: The family.}
+          - {name: status, data_type: varchar, description: ok or failed.}
+          - {name: parameters, data_type: integer, description: "Parameters of both parts, with θ, σ and the like, and those at a limit."}
+          - {name: loglik, data_type: double, description: "Maximized log-likelihood, added over both parts."}
+          - {name: aic, data_type: double, description: Akaike's information criterion.}
+          - {name: bic, data_type: double, description: The Bayesian information criterion.}
+          - {name: delta_aic, data_type: double, description: AIC less the lowest AIC of the rows that it is compared with.}
+          - {name: delta_bic, data_type: double, description: BIC less the lowest BIC of the rows that it is compared with.}
+          - {name: message, data_type: varchar, description: Why the fit failed.}

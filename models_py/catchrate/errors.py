@@ -1,0 +1,21 @@
+"""The errors that a user can cause. Each message says where the fault is and ends with what to do."""
+
+
+class CatchrateError(Exception):
+    """A fault that the user can mend. The command line prints it without a traceback and exits with status 2."""
+
+
+class StudyError(CatchrateError):
+    """The study file is wrong."""
+
+
+class DataError(CatchrateError):
+    """An input file is missing, unreadable or too damaged to use."""
+
+
+class OutputError(CatchrateError):
+    """The output folder cannot be read or written."""
+
+
+class FitError(CatchrateError):
+    """A model cannot be fitted. In a run it fails one analysis, and the rest is written."""

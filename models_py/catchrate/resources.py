@@ -1,0 +1,11 @@
+"""Where the bundled dbt project, suites, templates and examples are."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+
+
+def bundled(folder: str) -> Path:
+    """A wheel carries these folders inside the package; a checkout has them at its top level."""
+    installed = _PACKAGE / folder
+    return installed if installed.is_dir() else _PACKAGE.parent.parent / folder

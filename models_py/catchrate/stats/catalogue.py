@@ -1,0 +1,28 @@
+"""The families and kinds of index by name. Nothing heavy is imported, so that a study is checked at once."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Family:
+    """`components` name the likelihoods, as modules of `stats.likelihoods`, that are maximized separately."""
+
+    title: str
+    components: tuple[str, ...]
+    part: str  # the part that `formula` describes
+    binomial_part: str | None = None  # the part that `binomial_formula` describes
+    response: str = "counts"  # what the likelihood is of; AIC ranks only families that share it
+
+
+FAMILIES = {
+    "poisson": Family("Poisson", ("poisson",), "count"),
+    "nb": Family("negative binomial", ("nb",), "count"),
+    "zip": Family("zero-inflated Poisson", ("zip",), "count", "zero"),
+    "zinb": Family("zero-inflated negative binomial", ("zinb",), "count", "zero"),
+    "delta_lognormal": Family("delta-lognormal", ("presence", "lognormal"), "positive", "presence", "log CPUE"),
+    "delta_gamma": Family("delta-gamma", ("presence", "gamma"), "positive", "presence", "CPUE"),
+    "tweedie": Family("Tweedie", ("tweedie",), "count", response="catch as a continuous amount"),
+}
+
+# Each is a module of `stats.indices`.
+INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set")

@@ -1,0 +1,136 @@
+"""The formula grammar: names joined by `+`, `a:b`, `a*b`, `ns(x, df)` and `(1|group)`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+MAX_TERMS = 200
+MAX_ORDER = 4
+MAX_SPLINE_DF = 30
+
+_NAME = r"[^\W\d]\w*"
+_SPLINE = re.compile(rf"ns\s*\(\s*({_NAME})\s*,\s*(?:df\s*=\s*)?([0-9]{{1,6}})\s*\)")
+_RANDOM = re.compile(r"\(\s*1\s*\|([^()]*)\)")
+_GRAMMAR = "Write column names joined by +, a:b or a*b; ns(x, 4) is a spline and (1|vessel) a random effect."
+
+
+class FormulaError(ValueError):
+    """A formula is outside the grammar."""
+
+
+@dataclass(frozen=True, order=True)
+class Variable:
+    """A column, or its natural spline when `df` is above 0."""
+
+    column: str
+    df: int = 0
+
+    def __str__(self) -> str:
+        return f"ns({self.column}, {self.df})" if self.df else self.column
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A main effect, an interaction or a random intercept. `a:b` equals `b:a`; no variables is the intercept."""
+
+    variables: tuple[Variable, ...]
+    random: bool = False
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Term) and (self.random, set(self.variables)) == (other.random, set(other.variables))
+
+    def __hash__(self) -> int:
+        return hash((self.random, frozenset(self.variables)))
+
+    def __str__(self) -> str:
+        text = ":".join(map(str, self.variables)) or "intercept"
+        return f"(1|{text})" if self.random else text
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(variable.column for variable in self.variables)
+
+    @property
+    def is_interaction(self) -> bool:
+        return len(self.variables) > 1 and not self.random
+
+    def contains(self, other: "Term") -> bool:
+        """Whether this is a fixed interaction of which `other` is a margin."""
+        return not self.random and not other.random and set(other.variables) < set(self.variables)
+
+    def margins(self) -> Iterator["Term"]:
+        """The main effects and lower interactions of a fixed interaction."""
+        for size in range(1, 0 if self.random else len(self.variables)):
+            yield from map(Term, combinations(self.variables, size))
+
+
+INTERCEPT = Term(())
+YEAR = Term((Variable("year"),))
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Terms in the order written, main effects first, then interactions, then random effects."""
+
+    terms: tuple[Term, ...]
+
+    @classmethod
+    def of(cls, terms: Iterable[Term]) -> "Formula":
+        return cls(tuple(sorted(dict.fromkeys(terms), key=lambda term: (term.random, len(term.variables)))))
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.terms)) or "1"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(column for term in self.terms for column in term.columns))
+
+    def without(self, *terms: Term) -> "Formula":
+        return Formula(tuple(term for term in self.terms if term not in terms))
+
+
+def parse_formula(text: str) -> Formula:
+    terms: dict[Term, None] = {}
+    for piece in map(str.strip, text.split("+")):
+        if piece != "1":
+            terms.update(dict.fromkeys(_terms(piece)))
+        if len(terms) > MAX_TERMS:
+            raise FormulaError(f"the formula has more than {MAX_TERMS} terms. Use fewer.")
+    return Formula.of(terms)
+
+
+def _terms(piece: str) -> list[Term]:
+    if not piece:
+        raise FormulaError(f"a term is missing beside a +, or the formula is empty. {_GRAMMAR}")
+    if random := _RANDOM.fullmatch(piece):
+        variables = _variables(random[1], piece)
+        if any(variable.df for variable in variables):
+            raise FormulaError(f'"{piece}" groups by a spline. Name a category, as in (1|vessel).')
+        return [Term(variables, random=True)]
+    factors = [_variables(factor, piece) for factor in piece.split("*")]
+    if sum(map(len, factors)) > MAX_ORDER:
+        raise FormulaError(f'"{piece}" joins more than {MAX_ORDER} columns. Use a simpler interaction.')
+    return [
+        Term(tuple(dict.fromkeys(variable for factor in chosen for variable in factor)))
+        for size in range(1, len(factors) + 1)
+        for chosen in combinations(factors, size)
+    ]
+
+
+def _variables(text: str, piece: str) -> tuple[Variable, ...]:
+    variables = []
+    for word in map(str.strip, text.split(":")):
+        if spline := _SPLINE.fullmatch(word):
+            if not 1 <= int(spline[2]) <= MAX_SPLINE_DF:
+                raise FormulaError(f'"{word}" needs from 1 to {MAX_SPLINE_DF} degrees of freedom. Try 4.')
+            variables.append(Variable(spline[1], int(spline[2])))
+        elif re.fullmatch(_NAME, word):
+            variables.append(Variable(word))
+        elif "~" in word:
+            raise FormulaError('a formula has no "~": the catch and the offset are implied. Write only the terms.')
+        else:
+            raise FormulaError(
+                f'"{piece}" is not a term. {_GRAMMAR} To transform a column, add it under derived and use its name.'
+            )
+    return tuple(dict.fromkeys(variables))

@@ -1,0 +1,127 @@
+"""The study's `analyses` and `bootstrap` keys."""
+
+from collections.abc import Collection, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
+from catchrate.stats.formula import Formula, parse_formula
+from catchrate.study.base import Expression, Section
+
+MAX_REPLICATES = 1_000_000
+
+
+def _one_of(choices: Collection[str], what: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if value not in choices:
+            near = "".join(f" Did you mean {word}?" for word in get_close_matches(value.lower(), choices, 1))
+            raise ValueError(f'"{value}" is not {what}.{near} Choose one of {", ".join(choices)}.')
+        return value
+
+    return AfterValidator(check)
+
+
+def _grammatical(text: str) -> str:
+    parse_formula(text)
+    return text
+
+
+FamilyName = Annotated[str, _one_of(FAMILIES, "a family")]
+IndexKind = Annotated[str, _one_of(INDEX_KINDS, "a kind of index")]
+FormulaText = Annotated[str, AfterValidator(_grammatical)]
+
+
+class Bootstrap(Section):
+    replicates: int = Field(1000, ge=0, le=MAX_REPLICATES)
+    seed: int = Field(1, ge=0, lt=2**63)
+    cluster: str | None = None
+
+    def over(self, default: "Bootstrap") -> "Bootstrap":
+        """These settings where they were written, and the default's elsewhere."""
+        return Bootstrap(**{**default.model_dump(), **self.model_dump(exclude_unset=True)})
+
+
+class Period(Section):
+    first: int = Field(alias="from")
+    last: int = Field(alias="to")
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.last < self.first:
+            raise ValueError(f"from ({self.first}) is after to ({self.last}). Swap them.")
+        return self
+
+
+class Analysis(Section):
+    family: FamilyName
+    formula: FormulaText
+    binomial_formula: FormulaText | None = None
+    where: Expression | None = None
+    by: Literal["area", "region"] | None = None
+    select: Literal["none", "stepwise", "sequential"] = "none"
+    compare: tuple[FamilyName, ...] = ()
+    index: IndexKind = "marginal"
+    area_weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    growth: tuple[Period, ...] = ()
+    bootstrap: Bootstrap = Bootstrap()
+
+    @property
+    def formulas(self) -> tuple[Formula, Formula]:
+        """The full formula, and that of the zero-inflation or presence part."""
+        return parse_formula(self.formula), parse_formula(self.binomial_formula or self.formula)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns in which a set needs a value to be analysed."""
+        return tuple(dict.fromkeys(column for formula in self.formulas for column in formula.columns))
+
+    @model_validator(mode="after")
+    def _holds_together(self) -> Self:
+        family = FAMILIES[self.family]
+        if not any("year" in term.columns and not term.random for term in self.formulas[0].terms):
+            raise ValueError("formula has no year, so it gives no index. Add year to it.")
+        if self.binomial_formula and not any(FAMILIES[name].binomial_part for name in (self.family, *self.compare)):
+            raise ValueError(f"{self.family} has no zero-inflation or presence part. Remove binomial_formula.")
+        for other in self.compare:
+            if FAMILIES[other].response != family.response:
+                raise ValueError(
+                    f"compare names {other}, whose likelihood is of {FAMILIES[other].response}, while that of "
+                    f"{self.family} is of {family.response}, so AIC cannot rank them. Remove {other} from compare; "
+                    "cross-validation, under checks, can compare any two families."
+                )
+        if (self.index == "area_weighted") != (self.area_weights is not None):
+            raise ValueError("index: area_weighted and area_weights go together. Give both or neither.")
+        if self.area_weights is not None and not any(self.area_weights.values()):
+            raise ValueError("area_weights are all 0. Give at least one area a weight.")
+        if any(period.first == period.last for period in self.growth):
+            raise ValueError("growth needs two different years. Correct from or to.")
+        return self
+
+
+class Planned(Section):
+    """One analysis as it is run: `by` is spelt out and the study's bootstrap settings are filled in."""
+
+    name: str
+    source: str  # its key under `analyses`
+    analysis: Analysis
+    areas: tuple[str, ...] | None = None  # with `by`, the only areas whose sets it takes
+    unit: str | None = None  # with `by`, the name of its area or region
+
+
+def plan(
+    analyses: Mapping[str, Analysis], areas: Sequence[str], regions: Mapping[str, Sequence[str]], default: Bootstrap
+) -> list[Planned]:
+    planned = []
+    for name, written in analyses.items():
+        analysis = written.model_copy(update={"bootstrap": written.bootstrap.over(default)})
+        if analysis.by is None:
+            planned.append(Planned(name=name, source=name, analysis=analysis))
+            continue
+        units = regions if analysis.by == "region" else {area: [area] for area in areas}
+        planned += [
+            Planned(name=f"{name}_{unit}", source=name, analysis=analysis, areas=tuple(members), unit=unit)
+            for unit, members in units.items()
+        ]
+    return planned
