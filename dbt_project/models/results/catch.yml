@@ -1,0 +1,48 @@
+version: 2
+sources:
+  - name: results
+    schema: results
+    tables:
+      - name: area_rates
+        description: "The rates and effort behind each catch estimate. One row for each estimate, area and year with logbook effort and a coverage."
+        columns:
+          - {name: estimate, data_type: varchar, description: The estimate's name.}
+          - {name: area, data_type: varchar, description: The area.}
+          - {name: year, data_type: integer, description: The year.}
+          - {name: rate, data_type: double, description: "Catch per 1,000 hooks, in unit. The catch is rate × raised_effort."}
+          - {name: raised_effort, data_type: double, description: "Logbook hooks ÷ 1,000 ÷ coverage."}
+          - {name: basis, data_type: varchar, description: "observed (that year's own data), filled (an observed year, but some or all of the rate is borrowed) or backcast (the mean rate of the base years)."}
+          - {name: catch, data_type: double, description: "The area's estimated catch, in unit."}
+          - {name: unit, data_type: varchar, description: "number, kg or t."}
+          - {name: sets_rate, data_type: double, description: "The method's rate R for this year and area, from which the base years' mean is taken. For logbook it is the nominal CPUE of the sets, so it can differ from rate."}
+      - name: catch_estimates
+        description: "The catch history. One row for each estimate, region and year with logbook effort and a coverage."
+        columns:
+          - {name: estimate, data_type: varchar, description: The estimate's name.}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: The year.}
+          - {name: basis, data_type: varchar, description: "observed, filled (some effort took a borrowed rate) or backcast."}
+          - {name: number, data_type: double, description: Catch in number of fish. Empty if catch is recorded in weight and no mean weight is known.}
+          - {name: number_lower, data_type: double, description: Lower limit of the 95% bias-corrected percentile interval. Empty for a plain logbook total.}
+          - {name: number_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: number_cv, data_type: double, description: "The replicates' standard deviation ÷ the estimate, as a fraction."}
+          - {name: tonnes, data_type: double, description: Catch in tonnes. Empty if catch is recorded in number and no mean weight is known.}
+          - {name: tonnes_lower, data_type: double, description: Lower limit of the 95% interval.}
+          - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: tonnes_cv, data_type: double, description: "CV of tonnes, as a fraction."}
+          - {name: logged_number, data_type: double, description: "The catch that the logbook itself records, unraised, in number. Empty where it records none."}
+          - {name: logged_tonnes, data_type: double, description: The same in tonnes.}
+      - name: catch_methods
+        description: "How each catch estimate was made. One row for each estimate, failed ones too."
+        columns:
+          - {name: estimate, data_type: varchar, description: The estimate's name.}
+          - {name: method, data_type: varchar, description: "logbook, nominal_cpue, standardized_cpue or model."}
+          - {name: status, data_type: varchar, description: ok or failed.}
+          - {name: analyses, data_type: varchar, description: "The analyses that it rests on, joined by commas."}
+          - {name: base_from, data_type: integer, description: The first base year that has a rate.}
+          - {name: base_to, data_type: integer, description: The last base year that has a rate.}
+          - {name: replicates, data_type: integer, description: Bootstrap replicates drawn. 0 if no total has an interval.}
+          - {name: failed_replicates, data_type: integer, description: Those in which a rate could not be recomputed.}
+          - {name: seed, data_type: bigint, description: The bootstrap's seed.}
+          - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
+          - {name: message, data_type: varchar, description: "Why the estimate failed, and what to try."}
