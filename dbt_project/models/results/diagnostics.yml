@@ -13,6 +13,7 @@ sources:
           - {name: expected, data_type: double, description: The value that the model expects.}
           - {name: message, data_type: varchar, description: "The finding, as a sentence."}
       - name: residuals
+        config: {meta: {confidential: true}}
         description: "Set-level and confidential. One row for each analysis, part and set in that part. A zero-inflated model has only the part count, for the whole model."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -45,6 +46,7 @@ sources:
           - {name: lower, data_type: double, description: Lower limit of its 95% Wald interval.}
           - {name: upper, data_type: double, description: Upper limit of that interval.}
       - name: group_effects
+        config: {meta: {confidential: true}}
         description: "Conditional modes of the random effects. Confidential where groups are vessels. One row for each analysis, part, term and group."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

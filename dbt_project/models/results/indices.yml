@@ -26,6 +26,7 @@ sources:
           - {name: relative_upper, data_type: double, description: Upper limit for relative.}
           - {name: relative_cv, data_type: double, description: "CV of relative, as a fraction."}
       - name: replicates
+        config: {meta: {confidential: true}}
         description: "The index of each bootstrap replicate that did not fail. One row for each analysis, replicate and year."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

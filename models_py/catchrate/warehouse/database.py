@@ -1,0 +1,57 @@
+"""Opening the DuckDB file."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from catchrate.errors import OutputError
+
+FILE_NAME = "warehouse.duckdb"
+
+# Past the memory limit DuckDB spills to a folder beside the file. The limit leaves room, within 4 GB, for the fits.
+SETTINGS: dict[str, Any] = {
+    "storage_compatibility_version": "v1.0.0",  # so that R's client and DBeaver can open the file
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "allow_community_extensions": False,
+    "memory_limit": "1500MB",
+}
+LOCKED: dict[str, Any] = {**SETTINGS, "enable_external_access": False, "lock_configuration": True}
+
+
+def connect(path: Path) -> duckdb.DuckDBPyConnection:
+    """Open or create a warehouse for our own SQL, which may read files."""
+    return _open(path, SETTINGS, read_only=False)
+
+
+def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
+    """Open a warehouse for someone else's SQL: it can change nothing, touch no other file and load no extension."""
+    if not path.is_file():
+        raise OutputError(f"There is no warehouse at {path}. Run the study first, or name its output folder.")
+    return _open(path, LOCKED, read_only=True)
+
+
+def _open(path: Path, settings: dict[str, Any], read_only: bool) -> duckdb.DuckDBPyConnection:
+    try:
+        return duckdb.connect(str(path.absolute()), read_only=read_only, config=settings)
+    except (duckdb.IOException, duckdb.ConnectionException) as error:
+        raise OutputError(
+            f"{path} cannot be opened: {str(error).splitlines()[0]}\n"
+            "Close any program that has it open, or run the study again if it is damaged."
+        ) from None
+
+
+def has_table(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> bool:
+    """Whether a table or view exists."""
+    return bool(column_types(db, schema, name))
+
+
+def column_types(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> dict[str, str]:
+    """A table's columns in order, with their types. Empty if there is no such table."""
+    rows = db.execute(
+        "select column_name, data_type from duckdb_columns() where database_name = current_database()"
+        " and schema_name = ? and table_name = ? order by column_index",
+        [schema, name],
+    )
+    return dict(rows.fetchall())

@@ -1,0 +1,101 @@
+"""The tables of the `results` schema, as they are declared in dbt_project/models/results/*.yml."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import yaml
+
+from catchrate.resources import bundled
+from catchrate.warehouse.database import has_table
+from catchrate.warehouse.sql import identifier, literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from duckdb import DuckDBPyConnection
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    data_type: str
+    description: str
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    description: str
+    columns: tuple[Column, ...]
+    confidential: bool  # set-level, or names vessels or files: never copied to share/
+    built_by_dbt: bool
+
+
+@cache
+def declared() -> dict[str, Table]:
+    """Every result table by name: the sources that Python writes, and the models that dbt builds."""
+    tables = []
+    for path in sorted((bundled("dbt_project") / "models" / "results").glob("*.yml")):
+        document = yaml.load(path.read_text(encoding="utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        tables += [_table(entry, False) for source in document.get("sources", ()) for entry in source["tables"]]
+        tables += [_table(entry, True) for entry in document.get("models", ())]
+    return {table.name: table for table in tables}
+
+
+def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
+    columns = tuple(Column(column["name"], column["data_type"], column["description"]) for column in entry["columns"])
+    confidential = entry.get("config", {}).get("meta", {}).get("confidential", False)
+    return Table(entry["name"], entry["description"], columns, confidential, built_by_dbt)
+
+
+def create_missing(db: DuckDBPyConnection) -> None:
+    """Give each declared table that does not exist yet its columns and no rows."""
+    for table in declared().values():
+        if not table.built_by_dbt and not has_table(db, "results", table.name):
+            _create(db, table)
+
+
+def write(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
+    """Replace `results.NAME` with the frame's rows."""
+    _create(db, declared()[name])
+    append(db, name, frame)
+
+
+def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
+    """Add the frame's rows to `results.NAME`. A declared column that the frame lacks is empty, as is NaN."""
+    import pyarrow as pa
+
+    table = declared()[name]
+    if undeclared := set(frame.columns) - {column.name for column in table.columns}:
+        raise KeyError(f"results.{name} declares no column {sorted(undeclared)}")
+    if not has_table(db, "results", name):
+        _create(db, table)
+    if not frame.empty:
+        db.register("new_rows", pa.Table.from_pandas(frame, preserve_index=False))
+        try:
+            db.execute(f"insert into {identifier('results', name)} by name select * from new_rows")
+        finally:
+            db.unregister("new_rows")
+
+
+def warn(db: DuckDBPyConnection, stage: str, subject: str, message: str) -> None:
+    """Add a row to `results.warnings`, unless the same one is there."""
+    if not has_table(db, "results", "warnings"):
+        _create(db, declared()["warnings"])
+    db.execute(
+        "insert into results.warnings select ?, ?, ? except select * from results.warnings", [stage, subject, message]
+    )
+
+
+def _create(db: DuckDBPyConnection, table: Table) -> None:
+    name = identifier("results", table.name)
+    columns = ", ".join(f"{identifier(column.name)} {column.data_type}" for column in table.columns)
+    statements = [
+        "create schema if not exists results",
+        f"create or replace table {name} ({columns})",
+        f"comment on table {name} is {literal(table.description)}",
+        *(f"comment on column {name}.{identifier(c.name)} is {literal(c.description)}" for c in table.columns),
+    ]
+    db.execute(";".join(statements))
