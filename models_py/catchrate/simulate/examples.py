@@ -1,0 +1,56 @@
+"""The bundled examples: a study from examples/, and records simulated on demand."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from difflib import get_close_matches
+from filecmp import cmp
+from pathlib import Path
+
+from ruamel.yaml import YAML
+
+from catchrate.errors import CatchrateError, OutputError
+from catchrate.resources import bundled
+from catchrate.simulate.recipes import RECIPES
+from catchrate.simulate.records import write_csv
+
+
+def examples() -> dict[str, str]:
+    """Each example's title, by name."""
+    return {name: YAML(typ="safe").load(bundled("examples") / name / "study.yml")["title"] for name in RECIPES}
+
+
+def write_example(name: str, folder: Path) -> Path:
+    """Write an example into a folder, and return its study file. No file that differs is replaced."""
+    if name not in RECIPES:
+        near = "".join(f" Did you mean {word}?" for word in get_close_matches(name, RECIPES, 1))
+        raise CatchrateError(f'There is no example named "{name}".{near} Choose one of {", ".join(RECIPES)}.')
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            made = Path(scratch)
+            source = bundled("examples") / name
+            _copy(source, made, _files(source))
+            for file, records in RECIPES[name]().items():
+                write_csv(records, made / file)
+            for path in _files(made):
+                if (folder / path).exists() and not cmp(made / path, folder / path, shallow=False):
+                    raise OutputError(
+                        f"{folder / path} exists and is not the example's, so nothing was written. Name a new folder."
+                    )
+            _copy(made, folder, _files(made))
+    except OSError as error:
+        raise OutputError(
+            f"The example cannot be written to {folder}: {error.strerror}. Name another folder."
+        ) from None
+    return folder / "study.yml"
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+
+
+def _copy(source: Path, target: Path, files: Sequence[Path]) -> None:
+    """Copy contents only, so that the files of a read-only installation can be edited."""
+    for path in files:
+        (target / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source / path, target / path)
