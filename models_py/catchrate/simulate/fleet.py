@@ -20,6 +20,7 @@ class Ground:
     effect: float = 0
     hooks: float = 2500  # in a typical set
     deep: Course = 0.5  # share of its sets with more than 15 hooks per basket
+    season: tuple[float, float, float, float] = (0, 0, 0, 0)  # its own effect in each quarter
 
 
 @dataclass(frozen=True)

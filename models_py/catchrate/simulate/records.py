@@ -81,7 +81,9 @@ def simulate(fleet: Fleet | None = None, seed: int = 1, **changes: Any) -> Simul
     trip = np.repeat(np.arange(len(trips), dtype=np.int32), trips["sets"])
     sets: dict[str, Any] = draw_sets(fleet, trips, trip, rng)
 
-    effects = _set_effects(fleet, sets) + _trip_effects(fleet, trips, vessels, rng)[trip]
+    effects = (
+        _set_effects(fleet, sets, trips["ground"].to_numpy()[trip]) + _trip_effects(fleet, trips, vessels, rng)[trip]
+    )
     with_year = effects + np.log(fleet.by_year(fleet.trend))[trips["year"]][trip]
     model = CatchModel.calibrated(fleet, with_year)
     catch = model.draw(with_year, sets["hooks"], rng)
@@ -129,9 +131,9 @@ def _trip_effects(fleet: Fleet, trips: pd.DataFrame, vessels: pd.DataFrame, rng:
     )
 
 
-def _set_effects(fleet: Fleet, sets: dict[str, np.ndarray]) -> np.ndarray:
+def _set_effects(fleet: Fleet, sets: dict[str, np.ndarray], ground: np.ndarray) -> np.ndarray:
     effects = (
-        np.array(fleet.quarter_effects)[sets["quarter"] - 1]
+        np.add(fleet.quarter_effects, [each.season for each in fleet.grounds])[ground, sets["quarter"] - 1]
         + fleet.deep_effect * (sets["hpb"] > 15)
         + fleet.lat_effect * (sets["lat"] - sets["lat"].mean())
         + fleet.lon_effect * (sets["lon"] - sets["lon"].mean())

@@ -1,0 +1,55 @@
+# The analysis of Liu, Tsai and Su's working paper (ISC Shark Working Group, February 2021) on shortfin mako in the
+# Taiwanese large-scale longline fishery, 2005-2019.
+# THE DATA ARE SIMULATED, since the real logbooks are confidential. The results say nothing about the real stock.
+title: North Pacific shortfin mako, 2005-2019 (simulated logbooks)
+simulated: true
+species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
+longitude: 360                          # the grounds cross the date line, and lon is a term of the model
+bootstrap: {replicates: 10000}
+
+inputs:
+  sets:
+    path: logbook.csv
+    where: year >= 2005                 # sharks are logged by species from 2005
+    covariates: {hpb: number}
+  logbook:
+    path: logbook.csv
+    catch_recorded_from: 2005
+    landings: {BET: bet_kg, ALB: alb_kg, YFT: yft_kg, SWO: swo_kg}
+    landings_unit: kg
+  task1: {path: task1.csv}
+  lengths: {path: lengths.csv, length_unit: cm}
+
+# The paper's text gives 0° and 40° W, which are not in the Pacific. Its update to 2022 has 180° and 140° W.
+areas:
+  A: lat >= 25
+  B: lat >= 0 and lon < 180
+  C: lat >= 0 and lon < 220
+  D: lat >= 0
+derived:
+  gear: {cut: hpb, breaks: [15], labels: [shallow, deep]}
+
+analyses:
+  whole:
+    family: zinb
+    formula: year + quarter + area + gear + lat + lon
+    select: stepwise
+    # The paper's "standardized" series is the mean fitted catch per set. It is not per 1,000 hooks, and it removes
+    # no change in where or how the fleet fishes. To continue that series, write fitted_per_set.
+    index: marginal
+
+catch:
+  coverage_species: [BET, ALB, YFT, SWO]
+  weight:
+    a: 2.88e-5                          # the paper prints 2.28e-5; its weights follow 2.82e-5 to 2016 and 2.88e-5 after
+    b: 2.88
+    convert:                            # to precaudal length
+      FL: {intercept: -0.0888, slope: 0.91685}
+      PCL: {slope: 1}
+    mean_of: lengths                    # as the paper does. It is biased low: mean_of: weights is better
+    by: year
+    base_years: {from: 2005, to: 2007}
+  estimates:
+    reported: {method: logbook, base_years: {from: 2005, to: 2007}}
+
+paper: {style: isc, keywords: [shortfin mako, longline, CPUE, catch history, simulated data]}
