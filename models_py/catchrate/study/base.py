@@ -1,16 +1,78 @@
 """The building blocks of the study's sections."""
 
-from typing import Annotated
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+
+from catchrate.study.expressions import checked
+
+Key = tuple[str | int, ...]
+
+
+class Mistake(ValueError):
+    """A fault found by looking at several keys. `key` leads from the section that found it to the one to mend."""
+
+    def __init__(self, key: Key, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that suggests the nearest choice, with a space before it; empty if none is near."""
+    by_spelling = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(word[:200].casefold(), by_spelling, 1)
+    return f" Did you mean {by_spelling[near[0]]}?" if near else ""
 
 
 class Section(BaseModel):
     """A part of the study file: frozen, with one attribute for each key, and no unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _knows_every_key(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key, entry in value.items():
+            if key not in keys:
+                advice = did_you_mean(str(key), keys) or f" Use one of {', '.join(keys)}."
+                if entry is None and not str(key).isidentifier():
+                    advice = " Inside { } a comma ends a value, so put a value that holds one in double quotes."
+                raise Mistake((key,), f'"{key}" is not a key here.{advice}')
+        return {key: entry for key, entry in value.items() if entry is not None}
 
 
-Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_]+$")]
-Expression = str
-WindowExpression = str
+def _matching(pattern: str, advice: str) -> AfterValidator:
+    def check(name: str) -> str:
+        if not re.fullmatch(pattern, name):
+            raise ValueError(f'"{name[:80]}" cannot be used as a name. {advice}')
+        return name
+
+    return AfterValidator(check)
+
+
+def _truth_as_text(value: Any) -> Any:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Text = Annotated[str, BeforeValidator(_truth_as_text)]
+Name = Annotated[str, _matching(r"[A-Za-z0-9_]{1,60}", "Use up to 60 of the letters A to Z, digits and _.")]
+PlaceName = Annotated[str, _matching(r"\w([\w .+-]{0,58}[\w+-])?", "Use up to 60 letters, digits, spaces, _ and -.")]
+ColumnName = Annotated[
+    str,
+    _matching(
+        r"[^\W\d]\w{0,59}",
+        "Use up to 60 letters, digits and _, with a letter first. An input's columns key ties such a name to any "
+        "header, as in columns: {sst: Temp C}.",
+    ),
+]
+Expression = Annotated[Text, AfterValidator(lambda text: checked(text, windows=False))]
+WindowExpression = Annotated[Text, AfterValidator(lambda text: checked(text, windows=True))]

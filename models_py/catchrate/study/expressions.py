@@ -1,0 +1,199 @@
+"""A study's SQL expressions. DuckDB parses each one, and only allowed nodes and functions may stand in its tree."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
+
+from catchrate.study import functions
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+MAX_LENGTH = 100_000
+MAX_NESTING = 50
+MAX_PADDING = 1000
+
+Node = dict[str, Any]
+
+_CLASSES = {
+    *("BETWEEN", "CASE", "CAST", "COLUMN_REF", "COMPARISON", "CONJUNCTION"),
+    *("CONSTANT", "FUNCTION", "OPERATOR", "TYPE", "WINDOW"),
+}
+_BARE_SELECT = {"type", "cte_map", "select_list", "from_table", "aggregate_handling"}
+_ONE_EXPRESSION = "Write one SQL expression, such as hooks > 500 and target = 'BET'."
+
+
+class ExpressionError(ValueError):
+    """An expression is not one that a study may hold."""
+
+
+@cache
+def _parser() -> DuckDBPyConnection:
+    import duckdb
+
+    return duckdb.connect(
+        config={
+            "threads": 1,
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "enable_external_access": False,
+            "lock_configuration": True,
+        }
+    )
+
+
+def shown(text: str) -> str:
+    """An expression in quotes, cut short for a message."""
+    line = " ".join(text.split())
+    return f'"{line}"' if len(line) <= 100 else f'"{line[:97]}..."'
+
+
+def checked(text: str, windows: bool) -> str:
+    """The expression without its comments, once it is known to be safe inside parentheses in any query."""
+    if len(text) > MAX_LENGTH:
+        raise ExpressionError(f"the expression is longer than {MAX_LENGTH:,} characters. Use a look-up table.")
+    if re.search("[\0\ud800-\udfff]", text):
+        raise ExpressionError("the expression holds a character that is not text. Type it again.")
+    text = _without_comments(text)
+    for node in _nodes(_tree(text)):
+        if fault := _fault(node, windows):
+            raise ExpressionError(f"{shown(text)} {fault}")
+    return text
+
+
+def columns_in(text: str) -> frozenset[str]:
+    """The names of the columns that an expression uses, in lower case."""
+    return frozenset(name.lower() for name in names_in(text))
+
+
+def names_in(text: str) -> list[str]:
+    """The names of the columns that an expression uses, as they are written."""
+    return [node["column_names"][-1] for node in _nodes(_tree(text)) if node["class"] == "COLUMN_REF"]
+
+
+def values_compared_with(text: str, column: str) -> list[str]:
+    """The texts that an expression sets against a column with =, <> or in."""
+    values = []
+    for node in _nodes(_tree(text)):
+        if node["type"] in ("COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_IN", "COMPARE_NOT_IN"):
+            sides = node.get("children") or [node["left"], node["right"]]
+            if any(side.get("column_names", [""])[-1].lower() == column.lower() for side in sides):
+                literals = [side.get("literal", {}) for side in sides]
+                values += [literal.get("text", "") for literal in literals if literal.get("kind") == "STRING"]
+    return values
+
+
+def result_type(text: str, columns: Mapping[str, str]) -> str:
+    """The SQL type of an expression over columns of the given types. Nothing is evaluated."""
+    import duckdb
+
+    row = ", ".join(f'null::{kind} as "{name}"' for name, kind in columns.items())
+    try:
+        with _parser().cursor() as cursor:
+            return str(cursor.execute(f"describe select ({text}) from (select {row})").fetchall()[0][1])
+    except duckdb.Error as error:
+        raise ExpressionError(
+            f"{shown(text)} cannot be worked out: {first_sentence(error)}. Check the functions' arguments, and that "
+            "text (a category) is not used as a number; station::double turns one into a number."
+        ) from None
+
+
+def first_sentence(error: Exception) -> str:
+    """What DuckDB says went wrong, without its class or its advice to programmers."""
+    return re.split(r"\. |\n| - an explicit", re.sub(r"^[\w ]+ Error: ", "", str(error)))[0][:200].rstrip(".")
+
+
+def _without_comments(text: str) -> str:
+    """DuckDB's own tokens say what is a comment, so that `--` inside a quoted text is kept."""
+    import duckdb
+
+    data = text.encode()  # the tokens' positions count bytes
+    tokens = duckdb.tokenize(text)
+    ends = [start for start, _ in tokens[1:]] + [len(data)]
+    pieces, depth = [data[: tokens[0][0]] if tokens else data], 0
+    for (start, kind), end in zip(tokens, ends, strict=False):
+        piece = data[start:end]
+        if kind == duckdb.token_type.operator:
+            if b";" in piece:
+                raise ExpressionError(f"{shown(text)} holds a semicolon. {_ONE_EXPRESSION}")
+            depth += piece.startswith((b"(", b"[")) - piece.startswith((b")", b"]"))
+            if depth > MAX_NESTING:
+                raise ExpressionError(f"{shown(text)} has over {MAX_NESTING} levels of brackets. Write it more simply.")
+        pieces.append(b" " if kind == duckdb.token_type.comment else piece)
+    return b"".join(pieces).decode().strip()
+
+
+@lru_cache(maxsize=1024)
+def _tree(text: str) -> Node:
+    select = _select(text, text)
+    if set(select) - _BARE_SELECT or select["cte_map"] or select["from_table"]["type"] != "EMPTY":
+        raise ExpressionError(f"{shown(text)} is more than an expression. {_ONE_EXPRESSION}")
+    if len(select["select_list"]) != 1:
+        raise ExpressionError(f"{shown(text)} is a list. Join conditions with and or or, and write decimals as 1.5.")
+    # Inside parentheses, as it is used, a stray last word is a syntax error and not the column's alias.
+    return _select(f"({text})", text)["select_list"][0]
+
+
+def _select(sql: str, text: str) -> Node:
+    import duckdb
+
+    try:
+        with _parser().cursor() as cursor:
+            query = "select json_serialize_sql(?, skip_null := true, skip_empty := true)"
+            parsed = json.loads(cursor.execute(query, [f"select {sql}"]).fetchall()[0][0])
+    except (duckdb.Error, RecursionError):
+        raise ExpressionError(f"{shown(text)} is too deeply nested. Write it more simply.") from None
+    if parsed["error"] or len(parsed["statements"]) != 1:
+        cause = parsed.get("error_message", "it is not one statement").splitlines()[0][:200]
+        raise ExpressionError(f"{shown(text)} is not SQL that can be read: {cause}. {_ONE_EXPRESSION}")
+    return parsed["statements"][0]["node"]
+
+
+def _nodes(tree: Node) -> Iterator[Node]:
+    pending: list[Any] = [tree]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, list):
+            pending += reversed(item)
+        elif isinstance(item, dict):
+            if "class" in item:
+                yield item
+            pending += reversed(item.values())
+
+
+def _fault(node: Node, windows: bool) -> str | None:
+    kind = node["class"]
+    if kind == "SUBQUERY":
+        return "holds a subquery, which a study may not. Use a list of values, or a look-up table."
+    if kind not in _CLASSES:
+        return f"holds SQL that a study may not use ({kind.lower()}). {_ONE_EXPRESSION}"
+    if kind == "COLUMN_REF" and len(node.get("column_names", ())) != 1:
+        return "has a name with a dot in it. Use the column's name alone."
+    if kind == "TYPE" and node.get("type_name", "").lower() not in functions.TYPES:
+        return f"uses the type {node.get('type_name')}. Use integer, bigint, double, varchar, boolean or date."
+    if kind in ("FUNCTION", "WINDOW"):
+        return _function_fault(node, windows)
+    return None
+
+
+def _function_fault(node: Node, windows: bool) -> str | None:
+    name = ".".join(node.get("qualified_name", {}).get("path") or [node.get("function_name", "")]).lower()
+    name = name.removeprefix("system.").removeprefix("main.")
+    if node["class"] == "WINDOW" or name in functions.WINDOW:
+        if not windows:
+            return f"uses {name}(), which looks at other rows. Move it to a filter or a derived column."
+        if node["class"] != "WINDOW":
+            return f"uses {name}() with no window. Say over which rows, as in {name}(...) over (partition by vessel)."
+    allowed = functions.WINDOW if node["class"] == "WINDOW" else functions.SCALAR
+    if name not in allowed:
+        near = "".join(f" Did you mean {word}()?" for word in get_close_matches(name[:60], allowed, 1, 0.75))
+        return f"calls {name}(), which a study may not use.{near} Use the functions of arithmetic, text and dates."
+    arguments = [argument["expression"].get("literal", {}).get("text", "") for argument in node.get("arguments", ())]
+    if name in ("lpad", "rpad") and len(arguments) > 1 and not re.fullmatch("[0-9]{1,3}", arguments[1]):
+        return f"may pad without limit. Give {name}() a plain number below {MAX_PADDING:,} as its length."
+    return None

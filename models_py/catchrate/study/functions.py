@@ -1,0 +1,42 @@
+"""The SQL functions that a study may call. Each is deterministic and sees nothing but its arguments."""
+
+_OPERATORS = "+ - * / // % ** ^ @ & | ~ << >> || ^@ && @> <@ ~~ !~~ ~~* !~~* ~~~"
+_NUMBERS = """
+    abs acos acosh add asin asinh atan atan2 atanh cbrt ceil ceiling cos cosh cot degrees divide even exp fdiv floor
+    fmod gamma gcd greatest isfinite isinf isnan lcm least lgamma ln log log10 log2 mod multiply pi pow power radians
+    round round_even roundbankers sign sin sinh sqrt subtract tan tanh trunc xor
+"""
+_TEXT = """
+    ascii char_length character_length chr concat concat_ws contains ends_with format hash ilike_escape instr lcase
+    left len length levenshtein like_escape lower lpad ltrim md5 nfc_normalize not_ilike_escape not_like_escape ord
+    overlay position prefix printf regexp_extract regexp_full_match regexp_matches regexp_replace regexp_split_to_array
+    replace reverse right rpad rtrim split split_part starts_with str_split string_split string_to_array strip_accents
+    strlen strpos substr substring suffix translate trim ucase unicode upper
+"""
+_DATES = """
+    century date_add date_diff date_part date_sub date_trunc datediff datepart datesub datetrunc day dayname dayofmonth
+    dayofweek dayofyear days_in_month decade epoch hour isodow isoyear julian last_day make_date make_time
+    make_timestamp minute month monthname quarter second strftime strptime time_bucket to_days to_decades to_hours
+    to_minutes to_months to_quarters to_seconds to_weeks to_years try_strptime week weekday weekofyear year yearweek
+"""
+_CHOICES = """
+    if ifnull nullif row list_value list_contains list_extract list_has list_has_any list_position array_contains
+"""
+_OVER_ROWS = """
+    any_value arg_max arg_min argmax argmin avg bool_and bool_or corr count count_if count_star countif covar_pop
+    covar_samp cume_dist dense_rank entropy favg first first_value fsum kurtosis lag last last_value lead mad max
+    max_by mean median min min_by mode nth_value ntile percent_rank product quantile quantile_cont quantile_disc rank
+    rank_dense regr_intercept regr_slope row_number sem skewness stddev stddev_pop stddev_samp sum var_pop var_samp
+    variance
+"""
+
+SCALAR = frozenset(" ".join([_OPERATORS, _NUMBERS, _TEXT, _DATES, _CHOICES]).split())
+WINDOW = frozenset(_OVER_ROWS.split())
+
+# Types with a time zone are left out, since their values depend on the machine.
+TYPES = frozenset(
+    """
+    bigint bool boolean char date datetime dec decimal double float float4 float8 hugeint int int2 int4 int8 integer
+    interval long numeric real short smallint string text time timestamp tinyint ubigint uinteger varchar
+    """.split()  # noqa: SIM905
+)

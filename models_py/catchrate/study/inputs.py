@@ -1,0 +1,229 @@
+"""The study's `inputs` key."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, Text, did_you_mean
+from catchrate.study.columns import BUILT_IN, PERIOD, READ, SQL_TYPES, Kind, check_new_name
+
+CatchUnit = Literal["number", "kg", "t"]
+Layout = Literal["iccat_t2ce", "iccat_t1nc", "iotc", "wcpfc", "iattc"]
+Headers = Annotated[tuple[Text, ...], Listed, Field(min_length=1)]
+Texts = Annotated[tuple[Text, ...], Listed]
+PathOnly = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | list) else value)
+
+_KEYS_OF = {
+    "species": ("catches",),
+    "catch_recorded_from": ("logbook",),
+    "landings": ("logbook",),
+    "landings_unit": ("logbook",),
+    "layout": ("sets", "logbook", "task1"),
+    "analysis": ("series",),
+}
+
+
+class Reading(Section):
+    """How files are read. An input gives these keys for all of its files, and one file may have its own."""
+
+    columns: dict[str, Headers] = {}
+    covariates: dict[ColumnName, Kind] = {}
+    where: Expression | None = None
+    layout: Layout | None = None
+    hooks_unit: float = Field(1, gt=0)
+    catch_unit: CatchUnit | None = None
+    empty_catch: Literal["invalid", "zero"] = "invalid"
+    species: Texts = ()
+    landings: dict[str, Headers] = {}
+    landings_unit: Literal["kg", "t"] = "kg"
+    length_unit: Literal["cm", "mm", "m", "in"] = "cm"
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    header_line: int | None = Field(None, ge=1, le=1000)
+    decimal: Literal[".", ","] | None = None
+    date_format: str | None = Field(None, max_length=60)
+    position_format: Literal["degrees", "degrees_minutes"] | None = None
+    missing: Texts = ()
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, name: str) -> str:
+        try:
+            "".encode(name) + "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError(f'"{name}" is not an encoding. Try utf-8, windows-1252, big5 or shift-jis.') from None
+        return codecs.lookup(name).name
+
+    @field_validator("separator")
+    @classmethod
+    def _is_one_character(cls, text: str) -> str:
+        separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+        if len(separator) != 1 or separator in '"\r\n\0':
+            raise ValueError(f'"{text}" cannot separate cells. Give one character in quotes, or tab, or space.')
+        return separator
+
+
+class Source(Reading):
+    """One file, or those that one pattern finds."""
+
+    path: str = Field(min_length=1)
+
+
+class Files(Reading):
+    path: Annotated[tuple[Annotated[Source, PathOnly], ...], Listed, Field(min_length=1)]
+
+    @property
+    def sources(self) -> list[Source]:
+        """Each path, with its own keys laid over the shared ones. Both `where` conditions hold."""
+        shared = {key: getattr(self, key) for key in self.model_fields_set & set(Reading.model_fields)}
+        sources = []
+        for source in self.path:
+            keys = {key: value for key, value in shared.items() if key not in source.model_fields_set}
+            keys |= {key: getattr(self, key) | getattr(source, key) for key in ("columns", "landings")}
+            if self.where and source.where:
+                keys["where"] = f"({self.where}) and ({source.where})"
+            sources.append(source.model_copy(update=keys))
+        return sources
+
+    @property
+    def own_covariates(self) -> dict[str, Kind]:
+        """The covariates that are read from these files."""
+        found = {name: kind for part in (self, *self.path) for name, kind in part.covariates.items()}
+        return {name: kind for name, kind in found.items() if name not in BUILT_IN}
+
+    def check(self, ours: Mapping[str, str], kind: str) -> None:
+        """Refuse keys and column names that this kind of input does not have."""
+        parts: list[tuple[tuple[str | int, ...], Reading]] = [((), self)]
+        for key, part in parts + [(("path", i), source) for i, source in enumerate(self.path)]:
+            for name in sorted(part.model_fields_set & set(_KEYS_OF)):
+                if kind not in _KEYS_OF[name]:
+                    raise Mistake((*key, name), f"{name} is a key of {' and '.join(_KEYS_OF[name])} only. Remove it.")
+            if part.layout and (part.layout == "iccat_t1nc") != (kind == "task1"):
+                other = "iccat_t1nc, or no layout" if kind == "task1" else "iccat_t2ce"
+                raise Mistake((*key, "layout"), f"{part.layout} is not a layout for {kind}. Use {other}.")
+            for name, declared in part.covariates.items():
+                if name not in ours or BUILT_IN.get(name) != declared:
+                    others = [other for other in self.own_covariates if other != name]
+                    check_new_name(name, [*ours, *others], (*key, "covariates", name))
+                    if declared != self.own_covariates[name]:
+                        raise Mistake((*key, "covariates", name), f"{name} is given two types. Choose one.")
+            for name in part.columns:
+                if name not in ours and name not in self.own_covariates:
+                    raise Mistake(
+                        (*key, "columns", name),
+                        f'"{name}" is not one of our names.{did_you_mean(name, [*ours, *self.own_covariates])} Write '
+                        f"ours: theirs, where ours is one of {', '.join(ours)}, or a name under covariates.",
+                    )
+
+
+class Lookup(Files):
+    """A table whose covariates are joined to an input's rows."""
+
+    key: Annotated[tuple[str, ...], Listed, Field(min_length=1)]
+    square: float | None = Field(None, gt=0, le=90)  # lat and lon match when they are in one square of this size
+
+
+class Input(Files):
+    lookups: Annotated[tuple[Lookup, ...], Listed] = ()
+    catch_recorded_from: int | None = Field(None, ge=1000, le=9999)
+
+    @property
+    def file_covariates(self) -> dict[str, Kind]:
+        """The covariates before any look-up: those declared, and a layout's flag."""
+        offered: dict[str, Kind] = {"flag": "category"} if any(source.layout for source in self.sources) else {}
+        return offered | self.own_covariates
+
+    @property
+    def all_covariates(self) -> dict[str, Kind]:
+        return self.file_covariates | {k: v for lookup in self.lookups for k, v in lookup.own_covariates.items()}
+
+    @property
+    def unit(self) -> CatchUnit | None:
+        """The unit of the catch, if the study gives one."""
+        return next((part.catch_unit for part in (self, *self.path) if part.catch_unit), None)
+
+    def column_types(self, kind: str) -> dict[str, str]:
+        """The SQL type of each column that the rows may have, for an input of this kind."""
+        columns = {name: form for name, form in (PERIOD | READ[kind]).items() if name != "day"} | self.all_covariates
+        return {name: SQL_TYPES[form] for name, form in columns.items()}
+
+    def check(self, ours: Mapping[str, str], kind: str) -> None:
+        super().check({name: form for name, form in ours.items() if name != "day" or name not in self.covariates}, kind)
+        if len({source.catch_unit == "number" for source in self.sources if source.catch_unit}) > 1:
+            raise Mistake(("path",), "some files give catch in number and others in weight. Stack only one kind.")
+        known = {name: form for name, form in ours.items() if name != "day"} | self.file_covariates
+        for i, lookup in enumerate(self.lookups):
+            for name in lookup.key:
+                if name not in known:
+                    advice = did_you_mean(name, known) or f" Add it to the covariates of {kind}."
+                    raise Mistake(("lookups", i, "key"), f'"{name}" is not a column of {kind}.{advice}')
+            if lookup.square and not {"lat", "lon"} & set(lookup.key):
+                raise Mistake(("lookups", i, "square"), "square applies to lat and lon. Add them to key.")
+            if not lookup.own_covariates:
+                raise Mistake(("lookups", i), "the look-up adds no column. Name its columns under covariates.")
+            try:
+                for name in lookup.covariates:
+                    check_new_name(name, known, ("covariates", name))
+                lookup.check({name: known[name] for name in lookup.key}, "a look-up")
+            except Mistake as mistake:
+                raise Mistake(("lookups", i, *mistake.key), str(mistake)) from None
+            known |= lookup.own_covariates
+
+
+class Series(Input):
+    """An earlier index, to be drawn beside ours."""
+
+    analysis: str | None = None
+
+
+Given = Annotated[Input, PathOnly]
+
+
+class Inputs(Section):
+    sets: Given
+    catches: Given | None = None
+    logbook: Given | None = None
+    task1: Given | None = None
+    coverage: Given | None = None
+    lengths: Given | None = None
+    weights: Given | None = None
+    series: dict[str, Annotated[Series, PathOnly]] = {}
+
+    @property
+    def given(self) -> dict[str, Input]:
+        """The inputs that the study has, by name, apart from the earlier series."""
+        return {name: value for name, value in self if isinstance(value, Input)}
+
+    @property
+    def by_key(self) -> dict[tuple[str, ...], Input]:
+        """Every input under its key. The key's first part is the input's kind."""
+        given: dict[tuple[str, ...], Any] = {(name,): value for name, value in self.given.items()}
+        return given | {("series", name): value for name, value in self.series.items()}
+
+    @model_validator(mode="after")
+    def _holds_together(self) -> Self:
+        for key, given in self.by_key.items():
+            try:
+                given.check(READ[key[0]], key[0])
+            except Mistake as mistake:
+                raise Mistake((*key, *mistake.key), str(mistake)) from None
+        for first, second in [("task1", "coverage"), ("lengths", "weights")]:
+            if first in self.given and second in self.given:
+                raise Mistake((second,), f"{first} and {second} are two ways to give one thing. Keep one of them.")
+        if self.catches:
+            if any("catch" in source.columns or source.layout for source in self.sets.sources):
+                raise Mistake(("catches",), "sets names a catch of its own, by columns or layout. Keep one of the two.")
+            if self.sets.unit and self.catches.unit and self.sets.unit != self.catches.unit:
+                raise Mistake(("catches", "catch_unit"), "sets gives another catch_unit. Give it once, under catches.")
+        if self.task1 and self.logbook and not any(s.landings or s.layout for s in self.logbook.sources):
+            raise Mistake(
+                ("logbook",),
+                "coverage is the logbook's landings ÷ task1, and no landings are named. Add their columns, "
+                "as in landings: {BET: bet_kg, ALB: alb_kg}.",
+            )
+        return self

@@ -1,0 +1,136 @@
+"""The study as a whole."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
+
+from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
+from catchrate.study.base import ColumnName, Expression, Listed, Name, PlaceName, Section, Text
+from catchrate.study.catch import Catch
+from catchrate.study.columns import BUILT_IN, SQL_TYPES
+from catchrate.study.inputs import CatchUnit, Inputs
+from catchrate.study.paper import Assessment, Paper
+from catchrate.study.references import check_references
+from catchrate.study.rows import Adjustment, Derived, Filter
+
+FORMAT = 1
+MAX_ENTRIES = 500  # of filters, areas, derived columns, analyses and the like
+
+
+class Species(Section):
+    name: str = "the species"
+    scientific: str | None = None
+    code: str | None = None
+
+
+class Study(Section):
+    format: int = FORMAT
+    title: Text = "CPUE standardization"
+    species: Annotated[Species, BeforeValidator(lambda v: {"name": v} if isinstance(v, str) else v)] = Species()
+    simulated: bool = False
+    longitude: Literal[180, 360] = 180
+    max_invalid: float = Field(0.05, ge=0, le=1)
+    bootstrap: Bootstrap = Bootstrap()
+    inputs: Inputs
+    effort_adjustments: tuple[Adjustment, ...] = Field((), max_length=MAX_ENTRIES)
+    filters: tuple[Filter, ...] = Field((), max_length=MAX_ENTRIES)
+    areas: dict[PlaceName, Expression] = Field({"all": "true"}, min_length=1, max_length=MAX_ENTRIES)
+    regions: dict[PlaceName, Annotated[tuple[str, ...], Listed]] = Field({}, max_length=MAX_ENTRIES)
+    derived: dict[ColumnName, Derived] = Field({}, max_length=MAX_ENTRIES)
+    analyses: dict[Name, Analysis] = Field({}, max_length=MAX_ENTRIES)
+    catch: Catch | None = None
+    paper: Paper = Paper()
+    assessment: Assessment = Assessment()
+
+    _name: str = PrivateAttr("the study")
+
+    @field_validator("format")
+    @classmethod
+    def _is_a_known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise ValueError(f"this release reads format {FORMAT}, not {number}. Upgrade catchrate, or correct it.")
+        return number
+
+    @model_validator(mode="after")
+    def _holds_together(self) -> Self:
+        check_references(self)
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        """Studies are equal when they say the same, whatever their files are called."""
+        return isinstance(other, Study) and self.dump() == other.dump()
+
+    @property
+    def name(self) -> str:
+        """What messages call the study: its file's name."""
+        return self._name
+
+    @property
+    def planned(self) -> list[Planned]:
+        return plan(self.analyses, self.area_names, self.regions, self.bootstrap)
+
+    @property
+    def area_names(self) -> tuple[str, ...]:
+        return tuple(self.areas)
+
+    @property
+    def categories(self) -> set[str]:
+        """The columns that formulas take as categories. All others are numbers."""
+        derived = {name: column.type for name, column in self.derived.items()}
+        kinds = BUILT_IN | self.inputs.sets.all_covariates | derived
+        return {name for name, kind in kinds.items() if kind == "category"}
+
+    @property
+    def column_types(self) -> dict[str, str]:
+        """The SQL type of each column that a used set may have."""
+        derived = {name: SQL_TYPES[column.type] for name, column in self.derived.items()}
+        return self.inputs.sets.column_types("sets") | {"area": "varchar"} | derived
+
+    @property
+    def logbook_derived(self) -> dict[str, Derived]:
+        """The derived columns that can be worked out from the columns declared for the logbook."""
+        known = {"area", *map(str.lower, (self.inputs.logbook or self.inputs.sets).column_types("logbook"))}
+        derived = {}
+        for name, column in self.derived.items():
+            if column.columns <= known:
+                derived[name] = column
+                known.add(name.lower())
+        return derived
+
+    @property
+    def coverage_species(self) -> tuple[str, ...]:
+        if self.catch and self.catch.coverage_species:
+            return self.catch.coverage_species
+        sources = self.inputs.logbook.sources if self.inputs.logbook else []
+        return tuple(dict.fromkeys(code for source in sources for code in source.landings))
+
+    @property
+    def catch_unit(self) -> CatchUnit:
+        return (self.inputs.catches and self.inputs.catches.unit) or self.inputs.sets.unit or "number"
+
+    @property
+    def logbook_catch_unit(self) -> CatchUnit:
+        """The sets' unit, unless one of the two inputs counts fish and the other weighs them."""
+        own = (self.inputs.logbook and self.inputs.logbook.unit) or self.catch_unit
+        return own if "number" in (own, self.catch_unit) else self.catch_unit
+
+    @property
+    def filters_left_out(self) -> tuple[str, ...]:
+        """The filters that a sensitivity run does without."""
+        return ()
+
+    def dump(self) -> dict[str, Any]:
+        """What was written, as data for JSON that validates back to an equal study."""
+        return self.model_dump(mode="json", by_alias=True, exclude_unset=True)
+
+    def with_replicates(self, replicates: int) -> Study:
+        """The same study with this many replicates in every bootstrap."""
+        data = self.dump()
+        for section in [data, *data.get("analyses", {}).values(), data.get("catch", {})]:
+            if section is data or "bootstrap" in section:
+                section["bootstrap"] = {**section.get("bootstrap", {}), "replicates": replicates}
+        study = Study.model_validate(data)
+        study._name = self._name
+        return study

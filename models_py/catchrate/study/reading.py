@@ -1,0 +1,106 @@
+"""From a study file to a Study, or to a message that says where the mistake is and what to do."""
+
+import codecs
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from catchrate.errors import StudyError
+from catchrate.study.base import Key, Mistake, did_you_mean
+from catchrate.study.document import parse_document
+from catchrate.study.model import Study
+
+MAX_BYTES = 500_000
+MISTAKES_SHOWN = 5
+
+_EXPECTED = {
+    "int": "a whole number",
+    "float": "a number, with a point for decimals",
+    "finite": "a finite number",
+    "bool": "true or false",
+    "string": "text, in double quotes if it holds brackets, commas or colons",
+    "tuple": "a list, as in [A, B], or one item on each line after a dash",
+    "dict": "names with their values, as in {name: value}",
+    "model": "keys with their values, as in {key: value}",
+}
+_BOUNDS = {"gt": "above", "ge": "of at least", "lt": "below", "le": "of at most"}
+
+
+def read_study(path: str | Path) -> Study:
+    path = Path(path)
+    document = parse_document(_text(path), path.name)
+    return parse_study(document.data, path.name, document.lines)
+
+
+def parse_study(data: Any, name: str = "the study", lines: Mapping[Key, int] | None = None) -> Study:
+    if not isinstance(data, dict):
+        raise StudyError(f"{name} holds no keys, such as inputs and analyses. Draft a study with catchrate init FILE.")
+    try:
+        study = Study.model_validate(data)
+    except ValidationError as error:
+        found = error.errors()
+        # A list whose only item is wrong is also reported as too short.
+        found = [one for one in found if one["type"] != "too_short"] or found
+        messages = list(dict.fromkeys(_message(one, data, name, lines or {}) for one in found[:MISTAKES_SHOWN]))
+        raise StudyError("\n".join(messages)) from None
+    study._name = name
+    return study
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
+        raise StudyError(
+            f"{path} cannot be read ({cause}). Give the path of a study file, such as study.yml."
+        ) from None
+    if len(data) > MAX_BYTES:
+        raise StudyError(f"{path.name} is over {MAX_BYTES // 1000} kB. Name the study file, not a data file.")
+    try:
+        return data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise StudyError(f"{path.name}, line {line}: the text is not UTF-8. Save the study as UTF-8.") from None
+
+
+def _message(error: Mapping[str, Any], data: Any, name: str, lines: Mapping[Key, int]) -> str:
+    cause = error.get("ctx", {}).get("error")
+    key = _as_written((*error["loc"], *(cause.key if isinstance(cause, Mistake) else ())), data)
+    line = next((lines[key[:size]] for size in range(len(key), 0, -1) if key[:size] in lines), None)
+    path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in key).removeprefix(".")
+    place = ", ".join(filter(None, [name, line and f"line {line}", path]))
+    return f"{place}: {cause or _fault(error)}"
+
+
+def _as_written(key: Key, data: Any) -> Key:
+    """The part of pydantic's path that the file has: it also names shorthand that was spelt out."""
+    written: list[str | int] = []
+    for part in key:
+        if part in (data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()):
+            written.append(part)
+            data = data[part]
+    return tuple(part if isinstance(part, int) else str(part) for part in written)
+
+
+def _fault(error: Mapping[str, Any]) -> str:
+    kind, context, value = error["type"], error.get("ctx", {}), error["input"]
+    if kind == "missing":
+        return f"the key {error['loc'][-1]} is missing. Add it."
+    text = "an empty value" if value is None else "a list" if isinstance(value, list) else f'"{str(value)[:80]}"'
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        return f"{text} is not one of the choices.{did_you_mean(str(value), choices)} Write {context['expected']}."
+    if bound := next((key for key in _BOUNDS if key in context), None):
+        return f"{text} is out of range. Give a number {_BOUNDS[bound]} {context[bound]:,}."
+    if "max_length" in context:
+        return f"this is longer than the limit of {context['max_length']:,}. Shorten it."
+    if "min_length" in context:
+        return "this is empty. Fill it in, or remove the key."
+    if expected := _EXPECTED.get(kind.partition("_")[0]):
+        return f"{text} cannot stand here. Give {expected}."
+    return f"{text} cannot stand here ({error['msg']}). Correct it."
