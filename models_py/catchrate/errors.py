@@ -19,3 +19,7 @@ class OutputError(CatchrateError):
 
 class FitError(CatchrateError):
     """A model cannot be fitted. In a run it fails one analysis, and the rest is written."""
+
+
+class ClusterError(CatchrateError):
+    """The Dask cluster cannot be reached or cannot run this catchrate."""

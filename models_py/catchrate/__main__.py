@@ -1,0 +1,3 @@
+from catchrate.cli import main
+
+main()

@@ -1,0 +1,96 @@
+"""What a run says when it ends."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+from contextlib import closing
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.commands.wording import counted, typed, visible
+from catchrate.execution.outcome import Notice, Outcome
+from catchrate.output.record import read_record
+from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
+
+MOST_WARNINGS = 12
+DOCUMENTS = ("paper.html", "paper.docx", "paper.pdf")
+
+
+def print_summary(outcome: Outcome) -> None:
+    record = read_record(outcome.out)
+    with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
+        lines = [*_ledger(db), *_fits(db), *_estimates(db)]
+        checks = _failed_checks(db)
+    if outcome.reused:
+        lines.append(f"Reused from an earlier run: {', '.join(outcome.reused)}.")
+    if lines:
+        print("\n".join(lines), flush=True)
+
+    _print_warnings(outcome, checks)
+    if outcome.failed:
+        print("Failed (the rest was written):", *_listed(outcome.failed), sep="\n", file=sys.stderr)
+    for path in outcome.kept:
+        print(f"Your changed {path.name} is kept as {path}")
+
+    if record.status == "stopped":
+        print(f"Stopped after {list(record.seconds)[-1]}. To see its tables: catchrate sql {typed(outcome.out)}")
+        return
+    print(f"Tables: {outcome.out / 'tables'}")
+    for name in [name for name in DOCUMENTS if name in record.files] or {"paper.md"} & set(record.files):
+        print(f"Paper:  {outcome.out / name}")
+
+
+def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:
+    """A model's failed checks are all shown, however many other warnings there are."""
+    if not outcome.warnings:
+        return
+    shown = [
+        notice
+        for position, notice in enumerate(outcome.warnings)
+        if position < MOST_WARNINGS or any(name == notice.subject and text in notice.message for name, text in checks)
+    ]
+    print(f"{counted(len(outcome.warnings), 'warning')}:", *_listed(shown), sep="\n", file=sys.stderr)
+    if more := len(outcome.warnings) - len(shown):
+        print(f"  and {more} more in {outcome.out / 'tables' / 'warnings.csv'}", file=sys.stderr)
+
+
+def _listed(notices: Sequence[Notice]) -> list[str]:
+    lines = [visible(" ".join(f"{notice.subject}: {notice.message}".split())) for notice in notices]
+    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
+    return [textwrap.fill(line, width, initial_indent="  - ", subsequent_indent="    ") for line in lines]
+
+
+def _ledger(db: DuckDBPyConnection) -> list[str]:
+    rows = _rows(
+        db,
+        "row_counts",
+        """select input, sum(rows) filter (stage = 'read'), sum(rows) filter (stage = 'used')
+           from results.row_counts group by input order by input != 'sets', input""",
+    )
+    return [f"{name}: {counted(read, 'row')} read, {used:,} used" for name, read, used in rows]
+
+
+def _fits(db: DuckDBPyConnection) -> list[str]:
+    rows = _rows(db, "fits", "select analysis, family, sets, replicates from results.fits where status = 'ok'")
+    return [
+        f"Index {name}: {family} on {counted(sets, 'set')}, {counted(replicates or 0, 'replicate')}"
+        for name, family, sets, replicates in rows
+    ]
+
+
+def _estimates(db: DuckDBPyConnection) -> list[str]:
+    rows = _rows(
+        db,
+        "catch_estimates",
+        "select estimate, min(year), max(year) from results.catch_estimates group by 1 order by 1",
+    )
+    return [f"Catch {name}: {first} to {last}" for name, first, last in rows]
+
+
+def _failed_checks(db: DuckDBPyConnection) -> set[tuple[str, str]]:
+    return set(_rows(db, "fit_checks", "select analysis, message from results.fit_checks where not passed"))
+
+
+def _rows(db: DuckDBPyConnection, table: str, query: str) -> list[tuple]:
+    return db.execute(query).fetchall() if has_table(db, "results", table) else []

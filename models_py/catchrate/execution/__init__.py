@@ -1,0 +1,1 @@
+"""The machinery under pipeline.py: options, reuse, timing and publishing."""

@@ -1,0 +1,22 @@
+"""What a run tells its caller."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Notice(NamedTuple):
+    """A row of results.warnings."""
+
+    stage: str
+    subject: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    out: Path  # the folder that was written: the output folder, or partial/ in it
+    failed: tuple[Notice, ...]  # work that could not be done
+    warnings: tuple[Notice, ...]
+    reused: tuple[str, ...]  # stages and analyses that were taken from an earlier run
+    kept: tuple[Path, ...]  # where files that the user had changed were moved to

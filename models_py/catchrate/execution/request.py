@@ -1,0 +1,68 @@
+"""The options of a run, with their defaults filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from catchrate.errors import CatchrateError
+from catchrate.execution.stage import Stage
+from catchrate.study import Study
+from catchrate.study.analyses import MAX_REPLICATES
+
+AnyPath = str | PathLike[str]
+
+MAX_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class Request:
+    study_file: Path
+    out: Path
+    data: Path
+    replicates: int | None
+    jobs: int | None
+    until: str | None
+    scheduler: str | None
+
+    @classmethod
+    def of(
+        cls,
+        study: AnyPath,
+        out: AnyPath | None = None,
+        data: AnyPath | None = None,
+        replicates: int | None = None,
+        jobs: int | None = None,
+        until: str | None = None,
+        scheduler: str | None = None,
+    ) -> Self:
+        study_file = Path(study).expanduser()
+        return cls(
+            study_file,
+            out=study_file.parent / "output" if out is None else Path(out).expanduser(),
+            data=study_file.parent if data is None else Path(data).expanduser(),
+            replicates=_within("replicates", replicates, range(MAX_REPLICATES + 1)),
+            jobs=_within("jobs", jobs, range(1, MAX_JOBS + 1)),
+            until=until,
+            scheduler=scheduler,
+        )
+
+    def apply(self, study: Study) -> Study:
+        return study if self.replicates is None else study.with_replicates(self.replicates)
+
+    def choose(self, stages: Sequence[Stage]) -> Sequence[Stage]:
+        names = [stage.name for stage in stages[:-1]]
+        if self.until is None:
+            return stages
+        if self.until not in names:
+            raise CatchrateError(f'--until is "{self.until}", which is not a stage. Choose one of {", ".join(names)}.')
+        return stages[: names.index(self.until) + 1]
+
+
+def _within(option: str, value: int | None, allowed: range) -> int | None:
+    if value is not None and value not in allowed:
+        raise CatchrateError(f"--{option} is {value!r}. Give a whole number from {allowed[0]} to {allowed[-1]:,}.")
+    return None if value is None else int(value)

@@ -1,0 +1,23 @@
+"""One stage of the line."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from catchrate.context import Context
+    from catchrate.study import Study
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    module: str  # holds a function of the stage's name, and is imported only if the stage has to run
+    # The parts of the study that this stage reads. With them, the files as they stand after it are kept for reruns.
+    kept_by: Callable[[Study], object] | None = None
+
+    def run(self, ctx: Context) -> None:
+        getattr(import_module(self.module), self.name)(ctx)

@@ -1,0 +1,33 @@
+"""Where numba keeps the compiled kernels. Left alone, it would write them into the installed package."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+
+def place_kernel_cache() -> None:
+    """Point numba at the user's cache folder, unless the user has chosen one."""
+    if os.environ.get("NUMBA_CACHE_DIR"):
+        return
+    folder = user_cache_path("catchrate", appauthor=False) / "kernels" / _kernel_sources_hash()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="catchrate-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    if numba := sys.modules.get("numba"):
+        numba.config.reload_config()
+
+
+def _kernel_sources_hash() -> str:
+    # numba notices a change to a kernel's own file, but not to a kernel that it calls in another.
+    sources = (path.read_bytes() for path in sorted((Path(__file__).parent / "stats").rglob("*.py")))
+    return hashlib.sha256(b"".join(source for source in sources if b"numba" in source)).hexdigest()[:16]

@@ -1,0 +1,59 @@
+"""run.json: what a run was given, and what it wrote."""
+
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, ValidationError, field_validator
+
+from catchrate.errors import OutputError
+
+FILE_NAME = "run.json"
+FORMAT = 1
+
+Status = Literal["done", "failed", "stopped", "refused"]
+
+
+class Record(BaseModel):
+    format: int = FORMAT
+    status: Status
+    finished: AwareDatetime
+    versions: dict[str, str]
+    study: dict[str, Any]  # as it was run, so with `replicates` applied
+    replicates: int | None = None  # the command line's, in place of the study's
+    inputs: dict[str, str]  # SHA-256 by path, from the data folder
+    seconds: dict[str, float]
+    reused: list[str] = []
+    files: dict[str, str] = {}  # SHA-256 by path, from the output folder
+
+    @field_validator("files")
+    @classmethod
+    def _stay_inside_the_folder(cls, files: dict[str, str]) -> dict[str, str]:
+        for name in files:
+            if any(
+                not path.parts or path.anchor or ".." in path.parts
+                for path in (PurePosixPath(name), PureWindowsPath(name))
+            ):
+                raise ValueError(f"{name} is outside the folder")
+        return files
+
+    def write(self, folder: Path) -> None:
+        (folder / FILE_NAME).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
+
+
+def find_record(folder: Path) -> Record | None:
+    """The folder's record, or None if it has none that can be read."""
+    try:
+        return Record.model_validate_json((folder / FILE_NAME).read_bytes())
+    except (FileNotFoundError, NotADirectoryError, ValidationError):
+        return None
+
+
+def read_record(folder: Path) -> Record:
+    """The record of a folder that must hold a run."""
+    record = find_record(folder)
+    if record is None:
+        fault = "is damaged" if (folder / FILE_NAME).exists() else "does not exist"
+        raise OutputError(f"{folder / FILE_NAME} {fault}. Run the study, or name the folder that holds its output.")
+    if record.format > FORMAT:
+        raise OutputError(f"{folder} was written by a later catchrate (format {record.format}). Upgrade catchrate.")
+    return record

@@ -1,0 +1,121 @@
+"""Putting a finished run's files in place of the last run's.
+
+The folder cannot be replaced in one step: it may hold the user's own files, or be someone's working directory. So the
+plan is written down, the old files are moved aside, and the new ones are moved in. These are only renames, and until
+the plan is struck out `undo` can reverse them from any point, even after a kill. run.json leaves first and arrives
+last, so a folder that has one is whole.
+"""
+
+import json
+import os
+import shutil
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from catchrate.errors import OutputError
+from catchrate.output.record import FILE_NAME as RECORD
+from catchrate.output.record import find_record
+from catchrate.reuse.fingerprint import file_hash
+from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
+
+EDITED = "edited"
+_PLAN = "swap.json"
+
+
+def swap(new: Path, target: Path, work: Path) -> list[Path]:
+    """Move the files of `new` into `target`. Returns where the user's changed files were put to keep them.
+
+    `work` is a scratch folder in the output folder, and holds `new`.
+    """
+    last = find_record(target)
+    listed = last.files if last else {}
+    incoming = sorted(
+        (path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file()), key=RECORD.__eq__
+    )
+    # DuckDB would replay a log that was left beside the old warehouse into the new one.
+    outgoing = [
+        name for name in dict.fromkeys([RECORD, *listed, *incoming, WAREHOUSE + ".wal"]) if _is_file(target / name)
+    ]
+    ours = {
+        name
+        for name in outgoing
+        if name in listed and not (target / name).is_symlink() and file_hash(target / name) == listed[name]
+    }
+    if last:
+        ours.add(RECORD)
+    keep = _unused_folder(work.parent / EDITED)
+    moves = [(target / name, (work / "old" if name in ours else keep) / name) for name in outgoing]
+    moves += [(new / name, target / name) for name in incoming]
+
+    shutil.rmtree(work / "old", ignore_errors=True)
+    for name in incoming:
+        _flush(new / name)
+    _write_plan(work, moves)
+    try:
+        for source, destination in moves:
+            _move(source, destination)
+        (work / _PLAN).unlink()
+    except BaseException:
+        undo(work)
+        raise
+    shutil.rmtree(work / "old", ignore_errors=True)
+    _remove_empty_folders(target, outgoing)
+    return [keep / name for name in outgoing if name not in ours]
+
+
+def is_unfinished(work: Path) -> bool:
+    return (work / _PLAN).exists()
+
+
+def undo(work: Path) -> None:
+    """Reverse a swap that did not finish, if there is one. It may itself be interrupted and called again."""
+    if not is_unfinished(work):
+        return
+    out = work.parent
+    moves = [(out / source, out / destination) for source, destination in json.loads((work / _PLAN).read_bytes())]
+    if not all(path.parent.resolve().is_relative_to(out.resolve()) for move in moves for path in move):
+        raise OutputError(f"{work / _PLAN} names files outside {out}. Delete {work}, and run the study again.")
+    for source, destination in reversed(moves):
+        if _is_file(destination) and not _is_file(source):
+            _move(destination, source)
+    (work / _PLAN).unlink()
+
+
+def _write_plan(work: Path, moves: list[tuple[Path, Path]]) -> None:
+    out = work.parent
+    for path in (path for move in moves for path in move):
+        if not path.parent.resolve().is_relative_to(out.resolve()):
+            raise OutputError(f"{path.parent} is a link to a folder outside {out}. Remove the link, and run again.")
+    draft = work / (_PLAN + ".new")
+    draft.write_text(json.dumps([[path.relative_to(out).as_posix() for path in move] for move in moves]), "utf-8")
+    _flush(draft)
+    draft.replace(work / _PLAN)
+
+
+def _move(source: Path, destination: Path) -> None:
+    destination.parent.mkdir(parents=True, exist_ok=True)
+    source.rename(destination)
+
+
+def _is_file(path: Path) -> bool:
+    return path.is_file() or path.is_symlink()
+
+
+def _flush(path: Path) -> None:
+    """Get a file onto the disk, so that a power cut cannot leave it empty after the old one is gone."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+
+
+def _unused_folder(parent: Path) -> Path:
+    folder = parent / datetime.now().strftime("%Y-%m-%d_%H%M%S")
+    while folder.exists():
+        folder = folder.with_name(folder.name + "_")
+    return folder
+
+
+def _remove_empty_folders(target: Path, names: list[str]) -> None:
+    for folder in sorted({parent for name in names for parent in Path(name).parents if parent.parts}, reverse=True):
+        with suppress(OSError):
+            (target / folder).rmdir()

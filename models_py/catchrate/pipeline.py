@@ -1,0 +1,58 @@
+"""The five stages, in order. Each reads what the earlier ones left in the warehouse, and none calls back."""
+
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from catchrate.execution.request import Request
+from catchrate.execution.stage import Stage
+from catchrate.progress import Progress
+from catchrate.reuse import keys
+from catchrate.study import read_study
+
+if TYPE_CHECKING:
+    from catchrate.execution.outcome import Outcome
+
+STAGES = (
+    Stage("load", "catchrate.load"),  # files → raw.*
+    Stage("check", "catchrate.warehouse.check", kept_by=keys.check),  # raw.* → raw.failures
+    Stage("transform", "catchrate.warehouse.transform", kept_by=keys.transform),  # raw.* → marts.*
+    Stage("estimate", "catchrate.estimate", kept_by=keys.estimate),  # marts.* → results.*
+    Stage("report", "catchrate.report"),  # results.* → paper, figures, assessment files
+)
+
+
+def run(
+    study: str | PathLike[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    data: str | PathLike[str] | None = None,
+    replicates: int | None = None,
+    jobs: int | None = None,
+    until: str | None = None,
+    scheduler: str | None = None,
+) -> Outcome:
+    """Carry out a study file, as `catchrate run` does with the options of the same names.
+
+    The result has `out` (the folder written), `failed`, `warnings` and `reused`.
+    A mistake in the study or the data raises an error whose message says what to do.
+    """
+    return carry_out(Request.of(study, out, data, replicates, jobs, until, scheduler), Progress())
+
+
+def carry_out(request: Request, progress: Progress) -> Outcome:
+    study = request.apply(read_study(request.study_file))
+    stages = request.choose(STAGES)
+
+    from catchrate.execution.runs import execute  # only now, so that a mistake in the study is told at once
+
+    return execute(stages, study, request, progress)
+
+
+def report_again(request: Request, progress: Progress) -> Outcome:
+    study = read_study(request.study_file)
+
+    from catchrate.execution.runs import execute_on_last_results
+
+    return execute_on_last_results(STAGES[-1], study, request, progress)

@@ -1,0 +1,92 @@
+"""Fixtures that every test may use. A whole run takes seconds, so each is made once and shared: never change one."""
+
+import csv
+from contextlib import ExitStack, closing
+from functools import cache
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+import catchrate
+from catchrate.context import Context
+from catchrate.reuse import NoCache
+from catchrate.warehouse.database import FILE_NAME, connect
+from catchrate.workers import InProcess
+from catchrate.workers.threads import start_blas_with_one_thread
+
+start_blas_with_one_thread()
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+FEW_REPLICATES = 20
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public data and reference results, which is not part of the repository."""
+    if not (SHARED / "cases").is_dir():
+        pytest.skip("needs the reference data in ../shared")
+    return SHARED
+
+
+@pytest.fixture
+def context(tmp_path):
+    """Makes what a stage is given, with a warehouse of its own."""
+    with ExitStack() as connections:
+
+        def make(study, folder=None, data_folder=None):
+            folder = folder or tmp_path / "out"
+            folder.mkdir(parents=True, exist_ok=True)
+            db = connections.enter_context(closing(connect(folder / FILE_NAME)))
+            return Context(study, db, tmp_path, data_folder or tmp_path, folder, InProcess(), NoCache())
+
+        yield make
+
+
+@pytest.fixture(scope="session")
+def once(tmp_path_factory, worker_id):
+    """once(name, build) calls build(folder) the first time that any test process asks, and returns the folder."""
+    root = tmp_path_factory.getbasetemp()
+    root = root if worker_id == "master" else root.parent
+
+    def folder_made_by(name, build):
+        folder, done = root / name, root / f"{name}.done"
+        with FileLock(root / f"{name}.lock"):
+            if not done.exists():
+                build(folder)
+                done.touch()
+        return folder
+
+    return folder_made_by
+
+
+@pytest.fixture(scope="session")
+def example_run(once):
+    """The output folder of the quickstart example. Its study and data are in the folder above."""
+    from catchrate.simulate.examples import write_example
+
+    def build(folder):
+        catchrate.run(write_example("quickstart", folder), replicates=FEW_REPLICATES, jobs=1)
+
+    return once("quickstart", build) / "output"
+
+
+@pytest.fixture(scope="session")
+def case_run(shared, once):
+    """case_run(name) is the folder of a reference case's results. Documents are made only if asked for."""
+
+    @cache
+    def run(name, documents=False):
+        case = shared / "cases" / name
+        options = {"data": shared / "data", "replicates": None if _compares_intervals(case) else FEW_REPLICATES}
+        until = None if documents else "estimate"
+        out = once(f"{name}-{until}", lambda out: catchrate.run(case / "study.yml", out=out, until=until, **options))
+        return out if documents else out / "partial"
+
+    return run
+
+
+def _compares_intervals(case):
+    with (case / "expected.csv").open(encoding="utf-8") as file:
+        columns = {row["column"] for row in csv.DictReader(file)}
+    return any(word in column for column in columns for word in ("lower", "upper", "cv", "bootstrap", "replicates"))
