@@ -9,8 +9,7 @@ import duckdb
 
 from catchrate.commands.wording import aligned, counted
 from catchrate.errors import CatchrateError
-from catchrate.output.folder import PARTIAL
-from catchrate.output.reading import newer_partial, open_output
+from catchrate.output.reading import open_output, tell_of_newer_partial
 from catchrate.warehouse.csv import plain, print_csv
 
 MOST_ROWS = 1000
@@ -29,12 +28,7 @@ order by list_position(['results', 'marts', 'intermediate', 'staging', 'raw'], s
 
 def print_query(out: Path, query: str | None, as_csv: bool) -> None:
     with open_output(out) as db:
-        if partial := newer_partial(out):
-            print(
-                f"{out / PARTIAL} is newer: it holds a run that was {partial.status}. "
-                "This is the last whole run; name that folder to see the other.",
-                file=sys.stderr,
-            )
+        tell_of_newer_partial(out)
         try:
             result = db.sql(query if query and query.strip() else _TABLES)
             if result is None:

@@ -1,5 +1,6 @@
 """Opening a run's output to read it."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -8,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import OutputError
 from catchrate.output.folder import PARTIAL, recover
-from catchrate.output.record import Record, find_record
+from catchrate.output.record import find_record
 from catchrate.warehouse.database import FILE_NAME, connect_read_only
 
 
@@ -22,7 +23,12 @@ def open_output(out: Path) -> Iterator[DuckDBPyConnection]:
         yield db
 
 
-def newer_partial(out: Path) -> Record | None:
-    """The record of a stopped or refused run that came after the folder's own."""
+def tell_of_newer_partial(out: Path) -> None:
+    """Say so, if a stopped or refused run came after the folder's own."""
     whole, partial = find_record(out), find_record(out / PARTIAL)
-    return partial if whole and partial and partial.finished > whole.finished else None
+    if whole and partial and partial.finished > whole.finished:
+        print(
+            f"{out / PARTIAL} is newer: it holds a run that was {partial.status}. "
+            "This is the last whole run; name that folder to see the other.",
+            file=sys.stderr,
+        )
