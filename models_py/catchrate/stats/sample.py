@@ -1,0 +1,119 @@
+"""The sets that a model is fitted to, as plain arrays."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+UNSEEN = -1  # the code of an empty value, or of a level that the fitted sets do not have
+
+
+@dataclass(frozen=True)
+class Category:
+    codes: np.ndarray  # each set's place in `levels`
+    levels: tuple[str, ...]
+
+    @classmethod
+    def of(cls, values: Sequence[object] | np.ndarray) -> "Category":
+        distinct, codes = np.unique(np.asarray(values), return_inverse=True)
+        return cls(codes, tuple(map(level_name, distinct))).tidy()
+
+    def tidy(self) -> "Category":
+        """The same values, with only the levels in use, in sorted order."""
+        used = np.flatnonzero(np.bincount(self.codes[self.codes != UNSEEN], minlength=len(self.levels)))
+        return self.recoded(sorted_levels(self.levels[code] for code in used))
+
+    def recoded(self, levels: tuple[str, ...]) -> "Category":
+        if levels == self.levels and self.codes.dtype == np.int32:
+            return self
+        place = {level: code for code, level in enumerate(levels)}
+        codes = np.array([*(place.get(level, UNSEEN) for level in self.levels), UNSEEN], np.int32)
+        return Category(codes[self.codes], levels)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Category":
+        return Category(self.codes[rows], self.levels)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+
+Column = Category | np.ndarray
+Columns = Mapping[str, Column]
+
+
+@dataclass(frozen=True)
+class Sample:
+    catch: np.ndarray
+    hooks: np.ndarray
+    columns: Columns  # always with `year`
+
+    def __len__(self) -> int:
+        return len(self.catch)
+
+    @property
+    def year(self) -> Category:
+        return self.category("year")
+
+    def category(self, name: str) -> Category:
+        """A column as groups. Each value of a number is a group."""
+        column = self.columns[name]
+        return column if isinstance(column, Category) else Category.of(column)
+
+    def take(self, rows: np.ndarray) -> "Sample":
+        """These sets, without the levels that they do not have."""
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        tidy = {name: column.tidy() if isinstance(column, Category) else column for name, column in columns.items()}
+        return Sample(self.catch[rows], self.hooks[rows], tidy)
+
+    def only(self, names: Iterable[str]) -> "Sample":
+        return replace(self, columns={name: self.columns[name] for name in ("year", *names)})
+
+    def content_order(self) -> np.ndarray:
+        """An order by year and then by content, so that no random draw depends on the order of rows in a file."""
+        others = (self.columns[name] for name in sorted(self.columns) if name != "year")
+        keys = [self.year.codes, self.catch, self.hooks, *map(values_of, others)]
+        return np.lexsort(keys[::-1])
+
+    def by_year(self, values: np.ndarray) -> np.ndarray:
+        """Totals."""
+        return np.bincount(self.year.codes, values, len(self.year.levels))
+
+
+def values_of(column: Column) -> np.ndarray:
+    return column.codes if isinstance(column, Category) else column
+
+
+def level_name(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value)
+
+
+def sorted_levels(levels: Iterable[str]) -> tuple[str, ...]:
+    """By value if all are numbers, so that 2 comes before 10; otherwise as text."""
+    ordered = sorted(set(levels))
+    try:
+        return tuple(sorted(ordered, key=float) if all(np.isfinite(float(x)) for x in ordered) else ordered)
+    except ValueError:
+        return tuple(ordered)
+
+
+def combined(categories: Iterable[Category], size: int) -> np.ndarray:
+    """A number for each row that sorts as its levels do, the first category slowest."""
+    key, span = np.zeros(size, np.int64), 1
+    for category in categories:
+        radix = len(category.levels) + 1
+        if span * radix >= 2**62:
+            key, span = np.unique(key, return_inverse=True)[1], size
+        key, span = key * radix + (category.codes + 1), span * radix
+    return key
+
+
+def value_within(column: Column, groups: Category) -> Column | None:
+    """The column's value in each group, if it has only one in every group."""
+    values = values_of(column)
+    member = np.zeros(len(groups.levels), np.intp)
+    member[groups.codes] = np.arange(len(groups))
+    return column[member] if np.array_equal(values[member][groups.codes], values) else None
