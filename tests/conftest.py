@@ -1,14 +1,19 @@
 """Fixtures that every test may use. A whole run takes seconds, so each is made once and shared: never change one."""
 
 import csv
+import signal
+import sys
 from contextlib import ExitStack, closing
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from filelock import FileLock
 
 import catchrate
+import toy_line
+from catchrate import cli, pipeline
 from catchrate.context import Context
 from catchrate.reuse import NoCache
 from catchrate.warehouse.database import FILE_NAME, connect
@@ -41,6 +46,29 @@ def context(tmp_path):
             return Context(study, db, tmp_path, data_folder or tmp_path, folder, InProcess(), NoCache())
 
         yield make
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """command("sql", out) is the command line, run in this process. It returns status, out and err."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["catchrate", *map(str, arguments)])
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        signal.signal(signal.SIGTERM, handler)
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=ended.value.code, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def toy_study(tmp_path, monkeypatch):
+    """A study file. Until the test ends, every run in this process has the stages of toy_line.py."""
+    monkeypatch.setattr(pipeline, "STAGES", toy_line.STAGES)
+    return toy_line.write_study(tmp_path / "study")
 
 
 @pytest.fixture(scope="session")

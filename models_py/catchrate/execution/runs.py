@@ -9,10 +9,11 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, OutOfMemoryException
 
 from catchrate.context import Context, Workers
 from catchrate.errors import CatchrateError, DataError, OutputError, StudyError
+from catchrate.execution.interrupts import interruptible
 from catchrate.execution.outcome import Notice, Outcome
 from catchrate.execution.request import Request
 from catchrate.execution.stage import Stage
@@ -92,13 +93,15 @@ class _Run:
     def perform(self, stage: Stage) -> None:
         self.progress.stage(stage.name)
         began = perf_counter()
-        with self._warehouse() as db, one_blas_thread():
-            request = self.request
-            stage.run(
-                Context(
-                    self.study, db, request.study_file.parent, request.data, self.folder.new, self.workers, self.cache
-                )
-            )
+        folders = self.request.study_file.parent, self.request.data, self.folder.new
+        try:
+            with interruptible(), self._warehouse() as db, one_blas_thread():
+                stage.run(Context(self.study, db, *folders, self.workers, self.cache))
+        except (MemoryError, OutOfMemoryException):
+            raise CatchrateError(
+                f"The run ran out of memory in {stage.name}. Any earlier output is unchanged.\n"
+                "Close other programs, lower --jobs, or take fewer rows with the input's where."
+            ) from None
         self.seconds[stage.name] = round(perf_counter() - began, 3)
 
     def keep(self, done: Sequence[Stage]) -> None:

@@ -1,0 +1,98 @@
+"""Five stages that take milliseconds, for testing what surrounds the real ones: the folder, reruns and faults.
+
+Run as a script it is the command line with these stages. TOY_PAUSE names a stage that says "paused" and then waits
+for a line on its standard input; TOY_DIE_AT is the rename at which the process dies.
+"""
+
+import dataclasses
+import itertools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from catchrate import cli, pipeline
+from catchrate.errors import DataError
+from catchrate.warehouse import results
+
+STAGES = tuple(dataclasses.replace(stage, module="toy_line") for stage in pipeline.STAGES)
+
+STUDY = """\
+title: First
+inputs:
+  sets: {path: sets.csv}
+analyses:
+  main: {family: nb, formula: year}
+"""
+
+
+def write_study(folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "sets.csv").write_text("year,hooks,catch\n2001,1000,2\n")
+    (folder / "study.yml").write_text(STUDY)
+    return folder / "study.yml"
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def visible_files(out):
+    """The content of every file that a user sees in an output folder."""
+    paths = (path for path in out.rglob("*") if path.is_file())
+    files = {path.relative_to(out).as_posix(): path for path in paths}
+    return {name: path.read_bytes() for name, path in files.items() if not name.startswith((".catchrate", "partial"))}
+
+
+def start(*arguments, **environment):
+    """The command line with these stages, in a process of its own."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    command = [sys.executable, __file__, *map(str, arguments)]
+    return subprocess.Popen(command, env=os.environ | environment, encoding="utf-8", **pipes)
+
+
+def load(ctx):
+    text = (ctx.data_folder / "sets.csv").read_text()
+    ctx.db.execute("create schema raw; create table raw.sets as select ? as text", [text])
+    _pause("load")
+
+
+def check(ctx):
+    if "damaged" in ctx.db.sql("from raw.sets").fetchone()[0]:
+        raise DataError("sets.csv is damaged. Correct it.")
+
+
+def transform(ctx):
+    ctx.db.execute("create schema marts; create table marts.sets as from raw.sets")
+
+
+def estimate(ctx):
+    if "hopeless" in ctx.study.analyses:
+        results.warn(ctx.db, "failed", "hopeless", "It did not converge.")
+    _pause("estimate")
+
+
+def report(ctx):
+    (ctx.folder / "figures").mkdir()
+    for name in ("paper.md", "paper.docx", f"figures/{ctx.study.title}.png"):
+        (ctx.folder / name).write_text(ctx.study.title + ctx.db.sql("from marts.sets").fetchone()[0])
+    _pause("report")
+
+
+def _pause(stage):
+    if os.environ.get("TOY_PAUSE") == stage:
+        print("paused", flush=True)
+        sys.stdin.readline()
+
+
+def _die_at_rename(number):
+    rename, count = Path.rename, itertools.count(1)
+    Path.rename = lambda source, target: os._exit(9) if next(count) == number else rename(source, target)
+
+
+if __name__ == "__main__":
+    pipeline.STAGES = STAGES
+    _die_at_rename(int(os.environ.get("TOY_DIE_AT", 0)))
+    cli.main()
