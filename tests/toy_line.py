@@ -60,7 +60,7 @@ def load(ctx):
 
 
 def check(ctx):
-    if "damaged" in ctx.db.sql("from raw.sets").fetchone()[0]:
+    if "damaged" in ctx.db.execute("from raw.sets").fetchone()[0]:
         raise DataError("sets.csv is damaged. Correct it.")
 
 
@@ -77,7 +77,7 @@ def estimate(ctx):
 def report(ctx):
     (ctx.folder / "figures").mkdir()
     for name in ("paper.md", "paper.docx", f"figures/{ctx.study.title}.png"):
-        (ctx.folder / name).write_text(ctx.study.title + ctx.db.sql("from marts.sets").fetchone()[0])
+        (ctx.folder / name).write_text(ctx.study.title + ctx.db.execute("from marts.sets").fetchone()[0])
     _pause("report")
 
 

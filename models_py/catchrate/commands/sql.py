@@ -42,7 +42,7 @@ def print_query(out: Path, query: str | None, as_csv: bool) -> None:
 
 
 def _print_table(result: duckdb.DuckDBPyRelation) -> None:
-    rows = result.fetchmany(MOST_ROWS + 1)
+    rows = result.limit(MOST_ROWS + 1).fetchall()
     shown = rows[:MOST_ROWS]
     numeric = [any(isinstance(row[i], int | float | Decimal) for row in shown) for i in range(len(result.columns))]
     print(aligned(result.columns, [[_short(value) for value in row] for row in shown], numeric))

@@ -62,5 +62,4 @@ def _rows(table: Table) -> Iterator[tuple[object, ...]]:
         for batch in pa.Table.from_pandas(table, preserve_index=False).to_batches(_BATCH_ROWS):
             yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
     else:
-        while rows := table.fetchmany(_BATCH_ROWS):
-            yield from rows
+        yield from table.iter_rows(_BATCH_ROWS)
