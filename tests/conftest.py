@@ -68,6 +68,7 @@ def command(monkeypatch, capsys):
 def toy_study(tmp_path, monkeypatch):
     """A study file. Until the test ends, every run in this process has the stages of toy_line.py."""
     monkeypatch.setattr(pipeline, "STAGES", toy_line.STAGES)
+    monkeypatch.setattr("catchrate.warehouse.results.create_missing", lambda db: None)  # it would double their time
     return toy_line.write_study(tmp_path / "study")
 
 

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -110,19 +110,20 @@ class _Run:
             return
         if not any(earlier.kept_by for earlier in done[:-1]):  # the files have just been read
             self._refuse_changed_inputs()
-        # What failed for lack of memory, say, deserves another try.
-        if not any(notice.stage == "failed" for notice in self._notices()):
+        with self._warehouse() as db:
+            failed = any(notice.stage == "failed" for notice in _notices(db))
+        if not failed:  # what failed for lack of memory, say, deserves another try
             self.cache.keep(stage.name, self._key(done), self.folder.new)
 
     def publish(self, target: Path, status: Status) -> Outcome:
-        notices = self._notices()
-        failed = tuple(notice for notice in notices if notice.stage == "failed")
-        if failed:  # a document that failed for lack of space must not replace a good one
-            self.folder.refuse_if_disk_is_full()
         with self._warehouse() as db:
             if status == "done":
                 results.create_missing(db)
             write_tables(db, self.folder.new)
+            notices = _notices(db)
+        failed = tuple(notice for notice in notices if notice.stage == "failed")
+        if failed:  # a document that failed for lack of space must not replace a good one
+            self.folder.refuse_if_disk_is_full()
         record = Record(
             status="failed" if failed and status == "done" else status,
             finished=datetime.now().astimezone(),
@@ -149,21 +150,21 @@ class _Run:
         if changed := sorted({name for name, _ in now.items() ^ self.inputs.items()}):
             raise DataError(f"{changed[0]} changed while it was being read. Run again once it is saved.")
 
-    def _notices(self) -> list[Notice]:
-        with self._warehouse() as db:
-            if not database.has_table(db, "results", "warnings"):
-                return []
-            return [
-                Notice(*row) for row in db.execute("select stage, subject, message from results.warnings").fetchall()
-            ]
-
     @contextmanager
     def _warehouse(self) -> Iterator[DuckDBPyConnection]:
-        db = database.connect(self.folder.new / database.FILE_NAME)
-        try:
+        path = self.folder.new / database.FILE_NAME
+        with closing(database.connect(path)) as db:
             yield db
-        finally:
-            db.close()
+        # Closing moves DuckDB's log into the file, and says nothing if the disk has no room for that.
+        if path.with_name(path.name + ".wal").exists():
+            with closing(database.connect(path)) as db:
+                db.execute("checkpoint")
+
+
+def _notices(db: DuckDBPyConnection) -> list[Notice]:
+    if not database.has_table(db, "results", "warnings"):
+        return []
+    return [Notice(*row) for row in db.execute("select stage, subject, message from results.warnings").fetchall()]
 
 
 def _hash_inputs(study: Study, request: Request) -> dict[str, str]:

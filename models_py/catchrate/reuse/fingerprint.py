@@ -6,6 +6,7 @@ import platform
 import re
 from collections.abc import Iterator, Mapping, Set
 from datetime import date
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -92,6 +93,7 @@ def source_hash() -> str:
     return fingerprint(sorted(sources.items()))
 
 
+@cache
 def versions() -> dict[str, str]:
     """The versions of catchrate, Python and each library that catchrate requires."""
     required = [line for line in metadata.requires("catchrate") or () if "extra ==" not in line]
