@@ -76,6 +76,11 @@ def names_in(text: str) -> list[str]:
     return [node["column_names"][-1] for node in _nodes(_tree(text)) if node["class"] == "COLUMN_REF"]
 
 
+def has_window(text: str) -> bool:
+    """Whether an expression looks at other rows."""
+    return any(node["class"] == "WINDOW" for node in _nodes(_tree(text)))
+
+
 def values_compared_with(text: str, column: str) -> list[str]:
     """The texts that an expression sets against a column with =, <> or in."""
     values = []
