@@ -1,0 +1,66 @@
+"""The reference cases: studies on public data, with the right answers computed in R."""
+
+import csv
+from functools import cache
+
+import pytest
+
+CASES = (
+    "fleet",
+    "iccat_as_published",
+    "iccat_mako",
+    "iphc_blue",
+    "iphc_dogfish",
+    "iphc_influence",
+    "iphc_mixed",
+    "iphc_selection",
+    "iphc_two_files",
+    "llsim_catch",
+)
+
+
+@cache
+def read(path):
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def found(folder, wanted):
+    """The values that a row of expected.csv asks about. There should be just one."""
+    where = [pair.split("=", 1) for pair in wanted["where"].split(";") if pair]
+    table = read(folder / "tables" / f"{wanted['table']}.csv")
+    rows = [row for row in table if all(row[key] == value for key, value in where)]
+    function, _, column = wanted["column"].removesuffix(")").rpartition("(")
+    if function == "count":
+        return [len(rows)]
+    cells = [row[column] for row in rows]
+    return [sum(map(float, cells))] if function == "sum" else cells
+
+
+def terms(formula):
+    return {frozenset(term.split(":")) for term in formula.replace(" ", "").split("+")}
+
+
+def agrees(value, wanted):
+    if wanted["column"].startswith("terms("):
+        return terms(value) == terms(wanted["value"])
+    try:
+        return abs(float(value) - float(wanted["value"])) <= float(wanted["tolerance"])
+    except ValueError:
+        return str(value) == wanted["value"]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case_agrees_with_r(name, shared, case_run):
+    folder, expected = case_run(name), read(shared / "cases" / name / "expected.csv")
+    wrong = [
+        "{table} [{where}] {column}: expected {value} ± {tolerance}, found {0}".format(values, **wanted)
+        for wanted in expected
+        if len(values := found(folder, wanted)) != 1 or not agrees(values[0], wanted)
+    ]
+    assert expected
+    assert not wrong, "\n".join(wrong)
+
+
+def test_every_case_is_listed(shared):
+    assert {path.parent.name for path in shared.glob("cases/*/expected.csv")} == set(CASES)

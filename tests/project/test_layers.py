@@ -1,0 +1,71 @@
+"""Imports point down the layers that docs/developing.md lists."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import catchrate
+
+PACKAGE = Path(catchrate.__file__).parent
+
+# A module may import from its own package, and from the lines below its own.
+LAYERS = [
+    ["__main__"],
+    ["cli", "__init__"],
+    ["commands", "notebook"],
+    ["pipeline"],
+    ["execution"],
+    ["output", "simulate", "suggest"],
+    ["report"],
+    ["estimate"],
+    ["load"],
+    ["workers"],
+    ["warehouse", "reuse"],
+    ["context"],
+    ["study"],
+    ["stats"],
+    ["errors", "kernel_cache", "progress", "resources"],
+]
+DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}
+
+
+def imports(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "write imports in full"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def upward_imports(layer, source):
+    ours = {name.split(".")[1] for name in imports(source) if name.startswith("catchrate.")}
+    return sorted(other for other in ours - {layer} if DEPTH[other] <= DEPTH[layer])
+
+
+def test_imports_point_down():
+    found = {
+        path.relative_to(PACKAGE).as_posix(): upward_imports(
+            Path(path.relative_to(PACKAGE).parts[0]).stem, path.read_text(encoding="utf-8")
+        )
+        for path in PACKAGE.rglob("*.py")
+    }
+    assert {name: wrong for name, wrong in found.items() if wrong} == {}
+
+
+@pytest.mark.parametrize("line", ["import catchrate.report", "def late():\n from catchrate import report"])
+def test_upward_import_is_noticed(line):
+    assert upward_imports("estimate", line) == ["report"]
+
+
+def test_stats_knows_nothing_of_files_sql_or_printing():
+    for path in (PACKAGE / "stats").rglob("*.py"):
+        assert not {name.split(".")[0] for name in imports(path.read_text(encoding="utf-8"))} & NOT_IN_STATS, path
+
+
+def test_no_module_needs_posix():
+    for path in PACKAGE.rglob("*.py"):
+        used = {name.split(".")[0] for name in imports(path.read_text(encoding="utf-8"))}
+        assert not used & {"fcntl", "resource", "pwd", "grp", "termios", "pty"}, path
