@@ -53,7 +53,7 @@ def test_mistakes_give_status_2_and_leave_the_last_output_untouched(toy_study, c
     [
         (["--jobs", "0"], "--jobs is 0"),
         (["--replicates", "-1"], "--replicates is -1"),
-        (["--replicates", "many"], "many"),
+        (["--replicates", "many"], "a valid integer"),
         (["--until", "fit"], "Choose one of load, check, transform, estimate"),
     ],
 )
