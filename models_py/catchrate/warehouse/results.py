@@ -89,6 +89,12 @@ def warn(db: DuckDBPyConnection, stage: str, subject: str, message: str) -> None
     )
 
 
+def forget_warnings(db: DuckDBPyConnection, stage: str) -> None:
+    """Remove a stage's warnings, before it runs again."""
+    if has_table(db, "results", "warnings"):
+        db.execute("delete from results.warnings where stage = ?", [stage])
+
+
 def _create(db: DuckDBPyConnection, table: Table) -> None:
     name = identifier("results", table.name)
     columns = ", ".join(f"{identifier(column.name)} {column.data_type}" for column in table.columns)

@@ -1,0 +1,5 @@
+{# W = a · L^b kg, or null if the study gives no such relation. #}
+{% macro weight_of(length_cm) -%}
+    {%- set weight = study().weight -%}
+    {{ number(weight.a) ~ ' * pow(' ~ length_cm ~ ', ' ~ number(weight.b) ~ ')' if weight.a else 'null::double' }}
+{%- endmacro %}

@@ -1,0 +1,41 @@
+with invalid as (
+    select input, row_id, file, line, 'invalid' as stage, reason, detail
+    from {{ source('raw', 'failures') }}
+    qualify rule = min(rule) over (partition by input, row_id)
+),
+
+filtered as (
+    select 'sets' as input, row_id, file, line, 'filter' as stage, steps.stage as reason, null as detail
+    from (select row_id, file, line from {{ ref('int_valid_sets') }})
+    inner join {{ ref('int_filtered_sets') }} using (row_id)
+    inner join ({{ filter_steps() }}) as steps on steps.step = failed_filter
+),
+
+unplaced as (
+    select 'sets' as input, row_id, file, line, area_undecided
+    from {{ ref('int_valid_sets') }}
+    inner join {{ ref('int_filtered_sets') }} using (row_id)
+    where failed_filter is null and area is null
+    {%- if 'logbook' in study().inputs %}
+    union all
+    select 'logbook', row_id, file, line, area_undecided from {{ ref('int_valid_logbook') }} where area is null
+    {%- endif %}
+),
+
+removed as (
+    select * from invalid
+    union all
+    select * from filtered
+    union all
+    select input, row_id, file, line, 'area', if(area_undecided, 'no position to find its area', 'in no area'), null
+    from unplaced
+)
+
+select * from removed
+{%- if 'catches' in study().inputs %}
+union all
+select 'catches', catches.row_id, catches.file, catches.line, stage, 'its set was removed: ' || reason,
+    'its set is ' || removed.file || ', line ' || removed.line
+from {{ ref('stg_catches') }} as catches
+inner join removed on removed.input = 'sets' and removed.row_id = catches.set_row_id
+{%- endif %}

@@ -1,0 +1,27 @@
+version: 2
+models:
+  - name: int_valid_sets
+    description: The sets before any filter, with area, adjusted hooks and derived columns. One row for each valid set.
+    columns:
+      - {name: hooks, description: Hooks after the effort adjustments.}
+  - name: int_filtered_sets
+    description: What the filters made of each set. One row for each valid set.
+    columns:
+      - {name: failed_filter, description: "The number, from 1, of the first filter that is not true of it. Null if all are."}
+  - name: int_valid_logbook
+    description: >-
+      The logbook with area and derived columns, or the valid sets if the study has no logbook.
+      One row for each valid row, in an area or not.
+  - name: int_removed_rows
+    description: The rows of the study that were not used. One row for each, at the first stage that removed it.
+    data_tests:
+      - grain: {name: a_row_is_removed_once, arguments: {key: [input, row_id]}}
+  - name: int_analysis_candidates
+    description: The sets that each analysis asks for. One row for each analysis and used set that its where does not rule out.
+    columns:
+      - {name: reason, description: Why the analysis cannot take the set. Null if it can.}
+  - name: int_fish
+    description: The measured fish. One row for each.
+    columns:
+      - {name: length_cm, description: "Length after catch.weight.convert, in cm."}
+      - {name: weight_kg, description: "Weight as measured, or a × length^b, in kg."}

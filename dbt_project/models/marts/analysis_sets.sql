@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+
+select analysis, row_id from {{ ref('int_analysis_candidates') }} where reason is null

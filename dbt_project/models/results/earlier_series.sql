@@ -1,0 +1,30 @@
+{% if 'series' in study().inputs -%}
+with analyses (series, analysis) as (values
+    {%- for one in study().series %}
+    ({{ text(one.name) }}, {{ text(one.analysis) }}){{ ',' if not loop.last }}
+    {%- endfor %}
+),
+
+means as (
+    select series, {{ mean('index') }} as mean_index from {{ ref('stg_series') }} group by series
+)
+
+select
+    series,
+    analyses.analysis,
+    year,
+    index,
+    {%- for name in ('lower', 'upper', 'cv') %}
+    {{ name if name in study().columns.series else 'null::double' }} as {{ name }},
+    {%- endfor %}
+    index / nullif(mean_index, 0) as relative
+from {{ ref('stg_series') }}
+inner join analyses using (series)
+inner join means using (series)
+order by series, year
+{%- else -%}
+select
+    null::varchar as series, null::varchar as analysis, null::integer as year, null::double as index,
+    null::double as lower, null::double as upper, null::double as cv, null::double as relative
+where false
+{%- endif %}

@@ -1,0 +1,1 @@
+{{ effort_by('region') }}

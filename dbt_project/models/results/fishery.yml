@@ -1,0 +1,66 @@
+version: 2
+models:
+  - name: effort_by_region
+    description: "Effort and catch of the used sets, and of the logbook if there is one. One row for each input, region and year."
+    columns:
+      - &input {name: input, data_type: varchar, description: sets or logbook.}
+      - &region {name: region, data_type: varchar, description: "The region, or all."}
+      - &year {name: year, data_type: integer, description: The year.}
+      - &sets {name: sets, data_type: bigint, description: "Sets, or rows of the logbook."}
+      - &hooks {name: hooks, data_type: double, description: Their hooks.}
+      - &catch {name: catch, data_type: double, description: "Their catch, in the input's catch unit. Empty where it was not recorded."}
+      - &zero {name: zero_percent, data_type: double, description: Percentage of them that caught nothing.}
+      - &nominal {name: nominal, data_type: double, description: "Total catch ÷ total hooks × 1,000."}
+      - &vessels {name: vessels, data_type: bigint, description: How many vessels fished. Empty if the data name none.}
+  - name: effort_by_area
+    description: "Effort and catch of the used sets, and of the logbook if there is one. One row for each input, area and year."
+    columns:
+      - *input
+      - {name: area, data_type: varchar, description: The area.}
+      - *year
+      - *sets
+      - *hooks
+      - *catch
+      - *zero
+      - *nominal
+      - *vessels
+  - name: coverage
+    description: The share of the fleet's fishing that the logbook holds. One row for each year of the logbook.
+    columns:
+      - *year
+      - {name: coverage, data_type: double, description: "The coverage, as a fraction. Empty if it is not known."}
+      - {name: source, data_type: varchar, description: "task1, given, or assumed (it is 1, so the catch is not raised to the fleet)."}
+      - {name: logbook_tonnes, data_type: double, description: Logbook landings of the coverage species.}
+      - {name: task1_tonnes, data_type: double, description: Their Task 1 landings.}
+    data_tests:
+      - grain: {name: a_year_has_one_coverage, arguments: {key: [year]}}
+  - name: observer_coverage
+    description: The share of the fleet's effort that the used sets hold. One row for each region and year; none without a logbook.
+    columns:
+      - *region
+      - *year
+      - {name: observed_hooks, data_type: double, description: "Hooks of the used sets, after the effort adjustments."}
+      - {name: logbook_hooks, data_type: double, description: Hooks in the logbook.}
+      - {name: raised_effort, data_type: double, description: "Logbook hooks ÷ 1,000 ÷ coverage."}
+      - {name: observer_coverage, data_type: double, description: "Observed hooks ÷ 1,000 ÷ raised effort, as a fraction."}
+  - name: length_weight
+    description: "Length and weight of the fish. One row for each year; none without lengths, weights or mean_kg."
+    columns:
+      - *year
+      - {name: weight_kg, data_type: double, description: "The mean weight that the year's catch takes, in kg."}
+      - {name: basis, data_type: varchar, description: "Where it comes from: year (its own fish), base years, constant or given."}
+      - {name: fish, data_type: bigint, description: Fish measured in the year.}
+      - {name: mean_length_cm, data_type: double, description: "Their mean length after conversion, in cm."}
+      - {name: sd_length_cm, data_type: double, description: "Its standard deviation, in cm."}
+      - {name: measured_weight_kg, data_type: double, description: "Their mean weight, or with mean_of lengths the weight of their mean length, in kg."}
+  - name: earlier_series
+    description: The earlier indices that the study names. One row for each series and year.
+    columns:
+      - {name: series, data_type: varchar, description: The series' name.}
+      - {name: analysis, data_type: varchar, description: The analysis beside which it is drawn. Empty for all.}
+      - *year
+      - {name: index, data_type: double, description: "Its value, as given."}
+      - {name: lower, data_type: double, description: The lower limit of its interval.}
+      - {name: upper, data_type: double, description: The upper limit of its interval.}
+      - {name: cv, data_type: double, description: "Its CV, as a fraction."}
+      - {name: relative, data_type: double, description: The value ÷ the series' mean over its years.}

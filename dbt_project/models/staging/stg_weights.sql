@@ -1,0 +1,4 @@
+{{ config(enabled='weights' in study().inputs) }}
+
+select {{ data_columns('weights') }}
+from ({{ valid_rows('weights') }})

@@ -1,0 +1,1 @@
+select sum(sets) from {{ ref('strata') }} having sum(sets) <> (select count(*) from {{ ref('sets') }})

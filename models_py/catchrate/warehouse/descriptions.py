@@ -1,0 +1,67 @@
+"""A description for every table and column, in the warehouse and in the YAML of OUT/dbt."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+from duckdb import DuckDBPyConnection
+
+from catchrate.study import Study
+from catchrate.warehouse.sql import identifier, literal
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
+    """Give each table's YAML the columns that it turned out to have, and copy the descriptions into the warehouse."""
+    glossary = _glossary(study, project)
+    built = {
+        (schema, table): columns
+        for schema, table, columns in db.sql(
+            "select schema_name, table_name, list(column_name order by column_index) from duckdb_columns()"
+            " where database_name = current_database() group by all"
+        ).fetchall()
+    }
+    views = set(db.sql("select schema_name, view_name from duckdb_views()").fetchall())
+    comments = []
+    for path in sorted(project.glob("models/*/*.yml")):
+        document = yaml.load(path.read_text(encoding="utf-8"), _LOADER)
+        tables = [((path.parent.name, model["name"]), model) for model in document.get("models", ())]
+        for source in document.get("sources", ()):
+            if source["schema"] == "raw":
+                source["tables"] = [table for table in source["tables"] if ("raw", table["name"]) in built]
+                tables += [(("raw", table["name"]), table) for table in source["tables"]]
+        for key, table in tables:
+            if key in built:
+                declared = {column["name"]: column for column in table.get("columns", ())}
+                table["columns"] = [declared.get(name) or _column(name, glossary) for name in built[key]]
+                comments += _comments(key, table, "view" if key in views else "table")
+        if path.parent.name != "results":
+            text = yaml.dump(document, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, width=120)
+            path.write_text(text, encoding="utf-8")
+    db.execute(";".join(["begin", *comments, "commit"]))
+
+
+def _glossary(study: Study, project: Path) -> dict[str, str]:
+    covariates = {name: kind for given in study.inputs.by_key.values() for name, kind in given.all_covariates.items()}
+    return (
+        yaml.load((project / "columns.yml").read_text(encoding="utf-8"), _LOADER)
+        | {name: f"A covariate of the study: a {kind}." for name, kind in covariates.items()}
+        | {name: f"A {one.type} that the study derives." for name, one in study.derived.items()}
+    )
+
+
+def _column(name: str, glossary: dict[str, str]) -> dict[str, Any]:
+    text = f"The cell of {name.removesuffix('_text')}, as the file has it." if name.endswith("_text") else None
+    return {"name": name, "description": text or glossary[name], "quote": True}
+
+
+def _comments(key: tuple[str, str], table: dict[str, Any], kind: str) -> list[str]:
+    return [
+        f"comment on {kind} {identifier(*key)} is {literal(table['description'])}",
+        *(
+            f"comment on column {identifier(*key, column['name'])} is {literal(column['description'])}"
+            for column in table["columns"]
+        ),
+    ]

@@ -1,0 +1,38 @@
+"""Pieces of the messages about rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from duckdb import DuckDBPyConnection
+
+
+@dataclass(frozen=True)
+class Found:
+    """Some rows, and where the first of them is."""
+
+    count: int
+    row_id: int
+    place: str
+
+    def __str__(self) -> str:
+        return f"1 row ({self.place})" if self.count == 1 else f"{self.count:,} rows (the first is {self.place})"
+
+
+def find(db: DuckDBPyConnection, rows: str, condition: str) -> Found | None:
+    """The rows of a table for which a condition is true, if there are any."""
+    query = f"select count(*), min(row_id), arg_min(file, row_id), arg_min(line, row_id) from {rows} where {condition}"
+    count, row_id, file, line = db.sql(query).fetchall()[0]
+    return Found(count, row_id, f"{file}, line {line}") if count else None
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as in "1998, 2003-2006"."""
+    ordered = enumerate(sorted(set(years)))
+    runs = [[year for _, year in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+
+
+def years_of(db: DuckDBPyConnection, query: str) -> str:
+    """The years that a query gives, or "" if it gives none."""
+    return spans(year for (year,) in db.sql(query).fetchall())

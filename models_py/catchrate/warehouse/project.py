@@ -1,0 +1,107 @@
+"""OUT/dbt: the bundled project with this study's settings, and the build that a run makes of it."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import yaml
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import DataError
+from catchrate.resources import bundled
+from catchrate.warehouse.database import FILE_NAME, LOCKED, SETTINGS
+
+FOLDER = "dbt"
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A model that could not be built, or a test that failed."""
+
+    node: str
+    message: str
+
+
+def write_project(folder: Path, settings: dict[str, Any]) -> Path:
+    project = folder / FOLDER
+    shutil.rmtree(project, ignore_errors=True)
+    source = bundled("dbt_project")
+    for path in (*source.rglob("*.sql"), *source.rglob("*.yml")):
+        # File by file, so that the copies are writable even if the installed package is not.
+        copy = project / path.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+    (project / "macros" / "study.sql").write_text(
+        "{# The study's settings. A run writes this file. #}\n"
+        f"{{% macro study() %}}\n    {{{{ return({_jinja(settings)}) }}}}\n{{% endmacro %}}\n",
+        encoding="utf-8",
+    )
+    # One thread makes a window function break its ties the same way every time.
+    _write_profile(project, "locked", LOCKED | ({"threads": 1} if settings["has_windows"] else {}))
+    return project
+
+
+def build(db: DuckDBPyConnection, project: Path, one_thread: bool) -> list[Fault]:
+    """Build and test every model. From here on `db` can touch no file but the warehouse."""
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+    from dbt.cli.main import dbtRunner
+
+    # DuckDB gives dbt the instance that `db` has open, but only if dbt asks for the settings it was opened with.
+    if not db.sql("select current_setting('lock_configuration')").fetchall()[0][0]:
+        db.execute(
+            f"{'set threads = 1;' * one_thread} set enable_external_access = false; set lock_configuration = true"
+        )
+    with TemporaryDirectory(dir=project.parent) as scratch:
+        _write_profile(Path(scratch), "run", SETTINGS)
+        arguments = ["build", "--project-dir", str(project.absolute()), "--target", "run"]
+        for option in ("--profiles-dir", "--target-path", "--log-path"):
+            arguments += [option, str(Path(scratch).absolute())]
+        arguments += ["--log-level", "none", "--log-level-file", "none", "--no-send-anonymous-usage-stats"]
+        arguments += ["--no-partial-parse", "--no-write-json", "--no-static-parser", "--no-version-check"]
+        try:
+            outcome = dbtRunner().invoke(arguments)
+        finally:
+            DuckDBConnectionManager.close_all_connections()
+    if outcome.exception:
+        raise outcome.exception
+    nodes: Any = outcome.result
+    return [Fault(node.node.name, node.message) for node in nodes if node.status in ("error", "fail")]
+
+
+def error_for(faults: list[Fault]) -> Exception:
+    """What to raise for a build that failed for no reason that the study's expressions explain."""
+    cause = " ".join(faults[0].message.split("\n", 1)[-1].split())[:400]
+    if "IO Error" in cause or "No space left" in cause:
+        return OSError(cause)
+    return DataError(
+        f"The tables cannot be built from this study and its data. {faults[0].node} failed: {cause}\n"
+        "Check the values that it names, in the study's expressions and in the files. "
+        "To see the failing SQL, run dbt build in the folder partial/dbt of the output."
+    )
+
+
+def _write_profile(folder: Path, target: str, config: dict[str, Any]) -> None:
+    # The path starts from the profile, so that the output folder can be moved and dbt run from anywhere.
+    path = f"{{{{ flags.PROFILES_DIR }}}}/../{FILE_NAME}"
+    output = {"type": "duckdb", "path": path, "keep_open": False, "config_options": config}
+    profile = {"catchrate": {"target": target, "outputs": {target: output}}}
+    (folder / "profiles.yml").write_text(yaml.safe_dump(profile, sort_keys=False), encoding="utf-8")
+
+
+def _jinja(value: Any, indent: str = "    ") -> str:
+    """A Jinja literal. A study's text stands only inside a string, with nothing in it that Jinja or dbt could run."""
+    if isinstance(value, str):
+        return '"' + re.sub(r'["\\{}%#\x00-\x1f]', lambda found: f"\\x{ord(found[0]):02x}", value) + '"'
+    inner = indent + "    "
+    if isinstance(value, dict):
+        items, ends = [f"{_jinja(key)}: {_jinja(entry, inner)}" for key, entry in value.items()], "{}"
+    elif isinstance(value, list | tuple):
+        items, ends = [_jinja(entry, inner) for entry in value], "[]"
+    else:
+        return repr(value)
+    if len(line := ", ".join(items)) <= 100 and "\n" not in line:
+        return ends[0] + line + ends[1]
+    return ends[0] + "".join(f"\n{inner}{item}," for item in items) + f"\n{indent}{ends[1]}"

@@ -1,0 +1,105 @@
+"""What dbt's models need to know of the study, as plain data."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.study import Study
+from catchrate.study.catch import ANY_KIND, Weight
+from catchrate.study.expressions import has_window, result_type
+from catchrate.study.rows import Derived
+from catchrate.warehouse.database import column_types
+from catchrate.warehouse.suites import INPUTS
+
+Columns = dict[str, list[str]]
+
+_BOOKKEEPING = ("row_id", "file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
+_NUMERIC = re.compile(r"DOUBLE|FLOAT|DECIMAL.*")
+
+
+def data_columns(db: DuckDBPyConnection) -> Columns:
+    """For each input that was loaded, its typed columns."""
+    tables = {name: column_types(db, "raw", name) for name in INPUTS}
+    return {
+        name: [column for column in table if column not in _BOOKKEEPING and not column.endswith("_text")]
+        for name, table in tables.items()
+        if table
+    }
+
+
+def settings(study: Study, columns: Columns) -> dict[str, Any]:
+    derived = {name: _derived(study, name, one) for name, one in study.derived.items()}
+    filters = [{"step": step, "name": one.name, "keep": one.keep} for step, one in enumerate(study.filters, 1)]
+    regions = {**study.regions, "all": study.area_names}
+    in_logbook = _derivable(study.derived, columns.get("logbook", columns["sets"]))
+    return {
+        "inputs": list(columns),
+        "columns": columns,
+        "effort_adjustments": [
+            {"name": one.name, "where": one.where or "true", "multiply": one.multiply}
+            for one in study.effort_adjustments
+        ],
+        "filters": filters,
+        "filters_left_out": list(study.filters_left_out),
+        "areas": [{"name": name, "where": where} for name, where in study.areas.items()],
+        "regions": [{"region": region, "area": area} for region, areas in regions.items() for area in areas],
+        "derived": {"sets": list(derived.values()), "logbook": [derived[name] for name in in_logbook]},
+        "has_windows": has_windows(study),
+        "analyses": [
+            {
+                "name": one.name,
+                "where": one.analysis.where or "true",
+                "areas": one.areas,
+                "columns": one.analysis.columns,
+            }
+            for one in study.planned
+        ],
+        "coverage_source": coverage_source(study),
+        "weight": _weight(weight_of(study), columns.get("lengths", [])),
+        "series": [{"name": name, "analysis": one.analysis} for name, one in study.inputs.series.items()],
+    }
+
+
+def has_windows(study: Study) -> bool:
+    expressions = [*(one.keep for one in study.filters), *(one.expression for one in study.derived.values())]
+    return any(has_window(expression) for expression in expressions if expression)
+
+
+def coverage_source(study: Study) -> str:
+    inputs = study.inputs
+    if inputs.logbook and inputs.task1:
+        return "task1"
+    return "given" if inputs.logbook and inputs.coverage else "assumed"
+
+
+def weight_of(study: Study) -> Weight:
+    return (study.catch and study.catch.weight) or Weight()
+
+
+def _derivable(derived: Mapping[str, Derived], columns: list[str]) -> Iterator[str]:
+    known = {"area", "catch", *map(str.lower, columns)}
+    for name, one in derived.items():
+        if one.columns <= known and name.lower() not in known:
+            known.add(name.lower())
+            yield name
+
+
+def _derived(study: Study, name: str, one: Derived) -> dict[str, Any]:
+    if one.expression is None:
+        centres = [{"label": label, "shares": shares} for label, shares in one.centres.items()]
+        return {"name": name, "kind": one.kind, "composition": one.composition, "group": one.group, "centres": centres}
+    entry = {"name": name, "kind": one.kind, "expression": one.expression, "has_window": has_window(one.expression)}
+    if one.cut:
+        return entry | {"breaks": one.breaks, "labels": one.labels}
+    return entry | {"is_numeric": bool(_NUMERIC.fullmatch(result_type(one.expression, study.column_types)))}
+
+
+def _weight(weight: Weight, length_columns: list[str]) -> dict[str, Any]:
+    by_kind = "kind" in length_columns
+    lines = [
+        {"kind": kind if by_kind and kind != ANY_KIND else None, "intercept": line.intercept, "slope": line.slope}
+        for kind, line in sorted(weight.convert.items(), key=lambda entry: entry[0] == ANY_KIND)
+    ]
+    return weight.model_dump(exclude={"convert"}) | {"convert": lines}

@@ -1,0 +1,31 @@
+"""The transform stage: dbt builds and tests the marts, and then we say what in them needs the author's eye."""
+
+from itertools import chain
+
+from catchrate.context import Context
+from catchrate.warehouse import project, refusals, results
+from catchrate.warehouse.descriptions import describe
+from catchrate.warehouse.gaps import gaps
+from catchrate.warehouse.raising import raising
+from catchrate.warehouse.settings import data_columns, settings
+from catchrate.warehouse.suspicions import suspicions
+
+
+def transform(ctx: Context) -> None:
+    db, study = ctx.db, ctx.study
+    results.forget_warnings(db, "transform")
+    columns = data_columns(db)
+    refusals.before_building(study, columns)
+
+    chosen = settings(study, columns)
+    folder = project.write_project(ctx.folder, chosen)
+    faults = project.build(db, folder, one_thread=chosen["has_windows"])
+    describe(db, study, folder)
+    if faults:
+        refusals.failing_expression(db, study)
+    refusals.after_building(db, study)
+    if faults:
+        raise project.error_for(faults)
+
+    for subject, message in chain(suspicions(db, study, columns), gaps(db, study), raising(db, study, columns)):
+        results.warn(db, "transform", subject, message)

@@ -1,0 +1,79 @@
+"""Running rules on a frame with Great Expectations."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import great_expectations as gx
+import numpy as np
+import pandas as pd
+from great_expectations.data_context.types.base import (
+    DataContextConfig,
+    InMemoryStoreBackendDefaults,
+    ProgressBarsConfig,
+)
+from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+from catchrate.errors import StudyError
+from catchrate.warehouse.suites import Rule
+
+_EVERY_FAILURE = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
+
+
+class Validator:
+    """One suite, ready to judge any number of frames."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        config = DataContextConfig(
+            store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+            progress_bars=ProgressBarsConfig(globally=False),
+            analytics_enabled=False,
+        )
+        context = gx.get_context(project_config=config, mode="ephemeral")
+        asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("rows")
+        self._batches = asset.add_batch_definition_whole_dataframe("piece")
+        self._rules = rules
+        self._suite = gx.ExpectationSuite("rules", [_expectation(rule, number) for number, rule in enumerate(rules)])
+
+    def failures(self, frame: pd.DataFrame) -> list[np.ndarray]:
+        """For each rule, the index values of the rows that break it."""
+        with _quiet():
+            outcome = self._batches.get_batch({"dataframe": frame}).validate(self._suite, result_format=_EVERY_FAILURE)
+        by_number = {result.expectation_config.meta["number"]: result for result in outcome.results}
+        return [_failed_rows(by_number[number], rule) for number, rule in enumerate(self._rules)]
+
+
+def _expectation(rule: Rule, number: int) -> Any:
+    try:
+        return ExpectationConfiguration(rule.type, dict(rule.kwargs), meta={"number": number}).to_domain_obj()
+    except (ValueError, TypeError, gx.exceptions.GreatExpectationsError) as error:
+        raise StudyError(f"{rule.place}: {' '.join(str(error).split())}. Correct its kwargs.") from None
+
+
+def _failed_rows(result: Any, rule: Rule) -> np.ndarray:
+    # An expectation that crashed also reports success: false, but lists no rows.
+    if "unexpected_count" not in result.result:
+        causes = [result.exception_info, *(part for part in result.exception_info.values() if isinstance(part, dict))]
+        message = next((cause["exception_message"] for cause in causes if cause.get("exception_message")), "")
+        raise StudyError(
+            f"{rule.place} could not be run: {message.rstrip('.')}. Check that its values suit the column's type."
+        )
+    rows = np.array(result.result.get("unexpected_index_list") or [], dtype=np.int64)
+    if len(rows) != result.result["unexpected_count"]:
+        raise RuntimeError(f"Great Expectations listed only some of the rows that break {rule.place}")
+    return rows
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """A crash is reported from the result, without the traceback that Great Expectations would log."""
+    logger = logging.getLogger("great_expectations")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logger.setLevel(level)
