@@ -62,7 +62,7 @@ def _failed_rows(db: DuckDBPyConnection, query: str, rules: Sequence[Rule]) -> t
     """The number of rows, and for each rule the row_id of those that break it."""
     validator = Validator(rules)
     needed = dict.fromkeys(["row_id", *(column for rule in rules for column in rule.columns)])
-    pieces = db.execute(f"select {', '.join(map(identifier, needed))} from ({query})").to_arrow_reader(PIECE_ROWS)
+    pieces = db.sql(f"select {', '.join(map(identifier, needed))} from ({query})").to_arrow_reader(PIECE_ROWS)
     rows, failed = 0, [[np.empty(0, np.int64)] for _ in rules]
     for piece in pieces:
         rows += piece.num_rows
