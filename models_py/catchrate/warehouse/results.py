@@ -90,9 +90,10 @@ def warn(db: DuckDBPyConnection, stage: str, subject: str, message: str) -> None
 
 
 def forget_warnings(db: DuckDBPyConnection, stage: str) -> None:
-    """Remove a stage's warnings, before it runs again."""
-    if has_table(db, "results", "warnings"):
-        db.execute("delete from results.warnings where stage = ?", [stage])
+    """Leave `results.warnings` with none of a stage's, before that stage runs."""
+    if not has_table(db, "results", "warnings"):
+        _create(db, declared()["warnings"])
+    db.execute("delete from results.warnings where stage = ?", [stage])
 
 
 def _create(db: DuckDBPyConnection, table: Table) -> None:
