@@ -1,0 +1,54 @@
+"""An index's replicates."""
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.stats.draws import Draws
+from catchrate.stats.indices import Index, estimate
+from catchrate.stats.refit import Refit, nearby_predictors
+
+ACCURACY = 1e-3  # the most by which a replicate's index may differ from its converged value
+
+
+class IndexRefit:
+    """The index of a draw. Raises FitError if it cannot be fitted."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._refits = [Refit(fit, _tolerance(index)) for fit in index.fits]
+
+    def __call__(self, times: np.ndarray) -> np.ndarray:
+        predictors = [refit(times) for refit in self._refits]
+        moderate = all(np.abs(effects.coefficients).max() < 5 for each in predictors for effects in each)
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = self._index(predictors, times, rough=moderate)
+        if not np.isfinite(values).all():
+            raise FitError("The index is not finite.")
+        return values
+
+
+class Replicates:
+    """Replicate K of an index, or None if it failed. Small enough to send to a worker."""
+
+    def __init__(self, index: Index, draws: Draws) -> None:
+        self._refit, self._draws = IndexRefit(index), draws
+
+    def __call__(self, replicate: int) -> np.ndarray | None:
+        times = self._draws(replicate)
+        try:
+            return self._refit(times)
+        except FitError:
+            return None
+
+
+def _tolerance(index: Index) -> float:
+    """A step that promises a gain g moves the log index by at most its standard error × √g (Cauchy-Schwarz).
+
+    So the last step, which is taken, is within ACCURACY, and leaves an error that is several times smaller.
+    """
+    distance, values = 1e-3, estimate(index)
+    others = [fit.predictor for fit in index.fits[1:]]
+    with np.errstate(all="ignore"):
+        moved = np.array([index([each, *others]) for each in nearby_predictors(index.fits[0], 12, distance)])
+        errors = np.sqrt(np.mean((moved[:, values > 0] / values[values > 0] - 1) ** 2, axis=0)) / distance
+    return float(np.clip(np.nan_to_num((ACCURACY / errors.max()) ** 2), 1e-7, 0.01))

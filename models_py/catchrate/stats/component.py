@@ -1,0 +1,141 @@
+"""One likelihood, maximized. A delta model has two components; any other model has one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.stats.design import Design
+from catchrate.stats.formula import Formula
+from catchrate.stats.likelihoods import Likelihood
+from catchrate.stats.newton import Maximum, maximize
+from catchrate.stats.objective import Objective, Point
+from catchrate.stats.starts import cold_starts
+from catchrate.stats.structure import Structure, structures_of
+
+SAME_MAXIMUM = 1e-3  # in log-likelihood
+FLAT = 1e-7  # information per set, in the direction that has least
+
+
+@dataclass(frozen=True)
+class Component:
+    objective: Objective
+    maximum: Maximum
+    rivals: tuple[Maximum, ...] = ()  # lower maxima that other starts reached
+
+    @property
+    def design(self) -> Design:
+        return self.objective.design
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return self.objective.likelihood
+
+    @property
+    def structures(self) -> Sequence[Structure]:
+        return self.objective.structures
+
+    @property
+    def formulas(self) -> tuple[Formula, ...]:
+        return tuple(structure.formula for structure in self.structures)
+
+    @property
+    def point(self) -> Point:
+        return self.maximum.point
+
+    @property
+    def loglik(self) -> float:
+        return self.maximum.loglik
+
+    @property
+    def is_mixed(self) -> bool:
+        return any(structure.random_terms for structure in self.structures)
+
+    @cached_property
+    def sets(self) -> int:
+        return round(self.design.run_sets[self.structures[0].runs].sum())
+
+    @property
+    def parameters(self) -> int:
+        return sum(s.rank + len(s.random_terms) for s in self.structures) + len(self.likelihood.extras)
+
+    @property
+    def extras(self) -> list[float]:
+        return self.reported_extras(self.point, self.sets)
+
+    def reported_extras(self, point: Point, sets: float) -> list[float]:
+        """As they are reported and used in predictions, for a fit to this many sets."""
+        return (point.extras + np.log(self.variance_factor(sets)) / 2).tolist()
+
+    def variance_factor(self, sets: float) -> float:
+        """What turns the maximum-likelihood variance into the one that is reported."""
+        if not self.likelihood.least_squares or self.is_mixed or not sets:
+            return 1.0
+        return sets / (sets - self.structures[0].rank)
+
+    def runs_away(self, maximum: Maximum) -> bool:
+        """Whether some parameter is at a bound, or on its way to an infinity that the limits did not foresee."""
+        objective, extras = self.objective, maximum.point.extras
+        if not objective.size:
+            return False
+        at_bound = np.any((extras <= objective.bounds[0]) | (extras >= objective.bounds[1]))
+        return bool(at_bound) or maximum.information.plus(-FLAT, objective.metric).factor() is None
+
+
+def fit_component(
+    design: Design,
+    likelihood: Likelihood,
+    formulas: Sequence[Formula],
+    starts: Sequence[Point] = (),
+    anchor: Point | None = None,
+    cold: bool = False,
+) -> Component:
+    """Climb from `starts`, and from fresh ones if `cold` or if none of those converges.
+
+    What the sets leave open stays as near as it can to `anchor`.
+    """
+    objective = Objective(design, likelihood, structures_of(design, likelihood, formulas))
+    _refuse_saturated(objective)
+    masks = np.array([structure.mask for structure in objective.structures])
+    maxima = [maximize(objective, replace(start, coefficients=start.coefficients * masks)) for start in starts]
+    if cold or not any(maximum.converged for maximum in maxima):
+        maxima += [maximize(objective, start) for start in cold_starts(objective)]
+    maxima.sort(key=lambda maximum: -np.nan_to_num(maximum.loglik, nan=-np.inf))
+    distinct: list[Maximum] = []
+    for maximum in maxima:
+        if maximum.converged and (not distinct or maximum.loglik < distinct[-1].loglik - SAME_MAXIMUM):
+            distinct.append(maximum)
+    if not distinct or distinct[0].loglik < maxima[0].loglik - SAME_MAXIMUM:
+        raise FitError(_not_converged(objective))
+    best, *rivals = (_anchored(objective, maximum, anchor) for maximum in distinct)
+    return Component(objective, best, tuple(rivals))
+
+
+def _anchored(objective: Objective, maximum: Maximum, anchor: Point | None) -> Maximum:
+    anchors = np.zeros_like(maximum.point.coefficients) if anchor is None else anchor.coefficients
+    rows = zip(objective.structures, maximum.point.coefficients, anchors, strict=True)
+    coefficients = np.array([structure.nearest(row, its_anchor) for structure, row, its_anchor in rows])
+    return replace(maximum, point=replace(maximum.point, coefficients=coefficients))
+
+
+def _refuse_saturated(objective: Objective) -> None:
+    structure = objective.structures[0]
+    sets = round(objective.design.run_sets[structure.runs].sum())
+    if not objective.likelihood.zeros and 0 < sets <= structure.rank:
+        raise FitError(
+            f"Only {sets:,} sets caught anything, which the {structure.rank:,} coefficients of the positive part fit "
+            "exactly, so its spread is unknown. Use fewer terms, or a count family such as nb."
+        )
+
+
+def _not_converged(objective: Objective) -> str:
+    parts = " and ".join(part.name for part in objective.likelihood.parts)
+    caught = round(objective.design.run_sets[objective.design.positive].sum())
+    simpler = "a simpler binomial_formula or no zero inflation" if objective.likelihood.uninflated else "fewer terms"
+    return (
+        f"The {parts} part did not converge. The likely cause is that {caught:,} sets with a catch say too little "
+        f"about its {objective.size:,} parameters, or that a covariate has extreme values. Try {simpler}, or merge "
+        "levels that have few catches."
+    )

@@ -1,0 +1,69 @@
+"""What the engine needs to know of a likelihood. Each module here defines one, as `LIKELIHOOD`.
+
+A likelihood has one or two linear predictors (its parts) and some extra parameters. Derivatives are taken with
+respect to these *channels*, parts first. The functions keep the precision of the arrays that they are given.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+
+import numpy as np
+
+Etas = Sequence[np.ndarray]  # each part's linear predictor, with the offset where it has one
+Extras = Sequence[float]
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    odds: int = 0  # 0 for a log link. A logit part multiplies expected catch by 1 / (1 + exp(odds × η))
+
+    @property
+    def no_catch(self) -> int:
+        """The sign of the infinity at which nothing is caught."""
+        return self.odds or -1
+
+
+COUNT, POSITIVE, ZERO, PRESENCE = Part("count"), Part("positive"), Part("zero", 1), Part("presence", -1)
+
+
+@dataclass(frozen=True)
+class Extra:
+    """A parameter such as log θ, on the scale on which it is fitted."""
+
+    start: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """Each set's log-likelihood, and its derivatives. Only `first` is needed unless `full` was asked for."""
+
+    first: list[np.ndarray]
+    value: np.ndarray | None = None
+    second: dict[tuple[int, int], np.ndarray] = field(default_factory=dict)  # for channels i <= j
+
+
+Evaluate = Callable[[np.ndarray, Etas, Extras, bool], Derivatives]  # catch, etas, extras, full
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    parts: tuple[Part, ...]
+    zeros: Evaluate | None  # None where sets with no catch are left to another likelihood
+    positives: Evaluate
+    # The response on which residuals are taken, its mean and its variance, from catch, offset, etas and extras.
+    moments: Callable[[np.ndarray, np.ndarray, Etas, Extras], tuple[np.ndarray, np.ndarray, np.ndarray]]
+    cdf: Callable[[np.ndarray, Etas, Extras], np.ndarray]  # the chance of at most this catch
+    extras: tuple[Extra, ...] = ()
+    describe: Callable[[Extras], dict[str, float]] = lambda extras: {}  # as columns of results.fits
+    log_mean: Callable[[Extras], float] = lambda extras: 0.0  # log of the mean, less η
+    whole_numbers: bool = False
+    least_squares: bool = False  # its one extra is log σ, and without random effects σ² = RSS ÷ (n − rank)
+    uninflated: "Likelihood | None" = None
+
+
+def likelihood(name: str) -> Likelihood:
+    return import_module(f"{__name__}.{name}").LIKELIHOOD

@@ -1,0 +1,29 @@
+"""Poisson counts."""
+
+import numpy as np
+from scipy.special import gammaln, pdtr
+
+from catchrate.stats.likelihoods import COUNT, Derivatives, Etas, Extras, Likelihood
+
+
+def zeros(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
+    value = -np.exp(etas[0])
+    return Derivatives([value], value, {(0, 0): value})
+
+
+def positives(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
+    mean = np.exp(etas[0])
+    if not full:
+        return Derivatives([catch - mean])
+    return Derivatives([catch - mean], catch * etas[0] - mean - gammaln(catch + 1), {(0, 0): -mean})
+
+
+def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
+    return catch, np.exp(etas[0]), np.exp(etas[0])
+
+
+def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
+    return pdtr(catch, np.exp(etas[0]))
+
+
+LIKELIHOOD = Likelihood((COUNT,), zeros, positives, moments, cdf, whole_numbers=True)

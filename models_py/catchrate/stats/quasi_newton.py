@@ -1,0 +1,44 @@
+"""BFGS from a known maximum to that of a draw of the same sets, by gradients alone."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+MAX_STEPS = 30
+
+
+def climb(
+    gradient: Callable[[np.ndarray], np.ndarray],
+    first_gradient: np.ndarray,
+    solve: Callable[[np.ndarray], np.ndarray],
+    tolerance: float,
+) -> np.ndarray | None:
+    """The move to the maximum, or None if the steps do not shrink as they should.
+
+    `gradient` takes a move, and `solve` multiplies by the inverse information at the start. The last step is the
+    first that promises less than `tolerance`, which is twice a gain in log-likelihood.
+    """
+    move, slope, last_gain = np.zeros(len(first_gradient)), first_gradient, np.inf
+    history: list[tuple[np.ndarray, np.ndarray, float]] = []
+    for _ in range(MAX_STEPS):
+        step, shares = slope, []
+        for moved, fall, curvature in reversed(history):
+            shares.append(moved @ step / curvature)
+            step = step - shares[-1] * fall
+        step = solve(step)
+        for (moved, fall, curvature), share in zip(history, reversed(shares), strict=True):
+            step += (share - fall @ step / curvature) * moved
+        gain = step @ slope
+        if not gain < 4 * last_gain:
+            return None
+        move = move + step
+        # One small step may be chance; one that follows a step not far larger shows steady convergence.
+        if gain < tolerance and (gain < last_gain / 3 or gain < tolerance / 30):
+            return move
+        new_slope, last_gain = gradient(move), gain
+        fall = slope - new_slope
+        if not (curvature := step @ fall) > 0:
+            return None
+        history.append((step, fall, curvature))
+        slope = new_slope
+    return None

@@ -1,0 +1,48 @@
+"""Where a fit begins. No start depends on the coding or the units."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import logit
+
+from catchrate.stats.likelihoods import ZERO
+from catchrate.stats.likelihoods.presence import logistic
+from catchrate.stats.newton import maximize
+from catchrate.stats.objective import Objective, Point
+
+ROUGH = 1.0  # tolerance of the fits that only give a start
+
+
+def plain_start(objective: Objective) -> Point:
+    """Every set is given the overall rate."""
+    design, likelihood = objective.design, objective.likelihood
+    coefficients = np.zeros((len(likelihood.parts), design.coding.size + 1))
+    for row, structure in zip(coefficients, objective.structures, strict=True):
+        weights = design.weights * design.per_row(structure.active)
+        if weights.any() and structure.part.odds:
+            share = np.clip(np.average(design.catch == 0, weights=weights), 0.01, 0.99)
+            row[0] = structure.part.odds * logit(share)
+        elif weights.any():
+            row[0] = np.log(weights @ design.catch / (weights @ np.exp(design.offset)))
+    return Point(coefficients, np.array([extra.start for extra in likelihood.extras]))
+
+
+def cold_starts(objective: Objective) -> Iterator[Point]:
+    """A zero-inflated likelihood can have a maximum for each way of sharing out the zeros between its parts."""
+    count = objective.likelihood.uninflated
+    if count is None:
+        yield plain_start(objective)
+        return
+    counts = _rough(Objective(objective.design, count, objective.structures[:1]))
+    zero_part = objective.structures[1]
+    zeros = _rough(Objective(objective.design, logistic(ZERO), [replace(zero_part, part=ZERO)])).coefficients[0]
+    level = np.zeros_like(zeros)
+    level[0] = 1
+    pattern = zeros - level * np.average(objective.design.expand(objective.design.table(zeros)))
+    for coefficients in (zeros - level, -2 * level, 2 * pattern - 3 * level, -pattern - 3 * level):
+        yield Point(np.array([counts.coefficients[0], coefficients]), counts.extras)
+
+
+def _rough(objective: Objective) -> Point:
+    return maximize(objective, plain_start(objective), ROUGH).point
