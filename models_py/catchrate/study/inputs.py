@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -17,6 +18,8 @@ Headers = Annotated[tuple[Text, ...], Listed, Field(min_length=1)]
 Texts = Annotated[tuple[Text, ...], Listed]
 PathOnly = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | list) else value)
 
+EVERY_COLUMN = "*"
+
 _KEYS_OF = {
     "species": ("catches",),
     "catch_recorded_from": ("logbook",),
@@ -27,10 +30,21 @@ _KEYS_OF = {
 }
 
 
+def date_order(written: str) -> str:
+    """The order of the parts in a date_format such as %d/%m/%Y, DD.MM.YY or dmy."""
+    if written.lower() == "excel":
+        return "excel"
+    day = re.sub(r"(?i:[ T]*%?h+:.*)|%[HIMSfpzZaA]", "", written).lower().replace("b", "m").replace("e", "d")
+    order = "".join(dict.fromkeys(re.findall("[dmyj]", day)))
+    if order not in ("dmy", "mdy", "ymd", "ydm", "ym", "my", "yj"):
+        raise ValueError(f'"{written}" does not give the order of day, month and year. Write it as in "%d/%m/%Y".')
+    return order
+
+
 class Reading(Section):
     """How files are read. An input gives these keys for all of its files, and one file may have its own."""
 
-    columns: dict[str, Headers] = {}
+    columns: dict[str, Texts] = {}  # an empty list says that a column of this name is not ours
     covariates: dict[ColumnName, Kind] = {}
     where: Expression | None = None
     layout: Layout | None = None
@@ -48,7 +62,15 @@ class Reading(Section):
     decimal: Literal[".", ","] | None = None
     date_format: str | None = Field(None, max_length=60)
     position_format: Literal["degrees", "degrees_minutes"] | None = None
-    missing: Texts = ()
+    missing: Annotated[
+        dict[str, Texts], BeforeValidator(lambda v: v if isinstance(v, dict) else {EVERY_COLUMN: v})
+    ] = {}
+
+    @field_validator("date_format")
+    @classmethod
+    def _gives_an_order(cls, text: str) -> str:
+        date_order(text)
+        return text
 
     @field_validator("encoding")
     @classmethod
@@ -84,7 +106,10 @@ class Files(Reading):
         sources = []
         for source in self.path:
             keys = {key: value for key, value in shared.items() if key not in source.model_fields_set}
-            keys |= {key: getattr(self, key) | getattr(source, key) for key in ("columns", "landings")}
+            keys |= {
+                key: getattr(self, key) | getattr(source, key)
+                for key in ("columns", "landings", "covariates", "missing")
+            }
             if self.where and source.where:
                 keys["where"] = f"({self.where}) and ({source.where})"
             sources.append(source.model_copy(update=keys))
@@ -112,6 +137,10 @@ class Files(Reading):
                     check_new_name(name, [*ours, *others], (*key, "covariates", name))
                     if declared != self.own_covariates[name]:
                         raise Mistake((*key, "covariates", name), f"{name} is given two types. Choose one.")
+            for name in part.missing:
+                if name not in (EVERY_COLUMN, "landings", *ours, *self.own_covariates):
+                    advice = did_you_mean(name, [*ours, *self.own_covariates]) or " Use our name for the column."
+                    raise Mistake((*key, "missing", name), f'"{name}" is not a column of {kind}.{advice}')
             for name in part.columns:
                 if name not in ours and name not in self.own_covariates:
                     raise Mistake(

@@ -10,6 +10,7 @@ from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
 from catchrate.study.base import ColumnName, Expression, Listed, Name, PlaceName, Section, Text
 from catchrate.study.catch import Catch
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
+from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import CatchUnit, Inputs
 from catchrate.study.paper import Assessment, Paper
 from catchrate.study.references import check_references
@@ -87,6 +88,30 @@ class Study(Section):
         """The SQL type of each column that a used set may have."""
         derived = {name: SQL_TYPES[column.type] for name, column in self.derived.items()}
         return self.inputs.sets.column_types("sets") | {"area": "varchar"} | derived
+
+    @property
+    def expressions(self) -> list[str]:
+        """Every SQL expression that is applied to the sets or the logbook."""
+        texts = [
+            *(source.where for given in self.inputs.given.values() for source in given.sources),
+            *(text for one in self.effort_adjustments for text in (one.where, one.multiply)),
+            *(rule.keep for rule in self.filters),
+            *self.areas.values(),
+            *(column.expression for column in self.derived.values()),
+            *(analysis.where for analysis in self.analyses.values()),
+        ]
+        return [text for text in texts if text]
+
+    @property
+    def columns_used(self) -> set[str]:
+        """The columns that an expression, a formula or a bootstrap names, in lower case."""
+        names = [
+            *(name for text in self.expressions for name in columns_in(text)),
+            *(name for column in self.derived.values() for name in column.columns),
+            *(name for analysis in self.analyses.values() for name in analysis.columns),
+            *(one.bootstrap.cluster for one in (self, *self.analyses.values())),
+        ]
+        return {name.lower() for name in names if name}
 
     @property
     def logbook_derived(self) -> dict[str, Derived]:

@@ -1,0 +1,147 @@
+"""Dates. The order of day, month and year is decided once for a column, never row by row."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from catchrate.errors import DataError
+from catchrate.load.cells.periods import full_year, month_named, plain
+
+ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
+TIME_OF_DAY = r"(?i)[ T_,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
+EXCEL_EPOCH = date(1899, 12, 30)
+FIRST_LIKELY_YEAR = 1950
+
+_FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日]")
+_SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")
+
+
+class Written(NamedTuple):
+    """One spelling in a column, with the year and month that its rows give in other columns."""
+
+    text: str
+    line: int
+    year: int | None = None
+    month: int | None = None
+
+
+def read_date(text: str, order: str) -> date | None:
+    """A date in this order, unless its spelling allows only another. A month alone stands for its first day."""
+    if order == "excel":
+        return EXCEL_EPOCH + timedelta(int(text[:5])) if _SERIAL.fullmatch(text) else read_date(text, "")
+    text = _FILLER.sub(" ", plain(text))
+    if not re.fullmatch(r"[0-9a-z ./,'-]+", text):
+        return None
+    parts = re.findall("[0-9]+|[a-z]+", re.sub(r"^([0-9]{6,8})(\.0+|t?[0-9]{6}z?)$", r"\1", text))
+    if order == "yj":
+        return _day_of_year("".join(parts) if len(parts) == 1 else f"{parts[0]}{parts[-1]:0>3}" if parts else "")
+    if len(parts) == 1 and parts[0].isdigit():
+        parts = _unpacked(parts[0], order)
+    if len(parts) == 2:
+        return _month_alone(*parts)
+    if len(parts) != 3:
+        return None
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        order = "ydm" if order == "ydm" or parts[2].isalpha() else "ymd"
+    elif parts[0].isalpha():
+        order = "mdy"
+    elif parts[1].isalpha() and (order != "ymd" or len(parts[2]) == 4):
+        order = "dmy"
+    return _date(*(parts[order.index(letter)] for letter in "ymd")) if order else None
+
+
+def _unpacked(digits: str, order: str) -> list[str]:
+    if order == "ym":
+        return [digits[:4], digits[4:]] if len(digits) == 6 else []
+    if not 5 <= len(digits) <= 8:
+        return []
+    digits = digits.zfill(len(digits) + len(digits) % 2)  # a spreadsheet drops the leading 0
+    if order.startswith("y"):
+        return [digits[:-4], digits[-4:-2], digits[-2:]]
+    return [digits[:2], digits[2:4], digits[4:]]
+
+
+def _month_alone(first: str, second: str) -> date | None:
+    if len(first) == 4 and first.isdigit():
+        return _date(first, second, "1")
+    return _date(second, first, "1") if len(second) == 4 or first.isalpha() else None
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    try:
+        number = month_named(month) if month.isalpha() else int(month)
+        return date((len(year) > 1 and full_year(year)) or 0, number or 0, int(day))
+    except (ValueError, OverflowError):
+        return None
+
+
+def _day_of_year(digits: str) -> date | None:
+    first = _date(digits[:-3], "1", "1") if digits.isdigit() else None
+    found = first and first.year < 9000 and first + timedelta(int(digits[-3:]) - 1)
+    return found if found and first and found.year == first.year else None
+
+
+def column_order(cells: Sequence[Written], file: str) -> str:
+    """The order that reads the most cells as likely dates. Refuses a column that two orders read equally well."""
+    texts = {cell.text for cell in cells}
+    if sum(bool(_SERIAL.fullmatch(text)) for text in texts) > 9 * sum(_needs_order(text) for text in texts):
+        return "excel"
+    orders = [*ORDERS, *(["ym"] if any(re.fullmatch("(19|20)[0-9]{4}", text) for text in texts) else [])]
+    dates = {order: {text: read_date(text, order) for text in texts} for order in orders}
+    latest = date.today().year + 1
+    likely = {
+        order: {text for text, day in read.items() if day and FIRST_LIKELY_YEAR <= day.year <= latest}
+        for order, read in dates.items()
+    }
+    merit = {order: (len(likely[order]), _agreement(cells, dates[order])) for order in orders}
+    best = max(orders, key=merit.__getitem__)
+    if best in ("dmy", "mdy"):
+        _refuse_mixed(cells, file, dates, best)
+    for rival in orders:
+        differing = [
+            cell
+            for cell in cells
+            if dates[rival][cell.text] not in (None, dates[best][cell.text])
+            and dates[best][cell.text]
+            and not re.search("[A-Za-z]{3}", cell.text)  # 03-Jun-25 puts the day first by a firm custom
+        ]
+        if differing and merit[rival] == merit[best]:
+            cell = min(differing, key=lambda cell: cell.line)
+            formats = ORDERS | {"ym": "%Y%m"}
+            raise DataError(
+                f'{file}, line {cell.line}: date is "{cell.text}", which may be {dates[best][cell.text]:%d %B %Y} or '
+                f"{dates[rival][cell.text]:%d %B %Y}, and nothing in the file settles it. Give the input "
+                f'date_format: "{formats[best]}" for the first, or date_format: "{formats[rival]}" for the second.'
+            )
+    return best
+
+
+def _needs_order(text: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]{6,8}|[0-9]{1,2}[-./ ]+[0-9]{1,2}[-./ ]+[0-9]{2,4}", text))
+
+
+def _agreement(cells: Sequence[Written], dates: dict[str, date | None]) -> int:
+    days = [(cell, day) for cell in cells if (day := dates[cell.text])]
+    return sum((cell.year == day.year) + (cell.month == day.month) for cell, day in days)
+
+
+def _refuse_mixed(cells: Sequence[Written], file: str, dates: dict[str, dict[str, date | None]], best: str) -> None:
+    """Where some rows put the day first and others the month, those that could be either cannot be trusted."""
+    ours, theirs = dates[best], dates["mdy" if best == "dmy" else "dmy"]
+    proving = [cell for cell in cells if ours[cell.text] and not theirs[cell.text]]
+    against = [cell for cell in cells if theirs[cell.text] and not ours[cell.text]]
+    either = [cell for cell in cells if ours[cell.text] and theirs[cell.text] not in (None, ours[cell.text])]
+    iso = [(cell, day) for cell in cells if re.match("[0-9]{4}-", cell.text) and (day := ours[cell.text])]
+    if against and either and len(against) >= min(3, len(proving) / 5):
+        cause = "one puts the day first and the other the month"
+    elif min(len(proving), len(iso)) >= 5 and not either and all(day.day <= 12 for _, day in iso):
+        against = [cell for cell, _ in iso]
+        cause = "only days up to 12 became dates, as when a spreadsheet has swapped their day and month"
+    else:
+        return
+    one, other = (min(group, key=lambda cell: cell.line) for group in (proving or either, against))
+    raise DataError(
+        f'{file}: date is "{one.text}" on line {one.line} and "{other.text}" on line {other.line}: {cause}. '
+        f'Write the dates in one way, or give the input the order to trust, as in date_format: "{ORDERS[best]}".'
+    )

@@ -1,0 +1,84 @@
+"""Which of a file's columns each of our names is read from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from catchrate.errors import DataError
+from catchrate.load.tables.header import bare, positions
+from catchrate.load.tables.table import Table
+from catchrate.study.base import did_you_mean
+from catchrate.study.columns import READ
+from catchrate.study.inputs import Source
+
+NUMERIC = ("number", "share")
+HEADERS_SHOWN = 40
+
+# A list of headers gives the parts of these: catches to add, a key's columns, degrees and minutes.
+# For any other name it gives the headers that the column has had in different files.
+_IN_PARTS = ("catch", "landings", "set_id", "lat", "lon")
+
+
+@dataclass(frozen=True)
+class Field:
+    form: str  # one of those in study.columns
+    columns: tuple[int, ...]
+    empty_is_zero: bool = False
+    label: str | None = None  # what messages call it, if not by its name
+
+
+def find(table: Table, *names: str) -> int | None:
+    """The column with the first of these headers that the file has."""
+    for name in names:
+        found = positions(table.header, name)
+        if len(found) > 1:
+            raise DataError(
+                f'{table.name}, line {table.header_line}: columns {found[0] + 1} and {found[1] + 1} are both called "{name}". '
+                "Rename one of them."
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def no_column(table: Table, name: str, advice: str) -> DataError:
+    headers = [header[:60] for header in table.header if header]
+    listed = ", ".join(headers[:HEADERS_SHOWN]) + (", ..." if len(headers) > HEADERS_SHOWN else "")
+    longer = [header for header in headers if bare(name) and bare(name) in bare(header)]
+    near = did_you_mean(name, headers) or (f" Did you mean {longer[0]}?" if longer else "")
+    where = f" (line {table.header_line})" if table.header_line else ""
+    return DataError(f'{table.name} has no column "{name}".{near} Its header{where} is: {listed}.\n{advice}')
+
+
+def columns_for(table: Table, name: str, headers: Sequence[str], key: str) -> tuple[int, ...]:
+    """The columns that the study names for one of our names."""
+    found = {header: column for header in headers if (column := find(table, header)) is not None}
+    lacking = [header for header in headers if header not in found]
+    if lacking and (name in _IN_PARTS or not found):
+        raise no_column(
+            table,
+            lacking[0],
+            f"Correct {name} in {key}. Where files differ, list each under path as {{path: ..., columns: ...}}.",
+        )
+    columns = tuple(found.values())
+    if name not in _IN_PARTS and len(set(columns)) > 1:
+        raise DataError(f"{table.name} has {' and '.join(found)}, and {name} is read from one. Choose it in {key}.")
+    if name in _IN_PARTS and len(set(columns)) < len(headers):
+        raise DataError(f"{key} names one column of {table.name} twice for {name}. Name it once.")
+    return columns if name in _IN_PARTS else columns[:1]
+
+
+def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: str) -> dict[str, Field]:
+    """The fields among these that the file has, by `columns` or under our own name."""
+    claimed = {find(table, header) for headers in source.columns.values() for header in headers}
+    fields = {}
+    for name, form in forms.items():
+        if name in source.columns:
+            columns = columns_for(table, name, source.columns[name], f"{key}.columns")
+        else:
+            column = find(table, name)
+            # With columns: {depth: Length}, that column is not also the length. A covariate is asked for by name.
+            taken = column in claimed and any(name in read for read in READ.values()) and form != "category"
+            columns = () if column is None or taken else (column,)
+        if columns:
+            fields[name] = Field(form, columns, name == "catch" and source.empty_catch == "zero")
+    return fields

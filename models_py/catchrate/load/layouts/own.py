@@ -1,0 +1,76 @@
+"""A user's own table, whose headers are our names or are tied to them by `columns`."""
+
+from catchrate.errors import DataError
+from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
+from catchrate.load.request import KILOGRAMS, LOOKUP, Plan, Request
+from catchrate.load.tables.table import Table
+from catchrate.warehouse.sql import identifier, literal
+
+_CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
+
+
+def plan(table: Table, request: Request) -> Plan:
+    source = request.source
+    plan = Plan(named_fields(table, source, request.forms, request.key))
+    fields = plan.fields
+    if "date" in fields or "month" not in fields or "year" not in fields:
+        fields.pop("day", None)
+    if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
+        fields.pop("quarter", None)
+    _refuse_lacking(table, request, plan)
+    if "catch" in fields:
+        plan.values["catch"] = request.to_catch_unit("catch", source.catch_unit or request.catch_unit)
+    if request.kind == "lengths":
+        plan.values["length"] = _CENTIMETRES[source.length_unit].format("length")
+    if request.landed_species:
+        _add_landings(table, request, plan)
+    if request.kind in ("catches", "task1"):
+        _choose_species(table, request, plan)
+    return plan
+
+
+def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
+    for name in request.required:
+        dated = name in ("year", "month", "quarter") and request.kind != LOOKUP
+        if name not in plan.fields and not (dated and "date" in plan.fields):
+            name = "date" if name == "year" and dated and "date" in request.forms else name
+            other = " Or name its year." if name == "date" else ""
+            raise no_column(
+                table, name, f"Say which column it is in {request.key}, as in columns: {{{name}: HEADER}}.{other}"
+            )
+    if request.kind == "sets" and request.study.inputs.catches and find(table, "catch") is not None:
+        plan.warnings.append(f"select {literal(f'The column catch of {table.name} is not used: inputs.catches is.')}")
+
+
+def _add_landings(table: Table, request: Request, plan: Plan) -> None:
+    source, columns = request.source, list[int]()
+    for code in request.landed_species:
+        if code not in source.landings:
+            raise DataError(f"{request.key} names no landings of {code} for {table.name}. Add its column to landings.")
+        columns += columns_for(table, "landings", source.landings[code], f"{request.key}.landings")
+    # Species that share a column, such as "tunas", are counted once.
+    plan.fields["landings"] = Field("number", tuple(dict.fromkeys(columns)), empty_is_zero=True)
+    plan.values["landings"] = f"landings / {1000 // KILOGRAMS[source.landings_unit]}"
+
+
+def _choose_species(table: Table, request: Request, plan: Plan) -> None:
+    study, source = request.study, request.source
+    names = source.species if request.kind == "catches" else study.coverage_species
+    if "species" not in plan.fields:
+        if source.species:
+            raise no_column(table, "species", f"Name it in {request.key}, as in columns: {{species: HEADER}}.")
+        return
+    if request.kind == "catches" and not names:
+        if source.where:
+            return
+        names = tuple(filter(None, [study.species.code, study.species.name, study.species.scientific]))
+    if names:
+        choose_species(plan, names)
+
+
+def choose_species(plan: Plan, names: tuple[str, ...]) -> None:
+    """Leave out the rows of other species. A code is the same with or without zeros before it or decimals after."""
+    plain = r"regexp_replace(lower(replace({}, ' ', '')), '^0*(\d+?)(\.0+)?$', '\1')".format
+    listed = ", ".join(plain(literal(name)) for name in names)
+    plan.outside["another species"] = f"{plain(identifier('species'))} not in ({listed})"
+    plan.undecided, plan.species = "species is null", names

@@ -1,0 +1,54 @@
+"""What is asked of one file, and the plan that answers it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from catchrate.load.fields import Field
+from catchrate.study import Study
+from catchrate.study.inputs import CatchUnit, Input, Source
+
+LOOKUP = "lookup"
+KILOGRAMS = {"kg": 1, "t": 1000}
+
+
+@dataclass(frozen=True)
+class Request:
+    study: Study
+    kind: str  # the input's, or LOOKUP
+    key: str  # where the study names the file
+    given: Input
+    source: Source
+    forms: Mapping[str, str]  # the columns to read, apart from covariates
+    required: tuple[str, ...]
+
+    @property
+    def catch_unit(self) -> CatchUnit:
+        """The unit in which the catch is stored."""
+        return self.study.logbook_catch_unit if self.kind == "logbook" else self.study.catch_unit
+
+    @property
+    def landed_species(self) -> tuple[str, ...]:
+        """The species whose landings are needed from this file."""
+        needed = self.kind == "logbook" and (self.study.inputs.task1 or self.source.landings)
+        return self.study.coverage_species if needed else ()
+
+    def to_catch_unit(self, value: str, unit: CatchUnit) -> str:
+        """SQL for a catch that the file gives in this unit."""
+        if unit == self.catch_unit:
+            return value
+        return f"({value}) * {KILOGRAMS[unit]} / {KILOGRAMS[self.catch_unit]}"
+
+
+@dataclass
+class Plan:
+    """How a file's fields become our columns. Names that begin with @ are read only to work out others."""
+
+    fields: dict[str, Field]
+    helpers: dict[str, str] = field(default_factory=dict)  # SQL for further columns that the SQL below may use
+    values: dict[str, str] = field(default_factory=dict)  # SQL for columns that are not simply a field
+    outside: dict[str, str] = field(default_factory=dict)  # reasons to leave a row out, with the SQL condition of each
+    undecided: str = "false"  # SQL: it cannot be told whether the row belongs
+    species: tuple[str, ...] = ()  # those whose rows are kept, if the table is a long one
+    faults: list[str] = field(default_factory=list)  # SQL for further sentences on what cannot be read
+    # Queries over `rows`, the file's finished rows. Each text that one gives is a warning.
+    warnings: list[str] = field(default_factory=list)

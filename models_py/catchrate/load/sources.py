@@ -1,0 +1,99 @@
+"""One file's rows, in our columns and units."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.load.cells.positions import in_convention
+from catchrate.load.fields import named_fields, no_column
+from catchrate.load.layouts import LAYOUTS
+from catchrate.load.request import LOOKUP, Plan, Request
+from catchrate.load.staging import Warn
+from catchrate.load.tables import open_table
+from catchrate.load.tables.table import Table
+from catchrate.load.typed import Typist, fault_of, text_of
+from catchrate.study.columns import BUILT_IN
+from catchrate.warehouse.sql import identifier, literal
+
+ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header")
+
+
+def open_source(path: Path, name: str, request: Request) -> Table:
+    source = request.source
+    named = [header for headers in (*source.columns.values(), *source.landings.values()) for header in headers]
+    wanted = [*(LAYOUTS[source.layout].headers or request.forms), *source.covariates, *named]
+    return open_table(path, name, source, wanted)
+
+
+def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Warn) -> tuple[Plan, str]:
+    """Stage a file. Returns its plan, and the query for its rows, whose in_study is still without `where`."""
+    for doubt in table.doubts:
+        warn(doubt)
+    plan = LAYOUTS[request.source.layout].plan(table, request)
+    _add_covariates(table, request, plan)
+    typed = Typist(db, table, request.source, plan.fields, warn).query()
+    helpers = "".join(f", {sql} as {identifier(name)}" for name, sql in plan.helpers.items())
+    values = {name: identifier(name) for name in plan.fields} | plan.values
+    faults = {name: fault_of(name) for name in plan.fields}
+    if request.kind != LOOKUP:
+        _add_time(values, faults, request)
+    if "hooks" in values and request.source.hooks_unit != 1:
+        values["hooks"] = f"round(({values['hooks']}) * {literal(float(request.source.hooks_unit))}, 9)"
+    if "lon" in values:
+        values["lon"] = in_convention(f"({values['lon']})", request.study.longitude)
+    if "catch" in values and (first := request.given.catch_recorded_from):
+        for columns in (values, faults):
+            columns["catch"] = f"if({values['year']} < {first}, null, {columns['catch']})"
+    labels = {name: field.label or name for name, field in plan.fields.items()}
+    faulty = "".join(f" when {sql} is not null then {literal(labels[name])}" for name, sql in faults.items())
+    outside = "".join(f" when {sql} then {literal(reason)}" for reason, sql in plan.outside.items())
+    texts = [text_of(name) for name in plan.fields]
+    rows = f"""
+        select line, "row aside" is not null as "row aside", "row damage" is not null as "row damage",
+            case when "row aside" is not null then "row aside" when "row damage" is not null then null{outside} end
+                as outside_reason,
+            {plan.undecided} as "row undecided",
+            coalesce("row damage", {", ".join([*faults.values(), *plan.faults])}) as unreadable,
+            case when "row damage" is not null then 'the row'{faulty} end as unreadable_column,
+            {", ".join([*(f"{sql} as {identifier(name)}" for name, sql in values.items()), *texts])}
+        from (select *{helpers} from ({typed}))"""
+    return (
+        plan,
+        f"""
+        select case when outside_reason is not null then false when not ("row damage" or "row undecided") then true end
+                as in_study,
+            * exclude ("row aside", "row undecided")
+            replace (if(unreadable is null, null, coalesce(unreadable_column, 'the row')) as unreadable_column)
+        from ({rows})""",
+    )
+
+
+def _add_covariates(table: Table, request: Request, plan: Plan) -> None:
+    source = request.source
+    forms = {name: kind for name, kind in source.covariates.items() if name not in BUILT_IN and name not in plan.fields}
+    fields = named_fields(table, source, forms, request.key)
+    for name in forms:
+        if name not in fields and name not in source.columns:
+            raise no_column(
+                table,
+                name,
+                f"Say which column it is in {request.key}, as in columns: {{{name}: HEADER}}. If only some files have "
+                f"it, list this one under path as {{path: ..., columns: {{{name}: []}}}}.",
+            )
+    plan.fields |= {name: replace(field, empty_is_zero=False) for name, field in fields.items()}
+
+
+def _add_time(values: dict[str, str], faults: dict[str, str], request: Request) -> None:
+    """A column of years or months wins over the date."""
+    if "day" in request.forms and "day" in values:
+        values["date"] = f"try(make_date(year, month, {values.pop('day')}))"
+        impossible = """'day is "' || day_text || '", which that month does not have'"""
+        faults["day"] = (
+            f"""coalesce("day fault", if(year + month + day > 0 and {values["date"]} is null, {impossible}, null))"""
+        )
+    elif "date" in values:
+        for part in ("year", "month"):
+            values[part] = f"coalesce({values.get(part, 'null')}, {part}(date))::integer"
+    if "month" in values:
+        values["quarter"] = f"coalesce({values.get('quarter', 'null')}, (({values['month']}) + 2) // 3)::integer"

@@ -1,0 +1,59 @@
+"""Categories that differ only in case, spaces or the padding of a number become one level, across all inputs."""
+
+from collections.abc import Sequence
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.load.stacks import Stack
+from catchrate.study import Study
+from catchrate.study.expressions import values_compared_with
+from catchrate.warehouse.sql import identifier, literal
+
+EXAMPLES = 3
+
+# 007 and 7.0 are what a spreadsheet and a data frame make of the same code. A key's parts are joined with |.
+_FOLDED = r"""regexp_replace(regexp_replace(
+    lower(replace(nfc_normalize(spelling), ' ', '')), '(^|\|)0+(\d)', '\1\2', 'g'), '(\d)\.0+($|\|)', '\1\2', 'g')"""
+
+
+def unify_spellings(db: DuckDBPyConnection, study: Study, stacks: Sequence[Stack]) -> None:
+    holders: dict[str, list[Stack]] = {}
+    for stack in stacks:
+        for name, form in (dict(stack.forms) | stack.given.file_covariates | stack.files.own_covariates).items():
+            if form == "category" and name in stack.columns:
+                holders.setdefault(name, []).append(stack)
+    for name, having in holders.items():
+        written = [value for text in study.expressions for value in values_compared_with(text, name)]
+        _unify(db, name, having, written)
+
+
+def _unify(db: DuckDBPyConnection, name: str, stacks: Sequence[Stack], written: Sequence[str]) -> None:
+    """The spelling that the study uses wins, so that its conditions hold; otherwise the most usual one."""
+    column = identifier(name)
+    cells = " union all ".join(
+        [f"select {column} as spelling, 1 as weight from {stack.table} where in_study is not false" for stack in stacks]
+        + [f"select {literal(value)}, 1e12::bigint" for value in written]
+    )
+    db.execute(
+        f"""create or replace temp table respelt as
+        with spellings as (select spelling, {_FOLDED} as folded, sum(weight) as weight from ({cells}) group by all),
+        varied as (select folded from spellings group by folded having count(*) > 1)
+        select spelling, first(spelling) over (partition by folded order by weight desc, spelling) as chosen
+        from spellings semi join varied using (folded) qualify spelling <> chosen"""
+    )
+    for stack in stacks:
+        found = db.execute(
+            f"""select spelling, chosen, count(*) over () from respelt
+            semi join (select {column} as spelling from {stack.table}) using (spelling) order by all limit {EXAMPLES}"""
+        ).fetchall()
+        if found:
+            db.execute(
+                f"update {stack.table} as t set {column} = r.chosen from respelt as r where r.spelling = t.{column}"
+            )
+            pairs = ", ".join(f"{name}[{spelling}] as {name}[{chosen}]" for spelling, chosen, _ in found)
+            more = f" and {found[0][2] - EXAMPLES:,} more" if found[0][2] > EXAMPLES else ""
+            stack.warn(
+                f"Spellings of {name} that differ only in case, spaces or zeros are read as one level: {pairs}{more}, "
+                f"in {stack.names}. If they are different things, rename them in the file."
+            )
+    db.execute("drop table respelt")

@@ -1,0 +1,104 @@
+"""A table's rows as text in DuckDB, with those marked that are damaged or are not records."""
+
+from collections.abc import Callable, Mapping
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import DataError
+from catchrate.load.fields import NUMERIC, Field
+from catchrate.load.tables.table import MAX_ROWS, Table
+from catchrate.warehouse.sql import literal
+
+SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
+TOTAL = (
+    r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|[合總总小総]計|[合总小]计|計|합계)"
+    r"( general| général| \d+| \(.*\))? ?[:：]?$"
+)
+
+Warn = Callable[[str], None]
+
+
+def stage(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], warn: Warn) -> str:
+    """Fill the table `cells`, in which column i of the file is ci. Returns SQL that says how a row is damaged."""
+    columns = sorted({column for field in fields.values() for column in field.columns})
+    numeric = {column for field in fields.values() if field.form in NUMERIC for column in field.columns}
+    width = len(table.header)
+    header = ", ".join(literal(name.lower()) for name in table.header if name)
+    select = f"""
+        select line, len(cells) as width, {"".join(f"cells[{i + 1}] as c{i}, " for i in columns)}
+            len(filled) as filled, filled[1][:80] as opening,
+            coalesce(trim(cells[-1]), '') = '' as ends_empty,
+            len(cells) > {width} and trim(array_to_string(cells[{width + 1}:], ''), {SPACE}) <> '' as overflows,
+            len(list_filter(filled[:4], lambda cell: regexp_matches(cell, {literal(TOTAL)}))) > 0 as says_total,
+            case when lower(filled[1]) in ({header}) and 2 * len(list_intersect(
+                list_transform(filled, lambda cell: lower(cell)), [{header}])) > greatest(len(filled), 2)
+                then list_transform(filled, lambda cell: lower(cell)) = [{header}] end as same_header
+        from (
+            select line, cells, list_filter(cells, lambda cell: cell <> '') as filled
+            from (select line, list_transform(cells, lambda cell: {_trimmed("cell")}) as cells from piece)
+        )
+        where len(filled) > 0"""
+    rows = 0
+    for piece in table.pieces(numeric):
+        db.register("piece", piece)
+        db.execute(f"{'insert into cells' if rows else 'create or replace temp table cells as'} {select}")
+        db.unregister("piece")
+        rows += piece.num_rows
+        if rows > MAX_ROWS:
+            raise DataError(f"{table.name} has over {MAX_ROWS:,} rows, the limit. Check that it is the right file.")
+    if not rows:
+        empty = "with piece as (select 0::bigint as line, ['']::varchar[] as cells)"
+        db.execute(f"create or replace temp table cells as {empty} {select}")
+    _refuse_second_table(db, table)
+    return _damage(db, table, warn)
+
+
+def _trimmed(cell: str) -> str:
+    """Trimming a set of characters is slow, and a cell that begins and ends in plain ASCII needs none."""
+    return f"if(regexp_matches({cell}, '^[^!-~]|[^!-~]$'), trim({cell}, {SPACE}), {cell})"
+
+
+def _refuse_second_table(db: DuckDBPyConnection, table: Table) -> None:
+    [(line,)] = db.execute("select min(line) from cells where not same_header").fetchall()
+    if line:
+        raise DataError(
+            f"{table.name}, line {line}: a second header, unlike that on line {table.header_line}, starts another "
+            "table. Save each table in a file of its own, and list both under path."
+        )
+
+
+def _damage(db: DuckDBPyConnection, table: Table, warn: Warn) -> str:
+    """A lost or an extra separator moves the cells after it into the wrong columns."""
+    width = len(table.header)
+    named = max(i for i, name in enumerate(table.header, 1) if name or i == 1)
+    [(rows, short, padded, ends_empty, usual)] = db.execute(
+        f"""select count(*), count(*) filter (width < {named}), count(*) filter (width < {named} and ends_empty),
+            count(*) filter (width = {width} and ends_empty), mode(width) from cells where filled > 1"""
+    ).fetchall()
+    faults = ["overflows"]
+    if ends_empty:  # then an extra cell can push an empty one over the edge
+        faults.append(f"width > {max(width, usual)}")
+    if short > max(2, rows / 20) and not padded and not ends_empty:
+        warn(
+            f"{short:,} rows of {table.name} have fewer cells than its header, and no row ends in an empty cell, so "
+            "the last cells are taken to be empty. If cells were lost from the middle of rows, mend the file."
+        )
+    else:
+        faults.append(f"width < {max(named, min(width, usual or 0))}")
+    return f"if({' or '.join(faults)}, 'the row has ' || width || ' cells, where the header has {width}', null)"
+
+
+def asides(db: DuckDBPyConnection, names: list[str], undated: str) -> str:
+    """SQL that says why a row is no record. `names` are the text columns in which Total cannot be a value."""
+    [(rows, commented, last)] = db.execute(
+        "select count(*), count(*) filter (opening like '#%'), max(line) filter (filled > 1) from cells"
+    ).fetchall()
+    labelled = "".join(f" or regexp_matches({name}, {literal(TOTAL)})" for name in names)
+    excel_error = r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
+    return f"""case
+        when "row same_header" then 'a repeated header'
+        when "row says_total" and ({undated}{labelled}) then 'a totals row'
+        when "row opening" like '#%' and {literal(2 * commented < rows)} and not regexp_matches("row opening", {excel_error})
+            then 'a comment'
+        when "row filled" = 1 and line > {literal(last)} and {undated} and not regexp_matches("row opening", '^[^ ]*[0-9][^ ]*$')
+            then 'a note below the table' end"""

@@ -1,0 +1,136 @@
+"""Text tables: CSV and its relatives."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from catchrate.errors import DataError
+from catchrate.load.tables.decoding import BLOCK, lines_of, survey
+from catchrate.load.tables.header import HEAD_LINES, Row, Wanted, find_header
+from catchrate.load.tables.table import PIECE_CELLS, Table, piece
+from catchrate.study.inputs import Reading
+
+SEPARATORS = ",;\t| "
+MAX_CELL_LINES = 200
+
+csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK))
+
+
+class TextTable(Table):
+    separator: str
+
+    def __init__(self, path: Path, name: str, reading: Reading, wanted: Wanted) -> None:
+        self.path, self.name = path, name
+        self.encoding, sure = survey(path, name, reading.encoding, wanted)
+        if not sure:
+            self.doubts = [f"{name} is read as {self.encoding}, a guess. If names look wrong, give its encoding."]
+        with lines_of(path, name, self.encoding) as lines:
+            head = _take(lines, HEAD_LINES)
+        hint = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None
+        choices = reading.separator or (hint and hint[1]) or SEPARATORS
+        tried = {
+            one: _records(list(head), iter(()), 1, one, None)
+            for one in choices
+            if one in "".join(head) or one == choices[0]
+        }
+        headers = {one: found for one in tried if (found := find_header(tried[one], wanted, reading.header_line))}
+        if not headers:
+            raise DataError(f"{name} is empty{' at header_line' if reading.header_line else ''}. Check the file.")
+        self.separator = max(
+            headers, key=lambda one: (headers[one].matches, *_order(one, headers[one].regular, headers[one].cells))
+        )
+        header = headers[self.separator]
+        self.header, self.header_line = header.cells, header.line
+        self.check_width(len(self.header))
+        below = [row for row in tried[self.separator] if row[0] > header.line]
+        self._first_line = below[0][0] if below else len(head) + 1
+        if _has_row_names(below, len(self.header)):
+            self.header = ["", *self.header]
+
+    def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
+        width, first = len(self.header), self._first_line
+        with lines_of(self.path, self.name, self.encoding) as lines:
+            lines = islice(lines, first - 1, None)
+            while batch := _take(lines, PIECE_CELLS // width):
+                rows = _one_line_each(batch, self.separator)
+                if rows is None:
+                    records = _records(batch, lines, first, self.separator, width)
+                    yield piece([line for line, _ in records], [cells for _, cells in records])
+                else:
+                    yield piece(range(first, first + len(batch)), rows)
+                first += len(batch)
+
+
+def _order(separator: str, regular: float, cells: Sequence[str]) -> tuple[bool, bool, int]:
+    return regular > 0.5, separator != " " and len(cells) > 1, len(cells)
+
+
+def _take(lines: Iterator[str], count: int) -> list[str]:
+    """Up to so many lines, and fewer if they are very long."""
+    batch, size = list[str](), 0
+    while size < 8 * BLOCK and (more := list(islice(lines, min(50, count - len(batch))))):
+        batch += more
+        size += sum(map(len, more))
+    return batch
+
+
+def _reader(lines: Any, separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _one_line_each(batch: list[str], separator: str) -> list[list[str]] | None:
+    """The usual case, which needs no Python for each row."""
+    try:
+        rows = list(_reader([*batch, "\n"], separator))
+    except csv.Error:
+        return None
+    return rows[:-1] if len(rows) == len(batch) + 1 else None
+
+
+def _records(batch: list[str], more: Iterator[str], first: int, separator: str, width: int | None) -> list[Row]:
+    """Rows whose quoted cells may run over lines. Lines that the last row needs are added to the batch."""
+    rows, at = [], 0
+    while at < len(batch):
+        cells = next(_reader([batch[at].rstrip("\n") + "\n"], separator))
+        used = 1
+        if cells and cells[-1].endswith("\n"):
+            batch += islice(more, max(0, at + MAX_CELL_LINES - len(batch)))
+            cells, used = _continued(batch[at : at + MAX_CELL_LINES], separator, width) or (
+                _unquoted(cells, separator),
+                1,
+            )
+        rows.append((first + at, cells))
+        at += used
+    return rows
+
+
+def _continued(lines: list[str], separator: str, width: int | None) -> tuple[list[str], int] | None:
+    """The row and its number of lines; None if its quote is a stray one, which would swallow the rows below."""
+    reader = _reader([*lines, "\n"], separator)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return None
+    used = reader.line_num
+    full = max(2, (width or len(cells)) - 1)
+    if used > len(lines) or all(line.count(separator) >= full for line in lines[:used] if line.strip()):
+        return None
+    return (cells, used) if width in (None, len(cells)) else None
+
+
+def _unquoted(cells: list[str], separator: str) -> list[str]:
+    return [*cells[:-1], *f'"{cells[-1].rstrip(chr(10))}'.split(separator)]
+
+
+def _has_row_names(rows: Sequence[Row], width: int) -> bool:
+    """R's write.table numbers the rows and gives that column no header."""
+    full = [cells for _, cells in rows if cells]
+    if len(full) < 2 or not all(len(cells) == width + 1 and re.fullmatch("[0-9]{1,9}", cells[0]) for cells in full):
+        return False
+    rising = all(int(above[0]) < int(below[0]) for above, below in pairwise(full))
+    return rising and int(full[0][0]) < 1000 and all(cells[-1].strip() for cells in full)

@@ -1,0 +1,176 @@
+"""From a file's text to typed values. Each field becomes three columns: its value, its text and its fault."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from catchrate.load.cells import dates, numbers, periods, positions
+from catchrate.load.fields import NUMERIC, Field
+from catchrate.load.staging import Warn, asides, stage
+from catchrate.load.tables.table import Table
+from catchrate.study.inputs import EVERY_COLUMN, Source, date_order
+from catchrate.warehouse.sql import identifier, literal
+
+EMPTY = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "-", "--", "–", "—", ".", "\\n")
+
+_NOUNS = {"number": "a number", "share": "a number", "lat": "a latitude", "lon": "a longitude", "year": "a whole year"}
+_RECORDS = "(from cells where same_header is null and not overflows)"
+
+
+def fault_of(name: str) -> str:
+    return identifier(f"{name} fault")
+
+
+def text_of(name: str) -> str:
+    return identifier(f"{name}_text")
+
+
+@dataclass
+class Typist:
+    db: DuckDBPyConnection
+    table: Table
+    source: Source
+    fields: Mapping[str, Field]
+    warn: Warn
+
+    def query(self) -> str:
+        """The file's rows: line, `aside` (why it is no record), `damage`, and each field's three columns."""
+        damage = stage(self.db, self.table, self.fields, self.warn)
+        marks = self._decimal_marks()
+        parts, values, joins = [], [], []
+        for n, (name, field) in enumerate(self.fields.items()):
+            if field.form in NUMERIC:
+                read = [(self._cell(name, i), self._number(name, i, marks[i])) for i in field.columns]
+            elif field.form in (*periods.READERS, "date"):
+                joins.append(self._meanings(name, f"meanings_{n}"))
+                read = [(self._cell(name, field.columns[0]), f"meanings_{n}.meaning")]
+            else:
+                read = [self._category(name) if field.form == "category" else self._position(name)]
+            parts += [f"{cell} as t{n}_{i}, {value} as v{n}_{i}" for i, (cell, value) in enumerate(read)]
+            values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
+        dated = [name for name in self.fields if self.fields[name].form in ("year", "date")] or list(self.fields)[:1]
+        undated = " and ".join(f"{identifier(name)} is null" for name in dated)
+        unlabelled = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
+        aside = asides(self.db, [text_of(name) for name in unlabelled if name in self.fields], f"({undated})")
+        return f"""
+            select line, {aside} as "row aside", "row damage", {
+            ", ".join(f"{identifier(name)}, {text_of(name)}, {fault_of(name)}" for name in self.fields)
+        }
+            from (
+                select line, same_header as "row same_header", says_total as "row says_total", opening as "row opening",
+                    filled as "row filled", {damage} as "row damage", {", ".join(values)}
+                from (select cells.*, {", ".join(parts)} from cells {" ".join(joins)})
+            )"""
+
+    def _is_code(self, name: str, column: int) -> str:
+        """SQL: the cell holds one of the study's missing codes, however many decimals it was saved with."""
+        codes = [*self.source.missing.get(EVERY_COLUMN, ()), *self.source.missing.get(name, ())]
+        if not codes:
+            return "false"
+        listed = ", ".join(literal(code.strip().lower()) for code in codes)
+        as_numbers = ", ".join(f"try_cast({literal(code.replace(',', '.'))} as double)" for code in codes)
+        number = f"try_cast(replace({numbers.narrowed(f'c{column}')}, ',', '.') as double)"
+        grouped = rf"regexp_replace(c{column}, '^(-?9\d?\d?)[,. ](999)$', '\1\2')"
+        same_number = f"{number} in ({as_numbers}) or {grouped} in ({listed})"
+        by_value = self.fields[name].form != "category"
+        return f"coalesce(lower(c{column}) in ({listed}) or ({literal(by_value)} and ({same_number})), false)"
+
+    def _cell(self, name: str, column: int) -> str:
+        """SQL for a cell's text, or null if it is empty."""
+        empty = f"(strlen(c{column}) < 5 and lower(c{column}) in ({', '.join(map(literal, EMPTY))}))"
+        return f"if({empty} or {self._is_code(name, column)}, null, c{column})"
+
+    def _decimal_marks(self) -> dict[int, str]:
+        read = {
+            column: (name, field.form not in NUMERIC)
+            for name, field in self.fields.items()
+            for column in field.columns
+            if field.form in (*NUMERIC, "lat", "lon")
+        }
+        if self.source.decimal:
+            return dict.fromkeys(read, self.source.decimal)
+        found = {
+            column: numbers.evidence(self.db, _RECORDS, f"rtrim({self._cell(name, column)}, '% ')", small)
+            for column, (name, small) in read.items()
+        }
+        hooks = self.fields.get("hooks") if self.source.hooks_unit == 1 else None
+        return numbers.decimal_marks(self.table, found, set(hooks.columns if hooks else ()))
+
+    def _number(self, name: str, column: int, mark: str) -> str:
+        cell, either = self._cell(name, column), self.table.separator is None
+        if self.fields[name].form == "share":
+            percent = numbers.number(f"rtrim(c{column}, '% ')", mark, either)
+            return f"if({cell} is null, null, {percent} / if(c{column} like '%\\%' escape '\\', 100, 1))"
+        return f"if({cell} is null, null, {numbers.number(f'c{column}', mark, either)})"
+
+    def _category(self, name: str) -> tuple[str, str]:
+        cells = [self._cell(name, column) for column in self.fields[name].columns]
+        joined = " || '|' || ".join(cells)
+        value = rf"""regexp_replace(regexp_replace({joined}, '[\s\pZ]+', ' ', 'g'), '^="(.*)"$', '\1')"""
+        return value, value
+
+    def _position(self, name: str) -> tuple[str, str]:
+        field = self.fields[name]
+        cells = [self._cell(name, column) for column in field.columns]
+        text, whole = f"nullif(concat_ws(' ', {', '.join(cells)}), '')", " || ' ' || ".join(cells)
+        notation = "degrees"
+        if self.source.position_format == "degrees_minutes" and len(cells) < 3:
+            notation = positions.notation_of(self.db, _RECORDS, cells[0], field.form)
+        elif not self.source.position_format and positions.looks_like_minutes(self.db, _RECORDS, cells[0]):
+            self.warn(
+                f"No {name} in {self.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. They are read as "
+                "decimal degrees. Give the input position_format: degrees_minutes, or degrees to confirm."
+            )
+        if len(cells) == 1:
+            return text, f"if({text} is null, null, {positions.position(f'c{field.columns[0]}', field.form, notation)})"
+        return text, positions.position(f"({whole})", field.form, notation)
+
+    def _meanings(self, name: str, table: str) -> str:
+        """Years and dates have few spellings, so each is read once, in Python. Returns the join that applies them."""
+        field = self.fields[name]
+        text = self._cell(name, field.columns[0])
+        if field.form == "date":
+            text = f"trim(regexp_replace({text}, {literal(dates.TIME_OF_DAY)}, ''))"
+            meanings, kind = self._dates(text), pa.date32()
+        else:
+            cells = self.db.execute(f"select distinct {text} as cell from cells where cell is not null").fetchall()
+            meanings, kind = {cell: periods.READERS[field.form](cell) for (cell,) in cells}, pa.int32()
+        spellings, read = pa.array(list(meanings), pa.string()), pa.array(list(meanings.values()), kind)
+        self.db.register(table, pa.table({"spelling": spellings, "meaning": read}))
+        return f"left join {table} on {table}.spelling = {text}"
+
+    def _dates(self, text: str) -> dict[str, object]:
+        beside = [f"c{self.fields[name].columns[0]}" if name in self.fields else "''" for name in ("year", "month")]
+        rows = self.db.execute(
+            f"select {text} as cell, min(line), {', '.join(beside)} from cells where cell is not null group by all"
+        ).fetchall()
+        cells = [dates.Written(cell, line, periods.year(y or ""), periods.month(m or "")) for cell, line, y, m in rows]
+        if self.source.date_format:
+            order = date_order(self.source.date_format)
+        elif (order := dates.column_order(cells, self.table.name)) == "excel":
+            first = min(cells, key=lambda cell: (not cell.text[:5].isdigit(), cell.line))
+            self.warn(
+                f"The dates in {self.table.name} are read as Excel's day numbers: {first.text} on line {first.line} is "
+                f"{dates.read_date(first.text, order)}. Confirm it with date_format: excel, or give their format."
+            )
+        return {text: dates.read_date(text, order) for text in {cell.text for cell in cells}}
+
+    def _columns(self, name: str, parts: list[tuple[str, str]]) -> str:
+        field = self.fields[name]
+        noun = _NOUNS.get(field.form, f"a {field.form}")
+        faults, values = [], []
+        for (cell, value), column in zip(parts, field.columns, strict=False):
+            label = self.table.header[column] if len(parts) > 1 else field.label or name
+            fault = f"""{literal(f'{label} is "')} || {cell}[:60] || {literal(f'", which is not {noun}')}"""
+            faults.append(f"if({value} is null, {fault}, null)")
+            # A missing code says that the value is unknown, so it is never a zero.
+            zero = f"{cell} is null and not {self._is_code(name, column)}"
+            values.append(f"if({zero}, 0, {value})" if field.empty_is_zero else value)
+        value = " + ".join(values)
+        if len(values) > 1:  # a negative part must not hide in the sum
+            value = f"if(least({', '.join(values)}) < 0, least({', '.join(values)}), {value})"
+        joint = literal(" + " if field.form in NUMERIC else " ")
+        text = f" || {joint} || ".join(f"coalesce(c{column}, '')" for column in field.columns)
+        return f"{value} as {identifier(name)}, {text} as {text_of(name)}, coalesce({', '.join(faults)}) as {fault_of(name)}"
