@@ -1,36 +1,43 @@
 """What each stage reads of the study.
 
 Each key is the whole study less what the stage is known not to read, so a key that is added to the study file
-makes every stage run again until it is excused here.
+makes every stage run again until it is excused here. A stage's key is used together with those before it.
 """
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from catchrate.study.expressions import values_compared_with
+
 if TYPE_CHECKING:
     from catchrate.study import Study
 
-PRESENTATION = ("title", "simulated", "paper", "assessment")
+_PRESENTATION = ("title", "simulated", "paper", "assessment")
+_ROW_RULES = ("effort_adjustments", "filters", "areas", "regions", "derived", "analyses", "checks")
 
 
 def estimate(study: Study) -> dict[str, Any]:
-    key = {name: value for name, value in study if name not in PRESENTATION}
-    return key | {"species": study.species.code}
+    # The species' names pick its rows from a long table of catches. Elsewhere they are only printed.
+    species = study.species if study.inputs.catches else study.species.code
+    return {name: value for name, value in study if name not in _PRESENTATION} | {"species": species}
 
 
 def transform(study: Study) -> dict[str, Any]:
     """Of an analysis, dbt needs only what decides which sets it takes."""
+    catch = study.catch
     return estimate(study) | {
-        "bootstrap": study.bootstrap.cluster,
-        "analyses": [
-            (each.name, each.areas, each.analysis.where, each.analysis.columns, each.analysis.bootstrap.cluster)
-            for each in study.planned
-        ],
-        "catch": study.catch and (study.catch.coverage_species, study.catch.weight, study.catch.bootstrap.cluster),
+        "bootstrap": None,
+        "analyses": [(each.name, each.areas, each.analysis.where, each.analysis.columns) for each in study.planned],
+        "catch": catch and (catch.coverage_species, catch.weight, {each.method for each in catch.estimates.values()}),
         "checks": study.filters_left_out,
     }
 
 
 def check(study: Study) -> dict[str, Any]:
-    return transform(study)
+    """For load and check. They refuse files that lack a column in use, and spell a category as the study does."""
+    spellings = {
+        column: {value for text in study.expressions for value in values_compared_with(text, column)}
+        for column in sorted(study.columns_used)
+    }
+    return {name: value for name, value in transform(study).items() if name not in _ROW_RULES} | {"used": spellings}

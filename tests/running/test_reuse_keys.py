@@ -1,0 +1,190 @@
+"""What makes a rerun repeat a stage. test_reruns.py holds real reruns against clean runs."""
+
+import ast
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import catchrate
+from catchrate.execution import runs
+from catchrate.reuse import FolderCache
+from catchrate.reuse.fingerprint import fingerprint
+from toy_line import edit
+
+ALL = ("load", "check", "transform", "estimate")
+SETS = "  sets: {path: sets.csv}\n"
+
+
+def test_unchanged_study_reuses_every_stage_but_the_report_and_says_so(toy_study, command):
+    assert "Reused" not in command("run", toy_study).out
+    toy_study.with_name("sets.csv").touch()
+    assert "Reused from an earlier run: load, check, transform, estimate." in command("run", toy_study).out
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reused"),
+    [
+        ("First", "Second", 4),
+        ("analyses:", "paper: {style: iccat}  # a comment\nanalyses:", 4),
+        ("nb", "poisson", 3),
+        ("nb", "nb, index: lsmeans", 3),
+        ("analyses:", "bootstrap: {seed: 2}\nanalyses:", 3),
+        ("nb", "nb, where: year > 2000", 2),
+        ("nb", "nb, by: area", 2),
+        ("analyses:", "filters: [{name: late, keep: year > 5}]\nanalyses:", 2),
+        ("analyses:", "areas: {A: year > 1}\nanalyses:", 2),
+        ("analyses:", "derived: {large: {category: year > 5}}\nanalyses:", 2),
+        ("analyses:", "effort_adjustments: [{name: half, where: year > 1, multiply: '0.5'}]\nanalyses:", 2),
+        ("formula: year", "formula: year + lat", 0),
+        ("sets.csv", "sets.csv, hooks_unit: 1000", 0),
+        ("sets.csv", "sets.csv, where: year > 2000", 0),
+        ("analyses:", "longitude: 360\nanalyses:", 0),
+        ("analyses:", "max_invalid: 0.01\nanalyses:", 0),
+        ("analyses:", "species: {code: BSH}\nanalyses:", 0),
+    ],
+)
+def test_change_to_the_study_repeats_the_stages_that_read_it(toy_study, old, new, reused):
+    catchrate.run(toy_study)
+    edit(toy_study, old, new)
+    assert catchrate.run(toy_study).reused == ALL[:reused]
+
+
+@pytest.mark.parametrize(
+    ("lines", "old", "new"),
+    [
+        ("  catches: {path: sets.csv}\nspecies: blue shark", "blue shark", "shortfin mako"),
+        ("filters: [{name: one, keep: vessel = 'Ana'}]", "Ana", "ANA"),
+        ("  logbook: {path: sets.csv}\ncatch: {estimates: {own: {method: nominal_cpue}}}", "nominal_cpue", "logbook"),
+        ("bootstrap: {cluster: vessel}", "vessel", "set_id"),
+    ],
+)
+def test_settings_of_later_stages_that_change_how_files_are_read_repeat_everything(toy_study, lines, old, new):
+    edit(toy_study, SETS, SETS + lines + "\n")
+    catchrate.run(toy_study)
+    edit(toy_study, old, new)
+    assert catchrate.run(toy_study).reused == ()
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        "  sets: {path: [sets.csv, other.csv]}",
+        "  sets: {path: '*.csv'}",
+        "  sets: {path: sets.csv, lookups: {path: other.csv, key: vessel, covariates: {size: number}}}",
+        SETS + "  series: {earlier: other.csv}",
+        *(SETS + f"  {name}: {{path: other.csv}}" for name in ("catches", "logbook", "coverage", "lengths", "weights")),
+        SETS + "  logbook: {path: sets.csv, landings: {BET: bet}}\n  task1: {path: other.csv}",
+    ],
+)
+def test_change_to_any_input_file_repeats_everything_though_its_size_and_time_are_the_same(toy_study, given):
+    other = toy_study.with_name("other.csv")
+    other.write_text("year\n2001\n")
+    edit(toy_study, SETS, given + "\n")
+    catchrate.run(toy_study)
+    written = other.stat()
+    other.write_text("year\n2002\n")
+    os.utime(other, ns=(written.st_atime_ns, written.st_mtime_ns))
+    assert catchrate.run(toy_study).reused == ()
+
+
+@pytest.mark.parametrize("added", ["sets_2002.csv", "expectations/sets.yml"])
+def test_new_file_in_a_glob_or_a_new_rule_repeats_everything(toy_study, added):
+    edit(toy_study, "sets.csv", "'sets*.csv'")
+    catchrate.run(toy_study)
+    (toy_study.parent / added).parent.mkdir(exist_ok=True)
+    (toy_study.parent / added).write_text("new")
+    assert catchrate.run(toy_study).reused == ()
+
+
+@pytest.mark.parametrize(("what", "other"), [("source_hash", "other code"), ("versions", {"catchrate": "9"})])
+def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what, other):
+    catchrate.run(toy_study)
+    monkeypatch.setattr(runs, what, lambda: other)
+    assert catchrate.run(toy_study).reused == ()
+
+
+CHECK_READS = """name inputs longitude max_invalid species.code species.name species.scientific catch catch.estimates
+catch.weight catch_unit logbook_catch_unit coverage_species columns_used expressions"""
+TRANSFORM_READS = """filters filters_left_out effort_adjustments areas area_names regions derived column_types analyses
+planned categories logbook_derived"""
+
+
+@pytest.mark.parametrize(
+    ("modules", "known"),
+    [
+        (["load/**/*.py", "warehouse/check.py", "warehouse/candidates.py", "warehouse/validator.py"], CHECK_READS),
+        (["warehouse/*.py"], f"{CHECK_READS} {TRANSFORM_READS}"),
+    ],
+    ids=["check", "transform"],
+)
+def test_stage_reads_nothing_new_of_the_study(modules, known):
+    """If this fails, make sure that reuse/keys.py covers what is now read, and then add it to the list above."""
+    paths = [path for pattern in modules for path in Path(catchrate.__file__).parent.glob(pattern)]
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
+    reading = re.compile(r"(?:\w+\.)*study\.((?:catch\.|species\.)?\w+)")
+    reads = {
+        found[1] for node in nodes if isinstance(node, ast.Attribute) and (found := reading.match(ast.unparse(node)))
+    }
+    assert "inputs" in reads
+    assert reads - {"species", *known.split()} == set()
+
+
+def test_replicates_option_repeats_the_estimates(toy_study):
+    catchrate.run(toy_study, replicates=10)
+    assert catchrate.run(toy_study).reused == ALL[:3]
+
+
+def test_damaged_cache_entry_is_not_used(toy_study):
+    out = catchrate.run(toy_study).out
+    (kept,) = (out / ".catchrate" / "cache" / "estimate").rglob("warehouse.duckdb")
+    kept.write_bytes(kept.read_bytes()[:-1])
+    assert catchrate.run(toy_study).reused == ALL[:3]
+
+
+def test_edit_to_the_published_warehouse_does_not_reach_the_next_run(toy_study, command):
+    from catchrate.warehouse.database import connect
+
+    out = catchrate.run(toy_study).out
+    with connect(out / "warehouse.duckdb") as db:
+        db.execute("update marts.sets set text = 'edited'")
+    assert [path.name for path in catchrate.run(toy_study).kept] == ["warehouse.duckdb"]
+    assert "2001" in command("sql", out, "from marts.sets").out
+
+
+def test_failed_work_is_tried_again(toy_study):
+    edit(toy_study, "main", "hopeless")
+    catchrate.run(toy_study)
+    assert catchrate.run(toy_study).reused == ALL[:3]
+
+
+def test_tables_are_computed_once_for_the_same_inputs(tmp_path):
+    table, computed = pd.DataFrame({"year": [2001, 2002], "index": [0.1, np.nan]}), []
+
+    def ask(value):
+        cache = FolderCache(tmp_path, "version")
+        found = cache.tables("main", [value], lambda: computed.append(value) or {"index": table})
+        pd.testing.assert_frame_equal(found["index"], table)
+        return cache.reused
+
+    assert [ask(1), ask(1), ask(2)] == [[], ["main"], []]
+    assert computed == [1, 2]
+
+
+def test_values_that_differ_have_different_fingerprints():
+    values = [
+        *(1, 1.0, True, "1", None, "None", [1], [[1]], ["a", "b"], ["ab"], [["a"], "b"], ["a", ["b"]]),
+        *({"a": 1, "b": 2}, {"b": 2, "a": 1}, np.zeros((1, 2)), np.zeros((2, 1)), np.zeros(2, int), np.zeros(2)),
+        *(pd.DataFrame({name: cells}) for name in "ab" for cells in ([1, 2], [2, 1], [1, 2 + 1e-15], ["1", "2"])),
+        *(pd.Series(["x", other]) for other in (None, "", "x", "y")),
+        *(pd.Series(pd.Categorical(["x"], levels)) for levels in (["x"], ["x", "y"], ["y", "x"])),
+    ]
+    assert len({fingerprint(value) for value in values}) == len(values)
+
+
+def test_value_that_cannot_be_seen_into_is_refused_as_a_key():
+    with pytest.raises(TypeError, match="cannot be part of a cache key"):
+        fingerprint([object()])
