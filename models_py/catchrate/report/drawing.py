@@ -1,0 +1,54 @@
+"""Drawing the figures as PNG files, on as many cores as the run has."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from io import BytesIO
+
+from matplotlib import font_manager, style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from catchrate.context import Workers
+from catchrate.report.exhibits import Figure
+from catchrate.report.figures import canvas
+from catchrate.report.fonts import Fonts, fonts_for
+from catchrate.report.privacy import Mask
+
+
+def draw_all(figures: Sequence[Figure], mask: Mask, workers: Workers) -> tuple[list[bytes | Exception], str]:
+    """Each figure's file, or why it has none; and the characters for which there is no font."""
+    figures = [replace(figure, data=mask.within(figure.data)) for figure in figures]
+    fonts = fonts_for("".join(_texts([figure.data for figure in figures])))
+    return list(workers.map(partial(_png, figures, fonts), range(len(figures)), "figures")), fonts.missing
+
+
+def _png(figures: Sequence[Figure], fonts: Fonts, position: int) -> bytes | Exception:
+    families = ["DejaVu Sans", *map(_family, fonts.files.values())]
+    # "default" sets aside the user's own matplotlibrc.
+    with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the run names the font to install
+        try:
+            drawn = FigureCanvasAgg(figures[position].draw(*figures[position].data))
+            drawn.draw()
+        except Exception as error:  # one figure must not cost the paper
+            return RuntimeError(f"{type(error).__name__}: {error}")
+    file = BytesIO()
+    image = Image.frombuffer("RGBA", drawn.get_width_height(), drawn.buffer_rgba().tobytes()).convert("RGB")
+    image.save(file, "png", dpi=(canvas.DPI, canvas.DPI), compress_level=3)
+    return file.getvalue()
+
+
+def _family(path: str) -> str:
+    if not any(font.fname == path for font in font_manager.fontManager.ttflist):
+        font_manager.fontManager.addfont(path)
+    return font_manager.FontProperties(fname=path).get_name()
+
+
+def _texts(data: object) -> list[str]:
+    if isinstance(data, dict):
+        data = list(data.items())
+    if isinstance(data, list | tuple):
+        return [text for item in data for text in _texts(item)]
+    return [data] if isinstance(data, str) else []

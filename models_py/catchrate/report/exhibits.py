@@ -1,0 +1,68 @@
+"""The paper's tables and figures as plain records, before they are numbered, drawn or written."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from catchrate.report import numbers
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: list[str]
+    is_text: bool
+    group: str = ""  # a heading over neighbouring columns
+
+
+def text_column(heading: str, values: Iterable[Any], group: str = "") -> Column:
+    return Column(heading, [str(value) if numbers.known(value) else "" for value in values], True, group)
+
+
+def outline_column(heading: str, values: Iterable[Any]) -> Column:
+    """A column of text that leaves out a value when it repeats the one above."""
+    values = list(values)
+    return text_column(heading, ["" if i and value == values[i - 1] else value for i, value in enumerate(values)])
+
+
+def number_column(
+    heading: str, values: Iterable[Any], rounding: numbers.Formatter = numbers.significant, group: str = ""
+) -> Column:
+    return Column(heading, rounding(values), False, group)
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """`topic` and `subject` name it in the templates, as in `figure("index", "north")`. The caption is plain text."""
+
+    kind: ClassVar[str]
+    topic: str
+    caption: str
+    subject: str = field(default="", kw_only=True)
+
+    @property
+    def name(self) -> str:
+        return re.sub(r"[^A-Za-z0-9_]", "_", "_".join(filter(None, (self.topic, self.subject))))[:100]
+
+
+@dataclass(frozen=True)
+class Table(Exhibit):
+    """A table that is too wide for the page is split between groups, and its first column is repeated."""
+
+    kind = "table"
+    columns: Sequence[Column]
+    bold_rows: Sequence[int] = ()
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.columns[0].cells
+
+
+@dataclass(frozen=True)
+class Figure(Exhibit):
+    """`draw(*data)` returns a matplotlib figure. It may run in another process, so `data` is small and plain."""
+
+    kind = "figure"
+    draw: Callable[..., Any]
+    data: tuple[Any, ...]

@@ -1,0 +1,193 @@
+"""The look of every figure: its size, colours, lines and axes.
+
+Margins are fixed, since matplotlib's layout engines take longer than the drawing does.
+"""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
+
+WIDTH = 6.3  # inches: the width of the text
+DPI = 200
+LEFT, RIGHT, ABOVE, BELOW = 0.62, 0.14, 0.26, 0.44
+LETTER = 0.064  # the width of a letter in a tick label
+LEGEND_ROW = 0.18
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. Dashes and markers do so in greyscale.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+GREY, PALE = "#555555", "#C7DEEE"
+_COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "os^Dv"
+
+STYLE: dict[str, Any] = {
+    "font.size": 8,
+    "text.parse_math": False,  # a $ in a user's label is a $
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.titlepad": 4,
+    "axes.labelsize": 7.5,
+    "axes.labelpad": 3,
+    "axes.linewidth": 0.6,
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.2,
+    "legend.fontsize": 7.5,
+    "legend.frameon": False,
+    **{f"{axis}tick.{key}": value for axis in "xy" for key, value in [("labelsize", 7), ("major.size", 2.5)]},
+    **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
+}
+
+
+class Short(Formatter):
+    """Tick labels that fit the margin: 0.25, 1,500, 40k, 2.5M."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        top = max(map(abs, values), default=0)
+        scale, suffix = next((pair for pair in [(1e9, "G"), (1e6, "M")] if top >= 2 * pair[0]), (1.0, ""))
+        if 1e5 <= top < 2e6:
+            scale, suffix = 1e3, "k"
+        if 0 < top < 1e-3:
+            return [f"{value:z.2g}".replace("e-0", "e-").replace("-", "−") for value in values]
+        scaled = [value / scale for value in values]
+        decimals = next((d for d in range(5) if all(abs(round(v, d) - v) < 1e-9 for v in scaled)), 4)
+        return [f"{value:z,.{decimals}f}".replace("-", "−") + suffix * bool(value) for value in scaled]
+
+
+def panels(
+    count: int = 1,
+    columns: int = 1,
+    height: float = 2.4,
+    *,
+    legend: Sequence[str] = (),
+    below: float = 0,
+    wide_first: bool = False,
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels, each `height` inches high, with room above for a `legend` of these labels."""
+    columns = min(columns, max(count - wide_first, 1))
+    places = [(0, 0, 1)] * wide_first + [
+        (wide_first + i // columns, i % columns, columns) for i in range(count - wide_first)
+    ]
+    row_height = ABOVE + height + BELOW + below
+    total = (places[-1][0] + 1) * row_height + LEGEND_ROW * math.ceil(len(legend) / _legend_columns(legend))
+    figure = Figure((WIDTH, total), DPI)
+    axes = []
+    for row, column, across in places:
+        width = (WIDTH - RIGHT) / across
+        bottom = (places[-1][0] - row) * row_height + BELOW + below
+        ax = figure.add_axes(((column * width + LEFT) / WIDTH, bottom / total, (width - LEFT) / WIDTH, height / total))
+        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1.6 else 4, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(max(3, int(1.5 * (width - LEFT))), steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter(Short())
+        ax.yaxis.set_major_formatter(Short())
+        ax.grid(axis="y")
+        axes.append(ax)
+    return figure, axes
+
+
+def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
+    """Above the panels, in the room that `panels` left for it."""
+    labels = [shortened(label, 60) for label in handles]
+    if labels:
+        options = {"ncols": _legend_columns(labels), "borderaxespad": 0.2, "handlelength": 2.8, "labelspacing": 0.45}
+        figure.legend(list(handles.values()), labels, loc="upper center", **options)
+
+
+def label(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
+    """Axis labels and a title, wrapped or cut to the panel's size."""
+    across, up = (int(inches / LETTER) for inches in size(ax))
+    if x:
+        ax.set_xlabel(shortened(x, across + 6))
+    if y:
+        ax.set_ylabel("\n".join(textwrap.wrap(y, up + 6, max_lines=2, placeholder="…")))
+    if title:
+        ax.set_title(shortened(title, across + 2))
+
+
+def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Keywords of `plot` for each of several series."""
+    return {
+        label: {"color": colour, "linestyle": dashes, "marker": marker}
+        for label, colour, dashes, marker in zip(labels, cycle(_COLOURS), cycle(_DASHES), cycle(_MARKERS))
+    }
+
+
+def by_year(frame: pd.DataFrame) -> pd.DataFrame:
+    """Indexed by every year of its span, so that a line breaks where a year is missing."""
+    years = range(int(frame["year"].min()), int(frame["year"].max()) + 1)
+    return frame.set_index("year").reindex(years)
+
+
+def year_axis(ax: Axes, years: Iterable[int], preliminary: Iterable[int] = ()) -> None:
+    """Preliminary years are shaded."""
+    years = list(years)
+    ax.set_xlim(min(years) - 0.6, max(years) + 0.6)
+    ticks = MaxNLocator(max(2, int(size(ax)[0] / 0.42)), steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    ax.xaxis.set_major_locator(ticks)
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
+    ax.set_xlabel("Year")
+    for year in set(preliminary) & set(years):
+        ax.axvspan(year - 0.5, year + 0.5, color="#EBEBEB", linewidth=0, zorder=0)
+
+
+def level_axis(ax: Axes, levels: Sequence[str]) -> None:
+    """Levels at 0, 1, 2 and so on. Numbers are thinned out to fit; words are slanted, in the room of `slant_room`."""
+    levels = [shortened(level, 16) for level in levels]
+    room = size(ax)[0] / len(levels)
+    slanted = _must_slant(levels, size(ax)[0])
+    step = math.ceil((0.14 if slanted else LETTER * (max(map(len, levels)) + 1)) / room)
+    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    ax.set_xticks(range(0, len(levels), step), levels[::step], **slant)
+    ax.set_xlim(-0.6, len(levels) - 0.4)
+
+
+def slant_room(level_lists: Iterable[Sequence[str]], columns: int) -> float:
+    """The `below` that panels with these levels need."""
+    width = (WIDTH - RIGHT) / columns - LEFT
+    slanted = [min(max(map(len, levels)), 16) for levels in level_lists if _must_slant(levels, width)]
+    return 0.72 * LETTER * max(slanted, default=0)
+
+
+def bars(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, colour: Any = BLUE) -> None:
+    """Many rectangles as one artist, which `Axes.bar` is slow to draw."""
+    left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
+    corners = np.stack([np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1)
+    ax.add_collection(PolyCollection(corners.reshape(-1, 4, 2).astype(float), facecolors=colour, linewidths=0))
+    ax.autoscale_view()
+
+
+def shortened(text: str, letters: int) -> str:
+    return text if len(text) <= letters else text[: letters - 1] + "…"
+
+
+def size(ax: Axes) -> tuple[float, float]:
+    """In inches."""
+    return ax.bbox.width / DPI, ax.bbox.height / DPI
+
+
+def _must_slant(levels: Sequence[str], width: float) -> bool:
+    crowded = LETTER * (min(max(map(len, levels), default=0), 16) + 1) * len(levels) > width
+    return crowded and not all(level.isdigit() for level in levels)
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    longest = min(max(map(len, labels), default=0), 60)
+    return max(1, min(len(labels), int(WIDTH / (0.6 + LETTER * longest))))

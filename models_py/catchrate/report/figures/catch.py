@@ -1,0 +1,59 @@
+"""The catch histories."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from catchrate.report.exhibits import Figure
+from catchrate.report.figures import canvas
+from catchrate.report.results import ALL, Results
+from catchrate.report.tables.catch import measures
+
+LOGGED = "Logged, unraised"
+_AXES = {"number": "Catch (number)", "tonnes": "Catch (t)"}
+
+Panel = tuple[str, str, dict[str, pd.DataFrame]]  # title, measure, and each estimate's rows
+
+
+def catch_histories(results: Results) -> Iterator[Figure]:
+    rows = results.table("catch_estimates")
+    if not results.estimates:
+        return
+
+    def panel(region: str, measure: str) -> Panel:
+        found = {name: results.table("catch_estimates", estimate=name, region=region) for name in results.estimates}
+        title = results.place(region, "region") * bool(results.study.regions)
+        return title, measure, {name: frame for name, frame in found.items() if len(frame)}
+
+    notes = " Bands are 95% bootstrap intervals." * bool(rows[["number_cv", "tonnes_cv"]].notna().any(axis=None))
+    notes += " Open symbols are back-cast or filled years." * bool((rows["basis"] != "observed").any())
+    preliminary, species = results.study.paper.preliminary_years, results.study.species.name
+    notes += " Grey years are preliminary." * bool(results.preliminary_note(rows["year"]))
+    whole = [panel(ALL, measure) for measure in measures(rows)]
+    yield Figure("catch", f"Estimated catch of {species}.{notes}", draw_catches, (whole, preliminary))
+    regions = [panel(region, list(measures(rows))[-1]) for region in results.study.regions]
+    if regions := [region for region in regions if region[2]]:
+        yield Figure("catch_by_region", f"Estimated catch by region.{notes}", draw_catches, (regions, preliminary))
+
+
+def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
+    styles = canvas.line_styles(dict.fromkeys(name for *_, estimates in panels for name in estimates))
+    columns, height = (1, 1.8) if len(panels) <= 3 else (2, 1.3)
+    figure, axes = canvas.panels(len(panels), columns, height, legend=[*styles, LOGGED])
+    handles: dict[str, Any] = {}
+    for ax, (title, measure, estimates) in zip(axes, panels, strict=True):
+        for name, frame in estimates.items():
+            rows, style = canvas.by_year(frame), styles[name]
+            lower, upper = rows[f"{measure}_lower"], rows[f"{measure}_upper"]
+            ax.fill_between(rows.index, lower, upper, color=style["color"], alpha=0.16, linewidth=0)
+            (handles[name],) = ax.plot(rows[measure], markersize=2.8, **style)
+            borrowed = rows.loc[rows["basis"] != "observed", measure]
+            ax.plot(borrowed, markersize=2.8, markerfacecolor="white", markeredgewidth=0.7, **style | {"linestyle": ""})
+        if (logged := rows[f"logged_{measure}"]).notna().any():
+            (handles[LOGGED],) = ax.plot(logged, color=canvas.GREY, linestyle=":", linewidth=1)
+        canvas.year_axis(ax, [year for frame in estimates.values() for year in frame["year"]], preliminary)
+        canvas.label(ax, y=_AXES[measure], title=title)
+        ax.set_ylim(bottom=0)
+    canvas.add_legend(figure, handles)
+    return figure

@@ -1,0 +1,114 @@
+"""The fitted effect of each term, and of each group of a random effect."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from catchrate.report.exhibits import Figure
+from catchrate.report.figures import canvas
+from catchrate.report.results import PARTS, Fit, Results
+
+MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
+PANELS_IN_A_FIGURE = 12
+_Z = 1.959964
+_LOGIT = ("zero", "presence")
+
+
+class Effect(NamedTuple):
+    title: str
+    x: str
+    y: str
+    levels: list[str]
+    values: np.ndarray | None  # for a number
+    limits: np.ndarray  # effect, lower, upper
+
+
+def effects(results: Results) -> Iterator[Figure]:
+    for fit in results.fits:
+        groups = results.table("effects", analysis=fit.name).groupby(["part", "term"], sort=False)
+        panels = [
+            _effect(results, fit, part, term, rows) for (part, term), rows in groups if rows["effect"].notna().any()
+        ]
+        caption = (
+            f"The fitted effect of each variable in analysis {fit.name}, measured from its mean over the sets, with "
+            "95% Wald intervals. Interactions are averaged over the sets."
+            + " A higher zero-inflation effect means more extra zeros."
+            * (fit.family.binomial_part == "zero")
+        )
+        for start in range(0, len(panels), PANELS_IN_A_FIGURE):
+            yield Figure("effects", caption, draw, (panels[start : start + PANELS_IN_A_FIGURE],), subject=fit.name)
+
+
+def group_effects(results: Results) -> Iterator[Figure]:
+    for fit in results.fits:
+        rows = results.query(
+            "select part, term, effect, std_error from results.group_effects where analysis = ?", fit.name
+        )
+        rows = rows.assign(lower=rows["effect"] - _Z * rows["std_error"], upper=rows["effect"] + _Z * rows["std_error"])
+        panels = [_ranked(fit, part, term, group) for (part, term), group in rows.groupby(["part", "term"], sort=False)]
+        caption = (
+            f"The random effects of analysis {fit.name}: each group's conditional mode, ± 1.96 conditional standard "
+            "deviations. Groups are in order of their effects and are not named."
+        )
+        if panels:
+            yield Figure("group_effects", caption, draw, (panels[:PANELS_IN_A_FIGURE],), subject=fit.name)
+
+
+def _effect(results: Results, fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
+    if rows["value"].notna().any():
+        rows = rows.sort_values("value")
+        return Effect(*_labels(fit, part, term), [], rows["value"].to_numpy(), _limits(rows))
+    if term in results.mask.labels or (len(rows) > MOST_LEVELS and term != "year"):
+        return _ranked(fit, part, term, rows)
+    levels = [
+        level.removeprefix(f"{term}[").removesuffix("]" * level.startswith(f"{term}[")) for level in rows["level"]
+    ]
+    return Effect(*_labels(fit, part, term), levels, None, _limits(rows))
+
+
+def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
+    return Effect(
+        *_labels(fit, part, f"{term}, ranked"), [], None, _limits(rows.dropna(subset="effect").sort_values("effect"))
+    )
+
+
+def _labels(fit: Fit, part: str, x: str) -> tuple[str, str, str]:
+    title = f"{PARTS[part].capitalize()} part" * bool(fit.family.binomial_part)
+    return title, x, f"Effect ({'logit' if part in _LOGIT else 'log'})"
+
+
+def _limits(rows: pd.DataFrame) -> np.ndarray:
+    return rows[["effect", "lower", "upper"]].to_numpy(float).T
+
+
+def draw(panels: Sequence[Effect]) -> Any:
+    columns = min(len(panels), 2 if len(panels) == 4 else 3)
+    below = canvas.slant_room([panel.levels for panel in panels], columns)
+    figure, axes = canvas.panels(len(panels), columns, 0.95 if len(panels) > 3 else 1.5, below=below)
+    for ax, panel in zip(axes, panels, strict=True):
+        _paint(ax, panel)
+        canvas.label(ax, panel.x, panel.y, panel.title)
+    return figure
+
+
+def _paint(ax: Axes, panel: Effect) -> None:
+    effect, lower, upper = panel.limits
+    ax.axhline(0, color=canvas.GREY, linewidth=0.5)
+    if panel.values is not None:
+        ax.fill_between(panel.values, lower, upper, color=canvas.PALE, linewidth=0)
+        ax.plot(panel.values, effect, color=canvas.BLUE)
+    else:
+        places = np.arange(len(effect)) + (not panel.levels)
+        ax.vlines(places, lower, upper, color=canvas.BLUE if panel.levels else "#8DBAD9", linewidth=0.8)
+        ax.plot(places, effect, "o", color=canvas.BLUE, markersize=3 if len(effect) < 40 else 1.6, markeredgewidth=0)
+        if panel.levels:
+            canvas.level_axis(ax, panel.levels)
+        else:
+            ax.locator_params(axis="x", integer=True)
+    # One level with next to no data can have an interval that would flatten all the others.
+    reach = np.nanmax(np.abs(effect), initial=0) + 4
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(max(bottom, -reach), min(top, reach))

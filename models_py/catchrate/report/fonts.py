@@ -1,0 +1,72 @@
+"""Finding installed fonts for characters that the bundled ones lack. Typst and matplotlib would draw boxes."""
+
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+import typst
+from matplotlib import get_data_path
+from matplotlib.ft2font import FT2Font
+
+# Typst carries this font too, and the figures' DejaVu Sans holds all of its letters.
+_BUNDLED = Path(get_data_path()) / "fonts" / "ttf" / "DejaVuSansMono.ttf"
+
+# The same character has different shapes in Japan, Taiwan and China. These words mark each one's fonts.
+_REGIONAL = {
+    "shift_jis": (" JP", "Yu Mincho", "MS Mincho", "Hiragino"),
+    "big5": (" TC", "MingLiU", "JhengHei"),
+    "gb2312": (" SC", "SimSun", "YaHei"),
+}
+
+
+@dataclass(frozen=True)
+class Fonts:
+    files: dict[str, str]  # family: path
+    missing: str  # the characters that no font holds
+
+
+def fonts_for(text: str) -> Fonts:
+    wanted = {ord(c) for c in set(text) if unicodedata.category(c)[0] in "LNPS"} - _characters(str(_BUNDLED))
+    files: dict[str, str] = {}
+    if wanted:
+        hints = _regional_hints("".join(map(chr, wanted)))
+        installed = [font for font in typst.Fonts().fonts() if font.path and font.style == "normal"]
+        installed.sort(
+            key=lambda font: (
+                abs(font.weight - 400),
+                not any(hint in font.family for hint in hints),
+                "Serif" not in font.family,
+                font.family,
+            )
+        )
+        for font in installed:
+            if wanted and "LastResort" not in font.family.replace(" ", ""):
+                if held := wanted & _characters(str(font.path)):
+                    files.setdefault(font.family, str(font.path))
+                    wanted -= held
+    return Fonts(files, "".join(map(chr, sorted(wanted))))
+
+
+def advice(missing: str) -> str:
+    scripts = {unicodedata.name(character, "unknown").split()[0] for character in missing}
+    asian = scripts & {"CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH"}
+    font = "Noto Serif CJK (Debian's fonts-noto-cjk)" if asian else "a Noto font for that script"
+    return (
+        f'No installed font holds the characters "{missing[:20]}", so the PDF and the figures show boxes for them. '
+        f"Install {font}, then run catchrate report."
+    )
+
+
+def _regional_hints(characters: str) -> tuple[str, ...]:
+    has_kana = any("\u3040" <= character <= "\u30ff" for character in characters)
+    for encoding in ("shift_jis",) if has_kana else ("big5", "shift_jis", "gb2312"):
+        if has_kana or b"?" not in characters.encode(encoding, "replace"):
+            return _REGIONAL[encoding]
+    return ()
+
+
+def _characters(path: str) -> set[int]:
+    try:
+        return set(FT2Font(path).get_charmap())
+    except (OSError, RuntimeError):  # FreeType cannot open every file that Typst can, such as bitmap emoji
+        return set()

@@ -1,0 +1,102 @@
+"""Rounding numbers and wording lists of them. Each formatter takes a whole column, so that its decimals line up."""
+
+import math
+from collections.abc import Callable, Iterable
+from itertools import groupby
+from statistics import median
+from typing import Any
+
+import pandas as pd
+
+EMPTY = "–"
+MAX_DECIMALS = 8
+
+Formatter = Callable[[Iterable[Any]], list[str]]
+
+
+def known(value: Any) -> bool:
+    return not pd.isna(value) and (isinstance(value, str) or math.isfinite(value))
+
+
+def fixed(decimals: int) -> Formatter:
+    return lambda values: [_rounded(value, decimals) for value in values]
+
+
+whole = fixed(0)
+
+
+def significant(values: Iterable[Any], digits: int = 3) -> list[str]:
+    """The decimals that give the middle value `digits` digits."""
+    values = list(values)
+    return like(values, digits)(values)
+
+
+def like(values: Iterable[Any], digits: int = 3) -> Formatter:
+    """The rounding that `significant` gives these values, for other columns that are compared with them."""
+    sizes = [abs(value) for value in values if known(value) and value]
+    decimals = digits - 1 - math.floor(math.log10(median(sizes))) if sizes else 0
+    return fixed(min(max(decimals, 0), MAX_DECIMALS))
+
+
+def amount(values: Iterable[Any]) -> list[str]:
+    """Whole numbers as they are, and anything else to three digits."""
+    values = list(values)
+    return whole(values) if all(value == round(value) for value in values if known(value)) else significant(values)
+
+
+def each_significant(values: Iterable[Any]) -> list[str]:
+    """For a column that mixes scales, such as coefficients."""
+    return [f"{value:.2e}" if known(value) and 0 < abs(value) < 1e-5 else number(value) for value in values]
+
+
+def p_values(values: Iterable[Any]) -> list[str]:
+    return ["<0.001" if known(value) and value < 0.001 else _rounded(value, 3) for value in values]
+
+
+def number(value: Any) -> str:
+    return significant([value])[0]
+
+
+def percent(value: Any) -> str:
+    """Of a value that is already a percentage."""
+    return f"{_rounded(value, 1)}%" if known(value) else EMPTY
+
+
+def exact(value: float) -> str:
+    """A number that the study gave, with all its digits."""
+    return f"{value:.12g}"
+
+
+def _rounded(value: Any, decimals: int) -> str:
+    if not known(value):
+        return EMPTY
+    text = f"{value:z,.{decimals}f}"
+    # Only a true zero is printed as zero: a year with no catch differs from one with little.
+    if value > 0 and not text.strip("0."):
+        return f"<{10**-decimals:.{decimals}f}"
+    return text
+
+
+def listed(items: Iterable[Any]) -> str:
+    *others, last = [str(item) for item in items] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def runs(numbers: Iterable[int]) -> list[list[int]]:
+    """The runs of consecutive numbers."""
+    ordered = enumerate(sorted({int(number) for number in numbers}))
+    return [[number for _, number in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+
+
+def years(values: Iterable[int]) -> str:
+    """Such as "2005–2009, 2011 and 2013–2020"."""
+    return listed(span(run) for run in runs(values))
+
+
+def span(values: Iterable[int]) -> str:
+    values = [int(value) for value in values]
+    return str(values[0]) if min(values) == max(values) else f"{min(values)}–{max(values)}"
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

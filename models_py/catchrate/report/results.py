@@ -1,0 +1,152 @@
+"""What the report reads: the warehouse's tables, with vessels made anonymous."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from catchrate.report.privacy import Mask
+from catchrate.stats.catalogue import FAMILIES, Family
+from catchrate.study import Study
+from catchrate.study.analyses import Planned
+from catchrate.warehouse.database import column_types
+from catchrate.warehouse.sql import identifier
+
+ALL = "all"
+PARTS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
+_KEYS = ("analysis", "estimate", "region", "area", "series")  # rows are picked by these, and they are masked later
+
+
+@dataclass(frozen=True)
+class Fit:
+    """An analysis that succeeded."""
+
+    planned: Planned
+    row: Any  # of results.fits
+    index: pd.DataFrame  # its rows of results.cpue_index
+
+    @property
+    def name(self) -> str:
+        return self.planned.name
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.row.family]
+
+    @property
+    def kind(self) -> str:
+        return self.planned.analysis.index
+
+    @property
+    def unit(self) -> str:
+        return str(self.index["unit"].iloc[0])
+
+    @property
+    def has_intervals(self) -> bool:
+        return bool(self.index["cv"].notna().any())
+
+    def part(self, name: str) -> str:
+        """A part's name in a sentence."""
+        return f"{PARTS.get(name, name)} part" if self.family.binomial_part else "model"
+
+
+class Results:
+    def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask) -> None:
+        self.db, self.study, self.mask = db, study, mask
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def query(self, sql: str, *parameters: object) -> pd.DataFrame:
+        """Nothing in it is masked yet. Aggregate or sample here: there may be millions of sets."""
+        return self.db.execute(sql, list(parameters)).to_arrow_table().to_pandas()
+
+    def table(self, name: str, **where: object) -> pd.DataFrame:
+        """The rows of `results.NAME` that have these values, in order of year if they have one and `where` is given."""
+        if name not in self._tables:
+            self._tables[name] = self.mask.frame(self.query(f"from {identifier('results', name)}"), keep=_KEYS)
+        frame = self._tables[name]
+        for column, value in where.items():
+            frame = frame[frame[column] == value]
+        if where and "year" in frame:
+            frame = frame.sort_values("year", kind="stable")
+        return frame.reset_index(drop=True)
+
+    @cached_property
+    def fits(self) -> list[Fit]:
+        rows = {row.analysis: row for row in self.query("from results.fits where status = 'ok'").itertuples()}
+        return [
+            Fit(planned, rows[planned.name], self.table("cpue_index", analysis=planned.name))
+            for planned in self.study.planned
+            if planned.name in rows
+        ]
+
+    @cached_property
+    def estimates(self) -> list[str]:
+        """The catch estimates that succeeded."""
+        made = set(self.table("catch_estimates")["estimate"])
+        return [name for name in (self.study.catch.estimates if self.study.catch else ()) if name in made]
+
+    def effort(self, source: str = "sets") -> dict[str, pd.DataFrame]:
+        """An input's effort and catch by year, for each of `places` that has any."""
+        kind = self.place_kind
+        found = {name: self.table(f"effort_by_{kind}", input=source, **{kind: name}) for name in self.places}
+        found[ALL] = self.table("effort_by_region", input=source, region=ALL)
+        return {name: frame for name, frame in found.items() if len(frame)}
+
+    @cached_property
+    def set_columns(self) -> set[str]:
+        """The columns in which some used set has a value."""
+        counts = self.query("select count(columns(*)) from marts.sets").iloc[0]
+        return {name for name, count in zip(column_types(self.db, "marts", "sets"), counts, strict=True) if count}
+
+    @cached_property
+    def has_positions(self) -> bool:
+        placed = "select 1 from marts.sets where lat is not null and lon is not null limit 1"
+        return {"lat", "lon"} <= self.set_columns and not self.query(placed).empty
+
+    @cached_property
+    def totals(self) -> Any:
+        vessels = "count(distinct vessel)" if "vessel" in self.set_columns else "0"
+        frame = self.query(
+            f"""select count(*) as sets, sum(hooks::double) as hooks, sum(catch::double) as catch,
+                       100 * avg((catch = 0)::int) as zero_percent, {vessels} as vessels,
+                       var_samp(catch) / nullif(avg(catch), 0) as variance_to_mean
+                from marts.sets"""
+        )
+        return next(frame.itertuples())
+
+    @property
+    def years(self) -> list[int]:
+        return self.table("effort_by_region", input="sets", region=ALL)["year"].tolist()
+
+    @property
+    def places(self) -> dict[str, Sequence[str]]:
+        """The areas of each region or, in a study with no regions, each area by itself. The whole comes last."""
+        study = self.study
+        areas = {area: [area] for area in study.areas} if len(study.areas) > 1 else {}
+        return {**(study.regions or areas), ALL: study.area_names}
+
+    @property
+    def place_kind(self) -> str:
+        return "region" if self.study.regions else "area"
+
+    @property
+    def catch_unit(self) -> str:
+        return self.study.catch_unit
+
+    @property
+    def cpue_unit(self) -> str:
+        return f"{self.catch_unit} per 1,000 hooks"
+
+    def place(self, name: str, kind: str | None = None) -> str:
+        """A region or area in a heading."""
+        return "All areas" if name == ALL else f"{(kind or self.place_kind).title()} {name}"
+
+    def year_labels(self, years: Iterable[int]) -> list[str]:
+        return [f"{year}*" if year in self.study.paper.preliminary_years else str(year) for year in years]
+
+    def preliminary_note(self, years: Iterable[int]) -> str:
+        """To end a caption with."""
+        return " * Preliminary." if set(years) & set(self.study.paper.preliminary_years) else ""

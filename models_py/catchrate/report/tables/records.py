@@ -1,0 +1,116 @@
+"""Tables of the records: the ledger, the rules that they were held to, and the study's definitions."""
+
+from collections.abc import Iterator
+
+from catchrate.report import numbers
+from catchrate.report.exhibits import Table, number_column, outline_column, text_column
+from catchrate.report.results import Results
+from catchrate.study.rows import Derived
+
+STAGES = {
+    "read": "Read",
+    "where": "Outside the study",
+    "invalid": "Invalid",
+    "filter": "Removed by a filter",
+    "area": "In no area",
+    "used": "Used",
+    "analysis": "Left out of analysis",
+}
+
+
+def ledger(results: Results) -> Iterator[Table]:
+    rows = results.table("row_counts")
+    stages = [
+        STAGES.get(row.stage, row.stage) + (f" {row.analysis}" if row.stage == "analysis" else "")
+        for row in rows.itertuples()
+    ]
+    reasons = [_reason(results, row.stage, row.reason) for row in rows.itertuples()]
+    yield Table(
+        "ledger",
+        "What became of every row that was read. A row is counted at the first stage that removed it.",
+        [
+            outline_column("Input", rows["input"]),
+            text_column("Stage", stages),
+            text_column("Reason", reasons),
+            number_column("Rows", rows["rows"], numbers.whole),
+        ],
+        bold_rows=rows.index[rows["stage"] == "used"].tolist(),
+    )
+
+
+def _reason(results: Results, stage: str, reason: object) -> str:
+    if not isinstance(reason, str) or stage in ("read", "used"):
+        return ""
+    return reason if stage == "filter" else results.mask.message(reason)
+
+
+def definitions(results: Results) -> Iterator[Table]:
+    study, shown = results.study, results.mask.expression
+    rows = [
+        *(
+            ("Rows studied", name, shown(where))
+            for name, given in study.inputs.given.items()
+            for where in dict.fromkeys(source.where for source in given.sources if source.where)
+        ),
+        *(
+            (
+                "Hooks adjusted",
+                rule.name,
+                f"× {shown(rule.multiply)}" + (f", where {shown(rule.where)}" if rule.where else ""),
+            )
+            for rule in study.effort_adjustments
+        ),
+        *(("Filter (sets kept)", rule.name, shown(rule.keep)) for rule in study.filters),
+        *(("Area", name, shown(rule)) for name, rule in study.areas.items() if rule != "true" or len(study.areas) > 1),
+        *(("Region", name, f"areas {numbers.listed(areas)}") for name, areas in study.regions.items()),
+        *(("Derived variable", name, _derived(results, column)) for name, column in study.derived.items()),
+        *(("Sets analysed", name, shown(each.where)) for name, each in study.analyses.items() if each.where),
+    ]
+    kinds, names, rules = zip(*rows, strict=True) if rows else ((), (), ())
+    yield Table(
+        "definitions",
+        "The study's definitions, in SQL."
+        + " Filters act in this order." * (len(study.filters) > 1)
+        + " A set belongs to the first area whose rule it meets." * (len(study.areas) > 1)
+        + f" Longitude runs from {'0 to 360' if study.longitude == 360 else '−180 to 180'}° east."
+        * any("lon" in rule for rule in rules),
+        [outline_column("Kind", kinds), text_column("Name", names), text_column("Definition", rules)],
+    )
+
+
+def _derived(results: Results, column: Derived) -> str:
+    if column.expression is None:
+        return (
+            f"the nearest of {len(column.centres)} catch compositions ({', '.join(column.centres)}) of "
+            f"{numbers.listed(column.composition)}, by {numbers.listed(column.group)}"
+        )
+    expression = results.mask.expression(column.expression)
+    if not column.cut:
+        return expression
+    limits = [f"≤ {numbers.exact(limit)}" for limit in column.breaks] + [f"> {numbers.exact(column.breaks[-1])}"]
+    classes = (f"{label} ({limit})" for label, limit in zip(column.labels, limits, strict=True))
+    return f"{expression} in classes: {', '.join(classes)}"
+
+
+def expectations(results: Results) -> Iterator[Table]:
+    rows = results.table("expectations")
+    yield Table(
+        "expectations",
+        "The rules that define a valid row, and the rows that broke each. A row may break several.",
+        [
+            outline_column("Input", rows["input"]),
+            text_column("Rule", rows["expectation"]),
+            number_column("Rows checked", rows["rows"], numbers.whole),
+            number_column("Failed", rows["failed"], numbers.whole),
+        ],
+    )
+
+
+def warnings(results: Results) -> Iterator[Table]:
+    rows = results.table("warnings")
+    rows = rows[rows["stage"] != "report"].drop_duplicates(["subject", "message"])
+    yield Table(
+        "warnings",
+        "The warnings that the analysis gave.",
+        [outline_column("About", rows["subject"].map(results.mask.message)), text_column("Warning", rows["message"])],
+    )

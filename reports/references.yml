@@ -1,0 +1,43 @@
+# The works that the templates cite, as {{ cite("key") }}. Each entry is Markdown.
+akaike1974:
+  cite: Akaike, 1974
+  entry: "Akaike, H. 1974. A new look at the statistical model identification. *IEEE Transactions on Automatic Control* 19: 716–723."
+bentley2012:
+  cite: Bentley et al., 2012
+  entry: "Bentley, N., Kendrick, T. H., Starr, P. J. and Breen, P. A. 2012. Influence plots and metrics: tools for better understanding fisheries catch-per-unit-effort standardizations. *ICES Journal of Marine Science* 69: 84–88."
+cook1977:
+  cite: Cook, 1977
+  entry: "Cook, R. D. 1977. Detection of influential observation in linear regression. *Technometrics* 19: 15–18."
+dunn1996:
+  cite: Dunn and Smyth, 1996
+  entry: "Dunn, P. K. and Smyth, G. K. 1996. Randomized quantile residuals. *Journal of Computational and Graphical Statistics* 5: 236–244."
+efron1993:
+  cite: Efron and Tibshirani, 1993
+  entry: "Efron, B. and Tibshirani, R. J. 1993. *An Introduction to the Bootstrap*. Chapman and Hall, New York."
+kleiber2016:
+  cite: Kleiber and Zeileis, 2016
+  entry: "Kleiber, C. and Zeileis, A. 2016. Visualizing count data regressions using rootograms. *The American Statistician* 70: 296–303."
+lambert1992:
+  cite: Lambert, 1992
+  entry: "Lambert, D. 1992. Zero-inflated Poisson regression, with an application to defects in manufacturing. *Technometrics* 34: 1–14."
+lo1992:
+  cite: Lo et al., 1992
+  entry: "Lo, N. C. H., Jacobson, L. D. and Squire, J. L. 1992. Indices of relative abundance from fish spotter data based on delta-lognormal models. *Canadian Journal of Fisheries and Aquatic Sciences* 49: 2515–2526."
+maunder2004:
+  cite: Maunder and Punt, 2004
+  entry: "Maunder, M. N. and Punt, A. E. 2004. Standardizing catch and effort data: a review of recent approaches. *Fisheries Research* 70: 141–159."
+minami2007:
+  cite: Minami et al., 2007
+  entry: "Minami, M., Lennert-Cody, C. E., Gao, W. and Román-Verdesoto, M. 2007. Modeling shark bycatch: the zero-inflated negative binomial regression model with smoothing. *Fisheries Research* 84: 210–221."
+schwarz1978:
+  cite: Schwarz, 1978
+  entry: "Schwarz, G. 1978. Estimating the dimension of a model. *Annals of Statistics* 6: 461–464."
+searle1980:
+  cite: Searle et al., 1980
+  entry: "Searle, S. R., Speed, F. M. and Milliken, G. A. 1980. Population marginal means in the linear model: an alternative to least squares means. *The American Statistician* 34: 216–221."
+shono2008:
+  cite: Shono, 2008
+  entry: "Shono, H. 2008. Application of the Tweedie distribution to zero-catch data in CPUE analysis. *Fisheries Research* 93: 154–162."
+stefansson1996:
+  cite: Stefánsson, 1996
+  entry: "Stefánsson, G. 1996. Analysis of groundfish survey abundance data: combining the GLM and delta approaches. *ICES Journal of Marine Science* 53: 577–588."
