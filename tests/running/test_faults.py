@@ -16,6 +16,7 @@ import toy_line
 from catchrate.errors import OutputError
 from toy_line import edit, visible_files
 
+FULL = OSError(errno.ENOSPC, "No space left on device")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="the test needs POSIX signals or limits")
 
 
@@ -117,10 +118,16 @@ def test_kill_at_every_step_leaves_the_old_output_or_the_new_and_the_edited_docx
     assert b"my discussion" in new.values()
 
 
-@pytest.mark.parametrize("step", ["pathlib.Path.write_text", "shutil.copytree", "os.fsync", "pathlib.Path.rename"])
-def test_full_disk(scene, command, monkeypatch, step):
+@pytest.mark.parametrize(
+    ("step", "error"),
+    [
+        *((step, FULL) for step in ("pathlib.Path.write_text", "shutil.copytree", "os.fsync", "pathlib.Path.rename")),
+        ("toy_line.transform", RuntimeError("Runtime Error\n  Could not write file: No space left on device")),
+    ],
+)
+def test_full_disk(scene, command, monkeypatch, step, error):
     def full(*arguments, **options):
-        raise OSError(errno.ENOSPC, "No space left on device")
+        raise error
 
     with monkeypatch.context() as patch:
         patch.setattr(step, full)

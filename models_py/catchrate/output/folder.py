@@ -1,6 +1,7 @@
 """An output folder while one run has it."""
 
 import errno
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -22,6 +23,7 @@ WORK = ".catchrate"
 
 _FULL_BYTES = 1 << 20
 _CONFIDENTIAL = (f"{WAREHOUSE}*", "tables/", "dbt/", "run.json", f"{PARTIAL}/", f"{swap.EDITED}/", f"{WORK}/")
+_NO_ROOM = re.compile("no space left on device|not enough space on the disk|disk quota exceeded|file too large", re.I)
 _HELD_OPEN = ("conflicting lock", "already open", "used by another process", "different configuration")
 
 
@@ -82,6 +84,10 @@ def claim(path: Path) -> Iterator[OutputFolder]:
                     shutil.rmtree(folder.new, ignore_errors=True)
     except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise _unwritable(path, error) from error
+    except Exception as error:  # dbt, pandoc and typst tell of a full disk in errors of their own
+        if isinstance(error, OutputError) or not _NO_ROOM.search(str(error)):
+            raise
+        raise _unwritable(path, error) from error
 
 
 def recover(path: Path) -> None:
@@ -134,10 +140,11 @@ def _keep_out_of_git(folder: Path) -> None:
 
 
 def _unwritable(folder: Path, error: Exception) -> OutputError:
-    cause = str(error).splitlines()[0]
+    cause = str(error).partition("\n")[0]
     if isinstance(error, OSError) and error.strerror:
         cause = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
-    if any(sign in cause.lower() for sign in ("no space", "not enough space", "quota", "too large")):
+    if no_room := _NO_ROOM.search(str(error)):
+        cause = no_room[0]
         advice = "Free some space on that disk, or write to another with --out."
     else:
         advice = "Close any program that has one of its files open, or name a folder that you may write to with --out."
