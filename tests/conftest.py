@@ -1,6 +1,7 @@
 """Fixtures that every test may use. A whole run takes seconds, so each is made once and shared: never change one."""
 
 import csv
+import gc
 import signal
 import sys
 from contextlib import ExitStack, closing
@@ -21,6 +22,7 @@ from catchrate.workers import InProcess
 from catchrate.workers.threads import start_blas_with_one_thread
 
 start_blas_with_one_thread()
+gc.set_threshold(200_000)  # as the command line does
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 FEW_REPLICATES = 20

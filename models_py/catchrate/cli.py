@@ -1,5 +1,6 @@
 """The command line. Each command imports its work when it is called, so that `--help` answers at once."""
 
+import gc
 import io
 import signal
 import sys
@@ -139,6 +140,7 @@ def main() -> None:
     from catchrate.workers.threads import start_blas_with_one_thread
 
     start_blas_with_one_thread()
+    gc.set_threshold(200_000)  # at the default, importing dbt and Great Expectations spends seconds in the collector
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop tidies up as Ctrl-C does
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it would refuse most of Unicode
