@@ -32,12 +32,12 @@
 #show regex("[^\s\p{Han}\p{Hiragana}\p{Katakana}]{30,}"): word => word.text.clusters().map(box).join()
 
 // A row's top edge overrides the bottom edge of the row above, so only the last row keeps its own.
-#set table(inset: (x: 3.5pt, y: 3pt), stroke: (_, y) => (top: if y == 0 { 0.8pt } else { 0pt }, bottom: 0.8pt))
+#set table(inset: (x: 3.5pt, y: 2.4pt), stroke: (_, y) => (top: if y == 0 { 0.8pt } else { 0pt }, bottom: 0.8pt))
 #set table.hline(stroke: 0.4pt)
 #set table.cell(breakable: false)
 #show table: set text(size: 8.5pt, number-width: "tabular")
 #show table: set par(justify: false, leading: 0.45em)
-#show table: it => layout(room => align(center, block(breakable: measure(it, width: room.width).height > 150mm, it)))
+#show table: it => layout(room => align(center, block(breakable: measure(it, width: room.width).height > 112mm, it)))
 #show table.cell: it => if it.colspan > 1 and it.body != [] {
   it
   place(bottom + right, line(length: 100% - 7pt, stroke: 0.3pt))

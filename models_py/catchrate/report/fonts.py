@@ -40,10 +40,10 @@ def fonts_for(text: str) -> Fonts:
             )
         )
         for font in installed:
-            if wanted and "LastResort" not in font.family.replace(" ", ""):
-                if held := wanted & _characters(str(font.path)):
-                    files.setdefault(font.family, str(font.path))
-                    wanted -= held
+            is_placeholder = "LastResort" in font.family.replace(" ", "")
+            if wanted and not is_placeholder and (held := wanted & _characters(str(font.path))):
+                files.setdefault(font.family, str(font.path))
+                wanted -= held
     return Fonts(files, "".join(map(chr, sorted(wanted))))
 
 

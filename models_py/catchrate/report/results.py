@@ -60,7 +60,7 @@ class Results:
 
     def query(self, sql: str, *parameters: object) -> pd.DataFrame:
         """Nothing in it is masked yet. Aggregate or sample here: there may be millions of sets."""
-        return self.db.execute(sql, list(parameters)).to_arrow_table().to_pandas()
+        return self.db.sql(sql, params=list(parameters)).to_arrow_table().to_pandas()
 
     def table(self, name: str, **where: object) -> pd.DataFrame:
         """The rows of `results.NAME` that have these values, in order of year if they have one and `where` is given."""

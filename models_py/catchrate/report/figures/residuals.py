@@ -123,7 +123,8 @@ def _rootogram(counts: pd.DataFrame, unit: str) -> Panel:
 
 def _zeros(counts: pd.DataFrame) -> str:
     zero = counts[counts["catch_to"] == 0][["observed", "expected"]].sum() / counts["observed"].sum()
-    return f" Sets with no catch: {numbers.percent(100 * zero['observed'])} observed, {numbers.percent(100 * zero['expected'])} expected."
+    observed, expected = map(numbers.percent, 100 * zero)
+    return f" Sets with no catch: {observed} observed, {expected} expected."
 
 
 def draw_panels(panels: Sequence[Panel]) -> Any:
