@@ -1,0 +1,58 @@
+"""Small warehouses whose right answers can be worked out by hand. A dbt build takes seconds, so tests share them."""
+
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
+from duckdb import DuckDBPyConnection
+
+from catchrate.context import Context
+from catchrate.load import load
+from catchrate.reuse import NoCache
+from catchrate.study import read_study
+from catchrate.warehouse.check import check
+from catchrate.warehouse.database import FILE_NAME, connect
+from catchrate.warehouse.transform import transform
+from catchrate.workers import InProcess
+
+
+@dataclass
+class Warehouse:
+    db: DuckDBPyConnection
+    folder: Path
+
+    def rows(self, query):
+        return self.db.sql(query).fetchall()
+
+    def by_key(self, query):
+        return dict(self.rows(query))
+
+    def warning(self, words):
+        """The one warning that holds these words."""
+        messages = [message for (message,) in self.rows("select message from results.warnings")]
+        found = [message for message in messages if words in message]
+        assert len(found) == 1, messages
+        return found[0]
+
+
+@pytest.fixture(scope="module")
+def build(tmp_path_factory):
+    """build(study, {name: text}) loads, checks and transforms. With dbt=False it stops after the check."""
+    with ExitStack() as connections:
+
+        def run(study, files, dbt=True):
+            folder = tmp_path_factory.mktemp("it's a study {{ é }} ")
+            for name, text in {"study.yml": study, **files}.items():
+                (folder / name).parent.mkdir(exist_ok=True)
+                (folder / name).write_text(dedent(text).lstrip("\n"), encoding="utf-8")
+            out = folder / "out"
+            out.mkdir()
+            db = connections.enter_context(closing(connect(out / FILE_NAME)))
+            ctx = Context(read_study(folder / "study.yml"), db, folder, folder, out, InProcess(), NoCache())
+            for stage in (load, check, transform) if dbt else (load, check):
+                stage(ctx)
+            return Warehouse(db, out)
+
+        yield run

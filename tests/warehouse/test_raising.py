@@ -1,0 +1,153 @@
+"""Coverage, raised effort and mean weight, against sums done by hand."""
+
+import pytest
+
+SETS = """
+year,lat,hooks,catch
+2010,10,1000,0
+2011,10,3000,2
+2011,-10,1000,1
+2016,10,1000,1
+"""
+LOGBOOK = """
+year,lat,hooks,catch,bet,alb
+2009,10,50000,unknown,1000,0
+2010,10,100000,5,1000,2000
+2010,-10,20000,1,500,
+2010,-50,70000,1,500,0
+2010,,90000,1,9000,9000
+2011,10,60000,3,3000,0
+2012,10,10000,0,1000,0
+2013,10,10000,0,1000000,0
+2015,10,10000,0,1,0
+"""
+TASK1 = """
+year,species,tonnes
+2009,BET,1
+2009,ALB,1
+2010,BET,4
+2010,BET,1
+2010,ALB,3
+2010,SWO,100
+2011,BET,2
+2013,BET,1
+2013,ALB,0
+2015,BET,1
+2015,ALB,0
+"""
+LENGTHS = """
+year,length,kind
+2010,100,PCL
+2010,220,FL
+2011,300,PCL
+"""
+STUDY = """
+inputs:
+  sets: sets.csv
+  logbook: {path: logbook.csv, catch_recorded_from: 2010, landings: {BET: bet, ALB: alb}}
+  task1: task1.csv
+  lengths: lengths.csv
+  series: {old: {path: old.csv}}
+areas: {N: lat >= 0, S: lat >= -20}
+derived: {far: {number: abs(lat)}}
+catch:
+  weight:
+    a: 1.0e-5
+    b: 3
+    convert: {FL: {intercept: 2, slope: 0.9}, PCL: {slope: 1}}
+    base_years: {from: 2010, to: 2010}
+  estimates: {nominal: {method: nominal_cpue}}
+"""
+FILES = {
+    "sets.csv": SETS,
+    "logbook.csv": LOGBOOK,
+    "task1.csv": TASK1,
+    "lengths.csv": LENGTHS,
+    "old.csv": "year,index\n2001,1\n2002,\n2003,3",
+}
+
+
+@pytest.fixture(scope="module")
+def warehouse(build):
+    return build(STUDY, FILES)
+
+
+def test_coverage_counts_rows_outside_the_areas_but_not_rows_with_no_position(warehouse):
+    coverage = warehouse.by_key("select year, coverage from results.coverage")
+    assert coverage == pytest.approx({2009: 0.5, 2010: 4 / 8, 2011: 1.5, 2012: None, 2013: 1000, 2015: 0.001})
+
+
+def test_effort_is_raised_by_coverage_and_unknown_without_it(warehouse):
+    assert warehouse.rows(
+        "select year, area, raised_effort, logged_catch from marts.raised_effort where year < 2013"
+    ) == [
+        (2009, "N", 100, None),
+        (2010, "N", 200, 5),
+        (2010, "S", 40, 1),
+        (2011, "N", 40, 3),
+        (2012, "N", None, 0),
+    ]
+
+
+def test_each_doubtful_coverage_is_named(warehouse):
+    assert warehouse.warning("Coverage is missing or 0 in 2012,")
+    assert warehouse.warning("Coverage is above 1 in 2011 (at most 1.5)")
+    assert "landings_unit" in warehouse.warning("Coverage is about 1,000 in 2013,")
+    assert "far too high" in warehouse.warning("Coverage is about 0.0010 in 2015,")
+    assert warehouse.warning("no landings of ALB in 2011.")
+    assert warehouse.warning("no effort in any area in 2014, 2016,")
+
+
+def test_observer_coverage_is_observed_hooks_over_raised_effort(warehouse):
+    coverage = warehouse.by_key("select year, observer_coverage from results.observer_coverage where year < 2013")
+    assert coverage == pytest.approx({2009: 0, 2010: 1 / 240, 2011: 4 / 40, 2012: None})
+
+
+def test_the_logbook_has_its_own_ledger_and_the_derived_columns(warehouse):
+    ledger = warehouse.by_key("select stage, sum(rows) from results.row_counts where input = 'logbook' group by stage")
+    assert ledger == {"read": 9, "area": 2, "used": 7}
+    assert warehouse.rows("select far from marts.logbook where line = 4") == [(10,)]
+
+
+def test_a_year_without_lengths_takes_the_fish_of_the_base_years(warehouse):
+    weights = warehouse.by_key("select year, weight_kg from marts.mean_weights")
+    assert weights == pytest.approx(dict.fromkeys([2009, 2010, 2012, 2013, 2015, 2016], (10 + 80) / 2) | {2011: 270})
+    assert warehouse.rows("select fish, mean_length_cm, basis from results.length_weight where year < 2011") == [
+        (0, None, "base years"),
+        (2, 150, "year"),
+    ]
+
+
+def test_an_earlier_series_keeps_its_gaps(warehouse):
+    assert warehouse.by_key("select year, relative from results.earlier_series") == {2001: 0.5, 2002: None, 2003: 1.5}
+
+
+def test_given_coverage_and_the_weight_of_the_mean_length(build):
+    study = """
+        inputs: {sets: sets.csv, logbook: sets.csv, coverage: coverage.csv, lengths: lengths.csv}
+        catch:
+          weight: {a: 1.0e-5, b: 3, mean_of: lengths, by: constant}
+          estimates: {nominal: {method: nominal_cpue}}
+    """
+    warehouse = build(study, FILES | {"coverage.csv": "year,coverage\n2010,0.25\n2011,0\n2016,85"})
+    raised = warehouse.by_key("select year, raised_effort from marts.raised_effort")
+    assert raised == pytest.approx({2010: 4, 2011: None, 2016: 1 / 85})
+    assert warehouse.rows("select distinct weight_kg from marts.mean_weights") == [
+        pytest.approx((1e-5 * (620 / 3) ** 3,))
+    ]
+    assert warehouse.warning("missing or 0 in 2011,")
+    assert warehouse.warning("write 85% as 0.85")
+    assert warehouse.warning("mixes kinds of length (FL, PCL)")
+
+
+def test_without_a_logbook_the_catch_is_not_raised_and_the_run_says_so(build):
+    study = """
+        inputs: {sets: sets.csv, coverage: coverage.csv, weights: weights.csv}
+        catch: {estimates: {nominal: {method: nominal_cpue}}}
+    """
+    files = {"coverage.csv": "year,coverage\n2010,0.25", "weights.csv": "year,weight_kg\n2010,10\n2010,20\n2011,60000"}
+    warehouse = build(study, FILES | files)
+    assert warehouse.rows("select distinct coverage, source from results.coverage") == [(1, "assumed")]
+    assert "inputs.coverage is not used" in warehouse.warning("not raised to the fleet")
+    assert warehouse.by_key("select year, weight_kg from marts.mean_weights") == {2010: 15, 2011: 60000, 2016: 20010}
+    assert "in 2011, 2016." in warehouse.warning("must be in kg")

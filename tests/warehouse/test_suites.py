@@ -1,0 +1,135 @@
+"""Each bundled expectation has a row that breaks it."""
+
+import pytest
+import yaml
+
+from catchrate.resources import bundled
+from catchrate.warehouse.suites import INPUTS
+
+# For each input: its header, a valid row, and rows with the rule that each is the first to break.
+EFFORT = [
+    ("b,2020,1O0,1,0,0,y,1", "every cell can be read"),
+    ("c,,100,1,0,0,y,1", "a date or a year is given"),
+    ("d,2020,,1,0,0,y,1", "hooks is given"),
+    ("e,2020,0,1,0,0,y,1", "hooks is above 0"),
+    ("f,2020,100,,0,0,y,1", "catch is given"),
+    ("g,2020,100,-1,0,0,y,1", "catch is not negative"),
+    ("h,2020,100,1,90.5,0,y,1", "lat is between -90 and 90"),
+    ("i,2020,100,1,0,361,y,1", "lon is between -180 and 360"),
+    ("j,2020,100,1,0,0,,1", "where can be decided"),
+    ("a,2020,100,1,0,0,y,1", "set_id was not seen before"),
+]
+EFFORT_START = ("set_id,year,hooks,catch,lat,lon,ours,bet", "a,2020,100,0,-90,360,y,0")
+
+
+def measured(column):
+    return [
+        ("2020,big,y,FL", "every cell can be read"),
+        (",1,y,FL", "year is given"),
+        ("2021,,y,FL", f"{column} is given"),
+        ("2022,0,y,FL", f"{column} is above 0"),
+        ("2023,1,,FL", "where can be decided"),
+    ]
+
+
+WHERE = {"covariates": {"ours": "category"}, "where": "ours = 'y'"}
+FIRST = {
+    "sets": (*EFFORT_START, EFFORT),
+    "logbook": (*EFFORT_START, [*EFFORT, ("k,2020,100,1,0,0,y,-1", "landings is not negative")]),
+    "task1": (
+        "year,tonnes,ours",
+        "2020,0,y",
+        [
+            ("2020,lots,y", "every cell can be read"),
+            (",1,y", "year is given"),
+            ("2020,,y", "tonnes is given"),
+            ("2020,-1,y", "tonnes is not negative"),
+            ("2020,1,", "where can be decided"),
+        ],
+    ),
+    "lengths": (
+        "year,length,ours,kind",
+        "2020,150,y,FL",
+        [*measured("length"), ("2020,150,y,TL", "the kind of length has a conversion")],
+    ),
+    "series": (
+        "year,index,lower,upper,cv,ours",
+        "2020,1,1,1,0,y",
+        [
+            ("2001,high,,,,y", "every cell can be read"),
+            (",1,,,,y", "year is given"),
+            ("2002,-1,,,,y", "index is not negative"),
+            ("2003,1,,,-0.1,y", "cv is not negative"),
+            ("2004,1,2,1,,y", "upper is not below lower"),
+            ("2005,1,,,,", "where can be decided"),
+            ("2020,1,,,,y", "year was not seen before"),
+        ],
+    ),
+}
+SECOND = {
+    "sets": (
+        "set_id,year,hooks,ours",
+        "a,2020,100,y",
+        [
+            (",2020,100,y", "set_id is given, to find the set's catches"),
+            ("b,2020,100,y", "the set's rows in catches are valid"),
+        ],
+    ),
+    "catches": (
+        "set_id,catch,ours",
+        "a,0,y",
+        [
+            ("b,two,y", "every cell can be read"),
+            (",1,y", "set_id is given"),
+            ("b,,y", "catch is given"),
+            ("b,-1,y", "catch is not negative"),
+            ("b,1,", "where can be decided"),
+            ("z,1,y", "the row has a set"),
+        ],
+    ),
+    "coverage": (
+        "year,coverage,ours",
+        "2020,0.5,y",
+        [
+            ("2001,most,y", "every cell can be read"),
+            (",1,y", "year is given"),
+            ("2002,-1,y", "coverage is not negative"),
+            ("2003,1,", "where can be decided"),
+            ("2020,1,y", "year was not seen before"),
+        ],
+    ),
+    "weights": ("year,weight_kg,ours,kind", "2020,40,y,FL", measured("weight_kg")),
+}
+
+
+@pytest.mark.parametrize("tables", [FIRST, SECOND], ids=["wide", "long"])
+def test_each_damaged_row_breaks_its_rule_and_valid_rows_break_none(build, tables):
+    inputs = {name: {"path": f"{name}.csv", **WHERE} for name in tables}
+    study = {"max_invalid": 1, "inputs": inputs}
+    if "logbook" in tables:
+        inputs["logbook"]["landings"] = {"BET": "bet"}
+        inputs["series"] = {"old": inputs["series"]}
+        weight = {"a": 1e-5, "b": 3, "convert": {"FL": {"slope": 0.9}}}
+        study["catch"] = {"weight": weight, "estimates": {"n": {"method": "nominal_cpue"}}}
+    files = {
+        f"{name}.csv": "\n".join([header, valid, *(row for row, _ in damaged)])
+        for name, (header, valid, damaged) in tables.items()
+    }
+    warehouse = build(yaml.safe_dump(study), files, dbt=False)
+
+    for name, (_, _, damaged) in tables.items():
+        first = warehouse.by_key(
+            f"select line, arg_min(expectation, rule) from raw.failures where input = '{name}' group by line"
+        )
+        assert first == {line: rule for line, (_, rule) in enumerate(damaged, 3)}
+        outcome = warehouse.by_key(
+            f"select expectation, (rows, failed > 0) from results.expectations where input = '{name}'"
+        )
+        assert {outcome[rule] for _, rule in damaged} == {(len(damaged) + 1, True)}
+
+
+@pytest.mark.parametrize("name", INPUTS)
+def test_every_bundled_rule_is_broken_above(name):
+    suite = yaml.safe_load((bundled("expectations") / f"{name}.yml").read_text(encoding="utf-8"))
+    broken = {rule for tables in (FIRST, SECOND) if name in tables for _, rule in tables[name][2]}
+    assert broken == {rule["description"] for rule in suite["expectations"]}

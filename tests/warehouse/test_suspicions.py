@@ -1,0 +1,78 @@
+"""Valid rows that look like mistakes stay, with a warning; ordinary rows give none."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchrate.warehouse.outliers import mirrored, usual_range
+
+STUDY = """
+inputs:
+  sets: {path: [a.csv, b.csv], covariates: {depth: number, hpb: number}}
+analyses: {nb: {family: nb, formula: year + lon}}
+"""
+
+
+def fleet(year, lon=(-135, -125), size=200):
+    draw = np.random.default_rng(year)
+    columns = {
+        "year": year,
+        "lat": draw.uniform(48, 56, size),
+        "lon": draw.uniform(*lon, size),
+        "hooks": draw.integers(800, 3000, size),
+        "catch": draw.negative_binomial(0.3, 0.1, size),
+        "depth": draw.uniform(50, 300, size),
+        "hpb": draw.choice([4, 5, 16, 18], size),
+    }
+    return pd.DataFrame(columns).astype({"hooks": float})
+
+
+def files(a, b):
+    return {"a.csv": a.to_csv(index=False), "b.csv": b.to_csv(index=False)}
+
+
+def test_each_planted_mistake_is_named_and_kept(build):
+    a, b = fleet(2020), fleet(2021)
+    a.loc[10, "lon"] *= -1
+    a.loc[20, "depth"] = 1500
+    a.loc[30, "lat"] = 5.1
+    a.loc[40, "catch"] = 9999
+    a.loc[50, "lon"] = -13
+    a.loc[61] = a.loc[60]
+    b["hooks"] /= 1000
+    b["catch"] += 1
+    warehouse = build(STUDY, files(a, b))
+
+    for words, line in [
+        ("lon may have the wrong sign", 12),
+        ("depth lies far outside", 22),
+        ("lat lies far outside", 32),
+        ("catch lies far outside", 42),
+        ("lon lies far outside", 52),
+        ("identical", 63),
+    ]:
+        assert f"1 row (a.csv, line {line})" in warehouse.warning(words)
+    assert "hooks in 2021." in warehouse.warning("hooks_unit: 1000")
+    assert warehouse.warning("no zero catch").startswith("b.csv")
+    assert warehouse.rows("select count(*) from marts.sets") == [(400,)]
+    assert warehouse.rows("select count(*) from results.warnings") == [(8,)]
+
+
+def test_an_ordinary_fleet_across_the_date_line_is_warned_only_of_its_formula(build):
+    warehouse = build(STUDY, files(fleet(2020, lon=(150, 200)), fleet(2021, lon=(170, 220))))
+    assert warehouse.warning("longitude: 360")
+    assert warehouse.rows("select count(*) from results.warnings") == [(1,)]
+
+
+@pytest.mark.parametrize(
+    ("strays", "expected"),
+    [([], (50, 300)), ([400], (50, 400)), ([1000, 1100], (50, 300)), ([-999], (50, 300)), ([400, 3000], (50, 400))],
+)
+def test_outliers_are_the_values_beyond_a_wide_gap(strays, expected):
+    assert usual_range(np.r_[np.linspace(50, 300, 100), strays], least_gap=10) == expected
+
+
+def test_a_whole_year_with_the_wrong_sign_is_found_but_a_fleet_across_a_meridian_is_not():
+    assert mirrored(np.r_[np.linspace(-135, -125, 60), np.linspace(126, 134, 40)]) == (126, 134)
+    assert mirrored(np.linspace(-40, 15, 100)) is None
+    assert mirrored(np.r_[np.linspace(160, 180, 60), np.linspace(-179, -165, 40)]) is None
