@@ -63,7 +63,7 @@ sources:
           - {name: aic, data_type: double, description: Akaike's information criterion of that likelihood.}
           - {name: bic, data_type: double, description: Its Bayesian information criterion.}
           - {name: chosen, data_type: boolean, description: Whether this is the final model.}
-          - {name: change, data_type: varchar, description: "The term that the step added or removed, such as - lon. Empty for the first step."}
+          - {name: change, data_type: varchar, description: "The term that the step added or removed, such as removed lon. Empty for the first step."}
           - {name: delta_aic, data_type: double, description: AIC less the lowest AIC of the rows that it is compared with.}
           - {name: delta_bic, data_type: double, description: BIC less the lowest BIC of the rows that it is compared with.}
       - name: comparison

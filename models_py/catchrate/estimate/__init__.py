@@ -1,0 +1,17 @@
+"""The estimate stage: marts.* → stats → results.*."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from catchrate.context import Context
+
+
+def estimate(ctx: Context) -> None:
+    # Imported here, so that a worker that only refits does not load the warehouse's libraries.
+    from catchrate.estimate.analyses import estimate_analyses
+    from catchrate.warehouse import results
+
+    results.create_missing(ctx.db)
+    estimate_analyses(ctx)

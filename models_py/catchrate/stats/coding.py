@@ -46,6 +46,13 @@ class Block:
     def is_categorical(self) -> bool:
         return self.features == ((),)
 
+    def columns_of(self, cells: Mapping[str, Category], count: int, missing: int) -> np.ndarray:
+        """[cell, feature] → column, or `missing` for a combination that no set has."""
+        keys = combined((cells[name] for name in self.categories), count)
+        place = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        columns = self.first_column + place[:, None] + len(self.keys) * np.arange(len(self.features))
+        return np.where((self.keys[place] == keys)[:, None], columns, missing)
+
 
 class Coding:
     """Levels, knots and scales are those of the columns that it is made from. Column `size` stands for no column."""
@@ -112,10 +119,7 @@ class Coding:
         """[cell, slot] → column."""
         slots = np.empty((count, len(self.slot_features)), np.int32)
         for block in self.blocks.values():
-            keys = combined((cells[name] for name in block.categories), count)
-            place = np.minimum(np.searchsorted(block.keys, keys), len(block.keys) - 1)
-            columns = block.first_column + place[:, None] + len(block.keys) * np.arange(len(block.features))
-            slots[:, block.slots] = np.where((block.keys[place] == keys)[:, None], columns, self.size)
+            slots[:, block.slots] = block.columns_of(cells, count, self.size)
         return slots
 
     def values(self, features: Collection[Feature], columns: Columns, count: int) -> np.ndarray:

@@ -75,6 +75,10 @@ class Component:
             return 1.0
         return sets / (sets - self.structures[0].rank)
 
+    def restart(self, maximum: Maximum) -> Point:
+        """Where to begin on other sets or terms. From far out, a parameter could not find its way back."""
+        return maximum.early if self.runs_away(maximum) else maximum.point
+
     def runs_away(self, maximum: Maximum) -> bool:
         """Whether some parameter is at a bound, or on its way to an infinity that the limits did not foresee."""
         objective, extras = self.objective, maximum.point.extras

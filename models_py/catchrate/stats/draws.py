@@ -21,7 +21,9 @@ class Draws:
         clusters = sample.category(cluster)
         self._clusters, self._count = clusters.codes, len(clusters.levels)
         if unnamed := np.sum(clusters.codes == UNSEEN):
-            raise FitError(f"{unnamed:,} sets have no {cluster}, so they are in no cluster. Fill it in, or filter them.")
+            raise FitError(
+                f"{unnamed:,} sets have no {cluster}, so they are in no cluster. Fill it in, or filter them."
+            )
         if self._count < 2:
             raise FitError(f"The sets have only one {cluster}, so drawing clusters shows no uncertainty. Draw sets.")
         pairs = np.unique(clusters.codes.astype(np.int64) * self._years + sample.year.codes)

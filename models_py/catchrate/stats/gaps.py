@@ -62,7 +62,9 @@ def _slack(grid: Grid, part: FittedPart, prepare: Transform) -> tuple[np.ndarray
         slopes = np.abs(table[..., 1:]).sum(axis=2)
         if slopes.max(initial=0) < NOISE:
             return table[..., 0], table[..., 0]
-    ranges = [[each.reduceat(eta, grid.starts[:-1]) for each in (np.minimum, np.maximum)] for eta in grid.linear(change)]
+    ranges = [
+        [each.reduceat(eta, grid.starts[:-1]) for each in (np.minimum, np.maximum)] for eta in grid.linear(change)
+    ]
     return np.array(ranges)[:, 0], np.array(ranges)[:, 1]
 
 

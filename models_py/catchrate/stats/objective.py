@@ -68,7 +68,9 @@ class Objective:
         parts = self.likelihood.parts
         return [_bounded(eta if part.odds else eta + self.design.offset) for part, eta in zip(parts, etas, strict=True)]
 
-    def derivatives(self, point: Point, full: bool, design: Design | None = None) -> Iterator[tuple[Piece, Derivatives]]:
+    def derivatives(
+        self, point: Point, full: bool, design: Design | None = None
+    ) -> Iterator[tuple[Piece, Derivatives]]:
         """Each row's, unweighted. `design` may be a draw from this objective's own."""
         design = design or self.design
         tables, extras, x = self.tables(point), point.extras.tolist(), design.x
@@ -77,7 +79,10 @@ class Objective:
                 etas = [kernels.expand(design.starts, x, table, piece.first, piece.last) for table in tables]
                 if not self.likelihood.parts[0].odds:
                     etas[0] += design.offset[piece.rows]
-                yield piece, function(design.catch[piece.rows], list(map(_bounded, etas)) if full else etas, extras, full)
+                yield (
+                    piece,
+                    function(design.catch[piece.rows], list(map(_bounded, etas)) if full else etas, extras, full),
+                )
 
     def gradient(self, point: Point, design: Design | None = None) -> np.ndarray:
         design = design or self.design

@@ -42,7 +42,7 @@ class _ComponentRefit:
         self._component, self._tolerance = component, tolerance
         objective, design = component.objective, component.design
         maxima = [component.maximum, *(rival for rival in component.rivals if _can_win(component, rival))]
-        self._starts = [maximum.early if component.runs_away(maximum) else maximum.point for maximum in maxima]
+        self._starts = [component.restart(maximum) for maximum in maxima]
         self._factor = component.maximum.information.factor() if objective.size else None
         self.quick = len(maxima) == 1 and self._factor is not None and not component.runs_away(component.maximum)
         # A draw has the same limits if every level keeps a catch and, in a logit part, a zero.

@@ -58,6 +58,10 @@ class Structure:
         same = np.array_equal(self.runs, self.active)
         return len((self.span if same else span_of(self.design, self.terms, self.runs)).free)
 
+    def lack(self, column: int) -> str:
+        """Why a column is at its limit."""
+        return "no catch" if np.sign(self.limits.columns[column]) == self.part.no_catch else "no zeros"
+
     def nearest(self, coefficients: np.ndarray, anchor: np.ndarray) -> np.ndarray:
         """Of all the coefficients that predict the same for the active sets, those nearest to the anchor.
 

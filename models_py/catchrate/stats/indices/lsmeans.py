@@ -81,13 +81,13 @@ def _crossing(fit: Fit, crossed: Sequence[str], with_area: Mapping[str, Column])
 
 
 def _refuse_limits(fit: Fit, yearly: np.ndarray) -> None:
-    for effects in fit.predictor:
-        if len(columns := np.flatnonzero((effects.limits != 0) & ~yearly)):
-            lack = "no catch" if np.sign(effects.limits[columns[0]]) == effects.part.no_catch else "no zeros"
+    for part in fit.parts:
+        if len(columns := np.flatnonzero((part.structure.limits.columns != 0) & ~yearly)):
+            lack = part.structure.lack(columns[0])
             others = f" (and {len(columns) - 1:,} more levels are at a limit)" if len(columns) > 1 else ""
             raise FitError(
                 f"{fit.design.coding.name(columns[0])} has {lack}{others}, so its coefficient in the "
-                f"{effects.part.name} part is infinite, and lsmeans would average it into every year. "
+                f"{part.name} part is infinite, and lsmeans would average it into every year. "
                 "Merge it with another level, or use index: marginal."
             )
 

@@ -57,12 +57,19 @@ class Likelihood:
     # The response on which residuals are taken, its mean and its variance, from catch, offset, etas and extras.
     moments: Callable[[np.ndarray, np.ndarray, Etas, Extras], tuple[np.ndarray, np.ndarray, np.ndarray]]
     cdf: Callable[[np.ndarray, Etas, Extras], np.ndarray]  # the chance of at most this catch
+    # statsmodels' total log-likelihood and each set's derivatives, by channel, from catch, etas and extras.
+    peer: Callable[[np.ndarray, Etas, Extras], tuple[float, Sequence[np.ndarray]]] | None = None
     extras: tuple[Extra, ...] = ()
     describe: Callable[[Extras], dict[str, float]] = lambda extras: {}  # as columns of results.fits
     log_mean: Callable[[Extras], float] = lambda extras: 0.0  # log of the mean, less η
     whole_numbers: bool = False
     least_squares: bool = False  # its one extra is log σ, and without random effects σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
+
+
+def as_covariate(eta: np.ndarray) -> np.ndarray:
+    """A model matrix for a peer. With coefficients 0 and 1 it gives η, and its first score is the derivative by η."""
+    return np.column_stack([np.ones(len(eta)), eta])
 
 
 def likelihood(name: str) -> Likelihood:

@@ -17,6 +17,7 @@ def inflated(count: Likelihood) -> Likelihood:
         positives=partial(_positives, count),
         moments=partial(_moments, count),
         cdf=partial(_cdf, count),
+        peer=None,
         uninflated=count,
     )
 

@@ -5,7 +5,7 @@ from math import exp, log, pi
 import numpy as np
 from scipy.special import ndtr
 
-from catchrate.stats.likelihoods import POSITIVE, Derivatives, Etas, Extra, Extras, Likelihood
+from catchrate.stats.likelihoods import POSITIVE, Derivatives, Etas, Extra, Extras, Likelihood, as_covariate
 
 
 def positives(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
@@ -28,12 +28,21 @@ def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
         return ndtr((np.log(catch) - etas[0]) / exp(extras[0]))
 
 
+def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    model, at, variance = GLM(np.log(catch), as_covariate(etas[0])), np.array([0.0, 1.0]), exp(2 * extras[0])
+    by_eta = model.score_obs(at, scale=variance)[:, 0]
+    return model.loglike(at, scale=variance), [by_eta, by_eta**2 * variance - 1]
+
+
 LIKELIHOOD = Likelihood(
     (POSITIVE,),
     None,
     positives,
     moments,
     cdf,
+    peer,
     extras=(Extra(0.0, -12.0, 5.0),),
     describe=lambda extras: {"sigma": exp(extras[0])},
     log_mean=lambda extras: exp(2 * extras[0]) / 2,

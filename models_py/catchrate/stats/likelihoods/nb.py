@@ -9,7 +9,7 @@ from math import exp, inf, log
 import numpy as np
 from scipy.special import betaincc, digamma, gammaln, zeta
 
-from catchrate.stats.likelihoods import COUNT, Derivatives, Etas, Extra, Extras, Likelihood
+from catchrate.stats.likelihoods import COUNT, Derivatives, Etas, Extra, Extras, Likelihood, as_covariate, poisson
 
 POISSON_ABOVE = 1e6
 LONGEST_TABLE = 50_000
@@ -70,10 +70,24 @@ def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
     return betaincc(np.floor(catch) + 1, exp(extras[0]), r / (1 + r))
 
 
+def is_poisson(extras: Extras) -> bool:
+    return extras[0] > log(POISSON_ABOVE)
+
+
 def describe(extras: Extras) -> dict[str, float]:
-    return {"theta": exp(extras[0]) if extras[0] < log(POISSON_ABOVE) else inf}
+    return {"theta": inf if is_poisson(extras) else exp(extras[0])}
+
+
+def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+    from statsmodels.discrete.discrete_model import NegativeBinomialP
+
+    if is_poisson(extras):
+        return poisson.peer(catch, etas, extras)
+    model, at = NegativeBinomialP(catch, as_covariate(etas[0]), check_rank=False), np.array([0, 1, exp(-extras[0])])
+    scores = model.score_obs(at)
+    return model.loglike(at), [scores[:, 0], -at[2] * scores[:, 2]]
 
 
 LIKELIHOOD = Likelihood(
-    (COUNT,), zeros, positives, moments, cdf, (Extra(0.0, -14.0, 20.0),), describe, whole_numbers=True
+    (COUNT,), zeros, positives, moments, cdf, peer, (Extra(0.0, -14.0, 20.0),), describe, whole_numbers=True
 )

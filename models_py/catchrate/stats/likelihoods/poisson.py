@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, pdtr
 
-from catchrate.stats.likelihoods import COUNT, Derivatives, Etas, Extras, Likelihood
+from catchrate.stats.likelihoods import COUNT, Derivatives, Etas, Extras, Likelihood, as_covariate
 
 
 def zeros(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
@@ -26,4 +26,11 @@ def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
     return pdtr(catch, np.exp(etas[0]))
 
 
-LIKELIHOOD = Likelihood((COUNT,), zeros, positives, moments, cdf, whole_numbers=True)
+def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+    from statsmodels.discrete.discrete_model import Poisson
+
+    model, at = Poisson(catch, as_covariate(etas[0]), check_rank=False), np.array([0.0, 1.0])
+    return model.loglike(at), [model.score_obs(at)[:, 0]]
+
+
+LIKELIHOOD = Likelihood((COUNT,), zeros, positives, moments, cdf, peer, whole_numbers=True)

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.likelihoods import PRESENCE, Derivatives, Etas, Extras, Likelihood, Part
+from catchrate.stats.likelihoods import PRESENCE, Derivatives, Etas, Extras, Likelihood, Part, as_covariate
 
 
 def logistic(part: Part) -> Likelihood:
-    return Likelihood((part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf)
+    return Likelihood((part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, peer)
 
 
 def _outcome(sign: int, catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
@@ -28,6 +28,13 @@ def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras) -
 
 def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
     return np.where(catch > 0, 1, expit(-etas[0]))
+
+
+def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+    from statsmodels.discrete.discrete_model import Logit
+
+    model, at = Logit((catch > 0) * 1.0, as_covariate(etas[0]), check_rank=False), np.array([0.0, 1.0])
+    return model.loglike(at), [model.score_obs(at)[:, 0]]
 
 
 LIKELIHOOD = logistic(PRESENCE)

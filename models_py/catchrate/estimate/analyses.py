@@ -1,0 +1,82 @@
+"""Each analysis, from its sets to its result tables. One that fails costs the others nothing."""
+
+from functools import partial
+
+import pandas as pd
+
+from catchrate.context import Context, Workers
+from catchrate.errors import FitError
+from catchrate.estimate import diagnostic_tables, index_tables, model_tables
+from catchrate.estimate.samples import Sets, analysed_sets
+from catchrate.stats.audit import audit
+from catchrate.stats.indices import index_of
+from catchrate.stats.model import Model, fit_model
+from catchrate.stats.remarks import remarks_on, without_single_levels
+from catchrate.stats.sample import Category, values_of
+from catchrate.stats.selection import select
+from catchrate.study.analyses import Planned
+from catchrate.warehouse import results
+
+Tables = dict[str, pd.DataFrame]
+
+
+def estimate_analyses(ctx: Context) -> None:
+    for planned in ctx.study.planned:
+        sets = analysed_sets(ctx.db, ctx.study, planned)
+        query = "select * exclude (analysis) from marts.nominal_cpue where analysis = ? order by year"
+        nominal, unit = ctx.db.execute(query, [planned.name]).df(), ctx.study.catch_unit
+        compute = partial(analyse, planned, sets, nominal, unit, ctx.workers)
+        for name, table in ctx.cache.tables(planned.name, [planned, *_content(sets), nominal, unit], compute).items():
+            label = {"subject" if name == "warnings" else "analysis": _repeated(planned.name, len(table))}
+            results.append(ctx.db, name, table.assign(**label))
+
+
+def analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
+    try:
+        return _analyse(planned, sets, nominal, unit, workers)
+    except FitError as error:
+        return {
+            "cpue_index": nominal,
+            "fits": pd.DataFrame([model_tables.failed_row(planned.analysis, len(sets.sample), error)]),
+            "warnings": pd.DataFrame({"stage": "failed", "message": [str(error)]}),
+        }
+
+
+def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
+    analysis, sample = planned.analysis, sets.sample
+    if not len(sample):
+        raise FitError("No sets are left for this analysis. Check its where, its area and its covariates' empty cells.")
+    model, notes = without_single_levels(Model(analysis.family, *analysis.formulas), sample)
+    fit, paths = select(fit_model(sample, model), analysis.select)
+    second_opinion = audit(fit)
+    index = index_of(fit, analysis.index, analysis.area_weights)
+    series = index_tables.bootstrapped(index, analysis.bootstrap, workers, planned.name)
+    diagnostics = diagnostic_tables.diagnose(fit, sets, second_opinion, series)
+    checks = diagnostics["fit_checks"]
+    notes += [*remarks_on(fit), *index.notes, *index_tables.growth_notes(series, analysis.growth)]
+    notes += list(checks["message"][checks["passed"].eq(False).fillna(False)])
+    return {
+        "cpue_index": nominal.assign(unit=f"{unit} per {index.per}", **index_tables.index_columns(series)),
+        "replicates": index_tables.replicate_table(series),
+        "growth": index_tables.growth_table(series, analysis.growth),
+        "fits": pd.DataFrame([model_tables.fit_row(analysis, fit, second_opinion is not None, series)]),
+        "coefficients": model_tables.coefficients(fit),
+        "deviance": model_tables.deviance(fit),
+        "selection": model_tables.selection(fit, paths),
+        "comparison": model_tables.comparison(fit, analysis.compare),
+        "effects": model_tables.effects(fit),
+        **diagnostics,
+        "warnings": pd.DataFrame({"stage": "estimate", "message": notes}),
+    }
+
+
+def _content(sets: Sets) -> list[object]:
+    sample = sets.sample
+    values = {f"column {name}": values_of(column) for name, column in sample.columns.items()}
+    levels = {name: column.levels for name, column in sample.columns.items() if isinstance(column, Category)}
+    frame = pd.DataFrame({"row_id": sets.row_ids, "catch": sample.catch, "hooks": sample.hooks, **values}, copy=False)
+    return [frame, levels]
+
+
+def _repeated(text: str, times: int) -> pd.Series:
+    return pd.Series(text, index=range(times), dtype="category")

@@ -1,0 +1,24 @@
+"""An analysis's final model, for the work that builds on it."""
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import FitError
+from catchrate.estimate.samples import Sets, analysed_sets
+from catchrate.stats.formula import parse_formula
+from catchrate.stats.model import Fit, Model, fit_model
+from catchrate.study import Study
+
+
+def chosen_model(db: DuckDBPyConnection, name: str) -> Model:
+    query = "select family, formula, coalesce(binomial_formula, formula) from results.fits where status = 'ok'"
+    row = db.execute(f"{query} and analysis = ?", [name]).fetchone()
+    if row is None:
+        raise FitError(f"The analysis {name} failed. Mend it first.")
+    return Model(row[0], parse_formula(row[1]), parse_formula(row[2]))
+
+
+def chosen_fit(db: DuckDBPyConnection, study: Study, name: str) -> tuple[Fit, Sets]:
+    """Fitted again, which is quick, and works as well when the analysis's tables were reused from the last run."""
+    model = chosen_model(db, name)
+    sets = analysed_sets(db, study, next(planned for planned in study.planned if planned.name == name))
+    return fit_model(sets.sample, model), sets

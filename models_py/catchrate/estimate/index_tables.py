@@ -1,0 +1,113 @@
+"""An index with its replicates, and the tables made from them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from catchrate.context import Workers
+from catchrate.errors import FitError
+from catchrate.stats.bootstrap import Replicates
+from catchrate.stats.draws import Draws
+from catchrate.stats.indices import Index, estimate
+from catchrate.stats.intervals import MAX_FAILED_SHARE, relative, spread_of
+from catchrate.study.analyses import Bootstrap, Period
+
+
+class TooManyFailures(FitError):
+    def __init__(self, failed: int, drawn: int) -> None:
+        self.failed, self.drawn = failed, drawn
+        super().__init__(
+            f"{failed:,} of {drawn:,} bootstrap replicates could not be fitted, above the limit of "
+            f"{MAX_FAILED_SHARE:.0%}, so no interval can be trusted. The likely cause is too few catches for so many "
+            "parameters. Try fewer terms, merged levels or a simpler family."
+        )
+
+
+@dataclass(frozen=True)
+class Series:
+    years: np.ndarray
+    index: np.ndarray
+    settings: Bootstrap
+    numbers: np.ndarray  # of the replicates that did not fail
+    replicates: np.ndarray  # [replicate, year]
+
+    @property
+    def failed(self) -> int:
+        return self.settings.replicates - len(self.numbers)
+
+
+def bootstrapped(index: Index, settings: Bootstrap, workers: Workers, label: str) -> Series:
+    sample, numbers = index.fits[0].sample, range(1, settings.replicates + 1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = estimate(index)
+    if not np.isfinite(values).all():
+        raise FitError("The index is infinite, as some coefficient is. Merge levels with few catches, or drop a term.")
+    replicates = np.full((len(numbers), len(values)), np.nan)
+    if numbers:
+        task = Replicates(index, Draws(sample, settings.seed, settings.cluster))
+        for row, replicate in enumerate(workers.map(task, numbers, label)):
+            if replicate is not None:
+                replicates[row] = replicate
+    fitted = ~np.isnan(replicates[:, 0])
+    series = Series(np.array(sample.year.levels, int), values, settings, np.flatnonzero(fitted) + 1, replicates[fitted])
+    if series.failed > MAX_FAILED_SHARE * len(numbers):
+        raise TooManyFailures(series.failed, len(numbers))
+    return series
+
+
+def index_columns(series: Series) -> dict[str, np.ndarray]:
+    absolute = spread_of(series.index, series.replicates)
+    scaled = spread_of(relative(series.index), relative(series.replicates))
+    return {
+        "standardized": series.index,
+        "lower": absolute.lower,
+        "upper": absolute.upper,
+        "cv": absolute.cv,
+        "bootstrap_mean": absolute.mean,
+        "bootstrap_sd": absolute.sd,
+        "relative": relative(series.index),
+        "relative_lower": scaled.lower,
+        "relative_upper": scaled.upper,
+        "relative_cv": scaled.cv,
+    }
+
+
+def replicate_table(series: Series) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "replicate": np.repeat(series.numbers, len(series.years)),
+            "year": np.tile(series.years, len(series.numbers)),
+            "standardized": series.replicates.ravel(),
+        }
+    )
+
+
+def growth_table(series: Series, periods: Sequence[Period]) -> pd.DataFrame:
+    rows = []
+    for period in periods:
+        row: dict[str, float] = {"from_year": period.first, "to_year": period.last}
+        if not _unusable_years(series, period):
+            first, last = np.searchsorted(series.years, [period.first, period.last])
+            ratio, span = series.index[last] / series.index[first], period.last - period.first
+            with np.errstate(divide="ignore", invalid="ignore"):
+                rates = np.log(series.replicates[:, [last]] / series.replicates[:, [first]]) / span
+            spread = spread_of(np.log([ratio]) / span, rates, signed=True)
+            row |= {"ratio": ratio, "rate": np.log(ratio) / span}
+            row |= {"rate_lower": spread.lower[0], "rate_upper": spread.upper[0]}
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def growth_notes(series: Series, periods: Sequence[Period]) -> Iterator[str]:
+    for period in periods:
+        if years := _unusable_years(series, period):
+            yield (
+                f"There is no growth rate from {period.first} to {period.last}: the index is missing or 0 in "
+                f"{' and '.join(map(str, years))}. Name other years under growth."
+            )
+
+
+def _unusable_years(series: Series, period: Period) -> list[int]:
+    return [year for year in (period.first, period.last) if year not in series.years[series.index > 0]]

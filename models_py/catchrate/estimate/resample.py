@@ -1,0 +1,25 @@
+"""The sets of one replicate, so that anyone can refit it elsewhere."""
+
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import CatchrateError
+from catchrate.estimate.samples import analysed_sets
+from catchrate.stats.draws import Draws
+from catchrate.stats.sample import Category
+from catchrate.study import Study
+
+
+def resample(db: DuckDBPyConnection, study: Study, analysis: str, replicate: int) -> pd.DataFrame:
+    planned = next(planned for planned in study.planned if planned.name == analysis)
+    sample, settings = analysed_sets(db, study, planned).sample, planned.analysis.bootstrap
+    if not len(sample):
+        raise CatchrateError(f"The analysis {analysis} has no sets. Check its where.")
+    columns = {
+        name: pd.Categorical.from_codes(column.codes, pd.Index(column.levels))
+        if isinstance(column, Category)
+        else column
+        for name, column in sample.columns.items()
+    }
+    times = Draws(sample, settings.seed, settings.cluster)(replicate).astype(int)
+    return pd.DataFrame({"catch": sample.catch, "hooks": sample.hooks, **columns, "times": times})

@@ -1,0 +1,58 @@
+"""Sets from the warehouse, as arrays. They are sorted by content, so that no sum depends on the order of a file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from catchrate.stats.sample import UNSEEN, Category, Column, Sample
+from catchrate.study import Study
+from catchrate.study.analyses import Planned
+from catchrate.warehouse.sql import identifier, literal
+
+
+@dataclass(frozen=True)
+class Sets:
+    sample: Sample
+    row_ids: np.ndarray
+
+
+def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = ()) -> Sets:
+    """With the columns of the full formulas, `area`, any cluster, and `more`."""
+    cluster = planned.analysis.bootstrap.cluster
+    columns = [*planned.analysis.columns, "area", *([cluster] if cluster else []), *more]
+    return read_sets(db, study, columns, analysed_relation(planned))
+
+
+def analysed_relation(planned: Planned) -> str:
+    chosen = f"select row_id from marts.analysis_sets where analysis = {literal(planned.name)}"
+    return f"(select * from marts.sets where row_id in ({chosen}))"
+
+
+def read_sets(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str = "marts.sets") -> Sets:
+    names = ["year", *sorted(set(columns) - {"year"})]
+    read = read_columns(db, study, ["year", "catch", "hooks", *names, "row_id"], relation)
+    catch, hooks, row_ids = (np.asarray(read[name]) for name in ("catch", "hooks", "row_id"))
+    return Sets(Sample(catch, hooks, {name: read[name] for name in names}), row_ids.astype(np.int64))
+
+
+def read_columns(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str) -> dict[str, Column]:
+    """Sorted by these columns. An empty number is NaN, and an empty category is `UNSEEN`."""
+    names = list(dict.fromkeys(columns))
+    listed = ", ".join(map(identifier, names))
+    types = db.sql(f"select {listed} from {relation} limit 0").types
+    as_text = {name for name, kind in zip(names, types, strict=True) if kind.id in ("varchar", "date", "boolean")}
+    as_text |= study.categories
+    casts = ", ".join(f"sets.{identifier(name)}::{'varchar' if name in as_text else 'double'}" for name in names)
+    order = ", ".join(f"sets.{identifier(name)}" for name in names)
+    table = db.sql(f"select {casts} from {relation} as sets order by {order}").to_arrow_table()
+    return {name: _column(values, name in as_text) for name, values in zip(names, table.columns, strict=True)}
+
+
+def _column(values: pa.ChunkedArray, as_text: bool) -> Column:
+    if not as_text:
+        return np.array(values.to_numpy())
+    encoded = values.dictionary_encode().combine_chunks()
+    return Category(encoded.indices.fill_null(UNSEEN).to_numpy(), tuple(encoded.dictionary.to_pylist())).tidy()
