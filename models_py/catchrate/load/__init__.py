@@ -15,4 +15,4 @@ __all__ = ["input_files", "load"]
 def load(ctx: Context) -> None:
     from catchrate.load.inputs import load_inputs  # only now: a rerun that reuses this stage needs just input_files
 
-    load_inputs(ctx)
+    load_inputs(ctx.db, ctx.study, ctx.data_folder)

@@ -7,7 +7,6 @@ from catchrate.errors import DataError
 from catchrate.load.tables.header import bare, positions
 from catchrate.load.tables.table import Table
 from catchrate.study.base import did_you_mean
-from catchrate.study.columns import READ
 from catchrate.study.inputs import Source
 
 NUMERIC = ("number", "share")
@@ -32,8 +31,8 @@ def find(table: Table, *names: str) -> int | None:
         found = positions(table.header, name)
         if len(found) > 1:
             raise DataError(
-                f'{table.name}, line {table.header_line}: columns {found[0] + 1} and {found[1] + 1} are both called "{name}". '
-                "Rename one of them."
+                f"{table.name}, line {table.header_line}: columns {found[0] + 1} and {found[1] + 1} are both called "
+                f'"{name}". Rename one of them.'
             )
         if found:
             return found[0]
@@ -69,16 +68,13 @@ def columns_for(table: Table, name: str, headers: Sequence[str], key: str) -> tu
 
 def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: str) -> dict[str, Field]:
     """The fields among these that the file has, by `columns` or under our own name."""
-    claimed = {find(table, header) for headers in source.columns.values() for header in headers}
     fields = {}
     for name, form in forms.items():
         if name in source.columns:
             columns = columns_for(table, name, source.columns[name], f"{key}.columns")
         else:
             column = find(table, name)
-            # With columns: {depth: Length}, that column is not also the length. A covariate is asked for by name.
-            taken = column in claimed and any(name in read for read in READ.values()) and form != "category"
-            columns = () if column is None or taken else (column,)
+            columns = () if column is None else (column,)
         if columns:
             fields[name] = Field(form, columns, name == "catch" and source.empty_catch == "zero")
     return fields

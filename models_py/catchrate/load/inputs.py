@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.context import Context
 from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.request import LOOKUP
 from catchrate.load.spellings import unify_spellings
 from catchrate.load.stacks import Stack
+from catchrate.study import Study
 from catchrate.study.columns import READ, REQUIRED
 from catchrate.study.inputs import Input
 from catchrate.warehouse import results
@@ -19,14 +20,15 @@ from catchrate.warehouse.sql import identifier, literal
 _LEDGER = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
 
 
-def load_inputs(ctx: Context) -> None:
-    db, study = ctx.db, ctx.study
+def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None:
     db.execute("create schema if not exists raw")
     results.forget_warnings(db, "load")
-    stacks = {key: _stack(ctx, f"input_{i}", key, given) for i, (key, given) in enumerate(study.inputs.by_key.items())}
+    stacks = {
+        key: _stack(db, study, f"input_{i}", key, given) for i, (key, given) in enumerate(study.inputs.by_key.items())
+    }
     every = [one for stack in stacks.values() for one in (stack, *stack.lookups)]
     for stack in every:
-        stack.read(db, study, ctx.data_folder)
+        stack.read(db, study, data_folder)
     unify_spellings(db, study, every)
     for stack in stacks.values():
         for table, lookup in zip(stack.lookups, stack.given.lookups, strict=True):
@@ -38,14 +40,14 @@ def load_inputs(ctx: Context) -> None:
         _write(db, kind, {key[-1]: stack for key, stack in stacks.items() if key[0] == kind})
 
 
-def _stack(ctx: Context, table: str, key: tuple[str, ...], given: Input) -> Stack:
+def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...], given: Input) -> Stack:
     kind, place = key[0], ".".join(("inputs", *key))
     forms = {name: form for name, form in READ[kind].items() if name != "day" or name not in given.own_covariates}
     required = REQUIRED[kind]
-    if kind == "sets" and ctx.study.inputs.catches:
+    if kind == "sets" and study.inputs.catches:
         del forms["catch"]
         required = ("year", "hooks", "set_id")
-    warn = partial(results.warn, ctx.db, "load", kind)
+    warn = partial(results.warn, db, "load", kind)
     stack = Stack(table, kind, place, given, given, forms, required, warn)
     for i, lookup in enumerate(given.lookups, 1):
         keys = {name: (given.all_covariates | forms)[name] for name in lookup.key}
@@ -101,7 +103,7 @@ def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:
         f"""create or replace table raw.{kind} as
         select row_number() over () as row_id, * exclude ("row input", "row order")
         from (from ({" union all by name ".join(selects)}) order by "row input", "row order");
-        comment on table raw.{kind} is 'Each row of inputs.{kind} as it was read: its place, its values and their text.';
+        comment on table raw.{kind} is 'Each row of inputs.{kind} as read: its place, its values and their text.';
         {"; ".join(f"drop table {stack.table}" for stack in stacks.values())}"""
     )
 

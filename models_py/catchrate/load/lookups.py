@@ -66,8 +66,8 @@ def _refuse_conflicts(db: DuckDBPyConnection, stack: Stack, table: Stack, lookup
     if places:
         first, second = (f"{file}, line {line}" for file, line in places)
         raise DataError(
-            f"{first} and {second} have the same {', '.join(lookup.key)} and different values, so a row of {stack.kind} "
-            f"would match both. Remove one, or add the column that tells them apart to key in {table.key}."
+            f"{first} and {second} have the same {', '.join(lookup.key)} and different values, so a row of "
+            f"{stack.kind} would match both. Remove one, or add what tells them apart to key in {table.key}."
         )
 
 

@@ -16,7 +16,7 @@ from catchrate.load.typed import Typist, fault_of, text_of
 from catchrate.study.columns import BUILT_IN
 from catchrate.warehouse.sql import identifier, literal
 
-ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header")
+ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
 
 
 def open_source(path: Path, name: str, request: Request) -> Table:

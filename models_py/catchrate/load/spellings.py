@@ -11,9 +11,12 @@ from catchrate.warehouse.sql import identifier, literal
 
 EXAMPLES = 3
 
+_ASCII = "".join(map(chr, range(0x21, 0x7F)))
+_FULL_WIDTH = "".join(chr(ord(character) + 0xFEE0) for character in _ASCII)
+_NARROW = f"translate(nfc_normalize(spelling), {literal(_FULL_WIDTH)}, {literal(_ASCII)})"
+_BARE = f"rtrim(lower(replace(if(strlen(spelling) = length(spelling), spelling, {_NARROW}), ' ', '')), '.')"
 # 007 and 7.0 are what a spreadsheet and a data frame make of the same code. A key's parts are joined with |.
-_FOLDED = r"""regexp_replace(regexp_replace(
-    lower(replace(nfc_normalize(spelling), ' ', '')), '(^|\|)0+(\d)', '\1\2', 'g'), '(\d)\.0+($|\|)', '\1\2', 'g')"""
+_FOLDED = rf"regexp_replace(regexp_replace({_BARE}, '(^|\|)0+(\d)', '\1\2', 'g'), '^(\d+)\.0+$', '\1')"
 
 
 def unify_spellings(db: DuckDBPyConnection, study: Study, stacks: Sequence[Stack]) -> None:

@@ -7,13 +7,15 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.fields import NUMERIC, Field
 from catchrate.load.tables.table import MAX_ROWS, Table
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.sql import identifier, literal
 
 SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
 TOTAL = (
     r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|[合總总小総]計|[合总小]计|計|합계)"
     r"( general| général| \d+| \(.*\))? ?[:：]?$"
 )
+
+_NEVER_TOTAL = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
 
 Warn = Callable[[str], None]
 
@@ -88,17 +90,28 @@ def _damage(db: DuckDBPyConnection, table: Table, warn: Warn) -> str:
     return f"if({' or '.join(faults)}, 'the row has ' || width || ' cells, where the header has {width}', null)"
 
 
-def asides(db: DuckDBPyConnection, names: list[str], undated: str) -> str:
-    """SQL that says why a row is no record. `names` are the text columns in which Total cannot be a value."""
-    [(rows, commented, last)] = db.execute(
-        "select count(*), count(*) filter (opening like '#%'), max(line) filter (filled > 1) from cells"
+def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
+    """SQL over the typed rows that says why one is no record."""
+    [(rows, commented, first, last)] = db.execute(
+        "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
     ).fetchall()
+    dates = [name for name, field in fields.items() if field.form in ("year", "date")]
+    numbers = [name for name, field in fields.items() if field.form != "category"]
+    undated, wordy = (
+        "(" + " and ".join(f"{identifier(name)} is null" for name in names or list(fields)[:1]) + ")"
+        for names in (dates or numbers, numbers)
+    )
+    if not dates:  # a row of a long table or a look-up with no number in it is still that set's or that key's
+        wordy = "false"
+    names = [identifier(f"{name}_text") for name in _NEVER_TOTAL if name in fields]
     labelled = "".join(f" or regexp_matches({name}, {literal(TOTAL)})" for name in names)
     excel_error = r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
+    opening = '"row opening"'
     return f"""case
         when "row same_header" then 'a repeated header'
         when "row says_total" and ({undated}{labelled}) then 'a totals row'
-        when "row opening" like '#%' and {literal(2 * commented < rows)} and not regexp_matches("row opening", {excel_error})
+        when {opening} like '#%' and {literal(2 * commented < rows)} and not regexp_matches({opening}, {excel_error})
             then 'a comment'
-        when "row filled" = 1 and line > {literal(last)} and {undated} and not regexp_matches("row opening", '^[^ ]*[0-9][^ ]*$')
-            then 'a note below the table' end"""
+        when line = {literal(first)} and {undated} and {wordy} then 'a row of units'
+        when "row filled" = 1 and line > {literal(last)} and {undated}
+            and not regexp_matches({opening}, '^[^ ]*[0-9][^ ]*$') then 'a note below the table' end"""

@@ -50,10 +50,7 @@ class Typist:
                 read = [self._category(name) if field.form == "category" else self._position(name)]
             parts += [f"{cell} as t{n}_{i}, {value} as v{n}_{i}" for i, (cell, value) in enumerate(read)]
             values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
-        dated = [name for name in self.fields if self.fields[name].form in ("year", "date")] or list(self.fields)[:1]
-        undated = " and ".join(f"{identifier(name)} is null" for name in dated)
-        unlabelled = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
-        aside = asides(self.db, [text_of(name) for name in unlabelled if name in self.fields], f"({undated})")
+        aside = asides(self.db, self.fields)
         return f"""
             select line, {aside} as "row aside", "row damage", {
             ", ".join(f"{identifier(name)}, {text_of(name)}, {fault_of(name)}" for name in self.fields)
@@ -106,9 +103,10 @@ class Typist:
         return f"if({cell} is null, null, {numbers.number(f'c{column}', mark, either)})"
 
     def _category(self, name: str) -> tuple[str, str]:
-        cells = [self._cell(name, column) for column in self.fields[name].columns]
-        joined = " || '|' || ".join(cells)
-        value = rf"""regexp_replace(regexp_replace({joined}, '[\s\pZ]+', ' ', 'g'), '^="(.*)"$', '\1')"""
+        """A data frame saves the code 7 as 7.0, and Excel keeps 007 as ="007"."""
+        cells = [rf"regexp_replace({self._cell(name, i)}, '[\s\pZ]+', ' ', 'g')" for i in self.fields[name].columns]
+        parts = [rf"""regexp_replace({cell}, '^(?:="(.*)"|(\d+)\.0+)$', '\1\2')""" for cell in cells]
+        value = " || '|' || ".join(parts)
         return value, value
 
     def _position(self, name: str) -> tuple[str, str]:
@@ -173,4 +171,5 @@ class Typist:
             value = f"if(least({', '.join(values)}) < 0, least({', '.join(values)}), {value})"
         joint = literal(" + " if field.form in NUMERIC else " ")
         text = f" || {joint} || ".join(f"coalesce(c{column}, '')" for column in field.columns)
-        return f"{value} as {identifier(name)}, {text} as {text_of(name)}, coalesce({', '.join(faults)}) as {fault_of(name)}"
+        fault = f"coalesce({', '.join(faults)})"
+        return f"{value} as {identifier(name)}, {text} as {text_of(name)}, {fault} as {fault_of(name)}"

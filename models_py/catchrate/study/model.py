@@ -109,7 +109,7 @@ class Study(Section):
             *(name for text in self.expressions for name in columns_in(text)),
             *(name for column in self.derived.values() for name in column.columns),
             *(name for analysis in self.analyses.values() for name in analysis.columns),
-            *(one.bootstrap.cluster for one in (self, *self.analyses.values())),
+            *(one.analysis.bootstrap.cluster for one in self.planned),
         ]
         return {name.lower() for name in names if name}
 

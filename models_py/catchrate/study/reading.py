@@ -55,7 +55,7 @@ def _text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", error)
+        cause = "it is a folder" if path.is_dir() else getattr(error, "strerror", None) or str(error)
         raise StudyError(
             f"{path} cannot be read ({cause}). Give the path of a study file, such as study.yml."
         ) from None
@@ -73,7 +73,7 @@ def _message(error: Mapping[str, Any], data: Any, name: str, lines: Mapping[Key,
     key = _as_written((*error["loc"], *(cause.key if isinstance(cause, Mistake) else ())), data)
     line = next((lines[key[:size]] for size in range(len(key), 0, -1) if key[:size] in lines), None)
     path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in key).removeprefix(".")
-    place = ", ".join(filter(None, [name, line and f"line {line}", path]))
+    place = ", ".join(filter(None, [name, f"line {line}" if line else "", path]))
     return f"{place}: {cause or _fault(error)}"
 
 

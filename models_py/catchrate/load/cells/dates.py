@@ -6,10 +6,14 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells.periods import full_year, month_named, plain
 
 ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
-TIME_OF_DAY = r"(?i)[ T_,]+\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
+TIME_OF_DAY = (
+    r"(?i)[ T_,]+(上午|下午|午前|午後)? ?\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?"
+    r"( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
+)
 EXCEL_EPOCH = date(1899, 12, 30)
 FIRST_LIKELY_YEAR = 1950
 
@@ -109,10 +113,12 @@ def column_order(cells: Sequence[Written], file: str) -> str:
         if differing and merit[rival] == merit[best]:
             cell = min(differing, key=lambda cell: cell.line)
             formats = ORDERS | {"ym": "%Y%m"}
-            raise DataError(
+            raise Ambiguous(
                 f'{file}, line {cell.line}: date is "{cell.text}", which may be {dates[best][cell.text]:%d %B %Y} or '
                 f"{dates[rival][cell.text]:%d %B %Y}, and nothing in the file settles it. Give the input "
-                f'date_format: "{formats[best]}" for the first, or date_format: "{formats[rival]}" for the second.'
+                f'date_format: "{formats[best]}" for the first, or date_format: "{formats[rival]}" for the second.',
+                "date_format",
+                [formats[best], formats[rival]],
             )
     return best
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.tables.table import Table
 from catchrate.warehouse.sql import literal
 
@@ -17,8 +17,10 @@ _WIDE = literal("０１２３４５６７８９．，－−–＋％"), literal(
 
 
 def narrowed(text: str) -> str:
-    """Full-width digits and typographic minus signs as ASCII, less the marks that tell Excel to keep text."""
-    return f"""regexp_replace(translate({text}, {_WIDE[0]}, {_WIDE[1]}), '^(?:''(.*)|="(.*)")$', '\\1\\2')"""
+    """Full-width digits and typographic minus signs as ASCII, (5) and 5- as -5, less Excel's marks for text."""
+    narrow = f"translate({text}, {_WIDE[0]}, {_WIDE[1]})"
+    bare = rf"""regexp_replace({narrow}, '^(?:''(.*)|="(.*)")$', '\1\2')"""
+    return rf"regexp_replace({bare}, '^(?:\(([\d., ]+)\)|(\d[\d., ]*)-)$', '-\1\2')"
 
 
 def _pattern(mark: str) -> str:
@@ -32,7 +34,7 @@ def _is(text: str, mark: str) -> str:
 
 
 def number(text: str, mark: str, either: bool = False) -> str:
-    """SQL for the finite number in a cell, or null. With `either`, the other mark is read where only it can be meant."""
+    """SQL for the finite number in a cell, or null. With `either`, a cell that only the other mark fits is read too."""
     plain = narrowed(text)
     readings = "".join(
         f" when {_is(plain, one)} then try_cast(replace(regexp_replace({plain}, "
@@ -103,9 +105,11 @@ def decimal_marks(table: Table, found: Mapping[int, Evidence], counts: set[int])
         else:
             line, cell = one.example
             mark = "," if "," in cell else "."
-            raise DataError(
+            raise Ambiguous(
                 f'{table.name}, line {line}: {table.header[column]} is "{cell}", which is {cell.replace(mark, "")} if '
                 f'"{mark}" marks thousands and {float(cell.replace(",", ".")):g} if it marks decimals. Nothing in the '
-                'file settles it. Give the input decimal: "." or decimal: ",".'
+                'file settles it. Give the input decimal: "." or decimal: ",".',
+                "decimal",
+                [OTHER[mark], mark] if column in counts else [mark, OTHER[mark]],
             )
     return marks

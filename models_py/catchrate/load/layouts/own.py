@@ -13,6 +13,14 @@ def plan(table: Table, request: Request) -> Plan:
     source = request.source
     plan = Plan(named_fields(table, source, request.forms, request.key))
     fields = plan.fields
+    # With columns: {date: Day}, that column is not also the day.
+    for name in fields.keys() & {"date", "day", "month", "quarter", "year"} - source.columns.keys():
+        if any(
+            fields[name].columns == fields[other].columns
+            for other in ("date", "year")
+            if other in fields and other != name
+        ):
+            del fields[name]
     if "date" in fields or "month" not in fields or "year" not in fields:
         fields.pop("day", None)
     if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:

@@ -106,7 +106,9 @@ def centre(quadrant: str, lat: str, lon: str, size: str, sizes: Mapping[str, tup
         f"case {size} {' '.join(f'when {literal(name)} then {sides[i]}' for name, sides in sizes.items())} end"
         for i in (0, 1)
     )
+    north = f"case when {quadrant} in (1, 4) then 1 when {quadrant} in (2, 3) then -1 end"
+    east = f"case when {quadrant} in (1, 2) then 1 when {quadrant} in (3, 4) then -1 end"
     return {
-        "lat": f"case when {quadrant} in (1, 4) then 1 when {quadrant} in (2, 3) then -1 end * (abs({lat}) + {height} / 2)",
-        "lon": f"case when {quadrant} in (1, 2) then 1 when {quadrant} in (3, 4) then -1 end * (abs({lon}) + {width} / 2)",
+        "lat": f"{north} * (abs({lat}) + {height} / 2)",
+        "lon": f"{east} * (abs({lon}) + {width} / 2)",
     }

@@ -23,5 +23,5 @@ def open_table(path: Path, name: str, reading: Reading, wanted: Wanted) -> Table
         return ParquetTable(path, name) if start[:4] == b"PAR1" else TextTable(path, name, reading, wanted)
     except OSError as error:
         raise DataError(
-            f"{name} cannot be read ({error.strerror or error}). Check its path, and close any program that has it open."
+            f"{name} cannot be read ({error.strerror or error}). Check its path, and close any program that uses it."
         ) from None

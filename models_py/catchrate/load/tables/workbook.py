@@ -11,6 +11,7 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.tables.header import HEAD_LINES, Header, Wanted, find_header, positions
 from catchrate.load.tables.table import PIECE_CELLS, Table, piece
 from catchrate.load.tables.xlsx import inspect_sheet
@@ -20,15 +21,6 @@ from catchrate.study.inputs import Reading
 MAX_UNPACKED = 2 * 10**9
 
 _OLD_EXCEL = bytes.fromhex("d0cf11e0a1b11ae1")
-
-
-class SeveralSheets(DataError):
-    def __init__(self, name: str, sheets: list[str]) -> None:
-        super().__init__(
-            f"{name} has several sheets that could be the table: {', '.join(sheets)}. Name one, as in "
-            f'sheet: "{sheets[0]}". To stack them, list the file under path once for each, with its own sheet.'
-        )
-        self.sheets = sheets
 
 
 def is_workbook(path: Path, start: bytes) -> bool:
@@ -56,7 +48,12 @@ class WorkbookTable(Table):
         header = found[self.sheet]
         # A sheet that has most of the columns is likely to be another year of the same records.
         if len(rivals := [sheet for sheet in found if 3 * found[sheet].matches >= 2 * header.matches]) > 1:
-            raise SeveralSheets(name, rivals)
+            raise Ambiguous(
+                f"{name} has several sheets that could be the table: {', '.join(rivals)}. Name one, as in "
+                f'sheet: "{rivals[0]}". To stack them, list the file under path once for each, with its own sheet.',
+                "sheet",
+                sorted(rivals, key=lambda sheet: sheet != self.sheet),
+            )
         self.header, self.header_line = header.cells, header.line
         self.check_width(len(self.header))
         if reading.sheet is not None:
@@ -82,7 +79,8 @@ def _sheets(path: Path, name: str, named: str | None) -> Iterator[tuple[str, lis
             chosen = sheets if named is None else [sheets[i] for i in positions(sheets, named)]
             if named is not None and not chosen:
                 raise DataError(
-                    f'{name} has no sheet "{named}".{did_you_mean(named, sheets)} Set sheet to one of {", ".join(sheets)}.'
+                    f'{name} has no sheet "{named}".{did_you_mean(named, sheets)} '
+                    f"Set sheet to one of {', '.join(sheets)}."
                 )
             for sheet in chosen:
                 errors = inspect_sheet(path, name, sheet)

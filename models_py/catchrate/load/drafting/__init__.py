@@ -1,0 +1,1 @@
+"""What `catchrate init` finds out about a file that no study describes yet."""
