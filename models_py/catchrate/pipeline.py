@@ -18,7 +18,7 @@ STAGES = (
     Stage("load", "catchrate.load"),  # files → raw.*
     Stage("check", "catchrate.warehouse.check", kept_by=keys.check),  # raw.* → raw.failures
     Stage("transform", "catchrate.warehouse.transform", kept_by=keys.transform),  # raw.* → marts.*
-    Stage("estimate", "catchrate.estimate", kept_by=keys.estimate),  # marts.* → results.*
+    Stage("estimate", "catchrate.estimate", kept_by=keys.estimate, on_cluster=True),  # marts.* → results.*
     Stage("report", "catchrate.report"),  # results.* → paper, figures, assessment files
 )
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -68,6 +69,19 @@ def test_data_go_once_to_each_worker(address, tmp_path):
     assert list(values) == list(range(200))
     assert sorted(map(int, (tmp_path / "arrivals").read_text().split())) == sorted(set(processes) - {os.getpid()})
     assert len(set(processes)) == 3
+
+
+def test_replicates_on_the_cluster_equal_the_local_ones(address, example_run, command, tmp_path):
+    out = shutil.copytree(example_run, tmp_path / "output", ignore=shutil.ignore_patterns("estimate", "tables"))
+    replicates = json.loads((out / "run.json").read_text(encoding="utf-8"))["replicates"]
+    options = ["--out", out, "--replicates", replicates, "--until", "estimate", "--scheduler", address]
+    run = command("run", example_run.parent / "study.yml", *options)
+    assert (run.status, "load, check, transform." in run.out, "done here" in run.err) == (0, True, False)
+    for table in ("replicates", "catch_estimates"):
+        local, spread = (
+            command("sql", each, f"from results.{table}", "--csv") for each in (example_run, out / "partial")
+        )
+        assert local.out == spread.out and local.out.count("\n") > 20
 
 
 def test_cluster_with_other_code_is_refused(address, monkeypatch):

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -27,19 +27,24 @@ from catchrate.reuse.fingerprint import file_hash, fingerprint, source_hash, ver
 from catchrate.study import Study, parse_study
 from catchrate.warehouse import database, results
 from catchrate.warehouse.suites import own_files
-from catchrate.workers import InProcess, open_workers
+from catchrate.workers.cluster import Cluster
+from catchrate.workers.local import LocalWorkers
 from catchrate.workers.threads import one_blas_thread
 
 
 def execute(stages: Sequence[Stage], study: Study, request: Request, progress: Progress) -> Outcome:
     inputs = _hash_inputs(study, request)
-    with open_workers(request.jobs, request.scheduler, progress) as workers, claim(request.out) as folder:
+    with (
+        closing(LocalWorkers(request.jobs, progress)) as local,
+        nullcontext() if request.scheduler is None else closing(Cluster(request.scheduler, progress)) as cluster,
+        claim(request.out) as folder,
+    ):
         target = folder.path / PARTIAL if request.until else folder.path
         refuse_if_held_open(target)
-        run = _Run(study, request, folder, workers, progress, inputs, request.replicates)
+        run = _Run(study, request, folder, progress, inputs, request.replicates)
         try:
             for stage in stages[run.restore(stages) :]:
-                run.perform(stage)
+                run.perform(stage, cluster if cluster and stage.on_cluster else local)
                 run.keep(stages[: stages.index(stage) + 1])
         except (StudyError, DataError):
             folder.refuse_if_disk_is_full()
@@ -52,15 +57,15 @@ def execute(stages: Sequence[Stage], study: Study, request: Request, progress: P
 def execute_on_last_results(stage: Stage, study: Study, request: Request, progress: Progress) -> Outcome:
     recover(request.out)
     read_record(request.out)  # a folder that holds no run is refused before anything is made in it
-    with claim(request.out) as folder:
+    with closing(LocalWorkers(request.jobs, progress)) as local, claim(request.out) as folder:
         last = read_record(request.out)
         study = _as_last_run(study, last, request)
         refuse_if_held_open(folder.path)
         _copy_results(last, folder)
-        run = _Run(study, request, folder, InProcess(), progress, last.inputs, last.replicates)
+        run = _Run(study, request, folder, progress, last.inputs, last.replicates)
         run.seconds |= last.seconds
         run.versions = last.versions | {"catchrate": run.versions["catchrate"]}
-        run.perform(stage)
+        run.perform(stage, local)
         return run.publish(folder.path, "done")
 
 
@@ -69,7 +74,6 @@ class _Run:
     study: Study
     request: Request
     folder: OutputFolder
-    workers: Workers
     progress: Progress
     inputs: dict[str, str]
     replicates: int | None
@@ -90,13 +94,13 @@ class _Run:
                 return count
         return 0
 
-    def perform(self, stage: Stage) -> None:
+    def perform(self, stage: Stage, workers: Workers) -> None:
         self.progress.stage(stage.name)
         began = perf_counter()
         folders = self.request.study_file.parent, self.request.data, self.folder.new
         try:
             with interruptible(), self._warehouse() as db, one_blas_thread():
-                stage.run(Context(self.study, db, *folders, self.workers, self.cache))
+                stage.run(Context(self.study, db, *folders, workers, self.cache))
         except (MemoryError, OutOfMemoryException):
             raise CatchrateError(
                 f"The run ran out of memory in {stage.name}. Any earlier output is unchanged.\n"

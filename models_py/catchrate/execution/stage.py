@@ -18,6 +18,7 @@ class Stage:
     module: str  # holds a function of the stage's name, and is imported only if the stage has to run
     # The parts of the study that this stage reads. With them, the files as they stand after it are kept for reruns.
     kept_by: Callable[[Study], object] | None = None
+    on_cluster: bool = False  # whether its tasks go to the Dask cluster, if there is one
 
     def run(self, ctx: Context) -> None:
         getattr(import_module(self.module), self.name)(ctx)
