@@ -1,0 +1,182 @@
+"""Times catchrate beside R and statsmodels, on the same sets in the same run.
+
+    python benchmarks/speed.py [--sets FILE] [NAME ...]
+
+Fits and replicates are timed in CPU seconds on one core, and the whole run by the clock on two. The exit status is 1
+if a target is missed.
+"""
+
+import os
+
+os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from fleet_data import STUDY, TERMS, prepared, records, sample_of
+
+from catchrate.stats.bootstrap import Replicates
+from catchrate.stats.draws import Draws
+from catchrate.stats.formula import parse_formula
+from catchrate.stats.indices import index_of
+from catchrate.stats.model import Fit, Model, fit_model
+from catchrate.stats.selection import select
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Result:
+    what: str
+    ours: float  # seconds
+    peer: str
+    theirs: float
+    target: float | None = None  # times faster
+    sound: bool = True
+    note: str = ""
+
+    @property
+    def met(self) -> bool:
+        return self.sound and (self.target is None or self.theirs / self.ours >= self.target)
+
+    def __str__(self) -> str:
+        goal = "" if self.target is None else f" (target {self.target:,.4g}: {'met' if self.met else 'MISSED'})"
+        ours = f"{self.ours * 1000:.2f} ms" if self.ours < 1 else f"{self.ours:.1f} s"
+        ratio = self.theirs / self.ours
+        return f"{self.what}: {ours}; {self.peer}: {self.theirs:.3g} s; ratio {ratio:,.4g}{goal}. {self.note}"
+
+
+def cpu_seconds(work: Callable[[], T], rounds: int = 3) -> tuple[float, T]:
+    """The median of some rounds, after one that loads the kernels."""
+    result, seconds = work(), []
+    for _ in range(rounds):
+        start = time.process_time()
+        work()
+        seconds.append(time.process_time() - start)
+    return float(np.median(seconds)), result
+
+
+class Bench:
+    def __init__(self, path: Path | None, folder: Path) -> None:
+        self.folder, self.records = folder, records(path)
+        self.sets = prepared(self.records)
+        self.sample = sample_of(self.sets)
+        self.draws = Draws(self.sample, seed=1)
+        self.sets.assign(times=self.draws(1)).to_csv(folder / "prepared.csv", index=False)
+        self.r = cache(self._r)
+
+    def _r(self, job: str) -> list[float]:
+        command = ["Rscript", Path(__file__).with_name("peers.R"), self.folder / "prepared.csv", job]
+        return [float(word) for word in subprocess.run(command, check=True, capture_output=True).stdout.split()]
+
+    def fit(self, family: str, more_terms: str = "") -> Fit:
+        return fit_model(self.sample, Model(family, parse_formula(TERMS + more_terms), parse_formula(TERMS)))
+
+    def replicate_seconds(self, fit: Fit, count: int = 200) -> float:
+        """With its draw and its index."""
+        replicate = Replicates(index_of(fit), self.draws)
+        seconds, indices = cpu_seconds(lambda: [replicate(k) for k in range(1, count + 1)])
+        assert all(index is not None for index in indices)
+        return seconds / count
+
+
+def zinb_replicate(bench: Bench) -> Iterator[Result]:
+    ours = bench.replicate_seconds(bench.fit("zinb"))
+    yield Result("A ZINB replicate", ours, "pscl::zeroinfl, warm", bench.r("pscl")[2], 4000)
+    # One pass takes exp of two linear predictors and a log for each distinct set drawn, and one more exp for a zero.
+    drawn = bench.sample.catch[bench.draws(1) > 0]
+    for precision in (np.float64, np.float32):
+        values = np.linspace(0.1, 2, len(drawn), dtype=precision)
+        calls = [(np.exp, values), (np.exp, values), (np.log1p, values), (np.exp, values[drawn == 0])]
+        floor = cpu_seconds(lambda calls=calls: [call(x).size for _ in range(200) for call, x in calls])[0] / 200
+        yield Result("The same", ours, f"NumPy's exp and log for one pass, {precision.__name__}", floor)
+
+
+def nb_replicate(bench: Bench) -> Iterator[Result]:
+    yield Result("An NB replicate", bench.replicate_seconds(bench.fit("nb")), "glm.nb, warm", bench.r("glm.nb")[2], 700)
+
+
+def delta_replicate(bench: Bench) -> Iterator[Result]:
+    ours = bench.replicate_seconds(bench.fit("delta_lognormal"))
+    yield Result("A delta-lognormal replicate", ours, "glm and lm, warm", bench.r("delta")[2], 200)
+
+
+def cold_zinb(bench: Bench) -> Iterator[Result]:
+    ours, fit = cpu_seconds(lambda: bench.fit("zinb"))
+    peers = {"pscl": bench.r("pscl")[:2], "glmmTMB": bench.r("glmmTMB_zinb"), "statsmodels": _statsmodels_zinb(bench)}
+    fastest = min(peers, key=lambda name: peers[name][0])
+    sound = all(fit.loglik >= loglik - 1e-6 for _, loglik in peers.values() if np.isfinite(loglik))
+    theirs = ", ".join(f"{name} {loglik:.4f} in {seconds:.1f} s" for name, (seconds, loglik) in peers.items())
+    yield Result("A cold ZINB fit", ours, fastest, peers[fastest][0], 50, sound, f"Ours {fit.loglik:.4f}; {theirs}")
+
+
+def _statsmodels_zinb(bench: Bench) -> list[float]:
+    import pandas as pd
+    from statsmodels.discrete.count_model import ZeroInflatedNegativeBinomialP
+
+    sets, start = bench.sets, time.process_time()
+    x = pd.get_dummies(sets[["year", "quarter", "area", "gear"]].astype(str), drop_first=True, dtype=float)
+    x = x.assign(
+        intercept=1.0, **{name: (sets[name] - sets[name].mean()) / sets[name].std() for name in ("lat", "lon")}
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = ZeroInflatedNegativeBinomialP(sets["catch"], x, exog_infl=x, exposure=sets["hooks"] / 1000)
+        loglik = model.fit(maxiter=500, disp=False, skip_hessian=True).llf
+    return [time.process_time() - start, loglik]
+
+
+def stepwise_zinb(bench: Bench) -> Iterator[Result]:
+    ours, _ = cpu_seconds(lambda: select(bench.fit("zinb"), "stepwise"), rounds=1)
+    yield Result("Stepwise selection of a ZINB", ours, "one pscl fit", bench.r("pscl")[0], 1)
+
+
+def whole_run(bench: Bench) -> Iterator[Result]:
+    bench.records.to_csv(bench.folder / "sets.csv", index=False)
+    (bench.folder / "study.yml").write_text(STUDY, encoding="utf-8")
+    bench.replicate_seconds(bench.fit("zinb"), count=1)  # the kernels are compiled once for each installation
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "catchrate", "run", bench.folder / "study.yml", "--jobs", "2"]
+    subprocess.run(command, check=True, capture_output=True)
+    ours = time.perf_counter() - start
+    yield Result("The whole run, 10,000 replicates", ours, "three pscl fits", 3 * bench.r("pscl")[0], 1)
+
+
+COMPARISONS = {
+    each.__name__: each for each in (zinb_replicate, nb_replicate, delta_replicate, cold_zinb, stepwise_zinb, whole_run)
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(COMPARISONS)}; by default all")
+    parser.add_argument("--sets", type=Path, help="a CSV file to use in place of the simulated fleet")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(COMPARISONS):
+        parser.error(f"there is no comparison {', '.join(unknown)}")
+    if not shutil.which("Rscript"):
+        parser.error("the peers need R. On Debian: apt-get install r-cran-pscl r-cran-mass r-cran-glmmtmb")
+    met = True
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(arguments.sets, Path(folder))
+        print(f"{len(bench.sample):,} sets, {'from ' + arguments.sets.name if arguments.sets else 'simulated'}")
+        for name in arguments.names or COMPARISONS:
+            for result in COMPARISONS[name](bench):
+                print(result, flush=True)
+                met &= result.met
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
