@@ -11,7 +11,9 @@ if TYPE_CHECKING:
 def estimate(ctx: Context) -> None:
     # Imported here, so that a worker that only refits does not load the warehouse's libraries.
     from catchrate.estimate.analyses import estimate_analyses
+    from catchrate.estimate.catch.estimates import estimate_catch
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
     estimate_analyses(ctx)
+    estimate_catch(ctx)

@@ -1,0 +1,1 @@
+"""Catch histories: each method's rates, raised to the fleet's effort."""

@@ -1,0 +1,31 @@
+"""The logbook's own catch ÷ coverage, back-cast with the sets' nominal CPUE."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catchrate.errors import DataError
+from catchrate.estimate.catch.grid import spans
+from catchrate.estimate.catch.history import Rates
+from catchrate.estimate.catch.method import Found, Request
+from catchrate.estimate.catch.methods import nominal_cpue
+
+
+def find(request: Request) -> Found:
+    grid, base = request.grid, request.estimate.base_years
+    recorded = np.isfinite(grid.logged).any(axis=1)
+    if not recorded.any():
+        raise DataError(
+            f"{request.key}: method logbook raises the logbook's own catch, but the logbook records none. Name its "
+            "column under inputs.logbook.columns and check catch_recorded_from, or use method: nominal_cpue."
+        )
+    nominal = nominal_cpue.find(request)
+    values = nominal.rates.values
+    empty = grid.years[~recorded & nominal.rates.observed & (np.nansum(values, axis=1) == 0)]
+    cautions = []
+    if counted := [year for year in empty if base is None or base.first <= year <= base.last]:
+        cautions.append(
+            f"The sets of {spans(counted)} caught nothing, in years whose catch the logbook does not record, and they "
+            "lower the back-cast. If their catch is unknown, leave them out with inputs.sets.where or base_years."
+        )
+    return replace(nominal, rates=Rates(values, recorded, raises_logged_catch=True), cautions=tuple(cautions))

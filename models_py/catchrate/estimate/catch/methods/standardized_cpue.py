@@ -1,0 +1,107 @@
+"""Each area's rate is the index of its own analysis."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.errors import DataError
+from catchrate.estimate.catch.cautions import listing
+from catchrate.estimate.catch.history import Rates
+from catchrate.estimate.catch.method import Found, Request, places_among
+from catchrate.estimate.chosen import chosen_fit
+from catchrate.estimate.samples import Sets
+from catchrate.stats.bootstrap import IndexRefit
+from catchrate.stats.indices import Index, estimate, index_of
+from catchrate.stats.model import Predictor
+from catchrate.study.analyses import Planned
+
+
+def find(request: Request) -> Found:
+    grid, areas_of = request.grid, _areas_by_analysis(request)
+    planned = [one for one in request.study.planned if one.name in areas_of]
+    sets = request.used_sets(planned)
+    indices = [_AreaIndex(request, one, areas_of[one.name], sets) for one in planned]
+
+    def matrix(series: Iterator[np.ndarray]) -> np.ndarray:
+        values = np.full(grid.hooks.shape, np.nan)
+        for index, by_year in zip(indices, series, strict=True):
+            values[index.cells] = by_year[:, None]
+        return values
+
+    values = matrix(each.values for each in indices)
+    return Found(
+        Rates(values, np.isfinite(values).any(axis=1)),
+        sets,
+        redo=lambda times: matrix(each.redo(times) for each in indices),
+        rests_on=(areas_of, planned, [each.model for each in indices]),
+        analyses=tuple(one.name for one in planned),
+        cautions=tuple(caution for each in indices for caution in each.cautions),
+    )
+
+
+def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
+    """Only for the areas with effort: no other needs a rate, so its analysis may fail."""
+    grid, written = request.grid, request.estimate
+    named = written.analyses or {
+        area: one.name
+        for one in request.study.planned
+        if one.source == written.analysis
+        for area in one.areas or grid.areas
+    }
+    found: dict[str, list[str]] = {}
+    for area, fished, sampled in zip(grid.areas, grid.effort.any(axis=0), grid.sampled.any(axis=0), strict=True):
+        if fished and area not in named:
+            raise DataError(
+                f"{request.key}: area {area} has effort in the logbook and no analysis to give its rate. "
+                f"Add it to analyses, or merge it with another area."
+            )
+        # An area without sets is left with no rate, unless the study lends it another area's index.
+        if fished and (sampled or written.analyses):
+            found.setdefault(named[area], []).append(area)
+    return found
+
+
+class _AreaIndex:
+    def __init__(self, request: Request, planned: Planned, areas: Sequence[str], everything: Sets) -> None:
+        grid, analysis = request.grid, planned.analysis
+        fit, sets = chosen_fit(request.db, request.study, planned.name)
+        self._index = index_of(fit, analysis.index, analysis.area_weights)
+        self._sample, self._places = fit.sample, places_among(everything, sets)
+        self.model, self.values = fit.model, estimate(self._index)
+        self.cells = np.ix_(grid.rows(fit.sample.year), np.isin(grid.areas, areas))
+        self.cautions = list(_about_source(planned.name, fit.sample.category("area").levels, areas))
+
+    @cached_property
+    def _refit(self) -> IndexRefit:
+        return IndexRefit(_InDrawnYears(self._index))
+
+    def redo(self, times: np.ndarray) -> np.ndarray:
+        """A draw of all used sets can miss a year of this analysis, which then has no rate."""
+        times = times[self._places]
+        caught = self._sample.by_year(times * self._sample.catch)
+        values = self._refit(times) if caught.any() else caught
+        return np.where(self._sample.by_year(times) > 0, values, np.nan)
+
+
+class _InDrawnYears:
+    """An index that is 0 in a year that was not drawn, where the fitted kinds are undefined."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self.per, self.fits, self.notes = index.per, index.fits, index.notes
+
+    def __call__(
+        self, predictors: Sequence[Predictor], times: np.ndarray | None = None, rough: bool = False
+    ) -> np.ndarray:
+        values = self._index(predictors, times, rough)
+        return values if times is None else np.where(self.fits[0].sample.by_year(times) > 0, values, 0)
+
+
+def _about_source(name: str, sampled: Sequence[str], areas: Sequence[str]) -> Iterator[str]:
+    for area in areas:
+        if list(sampled) != [area]:
+            yield (
+                f"Area {area} takes its rate from the analysis {name}, whose sets are in area "
+                f"{listing(list(sampled))}. If that is not meant, give the area an analysis of its own sets."
+            )
