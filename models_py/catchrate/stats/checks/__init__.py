@@ -1,0 +1,1 @@
+"""The working group's questions about an index, answered on arrays."""
