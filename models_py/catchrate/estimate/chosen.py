@@ -11,7 +11,7 @@ from catchrate.study import Study
 
 def chosen_model(db: DuckDBPyConnection, name: str) -> Model:
     query = "select family, formula, coalesce(binomial_formula, formula) from results.fits where status = 'ok'"
-    row = db.execute(f"{query} and analysis = ?", [name]).fetchone()
+    row = next(iter(db.execute(f"{query} and analysis = ?", [name]).fetchall()), None)
     if row is None:
         raise FitError(f"The analysis {name} failed. Mend it first.")
     return Model(row[0], parse_formula(row[1]), parse_formula(row[2]))

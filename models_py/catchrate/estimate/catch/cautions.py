@@ -38,20 +38,20 @@ def _below_logged(history: History) -> Iterator[str]:
     estimate = grid.by_region(history.catch(history.rates.values, grid.logged_unit))
     logged = grid.by_region(grid.logged)
     below = grid.estimated[:, None] & (estimate < logged * (1 - 1e-9))
+    if not below.any():
+        return
+    regions = [f"{name} ({spans(grid.years[below[:, i]])})" for i, name in enumerate(grid.regions) if below[:, i].any()]
+    row, column = np.argwhere(below)[np.argmin(estimate[below] / logged[below])]
     advice = (
-        "Coverage is above 1 there: check the landings and Task 1."
+        "Coverage is above 1 there: check its source."
         if history.rates.raises_logged_catch
-        else "The fleet caught at least what it logged: check the coverage, or prefer method: logbook in those years."
+        else "The fleet caught at least what it logged: check the coverage, or prefer method: logbook."
     )
-    for column, region in enumerate(grid.regions):
-        if (years := below[:, column]).any():
-            worst = np.flatnonzero(years)[np.argmin(estimate[years, column] / logged[years, column])]
-            unit = "fish" if grid.logged_unit == "number" else grid.logged_unit
-            yield (
-                f"The estimate for region {region} is below the logged catch in {spans(grid.years[years])} "
-                f"(in {grid.years[worst]}, {_amount(estimate[worst, column])} against "
-                f"{_amount(logged[worst, column])} {unit}). {advice}"
-            )
+    yield (
+        f"The estimate is below the logged catch in region {listing(regions)}. At worst, in {grid.years[row]}, it is "
+        f"{_amount(estimate[row, column])} against {_amount(logged[row, column])} "
+        f"{'fish' if grid.logged_unit == 'number' else grid.logged_unit}. {advice}"
+    )
 
 
 def about_weights(study: Study, grid: Grid) -> Iterator[str]:
