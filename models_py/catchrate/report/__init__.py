@@ -78,7 +78,9 @@ def _exhibits(ctx: Context, results: Results, fail: Callable[[str], None]) -> tu
             fail(f"The figure {figure.name} could not be drawn, and is left out ({outcome}).")
     made = {place: [each for each in of if each.kind == "table" or id(each) in drawn] for place, of in places.items()}
     catalogue = Catalogue(made, results.mask)
-    images = {entry.image: drawn[id(entry.exhibit)] for entry in catalogue.entries if id(entry.exhibit) in drawn}
+    images: dict[str, bytes] = {
+        entry.image: drawn[id(entry.exhibit)] for entry in catalogue.entries if id(entry.exhibit) in drawn
+    }
     return catalogue, images, missing
 
 

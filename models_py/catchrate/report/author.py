@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from io import BytesIO
 from pathlib import Path
 
-import typst
 from charset_normalizer import from_bytes
 from PIL import Image, ImageOps
 
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.documents import pandoc
-from catchrate.report.documents.pandoc import Node, attributes, node
+from catchrate.report.documents.pandoc import DocumentError, Node, attributes, node
+from catchrate.report.documents.pdf import typeset
 from catchrate.report.documents.safety import defused
 from catchrate.report.figures.canvas import DPI, WIDTH
 from catchrate.report.markdown import Markdown, printable
@@ -85,7 +85,7 @@ class AuthorText:
         try:
             path = next(path for path in (self.folder / target, self.folder.parent / target) if self._holds(path))
             picture = _png(path)
-        except (StopIteration, OSError, ValueError, Image.DecompressionBombError, typst.TypstError):
+        except (StopIteration, OSError, ValueError, Image.DecompressionBombError, DocumentError):
             advice = "Put a PNG, JPEG or SVG file in the text folder, and name it from there."
             self.warn(file, f"{target[:200]} is not a picture in the text folder, so it is not shown. {advice}")
             return None
@@ -103,7 +103,7 @@ def _png(path: Path) -> bytes:
         with tempfile.TemporaryDirectory() as alone:  # so that it can draw on no other file
             shutil.copyfile(path, Path(alone) / "picture.svg")
             source = b'#set page(width: auto, height: auto, margin: 0pt)\n#image("/picture.svg", width: %fin)' % WIDTH
-            content = typst.compile(source, root=alone, format="png", ppi=DPI)
+            content = typeset(source, Path(alone), format="png", ppi=DPI)
     with Image.open(BytesIO(content), formats=("PNG", "JPEG", "GIF", "TIFF", "BMP", "WEBP")) as opened:
         picture = ImageOps.exif_transpose(opened).convert("RGBA")
     picture.thumbnail((2400, 3000))

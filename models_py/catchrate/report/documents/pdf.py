@@ -1,6 +1,8 @@
 """paper.pdf, set by Typst."""
 
 import json
+from pathlib import Path
+from typing import Any
 
 import typst
 
@@ -13,9 +15,13 @@ def pdf(document: Document) -> bytes:
     template = bundled("reports") / "styles" / "paper.typ"
     blocks = rewrite(document.tree["blocks"], _with_typst_calls)
     source = document.convert("typst-smart", "--standalone", f"--template={template}", blocks=blocks)
+    return typeset(source, document.folder, sys_inputs={"fonts": json.dumps(document.fonts)}, pdf_tags=False)
+
+
+def typeset(source: bytes, folder: Path, **options: Any) -> bytes:
+    """Typst can read only the files in `folder`."""
     try:
-        inputs = {"fonts": json.dumps(document.fonts)}
-        return typst.compile(source, root=str(document.folder), sys_inputs=inputs, format="pdf", pdf_tags=False)
+        return typst.compile(source, **{"root": str(folder), **options})
     except typst.TypstError as error:
         raise DocumentError(error.message) from None
 

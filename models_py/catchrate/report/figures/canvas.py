@@ -154,7 +154,7 @@ def level_axis(ax: Axes, levels: Sequence[str]) -> None:
     room = size(ax)[0] / len(levels)
     slanted = _must_slant(levels, size(ax)[0])
     step = math.ceil((0.14 if slanted else LETTER * (max(map(len, levels)) + 1)) / room)
-    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    slant: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
     ax.set_xticks(range(0, len(levels), step), levels[::step], **slant)
     ax.set_xlim(-0.6, len(levels) - 0.4)
 
@@ -170,7 +170,8 @@ def bars(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, colour: Any = B
     """Many rectangles as one artist, which `Axes.bar` is slow to draw."""
     left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
     corners = np.stack([np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1)
-    ax.add_collection(PolyCollection(corners.reshape(-1, 4, 2).astype(float), facecolors=colour, linewidths=0))
+    rectangles: Any = corners.reshape(-1, 4, 2).astype(float)
+    ax.add_collection(PolyCollection(rectangles, facecolors=colour, linewidths=0))
     ax.autoscale_view()
 
 

@@ -97,7 +97,7 @@ def frame(ax: Axes, box: Box) -> None:
 def _ticks(low: float, high: float, most: float) -> list[float]:
     steps = [1, 2, 3, 6, 10] if high - low > 40 else [1, 2, 5, 10]
     ticks = MaxNLocator(max(2, int(most)), steps=steps, min_n_ticks=1).tick_values(low, high)
-    return [tick for tick in ticks.round(6).tolist() if low <= tick <= high]
+    return [tick for tick in np.round(ticks, 6).tolist() if low <= tick <= high]
 
 
 def _degrees(value: float, positive: str, negative: str) -> str:

@@ -97,8 +97,7 @@ def _draw_index(ax: Axes, index: pd.Series, lower: pd.Series, upper: pd.Series, 
         alone = lower.notna() & lower.shift(1).isna() & lower.shift(-1).isna()  # a band needs two years
         ax.vlines(index.index[alone], lower[alone], upper[alone], color=canvas.PALE, linewidth=4)
     if nominal is not None:
-        look = {"color": canvas.GREY, "linestyle": ":", "linewidth": 0.9, "marker": "o", "markerfacecolor": "white"}
-        (handles[NOMINAL],) = ax.plot(nominal, zorder=3, markeredgewidth=0.7, **look)
+        (handles[NOMINAL],) = ax.plot(nominal, "o:", color=canvas.GREY, linewidth=0.9, mfc="white", mew=0.7, zorder=3)
     return handles
 
 

@@ -24,7 +24,7 @@ from catchrate.study.expressions import columns_in
 from catchrate.warehouse.database import LOCKED
 
 CLASSES = 6
-TALLEST = 7.4  # inches, so that a caption fits on the page
+TALLEST = 8.4  # inches, so that a caption fits on the page
 YEARS_IN_A_FIGURE = 36
 AREA_PIXELS = 900
 _TINTS = ("#9CC9E6", "#F6C98A", "#A5DBC6", "#E8BFD8", "#F5EE9E", "#D3E6F5", "#EFAF8C", "#C9C3E6")
@@ -132,7 +132,7 @@ def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Sequenc
         left = (position % columns + 0.5) * canvas.WIDTH / columns - width / 2 + 0.18
         bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
         ax, scale = _axes(figure, left, bottom, width, height), _Scale(rows[column])
-        _show(ax, scale.picture(rows, column, size, box, _pixels(width, height)))
+        _show(figure, ax, scale.picture(rows, column, size, box, _pixels(width, height)))
         chart.frame(ax, box)
         ax.set_title(title)
         key = min(width, 3.0)
@@ -161,7 +161,7 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
         left, top = _pixels(x, y)
         sheet[top : top + tile.shape[0], left : left + tile.shape[1]] = tile
         ax.text(x, y - 0.03, str(year), fontsize=7.5)
-    _show(ax, sheet)
+    _show(figure, ax, sheet)
     lon = {(tick - box.west) / (box.east - box.west): text for tick, text in chart.longitudes(box, width).items()}
     lon = {share: text for share, text in lon.items() if 0.16 < share * width < width - 0.16}
     lat = {(box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, height).items()}
@@ -191,7 +191,7 @@ def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
     tints = [to_rgb(_TINTS[code % len(_TINTS)]) for code in range(len(names))]
     sea = (255 * np.array([*tints, (1, 1, 1)])).astype(np.uint8)[codes]
     sea[2:][codes[2:] != codes[:-2]] = sea[:, 2:][codes[:, 2:] != codes[:, :-2]] = 40
-    _show(ax, chart.with_land(sea, box))
+    _show(figure, ax, chart.with_land(sea, box))
     chart.frame(ax, box)
     lon, lat = (centres[::6] for centres in box.centres(*pixels))
     at_sea = np.asarray(chart.land_of(box, *pixels))[::6, ::6, 3] == 0
@@ -208,8 +208,8 @@ def _pixels(*inches: float) -> list[int]:
     return [round(length * canvas.DPI) for length in inches]
 
 
-def _show(ax: Axes, picture: np.ndarray) -> None:
+def _show(figure: Drawing, ax: Axes, picture: np.ndarray) -> None:
     """Pixel for pixel, behind the panel's frame and text. `imshow` would resample it."""
     top = round(ax.bbox.y1)
-    ax.figure.figimage(picture, round(ax.bbox.x0), top - picture.shape[0], origin="upper", zorder=-1)
+    figure.figimage(picture, round(ax.bbox.x0), top - picture.shape[0], origin="upper", zorder=-1)
     ax.set_facecolor("none")

@@ -37,7 +37,7 @@ def diagnostics(results: Results) -> Iterator[Figure]:
             rows = _residuals(results, fit, part, math.ceil(sets / MOST_SETS))
             whole = len(parts) == 1
             of = f"analysis {fit.name}" if whole else f"the {fit.part(part)} of analysis {fit.name}"
-            note = f" A random {len(rows):,} of the {sets:,} sets are shown." * (sets > MOST_SETS)
+            note = f" A random {len(rows):,} of the sets are shown." * (sets > MOST_SETS)
             panels = _panels(rows, _response(results, fit, part))
             caption = f"Diagnostics of {of}. Darker points stand for more sets, and the line is a running mean."
             caption += " Quantile residuals follow the diagonal if the model is right."

@@ -1,0 +1,123 @@
+import html
+import re
+from contextlib import closing
+from zipfile import ZipFile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchrate.report.figures.cells import cells
+from catchrate.report.privacy import Mask
+from catchrate.report.results import Results
+from catchrate.study import parse_study, read_study
+from catchrate.warehouse.database import FILE_NAME, connect_read_only
+
+NAMES = ["Fu Yuan 11", "HAI [2]", "Hope", "勝栄丸", "7304512", "12", "Pacific", "V01"]
+
+
+@pytest.fixture
+def mask():
+    return Mask({"vessel": NAMES, "trip": ["t1"]}, ["vessel"], ["Pacific Atlantic"], ["data/Hope 2019.csv"])
+
+
+def readable(paper, path):
+    if path.suffix == ".docx":
+        with ZipFile(path) as word:
+            parts = [word.read(name).decode() for name in word.namelist() if name.endswith((".xml", ".rels"))]
+        return html.unescape(" ".join(parts)) + paper.text("docx")
+    if path.suffix == ".pdf":
+        return paper.text("pdf")
+    text = "" if path.suffix == ".png" else path.read_text(encoding="utf-8")
+    return html.unescape(re.sub(r"base64,[^\"]+", "", text)).replace("\\", "")
+
+
+def test_no_shared_file_names_a_vessel_a_file_or_a_path(awkward):
+    files = [path for path in (awkward.out / "share").rglob("*") if path.is_file()]
+    assert {"paper.pdf", "paper.docx", "coefficients.csv", "ss3_indices.dat"} <= {path.name for path in files}
+    secrets = [*awkward.vessels, "sets.csv", str(awkward.out.parent), "row_id"]
+    for path in files:
+        text = " ".join(f"{path.relative_to(awkward.out)} {readable(awkward, path)}".casefold().split())
+        assert [secret for secret in secrets if secret.casefold() in text] == [], path.name
+
+
+def test_shared_tables_hold_no_sets_and_the_key_stays_behind(awkward):
+    shared = {path.stem for path in (awkward.out / "share" / "tables").iterdir()}
+    assert not shared & {"exclusions", "residuals", "replicates", "vessel_labels", "group_effects"}
+    key = pd.read_csv(awkward.out / "tables" / "vessel_labels.csv", dtype=str).set_index("level")["label"]
+    own = awkward.query("select term, estimate from results.coefficients where term like 'vessel%'")
+    anonymous = pd.read_csv(awkward.out / "share" / "tables" / "coefficients.csv").set_index("term")["estimate"]
+    assert len(own) == 5
+    for term, estimate in own.itertuples(index=False):
+        assert anonymous[f"vessel[{key[term[7:-1]]}]"] == pytest.approx(estimate)
+    assert "a list of 2 vessels (withheld)" in awkward.text("html")
+
+
+@pytest.mark.parametrize("by_year", [False, True])
+def test_a_square_with_too_few_vessels_is_blank_and_the_map_spans_the_date_line(awkward, by_year):
+    study = read_study(awkward.out.parent / "study.yml")
+    with closing(connect_read_only(awkward.out / FILE_NAME)) as db:
+        found = cells(Results(db, study, Mask({})), by_year)
+    year = "year," * by_year
+    expected = awkward.query(
+        f"select {year} sum(hooks) as hooks from marts.sets group by {year} lat, lon having count(distinct vessel) >= 3"
+    )
+    assert found.size == 5
+    assert sorted(found.rows["hooks"]) == sorted(expected["hooks"])
+    assert found.hidden_percent > 0
+    assert found.box == pytest.approx((165, 195, 15, 40))  # not 152.5, where one vessel fished alone
+
+
+def test_without_vessels_the_caption_says_so_and_single_sets_are_still_blank(context):
+    ctx = context(parse_study({"inputs": {"sets": "sets.csv"}, "paper": {"cell_degrees": 1}}))
+    sets = pd.DataFrame({"lat": [1.5, 1.5, 1.5, 8.5], "lon": -20.5, "hooks": 100.0, "catch": 1.0, "area": "all"})
+    ctx.db.execute("create schema marts")
+    ctx.db.from_df(sets).create("marts.sets")
+    found = cells(Results(ctx.db, ctx.study, Mask({})), by_year=False)
+    assert found.rows[["hooks", "cpue"]].to_numpy().tolist() == [[300, 10]]
+    assert "The data name no vessels" in found.rule
+
+
+@pytest.mark.parametrize(
+    ("text", "masked"),
+    [
+        ("year[2012]:vessel[HAI [2]] has no catch", "year[2012]:vessel[anon-B] has no catch"),
+        ("vessel[12] and vessel[never seen] in trip[t1]", "vessel[anon-F] and vessel[withheld] in trip[anon-A]"),
+        ("without the FU-YUAN\n11", "without the anon-A"),
+        ("We hope that Hope stays", "We hope that anon-C stays"),
+        ("漁船勝栄丸は", "漁船anon-Dは"),
+        ("7304512 caught 0.7304512", "anon-E caught 0.7304512"),
+        ("12 sets of vessels 12 and 13", "12 sets of vessels anon-F and 13"),
+        ("North Pacific, vessel[Pacific]", "North Pacific, vessel[anon-G]"),
+        ("without_V01, V012", "without_anon-H, V012"),
+    ],
+)
+def test_names_are_masked_and_ordinary_text_is_not(mask, text, masked):
+    assert mask(text) == masked
+    assert mask(masked) == masked
+
+
+@pytest.mark.parametrize(
+    ("expression", "shown"),
+    [
+        ("vessel not in ('Hope', 'V01', 'sunk')", "a list of 2 vessels (withheld)"),
+        ("VESSEL::int in (12)", "a list of 1 vessel (withheld)"),
+        ("vessel like 'Fu%'", "a rule on vessels (withheld)"),
+        ("avg(catch) over (partition by vessel, year) > 12", "avg(catch) over (partition by vessel, year) > 12"),
+    ],
+)
+def test_an_expression_that_picks_vessels_is_withheld(mask, expression, shown):
+    assert mask.expression(expression) == shown
+
+
+def test_a_warning_loses_its_files_and_rows(mask):
+    assert mask.message("data/Hope 2019.csv has no zeros") == "(file) has no zeros"
+    assert mask.message(r"See C:\Users\me\a.csv or /srv/fish/b.csv; 3/4 kg/set") == "See (path) or (path); 3/4 kg/set"
+    assert "35.25" not in mask.message("a.csv, line 418: lat is 35.25")
+
+
+def test_the_order_of_rows_does_not_give_the_names_away(mask):
+    terms = ["intercept", "vessel[12]", "vessel[Fu Yuan 11]", "vessel[Hope]", "lat"]
+    masked = mask.frame(pd.DataFrame({"term": terms, "estimate": np.arange(5)}))
+    assert masked["term"].tolist() == ["intercept", "vessel[anon-A]", "vessel[anon-C]", "vessel[anon-F]", "lat"]
+    assert masked["estimate"].tolist() == [0, 2, 3, 1, 4]

@@ -1,0 +1,94 @@
+import base64
+import re
+from io import BytesIO
+from zipfile import ZipFile
+
+import docx
+import pytest
+from PIL import Image
+
+FORMATS = ["html", "docx", "pdf"]
+
+
+def warnings_about(paper, subject):
+    return " ".join(paper.query(f"select message from results.warnings where subject = '{subject}'")["message"])
+
+
+@pytest.mark.parametrize("name", ["plain", "awkward"])
+def test_nothing_fails_and_no_missing_value_is_printed(name, request):
+    paper = request.getfixturevalue(name)
+    assert paper.query("from results.warnings where stage = 'failed'").to_dict("records") == []
+    assert not re.findall(r"\b(?:nan|NaN|None|inf|NaT)\b|<NA>|:::", paper.text("html"))
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_markup_in_a_title_filter_category_or_text_file_stays_text(awkward, suffix):
+    text, markup = awkward.text(suffix).replace(" ", ""), awkward.markup.replace(" ", "")
+    assert f"MAKO{markup.upper()}" in text
+    assert f"onefilter:{markup}." in text
+    assert f"Typed:{markup}[click](javascript:alert(2))span{{sets}}" in text
+    assert "bait[=1+1]" in text
+    assert "![](../secret.png)" in text
+
+
+def test_the_page_holds_nothing_active(awkward):
+    assert not re.search(r"<script|onclick=|href=\"(?!#|data:,)", awkward.html)
+
+
+def test_the_authors_picture_shows_and_no_other_file_does(awkward):
+    embedded = [base64.b64decode(data) for data in re.findall(r"data:image/png;base64,([^\"]+)", awkward.html)]
+    with ZipFile(awkward.out / "paper.docx") as word:
+        packed = [word.read(name) for name in word.namelist() if name.startswith("word/media/")]
+    for pictures in (embedded, packed):
+        sizes = {Image.open(BytesIO(picture)).size for picture in pictures}
+        assert (301, 101) in sizes
+        assert (77, 33) not in sizes
+    assert b"/Width 301" in (awkward.out / "paper.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_names_in_other_scripts_print_or_the_run_names_a_font(awkward, suffix):
+    text = awkward.text(suffix)
+    assert "Un résumé de l’étude." in text
+    assert ("José 劉" in text and "水産研究所" in text) or "Install Noto" in warnings_about(awkward, "fonts")
+
+
+def test_written_sections_appear_and_unwritten_ones_are_marked(awkward):
+    text = awkward.text("html")
+    assert re.findall(r"Not yet written\. Put this section in (\w+)\.md", text) == ["resumen", "introduction"]
+    assert re.search(r"4\. Discussion The index ended at .* 4\.1 Ports The ports Port Boats Kaohsiung 12", text)
+    assert "Private notes" not in text
+    assert "not in the paper" in warnings_about(awkward, "notes.md")
+
+
+def test_a_placeholder_gives_its_result_or_a_warning(awkward):
+    (last,) = awkward.query("select relative from results.cpue_index where year = 2016")["relative"]
+    quoted, number = re.search(r"The index ended at ([\d.]+) \(Figure (\d+)\)", awkward.text("html")).groups()
+    assert float(quoted) == float(f"{last:.3g}")
+    assert f"Figure {number}. Nominal and standardized CPUE" in awkward.text("html")
+    assert "cpue_index has no year 1900" in warnings_about(awkward, "discussion.md")
+
+
+def test_word_gets_real_tables_equations_and_links(plain):
+    body = docx.Document(plain.out / "paper.docx").element.body
+    assert len(body.xpath("//w:tbl")) == plain.html.count("<table") > 10
+    assert len(body.xpath("//m:oMathPara")) == plain.html.count('<math display="block"') >= 3
+    assert set(body.xpath("//w:hyperlink/@w:anchor")) <= set(body.xpath("//w:bookmarkStart/@w:name"))
+
+
+def test_the_paper_says_what_qualifies_its_results(plain, awkward):
+    assert "The data are simulated" in plain.text("html")
+    assert "The data are simulated" not in awkward.text("html")
+    assert "understates the uncertainty" in awkward.text("html")
+    assert "understates the uncertainty" not in plain.text("html")  # it draws whole trips
+    assert f"Nothing was caught in {awkward.empty_year}" in awkward.text("html")
+    assert [row[0] for row in awkward.rows("table-index_both")] == ["2012", "2013", "2014", "2015", "2016*"]
+
+
+def test_every_figure_is_saved_and_has_something_in_it(plain):
+    named = set(re.findall(r"figures/(\S+?\.png)", (plain.out / "paper.md").read_text(encoding="utf-8")))
+    assert named == {path.name for path in (plain.out / "figures").iterdir()}
+    assert {"areas.png", "map.png", "index_mako.png", "catch.png", "diagnostics_mako.png"} <= named
+    for name in named:
+        saturation = Image.open(plain.out / "figures" / name).convert("HSV").getchannel("S")
+        assert sum(saturation.histogram()[40:]) > 500, name  # axes and labels alone are grey

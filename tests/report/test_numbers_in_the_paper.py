@@ -1,0 +1,106 @@
+"""What is printed is what the result tables hold, to the last digit that is printed."""
+
+import re
+
+import pandas as pd
+import pytest
+
+
+def is_rounded(printed, value):
+    if printed == "–":
+        return pd.isna(value)
+    decimals = len(printed.partition(".")[2])
+    return abs(float(printed.lstrip("<").replace(",", "")) - value) <= 0.5000001 * 10**-decimals * (
+        1 + ("<" in printed)
+    )
+
+
+def assert_printed(rows, frame):
+    assert len(rows) == len(frame) > 0
+    for row, values in zip(rows, frame.itertuples(index=False), strict=True):
+        for cell, value in zip(row, values, strict=True):
+            assert cell == value if isinstance(value, str) else is_rounded(cell, value), (row, values)
+
+
+@pytest.mark.parametrize(
+    ("anchor", "query"),
+    [
+        (
+            "table-index_mako",
+            """select year, nominal, standardized, lower, upper, bootstrap_mean, bootstrap_sd, 100 * cv,
+                      relative_nominal, relative, relative_lower, relative_upper, 100 * relative_cv
+               from results.cpue_index order by year""",
+        ),
+        (
+            "table-catch_nominal",
+            """select year, replace(basis, 'backcast', 'back-cast'), number, number_lower, number_upper,
+                      100 * number_cv, tonnes, tonnes_lower, tonnes_upper, 100 * tonnes_cv
+               from results.catch_estimates where estimate = 'nominal' order by year""",
+        ),
+        ("table-coefficients_mako", "select term, estimate, std_error, p_value from results.coefficients"),
+        (
+            "table-deviance_mako",
+            "select term, df, deviance, residual_df, residual_deviance, p_value from results.deviance",
+        ),
+        ("table-fits", "select analysis, sets, parameters, loglik, aic, bic, theta from results.fits"),
+        (
+            "table-effort",
+            """select coalesce(year::varchar, 'Total'),
+                      count(*) filter (area = 'north'), sum(hooks) filter (area = 'north'), sum(catch) filter (area = 'north'),
+                      count(*) filter (area = 'south'), sum(hooks) filter (area = 'south'), sum(catch) filter (area = 'south'),
+                      count(*), sum(hooks), sum(catch)
+               from marts.sets group by rollup (year) order by 1""",
+        ),
+        (
+            "table-zeros",
+            """select coalesce(year::varchar, 'All years'), avg(100 * (catch = 0)::int) filter (area = 'north'),
+                      avg(100 * (catch = 0)::int) filter (area = 'south'), avg(100 * (catch = 0)::int)
+               from marts.sets group by rollup (year) order by 1""",
+        ),
+    ],
+)
+def test_a_table_equals_its_results(plain, anchor, query):
+    assert_printed(plain.rows(anchor), plain.query(query))
+
+
+@pytest.mark.parametrize(
+    ("sentence", "query"),
+    [
+        (
+            r"Of # records read, # were used",
+            "select max(rows) filter (stage = 'read'), max(rows) filter (stage = 'used') from results.row_counts where input = 'sets'",
+        ),
+        (
+            r"The # used sets of # vessels had # hooks and caught # fish",
+            "select count(*), count(distinct vessel), sum(hooks), sum(catch) from marts.sets",
+        ),
+        (
+            r"was # fish per 1,000 hooks in # \(95% interval #–#\) and # in # \(95% interval #–#\)",
+            """select arg_min(standardized, year), min(year), arg_min(lower, year), arg_min(upper, year),
+                      arg_max(standardized, year), max(year), arg_max(lower, year), arg_max(upper, year)
+               from results.cpue_index""",
+        ),
+        (
+            r"It was highest in #, at #, and lowest in #, at # .*? Its CV ran from #% to #%",
+            """select arg_max(year, standardized), max(standardized), arg_min(year, standardized), min(standardized),
+                      100 * min(cv), 100 * max(cv) from results.cpue_index""",
+        ),
+        (
+            r"By estimate modelled .*? ranged from # fish in # to # fish in #, and in # it was # fish",
+            """select min(number), arg_min(year, number), max(number), arg_max(year, number), max(year),
+                      arg_max(number, year) from results.catch_estimates where estimate = 'modelled'""",
+        ),
+        (
+            r"\(estimate nominal\) was reconstructed for #–#, and ranged from # t in \d+ to # t",
+            "select min(year), max(year), min(tonnes), max(tonnes) from results.catch_estimates where estimate = 'nominal'",
+        ),
+        (
+            r"Logbook coverage ran from #% to #%",
+            "select 100 * min(coverage), 100 * max(coverage) from results.coverage",
+        ),
+        (r"Uncertainty came from # bootstrap replicates \(seed #\)", "select replicates, seed from results.fits"),
+    ],
+)
+def test_a_sentence_equals_its_results(plain, sentence, query):
+    quoted = re.search(sentence.replace("#", r"(\d+(?:[,.]\d+)*)"), plain.text("html"))
+    assert_printed([quoted.groups()], plain.query(query))
