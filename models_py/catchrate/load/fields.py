@@ -39,9 +39,13 @@ def find(table: Table, *names: str) -> int | None:
     return None
 
 
-def no_column(table: Table, name: str, advice: str) -> DataError:
+def listed_header(table: Table) -> str:
     headers = [header[:60] for header in table.header if header]
-    listed = ", ".join(headers[:HEADERS_SHOWN]) + (", ..." if len(headers) > HEADERS_SHOWN else "")
+    return ", ".join(headers[:HEADERS_SHOWN]) + (", ..." if len(headers) > HEADERS_SHOWN else "")
+
+
+def no_column(table: Table, name: str, advice: str) -> DataError:
+    headers, listed = [header[:60] for header in table.header if header], listed_header(table)
     longer = [header for header in headers if bare(name) and bare(name) in bare(header)]
     near = did_you_mean(name, headers) or (f" Did you mean {longer[0]}?" if longer else "")
     where = f" (line {table.header_line})" if table.header_line else ""

@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
+from catchrate.load.needs import check_columns
 from catchrate.load.request import LOOKUP
 from catchrate.load.spellings import unify_spellings
 from catchrate.load.stacks import Stack
@@ -29,6 +30,7 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
     every = [one for stack in stacks.values() for one in (stack, *stack.lookups)]
     for stack in every:
         stack.read(db, study, data_folder)
+        check_columns(study, stack)
     unify_spellings(db, study, every)
     for stack in stacks.values():
         for table, lookup in zip(stack.lookups, stack.given.lookups, strict=True):
@@ -93,16 +95,15 @@ def _compare_flags(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack |
 
 
 def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:
-    selects = []
-    for i, (name, stack) in enumerate(stacks.items()):
+    selects, before = [], 0
+    for name, stack in stacks.items():
         own = [column for column in stack.columns if column not in _LEDGER and not column.startswith(("@", "row "))]
         columns = ", ".join(map(identifier, [*_LEDGER, *_in_order(own, list(READ[kind]))]))
         series = f", {literal(name)} as series" if kind == "series" else ""
-        selects.append(f'select {i} as "row input", "row order", {columns}{series} from {stack.table}')
+        selects.append(f'select {before} + "row order" as row_id, {columns}{series} from {stack.table}')
+        before += stack.lines
     db.execute(
-        f"""create or replace table raw.{kind} as
-        select row_number() over () as row_id, * exclude ("row input", "row order")
-        from (from ({" union all by name ".join(selects)}) order by "row input", "row order");
+        f"""create or replace table raw.{kind} as {" union all by name ".join(selects)};
         comment on table raw.{kind} is 'Each row of inputs.{kind} as read: its place, its values and their text.';
         {"; ".join(f"drop table {stack.table}" for stack in stacks.values())}"""
     )

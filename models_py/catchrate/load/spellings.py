@@ -25,8 +25,9 @@ def unify_spellings(db: DuckDBPyConnection, study: Study, stacks: Sequence[Stack
         for name, form in (dict(stack.forms) | stack.given.file_covariates | stack.files.own_covariates).items():
             if form == "category" and name in stack.columns:
                 holders.setdefault(name, []).append(stack)
+    wheres = [part.source.where for stack in stacks for part in stack.parts if part.source.where]
     for name, having in holders.items():
-        written = [value for text in study.expressions for value in values_compared_with(text, name)]
+        written = [value for text in (*wheres, *study.expressions) for value in values_compared_with(text, name)]
         _unify(db, name, having, written)
 
 

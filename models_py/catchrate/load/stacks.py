@@ -7,6 +7,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.fields import listed_header
 from catchrate.load.files import files_of, shown
 from catchrate.load.request import Plan, Request
 from catchrate.load.sources import open_source, read_source
@@ -22,6 +23,7 @@ class Part:
     """One file of a stack, whose rows have its number as their `part`."""
 
     name: str
+    header: str
     source: Source
     plan: Plan
     columns: frozenset[str]
@@ -40,6 +42,7 @@ class Stack:
     parts: list[Part] = field(default_factory=list)
     lookups: list["Stack"] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)  # with their SQL types
+    lines: int = 0  # of all its files
 
     @property
     def names(self) -> str:
@@ -48,12 +51,11 @@ class Stack:
         return ", ".join(names) if len(names) <= 3 else f"the {len(names)} files of {self.key}"
 
     def read(self, db: DuckDBPyConnection, study: Study, folder: Path) -> None:
-        rows = 0
         for path, source in files_of(self.files, folder, self.key):
             request = Request(study, self.kind, self.key, self.given, source, self.forms, self.required)
             table = open_source(path, shown(path, folder), request)
             plan, query = read_source(db, table, request, self.warn)
-            query = f"""select {rows} + line as "row order", {len(self.parts)} as "row part",
+            query = f"""select {self.lines} + line as "row order", {len(self.parts)} as "row part",
                 {literal(table.name)} as file, * from ({query})"""
             types = {name: kind for name, kind, *_ in db.execute(f"describe {query}").fetchall()}
             if self.parts:
@@ -62,17 +64,16 @@ class Stack:
             else:
                 db.execute(f"create or replace temp table {self.table} as {query}")
                 self.columns = types
-            self.parts.append(Part(table.name, source, plan, frozenset(types)))
+            self.parts.append(Part(table.name, listed_header(table), source, plan, frozenset(types)))
             [(lines,)] = db.execute("select max(line) from cells").fetchall()
             if lines is None:
                 self.warn(f"{table.name} has a header and no rows.")
-            rows += lines or 0
+            self.lines += lines or 0
         db.execute("drop table cells")
-        if not rows:
+        if not self.lines:
             raise DataError(
                 f"There are no rows below the header of {self.names}. Check the file that {self.key} names."
             )
-        self._compare_parts(study)
         offered = self.given.file_covariates if self.files is self.given else self.files.own_covariates
         always = {name: form for name, form in self.forms.items() if name in ("month", "quarter")} | offered
         self._widen(db, {name: SQL_TYPES[form].upper() for name, form in always.items()})
@@ -82,22 +83,3 @@ class Stack:
             if name not in self.columns:
                 db.execute(f"alter table {self.table} add column {identifier(name)} {kind}")
                 self.columns[name] = kind
-
-    def _compare_parts(self, study: Study) -> None:
-        """A column that only some files have was most likely renamed."""
-        needed = study.columns_used | {"catch", "species", "kind"}
-        for name in self.forms:
-            having = [part for part in self.parts if name in part.columns]
-            for part in self.parts if having else ():
-                if name in part.columns or name in part.source.columns or part.source.layout:
-                    continue
-                if name == "catch" and self.given.catch_recorded_from:
-                    continue
-                found = f'{part.name} has no column "{name}", which {having[0].name} has'
-                if name in needed:
-                    raise DataError(
-                        f"{found}. List it under path in {self.key} as {{path: ..., columns: {{{name}: HEADER}}}}, "
-                        f"or with {name}: [] if it has none."
-                    )
-                if name in ("set_id", "vessel", "lat", "lon"):
-                    self.warn(f"{found}, so {name} is empty in its rows. If it has another header, name it in columns.")

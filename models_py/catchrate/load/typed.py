@@ -89,7 +89,7 @@ class Typist:
         if self.source.decimal:
             return dict.fromkeys(read, self.source.decimal)
         found = {
-            column: numbers.evidence(self.db, _RECORDS, f"rtrim({self._cell(name, column)}, '% ')", small)
+            column: numbers.evidence(self.db, _RECORDS, f"c{column}", f"rtrim({self._cell(name, column)}, '% ')", small)
             for column, (name, small) in read.items()
         }
         hooks = self.fields.get("hooks") if self.source.hooks_unit == 1 else None

@@ -91,9 +91,8 @@ class Study(Section):
 
     @property
     def expressions(self) -> list[str]:
-        """Every SQL expression that is applied to the sets or the logbook."""
+        """Every SQL expression over the sets, apart from the inputs' `where`."""
         texts = [
-            *(source.where for given in self.inputs.given.values() for source in given.sources),
             *(text for one in self.effort_adjustments for text in (one.where, one.multiply)),
             *(rule.keep for rule in self.filters),
             *self.areas.values(),
@@ -104,12 +103,13 @@ class Study(Section):
 
     @property
     def columns_used(self) -> set[str]:
-        """The columns that an expression, a formula or a bootstrap names, in lower case."""
+        """The columns of the sets that an expression, a formula or a bootstrap names, in lower case."""
         names = [
             *(name for text in self.expressions for name in columns_in(text)),
             *(name for column in self.derived.values() for name in column.columns),
             *(name for analysis in self.analyses.values() for name in analysis.columns),
             *(one.analysis.bootstrap.cluster for one in self.planned),
+            self.catch.bootstrap.cluster if self.catch else None,
         ]
         return {name.lower() for name in names if name}
 

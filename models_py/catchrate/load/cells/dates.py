@@ -89,6 +89,8 @@ def _day_of_year(digits: str) -> date | None:
 def column_order(cells: Sequence[Written], file: str) -> str:
     """The order that reads the most cells as likely dates. Refuses a column that two orders read equally well."""
     texts = {cell.text for cell in cells}
+    if all(re.match("[0-9]{4}[-/.]", text) for text in texts):
+        return "ymd"
     if sum(bool(_SERIAL.fullmatch(text)) for text in texts) > 9 * sum(_needs_order(text) for text in texts):
         return "excel"
     orders = [*ORDERS, *(["ym"] if any(re.fullmatch("(19|20)[0-9]{4}", text) for text in texts) else [])]

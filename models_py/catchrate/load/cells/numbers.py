@@ -63,23 +63,25 @@ class Evidence:
         return None if self.only["."] == self.only[","] else max(self.only, key=self.only.__getitem__)
 
 
-def evidence(db: DuckDBPyConnection, rows: str, text: str, small: bool) -> Evidence:
+def evidence(db: DuckDBPyConnection, rows: str, column: str, text: str, small: bool) -> Evidence:
     """A `small` column, such as a latitude, never holds thousands, so any mark in it is the decimal one."""
     doubtful = "false" if small else r"regexp_full_match(cell, '[-+]?[1-9]\d{0,2}[.,]\d{3}')"
+    only = [f"{_is('cell', mark)} and (contains(cell, '{mark}') or not {_is('cell', OTHER[mark])})" for mark in ".,"]
     [(filled, points, commas, doubts, line, cell)] = db.execute(
         f"""
-        select count(*),
-            count(*) filter (case when marked and not doubtful then {_is("cell", ".")} and (
-                contains(cell, '.') or not {_is("cell", ",")}) end),
-            count(*) filter (case when marked and not doubtful then {_is("cell", ",")} and (
-                contains(cell, ',') or not {_is("cell", ".")}) end),
-            count(*) filter (doubtful), min(line) filter (doubtful), arg_min(cell, line) filter (doubtful)
-        from (
-            select line, cell, contains(cell, '.') or contains(cell, ',') as marked, {doubtful} as doubtful
-            from (select line, {text} as cell from {rows}) where cell is not null
-        )"""
+        with spellings as (select {column} as spelling, count(*) as n, min(line) as line from {rows} group by all),
+        judged as (
+            select n, line, cell,
+                case when not (contains(cell, '.') or contains(cell, ',')) then 'whole' when {doubtful} then 'either'
+                    when {only[0]} then '.' when {only[1]} then ',' end as mark
+            from (select n, line, {text} as cell from (select spelling as {column}, n, line from spellings))
+            where cell is not null
+        )
+        select coalesce(sum(n), 0), sum(n) filter (mark = '.'), sum(n) filter (mark = ','),
+            sum(n) filter (mark = 'either'), min(line) filter (mark = 'either'), arg_min(cell, line) filter (mark = 'either')
+        from judged"""
     ).fetchall()
-    return Evidence(filled, {".": points, ",": commas}, doubts, (line, cell) if doubts else None)
+    return Evidence(filled, {".": points or 0, ",": commas or 0}, doubts or 0, (line, cell) if doubts else None)
 
 
 def decimal_marks(table: Table, found: Mapping[int, Evidence], counts: set[int]) -> dict[int, str]:

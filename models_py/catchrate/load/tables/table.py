@@ -35,4 +35,5 @@ class Table(ABC):
 
 
 def piece(lines: Sequence[int] | np.ndarray, rows: Sequence[Sequence[str]] | pa.Array) -> pa.Table:
-    return pa.table({"line": pa.array(lines, pa.int64()), "cells": pa.array(rows, pa.list_(pa.string()))})
+    cells = rows if isinstance(rows, pa.Array) else pa.array(rows, pa.list_(pa.string()))
+    return pa.table({"line": pa.array(lines, pa.int64()), "cells": cells})

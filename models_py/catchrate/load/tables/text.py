@@ -1,6 +1,7 @@
 """Text tables: CSV and its relatives."""
 
 import csv
+import gc
 import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice, pairwise
@@ -83,13 +84,20 @@ def _reader(lines: Any, separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _one_line_each(batch: list[str], separator: str) -> list[list[str]] | None:
+def _one_line_each(batch: list[str], separator: str) -> pa.Array | None:
     """The usual case, which needs no Python for each row."""
+    collecting = gc.isenabled()
+    gc.disable()  # looking for cycles among so many new lists would take longer than making them
     try:
         rows = list(_reader([*batch, "\n"], separator))
+        cells = pa.array(rows[:-1], pa.list_(pa.string())) if len(rows) == len(batch) + 1 else None
+        del rows
+        return cells
     except csv.Error:
         return None
-    return rows[:-1] if len(rows) == len(batch) + 1 else None
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _records(batch: list[str], more: Iterator[str], first: int, separator: str, width: int | None) -> list[Row]:
