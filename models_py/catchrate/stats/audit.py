@@ -67,7 +67,7 @@ def _audit(component: Component, sample: Sample) -> Audit:
                 squares[channel] += np.bincount(columns, np.square(score * x), sums.shape[1])
     gradient = np.abs(sums) / (np.sqrt(squares) + 0.1)
     free = [gradient[part.number, part.structure.free] for part in parts]
-    return Audit(loglik, np.concatenate([*free, gradient[len(parts) :, 0]]).max(initial=0))
+    return Audit(loglik + component.jacobian, np.concatenate([*free, gradient[len(parts) :, 0]]).max(initial=0))
 
 
 def _entries(

@@ -47,7 +47,14 @@ class Component:
 
     @property
     def loglik(self) -> float:
-        return self.maximum.loglik
+        return self.maximum.loglik + self.jacobian
+
+    @cached_property
+    def jacobian(self) -> float:
+        """What turns a log-likelihood of the catch into one of CPUE, where that is reported."""
+        if not self.likelihood.density_of_cpue:
+            return 0.0
+        return float(self.design.run_totals(self.design.offset * self.design.weights) @ self.structures[0].runs)
 
     @property
     def is_mixed(self) -> bool:

@@ -40,6 +40,7 @@ def remarks_on(fit: Fit) -> list[str]:
         remarks.append(f"Nothing was caught in {', '.join(empty)}: the index is 0 there, and has no interval.")
     if isinf(fit.extras.get("theta", 0)):
         remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
+    remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.extras)]
     for part in fit.parts:
         remarks += [*_limits(part), *_aliases(part), *_origins(part), *_runaways(part)]
     return list(dict.fromkeys(remarks))

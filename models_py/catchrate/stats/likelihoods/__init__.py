@@ -4,7 +4,7 @@ A likelihood has one or two linear predictors (its parts) and some extra paramet
 respect to these *channels*, parts first. The functions keep the precision of the arrays that they are given.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 
@@ -62,7 +62,9 @@ class Likelihood:
     extras: tuple[Extra, ...] = ()
     describe: Callable[[Extras], dict[str, float]] = lambda extras: {}  # as columns of results.fits
     log_mean: Callable[[Extras], float] = lambda extras: 0.0  # log of the mean, less η
+    remarks: Callable[[Extras], Iterable[str]] = lambda extras: ()  # for a reader, when an extra is at a bound
     whole_numbers: bool = False
+    density_of_cpue: bool = False  # what is reported is that of CPUE, while the functions give that of the catch
     least_squares: bool = False  # its one extra is log σ, and without random effects σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
 
