@@ -7,7 +7,7 @@ from catchrate.report.privacy import Mask
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\ud800-\udfff]")
 _MARKUP = re.compile(r"[\\`*{}\[\]<>|#$^~&]|(?<![^\W_])_|_(?![^\W_])|!$")
-_BLOCK_START = re.compile(r"^ ?(?:\d*(?=[.)](?: |$))|(?=[-+:=](?!\d))|[Tt]able(?=:))")
+_BLOCK_START = re.compile(r"^ ?(?:\d+(?=[.)](?: |$))|(?=[-+:=](?!\d))|[Tt]able(?=:))")
 
 
 class Markdown(str):

@@ -25,6 +25,11 @@ def fixed(decimals: int) -> Formatter:
 whole = fixed(0)
 
 
+def signed(decimals: int) -> Formatter:
+    """For values on both sides of 0, of which "<0.001" would say too little."""
+    return lambda values: [f"{value:z,.{decimals}f}" if known(value) else EMPTY for value in values]
+
+
 def significant(values: Iterable[Any], digits: int = 3) -> list[str]:
     """The decimals that give the middle value `digits` digits."""
     values = list(values)

@@ -23,6 +23,7 @@ FILTERS = {
     "whole": lambda value: numbers.whole([value])[0],
     "amount": lambda value: numbers.amount([value])[0],
     "decimals": lambda value, decimals: numbers.fixed(decimals)([value])[0],
+    "signed": lambda value, decimals: numbers.signed(decimals)([value])[0],
     "years": numbers.years,
     "span": numbers.span,
     "listed": numbers.listed,

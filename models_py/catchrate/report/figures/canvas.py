@@ -94,8 +94,8 @@ def panels(
         width = (WIDTH - RIGHT) / across
         bottom = (places[-1][0] - row) * row_height + BELOW + below
         ax = figure.add_axes(((column * width + LEFT) / WIDTH, bottom / total, (width - LEFT) / WIDTH, height / total))
-        ax.yaxis.set_major_locator(MaxNLocator(5 if height > 1.6 else 4, steps=[1, 2, 5, 10]))
-        ax.xaxis.set_major_locator(MaxNLocator(max(3, int(1.5 * (width - LEFT))), steps=[1, 2, 5, 10]))
+        ax.yaxis.set_major_locator(MaxNLocator(6 if height > 1.6 else 5, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_locator(MaxNLocator(max(4, int(2 * (width - LEFT))), steps=[1, 2, 5, 10]))
         ax.xaxis.set_major_formatter(Short())
         ax.yaxis.set_major_formatter(Short())
         ax.grid(axis="y")
@@ -120,6 +120,11 @@ def label(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
         ax.set_ylabel("\n".join(textwrap.wrap(y, up + 6, max_lines=2, placeholder="…")))
     if title:
         ax.set_title(shortened(title, across + 2))
+
+
+def with_unit(column: str) -> str:
+    """A column's name on an axis."""
+    return {"lat": "lat (°N)", "lon": "lon (°E)"}.get(column, column)
 
 
 def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -191,4 +196,4 @@ def _must_slant(levels: Sequence[str], width: float) -> bool:
 
 def _legend_columns(labels: Sequence[str]) -> int:
     longest = min(max(map(len, labels), default=0), 60)
-    return max(1, min(len(labels), int(WIDTH / (0.6 + LETTER * longest))))
+    return max(1, min(len(labels), int(WIDTH / (0.5 + 0.9 * LETTER * longest))))

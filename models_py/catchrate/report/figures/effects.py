@@ -77,7 +77,7 @@ def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
 
 def _labels(fit: Fit, part: str, x: str) -> tuple[str, str, str]:
     title = f"{PARTS[part].capitalize()} part" * bool(fit.family.binomial_part)
-    return title, x, f"Effect ({'logit' if part in _LOGIT else 'log'})"
+    return title, canvas.with_unit(x), f"Effect ({'logit' if part in _LOGIT else 'log'})"
 
 
 def _limits(rows: pd.DataFrame) -> np.ndarray:

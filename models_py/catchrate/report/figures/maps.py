@@ -162,12 +162,11 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
         sheet[top : top + tile.shape[0], left : left + tile.shape[1]] = tile
         ax.text(x, y - 0.03, str(year), fontsize=7.5)
     _show(figure, ax, sheet)
-    lon = {(tick - box.west) / (box.east - box.west): text for tick, text in chart.longitudes(box, width).items()}
+    lon = {(tick - box.west) / (box.east - box.west): text for tick, text in chart.longitudes(box, 1.5 * width).items()}
     lon = {share: text for share, text in lon.items() if 0.16 < share * width < width - 0.16}
-    lat = {(box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, height).items()}
-    ax.set_xticks(
-        [i * (width + gap) + share * width for i in range(columns) for share in lon], [*lon.values()] * columns
-    )
+    lat = {(box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, 1.6 * height).items()}
+    filled = (len(years) - 1) % columns + 1  # tiles in the last row
+    ax.set_xticks([i * (width + gap) + share * width for i in range(filled) for share in lon], [*lon.values()] * filled)
     ax.set_yticks(
         [i * (height + above) + above + share * height for i in range(down) for share in lat], [*lat.values()] * down
     )

@@ -128,7 +128,7 @@ def _zeros(counts: pd.DataFrame) -> str:
 
 
 def draw_panels(panels: Sequence[Panel]) -> Any:
-    figure, axes = canvas.panels(len(panels), 2 if len(panels) == 4 else 3, 1.15)
+    figure, axes = canvas.panels(len(panels), 2 if len(panels) == 4 else 3, 1.2)
     for ax, panel in zip(axes, panels, strict=True):
         panel.paint(ax, *panel.data)
         canvas.label(ax, panel.x, panel.y, panel.title)

@@ -105,7 +105,8 @@ def draw_yearly(histograms: Sequence[Histogram], width: float, axis: str) -> Any
         mark for mark in MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]).tick_values(0, last) if mark < 0.9 * last
     ]
     labels = canvas.Short().format_ticks([mark * width for mark in marks])
-    ax.set_xticks([column * step_x + mark for column in range(columns) for mark in marks], labels * columns)
+    filled = (len(histograms) - 1) % columns + 1  # tiles in the last row
+    ax.set_xticks([column * step_x + mark for column in range(filled) for mark in marks], labels * filled)
     ax.set_yticks([row * step_y + mark for row in range(rows) for mark in (0, top)], ["0", str(top)] * rows)
     ax.set(xlim=(-1, (columns - 1) * step_x + last + 1), ylim=(0, (rows - 1) * step_y + 1.02 * top))
     ax.spines[["left", "bottom"]].set_visible(False)

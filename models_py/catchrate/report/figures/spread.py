@@ -26,7 +26,7 @@ class Spread(NamedTuple):
 
 
 def of(residuals: pd.Series, values: pd.Series, column: str, results: Results) -> Spread:
-    title, width = column, 1.0
+    title, width = canvas.with_unit(column), 1.0
     if column in results.study.categories:
         if column != "year" and values.nunique() > MOST_LEVELS:
             title = f"{column} (the {MOST_LEVELS} with most sets)"
@@ -51,7 +51,7 @@ def of(residuals: pd.Series, values: pd.Series, column: str, results: Results) -
 def draw(spreads: Sequence[Spread]) -> Any:
     columns = 2 if len(spreads) in (3, 5) else 3
     below = canvas.slant_room([spread.levels for spread in spreads[1:]], min(columns, max(len(spreads) - 1, 1)))
-    height = 1.0 if len(spreads) <= 7 else 0.75
+    height = 1.2 if len(spreads) <= 5 else 1.0 if len(spreads) <= 7 else 0.85
     figure, axes = canvas.panels(len(spreads), columns, height, below=below, wide_first=True)
     for ax, spread in zip(axes, spreads, strict=True):
         _paint(ax, spread)

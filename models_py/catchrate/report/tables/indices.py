@@ -45,7 +45,7 @@ def _index(results: Results, fit: Fit) -> Table:
 
 
 def growth(results: Results) -> Iterator[Table]:
-    rows, rate = results.table("growth"), numbers.fixed(3)
+    rows, rate = results.table("growth"), numbers.signed(3)
     limits = {"rate_lower": "Lower", "rate_upper": "Upper"} if rows["rate_lower"].notna().any() else {}
     yield Table(
         "growth",
