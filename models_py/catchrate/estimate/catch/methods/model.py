@@ -24,8 +24,9 @@ def find(request: Request) -> Found:
     grid = request.grid
     planned = next(one for one in request.study.planned if one.name == request.estimate.analysis)
     fit, analysed = chosen_fit(request.db, request.study, planned.name)
-    sets, logbook = request.used_sets([planned]), _read_logbook(request, fit)
-    prediction = _Prediction(grid, fit, logbook, places_among(sets, analysed))
+    sets, lone = request.used_sets([planned]), _with_one_level(planned, fit)
+    logbook = _read_logbook(request, fit, lone)
+    prediction = _Prediction(grid, fit, logbook, lone, places_among(sets, analysed))
     observed = np.isin(np.arange(len(grid.years)), grid.rows(fit.sample.year))
     return Found(
         Rates(prediction.rates(fit.predictor), observed, borrowed=prediction.unknown_hooks > 0),
@@ -33,14 +34,21 @@ def find(request: Request) -> Found:
         prediction.redo,
         rests_on=(planned, fit.model, logbook),
         analyses=(planned.name,),
-        cautions=(*_about_unknown(grid, fit, logbook, prediction), *_about_reach(fit, logbook)),
+        cautions=(*_about_unknown(grid, fit, logbook, lone, prediction), *_about_reach(fit, logbook, lone)),
     )
 
 
-def _read_logbook(request: Request, fit: Fit) -> dict[str, Column]:
+def _with_one_level(planned: Planned, fit: Fit) -> list[str]:
+    """The factors that left the formula because the sets have one level. The fit says nothing of any other level."""
+    written = [name for f in planned.analysis.formulas for term in f.terms if not term.random for name in term.columns]
+    columns = {name: fit.sample.columns[name] for name in written}
+    return [name for name, column in columns.items() if isinstance(column, Category) and len(column.levels) == 1]
+
+
+def _read_logbook(request: Request, fit: Fit, lone: list[str]) -> dict[str, Column]:
     """Its hooks in the fit's years, added up over the rows that the fit cannot tell apart."""
     at_hand = request.db.table("marts.logbook").columns
-    names = [name for name in dict.fromkeys(["year", "area", *fit.model.columns]) if name in at_hand]
+    names = [name for name in dict.fromkeys(["year", "area", *fit.model.columns, *lone]) if name in at_hand]
     keys, years = ", ".join(map(identifier, names)), ", ".join(fit.sample.year.levels)
     relation = f"""(
         select {keys}, list_sum(list_sort(list(hooks))) as {identifier(EFFORT)}
@@ -53,11 +61,12 @@ def _read_logbook(request: Request, fit: Fit) -> dict[str, Column]:
 
 
 class _Prediction:
-    def __init__(self, grid: Grid, fit: Fit, logbook: dict[str, Column], places: np.ndarray) -> None:
+    def __init__(self, grid: Grid, fit: Fit, logbook: dict[str, Column], lone: list[str], places: np.ndarray) -> None:
         self._fit, self._places, self._shape = fit, places, grid.hooks.shape
         cells, hooks = grid.cells(logbook), np.asarray(logbook[EFFORT])
-        self._catch = PredictedCatch(fit, logbook, hooks, cells, grid.hooks.size)
-        self.known = self._catch.known
+        seen = np.logical_and.reduce([_seen(fit, logbook, name) for name in lone])
+        self._catch = PredictedCatch(fit, logbook, hooks * seen, cells, grid.hooks.size)
+        self.known = self._catch.known & seen
         self.known_hooks = grid.total(cells, hooks * self.known)
         self.unknown_hooks = grid.total(cells, hooks * ~self.known)
 
@@ -75,11 +84,13 @@ class _Prediction:
         return self.rates(self._refit(times))
 
 
-def _about_unknown(grid: Grid, fit: Fit, logbook: dict[str, Column], prediction: _Prediction) -> Iterator[str]:
+def _about_unknown(
+    grid: Grid, fit: Fit, logbook: dict[str, Column], lone: list[str], prediction: _Prediction
+) -> Iterator[str]:
     if prediction.known.all():
         return
     causes = []
-    for name in _columns(fit, random=False):
+    for name in dict.fromkeys([*_columns(fit, random=False), *lone]):
         column = logbook[name][~prediction.known]
         if isinstance(column, Category):
             seen = fit.sample.category(name).levels
@@ -96,15 +107,12 @@ def _about_unknown(grid: Grid, fit: Fit, logbook: dict[str, Column], prediction:
     )
 
 
-def _about_reach(fit: Fit, logbook: dict[str, Column]) -> Iterator[str]:
+def _about_reach(fit: Fit, logbook: dict[str, Column], lone: list[str]) -> Iterator[str]:
     """Where the model does predict, but from little."""
     hooks = np.asarray(logbook[EFFORT])
     fixed = _columns(fit, random=False)
     for name in dict.fromkeys([*_columns(fit, random=True), "area"]):
-        column = logbook[name]
-        if name in fixed or not isinstance(column, Category):
-            continue
-        if (new := column.recoded(fit.sample.category(name).levels).codes == UNSEEN).any():
+        if name not in (*fixed, *lone) and (new := ~_seen(fit, logbook, name)).any():
             yield (
                 f"{100 * hooks[new].sum() / hooks.sum():.3g}% of the logbook's hooks have no {name} that an analysed "
                 f"set has. They are predicted as for a typical {name}. Check that this suits them."
@@ -119,6 +127,13 @@ def _about_reach(fit: Fit, logbook: dict[str, Column]) -> Iterator[str]:
                     f"analysed sets only from {fitted.min():g} to {fitted.max():g}, so the model extrapolates far for "
                     f"{100 * hooks[far].sum() / hooks.sum():.3g}% of the hooks. Check its unit and its missing codes."
                 )
+
+
+def _seen(fit: Fit, logbook: dict[str, Column], name: str) -> np.ndarray:
+    """Which rows have a level of this category that an analysed set has."""
+    column = logbook[name]
+    assert isinstance(column, Category)
+    return column.recoded(fit.sample.category(name).levels).codes != UNSEEN
 
 
 def _columns(fit: Fit, random: bool) -> list[str]:

@@ -1,0 +1,250 @@
+"""The standardized_cpue and model methods, and the intervals of all four."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from pytest import approx
+
+from catchrate.errors import DataError, FitError
+from catchrate.estimate.catch.methods import model
+from catchrate.reuse import FolderCache
+from catchrate.simulate import Ground, simulate
+from catchrate.stats.draws import Draws
+
+WHOLE = {"whole": {"family": "poisson", "formula": "year + area + gear + lat"}}
+LOCAL = {"local": {"by": "area", "family": "poisson", "formula": "year + gear"}}
+MODEL, STANDARDIZED = {"method": "model", "analysis": "whole"}, {"method": "standardized_cpue", "analysis": "local"}
+METHODS = {
+    "nominal_cpue": ({"method": "nominal_cpue"}, {}),
+    "standardized": (STANDARDIZED, LOCAL),
+    "model": (MODEL, WHOLE),
+}
+
+
+def with_area(sets):
+    return sets.assign(area=np.where(sets["lat"] >= 25, "A", "B"), gear=sets["gear"].astype(object))
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    sim = simulate(sets=4000, years=range(2010, 2014), rate=1)
+    return with_area(sim.observer).query("year > 2010"), with_area(sim.logbook).drop(columns="catch")
+
+
+def predicted(sets, logbook, formula="C(year) + area + gear + lat", times=None):
+    """Each logbook row's catch, by statsmodels."""
+    sets = sets if times is None else sets.iloc[np.repeat(np.arange(len(sets)), times)]
+    fit = smf.glm(f"catch ~ {formula}", sets, family=sm.families.Poisson(), exposure=sets["hooks"]).fit()
+    return fit.predict(logbook, exposure=logbook["hooks"])
+
+
+def test_model_adds_up_the_logbooks_predictions_and_back_casts_with_their_rates(estimate, fleet):
+    sets, logbook = fleet
+    rows = logbook.query("year > 2010").assign(catch=lambda rows: predicted(sets, rows))
+    cells = rows.groupby(["year", "area"])[["catch", "hooks"]].sum()
+    mean_rates = (cells["catch"] / cells["hooks"]).groupby("area").mean()
+    expected = cells["catch"].groupby("year").sum().to_dict()
+    expected[2010] = (mean_rates * logbook.query("year == 2010").groupby("area")["hooks"].sum()).sum()
+    expected[2012] /= 0.8
+    done = estimate(MODEL, sets, logbook, {2012: 0.8}, analyses=WHOLE)
+    assert done.totals()["number"].to_dict() == approx(expected, rel=1e-5)
+    assert list(done.totals()["basis"]) == ["backcast", "observed", "observed", "observed"]
+    assert done.warnings() == []
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "named"),
+    [("gear", "buoy", "gear[buoy]"), ("gear", None, "an empty gear"), ("lat", np.nan, "an empty lat")],
+)
+def test_a_row_that_cannot_be_predicted_takes_the_rate_of_its_year_and_area(estimate, fleet, column, value, named):
+    sets, logbook = fleet
+    odd = logbook.query("year == 2012 and area == 'A'").head(1).assign(hooks=5_000_000, **{column: value})
+    before = estimate(MODEL, sets, logbook, analyses=WHOLE)
+    after = estimate(MODEL, sets, pd.concat([logbook, odd]), analyses=WHOLE)
+    rate = before.table("area_rates", area="A").loc[2012, "rate"]
+    assert list(after.totals()["number"] - before.totals()["number"]) == approx([0, 0, 5000 * rate, 0], abs=1e-6)
+    assert list(after.totals()["basis"]) == ["backcast", "observed", "filled", "observed"]
+    assert "area A (2012)" in after.warnings(named)[0]
+
+
+def test_a_factor_dropped_for_having_one_level_still_marks_the_logbooks_other_levels(estimate, fleet):
+    sets, logbook = fleet
+    done = estimate(MODEL, sets.query("gear == 'deep'"), logbook, analyses=WHOLE)
+    assert list(done.totals()["basis"]) == ["backcast", "filled", "filled", "filled"]
+    assert done.warnings("gear[shallow]")
+
+
+def test_a_year_and_area_with_no_predictable_row_takes_the_mean_rate(estimate, fleet):
+    sets, logbook = fleet
+    logbook = logbook.assign(gear=logbook["gear"].mask((logbook["year"] == 2012) & (logbook["area"] == "B"), "buoy"))
+    rates = estimate(MODEL, sets, logbook, analyses=WHOLE).table("area_rates", area="B")
+    assert rates.loc[2012, "rate"] == approx(rates.loc[[2011, 2013], "rate"].mean())
+    assert rates.loc[2012, "basis"] == "filled"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_area_without_sets_is_an_error(estimate, fleet, method):
+    (sets, logbook), (settings, analyses) = fleet, METHODS[method]
+    with pytest.raises(DataError, match=r"effort in area B \(2010-2013\)"):
+        estimate(settings, sets.query("area == 'A'"), logbook, analyses=analyses)
+
+
+def test_far_extrapolation_is_pointed_out(estimate, fleet):
+    sets, logbook = fleet
+    done = estimate(MODEL, sets, logbook.assign(lat=logbook["lat"] * 10), analyses=WHOLE)
+    assert done.warnings("In the logbook, lat runs from")
+
+
+@pytest.mark.parametrize("index", ["marginal", "lsmeans", "fitted"])
+def test_standardized_rates_are_each_areas_index(estimate, fleet, index):
+    sets, logbook = fleet
+    analyses = {"local": LOCAL["local"] | {"index": index}}
+    done = estimate(STANDARDIZED, sets.query("year != 2012 or area == 'B'"), logbook, analyses=analyses)
+    own = done.table("cpue_index", analysis="local_A")["standardized"]
+    assert done.table("area_rates", area="A")["rate"].to_dict() == approx({2010: own.mean(), 2012: own.mean(), **own})
+    assert list(done.totals()["basis"]) == ["backcast", "observed", "filled", "observed"]
+
+
+def test_an_area_given_anothers_index_is_pointed_out_and_one_given_none_is_an_error(estimate, fleet):
+    analyses = {"north": WHOLE["whole"] | {"where": "area = 'A'", "formula": "year"}}
+    settings = {"method": "standardized_cpue", "analyses": {"A": "north", "B": "north"}}
+    (warning,) = estimate(settings, *fleet, analyses=analyses).warnings()
+    assert warning.startswith("Area B takes its rate from the analysis north, whose sets are in area A.")
+    with pytest.raises(DataError, match="area B has effort in the logbook and no analysis"):
+        estimate(settings | {"analyses": {"A": "north"}}, *fleet, analyses=analyses)
+
+
+def test_a_failed_analysis_fails_the_estimate_that_rests_on_it(estimate, fleet):
+    sets, logbook = fleet
+    done = estimate(MODEL, sets.assign(catch=sets["catch"] + 0.5), logbook, analyses=WHOLE)
+    assert done.totals().empty and done.table("catch_methods")["status"].item() == "failed"
+    assert done.table("warnings", subject="it")["stage"].item() == "failed"
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate, fleet, method, monkeypatch):
+    (sets, logbook), (settings, analyses) = fleet, METHODS[method]
+    logbook, made = logbook.query("year > 2010"), []
+
+    def recorded(sample, seed, cluster):
+        made.append((sample, Draws(sample, seed, cluster)))
+        return made[-1][1]
+
+    monkeypatch.setattr("catchrate.estimate.catch.replicates.Draws", recorded)
+    catch = {"estimates": {"it": settings}, "bootstrap": {"replicates": 4}}
+    totals = estimate(settings, sets, logbook, analyses=analyses, catch=catch).totals()
+    ((sample, draws),) = made
+    columns = {name: np.array(c.levels)[c.codes] if hasattr(c, "codes") else c for name, c in sample.columns.items()}
+    used = pd.DataFrame(columns).astype({"year": int}).assign(catch=sample.catch, hooks=sample.hooks)
+    assert len(used) == len(sets)
+
+    def by_statsmodels(times):
+        if method != "standardized":
+            formula = "C(year) + area + gear + lat" if method == "model" else "C(year) * area"
+            return predicted(used, logbook, formula, times).groupby(logbook["year"]).sum()
+        total = pd.Series(0.0, totals.index)
+        for (year, area), hooks in logbook.groupby(["year", "area"])["hooks"].sum().items():
+            own = used["area"] == area
+            moved = used[own].assign(year=year, hooks=hooks)
+            total[year] += predicted(used[own], moved, "C(year) + gear", times[own]).mean()
+        return total
+
+    replicates = pd.DataFrame([by_statsmodels(draws(k)) for k in (1, 2, 3, 4)])
+    assert list(totals["number_cv"]) == approx(list(replicates.std() / totals["number"]), abs=3e-4)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_intervals_do_not_depend_on_the_order_of_rows(estimate, fleet, method):
+    (sets, logbook), (settings, analyses) = fleet, METHODS[method]
+    sets = sets.assign(hooks=2000, lat=sets["lat"].round(-1))  # so that many differ only in what `where` reads
+    keys = {"analyses": {name: one | {"where": "sst > 20"} for name, one in analyses.items()}}
+    keys["catch"] = {"estimates": {"it": settings}, "bootstrap": {"replicates": 10}}
+    forward, backward = (estimate(settings, sets[::step], logbook[::step], **keys).totals() for step in (1, -1))
+    assert forward["number_cv"].notna().all()
+    pd.testing.assert_frame_equal(forward, backward, check_exact=True)
+
+
+def test_drawing_whole_trips_widens_the_interval_when_trips_differ(estimate):
+    sim = simulate(sets=3000, years=range(2010, 2012), trip_sd=0.8, rate=3, observer_coverage=1)
+    sets = with_area(sim.observer)
+    by_set, by_trip = (
+        estimate({"method": "nominal_cpue"}, sets, sets, bootstrap={"replicates": 200, **more}).totals()["number_cv"]
+        for more in ({}, {"cluster": "trip"})
+    )
+    assert (by_trip > 1.5 * by_set).all()
+
+
+@pytest.mark.parametrize("index", ["marginal", "fitted"])
+def test_a_draw_that_misses_an_areas_year_is_not_a_failure(estimate, fleet, index):
+    sets, logbook = fleet
+    thin = (sets["year"] == 2012) & (sets["area"] == "A")
+    sets = pd.concat([sets[~thin], sets[thin].nlargest(1, "catch")])
+    analyses = {"local": LOCAL["local"] | {"index": index, "bootstrap": {"replicates": 0}}}
+    done = estimate(STANDARDIZED, sets, logbook, analyses=analyses, bootstrap={"replicates": 20})
+    assert done.table("catch_methods")["failed_replicates"].item() == 0
+    assert done.totals(region="north").loc[2012, "number_cv"] > 0.2
+
+
+def test_an_area_that_some_draws_miss_altogether_is_pointed_out(estimate, fleet):
+    sets, logbook = fleet
+    sets = pd.concat([sets.query("area == 'A'"), sets.query("area == 'B' and catch > 0").head(1)])
+    done = estimate({"method": "nominal_cpue"}, sets, logbook, bootstrap={"replicates": 20})
+    assert done.warnings("no set of the base years in area B") and done.totals()["number_lower"].gt(0).all()
+
+
+@pytest.mark.parametrize(("failures", "status"), [(1, "ok"), (2, "failed")])
+def test_failed_replicates_are_counted_and_above_5_percent_fail_the_estimate(
+    estimate, fleet, monkeypatch, failures, status
+):
+    redo, left = model._Prediction.redo, iter(range(failures))
+
+    def failing(self, times):
+        if next(left, None) is not None:
+            raise FitError("It did not converge.")
+        return redo(self, times)
+
+    monkeypatch.setattr(model._Prediction, "redo", failing)
+    done = estimate(MODEL, *fleet, analyses=WHOLE, catch={"estimates": {"it": MODEL}, "bootstrap": {"replicates": 20}})
+    assert done.table("catch_methods")["status"].item() == status
+    assert done.warnings(f"{failures} of")
+
+
+def test_replicates_are_reused_only_while_their_inputs_are_the_same(estimate, fleet, tmp_path):
+    sets, logbook = fleet
+    catch = {"estimates": {"it": MODEL}, "bootstrap": {"replicates": 5}}
+    first = {"sets": sets, "logbook": logbook, "analyses": WHOLE, "catch": catch}
+
+    def reused(**changes):
+        cache = FolderCache(tmp_path / "cache", 1)
+        estimate(MODEL, **first | changes, using={"cache": cache})
+        return "catch it" in cache.reused
+
+    assert [reused(), reused()] == [False, True]
+    assert not reused(logbook=logbook.assign(gear="deep"))
+    assert not reused(sets=sets.assign(lat=sets["lat"].round()))
+    assert not reused(coverage={2011: 0.5})
+    assert not reused(weights={2011: 50})
+    assert not reused(analyses={"whole": WHOLE["whole"] | {"family": "nb"}})
+    assert not reused(catch=catch | {"bootstrap": {"replicates": 5, "seed": 2}})
+
+
+@pytest.mark.parametrize("method", [*METHODS, "logbook"])
+def test_the_true_catch_of_a_simulated_fleet_is_recovered(estimate, method):
+    sim = simulate(sets=60_000, years=range(2010, 2015), rate=1, logbook_coverage=(0.5, 0.9), observer_coverage=0.3)
+    settings, analyses = METHODS.get(method, ({"method": method}, {}))
+    coverage = sim.coverage.set_index("year")["coverage"].to_dict()
+    totals = estimate(settings, with_area(sim.observer), with_area(sim.logbook), coverage, analyses=analyses).totals()
+    assert list(totals["number"]) == approx(list(sim.true_catch), rel=0.06)
+    assert totals["number"].sum() == approx(sim.true_catch.sum(), rel=0.02)
+
+
+def test_only_the_model_recovers_the_catch_when_observers_see_mostly_one_gear(estimate):
+    sim = simulate(sets=40_000, years=range(2010, 2013), rate=1, grounds=(Ground(deep=0.7),), deep_effect=-1)
+    sets = with_area(sim.observer).query("gear == 'shallow' or trip % 4 == 0")
+    nominal, modelled = (
+        estimate(settings, sets, with_area(sim.logbook), analyses=WHOLE).totals()["number"].sum()
+        for settings in ({"method": "nominal_cpue"}, MODEL)
+    )
+    assert modelled == approx(sim.true_catch.sum(), rel=0.05) and nominal > 1.25 * sim.true_catch.sum()
