@@ -70,7 +70,7 @@ def estimate(context, tmp_path):
             "weights": pd.DataFrame((weights or {}).items(), columns=["year", "weight_kg"]),
         }
         for name, frame in frames.items():
-            ctx.db.register(name, frame.astype({column: object for column in frame.select_dtypes("category")}))
+            ctx.db.register(name, frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
         ctx.db.execute(MARTS)
         for one in study.planned:
             rule = f"{one.analysis.where or True} and area in {list(one.areas or study.areas)}"

@@ -15,6 +15,7 @@ from catchrate.stats.model import Fit, Predictor
 from catchrate.stats.prediction import PredictedCatch
 from catchrate.stats.refit import Refit
 from catchrate.stats.sample import UNSEEN, Category, Column
+from catchrate.study.analyses import Planned
 from catchrate.warehouse.sql import identifier
 
 EFFORT = "all hooks"  # with a space, so that it is no column of the user's
