@@ -13,15 +13,17 @@ ACCURACY = 1e-3  # the most by which a replicate's index may differ from its con
 class IndexRefit:
     """The index of a draw. Raises FitError if it cannot be fitted."""
 
-    def __init__(self, index: Index) -> None:
+    def __init__(self, index: Index, cluster: str | None = None) -> None:
         self._index = index
-        self._refits = [Refit(fit, _tolerance(index)) for fit in index.fits]
+        self._refits = [Refit(fit, _tolerance(index), cluster) for fit in index.fits]
 
     def __call__(self, times: np.ndarray) -> np.ndarray:
         predictors = [refit(times) for refit in self._refits]
         moderate = all(np.abs(effects.coefficients).max() < 5 for each in predictors for effects in each)
         with np.errstate(over="ignore", invalid="ignore"):
             values = self._index(predictors, times, rough=moderate)
+            if not np.isfinite(values).all():
+                values = self._index(predictors, times)
         if not np.isfinite(values).all():
             raise FitError("The index is not finite.")
         return values
@@ -31,7 +33,7 @@ class Replicates:
     """Replicate K of an index, or None if it failed. Small enough to send to a worker."""
 
     def __init__(self, index: Index, draws: Draws) -> None:
-        self._refit, self._draws = IndexRefit(index), draws
+        self._refit, self._draws = IndexRefit(index, draws.cluster), draws
 
     def __call__(self, replicate: int) -> np.ndarray | None:
         times = self._draws(replicate)
@@ -42,9 +44,9 @@ class Replicates:
 
 
 def _tolerance(index: Index) -> float:
-    """A step that promises a gain g moves the log index by at most its standard error × √g (Cauchy-Schwarz).
+    """With a gain g left, the log index is off by at most its standard error × √g (Cauchy-Schwarz).
 
-    So the last step, which is taken, is within ACCURACY, and leaves an error that is several times smaller.
+    That is the worst direction; in a usual one it is several times less, which leaves room for g to be misjudged.
     """
     distance, values = 1e-3, estimate(index)
     others = [fit.predictor for fit in index.fits[1:]]

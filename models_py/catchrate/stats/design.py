@@ -95,9 +95,6 @@ class Design:
         data, counts = kernels.take(self.data, rows), kernels.take(times[None], rows)[0].astype(self.data.dtype)
         return replace(self, order=kernels.take(self.order[None], rows)[0], starts=starts, data=data, times=counts)
 
-    def in_single_precision(self) -> "Design":
-        return replace(self, data=self.data.astype(np.float32))
-
     def table(self, coefficients: np.ndarray) -> np.ndarray:
         """[run, feature]: each run's intercept and slopes."""
         return kernels.tabulate(self.slots, self.features, len(self.data) - 1, coefficients)

@@ -11,6 +11,8 @@ from catchrate.stats.design import run_starts
 from catchrate.stats.model import Effects, Predictor
 from catchrate.stats.sample import Category, Columns, combined
 
+LARGEST = 300.0  # so that the product of two exponentials is finite
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -82,7 +84,7 @@ class Grid:
         return np.sign(kernels.tabulate(flat, np.zeros_like(self._features), 1, effects.limits)).reshape(self.shape)
 
     def totals(self, predictor: Predictor, weights: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
-        """Sums of expected CPUE. `weights` are in the grid's order; `rough` is good to about six digits."""
+        """Sums of expected CPUE. `weights` are in the grid's order; `rough` has six digits, and can overflow."""
         parts = [(each.part.odds, self.tables(each.coefficients), self.limits(each)) for each in predictor]
         if self._same_slopes:
             return self._totals(parts, weights, rough)
@@ -93,14 +95,14 @@ class Grid:
         self, parts: list[tuple[int, np.ndarray, np.ndarray]], weights: np.ndarray | None, rough: bool
     ) -> np.ndarray:
         # exp(η) is the row's value in the first scenario times a factor for its run, so exp is taken once a row.
-        x, largest = (self._x_single, 40.0) if rough else (self._x, 300.0)
+        x = self._x_single if rough else self._x
         rows, factors = {}, {}
         nothing = np.zeros(parts[0][2].shape, bool)
         for odds, tables, limits in parts:
             sign = odds or 1
             eta = kernels.expand(self.starts, x, sign * tables[0], 0, self.shape[1])
-            rows[bool(odds)] = np.exp(np.clip(eta, -largest, largest, out=eta), out=eta)
-            factor = np.exp(np.clip(sign * (tables[..., 0] - tables[0, :, 0]), -largest, largest))
+            rows[bool(odds)] = np.exp(eta if rough else eta.clip(-LARGEST, LARGEST), out=eta)
+            factor = np.exp((sign * (tables[..., 0] - tables[0, :, 0])).clip(-LARGEST, LARGEST))
             factors[bool(odds)] = np.where(limits == 0, factor, 0)
             nothing |= limits == (odds or -1)
         means = rows[False] if weights is None else rows[False] * weights.astype(x.dtype)

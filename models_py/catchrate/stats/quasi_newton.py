@@ -15,8 +15,8 @@ def climb(
 ) -> np.ndarray | None:
     """The move to the maximum, or None if the steps do not shrink as they should.
 
-    `gradient` takes a move, and `solve` multiplies by the inverse information at the start. The last step is the
-    first that promises less than `tolerance`, which is twice a gain in log-likelihood.
+    `gradient` takes a move, and `solve` multiplies by the inverse information at the start. It stops when the gain
+    that is left, which is twice one in log-likelihood, is expected to be below `tolerance`.
     """
     move, slope, last_gain = np.zeros(len(first_gradient)), first_gradient, np.inf
     history: list[tuple[np.ndarray, np.ndarray, float]] = []
@@ -32,8 +32,8 @@ def climb(
         if not gain < 4 * last_gain:
             return None
         move = move + step
-        # One small step may be chance; one that follows a step not far larger shows steady convergence.
-        if gain < tolerance and (gain < last_gain / 3 or gain < tolerance / 30):
+        # Where the gains fall fast, the next is expected to fall as much again.
+        if gain < tolerance / 30 or (history and gain < last_gain / 10 and gain * gain / last_gain < tolerance):
             return move
         new_slope, last_gain = gradient(move), gain
         fall = slope - new_slope
