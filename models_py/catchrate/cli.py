@@ -136,6 +136,81 @@ def init(file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of s
     print(draft(file).rstrip("\n"))
 
 
+suggest = typer.Typer(help="Propose lines for a study, with the evidence.", no_args_is_help=True, rich_markup_mode=None)
+app.add_typer(suggest, name="suggest")
+
+Analysis = Annotated[str | None, typer.Option(metavar="NAME", help="The analysis whose model to use.")]
+
+
+@suggest.command()
+def areas(
+    study: StudyFile,
+    count: Annotated[
+        int | None,
+        typer.Option("--areas", metavar="N", min=2, max=26, help="The most areas. Default: as in the study, or 4."),
+    ] = None,
+    grid: Annotated[
+        float | None,
+        typer.Option(metavar="DEGREES", min=0.05, max=90, help="Between lines. Default: 5, or less for small grounds."),
+    ] = None,
+    analysis: Analysis = None,
+    out: Out = None,
+    data: Data = None,
+) -> None:
+    """Divide the grounds into areas by a GLM-tree."""
+    from catchrate.commands.suggest import print_suggestion
+    from catchrate.suggest.areas import Areas
+
+    print_suggestion(Areas(count, grid, analysis), study, out, data)
+
+
+@suggest.command()
+def vessels(
+    study: StudyFile,
+    series: Annotated[
+        str | None,
+        typer.Option(metavar="NAME|FILE", help="The survey: one of inputs.series, or a file of year, index."),
+    ] = None,
+    where: Annotated[
+        str | None, typer.Option(metavar="CONDITION", help="The sets in the survey's months and waters. Default: all.")
+    ] = None,
+    trend_only: Annotated[
+        bool, typer.Option("--trend-only", help="Leave no vessel out for its runs of zeros.")
+    ] = False,
+    analysis: Analysis = None,
+    out: Out = None,
+    data: Data = None,
+) -> None:
+    """Choose the vessels whose trend follows a survey."""
+    from catchrate.commands.suggest import print_suggestion
+    from catchrate.suggest.vessels import Vessels
+
+    print_suggestion(Vessels(series, where, trend_only, analysis), study, out, data)
+
+
+@suggest.command()
+def targeting(
+    study: StudyFile,
+    species: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,...", help="The columns of other species' catch. Default: by their names."),
+    ] = None,
+    group: Annotated[
+        str | None, typer.Option(metavar="A,B,...", help="What shares a target. Default: a trip, or a vessel-month.")
+    ] = None,
+    clusters: Annotated[
+        int | None, typer.Option(metavar="N", min=2, max=12, help="How many. Default: the clearest of 2 to 6.")
+    ] = None,
+    out: Out = None,
+    data: Data = None,
+) -> None:
+    """Cluster trips by the other species that they caught."""
+    from catchrate.commands.suggest import print_suggestion
+    from catchrate.suggest.targeting import Targeting
+
+    print_suggestion(Targeting(species, group, clusters), study, out, data)
+
+
 def main() -> None:
     from catchrate.workers.threads import start_blas_with_one_thread
 

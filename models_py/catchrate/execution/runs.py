@@ -27,6 +27,7 @@ from catchrate.reuse.fingerprint import file_hash, fingerprint, source_hash, ver
 from catchrate.study import Study, parse_study
 from catchrate.warehouse import database, results
 from catchrate.warehouse.suites import own_files
+from catchrate.workers import InProcess
 from catchrate.workers.cluster import Cluster
 from catchrate.workers.local import LocalWorkers
 from catchrate.workers.threads import one_blas_thread
@@ -52,6 +53,21 @@ def execute(stages: Sequence[Stage], study: Study, request: Request, progress: P
                 run.publish(folder.path / PARTIAL, "refused")
             raise
         return run.publish(target, "stopped" if request.until else "done")
+
+
+@contextmanager
+def prepared(
+    stages: Sequence[Stage], study: Study, request: Request, progress: Progress
+) -> Iterator[DuckDBPyConnection]:
+    """The warehouse as these stages leave it, to be read. What is kept for reruns is used, and no output is replaced."""
+    inputs = _hash_inputs(study, request)
+    with claim(request.out) as folder:
+        run = _Run(study, request, folder, progress, inputs, request.replicates)
+        for stage in stages[run.restore(stages) :]:
+            run.perform(stage, InProcess())
+            run.keep(stages[: stages.index(stage) + 1])
+        with interruptible(), closing(database.connect_read_only(folder.new / database.FILE_NAME)) as db:
+            yield db
 
 
 def execute_on_last_results(stage: Stage, study: Study, request: Request, progress: Progress) -> Outcome:

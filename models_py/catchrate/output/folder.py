@@ -19,10 +19,20 @@ from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
 from catchrate.warehouse.database import LOCKED
 
 PARTIAL = "partial"
+SUGGESTIONS = "suggestions"
 WORK = ".catchrate"
 
 _FULL_BYTES = 1 << 20
-_CONFIDENTIAL = (f"{WAREHOUSE}*", "tables/", "dbt/", "run.json", f"{PARTIAL}/", f"{swap.EDITED}/", f"{WORK}/")
+_CONFIDENTIAL = (
+    f"{WAREHOUSE}*",
+    "tables/",
+    "dbt/",
+    "run.json",
+    f"{PARTIAL}/",
+    f"{swap.EDITED}/",
+    f"{WORK}/",
+    f"{SUGGESTIONS}/",
+)
 _NO_ROOM = re.compile("no space left on device|not enough space on the disk|disk quota exceeded|file too large", re.I)
 _HELD_OPEN = ("conflicting lock", "already open", "used by another process", "different configuration")
 

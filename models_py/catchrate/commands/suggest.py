@@ -1,0 +1,102 @@
+"""`catchrate suggest`. All that it prints is YAML: the evidence as comments, and then the lines for the study."""
+
+import json
+import re
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from catchrate.commands.wording import aligned, typed
+from catchrate.execution.request import Request
+from catchrate.execution.runs import prepared
+from catchrate.output.folder import SUGGESTIONS
+from catchrate.pipeline import STAGES
+from catchrate.progress import Progress
+from catchrate.report.drawing import draw_all
+from catchrate.report.exhibits import Figure, Table
+from catchrate.report.privacy import Mask
+from catchrate.study import read_study
+from catchrate.suggest import Question
+from catchrate.workers import InProcess
+
+WIDTH = 110
+
+
+class _Stages(Progress):
+    def stage(self, name: str) -> None:
+        print(f"{name} ...", file=sys.stderr, flush=True)
+
+
+def print_suggestion(question: Question, study_file: Path, out: Path | None, data: Path | None) -> None:
+    request, progress = Request.of(study_file, out, data, until="transform"), _Stages()
+    study = read_study(request.study_file)
+    needed = question.needs(study, request.data)
+    with prepared(request.choose(STAGES), needed, request, progress) as db:
+        progress.stage(question.name)
+        suggestion = question.answer(db, study, needed)
+        figures = _write_figures(suggestion.figures, request.out / SUGGESTIONS, question.name)
+    paragraphs = [*map(_paragraph, suggestion.evidence), figures, _paragraph(suggestion.advice)]
+    comment = [line for lines in paragraphs if lines for line in (*lines, "")][:-1]
+    print(*(f"# {_printable(line)}".rstrip() for line in comment), *_yaml(suggestion.lines), sep="\n")
+
+
+def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[str]:
+    """In place of the last ones of this kind. Returns the lines that list them."""
+    files, missing = draw_all(figures, Mask({}), InProcess())
+    folder.mkdir(exist_ok=True)
+    for old in folder.glob(f"{kind}_*.png"):
+        if re.fullmatch(rf"{kind}_(map|aic|trend|catch_\d+|shares|years)", old.stem):
+            old.unlink()
+    lines = ["Figures (confidential: they show single vessels or positions):"] * bool(figures)
+    for figure, file in zip(figures, files, strict=True):
+        path = folder / f"{kind}_{figure.name}.png"
+        if isinstance(file, bytes):
+            path.write_bytes(file)
+        lines.append(f"  {typed(path)}: {figure.caption if isinstance(file, bytes) else f'not drawn ({file})'}")
+    return lines + [f"  No installed font has the characters {missing[:20]}, so they are drawn as boxes."] * bool(
+        missing
+    )
+
+
+def _paragraph(part: str | Table) -> list[str]:
+    if isinstance(part, str):
+        return textwrap.wrap(part, WIDTH, break_long_words=False, break_on_hyphens=False)
+    header, right = [column.heading for column in part.columns], [not column.is_text for column in part.columns]
+    rows = list(zip(*(column.cells for column in part.columns), strict=True))
+    return [*_paragraph(part.caption), *aligned(header, rows, right, "  ").split("\n")]
+
+
+def _yaml(value: dict[str, Any], indent: str = "") -> Iterator[str]:
+    """In the manual's style, so that the lines fit under a key that the study already has."""
+    for key, entry in value.items():
+        start = f"{indent}{_scalar(key)}:"
+        if isinstance(entry, dict):
+            yield start
+            yield from _yaml(entry, indent + "  ")
+        elif isinstance(entry, list) and isinstance(entry[0], dict):
+            yield start
+            for item in entry:
+                first, *rest = _yaml(item, indent + "    ")
+                yield from (f"{indent}  - {first.lstrip()}", *rest)
+        elif isinstance(entry, list):
+            yield f"{start} [{', '.join(map(_scalar, entry))}]"
+        elif len(text := _scalar(entry)) > WIDTH:
+            # YAML reads the line break in a text as the space that was there.
+            pieces = re.findall(rf".{{1,{WIDTH - 20}}}$|.{{{WIDTH - 30},}}?',(?= ')|.+", text)
+            yield from (f"{start} {pieces[0]}", *(f"{indent} {piece}" for piece in pieces[1:]))
+        else:
+            yield f"{start} {text}"
+
+
+def _scalar(value: str | float) -> str:
+    if not isinstance(value, str):
+        return f"{value:g}"
+    if re.fullmatch(r"[A-Za-z][\w <>=.-]*(?<! )", value, re.ASCII) and value.lower() not in ("true", "false", "null"):
+        return value
+    return _printable(json.dumps(value, ensure_ascii=False))
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in text)

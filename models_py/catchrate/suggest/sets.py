@@ -1,0 +1,74 @@
+"""Which of a study's analyses and sets a suggestion works on."""
+
+from collections.abc import Collection, Iterable
+from itertools import count
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import CatchrateError, DataError
+from catchrate.study import Study
+from catchrate.study.base import did_you_mean
+from catchrate.study.expressions import ExpressionError, checked, first_sentence, names_in, result_type, shown
+from catchrate.warehouse.database import column_types
+from catchrate.warehouse.sql import identifier
+
+
+def analysis_named(study: Study, name: str) -> str:
+    """Its key under `analyses`, which differs from the name of one that `by` made."""
+    keys = {one.name: one.source for one in study.planned} | {key: key for key in study.analyses}
+    if name not in keys:
+        choices = f" Choose one of {', '.join(study.analyses)}." if keys else " Leave --analysis out."
+        raise CatchrateError(f'{study.name} has no analysis "{name}".{did_you_mean(name, keys) or choices}')
+    return keys[name]
+
+
+def condition(study: Study, text: str) -> str:
+    """The --where option, held to the same rules as a study's own expressions."""
+    try:
+        text = checked(text, windows=False)
+        for name in names_in(text):
+            if name.lower() not in map(str.lower, study.column_types):
+                advice = (
+                    did_you_mean(name, study.column_types) or " Declare it under covariates, or quote it as 'text'."
+                )
+                raise ExpressionError(f'{shown(text)} uses "{name}", which is not a column.{advice}')
+        if result_type(text, study.column_types) != "BOOLEAN":
+            raise ExpressionError(f"{shown(text)} is not a condition. Write one such as month between 4 and 6.")
+    except ExpressionError as error:
+        raise CatchrateError(f"--where: {error}") from None
+    return text
+
+
+def filled(columns: Iterable[str]) -> str:
+    """SQL for the sets that have a value in each column."""
+    return " and ".join(["true", *(f"{identifier(name)} is not null" for name in columns)])
+
+
+def count_of(db: DuckDBPyConnection, where: str = "true", relation: str = "marts.sets") -> int:
+    try:
+        return db.execute(f"select count(*) from {relation} where {where}").fetchall()[0][0]
+    except duckdb.Error as error:
+        raise DataError(f"{shown(where)} cannot be worked out: {first_sentence(error)} Correct it.") from None
+
+
+def columns_at_hand(db: DuckDBPyConnection) -> set[str]:
+    """Those in which some used set has a value."""
+    names = list(column_types(db, "marts", "sets"))
+    counts = db.execute("select count(columns(*)) from marts.sets").fetchall()[0]
+    return {name for name, values in zip(names, counts, strict=True) if values}
+
+
+def require(db: DuckDBPyConnection, columns: Collection[str], purpose: str) -> None:
+    at_hand = columns_at_hand(db)
+    if lacking := [name for name in columns if name not in at_hand]:
+        raise DataError(
+            f"{purpose}, and the sets have no {' or '.join(lacking)}. Say which column it is under inputs.sets, "
+            f"as in columns: {{{lacking[0]}: HEADER}}."
+        )
+
+
+def unused(name: str, taken: Iterable[str], gap: str = "_") -> str:
+    folded = {other.casefold() for other in taken}
+    names = (name if number == 1 else f"{name}{gap}{number}" for number in count(1))
+    return next(name for name in names if name.casefold() not in folded)
