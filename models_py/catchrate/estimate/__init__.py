@@ -12,8 +12,10 @@ def estimate(ctx: Context) -> None:
     # Imported here, so that a worker that only refits does not load the warehouse's libraries.
     from catchrate.estimate.analyses import estimate_analyses
     from catchrate.estimate.catch.estimates import estimate_catch
+    from catchrate.estimate.checks import run_checks
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
     estimate_analyses(ctx)
     estimate_catch(ctx)
+    run_checks(ctx)

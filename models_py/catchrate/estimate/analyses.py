@@ -7,6 +7,7 @@ import pandas as pd
 from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate import diagnostic_tables, index_tables, model_tables
+from catchrate.estimate.checks.influence import influence_tables
 from catchrate.estimate.samples import Sets, analysed_sets
 from catchrate.stats.audit import audit
 from catchrate.stats.indices import index_of
@@ -65,7 +66,9 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
         "selection": model_tables.selection(fit, paths),
         "comparison": model_tables.comparison(fit, analysis.compare),
         "effects": model_tables.effects(fit),
+        "group_effects": model_tables.group_effects(fit),
         **diagnostics,
+        **influence_tables(fit),
         "warnings": pd.DataFrame({"stage": "estimate", "message": notes}),
     }
 

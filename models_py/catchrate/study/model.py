@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model
 from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
 from catchrate.study.base import ColumnName, Expression, Listed, Name, PlaceName, Section, Text
 from catchrate.study.catch import Catch
+from catchrate.study.checks import Checks, as_checks, check_names
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import CatchUnit, Inputs
@@ -42,6 +43,7 @@ class Study(Section):
     derived: dict[ColumnName, Derived] = Field({}, max_length=MAX_ENTRIES)
     analyses: dict[Name, Analysis] = Field({}, max_length=MAX_ENTRIES)
     catch: Catch | None = None
+    checks: Annotated[Checks, BeforeValidator(as_checks)] = Checks()
     paper: Paper = Paper()
     assessment: Assessment = Assessment()
 
@@ -57,6 +59,7 @@ class Study(Section):
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
         check_references(self)
+        check_names(self)
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -108,6 +111,7 @@ class Study(Section):
             *(name for text in self.expressions for name in columns_in(text)),
             *(name for column in self.derived.values() for name in column.columns),
             *(name for analysis in self.analyses.values() for name in analysis.columns),
+            *(name for run in self.checks.sensitivity.values() for name in run.columns),
             *(one.analysis.bootstrap.cluster for one in self.planned),
             self.catch.bootstrap.cluster if self.catch else None,
         ]
@@ -144,7 +148,8 @@ class Study(Section):
     @property
     def filters_left_out(self) -> tuple[str, ...]:
         """The filters that a sensitivity run does without."""
-        return ()
+        named = {run.without_filter for run in self.checks.sensitivity.values()}
+        return tuple(rule.name for rule in self.filters if rule.name in named)
 
     def dump(self) -> dict[str, Any]:
         """What was written, as data for JSON that validates back to an equal study."""

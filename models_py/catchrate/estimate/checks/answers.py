@@ -1,0 +1,93 @@
+"""One analysis's checks, from its sets to their tables."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from catchrate.context import Workers
+from catchrate.errors import FitError
+from catchrate.estimate.checks.cross_validation import cross_validation_table
+from catchrate.estimate.checks.refits import PLANS, NotApplicable
+from catchrate.estimate.checks.runs import Recipe, Run, run_tables
+from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
+from catchrate.stats.model import Fit, Model, fit_model
+from catchrate.stats.remarks import without_single_levels
+from catchrate.stats.sample import Sample
+from catchrate.stats.selection import select
+from catchrate.study.analyses import Analysis
+from catchrate.study.checks import CrossValidation
+
+SAME_FIT = 0.01  # in log-likelihood
+
+
+@dataclass(frozen=True)
+class Questions:
+    """All that the answers rest on."""
+
+    analysis: Analysis
+    chosen: Model
+    loglik: float
+    sample: Sample
+    refits: Mapping[str, int]  # by their keys under `checks`
+    variants: Mapping[str, Variant]
+    cross_validation: CrossValidation | None
+
+
+def answer(questions: Questions, workers: Workers, label: str) -> dict[str, pd.DataFrame]:
+    analysis, fit = questions.analysis, _reported_fit(questions)
+    recipe = Recipe(analysis.index, analysis.area_weights)
+    base, summary = recipe.series(fit), []
+    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+
+    def make(check: str, runs: list[Run]) -> None:
+        rows, series = run_tables(runs, base, workers, label)
+        tables["check_runs"].append(rows.assign(check=check))
+        tables["check_series"].append(series.assign(check=check))
+        summary.append(_summary(check, rows["run"], rows))
+
+    for check, setting in questions.refits.items():
+        try:
+            make(check, PLANS[check](fit, recipe, setting))
+        except NotApplicable as reason:
+            summary.append({"check": check, "status": "skipped", "message": str(reason)})
+    runs = [sensitivity_run(name, variant, analysis, fit) for name, variant in questions.variants.items()]
+    if runs:
+        make("sensitivity", runs)
+    if questions.cross_validation:
+        try:
+            scores = cross_validation_table(fit, analysis, questions.cross_validation, runs, workers, label)
+            tables["cross_validation"].append(scores)
+            summary.append(_summary("cross_validation", scores["model"], scores))
+        except FitError as error:
+            summary.append({"check": "cross_validation", "status": "failed", "message": str(error)})
+    return {name: pd.concat(frames) for name, frames in tables.items()} | {"checks": pd.DataFrame(summary)}
+
+
+def _reported_fit(questions: Questions) -> Fit:
+    """Selection starts from more places than a plain fit does, so it can have found a higher maximum."""
+    analysis, sample = questions.analysis, questions.sample
+    try:
+        fit = fit_model(sample, questions.chosen)
+        if abs(fit.loglik - questions.loglik) < SAME_FIT:
+            return fit
+    except FitError:
+        pass
+    model, _ = without_single_levels(Model(analysis.family, *analysis.formulas), sample)
+    fit, _ = select(fit_model(sample, model), analysis.select)
+    if abs(fit.loglik - questions.loglik) >= SAME_FIT:
+        raise FitError("The likelihood has several maxima, and a second fit reached another. Try a simpler model.")
+    return fit
+
+
+def _summary(check: str, names: pd.Series, rows: pd.DataFrame) -> dict[str, object]:
+    failed = rows["status"] != "ok"
+    row = {"check": check, "status": "failed" if failed.all() else "partial" if failed.any() else "ok"}
+    values: dict[str, object] = {"runs": len(rows), "failed_runs": failed.sum()}
+    if failed.any():
+        first = f"{names[failed].iloc[0]}: {rows['message'][failed].iloc[0]}"
+        values["message"] = f"{failed.sum()} of {len(rows)} could not be made. The first is {first}"
+    if check == "retrospective" and not failed.all():
+        values["mohns_rho"] = rows["last_departure"].mean()
+    return row | values

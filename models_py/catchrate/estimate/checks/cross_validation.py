@@ -1,0 +1,85 @@
+"""The analysis's model, other families and the sensitivity runs' models, scored on the same held-out sets."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from catchrate.context import Workers
+from catchrate.errors import FitError
+from catchrate.estimate.checks.runs import Run
+from catchrate.estimate.checks.sensitivity import changed_model
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.checks.cross_validation import assign_folds, held_out_scores, standard_error
+from catchrate.stats.checks.variants import fit_variant
+from catchrate.stats.model import Fit
+from catchrate.study.analyses import Analysis
+from catchrate.study.checks import CrossValidation, Sensitivity
+
+FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal", "delta_gamma", "tweedie")
+
+
+@dataclass(frozen=True)
+class Candidate:
+    kind: str  # analysis, family or sensitivity
+    name: str
+    fit: Callable[[], Fit]
+
+
+def cross_validation_table(
+    fit: Fit, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
+) -> pd.DataFrame:
+    sample, cluster = fit.sample, analysis.bootstrap.cluster
+    folds = assign_folds(sample, settings.folds, analysis.bootstrap.seed, cluster)
+    rows, scores = [], {}
+    for number, candidate in enumerate(_candidates(fit, analysis, settings, runs)):
+        row: dict[str, object] = {"kind": candidate.kind, "model": candidate.name}
+        try:
+            other = candidate.fit()
+            row |= _described(other)
+            if other.sample is not sample:
+                raise FitError("Some of the analysis's sets lack one of its covariates, so it cannot be scored alike.")
+            scores[number] = _scores(other, folds, workers, label)
+            rows.append(row | {"status": "ok", "crps": scores[number].mean()})
+        except FitError as error:
+            rows.append(row | {"status": "failed", "message": str(error)})
+    groups = sample.category(cluster).codes if cluster else np.arange(len(sample))
+    best = min(scores, key=lambda number: scores[number].mean(), default=0)
+    for number, values in scores.items():
+        gaps = values - scores[best]
+        rows[number] |= {"best": number == best, "difference": gaps.mean(), "std_error": standard_error(gaps, groups)}
+    return pd.DataFrame(rows).assign(folds=folds.max() + 1, cluster=cluster, sets=len(sample))
+
+
+def _candidates(fit: Fit, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run]) -> list[Candidate]:
+    usual = FOR_AMOUNTS if np.any(fit.sample.catch % 1) else FOR_COUNTS
+    candidates = [Candidate("analysis", fit.model.family, lambda: fit)]
+    for family in dict.fromkeys(usual if settings.families is None else settings.families):
+        if family != fit.model.family:
+            model = changed_model(Sensitivity(family=family), analysis, fit.model)
+            candidates.append(Candidate("family", family, partial(fit_variant, fit.sample, model, fit)))
+    return candidates + [Candidate("sensitivity", run.name, run.fit) for run in runs if run.model_changes]
+
+
+def _described(fit: Fit) -> dict[str, object]:
+    model = fit.model
+    binomial = str(model.binomial_formula) if FAMILIES[model.family].binomial_part else None
+    return {"family": model.family, "formula": str(model.formula), "binomial_formula": binomial}
+
+
+def _scores(fit: Fit, folds: np.ndarray, workers: Workers, label: str) -> np.ndarray:
+    scores = np.empty(len(folds))
+    for fold, values in enumerate(workers.map(partial(_fold_scores, fit, folds), range(folds.max() + 1), label)):
+        if isinstance(values, str):
+            raise FitError(f"Without fold {fold + 1}: {values}")
+        scores[folds == fold] = values
+    return scores
+
+
+def _fold_scores(fit: Fit, folds: np.ndarray, fold: int) -> np.ndarray | str:
+    try:
+        return held_out_scores(fit, folds == fold)
+    except FitError as error:
+        return str(error)

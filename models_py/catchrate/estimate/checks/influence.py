@@ -1,0 +1,32 @@
+"""The tables of each term's influence, which every fit has."""
+
+import numpy as np
+import pandas as pd
+
+from catchrate.stats.checks.distribution import distribution_of
+from catchrate.stats.checks.influence import Influence, influences_in
+from catchrate.stats.model import Fit
+
+
+def influence_tables(fit: Fit) -> dict[str, pd.DataFrame]:
+    years = np.array(fit.sample.year.levels, int)
+    influence, classes = [], []
+    for part in fit.parts:
+        for each in influences_in(fit, part):
+            label = {"part": part.name, "term": each.name}
+            influence.append(pd.DataFrame(label | {"year": years} | _values(each)))
+            found = distribution_of(each, fit.sample)
+            year, place = np.indices(found.sets.shape).reshape(2, -1)
+            with np.errstate(invalid="ignore"):
+                shares = found.sets / found.sets.sum(axis=1, keepdims=True)
+            columns = {"kind": found.kind, "position": place + 1, "label": np.array(found.labels, object)[place]}
+            columns |= {"effect": found.effects[place], "year": years[year]}
+            classes.append(pd.DataFrame(label | columns | {"sets": found.sets.ravel(), "share": shares.ravel()}))
+    return {"influence": pd.concat(influence), "influence_classes": pd.concat(classes)} if influence else {}
+
+
+def _values(influence: Influence) -> dict[str, object]:
+    with np.errstate(over="ignore"):
+        values = np.append(np.exp(influence.delta), influence.overall)
+    values[~np.isfinite(values)] = np.nan
+    return {"influence": values[:-1], "overall": values[-1], "note": influence.note}

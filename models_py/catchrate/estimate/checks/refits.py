@@ -1,0 +1,73 @@
+"""The runs of each check that needs only the analysis's own sets."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from catchrate.estimate.checks.runs import Recipe, Run
+from catchrate.stats.checks.steps import fit_step, steps_of
+from catchrate.stats.checks.variants import fit_variant
+from catchrate.stats.model import Fit
+from catchrate.stats.sample import UNSEEN, Category
+
+FEWEST_YEARS = 3  # that a retrospective run keeps
+
+
+class NotApplicable(Exception):
+    """The question does not arise for this analysis."""
+
+
+def steps(fit: Fit, recipe: Recipe, _: int) -> list[Run]:
+    runs = [Run(str(step.term), partial(fit_step, fit, step), recipe, step.part) for step in steps_of(fit)]
+    if len(runs) < 2:
+        raise NotApplicable("The model has no term but year.")
+    return runs
+
+
+def leave_out_areas(fit: Fit, recipe: Recipe, _: int) -> list[Run]:
+    areas, runs = fit.sample.category("area"), []
+    if len(areas.levels) < 2:
+        raise NotApplicable("The sets are all in one area.")
+    for code, area in enumerate(areas.levels):
+        weights = recipe.area_weights and {**recipe.area_weights, area: 0}
+        runs.append(Run(f"area[{area}]", partial(_without, fit, areas, [code]), replace(recipe, area_weights=weights)))
+    return runs
+
+
+def leave_out_vessels(fit: Fit, recipe: Recipe, count: int) -> list[Run]:
+    """Those that set most hooks, the most active first."""
+    vessels = fit.sample.columns.get("vessel")
+    if not isinstance(vessels, Category) or len(vessels.levels) < 2:
+        raise NotApplicable("The sets name fewer than two vessels.")
+    named = vessels.codes != UNSEEN
+    hooks = np.bincount(vessels.codes[named], fit.sample.hooks[named])
+    return [
+        Run(f"vessel[{vessels.levels[code]}]", partial(_without, fit, vessels, [code]), recipe)
+        for code in np.argsort(-hooks, kind="stable")[:count]
+    ]
+
+
+def retrospective(fit: Fit, recipe: Recipe, count: int) -> list[Run]:
+    """Each run is named for its last year."""
+    year = fit.sample.year
+    if (total := len(year.levels)) <= FEWEST_YEARS:
+        raise NotApplicable(f"The index has no more than {FEWEST_YEARS} years.")
+    return [
+        Run(year.levels[kept - 1], partial(_without, fit, year, list(range(kept, total))), recipe)
+        for kept in range(total - 1, FEWEST_YEARS - 1, -1)[:count]
+    ]
+
+
+def _without(fit: Fit, column: Category, codes: list[int]) -> Fit:
+    return fit_variant(fit.sample.take(~np.isin(column.codes, codes)), fit.model, fit)
+
+
+# By their keys under `checks`, whose value is the last argument.
+PLANS: dict[str, Callable[[Fit, Recipe, int], list[Run]]] = {
+    "steps": steps,
+    "leave_out_areas": leave_out_areas,
+    "leave_out_vessels": leave_out_vessels,
+    "retrospective": retrospective,
+}

@@ -1,0 +1,117 @@
+"""The study's `checks` key."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.formula import parse_formula
+from catchrate.study.analyses import FamilyName, FormulaText, IndexKind, Planned
+from catchrate.study.base import Key, Listed, Mistake, Name, Section, Text
+from catchrate.study.references import check_analysis, known
+
+if TYPE_CHECKING:
+    from catchrate.study.model import Study
+
+REFITS = ("steps", "leave_out_areas", "leave_out_vessels", "retrospective")  # the checks that are on by default
+USUAL_COUNT = 5
+
+Count = Annotated[int, BeforeValidator(lambda value: USUAL_COUNT * value if isinstance(value, bool) else value)]
+
+
+class Sensitivity(Section):
+    """What to change in an analysis."""
+
+    analysis: Annotated[tuple[str, ...], Listed] = ()
+    family: FamilyName | None = None
+    formula: FormulaText | None = None
+    binomial_formula: FormulaText | None = None
+    index: IndexKind | None = None
+    area_weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    without_filter: Text | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        texts = (self.formula, self.binomial_formula)
+        return tuple(dict.fromkeys(column for text in texts if text for column in parse_formula(text).columns))
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"analysis"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.changes:
+            raise ValueError("this run changes nothing. Give it a family, a formula, an index or without_filter.")
+        if self.formula and not any("year" in t.columns and not t.random for t in parse_formula(self.formula).terms):
+            raise Mistake(("formula",), "formula has no year, so it gives no index. Write it out in full, with year.")
+        return self
+
+
+class CrossValidation(Section):
+    families: Annotated[tuple[FamilyName, ...], Listed] | None = None
+    folds: int = Field(5, ge=2, le=50)
+
+
+def _on_or_off(value: Any) -> Any:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
+class Checks(Section):
+    analyses: Annotated[tuple[str, ...], Listed] | None = None
+    steps: bool = True
+    leave_out_areas: bool = True
+    leave_out_vessels: Count = Field(USUAL_COUNT, ge=0, le=100)
+    retrospective: Count = Field(USUAL_COUNT, ge=0, le=20)
+    sensitivity: dict[Name, Sensitivity] = Field({}, max_length=50)
+    cross_validation: Annotated[CrossValidation | None, BeforeValidator(_on_or_off)] = None
+
+    def covers(self, planned: Planned) -> bool:
+        return self.analyses is None or _is_among(planned, self.analyses)
+
+    def sensitivity_of(self, planned: Planned) -> dict[str, Sensitivity]:
+        return {
+            name: run
+            for name, run in self.sensitivity.items()
+            if (_is_among(planned, run.analysis) if run.analysis else self.covers(planned))
+        }
+
+
+def as_checks(value: Any) -> Any:
+    """`checks: false` turns off all that can be, and `checks: true` asks for the usual ones at any size."""
+    return dict.fromkeys(REFITS, value) if isinstance(value, bool) else value
+
+
+def _is_among(planned: Planned, names: tuple[str, ...]) -> bool:
+    return planned.name in names or planned.source in names
+
+
+def check_names(study: Study) -> None:
+    planned = study.planned
+    analyses = dict.fromkeys([*study.analyses, *(one.name for one in planned)])
+    for name in study.checks.analyses or ():
+        known(name, analyses, "an analysis", ("checks", "analyses"))
+    for name, run in study.checks.sensitivity.items():
+        key = ("checks", "sensitivity", name)
+        for analysis in run.analysis:
+            known(analysis, analyses, "an analysis", (*key, "analysis"))
+        if run.without_filter is not None:
+            known(run.without_filter, [rule.name for rule in study.filters], "a filter", (*key, "without_filter"))
+        for one in {one.source: one for one in planned if name in study.checks.sensitivity_of(one)}.values():
+            _check_sensitivity(study, run, one, key)
+
+
+def _check_sensitivity(study: Study, run: Sensitivity, planned: Planned, key: Key) -> None:
+    changed = planned.analysis.model_copy(update=run.changes)
+    check_analysis(study, changed, key)
+    if run.binomial_formula and not FAMILIES[changed.family].binomial_part:
+        raise Mistake(
+            (*key, "binomial_formula"),
+            f"{changed.family}, the family of this run of {planned.source}, has no zero-inflation or presence part. "
+            "Give the run a family that has one, or name another analysis.",
+        )
+    weighted = changed.index == "area_weighted"
+    if (weighted and not any((changed.area_weights or {}).values())) or (run.area_weights is not None and not weighted):
+        raise Mistake(key, "index: area_weighted and area_weights go together. Give both, with some weight above 0.")
