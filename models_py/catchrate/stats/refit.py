@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
+from scipy.special import expit
 
-from catchrate.stats import quasi_newton
 from catchrate.stats.component import Component, fit_component
 from catchrate.stats.design import Design
 from catchrate.stats.mixed.refit import MixedRefit
 from catchrate.stats.model import Effects, Fit, Predictor, effects_at, effects_of
 from catchrate.stats.newton import Maximum
 from catchrate.stats.objective import Point
+from catchrate.stats.quick_refit import QuickRefit
 from catchrate.stats.sample import Category
-from catchrate.stats.scores import Scores, all_drawn
+from catchrate.stats.submodels import FEW_SETS
 
 TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
-WELL_SAMPLED = 300  # sets with a catch, in a level
+VAGUE = 0.6  # the usual standard error of the logit of π
 
 
 class Refit:
@@ -34,7 +34,7 @@ class Refit:
         times = times.astype(np.uint8, copy=False).take(self._design.order)
         weights, draw, predictor = times.astype(np.float32), None, list[Effects]()
         for each in self._components:
-            effects = each.quickly(weights)
+            effects = each.quickly(weights) if each.quickly else None
             if effects is None:
                 draw = draw or self._design.drawn(times)
                 effects = list(each.safely(draw))
@@ -45,49 +45,22 @@ class Refit:
 class _ComponentRefit:
     def __init__(self, component: Component, tolerance: float, clusters: Category | None) -> None:
         self._component = component
-        objective, design = component.objective, component.design
         maxima = [component.maximum, *(rival for rival in component.rivals if _can_win(component, rival))]
         self._starts = [component.restart(maximum) for maximum in maxima]
         self._mixed = MixedRefit(component, self._starts, tolerance, clusters) if component.is_mixed else None
-        self._factor = component.maximum.information.factor() if objective.size and not self._mixed else None
-        quick = len(maxima) == 1 and self._factor is not None and not component.runs_away(component.maximum)
-        self._scores = Scores(objective, component.point) if quick else None
-        self._first_row = 0 if component.likelihood.zeros else design.starts[design.zero_runs]
-        # A draw has the same limits if every level keeps a catch and, in a logit part, a zero.
-        self._watched, fewest = [], np.inf
-        for structure in component.structures:
-            for side in (design.positive, ~design.positive) if structure.part.odds else (design.positive,):
-                runs = structure.active & side
-                fixed = structure.mask & ~design.coding.mask(structure.random_terms)
-                shuffled = np.random.default_rng(0).permutation(np.flatnonzero(runs))  # to meet every level early
-                sets = design.column_totals(runs * design.run_sets) * fixed
-                self._watched.append((shuffled, sets > 0))
-                fewest = min(fewest, sets[sets > 0].min(initial=np.inf))
-        # The information of a level with few sets changes much from draw to draw, so BFGS misjudges what is left.
-        self._tolerance = max(tolerance * np.clip((fewest / WELL_SAMPLED) ** 2, 1e-3, 1), 1e-9)
-
-    def quickly(self, weights: np.ndarray) -> list[Effects] | None:
-        """By BFGS from the full-data fit. None if the draw is too unlike the full data for that."""
-        component, design, scores = self._component, self._component.design, self._scores
-        if not (scores and self._factor):
-            return None
-        if not all(all_drawn(design.starts, design.slots, weights, *watched) for watched in self._watched):
-            return None
-        with np.errstate(all="ignore"):
-            gradient = partial(scores.after, weights=weights)
-            move = quasi_newton.climb(gradient, scores.at_start(weights), self._factor.solve, self._tolerance)
-        sets = float(weights[self._first_row :].sum())
-        if move is None or sets <= 2 * component.structures[0].rank:
-            return None
-        point = component.objective.moved(component.point, move)
-        return list(effects_at(component, point, component.reported_extras(point, sets)))
+        self._cold = not self._mixed and _has_vague_zero_part(component)
+        self.quickly = None
+        if component.objective.size and len(maxima) == 1 and not (self._mixed or self._cold):
+            information = component.maximum.information.factor()
+            if information and not component.runs_away(component.maximum):
+                self.quickly = QuickRefit(component, information, tolerance)
 
     def safely(self, draw: Design) -> Iterator[Effects]:
         full = self._component
         if self._mixed:
             refitted = self._mixed(draw)
         else:
-            refitted = fit_component(draw, full.likelihood, full.formulas, self._starts, anchor=full.point)
+            refitted = fit_component(draw, full.likelihood, full.formulas, self._starts, full.point, self._cold)
         undrawn = draw.column_totals(draw.run_sets) == 0
         for effects, structure in zip(effects_of(refitted), full.structures, strict=True):
             yield replace(effects, limits=np.where(undrawn, structure.limits.columns, effects.limits))
@@ -97,6 +70,26 @@ def _can_win(component: Component, rival: Maximum) -> bool:
     """Whether a draw could favour a lower maximum: its deficit is within a few of its standard deviations."""
     gaps = component.objective.set_logliks(component.point) - component.objective.set_logliks(rival.point)
     return component.maximum.loglik - rival.loglik < 4 * np.sqrt(gaps @ gaps)
+
+
+def _has_vague_zero_part(component: Component) -> bool:
+    """If so, a draw may well have its best maximum somewhere new, and is given every start, as the full data were."""
+    if not component.likelihood.uninflated or component.sets > FEW_SETS or not component.structures[1].active.any():
+        return False
+    if component.runs_away(component.maximum):
+        return True
+    design, point = component.design, component.point
+    eta = component.objective.etas(point)[1]
+    moves = [each.coefficients[1] - point.coefficients[1] for each in _unit_moves(component)]
+    variances = sum(design.expand(design.table(move)) ** 2 for move in moves)
+    return bool(np.average(variances, weights=expit(eta) * expit(-eta)) > VAGUE**2)
+
+
+def _unit_moves(component: Component) -> Iterator[Point]:
+    """Moves whose outer products add up to the covariance of the estimates."""
+    information = component.maximum.information.factor()
+    for move in information.root()[0].T if information else ():
+        yield component.objective.moved(component.point, move)
 
 
 def nearby_predictors(fit: Fit, count: int, distance: float) -> Iterator[Predictor]:

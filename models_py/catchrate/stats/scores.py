@@ -82,7 +82,9 @@ def _layout(objective: Objective, part: int) -> tuple[np.ndarray, ...]:
     places = np.where(objective.places[part] < 0, objective.size, objective.places[part]).astype(np.uint32)
     kinds: tuple[list[int], ...] = ([], [], [])
     for block in (design.coding.blocks[term] for term in structure.terms):
-        kinds[0 if block.is_categorical else 1 if block.categories else 2].extend(range(block.slots.start, block.slots.stop))
+        kinds[0 if block.is_categorical else 1 if block.categories else 2].extend(
+            range(block.slots.start, block.slots.stop)
+        )
     levels, own, shared = kinds
     features = (design.features - 1).astype(np.int64)
     by_run = [np.ascontiguousarray(places[design.slots[:, slots]]) for slots in (levels, own)]
