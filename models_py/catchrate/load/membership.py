@@ -45,7 +45,7 @@ def _refuse_if_empty(db: DuckDBPyConnection, stack: Stack) -> None:
         f"select outside_reason, count(*) from {stack.table} group by all order by 2 desc, 1"
     ).fetchall()
     reasons = dict(counts)
-    if "another species" in reasons:
+    if any(part.plan.species for part in stack.parts):
         _refuse_absent_species(db, stack)
     if None in reasons:
         return
@@ -71,7 +71,7 @@ def _refuse_absent_species(db: DuckDBPyConnection, stack: Stack) -> None:
     if not chosen or (absent and stack.kind == "task1"):
         raise DataError(
             f'No row of {stack.names} is of the species "{absent[0]}".{did_you_mean(absent[0], offered)} '
-            f"It has {listed}. Set {key} to the file's name for it."
+            f"It has {listed or 'none'}. Set {key} to the file's name for it."
         )
     if absent and any(part.source.species for part in stack.parts):
         stack.warn(f'No row of {stack.names} is of the species "{absent[0]}".{did_you_mean(absent[0], offered)}')

@@ -16,7 +16,8 @@ def check_columns(study: Study, stack: Stack) -> None:
             other = " Or name the date." if name in ("month", "quarter") else ""
             raise DataError(
                 f'{study.name} uses {name}, and {stack.names} has no column "{name}". Its header is: '
-                f"{stack.parts[0].header}.\nSay which column it is in {stack.key}, as in columns: {{{name}: HEADER}}.{other}"
+                f"{stack.parts[0].header}.\n"
+                f"Say which column it is in {stack.key}, as in columns: {{{name}: HEADER}}.{other}"
             )
         # A column that only some files have was most likely renamed.
         for part in stack.parts if having else ():

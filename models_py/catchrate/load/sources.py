@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.cells.positions import in_convention
 from catchrate.load.fields import named_fields, no_column
 from catchrate.load.layouts import LAYOUTS
-from catchrate.load.request import LOOKUP, Plan, Request
+from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
 from catchrate.load.tables import open_table
 from catchrate.load.tables.table import Table
@@ -36,8 +36,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
     helpers = "".join(f", {sql} as {identifier(name)}" for name, sql in plan.helpers.items())
     values = {name: identifier(name) for name in plan.fields} | plan.values
     faults = {name: fault_of(name) for name in plan.fields}
-    if request.kind != LOOKUP:
-        _add_time(values, faults, request)
+    _add_time(values, faults, request)
     if "hooks" in values and request.source.hooks_unit != 1:
         values["hooks"] = f"round(({values['hooks']}) * {literal(float(request.source.hooks_unit))}, 9)"
     if "lon" in values:

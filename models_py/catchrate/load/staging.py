@@ -101,8 +101,8 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
         "(" + " and ".join(f"{identifier(name)} is null" for name in names or list(fields)[:1]) + ")"
         for names in (dates or numbers, numbers)
     )
-    if not dates:  # a row of a long table or a look-up with no number in it is still that set's or that key's
-        wordy = "false"
+    # Where there are no dates, a key alone in its row may be a record whose values are empty.
+    wordy, alone = (wordy, undated) if dates else ("false", f"""{undated} and "row damage" is not null""")
     names = [identifier(f"{name}_text") for name in _NEVER_TOTAL if name in fields]
     labelled = "".join(f" or regexp_matches({name}, {literal(TOTAL)})" for name in names)
     excel_error = r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
@@ -113,5 +113,5 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
         when {opening} like '#%' and {literal(2 * commented < rows)} and not regexp_matches({opening}, {excel_error})
             then 'a comment'
         when line = {literal(first)} and {undated} and {wordy} then 'a row of units'
-        when "row filled" = 1 and line > {literal(last)} and {undated}
+        when "row filled" = 1 and line > {literal(last)} and {alone}
             and not regexp_matches({opening}, '^[^ ]*[0-9][^ ]*$') then 'a note below the table' end"""

@@ -10,13 +10,13 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from catchrate.study import functions
+from catchrate.study.growth import MAX_GROWTH, Argument, longest
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 MAX_LENGTH = 100_000
 MAX_NESTING = 50
-MAX_PADDING = 1000
 
 Node = dict[str, Any]
 
@@ -63,6 +63,11 @@ def checked(text: str, windows: bool) -> str:
     for node in _nodes(_tree(text)):
         if fault := _fault(node, windows):
             raise ExpressionError(f"{shown(text)} {fault}")
+    if _longest(_tree(text)) > MAX_GROWTH:
+        raise ExpressionError(
+            f"{shown(text)} can make text of almost any length. Give widths and counts as plain numbers below 1,000, "
+            "and use case or a look-up table in place of a long chain of replace()."
+        )
     return text
 
 
@@ -159,7 +164,7 @@ def _select(sql: str, text: str) -> Node:
     return parsed["statements"][0]["node"]
 
 
-def _nodes(tree: Node) -> Iterator[Node]:
+def _nodes(tree: Node | list[Any], descend: bool = True) -> Iterator[Node]:
     pending: list[Any] = [tree]
     while pending:
         item = pending.pop()
@@ -168,7 +173,8 @@ def _nodes(tree: Node) -> Iterator[Node]:
         elif isinstance(item, dict):
             if "class" in item:
                 yield item
-            pending += reversed(item.values())
+            if descend or "class" not in item:
+                pending += reversed(item.values())
 
 
 def _fault(node: Node, windows: bool) -> str | None:
@@ -198,7 +204,14 @@ def _function_fault(node: Node, windows: bool) -> str | None:
     if name not in allowed:
         near = "".join(f" Did you mean {word}()?" for word in get_close_matches(name[:60], allowed, 1, 0.75))
         return f"calls {name}(), which a study may not use.{near} Use the functions of arithmetic, text and dates."
-    arguments = [argument["expression"].get("literal", {}).get("text", "") for argument in node.get("arguments", ())]
-    if name in ("lpad", "rpad") and len(arguments) > 1 and not re.fullmatch("[0-9]{1,3}", arguments[1]):
-        return f"may pad without limit. Give {name}() a plain number below {MAX_PADDING:,} as its length."
     return None
+
+
+def _longest(tree: Node) -> float:
+    known: dict[int, Argument] = {}
+    for node in reversed(list(_nodes(tree))):  # each node after those below it
+        below = [known[id(child)] for child in _nodes(list(node.values()), descend=False)]
+        constant = node.get("literal", {}).get("text") if node["class"] == "CONSTANT" else None
+        length = longest(node.get("function_name", "").lower(), below) if below else len(constant or "")
+        known[id(node)] = Argument(max(1, length), constant)
+    return max(argument.length for argument in known.values())

@@ -52,7 +52,7 @@ def read_date(text: str, order: str) -> date | None:
         order = "mdy"
     elif parts[1].isalpha() and (order != "ymd" or len(parts[2]) == 4):
         order = "dmy"
-    return _date(*(parts[order.index(letter)] for letter in "ymd")) if order else None
+    return _date(*(parts[order.index(letter)] for letter in "ymd")) if len(order) == 3 else None
 
 
 def _unpacked(digits: str, order: str) -> list[str]:

@@ -78,7 +78,8 @@ def evidence(db: DuckDBPyConnection, rows: str, column: str, text: str, small: b
             where cell is not null
         )
         select coalesce(sum(n), 0), sum(n) filter (mark = '.'), sum(n) filter (mark = ','),
-            sum(n) filter (mark = 'either'), min(line) filter (mark = 'either'), arg_min(cell, line) filter (mark = 'either')
+            sum(n) filter (mark = 'either'), min(line) filter (mark = 'either'),
+            arg_min(cell, line) filter (mark = 'either')
         from judged"""
     ).fetchall()
     return Evidence(filled, {".": points or 0, ",": commas or 0}, doubts or 0, (line, cell) if doubts else None)
@@ -92,13 +93,15 @@ def decimal_marks(table: Table, found: Mapping[int, Evidence], counts: set[int])
         if one.leaning and one.only[one.leaning] > least:
             settled[column] = one.leaning
     agreed = set(settled.values())
+    # Stored numbers are written with a point whatever the language, so they say nothing of the text beside them.
+    only_stored = table.separator is None and agreed == {"."}
     marks = {}
     for column, one in found.items():
         if column in settled:
             marks[column] = settled[column]
         elif one.example and column in counts and "," in one.example[1] and agreed != {","}:
             marks[column] = "."
-        elif len(agreed) == 1 and not (table.separator is None and one.example and "." in one.example[1]):
+        elif len(agreed) == 1 and not (only_stored and one.example and (column in counts or "," in one.example[1])):
             marks[column] = next(iter(agreed))
         elif not one.example:
             marks[column] = "." if table.separator == "," else one.leaning or "."

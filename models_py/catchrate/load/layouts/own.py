@@ -4,6 +4,7 @@ from catchrate.errors import DataError
 from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
 from catchrate.load.request import KILOGRAMS, LOOKUP, Plan, Request
 from catchrate.load.tables.table import Table
+from catchrate.study.columns import PERIOD
 from catchrate.warehouse.sql import identifier, literal
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
@@ -13,6 +14,8 @@ def plan(table: Table, request: Request) -> Plan:
     source = request.source
     plan = Plan(named_fields(table, source, request.forms, request.key))
     fields = plan.fields
+    if request.kind == LOOKUP and (PERIOD.keys() & set(request.required)) - fields.keys():
+        fields |= named_fields(table, source, {"date": "date"}, request.key)
     # With columns: {date: Day}, that column is not also the day.
     for name in fields.keys() & {"date", "day", "month", "quarter", "year"} - source.columns.keys():
         if any(
@@ -39,7 +42,7 @@ def plan(table: Table, request: Request) -> Plan:
 
 def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
     for name in request.required:
-        dated = name in ("year", "month", "quarter") and request.kind != LOOKUP
+        dated = name in PERIOD
         if name not in plan.fields and not (dated and "date" in plan.fields):
             name = "date" if name == "year" and dated and "date" in request.forms else name
             other = " Or name its year." if name == "date" else ""

@@ -1,0 +1,129 @@
+import gzip
+import io
+import zipfile
+
+import pytest
+
+from catchrate.errors import DataError
+from catchrate.load.tables import text
+
+HEADER = "vessel,year,hooks,catch,note\n"
+
+
+def test_a_line_is_the_one_that_an_editor_shows(load_sets):
+    loaded = load_sets(f'Observer data\n\n{HEADER}A,2005,10,1,"two\nlines"\n\n,,,,\nB,2005,20,2,\n')
+    assert loaded.rows("vessel, line") == [("A", 4), ("B", 8)]
+
+
+def test_a_quoted_cell_may_run_across_two_pieces_of_the_file(load_sets, monkeypatch):
+    monkeypatch.setattr(text, "PIECE_CELLS", 15)
+    loaded = load_sets(HEADER + "".join(f'A,2005,10,{i},"two\nlines"\n' for i in range(7)))
+    assert loaded.rows("catch, line") == [(i, 2 + 2 * i) for i in range(7)]
+
+
+@pytest.mark.parametrize("later", ["fine", 'hooks of 5"', '"quoted"'])
+def test_a_stray_quote_does_not_swallow_the_rows_below(load_sets, later):
+    loaded = load_sets(f'{HEADER}A,2005,10,1,"big\nB,2005,20,2,x\nC,2005,30,3,{later}\nD,2005,40,4,x\n')
+    assert loaded.rows("vessel, line, unreadable") == [("A", 2, None), ("B", 3, None), ("C", 4, None), ("D", 5, None)]
+
+
+@pytest.mark.parametrize(("row", "cells"), [("B,2005,2,400,2,x", 6), ("B,2005,2,400,2,", 6), ("B,2005,2,7", 4)])
+def test_a_row_whose_cells_have_moved_is_unreadable_and_undecided(load_sets, row, cells):
+    loaded = load_sets(f"{HEADER}A,2005,10,1,\n{row}\nC,2006,30,3,x\n", where="year = 2006")
+    fault = f"the row has {cells} cells, where the header has 5"
+    assert loaded.rows("line, in_study, unreadable") == [(3, None, fault), (4, True, None)]
+
+
+def test_a_file_that_leaves_out_empty_last_cells_is_read_with_a_warning(load_sets):
+    loaded = load_sets(HEADER + "A,2005,10,1\n" * 5 + "B,2005,10,1,torn\n")
+    assert loaded.column("unreadable") == [None] * 6
+    assert "5 rows of sets.csv have fewer cells" in loaded.warnings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "year,hooks,catch,\n2005,10,1\n2006,20,2\n",
+        "year,hooks,catch\n2005,10,1,\n2006,20,2,\n",
+        "sep=:\nyear:hooks:catch\n2005:10:1\n2006:20:2\n",
+        '"year" "hooks" "catch"\n"1" 2005 10 1\n"2" 2006 20 2\n',
+        "  year   hooks  catch\n  2005      10      1\n  2006      20      2",
+        "Year:,2005\nyear,hooks,catch\n2005,10,1\n2006,20,2\n\x1a",
+        "# year,hooks,catch\n2005,10,1\n2006,20,2\n",
+    ],
+)
+def test_what_programs_write_around_a_table_changes_nothing(load_sets, content):
+    assert load_sets(content).rows("year, hooks, catch, unreadable") == [(2005, 10, 1, None), (2006, 20, 2, None)]
+
+
+def test_rows_that_are_not_records_are_counted_with_their_reason(load_sets):
+    loaded = load_sets(
+        f"{HEADER}name,,n,fish,\nA,2005,10,1,\n# checked\nSubtotal,2005,10,1,\n{HEADER}B,2006,20,2,total\n"
+        "#C,2006,5,5,\n合計,,30,3,\nSource: observers\n"
+    )
+    assert loaded.column("vessel") == ["A", "B"]
+    assert loaded.outside() == {
+        2: "a row of units",
+        4: "a comment",
+        5: "a totals row",
+        6: "a repeated header",
+        8: "a comment",
+        9: "a totals row",
+        10: "a note below the table",
+    }
+    assert "sets.csv, line 5, 9: taken for a totals row" in loaded.warnings
+
+
+def test_a_second_table_with_its_columns_in_another_order_is_refused(load_sets):
+    with pytest.raises(DataError, match="line 3: a second header"):
+        load_sets("year,hooks,catch\n2005,10,1\nyear,catch,hooks\n2006,2,20\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("São João", "cp1252"),
+        ("35°N", "cp1252"),
+        ("豐國一號", "big5"),
+        ("許功蓋", "big5"),
+        ("第八ソーラン丸", "shift_jis"),
+    ],
+)
+def test_one_name_is_enough_to_tell_the_encoding(load_sets, name, encoding):
+    loaded = load_sets(f"vessel|year|hooks|catch\n{name}|2005|10|1\n".encode(encoding))
+    assert (loaded.column("vessel"), loaded.warnings) == ([name], "")
+
+
+def test_a_western_row_pasted_into_utf8_spoils_nothing(load_sets):
+    row = "España,2005,10,1,\n"
+    assert load_sets((HEADER + row).encode() + row.encode("cp1252")).column("vessel") == ["España"] * 2
+
+
+def test_another_encoding_is_read_when_named_and_warned_of_when_not(load_sets):
+    content = f"{HEADER}Академик Книпович,2005,10,1,\n".encode("cp1251")
+    assert "a guess" in load_sets(content).warnings
+    assert load_sets(content, encoding="windows-1251").column("vessel") == ["Академик Книпович"]
+
+
+def test_a_zip_of_one_table_is_read(load_sets):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("data/sets.csv", HEADER + "A,2005,10,1,\n")
+    assert load_sets(packed.getvalue(), "sets.zip").column("hooks") == [10]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "sets.csv is empty"),
+        (HEADER, "no rows below the header"),
+        (gzip.compress((HEADER * 99).encode(), mtime=0)[:-9], "damaged or cut short"),
+        (bytes(range(256)) * 9, "is not a table"),
+        ("year,hook,catch\n2005,1,1", r'no column "hooks". Did you mean hook\?.*\n.*columns: \{hooks: HEADER\}'),
+        ("Year,hooks,catch,YEAR\n2005,1,1,2006", 'columns 1 and 4 are both called "year"'),
+    ],
+    ids=range(6),
+)
+def test_a_file_that_cannot_be_used_is_refused_with_the_cause(load_sets, content, message):
+    with pytest.raises(DataError, match=message):
+        load_sets(content)
