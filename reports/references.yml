@@ -14,6 +14,9 @@ dunn1996:
 efron1993:
   cite: Efron and Tibshirani, 1993
   entry: "Efron, B. and Tibshirani, R. J. 1993. *An Introduction to the Bootstrap*. Chapman and Hall, New York."
+gneiting2007:
+  cite: Gneiting and Raftery, 2007
+  entry: "Gneiting, T. and Raftery, A. E. 2007. Strictly proper scoring rules, prediction, and estimation. *Journal of the American Statistical Association* 102: 359–378."
 kleiber2016:
   cite: Kleiber and Zeileis, 2016
   entry: "Kleiber, C. and Zeileis, A. 2016. Visualizing count data regressions using rootograms. *The American Statistician* 70: 296–303."
@@ -29,6 +32,9 @@ maunder2004:
 minami2007:
   cite: Minami et al., 2007
   entry: "Minami, M., Lennert-Cody, C. E., Gao, W. and Román-Verdesoto, M. 2007. Modeling shark bycatch: the zero-inflated negative binomial regression model with smoothing. *Fisheries Research* 84: 210–221."
+mohn1999:
+  cite: Mohn, 1999
+  entry: "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation using cod fishery and simulated data. *ICES Journal of Marine Science* 56: 473–488."
 schwarz1978:
   cite: Schwarz, 1978
   entry: "Schwarz, G. 1978. Estimating the dimension of a model. *Annals of Statistics* 6: 461–464."

@@ -111,7 +111,8 @@ def test_an_expression_that_picks_vessels_is_withheld(mask, expression, shown):
 
 
 def test_a_warning_loses_its_files_and_rows(mask):
-    assert mask.message("data/Hope 2019.csv has no zeros") == "(file) has no zeros"
+    assert mask.message("data/Hope 2019.csv has no zeros") == "one file has no zeros"
+    assert mask.message("lon is odd in 3 rows (the first is a.csv, line 172).") == "lon is odd in 3 rows."
     assert mask.message(r"See C:\Users\me\a.csv or /srv/fish/b.csv; 3/4 kg/set") == "See (path) or (path); 3/4 kg/set"
     assert "35.25" not in mask.message("a.csv, line 418: lat is 35.25")
 

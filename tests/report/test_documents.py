@@ -24,7 +24,7 @@ def test_nothing_fails_and_no_missing_value_is_printed(name, request):
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_markup_in_a_title_filter_category_or_text_file_stays_text(awkward, suffix):
     text, markup = awkward.text(suffix).replace(" ", ""), awkward.markup.replace(" ", "")
-    assert f"MAKO{markup.upper()}" in text
+    assert f"Mako{markup}" in text
     assert f"onefilter:{markup}." in text
     assert f"Typed:{markup}[click](javascript:alert(2))span{{sets}}" in text
     assert "bait[=1+1]" in text

@@ -45,16 +45,16 @@ def assert_printed(rows, frame):
         ("table-fits", "select analysis, sets, parameters, loglik, aic, bic, theta from results.fits"),
         (
             "table-effort",
-            """select coalesce(year::varchar, 'Total'),
-                      count(*) filter (area = 'north'), sum(hooks) filter (area = 'north'), sum(catch) filter (area = 'north'),
-                      count(*) filter (area = 'south'), sum(hooks) filter (area = 'south'), sum(catch) filter (area = 'south'),
-                      count(*), sum(hooks), sum(catch)
-               from marts.sets group by rollup (year) order by 1""",
+            """select coalesce(year::varchar, 'Total'), count(*), sum(hooks), sum(catch),
+                      count(*) filter (north), sum(hooks) filter (north), sum(catch) filter (north),
+                      count(*) filter (not north), sum(hooks) filter (not north), sum(catch) filter (not north)
+               from (select *, area = 'north' as north from marts.sets) group by rollup (year) order by 1""",
         ),
         (
             "table-zeros",
-            """select coalesce(year::varchar, 'All years'), avg(100 * (catch = 0)::int) filter (area = 'north'),
-                      avg(100 * (catch = 0)::int) filter (area = 'south'), avg(100 * (catch = 0)::int)
+            """select coalesce(year::varchar, 'All years'), avg(100 * (catch = 0)::int),
+                      avg(100 * (catch = 0)::int) filter (area = 'north'),
+                      avg(100 * (catch = 0)::int) filter (area = 'south')
                from marts.sets group by rollup (year) order by 1""",
         ),
     ],

@@ -90,8 +90,11 @@ def bootstraps(results: Results) -> dict[Bootstrap, list[str]]:
     """The analyses that share each design."""
     designs: dict[Bootstrap, list[str]] = {}
     for fit in results.fits:
-        design = fit.planned.analysis.bootstrap
-        designs.setdefault(design if design.replicates else Bootstrap(replicates=0), []).append(fit.name)
+        row, design = fit.row, Bootstrap(replicates=0)
+        if numbers.known(row.replicates) and row.replicates:
+            cluster = row.cluster if numbers.known(row.cluster) else None
+            design = Bootstrap(replicates=int(row.replicates), seed=fit.planned.analysis.bootstrap.seed, cluster=cluster)
+        designs.setdefault(design, []).append(fit.name)
     return designs
 
 

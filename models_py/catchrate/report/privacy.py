@@ -19,7 +19,7 @@ _AFTER_VESSEL = re.compile(
 )
 _LITERAL = re.compile(r"'((?:[^']|'')*)'|\b(\d+)\b")
 _PATH = re.compile(r"(?<![\w/)\]])(?:[A-Za-z]:[\\/]|\\\\|~?/(?=[^\s/]+/))[^\s,;\"']+")
-_CITES_A_ROW = re.compile(r"\blines? \d")
+_CITES_A_ROW = r"\blines? \d"
 _SHORTEST_WORD, _SHORTEST_NUMBER = 3, 5  # anything shorter is in every sentence
 
 
@@ -63,10 +63,11 @@ class Mask:
 
     def message(self, text: str) -> str:
         """A warning, which may quote a file's path or its rows."""
-        if _CITES_A_ROW.search(text):
-            return "This warning quotes single rows of the input, so it is not shared. The authors have it in full."
         for file in self._files:
-            text = text.replace(file, "(file)")
+            text = re.sub(rf"(?<!\w){re.escape(file)}(?!\w)", "one file", text)
+        text = re.sub(rf" \([^()]*{_CITES_A_ROW}[^()]*\)", "", text)
+        if re.search(_CITES_A_ROW, text):
+            return "This warning quotes a row of the input, so it is withheld."
         return self(_PATH.sub("(path)", text))
 
     def expression(self, text: str) -> str:

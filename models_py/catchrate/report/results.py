@@ -123,10 +123,10 @@ class Results:
 
     @property
     def places(self) -> dict[str, Sequence[str]]:
-        """The areas of each region or, in a study with no regions, each area by itself. The whole comes last."""
+        """The areas of each region or, in a study with no regions, each area by itself. The whole comes first."""
         study = self.study
         areas = {area: [area] for area in study.areas} if len(study.areas) > 1 else {}
-        return {**(study.regions or areas), ALL: study.area_names}
+        return {ALL: study.area_names, **(study.regions or areas)}
 
     @property
     def place_kind(self) -> str:

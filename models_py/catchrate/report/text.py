@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ruamel.yaml import YAML
 
-from catchrate.report import findings, numbers
+from catchrate.report import check_findings, findings, numbers
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.markdown import Markdown, escape, pipe_table
 from catchrate.report.results import ALL, PARTS, Results
@@ -84,6 +84,7 @@ def paper_text(results: Results, catalogue: Catalogue, sections: Mapping[str, Ma
         bibliography=bibliography,
         pipe_table=partial(pipe_table, mask=results.mask),
         findings=findings,
+        check_findings=check_findings,
         version=version("catchrate"),
         ALL=ALL,
         PARTS=PARTS,

@@ -36,6 +36,12 @@ def parse_paper(text: str, images: Collection[str]) -> Node:
 
 
 def _fit_table(item: Node) -> list[Node] | None:
+    if item["t"] == "Div" and item["c"][0][1] == ["table"]:
+        caption, *rest = item["c"][1]
+        label = next((pandoc.text_of(part) for part in pandoc.descend(caption) if part["t"] == "Strong"), "")
+        for block in rest:
+            if block["t"] == "Div" and block["c"][0][1] == ["continued"]:
+                block["c"][1] = [node("Para", pandoc.words(f"{label.rstrip('.')}, continued."))]
     return tables.fitted(item) if item["t"] == "Table" else None
 
 

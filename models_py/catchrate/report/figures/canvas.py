@@ -18,7 +18,7 @@ from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 
 WIDTH = 6.3  # inches: the width of the text
 DPI = 200
-LEFT, RIGHT, ABOVE, BELOW = 0.62, 0.14, 0.26, 0.44
+LEFT, RIGHT, ABOVE, BELOW = 0.62, 0.14, 0.22, 0.4
 LETTER = 0.064  # the width of a letter in a tick label
 LEGEND_ROW = 0.18
 

@@ -39,7 +39,7 @@ def catch_histories(results: Results) -> Iterator[Figure]:
 
 def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     styles = canvas.line_styles(dict.fromkeys(name for *_, estimates in panels for name in estimates))
-    columns, height = (1, 1.8) if len(panels) <= 3 else (2, 1.3)
+    columns, height = (1, 1.42) if len(panels) <= 3 else (2, 1.3)
     figure, axes = canvas.panels(len(panels), columns, height, legend=[*styles, LOGGED])
     handles: dict[str, Any] = {}
     for ax, (title, measure, estimates) in zip(axes, panels, strict=True):

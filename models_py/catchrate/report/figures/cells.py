@@ -1,12 +1,13 @@
 """The sets in squares of latitude and longitude, less the squares that too few vessels fished."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.figures.chart import Box
+from catchrate.report.figures.chart import Box, land_of
 from catchrate.report.results import Results
 
 SIZES = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0)
@@ -22,12 +23,16 @@ class Cells:
     hidden_percent: float  # of the sets with a position
     rule: str  # for a caption
 
-    @property
+    @cached_property
     def box(self) -> Box:
-        """Around the cells that are shown, so that it gives away no other."""
+        """Around the cells that are shown, so that it gives away no other; wider if that brings a coast into view."""
+        boxes = [self._with_margin(share) for share in (0.08, 0.2, 0.35)]
+        return next((box for box in boxes if np.asarray(land_of(box, 60, 40))[..., 3].mean() > 3), boxes[0])
+
+    def _with_margin(self, share: float) -> Box:
         west, east = self.rows["x"].min() * self.size, (self.rows["x"].max() + 1) * self.size
         south, north = self.rows["y"].min() * self.size, (self.rows["y"].max() + 1) * self.size
-        margin = max(self.size, 0.08 * max(east - west, north - south))
+        margin = max(self.size, share * max(east - west, north - south))
         across = min(margin + max(0, 0.7 * (north - south) - (east - west)) / 2, max(0, 360 - east + west) / 2)
         up = margin + max(0, 0.2 * (east - west) - (north - south)) / 2
         return Box(west - across, east + across, max(south - up, -90), min(north + up, 90))

@@ -69,7 +69,7 @@ def scaled_to(series: pd.DataFrame, index: pd.DataFrame) -> pd.DataFrame:
 def draw_indices(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     names = list(dict.fromkeys(name for row in rows for name in row.earlier))
     styles = canvas.line_styles([STANDARDIZED, *names])
-    columns, height = (1, 1.7) if len(rows) == 1 else (2, 1.25 if len(rows) > 2 else 1.7)
+    columns, height = (1, 1.42) if len(rows) == 1 else (2, 1.25 if len(rows) > 2 else 1.42)
     figure, axes = canvas.panels(2 * len(rows), columns, height, legend=[STANDARDIZED, INTERVAL, NOMINAL, *names])
     handles: dict[str, Any] = {}
     for row, absolute, relative in zip(rows, axes[::2], axes[1::2], strict=True):

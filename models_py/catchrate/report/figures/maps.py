@@ -123,9 +123,9 @@ def _axes(figure: Drawing, left: float, bottom: float, width: float, height: flo
 
 
 def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Sequence[str]) -> Any:
-    columns = 1 if box.aspect < 0.62 else 2
+    columns = 1 if box.aspect < 0.62 else 2 if box.aspect < 1.5 else 3
     down = math.ceil(3 / columns)
-    width = min(canvas.WIDTH / columns - 0.6, (TALLEST / down - 0.8) / box.aspect)
+    width = min(canvas.WIDTH / columns - 0.6, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect
     figure = Drawing((canvas.WIDTH, down * (height + 0.8)), canvas.DPI)
     for position, (column, title) in enumerate(zip(("hooks", "catch", "cpue"), titles, strict=True)):
@@ -145,9 +145,9 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
     gap, above, room = 0.06, 0.17, canvas.WIDTH - 0.6
 
     def width_of(columns: int) -> float:
-        return min(room / columns - gap, ((TALLEST - 0.75) / math.ceil(len(years) / columns) - above) / box.aspect)
+        return min(1.9, room / columns - gap, ((TALLEST - 0.75) / math.ceil(len(years) / columns) - above) / box.aspect)
 
-    columns = max(range(min(2, len(years)), 9), key=width_of)
+    columns = max(range(min(8, len(years)), 0, -1), key=width_of)
     down, width = math.ceil(len(years) / columns), width_of(columns)
     height = width * box.aspect
     across, up = columns * (width + gap), down * (height + above)
@@ -164,7 +164,9 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
     _show(figure, ax, sheet)
     lon = {(tick - box.west) / (box.east - box.west): text for tick, text in chart.longitudes(box, 1.5 * width).items()}
     lon = {share: text for share, text in lon.items() if 0.16 < share * width < width - 0.16}
-    lat = {(box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, 1.6 * height).items()}
+    lat = {
+        (box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, 1.6 * height).items()
+    }
     filled = (len(years) - 1) % columns + 1  # tiles in the last row
     ax.set_xticks([i * (width + gap) + share * width for i in range(filled) for share in lon], [*lon.values()] * filled)
     ax.set_yticks(
@@ -180,7 +182,7 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
 
 
 def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
-    width = min(canvas.WIDTH - 0.7, 3.8 / box.aspect)
+    width = min(canvas.WIDTH - 0.7, 3.2 / box.aspect)
     height = width * box.aspect
     figure = Drawing((canvas.WIDTH, height + 0.4), canvas.DPI)
     ax = _axes(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)

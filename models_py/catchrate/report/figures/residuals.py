@@ -1,4 +1,4 @@
-"""Diagnostic figures. Residuals are binned before they are drawn, so that no figure shows a single set's values."""
+"""Diagnostic figures. Residuals are binned before they are drawn, which keeps figures small and sets anonymous."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -104,14 +104,14 @@ def _panels(rows: pd.DataFrame, fitted: str) -> list[Panel]:
 
 
 def _cloud(x: pd.Series, y: pd.Series) -> tuple[np.ndarray, ...]:
-    """The centres of a fine grid's occupied bins, their counts, and the mean of y in twenty equal groups."""
+    """The centres of a fine grid's occupied bins, their counts, and the mean of y in up to twenty groups of x."""
     finite = np.isfinite(x) & np.isfinite(y)
     xs, ys = x[finite].to_numpy(), y[finite].to_numpy()
     ranges = [(v.min() - 1e-9, v.max() + 1e-9) if len(v) else (0, 1) for v in (xs, ys)]
     counts, across, up = np.histogram2d(xs, ys, (90, 70), ranges)
     i, j = np.nonzero(counts)
-    groups = np.array_split(np.argsort(xs, kind="stable"), max(1, min(20, len(xs) // 20)))
-    trend = np.array([(xs[group].mean(), ys[group].mean()) for group in groups if len(group)]).reshape(-1, 2)
+    groups = np.searchsorted(np.sort(xs), xs) * min(20, len(xs) // 40) // max(len(xs), 1)
+    trend = pd.DataFrame({"x": xs, "y": ys}).groupby(groups).mean().to_numpy()
     return (across[i] + across[i + 1]) / 2, (up[j] + up[j + 1]) / 2, counts[i, j], trend
 
 
@@ -138,7 +138,14 @@ def draw_panels(panels: Sequence[Panel]) -> Any:
 def _paint_cloud(ax: Axes, x: np.ndarray, y: np.ndarray, counts: np.ndarray, trend: np.ndarray | None = None) -> None:
     shades = np.minimum(4 * np.log(counts) / np.log(counts.max(initial=0) + 8), 3).astype(int)
     for shade, colour in enumerate(("#8DBAD9", "#5598C5", "#2070A8", "#08416B")):
-        ax.plot(x[shades == shade], y[shades == shade], "o", color=colour, markersize=1.5, markeredgewidth=0)
+        ax.plot(
+            x[shades == shade],
+            y[shades == shade],
+            "o",
+            color=colour,
+            markersize=1.6 if len(x) > 300 else 2.6,
+            markeredgewidth=0,
+        )
     if trend is not None:
         ax.plot(*trend.T, color=canvas.ORANGE, linewidth=1.1)
 

@@ -44,7 +44,7 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
     axis = f"Catch per set ({results.catch_unit})"
     legend = "The grey bar is sets with no catch, and the last bar holds all larger catches."
     places = {name: counts[counts["area"].isin(areas)] for name, areas in results.places.items()}
-    places = {ALL: places.pop(ALL)} | {name: rows for name, rows in places.items() if len(rows)}
+    places = {name: rows for name, rows in places.items() if len(rows)}
     pooled = [
         histogram(results.place(name) * (len(places) > 1), rows, "variance ÷ mean") for name, rows in places.items()
     ]
@@ -79,10 +79,10 @@ def _draw_bars(ax: Axes, percent: np.ndarray, x: float = 0, y: float = 0, across
 
 def draw_pooled(histograms: Sequence[Histogram], width: float, axis: str) -> Any:
     count = len(histograms)
-    figure, axes = canvas.panels(count, 2 if count in (3, 5) else 3, 1.9 if count == 1 else 1.1, wide_first=True)
+    figure, axes = canvas.panels(count, 2 if count in (3, 5) else 3, 1.7 if count == 1 else 1.1 if count <= 4 else 0.8, wide_first=True)
     for ax, (title, note, percent) in zip(axes, histograms, strict=True):
         _draw_bars(ax, percent, across=width)
-        ax.set_ylim(0, 1.15 * percent.max())
+        ax.set_ylim(0, 1.2 * percent.max())
         ax.locator_params(axis="x", integer=width >= 1)
         ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", fontsize=7, color=canvas.GREY)
         canvas.label(ax, axis, "Sets (%)", title)
@@ -93,14 +93,14 @@ def draw_yearly(histograms: Sequence[Histogram], width: float, axis: str) -> Any
     """As tiles of one panel, which is several times quicker than a panel for each year."""
     columns = min(len(histograms), 4 if len(histograms) <= 16 else 5)
     rows, last = math.ceil(len(histograms) / columns), len(histograms[0].percent) - 1
-    figure, (ax,) = canvas.panels(height=0.85 * rows)
+    figure, (ax,) = canvas.panels(height=0.72 * rows)
     top = 10 * math.ceil(max(histogram.percent.max() for histogram in histograms) / 10)
     step_x, step_y = 1.18 * (last + 1), 1.35 * top
     for position, (title, note, percent) in enumerate(histograms):
         x, y = position % columns * step_x, (rows - 1 - position // columns) * step_y
         _draw_bars(ax, percent, x, y)
         ax.text(x + last, y + 0.97 * top, title, ha="right", va="top", fontsize=7.5)
-        ax.text(x + last, y + 0.74 * top, note, ha="right", va="top", fontsize=6.5, color=canvas.GREY)
+        ax.text(x + last, y + 0.68 * top, note, ha="right", va="top", fontsize=6.5, color=canvas.GREY)
     marks = [
         mark for mark in MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]).tick_values(0, last) if mark < 0.9 * last
     ]
@@ -124,7 +124,7 @@ def filter_stages(results: Results) -> Iterator[Figure]:
 
 
 def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> Any:
-    figure, axes = canvas.panels(3, height=1.35, legend=list(stages))
+    figure, axes = canvas.panels(3, height=1.2, legend=list(stages))
     styles = canvas.line_styles(stages)
     for ax, column, label in zip(axes, ("hooks", "catch", "nominal"), labels, strict=True):
         handles = {

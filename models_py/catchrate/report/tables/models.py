@@ -105,26 +105,26 @@ def deviance(results: Results) -> Iterator[Table]:
 def coefficients(results: Results) -> Iterator[Table]:
     for fit in results.fits:
         rows = results.table("coefficients", analysis=fit.name)
-        terms = rows["term"].map(lambda term: re.sub(r"\[.*?\](?=:|$)", "", term))
-        long = rows.groupby(["part", terms])["term"].transform("size") > MOST_COEFFICIENTS
-        left_out = numbers.listed(dict.fromkeys(terms[long]))
-        rows = rows[~long]
-        yield Table(
-            "coefficients",
-            f"Coefficients of analysis {fit.name}, on the scale of each part's link, with standard errors and Wald "
-            "tests. Each category is measured from its first level."
-            + f" The {long.sum():,} coefficients of {left_out} are not printed."
-            * bool(left_out),
-            [
-                *_part_column(fit, rows),
-                text_column("Term", rows["term"]),
-                number_column("Estimate", rows["estimate"], numbers.each_significant),
-                number_column("SE", rows["std_error"], numbers.each_significant),
-                number_column("p", rows["p_value"], numbers.p_values),
-                *[text_column("Note", rows["note"])] * bool(rows["note"].notna().any()),
-            ],
-            subject=fit.name,
+        stems = rows["term"].map(lambda term: re.sub(r"\[.*?\](?=:|$)", "", term))
+        long = rows.groupby(["part", stems])["term"].transform("size") > MOST_COEFFICIENTS
+        left_out = f" The {long.sum():,} coefficients of {numbers.listed(stems[long].unique())} are not printed."
+        parts = [part for part in (fit.family.part, fit.family.binomial_part) if part]
+        by_part = {part: rows[~long & (rows["part"] == part)].drop_duplicates("term") for part in parts}
+        terms = list(dict.fromkeys(term for own in by_part.values() for term in own["term"]))
+        columns = [text_column("Term", terms)]
+        for part, own in by_part.items():
+            own, group = own.set_index("term").reindex(terms), fit.part(part).capitalize() * (len(parts) > 1)
+            columns += [
+                number_column("Estimate", own["estimate"], numbers.each_significant, group),
+                number_column("SE", own["std_error"], numbers.each_significant, group),
+                number_column("p", own["p_value"], numbers.p_values, group),
+                *[text_column("Note", own["note"], group)] * bool(own["note"].notna().any()),
+            ]
+        caption = (
+            f"Coefficients of analysis {fit.name}, on the scale of the link, with standard errors and Wald tests. "
+            f"Each category is measured from its reference level.{left_out * bool(long.any())}"
         )
+        yield Table("coefficients", caption, columns, subject=fit.name)
 
 
 def fit_checks(results: Results) -> Iterator[Table]:

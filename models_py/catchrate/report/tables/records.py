@@ -31,7 +31,7 @@ def ledger(results: Results) -> Iterator[Table]:
         [
             outline_column("Input", rows["input"]),
             text_column("Stage", stages),
-            text_column("Reason", reasons),
+            *[text_column("Reason", reasons)] * any(reasons),
             number_column("Rows", rows["rows"], numbers.whole),
         ],
         bold_rows=rows.index[rows["stage"] == "used"].tolist(),
