@@ -16,7 +16,7 @@ RUN = $(BIN)/catchrate run "$$STUDY" --out $(OUT_DIR) $(if $(DATA),--data "$$DAT
 READY := $(VENV)/installed $(if $(subst $(EXAMPLE),,$(STUDY)),,$(EXAMPLE))
 
 .DEFAULT_GOAL := help
-.PHONY: help report load check transform estimate sql dbt-docs test lint benchmark validate clean
+.PHONY: help report load check transform estimate sql dbt-docs test examples lint benchmark validate clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.* ## /\1|/p' Makefile | awk -F '|' '{printf "  make %-10s %s\n", $$1, $$2}'
@@ -43,6 +43,9 @@ dbt-docs: $(VENV)/installed ## Write dbt's pages on every table and column of th
 
 test: $(VENV)/installed-dev ## Run the tests
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+
+examples: $(VENV)/installed-dev ## Run every example to its paper, and check its tables
+	$(BIN)/python -m pytest -n auto -m examples $(ARGS)
 
 lint: $(VENV)/installed-dev ## Run ruff and mypy
 	$(BIN)/ruff check

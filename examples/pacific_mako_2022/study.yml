@@ -37,11 +37,15 @@ analyses:
     formula: year + quarter + area + gear + lat + lon
     select: stepwise
     # The paper's "standardized" series is the mean fitted catch per set. It is not per 1,000 hooks, and it removes
-    # no change in where or how the fleet fishes. To continue that series, write fitted_per_set.
+    # no change in where or how the fleet fishes. The sensitivity run below gives that series beside this one.
     index: marginal
   regional:
     <<: *zinb
     by: region
+
+checks:
+  sensitivity:
+    as_published: {index: fitted_per_set}
 
 catch:
   coverage_species: [BET, ALB, YFT, SWO]

@@ -220,7 +220,7 @@ def _by_square(logbook: pd.DataFrame) -> pd.DataFrame:
 
 def _truth(sim: Simulation, first_year: int) -> Files:
     return {
-        "true_index.csv": sim.index.loc[first_year:].round(4).reset_index(),
+        "true_index.csv": sim.index_from(first_year).round(4).reset_index(),
         "true_catch.csv": sim.true_catch.round().astype(int).reset_index(),
     }
 

@@ -26,9 +26,13 @@ class Simulation:
     @cached_property
     def index(self) -> pd.Series:
         """The true marginal index: the expected catch per 1,000 hooks if all the sets were made in each year."""
-        effects = self.truth["effects"].to_numpy()
+        return self.index_from(self.fleet.years[0])
+
+    def index_from(self, first_year: int) -> pd.Series:
+        """The same, for a study that has only the sets of this year and later."""
+        effects = self.truth["effects"].to_numpy()[self.sets["year"] >= first_year]
         index = [self.model.cpue(effects + year).mean() for year in np.log(self.fleet.by_year(self.fleet.trend))]
-        return pd.Series(index, pd.Index(self.fleet.years, name="year"), name="index")
+        return pd.Series(index, pd.Index(self.fleet.years, name="year"), name="index").loc[first_year:]
 
     @property
     def relative(self) -> pd.Series:
