@@ -151,7 +151,7 @@ def areas(
     ] = None,
     grid: Annotated[
         float | None,
-        typer.Option(metavar="DEGREES", min=0.05, max=90, help="Between lines. Default: 5, or less for small grounds."),
+        typer.Option(metavar="DEGREES", min=0.05, max=90, help="Between lines. Default: by the size of the grounds."),
     ] = None,
     analysis: Analysis = None,
     out: Out = None,

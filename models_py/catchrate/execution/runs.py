@@ -59,7 +59,7 @@ def execute(stages: Sequence[Stage], study: Study, request: Request, progress: P
 def prepared(
     stages: Sequence[Stage], study: Study, request: Request, progress: Progress
 ) -> Iterator[DuckDBPyConnection]:
-    """The warehouse as these stages leave it, to be read. What is kept for reruns is used, and no output is replaced."""
+    """The warehouse as these stages leave it, to be read. It reuses what was kept, and replaces no output."""
     inputs = _hash_inputs(study, request)
     with claim(request.out) as folder:
         run = _Run(study, request, folder, progress, inputs, request.replicates)

@@ -25,8 +25,8 @@ from catchrate.suggest import Suggestion, sets
 from catchrate.suggest.area_figures import area_figures
 
 USUAL_COUNT = 4
-GRIDS = (5.0, 1.0, 0.25, 0.05)  # the first that puts LEAST_LINES across the grounds
-LEAST_LINES = 5
+GRIDS = (5.0, 1.0, 0.5, 0.25, 0.1)  # the first that puts LEAST_LINES across the grounds
+LEAST_LINES = 20
 _AREA = Term((Variable("area"),))
 
 
@@ -63,8 +63,8 @@ class Areas:
 
         source = f"the model of analysis {key}" if key else "a plain model, since the study has no analysis"
         introduction = [
-            f"GLM-tree on {len(sample):,} of the {sets.count_of(db):,} used sets, with lines every {grid:g}° and "
-            f"{source}: {_described(model)}."
+            f"GLM-tree on {len(sample):,} of the {sets.count_of(db):,} used sets, with lines every {grid:g}° (--grid) "
+            f"and {source}: {_described(model)}."
         ]
         introduction += [f"Left out of the model: {numbers.listed(left_out)}."] * bool(left_out)
         if len(tree.bounds) == 1:

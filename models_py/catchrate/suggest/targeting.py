@@ -96,13 +96,10 @@ class Targeting:
             return list(dict.fromkeys(named))
         if self.columns.trip in at_hand:
             group = [name for name in ("vessel", self.columns.trip) if name and name in at_hand]
-            lasting = f"(from {_VALID} select max(year) - min(year) as years where {sets.filled(group)} group by {_sql(group)})"
+            lasting = f"(select max(year) - min(year) as years from {_VALID} group by {_sql(group)})"
             # Trips may be numbered afresh each year.
-            return (
-                [*group, "year"]
-                if sets.count_of(db, "years > 1", lasting) > 0.1 * sets.count_of(db, "true", lasting)
-                else group
-            )
+            renumbered = sets.count_of(db, "years > 1", lasting) > 0.1 * sets.count_of(db, "true", lasting)
+            return [*group, "year"] if renumbered else group
         for group in (["vessel", "year", "month"], ["year", "month", "lat", "lon"]):
             if set(group) <= at_hand:
                 return group
@@ -127,7 +124,7 @@ def _refuse_negative(db: DuckDBPyConnection, names: Sequence[str]) -> None:
         )
         for file, line, value in db.execute(query).fetchall():
             raise DataError(
-                f"{file}, line {line}: {name} is {value:g}, which cannot be a catch. If it stands for an unknown value, "
+                f"{file}, line {line}: {name} is {value:g}, which cannot be a catch. If it stands for unknown, "
                 f"add missing: {{{name}: [{value:g}]}} to inputs.sets. If {name} is no species, give --species."
             )
 
@@ -137,10 +134,11 @@ def _totals(db: DuckDBPyConnection, names: Sequence[str], group: Sequence[str]) 
     totals = ", ".join(f"fsum(coalesce({identifier(name)}, 0) order by {identifier(name)})" for name in names)
     return db.execute(
         f"""with totals as (
-                select {_sql(group)}, row_number() over (order by {_sql(group)}) as "its number", [{totals}] as "by species"
+                select {_sql(group)}, [{totals}] as "by species", row_number() over (order by {_sql(group)}) as "its id"
                 from {_VALID} group by {_sql(group)} having list_sum("by species") > 0
             )
-            select "its number" as "group", year, count(*) as sets, sum(hooks::double) as hooks, sum(catch::double) as catch,
+            select "its id" as "group", year, count(*) as sets,
+                sum(hooks::double) as hooks, sum(catch::double) as catch,
                 any_value(list_transform("by species", lambda caught: caught / list_sum("by species"))) as shares
             from marts.sets inner join totals using ({_sql(group)})
             group by 1, 2 order by 1, 2"""

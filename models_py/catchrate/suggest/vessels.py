@@ -113,7 +113,8 @@ class Vessels:
         self, db: DuckDBPyConnection, study: Study, window: str, columns: Sequence[str], reference: survey.Survey
     ) -> Sample:
         sets.count_of(db, self._window(study))
-        rows = f"(from marts.sets where {window} and {sets.filled(columns)} qualify max(catch) over (partition by year) > 0)"
+        rows = f"""(from marts.sets where {window} and {sets.filled(columns)}
+                    qualify max(catch) over (partition by year) > 0)"""
         years, vessels = db.execute(f"select count(distinct year), count(distinct vessel) from {rows}").fetchall()[0]
         inside = f" where {shown(self.where)}" if self.where else ""
         if years < LEAST_YEARS:
@@ -123,7 +124,7 @@ class Vessels:
             )
         if vessels <= LEAST_VESSELS:
             raise CatchrateError(
-                f"The used sets{inside} in the survey's years are of {numbers.counted(vessels, 'vessel')}, and at least "
+                f"The used sets{inside} in the survey's years are of {numbers.counted(vessels, 'vessel')}, and "
                 f"{LEAST_VESSELS} are always kept, so there is nothing to choose. Widen --where or the filters."
             )
         return read_sets(db, study, columns, rows).sample
@@ -148,7 +149,8 @@ def _by_set(
     dated = "date" in sets.columns_at_hand(db)
     # Within a day the file's order stands. Without dates it may be by catch, so no run is tested.
     order = f"year, month, {'date, ' * dated}row_id"
-    rows = f"""(select *, row_number() over (order by {order}) as "in time", {"(date is not null)::int" if dated else 0} as "is dated"
+    rows = f"""(select *, row_number() over (order by {order}) as "in time",
+                    {"(date is not null)::int" if dated else 0} as "is dated"
                 from marts.sets where {sets.filled(columns)})"""
     sample = read_sets(db, study, [*columns, "in time", "is dated"], rows).sample
     # With an effect of its own, a vessel that logs nothing would be expected to.
@@ -157,7 +159,7 @@ def _by_set(
     vessel, years = sample.category("vessel"), np.array(sample.year.levels, int)[sample.year.codes]
     by_vessel = np.lexsort((np.asarray(sample.columns["in time"]), vessel.codes))
     own = np.split(by_vessel, np.cumsum(np.bincount(vessel.codes))[:-1])
-    runs = zero_runs([sample.catch[rows] for rows in own], [chance[rows] for rows in own])
+    runs = zero_runs(*(values[by_vessel] for values in (vessel.codes, sample.year.codes, sample.catch > 0, chance)))
     catches = {name: (sample.catch[rows], years[rows]) for name, rows in zip(vessel.levels, own, strict=True)}
     return catches, dict(zip(vessel.levels, runs, strict=True))
 
@@ -203,7 +205,7 @@ def _cautions(
     if doubtful := [name for name, verdict in verdicts.items() if verdict == KEPT and runs[name].unlikely]:
         yield f"Kept, though they have unlikely runs of zeros: {numbers.listed(doubtful)}. Look at their catch by set."
     if "date" not in sets.columns_at_hand(db):
-        yield "The sets have no dates, so runs of zeros were not tested. Within a month, the figure has the file's order."
+        yield "The sets have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
     unnamed = sets.count_of(db, "vessel is null")
     yield (
         f"The filter keeps {sets.count_of(db, rule):,} of {sets.count_of(db):,} sets."
