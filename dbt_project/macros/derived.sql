@@ -1,8 +1,8 @@
 {# The rows of a table or CTE with the study's derived columns. Each may use those before it. #}
-{% macro with_derived(rows, derived) -%}
+{% macro with_derived(rows, derived, for_windows) -%}
     with derived_0 as (
         select * from {{ rows }}
-        {%- if study().has_windows %}
+        {%- if for_windows %}
         -- A window function breaks ties by the order in which rows reach it, so that order must not be the file's.
         order by columns(* exclude (row_id, file, line)), row_id
         {%- endif %}

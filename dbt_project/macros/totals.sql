@@ -1,6 +1,7 @@
-{# sum(), but added from the smallest value up, so that even its last digit does not depend on the order of rows. #}
+{# sum(), but such that even its last digit does not depend on the order of rows: the whole parts are added, and the
+   fractions as whole numbers of 2^-62, so that nothing is rounded on the way. #}
 {% macro total(value) -%}
-    list_sum(list_sort(list({{ value }})))
+    (sum(floor({{ value }})) + sum(try_cast(({{ value }} - floor({{ value }})) * 2^62 as bigint)) / 2^62)
 {%- endmacro %}
 
 {% macro mean(value) -%}

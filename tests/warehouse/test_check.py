@@ -1,8 +1,10 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+import catchrate
 from catchrate.errors import DataError, StudyError
 
 STUDY = "inputs: {sets: {path: sets.csv, covariates: {depth: number}, where: year > 2000}}\n"
@@ -20,6 +22,15 @@ def test_too_many_invalid_rows_are_refused_with_a_line_a_value_and_the_next_step
         'sets.csv, line 17: hooks is "2,4OO", which is not a number.\n'
         "1 of 16 rows (6.2%) are invalid, above max_invalid (5%). Correct them, or raise max_invalid in study.yml."
     )
+
+
+def test_a_refused_run_lists_the_rows_to_correct(tmp_path):
+    (tmp_path / "study.yml").write_text(STUDY, encoding="utf-8")
+    (tmp_path / "sets.csv").write_text(sets(1, "2020,0,-1,50", "2020,100,,50")["sets.csv"], encoding="utf-8")
+    with pytest.raises(DataError):
+        catchrate.run(tmp_path / "study.yml", jobs=1)
+    listed = pd.read_csv(tmp_path / "output" / "partial" / "tables" / "exclusions.csv")
+    assert listed[["line", "reason"]].to_numpy().tolist() == [[3, "hooks is not above 0"], [4, "catch is empty"]]
 
 
 def test_exactly_max_invalid_is_allowed_with_a_warning(build):

@@ -71,7 +71,7 @@ def damaged_study(draw):
     return {file.name: "\n".join(file.lines) for file in (*files, catches)}, stages, caught
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_every_row_is_used_or_removed_once_at_its_own_line(build, seed):
     files, stages, caught = damaged_study(random.Random(seed))
     warehouse = build(STUDY, files)

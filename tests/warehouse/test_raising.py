@@ -124,12 +124,15 @@ def test_an_earlier_series_keeps_its_gaps(warehouse):
 
 def test_given_coverage_and_the_weight_of_the_mean_length(build):
     study = """
-        inputs: {sets: sets.csv, logbook: sets.csv, coverage: coverage.csv, lengths: lengths.csv}
+        inputs: {sets: sets.csv, logbook: effort.csv, coverage: coverage.csv, lengths: lengths.csv}
+        areas: {N: lat >= 0, S: lat < 0}
         catch:
           weight: {a: 1.0e-5, b: 3, mean_of: lengths, by: constant}
           estimates: {nominal: {method: nominal_cpue}}
     """
-    warehouse = build(study, FILES | {"coverage.csv": "year,coverage\n2010,0.25\n2011,0\n2016,85"})
+    files = {"coverage.csv": "year,coverage\n2010,0.25\n2011,0\n2016,85", "effort.csv": SETS + "2010,,500,0"}
+    warehouse = build(study, FILES | files)
+    assert "effort.csv, line 6" in warehouse.warning("The logbook has no position")
     raised = warehouse.by_key("select year, raised_effort from marts.raised_effort")
     assert raised == pytest.approx({2010: 4, 2011: None, 2016: 1 / 85})
     assert warehouse.rows("select distinct weight_kg from marts.mean_weights") == [

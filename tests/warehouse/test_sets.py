@@ -167,7 +167,8 @@ def test_filter_stages_follow_each_year_through_each_filter(warehouse):
     assert warehouse.warning("leave no set in 2021")
 
 
-def test_the_order_of_rows_changes_no_digit_and_no_window(build, warehouse):
+def test_neither_the_order_of_rows_nor_dbts_variables_change_a_digit(build, warehouse, monkeypatch):
+    monkeypatch.setenv("DBT_EMPTY", "true")
     backward = build(STUDY, {"sets.csv": "\n".join([HEADER, *reversed(ROWS)])})
     for table in ("marts.strata", "marts.nominal_cpue", "results.filter_stages", "results.row_counts"):
         assert backward.rows(f"from {table}") == warehouse.rows(f"from {table}")

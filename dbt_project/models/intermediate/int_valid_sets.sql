@@ -14,4 +14,4 @@ adjusted as (
     from placed
 )
 
-select * from ({{ with_derived('adjusted', study().derived.sets) }})
+select * from ({{ with_derived('adjusted', study().derived.sets, for_windows=study().has_windows) }})

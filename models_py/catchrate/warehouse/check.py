@@ -27,6 +27,10 @@ _FAILURES = """
     );
     comment on table raw.failures is 'Each rule that a row of an input breaks. Written by the check stage.'"""
 
+_INVALID = """
+    select input, file, line, 'invalid' as stage, reason, detail from raw.failures
+    qualify rule = min(rule) over (partition by input, row_id) order by input, row_id"""
+
 
 def check(ctx: Context) -> None:
     """Validate every input, and then refuse the data if too much of one is invalid."""
@@ -34,8 +38,13 @@ def check(ctx: Context) -> None:
     results.write(ctx.db, "expectations", pd.DataFrame())
     results.forget_warnings(ctx.db, "check")
     checked = {name: _validate(ctx, name) for name in INPUTS if has_table(ctx.db, "raw", name)}
-    for name, rows in checked.items():
-        _judge(ctx.db, ctx.study, name, rows)
+    try:
+        for name, rows in checked.items():
+            _judge(ctx.db, ctx.study, name, rows)
+    except DataError:
+        # dbt will not get to list the rows that the user is asked to correct.
+        results.write(ctx.db, "exclusions", ctx.db.sql(_INVALID).df())
+        raise
 
 
 def _validate(ctx: Context, name: str) -> int:

@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import TextIO
+from typing import TextIO, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
-Table = pd.DataFrame | DuckDBPyRelation
+Table: TypeAlias = pd.DataFrame | DuckDBPyRelation
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BATCH_ROWS = 20_000

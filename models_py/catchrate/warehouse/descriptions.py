@@ -15,7 +15,8 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
     """Give each table's YAML the columns that it turned out to have, and copy the descriptions into the warehouse."""
-    glossary = _glossary(study, project)
+    glossary = yaml.load((project / "columns.yml").read_text(encoding="utf-8"), _LOADER)
+    of_records = glossary | _study_columns(study)
     built = {
         (schema, table): columns
         for schema, table, columns in db.sql(
@@ -35,7 +36,8 @@ def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
         for key, table in tables:
             if key in built:
                 declared = {column["name"]: column for column in table.get("columns", ())}
-                table["columns"] = [declared.get(name) or _column(name, glossary) for name in built[key]]
+                meanings = of_records if {"row_id", "line", "year"} <= set(built[key]) or key[0] == "raw" else glossary
+                table["columns"] = [declared.get(name) or _column(name, meanings) for name in built[key]]
                 comments += _comments(key, table, "view" if key in views else "table")
         if path.parent.name != "results":
             text = yaml.dump(document, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, width=120)
@@ -43,18 +45,15 @@ def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
     db.execute(";".join(["begin", *comments, "commit"]))
 
 
-def _glossary(study: Study, project: Path) -> dict[str, str]:
+def _study_columns(study: Study) -> dict[str, str]:
     covariates = {name: kind for given in study.inputs.by_key.values() for name, kind in given.all_covariates.items()}
-    return (
-        yaml.load((project / "columns.yml").read_text(encoding="utf-8"), _LOADER)
-        | {name: f"A covariate of the study: a {kind}." for name, kind in covariates.items()}
-        | {name: f"A {one.type} that the study derives." for name, one in study.derived.items()}
-    )
+    derived = {name: f"A {one.type} that the study derives." for name, one in study.derived.items()}
+    return {name: f"A covariate of the study: a {kind}." for name, kind in covariates.items()} | derived
 
 
 def _column(name: str, glossary: dict[str, str]) -> dict[str, Any]:
     text = f"The cell of {name.removesuffix('_text')}, as the file has it." if name.endswith("_text") else None
-    return {"name": name, "description": text or glossary[name], "quote": True}
+    return {"name": name, "description": text or glossary.get(name, ""), "quote": True}
 
 
 def _comments(key: tuple[str, str], table: dict[str, Any], kind: str) -> list[str]:

@@ -1,7 +1,10 @@
 """OUT/dbt: the bundled project with this study's settings, and the build that a run makes of it."""
 
+import os
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -54,7 +57,7 @@ def build(db: DuckDBPyConnection, project: Path, one_thread: bool) -> list[Fault
         db.execute(
             f"{'set threads = 1;' * one_thread} set enable_external_access = false; set lock_configuration = true"
         )
-    with TemporaryDirectory(dir=project.parent) as scratch:
+    with TemporaryDirectory(dir=project.parent) as scratch, _without_dbt_variables():
         _write_profile(Path(scratch), "run", SETTINGS)
         arguments = ["build", "--project-dir", str(project.absolute()), "--target", "run"]
         for option in ("--profiles-dir", "--target-path", "--log-path"):
@@ -81,6 +84,16 @@ def error_for(faults: list[Fault]) -> Exception:
         "Check the values that it names, in the study's expressions and in the files. "
         "To see the failing SQL, run dbt build in the folder partial/dbt of the output."
     )
+
+
+@contextmanager
+def _without_dbt_variables() -> Iterator[None]:
+    """Variables that the user set for another dbt project, such as DBT_EMPTY, would change what is built."""
+    hidden = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("DBT_")}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
 
 
 def _write_profile(folder: Path, target: str, config: dict[str, Any]) -> None:

@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND
-from catchrate.warehouse.phrases import spans, years_of
+from catchrate.warehouse.phrases import find, spans, years_of
 from catchrate.warehouse.settings import Columns, coverage_source, weight_of
 from catchrate.warehouse.sql import literal
 
@@ -22,7 +22,7 @@ def raising(db: DuckDBPyConnection, study: Study, columns: Columns) -> Iterator[
     elif study.catch or study.inputs.coverage or study.inputs.task1:
         yield "coverage", _not_raised(study)
     if study.inputs.logbook:
-        yield from (("logbook", message) for message in _effort(db))
+        yield from (("logbook", message) for message in _effort(db, study))
     yield from (("weight", message) for message in _weights(db, study, columns))
 
 
@@ -78,7 +78,13 @@ def _species(db: DuckDBPyConnection, study: Study, columns: Columns) -> Iterator
             )
 
 
-def _effort(db: DuckDBPyConnection) -> Iterator[str]:
+def _effort(db: DuckDBPyConnection, study: Study) -> Iterator[str]:
+    unplaced = find(db, "intermediate.int_valid_logbook", "area is null and area_undecided")
+    if unplaced and coverage_source(study) != "task1":  # with Task 1, the lower coverage makes up for them
+        yield (
+            f"The logbook has no position for {unplaced}. That effort is in no area and is not raised, so the catch "
+            "is too low by its share. Fill in the positions, or lower the coverage by that share."
+        )
     query = """
         select unnest(range(min(year), max(year))) from marts.raised_effort union select year from marts.strata
         except select year from marts.raised_effort"""

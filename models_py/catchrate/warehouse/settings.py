@@ -87,10 +87,11 @@ def _derivable(derived: Mapping[str, Derived], columns: list[str]) -> Iterator[s
 
 
 def _derived(study: Study, name: str, one: Derived) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": name, "kind": one.kind, "has_window": False}
     if one.expression is None:
         centres = [{"label": label, "shares": shares} for label, shares in one.centres.items()]
-        return {"name": name, "kind": one.kind, "composition": one.composition, "group": one.group, "centres": centres}
-    entry = {"name": name, "kind": one.kind, "expression": one.expression, "has_window": has_window(one.expression)}
+        return entry | {"composition": one.composition, "group": one.group, "centres": centres}
+    entry |= {"expression": one.expression, "has_window": has_window(one.expression)}
     if one.cut:
         return entry | {"breaks": one.breaks, "labels": one.labels}
     return entry | {"is_numeric": bool(_NUMERIC.fullmatch(result_type(one.expression, study.column_types)))}

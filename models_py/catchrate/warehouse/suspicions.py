@@ -49,8 +49,8 @@ def _repeats(db: DuckDBPyConnection, name: str) -> Iterator[str]:
         where row_id in (select row_id from hashed join firsts using (cells) where row_id > first))"""
     if found := find(db, repeated, "true"):
         yield (
-            f"An earlier row of {name} is repeated, identical in every column that the study reads, by {found}. "
-            "All are kept. If they are the same set entered twice, remove them, or give the sets a set_id."
+            f"{name} has duplicates: {found}, identical to an earlier row in every column that the study reads. "
+            "Such rows are kept. Remove any set that was entered twice, or give the sets a set_id."
         )
 
 
@@ -115,14 +115,14 @@ def _outliers(db: DuckDBPyConnection, study: Study, name: str) -> Iterator[str]:
         elif column in ("year", "lat"):
             low, high = usual_range(values, 10, skewed=True)
         else:
-            mostly_zero = np.count_nonzero(values) < len(values) / 2
+            mostly_zero = int(np.count_nonzero(values)) < len(values) / 2
             low, high = usual_range(
                 values, typical * (5 if mostly_zero else 0.5), skewed=mostly_zero or column == "hooks"
             )
         if found := find(db, rows, f"{identifier(column)} not between {literal(low)} and {literal(high)}"):
             yield (
-                f"{column} lies far outside the rest ({low:g} to {high:g}) in {found}. They are kept. Look for a wrong "
-                f"unit, sign or decimal point, or a code for a missing value, which inputs.{name}.missing can name."
+                f"{column} lies far outside the rest ({low:g} to {high:g}) in {found}. Such rows are kept. Look for "
+                f"a wrong unit, sign or decimal point, or a missing-value code to list in inputs.{name}.missing."
             )
 
 
@@ -135,8 +135,8 @@ def _longitudes(db: DuckDBPyConnection, study: Study, name: str) -> Iterator[str
     if span := mirrored(lon):
         suspect = f"{_WEST_EAST} between {literal(span[0])} and {literal(span[1])}"
         yield (
-            f"lon may have the wrong sign in {find(db, rows, suspect)}: they lie far from the rest, and would lie "
-            "among them with the other sign. They are kept. West is negative: check them."
+            f"lon may have the wrong sign in {find(db, rows, suspect)}: far from the rest, but among them "
+            "with the other sign. Such rows are kept. West is negative: check the file."
         )
     # The way of writing longitude whose seam does not run through the fishing ground.
     rest = {way: _values(db, f"(from {rows} where not ({suspect}))", way) for way in (_WEST_EAST, _EASTWARD)}
@@ -144,7 +144,7 @@ def _longitudes(db: DuckDBPyConnection, study: Study, name: str) -> Iterator[str
     way = min(widths, key=widths.__getitem__)
     low, high = usual_range(rest[way], 10, skewed=True)
     if found := find(db, rows, f"{way} not between {literal(low)} and {literal(high)} and not ({suspect})"):
-        yield f"lon lies far outside the rest in {found}. They are kept. Look for a wrong sign or decimal point."
+        yield f"lon lies far outside the rest in {found}. Such rows are kept. Look for a wrong sign or decimal point."
     in_formula = any("lon" in analysis.columns for analysis in study.analyses.values())
     if (
         name == "sets"

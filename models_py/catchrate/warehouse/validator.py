@@ -40,7 +40,8 @@ class Validator:
     def failures(self, frame: pd.DataFrame) -> list[np.ndarray]:
         """For each rule, the index values of the rows that break it."""
         with _quiet():
-            outcome = self._batches.get_batch({"dataframe": frame}).validate(self._suite, result_format=_EVERY_FAILURE)
+            batch = self._batches.get_batch({"dataframe": frame})
+            outcome: Any = batch.validate(self._suite, result_format=_EVERY_FAILURE)
         by_number = {result.expectation_config.meta["number"]: result for result in outcome.results}
         return [_failed_rows(by_number[number], rule) for number, rule in enumerate(self._rules)]
 

@@ -1,0 +1,118 @@
+"""What the manual tells a dbt user, done on the output of the bundled example."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import duckdb
+import pytest
+
+from catchrate.warehouse.database import FILE_NAME, column_types, connect_read_only
+from catchrate.warehouse.results import declared
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "warehouse.md").read_text(encoding="utf-8")
+*TRACING, OWN_MODEL = re.findall(r"```sql\n(.*?)```", MANUAL, re.S)
+UNDESCRIBED = """
+    select schema_name, table_name, column_name from duckdb_columns() where not internal and coalesce(comment, '') = ''
+    union all select schema_name, table_name, null from duckdb_tables() where comment is null
+    union all select schema_name, view_name, null from duckdb_views() where not internal and comment is null"""
+
+
+def query(out, sql):
+    with closing(connect_read_only(out / FILE_NAME)) as db:
+        return db.sql(sql).fetchall()
+
+
+def dbt(*arguments, cwd):
+    program = shutil.which("dbt", path=Path(sys.executable).parent)
+    done = subprocess.run([program, *arguments], cwd=cwd, capture_output=True, encoding="utf-8", check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def rebuilt(example_run, once):
+    """A moved copy of the output, after plain dbt has built it again with the manual's model."""
+
+    def build(out):
+        shutil.copytree(example_run / "dbt", out / "dbt")
+        shutil.copyfile(example_run / FILE_NAME, out / FILE_NAME)
+        (out / "dbt" / "models" / "marts" / "vessel_years.sql").write_text(OWN_MODEL, encoding="utf-8")
+        (out / "build.log").write_text(dbt("build", cwd=out / "dbt"), encoding="utf-8")
+        dbt("docs", "generate", "--project-dir", "dbt", "--profiles-dir", "dbt", cwd=out)
+
+    return once("rebuilt by dbt", build)
+
+
+def test_plain_dbt_gives_the_same_tables_with_no_warning(example_run, rebuilt):
+    built = [f"results.{table.name}" for table in declared().values() if table.built_by_dbt]
+    marts = query(
+        example_run, "select 'marts.' || table_name from information_schema.tables where table_schema = 'marts'"
+    )
+    for table in [*built, *(name for (name,) in marts)]:
+        assert query(rebuilt, f"from {table} order by all") == query(example_run, f"from {table} order by all")
+    log = (rebuilt / "build.log").read_text(encoding="utf-8")
+    assert "PASS read_equals_used_plus_removed" in log
+    assert "WARNING" not in log
+
+
+def test_the_manuals_own_model_is_built(rebuilt):
+    expected = query(rebuilt, "select count(distinct (vessel, year)) from marts.sets")
+    assert query(rebuilt, "select count(nominal) from marts.vessel_years") == expected
+
+
+def test_every_table_and_column_has_a_description(example_run, rebuilt):
+    assert query(example_run, UNDESCRIBED) == []
+    assert {table for _, table, _ in query(rebuilt, UNDESCRIBED)} == {"vessel_years"}
+
+    manifest, catalog = (
+        json.loads((rebuilt / "dbt/target" / f"{name}.json").read_bytes()) for name in ("manifest", "catalog")
+    )
+    del catalog["nodes"]["model.catchrate.vessel_years"]
+    for kind in ("nodes", "sources"):
+        assert catalog[kind]
+        for key, table in catalog[kind].items():
+            documented = manifest[kind][key]
+            assert documented["description"], key
+            assert {name for name, column in documented["columns"].items() if column["description"]} == set(
+                table["columns"]
+            )
+
+
+def test_result_tables_have_their_declared_columns(example_run):
+    with closing(connect_read_only(example_run / FILE_NAME)) as db:
+        for table in declared().values():
+            expected = [(column.name, column.data_type.upper()) for column in table.columns]
+            assert list(column_types(db, "results", table.name).items()) == expected
+
+
+def test_a_dbt_test_fails_when_a_row_is_unaccounted_for(rebuilt, tmp_path):
+    shutil.copytree(rebuilt, tmp_path / "out")
+    with closing(duckdb.connect(tmp_path / "out" / FILE_NAME)) as db:
+        db.execute("update results.row_counts set rows = rows + 1 where stage = 'invalid'")
+    with pytest.raises(AssertionError, match=r"(?s)FAIL \d+ each_removed_row_is_listed.*FAIL 1 read_equals_used"):
+        dbt("test", cwd=tmp_path / "out" / "dbt")
+
+
+def test_the_manuals_queries_trace_an_index_value_to_its_lines(example_run):
+    [(_, nominal, sets, hooks, catch)], coefficients, used, left_out = (query(example_run, sql) for sql in TRACING)
+    assert coefficients
+    assert (len(used), sum(row[2] for row in used), sum(row[3] for row in used)) == pytest.approx((sets, hooks, catch))
+    assert nominal == pytest.approx(catch / hooks * 1000)
+
+    lines = (example_run.parent / used[0][0]).read_text(encoding="utf-8").splitlines()
+    assert all({hooks, catch} <= set(lines[line - 1].split(",")) for _, line, _, _, hooks, catch in used)
+    of_the_year = {number for number, line in enumerate(lines, 1) if "2015-" in line}
+    assert {row[1] for row in used + left_out} == of_the_year
+
+
+def test_the_manual_promises_only_columns_that_exist():
+    page = (Path(__file__).parents[2] / "docs" / "tables.md").read_text(encoding="utf-8")
+    promised = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", page, re.M)
+    assert len(promised) > 15
+    for name, columns in promised:
+        assert set(columns.split(", ")) <= {column.name for column in declared()[name].columns}, name
