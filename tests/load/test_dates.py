@@ -38,6 +38,10 @@ def test_a_month_alone_and_months_in_other_languages_are_read():
     assert read("200503", "199811") == [date(2005, 3, 1), date(1998, 11, 1)]
 
 
+def test_a_day_above_twelve_settles_the_order_in_any_century():
+    assert read("04/03/1935", "25/03/1935") == [date(1935, 3, 4), date(1935, 3, 25)]
+
+
 def test_a_date_that_does_not_fit_its_column_is_unreadable_and_not_turned_round():
     assert read("25/03/2005", "26/03/2005", "03/27/2005", "30/02/2005")[2:] == [None, None]
 

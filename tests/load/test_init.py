@@ -7,12 +7,11 @@ from catchrate.commands.init import draft
 from catchrate.errors import DataError
 from catchrate.study.document import parse_document
 
-MESSY = (
-    "Observer sets\nTrip No;Set No;Set Date;Lat Deg;Lat Min;NS;Longitude;Hooks (1000s);Mako;Temp: °C #1;File\n"
-    + "".join(
-        f"T{i // 5};{i % 5};{1 + i % 12:02}/{1 + i % 11:02}/{2005 + i % 3};{i % 30};30;S;{175 + i % 10},5;2,{i % 9};{i * i % 7 or ''};2{i % 9},5;a\n"
-        for i in range(60)
-    )
+HEADER = "Trip No;Set No;Set Date;Lat Deg;Lat Min;NS;Longitude;Hooks (1000s);Mako;Temp: °C #1;File"
+MESSY = f"Observer sets\n{HEADER}\n" + "".join(
+    f"T{i // 5};{i % 5};{1 + i % 12:02}/{1 + i % 11:02}/{2005 + i % 3};{i % 30};30;S;{175 + i % 10},5;"
+    f"2,{i % 9};{i * i % 7 or ''};2{i % 9},5;a\n"
+    for i in range(60)
 )
 
 

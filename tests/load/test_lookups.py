@@ -2,7 +2,12 @@ import pytest
 
 from catchrate.errors import DataError
 
-SETS = "vessel,date,lat,lon,hooks,catch\nA,2005-01-09,0.1,-179,1,1\nb,2005-02-09,-0.1,179,1,1\nC,2005-01-09,5,-179,1,1\nA,2005-03-01,,,1,1\n"
+SETS = """vessel,date,lat,lon,hooks,catch
+A,2005-01-09,0.1,-179,1,1
+b,2005-02-09,-0.1,179,1,1
+C,2005-01-09,5,-179,1,1
+A,2005-03-01,,,1,1
+"""
 
 
 @pytest.fixture

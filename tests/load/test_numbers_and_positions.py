@@ -95,6 +95,7 @@ def test_a_position_may_be_in_several_columns(load_sets):
         (None, "lat"),
         (None, None),
     ]
+    assert "columns: {lat: [deg, ns]}" in load_sets(content, columns={"lat": "deg"}).warnings
 
 
 @pytest.mark.parametrize("cells", [("35.30", "-0.45"), ("3530", "-45")])

@@ -118,6 +118,13 @@ def test_a_misspelt_species_is_refused_and_not_a_catch_of_zero(load_study):
         load_study(*long_form("T1,1,Shortfin mako,2\n", species="Shortfin maco"))
 
 
+def test_a_long_table_is_never_added_up_over_all_species_unasked(load_study):
+    study, files = long_form("T1,1,SMA,2\nT1,1,BSH,3\n", where="catch > 0")
+    assert load_study(study, files).column("catch", "catches") == [2]
+    with pytest.raises(DataError, match='no column "species". Did you mean Species Name'):
+        load_study(study, {"c.csv": files["c.csv"].replace("species", "Species Name")})
+
+
 def test_each_kind_of_input_is_stored_in_its_unit(load_study):
     files = {
         "book.csv": "year,hooks,catch,bet,alb,swo\n2004,1,?,1500,,9\n2005,1,2.5,1500,500,9\n",

@@ -28,9 +28,9 @@ def open_source(path: Path, name: str, request: Request) -> Table:
 
 def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Warn) -> tuple[Plan, str]:
     """Stage a file. Returns its plan, and the query for its rows, whose in_study is still without `where`."""
-    for doubt in table.doubts:
-        warn(doubt)
     plan = LAYOUTS[request.source.layout].plan(table, request)
+    for doubt in (*table.doubts, *plan.doubts):
+        warn(doubt)
     _add_covariates(table, request, plan)
     typed = Typist(db, table, request.source, plan.fields, warn).query()
     helpers = "".join(f", {sql} as {identifier(name)}" for name, sql in plan.helpers.items())

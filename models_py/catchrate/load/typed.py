@@ -16,6 +16,7 @@ from catchrate.warehouse.sql import identifier, literal
 EMPTY = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "-", "--", "–", "—", ".", "\\n")
 
 _NOUNS = {"number": "a number", "share": "a number", "lat": "a latitude", "lon": "a longitude", "year": "a whole year"}
+_NOUNS["day"] = "a day of the month (if the column is something else, give the input columns: {day: []})"
 _RECORDS = "(from cells where same_header is null and not overflows)"
 
 

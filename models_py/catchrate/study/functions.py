@@ -10,8 +10,8 @@ _TEXT = """
     ascii char_length character_length chr concat concat_ws contains ends_with format hash ilike_escape instr lcase
     left len length levenshtein like_escape lower lpad ltrim md5 nfc_normalize not_ilike_escape not_like_escape ord
     overlay position prefix printf regexp_extract regexp_full_match regexp_matches regexp_replace regexp_split_to_array
-    repeat replace reverse right rpad rtrim split split_part starts_with str_split string_split string_to_array strip_accents
-    strlen strpos substr substring suffix translate trim ucase unicode upper
+    repeat replace reverse right rpad rtrim split split_part starts_with str_split string_split string_to_array
+    strip_accents strlen strpos substr substring suffix translate trim ucase unicode upper
 """
 _DATES = """
     century date_add date_diff date_part date_sub date_trunc datediff datepart datesub datetrunc day dayname dayofmonth

@@ -18,7 +18,8 @@ from catchrate.study.references import check_references
 from catchrate.study.rows import Adjustment, Derived, Filter
 
 FORMAT = 1
-MAX_ENTRIES = 500  # of filters, areas, derived columns, analyses and the like
+MAX_ENTRIES = 500  # of filters, areas, analyses and the like
+MAX_DERIVED = 100  # the time that DuckDB takes to plan them grows with their square
 
 
 class Species(Section):
@@ -40,7 +41,7 @@ class Study(Section):
     filters: tuple[Filter, ...] = Field((), max_length=MAX_ENTRIES)
     areas: dict[PlaceName, Expression] = Field({"all": "true"}, min_length=1, max_length=MAX_ENTRIES)
     regions: dict[PlaceName, Annotated[tuple[str, ...], Listed]] = Field({}, max_length=MAX_ENTRIES)
-    derived: dict[ColumnName, Derived] = Field({}, max_length=MAX_ENTRIES)
+    derived: dict[ColumnName, Derived] = Field({}, max_length=MAX_DERIVED)
     analyses: dict[Name, Analysis] = Field({}, max_length=MAX_ENTRIES)
     catch: Catch | None = None
     checks: Annotated[Checks, BeforeValidator(as_checks)] = Checks()

@@ -100,7 +100,10 @@ def column_order(cells: Sequence[Written], file: str) -> str:
         order: {text for text, day in read.items() if day and FIRST_LIKELY_YEAR <= day.year <= latest}
         for order, read in dates.items()
     }
-    merit = {order: (len(likely[order]), _agreement(cells, dates[order])) for order in orders}
+    merit = {
+        order: (len(likely[order]), _agreement(cells, dates[order]), sum(map(bool, dates[order].values())))
+        for order in orders
+    }
     best = max(orders, key=merit.__getitem__)
     if best in ("dmy", "mdy"):
         _refuse_mixed(cells, file, dates, best)

@@ -1,10 +1,14 @@
 """A user's own table, whose headers are our names or are tied to them by `columns`."""
 
+import re
+
 from catchrate.errors import DataError
 from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
 from catchrate.load.request import KILOGRAMS, LOOKUP, Plan, Request
+from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
 from catchrate.study.columns import PERIOD
+from catchrate.study.expressions import columns_in
 from catchrate.warehouse.sql import identifier, literal
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
@@ -29,6 +33,7 @@ def plan(table: Table, request: Request) -> Plan:
     if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
         fields.pop("quarter", None)
     _refuse_lacking(table, request, plan)
+    _warn_of_unread_parts(table, plan)
     if "catch" in fields:
         plan.values["catch"] = request.to_catch_unit("catch", source.catch_unit or request.catch_unit)
     if request.kind == "lengths":
@@ -50,7 +55,19 @@ def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
                 table, name, f"Say which column it is in {request.key}, as in columns: {{{name}: HEADER}}.{other}"
             )
     if request.kind == "sets" and request.study.inputs.catches and find(table, "catch") is not None:
-        plan.warnings.append(f"select {literal(f'The column catch of {table.name} is not used: inputs.catches is.')}")
+        plan.doubts.append(f"The column catch of {table.name} is not used, since the study has inputs.catches.")
+
+
+def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
+    for name, letters in [("lat", "ns"), ("lon", "ew")]:
+        pattern = f"{letters}|{name}(g|g?itude)?(minutes?|mins?|hem|hemi|hemisphere|dir|direction|{letters})"
+        parts = [header for header in table.header if re.fullmatch(pattern, bare(header))]
+        if parts and name in plan.fields and len(plan.fields[name].columns) == 1:
+            whole = table.header[plan.fields[name].columns[0]]
+            plan.doubts.append(
+                f"{name} in {table.name} is read from {whole} alone. If {' and '.join(parts)} belong to it, give "
+                f"the input columns: {{{name}: [{', '.join([whole, *parts])}]}}."
+            )
 
 
 def _add_landings(table: Table, request: Request, plan: Plan) -> None:
@@ -68,11 +85,14 @@ def _choose_species(table: Table, request: Request, plan: Plan) -> None:
     study, source = request.study, request.source
     names = source.species if request.kind == "catches" else study.coverage_species
     if "species" not in plan.fields:
-        if source.species:
-            raise no_column(table, "species", f"Name it in {request.key}, as in columns: {{species: HEADER}}.")
+        # Adding up every species of a long table would be a wrong catch with no sign of it.
+        unnamed = "species" not in source.columns and any("specie" in bare(header) for header in table.header)
+        if source.species or unnamed:
+            advice = f"Name it in {request.key}, as in columns: {{species: HEADER}}, or write [] to add up every row."
+            raise no_column(table, "species", advice)
         return
     if request.kind == "catches" and not names:
-        if source.where:
+        if source.where and "species" in columns_in(source.where):
             return
         names = tuple(filter(None, [study.species.code, study.species.name, study.species.scientific]))
     if names:
