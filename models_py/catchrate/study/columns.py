@@ -55,7 +55,8 @@ BUILT_IN: dict[str, Kind] = {
 _RESERVED = {
     *BUILT_IN,
     *("date", "catch", "landings", "intercept", "times", "analysis", "analyses", "input", "stage", "without_filter"),
-    *("removed_at", "removed_for", "removed_detail", "failed_filter", "recorded_hooks", "area_undecided"),
+    *("failed_filter", "recorded_hooks", "area_undecided", "left_out"),
+    *("seen_before", "catches_key", "invalid_catch", "its_set", "conversion"),
     *("row_id", "file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column"),
 }
 
