@@ -32,7 +32,7 @@ sources:
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
           - {name: check, data_type: varchar, description: "steps, leave_out_areas, leave_out_vessels, retrospective, sensitivity or cross_validation."}
-          - {name: status, data_type: varchar, description: "ok, partial (some runs failed), failed or skipped."}
+          - {name: status, data_type: varchar, description: "ok, partial (some runs failed), failed, skipped (too many sets) or not applicable."}
           - {name: runs, data_type: integer, description: The runs or models that were tried.}
           - {name: failed_runs, data_type: integer, description: Those that could not be made.}
           - {name: mohns_rho, data_type: double, description: "For retrospective: the mean of its runs' last_departure."}

@@ -51,7 +51,7 @@ def answer(questions: Questions, workers: Workers, label: str) -> dict[str, pd.D
         try:
             make(check, PLANS[check](fit, recipe, setting))
         except NotApplicable as reason:
-            summary.append({"check": check, "status": "skipped", "message": str(reason)})
+            summary.append({"check": check, "status": "not applicable", "message": str(reason)})
     runs = [sensitivity_run(name, variant, analysis, fit) for name, variant in questions.variants.items()]
     if runs:
         make("sensitivity", runs)

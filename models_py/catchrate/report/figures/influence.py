@@ -1,0 +1,163 @@
+"""Why the index differs from nominal CPUE: influence, steps, and coefficient-distribution-influence plots."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from catchrate.report import check_findings as found
+from catchrate.report.exhibits import Figure
+from catchrate.report.figures import canvas
+from catchrate.report.results import Fit, Results
+
+BEFORE = "Before these terms"
+LEFT_SHARE, LOWER_SHARE = 0.8, 0.66  # of a coefficient-distribution-influence plot, taken by its distribution
+
+
+class Part(NamedTuple):
+    title: str
+    moved: str  # what its terms multiply
+    influences: dict[str, pd.DataFrame]
+    steps: dict[str, pd.DataFrame]
+
+
+class Term(NamedTuple):
+    title: str
+    x: str
+    moved: str
+    labels: list[str]
+    classes: pd.DataFrame
+    influence: pd.DataFrame
+
+
+def influence(results: Results) -> Iterator[Figure]:
+    for fit in results.fits:
+        ranked = found.ranked_terms(results, fit)
+        rows = results.table("influence", analysis=fit.name)
+        parts = [_part(results, fit, part, rows) for part in rows["part"].unique() if part in ranked]
+        if parts := [part for part in parts if part.influences or part.steps]:
+            caption = f"The influence of each term of analysis {fit.name}: above 1, it raises the year's nominal value."
+            if any(part.steps for part in parts):
+                caption += (
+                    " Beside it, the relative index as the terms are added to year one by one, in the order of the "
+                    f"formula{', and from the upper part to the lower' * (len(parts) > 1)}. The last step is in bold."
+                )
+            yield Figure("influence", caption, draw_influence, (parts,), subject=fit.name)
+
+
+def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
+    rows = rows[(rows["part"] == part) & (rows["note"] != "unbounded")]
+    influences = {term: own[["year", "influence"]] for term, own in rows.groupby("term", sort=False)}
+    series = results.table("check_series", analysis=fit.name, check="steps")
+    own, steps = series["position"][series["part"] == part], {}
+    for position, step in series[series["position"].between(own.min() - 1, own.max())].groupby("position"):
+        steps[step["run"].iloc[0] if position >= own.min() else BEFORE] = step[["year", "relative"]]
+    return Part(found.part_title(fit, part), _moved(part), influences, steps)
+
+
+def _moved(part: str) -> str:
+    return {"presence": "odds of a catch", "zero": "odds of an extra zero"}.get(part, "CPUE")
+
+
+def draw_influence(parts: Sequence[Part]) -> Any:
+    names = list(dict.fromkeys(name for part in parts for name in (*part.steps, *part.influences) if name != BEFORE))
+    columns = 1 + any(part.steps for part in parts)
+    figure, axes = canvas.panels(len(parts) * columns, columns, 1.6, legend=[BEFORE] * (columns > 1) + names)
+    styles = {name: look | {"markersize": 2.4, "linewidth": 0.9} for name, look in canvas.line_styles(names).items()}
+    styles[BEFORE] = {"color": "#999999", "linewidth": 0.9}
+    handles: dict[str, Any] = {}
+    for number, part in enumerate(parts):
+        ax, beside = axes[number * columns], axes[number * columns + columns - 1]
+        years = [year for frame in (*part.influences.values(), *part.steps.values()) for year in frame["year"]]
+        for name, frame in part.steps.items():
+            bold = {"linewidth": 2} if part is parts[-1] and name == list(part.steps)[-1] else {}
+            (line,) = beside.plot(canvas.by_year(frame), **styles[name] | bold)
+            handles.setdefault(name, line)
+        if columns > 1:
+            canvas.label(beside, y="Relative CPUE (mean = 1)", title=f"{part.title}: steps" if part.title else "Steps")
+            canvas.year_axis(beside, years)
+            beside.set_ylim(bottom=0)
+        ax.axhline(1, color=canvas.GREY, linewidth=0.5)
+        for name, frame in part.influences.items():
+            (handles[name],) = ax.plot(canvas.by_year(frame), **styles[name])
+        canvas.label(ax, y=f"Influence on {part.moved}", title=part.title or "Influence")
+        canvas.year_axis(ax, years)
+    canvas.add_legend(figure, handles)
+    return figure
+
+
+def distributions(results: Results) -> Iterator[Figure]:
+    for fit in results.fits:
+        chosen = found.leading_terms(results, fit)
+        if len(chosen) == 1:
+            chosen = found.ranked_terms(results, fit)[chosen[0].part][:2]
+        if chosen:
+            caption = (
+                f"Coefficient-distribution-influence plots of the most influential terms of analysis {fit.name}. "
+                "Above: the effect of each class, from the mean over the sets. Below: each year's sets by class, in "
+                "proportion to the circles' areas. Right: the influence that follows. Numbers, and terms with many "
+                "levels, are cut into classes with about as many sets each."
+            )
+            terms = [_term(results, fit, each) for each in chosen]
+            yield Figure("distributions", caption, draw_distributions, (terms,), subject=fit.name)
+
+
+def _term(results: Results, fit: Fit, term: found.Influential) -> Term:
+    where = {"analysis": fit.name, "part": term.part, "term": term.term}
+    rows = results.table("influence_classes", **where)
+    kind, labels = rows["kind"].iloc[0], rows.groupby("position")["label"].first().tolist()
+    x = {"level": term.term, "value": f"{term.term} (class mean)", "effect": f"{term.term}: classes by effect"}[kind]
+    if kind == "level":
+        pieces = [[piece.partition("[") for piece in label.removesuffix("]").split("]:")] for label in labels]
+        labels = [":".join(level for _, _, level in cell) for cell in pieces]
+        if any(column in results.mask.labels for column, _, _ in pieces[0]):
+            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{term.term}, ranked by effect"
+    classes = rows[["position", "year", "effect", "share"]]
+    yearly = results.table("influence", **where)[["year", "influence"]]
+    return Term(found.part_title(fit, term.part), x, _moved(term.part), labels, classes, yearly)
+
+
+def draw_distributions(terms: Sequence[Term]) -> Any:
+    slanted = [term.labels for term in terms if not _fits_level(term.labels)]
+    below = 0.72 * canvas.LETTER * min(max((len(label) for labels in slanted for label in labels), default=0), 16)
+    figure, axes = canvas.panels(len(terms), 1, 2.5, below=below)
+    for ax, term in zip(axes, terms, strict=True):
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom, width * LEFT_SHARE, height * LOWER_SHARE))
+        above = ax.inset_axes((0, 1.05, 1, 1 / LOWER_SHARE - 1.05))
+        right = ax.inset_axes((1.025, 0, 1 / LEFT_SHARE - 1.025, 1))
+        _paint_distribution(ax, term)
+        effects = term.classes.groupby("position")["effect"].first()
+        above.axhline(0, color=canvas.GREY, linewidth=0.5)
+        above.plot(effects.index - 1, effects, "o", color=canvas.BLUE, clip_on=False)
+        above.set(xlim=ax.get_xlim(), xticks=[])
+        canvas.label(above, y=f"Effect ({'log' if term.moved == 'CPUE' else 'logit'})", title=term.title)
+        yearly = canvas.by_year(term.influence)
+        right.axvline(1, color=canvas.GREY, linewidth=0.5)
+        right.plot(yearly["influence"], yearly.index, color=canvas.VERMILION, marker="o", markersize=2.4)
+        right.set(ylim=ax.get_ylim(), yticks=[], xlabel="Influence")
+        for axis in (above.yaxis, right.xaxis):
+            axis.get_major_locator().set_params(nbins=3)
+            axis.set_major_formatter(canvas.Short())
+    return figure
+
+
+def _paint_distribution(ax: Axes, term: Term) -> None:
+    cells, years = term.classes[term.classes["share"] > 0], term.classes["year"]
+    across, up = canvas.size(ax)
+    room = 72 * min(across / len(term.labels), 1.6 * up / (np.ptp(years) + 1), 0.22)  # in points
+    areas = room**2 * cells["share"] / cells["share"].max()
+    ax.scatter(cells["position"] - 1, cells["year"], areas, color=canvas.BLUE, alpha=0.55, linewidths=0)
+    slant = {} if _fits_level(term.labels) else {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    ax.set_xticks(range(len(term.labels)), [canvas.shortened(label, 16) for label in term.labels], **slant)
+    ax.set(xlim=(-0.6, len(term.labels) - 0.4), ylim=(years.min() - 1, years.max() + 1))
+    ax.yaxis.get_major_locator().set_params(integer=True)
+    ax.yaxis.set_major_formatter("{x:.0f}")
+    canvas.label(ax, term.x, "Year")
+
+
+def _fits_level(labels: Sequence[str]) -> bool:
+    room = LEFT_SHARE * (canvas.WIDTH - canvas.LEFT - canvas.RIGHT)
+    return canvas.LETTER * (min(max(map(len, labels)), 16) + 0.5) * len(labels) <= room
