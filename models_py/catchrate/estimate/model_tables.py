@@ -13,6 +13,7 @@ from catchrate.stats.coefficients import coefficient_table
 from catchrate.stats.deviance import deviance_table
 from catchrate.stats.effects import effects_in
 from catchrate.stats.formula import Formula
+from catchrate.stats.mixed.groups import group_effects_in
 from catchrate.stats.model import Fit, Model, fit_model
 from catchrate.stats.selection import Path
 from catchrate.study.analyses import Analysis
@@ -67,6 +68,11 @@ def effects(fit: Fit) -> pd.DataFrame:
         for part in fit.parts
         for effect in effects_in(part, fit.sample)
     ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def group_effects(fit: Fit) -> pd.DataFrame:
+    tables = [pd.DataFrame({"part": part.name, **vars(each)}) for part in fit.parts for each in group_effects_in(part)]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 

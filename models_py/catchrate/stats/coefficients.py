@@ -11,6 +11,7 @@ from scipy.special import ndtr, stdtr
 
 from catchrate.stats.coding import Block, Coding
 from catchrate.stats.formula import Term
+from catchrate.stats.mixed.groups import spreads_in
 from catchrate.stats.model import FittedPart
 from catchrate.stats.sample import Category, combined
 
@@ -43,7 +44,7 @@ def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
         score = -np.abs(estimates / errors)
     exact = component.likelihood.least_squares and not component.is_mixed
     p_values = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
-    estimated = (np.diff(unscale.indptr) > 0) & ~coding.mask(structure.random_terms)
+    estimated = np.diff(unscale.indptr) > 0
     for column in range(coding.size):
         if limits[column]:
             yield Coefficient(coding.name(column), note=structure.lack(column))
@@ -51,12 +52,14 @@ def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
             yield Coefficient(coding.name(column), estimates[column], errors[column], p_values[column])
         elif column in structure.span.aliased:
             yield Coefficient(coding.name(column), note="aliased")
+    for spread in spreads_in(part):
+        yield Coefficient(spread.name, spread.sd, spread.std_error, note=spread.note)
 
 
 def standard_errors(part: FittedPart, weights: sparse.csr_array, less: np.ndarray | None = None) -> np.ndarray:
     """Of the sums of coefficients that the rows of `weights` make, each after taking away the row `less`."""
     component, free = part.component, part.structure.free
-    factor = component.maximum.information.factor() if len(free) else None
+    factor = component.information.factor() if len(free) else None
     if factor is None:
         return np.full(weights.shape[0], nan)
     root, own = (each[component.objective.places[part.number][free]] for each in factor.root())

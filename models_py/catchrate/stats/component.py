@@ -7,9 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.design import Design
 from catchrate.stats.formula import Formula
 from catchrate.stats.likelihoods import Likelihood
+from catchrate.stats.mixed.integral import Copies
+from catchrate.stats.mixed.laplace import Laplace
 from catchrate.stats.newton import Maximum, maximize
 from catchrate.stats.objective import Objective, Point
 from catchrate.stats.starts import cold_starts
@@ -55,6 +58,11 @@ class Component:
         if not self.likelihood.density_of_cpue:
             return 0.0
         return float(self.design.run_totals(self.design.offset * self.design.weights) @ self.structures[0].runs)
+
+    @cached_property
+    def information(self) -> Arrow:
+        """The observed information. With random terms, that in `maximum` is only near it."""
+        return self.objective.observed_information(self.point, self.maximum.information)
 
     @property
     def is_mixed(self) -> bool:
@@ -102,17 +110,19 @@ def fit_component(
     starts: Sequence[Point] = (),
     anchor: Point | None = None,
     cold: bool = False,
+    copies: Copies | None = None,
 ) -> Component:
     """Climb from `starts`, and from fresh ones if `cold` or if none of those converges.
 
     What the sets leave open stays as near as it can to `anchor`.
     """
-    objective = Objective(design, likelihood, structures_of(design, likelihood, formulas))
+    structures = structures_of(design, likelihood, formulas)
+    mixed = any(structure.random_terms for structure in structures)
+    objective = Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
     _refuse_saturated(objective)
-    masks = np.array([structure.mask for structure in objective.structures])
-    maxima = [maximize(objective, replace(start, coefficients=start.coefficients * masks)) for start in starts]
+    maxima = [maximize(objective, objective.begin(start)) for start in starts]
     if cold or not any(maximum.converged for maximum in maxima):
-        maxima += [maximize(objective, start) for start in cold_starts(objective)]
+        maxima += [maximize(objective, objective.begin(start)) for start in cold_starts(objective)]
     maxima.sort(key=lambda maximum: -np.nan_to_num(maximum.loglik, nan=-np.inf))
     distinct: list[Maximum] = []
     for maximum in maxima:

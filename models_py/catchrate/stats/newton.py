@@ -80,7 +80,7 @@ def _try(
 def _position(objective: Objective, point: Point) -> np.ndarray:
     """What a step's length is measured on."""
     design, etas = objective.design, []
-    for table, structure in zip(objective.tables(point), objective.structures, strict=True):
+    for table, structure in zip(objective.tables(objective.steered(point)), objective.structures, strict=True):
         table[~structure.active] = 0
         etas.append(np.clip(design.expand(table), -FAR_OUT, FAR_OUT if structure.part.odds else None))
     return np.concatenate([*etas, point.extras * 1.5], dtype=np.float32)

@@ -53,6 +53,19 @@ class Objective:
         extras = np.minimum(np.maximum(point.extras + step[self.extra_places], self.bounds[0]), self.bounds[1])
         return Point(point.coefficients + [padded[places] for places in self.places], extras)
 
+    def begin(self, start: Point) -> Point:
+        """A point of this objective, from one of any model of the same likelihood and coding."""
+        masks = np.array([structure.mask for structure in self.structures])
+        return Point(start.coefficients * masks, start.extras[: len(self.likelihood.extras)])
+
+    def steered(self, point: Point) -> Point:
+        """As much of a point as a step sets. The modes of random effects follow by themselves."""
+        return point
+
+    def observed_information(self, point: Point, climbed: Arrow) -> Arrow:
+        """At a maximum, given the information by which it was reached."""
+        return climbed
+
     def tables(self, point: Point) -> list[np.ndarray]:
         """For each part, [run, feature]: intercept and slopes, with runs at a limit pinned there."""
         tables = [self.design.table(coefficients) for coefficients in point.coefficients]

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from catchrate.stats.formula import INTERCEPT, Formula, Term
 from catchrate.stats.likelihoods import ZERO
+from catchrate.stats.mixed.groups import group_remarks
 from catchrate.stats.model import Fit, FittedPart, Model
 from catchrate.stats.sample import Category, Sample
 
@@ -42,7 +43,7 @@ def remarks_on(fit: Fit) -> list[str]:
         remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
     remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.extras)]
     for part in fit.parts:
-        remarks += [*_limits(part), *_aliases(part), *_origins(part), *_runaways(part)]
+        remarks += [*_limits(part), *_aliases(part), *_origins(part), *_runaways(part), *group_remarks(part)]
     return list(dict.fromkeys(remarks))
 
 

@@ -32,7 +32,12 @@ def cold_starts(objective: Objective) -> Iterator[Point]:
     """A zero-inflated likelihood can have a maximum for each way of sharing out the zeros between its parts."""
     count = objective.likelihood.uninflated
     if count is None:
-        yield plain_start(objective)
+        random = objective.structures[0].random_terms  # then a fit without them is a cheap way to come near
+        yield (
+            _rough(Objective(objective.design, objective.likelihood, objective.structures))
+            if random
+            else plain_start(objective)
+        )
         return
     counts = _rough(Objective(objective.design, count, objective.structures[:1]))
     zero_part = objective.structures[1]

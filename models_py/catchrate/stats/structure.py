@@ -47,10 +47,10 @@ class Structure:
     def random_terms(self) -> tuple[Term, ...]:
         return tuple(term for term in self.terms if term.random)
 
-    @cached_property
+    @property
     def free(self) -> np.ndarray:
-        """The columns that a fit moves: the fixed ones that are not dropped, and every group of a random term."""
-        return np.concatenate([self.span.free, np.flatnonzero(self.design.coding.mask(self.random_terms))])
+        """The columns that a fit moves: the fixed ones that are not dropped."""
+        return self.span.free
 
     @cached_property
     def rank(self) -> int:

@@ -1,0 +1,1 @@
+"""Random intercepts, integrated out by Laplace's method."""
