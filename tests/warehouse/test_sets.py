@@ -41,6 +41,8 @@ analyses:
   shallow: {family: nb, formula: year, where: hpb <= 15}
   local: {family: nb, formula: year, by: region}
   none: {family: nb, formula: year, where: year > 2030}
+checks:
+  sensitivity: {any_gear: {analysis: whole, without_filter: known gear}}
 """.replace("NAME", ODD_NAME)
 HEADER = "date,vessel,lat,lon,hooks,catch,hpb,depth,gear,bet,alb,order"
 ROWS = [
@@ -165,6 +167,11 @@ def test_filter_stages_follow_each_year_through_each_filter(warehouse):
     ]
     assert warehouse.rows(query + "2021")[2] == ("known gear", 0, 0, 0, None, None)
     assert warehouse.warning("leave no set in 2021")
+
+
+def test_leaving_out_a_filter_brings_back_the_sets_that_pass_the_others(warehouse):
+    lines = warehouse.by_key("select left_out, list(line order by line) from marts.alternative_sets group by all")
+    assert lines == {"known gear": [3, 4, 5, 6, 7, 14]}
 
 
 def test_neither_the_order_of_rows_nor_dbts_variables_change_a_digit(build, warehouse, monkeypatch):
