@@ -10,7 +10,7 @@ from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.stats.bootstrap import Replicates
 from catchrate.stats.draws import Draws
-from catchrate.stats.indices import Index, estimate
+from catchrate.stats.indices import Index, ceiling, estimate
 from catchrate.stats.intervals import MAX_FAILED_SHARE, relative, spread_of
 from catchrate.study.analyses import Bootstrap, Period
 
@@ -42,8 +42,11 @@ def bootstrapped(index: Index, settings: Bootstrap, workers: Workers, label: str
     sample, numbers = index.fits[0].sample, range(1, settings.replicates + 1)
     with np.errstate(over="ignore", invalid="ignore"):
         values = estimate(index)
-    if not np.isfinite(values).all():
-        raise FitError("The index is infinite, as some coefficient is. Merge levels with few catches, or drop a term.")
+    if not np.all(values <= ceiling(sample)):
+        raise FitError(
+            "The index is infinite, or far above the catch rate of any set, because the few catches let a coefficient "
+            "run off. Merge levels that have few catches, or drop a term."
+        )
     replicates = np.full((len(numbers), len(values)), np.nan)
     if numbers:
         task = Replicates(index, Draws(sample, settings.seed, settings.cluster))

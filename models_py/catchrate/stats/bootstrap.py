@@ -4,7 +4,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.stats.draws import Draws
-from catchrate.stats.indices import Index, estimate
+from catchrate.stats.indices import Index, ceiling, estimate
 from catchrate.stats.refit import Refit, nearby_predictors
 
 ACCURACY = 1e-3  # the most by which a replicate's index may differ from its converged value
@@ -14,7 +14,7 @@ class IndexRefit:
     """The index of a draw. Raises FitError if it cannot be fitted."""
 
     def __init__(self, index: Index, cluster: str | None = None) -> None:
-        self._index = index
+        self._index, self._ceiling = index, ceiling(index.fits[0].sample)
         self._refits = [Refit(fit, _tolerance(index), cluster) for fit in index.fits]
 
     def __call__(self, times: np.ndarray) -> np.ndarray:
@@ -24,8 +24,8 @@ class IndexRefit:
             values = self._index(predictors, times, rough=moderate)
             if not np.isfinite(values).all():
                 values = self._index(predictors, times)
-        if not np.isfinite(values).all():
-            raise FitError("The index is not finite.")
+        if not np.all(values <= self._ceiling):
+            raise FitError("The index is infinite.")
         return values
 
 

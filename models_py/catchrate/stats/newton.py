@@ -12,8 +12,8 @@ from catchrate.stats.arrow import Arrow
 from catchrate.stats.objective import Evaluation, Objective, Point
 
 TOLERANCE = 1e-8  # twice the log-likelihood that is left to gain
-MAX_ITERATIONS = 300
-LEAST_DAMPING = 1e-12
+MAX_ITERATIONS = 400
+LEAST_DAMPING = 1e-18  # so small, since where π becomes a step in some covariate the coefficients must pass 1e4
 LONGEST_STEP = 3.0  # on the log or logit scale. A longer one can land where a probability is too small to recover
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
 NEARLY_THERE = 0.3
@@ -52,9 +52,9 @@ def _climb(objective: Objective, point: Point, tolerance: float) -> Maximum:
                     return Maximum(point, here.loglik, information, True, early or point)
                 if better := _try(objective, point, position, here, step):
                     point, position, here = better
-                    damping = max(damping / 30, LEAST_DAMPING) if damping > 1e-5 else LEAST_DAMPING
+                    damping = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING)
                     break
-            damping *= 100 if damping < 1e-5 else 5
+            damping *= 5 if damping > 1e-5 else 30 if damping > 1e-9 else 1000
         else:
             break
     return Maximum(point, here.loglik, here.information, False, early or point)

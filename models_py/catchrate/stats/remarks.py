@@ -59,7 +59,7 @@ def _limits(part: FittedPart) -> Iterator[str]:
 
 
 def _aliases(part: FittedPart) -> Iterator[str]:
-    if len(aliased := part.structure.span.aliased):
+    if len(aliased := part.structure.whole_span.aliased):
         names = _listed(map(part.component.design.coding.name, aliased))
         yield f"Dropped from the {part.name} part as aliased, since other terms already say the same: {names}."
 

@@ -53,10 +53,14 @@ class Structure:
         return self.span.free
 
     @cached_property
+    def whole_span(self) -> Span:
+        """As if no level were at a limit."""
+        return self.span if np.array_equal(self.runs, self.active) else span_of(self.design, self.terms, self.runs)
+
+    @property
     def rank(self) -> int:
         """How many fixed coefficients there are, those at a limit too."""
-        same = np.array_equal(self.runs, self.active)
-        return len((self.span if same else span_of(self.design, self.terms, self.runs)).free)
+        return len(self.whole_span.free)
 
     def lack(self, column: int) -> str:
         """Why a column is at its limit."""

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from catchrate.stats.model import Fit, Predictor
-from catchrate.stats.sample import Column, value_within
+from catchrate.stats.sample import Column, Sample, value_within
 
 
 class Index(Protocol):
@@ -27,6 +27,11 @@ def index_of(fit: Fit, kind: str = "marginal", area_weights: Mapping[str, float]
 
 def estimate(index: Index) -> np.ndarray:
     return index([fit.predictor for fit in index.fits])
+
+
+def ceiling(sample: Sample) -> float:
+    """An index above this is infinite in all but name."""
+    return 100 * max(sample.catch.max(), (sample.catch / sample.hooks).max() * 1000)
 
 
 def moving_with(fit: Fit, name: str) -> dict[str, Column]:
