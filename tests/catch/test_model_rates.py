@@ -91,6 +91,19 @@ def test_an_area_without_sets_is_an_error(estimate, fleet, method):
         estimate(settings, sets.query("area == 'A'"), logbook, analyses=analyses)
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda rows: rows.drop(columns="lat"), "whose files have no lat"),
+        (lambda rows: rows.assign(gear=None), "no estimate for an empty gear"),
+        (lambda rows: rows.query("year == 2010"), "no effort in 2011-2013, the years of whole"),
+    ],
+)
+def test_a_logbook_that_the_model_cannot_use_is_an_error_that_says_why(estimate, fleet, change, message):
+    with pytest.raises(DataError, match=message):
+        estimate(MODEL, fleet[0], change(fleet[1]), analyses=WHOLE)
+
+
 def test_far_extrapolation_is_pointed_out(estimate, fleet):
     sets, logbook = fleet
     done = estimate(MODEL, sets, logbook.assign(lat=logbook["lat"] * 10), analyses=WHOLE)

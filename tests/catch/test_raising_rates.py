@@ -103,7 +103,7 @@ def test_no_coverage_in_any_year_is_an_error(estimate):
 
 @pytest.mark.parametrize("settings", [NOMINAL, REPORTED])
 def test_an_area_with_effort_and_no_rate_is_an_error(estimate, settings):
-    with pytest.raises(DataError, match=r"catch.estimates.it: .* area B \(2008-20\d\d\) .* Merge"):
+    with pytest.raises(DataError, match=r"catch.estimates.it: .* area B \(2008-20\d\d\), .* Merge"):
         estimate(settings, SETS.query("area == 'A'"), LOGBOOK)
 
 

@@ -9,7 +9,7 @@ from catchrate.estimate.catch import tables
 from catchrate.estimate.catch.cautions import about_history, about_weights, places
 from catchrate.estimate.catch.grid import read_grid, spans
 from catchrate.estimate.catch.history import History
-from catchrate.estimate.catch.method import Request
+from catchrate.estimate.catch.method import Found, Request
 from catchrate.estimate.catch.methods import METHODS
 from catchrate.estimate.catch.replicates import replicates_of
 from catchrate.warehouse import results
@@ -41,7 +41,7 @@ def _estimate(ctx: Context, request: Request) -> dict[str, object]:
     """Returns the estimate's row of `catch_methods`."""
     found = METHODS[request.estimate.method](request)
     history = History(request.grid, found.rates, request.estimate.base_years)
-    _refuse_effort_without_rate(request, history)
+    _refuse_effort_without_rate(request, found, history)
     replicates = replicates_of(ctx, request, found, history)
     estimates = tables.catch_estimates(history, replicates.totals)
     results.append(ctx.db, "catch_estimates", estimates.assign(estimate=request.name))
@@ -58,20 +58,18 @@ def _estimate(ctx: Context, request: Request) -> dict[str, object]:
     }
 
 
-def _refuse_effort_without_rate(request: Request, history: History) -> None:
+def _refuse_effort_without_rate(request: Request, found: Found, history: History) -> None:
     grid, cells = history.grid, history.without_rate
     if not cells.any():
         return
-    elsewhere = np.isfinite(history.rates.values[:, cells.any(axis=0)])
-    if elsewhere.any(axis=0).all():
-        cause = (
-            f"the base years have none there. Widen base_years: it has rates in {spans(grid.years[elsewhere.any(1)])}."
-        )
+    has_rate = np.isfinite(found.rates.values[:, cells.any(axis=0)])
+    if has_rate.any(axis=0).all():
+        years, advice = "base year", f"Widen base_years: there are rates in {spans(grid.years[has_rate.any(axis=1)])}."
+    elif found.why_no_rate:
+        years, advice = "year", f"{found.why_no_rate} Drop that term, or merge its levels."
     else:
-        cause = (
-            "no year has one there. Merge such an area with one that has sets or, to leave its effort out of the "
-            "catch, remove it from areas."
-        )
+        years, advice = "year", "Merge such an area with one that has sets or, to leave its effort out, remove it."
     raise DataError(
-        f"{request.key}: the logbook has effort in {places(grid, cells)} that needs a catch rate, and {cause}"
+        f"{request.key}: the logbook has effort in {places(grid, cells)}, and no {years} has a catch rate there. "
+        f"{advice}"
     )

@@ -46,6 +46,7 @@ class Found:
     rests_on: tuple[object, ...] = ()  # all that `redo` uses besides the sets and the grid; it keys the reuse
     analyses: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    why_no_rate: str = ""  # for the error, should an area be left with none
 
 
 def places_among(everything: Sets, subset: Sets) -> np.ndarray:
