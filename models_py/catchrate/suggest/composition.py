@@ -58,9 +58,9 @@ def composition(study: Study, headers: Mapping[str, str], named: Sequence[str], 
     if len(others) < 2:
         raise CatchrateError(_too_few(study, others, own, [*numbers, *headers]))
     trip = next((name for name in (*kinds, *headers) if _TRIP.fullmatch(bare(name))), None)
-    grouping = [column(name, [*study.column_types, *headers], "--group", "a column") for name in group] or [trip]
+    grouping = [column(name, [*study.column_types, *headers], "--group", "a column") for name in group]
     added = {name: "number" for name in others if name in headers}
-    added |= {name: "category" for name in grouping if name and name in headers and name not in added}
+    added |= {name: "category" for name in grouping or [trip or ""] if name in headers and name not in added}
     return Composition(others, own, trip, {"covariates": added} if added else {})
 
 

@@ -20,6 +20,7 @@ from catchrate.warehouse.sql import identifier
 
 COUNTS = range(2, 7)
 CLEAR_FROM = 0.6  # silhouette. A single cloud, cut in two, can reach 0.55
+SMALL_BELOW = 0.02  # of the sets. A few odd groups make a cluster that stands well apart
 LEAST_GROUPS = 10
 _VALID = "intermediate.int_valid_sets"  # a study works out its derived columns before the filters
 
@@ -41,10 +42,7 @@ class Targeting:
         return parse_study(data, study.name)
 
     def answer(self, db: DuckDBPyConnection, study: Study, needed: Study) -> Suggestion:
-        # Under another name, a copy of the catch would put the response on both sides of the formula.
-        copies = [
-            name for name in self.columns.species if not sets.count_of(db, f"coalesce({identifier(name)}, 0) <> catch")
-        ]
+        copies = [name for name in self.columns.species if _mirrors_catch(db, name)]
         names = [name for name in self.columns.species if name not in copies]
         if len(names) < 2:
             raise DataError(
@@ -62,7 +60,9 @@ class Targeting:
         shares = np.stack(groups["shares"].tolist())
         found = {count: centres_of(shares, count) for count in sorted({*COUNTS, self.clusters or COUNTS[0]})}
         widths = {count: silhouette(shares, centres) for count, centres in found.items() if centres is not None}
-        count = self.clusters or max(widths, key=widths.__getitem__, default=COUNTS[0])
+        sizes = rows.groupby("group")["sets"].sum().to_numpy() / rows["sets"].sum()
+        smallest = {k: np.bincount(nearest(shares, x), sizes).min() for k, x in found.items() if x is not None}
+        count = self.clusters or max(widths, key=lambda k: (smallest[k] >= SMALL_BELOW, widths[k]), default=COUNTS[0])
         if (centres := found[count]) is None:
             raise DataError(f"The groups' catches are too much alike to make {count} clusters. Try other --species.")
         labels, members = _labels(names, centres), nearest(shares, centres)
@@ -77,10 +77,10 @@ class Targeting:
             f"of {numbers.listed(group)}."
             + f" Left out, as the study's own species: {numbers.listed(own)}."
             * bool(own),
-            _widths(widths, count),
+            _widths(widths, smallest, count),
             _clusters(rows, names, labels, centres),
             _years(by_year),
-            *_cautions(widths[count], sets.count_of(db) - int(rows["sets"].sum()), name, by_year),
+            *_cautions(widths[count], smallest[count], sets.count_of(db) - int(rows["sets"].sum()), name, by_year),
         ]
         derived = {"composition": names, "group": group, "centres": dict(zip(labels, centres.tolist(), strict=True))}
         lines = {"inputs": {"sets": self.columns.to_declare}} if self.columns.to_declare else {}
@@ -115,6 +115,14 @@ def _listed(option: str | None) -> list[str]:
 
 def _sql(names: Sequence[str]) -> str:
     return ", ".join(map(identifier, names))
+
+
+def _mirrors_catch(db: DuckDBPyConnection, name: str) -> bool:
+    """Whether a column is the study's own catch under another name, or its weight: both are 0 in the same sets."""
+    amount = f"coalesce({identifier(name)}, 0)"
+    rarer = min(sets.count_of(db, "catch > 0"), sets.count_of(db, "catch = 0"))
+    same_zeros = rarer >= 20 and sets.count_of(db, f"({amount} > 0) <> (catch > 0)") <= 0.05 * rarer
+    return same_zeros or not sets.count_of(db, f"{amount} <> catch")
 
 
 def _refuse_negative(db: DuckDBPyConnection, names: Sequence[str]) -> None:
@@ -156,10 +164,11 @@ def _labels(names: Sequence[str], centres: np.ndarray) -> list[str]:
     return labels
 
 
-def _widths(widths: dict[int, float], count: int) -> Table:
+def _widths(widths: dict[int, float], smallest: dict[int, float], count: int) -> Table:
     columns = [
         number_column("clusters", widths, numbers.whole),
         number_column("silhouette", widths.values(), numbers.fixed(2)),
+        number_column("smallest, % of sets", [100 * share for share in smallest.values()], numbers.fixed(1)),
         text_column("", ["chosen" * (each == count) for each in widths]),
     ]
     return Table(
@@ -187,13 +196,15 @@ def _years(by_year: pd.DataFrame) -> Table:
     return Table("years", "Each year's sets by cluster, in percent.", [text_column("year", by_year.index), *columns])
 
 
-def _cautions(width: float, without: int, name: str, by_year: pd.DataFrame) -> Iterator[str]:
+def _cautions(width: float, smallest: float, without: int, name: str, by_year: pd.DataFrame) -> Iterator[str]:
     if width < CLEAR_FROM:
         yield (
             f"These clusters run into each other (silhouette below {CLEAR_FROM}). They may be no more than a cut "
             "through one way of fishing, or follow area and season. Look at the figure before you use them."
         )
-    if len(by_year) > 1 and (by_year.max(axis=1) > 95).all():
+    if smallest < SMALL_BELOW:
+        yield f"One cluster has only {smallest:.1%} of the sets. It may be a few odd groups, and no way of fishing."
+    elif len(by_year) > 1 and (by_year.max(axis=1) > 95).all():
         yield f"Nearly every year has one cluster, so a model can hardly tell {name} from year."
     if without:
         yield (
