@@ -37,7 +37,7 @@
 #set table.cell(breakable: false)
 #show table: set text(size: 8.5pt, number-width: "tabular")
 #show table: set par(justify: false, leading: 0.45em)
-#show table: it => layout(room => align(center, block(breakable: measure(it, width: room.width).height > 112mm, it)))
+#show table: it => layout(room => align(center, block(breakable: measure(it, width: room.width).height > 224mm, it)))
 #show table.cell: it => if it.colspan > 1 and it.body != [] {
   it
   place(bottom + right, line(length: 100% - 7pt, stroke: 0.3pt))

@@ -93,8 +93,8 @@
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableText">
     <w:name w:val="Table Text"/><w:basedOn w:val="Normal"/><w:qFormat/>
-    <w:pPr><w:spacing w:before="20" w:after="20"/></w:pPr>
-    <w:rPr><w:sz w:val="17"/></w:rPr>
+    <w:pPr><w:spacing w:before="15" w:after="15"/></w:pPr>
+    <w:rPr><w:sz w:val="16"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableTextKept">
     <w:name w:val="Table Text Kept"/><w:basedOn w:val="TableText"/><w:qFormat/>
@@ -121,7 +121,7 @@
     <w:name w:val="Table"/><w:qFormat/>
     <w:tblPr>
       <w:tblBorders><w:top w:val="single" w:sz="8"/><w:bottom w:val="single" w:sz="8"/></w:tblBorders>
-      <w:tblCellMar><w:left w:w="60" w:type="dxa"/><w:right w:w="60" w:type="dxa"/></w:tblCellMar>
+      <w:tblCellMar><w:left w:w="50" w:type="dxa"/><w:right w:w="50" w:type="dxa"/></w:tblCellMar>
     </w:tblPr>
   </w:style>
 </w:styles>

@@ -40,7 +40,7 @@ STUDY = {
     "title": f"Mako {MARKUP}",
     "species": {"name": "shortfin mako", "scientific": "Isurus oxyrinchus"},
     "bootstrap": {"replicates": 20},
-    "inputs": {"sets": {"path": "Aurora sets.csv", "covariates": {"bait": "category"}}},
+    "inputs": {"sets": {"path": "Aurora sets.csv", "covariates": {"bait": "category"}, "where": "vessel <> 'Kestrel'"}},
     "filters": [{"name": MARKUP, "keep": "vessel not in ('Kestrel', 'Zeelandia')"}],
     "areas": {"東": "lon < 0", "west": "lon > 0"},
     "analyses": {"both": {"family": "delta_lognormal", "formula": "year + bait + vessel", "binomial_formula": "year"}},

@@ -51,6 +51,7 @@ def test_shared_tables_hold_no_sets_and_the_key_stays_behind(awkward):
     for term, estimate in own.itertuples(index=False):
         assert anonymous[f"vessel[{key[term[7:-1]]}]"] == pytest.approx(estimate)
     assert "a list of 2 vessels (withheld)" in awkward.text("html")
+    assert awkward.rows("table-ledger")[1][2] == "does not meet: a list of 1 vessel (withheld)"
 
 
 @pytest.mark.parametrize("by_year", [False, True])
@@ -88,6 +89,7 @@ def test_without_vessels_the_caption_says_so_and_single_sets_are_still_blank(con
         ("漁船勝栄丸は", "漁船anon-Dは"),
         ("7304512 caught 0.7304512", "anon-E caught 0.7304512"),
         ("12 sets of vessels 12 and 13", "12 sets of vessels anon-F and 13"),
+        ("no set has vessel in ('12','13')", "no set has vessel in ('anon-F','13')"),
         ("North Pacific, vessel[Pacific]", "North Pacific, vessel[anon-G]"),
         ("without_V01, V012", "without_anon-H, V012"),
     ],

@@ -41,7 +41,7 @@ def write_assessment(results: Results, folder: Path, warn: Warn) -> None:
         (folder / name).write_text(results.mask("\n".join(lines)) + "\n", encoding="utf-8", newline="\n")
 
     if with_se := [series for series in indices if series.se.notna().any()]:
-        month = numbers.exact(results.study.assessment.month)
+        month = f"{results.study.assessment.month:g}"
         write("ss3_indices.dat", _ss3(heading, "year month fleet obs se", with_se, month))
     if catches:
         write("ss3_catch.dat", _ss3(heading, "year season fleet catch catch_se", catches, "1"))

@@ -93,7 +93,9 @@ def bootstraps(results: Results) -> dict[Bootstrap, list[str]]:
         row, design = fit.row, Bootstrap(replicates=0)
         if numbers.known(row.replicates) and row.replicates:
             cluster = row.cluster if numbers.known(row.cluster) else None
-            design = Bootstrap(replicates=int(row.replicates), seed=fit.planned.analysis.bootstrap.seed, cluster=cluster)
+            design = Bootstrap(
+                replicates=int(row.replicates), seed=fit.planned.analysis.bootstrap.seed, cluster=cluster
+            )
         designs.setdefault(design, []).append(fit.name)
     return designs
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 EMPTY = "–"
 MAX_DECIMALS = 8
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Formatter = Callable[[Iterable[Any]], list[str]]
 
@@ -69,7 +70,8 @@ def percent(value: Any) -> str:
 
 def exact(value: float) -> str:
     """A number that the study gave, with all its digits."""
-    return f"{value:.12g}"
+    digits, _, power = f"{value:.12g}".partition("e")
+    return f"{digits} × 10{str(int(power)).translate(_RAISED)}" if power else digits
 
 
 def _rounded(value: Any, decimals: int) -> str:

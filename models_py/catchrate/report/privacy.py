@@ -15,7 +15,9 @@ _LABEL = re.compile(r"anon-[A-Z]+")
 _ASIAN = "\u2e80-\u9fff\uac00-\ud7af\uf900-\ufaff"  # written without spaces, so each character is a word
 _WORD = re.compile(rf"anon-[A-Z]+|[{_ASIAN}]|\d+|[^\W\d_{_ASIAN}]+")
 _AFTER_VESSEL = re.compile(
-    r"\b(?:vessel|boat|ship)s?(?: is| no\.?| number| id| ?=)? ((?:[\"'#]?\w+[\"']?(?:, and |, | and | or )?)+)", re.I
+    r"\b(?:vessel|boat|ship)s?(?: is | no\.? | number | id | ?[=<>!]+ ?| (?:not )?in ?\(| )"
+    r"((?:[\"'#]?\w++[\"']?(?:, and |, ?| and | or )?)+)",
+    re.IGNORECASE,
 )
 _LITERAL = re.compile(r"'((?:[^']|'')*)'|\b(\d+)\b")
 _PATH = re.compile(r"(?<![\w/)\]])(?:[A-Za-z]:[\\/]|\\\\|~?/(?=[^\s/]+/))[^\s,;\"']+")
@@ -28,7 +30,8 @@ class Mask:
 
     `levels` lists, in the order of their labels, the levels of each column that can identify a vessel. They are
     always masked in the form `column[level]`. `names` are those of the columns whose levels are also looked for in
-    free text, unless one is among the `ordinary` words, such as an ocean's name.
+    free text, unless one is among the `ordinary` words, such as an ocean's name. `files` are the inputs' names, and
+    `conditions` their `where` expressions.
     """
 
     def __init__(
@@ -37,7 +40,9 @@ class Mask:
         names: Iterable[str] = (),
         ordinary: Iterable[str] = (),
         files: Iterable[str] = (),
+        conditions: Iterable[str] = (),
     ) -> None:
+        self._conditions = set(conditions)
         self.labels = {column: {name: _label(i) for i, name in enumerate(of)} for column, of in levels.items()}
         self._files = sorted(set(files), key=len, reverse=True)
         self._opening = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, levels)) or '(?!)'})\[")
@@ -90,8 +95,12 @@ class Mask:
         masked = frame.copy()
         texts = [name for name in frame if pd.api.types.infer_dtype(frame[name]) == "string"]
         for name in set(texts) - set(keep):
-            change = self.message if name == "message" else self
+            change = self.message if name == "message" or (name == "subject" and "message" in texts) else self
             masked[name] = frame[name].map({text: change(text) for text in frame[name].dropna().unique()})
+        if "reason" in texts:  # in the ledger: a filter's name, a `where`, or a message
+            masked["reason"] = masked["reason"].where(
+                frame["stage"] == "filter", frame["reason"].map(self._reason, na_action="ignore")
+            )
         if "level" in texts and "term" in texts:
             pairs = zip(frame["term"], frame["level"], strict=True)
             masked["level"] = [self.level(term, level) if pd.notna(level) else None for term, level in pairs]
@@ -107,6 +116,9 @@ class Mask:
             items = [self.within(item) for item in data]
             return data._make(items) if hasattr(data, "_make") else type(data)(items)
         return data
+
+    def _reason(self, text: str) -> str:
+        return f"does not meet: {self.expression(text)}" if text in self._conditions else self.message(text)
 
     def _mask_levels(self, text: str) -> str:
         pieces, done = [], 0

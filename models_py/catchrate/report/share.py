@@ -22,8 +22,6 @@ def write_share(results: Results, folder: Path) -> None:
             continue
         rows = results.query(f"from results.{name}")
         if name == "warnings":  # the report's own are for the author, and quote the author's files
-            rows = rows[rows["stage"] != "report"].assign(
-                subject=lambda kept: kept["subject"].map(results.mask.message)
-            )
+            rows = rows[rows["stage"] != "report"]
         if len(rows):
             write_csv(results.mask.frame(rows), share / "tables" / f"{name}.csv")

@@ -27,7 +27,7 @@ def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
     }
     levels = {column: found for column, found in levels.items() if found}
     ordinary = [_GEOGRAPHY, study.species.name, study.species.code or "", *study.areas, *study.regions]
-    mask = Mask(levels, [name for name in names if name in levels], ordinary, _files(db))
+    mask = Mask(levels, [name for name in names if name in levels], ordinary, _files(db), _conditions(study))
     key = [(column, level, label) for column, labels in mask.labels.items() for level, label in labels.items()]
     results.write(db, "vessel_labels", pd.DataFrame(key, columns=["category", "level", "label"]))
     return mask
@@ -52,7 +52,7 @@ def _levels(db: DuckDBPyConnection, column: str, tables: list[tuple[str, str]]) 
 def _nested_in_vessels(db: DuckDBPyConnection, study: Study, names: list[str]) -> list[str]:
     """The categories that the study's models and expressions use, and whose levels each belong to one vessel."""
     present = column_types(db, "marts", "sets")
-    written = str(study.dump() | {"inputs": [given.where for given in study.inputs.given.values()]})
+    written = str(study.dump() | {"inputs": _conditions(study)})
     used = [
         column
         for column in sorted(study.categories - {"year", "month", "quarter", "area", *names})
@@ -67,6 +67,10 @@ def _nested_in_vessels(db: DuckDBPyConnection, study: Study, names: list[str]) -
         return bool(db.execute(query).fetchall()[0][0])
 
     return [column for column in used if column == "set_id" or is_nested(column)]
+
+
+def _conditions(study: Study) -> list[str]:
+    return [source.where for given in study.inputs.by_key.values() for source in given.sources if source.where]
 
 
 def _files(db: DuckDBPyConnection) -> list[str]:

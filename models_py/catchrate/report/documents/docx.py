@@ -14,7 +14,7 @@ from catchrate.report.documents.tree import Document
 from catchrate.resources import bundled
 
 BODY_POINTS = {"isc": 11, "iccat": 10}
-ROWS_KEPT_TOGETHER = 36
+ROWS_KEPT_TOGETHER = 56
 STYLES = {
     "number": "Document Number",
     "title": "Title",

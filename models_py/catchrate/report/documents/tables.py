@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from catchrate.report.documents.pandoc import Node, attributes, node, text_of, words
+from catchrate.report.documents.pandoc import Node, attributes, descend, node, text_of, words
 
 PAGE = 104.0  # the width of the text, in digits of the tables' font
-PADDING = 2.0
+PADDING = 1.5
+WIDER_FONT, BOLD = 1.17, 1.1  # a reader without Times New Roman gets a wider font, and a number must never wrap
 LONGEST_WORD = 30.0  # a longer word is broken across lines
 NARROWEST_TEXT = 16.0
 
@@ -53,7 +54,11 @@ def _column(alignment: Node, head: list[Any], cells: list[Any]) -> _Column:
     if heading and heading[0]["t"] == "Span" and heading[0]["c"][0][1] == ["group"]:
         heading, group = heading[2:], text_of(heading[0])
     texts = [text_of(cell[4]) for cell in cells]
-    longest_word = max((_width(word) for text in [text_of(heading), *texts] for word in text.split()), default=1)
+    weights = [BOLD if any(item["t"] == "Strong" for item in descend(cell[4])) else 1 for cell in cells]
+    pairs = zip([text_of(heading), *texts], [1, *weights], strict=True)
+    longest_word = WIDER_FONT * max(
+        (weight * _width(word) for text, weight in pairs for word in text.split()), default=1
+    )
     most = max([longest_word, min(_width(text_of(heading)), NARROWEST_TEXT), *map(_width, texts)])
     least = min(longest_word, LONGEST_WORD)
     if alignment["t"] != "AlignRight":
@@ -65,9 +70,11 @@ def _width(text: str) -> float:
     def width(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF":
             return 2.0
-        if character.isupper() or character in "mw%×":
+        if character in "MWmw%<>+=×":
             return 1.5
-        return 0.6 if character in " .,:;()[]ilftjr-" else 1.0
+        if character.isupper():
+            return 1.2
+        return 0.55 if character in " .,:;il" else 0.7 if character in "()[]ftjr-" else 1.0
 
     return sum(map(width, text))
 

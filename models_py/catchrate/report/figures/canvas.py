@@ -28,6 +28,7 @@ GREY, PALE = "#555555", "#C7DEEE"
 _COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^Dv"
+_SCALES = {1e9: (1e9, "G"), 1e6: (1e6, "M"), 1e4: (1e3, "k"), 0: (1.0, "")}  # by the largest tick
 
 STYLE: dict[str, Any] = {
     "font.size": 8,
@@ -62,9 +63,7 @@ class Short(Formatter):
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
         top = max(map(abs, values), default=0)
-        scale, suffix = next((pair for pair in [(1e9, "G"), (1e6, "M")] if top >= 2 * pair[0]), (1.0, ""))
-        if 1e5 <= top < 2e6:
-            scale, suffix = 1e3, "k"
+        scale, suffix = next(pair for least, pair in _SCALES.items() if top >= least)
         if 0 < top < 1e-3:
             return [f"{value:z.2g}".replace("e-0", "e-").replace("-", "−") for value in values]
         scaled = [value / scale for value in values]
@@ -117,7 +116,10 @@ def label(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
     if x:
         ax.set_xlabel(shortened(x, across + 6))
     if y:
-        ax.set_ylabel("\n".join(textwrap.wrap(y, up + 6, max_lines=2, placeholder="…")))
+        lines = y.replace(" (", "\n(", 1).splitlines() if len(y) > up + 6 else [y]
+        if len(lines) == 1:
+            lines = textwrap.wrap(y, up + 6, max_lines=2, placeholder="…")
+        ax.set_ylabel("\n".join(lines))
     if title:
         ax.set_title(shortened(title, across + 2))
 

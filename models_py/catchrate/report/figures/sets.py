@@ -43,6 +43,8 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
 
     axis = f"Catch per set ({results.catch_unit})"
     legend = "The grey bar is sets with no catch, and the last bar holds all larger catches."
+    if width != 1 or results.catch_unit != "number":
+        legend += f" Classes are {width:g} wide, and are drawn at their upper limits."
     places = {name: counts[counts["area"].isin(areas)] for name, areas in results.places.items()}
     places = {name: rows for name, rows in places.items() if len(rows)}
     pooled = [
@@ -79,7 +81,9 @@ def _draw_bars(ax: Axes, percent: np.ndarray, x: float = 0, y: float = 0, across
 
 def draw_pooled(histograms: Sequence[Histogram], width: float, axis: str) -> Any:
     count = len(histograms)
-    figure, axes = canvas.panels(count, 2 if count in (3, 5) else 3, 1.7 if count == 1 else 1.1 if count <= 4 else 0.8, wide_first=True)
+    figure, axes = canvas.panels(
+        count, 2 if count in (3, 5) else 3, 1.7 if count == 1 else 1.1 if count <= 4 else 0.8, wide_first=True
+    )
     for ax, (title, note, percent) in zip(axes, histograms, strict=True):
         _draw_bars(ax, percent, across=width)
         ax.set_ylim(0, 1.2 * percent.max())

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, text_column
+from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables.yearly import aligned, year_column, years_of
 
 MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 BASES = {"backcast": "back-cast"}
+_LIMITS = " Lower and upper are the limits of the 95% bootstrap interval."
 _tenths = numbers.fixed(1)
 
 
@@ -36,7 +37,7 @@ def coverage(results: Results) -> Iterator[Table]:
         number_column("Raised", observed["raised_effort"], thousands, "Hooks (1,000)"),
         number_column("Used sets", observed["observed_hooks"] / 1000, group="Hooks (1,000)"),
     ]
-    for region in [*results.study.regions, ALL]:
+    for region in [ALL, *results.study.regions]:
         share = aligned(results.table("observer_coverage", region=region), years)["observer_coverage"]
         heading = results.place(region, "region")
         columns.append(number_column(heading, 100 * share, numbers.fixed(2), "Observer coverage (%)"))
@@ -70,47 +71,54 @@ def length_weight(results: Results) -> Iterator[Table]:
 
 
 def catches(results: Results) -> Iterator[Table]:
+    """With regions there is no room for the intervals, which get tables of their own."""
     for name in results.estimates:
-        whole = results.table("catch_estimates", estimate=name, region=ALL)
-        years = whole["year"].tolist()
-        columns = [year_column(results, years), text_column("Basis", whole["basis"].replace(BASES))]
-        for region in [*results.study.regions, ALL]:
-            rows = aligned(results.table("catch_estimates", estimate=name, region=region), years)
-            columns += [
-                number_column(heading, rows[measure], rounding(measure, whole), results.place(region, "region"))
-                for measure, heading in measures(whole).items()
-            ]
+        regions = _regions(results, name)
+        whole = regions[ALL]
         caption = f"Catch of {results.study.species.name} by estimate {name}. {_bases(whole)}"
-        if not results.study.regions:
-            yield _with_intervals(results, name, ALL, "catch", caption)
-        else:
-            yield Table("catch", caption + results.preliminary_note(years), columns, subject=name)
+        columns = [year_column(results, whole.index), text_column("Basis", whole["basis"].replace(BASES))]
+        for measure, group in measures(whole).items():
+            if len(regions) == 1:
+                columns += _with_interval(whole, measure, group)
+            else:
+                columns += [
+                    number_column(results.place(region, "region"), rows[measure], rounding(measure, rows), group)
+                    for region, rows in regions.items()
+                ]
+        caption += _LIMITS * any(column.heading == "Lower" for column in columns)
+        yield Table("catch", caption + results.preliminary_note(whole.index), columns, subject=name)
 
 
 def catch_intervals(results: Results) -> Iterator[Table]:
-    """Only where regions leave no room for them in the main table."""
     for name in results.estimates if results.study.regions else ():
-        for region in [*results.study.regions, ALL]:
-            rows = results.table("catch_estimates", estimate=name, region=region)
-            if rows[["number_cv", "tonnes_cv"]].notna().any(axis=None):
-                caption = f"Catch by estimate {name} in {'all areas' if region == ALL else f'region {region}'}."
-                yield _with_intervals(results, name, region, "catch_intervals", caption)
+        regions = _regions(results, name)
+        for measure in measures(regions[ALL]):
+            years = regions[ALL].dropna(subset=f"{measure}_cv").index
+            columns = [year_column(results, years)]
+            for region, rows in regions.items():
+                columns += _with_interval(rows, measure, results.place(region, "region"), years)
+            caption = f"Catch in {measure} by estimate {name}, in the years that have an interval.{_LIMITS}"
+            yield Table("catch_intervals", caption + results.preliminary_note(years), columns, subject=name)
 
 
-def _with_intervals(results: Results, name: str, region: str, topic: str, caption: str) -> Table:
-    rows = results.table("catch_estimates", estimate=name, region=region)
-    columns = [year_column(results, rows["year"]), text_column("Basis", rows["basis"].replace(BASES))]
-    for measure, group in measures(rows).items():
-        columns.append(number_column("Estimate", rows[measure], rounding(measure, rows), group))
-        if rows[f"{measure}_cv"].notna().any():
-            columns += [
-                number_column("Lower", rows[f"{measure}_lower"], rounding(measure, rows), group),
-                number_column("Upper", rows[f"{measure}_upper"], rounding(measure, rows), group),
-                number_column("CV (%)", 100 * rows[f"{measure}_cv"], _tenths, group),
-            ]
-    if any(column.heading == "Lower" for column in columns):
-        caption += " Lower and upper are the limits of the 95% bootstrap interval."
-    return Table(topic, caption + results.preliminary_note(rows["year"]), columns, subject=name)
+def _regions(results: Results, estimate: str) -> dict[str, pd.DataFrame]:
+    years = results.table("catch_estimates", estimate=estimate, region=ALL)["year"].tolist()
+    return {
+        region: aligned(results.table("catch_estimates", estimate=estimate, region=region), years)
+        for region in [ALL, *results.study.regions]
+    }
+
+
+def _with_interval(rows: pd.DataFrame, measure: str, group: str, years: pd.Index | None = None) -> list[Column]:
+    rounded, rows = rounding(measure, rows), rows if years is None else rows.loc[years]
+    columns = [number_column("Estimate", rows[measure], rounded, group)]
+    if rows[f"{measure}_cv"].notna().any():
+        columns += [
+            number_column("Lower", rows[f"{measure}_lower"], rounded, group),
+            number_column("Upper", rows[f"{measure}_upper"], rounded, group),
+            number_column("CV (%)", 100 * rows[f"{measure}_cv"], _tenths, group),
+        ]
+    return columns
 
 
 def area_rates(results: Results) -> Iterator[Table]:

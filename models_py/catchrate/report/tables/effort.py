@@ -23,7 +23,7 @@ def _effort(results: Results, source: str, topic: str, opening: str, note: str =
     places = results.effort(source)
     years = years_of(places.values())
     unit = results.catch_unit if source == "sets" else results.study.logbook_catch_unit
-    headings = {"sets": "Sets" if source == "sets" else "Records", "hooks": "Hooks", "catch": f"Catch ({unit})"}
+    headings = {"sets": "Sets" if source == "sets" else "Records", "hooks": "Hooks", "catch": "Catch"}
     columns = [year_column(results, years, *["Total"] * bool(years))]
     for name, frame in places.items():
         group = results.place(name) if len(places) > 1 else ""
@@ -33,7 +33,9 @@ def _effort(results: Results, source: str, topic: str, opening: str, note: str =
                 rounding = numbers.amount if column == "catch" else numbers.whole
                 columns.append(number_column(heading, [*values, values.sum(min_count=1)], rounding, group))
     by = f"year and {results.place_kind}" if len(places) > 1 else "year"
-    return Table(topic, f"{opening} by {by}.{note}{results.preliminary_note(years)}", columns, bold_rows=[-1])
+    return Table(
+        topic, f"{opening} by {by}. Catch is in {unit}.{note}{results.preliminary_note(years)}", columns, bold_rows=[-1]
+    )
 
 
 def zeros(results: Results) -> Iterator[Table]:

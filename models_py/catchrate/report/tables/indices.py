@@ -31,9 +31,9 @@ def _index(results: Results, fit: Fit) -> Table:
     if fit.has_intervals:
         columns.append(number_column("CV (%)", 100 * rows["relative_cv"], percent, "Relative (mean = 1)"))
 
+    units = f" CPUE ({results.cpue_unit})" * (fit.unit != results.cpue_unit)
     caption = (
-        f"Nominal CPUE ({results.cpue_unit}) and standardized CPUE ({fit.unit}) of {results.study.species.name} "
-        f"from analysis {fit.name}."
+        f"Nominal{units} and standardized CPUE ({fit.unit}) of {results.study.species.name} from analysis {fit.name}."
     )
     if fit.has_intervals:
         replicates = numbers.counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")

@@ -24,24 +24,17 @@ def ledger(results: Results) -> Iterator[Table]:
         STAGES.get(row.stage, row.stage) + (f" {row.analysis}" if row.stage == "analysis" else "")
         for row in rows.itertuples()
     ]
-    reasons = [_reason(results, row.stage, row.reason) for row in rows.itertuples()]
     yield Table(
         "ledger",
         "What became of every row that was read. A row is counted at the first stage that removed it.",
         [
             outline_column("Input", rows["input"]),
             text_column("Stage", stages),
-            *[text_column("Reason", reasons)] * any(reasons),
+            *[text_column("Reason", rows["reason"])] * bool(rows["reason"].notna().any()),
             number_column("Rows", rows["rows"], numbers.whole),
         ],
         bold_rows=rows.index[rows["stage"] == "used"].tolist(),
     )
-
-
-def _reason(results: Results, stage: str, reason: object) -> str:
-    if not isinstance(reason, str) or stage in ("read", "used"):
-        return ""
-    return reason if stage == "filter" else results.mask.message(reason)
 
 
 def definitions(results: Results) -> Iterator[Table]:
@@ -112,5 +105,5 @@ def warnings(results: Results) -> Iterator[Table]:
     yield Table(
         "warnings",
         "The warnings that the analysis gave.",
-        [outline_column("About", rows["subject"].map(results.mask.message)), text_column("Warning", rows["message"])],
+        [outline_column("About", rows["subject"]), text_column("Warning", rows["message"])],
     )
