@@ -1,16 +1,19 @@
 """The catch methods on marts that are written directly, which spares each test a dbt build."""
 
-from dataclasses import dataclass, replace
-from itertools import count
+from dataclasses import dataclass
 
+import duckdb
 import pandas as pd
 import pytest
 from duckdb import DuckDBPyConnection
 
+from catchrate.context import Context
 from catchrate.estimate.analyses import estimate_analyses
 from catchrate.estimate.catch.estimates import estimate_catch
+from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse import results
+from catchrate.workers import InProcess
 
 COVARIATES = {"gear": "category", "sst": "number", "trip": "category"}
 STUDY = {
@@ -53,15 +56,15 @@ class Estimated:
 
 
 @pytest.fixture
-def estimate(context, tmp_path):
+def estimate(tmp_path):
     """estimate(settings, sets, logbook, ...) makes one catch estimate, named "it". Other keywords are study keys."""
-    numbers = count()
 
-    def run(settings, sets, logbook, coverage=None, weights=None, units=("number", "number"), using=None, **keys):
+    def run(settings, sets, logbook, coverage=None, weights=None, units=("number", "number"), cache=None, **keys):
         given = zip(STUDY["inputs"].items(), units, strict=True)
         inputs = {name: keys | {"catch_unit": unit} for (name, keys), unit in given}
         study = parse_study(STUDY | {"inputs": inputs, "catch": {"estimates": {"it": settings}}} | keys)
-        ctx = replace(context(study, tmp_path / str(next(numbers))), **using or {})
+        db = duckdb.connect(config={"threads": 1})
+        ctx = Context(study, db, tmp_path, tmp_path, tmp_path, InProcess(), cache or NoCache())
         coverage = dict.fromkeys(logbook["year"], 1.0) | (coverage or {})
         frames = {
             "sets": sets.assign(row_id=range(len(sets))),
@@ -70,14 +73,15 @@ def estimate(context, tmp_path):
             "weights": pd.DataFrame((weights or {}).items(), columns=["year", "weight_kg"]),
         }
         for name, frame in frames.items():
-            ctx.db.register(name, frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
-        ctx.db.execute(MARTS)
+            db.register(name, frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
+        db.execute(MARTS)
         for one in study.planned:
             rule = f"{one.analysis.where or True} and area in {list(one.areas or study.areas)}"
-            ctx.db.execute(f"insert into marts.analysis_sets select '{one.name}', row_id from marts.sets where {rule}")
-        results.create_missing(ctx.db)
+            db.execute(f"insert into marts.analysis_sets select '{one.name}', row_id from marts.sets where {rule}")
+        for name in ("warnings", "catch_estimates"):
+            results.write(db, name, pd.DataFrame())
         estimate_analyses(ctx)
         estimate_catch(ctx)
-        return Estimated(ctx.db)
+        return Estimated(db)
 
     return run

@@ -231,7 +231,7 @@ def test_replicates_are_reused_only_while_their_inputs_are_the_same(estimate, fl
 
     def reused(**changes):
         cache = FolderCache(tmp_path / "cache", 1)
-        estimate(MODEL, **first | changes, using={"cache": cache})
+        estimate(MODEL, **first | changes, cache=cache)
         return "catch it" in cache.reused
 
     assert [reused(), reused()] == [False, True]

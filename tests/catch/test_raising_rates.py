@@ -92,8 +92,10 @@ def test_a_logbook_in_weight_is_back_cast_from_sets_in_number(estimate):
 
 @pytest.mark.parametrize("coverage", [0, None])
 def test_a_year_without_coverage_has_no_estimate_but_its_rates_still_count(estimate, coverage):
-    totals = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE | {2010: coverage}).totals()
-    assert totals["number"].to_dict() == approx({2008: 4, 2009: 80, 2011: 115})
+    done = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE | {2010: coverage})
+    assert done.totals()["number"].to_dict() == approx({2008: 4, 2009: 80, 2011: 115})
+    rates = done.table("area_rates").loc[2010]
+    assert list(rates["own_rate"]) == [1, 0.5] and rates["catch"].isna().all()
 
 
 def test_no_coverage_in_any_year_is_an_error(estimate):

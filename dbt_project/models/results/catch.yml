@@ -4,17 +4,17 @@ sources:
     schema: results
     tables:
       - name: area_rates
-        description: "The rates and effort behind each catch estimate. One row for each estimate, area and year with logbook effort and a coverage."
+        description: "The rates and effort behind each catch estimate. One row for each estimate, area and year that has raised effort or a rate."
         columns:
           - {name: estimate, data_type: varchar, description: The estimate's name.}
           - {name: area, data_type: varchar, description: The area.}
           - {name: year, data_type: integer, description: The year.}
           - {name: rate, data_type: double, description: "Catch per 1,000 hooks, in unit. The catch is rate × raised_effort."}
-          - {name: raised_effort, data_type: double, description: "Logbook hooks ÷ 1,000 ÷ coverage."}
+          - {name: raised_effort, data_type: double, description: "Logbook hooks ÷ 1,000 ÷ coverage. Empty in a year that gets no estimate."}
           - {name: basis, data_type: varchar, description: "observed (that year's own data), filled (an observed year, but some or all of the rate is borrowed) or backcast (the mean rate of the base years)."}
           - {name: catch, data_type: double, description: "The area's estimated catch, in unit."}
           - {name: unit, data_type: varchar, description: "number, kg or t."}
-          - {name: sets_rate, data_type: double, description: "The method's rate R for this year and area, from which the base years' mean is taken. For logbook it is the nominal CPUE of the sets, so it can differ from rate."}
+          - {name: own_rate, data_type: double, description: "The method's rate R for this year and area, from which the base years' mean is taken. For logbook it is the nominal CPUE of the sets, so it can differ from rate. Empty where there is none."}
       - name: catch_estimates
         description: "The catch history. One row for each estimate, region and year with logbook effort and a coverage."
         columns:

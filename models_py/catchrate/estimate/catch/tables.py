@@ -43,7 +43,7 @@ def area_rates(history: History) -> pd.DataFrame:
         "basis": BASES[history.basis],
         "catch": catch,
         "unit": np.where(history.logged, grid.logged_unit, grid.unit),
-        "sets_rate": values,
+        "own_rate": values,
     }
     # A rate without effort raises nothing, but it counts in the mean rate, so it is shown.
     idle = (grid.effort == 0) & np.isfinite(values)
