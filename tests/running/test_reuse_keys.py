@@ -35,7 +35,8 @@ def test_unchanged_study_reuses_every_stage_but_the_report_and_says_so(toy_study
         ("analyses:", "bootstrap: {seed: 2}\nanalyses:", 3),
         ("nb", "nb, where: year > 2000", 2),
         ("nb", "nb, by: area", 2),
-        ("analyses:", "filters: [{name: late, keep: year > 5}]\nanalyses:", 2),
+        ("formula: year", "formula: year + area", 2),
+        ("analyses:", "filters: [{name: late, keep: hooks > 5}]\nanalyses:", 2),
         ("analyses:", "areas: {A: year > 1}\nanalyses:", 2),
         ("analyses:", "derived: {large: {category: year > 5}}\nanalyses:", 2),
         ("analyses:", "effort_adjustments: [{name: half, where: year > 1, multiply: '0.5'}]\nanalyses:", 2),
@@ -59,6 +60,7 @@ def test_change_to_the_study_repeats_the_stages_that_read_it(toy_study, old, new
         ("  catches: {path: sets.csv}\nspecies: blue shark", "blue shark", "shortfin mako"),
         ("filters: [{name: one, keep: vessel = 'Ana'}]", "Ana", "ANA"),
         ("  logbook: {path: sets.csv}\ncatch: {estimates: {own: {method: nominal_cpue}}}", "nominal_cpue", "logbook"),
+        ("  logbook: {path: sets.csv}\nfilters: [{name: f, keep: lat>0}]\nareas: {A: year>0}", "year>0", "lat>0"),
         ("bootstrap: {cluster: vessel}", "vessel", "set_id"),
     ],
 )
@@ -108,7 +110,7 @@ def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what,
 
 
 CHECK_READS = """name inputs longitude max_invalid species.code species.name species.scientific catch catch.estimates
-catch.weight catch_unit logbook_catch_unit coverage_species columns_used expressions"""
+catch.weight catch_unit logbook_catch_unit coverage_species expressions"""
 TRANSFORM_READS = """filters filters_left_out effort_adjustments areas area_names regions derived column_types analyses
 planned categories logbook_derived"""
 

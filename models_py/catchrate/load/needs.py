@@ -3,13 +3,13 @@
 from catchrate.errors import DataError
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
-from catchrate.study.expressions import columns_in
+from catchrate.study.needs import columns_needed
 
 _WARNED_OF = ("set_id", "vessel", "lat", "lon")
 
 
 def check_columns(study: Study, stack: Stack) -> None:
-    used = _used(study, stack.kind)
+    used = columns_needed(study, stack.kind)
     for name in stack.forms:
         having = [part for part in stack.parts if name in part.columns]
         if not having and name in used:
@@ -31,20 +31,3 @@ def check_columns(study: Study, stack: Stack) -> None:
                 )
             if name in _WARNED_OF:
                 stack.warn(f"{found}, so {name} is empty in its rows. If it has another header, name it in columns.")
-
-
-def _used(study: Study, kind: str) -> set[str]:
-    if kind == "sets":
-        return study.columns_used
-    if kind != "logbook":
-        return set()
-    used = {name for rule in study.areas.values() for name in columns_in(rule)}
-    for estimate in study.catch.estimates.values() if study.catch else ():
-        if estimate.method == "logbook":
-            used.add("catch")
-        if estimate.method == "model" and estimate.analysis:
-            terms = [term for formula in study.analyses[estimate.analysis].formulas for term in formula.terms]
-            used |= {name for term in terms if not term.random for name in term.columns}
-    for name, column in reversed(study.derived.items()):
-        used |= column.columns if {name, name.lower()} & used else set()
-    return used

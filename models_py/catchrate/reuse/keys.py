@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from catchrate.study.expressions import values_compared_with
+from catchrate.study.expressions import columns_in, values_compared_with
+from catchrate.study.needs import columns_needed
 
 if TYPE_CHECKING:
     from catchrate.study import Study
@@ -36,8 +37,12 @@ def transform(study: Study) -> dict[str, Any]:
 
 def check(study: Study) -> dict[str, Any]:
     """For load and check. They refuse files that lack a column in use, and spell a category as the study does."""
+    needed = {kind: columns_needed(study, kind) for kind in study.inputs.given}
     spellings = {
-        column: {value for text in study.expressions for value in values_compared_with(text, column)}
-        for column in sorted(study.columns_used)
+        (column, value)
+        for text in study.expressions
+        for column in columns_in(text)
+        for value in values_compared_with(text, column)
     }
-    return {name: value for name, value in transform(study).items() if name not in _ROW_RULES} | {"used": spellings}
+    key = {name: value for name, value in transform(study).items() if name not in _ROW_RULES}
+    return key | {"needed": needed, "spellings": spellings}
