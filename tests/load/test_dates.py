@@ -63,6 +63,13 @@ def test_a_column_of_months_or_years_settles_the_order(load_sets):
     assert load_sets(sets("19/11/08,2008", header="date,year")).column("date") == [date(2008, 11, 19)]
 
 
+def test_one_slip_does_not_silently_decide_the_order(load_sets):
+    days = [(month, day) for month in range(1, 13) for day in (1, 2, 3)] + [(13, 1)]
+    assert 'Only "13/1/2005" on line 38' in load_sets(sets(*(f"{m}/{d}/2005" for m, d in days))).warnings
+    loaded = load_sets(sets(*(f"{m}/{d}/2005,{min(m, 12)}" for m, d in days), header="date,month"))
+    assert loaded.column("date")[-2:] == [date(2005, 12, 3), None]
+
+
 def test_a_column_that_mixes_the_two_orders_is_refused():
     with pytest.raises(DataError, match='"25/03/2005" on line 2 and "03/26/2005" on line 3'):
         read("25/03/2005", "03/26/2005", "04/03/2005")

@@ -26,6 +26,7 @@ def test_numbers_are_read_in_every_usual_spelling_and_no_other(db):
         (["2.400;1,250", "950;0,5"], {}, [(2400, 1.25), (950, 0.5)]),
         (["2,400;1.250", "950;0.5"], {}, [(2400, 1.25), (950, 0.5)]),
         (["2,400;1", "950;0"], {}, [(2400, 1), (950, 0)]),
+        (["2.400;1.5", "950;0"], {}, [(2400, 1.5), (950, 0)]),
         (["2400;1,250"], {"decimal": ","}, [(2400, 1.25)]),
         (["2,400;1.5"] * 30 + ["2,40;1.5"], {}, [(2400, 1.5)] * 30 + [(None, 1.5)]),
         (["2400;1.5"] * 3 + ["2400;1,5"], {}, [(2400, 1.5)] * 3 + [(2400, None)]),
@@ -39,6 +40,9 @@ def test_the_decimal_mark_is_decided_by_the_file_and_not_by_a_slip(load_sets, ro
 def test_a_number_that_nothing_settles_is_refused(load_sets):
     with pytest.raises(DataError, match=r'line 3: catch is "1,250", which is 1250 .* and 1.25 .* decimal: ","'):
         load_sets("year;hooks;catch\n2005;10;3\n2005;10;1,250\n")
+    with pytest.raises(DataError, match="Nothing in the file settles it"):
+        load_sets('year,hooks,catch\n2005,10,3\n2005,10,"1,250"\n')
+    assert load_sets('year,hooks,catch\n2005,10,950\n2005,10,"1,250"\n').column("catch") == [950, 1250]
 
 
 def test_an_unreadable_cell_keeps_its_text(load_sets):

@@ -74,6 +74,15 @@ def test_rows_that_are_not_records_are_counted_with_their_reason(load_sets):
     assert "sets.csv, line 5, 9: taken for a totals row" in loaded.warnings
 
 
+def test_a_total_is_known_by_its_sum_where_its_label_or_its_date_does_not_tell(load_sets):
+    rows = ["2005,A,900", '2005,B,"1,100"', '2005,Total,"2,000"', "2006,A,5", "2006,B,6", "2006,Total,11", ",,2011"]
+    loaded = load_sets("year,fleet,hooks,catch\n" + "".join(f"{row},1\n" for row in rows))
+    assert loaded.outside() == dict.fromkeys([4, 7, 8], "a totals row")
+    loaded = load_sets("year,fleet,hooks,catch\n2005,A,10,1\n2005,Total,15,1\n2005,A,10,1\n")
+    assert loaded.outside() == {}
+    assert "line 3: a cell says Total, but the row is not the sum" in loaded.warnings
+
+
 def test_a_second_table_with_its_columns_in_another_order_is_refused(load_sets):
     with pytest.raises(DataError, match="line 3: a second header"):
         load_sets("year,hooks,catch\n2005,10,1\nyear,catch,hooks\n2006,2,20\n")

@@ -4,13 +4,11 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError, StudyError
-from catchrate.load.sources import ASIDES
+from catchrate.load.asides import ASIDES, warn_of_asides
 from catchrate.load.stacks import Stack
 from catchrate.study.base import did_you_mean
 from catchrate.study.expressions import columns_in, first_sentence, shown
 from catchrate.warehouse.sql import literal
-
-LINES_SHOWN = 5
 
 
 def apply_where(db: DuckDBPyConnection, stack: Stack) -> None:
@@ -26,7 +24,7 @@ def apply_where(db: DuckDBPyConnection, stack: Stack) -> None:
             )
         parts = ", ".join(str(i) for i, part in enumerate(stack.parts) if part.source.where == where)
         keeps = f"try(({where}))"
-        # A layout's reasons come second: they are of no interest for rows that the study does not want.
+        # This reason replaces a layout's, which is of no interest for a row that the study does not want.
         try:
             db.execute(
                 f"""update {stack.table} set in_study = in_study and {keeps},
@@ -37,7 +35,7 @@ def apply_where(db: DuckDBPyConnection, stack: Stack) -> None:
         except (duckdb.BinderException, duckdb.InvalidInputException, duckdb.ConversionException) as error:
             raise StudyError(f"{stack.key}.where: {shown(where)} fails: {first_sentence(error)}. Correct it.") from None
     _refuse_if_empty(db, stack)
-    _warn_of_asides(db, stack)
+    warn_of_asides(db, stack.table, stack.warn)
 
 
 def _refuse_if_empty(db: DuckDBPyConnection, stack: Stack) -> None:
@@ -75,13 +73,3 @@ def _refuse_absent_species(db: DuckDBPyConnection, stack: Stack) -> None:
         )
     if absent and any(part.source.species for part in stack.parts):
         stack.warn(f'No row of {stack.names} is of the species "{absent[0]}".{did_you_mean(absent[0], offered)}')
-
-
-def _warn_of_asides(db: DuckDBPyConnection, stack: Stack) -> None:
-    found = db.execute(
-        f"""select file, outside_reason, count(*), min(line, {LINES_SHOWN}) from {stack.table}
-        where outside_reason in {ASIDES} group by all order by all"""
-    ).fetchall()
-    for file, reason, count, lines in found:
-        more = f" and {count - len(lines):,} more" if count > len(lines) else ""
-        stack.warn(f"{file}, line {', '.join(map(str, lines))}{more}: taken for {reason}, and not read as a record.")

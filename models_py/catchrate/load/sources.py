@@ -16,8 +16,6 @@ from catchrate.load.typed import Typist, fault_of, text_of
 from catchrate.study.columns import BUILT_IN
 from catchrate.warehouse.sql import identifier, literal
 
-ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
-
 
 def open_source(path: Path, name: str, request: Request) -> Table:
     source = request.source
@@ -49,7 +47,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
     outside = "".join(f" when {sql} then {literal(reason)}" for reason, sql in plan.outside.items())
     texts = [text_of(name) for name in plan.fields]
     rows = f"""
-        select line, "row aside" is not null as "row aside", "row damage" is not null as "row damage",
+        select line, "row says_total", "row damage" is not null as "row damage",
             case when "row aside" is not null then "row aside" when "row damage" is not null then null{outside} end
                 as outside_reason,
             {plan.undecided} as "row undecided",
@@ -62,7 +60,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
         f"""
         select case when outside_reason is not null then false when not ("row damage" or "row undecided") then true end
                 as in_study,
-            * exclude ("row aside", "row undecided")
+            * exclude ("row undecided")
             replace (if(unreadable is null, null, coalesce(unreadable_column, 'the row')) as unreadable_column)
         from ({rows})""",
     )

@@ -7,15 +7,13 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.fields import NUMERIC, Field
 from catchrate.load.tables.table import MAX_ROWS, Table
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.sql import literal
 
 SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
 TOTAL = (
     r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|[合總总小総]計|[合总小]计|計|합계)"
     r"( general| général| \d+| \(.*\))? ?[:：]?$"
 )
-
-_NEVER_TOTAL = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
 
 Warn = Callable[[str], None]
 
@@ -88,30 +86,3 @@ def _damage(db: DuckDBPyConnection, table: Table, warn: Warn) -> str:
     else:
         faults.append(f"width < {max(named, min(width, usual or 0))}")
     return f"if({' or '.join(faults)}, 'the row has ' || width || ' cells, where the header has {width}', null)"
-
-
-def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
-    """SQL over the typed rows that says why one is no record."""
-    [(rows, commented, first, last)] = db.execute(
-        "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
-    ).fetchall()
-    dates = [name for name, field in fields.items() if field.form in ("year", "date")]
-    numbers = [name for name, field in fields.items() if field.form != "category"]
-    undated, wordy = (
-        "(" + " and ".join(f"{identifier(name)} is null" for name in names or list(fields)[:1]) + ")"
-        for names in (dates or numbers, numbers)
-    )
-    # Where there are no dates, a key alone in its row may be a record whose values are empty.
-    wordy, alone = (wordy, undated) if dates else ("false", f"""{undated} and "row damage" is not null""")
-    names = [identifier(f"{name}_text") for name in _NEVER_TOTAL if name in fields]
-    labelled = "".join(f" or regexp_matches({name}, {literal(TOTAL)})" for name in names)
-    excel_error = r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
-    opening = '"row opening"'
-    return f"""case
-        when "row same_header" then 'a repeated header'
-        when "row says_total" and ({undated}{labelled}) then 'a totals row'
-        when {opening} like '#%' and {literal(2 * commented < rows)} and not regexp_matches({opening}, {excel_error})
-            then 'a comment'
-        when line = {literal(first)} and {undated} and {wordy} then 'a row of units'
-        when "row filled" = 1 and line > {literal(last)} and {alone}
-            and not regexp_matches({opening}, '^[^ ]*[0-9][^ ]*$') then 'a note below the table' end"""

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from catchrate.load.asides import asides
 from catchrate.load.cells import dates, numbers, periods, positions
 from catchrate.load.fields import NUMERIC, Field
-from catchrate.load.staging import Warn, asides, stage
+from catchrate.load.staging import Warn, stage
 from catchrate.load.tables.table import Table
 from catchrate.study.inputs import EVERY_COLUMN, Source, date_order
 from catchrate.warehouse.sql import identifier, literal
@@ -53,7 +54,7 @@ class Typist:
             values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
         aside = asides(self.db, self.fields)
         return f"""
-            select line, {aside} as "row aside", "row damage", {
+            select line, {aside} as "row aside", "row damage", "row says_total", {
             ", ".join(f"{identifier(name)}, {text_of(name)}, {fault_of(name)}" for name in self.fields)
         }
             from (
@@ -154,11 +155,19 @@ class Typist:
                 f"The dates in {self.table.name} are read as Excel's day numbers: {first.text} on line {first.line} is "
                 f"{dates.read_date(first.text, order)}. Confirm it with date_format: excel, or give their format."
             )
+        elif proof := dates.thin_proof(cells, order):
+            self.warn(
+                f'Only "{proof.text}" on line {proof.line}, or a few like it, shows that the dates in '
+                f"{self.table.name} put the {'day' if order == 'dmy' else 'month'} first. Confirm it with "
+                f'date_format: "{dates.ORDERS[order]}", or give the other order.'
+            )
         return {text: dates.read_date(text, order) for text in {cell.text for cell in cells}}
 
     def _columns(self, name: str, parts: list[tuple[str, str]]) -> str:
         field = self.fields[name]
         noun = _NOUNS.get(field.form, f"a {field.form}")
+        if field.form == "date" and self.source.date_format:
+            noun += f" of the form {self.source.date_format}"
         faults, values = [], []
         for (cell, value), column in zip(parts, field.columns, strict=False):
             label = self.table.header[column] if len(parts) > 1 else field.label or name

@@ -101,7 +101,7 @@ def column_order(cells: Sequence[Written], file: str) -> str:
         for order, read in dates.items()
     }
     merit = {
-        order: (len(likely[order]), _agreement(cells, dates[order]), sum(map(bool, dates[order].values())))
+        order: (len(likely[order]) + _agreement(cells, dates[order]), sum(map(bool, dates[order].values())))
         for order in orders
     }
     best = max(orders, key=merit.__getitem__)
@@ -128,6 +128,16 @@ def column_order(cells: Sequence[Written], file: str) -> str:
     return best
 
 
+def thin_proof(cells: Sequence[Written], order: str) -> Written | None:
+    """The first cell that fits only this order, if so few do that they may be slips: usually three in five would."""
+    if order not in ("dmy", "mdy") or any(cell.month for cell in cells):
+        return None
+    other = "mdy" if order == "dmy" else "dmy"
+    read = [cell for cell in cells if _needs_order(cell.text) and read_date(cell.text, order)]
+    proving = [cell for cell in read if not read_date(cell.text, other)]
+    return min(proving, key=lambda cell: cell.line) if 0 < 20 * len(proving) < len(read) else None
+
+
 def _needs_order(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9]{6,8}|[0-9]{1,2}[-./ ]+[0-9]{1,2}[-./ ]+[0-9]{2,4}", text))
 
@@ -143,10 +153,15 @@ def _refuse_mixed(cells: Sequence[Written], file: str, dates: dict[str, dict[str
     proving = [cell for cell in cells if ours[cell.text] and not theirs[cell.text]]
     against = [cell for cell in cells if theirs[cell.text] and not ours[cell.text]]
     either = [cell for cell in cells if ours[cell.text] and theirs[cell.text] not in (None, ours[cell.text])]
+    either = [cell for cell in either if (day := ours[cell.text]) and cell.month != day.month]
     iso = [(cell, day) for cell in cells if re.match("[0-9]{4}-", cell.text) and (day := ours[cell.text])]
     if against and either and len(against) >= min(3, len(proving) / 5):
         cause = "one puts the day first and the other the month"
-    elif min(len(proving), len(iso)) >= 5 and not either and all(day.day <= 12 for _, day in iso):
+    elif (
+        min(len(proving), len(iso)) >= 5
+        and not any(theirs[c.text] for c in cells if _needs_order(c.text))
+        and all(day.day <= 12 for _, day in iso)
+    ):
         against = [cell for cell, _ in iso]
         cause = "only days up to 12 became dates, as when a spreadsheet has swapped their day and month"
     else:

@@ -56,6 +56,7 @@ class Evidence:
     filled: int
     only: dict[str, int]  # cells that can be read with one mark alone
     doubtful: int  # cells such as 1,234
+    hundreds: int  # cells such as 950
     example: tuple[int, str] | None
 
     @property
@@ -67,7 +68,7 @@ def evidence(db: DuckDBPyConnection, rows: str, column: str, text: str, small: b
     """A `small` column, such as a latitude, never holds thousands, so any mark in it is the decimal one."""
     doubtful = "false" if small else r"regexp_full_match(cell, '[-+]?[1-9]\d{0,2}[.,]\d{3}')"
     only = [f"{_is('cell', mark)} and (contains(cell, '{mark}') or not {_is('cell', OTHER[mark])})" for mark in ".,"]
-    [(filled, points, commas, doubts, line, cell)] = db.execute(
+    [(filled, points, commas, doubts, hundreds, line, cell)] = db.execute(
         f"""
         with spellings as (select {column} as spelling, count(*) as n, min(line) as line from {rows} group by all),
         judged as (
@@ -78,11 +79,14 @@ def evidence(db: DuckDBPyConnection, rows: str, column: str, text: str, small: b
             where cell is not null
         )
         select coalesce(sum(n), 0), sum(n) filter (mark = '.'), sum(n) filter (mark = ','),
-            sum(n) filter (mark = 'either'), min(line) filter (mark = 'either'),
+            sum(n) filter (mark = 'either'), sum(n) filter (mark = 'whole' and length(cell) = 3),
+            min(line) filter (mark = 'either'),
             arg_min(cell, line) filter (mark = 'either')
         from judged"""
     ).fetchall()
-    return Evidence(filled, {".": points or 0, ",": commas or 0}, doubts or 0, (line, cell) if doubts else None)
+    return Evidence(
+        filled, {".": points or 0, ",": commas or 0}, doubts or 0, hundreds or 0, (line, cell) if doubts else None
+    )
 
 
 def decimal_marks(table: Table, found: Mapping[int, Evidence], counts: set[int]) -> dict[int, str]:
@@ -99,13 +103,15 @@ def decimal_marks(table: Table, found: Mapping[int, Evidence], counts: set[int])
     for column, one in found.items():
         if column in settled:
             marks[column] = settled[column]
+        elif one.example and column in counts and one.hundreds and "." in one.example[1] and not one.leaning:
+            marks[column] = ","  # 950 beside 2.400
         elif one.example and column in counts and "," in one.example[1] and agreed != {","}:
             marks[column] = "."
         elif len(agreed) == 1 and not (only_stored and one.example and (column in counts or "," in one.example[1])):
             marks[column] = next(iter(agreed))
         elif not one.example:
             marks[column] = "." if table.separator == "," else one.leaning or "."
-        elif table.separator == "," and not agreed:
+        elif table.separator == "," and not agreed and (one.hundreds or "." in one.example[1]):
             marks[column] = "."
         else:
             line, cell = one.example
