@@ -162,7 +162,7 @@ def pacific_blue_2018() -> Files:
     watched = np.where(observer["year"] >= 2014, 1, np.where(observer["target"] == "BET", 10 / 16, 10 / 14))
     observer["catch"] = np.random.default_rng(2).binomial(observer["catch"], watched)
     return {
-        "observer.csv": observer.drop(columns=["sst", *LANDINGS]),
+        "observer.csv": observer.drop(columns="sst"),  # the landings are there for `suggest targeting`
         "logbook.csv": _by_square(sim.logbook),
         "task1.csv": sim.task1,
         "lengths.csv": sim.lengths(5000, 212, 0.15).query("year >= 2004"),
