@@ -6,6 +6,7 @@ from catchrate.errors import FitError
 from catchrate.stats.draws import Draws
 from catchrate.stats.indices import Index, ceiling, estimate
 from catchrate.stats.refit import Refit, nearby_predictors
+from catchrate.stats.sample import Category
 
 ACCURACY = 1e-3  # the most by which a replicate's index may differ from its converged value
 
@@ -13,9 +14,9 @@ ACCURACY = 1e-3  # the most by which a replicate's index may differ from its con
 class IndexRefit:
     """The index of a draw. Raises FitError if it cannot be fitted."""
 
-    def __init__(self, index: Index, cluster: str | None = None) -> None:
+    def __init__(self, index: Index, clusters: Category | None = None) -> None:
         self._index, self._ceiling = index, ceiling(index.fits[0].sample)
-        self._refits = [Refit(fit, _tolerance(index), cluster) for fit in index.fits]
+        self._refits = [Refit(fit, _tolerance(index), clusters) for fit in index.fits]
 
     def __call__(self, times: np.ndarray) -> np.ndarray:
         predictors = [refit(times) for refit in self._refits]
@@ -33,7 +34,7 @@ class Replicates:
     """Replicate K of an index, or None if it failed. Small enough to send to a worker."""
 
     def __init__(self, index: Index, draws: Draws) -> None:
-        self._refit, self._draws = IndexRefit(index, draws.cluster), draws
+        self._refit, self._draws = IndexRefit(index, draws.clusters), draws
 
     def __call__(self, replicate: int) -> np.ndarray | None:
         times = self._draws(replicate)

@@ -1,6 +1,6 @@
 """One likelihood, maximized. A delta model has two components; any other model has one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from catchrate.stats.design import Design
 from catchrate.stats.formula import Formula
 from catchrate.stats.likelihoods import Likelihood
 from catchrate.stats.mixed.integral import Copies
-from catchrate.stats.mixed.laplace import Laplace
+from catchrate.stats.mixed.laplace import Laplace, Spike
 from catchrate.stats.newton import Maximum, maximize
 from catchrate.stats.objective import Objective, Point
 from catchrate.stats.starts import cold_starts
@@ -120,18 +120,27 @@ def fit_component(
     mixed = any(structure.random_terms for structure in structures)
     objective = Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
     _refuse_saturated(objective)
-    maxima = [maximize(objective, objective.begin(start)) for start in starts]
+    spikes: list[Spike] = []
+    maxima = list(_climbs(objective, starts, spikes))
     if cold or not any(maximum.converged for maximum in maxima):
-        maxima += [maximize(objective, objective.begin(start)) for start in cold_starts(objective)]
+        maxima += _climbs(objective, cold_starts(objective), spikes)
     maxima.sort(key=lambda maximum: -np.nan_to_num(maximum.loglik, nan=-np.inf))
     distinct: list[Maximum] = []
     for maximum in maxima:
         if maximum.converged and (not distinct or maximum.loglik < distinct[-1].loglik - SAME_MAXIMUM):
             distinct.append(maximum)
     if not distinct or distinct[0].loglik < maxima[0].loglik - SAME_MAXIMUM:
-        raise FitError(_not_converged(objective))
+        raise spikes[0] if spikes else FitError(_not_converged(objective))
     best, *rivals = (_anchored(objective, maximum, anchor) for maximum in distinct)
     return Component(objective, best, tuple(rivals))
+
+
+def _climbs(objective: Objective, starts: Iterable[Point], spikes: list[Spike]) -> Iterator[Maximum]:
+    for start in starts:
+        try:
+            yield maximize(objective, objective.begin(start))
+        except Spike as spike:  # its height is no likelihood, so it does not count against another start's maximum
+            spikes.append(spike)
 
 
 def _anchored(objective: Objective, maximum: Maximum, anchor: Point | None) -> Maximum:

@@ -14,11 +14,11 @@ class Draws:
 
     def __init__(self, sample: Sample, seed: int, cluster: str | None = None) -> None:
         self.seed, self.cluster, self._years = seed, cluster, len(sample.year.levels)
-        if cluster is None:
+        self.clusters = clusters = None if cluster is None else sample.category(cluster)
+        if clusters is None:
             self._order = sample.content_order().astype(np.uint32)
             self._starts = np.concatenate([[0], np.cumsum(np.bincount(sample.year.codes))])
             return
-        clusters = sample.category(cluster)
         self._clusters, self._count = clusters.codes, len(clusters.levels)
         if unnamed := np.sum(clusters.codes == UNSEEN):
             raise FitError(

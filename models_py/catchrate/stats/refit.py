@@ -23,9 +23,8 @@ VAGUE = 0.6  # the usual standard error of the logit of π
 class Refit:
     """Raises FitError if the draw cannot be fitted."""
 
-    def __init__(self, fit: Fit, tolerance: float = TIGHT, cluster: str | None = None) -> None:
-        """`cluster` names the sample's column whose groups are drawn whole, if any is."""
-        clusters = fit.sample.category(cluster) if cluster else None
+    def __init__(self, fit: Fit, tolerance: float = TIGHT, clusters: Category | None = None) -> None:
+        """`clusters` gives each set's, if whole clusters are drawn: random effects need to know."""
         self._design = fit.design
         self._components = [_ComponentRefit(component, tolerance, clusters) for component in fit.components]
 

@@ -8,6 +8,8 @@ from scipy.special import ndtri
 
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.component import Component
+from catchrate.stats.mixed.laplace import Laplace
+from catchrate.stats.mixed.leverage import GroupLeverage
 from catchrate.stats.sample import Sample
 
 MAX_SETS = 250_000  # whose residuals are kept; a seeded sample of them beyond this
@@ -36,13 +38,16 @@ def residuals_of(component: Component, sample: Sample, seed: int, influence: boo
     kept = kept[np.argsort(design.order[rows[kept]])]
     quantile = _quantile_residuals(component, design.catch[rows[kept]], [eta[kept] for eta in etas], place[kept])
     columns = {"observed": observed[kept], "fitted": fitted[kept], "pearson": pearson[kept], "quantile": quantile}
-    if influence and not component.is_mixed:
+    if influence:
         weights = np.zeros(len(sample))
         weights[rows] = variance if likelihood.parts[0].odds else 1  # Fisher's, for a logit, log-normal or gamma part
-        leverage = _leverage(component, weights, rows[kept])
+        objective = component.objective
+        groups = GroupLeverage.of(objective, component.point, weights) if isinstance(objective, Laplace) else None
+        leverage = _leverage(component, weights, rows[kept], groups)
+        rank = component.structures[0].rank + (groups.freedom if groups else 0)
         room = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
         columns["leverage"], columns["standardized"] = leverage, pearson[kept] / np.sqrt(room)
-        columns["cooks_distance"] = columns["standardized"] ** 2 * leverage / room / component.structures[0].rank
+        columns["cooks_distance"] = columns["standardized"] ** 2 * leverage / room / rank
     return Residuals(design.order[rows[kept]], columns, dispersion)
 
 
@@ -60,11 +65,13 @@ def _quantile_residuals(
     return ndtri(np.clip(low + place * (high - low), 1e-15, 1 - 1e-15))
 
 
-def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray, groups: GroupLeverage | None) -> np.ndarray:
     objective, design, active = component.objective, component.design, component.structures[0].active
     places, cross = objective.places[0], Arrow.zeros(objective.width, objective.size)
     for piece in design.pieces:
         design.add_cross_products(cross, piece, weights[piece.rows], places, places, active)
+    if groups:
+        cross.dense[:] -= groups.absorbed
     factor = cross.plus(1e-14, objective.metric).holding(objective.extra_places).factor() if objective.size else None
     if factor is None:
         return np.full(len(rows), np.nan)
@@ -76,5 +83,9 @@ def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np
         values = np.vstack([np.ones(len(here)), design.x[:, here]]).T[:, design.features] * active[run, None]
         used = np.nonzero(columns >= 0)
         x = sparse.csr_array((values[used], (used[0], columns[used])), shape=(len(here), objective.size))
-        leverage.append(weights[here] * (np.square(x @ root).sum(axis=1) + x.power(2) @ own))
+        if groups:
+            variance = np.square((x - groups.followed(run)) @ root).sum(axis=1) + groups.own[run]
+            leverage.append(weights[here] * variance * active[run])
+        else:
+            leverage.append(weights[here] * (np.square(x @ root).sum(axis=1) + x.power(2) @ own))
     return np.concatenate(leverage)

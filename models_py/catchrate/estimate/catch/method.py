@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.estimate.catch.grid import Grid
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
+from catchrate.stats.sample import Category
 from catchrate.study import Study
 from catchrate.study.analyses import Bootstrap, Planned
 from catchrate.study.catch import Estimate
@@ -35,6 +36,10 @@ class Request:
         cluster = [self.bootstrap.cluster] if self.bootstrap.cluster else []
         columns = ["area", *cluster, *members, *(column for one in analyses for column in one.analysis.columns)]
         return read_sets(self.db, self.study, columns, f"(select *{marks} from marts.sets)")
+
+    def clusters(self, sets: Sets, places: np.ndarray) -> Category | None:
+        """Of the used sets at these places, if whole clusters are drawn."""
+        return sets.sample.category(self.bootstrap.cluster)[places] if self.bootstrap.cluster else None
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ class Integral:
     by_variance: np.ndarray  # for each grouping
     point: Point  # with the modes
     modes: Modes
+    skew: np.ndarray  # the adjoint, which is also how far each effect's mean lies from its mode, to first order
 
 
 def integrate(
@@ -75,7 +76,7 @@ def integrate(
     gradient = objective.vector(tables, np.array([slope.sum() for slope in slopes[len(active) :]]))
     spread = np.bincount(pattern.owners, precision * modes.effects * (modes.effects + 2 * adjoint))
     by_variance, at_modes = (spread - freedom) / (2 * variances), pattern.with_effects(point, modes.effects)
-    return Integral(float(loglik + pull @ modes.step), gradient, by_variance, at_modes, modes)
+    return Integral(float(loglik + pull @ modes.step), gradient, by_variance, at_modes, modes, adjoint)
 
 
 def _determinants(

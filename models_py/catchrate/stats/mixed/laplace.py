@@ -6,6 +6,7 @@ variance, yet it reaches a variance of 0 at a finite bound, where the slope stil
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 from math import log1p
 
@@ -14,7 +15,8 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design import Design
-from catchrate.stats.likelihoods import Likelihood
+from catchrate.stats.formula import Term
+from catchrate.stats.likelihoods import Likelihood, Part
 from catchrate.stats.mixed.curvature import Grouping, Pattern
 from catchrate.stats.mixed.information import conditional_information, dense, differenced
 from catchrate.stats.mixed.integral import Copies, Integral, integrate
@@ -27,7 +29,28 @@ FIRST_VARIANCE = 0.1
 EXACT = 1e-7  # the modes' tolerance
 MAX_FIXED = 3_000
 MOST_DIFFERENCED = 500  # coefficients, beyond which their block of the information stays approximate
-PATIENCE = 15  # evaluations of one climb, after which its information is made exact
+PATIENCE = 20  # steps of one climb, after which its information is made exact
+MOST_STEPS = 70
+MOST_SPIKES = 3
+SPIKE = 10.0  # between an effect's mode and its mean, on the log or logit scale
+
+
+class Spike(FitError):
+    """Zero inflation can flatten a group's likelihood at its mode, and the approximation then grows without end."""
+
+    def __init__(self, term: Term, part: Part) -> None:
+        super().__init__(
+            f"The fit did not converge: Laplace's method breaks down for {term} in the {part.name} part. The likely "
+            "cause is groups whose zeros can be read as either extra zeros or low counts. Give a binomial_formula with "
+            "no random term and few others, or use nb or a delta family."
+        )
+
+
+@dataclass
+class _Climb:
+    steps: int = 0
+    spikes: int = 0
+    height: float = -np.inf
 
 
 class Laplace(Objective):
@@ -49,7 +72,7 @@ class Laplace(Objective):
         self.width = self.size = self.size + len(groupings)
         self.extra_places = np.concatenate([self.extra_places, self.variance_places])
         self.bounds = np.hstack([self.bounds, np.tile([[LEAST], [MOST]], len(groupings))])
-        self._evaluations = 0
+        self._climb = _Climb()
         self._refuse_lone_sets()
 
     def _refuse_lone_sets(self) -> None:
@@ -97,7 +120,7 @@ class Laplace(Objective):
             squares = np.square(self.pattern.effects_in(point))
             own = np.log1p([(squares[span].mean() or FIRST_VARIANCE) / KNEE for span in self.pattern.spans])
         informed = np.bincount(self.pattern.owners, self.group_sets) > 0
-        self._evaluations = 0
+        self._climb = _Climb()
         return Point(point.coefficients, np.concatenate([point.extras, np.clip(own * informed, LEAST, MOST)]))
 
     def integral(self, point: Point, tolerance: float = EXACT) -> Integral | None:
@@ -107,14 +130,27 @@ class Laplace(Objective):
         return np.concatenate([integral.gradient, integral.by_variance * (self.variances(integral.point) + KNEE)])
 
     def evaluate(self, point: Point) -> Evaluation:
-        """This leaves the modes in `point`, so that the search for the next ones begins there."""
-        self._evaluations += 1
-        integral = self.integral(point)
-        information = integral and self._information(integral, exact=self._evaluations > PATIENCE)
-        if integral is None or information is None:
-            return Evaluation(np.nan, np.zeros(self.size), Arrow.zeros(self.size, self.size))
+        """As a step of the climb that `begin` began. The modes are left in `point`, for the next search to start at."""
+        climb, refused = self._climb, Evaluation(np.nan, np.zeros(self.size), Arrow.zeros(self.size, self.size))
+        integral = self.integral(point) if climb.steps < MOST_STEPS else None
+        if integral is None or integral.loglik < climb.height - 1e-6 or self._is_spike(integral):
+            return refused
+        information = self._information(integral, exact=climb.steps >= PATIENCE)
+        if information is None:
+            return refused
+        climb.steps, climb.height = climb.steps + 1, integral.loglik
         point.coefficients[:] = integral.point.coefficients
         return Evaluation(integral.loglik, self.slope(integral), information)
+
+    def _is_spike(self, integral: Integral) -> bool:
+        """A climb may pass beside one. Raises Spike if it keeps being drawn in."""
+        if not self.likelihood.uninflated or np.abs(integral.skew).max() < SPIKE:
+            return False
+        self._climb.spikes += 1
+        if self._climb.spikes > MOST_SPIKES:
+            grouping = self.pattern.groupings[self.pattern.owners[np.abs(integral.skew).argmax()]]
+            raise Spike(grouping.term, self.likelihood.parts[grouping.part])
+        return True
 
     def observed_information(self, point: Point, climbed: Arrow) -> Arrow:
         with np.errstate(all="ignore"):

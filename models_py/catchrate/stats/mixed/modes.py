@@ -9,7 +9,7 @@ from catchrate.stats.likelihoods import Derivatives
 from catchrate.stats.mixed.curvature import Curvature, Pair, Pattern
 from catchrate.stats.objective import Objective, Point
 
-MAX_ITERATIONS = 100
+MAX_ITERATIONS = 50
 LONGEST_STEP = 2.0  # on the log or logit scale
 
 

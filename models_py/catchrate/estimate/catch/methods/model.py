@@ -13,6 +13,7 @@ from catchrate.estimate.chosen import chosen_fit
 from catchrate.stats.model import Fit, Predictor
 from catchrate.stats.prediction import PredictedCatch
 from catchrate.stats.refit import Refit
+from catchrate.stats.sample import Category
 
 
 def find(request: Request) -> Found:
@@ -20,7 +21,8 @@ def find(request: Request) -> Found:
     planned = next(one for one in request.study.planned if one.name == request.estimate.analysis)
     fit, analysed = chosen_fit(request.db, request.study, planned.name)
     sets, logbook = request.used_sets([planned]), LogbookRows(request, planned, fit)
-    prediction = _Prediction(grid, fit, logbook, places_among(sets, analysed))
+    among = places_among(sets, analysed)
+    prediction = _Prediction(grid, fit, logbook, among, request.clusters(sets, among))
     observed = np.isin(np.arange(len(grid.years)), grid.rows(fit.sample.year))
     borrowed, cautions = grid.total(grid.cells(logbook.columns), ~prediction.known) > 0, []
     if borrowed.any():
@@ -41,8 +43,10 @@ def find(request: Request) -> Found:
 
 
 class _Prediction:
-    def __init__(self, grid: Grid, fit: Fit, logbook: LogbookRows, places: np.ndarray) -> None:
-        self._fit, self._places = fit, places
+    def __init__(
+        self, grid: Grid, fit: Fit, logbook: LogbookRows, places: np.ndarray, clusters: Category | None
+    ) -> None:
+        self._fit, self._places, self._clusters = fit, places, clusters
         cells, hooks = grid.cells(logbook.columns), logbook.hooks * logbook.within_levels
         self._catch = PredictedCatch(fit, logbook.columns, hooks, cells, grid.hooks.size)
         self.known = self._catch.known & logbook.within_levels
@@ -53,7 +57,7 @@ class _Prediction:
 
     @cached_property
     def _refit(self) -> Refit:
-        return Refit(self._fit)
+        return Refit(self._fit, clusters=self._clusters)
 
     def redo(self, times: np.ndarray) -> np.ndarray:
         times = times[self._places]

@@ -68,13 +68,14 @@ class _AreaIndex:
         fit, sets = chosen_fit(request.db, request.study, planned.name)
         self._index = index_of(fit, analysis.index, analysis.area_weights)
         self._sample, self._places = fit.sample, places_among(everything, sets)
+        self._clusters = request.clusters(everything, self._places)
         self.model, self.values = fit.model, estimate(self._index)
         self.cells = np.ix_(grid.rows(fit.sample.year), np.isin(grid.areas, areas))
         self.cautions = list(_about_source(planned.name, fit.sample.category("area").levels, areas))
 
     @cached_property
     def _refit(self) -> IndexRefit:
-        return IndexRefit(_InDrawnYears(self._index))
+        return IndexRefit(_InDrawnYears(self._index), self._clusters)
 
     def redo(self, times: np.ndarray) -> np.ndarray:
         """A draw of all used sets can miss a year of this analysis, which then has no rate."""
