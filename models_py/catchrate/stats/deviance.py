@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import exp, nan
+from math import exp, nan, tau
 
 from scipy.special import chdtrc, fdtrc
 
@@ -29,7 +29,9 @@ def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
     steps = Submodels(component).sequence(part.number)
 
     def left(model: Submodel) -> tuple[int, float]:
-        deviance = model.sets * exp(2 * model.extras[0]) if squares else -2 * model.loglik
+        deviance = -2 * model.loglik
+        if squares:  # which is n (1 + log(2π RSS ÷ n))
+            deviance = model.sets * exp(deviance / model.sets - 1) / tau
         return model.sets - model.parameters + len(model.extras), deviance
 
     final_df, final = left(Submodel.of(component))

@@ -1,0 +1,48 @@
+"""A small simulated survey for testing statistics on arrays, and short ways to fit it."""
+
+import numpy as np
+import pandas as pd
+
+from catchrate.stats.formula import parse_formula
+from catchrate.stats.indices import estimate, index_of
+from catchrate.stats.model import Model, fit_model
+from catchrate.stats.sample import Category, Sample
+
+FAMILIES = ["poisson", "nb", "zip", "zinb", "delta_lognormal", "delta_gamma", "tweedie"]
+
+
+def survey(sets=900, seed=1, rate=2.0, theta=1.5, inflation=0.0):
+    """Zero-inflated negative binomial catches. RandomState's stream never changes, so values from R stay right."""
+    random = np.random.RandomState(seed)
+    frame = pd.DataFrame(
+        {
+            "year": 2001 + np.arange(sets) % 5,
+            "quarter": random.randint(1, 4, sets),
+            "area": random.choice(["A", "B", "C"], sets, p=[0.5, 0.3, 0.2]),
+            "noise": random.normal(size=sets).round(2),
+            "hooks": random.randint(800, 3000, sets),
+        }
+    )
+    frame["depth"] = (random.gamma(9, 12, sets) + 6 * (frame["year"] - 2001)).round()
+    mean = rate * frame["hooks"] / 1000 * np.exp(0.5 * (frame["area"] == "B") - 0.15 * (frame["year"] - 2003))
+    mean *= np.exp(0.2 * frame["quarter"] - 0.006 * frame["depth"])
+    extra_zero = random.uniform(size=sets) < 1 / (1 + np.exp(-inflation + 1 - 0.02 * (frame["depth"] - 120)))
+    return frame.assign(catch=random.poisson(mean * random.gamma(theta, 1 / theta, sets)) * ~extra_zero)
+
+
+def sample_of(frame):
+    def column(name):
+        if name in ("year", "quarter") or not pd.api.types.is_numeric_dtype(frame[name]):
+            return Category.of(frame[name].to_numpy(str))
+        return frame[name].to_numpy(float)
+
+    columns = {name: column(name) for name in frame.columns.drop(["catch", "hooks"])}
+    return Sample(frame["catch"].to_numpy(float), frame["hooks"].to_numpy(float), columns)
+
+
+def fitted(frame, family, formula, binomial=None):
+    return fit_model(sample_of(frame), Model(family, parse_formula(formula), parse_formula(binomial or formula)))
+
+
+def index(frame, family, formula, binomial=None, kind="marginal", weights=None):
+    return estimate(index_of(fitted(frame, family, formula, binomial), kind, weights))

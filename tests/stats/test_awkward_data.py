@@ -1,0 +1,229 @@
+"""Rare species are the normal case. Each awkward case has its right answer."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+from small_sets import FAMILIES, fitted, index, sample_of, survey
+
+from catchrate.errors import FitError
+from catchrate.stats.audit import audit
+from catchrate.stats.coefficients import coefficient_table
+from catchrate.stats.component import fit_component
+from catchrate.stats.formula import parse_formula
+from catchrate.stats.indices import estimate, index_of
+from catchrate.stats.model import Model
+from catchrate.stats.remarks import remarks_on, without_single_levels
+from catchrate.stats.selection import select
+
+
+def with_catch(frame, where, catch):
+    return frame.assign(catch=frame["catch"].mask(where, catch))
+
+
+def said(fit):
+    return "\n".join(remarks_on(fit))
+
+
+@pytest.mark.parametrize("year", [2001, 2003])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_year_without_catch_has_index_zero_and_leaves_the_others_at_their_limit(family, year):
+    frame = survey(500)
+    frame = with_catch(frame, frame["year"] == year, 0)
+    fit = fitted(frame, family, "year + area")
+    without = fitted(frame[frame["year"] != year], family, "year + area")
+    values = estimate(index_of(fit, "lsmeans"))
+    assert estimate(index_of(fit))[year - 2001] == values[year - 2001] == 0
+    assert values[values > 0] == approx(estimate(index_of(without, "lsmeans")), rel=1e-4)
+    assert fit.loglik == approx(without.loglik, abs=1e-5)
+    assert fit.parameters == without.parameters + (2 if family.startswith("zi") else 1)
+    assert f"Nothing was caught in {year}" in said(fit)
+    assert {row.term: row.note for row in coefficient_table(fit.parts[0])}[f"year[{year}]"] == "no catch"
+    audit(fit)
+
+
+def test_year_without_zeros_has_presence_one():
+    frame = survey()
+    frame = with_catch(frame, frame["year"] == 2002, frame["catch"] + 1)
+    fit = fitted(frame, "delta_lognormal", "year")
+    logs = np.log((frame["catch"] / frame["hooks"] * 1000)[frame["year"] == 2002])
+    assert estimate(index_of(fit))[1] == approx(np.exp(logs.mean() + fit.extras["sigma"] ** 2 / 2))
+    assert "No zeros in year[2002]: presence there is 1" in said(fit)
+
+
+@pytest.mark.parametrize("family", ["zinb", "delta_lognormal"])
+def test_data_without_any_zero_fit(family):
+    frame = survey().assign(catch=lambda f: f["catch"] + 1)
+    fit = fitted(frame, family, "year + depth")
+    plain = fitted(frame, "nb", "year + depth").loglik if family == "zinb" else fit.components[1].loglik
+    assert fit.loglik == approx(plain)
+    assert "No zeros in the sets" in said(fit)
+
+
+@pytest.mark.parametrize("family", ["nb", "zinb", "delta_lognormal"])
+def test_sets_of_a_level_without_catch_count_in_the_reference_as_zeros(family):
+    frame = survey()
+    frame = with_catch(frame, frame["area"] == "A", 0)
+    others = frame[frame["area"] != "A"]
+    expected = index(others, family, "year + area + depth", "area") * len(others) / len(frame)
+    assert index(frame, family, "year + area + depth", "area") == approx(expected, rel=1e-5)
+
+
+def test_no_catch_wins_over_no_zeros():
+    frame = survey()
+    frame = with_catch(with_catch(frame, frame["year"] == 2002, frame["catch"] + 1), frame["area"] == "C", 0)
+    frame = frame[(frame["year"] != 2002) | (frame["area"] != "C")]
+    others = frame[frame["area"] != "C"]
+    expected = index(others, "delta_lognormal", "year", "year + area") * len(others) / len(frame)
+    assert index(frame, "delta_lognormal", "year", "year + area") == approx(expected, rel=1e-6)
+
+
+def test_lsmeans_refuses_a_level_at_its_limit():
+    frame = survey()
+    with pytest.raises(FitError, match=r"area\[C\] has no catch.*Merge it.*marginal"):
+        index(with_catch(frame, frame["area"] == "C", 0), "nb", "year + area", kind="lsmeans")
+
+
+@pytest.mark.parametrize(("family", "limit"), [("nb", "poisson"), ("zinb", "poisson"), ("zip", "poisson")])
+def test_counts_with_too_little_spread_and_too_few_zeros_get_the_poisson_fit(family, limit):
+    frame = survey().assign(hooks=1000, catch=np.random.RandomState(1).binomial(4, 0.5, 900))
+    fit, simpler = fitted(frame, family, "year + depth", "1"), fitted(frame, limit, "year + depth")
+    assert fit.loglik == approx(simpler.loglik, abs=1e-5)
+    assert estimate(index_of(fit)) == approx(estimate(index_of(simpler)), rel=1e-5)
+    assert ("θ runs to infinity" in said(fit)) == family.endswith("nb")
+    assert ("π runs to 0: there is no zero inflation" in said(fit)) == family.startswith("zi")
+    assert audit(fit)
+
+
+def test_separation_is_named_and_gives_the_limit():
+    frame = survey()
+    frame = frame.assign(catch=np.where(frame["depth"] < 110, frame["catch"] + 1, 0))
+    fit = fitted(frame, "delta_lognormal", "year", "depth")
+    assert "Separation in the presence part: depth" in said(fit)
+    always = index(frame[frame["catch"] > 0], "delta_lognormal", "year")
+    assert estimate(index_of(fit)) == approx(always * (frame["catch"] > 0).mean(), rel=1e-5)
+
+
+def test_inflation_that_becomes_a_step_converges():
+    frame = survey(300, rate=0.5, inflation=-30)
+    frame = with_catch(frame, frame["depth"] > 170, 0)
+    fit = fitted(frame, "zip", "year", "depth")
+    shallow = frame[frame["depth"] <= frame["depth"][frame["catch"] > 0].max()]
+    assert fit.loglik >= fitted(shallow, "poisson", "year").loglik - 1e-5
+
+
+def test_several_starts_find_the_higher_of_two_maxima():
+    frame = survey(600, rate=6, theta=3, inflation=-30)
+    ends = ~frame["depth"].between(75, 175) & (np.arange(600) % 4 > 0)  # extra zeros at either end of one slope
+    (component,) = fitted(with_catch(frame, ends, 0), "zinb", "year", "depth").components
+    rival = component.rivals[0]
+    stuck = fit_component(component.design, component.likelihood, component.formulas, [rival.point])
+    assert stuck.loglik == approx(rival.loglik)
+    assert component.loglik > stuck.loglik + 1
+
+
+@pytest.mark.parametrize("kind", ["marginal", "lsmeans"])
+@pytest.mark.parametrize("family", ["nb", "delta_lognormal"])
+def test_aliased_columns_are_dropped_and_named(family, kind):
+    frame = survey().assign(feet=lambda f: f["depth"] * 6 + 3, zone=lambda f: f["area"].str.lower())
+    fit, plain = (
+        fitted(frame, family, "year + area + depth + feet + zone"),
+        fitted(frame, family, "year + area + depth"),
+    )
+    assert fit.parameters == plain.parameters
+    assert estimate(index_of(fit, kind)) == approx(estimate(index_of(plain, kind)), rel=1e-6)
+    assert "aliased, since other terms already say the same: feet, zone[b], zone[c]" in said(fit)
+
+
+def test_factor_with_one_level_is_dropped():
+    formula = parse_formula("year + gear * area")
+    model, notes = without_single_levels(Model("nb", formula, formula), sample_of(survey().assign(gear="deep")))
+    assert str(model.formula) == "year + area"
+    assert notes == ["gear has one level, gear[deep], so it is dropped from the model."]
+
+
+@pytest.mark.parametrize("term", ["period", "trend", "boat"])
+def test_term_confounded_with_year_fails(term):
+    frame = survey().assign(period=lambda f: np.where(f["year"] < 2003, "early", "late"), trend=lambda f: f["year"] * 2)
+    frame["boat"] = frame["period"] + frame["area"]  # several levels a year, but none spans both periods
+    with pytest.raises(FitError, match=f"{term} is confounded with year"):
+        fitted(frame, "nb", f"year + depth + {term}")
+
+
+@pytest.mark.parametrize("kind", ["marginal", "lsmeans"])
+def test_period_moves_with_the_year(kind):
+    frame = survey().assign(period=lambda f: np.where(f["year"] < 2003, "early", "late"))
+    whole = index(frame, "poisson", "year + period:area", kind=kind)
+    early = frame[frame["year"] < 2003]
+    levels = np.exp(fitted(early, "poisson", "year + area").parts[0].coefficients[3:6])
+    share = frame["area"].value_counts(normalize=True).sort_index() if kind == "marginal" else None
+    scale = levels @ share / np.exp(np.log(levels).mean()) if kind == "marginal" else 1
+    assert whole[:2] == approx(index(early, "poisson", "year + area", kind="lsmeans") * scale, rel=1e-6)
+
+
+def test_yearly_number_in_a_part_without_year_moves_with_the_year():
+    frame = survey().assign(late=lambda f: (f["year"] > 2002) * 3.0)
+    presence = (frame["catch"] > 0).groupby(frame["late"]).mean().to_numpy()[[0, 0, 1, 1, 1]]
+    always = index(frame[frame["catch"] > 0], "delta_lognormal", "year")
+    assert index(frame, "delta_lognormal", "year", "late") == approx(presence * always, rel=1e-6)
+
+
+def test_empty_cell_is_predicted_without_the_interaction():
+    frame, weights = survey(), {"A": 1, "B": 1, "C": 2}
+    frame = frame[(frame["year"] != 2004) | (frame["area"] != "C")]
+    built = index_of(fitted(frame, "poisson", "year * area"), "area_weighted", weights)
+    totals = frame.groupby(["year", "area"])[["catch", "hooks"]].sum()
+    rates = (totals["catch"] / totals["hooks"] * 1000).unstack()
+    rates.loc[2004, "C"] = index(frame, "poisson", "year + area", None, "area_weighted", {"A": 0, "B": 0, "C": 1})[3]
+    assert estimate(built) == approx(rates.to_numpy() @ [0.25, 0.25, 0.5], rel=1e-6)
+    assert "No sets are in year[2004]:area[C]" in built.notes[0]
+
+
+def test_slope_that_a_year_cannot_give_is_taken_from_the_simpler_model():
+    frame = survey()
+    frame["depth"] = frame["depth"].mask(frame["year"] == 2002, 100)
+    built = index_of(fitted(frame, "poisson", "year * depth"))
+    assert estimate(built)[1] == approx(index(frame, "poisson", "year + depth")[1], rel=1e-6)
+    assert "year[2002]" in built.notes[0]
+
+
+@pytest.mark.parametrize("weights", [{"A": 1, "B": 1}, {"A": 1, "B": 1, "C": 1, "D": 1}])
+def test_area_weights_must_match_the_areas_that_have_sets(weights):
+    with pytest.raises(FitError, match="area_weights (has no weight for C|gives weight to D)"):
+        index(survey(), "nb", "year + area", None, "area_weighted", weights)
+
+
+def test_count_family_refuses_fractions():
+    with pytest.raises(FitError, match="not whole numbers.*delta_lognormal"):
+        fitted(survey().assign(catch=lambda f: f["catch"] * 1.5), "nb", "year")
+
+
+def test_fit_that_did_not_converge_is_an_error(monkeypatch):
+    monkeypatch.setattr("catchrate.stats.newton.MAX_ITERATIONS", 1)
+    with pytest.raises(FitError, match="did not converge. The likely cause.*Try"):
+        fitted(survey(), "zinb", "year + depth")
+
+
+def test_factor_with_a_level_for_each_set_is_refused_at_once():
+    frame = survey(25_000).assign(set_id=lambda f: f.index.astype(str))
+    with pytest.raises(FitError, match="set_id has 25,000 levels"):
+        fitted(frame, "nb", "year + set_id")
+
+
+@pytest.mark.parametrize("fault", ["coefficient", "likelihood"])
+def test_audit_fails_a_fit_that_is_off(fault):
+    fit = fitted(survey(), "nb", "year + depth")
+    (component,) = fit.components
+    objective, maximum = component.objective, component.maximum
+    point = objective.moved(maximum.point, np.eye(objective.size)[1] * 0.002)
+    changes = {"coefficient": {"point": point}, "likelihood": {"loglik": maximum.loglik + 0.01}}[fault]
+    with pytest.raises(FitError, match="The audit failed"):
+        audit(replace(fit, components=(replace(component, maximum=replace(maximum, **changes)),)))
+
+
+@pytest.mark.parametrize("method", ["stepwise", "sequential"])
+def test_selection_keeps_year_where_it_explains_nothing(method):
+    frame = survey().assign(year=lambda f: np.random.RandomState(0).permutation(f["year"]))
+    model = select(fitted(frame, "delta_lognormal", "depth + year + noise"), method)[0].model
+    assert str(model.formula) == str(model.binomial_formula) == "depth + year"

@@ -1,0 +1,108 @@
+"""`catchrate.fit`, and through it the tables that an analysis gives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from small_sets import index, sample_of, survey
+
+import catchrate
+from catchrate.errors import CatchrateError, FitError
+from catchrate.estimate.analyses import analyse
+from catchrate.estimate.samples import Sets
+from catchrate.study.analyses import Analysis, Planned
+from catchrate.workers import InProcess
+
+
+def tables(frame, **keys):
+    planned = Planned(name="a", source="a", analysis=Analysis(**{"bootstrap": {"replicates": 0}, **keys}))
+    nominal = pd.DataFrame({"year": sorted(set(frame["year"]))})
+    return analyse(planned, Sets(sample_of(frame), np.arange(len(frame))), nominal, "number", InProcess())
+
+
+def test_fit_gives_the_index_with_its_interval_whatever_the_order_of_rows():
+    frame, keys = survey(), {"family": "nb", "formula": "year + quarter + area", "replicates": 50}
+    result = catchrate.fit(frame, **keys)
+    table = result.cpue_index
+    assert table["standardized"].to_numpy() == approx(index(frame, "nb", "year + quarter + area"))
+    assert table["nominal"][0] == approx(frame[::5]["catch"].sum() / frame[::5]["hooks"].sum() * 1000)
+    assert ((table["lower"] < table["standardized"]) & (table["standardized"] < table["upper"])).all()
+    assert table["cv"].to_numpy() == approx(
+        result.replicates.groupby("year")["standardized"].std() / table["standardized"].to_numpy()
+    )
+    pd.testing.assert_frame_equal(catchrate.fit(frame[::-1], **keys).cpue_index, table)
+
+
+@pytest.mark.parametrize(
+    ("change", "keys", "message"),
+    [
+        ({}, {"family": "negbin"}, "is not a family"),
+        ({}, {"formula": "year + sst"}, "no column sst"),
+        ({}, {"formula": "year + log(depth)"}, "is not a term"),
+        ({"depth": lambda f: f["depth"].mask(f.index == 7)}, {}, "Row 7: depth is nan"),
+        ({"hooks": 0}, {}, "Row 0: hooks is 0"),
+        ({"catch": 0}, {}, "None of the 50 analysed sets caught anything"),
+    ],
+)
+def test_fit_says_what_is_wrong(change, keys, message):
+    with pytest.raises(CatchrateError, match=message):
+        catchrate.fit(survey(50).assign(**change), **{"family": "nb", "formula": "year + depth", **keys})
+
+
+def test_failed_check_becomes_a_warning():
+    found = tables(survey(), family="poisson", formula="year")
+    checks = found["fit_checks"].set_index("check")["passed"]
+    assert checks.dropna().to_dict() == {"converged": True, "audited": True, "dispersion": False, "zeros": False}
+    assert found["warnings"]["message"].str.contains("Pearson dispersion|caught nothing").sum() == 2
+
+
+def test_comparison_keeps_a_family_that_failed(monkeypatch):
+    from catchrate.estimate import model_tables
+
+    def fit_model(sample, model, real=model_tables.fit_model):
+        if model.family == "zip":
+            raise FitError("no luck")
+        return real(sample, model)
+
+    monkeypatch.setattr(model_tables, "fit_model", fit_model)
+    found = tables(survey(), family="nb", formula="year + depth", compare=["zinb", "zip"])
+    table = found["comparison"].set_index("family")
+    assert table["status"].to_dict() == {"nb": "ok", "zinb": "ok", "zip": "failed"}
+    assert table["delta_aic"]["nb"] == approx(table["aic"]["nb"] - table["aic"]["zinb"])
+    assert found["fits"]["status"][0] == "ok"
+
+
+def test_sequential_selection_reports_every_step_and_chooses_the_lowest_aic():
+    table = tables(survey(), family="nb", formula="year + depth + noise", select="sequential")["selection"]
+    assert list(table["formula"]) == ["1", "year", "year + depth", "year + depth + noise"]
+    assert list(table["chosen"]) == [False, False, True, False]
+    assert (table["bic"] - table["aic"]).to_numpy() == approx(table["parameters"] * (np.log(900) - 2))
+
+
+def test_growth_is_the_log_ratio_per_year():
+    periods = [{"from": 2001, "to": 2005}, {"from": 1990, "to": 2005}]
+    found = tables(survey(), family="nb", formula="year", growth=periods, bootstrap={"replicates": 40})
+    values, growth = found["cpue_index"]["standardized"], found["growth"]
+    assert growth["rate"][0] == approx(np.log(values[4] / values[0]) / 4)
+    assert growth["rate_lower"][0] < growth["rate"][0] < growth["rate_upper"][0]
+    assert np.isnan(growth["rate"][1]) and found["warnings"]["message"].str.contains("missing or 0 in 1990").any()
+
+
+@pytest.mark.parametrize(("failures", "status"), [(2, "ok"), (3, "failed")])
+def test_more_than_one_failed_replicate_in_twenty_fails_the_analysis(failures, status, monkeypatch):
+    from catchrate.stats.bootstrap import Replicates
+
+    real = Replicates.__call__
+    monkeypatch.setattr(Replicates, "__call__", lambda self, k: real(self, k) if k > failures else None)
+    found = tables(survey(200), family="nb", formula="year", bootstrap={"replicates": 40})
+    assert found["fits"].loc[0, ["status", "failed_replicates"]].tolist() == [status, failures]
+    assert found["warnings"]["message"].str.contains(f"{failures} of 40").any()
+
+
+def test_index_that_ran_off_fails_the_analysis():
+    frame = survey(500)
+    deepest = frame["depth"].where(frame["year"] == 2002).idxmax()
+    frame["catch"] = frame["catch"].where(frame["year"] != 2002, 0).mask(frame.index == deepest, 3)
+    frame.loc[frame["year"] == 2002, "depth"] -= 80
+    found = tables(frame, family="poisson", formula="year * depth")
+    assert "far above the catch rate of any set" in found["fits"]["message"][0]
