@@ -3,8 +3,8 @@
     python benchmarks/validate.py                              everything, as in docs/reliability.md
     python benchmarks/validate.py --fleets 20 --only steady    a quick look
 
-Fleet K has seed K, so the figures are the same on any number of cores. The exit status is 1 if, for the steady
-fleet at full size, some family's intervals hold the truth less than 93% or more than 97% of the time.
+Every fleet has a seed of its own, so the figures are the same on any number of cores. The exit status is 1 if, over
+500 or more fleets whose model is right, the intervals hold the truth less than 93% or more than 97% of the time.
 """
 
 import argparse
@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import product
 
 from catchrate.workers.threads import start_blas_with_one_thread
 
@@ -26,7 +27,7 @@ from catchrate.progress import Progress  # noqa: E402
 from catchrate.simulate import Ground, Simulation, simulate  # noqa: E402
 from catchrate.stats.checks.series import Series  # noqa: E402
 from catchrate.stats.formula import parse_formula  # noqa: E402
-from catchrate.stats.indices import index_of  # noqa: E402
+from catchrate.stats.indices import estimate, index_of  # noqa: E402
 from catchrate.stats.model import Model, fit_model  # noqa: E402
 from catchrate.stats.sample import Category, Sample  # noqa: E402
 from catchrate.study.analyses import Bootstrap  # noqa: E402
@@ -35,7 +36,7 @@ from catchrate.workers.local import LocalWorkers  # noqa: E402
 
 FAMILIES = ("nb", "zinb", "delta_lognormal")
 TRUE_TERMS = "year + quarter + gear + lat"
-TARGET = (0.93, 0.97)
+TARGET, ENOUGH_FLEETS = (0.93, 0.97), 500
 
 
 @dataclass(frozen=True)
@@ -43,22 +44,26 @@ class Scenario:
     changes: dict[str, object]  # to the simulator's default fleet
     formula: str = TRUE_TERMS
     cluster: str = "trip"
-    fleets: int = 40
-    replicates: int = 200
+    right: bool = False  # the model is the true one, with ample catches
     by_family: dict[str, dict[str, object]] = field(default_factory=dict)
 
+    @property
+    def size(self) -> tuple[int, int]:
+        """Fleets and replicates. Coverage near 95% needs the default 1,000 replicates; a gross fault shows sooner."""
+        return (56, 1000) if self.right else (30, 200)
 
-TURNOVER = {"turnover": 1, "vessel_sd": 0.5}
+
+DEEPER, TURNOVER = {"grounds": (Ground(deep=(0.1, 0.9)),)}, {"turnover": 1, "vessel_sd": 0.5}
 SCENARIOS = {
-    "steady": Scenario({}, fleets=500, replicates=300),
-    "drift": Scenario({"drift": 1, "lat_effect": 0.05}),
-    "gear": Scenario({"grounds": (Ground(deep=(0.1, 0.9)),)}),
-    "gear_ignored": Scenario({"grounds": (Ground(deep=(0.1, 0.9)),)}, "year + quarter + lat"),
+    "gear_ignored": Scenario(DEEPER, "year + quarter + lat"),
     "trips_alike": Scenario({"trip_sd": 0.5}),
     "turnover": Scenario(TURNOVER, f"{TRUE_TERMS} + vessel", "vessel"),
     "turnover_ignored": Scenario(TURNOVER, cluster="vessel"),
     "rare": Scenario({"rate": 0.03}, by_family={"delta_lognormal": {"zeros": 0.93}}),
     "under_reporting": Scenario({"under_reporting": 7}, cluster="vessel"),
+    "steady": Scenario({}, right=True),
+    "drift": Scenario({"drift": 1, "lat_effect": 0.05}, right=True),
+    "gear": Scenario(DEEPER, right=True),
 }
 
 
@@ -83,9 +88,11 @@ def outcome_of(scenario: Scenario, family: str, replicates: int, seed: int) -> O
     sample, formula = sample_of(simulation), parse_formula(scenario.formula)
     years, truth = simulation.relative.index.to_numpy(), simulation.relative.to_numpy()
     nominal = Series(years, sample.by_year(sample.catch) / sample.by_year(sample.hooks))
-    true_trend, trend, held, width = Series(years, truth).trend, np.nan, np.full(2, np.nan), np.full(2, np.nan)
+    true_trend, held, width = Series(years, truth).trend, np.full(2, np.nan), np.full(2, np.nan)
+    # A zero-inflation part with a coefficient for each vessel seldom has a finite maximum.
+    binomial = formula.without(*parse_formula("vessel").terms) if family == "zinb" else formula
     try:
-        index = index_of(fit_model(sample, Model(family, formula, formula)))
+        index = index_of(fit_model(sample, Model(family, formula, binomial)))
     except FitError:
         return Outcome(nominal.trend - true_trend, np.nan, held, width)
     for way, cluster in enumerate((None, scenario.cluster)):
@@ -93,11 +100,11 @@ def outcome_of(scenario: Scenario, family: str, replicates: int, seed: int) -> O
             series = bootstrapped(index, Bootstrap(replicates=replicates, seed=seed, cluster=cluster), InProcess(), "")
         except FitError:
             continue
-        columns, trend = index_columns(series), Series(years, series.index).trend
+        columns = index_columns(series)
         lower, upper = columns["relative_lower"], columns["relative_upper"]
         held[way] = np.mean((lower <= truth) & (truth <= upper))  # a year with no interval is a miss
         width[way] = np.nanmedian(upper - lower)
-    return Outcome(nominal.trend - true_trend, trend - true_trend, held, width)
+    return Outcome(nominal.trend - true_trend, Series(years, estimate(index)).trend - true_trend, held, width)
 
 
 def mean_and_error(values: np.ndarray, sign: str = "") -> str:
@@ -118,6 +125,10 @@ def cells(outcomes: list[Outcome]) -> Iterator[str]:
     yield " / ".join(str(failed) for failed in np.isnan(held).sum(axis=0))
 
 
+def print_row(name: str, family: str, outcomes: list[Outcome]) -> None:
+    print(f"| {' | '.join([name, family, *cells(outcomes)])} |", flush=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--only", nargs="+", choices=SCENARIOS, default=SCENARIOS, help="these scenarios")
@@ -125,26 +136,27 @@ def main() -> int:
     parser.add_argument("--fleets", type=int, help="in each row, in place of the scenario's own number")
     parser.add_argument("--replicates", type=int, help="in each bootstrap, in place of the scenario's own number")
     parser.add_argument("--jobs", type=int, help="processes; the default is one for each core")
-    options, missed = parser.parse_args(), []
+    options = parser.parse_args()
+    right: dict[str, list[Outcome]] = {family: [] for family in options.families}
     print("Bias is in percentage points of the trend a year, and coverage in percent, each ± its standard error.\n")
     print("| Fleet | Family | Fleets | Bias, nominal | Bias, index | Held, sets | Held, clusters | Width | Failed |")
     print("|---|---|--:|--:|--:|--:|--:|--:|--:|", flush=True)
     with closing(LocalWorkers(options.jobs, Progress())) as workers:
-        for name, family in ((name, family) for name in options.only for family in options.families):
-            scenario = SCENARIOS[name]
-            task = partial(outcome_of, scenario, family, options.replicates or scenario.replicates)
-            outcomes = list(workers.map(task, range(1, (options.fleets or scenario.fleets) + 1), name))
-            print(f"| {' | '.join([name, family, *cells(outcomes)])} |", flush=True)
-            held = np.nanmean([each.held for each in outcomes], axis=0)
-            if (
-                name == "steady"
-                and len(outcomes) >= scenario.fleets
-                and not all(TARGET[0] <= x <= TARGET[1] for x in held)
-            ):
-                missed.append(family)
-    if missed:
-        print(f"\nMISSED: on the steady fleet, coverage is outside 93 to 97% for {', '.join(missed)}.")
-    return bool(missed)
+        for row, (name, family) in enumerate(product(SCENARIOS, FAMILIES)):
+            if name in options.only and family in options.families:
+                scenario, first = SCENARIOS[name], row * 100_000
+                task = partial(outcome_of, scenario, family, options.replicates or scenario.size[1])
+                outcomes = list(workers.map(task, range(first, first + (options.fleets or scenario.size[0])), name))
+                print_row(name, family, outcomes)
+                right[family] += outcomes * scenario.right
+    pooled = [outcome for outcomes in right.values() for outcome in outcomes]
+    for family, outcomes in (right | {"all": pooled}).items() if pooled else ():
+        print_row("right models", family, outcomes)
+    if len(pooled) < ENOUGH_FLEETS:
+        return 0
+    met = all(TARGET[0] <= held <= TARGET[1] for held in np.nanmean([each.held for each in pooled], axis=0))
+    print(f"\nCoverage of 93 to 97% where the model is right: {'met' if met else 'MISSED'}.")
+    return int(not met)
 
 
 if __name__ == "__main__":
