@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import cloudpickle
 import duckdb
 import pandas as pd
 import pytest
@@ -13,7 +14,6 @@ from catchrate.estimate.catch.estimates import estimate_catch
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse import results
-from catchrate.workers import InProcess
 
 COVARIATES = {"gear": "category", "sst": "number", "trip": "category"}
 STUDY = {
@@ -36,6 +36,13 @@ create view marts.nominal_cpue as
     select analysis, year, count(*) as sets, sum(catch) / sum(hooks) * 1000 as nominal
     from marts.analysis_sets join marts.sets using (row_id) group by all;
 """
+
+
+class AsIfSent:
+    """Works on a copy of the task, as a worker process does."""
+
+    def map(self, task, numbers, label):
+        return map(cloudpickle.loads(cloudpickle.dumps(task)), numbers)
 
 
 @dataclass
@@ -64,7 +71,7 @@ def estimate(tmp_path):
         inputs = {name: keys | {"catch_unit": unit} for (name, keys), unit in given}
         study = parse_study(STUDY | {"inputs": inputs, "catch": {"estimates": {"it": settings}}} | keys)
         db = duckdb.connect(config={"threads": 1})
-        ctx = Context(study, db, tmp_path, tmp_path, tmp_path, InProcess(), cache or NoCache())
+        ctx = Context(study, db, tmp_path, tmp_path, tmp_path, AsIfSent(), cache or NoCache())
         coverage = dict.fromkeys(logbook["year"], 1.0) | (coverage or {})
         frames = {
             "sets": sets.assign(row_id=range(len(sets))),

@@ -104,6 +104,20 @@ def test_a_logbook_that_the_model_cannot_use_is_an_error_that_says_why(estimate,
         estimate(MODEL, fleet[0], change(fleet[1]), analyses=WHOLE)
 
 
+def test_a_vessel_that_a_mixed_model_has_not_seen_is_predicted_as_a_typical_one(estimate):
+    sim = simulate(sets=3000, years=range(2010, 2012), rate=2, vessel_sd=0.6, observer_coverage=1)
+    sets, analyses = with_area(sim.observer), {"whole": {"family": "poisson", "formula": "year + (1|vessel)"}}
+    own, new, unnamed = (
+        estimate(MODEL, sets, logbook, analyses=analyses)
+        for logbook in (sets, sets.assign(vessel="new"), sets.drop(columns="vessel"))
+    )
+    assert list(own.totals()["number"]) == approx(list(sim.true_catch), rel=0.005) and not own.warnings("typical")
+    intercept = new.table("coefficients", term="intercept")["estimate"].item()
+    for done in (new, unnamed):
+        assert done.table("area_rates", area="A").loc[2010, "rate"] == approx(np.exp(intercept))
+        assert done.warnings("100% of the logbook's hooks in the model's years have no vessel")
+
+
 def test_far_extrapolation_is_pointed_out(estimate, fleet):
     sets, logbook = fleet
     done = estimate(MODEL, sets, logbook.assign(lat=logbook["lat"] * 10), analyses=WHOLE)
