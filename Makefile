@@ -30,7 +30,8 @@ load: ## Read the files, and stop
 check: ## Also validate the rows
 transform: ## Also build the dbt models
 estimate: ## Also fit the models and estimate the catch
-load check transform estimate: $(READY)
+# load comes last: at the start of a line, make would take it for its own directive.
+check transform estimate load: $(READY)
 	@$(RUN) --until $@
 
 sql: $(VENV)/installed ## Query the output, as in Q="from results.fits"; with no Q, list the tables
