@@ -67,6 +67,14 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_it_takes_the_memory(lo
         load_sets(saved.getvalue(), "sets.xlsx")
 
 
+def test_parquet_whose_text_is_not_utf8_is_refused(load_sets):
+    saved = io.BytesIO()
+    table = pa.table({"vessel": ["Aurora"], "year": [2005], "hooks": [1], "catch": [1]})
+    pq.write_table(table, saved, compression="none")
+    with pytest.raises(DataError, match="cannot be read as Parquet"):
+        load_sets(saved.getvalue().replace(b"Aurora", b"Auror\xff"), "sets.parquet")
+
+
 def test_parquet_keeps_its_values_whatever_their_types(load_sets):
     table = {
         "set_id": [12345678901234.0, None],

@@ -38,6 +38,7 @@ class ParquetTable(Table):
             for batch in file.iter_batches(PIECE_CELLS // width):
                 rows = batch.num_rows
                 cells = pa.concat_arrays([_texts(column, i in numeric) for i, column in enumerate(batch.columns)])
+                cells.validate(full=True)  # Parquet does not check that its text is UTF-8
                 by_row = cells.take(np.arange(rows * width).reshape(width, rows).T.ravel())
                 starts = np.arange(rows + 1, dtype=np.int32) * width
                 yield piece(np.arange(first, first + rows), pa.ListArray.from_arrays(starts, by_row))
