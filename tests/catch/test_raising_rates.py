@@ -139,6 +139,11 @@ def test_a_coverage_of_1000_shows_as_an_estimate_below_the_logged_catch(estimate
     assert estimate(REPORTED, SETS, LOGBOOK, {2011: 1000}).warnings("0.011 against 11 fish")
 
 
+def test_a_logbook_year_of_zeros_is_pointed_out_even_without_a_weight(estimate):
+    logbook = LOGBOOK.assign(catch=[0, None, None, 7, 2, 11, 5])
+    assert estimate(REPORTED, SETS, logbook, units=("number", "kg")).warnings("The estimate is 0 in 2008,")
+
+
 def test_a_year_without_catch_is_0_with_a_warning_and_no_interval(estimate):
     sets = pd.concat([SETS.query("year == 2010"), SETS.query("year == 2010").assign(year=2011, catch=0)])
     done = estimate(NOMINAL, sets, LOGBOOK, bootstrap={"replicates": 20})

@@ -18,7 +18,8 @@ def about_history(history: History) -> Iterator[str]:
             f"There is effort but no rate in {places(grid, filled)}, so the area's mean rate over the base years was "
             "used, and those totals are marked filled. If this is much of the catch, merge areas."
         )
-    if (nothing := grid.estimated & (history.catch(values, grid.unit).sum(axis=1) == 0)).any():
+    in_either_unit = np.fmax(history.catch(values, grid.unit), history.catch(values, grid.logged_unit))
+    if (nothing := grid.estimated & (in_either_unit.sum(axis=1) == 0)).any():
         yield (
             f"The estimate is 0 in {spans(grid.years[nothing])}, although the fleet fished, because no catch was "
             "recorded. Check that the species was recorded then."

@@ -31,7 +31,7 @@ class Grid:
     @property
     def estimated(self) -> np.ndarray:
         """Which years get an estimate."""
-        return self.effort.any(axis=1)
+        return self.effort.sum(axis=1) > 0
 
     def rows(self, year: Category) -> np.ndarray:
         """Each level's row."""

@@ -48,7 +48,8 @@ class LogbookRows:
         )"""
         read = read_columns(request.db, request.study, [*names, HOOKS], relation)
         self.hooks = np.asarray(read.pop(HOOKS))
-        self.columns = dict.fromkeys(self._random, Category(np.full(len(self.hooks), UNSEEN), ())) | read
+        unnamed = Category(np.full(len(self.hooks), UNSEEN), ())
+        self.columns = {**dict.fromkeys(self._random, unnamed), **read}
         self.within_levels = np.logical_and.reduce([self._seen(name) for name in lone])
 
     def faults(self, rows: np.ndarray) -> str:

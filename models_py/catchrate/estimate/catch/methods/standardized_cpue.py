@@ -50,11 +50,12 @@ def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
         for area in one.areas or grid.areas
     }
     found: dict[str, list[str]] = {}
-    for area, fished, sampled in zip(grid.areas, grid.effort.any(axis=0), grid.sampled.any(axis=0), strict=True):
+    for i, area in enumerate(grid.areas):
+        fished, sampled = grid.effort[:, i].any(), grid.sampled[:, i].any()
         if fished and area not in named:
             raise DataError(
                 f"{request.key}: area {area} has effort in the logbook and no analysis to give its rate. "
-                f"Add it to analyses, or merge it with another area."
+                "Add it to analyses, or merge it with another area."
             )
         # An area without sets is left with no rate, unless the study lends it another area's index.
         if fished and (sampled or written.analyses):
