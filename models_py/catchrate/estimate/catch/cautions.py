@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catchrate.estimate.catch.grid import Grid, spans
+from catchrate.estimate.catch.grid import Grid
 from catchrate.estimate.catch.history import History
 from catchrate.study import Study
+from catchrate.warehouse.phrases import spans
 
 MOST_NAMED = 8
 

@@ -7,12 +7,13 @@ from catchrate.context import Context
 from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch import tables
 from catchrate.estimate.catch.cautions import about_history, about_weights, places
-from catchrate.estimate.catch.grid import read_grid, spans
+from catchrate.estimate.catch.grid import read_grid
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.method import Found, Request
 from catchrate.estimate.catch.methods import METHODS
 from catchrate.estimate.catch.replicates import replicates_of
 from catchrate.warehouse import results
+from catchrate.warehouse.phrases import spans
 
 
 def estimate_catch(ctx: Context) -> None:

@@ -1,6 +1,6 @@
 """The fleet's effort by year and area, on which every catch method works."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -97,10 +97,3 @@ def read_grid(db: DuckDBPyConnection, study: Study) -> Grid:
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """Unknown where there is nothing to divide by."""
     return top / np.where(bottom > 0, bottom, np.nan)
-
-
-def spans(years: Iterable[int]) -> str:
-    """Years for a message, such as "1998, 2003-2006"."""
-    ordered = np.unique(list(years))
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)

@@ -6,13 +6,13 @@ import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
-from catchrate.estimate.catch.grid import spans
 from catchrate.estimate.catch.method import Request
 from catchrate.estimate.samples import read_columns
 from catchrate.stats.formula import Term
 from catchrate.stats.model import Fit
 from catchrate.stats.sample import UNSEEN, Category
 from catchrate.study.analyses import Planned
+from catchrate.warehouse.phrases import spans
 from catchrate.warehouse.sql import identifier
 
 HOOKS = "all hooks"  # with a space, so that it is no column of the user's

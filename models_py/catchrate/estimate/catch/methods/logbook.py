@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.grid import spans
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.method import Found, Request
 from catchrate.estimate.catch.methods import nominal_cpue
+from catchrate.warehouse.phrases import spans
 
 
 def find(request: Request) -> Found:
