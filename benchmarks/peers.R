@@ -2,7 +2,7 @@
 # Needs Debian's r-cran-pscl, r-cran-mass and r-cran-glmmtmb. `times` is one bootstrap draw.
 arguments <- commandArgs(trailingOnly = TRUE)
 sets <- read.csv(arguments[1], stringsAsFactors = TRUE)
-sets[c("year", "quarter")] <- lapply(sets[c("year", "quarter")], factor)
+sets[c("year", "quarter", "vessel")] <- lapply(sets[c("year", "quarter", "vessel")], factor)
 draw <- sets[rep(seq_len(nrow(sets)), sets$times), ]
 
 terms <- "year + quarter + area + gear + lat + lon"
@@ -34,6 +34,8 @@ jobs <- list(
   },
   glmmTMB_zinb = function() {
     timed(glmmTMB::glmmTMB(as.formula(count), sets, glmmTMB::nbinom2, ziformula = as.formula(paste("~", terms))))
-  }
+  },
+  glmmTMB_vessel = function() timed(glmmTMB::glmmTMB(as.formula(paste(count, "+ (1|vessel)")), sets, glmmTMB::nbinom2)),
+  glmmTMB_tweedie = function() timed(glmmTMB::glmmTMB(as.formula(count), sets, glmmTMB::tweedie))
 )
 cat(format(jobs[[arguments[2]]](), digits = 12), "\n")

@@ -142,6 +142,24 @@ def stepwise_zinb(bench: Bench) -> Iterator[Result]:
     yield Result("Stepwise selection of a ZINB", ours, "one pscl fit", bench.r("pscl")[0], 1)
 
 
+def vessel_effects(bench: Bench) -> Iterator[Result]:
+    def with_errors() -> Fit:  # as glmmTMB's time includes its standard errors
+        fit = bench.fit("nb", " + (1|vessel)")
+        assert fit.components[0].information.factor()
+        return fit
+
+    (ours, fit), (theirs, loglik) = cpu_seconds(with_errors), bench.r("glmmTMB_vessel")
+    note = f"Ours {fit.loglik:.4f}; glmmTMB {loglik:.4f}"
+    yield Result("An NB fit with (1|vessel)", ours, "glmmTMB", theirs, 20, abs(fit.loglik - loglik) < 0.01, note)
+    yield Result("A replicate of it", bench.replicate_seconds(fit, count=20), "glmmTMB's fit", theirs, 200)
+
+
+def tweedie(bench: Bench) -> Iterator[Result]:
+    (ours, fit), (theirs, loglik) = cpu_seconds(lambda: bench.fit("tweedie")), bench.r("glmmTMB_tweedie")
+    note = f"Ours {fit.loglik:.4f}; glmmTMB {loglik:.4f}"
+    yield Result("A Tweedie fit", ours, "glmmTMB", theirs, 10, abs(fit.loglik - loglik) < 0.01, note)
+
+
 def whole_run(bench: Bench) -> Iterator[Result]:
     bench.records.to_csv(bench.folder / "sets.csv", index=False)
     (bench.folder / "study.yml").write_text(STUDY, encoding="utf-8")
@@ -154,7 +172,17 @@ def whole_run(bench: Bench) -> Iterator[Result]:
 
 
 COMPARISONS = {
-    each.__name__: each for each in (zinb_replicate, nb_replicate, delta_replicate, cold_zinb, stepwise_zinb, whole_run)
+    each.__name__: each
+    for each in (
+        zinb_replicate,
+        nb_replicate,
+        delta_replicate,
+        cold_zinb,
+        stepwise_zinb,
+        vessel_effects,
+        tweedie,
+        whole_run,
+    )
 }
 
 

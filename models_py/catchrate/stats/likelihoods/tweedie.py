@@ -83,7 +83,7 @@ def _series(catch: np.ndarray, log_phi: float, a: float) -> np.ndarray:
 def _term_moments(
     log_z: np.ndarray, z_slope: np.ndarray, peaks: np.ndarray, costs: np.ndarray, slopes: np.ndarray, curves: np.ndarray
 ) -> np.ndarray:
-    """The log of each sum and, weighted by its terms: the means of j, slope and curve; the covariances of j and slope."""
+    """Each sum's log and, weighted by its terms, the means of j, slope and curve and the covariances of j and slope."""
     out = np.empty((7, len(log_z)))
     for row in range(len(log_z)):
         peak = max(int(peaks[row] + 0.5) - 1, 0)

@@ -181,7 +181,7 @@ def _eliminate(
 def _restore(
     starts: np.ndarray, tied: np.ndarray, ratios: np.ndarray, rest: np.ndarray, blocks: np.ndarray
 ) -> np.ndarray:
-    """From the rest's block of the inverse: give its ties, and complete its leading `blocks` (Takahashi's equations)."""
+    """From the rest's block of the inverse, give its ties and complete its leading `blocks` (Takahashi)."""
     ties = np.empty_like(ratios)
     for group in range(len(blocks)):
         for a in range(len(ratios)):

@@ -82,7 +82,7 @@ class Laplace(Objective):
             if self.group_sets[span].max() == 1 and (part.odds or not self.likelihood.zeros):
                 raise FitError(
                     f"No group of {each.term} has more than one set in the {part.name} part, so the spread between "
-                    "groups cannot be told from that between sets. Use larger groups, or take the term out of that part."
+                    "groups cannot be told from that between sets. Use larger groups, or leave the term out there."
                 )
 
     def on(self, draw: Design, copies: Copies | None) -> "Laplace":

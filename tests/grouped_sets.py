@@ -1,0 +1,18 @@
+"""A small simulated fleet with vessels, their trips, and squares that many vessels fish."""
+
+import numpy as np
+from small_sets import survey
+
+
+def grouped(sets=900, seed=1, vessels=20, squares=12, inflation=0.25):
+    """Negative binomial catches with extra zeros. RandomState's stream never changes, so values from R stay right."""
+    frame, random = survey(sets, seed), np.random.RandomState(seed + 100)
+    vessel, square = random.randint(vessels, size=sets), random.randint(squares, size=sets)
+    trip = 3 * vessel + random.randint(3, size=sets)
+    effect = random.normal(0, 0.6, vessels)[vessel] + random.normal(0, 0.4, squares)[square]
+    effect += random.normal(0, 0.3, 3 * vessels)[trip] - 0.1 * (frame["year"] - 2003) - 0.004 * frame["depth"]
+    odds = inflation / (1 - inflation) * np.exp(random.normal(0, 0.8, vessels)[vessel])
+    catch = random.poisson(5 * frame["hooks"] / 1000 * np.exp(effect) * random.gamma(3, 1 / 3, sets))
+    groups = {"vessel": vessel, "square": square, "trip": trip}
+    names = {name: [f"{name[0]}{code:04}" for code in codes] for name, codes in groups.items()}
+    return frame.assign(catch=catch * (random.uniform(size=sets) > odds / (1 + odds)), **names)

@@ -1,0 +1,78 @@
+"""The sparse algebra and the gradient against plain twins, and what no index may depend on."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from grouped_sets import grouped
+from pytest import approx
+from small_sets import FAMILIES, fitted, index
+
+from catchrate.stats.mixed.groups import group_effects_in, spreads_in
+from catchrate.stats.residuals import residuals_of
+
+KINDS = ("marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_gradient_agrees_with_a_numerical_one(family):
+    frame, random = grouped(500, vessels=8, squares=6), np.random.default_rng(1)
+    frame.loc[frame["year"] == 2003, "catch"] = 0
+    fit = fitted(frame, family, "year + depth + (1|vessel) + (1|square)", "noise + (1|vessel)")
+    for component in fit.components:
+        laplace = component.objective
+        point = laplace.moved(component.point, random.uniform(0.02, 0.1, laplace.size))
+        ups, downs = (
+            np.array([laplace.integral(laplace.moved(point, step)).loglik for step in sign * np.eye(laplace.size)])
+            for sign in (1e-5, -1e-5)
+        )
+        assert laplace.slope(laplace.integral(point)) == approx((ups - downs) / 2e-5, abs=1e-4)
+
+
+def test_normal_model_has_the_exact_likelihood_modes_and_leverages():
+    from scipy.stats import multivariate_normal
+
+    frame = grouped(400)
+    fit = fitted(frame, "delta_lognormal", "year + depth + (1|vessel) + (1|square) + (1|trip)", "year")
+    part, caught = fit.parts[1], frame["catch"].to_numpy() > 0
+    x = pd.get_dummies(frame["year"]).assign(depth=frame["depth"]).to_numpy(float)[caught]
+    blocks = [pd.get_dummies(frame[name]).to_numpy(float)[caught] for name in ("vessel", "square", "trip")]
+    z, y = np.hstack(blocks), np.log(frame["catch"][caught] / frame["hooks"][caught] * 1000).to_numpy()
+    prior = np.repeat([spread.sd**2 for spread in spreads_in(part)], [block.shape[1] for block in blocks])
+    noise, both = fit.extras["sigma"] ** 2, np.hstack([x, z])
+    inverse = np.linalg.inv(both.T @ both + np.diag(np.append(np.zeros(x.shape[1]), noise / prior)))
+    fixed, modes = np.split(inverse @ both.T @ y, [x.shape[1]])
+    covariance = noise * np.eye(len(y)) + z * prior @ z.T
+    assert part.component.loglik == approx(multivariate_normal(x @ fixed, covariance).logpdf(y), abs=1e-6)
+    groups = list(group_effects_in(part))
+    assert np.concatenate([each.effect for each in groups]) == approx(modes, abs=1e-4)
+    errors = np.sqrt(np.diag(np.linalg.inv(z.T @ z / noise + np.diag(1 / prior))))
+    assert np.concatenate([each.std_error for each in groups]) == approx(errors)
+    leverage = residuals_of(part.component, fit.sample, 1, influence=True).columns["leverage"]
+    assert leverage == approx(np.diag(both @ inverse @ both.T))
+
+
+@pytest.mark.parametrize(("family", "kind"), list(zip(FAMILIES, KINDS * 2, strict=False)))
+def test_index_ignores_order_of_rows_and_terms_names_of_levels_and_units(family, kind):
+    frame = grouped(600, seed=2)
+    formulas = "year + area + depth + (1|vessel) + (1|year:square)", "depth + (1|square)"
+    original = index(frame, family, *formulas, kind, {"A": 1, "B": 2, "C": 3})
+    changed = frame.sample(frac=1, random_state=1).assign(
+        area=lambda f: f["area"].map({"A": "z", "B": "y", "C": "x"}),
+        vessel=lambda f: f["vessel"].str[::-1],
+        depth=lambda f: 5 - f["depth"] * 1828.8,
+    )
+    formulas = "(1|square:year) + depth + (1|vessel) + area + year", "(1|square) + depth"
+    assert index(changed, family, *formulas, kind, {"z": 1, "y": 2, "x": 3}) == approx(original, rel=1e-4)
+
+
+def test_fixed_factor_kept_diagonal_gives_the_dense_answer(monkeypatch):
+    frame, formula = grouped(), "year + vessel + depth + (1|square)"
+    dense = index(frame, "nb", formula)
+    monkeypatch.setattr("catchrate.stats.structure.LARGE_FACTOR", 10)
+    assert index(frame, "nb", formula) == approx(dense, rel=1e-6)
+
+
+def test_thousands_of_groups_in_both_parts_leave_a_small_dense_block():
+    fit = fitted(grouped(12_000, vessels=2_000), "zinb", "year + depth + (1|vessel) + (1|square)", "(1|vessel)")
+    assert fit.components[0].objective.pattern.width == 12
+    assert next(spreads_in(fit.parts[0])).sd == approx(np.hypot(0.6, 0.3 / np.sqrt(3)), rel=0.1)

@@ -1,0 +1,83 @@
+"""A replicate of a mixed model is a fresh fit of the drawn sets, in which each copy of a cluster has its own groups."""
+
+import numpy as np
+import pytest
+from grouped_sets import grouped
+from pytest import approx
+from small_sets import FAMILIES, fitted, index
+
+from catchrate.stats.bootstrap import Replicates
+from catchrate.stats.draws import Draws
+from catchrate.stats.indices import estimate, index_of
+from catchrate.stats.mixed.refit import MixedRefit
+from catchrate.stats.refit import Refit
+
+
+def expanded(frame, times, copied=()):
+    drawn = frame.loc[frame.index.repeat(times)]
+    copy = drawn.groupby(level=0).cumcount().astype(str).to_numpy()
+    return drawn.assign(**{name: drawn[name].to_numpy() + " " + copy for name in copied})
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_draw_of_sets(family):
+    frame, formulas = grouped(), ("year + depth + (1|vessel) + (1|square)", "depth + (1|vessel)")
+    fit = fitted(frame, family, *formulas)
+    draws = Draws(fit.sample, 5)
+    replicate = Replicates(index_of(fit, "fitted"), draws)
+    assert replicate(1) == approx(index(expanded(frame, draws(1)), family, *formulas, "fitted"), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("family", "cluster", "random", "copied"),
+    [
+        ("nb", "vessel", "(1|vessel)", ["vessel"]),
+        ("delta_lognormal", "vessel", "(1|vessel) + (1|trip)", ["vessel", "trip"]),
+        ("nb", "vessel", "(1|vessel) + (1|square)", ["vessel"]),
+        ("poisson", "vessel", "(1|year:vessel) + (1|trip) + (1|square)", ["vessel", "trip"]),
+        ("poisson", "square", "(1|trip) + (1|square)", ["square"]),
+        ("zinb", "trip", "(1|vessel) + (1|trip)", ["trip"]),
+        ("nb", "trip", "(1|vessel)", []),
+    ],
+)
+def test_draw_of_clusters(family, cluster, random, copied):
+    frame, formulas = grouped(), (f"year + depth + {random}", "(1|vessel)")
+    fit = fitted(frame, family, *formulas)
+    draws, full = Draws(fit.sample, 5, cluster), fit.components[-1]
+    drawn = expanded(frame, draws(1), copied)
+    fresh = fitted(drawn, family, *formulas)
+    assert Replicates(index_of(fit, "fitted"), draws)(1) == approx(estimate(index_of(fresh, "fitted")), rel=1e-3)
+    # The index hardly feels how copies are counted, but the likelihood does.
+    refitted = MixedRefit(full, [full.point], 1e-8, draws.clusters)(fit.design.drawn(draws(1)[fit.design.order]))
+    assert refitted.loglik == approx(fresh.components[-1].loglik, abs=1e-4)
+
+
+def test_draw_that_takes_a_year_to_its_limit():
+    frame, formulas = grouped(), ("year + depth + (1|vessel)", None)
+    times = ((frame["year"] != 2002) | (frame["catch"] == 0)).to_numpy(np.uint8)
+    built = index_of(fitted(frame, "nb", *formulas), "fitted")
+    values = built([Refit(built.fits[0])(times)], times)
+    assert values[1] == 0
+    assert values == approx(index(expanded(frame, times), "nb", *formulas, "fitted"), rel=1e-4)
+
+
+def test_variance_that_is_zero_in_the_full_data_is_free_in_a_replicate():
+    frame, formulas = grouped(), ("year + vessel + square + (1|year:area)", None)
+    fit = fitted(frame, "nb", *formulas)
+    assert fit.components[0].objective.at_bounds(fit.components[0].point)[-1]
+    times = np.where((frame["area"] == "B") & (frame["year"] == 2002), 4 * (frame["catch"] > 4), 1).astype(np.uint8)
+    built, drawn = index_of(fit, "fitted"), expanded(frame, times)
+    assert built([Refit(fit)(times)], times) == approx(index(drawn, "nb", *formulas, "fitted"), rel=1e-4)
+    assert index(drawn, "nb", "year + vessel + square", kind="fitted") != approx(
+        built([Refit(fit)(times)], times), 1e-3
+    )
+
+
+def test_group_that_was_not_drawn_keeps_its_effect_measured_from_the_others():
+    frame = grouped()
+    fit = fitted(frame, "nb", "year + (1|vessel)")
+    columns = fit.design.coding.blocks[fit.model.formula.terms[-1]].columns
+    before = fit.predictor[0].coefficients[columns]
+    after = Refit(fit)((frame["vessel"] != "v0000").to_numpy(np.uint8))[0].coefficients[columns]
+    assert after[0] - after[1:].mean() == approx(before[0] - before[1:].mean())
+    assert abs(before[0]) > 0.5
