@@ -11,7 +11,7 @@ from small_sets import fitted, index, survey
 
 from catchrate.stats.audit import audit
 from catchrate.stats.bases import basis_for
-from catchrate.stats.coefficients import coefficient_table
+from catchrate.stats.coefficients import coefficient_table, theta_error
 from catchrate.stats.deviance import deviance_table
 from catchrate.stats.formula import Variable
 from catchrate.stats.indices import estimate, index_of
@@ -70,6 +70,10 @@ def test_zinb_coefficients_are_in_treatment_coding_and_own_units():
     # pscl's standard errors come from a numerical Hessian, which is poor for a covariate as large as depth.
     assert found["count", "depth"][0] == approx(-0.005277956, rel=1e-4)
     assert found["zero", "depth"][:2] == approx((0.01608333, 0.002695031), rel=5e-3)
+
+
+def test_theta_has_a_standard_error():
+    assert theta_error(fitted(survey(), "nb", *FORMULAS)) == approx(0.0461835, rel=2e-3)
 
 
 def test_lognormal_coefficients_have_t_tests():

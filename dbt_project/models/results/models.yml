@@ -23,6 +23,7 @@ sources:
           - {name: replicates, data_type: integer, description: Bootstrap replicates drawn.}
           - {name: failed_replicates, data_type: integer, description: Those whose refit failed.}
           - {name: dispersion, data_type: double, description: The dispersion φ of a gamma or Tweedie part.}
+          - {name: theta_std_error, data_type: double, description: "The standard error of θ, from the observed information."}
           - {name: index_kind, data_type: varchar, description: The kind of index.}
           - {name: selection, data_type: varchar, description: "none, stepwise or sequential."}
           - {name: seed, data_type: bigint, description: The bootstrap's seed.}

@@ -9,7 +9,7 @@ import pandas as pd
 from catchrate.errors import FitError
 from catchrate.estimate.index_tables import Series, TooManyFailures
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.coefficients import coefficient_table
+from catchrate.stats.coefficients import coefficient_table, theta_error
 from catchrate.stats.deviance import deviance_table
 from catchrate.stats.effects import effects_in
 from catchrate.stats.formula import Formula
@@ -34,7 +34,8 @@ def failed_row(analysis: Analysis, sets: int, error: FitError) -> Row:
 
 
 def summary(fit: Fit) -> Row:
-    return _criteria(fit) | {"sets": len(fit.sample)} | {name: x for name, x in fit.extras.items() if isfinite(x)}
+    extras = fit.extras | {"theta_std_error": theta_error(fit)}
+    return _criteria(fit) | {"sets": len(fit.sample)} | {name: x for name, x in extras.items() if isfinite(x)}
 
 
 def _criteria(fit: Fit) -> Row:

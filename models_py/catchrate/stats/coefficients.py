@@ -12,7 +12,7 @@ from scipy.special import ndtr, stdtr
 from catchrate.stats.coding import Block, Coding
 from catchrate.stats.formula import Term
 from catchrate.stats.mixed.groups import spreads_in
-from catchrate.stats.model import FittedPart
+from catchrate.stats.model import Fit, FittedPart
 from catchrate.stats.sample import Category, combined
 
 
@@ -68,6 +68,13 @@ def standard_errors(part: FittedPart, weights: sparse.csr_array, less: np.ndarra
     variance = np.square(weights @ root - less @ root).sum(axis=1)
     variance += weights.power(2) @ own - 2 * (weights @ (less * own)) + less**2 @ own
     return np.sqrt(np.maximum(variance, 0) * component.variance_factor(component.sets))
+
+
+def theta_error(fit: Fit) -> float:
+    """θ's standard error, from that of log θ. NaN if the model has no finite θ."""
+    component, theta = fit.components[0], fit.extras.get("theta", nan)
+    factor = component.information.factor() if np.isfinite(theta) else None
+    return theta * float(np.linalg.norm(factor.root()[0][component.objective.extra_places[0]])) if factor else nan
 
 
 def _unscaling(coding: Coding) -> sparse.csr_array:
