@@ -53,6 +53,10 @@ def test_yaml_12_keeps_words_and_codes_as_text_and_has_anchors(read):
     assert (study.inputs.logbook.missing, study.inputs.logbook.hooks_unit) == ({"*": ("054", "-9.0", "no")}, 1000)
 
 
+def test_no_break_spaces_from_a_web_page_are_spaces(read):
+    assert read("inputs:\n\xa0\xa0sets:\xa0sets.csv") == read(SETS)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_study_saved_on_windows_is_read(read, encoding):
     assert read(f"title: 鯊\n{SETS}".replace("\n", "\r\n").encode(encoding)).title == "鯊"

@@ -87,6 +87,8 @@ def _plain(text: str) -> Any:
 
 def parse_document(text: str, name: str) -> Document:
     document = Document(name)
+    # Text copied from a web page or a document has no-break spaces where YAML needs plain ones.
+    text = re.sub("(?m)(^|[:,-])[ \xa0]+", lambda found: found[0].replace("\xa0", " "), text)
     try:
         with warnings.catch_warnings(action="ignore"):  # an anchor may be used again
             root = YAML(typ="safe", pure=True).compose(text)
