@@ -7,8 +7,10 @@ from catchrate.estimate.samples import Sets, analysed_sets
 from catchrate.stats.formula import parse_formula
 from catchrate.stats.model import Fit, Model, fit_model
 from catchrate.stats.remarks import without_single_levels
+from catchrate.stats.sample import Sample
 from catchrate.stats.selection import select
 from catchrate.study import Study
+from catchrate.study.analyses import Analysis
 
 
 def chosen_model(db: DuckDBPyConnection, name: str) -> Model:
@@ -23,9 +25,13 @@ def chosen_fit(db: DuckDBPyConnection, study: Study, name: str) -> tuple[Fit, Se
     """Fitted again, which is quick, and works as well when the analysis's tables were reused from the last run."""
     model = chosen_model(db, name)
     planned = next(planned for planned in study.planned if planned.name == name)
-    sets, analysis = analysed_sets(db, study, planned), planned.analysis
+    sets = analysed_sets(db, study, planned)
+    return fit_chosen(sets.sample, planned.analysis, model), sets
+
+
+def fit_chosen(sample: Sample, analysis: Analysis, model: Model) -> Fit:
     if analysis.select != "none" and any(each.uninflated for each in model.likelihoods):
         # Of several maxima, selection may have led to one that no fresh start finds.
-        full, _ = without_single_levels(Model(analysis.family, *analysis.formulas), sets.sample)
-        return select(fit_model(sets.sample, full), analysis.select)[0], sets
-    return fit_model(sets.sample, model), sets
+        full, _ = without_single_levels(Model(analysis.family, *analysis.formulas), sample)
+        return select(fit_model(sample, full), analysis.select)[0]
+    return fit_model(sample, model)

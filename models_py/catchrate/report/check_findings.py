@@ -107,7 +107,9 @@ def retrospectives(results: Results) -> list[tuple[Fit, float, pd.DataFrame]]:
 def scores(results: Results, fit: Fit) -> pd.DataFrame:
     """The models that were cross-validated, the best first, each with a `label`."""
     rows = results.table("cross_validation", analysis=fit.name, status="ok").sort_values("crps", kind="stable")
-    labels = [row.model if row.kind == "sensitivity" else FAMILIES[row.family].title for row in rows.itertuples()]
+    labels = [
+        f"run {row.model}" if row.kind == "sensitivity" else FAMILIES[row.family].title for row in rows.itertuples()
+    ]
     return rows.assign(label=labels)
 
 

@@ -71,6 +71,9 @@ class Checks(Section):
     def covers(self, planned: Planned) -> bool:
         return self.analyses is None or _is_among(planned, self.analyses)
 
+    def cross_validation_of(self, planned: Planned) -> CrossValidation | None:
+        return self.cross_validation if self.covers(planned) else None
+
     def sensitivity_of(self, planned: Planned) -> dict[str, Sensitivity]:
         return {
             name: run

@@ -12,14 +12,11 @@ from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.estimate.checks.refits import PLANS, NotApplicable
 from catchrate.estimate.checks.runs import Recipe, Run, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
-from catchrate.stats.model import Fit, Model, fit_model
-from catchrate.stats.remarks import without_single_levels
+from catchrate.estimate.chosen import fit_chosen
+from catchrate.stats.model import Model
 from catchrate.stats.sample import Sample
-from catchrate.stats.selection import select
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation
-
-SAME_FIT = 0.01  # in log-likelihood
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,6 @@ class Questions:
 
     analysis: Analysis
     chosen: Model
-    loglik: float
     sample: Sample
     refits: Mapping[str, int]  # by their keys under `checks`
     variants: Mapping[str, Variant]
@@ -36,7 +32,8 @@ class Questions:
 
 
 def answer(questions: Questions, workers: Workers, label: str) -> dict[str, pd.DataFrame]:
-    analysis, fit = questions.analysis, _reported_fit(questions)
+    analysis = questions.analysis
+    fit = fit_chosen(questions.sample, analysis, questions.chosen)
     recipe = Recipe(analysis.index, analysis.area_weights)
     base, summary = recipe.series(fit), []
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
@@ -63,22 +60,6 @@ def answer(questions: Questions, workers: Workers, label: str) -> dict[str, pd.D
         except FitError as error:
             summary.append({"check": "cross_validation", "status": "failed", "message": str(error)})
     return {name: pd.concat(frames) for name, frames in tables.items()} | {"checks": pd.DataFrame(summary)}
-
-
-def _reported_fit(questions: Questions) -> Fit:
-    """Selection starts from more places than a plain fit does, so it can have found a higher maximum."""
-    analysis, sample = questions.analysis, questions.sample
-    try:
-        fit = fit_model(sample, questions.chosen)
-        if abs(fit.loglik - questions.loglik) < SAME_FIT:
-            return fit
-    except FitError:
-        pass
-    model, _ = without_single_levels(Model(analysis.family, *analysis.formulas), sample)
-    fit, _ = select(fit_model(sample, model), analysis.select)
-    if abs(fit.loglik - questions.loglik) >= SAME_FIT:
-        raise FitError("The likelihood has several maxima, and a second fit reached another. Try a simpler model.")
-    return fit
 
 
 def _summary(check: str, names: pd.Series, rows: pd.DataFrame) -> dict[str, object]:

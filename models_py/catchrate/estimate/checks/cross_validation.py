@@ -33,16 +33,20 @@ def cross_validation_table(
 ) -> pd.DataFrame:
     sample, cluster = fit.sample, analysis.bootstrap.cluster
     folds = assign_folds(sample, settings.folds, analysis.bootstrap.seed, cluster)
-    rows, scores = [], {}
-    for number, candidate in enumerate(_candidates(fit, analysis, settings, runs)):
+    rows: list[dict[str, object]] = []
+    scores, scored = {}, []
+    for candidate in _candidates(fit, analysis, settings, runs):
         row: dict[str, object] = {"kind": candidate.kind, "model": candidate.name}
         try:
             other = candidate.fit()
-            row |= _described(other)
+            if (described := _described(other)) in scored:
+                continue
+            scored.append(described)
+            row |= described
             if other.sample is not sample:
                 raise FitError("Some of the analysis's sets lack one of its covariates, so it cannot be scored alike.")
-            scores[number] = _scores(other, folds, workers, label)
-            rows.append(row | {"status": "ok", "crps": scores[number].mean()})
+            scores[len(rows)] = values = _scores(other, folds, workers, label)
+            rows.append(row | {"status": "ok", "crps": values.mean()})
         except FitError as error:
             rows.append(row | {"status": "failed", "message": str(error)})
     groups = sample.category(cluster).codes if cluster else np.arange(len(sample))

@@ -1,7 +1,5 @@
 """Which checks an analysis gets, what they need from the warehouse, and where their tables go."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from catchrate.context import Context
@@ -10,7 +8,7 @@ from catchrate.estimate.checks.answers import Questions, answer
 from catchrate.estimate.checks.sensitivity import variant_of
 from catchrate.estimate.chosen import chosen_model
 from catchrate.estimate.samples import analysed_sets
-from catchrate.study.analyses import Planned
+from catchrate.study.analyses import Analysis, Bootstrap, Planned
 from catchrate.study.checks import REFITS
 from catchrate.warehouse import results
 from catchrate.warehouse.database import column_types
@@ -19,38 +17,38 @@ MOST_SETS = 250_000  # beyond this, refits are made only when the study asks for
 
 
 def check_analysis(ctx: Context, planned: Planned) -> None:
-    query = "select sets, loglik from results.fits where analysis = ? and status = 'ok'"
+    query = "select sets from results.fits where analysis = ? and status = 'ok'"
     if not (fitted := ctx.db.execute(query, [planned.name]).fetchall()):
         return
-    (sets, loglik), checks = fitted[0], ctx.study.checks
+    sets, checks = fitted[0][0], ctx.study.checks
     refits = {key: int(getattr(checks, key)) for key in REFITS if getattr(checks, key) and checks.covers(planned)}
     for key in [key for key in refits if sets > MOST_SETS and key not in checks.model_fields_set]:
         message = f"With more than {MOST_SETS:,} sets it is made only when the study asks for it."
         _write(ctx, planned, {"checks": pd.DataFrame([{"check": key, "status": "skipped", "message": message}])})
         del refits[key]
-    optional = {"sensitivity": checks.sensitivity_of(planned)}
-    optional["cross_validation"] = checks.covers(planned) and checks.cross_validation
+    optional = {"sensitivity": checks.sensitivity_of(planned), "cross_validation": checks.cross_validation_of(planned)}
     if not (asked := [*refits, *(key for key, wanted in optional.items() if wanted)]):
         return
     try:
-        questions, label = _questions(ctx, planned, loglik, refits), f"checks of {planned.name}"
-        inputs = [replace(questions, analysis=questions.analysis.model_copy(update={"bootstrap": None}))]
-        inputs += [planned.analysis.bootstrap.seed, planned.analysis.bootstrap.cluster]
-        tables = ctx.cache.tables(label, inputs, lambda: answer(questions, ctx.workers, label))
+        questions, label = _questions(ctx, planned, refits), f"checks of {planned.name}"
+        tables = ctx.cache.tables(label, [questions], lambda: answer(questions, ctx.workers, label))
     except (FitError, ArithmeticError, MemoryError, ValueError) as error:
         message = str(error) if isinstance(error, FitError) else f"{type(error).__name__}: {error}"
         tables = {"checks": pd.DataFrame({"check": asked, "status": "failed", "message": message})}
     _write(ctx, planned, tables)
 
 
-def _questions(ctx: Context, planned: Planned, loglik: float, refits: dict[str, int]) -> Questions:
+def _questions(ctx: Context, planned: Planned, refits: dict[str, int]) -> Questions:
     db, study = ctx.db, ctx.study
     runs = study.checks.sensitivity_of(planned)
     wanted = {"vessel", *(name for run in runs.values() for name in run.columns)}
     sample = analysed_sets(db, study, planned, wanted & set(column_types(db, "marts", "sets"))).sample
     variants = {name: variant_of(db, study, planned, run) for name, run in runs.items()}
-    scoring = study.checks.cross_validation if study.checks.covers(planned) else None
-    return Questions(planned.analysis, chosen_model(db, planned.name), loglik, sample, refits, variants, scoring)
+    scoring = study.checks.cross_validation_of(planned)
+    # No check draws replicates, so a change in their number should not make the checks again.
+    design = Bootstrap(seed=planned.analysis.bootstrap.seed, cluster=planned.analysis.bootstrap.cluster)
+    analysis = Analysis.model_construct(**dict(planned.analysis) | {"bootstrap": design})
+    return Questions(analysis, chosen_model(db, planned.name), sample, refits, variants, scoring)
 
 
 def _write(ctx: Context, planned: Planned, tables: dict[str, pd.DataFrame]) -> None:
@@ -58,4 +56,4 @@ def _write(ctx: Context, planned: Planned, tables: dict[str, pd.DataFrame]) -> N
         results.append(ctx.db, name, table.assign(analysis=planned.name))
     for row in tables["checks"].itertuples():
         if row.status in ("partial", "failed"):
-            results.warn(ctx.db, "checks", planned.name, f"The check {row.check} is not whole. {row.message}")
+            results.warn(ctx.db, "checks", planned.name, f"checks.{row.check}: {row.message}")

@@ -58,7 +58,7 @@ def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
 
 
 def _moved(part: str) -> str:
-    return {"presence": "odds of a catch", "zero": "odds of an extra zero"}.get(part, "CPUE")
+    return "the odds" if part in ("presence", "zero") else "CPUE"
 
 
 def draw_influence(parts: Sequence[Part]) -> Any:
