@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from small_sets import index, sample_of, survey
 
 import catchrate
 from catchrate.errors import CatchrateError, FitError
@@ -12,6 +11,7 @@ from catchrate.estimate.analyses import analyse
 from catchrate.estimate.samples import Sets
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.workers import InProcess
+from small_sets import index, sample_of, survey
 
 
 def tables(frame, **keys):

@@ -7,7 +7,6 @@ presence part. Indices are built from `predict` on the data with `year` replaced
 import numpy as np
 import pytest
 from pytest import approx
-from small_sets import fitted, index, survey
 
 from catchrate.stats.audit import audit
 from catchrate.stats.bases import basis_for
@@ -16,6 +15,7 @@ from catchrate.stats.deviance import deviance_table
 from catchrate.stats.formula import Variable
 from catchrate.stats.indices import estimate, index_of
 from catchrate.stats.selection import select
+from small_sets import fitted, index, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from pytest import approx
-from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 from catchrate.errors import FitError
 from catchrate.stats.audit import audit
@@ -16,6 +15,7 @@ from catchrate.stats.indices import estimate, index_of
 from catchrate.stats.model import Model
 from catchrate.stats.remarks import remarks_on, without_single_levels
 from catchrate.stats.selection import select
+from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 
 def with_catch(frame, where, catch):

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.stats import norm
-from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 from catchrate.errors import FitError
 from catchrate.stats.bootstrap import IndexRefit, Replicates
@@ -11,6 +10,7 @@ from catchrate.stats.indices import estimate, index_of
 from catchrate.stats.intervals import spread_of
 from catchrate.stats.prediction import PredictedCatch
 from catchrate.stats.refit import Refit
+from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")
 

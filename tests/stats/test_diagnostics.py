@@ -4,12 +4,12 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
-from small_sets import fitted, survey
 
 from catchrate.stats.coefficients import coefficient_table
 from catchrate.stats.effects import effects_in
 from catchrate.stats.frequencies import frequencies_of
 from catchrate.stats.residuals import residuals_of
+from small_sets import fitted, survey
 
 TRUE_MODEL = ("zinb", "year + quarter + area + depth", "depth")
 

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from small_sets import FAMILIES, fitted, index, survey
 
+from catchrate.stats.coefficients import coefficient_table
+from catchrate.stats.likelihoods import single_precision
 from catchrate.stats.scores import Scores
+from small_sets import FAMILIES, fitted, index, survey
 
 KINDS = ("marginal", "lsmeans", "area_weighted", "fitted")
 
@@ -66,8 +68,6 @@ def test_huge_counts_give_the_same_likelihood_without_a_table(monkeypatch):
 
 @pytest.mark.parametrize("family", ["nb", "zinb", "delta_lognormal"])
 def test_large_factor_kept_diagonal_gives_the_dense_answer(family, monkeypatch):
-    from catchrate.stats.coefficients import coefficient_table
-
     frame = survey().assign(boat=lambda f: [f"b{k % 13}" for k in range(len(f))], flag=lambda f: f["boat"] < "b3")
     frame["flag"] = frame["flag"].map({True: "x", False: "y"})
 
@@ -82,3 +82,9 @@ def test_large_factor_kept_diagonal_gives_the_dense_answer(family, monkeypatch):
     assert all(len(component.maximum.information.diagonal) == 12 for component in arrow.components)
     assert (arrow.parameters, arrow.loglik) == approx((dense.parameters, dense.loglik))
     assert all(arrow_rows[n] == (term, values.expected) for n, (term, values) in dense_rows.items())
+
+
+def test_compiled_exp_and_log_are_good_to_single_precision():
+    x = np.linspace(-30, 30, 401, dtype=np.float32)
+    assert [single_precision.exp(value) for value in x] == approx(np.exp(x.astype(float)), rel=2e-6)
+    assert [single_precision.log1p(value) for value in np.exp(x)] == approx(np.log1p(np.exp(x).astype(float)), 1e-6, 0)

@@ -3,11 +3,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 from pytest import approx
-from small_sets import fitted
 
 from catchrate.stats.indices import index_of
 from catchrate.stats.likelihoods import COUNT
 from catchrate.stats.model import Effects
+from small_sets import fitted
 
 
 def test_japanese_coefficients_give_the_printed_index_by_lsmeans(shared):

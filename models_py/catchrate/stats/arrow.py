@@ -51,7 +51,7 @@ class Arrow:
         return None if failed or not np.isfinite(lower[-1, -1]) else Factor(lower, ratio, self.diagonal)
 
     def aliases(self) -> tuple[np.ndarray, np.ndarray]:
-        """The dense places that the diagonal block and earlier places explain, and [place, alias]: their null vectors."""
+        """The dense places that the diagonal block and earlier places explain, and their null vectors, as columns."""
         schur, ratio = self.eliminated()
         lower, kept = np.zeros_like(schur), np.zeros(self.width, bool)
         for place in range(self.width):

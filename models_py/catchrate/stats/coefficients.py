@@ -52,7 +52,7 @@ def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
             yield Coefficient(coding.name(column), estimates[column], errors[column], p_values[column])
         elif column in structure.span.aliased:
             aliased = column in structure.whole_span.aliased
-            yield Coefficient(coding.name(column), note="aliased" if aliased else "stands in for a reference at its limit")
+            yield Coefficient(coding.name(column), note="aliased" if aliased else "serves as the reference")
     for spread in spreads_in(part):
         yield Coefficient(spread.name, spread.sd, spread.std_error, note=spread.note)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.kernels import kernel  # numba
+from catchrate.stats.kernels import kernel
 from catchrate.stats.sample import UNSEEN, Sample
 
 MAX_ATTEMPTS = 10_000

@@ -145,6 +145,6 @@ def _cell_names(grid: Grid, columns: Sequence[str], cells: np.ndarray, most: int
         assert isinstance(column, Category)
         codes.append(column.codes)
         levels.append([f"{name}[{level}]" for level in column.levels])
-    distinct = np.unique(codes, axis=1).T if codes else []
+    distinct: list[list[int]] = np.unique(codes, axis=1).T.tolist() if codes else []
     names = [":".join(words[code] for words, code in zip(levels, row, strict=True)) for row in distinct[:most]]
     return (", ".join(names) or "some sets") + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")

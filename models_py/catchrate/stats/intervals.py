@@ -20,7 +20,7 @@ class Spread:
 
 
 def spread_of(estimates: np.ndarray, replicates: np.ndarray, signed: bool = False) -> Spread:
-    """The 95% bias-corrected percentile interval of each column of [replicate, estimate]. NaN replicates are left out."""
+    """With the 95% bias-corrected percentile interval. Replicates are rows, and NaN ones are left out."""
     values = np.full((5, len(estimates)), np.nan)
     for column, estimate in enumerate(estimates):
         drawn = replicates[:, column][~np.isnan(replicates[:, column])]

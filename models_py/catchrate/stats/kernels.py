@@ -3,10 +3,13 @@
 A kernel that is given the runs `first` to `last` takes per-row arrays that begin at the first of those rows.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
-kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz"})
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+kernel = njit(cache=True, **OPTIONS)
 
 LIMIT = 36.0  # a linear predictor is kept within ± this, where exp(-η) is lost beside 1
 

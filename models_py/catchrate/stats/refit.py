@@ -95,7 +95,7 @@ def nearby_predictors(fit: Fit, count: int, distance: float) -> Iterator[Predict
     """The fit moved at random by `distance` standard errors, to see how sensitive a result is."""
     rng = np.random.default_rng(0)
     factors = [each.maximum.information.factor() if each.objective.size else None for each in fit.components]
-    roots = [factor and factor.root() for factor in factors]
+    roots = [factor.root() if factor else None for factor in factors]
     for _ in range(count):
         predictor: list[Effects] = []
         for component, root in zip(fit.components, roots, strict=True):

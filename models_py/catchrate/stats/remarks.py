@@ -49,7 +49,7 @@ def remarks_on(fit: Fit) -> list[str]:
 
 def _limits(part: FittedPart) -> Iterator[str]:
     structure, coding = part.structure, part.component.design.coding
-    columns = np.flatnonzero(structure.limits.columns)
+    columns = np.flatnonzero(structure.limits.columns).tolist()
     no_catch = [c for c in columns if structure.lack(c) == "no catch" and coding.block_of(c).term.columns != ("year",)]
     if no_catch:
         yield f"No catch in {_listed(map(coding.name, no_catch))}: the expected catch there is 0."

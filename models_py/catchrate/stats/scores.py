@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catchrate.stats.design import Piece
-from catchrate.stats.kernels import kernel  # numba
+from catchrate.stats.kernels import kernel
 from catchrate.stats.objective import Objective, Point
 
 
@@ -60,6 +60,8 @@ class Scores:
         assert function
         pairs = zip(rows.etas, rows.layouts, strict=True)
         etas = [_moved(eta, move, rows.starts, rows.x, *layout) for eta, layout in pairs]
+        if self._likelihood.zero_scores and not rows.piece.positive:
+            return self._likelihood.zero_scores(etas, extras)
         return function(rows.catch, etas, extras, False).first
 
     def _added_up(self, scores: Iterable[Sequence[np.ndarray]], weights: np.ndarray) -> np.ndarray:

@@ -55,7 +55,7 @@ class Likelihood:
     zeros: Evaluate | None  # None where sets with no catch are left to another likelihood
     positives: Evaluate
     # The response on which residuals are taken, its mean and its variance, from catch, offset, etas and extras.
-    moments: Callable[[np.ndarray, np.ndarray, Etas, Extras], tuple[np.ndarray, np.ndarray, np.ndarray]]
+    moments: Callable[[np.ndarray, np.ndarray, Etas, Extras], tuple[np.ndarray, ...]]
     cdf: Callable[[np.ndarray, Etas, Extras], np.ndarray]  # the chance of at most this catch
     # statsmodels' total log-likelihood and each set's derivatives, by channel, from catch, etas and extras.
     peer: Callable[[np.ndarray, Etas, Extras], tuple[float, Sequence[np.ndarray]]] | None = None
@@ -67,6 +67,8 @@ class Likelihood:
     density_of_cpue: bool = False  # what is reported is that of CPUE, while the functions give that of the catch
     least_squares: bool = False  # its one extra is log σ, and without random effects σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
+    # `zeros(...).first` in one compiled loop, in single precision. Most sets of most replicates pass through it.
+    zero_scores: Callable[[Etas, Extras], Sequence[np.ndarray]] | None = None
 
 
 def as_covariate(eta: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ def inflated(count: Likelihood) -> Likelihood:
         moments=partial(_moments, count),
         cdf=partial(_cdf, count),
         peer=None,
+        zero_scores=None,
         uninflated=count,
     )
 

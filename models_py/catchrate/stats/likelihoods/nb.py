@@ -9,7 +9,19 @@ from math import exp, inf, log
 import numpy as np
 from scipy.special import betaincc, digamma, gammaln, zeta
 
-from catchrate.stats.likelihoods import COUNT, Derivatives, Etas, Extra, Extras, Likelihood, as_covariate, poisson
+from catchrate.stats.kernels import kernel
+from catchrate.stats.likelihoods import (
+    COUNT,
+    Derivatives,
+    Etas,
+    Extra,
+    Extras,
+    Likelihood,
+    as_covariate,
+    poisson,
+    single_precision,
+)
+from catchrate.stats.likelihoods.single_precision import inlined, single
 
 POISSON_ABOVE = 1e6
 LONGEST_TABLE = 50_000
@@ -25,6 +37,26 @@ def zeros(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivati
         return Derivatives([by_eta, by_theta], value)
     mixed = by_eta * r * q
     return Derivatives([by_eta, by_theta], value, {(0, 0): by_eta * q, (0, 1): mixed, (1, 1): by_theta - mixed})
+
+
+@inlined
+def one_zero(eta: np.float32, log_theta: np.float32, theta: np.float32) -> tuple[np.float32, np.float32]:
+    """The log-likelihood of a zero, and its derivative by η."""
+    r = single_precision.exp(eta - log_theta)
+    return -theta * single_precision.log1p(r), -theta * r / (single(1) + r)
+
+
+@kernel
+def _zero_scores(eta: np.ndarray, log_theta: float) -> tuple[np.ndarray, np.ndarray]:
+    by_eta, by_theta, theta = np.empty_like(eta), np.empty_like(eta), single(exp(log_theta))
+    for row in range(len(eta)):
+        value, slope = one_zero(eta[row], single(log_theta), theta)
+        by_eta[row], by_theta[row] = slope, value - slope
+    return by_eta, by_theta
+
+
+def zero_scores(etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
+    return _zero_scores(etas[0], extras[0])
 
 
 def positives(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
@@ -89,5 +121,14 @@ def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.
 
 
 LIKELIHOOD = Likelihood(
-    (COUNT,), zeros, positives, moments, cdf, peer, (Extra(0.0, -14.0, 20.0),), describe, whole_numbers=True
+    (COUNT,),
+    zeros,
+    positives,
+    moments,
+    cdf,
+    peer,
+    (Extra(0.0, -14.0, 20.0),),
+    describe,
+    whole_numbers=True,
+    zero_scores=zero_scores,
 )

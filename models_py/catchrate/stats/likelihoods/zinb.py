@@ -5,9 +5,28 @@ from math import exp
 
 import numpy as np
 
-from catchrate.stats.likelihoods import Etas, Extras, as_covariate, nb
+from catchrate.stats.kernels import kernel
+from catchrate.stats.likelihoods import Etas, Extras, as_covariate, nb, single_precision
 from catchrate.stats.likelihoods.inflation import inflated
+from catchrate.stats.likelihoods.single_precision import single
 from catchrate.stats.likelihoods.zip import peer as poisson_peer
+
+
+@kernel
+def _zero_scores(eta: np.ndarray, zero_eta: np.ndarray, log_theta: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    by_eta, by_zero, by_theta = np.empty_like(eta), np.empty_like(eta), np.empty_like(eta)
+    theta = single(exp(log_theta))
+    for row in range(len(eta)):
+        value, slope = nb.one_zero(eta[row], single(log_theta), theta)
+        odds, chance = single_precision.exp(zero_eta[row]), single_precision.exp(value)
+        scale = single(1) / (odds + chance)
+        by_eta[row], by_theta[row] = chance * scale * slope, chance * scale * (value - slope)
+        by_zero[row] = odds * scale - odds / (single(1) + odds)
+    return by_eta, by_zero, by_theta
+
+
+def zero_scores(etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
+    return _zero_scores(etas[0], etas[1], extras[0])
 
 
 def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
@@ -21,4 +40,4 @@ def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.
     return model.loglike(at), [scores[:, 2], scores[:, 0], -at[4] * scores[:, 4]]
 
 
-LIKELIHOOD = replace(inflated(nb.LIKELIHOOD), peer=peer)
+LIKELIHOOD = replace(inflated(nb.LIKELIHOOD), peer=peer, zero_scores=zero_scores)
