@@ -43,7 +43,10 @@ def run_with(folder, text, until):
 
 
 def test_pasted_areas_give_the_printed_aic(fleet, tmp_path, command):
+    with (tmp_path / "sets.csv").open("a") as file:
+        file.write("V001,1,someday\n")
     told = command("suggest", "areas", tmp_path / "study.yml", "--areas", 2)
+    assert "gave 1 invalid row" in told.out
     assert yaml.safe_load(told.out) == {"areas": {"B1": "lon < -150", "B2": "lon >= -150"}}
     with run_with(tmp_path, STUDY + told.out, "transform") as db:
         sets = db.sql("from marts.sets").df()

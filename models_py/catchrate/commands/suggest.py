@@ -8,7 +8,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from catchrate.commands.wording import aligned, typed
+from duckdb import DuckDBPyConnection
+
+from catchrate.commands.wording import aligned, counted, typed
 from catchrate.execution.request import Request
 from catchrate.execution.runs import prepared
 from catchrate.output.folder import SUGGESTIONS
@@ -36,10 +38,21 @@ def print_suggestion(question: Question, study_file: Path, out: Path | None, dat
     with prepared(request.choose(STAGES), needed, request, progress) as db:
         progress.stage(question.name)
         suggestion = question.answer(db, study, needed)
+        doubts = _doubts(db)
         figures = _write_figures(suggestion.figures, request.out / SUGGESTIONS, question.name)
-    paragraphs = [*map(_paragraph, suggestion.evidence), figures, _paragraph(suggestion.advice)]
+    paragraphs = [*map(_paragraph, [*suggestion.evidence, doubts]), figures, _paragraph(suggestion.advice)]
     comment = [line for lines in paragraphs if lines for line in (*lines, "")][:-1]
     print(*(f"# {_printable(line)}".rstrip() for line in comment), *_yaml(suggestion.lines), sep="\n")
+
+
+def _doubts(db: DuckDBPyConnection) -> str:
+    """What a run would have told of the data."""
+    invalid, warnings = db.execute(
+        """select (select coalesce(sum(rows), 0) from results.row_counts where stage = 'invalid'),
+                  (select count(*) from results.warnings)"""
+    ).fetchall()[0]
+    found = [counted(number, noun) for number, noun in ((invalid, "invalid row"), (warnings, "warning")) if number]
+    return f"Reading the data gave {' and '.join(found)}, which `catchrate run` lists." if found else ""
 
 
 def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[str]:

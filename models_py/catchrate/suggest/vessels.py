@@ -208,7 +208,7 @@ def _cautions(
         yield "The sets have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
     unnamed = sets.count_of(db, "vessel is null")
     yield (
-        f"The filter keeps {sets.count_of(db, rule):,} of {sets.count_of(db):,} sets."
+        f"The filter keeps {sets.count_of(db, rule):,} of {sets.count_of(db):,} sets, and no vessel that joins later."
         + f" It removes the {unnamed:,} that name no vessel." * bool(unnamed)
     )
     emptied = db.execute(f"select year from marts.sets group by year having bool_or({rule}) is not true").fetchall()
