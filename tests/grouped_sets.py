@@ -1,6 +1,7 @@
 """A small simulated fleet with vessels, their trips, and squares that many vessels fish."""
 
 import numpy as np
+
 from small_sets import survey
 
 

@@ -7,26 +7,41 @@ from functools import cache
 
 import numpy as np
 import pytest
-from grouped_sets import grouped
 from pytest import approx
-from small_sets import fitted
 
 from catchrate.stats.coefficients import coefficient_table
 from catchrate.stats.indices import estimate, index_of
 from catchrate.stats.mixed.groups import group_effects_in
+from grouped_sets import grouped
+from small_sets import fitted
 
 # glmmTMB(catch ~ year + depth + RANDOM + offset(log(hooks / 1000)), d, FAMILY, ziformula = ~ ZERO)
 COUNTS = {
-    "zinb": ("(1|vessel) + (1|square)", "(1|vessel)", -2159.8917224, 11, [3.906601, 3.342769, 2.962922, 2.558592, 2.155705]),
+    "zinb": (
+        "(1|vessel) + (1|square)",
+        "(1|vessel)",
+        -2159.8917224,
+        11,
+        [3.906601, 3.342769, 2.962922, 2.558592, 2.155705],
+    ),
     "zip": ("(1|trip)", "depth", -2841.1452943, 9, [3.910667, 3.248360, 3.105994, 2.627614, 2.186644]),
     "nb": ("(1|vessel) + (1|square)", "1", -2274.6888725, 9, [3.669821, 3.384626, 2.761554, 2.587246, 1.993845]),
-    "poisson": ("(1|vessel) + (1|year:square)", "1", -4043.9839188, 8, [3.806389, 3.340372, 2.735380, 2.878501, 2.189097]),
+    "poisson": (
+        "(1|vessel) + (1|year:square)",
+        "1",
+        -4043.9839188,
+        8,
+        [3.806389, 3.340372, 2.735380, 2.878501, 2.189097],
+    ),
     "tweedie": ("(1|vessel)", "1", -2277.1514008, 9, [3.643515, 3.345394, 2.814543, 2.806742, 2.144457]),
-}  # fmt: skip
+}
 # glmmTMB(catch > 0 ~ year + depth + (1|vessel), d, binomial)
 PRESENCE = -580.74129507
 # glmmTMB(CPUE ~ year + depth + (1|vessel) + (1|trip), d[d$catch > 0, ], Gamma("log")), and log(CPUE) as gaussian
-POSITIVE = {"delta_gamma": (-1319.3873075, {"dispersion": 0.720744576**2}), "delta_lognormal": (-678.85161205, {"sigma": 0.781263664})}  # fmt: skip
+POSITIVE = {
+    "delta_gamma": (-1319.3873075, {"dispersion": 0.720744576**2}),
+    "delta_lognormal": (-678.85161205, {"sigma": 0.781263664}),
+}
 
 
 @cache

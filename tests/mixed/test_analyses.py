@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-from grouped_sets import grouped
 from pytest import approx
-from small_sets import fitted, index, sample_of
 
 import catchrate
 from catchrate.errors import FitError
 from catchrate.simulate import simulate
 from catchrate.stats.mixed.groups import group_effects_in
 from catchrate.stats.prediction import PredictedCatch
+from grouped_sets import grouped
+from small_sets import fitted, index, sample_of
 
 
 def test_vessel_effect_removes_the_bias_of_a_fleet_that_improves():

@@ -5,10 +5,10 @@ import pytest
 import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
-from small_sets import fitted, index, survey
 
 from catchrate.stats.likelihoods import tweedie
 from catchrate.stats.remarks import remarks_on
+from small_sets import fitted, index, survey
 
 
 def weights():

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from grouped_sets import grouped
 from pytest import approx
-from small_sets import FAMILIES, fitted, index
 
 from catchrate.stats.mixed.groups import group_effects_in, spreads_in
 from catchrate.stats.residuals import residuals_of
+from grouped_sets import grouped
+from small_sets import FAMILIES, fitted, index
 
 KINDS = ("marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set")
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
-from grouped_sets import grouped
 from pytest import approx
-from small_sets import FAMILIES, fitted, index
 
 from catchrate.stats.bootstrap import Replicates
 from catchrate.stats.draws import Draws
 from catchrate.stats.indices import estimate, index_of
 from catchrate.stats.mixed.refit import MixedRefit
 from catchrate.stats.refit import Refit
+from grouped_sets import grouped
+from small_sets import FAMILIES, fitted, index
 
 
 def expanded(frame, times, copied=()):

@@ -158,7 +158,10 @@ class Laplace(Objective):
             information = integral and self._information(integral, exact=True)
         if information is None:
             return climbed
-        return information.plus(1e-12, self.metric).holding(self.extra_places[self.at_bounds(point)])
+        # Where a parameter has run off, its information is 0, and differences may put it just below.
+        held = self.extra_places[self.at_bounds(point)]
+        damped = (information.plus(damping, self.metric).holding(held) for damping in (1e-12, 1e-9, 1e-7))
+        return next((each for each in damped if each.factor()), climbed)
 
     def _information(self, integral: Integral, exact: bool) -> Arrow | None:
         """Unless `exact`, the coefficients' own block leaves out the small curvature of the log-determinant."""

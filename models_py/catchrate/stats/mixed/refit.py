@@ -16,7 +16,7 @@ from catchrate.stats.sample import Category
 from catchrate.stats.structure import structures_of
 
 NEAR = 1e-3  # the modes' tolerance. The last step is taken too, and leaves an error of about its square
-LOOSEST = 1e-4  # a tolerance that is set for the coefficients knows nothing of how the modes follow the variances
+CAUTION = 30  # a tolerance is set for the coefficients, and knows nothing of how the modes follow the variances
 
 
 class MixedRefit:
@@ -24,7 +24,7 @@ class MixedRefit:
         """`clusters` is each set's, in the sample's order, if whole clusters are drawn."""
         assert isinstance(full.objective, Laplace)
         self._full, self._laplace, self._starts = full, full.objective, starts
-        self._tolerance = min(tolerance, LOOSEST)
+        self._tolerance = tolerance / CAUTION
         self._factor = full.information.factor() if len(starts) == 1 and not full.runs_away(full.maximum) else None
         self._sets = self._sets_by_effect(full.design)
         self._nested = None if clusters is None else _nested(full.design, self._laplace.pattern, clusters)
