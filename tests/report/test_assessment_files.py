@@ -67,6 +67,6 @@ def test_jabba_files_share_unbroken_years_and_are_blank_without_a_value(written)
 
 def test_an_index_without_a_cv_gets_no_invented_se(written):
     files, warnings = written(cv=(None, None, None))
-    assert "ss3_indices.dat" not in files
+    assert rows(files["ss3_indices.dat"]) == [[-9999, 0, 0, 0, 0]]
     assert files["jabba_se.csv"] == "year,second\n2000,\n2001,\n2002,\n2003,\n2004,\n"
     assert "no CV in 2001 and 2004" in warnings

@@ -13,7 +13,7 @@ PROBE = """({
     images: [...document.images].map(image => image.complete && image.naturalWidth > 0 && image.clientWidth > 0),
     links: [...document.querySelectorAll('a[href^="#"]')].map(link => [
         link.textContent, document.getElementById(decodeURIComponent(link.hash.slice(1)))?.textContent.trim() ?? null]),
-    overflow: [...document.querySelectorAll('html, .table')].filter(box => box.scrollWidth > box.clientWidth + 1).length,
+    overflow: [...document.querySelectorAll('html, .table')].filter(it => it.scrollWidth > it.clientWidth + 1).length,
 })"""
 
 

@@ -91,7 +91,7 @@ def test_without_vessels_the_caption_says_so_and_single_sets_are_still_blank(con
         ("12 sets of vessels 12 and 13", "12 sets of vessels anon-F and 13"),
         ("no set has vessel in ('12','13')", "no set has vessel in ('anon-F','13')"),
         ("North Pacific, vessel[Pacific]", "North Pacific, vessel[anon-G]"),
-        ("without_V01, V012", "without_anon-H, V012"),
+        ("without_v01, V012, 3 v 01", "without_anon-H, V012, 3 v 01"),
     ],
 )
 def test_names_are_masked_and_ordinary_text_is_not(mask, text, masked):

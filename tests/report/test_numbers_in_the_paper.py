@@ -68,7 +68,8 @@ def test_a_table_equals_its_results(plain, anchor, query):
     [
         (
             r"Of # records read, # were used",
-            "select max(rows) filter (stage = 'read'), max(rows) filter (stage = 'used') from results.row_counts where input = 'sets'",
+            """select max(rows) filter (stage = 'read'), max(rows) filter (stage = 'used')
+               from results.row_counts where input = 'sets' """,
         ),
         (
             r"The # used sets of # vessels had # hooks and caught # fish",
@@ -92,7 +93,8 @@ def test_a_table_equals_its_results(plain, anchor, query):
         ),
         (
             r"\(estimate nominal\) was reconstructed for #–#, and ranged from # t in \d+ to # t",
-            "select min(year), max(year), min(tonnes), max(tonnes) from results.catch_estimates where estimate = 'nominal'",
+            """select min(year), max(year), min(tonnes), max(tonnes)
+               from results.catch_estimates where estimate = 'nominal' """,
         ),
         (
             r"Logbook coverage ran from #% to #%",

@@ -38,11 +38,12 @@ def write_assessment(results: Results, folder: Path, warn: Warn) -> None:
     heading = [results.study.title, *["SIMULATED DATA"] * results.study.simulated]
 
     def write(name: str, lines: Iterable[str]) -> None:
-        (folder / name).write_text(results.mask("\n".join(lines)) + "\n", encoding="utf-8", newline="\n")
+        masked = [results.mask(line) if line.startswith("#") else line for line in lines]
+        (folder / name).write_text("\n".join(masked) + "\n", encoding="utf-8", newline="\n")
 
-    if with_se := [series for series in indices if series.se.notna().any()]:
+    if indices:
         month = f"{results.study.assessment.month:g}"
-        write("ss3_indices.dat", _ss3(heading, "year month fleet obs se", with_se, month))
+        write("ss3_indices.dat", _ss3(heading, "year month fleet obs se", indices, month))
     if catches:
         write("ss3_catch.dat", _ss3(heading, "year season fleet catch catch_se", catches, "1"))
 
@@ -75,8 +76,7 @@ def _ss3(heading: list[str], header: str, members: list[Series], period: str) ->
         for year, value in series.values.items()
         if series.se[year] > 0
     ]
-    # Stock Synthesis reads comments into a buffer of limited length.
-    return [*(f"# {plain(comment)[:200]}" for comment in comments), f"#_{header}", *rows, "-9999 0 0 0 0"]
+    return [*(f"# {plain(comment)}" for comment in comments), f"#_{header}", *rows, "-9999 0 0 0 0"]
 
 
 def _indices(results: Results, warn: Warn) -> list[Series]:
@@ -102,7 +102,8 @@ def _indices(results: Results, warn: Warn) -> list[Series]:
                 "blank there. Run with bootstrap replicates.",
             )
         if len(rows):
-            found.append(Series(fit.name, fleets[fit.name], f"{fit.name}, {fit.unit}", rows["standardized"], se))
+            note = f"{fit.name}, {fit.unit}" + "; years with no CV are left out" * bool(len(unknown))
+            found.append(Series(fit.name, fleets[fit.name], note, rows["standardized"], se))
     return found
 
 

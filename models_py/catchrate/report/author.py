@@ -69,12 +69,12 @@ class AuthorText:
             return content.decode(encoding, "replace")
 
     def _section(self, name: str, file: str, text: str) -> Markdown:
-        text = filled(printable(text), self.results, self.catalogue, lambda message: self.warn(file, message))
         if (masked := self.results.mask(text)) != text:
             self.warn(
                 file, "It names a vessel, which the paper gives as an anonymous label. See tables/vessel_labels.csv."
             )
-        tree = pandoc.parse(masked, pandoc.AUTHOR_MARKDOWN)
+        text = filled(printable(masked), self.results, self.catalogue, lambda message: self.warn(file, message))
+        tree = pandoc.parse(text, pandoc.AUTHOR_MARKDOWN)
         blocks = defused(tree["blocks"], lambda target: self._picture(file, target), keep_classes=False)
         blocks = pandoc.rewrite(_under_its_heading(name, blocks), _captioned)
         written = pandoc.write({**tree, "blocks": blocks}, pandoc.WRITTEN_MARKDOWN, f"--id-prefix={name}")

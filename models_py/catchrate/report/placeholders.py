@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.markdown import escape
+from catchrate.report.markdown import Markdown, escape
 from catchrate.report.results import Results
 
 # The columns that pick one row of each table that may be quoted.
@@ -34,7 +34,8 @@ def filled(text: str, results: Results, catalogue: Catalogue, complain: Callable
         if not (name := match["single"] or match["double"]):
             return match[0]
         try:
-            return escape(_value(name.strip(), results, catalogue))
+            value = _value(name.strip(), results, catalogue)
+            return value if isinstance(value, Markdown) else escape(results.mask(value))
         except Unknown as why:
             complain(f"{match[0]} is left as it is: {why}")
             return match[0]

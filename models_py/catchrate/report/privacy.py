@@ -176,9 +176,11 @@ def _is_distinctive(name: str) -> bool:
 
 
 def _is_written_as(name: str, text: str, start: int, end: int) -> bool:
-    """A number must stand alone, and a vessel called Hope is not every "hope"."""
-    written = text[start:end]
-    if not any(character.isalpha() for character in name):
+    """A number must stand alone, A5 is not in "a 5° square", and a vessel called Hope is not every "hope"."""
+    written, letters = text[start:end], sum(character.isalpha() for character in name)
+    if 0 < letters < _SHORTEST_WORD:
+        return written.casefold() == name.casefold()
+    if not letters:
         return written == name and not re.search(r"\d\.$", text[:start]) and not re.match(r"\.\d", text[end:])
     return not (name.isalpha() and written.islower() and not name.islower())
 

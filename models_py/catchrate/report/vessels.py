@@ -14,6 +14,7 @@ from catchrate.warehouse.sql import identifier
 _NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|code))?")
 _GEOGRAPHY = "Pacific Atlantic Indian Southern Mediterranean Ocean North South East West"
 _EFFORT_INPUTS = ("sets", "logbook")
+_MOST_LABELS = 20_000  # for such a category as a trip. No model has more levels
 _OWN_LEVELS = 0.9  # a category, such as a trip, identifies vessels if this share of its levels have only one
 
 
@@ -22,10 +23,12 @@ def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
     raw = {name: column_types(db, "raw", name) for name in _EFFORT_INPUTS}
     names = sorted(column for column in study.categories if _NAMES_A_VESSEL.fullmatch(column))
     levels = {
-        column: _levels(db, column, [("raw", name) for name in raw if column in raw[name]] or [("marts", "sets")])
-        for column in [*names, *_nested_in_vessels(db, study, names)]
+        column: found
+        for column in names
+        if (found := _levels(db, column, [("raw", name) for name in raw if column in raw[name]] or [("marts", "sets")]))
     }
-    levels = {column: found for column, found in levels.items() if found}
+    for column in _nested_in_vessels(db, study, names):
+        levels[column] = _levels(db, column, [("marts", "sets")], f"limit {_MOST_LABELS}")
     ordinary = [_GEOGRAPHY, study.species.name, study.species.code or "", *study.areas, *study.regions]
     mask = Mask(levels, [name for name in names if name in levels], ordinary, _files(db), _conditions(study))
     key = [(column, level, label) for column, labels in mask.labels.items() for level, label in labels.items()]
@@ -33,7 +36,7 @@ def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
     return mask
 
 
-def _levels(db: DuckDBPyConnection, column: str, tables: list[tuple[str, str]]) -> list[str]:
+def _levels(db: DuckDBPyConnection, column: str, tables: list[tuple[str, str]], limit: str = "") -> list[str]:
     """In an order that rests on each level's own effort, so that it cannot be worked out from the names."""
     selects = [
         f"select {identifier(column)}::varchar as level, hooks from {identifier(*table)}"
@@ -44,7 +47,7 @@ def _levels(db: DuckDBPyConnection, column: str, tables: list[tuple[str, str]]) 
         return []
     rows = db.execute(
         f"select level from ({' union all '.join(selects)}) where level is not null group by level"
-        " order by md5(concat(level, count(*), max(hooks), min(hooks))), level"
+        f" order by md5(concat(level, count(*), max(hooks), min(hooks))), level {limit}"
     )
     return [level for (level,) in rows.fetchall()]
 
@@ -58,7 +61,7 @@ def _nested_in_vessels(db: DuckDBPyConnection, study: Study, names: list[str]) -
         for column in sorted(study.categories - {"year", "month", "quarter", "area", *names})
         if column in present and re.search(rf"\b{re.escape(column)}\b", written)
     ]
-    if "vessel" not in present:
+    if "vessel" not in present or db.sql("select count(distinct vessel) < 2 from marts.sets").fetchall()[0][0]:
         return [column for column in used if column == "set_id"]
 
     def is_nested(column: str) -> bool:

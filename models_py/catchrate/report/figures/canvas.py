@@ -183,7 +183,9 @@ def bars(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, colour: Any = B
 
 
 def shortened(text: str, letters: int) -> str:
-    return text if len(text) <= letters else text[: letters - 1] + "…"
+    """Cut in the middle, since names often differ only at their ends."""
+    ending = letters // 3
+    return text if len(text) <= letters else f"{text[: letters - 1 - ending]}…{text[len(text) - ending :]}"
 
 
 def size(ax: Axes) -> tuple[float, float]:

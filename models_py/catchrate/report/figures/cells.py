@@ -75,6 +75,8 @@ def _window(results: Results) -> tuple[float, float]:
     bands = results.query(f"select distinct (floor(lon / 10)::integer + 36) % 36 as band {_PLACED} order by 1")
     starts = 10.0 * bands["band"].to_numpy()
     west = float(starts[np.argmax(np.diff(starts, prepend=starts[-1] - 360))])
+    if len(starts) == 36:
+        west = 0.0 if results.study.longitude == 360 else 180.0
     spans = results.query(
         f"""select greatest(quantile_disc(x, 0.995) - quantile_disc(x, 0.005),
                             quantile_disc(lat, 0.995) - quantile_disc(lat, 0.005)) as span

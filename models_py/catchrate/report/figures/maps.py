@@ -26,7 +26,8 @@ from catchrate.warehouse.database import LOCKED
 CLASSES = 6
 TALLEST = 8.4  # inches, so that a caption fits on the page
 YEARS_IN_A_FIGURE = 36
-AREA_PIXELS = 900
+AREA_PIXELS = 700
+LETTERS_ACROSS = 36  # areas whose names need more room are numbered instead
 _TINTS = ("#9CC9E6", "#F6C98A", "#A5DBC6", "#E8BFD8", "#F5EE9E", "#D3E6F5", "#EFAF8C", "#C9C3E6")
 
 
@@ -67,7 +68,11 @@ def _area_map(study: Study, found: Cells) -> Figure:
     else:
         codes = _raster(found.rows, found.rows["area"].map(study.area_names.index), found.size, box, *shape)
         caption = f"The area of most sets in each {found.size:g}° square.{found.rule}"
-    return Figure("areas", caption, draw_areas, (codes, box, study.area_names))
+    labels = study.area_names
+    if max(map(len, labels)) > max(3, LETTERS_ACROSS * min(1, 0.55 / box.aspect) / math.sqrt(len(labels))):
+        caption += f" {'; '.join(f'{number}: {name}' for number, name in enumerate(labels, 1))}."
+        labels = tuple(str(number) for number in range(1, len(labels) + 1))
+    return Figure("areas", caption, draw_areas, (codes, box, labels))
 
 
 def _areas_by_rule(study: Study, box: chart.Box, width: int, height: int) -> np.ndarray:
@@ -201,7 +206,7 @@ def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
         if room.any():
             places = np.argwhere(room >= 0.9 * room.max())
             row, column = places[np.argmin(((places - places.mean(0)) ** 2).sum(1))]
-            ax.text(lon[column], lat[row], canvas.shortened(name, 18), ha="center", va="center", fontsize=9.5)
+            ax.text(lon[column], lat[row], name, ha="center", va="center", fontsize=9.5)
     return figure
 
 

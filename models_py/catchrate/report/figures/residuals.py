@@ -39,20 +39,15 @@ def diagnostics(results: Results) -> Iterator[Figure]:
             of = f"analysis {fit.name}" if whole else f"the {fit.part(part)} of analysis {fit.name}"
             note = f" A random {len(rows):,} of the sets are shown." * (sets > MOST_SETS)
             panels = _panels(rows, _response(results, fit, part))
-            caption = f"Diagnostics of {of}. Darker points stand for more sets, and the line is a running mean."
-            caption += " Quantile residuals follow the diagonal if the model is right."
+            caption = f"Diagnostics of {of}. Darker points are more sets; the line is a running mean."
             if part == fit.family.part and len(counts := results.table("rootogram", analysis=fit.name)):
                 panels.append(_rootogram(counts.sort_values("catch_from", kind="stable"), results.catch_unit))
-                caption += (
-                    " In the rootogram the observed sets hang from the expected ones, so each bar should end at 0."
-                    + _zeros(counts)
-                )
+                caption += " The rootogram hangs observed from expected sets, so bars should end at 0." + _zeros(counts)
             named = "" if whole else f"_{part}"
             yield Figure(f"diagnostics{named}", caption + note, draw_panels, (panels,), subject=fit.name)
             caption = (
-                f"Pearson residuals of {of} against each covariate. Each level has its histogram, beside a box of "
-                "the quartiles with whiskers to the 5th and 95th percentiles; the dot is the mean. Numbers are put "
-                f"in classes.{note}"
+                f"Pearson residuals of {of} by each covariate: a histogram beside a box of the quartiles, with "
+                f"whiskers to the 5th and 95th percentiles and a dot at the mean.{note}"
             )
             spreads = [spread.of(rows["pearson"], rows[f"_{name}"], name, results) for name in _columns(fit)]
             yield Figure(f"residuals{named}", caption, spread.draw, (spreads[:13],), subject=fit.name)
@@ -128,7 +123,7 @@ def _zeros(counts: pd.DataFrame) -> str:
 
 
 def draw_panels(panels: Sequence[Panel]) -> Any:
-    figure, axes = canvas.panels(len(panels), 2 if len(panels) == 4 else 3, 1.2)
+    figure, axes = canvas.panels(len(panels), 2 if len(panels) == 4 else 3, 1.05)
     for ax, panel in zip(axes, panels, strict=True):
         panel.paint(ax, *panel.data)
         canvas.label(ax, panel.x, panel.y, panel.title)

@@ -51,11 +51,11 @@ def of(residuals: pd.Series, values: pd.Series, column: str, results: Results) -
 def draw(spreads: Sequence[Spread]) -> Any:
     columns = 2 if len(spreads) in (3, 5) else 3
     below = canvas.slant_room([spread.levels for spread in spreads[1:]], min(columns, max(len(spreads) - 1, 1)))
-    height = 1.2 if len(spreads) <= 5 else 1.0 if len(spreads) <= 7 else 0.85
+    height = 1.2 if len(spreads) <= 4 else 0.82
     figure, axes = canvas.panels(len(spreads), columns, height, below=below, wide_first=True)
     for ax, spread in zip(axes, spreads, strict=True):
         _paint(ax, spread)
-        canvas.label(ax, spread.title, "Pearson residual")
+        canvas.label(ax, spread.title, "Residual")
     return figure
 
 

@@ -46,28 +46,32 @@ def coverage(results: Results) -> Iterator[Table]:
 
 
 def length_weight(results: Results) -> Iterator[Table]:
-    rows = results.table("length_weight").sort_values("year")
-    measured = rows[rows["fish"] > 0]
-    lengths = {"mean_length_cm": "Mean length (cm)", "sd_length_cm": "SD (cm)"}
-    others = rows[~(rows["fish"] > 0)].dropna(subset="weight_kg")
-    caption = f"Measured {results.study.species.name} and their mean size, and the weight used for the catch."
+    rows, weight = (
+        results.table("length_weight").sort_values("year"),
+        results.study.catch and results.study.catch.weight,
+    )
+    measured, others = rows[rows["fish"] > 0], rows[~(rows["fish"] > 0)].dropna(subset="weight_kg")
+    if measured.empty:
+        return
+    fish = measured["fish"]
+
+    def column(heading: str, name: str, decimals: int, pooled: bool) -> list[Column]:
+        values = [*measured[name], (measured[name] * fish).sum(min_count=1) / fish.sum() if pooled else None]
+        return [number_column(heading, values, numbers.fixed(decimals))] * bool(measured[name].notna().any())
+
+    of_lengths = weight and weight.mean_of == "lengths"
+    columns = [
+        year_column(results, measured["year"], "All"),
+        number_column("Fish", [*fish, fish.sum()], numbers.whole),
+        *column("Mean length (cm)", "mean_length_cm", 1, True),
+        *column("SD (cm)", "sd_length_cm", 1, False),
+        *column("Weight at mean length (kg)" if of_lengths else "Mean weight (kg)", "measured_weight_kg", 2, True),
+        *column("Weight used (kg)", "weight_kg", 2, False),
+    ]
+    caption = "The size of the fish that were measured. The last row weights years by their fish."
     if len(others):
         caption += f" Other years ({numbers.years(others['year'])}) take {others['weight_kg'].iloc[0]:,.2f} kg."
-    yield Table(
-        "length_weight",
-        caption + results.preliminary_note(measured["year"]),
-        [
-            year_column(results, measured["year"]),
-            number_column("Fish", measured["fish"], numbers.whole),
-            *(
-                number_column(text, measured[name], _tenths)
-                for name, text in lengths.items()
-                if rows[name].notna().any()
-            ),
-            number_column("Mean weight (kg)", measured["measured_weight_kg"], numbers.fixed(2)),
-            number_column("Weight used (kg)", measured["weight_kg"], numbers.fixed(2)),
-        ],
-    )
+    yield Table("length_weight", caption + results.preliminary_note(measured["year"]), columns, bold_rows=[-1])
 
 
 def catches(results: Results) -> Iterator[Table]:
@@ -124,23 +128,18 @@ def _with_interval(rows: pd.DataFrame, measure: str, group: str, years: pd.Index
 def area_rates(results: Results) -> Iterator[Table]:
     for name in results.estimates:
         rows = results.table("area_rates", estimate=name)
-        if rows.empty:
-            continue
-        years = years_of([rows])
-        groups = {"rate": f"Rate ({rows['unit'].iloc[0]} per 1,000 hooks)", "raised_effort": "Raised hooks (1,000)"}
-        areas = {area: aligned(rows[rows["area"] == area], years) for area in results.study.areas}
-        columns = [
-            number_column("All" if area == ALL else area, frame[column], numbers.like(rows[column]), group)
-            for column, group in groups.items()
-            for area, frame in areas.items()
-        ]
+        years, units = years_of([rows]), rows.groupby("year")["unit"].first()
+        columns = [year_column(results, years), *[text_column("Unit", units)] * (units.nunique() > 1)]
+        unit = units.iloc[0] if units.nunique() == 1 else "catch"
+        for column, group in {
+            "rate": f"Rate ({unit} per 1,000 hooks)",
+            "raised_effort": "Raised hooks (1,000)",
+        }.items():
+            for area in results.study.areas:
+                values = aligned(rows[rows["area"] == area], years)[column]
+                columns.append(number_column("All" if area == ALL else area, values, numbers.like(rows[column]), group))
         caption = f"The rates and effort by area behind estimate {name}. Their products add up to the catch."
-        yield Table(
-            "area_rates",
-            caption + results.preliminary_note(years),
-            [year_column(results, years), *columns],
-            subject=name,
-        )
+        yield Table("area_rates", caption + results.preliminary_note(years), columns, subject=name)
 
 
 def measures(rows: pd.DataFrame) -> dict[str, str]:

@@ -46,7 +46,7 @@ def zeros(results: Results) -> Iterator[Table]:
         pooled = (frame["zero_percent"] * frame["sets"]).sum() / frame["sets"].sum()
         values = [*aligned(frame, years)["zero_percent"], pooled]
         columns.append(number_column(results.place(name), values, numbers.fixed(1), "Sets with no catch (%)"))
-    caption = f"The share of sets that caught no {results.study.species.name.removeprefix('the ')}."
+    caption = f"The share of sets with no catch of {results.study.species.name}."
     yield Table("zeros", caption + results.preliminary_note(years), columns, bold_rows=[-1])
 
 
