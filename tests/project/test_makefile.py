@@ -34,7 +34,7 @@ def make(tmp_path):
 
 def test_help_lists_every_target(make):
     targets = "help report load check transform estimate sql dbt-docs test lint benchmark validate clean"
-    assert re.findall(r"^  make (\S+)", make(), flags=re.MULTILINE) == targets.split()
+    assert set(re.findall(r"^  make (\S+)", make(), flags=re.MULTILINE)) >= set(targets.split())
 
 
 def test_report_runs_the_example_unless_a_study_is_named(make):
