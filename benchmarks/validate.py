@@ -24,7 +24,7 @@ import numpy as np  # noqa: E402
 from catchrate.errors import FitError  # noqa: E402
 from catchrate.estimate.index_tables import bootstrapped, index_columns  # noqa: E402
 from catchrate.progress import Progress  # noqa: E402
-from catchrate.simulate import Ground, Simulation, simulate  # noqa: E402
+from catchrate.simulate import Fleet, Ground, Simulation, simulate  # noqa: E402
 from catchrate.stats.checks.series import Series  # noqa: E402
 from catchrate.stats.formula import parse_formula  # noqa: E402
 from catchrate.stats.indices import estimate, index_of  # noqa: E402
@@ -35,22 +35,27 @@ from catchrate.workers import InProcess  # noqa: E402
 from catchrate.workers.local import LocalWorkers  # noqa: E402
 
 FAMILIES = ("nb", "zinb", "delta_lognormal")
+FLEET = Fleet(rate=2)  # 2,000 sets in 10 years, by 20 vessels on trips of 10 sets
 TRUE_TERMS = "year + quarter + gear + lat"
 TARGET, ENOUGH_FLEETS = (0.93, 0.97), 500
 
 
 @dataclass(frozen=True)
 class Scenario:
-    changes: dict[str, object]  # to the simulator's default fleet
+    changes: dict[str, object]  # to FLEET
     formula: str = TRUE_TERMS
     cluster: str = "trip"
     right: bool = False  # the model is the true one, with ample catches
     by_family: dict[str, dict[str, object]] = field(default_factory=dict)
 
     @property
-    def size(self) -> tuple[int, int]:
-        """Fleets and replicates. Coverage near 95% needs the default 1,000 replicates; a gross fault shows sooner."""
-        return (56, 1000) if self.right else (30, 200)
+    def replicates(self) -> int:
+        """Coverage near 95% needs many; a gross fault shows with few."""
+        return 500 if self.right else 200
+
+    def fleets(self, family: str) -> int:
+        """Fewer for the families that take longer."""
+        return ((100, 22, 45) if self.right else (30, 12, 20))[FAMILIES.index(family)]
 
 
 DEEPER, TURNOVER = {"grounds": (Ground(deep=(0.1, 0.9)),)}, {"turnover": 1, "vessel_sd": 0.5}
@@ -59,11 +64,11 @@ SCENARIOS = {
     "trips_alike": Scenario({"trip_sd": 0.5}),
     "turnover": Scenario(TURNOVER, f"{TRUE_TERMS} + vessel", "vessel"),
     "turnover_ignored": Scenario(TURNOVER, cluster="vessel"),
-    "rare": Scenario({"rate": 0.03}, by_family={"delta_lognormal": {"zeros": 0.93}}),
     "under_reporting": Scenario({"under_reporting": 7}, cluster="vessel"),
     "steady": Scenario({}, right=True),
     "drift": Scenario({"drift": 1, "lat_effect": 0.05}, right=True),
     "gear": Scenario(DEEPER, right=True),
+    "rare": Scenario({"rate": 0.03}, by_family={"delta_lognormal": {"zeros": 0.93}}),
 }
 
 
@@ -84,7 +89,7 @@ def sample_of(simulation: Simulation) -> Sample:
 
 
 def outcome_of(scenario: Scenario, family: str, replicates: int, seed: int) -> Outcome:
-    simulation = simulate(seed=seed, family=family, **scenario.changes | scenario.by_family.get(family, {}))
+    simulation = simulate(FLEET, seed, family=family, **scenario.changes | scenario.by_family.get(family, {}))
     sample, formula = sample_of(simulation), parse_formula(scenario.formula)
     years, truth = simulation.relative.index.to_numpy(), simulation.relative.to_numpy()
     nominal = Series(years, sample.by_year(sample.catch) / sample.by_year(sample.hooks))
@@ -145,8 +150,10 @@ def main() -> int:
         for row, (name, family) in enumerate(product(SCENARIOS, FAMILIES)):
             if name in options.only and family in options.families:
                 scenario, first = SCENARIOS[name], row * 100_000
-                task = partial(outcome_of, scenario, family, options.replicates or scenario.size[1])
-                outcomes = list(workers.map(task, range(first, first + (options.fleets or scenario.size[0])), name))
+                task = partial(outcome_of, scenario, family, options.replicates or scenario.replicates)
+                outcomes = list(
+                    workers.map(task, range(first, first + (options.fleets or scenario.fleets(family))), name)
+                )
                 print_row(name, family, outcomes)
                 right[family] += outcomes * scenario.right
     pooled = [outcome for outcomes in right.values() for outcome in outcomes]

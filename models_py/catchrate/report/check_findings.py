@@ -44,6 +44,8 @@ def ranked_terms(results: Results, fit: Fit) -> dict[str, list[Influential]]:
     """For each part, the most influential first. The part that `formula` describes comes first."""
     rows = results.table("influence", analysis=fit.name).dropna(subset=["influence", "overall"])
     found: dict[str, list[Influential]] = {}
+    if len(fit.index) < 2:
+        return found
     for (part, term), own in rows.groupby(["part", "term"], sort=False):
         ordered = list(own.sort_values("influence", kind="stable").itertuples())
         note = ordered[0].note if numbers.known(ordered[0].note) else None

@@ -46,6 +46,8 @@ def answer(questions: Questions, workers: Workers, label: str) -> dict[str, pd.D
 
     for check, setting in questions.refits.items():
         try:
+            if len(base.years) < 2:
+                raise NotApplicable("The index has one year.")
             make(check, PLANS[check](fit, recipe, setting))
         except NotApplicable as reason:
             summary.append({"check": check, "status": "not applicable", "message": str(reason)})

@@ -51,8 +51,8 @@ def _outcome(run: Run, base: Series) -> tuple[dict[str, object], pd.DataFrame | 
         fit = run.fit()
         comparison = Comparison.of(run.recipe.series(fit), base)
         departures = comparison.departures
-        if np.isnan(departures).all():
-            raise FitError("It has no year with a catch in common with the analysis.")
+        if np.isfinite(departures).sum() < 2:
+            raise FitError("It has fewer than two years with a catch in common with the analysis.")
     except FitError as error:
         return {"status": "failed", "message": str(error)}, None
     (trend, base_trend), largest = comparison.trends, np.nanargmax(np.abs(departures))

@@ -60,7 +60,7 @@ def draw_overlays(index: pd.DataFrame, panels: Sequence[Overlay]) -> Any:
             ax.plot(canvas.by_year(frame), color=canvas.GREY, linewidth=0.4)
         lines = []
         for frame, look in zip(panel.named.values(), canvas.line_styles(panel.named).values(), strict=True):
-            marks = {"markevery": [-1], "markersize": 4} if panel.marks_ends else {"markersize": 2.2}
+            marks: dict[str, Any] = {"markevery": [-1], "markersize": 4} if panel.marks_ends else {"markersize": 2.2}
             lines += ax.plot(canvas.by_year(frame), linewidth=0.8, **look, **marks)
         labels = [canvas.shortened(label, 36) for label in panel.named]
         ax.legend(lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=6.5, labelspacing=0.35)

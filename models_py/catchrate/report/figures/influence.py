@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from catchrate.report import check_findings as found
 from catchrate.report.exhibits import Figure
@@ -139,7 +140,7 @@ def draw_distributions(terms: Sequence[Term]) -> Any:
         right.plot(yearly["influence"], yearly.index, color=canvas.VERMILION, marker="o", markersize=2.4)
         right.set(ylim=ax.get_ylim(), yticks=[], xlabel="Influence")
         for axis in (above.yaxis, right.xaxis):
-            axis.get_major_locator().set_params(nbins=3)
+            axis.set_major_locator(MaxNLocator(3))
             axis.set_major_formatter(canvas.Short())
     return figure
 
@@ -150,10 +151,10 @@ def _paint_distribution(ax: Axes, term: Term) -> None:
     room = 72 * min(across / len(term.labels), 1.6 * up / (np.ptp(years) + 1), 0.22)  # in points
     areas = room**2 * cells["share"] / cells["share"].max()
     ax.scatter(cells["position"] - 1, cells["year"], areas, color=canvas.BLUE, alpha=0.55, linewidths=0)
-    slant = {} if _fits_level(term.labels) else {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    slant: dict[str, Any] = {} if _fits_level(term.labels) else {"rotation": 45, "ha": "right"}
     ax.set_xticks(range(len(term.labels)), [canvas.shortened(label, 16) for label in term.labels], **slant)
     ax.set(xlim=(-0.6, len(term.labels) - 0.4), ylim=(years.min() - 1, years.max() + 1))
-    ax.yaxis.get_major_locator().set_params(integer=True)
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
     ax.yaxis.set_major_formatter("{x:.0f}")
     canvas.label(ax, term.x, "Year")
 
