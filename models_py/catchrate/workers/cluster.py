@@ -4,7 +4,7 @@ import logging
 import threading
 import uuid
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from functools import cache
 from time import perf_counter
@@ -92,7 +92,7 @@ class Cluster:
             if answer != self._source and not isinstance(answer, OSError):  # an OSError is a worker that just left
                 raise ClusterError(f"{who} does not have the catchrate that is running here.\n{_INSTALL}")
 
-    def _submit(self, task: Callable[[int], object], batches: list[range]) -> list["Future | None"]:
+    def _submit(self, task: Callable[[int], object], batches: list[range]) -> Sequence["Future | None"]:
         if not batches or self._client.status != "running":
             return [None] * len(batches)
         # The task is one node of the graph. Dask copies it once to each worker, and makes it again if it is lost.
