@@ -115,6 +115,12 @@ def test_iotc(published):
     assert published(IOTC, "iotc", "BSH", catch_unit="kg").rows("line, catch") == [(4, 200), (5, 0)]
 
 
+def test_iotc_squares_of_every_size_are_placed_at_their_centres(published):
+    grids = [f"AAA,LL,2010,1,1,,{size}200060,500,HOOKS,3,,1," for size in "123456"]
+    loaded = published("\n".join([IOTC.splitlines()[0], *grids]), "iotc", "BSH")
+    assert loaded.rows("lat, lon") == [(-15, 75), (-5, 70), (-5, 65), (-10, 70), (-0.5, 60.5), (-2.5, 62.5)]
+
+
 def test_wcpfc_names_the_south_west_corner_and_counts_hundreds_of_hooks(published):
     loaded = published(WCPFC, "wcpfc", "BSH")
     assert loaded.rows("lat, lon, hooks, catch") == [(-2.5, -172.5, 1230, 4), (2.5, 177.5, 1000, 0)]

@@ -17,7 +17,8 @@ _COLUMNS = {
 HEADERS = ("Fleet", "MonthStart", "MonthEnd", "Grid", "EffortUnits")
 
 # A grid code's digits: size, quadrant, two of latitude and three of longitude. Named areas have no centre.
-_SIZES = {"1": (5, 10), "2": (10, 20), "3": (10, 10), "4": (20, 20), "5": (1, 1), "6": (5, 5)}
+# The sizes are those of the IOTC Secretariat's iotc-lib-core-gis-cwp. In other bodies' codes, 1 is 5 by 10.
+_SIZES = {"1": (30, 30), "2": (10, 20), "3": (10, 10), "4": (20, 20), "5": (1, 1), "6": (5, 5)}
 _SIZES |= {"7": (10, 10), "8": (20, 20)}  # the later codes for those two sizes
 
 
