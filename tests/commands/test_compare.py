@@ -28,6 +28,9 @@ def output(tmp_path):
         with connect(folder / FILE_NAME) as db:
             results.write(db, "cpue_index", pd.DataFrame(series))
             results.write(db, "catch_estimates", pd.DataFrame(catch).assign(tonnes=tonnes))
+            ledger = {"input": "sets", "stage": ["read", "filter", "used"], "reason": [None, "deep", None]}
+            ledger = pd.DataFrame(ledger).assign(analysis=None, rows=[10, 10 - len(sets), len(sets)])
+            db.execute("create table results.row_counts as from ledger")
             db.execute("create schema marts")
             db.execute("create table marts.sets as select unnest(?) as year, 1000 as hooks, 2 as catch", [list(sets)])
         return folder
@@ -76,6 +79,10 @@ def test_rows_are_shown_for_the_years_that_changed(output, command):
     assert cells(said, "2002") == ["2002", "1 -> 2", "1,000 -> 2,000", "2 -> 4"]
     assert cells(said, "2003") == ["2003", "0 -> 1", "0 -> 1,000", "0 -> 2"]
     assert "  2001" not in said
+    assert re.findall(r"^ +sets +(\w+).* (\d+ -> \d+)$", said, re.MULTILINE) == [
+        ("filter", "8 -> 6"),
+        ("used", "2 -> 4"),
+    ]
     assert "sets.csv: changed" in said and "title: added (New)" in said
 
 

@@ -10,7 +10,7 @@ from catchrate.commands.compare.series import Point, same, series_changes
 from catchrate.commands.wording import aligned
 from catchrate.warehouse.database import column_types, has_table
 
-_LEDGER = """select input, stage, concat_ws(': ', analysis, reason), sum(rows) from results.row_counts group by all
+_LEDGER = """select input, stage, concat_ws(': ', analysis, reason), sum(rows) from results.row_counts group by 1, 2, 3
 order by input != 'sets', 1, list_position(['read', 'where', 'invalid', 'filter', 'area', 'used'], stage), 3"""
 _FITS = "select analysis, status, family, formula, binomial_formula from results.fits"
 _FIT_WORDS = ("status", "family", "formula", "binomial formula")
