@@ -1,11 +1,19 @@
 import base64
 import re
+import shutil
 from io import BytesIO
 from zipfile import ZipFile
 
 import docx
 import pytest
 from PIL import Image
+
+from catchrate.report import report
+from catchrate.report.catalogue import MAIN
+from catchrate.report.exhibits import Figure
+from catchrate.report.tables.indices import indices
+from catchrate.study import read_study
+from catchrate.warehouse.database import FILE_NAME
 
 FORMATS = ["html", "docx", "pdf"]
 
@@ -92,3 +100,26 @@ def test_every_figure_is_saved_and_has_something_in_it(plain):
     for name in named:
         saturation = Image.open(plain.out / "figures" / name).convert("HSV").getchannel("S")
         assert sum(saturation.histogram()[40:]) > 500, name  # axes and labels alone are grey
+
+
+def test_an_exhibit_that_cannot_be_made_fails_alone(awkward, context, monkeypatch, tmp_path):
+    def broken_table(_):
+        raise KeyError("rate")
+
+    def broken_figure(_):
+        yield Figure("broken", "", divmod, (1, 0))
+
+    (tmp_path / "out").mkdir()
+    shutil.copy(awkward.out / FILE_NAME, tmp_path / "out")
+    study = read_study(awkward.out.parent / "study.yml")
+    ctx = context(study.model_copy(update={"paper": study.paper.model_copy(update={"formats": ()})}))
+    failures = "select count(*) from results.warnings where stage = 'failed'"
+
+    monkeypatch.setattr("catchrate.report.PLACES", {MAIN: [broken_table, broken_figure, indices]})
+    report(ctx)
+    assert ctx.db.sql(failures).fetchall() == [(2,)]
+    assert "**Table 1.** Nominal and standardized CPUE" in (ctx.folder / "paper.md").read_text(encoding="utf-8")
+
+    monkeypatch.setattr("catchrate.report.PLACES", {MAIN: [indices]})
+    report(ctx)
+    assert ctx.db.sql(failures).fetchall() == [(0,)]

@@ -55,7 +55,7 @@ def draw_overlays(index: pd.DataFrame, panels: Sequence[Overlay]) -> Any:
     for ax, panel in zip(axes, panels, strict=True):
         _narrow(ax, 0, LEGEND_WIDTH)
         ax.fill_between(base.index, base["relative_lower"], base["relative_upper"], color="#E8E8E8", linewidth=0)
-        ax.plot(base["relative"], color="#AAAAAA", linewidth=3)
+        ax.plot(base["relative"], color="#AAAAAA", linewidth=3, marker="o", markersize=2.5)
         for frame in panel.others:
             ax.plot(canvas.by_year(frame), color=canvas.GREY, linewidth=0.4)
         lines = []

@@ -22,6 +22,7 @@ class Part(NamedTuple):
     moved: str  # what its terms multiply
     influences: dict[str, pd.DataFrame]
     steps: dict[str, pd.DataFrame]
+    final: str  # the step that is the index itself, if it is this part's
 
 
 class Term(NamedTuple):
@@ -35,15 +36,14 @@ class Term(NamedTuple):
 
 def influence(results: Results) -> Iterator[Figure]:
     for fit in results.fits:
-        ranked = found.ranked_terms(results, fit)
         rows = results.table("influence", analysis=fit.name)
-        parts = [_part(results, fit, part, rows) for part in rows["part"].unique() if part in ranked]
+        parts = [_part(results, fit, part, rows) for part in rows["part"].unique() if len(fit.index) > 1]
         if parts := [part for part in parts if part.influences or part.steps]:
             caption = f"The influence of each term of analysis {fit.name}: above 1, it raises the year's nominal value."
             if any(part.steps for part in parts):
                 caption += (
                     " Beside it, the relative index as the terms are added to year one by one, in the order of the "
-                    f"formula{', and from the upper part to the lower' * (len(parts) > 1)}. The last step is in bold."
+                    f"formula{', and from the upper part to the lower' * (len(parts) > 1)}. The index is in bold."
                 )
             yield Figure("influence", caption, draw_influence, (parts,), subject=fit.name)
 
@@ -55,7 +55,9 @@ def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
     own, steps = series["position"][series["part"] == part], {}
     for position, step in series[series["position"].between(own.min() - 1, own.max())].groupby("position"):
         steps[step["run"].iloc[0] if position >= own.min() else BEFORE] = step[["year", "relative"]]
-    return Part(found.part_title(fit, part), _moved(part), influences, steps)
+    last = results.table("check_runs", analysis=fit.name, check="steps").nlargest(1, "position")
+    final = "".join(last["run"][last["part"] == part])
+    return Part(found.part_title(fit, part), _moved(part), influences, steps, final)
 
 
 def _moved(part: str) -> str:
@@ -73,13 +75,17 @@ def draw_influence(parts: Sequence[Part]) -> Any:
         ax, beside = axes[number * columns], axes[number * columns + columns - 1]
         years = [year for frame in (*part.influences.values(), *part.steps.values()) for year in frame["year"]]
         for name, frame in part.steps.items():
-            bold = {"linewidth": 2} if part is parts[-1] and name == list(part.steps)[-1] else {}
+            bold = {"linewidth": 2} if name == part.final else {}
             (line,) = beside.plot(canvas.by_year(frame), **styles[name] | bold)
             handles.setdefault(name, line)
         if columns > 1:
             canvas.label(beside, y="Relative CPUE (mean = 1)", title=f"{part.title}: steps" if part.title else "Steps")
             canvas.year_axis(beside, years)
             beside.set_ylim(bottom=0)
+        if not part.influences:
+            ax.set_axis_off()
+            ax.text(0.5, 0.5, "No influence is shown, as this part's\ncoefficients run to infinity.", ha="center")
+            continue
         ax.axhline(1, color=canvas.GREY, linewidth=0.5)
         for name, frame in part.influences.items():
             (handles[name],) = ax.plot(canvas.by_year(frame), **styles[name])

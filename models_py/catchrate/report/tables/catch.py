@@ -39,8 +39,9 @@ def coverage(results: Results) -> Iterator[Table]:
     ]
     for region in [ALL, *results.study.regions]:
         share = aligned(results.table("observer_coverage", region=region), years)["observer_coverage"]
-        heading = results.place(region, "region")
-        columns.append(number_column(heading, 100 * share, numbers.fixed(2), "Observer coverage (%)"))
+        title = "Observer coverage (%)"
+        heading, group = (results.place(region, "region"), title) if results.study.regions else (title, "")
+        columns.append(number_column(heading, 100 * share, numbers.fixed(2), group))
     caption += ", effort, and observer coverage (hooks of the used sets ÷ raised effort)."
     yield Table("coverage", caption + results.preliminary_note(years), columns)
 
@@ -115,14 +116,14 @@ def _regions(results: Results, estimate: str) -> dict[str, pd.DataFrame]:
 
 def _with_interval(rows: pd.DataFrame, measure: str, group: str, years: pd.Index | None = None) -> list[Column]:
     rounded, rows = rounding(measure, rows), rows if years is None else rows.loc[years]
-    columns = [number_column("Estimate", rows[measure], rounded, group)]
-    if rows[f"{measure}_cv"].notna().any():
-        columns += [
-            number_column("Lower", rows[f"{measure}_lower"], rounded, group),
-            number_column("Upper", rows[f"{measure}_upper"], rounded, group),
-            number_column("CV (%)", 100 * rows[f"{measure}_cv"], _tenths, group),
-        ]
-    return columns
+    if rows[f"{measure}_cv"].isna().all():
+        return [number_column(group, rows[measure], rounded)]
+    return [
+        number_column("Estimate", rows[measure], rounded, group),
+        number_column("Lower", rows[f"{measure}_lower"], rounded, group),
+        number_column("Upper", rows[f"{measure}_upper"], rounded, group),
+        number_column("CV (%)", 100 * rows[f"{measure}_cv"], _tenths, group),
+    ]
 
 
 def area_rates(results: Results) -> Iterator[Table]:

@@ -41,11 +41,12 @@ def _effort(results: Results, source: str, topic: str, opening: str, note: str =
 def zeros(results: Results) -> Iterator[Table]:
     places = results.effort()
     years = results.years
-    columns = [year_column(results, years, "All years")]
+    columns, title = [year_column(results, years, "All years")], "Sets with no catch (%)"
     for name, frame in places.items():
         pooled = (frame["zero_percent"] * frame["sets"]).sum() / frame["sets"].sum()
         values = [*aligned(frame, years)["zero_percent"], pooled]
-        columns.append(number_column(results.place(name), values, numbers.fixed(1), "Sets with no catch (%)"))
+        heading, group = (results.place(name), title) if len(places) > 1 else (title, "")
+        columns.append(number_column(heading, values, numbers.fixed(1), group))
     caption = f"The share of sets with no catch of {results.study.species.name}."
     yield Table("zeros", caption + results.preliminary_note(years), columns, bold_rows=[-1])
 
