@@ -93,14 +93,18 @@ class Bench:
 
 def zinb_replicate(bench: Bench) -> Iterator[Result]:
     ours = bench.replicate_seconds(bench.fit("zinb"))
-    yield Result("A ZINB replicate", ours, "pscl::zeroinfl, warm", bench.r("pscl")[2], 4000)
-    # One pass takes exp of two linear predictors and a log for each distinct set drawn, and one more exp for a zero.
+    floors = {precision.__name__: _floor(bench, precision) for precision in (np.float32, np.float64)}
+    note = "; ".join(f"{each * 1000:.2f} ms in {name} (ours ÷ {ours / each:.1f})" for name, each in floors.items())
+    note = f"NumPy's exp and log alone, for one pass: {note}"
+    yield Result("A ZINB replicate", ours, "pscl::zeroinfl, warm", bench.r("pscl")[2], 4000, note=note)
+
+
+def _floor(bench: Bench, precision: type[np.floating]) -> float:
+    """A pass takes exp of two linear predictors and a log for each distinct set drawn, and another exp for a zero."""
     drawn = bench.sample.catch[bench.draws(1) > 0]
-    for precision in (np.float64, np.float32):
-        values = np.linspace(0.1, 2, len(drawn), dtype=precision)
-        calls = [(np.exp, values), (np.exp, values), (np.log1p, values), (np.exp, values[drawn == 0])]
-        floor = cpu_seconds(lambda calls=calls: [call(x).size for _ in range(200) for call, x in calls])[0] / 200
-        yield Result("The same", ours, f"NumPy's exp and log for one pass, {precision.__name__}", floor)
+    values = np.linspace(0.1, 2, len(drawn), dtype=precision)
+    calls = [(np.exp, values), (np.exp, values), (np.log1p, values), (np.exp, values[drawn == 0])]
+    return cpu_seconds(lambda: [call(x).size for _ in range(200) for call, x in calls])[0] / 200
 
 
 def nb_replicate(bench: Bench) -> Iterator[Result]:

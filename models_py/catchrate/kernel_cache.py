@@ -30,4 +30,5 @@ def place_kernel_cache() -> None:
 def _kernel_sources_hash() -> str:
     # numba notices a change to a kernel's own file, but not to a kernel that it calls in another.
     sources = (path.read_bytes() for path in sorted((Path(__file__).parent / "stats").rglob("*.py")))
-    return hashlib.sha256(b"".join(source for source in sources if b"numba" in source or b"@kernel" in source)).hexdigest()[:16]
+    compiled = (source for source in sources if b"numba" in source or b"@kernel" in source)
+    return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
