@@ -55,6 +55,29 @@ def test_columns_with_unknown_headers_are_guessed_from_their_values(drafted):
     assert guesses(text) == {"date", "hooks", "catch"}
 
 
+@pytest.mark.parametrize(
+    ("headers", "catch"),
+    [
+        ("SMA retained,BSH retained,SMA discarded", ["SMA retained", "SMA discarded"]),
+        ("SMA_RET,SMA_DISC,BSH_DISC", ["SMA_RET", "SMA_DISC"]),
+        ("Kept,Released dead,Released alive", ["Kept", "Released dead", "Released alive"]),
+        ("Mako,Mako retained,Mako discarded", "Mako"),
+    ],
+)
+def test_catch_split_by_fate_is_added_up_unless_the_file_has_its_total(drafted, headers, catch):
+    rows = "".join(f"2005-01-{i:02},2000,{i % 3},{i % 2},{i % 5 // 4}\n" for i in range(1, 29))
+    text = drafted(f"date,hooks,{headers}\n{rows}")
+    assert parse_document(text, "draft").data["inputs"]["sets"]["columns"]["catch"] == catch
+    assert "catch" in guesses(text)
+
+
+def test_usual_covariates_are_offered_under_the_manuals_names(drafted):
+    rows = "".join(f"2005-01-{i:02},2000,{i % 3},{i // 9},12,21.5\n" for i in range(1, 29))
+    text = drafted(f"date,hooks,catch,Trip No,Hooks per basket,SST (°C)\n{rows}")
+    sets = parse_document(re.sub(r"(?m)^      # ", "      ", text), "draft").data["inputs"]["sets"]
+    assert sets["covariates"] == {"trip": "category", "hpb": "number", "sst": "number"}
+
+
 def test_a_published_layout_is_recognized(drafted):
     text = drafted("Year,Month,Flag,LatC5,LonC5,Hooks,SMAn,BSHn,SMAmt,BSHmt\n2010,1,AAA,2.5,-122.5,1000,0,3,0,0\n")
     assert "layout: iattc" in text

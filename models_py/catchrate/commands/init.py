@@ -9,7 +9,7 @@ from typing import Any
 
 from catchrate.errors import DataError
 from catchrate.load.drafting.proposal import propose
-from catchrate.load.drafting.recognition import Column
+from catchrate.load.drafting.recognition import Column, usual_name
 from catchrate.load.drafting.trial import Draft, Facts
 from catchrate.study.base import Mistake
 from catchrate.study.columns import READ, check_new_name
@@ -43,6 +43,7 @@ def draft(path: Path) -> str:
         "# areas:",
         "#   north: lat >= 0",
         "#   south: lat < 0",
+        *([_noted("# bootstrap: {cluster: vessel}", "a vessel's sets are alike")] * ("vessel" in proposed.columns)),
         "",
         *_analysis(proposed, facts),
     ]
@@ -67,11 +68,12 @@ def _columns(proposed: Draft, others: list[Column]) -> list[str]:
         )
     covariates: dict[str, Column] = {}
     for column in others[:COVARIATES_SHOWN]:
-        covariates[_name_for(column.header, [*READ["sets"], *covariates])] = column
+        covariates[_name_for(usual_name(column.header) or column.header, [*READ["sets"], *covariates])] = column
     if covariates:
         lines += [f"      # {name}: {_value(column.header)}" for name, column in covariates.items()]
         lines.append(_noted("    covariates:", "to use another column, remove the # before it, here and above"))
-        lines += [f"      # {name}: {'number' if one.is_numeric else 'category'}" for name, one in covariates.items()]
+        numbers = [name for name, column in covariates.items() if column.is_numeric and name != "trip"]
+        lines += [f"      # {name}: {'number' if name in numbers else 'category'}" for name in covariates]
     return lines
 
 

@@ -38,6 +38,8 @@ def propose(path: Path) -> tuple[Draft, Facts, list[Column]]:
             raise _not_sets(table, what)
     draft.columns = found
     draft.notes |= dict.fromkeys(guessed, "GUESS: check that this is the right column")
+    if len(found["catch"]) > 1:
+        draft.notes["catch"] = "GUESS: these are added up. Check that no fish is counted in two of them"
     facts = _with_units(draft, _without_obstacles(draft, trip))
     if "hooks" in guessed and facts.invalid > facts.rows / 2:
         raise _not_sets(table, "hooks")
@@ -103,7 +105,7 @@ def _without_obstacles(draft: Draft, trip: list[str]) -> Facts:
 
 def _with_units(draft: Draft, facts: Facts) -> Facts:
     before = dict(draft.keys)
-    [hooks], [catch] = draft.columns["hooks"], draft.columns["catch"]
+    hooks, catch = draft.columns["hooks"][0], draft.columns["catch"][0]
     if gear := re.search("skate|basket", hooks.lower()):
         draft.guess("hooks_unit", 100 if gear[0] == "skate" else 10, f"put the number of hooks on a {gear[0]} here")
     elif re.search("1,?000|thousand", hooks.lower()) or facts.usual_hooks < (100 if facts.fractional_hooks else 6):

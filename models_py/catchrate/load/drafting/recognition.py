@@ -12,6 +12,8 @@ from catchrate.load.typed import EMPTY
 
 SAMPLE_ROWS = 3000
 
+_FATE = "retained|kept|landed|discard(ed|s)?|released?|dead|a?live|ret$|disc$"
+
 # Patterns for a header without its case, spaces and punctuation. Earlier ones win.
 _NAMES = {
     "date": [
@@ -40,8 +42,14 @@ _NAMES = {
     "catch": [
         "(total)?catch(n|no|number|count|kg|t)?|captura|漁獲.*|.*尾[數数]",
         "(?!.*(rate|cpue|date|type|unit)).*(catch|caught|shark|mako|dogfish).*|(sma|bsh|fal|ocs|por|bum)(n|no|kg|t|ret)?",
+        f"(?!.*(rate|cpue))(.*({_FATE}).*)",
         "(?!.*hook).*(count|numberobserved)",
     ],
+}
+_COVARIATES = {
+    "trip": _NAMES["trip"][0],
+    "hpb": "h[pb][bf]|hooks?(per|between)(basket|float)s?",
+    "sst": "(sst|seasurfacetemp(erature)?)(deg)?c?",
 }
 _SOMETHING_ELSE = r"(\b|_)(id|key|code|row|age)\b|station|depth|time|soak|temp|length|area|year|day"
 _PARTS = ["min(ute)?s?|m", "sec(ond)?s?", "hem(i|isphere)?|dir(ection)?|ns|ew|h"]
@@ -100,12 +108,27 @@ def recognize(columns: Sequence[Column]) -> tuple[dict[str, list[str]], set[str]
     for name in ("lat", "lon"):
         if name in found:
             found[name] += _further_parts(name, found[name][0], free)
+    if "catch" in found and (fates := _other_fates(found["catch"][0], free)):
+        found["catch"] = [column.header for column in columns if column.header in found["catch"] + fates]
+        guessed.add("catch")
     for name in ("date", "year", "hooks", "catch"):
         if name not in found and not (name in ("date", "year") and found.keys() & {"date", "year"}):
             merits = [(_merit(name, column), -i) for i, column in enumerate(free)]
             if merits and max(merits)[0] > 0:
                 take(name, free[-max(merits)[1]], False)
     return found, guessed
+
+
+def usual_name(header: str) -> str | None:
+    """The name that the manual gives a covariate with this header."""
+    return next((name for name, pattern in _COVARIATES.items() if re.fullmatch(pattern, bare(header))), None)
+
+
+def _other_fates(header: str, free: list[Column]) -> list[str]:
+    """For "Mako retained", such columns as "Mako discarded". Without its fate, a header is that of their total."""
+    stem, fates = re.subn(_FATE, "", bare(header))
+    split = [(one.header, *re.subn(_FATE, "", bare(one.header))) for one in free if one.is_numeric]
+    return [other for other, its_stem, its_fates in split if fates and its_fates and its_stem == stem]
 
 
 def _fits(name: str, column: Column) -> bool:
