@@ -63,6 +63,8 @@ def _write_awkward_study(folder):
     sets.loc[sets.index[sets["vessel"] == "Aurora"][:30], ["lat", "lon"]] = 42.5, 152.5  # where it fishes alone
     (folder / "text").mkdir(parents=True)
     write_csv(sets, folder / "Aurora sets.csv")
+    with (folder / "Aurora sets.csv").open("a", encoding="utf-8") as file:
+        file.write(",".join({"vessel": "Total", "hooks": str(sets["hooks"].sum())}.get(name, "") for name in sets))
     (folder / "study.yml").write_text(json.dumps(STUDY), encoding="utf-8")
     (folder / "text" / "discussion.md").write_text(DISCUSSION, encoding="utf-8")
     (folder / "text" / "resume.md").write_text("Un résumé de l'étude.", encoding="utf-16")

@@ -51,7 +51,12 @@ def test_shared_tables_hold_no_sets_and_the_key_stays_behind(awkward):
     for term, estimate in own.itertuples(index=False):
         assert anonymous[f"vessel[{key[term[7:-1]]}]"] == pytest.approx(estimate)
     assert "a list of 2 vessels (withheld)" in awkward.text("html")
-    assert awkward.rows("table-ledger")[1][2] == "does not meet: a list of 1 vessel (withheld)"
+    assert "does not meet: a list of 1 vessel (withheld)" in [row[2] for row in awkward.rows("table-ledger")]
+
+
+def test_the_label_of_a_totals_row_is_no_vessel(awkward):
+    assert set(awkward.query("from results.vessel_labels")["level"]) == set(awkward.vessels)
+    assert awkward.rows("table-effort")[-1][0] == "Total"
 
 
 @pytest.mark.parametrize("by_year", [False, True])

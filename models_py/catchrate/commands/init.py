@@ -91,7 +91,7 @@ def _analysis(proposed: Draft, facts: Facts) -> list[str]:
     zeros = f"{facts.zero_catches / facts.rows:.0%} of the catches are 0"
     return [
         "analyses:",
-        "  index:",
+        "  main:",
         _noted(f"    family: {'nb' if counted else 'delta_lognormal'}", f"a first choice; {zeros}"),
         f"    formula: year{' + quarter' if facts.quarters > 1 else ''}",
     ]

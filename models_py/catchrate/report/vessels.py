@@ -5,6 +5,7 @@ import re
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from catchrate.load.asides import ASIDES
 from catchrate.report.privacy import Mask
 from catchrate.study import Study
 from catchrate.warehouse import results
@@ -14,6 +15,8 @@ from catchrate.warehouse.sql import identifier
 _NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|code))?")
 _GEOGRAPHY = "Pacific Atlantic Indian Southern Mediterranean Ocean North South East West"
 _EFFORT_INPUTS = ("sets", "logbook")
+# A totals row may have "Total" in the vessel's cell, and a repeated header has "Vessel".
+_RECORDS = {"raw": f"coalesce(outside_reason, '') not in {ASIDES}", "marts": "true"}
 _MOST_LABELS = 20_000  # for such a category as a trip. No model has more levels
 _OWN_LEVELS = 0.9  # a category, such as a trip, identifies vessels if this share of its levels have only one
 
@@ -39,7 +42,7 @@ def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
 def _levels(db: DuckDBPyConnection, column: str, tables: list[tuple[str, str]], limit: str = "") -> list[str]:
     """In an order that rests on each level's own effort, so that it cannot be worked out from the names."""
     selects = [
-        f"select {identifier(column)}::varchar as level, hooks from {identifier(*table)}"
+        f"select {identifier(column)}::varchar as level, hooks from {identifier(*table)} where {_RECORDS[table[0]]}"
         for table in tables
         if column in column_types(db, *table)
     ]
