@@ -113,6 +113,19 @@ def test_the_quickstart_finds_the_fall_that_nominal_cpue_hides(example_run):
     assert standardized == pytest.approx(true, abs=0.015) and nominal > true + 0.04
 
 
+@pytest.mark.parametrize(
+    ("family", "term", "near"),
+    [("tweedie", " + (1|vessel)", True), ("delta_gamma", " + (1|vessel)", True), ("tweedie", "", False)],
+)
+def test_the_vessel_example_needs_its_vessel_effect_in_either_family(family, term, near):
+    files = RECIPES["vessel_effects"]()
+    sets, truth = files["observer.csv"], files["true_index.csv"]["index"].to_numpy()
+    dates = pd.to_datetime(sets["date"]).dt
+    sets = sets.assign(year=dates.year, quarter=dates.quarter, gear=sets["hpb"] > 15)
+    index = catchrate.fit(sets, family=family, formula="year + quarter + gear + ns(sst, 3)" + term).cpue_index
+    assert np.allclose(index["relative"], truth / truth.mean(), rtol=0.15) == near
+
+
 def assert_near_the_true_catch(out):
     truth = pd.read_csv(out.parent / "true_catch.csv", index_col="year")["catch"]
     amount = "if((select any_value(unit) from results.area_rates) = 'kg', tonnes * 1000, number) as catch"

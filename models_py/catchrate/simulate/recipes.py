@@ -50,13 +50,13 @@ def vessel_effects() -> Files:
         family="tweedie",
         trend=(1.4, 1.2, 0.8, 0.7),
         rate=25,
-        spread=12,
+        spread=7,
         lat_effect=0,
         sst_effect=0.4,
         vessels=40,
-        vessel_sd=0.45,
+        vessel_sd=0.7,
         turnover=1,
-        observer_coverage=0.3,
+        observer_coverage=0.4,
         logbook_coverage=(0.7, 0.95),
     )
     weights = sim.lengths(1200, 150).assign(weight_kg=lambda fish: (5.2432e-6 * fish["length"] ** 3.1407).round(1))
