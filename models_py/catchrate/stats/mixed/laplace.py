@@ -155,7 +155,7 @@ class Laplace(Objective):
     def observed_information(self, point: Point, climbed: Arrow) -> Arrow:
         with np.errstate(all="ignore"):
             integral = self.integral(point)
-            information = integral and self._information(integral, exact=True)
+            information = self._information(integral, exact=True) if integral else None
         if information is None:
             return climbed
         # Where a parameter has run off, its information is 0, and differences may put it just below.

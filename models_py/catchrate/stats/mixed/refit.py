@@ -45,7 +45,7 @@ class MixedRefit:
 
     def _quickly(self, laplace: Laplace) -> Component | None:
         """By BFGS from the full-data fit. None if the draw is too unlike the full data for that."""
-        full, latest = self._full, self._full.point
+        full, latest, made = self._full, self._full.point, np.zeros(laplace.size)
         if self._factor is None or not self._same_structure(laplace.design):
             return None
 
@@ -58,11 +58,10 @@ class MixedRefit:
             latest = integral.point
             return laplace.slope(integral)
 
-        made = np.zeros(laplace.size)
         with np.errstate(all="ignore"):
             move = quasi_newton.climb(gradient, gradient(made), self._factor.solve, self._tolerance)
             last = None if move is None else laplace.integral(laplace.moved(latest, move - made), NEAR)
-        return last and Component(laplace, replace(full.maximum, point=last.point, loglik=last.loglik))
+        return Component(laplace, replace(full.maximum, point=last.point, loglik=last.loglik)) if last else None
 
     def _same_structure(self, draw: Design) -> bool:
         full = self._full
@@ -76,8 +75,8 @@ class MixedRefit:
         assert isinstance(refitted.objective, Laplace)
         pattern, informed = self._laplace.pattern, refitted.objective.group_sets > 0
         before, after = pattern.effects_in(self._full.point), pattern.effects_in(refitted.point)
-        shift = np.bincount(pattern.owners, (after - before) * informed)
-        shift /= np.maximum(np.bincount(pattern.owners, informed), 1)
+        moved = np.bincount(pattern.owners, (after - before) * informed)
+        shift = moved / np.maximum(np.bincount(pattern.owners, informed), 1)
         kept = undrawn & (self._laplace.group_sets > 0)
         return pattern.with_effects(refitted.point, np.where(kept, before + shift[pattern.owners], after))
 
