@@ -116,11 +116,25 @@ def test_inflation_that_becomes_a_step_converges():
 def test_several_starts_find_the_higher_of_two_maxima():
     frame = survey(600, rate=6, theta=3, inflation=-30)
     ends = ~frame["depth"].between(75, 175) & (np.arange(600) % 4 > 0)  # extra zeros at either end of one slope
-    (component,) = fitted(with_catch(frame, ends, 0), "zinb", "year", "depth").components
+    fit = fitted(with_catch(frame, ends, 0), "zinb", "year", "depth")
+    (component,) = fit.components
     rival = component.rivals[0]
     stuck = fit_component(component.design, component.likelihood, component.formulas, [rival.point])
     assert stuck.loglik == approx(rival.loglik)
     assert component.loglik > stuck.loglik + 1
+    assert (
+        f"several maxima. The highest that was found is used; the next is lower by {fit.loglik - stuck.loglik:.3g}"
+        in said(fit)
+    )
+
+
+def test_extra_zeros_at_the_far_end_of_a_number_are_found():
+    frame = survey(600, seed=8, rate=1, theta=0.8, inflation=-30)
+    deepest = frame["depth"] > frame["depth"].quantile(0.975)
+    fit = fitted(with_catch(frame, deepest, 0), "zinb", "year + depth", "area + depth + noise")
+    step = fitted(frame[~deepest], "nb", "year + depth")  # the limit in which π is 1 there, and 0 elsewhere
+    (found,) = fit.components
+    assert fit_component(found.design, found.likelihood, found.formulas).loglik < step.loglik <= fit.loglik + 1e-4
 
 
 @pytest.mark.parametrize("kind", ["marginal", "lsmeans"])

@@ -49,7 +49,8 @@ def test_gradient_and_information_agree_with_numerical_ones(family):
 def test_fast_scores_agree_with_their_plain_twin(family):
     frame, random = survey(600), np.random.default_rng(2)
     frame.loc[frame["year"] == 2003, "catch"] = 0
-    for component in fitted(frame, family, "year + area * depth + noise", "area + noise").components:
+    for component in fitted(frame, family, "year + area * depth + noise", "area + depth").components:
+        assert not component.runs_away(component.maximum)  # such a fit is never given to the fast scores
         objective, ones = component.objective, np.ones(len(frame), np.float32)
         start = objective.moved(component.point, random.normal(0, 0.1, objective.size))
         scores, move = Scores(objective, start), random.normal(0, 0.1, objective.size)

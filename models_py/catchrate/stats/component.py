@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import expit
 
 from catchrate.errors import FitError
 from catchrate.stats.arrow import Arrow
@@ -15,10 +16,11 @@ from catchrate.stats.mixed.integral import Copies
 from catchrate.stats.mixed.laplace import Laplace, Spike
 from catchrate.stats.newton import Maximum, maximize
 from catchrate.stats.objective import Objective, Point
-from catchrate.stats.starts import cold_starts
+from catchrate.stats.starts import cold_starts, edge_starts
 from catchrate.stats.structure import Structure, structures_of
 
 SAME_MAXIMUM = 1e-3  # in log-likelihood
+NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
 FLAT = 1e-7  # information per set, in the direction that has least
 
 
@@ -67,6 +69,12 @@ class Component:
     @property
     def is_mixed(self) -> bool:
         return any(structure.random_terms for structure in self.structures)
+
+    @property
+    def is_inflated(self) -> bool:
+        """For a likelihood with a zero part: whether it expects any extra zeros."""
+        eta = self.objective.etas(self.point)[1]
+        return bool(expit(eta[self.design.per_row(self.structures[1].active)]).sum() >= NO_INFLATION)
 
     @cached_property
     def sets(self) -> int:
@@ -124,15 +132,35 @@ def fit_component(
     maxima = list(_climbs(objective, starts, spikes))
     if cold or not any(maximum.converged for maximum in maxima):
         maxima += _climbs(objective, cold_starts(objective), spikes)
-    maxima.sort(key=lambda maximum: -np.nan_to_num(maximum.loglik, nan=-np.inf))
-    distinct: list[Maximum] = []
-    for maximum in maxima:
-        if maximum.converged and (not distinct or maximum.loglik < distinct[-1].loglik - SAME_MAXIMUM):
-            distinct.append(maximum)
-    if not distinct or distinct[0].loglik < maxima[0].loglik - SAME_MAXIMUM:
+    distinct = _distinct(maxima)
+    if not distinct or any(maximum.loglik > distinct[0].loglik + SAME_MAXIMUM for maximum in maxima):
         raise spikes[0] if spikes else FitError(_not_converged(objective))
     best, *rivals = (_anchored(objective, maximum, anchor) for maximum in distinct)
     return Component(objective, best, tuple(rivals))
+
+
+def searched_further(component: Component) -> Component:
+    """For a fit that is reported: more starts, where a zero-inflated likelihood has shown itself to be awkward."""
+    if not component.likelihood.uninflated or component.is_mixed or not component.is_inflated:
+        return component
+    if not component.rivals and not component.runs_away(component.maximum):
+        return component
+    objective = component.objective
+    climbed = _climbs(objective, edge_starts(objective, next(cold_starts(objective))), [])
+    higher = [
+        _anchored(objective, each, None) for each in climbed if each.loglik > component.maximum.loglik + SAME_MAXIMUM
+    ]
+    best, *rivals = _distinct([component.maximum, *component.rivals, *higher])
+    return Component(objective, best, tuple(rivals))
+
+
+def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
+    """Of those that converged, highest first."""
+    distinct: list[Maximum] = []
+    for maximum in sorted((each for each in maxima if each.converged), key=lambda each: -each.loglik):
+        if not distinct or maximum.loglik < distinct[-1].loglik - SAME_MAXIMUM:
+            distinct.append(maximum)
+    return distinct
 
 
 def _climbs(objective: Objective, starts: Iterable[Point], spikes: list[Spike]) -> Iterator[Maximum]:

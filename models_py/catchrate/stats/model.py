@@ -9,7 +9,7 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.coding import Coding
-from catchrate.stats.component import Component, fit_component
+from catchrate.stats.component import Component, fit_component, searched_further
 from catchrate.stats.confounding import refuse_confounding
 from catchrate.stats.design import Design
 from catchrate.stats.formula import Formula, Term
@@ -141,8 +141,8 @@ def design_for(sample: Sample, *models: Model) -> Design:
 def fit_model(sample: Sample, model: Model, design: Design | None = None) -> Fit:
     refuse_unfit_catches(sample, model)
     design = design or design_for(sample, model)
-    components = tuple(fit_component(design, each, model.formulas(each)) for each in model.likelihoods)
-    return checked(Fit(model, sample, design, components))
+    components = (fit_component(design, each, model.formulas(each)) for each in model.likelihoods)
+    return checked(Fit(model, sample, design, tuple(map(searched_further, components))))
 
 
 def checked(fit: Fit) -> Fit:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from math import isinf
 
 import numpy as np
-from scipy.special import expit
 
+from catchrate.stats.component import Component
 from catchrate.stats.formula import INTERCEPT, Formula, Term
 from catchrate.stats.likelihoods import ZERO
 from catchrate.stats.mixed.groups import group_remarks
@@ -14,7 +14,6 @@ from catchrate.stats.model import Fit, FittedPart, Model
 from catchrate.stats.sample import Category, Sample
 
 MOST_NAMED = 12
-NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
 
 
 def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str]]:
@@ -42,9 +41,18 @@ def remarks_on(fit: Fit) -> list[str]:
     if isinf(fit.extras.get("theta", 0)):
         remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
     remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.extras)]
+    remarks += [_several_maxima(each) for each in fit.components if each.rivals]
     for part in fit.parts:
         remarks += [*_limits(part), *_aliases(part), *_origins(part), *_runaways(part), *group_remarks(part)]
     return list(dict.fromkeys(remarks))
+
+
+def _several_maxima(component: Component) -> str:
+    return (
+        "The likelihood has several maxima. The highest that was found is used; the next is lower by "
+        f"{component.maximum.loglik - component.rivals[0].loglik:,.3g} in log-likelihood, and another program may stop "
+        "there. A shorter binomial_formula often leaves only one."
+    )
 
 
 def _limits(part: FittedPart) -> Iterator[str]:
@@ -82,7 +90,7 @@ def _runaways(part: FittedPart) -> Iterator[str]:
         return
     design, active = component.design, component.design.per_row(structure.active)
     eta = component.objective.etas(component.point)[part.number][active]
-    if structure.part == ZERO and expit(eta).sum() < NO_INFLATION:
+    if structure.part == ZERO and not component.is_inflated:
         yield "π runs to 0: there is no zero inflation, and the fit is that of the count part alone."
         return
     moved = part.coefficients - component.maximum.early.coefficients[part.number]

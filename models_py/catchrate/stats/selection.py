@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from catchrate.errors import FitError
-from catchrate.stats.component import Component, fit_component
+from catchrate.stats.component import Component, fit_component, searched_further
 from catchrate.stats.formula import Formula, Term
 from catchrate.stats.likelihoods import ZERO
 from catchrate.stats.model import Fit, checked
@@ -49,7 +49,8 @@ def select(full: Fit, method: str) -> tuple[Fit, list[Path]]:
     paths, model, components = [METHODS[method](component) for component in full.components], full.model, []
     for component, path in zip(full.components, paths, strict=True):
         formulas = path.chosen.formulas
-        components.append(fit_component(full.design, component.likelihood, formulas, [path.chosen.start], cold=True))
+        chosen = fit_component(full.design, component.likelihood, formulas, [path.chosen.start], cold=True)
+        components.append(searched_further(chosen))
         for part, formula in zip(component.likelihood.parts, formulas, strict=True):
             model = model.with_formula(part, formula)
     return checked(Fit(model, full.sample, full.design, tuple(components))), paths

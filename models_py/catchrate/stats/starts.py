@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy.special import logit
@@ -12,6 +13,8 @@ from catchrate.stats.newton import maximize
 from catchrate.stats.objective import Objective, Point
 
 ROUGH = 1.0  # tolerance of the fits that only give a start
+EDGE = 0.05  # the share of the sets at which an edge start has π above a half
+STEEP = 8.0  # its change in the logit for each standard deviation of the number
 
 
 def plain_start(objective: Objective) -> Point:
@@ -47,6 +50,20 @@ def cold_starts(objective: Objective) -> Iterator[Point]:
     pattern = zeros - level * np.average(objective.design.expand(objective.design.table(zeros)))
     for coefficients in (zeros - level, -2 * level, 2 * pattern - 3 * level, -pattern - 3 * level):
         yield Point(np.array([counts.coefficients[0], coefficients]), counts.extras)
+
+
+def edge_starts(objective: Objective, near: Point) -> Iterator[Point]:
+    """Extra zeros that are confined to one end of a number, where π is too steep for a cold start to find."""
+    design, structure = objective.design, objective.structures[1]
+    blocks = (design.coding.blocks[term] for term in structure.terms[1:])
+    columns = [block.first_column + i for block in blocks if not block.categories for i in range(len(block.features))]
+    for column, sign in product(columns, (1, -1)):
+        slope = np.zeros_like(near.coefficients[1])
+        slope[column] = sign
+        values = design.expand(design.table(slope))[design.per_row(structure.active)]
+        if spread := values.std():
+            slope[0] = -np.quantile(values, 1 - EDGE)
+            yield Point(np.array([near.coefficients[0], slope * STEEP / spread]), near.extras)
 
 
 def _rough(objective: Objective) -> Point:
