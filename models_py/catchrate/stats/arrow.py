@@ -83,6 +83,3 @@ class Factor:
         """R and e, where the inverse is R R' + diag(e)."""
         top = solve_triangular(self.lower, np.eye(len(self.lower)), lower=True).T
         return np.vstack([top, -self.ratio @ top]), np.concatenate([np.zeros(len(top)), 1 / self.diagonal])
-
-    def log_determinant(self) -> float:
-        return 2 * np.log(np.diag(self.lower)).sum() + np.log(self.diagonal).sum()
