@@ -54,7 +54,7 @@ class Result:
         goal = "" if self.target is None else f" (target {self.target:,.4g}: {'met' if self.met else 'MISSED'})"
         ours = f"{self.ours * 1000:.2f} ms" if self.ours < 1 else f"{self.ours:.1f} s"
         ratio = self.theirs / self.ours
-        return f"{self.what}: {ours}; {self.peer}: {self.theirs:.3g} s; ratio {ratio:,.4g}{goal}. {self.note}"
+        return f"{self.what}: {ours}; {self.peer}: {self.theirs:.3g} s; ratio {ratio:,.1f}{goal}. {self.note}"
 
 
 def cpu_seconds(work: Callable[[], T], rounds: int = 3) -> tuple[float, T]:
@@ -117,8 +117,15 @@ def delta_replicate(bench: Bench) -> Iterator[Result]:
 
 
 def cold_zinb(bench: Bench) -> Iterator[Result]:
-    ours, fit = cpu_seconds(lambda: bench.fit("zinb"))
-    peers = {"pscl": bench.r("pscl")[:2], "glmmTMB": bench.r("glmmTMB_zinb"), "statsmodels": _statsmodels_zinb(bench)}
+    jobs = {
+        "pscl": lambda: bench.r("pscl")[:2],
+        "glmmTMB": lambda: bench.r("glmmTMB_zinb"),
+        "statsmodels": lambda: _statsmodels_zinb(bench),
+    }
+    # A shared machine's speed drifts. A peer's long fit averages over that, so ours is timed beside each of them.
+    rounds = {name: (cpu_seconds(lambda: bench.fit("zinb"), rounds=5), job()) for name, job in jobs.items()}
+    ours, fit = float(np.median([own[0] for own, _ in rounds.values()])), rounds["pscl"][0][1]
+    peers = {name: theirs for name, (_, theirs) in rounds.items()}
     fastest = min(peers, key=lambda name: peers[name][0])
     sound = all(fit.loglik >= loglik - 1e-6 for _, loglik in peers.values() if np.isfinite(loglik))
     theirs = ", ".join(f"{name} {loglik:.4f} in {seconds:.1f} s" for name, (seconds, loglik) in peers.items())
