@@ -81,11 +81,9 @@ class Objective:
         parts = self.likelihood.parts
         return [_bounded(eta if part.odds else eta + self.design.offset) for part, eta in zip(parts, etas, strict=True)]
 
-    def derivatives(
-        self, point: Point, full: bool, design: Design | None = None
-    ) -> Iterator[tuple[Piece, Derivatives]]:
-        """Each row's, unweighted. `design` may be a draw from this objective's own."""
-        design = design or self.design
+    def derivatives(self, point: Point, full: bool) -> Iterator[tuple[Piece, Derivatives]]:
+        """Each row's, unweighted."""
+        design = self.design
         tables, extras, x = self.tables(point), point.extras.tolist(), design.x
         for piece in design.pieces:
             if function := self.likelihood.positives if piece.positive else self.likelihood.zeros:
@@ -97,18 +95,10 @@ class Objective:
                     function(design.catch[piece.rows], list(map(_bounded, etas)) if full else etas, extras, full),
                 )
 
-    def gradient(self, point: Point, design: Design | None = None) -> np.ndarray:
-        design = design or self.design
-        sums = _Sums(self, design)
-        for piece, derivatives in self.derivatives(point, False, design):
-            for channel, values in enumerate(derivatives.first):
-                sums.add(piece, channel, values)
-        return sums.vector()
-
     def evaluate(self, point: Point) -> Evaluation:
         design, parts = self.design, len(self.structures)
-        loglik, gradient, information = 0.0, _Sums(self, design), Arrow.zeros(self.width, self.size)
-        by_extra = [_Sums(self, design) for _ in self.extra_places]
+        loglik, gradient, information = 0.0, _Sums(self), Arrow.zeros(self.width, self.size)
+        by_extra = [_Sums(self) for _ in self.extra_places]
         for piece, derivatives in self.derivatives(point, True):
             assert derivatives.value is not None
             loglik += float(_weighted(design, piece, derivatives.value).sum(dtype=float))
@@ -155,7 +145,8 @@ class Objective:
 class _Sums:
     """Adds up per-row values of each channel into a vector of free parameters."""
 
-    def __init__(self, objective: Objective, design: Design) -> None:
+    def __init__(self, objective: Objective) -> None:
+        design = objective.design
         self._objective, self._design = objective, design
         self._tables = np.zeros((len(objective.structures), len(design.slots), len(design.data) - 1))
         self._extras = np.zeros(len(objective.extra_places))

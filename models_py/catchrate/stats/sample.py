@@ -1,7 +1,7 @@
 """The sets that a model is fitted to, as plain arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -64,9 +64,6 @@ class Sample:
         columns = {name: column[rows] for name, column in self.columns.items()}
         tidy = {name: column.tidy() if isinstance(column, Category) else column for name, column in columns.items()}
         return Sample(self.catch[rows], self.hooks[rows], tidy)
-
-    def only(self, names: Iterable[str]) -> "Sample":
-        return replace(self, columns={name: self.columns[name] for name in ("year", *names)})
 
     def content_order(self) -> np.ndarray:
         """An order by year and then by content, so that no random draw depends on the order of rows in a file."""

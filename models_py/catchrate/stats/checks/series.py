@@ -20,10 +20,6 @@ class Series:
         years = self.years[used] - self.years[used].mean()
         return float(np.expm1(years @ np.log(self.values[used]) / (years @ years)))
 
-    def within(self, years: np.ndarray) -> "Series":
-        kept = np.isin(self.years, years)
-        return Series(self.years[kept], self.values[kept])
-
     def at(self, years: np.ndarray) -> np.ndarray:
         """NaN for a year that the series lacks."""
         place = np.minimum(np.searchsorted(self.years, years), len(self.years) - 1)
