@@ -25,7 +25,7 @@ LAYERS = [
     ["context"],
     ["study"],
     ["stats"],
-    ["errors", "kernel_cache", "progress", "resources"],
+    ["errors", "kernel_cache", "progress", "resources", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}

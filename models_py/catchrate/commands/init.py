@@ -7,6 +7,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from catchrate.commands.wording import escaped
 from catchrate.errors import DataError
 from catchrate.load.drafting.proposal import propose
 from catchrate.load.drafting.recognition import Column, usual_name
@@ -107,11 +108,7 @@ def _value(value: Any) -> str:
         and value.lower() not in ("true", "false", "null")
     ):
         return value
-    return re.sub(r"[^ -~]", lambda found: _readable(found[0]), json.dumps(value, ensure_ascii=False))
-
-
-def _readable(character: str) -> str:
-    return character if character.isprintable() else f"\\U{ord(character):08x}"
+    return escaped(json.dumps(value, ensure_ascii=False))
 
 
 def _noted(line: str, note: str | None) -> str:

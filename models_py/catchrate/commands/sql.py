@@ -7,10 +7,11 @@ from pathlib import Path
 
 import duckdb
 
-from catchrate.commands.wording import aligned, counted
+from catchrate.commands.wording import aligned
 from catchrate.errors import CatchrateError
 from catchrate.output.reading import open_output, tell_of_newer_partial
 from catchrate.warehouse.csv import plain, print_csv
+from catchrate.words import counted
 
 MOST_ROWS = 1000
 DIGITS = 6

@@ -10,7 +10,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.commands.wording import aligned, counted, typed
+from catchrate.commands.wording import aligned, escaped, typed
 from catchrate.execution.request import Request
 from catchrate.execution.runs import prepared
 from catchrate.output.folder import SUGGESTIONS
@@ -21,6 +21,7 @@ from catchrate.report.exhibits import Figure, Table
 from catchrate.report.privacy import Mask
 from catchrate.study import read_study
 from catchrate.suggest import Question
+from catchrate.words import counted
 from catchrate.workers import InProcess
 
 WIDTH = 110
@@ -42,7 +43,7 @@ def print_suggestion(question: Question, study_file: Path, out: Path | None, dat
         figures = _write_figures(suggestion.figures, request.out / SUGGESTIONS, question.name)
     paragraphs = [*map(_paragraph, [*suggestion.evidence, doubts]), figures, _paragraph(suggestion.advice)]
     comment = [line for lines in paragraphs if lines for line in (*lines, "")][:-1]
-    print(*(f"# {_printable(line)}".rstrip() for line in comment), *_yaml(suggestion.lines), sep="\n")
+    print(*(f"# {escaped(line)}".rstrip() for line in comment), *_yaml(suggestion.lines), sep="\n")
 
 
 def _doubts(db: DuckDBPyConnection) -> str:
@@ -108,8 +109,4 @@ def _scalar(value: str | float) -> str:
         return f"{value:g}"
     if re.fullmatch(r"[A-Za-z][\w <>=.-]*(?<! )", value, re.ASCII) and value.lower() not in ("true", "false", "null"):
         return value
-    return _printable(json.dumps(value, ensure_ascii=False))
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in text)
+    return escaped(json.dumps(value, ensure_ascii=False))

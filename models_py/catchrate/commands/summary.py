@@ -8,10 +8,11 @@ from contextlib import closing
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.commands.wording import counted, typed, visible
+from catchrate.commands.wording import typed, visible
 from catchrate.execution.outcome import Notice, Outcome
 from catchrate.output.record import read_record
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
+from catchrate.words import counted
 
 MOST_WARNINGS = 12
 DOCUMENTS = ("paper.html", "paper.docx", "paper.pdf")

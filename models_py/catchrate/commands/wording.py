@@ -1,4 +1,4 @@
-"""How the commands print paths, counts and tables."""
+"""How the commands print paths, text and tables."""
 
 import re
 import unicodedata
@@ -13,13 +13,14 @@ def typed(path: Path) -> str:
     return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def visible(text: str) -> str:
     """Text from a file, on one line and without the codes that would steer a terminal."""
     return "".join(repr(letter)[1:-1] if unicodedata.category(letter) == "Cc" else letter for letter in text)
+
+
+def escaped(text: str) -> str:
+    """With what cannot be printed written as it is in a double-quoted YAML text."""
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in text)
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool], indent: str = "") -> str:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from string import ascii_uppercase
 
-from catchrate.report import numbers
 from catchrate.report.exhibits import Exhibit, Table
 from catchrate.report.markdown import Markdown
 from catchrate.report.privacy import Mask
+from catchrate.words import listed, runs
 
 MAIN = "main"
 
@@ -83,10 +83,10 @@ class Catalogue:
         pieces = []
         for letter in dict.fromkeys(entry.letter for entry in entries):
             here = {entry.position: entry for entry in entries if entry.letter == letter}
-            for run in numbers.runs(here):
+            for run in runs(here):
                 links = [_link(here[position].number, here[position]) for position in run]
                 pieces += [f"{links[0]}–{links[-1]}"] if len(run) > 2 else links
-        return Markdown(f"{kind.title()}s\N{NO-BREAK SPACE}{numbers.listed(pieces)}")
+        return Markdown(f"{kind.title()}s\N{NO-BREAK SPACE}{listed(pieces)}")
 
     def appendix(self, title: str) -> Markdown:
         letter = self.appendices.get(title)

@@ -9,6 +9,7 @@ from catchrate.report.results import ALL, Fit, Results
 from catchrate.report.tables.catch import measures, rounding
 from catchrate.stats.formula import Term, parse_formula
 from catchrate.study.analyses import Bootstrap
+from catchrate.words import listed
 
 
 class Point(NamedTuple):
@@ -82,7 +83,7 @@ def dropped_terms(fit: Fit) -> list[str]:
         parts, fit.planned.analysis.formulas, (fit.row.formula, fit.row.binomial_formula), strict=True
     ):
         if part and (lost := full.without(*parse_formula(chosen).terms).terms):
-            phrases.append(f"{numbers.listed(lost)} from the {fit.part(part)}")
+            phrases.append(f"{listed(lost)} from the {fit.part(part)}")
     return phrases
 
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterable
-from itertools import groupby
 from statistics import median
 from typing import Any
 
 import pandas as pd
+
+from catchrate.words import listed, runs
 
 EMPTY = "–"
 MAX_DECIMALS = 8
@@ -84,17 +85,6 @@ def _rounded(value: Any, decimals: int) -> str:
     return text
 
 
-def listed(items: Iterable[Any]) -> str:
-    *others, last = [str(item) for item in items] or [""]
-    return f"{', '.join(others)} and {last}" if others else last
-
-
-def runs(numbers: Iterable[int]) -> list[list[int]]:
-    """The runs of consecutive numbers."""
-    ordered = enumerate(sorted({int(number) for number in numbers}))
-    return [[number for _, number in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
-
-
 def years(values: Iterable[int]) -> str:
     """Such as "2005–2009, 2011 and 2013–2020"."""
     return listed(span(run) for run in runs(values))
@@ -103,7 +93,3 @@ def years(values: Iterable[int]) -> str:
 def span(values: Iterable[int]) -> str:
     values = [int(value) for value in values]
     return str(values[0]) if min(values) == max(values) else f"{min(values)}–{max(values)}"
-
-
-def counted(count: float, noun: str, plural: str | None = None) -> str:
-    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"

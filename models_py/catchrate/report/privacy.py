@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from catchrate.report import numbers
 from catchrate.study.expressions import columns_in
+from catchrate.words import counted
 
 _LABEL = re.compile(r"anon-[A-Z]+")
 _ASIAN = "\u2e80-\u9fff\uac00-\ud7af\uf900-\ufaff"  # written without spaces, so each character is a word
@@ -88,7 +88,7 @@ class Mask:
         literals = {quoted.replace("''", "'") or digits for quoted, digits in _LITERAL.findall(text)}
         count = len(literals & set(self.labels[columns[0]]))
         noun = "vessel" if columns[0] == "vessel" else f"{columns[0]} value"
-        return f"a list of {numbers.counted(count, noun)} (withheld)" if count else f"a rule on {noun}s (withheld)"
+        return f"a list of {counted(count, noun)} (withheld)" if count else f"a rule on {noun}s (withheld)"
 
     def frame(self, frame: pd.DataFrame, keep: Iterable[str] = ()) -> pd.DataFrame:
         """A result table with its text masked, but for the columns in `keep`."""

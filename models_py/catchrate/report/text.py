@@ -15,6 +15,7 @@ from catchrate.report.markdown import Markdown, escape, pipe_table
 from catchrate.report.results import ALL, PARTS, Results
 from catchrate.resources import bundled
 from catchrate.stats.catalogue import FAMILIES
+from catchrate.words import counted, listed
 
 FILTERS = {
     "number": numbers.number,
@@ -26,8 +27,8 @@ FILTERS = {
     "signed": lambda value, decimals: numbers.signed(decimals)([value])[0],
     "years": numbers.years,
     "span": numbers.span,
-    "listed": numbers.listed,
-    "counted": numbers.counted,
+    "listed": listed,
+    "counted": counted,
     "family_title": lambda name: FAMILIES[name].title,
 }
 

@@ -23,6 +23,7 @@ from catchrate.study.analyses import Analysis
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.suggest import Suggestion, sets
 from catchrate.suggest.area_figures import area_figures
+from catchrate.words import counted, listed
 
 USUAL_COUNT = 4
 GRIDS = (5.0, 1.0, 0.5, 0.25, 0.1)  # the first that puts LEAST_LINES across the grounds
@@ -52,7 +53,7 @@ class Areas:
         where = analysis.where if analysis.where and not _needs_area(study, columns_in(analysis.where)) else "true"
         columns = [name for name in (*model.columns, "lat", "lon") if name != "area"]
         if not sets.count_of(db, chosen := f"({where}) and {sets.filled(columns)}"):
-            raise DataError(f"No used set is in analysis {key} and has all of {numbers.listed(columns)}. Name another.")
+            raise DataError(f"No used set is in analysis {key} and has all of {listed(columns)}. Name another.")
         longitude = _longitude(db, study, chosen)
         relation = f'(select *, {longitude} as "lon east" from marts.sets where {chosen})'
         sample = read_sets(db, study, [*columns, "lon east"], relation).sample
@@ -66,7 +67,7 @@ class Areas:
             f"GLM-tree on {len(sample):,} of the {sets.count_of(db):,} used sets, with lines every {grid:g}° (--grid) "
             f"and {source}: {_described(model)}."
         ]
-        introduction += [f"Left out of the model: {numbers.listed(left_out)}."] * bool(left_out)
+        introduction += [f"Left out of the model: {listed(left_out)}."] * bool(left_out)
         if len(tree.bounds) == 1:
             why = "No split lowers the AIC" if tree.tried else "No grid line has sets on both sides"
             return Suggestion(
@@ -82,12 +83,12 @@ class Areas:
         if domain:
             evidence.append("The present areas leave out some rows, so each rule ends with their limits.")
         if lost := sets.count_of(db, "lat is null or lon is null"):
-            evidence.append(f"{numbers.counted(lost, 'used set')} without a whole position may fall in no area.")
+            evidence.append(f"{counted(lost, 'used set')} without a whole position may fall in no area.")
         advice = "Put these lines in the study" + " in place of its areas" * ("areas" in study.model_fields_set) + "."
         if key and "area" not in analysis.columns:
             advice += f" Add area to the formula of {key}."
         if stale := list(_keys_that_name_areas(study)):
-            advice += f" Then give the new names in {numbers.listed(stale)}."
+            advice += f" Then give the new names in {listed(stale)}."
         return Suggestion(evidence, area_figures(tree, sample, positions, names, grid), advice, {"areas": rules})
 
     def _key(self, study: Study) -> str | None:
@@ -207,7 +208,7 @@ def _cautions(tree: Tree, sample: Sample, names: dict[int, str], most: int) -> I
     if (by_bic := int(np.argmin([step.bic for step in tree.steps])) + 1) < len(names):
         fewer = f"--areas {by_bic} stops there" if by_bic > 1 else "the data may need no areas"
         yield (
-            f"BIC is lowest with {numbers.counted(by_bic, 'area')}. The best of many lines often lowers the AIC by "
+            f"BIC is lowest with {counted(by_bic, 'area')}. The best of many lines often lowers the AIC by "
             f"chance, so later splits are doubtful: {fewer}."
         )
     years = np.array(sample.year.levels, int)

@@ -17,6 +17,7 @@ from catchrate.suggest import Suggestion, sets, species
 from catchrate.suggest.composition import Composition, column, composition, undeclared_headers
 from catchrate.suggest.target_figures import target_figures
 from catchrate.warehouse.sql import identifier
+from catchrate.words import counted, listed
 
 COUNTS = range(2, 7)
 CLEAR_FROM = 0.6  # silhouette. A single cloud, cut in two, can reach 0.55
@@ -54,8 +55,8 @@ class Targeting:
         groups = rows.drop_duplicates("group")
         if len(groups) < LEAST_GROUPS:
             raise DataError(
-                f"Only {numbers.counted(len(groups), 'group')} of {numbers.listed(group)} caught any of "
-                f"{numbers.listed(names)}, and clusters need {LEAST_GROUPS}. Name finer groups with --group."
+                f"Only {counted(len(groups), 'group')} of {listed(group)} caught any of "
+                f"{listed(names)}, and clusters need {LEAST_GROUPS}. Name finer groups with --group."
             )
         shares = np.stack(groups["shares"].tolist())
         found = {count: centres_of(shares, count) for count in sorted({*COUNTS, self.clusters or COUNTS[0]})}
@@ -73,10 +74,8 @@ class Targeting:
         own = [*self.columns.own, *copies]
         name = sets.unused("target", needed.column_types)
         evidence: list[str | Table] = [
-            f"k-means on the shares of {numbers.listed(names)}, which must be in one unit, in {len(groups):,} groups "
-            f"of {numbers.listed(group)}."
-            + f" Left out, as the study's own species: {numbers.listed(own)}."
-            * bool(own),
+            f"k-means on the shares of {listed(names)}, which must be in one unit, in {len(groups):,} groups "
+            f"of {listed(group)}." + f" Left out, as the study's own species: {listed(own)}." * bool(own),
             _widths(widths, smallest, count),
             _clusters(rows, names, labels, centres),
             _years(by_year),
@@ -208,6 +207,6 @@ def _cautions(width: float, smallest: float, without: int, name: str, by_year: p
         yield f"Nearly every year has one cluster, so a model can hardly tell {name} from year."
     if without:
         yield (
-            f"{numbers.counted(without, 'used set')} will have no {name}, for an empty cell in the group's columns or "
+            f"{counted(without, 'used set')} will have no {name}, for an empty cell in the group's columns or "
             f"no catch of these species in the group. An analysis that uses {name} leaves them out."
         )

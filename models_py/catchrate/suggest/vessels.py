@@ -24,6 +24,7 @@ from catchrate.study.rows import Filter
 from catchrate.suggest import Suggestion, sets, survey
 from catchrate.suggest.vessel_figures import Strip, catch_figures, trend_figure
 from catchrate.warehouse.sql import literal
+from catchrate.words import counted, listed
 
 LEAST_YEARS = 3
 KEPT, RUNS, TREND, OUTSIDE = "kept", "out: runs of zeros", "out: trend", "out: not in the window"
@@ -76,7 +77,7 @@ class Vessels:
             f"{len(names):,} vessels against the series {series}, in {numbers.years(years)}: {len(fit.sample):,} sets"
             + (f" where {self._window(study)}." if self.where else ". Give the survey's months and waters by --where.")
             + f" Model: delta_lognormal, {fit.model.formula}.",
-            *[f"Set aside, since they list vessels: the filters {numbers.listed(lists)}."] * bool(lists),
+            *[f"Set aside, since they list vessels: the filters {listed(lists)}."] * bool(lists),
             _vessel_table(fit, choice, verdicts, catches, runs),
             _trend_table(years, scaled),
             f"{len(kept):,} of {len(verdicts):,} vessels are kept. The yearly gap from the survey (root mean square of "
@@ -88,7 +89,7 @@ class Vessels:
         name = sets.unused("vessels that follow the survey", (one.name for one in needed.filters), " ")
         if lists:
             name = sets.unused("suggested vessels", (one.name for one in study.filters), " ")
-        advice = "Add this to the end of the study's filters" + f", in place of {numbers.listed(lists)}" * bool(lists)
+        advice = "Add this to the end of the study's filters" + f", in place of {listed(lists)}" * bool(lists)
         figures = [trend_figure(years, scaled), *catch_figures(strips)]
         return Suggestion(evidence, figures, advice + ".", {"filters": [{"name": name, "keep": rule}]})
 
@@ -124,7 +125,7 @@ class Vessels:
             )
         if vessels <= LEAST_VESSELS:
             raise CatchrateError(
-                f"The used sets{inside} in the survey's years are of {numbers.counted(vessels, 'vessel')}, and "
+                f"The used sets{inside} in the survey's years are of {counted(vessels, 'vessel')}, and "
                 f"{LEAST_VESSELS} are always kept, so there is nothing to choose. Widen --where or the filters."
             )
         return read_sets(db, study, columns, rows).sample
@@ -203,7 +204,7 @@ def _cautions(
     else:
         yield "No vessel is left out for its trend: chance explains the gap that is left."
     if doubtful := [name for name, verdict in verdicts.items() if verdict == KEPT and runs[name].unlikely]:
-        yield f"Kept, though they have unlikely runs of zeros: {numbers.listed(doubtful)}. Look at their catch by set."
+        yield f"Kept, though they have unlikely runs of zeros: {listed(doubtful)}. Look at their catch by set."
     if "date" not in sets.columns_at_hand(db):
         yield "The sets have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
     unnamed = sets.count_of(db, "vessel is null")

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby
 
 from duckdb import DuckDBPyConnection
+
+from catchrate.words import runs
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,7 @@ def find(db: DuckDBPyConnection, rows: str, condition: str) -> Found | None:
 
 def spans(years: Iterable[int]) -> str:
     """Years as in "1998, 2003-2006"."""
-    ordered = enumerate(sorted(set(years)))
-    runs = [[year for _, year in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
+    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs(years))
 
 
 def years_of(db: DuckDBPyConnection, query: str) -> str:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from catchrate.commands.wording import aligned, counted
+from catchrate.commands.wording import aligned
+from catchrate.words import counted
 
 OUTSIDE = "* outside the old interval"
 

@@ -8,6 +8,7 @@ from catchrate.estimate.catch.grid import Grid
 from catchrate.estimate.catch.history import History
 from catchrate.study import Study
 from catchrate.warehouse.phrases import spans
+from catchrate.words import listed
 
 MOST_NAMED = 8
 
@@ -76,7 +77,7 @@ def places(grid: Grid, cells: np.ndarray) -> str:
 def listing(words: list[str]) -> str:
     if len(words) > MOST_NAMED:
         words = [*words[: MOST_NAMED - 1], f"{len(words) - MOST_NAMED + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return listed(words)
 
 
 def _amount(value: float) -> str:

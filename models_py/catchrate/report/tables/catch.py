@@ -8,6 +8,7 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables.yearly import aligned, year_column, years_of
+from catchrate.words import listed
 
 MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 BASES = {"backcast": "back-cast"}
@@ -27,7 +28,7 @@ def coverage(results: Results) -> Iterator[Table]:
         tonnes = numbers.like(rows["task1_tonnes"])
         columns.append(number_column("Logged (t)", rows["logbook_tonnes"], tonnes, "Logbook coverage"))
         columns.append(number_column("Task 1 (t)", rows["task1_tonnes"], tonnes, "Logbook coverage"))
-        caption += f" (logged landings of {numbers.listed(results.study.coverage_species)} ÷ their Task 1 totals)"
+        caption += f" (logged landings of {listed(results.study.coverage_species)} ÷ their Task 1 totals)"
     elif (rows["source"] == "assumed").any():
         caption += " (not known, and taken as 100%)"
     thousands = numbers.like(observed["raised_effort"])

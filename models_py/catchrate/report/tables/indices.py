@@ -6,6 +6,7 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, outline_column, text_column
 from catchrate.report.results import Fit, Results
 from catchrate.report.tables.yearly import year_column
+from catchrate.words import counted
 
 
 def indices(results: Results) -> Iterator[Table]:
@@ -36,7 +37,7 @@ def _index(results: Results, fit: Fit) -> Table:
         f"Nominal{units} and standardized CPUE ({fit.unit}) of {results.study.species.name} from analysis {fit.name}."
     )
     if fit.has_intervals:
-        replicates = numbers.counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")
+        replicates = counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")
         caption += (
             f" Lower and upper are the limits of the 95% interval; mean and SD are those of {replicates}; "
             "CV is the SD divided by the index."

@@ -9,6 +9,7 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
 from catchrate.report.results import PARTS, Fit, Results
 from catchrate.stats.catalogue import FAMILIES
+from catchrate.words import listed
 
 MOST_COEFFICIENTS = 80  # of one term
 SHAPES = {"theta": "θ", "sigma": "σ", "power": "Power", "dispersion": "φ"}
@@ -107,7 +108,7 @@ def coefficients(results: Results) -> Iterator[Table]:
         rows = results.table("coefficients", analysis=fit.name)
         stems = rows["term"].map(lambda term: re.sub(r"\[.*?\](?=:|$)", "", term))
         long = rows.groupby(["part", stems])["term"].transform("size") > MOST_COEFFICIENTS
-        left_out = f" The {long.sum():,} coefficients of {numbers.listed(stems[long].unique())} are not printed."
+        left_out = f" The {long.sum():,} coefficients of {listed(stems[long].unique())} are not printed."
         parts = [part for part in (fit.family.part, fit.family.binomial_part) if part]
         by_part = {part: rows[~long & (rows["part"] == part)].drop_duplicates("term") for part in parts}
         terms = list(dict.fromkeys(term for own in by_part.values() for term in own["term"]))

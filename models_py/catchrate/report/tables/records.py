@@ -6,6 +6,7 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, outline_column, text_column
 from catchrate.report.results import Results
 from catchrate.study.rows import Derived
+from catchrate.words import listed
 
 STAGES = {
     "read": "Read",
@@ -55,7 +56,7 @@ def definitions(results: Results) -> Iterator[Table]:
         ),
         *(("Filter (sets kept)", rule.name, shown(rule.keep)) for rule in study.filters),
         *(("Area", name, shown(rule)) for name, rule in study.areas.items() if rule != "true" or len(study.areas) > 1),
-        *(("Region", name, f"areas {numbers.listed(areas)}") for name, areas in study.regions.items()),
+        *(("Region", name, f"areas {listed(areas)}") for name, areas in study.regions.items()),
         *(("Derived variable", name, _derived(results, column)) for name, column in study.derived.items()),
         *(("Sets analysed", name, shown(each.where)) for name, each in study.analyses.items() if each.where),
     ]
@@ -75,7 +76,7 @@ def _derived(results: Results, column: Derived) -> str:
     if column.expression is None:
         return (
             f"the nearest of {len(column.centres)} catch compositions ({', '.join(column.centres)}) of "
-            f"{numbers.listed(column.composition)}, by {numbers.listed(column.group)}"
+            f"{listed(column.composition)}, by {listed(column.group)}"
         )
     expression = results.mask.expression(column.expression)
     if not column.cut:

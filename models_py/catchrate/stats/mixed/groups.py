@@ -10,6 +10,7 @@ from catchrate.stats.formula import Term
 from catchrate.stats.mixed.curvature import Grouping
 from catchrate.stats.mixed.laplace import KNEE, LEAST, Laplace
 from catchrate.stats.model import FittedPart
+from catchrate.words import counted
 
 FEW_GROUPS = 5
 WIDE = 5.0  # a standard deviation at which groups differ ten thousand times over
@@ -85,7 +86,7 @@ def group_remarks(part: FittedPart) -> Iterator[str]:
             )
         if spread.groups < FEW_GROUPS:
             yield (
-                f"{where} has only {spread.groups} group{'s' * (spread.groups > 1)}, too few to estimate a variance "
+                f"{where} has only {counted(spread.groups, 'group')}, too few to estimate a variance "
                 "well. Consider it as a fixed term."
             )
 

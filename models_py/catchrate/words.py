@@ -1,0 +1,19 @@
+"""Counts and lists in a sentence, for messages and for the paper alike."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object]) -> str:
+    *others, last = [str(item) for item in items] or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def runs(numbers: Iterable[int]) -> list[list[int]]:
+    """The runs of consecutive numbers."""
+    ordered = enumerate(sorted({int(number) for number in numbers}))
+    return [[number for _, number in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
