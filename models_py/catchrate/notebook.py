@@ -115,7 +115,7 @@ def _require(frame: pd.DataFrame, name: str, valid: np.ndarray, needed: str) -> 
 
 def _nominal(sample: Sample) -> pd.DataFrame:
     sets, hooks, catch = (sample.by_year(x) for x in (np.ones(len(sample)), sample.hooks, sample.catch))
-    table = pd.DataFrame({"year": np.array(sample.year.levels, int), "sets": sets.astype(int)})
+    table = pd.DataFrame({"year": sample.years, "sets": sets.astype(int)})
     table = table.assign(hooks=hooks, catch=catch, zero_percent=100 * sample.by_year(sample.catch == 0) / sets)
     table["nominal"] = catch / hooks * 1000
     return table.assign(relative_nominal=table["nominal"] / table["nominal"].mean())

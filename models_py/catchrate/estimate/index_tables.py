@@ -54,7 +54,7 @@ def bootstrapped(index: Index, settings: Bootstrap, workers: Workers, label: str
             if replicate is not None:
                 replicates[row] = replicate
     fitted = ~np.isnan(replicates[:, 0])
-    series = Series(np.array(sample.year.levels, int), values, settings, np.flatnonzero(fitted) + 1, replicates[fitted])
+    series = Series(sample.years, values, settings, np.flatnonzero(fitted) + 1, replicates[fitted])
     if series.failed > MAX_FAILED_SHARE * len(numbers):
         raise TooManyFailures(series.failed, len(numbers))
     return series

@@ -42,11 +42,13 @@ def _criteria(fit: Fit) -> Row:
     return {"status": "ok", "parameters": fit.parameters, "loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
 
 
+def described_model(model: Model) -> Row:
+    binomial = str(model.binomial_formula) if FAMILIES[model.family].binomial_part else None
+    return {"family": model.family, "formula": str(model.formula), "binomial_formula": binomial}
+
+
 def _settings(analysis: Analysis, model: Model) -> Row:
-    return {
-        "family": model.family,
-        "formula": str(model.formula),
-        "binomial_formula": str(model.binomial_formula) if FAMILIES[model.family].binomial_part else None,
+    return described_model(model) | {
         "index_kind": analysis.index,
         "selection": analysis.select,
         "seed": analysis.bootstrap.seed,

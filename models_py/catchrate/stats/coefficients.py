@@ -42,7 +42,7 @@ def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
     errors = standard_errors(part, unscale)
     with np.errstate(all="ignore"):
         score = -np.abs(estimates / errors)
-    exact = component.likelihood.least_squares and not component.is_mixed
+    exact = component.by_least_squares
     p_values = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
     estimated = np.diff(unscale.indptr) > 0
     for column in range(coding.size):

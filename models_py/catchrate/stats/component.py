@@ -71,6 +71,11 @@ class Component:
         return any(structure.random_terms for structure in self.structures)
 
     @property
+    def by_least_squares(self) -> bool:
+        """If so, σ² is RSS ÷ (n − rank), and the tests are t and F."""
+        return self.likelihood.least_squares and not self.is_mixed
+
+    @property
     def is_inflated(self) -> bool:
         """For a likelihood with a zero part: whether it expects any extra zeros."""
         eta = self.objective.etas(self.point)[1]
@@ -94,7 +99,7 @@ class Component:
 
     def variance_factor(self, sets: float) -> float:
         """What turns the maximum-likelihood variance into the one that is reported."""
-        if not self.likelihood.least_squares or self.is_mixed or not sets:
+        if not self.by_least_squares or not sets:
             return 1.0
         return sets / (sets - self.structures[0].rank)
 
@@ -104,10 +109,10 @@ class Component:
 
     def runs_away(self, maximum: Maximum) -> bool:
         """Whether some parameter is at a bound, or on its way to an infinity that the limits did not foresee."""
-        objective, extras = self.objective, maximum.point.extras
+        objective = self.objective
         if not objective.size:
             return False
-        at_bound = np.any((extras <= objective.bounds[0]) | (extras >= objective.bounds[1]))
+        at_bound = objective.at_bounds(maximum.point).any()
         return bool(at_bound) or maximum.information.plus(-FLAT, objective.metric).factor() is None
 
 

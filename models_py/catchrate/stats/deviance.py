@@ -25,7 +25,7 @@ class DevianceRow:
 
 def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
     component = part.component
-    squares = component.likelihood.least_squares and not component.is_mixed
+    squares = component.by_least_squares
     steps = Submodels(component).sequence(part.number)
 
     def left(model: Submodel) -> tuple[int, float]:

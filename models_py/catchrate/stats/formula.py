@@ -86,6 +86,11 @@ class Formula:
     def columns(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(column for term in self.terms for column in term.columns))
 
+    @property
+    def has_year(self) -> bool:
+        """In a fixed term, so that the model gives an index."""
+        return any("year" in term.columns and not term.random for term in self.terms)
+
     def without(self, *terms: Term) -> "Formula":
         return Formula(tuple(term for term in self.terms if term not in terms))
 

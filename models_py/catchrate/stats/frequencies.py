@@ -23,7 +23,7 @@ class Frequencies:
 
 def frequencies_of(fit: Fit) -> Frequencies:
     catch = fit.design.catch
-    whole, positive = not np.any(catch % 1), catch[catch > 0]
+    whole, positive = fit.sample.is_whole, catch[catch > 0]
     low, top = np.quantile(positive, [0.05, 0.99])
     if whole and top <= MOST_SINGLE_COUNTS:
         tops = np.arange(np.ceil(top) + 1)

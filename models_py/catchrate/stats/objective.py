@@ -53,6 +53,9 @@ class Objective:
         extras = np.minimum(np.maximum(point.extras + step[self.extra_places], self.bounds[0]), self.bounds[1])
         return Point(point.coefficients + [padded[places] for places in self.places], extras)
 
+    def at_bounds(self, point: Point) -> np.ndarray:
+        return (point.extras <= self.bounds[0]) | (point.extras >= self.bounds[1])
+
     def begin(self, start: Point) -> Point:
         """A point of this objective, from one of any model of the same likelihood and coding."""
         masks = np.array([structure.mask for structure in self.structures])

@@ -54,6 +54,16 @@ class Sample:
     def year(self) -> Category:
         return self.category("year")
 
+    @property
+    def years(self) -> np.ndarray:
+        """The levels of `year`, as numbers."""
+        return np.array(self.year.levels, int)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every catch is a whole number."""
+        return not np.any(self.catch % 1)
+
     def category(self, name: str) -> Category:
         """A column as groups. Each value of a number is a group."""
         column = self.columns[name]

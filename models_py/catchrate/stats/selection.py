@@ -35,7 +35,7 @@ def stepwise(component: Component) -> Path:
 
 def sequential(component: Component) -> Path:
     steps = [step for step in Submodels(component).sequence(0) if step]
-    eligible = [step for step in steps if _has_year(step.formulas[0]) == _has_year(component.formulas[0])]
+    eligible = [step for step in steps if step.formulas[0].has_year == component.formulas[0].has_year]
     return Path((0,), steps, min(eligible, key=lambda step: step.aic))
 
 
@@ -60,7 +60,7 @@ def _neighbours(component: Component, now: Formulas) -> Iterator[Formulas]:
     for number, (part, full) in enumerate(zip(component.likelihood.parts, component.formulas, strict=True)):
         for term in full.terms:
             terms = _toggled(term, now[number].terms, full.terms)
-            if terms is not None and (part == ZERO or _has_year(Formula(terms)) == _has_year(full)):
+            if terms is not None and (part == ZERO or Formula(terms).has_year == full.has_year):
                 yield (*now[:number], Formula(terms), *now[number + 1 :])
 
 
@@ -71,7 +71,3 @@ def _toggled(term: Term, present: Sequence[Term], full: Sequence[Term]) -> tuple
     if any(term.contains(other) and other not in present for other in full):
         return None
     return tuple(other for other in full if other in present or other == term)
-
-
-def _has_year(formula: Formula) -> bool:
-    return any("year" in term.columns and not term.random for term in formula.terms)

@@ -80,7 +80,7 @@ class Analysis(Section):
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
         family = FAMILIES[self.family]
-        if not any("year" in term.columns and not term.random for term in self.formulas[0].terms):
+        if not self.formulas[0].has_year:
             raise ValueError("formula has no year, so it gives no index. Add year to it.")
         if self.binomial_formula and not any(FAMILIES[name].binomial_part for name in (self.family, *self.compare)):
             raise ValueError(f"{self.family} has no zero-inflation or presence part. Remove binomial_formula.")

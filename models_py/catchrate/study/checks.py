@@ -45,7 +45,7 @@ class Sensitivity(Section):
     def _changes_something(self) -> Self:
         if not self.changes:
             raise ValueError("this run changes nothing. Give it a family, a formula, an index or without_filter.")
-        if self.formula and not any("year" in t.columns and not t.random for t in parse_formula(self.formula).terms):
+        if self.formula and not parse_formula(self.formula).has_year:
             raise Mistake(("formula",), "formula has no year, so it gives no index. Write it out in full, with year.")
         return self
 

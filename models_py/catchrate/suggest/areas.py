@@ -211,7 +211,7 @@ def _cautions(tree: Tree, sample: Sample, names: dict[int, str], most: int) -> I
             f"BIC is lowest with {counted(by_bic, 'area')}. The best of many lines often lowers the AIC by "
             f"chance, so later splits are doubtful: {fewer}."
         )
-    years = np.array(sample.year.levels, int)
+    years = sample.years
     for area, name in names.items():
         if not sample.catch[tree.areas == area].any():
             yield f"{name} has no catch at all. Consider leaving it out of the study."

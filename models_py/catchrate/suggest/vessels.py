@@ -55,7 +55,7 @@ class Vessels:
         columns = ["vessel", *Formula.of(terms).columns]
         window = f"({self._window(study)}) and year in ({', '.join(map(str, reference.years))})"
         fit = _fit(self._compared_sets(db, study, window, columns, reference), terms)
-        years, names = np.array(fit.sample.year.levels, int), fit.sample.category("vessel").levels
+        years, names = fit.sample.years, fit.sample.category("vessel").levels
         target = reference.at(years)
 
         catches, runs = _by_set(db, study, columns, terms)
@@ -157,7 +157,7 @@ def _by_set(
     # With an effect of its own, a vessel that logs nothing would be expected to.
     chance = presence(_fit(sample, [term for term in terms if term.columns != ("vessel",)]))
     chance *= np.asarray(sample.columns["is dated"])
-    vessel, years = sample.category("vessel"), np.array(sample.year.levels, int)[sample.year.codes]
+    vessel, years = sample.category("vessel"), sample.years[sample.year.codes]
     by_vessel = np.lexsort((np.asarray(sample.columns["in time"]), vessel.codes))
     own = np.split(by_vessel, np.cumsum(np.bincount(vessel.codes))[:-1])
     runs = zero_runs(*(values[by_vessel] for values in (vessel.codes, sample.year.codes, sample.catch > 0, chance)))

@@ -11,7 +11,7 @@ from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Run
 from catchrate.estimate.checks.sensitivity import changed_model
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.estimate.model_tables import described_model
 from catchrate.stats.checks.cross_validation import assign_folds, held_out_scores, standard_error
 from catchrate.stats.checks.variants import fit_variant
 from catchrate.stats.model import Fit
@@ -39,7 +39,7 @@ def cross_validation_table(
         row: dict[str, object] = {"kind": candidate.kind, "model": candidate.name}
         try:
             other = candidate.fit()
-            if (described := _described(other)) in scored:
+            if (described := described_model(other.model)) in scored:
                 continue
             scored.append(described)
             row |= described
@@ -58,19 +58,13 @@ def cross_validation_table(
 
 
 def _candidates(fit: Fit, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run]) -> list[Candidate]:
-    usual = FOR_AMOUNTS if np.any(fit.sample.catch % 1) else FOR_COUNTS
+    usual = FOR_COUNTS if fit.sample.is_whole else FOR_AMOUNTS
     candidates = [Candidate("analysis", fit.model.family, lambda: fit)]
     for family in dict.fromkeys(usual if settings.families is None else settings.families):
         if family != fit.model.family:
             model = changed_model(Sensitivity(family=family), analysis, fit.model)
             candidates.append(Candidate("family", family, partial(fit_variant, fit.sample, model, fit)))
     return candidates + [Candidate("sensitivity", run.name, run.fit) for run in runs if run.model_changes]
-
-
-def _described(fit: Fit) -> dict[str, object]:
-    model = fit.model
-    binomial = str(model.binomial_formula) if FAMILIES[model.family].binomial_part else None
-    return {"family": model.family, "formula": str(model.formula), "binomial_formula": binomial}
 
 
 def _scores(fit: Fit, folds: np.ndarray, workers: Workers, label: str) -> np.ndarray:

@@ -9,7 +9,7 @@ from catchrate.stats.model import Fit
 
 
 def influence_tables(fit: Fit) -> dict[str, pd.DataFrame]:
-    years = np.array(fit.sample.year.levels, int)
+    years = fit.sample.years
     influence, classes = [], []
     for part in fit.parts:
         for each in influences_in(fit, part):

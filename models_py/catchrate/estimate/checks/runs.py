@@ -25,7 +25,7 @@ class Recipe:
             values = estimate(index_of(fit, self.kind, self.area_weights))
         if not np.isfinite(values).all():
             raise FitError("The index is infinite, as some coefficient is.")
-        return Series(np.array(fit.sample.year.levels, int), values)
+        return Series(fit.sample.years, values)
 
 
 @dataclass(frozen=True)

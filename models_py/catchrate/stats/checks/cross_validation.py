@@ -32,7 +32,7 @@ def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> 
 def held_out_scores(fit: Fit, held_out: np.ndarray) -> np.ndarray:
     """The CRPS of the sets that `held_out` marks, under the same model fitted to all the others."""
     trained = fit_variant(fit.sample.take(~held_out), fit.model, fit)
-    return scores_of(trained, fit.sample.take(held_out), whole=not np.any(fit.sample.catch % 1))
+    return scores_of(trained, fit.sample.take(held_out), whole=fit.sample.is_whole)
 
 
 def scores_of(fit: Fit, sets: Sample, whole: bool) -> np.ndarray:

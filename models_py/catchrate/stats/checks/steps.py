@@ -20,7 +20,7 @@ def steps_of(fit: Fit) -> Iterator[Step]:
     model, terms = fit.model, []
     for part in fit.parts:
         written = part.structure.formula.terms
-        start = [YEAR] if any("year" in term.columns and not term.random for term in written) else []
+        start = [YEAR] if part.structure.formula.has_year else []
         model = model.with_formula(part.structure.part, Formula.of(start))
         terms.append([*start, *(term for term in written if term != YEAR)])
     yield Step(None, YEAR, model)

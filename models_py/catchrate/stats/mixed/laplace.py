@@ -108,9 +108,6 @@ class Laplace(Objective):
     def variances(self, point: Point) -> np.ndarray:
         return KNEE * np.expm1(point.extras[len(self.likelihood.extras) :])
 
-    def at_bounds(self, point: Point) -> np.ndarray:
-        return (point.extras <= self.bounds[0]) | (point.extras >= self.bounds[1])
-
     def steered(self, point: Point) -> Point:
         return self.pattern.with_effects(point, np.zeros(self.pattern.size))
 
