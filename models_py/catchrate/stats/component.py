@@ -151,7 +151,7 @@ def searched_further(component: Component) -> Component:
     if not component.rivals and not component.runs_away(component.maximum):
         return component
     objective = component.objective
-    climbed = _climbs(objective, edge_starts(objective, next(cold_starts(objective))), [])
+    climbed = _climbs(objective, edge_starts(objective), [])
     higher = [
         _anchored(objective, each, None) for each in climbed if each.loglik > component.maximum.loglik + SAME_MAXIMUM
     ]

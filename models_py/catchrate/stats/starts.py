@@ -33,8 +33,7 @@ def plain_start(objective: Objective) -> Point:
 
 def cold_starts(objective: Objective) -> Iterator[Point]:
     """A zero-inflated likelihood can have a maximum for each way of sharing out the zeros between its parts."""
-    count = objective.likelihood.uninflated
-    if count is None:
+    if objective.likelihood.uninflated is None:
         random = objective.structures[0].random_terms  # then a fit without them is a cheap way to come near
         yield (
             _rough(Objective(objective.design, objective.likelihood, objective.structures))
@@ -42,7 +41,7 @@ def cold_starts(objective: Objective) -> Iterator[Point]:
             else plain_start(objective)
         )
         return
-    counts = _rough(Objective(objective.design, count, objective.structures[:1]))
+    counts = _without_inflation(objective)
     zero_part = objective.structures[1]
     zeros = _rough(Objective(objective.design, logistic(ZERO), [replace(zero_part, part=ZERO)])).coefficients[0]
     level = np.zeros_like(zeros)
@@ -52,18 +51,23 @@ def cold_starts(objective: Objective) -> Iterator[Point]:
         yield Point(np.array([counts.coefficients[0], coefficients]), counts.extras)
 
 
-def edge_starts(objective: Objective, near: Point) -> Iterator[Point]:
+def edge_starts(objective: Objective) -> Iterator[Point]:
     """Extra zeros that are confined to one end of a number, where π is too steep for a cold start to find."""
-    design, structure = objective.design, objective.structures[1]
+    design, structure, counts = objective.design, objective.structures[1], _without_inflation(objective)
     blocks = (design.coding.blocks[term] for term in structure.terms[1:])
     columns = [block.first_column + i for block in blocks if not block.categories for i in range(len(block.features))]
     for column, sign in product(columns, (1, -1)):
-        slope = np.zeros_like(near.coefficients[1])
+        slope = np.zeros_like(counts.coefficients[0])
         slope[column] = sign
         values = design.expand(design.table(slope))[design.per_row(structure.active)]
         if spread := values.std():
             slope[0] = -np.quantile(values, 1 - EDGE)
-            yield Point(np.array([near.coefficients[0], slope * STEEP / spread]), near.extras)
+            yield Point(np.array([counts.coefficients[0], slope * STEEP / spread]), counts.extras)
+
+
+def _without_inflation(objective: Objective) -> Point:
+    assert objective.likelihood.uninflated
+    return _rough(Objective(objective.design, objective.likelihood.uninflated, objective.structures[:1]))
 
 
 def _rough(objective: Objective) -> Point:
