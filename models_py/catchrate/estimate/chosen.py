@@ -3,7 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
-from catchrate.estimate.samples import Sets, analysed_sets
+from catchrate.estimate.samples import Sets, analysed_sets, planned_named
 from catchrate.stats.formula import parse_formula
 from catchrate.stats.model import Fit, Model, fit_model
 from catchrate.stats.remarks import without_single_levels
@@ -24,7 +24,7 @@ def chosen_model(db: DuckDBPyConnection, name: str) -> Model:
 def chosen_fit(db: DuckDBPyConnection, study: Study, name: str) -> tuple[Fit, Sets]:
     """Fitted again, which is quick, and works as well when the analysis's tables were reused from the last run."""
     model = chosen_model(db, name)
-    planned = next(planned for planned in study.planned if planned.name == name)
+    planned = planned_named(study, name)
     sets = analysed_sets(db, study, planned)
     return fit_chosen(sets.sample, planned.analysis, model), sets
 

@@ -4,14 +4,14 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError
-from catchrate.estimate.samples import analysed_sets
+from catchrate.estimate.samples import analysed_sets, planned_named
 from catchrate.stats.draws import Draws
 from catchrate.stats.sample import Category
 from catchrate.study import Study
 
 
 def resample(db: DuckDBPyConnection, study: Study, analysis: str, replicate: int) -> pd.DataFrame:
-    planned = next(planned for planned in study.planned if planned.name == analysis)
+    planned = planned_named(study, analysis)
     sample, settings = analysed_sets(db, study, planned).sample, planned.analysis.bootstrap
     if not len(sample):
         raise CatchrateError(f"The analysis {analysis} has no sets. Check its where.")

@@ -19,6 +19,10 @@ class Sets:
     row_ids: np.ndarray
 
 
+def planned_named(study: Study, name: str | None) -> Planned:
+    return next(planned for planned in study.planned if planned.name == name)
+
+
 def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = ()) -> Sets:
     """With the columns of the full formulas, `area`, any cluster, and `more`."""
     cluster = planned.analysis.bootstrap.cluster

@@ -16,9 +16,8 @@ from catchrate.study import Study
 from catchrate.study.columns import READ, REQUIRED
 from catchrate.study.inputs import Input
 from catchrate.warehouse import results
+from catchrate.warehouse.database import BOOKKEEPING
 from catchrate.warehouse.sql import identifier, literal
-
-_LEDGER = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
 
 
 def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None:
@@ -97,8 +96,8 @@ def _compare_flags(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack |
 def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:
     selects, before = [], 0
     for name, stack in stacks.items():
-        own = [column for column in stack.columns if column not in _LEDGER and not column.startswith(("@", "row "))]
-        columns = ", ".join(map(identifier, [*_LEDGER, *_in_order(own, list(READ[kind]))]))
+        own = [column for column in stack.columns if column not in BOOKKEEPING and not column.startswith(("@", "row "))]
+        columns = ", ".join(map(identifier, [*BOOKKEEPING, *_in_order(own, list(READ[kind]))]))
         series = f", {literal(name)} as series" if kind == "series" else ""
         selects.append(f'select {before} + "row order" as row_id, {columns}{series} from {stack.table}')
         before += stack.lines

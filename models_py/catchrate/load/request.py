@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 from catchrate.load.fields import Field
 from catchrate.study import Study
-from catchrate.study.inputs import CatchUnit, Input, Source
+from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
 
 LOOKUP = "lookup"
-KILOGRAMS = {"kg": 1, "t": 1000}
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.results import PARTS, Fit, Results
+from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.checks.series import Series
 
@@ -133,10 +133,6 @@ def changes(results: Results, name: str) -> str:
 
 def _plain(value: object) -> str:
     return ", ".join(f"{key} {each:g}" for key, each in value.items()) if isinstance(value, dict) else str(value)
-
-
-def part_title(fit: Fit, part: str) -> str:
-    return f"{PARTS[part].capitalize()} part" * bool(fit.family.binomial_part)
 
 
 def signed(fractions: Iterable[float]) -> list[str]:

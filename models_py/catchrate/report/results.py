@@ -12,7 +12,7 @@ from catchrate.report.privacy import Mask
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
-from catchrate.warehouse.database import column_types
+from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import identifier
 
 ALL = "all"
@@ -47,6 +47,10 @@ class Fit:
     @property
     def has_intervals(self) -> bool:
         return bool(self.index["cv"].notna().any())
+
+    def part_title(self, name: str) -> str:
+        """A part's name over a panel, if there are two."""
+        return f"{PARTS[name].capitalize()} part" * bool(self.family.binomial_part)
 
     def part(self, name: str) -> str:
         """A part's name in a sentence."""
@@ -97,9 +101,7 @@ class Results:
 
     @cached_property
     def set_columns(self) -> set[str]:
-        """The columns in which some used set has a value."""
-        counts = self.query("select count(columns(*)) from marts.sets").iloc[0]
-        return {name for name, count in zip(column_types(self.db, "marts", "sets"), counts, strict=True) if count}
+        return columns_at_hand(self.db)
 
     @cached_property
     def has_positions(self) -> bool:

@@ -1,14 +1,13 @@
 """The study's `analyses` and `bootstrap` keys."""
 
 from collections.abc import Collection, Mapping, Sequence
-from difflib import get_close_matches
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
 from catchrate.stats.formula import Formula, parse_formula
-from catchrate.study.base import Expression, Section
+from catchrate.study.base import Expression, Section, did_you_mean
 
 MAX_REPLICATES = 1_000_000
 
@@ -16,7 +15,7 @@ MAX_REPLICATES = 1_000_000
 def _one_of(choices: Collection[str], what: str) -> AfterValidator:
     def check(value: str) -> str:
         if value not in choices:
-            near = "".join(f" Did you mean {word}?" for word in get_close_matches(value.lower(), choices, 1))
+            near = did_you_mean(value, choices)
             raise ValueError(f'"{value}" is not {what}.{near} Choose one of {", ".join(choices)}.')
         return value
 

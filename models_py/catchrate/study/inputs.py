@@ -13,6 +13,7 @@ from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Sectio
 from catchrate.study.columns import BUILT_IN, PERIOD, READ, SQL_TYPES, Kind, check_new_name
 
 CatchUnit = Literal["number", "kg", "t"]
+KILOGRAMS = {"kg": 1, "t": 1000}
 Layout = Literal["iccat_t2ce", "iccat_t1nc", "iotc", "wcpfc", "iattc"]
 Headers = Annotated[tuple[Text, ...], Listed, Field(min_length=1)]
 Texts = Annotated[tuple[Text, ...], Listed]

@@ -23,6 +23,8 @@ from catchrate.study.analyses import Analysis
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.suggest import Suggestion, sets
 from catchrate.suggest.area_figures import area_figures
+from catchrate.warehouse.database import columns_at_hand
+from catchrate.warehouse.sql import EASTWARD, WEST_EAST
 from catchrate.words import counted, listed
 
 USUAL_COUNT = 4
@@ -101,7 +103,7 @@ class Areas:
 
 def _plain_analysis(db: DuckDBPyConnection) -> Analysis:
     family = "delta_lognormal" if sets.count_of(db, "catch % 1 <> 0") else "nb"
-    return Analysis(family=family, formula="year" + " + quarter" * ("quarter" in sets.columns_at_hand(db)))
+    return Analysis(family=family, formula="year" + " + quarter" * ("quarter" in columns_at_hand(db)))
 
 
 def _needs_area(study: Study, columns: frozenset[str]) -> bool:
@@ -138,7 +140,7 @@ def _described(model: Model) -> str:
 
 def _longitude(db: DuckDBPyConnection, study: Study, where: str) -> str:
     """SQL for a longitude that rises eastward across the grounds, even where the study's own jumps by 360."""
-    other = "if(lon < 0, lon + 360, lon)" if study.longitude == 180 else "if(lon > 180, lon - 360, lon)"
+    other = EASTWARD if study.longitude == 180 else WEST_EAST
     spans = f"select max(lon) - min(lon), max({other}) - min({other}) from marts.sets where {where}"
     own_span, other_span = db.execute(spans).fetchall()[0]
     return other if other_span < own_span - 30 else "lon"

@@ -10,7 +10,7 @@ from catchrate.errors import CatchrateError, DataError
 from catchrate.study import Study
 from catchrate.study.base import did_you_mean
 from catchrate.study.expressions import ExpressionError, checked, first_sentence, names_in, result_type, shown
-from catchrate.warehouse.database import column_types
+from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import identifier
 
 
@@ -50,13 +50,6 @@ def count_of(db: DuckDBPyConnection, where: str = "true", relation: str = "marts
         return db.execute(f"select count(*) from {relation} where {where}").fetchall()[0][0]
     except duckdb.Error as error:
         raise DataError(f"{shown(where)} cannot be worked out: {first_sentence(error)} Correct it.") from None
-
-
-def columns_at_hand(db: DuckDBPyConnection) -> set[str]:
-    """Those in which some used set has a value."""
-    names = list(column_types(db, "marts", "sets"))
-    counts = db.execute("select count(columns(*)) from marts.sets").fetchall()[0]
-    return {name for name, values in zip(names, counts, strict=True) if values}
 
 
 def require(db: DuckDBPyConnection, columns: Collection[str], purpose: str) -> None:

@@ -16,6 +16,7 @@ from catchrate.study import Study, parse_study
 from catchrate.suggest import Suggestion, sets, species
 from catchrate.suggest.composition import Composition, column, composition, undeclared_headers
 from catchrate.suggest.target_figures import target_figures
+from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import identifier
 from catchrate.words import counted, listed
 
@@ -88,7 +89,7 @@ class Targeting:
         return Suggestion(evidence, figures, advice, lines | {"derived": {name: derived}})
 
     def _group(self, db: DuckDBPyConnection, study: Study) -> list[str]:
-        at_hand = sets.columns_at_hand(db)
+        at_hand = columns_at_hand(db)
         if self.group:
             named = [column(name, list(study.column_types), "--group", "a column") for name in _listed(self.group)]
             sets.require(db, named, "--group names a column")

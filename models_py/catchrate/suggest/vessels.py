@@ -23,6 +23,7 @@ from catchrate.study.expressions import columns_in, has_window, shown
 from catchrate.study.rows import Filter
 from catchrate.suggest import Suggestion, sets, survey
 from catchrate.suggest.vessel_figures import Strip, catch_figures, trend_figure
+from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import literal
 from catchrate.words import counted, listed
 
@@ -106,7 +107,7 @@ class Vessels:
         if key := self._key(study):
             formula = study.analyses[key].formulas[0]
         else:
-            formula = parse_formula("area" + " + quarter" * ("quarter" in sets.columns_at_hand(db)))
+            formula = parse_formula("area" + " + quarter" * ("quarter" in columns_at_hand(db)))
         variables = (variable for term in formula.terms if not term.random for variable in term.variables)
         return list(Formula.of([YEAR, *(Term((variable,)) for variable in variables)]).terms)
 
@@ -147,7 +148,7 @@ def _by_set(
     db: DuckDBPyConnection, study: Study, columns: Sequence[str], terms: Sequence[Term]
 ) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], dict[str, Runs]]:
     """Each vessel's catches and their years, in order of time and in all years; and its runs of zeros."""
-    dated = "date" in sets.columns_at_hand(db)
+    dated = "date" in columns_at_hand(db)
     # Within a day the file's order stands. Without dates it may be by catch, so no run is tested.
     order = f"year, month, {'date, ' * dated}row_id"
     rows = f"""(select *, row_number() over (order by {order}) as "in time",
@@ -205,7 +206,7 @@ def _cautions(
         yield "No vessel is left out for its trend: chance explains the gap that is left."
     if doubtful := [name for name, verdict in verdicts.items() if verdict == KEPT and runs[name].unlikely]:
         yield f"Kept, though they have unlikely runs of zeros: {listed(doubtful)}. Look at their catch by set."
-    if "date" not in sets.columns_at_hand(db):
+    if "date" not in columns_at_hand(db):
         yield "The sets have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
     unnamed = sets.count_of(db, "vessel is null")
     yield (

@@ -1,4 +1,4 @@
-"""Opening the DuckDB file."""
+"""Opening the DuckDB file, and finding what it holds."""
 
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,8 @@ import duckdb
 from catchrate.errors import OutputError
 
 FILE_NAME = "warehouse.duckdb"
+# What every raw table has after row_id, before the input's own columns.
+BOOKKEEPING = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
 
 # Past the memory limit DuckDB spills to a folder beside the file. The limit leaves room, within 4 GB, for the fits.
 SETTINGS: dict[str, Any] = {
@@ -55,3 +57,10 @@ def column_types(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> dict[
         [schema, name],
     )
     return dict(rows.fetchall())
+
+
+def columns_at_hand(db: duckdb.DuckDBPyConnection) -> set[str]:
+    """Those in which some used set has a value."""
+    names = list(column_types(db, "marts", "sets"))
+    counts = db.execute("select count(columns(*)) from marts.sets").fetchall()[0]
+    return {name for name, values in zip(names, counts, strict=True) if values}

@@ -10,12 +10,11 @@ from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.rows import Derived
-from catchrate.warehouse.database import column_types
+from catchrate.warehouse.database import BOOKKEEPING, column_types
 from catchrate.warehouse.suites import INPUTS
 
 Columns = dict[str, list[str]]
 
-_BOOKKEEPING = ("row_id", "file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
 _NUMERIC = re.compile(r"DOUBLE|FLOAT|DECIMAL.*")
 
 
@@ -23,7 +22,7 @@ def data_columns(db: DuckDBPyConnection) -> Columns:
     """For each input that was loaded, its typed columns."""
     tables = {name: column_types(db, "raw", name) for name in INPUTS}
     return {
-        name: [column for column in table if column not in _BOOKKEEPING and not column.endswith("_text")]
+        name: [column for column in table if column not in ("row_id", *BOOKKEEPING) and not column.endswith("_text")]
         for name, table in tables.items()
         if table
     }

@@ -1,4 +1,7 @@
-"""Quoting, so that a user's text stays text in SQL."""
+"""Pieces of SQL: quoting, so that a user's text stays text, and the two ways to write a longitude."""
+
+WEST_EAST = "if(lon > 180, lon - 360, lon)"
+EASTWARD = "if(lon < 0, lon + 360, lon)"
 
 
 def identifier(*names: str) -> str:

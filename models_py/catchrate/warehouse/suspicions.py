@@ -10,12 +10,10 @@ from catchrate.warehouse.database import column_types
 from catchrate.warehouse.outliers import mirrored, usual_range
 from catchrate.warehouse.phrases import find, years_of
 from catchrate.warehouse.settings import Columns
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.sql import EASTWARD, WEST_EAST, identifier, literal
 
 FEW_HOOKS = 20
 FEW_VALUES = 8  # with fewer, there is no "rest" to lie outside of
-_WEST_EAST = "if(lon > 180, lon - 360, lon)"
-_EASTWARD = "if(lon < 0, lon + 360, lon)"
 
 
 def suspicions(db: DuckDBPyConnection, study: Study, columns: Columns) -> Iterator[tuple[str, str]]:
@@ -128,29 +126,25 @@ def _outliers(db: DuckDBPyConnection, study: Study, name: str) -> Iterator[str]:
 
 def _longitudes(db: DuckDBPyConnection, study: Study, name: str) -> Iterator[str]:
     rows = f"staging.stg_{name}"
-    lon = _values(db, rows, _WEST_EAST)
+    lon = _values(db, rows, WEST_EAST)
     if len(lon) < FEW_VALUES:
         return
     suspect = "false"
     if span := mirrored(lon):
-        suspect = f"{_WEST_EAST} between {literal(span[0])} and {literal(span[1])}"
+        suspect = f"{WEST_EAST} between {literal(span[0])} and {literal(span[1])}"
         yield (
             f"lon may have the wrong sign in {find(db, rows, suspect)}: far from the rest, but among them "
             "with the other sign. Such rows are kept. West is negative: check the file."
         )
     # The way of writing longitude whose seam does not run through the fishing ground.
-    rest = {way: _values(db, f"(from {rows} where not ({suspect}))", way) for way in (_WEST_EAST, _EASTWARD)}
+    rest = {way: _values(db, f"(from {rows} where not ({suspect}))", way) for way in (WEST_EAST, EASTWARD)}
     widths = {way: np.std(values) for way, values in rest.items()}
     way = min(widths, key=widths.__getitem__)
     low, high = usual_range(rest[way], 10, skewed=True)
     if found := find(db, rows, f"{way} not between {literal(low)} and {literal(high)} and not ({suspect})"):
         yield f"lon lies far outside the rest in {found}. Such rows are kept. Look for a wrong sign or decimal point."
     in_formula = any("lon" in analysis.columns for analysis in study.analyses.values())
-    if (
-        name == "sets"
-        and in_formula
-        and widths[_EASTWARD if study.longitude == 360 else _WEST_EAST] > 1.5 * widths[way]
-    ):
+    if name == "sets" and in_formula and widths[EASTWARD if study.longitude == 360 else WEST_EAST] > 1.5 * widths[way]:
         seam, other = ("Greenwich meridian", 180) if study.longitude == 360 else ("date line", 360)
         yield f"A formula uses lon, which jumps where the sets cross the {seam}. Give the study longitude: {other}."
 

@@ -9,8 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.stats.sample import Category, Columns
 from catchrate.study import Study
-
-KG_IN = {"kg": 1, "t": 1000}
+from catchrate.study.inputs import KILOGRAMS
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class Grid:
         """What turns each year's catch into another unit, as a column."""
         if unit == wanted:
             return np.ones((len(self.years), 1))
-        kg = {name: np.full(len(self.years), size) for name, size in KG_IN.items()} | {"number": self.weight_kg}
+        kg = {name: np.full(len(self.years), size) for name, size in KILOGRAMS.items()} | {"number": self.weight_kg}
         return ratio(kg[unit], kg[wanted])[:, None]
 
 

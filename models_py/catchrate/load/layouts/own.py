@@ -4,11 +4,12 @@ import re
 
 from catchrate.errors import DataError
 from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
-from catchrate.load.request import KILOGRAMS, LOOKUP, Plan, Request
+from catchrate.load.request import LOOKUP, Plan, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
 from catchrate.study.columns import PERIOD
 from catchrate.study.expressions import columns_in
+from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.sql import identifier, literal
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}

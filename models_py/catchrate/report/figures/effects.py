@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
-from catchrate.report.results import PARTS, Fit, Results
+from catchrate.report.results import Fit, Results
 
 MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
 PANELS_IN_A_FIGURE = 12
@@ -76,8 +76,7 @@ def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
 
 
 def _labels(fit: Fit, part: str, x: str) -> tuple[str, str, str]:
-    title = f"{PARTS[part].capitalize()} part" * bool(fit.family.binomial_part)
-    return title, canvas.with_unit(x), f"Effect ({'logit' if part in _LOGIT else 'log'})"
+    return fit.part_title(part), canvas.with_unit(x), f"Effect ({'logit' if part in _LOGIT else 'log'})"
 
 
 def _limits(rows: pd.DataFrame) -> np.ndarray:

@@ -57,7 +57,7 @@ def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
         steps[step["run"].iloc[0] if position >= own.min() else BEFORE] = step[["year", "relative"]]
     last = results.table("check_runs", analysis=fit.name, check="steps").nlargest(1, "position")
     final = "".join(last["run"][last["part"] == part])
-    return Part(found.part_title(fit, part), _moved(part), influences, steps, final)
+    return Part(fit.part_title(part), _moved(part), influences, steps, final)
 
 
 def _moved(part: str) -> str:
@@ -123,7 +123,7 @@ def _term(results: Results, fit: Fit, term: found.Influential) -> Term:
             labels, x = [str(rank + 1) for rank in range(len(labels))], f"{term.term}, ranked by effect"
     classes = rows[["position", "year", "effect", "share"]]
     yearly = results.table("influence", **where)[["year", "influence"]]
-    return Term(found.part_title(fit, term.part), x, _moved(term.part), labels, classes, yearly)
+    return Term(fit.part_title(term.part), x, _moved(term.part), labels, classes, yearly)
 
 
 def draw_distributions(terms: Sequence[Term]) -> Any:

@@ -10,6 +10,7 @@ from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.logbook_rows import LogbookRows
 from catchrate.estimate.catch.method import Found, Request, places_among
 from catchrate.estimate.chosen import chosen_fit
+from catchrate.estimate.samples import planned_named
 from catchrate.stats.model import Fit, Predictor
 from catchrate.stats.prediction import PredictedCatch
 from catchrate.stats.refit import Refit
@@ -18,7 +19,7 @@ from catchrate.stats.sample import Category
 
 def find(request: Request) -> Found:
     grid = request.grid
-    planned = next(one for one in request.study.planned if one.name == request.estimate.analysis)
+    planned = planned_named(request.study, request.estimate.analysis)
     fit, analysed = chosen_fit(request.db, request.study, planned.name)
     sets, logbook = request.used_sets([planned]), LogbookRows(request, planned, fit)
     among = places_among(sets, analysed)
