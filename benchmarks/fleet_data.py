@@ -8,27 +8,6 @@ import pandas as pd
 from catchrate.simulate import FULL_SIZE, simulate
 from catchrate.stats.sample import Category, Sample
 
-TERMS = "year + quarter + area + gear + lat + lon"
-
-STUDY = f"""
-title: A simulated fleet of the size of the North Pacific mako logbook
-simulated: true
-longitude: 360
-inputs:
-  sets: {{path: sets.csv, covariates: {{hpb: number}}}}
-areas:
-  A: lat >= 25 and lon < 175
-  B: lat >= 25 and lon < 200
-  C: lat >= 25
-  D: lon < 180
-  E: lon < 220
-  F: lon >= 220
-derived:
-  gear: {{cut: hpb, breaks: [15], labels: [shallow, deep]}}
-analyses:
-  zinb: {{family: zinb, formula: {TERMS}, bootstrap: {{replicates: 10000}}}}
-"""
-
 
 def records(path: Path | None) -> pd.DataFrame:
     """As a user has them: from this file, or simulated."""
@@ -37,7 +16,7 @@ def records(path: Path | None) -> pd.DataFrame:
 
 
 def prepared(sets: pd.DataFrame) -> pd.DataFrame:
-    """With the columns that STUDY builds."""
+    """With the columns that the study builds."""
     date, lon, north = pd.to_datetime(sets["date"]).dt, sets["lon"] % 360, sets["lat"] >= 25
     area = np.select([north & (lon < 175), north & (lon < 200), north, lon < 180, lon < 220], list("ABCDE"), "F")
     gear = np.where(sets["hpb"] <= 15, "shallow", "deep")

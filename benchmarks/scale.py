@@ -16,27 +16,13 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from time import perf_counter
 
+from fleet_study import STUDY, TERMS
+
 FLEET_SETS = 82_618
 FLEET_GB = 1.5
 OCEAN_GB = 4.0
 
-STUDY = """\
-simulated: true
-longitude: 360
-inputs:
-  sets: {path: sets.csv, covariates: {hpb: number}}
-areas:
-  A: lat >= 25 and lon < 175
-  B: lat >= 25 and lon < 200
-  C: lat >= 25
-  D: lon < 180
-  E: lon < 220
-  F: lon >= 220
-derived:
-  gear: {cut: hpb, breaks: [15], labels: [shallow, deep]}
-analyses:
-"""
-FLEET = "  zinb: {family: zinb, formula: year + quarter + area + gear + lat + lon}\n"
+FLEET = f"  zinb: {{family: zinb, formula: {TERMS}}}\n"
 OCEAN = """\
   nb: {family: nb, formula: year + quarter + area + gear + lat + vessel}
   dln: {family: delta_lognormal, formula: year + quarter + area + gear + lat + vessel}

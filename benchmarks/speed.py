@@ -24,7 +24,8 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from fleet_data import STUDY, TERMS, prepared, records, sample_of
+from fleet_data import prepared, records, sample_of
+from fleet_study import STUDY, TERMS
 
 from catchrate.stats.bootstrap import Replicates
 from catchrate.stats.draws import Draws
@@ -173,7 +174,8 @@ def tweedie(bench: Bench) -> Iterator[Result]:
 
 def whole_run(bench: Bench) -> Iterator[Result]:
     bench.records.to_csv(bench.folder / "sets.csv", index=False)
-    (bench.folder / "study.yml").write_text(STUDY, encoding="utf-8")
+    analysis = f"  zinb: {{family: zinb, formula: {TERMS}, bootstrap: {{replicates: 10000}}}}\n"
+    (bench.folder / "study.yml").write_text(STUDY + analysis, encoding="utf-8")
     bench.replicate_seconds(bench.fit("zinb"), count=1)  # the kernels are compiled once for each installation
     start = time.perf_counter()
     command = [sys.executable, "-m", "catchrate", "run", bench.folder / "study.yml", "--jobs", "2"]
