@@ -11,7 +11,8 @@ from catchrate.load.cells import dates, numbers, periods, positions
 from catchrate.load.fields import NUMERIC, Field
 from catchrate.load.staging import Warn, stage
 from catchrate.load.tables.table import Table
-from catchrate.study.inputs import EVERY_COLUMN, Source, date_order
+from catchrate.study.forms import EVERY_COLUMN, date_order
+from catchrate.study.inputs import Source
 from catchrate.warehouse.sql import identifier, literal
 
 EMPTY = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "-", "--", "–", "—", ".", "\\n")

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
-import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, Text, did_you_mean
 from catchrate.study.columns import BUILT_IN, PERIOD, READ, SQL_TYPES, Kind, check_new_name
+from catchrate.study.effort import HOOKS, Effort, standard_unit
+from catchrate.study.forms import EVERY_COLUMN, Form, Texts
 
 CatchUnit = Literal["number", "kg", "t"]
 KILOGRAMS = {"kg": 1, "t": 1000}
 Layout = Literal["iccat_t2ce", "iccat_t1nc", "iotc", "wcpfc", "iattc"]
 Headers = Annotated[tuple[Text, ...], Listed, Field(min_length=1)]
-Texts = Annotated[tuple[Text, ...], Listed]
 PathOnly = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | list) else value)
-
-EVERY_COLUMN = "*"
 
 _KEYS_OF = {
     "species": ("catches",),
@@ -28,21 +25,12 @@ _KEYS_OF = {
     "landings_unit": ("logbook",),
     "layout": ("sets", "logbook", "task1"),
     "analysis": ("series",),
+    "effort_unit": ("sets", "logbook"),
+    "records": ("sets",),
 }
 
 
-def date_order(written: str) -> str:
-    """The order of the parts in a date_format such as %d/%m/%Y, DD.MM.YY or dmy."""
-    if written.lower() == "excel":
-        return "excel"
-    day = re.sub(r"(?i:[ T]*%?h+:.*)|%[HIMSfpzZaA]", "", written).lower().replace("b", "m").replace("e", "d")
-    order = "".join(dict.fromkeys(re.findall("[dmyj]", day)))
-    if order not in ("dmy", "mdy", "ymd", "ydm", "ym", "my", "yj"):
-        raise ValueError(f'"{written}" does not give the order of day, month and year. Write it as in "%d/%m/%Y".')
-    return order
-
-
-class Reading(Section):
+class Reading(Form):
     """How files are read. An input gives these keys for all of its files, and one file may have its own."""
 
     columns: dict[str, Texts] = {}  # an empty list says that a column of this name is not ours
@@ -56,39 +44,6 @@ class Reading(Section):
     landings: dict[str, Headers] = {}
     landings_unit: Literal["kg", "t"] = "kg"
     length_unit: Literal["cm", "mm", "m", "in"] = "cm"
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    header_line: int | None = Field(None, ge=1, le=1000)
-    decimal: Literal[".", ","] | None = None
-    date_format: str | None = Field(None, max_length=60)
-    position_format: Literal["degrees", "degrees_minutes"] | None = None
-    missing: Annotated[
-        dict[str, Texts], BeforeValidator(lambda v: v if isinstance(v, dict) else {EVERY_COLUMN: v})
-    ] = {}
-
-    @field_validator("date_format")
-    @classmethod
-    def _gives_an_order(cls, text: str) -> str:
-        date_order(text)
-        return text
-
-    @field_validator("encoding")
-    @classmethod
-    def _is_an_encoding(cls, name: str) -> str:
-        try:
-            "".encode(name) + "a".encode(name)
-        except (LookupError, ValueError):
-            raise ValueError(f'"{name}" is not an encoding. Try utf-8, windows-1252, big5 or shift-jis.') from None
-        return codecs.lookup(name).name
-
-    @field_validator("separator")
-    @classmethod
-    def _is_one_character(cls, text: str) -> str:
-        separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
-        if len(separator) != 1 or separator in '"\r\n\0':
-            raise ValueError(f'"{text}" cannot separate cells. Give one character in quotes, or tab, or space.')
-        return separator
 
 
 class Source(Reading):
@@ -161,6 +116,8 @@ class Lookup(Files):
 class Input(Files):
     lookups: Annotated[tuple[Lookup, ...], Listed] = ()
     catch_recorded_from: int | None = Field(None, ge=1000, le=9999)
+    effort_unit: Annotated[str, Field(max_length=40, pattern=r"\w"), AfterValidator(standard_unit)] | None = None
+    records: Literal["sets", "strata"] | None = None
 
     @property
     def file_covariates(self) -> dict[str, Kind]:
@@ -235,8 +192,20 @@ class Inputs(Section):
         given: dict[tuple[str, ...], Any] = {(name,): value for name, value in self.given.items()}
         return given | {("series", name): value for name, value in self.series.items()}
 
+    @property
+    def effort(self) -> Effort:
+        published = any(source.layout for source in self.sets.sources)
+        strata = self.sets.records == "strata" if self.sets.records else published
+        return Effort(self.sets.effort_unit or HOOKS, strata)
+
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
+        if self.logbook and self.logbook.effort_unit not in (None, self.effort.unit):
+            raise Mistake(
+                ("logbook", "effort_unit"),
+                f"the effort of the sets is in {self.effort.name}, and the logbook's must be in the same unit. Give "
+                "effort_unit under sets, and convert the logbook's with hooks_unit.",
+            )
         for key, given in self.by_key.items():
             try:
                 given.check(READ[key[0]], key[0])

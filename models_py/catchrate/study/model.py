@@ -11,6 +11,7 @@ from catchrate.study.base import ColumnName, Expression, Listed, Name, PlaceName
 from catchrate.study.catch import Catch
 from catchrate.study.checks import Checks, as_checks, check_names
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
+from catchrate.study.effort import Effort
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import CatchUnit, Inputs
 from catchrate.study.paper import Assessment, Paper
@@ -34,6 +35,7 @@ class Study(Section):
     species: Annotated[Species, BeforeValidator(lambda v: {"name": v} if isinstance(v, str) else v)] = Species()
     simulated: bool = False
     longitude: Literal[180, 360] = 180
+    year_starts: int = Field(1, ge=1, le=12)  # the month in which a fishing year begins
     max_invalid: float = Field(0.05, ge=0, le=1)
     bootstrap: Bootstrap = Bootstrap()
     inputs: Inputs
@@ -135,6 +137,10 @@ class Study(Section):
             return self.catch.coverage_species
         sources = self.inputs.logbook.sources if self.inputs.logbook else []
         return tuple(dict.fromkeys(code for source in sources for code in source.landings))
+
+    @property
+    def effort(self) -> Effort:
+        return self.inputs.effort
 
     @property
     def catch_unit(self) -> CatchUnit:
