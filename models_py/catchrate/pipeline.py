@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 STAGES = (
     Stage("load", "catchrate.load"),  # files → raw.*
-    Stage("check", "catchrate.warehouse.check", kept_by=keys.check),  # raw.* → raw.failures
-    Stage("transform", "catchrate.warehouse.transform", kept_by=keys.transform),  # raw.* → marts.*
+    Stage("check", "catchrate.check", kept_by=keys.check),  # raw.* → raw.failures
+    Stage("transform", "catchrate.transform", kept_by=keys.transform),  # raw.* → marts.*
     Stage("estimate", "catchrate.estimate", kept_by=keys.estimate, on_cluster=True),  # marts.* → results.*
     Stage("report", "catchrate.report"),  # results.* → paper, figures, assessment files
 )

@@ -17,3 +17,8 @@ def runs(numbers: Iterable[int]) -> list[list[int]]:
     """The runs of consecutive numbers."""
     ordered = enumerate(sorted({int(number) for number in numbers}))
     return [[number for _, number in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+
+
+def spans(years: Iterable[int]) -> str:
+    """Years as in "1998, 2003-2006"."""
+    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs(years))

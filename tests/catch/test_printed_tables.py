@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from catchrate.check import check
 from catchrate.load import load
 from catchrate.stats.intervals import relative
 from catchrate.study import parse_study
-from catchrate.warehouse.check import check
-from catchrate.warehouse.transform import transform
+from catchrate.transform import transform
 
 PRECAUDAL = {"a": 2.88e-5, "b": 2.88, "mean_of": "lengths"}
 AREAS = {"areas": {"N": "lat >= 25", "S": "lat < 25"}, "regions": {"north": ["N"], "south": ["S"]}}

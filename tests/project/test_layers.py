@@ -19,6 +19,8 @@ LAYERS = [
     ["output", "simulate", "suggest"],
     ["report"],
     ["estimate"],
+    ["transform"],
+    ["check"],
     ["load"],
     ["workers"],
     ["warehouse", "reuse"],

@@ -118,8 +118,8 @@ planned categories logbook_derived"""
 @pytest.mark.parametrize(
     ("modules", "known"),
     [
-        (["load/**/*.py", "warehouse/check.py", "warehouse/candidates.py", "warehouse/validator.py"], CHECK_READS),
-        (["warehouse/*.py"], f"{CHECK_READS} {TRANSFORM_READS}"),
+        (["load/**/*.py", "check/*.py"], CHECK_READS),
+        (["transform/*.py"], f"{CHECK_READS} {TRANSFORM_READS}"),
     ],
     ids=["check", "transform"],
 )

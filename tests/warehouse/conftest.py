@@ -8,13 +8,13 @@ from textwrap import dedent
 import pytest
 from duckdb import DuckDBPyConnection
 
+from catchrate.check import check
 from catchrate.context import Context
 from catchrate.load import load
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
-from catchrate.warehouse.check import check
+from catchrate.transform import transform
 from catchrate.warehouse.database import FILE_NAME, connect
-from catchrate.warehouse.transform import transform
 from catchrate.workers import InProcess
 
 

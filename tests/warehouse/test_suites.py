@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from catchrate.resources import bundled
-from catchrate.warehouse.suites import INPUTS
+from catchrate.warehouse.database import INPUTS
 
 # For each input: its header, a valid row, and rows with the rule that each is the first to break.
 EFFORT = [

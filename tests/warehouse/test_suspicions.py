@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.warehouse.outliers import mirrored, usual_range
+from catchrate.transform.outliers import mirrored, usual_range
 
 STUDY = """
 inputs:

@@ -11,6 +11,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection, OutOfMemoryException
 
+from catchrate.check.suites import own_files
 from catchrate.context import Context, Workers
 from catchrate.errors import CatchrateError, DataError, OutputError, StudyError
 from catchrate.execution.interrupts import interruptible
@@ -26,7 +27,6 @@ from catchrate.reuse import FolderCache, keys
 from catchrate.reuse.fingerprint import file_hash, fingerprint, source_hash, versions
 from catchrate.study import Study, parse_study
 from catchrate.warehouse import database, results
-from catchrate.warehouse.suites import own_files
 from catchrate.workers import InProcess
 from catchrate.workers.cluster import Cluster
 from catchrate.workers.local import LocalWorkers

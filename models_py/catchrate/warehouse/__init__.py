@@ -1,0 +1,1 @@
+"""The DuckDB file: opening it, writing its result tables, and exporting them."""

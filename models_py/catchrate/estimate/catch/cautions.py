@@ -7,8 +7,7 @@ import numpy as np
 from catchrate.estimate.catch.grid import Grid
 from catchrate.estimate.catch.history import History
 from catchrate.study import Study
-from catchrate.warehouse.phrases import spans
-from catchrate.words import listed
+from catchrate.words import listed, spans
 
 MOST_NAMED = 8
 

@@ -13,7 +13,7 @@ from catchrate.estimate.catch.method import Found, Request
 from catchrate.estimate.catch.methods import METHODS
 from catchrate.estimate.catch.replicates import replicates_of
 from catchrate.warehouse import results
-from catchrate.warehouse.phrases import spans
+from catchrate.words import spans
 
 
 def estimate_catch(ctx: Context) -> None:

@@ -12,8 +12,8 @@ from catchrate.stats.formula import Term
 from catchrate.stats.model import Fit
 from catchrate.stats.sample import UNSEEN, Category
 from catchrate.study.analyses import Planned
-from catchrate.warehouse.phrases import spans
 from catchrate.warehouse.sql import identifier
+from catchrate.words import spans
 
 HOOKS = "all hooks"  # with a space, so that it is no column of the user's
 

@@ -8,7 +8,7 @@ from catchrate.errors import DataError
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.method import Found, Request
 from catchrate.estimate.catch.methods import nominal_cpue
-from catchrate.warehouse.phrases import spans
+from catchrate.words import spans
 
 
 def find(request: Request) -> Found:

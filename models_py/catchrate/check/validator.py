@@ -16,8 +16,8 @@ from great_expectations.data_context.types.base import (
 )
 from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
+from catchrate.check.suites import Rule
 from catchrate.errors import StudyError
-from catchrate.warehouse.suites import Rule
 
 _EVERY_FAILURE = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 

@@ -6,10 +6,10 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
+from catchrate.transform.outliers import mirrored, usual_range
+from catchrate.transform.phrases import find, years_of
+from catchrate.transform.settings import Columns
 from catchrate.warehouse.database import column_types
-from catchrate.warehouse.outliers import mirrored, usual_range
-from catchrate.warehouse.phrases import find, years_of
-from catchrate.warehouse.settings import Columns
 from catchrate.warehouse.sql import EASTWARD, WEST_EAST, identifier, literal
 
 FEW_HOOKS = 20

@@ -1,11 +1,10 @@
 """Pieces of the messages about rows."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.words import runs
+from catchrate.words import spans
 
 
 @dataclass(frozen=True)
@@ -25,11 +24,6 @@ def find(db: DuckDBPyConnection, rows: str, condition: str) -> Found | None:
     query = f"select count(*), min(row_id), arg_min(file, row_id), arg_min(line, row_id) from {rows} where {condition}"
     count, row_id, file, line = db.sql(query).fetchall()[0]
     return Found(count, row_id, f"{file}, line {line}") if count else None
-
-
-def spans(years: Iterable[int]) -> str:
-    """Years as in "1998, 2003-2006"."""
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs(years))
 
 
 def years_of(db: DuckDBPyConnection, query: str) -> str:

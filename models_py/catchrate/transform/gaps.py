@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
+from catchrate.transform.phrases import find, years_of
 from catchrate.warehouse.database import column_types
-from catchrate.warehouse.phrases import find, years_of
 from catchrate.warehouse.sql import identifier
 
 

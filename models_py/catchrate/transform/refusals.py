@@ -9,9 +9,9 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError, StudyError
 from catchrate.study import Study
 from catchrate.study.expressions import first_sentence, has_window, shown
+from catchrate.transform.phrases import find, years_of
+from catchrate.transform.settings import Columns, weight_of
 from catchrate.warehouse.database import has_table
-from catchrate.warehouse.phrases import find, years_of
-from catchrate.warehouse.settings import Columns, weight_of
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from ruamel.yaml.events import AliasEvent
 
 from catchrate.errors import StudyError
 from catchrate.resources import bundled
+from catchrate.warehouse.database import INPUTS
 
 FOLDER = "expectations"
 
 # Catches come before sets, since an invalid row of catches makes its set invalid.
-INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series")
 
 # These judge a row by its own cells, so a table can be validated in pieces. Settings that would run code
 # (row_condition) or let a broken rule pass (mostly) are left out, since suites travel with studies.

@@ -3,12 +3,13 @@
 from itertools import chain
 
 from catchrate.context import Context
-from catchrate.warehouse import project, refusals, results
-from catchrate.warehouse.descriptions import describe
-from catchrate.warehouse.gaps import gaps
-from catchrate.warehouse.raising import raising
-from catchrate.warehouse.settings import data_columns, settings
-from catchrate.warehouse.suspicions import suspicions
+from catchrate.transform import project, refusals
+from catchrate.transform.descriptions import describe
+from catchrate.transform.gaps import gaps
+from catchrate.transform.raising import raising
+from catchrate.transform.settings import data_columns, settings
+from catchrate.transform.suspicions import suspicions
+from catchrate.warehouse import results
 
 
 def transform(ctx: Context) -> None:

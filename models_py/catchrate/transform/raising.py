@@ -7,9 +7,10 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND
-from catchrate.warehouse.phrases import find, spans, years_of
-from catchrate.warehouse.settings import Columns, coverage_source, weight_of
+from catchrate.transform.phrases import find, years_of
+from catchrate.transform.settings import Columns, coverage_source, weight_of
 from catchrate.warehouse.sql import literal
+from catchrate.words import spans
 
 WRONG_UNIT = 50  # a coverage this many times above 1, or 5 times further below it, is nearer to a slip of units
 IMPLAUSIBLE_KG = (0.05, 2000)

@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from catchrate.check.candidates import candidates
+from catchrate.check.suites import Rule, rules_for
 from catchrate.context import Context
 from catchrate.errors import DataError
 from catchrate.study import Study
 from catchrate.warehouse import results
-from catchrate.warehouse.candidates import candidates
-from catchrate.warehouse.database import has_table
+from catchrate.warehouse.database import INPUTS, has_table
 from catchrate.warehouse.sql import identifier, literal
-from catchrate.warehouse.suites import INPUTS, Rule, rules_for
-from catchrate.warehouse.validator import Validator
 
 PIECE_ROWS = 500_000
 EXAMPLES = 3
@@ -69,6 +68,8 @@ def _validate(ctx: Context, name: str) -> int:
 
 def _failed_rows(db: DuckDBPyConnection, query: str, rules: Sequence[Rule]) -> tuple[int, list[np.ndarray]]:
     """The number of rows, and for each rule the row_id of those that break it."""
+    from catchrate.check.validator import Validator  # Great Expectations is slow to import
+
     validator = Validator(rules)
     needed = dict.fromkeys(["row_id", *(column for rule in rules for column in rule.columns)])
     pieces = db.sql(f"select {', '.join(map(identifier, needed))} from ({query})").to_arrow_reader(PIECE_ROWS)

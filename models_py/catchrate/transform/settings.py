@@ -10,8 +10,7 @@ from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.rows import Derived
-from catchrate.warehouse.database import BOOKKEEPING, column_types
-from catchrate.warehouse.suites import INPUTS
+from catchrate.warehouse.database import BOOKKEEPING, INPUTS, column_types
 
 Columns = dict[str, list[str]]
 
