@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.simulate import FULL_SIZE, simulate
-from catchrate.stats.sample import Category, Sample
+from catchrate.stats.design.sample import Category, Sample
 
 
 def records(path: Path | None) -> pd.DataFrame:

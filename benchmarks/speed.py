@@ -27,12 +27,12 @@ import numpy as np
 from fleet_data import prepared, records, sample_of
 from fleet_study import STUDY, TERMS
 
-from catchrate.stats.bootstrap import Replicates
-from catchrate.stats.draws import Draws
-from catchrate.stats.formula import parse_formula
-from catchrate.stats.indices import index_of
-from catchrate.stats.model import Fit, Model, fit_model
-from catchrate.stats.selection import select
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.fitting.selection import select
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.uncertainty.bootstrap import Replicates
+from catchrate.stats.uncertainty.draws import Draws
 
 T = TypeVar("T")
 

@@ -25,11 +25,11 @@ from catchrate.errors import FitError  # noqa: E402
 from catchrate.estimate.index_tables import bootstrapped, index_columns  # noqa: E402
 from catchrate.progress import Progress  # noqa: E402
 from catchrate.simulate import Fleet, Ground, Simulation, simulate  # noqa: E402
-from catchrate.stats.checks.series import Series  # noqa: E402
-from catchrate.stats.formula import parse_formula  # noqa: E402
-from catchrate.stats.indices import estimate, index_of  # noqa: E402
-from catchrate.stats.model import Model, fit_model  # noqa: E402
-from catchrate.stats.sample import Category, Sample  # noqa: E402
+from catchrate.stats.design.formula import parse_formula  # noqa: E402
+from catchrate.stats.design.sample import Category, Sample  # noqa: E402
+from catchrate.stats.diagnostics.series import Series  # noqa: E402
+from catchrate.stats.fitting.model import Model, fit_model  # noqa: E402
+from catchrate.stats.prediction.indices import estimate, index_of  # noqa: E402
 from catchrate.study.analyses import Bootstrap  # noqa: E402
 from catchrate.workers import InProcess  # noqa: E402
 from catchrate.workers.local import LocalWorkers  # noqa: E402

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from catchrate.stats.formula import parse_formula
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.model import Model, fit_model
-from catchrate.stats.sample import Category, Sample
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.fitting.model import Model, fit_model
+from catchrate.stats.prediction.indices import estimate, index_of
 
 FAMILIES = ["poisson", "nb", "zip", "zinb", "delta_lognormal", "delta_gamma", "tweedie"]
 

@@ -90,7 +90,7 @@ def test_growth_is_the_log_ratio_per_year():
 
 @pytest.mark.parametrize(("failures", "status"), [(2, "ok"), (3, "failed")])
 def test_more_than_one_failed_replicate_in_twenty_fails_the_analysis(failures, status, monkeypatch):
-    from catchrate.stats.bootstrap import Replicates
+    from catchrate.stats.uncertainty.bootstrap import Replicates
 
     real = Replicates.__call__
     monkeypatch.setattr(Replicates, "__call__", lambda self, k: real(self, k) if k > failures else None)

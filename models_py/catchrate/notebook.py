@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from catchrate.errors import DataError, FitError, StudyError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.samples import Sets
-from catchrate.stats.sample import Category, Column, Sample
+from catchrate.stats.design.sample import Category, Column, Sample
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.study.columns import BUILT_IN
 from catchrate.workers import InProcess

@@ -11,7 +11,7 @@ from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
-from catchrate.stats.draws import Draws
+from catchrate.stats.uncertainty.draws import Draws
 
 WHOLE = {"whole": {"family": "poisson", "formula": "year + area + gear + lat"}}
 LOCAL = {"local": {"by": "area", "family": "poisson", "formula": "year + gear"}}

@@ -6,9 +6,9 @@ from itertools import count
 import pytest
 
 from catchrate.estimate import estimate
-from catchrate.stats.formula import parse_formula
-from catchrate.stats.model import Model, fit_model
-from catchrate.stats.sample import Category, Sample
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.study import parse_study
 
 TRUE_TERMS = "year + quarter + gear + lat"

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from catchrate.simulate import simulate
-from catchrate.stats.checks.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
-from catchrate.stats.checks.crps import crps
+from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
+from catchrate.stats.diagnostics.crps import crps
 
 
 @pytest.mark.parametrize(("mean", "theta"), [(0.02, 0.5), (3, 1.5), (8, 0.05), (400, 2), (5000, 1e5)])

@@ -6,8 +6,8 @@ import pytest
 from catchrate.estimate.checks import questions
 from catchrate.reuse import FolderCache
 from catchrate.simulate import simulate
-from catchrate.stats.checks.series import Comparison, Series
-from catchrate.stats.indices import estimate, index_of
+from catchrate.stats.diagnostics.series import Comparison, Series
+from catchrate.stats.prediction.indices import estimate, index_of
 
 ALL = {"steps": True, "leave_out_areas": True, "leave_out_vessels": 2, "retrospective": 2}
 

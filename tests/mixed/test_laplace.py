@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from catchrate.stats.mixed.groups import group_effects_in, spreads_in
-from catchrate.stats.residuals import residuals_of
+from catchrate.stats.diagnostics.residuals import residuals_of
+from catchrate.stats.latent.groups import group_effects_in, spreads_in
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index
 
@@ -68,7 +68,7 @@ def test_index_ignores_order_of_rows_and_terms_names_of_levels_and_units(family,
 def test_fixed_factor_kept_diagonal_gives_the_dense_answer(monkeypatch):
     frame, formula = grouped(), "year + vessel + depth + (1|square)"
     dense = index(frame, "nb", formula)
-    monkeypatch.setattr("catchrate.stats.structure.LARGE_FACTOR", 10)
+    monkeypatch.setattr("catchrate.stats.design.rank.LARGE_FACTOR", 10)
     assert index(frame, "nb", formula) == approx(dense, rel=1e-6)
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.bootstrap import Replicates
-from catchrate.stats.draws import Draws
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.mixed.refit import MixedRefit
-from catchrate.stats.refit import Refit
+from catchrate.stats.fitting.refit import Refit
+from catchrate.stats.latent.refit import MixedRefit
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.uncertainty.bootstrap import Replicates
+from catchrate.stats.uncertainty.draws import Draws
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index
 

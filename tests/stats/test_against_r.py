@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.audit import audit
-from catchrate.stats.bases import basis_for
-from catchrate.stats.coefficients import coefficient_table, theta_error
-from catchrate.stats.deviance import deviance_table
-from catchrate.stats.formula import Variable
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.selection import select
+from catchrate.stats.design.bases import basis_for
+from catchrate.stats.design.formula import Variable
+from catchrate.stats.diagnostics.audit import audit
+from catchrate.stats.fitting.selection import select
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.summary.coefficients import coefficient_table, theta_error
+from catchrate.stats.summary.deviance import deviance_table
 from small_sets import fitted, index, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")

@@ -7,14 +7,14 @@ import pytest
 from pytest import approx
 
 from catchrate.errors import FitError
-from catchrate.stats.audit import audit
-from catchrate.stats.coefficients import coefficient_table
-from catchrate.stats.component import fit_component
-from catchrate.stats.formula import parse_formula
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.model import Model
-from catchrate.stats.remarks import remarks_on, without_single_levels
-from catchrate.stats.selection import select
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.diagnostics.audit import audit
+from catchrate.stats.diagnostics.remarks import remarks_on, without_single_levels
+from catchrate.stats.fitting.component import fit_component
+from catchrate.stats.fitting.model import Model
+from catchrate.stats.fitting.selection import select
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.summary.coefficients import coefficient_table
 from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 
@@ -214,7 +214,7 @@ def test_count_family_refuses_fractions():
 
 
 def test_fit_that_did_not_converge_is_an_error(monkeypatch):
-    monkeypatch.setattr("catchrate.stats.newton.MAX_ITERATIONS", 1)
+    monkeypatch.setattr("catchrate.stats.fitting.newton.MAX_ITERATIONS", 1)
     with pytest.raises(FitError, match="did not converge. The likely cause.*Try"):
         fitted(survey(), "zinb", "year + depth")
 

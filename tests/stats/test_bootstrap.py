@@ -4,12 +4,12 @@ from pytest import approx
 from scipy.stats import norm
 
 from catchrate.errors import FitError
-from catchrate.stats.bootstrap import IndexRefit, Replicates
-from catchrate.stats.draws import Draws
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.intervals import spread_of
-from catchrate.stats.prediction import PredictedCatch
-from catchrate.stats.refit import Refit
+from catchrate.stats.fitting.refit import Refit
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.totals import PredictedCatch
+from catchrate.stats.uncertainty.bootstrap import IndexRefit, Replicates
+from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.intervals import spread_of
 from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")

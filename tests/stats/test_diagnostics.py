@@ -5,10 +5,10 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from catchrate.stats.coefficients import coefficient_table
-from catchrate.stats.effects import effects_in
-from catchrate.stats.frequencies import frequencies_of
-from catchrate.stats.residuals import residuals_of
+from catchrate.stats.diagnostics.frequencies import frequencies_of
+from catchrate.stats.diagnostics.residuals import residuals_of
+from catchrate.stats.summary.coefficients import coefficient_table
+from catchrate.stats.summary.effects import effects_in
 from small_sets import fitted, survey
 
 TRUE_MODEL = ("zinb", "year + quarter + area + depth", "depth")

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.coefficients import coefficient_table
-from catchrate.stats.likelihoods import single_precision
-from catchrate.stats.scores import Scores
+from catchrate.stats.families import single_precision
+from catchrate.stats.fitting.scores import Scores
+from catchrate.stats.summary.coefficients import coefficient_table
 from small_sets import FAMILIES, fitted, index, survey
 
 KINDS = ("marginal", "lsmeans", "area_weighted", "fitted")
@@ -61,7 +61,7 @@ def test_fast_scores_agree_with_their_plain_twin(family):
 def test_huge_counts_give_the_same_likelihood_without_a_table(monkeypatch):
     frame = survey(200, rate=300)
     tabled = fitted(frame, "nb", "year + depth")
-    monkeypatch.setattr("catchrate.stats.likelihoods.nb.LONGEST_TABLE", 1)
+    monkeypatch.setattr("catchrate.stats.families.nb.LONGEST_TABLE", 1)
     direct = fitted(frame, "nb", "year + depth")
     assert (direct.loglik, direct.extras["theta"]) == approx((tabled.loglik, tabled.extras["theta"]))
     assert direct.components[0].maximum.information.dense == approx(tabled.components[0].maximum.information.dense)
@@ -78,7 +78,7 @@ def test_large_factor_kept_diagonal_gives_the_dense_answer(family, monkeypatch):
         return fit, {n: (row.term, approx((row.estimate, row.std_error), abs=1e-4)) for n, row in enumerate(rows)}
 
     dense, dense_rows = results()
-    monkeypatch.setattr("catchrate.stats.structure.LARGE_FACTOR", 10)
+    monkeypatch.setattr("catchrate.stats.design.rank.LARGE_FACTOR", 10)
     arrow, arrow_rows = results()
     assert all(len(component.maximum.information.diagonal) == 12 for component in arrow.components)
     assert (arrow.parameters, arrow.loglik) == approx((dense.parameters, dense.loglik))

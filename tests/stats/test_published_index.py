@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from pytest import approx
 
-from catchrate.stats.indices import index_of
-from catchrate.stats.likelihoods import COUNT
-from catchrate.stats.model import Effects
+from catchrate.stats.families import COUNT
+from catchrate.stats.fitting.model import Effects
+from catchrate.stats.prediction.indices import index_of
 from small_sets import fitted
 
 

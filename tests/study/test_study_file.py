@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from catchrate.errors import StudyError
-from catchrate.stats.formula import FormulaError, parse_formula
+from catchrate.stats.design.formula import FormulaError, parse_formula
 from catchrate.study import parse_study, read_study
 from catchrate.study.document import parse_document
 

@@ -9,12 +9,12 @@ from catchrate.errors import FitError
 from catchrate.estimate import diagnostic_tables, index_tables, model_tables
 from catchrate.estimate.checks.influence import influence_tables
 from catchrate.estimate.samples import Sets, analysed_sets
-from catchrate.stats.audit import audit
-from catchrate.stats.indices import index_of
-from catchrate.stats.model import Model, fit_model
-from catchrate.stats.remarks import remarks_on, without_single_levels
-from catchrate.stats.sample import Category, values_of
-from catchrate.stats.selection import select
+from catchrate.stats.design.sample import Category, values_of
+from catchrate.stats.diagnostics.audit import audit
+from catchrate.stats.diagnostics.remarks import remarks_on, without_single_levels
+from catchrate.stats.fitting.model import Model, fit_model
+from catchrate.stats.fitting.selection import select
+from catchrate.stats.prediction.indices import index_of
 from catchrate.study.analyses import Planned
 from catchrate.warehouse import results
 

@@ -4,11 +4,11 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
 from catchrate.estimate.samples import Sets, analysed_sets, planned_named
-from catchrate.stats.formula import parse_formula
-from catchrate.stats.model import Fit, Model, fit_model
-from catchrate.stats.remarks import without_single_levels
-from catchrate.stats.sample import Sample
-from catchrate.stats.selection import select
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.diagnostics.remarks import without_single_levels
+from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.fitting.selection import select
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis
 

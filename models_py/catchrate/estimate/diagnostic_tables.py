@@ -7,10 +7,10 @@ import pandas as pd
 
 from catchrate.estimate.index_tables import Series
 from catchrate.estimate.samples import Sets
-from catchrate.stats.audit import Audit
-from catchrate.stats.frequencies import Frequencies, frequencies_of
-from catchrate.stats.model import Fit
-from catchrate.stats.residuals import residuals_of
+from catchrate.stats.diagnostics.audit import Audit
+from catchrate.stats.diagnostics.frequencies import Frequencies, frequencies_of
+from catchrate.stats.diagnostics.residuals import residuals_of
+from catchrate.stats.fitting.model import Fit
 
 USUAL_DISPERSION = (0.5, 1.5)
 ZEROS_GAP = 0.02  # a share of the sets. A smaller gap passes, however many sets make it certain

@@ -8,10 +8,10 @@ import pandas as pd
 
 from catchrate.context import Workers
 from catchrate.errors import FitError
-from catchrate.stats.bootstrap import Replicates
-from catchrate.stats.draws import Draws
-from catchrate.stats.indices import Index, ceiling, estimate
-from catchrate.stats.intervals import MAX_FAILED_SHARE, relative, spread_of
+from catchrate.stats.prediction.indices import Index, ceiling, estimate
+from catchrate.stats.uncertainty.bootstrap import Replicates
+from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.intervals import MAX_FAILED_SHARE, relative, spread_of
 from catchrate.study.analyses import Bootstrap, Period
 
 

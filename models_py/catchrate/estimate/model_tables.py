@@ -9,13 +9,13 @@ import pandas as pd
 from catchrate.errors import FitError
 from catchrate.estimate.index_tables import Series, TooManyFailures
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.coefficients import coefficient_table, theta_error
-from catchrate.stats.deviance import deviance_table
-from catchrate.stats.effects import effects_in
-from catchrate.stats.formula import Formula
-from catchrate.stats.mixed.groups import group_effects_in
-from catchrate.stats.model import Fit, Model, fit_model
-from catchrate.stats.selection import Path
+from catchrate.stats.design.formula import Formula
+from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.fitting.selection import Path
+from catchrate.stats.latent.groups import group_effects_in
+from catchrate.stats.summary.coefficients import coefficient_table, theta_error
+from catchrate.stats.summary.deviance import deviance_table
+from catchrate.stats.summary.effects import effects_in
 from catchrate.study.analyses import Analysis
 
 Row = dict[str, object]

@@ -5,8 +5,8 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError
 from catchrate.estimate.samples import analysed_sets, planned_named
-from catchrate.stats.draws import Draws
-from catchrate.stats.sample import Category
+from catchrate.stats.design.sample import Category
+from catchrate.stats.uncertainty.draws import Draws
 from catchrate.study import Study
 
 

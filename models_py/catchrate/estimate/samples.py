@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchrate.stats.sample import UNSEEN, Category, Column, Sample
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Sample
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
 from catchrate.warehouse.sql import identifier, literal

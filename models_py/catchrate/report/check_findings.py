@@ -8,7 +8,7 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.checks.series import Series
+from catchrate.stats.diagnostics.series import Series
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.results import ALL, Fit, Results
 from catchrate.report.tables.catch import measures, rounding
-from catchrate.stats.formula import Term, parse_formula
+from catchrate.stats.design.formula import Term, parse_formula
 from catchrate.study.analyses import Bootstrap
 from catchrate.words import listed
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Family:
-    """`components` name the likelihoods, as modules of `stats.likelihoods`, that are maximized separately."""
+    """`components` name the likelihoods, as modules of `stats.families`, that are maximized separately."""
 
     title: str
     components: tuple[str, ...]
@@ -24,5 +24,5 @@ FAMILIES = {
     "tweedie": Family("Tweedie", ("tweedie",), "count", response="catch as a continuous amount"),
 }
 
-# Each is a module of `stats.indices`.
+# Each is a module of `stats.prediction.indices`.
 INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set")

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
-from catchrate.stats.formula import Formula, parse_formula
+from catchrate.stats.design.formula import Formula, parse_formula
 from catchrate.study.base import Expression, Section, did_you_mean
 
 MAX_REPLICATES = 1_000_000

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.formula import parse_formula
+from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import FamilyName, FormulaText, IndexKind, Planned
 from catchrate.study.base import Key, Listed, Mistake, Name, Section, Text
 from catchrate.study.references import check_analysis, known

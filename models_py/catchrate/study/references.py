@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from catchrate.stats.formula import parse_formula
+from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import Analysis, Bootstrap
 from catchrate.study.base import Key, Mistake, did_you_mean
 from catchrate.study.catch import Estimate

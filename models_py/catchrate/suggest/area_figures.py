@@ -9,7 +9,7 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.figures.chart import Box
 from catchrate.report.figures.maps import AREA_PIXELS, draw_areas
-from catchrate.stats.sample import Sample
+from catchrate.stats.design.sample import Sample
 from catchrate.stats.suggest.tree import Tree
 
 MOST_SQUARES_ACROSS = 40

@@ -14,9 +14,9 @@ from catchrate.estimate.samples import read_sets
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.formula import Formula, Term, Variable
-from catchrate.stats.model import Model
-from catchrate.stats.sample import Sample
+from catchrate.stats.design.formula import Formula, Term, Variable
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.fitting.model import Model
 from catchrate.stats.suggest.tree import Bounds, Tree, grow
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis

@@ -12,10 +12,10 @@ from catchrate.errors import CatchrateError, DataError, FitError
 from catchrate.estimate.samples import read_sets
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.stats.formula import YEAR, Formula, Term, parse_formula
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.model import Fit, Model, fit_model
-from catchrate.stats.sample import Sample
+from catchrate.stats.design.formula import YEAR, Formula, Term, parse_formula
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.suggest.runs import Runs, zero_runs
 from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, choose, distance, presence
 from catchrate.study import Study, parse_study

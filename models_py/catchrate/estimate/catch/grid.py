@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from catchrate.stats.sample import Category, Columns
+from catchrate.stats.design.sample import Category, Columns
 from catchrate.study import Study
 from catchrate.study.inputs import KILOGRAMS
 

@@ -8,9 +8,9 @@ from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.method import Request
 from catchrate.estimate.samples import read_columns
-from catchrate.stats.formula import Term
-from catchrate.stats.model import Fit
-from catchrate.stats.sample import UNSEEN, Category
+from catchrate.stats.design.formula import Term
+from catchrate.stats.design.sample import UNSEEN, Category
+from catchrate.stats.fitting.model import Fit
 from catchrate.study.analyses import Planned
 from catchrate.warehouse.sql import identifier
 from catchrate.words import spans

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.estimate.catch.grid import Grid
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
-from catchrate.stats.sample import Category
+from catchrate.stats.design.sample import Category
 from catchrate.study import Study
 from catchrate.study.analyses import Bootstrap, Planned
 from catchrate.study.catch import Estimate

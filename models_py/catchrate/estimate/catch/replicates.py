@@ -11,8 +11,8 @@ from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.method import Found, Request
 from catchrate.estimate.catch.tables import totals
-from catchrate.stats.draws import Draws
-from catchrate.stats.intervals import MAX_FAILED_SHARE
+from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.intervals import MAX_FAILED_SHARE
 
 
 @dataclass(frozen=True)

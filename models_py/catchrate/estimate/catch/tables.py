@@ -5,7 +5,7 @@ import pandas as pd
 
 from catchrate.estimate.catch.grid import ratio
 from catchrate.estimate.catch.history import BASES, History
-from catchrate.stats.intervals import spread_of
+from catchrate.stats.uncertainty.intervals import spread_of
 
 UNITS = {"number": "number", "tonnes": "t"}  # by column
 

@@ -13,8 +13,8 @@ from catchrate.estimate.checks.refits import PLANS, NotApplicable
 from catchrate.estimate.checks.runs import Recipe, Run, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
 from catchrate.estimate.chosen import fit_chosen
-from catchrate.stats.model import Model
-from catchrate.stats.sample import Sample
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.fitting.model import Model
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation
 

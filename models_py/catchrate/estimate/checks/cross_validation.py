@@ -12,9 +12,9 @@ from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Run
 from catchrate.estimate.checks.sensitivity import changed_model
 from catchrate.estimate.model_tables import described_model
-from catchrate.stats.checks.cross_validation import assign_folds, held_out_scores, standard_error
-from catchrate.stats.checks.variants import fit_variant
-from catchrate.stats.model import Fit
+from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, standard_error
+from catchrate.stats.diagnostics.variants import fit_variant
+from catchrate.stats.fitting.model import Fit
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation, Sensitivity
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from catchrate.stats.checks.distribution import distribution_of
-from catchrate.stats.checks.influence import Influence, influences_in
-from catchrate.stats.model import Fit
+from catchrate.stats.diagnostics.distribution import distribution_of
+from catchrate.stats.diagnostics.influence import Influence, influences_in
+from catchrate.stats.fitting.model import Fit
 
 
 def influence_tables(fit: Fit) -> dict[str, pd.DataFrame]:

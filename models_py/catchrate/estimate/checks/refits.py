@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from catchrate.estimate.checks.runs import Recipe, Run
-from catchrate.stats.checks.steps import fit_step, steps_of
-from catchrate.stats.checks.variants import fit_variant
-from catchrate.stats.model import Fit
-from catchrate.stats.sample import UNSEEN, Category
+from catchrate.stats.design.sample import UNSEEN, Category
+from catchrate.stats.diagnostics.steps import fit_step, steps_of
+from catchrate.stats.diagnostics.variants import fit_variant
+from catchrate.stats.fitting.model import Fit
 
 FEWEST_YEARS = 3  # that a retrospective run keeps
 

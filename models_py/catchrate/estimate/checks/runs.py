@@ -8,9 +8,9 @@ import pandas as pd
 
 from catchrate.context import Workers
 from catchrate.errors import FitError
-from catchrate.stats.checks.series import Comparison, Series
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.model import Fit
+from catchrate.stats.diagnostics.series import Comparison, Series
+from catchrate.stats.fitting.model import Fit
+from catchrate.stats.prediction.indices import estimate, index_of
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.estimate.samples import analysed_relation, read_sets
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.checks.variants import fit_variant
-from catchrate.stats.formula import parse_formula
-from catchrate.stats.model import Fit, Model
-from catchrate.stats.sample import Sample
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.diagnostics.variants import fit_variant
+from catchrate.stats.fitting.model import Fit, Model
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.study.checks import Sensitivity

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from catchrate.stats.component import Component
-from catchrate.stats.design import Design
+from catchrate.stats.design.matrix import Design
+from catchrate.stats.fitting.component import Component
 
 ALIASED_BELOW = 1e-7  # of a new column's own information
 

@@ -8,9 +8,9 @@ from math import inf
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.component import fit_component
-from catchrate.stats.model import Fit, Model, checked, design_for, fit_model
-from catchrate.stats.sample import Category, Sample
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.fitting.component import fit_component
+from catchrate.stats.fitting.model import Fit, Model, checked, design_for, fit_model
 from catchrate.stats.suggest.scores import Scores
 
 # At each step the splits that score best are fitted in full: as many as make about SETS_FITTED sets, within FITS.

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import expit
 from scipy.stats import chi2, norm
 
-from catchrate.stats.indices import estimate, index_of
-from catchrate.stats.model import Fit
+from catchrate.stats.fitting.model import Fit
+from catchrate.stats.prediction.indices import estimate, index_of
 
 LEAST_VESSELS = 3
 CHANCE = 0.05

@@ -11,10 +11,10 @@ from catchrate.estimate.catch.logbook_rows import LogbookRows
 from catchrate.estimate.catch.method import Found, Request, places_among
 from catchrate.estimate.chosen import chosen_fit
 from catchrate.estimate.samples import planned_named
-from catchrate.stats.model import Fit, Predictor
-from catchrate.stats.prediction import PredictedCatch
-from catchrate.stats.refit import Refit
-from catchrate.stats.sample import Category
+from catchrate.stats.design.sample import Category
+from catchrate.stats.fitting.model import Fit, Predictor
+from catchrate.stats.fitting.refit import Refit
+from catchrate.stats.prediction.totals import PredictedCatch
 
 
 def find(request: Request) -> Found:

@@ -11,9 +11,9 @@ from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.method import Found, Request, places_among
 from catchrate.estimate.chosen import chosen_fit
 from catchrate.estimate.samples import Sets
-from catchrate.stats.bootstrap import IndexRefit
-from catchrate.stats.indices import Index, estimate, index_of
-from catchrate.stats.model import Predictor
+from catchrate.stats.fitting.model import Predictor
+from catchrate.stats.prediction.indices import Index, estimate, index_of
+from catchrate.stats.uncertainty.bootstrap import IndexRefit
 from catchrate.study.analyses import Planned
 
 

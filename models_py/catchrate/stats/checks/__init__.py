@@ -1,1 +1,0 @@
-"""The working group's questions about an index, answered on arrays."""

@@ -1,0 +1,1 @@
+"""From a formula and some sets to a model matrix: coding, rank and separation."""

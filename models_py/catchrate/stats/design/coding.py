@@ -1,0 +1,157 @@
+"""The columns that a list of terms stands for.
+
+Every level of every term has a column, the reference too, so a vector of coefficients means the same in any part,
+sub-model or replicate. Which columns are free is settled for each fit (`structure`). No row of the matrix is ever
+stored: a set's row is the *slots* of its cell of categories, each times one of the set's numeric *features*.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.stats.design.bases import Basis, basis_for
+from catchrate.stats.design.formula import INTERCEPT, Formula, Term, Variable
+from catchrate.stats.design.sample import Category, Columns, combined
+
+MAX_LEVELS = 20_000
+MAX_COLUMNS = 3_000  # beside those of the largest term
+
+Feature = tuple[tuple[Variable, int], ...]  # a product of basis functions; the empty one is 1
+
+
+@dataclass(frozen=True)
+class Block:
+    """One term's columns: for each of its features, one for each combination of levels that the sets have."""
+
+    term: Term
+    categories: tuple[str, ...]
+    keys: np.ndarray  # of the combinations, sorted
+    codes: np.ndarray  # [category, combination]
+    features: tuple[Feature, ...]
+    first_column: int
+    first_slot: int
+
+    @property
+    def columns(self) -> slice:
+        return slice(self.first_column, self.first_column + len(self.keys) * len(self.features))
+
+    @property
+    def slots(self) -> slice:
+        return slice(self.first_slot, self.first_slot + len(self.features))
+
+    @property
+    def is_categorical(self) -> bool:
+        return self.features == ((),)
+
+    def columns_of(self, cells: Mapping[str, Category], count: int, missing: int) -> np.ndarray:
+        """[cell, feature] → column, or `missing` for a combination that no set has."""
+        keys = combined((cells[name] for name in self.categories), count)
+        place = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
+        columns = self.first_column + place[:, None] + len(self.keys) * np.arange(len(self.features))
+        return np.where((self.keys[place] == keys)[:, None], columns, missing)
+
+
+class Coding:
+    """Levels, knots and scales are those of the columns that it is made from. Column `size` stands for no column."""
+
+    def __init__(self, terms: Iterable[Term], columns: Columns) -> None:
+        # Margins get columns too: a term may have to give way to them, and centring a number moves effect into them.
+        terms = list(terms)
+        self.terms = (INTERCEPT, *Formula.of([*terms, *(margin for term in terms for margin in term.margins())]).terms)
+        self.levels: dict[str, tuple[str, ...]] = {}
+        self.bases: dict[Variable, Basis] = {}
+        for term in self.terms:
+            self._learn(term, columns)
+        self.blocks: dict[Term, Block] = {}
+        self.size = slots = 0
+        for term in self.terms:
+            block = self.blocks[term] = self._block(term, columns, slots)
+            self.size, slots = block.columns.stop, block.slots.stop
+        self._refuse_too_many()
+        self.slot_features = [feature for block in self.blocks.values() for feature in block.features]
+        self.features = tuple(dict.fromkeys(self.slot_features))
+
+    def _learn(self, term: Term, columns: Columns) -> None:
+        for variable in term.variables:
+            column = columns[variable.column]
+            if isinstance(column, Category):
+                if variable.df:
+                    raise FitError(f"{variable} needs a number, and {variable.column} is a category. Drop the ns().")
+                self.levels[variable.column] = column.levels
+            elif term.random:
+                raise FitError(f"{term} groups by {variable.column}, which is a number. Declare it as a category.")
+            elif variable not in self.bases:
+                self.bases[variable] = basis_for(variable, column)
+
+    def _block(self, term: Term, columns: Columns, first_slot: int) -> Block:
+        names = tuple(name for name in term.columns if name in self.levels)
+        categories = list(self.categories(columns, names).values())
+        keys, first = np.unique(combined(categories, len(categories[0]) if names else 1), return_index=True)
+        codes = np.array([category.codes[first] for category in categories], int).reshape(len(names), len(keys))
+        numbers = sorted(variable for variable in term.variables if variable in self.bases)
+        features = product(*([(number, k) for k in range(self.bases[number].width)] for number in numbers))
+        return Block(term, names, keys, codes, tuple(features), self.size, first_slot)
+
+    def _refuse_too_many(self) -> None:
+        widths = {term: block.columns.stop - block.columns.start for term, block in self.blocks.items()}
+        largest = max((term for term in widths if self.blocks[term].is_categorical), key=widths.__getitem__)
+        if widths[largest] > MAX_LEVELS:
+            raise FitError(
+                f"{largest} has {widths[largest]:,} levels, above the limit of {MAX_LEVELS:,}. If it is a number, "
+                "declare it as one; if it names each set, take it out of the formula."
+            )
+        if (rest := self.size - widths.pop(largest)) > MAX_COLUMNS:
+            raise FitError(
+                f"The model has {rest:,} coefficients beside those of {largest}, above the limit of {MAX_COLUMNS:,}. "
+                f"Most belong to {max(widths, key=widths.__getitem__)}: merge its levels, or leave it out."
+            )
+
+    def categories(self, columns: Columns, names: Iterable[str] | None = None) -> dict[str, Category]:
+        """These columns in this coding's levels, by default all, the one with most levels first."""
+        names = sorted(self.levels, key=lambda name: (-len(self.levels[name]), name)) if names is None else names
+        found = {name: columns[name] for name in names}
+        return {name: c.recoded(self.levels[name]) for name, c in found.items() if isinstance(c, Category)}
+
+    def slots(self, cells: Mapping[str, Category], count: int) -> np.ndarray:
+        """[cell, slot] → column."""
+        slots = np.empty((count, len(self.slot_features)), np.int32)
+        for block in self.blocks.values():
+            slots[:, block.slots] = block.columns_of(cells, count, self.size)
+        return slots
+
+    def values(self, features: Collection[Feature], columns: Columns, count: int) -> np.ndarray:
+        """[feature, row]."""
+        needed = {variable for feature in features for variable, _ in feature}
+        bases = {variable: self.bases[variable](np.asarray(columns[variable.column])) for variable in needed}
+        values = np.ones((len(features), count))
+        for row, feature in zip(values, features, strict=True):
+            for variable, k in feature:
+                row *= bases[variable][k]
+        return values
+
+    def mask(self, terms: Iterable[Term]) -> np.ndarray:
+        """Which columns these terms have."""
+        mask = np.zeros(self.size + 1, bool)
+        for term in terms:
+            mask[self.blocks[term].columns] = True
+        return mask
+
+    def block_of(self, column: int) -> Block:
+        return next(block for block in self.blocks.values() if column < block.columns.stop)
+
+    def name(self, column: int) -> str:
+        """Such as `quarter[2]:area[B]`."""
+        block = self.block_of(column)
+        feature, combination = divmod(column - block.first_column, len(block.keys))
+        return ":".join(self._words(block, dict(block.features[feature]), combination)) or "intercept"
+
+    def _words(self, block: Block, feature: Mapping[Variable, int], combination: int) -> Iterator[str]:
+        codes = dict(zip(block.categories, block.codes[:, combination], strict=True))
+        for variable in block.term.variables:
+            if variable.column in codes:
+                yield f"{variable}[{self.levels[variable.column][codes[variable.column]]}]"
+            else:
+                yield f"{variable}[{feature[variable] + 1}]" if variable.df else str(variable)

@@ -1,0 +1,141 @@
+"""Which coefficients of a part the sets can tell apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.stats.design.coding import Coding
+from catchrate.stats.design.formula import INTERCEPT, Formula, Term
+from catchrate.stats.design.matrix import Design
+from catchrate.stats.design.separation import Limits, find_limits
+from catchrate.stats.families import Likelihood, Part
+from catchrate.stats.fitting.arrow import Arrow
+
+LARGE_FACTOR = 100  # levels, from which a factor's block is kept diagonal
+LARGE_INTERACTION = 1_500
+
+
+@dataclass(frozen=True)
+class Span:
+    """The fixed columns of some terms over some runs, in treatment coding."""
+
+    free: np.ndarray  # columns
+    aliased: np.ndarray  # columns that others explain, but for reference levels
+    dropped: np.ndarray  # those, and the reference levels
+    null: np.ndarray  # [column, dropped]: changes of the coefficients that change no set's prediction
+    empty: np.ndarray  # mask of the columns that no run has
+
+
+@dataclass(frozen=True)
+class Structure:
+    design: Design
+    part: Part
+    formula: Formula
+    terms: tuple[Term, ...]  # with the intercept, and the margins that its interactions span
+    limits: Limits
+    runs: np.ndarray  # those that the likelihood is of
+    active: np.ndarray  # those that inform this part's coefficients
+    span: Span
+
+    @cached_property
+    def mask(self) -> np.ndarray:
+        return self.design.coding.mask(self.terms)
+
+    @property
+    def random_terms(self) -> tuple[Term, ...]:
+        return tuple(term for term in self.terms if term.random)
+
+    @property
+    def free(self) -> np.ndarray:
+        """The columns that a fit moves: the fixed ones that are not dropped."""
+        return self.span.free
+
+    @cached_property
+    def whole_span(self) -> Span:
+        """As if no level were at a limit."""
+        return self.span if np.array_equal(self.runs, self.active) else span_of(self.design, self.terms, self.runs)
+
+    @property
+    def rank(self) -> int:
+        """How many fixed coefficients there are, those at a limit too."""
+        return len(self.whole_span.free)
+
+    def lack(self, column: int) -> str:
+        """Why a column is at its limit."""
+        return "no catch" if np.sign(self.limits.columns[column]) == self.part.no_catch else "no zeros"
+
+    def nearest(self, coefficients: np.ndarray, anchor: np.ndarray) -> np.ndarray:
+        """Of all the coefficients that predict the same for the active sets, those nearest to the anchor.
+
+        Interactions move least and the intercept moves freely, so a level with no sets keeps the anchor's effect,
+        measured from the mean of the other levels. The result does not depend on which columns were dropped.
+        """
+        change = np.where(self.mask & ~self.span.empty, coefficients - anchor, 0)
+        cost = np.zeros(len(change))
+        for term in self.terms[1:]:
+            cost[self.design.coding.blocks[term].columns] = 100.0 ** len(term.variables)
+        shift = np.linalg.lstsq(cost[:, None] * self.span.null, cost * change, rcond=1e-14)[0]
+        return np.where(self.mask, anchor + change - self.span.null @ shift, 0)
+
+
+def structures_of(design: Design, likelihood: Likelihood, formulas: Sequence[Formula]) -> tuple[Structure, ...]:
+    terms = [spanned_terms(design.coding, formula) for formula in formulas]
+    limits, settled = [], np.zeros(len(design.slots), bool)
+    for part, its_terms in zip(likelihood.parts, terms, strict=True):
+        limits.append(find_limits(design, part, its_terms, settled))
+        settled = settled | (limits[-1].runs == part.no_catch)
+    runs = (design.run_sets > 0) & (design.positive | bool(likelihood.zeros))
+    structures = []
+    for part, formula, its_terms, its_limits in zip(likelihood.parts, formulas, terms, limits, strict=True):
+        active = runs & ~settled & (its_limits.runs == 0)
+        span = span_of(design, its_terms, active)
+        structures.append(Structure(design, part, formula, its_terms, its_limits, runs, active, span))
+    return tuple(structures)
+
+
+def spanned_terms(coding: Coding, formula: Formula) -> tuple[Term, ...]:
+    """`a:b` spans `a` and `b`, and `area:depth` spans `depth`, whether or not they are written."""
+    spanned = {INTERCEPT, *formula.terms}
+    for term in formula.terms:
+        features = coding.blocks[term].features
+        spanned.update(margin for margin in term.margins() if coding.blocks[margin].features == features)
+    return tuple(term for term in coding.terms if term in spanned)
+
+
+def large_factor(coding: Coding, terms: Sequence[Term]) -> np.ndarray:
+    """Mask of the columns of the term whose block is worth keeping diagonal, if there is one."""
+    blocks = [coding.blocks[term] for term in terms if coding.blocks[term].is_categorical]
+    large = [b for b in blocks if len(b.keys) >= (LARGE_INTERACTION if b.term.is_interaction else LARGE_FACTOR)]
+    return coding.mask([max(large, key=lambda block: len(block.keys)).term] if large else [])
+
+
+def span_of(design: Design, terms: Sequence[Term], runs: np.ndarray) -> Span:
+    coding = design.coding
+    fixed = [term for term in terms if not term.random]
+    present = design.column_totals(runs * 1.0) > 0
+    usable, reference = coding.mask(fixed) & present, _reference_columns(coding, fixed, present)
+    large = large_factor(coding, fixed) & usable & ~reference
+    dense = np.concatenate([np.flatnonzero(usable & ~large & ~reference), np.flatnonzero(usable & reference)])
+    columns = np.concatenate([dense, np.flatnonzero(large)])
+    places = np.full(coding.size + 1, -1)
+    places[columns] = np.arange(len(columns))
+    gram = Arrow.zeros(len(dense), len(columns))
+    design.add_gram(gram, places, runs)
+    aliases, vectors = gram.aliases()
+    null = np.zeros((coding.size + 1, len(aliases)))
+    null[columns] = vectors
+    dropped = columns[aliases]
+    free = np.setdiff1d(columns, dropped)
+    return Span(free, dropped[~reference[dropped]], dropped, null, coding.mask(fixed) & ~present)
+
+
+def _reference_columns(coding: Coding, terms: Sequence[Term], present: np.ndarray) -> np.ndarray:
+    """Mask of the columns in which some category is at the first of its levels that has sets."""
+    reference = np.zeros(coding.size + 1, bool)
+    for block in (coding.blocks[term] for term in terms):
+        codes = np.tile(block.codes, len(block.features))
+        if (here := present[block.columns]).any():
+            reference[block.columns] = (codes == codes[:, here].min(axis=1, keepdims=True)).any(axis=0)
+    return reference

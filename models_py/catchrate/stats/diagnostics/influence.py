@@ -1,0 +1,110 @@
+"""How far each term moves nominal CPUE in each year (Bentley and others, 2012)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from catchrate.stats.design.formula import Formula, Term
+from catchrate.stats.design.sample import Columns
+from catchrate.stats.fitting.model import Effects, Fit, FittedPart
+from catchrate.stats.prediction.indices import moving_with
+from catchrate.stats.prediction.matrix import Grid, Rows
+
+NOISE = 1e-6
+CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1
+
+
+@dataclass(frozen=True)
+class Influence:
+    """Of terms that count as one."""
+
+    name: str
+    columns: tuple[str, ...]  # but those that move with the year
+    rows: np.ndarray  # in the sample: the sets of the part
+    contributions: np.ndarray  # of each of them to the linear predictor; NaN at a limit
+    delta: np.ndarray  # by year
+    note: str | None
+
+    @property
+    def overall(self) -> float:
+        known = np.abs(self.delta[np.isfinite(self.delta)])
+        with np.errstate(over="ignore"):
+            return float(np.expm1(known.mean())) if len(known) else nan
+
+
+def influences_in(fit: Fit, part: FittedPart) -> Iterator[Influence]:
+    yearly = moving_with(fit, "year")
+    for terms in joined_terms(part.structure.terms[1:], set(yearly)):
+        written = Formula.of(term for term in part.structure.formula.terms if term in terms)
+        columns = tuple(name for name in written.columns if name not in yearly)
+        term = _Contribution(fit, part, terms, yearly)
+        values, limits = term.of_sets(part.coefficients), term.limits
+        delta, contributions = term.delta(part.coefficients), np.where(limits == 0, values, nan)
+        yield Influence(str(written), columns, term.rows, contributions, delta, _note(part, term))
+
+
+def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
+    """Terms that interactions join, in the formula's order. The year joins nothing, and has no influence itself."""
+    varying = [term for term in terms if set(term.columns) - yearly]
+    group = {term: number for number, term in enumerate(varying)}
+    for interaction in (term for term in varying if term.is_interaction):
+        shared = set(interaction.columns) - yearly
+        merged = {group[term] for term in varying if not term.random and shared & set(term.columns)}
+        group = {term: min(merged) if number in merged else number for term, number in group.items()}
+    return [[term for term in varying if group[term] == number] for number in sorted(set(group.values()))]
+
+
+class _Contribution:
+    """Some terms' share of one part's linear predictor."""
+
+    def __init__(self, fit: Fit, part: FittedPart, terms: list[Term], yearly: Columns) -> None:
+        self._design = design = part.component.design
+        self._mask, self._in_part = design.coding.mask(terms), design.per_row(part.structure.runs)
+        self.rows = design.order[self._in_part]
+        self._year, self._years = fit.sample.year.codes[self.rows], len(fit.sample.year.levels)
+        self._limits = Effects(part.structure.part, part.coefficients, part.structure.limits.columns * self._mask)
+        self.limits = design.per_row(np.sign(design.table(self._limits.limits)[:, 0]))[self._in_part]
+        self._grid = None
+        if any(name in yearly for term in terms for name in term.columns):
+            columns = {name: column[self.rows] for name, column in fit.sample.columns.items()}
+            self._grid = Grid(design.coding, Rows(columns, len(self.rows)), Rows(yearly, self._years))
+
+    def of_sets(self, coefficients: np.ndarray) -> np.ndarray:
+        return self._design.expand(self._design.table(coefficients * self._mask))[self._in_part]
+
+    def delta(self, coefficients: np.ndarray) -> np.ndarray:
+        """The mean over each year's own sets, less that over all sets if they were made in that year."""
+        values = self.of_sets(coefficients)
+        own = _means(values, self.limits, self._year, self._years)
+        if self._grid is None:
+            return own - _means(values, self.limits)
+        sizes, limits = np.diff(self._grid.starts), self._grid.limits(self._limits)
+        placed = zip(self._grid.linear(coefficients * self._mask), limits, strict=True)
+        return own - np.concatenate([_means(each, np.repeat(signs, sizes)) for each, signs in placed])
+
+
+def _means(values: np.ndarray, limits: np.ndarray, groups: np.ndarray | None = None, size: int = 1) -> np.ndarray:
+    """Sets at an infinite effect count by their share: a tenth that can catch nothing lowers CPUE by a tenth."""
+    groups = np.zeros(len(values), np.intp) if groups is None else groups
+
+    def total(weights: np.ndarray) -> np.ndarray:
+        return np.bincount(groups, weights, size)
+
+    with np.errstate(all="ignore"):
+        means = total(np.where(limits == 0, values, 0)) / total(limits == 0)
+        return means + np.log(total(limits >= 0) / total(limits <= 0)) if limits.any() else means
+
+
+def _note(part: FittedPart, term: _Contribution) -> str | None:
+    component, structure = part.component, part.structure
+    if structure.part.odds and structure.active.any() and component.runs_away(component.maximum):
+        eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
+        if np.abs(eta).max() > CERTAIN:
+            return "unbounded"
+    if len(structure.span.aliased):
+        unfelt = structure.span.null @ np.random.default_rng(0).uniform(1, 2, structure.span.null.shape[1])
+        if np.any(np.abs(term.delta(unfelt) - term.delta(0 * unfelt)) > NOISE):
+            return "aliased"
+    return "limit" if term.limits.any() else None

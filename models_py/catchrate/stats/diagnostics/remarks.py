@@ -1,0 +1,121 @@
+"""What a reader must be told of a fit: what was dropped, and what ran to a limit."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from math import isinf
+
+import numpy as np
+
+from catchrate.stats.design.formula import INTERCEPT, Formula, Term
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.families import ZERO
+from catchrate.stats.fitting.component import Component
+from catchrate.stats.fitting.model import Fit, FittedPart, Model
+from catchrate.stats.latent.groups import group_remarks
+
+MOST_NAMED = 12
+
+
+def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str]]:
+    columns = {name: sample.columns[name] for name in model.columns if name != "year"}
+    single = {name: c.levels[0] for name, c in columns.items() if isinstance(c, Category) and len(c.levels) == 1}
+
+    def reduced(formula: Formula) -> Formula:
+        kept = (term for term in formula.terms if not (term.random and set(term.columns) - {"year"} <= set(single)))
+        terms = (Term(tuple(v for v in term.variables if v.column not in single), term.random) for term in kept)
+        return Formula.of(term for term in terms if term.variables)
+
+    notes = [
+        f"{name} has one level, {name}[{level}], so it is dropped from the model." for name, level in single.items()
+    ]
+    if not single:
+        return model, notes
+    return replace(model, formula=reduced(model.formula), binomial_formula=reduced(model.binomial_formula)), notes
+
+
+def remarks_on(fit: Fit) -> list[str]:
+    remarks = []
+    years = fit.sample.year.levels
+    if empty := [year for year, catch in zip(years, fit.sample.by_year(fit.sample.catch), strict=True) if not catch]:
+        remarks.append(f"Nothing was caught in {', '.join(empty)}: the index is 0 there, and has no interval.")
+    if isinf(fit.extras.get("theta", 0)):
+        remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
+    remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.extras)]
+    remarks += [_several_maxima(each) for each in fit.components if each.rivals]
+    for part in fit.parts:
+        remarks += [*_limits(part), *_aliases(part), *_origins(part), *_runaways(part), *group_remarks(part)]
+    return list(dict.fromkeys(remarks))
+
+
+def _several_maxima(component: Component) -> str:
+    return (
+        "The likelihood has several maxima. The highest that was found is used; the next is lower by "
+        f"{component.maximum.loglik - component.rivals[0].loglik:,.3g} in log-likelihood, and another program may stop "
+        "there. A shorter binomial_formula often leaves only one."
+    )
+
+
+def _limits(part: FittedPart) -> Iterator[str]:
+    structure, coding = part.structure, part.component.design.coding
+    columns = np.flatnonzero(structure.limits.columns).tolist()
+    no_catch = [c for c in columns if structure.lack(c) == "no catch" and coding.block_of(c).term.columns != ("year",)]
+    if no_catch:
+        yield f"No catch in {_listed(map(coding.name, no_catch))}: the expected catch there is 0."
+    if no_zeros := [coding.name(c) if c else "the sets" for c in columns if structure.lack(c) == "no zeros"]:
+        outcome = "the chance of an extra zero there is 0" if structure.part == ZERO else "presence there is 1"
+        yield f"No zeros in {_listed(no_zeros)}: {outcome}."
+
+
+def _aliases(part: FittedPart) -> Iterator[str]:
+    if len(aliased := part.structure.whole_span.aliased):
+        names = _listed(map(part.component.design.coding.name, aliased))
+        yield f"Dropped from the {part.name} part as aliased, since other terms already say the same: {names}."
+
+
+def _origins(part: FittedPart) -> Iterator[str]:
+    structure, bases = part.structure, part.component.design.coding.bases
+    for term in structure.formula.terms:
+        for number in (variable for variable in term.variables if variable in bases and not variable.df):
+            rest = Term(tuple(variable for variable in term.variables if variable != number))
+            if rest != INTERCEPT and rest not in structure.terms:
+                yield (
+                    f"{term} stands without {rest}, so {number} is measured from its mean there: otherwise the index "
+                    f"would depend on where its 0 is. Add {rest} to the formula to leave that free."
+                )
+
+
+def _runaways(part: FittedPart) -> Iterator[str]:
+    component, structure = part.component, part.structure
+    if not structure.active.any() or not component.runs_away(component.maximum):
+        return
+    design, active = component.design, component.design.per_row(structure.active)
+    eta = component.objective.etas(component.point)[part.number][active]
+    if structure.part == ZERO and not component.is_inflated:
+        yield "π runs to 0: there is no zero inflation, and the fit is that of the count part alone."
+        return
+    moved = part.coefficients - component.maximum.early.coefficients[part.number]
+    if np.abs(design.expand(design.table(moved))[active]).max() < 8:
+        return
+    spread = {
+        t: design.expand(design.table(part.coefficients * design.coding.mask([t])))[active].std()
+        for t in structure.terms
+    }
+    extreme = np.sum(np.abs(eta) > 12 if structure.part.odds else eta < -12)
+    cause = max(spread, key=spread.__getitem__)
+    if structure.part == ZERO:
+        yield (
+            f"π runs to 0 or 1 for {extreme:,} sets, chiefly through {cause}, so some coefficients of the zero part "
+            "and their standard errors mean nothing. The likelihood has converged. Consider a simpler binomial_formula."
+        )
+    else:
+        yield (
+            f"Separation in the {part.name} part: {cause} tells for certain whether {extreme:,} sets catch anything, "
+            "so some coefficients run to infinity and their standard errors mean nothing. The likelihood has "
+            f"converged, but the index is fragile. Consider the model without {cause}."
+        )
+
+
+def _listed(names: Iterable[str]) -> str:
+    names = list(names)
+    more = f" and {len(names) - MOST_NAMED:,} more (see results.coefficients)" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more

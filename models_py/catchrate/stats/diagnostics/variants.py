@@ -1,0 +1,46 @@
+"""A model fitted to other sets or with other terms, starting from a fit that is like it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from catchrate.stats.design.coding import Coding
+from catchrate.stats.design.formula import Formula
+from catchrate.stats.design.matrix import Design
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.diagnostics.remarks import without_single_levels
+from catchrate.stats.fitting.component import Component, fit_component
+from catchrate.stats.fitting.model import Fit, Model, checked, design_for, fit_model, refuse_unfit_catches
+
+
+def fit_variant(sample: Sample, model: Model, near: Fit) -> Fit:
+    """As an analysis of these sets alone would be fitted, with their own levels and knots."""
+    model, _ = without_single_levels(model, sample)
+    if model.family != near.model.family:
+        return fit_model(sample, model)
+    refuse_unfit_catches(sample, model)
+    design = design_for(sample, model)
+    components = tuple(climbed(design, each, model.formulas(each.likelihood)) for each in near.components)
+    return checked(Fit(model, sample, design, components))
+
+
+def climbed(design: Design, near: Component, formulas: Sequence[Formula]) -> Component:
+    """Where the likelihood was seen to have several maxima, fresh starts are tried too."""
+    start = near.restart(near.maximum)
+    columns = _same_columns(design.coding, near.design.coding)
+    start = replace(start, coefficients=start.coefficients[:, columns])
+    return fit_component(design, near.likelihood, formulas, [start], cold=bool(near.rivals))
+
+
+def _same_columns(coding: Coding, other: Coding) -> np.ndarray:
+    """For each column, the other coding's column of the same term and levels, or its `size` if it has none."""
+    columns = np.full(coding.size + 1, other.size)
+    for term, block in coding.blocks.items():
+        if term in other.blocks and other.blocks[term].features == block.features:
+            cells = {
+                name: Category(codes, coding.levels[name]).recoded(other.levels[name])
+                for name, codes in zip(block.categories, block.codes, strict=True)
+            }
+            columns[block.columns] = other.blocks[term].columns_of(cells, len(block.keys), other.size).T.ravel()
+    return columns

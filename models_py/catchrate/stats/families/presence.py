@@ -1,0 +1,40 @@
+"""Whether a set caught anything, with a logit link."""
+
+from functools import partial
+
+import numpy as np
+from scipy.special import expit
+
+from catchrate.stats.families import PRESENCE, Derivatives, Etas, Extras, Likelihood, Part, as_covariate
+
+
+def logistic(part: Part) -> Likelihood:
+    return Likelihood((part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, peer)
+
+
+def _outcome(sign: int, catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
+    """For an outcome whose log odds are sign × η."""
+    against = np.exp(-sign * etas[0])
+    chance = 1 / (1 + against)
+    missed = against * chance
+    if not full:
+        return Derivatives([sign * missed])
+    return Derivatives([sign * missed], -np.log1p(against), {(0, 0): -missed * chance})
+
+
+def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
+    return (catch > 0).astype(float), expit(etas[0]), expit(etas[0]) * expit(-etas[0])
+
+
+def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
+    return np.where(catch > 0, 1, expit(-etas[0]))
+
+
+def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+    from statsmodels.discrete.discrete_model import Logit
+
+    model, at = Logit((catch > 0) * 1.0, as_covariate(etas[0]), check_rank=False), np.array([0.0, 1.0])
+    return model.loglike(at), [model.score_obs(at)[:, 0]]
+
+
+LIKELIHOOD = logistic(PRESENCE)

@@ -1,0 +1,20 @@
+"""Zero-inflated Poisson counts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from catchrate.stats.families import Etas, Extras, as_covariate, poisson
+from catchrate.stats.families.inflation import inflated
+
+
+def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+    from statsmodels.discrete.count_model import ZeroInflatedPoisson
+
+    model = ZeroInflatedPoisson(catch, as_covariate(etas[0]), exog_infl=as_covariate(etas[1]))
+    at = np.array([0.0, 1, 0, 1])
+    scores = model.score_obs(at)
+    return model.loglike(at), [scores[:, 2], scores[:, 0]]
+
+
+LIKELIHOOD = replace(inflated(poisson.LIKELIHOOD), peer=peer)

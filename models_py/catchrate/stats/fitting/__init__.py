@@ -1,0 +1,1 @@
+"""Maximum likelihood: the objective, its maximizers, starting values, refits and the selection of terms."""

@@ -1,0 +1,204 @@
+"""One likelihood, maximized. A delta model has two components; any other model has one."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from catchrate.errors import FitError
+from catchrate.stats.design.formula import Formula
+from catchrate.stats.design.matrix import Design
+from catchrate.stats.design.rank import Structure, structures_of
+from catchrate.stats.families import Likelihood
+from catchrate.stats.fitting.arrow import Arrow
+from catchrate.stats.fitting.newton import Maximum, maximize
+from catchrate.stats.fitting.objective import Objective, Point
+from catchrate.stats.fitting.starts import cold_starts, edge_starts
+from catchrate.stats.latent.integral import Copies
+from catchrate.stats.latent.laplace import Laplace, Spike
+
+SAME_MAXIMUM = 1e-3  # in log-likelihood
+NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
+FLAT = 1e-7  # information per set, in the direction that has least
+
+
+@dataclass(frozen=True)
+class Component:
+    objective: Objective
+    maximum: Maximum
+    rivals: tuple[Maximum, ...] = ()  # lower maxima that other starts reached
+
+    @property
+    def design(self) -> Design:
+        return self.objective.design
+
+    @property
+    def likelihood(self) -> Likelihood:
+        return self.objective.likelihood
+
+    @property
+    def structures(self) -> Sequence[Structure]:
+        return self.objective.structures
+
+    @property
+    def formulas(self) -> tuple[Formula, ...]:
+        return tuple(structure.formula for structure in self.structures)
+
+    @property
+    def point(self) -> Point:
+        return self.maximum.point
+
+    @property
+    def loglik(self) -> float:
+        return self.maximum.loglik + self.jacobian
+
+    @cached_property
+    def jacobian(self) -> float:
+        """What turns a log-likelihood of the catch into one of CPUE, where that is reported."""
+        if not self.likelihood.density_of_cpue:
+            return 0.0
+        return float(self.design.run_totals(self.design.offset * self.design.weights) @ self.structures[0].runs)
+
+    @cached_property
+    def information(self) -> Arrow:
+        """The observed information. With random terms, that in `maximum` is only near it."""
+        return self.objective.observed_information(self.point, self.maximum.information)
+
+    @property
+    def is_mixed(self) -> bool:
+        return any(structure.random_terms for structure in self.structures)
+
+    @property
+    def by_least_squares(self) -> bool:
+        """If so, σ² is RSS ÷ (n − rank), and the tests are t and F."""
+        return self.likelihood.least_squares and not self.is_mixed
+
+    @property
+    def is_inflated(self) -> bool:
+        """For a likelihood with a zero part: whether it expects any extra zeros."""
+        eta = self.objective.etas(self.point)[1]
+        return bool(expit(eta[self.design.per_row(self.structures[1].active)]).sum() >= NO_INFLATION)
+
+    @cached_property
+    def sets(self) -> int:
+        return round(self.design.run_sets[self.structures[0].runs].sum())
+
+    @property
+    def parameters(self) -> int:
+        return sum(s.rank + len(s.random_terms) for s in self.structures) + len(self.likelihood.extras)
+
+    @property
+    def extras(self) -> list[float]:
+        return self.reported_extras(self.point, self.sets)
+
+    def reported_extras(self, point: Point, sets: float) -> list[float]:
+        """As they are reported and used in predictions, for a fit to this many sets."""
+        return (point.extras + np.log(self.variance_factor(sets)) / 2).tolist()
+
+    def variance_factor(self, sets: float) -> float:
+        """What turns the maximum-likelihood variance into the one that is reported."""
+        if not self.by_least_squares or not sets:
+            return 1.0
+        return sets / (sets - self.structures[0].rank)
+
+    def restart(self, maximum: Maximum) -> Point:
+        """Where to begin on other sets or terms. From far out, a parameter could not find its way back."""
+        return maximum.early if self.runs_away(maximum) else maximum.point
+
+    def runs_away(self, maximum: Maximum) -> bool:
+        """Whether some parameter is at a bound, or on its way to an infinity that the limits did not foresee."""
+        objective = self.objective
+        if not objective.size:
+            return False
+        at_bound = objective.at_bounds(maximum.point).any()
+        return bool(at_bound) or maximum.information.plus(-FLAT, objective.metric).factor() is None
+
+
+def fit_component(
+    design: Design,
+    likelihood: Likelihood,
+    formulas: Sequence[Formula],
+    starts: Sequence[Point] = (),
+    anchor: Point | None = None,
+    cold: bool = False,
+    copies: Copies | None = None,
+) -> Component:
+    """Climb from `starts`, and from fresh ones if `cold` or if none of those converges.
+
+    What the sets leave open stays as near as it can to `anchor`.
+    """
+    structures = structures_of(design, likelihood, formulas)
+    mixed = any(structure.random_terms for structure in structures)
+    objective = Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
+    _refuse_saturated(objective)
+    spikes: list[Spike] = []
+    maxima = list(_climbs(objective, starts, spikes))
+    if cold or not any(maximum.converged for maximum in maxima):
+        maxima += _climbs(objective, cold_starts(objective), spikes)
+    distinct = _distinct(maxima)
+    if not distinct or any(maximum.loglik > distinct[0].loglik + SAME_MAXIMUM for maximum in maxima):
+        raise spikes[0] if spikes else FitError(_not_converged(objective))
+    best, *rivals = (_anchored(objective, maximum, anchor) for maximum in distinct)
+    return Component(objective, best, tuple(rivals))
+
+
+def searched_further(component: Component) -> Component:
+    """For a fit that is reported: more starts, where a zero-inflated likelihood has shown itself to be awkward."""
+    if not component.likelihood.uninflated or component.is_mixed or not component.is_inflated:
+        return component
+    if not component.rivals and not component.runs_away(component.maximum):
+        return component
+    objective = component.objective
+    climbed = _climbs(objective, edge_starts(objective), [])
+    higher = [
+        _anchored(objective, each, None) for each in climbed if each.loglik > component.maximum.loglik + SAME_MAXIMUM
+    ]
+    best, *rivals = _distinct([component.maximum, *component.rivals, *higher])
+    return Component(objective, best, tuple(rivals))
+
+
+def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
+    """Of those that converged, highest first."""
+    distinct: list[Maximum] = []
+    for maximum in sorted((each for each in maxima if each.converged), key=lambda each: -each.loglik):
+        if not distinct or maximum.loglik < distinct[-1].loglik - SAME_MAXIMUM:
+            distinct.append(maximum)
+    return distinct
+
+
+def _climbs(objective: Objective, starts: Iterable[Point], spikes: list[Spike]) -> Iterator[Maximum]:
+    for start in starts:
+        try:
+            yield maximize(objective, objective.begin(start))
+        except Spike as spike:  # its height is no likelihood, so it does not count against another start's maximum
+            spikes.append(spike)
+
+
+def _anchored(objective: Objective, maximum: Maximum, anchor: Point | None) -> Maximum:
+    anchors = np.zeros_like(maximum.point.coefficients) if anchor is None else anchor.coefficients
+    rows = zip(objective.structures, maximum.point.coefficients, anchors, strict=True)
+    coefficients = np.array([structure.nearest(row, its_anchor) for structure, row, its_anchor in rows])
+    return replace(maximum, point=replace(maximum.point, coefficients=coefficients))
+
+
+def _refuse_saturated(objective: Objective) -> None:
+    structure = objective.structures[0]
+    sets = round(objective.design.run_sets[structure.runs].sum())
+    if not objective.likelihood.zeros and 0 < sets <= structure.rank:
+        raise FitError(
+            f"Only {sets:,} sets caught anything, which the {structure.rank:,} coefficients of the positive part fit "
+            "exactly, so its spread is unknown. Use fewer terms, or a count family such as nb."
+        )
+
+
+def _not_converged(objective: Objective) -> str:
+    parts = " and ".join(part.name for part in objective.likelihood.parts)
+    caught = round(objective.design.run_sets[objective.design.positive].sum())
+    simpler = "a simpler binomial_formula or no zero inflation" if objective.likelihood.uninflated else "fewer terms"
+    return (
+        f"The {parts} part did not converge. The likely cause is that {caught:,} sets with a catch say too little "
+        f"about its {objective.size:,} parameters, or that a covariate has extreme values. Try {simpler}, or merge "
+        "levels that have few catches."
+    )

@@ -1,0 +1,165 @@
+"""A family and its formulas, fitted to a sample."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.design.coding import Coding
+from catchrate.stats.design.confounding import refuse_confounding
+from catchrate.stats.design.formula import Formula, Term
+from catchrate.stats.design.matrix import Design
+from catchrate.stats.design.rank import Structure
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.families import Likelihood, Part, likelihood
+from catchrate.stats.fitting.component import Component, fit_component, searched_further
+from catchrate.stats.fitting.objective import Point
+
+
+@dataclass(frozen=True)
+class Model:
+    family: str
+    formula: Formula
+    binomial_formula: Formula  # unused by a family that has no such part
+
+    @property
+    def likelihoods(self) -> list[Likelihood]:
+        return [likelihood(name) for name in FAMILIES[self.family].components]
+
+    @property
+    def terms(self) -> list[Term]:
+        return [term for each in self.likelihoods for formula in self.formulas(each) for term in formula.terms]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return Formula.of(self.terms).columns
+
+    def formulas(self, likelihood: Likelihood) -> tuple[Formula, ...]:
+        return tuple(self.binomial_formula if part.odds else self.formula for part in likelihood.parts)
+
+    def with_formula(self, part: Part, formula: Formula) -> "Model":
+        return replace(self, binomial_formula=formula) if part.odds else replace(self, formula=formula)
+
+
+@dataclass(frozen=True)
+class Effects:
+    """All that a prediction needs of one part. The mean part's intercept includes the likes of σ²/2."""
+
+    part: Part
+    coefficients: np.ndarray
+    limits: np.ndarray
+
+
+Predictor = Sequence[Effects]  # one for each part, in the order of `Fit.parts`
+
+
+@dataclass(frozen=True)
+class FittedPart:
+    component: Component
+    number: int
+
+    @property
+    def structure(self) -> Structure:
+        return self.component.structures[self.number]
+
+    @property
+    def name(self) -> str:
+        return self.structure.part.name
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        return self.component.point.coefficients[self.number]
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: Model
+    sample: Sample
+    design: Design
+    components: tuple[Component, ...]
+
+    @property
+    def parts(self) -> list[FittedPart]:
+        return [FittedPart(each, number) for each in self.components for number in range(len(each.structures))]
+
+    @property
+    def loglik(self) -> float:
+        return sum(component.loglik for component in self.components)
+
+    @property
+    def parameters(self) -> int:
+        return sum(component.parameters for component in self.components)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.parameters - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        return np.log(len(self.sample)) * self.parameters - 2 * self.loglik
+
+    @property
+    def extras(self) -> dict[str, float]:
+        """θ, σ and the like, by their names in results.fits."""
+        return {name: x for each in self.components for name, x in each.likelihood.describe(each.extras).items()}
+
+    @cached_property
+    def predictor(self) -> Predictor:
+        return [effects for component in self.components for effects in effects_of(component)]
+
+    def without(self, interactions: Collection[Term]) -> "Fit":
+        """Fitted again without these interactions, or any that contain them. Their margins stay."""
+        model = self.model
+        for structure in (part.structure for part in self.parts):
+            kept = [t for t in structure.terms[1:] if not any(t == gone or t.contains(gone) for gone in interactions)]
+            margins = [margin for t in structure.formula.terms if t not in kept for margin in t.margins()]
+            lower = [t for t in margins if not any(t == gone or t.contains(gone) for gone in interactions)]
+            model = model.with_formula(structure.part, Formula.of([*kept, *(t for t in lower if "year" in t.columns)]))
+        return fit_model(self.sample, model, self.design)
+
+
+def effects_of(component: Component) -> Iterator[Effects]:
+    return effects_at(component, component.point, component.extras)
+
+
+def effects_at(component: Component, point: Point, extras: Sequence[float]) -> Iterator[Effects]:
+    for structure, coefficients in zip(component.structures, point.coefficients, strict=True):
+        if not structure.part.odds:
+            coefficients = coefficients.copy()
+            coefficients[0] += component.likelihood.log_mean(extras)
+        yield Effects(structure.part, coefficients, structure.limits.columns)
+
+
+def design_for(sample: Sample, *models: Model) -> Design:
+    """A design serves any model made of these models' terms."""
+    return Design.of(Coding([term for model in models for term in model.terms], sample.columns), sample)
+
+
+def fit_model(sample: Sample, model: Model, design: Design | None = None) -> Fit:
+    refuse_unfit_catches(sample, model)
+    design = design or design_for(sample, model)
+    components = (fit_component(design, each, model.formulas(each)) for each in model.likelihoods)
+    return checked(Fit(model, sample, design, tuple(map(searched_further, components))))
+
+
+def checked(fit: Fit) -> Fit:
+    for part in fit.parts:
+        refuse_confounding(part.structure, fit.sample)
+    return fit
+
+
+def refuse_unfit_catches(sample: Sample, model: Model) -> None:
+    if not sample.catch.any():
+        raise FitError(
+            f"None of the {len(sample):,} analysed sets caught anything, so there is nothing to standardize. "
+            "Check the catch column, the filters and the analysis's where."
+        )
+    broken = sample.catch[sample.catch % 1 != 0]
+    if len(broken) and any(each.whole_numbers for each in model.likelihoods):
+        raise FitError(
+            f"{model.family} is a model of counts, and {len(broken):,} of the catches are not whole numbers "
+            f"({broken[0]:g} is one). For weights or raised catches, use delta_lognormal, delta_gamma or tweedie."
+        )

@@ -1,0 +1,73 @@
+"""Choosing terms by AIC. The components of a delta model are chosen separately."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from catchrate.errors import FitError
+from catchrate.stats.design.formula import Formula, Term
+from catchrate.stats.families import ZERO
+from catchrate.stats.fitting.component import Component, fit_component, searched_further
+from catchrate.stats.fitting.model import Fit, checked
+from catchrate.stats.fitting.submodels import Formulas, Submodel, Submodels
+
+
+@dataclass(frozen=True)
+class Path:
+    parts: tuple[int, ...]  # those of the component whose formulas were open to choice
+    steps: list[Submodel]
+    chosen: Submodel
+
+
+def stepwise(component: Component) -> Path:
+    submodels = Submodels(component)
+    steps = [submodels.full]
+    while True:
+        candidates = []
+        for formulas in _neighbours(component, steps[-1].formulas):
+            with suppress(FitError):
+                candidates.append(submodels.fit(formulas, near=steps[-1]))
+        best = min(candidates, key=lambda candidate: candidate.aic, default=steps[-1])
+        if best.aic >= steps[-1].aic - 1e-6:
+            return Path(tuple(range(len(component.formulas))), steps, steps[-1])
+        steps.append(best)
+
+
+def sequential(component: Component) -> Path:
+    steps = [step for step in Submodels(component).sequence(0) if step]
+    eligible = [step for step in steps if step.formulas[0].has_year == component.formulas[0].has_year]
+    return Path((0,), steps, min(eligible, key=lambda step: step.aic))
+
+
+METHODS: dict[str, Callable[[Component], Path]] = {"stepwise": stepwise, "sequential": sequential}
+
+
+def select(full: Fit, method: str) -> tuple[Fit, list[Path]]:
+    """The chosen fit, and the path of each component."""
+    if method == "none":
+        return full, []
+    paths, model, components = [METHODS[method](component) for component in full.components], full.model, []
+    for component, path in zip(full.components, paths, strict=True):
+        formulas = path.chosen.formulas
+        chosen = fit_component(full.design, component.likelihood, formulas, [path.chosen.start], cold=True)
+        components.append(searched_further(chosen))
+        for part, formula in zip(component.likelihood.parts, formulas, strict=True):
+            model = model.with_formula(part, formula)
+    return checked(Fit(model, full.sample, full.design, tuple(components))), paths
+
+
+def _neighbours(component: Component, now: Formulas) -> Iterator[Formulas]:
+    for number, (part, full) in enumerate(zip(component.likelihood.parts, component.formulas, strict=True)):
+        for term in full.terms:
+            terms = _toggled(term, now[number].terms, full.terms)
+            if terms is not None and (part == ZERO or Formula(terms).has_year == full.has_year):
+                yield (*now[:number], Formula(terms), *now[number + 1 :])
+
+
+def _toggled(term: Term, present: Sequence[Term], full: Sequence[Term]) -> tuple[Term, ...] | None:
+    """The terms with this one removed or added again, unless an interaction would be left without a margin."""
+    if term in present:
+        return None if any(other.contains(term) for other in present) else tuple(t for t in present if t != term)
+    if any(term.contains(other) and other not in present for other in full):
+        return None
+    return tuple(other for other in full if other in present or other == term)

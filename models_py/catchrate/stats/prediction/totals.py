@@ -1,0 +1,34 @@
+"""A fit's expected catch for other rows, such as a logbook's."""
+
+import numpy as np
+
+from catchrate.stats.design.sample import UNSEEN, Category, Columns
+from catchrate.stats.fitting.model import Fit, Predictor
+from catchrate.stats.prediction.empty_cells import find_gaps
+from catchrate.stats.prediction.matrix import AS_THEY_ARE, Grid, Rows
+
+
+class PredictedCatch:
+    """Totals by group. `known` marks the rows that the fit can predict; the others add nothing."""
+
+    def __init__(self, fit: Fit, columns: Columns, hooks: np.ndarray, groups: np.ndarray, size: int) -> None:
+        """`columns` holds the model's columns, with NaN or `UNSEEN` where empty. `groups` run from 0 to `size` - 1."""
+        coding, needed = fit.design.coding, fit.model.columns
+        complete, filled = np.ones(len(hooks), bool), {}
+        for name, levels in coding.levels.items():
+            filled[name] = columns[name] if name in needed else Category(np.full(len(hooks), UNSEEN), levels)
+        for variable, basis in coding.bases.items():
+            values = np.asarray(columns[variable.column]) if variable.column in needed else np.zeros(len(hooks))
+            complete &= np.isfinite(values)
+            filled[variable.column] = np.where(np.isfinite(values), values, basis.centre)
+        split = Category(groups * 2 + complete, ("",) * (2 * size))
+        self._grid = grid = Grid(coding, Rows(filled, len(hooks)), AS_THEY_ARE, split)
+        self._groups, self._size = groups[grid.first], size
+        self._known_runs = complete[grid.first] & ~find_gaps(grid, fit).anywhere[0]
+        self._effort = hooks[grid.order] / 1000
+        self.known = np.empty(len(hooks), bool)
+        self.known[grid.order] = np.repeat(self._known_runs, np.diff(grid.starts))
+
+    def __call__(self, predictor: Predictor) -> np.ndarray:
+        totals = self._grid.totals(predictor, self._effort)[0]
+        return np.bincount(self._groups, np.where(self._known_runs, totals, 0), self._size)

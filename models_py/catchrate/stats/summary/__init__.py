@@ -1,0 +1,1 @@
+"""A fitted model's coefficients, analysis of deviance and partial effects, as they are reported."""

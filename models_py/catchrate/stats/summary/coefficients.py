@@ -1,0 +1,101 @@
+"""A part's coefficients as they are reported: in treatment coding and in the covariates' own units."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from math import nan, prod
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtr, stdtr
+
+from catchrate.stats.design.coding import Block, Coding
+from catchrate.stats.design.formula import Term
+from catchrate.stats.design.sample import Category, combined
+from catchrate.stats.fitting.model import Fit, FittedPart
+from catchrate.stats.latent.groups import spreads_in
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    term: str
+    estimate: float = nan
+    std_error: float = nan
+    p_value: float = nan
+    note: str | None = None
+
+
+def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
+    """Each column's coefficient, and [column, column]: the map to it from the fitted, scaled ones."""
+    span = part.structure.span
+    free = np.zeros(len(part.coefficients))
+    free[part.structure.free] = 1
+    unscale = _unscaling(part.component.design.coding) @ sparse.diags_array(free)
+    unscale.eliminate_zeros()
+    return unscale @ (part.coefficients - span.null @ part.coefficients[span.dropped]), unscale.tocsr()
+
+
+def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
+    structure, component = part.structure, part.component
+    coding, limits = component.design.coding, structure.limits.columns
+    estimates, unscale = in_own_units(part)
+    errors = standard_errors(part, unscale)
+    with np.errstate(all="ignore"):
+        score = -np.abs(estimates / errors)
+    exact = component.by_least_squares
+    p_values = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
+    estimated = np.diff(unscale.indptr) > 0
+    for column in range(coding.size):
+        if limits[column]:
+            yield Coefficient(coding.name(column), note=structure.lack(column))
+        elif estimated[column]:
+            yield Coefficient(coding.name(column), estimates[column], errors[column], p_values[column])
+        elif column in structure.span.aliased:
+            aliased = column in structure.whole_span.aliased
+            yield Coefficient(coding.name(column), note="aliased" if aliased else "serves as the reference")
+    for spread in spreads_in(part):
+        yield Coefficient(spread.name, spread.sd, spread.std_error, note=spread.note)
+
+
+def standard_errors(part: FittedPart, weights: sparse.csr_array, less: np.ndarray | None = None) -> np.ndarray:
+    """Of the sums of coefficients that the rows of `weights` make, each after taking away the row `less`."""
+    component, free = part.component, part.structure.free
+    factor = component.information.factor() if len(free) else None
+    if factor is None:
+        return np.full(weights.shape[0], nan)
+    root, own = (each[component.objective.places[part.number][free]] for each in factor.root())
+    weights, less = weights[:, free], np.zeros(len(free)) if less is None else less[free]
+    variance = np.square(weights @ root - less @ root).sum(axis=1)
+    variance += weights.power(2) @ own - 2 * (weights @ (less * own)) + less**2 @ own
+    return np.sqrt(np.maximum(variance, 0) * component.variance_factor(component.sets))
+
+
+def theta_error(fit: Fit) -> float:
+    """θ's standard error, from that of log θ. NaN if the model has no finite θ."""
+    component, theta = fit.components[0], fit.extras.get("theta", nan)
+    factor = component.information.factor() if np.isfinite(theta) else None
+    return theta * float(np.linalg.norm(factor.root()[0][component.objective.extra_places[0]])) if factor else nan
+
+
+def _unscaling(coding: Coding) -> sparse.csr_array:
+    """b (x − centre) ÷ scale is (b ÷ scale) x, and a share for the term that lacks x."""
+    entries = []
+    for block in coding.blocks.values():
+        for number, feature in enumerate(block.features):
+            source = block.first_column + number * len(block.keys) + np.arange(len(block.keys))
+            bases = {variable: coding.bases[variable] for variable, _ in feature}
+            centred = [variable for variable, basis in bases.items() if basis.centre]
+            for lost in (chosen for size in range(len(centred) + 1) for chosen in combinations(centred, size)):
+                margin = coding.blocks[Term(tuple(v for v in block.term.variables if v not in lost), block.term.random)]
+                place = margin.features.index(tuple(pair for pair in feature if pair[0] not in lost))
+                target = margin.first_column + place * len(margin.keys) + _same_levels(coding, block, margin)
+                weight = prod(-bases[variable].centre for variable in lost) / prod(b.scale for b in bases.values())
+                entries.append((np.full(len(source), float(weight)), target, source))
+    weights, targets, sources = map(np.concatenate, zip(*entries, strict=True))
+    return sparse.csr_array((weights, (targets, sources)), shape=(coding.size + 1, coding.size + 1))
+
+
+def _same_levels(coding: Coding, block: Block, other: Block) -> np.ndarray:
+    codes = dict(zip(block.categories, block.codes, strict=True))
+    cells = (Category(codes[name], coding.levels[name]) for name in other.categories)
+    return np.searchsorted(other.keys, combined(cells, len(block.keys)))

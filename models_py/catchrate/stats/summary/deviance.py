@@ -1,0 +1,50 @@
+"""The analysis of deviance: what each term adds, in the order of the formula."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import exp, nan, tau
+
+from scipy.special import chdtrc, fdtrc
+
+from catchrate.stats.fitting.model import FittedPart
+from catchrate.stats.fitting.submodels import Submodel, Submodels
+
+
+@dataclass(frozen=True)
+class DevianceRow:
+    step: int
+    term: str
+    residual_df: int | None = None
+    residual_deviance: float = nan
+    df: int | None = None
+    deviance: float = nan
+    test: str | None = None
+    statistic: float = nan
+    p_value: float = nan
+
+
+def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
+    component = part.component
+    squares = component.by_least_squares
+    steps = Submodels(component).sequence(part.number)
+
+    def left(model: Submodel) -> tuple[int, float]:
+        deviance = -2 * model.loglik
+        if squares:  # which is n (1 + log(2π RSS ÷ n))
+            deviance = model.sets * exp(deviance / model.sets - 1) / tau
+        return model.sets - model.parameters + len(model.extras), deviance
+
+    final_df, final = left(Submodel.of(component))
+    names = ["null", *map(str, part.structure.formula.terms)]
+    for step, (name, before, after) in enumerate(zip(names, [None, *steps], steps, strict=False)):
+        if not (before and after):
+            yield DevianceRow(step, name, *left(after)) if after else DevianceRow(step, name)
+            continue
+        df, gain = after.parameters - before.parameters, left(before)[1] - left(after)[1]
+        if df <= 0:
+            yield DevianceRow(step, name, *left(after), df, gain)
+        elif squares:
+            ratio = gain / df / (final / final_df)
+            yield DevianceRow(step, name, *left(after), df, gain, "F", ratio, fdtrc(df, final_df, max(ratio, 0)))
+        else:
+            yield DevianceRow(step, name, *left(after), df, gain, "chi-squared", gain, chdtrc(df, max(gain, 0)))

@@ -1,0 +1,77 @@
+"""Each column's fitted effect on a part's linear predictor, with its interactions averaged over the part's sets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtri
+
+from catchrate.stats.design.coding import Block, Coding
+from catchrate.stats.design.formula import Formula
+from catchrate.stats.design.sample import Category, Columns, Sample, combined
+from catchrate.stats.fitting.model import FittedPart
+from catchrate.stats.summary.coefficients import standard_errors
+
+POINTS = 50
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Measured from its mean over the sets. NaN at a limit, and where an interaction lacks a cell."""
+
+    term: str
+    level: tuple[str, ...] | None
+    value: np.ndarray | None
+    effect: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def effects_in(part: FittedPart, sample: Sample) -> Iterator[Effect]:
+    design, structure = part.component.design, part.structure
+    rows = design.order[design.per_row(structure.active)]
+    fixed = [term for term in structure.terms if not term.random]
+    for name in Formula.of(fixed).columns if len(rows) else ():
+        blocks = [design.coding.blocks[term] for term in fixed if name in term.columns]
+        needed = {column for block in blocks for column in block.term.columns}
+        yield _effect(part, name, blocks, {column: sample.columns[column][rows] for column in needed})
+
+
+def _effect(part: FittedPart, name: str, blocks: list[Block], sets: Columns) -> Effect:
+    coding, column = part.component.design.coding, sets[name]
+    points = None if isinstance(column, Category) else np.linspace(column.min(), column.max(), POINTS)
+    weights = sum(_weights(coding, block, name, sets, points) for block in blocks)
+    assert isinstance(weights, sparse.csr_array)
+    unknown = part.structure.span.empty | (part.structure.limits.columns != 0)
+    unknown[-1] = True
+    known = abs(weights) @ unknown == 0
+    if isinstance(column, Category):
+        shares = np.bincount(column.codes, minlength=len(known)) * known
+        mean = shares @ weights / max(shares.sum(), 1)
+    else:
+        weights, known, mean = weights[:-1], known[:-1], weights[[-1]].toarray()[0]
+    effect = np.where(known, weights @ part.coefficients - mean @ part.coefficients, np.nan)
+    margin = ndtri(0.975) * standard_errors(part, weights, mean)
+    return Effect(name, coding.levels.get(name), points, effect, effect - margin, effect + margin)
+
+
+def _weights(coding: Coding, block: Block, name: str, sets: Columns, points: np.ndarray | None) -> sparse.csr_array:
+    """[level or point, column]: the term's mean row when every set is given that value. Points end with the mean."""
+    count, size = len(sets[name]), len(coding.levels[name]) if points is None else len(points) + 1
+    others = coding.categories(sets, (other for other in block.categories if other != name))
+    _, first, cell = np.unique(combined(others.values(), count), return_index=True, return_inverse=True)
+    value, within = np.divmod(np.arange(size * len(first)), len(first))
+    cells = {other: category[first[within]] for other, category in others.items()}
+    if points is None:
+        cells[name] = Category(value, coding.levels[name])
+    columns, shares = block.columns_of(cells, len(value), coding.size), []
+    for feature in block.features:
+        rest = coding.values([tuple(pair for pair in feature if pair[0].column != name)], sets, count)[0]
+        shares.append(np.bincount(cell, rest)[within] / count)
+        if points is not None:
+            own = [tuple(pair for pair in feature if pair[0].column == name)]
+            at_points, over_sets = coding.values(own, {name: points}, len(points)), coding.values(own, sets, count)
+            shares[-1] *= np.append(at_points, over_sets.mean())[value]
+    places = (np.tile(value, len(shares)), columns.T.ravel())
+    return sparse.csr_array((np.concatenate(shares), places), shape=(size, coding.size + 1))

@@ -1,0 +1,1 @@
+"""The bootstrap, Wald standard errors, and the intervals that are made from them."""
