@@ -28,7 +28,7 @@ from fleet_data import prepared, records, sample_of
 from fleet_study import STUDY, TERMS
 
 from catchrate.stats.design.formula import parse_formula
-from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.uncertainty.bootstrap import Replicates
@@ -81,10 +81,10 @@ class Bench:
         command = ["Rscript", Path(__file__).with_name("peers.R"), self.folder / "prepared.csv", job]
         return [float(word) for word in subprocess.run(command, check=True, capture_output=True).stdout.split()]
 
-    def fit(self, family: str, more_terms: str = "") -> Fit:
+    def fit(self, family: str, more_terms: str = "") -> FittedModel:
         return fit_model(self.sample, Model(family, parse_formula(TERMS + more_terms), parse_formula(TERMS)))
 
-    def replicate_seconds(self, fit: Fit, count: int = 200) -> float:
+    def replicate_seconds(self, fit: FittedModel, count: int = 200) -> float:
         """With its draw and its index."""
         replicate = Replicates(index_of(fit), self.draws)
         seconds, indices = cpu_seconds(lambda: [replicate(k) for k in range(1, count + 1)])
@@ -155,7 +155,7 @@ def stepwise_zinb(bench: Bench) -> Iterator[Result]:
 
 
 def vessel_effects(bench: Bench) -> Iterator[Result]:
-    def with_errors() -> Fit:  # as glmmTMB's time includes its standard errors
+    def with_errors() -> FittedModel:  # as glmmTMB's time includes its standard errors
         fit = bench.fit("nb", " + (1|vessel)")
         assert fit.components[0].information.factor()
         return fit

@@ -225,14 +225,14 @@ def test_an_area_that_some_draws_miss_altogether_is_pointed_out(estimate, fleet)
 def test_failed_replicates_are_counted_and_above_5_percent_fail_the_estimate(
     estimate, fleet, monkeypatch, failures, status
 ):
-    redo, left = model._Prediction.redo, iter(range(failures))
+    refit, left = model._Prediction.refit, iter(range(failures))
 
     def failing(self, times):
         if next(left, None) is not None:
             raise FitError("It did not converge.")
-        return redo(self, times)
+        return refit(self, times)
 
-    monkeypatch.setattr(model._Prediction, "redo", failing)
+    monkeypatch.setattr(model._Prediction, "refit", failing)
     done = estimate(MODEL, *fleet, analyses=WHOLE, catch={"estimates": {"it": MODEL}, "bootstrap": {"replicates": 20}})
     assert done.table("catch_methods")["status"].item() == status
     assert done.warnings(f"{failures} of")

@@ -59,9 +59,9 @@ def test_likelihood_and_index(family):
 
 @pytest.mark.parametrize("family", POSITIVE)
 def test_delta_parts(family):
-    fit, (loglik, extras) = fit_of(family), POSITIVE[family]
+    fit, (loglik, dispersions) = fit_of(family), POSITIVE[family]
     assert [each.loglik for each in fit.components] == approx([PRESENCE, loglik], abs=1e-5)
-    assert (fit.extras, fit.parameters) == (approx(extras, rel=1e-4), 16)
+    assert (fit.dispersions, fit.parameters) == (approx(dispersions, rel=1e-4), 16)
 
 
 # From summary(m); that of a standard deviation is it times that of its log, in summary(m$sdr, "fixed").

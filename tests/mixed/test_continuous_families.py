@@ -23,17 +23,19 @@ def test_tweedie_is_a_poisson_number_of_gamma_amounts(power, mean, phi):
     count = np.arange(1, 2 * events + 200)[:, None]
     amounts, chances = stats.gamma(count * shape, scale=mean / events / shape), stats.poisson(events).pmf(count)
     catch = mean * np.exp(np.array([-1, 0, 1]) * min(1, events**-0.5))
-    etas, extras = [np.full(3, np.log(mean))], [np.log(phi), np.log((power - 1) / (2 - power))]
-    density = np.exp(tweedie.positives(catch, etas, extras, True).value)
+    etas, dispersions = [np.full(3, np.log(mean))], [np.log(phi), np.log((power - 1) / (2 - power))]
+    density = np.exp(tweedie.positives(catch, etas, dispersions, True).value)
     assert density == approx((chances * amounts.pdf(catch)).sum(axis=0), rel=1e-7)
-    assert tweedie.cdf(catch, etas, extras) == approx(np.exp(-events) + (chances * amounts.cdf(catch)).sum(axis=0))
-    assert tweedie.zeros(0 * catch, etas, extras, True).value == approx(-events)
+    assert tweedie.cdf(catch, etas, dispersions) == approx(np.exp(-events) + (chances * amounts.cdf(catch)).sum(axis=0))
+    assert tweedie.zeros(0 * catch, etas, dispersions, True).value == approx(-events)
 
 
 def test_tweedie_chances_of_one_amount_are_interpolated_closely():
-    eta, extras = np.random.default_rng(1).normal(1, 2, 3 * tweedie.KNOTS), [0.5, -1.0]
+    eta, dispersions = np.random.default_rng(1).normal(1, 2, 3 * tweedie.KNOTS), [0.5, -1.0]
     catch = np.full(len(eta), 4.0)
-    assert tweedie.cdf(catch, [eta], extras)[:500] == approx(tweedie.cdf(catch[:500], [eta[:500]], extras), abs=1e-7)
+    assert tweedie.cdf(catch, [eta], dispersions)[:500] == approx(
+        tweedie.cdf(catch[:500], [eta[:500]], dispersions), abs=1e-7
+    )
 
 
 @pytest.mark.parametrize("family", ["tweedie", "delta_gamma"])
@@ -53,7 +55,7 @@ def test_gamma_part_is_a_glm_of_cpue_with_the_most_likely_dispersion():
     glm = sm.GLM.from_formula("cpue ~ C(year) + depth", caught, family=sm.families.Gamma(sm.families.links.Log())).fit()
     below, best, above = (
         stats.gamma(1 / phi, scale=phi * glm.mu).logpdf(caught["cpue"]).sum()
-        for phi in fit.extras["dispersion"] * np.array([0.999, 1, 1.001])
+        for phi in fit.dispersions["dispersion"] * np.array([0.999, 1, 1.001])
     )
     assert fit.components[1].loglik == approx(best, abs=1e-6)
     assert below < best > above

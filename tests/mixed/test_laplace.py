@@ -38,7 +38,7 @@ def test_normal_model_has_the_exact_likelihood_modes_and_leverages():
     blocks = [pd.get_dummies(frame[name]).to_numpy(float)[caught] for name in ("vessel", "square", "trip")]
     z, y = np.hstack(blocks), np.log(frame["catch"][caught] / frame["hooks"][caught] * 1000).to_numpy()
     prior = np.repeat([spread.sd**2 for spread in spreads_in(part)], [block.shape[1] for block in blocks])
-    noise, both = fit.extras["sigma"] ** 2, np.hstack([x, z])
+    noise, both = fit.dispersions["sigma"] ** 2, np.hstack([x, z])
     inverse = np.linalg.inv(both.T @ both + np.diag(np.append(np.zeros(x.shape[1]), noise / prior)))
     fixed, modes = np.split(inverse @ both.T @ y, [x.shape[1]])
     covariance = noise * np.eye(len(y)) + z * prior @ z.T
@@ -74,5 +74,5 @@ def test_fixed_factor_kept_diagonal_gives_the_dense_answer(monkeypatch):
 
 def test_thousands_of_groups_in_both_parts_leave_a_small_dense_block():
     fit = fitted(grouped(12_000, vessels=2_000), "zinb", "year + depth + (1|vessel) + (1|square)", "(1|vessel)")
-    assert fit.components[0].objective.pattern.width == 12
+    assert fit.components[0].objective.sparsity.width == 12
     assert next(spreads_in(fit.parts[0])).sd == approx(np.hypot(0.6, 0.3 / np.sqrt(3)), rel=0.1)

@@ -46,11 +46,11 @@ def coefficients(fit):
 
 @pytest.mark.parametrize("family", FITS)
 def test_fit_and_marginal_index(family):
-    parameters, loglik, extras, marginal = FITS[family]
+    parameters, loglik, dispersions, marginal = FITS[family]
     fit = fitted(survey(), family, *FORMULAS)
     assert fit.parameters == parameters
     assert fit.loglik == approx(loglik, abs=1e-5)
-    assert fit.extras == approx(extras, rel=1e-4)
+    assert fit.dispersions == approx(dispersions, rel=1e-4)
     assert estimate(index_of(fit)) == approx(marginal, rel=1e-5)
     assert audit(fit).loglik == approx(loglik, abs=1e-5)
 

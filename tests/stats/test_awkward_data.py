@@ -48,7 +48,7 @@ def test_year_without_zeros_has_presence_one():
     frame = with_catch(frame, frame["year"] == 2002, frame["catch"] + 1)
     fit = fitted(frame, "delta_lognormal", "year")
     logs = np.log((frame["catch"] / frame["hooks"] * 1000)[frame["year"] == 2002])
-    assert estimate(index_of(fit))[1] == approx(np.exp(logs.mean() + fit.extras["sigma"] ** 2 / 2))
+    assert estimate(index_of(fit))[1] == approx(np.exp(logs.mean() + fit.dispersions["sigma"] ** 2 / 2))
     assert "No zeros in year[2002]: presence there is 1" in said(fit)
 
 
@@ -118,9 +118,9 @@ def test_several_starts_find_the_higher_of_two_maxima():
     ends = ~frame["depth"].between(75, 175) & (np.arange(600) % 4 > 0)  # extra zeros at either end of one slope
     fit = fitted(with_catch(frame, ends, 0), "zinb", "year", "depth")
     (component,) = fit.components
-    rival = component.rivals[0]
-    stuck = fit_component(component.design, component.likelihood, component.formulas, [rival.point])
-    assert stuck.loglik == approx(rival.loglik)
+    local_maximum = component.local_maxima[0]
+    stuck = fit_component(component.design, component.likelihood, component.formulas, [local_maximum.point])
+    assert stuck.loglik == approx(local_maximum.loglik)
     assert component.loglik > stuck.loglik + 1
     assert (
         f"several maxima. The highest that was found is used; the next is lower by {fit.loglik - stuck.loglik:.3g}"

@@ -112,7 +112,7 @@ def test_replicate_comes_back_from_a_theta_that_was_infinite():
     frame = survey().assign(hooks=1000, catch=np.random.RandomState(1).binomial(6, 0.4, 900))
     times = np.where(frame["catch"].isin([0, 5, 6]), 8, 1).astype(np.uint8)
     fit, fresh = (fitted(each, "nb", "year + depth") for each in (frame, frame.loc[frame.index.repeat(times)]))
-    assert fit.extras["theta"] == np.inf and fresh.extras["theta"] < 100
+    assert fit.dispersions["theta"] == np.inf and fresh.dispersions["theta"] < 100
     assert IndexRefit(index_of(fit))(times) == approx(marginal_over(fresh, frame), rel=1e-5)
 
 

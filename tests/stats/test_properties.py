@@ -50,7 +50,7 @@ def test_fast_scores_agree_with_their_plain_twin(family):
     frame, random = survey(600), np.random.default_rng(2)
     frame.loc[frame["year"] == 2003, "catch"] = 0
     for component in fitted(frame, family, "year + area * depth + noise", "area + depth").components:
-        assert not component.runs_away(component.maximum)  # such a fit is never given to the fast scores
+        assert not component.has_infinite_estimate(component.maximum)  # such a fit is never given to the fast scores
         objective, ones = component.objective, np.ones(len(frame), np.float32)
         start = objective.moved(component.point, random.normal(0, 0.1, objective.size))
         scores, move = Scores(objective, start), random.normal(0, 0.1, objective.size)
@@ -63,7 +63,7 @@ def test_huge_counts_give_the_same_likelihood_without_a_table(monkeypatch):
     tabled = fitted(frame, "nb", "year + depth")
     monkeypatch.setattr("catchrate.stats.families.nb.LONGEST_TABLE", 1)
     direct = fitted(frame, "nb", "year + depth")
-    assert (direct.loglik, direct.extras["theta"]) == approx((tabled.loglik, tabled.extras["theta"]))
+    assert (direct.loglik, direct.dispersions["theta"]) == approx((tabled.loglik, tabled.dispersions["theta"]))
     assert direct.components[0].maximum.information.dense == approx(tabled.components[0].maximum.information.dense)
 
 

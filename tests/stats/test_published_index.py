@@ -5,7 +5,7 @@ import pandas as pd
 from pytest import approx
 
 from catchrate.stats.families import COUNT
-from catchrate.stats.fitting.model import Effects
+from catchrate.stats.fitting.model import PartCoefficients
 from catchrate.stats.prediction.indices import index_of
 from small_sets import fitted
 
@@ -19,5 +19,5 @@ def test_japanese_coefficients_give_the_printed_index_by_lsmeans(shared):
     names = [coding.name(column) for column in range(coding.size)]
     assert set(estimates.index) <= set(names)
     coefficients = np.append(estimates.reindex(names, fill_value=0), 0)
-    per_hook = index_of(fit, "lsmeans")([[Effects(COUNT, coefficients, 0 * coefficients)]])
+    per_hook = index_of(fit, "lsmeans")([[PartCoefficients(COUNT, coefficients, 0 * coefficients)]])
     assert per_hook * 1000 == approx(printed["standardized"], abs=0.005)

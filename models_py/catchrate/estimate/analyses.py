@@ -81,5 +81,5 @@ def _content(sets: Sets) -> list[object]:
     return [frame, levels]
 
 
-def _repeated(text: str, times: int) -> pd.Series:
-    return pd.Series(text, index=range(times), dtype="category")
+def _repeated(text: str, count: int) -> pd.Series:
+    return pd.Series(text, index=range(count), dtype="category")

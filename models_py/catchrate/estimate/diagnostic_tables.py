@@ -10,7 +10,7 @@ from catchrate.estimate.samples import Sets
 from catchrate.stats.diagnostics.audit import Audit
 from catchrate.stats.diagnostics.frequencies import Frequencies, frequencies_of
 from catchrate.stats.diagnostics.residuals import residuals_of
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 
 USUAL_DISPERSION = (0.5, 1.5)
 ZEROS_GAP = 0.02  # a share of the sets. A smaller gap passes, however many sets make it certain
@@ -25,7 +25,7 @@ class Check:
     expected: float = nan
 
 
-def diagnose(fit: Fit, sets: Sets, audit: Audit | None, series: Series) -> dict[str, pd.DataFrame]:
+def diagnose(fit: FittedModel, sets: Sets, audit: Audit | None, series: Series) -> dict[str, pd.DataFrame]:
     delta = len(fit.components) > 1
     residuals = [residuals_of(each, sets.sample, series.settings.seed, influence=delta) for each in fit.components]
     frequencies = frequencies_of(fit)
@@ -47,14 +47,14 @@ def diagnose(fit: Fit, sets: Sets, audit: Audit | None, series: Series) -> dict[
     }
 
 
-def _audited(fit: Fit, audit: Audit | None) -> Check:
+def _audited(fit: FittedModel, audit: Audit | None) -> Check:
     if audit is None:
         return Check("audited", None, "Not audited: statsmodels cannot express this model.")
     message = "statsmodels finds the same log-likelihood at these estimates, and a gradient of 0."
     return Check("audited", True, message, audit.loglik, fit.loglik)
 
 
-def _dispersion(fit: Fit, value: float) -> Check:
+def _dispersion(fit: FittedModel, value: float) -> Check:
     if fit.components[-1].likelihood.least_squares:
         return Check("dispersion", None, "The spread of log CPUE is estimated from the residuals, so it is no test.")
     message = f"Pearson dispersion is {value:.2f}, where 1 is expected."

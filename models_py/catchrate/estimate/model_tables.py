@@ -10,7 +10,7 @@ from catchrate.errors import FitError
 from catchrate.estimate.index_tables import Series, TooManyFailures
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Formula
-from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import Path
 from catchrate.stats.latent.groups import group_effects_in
 from catchrate.stats.summary.coefficients import coefficient_table, theta_error
@@ -21,7 +21,7 @@ from catchrate.study.analyses import Analysis
 Row = dict[str, object]
 
 
-def fit_row(analysis: Analysis, fit: Fit, audited: bool, series: Series) -> Row:
+def fit_row(analysis: Analysis, fit: FittedModel, audited: bool, series: Series) -> Row:
     bootstrap = {"replicates": series.settings.replicates, "failed_replicates": series.failed}
     return _settings(analysis, fit.model) | summary(fit) | {"audited": audited} | bootstrap
 
@@ -33,12 +33,12 @@ def failed_row(analysis: Analysis, sets: int, error: FitError) -> Row:
     return settings | outcome | {"replicates": drawn, "failed_replicates": failed}
 
 
-def summary(fit: Fit) -> Row:
-    extras = fit.extras | {"theta_std_error": theta_error(fit)}
-    return _criteria(fit) | {"sets": len(fit.sample)} | {name: x for name, x in extras.items() if isfinite(x)}
+def summary(fit: FittedModel) -> Row:
+    dispersions = fit.dispersions | {"theta_std_error": theta_error(fit)}
+    return _criteria(fit) | {"sets": len(fit.sample)} | {name: x for name, x in dispersions.items() if isfinite(x)}
 
 
-def _criteria(fit: Fit) -> Row:
+def _criteria(fit: FittedModel) -> Row:
     return {"status": "ok", "parameters": fit.parameters, "loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
 
 
@@ -56,16 +56,16 @@ def _settings(analysis: Analysis, model: Model) -> Row:
     }
 
 
-def coefficients(fit: Fit) -> pd.DataFrame:
+def coefficients(fit: FittedModel) -> pd.DataFrame:
     return pd.DataFrame({"part": part.name, **vars(row)} for part in fit.parts for row in coefficient_table(part))
 
 
-def deviance(fit: Fit) -> pd.DataFrame:
+def deviance(fit: FittedModel) -> pd.DataFrame:
     table = pd.DataFrame({"part": part.name, **asdict(row)} for part in fit.parts for row in deviance_table(part))
     return table.astype({"df": "Int64", "residual_df": "Int64"})
 
 
-def effects(fit: Fit) -> pd.DataFrame:
+def effects(fit: FittedModel) -> pd.DataFrame:
     tables = [
         pd.DataFrame({"part": part.name, **{name: x for name, x in vars(effect).items() if x is not None}})
         for part in fit.parts
@@ -74,12 +74,12 @@ def effects(fit: Fit) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def group_effects(fit: Fit) -> pd.DataFrame:
+def group_effects(fit: FittedModel) -> pd.DataFrame:
     tables = [pd.DataFrame({"part": part.name, **vars(each)}) for part in fit.parts for each in group_effects_in(part)]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def selection(fit: Fit, paths: Sequence[Path]) -> pd.DataFrame:
+def selection(fit: FittedModel, paths: Sequence[Path]) -> pd.DataFrame:
     tables = []
     for component, path in zip(fit.components, paths, strict=False):
         for part in path.parts:
@@ -105,7 +105,7 @@ def _change(before: Formula, after: Formula) -> str | None:
     return f"added {added}" if added.terms else f"removed {removed}" if removed.terms else None
 
 
-def comparison(fit: Fit, families: Sequence[str]) -> pd.DataFrame:
+def comparison(fit: FittedModel, families: Sequence[str]) -> pd.DataFrame:
     if not families:
         return pd.DataFrame()
     rows = []

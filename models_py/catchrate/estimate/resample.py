@@ -21,5 +21,5 @@ def resample(db: DuckDBPyConnection, study: Study, analysis: str, replicate: int
         else column
         for name, column in sample.columns.items()
     }
-    times = Draws(sample, settings.seed, settings.cluster)(replicate).astype(int)
-    return pd.DataFrame({"catch": sample.catch, "hooks": sample.hooks, **columns, "times": times})
+    weights = Draws(sample, settings.seed, settings.cluster)(replicate).astype(int)
+    return pd.DataFrame({"catch": sample.catch, "hooks": sample.hooks, **columns, "times": weights})

@@ -14,7 +14,7 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.design.formula import YEAR, Formula, Term, parse_formula
 from catchrate.stats.design.sample import Sample
-from catchrate.stats.fitting.model import Fit, Model, fit_model
+from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.suggest.runs import Runs, zero_runs
 from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, choose, distance, presence
@@ -136,7 +136,7 @@ def _lists_vessels(rule: Filter) -> bool:
     return columns_in(rule.keep) == {"vessel"} and not has_window(rule.keep)
 
 
-def _fit(sample: Sample, terms: Sequence[Term]) -> Fit:
+def _fit(sample: Sample, terms: Sequence[Term]) -> FittedModel:
     """With the terms that vary among these sets, or with year alone if the sets cannot support them."""
     formula = Formula.of(term for term in terms if term == YEAR or len(sample.category(term.columns[0]).levels) > 1)
     with suppress(FitError):
@@ -167,7 +167,7 @@ def _by_set(
 
 
 def _vessel_table(
-    fit: Fit,
+    fit: FittedModel,
     choice: Choice,
     verdicts: dict[str, str],
     catches: dict[str, tuple[np.ndarray, np.ndarray]],

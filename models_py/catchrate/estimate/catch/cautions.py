@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catchrate.estimate.catch.grid import Grid
+from catchrate.estimate.catch.grid import FleetEffort
 from catchrate.estimate.catch.history import History
 from catchrate.study import Study
 from catchrate.words import listed, spans
@@ -56,7 +56,7 @@ def _below_logged(history: History) -> Iterator[str]:
     )
 
 
-def about_weights(study: Study, grid: Grid) -> Iterator[str]:
+def about_weights(study: Study, grid: FleetEffort) -> Iterator[str]:
     asked = study.inputs.lengths or study.inputs.weights or (study.catch and study.catch.weight)
     if (lacking := grid.estimated & np.isnan(grid.weight_kg)).any() and (asked or grid.unit != grid.logged_unit):
         yield (
@@ -65,7 +65,7 @@ def about_weights(study: Study, grid: Grid) -> Iterator[str]:
         )
 
 
-def places(grid: Grid, cells: np.ndarray) -> str:
+def places(grid: FleetEffort, cells: np.ndarray) -> str:
     """Such as "area A (2010) and area B (1998, 2003-2006)"."""
     named = [
         f"area {area} ({spans(grid.years[cells[:, i]])})" for i, area in enumerate(grid.areas) if cells[:, i].any()

@@ -9,7 +9,7 @@ from catchrate.estimate.catch import tables
 from catchrate.estimate.catch.cautions import about_history, about_weights, places
 from catchrate.estimate.catch.grid import read_grid
 from catchrate.estimate.catch.history import History
-from catchrate.estimate.catch.method import Found, Request
+from catchrate.estimate.catch.method import RateEstimate, Request
 from catchrate.estimate.catch.methods import METHODS
 from catchrate.estimate.catch.replicates import replicates_of
 from catchrate.warehouse import results
@@ -59,7 +59,7 @@ def _estimate(ctx: Context, request: Request) -> dict[str, object]:
     }
 
 
-def _refuse_effort_without_rate(request: Request, found: Found, history: History) -> None:
+def _refuse_effort_without_rate(request: Request, found: RateEstimate, history: History) -> None:
     grid, cells = history.grid, history.without_rate
     if not cells.any():
         return

@@ -13,7 +13,7 @@ from catchrate.study.inputs import KILOGRAMS
 
 
 @dataclass(frozen=True)
-class Grid:
+class FleetEffort:
     """A matrix has a row for each year and a column for each area. NaN is unknown."""
 
     years: np.ndarray  # those of the logbook or the sets
@@ -62,7 +62,7 @@ class Grid:
         return ratio(kg[unit], kg[wanted])[:, None]
 
 
-def read_grid(db: DuckDBPyConnection, study: Study) -> Grid:
+def read_grid(db: DuckDBPyConnection, study: Study) -> FleetEffort:
     cells = db.sql(
         """
         select year, area, hooks, raised_effort, logged_catch, sets
@@ -79,7 +79,7 @@ def read_grid(db: DuckDBPyConnection, study: Study) -> Grid:
     hooks, logged = np.nan_to_num(matrix("hooks")), matrix("logged_catch")
     recorded = np.isfinite(logged).any(axis=1, keepdims=True)
     weights = db.sql("select year, weight_kg from marts.mean_weights").df().set_index("year")["weight_kg"]
-    return Grid(
+    return FleetEffort(
         years=years,
         areas=study.area_names,
         regions={**study.regions, "all": study.area_names},

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from catchrate.estimate.catch.grid import Grid, ratio
+from catchrate.estimate.catch.grid import FleetEffort, ratio
 from catchrate.study.analyses import Period
 
 BASES = np.array(["observed", "filled", "backcast"])
@@ -24,7 +24,7 @@ class Rates:
 
 @dataclass(frozen=True)
 class History:
-    grid: Grid
+    grid: FleetEffort
     rates: Rates
     base_years: Period | None
 

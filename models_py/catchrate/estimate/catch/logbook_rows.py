@@ -10,7 +10,7 @@ from catchrate.estimate.catch.method import Request
 from catchrate.estimate.samples import read_columns
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import UNSEEN, Category
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Planned
 from catchrate.warehouse.sql import identifier
 from catchrate.words import spans
@@ -21,7 +21,7 @@ HOOKS = "all hooks"  # with a space, so that it is no column of the user's
 class LogbookRows:
     """Its hooks in the fit's years, added up over the rows that the fit cannot tell apart."""
 
-    def __init__(self, request: Request, planned: Planned, fit: Fit) -> None:
+    def __init__(self, request: Request, planned: Planned, fit: FittedModel) -> None:
         self._sample = sample = fit.sample
         written = _columns([term for formula in planned.analysis.formulas for term in formula.terms], random=False)
         # A factor with one level has left the formula, yet the fit says nothing of any other level.

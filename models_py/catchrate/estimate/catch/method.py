@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from catchrate.estimate.catch.grid import Grid
+from catchrate.estimate.catch.grid import FleetEffort
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
 from catchrate.stats.design.sample import Category
@@ -19,7 +19,7 @@ from catchrate.study.catch import Estimate
 class Request:
     db: DuckDBPyConnection
     study: Study
-    grid: Grid
+    grid: FleetEffort
     name: str
     estimate: Estimate
     bootstrap: Bootstrap
@@ -43,12 +43,12 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Found:
+class RateEstimate:
     rates: Rates
     sets: Sets  # from `used_sets`
     # The rates' values, given how often each of `sets` was drawn. It goes to the workers, and may raise FitError.
-    redo: Callable[[np.ndarray], np.ndarray]
-    rests_on: tuple[object, ...] = ()  # all that `redo` uses besides the sets and the grid; it keys the reuse
+    refit: Callable[[np.ndarray], np.ndarray]
+    cache_key: tuple[object, ...] = ()  # all that `refit` uses besides the sets and the grid; it keys the reuse
     analyses: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     why_no_rate: str = ""  # for the error, should an area be left with none

@@ -9,7 +9,7 @@ from catchrate.context import Context
 from catchrate.errors import FitError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.history import History
-from catchrate.estimate.catch.method import Found, Request
+from catchrate.estimate.catch.method import RateEstimate, Request
 from catchrate.estimate.catch.tables import totals
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.stats.uncertainty.intervals import MAX_FAILED_SHARE
@@ -26,12 +26,12 @@ class Replicates:
         return self.drawn - len(self.totals)
 
 
-def replicates_of(ctx: Context, request: Request, found: Found, history: History) -> Replicates:
+def replicates_of(ctx: Context, request: Request, found: RateEstimate, history: History) -> Replicates:
     shape, settings = totals(history, found.rates.values).shape, request.bootstrap
     if not (settings.replicates and history.from_rates.any()):
         return Replicates(np.empty((0, *shape)), 0)
     label = f"catch {request.name}"
-    inputs = [request.estimate, settings, history, found.sets.sample, found.rests_on]
+    inputs = [request.estimate, settings, history, found.sets.sample, found.cache_key]
     kept = ctx.cache.tables(label, inputs, lambda: _draw(ctx, request, found, history, label))
     done = kept["totals"]["catch"].to_numpy().reshape(-1, *shape)
     failed, missed = settings.replicates - len(done), kept["areas"].query("missed > 0")
@@ -55,14 +55,14 @@ def replicates_of(ctx: Context, request: Request, found: Found, history: History
     return Replicates(done, settings.replicates, tuple(cautions))
 
 
-def _draw(ctx: Context, request: Request, found: Found, history: History, label: str) -> dict[str, pd.DataFrame]:
-    settings, redo = request.bootstrap, found.redo
+def _draw(ctx: Context, request: Request, found: RateEstimate, history: History, label: str) -> dict[str, pd.DataFrame]:
+    settings, refit = request.bootstrap, found.refit
     draws = Draws(found.sets.sample, settings.seed, settings.cluster)
 
     def replicate(number: int) -> tuple[np.ndarray, np.ndarray] | None:
-        times = draws(number)
+        weights = draws(number)
         try:
-            values = redo(times)
+            values = refit(weights)
         except FitError:
             return None
         needed = (history.from_rates & history.lacking(values)).any(axis=0)

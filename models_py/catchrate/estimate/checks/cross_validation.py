@@ -14,7 +14,7 @@ from catchrate.estimate.checks.sensitivity import changed_model
 from catchrate.estimate.model_tables import described_model
 from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, standard_error
 from catchrate.stats.diagnostics.variants import fit_variant
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation, Sensitivity
 
@@ -25,11 +25,11 @@ FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal",
 class Candidate:
     kind: str  # analysis, family or sensitivity
     name: str
-    fit: Callable[[], Fit]
+    fit: Callable[[], FittedModel]
 
 
 def cross_validation_table(
-    fit: Fit, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
+    fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
 ) -> pd.DataFrame:
     sample, cluster = fit.sample, analysis.bootstrap.cluster
     folds = assign_folds(sample, settings.folds, analysis.bootstrap.seed, cluster)
@@ -57,7 +57,9 @@ def cross_validation_table(
     return pd.DataFrame(rows).assign(folds=folds.max() + 1, cluster=cluster, sets=len(sample))
 
 
-def _candidates(fit: Fit, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run]) -> list[Candidate]:
+def _candidates(
+    fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run]
+) -> list[Candidate]:
     usual = FOR_COUNTS if fit.sample.is_whole else FOR_AMOUNTS
     candidates = [Candidate("analysis", fit.model.family, lambda: fit)]
     for family in dict.fromkeys(usual if settings.families is None else settings.families):
@@ -67,7 +69,7 @@ def _candidates(fit: Fit, analysis: Analysis, settings: CrossValidation, runs: S
     return candidates + [Candidate("sensitivity", run.name, run.fit) for run in runs if run.model_changes]
 
 
-def _scores(fit: Fit, folds: np.ndarray, workers: Workers, label: str) -> np.ndarray:
+def _scores(fit: FittedModel, folds: np.ndarray, workers: Workers, label: str) -> np.ndarray:
     scores = np.empty(len(folds))
     for fold, values in enumerate(workers.map(partial(_fold_scores, fit, folds), range(folds.max() + 1), label)):
         if isinstance(values, str):
@@ -76,7 +78,7 @@ def _scores(fit: Fit, folds: np.ndarray, workers: Workers, label: str) -> np.nda
     return scores
 
 
-def _fold_scores(fit: Fit, folds: np.ndarray, fold: int) -> np.ndarray | str:
+def _fold_scores(fit: FittedModel, folds: np.ndarray, fold: int) -> np.ndarray | str:
     try:
         return held_out_scores(fit, folds == fold)
     except FitError as error:

@@ -5,10 +5,10 @@ import pandas as pd
 
 from catchrate.stats.diagnostics.distribution import distribution_of
 from catchrate.stats.diagnostics.influence import Influence, influences_in
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 
 
-def influence_tables(fit: Fit) -> dict[str, pd.DataFrame]:
+def influence_tables(fit: FittedModel) -> dict[str, pd.DataFrame]:
     years = fit.sample.years
     influence, classes = [], []
     for part in fit.parts:

@@ -10,7 +10,7 @@ from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.stats.design.sample import UNSEEN, Category
 from catchrate.stats.diagnostics.steps import fit_step, steps_of
 from catchrate.stats.diagnostics.variants import fit_variant
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 
 FEWEST_YEARS = 3  # that a retrospective run keeps
 
@@ -19,14 +19,14 @@ class NotApplicable(Exception):
     """The question does not arise for this analysis."""
 
 
-def steps(fit: Fit, recipe: Recipe, _: int) -> list[Run]:
+def steps(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
     runs = [Run(str(step.term), partial(fit_step, fit, step), recipe, step.part) for step in steps_of(fit)]
     if len(runs) < 2:
         raise NotApplicable("The model has no term but year.")
     return runs
 
 
-def leave_out_areas(fit: Fit, recipe: Recipe, _: int) -> list[Run]:
+def leave_out_areas(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
     areas, runs = fit.sample.category("area"), []
     if len(areas.levels) < 2:
         raise NotApplicable("The sets are all in one area.")
@@ -36,7 +36,7 @@ def leave_out_areas(fit: Fit, recipe: Recipe, _: int) -> list[Run]:
     return runs
 
 
-def leave_out_vessels(fit: Fit, recipe: Recipe, count: int) -> list[Run]:
+def leave_out_vessels(fit: FittedModel, recipe: Recipe, count: int) -> list[Run]:
     """Those that set most hooks, the most active first."""
     vessels = fit.sample.columns.get("vessel")
     if not isinstance(vessels, Category) or len(vessels.levels) < 2:
@@ -49,7 +49,7 @@ def leave_out_vessels(fit: Fit, recipe: Recipe, count: int) -> list[Run]:
     ]
 
 
-def retrospective(fit: Fit, recipe: Recipe, count: int) -> list[Run]:
+def retrospective(fit: FittedModel, recipe: Recipe, count: int) -> list[Run]:
     """Each run is named for its last year."""
     year = fit.sample.year
     if (total := len(year.levels)) <= FEWEST_YEARS:
@@ -60,12 +60,12 @@ def retrospective(fit: Fit, recipe: Recipe, count: int) -> list[Run]:
     ]
 
 
-def _without(fit: Fit, column: Category, codes: list[int]) -> Fit:
+def _without(fit: FittedModel, column: Category, codes: list[int]) -> FittedModel:
     return fit_variant(fit.sample.take(~np.isin(column.codes, codes)), fit.model, fit)
 
 
 # By their keys under `checks`, whose value is the last argument.
-PLANS: dict[str, Callable[[Fit, Recipe, int], list[Run]]] = {
+PLANS: dict[str, Callable[[FittedModel, Recipe, int], list[Run]]] = {
     "steps": steps,
     "leave_out_areas": leave_out_areas,
     "leave_out_vessels": leave_out_vessels,

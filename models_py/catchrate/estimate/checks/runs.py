@@ -9,7 +9,7 @@ import pandas as pd
 from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.stats.diagnostics.series import Comparison, Series
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import estimate, index_of
 
 
@@ -20,7 +20,7 @@ class Recipe:
     kind: str
     area_weights: Mapping[str, float] | None
 
-    def series(self, fit: Fit) -> Series:
+    def series(self, fit: FittedModel) -> Series:
         with np.errstate(over="ignore", invalid="ignore"):
             values = estimate(index_of(fit, self.kind, self.area_weights))
         if not np.isfinite(values).all():
@@ -31,7 +31,7 @@ class Recipe:
 @dataclass(frozen=True)
 class Run:
     name: str
-    fit: Callable[[], Fit]  # may raise FitError
+    fit: Callable[[], FittedModel]  # may raise FitError
     recipe: Recipe
     part: str | None = None
     model_changes: bool = False  # other terms or another family, on the same sets

@@ -13,7 +13,7 @@ from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.variants import fit_variant
-from catchrate.stats.fitting.model import Fit, Model
+from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.study.checks import Sensitivity
@@ -48,7 +48,7 @@ def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: 
     return Variant(changes, sample if len(sample) else "No set has a value in every column of its formulas.")
 
 
-def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: Fit) -> Run:
+def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: FittedModel) -> Run:
     changes = variant.changes
     recipe = Recipe(changes.index or analysis.index, changes.area_weights or analysis.area_weights)
     model_changes = bool(changes.family or changes.formula or changes.binomial_formula) and not changes.without_filter
@@ -70,7 +70,7 @@ def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Mo
     return Model(changes.family or chosen.family, formula, binomial)
 
 
-def _fitted(sample: Sample | str | None, model: Model, base: Fit) -> Fit:
+def _fitted(sample: Sample | str | None, model: Model, base: FittedModel) -> FittedModel:
     if isinstance(sample, str):
         raise FitError(sample)
     return fit_variant(base.sample if sample is None else sample, model, base)

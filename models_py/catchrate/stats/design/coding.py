@@ -2,7 +2,7 @@
 
 Every level of every term has a column, the reference too, so a vector of coefficients means the same in any part,
 sub-model or replicate. Which columns are free is settled for each fit (`structure`). No row of the matrix is ever
-stored: a set's row is the *slots* of its cell of categories, each times one of the set's numeric *features*.
+stored: a set's row is the *entries* of its cell of categories, each times one of the set's numeric *features*.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -32,15 +32,15 @@ class Block:
     codes: np.ndarray  # [category, combination]
     features: tuple[Feature, ...]
     first_column: int
-    first_slot: int
+    first_entry: int
 
     @property
     def columns(self) -> slice:
         return slice(self.first_column, self.first_column + len(self.keys) * len(self.features))
 
     @property
-    def slots(self) -> slice:
-        return slice(self.first_slot, self.first_slot + len(self.features))
+    def entries(self) -> slice:
+        return slice(self.first_entry, self.first_entry + len(self.features))
 
     @property
     def is_categorical(self) -> bool:
@@ -66,13 +66,13 @@ class Coding:
         for term in self.terms:
             self._learn(term, columns)
         self.blocks: dict[Term, Block] = {}
-        self.size = slots = 0
+        self.size = pattern_columns = 0
         for term in self.terms:
-            block = self.blocks[term] = self._block(term, columns, slots)
-            self.size, slots = block.columns.stop, block.slots.stop
+            block = self.blocks[term] = self._block(term, columns, pattern_columns)
+            self.size, pattern_columns = block.columns.stop, block.entries.stop
         self._refuse_too_many()
-        self.slot_features = [feature for block in self.blocks.values() for feature in block.features]
-        self.features = tuple(dict.fromkeys(self.slot_features))
+        self.entry_features = [feature for block in self.blocks.values() for feature in block.features]
+        self.features = tuple(dict.fromkeys(self.entry_features))
 
     def _learn(self, term: Term, columns: Columns) -> None:
         for variable in term.variables:
@@ -86,14 +86,14 @@ class Coding:
             elif variable not in self.bases:
                 self.bases[variable] = basis_for(variable, column)
 
-    def _block(self, term: Term, columns: Columns, first_slot: int) -> Block:
+    def _block(self, term: Term, columns: Columns, first_entry: int) -> Block:
         names = tuple(name for name in term.columns if name in self.levels)
         categories = list(self.categories(columns, names).values())
         keys, first = np.unique(combined(categories, len(categories[0]) if names else 1), return_index=True)
         codes = np.array([category.codes[first] for category in categories], int).reshape(len(names), len(keys))
         numbers = sorted(variable for variable in term.variables if variable in self.bases)
         features = product(*([(number, k) for k in range(self.bases[number].width)] for number in numbers))
-        return Block(term, names, keys, codes, tuple(features), self.size, first_slot)
+        return Block(term, names, keys, codes, tuple(features), self.size, first_entry)
 
     def _refuse_too_many(self) -> None:
         widths = {term: block.columns.stop - block.columns.start for term, block in self.blocks.items()}
@@ -115,12 +115,12 @@ class Coding:
         found = {name: columns[name] for name in names}
         return {name: c.recoded(self.levels[name]) for name, c in found.items() if isinstance(c, Category)}
 
-    def slots(self, cells: Mapping[str, Category], count: int) -> np.ndarray:
-        """[cell, slot] → column."""
-        slots = np.empty((count, len(self.slot_features)), np.int32)
+    def pattern_columns(self, cells: Mapping[str, Category], count: int) -> np.ndarray:
+        """[cell, entry] → column."""
+        pattern_columns = np.empty((count, len(self.entry_features)), np.int32)
         for block in self.blocks.values():
-            slots[:, block.slots] = block.columns_of(cells, count, self.size)
-        return slots
+            pattern_columns[:, block.entries] = block.columns_of(cells, count, self.size)
+        return pattern_columns
 
     def values(self, features: Collection[Feature], columns: Columns, count: int) -> np.ndarray:
         """[feature, row]."""

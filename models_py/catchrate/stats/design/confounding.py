@@ -34,7 +34,7 @@ def refuse_confounding(structure: Structure, sample: Sample) -> None:
     others = [term for term in main if term != YEAR and not term.random]
     if culprits := [str(t) for t in others if (varies(blocks[t].columns, blocks[t].is_categorical) & with_year).any()]:
         names = " and ".join(culprits)
-        among = " among the sets with a catch" if not structure.runs[~structure.design.positive].all() else ""
+        among = " among the sets with a catch" if not structure.patterns[~structure.design.positive].all() else ""
         raise FitError(
             f"{names} is confounded with year in the {structure.part.name} part: no change in it can be told from a "
             f"change of year{among}, so the index would mean nothing. Remove {names} from the formula, or merge its "

@@ -9,7 +9,7 @@ import numpy as np
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.formula import INTERCEPT, Formula, Term
 from catchrate.stats.design.matrix import Design
-from catchrate.stats.design.separation import Limits, find_limits
+from catchrate.stats.design.separation import Separation, find_separation
 from catchrate.stats.families import Likelihood, Part
 from catchrate.stats.fitting.arrow import Arrow
 
@@ -19,13 +19,13 @@ LARGE_INTERACTION = 1_500
 
 @dataclass(frozen=True)
 class Span:
-    """The fixed columns of some terms over some runs, in treatment coding."""
+    """The fixed columns of some terms over some patterns, in treatment coding."""
 
     free: np.ndarray  # columns
     aliased: np.ndarray  # columns that others explain, but for reference levels
     dropped: np.ndarray  # those, and the reference levels
     null: np.ndarray  # [column, dropped]: changes of the coefficients that change no set's prediction
-    empty: np.ndarray  # mask of the columns that no run has
+    empty: np.ndarray  # mask of the columns that no pattern has
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class Structure:
     part: Part
     formula: Formula
     terms: tuple[Term, ...]  # with the intercept, and the margins that its interactions span
-    limits: Limits
-    runs: np.ndarray  # those that the likelihood is of
+    separation: Separation
+    patterns: np.ndarray  # those that the likelihood is of
     active: np.ndarray  # those that inform this part's coefficients
     span: Span
 
@@ -54,17 +54,19 @@ class Structure:
 
     @cached_property
     def whole_span(self) -> Span:
-        """As if no level were at a limit."""
-        return self.span if np.array_equal(self.runs, self.active) else span_of(self.design, self.terms, self.runs)
+        """As if no level were separated."""
+        return (
+            self.span if np.array_equal(self.patterns, self.active) else span_of(self.design, self.terms, self.patterns)
+        )
 
     @property
     def rank(self) -> int:
-        """How many fixed coefficients there are, those at a limit too."""
+        """How many fixed coefficients there are, infinite ones too."""
         return len(self.whole_span.free)
 
     def lack(self, column: int) -> str:
-        """Why a column is at its limit."""
-        return "no catch" if np.sign(self.limits.columns[column]) == self.part.no_catch else "no zeros"
+        """Why a column's estimate is infinite."""
+        return "no catch" if np.sign(self.separation.columns[column]) == self.part.no_catch else "no zeros"
 
     def nearest(self, coefficients: np.ndarray, anchor: np.ndarray) -> np.ndarray:
         """Of all the coefficients that predict the same for the active sets, those nearest to the anchor.
@@ -82,16 +84,16 @@ class Structure:
 
 def structures_of(design: Design, likelihood: Likelihood, formulas: Sequence[Formula]) -> tuple[Structure, ...]:
     terms = [spanned_terms(design.coding, formula) for formula in formulas]
-    limits, settled = [], np.zeros(len(design.slots), bool)
+    separation, settled = [], np.zeros(len(design.pattern_columns), bool)
     for part, its_terms in zip(likelihood.parts, terms, strict=True):
-        limits.append(find_limits(design, part, its_terms, settled))
-        settled = settled | (limits[-1].runs == part.no_catch)
-    runs = (design.run_sets > 0) & (design.positive | bool(likelihood.zeros))
+        separation.append(find_separation(design, part, its_terms, settled))
+        settled = settled | (separation[-1].patterns == part.no_catch)
+    patterns = (design.pattern_sets > 0) & (design.positive | bool(likelihood.zeros))
     structures = []
-    for part, formula, its_terms, its_limits in zip(likelihood.parts, formulas, terms, limits, strict=True):
-        active = runs & ~settled & (its_limits.runs == 0)
+    for part, formula, its_terms, its_separation in zip(likelihood.parts, formulas, terms, separation, strict=True):
+        active = patterns & ~settled & (its_separation.patterns == 0)
         span = span_of(design, its_terms, active)
-        structures.append(Structure(design, part, formula, its_terms, its_limits, runs, active, span))
+        structures.append(Structure(design, part, formula, its_terms, its_separation, patterns, active, span))
     return tuple(structures)
 
 
@@ -111,10 +113,10 @@ def large_factor(coding: Coding, terms: Sequence[Term]) -> np.ndarray:
     return coding.mask([max(large, key=lambda block: len(block.keys)).term] if large else [])
 
 
-def span_of(design: Design, terms: Sequence[Term], runs: np.ndarray) -> Span:
+def span_of(design: Design, terms: Sequence[Term], patterns: np.ndarray) -> Span:
     coding = design.coding
     fixed = [term for term in terms if not term.random]
-    present = design.column_totals(runs * 1.0) > 0
+    present = design.column_totals(patterns * 1.0) > 0
     usable, reference = coding.mask(fixed) & present, _reference_columns(coding, fixed, present)
     large = large_factor(coding, fixed) & usable & ~reference
     dense = np.concatenate([np.flatnonzero(usable & ~large & ~reference), np.flatnonzero(usable & reference)])
@@ -122,7 +124,7 @@ def span_of(design: Design, terms: Sequence[Term], runs: np.ndarray) -> Span:
     places = np.full(coding.size + 1, -1)
     places[columns] = np.arange(len(columns))
     gram = Arrow.zeros(len(dense), len(columns))
-    design.add_gram(gram, places, runs)
+    design.add_gram(gram, places, patterns)
     aliases, vectors = gram.aliases()
     null = np.zeros((coding.size + 1, len(aliases)))
     null[columns] = vectors

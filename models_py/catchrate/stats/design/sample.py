@@ -46,9 +46,15 @@ class Sample:
     catch: np.ndarray
     hooks: np.ndarray
     columns: Columns  # always with `year`
+    per: float = 1000.0  # CPUE is the catch per this much of `hooks`
 
     def __len__(self) -> int:
         return len(self.catch)
+
+    @property
+    def effort(self) -> np.ndarray:
+        """Each set's effort in the unit that CPUE is per, such as thousands of hooks."""
+        return self.hooks / self.per
 
     @property
     def year(self) -> Category:
@@ -73,7 +79,7 @@ class Sample:
         """These sets, without the levels that they do not have."""
         columns = {name: column[rows] for name, column in self.columns.items()}
         tidy = {name: column.tidy() if isinstance(column, Category) else column for name, column in columns.items()}
-        return Sample(self.catch[rows], self.hooks[rows], tidy)
+        return Sample(self.catch[rows], self.hooks[rows], tidy, self.per)
 
     def content_order(self) -> np.ndarray:
         """An order by year and then by content, so that no random draw depends on the order of rows in a file."""

@@ -12,8 +12,8 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.kernels import LIMIT
-from catchrate.stats.fitting.model import Fit, FittedPart
+from catchrate.stats.fitting.kernels import MAX_ETA
+from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.summary.coefficients import in_own_units
 
 PIECE = 250_000
@@ -26,9 +26,9 @@ class Audit:
     gradient: float  # the largest, in its standard deviations
 
 
-def audit(fit: Fit) -> Audit | None:
+def audit(fit: FittedModel) -> Audit | None:
     """None if statsmodels cannot express the model. Raises FitError if it disagrees."""
-    if any(component.is_mixed or not component.likelihood.peer for component in fit.components):
+    if any(component.is_mixed or not component.likelihood.by_statsmodels for component in fit.components):
         return None
     audits = [_audit(component, fit.sample) for component in fit.components]
     found = Audit(sum(each.loglik for each in audits), float(np.max([each.gradient for each in audits])))
@@ -43,23 +43,23 @@ def audit(fit: Fit) -> Audit | None:
 
 def _audit(component: Component, sample: Sample) -> Audit:
     design, likelihood = component.design, component.likelihood
-    assert likelihood.peer
+    assert likelihood.by_statsmodels
     parts = [FittedPart(component, number) for number in range(len(component.structures))]
     coefficients = [in_own_units(part)[0] for part in parts]
     informative = design.per_row(np.logical_or.reduce([structure.active for structure in component.structures]))
     rows = design.order[informative]
-    limits = [design.per_row(part.structure.limits.runs.astype(np.int8))[informative] for part in parts]
-    loglik, sums, squares = 0.0, *np.zeros((2, len(parts) + len(likelihood.extras), design.coding.size + 1))
+    separation = [design.per_row(part.structure.separation.patterns.astype(np.int8))[informative] for part in parts]
+    loglik, sums, squares = 0.0, *np.zeros((2, len(parts) + len(likelihood.dispersions), design.coding.size + 1))
     for start in range(0, len(rows), PIECE):
         here = rows[start : start + PIECE]
-        offset, etas = np.log(sample.hooks[here] / 1000), []
-        for part, values, signs in zip(parts, coefficients, limits, strict=True):
+        offset, etas = np.log(sample.hooks[here] / sample.per), []
+        for part, values, signs in zip(parts, coefficients, separation, strict=True):
             eta = sum(values[columns] * x for columns, x in _entries(component, sample, here, own_units=True))
-            eta = np.where(signs[start : start + PIECE], LIMIT * signs[start : start + PIECE], eta)
-            etas.append(np.clip(eta if part.structure.part.odds else eta + offset, -LIMIT, LIMIT))
+            eta = np.where(signs[start : start + PIECE], MAX_ETA * signs[start : start + PIECE], eta)
+            etas.append(np.clip(eta if part.structure.part.odds else eta + offset, -MAX_ETA, MAX_ETA))
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            value, scores = likelihood.peer(sample.catch[here], etas, component.point.extras.tolist())
+            value, scores = likelihood.by_statsmodels(sample.catch[here], etas, component.point.dispersions.tolist())
         loglik += value
         for columns, x in _entries(component, sample, here, own_units=False):
             for channel, score in enumerate(scores):

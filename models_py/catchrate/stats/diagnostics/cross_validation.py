@@ -6,9 +6,9 @@ from catchrate.errors import FitError
 from catchrate.stats.design.sample import UNSEEN, Sample
 from catchrate.stats.diagnostics.crps import crps
 from catchrate.stats.diagnostics.variants import fit_variant
-from catchrate.stats.fitting.kernels import LIMIT
-from catchrate.stats.fitting.model import Fit
-from catchrate.stats.prediction.matrix import AS_THEY_ARE, Grid, Rows
+from catchrate.stats.fitting.kernels import MAX_ETA
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 
 
 def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> np.ndarray:
@@ -29,39 +29,43 @@ def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> 
     return (np.argsort(np.lexsort((lots, first_year))) % folds)[clusters.codes]
 
 
-def held_out_scores(fit: Fit, held_out: np.ndarray) -> np.ndarray:
+def held_out_scores(fit: FittedModel, held_out: np.ndarray) -> np.ndarray:
     """The CRPS of the sets that `held_out` marks, under the same model fitted to all the others."""
     trained = fit_variant(fit.sample.take(~held_out), fit.model, fit)
     return scores_of(trained, fit.sample.take(held_out), whole=fit.sample.is_whole)
 
 
-def scores_of(fit: Fit, sets: Sample, whole: bool) -> np.ndarray:
+def scores_of(fit: FittedModel, sets: Sample, whole: bool) -> np.ndarray:
     """Where catches are `whole`, a continuous family's are rounded, so that it meets the count families as an equal."""
     first, last = fit.components[0], fit.components[-1]
     etas = _linear_predictors(fit, sets)
     of_first, of_last = etas[: len(first.structures)], etas[-len(last.structures) :]
-    nothing = np.zeros(len(sets)) if first is last else first.likelihood.cdf(0 * sets.catch, of_first, first.extras)
+    nothing = (
+        np.zeros(len(sets)) if first is last else first.likelihood.cdf(0 * sets.catch, of_first, first.dispersions)
+    )
     rounding = 0.5 * (whole and not last.likelihood.whole_numbers)
 
     def cdf(amounts: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        chance = last.likelihood.cdf(amounts + rounding * (amounts > 0), [eta[rows] for eta in of_last], last.extras)
+        chance = last.likelihood.cdf(
+            amounts + rounding * (amounts > 0), [eta[rows] for eta in of_last], last.dispersions
+        )
         return nothing[rows] + (1 - nothing[rows]) * chance
 
     with np.errstate(all="ignore"):
-        scores = crps(cdf, sets.catch, np.exp(of_last[0] + last.likelihood.log_mean(last.extras)), whole)
+        scores = crps(cdf, sets.catch, np.exp(of_last[0] + last.likelihood.log_mean(last.dispersions)), whole)
     if not np.isfinite(scores).all():
         raise FitError("The model predicts no finite catch for some sets. Look for extreme values of its covariates.")
     return scores
 
 
-def _linear_predictors(fit: Fit, sets: Sample) -> list[np.ndarray]:
+def _linear_predictors(fit: FittedModel, sets: Sample) -> list[np.ndarray]:
     """For each part. A level that the fit has not seen takes the mean effect of the others, and a random one 0."""
-    grid, etas = Grid(fit.design.coding, Rows(sets.columns, len(sets)), AS_THEY_ARE), []
+    matrix, etas = PredictionMatrix(fit.design.coding, Rows(sets.columns, len(sets)), AS_THEY_ARE), []
     for part, effects in zip(fit.parts, fit.predictor, strict=True):
-        limits = np.repeat(grid.limits(effects)[0], np.diff(grid.starts))
+        separation = np.repeat(matrix.separation(effects)[0], np.diff(matrix.starts))
         eta = np.empty(len(sets))
-        eta[grid.order] = np.where(limits == 0, next(grid.linear(part.coefficients)), LIMIT * limits)
-        etas.append(np.clip(eta if effects.part.odds else eta + np.log(sets.hooks / 1000), -LIMIT, LIMIT))
+        eta[matrix.order] = np.where(separation == 0, next(matrix.linear(part.coefficients)), MAX_ETA * separation)
+        etas.append(np.clip(eta if effects.part.odds else eta + np.log(sets.effort), -MAX_ETA, MAX_ETA))
     return etas
 
 

@@ -16,7 +16,7 @@ IN_OWN_ORDER = {"month", "quarter", "area"}  # others go by effect, since the or
 class Distribution:
     kind: str  # what the classes are of: level, value or effect
     labels: list[str]
-    effects: np.ndarray  # measured from the mean over the sets; NaN at a limit
+    effects: np.ndarray  # measured from the mean over the sets; NaN with an infinite estimate
     sets: np.ndarray  # [year, class]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 
 MOST_SINGLE_COUNTS = 40
 CLASSES = 20
@@ -21,7 +21,7 @@ class Frequencies:
     zeros_sd: float  # of the number of zeros, if the model is right
 
 
-def frequencies_of(fit: Fit) -> Frequencies:
+def frequencies_of(fit: FittedModel) -> Frequencies:
     catch = fit.design.catch
     whole, positive = fit.sample.is_whole, catch[catch > 0]
     low, top = np.quantile(positive, [0.05, 0.99])
@@ -32,17 +32,17 @@ def frequencies_of(fit: Fit) -> Frequencies:
         tops = np.unique([0, *(np.round(edges) if whole else [float(f"{edge:.2g}") for edge in edges])])
     etas = [component.objective.etas(component.point) for component in fit.components]
     first, last = fit.components[0], fit.components[-1]
-    nothing = first.likelihood.cdf(np.zeros(len(catch)), etas[0], first.extras)
+    nothing = first.likelihood.cdf(np.zeros(len(catch)), etas[0], first.dispersions)
     at_most = [nothing.sum()]
     for before, edge in zip(tops, tops[1:], strict=False):
         counted = last.likelihood.whole_numbers
         amount = np.full(len(catch), edge + 0.5 * (whole and not counted))
         if counted and edge == before + 1:  # far quicker than the distribution function
-            logliks = last.likelihood.positives(amount, etas[-1], last.extras, True).value
+            logliks = last.likelihood.positives(amount, etas[-1], last.dispersions, True).value
             assert logliks is not None
             at_most.append(at_most[-1] + np.exp(logliks).sum())
         else:
-            chance = last.likelihood.cdf(amount, etas[-1], last.extras)
+            chance = last.likelihood.cdf(amount, etas[-1], last.dispersions)
             at_most.append(np.sum(chance if first is last else nothing + (1 - nothing) * chance))
     observed = np.bincount(np.searchsorted(tops, catch), minlength=len(tops) + 1)
     expected = np.maximum(np.diff([0, *at_most, len(catch)]), 0)

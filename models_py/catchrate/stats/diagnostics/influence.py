@@ -8,9 +8,9 @@ import numpy as np
 
 from catchrate.stats.design.formula import Formula, Term
 from catchrate.stats.design.sample import Columns
-from catchrate.stats.fitting.model import Effects, Fit, FittedPart
+from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients
 from catchrate.stats.prediction.indices import moving_with
-from catchrate.stats.prediction.matrix import Grid, Rows
+from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
 
 NOISE = 1e-6
 CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1
@@ -23,7 +23,7 @@ class Influence:
     name: str
     columns: tuple[str, ...]  # but those that move with the year
     rows: np.ndarray  # in the sample: the sets of the part
-    contributions: np.ndarray  # of each of them to the linear predictor; NaN at a limit
+    contributions: np.ndarray  # of each of them to the linear predictor; NaN where it is infinite
     delta: np.ndarray  # by year
     note: str | None
 
@@ -34,14 +34,14 @@ class Influence:
             return float(np.expm1(known.mean())) if len(known) else nan
 
 
-def influences_in(fit: Fit, part: FittedPart) -> Iterator[Influence]:
+def influences_in(fit: FittedModel, part: FittedPart) -> Iterator[Influence]:
     yearly = moving_with(fit, "year")
     for terms in joined_terms(part.structure.terms[1:], set(yearly)):
         written = Formula.of(term for term in part.structure.formula.terms if term in terms)
         columns = tuple(name for name in written.columns if name not in yearly)
         term = _Contribution(fit, part, terms, yearly)
-        values, limits = term.of_sets(part.coefficients), term.limits
-        delta, contributions = term.delta(part.coefficients), np.where(limits == 0, values, nan)
+        values, separation = term.of_sets(part.coefficients), term.separation
+        delta, contributions = term.delta(part.coefficients), np.where(separation == 0, values, nan)
         yield Influence(str(written), columns, term.rows, contributions, delta, _note(part, term))
 
 
@@ -59,17 +59,19 @@ def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
 class _Contribution:
     """Some terms' share of one part's linear predictor."""
 
-    def __init__(self, fit: Fit, part: FittedPart, terms: list[Term], yearly: Columns) -> None:
+    def __init__(self, fit: FittedModel, part: FittedPart, terms: list[Term], yearly: Columns) -> None:
         self._design = design = part.component.design
-        self._mask, self._in_part = design.coding.mask(terms), design.per_row(part.structure.runs)
+        self._mask, self._in_part = design.coding.mask(terms), design.per_row(part.structure.patterns)
         self.rows = design.order[self._in_part]
         self._year, self._years = fit.sample.year.codes[self.rows], len(fit.sample.year.levels)
-        self._limits = Effects(part.structure.part, part.coefficients, part.structure.limits.columns * self._mask)
-        self.limits = design.per_row(np.sign(design.table(self._limits.limits)[:, 0]))[self._in_part]
+        self._separation = PartCoefficients(
+            part.structure.part, part.coefficients, part.structure.separation.columns * self._mask
+        )
+        self.separation = design.per_row(np.sign(design.table(self._separation.separation)[:, 0]))[self._in_part]
         self._grid = None
         if any(name in yearly for term in terms for name in term.columns):
             columns = {name: column[self.rows] for name, column in fit.sample.columns.items()}
-            self._grid = Grid(design.coding, Rows(columns, len(self.rows)), Rows(yearly, self._years))
+            self._grid = PredictionMatrix(design.coding, Rows(columns, len(self.rows)), Rows(yearly, self._years))
 
     def of_sets(self, coefficients: np.ndarray) -> np.ndarray:
         return self._design.expand(self._design.table(coefficients * self._mask))[self._in_part]
@@ -77,15 +79,15 @@ class _Contribution:
     def delta(self, coefficients: np.ndarray) -> np.ndarray:
         """The mean over each year's own sets, less that over all sets if they were made in that year."""
         values = self.of_sets(coefficients)
-        own = _means(values, self.limits, self._year, self._years)
+        own = _means(values, self.separation, self._year, self._years)
         if self._grid is None:
-            return own - _means(values, self.limits)
-        sizes, limits = np.diff(self._grid.starts), self._grid.limits(self._limits)
-        placed = zip(self._grid.linear(coefficients * self._mask), limits, strict=True)
+            return own - _means(values, self.separation)
+        sizes, separation = np.diff(self._grid.starts), self._grid.separation(self._separation)
+        placed = zip(self._grid.linear(coefficients * self._mask), separation, strict=True)
         return own - np.concatenate([_means(each, np.repeat(signs, sizes)) for each, signs in placed])
 
 
-def _means(values: np.ndarray, limits: np.ndarray, groups: np.ndarray | None = None, size: int = 1) -> np.ndarray:
+def _means(values: np.ndarray, separation: np.ndarray, groups: np.ndarray | None = None, size: int = 1) -> np.ndarray:
     """Sets at an infinite effect count by their share: a tenth that can catch nothing lowers CPUE by a tenth."""
     groups = np.zeros(len(values), np.intp) if groups is None else groups
 
@@ -93,13 +95,13 @@ def _means(values: np.ndarray, limits: np.ndarray, groups: np.ndarray | None = N
         return np.bincount(groups, weights, size)
 
     with np.errstate(all="ignore"):
-        means = total(np.where(limits == 0, values, 0)) / total(limits == 0)
-        return means + np.log(total(limits >= 0) / total(limits <= 0)) if limits.any() else means
+        means = total(np.where(separation == 0, values, 0)) / total(separation == 0)
+        return means + np.log(total(separation >= 0) / total(separation <= 0)) if separation.any() else means
 
 
 def _note(part: FittedPart, term: _Contribution) -> str | None:
     component, structure = part.component, part.structure
-    if structure.part.odds and structure.active.any() and component.runs_away(component.maximum):
+    if structure.part.odds and structure.active.any() and component.has_infinite_estimate(component.maximum):
         eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
         if np.abs(eta).max() > CERTAIN:
             return "unbounded"
@@ -107,4 +109,4 @@ def _note(part: FittedPart, term: _Contribution) -> str | None:
         unfelt = structure.span.null @ np.random.default_rng(0).uniform(1, 2, structure.span.null.shape[1])
         if np.any(np.abs(term.delta(unfelt) - term.delta(0 * unfelt)) > NOISE):
             return "aliased"
-    return "limit" if term.limits.any() else None
+    return "limit" if term.separation.any() else None

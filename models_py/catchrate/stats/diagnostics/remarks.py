@@ -1,4 +1,4 @@
-"""What a reader must be told of a fit: what was dropped, and what ran to a limit."""
+"""What a reader must be told of a fit: what was dropped, and which estimates are infinite."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from catchrate.stats.design.formula import INTERCEPT, Formula, Term
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.model import Fit, FittedPart, Model
+from catchrate.stats.fitting.model import FittedModel, FittedPart, Model
 from catchrate.stats.latent.groups import group_remarks
 
 MOST_NAMED = 12
@@ -33,31 +33,37 @@ def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str
     return replace(model, formula=reduced(model.formula), binomial_formula=reduced(model.binomial_formula)), notes
 
 
-def remarks_on(fit: Fit) -> list[str]:
+def remarks_on(fit: FittedModel) -> list[str]:
     remarks = []
     years = fit.sample.year.levels
     if empty := [year for year, catch in zip(years, fit.sample.by_year(fit.sample.catch), strict=True) if not catch]:
         remarks.append(f"Nothing was caught in {', '.join(empty)}: the index is 0 there, and has no interval.")
-    if isinf(fit.extras.get("theta", 0)):
+    if isinf(fit.dispersions.get("theta", 0)):
         remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
-    remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.extras)]
-    remarks += [_several_maxima(each) for each in fit.components if each.rivals]
+    remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.dispersions)]
+    remarks += [_several_maxima(each) for each in fit.components if each.local_maxima]
     for part in fit.parts:
-        remarks += [*_limits(part), *_aliases(part), *_origins(part), *_runaways(part), *group_remarks(part)]
+        remarks += [
+            *_separation(part),
+            *_aliases(part),
+            *_origins(part),
+            *_infinite_estimates(part),
+            *group_remarks(part),
+        ]
     return list(dict.fromkeys(remarks))
 
 
 def _several_maxima(component: Component) -> str:
     return (
         "The likelihood has several maxima. The highest that was found is used; the next is lower by "
-        f"{component.maximum.loglik - component.rivals[0].loglik:,.3g} in log-likelihood, and another program may stop "
-        "there. A shorter binomial_formula often leaves only one."
+        f"{component.maximum.loglik - component.local_maxima[0].loglik:,.3g} in log-likelihood, and another "
+        "program may stop there. A shorter binomial_formula often leaves only one."
     )
 
 
-def _limits(part: FittedPart) -> Iterator[str]:
+def _separation(part: FittedPart) -> Iterator[str]:
     structure, coding = part.structure, part.component.design.coding
-    columns = np.flatnonzero(structure.limits.columns).tolist()
+    columns = np.flatnonzero(structure.separation.columns).tolist()
     no_catch = [c for c in columns if structure.lack(c) == "no catch" and coding.block_of(c).term.columns != ("year",)]
     if no_catch:
         yield f"No catch in {_listed(map(coding.name, no_catch))}: the expected catch there is 0."
@@ -84,9 +90,9 @@ def _origins(part: FittedPart) -> Iterator[str]:
                 )
 
 
-def _runaways(part: FittedPart) -> Iterator[str]:
+def _infinite_estimates(part: FittedPart) -> Iterator[str]:
     component, structure = part.component, part.structure
-    if not structure.active.any() or not component.runs_away(component.maximum):
+    if not structure.active.any() or not component.has_infinite_estimate(component.maximum):
         return
     design, active = component.design, component.design.per_row(structure.active)
     eta = component.objective.etas(component.point)[part.number][active]

@@ -24,12 +24,12 @@ class Residuals:
 
 
 def residuals_of(component: Component, sample: Sample, seed: int, influence: bool) -> Residuals:
-    design, likelihood, extras = component.design, component.likelihood, component.extras
-    rows = np.flatnonzero(design.per_row(component.structures[0].runs))
+    design, likelihood, dispersions = component.design, component.likelihood, component.dispersions
+    rows = np.flatnonzero(design.per_row(component.structures[0].patterns))
     etas = [eta[rows] for eta in component.objective.etas(component.point)]
-    observed, fitted, variance = likelihood.moments(design.catch[rows], design.offset[rows], etas, extras)
+    observed, fitted, variance = likelihood.moments(design.catch[rows], design.offset[rows], etas, dispersions)
     pearson = (observed - fitted) / np.sqrt(variance)
-    dispersion = pearson @ pearson / max(len(rows) - component.parameters + len(extras), 1)
+    dispersion = pearson @ pearson / max(len(rows) - component.parameters + len(dispersions), 1)
 
     uniform = np.empty((2, len(sample)))
     uniform[:, sample.content_order()] = np.random.default_rng(seed).random(uniform.shape)
@@ -55,13 +55,13 @@ def _quantile_residuals(
     component: Component, catch: np.ndarray, etas: list[np.ndarray], place: np.ndarray
 ) -> np.ndarray:
     """Dunn and Smyth (1996): uniform within the step that the distribution function takes at the catch."""
-    likelihood, extras = component.likelihood, component.extras
+    likelihood, dispersions = component.likelihood, component.dispersions
     low, high = np.zeros((2, len(catch)))
     zero, some = catch == 0, catch > 0
-    high[zero] = likelihood.cdf(catch[zero], [eta[zero] for eta in etas], extras)
+    high[zero] = likelihood.cdf(catch[zero], [eta[zero] for eta in etas], dispersions)
     catch, etas = catch[some], [eta[some] for eta in etas]
     below = 0 * catch if likelihood.parts[0].odds else catch - likelihood.whole_numbers
-    low[some], high[some] = likelihood.cdf(below, etas, extras), likelihood.cdf(catch, etas, extras)
+    low[some], high[some] = likelihood.cdf(below, etas, dispersions), likelihood.cdf(catch, etas, dispersions)
     return ndtri(np.clip(low + place * (high - low), 1e-15, 1 - 1e-15))
 
 
@@ -72,20 +72,22 @@ def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray, group
         design.add_cross_products(cross, piece, weights[piece.rows], places, places, active)
     if groups:
         cross.dense[:] -= groups.absorbed
-    factor = cross.plus(1e-14, objective.metric).holding(objective.extra_places).factor() if objective.size else None
+    factor = (
+        cross.plus(1e-14, objective.metric).holding(objective.dispersion_places).factor() if objective.size else None
+    )
     if factor is None:
         return np.full(len(rows), np.nan)
     root, own = factor.root()
     leverage = []
     for here in np.array_split(rows, len(rows) // PIECE + 1):
-        run = np.searchsorted(design.starts, here, side="right") - 1
-        columns = places[design.slots[run]]
-        values = np.vstack([np.ones(len(here)), design.x[:, here]]).T[:, design.features] * active[run, None]
+        pattern = np.searchsorted(design.starts, here, side="right") - 1
+        columns = places[design.pattern_columns[pattern]]
+        values = np.vstack([np.ones(len(here)), design.x[:, here]]).T[:, design.features] * active[pattern, None]
         used = np.nonzero(columns >= 0)
         x = sparse.csr_array((values[used], (used[0], columns[used])), shape=(len(here), objective.size))
         if groups:
-            variance = np.square((x - groups.followed(run)) @ root).sum(axis=1) + groups.own[run]
-            leverage.append(weights[here] * variance * active[run])
+            variance = np.square((x - groups.followed(pattern)) @ root).sum(axis=1) + groups.own[pattern]
+            leverage.append(weights[here] * variance * active[pattern])
         else:
             leverage.append(weights[here] * (np.square(x @ root).sum(axis=1) + x.power(2) @ own))
     return np.concatenate(leverage)

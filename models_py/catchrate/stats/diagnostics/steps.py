@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from catchrate.stats.design.formula import YEAR, Formula, Term
-from catchrate.stats.diagnostics.variants import climbed
-from catchrate.stats.fitting.model import Fit, Model
+from catchrate.stats.diagnostics.variants import fit_near
+from catchrate.stats.fitting.model import FittedModel, Model
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Step:
     model: Model
 
 
-def steps_of(fit: Fit) -> Iterator[Step]:
+def steps_of(fit: FittedModel) -> Iterator[Step]:
     """Each part gains all its terms before the next gains any. The last step is the model itself."""
     model, terms = fit.model, []
     for part in fit.parts:
@@ -31,9 +31,9 @@ def steps_of(fit: Fit) -> Iterator[Step]:
                 yield Step(part.name, term, model)
 
 
-def fit_step(fit: Fit, step: Step) -> Fit:
+def fit_step(fit: FittedModel, step: Step) -> FittedModel:
     components = [
-        whole if _same_terms(whole.formulas, formulas) else climbed(fit.design, whole, formulas)
+        whole if _same_terms(whole.formulas, formulas) else fit_near(fit.design, whole, formulas)
         for whole, formulas in ((each, step.model.formulas(each.likelihood)) for each in fit.components)
     ]
     return replace(fit, model=step.model, components=tuple(components))

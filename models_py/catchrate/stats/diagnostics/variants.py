@@ -11,26 +11,26 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.remarks import without_single_levels
 from catchrate.stats.fitting.component import Component, fit_component
-from catchrate.stats.fitting.model import Fit, Model, checked, design_for, fit_model, refuse_unfit_catches
+from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
 
 
-def fit_variant(sample: Sample, model: Model, near: Fit) -> Fit:
+def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
     """As an analysis of these sets alone would be fitted, with their own levels and knots."""
     model, _ = without_single_levels(model, sample)
     if model.family != near.model.family:
         return fit_model(sample, model)
     refuse_unfit_catches(sample, model)
     design = design_for(sample, model)
-    components = tuple(climbed(design, each, model.formulas(each.likelihood)) for each in near.components)
-    return checked(Fit(model, sample, design, components))
+    components = tuple(fit_near(design, each, model.formulas(each.likelihood)) for each in near.components)
+    return checked(FittedModel(model, sample, design, components))
 
 
-def climbed(design: Design, near: Component, formulas: Sequence[Formula]) -> Component:
+def fit_near(design: Design, near: Component, formulas: Sequence[Formula]) -> Component:
     """Where the likelihood was seen to have several maxima, fresh starts are tried too."""
     start = near.restart(near.maximum)
     columns = _same_columns(design.coding, near.design.coding)
     start = replace(start, coefficients=start.coefficients[:, columns])
-    return fit_component(design, near.likelihood, formulas, [start], cold=bool(near.rivals))
+    return fit_component(design, near.likelihood, formulas, [start], cold=bool(near.local_maxima))
 
 
 def _same_columns(coding: Coding, other: Coding) -> np.ndarray:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.families import ZERO, Derivatives, Etas, Extras, Likelihood
+from catchrate.stats.families import ZERO, Derivatives, Dispersions, Etas, Likelihood
 
 
 def inflated(count: Likelihood) -> Likelihood:
@@ -17,15 +17,15 @@ def inflated(count: Likelihood) -> Likelihood:
         positives=partial(_positives, count),
         moments=partial(_moments, count),
         cdf=partial(_cdf, count),
-        peer=None,
+        by_statsmodels=None,
         zero_scores=None,
         uninflated=count,
     )
 
 
-def _zeros(count: Likelihood, catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
+def _zeros(count: Likelihood, catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
     assert count.zeros
-    inner = count.zeros(catch, etas, extras, full)
+    inner = count.zeros(catch, etas, dispersions, full)
     assert inner.value is not None
     odds, chance = np.exp(etas[1]), np.exp(inner.value)
     scale, sampled = 1 / (odds + chance), 1 / (1 + odds)
@@ -43,8 +43,8 @@ def _zeros(count: Likelihood, catch: np.ndarray, etas: Etas, extras: Extras, ful
     return Derivatives(first, np.log(sampled / scale), second)
 
 
-def _positives(count: Likelihood, catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
-    inner = count.positives(catch, etas, extras, full)
+def _positives(count: Likelihood, catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
+    inner = count.positives(catch, etas, dispersions, full)
     odds = np.exp(etas[1])
     sampled = 1 / (1 + odds)
     by_zero = -odds * sampled
@@ -60,11 +60,11 @@ def _channel(of_count: int) -> int:
 
 
 def _moments(
-    count: Likelihood, catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras
+    count: Likelihood, catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions
 ) -> tuple[np.ndarray, ...]:
-    _, mean, variance = count.moments(catch, offset, etas, extras)
+    _, mean, variance = count.moments(catch, offset, etas, dispersions)
     return catch, expit(-etas[1]) * mean, expit(-etas[1]) * (variance + expit(etas[1]) * mean**2)
 
 
-def _cdf(count: Likelihood, catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
-    return expit(etas[1]) + expit(-etas[1]) * count.cdf(catch, etas, extras)
+def _cdf(count: Likelihood, catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
+    return expit(etas[1]) + expit(-etas[1]) * count.cdf(catch, etas, dispersions)

@@ -1,4 +1,4 @@
-"""Negative binomial counts, with variance μ + μ²/θ. The extra parameter is log θ.
+"""Negative binomial counts, with variance μ + μ²/θ. The dispersion parameter is log θ.
 
 With r = μ/θ, the log-likelihood is Σ_{k<y} log(1 + k/θ) + y η − (y + θ) log(1 + r) − log y!, a form that stays
 accurate as θ runs to infinity.
@@ -12,9 +12,9 @@ from scipy.special import betaincc, digamma, gammaln, zeta
 from catchrate.stats.families import (
     COUNT,
     Derivatives,
+    DispersionParameter,
+    Dispersions,
     Etas,
-    Extra,
-    Extras,
     Likelihood,
     as_covariate,
     poisson,
@@ -27,9 +27,9 @@ POISSON_ABOVE = 1e6
 LONGEST_TABLE = 50_000
 
 
-def zeros(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
-    theta = exp(extras[0])
-    r = np.exp(etas[0] - extras[0])
+def zeros(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
+    theta = exp(dispersions[0])
+    r = np.exp(etas[0] - dispersions[0])
     value, q = -theta * np.log1p(r), 1 / (1 + r)
     by_eta = -theta * r * q
     by_theta = value - by_eta
@@ -55,13 +55,13 @@ def _zero_scores(eta: np.ndarray, log_theta: float) -> tuple[np.ndarray, np.ndar
     return by_eta, by_theta
 
 
-def zero_scores(etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
-    return _zero_scores(etas[0], extras[0])
+def zero_scores(etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
+    return _zero_scores(etas[0], dispersions[0])
 
 
-def positives(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
-    theta = exp(extras[0])
-    r = np.exp(etas[0] - extras[0])
+def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
+    theta = exp(dispersions[0])
+    r = np.exp(etas[0] - dispersions[0])
     log_ratio, q = np.log1p(r), 1 / (1 + r)
     rq = r * q
     by_eta, gap = (catch - theta * r) * q, theta * (log_ratio - rq)
@@ -90,32 +90,35 @@ def _count_terms(catch: np.ndarray, theta: float, full: bool) -> list[np.ndarray
     return [np.cumsum(step).astype(catch.dtype).take(place) for step in steps]
 
 
-def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
+def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
     mean = np.exp(etas[0])
-    return catch, mean, mean + mean**2 / exp(extras[0])
+    return catch, mean, mean + mean**2 / exp(dispersions[0])
 
 
-def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
-    r = np.exp(etas[0] - extras[0])
+def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
+    r = np.exp(etas[0] - dispersions[0])
     if not np.any(catch):
-        return np.exp(-exp(extras[0]) * np.log1p(r))
-    return betaincc(np.floor(catch) + 1, exp(extras[0]), r / (1 + r))
+        return np.exp(-exp(dispersions[0]) * np.log1p(r))
+    return betaincc(np.floor(catch) + 1, exp(dispersions[0]), r / (1 + r))
 
 
-def is_poisson(extras: Extras) -> bool:
-    return extras[0] > log(POISSON_ABOVE)
+def is_poisson(dispersions: Dispersions) -> bool:
+    return dispersions[0] > log(POISSON_ABOVE)
 
 
-def describe(extras: Extras) -> dict[str, float]:
-    return {"theta": inf if is_poisson(extras) else exp(extras[0])}
+def describe(dispersions: Dispersions) -> dict[str, float]:
+    return {"theta": inf if is_poisson(dispersions) else exp(dispersions[0])}
 
 
-def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:
     from statsmodels.discrete.discrete_model import NegativeBinomialP
 
-    if is_poisson(extras):
-        return poisson.peer(catch, etas, extras)
-    model, at = NegativeBinomialP(catch, as_covariate(etas[0]), check_rank=False), np.array([0, 1, exp(-extras[0])])
+    if is_poisson(dispersions):
+        return poisson.by_statsmodels(catch, etas, dispersions)
+    model, at = (
+        NegativeBinomialP(catch, as_covariate(etas[0]), check_rank=False),
+        np.array([0, 1, exp(-dispersions[0])]),
+    )
     scores = model.score_obs(at)
     return model.loglike(at), [scores[:, 0], -at[2] * scores[:, 2]]
 
@@ -126,8 +129,8 @@ LIKELIHOOD = Likelihood(
     positives,
     moments,
     cdf,
-    peer,
-    (Extra(0.0, -14.0, 20.0),),
+    by_statsmodels,
+    (DispersionParameter(0.0, -14.0, 20.0),),
     describe,
     whole_numbers=True,
     zero_scores=zero_scores,

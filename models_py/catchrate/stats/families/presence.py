@@ -5,14 +5,16 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.families import PRESENCE, Derivatives, Etas, Extras, Likelihood, Part, as_covariate
+from catchrate.stats.families import PRESENCE, Derivatives, Dispersions, Etas, Likelihood, Part, as_covariate
 
 
 def logistic(part: Part) -> Likelihood:
-    return Likelihood((part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, peer)
+    return Likelihood(
+        (part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, by_statsmodels
+    )
 
 
-def _outcome(sign: int, catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
+def _outcome(sign: int, catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
     """For an outcome whose log odds are sign × η."""
     against = np.exp(-sign * etas[0])
     chance = 1 / (1 + against)
@@ -22,15 +24,15 @@ def _outcome(sign: int, catch: np.ndarray, etas: Etas, extras: Extras, full: boo
     return Derivatives([sign * missed], -np.log1p(against), {(0, 0): -missed * chance})
 
 
-def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
+def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
     return (catch > 0).astype(float), expit(etas[0]), expit(etas[0]) * expit(-etas[0])
 
 
-def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
+def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
     return np.where(catch > 0, 1, expit(-etas[0]))
 
 
-def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:
     from statsmodels.discrete.discrete_model import Logit
 
     model, at = Logit((catch > 0) * 1.0, as_covariate(etas[0]), check_rank=False), np.array([0.0, 1.0])

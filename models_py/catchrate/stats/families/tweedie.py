@@ -1,4 +1,4 @@
-"""Catch as a Poisson number of gamma amounts, with variance φμ^p. The extra parameters are log φ and logit(p − 1).
+"""Catch as a Poisson number of gamma amounts, with variance φμ^p. The dispersion parameters are log φ and logit(p − 1).
 
 The density of a catch y is exp(−y μ^(1−p) / (φ (p−1)) − μ^(2−p) / (φ (2−p))) × Σ_j z^j / (j! Γ(jγ)) ÷ y, where
 γ = (2−p) / (p−1) and z = y^γ / ((p−1)^γ φ^(1+γ) (2−p)) (Dunn and Smyth, 2005). With no catch, the sum ÷ y is 1.
@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import digamma, gammainc, gammaln, xlogy, zeta
 
-from catchrate.stats.families import COUNT, Derivatives, Etas, Extra, Extras, Likelihood
+from catchrate.stats.families import COUNT, Derivatives, DispersionParameter, Dispersions, Etas, Likelihood
 from catchrate.stats.fitting.kernels import kernel
 
 POWERS = (1.01, 1.99)  # on whole numbers the likelihood can grow without end as the power nears 1
@@ -21,23 +21,25 @@ MOST_TERMS = 1_000_000
 KNOTS = 2_000
 
 
-def power_of(extras: Extras) -> float:
-    return 1 + 1 / (1 + exp(-extras[1]))
+def power_of(dispersions: Dispersions) -> float:
+    return 1 + 1 / (1 + exp(-dispersions[1]))
 
 
-def zeros(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
-    a = power_of(extras) - 1
+def zeros(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
+    a = power_of(dispersions) - 1
     b = 1 - a
-    return _exponential(-np.exp(b * etas[0] - (extras[0] + log(b))), b, a - a * b * etas[0], a, etas[0], full)
+    return _exponential(-np.exp(b * etas[0] - (dispersions[0] + log(b))), b, a - a * b * etas[0], a, etas[0], full)
 
 
-def positives(catch: np.ndarray, etas: Etas, extras: Extras, full: bool) -> Derivatives:
-    a = power_of(extras) - 1
+def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
+    a = power_of(dispersions) - 1
     b = 1 - a
-    value = -catch * np.exp(-a * etas[0] - (extras[0] + log(a)))
-    one, other = zeros(catch, etas, extras, full), _exponential(value, -a, -b - a * b * etas[0], a, etas[0], full)
+    value = -catch * np.exp(-a * etas[0] - (dispersions[0] + log(a)))
+    one, other = zeros(catch, etas, dispersions, full), _exponential(value, -a, -b - a * b * etas[0], a, etas[0], full)
     amounts, place = np.unique(catch, return_inverse=True)
-    series = _series(amounts.astype(float), extras[0], a)[: 6 if full else 2].astype(catch.dtype).take(place, axis=1)
+    series = (
+        _series(amounts.astype(float), dispersions[0], a)[: 6 if full else 2].astype(catch.dtype).take(place, axis=1)
+    )
     first = [x + y + z for x, y, z in zip(one.first, other.first, (0, *series[:2]), strict=True)]
     if not full:
         return Derivatives(first)
@@ -108,16 +110,16 @@ def _term_moments(
     return out
 
 
-def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, extras: Extras) -> tuple[np.ndarray, ...]:
-    return catch, np.exp(etas[0]), np.exp(extras[0] + power_of(extras) * etas[0])
+def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
+    return catch, np.exp(etas[0]), np.exp(dispersions[0] + power_of(dispersions) * etas[0])
 
 
-def cdf(catch: np.ndarray, etas: Etas, extras: Extras) -> np.ndarray:
-    eta, a = etas[0], power_of(extras) - 1
+def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
+    eta, a = etas[0], power_of(dispersions) - 1
     if len(eta) > 2 * KNOTS and catch.min() == catch.max() > 0 and np.ptp(eta) > 1e-6:  # a smooth function of η alone
         knots = np.linspace(eta.min(), eta.max(), KNOTS)
-        return np.clip(CubicSpline(knots, cdf(catch[:KNOTS], [knots], extras))(eta), 0, 1)
-    events, amount = np.exp((1 - a) * eta - extras[0]) / (1 - a), catch * np.exp(-a * eta - extras[0]) / a
+        return np.clip(CubicSpline(knots, cdf(catch[:KNOTS], [knots], dispersions))(eta), 0, 1)
+    events, amount = np.exp((1 - a) * eta - dispersions[0]) / (1 - a), catch * np.exp(-a * eta - dispersions[0]) / a
     chance = np.exp(-events)
     for rows, count, weight in _poisson_terms(events, np.flatnonzero(catch > 0), min(a, 1 - a)):
         chance[rows] += weight * gammainc(count * (1 - a) / a, amount[rows])
@@ -137,13 +139,13 @@ def _poisson_terms(mean: np.ndarray, rows: np.ndarray, fineness: float) -> Itera
         rows = rows[(here < mean[rows]) | (weight > 1e-14)]
 
 
-def _remarks(extras: Extras) -> Iterator[str]:
-    if power_of(extras) < POWERS[0] + 1e-9:
+def _remarks(dispersions: Dispersions) -> Iterator[str]:
+    if power_of(dispersions) < POWERS[0] + 1e-9:
         yield (
             f"The Tweedie power runs down to its bound of {POWERS[0]}: the catches behave as counts, not as continuous "
             "amounts, and the likelihood and AIC mean little. Use poisson or nb."
         )
-    elif power_of(extras) > POWERS[1] - 1e-9:
+    elif power_of(dispersions) > POWERS[1] - 1e-9:
         yield (
             f"The Tweedie power runs up to its bound of {POWERS[1]}, where the catches are all but gamma amounts with "
             "no zeros. Consider delta_gamma."
@@ -156,7 +158,10 @@ LIKELIHOOD = Likelihood(
     positives,
     moments,
     cdf,
-    extras=(Extra(0.0, -20.0, 25.0), Extra(0.0, *(log((power - 1) / (2 - power)) for power in POWERS))),
-    describe=lambda extras: {"dispersion": exp(extras[0]), "power": power_of(extras)},
+    dispersions=(
+        DispersionParameter(0.0, -20.0, 25.0),
+        DispersionParameter(0.0, *(log((power - 1) / (2 - power)) for power in POWERS)),
+    ),
+    describe=lambda dispersions: {"dispersion": exp(dispersions[0]), "power": power_of(dispersions)},
     remarks=_remarks,
 )

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchrate.stats.families import Etas, Extras, as_covariate, poisson
+from catchrate.stats.families import Dispersions, Etas, as_covariate, poisson
 from catchrate.stats.families.inflation import inflated
 
 
-def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.ndarray]]:
+def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:
     from statsmodels.discrete.count_model import ZeroInflatedPoisson
 
     model = ZeroInflatedPoisson(catch, as_covariate(etas[0]), exog_infl=as_covariate(etas[1]))
@@ -17,4 +17,4 @@ def peer(catch: np.ndarray, etas: Etas, extras: Extras) -> tuple[float, list[np.
     return model.loglike(at), [scores[:, 2], scores[:, 0]]
 
 
-LIKELIHOOD = replace(inflated(poisson.LIKELIHOOD), peer=peer)
+LIKELIHOOD = replace(inflated(poisson.LIKELIHOOD), by_statsmodels=by_statsmodels)

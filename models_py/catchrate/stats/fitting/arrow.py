@@ -24,8 +24,8 @@ class Arrow:
     def width(self) -> int:
         return self.dense.shape[1]
 
-    def plus(self, times: float, other: "Arrow") -> "Arrow":
-        return Arrow(self.dense + times * other.dense, self.diagonal + times * other.diagonal)
+    def plus(self, multiple: float, other: "Arrow") -> "Arrow":
+        return Arrow(self.dense + multiple * other.dense, self.diagonal + multiple * other.diagonal)
 
     def holding(self, places: np.ndarray) -> "Arrow":
         """With these dense places cut off from the rest, so that a solution leaves them at 0."""

@@ -14,7 +14,7 @@ from catchrate.stats.design.rank import Structure, structures_of
 from catchrate.stats.families import Likelihood
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.newton import Maximum, maximize
-from catchrate.stats.fitting.objective import Objective, Point
+from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.starts import cold_starts, edge_starts
 from catchrate.stats.latent.integral import Copies
 from catchrate.stats.latent.laplace import Laplace, Spike
@@ -28,7 +28,7 @@ FLAT = 1e-7  # information per set, in the direction that has least
 class Component:
     objective: Objective
     maximum: Maximum
-    rivals: tuple[Maximum, ...] = ()  # lower maxima that other starts reached
+    local_maxima: tuple[Maximum, ...] = ()  # lower maxima that other starts reached
 
     @property
     def design(self) -> Design:
@@ -47,7 +47,7 @@ class Component:
         return tuple(structure.formula for structure in self.structures)
 
     @property
-    def point(self) -> Point:
+    def point(self) -> Parameters:
         return self.maximum.point
 
     @property
@@ -59,7 +59,7 @@ class Component:
         """What turns a log-likelihood of the catch into one of CPUE, where that is reported."""
         if not self.likelihood.density_of_cpue:
             return 0.0
-        return float(self.design.run_totals(self.design.offset * self.design.weights) @ self.structures[0].runs)
+        return float(self.design.pattern_totals(self.design.offset * self.design.weights) @ self.structures[0].patterns)
 
     @cached_property
     def information(self) -> Arrow:
@@ -83,19 +83,19 @@ class Component:
 
     @cached_property
     def sets(self) -> int:
-        return round(self.design.run_sets[self.structures[0].runs].sum())
+        return round(self.design.pattern_sets[self.structures[0].patterns].sum())
 
     @property
     def parameters(self) -> int:
-        return sum(s.rank + len(s.random_terms) for s in self.structures) + len(self.likelihood.extras)
+        return sum(s.rank + len(s.random_terms) for s in self.structures) + len(self.likelihood.dispersions)
 
     @property
-    def extras(self) -> list[float]:
-        return self.reported_extras(self.point, self.sets)
+    def dispersions(self) -> list[float]:
+        return self.reported_dispersions(self.point, self.sets)
 
-    def reported_extras(self, point: Point, sets: float) -> list[float]:
+    def reported_dispersions(self, point: Parameters, sets: float) -> list[float]:
         """As they are reported and used in predictions, for a fit to this many sets."""
-        return (point.extras + np.log(self.variance_factor(sets)) / 2).tolist()
+        return (point.dispersions + np.log(self.variance_factor(sets)) / 2).tolist()
 
     def variance_factor(self, sets: float) -> float:
         """What turns the maximum-likelihood variance into the one that is reported."""
@@ -103,12 +103,12 @@ class Component:
             return 1.0
         return sets / (sets - self.structures[0].rank)
 
-    def restart(self, maximum: Maximum) -> Point:
+    def restart(self, maximum: Maximum) -> Parameters:
         """Where to begin on other sets or terms. From far out, a parameter could not find its way back."""
-        return maximum.early if self.runs_away(maximum) else maximum.point
+        return maximum.early if self.has_infinite_estimate(maximum) else maximum.point
 
-    def runs_away(self, maximum: Maximum) -> bool:
-        """Whether some parameter is at a bound, or on its way to an infinity that the limits did not foresee."""
+    def has_infinite_estimate(self, maximum: Maximum) -> bool:
+        """Whether some parameter is at a bound, or on its way to an infinity that no level's separation explains."""
         objective = self.objective
         if not objective.size:
             return False
@@ -120,8 +120,8 @@ def fit_component(
     design: Design,
     likelihood: Likelihood,
     formulas: Sequence[Formula],
-    starts: Sequence[Point] = (),
-    anchor: Point | None = None,
+    starts: Sequence[Parameters] = (),
+    anchor: Parameters | None = None,
     cold: bool = False,
     copies: Copies | None = None,
 ) -> Component:
@@ -134,29 +134,29 @@ def fit_component(
     objective = Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
     _refuse_saturated(objective)
     spikes: list[Spike] = []
-    maxima = list(_climbs(objective, starts, spikes))
+    maxima = list(_maxima(objective, starts, spikes))
     if cold or not any(maximum.converged for maximum in maxima):
-        maxima += _climbs(objective, cold_starts(objective), spikes)
+        maxima += _maxima(objective, cold_starts(objective), spikes)
     distinct = _distinct(maxima)
     if not distinct or any(maximum.loglik > distinct[0].loglik + SAME_MAXIMUM for maximum in maxima):
         raise spikes[0] if spikes else FitError(_not_converged(objective))
-    best, *rivals = (_anchored(objective, maximum, anchor) for maximum in distinct)
-    return Component(objective, best, tuple(rivals))
+    best, *local_maxima = (_anchored(objective, maximum, anchor) for maximum in distinct)
+    return Component(objective, best, tuple(local_maxima))
 
 
 def searched_further(component: Component) -> Component:
     """For a fit that is reported: more starts, where a zero-inflated likelihood has shown itself to be awkward."""
     if not component.likelihood.uninflated or component.is_mixed or not component.is_inflated:
         return component
-    if not component.rivals and not component.runs_away(component.maximum):
+    if not component.local_maxima and not component.has_infinite_estimate(component.maximum):
         return component
     objective = component.objective
-    climbed = _climbs(objective, edge_starts(objective), [])
+    maximized = _maxima(objective, edge_starts(objective), [])
     higher = [
-        _anchored(objective, each, None) for each in climbed if each.loglik > component.maximum.loglik + SAME_MAXIMUM
+        _anchored(objective, each, None) for each in maximized if each.loglik > component.maximum.loglik + SAME_MAXIMUM
     ]
-    best, *rivals = _distinct([component.maximum, *component.rivals, *higher])
-    return Component(objective, best, tuple(rivals))
+    best, *local_maxima = _distinct([component.maximum, *component.local_maxima, *higher])
+    return Component(objective, best, tuple(local_maxima))
 
 
 def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
@@ -168,7 +168,7 @@ def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
     return distinct
 
 
-def _climbs(objective: Objective, starts: Iterable[Point], spikes: list[Spike]) -> Iterator[Maximum]:
+def _maxima(objective: Objective, starts: Iterable[Parameters], spikes: list[Spike]) -> Iterator[Maximum]:
     for start in starts:
         try:
             yield maximize(objective, objective.begin(start))
@@ -176,7 +176,7 @@ def _climbs(objective: Objective, starts: Iterable[Point], spikes: list[Spike]) 
             spikes.append(spike)
 
 
-def _anchored(objective: Objective, maximum: Maximum, anchor: Point | None) -> Maximum:
+def _anchored(objective: Objective, maximum: Maximum, anchor: Parameters | None) -> Maximum:
     anchors = np.zeros_like(maximum.point.coefficients) if anchor is None else anchor.coefficients
     rows = zip(objective.structures, maximum.point.coefficients, anchors, strict=True)
     coefficients = np.array([structure.nearest(row, its_anchor) for structure, row, its_anchor in rows])
@@ -185,7 +185,7 @@ def _anchored(objective: Objective, maximum: Maximum, anchor: Point | None) -> M
 
 def _refuse_saturated(objective: Objective) -> None:
     structure = objective.structures[0]
-    sets = round(objective.design.run_sets[structure.runs].sum())
+    sets = round(objective.design.pattern_sets[structure.patterns].sum())
     if not objective.likelihood.zeros and 0 < sets <= structure.rank:
         raise FitError(
             f"Only {sets:,} sets caught anything, which the {structure.rank:,} coefficients of the positive part fit "
@@ -195,7 +195,7 @@ def _refuse_saturated(objective: Objective) -> None:
 
 def _not_converged(objective: Objective) -> str:
     parts = " and ".join(part.name for part in objective.likelihood.parts)
-    caught = round(objective.design.run_sets[objective.design.positive].sum())
+    caught = round(objective.design.pattern_sets[objective.design.positive].sum())
     simpler = "a simpler binomial_formula or no zero inflation" if objective.likelihood.uninflated else "fewer terms"
     return (
         f"The {parts} part did not converge. The likely cause is that {caught:,} sets with a catch say too little "

@@ -16,7 +16,7 @@ from catchrate.stats.design.rank import Structure
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.families import Likelihood, Part, likelihood
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
-from catchrate.stats.fitting.objective import Point
+from catchrate.stats.fitting.objective import Parameters
 
 
 @dataclass(frozen=True)
@@ -45,15 +45,15 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Effects:
+class PartCoefficients:
     """All that a prediction needs of one part. The mean part's intercept includes the likes of σ²/2."""
 
     part: Part
     coefficients: np.ndarray
-    limits: np.ndarray
+    separation: np.ndarray
 
 
-Predictor = Sequence[Effects]  # one for each part, in the order of `Fit.parts`
+Predictor = Sequence[PartCoefficients]  # one for each part, in the order of `FittedModel.parts`
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class FittedPart:
 
 
 @dataclass(frozen=True)
-class Fit:
+class FittedModel:
     model: Model
     sample: Sample
     design: Design
@@ -102,15 +102,15 @@ class Fit:
         return np.log(len(self.sample)) * self.parameters - 2 * self.loglik
 
     @property
-    def extras(self) -> dict[str, float]:
+    def dispersions(self) -> dict[str, float]:
         """θ, σ and the like, by their names in results.fits."""
-        return {name: x for each in self.components for name, x in each.likelihood.describe(each.extras).items()}
+        return {name: x for each in self.components for name, x in each.likelihood.describe(each.dispersions).items()}
 
     @cached_property
     def predictor(self) -> Predictor:
-        return [effects for component in self.components for effects in effects_of(component)]
+        return [effects for component in self.components for effects in coefficients_of(component)]
 
-    def without(self, interactions: Collection[Term]) -> "Fit":
+    def without(self, interactions: Collection[Term]) -> "FittedModel":
         """Fitted again without these interactions, or any that contain them. Their margins stay."""
         model = self.model
         for structure in (part.structure for part in self.parts):
@@ -121,16 +121,18 @@ class Fit:
         return fit_model(self.sample, model, self.design)
 
 
-def effects_of(component: Component) -> Iterator[Effects]:
-    return effects_at(component, component.point, component.extras)
+def coefficients_of(component: Component) -> Iterator[PartCoefficients]:
+    return coefficients_at(component, component.point, component.dispersions)
 
 
-def effects_at(component: Component, point: Point, extras: Sequence[float]) -> Iterator[Effects]:
+def coefficients_at(
+    component: Component, point: Parameters, dispersions: Sequence[float]
+) -> Iterator[PartCoefficients]:
     for structure, coefficients in zip(component.structures, point.coefficients, strict=True):
         if not structure.part.odds:
             coefficients = coefficients.copy()
-            coefficients[0] += component.likelihood.log_mean(extras)
-        yield Effects(structure.part, coefficients, structure.limits.columns)
+            coefficients[0] += component.likelihood.log_mean(dispersions)
+        yield PartCoefficients(structure.part, coefficients, structure.separation.columns)
 
 
 def design_for(sample: Sample, *models: Model) -> Design:
@@ -138,14 +140,14 @@ def design_for(sample: Sample, *models: Model) -> Design:
     return Design.of(Coding([term for model in models for term in model.terms], sample.columns), sample)
 
 
-def fit_model(sample: Sample, model: Model, design: Design | None = None) -> Fit:
+def fit_model(sample: Sample, model: Model, design: Design | None = None) -> FittedModel:
     refuse_unfit_catches(sample, model)
     design = design or design_for(sample, model)
     components = (fit_component(design, each, model.formulas(each)) for each in model.likelihoods)
-    return checked(Fit(model, sample, design, tuple(map(searched_further, components))))
+    return checked(FittedModel(model, sample, design, tuple(map(searched_further, components))))
 
 
-def checked(fit: Fit) -> Fit:
+def checked(fit: FittedModel) -> FittedModel:
     for part in fit.parts:
         refuse_confounding(part.structure, fit.sample)
     return fit

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.objective import Evaluation, Objective, Point
+from catchrate.stats.fitting.objective import Evaluation, Objective, Parameters
 
 TOLERANCE = 1e-8  # twice the log-likelihood that is left to gain
 MAX_ITERATIONS = 400
@@ -21,19 +21,19 @@ NEARLY_THERE = 0.3
 
 @dataclass(frozen=True)
 class Maximum:
-    point: Point
+    point: Parameters
     loglik: float
-    information: Arrow  # positive definite if converged; extras at a bound are cut off from the rest
+    information: Arrow  # positive definite if converged; dispersion parameters at a bound are cut off from the rest
     converged: bool
-    early: Point  # on the way: close to the maximum, but before any parameter ran off to infinity
+    early: Parameters  # on the way: close to the maximum, but before any parameter ran off to infinity
 
 
-def maximize(objective: Objective, start: Point, tolerance: float = TOLERANCE) -> Maximum:
+def maximize(objective: Objective, start: Parameters, tolerance: float = TOLERANCE) -> Maximum:
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then refused
-        return _climb(objective, start, tolerance)
+        return _maximize(objective, start, tolerance)
 
 
-def _climb(objective: Objective, point: Point, tolerance: float) -> Maximum:
+def _maximize(objective: Objective, point: Parameters, tolerance: float) -> Maximum:
     here, position = objective.evaluate(point), _position(objective, point)
     damping, early = LEAST_DAMPING, None
     if not objective.size or not any(structure.active.any() for structure in objective.structures):
@@ -61,8 +61,8 @@ def _climb(objective: Objective, point: Point, tolerance: float) -> Maximum:
 
 
 def _try(
-    objective: Objective, point: Point, position: np.ndarray, here: Evaluation, step: np.ndarray
-) -> tuple[Point, np.ndarray, Evaluation] | None:
+    objective: Objective, point: Parameters, position: np.ndarray, here: Evaluation, step: np.ndarray
+) -> tuple[Parameters, np.ndarray, Evaluation] | None:
     for _ in range(2):
         trial = objective.moved(point, step)
         new_position = _position(objective, trial)
@@ -77,20 +77,22 @@ def _try(
     return None
 
 
-def _position(objective: Objective, point: Point) -> np.ndarray:
+def _position(objective: Objective, point: Parameters) -> np.ndarray:
     """What a step's length is measured on."""
     design, etas = objective.design, []
     for table, structure in zip(objective.tables(objective.steered(point)), objective.structures, strict=True):
         table[~structure.active] = 0
         etas.append(np.clip(design.expand(table), -FAR_OUT, FAR_OUT if structure.part.odds else None))
-    return np.concatenate([*etas, point.extras * 1.5], dtype=np.float32)
+    return np.concatenate([*etas, point.dispersions * 1.5], dtype=np.float32)
 
 
-def _held(objective: Objective, point: Point, here: Evaluation) -> np.ndarray:
-    """The places of the extras that press against a bound."""
-    slope = here.gradient[objective.extra_places]
+def _held(objective: Objective, point: Parameters, here: Evaluation) -> np.ndarray:
+    """The places of the dispersion parameters that press against a bound."""
+    slope = here.gradient[objective.dispersion_places]
     low, high = objective.bounds
-    return objective.extra_places[((point.extras <= low) & (slope <= 0)) | ((point.extras >= high) & (slope >= 0))]
+    return objective.dispersion_places[
+        ((point.dispersions <= low) & (slope <= 0)) | ((point.dispersions >= high) & (slope >= 0))
+    ]
 
 
 def _is_flat(objective: Objective, here: Evaluation, held: np.ndarray, tolerance: float) -> bool:

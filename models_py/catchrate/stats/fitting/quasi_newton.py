@@ -7,7 +7,7 @@ import numpy as np
 MAX_STEPS = 30
 
 
-def climb(
+def maximize(
     gradient: Callable[[np.ndarray], np.ndarray],
     first_gradient: np.ndarray,
     solve: Callable[[np.ndarray], np.ndarray],

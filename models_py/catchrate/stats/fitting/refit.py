@@ -9,9 +9,9 @@ from scipy.special import expit
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.component import Component, fit_component
-from catchrate.stats.fitting.model import Effects, Fit, Predictor, effects_at, effects_of
+from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_at, coefficients_of
 from catchrate.stats.fitting.newton import Maximum
-from catchrate.stats.fitting.objective import Point
+from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
 from catchrate.stats.fitting.submodels import FEW_SETS
 from catchrate.stats.latent.refit import MixedRefit
@@ -23,19 +23,19 @@ VAGUE = 0.6  # the usual standard error of the logit of π
 class Refit:
     """Raises FitError if the draw cannot be fitted."""
 
-    def __init__(self, fit: Fit, tolerance: float = TIGHT, clusters: Category | None = None) -> None:
+    def __init__(self, fit: FittedModel, tolerance: float = TIGHT, clusters: Category | None = None) -> None:
         """`clusters` gives each set's, if whole clusters are drawn: random effects need to know."""
         self._design = fit.design
         self._components = [_ComponentRefit(component, tolerance, clusters) for component in fit.components]
 
-    def __call__(self, times: np.ndarray) -> Predictor:
-        """`times` says how often each set of the sample was drawn."""
-        times = times.astype(np.uint8, copy=False).take(self._design.order)
-        weights, draw, predictor = times.astype(np.float32), None, list[Effects]()
+    def __call__(self, bootstrap_weights: np.ndarray) -> Predictor:
+        """`weights` says how often each set of the sample was drawn."""
+        bootstrap_weights = bootstrap_weights.astype(np.uint8, copy=False).take(self._design.order)
+        weights, draw, predictor = bootstrap_weights.astype(np.float32), None, list[PartCoefficients]()
         for each in self._components:
             effects = each.quickly(weights) if each.quickly else None
             if effects is None:
-                draw = draw or self._design.drawn(times)
+                draw = draw or self._design.drawn(bootstrap_weights)
                 effects = list(each.safely(draw))
             predictor += effects
         return predictor
@@ -44,38 +44,43 @@ class Refit:
 class _ComponentRefit:
     def __init__(self, component: Component, tolerance: float, clusters: Category | None) -> None:
         self._component = component
-        maxima = [component.maximum, *(rival for rival in component.rivals if _can_win(component, rival))]
+        maxima = [
+            component.maximum,
+            *(local_maximum for local_maximum in component.local_maxima if _can_win(component, local_maximum)),
+        ]
         self._starts = [component.restart(maximum) for maximum in maxima]
         self._mixed = MixedRefit(component, self._starts, tolerance, clusters) if component.is_mixed else None
         self._cold = not self._mixed and _has_vague_zero_part(component)
         self.quickly = None
         if component.objective.size and len(maxima) == 1 and not (self._mixed or self._cold):
             information = component.maximum.information.factor()
-            if information and not component.runs_away(component.maximum):
+            if information and not component.has_infinite_estimate(component.maximum):
                 self.quickly = QuickRefit(component, information, tolerance)
 
-    def safely(self, draw: Design) -> Iterator[Effects]:
+    def safely(self, draw: Design) -> Iterator[PartCoefficients]:
         full = self._component
         if self._mixed:
             refitted = self._mixed(draw)
         else:
             refitted = fit_component(draw, full.likelihood, full.formulas, self._starts, full.point, self._cold)
-        undrawn = draw.column_totals(draw.run_sets) == 0
-        for effects, structure in zip(effects_of(refitted), full.structures, strict=True):
-            yield replace(effects, limits=np.where(undrawn, structure.limits.columns, effects.limits))
+        undrawn = draw.column_totals(draw.pattern_sets) == 0
+        for effects, structure in zip(coefficients_of(refitted), full.structures, strict=True):
+            yield replace(effects, separation=np.where(undrawn, structure.separation.columns, effects.separation))
 
 
-def _can_win(component: Component, rival: Maximum) -> bool:
+def _can_win(component: Component, local_maximum: Maximum) -> bool:
     """Whether a draw could favour a lower maximum: its deficit is within a few of its standard deviations."""
-    gaps = component.objective.set_logliks(component.point) - component.objective.set_logliks(rival.point)
-    return component.maximum.loglik - rival.loglik < 4 * np.sqrt(gaps @ gaps)
+    differences = component.objective.set_logliks(component.point) - component.objective.set_logliks(
+        local_maximum.point
+    )
+    return component.maximum.loglik - local_maximum.loglik < 4 * np.sqrt(differences @ differences)
 
 
 def _has_vague_zero_part(component: Component) -> bool:
     """If so, a draw may well have its best maximum somewhere new, and is given every start, as the full data were."""
     if not component.likelihood.uninflated or component.sets > FEW_SETS or not component.structures[1].active.any():
         return False
-    if component.runs_away(component.maximum):
+    if component.has_infinite_estimate(component.maximum):
         return True
     design, point = component.design, component.point
     eta = component.objective.etas(point)[1]
@@ -84,24 +89,24 @@ def _has_vague_zero_part(component: Component) -> bool:
     return bool(np.average(variances, weights=expit(eta) * expit(-eta)) > VAGUE**2)
 
 
-def _unit_moves(component: Component) -> Iterator[Point]:
+def _unit_moves(component: Component) -> Iterator[Parameters]:
     """Moves whose outer products add up to the covariance of the estimates."""
     information = component.maximum.information.factor()
     for move in information.root()[0].T if information else ():
         yield component.objective.moved(component.point, move)
 
 
-def nearby_predictors(fit: Fit, count: int, distance: float) -> Iterator[Predictor]:
+def nearby_predictors(fit: FittedModel, count: int, distance: float) -> Iterator[Predictor]:
     """The fit moved at random by `distance` standard errors, to see how sensitive a result is."""
     rng = np.random.default_rng(0)
     factors = [each.maximum.information.factor() if each.objective.size else None for each in fit.components]
     roots = [factor.root() if factor else None for factor in factors]
     for _ in range(count):
-        predictor: list[Effects] = []
+        predictor: list[PartCoefficients] = []
         for component, root in zip(fit.components, roots, strict=True):
-            point: Point = component.point
+            point: Parameters = component.point
             if root:
                 move = root[0] @ rng.normal(size=root[0].shape[1]) + np.sqrt(root[1]) * rng.normal(size=len(root[1]))
                 point = component.objective.moved(point, distance * move)
-            predictor += effects_at(component, point, component.reported_extras(point, component.sets))
+            predictor += coefficients_at(component, point, component.reported_dispersions(point, component.sets))
         yield predictor

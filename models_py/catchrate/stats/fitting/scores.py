@@ -11,7 +11,7 @@ import numpy as np
 
 from catchrate.stats.design.matrix import Piece
 from catchrate.stats.fitting.kernels import kernel
-from catchrate.stats.fitting.objective import Objective, Point
+from catchrate.stats.fitting.objective import Objective, Parameters
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class _Rows:
 
 
 class Scores:
-    def __init__(self, objective: Objective, point: Point) -> None:
-        self._likelihood, self._size, self._extras = objective.likelihood, objective.size, point.extras
-        self._extra_places, (self._low, self._high) = objective.extra_places, objective.bounds
+    def __init__(self, objective: Objective, point: Parameters) -> None:
+        self._likelihood, self._size, self._dispersions = objective.likelihood, objective.size, point.dispersions
+        self._dispersion_places, (self._low, self._high) = objective.dispersion_places, objective.bounds
         design, etas = objective.design, objective.etas(point)
         layouts = [_layout(objective, part) for part in range(len(etas))]
         self._pieces = [
@@ -52,17 +52,19 @@ class Scores:
 
     def after(self, move: np.ndarray, weights: np.ndarray) -> np.ndarray:
         padded = np.append(move, 0)
-        extras = np.minimum(np.maximum(self._extras + move[self._extra_places], self._low), self._high).tolist()
-        return self._added_up((self._scores(rows, padded, extras) for rows in self._pieces), weights)
+        dispersions = np.minimum(
+            np.maximum(self._dispersions + move[self._dispersion_places], self._low), self._high
+        ).tolist()
+        return self._added_up((self._scores(rows, padded, dispersions) for rows in self._pieces), weights)
 
-    def _scores(self, rows: _Rows, move: np.ndarray, extras: Sequence[float]) -> Sequence[np.ndarray]:
+    def _scores(self, rows: _Rows, move: np.ndarray, dispersions: Sequence[float]) -> Sequence[np.ndarray]:
         function = self._likelihood.positives if rows.piece.positive else self._likelihood.zeros
         assert function
         pairs = zip(rows.etas, rows.layouts, strict=True)
         etas = [_moved(eta, move, rows.starts, rows.x, *layout) for eta, layout in pairs]
         if self._likelihood.zero_scores and not rows.piece.positive:
-            return self._likelihood.zero_scores(etas, extras)
-        return function(rows.catch, etas, extras, False).first
+            return self._likelihood.zero_scores(etas, dispersions)
+        return function(rows.catch, etas, dispersions, False).first
 
     def _added_up(self, scores: Iterable[Sequence[np.ndarray]], weights: np.ndarray) -> np.ndarray:
         gradient = np.zeros(self._size + 1)
@@ -70,13 +72,13 @@ class Scores:
             here = weights[rows.piece.rows]
             for score, layout in zip(channels, rows.layouts, strict=False):
                 _add(gradient, score, here, rows.starts, rows.x, *layout)
-            for place, score in zip(self._extra_places, channels[len(rows.layouts) :], strict=True):
+            for place, score in zip(self._dispersion_places, channels[len(rows.layouts) :], strict=True):
                 gradient[place] += score @ here
         return gradient[:-1]
 
 
 def _layout(objective: Objective, part: int) -> tuple[np.ndarray, ...]:
-    """The part's slots in three kinds: levels, slopes that differ between runs, and slopes that all runs share.
+    """The part's entries in three kinds: levels, slopes that differ between patterns, and slopes that all share.
 
     Each gives a place in the vector of free parameters, or the one after its end.
     """
@@ -85,12 +87,14 @@ def _layout(objective: Objective, part: int) -> tuple[np.ndarray, ...]:
     kinds: tuple[list[int], ...] = ([], [], [])
     for block in (design.coding.blocks[term] for term in structure.terms):
         kinds[0 if block.is_categorical else 1 if block.categories else 2].extend(
-            range(block.slots.start, block.slots.stop)
+            range(block.entries.start, block.entries.stop)
         )
     levels, own, shared = kinds
     features = (design.features - 1).astype(np.int64)
-    by_run = [np.ascontiguousarray(places[design.slots[:, slots]]) for slots in (levels, own)]
-    return *by_run, features[own], places[design.slots[0, shared]], features[shared]
+    by_pattern = [
+        np.ascontiguousarray(places[design.pattern_columns[:, pattern_columns]]) for pattern_columns in (levels, own)
+    ]
+    return *by_pattern, features[own], places[design.pattern_columns[0, shared]], features[shared]
 
 
 @kernel
@@ -105,21 +109,21 @@ def _moved(
     shared: np.ndarray,
     shared_features: np.ndarray,
 ) -> np.ndarray:
-    # Each run is filled in whole blocks of 16, and the next writes over the excess: no run needs a ragged loop.
+    # Each pattern is filled in whole blocks of 16, and the next writes over the excess: no pattern needs a ragged loop.
     out = np.empty(len(eta) + 16, np.float32)
-    for run in range(len(levels)):
+    for pattern in range(len(levels)):
         change = 0.0
-        for slot in range(levels.shape[1]):
-            change += move[levels[run, slot]]
-        for block in range(starts[run], starts[run + 1], 16):
+        for entry in range(levels.shape[1]):
+            change += move[levels[pattern, entry]]
+        for block in range(starts[pattern], starts[pattern + 1], 16):
             for row in range(16):
                 out[np.uint64(block + row)] = change
-        for slot in range(len(features)):
-            slope, feature = np.float32(move[slopes[run, slot]]), features[slot]
-            for row in range(starts[run], starts[run + 1]):
+        for entry in range(len(features)):
+            slope, feature = np.float32(move[slopes[pattern, entry]]), features[entry]
+            for row in range(starts[pattern], starts[pattern + 1]):
                 out[row] += slope * x[feature, row]
-    for slot in range(len(shared)):
-        slope, values = np.float32(move[shared[slot]]), x[shared_features[slot]]
+    for entry in range(len(shared)):
+        slope, values = np.float32(move[shared[entry]]), x[shared_features[entry]]
         for row in range(len(eta)):
             out[row] += slope * values[row]
     for row in range(len(eta)):
@@ -140,34 +144,40 @@ def _add(
     shared: np.ndarray,
     shared_features: np.ndarray,
 ) -> None:
-    for slot in range(len(shared)):
-        total, values = np.float32(0), x[shared_features[slot]]
+    for entry in range(len(shared)):
+        total, values = np.float32(0), x[shared_features[entry]]
         for row in range(len(scores)):
             total += scores[row] * weights[row] * values[row]
-        gradient[shared[slot]] += total
-    for run in range(len(levels)):
+        gradient[shared[entry]] += total
+    for pattern in range(len(levels)):
         total = np.float32(0)
-        for row in range(starts[run], starts[run + 1]):
+        for row in range(starts[pattern], starts[pattern + 1]):
             total += scores[row] * weights[row]
-        for slot in range(levels.shape[1]):
-            gradient[levels[run, slot]] += total
-        for slot in range(len(features)):
-            total, feature = np.float32(0), features[slot]
-            for row in range(starts[run], starts[run + 1]):
+        for entry in range(levels.shape[1]):
+            gradient[levels[pattern, entry]] += total
+        for entry in range(len(features)):
+            total, feature = np.float32(0), features[entry]
+            for row in range(starts[pattern], starts[pattern + 1]):
                 total += scores[row] * weights[row] * x[feature, row]
-            gradient[slopes[run, slot]] += total
+            gradient[slopes[pattern, entry]] += total
 
 
 @kernel
-def all_drawn(starts: np.ndarray, slots: np.ndarray, times: np.ndarray, runs: np.ndarray, columns: np.ndarray) -> bool:
-    """Whether each column that is marked has a drawn set in one of these runs."""
+def all_drawn(
+    starts: np.ndarray,
+    pattern_columns: np.ndarray,
+    bootstrap_weights: np.ndarray,
+    patterns: np.ndarray,
+    columns: np.ndarray,
+) -> bool:
+    """Whether each column that is marked has a drawn set in one of these patterns."""
     waiting, count = columns.copy(), columns.sum()
-    for run in runs:
-        for row in range(starts[run], starts[run + 1]):
-            if times[row]:
-                for slot in range(slots.shape[1]):
-                    count -= waiting[slots[run, slot]]
-                    waiting[slots[run, slot]] = False
+    for pattern in patterns:
+        for row in range(starts[pattern], starts[pattern + 1]):
+            if bootstrap_weights[row]:
+                for entry in range(pattern_columns.shape[1]):
+                    count -= waiting[pattern_columns[pattern, entry]]
+                    waiting[pattern_columns[pattern, entry]] = False
                 break
         if not count:
             break

@@ -8,7 +8,7 @@ from catchrate.errors import FitError
 from catchrate.stats.design.formula import Formula, Term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
-from catchrate.stats.fitting.model import Fit, checked
+from catchrate.stats.fitting.model import FittedModel, checked
 from catchrate.stats.fitting.submodels import Formulas, Submodel, Submodels
 
 
@@ -42,7 +42,7 @@ def sequential(component: Component) -> Path:
 METHODS: dict[str, Callable[[Component], Path]] = {"stepwise": stepwise, "sequential": sequential}
 
 
-def select(full: Fit, method: str) -> tuple[Fit, list[Path]]:
+def select(full: FittedModel, method: str) -> tuple[FittedModel, list[Path]]:
     """The chosen fit, and the path of each component."""
     if method == "none":
         return full, []
@@ -53,7 +53,7 @@ def select(full: Fit, method: str) -> tuple[Fit, list[Path]]:
         components.append(searched_further(chosen))
         for part, formula in zip(component.likelihood.parts, formulas, strict=True):
             model = model.with_formula(part, formula)
-    return checked(Fit(model, full.sample, full.design, tuple(components))), paths
+    return checked(FittedModel(model, full.sample, full.design, tuple(components))), paths
 
 
 def _neighbours(component: Component, now: Formulas) -> Iterator[Formulas]:

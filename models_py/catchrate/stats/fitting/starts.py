@@ -10,14 +10,14 @@ from scipy.special import logit
 from catchrate.stats.families import ZERO
 from catchrate.stats.families.presence import logistic
 from catchrate.stats.fitting.newton import maximize
-from catchrate.stats.fitting.objective import Objective, Point
+from catchrate.stats.fitting.objective import Objective, Parameters
 
 ROUGH = 1.0  # tolerance of the fits that only give a start
 EDGE = 0.05  # the share of the sets at which an edge start has π above a half
 STEEP = 8.0  # its change in the logit for each standard deviation of the number
 
 
-def plain_start(objective: Objective) -> Point:
+def plain_start(objective: Objective) -> Parameters:
     """Every set is given the overall rate."""
     design, likelihood = objective.design, objective.likelihood
     coefficients = np.zeros((len(likelihood.parts), design.coding.size + 1))
@@ -28,10 +28,10 @@ def plain_start(objective: Objective) -> Point:
             row[0] = structure.part.odds * logit(share)
         elif weights.any():
             row[0] = np.log(weights @ design.catch / (weights @ np.exp(design.offset)))
-    return Point(coefficients, np.array([extra.start for extra in likelihood.extras]))
+    return Parameters(coefficients, np.array([each.start for each in likelihood.dispersions]))
 
 
-def cold_starts(objective: Objective) -> Iterator[Point]:
+def cold_starts(objective: Objective) -> Iterator[Parameters]:
     """A zero-inflated likelihood can have a maximum for each way of sharing out the zeros between its parts."""
     if objective.likelihood.uninflated is None:
         random = objective.structures[0].random_terms  # then a fit without them is a cheap way to come near
@@ -46,12 +46,12 @@ def cold_starts(objective: Objective) -> Iterator[Point]:
     zeros = _rough(Objective(objective.design, logistic(ZERO), [replace(zero_part, part=ZERO)])).coefficients[0]
     level = np.zeros_like(zeros)
     level[0] = 1
-    pattern = zeros - level * np.average(objective.design.expand(objective.design.table(zeros)))
-    for coefficients in (zeros - level, -2 * level, 2 * pattern - 3 * level, -pattern - 3 * level):
-        yield Point(np.array([counts.coefficients[0], coefficients]), counts.extras)
+    shape = zeros - level * np.average(objective.design.expand(objective.design.table(zeros)))
+    for coefficients in (zeros - level, -2 * level, 2 * shape - 3 * level, -shape - 3 * level):
+        yield Parameters(np.array([counts.coefficients[0], coefficients]), counts.dispersions)
 
 
-def edge_starts(objective: Objective) -> Iterator[Point]:
+def edge_starts(objective: Objective) -> Iterator[Parameters]:
     """Extra zeros that are confined to one end of a number, where π is too steep for a cold start to find."""
     design, structure, counts = objective.design, objective.structures[1], _without_inflation(objective)
     blocks = (design.coding.blocks[term] for term in structure.terms[1:])
@@ -62,13 +62,13 @@ def edge_starts(objective: Objective) -> Iterator[Point]:
         values = design.expand(design.table(slope))[design.per_row(structure.active)]
         if spread := values.std():
             slope[0] = -np.quantile(values, 1 - EDGE)
-            yield Point(np.array([counts.coefficients[0], slope * STEEP / spread]), counts.extras)
+            yield Parameters(np.array([counts.coefficients[0], slope * STEEP / spread]), counts.dispersions)
 
 
-def _without_inflation(objective: Objective) -> Point:
+def _without_inflation(objective: Objective) -> Parameters:
     assert objective.likelihood.uninflated
     return _rough(Objective(objective.design, objective.likelihood.uninflated, objective.structures[:1]))
 
 
-def _rough(objective: Objective) -> Point:
+def _rough(objective: Objective) -> Parameters:
     return maximize(objective, plain_start(objective), ROUGH).point

@@ -6,7 +6,7 @@ from math import log
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.fitting.component import Component, fit_component
-from catchrate.stats.fitting.objective import Point
+from catchrate.stats.fitting.objective import Parameters
 
 Formulas = tuple[Formula, ...]  # one for each part of a component
 
@@ -19,13 +19,15 @@ class Submodel:
     loglik: float
     parameters: int
     sets: int
-    start: Point  # for a model that is like it
-    extras: tuple[float, ...]
+    start: Parameters  # for a model that is like it
+    dispersions: tuple[float, ...]
 
     @classmethod
     def of(cls, fitted: Component) -> "Submodel":
         start = fitted.restart(fitted.maximum)
-        return cls(fitted.formulas, fitted.loglik, fitted.parameters, fitted.sets, start, tuple(fitted.point.extras))
+        return cls(
+            fitted.formulas, fitted.loglik, fitted.parameters, fitted.sets, start, tuple(fitted.point.dispersions)
+        )
 
     @property
     def aic(self) -> float:
@@ -41,7 +43,9 @@ class Submodels:
         self._component, self.full = component, Submodel.of(component)
         self._known = {self.full.formulas: self.full}
         # Fresh starts cost ten times as much. With many sets they are kept for likelihoods seen to have several maxima.
-        self._cold = bool(component.likelihood.uninflated) and (component.sets <= FEW_SETS or bool(component.rivals))
+        self._cold = bool(component.likelihood.uninflated) and (
+            component.sets <= FEW_SETS or bool(component.local_maxima)
+        )
 
     def fit(self, formulas: Formulas, near: Submodel) -> Submodel:
         if formulas not in self._known:

@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.stats.design.formula import Term
 from catchrate.stats.fitting.model import FittedPart
-from catchrate.stats.latent.curvature import Grouping
+from catchrate.stats.latent.hessian import Grouping
 from catchrate.stats.latent.laplace import KNEE, LEAST, Laplace
 from catchrate.words import counted
 
@@ -44,7 +44,7 @@ class GroupEffects:
 def spreads_in(part: FittedPart) -> Iterator[Spread]:
     component = part.component
     for laplace, number, term in _groupings(part):
-        groups = np.count_nonzero(laplace.group_sets[laplace.pattern.spans[number]])
+        groups = np.count_nonzero(laplace.group_sets[laplace.sparsity.spans[number]])
         variance, factor = _variance(part, laplace, number), component.information.factor()
         place, error = laplace.variance_places[number], nan
         if variance and factor:
@@ -58,12 +58,12 @@ def group_effects_in(part: FittedPart) -> Iterator[GroupEffects]:
         if variances is None:
             integral = laplace.integral(point)
             assert integral
-            variances = integral.modes.curvature.inverse()[1]
-        span, varies = laplace.pattern.spans[number], _variance(part, laplace, number) > 0
+            variances = integral.modes.hessian.inverse()[1]
+        span, varies = laplace.sparsity.spans[number], _variance(part, laplace, number) > 0
         yield GroupEffects(
             str(term),
-            [coding.name(column) for column in laplace.pattern.columns[span]],
-            np.where(varies, laplace.pattern.effects_in(point)[span], 0),
+            [coding.name(column) for column in laplace.sparsity.columns[span]],
+            np.where(varies, laplace.sparsity.effects_in(point)[span], 0),
             np.where(varies, np.sqrt(variances[span]), 0),
             laplace.group_sets[span].round().astype(int),
         )
@@ -95,7 +95,7 @@ def _groupings(part: FittedPart) -> Iterator[tuple[Laplace, int, Term]]:
     laplace = part.component.objective
     for term in part.structure.random_terms:
         assert isinstance(laplace, Laplace)
-        yield laplace, laplace.pattern.groupings.index(Grouping(part.number, term)), term
+        yield laplace, laplace.sparsity.groupings.index(Grouping(part.number, term)), term
 
 
 def _variance(part: FittedPart, laplace: Laplace, number: int) -> float:

@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.objective import Objective
-from catchrate.stats.latent.curvature import Pattern
+from catchrate.stats.latent.hessian import Sparsity
 from catchrate.stats.latent.modes import Modes
 
 STEP = 1e-4
@@ -21,23 +21,23 @@ def dense(arrow: Arrow) -> np.ndarray:
 def conditional_information(objective: Objective, modes: Modes) -> np.ndarray:
     """That of the coefficients in the joint likelihood when the effects follow them: a Schur complement."""
     design, second = objective.design, modes.joint.rows.second
-    pattern, parts = modes.curvature.pattern, range(len(objective.structures))
+    sparsity, parts = modes.hessian.sparsity, range(len(objective.structures))
     tables = {(i, j): -design.reduce(second[i, j]) for i in parts for j in parts if i <= j}
-    across = cross_products(objective, pattern, tables)
-    return dense(objective.evaluate(modes.joint.point).information) - across.T @ modes.curvature.solve(across)
+    across = cross_products(objective, sparsity, tables)
+    return dense(objective.evaluate(modes.joint.point).information) - across.T @ modes.hessian.solve(across)
 
 
-def cross_products(objective: Objective, pattern: Pattern, tables: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
-    """[effect, free parameter]: Z'WX, from the sums of W by run and feature for each pair of parts."""
+def cross_products(objective: Objective, sparsity: Sparsity, tables: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
+    """[effect, free parameter]: Z'WX, from the sums of W by pattern and feature for each pair of parts."""
     design, width = objective.design, objective.size + 1
-    across = np.zeros(pattern.size * width)
-    for grouping, groups in zip(pattern.groupings, pattern.places, strict=True):
+    across = np.zeros(sparsity.size * width)
+    for grouping, groups in zip(sparsity.groupings, sparsity.places, strict=True):
         for part, (places, structure) in enumerate(zip(objective.places, objective.structures, strict=True)):
             table = tables[min(part, grouping.part), max(part, grouping.part)]
             active = structure.active & objective.structures[grouping.part].active
-            for columns, feature in zip(design.slots.T, design.features, strict=True):
+            for columns, feature in zip(design.pattern_columns.T, design.features, strict=True):
                 np.add.at(across, groups * width + places[columns] + 1, table[:, feature] * active)
-    return across.reshape(pattern.size, width)[:, 1:]  # the first holds the columns that are not free
+    return across.reshape(sparsity.size, width)[:, 1:]  # the first holds the columns that are not free
 
 
 def differenced(
@@ -45,7 +45,7 @@ def differenced(
     metric: np.ndarray,
     change: Callable[[np.ndarray], np.ndarray],
     coefficients: np.ndarray,
-    extras: np.ndarray,
+    dispersions: np.ndarray,
 ) -> np.ndarray:
     """`matrix` with these places' rows and columns taken from `change`, the change in the gradient after a step.
 
@@ -64,7 +64,7 @@ def differenced(
         found = np.array([along(coefficients, axis)[coefficients] for axis in axes.T]) @ axes
         back = metric[block] @ axes
         matrix[block] = back @ (np.triu(found) + np.triu(found, 1).T) @ back.T
-    columns = np.array([along(extras, axis) for axis in np.eye(len(extras))])
-    for number in np.argsort(-np.abs(columns[range(len(extras)), extras])):
-        matrix[extras[number]] = matrix[:, extras[number]] = columns[number]
+    columns = np.array([along(dispersions, axis) for axis in np.eye(len(dispersions))])
+    for number in np.argsort(-np.abs(columns[range(len(dispersions)), dispersions])):
+        matrix[dispersions[number]] = matrix[:, dispersions[number]] = columns[number]
     return matrix

@@ -1,7 +1,7 @@
 """A likelihood with random terms, as an objective that Newton's method can climb.
 
-A point's extras end with one for each grouping, log(1 + variance ÷ KNEE). That is nearly the log of an ordinary
-variance, yet it reaches a variance of 0 at a finite bound, where the slope still says whether to leave it.
+A point's dispersion parameters end with one for each grouping, log(1 + variance ÷ KNEE). That is nearly the log of an
+ordinary variance, yet it reaches a variance of 0 at a finite bound, where the slope still says whether to leave it.
 """
 
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure
 from catchrate.stats.families import Likelihood, Part
 from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.objective import Evaluation, Objective, Point
-from catchrate.stats.latent.curvature import Grouping, Pattern
+from catchrate.stats.fitting.objective import Evaluation, Objective, Parameters
+from catchrate.stats.latent.hessian import Grouping, Sparsity
 from catchrate.stats.latent.information import conditional_information, dense, differenced
 from catchrate.stats.latent.integral import Copies, Integral, integrate
 
@@ -47,7 +47,7 @@ class Spike(FitError):
 
 
 @dataclass
-class _Climb:
+class _Progress:
     steps: int = 0
     spikes: int = 0
     height: float = -np.inf
@@ -67,17 +67,17 @@ class Laplace(Objective):
             )
         self.conditional, self.copies = Objective(design, likelihood, structures), copies
         groupings = [Grouping(part, term) for part, each in enumerate(structures) for term in each.random_terms]
-        self.pattern = Pattern(design, groupings)
+        self.sparsity = Sparsity(design, groupings)
         self.variance_places = self.size + np.arange(len(groupings))
         self.width = self.size = self.size + len(groupings)
-        self.extra_places = np.concatenate([self.extra_places, self.variance_places])
+        self.dispersion_places = np.concatenate([self.dispersion_places, self.variance_places])
         self.bounds = np.hstack([self.bounds, np.tile([[LEAST], [MOST]], len(groupings))])
-        self._climb = _Climb()
+        self._progress = _Progress()
         self._refuse_lone_sets()
 
     def _refuse_lone_sets(self) -> None:
         """An effect for each set is only more noise, which is unknowable in a logit or beside a free spread."""
-        for each, span in zip(self.pattern.groupings, self.pattern.spans, strict=True):
+        for each, span in zip(self.sparsity.groupings, self.sparsity.spans, strict=True):
             part = self.likelihood.parts[each.part]
             if self.group_sets[span].max() == 1 and (part.odds or not self.likelihood.zeros):
                 raise FitError(
@@ -96,46 +96,48 @@ class Laplace(Objective):
     @cached_property
     def group_sets(self) -> np.ndarray:
         """For each effect, how many sets inform it."""
-        return self.pattern.gather({i: self.design.run_sets * each.active for i, each in enumerate(self.structures)})
+        return self.sparsity.gather(
+            {i: self.design.pattern_sets * each.active for i, each in enumerate(self.structures)}
+        )
 
     @cached_property
     def metric(self) -> Arrow:
         matrix = np.pad(dense(self.conditional.metric), (0, len(self.variance_places)))
-        groups = np.bincount(self.pattern.owners, self.group_sets > 0)
+        groups = np.bincount(self.sparsity.owners, self.group_sets > 0)
         matrix[self.variance_places, self.variance_places] = np.maximum(groups, 1)
         return Arrow(matrix, np.empty(0))
 
-    def variances(self, point: Point) -> np.ndarray:
-        return KNEE * np.expm1(point.extras[len(self.likelihood.extras) :])
+    def variances(self, point: Parameters) -> np.ndarray:
+        return KNEE * np.expm1(point.dispersions[len(self.likelihood.dispersions) :])
 
-    def steered(self, point: Point) -> Point:
-        return self.pattern.with_effects(point, np.zeros(self.pattern.size))
+    def steered(self, point: Parameters) -> Parameters:
+        return self.sparsity.with_effects(point, np.zeros(self.sparsity.size))
 
-    def begin(self, start: Point) -> Point:
-        point, own = super().begin(start), start.extras[len(self.likelihood.extras) :]
+    def begin(self, start: Parameters) -> Parameters:
+        point, own = super().begin(start), start.dispersions[len(self.likelihood.dispersions) :]
         if len(own) != len(self.variance_places):
-            squares = np.square(self.pattern.effects_in(point))
-            own = np.log1p([(squares[span].mean() or FIRST_VARIANCE) / KNEE for span in self.pattern.spans])
-        informed = np.bincount(self.pattern.owners, self.group_sets) > 0
-        self._climb = _Climb()
-        return Point(point.coefficients, np.concatenate([point.extras, np.clip(own * informed, LEAST, MOST)]))
+            squares = np.square(self.sparsity.effects_in(point))
+            own = np.log1p([(squares[span].mean() or FIRST_VARIANCE) / KNEE for span in self.sparsity.spans])
+        informed = np.bincount(self.sparsity.owners, self.group_sets) > 0
+        self._progress = _Progress()
+        return Parameters(point.coefficients, np.concatenate([point.dispersions, np.clip(own * informed, LEAST, MOST)]))
 
-    def integral(self, point: Point, tolerance: float = EXACT) -> Integral | None:
-        return integrate(self.conditional, self.pattern, point, self.variances(point), self.copies, tolerance)
+    def integral(self, point: Parameters, tolerance: float = EXACT) -> Integral | None:
+        return integrate(self.conditional, self.sparsity, point, self.variances(point), self.copies, tolerance)
 
     def slope(self, integral: Integral) -> np.ndarray:
         return np.concatenate([integral.gradient, integral.by_variance * (self.variances(integral.point) + KNEE)])
 
-    def evaluate(self, point: Point) -> Evaluation:
+    def evaluate(self, point: Parameters) -> Evaluation:
         """As a step of the climb that `begin` began. The modes are left in `point`, for the next search to start at."""
-        climb, refused = self._climb, Evaluation(np.nan, np.zeros(self.size), Arrow.zeros(self.size, self.size))
-        integral = self.integral(point) if climb.steps < MOST_STEPS else None
-        if integral is None or integral.loglik < climb.height - 1e-6 or self._is_spike(integral):
+        progress, refused = self._progress, Evaluation(np.nan, np.zeros(self.size), Arrow.zeros(self.size, self.size))
+        integral = self.integral(point) if progress.steps < MOST_STEPS else None
+        if integral is None or integral.loglik < progress.height - 1e-6 or self._is_spike(integral):
             return refused
-        information = self._information(integral, exact=climb.steps >= PATIENCE)
+        information = self._information(integral, exact=progress.steps >= PATIENCE)
         if information is None:
             return refused
-        climb.steps, climb.height = climb.steps + 1, integral.loglik
+        progress.steps, progress.height = progress.steps + 1, integral.loglik
         point.coefficients[:] = integral.point.coefficients
         return Evaluation(integral.loglik, self.slope(integral), information)
 
@@ -143,36 +145,36 @@ class Laplace(Objective):
         """A climb may pass beside one. Raises Spike if it keeps being drawn in."""
         if not self.likelihood.uninflated or np.abs(integral.skew).max() < SPIKE:
             return False
-        self._climb.spikes += 1
-        if self._climb.spikes > MOST_SPIKES:
-            grouping = self.pattern.groupings[self.pattern.owners[np.abs(integral.skew).argmax()]]
+        self._progress.spikes += 1
+        if self._progress.spikes > MOST_SPIKES:
+            grouping = self.sparsity.groupings[self.sparsity.owners[np.abs(integral.skew).argmax()]]
             raise Spike(grouping.term, self.likelihood.parts[grouping.part])
         return True
 
-    def observed_information(self, point: Point, climbed: Arrow) -> Arrow:
+    def observed_information(self, point: Parameters, maximized: Arrow) -> Arrow:
         with np.errstate(all="ignore"):
             integral = self.integral(point)
             information = self._information(integral, exact=True) if integral else None
         if information is None:
-            return climbed
+            return maximized
         # Where a parameter has run off, its information is 0, and differences may put it just below.
-        held = self.extra_places[self.at_bounds(point)]
+        held = self.dispersion_places[self.at_bounds(point)]
         damped = (information.plus(damping, self.metric).holding(held) for damping in (1e-12, 1e-9, 1e-7))
-        return next((each for each in damped if each.factor()), climbed)
+        return next((each for each in damped if each.factor()), maximized)
 
     def _information(self, integral: Integral, exact: bool) -> Arrow | None:
         """Unless `exact`, the coefficients' own block leaves out the small curvature of the log-determinant."""
         matrix = np.pad(conditional_information(self.conditional, integral.modes), (0, len(self.variance_places)))
-        coefficients = np.setdiff1d(np.arange(self.size), self.extra_places)
+        coefficients = np.setdiff1d(np.arange(self.size), self.dispersion_places)
         if not exact or len(coefficients) > MOST_DIFFERENCED:
             coefficients = coefficients[:0]
 
         def change(step: np.ndarray) -> np.ndarray:
-            point = Point(
-                self.moved(integral.point, step).coefficients, integral.point.extras + step[self.extra_places]
+            point = Parameters(
+                self.moved(integral.point, step).coefficients, integral.point.dispersions + step[self.dispersion_places]
             )
             there = self.integral(point)
             return self.slope(there) - self.slope(integral) if there else np.full(self.size, np.nan)
 
-        matrix = differenced(matrix, self.metric.dense, change, coefficients, self.extra_places)
+        matrix = differenced(matrix, self.metric.dense, change, coefficients, self.dispersion_places)
         return Arrow(matrix, np.empty(0)) if np.isfinite(matrix).all() else None

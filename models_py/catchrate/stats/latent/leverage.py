@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchrate.stats.fitting.objective import Point
+from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.information import cross_products
 from catchrate.stats.latent.laplace import Laplace
 
@@ -16,26 +16,26 @@ class GroupLeverage:
     There r = x − C'H⁻¹z, and S = X'WX − C'H⁻¹C.
     """
 
-    own: np.ndarray  # z'H⁻¹z, for each run
+    own: np.ndarray  # z'H⁻¹z, for each pattern
     follow: np.ndarray  # H⁻¹C
     absorbed: np.ndarray  # C'H⁻¹C
-    places: list[np.ndarray]  # of each run's groups
+    places: list[np.ndarray]  # of each pattern's groups
     freedom: float  # how many parameters the effects are worth
 
     @classmethod
-    def of(cls, laplace: Laplace, point: Point, weights: np.ndarray) -> "GroupLeverage":
+    def of(cls, laplace: Laplace, point: Parameters, weights: np.ndarray) -> "GroupLeverage":
         """`weights` are Fisher's, for each row, up to a factor."""
-        integral, pattern = laplace.integral(point), laplace.pattern
+        integral, sparsity = laplace.integral(point), laplace.sparsity
         assert integral
         table = laplace.design.reduce(weights) * laplace.structures[0].active[:, None]
         dispersion = table[:, 0].sum() / integral.modes.joint.weights[0, 0].sum() if table.any() else 1
-        curvature = pattern.factor({(0, 0): table[:, 0]}, dispersion / laplace.variances(point)[pattern.owners])
-        assert curvature
-        own = np.sum([entries * (1 + (k != other)) for (k, other), entries in curvature.inverse()[0].items()], axis=0)
-        across = cross_products(laplace, pattern, {(0, 0): table})
-        follow = curvature.solve(across)
-        return cls(own, follow, across.T @ follow, pattern.places, float(own @ table[:, 0]))
+        hessian = sparsity.factor({(0, 0): table[:, 0]}, dispersion / laplace.variances(point)[sparsity.owners])
+        assert hessian
+        own = np.sum([entries * (1 + (k != other)) for (k, other), entries in hessian.inverse()[0].items()], axis=0)
+        across = cross_products(laplace, sparsity, {(0, 0): table})
+        follow = hessian.solve(across)
+        return cls(own, follow, across.T @ follow, sparsity.places, float(own @ table[:, 0]))
 
-    def followed(self, runs: np.ndarray) -> np.ndarray:
-        """[run, free parameter]: C'H⁻¹z."""
-        return np.sum([self.follow[places[runs]] for places in self.places], axis=0)
+    def followed(self, patterns: np.ndarray) -> np.ndarray:
+        """[pattern, free parameter]: C'H⁻¹z."""
+        return np.sum([self.follow[places[patterns]] for places in self.places], axis=0)

@@ -6,8 +6,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from catchrate.stats.families import Derivatives
-from catchrate.stats.fitting.objective import Objective, Point
-from catchrate.stats.latent.curvature import Curvature, Pair, Pattern
+from catchrate.stats.fitting.objective import Objective, Parameters
+from catchrate.stats.latent.hessian import HessianFactor, Pair, Sparsity
 
 MAX_ITERATIONS = 50
 LONGEST_STEP = 2.0  # on the log or logit scale
@@ -17,7 +17,7 @@ LONGEST_STEP = 2.0  # on the log or logit scale
 class Joint:
     """The log-likelihood of the sets and the groups' effects together, without the priors' constants."""
 
-    point: Point
+    point: Parameters
     effects: np.ndarray
     value: float
     rows: Derivatives
@@ -28,7 +28,7 @@ class Joint:
 @dataclass(frozen=True)
 class Modes:
     joint: Joint
-    curvature: Curvature
+    hessian: HessianFactor
     step: np.ndarray  # Newton's last, too small to be worth another pass over the sets
 
     @property
@@ -37,26 +37,26 @@ class Modes:
 
 
 def find_modes(
-    objective: Objective, pattern: Pattern, point: Point, precision: np.ndarray, tolerance: float
+    objective: Objective, sparsity: Sparsity, point: Parameters, precision: np.ndarray, tolerance: float
 ) -> Modes | None:
     """From the effects in `point`. `tolerance` is on the log or logit scale."""
-    here = _joint(objective, pattern, point, pattern.effects_in(point), precision)
+    here = _joint(objective, sparsity, point, sparsity.effects_in(point), precision)
     for _ in range(MAX_ITERATIONS):
         if not np.isfinite(here.value):
             return None
-        exact = pattern.factor(here.weights, precision)
-        curvature = exact or pattern.factor(_dominant(here.weights), precision)
-        if curvature is None:
+        exact = sparsity.factor(here.weights, precision)
+        hessian = exact or sparsity.factor(_dominant(here.weights), precision)
+        if hessian is None:
             return None
-        step = curvature.solve(here.gradient)
+        step = hessian.solve(here.gradient)
         length = np.abs(step).max()
         if length < tolerance:
             return Modes(here, exact, step) if exact else None
         # Clipping lets the many groups that are near their modes arrive, while a few that are far away catch up.
         clipped = np.clip(step, -LONGEST_STEP, LONGEST_STEP)
-        step = clipped if clipped @ here.gradient > 0 and not pattern.width else step * min(1, LONGEST_STEP / length)
+        step = clipped if clipped @ here.gradient > 0 and not sparsity.width else step * min(1, LONGEST_STEP / length)
         for halvings in range(12):
-            there = _joint(objective, pattern, point, here.effects + step / 2**halvings, precision)
+            there = _joint(objective, sparsity, point, here.effects + step / 2**halvings, precision)
             if there.value >= here.value - 1e-12 * (1 + abs(here.value)):
                 break
         else:
@@ -65,9 +65,9 @@ def find_modes(
     return None
 
 
-def derivatives_by_row(objective: Objective, point: Point) -> Derivatives:
+def derivatives_by_row(objective: Objective, point: Parameters) -> Derivatives:
     """Each times how often the row counts, and 0 for a row that the likelihood is not of."""
-    design, channels = objective.design, len(objective.structures) + len(objective.likelihood.extras)
+    design, channels = objective.design, len(objective.structures) + len(objective.likelihood.dispersions)
     pairs = list(combinations_with_replacement(range(channels), 2))
     table = np.zeros((1 + channels + len(pairs), len(design.order)))
     value, first, second = table[0], list(table[1 : 1 + channels]), dict(zip(pairs, table[1 + channels :], strict=True))
@@ -75,18 +75,20 @@ def derivatives_by_row(objective: Objective, point: Point) -> Derivatives:
         value[piece.rows], table[1 : 1 + channels, piece.rows] = derivatives.value, derivatives.first
         for pair, curve in derivatives.second.items():
             second[pair][piece.rows] = curve
-        if design.times is not None:
-            table[:, piece.rows] *= design.times[piece.rows]
+        if design.bootstrap_weights is not None:
+            table[:, piece.rows] *= design.bootstrap_weights[piece.rows]
     return Derivatives(first, value, second)
 
 
-def _joint(objective: Objective, pattern: Pattern, point: Point, effects: np.ndarray, precision: np.ndarray) -> Joint:
-    totals, point = objective.design.run_totals, pattern.with_effects(point, effects)
+def _joint(
+    objective: Objective, sparsity: Sparsity, point: Parameters, effects: np.ndarray, precision: np.ndarray
+) -> Joint:
+    totals, point = objective.design.pattern_totals, sparsity.with_effects(point, effects)
     rows, active = derivatives_by_row(objective, point), [structure.active for structure in objective.structures]
-    parts = sorted({each.part for each in pattern.groupings})
+    parts = sorted({each.part for each in sparsity.groupings})
     pairs = combinations_with_replacement(parts, 2)
     weights = {(i, j): -totals(rows.second[i, j]) * (active[i] & active[j]) for i, j in pairs}
-    gradient = pattern.gather({part: totals(rows.first[part]) * active[part] for part in parts}) - precision * effects
+    gradient = sparsity.gather({part: totals(rows.first[part]) * active[part] for part in parts}) - precision * effects
     assert rows.value is not None
     return Joint(point, effects, float(rows.value.sum() - precision @ effects**2 / 2), rows, weights, gradient)
 

@@ -8,8 +8,8 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category
-from catchrate.stats.fitting.model import Fit, FittedPart
-from catchrate.stats.prediction.matrix import Grid
+from catchrate.stats.fitting.model import FittedModel, FittedPart
+from catchrate.stats.prediction.matrix import PredictionMatrix
 
 NOISE = 1e-6
 
@@ -17,8 +17,8 @@ Transform = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
-class Gaps:
-    """Each mask is [scenario, run]."""
+class EmptyCells:
+    """Each mask is [scenario, pattern]."""
 
     lacking: dict[Term, np.ndarray]  # the term has no sets there
     undetermined: np.ndarray  # every term has sets, but they fit many values there equally well
@@ -29,50 +29,52 @@ class Gaps:
         return np.logical_or.reduce([self.undetermined, *self.lacking.values()])
 
 
-def find_gaps(grid: Grid, fit: Fit, averaging: Transform | None = None) -> Gaps:
+def find_empty_cells(matrix: PredictionMatrix, fit: FittedModel, averaging: Transform | None = None) -> EmptyCells:
     """With `averaging`, which is applied to every vector of coefficients, a common shift is no gap."""
     prepare = averaging or (lambda vector: vector)
-    limits = [grid.limits(replace(effects, limits=prepare(effects.limits))) for effects in fit.predictor]
-    caught = ~np.logical_or.reduce([at == e.part.no_catch for at, e in zip(limits, fit.predictor, strict=True)])
+    separation = [
+        matrix.separation(replace(effects, separation=prepare(effects.separation))) for effects in fit.predictor
+    ]
+    caught = ~np.logical_or.reduce([at == e.part.no_catch for at, e in zip(separation, fit.predictor, strict=True)])
     lacking: dict[Term, np.ndarray] = {}
-    undetermined, shifted = np.zeros(grid.shape, bool), False
-    for part, at in zip(fit.parts, limits, strict=True):
+    undetermined, shifted = np.zeros(matrix.shape, bool), False
+    for part, at in zip(fit.parts, separation, strict=True):
         needed = caught & (at == 0)
         absent = part.structure.span.empty.copy()
         absent[-1] = True
         for term in (term for term in part.structure.terms if not term.random):
             if averaging and not term.is_interaction:
                 continue
-            here = needed & absent[grid.slots[..., grid.coding.blocks[term].slots]].any(axis=2)
+            here = needed & absent[matrix.pattern_columns[..., matrix.coding.blocks[term].entries]].any(axis=2)
             if here.any():
                 lacking[term] = lacking.get(term, False) | here
-        low, high = _slack(grid, part, prepare)
+        low, high = _slack(matrix, part, prepare)
         shift = np.median(low[needed]) if averaging and needed.any() else 0
         undetermined |= needed & (np.maximum(high - shift, shift - low) > NOISE)
         shifted |= abs(shift) > NOISE
-    return Gaps(lacking, undetermined, shifted)
+    return EmptyCells(lacking, undetermined, shifted)
 
 
-def _slack(grid: Grid, part: FittedPart, prepare: Transform) -> tuple[np.ndarray, np.ndarray]:
+def _slack(matrix: PredictionMatrix, part: FittedPart, prepare: Transform) -> tuple[np.ndarray, np.ndarray]:
     """The range, in each cell, of the change in η under a change of coefficients that no fitted set feels."""
     null = part.structure.span.null
     change = prepare(null @ np.random.default_rng(0).uniform(1, 2, null.shape[1]))
     if not len(part.structure.span.aliased):  # only reference levels were dropped, which is a matter of cells alone
-        table = grid.tables(change)
+        table = matrix.tables(change)
         slopes = np.abs(table[..., 1:]).sum(axis=2)
         if slopes.max(initial=0) < NOISE:
             return table[..., 0], table[..., 0]
     ranges = [
-        [each.reduceat(eta, grid.starts[:-1]) for each in (np.minimum, np.maximum)] for eta in grid.linear(change)
+        [each.reduceat(eta, matrix.starts[:-1]) for each in (np.minimum, np.maximum)] for eta in matrix.linear(change)
     ]
     return np.array(ranges)[:, 0], np.array(ranges)[:, 1]
 
 
 @dataclass
-class StandIns:
+class Fallbacks:
     """Which fit predicts each cell of a grid. The first is the model itself."""
 
-    fits: list[Fit]
+    fits: list[FittedModel]
     choice: np.ndarray
     notes: list[str] = field(default_factory=list)
 
@@ -83,20 +85,22 @@ class StandIns:
         return merged
 
 
-def stand_ins(grid: Grid, fit: Fit, averaging: Transform | None = None) -> StandIns:
-    found = StandIns([fit], np.zeros(grid.shape, np.int32))
+def fallbacks(matrix: PredictionMatrix, fit: FittedModel, averaging: Transform | None = None) -> Fallbacks:
+    found = Fallbacks([fit], np.zeros(matrix.shape, np.int32))
     removed: list[frozenset[Term]] = [frozenset()]
     waiting = [0]
     while waiting:
         number = waiting.pop(0)
-        gaps = find_gaps(grid, found.fits[number], averaging)
-        if gaps.shifted and not number:
+        empty_cells = find_empty_cells(matrix, found.fits[number], averaging)
+        if empty_cells.shifted and not number:
             found.notes.append(
                 "Aliased terms leave the level of the lsmeans index open, so their effect is shared evenly between "
                 "them. Remove one of them, or use index: marginal."
             )
-        for terms, cells in _remedies(grid, found.fits[number], gaps, gaps.anywhere & (found.choice == number)):
-            found.notes.append(_note(grid, terms, cells, gaps))
+        for terms, cells in _remedies(
+            matrix, found.fits[number], empty_cells, empty_cells.anywhere & (found.choice == number)
+        ):
+            found.notes.append(_note(matrix, terms, cells, empty_cells))
             if (without := removed[number] | set(terms)) not in removed:
                 removed.append(without)
                 found.fits.append(fit.without(without))
@@ -105,43 +109,49 @@ def stand_ins(grid: Grid, fit: Fit, averaging: Transform | None = None) -> Stand
     return found
 
 
-def _remedies(grid: Grid, fit: Fit, gaps: Gaps, cells: np.ndarray) -> Iterable[tuple[list[Term], np.ndarray]]:
+def _remedies(
+    matrix: PredictionMatrix, fit: FittedModel, empty_cells: EmptyCells, cells: np.ndarray
+) -> Iterable[tuple[list[Term], np.ndarray]]:
     """Sets of interactions to do without, each with the cells that need it."""
     if not cells.any():
         return
-    lacking = [term for term in gaps.lacking if term.is_interaction]
+    lacking = [term for term in empty_cells.lacking if term.is_interaction]
     present = list(dict.fromkeys(t for part in fit.parts for t in part.structure.terms if t.is_interaction))
-    moving = [term for term in present if set(term.columns) & set(grid.scenarios.columns)]
-    where = np.array([gaps.lacking[term][cells] for term in lacking]).reshape(len(lacking), cells.sum())
-    patterns, kind = np.unique(np.vstack([where, np.ones(cells.sum(), bool)]), axis=1, return_inverse=True)
-    for number, pattern in enumerate(patterns.T):
-        these = np.zeros(grid.shape, bool)
+    moving = [term for term in present if set(term.columns) & set(matrix.scenarios.columns)]
+    where = np.array([empty_cells.lacking[term][cells] for term in lacking]).reshape(len(lacking), cells.sum())
+    kinds, kind = np.unique(np.vstack([where, np.ones(cells.sum(), bool)]), axis=1, return_inverse=True)
+    for number, absent in enumerate(kinds.T):
+        these = np.zeros(matrix.shape, bool)
         these[cells] = kind.ravel() == number
-        terms = [term for term, lacks in zip(lacking, pattern, strict=False) if lacks] or moving or present
+        terms = [term for term, lacks in zip(lacking, absent, strict=False) if lacks] or moving or present
         if not terms:
             raise FitError(
-                f"The index needs the model's prediction for {_cell_names(grid, list(grid.coding.levels), these)}, "
+                f"The index needs the prediction for {_cell_names(matrix, list(matrix.coding.levels), these)}, "
                 "which the sets do not determine: some terms are confounded with year or with each other there. "
                 "Merge levels that have few catches, or remove a term."
             )
         yield terms, these
 
 
-def _note(grid: Grid, terms: Sequence[Term], cells: np.ndarray, gaps: Gaps) -> str:
-    columns = list(dict.fromkeys(column for term in terms for column in term.columns if column in grid.coding.levels))
-    lack = "No sets are in" if all(term in gaps.lacking for term in terms) else "The sets are too few to predict"
+def _note(matrix: PredictionMatrix, terms: Sequence[Term], cells: np.ndarray, empty_cells: EmptyCells) -> str:
+    columns = list(dict.fromkeys(column for term in terms for column in term.columns if column in matrix.coding.levels))
+    lack = "No sets are in" if all(term in empty_cells.lacking for term in terms) else "The sets are too few to predict"
     return (
-        f"{lack} {_cell_names(grid, columns, cells)}. The index takes the prediction there from the same model "
+        f"{lack} {_cell_names(matrix, columns, cells)}. The index takes the prediction there from the same model "
         f"without {' and '.join(map(str, terms))}."
     )
 
 
-def _cell_names(grid: Grid, columns: Sequence[str], cells: np.ndarray, most: int = 30) -> str:
-    scenarios, runs = np.nonzero(cells)
+def _cell_names(matrix: PredictionMatrix, columns: Sequence[str], cells: np.ndarray, most: int = 30) -> str:
+    scenarios, patterns = np.nonzero(cells)
     codes, levels = [], []
     for name in columns:
-        moves = name in grid.scenarios.columns
-        column = grid.scenarios.columns[name][scenarios] if moves else grid.reference.columns[name][grid.first[runs]]
+        moves = name in matrix.scenarios.columns
+        column = (
+            matrix.scenarios.columns[name][scenarios]
+            if moves
+            else matrix.reference.columns[name][matrix.first[patterns]]
+        )
         assert isinstance(column, Category)
         codes.append(column.codes)
         levels.append([f"{name}[{level}]" for level in column.levels])

@@ -3,16 +3,16 @@
 import numpy as np
 
 from catchrate.stats.design.sample import UNSEEN, Category, Columns
-from catchrate.stats.fitting.model import Fit, Predictor
-from catchrate.stats.prediction.empty_cells import find_gaps
-from catchrate.stats.prediction.matrix import AS_THEY_ARE, Grid, Rows
+from catchrate.stats.fitting.model import FittedModel, Predictor
+from catchrate.stats.prediction.empty_cells import find_empty_cells
+from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 
 
 class PredictedCatch:
     """Totals by group. `known` marks the rows that the fit can predict; the others add nothing."""
 
-    def __init__(self, fit: Fit, columns: Columns, hooks: np.ndarray, groups: np.ndarray, size: int) -> None:
-        """`columns` holds the model's columns, with NaN or `UNSEEN` where empty. `groups` run from 0 to `size` - 1."""
+    def __init__(self, fit: FittedModel, columns: Columns, hooks: np.ndarray, groups: np.ndarray, size: int) -> None:
+        """`columns` holds the model's columns, with NaN or `UNSEEN` where empty. `groups` are below `size`."""
         coding, needed = fit.design.coding, fit.model.columns
         complete, filled = np.ones(len(hooks), bool), {}
         for name, levels in coding.levels.items():
@@ -22,13 +22,13 @@ class PredictedCatch:
             complete &= np.isfinite(values)
             filled[variable.column] = np.where(np.isfinite(values), values, basis.centre)
         split = Category(groups * 2 + complete, ("",) * (2 * size))
-        self._grid = grid = Grid(coding, Rows(filled, len(hooks)), AS_THEY_ARE, split)
-        self._groups, self._size = groups[grid.first], size
-        self._known_runs = complete[grid.first] & ~find_gaps(grid, fit).anywhere[0]
-        self._effort = hooks[grid.order] / 1000
+        self._matrix = matrix = PredictionMatrix(coding, Rows(filled, len(hooks)), AS_THEY_ARE, split)
+        self._groups, self._size = groups[matrix.first], size
+        self._known_patterns = complete[matrix.first] & ~find_empty_cells(matrix, fit).anywhere[0]
+        self._effort = hooks[matrix.order] / fit.sample.per
         self.known = np.empty(len(hooks), bool)
-        self.known[grid.order] = np.repeat(self._known_runs, np.diff(grid.starts))
+        self.known[matrix.order] = np.repeat(self._known_patterns, np.diff(matrix.starts))
 
     def __call__(self, predictor: Predictor) -> np.ndarray:
-        totals = self._grid.totals(predictor, self._effort)[0]
-        return np.bincount(self._groups, np.where(self._known_runs, totals, 0), self._size)
+        totals = self._matrix.totals(predictor, self._effort)[0]
+        return np.bincount(self._groups, np.where(self._known_patterns, totals, 0), self._size)

@@ -29,7 +29,7 @@ class Scores:
             with_area = design.coding.mask(term for term in structure.terms if "area" in term.columns)
             fitted.append(active @ _placing(places, objective.size))
             added.append(active[:, np.flatnonzero(with_area)])
-        fitted += [ones @ _placing(np.array([place]), objective.size) for place in objective.extra_places]
+        fitted += [ones @ _placing(np.array([place]), objective.size) for place in objective.dispersion_places]
         self._channels = len(fitted)
         self._fitted = sparse.vstack(fitted, "csr")
         self._added = sparse.block_diag([*added, sparse.csr_array((self._sets * (len(fitted) - parts), 0))], "csr")
@@ -62,10 +62,10 @@ class Scores:
 
 
 def _model_matrix(design: Design) -> sparse.csr_array:
-    sets, slots = len(design.order), design.slots.shape[1]
+    sets, pattern_columns = len(design.order), design.pattern_columns.shape[1]
     values = design.in_sample_order(np.vstack([np.ones(sets), design.x])[design.features].T)
-    columns = design.in_sample_order(design.per_row(design.slots))
-    starts = slots * np.arange(sets + 1)
+    columns = design.in_sample_order(design.per_row(design.pattern_columns))
+    starts = pattern_columns * np.arange(sets + 1)
     return sparse.csr_array((values.ravel(), columns.ravel(), starts), (sets, design.coding.size + 1))
 
 
@@ -76,7 +76,7 @@ def _placing(places: np.ndarray, size: int) -> sparse.csr_array:
 
 
 def _derivatives(component: Component, channels: int) -> tuple[np.ndarray, sparse.csr_array]:
-    """The gradient, and minus the Hessian, by each set's own linear predictors and extras."""
+    """The gradient, and minus the Hessian, by each set's own linear predictors and dispersion parameters."""
     order = component.design.order
     first, second = np.zeros((channels, len(order))), np.zeros((channels, channels, len(order)))
     for piece, derivatives in component.objective.derivatives(component.point, True):

@@ -10,7 +10,7 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.component import fit_component
-from catchrate.stats.fitting.model import Fit, Model, checked, design_for, fit_model
+from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model
 from catchrate.stats.suggest.scores import Scores
 
 # At each step the splits that score best are fitted in full: as many as make about SETS_FITTED sets, within FITS.
@@ -69,7 +69,7 @@ def grow(sample: Sample, model: Model, positions: Mapping[str, np.ndarray], grid
     return Tree(steps, bounds, areas, tried)
 
 
-def expected_gains(fit: Fit, positions: Mapping[str, np.ndarray], grid: float) -> Iterator[tuple[Split, float]]:
+def expected_gains(fit: FittedModel, positions: Mapping[str, np.ndarray], grid: float) -> Iterator[tuple[Split, float]]:
     """Every split that leaves sets on both sides, with the fall in AIC that the score test expects of it."""
     scores, areas = [Scores(component) for component in fit.components], fit.sample.category("area").codes
     for area in range(areas.max() + 1):
@@ -99,17 +99,17 @@ def _with_areas(sample: Sample, areas: np.ndarray) -> Sample:
     return replace(sample, columns={**sample.columns, "area": column})
 
 
-def _refit(fit: Fit, areas: np.ndarray, cold: bool = False) -> Fit:
+def _refit(fit: FittedModel, areas: np.ndarray, cold: bool = False) -> FittedModel:
     """With finer areas, each starting from the coefficients of the area that it was part of."""
     sample, coding = _with_areas(fit.sample, areas), fit.design.coding
     design = design_for(sample, fit.model)
     first = design.order[design.starts[:-1]]
     cells = {name: category[first] for name, category in coding.categories(fit.sample.columns).items()}
     parent = np.full(design.coding.size + 1, coding.size)
-    parent[design.slots] = coding.slots(cells, len(first))
+    parent[design.pattern_columns] = coding.pattern_columns(cells, len(first))
     components = []
     for component in fit.components:
         start = component.restart(component.maximum)
         start = replace(start, coefficients=start.coefficients[:, parent])
         components.append(fit_component(design, component.likelihood, component.formulas, [start], cold=cold))
-    return checked(Fit(fit.model, sample, design, tuple(components)))
+    return checked(FittedModel(fit.model, sample, design, tuple(components)))

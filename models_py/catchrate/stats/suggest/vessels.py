@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import expit
 from scipy.stats import chi2, norm
 
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import estimate, index_of
 
 LEAST_VESSELS = 3
@@ -35,7 +35,7 @@ class Choice:
     follows: bool  # whether chance explains what distance is left
 
 
-def presence(fit: Fit) -> np.ndarray:
+def presence(fit: FittedModel) -> np.ndarray:
     """Each set's chance of a catch, under a delta model."""
     return expit(_linear_predictor(fit, 0))
 
@@ -45,7 +45,7 @@ def distance(index: np.ndarray, reference: Reference) -> float:
     return float(np.std(np.log(index / reference.index)))
 
 
-def choose(fit: Fit, reference: Reference, suspects: Iterable[int] = ()) -> Choice:
+def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ()) -> Choice:
     """Remove the suspects, and then each time the vessel that brings the trend nearest. Every year keeps a catch.
 
     Removals can go on fitting the noise of both series, which would cost good vessels and prove nothing. So they begin
@@ -76,7 +76,7 @@ def choose(fit: Fit, reference: Reference, suspects: Iterable[int] = ()) -> Choi
 class _Tallies:
     """[vessel, year]: sets with a catch, the number expected, and the sum of their residuals."""
 
-    def __init__(self, fit: Fit, reference: Reference) -> None:
+    def __init__(self, fit: FittedModel, reference: Reference) -> None:
         sample, vessel = fit.sample, fit.sample.category("vessel")
         shape, positive = (len(vessel.levels), len(sample.year.levels)), sample.catch > 0
         cell = np.ravel_multi_index((vessel.codes, sample.year.codes), shape)
@@ -132,6 +132,6 @@ def _misfit(gaps: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(gaps).any(axis=-1), np.inf, centred**2 @ weights)
 
 
-def _linear_predictor(fit: Fit, number: int) -> np.ndarray:
+def _linear_predictor(fit: FittedModel, number: int) -> np.ndarray:
     component = fit.components[number]
     return fit.design.in_sample_order(component.objective.etas(component.point)[0])

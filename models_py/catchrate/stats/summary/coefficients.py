@@ -12,7 +12,7 @@ from scipy.special import ndtr, stdtr
 from catchrate.stats.design.coding import Block, Coding
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, combined
-from catchrate.stats.fitting.model import Fit, FittedPart
+from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.latent.groups import spreads_in
 
 
@@ -37,7 +37,7 @@ def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
 
 def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
     structure, component = part.structure, part.component
-    coding, limits = component.design.coding, structure.limits.columns
+    coding, separation = component.design.coding, structure.separation.columns
     estimates, unscale = in_own_units(part)
     errors = standard_errors(part, unscale)
     with np.errstate(all="ignore"):
@@ -46,7 +46,7 @@ def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
     p_values = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
     estimated = np.diff(unscale.indptr) > 0
     for column in range(coding.size):
-        if limits[column]:
+        if separation[column]:
             yield Coefficient(coding.name(column), note=structure.lack(column))
         elif estimated[column]:
             yield Coefficient(coding.name(column), estimates[column], errors[column], p_values[column])
@@ -70,11 +70,11 @@ def standard_errors(part: FittedPart, weights: sparse.csr_array, less: np.ndarra
     return np.sqrt(np.maximum(variance, 0) * component.variance_factor(component.sets))
 
 
-def theta_error(fit: Fit) -> float:
+def theta_error(fit: FittedModel) -> float:
     """θ's standard error, from that of log θ. NaN if the model has no finite θ."""
-    component, theta = fit.components[0], fit.extras.get("theta", nan)
+    component, theta = fit.components[0], fit.dispersions.get("theta", nan)
     factor = component.information.factor() if np.isfinite(theta) else None
-    return theta * float(np.linalg.norm(factor.root()[0][component.objective.extra_places[0]])) if factor else nan
+    return theta * float(np.linalg.norm(factor.root()[0][component.objective.dispersion_places[0]])) if factor else nan
 
 
 def _unscaling(coding: Coding) -> sparse.csr_array:

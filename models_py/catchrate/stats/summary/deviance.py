@@ -32,7 +32,7 @@ def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
         deviance = -2 * model.loglik
         if squares:  # which is n (1 + log(2π RSS ÷ n))
             deviance = model.sets * exp(deviance / model.sets - 1) / tau
-        return model.sets - model.parameters + len(model.extras), deviance
+        return model.sets - model.parameters + len(model.dispersions), deviance
 
     final_df, final = left(Submodel.of(component))
     names = ["null", *map(str, part.structure.formula.terms)]

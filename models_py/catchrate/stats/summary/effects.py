@@ -18,7 +18,7 @@ POINTS = 50
 
 @dataclass(frozen=True)
 class Effect:
-    """Measured from its mean over the sets. NaN at a limit, and where an interaction lacks a cell."""
+    """Measured from its mean over the sets. NaN where it is infinite, and where an interaction lacks a cell."""
 
     term: str
     level: tuple[str, ...] | None
@@ -43,7 +43,7 @@ def _effect(part: FittedPart, name: str, blocks: list[Block], sets: Columns) -> 
     points = None if isinstance(column, Category) else np.linspace(column.min(), column.max(), POINTS)
     weights = sum(_weights(coding, block, name, sets, points) for block in blocks)
     assert isinstance(weights, sparse.csr_array)
-    unknown = part.structure.span.empty | (part.structure.limits.columns != 0)
+    unknown = part.structure.span.empty | (part.structure.separation.columns != 0)
     unknown[-1] = True
     known = abs(weights) @ unknown == 0
     if isinstance(column, Category):

@@ -18,13 +18,13 @@ class IndexRefit:
         self._index, self._ceiling = index, ceiling(index.fits[0].sample)
         self._refits = [Refit(fit, _tolerance(index), clusters) for fit in index.fits]
 
-    def __call__(self, times: np.ndarray) -> np.ndarray:
-        predictors = [refit(times) for refit in self._refits]
+    def __call__(self, weights: np.ndarray) -> np.ndarray:
+        predictors = [refit(weights) for refit in self._refits]
         moderate = all(np.abs(effects.coefficients).max() < 5 for each in predictors for effects in each)
         with np.errstate(over="ignore", invalid="ignore"):
-            values = self._index(predictors, times, rough=moderate)
+            values = self._index(predictors, weights, rough=moderate)
             if not np.isfinite(values).all():
-                values = self._index(predictors, times)
+                values = self._index(predictors, weights)
         if not np.all(values <= self._ceiling):
             raise FitError("The index is infinite.")
         return values
@@ -37,9 +37,9 @@ class Replicates:
         self._refit, self._draws = IndexRefit(index, draws.clusters), draws
 
     def __call__(self, replicate: int) -> np.ndarray | None:
-        times = self._draws(replicate)
+        weights = self._draws(replicate)
         try:
-            return self._refit(times)
+            return self._refit(weights)
         except FitError:
             return None
 

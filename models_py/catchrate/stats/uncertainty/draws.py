@@ -37,9 +37,9 @@ class Draws:
         starts, everyone = np.array([0, self._count]), np.arange(self._count, dtype=np.uint32)
         clusters, years = self._pairs
         for _ in range(MAX_ATTEMPTS):
-            times = _tally(starts, everyone, _random_words(bits, self._count))
-            if np.bincount(years, times[clusters], self._years).all():
-                return times[self._clusters]
+            weights = _tally(starts, everyone, _random_words(bits, self._count))
+            if np.bincount(years, weights[clusters], self._years).all():
+                return weights[self._clusters]
         raise FitError(
             f"Hardly any draw of whole {self.cluster} clusters holds every year, as many years have only one or two. "
             "Use smaller clusters, such as trips, or draw sets."
@@ -53,10 +53,10 @@ def _random_words(bits: np.random.PCG64, count: int) -> np.ndarray:
 
 @kernel
 def _tally(starts: np.ndarray, order: np.ndarray, words: np.ndarray) -> np.ndarray:
-    times = np.zeros(len(order), np.uint8)
+    weights = np.zeros(len(order), np.uint8)
     for stratum in range(len(starts) - 1):
         members, its_words = order[starts[stratum] : starts[stratum + 1]], words[starts[stratum] : starts[stratum + 1]]
         size = np.uint64(len(members))
         for draw in range(len(members)):
-            times[members[(np.uint64(its_words[draw]) * size) >> np.uint64(32)]] += 1
-    return times
+            weights[members[(np.uint64(its_words[draw]) * size) >> np.uint64(32)]] += 1
+    return weights

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from catchrate.estimate.catch.method import Found, Request
+from catchrate.estimate.catch.method import RateEstimate, Request
 from catchrate.estimate.catch.methods import logbook, model, nominal_cpue, standardized_cpue
 
-METHODS: dict[str, Callable[[Request], Found]] = {
+METHODS: dict[str, Callable[[Request], RateEstimate]] = {
     "logbook": logbook.find,
     "nominal_cpue": nominal_cpue.find,
     "standardized_cpue": standardized_cpue.find,

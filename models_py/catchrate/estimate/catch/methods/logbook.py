@@ -6,12 +6,12 @@ import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.history import Rates
-from catchrate.estimate.catch.method import Found, Request
+from catchrate.estimate.catch.method import RateEstimate, Request
 from catchrate.estimate.catch.methods import nominal_cpue
 from catchrate.words import spans
 
 
-def find(request: Request) -> Found:
+def find(request: Request) -> RateEstimate:
     grid, base = request.grid, request.estimate.base_years
     recorded = np.isfinite(grid.logged).any(axis=1)
     if not recorded.any():

@@ -5,19 +5,19 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.estimate.catch.cautions import places
-from catchrate.estimate.catch.grid import Grid, ratio
+from catchrate.estimate.catch.grid import FleetEffort, ratio
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.logbook_rows import LogbookRows
-from catchrate.estimate.catch.method import Found, Request, places_among
+from catchrate.estimate.catch.method import RateEstimate, Request, places_among
 from catchrate.estimate.chosen import chosen_fit
 from catchrate.estimate.samples import planned_named
 from catchrate.stats.design.sample import Category
-from catchrate.stats.fitting.model import Fit, Predictor
+from catchrate.stats.fitting.model import FittedModel, Predictor
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.prediction.totals import PredictedCatch
 
 
-def find(request: Request) -> Found:
+def find(request: Request) -> RateEstimate:
     grid = request.grid
     planned = planned_named(request.study, request.estimate.analysis)
     fit, analysed = chosen_fit(request.db, request.study, planned.name)
@@ -32,11 +32,11 @@ def find(request: Request) -> Found:
             f"have {logbook.faults(~prediction.known)}, for which it has no estimate. They take the rate of the other "
             "rows of their year and area, and are marked filled. If that is much, merge levels or drop a term."
         )
-    return Found(
+    return RateEstimate(
         Rates(prediction.rates(fit.predictor), observed, borrowed),
         sets,
-        prediction.redo,
-        rests_on=(planned, fit.model, logbook.columns, logbook.hooks),
+        prediction.refit,
+        cache_key=(planned, fit.model, logbook.columns, logbook.hooks),
         analyses=(planned.name,),
         cautions=(*cautions, *logbook.about_reach()),
         why_no_rate=f"The model has no estimate for {logbook.faults(~prediction.known)}." if borrowed.any() else "",
@@ -45,7 +45,7 @@ def find(request: Request) -> Found:
 
 class _Prediction:
     def __init__(
-        self, grid: Grid, fit: Fit, logbook: LogbookRows, places: np.ndarray, clusters: Category | None
+        self, grid: FleetEffort, fit: FittedModel, logbook: LogbookRows, places: np.ndarray, clusters: Category | None
     ) -> None:
         self._fit, self._places, self._clusters = fit, places, clusters
         cells, hooks = grid.cells(logbook.columns), logbook.hooks * logbook.within_levels
@@ -60,8 +60,8 @@ class _Prediction:
     def _refit(self) -> Refit:
         return Refit(self._fit, clusters=self._clusters)
 
-    def redo(self, times: np.ndarray) -> np.ndarray:
-        times = times[self._places]
-        if not (times * self._fit.sample.catch).any():
+    def refit(self, weights: np.ndarray) -> np.ndarray:
+        weights = weights[self._places]
+        if not (weights * self._fit.sample.catch).any():
             return ratio(0 * self._effort, self._effort)
-        return self.rates(self._refit(times))
+        return self.rates(self._refit(weights))

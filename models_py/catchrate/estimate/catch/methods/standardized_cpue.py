@@ -8,7 +8,7 @@ import numpy as np
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.history import Rates
-from catchrate.estimate.catch.method import Found, Request, places_among
+from catchrate.estimate.catch.method import RateEstimate, Request, places_among
 from catchrate.estimate.chosen import chosen_fit
 from catchrate.estimate.samples import Sets
 from catchrate.stats.fitting.model import Predictor
@@ -17,7 +17,7 @@ from catchrate.stats.uncertainty.bootstrap import IndexRefit
 from catchrate.study.analyses import Planned
 
 
-def find(request: Request) -> Found:
+def find(request: Request) -> RateEstimate:
     grid, areas_of = request.grid, _areas_by_analysis(request)
     planned = [one for one in request.study.planned if one.name in areas_of]
     sets = request.used_sets(planned)
@@ -30,11 +30,11 @@ def find(request: Request) -> Found:
         return values
 
     values = matrix(each.values for each in indices)
-    return Found(
+    return RateEstimate(
         Rates(values, np.isfinite(values).any(axis=1)),
         sets,
-        redo=lambda times: matrix(each.redo(times) for each in indices),
-        rests_on=(areas_of, planned, [each.model for each in indices]),
+        refit=lambda weights: matrix(each.refit(weights) for each in indices),
+        cache_key=(areas_of, planned, [each.model for each in indices]),
         analyses=tuple(one.name for one in planned),
         cautions=tuple(caution for each in indices for caution in each.cautions),
     )
@@ -78,12 +78,12 @@ class _AreaIndex:
     def _refit(self) -> IndexRefit:
         return IndexRefit(_InDrawnYears(self._index), self._clusters)
 
-    def redo(self, times: np.ndarray) -> np.ndarray:
+    def refit(self, weights: np.ndarray) -> np.ndarray:
         """A draw of all used sets can miss a year of this analysis, which then has no rate."""
-        times = times[self._places]
-        caught = self._sample.by_year(times * self._sample.catch)
-        values = self._refit(times) if caught.any() else caught
-        return np.where(self._sample.by_year(times) > 0, values, np.nan)
+        weights = weights[self._places]
+        caught = self._sample.by_year(weights * self._sample.catch)
+        values = self._refit(weights) if caught.any() else caught
+        return np.where(self._sample.by_year(weights) > 0, values, np.nan)
 
 
 class _InDrawnYears:
@@ -94,10 +94,10 @@ class _InDrawnYears:
         self.per, self.fits, self.notes = index.per, index.fits, index.notes
 
     def __call__(
-        self, predictors: Sequence[Predictor], times: np.ndarray | None = None, rough: bool = False
+        self, predictors: Sequence[Predictor], weights: np.ndarray | None = None, rough: bool = False
     ) -> np.ndarray:
-        values = self._index(predictors, times, rough)
-        return values if times is None else np.where(self.fits[0].sample.by_year(times) > 0, values, 0)
+        values = self._index(predictors, weights, rough)
+        return values if weights is None else np.where(self.fits[0].sample.by_year(weights) > 0, values, 0)
 
 
 def _about_source(name: str, sampled: Sequence[str], areas: Sequence[str]) -> Iterator[str]:

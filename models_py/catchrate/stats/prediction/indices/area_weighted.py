@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import moving_with
 from catchrate.stats.prediction.indices.marginal import MeanOverSets
 from catchrate.stats.prediction.matrix import Rows
 
 
-def build(fit: Fit, area_weights: Mapping[str, float] | None) -> MeanOverSets:
+def build(fit: FittedModel, area_weights: Mapping[str, float] | None) -> MeanOverSets:
     weights, areas = area_weights or {}, fit.sample.category("area").levels
     if unweighted := [area for area in areas if area not in weights]:
         raise FitError(

@@ -4,25 +4,27 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from catchrate.stats.fitting.model import Fit, Predictor
-from catchrate.stats.prediction.matrix import AS_THEY_ARE, Grid, Rows
+from catchrate.stats.fitting.model import FittedModel, Predictor
+from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 
 
 class FittedCatch:
-    def __init__(self, fit: Fit, per: str, amounts: np.ndarray) -> None:
+    def __init__(self, fit: FittedModel, per: str, amounts: np.ndarray) -> None:
         """`amounts` is how much of the `per` each set is."""
         self.per, self._sample, self._amounts = per, fit.sample, amounts
-        self.fits: Sequence[Fit] = [fit]
+        self.fits: Sequence[FittedModel] = [fit]
         self.notes: Sequence[str] = []
-        self._grid = Grid(fit.design.coding, Rows(fit.sample.columns, len(fit.sample)), AS_THEY_ARE, fit.sample.year)
+        self._matrix = PredictionMatrix(
+            fit.design.coding, Rows(fit.sample.columns, len(fit.sample)), AS_THEY_ARE, fit.sample.year
+        )
 
     def __call__(
-        self, predictors: Sequence[Predictor], times: np.ndarray | None = None, rough: bool = False
+        self, predictors: Sequence[Predictor], weights: np.ndarray | None = None, rough: bool = False
     ) -> np.ndarray:
-        grid, sample, drawn = self._grid, self._sample, 1.0 if times is None else times
-        totals = grid.totals(predictors[0], (drawn * sample.hooks / 1000)[grid.order], rough)[0]
-        return np.bincount(sample.year.codes[grid.first], totals) / sample.by_year(drawn * self._amounts)
+        matrix, sample, drawn = self._matrix, self._sample, 1.0 if weights is None else weights
+        totals = matrix.totals(predictors[0], (drawn * sample.effort)[matrix.order], rough)[0]
+        return np.bincount(sample.year.codes[matrix.first], totals) / sample.by_year(drawn * self._amounts)
 
 
-def build(fit: Fit, area_weights: Mapping[str, float] | None) -> FittedCatch:
-    return FittedCatch(fit, "1,000 hooks", fit.sample.hooks / 1000)
+def build(fit: FittedModel, area_weights: Mapping[str, float] | None) -> FittedCatch:
+    return FittedCatch(fit, "1,000 hooks", fit.sample.effort)

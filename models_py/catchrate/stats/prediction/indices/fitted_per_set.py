@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from catchrate.stats.fitting.model import Fit
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices.fitted import FittedCatch
 
 
-def build(fit: Fit, area_weights: Mapping[str, float] | None) -> FittedCatch:
+def build(fit: FittedModel, area_weights: Mapping[str, float] | None) -> FittedCatch:
     return FittedCatch(fit, "set", np.ones(len(fit.sample)))

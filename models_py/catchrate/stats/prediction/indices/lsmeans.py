@@ -10,10 +10,10 @@ from scipy.special import expit
 
 from catchrate.errors import FitError
 from catchrate.stats.design.sample import Category, Column
-from catchrate.stats.fitting.model import Effects, Fit, Predictor
-from catchrate.stats.prediction.empty_cells import stand_ins
+from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor
+from catchrate.stats.prediction.empty_cells import fallbacks
 from catchrate.stats.prediction.indices import moving_with
-from catchrate.stats.prediction.matrix import Grid, Rows
+from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
 
 MAX_CELLS = 5_000_000
 
@@ -23,10 +23,10 @@ class LeastSquaresMeans:
 
     per = "1,000 hooks"
 
-    def __init__(self, fit: Fit) -> None:
+    def __init__(self, fit: FittedModel) -> None:
         coding, yearly = fit.design.coding, moving_with(fit, "year")
         self._yearly = coding.mask(term for term in coding.terms if set(term.columns) <= set(yearly))
-        _refuse_limits(fit, self._yearly)
+        _refuse_separation(fit, self._yearly)
         terms = [term for part in fit.parts for term in part.structure.terms]
         with_area = moving_with(fit, "area") if any("area" in term.columns for term in terms) else {}
         joined = {column for term in terms if len(term.columns) > 1 for column in term.columns}
@@ -35,26 +35,28 @@ class LeastSquaresMeans:
         reference = _crossing(fit, crossed, with_area if "area" in crossed else {})
         placed = {*yearly, *crossed, *(with_area if "area" in crossed else ())}
         alone = [b.columns for t, b in coding.blocks.items() if b.is_categorical and not set(t.columns) & placed]
-        self._grid = Grid(coding, reference, Rows(yearly, len(fit.sample.year.levels)))
+        self._grid = PredictionMatrix(coding, reference, Rows(yearly, len(fit.sample.year.levels)))
         self._averaging = partial(_averaged, alone)
-        self._stand_ins = stand_ins(self._grid, fit, self._averaging)
-        self.fits: Sequence[Fit] = self._stand_ins.fits
-        self.notes: Sequence[str] = self._stand_ins.notes
+        self._fallbacks = fallbacks(self._grid, fit, self._averaging)
+        self.fits: Sequence[FittedModel] = self._fallbacks.fits
+        self.notes: Sequence[str] = self._fallbacks.notes
 
     def __call__(
-        self, predictors: Sequence[Predictor], times: np.ndarray | None = None, rough: bool = False
+        self, predictors: Sequence[Predictor], weights: np.ndarray | None = None, rough: bool = False
     ) -> np.ndarray:
         index, nothing = np.ones(self._grid.shape[0]), np.zeros(self._grid.shape[0], bool)
         for versions in zip(*predictors, strict=True):
             part = versions[0].part
-            mean = self._stand_ins.merge(map(self._linear, versions)).mean(axis=1)
-            # In a replicate, any other level at its limit has kept its full-data effect, as if it was not drawn.
-            limits = self._grid.limits(replace(versions[0], limits=versions[0].limits * self._yearly))[:, 0]
-            index *= np.where(limits != 0, 1, expit(-part.odds * mean) if part.odds else np.exp(mean))
-            nothing |= limits == part.no_catch
+            mean = self._fallbacks.merge(map(self._linear, versions)).mean(axis=1)
+            # In a replicate, any other separated level has kept its full-data effect, as if it was not drawn.
+            separation = self._grid.separation(replace(versions[0], separation=versions[0].separation * self._yearly))[
+                :, 0
+            ]
+            index *= np.where(separation != 0, 1, expit(-part.odds * mean) if part.odds else np.exp(mean))
+            nothing |= separation == part.no_catch
         return np.where(nothing, 0, index)
 
-    def _linear(self, effects: Effects) -> np.ndarray:
+    def _linear(self, effects: PartCoefficients) -> np.ndarray:
         return np.array(list(self._grid.linear(self._averaging(effects.coefficients))))[:, self._grid.starts[:-1]]
 
 
@@ -65,7 +67,7 @@ def _averaged(blocks: Sequence[slice], coefficients: np.ndarray) -> np.ndarray:
     return averaged
 
 
-def _crossing(fit: Fit, crossed: Sequence[str], with_area: Mapping[str, Column]) -> Rows:
+def _crossing(fit: FittedModel, crossed: Sequence[str], with_area: Mapping[str, Column]) -> Rows:
     coding = fit.design.coding
     sizes = [len(coding.levels[name]) for name in crossed]
     if (count := prod(sizes)) * len(fit.sample.year.levels) > MAX_CELLS:
@@ -80,9 +82,9 @@ def _crossing(fit: Fit, crossed: Sequence[str], with_area: Mapping[str, Column])
     return Rows(columns | {name: column[codes["area"]] for name, column in with_area.items()}, count)
 
 
-def _refuse_limits(fit: Fit, yearly: np.ndarray) -> None:
+def _refuse_separation(fit: FittedModel, yearly: np.ndarray) -> None:
     for part in fit.parts:
-        if len(columns := np.flatnonzero((part.structure.limits.columns != 0) & ~yearly)):
+        if len(columns := np.flatnonzero((part.structure.separation.columns != 0) & ~yearly)):
             lack = part.structure.lack(columns[0])
             others = f" (and {len(columns) - 1:,} more levels are at a limit)" if len(columns) > 1 else ""
             raise FitError(
@@ -92,5 +94,5 @@ def _refuse_limits(fit: Fit, yearly: np.ndarray) -> None:
             )
 
 
-def build(fit: Fit, area_weights: Mapping[str, float] | None) -> LeastSquaresMeans:
+def build(fit: FittedModel, area_weights: Mapping[str, float] | None) -> LeastSquaresMeans:
     return LeastSquaresMeans(fit)
