@@ -57,6 +57,7 @@ class Likelihood:
     # The response on which residuals are taken, its mean and its variance, from catch, offset, etas and dispersions.
     moments: Callable[[np.ndarray, np.ndarray, Etas, Dispersions], tuple[np.ndarray, ...]]
     cdf: Callable[[np.ndarray, Etas, Dispersions], np.ndarray]  # the chance of at most this catch
+    draw: Callable[[Etas, Dispersions, np.random.Generator], np.ndarray]  # a random catch, or 0 or 1 for presence
     # statsmodels' total log-likelihood and each set's derivatives, by channel, from catch, etas and dispersions.
     by_statsmodels: Callable[[np.ndarray, Etas, Dispersions], tuple[float, Sequence[np.ndarray]]] | None = None
     dispersions: tuple[DispersionParameter, ...] = ()

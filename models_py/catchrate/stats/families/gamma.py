@@ -38,6 +38,10 @@ def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
     return gammainc(exp(-dispersions[0]), catch * np.exp(-etas[0] - dispersions[0]))
 
 
+def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    return rng.gamma(exp(-dispersions[0]), np.exp(etas[0] + dispersions[0]))
+
+
 def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:
     from statsmodels.genmod.families import Gamma, links
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -56,6 +60,7 @@ LIKELIHOOD = Likelihood(
     positives,
     moments,
     cdf,
+    draw,
     by_statsmodels,
     dispersions=(DispersionParameter(0.0, -12.0, 6.0),),
     describe=lambda dispersions: {"dispersion": exp(dispersions[0])},

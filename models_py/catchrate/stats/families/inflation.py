@@ -17,6 +17,7 @@ def inflated(count: Likelihood) -> Likelihood:
         positives=partial(_positives, count),
         moments=partial(_moments, count),
         cdf=partial(_cdf, count),
+        draw=partial(_draw, count),
         by_statsmodels=None,
         zero_scores=None,
         uninflated=count,
@@ -68,3 +69,7 @@ def _moments(
 
 def _cdf(count: Likelihood, catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
     return expit(etas[1]) + expit(-etas[1]) * count.cdf(catch, etas, dispersions)
+
+
+def _draw(count: Likelihood, etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    return count.draw(etas, dispersions, rng) * (rng.random(etas[1].shape) >= expit(etas[1]))

@@ -36,6 +36,10 @@ def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
         return ndtr((np.log(catch) - etas[0]) / exp(dispersions[0]))
 
 
+def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    return rng.lognormal(etas[0], exp(dispersions[0]))
+
+
 def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -50,6 +54,7 @@ LIKELIHOOD = Likelihood(
     positives,
     moments,
     cdf,
+    draw,
     by_statsmodels,
     dispersions=(DispersionParameter(0.0, -12.0, 5.0),),
     describe=lambda dispersions: {"sigma": exp(dispersions[0])},

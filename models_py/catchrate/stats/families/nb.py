@@ -102,6 +102,11 @@ def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
     return betaincc(np.floor(catch) + 1, exp(dispersions[0]), r / (1 + r))
 
 
+def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    theta = exp(dispersions[0])
+    return poisson.counts(rng.gamma(theta, np.exp(etas[0]) / theta), rng)
+
+
 def is_poisson(dispersions: Dispersions) -> bool:
     return dispersions[0] > log(POISSON_ABOVE)
 
@@ -129,6 +134,7 @@ LIKELIHOOD = Likelihood(
     positives,
     moments,
     cdf,
+    draw,
     by_statsmodels,
     (DispersionParameter(0.0, -14.0, 20.0),),
     describe,

@@ -26,6 +26,15 @@ def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
     return pdtr(catch, np.exp(etas[0]))
 
 
+def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    return counts(np.exp(etas[0]), rng)
+
+
+def counts(mean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Above 10¹⁵ the noise is nothing, and NumPy would soon refuse the mean."""
+    return np.where(mean < 1e15, rng.poisson(np.minimum(mean, 1e15)), mean)
+
+
 def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:
     from statsmodels.discrete.discrete_model import Poisson
 
@@ -33,4 +42,4 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
     return model.loglike(at), [model.score_obs(at)[:, 0]]
 
 
-LIKELIHOOD = Likelihood((COUNT,), zeros, positives, moments, cdf, by_statsmodels, whole_numbers=True)
+LIKELIHOOD = Likelihood((COUNT,), zeros, positives, moments, cdf, draw, by_statsmodels, whole_numbers=True)

@@ -10,7 +10,7 @@ from catchrate.stats.families import PRESENCE, Derivatives, Dispersions, Etas, L
 
 def logistic(part: Part) -> Likelihood:
     return Likelihood(
-        (part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, by_statsmodels
+        (part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, draw, by_statsmodels
     )
 
 
@@ -30,6 +30,10 @@ def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Disp
 
 def cdf(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> np.ndarray:
     return np.where(catch > 0, 1, expit(-etas[0]))
+
+
+def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    return (rng.random(etas[0].shape) < expit(etas[0])).astype(float)
 
 
 def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[float, list[np.ndarray]]:

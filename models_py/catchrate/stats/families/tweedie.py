@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import digamma, gammainc, gammaln, xlogy, zeta
 
-from catchrate.stats.families import COUNT, Derivatives, DispersionParameter, Dispersions, Etas, Likelihood
+from catchrate.stats.families import COUNT, Derivatives, DispersionParameter, Dispersions, Etas, Likelihood, poisson
 from catchrate.stats.fitting.kernels import kernel
 
 POWERS = (1.01, 1.99)  # on whole numbers the likelihood can grow without end as the power nears 1
@@ -139,6 +139,12 @@ def _poisson_terms(mean: np.ndarray, rows: np.ndarray, fineness: float) -> Itera
         rows = rows[(here < mean[rows]) | (weight > 1e-14)]
 
 
+def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.ndarray:
+    a = power_of(dispersions) - 1
+    events = poisson.counts(np.exp((1 - a) * etas[0] - dispersions[0]) / (1 - a), rng)
+    return rng.gamma(events * (1 - a) / a, a * np.exp(a * etas[0] + dispersions[0]))
+
+
 def _remarks(dispersions: Dispersions) -> Iterator[str]:
     if power_of(dispersions) < POWERS[0] + 1e-9:
         yield (
@@ -158,6 +164,7 @@ LIKELIHOOD = Likelihood(
     positives,
     moments,
     cdf,
+    draw,
     dispersions=(
         DispersionParameter(0.0, -20.0, 25.0),
         DispersionParameter(0.0, *(log((power - 1) / (2 - power)) for power in POWERS)),
