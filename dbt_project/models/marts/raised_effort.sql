@@ -5,7 +5,7 @@ with logged as (
     group by year, area
 )
 
-select year, area, hooks, coverage, hooks / 1000 / nullif(coverage, 0) as raised_effort, logged_catch
+select year, area, hooks, coverage, hooks / {{ study().effort_per }} / nullif(coverage, 0) as raised_effort, logged_catch
 from logged
 inner join {{ ref('coverage') }} using (year)
 order by year, area

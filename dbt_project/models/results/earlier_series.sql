@@ -1,4 +1,5 @@
-{% if 'series' in study().inputs -%}
+{{ config(enabled='series' in study().inputs) }}
+
 with analyses (series, analysis) as (values
     {%- for one in study().series %}
     ({{ text(one.name) }}, {{ text(one.analysis) }}){{ ',' if not loop.last }}
@@ -22,9 +23,3 @@ from {{ ref('stg_series') }}
 inner join analyses using (series)
 inner join means using (series)
 order by series, year
-{%- else -%}
-select
-    null::varchar as series, null::varchar as analysis, null::integer as year, null::double as index,
-    null::double as lower, null::double as upper, null::double as cv, null::double as relative
-where false
-{%- endif %}

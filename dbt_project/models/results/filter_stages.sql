@@ -26,7 +26,7 @@ select
     coalesce(sets, 0) as sets,
     coalesce(hooks, 0) as hooks,
     coalesce(catch, 0) as catch,
-    catch / hooks * 1000 as nominal,
+    catch / hooks * {{ study().effort_per }} as nominal,
     positive_sets / sets as positive_share,
     step
 from ({{ filter_steps() }})

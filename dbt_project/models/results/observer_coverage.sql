@@ -1,3 +1,5 @@
+{{ config(enabled='logbook' in study().inputs) }}
+
 with regions as (
     {{ regions() }}
 ),
@@ -22,8 +24,7 @@ select
     coalesce(observed_hooks, 0) as observed_hooks,
     logbook_hooks,
     raised_effort,
-    coalesce(observed_hooks, 0) / 1000 / raised_effort as observer_coverage
+    coalesce(observed_hooks, 0) / {{ study().effort_per }} / raised_effort as observer_coverage
 from fleet
 full join observed using (region, year)
-{{ 'where false' if 'logbook' not in study().inputs }}
 order by region, year

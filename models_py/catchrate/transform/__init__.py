@@ -20,13 +20,14 @@ def transform(ctx: Context) -> None:
 
     chosen = settings(study, columns)
     folder = project.write_project(ctx.folder, chosen)
-    faults = project.build(db, folder, one_thread=chosen["has_windows"])
+    faults = project.build(db, folder, chosen)
     describe(db, study, folder)
     if faults:
         refusals.failing_expression(db, study)
     refusals.after_building(db, study)
     if faults:
         raise project.error_for(faults)
+    results.create_missing(db)
 
     for subject, message in chain(suspicions(db, study, columns), gaps(db, study), raising(db, study, columns)):
         results.warn(db, "transform", subject, message)

@@ -19,6 +19,10 @@ from catchrate.warehouse.database import FILE_NAME, LOCKED, SETTINGS
 
 FOLDER = "dbt"
 
+_ENABLED = re.compile(r"\A\{\{ config\(enabled=(.*?)(?:, \w+=[^=].*)?\) \}\}$", re.M)
+_WORKING_YAML = re.compile(r"\b(data_tests|materialized|enabled|tags|alias):")
+_SOURCE = re.compile(r"^  - name: (\w+)\n    schema:", re.M)
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -47,17 +51,18 @@ def write_project(folder: Path, settings: dict[str, Any]) -> Path:
     return project
 
 
-def build(db: DuckDBPyConnection, project: Path, one_thread: bool) -> list[Fault]:
+def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any]) -> list[Fault]:
     """Build and test every model. From here on `db` can touch no file but the warehouse."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
+    from catchrate.transform.templates import cached_templates
+
     # DuckDB gives dbt the instance that `db` has open, but only if dbt asks for the settings it was opened with.
     if not db.sql("select current_setting('lock_configuration')").fetchall()[0][0]:
-        db.execute(
-            f"{'set threads = 1;' * one_thread} set enable_external_access = false; set lock_configuration = true"
-        )
-    with TemporaryDirectory(dir=project.parent) as scratch, _without_dbt_variables():
+        one_thread = "set threads = 1;" * settings["has_windows"]
+        db.execute(f"{one_thread} set enable_external_access = false; set lock_configuration = true")
+    with TemporaryDirectory(dir=project.parent) as scratch, _without_dbt_variables(), cached_templates():
         _write_profile(Path(scratch), "run", SETTINGS)
         arguments = ["build", "--project-dir", str(project.absolute()), "--target", "run"]
         for option in ("--profiles-dir", "--target-path", "--log-path"):
@@ -65,13 +70,33 @@ def build(db: DuckDBPyConnection, project: Path, one_thread: bool) -> list[Fault
         arguments += ["--log-level", "none", "--log-level-file", "none", "--no-send-anonymous-usage-stats"]
         arguments += ["--no-partial-parse", "--no-write-json", "--no-static-parser", "--no-version-check"]
         try:
+            (project / ".dbtignore").write_text("\n".join(_unneeded(project, settings)), encoding="utf-8")
             outcome = dbtRunner().invoke(arguments)
         finally:
+            (project / ".dbtignore").unlink(missing_ok=True)
             DuckDBConnectionManager.close_all_connections()
     if outcome.exception:
         raise outcome.exception
     nodes: Any = outcome.result
     return [Fault(node.node.name, node.message) for node in nodes if node.status in ("error", "fail")]
+
+
+def _unneeded(project: Path, settings: dict[str, Any]) -> Iterator[str]:
+    """The files that dbt need not parse: models whose first line disables them, and YAML that only describes."""
+    from jinja2 import Environment
+
+    texts = {path: path.read_text(encoding="utf-8") for path in project.glob("*/**/*.*")}
+    condition = Environment().compile_expression
+    disabled = {
+        path
+        for path, text in texts.items()
+        if (found := _ENABLED.match(text)) and not condition(found[1])(study=lambda: settings)
+    }
+    sql = "".join(text for path, text in texts.items() if path.suffix == ".sql" and path not in disabled)
+    for path, text in texts.items():
+        is_used = _WORKING_YAML.search(text) or any(f"source('{name}'" in sql for name in _SOURCE.findall(text))
+        if path in disabled or (path.suffix == ".yml" and not is_used):
+            yield "/" + path.relative_to(project).as_posix()
 
 
 def error_for(faults: list[Fault]) -> Exception:
@@ -99,7 +124,7 @@ def _without_dbt_variables() -> Iterator[None]:
 def _write_profile(folder: Path, target: str, config: dict[str, Any]) -> None:
     # The path starts from the profile, so that the output folder can be moved and dbt run from anywhere.
     path = f"{{{{ flags.PROFILES_DIR }}}}/../{FILE_NAME}"
-    output = {"type": "duckdb", "path": path, "keep_open": False, "config_options": config}
+    output = {"type": "duckdb", "path": path, "keep_open": target == "run", "config_options": config}
     profile = {"catchrate": {"target": target, "outputs": {target: output}}}
     (folder / "profiles.yml").write_text(yaml.safe_dump(profile, sort_keys=False), encoding="utf-8")
 

@@ -35,6 +35,7 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
     return {
         "inputs": list(columns),
         "columns": columns,
+        "effort_per": study.effort.per,
         "effort_adjustments": [
             {"name": one.name, "where": one.where or "true", "multiply": one.multiply}
             for one in study.effort_adjustments

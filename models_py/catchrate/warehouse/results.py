@@ -52,8 +52,10 @@ def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
 
 def create_missing(db: DuckDBPyConnection) -> None:
     """Give each declared table that does not exist yet its columns and no rows."""
+    query = "select table_name from information_schema.tables where table_schema = 'results'"
+    present = {name for (name,) in db.execute(query).fetchall()}
     for table in declared().values():
-        if not table.built_by_dbt and not has_table(db, "results", table.name):
+        if table.name not in present:
             _create(db, table)
 
 

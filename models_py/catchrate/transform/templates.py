@@ -1,0 +1,125 @@
+"""A cache of the work that dbt repeats in every invocation, whatever the study.
+
+dbt parses each of its 550 macros twice, compiles each template every time it renders it, and derives a JSON Schema
+from each of its configuration classes. That is most of a small build. All three are pure functions, so their results
+are kept in the user's cache folder. dbt still renders, builds and tests every model.
+"""
+
+import io
+import marshal
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+from unittest.mock import patch
+
+import dbt.include.duckdb
+import dbt.include.global_project
+import jinja2
+from dbt.parser.manifest import ManifestLoader
+from dbt_common import dataclass_schema
+from dbt_common.behavior_flags import BehaviorFlagRendered
+from dbt_common.clients.jinja import MacroFuzzEnvironment
+from platformdirs import user_cache_path
+
+from catchrate.resources import bundled
+
+_Key = tuple[str, str]  # what was made, and from which text
+
+
+@contextmanager
+def cached_templates() -> Iterator[None]:
+    """Within the block, dbt takes syntax trees, compiled templates and schemas from the cache."""
+    store = _Store(_cache_file())
+    parse, compile_, schema = (
+        MacroFuzzEnvironment.parse,
+        MacroFuzzEnvironment.compile,
+        dataclass_schema.build_json_schema,
+    )
+
+    def cached_parse(environment: jinja2.Environment, source: str) -> Any:
+        pickled = store.get(("tree", source), lambda: _pickled_tree(parse(environment, source)))
+        return _TreeReader(pickled, environment).load()
+
+    def cached_compile(environment: jinja2.Environment, source: str) -> Any:
+        kind = f"code for {type(environment).__name__}"
+        return marshal.loads(store.get((kind, source), lambda: marshal.dumps(compile_(environment, source))))
+
+    def cached_schema(cls: type) -> Any:
+        key = (f"schema of {cls.__module__}.{cls.__qualname__}", "")
+        pickled = store.get(key, lambda: pickle.dumps(schema(cls).to_dict()))
+        return SimpleNamespace(to_dict=lambda: pickle.loads(pickled))
+
+    with (
+        patch.multiple(MacroFuzzEnvironment, parse=cached_parse, compile=cached_compile),
+        patch.object(dataclass_schema, "build_json_schema", cached_schema),
+        # Two by-products that a run never reads: a saved manifest, and a name found by reading the whole stack.
+        patch.object(ManifestLoader, "write_manifest_for_partial_parse", lambda _: None),
+        patch.object(BehaviorFlagRendered, "_default_source", lambda _: "dbt"),
+    ):
+        yield
+    store.save()
+
+
+class _Store:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._saved: dict[_Key, bytes] = dict(marshal.loads(path.read_bytes()))
+        except (OSError, EOFError, ValueError, TypeError):
+            self._saved = {}
+        self._new: dict[_Key, bytes] = {}
+
+    def get(self, key: _Key, make: Callable[[], bytes]) -> bytes:
+        if key not in self._saved and key not in self._new:
+            self._new[key] = make()
+        return self._saved.get(key) or self._new[key]
+
+    def save(self) -> None:
+        """Only what was made from installed files is saved: a study's text may be confidential."""
+        if new := {key: value for key, value in self._new.items() if key[1] in _installed_text()}:
+            with suppress(OSError):
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                draft = self._path.with_suffix(f".{os.getpid()}")
+                draft.write_bytes(marshal.dumps(self._saved | new))
+                draft.replace(self._path)
+
+
+class _TreeReader(pickle.Unpickler):
+    def __init__(self, pickled: bytes, environment: jinja2.Environment) -> None:
+        super().__init__(io.BytesIO(pickled))
+        self._environment = environment
+
+    def persistent_load(self, _: object) -> jinja2.Environment:
+        return self._environment
+
+
+class _TreeWriter(pickle.Pickler):
+    def persistent_id(self, value: object) -> str | None:
+        return "environment" if isinstance(value, jinja2.Environment) else None
+
+
+def _pickled_tree(tree: object) -> bytes:
+    _TreeWriter(file := io.BytesIO()).dump(tree)
+    return file.getvalue()
+
+
+@cache
+def _cache_file() -> Path:
+    versions = [metadata.version(name) for name in ("catchrate", "dbt-core", "dbt-common", "jinja2", "mashumaro")]
+    name = "-".join([*versions, sys.implementation.cache_tag]).replace(".", "_")
+    return user_cache_path("catchrate", appauthor=False) / "templates" / name
+
+
+@cache
+def _installed_text() -> str:
+    packages = (dbt.include.global_project, dbt.include.duckdb)
+    folders = [bundled("dbt_project"), *(Path(package.PACKAGE_PATH) for package in packages)]
+    files = (path for folder in folders for path in folder.rglob("*") if path.suffix in (".sql", ".yml"))
+    return "\n".join(path.read_text(encoding="utf-8") for path in files)
