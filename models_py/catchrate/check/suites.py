@@ -14,8 +14,6 @@ from catchrate.warehouse.database import INPUTS
 
 FOLDER = "expectations"
 
-# Catches come before sets, since an invalid row of catches makes its set invalid.
-
 # These judge a row by its own cells, so a table can be validated in pieces. Settings that would run code
 # (row_condition) or let a broken rule pass (mostly) are left out, since suites travel with studies.
 _BOUNDS = ("min_value", "max_value", "strict_min", "strict_max")

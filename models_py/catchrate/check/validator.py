@@ -14,7 +14,6 @@ from great_expectations.data_context.types.base import (
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
-from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
 from catchrate.check.suites import Rule
 from catchrate.errors import StudyError
@@ -42,13 +41,13 @@ class Validator:
         with _quiet():
             batch = self._batches.get_batch({"dataframe": frame})
             outcome: Any = batch.validate(self._suite, result_format=_EVERY_FAILURE)
-        by_number = {result.expectation_config.meta["number"]: result for result in outcome.results}
+        by_number = {result.expectation.meta["number"]: result for result in outcome.results}
         return [_failed_rows(by_number[number], rule) for number, rule in enumerate(self._rules)]
 
 
 def _expectation(rule: Rule, number: int) -> Any:
     try:
-        return ExpectationConfiguration(rule.type, dict(rule.kwargs), meta={"number": number}).to_domain_obj()
+        return getattr(gx.expectations, rule.type.title().replace("_", ""))(**rule.kwargs, meta={"number": number})
     except (ValueError, TypeError, gx.exceptions.GreatExpectationsError) as error:
         raise StudyError(f"{rule.place}: {' '.join(str(error).split())}. Correct its kwargs.") from None
 

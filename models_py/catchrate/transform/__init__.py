@@ -27,7 +27,7 @@ def transform(ctx: Context) -> None:
     refusals.after_building(db, study)
     if faults:
         raise project.error_for(faults)
-    results.create_missing(db)
+    results.create_missing(db, only_models=True)  # those that this study disables
 
     for subject, message in chain(suspicions(db, study, columns), gaps(db, study), raising(db, study, columns)):
         results.warn(db, "transform", subject, message)

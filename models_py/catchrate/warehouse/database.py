@@ -8,7 +8,8 @@ import duckdb
 from catchrate.errors import OutputError
 
 FILE_NAME = "warehouse.duckdb"
-# The tables of the raw schema, one for each kind of input.
+# The tables of the raw schema, one for each kind of input. They are checked in this order: catches before sets,
+# since an invalid row of catches makes its set invalid.
 INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series")
 # What every raw table has after row_id, before the input's own columns.
 BOOKKEEPING = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")

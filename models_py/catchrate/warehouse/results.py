@@ -50,12 +50,12 @@ def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
     return Table(entry["name"], entry["description"], columns, confidential, built_by_dbt)
 
 
-def create_missing(db: DuckDBPyConnection) -> None:
+def create_missing(db: DuckDBPyConnection, only_models: bool = False) -> None:
     """Give each declared table that does not exist yet its columns and no rows."""
     query = "select table_name from information_schema.tables where table_schema = 'results'"
     present = {name for (name,) in db.execute(query).fetchall()}
     for table in declared().values():
-        if table.name not in present:
+        if table.name not in present and (table.built_by_dbt or not only_models):
             _create(db, table)
 
 
