@@ -21,5 +21,8 @@ models:
       +schema: intermediate
     marts:
       +schema: marts
+    reporting:
+      +schema: reporting
+      +tags: reporting
     results:
       +schema: results

@@ -19,7 +19,7 @@ STAGES = (
     Stage("check", "catchrate.check", kept_by=keys.check),  # raw.* → raw.failures
     Stage("transform", "catchrate.transform", kept_by=keys.transform),  # raw.* → marts.*
     Stage("estimate", "catchrate.estimate", kept_by=keys.estimate, on_cluster=True),  # marts.* → results.*
-    Stage("report", "catchrate.report"),  # results.* → paper, figures, assessment files
+    Stage("report", "catchrate.report", prepared_by="catchrate.transform.reporting"),  # results.* → the paper
 )
 
 

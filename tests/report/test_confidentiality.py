@@ -7,18 +7,36 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.figures.cells import cells
 from catchrate.report.privacy import Mask
 from catchrate.report.results import Results
-from catchrate.study import parse_study, read_study
+from catchrate.study import read_study
 from catchrate.warehouse.database import FILE_NAME, connect_read_only
 
-NAMES = ["Fu Yuan 11", "HAI [2]", "Hope", "勝栄丸", "7304512", "12", "Pacific", "V01"]
+NAMES = [
+    "Fu Yuan 11",
+    "HAI [2]",
+    "Hope",
+    "勝栄丸",
+    "7304512",
+    "12",
+    "Pacific",
+    "V01",
+    "Señora No. 8",
+    "Bjorn 2",
+    "No. 5",
+    "海發128號",
+]
 
 
 @pytest.fixture
 def mask():
-    return Mask({"vessel": NAMES, "trip": ["t1"]}, ["vessel"], ["Pacific Atlantic"], ["data/Hope 2019.csv"])
+    labels = {name: f"anon-{letter}" for name, letter in zip(NAMES, "ABCDEFGHIJKL", strict=True)}
+    return Mask(
+        {"vessel": labels, "trip": {"t1": "anon-A", "77": "anon-B"}},
+        labels,
+        ["Pacific Atlantic"],
+        ["data/Hope 2019.csv"],
+    )
 
 
 def readable(paper, path):
@@ -63,7 +81,7 @@ def test_the_label_of_a_totals_row_is_no_vessel(awkward):
 def test_a_square_with_too_few_vessels_is_blank_and_the_map_spans_the_date_line(awkward, by_year):
     study = read_study(awkward.out.parent / "study.yml")
     with closing(connect_read_only(awkward.out / FILE_NAME)) as db:
-        found = cells(Results(db, study, Mask({})), by_year)
+        found = Results(db, study, Mask({})).disclosure.squares(by_year)
     year = "year," * by_year
     expected = awkward.query(
         f"select {year} sum(hooks) as hooks from marts.sets group by {year} lat, lon having count(distinct vessel) >= 3"
@@ -72,16 +90,6 @@ def test_a_square_with_too_few_vessels_is_blank_and_the_map_spans_the_date_line(
     assert sorted(found.rows["hooks"]) == sorted(expected["hooks"])
     assert found.hidden_percent > 0
     assert found.box == pytest.approx((165, 195, 15, 40))  # not 152.5, where one vessel fished alone
-
-
-def test_without_vessels_the_caption_says_so_and_single_sets_are_still_blank(context):
-    ctx = context(parse_study({"inputs": {"sets": "sets.csv"}, "paper": {"cell_degrees": 1}}))
-    sets = pd.DataFrame({"lat": [1.5, 1.5, 1.5, 8.5], "lon": -20.5, "hooks": 100.0, "catch": 1.0, "area": "all"})
-    ctx.db.execute("create schema marts")
-    ctx.db.from_df(sets).create("marts.sets")
-    found = cells(Results(ctx.db, ctx.study, Mask({})), by_year=False)
-    assert found.rows[["hooks", "cpue"]].to_numpy().tolist() == [[300, 10]]
-    assert "The data name no vessels" in found.rule
 
 
 @pytest.mark.parametrize(
@@ -96,6 +104,12 @@ def test_without_vessels_the_caption_says_so_and_single_sets_are_still_blank(con
         ("12 sets of vessels 12 and 13", "12 sets of vessels anon-F and 13"),
         ("no set has vessel in ('12','13')", "no set has vessel in ('anon-F','13')"),
         ("North Pacific, vessel[Pacific]", "North Pacific, vessel[anon-G]"),
+        ("SENORA 8, Señora Nº 08 and sen\u0303ora-no.8; Senora 80", "anon-I, anon-I and anon-I; Senora 80"),
+        ("No Bjørn #2 or bjorn2 or Björn No. 2, no", "No anon-J or anon-J or anon-J, no"),
+        ("5 sets of No.5", "5 sets of anon-K"),
+        ("海發128 and 海發第128號", "anon-L and anon-L"),
+        ("fuyuan11, but Fu Yuan 1 1", "anon-A, but Fu Yuan 1 1"),
+        ("77 sets where trip is 77", "77 sets where trip is anon-B"),
         ("without_v01, V012, 3 v 01", "without_anon-H, V012, 3 v 01"),
     ],
 )
@@ -121,6 +135,7 @@ def test_a_warning_loses_its_files_and_rows(mask):
     assert mask.message("data/Hope 2019.csv has no zeros") == "one file has no zeros"
     assert mask.message("lon is odd in 3 rows (the first is a.csv, line 172).") == "lon is odd in 3 rows."
     assert mask.message(r"See C:\Users\me\a.csv or /srv/fish/b.csv; 3/4 kg/set") == "See (path) or (path); 3/4 kg/set"
+    assert mask.message("lat is off the rest (10.01 to 19.97) in 1 row (a.csv, line 4).").endswith("rest in 1 row.")
     assert "35.25" not in mask.message("a.csv, line 418: lat is 35.25")
 
 

@@ -4,6 +4,7 @@ sources:
     schema: results
     tables:
       - name: area_rates
+        config: {meta: {share: {by: area, of: [sets, logbook], averaged: "basis != 'observed'"}}}
         description: "The rates and effort behind each catch estimate. One row for each estimate, area and year that has raised effort or a rate."
         columns:
           - {name: estimate, data_type: varchar, description: The estimate's name.}
@@ -16,6 +17,7 @@ sources:
           - {name: unit, data_type: varchar, description: "number, kg or t."}
           - {name: own_rate, data_type: double, description: "The method's rate R for this year and area, from which the base years' mean is taken. For logbook it is the nominal CPUE of the sets, so it can differ from rate. Empty where there is none."}
       - name: catch_estimates
+        config: {meta: {share: {by: region, of: [logbook], blank: [logged_number, logged_tonnes]}}}
         description: "The catch history. One row for each estimate, region and year with logbook effort and a coverage."
         columns:
           - {name: estimate, data_type: varchar, description: The estimate's name.}
@@ -33,6 +35,7 @@ sources:
           - {name: logged_number, data_type: double, description: "The catch that the logbook itself records, unraised, in number. Empty where it records none."}
           - {name: logged_tonnes, data_type: double, description: The same in tonnes.}
       - name: catch_methods
+        config: {meta: {share: whole}}
         description: "How each catch estimate was made. One row for each estimate, failed ones too."
         columns:
           - {name: estimate, data_type: varchar, description: The estimate's name.}

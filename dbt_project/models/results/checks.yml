@@ -4,6 +4,7 @@ sources:
     schema: results
     tables:
       - name: influence
+        config: {meta: {share: whole}}
         description: How far each term moves nominal CPUE. One row for each analysis, part, term and year.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -14,7 +15,7 @@ sources:
           - {name: overall, data_type: double, description: "exp(mean |δ|) − 1 over the years, as a fraction."}
           - {name: note, data_type: varchar, description: "limit (some sets are at an infinite effect, and count by their share), aliased (the split between this term and another is arbitrary) or unbounded (the part's coefficients run to infinity, so the value means nothing)."}
       - name: influence_classes
-        config: {meta: {confidential: true}}
+        config: {meta: {share: never}}
         description: "The data of the coefficient-distribution-influence plots. Confidential, as a class can be one vessel. One row for each analysis, part, term, class and year."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -28,6 +29,7 @@ sources:
           - {name: sets, data_type: bigint, description: The part's sets in that class and year.}
           - {name: share, data_type: double, description: Their share of the part's sets in that year.}
       - name: checks
+        config: {meta: {share: whole}}
         description: What became of each check that refits a model. One row for each analysis and check.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -38,6 +40,7 @@ sources:
           - {name: mohns_rho, data_type: double, description: "For retrospective: the mean of its runs' last_departure."}
           - {name: message, data_type: varchar, description: Why it is not ok.}
       - name: check_runs
+        config: {meta: {share: {omit: {sets: "check == 'leave_out_vessels'"}}}}
         description: Each index that was made again with one thing changed. One row for each analysis, check and position.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -54,6 +57,7 @@ sources:
           - {name: last_departure, data_type: double, description: Its departure in its last year.}
           - {name: message, data_type: varchar, description: Why it failed.}
       - name: check_series
+        config: {meta: {share: whole}}
         description: The index of each run in check_runs. One row for each analysis, check, position and year.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -66,6 +70,7 @@ sources:
           - {name: base, data_type: double, description: The analysis's own relative index.}
           - {name: departure, data_type: double, description: "relative ÷ base − 1. Empty where base is 0 or lacks the year."}
       - name: cross_validation
+        config: {meta: {share: whole}}
         description: How well each model predicts sets that it was not fitted to. One row for each analysis, kind and model.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

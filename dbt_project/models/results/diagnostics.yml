@@ -4,6 +4,7 @@ sources:
     schema: results
     tables:
       - name: fit_checks
+        config: {meta: {share: whole}}
         description: Each fit's checks in plain words. One row for each analysis and check.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -13,7 +14,7 @@ sources:
           - {name: expected, data_type: double, description: The value that the model expects.}
           - {name: message, data_type: varchar, description: "The finding, as a sentence."}
       - name: residuals
-        config: {meta: {confidential: true}}
+        config: {meta: {share: never}}
         description: "Set-level and confidential. One row for each analysis, part and set in that part. A zero-inflated model has only the part count, for the whole model."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -27,6 +28,7 @@ sources:
           - {name: standardized, data_type: double, description: "pearson ÷ sqrt(1 − leverage), for the scale-location plot. For the parts of delta models."}
           - {name: cooks_distance, data_type: double, description: Cook's distance. For the parts of delta models.}
       - name: rootogram
+        config: {meta: {share: whole}}
         description: Observed and expected numbers of sets by catch. One row for each analysis and class of catch.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -35,6 +37,7 @@ sources:
           - {name: observed, data_type: bigint, description: Sets with such a catch.}
           - {name: expected, data_type: double, description: The number that the model expects.}
       - name: effects
+        config: {meta: {share: {by: value}}}
         description: "Each term's fitted effect on its part's linear predictor, measured from its mean over the sets. One row for each analysis, part, column and level or value."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -46,7 +49,7 @@ sources:
           - {name: lower, data_type: double, description: Lower limit of its 95% Wald interval.}
           - {name: upper, data_type: double, description: Upper limit of that interval.}
       - name: group_effects
-        config: {meta: {confidential: true}}
+        config: {meta: {share: never}}
         description: "Conditional modes of the random effects. Confidential where groups are vessels. One row for each analysis, part, term and group."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

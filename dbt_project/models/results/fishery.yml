@@ -1,6 +1,7 @@
 version: 2
 models:
   - name: effort_by_region
+    config: {meta: {share: {by: region}}}
     description: "Effort and catch of the used sets, and of the logbook if there is one. One row for each input, region and year."
     columns:
       - &input {name: input, data_type: varchar, description: sets or logbook.}
@@ -13,6 +14,7 @@ models:
       - &nominal {name: nominal, data_type: double, description: "Total catch ÷ total hooks × 1,000."}
       - &vessels {name: vessels, data_type: bigint, description: How many vessels fished. Empty if the data name none.}
   - name: effort_by_area
+    config: {meta: {share: {by: area}}}
     description: "Effort and catch of the used sets, and of the logbook if there is one. One row for each input, area and year."
     columns:
       - *input
@@ -25,6 +27,7 @@ models:
       - *nominal
       - *vessels
   - name: coverage
+    config: {meta: {share: whole}}
     description: The share of the fleet's fishing that the logbook holds. One row for each year of the logbook.
     columns:
       - *year
@@ -35,6 +38,7 @@ models:
     data_tests:
       - grain: {name: a_year_has_one_coverage, arguments: {key: [year]}}
   - name: observer_coverage
+    config: {meta: {share: {by: region, of: [sets, logbook]}}}
     description: The share of the fleet's effort that the used sets hold. One row for each region and year; none without a logbook.
     columns:
       - *region
@@ -44,6 +48,7 @@ models:
       - {name: raised_effort, data_type: double, description: "Logbook hooks ÷ 1,000 ÷ coverage."}
       - {name: observer_coverage, data_type: double, description: "Observed hooks ÷ 1,000 ÷ raised effort, as a fraction."}
   - name: length_weight
+    config: {meta: {share: whole}}
     description: "Length and weight of the fish. One row for each year; none without lengths, weights or mean_kg."
     columns:
       - *year
@@ -54,6 +59,7 @@ models:
       - {name: sd_length_cm, data_type: double, description: "Its standard deviation, in cm."}
       - {name: measured_weight_kg, data_type: double, description: "Their mean weight, or with mean_of lengths the weight of their mean length, in kg."}
   - name: earlier_series
+    config: {meta: {share: whole}}
     description: The earlier indices that the study names. One row for each series and year.
     columns:
       - {name: series, data_type: varchar, description: The series' name.}

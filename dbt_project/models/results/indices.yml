@@ -4,6 +4,7 @@ sources:
     schema: results
     tables:
       - name: cpue_index
+        config: {meta: {share: {by: analysis, blank: [sets, hooks, catch, zero_percent, nominal, relative_nominal]}}}
         description: The nominal and standardized index. One row for each analysis and year.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -26,7 +27,7 @@ sources:
           - {name: relative_upper, data_type: double, description: Upper limit for relative.}
           - {name: relative_cv, data_type: double, description: "CV of relative, as a fraction."}
       - name: replicates
-        config: {meta: {confidential: true}}
+        config: {meta: {share: never}}
         description: "The index of each bootstrap replicate that did not fail. One row for each analysis, replicate and year."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -34,6 +35,7 @@ sources:
           - {name: year, data_type: integer, description: The year.}
           - {name: standardized, data_type: double, description: The replicate's index.}
       - name: growth
+        config: {meta: {share: whole}}
         description: Growth of the index between the years that the study names. One row for each analysis and period.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

@@ -1,6 +1,7 @@
 version: 2
 models:
   - name: row_counts
+    config: {meta: {share: whole}}
     description: "The ledger: for each input, read = used + removed. One row for each input, stage, analysis and reason."
     columns:
       - {name: input, data_type: varchar, description: "The input, such as sets or logbook."}
@@ -9,7 +10,7 @@ models:
       - {name: reason, data_type: varchar, description: "Why the rows left. For a filter, its name."}
       - {name: rows, data_type: bigint, description: How many.}
   - name: exclusions
-    config: {meta: {confidential: true}}
+    config: {meta: {share: never}}
     description: "One row for each row of the study that was removed, and for each used set that an analysis left out."
     columns:
       - {name: input, data_type: varchar, description: "The input, such as sets or logbook."}
@@ -20,6 +21,7 @@ models:
       - {name: reason, data_type: varchar, description: "Why it left, as in row_counts."}
       - {name: detail, data_type: varchar, description: "What is wrong with an invalid row, with its cell's text."}
   - name: filter_stages
+    config: {meta: {share: whole}}
     description: "The sets that are left after each filter, in an area or not. One row for each stage and year."
     columns:
       - {name: stage, data_type: varchar, description: "valid, or a filter's name."}

@@ -4,6 +4,7 @@ sources:
     schema: results
     tables:
       - name: fits
+        config: {meta: {share: whole}}
         description: "The final model of each analysis. One row for each analysis, failed ones too."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -30,6 +31,7 @@ sources:
           - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
           - {name: message, data_type: varchar, description: "Why the analysis failed, and what to try."}
       - name: coefficients
+        config: {meta: {share: whole}}
         description: "The final model's coefficients, in the covariates' own units. One row for each analysis, part and term."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -40,6 +42,7 @@ sources:
           - {name: p_value, data_type: double, description: Two-sided Wald test that it is 0.}
           - {name: note, data_type: varchar, description: "Why a value is empty, such as no catch or no zeros."}
       - name: deviance
+        config: {meta: {share: whole}}
         description: "Terms added in order. One row for each analysis, part and term, after a first row with the term null."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -54,6 +57,7 @@ sources:
           - {name: test, data_type: varchar, description: chi-squared or F.}
           - {name: statistic, data_type: double, description: The test's statistic.}
       - name: selection
+        config: {meta: {share: whole}}
         description: "The steps of model selection. One row for each analysis, part and step."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -68,6 +72,7 @@ sources:
           - {name: delta_aic, data_type: double, description: AIC less the lowest AIC of the rows that it is compared with.}
           - {name: delta_bic, data_type: double, description: BIC less the lowest BIC of the rows that it is compared with.}
       - name: comparison
+        config: {meta: {share: whole}}
         description: "The chosen formulas under each family. One row for each analysis with compare, and family."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

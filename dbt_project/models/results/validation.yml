@@ -4,6 +4,7 @@ sources:
     schema: results
     tables:
       - name: expectations
+        config: {meta: {share: whole}}
         description: The outcome of each rule that defines a valid row. One row for each input and rule.
         columns:
           - {name: input, data_type: varchar, description: "The input, such as sets or logbook."}
@@ -11,6 +12,7 @@ sources:
           - {name: rows, data_type: bigint, description: The rows of the study that were checked.}
           - {name: failed, data_type: bigint, description: Those that broke the rule. A row may break several.}
       - name: warnings
+        config: {meta: {share: whole}}
         description: What the author should look at before using the results. One row for each warning.
         columns:
           - {name: stage, data_type: varchar, description: "The stage that gave it, or failed for work that could not be done."}

@@ -19,6 +19,9 @@ class Stage:
     # The parts of the study that this stage reads. With them, the files as they stand after it are kept for reruns.
     kept_by: Callable[[Study], object] | None = None
     on_cluster: bool = False  # whether its tasks go to the Dask cluster, if there is one
+    prepared_by: str | None = None  # a module whose `prepare` brings the tables that this stage reads up to date
 
     def run(self, ctx: Context) -> None:
+        if self.prepared_by:
+            import_module(self.prepared_by).prepare(ctx)
         getattr(import_module(self.module), self.name)(ctx)

@@ -6,9 +6,8 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.load.fields import Field
 from catchrate.load.staging import TOTAL, Warn
+from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
-
-ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
 
 _NEVER_TOTAL = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
 _SUMMED = ("hooks", "tonnes", "catch")

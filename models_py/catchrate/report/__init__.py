@@ -19,7 +19,7 @@ from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure
 from catchrate.report.markdown import plain
 from catchrate.report.results import Results
-from catchrate.report.share import write_share
+from catchrate.report.share import cautions, write_share
 from catchrate.report.text import footer, paper_text
 from catchrate.report.vessels import mask_for
 from catchrate.warehouse import results as tables
@@ -29,17 +29,12 @@ _FAILED = "the paper"  # the subject of this stage's failures
 
 
 def report(ctx: Context) -> None:
-    tables.create_missing(ctx.db)
     tables.forget_warnings(ctx.db, "report")
     ctx.db.execute("delete from results.warnings where stage = 'failed' and subject = ?", [_FAILED])
     warn, fail = partial(tables.warn, ctx.db, "report"), partial(tables.warn, ctx.db, "failed", _FAILED)
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study))
-    if "vessel" not in results.set_columns:
-        warn(
-            "confidentiality",
-            "The data name no vessels, so the min_vessels rule could not be applied to the maps. If a column names "
-            "them, tie it to ours, as in columns: {vessel: Boat}; if not, look at the paper before you share it.",
-        )
+    for message in cautions(results):
+        warn("confidentiality", message)
 
     write_assessment(results, ctx.folder / "assessment", warn)
     catalogue, images, undrawn = _exhibits(ctx, results, fail)

@@ -2,64 +2,67 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from string import ascii_uppercase
+from collections.abc import Iterable, Mapping
+from functools import reduce
 from typing import Any
 
 import pandas as pd
 
-from catchrate.study.expressions import columns_in
+from catchrate.study.identifiers import reads
 from catchrate.words import counted
 
 _LABEL = re.compile(r"anon-[A-Z]+")
 _ASIAN = "\u2e80-\u9fff\uac00-\ud7af\uf900-\ufaff"  # written without spaces, so each character is a word
-_WORD = re.compile(rf"anon-[A-Z]+|[{_ASIAN}]|\d+|[^\W\d_{_ASIAN}]+")
-_AFTER_VESSEL = re.compile(
-    r"\b(?:vessel|boat|ship)s?(?: is | no\.? | number | id | ?[=<>!]+ ?| (?:not )?in ?\(| )"
-    r"((?:[\"'#]?\w++[\"']?(?:, and |, ?| and | or )?)+)",
-    re.IGNORECASE,
+_WORD = re.compile(rf"anon-[A-Z]+|[{_ASIAN}]|\d+|(?:[^\W\d_{_ASIAN}][\u0300-\u036f]*)+")
+_AFTER_COLUMN = (
+    r"(?i)\b(vessel|boat|ship|{})s?(?: is | no\.? ?| number | id | ?[=<>!]+ ?| (?:not )?in ?\(| )"
+    r"((?:[\"'#]?\w++[\"']?(?:, and |, ?| and | or )?)+)"
 )
+_NUMBER_SIGNS = {"no", "nr", "n", "num", "number", "numero", "第", "號", "号"}  # left out when names are compared
+_PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"})
 _LITERAL = re.compile(r"'((?:[^']|'')*)'|\b(\d+)\b")
 _PATH = re.compile(r"(?<![\w/)\]])(?:[A-Za-z]:[\\/]|\\\\|~?/(?=[^\s/]+/))[^\s,;\"']+")
 _CITES_A_ROW = r"\blines? \d"
+_MOST_WORDS = 24  # in a name
 _SHORTEST_WORD, _SHORTEST_NUMBER = 3, 5  # anything shorter is in every sentence
 
 
 class Mask:
     """Gives vessels anonymous labels in any text. Masking twice changes nothing more.
 
-    `levels` lists, in the order of their labels, the levels of each column that can identify a vessel. They are
-    always masked in the form `column[level]`. `names` are those of the columns whose levels are also looked for in
-    free text, unless one is among the `ordinary` words, such as an ocean's name. `files` are the inputs' names, and
-    `conditions` their `where` expressions.
+    `labels` has the label of each level of each column that can identify a vessel. These are always masked in the
+    form `column[level]`. `names` are the levels that are also looked for in free text, with their labels, unless one
+    is among the `ordinary` words, such as an ocean's name. `files` are the inputs' names, and `conditions` their
+    `where` expressions.
     """
 
     def __init__(
         self,
-        levels: Mapping[str, Sequence[str]],
-        names: Iterable[str] = (),
+        labels: Mapping[str, Mapping[str, str]],
+        names: Mapping[str, str] | None = None,
         ordinary: Iterable[str] = (),
         files: Iterable[str] = (),
         conditions: Iterable[str] = (),
     ) -> None:
         self._conditions = set(conditions)
-        self.labels = {column: {name: _label(i) for i, name in enumerate(of)} for column, of in levels.items()}
+        self.labels = labels
         self._files = sorted(set(files), key=len, reverse=True)
-        self._opening = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, levels)) or '(?!)'})\[")
-        self._vessels = {name: label for column in names for name, label in self.labels[column].items()}
-        common = {_words(phrase) for text in ordinary for phrase in (text, *text.split())}
-        self._by_words = {
-            words: (name, label)
+        columns = "|".join(map(re.escape, labels)) or "(?!)"
+        self._opening = re.compile(rf"(?<!\w)({columns})\[")
+        self._after_column = re.compile(_AFTER_COLUMN.format(columns))
+        self._vessels = names or {}
+        common = {_spelling(phrase) for text in ordinary for phrase in (text, *text.split())}
+        self._by_spelling = {
+            spelling: (name, label)
             for name, label in self._vessels.items()
-            if (words := _words(name)) not in common and _is_distinctive(name)
+            if (spelling := _spelling(name)) not in common and _is_distinctive(name)
         }
-        self._first_words = {words[0] for words in self._by_words}
-        self._longest = max(map(len, self._by_words), default=0)
+        self._beginnings = {spelling[:end] for spelling in self._by_spelling for end in range(len(spelling) + 1)}
 
     def __call__(self, text: str) -> str:
         if not self.labels:
             return text
-        return _AFTER_VESSEL.sub(self._mask_list, self._mask_names(self._mask_levels(text)))
+        return self._after_column.sub(self._mask_list, self._mask_names(self._mask_levels(text)))
 
     def level(self, column: str, level: str) -> str:
         if column not in self.labels or _LABEL.fullmatch(level) or self._opening.match(level):
@@ -70,19 +73,15 @@ class Mask:
         """A warning, which may quote a file's path or its rows."""
         for file in self._files:
             text = re.sub(rf"(?<!\w){re.escape(file)}(?!\w)", "one file", text)
-        text = re.sub(rf" \([^()]*{_CITES_A_ROW}[^()]*\)", "", text)
+        if re.search(_CITES_A_ROW, text):  # its other brackets may hold rows' values
+            text = re.sub(r" \([^()]*\d[^()]*\)", "", text)
         if re.search(_CITES_A_ROW, text):
             return "This warning quotes a row of the input, so it is withheld."
         return self(_PATH.sub("(path)", text))
 
     def expression(self, text: str) -> str:
         """An expression of the study, or only a count if it picks out vessels."""
-        outside_windows = re.sub(r"(?i)partition\s+by\s[^()]*|count\s*\(\s*distinct\s+\w+", "", text)
-        columns = [
-            column
-            for column in self.labels
-            if column.lower() in columns_in(text) and re.search(rf"(?i)\b{re.escape(column)}\b", outside_windows)
-        ]
+        columns = [column for column in self.labels if reads(text, column)]
         if not columns:
             return self(text)
         literals = {quoted.replace("''", "'") or digits for quoted, digits in _LITERAL.findall(text)}
@@ -136,49 +135,70 @@ class Mask:
         found = list(_WORD.finditer(text))
         words = [_fold(word[0]) for word in found]
         pieces, done = [], 0
-        for i, word in enumerate(words):
-            if word not in self._first_words or found[i].start() < done:
+        for i, first in enumerate(found):
+            if first.start() < done:
                 continue
-            for stop in range(min(i + self._longest, len(words)), i, -1):
-                name, label = self._by_words.get(tuple(words[i:stop]), ("", ""))
-                start, end = found[i].start(), found[stop - 1].end()
-                if name and _is_written_as(name, text, start, end):
-                    pieces += [text[done:start], label]
-                    done = end
+            spelling, longest = "", None
+            for j in range(i, min(i + _MOST_WORDS, len(found))):
+                if (spelling := _joined(spelling, words[j])) not in self._beginnings:
                     break
+                name, label = self._by_spelling.get(spelling, ("", ""))
+                # A number's sign at either end is part of the name only if the data write one there.
+                ends = [(words[i], _words(name)[0]), (words[j], _words(name)[-1])] if name else []
+                whole = all(word not in _NUMBER_SIGNS or own in _NUMBER_SIGNS for word, own in ends)
+                if name and whole and _is_written_as(name, text, first.start(), found[j].end()):
+                    longest = label, found[j].end()
+            if longest:
+                pieces += [text[done : first.start()], longest[0]]
+                done = longest[1]
         return "".join(pieces) + text[done:]
 
     def _mask_list(self, match: re.Match[str]) -> str:
         """Short names and numbers are known for vessels by the word before them, as in "vessels 7 and 12"."""
-        listed = re.sub(r"anon-[A-Z]+|\w+", lambda word: self._vessels.get(word[0], word[0]), match[1])
-        return match[0].removesuffix(match[1]) + listed
-
-
-def _label(position: int) -> str:
-    """Letters, since many fleets number their vessels."""
-    more, last = divmod(position, len(ascii_uppercase))
-    return (_label(more - 1) if more else "anon-") + ascii_uppercase[last]
+        known = self.labels.get(match[1]) or self.labels.get("vessel") or self._vessels
+        if match[1] in self.labels and match[1] != "vessel":  # its levels may be plain words
+            known = {level: label for level, label in known.items() if not level.isalpha() or level in self._vessels}
+        listed = re.sub(r"anon-[A-Z]+|\w+", lambda word: known.get(word[0], word[0]), match[2])
+        return match[0].removesuffix(match[2]) + listed
 
 
 def _fold(word: str) -> str:
-    return word.lower() if word.isascii() else unicodedata.normalize("NFKC", word).casefold()
+    """Without case, accents or a number's leading zeros."""
+    if not word.isascii():
+        letters = unicodedata.normalize("NFKD", word).casefold().translate(_PLAIN_LETTERS)
+        word = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return word.lstrip("0") or "0" if word.isdigit() else word.lower()
 
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(map(_fold, _WORD.findall(text)))
 
 
+def _joined(spelling: str, word: str) -> str:
+    """Spaces and punctuation count only between two numbers."""
+    if word in _NUMBER_SIGNS:
+        return spelling
+    return spelling + " " * (spelling[-1:].isdigit() and word.isdigit()) + word
+
+
+def _spelling(text: str) -> str:
+    """What all ways of writing a name have in common: "Señora No. 08" and "SENORA-8" are both senora8."""
+    return reduce(_joined, _words(text), "")
+
+
 def _is_distinctive(name: str) -> bool:
-    words = _words(name)
+    words = [word for word in _WORD.findall(name) if _fold(word) not in _NUMBER_SIGNS]
     if all(word.isdigit() for word in words):
-        return sum(map(len, words)) >= _SHORTEST_NUMBER
+        return sum(map(len, words)) >= _SHORTEST_NUMBER or (bool(words) and len(words) < len(_words(name)))
     return len(words) > 1 or len(words[0]) >= _SHORTEST_WORD
 
 
 def _is_written_as(name: str, text: str, start: int, end: int) -> bool:
     """A number must stand alone, A5 is not in "a 5° square", and a vessel called Hope is not every "hope"."""
     written, letters = text[start:end], sum(character.isalpha() for character in name)
-    if 0 < letters < _SHORTEST_WORD:
+    if _spelling(name).isdigit() and letters:  # such as No. 8
+        return _words(written)[0] in _NUMBER_SIGNS
+    if 0 < letters < _SHORTEST_WORD and name.isascii():
         return written.casefold() == name.casefold()
     if not letters:
         return written == name and not re.search(r"\d\.$", text[:start]) and not re.match(r"\.\d", text[end:])

@@ -1,4 +1,4 @@
-"""What the report reads: the warehouse's tables, with vessels made anonymous."""
+"""What the report reads: the warehouse's tables, as they may be shared."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,11 +8,13 @@ from typing import Any
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from catchrate.report.disclosure import Disclosure
 from catchrate.report.privacy import Mask
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
-from catchrate.warehouse.database import columns_at_hand
+from catchrate.warehouse.database import has_table
+from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
 ALL = "all"
@@ -60,22 +62,34 @@ class Fit:
 class Results:
     def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask) -> None:
         self.db, self.study, self.mask = db, study, mask
+        self.disclosure = Disclosure(self.query)
         self._tables: dict[str, pd.DataFrame] = {}
 
     def query(self, sql: str, *parameters: object) -> pd.DataFrame:
-        """Nothing in it is masked yet. Aggregate or sample here: there may be millions of sets."""
+        """Nothing in it is labelled or withheld yet, so prefer `table`. There may be millions of sets."""
         return self.db.sql(sql, params=list(parameters)).to_arrow_table().to_pandas()
 
     def table(self, name: str, **where: object) -> pd.DataFrame:
-        """The rows of `results.NAME` that have these values, in order of year if they have one and `where` is given."""
+        """The rows of `results.NAME` that have these values, in order of year if they have one and `where` is given.
+
+        Vessels have their labels, and what the table's rule of sharing withholds is empty.
+        """
         if name not in self._tables:
-            self._tables[name] = self.mask.frame(self.query(f"from {identifier('results', name)}"), keep=_KEYS)
+            self._tables[name] = self.mask.frame(self._shared(name), keep=_KEYS)
         frame = self._tables[name]
         for column, value in where.items():
             frame = frame[frame[column] == value]
         if where and "year" in frame:
             frame = frame.sort_values("year", kind="stable")
         return frame.reset_index(drop=True)
+
+    def _shared(self, name: str) -> pd.DataFrame:
+        """With every declared column, which a warehouse of an earlier release may lack."""
+        table = declared()[name]
+        columns = ", ".join(f"null::{column.data_type} as {identifier(column.name)}" for column in table.columns)
+        stored = f"union all by name from {identifier('results', name)}" * has_table(self.db, "results", name)
+        rows = self.query(f"select {columns} where false {stored}")
+        return self.disclosure.apply(rows, table.sharing) if table.sharing else rows
 
     @cached_property
     def fits(self) -> list[Fit]:
@@ -99,25 +113,21 @@ class Results:
         found[ALL] = self.table("effort_by_region", input=source, region=ALL)
         return {name: frame for name, frame in found.items() if len(frame)}
 
-    @cached_property
-    def set_columns(self) -> set[str]:
-        return columns_at_hand(self.db)
-
-    @cached_property
+    @property
     def has_positions(self) -> bool:
-        placed = "select 1 from marts.sets where lat is not null and lon is not null limit 1"
-        return {"lat", "lon"} <= self.set_columns and not self.query(placed).empty
+        return bool(self.totals.placed_sets)
 
     @cached_property
     def totals(self) -> Any:
-        vessels = "count(distinct vessel)" if "vessel" in self.set_columns else "0"
-        frame = self.query(
-            f"""select count(*) as sets, sum(hooks::double) as hooks, sum(catch::double) as catch,
-                       100 * avg((catch = 0)::int) as zero_percent, {vessels} as vessels,
-                       var_samp(catch) / nullif(avg(catch), 0) as variance_to_mean
-                from marts.sets"""
-        )
-        return next(frame.itertuples())
+        """The row of reporting.set_totals."""
+        return next(self.query("from reporting.set_totals").itertuples())
+
+    def withheld_note(self, *frames: pd.DataFrame) -> str:
+        """To end the caption of a table of these rows with."""
+        if not any(frame["withheld"].any() for frame in frames):
+            return ""
+        few = f"fewer than {self.study.paper.min_vessels} {'vessels' if self.totals.vessels else 'records'}"
+        return f" Values are withheld where they rest on {few}, or would reveal one that does."
 
     @property
     def years(self) -> list[int]:

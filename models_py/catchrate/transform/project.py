@@ -51,8 +51,8 @@ def write_project(folder: Path, settings: dict[str, Any]) -> Path:
     return project
 
 
-def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any]) -> list[Fault]:
-    """Build and test every model. From here on `db` can touch no file but the warehouse."""
+def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any], select: str | None = None) -> list[Fault]:
+    """Build and test every model, or those selected. From here on `db` can touch no file but the warehouse."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
@@ -65,6 +65,7 @@ def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any]) -> li
     with TemporaryDirectory(dir=project.parent) as scratch, _without_dbt_variables(), cached_templates():
         _write_profile(Path(scratch), "run", SETTINGS)
         arguments = ["build", "--project-dir", str(project.absolute()), "--target", "run"]
+        arguments += ["--select", select] if select else []
         for option in ("--profiles-dir", "--target-path", "--log-path"):
             arguments += [option, str(Path(scratch).absolute())]
         arguments += ["--log-level", "none", "--log-level-file", "none", "--no-send-anonymous-usage-stats"]

@@ -9,8 +9,9 @@ from duckdb import DuckDBPyConnection
 from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
+from catchrate.study.identifiers import derived_from_vessels, vessel_names
 from catchrate.study.rows import Derived
-from catchrate.warehouse.database import BOOKKEEPING, INPUTS, column_types
+from catchrate.warehouse.database import ASIDES, BOOKKEEPING, INPUTS, column_types
 
 Columns = dict[str, list[str]]
 
@@ -57,6 +58,7 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         ],
         "coverage_source": coverage_source(study),
         "weight": _weight(weight_of(study), columns.get("lengths", [])),
+        "reporting": _reporting(study, columns),
         "series": [{"name": name, "analysis": one.analysis} for name, one in study.inputs.series.items()],
     }
 
@@ -75,6 +77,26 @@ def coverage_source(study: Study) -> str:
 
 def weight_of(study: Study) -> Weight:
     return (study.catch and study.catch.weight) or Weight()
+
+
+def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
+    present, names, derived = {*columns["sets"], *study.derived}, vessel_names(study), derived_from_vessels(study)
+    unused_key = {"set_id"} - study.columns_used
+    categories = study.categories & present - {"year", "month", "quarter", *names} - unused_key
+    modelled = {name for one in study.planned for name in one.analysis.columns}
+    return {
+        "min_vessels": study.paper.min_vessels,
+        "cell_degrees": study.paper.cell_degrees,
+        "simulated": study.simulated,
+        "longitude": study.longitude,
+        "counts_fish": study.catch_unit == "number",
+        "not_records": list(ASIDES),
+        "vessel_names": names,
+        "other_categories": sorted(categories),
+        "identifiers": sorted(categories & {"set_id", *derived}),
+        "covariates": sorted(modelled - study.categories - set(derived)),
+        "strata": sorted({name for one in study.planned for name in getattr(one.analysis, "index_by", ())}),
+    }
 
 
 def _derivable(derived: Mapping[str, Derived], columns: list[str]) -> Iterator[str]:

@@ -13,6 +13,8 @@ FILE_NAME = "warehouse.duckdb"
 INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series")
 # What every raw table has after row_id, before the input's own columns.
 BOOKKEEPING = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
+# The outside_reason of a raw row that is no record at all.
+ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
 
 # Past the memory limit DuckDB spills to a folder beside the file. The limit leaves room, within 4 GB, for the fits.
 SETTINGS: dict[str, Any] = {

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -25,11 +26,23 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Sharing:
+    """How a table may be shared. With nothing set it is shared whole, with labels for vessels."""
+
+    by: str | None = None  # area, region, analysis or level (thin rows are blanked), position, or value
+    of: Sequence[str] = ("sets",)  # the inputs whose vessels count, unless the table has a column `input`
+    keep: Sequence[str] = ()  # the numbers, beside the year, that stay in a blanked row
+    blank: Sequence[str] = ()  # if given, the only numbers that are blanked
+    omit: Mapping[str, str] = field(default_factory=dict)  # column: a pandas condition for the rows that lose it
+    averaged: str | None = None  # a pandas condition for the rows that are means over other years
+
+
+@dataclass(frozen=True)
 class Table:
     name: str
     description: str
     columns: tuple[Column, ...]
-    confidential: bool  # set-level, or names vessels or files: never copied to share/
+    sharing: Sharing | None  # None for a table that is never copied to share/, as is one that declares no rule
     built_by_dbt: bool
 
 
@@ -46,8 +59,9 @@ def declared() -> dict[str, Table]:
 
 def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
     columns = tuple(Column(column["name"], column["data_type"], column["description"]) for column in entry["columns"])
-    confidential = entry.get("config", {}).get("meta", {}).get("confidential", False)
-    return Table(entry["name"], entry["description"], columns, confidential, built_by_dbt)
+    rule = entry.get("config", {}).get("meta", {}).get("share")
+    sharing = Sharing(**rule) if isinstance(rule, dict) else Sharing() if rule == "whole" else None
+    return Table(entry["name"], entry["description"], columns, sharing, built_by_dbt)
 
 
 def create_missing(db: DuckDBPyConnection, only_models: bool = False) -> None:

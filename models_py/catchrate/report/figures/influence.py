@@ -121,6 +121,12 @@ def _term(results: Results, fit: Fit, term: found.Influential) -> Term:
         labels = [":".join(level for _, _, level in cell) for cell in pieces]
         if any(column in results.mask.labels for column, _, _ in pieces[0]):
             labels, x = [str(rank + 1) for rank in range(len(labels))], f"{term.term}, ranked by effect"
+    if kind == "value":  # the mean of a class can be one vessel's own value
+        if (shown := results.disclosure.range_of(fit.name, term.term)) is None:
+            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{term.term}, ranked"
+        else:
+            means = (min(max(float(label), shown.low), shown.high) for label in labels)
+            labels = [f"{round(mean / shown.step) * shown.step:g}" for mean in means]
     classes = rows[["position", "year", "effect", "share"]]
     yearly = results.table("influence", **where)[["year", "influence"]]
     return Term(fit.part_title(term.part), x, _moved(term.part), labels, classes, yearly)

@@ -17,8 +17,8 @@ from scipy.ndimage import distance_transform_edt
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas, chart
-from catchrate.report.figures.cells import Cells, cells
 from catchrate.report.results import Results
+from catchrate.report.squares import Squares
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in
 from catchrate.warehouse.database import LOCKED
@@ -32,42 +32,54 @@ _TINTS = ("#9CC9E6", "#F6C98A", "#A5DBC6", "#E8BFD8", "#F5EE9E", "#D3E6F5", "#EF
 
 
 def pooled_maps(results: Results) -> Iterator[Figure]:
-    if results.has_positions and len((found := cells(results, by_year=False)).rows):
+    if len((found := results.disclosure.squares(by_year=False)).rows):
         caption = (
             f"Effort, catch and nominal CPUE of {results.study.species.name} in {found.size:g}° squares, "
-            f"{numbers.span(results.years)}.{found.rule}"
+            f"{numbers.span(results.years)}.{rule_note(results, found)}"
         )
         if len(results.study.areas) > 1:
-            yield _area_map(results.study, found)
+            yield _area_map(results, found)
         yield Figure("map", caption, draw_pooled, (found.rows, found.size, found.box, list(_titles(results).values())))
 
 
 def yearly_maps(results: Results) -> Iterator[Figure]:
-    if not results.has_positions or (found := cells(results, by_year=True)).rows.empty:
+    if (found := results.disclosure.squares(by_year=True)).rows.empty:
         return
     years = sorted(set(found.rows["year"].tolist()))
     for column, title in _titles(results).items():
-        caption = f"{title} by year in {found.size:g}° squares.{found.rule}"
+        caption = f"{title} by year in {found.size:g}° squares.{rule_note(results, found)}"
         if blank := set(results.years) - set(years):
             caption += f" No square can be shown for {numbers.years(blank)}."
         for start in range(0, len(years), YEARS_IN_A_FIGURE):
             data = (found.rows, found.size, found.box, column, title, years[start : start + YEARS_IN_A_FIGURE])
-            yield Figure(f"map_{column}_by_year", caption, draw_yearly, data)
+            yield Figure(f"map_{column.replace('nominal', 'cpue')}_by_year", caption, draw_yearly, data)
+
+
+def rule_note(results: Results, found: Squares) -> str:
+    """To end the caption of any map that shows only these squares with."""
+    least, named = results.study.paper.min_vessels, results.totals.vessels > 0
+    rule = f"Squares with fewer than {least} {'vessels' if named else 'records'} are blank"
+    rule = f" {rule} ({numbers.percent(found.hidden_percent)} of the sets)." * bool(found.hidden_percent)
+    return rule + " The data name no vessels, so squares with few vessels could not be blanked." * (
+        not named and least > 1
+    )
 
 
 def _titles(results: Results) -> dict[str, str]:
-    return {"hooks": "Hooks", "catch": f"Catch ({results.catch_unit})", "cpue": f"CPUE ({results.cpue_unit})"}
+    return {"hooks": "Hooks", "catch": f"Catch ({results.catch_unit})", "nominal": f"CPUE ({results.cpue_unit})"}
 
 
-def _area_map(study: Study, found: Cells) -> Figure:
-    box = found.box
+def _area_map(results: Results, found: Squares) -> Figure:
+    study, box = results.study, found.box
     width = int(min(AREA_PIXELS, AREA_PIXELS / box.aspect))
     shape = width, max(int(width * box.aspect), 2)
     if all(columns_in(rule) <= {"lat", "lon"} for rule in study.areas.values()):
-        codes, caption = _areas_by_rule(study, box, *shape), "The areas."
+        lon, lat = np.meshgrid(*box.centres(*shape))
+        codes = np.where(found.hold(lat, lon), _areas_by_rule(study, lat, lon), -1)
+        caption = f"The areas, over the {found.size:g}° squares that were fished.{rule_note(results, found)}"
     else:
         codes = _raster(found.rows, found.rows["area"].map(study.area_names.index), found.size, box, *shape)
-        caption = f"The area of most sets in each {found.size:g}° square.{found.rule}"
+        caption = f"The area of most sets in each {found.size:g}° square.{rule_note(results, found)}"
     labels = study.area_names
     if max(map(len, labels)) > max(3, LETTERS_ACROSS * min(1, 0.55 / box.aspect) / math.sqrt(len(labels))):
         caption += f" {'; '.join(f'{number}: {name}' for number, name in enumerate(labels, 1))}."
@@ -75,8 +87,7 @@ def _area_map(study: Study, found: Cells) -> Figure:
     return Figure("areas", caption, draw_areas, (codes, box, labels))
 
 
-def _areas_by_rule(study: Study, box: chart.Box, width: int, height: int) -> np.ndarray:
-    lon, lat = np.meshgrid(*box.centres(width, height))
+def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     grid = pd.DataFrame(
         {"lon": (lon % 360 if study.longitude == 360 else (lon + 180) % 360 - 180).ravel(), "lat": lat.ravel()}
     )
@@ -84,7 +95,7 @@ def _areas_by_rule(study: Study, box: chart.Box, width: int, height: int) -> np.
     with closing(duckdb.connect(config=LOCKED)) as db:
         db.register("grid", grid)
         codes = db.execute(f"select case {cases} else -1 end::smallint as code from grid").fetchnumpy()["code"]
-    return np.asarray(codes).reshape(height, width)
+    return np.asarray(codes).reshape(lat.shape)
 
 
 def _raster(rows: pd.DataFrame, codes: Any, size: float, box: chart.Box, width: int, height: int) -> np.ndarray:
@@ -133,7 +144,7 @@ def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Sequenc
     width = min(canvas.WIDTH / columns - 0.6, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect
     figure = Drawing((canvas.WIDTH, down * (height + 0.8)), canvas.DPI)
-    for position, (column, title) in enumerate(zip(("hooks", "catch", "cpue"), titles, strict=True)):
+    for position, (column, title) in enumerate(zip(("hooks", "catch", "nominal"), titles, strict=True)):
         left = (position % columns + 0.5) * canvas.WIDTH / columns - width / 2 + 0.18
         bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
         ax, scale = _axes(figure, left, bottom, width, height), _Scale(rows[column])

@@ -49,8 +49,8 @@ def diagnostics(results: Results) -> Iterator[Figure]:
                 f"Pearson residuals of {of} by each covariate: a histogram beside a box of the quartiles, with "
                 f"whiskers to the 5th and 95th percentiles and a dot at the mean.{note}"
             )
-            spreads = [spread.of(rows["pearson"], rows[f"_{name}"], name, results) for name in _columns(fit)]
-            yield Figure(f"residuals{named}", caption, spread.draw, (spreads[:13],), subject=fit.name)
+            spreads = [spread.of(rows["pearson"], rows[f"_{name}"], name, fit.name, results) for name in _columns(fit)]
+            yield Figure(f"residuals{named}", caption, spread.draw, ([*filter(None, spreads)][:13],), subject=fit.name)
 
 
 def _columns(fit: Fit) -> list[str]:

@@ -26,17 +26,11 @@ class Histogram(NamedTuple):
 
 
 def catch_per_set(results: Results) -> Iterator[Figure]:
-    width, classes = _classes(results)
-    counts = results.query(
-        """select year, area, least(ceil(catch / ?), ?)::integer as class,
-                  count(*) as sets, sum(catch::double) as total, sum(catch::double * catch) as squares
-           from marts.sets group by all""",
-        width,
-        classes,
-    )
+    counts = results.query("from reporting.catch_classes")
+    width, classes = float(counts["width"][0]), int(counts["last_class"][0])
 
     def histogram(title: str, rows: pd.DataFrame, ratio: str) -> Histogram:
-        sets, total, squares = rows[["sets", "total", "squares"]].sum()
+        sets, total, squares = rows[["sets", "catch", "squared_catch"]].sum()
         variance = (squares - total**2 / sets) / (sets - 1) if sets > 1 else math.nan
         note = f"{ratio} {numbers.number(variance / (total / sets))}" if total and sets > 1 else ""
         return Histogram(title, note, 100 * np.bincount(rows["class"], rows["sets"], classes + 1) / sets)
@@ -46,7 +40,8 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
     if width != 1 or results.catch_unit != "number":
         legend += f" Classes are {width:g} wide, and are drawn at their upper limits."
     places = {name: counts[counts["area"].isin(areas)] for name, areas in results.places.items()}
-    places = {name: rows for name, rows in places.items() if len(rows)}
+    withheld = {name: results.disclosure.withheld_years(results.place_kind, name) for name in places}
+    places = {name: rows for name, rows in places.items() if set(rows["year"]) - withheld[name]}
     pooled = [
         histogram(results.place(name) * (len(places) > 1), rows, "variance ÷ mean") for name, rows in places.items()
     ]
@@ -55,21 +50,13 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
     yield Figure("catch_per_set", caption, draw_pooled, (pooled[:13], width, axis))
 
     for name, rows in places.items() if results.study.regions else [(ALL, counts)]:
-        yearly = [histogram(str(year), of_year, "v/m") for year, of_year in rows.groupby("year")]
+        shown = rows[~rows["year"].isin(withheld[name])]
+        yearly = [histogram(str(year), of_year, "v/m") for year, of_year in shown.groupby("year")]
         where = "" if name == ALL else f" in region {name}"
         caption = f"Catch per set by year{where}, with its variance-to-mean ratio (v/m). {legend}"
         for start in range(0, len(yearly), YEARS_IN_A_FIGURE):
             data = (yearly[start : start + YEARS_IN_A_FIGURE], width, axis)
             yield Figure("catch_per_set_by_year", caption, draw_yearly, data, subject=name * (name != ALL))
-
-
-def _classes(results: Results) -> tuple[float, int]:
-    """The width of a class, and the number of the last."""
-    top = results.query("select quantile_disc(catch, 0.98)::double as top from marts.sets where catch > 0")["top"][0]
-    top = top if numbers.known(top) else 1.0
-    width = float(np.diff(MaxNLocator(MOST_CLASSES, steps=[1, 2, 5, 10]).tick_values(0, top))[0])
-    width = max(width, 1.0) if results.catch_unit == "number" else width
-    return width, max(math.ceil(top / width) + 1, 5)
 
 
 def _draw_bars(ax: Axes, percent: np.ndarray, x: float = 0, y: float = 0, across: float = 1, up: float = 1) -> None:

@@ -25,7 +25,8 @@ class Spread(NamedTuple):
     histograms: np.ndarray
 
 
-def of(residuals: pd.Series, values: pd.Series, column: str, results: Results) -> Spread:
+def of(residuals: pd.Series, values: pd.Series, column: str, analysis: str, results: Results) -> Spread | None:
+    """None for a number whose values may not be shown."""
     title, width = canvas.with_unit(column), 1.0
     if column in results.study.categories:
         if column != "year" and values.nunique() > MOST_LEVELS:
@@ -33,7 +34,10 @@ def of(residuals: pd.Series, values: pd.Series, column: str, results: Results) -
             values = values.where(values.isin(values.value_counts().sort_index().nlargest(MOST_LEVELS).index))
         if column in results.mask.labels:
             values = values.map({level: results.mask.level(column, level) for level in values.dropna().unique()})
+    elif (shown := results.disclosure.range_of(analysis, column)) is None:
+        return None
     else:
+        values = values.clip(shown.low, shown.high)
         width = float(np.diff(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(values.min(), values.max()))[0])
         width = max(width, 1.0) if (values % 1 == 0).all() else width
         values = (values / width + 0.5) // 1 * width

@@ -141,7 +141,9 @@ def area_rates(results: Results) -> Iterator[Table]:
                 values = aligned(rows[rows["area"] == area], years)[column]
                 columns.append(number_column("All" if area == ALL else area, values, numbers.like(rows[column]), group))
         caption = f"The rates and effort by area behind estimate {name}. Their products add up to the catch."
-        yield Table("area_rates", caption + results.preliminary_note(years), columns, subject=name)
+        yield Table(
+            "area_rates", caption + results.withheld_note(rows) + results.preliminary_note(years), columns, subject=name
+        )
 
 
 def measures(rows: pd.DataFrame) -> dict[str, str]:

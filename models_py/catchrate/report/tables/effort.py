@@ -30,8 +30,10 @@ def _effort(results: Results, source: str, topic: str, opening: str, note: str =
         for column, heading in headings.items():
             values = aligned(frame, years)[column]
             if any(other[column].notna().any() for other in places.values()):
+                total = None if frame["withheld"].any() else values.sum(min_count=1)
                 rounding = numbers.amount if column == "catch" else numbers.whole
-                columns.append(number_column(heading, [*values, values.sum(min_count=1)], rounding, group))
+                columns.append(number_column(heading, [*values, total], rounding, group))
+    note += results.withheld_note(*places.values())
     by = f"year and {results.place_kind}" if len(places) > 1 else "year"
     return Table(
         topic, f"{opening} by {by}. Catch is in {unit}.{note}{results.preliminary_note(years)}", columns, bold_rows=[-1]
@@ -43,11 +45,14 @@ def zeros(results: Results) -> Iterator[Table]:
     years = results.years
     columns, title = [year_column(results, years, "All years")], "Sets with no catch (%)"
     for name, frame in places.items():
-        pooled = (frame["zero_percent"] * frame["sets"]).sum() / frame["sets"].sum()
+        pooled = (frame["zero_percent"] * frame["sets"]).sum() / frame["sets"].sum(skipna=False)
         values = [*aligned(frame, years)["zero_percent"], pooled]
         heading, group = (results.place(name), title) if len(places) > 1 else (title, "")
         columns.append(number_column(heading, values, numbers.fixed(1), group))
-    caption = f"The share of sets with no catch of {results.study.species.name}."
+    caption = (
+        f"The share of sets with no catch of {results.study.species.name}."
+    caption += results.withheld_note(*places.values())
+    )
     yield Table("zeros", caption + results.preliminary_note(years), columns, bold_rows=[-1])
 
 
@@ -94,4 +99,4 @@ def cpue_by_area(results: Results) -> Iterator[Table]:
         for fit in local
     ]
     caption = f"Nominal {'and standardized ' * bool(local)}CPUE ({results.cpue_unit}) by area. A dash means no sets."
-    yield Table("cpue_by_area", caption + results.preliminary_note(years), columns)
+    yield Table("cpue_by_area", caption + results.withheld_note(rows) + results.preliminary_note(years), columns)

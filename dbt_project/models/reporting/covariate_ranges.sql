@@ -1,0 +1,41 @@
+{%- set least = study().reporting.min_vessels -%}
+
+-- The ends of a covariate's range are single sets' values, and may be one vessel's. The range that may be shown ends
+-- at round values, at or beyond each of which min_vessels vessels fished (or as many sets, in a smaller fleet).
+with analysed as (
+    select *, {{ respondent('sets') }} as "its respondent"
+    from {{ ref('sets') }}
+    inner join (select analysis as "its analysis", row_id from {{ ref('analysis_sets') }}) using (row_id)
+),
+
+extremes as (
+    select null::varchar as analysis, null::varchar as covariate, null::varchar as respondent,
+        null::double[] as lowest, null::double[] as highest
+    where false
+    {%- for name in study().reporting.covariates %}
+    union all
+    select "its analysis", {{ text(name) }}, "its respondent",
+        min({{ column(name) }}::double, {{ least }}), max({{ column(name) }}::double, {{ least }})
+    from analysed
+    where {{ column(name) }} is not null
+    group by all
+    {%- endfor %}
+),
+
+inner_ends as (
+    select
+        analysis,
+        covariate,
+        coalesce(min(lowest[1], {{ least }})[{{ least }}], list_sort(flatten(list(lowest)))[{{ least }}]) as low,
+        coalesce(max(highest[1], {{ least }})[{{ least }}], list_reverse_sort(flatten(list(highest)))[{{ least }}]) as high
+    from extremes
+    group by all
+),
+
+steps as (
+    select *, {{ round_step('if(high > low, high - low, 1) / 40') }} as step from inner_ends where high > low
+)
+
+select analysis, covariate, ceil(low / step - 1e-9) * step as low, floor(high / step + 1e-9) * step as high, step
+from steps
+order by analysis, covariate

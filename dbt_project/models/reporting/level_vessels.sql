@@ -1,0 +1,16 @@
+with levels as (
+    select analysis, year, {{ respondent('sets') }} as respondent, unnest([
+        {%- for name in study().reporting.strata %}
+        {'category': {{ text(name) }}, 'level': {{ column(name) }}::varchar},
+        {%- endfor %}
+    ]::struct(category varchar, level varchar)[], recursive := true)
+    from {{ ref('sets') }}
+    inner join {{ ref('analysis_sets') }} using (row_id)
+)
+
+select
+    analysis, category, level, year, count(distinct respondent) as vessels,
+    count(distinct respondent) < {{ study().reporting.min_vessels }} as withheld
+from levels
+group by all
+order by all

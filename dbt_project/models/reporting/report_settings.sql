@@ -1,0 +1,1 @@
+select {{ text(study().reporting | tojson) }} as settings

@@ -1,0 +1,61 @@
+version: 2
+models:
+  - name: report_settings
+    description: What these tables were built with. They are built again before a report whose settings differ. One row.
+    columns:
+      - {name: settings, description: "The study's settings for them, as JSON."}
+  - name: set_totals
+    description: Effort and catch of all the used sets. One row.
+    columns:
+      - {name: variance_to_mean, description: The variance of catch per set ÷ its mean.}
+      - {name: vessels, description: How many vessels fished. 0 if the data name none.}
+      - {name: placed_sets, description: The sets that have a position.}
+  - name: catch_classes
+    description: The used sets by class of catch, for histograms. One row for each year, area and class that has any.
+    columns:
+      - {name: class, description: "0 for no catch. Class k holds catches up to k × width, and the last is open."}
+      - {name: width, description: "The width of a class, in the catch unit."}
+      - {name: last_class, description: The number of the open class.}
+      - {name: squared_catch, description: The sum of the squares of the sets' catches.}
+  - name: map_squares
+    description: >-
+      The used sets in squares of latitude and longitude. One row for each square that has any, and one for each year
+      and square; the two kinds of map may have squares of different sizes.
+    columns:
+      - {name: by_year, description: Whether the row is for the maps of single years.}
+      - {name: degrees, description: The side of a square.}
+      - {name: x, description: "Its western edge ÷ degrees. Longitudes run on past 360, so that the grounds are in one piece."}
+      - {name: "y", description: Its southern edge ÷ degrees.}
+      - {name: year, description: The year. Null for all years together.}
+      - {name: area, description: The area of most of its sets.}
+      - &vessels {name: vessels, description: "How many vessels fished or, if the data name none, how many rows there are."}
+      - &too_few {name: withheld, description: Whether they are fewer than paper.min_vessels.}
+  - name: area_pools
+    description: >-
+      The areas that are withheld together, so that none can be had by subtraction. One row for each input, year and
+      area that has effort.
+    columns:
+      - {name: pool, description: An area that names the pool. An area that may be shown is a pool by itself.}
+  - name: place_vessels
+    description: Which totals may be shared. One row for each input, year, and area, region or analysis that has effort.
+    columns:
+      - {name: kind, description: "area, region or analysis."}
+      - {name: place, description: Its name.}
+      - *vessels
+      - {name: withheld, description: "Whether it has too few vessels, or would give away a total that has. Never for the whole of a year's grounds."}
+  - name: level_vessels
+    description: The vessels behind an index by stratum. One row for each analysis, category of an index_by, level and year.
+    columns:
+      - {name: category, description: "The column, such as quarter."}
+      - {name: level, description: Its level.}
+      - *vessels
+      - *too_few
+  - name: covariate_ranges
+    description: >-
+      The round values at which a number's effect may be shared. One row for each analysis and number; none where the
+      number is worked out from the vessel, or too few vessels have different values.
+    columns:
+      - {name: covariate, description: The column.}
+      - {name: low, description: The lowest value that may be shown.}
+      - {name: high, description: The highest.}
+      - {name: step, description: The step between values.}
