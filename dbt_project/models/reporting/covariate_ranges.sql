@@ -27,15 +27,20 @@ inner_ends as (
         analysis,
         covariate,
         coalesce(min(lowest[1], {{ least }})[{{ least }}], list_sort(flatten(list(lowest)))[{{ least }}]) as low,
-        coalesce(max(highest[1], {{ least }})[{{ least }}], list_reverse_sort(flatten(list(highest)))[{{ least }}]) as high
+        coalesce(max(highest[1], {{ least }})[{{ least }}], list_reverse_sort(flatten(list(highest)))[{{ least }}]) as high,
+        bool_and(lowest[1] = highest[1]) and bool_or(len(lowest) > 1) as is_the_vessels_own
     from extremes
     group by all
 ),
 
+-- A number that is the same in all of a vessel's sets, such as its length, takes coarse steps that stop short of it.
 steps as (
-    select *, {{ round_step('if(high > low, high - low, 1) / 40') }} as step from inner_ends where high > low
+    select *, {{ round_step('if(high > low, high - low, 1) / if(is_the_vessels_own, 5, 40)') }} as step,
+        if(is_the_vessels_own, -1e-9, 1e-9) as slack
+    from inner_ends
 )
 
-select analysis, covariate, ceil(low / step - 1e-9) * step as low, floor(high / step + 1e-9) * step as high, step
+select analysis, covariate, ceil(low / step - slack) * step as low, floor(high / step + slack) * step as high, step
 from steps
+where floor(high / step + slack) > ceil(low / step - slack)
 order by analysis, covariate

@@ -39,7 +39,9 @@ counts as (
 
 select
     input, kind, place, year, vessels,
-    not is_whole and (splits_a_pool or vessels < {{ study().reporting.min_vessels }})
+    -- The year's total is never withheld.
+    not (is_whole and (kind = 'analysis' or place = 'all' or {{ study().areas | length }} = 1))
+        and (splits_a_pool or vessels < {{ study().reporting.min_vessels }})
         -- A logbook that names no vessels is taken to hold the fleet's totals.
         and (input = 'sets' or {{ 'true' if 'vessel' in study().columns.get('logbook', study().columns.sets) else 'false' }})
         as withheld

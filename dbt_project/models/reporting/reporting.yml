@@ -42,7 +42,7 @@ models:
       - {name: kind, description: "area, region or analysis."}
       - {name: place, description: Its name.}
       - *vessels
-      - {name: withheld, description: "Whether it has too few vessels, or would give away a total that has. Never for the whole of a year's grounds."}
+      - {name: withheld, description: "Whether it has too few vessels, or would give away a total that has. Never for a year's total."}
   - name: level_vessels
     description: The vessels behind an index by stratum. One row for each analysis, category of an index_by, level and year.
     columns:

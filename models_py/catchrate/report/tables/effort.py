@@ -49,10 +49,8 @@ def zeros(results: Results) -> Iterator[Table]:
         values = [*aligned(frame, years)["zero_percent"], pooled]
         heading, group = (results.place(name), title) if len(places) > 1 else (title, "")
         columns.append(number_column(heading, values, numbers.fixed(1), group))
-    caption = (
-        f"The share of sets with no catch of {results.study.species.name}."
+    caption = f"The share of sets with no catch of {results.study.species.name}."
     caption += results.withheld_note(*places.values())
-    )
     yield Table("zeros", caption + results.preliminary_note(years), columns, bold_rows=[-1])
 
 
