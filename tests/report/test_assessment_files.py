@@ -18,6 +18,9 @@ STUDY = {
     "catch": {"estimates": {"nominal": {"method": "nominal_cpue"}}},
 }
 
+NOTHING_WITHHELD = """create schema if not exists reporting; create or replace table reporting.place_vessels
+    (input varchar, kind varchar, place varchar, year integer, withheld boolean)"""
+
 
 @pytest.fixture
 def written(context):
@@ -31,6 +34,7 @@ def written(context):
         catch |= {"number": [3000, 0, 700], "tonnes": [90.5, 0, 21], "estimate": "nominal"}
         results.write(ctx.db, "catch_estimates", pd.DataFrame(catch))
         folder = ctx.folder / "assessment"
+        ctx.db.execute(NOTHING_WITHHELD)
         write_assessment(Results(ctx.db, ctx.study, Mask({})), folder, lambda _, message: warnings.append(message))
         return {path.name: path.read_text(encoding="utf-8") for path in folder.iterdir()}, " ".join(warnings)
 
