@@ -1,3 +1,5 @@
+{{ config(enabled=study().reporting.strata | length > 0) }}
+
 with levels as (
     select analysis, year, {{ respondent('sets') }} as respondent, unnest([
         {%- for name in study().reporting.strata %}

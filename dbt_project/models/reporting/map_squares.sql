@@ -82,7 +82,7 @@ chosen as (
     group by by_year
 )
 
-select *, catch / hooks * 1000 as nominal
+select *, catch / hooks * {{ study().effort_per }} as nominal
 from squares
 semi join chosen using (by_year, degrees)
 order by by_year, x, y, year

@@ -23,7 +23,7 @@ class Disclosure:
     def apply(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
         for name, condition in rule.omit.items():
             rows = rows.assign(**{name: rows[name].mask(rows.eval(condition))})
-        if rule.by is None:
+        if rule.by is None or (rows.empty and rule.by == "level"):
             return rows
         if rule.by == "position":
             return rows[self.squares(by_year=False).hold(rows["lat"], rows["lon"])]

@@ -207,7 +207,8 @@ def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
     codes = codes[y][:, x]
     tints = [to_rgb(_TINTS[code % len(_TINTS)]) for code in range(len(names))]
     sea = (255 * np.array([*tints, (1, 1, 1)])).astype(np.uint8)[codes]
-    sea[2:][codes[2:] != codes[:-2]] = sea[:, 2:][codes[:, 2:] != codes[:, :-2]] = 40
+    for across, picture in ((codes, sea), (codes.T, sea.swapaxes(0, 1))):  # a line where two areas meet
+        picture[2:][(across[2:] != across[:-2]) & (np.minimum(across[2:], across[:-2]) >= 0)] = 40
     _show(figure, ax, chart.with_land(sea, box))
     chart.frame(ax, box)
     lon, lat = (centres[::6] for centres in box.centres(*pixels))
