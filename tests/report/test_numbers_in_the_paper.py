@@ -60,7 +60,11 @@ def assert_printed(rows, frame):
     ],
 )
 def test_a_table_equals_its_results(plain, anchor, query):
-    assert_printed(plain.rows(anchor), plain.query(query))
+    expected = plain.query(query)
+    if by_area := {"table-effort": 6, "table-zeros": 2}.get(anchor):  # too few vessels fished the south in 2021
+        withheld = expected.iloc[:, 0].isin(["2021", "Total", "All years"])
+        expected = expected.assign(**{name: expected[name].mask(withheld) for name in expected.columns[-by_area:]})
+    assert_printed(plain.rows(anchor), expected)
 
 
 @pytest.mark.parametrize(
