@@ -31,8 +31,8 @@ from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
-from catchrate.stats.uncertainty.bootstrap import Replicates
 from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.refitted import IndexRefit
 
 T = TypeVar("T")
 
@@ -86,7 +86,11 @@ class Bench:
 
     def replicate_seconds(self, fit: FittedModel, count: int = 200) -> float:
         """With its draw and its index."""
-        replicate = Replicates(index_of(fit), self.draws)
+        refit = IndexRefit(index_of(fit), self.draws.clusters)
+
+        def replicate(number: int) -> object:
+            return refit(self.draws(number))
+
         seconds, indices = cpu_seconds(lambda: [replicate(k) for k in range(1, count + 1)])
         assert all(index is not None for index in indices)
         return seconds / count

@@ -7,6 +7,7 @@ from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.uncertainty.refitted import IndexRefit
 
 FAMILIES = ["poisson", "nb", "zip", "zinb", "delta_lognormal", "delta_gamma", "tweedie"]
 
@@ -46,3 +47,9 @@ def fitted(frame, family, formula, binomial=None):
 
 def index(frame, family, formula, binomial=None, kind="marginal", weights=None):
     return estimate(index_of(fitted(frame, family, formula, binomial), kind, weights))
+
+
+def replicates_of(index, draws):
+    """A function from a replicate's number to its index."""
+    refit = IndexRefit(index, draws.clusters)
+    return lambda number: refit(draws(number))

@@ -87,8 +87,7 @@ def estimate(tmp_path):
             db.execute(f"insert into marts.analysis_sets select '{one.name}', row_id from marts.sets where {rule}")
         for name in ("warnings", "catch_estimates"):
             results.write(db, name, pd.DataFrame())
-        estimate_analyses(ctx)
-        estimate_catch(ctx)
+        estimate_catch(ctx, estimate_analyses(ctx))
         return Estimated(db)
 
     return run

@@ -7,10 +7,9 @@ from pytest import approx
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.latent.refit import MixedRefit
 from catchrate.stats.prediction.indices import estimate, index_of
-from catchrate.stats.uncertainty.bootstrap import Replicates
 from catchrate.stats.uncertainty.draws import Draws
 from grouped_sets import grouped
-from small_sets import FAMILIES, fitted, index
+from small_sets import FAMILIES, fitted, index, replicates_of
 
 
 def expanded(frame, times, copied=()):
@@ -24,7 +23,7 @@ def test_draw_of_sets(family):
     frame, formulas = grouped(), ("year + depth + (1|vessel) + (1|square)", "depth + (1|vessel)")
     fit = fitted(frame, family, *formulas)
     draws = Draws(fit.sample, 5)
-    replicate = Replicates(index_of(fit, "fitted"), draws)
+    replicate = replicates_of(index_of(fit, "fitted"), draws)
     assert replicate(1) == approx(index(expanded(frame, draws(1)), family, *formulas, "fitted"), rel=1e-3)
 
 
@@ -46,7 +45,7 @@ def test_draw_of_clusters(family, cluster, random, copied):
     draws, full = Draws(fit.sample, 5, cluster), fit.components[-1]
     drawn = expanded(frame, draws(1), copied)
     fresh = fitted(drawn, family, *formulas)
-    assert Replicates(index_of(fit, "fitted"), draws)(1) == approx(estimate(index_of(fresh, "fitted")), rel=1e-3)
+    assert replicates_of(index_of(fit, "fitted"), draws)(1) == approx(estimate(index_of(fresh, "fitted")), rel=1e-3)
     # The index hardly feels how copies are counted, but the likelihood does.
     refitted = MixedRefit(full, [full.point], 1e-8, draws.clusters)(fit.design.drawn(draws(1)[fit.design.order]))
     assert refitted.loglik == approx(fresh.components[-1].loglik, abs=1e-4)

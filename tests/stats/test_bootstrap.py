@@ -7,10 +7,10 @@ from catchrate.errors import FitError
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.prediction.totals import PredictedCatch
-from catchrate.stats.uncertainty.bootstrap import IndexRefit, Replicates
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.stats.uncertainty.intervals import spread_of
-from small_sets import FAMILIES, fitted, index, sample_of, survey
+from catchrate.stats.uncertainty.refitted import IndexRefit
+from small_sets import FAMILIES, fitted, index, replicates_of, sample_of, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")
 
@@ -32,7 +32,7 @@ def test_replicate_is_a_fresh_fit_of_the_drawn_sets(family, sets):
     frame = survey(sets)
     fit = fitted(frame, family, *FORMULAS)
     draws = Draws(fit.sample, seed=3)
-    replicate = Replicates(index_of(fit), draws)
+    replicate = replicates_of(index_of(fit), draws)
     for k in range(1, 4):
         fresh = fitted(frame.loc[frame.index.repeat(draws(k))], family, *FORMULAS)
         assert replicate(k) == approx(marginal_over(fresh, frame), rel=1e-3)

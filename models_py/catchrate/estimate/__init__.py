@@ -16,6 +16,6 @@ def estimate(ctx: Context) -> None:
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
-    estimate_analyses(ctx)
-    estimate_catch(ctx)
-    run_checks(ctx)
+    fits = estimate_analyses(ctx)
+    estimate_catch(ctx, fits)
+    run_checks(ctx, fits)

@@ -8,28 +8,29 @@ from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate import diagnostic_tables, index_tables, model_tables
 from catchrate.estimate.checks.influence import influence_tables
+from catchrate.estimate.fits import Fits, Tables, as_tables, fit_analysis
 from catchrate.estimate.samples import Sets, analysed_sets
 from catchrate.stats.design.sample import Category, values_of
 from catchrate.stats.diagnostics.audit import audit
-from catchrate.stats.diagnostics.remarks import remarks_on, without_single_levels
-from catchrate.stats.fitting.model import Model, fit_model
-from catchrate.stats.fitting.selection import select
+from catchrate.stats.diagnostics.remarks import remarks_on
 from catchrate.stats.prediction.indices import index_of
 from catchrate.study.analyses import Planned
 from catchrate.warehouse import results
 
-Tables = dict[str, pd.DataFrame]
 
-
-def estimate_analyses(ctx: Context) -> None:
+def estimate_analyses(ctx: Context) -> Fits:
+    fits = Fits(ctx.db, ctx.study)
     for planned in ctx.study.planned:
         sets = analysed_sets(ctx.db, ctx.study, planned)
         query = "select * exclude (analysis) from marts.nominal_cpue where analysis = ? order by year"
         nominal, unit = ctx.db.execute(query, [planned.name]).df(), ctx.study.catch_unit
         compute = partial(analyse, planned, sets, nominal, unit, ctx.workers)
-        for name, table in ctx.cache.tables(planned.name, [planned, *_content(sets), nominal, unit], compute).items():
+        tables = ctx.cache.tables(planned.name, [planned, *_content(sets), nominal, unit], compute)
+        fits.take_from(planned, tables)
+        for name, table in tables.items():
             label = {"subject" if name == "warnings" else "analysis": _repeated(planned.name, len(table))}
             results.append(ctx.db, name, table.assign(**label))
+    return fits
 
 
 def analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
@@ -45,10 +46,7 @@ def analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, work
 
 def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
     analysis, sample = planned.analysis, sets.sample
-    if not len(sample):
-        raise FitError("No sets are left for this analysis. Check its where, its area and its covariates' empty cells.")
-    model, notes = without_single_levels(Model(analysis.family, *analysis.formulas), sample)
-    fit, paths = select(fit_model(sample, model), analysis.select)
+    fit, paths, notes = fit_analysis(analysis, sample)
     second_opinion = audit(fit)
     index = index_of(fit, analysis.index, analysis.area_weights)
     series = index_tables.bootstrapped(index, analysis.bootstrap, workers, planned.name)
@@ -69,6 +67,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
         "group_effects": model_tables.group_effects(fit),
         **diagnostics,
         **influence_tables(fit),
+        **as_tables(fit),
         "warnings": pd.DataFrame({"stage": "estimate", "message": notes}),
     }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,20 +10,11 @@ import pandas as pd
 from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.stats.prediction.indices import Index, ceiling, estimate
-from catchrate.stats.uncertainty.bootstrap import Replicates
+from catchrate.stats.uncertainty.bootstrap import Replicates, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.intervals import MAX_FAILED_SHARE, relative, spread_of
+from catchrate.stats.uncertainty.intervals import relative, spread_of
+from catchrate.stats.uncertainty.refitted import IndexRefit
 from catchrate.study.analyses import Bootstrap, Period
-
-
-class TooManyFailures(FitError):
-    def __init__(self, failed: int, drawn: int) -> None:
-        self.failed, self.drawn = failed, drawn
-        super().__init__(
-            f"{failed:,} of {drawn:,} bootstrap replicates could not be fitted, above the limit of "
-            f"{MAX_FAILED_SHARE:.0%}, so no interval can be trusted. The likely cause is too few catches for so many "
-            "parameters. Try fewer terms, merged levels or a simpler family."
-        )
 
 
 @dataclass(frozen=True)
@@ -39,7 +31,7 @@ class Series:
 
 
 def bootstrapped(index: Index, settings: Bootstrap, workers: Workers, label: str) -> Series:
-    sample, numbers = index.fits[0].sample, range(1, settings.replicates + 1)
+    sample = index.fits[0].sample
     with np.errstate(over="ignore", invalid="ignore"):
         values = estimate(index)
     if not np.all(values <= ceiling(sample)):
@@ -47,17 +39,12 @@ def bootstrapped(index: Index, settings: Bootstrap, workers: Workers, label: str
             "The index is infinite, or far above the catch rate of any set, because the few catches let a coefficient "
             "run off. Merge levels that have few catches, or drop a term."
         )
-    replicates = np.full((len(numbers), len(values)), np.nan)
-    if numbers:
-        task = Replicates(index, Draws(sample, settings.seed, settings.cluster))
-        for row, replicate in enumerate(workers.map(task, numbers, label)):
-            if replicate is not None:
-                replicates[row] = replicate
-    fitted = ~np.isnan(replicates[:, 0])
-    series = Series(sample.years, values, settings, np.flatnonzero(fitted) + 1, replicates[fitted])
-    if series.failed > MAX_FAILED_SHARE * len(numbers):
-        raise TooManyFailures(series.failed, len(numbers))
-    return series
+    replicates = Replicates(0, np.empty(0, int), np.empty((0, len(values))))
+    if settings.replicates:
+        draws = Draws(sample, settings.seed, settings.cluster)
+        refit, mapper = IndexRefit(index, draws.clusters), partial(workers.map, label=label)
+        replicates = bootstrap(lambda draw: refit(draw.weights), len(values), draws, settings.replicates, mapper)
+    return Series(sample.years, values, settings, replicates.numbers, replicates.values)
 
 
 def index_columns(series: Series) -> dict[str, np.ndarray]:

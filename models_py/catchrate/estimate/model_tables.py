@@ -7,7 +7,7 @@ from math import isfinite
 import pandas as pd
 
 from catchrate.errors import FitError
-from catchrate.estimate.index_tables import Series, TooManyFailures
+from catchrate.estimate.index_tables import Series
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
@@ -16,6 +16,7 @@ from catchrate.stats.latent.groups import group_effects_in
 from catchrate.stats.summary.coefficients import coefficient_table, theta_error
 from catchrate.stats.summary.deviance import deviance_table
 from catchrate.stats.summary.effects import effects_in
+from catchrate.stats.uncertainty.bootstrap import TooManyFailures
 from catchrate.study.analyses import Analysis
 
 Row = dict[str, object]

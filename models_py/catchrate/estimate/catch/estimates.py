@@ -12,11 +12,12 @@ from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.method import RateEstimate, Request
 from catchrate.estimate.catch.methods import METHODS
 from catchrate.estimate.catch.replicates import replicates_of
+from catchrate.estimate.fits import Fits
 from catchrate.warehouse import results
 from catchrate.words import spans
 
 
-def estimate_catch(ctx: Context) -> None:
+def estimate_catch(ctx: Context, fits: Fits) -> None:
     db, study = ctx.db, ctx.study
     if study.catch is None:
         return
@@ -30,7 +31,7 @@ def estimate_catch(ctx: Context) -> None:
         results.warn(db, "estimate", "catch", message)
     for name, estimate in study.catch.estimates.items():
         try:
-            outcome = _estimate(ctx, Request(db, study, grid, name, estimate, bootstrap))
+            outcome = _estimate(ctx, Request(db, study, fits, grid, name, estimate, bootstrap))
         except FitError as error:
             outcome = {"status": "failed", "message": str(error)}
             results.warn(db, "failed", name, f"The catch estimate failed. {error}")

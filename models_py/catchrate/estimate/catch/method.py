@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.estimate.catch.grid import FleetEffort
 from catchrate.estimate.catch.history import Rates
+from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
 from catchrate.stats.design.sample import Category
 from catchrate.study import Study
@@ -19,6 +20,7 @@ from catchrate.study.catch import Estimate
 class Request:
     db: DuckDBPyConnection
     study: Study
+    fits: Fits
     grid: FleetEffort
     name: str
     estimate: Estimate

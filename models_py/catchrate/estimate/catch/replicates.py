@@ -1,22 +1,22 @@
 """The bootstrap of a catch history."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from catchrate.context import Context
-from catchrate.errors import FitError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.method import RateEstimate, Request
 from catchrate.estimate.catch.tables import totals
+from catchrate.stats.uncertainty.bootstrap import Draw, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.intervals import MAX_FAILED_SHARE
 
 
 @dataclass(frozen=True)
-class Replicates:
+class ReplicateTotals:
     totals: np.ndarray  # [replicate, unit, year, region], for those that did not fail
     drawn: int
     cautions: tuple[str, ...] = ()
@@ -26,20 +26,15 @@ class Replicates:
         return self.drawn - len(self.totals)
 
 
-def replicates_of(ctx: Context, request: Request, found: RateEstimate, history: History) -> Replicates:
+def replicates_of(ctx: Context, request: Request, found: RateEstimate, history: History) -> ReplicateTotals:
     shape, settings = totals(history, found.rates.values).shape, request.bootstrap
     if not (settings.replicates and history.from_rates.any()):
-        return Replicates(np.empty((0, *shape)), 0)
+        return ReplicateTotals(np.empty((0, *shape)), 0)
     label = f"catch {request.name}"
     inputs = [request.estimate, settings, history, found.sets.sample, found.cache_key]
     kept = ctx.cache.tables(label, inputs, lambda: _draw(ctx, request, found, history, label))
     done = kept["totals"]["catch"].to_numpy().reshape(-1, *shape)
     failed, missed = settings.replicates - len(done), kept["areas"].query("missed > 0")
-    if failed > MAX_FAILED_SHARE * settings.replicates:
-        raise FitError(
-            f"{failed:,} of its {settings.replicates:,} bootstrap replicates could not be refitted, which is over "
-            f"{MAX_FAILED_SHARE:.0%}. Use a simpler model or larger areas."
-        )
     cautions = []
     if failed:
         cautions.append(
@@ -52,25 +47,23 @@ def replicates_of(ctx: Context, request: Request, found: RateEstimate, history: 
             f"Some draws had no set of the base years in {named}. The full-data mean rate stood in, so the intervals "
             "are too narrow. Merge areas, or widen base_years."
         )
-    return Replicates(done, settings.replicates, tuple(cautions))
+    return ReplicateTotals(done, settings.replicates, tuple(cautions))
 
 
 def _draw(ctx: Context, request: Request, found: RateEstimate, history: History, label: str) -> dict[str, pd.DataFrame]:
     settings, refit = request.bootstrap, found.refit
     draws = Draws(found.sets.sample, settings.seed, settings.cluster)
 
-    def replicate(number: int) -> tuple[np.ndarray, np.ndarray] | None:
-        weights = draws(number)
-        try:
-            values = refit(weights)
-        except FitError:
-            return None
-        needed = (history.from_rates & history.lacking(values)).any(axis=0)
-        return totals(history, values).ravel(), needed & np.isnan(history.mean_rates(values))
+    size, areas = totals(history, found.rates.values).size, history.grid.areas
 
-    done = [each for each in ctx.workers.map(replicate, range(1, settings.replicates + 1), label) if each]
-    missed = sum((areas for _, areas in done), np.zeros(len(history.grid.areas), int))
+    def statistic(draw: Draw) -> np.ndarray:
+        """The totals, then whether each area needed a mean rate that the draw lacks."""
+        values = refit(draw.weights)
+        needed = (history.from_rates & history.lacking(values)).any(axis=0)
+        return np.append(totals(history, values), needed & np.isnan(history.mean_rates(values)))
+
+    done = bootstrap(statistic, size + len(areas), draws, settings.replicates, partial(ctx.workers.map, label=label))
     return {
-        "totals": pd.DataFrame({"catch": np.ravel([catch for catch, _ in done])}),
-        "areas": pd.DataFrame({"area": history.grid.areas, "missed": missed}),
+        "totals": pd.DataFrame({"catch": done.values[:, :size].ravel()}),
+        "areas": pd.DataFrame({"area": areas, "missed": done.values[:, size:].sum(axis=0).astype(int)}),
     }

@@ -12,28 +12,23 @@ from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.estimate.checks.refits import PLANS, NotApplicable
 from catchrate.estimate.checks.runs import Recipe, Run, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
-from catchrate.estimate.chosen import fit_chosen
-from catchrate.stats.design.sample import Sample
-from catchrate.stats.fitting.model import Model
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation
 
 
 @dataclass(frozen=True)
 class Questions:
-    """All that the answers rest on."""
+    """All that the answers depend on, beside the fit."""
 
     analysis: Analysis
-    chosen: Model
-    sample: Sample
     refits: Mapping[str, int]  # by their keys under `checks`
     variants: Mapping[str, Variant]
     cross_validation: CrossValidation | None
 
 
-def answer(questions: Questions, workers: Workers, label: str) -> dict[str, pd.DataFrame]:
+def answer(fit: FittedModel, questions: Questions, workers: Workers, label: str) -> dict[str, pd.DataFrame]:
     analysis = questions.analysis
-    fit = fit_chosen(questions.sample, analysis, questions.chosen)
     recipe = Recipe(analysis.index, analysis.area_weights)
     base, summary = recipe.series(fit), []
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)

@@ -6,8 +6,8 @@ from catchrate.context import Context
 from catchrate.errors import FitError
 from catchrate.estimate.checks.answers import Questions, answer
 from catchrate.estimate.checks.sensitivity import variant_of
-from catchrate.estimate.chosen import chosen_model
-from catchrate.estimate.samples import analysed_sets
+from catchrate.estimate.fits import Fits
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis, Bootstrap, Planned
 from catchrate.study.checks import REFITS
 from catchrate.warehouse import results
@@ -16,39 +16,40 @@ from catchrate.warehouse.database import column_types
 MOST_SETS = 250_000  # beyond this, refits are made only when the study asks for them
 
 
-def check_analysis(ctx: Context, planned: Planned) -> None:
+def check_analysis(ctx: Context, fits: Fits, planned: Planned) -> None:
     query = "select sets from results.fits where analysis = ? and status = 'ok'"
     if not (fitted := ctx.db.execute(query, [planned.name]).fetchall()):
         return
     sets, checks = fitted[0][0], ctx.study.checks
     refits = {key: int(getattr(checks, key)) for key in REFITS if getattr(checks, key) and checks.covers(planned)}
-    for key in [key for key in refits if sets > MOST_SETS and key not in checks.model_fields_set]:
+    for name in [name for name in refits if sets > MOST_SETS and name not in checks.model_fields_set]:
         message = f"With more than {MOST_SETS:,} sets it is made only when the study asks for it."
-        _write(ctx, planned, {"checks": pd.DataFrame([{"check": key, "status": "skipped", "message": message}])})
-        del refits[key]
+        _write(ctx, planned, {"checks": pd.DataFrame([{"check": name, "status": "skipped", "message": message}])})
+        del refits[name]
     optional = {"sensitivity": checks.sensitivity_of(planned), "cross_validation": checks.cross_validation_of(planned)}
     if not (asked := [*refits, *(key for key, wanted in optional.items() if wanted)]):
         return
     try:
-        questions, label = _questions(ctx, planned, refits), f"checks of {planned.name}"
-        tables = ctx.cache.tables(label, [questions], lambda: answer(questions, ctx.workers, label))
+        fit, questions = _questions(ctx, fits, planned, refits)
+        label, key = f"checks of {planned.name}", [questions, fit.sample, fits.stored[planned.name]]
+        tables = ctx.cache.tables(label, key, lambda: answer(fit, questions, ctx.workers, label))
     except (FitError, ArithmeticError, MemoryError, ValueError) as error:
         message = str(error) if isinstance(error, FitError) else f"{type(error).__name__}: {error}"
         tables = {"checks": pd.DataFrame({"check": asked, "status": "failed", "message": message})}
     _write(ctx, planned, tables)
 
 
-def _questions(ctx: Context, planned: Planned, refits: dict[str, int]) -> Questions:
+def _questions(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int]) -> tuple[FittedModel, Questions]:
     db, study = ctx.db, ctx.study
     runs = study.checks.sensitivity_of(planned)
     wanted = {"vessel", *(name for run in runs.values() for name in run.columns)}
-    sample = analysed_sets(db, study, planned, wanted & set(column_types(db, "marts", "sets"))).sample
+    fit, _ = fits.fit_of(planned, wanted & set(column_types(db, "marts", "sets")))
     variants = {name: variant_of(db, study, planned, run) for name, run in runs.items()}
     scoring = study.checks.cross_validation_of(planned)
     # No check draws replicates, so a change in their number should not make the checks again.
     design = Bootstrap(seed=planned.analysis.bootstrap.seed, cluster=planned.analysis.bootstrap.cluster)
     analysis = Analysis.model_construct(**dict(planned.analysis) | {"bootstrap": design})
-    return Questions(analysis, chosen_model(db, planned.name), sample, refits, variants, scoring)
+    return fit, Questions(analysis, refits, variants, scoring)
 
 
 def _write(ctx: Context, planned: Planned, tables: dict[str, pd.DataFrame]) -> None:

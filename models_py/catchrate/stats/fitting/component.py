@@ -116,6 +116,14 @@ class Component:
         return bool(at_bound) or maximum.information.plus(-FLAT, objective.metric).factor() is None
 
 
+def objective_for(
+    design: Design, likelihood: Likelihood, formulas: Sequence[Formula], copies: Copies | None = None
+) -> Objective:
+    structures = structures_of(design, likelihood, formulas)
+    mixed = any(structure.random_terms for structure in structures)
+    return Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
+
+
 def fit_component(
     design: Design,
     likelihood: Likelihood,
@@ -129,9 +137,7 @@ def fit_component(
 
     What the sets leave open stays as near as it can to `anchor`.
     """
-    structures = structures_of(design, likelihood, formulas)
-    mixed = any(structure.random_terms for structure in structures)
-    objective = Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
+    objective = objective_for(design, likelihood, formulas, copies)
     _refuse_saturated(objective)
     spikes: list[Spike] = []
     maxima = list(_maxima(objective, starts, spikes))

@@ -1,7 +1,7 @@
 """A family and its formulas, fitted to a sample."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +80,8 @@ class FittedModel:
     sample: Sample
     design: Design
     components: tuple[Component, ...]
+    # The fallback models that `without` has fitted so far. A changed copy of a fit starts with none.
+    simpler: dict[Model, "FittedModel"] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def parts(self) -> list[FittedPart]:
@@ -111,14 +113,16 @@ class FittedModel:
         return [effects for component in self.components for effects in coefficients_of(component)]
 
     def without(self, interactions: Collection[Term]) -> "FittedModel":
-        """Fitted again without these interactions, or any that contain them. Their margins stay."""
+        """The model without these interactions, or any that contain them. Their margins stay."""
         model = self.model
         for structure in (part.structure for part in self.parts):
             kept = [t for t in structure.terms[1:] if not any(t == gone or t.contains(gone) for gone in interactions)]
             margins = [margin for t in structure.formula.terms if t not in kept for margin in t.margins()]
             lower = [t for t in margins if not any(t == gone or t.contains(gone) for gone in interactions)]
             model = model.with_formula(structure.part, Formula.of([*kept, *(t for t in lower if "year" in t.columns)]))
-        return fit_model(self.sample, model, self.design)
+        if model not in self.simpler:
+            self.simpler[model] = fit_model(self.sample, model, self.design)
+        return self.simpler[model]
 
 
 def coefficients_of(component: Component) -> Iterator[PartCoefficients]:

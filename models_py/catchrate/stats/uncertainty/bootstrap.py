@@ -1,57 +1,70 @@
-"""An index's replicates."""
+"""The bootstrap: any statistic of the sets, worked out again on each of many draws."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.sample import Category
-from catchrate.stats.fitting.refit import Refit, nearby_predictors
-from catchrate.stats.prediction.indices import Index, ceiling, estimate
 from catchrate.stats.uncertainty.draws import Draws
 
-ACCURACY = 1e-3  # the most by which a replicate's index may differ from its converged value
+MAX_FAILED_SHARE = 0.05
 
 
-class IndexRefit:
-    """The index of a draw. Raises FitError if it cannot be fitted."""
+@dataclass(frozen=True)
+class Draw:
+    seed: int
+    number: int
+    weights: np.ndarray  # how often each set is drawn
 
-    def __init__(self, index: Index, clusters: Category | None = None) -> None:
-        self._index, self._ceiling = index, ceiling(index.fits[0].sample)
-        self._refits = [Refit(fit, _tolerance(index), clusters) for fit in index.fits]
-
-    def __call__(self, weights: np.ndarray) -> np.ndarray:
-        predictors = [refit(weights) for refit in self._refits]
-        moderate = all(np.abs(effects.coefficients).max() < 5 for each in predictors for effects in each)
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = self._index(predictors, weights, rough=moderate)
-            if not np.isfinite(values).all():
-                values = self._index(predictors, weights)
-        if not np.all(values <= self._ceiling):
-            raise FitError("The index is infinite.")
-        return values
+    def generator(self, stream: int) -> np.random.Generator:
+        """For whatever else a replicate draws. One `stream`, from 1 up, gives the same numbers in every statistic."""
+        return np.random.default_rng([self.seed, self.number, stream])
 
 
+Statistic = Callable[[Draw], np.ndarray]  # a vector. It is sent to the workers, and raises FitError for a failed draw
+Task = Callable[[int], np.ndarray | None]
+Mapper = Callable[[Task, range], Iterable[np.ndarray | None]]
+
+
+@dataclass(frozen=True)
 class Replicates:
-    """Replicate K of an index, or None if it failed. Small enough to send to a worker."""
+    drawn: int
+    numbers: np.ndarray  # of those that did not fail
+    values: np.ndarray  # [replicate, value]
 
-    def __init__(self, index: Index, draws: Draws) -> None:
-        self._refit, self._draws = IndexRefit(index, draws.clusters), draws
-
-    def __call__(self, replicate: int) -> np.ndarray | None:
-        weights = self._draws(replicate)
-        try:
-            return self._refit(weights)
-        except FitError:
-            return None
+    @property
+    def failed(self) -> int:
+        return self.drawn - len(self.numbers)
 
 
-def _tolerance(index: Index) -> float:
-    """With a gain g left, the log index is off by at most its standard error × √g (Cauchy-Schwarz).
+class TooManyFailures(FitError):
+    def __init__(self, failed: int, drawn: int) -> None:
+        self.failed, self.drawn = failed, drawn
+        super().__init__(
+            f"{failed:,} of {drawn:,} bootstrap replicates could not be fitted, above the limit of "
+            f"{MAX_FAILED_SHARE:.0%}, so no interval can be trusted. The likely cause is too few catches for so many "
+            "parameters. Try fewer terms, merged levels or a simpler family."
+        )
 
-    That is the worst direction; in a usual one it is several times less, which leaves room for g to be misjudged.
-    """
-    distance, values = 1e-3, estimate(index)
-    others = [fit.predictor for fit in index.fits[1:]]
-    with np.errstate(all="ignore"):
-        moved = np.array([index([each, *others]) for each in nearby_predictors(index.fits[0], 12, distance)])
-        errors = np.sqrt(np.mean((moved[:, values > 0] / values[values > 0] - 1) ** 2, axis=0)) / distance
-    return float(np.clip(np.nan_to_num((ACCURACY / errors.max()) ** 2), 1e-7, 0.01))
+
+def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper: Mapper = map) -> Replicates:
+    """Replicates 1 to `count` of a statistic that has `size` values. Raises TooManyFailures."""
+    values, fitted = np.empty((count, size)), np.zeros(count, bool)
+    for row, found in enumerate(mapper(partial(replicate, statistic, draws), range(1, count + 1))):
+        if found is not None:
+            values[row], fitted[row] = found, True
+    replicates = Replicates(count, np.flatnonzero(fitted) + 1, values[fitted])
+    if replicates.failed > MAX_FAILED_SHARE * count:
+        raise TooManyFailures(replicates.failed, count)
+    return replicates
+
+
+def replicate(statistic: Statistic, draws: Draws, number: int) -> np.ndarray | None:
+    """None if its refit failed."""
+    draw = Draw(draws.seed, number, draws(number))
+    try:
+        return statistic(draw)
+    except FitError:
+        return None

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-MAX_FAILED_SHARE = 0.05
-
 
 @dataclass(frozen=True)
 class Spread:

@@ -9,7 +9,6 @@ from catchrate.estimate.catch.grid import FleetEffort, ratio
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.logbook_rows import LogbookRows
 from catchrate.estimate.catch.method import RateEstimate, Request, places_among
-from catchrate.estimate.chosen import chosen_fit
 from catchrate.estimate.samples import planned_named
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.model import FittedModel, Predictor
@@ -20,7 +19,7 @@ from catchrate.stats.prediction.totals import PredictedCatch
 def find(request: Request) -> RateEstimate:
     grid = request.grid
     planned = planned_named(request.study, request.estimate.analysis)
-    fit, analysed = chosen_fit(request.db, request.study, planned.name)
+    fit, analysed = request.fits.fit_of(planned)
     sets, logbook = request.used_sets([planned]), LogbookRows(request, planned, fit)
     among = places_among(sets, analysed)
     prediction = _Prediction(grid, fit, logbook, among, request.clusters(sets, among))

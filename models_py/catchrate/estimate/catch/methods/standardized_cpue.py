@@ -9,11 +9,10 @@ from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.method import RateEstimate, Request, places_among
-from catchrate.estimate.chosen import chosen_fit
 from catchrate.estimate.samples import Sets
 from catchrate.stats.fitting.model import Predictor
 from catchrate.stats.prediction.indices import Index, estimate, index_of
-from catchrate.stats.uncertainty.bootstrap import IndexRefit
+from catchrate.stats.uncertainty.refitted import IndexRefit
 from catchrate.study.analyses import Planned
 
 
@@ -66,7 +65,7 @@ def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
 class _AreaIndex:
     def __init__(self, request: Request, planned: Planned, areas: Sequence[str], everything: Sets) -> None:
         grid, analysis = request.grid, planned.analysis
-        fit, sets = chosen_fit(request.db, request.study, planned.name)
+        fit, sets = request.fits.fit_of(planned)
         self._index = index_of(fit, analysis.index, analysis.area_weights)
         self._sample, self._places = fit.sample, places_among(everything, sets)
         self._clusters = request.clusters(everything, self._places)

@@ -1,0 +1,68 @@
+"""The one place where an analysis is fitted. Its fit is stored with its tables, for the work that builds on it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import FitError
+from catchrate.estimate.samples import Sets, analysed_sets
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.diagnostics.remarks import without_single_levels
+from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model
+from catchrate.stats.fitting.selection import Path, select
+from catchrate.stats.fitting.stored import StoredFit
+from catchrate.study import Study
+from catchrate.study.analyses import Analysis, Planned
+
+Tables = dict[str, pd.DataFrame]
+
+_MODELS, _ARRAYS = "stored models", "stored arrays"  # with a space, so that no result table has the name
+_KEY = ["model", "component", "maximum", "field"]
+
+
+def fit_analysis(analysis: Analysis, sample: Sample) -> tuple[FittedModel, list[Path], list[str]]:
+    """The chosen model, the path by which each of its components was chosen, and notes on the terms dropped first."""
+    if not len(sample):
+        raise FitError("No sets are left for this analysis. Check its where, its area and its covariates' empty cells.")
+    model, notes = _full_model(analysis, sample)
+    return *select(fit_model(sample, model), analysis.select), notes
+
+
+def as_tables(fit: FittedModel) -> Tables:
+    stored = StoredFit.of(fit)
+    rows = [(*key, list(array.shape), array.ravel()) for key, array in stored.arrays.items()]
+    return {
+        _MODELS: pd.DataFrame(stored.models, columns=["family", "formula", "binomial_formula"]),
+        _ARRAYS: pd.DataFrame(rows, columns=[*_KEY, "shape", "values"]),
+    }
+
+
+@dataclass(frozen=True)
+class Fits:
+    """The fits of a study's analyses. Only their parameters are held, so that many large analyses take little room."""
+
+    db: DuckDBPyConnection
+    study: Study
+    stored: dict[str, StoredFit] = field(default_factory=dict)  # by name, for those that did not fail
+
+    def take_from(self, planned: Planned, tables: Tables) -> None:
+        """Move an analysis's fit out of its tables, which leaves those of the `results` schema."""
+        if _MODELS in tables:
+            models, arrays = (tables.pop(name).itertuples(index=False, name=None) for name in (_MODELS, _ARRAYS))
+            by_key = {tuple(key): np.reshape(values, np.array(shape, int)) for *key, shape, values in arrays}
+            self.stored[planned.name] = StoredFit(list(models), by_key)
+
+    def fit_of(self, planned: Planned, more: Iterable[str] = ()) -> tuple[FittedModel, Sets]:
+        """The analysis's own fit and its sets, which have these `more` columns too."""
+        if planned.name not in self.stored:
+            raise FitError(f"The analysis {planned.name} failed. Mend it first.")
+        sets = analysed_sets(self.db, self.study, planned, more)
+        design = design_for(sets.sample, _full_model(planned.analysis, sets.sample)[0])
+        return self.stored[planned.name].restored(sets.sample, design), sets
+
+
+def _full_model(analysis: Analysis, sample: Sample) -> tuple[Model, list[str]]:
+    return without_single_levels(Model(analysis.family, *analysis.formulas), sample)
