@@ -28,6 +28,17 @@ tonnes: "Task 1 landings, in tonnes."
 coverage: The share of the fleet's fishing that the logbook holds.
 length: "Length as measured, in cm."
 kind: "The kind of length, such as fork length."
+fate: "What became of the fish: the file's code, or from int_catches on retained, dead or alive. Null if unknown."
+sex: "The fish's sex: the file's code, or from the intermediate tables on F or M."
+count: The number of fish that the row stands for.
+set_row_id: The row_id of its set.
+catch_retained: The set's retained catch.
+catch_dead: The set's catch that was discarded dead.
+catch_alive: The set's catch that was released alive.
+catch_unknown: The set's catch of unknown fate.
+catch_type: "Task 1's kind of catch, such as L for landings and DD for dead discards."
+stock: The stock under which Task 1 reports the catch.
+is_official: Whether the row is Task 1 of the study's own species and fleet.
 weight_kg: "Weight of a fish, in kg."
 series: The name of the earlier series.
 index: The earlier series' value.

@@ -28,6 +28,28 @@ expectations:
       reason: length is not above 0
       detail: length is "{length}", which is not above 0
 
+  - description: count is given
+    type: expect_column_values_to_not_be_null
+    kwargs: {column: count}
+    meta:
+      reason: count is empty
+
+  - description: count is not negative
+    type: expect_column_values_to_be_between
+    kwargs: {column: count, min_value: 0}
+    meta:
+      reason: count is negative
+      detail: count is "{count}", which is negative
+
+  # This applies where the fish are linked to the sets.
+  - description: the row has a set
+    type: expect_column_values_to_not_be_null
+    kwargs: {column: its_set}
+    meta:
+      reason: no set has its set_id
+      detail: set_id is "{set_id}", which no set has
+      tolerated: true
+
   - description: where can be decided
     type: expect_column_values_to_not_be_null
     kwargs: {column: in_study}

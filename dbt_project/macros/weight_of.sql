@@ -3,3 +3,16 @@
     {%- set weight = study().weight -%}
     {{ number(weight.a) ~ ' * pow(' ~ length_cm ~ ', ' ~ number(weight.b) ~ ')' if weight.a else 'null::double' }}
 {%- endmacro %}
+
+{# The mean of a column over rows that each stand for a number of fish. #}
+{% macro mean_of_fish(value) -%}
+    ({{ total('fish * ' ~ value) }} / {{ total('fish') }})
+{%- endmacro %}
+
+{# The weight of the mean length is biased low, since weight rises faster than length. #}
+{% macro mean_weight() -%}
+    {{ weight_of(mean_of_fish('length_cm')) if study().weight.mean_of == 'lengths' else mean_of_fish('weight_kg') }}
+{%- endmacro %}
+
+{# A mean weight or a share of fates is taken from a wider pool where fewer fish than this stand behind it. #}
+{% macro few_fish() -%} 10 {%- endmacro %}

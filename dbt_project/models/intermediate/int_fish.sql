@@ -1,25 +1,54 @@
-{{ config(enabled='lengths' in study().inputs or 'weights' in study().inputs, materialized='view') }}
-{%- set weight = study().weight %}
+{{ config(enabled=study().measured is not none) }}
+{%- set weight = study().weight -%}
+{%- set input = study().measured -%}
+{%- set has = study().columns.get(input, []) -%}
+{%- set linked = input in study().linked %}
 
-{% if 'weights' in study().inputs -%}
-select row_id, year, null::double as length_cm, weight_kg from {{ ref('stg_weights') }}
-{%- else -%}
-with converted as (
+with recorded as (
     select
-        row_id,
+        fish.row_id,
+        fish.file,
+        fish.line,
+        {%- if linked %}
+        set_row_id,
+        sets.year,
+        sets.quarter,
+        sets.area,
+        {%- else %}
+        null::bigint as set_row_id,
         year,
-        {%- if weight.convert %}
+        quarter,
+        {{ area() if study().fish_have_areas else 'null::varchar' }} as area,
+        {%- endif %}
+        {%- for name in weight.strata if name not in ('area', 'quarter') %}
+        {{ 'sets.' if linked }}{{ column(name) }},
+        {%- endfor %}
+        {{ meaning('fish.sex', study().sexes[input]) if 'sex' in has else 'null::varchar' }} as sex,
+        {{ 'fish.catch' if input == 'catches' else 'fish.count' if 'count' in has else 1 }}::double as fish,
+        {%- if input == 'weights' %}
+        fish.weight_kg as recorded_kg,
+        null::double as length,
+        {%- else %}
+        fish.length,
+        {%- endif %}
+        {%- if weight.convert and input != 'weights' %}
         case
             {%- for line in weight.convert %}
-            when {{ 'lower(kind) = lower(' ~ text(line.kind) ~ ')' if line.kind else 'true' }}
-                then {{ number(line.intercept) }} + {{ number(line.slope) }} * length
+            when {{ 'lower(fish.kind) = lower(' ~ text(line.kind) ~ ')' if line.kind else 'true' }}
+                then {{ number(line.intercept) }} + {{ number(line.slope) }} * fish.length
             {%- endfor %}
         end as length_cm
         {%- else %}
-        length as length_cm
+        {{ 'null::double' if input == 'weights' else 'fish.length' }} as length_cm
         {%- endif %}
-    from {{ ref('stg_lengths') }}
+    from {{ ref('stg_' ~ (input or 'sets')) }} as fish
+    {%- if linked %}
+    inner join {{ ref('sets') }} as sets on sets.row_id = fish.set_row_id
+    {%- endif %}
 )
 
-select *, {{ weight_of('length_cm') }} as weight_kg from converted
+{% if input == 'weights' -%}
+select * exclude (recorded_kg), recorded_kg as weight_kg from recorded where fish > 0
+{%- else -%}
+select *, {{ weight_of('length_cm') }} as weight_kg from recorded where fish > 0 and length_cm is not null
 {%- endif %}

@@ -32,10 +32,10 @@ removed as (
 )
 
 select * from removed
-{%- if 'catches' in study().inputs %}
+{%- for input in study().linked %}
 union all
-select 'catches', catches.row_id, catches.file, catches.line, stage, 'its set was removed: ' || reason,
+select '{{ input }}', fish.row_id, fish.file, fish.line, stage, 'its set was removed: ' || reason,
     'its set is ' || removed.file || ', line ' || removed.line
-from {{ ref('stg_catches') }} as catches
-inner join removed on removed.input = 'sets' and removed.row_id = catches.set_row_id
-{%- endif %}
+from {{ ref('stg_' ~ input) }} as fish
+inner join removed on removed.input = 'sets' and removed.row_id = fish.set_row_id
+{%- endfor %}

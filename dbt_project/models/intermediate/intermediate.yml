@@ -21,7 +21,8 @@ models:
     columns:
       - {name: reason, description: Why the analysis cannot take the set. Null if it can.}
   - name: int_fish
-    description: The measured fish. One row for each.
+    description: The measured fish. One row for each, or for each count of fish.
     columns:
+      - {name: fish, description: The number of fish that the row stands for.}
       - {name: length_cm, description: "Length after catch.weight.convert, in cm."}
       - {name: weight_kg, description: "Weight as measured, or a × length^b, in kg."}

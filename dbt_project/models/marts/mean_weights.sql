@@ -1,13 +1,11 @@
 {%- set weight = study().weight -%}
-{%- set measured = 'lengths' in study().inputs or 'weights' in study().inputs -%}
-{#- The weight of the mean length is biased low, since weight rises faster than length. -#}
-{%- set mean_weight = weight_of(mean('length_cm')) if weight.mean_of == 'lengths' else mean('weight_kg') -%}
+{%- set measured = study().measured -%}
 
 with fish as (
     {%- if measured %}
     select * from {{ ref('int_fish') }}
     {%- else %}
-    select null::integer as year, null::double as length_cm, null::double as weight_kg where false
+    select null::integer as year, 0::double as fish, null::double as length_cm, null::double as weight_kg where false
     {%- endif %}
 ),
 
@@ -22,16 +20,17 @@ years as (
 by_year as (
     select
         year,
-        count(*) as fish,
-        {{ mean('length_cm') }} as mean_length_cm,
-        list_stddev_samp(list_sort(list(length_cm))) as sd_length_cm,
-        {{ mean_weight }} as measured_weight_kg
+        {{ total('fish') }} as fish_in_year,
+        {{ mean_of_fish('length_cm') }} as mean_length_cm,
+        sqrt(greatest(0, {{ mean_of_fish('length_cm ^ 2') }} - mean_length_cm ^ 2) + 0 * mean_length_cm)
+            * sqrt(fish_in_year / nullif(greatest(fish_in_year - 1, 0), 0)) as sd_length_cm,
+        {{ mean_weight() }} as measured_weight_kg
     from fish
     group by year
 ),
 
 base as (
-    select {{ mean_weight }} as base_weight_kg
+    select {{ mean_weight() }} as base_weight_kg
     from fish
     {%- if weight.base_years %}
     where year between {{ weight.base_years.first }} and {{ weight.base_years.last }}
@@ -47,10 +46,10 @@ select
     base_weight_kg as weight_kg,
     'constant' as basis,
     {%- else %}
-    coalesce(measured_weight_kg, base_weight_kg) as weight_kg,
-    case when measured_weight_kg is not null then 'year' when base_weight_kg is not null then 'base years' end as basis,
+    if(fish_in_year >= {{ few_fish() }}, measured_weight_kg, base_weight_kg) as weight_kg,
+    case when weight_kg is not null then if(fish_in_year >= {{ few_fish() }}, 'year', 'base years') end as basis,
     {%- endif %}
-    coalesce(fish, 0) as fish,
+    coalesce(fish_in_year, 0)::bigint as fish,
     mean_length_cm,
     sd_length_cm,
     measured_weight_kg

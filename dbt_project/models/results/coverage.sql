@@ -22,6 +22,11 @@ reported as (
 select year, logbook_tonnes / nullif(task1_tonnes, 0) as coverage, 'task1' as source, logbook_tonnes, task1_tonnes
 from logged
 left join reported using (year)
+{%- elif study().constant_coverage %}
+
+select year, {{ number(study().constant_coverage) }} as coverage, 'given' as source, logbook_tonnes,
+    null::double as task1_tonnes
+from logged
 {%- elif source == 'given' %}
 
 select year, coverage, 'given' as source, logbook_tonnes, null::double as task1_tonnes

@@ -12,11 +12,11 @@ with counts (input, analysis, stage, reason, rows) as (
     union all
     select '{{ input }}', null, 'used', null, count(*)
     from {{ ref(input if input in ('sets', 'logbook') else 'stg_' ~ input) }}
-    {%- if input == 'catches' %}
+    {%- if input in study().linked %}
     where set_row_id in (select row_id from {{ ref('sets') }})
     union all
-    select 'catches', null, 'where', 'its set is not part of the study', count(*)
-    from {{ source('raw', 'catches') }}
+    select '{{ input }}', null, 'where', 'its set is not part of the study', count(*)
+    from {{ source('raw', input) }}
     semi join (
         select set_id from {{ source('raw', 'sets') }} group by set_id having bool_and(in_study is false)
     ) using (set_id)

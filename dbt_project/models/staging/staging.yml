@@ -6,8 +6,6 @@ models:
       - holds: {name: every_valid_set_has_a_cpue, arguments: {condition: year is not null and hooks > 0 and catch >= 0}}
   - name: stg_catches
     description: The valid rows of the long table of catches. One row for each whose set belongs to the study.
-    columns:
-      - {name: set_row_id, description: The row_id of its set.}
   - name: stg_logbook
     description: The valid rows of the logbook. One row for each. Catch is null in years when it was not recorded.
   - name: stg_task1
@@ -15,8 +13,8 @@ models:
   - name: stg_coverage
     description: The logbook's coverage as it was given. One row for each year.
   - name: stg_lengths
-    description: The valid lengths. One row for each fish.
+    description: The valid lengths. One row for each fish, or for each count of fish.
   - name: stg_weights
-    description: The valid weights. One row for each fish.
+    description: The valid weights. One row for each fish, or for each count of fish.
   - name: stg_series
     description: The valid values of the earlier series. One row for each series and year.

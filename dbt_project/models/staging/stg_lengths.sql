@@ -1,4 +1,3 @@
 {{ config(enabled='lengths' in study().inputs) }}
 
-select {{ data_columns('lengths') }}
-from ({{ valid_rows('lengths') }})
+{{ valid_fish('lengths') }}

@@ -1,4 +1,3 @@
 {{ config(enabled='weights' in study().inputs) }}
 
-select {{ data_columns('weights') }}
-from ({{ valid_rows('weights') }})
+{{ valid_fish('weights') }}

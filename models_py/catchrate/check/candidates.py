@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND
+from catchrate.study.columns import MEASURED
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier, literal
 
@@ -23,6 +24,8 @@ def candidates(db: DuckDBPyConnection, study: Study, name: str) -> str:
         query = _with_seen_before(query, _KEYS[name])
     if name == "catches":
         return _with_its_set(query)
+    if name in MEASURED and "set_id" in columns:
+        query = _with_its_set(query)
     if name == "sets" and study.inputs.catches:
         return _with_invalid_catch(query)
     if name == "logbook" and "catch" in columns and study.inputs.logbook:

@@ -14,7 +14,7 @@ HEADERS_SHOWN = 40
 
 # A list of headers gives the parts of these: catches to add, a key's columns, degrees and minutes.
 # For any other name it gives the headers that the column has had in different files.
-_IN_PARTS = ("catch", "landings", "set_id", "lat", "lon")
+_IN_PARTS = ("catch", "landings", "set_id", "lat", "lon", "count")
 
 
 @dataclass(frozen=True)

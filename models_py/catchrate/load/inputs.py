@@ -6,6 +6,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.load.fish_inputs import finish_fish
 from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.needs import check_columns
@@ -15,6 +16,7 @@ from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.columns import READ, REQUIRED
 from catchrate.study.inputs import Input
+from catchrate.study.needs import columns_read
 from catchrate.warehouse import results
 from catchrate.warehouse.database import BOOKKEEPING
 from catchrate.warehouse.sql import identifier, literal
@@ -36,6 +38,7 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
             join_lookup(db, stack, table, lookup)
         apply_where(db, stack)
         _warn(db, stack)
+    finish_fish(db, study, stacks)
     _compare_flags(db, stacks.get(("logbook",)), stacks.get(("task1",)))
     for kind in dict.fromkeys(key[0] for key in stacks):
         _write(db, kind, {key[-1]: stack for key, stack in stacks.items() if key[0] == kind})
@@ -43,7 +46,8 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
 
 def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...], given: Input) -> Stack:
     kind, place = key[0], ".".join(("inputs", *key))
-    forms = {name: form for name, form in READ[kind].items() if name != "day" or name not in given.own_covariates}
+    ours = columns_read(study, kind, given)
+    forms = {name: form for name, form in ours.items() if name != "day" or name not in given.own_covariates}
     required = REQUIRED[kind]
     if kind == "sets" and study.inputs.catches:
         del forms["catch"]

@@ -49,6 +49,7 @@ class Plan:
     undecided: str = "false"  # SQL: it cannot be told whether the row belongs
     species: tuple[str, ...] = ()  # those whose rows are kept, if the table is a long one
     faults: list[str] = field(default_factory=list)  # SQL for further sentences on what cannot be read
+    forgiven: set[str] = field(default_factory=set)  # fields that are left empty if they cannot be read
     doubts: list[str] = field(default_factory=list)  # warnings
     # Queries over `rows`, the file's finished rows. Each text that one gives is a warning.
     warnings: list[str] = field(default_factory=list)

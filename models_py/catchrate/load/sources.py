@@ -20,6 +20,7 @@ from catchrate.warehouse.sql import identifier, literal
 def open_source(path: Path, name: str, request: Request) -> Table:
     source = request.source
     named = [header for headers in (*source.columns.values(), *source.landings.values()) for header in headers]
+    named += [header for headers in request.given.fates.values() for header in headers if request.kind == "sets"]
     wanted = [*(LAYOUTS[source.layout].headers or request.forms), *source.covariates, *named]
     return open_table(path, name, source, wanted)
 
@@ -33,7 +34,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
     typed = Typist(db, table, request.source, plan.fields, warn).query()
     helpers = "".join(f", {sql} as {identifier(name)}" for name, sql in plan.helpers.items())
     values = {name: identifier(name) for name in plan.fields} | plan.values
-    faults = {name: fault_of(name) for name in plan.fields}
+    faults = {name: fault_of(name) for name in plan.fields if name not in plan.forgiven}
     _add_time(values, faults, request)
     if "hooks" in values and request.source.hooks_unit != 1:
         values["hooks"] = f"round(({values['hooks']}) * {literal(float(request.source.hooks_unit))}, 9)"

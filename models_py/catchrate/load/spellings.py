@@ -26,8 +26,9 @@ def unify_spellings(db: DuckDBPyConnection, study: Study, stacks: Sequence[Stack
             if form == "category" and name in stack.columns:
                 holders.setdefault(name, []).append(stack)
     wheres = [part.source.where for stack in stacks for part in stack.parts if part.source.where]
+    texts = (*wheres, *study.expressions, *study.counts)
     for name, having in holders.items():
-        written = [value for text in (*wheres, *study.expressions) for value in values_compared_with(text, name)]
+        written = [value for text in texts for value in values_compared_with(text, name)]
         _unify(db, name, having, written)
 
 

@@ -16,12 +16,16 @@ if TYPE_CHECKING:
 
 _PRESENTATION = ("title", "simulated", "paper", "assessment")
 _ROW_RULES = ("effort_adjustments", "filters", "areas", "regions", "derived", "analyses", "checks")
+_RAISING = ("counts", "strata", "official_stocks", "base_years", "compositions")
 
 
 def estimate(study: Study) -> dict[str, Any]:
     # The species' names pick its rows from a long table of catches. Elsewhere they are only printed.
-    species = study.species if study.inputs.catches else study.species.code
-    return {name: value for name, value in study if name not in _PRESENTATION} | {"species": species}
+    species = study.species if study.inputs.catches or study.inputs.task1 else study.species.code
+    return {name: value for name, value in study if name not in _PRESENTATION} | {
+        "species": species,
+        "catch_by": study.catch_by,
+    }
 
 
 def transform(study: Study) -> dict[str, Any]:
@@ -32,6 +36,14 @@ def transform(study: Study) -> dict[str, Any]:
         "analyses": [(each.name, each.areas, each.analysis.where, each.analysis.columns) for each in study.planned],
         "catch": catch and (catch.coverage_species, catch.weight, {each.method for each in catch.estimates.values()}),
         "checks": study.filters_left_out,
+        "counts": [
+            (each.name, one.count, one.undecided, one.family, one.bootstrap.seed)
+            for each in study.planned
+            if (one := each.analysis).count
+        ],
+        "strata": catch and [(name, each.strata, each.pool) for name, each in catch.estimates.items()],
+        "official_stocks": catch and catch.official_stocks,
+        "base_years": catch and study.inputs.fates and [each.base_years for each in catch.estimates.values()],
     }
 
 
@@ -40,9 +52,9 @@ def check(study: Study) -> dict[str, Any]:
     needed = {kind: columns_needed(study, kind) for kind in study.inputs.given}
     spellings = {
         (column, value)
-        for text in study.expressions
+        for text in (*study.expressions, *study.counts)
         for column in columns_in(text)
         for value in values_compared_with(text, column)
     }
-    key = {name: value for name, value in transform(study).items() if name not in _ROW_RULES}
+    key = {name: value for name, value in transform(study).items() if name not in (*_ROW_RULES, *_RAISING)}
     return key | {"needed": needed, "spellings": spellings}

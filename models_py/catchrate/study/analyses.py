@@ -58,6 +58,8 @@ class Analysis(Section):
     formula: FormulaText
     binomial_formula: FormulaText | None = None
     where: Expression | None = None
+    count: Expression | None = None  # the fish of inputs.catches that make its catch
+    undecided: Literal["effort", "raise"] = "effort"  # how a set's fish that count cannot decide are allowed for
     by: Literal["area", "region"] | None = None
     select: Literal["none", "stepwise", "sequential"] = "none"
     compare: tuple[FamilyName, ...] = ()

@@ -1,13 +1,24 @@
 """The study's `catch` key."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from catchrate.study.analyses import Bootstrap, Period
-from catchrate.study.base import Name, Section
+from catchrate.study.base import Listed, Name, Section, Text
+from catchrate.study.fish import Mortality
 
 ANY_KIND = "*"
+MAX_STRATA = 6
+
+_KEYS_OF = {
+    "strata": ("nominal_cpue", "delta_mean"),
+    "pool": ("nominal_cpue", "delta_mean"),
+    "keep_observed": ("model",),
+    "intervals": ("model", "standardized_cpue"),
+}
+
+Columns = Annotated[tuple[str, ...], Listed, Field(max_length=MAX_STRATA)]
 
 
 class Conversion(Section):
@@ -24,6 +35,7 @@ class Weight(Section):
     mean_of: Literal["weights", "lengths"] = "weights"
     by: Literal["year", "constant"] = "year"
     base_years: Period | None = None
+    strata: Columns = ()
     mean_kg: float | None = Field(None, gt=0)
 
     @field_validator("convert", mode="before")
@@ -45,11 +57,32 @@ class Weight(Section):
         return self
 
 
+class Pool(Section):
+    """Where a stratum of few sets takes its rate from: nearby years, then all levels of each column in turn."""
+
+    min_sets: int = Field(ge=1)
+    years: int = Field(0, ge=0, le=100)
+    over: Columns = ()
+
+
 class Estimate(Section):
-    method: Literal["logbook", "nominal_cpue", "standardized_cpue", "model"]
+    method: Literal["logbook", "nominal_cpue", "delta_mean", "standardized_cpue", "model"]
+    strata: Columns = ("area",)
+    pool: Pool | None = None
+    keep_observed: bool = False
+    intervals: Literal["bootstrap", "wald"] | None = None  # by default as its analysis has them
     base_years: Period | None = None
     analysis: str | None = None
     analyses: dict[str, str] | None = None  # by area
+
+    @model_validator(mode="after")
+    def _has_only_its_methods_keys(self) -> Self:
+        for key in sorted(self.model_fields_set & _KEYS_OF.keys()):
+            if self.method not in _KEYS_OF[key]:
+                raise ValueError(f"{key} is a key of {' and '.join(_KEYS_OF[key])}, not of {self.method}. Remove it.")
+        if self.pool and (others := [name for name in self.pool.over if name not in self.strata]):
+            raise ValueError(f"pool is over {others[0]}, which is not among the strata. Add it to strata.")
+        return self
 
     @model_validator(mode="after")
     def _names_what_its_method_needs(self) -> Self:
@@ -70,5 +103,14 @@ class Estimate(Section):
 class Catch(Section):
     coverage_species: tuple[str, ...] = ()
     weight: Weight | None = None
+    post_release_mortality: dict[Name, Mortality] = Field({}, max_length=20)  # by scenario
     estimates: dict[Name, Estimate] = Field(min_length=1)
+    by: Columns = ()
+    official_stocks: dict[str, Annotated[tuple[Text, ...], Listed, Field(max_length=50)]] = {}  # by region
     bootstrap: Bootstrap = Bootstrap()  # over the study's, key by key
+
+    @property
+    def strata(self) -> list[str]:
+        """The columns that stratify a rate or the mean weight."""
+        of_rates = [name for estimate in self.estimates.values() for name in estimate.strata]
+        return [*of_rates, *(self.weight.strata if self.weight else ())]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, Text, did_you_mean
-from catchrate.study.columns import BUILT_IN, PERIOD, READ, SQL_TYPES, Kind, check_new_name
+from catchrate.study.columns import BUILT_IN, OPTIONAL, PERIOD, READ, SQL_TYPES, Kind, check_new_name
 from catchrate.study.effort import HOOKS, Effort, standard_unit
+from catchrate.study.fish import FateCodes, SexCodes
 from catchrate.study.forms import EVERY_COLUMN, Form, Texts
 
 CatchUnit = Literal["number", "kg", "t"]
@@ -25,6 +26,9 @@ _KEYS_OF = {
     "landings_unit": ("logbook",),
     "layout": ("sets", "logbook", "task1"),
     "analysis": ("series",),
+    "each_row": ("catches",),
+    "fates": ("sets", "catches"),
+    "sexes": ("catches", "lengths", "weights"),
     "effort_unit": ("sets", "logbook"),
     "records": ("sets",),
 }
@@ -41,6 +45,7 @@ class Reading(Form):
     catch_unit: CatchUnit | None = None
     empty_catch: Literal["invalid", "zero"] = "invalid"
     species: Texts = ()
+    each_row: Literal["fish"] | None = None
     landings: dict[str, Headers] = {}
     landings_unit: Literal["kg", "t"] = "kg"
     length_unit: Literal["cm", "mm", "m", "in"] = "cm"
@@ -118,6 +123,13 @@ class Input(Files):
     catch_recorded_from: int | None = Field(None, ge=1000, le=9999)
     effort_unit: Annotated[str, Field(max_length=40, pattern=r"\w"), AfterValidator(standard_unit)] | None = None
     records: Literal["sets", "strata"] | None = None
+    fates: FateCodes = {}  # the codes of each fate in catches, or its columns in sets
+    sexes: SexCodes = {}
+
+    def ours(self, kind: str) -> dict[str, str]:
+        """The columns that we know for this kind of input, less those whose names its covariates have taken."""
+        taken = OPTIONAL.get(kind, {}).keys() & self.all_covariates.keys()
+        return {name: form for name, form in READ[kind].items() if name not in taken}
 
     @property
     def file_covariates(self) -> dict[str, Kind]:
@@ -176,10 +188,24 @@ class Inputs(Section):
     catches: Given | None = None
     logbook: Given | None = None
     task1: Given | None = None
-    coverage: Given | None = None
+    coverage: float | Given | None = None
     lengths: Given | None = None
     weights: Given | None = None
     series: dict[str, Annotated[Series, PathOnly]] = {}
+
+    @field_validator("coverage", mode="wrap")
+    @classmethod
+    def _is_a_number_or_a_file(cls, value: Any, _: Any) -> Any:
+        """Each form is validated alone, so that a mistake gets one message."""
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            if not 0 < value <= 10:
+                raise ValueError(f"coverage is the logbook's share of the fleet, not {value:g}. Write 80% as 0.8.")
+            return float(value)
+        return Input.model_validate({"path": value} if isinstance(value, str | list) else value)
+
+    @property
+    def fates(self) -> FateCodes:
+        return (self.catches and self.catches.fates) or self.sets.fates
 
     @property
     def given(self) -> dict[str, Input]:
@@ -208,13 +234,20 @@ class Inputs(Section):
             )
         for key, given in self.by_key.items():
             try:
-                given.check(READ[key[0]], key[0])
+                given.check(given.ours(key[0]), key[0])
             except Mistake as mistake:
                 raise Mistake((*key, *mistake.key), str(mistake)) from None
         for first, second in [("task1", "coverage"), ("lengths", "weights")]:
-            if first in self.given and second in self.given:
+            if getattr(self, first) and getattr(self, second):
                 raise Mistake((second,), f"{first} and {second} are two ways to give one thing. Keep one of them.")
+        if self.sets.fates and (self.catches or any(source.layout for source in self.sets.sources)):
+            raise Mistake(("sets", "fates"), "these are columns of a table of your own with no catches. Move them.")
+        if self.fates and not any(codes for fate, codes in self.fates.items() if fate != "unknown"):
+            raise Mistake(("catches" if self.catches else "sets", "fates"), "no fate is known. Add retained, say.")
         if self.catches:
+            unit = self.catches.unit or self.sets.unit or "number"
+            if unit != "number" and any(source.each_row for source in self.catches.sources):
+                raise Mistake(("catches", "each_row"), f"rows of one fish give a catch in number, not {unit}.")
             if any("catch" in source.columns or source.layout for source in self.sets.sources):
                 raise Mistake(("catches",), "sets names a catch of its own, by columns or layout. Keep one of the two.")
             if self.sets.unit and self.catches.unit and self.sets.unit != self.catches.unit:

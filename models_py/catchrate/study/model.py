@@ -7,14 +7,17 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
 from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
+from catchrate.study.assessment import Assessment
 from catchrate.study.base import ColumnName, Expression, Listed, Name, PlaceName, Section, Text
 from catchrate.study.catch import Catch
 from catchrate.study.checks import Checks, as_checks, check_names
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
 from catchrate.study.effort import Effort
 from catchrate.study.expressions import columns_in
+from catchrate.study.fish import Composition, LengthBins, Mortality
+from catchrate.study.fish_references import check_fish
 from catchrate.study.inputs import CatchUnit, Inputs
-from catchrate.study.paper import Assessment, Paper
+from catchrate.study.paper import Paper
 from catchrate.study.references import check_references
 from catchrate.study.rows import Adjustment, Derived, Filter
 
@@ -46,6 +49,8 @@ class Study(Section):
     derived: dict[ColumnName, Derived] = Field({}, max_length=MAX_DERIVED)
     analyses: dict[Name, Analysis] = Field({}, max_length=MAX_ENTRIES)
     catch: Catch | None = None
+    length_bins: LengthBins | None = None
+    compositions: dict[Name, Composition] = Field({}, max_length=20)
     checks: Annotated[Checks, BeforeValidator(as_checks)] = Checks()
     paper: Paper = Paper()
     assessment: Assessment = Assessment()
@@ -63,6 +68,7 @@ class Study(Section):
     def _holds_together(self) -> Self:
         check_references(self)
         check_names(self)
+        check_fish(self)
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -117,6 +123,7 @@ class Study(Section):
             *(name for run in self.checks.sensitivity.values() for name in run.columns),
             *(one.analysis.bootstrap.cluster for one in self.planned),
             self.catch.bootstrap.cluster if self.catch else None,
+            *self.catch_strata,
         ]
         return {name.lower() for name in names if name}
 
@@ -141,6 +148,42 @@ class Study(Section):
     @property
     def effort(self) -> Effort:
         return self.inputs.effort
+
+    @property
+    def catch_by(self) -> tuple[str, ...]:
+        """The columns by which the catch is also reported. A quarterly assessment needs it by quarter."""
+        quarter = ["quarter"] if self.assessment.is_quarterly else []
+        return tuple(dict.fromkeys([*self.catch.by, *quarter])) if self.catch else ()
+
+    @property
+    def catch_strata(self) -> tuple[str, ...]:
+        """Every column, beside the year and the area, by which the logbook's effort is split."""
+        named = [*self.catch.strata, *self.catch_by] if self.catch else []
+        return tuple(name for name in dict.fromkeys(named) if name != "area")
+
+    @property
+    def scenarios(self) -> dict[str, Mortality]:
+        """Of post-release mortality. With fates and none given, they are its two bounds."""
+        if not (self.catch and self.inputs.fates):
+            return {}
+        return self.catch.post_release_mortality or {"all_survive": Mortality(mean=0), "all_die": Mortality(mean=1)}
+
+    @property
+    def all_compositions(self) -> dict[str, Composition]:
+        return self.compositions or ({"measured": Composition()} if self.length_bins else {})
+
+    def area_weights_of(self, composition: Composition) -> dict[str, float] | None:
+        analysis = self.analyses.get(composition.analysis or "")
+        return composition.area_weights or (analysis.area_weights if analysis else None)
+
+    @property
+    def weighs_by_length(self) -> bool:
+        return bool(self.catch and self.catch.weight and self.catch.weight.a)
+
+    @property
+    def counts(self) -> list[str]:
+        """The analyses' conditions on fish."""
+        return list(dict.fromkeys(analysis.count for analysis in self.analyses.values() if analysis.count))
 
     @property
     def catch_unit(self) -> CatchUnit:

@@ -1,7 +1,8 @@
 """The optional columns that a study needs its files to have."""
 
-from catchrate.study.columns import READ, REQUIRED
+from catchrate.study.columns import MEASURED, OPTIONAL, READ, REQUIRED
 from catchrate.study.expressions import columns_in
+from catchrate.study.inputs import Input
 from catchrate.study.model import Study
 
 
@@ -10,12 +11,34 @@ def columns_needed(study: Study, kind: str) -> set[str]:
     return (_used(study, kind) & READ.get(kind, {}).keys()) - set(REQUIRED.get(kind, ()))
 
 
+def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
+    """Our columns for an input. Those of single fish are read only if named or used, so a stray header does no harm."""
+    used = {name for source in given.sources for name in (*source.columns, *columns_in(source.where or "true"))}
+    used |= columns_needed(study, kind) | {"count", "set_id", "catch_type", "stock"}
+    if "length" in used:
+        used.add("kind")
+    if study.length_bins:
+        used.add("sex")
+    if kind in MEASURED and (study.length_bins or (study.catch and study.catch.weight and study.catch.weight.strata)):
+        used |= {"lat", "lon"}
+    if not given.fates:
+        used.discard("fate")
+    return {name: form for name, form in given.ours(kind).items() if name in used or name not in OPTIONAL.get(kind, ())}
+
+
+def _of_catches(study: Study) -> set[str]:
+    used = {name for count in study.counts for name in columns_in(count)} | ({"fate"} if study.inputs.fates else set())
+    return used | ({"length"} if (study.weighs_by_length or study.length_bins) and not study.inputs.lengths else set())
+
+
 def _used(study: Study, kind: str) -> set[str]:
     if kind == "sets":
         return study.columns_used
+    if kind == "catches":
+        return _of_catches(study)
     if kind != "logbook":
         return set()
-    used = {name for rule in study.areas.values() for name in columns_in(rule)}
+    used = {name for rule in study.areas.values() for name in columns_in(rule)} | set(study.catch_strata)
     for estimate in study.catch.estimates.values() if study.catch else ():
         if estimate.method == "logbook":
             used.add("catch")

@@ -1,12 +1,10 @@
-"""The study's `paper` and `assessment` keys."""
+"""The study's `paper` key."""
 
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from catchrate.study.base import Section
-
-Fleet = Annotated[int, Field(ge=1, le=9999)]
 
 
 def _listed(value: Any) -> Any:
@@ -35,13 +33,3 @@ class Paper(Section):
     preliminary_years: Annotated[tuple[int, ...], BeforeValidator(_listed)] = ()
     min_vessels: int = Field(3, ge=1)
     cell_degrees: float | None = Field(None, ge=0.05, le=30)
-
-
-class Assessment(Section):
-    """Catch estimates are alternatives for one catch, so the files hold only one of them."""
-
-    month: float = Field(7, ge=1, lt=13)
-    indices: dict[str, Fleet] | None = None  # analysis: fleet number
-    estimate: str | None = None
-    catches: dict[str, Fleet] = {"all": 1}  # region: fleet number
-    catch_unit: Literal["tonnes", "thousands"] | None = None

@@ -101,7 +101,7 @@ def _effort(db: DuckDBPyConnection, study: Study) -> Iterator[str]:
 
 def _weights(db: DuckDBPyConnection, study: Study, columns: Columns) -> Iterator[str]:
     weight = weight_of(study)
-    if weight.a and "kind" in columns["lengths"] and set(weight.convert) <= {ANY_KIND}:
+    if weight.a and "kind" in columns.get("lengths", []) and set(weight.convert) <= {ANY_KIND}:
         kinds = db.sql("select distinct kind from staging.stg_lengths where kind is not null order by kind").fetchall()
         if len(kinds) > 1:
             yield (

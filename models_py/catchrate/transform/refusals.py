@@ -133,9 +133,7 @@ def _no_area(db: DuckDBPyConnection, study: Study) -> None:
 
 def _no_weight(db: DuckDBPyConnection, study: Study) -> None:
     weight = weight_of(study)
-    if weight.convert and (
-        found := find(db, "intermediate.int_fish join staging.stg_lengths using (row_id)", "length_cm <= 0")
-    ):
+    if weight.convert and (found := find(db, "intermediate.int_fish", "length_cm <= 0")):
         raise DataError(
             f"catch.weight.convert in {study.name} gives a length that is not above 0 for {found}. "
             "Check the conversion, which takes cm, and inputs.lengths.length_unit."

@@ -11,6 +11,7 @@ from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.identifiers import derived_from_vessels, vessel_names
 from catchrate.study.rows import Derived
+from catchrate.transform.fish_settings import fish_settings
 from catchrate.warehouse.database import ASIDES, BOOKKEEPING, INPUTS, column_types
 
 Columns = dict[str, list[str]]
@@ -59,6 +60,9 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         "coverage_source": coverage_source(study),
         "weight": _weight(weight_of(study), columns.get("lengths", [])),
         "reporting": _reporting(study, columns),
+        "constant_coverage": study.inputs.coverage if isinstance(study.inputs.coverage, float) else None,
+        "weight": _weight(weight_of(study), columns.get("lengths", columns.get("catches", []))),
+        **fish_settings(study, columns),
         "series": [{"name": name, "analysis": one.analysis} for name, one in study.inputs.series.items()],
     }
 
@@ -72,7 +76,7 @@ def coverage_source(study: Study) -> str:
     inputs = study.inputs
     if inputs.logbook and inputs.task1:
         return "task1"
-    return "given" if inputs.logbook and inputs.coverage else "assumed"
+    return "given" if isinstance(inputs.coverage, float) or (inputs.logbook and inputs.coverage) else "assumed"
 
 
 def weight_of(study: Study) -> Weight:

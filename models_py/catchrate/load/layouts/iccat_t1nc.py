@@ -11,7 +11,8 @@ _COLUMNS = {
     "tonnes": ("number", "CATCH", "Qty_t"),
     "flag": ("category?", "FLAG_CODE", "FlagName", "Flag"),
     "@group": ("category", "GEAR_GROUP_CODE", "GearGrp"),
-    "@type": ("category", "CATCH_TYPE_CODE"),
+    "catch_type": ("category", "CATCH_TYPE_CODE"),
+    "stock": ("category?", "STOCK_AREA_CODE", "Stock"),
     "@unit": ("category?", "CATCH_UNIT_CODE"),
 }
 HEADERS = ("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t")
@@ -19,7 +20,7 @@ HEADERS = ("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty
 
 def plan(table: Table, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
-    plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'""", "live discards": """upper("@type") = 'DL'"""}
+    plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'""", "live discards": "upper(catch_type) = 'DL'"}
     if request.study.coverage_species:
         choose_species(plan, request.study.coverage_species)
     plan.undecided += ' or "@group" is null'

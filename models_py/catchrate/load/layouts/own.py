@@ -4,15 +4,14 @@ import re
 
 from catchrate.errors import DataError
 from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
+from catchrate.load.fish import plan_fish
 from catchrate.load.request import LOOKUP, Plan, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
-from catchrate.study.columns import PERIOD
+from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.sql import identifier, literal
-
-_CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
 
 
 def plan(table: Table, request: Request) -> Plan:
@@ -33,12 +32,11 @@ def plan(table: Table, request: Request) -> Plan:
         fields.pop("day", None)
     if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
         fields.pop("quarter", None)
+    plan_fish(table, request, plan)
     _refuse_lacking(table, request, plan)
     _warn_of_unread_parts(table, plan)
     if "catch" in fields:
         plan.values["catch"] = request.to_catch_unit("catch", source.catch_unit or request.catch_unit)
-    if request.kind == "lengths":
-        plan.values["length"] = _CENTIMETRES[source.length_unit].format("length")
     if request.landed_species:
         _add_landings(table, request, plan)
     if request.kind in ("catches", "task1"):
@@ -49,13 +47,16 @@ def plan(table: Table, request: Request) -> Plan:
 def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
     for name in request.required:
         dated = name in PERIOD
-        if name not in plan.fields and not (dated and "date" in plan.fields):
+        linked = request.kind in MEASURED and "set_id" in plan.fields
+        if name not in plan.fields | plan.values and not (dated and (linked or "date" in plan.fields)):
             name = "date" if name == "year" and dated and "date" in request.forms else name
             other = " Or name its year." if name == "date" else ""
             raise no_column(
                 table, name, f"Say which column it is in {request.key}, as in columns: {{{name}: HEADER}}.{other}"
             )
-    if request.kind == "sets" and request.study.inputs.catches and find(table, "catch") is not None:
+    catches = request.study.inputs.catches
+    apart = catches and all(source.path != request.source.path for source in catches.sources)
+    if request.kind == "sets" and apart and find(table, "catch") is not None:
         plan.doubts.append(f"The column catch of {table.name} is not used, since the study has inputs.catches.")
 
 

@@ -1,0 +1,116 @@
+"""What a file says of single fish: fates, sexes, lengths, and how many fish a row stands for."""
+
+import re
+
+from catchrate.errors import DataError
+from catchrate.load.fields import Field, columns_for, no_column
+from catchrate.load.request import Plan, Request
+from catchrate.load.tables.header import bare
+from catchrate.load.tables.table import Table
+from catchrate.study.columns import MEASURED
+from catchrate.warehouse.sql import literal
+
+_CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
+_FREQUENCY = re.compile(r"freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]")
+_PERHAPS_FREQUENCY = re.compile(r"n[obr]?|num|numbers?|fish|total|qty|quantity|.*counts?|.*freq.*|[数數]量")
+
+
+def plan_fish(table: Table, request: Request, plan: Plan) -> None:
+    """Add to the plan of a user's own table what it needs for fish."""
+    source, fields = request.source, plan.fields
+    if request.kind == "sets" and request.given.fates:
+        _add_fate_columns(table, request, plan)
+    if request.kind == "catches":
+        _count_rows(table, request, plan)
+    if request.kind in MEASURED:
+        _link_or_date(request, plan)
+        _find_frequency(table, request, plan)
+    if "length" in fields and request.kind in ("lengths", "catches"):
+        plan.values["length"] = _CENTIMETRES[source.length_unit].format("length")
+    if "length" in fields and request.kind == "catches":
+        _keep_unmeasured(table, plan)
+
+
+def _add_fate_columns(table: Table, request: Request, plan: Plan) -> None:
+    """The catch is the fates' sum, unless the file has a total: then what the fates leave is of unknown fate."""
+    source, has_total, columns = request.source, "catch" in plan.fields, list[int]()
+    unit = source.catch_unit or request.catch_unit
+    for fate, headers in request.given.fates.items():
+        if own := columns_for(table, "catch", headers, f"{request.key}.fates"):
+            name = f"catch_{fate}"
+            plan.fields[name] = Field("number", own, has_total or source.empty_catch == "zero", table.header[own[0]])
+            plan.values[name] = request.to_catch_unit(name, unit)
+            columns += own
+    if not has_total:
+        plan.fields["catch"] = Field("number", tuple(columns), source.empty_catch == "zero")
+        return
+    parts = [f"catch_{fate}" for fate in request.given.fates if f"catch_{fate}" in plan.fields]
+    excess = f"'its fates add up to ' || ({' + '.join(parts)}) || ', which is more than its catch'"
+    plan.faults.append(f"if({' + '.join(parts)} > catch * (1 + 1e-9), {excess}, null)")
+    plan.faults.append(f"if(least({', '.join(parts)}) < 0, 'the catch of one fate is negative', null)")
+
+
+def _count_rows(table: Table, request: Request, plan: Plan) -> None:
+    if request.source.each_row == "fish":
+        if "catch" in plan.fields:
+            raise DataError(
+                f"{request.key} has each_row: fish, but {table.name} has the column "
+                f"{table.header[plan.fields['catch'].columns[0]]}, which is read as a count. Remove each_row, or add "
+                "columns: {catch: []}."
+            )
+        plan.values["catch"] = "1::double"
+    elif "catch" not in plan.fields:
+        advice = (
+            f"Name it in {request.key}, as in columns: {{catch: HEADER}}, or if a row is a fish add each_row: fish."
+        )
+        raise no_column(table, "catch", advice)
+
+
+def _link_or_date(request: Request, plan: Plan) -> None:
+    """A file with its own dates is linked to the sets only where `columns` asks for it."""
+    dated = plan.fields.keys() & {"year", "date"}
+    if "set_id" in plan.fields and (request.source.columns.get("set_id") or not dated):
+        unused = [] if request.source.where else ["year", "date", "month", "quarter", "day", "lat", "lon"]
+        for name in unused:  # the set has them
+            plan.fields.pop(name, None)
+    else:
+        plan.fields.pop("set_id", None)
+
+
+def _find_frequency(table: Table, request: Request, plan: Plan) -> None:
+    if "count" in plan.fields or "count" not in request.forms:
+        return
+    if "count" in request.source.columns:
+        plan.values["count"] = "1::double"
+        return
+    taken = {column for field in plan.fields.values() for column in field.columns}
+    free = {i: header for i, header in enumerate(table.header) if i not in taken}
+    sure = [i for i, header in free.items() if _FREQUENCY.fullmatch(bare(header))]
+    doubtful = [header for i, header in free.items() if i in sure or _PERHAPS_FREQUENCY.fullmatch(bare(header))]
+    if len(sure) == 1:
+        plan.fields["count"] = Field("number", (sure[0],), label=free[sure[0]])
+        plan.doubts.append(
+            f"{free[sure[0]]} in {table.name} is read as the number of fish in each row. Confirm it in {request.key} "
+            f"with columns: {{count: {free[sure[0]]}}}, or write count: [] if each row is one fish."
+        )
+        return
+    plan.values["count"] = "1::double"
+    if doubtful:
+        plan.doubts.append(
+            f"Each row of {table.name} is read as one fish. If {' or '.join(doubtful)} gives the number of fish, add "
+            f"columns: {{count: {doubtful[0]}}} to {request.key}; if not, write count: []."
+        )
+
+
+def _keep_unmeasured(table: Table, plan: Plan) -> None:
+    """To drop a fish for its length would drop its set, and so lower the CPUE."""
+    plan.forgiven.add("length")
+    plan.helpers["bad length"] = '"length fault" is not null or length <= 0'
+    plan.values["length"] = f'if("bad length", null, {plan.values["length"]})'
+    plan.values["@bad length"] = '"bad length"'
+    plan.warnings.append(
+        f"""select 'In ' || count(*) || {literal(f" of the rows of {table.name}, length is not a number above 0 ")}
+            || '(the first is "' || arg_min(length_text, line)[:60] || '" on line ' || min(line)
+            || '). These fish are counted, as not measured.'
+        from rows where "@bad length" and in_study having count(*) > 0"""
+    )

@@ -1,0 +1,108 @@
+"""Checks of the keys for fates, counts, strata and compositions against the rest of the study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from catchrate.study.base import Key, Mistake
+from catchrate.study.expressions import values_compared_with
+from catchrate.study.fish import FATES, Composition
+from catchrate.study.references import _distinct, _expression, known
+
+if TYPE_CHECKING:
+    from catchrate.study.model import Study
+
+
+def check_fish(study: Study) -> None:
+    for name, analysis in study.analyses.items():
+        if analysis.count:
+            _check_count(study, analysis.count, ("analyses", name, "count"))
+    _check_catch(study)
+    _distinct(((("compositions", name), name) for name in study.compositions), "composition")
+    if study.compositions and not study.length_bins:
+        raise Mistake(("compositions",), "these need bins. Add length_bins, as in {from: 50, to: 300, by: 5}.")
+    if study.length_bins and not (study.inputs.lengths or study.inputs.catches):
+        raise Mistake(("length_bins",), "there are no lengths. Add inputs.lengths, or a length to inputs.catches.")
+    if (study.weighs_by_length or study.length_bins) and not study.inputs.lengths and study.catch_unit != "number":
+        raise Mistake(("inputs",), f"catches is in {study.catch_unit}, so it counts no fish. Add inputs.lengths.")
+    for name, composition in study.compositions.items():
+        _check_composition(study, composition, ("compositions", name))
+    _check_assessment(study)
+
+
+def _check_count(study: Study, count: str, key: Key) -> None:
+    inputs = study.inputs
+    if not inputs.catches and not inputs.fates:
+        raise Mistake(key, "count chooses among the fish of inputs.catches, which the study lacks. Add it.")
+    columns = inputs.catches.column_types("catches") if inputs.catches else {"fate": "varchar"}
+    hidden = ("year", "month", "quarter", "set_id", "catch", *([] if inputs.fates else ["fate"]))
+    own = inputs.catches.own_covariates if inputs.catches else {}
+    _expression(study, key, count, {k: v for k, v in columns.items() if k not in hidden or k in own}, "a condition")
+    for column, values in [("fate", FATES if inputs.fates else ()), ("sex", ("F", "M"))]:
+        for value in values_compared_with(count, column) if values else ():
+            known(value, values, f"one of our words for a known {column}", key)
+
+
+def _check_catch(study: Study) -> None:
+    if (catch := study.catch) is None:
+        return
+    if catch.post_release_mortality and not study.inputs.fates:
+        raise Mistake(
+            ("catch", "post_release_mortality"), "no fish has a fate. Add fates to inputs.catches or inputs.sets."
+        )
+    _check_strata(study, catch.by, ("catch", "by"))
+    _check_strata(study, catch.weight.strata if catch.weight else (), ("catch", "weight", "strata"))
+    for region in catch.official_stocks:
+        known(region, ["all", *study.regions], "a region", ("catch", "official_stocks", region))
+    for name, estimate in catch.estimates.items():
+        _check_strata(study, estimate.strata, ("catch", "estimates", name, "strata"))
+        for used in filter(None, [estimate.analysis, *(estimate.analyses or {}).values()]):
+            if any(one.analysis.count for one in study.planned if used in (one.name, one.source)):
+                raise Mistake(
+                    ("catch", "estimates", name),
+                    f"{used} counts only a part of the catch, and an estimate is of all of it. Name another analysis.",
+                )
+
+
+def _check_strata(study: Study, columns: Iterable[str], key: Key) -> None:
+    logbook = {"area", *(study.inputs.logbook or study.inputs.sets).column_types("logbook"), *study.logbook_derived}
+    for name in columns:
+        if name in study.column_types and name not in study.categories:
+            raise Mistake(key, f"{name} is a number, and strata need a category. Derive one with cut and breaks.")
+        known(name, sorted(study.categories - {"year", "set_id"}), "a category of the sets, beside the year", key)
+        if name not in logbook:
+            raise Mistake(key, f"effort is split by {name} too. Add it to inputs.logbook.covariates.")
+
+
+def _check_composition(study: Study, composition: Composition, key: Key) -> None:
+    if composition.weight_by == "catch":
+        estimates = study.catch.estimates if study.catch else {}
+        if not estimates:
+            raise Mistake(key, "weight_by: catch needs an estimate of the catch. Add one under catch.estimates.")
+        known(composition.estimate or next(iter(estimates)), estimates, "a catch estimate", (*key, "estimate"))
+    if composition.analysis:
+        known(composition.analysis, study.analyses, "a key under analyses", (*key, "analysis"))
+        analysis = study.analyses[composition.analysis]
+        if analysis.by == "region" or analysis.count or analysis.index.startswith("fitted"):
+            raise Mistake(
+                (*key, "analysis"),
+                "the weights are each area's standardized CPUE of all fish. Name an analysis with no count, no fitted "
+                "index and no by: region.",
+            )
+    for area in composition.area_weights or ():
+        known(area, study.areas, "an area", (*key, "area_weights", area))
+    if composition.weight_by == "abundance" and len(study.areas) > 1:
+        given = study.area_weights_of(composition)
+        if given is None and not (composition.analysis and study.analyses[composition.analysis].index == "grid"):
+            raise Mistake(key, "abundance is an area's size × its CPUE. Add area_weights, as in {north: 2, south: 3}.")
+
+
+def _check_assessment(study: Study) -> None:
+    assessment = study.assessment
+    if assessment.scenario is not None:
+        known(assessment.scenario, study.scenarios, "a scenario of mortality", ("assessment", "scenario"))
+    for name, fleets in (assessment.compositions or {}).items():
+        known(name, study.all_compositions, "a composition", ("assessment", "compositions", name))
+        for region in fleets if isinstance(fleets, dict) else ():
+            known(region, ["all", *study.regions], "a region", ("assessment", "compositions", name, region))

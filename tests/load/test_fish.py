@@ -1,0 +1,98 @@
+import pytest
+
+from catchrate.errors import DataError
+
+SETS = "set_id,year,hooks\n1,2020,1000\n2,2020,2000\n"
+FISH = "set_id,fate,sex,length\n1,RET,F,120\n1,dl,2,about 90\n2,DL,M,0\n"
+FATES = {"retained": "RET", "alive": "DL"}
+
+
+def with_fish(load_study, fish=FISH, study=None, **keys):
+    inputs = {"sets": "sets.csv", "catches": {"path": "fish.csv", **keys}}
+    return load_study({"inputs": inputs, **(study or {})}, {"sets.csv": SETS, "fish.csv": fish})
+
+
+def with_lengths(load_study, text, **keys):
+    inputs = {"sets": "sets.csv", "lengths": {"path": "lengths.csv", **keys}}
+    return load_study({"inputs": inputs}, {"sets.csv": "set_id,year,hooks,catch\n1,2020,900,3\n", "lengths.csv": text})
+
+
+def test_a_table_without_counts_is_refused_with_the_key_that_reads_it(load_study):
+    with pytest.raises(DataError, match="each_row: fish"):
+        with_fish(load_study)
+
+
+def test_a_row_is_one_fish_and_its_other_columns_are_not_read_unasked(load_study):
+    loaded = with_fish(load_study, each_row="fish")
+    assert loaded.column("catch", "catches") == [1, 1, 1]
+    assert not {"fate", "sex", "length"} & set(loaded.db.table("raw.catches").columns)
+
+
+def test_each_row_is_refused_beside_a_count(load_study):
+    with pytest.raises(DataError, match="read as a count"):
+        with_fish(load_study, "set_id,catch\n1,3\n", each_row="fish")
+
+
+def test_an_unlisted_fate_is_refused_with_the_codes_found(load_study):
+    with pytest.raises(DataError, match=r'line 2: fate is "RET".*DL \(2\), RET \(1\)'):
+        with_fish(load_study, each_row="fish", fates={"alive": "DL"})
+
+
+def test_a_fish_whose_length_cannot_be_read_is_still_counted(load_study):
+    bins = {"length_bins": [50, 100]}
+    loaded = with_fish(load_study, study=bins, each_row="fish", fates=FATES)
+    assert loaded.rows("catch, length, unreadable", "catches") == [(1, 120, None), (1, None, None), (1, None, None)]
+    assert '"about 90" on line 3' in loaded.warnings
+    assert "read as unknown: 2 (1)" in loaded.warnings
+
+
+def test_a_covariate_may_have_the_name_of_one_of_the_fishes_columns(load_study):
+    loaded = with_fish(load_study, "set_id,sex,catch\n1,1,4\n2,2,5\n", covariates={"sex": "number"}, where="sex = 1")
+    assert loaded.column("catch", "catches") == [4]
+
+
+def test_columns_of_fates_add_up_to_the_catch(load_sets):
+    loaded = load_sets("year,hooks,kept,a,b\n2020,900,1,2,4\n", fates={"retained": "kept", "alive": ["a", "b"]})
+    assert loaded.rows("catch, catch_retained, catch_alive") == [(7, 1, 6)]
+
+
+def test_fates_may_fall_short_of_a_total_but_not_exceed_it(load_sets):
+    loaded = load_sets("year,hooks,catch,kept\n2020,900,5,\n2020,900,1,2\n", fates={"retained": "kept"})
+    assert loaded.rows("catch, unreadable is null") == [(5, True), (1, False)]
+
+
+@pytest.mark.parametrize(("header", "count", "said"), [("Frequency", 40, "Confirm"), ("N", 1, "count: N")])
+def test_a_column_that_may_count_the_lengths_is_never_passed_over(load_study, header, count, said):
+    loaded = with_lengths(load_study, f"Year,Length,{header}\n2020,80,40\n")
+    assert loaded.column("count", "lengths") == [count]
+    assert said in loaded.warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "linked"),
+    [
+        ("set_id,length\n1,80\n", {}, True),
+        ("set_id,year,length\n1,2020,80\n", {}, False),
+        ("set_id,year,length\n1,2020,80\n", {"columns": {"set_id": "set_id"}}, True),
+    ],
+)
+def test_dated_lengths_are_linked_to_sets_only_when_asked(load_study, text, keys, linked):
+    assert ("set_id" in with_lengths(load_study, text, **keys).db.table("raw.lengths").columns) == linked
+
+
+BY_FATE = "set,date,hooks,fate,catch\n" + "".join(
+    f"{day},2020-01-{day:02},{900 + 10 * day},{fate},2\n"
+    for day in range(1, 21)
+    for fate in ["RET", "DL"][: 1 + day % 2]
+)
+
+
+def test_rows_that_repeat_a_sets_hooks_get_a_warning(load_sets):
+    assert "10 of the 30 rows of sets.csv repeat" in load_sets(BY_FATE).warnings
+
+
+def test_one_file_can_hold_both_sets_and_catches(load_study):
+    file = {"path": "both.csv", "columns": {"set_id": "set"}}
+    loaded = load_study({"inputs": {"sets": file, "catches": file | {"fates": FATES}}}, {"both.csv": BY_FATE})
+    assert (len(loaded.column("hooks")), sum(loaded.column("catch", "catches"))) == (20, 60)
+    assert not loaded.warnings
