@@ -58,7 +58,6 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
             for one in study.planned
         ],
         "coverage_source": coverage_source(study),
-        "weight": _weight(weight_of(study), columns.get("lengths", [])),
         "reporting": _reporting(study, columns),
         "constant_coverage": study.inputs.coverage if isinstance(study.inputs.coverage, float) else None,
         "weight": _weight(weight_of(study), columns.get("lengths", columns.get("catches", []))),
