@@ -36,10 +36,11 @@ year,species,tonnes
 2015,ALB,0
 """
 LENGTHS = """
-year,length,kind
-2010,100,PCL
-2010,220,FL
-2011,300,PCL
+year,length,kind,count
+2010,100,PCL,5
+2010,220,FL,5
+2011,300,PCL,10
+2012,400,PCL,9
 """
 STUDY = """
 inputs:
@@ -109,12 +110,12 @@ def test_the_logbook_has_its_own_ledger_and_the_derived_columns(warehouse):
     assert warehouse.rows("select far from marts.logbook where line = 4") == [(10,)]
 
 
-def test_a_year_without_lengths_takes_the_fish_of_the_base_years(warehouse):
+def test_a_year_of_fewer_than_ten_fish_takes_the_fish_of_the_base_years(warehouse):
     weights = warehouse.by_key("select year, weight_kg from marts.mean_weights")
     assert weights == pytest.approx(dict.fromkeys([2009, 2010, 2012, 2013, 2015, 2016], (10 + 80) / 2) | {2011: 270})
     assert warehouse.rows("select fish, mean_length_cm, basis from results.length_weight where year < 2011") == [
         (0, None, "base years"),
-        (2, 150, "year"),
+        (10, 150, "year"),
     ]
 
 
@@ -148,7 +149,8 @@ def test_without_a_logbook_the_catch_is_not_raised_and_the_run_says_so(build):
         inputs: {sets: sets.csv, coverage: coverage.csv, weights: weights.csv}
         catch: {estimates: {nominal: {method: nominal_cpue}}}
     """
-    files = {"coverage.csv": "year,coverage\n2010,0.25", "weights.csv": "year,weight_kg\n2010,10\n2010,20\n2011,60000"}
+    weights = "year,weight_kg,count\n2010,10,10\n2010,20,10\n2011,60000,10"
+    files = {"coverage.csv": "year,coverage\n2010,0.25", "weights.csv": weights}
     warehouse = build(study, FILES | files)
     assert warehouse.rows("select distinct coverage, source from results.coverage") == [(1, "assumed")]
     assert "inputs.coverage is not used" in warehouse.warning("not raised to the fleet")
