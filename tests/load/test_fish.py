@@ -83,7 +83,7 @@ def test_dated_lengths_are_linked_to_sets_only_when_asked(load_study, text, keys
 BY_FATE = "set,date,hooks,fate,catch\n" + "".join(
     f"{day},2020-01-{day:02},{900 + 10 * day},{fate},2\n"
     for day in range(1, 21)
-    for fate in ["RET", "DL"][: 1 + n % 2]
+    for fate in ["RET", "DL"][: 1 + day % 2]
 )
 
 
