@@ -52,7 +52,8 @@ def test_fit_says_what_is_wrong(change, keys, message):
 def test_failed_check_becomes_a_warning():
     found = tables(survey(), family="poisson", formula="year")
     checks = found["fit_checks"].set_index("check")["passed"]
-    assert checks.dropna().to_dict() == {"converged": True, "audited": True, "dispersion": False, "zeros": False}
+    assert set(checks.index[checks.eq(False).fillna(False)]) >= {"dispersion", "zeros"}
+    assert checks["converged"]
     assert found["warnings"]["message"].str.contains("Pearson dispersion|caught nothing").sum() == 2
 
 

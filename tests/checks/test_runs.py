@@ -5,7 +5,7 @@ import pytest
 
 from catchrate.estimate.checks import questions
 from catchrate.reuse import FolderCache
-from catchrate.simulate import simulate
+from catchrate.simulate import Ground, simulate
 from catchrate.stats.diagnostics.series import Comparison, Series
 from catchrate.stats.prediction.indices import estimate, index_of
 
@@ -210,3 +210,30 @@ def test_checks_are_reused_only_while_their_inputs_are_the_same(checked, sets, t
     assert not is_reused(sets, count=1)
     assert not is_reused(sets, index="lsmeans")
     assert not is_reused(sets.assign(vessel=sets["vessel"].to_numpy()[::-1]))
+
+
+def test_mohns_rho_says_how_many_runs_it_rests_on(checked, sets):
+    table = checked(sets.assign(catch=sets["catch"] * ~sets["year"].between(2015, 2016)), {"retrospective": 5})
+    (row,) = table("checks").itertuples()
+    assert (row.runs, row.mohns_rho_runs, row.status) == (5, 3, "partial")
+    assert (
+        "rests on 3 of 5 runs, since the index is 0 in 2015 and 2016" in table("warnings", stage="checks")["message"][0]
+    )
+
+
+@pytest.mark.parametrize("error", [MemoryError, ValueError])
+def test_an_error_that_is_not_the_fits_is_neither_hidden_nor_kept(checked, sets, tmp_path, monkeypatch, error):
+    def broken(*arguments):
+        raise error
+
+    using = {"cache": FolderCache(tmp_path / "cache", "version")}
+    with monkeypatch.context() as patched, pytest.raises(error):
+        patched.setattr(questions, "answer", broken)
+        checked(sets, {"retrospective": 1}, using=using)
+    assert checked(sets, {"retrospective": 1}, using=using)("checks")["status"].tolist() == ["ok"]
+
+
+def test_a_declared_covariate_that_the_formula_lacks_is_tested(checked):
+    sets = simulate(seed=1, rate=2, grounds=(Ground(deep=(0.1, 0.9)),)).sets
+    assert "leaves out gear" in checked(sets, formula="year + quarter + lat")("warnings")["message"][0]
+    assert checked(sets)("warnings").empty

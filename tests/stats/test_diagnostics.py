@@ -37,8 +37,8 @@ def test_quantile_residuals_are_normal_under_the_true_model_only():
     right, wrong = (residuals(fitted(frame, family, *TRUE_MODEL[1:])) for family in ("zinb", "poisson"))
     assert stats.kstest(right.columns["quantile"], "norm").pvalue > 0.05
     assert stats.kstest(wrong.columns["quantile"], "norm").pvalue < 1e-10
-    assert right.dispersion == approx(1, abs=0.1)
-    assert wrong.dispersion > 3
+    assert right.columns["pearson"].var() == approx(1, abs=0.1)
+    assert wrong.columns["pearson"].var() > 3
 
 
 def test_quantile_residuals_follow_the_seed_and_not_the_order_of_rows():

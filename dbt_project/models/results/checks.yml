@@ -34,10 +34,11 @@ sources:
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
           - {name: check, data_type: varchar, description: "steps, leave_out_areas, leave_out_vessels, retrospective, sensitivity or cross_validation."}
-          - {name: status, data_type: varchar, description: "ok, partial (some runs failed), failed, skipped (too many sets) or not applicable."}
+          - {name: status, data_type: varchar, description: "ok, partial (some runs failed, or do not count in Mohn's ρ), failed, skipped (too many sets) or not applicable."}
           - {name: runs, data_type: integer, description: The runs or models that were tried.}
           - {name: failed_runs, data_type: integer, description: Those that could not be made.}
           - {name: mohns_rho, data_type: double, description: "For retrospective: the mean of its runs' last_departure."}
+          - {name: mohns_rho_runs, data_type: integer, description: "The runs in that mean: those that were made, and end in a year with a catch."}
           - {name: message, data_type: varchar, description: Why it is not ok.}
       - name: check_runs
         config: {meta: {share: {omit: {sets: "check == 'leave_out_vessels'"}}}}

@@ -8,8 +8,9 @@ from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate import diagnostic_tables, index_tables, model_tables
 from catchrate.estimate.checks.influence import influence_tables
+from catchrate.estimate.fit_checks import check_of_audit
 from catchrate.estimate.fits import Fits, Tables, as_tables, fit_analysis
-from catchrate.estimate.samples import Sets, analysed_sets
+from catchrate.estimate.samples import Sets, analysed_sets, with_covariates
 from catchrate.stats.design.sample import Category, values_of
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.diagnostics.remarks import remarks_on
@@ -21,7 +22,7 @@ from catchrate.warehouse import results
 def estimate_analyses(ctx: Context) -> Fits:
     fits = Fits(ctx.db, ctx.study)
     for planned in ctx.study.planned:
-        sets = analysed_sets(ctx.db, ctx.study, planned)
+        sets = with_covariates(ctx.db, ctx.study, planned, analysed_sets(ctx.db, ctx.study, planned))
         query = "select * exclude (analysis) from marts.nominal_cpue where analysis = ? order by year"
         nominal, unit = ctx.db.execute(query, [planned.name]).df(), ctx.study.catch_unit
         compute = partial(analyse, planned, sets, nominal, unit, ctx.workers)
@@ -47,10 +48,10 @@ def analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, work
 def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
     analysis, sample = planned.analysis, sets.sample
     fit, paths, notes = fit_analysis(analysis, sample)
-    second_opinion = audit(fit)
+    audited = check_of_audit(fit, audit(fit))
     index = index_of(fit, analysis.index, analysis.area_weights)
     series = index_tables.bootstrapped(index, analysis.bootstrap, workers, planned.name)
-    diagnostics = diagnostic_tables.diagnose(fit, sets, second_opinion, series)
+    diagnostics = diagnostic_tables.diagnose(fit, sets, audited, series)
     checks = diagnostics["fit_checks"]
     notes += [*remarks_on(fit), *index.notes, *index_tables.growth_notes(series, analysis.growth)]
     notes += list(checks["message"][checks["passed"].eq(False).fillna(False)])
@@ -58,7 +59,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
         "cpue_index": nominal.assign(unit=f"{unit} per {index.per}", **index_tables.index_columns(series)),
         "replicates": index_tables.replicate_table(series),
         "growth": index_tables.growth_table(series, analysis.growth),
-        "fits": pd.DataFrame([model_tables.fit_row(analysis, fit, second_opinion is not None, series)]),
+        "fits": pd.DataFrame([model_tables.fit_row(analysis, fit, bool(audited.passed), series)]),
         "coefficients": model_tables.coefficients(fit),
         "deviance": model_tables.deviance(fit),
         "selection": model_tables.selection(fit, paths),
@@ -68,14 +69,14 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
         **diagnostics,
         **influence_tables(fit),
         **as_tables(fit),
-        "warnings": pd.DataFrame({"stage": "estimate", "message": notes}),
+        "warnings": pd.DataFrame({"stage": "estimate", "message": list(dict.fromkeys(notes))}),
     }
 
 
 def _content(sets: Sets) -> list[object]:
-    sample = sets.sample
-    values = {f"column {name}": values_of(column) for name, column in sample.columns.items()}
-    levels = {name: column.levels for name, column in sample.columns.items() if isinstance(column, Category)}
+    sample, columns = sets.sample, {**sets.covariates, **sets.sample.columns}
+    values = {f"column {name}": values_of(column) for name, column in columns.items()}
+    levels = {name: column.levels for name, column in columns.items() if isinstance(column, Category)}
     frame = pd.DataFrame({"row_id": sets.row_ids, "catch": sample.catch, "hooks": sample.hooks, **values}, copy=False)
     return [frame, levels]
 

@@ -1,13 +1,13 @@
 """Sets from the warehouse, as arrays. They are sorted by content, so that no sum depends on the order of a file."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchrate.stats.design.sample import UNSEEN, Category, Column, Sample
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
 from catchrate.warehouse.sql import identifier, literal
@@ -17,6 +17,7 @@ from catchrate.warehouse.sql import identifier, literal
 class Sets:
     sample: Sample
     row_ids: np.ndarray
+    covariates: Columns = field(default_factory=dict)  # that no formula has, for the tests of fit
 
 
 def planned_named(study: Study, name: str | None) -> Planned:
@@ -28,6 +29,15 @@ def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: 
     cluster = planned.analysis.bootstrap.cluster
     columns = [*planned.analysis.columns, "area", *([cluster] if cluster else []), *more]
     return read_sets(db, study, columns, analysed_relation(planned))
+
+
+def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets: Sets) -> Sets:
+    """An analysis's sets, with the built-in and declared covariates that they have and its sample lacks."""
+    names = {"month", "quarter", "vessel", "lat", "lon", *study.inputs.sets.all_covariates} - set(sets.sample.columns)
+    names &= set(db.table("marts.sets").columns)
+    read = read_columns(db, study, ["row_id", *sorted(names)], analysed_relation(planned))
+    places = np.searchsorted(np.asarray(read.pop("row_id")), sets.row_ids)
+    return replace(sets, covariates={name: column[places] for name, column in read.items()})
 
 
 def analysed_relation(planned: Planned) -> str:

@@ -15,6 +15,7 @@ from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation
+from catchrate.words import listed
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,17 @@ def answer(fit: FittedModel, questions: Questions, workers: Workers, label: str)
 
 
 def _summary(check: str, names: pd.Series, rows: pd.DataFrame) -> dict[str, object]:
-    failed = rows["status"] != "ok"
-    row = {"check": check, "status": "failed" if failed.all() else "partial" if failed.any() else "ok"}
-    values: dict[str, object] = {"runs": len(rows), "failed_runs": failed.sum()}
+    failed, findings = rows["status"] != "ok", []
+    values: dict[str, object] = {"check": check, "runs": len(rows), "failed_runs": failed.sum()}
+    if check == "retrospective" and not failed.all():
+        used = rows["last_departure"].count()
+        values |= {"mohns_rho": rows["last_departure"].mean(), "mohns_rho_runs": used}
+        if empty := list(names[~failed & rows["last_departure"].isna()]):
+            findings.append(
+                f"Mohn's ρ rests on {used} of {len(rows)} runs, since the index is 0 in {listed(empty[::-1])}."
+            )
     if failed.any():
         first = f"{names[failed].iloc[0]}: {rows['message'][failed].iloc[0]}"
-        values["message"] = f"{failed.sum()} of {len(rows)} could not be made. The first is {first}"
-    if check == "retrospective" and not failed.all():
-        values["mohns_rho"] = rows["last_departure"].mean()
-    return row | values
+        findings.append(f"{failed.sum()} of {len(rows)} could not be made. The first is {first}")
+    status = "failed" if failed.all() else "partial" if findings else "ok"
+    return values | {"status": status, "message": " ".join(findings) or None}

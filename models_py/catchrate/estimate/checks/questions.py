@@ -33,9 +33,8 @@ def check_analysis(ctx: Context, fits: Fits, planned: Planned) -> None:
         fit, questions = _questions(ctx, fits, planned, refits)
         label, key = f"checks of {planned.name}", [questions, fit.sample, fits.stored[planned.name]]
         tables = ctx.cache.tables(label, key, lambda: answer(fit, questions, ctx.workers, label))
-    except (FitError, ArithmeticError, MemoryError, ValueError) as error:
-        message = str(error) if isinstance(error, FitError) else f"{type(error).__name__}: {error}"
-        tables = {"checks": pd.DataFrame({"check": asked, "status": "failed", "message": message})}
+    except FitError as error:  # any other is no finding about the data, and must not be kept as one
+        tables = {"checks": pd.DataFrame({"check": asked, "status": "failed", "message": str(error)})}
     _write(ctx, planned, tables)
 
 

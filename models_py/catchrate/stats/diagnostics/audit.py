@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.sample import Sample
+from catchrate.stats.design.coding import Block, Coding
+from catchrate.stats.design.sample import Columns, Sample
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel, FittedPart
@@ -73,14 +74,24 @@ def _audit(component: Component, sample: Sample) -> Audit:
 def _entries(
     component: Component, sample: Sample, rows: np.ndarray, own_units: bool
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The model matrix, a term's feature at a time: each row's column and its value there."""
     coding = component.design.coding
     columns = {name: sample.columns[name][rows] for term in coding.terms for name in term.columns}
     for block in coding.blocks.values():
-        places = block.columns_of(coding.categories(columns, block.categories), len(rows), coding.size)
-        for place, feature in zip(places.T, block.features, strict=True):
-            x = np.ones(len(rows))
-            for variable, k in feature:
-                values = np.asarray(columns[variable.column])
-                x = x * (values if own_units and not variable.df else coding.bases[variable](values)[k])
-            yield place, x
+        for place, x, scaled in entries_of(coding, block, columns):
+            yield np.broadcast_to(place, len(rows)), x if own_units else scaled
+
+
+def entries_of(coding: Coding, block: Block, columns: Columns) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """A term's share of the model matrix, by feature: each row's column, and its value in own units and as fitted.
+
+    A column of one value serves every row.
+    """
+    categories = coding.categories(columns, block.categories)
+    places = block.columns_of(categories, max(map(len, categories.values()), default=1), coding.size)
+    for place, feature in zip(places.T, block.features, strict=True):
+        x, scaled = np.ones((2, 1))
+        for variable, k in feature:
+            values = np.asarray(columns[variable.column])
+            basis = coding.bases[variable](values)[k]
+            x, scaled = x * (basis if variable.df else values), scaled * basis
+        yield place, x, scaled

@@ -44,21 +44,21 @@ def _classes(influence: Influence, sample: Sample) -> tuple[str, np.ndarray, lis
             return "level", np.searchsorted(cells, key), labels
     elif len(columns) == 1:
         values = np.asarray(columns[influence.columns[0]])
-        member = _equal_classes(values)
+        member = equal_classes(values)
         return "value", member, _distinct_labels(np.bincount(member, values) / np.bincount(member))
     finite = np.isfinite(influence.contributions)
-    ranks = _equal_classes(influence.contributions[finite])
+    ranks = equal_classes(influence.contributions[finite])
     labels = [str(rank + 1) for rank in range(ranks.max(initial=-1) + 1)]
     member = np.full(len(finite), len(labels))
     member[finite] = ranks
     return "effect", member, labels + ["limit"] * (not finite.all())
 
 
-def _equal_classes(values: np.ndarray) -> np.ndarray:
+def equal_classes(values: np.ndarray, count: int = CLASSES) -> np.ndarray:
     """Classes of about as many sets each, numbered from 0. Equal values stay together."""
     if not len(values):
         return np.zeros(0, np.intp)
-    tops = np.unique(np.quantile(values, np.arange(1, CLASSES + 1) / CLASSES, method="inverted_cdf"))
+    tops = np.unique(np.quantile(values, np.arange(1, count + 1) / count, method="inverted_cdf"))
     return np.searchsorted(tops, values)
 
 

@@ -18,7 +18,6 @@ class Frequencies:
     catch_to: np.ndarray
     observed: np.ndarray
     expected: np.ndarray
-    zeros_sd: float  # of the number of zeros, if the model is right
 
 
 def frequencies_of(fit: FittedModel) -> Frequencies:
@@ -46,6 +45,4 @@ def frequencies_of(fit: FittedModel) -> Frequencies:
             at_most.append(np.sum(chance if first is last else nothing + (1 - nothing) * chance))
     observed = np.bincount(np.searchsorted(tops, catch), minlength=len(tops) + 1)
     expected = np.maximum(np.diff([0, *at_most, len(catch)]), 0)
-    return Frequencies(
-        np.append(0, tops + whole), np.append(tops, np.nan), observed, expected, np.sqrt(nothing @ (1 - nothing))
-    )
+    return Frequencies(np.append(0, tops + whole), np.append(tops, np.nan), observed, expected)

@@ -8,6 +8,7 @@ import numpy as np
 
 from catchrate.stats.design.formula import INTERCEPT, Formula, Term
 from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.diagnostics.convergence import infinite_term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, FittedPart, Model
@@ -41,7 +42,7 @@ def remarks_on(fit: FittedModel) -> list[str]:
     if isinf(fit.dispersions.get("theta", 0)):
         remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
     remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.dispersions)]
-    remarks += [_several_maxima(each) for each in fit.components if each.local_maxima]
+    remarks += [on_local_maxima(each) for each in fit.components if each.local_maxima]
     for part in fit.parts:
         remarks += [
             *_separation(part),
@@ -53,7 +54,7 @@ def remarks_on(fit: FittedModel) -> list[str]:
     return list(dict.fromkeys(remarks))
 
 
-def _several_maxima(component: Component) -> str:
+def on_local_maxima(component: Component) -> str:
     return (
         "The likelihood has several maxima. The highest that was found is used; the next is lower by "
         f"{component.maximum.loglik - component.local_maxima[0].loglik:,.3g} in log-likelihood, and another "
@@ -91,34 +92,26 @@ def _origins(part: FittedPart) -> Iterator[str]:
 
 
 def _infinite_estimates(part: FittedPart) -> Iterator[str]:
-    component, structure = part.component, part.structure
-    if not structure.active.any() or not component.has_infinite_estimate(component.maximum):
-        return
-    design, active = component.design, component.design.per_row(structure.active)
-    eta = component.objective.etas(component.point)[part.number][active]
-    if structure.part == ZERO and not component.is_inflated:
+    if part.structure.part == ZERO and part.structure.active.any() and not part.component.is_inflated:
         yield "π runs to 0: there is no zero inflation, and the fit is that of the count part alone."
-        return
-    moved = part.coefficients - component.maximum.early.coefficients[part.number]
-    if np.abs(design.expand(design.table(moved))[active]).max() < 8:
-        return
-    spread = {
-        t: design.expand(design.table(part.coefficients * design.coding.mask([t])))[active].std()
-        for t in structure.terms
-    }
+    elif cause := infinite_term(part, numbers_only=True) or infinite_term(part):
+        yield on_infinite_estimate(part, cause)
+
+
+def on_infinite_estimate(part: FittedPart, cause: Term) -> str:
+    component, structure = part.component, part.structure
+    eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
     extreme = np.sum(np.abs(eta) > 12 if structure.part.odds else eta < -12)
-    cause = max(spread, key=spread.__getitem__)
     if structure.part == ZERO:
-        yield (
+        return (
             f"π runs to 0 or 1 for {extreme:,} sets, chiefly through {cause}, so some coefficients of the zero part "
             "and their standard errors mean nothing. The likelihood has converged. Consider a simpler binomial_formula."
         )
-    else:
-        yield (
-            f"Separation in the {part.name} part: {cause} tells for certain whether {extreme:,} sets catch anything, "
-            "so some coefficients run to infinity and their standard errors mean nothing. The likelihood has "
-            f"converged, but the index is fragile. Consider the model without {cause}."
-        )
+    return (
+        f"Separation in the {part.name} part: {cause} tells for certain whether {extreme:,} sets catch anything, "
+        "so some coefficients run to infinity and their standard errors mean nothing. The likelihood has "
+        f"converged, but the index is fragile. Consider the model without {cause}."
+    )
 
 
 def _listed(names: Iterable[str]) -> str:

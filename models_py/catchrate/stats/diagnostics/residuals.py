@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import ndtri
 
 from catchrate.stats.design.sample import Sample
+from catchrate.stats.diagnostics.predictive import Predictive
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.laplace import Laplace
@@ -20,49 +20,31 @@ PIECE = 5_000
 class Residuals:
     rows: np.ndarray  # in the sample
     columns: dict[str, np.ndarray]  # by their names in results.residuals
-    dispersion: float  # Pearson's χ² ÷ the residual degrees of freedom, over all sets
+    predictive: Predictive  # of the same sets: that in which the quantile residuals are taken
 
 
 def residuals_of(component: Component, sample: Sample, seed: int, influence: bool) -> Residuals:
-    design, likelihood, dispersions = component.design, component.likelihood, component.dispersions
-    rows = np.flatnonzero(design.per_row(component.structures[0].patterns))
-    etas = [eta[rows] for eta in component.objective.etas(component.point)]
-    observed, fitted, variance = likelihood.moments(design.catch[rows], design.offset[rows], etas, dispersions)
-    pearson = (observed - fitted) / np.sqrt(variance)
-    dispersion = pearson @ pearson / max(len(rows) - component.parameters + len(dispersions), 1)
-
+    rng, at_modes = np.random.default_rng(seed), Predictive.of(component)
     uniform = np.empty((2, len(sample)))
-    uniform[:, sample.content_order()] = np.random.default_rng(seed).random(uniform.shape)
-    place, lot = uniform[:, design.order[rows]]
-    kept = np.flatnonzero(lot < MAX_SETS / len(rows))
-    kept = kept[np.argsort(design.order[rows[kept]])]
-    quantile = _quantile_residuals(component, design.catch[rows[kept]], [eta[kept] for eta in etas], place[kept])
-    columns = {"observed": observed[kept], "fitted": fitted[kept], "pearson": pearson[kept], "quantile": quantile}
+    uniform[:, sample.content_order()] = rng.random(uniform.shape)
+    place, lot = uniform[:, at_modes.rows]
+    kept = np.flatnonzero(lot < MAX_SETS / len(lot))
+    predictive = (Predictive.of(component, rng) if component.is_mixed else at_modes).take(kept)
+    observed, fitted, variance = at_modes.moments()
+    pearson = ((observed - fitted) / np.sqrt(variance))[kept]
+    quantile = predictive.quantile_residuals(place[kept])
+    columns = {"observed": observed[kept], "fitted": fitted[kept], "pearson": pearson, "quantile": quantile}
     if influence:
-        weights = np.zeros(len(sample))
-        weights[rows] = variance if likelihood.parts[0].odds else 1  # Fisher's, for a logit, log-normal or gamma part
+        rows, weights = np.argsort(component.design.order)[at_modes.rows], np.zeros(len(sample))
+        weights[rows] = variance if component.likelihood.parts[0].odds else 1  # Fisher's, up to a factor
         objective = component.objective
         groups = GroupLeverage.of(objective, component.point, weights) if isinstance(objective, Laplace) else None
         leverage = _leverage(component, weights, rows[kept], groups)
         rank = component.structures[0].rank + (groups.freedom if groups else 0)
         room = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
-        columns["leverage"], columns["standardized"] = leverage, pearson[kept] / np.sqrt(room)
+        columns["leverage"], columns["standardized"] = leverage, pearson / np.sqrt(room)
         columns["cooks_distance"] = columns["standardized"] ** 2 * leverage / room / rank
-    return Residuals(design.order[rows[kept]], columns, dispersion)
-
-
-def _quantile_residuals(
-    component: Component, catch: np.ndarray, etas: list[np.ndarray], place: np.ndarray
-) -> np.ndarray:
-    """Dunn and Smyth (1996): uniform within the step that the distribution function takes at the catch."""
-    likelihood, dispersions = component.likelihood, component.dispersions
-    low, high = np.zeros((2, len(catch)))
-    zero, some = catch == 0, catch > 0
-    high[zero] = likelihood.cdf(catch[zero], [eta[zero] for eta in etas], dispersions)
-    catch, etas = catch[some], [eta[some] for eta in etas]
-    below = 0 * catch if likelihood.parts[0].odds else catch - likelihood.whole_numbers
-    low[some], high[some] = likelihood.cdf(below, etas, dispersions), likelihood.cdf(catch, etas, dispersions)
-    return ndtri(np.clip(low + place * (high - low), 1e-15, 1 - 1e-15))
+    return Residuals(predictive.rows, columns, predictive)
 
 
 def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray, groups: GroupLeverage | None) -> np.ndarray:

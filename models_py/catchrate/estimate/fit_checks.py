@@ -1,0 +1,227 @@
+"""A fit's checks in plain words. The first sentence of each is its finding, and any others are advice."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import expm1, nan
+
+import numpy as np
+
+from catchrate.stats.design.sample import Category, Columns
+from catchrate.stats.diagnostics import goodness
+from catchrate.stats.diagnostics.audit import Audit
+from catchrate.stats.diagnostics.convergence import gradient_size, infinite_term
+from catchrate.stats.diagnostics.predictive import Predictive
+from catchrate.stats.diagnostics.remarks import on_infinite_estimate, on_local_maxima
+from catchrate.stats.diagnostics.reporting import empty_groups
+from catchrate.stats.diagnostics.residuals import Residuals
+from catchrate.stats.diagnostics.trends import ResidualTrends, Trend
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.words import counted, listed
+
+MOST_GRADIENT = 0.01  # in its standard deviations
+
+
+@dataclass(frozen=True)
+class Check:
+    check: str
+    passed: bool | None  # None if it does not apply, or could not be made
+    message: str
+    observed: float = nan
+    expected: float = nan
+
+
+def checks_of(
+    fit: FittedModel, residuals: Sequence[Residuals], others: Columns, seed: int, cluster: str | None
+) -> Iterator[Check]:
+    """There are residuals for each component. `others` are columns that the sample lacks, for the same sets."""
+    yield from checks_of_maximum(fit)
+    yield from checks_of_distribution(fit, residuals, seed)
+    yield from checks_of_trends(fit, others, cluster)
+    yield from checks_of_reporting(fit, residuals[0].predictive, others)
+
+
+def checks_of_maximum(fit: FittedModel) -> Iterator[Check]:
+    size = float(np.max([gradient_size(component) for component in fit.components]))
+    if size < MOST_GRADIENT:
+        amount = f"{size:.1e}" if size >= 1e-9 else "under 1e-09"
+        message = f"The fit converged: the gradient of the log-likelihood is {amount} standard deviations from 0."
+    else:
+        message = (
+            f"The fit stopped where the gradient of the log-likelihood is {size:.2g} standard deviations from 0, so it "
+            "may be short of the maximum. Try fewer terms, or merge levels that have few catches."
+        )
+    yield Check("converged", size < MOST_GRADIENT, message, size, 0)
+
+    if any(component.likelihood.uninflated for component in fit.components):
+        found = fit.components[0].local_maxima
+        message = (
+            on_local_maxima(fit.components[0]) if found else "Every start that converged reached the same maximum."
+        )
+        yield Check("maxima", not found, message, len(found) + 1, 1)
+
+    separated = [on_infinite_estimate(part, term) for part in fit.parts if (term := infinite_term(part, True))]
+    message = separated[0] if separated else "No number separates the sets with a catch from those without."
+    yield Check("separation", not separated, message)
+
+
+def check_of_audit(fit: FittedModel, audit: Audit | None) -> Check:
+    if audit is None:
+        return Check("audited", None, "Not audited: statsmodels cannot express this model.")
+    message = "statsmodels finds the same log-likelihood at these estimates, and a gradient of 0."
+    return Check("audited", True, message, audit.loglik, fit.loglik)
+
+
+def checks_of_distribution(fit: FittedModel, residuals: Sequence[Residuals], seed: int) -> Iterator[Check]:
+    last, rng = fit.components[-1], np.random.default_rng([seed, 1])
+    yield _quantile_residuals(residuals[-1].predictive, residuals[-1].columns["quantile"], fit.sample.is_whole)
+    share = len(residuals[-1].rows) / last.sets  # of a very large sample, only a part is tested
+    yield _dispersion(residuals[-1].predictive, round(share * (last.parameters - len(last.dispersions))), rng)
+    yield _zeros(residuals[0].predictive, rng)
+
+
+def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, whole: bool) -> Check:
+    everywhere, caught = goodness.quantile_distances(predictive, residuals)
+    found = everywhere if caught.passed and predictive.likelihood.zeros else caught
+    subject = "The quantile residuals" + (" of the sets with a catch" if found is caught else "")
+    distance = f"the largest gap between the two distributions is {found.value:.3f}"
+    if found.passed or not found.by_chance:
+        return Check(
+            "quantile_residuals",
+            True,
+            f"{subject} show no departure from normal that matters: {distance}.",
+            found.value,
+            0,
+        )
+    advice = "Look at their Q-Q plot, and compare other families by cross-validation."
+    if whole and not predictive.likelihood.whole_numbers:
+        advice = "The catches are whole numbers, which this family takes for continuous amounts. Try nb or zinb."
+    message = (
+        f"{subject} are not normal, as they would be if the family suited the catches: {distance}, where chance "
+        f"gives up to {found.by_chance[1]:.3f}. {advice}"
+    )
+    return Check("quantile_residuals", False, message, found.value, 0)
+
+
+def _dispersion(predictive: Predictive, coefficients: int, rng: np.random.Generator) -> Check:
+    found = goodness.dispersion(predictive, coefficients, rng)
+    values = f"Pearson dispersion is {found.value:.2f}, where 1 is expected"
+    if found.by_chance:
+        values += f" and simulations from the fit give {found.by_chance[0]:.2f} to {found.by_chance[1]:.2f}"
+    if found.passed:
+        message = f"{values}."
+    elif found.value > 1:
+        message = (
+            f"Catches vary more than the model allows: {values}. Its standard errors, tests and Wald "
+            "intervals are too confident; the bootstrap does not rely on them. Look for outliers, or try a wider "
+            "family or more terms."
+        )
+    else:
+        message = f"Catches vary less than the model expects: {values}. Try another family."
+    return Check("dispersion", found.passed, message, found.value, 1)
+
+
+def _zeros(predictive: Predictive, rng: np.random.Generator) -> Check:
+    found = goodness.zeros(predictive, rng)
+    message = f"{found.overall.value:.1%} of the sets caught nothing, and the model expects {found.expected:.1%}"
+    if not found.overall.passed:
+        message += f". Try a {'zero-inflated or ' * (found.overall.value > found.expected)}delta family."
+    elif not found.by_class.passed:
+        message += (
+            f", but not in the same sets: by tenths of the predicted chance of a zero, it is out by "
+            f"{100 * found.by_class.value:.1f} points on average. Try a curve or an interaction, or another family."
+        )
+    else:
+        message += "."
+    return Check("zeros", found.overall.passed and found.by_class.passed, message, found.overall.value, found.expected)
+
+
+def checks_of_trends(fit: FittedModel, others: Columns, cluster: str | None) -> Iterator[Check]:
+    sample = fit.sample
+    tests = [ResidualTrends(each, sample, sample.category(cluster) if cluster else None) for each in fit.components]
+    covariates = {name: column for name, column in {**others, **sample.columns}.items() if name != "hooks"}
+    yield _effort([trend for test in tests for trend in test.with_each({"hooks": sample.hooks})])
+    yield _covariates([trend for test in tests for trend in test.with_each(covariates)], covariates)
+
+
+def _failing(trends: Sequence[Trend]) -> list[Trend]:
+    """The worst first."""
+    failing = (trend for trend in trends if trend.is_real(len(trends)) and trend.matters)
+    return sorted(failing, key=lambda trend: -max(trend.size, trend.shift))
+
+
+def _effort(trends: Sequence[Trend]) -> Check:
+    if not trends:
+        return Check("effort", None, "Every set has the same effort.")
+    if not (failing := _failing(trends)):
+        message = "The residuals show no trend with effort that matters."
+        return Check("effort", True, message, max(trend.size for trend in trends), 0)
+    worst = max(failing, key=lambda trend: trend.part == "presence")
+    key = "binomial_formula" if worst.part == "presence" and len(failing) == 1 else "the formulas"
+    if worst.part == "presence":
+        (least, most), expected = worst.observed[[0, -1]], worst.expected[[0, -1]]
+        finding = (
+            f"The share of sets with a catch goes from {least:.0%} among those with least effort to {most:.0%} among "
+            f"those with most, where the model expects {expected[0]:.0%} and {expected[1]:.0%}"
+        )
+    else:
+        least, most = (worst.observed / worst.expected)[[0, -1]]
+        finding = (
+            f"Catch does not follow effort as the model assumes: it is {least:.2f} times that expected among the sets "
+            f"with least effort, and {most:.2f} times among those with most"
+        )
+    message = (
+        f"{finding}. A change in the effort of a set would then pass for a change in the stock. Add "
+        f"log_hooks: {{number: ln(hooks)}} under derived, and log_hooks to {key}."
+    )
+    return Check("effort", False, message, worst.size, 0)
+
+
+def _covariates(trends: Sequence[Trend], columns: Columns) -> Check:
+    if not trends:
+        return Check("covariates", None, "There is no covariate with which the residuals could vary.")
+    failing: dict[str, Trend] = {}
+    for trend in _failing(trends):
+        failing.setdefault(trend.column, trend)
+    if not failing:
+        names = listed(sorted({trend.column for trend in trends}))
+        return Check("covariates", True, f"The residuals show no trend with {names} that matters.", 0, 0)
+    findings, advice = [], []
+    if omitted := sorted((each for each in failing.values() if not each.modelled), key=lambda each: -each.shift):
+        findings.append(
+            f"the model leaves out {listed(each.column for each in omitted)}, with which its residuals vary, and "
+            f"allowing for {omitted[0].column} would change the ratio of two years by up to about "
+            f"{expm1(min(omitted[0].shift, 5)):.0%}"
+        )
+        fixed = " as a fixed term" if isinstance(columns[omitted[0].column], Category) else ""
+        advice.append(f"Try {omitted[0].column} in the formula{fixed}, unless it is itself a result of abundance.")
+    if curved := [each.column for each in failing.values() if each.modelled]:
+        findings.append(
+            f"the residuals still vary with {listed(curved)}, in a way that the fitted shape does not follow"
+        )
+        advice.append(f"Try a more flexible curve, such as s({curved[0]}).")
+    finding = "; ".join(findings)
+    return Check("covariates", False, " ".join([f"{finding[0].upper()}{finding[1:]}.", *advice]), len(failing), 0)
+
+
+def checks_of_reporting(fit: FittedModel, predictive: Predictive, others: Columns) -> Iterator[Check]:
+    """`predictive` is that of the first component, which has every set."""
+    columns = {**others, **fit.sample.columns}
+    period = next((name for name in ("month", "quarter") if name in columns), "year")
+    vessel, time = columns.get("vessel"), columns[period]
+    if not isinstance(vessel, Category) or not isinstance(time, Category):
+        return
+    if (found := empty_groups(predictive, fit.sample.year, vessel, time)) is None:
+        yield Check("reporting", None, "There are too few catches or years to tell whether vessels left catches out.")
+        return
+    message = (
+        f"{counted(found.observed, f'vessel-{period}')} had no catch where one was very likely, against "
+        f"{found.expected:,.1f} expected"
+    )
+    if not found.passed:
+        message += (
+            f", and their share of the sets went from {found.early:.0%} in the first third of the years to "
+            f"{found.late:.0%} in the last, which may be a change in reporting and not in the stock. Filter by "
+            "reporting rate or see catchrate suggest vessels; if they fished where the species is absent, add a term "
+            "that says so"
+        )
+    yield Check("reporting", found.passed, f"{message}.", found.observed, found.expected)

@@ -1,0 +1,96 @@
+"""Goodness of fit: the distribution of the catches, set beside that of catches from the fitted model.
+
+A test fails only on a departure that is both beyond chance, at about the 1% level, and large enough to matter.
+Catches are simulated only when it is that large, since they could not change any other verdict.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from catchrate.stats.diagnostics.distribution import equal_classes
+from catchrate.stats.diagnostics.predictive import Predictive
+
+SIMULATIONS = (20, 199)  # the fewest, for a large sample, and the most
+DRAWS = 400_000  # catches in all the simulations together, and the most that are held at once
+KOLMOGOROV, LILLIEFORS = 1.628, 1.035  # 1% points of √n × the Kolmogorov-Smirnov distance
+LEAST_DISTANCE = 0.04
+USUAL_DISPERSION = (2 / 3, 1.5)
+LEAST_ZEROS_GAP = 0.02  # a share of the sets
+LEAST_CATCHES_GAP = 0.1  # a share of the sets that are expected to catch something
+
+
+@dataclass(frozen=True)
+class Statistic:
+    value: float
+    by_chance: tuple[float, float] | None = None  # its range if the model is right; None if it is too small to matter
+
+    @property
+    def passed(self) -> bool:
+        return self.by_chance is None or bool(self.by_chance[0] <= self.value <= self.by_chance[1])
+
+
+def quantile_distances(predictive: Predictive, residuals: np.ndarray) -> tuple[Statistic, Statistic]:
+    """How far the quantile residuals are from their distribution: all of them, and those of the sets with a catch.
+
+    Where most sets catch nothing, the first says little about the size of a catch. A quantile residual is a set's rank
+    among endless simulations, so none are drawn.
+    """
+    if not predictive.likelihood.zeros:  # the fit has matched their centre and spread, which leaves their shape to test
+        both = _distance(ndtr((residuals - residuals.mean()) / (residuals.std() or 1)), LILLIEFORS)
+        return both, both
+    caught, uniform = predictive.catch > 0, ndtr(residuals)
+    nothing = predictive.take(caught).chance_of_zero()
+    given_a_catch = (uniform[caught] - nothing) / np.maximum(1 - nothing, 1e-15)
+    return _distance(uniform, KOLMOGOROV), _distance(given_a_catch.clip(0, 1), KOLMOGOROV)
+
+
+def _distance(uniform: np.ndarray, critical: float) -> Statistic:
+    count = len(uniform)
+    if not count:
+        return Statistic(0)
+    distance = float(np.abs(np.sort(uniform) - (np.arange(count) + 0.5) / count).max() + 0.5 / count)
+    return Statistic(distance, (0, critical / np.sqrt(count)) if distance > LEAST_DISTANCE else None)
+
+
+def dispersion(predictive: Predictive, coefficients: int, rng: np.random.Generator) -> Statistic:
+    """Pearson's χ² of the catches ÷ the residual degrees of freedom."""
+    mean, variance = predictive.mean_and_variance()
+    value = float(np.square(predictive.catch - mean) @ (1 / variance) / max(len(mean) - coefficients, 1))
+    if USUAL_DISPERSION[0] <= value <= USUAL_DISPERSION[1]:
+        return Statistic(value)
+    simulations = (predictive.draw(size, rng) for size in _batches(len(mean)))
+    simulated = np.concatenate([np.square(each - mean) @ (1 / variance) / len(mean) for each in simulations])
+    return Statistic(value, (simulated.min(), simulated.max()))
+
+
+@dataclass(frozen=True)
+class Zeros:
+    expected: float  # share of the sets
+    overall: Statistic  # the observed share
+    # The gap between observed and expected zeros within each tenth of the sets by their chance of one, summed, as a
+    # share of the sets. It can fail where the fit matches the overall share by construction, as a delta model does.
+    by_class: Statistic
+
+
+def zeros(predictive: Predictive, rng: np.random.Generator) -> Zeros:
+    chances, count = predictive.chance_of_zero(), len(predictive.catch)
+    classes = equal_classes(chances.round(9))
+    observed, expected = np.bincount(classes, predictive.catch == 0), np.bincount(classes, chances)
+    share, gap, mean = float(observed.sum() / count), float(np.abs(observed - expected).sum() / count), chances.mean()
+    least = min(LEAST_ZEROS_GAP, LEAST_CATCHES_GAP * (1 - mean))
+    overall, by_class = Statistic(share), Statistic(gap)
+    if gap > least:
+        members = np.eye(len(expected), dtype=np.float32)[classes]
+        simulated = np.concatenate([(rng.random((size, count)) < chances) @ members for size in _batches(count)])
+        shares, gaps = simulated.sum(axis=1, dtype=float) / count, np.abs(simulated - expected).sum(axis=1) / count
+        overall = Statistic(share, (shares.min(), shares.max()) if abs(share - mean) > least else None)
+        by_class = Statistic(gap, (0, gaps.max()) if gap > 2 * least else None)
+    return Zeros(float(mean), overall, by_class)
+
+
+def _batches(sets: int) -> list[int]:
+    at_once = max(DRAWS // sets, 1)
+    total = int(np.clip(at_once, *SIMULATIONS))
+    return [min(at_once, total - done) for done in range(0, total, at_once)]

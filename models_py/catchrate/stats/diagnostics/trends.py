@@ -1,0 +1,128 @@
+"""Whether residuals vary with a column, and how far a term for it would move the index.
+
+It is a score test of adding the column's classes to the part beside the year. Its variance is taken from the residuals
+of independent clusters, so it holds whatever the family, and where the sets of a trip are alike.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.special import chdtrc
+
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
+from catchrate.stats.diagnostics.distribution import equal_classes
+from catchrate.stats.diagnostics.predictive import Predictive
+from catchrate.stats.fitting.component import Component
+
+LEVEL = 0.01  # of all the tests that are judged together
+CLASSES = 5  # of a number
+LEAST_SIZE = 0.05
+LEAST_SHIFT = 0.1
+FEWEST_CLUSTERS = 30  # with fewer, sets are taken as independent
+
+
+@dataclass(frozen=True)
+class Trend:
+    column: str
+    part: str
+    modelled: bool  # the model already says how the catch depends on the column
+    p_value: float
+    size: float  # the standard deviation of the classes' effects on log expected catch, less that due to chance
+    shift: float  # the most by which a term for the classes would change the log of the ratio of two years
+    observed: np.ndarray  # the mean response in each class
+    expected: np.ndarray
+
+    def is_real(self, tests: int) -> bool:
+        return self.p_value < LEVEL / tests
+
+    @property
+    def matters(self) -> bool:
+        """A column that the model leaves out does no harm to the index while it is alike in every year."""
+        return self.shift > LEAST_SHIFT or (self.modelled and self.size > LEAST_SIZE)
+
+
+class ResidualTrends:
+    """For one component. In a zero-inflated one, residuals are those of the whole catch."""
+
+    def __init__(self, component: Component, sample: Sample, clusters: Category | None) -> None:
+        predictive = Predictive.of(component)
+        active = np.zeros(len(sample), bool)  # a level with no catch, or no zeros, has no residuals to speak of
+        active[component.design.order] = component.design.per_row(component.structures[0].active)
+        predictive = predictive.take(active[predictive.rows])
+        part, (response, mean, variance) = component.likelihood.parts[0], predictive.moments()
+        slope = variance if part.odds else np.ones(len(mean)) if component.likelihood.least_squares else mean
+        self._scores, self._weights = slope * (response - mean) / variance, slope**2 / variance
+        # What turns a change in the linear predictor into one in log expected catch.
+        self._scale = variance.sum() / mean.sum() if part.odds and len(mean) else 1.0
+        self._observed = (predictive.catch > 0) * 1.0 if part.odds else predictive.catch
+        self._expected = predictive.mean_and_variance()[0]
+        self._rows, self._part, self._year = predictive.rows, part.name, sample.year.codes[predictive.rows]
+        self._clusters = None if clusters is None else clusters.codes[predictive.rows]
+        self._modelled = {"hooks", *(name for formula in component.formulas for name in formula.columns)}
+
+    def with_each(self, columns: Columns) -> Iterator[Trend]:
+        """Columns with one class are passed over, and so are categories in the model, which fits each level."""
+        for name, column in columns.items():
+            if name != "year" and not (isinstance(column, Category) and name in self._modelled):
+                classes = _classes(column[self._rows])
+                if classes.max(initial=0) > 0:
+                    yield self._trend(name, classes)
+
+    def _trend(self, name: str, classes: np.ndarray) -> Trend:
+        known = classes != UNSEEN
+        classes, weights = classes[known], self._weights[known]
+        year = np.unique(self._year[known], return_inverse=True)[1]
+        scores = self._scores[known]
+        scores = scores - weights * (np.bincount(year, scores) / np.bincount(year, weights))[year]
+        statistic, year_effects = _two_way(scores, weights, year, classes)
+        mean, variance = _null_moments(scores, weights, classes, self._units(known, classes))
+        p_value = chdtrc(2 * mean**2 / variance, 2 * mean * statistic / variance) if variance > 1e-9 * mean**2 else 1
+        size, shift = np.sqrt(max(statistic - mean, 0) / weights.sum()), np.ptp(year_effects)
+        means = (np.bincount(classes, each[known]) / np.bincount(classes) for each in (self._observed, self._expected))
+        sizes = self._scale * size, self._scale * shift
+        return Trend(name, self._part, name in self._modelled, float(p_value), *sizes, *means)
+
+    def _units(self, known: np.ndarray, classes: np.ndarray) -> np.ndarray:
+        """What is independent: clusters, unless they are few, or the classes are the clusters themselves."""
+        if self._clusters is not None:
+            distinct, units = np.unique(self._clusters[known], return_inverse=True)
+            if len(distinct) >= max(FEWEST_CLUSTERS, 2 * (classes.max() + 1)):
+                return units
+        return np.arange(len(classes))
+
+
+def _classes(column: Column) -> np.ndarray:
+    """Numbered from 0, and `UNSEEN` where the column is empty."""
+    if isinstance(column, Category):
+        return column.tidy().codes
+    classes, known = np.full(len(column), UNSEEN), np.isfinite(column)
+    distinct = np.unique(column[known])
+    few = len(distinct) <= CLASSES
+    classes[known] = np.searchsorted(distinct, column[known]) if few else equal_classes(column[known], CLASSES)
+    return classes
+
+
+def _two_way(
+    scores: np.ndarray, weights: np.ndarray, year: np.ndarray, classes: np.ndarray
+) -> tuple[float, np.ndarray]:
+    """One scoring step in year and class together: the χ² that it gains, and the years' effects."""
+    by_class, class_weights = np.bincount(classes, scores), np.bincount(classes, weights)
+    cross = sparse.csr_array((weights, (year, classes)))
+    shares, scale = cross @ sparse.diags_array(1 / class_weights), np.sqrt(np.bincount(year, weights))
+    information = np.eye(len(scale)) - (shares @ cross.T).toarray() / np.outer(scale, scale)
+    values, vectors = np.linalg.eigh(information)
+    free, gradient = values > 1e-8, -(shares @ by_class)
+    effects = vectors[:, free] @ (vectors[:, free].T @ (gradient / scale) / values[free]) / scale
+    return float(by_class**2 @ (1 / class_weights) + effects @ gradient), effects
+
+
+def _null_moments(
+    scores: np.ndarray, weights: np.ndarray, classes: np.ndarray, units: np.ndarray
+) -> tuple[float, float]:
+    """The mean and variance of Σ (class's score)² ÷ weight, if each unit's score in a class had a random sign."""
+    totals = sparse.csr_array((scores, (classes, units)))
+    squares, class_weights = totals.power(2), np.bincount(classes, weights)
+    means = squares.sum(axis=1) / class_weights
+    return float(means.sum()), float(2 * (means**2 - squares.power(2).sum(axis=1) / class_weights**2).sum())
