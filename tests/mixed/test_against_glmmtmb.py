@@ -93,3 +93,12 @@ def test_group_effects_are_the_conditional_modes():
     assert (vessels.term, vessels.level[0]) == ("(1|vessel)", "vessel[v0000]")
     assert vessels.effect[:3] == approx([-0.807758, -0.558099, 0.490415], abs=1e-4)  # ranef(m)
     assert np.array_equal(vessels.sets, grouped().groupby("vessel").size())
+
+
+def test_wald_standard_errors_of_predictions_let_the_modes_follow_the_parameters():
+    fit = fit_of("nb")
+    component, design = fit.components[0], fit.design
+    rows = [design.gather(design.reduce((design.order == row) * 1.0)) for row in range(4)]
+    covariance = component.posterior().covariance(component.information, np.array(rows)[:, None], np.zeros((4, 1)))
+    # predict(m, x, se.fit = TRUE)$se.fit, for the first four sets
+    assert np.sqrt(np.diag(covariance)) == approx([0.3236056, 0.2918159, 0.2947331, 0.3084654], rel=1e-4)

@@ -7,6 +7,7 @@ from pytest import approx
 
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.latent.groups import group_effects_in, spreads_in
+from catchrate.stats.latent.maximize import maximize_laplace
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index
 
@@ -25,7 +26,18 @@ def test_gradient_agrees_with_a_numerical_one(family):
             np.array([laplace.integral(laplace.moved(point, step)).loglik for step in sign * np.eye(laplace.size)])
             for sign in (1e-5, -1e-5)
         )
-        assert laplace.slope(laplace.integral(point)) == approx((ups - downs) / 2e-5, abs=1e-4)
+        assert laplace.integral(point).gradient == approx((ups - downs) / 2e-5, abs=1e-4)
+
+
+def test_laplace_keeps_no_state_and_changes_no_argument():
+    component = fitted(grouped(400), "nb", "year + (1|vessel) + (1|square)").components[0]
+    laplace = component.objective
+    point = laplace.moved(component.point, np.full(laplace.size, 0.1))
+    point.coefficients.flags.writeable = point.dispersions.flags.writeable = False
+    first = laplace.integral(point)
+    assert maximize_laplace(laplace, point).loglik == approx(component.loglik) and first.loglik < component.loglik
+    again = laplace.integral(point)
+    assert again.loglik == first.loglik and np.array_equal(again.gradient, first.gradient)
 
 
 def test_normal_model_has_the_exact_likelihood_modes_and_leverages():
@@ -74,5 +86,5 @@ def test_fixed_factor_kept_diagonal_gives_the_dense_answer(monkeypatch):
 
 def test_thousands_of_groups_in_both_parts_leave_a_small_dense_block():
     fit = fitted(grouped(12_000, vessels=2_000), "zinb", "year + depth + (1|vessel) + (1|square)", "(1|vessel)")
-    assert fit.components[0].objective.sparsity.width == 12
+    assert fit.components[0].objective.density.sparsity.width == 12
     assert next(spreads_in(fit.parts[0])).sd == approx(np.hypot(0.6, 0.3 / np.sqrt(3)), rel=0.1)

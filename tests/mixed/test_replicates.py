@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from catchrate.stats.fitting.refit import Refit
-from catchrate.stats.latent.refit import MixedRefit
+from catchrate.stats.latent.refit import LatentRefit
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.uncertainty.draws import Draws
 from grouped_sets import grouped
@@ -47,7 +47,7 @@ def test_draw_of_clusters(family, cluster, random, copied):
     fresh = fitted(drawn, family, *formulas)
     assert replicates_of(index_of(fit, "fitted"), draws)(1) == approx(estimate(index_of(fresh, "fitted")), rel=1e-3)
     # The index hardly feels how copies are counted, but the likelihood does.
-    refitted = MixedRefit(full, [full.point], 1e-8, draws.clusters)(fit.design.drawn(draws(1)[fit.design.order]))
+    refitted = LatentRefit(full, [full.point], 1e-8, draws.clusters)(fit.design.drawn(draws(1)[fit.design.order]))
     assert refitted.loglik == approx(fresh.components[-1].loglik, abs=1e-4)
 
 

@@ -116,8 +116,8 @@ def _model(study: Study, analysis: Analysis) -> tuple[Model, list[str]]:
     """The full formulas with area in them, and the terms that the search does without, each with its reason."""
     left_out = {}
     for term in (term for formula in analysis.formulas for term in formula.terms):
-        if term.random:
-            left_out[term] = f"{term} (a random effect)"
+        if term.latent:
+            left_out[term] = f"{term} (a random effect, smooth or field)"
         elif _needs_area(study, frozenset(name.lower() for name in term.columns) - {"area"}):
             left_out[term] = f"{term} (derived from the present areas)"
     formulas = [formula.without(*left_out) for formula in analysis.formulas]

@@ -108,7 +108,7 @@ class Vessels:
             formula = study.analyses[key].formulas[0]
         else:
             formula = parse_formula("area" + " + quarter" * ("quarter" in columns_at_hand(db)))
-        variables = (variable for term in formula.terms if not term.random for variable in term.variables)
+        variables = (variable for term in formula.fixed_terms for variable in term.variables)
         return list(Formula.of([YEAR, *(Term((variable,)) for variable in variables)]).terms)
 
     def _compared_sets(

@@ -13,7 +13,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.stats.design.bases import Basis, basis_for
-from catchrate.stats.design.formula import INTERCEPT, Formula, Term, Variable
+from catchrate.stats.design.formula import INTERCEPT, Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.sample import Category, Columns, combined
 
 MAX_LEVELS = 20_000
@@ -81,7 +81,7 @@ class Coding:
                 if variable.df:
                     raise FitError(f"{variable} needs a number, and {variable.column} is a category. Drop the ns().")
                 self.levels[variable.column] = column.levels
-            elif term.random:
+            elif isinstance(term, RandomIntercept):
                 raise FitError(f"{term} groups by {variable.column}, which is a number. Declare it as a category.")
             elif variable not in self.bases:
                 self.bases[variable] = basis_for(variable, column)

@@ -31,7 +31,7 @@ def refuse_confounding(structure: Structure, sample: Sample) -> None:
         return (np.ptp(rows, axis=0) if categorical and len(rows) else np.abs(rows).sum(axis=0)) > NOISE
 
     with_year = varies(blocks[YEAR].columns, True)
-    others = [term for term in main if term != YEAR and not term.random]
+    others = [term for term in main if term != YEAR and not term.latent]
     if culprits := [str(t) for t in others if (varies(blocks[t].columns, blocks[t].is_categorical) & with_year).any()]:
         names = " and ".join(culprits)
         among = " among the sets with a catch" if not structure.patterns[~structure.design.positive].all() else ""

@@ -1,9 +1,10 @@
 """The formula grammar: names joined by `+`, `a:b`, `a*b`, `ns(x, df)` and `(1|group)`."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import ClassVar
 
 MAX_TERMS = 200
 MAX_ORDER = 4
@@ -32,20 +33,29 @@ class Variable:
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A main effect, an interaction or a random intercept. `a:b` equals `b:a`; no variables is the intercept."""
+    """A fixed main effect or interaction. `a:b` equals `b:a`; no variables is the intercept."""
 
     variables: tuple[Variable, ...]
-    random: bool = False
+    latent: ClassVar[bool] = False  # whether its coefficients are normal effects, which are integrated out
+    random: ClassVar[bool] = False
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Term) and (self.random, set(self.variables)) == (other.random, set(other.variables))
+        return isinstance(other, Term) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash((self.random, frozenset(self.variables)))
+        return hash(self._identity)
 
     def __str__(self) -> str:
-        text = ":".join(map(str, self.variables)) or "intercept"
-        return f"(1|{text})" if self.random else text
+        return ":".join(map(str, self.variables)) or "intercept"
+
+    @property
+    def _identity(self) -> Hashable:
+        return type(self), frozenset(self.variables)
+
+    @property
+    def order(self) -> int:
+        """Terms of a lower order come first in a formula."""
+        return len(self.variables)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -53,16 +63,38 @@ class Term:
 
     @property
     def is_interaction(self) -> bool:
-        return len(self.variables) > 1 and not self.random
+        return len(self.variables) > 1 and not self.latent
 
     def contains(self, other: "Term") -> bool:
         """Whether this is a fixed interaction of which `other` is a margin."""
-        return not self.random and not other.random and set(other.variables) < set(self.variables)
+        return not self.latent and not other.latent and set(other.variables) < set(self.variables)
 
     def margins(self) -> Iterator["Term"]:
         """The main effects and lower interactions of a fixed interaction."""
-        for size in range(1, 0 if self.random else len(self.variables)):
+        for size in range(1, 0 if self.latent else len(self.variables)):
             yield from map(Term, combinations(self.variables, size))
+
+    def without_constants(self, columns: Collection[str]) -> "Term | None":
+        """What is left to estimate where each of these categories has only one level."""
+        variables = tuple(variable for variable in self.variables if variable.column not in columns)
+        return replace(self, variables=variables) if variables else None
+
+
+class RandomIntercept(Term):
+    """`(1|group)`."""
+
+    latent = True
+    random = True
+
+    def __str__(self) -> str:
+        return f"(1|{super().__str__()})"
+
+    @property
+    def order(self) -> int:
+        return 100 + len(self.variables)
+
+    def without_constants(self, columns: Collection[str]) -> Term | None:
+        return None if set(self.columns) - {"year"} <= set(columns) else super().without_constants(columns)
 
 
 INTERCEPT = Term(())
@@ -77,7 +109,7 @@ class Formula:
 
     @classmethod
     def of(cls, terms: Iterable[Term]) -> "Formula":
-        return cls(tuple(sorted(dict.fromkeys(terms), key=lambda term: (term.random, len(term.variables)))))
+        return cls(tuple(sorted(dict.fromkeys(terms), key=lambda term: term.order)))
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.terms)) or "1"
@@ -87,9 +119,17 @@ class Formula:
         return tuple(dict.fromkeys(column for term in self.terms for column in term.columns))
 
     @property
+    def fixed_terms(self) -> tuple[Term, ...]:
+        return tuple(term for term in self.terms if not term.latent)
+
+    @property
+    def latent_terms(self) -> tuple[Term, ...]:
+        return tuple(term for term in self.terms if term.latent)
+
+    @property
     def has_year(self) -> bool:
         """In a fixed term, so that the model gives an index."""
-        return any("year" in term.columns and not term.random for term in self.terms)
+        return any("year" in term.columns for term in self.fixed_terms)
 
     def without(self, *terms: Term) -> "Formula":
         return Formula(tuple(term for term in self.terms if term not in terms))
@@ -112,7 +152,7 @@ def _terms(piece: str) -> list[Term]:
         variables = _variables(random[1], piece)
         if any(variable.df for variable in variables):
             raise FormulaError(f'"{piece}" groups by a spline. Name a category, as in (1|vessel).')
-        return [Term(variables, random=True)]
+        return [RandomIntercept(variables)]
     factors = [_variables(factor, piece) for factor in piece.split("*")]
     if sum(map(len, factors)) > MAX_ORDER:
         raise FormulaError(f'"{piece}" joins more than {MAX_ORDER} columns. Use a simpler interaction.')

@@ -44,8 +44,14 @@ class Structure:
         return self.design.coding.mask(self.terms)
 
     @property
-    def random_terms(self) -> tuple[Term, ...]:
-        return tuple(term for term in self.terms if term.random)
+    def fixed_terms(self) -> tuple[Term, ...]:
+        return tuple(term for term in self.terms if not term.latent)
+
+    @property
+    def latent_terms(self) -> tuple[Term, ...]:
+        return tuple(term for term in self.terms if term.latent)
+
+    random_terms = latent_terms
 
     @property
     def free(self) -> np.ndarray:
@@ -115,7 +121,7 @@ def large_factor(coding: Coding, terms: Sequence[Term]) -> np.ndarray:
 
 def span_of(design: Design, terms: Sequence[Term], patterns: np.ndarray) -> Span:
     coding = design.coding
-    fixed = [term for term in terms if not term.random]
+    fixed = [term for term in terms if not term.latent]
     present = design.column_totals(patterns * 1.0) > 0
     usable, reference = coding.mask(fixed) & present, _reference_columns(coding, fixed, present)
     large = large_factor(coding, fixed) & usable & ~reference

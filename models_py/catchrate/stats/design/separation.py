@@ -21,7 +21,7 @@ class Separation:
 
 def find_separation(design: Design, part: Part, terms: Sequence[Term], settled: np.ndarray) -> Separation:
     """`settled` marks the patterns whose catch another part already holds at 0."""
-    factors = [term for term in terms if design.coding.blocks[term].is_categorical and not term.random]
+    factors = [term for term in terms if design.coding.blocks[term].is_categorical and not term.latent]
     masks = [design.coding.mask(same) for _, same in groupby(factors, key=lambda term: len(term.variables))]
     columns, patterns = np.zeros(design.coding.size + 1), np.zeros(len(design.pattern_columns))
     open_patterns = design.pattern_sets > 0

@@ -51,7 +51,7 @@ def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
     group = {term: number for number, term in enumerate(varying)}
     for interaction in (term for term in varying if term.is_interaction):
         shared = set(interaction.columns) - yearly
-        merged = {group[term] for term in varying if not term.random and shared & set(term.columns)}
+        merged = {group[term] for term in varying if not term.latent and shared & set(term.columns)}
         group = {term: min(merged) if number in merged else number for term, number in group.items()}
     return [[term for term in varying if group[term] == number] for number in sorted(set(group.values()))]
 

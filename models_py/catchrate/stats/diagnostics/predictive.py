@@ -27,6 +27,8 @@ class Predictive:
         that the model says (Waagepetersen, 2006).
         """
         design, point = component.design, component.point
+        if rng and (posterior := component.posterior()):
+            point = posterior.draw(rng)
         here = np.flatnonzero(design.per_row(component.structures[0].patterns))
         here = here[np.argsort(design.order[here])]
         etas = [eta[here] for eta in component.objective.etas(point)]

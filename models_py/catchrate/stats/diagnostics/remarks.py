@@ -22,9 +22,7 @@ def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str
     single = {name: c.levels[0] for name, c in columns.items() if isinstance(c, Category) and len(c.levels) == 1}
 
     def reduced(formula: Formula) -> Formula:
-        kept = (term for term in formula.terms if not (term.random and set(term.columns) - {"year"} <= set(single)))
-        terms = (Term(tuple(v for v in term.variables if v.column not in single), term.random) for term in kept)
-        return Formula.of(term for term in terms if term.variables)
+        return Formula.of(filter(None, (term.without_constants(single) for term in formula.terms)))
 
     notes = [
         f"{name} has one level, {name}[{level}], so it is dropped from the model." for name, level in single.items()

@@ -9,8 +9,6 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.predictive import Predictive
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.latent.laplace import Laplace
-from catchrate.stats.latent.leverage import GroupLeverage
 
 MAX_SETS = 250_000  # whose residuals are kept; a seeded sample of them beyond this
 PIECE = 5_000
@@ -37,23 +35,23 @@ def residuals_of(component: Component, sample: Sample, seed: int, influence: boo
     if influence:
         rows, weights = np.argsort(component.design.order)[at_modes.rows], np.zeros(len(sample))
         weights[rows] = variance if component.likelihood.parts[0].odds else 1  # Fisher's, up to a factor
-        objective = component.objective
-        groups = GroupLeverage.of(objective, component.point, weights) if isinstance(objective, Laplace) else None
-        leverage = _leverage(component, weights, rows[kept], groups)
-        rank = component.structures[0].rank + (groups.freedom if groups else 0)
+        if posterior := component.posterior():
+            of_all, freedom = posterior.leverages(weights)
+            leverage = of_all[rows[kept]]
+        else:
+            leverage, freedom = _leverage(component, weights, rows[kept]), 0
+        rank = component.structures[0].rank + freedom
         room = np.where(leverage < 1 - 1e-8, 1 - leverage, np.nan)
         columns["leverage"], columns["standardized"] = leverage, pearson / np.sqrt(room)
         columns["cooks_distance"] = columns["standardized"] ** 2 * leverage / room / rank
     return Residuals(predictive.rows, columns, predictive)
 
 
-def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray, groups: GroupLeverage | None) -> np.ndarray:
+def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
     objective, design, active = component.objective, component.design, component.structures[0].active
     places, cross = objective.places[0], Arrow.zeros(objective.width, objective.size)
     for piece in design.pieces:
         design.add_cross_products(cross, piece, weights[piece.rows], places, places, active)
-    if groups:
-        cross.dense[:] -= groups.absorbed
     factor = (
         cross.plus(1e-14, objective.metric).holding(objective.dispersion_places).factor() if objective.size else None
     )
@@ -67,9 +65,5 @@ def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray, group
         values = np.vstack([np.ones(len(here)), design.x[:, here]]).T[:, design.features] * active[pattern, None]
         used = np.nonzero(columns >= 0)
         x = sparse.csr_array((values[used], (used[0], columns[used])), shape=(len(here), objective.size))
-        if groups:
-            variance = np.square((x - groups.followed(pattern)) @ root).sum(axis=1) + groups.own[pattern]
-            leverage.append(weights[here] * variance * active[pattern])
-        else:
-            leverage.append(weights[here] * (np.square(x @ root).sum(axis=1) + x.power(2) @ own))
+        leverage.append(weights[here] * (np.square(x @ root).sum(axis=1) + x.power(2) @ own))
     return np.concatenate(leverage)

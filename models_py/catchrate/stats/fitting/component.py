@@ -17,7 +17,9 @@ from catchrate.stats.fitting.newton import Maximum, maximize
 from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.starts import cold_starts, edge_starts
 from catchrate.stats.latent.integral import Copies
-from catchrate.stats.latent.laplace import Laplace, Spike
+from catchrate.stats.latent.laplace import Laplace
+from catchrate.stats.latent.maximize import Spike, maximize_laplace
+from catchrate.stats.latent.posterior import Posterior
 
 SAME_MAXIMUM = 1e-3  # in log-likelihood
 NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
@@ -63,12 +65,18 @@ class Component:
 
     @cached_property
     def information(self) -> Arrow:
-        """The observed information. With random terms, that in `maximum` is only near it."""
-        return self.objective.observed_information(self.point, self.maximum.information)
+        """The observed information. With latent terms, that in `maximum` is only near it."""
+        objective, reached = self.objective, self.maximum.information
+        return objective.observed_information(self.point, reached) if isinstance(objective, Laplace) else reached
+
+    def posterior(self) -> Posterior | None:
+        """Of the latent effects, if there are any."""
+        return Posterior(self.objective, self.point) if isinstance(self.objective, Laplace) else None
 
     @property
     def is_mixed(self) -> bool:
-        return any(structure.random_terms for structure in self.structures)
+        """Whether it has latent terms."""
+        return isinstance(self.objective, Laplace)
 
     @property
     def by_least_squares(self) -> bool:
@@ -87,7 +95,7 @@ class Component:
 
     @property
     def parameters(self) -> int:
-        return sum(s.rank + len(s.random_terms) for s in self.structures) + len(self.likelihood.dispersions)
+        return sum(structure.rank for structure in self.structures) + len(self.point.dispersions)
 
     @property
     def dispersions(self) -> list[float]:
@@ -120,7 +128,7 @@ def objective_for(
     design: Design, likelihood: Likelihood, formulas: Sequence[Formula], copies: Copies | None = None
 ) -> Objective:
     structures = structures_of(design, likelihood, formulas)
-    mixed = any(structure.random_terms for structure in structures)
+    mixed = any(structure.latent_terms for structure in structures)
     return Laplace(design, likelihood, structures, copies) if mixed else Objective(design, likelihood, structures)
 
 
@@ -177,7 +185,8 @@ def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
 def _maxima(objective: Objective, starts: Iterable[Parameters], spikes: list[Spike]) -> Iterator[Maximum]:
     for start in starts:
         try:
-            yield maximize(objective, objective.begin(start))
+            point = objective.begin(start)
+            yield maximize_laplace(objective, point) if isinstance(objective, Laplace) else maximize(objective, point)
         except Spike as spike:  # its height is no likelihood, so it does not count against another start's maximum
             spikes.append(spike)
 

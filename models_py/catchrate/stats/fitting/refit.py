@@ -14,7 +14,7 @@ from catchrate.stats.fitting.newton import Maximum
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
 from catchrate.stats.fitting.submodels import FEW_SETS
-from catchrate.stats.latent.refit import MixedRefit
+from catchrate.stats.latent.refit import LatentRefit
 
 TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
 VAGUE = 0.6  # the usual standard error of the logit of π
@@ -49,7 +49,7 @@ class _ComponentRefit:
             *(local_maximum for local_maximum in component.local_maxima if _can_win(component, local_maximum)),
         ]
         self._starts = [component.restart(maximum) for maximum in maxima]
-        self._mixed = MixedRefit(component, self._starts, tolerance, clusters) if component.is_mixed else None
+        self._mixed = LatentRefit(component, self._starts, tolerance, clusters) if component.is_mixed else None
         self._cold = not self._mixed and _has_vague_zero_part(component)
         self.quickly = None
         if component.objective.size and len(maxima) == 1 and not (self._mixed or self._cold):

@@ -1,1 +1,1 @@
-"""Random intercepts, integrated out by Laplace's method."""
+"""Latent terms (random intercepts, smooths and fields), integrated out by Laplace's method."""

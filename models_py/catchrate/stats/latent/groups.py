@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import nan, sqrt
+from math import nan
+from typing import TypeVar
 
 import numpy as np
 
-from catchrate.stats.design.formula import Term
+from catchrate.stats.design.formula import RandomIntercept, Term
 from catchrate.stats.fitting.model import FittedPart
-from catchrate.stats.latent.hessian import Grouping
-from catchrate.stats.latent.laplace import KNEE, LEAST, Laplace
+from catchrate.stats.latent.posterior import Posterior
+from catchrate.stats.latent.prior import KNEE
 from catchrate.words import counted
+
+Kind = TypeVar("Kind", bound=Term)
 
 FEW_GROUPS = 5
 WIDE = 5.0  # a standard deviation at which groups differ ten thousand times over
@@ -42,30 +45,24 @@ class GroupEffects:
 
 
 def spreads_in(part: FittedPart) -> Iterator[Spread]:
-    component = part.component
-    for laplace, number, term in _groupings(part):
-        groups = np.count_nonzero(laplace.group_sets[laplace.sparsity.spans[number]])
-        variance, factor = _variance(part, laplace, number), component.information.factor()
-        place, error = laplace.variance_places[number], nan
-        if variance and factor:
-            error = sqrt(factor.solve(np.eye(1, laplace.size, place)[0])[place] / variance) * (variance + KNEE) / 2
-        yield Spread(term, int(groups), sqrt(variance), error)
+    for posterior, number, term in latent_terms_in(part, RandomIntercept):
+        laplace, sd, error = posterior.laplace, posterior.prior_sd(part.number, term), nan
+        if sd:
+            root = posterior.root(part.component.information)[laplace.hyperparameter_places[number]]
+            error = float(np.linalg.norm(root)) * (sd**2 + KNEE) / (2 * sd)
+        yield Spread(term, int(np.count_nonzero(laplace.effect_sets[laplace.prior.spans[number]])), sd, error)
 
 
 def group_effects_in(part: FittedPart) -> Iterator[GroupEffects]:
-    coding, point, variances = part.component.design.coding, part.component.point, None
-    for laplace, number, term in _groupings(part):
-        if variances is None:
-            integral = laplace.integral(point)
-            assert integral
-            variances = integral.modes.hessian.inverse()[1]
-        span, varies = laplace.sparsity.spans[number], _variance(part, laplace, number) > 0
+    coding = part.component.design.coding
+    for posterior, number, term in latent_terms_in(part, RandomIntercept):
+        columns, varies = coding.blocks[term].columns, posterior.prior_sd(part.number, term) > 0
         yield GroupEffects(
             str(term),
-            [coding.name(column) for column in laplace.sparsity.columns[span]],
-            np.where(varies, laplace.sparsity.effects_in(point)[span], 0),
-            np.where(varies, np.sqrt(variances[span]), 0),
-            laplace.group_sets[span].round().astype(int),
+            [coding.name(column) for column in range(columns.start, columns.stop)],
+            np.where(varies, part.coefficients[columns], 0),
+            np.where(varies, np.sqrt(posterior.variances[part.number, columns]), 0),
+            posterior.laplace.effect_sets[posterior.prior.spans[number]].round().astype(int),
         )
 
 
@@ -91,13 +88,9 @@ def group_remarks(part: FittedPart) -> Iterator[str]:
             )
 
 
-def _groupings(part: FittedPart) -> Iterator[tuple[Laplace, int, Term]]:
-    laplace = part.component.objective
-    for term in part.structure.random_terms:
-        assert isinstance(laplace, Laplace)
-        yield laplace, laplace.sparsity.groupings.index(Grouping(part.number, term)), term
-
-
-def _variance(part: FittedPart, laplace: Laplace, number: int) -> float:
-    variance = float(laplace.variances(part.component.point)[number])
-    return variance if variance > 2 * KNEE * LEAST else 0.0
+def latent_terms_in(part: FittedPart, kind: type[Kind]) -> Iterator[tuple[Posterior, int, Kind]]:
+    """The part's terms of one kind, each with its number among the component's latent terms."""
+    if posterior := part.component.posterior():
+        for term in part.structure.latent_terms:
+            if isinstance(term, kind):
+                yield posterior, posterior.prior.number_of(part.number, term), term

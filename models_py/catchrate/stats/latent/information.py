@@ -1,43 +1,41 @@
-"""Minus the second derivative of Laplace's approximation: most of it by algebra, and the rest by differences."""
+"""The negative Hessian of Laplace's approximation: most of it by algebra, and the rest by differences."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh
 
-from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.objective import Objective
-from catchrate.stats.latent.hessian import Sparsity
-from catchrate.stats.latent.modes import Modes
+from catchrate.stats.latent.integral import Integral
+from catchrate.stats.latent.joint import JointDensity
 
 STEP = 1e-4
 
 
-def dense(arrow: Arrow) -> np.ndarray:
-    side = np.vstack([arrow.dense[arrow.width :].T, np.diag(arrow.diagonal)])
-    return np.hstack([arrow.dense, side])
+@dataclass(frozen=True)
+class Linearization:
+    information: np.ndarray  # approximate
+    mode_derivatives: np.ndarray  # [effect, parameter]: how the modes follow the parameters
 
 
-def conditional_information(objective: Objective, modes: Modes) -> np.ndarray:
-    """That of the coefficients in the joint likelihood when the effects follow them: a Schur complement."""
-    design, second = objective.design, modes.joint.rows.second
-    sparsity, parts = modes.hessian.sparsity, range(len(objective.structures))
-    tables = {(i, j): -design.reduce(second[i, j]) for i in parts for j in parts if i <= j}
-    across = cross_products(objective, sparsity, tables)
-    return dense(objective.evaluate(modes.joint.point).information) - across.T @ modes.hessian.solve(across)
+def linearize(density: JointDensity, integral: Integral) -> Linearization:
+    """The information is that of the joint density when the effects follow the parameters: a Schur complement.
 
-
-def cross_products(objective: Objective, sparsity: Sparsity, tables: dict[tuple[int, int], np.ndarray]) -> np.ndarray:
-    """[effect, free parameter]: Z'WX, from the sums of W by pattern and feature for each pair of parts."""
-    design, width = objective.design, objective.size + 1
-    across = np.zeros(sparsity.size * width)
-    for grouping, groups in zip(sparsity.groupings, sparsity.places, strict=True):
-        for part, (places, structure) in enumerate(zip(objective.places, objective.structures, strict=True)):
-            table = tables[min(part, grouping.part), max(part, grouping.part)]
-            active = structure.active & objective.structures[grouping.part].active
-            for columns, feature in zip(design.pattern_columns.T, design.features, strict=True):
-                np.add.at(across, groups * width + places[columns] + 1, table[:, feature] * active)
-    return across.reshape(sparsity.size, width)[:, 1:]  # the first holds the columns that are not free
+    That leaves out the curvature of log det H, which is small but for the hyperparameters. Their block is the average
+    information of Gilmour, Thompson and Cullis (1995).
+    """
+    modes, latent, fixed = integral.modes, density.latent, density.fixed
+    second = modes.joint.second
+    products, solved = integral.precision.derivatives_times(modes.effects)
+    across = np.hstack([latent.cross_products(second, fixed), products])
+    derivatives = -modes.hessian.solve(across)
+    information = across.T @ derivatives
+    information[: fixed.size, : fixed.size] += fixed.cross_products(second, fixed)
+    # b′(Q⁻¹ − H⁻¹)b is found as b′H⁻¹ Z′WZ Q⁻¹b, which loses no digits when a variance is near 0.
+    weighted = np.array([latent.transposed_times(second.times(latent.times(column))) for column in solved.T])
+    average = weighted @ derivatives[:, fixed.size :] / 2
+    information[fixed.size :, fixed.size :] = average
+    return Linearization((information + information.T) / 2, derivatives)
 
 
 def differenced(
@@ -45,7 +43,7 @@ def differenced(
     metric: np.ndarray,
     change: Callable[[np.ndarray], np.ndarray],
     coefficients: np.ndarray,
-    dispersions: np.ndarray,
+    others: np.ndarray,
 ) -> np.ndarray:
     """`matrix` with these places' rows and columns taken from `change`, the change in the gradient after a step.
 
@@ -64,7 +62,7 @@ def differenced(
         found = np.array([along(coefficients, axis)[coefficients] for axis in axes.T]) @ axes
         back = metric[block] @ axes
         matrix[block] = back @ (np.triu(found) + np.triu(found, 1).T) @ back.T
-    columns = np.array([along(dispersions, axis) for axis in np.eye(len(dispersions))])
-    for number in np.argsort(-np.abs(columns[range(len(dispersions)), dispersions])):
-        matrix[dispersions[number]] = matrix[:, dispersions[number]] = columns[number]
+    columns = np.array([along(others, axis) for axis in np.eye(len(others))]).reshape(len(others), len(matrix))
+    for number in np.argsort(-np.abs(columns[range(len(others)), others])):
+        matrix[others[number]] = matrix[:, others[number]] = columns[number]
     return matrix

@@ -1,34 +1,25 @@
-"""The groups' effects that maximize the joint likelihood, at given parameters: their conditional modes."""
+"""The latent effects that maximize the joint density at given parameters: their conditional modes."""
 
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 
 import numpy as np
+from scipy import sparse
 
-from catchrate.stats.families import Derivatives
-from catchrate.stats.fitting.objective import Objective, Parameters
-from catchrate.stats.latent.hessian import HessianFactor, Pair, Sparsity
+from catchrate.stats.fitting.objective import Parameters
+from catchrate.stats.latent.hessian import FactoredHessian
+from catchrate.stats.latent.joint import JointDensity, JointValue
+from catchrate.stats.latent.matrix import SecondDerivatives
 
 MAX_ITERATIONS = 50
 LONGEST_STEP = 2.0  # on the log or logit scale
-
-
-@dataclass(frozen=True)
-class Joint:
-    """The log-likelihood of the sets and the groups' effects together, without the priors' constants."""
-
-    point: Parameters
-    effects: np.ndarray
-    value: float
-    rows: Derivatives
-    weights: dict[Pair, np.ndarray]
-    gradient: np.ndarray  # by the effects
+MOST_REUSES = 8
+CONTRACTION = 0.4  # an old factorization serves while each step is at most this share of the last
 
 
 @dataclass(frozen=True)
 class Modes:
-    joint: Joint
-    hessian: HessianFactor
+    joint: JointValue
+    hessian: FactoredHessian
     step: np.ndarray  # Newton's last, too small to be worth another pass over the sets
 
     @property
@@ -37,27 +28,37 @@ class Modes:
 
 
 def find_modes(
-    objective: Objective, sparsity: Sparsity, point: Parameters, precision: np.ndarray, tolerance: float
+    density: JointDensity,
+    point: Parameters,
+    precision: sparse.csr_array,
+    tolerance: float,
+    near: FactoredHessian | None,
 ) -> Modes | None:
-    """From the effects in `point`. `tolerance` is on the log or logit scale."""
-    here = _joint(objective, sparsity, point, sparsity.effects_in(point), precision)
+    """By Newton's method from the effects in `point`, until a step is below `tolerance` on the log or logit scale.
+
+    Where H is costly to factor, that of `near`, or of an earlier step, is used for as long as it serves.
+    """
+    here = density.at(point, density.prior.effects_in(point), precision)
     for _ in range(MAX_ITERATIONS):
         if not np.isfinite(here.value):
             return None
-        exact = sparsity.factor(here.weights, precision)
-        hessian = exact or sparsity.factor(_dominant(here.weights), precision)
-        if hessian is None:
+        if near and density.sparsity.has_large_blocks:
+            here = _chord_steps(density, here, precision, near, tolerance)
+        exact = density.factor(here.second, precision)
+        near = exact or density.factor(_concave(here.second, len(density.conditional.structures)), precision)
+        if near is None:
             return None
-        step = hessian.solve(here.gradient)
+        step = near.solve(here.gradient)
         length = np.abs(step).max()
         if length < tolerance:
             return Modes(here, exact, step) if exact else None
         # Clipping lets the many groups that are near their modes arrive, while a few that are far away catch up.
         clipped = np.clip(step, -LONGEST_STEP, LONGEST_STEP)
-        step = clipped if clipped @ here.gradient > 0 and not sparsity.width else step * min(1, LONGEST_STEP / length)
+        independent = not (density.sparsity.width or density.sparsity.has_large_blocks)
+        step = clipped if independent and clipped @ here.gradient > 0 else step * min(1, LONGEST_STEP / length)
         for halvings in range(12):
-            there = _joint(objective, sparsity, point, here.effects + step / 2**halvings, precision)
-            if there.value >= here.value - 1e-12 * (1 + abs(here.value)):
+            there = density.at(point, here.effects + step / 2**halvings, precision)
+            if _is_no_lower(there, here):
                 break
         else:
             return None
@@ -65,35 +66,30 @@ def find_modes(
     return None
 
 
-def derivatives_by_row(objective: Objective, point: Parameters) -> Derivatives:
-    """Each times how often the row counts, and 0 for a row that the likelihood is not of."""
-    design, channels = objective.design, len(objective.structures) + len(objective.likelihood.dispersions)
-    pairs = list(combinations_with_replacement(range(channels), 2))
-    table = np.zeros((1 + channels + len(pairs), len(design.order)))
-    value, first, second = table[0], list(table[1 : 1 + channels]), dict(zip(pairs, table[1 + channels :], strict=True))
-    for piece, derivatives in objective.derivatives(point, True):
-        value[piece.rows], table[1 : 1 + channels, piece.rows] = derivatives.value, derivatives.first
-        for pair, curve in derivatives.second.items():
-            second[pair][piece.rows] = curve
-        if design.bootstrap_weights is not None:
-            table[:, piece.rows] *= design.bootstrap_weights[piece.rows]
-    return Derivatives(first, value, second)
+def _chord_steps(
+    density: JointDensity, here: JointValue, precision: sparse.csr_array, hessian: FactoredHessian, tolerance: float
+) -> JointValue:
+    last = LONGEST_STEP / CONTRACTION
+    for _ in range(MOST_REUSES):
+        step = hessian.solve(here.gradient)
+        length = np.abs(step).max()
+        if not tolerance / 2 < length < CONTRACTION * last:
+            break
+        there = density.at(here.point, here.effects + step, precision)
+        if not _is_no_lower(there, here):
+            break
+        here, last = there, length
+    return here
 
 
-def _joint(
-    objective: Objective, sparsity: Sparsity, point: Parameters, effects: np.ndarray, precision: np.ndarray
-) -> Joint:
-    totals, point = objective.design.pattern_totals, sparsity.with_effects(point, effects)
-    rows, active = derivatives_by_row(objective, point), [structure.active for structure in objective.structures]
-    parts = sorted({each.part for each in sparsity.groupings})
-    pairs = combinations_with_replacement(parts, 2)
-    weights = {(i, j): -totals(rows.second[i, j]) * (active[i] & active[j]) for i, j in pairs}
-    gradient = sparsity.gather({part: totals(rows.first[part]) * active[part] for part in parts}) - precision * effects
-    assert rows.value is not None
-    return Joint(point, effects, float(rows.value.sum() - precision @ effects**2 / 2), rows, weights, gradient)
+def _is_no_lower(there: JointValue, here: JointValue) -> bool:
+    return there.value >= here.value - 1e-12 * (1 + abs(here.value))
 
 
-def _dominant(weights: dict[Pair, np.ndarray]) -> dict[Pair, np.ndarray]:
-    """Weights that are sure to give an uphill step, where zero inflation makes the likelihood convex."""
-    across = sum(np.abs(totals) for (i, j), totals in weights.items() if i != j)
-    return {(i, j): np.abs(totals) / 2 + across / 2 if i == j else 0 * totals for (i, j), totals in weights.items()}
+def _concave(second: SecondDerivatives, parts: int) -> SecondDerivatives:
+    """Second derivatives that are sure to give an uphill step, where zero inflation makes the likelihood convex."""
+    values = np.zeros_like(second.values)
+    across = np.abs(second[0, 1]) if parts > 1 else 0
+    for part in range(parts):
+        values[second.pairs[part, part]] = -(np.abs(second[part, part]) + across) / 2
+    return SecondDerivatives(values, second.pairs)

@@ -42,7 +42,7 @@ def find_empty_cells(matrix: PredictionMatrix, fit: FittedModel, averaging: Tran
         needed = caught & (at == 0)
         absent = part.structure.span.empty.copy()
         absent[-1] = True
-        for term in (term for term in part.structure.terms if not term.random):
+        for term in part.structure.fixed_terms:
             if averaging and not term.is_interaction:
                 continue
             here = needed & absent[matrix.pattern_columns[..., matrix.coding.blocks[term].entries]].any(axis=2)

@@ -80,13 +80,13 @@ def theta_error(fit: FittedModel) -> float:
 def _unscaling(coding: Coding) -> sparse.csr_array:
     """b (x − centre) ÷ scale is (b ÷ scale) x, and a share for the term that lacks x."""
     entries = []
-    for block in coding.blocks.values():
+    for block in (block for term, block in coding.blocks.items() if not term.latent):
         for number, feature in enumerate(block.features):
             source = block.first_column + number * len(block.keys) + np.arange(len(block.keys))
             bases = {variable: coding.bases[variable] for variable, _ in feature}
             centred = [variable for variable, basis in bases.items() if basis.centre]
             for lost in (chosen for size in range(len(centred) + 1) for chosen in combinations(centred, size)):
-                margin = coding.blocks[Term(tuple(v for v in block.term.variables if v not in lost), block.term.random)]
+                margin = coding.blocks[Term(tuple(v for v in block.term.variables if v not in lost))]
                 place = margin.features.index(tuple(pair for pair in feature if pair[0] not in lost))
                 target = margin.first_column + place * len(margin.keys) + _same_levels(coding, block, margin)
                 weight = prod(-bases[variable].centre for variable in lost) / prod(b.scale for b in bases.values())

@@ -31,7 +31,7 @@ class Effect:
 def effects_in(part: FittedPart, sample: Sample) -> Iterator[Effect]:
     design, structure = part.component.design, part.structure
     rows = design.order[design.per_row(structure.active)]
-    fixed = [term for term in structure.terms if not term.random]
+    fixed = structure.fixed_terms
     for name in Formula.of(fixed).columns if len(rows) else ():
         blocks = [design.coding.blocks[term] for term in fixed if name in term.columns]
         needed = {column for block in blocks for column in block.term.columns}

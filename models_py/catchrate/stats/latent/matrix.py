@@ -1,0 +1,188 @@
+"""Model matrices in the sparse form of a design: Z of the latent effects, and X of the other parameters.
+
+Each of a row's entries belongs to a channel: a part's linear predictor, or a dispersion parameter.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catchrate.stats.design.matrix import Design
+from catchrate.stats.fitting.kernels import kernel
+from catchrate.stats.fitting.objective import Objective
+from catchrate.stats.latent.prior import Prior
+
+ABSENT = -1
+
+
+@dataclass(frozen=True)
+class SecondDerivatives:
+    """Of each row's log-likelihood. Those by channels i and j are `values[pairs[i, j]]`."""
+
+    values: np.ndarray
+    pairs: np.ndarray
+
+    def __getitem__(self, pair: tuple[int, int]) -> np.ndarray:
+        return self.values[self.pairs[pair]]
+
+    def of_first_part(self, values: np.ndarray) -> "SecondDerivatives":
+        """These by the first channel twice, and 0 for every other pair."""
+        return SecondDerivatives(np.array([values, np.zeros_like(values)]), np.minimum(self.pairs, 1))
+
+    def times(self, changes: np.ndarray) -> np.ndarray:
+        """[channel, row]: how the first derivatives follow these changes in the first few channels."""
+        return _contract(self.values, self.pairs, changes)
+
+
+@dataclass(frozen=True)
+class SparseMatrix:
+    starts: np.ndarray  # of the covariate patterns, unsigned so that the kernels need not check an index
+    x: np.ndarray  # [feature, row], beginning with the constant
+    places: np.ndarray  # [pattern, entry]: the matrix's column, or ABSENT
+    features: np.ndarray  # of each entry
+    channels: np.ndarray  # of each entry
+    size: int  # columns
+
+    def on(self, draw: Design) -> "SparseMatrix":
+        """For other rows of the same covariate patterns."""
+        return replace(self, starts=draw.starts.astype(np.uint64), x=with_constant(draw.x))
+
+    def times(self, vector: np.ndarray) -> np.ndarray:
+        """[channel, row]."""
+        out = np.zeros((self.channels.max() + 1, self.x.shape[1]))
+        _times(self.starts, self.x, self.places, self.features, self.channels, np.ascontiguousarray(vector), out)
+        return out
+
+    def transposed_times(self, values: np.ndarray) -> np.ndarray:
+        """`values` are [channel, row]."""
+        return _transposed_times(self.starts, self.x, self.places, self.features, self.channels, values, self.size)
+
+    def cross_products(self, second: SecondDerivatives, other: "SparseMatrix") -> np.ndarray:
+        """A′WB for two matrices of the same rows, where W is minus the second derivatives."""
+        out, pairs = np.zeros((self.size, other.size)), second.pairs[np.ix_(self.channels, other.channels)]
+        left, right = (self.places, self.features), (other.places, other.features)
+        _cross_products(self.starts, self.x, *left, *right, second.values, pairs, other is self, out)
+        return out + np.triu(out, 1).T if other is self else out
+
+
+def with_constant(x: np.ndarray) -> np.ndarray:
+    return np.vstack([np.ones(x.shape[1]), x])
+
+
+def latent_matrix(
+    prior: Prior,
+    starts: np.ndarray,
+    x: np.ndarray,
+    columns: np.ndarray,
+    features: np.ndarray,
+    active: Sequence[np.ndarray],
+) -> SparseMatrix:
+    """Z, from [pattern, entry] → column of the coding. `active` marks the patterns that depend on each part."""
+    places = []
+    for term, span in zip(prior.terms, prior.spans, strict=True):
+        own = columns[:, term.entries]
+        places.append(
+            np.where(
+                (own < term.columns.stop) & active[term.part][:, None], own - term.columns.start + span.start, ABSENT
+            )
+        )
+    channels = np.repeat([term.part for term in prior.terms], [each.shape[1] for each in places])
+    features = np.concatenate([features[term.entries] for term in prior.terms])
+    return SparseMatrix(
+        starts.astype(np.uint64), x, np.hstack(places).astype(np.int32, order="C"), features, channels, prior.size
+    )
+
+
+def fixed_matrix(objective: Objective, latent: SparseMatrix) -> SparseMatrix:
+    """X, whose columns are the objective's free parameters."""
+    design, places, features, channels = objective.design, [], [], []
+    for part, structure in enumerate(objective.structures):
+        own = np.where(structure.active[:, None], objective.places[part][design.pattern_columns], ABSENT)
+        used = (own != ABSENT).any(axis=0)
+        places.append(own[:, used])
+        features += design.features[used].tolist()
+        channels += [part] * used.sum()
+    for channel, place in enumerate(objective.dispersion_places, len(objective.structures)):
+        places.append(np.full((len(design.pattern_columns), 1), place))
+        features, channels = [*features, 0], [*channels, channel]
+    table = np.hstack(places).astype(np.int32, order="C")
+    return SparseMatrix(
+        latent.starts, latent.x, table, np.array(features, int), np.array(channels, int), objective.size
+    )
+
+
+@kernel
+def _contract(second: np.ndarray, pairs: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    out = np.zeros((len(pairs), second.shape[1]))
+    for channel in range(len(pairs)):
+        for other in range(len(changes)):
+            pair = pairs[channel, other]
+            for row in range(second.shape[1]):
+                out[channel, row] += second[pair, row] * changes[other, row]
+    return out
+
+
+@kernel
+def _times(
+    starts: np.ndarray,
+    x: np.ndarray,
+    places: np.ndarray,
+    features: np.ndarray,
+    channels: np.ndarray,
+    vector: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    for pattern in range(len(places)):
+        for entry in range(len(features)):
+            if places[pattern, entry] != ABSENT:
+                value, feature, channel = vector[places[pattern, entry]], features[entry], channels[entry]
+                for row in range(starts[pattern], starts[pattern + 1]):
+                    out[channel, row] += value * x[feature, row]
+
+
+@kernel
+def _transposed_times(
+    starts: np.ndarray,
+    x: np.ndarray,
+    places: np.ndarray,
+    features: np.ndarray,
+    channels: np.ndarray,
+    values: np.ndarray,
+    size: int,
+) -> np.ndarray:
+    out = np.zeros(size)
+    for pattern in range(len(places)):
+        for entry in range(len(features)):
+            if places[pattern, entry] != ABSENT:
+                total, feature, channel = 0.0, features[entry], channels[entry]
+                for row in range(starts[pattern], starts[pattern + 1]):
+                    total += values[channel, row] * x[feature, row]
+                out[places[pattern, entry]] += total
+    return out
+
+
+@kernel
+def _cross_products(
+    starts: np.ndarray,
+    x: np.ndarray,
+    left: np.ndarray,
+    left_features: np.ndarray,
+    right: np.ndarray,
+    right_features: np.ndarray,
+    second: np.ndarray,
+    pairs: np.ndarray,
+    upper: bool,
+    out: np.ndarray,
+) -> None:
+    for pattern in range(len(left)):
+        low, high = starts[pattern], starts[pattern + 1]
+        for one in range(len(left_features)):
+            i = left[pattern, one]
+            for other in range(len(right_features) if i != ABSENT else 0):
+                j = right[pattern, other]
+                if j >= (i if upper else 0):
+                    total, pair, a, b = 0.0, pairs[one, other], left_features[one], right_features[other]
+                    for row in range(low, high):
+                        total += second[pair, row] * x[a, row] * x[b, row]
+                    out[i, j] -= total

@@ -1,0 +1,97 @@
+"""The latent effects given the data and the fitted parameters: normal, about their modes, with precision H."""
+
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.stats.design.formula import Term
+from catchrate.stats.fitting.arrow import Arrow
+from catchrate.stats.fitting.objective import Parameters
+from catchrate.stats.latent.information import Linearization, linearize
+from catchrate.stats.latent.integral import Integral
+from catchrate.stats.latent.laplace import Laplace
+from catchrate.stats.latent.matrix import SparseMatrix
+from catchrate.stats.latent.prior import KNEE, LEAST
+
+
+class Posterior:
+    """It holds H, factored, which can be large: make one where it is needed, and do not store it."""
+
+    def __init__(self, laplace: Laplace, point: Parameters) -> None:
+        self.laplace, self.prior, self.point = laplace, laplace.prior, point
+
+    @cached_property
+    def integral(self) -> Integral:
+        return self.laplace.fitted_integral(self.point)
+
+    @cached_property
+    def linearization(self) -> Linearization:
+        return linearize(self.laplace.density, self.integral)
+
+    def prior_sd(self, part: int, term: Term) -> float:
+        variance = self.prior.variances(self.point)[self.prior.number_of(part, term)]
+        return float(np.sqrt(variance)) if variance > 2 * KNEE * LEAST else 0.0
+
+    @cached_property
+    def variances(self) -> np.ndarray:
+        """[part, column]: each effect's conditional variance, and 0 for a fixed coefficient."""
+        variances, hessian = np.zeros_like(self.point.coefficients), self.integral.modes.hessian
+        variances[self.prior.parts, self.prior.columns] = hessian.sparsity.diagonal(hessian.selected_inverse())
+        return variances
+
+    def draw(self, random: np.random.Generator) -> Parameters:
+        """The fitted parameters, with one draw of all the effects in place of their modes."""
+        modes = self.integral.modes
+        return self.prior.with_effects(self.point, modes.effects + modes.hessian.draw(random))
+
+    def row_covariances(self, rows: SparseMatrix) -> np.ndarray:
+        """[i + j, row]: the conditional covariance of parts i and j of these rows of a Z times the effects."""
+        density, integral = self.laplace.density.with_room_for(rows), self.integral
+        hessian = density.factor(integral.modes.joint.second, integral.precision.matrix)
+        assert hessian
+        return density.sparsity.row_covariances(rows, density.sparsity.addresses(rows), hessian.selected_inverse())
+
+    def covariance(self, information: Arrow, by_coefficients: np.ndarray, by_dispersion: np.ndarray) -> np.ndarray:
+        """Of k functions, from their gradients [k, part, column] and [k, dispersion parameter]: ∇ᵤ′H⁻¹∇ᵤ + JVJ′.
+
+        V is the inverse of `information`, and J the derivative by the other parameters when the modes follow them.
+        `by_dispersion` may go on to the hyperparameters.
+        """
+        laplace, by_effect = self.laplace, by_coefficients[:, self.prior.parts, self.prior.columns]
+        direct = np.zeros((len(by_effect), laplace.size + 1))
+        for part, places in enumerate(laplace.places):
+            direct[:, places] = by_coefficients[:, part]
+        direct[:, laplace.dispersion_places[: by_dispersion.shape[1]]] = by_dispersion
+        moves = (direct[:, :-1] + by_effect @ self.linearization.mode_derivatives) @ self.root(information)
+        return by_effect @ self.integral.modes.hessian.solve(by_effect.T) + moves @ moves.T
+
+    def root(self, information: Arrow) -> np.ndarray:
+        """R, where RR′ is the parameters' covariance, in which one at a bound is taken as known."""
+        factor = information.factor()
+        root = factor.root()[0] if factor else np.full((self.laplace.size,) * 2, np.nan)
+        root[self.laplace.held(self.point)] = 0
+        return root
+
+    def leverages(self, weights: np.ndarray) -> tuple[np.ndarray, float]:
+        """Each row's, in a likelihood of one part, and how many parameters the effects are worth.
+
+        `weights` are Fisher's, up to a factor. With C = Z′WX, a leverage is w (z′H⁻¹z + r′S⁻¹r), where
+        r = x − C′H⁻¹z and S = X′WX − C′H⁻¹C.
+        """
+        laplace, density, observed = self.laplace, self.laplace.density, self.integral.modes.joint.second
+        weights = weights * laplace.design.per_row(laplace.structures[0].active)
+        if not weights.any():
+            return np.zeros(len(weights)), 0.0
+        weights = weights * (-observed[0, 0] @ (weights > 0) / weights.sum())
+        second = observed.of_first_part(-weights)
+        hessian = density.factor(second, self.integral.precision.matrix)
+        assert hessian
+        own = density.sparsity.row_covariances(density.latent, density.addresses, hessian.selected_inverse())[0]
+        across = density.latent.cross_products(second, density.fixed)
+        followed, variance = hessian.solve(across), own.copy()
+        schur = density.fixed.cross_products(second, density.fixed) - across.T @ followed
+        schur += 1e-14 * laplace.metric.dense[: len(schur), : len(schur)]
+        factor = Arrow(schur, np.empty(0)).holding(density.conditional.dispersion_places).factor()
+        for move in factor.root()[0].T if factor else ():
+            variance += np.square(density.fixed.times(move)[0] - density.latent.times(followed @ move)[0])
+        return weights * (variance if factor else np.nan), float(own @ weights)
