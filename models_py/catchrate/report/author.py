@@ -1,63 +1,115 @@
 """The author's own sections: Markdown files and their pictures, in the study's text folder."""
 
+import re
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from io import BytesIO
 from pathlib import Path
+from urllib.parse import unquote
 
 from charset_normalizer import from_bytes
 from PIL import Image, ImageOps
 
-from catchrate.report.catalogue import Catalogue
+from catchrate.report.catalogue import Catalogue, Entry
+from catchrate.report.contents import GENERATED_METHODS, GENERATED_RESULTS, GENERATED_SECTIONS
 from catchrate.report.documents import pandoc
 from catchrate.report.documents.pandoc import DocumentError, Node, attributes, node
 from catchrate.report.documents.pdf import typeset
 from catchrate.report.documents.safety import defused
+from catchrate.report.exhibits import Written, WrittenFigure, WrittenTable
 from catchrate.report.figures.canvas import DPI, WIDTH
-from catchrate.report.markdown import Markdown, printable
-from catchrate.report.placeholders import filled
+from catchrate.report.markdown import Markdown, escape, plain, printable
+from catchrate.report.placeholders import GENERATED, filled
 from catchrate.report.results import Results
 
-SECTIONS = (
-    *("abstract", "resume", "resumen", "introduction", "data", "methods", "results", "discussion"),
-    *("acknowledgements", "references", "appendix"),
+SECTIONS = (  # in the order of the paper
+    *("abstract", "resume", "resumen", "introduction", "data", *GENERATED_METHODS, "methods", *GENERATED_RESULTS),
+    *("results", "discussion", "caveats", "acknowledgements", "references", "appendix"),
 )
 _SPELLINGS = {"summary": "abstract", "résumé": "resume", "acknowledgments": "acknowledgements"}
+_OWN_NAME = re.compile(r"\s*\{#([\w-]{1,60})\}\s*")
 _TALLEST = 8.0  # inches
 
 
 @dataclass
 class AuthorText:
+    """Its exhibits are found first, so that they can be numbered; then the sections are written out."""
+
     results: Results
-    catalogue: Catalogue
     folder: Path
     warn: Callable[[str, str], None]
     pictures: dict[str, bytes] = field(default_factory=dict)  # by their paths in the output folder
+    moved: dict[str, Markdown] = field(default_factory=dict)  # the exhibits sent to the supplement, by their anchors
+    _shown: dict[str, str] = field(default_factory=dict)  # each picture's path there, by its target
 
-    def sections(self) -> dict[str, Markdown]:
-        found: dict[str, Markdown] = {}
+    @cached_property
+    def files(self) -> dict[str, tuple[str, str]]:
+        """Each section's file and text, in the paper's order. An empty file takes a generated section away."""
+        found: dict[str, tuple[str, str]] = {}
         paths = sorted(self.folder.iterdir()) if self.folder.is_dir() else []
         if not self.folder.is_dir() and "text" in self.results.study.paper.model_fields_set:
             self.warn("paper", f"There is no folder {self.results.study.paper.text}. Make it, or correct paper.text.")
         for path in [path for path in paths if path.suffix.lower() == ".md" and not path.name.startswith(".")]:
-            name = _SPELLINGS.get(path.stem.lower(), path.stem.lower())
+            name = _SPELLINGS.get(path.stem.lower(), path.stem.lower().replace("-", "_"))
             if name not in SECTIONS or name in found:
                 self.warn(path.name, f"It is not in the paper. Name it after one of {', '.join(SECTIONS)}, with .md.")
-            elif text := self._read(path).strip():
-                found[name] = self._section(name, path.name, text)
+            elif (text := self._read(path)) is not None and (text.strip() or name in GENERATED_SECTIONS):
+                found[name] = path.name, self._masked(path.name, text.strip())
+        return {name: found[name] for name in SECTIONS if name in found}
+
+    @cached_property
+    def exhibits(self) -> list[Written]:
+        """The tables and pictures that have captions."""
+        found: list[Written] = []
+        for name, (file, text) in self.files.items():
+            if re.search(r"!\[|^\s*(?:[Tt]able)?:", text, re.MULTILINE):
+                for kind, topic, caption, _ in filter(None, map(_exhibit, self._parsed(file, text)["blocks"])):
+                    topic = topic or f"{name}_{1 + sum((e.section, e.kind) == (name, kind.kind) for e in found)}"
+                    found.append(kind(topic, pandoc.text_of(caption), name, in_paper=True))
         return found
 
-    def _read(self, path: Path) -> str:
+    def sections(self, catalogue: Catalogue, captions: Mapping[int, Markdown]) -> dict[str, Markdown]:
+        """`captions` are those that the study gives, by the id of their exhibit."""
+        entries = {id(entry.exhibit): entry for entry in catalogue.entries}
+        found = {}
+        for name, (file, text) in self.files.items():
+            own = iter([exhibit for exhibit in self.exhibits if exhibit.section == name])
+            keep = [GENERATED] * (name in GENERATED_SECTIONS or name in ("abstract", "resume", "resumen"))
+            tree = self._parsed(file, filled(text, self.results, catalogue, partial(self.warn, file), keep))
+            blocks: list[Node] = []
+            for block in _under_its_heading(name, tree["blocks"]):
+                if not (parts := _exhibit(block)) or not (exhibit := next(own, None)):
+                    blocks += pandoc.rewrite([block], _centred)
+                elif entry := entries.get(id(exhibit)):
+                    given = captions.get(id(exhibit))
+                    numbered = _numbered(entry, pandoc.parse(given)["blocks"][0]["c"] if given else parts[2], parts[3])
+                    if entry.in_paper:
+                        blocks.append(numbered)
+                    else:
+                        self.moved[entry.anchor] = _written(tree, [numbered], entry.name)
+            found[name] = _written(tree, blocks, name)
+        return found
+
+    def caption(self, key: str, text: str, catalogue: Catalogue) -> Markdown:
+        """A caption that the study gives: one paragraph of Markdown, with placeholders."""
+        text = filled(plain(self._masked(key, text)), self.results, catalogue, partial(self.warn, key))
+        tree = pandoc.parse(text, pandoc.AUTHOR_MARKDOWN)
+        if [block["t"] for block in tree["blocks"]] != ["Para"]:
+            return escape(text)
+        return _written(tree, defused(tree["blocks"], lambda _: None, keep_classes=False), "caption")
+
+    def _read(self, path: Path) -> str | None:
         if not self._holds(path):
             self.warn(path.name, "It is not a file inside the text folder, so it is not in the paper. Copy it there.")
-            return ""
+            return None
         try:
             content = path.read_bytes()
         except OSError as error:
             self.warn(path.name, f"It cannot be read ({error.strerror}), so it is not in the paper.")
-            return ""
+            return None
         try:
             return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         except UnicodeDecodeError:
@@ -68,20 +120,27 @@ class AuthorText:
             )
             return content.decode(encoding, "replace")
 
-    def _section(self, name: str, file: str, text: str) -> Markdown:
+    def _masked(self, file: str, text: str) -> str:
         if (masked := self.results.mask(text)) != text:
             self.warn(
                 file, "It names a vessel, which the paper gives as an anonymous label. See tables/vessel_labels.csv."
             )
-        text = filled(printable(masked), self.results, self.catalogue, lambda message: self.warn(file, message))
+        return printable(masked)
+
+    def _parsed(self, file: str, text: str) -> Node:
+        """With nothing active in it. Each block keeps the name by which it would be cited."""
         tree = pandoc.parse(text, pandoc.AUTHOR_MARKDOWN)
-        blocks = defused(tree["blocks"], lambda target: self._picture(file, target), keep_classes=False)
-        blocks = pandoc.rewrite(_under_its_heading(name, blocks), _captioned)
-        written = pandoc.write({**tree, "blocks": blocks}, pandoc.WRITTEN_MARKDOWN, f"--id-prefix={name}")
-        return Markdown(written.decode().replace("\r\n", "\n").strip())
+        given = [_own_name(block) for block in tree["blocks"]]
+        blocks = []
+        for block, name in zip(tree["blocks"], given, strict=True):
+            safe = defused([block], partial(self._picture, file), keep_classes=False)
+            blocks += [{**each, "name": name} for each in safe]
+        return {**tree, "blocks": blocks}
 
     def _picture(self, file: str, target: str) -> str | None:
         """Pictures are written again as PNG, which leaves behind their metadata and anything active."""
+        if target in self._shown:
+            return self._shown[target]
         try:
             path = next(path for path in (self.folder / target, self.folder.parent / target) if self._holds(path))
             picture = _png(path)
@@ -90,7 +149,7 @@ class AuthorText:
             self.warn(file, f"{target[:200]} is not a picture in the text folder, so it is not shown. {advice}")
             return None
         name = f"figures/author-{len(self.pictures) + 1}.png"
-        self.pictures[name] = picture
+        self.pictures[name], self._shown[target] = picture, name
         return name
 
     def _holds(self, path: Path) -> bool:
@@ -125,11 +184,45 @@ def _under_its_heading(name: str, blocks: list[Node]) -> list[Node]:
     return blocks
 
 
-def _captioned(item: Node) -> list[Node] | None:
-    """A picture on a line of its own is centred, with its description as a caption."""
-    if item["t"] != "Para" or [inline["t"] for inline in item["c"]] != ["Image"]:
-        return None
-    parts = [node("Div", attributes("picture"), [item])]
-    if caption := item["c"][0]["c"][1]:
-        parts.append(node("Div", attributes("figure-caption"), [node("Para", caption)]))
-    return [node("Div", attributes("figure"), parts)]
+def _is_picture(block: Node) -> bool:
+    return block["t"] == "Para" and [inline["t"] for inline in block["c"]] == ["Image"]
+
+
+def _own_name(block: Node) -> str:
+    """That which {#name} gives a table or a picture, or else the picture's file's."""
+    name = ""
+    if _is_picture(block):
+        attributes_, _, (target, _) = block["c"][0]["c"]
+        name = attributes_[0] or Path(unquote(target)).stem
+    elif block["t"] == "Table":
+        marked = _OWN_NAME.search(pandoc.text_of(block["c"][1]))
+        name = block["c"][0][0] or (marked[1] if marked else "")
+    return re.sub(r"\W", "_", name)[:60]
+
+
+def _exhibit(block: Node) -> tuple[type[Written], str, list[Node], Node] | None:
+    """The kind, name, caption and body of a table or picture that has a caption."""
+    if _is_picture(block) and (caption := block["c"][0]["c"][1]):
+        return WrittenFigure, block["name"], caption, node("Div", attributes("picture"), [block])
+    if block["t"] == "Table" and block["c"][1][1]:
+        words = [inline for part in block["c"][1][1] for inline in part["c"]]
+        caption = [inline for inline in words if not _OWN_NAME.fullmatch(pandoc.text_of(inline))]
+        return WrittenTable, block["name"], caption, node("Table", block["c"][0], [None, []], *block["c"][2:])
+    return None
+
+
+def _numbered(entry: Entry, caption: list[Node], body: Node) -> Node:
+    kind = entry.exhibit.kind
+    line = node("Para", [node("Strong", pandoc.words(f"{entry.label}.")), node("Space"), *caption])
+    parts = [node("Div", attributes(f"{kind}-caption"), [line]), body]
+    return node("Div", attributes(kind, identifier=entry.anchor), parts if kind == "table" else parts[::-1])
+
+
+def _centred(item: Node) -> list[Node] | None:
+    """A picture on a line of its own."""
+    return [node("Div", attributes("figure"), [node("Div", attributes("picture"), [item])])] if _is_picture(item) else None
+
+
+def _written(tree: Node, blocks: list[Node], name: str) -> Markdown:
+    written = pandoc.write({**tree, "blocks": blocks}, pandoc.WRITTEN_MARKDOWN, f"--id-prefix={name}")
+    return Markdown(written.decode().replace("\r\n", "\n").strip())

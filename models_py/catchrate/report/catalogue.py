@@ -1,29 +1,37 @@
-"""Numbering the tables and figures, and referring to them."""
+"""Placing the tables and figures in the paper or the supplement, numbering them, and referring to them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from string import ascii_uppercase
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 
-from catchrate.report.exhibits import Exhibit, Table
+from catchrate.report.exhibits import Exhibit, Table, Written
 from catchrate.report.markdown import Markdown
-from catchrate.report.privacy import Mask
+from catchrate.study.base import did_you_mean
+from catchrate.study.paper import ExhibitChoice, Place
 from catchrate.words import listed, runs
 
-MAIN = "main"
+
+@dataclass(frozen=True)
+class Placed:
+    exhibit: Exhibit
+    heading: str  # of its section in the supplement
+    place: Place
+    caption: str | None = None  # the author's, in which placeholders stand
 
 
 @dataclass(frozen=True)
 class Entry:
     exhibit: Exhibit
-    place: str  # MAIN, or an appendix's title
-    letter: str
+    heading: str
+    in_paper: bool
     position: int
     name: str  # unique, even where file names ignore case
+    caption: str
 
     @property
     def number(self) -> str:
-        return f"{self.letter}{self.position}"
+        return f"{'' if self.in_paper else 'S'}{self.position}"
 
     @property
     def label(self) -> str:
@@ -38,59 +46,94 @@ class Entry:
         return Markdown(f"figures/{self.name}.png")
 
 
+def placed(
+    sections: Iterable[tuple[str, Exhibit]], choices: Mapping[str, ExhibitChoice], warn: Callable[[str], None]
+) -> list[Placed]:
+    """Each exhibit with the author's choices applied. A choice for one subject overrides one for the whole topic."""
+    found = [
+        Placed(exhibit, heading, "paper" if exhibit.in_paper else "supplement")
+        for heading, exhibit in sections
+        if not (isinstance(exhibit, Table) and exhibit.is_empty)
+    ]
+    for key, choice in sorted(choices.items(), key=lambda item: item[0].count(".")):
+        chosen = _chosen_by(key, [each.exhibit for each in found], choice)
+        if not chosen and not (choice.query or choice.model):
+            near = did_you_mean(key, [each.exhibit.key for each in found])
+            warn(f"This paper has no {key}, so its entry in paper.exhibits does nothing.{near}")
+        for position in chosen:
+            each = found[position]
+            found[position] = replace(each, place=choice.place or each.place, caption=choice.caption or each.caption)
+    return found
+
+
+def _chosen_by(key: str, exhibits: Sequence[Exhibit], choice: ExhibitChoice) -> list[int]:
+    """Those with this very key, or else all of the topic. Leaving out a topic leaves out all of it."""
+    exact = [position for position, exhibit in enumerate(exhibits) if exhibit.key == key]
+    topic = [position for position, exhibit in enumerate(exhibits) if f"{exhibit.kind}.{exhibit.topic}" == key]
+    return (topic or exact) if choice.place == "omit" else (exact or topic)
+
+
 class Catalogue:
-    def __init__(self, places: Mapping[str, Iterable[Exhibit]], mask: Mask) -> None:
+    def __init__(self, exhibits: Iterable[Placed], mask: Callable[[str], str]) -> None:
         self.entries: list[Entry] = []
-        self.appendices: dict[str, str] = {}  # title: letter
+        self.omitted: list[Exhibit] = []
         positions: Counter[tuple[str, str]] = Counter()
         names: Counter[tuple[str, str]] = Counter()
-        for place, exhibits in places.items():
-            for exhibit in exhibits:
-                if isinstance(exhibit, Table) and exhibit.is_empty:
-                    continue
-                if place != MAIN:
-                    self.appendices.setdefault(place, ascii_uppercase[len(self.appendices)])
-                name = exhibit.name if mask(exhibit.subject) == exhibit.subject else exhibit.topic
-                positions[place, exhibit.kind] += 1
-                names[exhibit.kind, name.lower()] += 1
-                if (copy := names[exhibit.kind, name.lower()]) > 1:
-                    name = f"{name}-{copy}"
-                letter = self.appendices.get(place, "")
-                self.entries.append(Entry(exhibit, place, letter, positions[place, exhibit.kind], name))
+        for each in exhibits:
+            exhibit = each.exhibit
+            if each.place == "omit":
+                self.omitted.append(exhibit)
+                continue
+            name = exhibit.name if mask(exhibit.subject) == exhibit.subject else exhibit.topic
+            name = name if mask(exhibit.topic) == exhibit.topic else "own"
+            positions[each.place, exhibit.kind] += 1
+            names[exhibit.kind, name.lower()] += 1
+            if (copy := names[exhibit.kind, name.lower()]) > 1:
+                name = f"{name}-{copy}"
+            position, caption = positions[each.place, exhibit.kind], each.caption or exhibit.caption
+            self.entries.append(Entry(exhibit, each.heading, each.place == "paper", position, name, caption))
 
-    @property
-    def sections(self) -> list[tuple[str, str, list[Entry]]]:
-        """Each heading, its anchor and its entries, tables before figures."""
-
-        def within(place: str, *kinds: str) -> list[Entry]:
-            return [e for kind in kinds for e in self.entries if e.place == place and e.exhibit.kind == kind]
-
-        main = [(f"{kind.title()}s", f"{kind}s", within(MAIN, kind)) for kind in ("table", "figure")]
-        return [section for section in main if section[2]] + [
-            (f"Appendix {letter}. {place}", f"appendix-{letter}", within(place, "table", "figure"))
-            for place, letter in self.appendices.items()
+    def at_the_end(self, kind: str) -> list[Entry]:
+        """The paper's tables or figures that follow its text."""
+        return [
+            entry
+            for entry in self.entries
+            if entry.in_paper and entry.exhibit.kind == kind and not isinstance(entry.exhibit, Written)
         ]
 
-    def refer(self, kind: str, *topics: str, of: str | None = None) -> Markdown:
-        """Links such as "Figures 3–5 and B1", or nothing if the paper has no such exhibit."""
+    @property
+    def supplement(self) -> list[tuple[str, list[Entry]]]:
+        """Each heading and its entries."""
+        entries = [entry for entry in self.entries if not entry.in_paper]
+        return [(heading, list(members)) for heading, members in groupby(entries, lambda entry: entry.heading)]
+
+    def refer(self, kind: str, *topics: str, of: str | None = None, details: bool = False) -> Markdown:
+        """Links such as "Figures 3–5 and S1", or nothing if there is no such exhibit.
+
+        An exhibit that subjects share stands for their own ones, unless those `details` are asked for.
+        """
         entries = [
             entry
             for entry in self.entries
-            if entry.exhibit.kind == kind and entry.exhibit.topic in topics and of in (None, entry.exhibit.subject)
+            if entry.exhibit.kind == kind
+            and entry.exhibit.topic in topics
+            and of in (None, entry.exhibit.subject, *entry.exhibit.covers)
         ]
+        shared = {(entry.exhibit.topic, subject) for entry in entries for subject in entry.exhibit.covers}
+
+        def is_detail(exhibit: Exhibit) -> bool:
+            return not exhibit.covers and (exhibit.topic, exhibit.subject) in shared
+
+        entries = [entry for entry in entries if is_detail(entry.exhibit) == details]
         if len(entries) <= 1:
             return Markdown("".join(_link(entry.label, entry) for entry in entries))
         pieces = []
-        for letter in dict.fromkeys(entry.letter for entry in entries):
-            here = {entry.position: entry for entry in entries if entry.letter == letter}
+        for in_paper in (True, False):
+            here = {entry.position: entry for entry in entries if entry.in_paper == in_paper}
             for run in runs(here):
                 links = [_link(here[position].number, here[position]) for position in run]
                 pieces += [f"{links[0]}–{links[-1]}"] if len(run) > 2 else links
         return Markdown(f"{kind.title()}s\N{NO-BREAK SPACE}{listed(pieces)}")
-
-    def appendix(self, title: str) -> Markdown:
-        letter = self.appendices.get(title)
-        return Markdown(f"[Appendix {letter}](#appendix-{letter})" if letter else "")
 
 
 def _link(text: str, entry: Entry) -> str:

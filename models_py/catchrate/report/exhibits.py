@@ -34,12 +34,18 @@ def number_column(
 
 @dataclass(frozen=True)
 class Exhibit:
-    """`topic` and `subject` name it in the templates, as in `figure("index", "north")`. The caption is plain text."""
+    """`topic` and `subject` name it, as in `figure.index.north`. The caption is plain text."""
 
     kind: ClassVar[str]
     topic: str
     caption: str
-    subject: str = field(default="", kw_only=True)
+    subject: str = field(default="", kw_only=True)  # the analysis, estimate or region that it is about
+    covers: tuple[str, ...] = field(default=(), kw_only=True)  # the subjects that share it
+    in_paper: bool = field(default=False, kw_only=True)  # or else in the supplement, unless the author says otherwise
+
+    @property
+    def key(self) -> str:
+        return ".".join(filter(None, (self.kind, self.topic, self.subject)))
 
     @property
     def name(self) -> str:
@@ -66,3 +72,18 @@ class Figure(Exhibit):
     kind = "figure"
     draw: Callable[..., Any]
     data: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Written(Exhibit):
+    """A table or picture in the author's text. It stays in its `section`, unless the author moves it."""
+
+    section: str
+
+
+class WrittenTable(Written):
+    kind = "table"
+
+
+class WrittenFigure(Written):
+    kind = "figure"

@@ -1,7 +1,8 @@
 """Placeholders in the author's text, such as {cpue_index.north.2019.relative}. They are looked up, never run."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
@@ -18,6 +19,9 @@ KEYS = {
     "observer_coverage": ("region", "year"),
     "length_weight": ("year",),
 }
+SIMPLE = ("species", "fleet", "first_year", "last_year", "sets", "hooks", "catch", "zero_percent")
+GENERATED = "generated"  # in a section that replaces one of ours, the text that it replaces
+_SENTENCE_END = re.compile(r"[.!?]\s+(?![a-z0-9])|\n\s*\n")
 _NAME = r"[a-z_]+(?:\.[\w +-]+)*"
 _CODE_OR_MATH = r"(?s:(?P<ticks>`+).*?(?P=ticks))|(?s:\$\$.*?\$\$)|\$[^\s$][^$\n]*(?<=\S)\$(?!\d)|\\."
 _PLACEHOLDER = re.compile(rf"{_CODE_OR_MATH}|\{{\{{ *(?P<double>{_NAME}?) *\}}\}}|(?<!\{{)\{{(?P<single>{_NAME})\}}")
@@ -27,44 +31,77 @@ class Unknown(LookupError):
     """Why a placeholder has no value."""
 
 
-def filled(text: str, results: Results, catalogue: Catalogue, complain: Callable[[str], None]) -> str:
-    """A placeholder that has no value stays as it was typed."""
+def filled(
+    text: str, results: Results, catalogue: Catalogue, complain: Callable[[str], None], keep: Collection[str] = ()
+) -> str:
+    """A placeholder that has no value stays as it was typed, as do those to `keep`."""
+    found = [match for match in _PLACEHOLDER.finditer(text) if _name(match)]
 
     def fill(match: re.Match[str]) -> str:
-        if not (name := match["single"] or match["double"]):
+        if not (name := _name(match)) or name in keep:
             return match[0]
         try:
-            value = _value(name.strip(), results, catalogue)
-            return value if isinstance(value, Markdown) else escape(results.mask(value))
+            value = _value(name, results, catalogue)
         except Unknown as why:
             complain(f"{match[0]} is left as it is: {why}")
             return match[0]
+        if name in ("first_year", "last_year"):
+            series = _series_beside(match, found, name.removesuffix("_year"), results)
+            if series and (year := _value(series, results, catalogue)) != value:
+                complain(
+                    f"{match[0]} is given as {year}, not {value}, since its sentence is about a series whose "
+                    f"{name.replace('_', ' ')} that is. Write {{{series}}} or {value} to say which you mean."
+                )
+                return year
+        return value if isinstance(value, Markdown) else escape(results.mask(value))
 
     return _PLACEHOLDER.sub(fill, text)
+
+
+def _name(match: re.Match[str]) -> str:
+    return (match["single"] or match["double"] or "").strip()
+
+
+def _series_beside(match: re.Match[str], others: list[re.Match[str]], end: str, results: Results) -> str | None:
+    """The placeholder for the first or last year of the nearest series that the same sentence quotes or cites."""
+    for other in sorted(others, key=lambda other: abs(other.start() - match.start())):
+        start, stop = sorted((other.start(), match.start()))
+        if _SENTENCE_END.search(match.string, start, stop):
+            continue
+        head, *path = _name(other).split(".")
+        if head in ("table", "figure") and len(path) == 2 and path[0] == "index":
+            head, path = "cpue_index", [path[1], end, "year"]
+        if KEYS.get(head, ())[-1:] == ("year",) and path[-2:-1] == [end]:
+            with suppress(Unknown):
+                _cell(results, head, [*path[:-1], "year"])
+                return ".".join([head, *path[:-1], "year"])
+    return None
 
 
 def _value(name: str, results: Results, catalogue: Catalogue) -> str:
     head, *rest = name.split(".")
     totals = results.totals
-    simple = {
-        "species": results.study.species.name,
-        "first_year": str(results.years[0]),
-        "last_year": str(results.years[-1]),
-        "sets": numbers.whole([totals.sets])[0],
-        "hooks": numbers.whole([totals.hooks])[0],
-        "catch": numbers.amount([totals.catch])[0],
-        "zero_percent": numbers.fixed(1)([totals.zero_percent])[0],
-    }
-    if name in simple:
-        return simple[name]
-    if head in ("table", "figure") and len(rest) in (1, 2):
-        if reference := catalogue.refer(head, rest[0], of=rest[1] if rest[1:] else None):
+    if name in SIMPLE:
+        return {
+            "species": results.study.species.name,
+            "fleet": results.names.fleet,
+            "first_year": str(results.years[0]),
+            "last_year": str(results.years[-1]),
+            "sets": numbers.whole([totals.sets])[0],
+            "hooks": numbers.whole([totals.hooks])[0],
+            "catch": numbers.amount([totals.catch])[0],
+            "zero_percent": numbers.fixed(1)([totals.zero_percent])[0],
+        }[name]
+    if head in ("table", "figure") and rest:
+        if reference := catalogue.refer(head, rest[0], of=".".join(rest[1:]) or None):
             return reference
+        if any(exhibit.kind == head and exhibit.topic == rest[0] for exhibit in catalogue.omitted):
+            raise Unknown(f"paper.exhibits leaves that {head} out. Put it back, or do not cite it.")
         topics = dict.fromkeys(entry.exhibit.topic for entry in catalogue.entries if entry.exhibit.kind == head)
         raise Unknown(f"the paper has no such {head}. Use one of {', '.join(topics)}.")
     if head in KEYS:
         return _cell(results, head, rest)
-    raise Unknown(f"it is not a placeholder. Begin one with {', '.join([*simple, *KEYS])}, table or figure.")
+    raise Unknown(f"it is not a placeholder. Begin one with {', '.join([*SIMPLE, *KEYS])}, table or figure.")
 
 
 def _cell(results: Results, table: str, path: list[str]) -> str:

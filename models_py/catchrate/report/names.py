@@ -1,0 +1,239 @@
+"""What the paper calls things. A study's keys, columns and formulas never stand in a sentence."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from catchrate.report import conditions
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.study import Study
+from catchrate.study.analyses import Planned
+from catchrate.study.effort import Effort
+from catchrate.words import listed
+
+ALL = "all"
+VARIABLES = {  # usual columns: their names and units
+    "lat": ("latitude", "°N"),
+    "lon": ("longitude", "°E"),
+    "sst": ("sea surface temperature", ""),
+    "hpb": ("hooks per basket", ""),
+    "hbf": ("hooks between floats", ""),
+    "target": ("target species", ""),
+    "moon": ("moon phase", ""),
+    "set_id": ("set", ""),
+}
+METHODS = {
+    "logbook": "raised logbook",
+    "nominal_cpue": "nominal CPUE",
+    "standardized_cpue": "standardized CPUE",
+    "model": "model-based",
+    "delta_mean": "delta-mean",
+}
+KINDS = {
+    "marginal": "marginal mean",
+    "lsmeans": "least-squares mean",
+    "area_weighted": "area-weighted mean",
+    "grid": "area-weighted mean over a grid",
+    "fitted": "fitted catch rate",
+    "fitted_per_set": "mean fitted catch",
+}
+INPUTS = {"task1": "Task 1", "catches": "catch records", "lengths": "length records", "weights": "weight records"}
+_ADJECTIVES = {side: f"{side}ern" for side in ("north", "south", "east", "west")}
+_ADJECTIVES |= {word: word for word in (*_ADJECTIVES.values(), "central", "tropical", "temperate", "equatorial")}
+_FIELDS = {"": "", "ar1": " as a first-order autoregression", "rw": " as a random walk"}
+
+
+class Name(NamedTuple):
+    label: str  # for a heading or a legend
+    before: str = ""  # the words that it puts before a noun
+    after: str = ""  # and after one
+
+    def the(self, noun: str) -> str:
+        """Such as "the northern index" or "the catch in area IV"."""
+        return " ".join(filter(None, ("the", self.before, noun, self.after)))
+
+
+def spoken(key: str) -> str:
+    """A key for which there is no better name."""
+    return " ".join(key.replace("_", " ").split())
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+class Names:
+    def __init__(self, study: Study, effort: Effort) -> None:
+        self._study, self._given, self.effort = study, study.paper.names, effort
+
+    @property
+    def fleet(self) -> str:
+        return self._study.paper.fleet or ("the longline fleet" if self.effort.in_hooks else "the fleet")
+
+    @property
+    def source(self) -> str:
+        """Such as "observer records"."""
+        layouts = {(source.layout or "").split("_")[0].upper() for source in self._study.inputs.sets.sources}
+        if self._study.paper.source or layouts - {""}:
+            return self._study.paper.source or f"public catch and effort data of {listed(sorted(layouts - {''}))}"
+        return "logbook records" if self.sets_are_the_logbook else "catch and effort records"
+
+    @property
+    def sets_are_the_logbook(self) -> bool:
+        inputs = self._study.inputs
+        logged = {(source.path, source.sheet) for source in inputs.logbook.sources} if inputs.logbook else set()
+        return {(source.path, source.sheet) for source in inputs.sets.sources} <= logged
+
+    def unit(self, unit: str) -> str:
+        """A table's unit, such as "number per 1,000 hooks", as a sentence has it."""
+        return re.sub(r"^number\b", "fish", unit).replace("per set", f"per {self.effort.record}", self.effort.strata)
+
+    def records(self, count: float) -> str:
+        """Such as "2,398 sets" or "1 stratum"."""
+        return f"{count:,.0f} {self.effort.record if count == 1 else self.effort.records}"
+
+    def input(self, name: str) -> str:
+        return self.effort.records if name == "sets" else INPUTS.get(name, spoken(name))
+
+    def area(self, key: str) -> Name:
+        return self._place(key, "area", self._given.areas)
+
+    def region(self, key: str) -> Name:
+        return self._place(key, "region", self._given.regions)
+
+    def _place(self, key: str, kind: str, given: dict[str, str]) -> Name:
+        if key in given:
+            return Name(capital(given[key]), given[key])
+        if key == ALL:
+            return Name("All areas", "total" * bool(self._study.regions))
+        if key.lower() in _ADJECTIVES:
+            return Name(key.capitalize(), _ADJECTIVES[key.lower()])
+        name = key.upper() if len(key) == 1 else spoken(key)
+        return Name(f"{kind.title()} {name}", after=f"in {kind} {name}")
+
+    def analysis(self, key: str) -> Name:
+        """Of an analysis as it is run, or of one with `by` as it is written. The only one needs no name."""
+        return self._analyses.get(key) or self._plain(self._given.analyses.get(key, spoken(key)))
+
+    def estimate(self, key: str) -> Name:
+        return self._estimates.get(key) or self._plain(spoken(key))
+
+    def run(self, key: str) -> str:
+        """A sensitivity run, an earlier series, a composition or a scenario."""
+        return self._given.runs.get(key, spoken(key))
+
+    def variable(self, column: str) -> str:
+        given = self._given.variables.get(column)
+        usual = self.effort.noun if column == "hooks" else VARIABLES.get(column.lower(), (spoken(column),))[0]
+        return (given and given.name) or usual
+
+    def axis(self, column: str) -> str:
+        """A variable with its unit."""
+        given = self._given.variables.get(column)
+        unit = (given and given.unit) or VARIABLES.get(column.lower(), ("", ""))[1]
+        return capital(self.variable(column)) + f" ({unit})" * bool(unit)
+
+    def term(self, term: object) -> str:
+        """A term of a formula in a sentence, such as "a random effect of vessel"."""
+        text = str(term).strip()
+        if random := re.fullmatch(r"\(1\s*\|(.*)\)", text):
+            return f"a random effect of {' by '.join(map(self.variable, random[1].strip().split(':')))}"
+        if ":" in text:
+            return f"the interaction of {' with '.join(map(self.term, text.split(':')))}"
+        if not (call := re.fullmatch(r"(\w+)\((.*)\)", text)):
+            return "the intercept" if text in ("1", "intercept") else self.variable(text)
+        column, _, option = (word.strip() for word in call[2].partition(","))
+        if call[1] == "field":
+            changing = f"a spatial field that changes by {self.variable(column)}{_FIELDS.get(option, '')}"
+            return changing if column else "a constant spatial field"
+        shape = {"ns": "natural spline", "cyclic": "cyclic smooth"}.get(call[1], "smooth")
+        return f"a {shape} of {self.variable(column)}"
+
+    def terms(self, formula: object) -> str:
+        return listed(map(self.term, str(formula).split(" + ")))
+
+    def term_label(self, term: object) -> str:
+        """The same, shorter, for a table or a legend. Terms that `+` joins are listed."""
+        labels = []
+        for text in str(term).split(" + "):
+            if ":" in text and not text.startswith("("):
+                labels.append(" × ".join(map(self.term_label, text.split(":"))))
+            else:
+                short = re.sub(r"^(an?|the) ", "", self.term(text)).replace(" that changes", "")
+                labels.append(short.replace("natural spline", "spline"))
+        return ", ".join(labels)
+
+    def condition(self, text: str) -> str:
+        """A condition on the sets, as a phrase to follow a noun. Nothing, if it is not a simple one."""
+        return listed(conditions.worded(clause, self.variable) for clause in conditions.clauses(text))
+
+    @cached_property
+    def _analyses(self) -> dict[str, Name]:
+        planned = self._study.planned
+        found = {one.name: self._scope(one) for one in planned}
+
+        def given(one: Planned) -> Name | None:
+            if one.name in self._given.analyses:
+                return self._plain(self._given.analyses[one.name])
+            return _joined(self._plain(name), found[one.name]) if (name := self._given.analyses.get(one.source)) else None
+
+        ways: list[Callable[[Planned], Name]] = [
+            lambda one: self._plain(FAMILIES[one.analysis.family].title),
+            lambda one: Name(f"model {spoken(one.source).upper() if len(one.source) < 3 else spoken(one.source)}"),
+        ]
+        for scope in {name for name, count in Counter(found.values()).items() if count > 1}:
+            alike = [one for one in planned if found[one.name] == scope and not given(one)]
+            way = next((way for way in ways if len({way(one) for one in alike}) == len(alike)), ways[-1])
+            for one in alike if len(alike) > 1 else ():
+                own = way(one) if way(one).before else way(one)._replace(after=f"of {way(one).label}")
+                found[one.name] = _joined(scope, own) if scope.label else own._replace(label=capital(own.label))
+        counts = any(getattr(one.analysis, "count", None) for one in planned)
+        whole = Name("All fish", after="of all fish") if counts else Name("All areas", "overall")
+        whole = whole if len(planned) > 1 else Name("All areas")
+        return {one.name: given(one) or (found[one.name] if found[one.name].label else whole) for one in planned}
+
+    def _scope(self, one: Planned) -> Name:
+        """What sets an analysis's data apart: its place, its condition and the fish that it counts."""
+        parts = []
+        if one.unit:
+            parts.append(self.region(one.unit) if one.analysis.by == "region" else self.area(one.unit))
+        found = conditions.clauses(one.analysis.where or "")
+        if [clause[:2] for clause in found] == [("area", "in")]:
+            areas = set(found[0].values)
+            regions = [name for name, members in self._study.regions.items() if set(members) == areas]
+            if regions or len(areas) == 1:
+                parts.append(self.region(regions[0]) if regions else self.area(found[0].values[0]))
+                found = []
+        if found and (len(self._study.planned) > 1 or any(c.column in ("area", "lat", "lon") for c in found)):
+            phrase = self.condition(one.analysis.where or "")
+            label = capital(re.sub(r"^(in|with) ", "", phrase))
+            parts.append(Name(label, after=f"of {self.effort.records} " * phrase.startswith("with") + phrase))
+        if count := getattr(one.analysis, "count", None):
+            fish = conditions.fish(count, self.variable) or f"{spoken(one.source)} fish"
+            parts.append(Name(capital(fish), after=f"of {fish}"))
+        return _joined(*parts)
+
+    @cached_property
+    def _estimates(self) -> dict[str, Name]:
+        estimates = self._study.catch.estimates if self._study.catch else {}
+        methods = Counter(estimate.method for estimate in estimates.values())
+        found = {}
+        for key, estimate in estimates.items():
+            method = METHODS.get(estimate.method, spoken(estimate.method))
+            own = Name(f"{capital(method)} ({spoken(key)})", method, f"({spoken(key)})")
+            found[key] = self._plain(method) if methods[estimate.method] == 1 else own
+        return found | {key: self._plain(name) for key, name in self._given.estimates.items()}
+
+    @staticmethod
+    def _plain(name: str) -> Name:
+        return Name(capital(name), name)
+
+
+def _joined(*names: Name) -> Name:
+    def join(separator: str, texts: Iterable[str]) -> str:
+        return separator.join(filter(None, texts))
+
+    labels, before, after = zip(*names, strict=True) if names else ((), (), ())
+    return Name(join(", ", labels), join(" ", before), join(" ", after))

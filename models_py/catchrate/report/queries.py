@@ -1,0 +1,141 @@
+"""Tables from the author's own SQL: a query in the study, or a dbt model.
+
+The SQL runs in a database of its own, which can touch no file and holds only copies of the tables that it names.
+"""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from threading import Timer
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from catchrate.report import numbers
+from catchrate.report.exhibits import Column, Table, number_column, text_column
+from catchrate.report.names import capital
+from catchrate.report.results import Results
+from catchrate.warehouse.database import LOCKED
+from catchrate.warehouse.results import declared
+from catchrate.warehouse.sql import identifier
+
+MOST_ROWS, MOST_COLUMNS, MOST_SECONDS, MOST_NESTED = 500, 30, 60, 10
+_NAME = r"""\s*['"](\w+)['"]\s*"""
+_CALL = re.compile(rf"\{{\{{-?\s*(?:ref\({_NAME}\)|source\({_NAME},{_NAME}\)|config\(.*?\))\s*-?\}}\}}|\{{#.*?#\}}", re.S)
+
+
+class QueryError(Exception):
+    """Why the author's SQL gives no table, and what to do."""
+
+
+def own_tables(
+    results: Results, folders: Sequence[Path], warn: Callable[[str, str], None], fail: Callable[[str], None]
+) -> Iterator[Table]:
+    """`folders` are where a model's file is looked for."""
+    rows = results.db.execute("select table_schema, table_name from information_schema.tables").fetchall()
+    tables = {(schema.lower(), name.lower()) for schema, name in rows}
+    for key, choice in results.study.paper.exhibits.items():
+        if not (choice.query or choice.model):
+            continue
+        try:
+            frame, read = _run(results, choice.query or _model(str(choice.model), tables, folders, 0), tables)
+        except QueryError as error:
+            fail(f"{key} of paper.exhibits is left out: {error}")
+            continue
+        if private := sorted(".".join(table) for table in read if not _is_shared(*table)):
+            warn(
+                key,
+                f"It reads {', '.join(private)}, which is confidential. Vessels' names are replaced, but min_vessels "
+                "is not applied to your own SQL: check that no row is one vessel's or one set's.",
+            )
+        if frame.empty:
+            warn(key, "Its SQL gives no rows, so it is not in the paper. Try it with catchrate sql.")
+        columns = [_column(results, str(name), frame.iloc[:, place]) for place, name in enumerate(frame.columns)]
+        yield Table(key.removeprefix("table."), choice.caption or "", columns, in_paper=True)
+
+
+def _is_shared(schema: str, name: str) -> bool:
+    return schema == "results" and name in declared() and not declared()[name].confidential
+
+
+def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], depth: int) -> str:
+    """A model's SQL with `ref` and `source` looked up. No Jinja is run."""
+    schemas = [schema for schema in ("marts", "results", "intermediate", "staging") if (schema, name.lower()) in tables]
+    if schemas:
+        return f"from {identifier(schemas[0], name)}"
+    files = [
+        path
+        for folder in folders
+        for path in sorted(folder.rglob(f"{name}.sql"))
+        if path.is_file() and path.resolve().is_relative_to(folder.resolve())
+    ]
+    if not files:
+        raise QueryError(f"there is no {name}.sql in the text folder, or under dbt/models in the output folder.")
+    if depth > MOST_NESTED:
+        raise QueryError(f"model {name} refers to itself, or lies over {MOST_NESTED} models deep. Simplify it.")
+
+    def resolved(call: re.Match[str]) -> str:
+        if call[1]:
+            return f"({_model(call[1], tables, folders, depth + 1)}\n)"
+        return identifier(call[2], call[3]) if call[2] else ""
+
+    sql = _CALL.sub(resolved, files[0].read_text(encoding="utf-8-sig", errors="replace"))
+    if re.search(r"\{\{|\{%", sql):
+        raise QueryError(f"{name}.sql holds Jinja other than ref, source and config. Write that part as plain SQL.")
+    return sql
+
+
+def _run(results: Results, sql: str, tables: set[tuple[str, str]]) -> tuple[pd.DataFrame, set[tuple[str, str]]]:
+    """The rows, and the tables that were read."""
+    with closing(duckdb.connect(config=LOCKED)) as db:
+        tree = json.loads(db.execute("select json_serialize_sql(?)", [sql]).fetchall()[0][0])
+        if tree["error"] or len(tree["statements"]) != 1:
+            raise QueryError(f"it must be one select statement ({tree.get('error_message', 'it is not')}).")
+        read = set(_named_tables(tree)) & tables
+        timer = Timer(MOST_SECONDS, db.interrupt)
+        try:
+            for schema, name in read:
+                db.register("copied", results.db.sql(f"from {identifier(schema, name)}").to_arrow_table())
+                db.execute(f"create schema if not exists {identifier(schema)}")
+                db.execute(f"create table {identifier(schema, name)} as from copied")
+                db.unregister("copied")
+            timer.start()
+            frame = db.sql(sql).limit(MOST_ROWS + 1).df()
+        except duckdb.InterruptException:
+            raise QueryError(f"it took over {MOST_SECONDS} seconds. Make it simpler.") from None
+        except duckdb.Error as error:
+            advice = "Name each table with its schema, as in results.cpue_index, and try it with catchrate sql."
+            raise QueryError(f"{str(error).splitlines()[0]} {advice}") from None
+        finally:
+            timer.cancel()
+    if len(frame) > MOST_ROWS or len(frame.columns) > MOST_COLUMNS:
+        raise QueryError(f"it gives over {MOST_ROWS} rows or {MOST_COLUMNS} columns. Group them, or add a limit.")
+    return frame, read
+
+
+def _named_tables(tree: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(tree, dict):
+        if tree.get("type") == "BASE_TABLE":
+            yield tree["schema_name"].lower(), tree["table_name"].lower()
+        tree = list(tree.values())
+    for item in tree if isinstance(tree, list) else ():
+        yield from _named_tables(item)
+
+
+def _column(results: Results, name: str, values: pd.Series) -> Column:
+    is_key = re.fullmatch(r"[a-z][a-z0-9_]*", name)
+    heading = results.names.axis(name) if is_key else capital(name)
+    if name.lower() in results.mask.labels:
+        return text_column(heading, [value if pd.isna(value) else results.mask.level(name.lower(), str(value)) for value in values])
+    if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
+        return text_column(heading, [str(value).removesuffix(" 00:00:00") for value in values.astype(object).where(values.notna(), "")])
+    values = values.astype(float)
+    if name.lower().endswith("year"):
+        return text_column(heading, [f"{value:.0f}" if numbers.known(value) else "" for value in values])
+    for decimals in range(4):  # the author's own rounding
+        if (values.dropna().round(decimals) == values.dropna()).all():
+            return number_column(heading, values, numbers.fixed(decimals))
+    return number_column(heading, values)
