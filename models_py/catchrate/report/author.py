@@ -71,8 +71,8 @@ class AuthorText:
                     found.append(kind(topic, pandoc.text_of(caption), name, in_paper=True))
         return found
 
-    def sections(self, catalogue: Catalogue, captions: Mapping[int, Markdown]) -> dict[str, Markdown]:
-        """`captions` are those that the study gives, by the id of their exhibit."""
+    def sections(self, catalogue: Catalogue, captions: Mapping[str, Markdown]) -> dict[str, Markdown]:
+        """`captions` are those that the study gives, by their anchors."""
         entries = {id(entry.exhibit): entry for entry in catalogue.entries}
         found = {}
         for name, (file, text) in self.files.items():
@@ -84,7 +84,7 @@ class AuthorText:
                 if not (parts := _exhibit(block)) or not (exhibit := next(own, None)):
                     blocks += pandoc.rewrite([block], _centred)
                 elif entry := entries.get(id(exhibit)):
-                    given = captions.get(id(exhibit))
+                    given = captions.get(entry.anchor)
                     numbered = _numbered(entry, pandoc.parse(given)["blocks"][0]["c"] if given else parts[2], parts[3])
                     if entry.in_paper:
                         blocks.append(numbered)

@@ -27,7 +27,7 @@ class Entry:
     in_paper: bool
     position: int
     name: str  # unique, even where file names ignore case
-    caption: str
+    caption: str | None  # the author's
 
     @property
     def number(self) -> str:
@@ -90,8 +90,8 @@ class Catalogue:
             names[exhibit.kind, name.lower()] += 1
             if (copy := names[exhibit.kind, name.lower()]) > 1:
                 name = f"{name}-{copy}"
-            position, caption = positions[each.place, exhibit.kind], each.caption or exhibit.caption
-            self.entries.append(Entry(exhibit, each.heading, each.place == "paper", position, name, caption))
+            position = positions[each.place, exhibit.kind]
+            self.entries.append(Entry(exhibit, each.heading, each.place == "paper", position, name, each.caption))
 
     def at_the_end(self, kind: str) -> list[Entry]:
         """The paper's tables or figures that follow its text."""
@@ -107,10 +107,11 @@ class Catalogue:
         entries = [entry for entry in self.entries if not entry.in_paper]
         return [(heading, list(members)) for heading, members in groupby(entries, lambda entry: entry.heading)]
 
-    def refer(self, kind: str, *topics: str, of: str | None = None, details: bool = False) -> Markdown:
+    def refer(self, kind: str, *topics: str, of: str | None = None, details: bool = False, in_paper: bool = False) -> Markdown:
         """Links such as "Figures 3–5 and S1", or nothing if there is no such exhibit.
 
-        An exhibit that subjects share stands for their own ones, unless those `details` are asked for.
+        An exhibit that subjects share stands for their own ones, unless those `details` are asked for. With
+        `in_paper`, the supplement's are cited only if the paper has none.
         """
         entries = [
             entry
@@ -125,15 +126,24 @@ class Catalogue:
             return not exhibit.covers and (exhibit.topic, exhibit.subject) in shared
 
         entries = [entry for entry in entries if is_detail(entry.exhibit) == details]
-        if len(entries) <= 1:
-            return Markdown("".join(_link(entry.label, entry) for entry in entries))
-        pieces = []
-        for in_paper in (True, False):
-            here = {entry.position: entry for entry in entries if entry.in_paper == in_paper}
-            for run in runs(here):
-                links = [_link(here[position].number, here[position]) for position in run]
-                pieces += [f"{links[0]}–{links[-1]}"] if len(run) > 2 else links
-        return Markdown(f"{kind.title()}s\N{NO-BREAK SPACE}{listed(pieces)}")
+        return self.links([entry for entry in entries if entry.in_paper and in_paper] or entries)
+
+    @staticmethod
+    def links(entries: Sequence[Entry]) -> Markdown:
+        kinds = [[entry for entry in entries if entry.exhibit.kind == kind] for kind in ("table", "figure")]
+        return Markdown("; ".join(_links(each) for each in kinds if each))
+
+
+def _links(entries: Sequence[Entry]) -> str:
+    if len(entries) == 1:
+        return _link(entries[0].label, entries[0])
+    pieces = []
+    for in_paper in (True, False):
+        here = {entry.position: entry for entry in entries if entry.in_paper == in_paper}
+        for run in runs(here):
+            links = [_link(here[position].number, here[position]) for position in run]
+            pieces += [f"{links[0]}–{links[-1]}"] if len(run) > 2 else links
+    return f"{entries[0].exhibit.kind.title()}s\N{NO-BREAK SPACE}{listed(pieces)}"
 
 
 def _link(text: str, entry: Entry) -> str:

@@ -54,7 +54,7 @@ def worded(clause: Clause, variable: Callable[[str], str]) -> str:
     if column == "year":
         return _YEARS[operator].format(*values)
     if column in _COMPASS and all(re.fullmatch(r"-?[\d.]+", value) for value in values):
-        lines = [_degrees(column, float(value)) for value in values]
+        lines = [degrees(column, float(value)) for value in values]
         if operator == "between":
             return f"between {lines[0]} and {lines[1]}"
         return f"{_COMPASS[column][operator[0] == '>']} of {lines[0]}"
@@ -80,7 +80,7 @@ def _bound(clause: Clause) -> str:
     return f"{_BOUNDS[clause.operator]} {clause.values[0]}"
 
 
-def _degrees(column: str, value: float) -> str:
+def degrees(column: str, value: float) -> str:
     if column == "lat":
         return f"{abs(value):g}°{'N' if value > 0 else 'S'}" if value else "the equator"
     value = (value + 180) % 360 - 180

@@ -1,10 +1,11 @@
-"""Drawing the figures as PNG files, on as many cores as the run has."""
+"""Drawing the figures as PNG and vector files, on as many cores as the run has."""
 
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
+from typing import Any
 
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -16,15 +17,19 @@ from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for
 from catchrate.report.privacy import Mask
 
+_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-def draw_all(figures: Sequence[Figure], mask: Mask, workers: Workers) -> tuple[list[bytes | Exception], str]:
-    """Each figure's file, or why it has none; and the characters for which there is no font."""
+
+def draw_all(
+    figures: Sequence[Figure], vector: Sequence[str], mask: Mask, workers: Workers
+) -> tuple[list[dict[str, bytes] | Exception], str]:
+    """Each figure's files by their suffixes, or why it has none; and the characters for which there is no font."""
     figures = [replace(figure, data=mask.within(figure.data)) for figure in figures]
     fonts = fonts_for("".join(_texts([figure.data for figure in figures])))
-    return list(workers.map(partial(_png, figures, fonts), range(len(figures)), "figures")), fonts.missing
+    return list(workers.map(partial(_files, figures, vector, fonts), range(len(figures)), "figures")), fonts.missing
 
 
-def _png(figures: Sequence[Figure], fonts: Fonts, position: int) -> bytes | Exception:
+def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> dict[str, bytes] | Exception:
     families = ["DejaVu Sans", *map(_family, fonts.files.values())]
     # "default" sets aside the user's own matplotlibrc.
     with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():
@@ -32,8 +37,17 @@ def _png(figures: Sequence[Figure], fonts: Fonts, position: int) -> bytes | Exce
         try:
             drawn = FigureCanvasAgg(figures[position].draw(*figures[position].data))
             drawn.draw()
+            return {"png": _png(drawn)} | {suffix: _vector(drawn, suffix) for suffix in vector}
         except Exception as error:  # one figure must not cost the paper
             return RuntimeError(f"{type(error).__name__}: {error}")
+
+
+def _vector(drawn: FigureCanvasAgg, suffix: str) -> bytes:
+    drawn.figure.savefig(file := BytesIO(), format=suffix, dpi=canvas.DPI, metadata=_UNDATED[suffix])
+    return file.getvalue()
+
+
+def _png(drawn: FigureCanvasAgg) -> bytes:
     file = BytesIO()
     image = Image.frombuffer("RGBA", drawn.get_width_height(), drawn.buffer_rgba().tobytes()).convert("RGB")
     image.save(file, "png", dpi=(canvas.DPI, canvas.DPI), compress_level=3)

@@ -54,6 +54,10 @@ class Name(NamedTuple):
         """Such as "the northern index" or "the catch in area IV"."""
         return " ".join(filter(None, ("the", self.before, noun, self.after)))
 
+    def called(self, kind: str) -> str:
+        """A place itself, such as "the northern region" or "area IV"."""
+        return self.the(kind) if self.before else self.after.removeprefix("in ") or "all areas"
+
 
 def spoken(key: str) -> str:
     """A key for which there is no better name."""

@@ -93,3 +93,39 @@ def years(values: Iterable[int]) -> str:
 def span(values: Iterable[int]) -> str:
     values = [int(value) for value in values]
     return str(values[0]) if min(values) == max(values) else f"{min(values)}–{max(values)}"
+
+
+def times(ratio: float) -> str:
+    """A multiple, such as 2.4 or 31."""
+    return _rounded(ratio, 1 if ratio < 9.95 else 0)
+
+
+def rough_percent(fraction: float) -> str:
+    """For a sentence: whole from 10% up, and otherwise to a tenth."""
+    return f"{_rounded(100 * fraction, 0 if 0.0995 <= abs(fraction) < 0.995 or abs(fraction) >= 1 else 1)}%"
+
+
+def compared(ratio: float) -> str:
+    """Such as "12% lower" or "5.8 times as high"."""
+    if ratio >= 2:
+        return f"{times(ratio)} times as high"
+    return f"{rough_percent(abs(ratio - 1))} {'higher' if ratio >= 1 else 'lower'}" if ratio else "zero"
+
+
+def in_words(count: int) -> str:
+    """As a sentence gives a count."""
+    words = "no one two three four five six seven eight nine"
+    return words.split()[count] if count < 10 else f"{count:,}"
+
+
+def ceiling_percent(fraction: float) -> str:
+    """Rounded up, to follow "no more than"."""
+    return f"{max(math.ceil(round(100 * fraction, 9)), 1):,}%"
+
+
+def large(value: float) -> str:
+    """A total in a sentence, such as "2,905" or "7.41 million"."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if value >= size:
+            return f"{number(value / size)} {word}"
+    return amount([value])[0]

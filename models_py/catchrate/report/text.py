@@ -1,30 +1,47 @@
-"""paper.md, from the Jinja templates in reports/."""
+"""paper.md and supplement.md, from the Jinja templates in reports/."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
+from importlib import import_module
 from importlib.metadata import version
+from itertools import groupby
+from pkgutil import iter_modules
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ruamel.yaml import YAML
 
-from catchrate.report import check_findings, findings, numbers
+from catchrate.report import findings, numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.markdown import Markdown, escape, pipe_table
+from catchrate.report.findings.summary import summary
+from catchrate.report.language import Language
+from catchrate.report.markdown import Markdown, escape, pipe_table, plain
+from catchrate.report.names import capital
+from catchrate.report.placeholders import GENERATED
 from catchrate.report.results import ALL, PARTS, Results
 from catchrate.resources import bundled
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.words import counted, listed
 
-FILTERS = {
+MONTHS = "January February March April May June July August September October November December"
+FILTERS: dict[str, Callable[..., Any]] = {
+    "capital": capital,
+    "in_words": numbers.in_words,
+    "large": numbers.large,
+    "times": numbers.times,
+    "compared": numbers.compared,
+    "rough_percent": numbers.rough_percent,
+    "ceiling_percent": numbers.ceiling_percent,
+    "joined": lambda references: Markdown(listed(references)),
+    "groupby_runs": lambda pairs: [(key, [pair[1] for pair in run]) for key, run in groupby(pairs, lambda pair: pair[0])],
     "number": numbers.number,
     "exact": numbers.exact,
     "percent": numbers.percent,
     "whole": lambda value: numbers.whole([value])[0],
     "amount": lambda value: numbers.amount([value])[0],
     "decimals": lambda value, decimals: numbers.fixed(decimals)([value])[0],
-    "signed": lambda value, decimals: numbers.signed(decimals)([value])[0],
+    "signed": lambda value, decimals: numbers.signed(decimals)([value])[0].replace("-", "−"),
     "years": numbers.years,
     "span": numbers.span,
     "listed": listed,
@@ -40,8 +57,10 @@ class Bibliography:
         self._works = YAML(typ="safe").load(bundled("reports") / "references.yml")
         self._cited: set[str] = set()
 
-    def cite(self, *keys: str) -> str:
+    def cite(self, *keys: str, in_text: bool = False) -> str:
         self._cited.update(keys)
+        if in_text:
+            return listed("{} ({})".format(*self._works[key]["cite"].rsplit(", ", 1)) for key in keys)
         return f"({'; '.join(self._works[key]['cite'] for key in keys)})"
 
     def entries(self, own: str) -> list[Markdown]:
@@ -53,45 +72,103 @@ class Bibliography:
         return [Markdown(entry) for entry in sorted(filter(None, {*theirs, *ours}), key=str.casefold)]
 
 
-def paper_text(results: Results, catalogue: Catalogue, sections: Mapping[str, Markdown]) -> str:
-    def finalize(value: Any) -> Markdown:
-        return value if isinstance(value, Markdown) else escape(results.mask(str(value)))
+class Writer:
+    """The paper and its supplement. `text`, `captions` and `moved` are the author's, as Markdown."""
 
-    environment = Environment(
-        loader=FileSystemLoader(bundled("reports")),
-        finalize=finalize,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        comment_start_string="<#",  # since {#name} is an anchor in Markdown
-        comment_end_string="#>",
-    )
-    environment.filters |= FILTERS
-    environment.tests["known"] = numbers.known
-    bibliography = Bibliography()
-    text = environment.get_template("paper.md.j2").render(
-        results=results,
-        study=results.study,
-        paper=results.study.paper,
-        species=results.study.species.name,
-        text=sections,
-        catalogue=catalogue,
-        table=partial(catalogue.refer, "table"),
-        figure=partial(catalogue.refer, "figure"),
-        appendix=catalogue.appendix,
-        see=_see,
-        cite=bibliography.cite,
-        bibliography=bibliography,
-        pipe_table=partial(pipe_table, mask=results.mask),
-        findings=findings,
-        check_findings=check_findings,
-        version=version("catchrate"),
-        ALL=ALL,
-        PARTS=PARTS,
-        FAMILIES=FAMILIES,
-    )
-    return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"
+    def __init__(
+        self,
+        results: Results,
+        catalogue: Catalogue,
+        text: Mapping[str, Markdown],
+        captions: Mapping[str, Markdown],
+        moved: Mapping[str, Markdown],
+        fail: Callable[[str], None],
+    ) -> None:
+        self._results, self._text, self._fail = results, text, fail
+        names, bibliography = results.names, Bibliography()
+        self._environment = Environment(
+            loader=FileSystemLoader(bundled("reports")),
+            finalize=self._escaped,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+            comment_start_string="<#",  # since {#name} is an anchor in Markdown
+            comment_end_string="#>",
+        )
+        self._environment.filters |= FILTERS | {"variable": names.variable}
+        self._environment.tests["known"] = numbers.known
+        self._environment.globals |= {
+            "results": results,
+            "previous": results.previous,
+            "study": results.study,
+            "paper": results.study.paper,
+            "title": title(results),
+            "species": results.study.species.name,
+            "names": names,
+            "effort": names.effort,
+            "findings": {each.name: import_module(f"{findings.__name__}.{each.name}") for each in iter_modules(findings.__path__)},
+            "text": text,
+            "captions": captions,
+            "moved": moved,
+            "section": self._section,
+            "summary": self._summary,
+            "catalogue": catalogue,
+            "table": partial(catalogue.refer, "table"),
+            "figure": partial(catalogue.refer, "figure"),
+            "see": _see,
+            "cite": bibliography.cite,
+            "bibliography": bibliography,
+            "markdown": Markdown,
+            "pipe_table": partial(pipe_table, mask=results.mask),
+            "version": version("catchrate"),
+            "ALL": ALL,
+            "PARTS": PARTS,
+            "FAMILIES": FAMILIES,
+            "MONTHS": dict(enumerate(MONTHS.split(), 1)),
+        }
+
+    def document(self, name: str) -> str:
+        text = self._environment.get_template(f"{name}.md.j2").render()
+        return re.sub(r"\n{3,}", "\n\n", text).strip() + "\n"
+
+    def _escaped(self, value: Any) -> Markdown:
+        return value if isinstance(value, Markdown) else escape(self._results.mask(str(value)))
+
+    def _section(self, name: str) -> Markdown:
+        def generated() -> str:
+            paths = sorted((bundled("reports") / "sections" / name).glob("*.md.j2"))
+            return "\n\n".join(filter(None, (self._paragraphs(f"sections/{name}/{path.name}") for path in paths)))
+
+        return self._own_or(name, generated)
+
+    def _paragraphs(self, template: str) -> str:
+        return self._attempt(template, lambda: self._environment.get_template(template).render().strip())
+
+    def _summary(self, name: str, code: str) -> Markdown:
+        text = self._own_or(name, lambda: self._attempt(name, lambda: summary(self._results, code)))
+        if code == "en" or name in self._text:
+            return text
+        return Markdown(f"{text} {escape('[' + Language(code).say('generated') + ']')}")
+
+    def _own_or(self, name: str, generated: Callable[[], str]) -> Markdown:
+        own, mark = self._text.get(name), f"{{{GENERATED}}}"
+        if own is None:
+            return Markdown(generated())
+        return Markdown(own.replace(mark, generated()) if mark in own else own)
+
+    def _attempt(self, name: str, write: Callable[[], str]) -> str:
+        """The results took long to compute, so a paragraph that cannot be written fails alone."""
+        try:
+            return write()
+        except Exception as error:
+            self._fail(f"The text of {name} could not be written, and is left out ({type(error).__name__}: {error}).")
+            return ""
+
+
+def title(results: Results) -> str:
+    text = results.mask(plain(results.study.title))
+    return text.upper() if results.study.paper.style == "iccat" else text
 
 
 def footer(results: Results) -> str:

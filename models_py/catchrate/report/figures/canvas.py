@@ -32,6 +32,8 @@ _SCALES = {1e9: (1e9, "G"), 1e6: (1e6, "M"), 1e4: (1e3, "k"), 0: (1.0, "")}  # b
 
 STYLE: dict[str, Any] = {
     "font.size": 8,
+    "svg.hashsalt": "catchrate",  # so that the same figure gives the same file
+    "pdf.fonttype": 42,
     "text.parse_math": False,  # a $ in a user's label is a $
     "axes.titlesize": 8,
     "axes.titlelocation": "left",

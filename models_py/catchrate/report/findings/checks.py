@@ -6,13 +6,30 @@ from typing import Any, NamedTuple, TypeVar
 import pandas as pd
 
 from catchrate.report import numbers
+from catchrate.report.findings.series import headline_fits
+from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.diagnostics.series import Series
+from catchrate.stats.design.formula import parse_formula
+from catchrate.words import listed
 
 T = TypeVar("T")
 
 MOST_DESCRIBED = 3  # analyses. With more, the text gives only the extreme one, and a table gives them all
+LARGE_DEPARTURE = 0.15
+LEAST_TREND = 0.005  # a year. Standardization that changes the trend by less has hardly changed it
+WAYS = {
+    "sensitivity": "under other choices of model or data",
+    "leave_out_areas": "without each area",
+    "leave_out_vessels": "without each of the most active vessels",
+    "retrospective": "without its most recent years",
+}
+VARIED = {
+    "sensitivity": "in the sensitivity runs",
+    "leave_out_areas": "when any one area was left out",
+    "leave_out_vessels": "when any one of the most active vessels was left out",
+}
 TITLES = {
     "steps": "Steps",
     "sensitivity": "Sensitivity runs",
@@ -59,26 +76,41 @@ def leading_terms(results: Results, fit: Fit) -> list[Influential]:
     return [terms[0] for terms in ranked_terms(results, fit).values() if terms[0].note != "unbounded"]
 
 
-def influences(results: Results) -> list[tuple[Fit, list[Influential]]]:
-    found = [(fit, terms) for fit in results.fits if (terms := leading_terms(results, fit))]
-    return _described(found, lambda each: each[1][0].overall)
-
-
 def trend(fit: Fit, column: str) -> float:
     return Series(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float)).trend
+
+
+def standardization(results: Results, fit: Fit) -> str:
+    """A sentence on how the index's trend differs from that of nominal CPUE."""
+    before, after = trend(fit, "nominal"), trend(fit, "standardized")
+    if not (numbers.known(before) and numbers.known(after)) or len(fit.index) < 3:
+        return ""
+    if abs(after - before) < LEAST_TREND:
+        return f"The overall trend, {change(after)} a year, was close to that of nominal CPUE ({change(before)})."
+    terms = [each for each in leading_terms(results, fit) if each.part == fit.family.part]
+    cause = ""
+    if terms and not fit.kind.startswith("fitted"):
+        joined = terms[0].term.split(" + ")
+        term = results.names.term(joined[0])
+        if len(joined) > 1:
+            term = f"{listed(results.names.term(each) for each in joined if ':' not in each)} with their interaction"
+        cause = f"; the most influential term{f' of the {fit.part(terms[0].part)}' * bool(fit.family.binomial_part)} was {term}"
+    return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."
 
 
 def runs(results: Results, fit: Fit, check: str) -> pd.DataFrame:
     """Those that could be made, in order, each with a `label`."""
     rows = results.table("check_runs", analysis=fit.name, check=check, status="ok").sort_values("position")
-    return rows.assign(label=[_run_label(row) for row in rows.itertuples()])
+    return rows.assign(label=[_run_label(results, row) for row in rows.itertuples()])
 
 
-def _run_label(row: Any) -> str:
+def _run_label(results: Results, row: Any) -> str:
     if row.check == "leave_out_areas":
-        return f"without area {row.run.removeprefix('area[').removesuffix(']')}"
+        return f"without {results.names.area(row.run.removeprefix('area[').removesuffix(']')).called('area')}"
     if row.check == "leave_out_vessels":
         return f"without the {_ordinal(row.position) + ' ' if row.position > 1 else ''}most active vessel"
+    if row.check == "sensitivity":
+        return results.names.run(row.run)
     return f"data to {row.run}" if row.check == "retrospective" else row.run
 
 
@@ -92,32 +124,17 @@ def spread(results: Results, fit: Fit, check: str) -> Spread | None:
     return largest and Spread(fit, made, largest)
 
 
-def spreads(results: Results, check: str) -> list[Spread]:
-    found = [each for fit in results.fits if (each := spread(results, fit, check))]
-    return _described(found, lambda each: abs(each.largest.largest_departure))
-
-
 def mohns_rho(results: Results, fit: Fit) -> float:
     return results.table("checks", analysis=fit.name, check="retrospective")["mohns_rho"].astype(float).mean()
-
-
-def retrospectives(results: Results) -> list[tuple[Fit, float, pd.DataFrame]]:
-    found = [(fit, mohns_rho(results, fit), runs(results, fit, "retrospective")) for fit in results.fits]
-    return _described([each for each in found if numbers.known(each[1])], lambda each: abs(each[1]))
 
 
 def scores(results: Results, fit: Fit) -> pd.DataFrame:
     """The models that were cross-validated, the best first, each with a `label`."""
     rows = results.table("cross_validation", analysis=fit.name, status="ok").sort_values("crps", kind="stable")
     labels = [
-        f"run {row.model}" if row.kind == "sensitivity" else FAMILIES[row.family].title for row in rows.itertuples()
+        results.names.run(row.model) if row.kind == "sensitivity" else FAMILIES[row.family].title for row in rows.itertuples()
     ]
     return rows.assign(label=labels)
-
-
-def contests(results: Results) -> list[tuple[Fit, list[Any]]]:
-    found = [(fit, list(rows.itertuples())) for fit in results.fits if len(rows := scores(results, fit))]
-    return _described(found, lambda each: sum(row.difference / row.crps for row in each[1] if row.kind == "analysis"))
 
 
 def not_made(results: Results) -> pd.DataFrame:
@@ -126,13 +143,40 @@ def not_made(results: Results) -> pd.DataFrame:
 
 
 def changes(results: Results, name: str) -> str:
-    """What a sensitivity run changes, in the study's own words."""
-    written = results.study.checks.sensitivity[name].changes
-    return "; ".join(f"{key.replace('_', ' ')}: {_plain(value)}" for key, value in written.items())
+    """What a sensitivity run changes, as a phrase such as "with a Poisson model"."""
+    run, names = results.study.checks.sensitivity[name], results.names
+    phrases = [
+        run.family and f"with a {FAMILIES[run.family].title} model",
+        run.formula and f"with the terms {names.terms(parse_formula(run.formula))}",
+        run.binomial_formula and f"with {names.terms(parse_formula(run.binomial_formula))} in the binomial part",
+        run.index and f"with the {KINDS[run.index]} as the index",
+        run.area_weights and not run.index and "with other weights for the areas",
+        run.without_filter and f"without the filter “{run.without_filter}”",
+    ]
+    return listed(filter(None, phrases)) or f"in the run “{names.run(name)}”"
 
 
-def _plain(value: object) -> str:
-    return ", ".join(f"{key} {each:g}" for key, each in value.items()) if isinstance(value, dict) else str(value)
+def departures(results: Results, fit: Fit) -> tuple[list[tuple[str, Any]], list[str], float]:
+    """The runs that move the index much, each after a phrase for it; and the checks that do not, with their most."""
+    large, small, most = [], [], 0.0
+    for check, way in VARIED.items():
+        if not (found := spread(results, fit, check)) or not numbers.known(found.largest.largest_departure):
+            continue
+        if (size := abs(found.largest.largest_departure)) < LARGE_DEPARTURE:
+            small, most = [*small, way], max(most, size)
+        else:
+            run = found.largest
+            large.append((changes(results, run.run) if check == "sensitivity" else run.label, run))
+    return large, small, most
+
+
+def described(results: Results) -> list[Fit]:
+    """The analyses whose checks the text describes: all of the paper's, or else the one that they move most."""
+
+    def moved(fit: Fit) -> float:
+        return max((abs(run.largest_departure) for _, run in departures(results, fit)[0]), default=0)
+
+    return _described(headline_fits(results), moved)
 
 
 def signed(fractions: Iterable[float]) -> list[str]:

@@ -1,0 +1,104 @@
+"""Caveats: the findings of failed checks and of warnings, without the advice that only the terminal gives."""
+
+import re
+from collections import defaultdict
+
+from catchrate.report import numbers
+from catchrate.report.findings.models import bootstraps
+from catchrate.report.names import Name, Names, capital
+from catchrate.report.results import Results
+from catchrate.study import Study
+from catchrate.words import listed
+
+MOST = 12  # in the paper. The supplement has every warning
+_FIRST_SENTENCE = re.compile(r".*?[.?!](?= +[^a-z0-9]| +[a-z]+[._][a-z]|$)")
+_ADVICE = re.compile(r"(?:[;:,] (?:so |and |then )?)(?:check|give|add|use|try|see|look|correct|consider) .*", re.IGNORECASE)
+_ROW = re.compile(r" \((?:the first is|see) [^()]*\)")
+_LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
+_KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
+_ROWS_ONLY = re.compile(r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out")  # the ledger tells of these
+
+
+def finding(message: str, names: Names, study: Study) -> str:
+    """A warning's first sentence, with the paper's names in place of keys and columns."""
+    text = " ".join(message.split())
+    first = _FIRST_SENTENCE.match(text)
+    text = _ADVICE.sub("", _ROW.sub("", first[0] if first else text).rstrip("."))
+    text = re.sub(r"\(1\|[^()]*\)|\b(?:ns|s|cyclic|field)\([^()]*\)", lambda term: names.term(term[0]), text)
+    text = re.sub(r"\]:(?=\w+\[)", "] with ", text)
+    text = _LEVEL.sub(lambda level: level[2] if level[1] == "year" else f"{level[1]} {level[2]}", text)
+    text = re.sub(r"\b[a-z]\w*(?::[a-z]\w*)+", lambda term: names.term(term[0]), text)
+    text = _KEY.sub(lambda key: f"the {names.input(key[1].split('.')[-1])}", text)
+    for column in {*study.columns_used, "lat", "lon"} - {"hooks", "year", "area"}:
+        if (name := names.variable(column)) not in text:
+            text = re.sub(rf"(?<![\w-]){re.escape(column)}(?![\w-])", name.replace("\\", r"\\"), text)
+    text = re.sub(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b", lambda key: key[0].replace("_", " "), text)
+    if names.effort.strata:
+        text = re.sub(r"\bset(s?)\b", lambda word: "strata" if word[1] else "stratum", text)
+    text = re.sub(r"\b(?:\d{4}(?:-\d{4})?, )*\d{4}(?:-\d{4})?\b(?![,.]\d)", _years, text)
+    return f"{capital(text)}."
+
+
+def _years(match: re.Match[str]) -> str:
+    ends = [[int(year) for year in piece.split("-")] for piece in match[0].split(", ")]
+    if not all(1800 < each[0] <= each[-1] < 2200 for each in ends):
+        return match[0]
+    years = numbers.years(year for each in ends for year in range(each[0], each[-1] + 1))
+    return years.replace(" and ", ", ") if match.string[match.end() :].startswith(" and ") else years
+
+
+def about(results: Results, subject: str) -> str:
+    """What a warning's subject is called."""
+    names, estimates = results.names, results.study.catch.estimates if results.study.catch else {}
+    if subject in {one.name for one in results.study.planned}:
+        return _short(names.analysis(subject), "index")
+    return _short(names.estimate(subject), "estimate") if subject in estimates else names.input(subject)
+
+
+def _short(name: Name, noun: str) -> str:
+    return name.the(noun).removeprefix("the ")
+
+
+def of_the_design(results: Results) -> list[str]:
+    """Caveats that follow from how the work was done, of which no warning tells."""
+    found = []
+    drawn = [design for design in bootstraps(results) if design.replicates]
+    if results.totals.vessels and any(not design.cluster for design in drawn):
+        found.append(
+            f"{results.names.effort.records.capitalize()} of one vessel or trip are alike, so a bootstrap that "
+            "resamples them one by one understates the uncertainty."
+        )
+    if results.names.effort.strata and results.fits:
+        found.append(
+            "The records are aggregated, so differences between vessels, and changes in gear or targeting within a "
+            "stratum, cannot be standardized."
+        )
+    return found
+
+
+def warnings(results: Results) -> list[tuple[str, str]]:
+    """Every finding, after what it is about. Subjects that share a finding share its row."""
+    rows = results.table("warnings")
+    return _grouped(results, [(row.subject, row.message) for row in rows[rows["stage"] != "report"].itertuples()])
+
+
+def caveats(results: Results) -> list[tuple[str, str]]:
+    """Those that bear on an index or a catch, failed checks first."""
+    checks, rows = results.table("fit_checks"), results.table("warnings")
+    failed = [(row.analysis, row.message) for row in checks[checks["passed"].eq(False)].itertuples()]
+    others = [
+        (row.subject, row.message)
+        for row in rows[~rows["stage"].isin(["report", "failed"])].itertuples()
+        if not _ROWS_ONLY.search(row.message) and not any(name == row.subject and text in row.message for name, text in failed)
+    ]
+    return _grouped(results, failed + others)
+
+
+def _grouped(results: Results, messages: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    subjects: dict[str, dict[str, None]] = defaultdict(dict)
+    for subject, message in messages:
+        subjects[finding(message, results.names, results.study)][about(results, subject)] = None
+    found: dict[str, list[str]] = defaultdict(list)
+    for text, named in subjects.items():
+        found[capital(listed(named))].append(text)
+    return [(subject, text) for subject, texts in found.items() for text in texts]

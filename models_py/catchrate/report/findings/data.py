@@ -1,0 +1,104 @@
+"""What the paper says of the records."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from catchrate.report import conditions, numbers
+from catchrate.report.names import capital
+from catchrate.report.results import ALL, Results
+from catchrate.words import listed
+
+MOST_AREAS = 6  # whose limits a sentence gives
+SPECIES = {"ALB": "albacore", "BET": "bigeye tuna", "YFT": "yellowfin tuna", "SWO": "swordfish", "SKJ": "skipjack"}
+LEFT_OUT = {  # the stages of the ledger
+    "where": "outside the scope of the study",
+    "invalid": "incomplete or invalid",
+    "filter": "removed by the filters",
+    "area": "outside the areas",
+}
+
+
+def removed(results: Results, source: str = "sets") -> dict[str, int]:
+    """An input's rows at each stage of the ledger."""
+    return results.table("row_counts", input=source).groupby("stage")["rows"].sum().to_dict()
+
+
+def is_raised(results: Results) -> bool:
+    return not (results.table("coverage")["source"] == "assumed").any()
+
+
+def all_years(results: Results) -> set[int]:
+    return {*results.years, *results.table("catch_estimates")["year"]}
+
+
+def sampled_shares(results: Results) -> list[float]:
+    """Each year's share of the fleet's effort that the sets hold, if they are a sample of it."""
+    if results.names.sets_are_the_logbook:
+        return []
+    shares = results.table("observer_coverage", region=ALL)["observer_coverage"]
+    return shares[shares > 0].tolist()
+
+
+def reporting_years(results: Results) -> list[int]:
+    """The years in which reporting appears to have changed."""
+    return []
+
+
+def coverage_species(results: Results) -> str:
+    return listed(SPECIES.get(code.upper(), code) for code in results.study.coverage_species)
+
+
+def area_limits(results: Results) -> str:
+    """Where areas are bands of latitude or longitude, the lines between them, after a space."""
+    rules = [conditions.clauses(rule) for rule in results.study.areas.values() if rule != "true"]
+    columns = {clause.column for rule in rules for clause in rule}
+    if len(rules) > MOST_AREAS or any(len(rule) != 1 for rule in rules) or columns not in ({"lat"}, {"lon"}):
+        return ""
+    if any(rule[0].operator.endswith("in") or not rule[0].values[0][-1].isdigit() for rule in rules):
+        return ""
+    lines = dict.fromkeys(float(value) for rule in rules for value in rule[0].values)
+    if len(lines) != len(results.study.areas) - 1:  # some line is an outer limit
+        return ""
+    return f" at {listed(conditions.degrees(*columns, line) for line in lines)}"
+
+
+def region_members(results: Results) -> str:
+    """Such as "Areas I and II make up the northern region, and areas III and IV the southern region"."""
+    names, phrases = results.names, []
+    for region, areas in results.study.regions.items():
+        members = [names.area(area).called("area") for area in areas]
+        if len(areas) > 1 and all(member.startswith("area ") for member in members):
+            members = ["areas " + listed(member.removeprefix("area ") for member in members)]
+        verb = "" if phrases else "make up " if len(areas) > 1 else "makes up "
+        phrases.append(f"{listed(members)} {verb}{names.region(region).called('region')}")
+    is_news = any(len(areas) > 1 for areas in results.study.regions.values())
+    return capital(", and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))) * is_news
+
+
+def filtering(results: Results) -> str:
+    """What the filters did, as a sentence without its stop."""
+    steps = results.table("filter_stages").groupby("step")[["sets", "hooks", "catch"]].sum()
+    first, last = steps.iloc[0], steps.iloc[-1]
+    text = f"The filters kept {numbers.rough_percent(last['sets'] / first['sets'])} of the valid {results.names.effort.records}"
+    if not (first["catch"] and last["hooks"]):
+        return text
+    ratio = last["catch"] / last["hooks"] / (first["catch"] / first["hooks"])
+    return f"{text}, whose nominal CPUE was {'about the same' if abs(ratio - 1) < 0.005 else numbers.compared(ratio)}"
+
+
+def borrowing(results: Results) -> Iterator[str]:
+    """Sentences on the years that were back-cast or filled. Estimates that did so alike share one."""
+    sentences: dict[str, list[str]] = defaultdict(list)
+    for made in results.table("catch_methods", status="ok").itertuples():
+        rows = results.table("catch_estimates", estimate=made.estimate, region=ALL)
+        base = f" over {numbers.span([made.base_from, made.base_to])}" if numbers.known(made.base_from) else ""
+        if len(years := rows["year"][rows["basis"] == "backcast"]):
+            rate = "nominal CPUE" if made.method == "logbook" else "rate"
+            text = f"the catch of {numbers.years(years)} was back-cast from each year's effort and each area's mean {rate}{base}"
+            sentences[text].append(made.estimate)
+        if len(years := rows["year"][rows["basis"] == "filled"]):
+            text = f"effort in {numbers.years(years)} that had no rate of its own borrowed one from other years or areas"
+            sentences[text].append(made.estimate)
+    for text, estimates in sentences.items():
+        named = listed(results.names.estimate(name).the("estimate") for name in estimates)
+        yield f"{capital(text)}." if len(estimates) == len(results.estimates) else f"In {named}, {text}."

@@ -1,0 +1,33 @@
+"""What the checks of each fit found. A model is said to pass only the tests that were run on it."""
+
+from typing import NamedTuple
+
+from catchrate.report.results import Fit, Results
+from catchrate.words import listed
+
+COMPUTATION = {"converged": "convergence", "audited": "independent recomputation", "replicates": "bootstrap refits"}
+TESTS = {"dispersion": "dispersion", "zeros": "the share of zeros"}  # of fit. Any other is called by its own name
+
+
+class Verdict(NamedTuple):
+    passed: list[str]  # tests of fit, in words
+    failed: list[str]  # those, and checks of the computation
+
+    @property
+    def brief(self) -> str:
+        """For a table."""
+        parts = [f"{word}: {listed(tests)}" for word, tests in (("Failed", self.failed), ("Passed", self.passed)) if tests]
+        return ". ".join(parts) or "Not tested"
+
+
+def title(results: Results, check: str) -> str:
+    return (COMPUTATION | TESTS).get(check, check.replace("_", " "))
+
+
+def verdict(results: Results, fit: Fit) -> Verdict:
+    rows = results.table("fit_checks", analysis=fit.name)
+    failed = dict.fromkeys(title(results, check) for check in rows["check"][rows["passed"].eq(False)])
+    passed = dict.fromkeys(
+        title(results, check) for check in rows["check"][rows["passed"].eq(True)] if check not in COMPUTATION
+    )
+    return Verdict([test for test in passed if test not in failed], list(failed))

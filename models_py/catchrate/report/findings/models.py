@@ -1,0 +1,103 @@
+"""What the paper says of the models and their bootstraps."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from catchrate.report import conditions, numbers
+from catchrate.report.names import capital
+from catchrate.report.results import Fit, Results
+from catchrate.stats.design.formula import Term, parse_formula
+from catchrate.study.analyses import Analysis, Bootstrap
+from catchrate.words import listed
+
+
+def full_terms(results: Results) -> list[Term]:
+    """Every term that any analysis began with."""
+    formulas = [formula for analysis in results.study.analyses.values() for formula in analysis.formulas]
+    return list(dict.fromkeys(term for formula in formulas for term in formula.terms))
+
+
+def specifications(results: Results) -> list[tuple[Analysis, list[str]]]:
+    """Each distinct model, and the analyses that are run with it."""
+    found: dict[Any, tuple[Analysis, list[str]]] = {}
+    for one in results.study.planned:
+        model = one.analysis
+        key = model.family, *map(str, model.formulas), model.select, model.compare
+        found.setdefault(key, (model, []))[1].append(one.name)
+    return list(found.values())
+
+
+def indices(results: Results, analyses: list[str]) -> str:
+    """Such as "the northern and southern indices"."""
+    names = [results.names.analysis(name) for name in analyses]
+    if len(names) > 1 and not any(name.after for name in names):
+        return f"the {listed(name.before for name in names)} indices"
+    if len(names) > 1 and all(name.after.startswith("in area ") and not name.before for name in names):
+        return f"the indices of areas {listed(name.after.removeprefix('in area ') for name in names)}"
+    return listed(name.the("index") for name in names)
+
+
+def restrictions(results: Results) -> Iterator[str]:
+    """A sentence for each analysis that takes only some of the sets, unless its name says so already."""
+    names = results.names
+    for key, analysis in results.study.analyses.items():
+        if not analysis.where or {clause.column for clause in conditions.clauses(analysis.where)} == {"area"}:
+            continue
+        members = [one.name for one in results.study.planned if one.source == key]
+        phrase = names.condition(analysis.where) if results.mask.expression(analysis.where) == analysis.where else ""
+        if not phrase or phrase not in names.analysis(members[0]).after:
+            taken = f"the {names.effort.records} {phrase}" if phrase else f"a subset of the {names.effort.records}"
+            yield f"Only {taken} entered {indices(results, members)}."
+
+
+def classes(results: Results, columns: Iterable[str]) -> Iterator[str]:
+    """A sentence for each factor that was cut from a number."""
+    names = results.names
+    for column in columns:
+        derived = results.study.derived.get(column)
+        if derived and derived.cut and re.fullmatch(r"\w+", derived.cut) and len(derived.breaks) <= conditions.MOST_VALUES:
+            limits = listed(map(numbers.exact, derived.breaks))
+            labels = f" into {listed(derived.written_labels)}" * bool(derived.written_labels)
+            yield f"{capital(names.variable(column))} was classed{labels} by {names.variable(derived.cut)}, cut at {limits}."
+
+
+def has_empty_cells(results: Results) -> bool:
+    """Whether a final model has an interaction of factors, of which some combination may lack data."""
+    texts = [text for fit in results.fits for text in (fit.row.formula, fit.row.binomial_formula) if isinstance(text, str)]
+    terms = [term for text in texts for term in parse_formula(text).terms]
+    return any(term.is_interaction and len(set(term.columns) & results.study.categories) > 1 for term in terms)
+
+
+def whole_groups(results: Results, cluster: str) -> str:
+    """What a cluster bootstrap draws."""
+    name = results.names.variable(cluster)
+    return f"whole {name}s" if name in ("trip", "vessel", "cruise", "station") else f"whole groups by {name}"
+
+
+def dropped_terms(results: Results, fit: Fit) -> list[str]:
+    """For each part that lost any, such as "latitude and longitude from the count part"."""
+    parts = (fit.family.part, fit.family.binomial_part)
+    lost = {}
+    for part, full, chosen in zip(
+        parts, fit.planned.analysis.formulas, (fit.row.formula, fit.row.binomial_formula), strict=True
+    ):
+        if part and (terms := full.without(*parse_formula(chosen).terms).terms):
+            lost[fit.part(part)] = listed(map(results.names.term, terms))
+    if len(lost) == 2 and len(set(lost.values())) == 1:
+        return [f"{next(iter(lost.values()))} from both parts"]
+    return [f"{terms} from the {part}" for part, terms in lost.items()]
+
+
+def bootstraps(results: Results) -> dict[Bootstrap, list[str]]:
+    """The analyses that share each design."""
+    designs: dict[Bootstrap, list[str]] = {}
+    for fit in results.fits:
+        row, design = fit.row, Bootstrap(replicates=0)
+        if numbers.known(row.replicates) and row.replicates:
+            cluster = row.cluster if numbers.known(row.cluster) else None
+            design = Bootstrap(
+                replicates=int(row.replicates), seed=fit.planned.analysis.bootstrap.seed, cluster=cluster
+            )
+        designs.setdefault(design, []).append(fit.name)
+    return designs

@@ -1,0 +1,82 @@
+"""The shape of a yearly series: its rises, falls and level stretches, and whether they exceed its uncertainty."""
+
+import math
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+MOST_STRETCHES = 4
+LEAST_CHANGE = 1.1  # the ratio between a stretch's ends below which it is neither a rise nor a fall
+LEAST_CORRELATION = 0.7  # of the logarithm with the year, within a rise or a fall
+STABLE_RANGE = 1.3  # the ratio of a stable stretch's highest value to its lowest
+LEAST_NOISE = 0.05  # on the log scale. Turns smaller than this are not worth a sentence
+PENALTY = 2.5  # for each stretch, times the logarithm of the number of years
+Z = 1.959964
+
+Kind = Literal["rose", "fell", "stable", "fluctuated", "zero"]
+
+
+class Stretch(NamedTuple):
+    kind: Kind
+    first: int  # years
+    last: int
+    start: float  # the values there
+    end: float
+    lowest: float
+    highest: float
+    beyond: bool | None  # whether a rise or fall exceeds the uncertainty of its ends. None if that is not known
+
+
+def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None) -> list[Stretch]:
+    """The series cut where its course turns. Each stretch begins in the year in which the last one ends."""
+    x, y = np.asarray(years, float), np.asarray(values, float)
+    errors = np.sqrt(np.log1p(np.square(np.full(len(y), np.nan) if cvs is None else np.asarray(cvs, float))))
+    x, y, errors = (each[np.isfinite(y)] for each in (x, y, errors))
+    if len(y) < 2:
+        return []
+    logs = np.log(np.maximum(y, 0.02 * y.mean())) if y.any() else y
+    noise = max(float(np.nanmedian(errors)) if np.isfinite(errors).any() else 0, LEAST_NOISE)
+    turns = _turns(x, logs, noise)
+
+    def stretch(first: int, last: int) -> Stretch:
+        span = slice(first, last + 1)
+        return _stretch(x[span], y[span], logs[span], errors[span])
+
+    position = 1
+    while position < len(turns) - 1:  # two rises in a row are one rise, unless the whole is not one
+        before, here, after = turns[position - 1 : position + 2]
+        kinds = {stretch(*ends).kind for ends in ((before, here), (here, after), (before, after))}
+        if len(kinds) == 1 or kinds == {"stable", "fluctuated"}:
+            del turns[position]
+        else:
+            position += 1
+    return [stretch(first, last) for first, last in pairwise(turns)]
+
+
+def _stretch(x: np.ndarray, y: np.ndarray, logs: np.ndarray, errors: np.ndarray) -> Stretch:
+    change, beyond = logs[-1] - logs[0], None
+    kind: Kind = "zero" if not y.any() else "stable" if y.max() <= STABLE_RANGE * y.min() else "fluctuated"
+    if abs(change) >= math.log(LEAST_CHANGE) and np.sign(change) * np.corrcoef(x, logs)[0, 1] >= LEAST_CORRELATION:
+        kind = "rose" if change > 0 else "fell"
+        if y[0] and y[-1] and np.isfinite(error := math.hypot(errors[0], errors[-1])):
+            beyond = bool(abs(math.log(y[-1] / y[0])) > Z * error)
+    return Stretch(kind, int(x[0]), int(x[-1]), y[0], y[-1], y.min(), y.max(), beyond)
+
+
+def _turns(x: np.ndarray, logs: np.ndarray, noise: float) -> list[int]:
+    """The positions that bound the straight pieces which fit best, by a penalized least-squares criterion."""
+    count = len(x)
+    x = x - x.mean()
+    sums = [np.concatenate([[0], np.cumsum(each)]) for each in (np.ones(count), x, logs, x * x, x * logs, logs * logs)]
+    n, sx, sy, sxx, sxy, syy = (each[None, 1:] - each[:-1, None] for each in sums)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        cost = np.where(n >= 2, syy - sy**2 / n - (sxy - sx * sy / n) ** 2 / (sxx - sx**2 / n), np.inf)
+    best, paths, options = cost[0], [[0, last] for last in range(count)], []
+    for pieces in range(1, min(MOST_STRETCHES, count - 1) + 1):
+        misfit = count * math.log(max(best[-1], 0) / count + noise**2)
+        options.append((misfit + PENALTY * pieces * math.log(count), paths[-1]))
+        totals = best[:, None] + cost
+        best, paths = totals.min(axis=0), [[*paths[turn], last] for last, turn in enumerate(totals.argmin(axis=0))]
+    return min(options)[1]

@@ -1,0 +1,97 @@
+"""The summary. Every language states the same facts in the same order."""
+
+from collections.abc import Iterator
+
+from catchrate.report import numbers
+from catchrate.report.findings import data, fit_tests, series
+from catchrate.report.language import Language
+from catchrate.report.markdown import Markdown, escape
+from catchrate.report.names import METHODS
+from catchrate.report.results import Results
+
+_SPECIES = "\0"  # stands for the name until the rest is escaped, since part of it is in italics
+
+
+def summary(results: Results, code: str) -> Markdown:
+    language, species = language_of(results, code), results.study.species
+    name: str = escape(results.mask(language.whole(species.name)))
+    if species.scientific and species.scientific.strip():
+        name += f" (*{escape(results.mask(species.scientific.strip()))}*)"
+    text = " ".join([_opening(results, language), *_indices(results, language), *_catches(results, language)])
+    return Markdown(name.join(escape(results.mask(piece)) for piece in text.split(_SPECIES)))
+
+
+def language_of(results: Results, code: str) -> Language:
+    given = {str(key): words for key, words in results.study.paper.translations.items()}
+    return Language(code, given.get(code))
+
+
+def _opening(results: Results, language: Language) -> str:
+    names, totals = results.names, results.totals
+    count, noun = names.records(totals.sets).split(" ")
+    return language.sentence(
+        "opening",
+        species=_SPECIES,
+        fleet=language.whole(names.fleet),
+        source=language.whole(names.source),
+        years=numbers.span(results.years),
+        records=f"{language.number(count)} {language.whole(noun)}",
+        zeros=language.percent(totals.zero_percent),
+    )
+
+
+def _indices(results: Results, language: Language) -> Iterator[str]:
+    fits = series.headline_fits(results)
+    if families := list(dict.fromkeys(language.whole(fit.family.title) for fit in fits)):
+        yield language.sentence("model" if len(families) == 1 else "models", families=language.listed(families))
+    for fit in fits:
+        course = series.index(results, fit)
+        subject = language.subject("index", course.name)
+        if course.stretches:
+            yield language.sentence("course", subject=subject, shape=language.shape(course.stretches))
+        else:
+            yield language.sentence("one_year", subject=subject, year=course.last.year)
+        if course.silent:
+            yield language.sentence("silent", subject=subject, years=language.years(course.silent))
+    if changed := data.reporting_years(results):
+        yield language.sentence("reporting", years=language.years(changed))
+    if any(fit_tests.verdict(results, fit).failed for fit in fits):
+        yield language.sentence("poor_fit")
+
+
+def _catches(results: Results, language: Language) -> Iterator[str]:
+    if not (estimate := series.main_estimate(results)) or not (courses := series.catches(results, estimate)):
+        return
+    earlier = series.years_by_basis(results, estimate, "backcast")
+    (method,) = results.table("catch_methods", estimate=estimate)["method"]
+    yield language.sentence(
+        "back_cast" if earlier else "estimated",
+        years=numbers.span(year for course in courses.values() for year in course.rows["year"]),
+        method=language.whole(METHODS.get(method, method)),
+        earlier=language.years(earlier),
+    )
+    for course in courses.values():
+        yield _catch(course, language)
+    if not data.is_raised(results):
+        yield language.sentence("not_raised")
+
+
+def _catch(course: series.Course, language: Language) -> str:
+    def amount(value: str) -> str:
+        return f"{language.number(value)}\N{NO-BREAK SPACE}{language.whole(course.unit)}"
+
+    if max(course.silent, default=0) > course.last.year:
+        phrase = "no_record"
+    else:
+        phrase = "constant" if not course.varies else "peaked_last" if course.highest == course.last else "peaked"
+    return language.sentence(
+        phrase,
+        subject=language.subject("catch", course.name),
+        mean=amount(course.mean),
+        highest=amount(course.highest.value),
+        peak=course.highest.year,
+        latest=amount(course.last.value),
+        year=course.last.year,
+        until=course.last.year,
+        years=language.years(course.described["year"]),
+    )

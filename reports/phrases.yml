@@ -1,0 +1,243 @@
+# The summary, and the shape of a series, in each language. {name} is filled in by report/language.py.
+en:
+  digits: ",."
+  percent: "{value}%"
+  and: and
+  then: and then {last}
+  first_span: from {first} to {last}
+  next_year: in {last}
+  next_span: between {first} and {last}
+  until: until {last}
+  rose: rose by {change} {when}
+  rose_times: rose {times}-fold {when}
+  rose_from_zero: rose from zero {when}
+  fell: fell by {change} {when}
+  fell_to_zero: fell to zero {when}
+  stable: was stable {when}
+  fluctuated: fluctuated without a clear trend {when}
+  zero: was zero {when}
+  within: "{change} (within its uncertainty)"
+  index: index
+  catch: catch
+  opening: >-
+    This paper analyses the catch of {species} by {fleet}, using {source} for {years} ({records}, of which {zeros}
+    had no catch of the species).
+  model: Catch per unit effort (CPUE) was standardized with a {families} model.
+  models: Catch per unit effort (CPUE) was standardized with {families} models.
+  course: "{subject} {shape}."
+  one_year: "{subject} covers only {year}."
+  silent: "{subject} is not informative for {years}, when no catch was recorded."
+  reporting: Reporting appears to have changed in {years}, so changes in the series then may not reflect the stock.
+  poor_fit: Some checks of the models were not met, so the results should be used with caution.
+  estimated: The annual catch was estimated for {years} by the {method} method.
+  back_cast: The annual catch was estimated for {years} by the {method} method, and is back-cast for {earlier}.
+  peaked: "{subject} averaged {mean} a year, peaked at {highest} in {peak} and was {latest} in {year}."
+  peaked_last: "{subject} averaged {mean} a year and was highest in {year}, the last year, at {latest}."
+  no_record: "{subject} averaged {mean} a year until {until} and peaked at {highest} in {peak}; none was recorded afterwards."
+  constant: "{subject} was {latest} in {years}."
+  not_raised: The catch is not raised to the whole fleet.
+  words: {}
+fr:
+  digits: "\u00a0,"
+  percent: "{value}\u00a0%"
+  and: et
+  then: puis {last}
+  first_span: de {first} à {last}
+  next_year: en {last}
+  next_span: jusqu’en {last}
+  until: jusqu’en {last}
+  rose: a augmenté de {change} {when}
+  rose_times: a été multiplié par {times} {when}
+  rose_from_zero: a augmenté à partir de zéro {when}
+  fell: a diminué de {change} {when}
+  fell_to_zero: a diminué jusqu’à zéro {when}
+  stable: est resté stable {when}
+  fluctuated: a fluctué sans tendance nette {when}
+  zero: a été nul {when}
+  within: "{change} (dans les limites de son incertitude)"
+  index: l’indice
+  catch: la prise
+  named: "{noun} ({label})"
+  opening: >-
+    Ce document analyse les prises de {species} réalisées par {fleet}, d’après {source} pour la période {years}
+    ({records}, dont {zeros} sans prise de l’espèce).
+  model: La capture par unité d’effort (CPUE) a été standardisée au moyen d’un modèle {families}.
+  models: La capture par unité d’effort (CPUE) a été standardisée au moyen des modèles {families}.
+  course: "{subject} {shape}."
+  one_year: "{subject} ne porte que sur {year}."
+  silent: "{subject} n’est pas informatif pour {years}, aucune prise n’ayant été déclarée."
+  reporting: >-
+    Les déclarations semblent avoir changé en {years}, de sorte que les variations correspondantes pourraient ne pas
+    refléter l’état du stock.
+  poor_fit: Certains contrôles des modèles n’ont pas été satisfaits, et les résultats sont à utiliser avec prudence.
+  estimated: La prise annuelle a été estimée pour {years} par la méthode {method}.
+  back_cast: La prise annuelle a été estimée pour {years} par la méthode {method}, avec une rétropolation pour {earlier}.
+  peaked: "{subject} a été en moyenne de {mean} par an, a culminé à {highest} en {peak} et s’élevait à {latest} en {year}."
+  peaked_last: "{subject} a été en moyenne de {mean} par an et a culminé en {year}, la dernière année, à {latest}."
+  no_record: "{subject} a été en moyenne de {mean} par an jusqu’en {until} et a culminé à {highest} en {peak}\u00a0; aucune n’a été déclarée par la suite."
+  constant: "{subject} était de {latest} en {years}."
+  not_raised: La prise n’est pas extrapolée à l’ensemble de la flottille.
+  generated: Traduction générée automatiquement, à vérifier par les auteurs.
+  words:
+    the longline fleet: la flottille palangrière
+    the fleet: la flottille
+    the species: l’espèce
+    public catch and effort data of ICCAT: les données publiques de prise et d’effort de l’ICCAT
+    public catch and effort data of IOTC: les données publiques de prise et d’effort de la CTOI
+    public catch and effort data of IATTC: les données publiques de prise et d’effort de l’IATTC
+    public catch and effort data of WCPFC: les données publiques de prise et d’effort de la WCPFC
+    catch and effort records: les registres de prise et d’effort
+    logbook records: les données des carnets de pêche
+    observer records: les registres des observateurs
+    sets: opérations
+    set: opération
+    strata: strates
+    stratum: strate
+    fish: spécimens
+    Poisson: de Poisson
+    negative binomial: binomial négatif
+    zero-inflated Poisson: de Poisson à inflation de zéros
+    zero-inflated negative binomial: binomial négatif à inflation de zéros
+    Tweedie: de Tweedie
+    raised logbook: de l’extrapolation des carnets de pêche
+    nominal CPUE: de la CPUE nominale
+    standardized CPUE: de la CPUE standardisée
+    model-based: fondée sur un modèle
+    delta-mean: de la moyenne delta
+    all areas: toutes zones
+    all fish: tous les spécimens
+    areas: zones
+    area: zone
+    region: région
+    model: modèle
+    north: Nord
+    south: Sud
+    east: Est
+    west: Ouest
+    north of: au nord de
+    south of: au sud de
+    east of: à l’est de
+    west of: à l’ouest de
+    and: et
+    females: femelles
+    males: mâles
+    under: de moins de
+    over: de plus de
+    of at least: d’au moins
+    North Atlantic: Atlantique Nord
+    South Atlantic: Atlantique Sud
+    Mediterranean: Méditerranée
+    shortfin mako: requin-taupe bleu
+    blue shark: requin peau bleue
+    porbeagle: requin-taupe commun
+    silky shark: requin soyeux
+    swordfish: espadon
+    bigeye tuna: thon obèse
+    yellowfin tuna: thon albacore
+    albacore: germon
+    bluefin tuna: thon rouge
+    blue marlin: makaire bleu
+    white marlin: makaire blanc
+    sailfish: voilier
+es:
+  digits: ".,"
+  percent: "{value}\u00a0%"
+  and: "y"
+  then: y después {last}
+  first_span: entre {first} y {last}
+  next_year: en {last}
+  next_span: hasta {last}
+  until: hasta {last}
+  rose: aumentó un {change} {when}
+  rose_times: se multiplicó por {times} {when}
+  rose_from_zero: aumentó desde cero {when}
+  fell: disminuyó un {change} {when}
+  fell_to_zero: descendió a cero {when}
+  stable: se mantuvo estable {when}
+  fluctuated: fluctuó sin una tendencia clara {when}
+  zero: fue nulo {when}
+  within: "{change} (dentro de su incertidumbre)"
+  index: el índice
+  catch: la captura
+  named: "{noun} ({label})"
+  opening: >-
+    En este documento se analizan las capturas de {species} realizadas por {fleet}, según {source} del periodo {years}
+    ({records}, el {zeros} sin captura de la especie).
+  model: La captura por unidad de esfuerzo (CPUE) se estandarizó con un modelo {families}.
+  models: La captura por unidad de esfuerzo (CPUE) se estandarizó con los modelos {families}.
+  course: "{subject} {shape}."
+  one_year: "{subject} solo abarca {year}."
+  silent: "{subject} no es informativo para {years}, cuando no se registró ninguna captura."
+  reporting: >-
+    La comunicación de datos parece haber cambiado en {years}, por lo que las variaciones correspondientes podrían no
+    reflejar el estado del stock.
+  poor_fit: No se superaron algunas comprobaciones de los modelos, por lo que los resultados deben usarse con cautela.
+  estimated: La captura anual se estimó para {years} con el método {method}.
+  back_cast: La captura anual se estimó para {years} con el método {method}, con una extrapolación retrospectiva para {earlier}.
+  peaked: "{subject} fue en promedio de {mean} al año, alcanzó un máximo de {highest} en {peak} y fue de {latest} en {year}."
+  peaked_last: "{subject} fue en promedio de {mean} al año y alcanzó su máximo en {year}, el último año, con {latest}."
+  no_record: "{subject} fue en promedio de {mean} al año hasta {until} y alcanzó un máximo de {highest} en {peak}; después no se registró ninguna."
+  constant: "{subject} fue de {latest} en {years}."
+  not_raised: La captura no está extrapolada al conjunto de la flota.
+  generated: Traducción generada automáticamente, pendiente de revisión por los autores.
+  words:
+    the longline fleet: la flota de palangre
+    the fleet: la flota
+    the species: la especie
+    public catch and effort data of ICCAT: los datos públicos de captura y esfuerzo de ICCAT
+    public catch and effort data of IOTC: los datos públicos de captura y esfuerzo de la IOTC
+    public catch and effort data of IATTC: los datos públicos de captura y esfuerzo de la CIAT
+    public catch and effort data of WCPFC: los datos públicos de captura y esfuerzo de la WCPFC
+    catch and effort records: los registros de captura y esfuerzo
+    logbook records: los cuadernos de pesca
+    observer records: los registros de los observadores
+    sets: lances
+    set: lance
+    strata: estratos
+    stratum: estrato
+    fish: ejemplares
+    Poisson: de Poisson
+    negative binomial: binomial negativo
+    zero-inflated Poisson: de Poisson con exceso de ceros
+    zero-inflated negative binomial: binomial negativo con exceso de ceros
+    Tweedie: de Tweedie
+    raised logbook: de extrapolación de los cuadernos de pesca
+    nominal CPUE: de la CPUE nominal
+    standardized CPUE: de la CPUE estandarizada
+    model-based: basado en un modelo
+    delta-mean: de la media delta
+    all areas: todas las zonas
+    all fish: todos los ejemplares
+    areas: zonas
+    area: zona
+    region: región
+    model: modelo
+    north: norte
+    south: sur
+    east: este
+    west: oeste
+    north of: al norte de
+    south of: al sur de
+    east of: al este de
+    west of: al oeste de
+    and: "y"
+    females: hembras
+    males: machos
+    under: de menos de
+    over: de más de
+    of at least: de al menos
+    North Atlantic: Atlántico norte
+    South Atlantic: Atlántico sur
+    Mediterranean: Mediterráneo
+    shortfin mako: marrajo dientuso
+    blue shark: tiburón azul
+    porbeagle: marrajo sardinero
+    silky shark: tiburón jaquetón
+    swordfish: pez espada
+    bigeye tuna: patudo
+    yellowfin tuna: rabil
+    albacore: atún blanco
+    bluefin tuna: atún rojo
+    blue marlin: aguja azul
+    white marlin: aguja blanca
+    sailfish: pez vela
