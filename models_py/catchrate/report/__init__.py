@@ -1,4 +1,4 @@
-"""The last stage: results.* → figures, the paper, the assessment files and share/."""
+"""The last stage: results.* → figures, the paper and its supplement, the assessment files and share/."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -8,23 +8,27 @@ from catchrate.context import Context
 from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
 from catchrate.report.author import AuthorText
-from catchrate.report.catalogue import Catalogue
-from catchrate.report.contents import PLACES
+from catchrate.report.catalogue import Catalogue, Placed, placed
+from catchrate.report.contents import EXHIBITS, OWN
 from catchrate.report.documents.docx import docx
 from catchrate.report.documents.html import html
 from catchrate.report.documents.pandoc import DocumentError
 from catchrate.report.documents.pdf import pdf
 from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.drawing import draw_all
-from catchrate.report.exhibits import Exhibit, Figure
+from catchrate.report.exhibits import Exhibit, Figure, Written
+from catchrate.report.guide import guide
 from catchrate.report.markdown import plain
+from catchrate.report.previous import read_previous
+from catchrate.report.queries import own_tables
 from catchrate.report.results import Results
 from catchrate.report.share import cautions, write_share
-from catchrate.report.text import footer, paper_text
+from catchrate.report.text import Writer, footer, title
 from catchrate.report.vessels import mask_for
 from catchrate.warehouse import results as tables
 
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}
+GUIDE = "contents.txt"
 _FAILED = "the paper"  # the subject of this stage's failures
 
 
@@ -32,67 +36,105 @@ def report(ctx: Context) -> None:
     tables.forget_warnings(ctx.db, "report")
     ctx.db.execute("delete from results.warnings where stage = 'failed' and subject = ?", [_FAILED])
     warn, fail = partial(tables.warn, ctx.db, "report"), partial(tables.warn, ctx.db, "failed", _FAILED)
-    results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study))
+    previous = read_previous(ctx.study, ctx.study_folder, ctx.out)
+    results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
     for message in cautions(results):
         warn("confidentiality", message)
+    for message in results.names.unknown():
+        warn("paper", message)
 
     write_assessment(results, ctx.folder / "assessment", warn)
-    catalogue, images, undrawn = _exhibits(ctx, results, fail)
-    author = AuthorText(results, catalogue, ctx.study_folder / ctx.study.paper.text, warn)
-    text = paper_text(results, catalogue, author.sections())
-    images |= author.pictures
+    author = AuthorText(results, ctx.study_folder / ctx.study.paper.text, warn)
+    exhibits = _exhibits(ctx, results, author, warn, fail)
+    catalogue, files, undrawn = _drawn(ctx, results, exhibits, fail)
+    captions = {
+        str(entry.anchor): author.caption(entry.exhibit.key, entry.caption, catalogue)
+        for entry in catalogue.entries
+        if entry.caption
+    }
+    writer = Writer(results, catalogue, author.sections(catalogue, captions), captions, author.moved, fail)
+    texts = {name: writer.document(name) for name in ["paper", *["supplement"] * bool(catalogue.supplement)]}
+    files |= author.pictures
+    images = {name for name in files if name.endswith(".png")}
+    files |= {f"{name}.md": text.encode() for name, text in texts.items()}
+    files[GUIDE] = guide(results, catalogue, author.files).encode()
     (ctx.folder / "figures").mkdir(exist_ok=True)
-    for name, image in images.items():
-        (ctx.folder / name).write_bytes(image)
-    (ctx.folder / "paper.md").write_text(text, encoding="utf-8", newline="\n")
-    unprinted = _write_documents(ctx, results, text, set(images), fail)
+    for name, content in files.items():
+        (ctx.folder / name).write_bytes(content)
+    unprinted = _write_documents(ctx, results, texts, images, fail)
     if missing := "".join(dict.fromkeys(undrawn + unprinted)):
         warn("fonts", fonts.advice(missing))
     write_share(results, ctx.folder)
 
 
-def _exhibits(ctx: Context, results: Results, fail: Callable[[str], None]) -> tuple[Catalogue, dict[str, bytes], str]:
-    """The numbered tables and figures, the figures' files, and the characters that could not be drawn.
-
-    The results took long to compute, so one table or figure that cannot be made fails alone.
-    """
-    places: dict[str, list[Exhibit]] = {place: [] for place in PLACES}
-    for place, makers in PLACES.items():
+def _exhibits(
+    ctx: Context, results: Results, author: AuthorText, warn: Callable[[str, str], None], fail: Callable[[str], None]
+) -> list[Placed]:
+    """In the order of their numbers. The results took long to compute, so one that cannot be made fails alone."""
+    made: list[tuple[str, Exhibit]] = []
+    for heading, makers in EXHIBITS.items():
         for make in makers:
             try:
-                places[place].extend(make(results))
+                made += [(heading, exhibit) for exhibit in make(results)]
             except Exception as error:
                 fail(f"{make.__name__} could not be made, and is left out ({type(error).__name__}: {error}).")
-    figures = [exhibit for exhibits in places.values() for exhibit in exhibits if isinstance(exhibit, Figure)]
-    outcomes, missing = draw_all(figures, results.mask, ctx.workers)
-    drawn = {}
+    queried = own_tables(results, [author.folder, ctx.out / "dbt" / "models"], warn, fail)
+    taken = {(exhibit.kind, exhibit.topic) for _, exhibit in made}
+    for exhibit in [*queried, *author.exhibits]:
+        if (exhibit.kind, exhibit.topic) in taken:
+            warn(exhibit.key, f"Another {exhibit.kind} has this name, so a reference to it cites both. Rename yours.")
+        taken.add((exhibit.kind, exhibit.topic))
+        made.append((OWN, exhibit))
+
+    def follows_the_text(each: Placed) -> bool:
+        return not isinstance(each.exhibit, Written) or each.exhibit.section == "appendix" or each.place != "paper"
+
+    return sorted(placed(made, ctx.study.paper.exhibits, partial(warn, "paper")), key=follows_the_text)
+
+
+def _drawn(
+    ctx: Context, results: Results, exhibits: list[Placed], fail: Callable[[str], None]
+) -> tuple[Catalogue, dict[str, bytes], str]:
+    """The numbered tables and figures, the figures' files, and the characters that could not be drawn."""
+    figures = [each.exhibit for each in exhibits if isinstance(each.exhibit, Figure) and each.place != "omit"]
+    outcomes, missing = draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers)
+    drawn, broken = {}, set()
     for figure, outcome in zip(figures, outcomes, strict=True):
-        if isinstance(outcome, bytes):
-            drawn[id(figure)] = outcome
-        else:
+        if isinstance(outcome, Exception):
             fail(f"The figure {figure.name} could not be drawn, and is left out ({outcome}).")
-    made = {place: [each for each in of if each.kind == "table" or id(each) in drawn] for place, of in places.items()}
-    catalogue = Catalogue(made, results.mask)
-    images: dict[str, bytes] = {
-        entry.image: drawn[id(entry.exhibit)] for entry in catalogue.entries if id(entry.exhibit) in drawn
+            broken.add(id(figure))
+        else:
+            drawn[id(figure)] = outcome
+    catalogue = Catalogue([each for each in exhibits if id(each.exhibit) not in broken], results.mask)
+    files = {
+        f"figures/{entry.name}.{suffix}": content
+        for entry in catalogue.entries
+        for suffix, content in drawn.get(id(entry.exhibit), {}).items()
     }
-    return catalogue, images, missing
+    return catalogue, files, missing
 
 
-def _write_documents(ctx: Context, results: Results, text: str, images: set[str], fail: Callable[[str], None]) -> str:
+def _write_documents(
+    ctx: Context, results: Results, texts: dict[str, str], images: set[str], fail: Callable[[str], None]
+) -> str:
     """Returns the characters for which the PDF has no font."""
     paper = ctx.study.paper
-    title, header, foot = (
-        results.mask(plain(each)) for each in (ctx.study.title, paper.document or "", footer(results))
-    )
-    found = fonts.fonts_for(text + header + foot) if "pdf" in paper.formats else fonts.Fonts({}, "")
-    if paper.formats:
-        document = Document(parse_paper(text, images), paper.style, title, header, foot, ctx.folder, tuple(found.files))
-        with ThreadPoolExecutor() as threads:  # pandoc and Typst do the work, outside Python
-            pending = {suffix: threads.submit(FORMATS[suffix], document) for suffix in dict.fromkeys(paper.formats)}
-        for suffix, written in pending.items():
-            try:
-                (ctx.folder / f"paper.{suffix}").write_bytes(written.result())
-            except DocumentError as error:
-                fail(f"paper.{suffix} could not be made: {error}. Check the equations and tables of your own text.")
+    header, foot = (results.mask(plain(each)) for each in (paper.document or "", footer(results)))
+    found = fonts.fonts_for("".join([*texts.values(), header, foot])) if "pdf" in paper.formats else fonts.Fonts({}, "")
+
+    def document(name: str) -> Document:
+        tree = parse_paper(texts[name], images)
+        return Document(tree, paper.style, title(results), header, foot, ctx.folder, tuple(found.files))
+
+    with ThreadPoolExecutor() as threads:  # pandoc and Typst do the work, outside Python
+        pending = {
+            f"{name}.{suffix}": threads.submit(FORMATS[suffix], parsed)
+            for name, parsed in ((name, document(name)) for name in texts if paper.formats)
+            for suffix in dict.fromkeys(paper.formats)
+        }
+    for name, written in pending.items():
+        try:
+            (ctx.folder / name).write_bytes(written.result())
+        except DocumentError as error:
+            fail(f"{name} could not be made: {error}. Check the equations and tables of your own text.")
     return found.missing

@@ -118,7 +118,7 @@ class Catalogue:
             for entry in self.entries
             if entry.exhibit.kind == kind
             and entry.exhibit.topic in topics
-            and of in (None, entry.exhibit.subject, *entry.exhibit.covers)
+            and of in (None, entry.exhibit.subject, *entry.exhibit.covers, *entry.exhibit.also)
         ]
         shared = {(entry.exhibit.topic, subject) for entry in entries for subject in entry.exhibit.covers}
 

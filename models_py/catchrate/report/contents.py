@@ -1,45 +1,66 @@
-"""The paper's tables and figures, in order. To add one, write a function that yields it and list it here."""
+"""What the paper holds, in order. To add a table or figure, write a function that yields it and list it here."""
 
 from collections.abc import Callable, Iterable
 
-from catchrate.report.catalogue import MAIN
 from catchrate.report.exhibits import Exhibit
 from catchrate.report.figures import catch as catch_figures
 from catchrate.report.figures import checks as check_figures
 from catchrate.report.figures import effects, influence, maps, residuals, sets
 from catchrate.report.figures import indices as index_figures
 from catchrate.report.results import Results
-from catchrate.report.tables import catch, checks, effort, indices, models, records
+from catchrate.report.tables import catch, checks, effort, indices, models, overview, records
 
 Maker = Callable[[Results], Iterable[Exhibit]]
 
-# Each key but the first is an appendix's title.
-PLACES: dict[str, list[Maker]] = {
-    MAIN: [
-        records.ledger,
-        records.definitions,
+# The generated text: each is a folder of reports/sections, and the name of the author's file that replaces it.
+GENERATED_METHODS = ("methods_data", "methods_index", "methods_catch")
+GENERATED_RESULTS = ("results_index", "results_catch", "results_data", "results_checks", "changes")
+GENERATED_SECTIONS = (*GENERATED_METHODS, *GENERATED_RESULTS, "caveats")
+
+OWN = "Further material"  # the heading of the author's own exhibits
+# By the headings of the supplement. Those that are `in_paper` stand in the paper in this same order.
+EXHIBITS: dict[str, list[Maker]] = {
+    "The index": [
+        overview.overview,
+        indices.indices,
+        indices.growth,
+        effort.cpue_by_area,
+        index_figures.indices,
+        index_figures.indices_compared,
+    ],
+    "The catch": [
+        catch.catches,
+        catch.catch_intervals,
+        catch.coverage,
+        effort.logbook_effort,
+        catch.area_rates,
+        catch.length_weight,
+        catch_figures.catch_histories,
+    ],
+    "Effort and catch in the records": [
         effort.effort,
         effort.zeros,
         effort.filter_stages,
-        effort.cpue_by_area,
-        models.formulas,
-        models.fits,
-        models.comparison,
-        indices.indices,
-        indices.growth,
-        catch.coverage,
-        catch.length_weight,
-        catch.catches,
         maps.pooled_maps,
         sets.catch_per_set,
         sets.filter_stages,
-        index_figures.indices,
-        index_figures.indices_compared,
-        catch_figures.catch_histories,
+        maps.yearly_maps,
     ],
-    "Model details": [models.selection, models.deviance, models.coefficients, effects.effects, effects.group_effects],
-    "Diagnostics": [models.fit_checks, residuals.diagnostics],
-    "Checks of the index": [
+    "The models": [
+        models.formulas,
+        models.fits,
+        models.comparison,
+        models.selection,
+        models.deviance,
+        models.coefficients,
+        effects.effects,
+        effects.group_effects,
+    ],
+    "Diagnostics": [
+        models.fit_checks,
+        residuals.diagnostics,
+    ],
+    "Robustness of the index": [
         checks.summary,
         checks.influence,
         checks.runs,
@@ -50,6 +71,10 @@ PLACES: dict[str, list[Maker]] = {
         check_figures.overlays,
         check_figures.cross_validation,
     ],
-    "Details of the catch": [effort.logbook_effort, catch.area_rates, catch.catch_intervals],
-    "The records": [records.expectations, records.warnings, maps.yearly_maps],
+    "Selection and validation of the records": [
+        records.ledger,
+        records.definitions,
+        records.expectations,
+        records.warnings,
+    ],
 }

@@ -41,6 +41,7 @@ class Exhibit:
     caption: str
     subject: str = field(default="", kw_only=True)  # the analysis, estimate or region that it is about
     covers: tuple[str, ...] = field(default=(), kw_only=True)  # the subjects that share it
+    also: tuple[str, ...] = field(default=(), kw_only=True)  # other names for its subject
     in_paper: bool = field(default=False, kw_only=True)  # or else in the supplement, unless the author says otherwise
 
     @property
@@ -62,7 +63,7 @@ class Table(Exhibit):
 
     @property
     def is_empty(self) -> bool:
-        return not self.columns[0].cells
+        return not (self.columns and self.columns[0].cells)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from catchrate.report import conditions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
+from catchrate.study.base import did_you_mean
 from catchrate.study.effort import Effort
 from catchrate.words import listed
 
@@ -92,7 +93,8 @@ class Names:
 
     def unit(self, unit: str) -> str:
         """A table's unit, such as "number per 1,000 hooks", as a sentence has it."""
-        return re.sub(r"^number\b", "fish", unit).replace("per set", f"per {self.effort.record}", self.effort.strata)
+        unit = re.sub(r"^number\b", "fish", unit)
+        return unit if self.effort.name == "sets" else re.sub(r"per set$", f"per {self.effort.record}", unit)
 
     def records(self, count: float) -> str:
         """Such as "2,398 sets" or "1 stratum"."""
@@ -172,6 +174,24 @@ class Names:
     def condition(self, text: str) -> str:
         """A condition on the sets, as a phrase to follow a noun. Nothing, if it is not a simple one."""
         return listed(conditions.worded(clause, self.variable) for clause in conditions.clauses(text))
+
+    def index(self, key: str) -> str:
+        """For a caption: " for the northern index", or nothing where there is only one."""
+        return f" for {self.analysis(key).the('index')}" * (len(self._study.planned) > 1)
+
+    def unknown(self) -> Iterator[str]:
+        """A message for each name that is given to something which the study lacks."""
+        study = self._study
+        known = {
+            "analyses": [*study.analyses, *(one.name for one in study.planned)],
+            "estimates": list(study.catch.estimates if study.catch else ()),
+            "areas": [ALL, *study.areas],
+            "regions": [ALL, *study.regions],
+        }
+        for kind, keys in known.items():
+            for key in getattr(self._given, kind).keys() - set(keys):
+                advice = did_you_mean(key, keys) or " Remove it."
+                yield f"paper.names.{kind} names {key}, which is not one of the study's {kind}.{advice}"
 
     @cached_property
     def _analyses(self) -> dict[str, Name]:

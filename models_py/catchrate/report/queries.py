@@ -19,7 +19,7 @@ from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.warehouse.database import LOCKED
-from catchrate.warehouse.results import declared
+from catchrate.warehouse.results import Sharing, declared
 from catchrate.warehouse.sql import identifier
 
 MOST_ROWS, MOST_COLUMNS, MOST_SECONDS, MOST_NESTED = 500, 30, 60, 10
@@ -48,9 +48,10 @@ def own_tables(
         if private := sorted(".".join(table) for table in read if not _is_shared(*table)):
             warn(
                 key,
-                f"It reads {', '.join(private)}, which is confidential. Vessels' names are replaced, but min_vessels "
+                f"It reads {', '.join(private)}, which may hold confidential values. Vessels' names are replaced, but min_vessels "
                 "is not applied to your own SQL: check that no row is one vessel's or one set's.",
             )
+        frame = results.mask.frame(frame) if frame.columns.is_unique else frame
         if frame.empty:
             warn(key, "Its SQL gives no rows, so it is not in the paper. Try it with catchrate sql.")
         columns = [_column(results, str(name), frame.iloc[:, place]) for place, name in enumerate(frame.columns)]
@@ -58,7 +59,7 @@ def own_tables(
 
 
 def _is_shared(schema: str, name: str) -> bool:
-    return schema == "results" and name in declared() and not declared()[name].confidential
+    return schema == "results" and name in declared() and declared()[name].sharing == Sharing()
 
 
 def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], depth: int) -> str:

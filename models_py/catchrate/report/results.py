@@ -9,6 +9,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.report.disclosure import Disclosure
+from catchrate.report.names import ALL, Names
+from catchrate.report.previous import Previous
 from catchrate.report.privacy import Mask
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
@@ -17,7 +19,6 @@ from catchrate.warehouse.database import has_table
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
-ALL = "all"
 PARTS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
 _KEYS = ("analysis", "estimate", "region", "area", "series")  # rows are picked by these, and they are masked later
 
@@ -47,6 +48,11 @@ class Fit:
         return str(self.index["unit"].iloc[0])
 
     @property
+    def is_cpue(self) -> bool:
+        """Whether the index has the unit of nominal CPUE."""
+        return self.kind != "fitted_per_set"
+
+    @property
     def has_intervals(self) -> bool:
         return bool(self.index["cv"].notna().any())
 
@@ -60,8 +66,8 @@ class Fit:
 
 
 class Results:
-    def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask) -> None:
-        self.db, self.study, self.mask = db, study, mask
+    def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask, previous: Previous | None = None) -> None:
+        self.db, self.study, self.mask, self.previous = db, study, mask, previous
         self.disclosure = Disclosure(self.query)
         self._tables: dict[str, pd.DataFrame] = {}
 
@@ -90,6 +96,13 @@ class Results:
         stored = f"union all by name from {identifier('results', name)}" * has_table(self.db, "results", name)
         rows = self.query(f"select {columns} where false {stored}")
         return self.disclosure.apply(rows, table.sharing) if table.sharing else rows
+
+    @cached_property
+    def names(self) -> Names:
+        effort = self.study.effort
+        if not self.study.inputs.sets.records:
+            effort = effort.with_mean(self.totals.hooks / self.totals.sets)
+        return Names(self.study, effort)
 
     @cached_property
     def fits(self) -> list[Fit]:
@@ -150,11 +163,11 @@ class Results:
 
     @property
     def cpue_unit(self) -> str:
-        return f"{self.catch_unit} per 1,000 hooks"
+        return self.names.unit(self.names.effort.cpue_unit(self.catch_unit))
 
     def place(self, name: str, kind: str | None = None) -> str:
         """A region or area in a heading."""
-        return "All areas" if name == ALL else f"{(kind or self.place_kind).title()} {name}"
+        return (self.names.region if (kind or self.place_kind) == "region" else self.names.area)(name).label
 
     def year_labels(self, years: Iterable[int]) -> list[str]:
         return [f"{year}*" if year in self.study.paper.preliminary_years else str(year) for year in years]

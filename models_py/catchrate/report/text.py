@@ -136,9 +136,15 @@ class Writer:
         return value if isinstance(value, Markdown) else escape(self._results.mask(str(value)))
 
     def _section(self, name: str) -> Markdown:
+        """A template numbered 10, 20 and so on begins a paragraph. One between them runs on from the last."""
+
         def generated() -> str:
-            paths = sorted((bundled("reports") / "sections" / name).glob("*.md.j2"))
-            return "\n\n".join(filter(None, (self._paragraphs(f"sections/{name}/{path.name}") for path in paths)))
+            text = ""
+            for path in sorted((bundled("reports") / "sections" / name).glob("*.md.j2")):
+                runs_on = path.name[1] != "0" and not text.endswith(("$$", "\n"))
+                more = self._paragraphs(f"sections/{name}/{path.name}")
+                text += "" if runs_on and not more else ("\n" if runs_on else "\n\n") + more
+            return text.strip()
 
         return self._own_or(name, generated)
 

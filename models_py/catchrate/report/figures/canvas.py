@@ -126,11 +126,6 @@ def label(ax: Axes, x: str = "", y: str = "", title: str = "") -> None:
         ax.set_title(shortened(title, across + 2))
 
 
-def with_unit(column: str) -> str:
-    """A column's name on an axis."""
-    return {"lat": "lat (°N)", "lon": "lon (°E)"}.get(column, column)
-
-
 def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Keywords of `plot` for each of several series."""
     return {

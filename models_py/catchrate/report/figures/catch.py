@@ -7,11 +7,11 @@ import pandas as pd
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
+from catchrate.report.findings.series import main_measure, measures, stocks
 from catchrate.report.results import ALL, Results
-from catchrate.report.tables.catch import measures
 
 LOGGED = "Logged, unraised"
-_AXES = {"number": "Catch (number)", "tonnes": "Catch (t)"}
+_AXES = {"number": "Catch (fish)", "tonnes": "Catch (t)"}
 
 Panel = tuple[str, str, dict[str, pd.DataFrame]]  # title, measure, and each estimate's rows
 
@@ -24,17 +24,19 @@ def catch_histories(results: Results) -> Iterator[Figure]:
     def panel(region: str, measure: str) -> Panel:
         found = {name: results.table("catch_estimates", estimate=name, region=region) for name in results.estimates}
         title = results.place(region, "region") * bool(results.study.regions)
-        return title, measure, {name: frame for name, frame in found.items() if len(frame)}
+        return title, measure, {results.names.estimate(name).label: frame for name, frame in found.items() if len(frame)}
 
-    notes = " Bands are 95% bootstrap intervals." * bool(rows[["number_cv", "tonnes_cv"]].notna().any(axis=None))
+    notes = " Bands are 95% intervals." * bool(rows[["number_cv", "tonnes_cv"]].notna().any(axis=None))
     notes += " Open symbols are back-cast or filled years." * bool((rows["basis"] != "observed").any())
     preliminary, species = results.study.paper.preliminary_years, results.study.species.name
     notes += " Grey years are preliminary." * bool(results.preliminary_note(rows["year"]))
     whole = [panel(ALL, measure) for measure in measures(rows)]
-    yield Figure("catch", f"Estimated catch of {species}.{notes}", draw_catches, (whole, preliminary))
-    regions = [panel(region, list(measures(rows))[-1]) for region in results.study.regions]
+    caption = f"Estimated annual catch of {species}{', all areas together' * bool(results.study.regions)}.{notes}"
+    yield Figure("catch", caption, draw_catches, (whole, preliminary), in_paper=ALL in stocks(results))
+    regions = [panel(region, main_measure(rows)) for region in results.study.regions]
     if regions := [region for region in regions if region[2]]:
-        yield Figure("catch_by_region", f"Estimated catch by region.{notes}", draw_catches, (regions, preliminary))
+        caption = f"Estimated annual catch of {species} by region.{notes}"
+        yield Figure("catch_by_region", caption, draw_catches, (regions, preliminary), in_paper=True)
 
 
 def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:

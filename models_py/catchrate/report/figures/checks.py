@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from catchrate.report import check_findings as found
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
+from catchrate.report.findings import checks as found
+from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 
 CHECKS = ("sensitivity", "leave_out_areas", "leave_out_vessels", "retrospective")
@@ -29,8 +30,9 @@ def overlays(results: Results) -> Iterator[Figure]:
     for fit in results.fits:
         panels = [panel for check in CHECKS if (panel := _overlay(results, fit, check)).named]
         caption = (
-            f"The relative index of analysis {fit.name} (thick grey line{', with its 95% interval' * fit.has_intervals}"
-            "), and the same index made again with one thing changed. Each run is scaled to the index over their "
+            f"{capital(results.names.analysis(fit.name).the('index'))} "
+            f"(thick grey line{', with its 95% interval' * fit.has_intervals}"
+            "), and the same index recalculated with one thing changed. Each run is scaled to the index over their "
             "common years." + " Only the runs that depart most are named." * any(panel.others for panel in panels)
         )
         if panels:
@@ -71,7 +73,7 @@ def draw_overlays(index: pd.DataFrame, panels: Sequence[Overlay]) -> Any:
 
 
 def cross_validation(results: Results) -> Iterator[Figure]:
-    scored = {fit.name: found.scores(results, fit) for fit in results.fits}
+    scored = {results.names.analysis(fit.name).label: found.scores(results, fit) for fit in results.fits}
     panels = [
         (name, rows[["label", "crps", "difference", "std_error"]]) for name, rows in scored.items() if len(rows) > 1
     ]
@@ -93,7 +95,7 @@ def draw_scores(panels: Sequence[tuple[str, pd.DataFrame]]) -> Any:
         ax.plot(excess, places, "o", color=canvas.BLUE, markersize=4)
         ax.set_yticks(places, [canvas.shortened(label, 32) for label in rows["label"]])
         ax.set_ylim(len(rows) - 0.5, -0.5)
-        canvas.label(ax, x="CRPS above the best model's (%)", title=f"Analysis {name}")
+        canvas.label(ax, x="CRPS above the best model's (%)", title=name * (len(panels) > 1))
     return figure
 
 

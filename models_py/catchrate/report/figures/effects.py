@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
+from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 
 MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
@@ -33,8 +34,8 @@ def effects(results: Results) -> Iterator[Figure]:
             _effect(results, fit, part, term, rows) for (part, term), rows in groups if rows["effect"].notna().any()
         ]
         caption = (
-            f"The fitted effect of each variable in analysis {fit.name}, measured from its mean over the sets, with "
-            "95% Wald intervals. Interactions are averaged over the sets."
+            f"The fitted effect of each variable{results.names.index(fit.name)}, measured from its mean, with "
+            "95% Wald intervals. Interactions are averaged over the data."
             + " A higher zero-inflation effect means more extra zeros."
             * (fit.family.binomial_part == "zero")
         )
@@ -48,9 +49,12 @@ def group_effects(results: Results) -> Iterator[Figure]:
             "select part, term, effect, std_error from results.group_effects where analysis = ?", fit.name
         )
         rows = rows.assign(lower=rows["effect"] - _Z * rows["std_error"], upper=rows["effect"] + _Z * rows["std_error"])
-        panels = [_ranked(fit, part, term, group) for (part, term), group in rows.groupby(["part", "term"], sort=False)]
+        panels = [
+            _ranked(fit, part, capital(results.names.term_label(term)), group)
+            for (part, term), group in rows.groupby(["part", "term"], sort=False)
+        ]
         caption = (
-            f"The random effects of analysis {fit.name}: each group's conditional mode, ± 1.96 conditional standard "
+            f"The random effects{results.names.index(fit.name)}: each group's conditional mode, ± 1.96 conditional standard "
             "deviations. Groups are in order of their effects and are not named."
         )
         if panels:
@@ -58,15 +62,16 @@ def group_effects(results: Results) -> Iterator[Figure]:
 
 
 def _effect(results: Results, fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
+    axis = results.names.axis(term)
     if rows["value"].notna().any():
         rows = rows.sort_values("value")
-        return Effect(*_labels(fit, part, term), [], rows["value"].to_numpy(), _limits(rows))
+        return Effect(*_labels(fit, part, axis), [], rows["value"].to_numpy(), _limits(rows))
     if term in results.mask.labels or (len(rows) > MOST_LEVELS and term != "year"):
-        return _ranked(fit, part, term, rows)
+        return _ranked(fit, part, axis, rows)
     levels = [
         level.removeprefix(f"{term}[").removesuffix("]" * level.startswith(f"{term}[")) for level in rows["level"]
     ]
-    return Effect(*_labels(fit, part, term), levels, None, _limits(rows))
+    return Effect(*_labels(fit, part, axis), levels, None, _limits(rows))
 
 
 def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
@@ -76,7 +81,7 @@ def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
 
 
 def _labels(fit: Fit, part: str, x: str) -> tuple[str, str, str]:
-    return fit.part_title(part), canvas.with_unit(x), f"Effect ({'logit' if part in _LOGIT else 'log'})"
+    return fit.part_title(part), x, f"Effect ({'logit' if part in _LOGIT else 'log'})"
 
 
 def _limits(rows: pd.DataFrame) -> np.ndarray:

@@ -8,9 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from catchrate.report import check_findings as found
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
+from catchrate.report.findings import checks as found
+from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 
 BEFORE = "Before these terms"
@@ -39,7 +40,7 @@ def influence(results: Results) -> Iterator[Figure]:
         rows = results.table("influence", analysis=fit.name)
         parts = [_part(results, fit, part, rows) for part in rows["part"].unique() if len(fit.index) > 1]
         if parts := [part for part in parts if part.influences or part.steps]:
-            caption = f"The influence of each term of analysis {fit.name}: above 1, it raises the year's nominal value."
+            caption = f"The influence of each term{results.names.index(fit.name)}: above 1, it raises the nominal value."
             if any(part.steps for part in parts):
                 caption += (
                     " Beside it, the relative index as the terms are added to year one by one, in the order of the "
@@ -50,13 +51,14 @@ def influence(results: Results) -> Iterator[Figure]:
 
 def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
     rows = rows[(rows["part"] == part) & (rows["note"] != "unbounded")]
-    influences = {term: own[["year", "influence"]] for term, own in rows.groupby("term", sort=False)}
+    label = results.names.term_label
+    influences = {label(term): own[["year", "influence"]] for term, own in rows.groupby("term", sort=False)}
     series = results.table("check_series", analysis=fit.name, check="steps")
     own, steps = series["position"][series["part"] == part], {}
     for position, step in series[series["position"].between(own.min() - 1, own.max())].groupby("position"):
-        steps[step["run"].iloc[0] if position >= own.min() else BEFORE] = step[["year", "relative"]]
+        steps[label(step["run"].iloc[0]) if position >= own.min() else BEFORE] = step[["year", "relative"]]
     last = results.table("check_runs", analysis=fit.name, check="steps").nlargest(1, "position")
-    final = "".join(last["run"][last["part"] == part])
+    final = "".join(map(label, last["run"][last["part"] == part]))
     return Part(fit.part_title(part), _moved(part), influences, steps, final)
 
 
@@ -102,10 +104,10 @@ def distributions(results: Results) -> Iterator[Figure]:
             chosen = found.ranked_terms(results, fit)[chosen[0].part][:2]
         if chosen:
             caption = (
-                f"Coefficient-distribution-influence plots of the most influential terms of analysis {fit.name}. "
-                "Above: the effect of each class, from the mean over the sets. Below: each year's sets by class, in "
+                f"Coefficient-distribution-influence plots of the most influential terms{results.names.index(fit.name)}. "
+                "Above: the effect of each class, from the overall mean. Below: each year's records by class, in "
                 "proportion to the circles' areas. Right: the influence that follows. Numbers, and terms with many "
-                "levels, are cut into classes with about as many sets each."
+                "levels, are cut into classes with about as many records each."
             )
             terms = [_term(results, fit, each) for each in chosen]
             yield Figure("distributions", caption, draw_distributions, (terms,), subject=fit.name)
@@ -115,15 +117,16 @@ def _term(results: Results, fit: Fit, term: found.Influential) -> Term:
     where = {"analysis": fit.name, "part": term.part, "term": term.term}
     rows = results.table("influence_classes", **where)
     kind, labels = rows["kind"].iloc[0], rows.groupby("position")["label"].first().tolist()
-    x = {"level": term.term, "value": f"{term.term} (class mean)", "effect": f"{term.term}: classes by effect"}[kind]
+    name = capital(results.names.term_label(term.term))
+    x = {"level": name, "value": f"{name} (class mean)", "effect": f"{name}: classes by effect"}[kind]
     if kind == "level":
         pieces = [[piece.partition("[") for piece in label.removesuffix("]").split("]:")] for label in labels]
         labels = [":".join(level for _, _, level in cell) for cell in pieces]
         if any(column in results.mask.labels for column, _, _ in pieces[0]):
-            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{term.term}, ranked by effect"
+            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{name}, ranked by effect"
     if kind == "value":  # the mean of a class can be one vessel's own value
         if (shown := results.disclosure.range_of(fit.name, term.term)) is None:
-            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{term.term}, ranked"
+            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{name}, ranked"
         else:
             means = (min(max(float(label), shown.low), shown.high) for label in labels)
             labels = [f"{round(mean / shown.step) * shown.step:g}" for mean in means]

@@ -12,10 +12,12 @@ from scipy.special import ndtri
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas, spread
+from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Fit, Results
 from catchrate.warehouse.sql import identifier
 
 MOST_SETS = 200_000  # above this, a sample is drawn
+MOST_IN_PAPER = 3  # analyses. With more, all the diagnostics go to the supplement
 _PEARSON = "Pearson residual"
 
 
@@ -28,6 +30,7 @@ class Panel(NamedTuple):
 
 
 def diagnostics(results: Results) -> Iterator[Figure]:
+    main = headline_fits(results)
     for fit in results.fits:
         parts = results.query(
             "select part, count(*) as sets from results.residuals where analysis = ? group by part order by part desc",
@@ -36,15 +39,17 @@ def diagnostics(results: Results) -> Iterator[Figure]:
         for part, sets in parts.itertuples(index=False):
             rows = _residuals(results, fit, part, math.ceil(sets / MOST_SETS))
             whole = len(parts) == 1
-            of = f"analysis {fit.name}" if whole else f"the {fit.part(part)} of analysis {fit.name}"
-            note = f" A random {len(rows):,} of the sets are shown." * (sets > MOST_SETS)
+            of = f"the {fit.family.title} model{results.names.index(fit.name)}"
+            of = of if whole else f"the {fit.part(part)} of {of}"
+            note = f" A random {len(rows):,} of the records are shown." * (sets > MOST_SETS)
             panels = _panels(rows, _response(results, fit, part))
-            caption = f"Diagnostics of {of}. Darker points are more sets; the line is a running mean."
+            caption = f"Diagnostics of {of}. Darker points are more records; the line is a running mean."
             if part == fit.family.part and len(counts := results.table("rootogram", analysis=fit.name)):
                 panels.append(_rootogram(counts.sort_values("catch_from", kind="stable"), results.catch_unit))
-                caption += " The rootogram hangs observed from expected sets, so bars should end at 0." + _zeros(counts)
+                caption += " The rootogram hangs observed from expected counts, so bars should end at 0." + _zeros(counts)
+            shown = part == fit.family.part and len(main) <= MOST_IN_PAPER and any(fit is each for each in main)
             named = "" if whole else f"_{part}"
-            yield Figure(f"diagnostics{named}", caption + note, draw_panels, (panels,), subject=fit.name)
+            yield Figure(f"diagnostics{named}", caption + note, draw_panels, (panels,), subject=fit.name, in_paper=shown)
             caption = (
                 f"Pearson residuals of {of} by each covariate: a histogram beside a box of the quartiles, with "
                 f"whiskers to the 5th and 95th percentiles and a dot at the mean.{note}"
@@ -81,7 +86,7 @@ def _panels(rows: pd.DataFrame, fitted: str) -> list[Panel]:
     counts, edges = np.histogram(pearson, 40, (low - 1e-9, high + 1e-9))
     panels = [
         Panel(_paint_cloud, _cloud(rows["fitted"], rows["pearson"]), fitted, _PEARSON, "Residuals and fit"),
-        Panel(_paint_histogram, (edges, 100 * counts / len(pearson)), _PEARSON, "Sets (%)", "Histogram"),
+        Panel(_paint_histogram, (edges, 100 * counts / len(pearson)), _PEARSON, "Records (%)", "Histogram"),
     ]
     if len(ranked := np.sort(rows["quantile"][np.isfinite(rows["quantile"])])):
         normal = ndtri((np.arange(len(ranked)) + 0.5) / len(ranked))
@@ -94,7 +99,7 @@ def _panels(rows: pd.DataFrame, fitted: str) -> list[Panel]:
         panels.append(Panel(_paint_cloud, scale, fitted, "√|standardized residual|", "Scale-location"))
     if rows["cooks_distance"].notna().any():
         cook = _cloud(rows["leverage"], rows["cooks_distance"])[:3]
-        panels.append(Panel(_paint_cloud, cook, "Leverage", "Cook's distance", "Influential sets"))
+        panels.append(Panel(_paint_cloud, cook, "Leverage", "Cook's distance", "Influential records"))
     return panels
 
 
@@ -113,13 +118,13 @@ def _cloud(x: pd.Series, y: pd.Series) -> tuple[np.ndarray, ...]:
 def _rootogram(counts: pd.DataFrame, unit: str) -> Panel:
     labels = [canvas.Short()(float(f"{low:.3g}") if low % 1 else low) for low in counts["catch_from"]]
     data = (labels, np.sqrt(counts["observed"].to_numpy()), np.sqrt(counts["expected"].to_numpy()))
-    return Panel(_paint_rootogram, data, f"Catch from ({unit})", "√sets", "Rootogram")
+    return Panel(_paint_rootogram, data, f"Catch from ({unit})", "√frequency", "Rootogram")
 
 
 def _zeros(counts: pd.DataFrame) -> str:
     zero = counts[counts["catch_to"] == 0][["observed", "expected"]].sum() / counts["observed"].sum()
     observed, expected = map(numbers.percent, 100 * zero)
-    return f" Sets with no catch: {observed} observed, {expected} expected."
+    return f" Zeros: {observed} observed, {expected} expected."
 
 
 def draw_panels(panels: Sequence[Panel]) -> Any:

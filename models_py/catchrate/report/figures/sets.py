@@ -35,8 +35,9 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
         note = f"{ratio} {numbers.number(variance / (total / sets))}" if total and sets > 1 else ""
         return Histogram(title, note, 100 * np.bincount(rows["class"], rows["sets"], classes + 1) / sets)
 
-    axis = f"Catch per set ({results.catch_unit})"
-    legend = "The grey bar is sets with no catch, and the last bar holds all larger catches."
+    record, records = results.names.effort.record, results.names.effort.records
+    axis = f"Catch per {record} ({results.names.unit(results.catch_unit)})", f"{records.capitalize()} (%)"
+    legend = f"The grey bar is {records} with no catch, and the last bar holds all larger catches."
     if width != 1 or results.catch_unit != "number":
         legend += f" Classes are {width:g} wide, and are drawn at their upper limits."
     places = {name: counts[counts["area"].isin(areas)] for name, areas in results.places.items()}
@@ -46,14 +47,14 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
         histogram(results.place(name) * (len(places) > 1), rows, "variance ÷ mean") for name, rows in places.items()
     ]
     by = f", overall and by {results.place_kind}" * (len(places) > 1)
-    caption = f"Catch of {results.study.species.name} per set, {numbers.span(results.years)}{by}. {legend}"
-    yield Figure("catch_per_set", caption, draw_pooled, (pooled[:13], width, axis))
+    caption = f"Catch of {results.study.species.name} per {record}, {numbers.span(results.years)}{by}. {legend}"
+    yield Figure("catch_per_set", caption, draw_pooled, (pooled[:13], width, axis), in_paper=True)
 
     for name, rows in places.items() if results.study.regions else [(ALL, counts)]:
         shown = rows[~rows["year"].isin(withheld[name])]
         yearly = [histogram(str(year), of_year, "v/m") for year, of_year in shown.groupby("year")]
-        where = "" if name == ALL else f" in region {name}"
-        caption = f"Catch per set by year{where}, with its variance-to-mean ratio (v/m). {legend}"
+        where = "" if name == ALL else f" in {results.names.region(name).called('region')}"
+        caption = f"Catch per {record} by year{where}, with its variance-to-mean ratio (v/m). {legend}"
         for start in range(0, len(yearly), YEARS_IN_A_FIGURE):
             data = (yearly[start : start + YEARS_IN_A_FIGURE], width, axis)
             yield Figure("catch_per_set_by_year", caption, draw_yearly, data, subject=name * (name != ALL))
@@ -66,7 +67,7 @@ def _draw_bars(ax: Axes, percent: np.ndarray, x: float = 0, y: float = 0, across
     canvas.bars(ax, centres - 0.43 * across, centres + 0.43 * across, y, y + percent * up, colours)
 
 
-def draw_pooled(histograms: Sequence[Histogram], width: float, axis: str) -> Any:
+def draw_pooled(histograms: Sequence[Histogram], width: float, axis: tuple[str, str]) -> Any:
     count = len(histograms)
     figure, axes = canvas.panels(
         count, 2 if count in (3, 5) else 3, 1.7 if count == 1 else 1.1 if count <= 4 else 0.8, wide_first=True
@@ -76,11 +77,11 @@ def draw_pooled(histograms: Sequence[Histogram], width: float, axis: str) -> Any
         ax.set_ylim(0, 1.2 * percent.max())
         ax.locator_params(axis="x", integer=width >= 1)
         ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", fontsize=7, color=canvas.GREY)
-        canvas.label(ax, axis, "Sets (%)", title)
+        canvas.label(ax, *axis, title)
     return figure
 
 
-def draw_yearly(histograms: Sequence[Histogram], width: float, axis: str) -> Any:
+def draw_yearly(histograms: Sequence[Histogram], width: float, axis: tuple[str, str]) -> Any:
     """As tiles of one panel, which is several times quicker than a panel for each year."""
     columns = min(len(histograms), 4 if len(histograms) <= 16 else 5)
     rows, last = math.ceil(len(histograms) / columns), len(histograms[0].percent) - 1
@@ -101,7 +102,7 @@ def draw_yearly(histograms: Sequence[Histogram], width: float, axis: str) -> Any
     ax.set_yticks([row * step_y + mark for row in range(rows) for mark in (0, top)], ["0", str(top)] * rows)
     ax.set(xlim=(-1, (columns - 1) * step_x + last + 1), ylim=(0, (rows - 1) * step_y + 1.02 * top))
     ax.spines[["left", "bottom"]].set_visible(False)
-    canvas.label(ax, axis, "Sets (%)")
+    canvas.label(ax, *axis)
     return figure
 
 
@@ -109,9 +110,9 @@ def filter_stages(results: Results) -> Iterator[Figure]:
     if results.study.filters:
         steps = results.table("filter_stages").groupby("step")
         stages = {stage_title(step, rows["stage"].iloc[0]): rows for step, rows in steps}
-        axes = {"hooks": "Hooks", "catch": f"Catch ({results.catch_unit})", "nominal": f"CPUE ({results.cpue_unit})"}
-        caption = "Hooks, catch and nominal CPUE of the valid sets, and of those left after each filter in turn."
-        yield Figure("filter_stages", caption, draw_stages, (stages, list(axes.values())))
+        axes = {"hooks": results.names.effort.heading, "catch": f"Catch ({results.catch_unit})", "nominal": f"CPUE ({results.cpue_unit})"}
+        caption = "Effort, catch and nominal CPUE of the valid records, and of those left after each filter in turn."
+        yield Figure("filter_stages", caption, draw_stages, (stages, list(axes.values())), in_paper=True)
 
 
 def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> Any:

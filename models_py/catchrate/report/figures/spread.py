@@ -27,10 +27,10 @@ class Spread(NamedTuple):
 
 def of(residuals: pd.Series, values: pd.Series, column: str, analysis: str, results: Results) -> Spread | None:
     """None for a number whose values may not be shown."""
-    title, width = canvas.with_unit(column), 1.0
+    title, width = results.names.axis(column), 1.0
     if column in results.study.categories:
         if column != "year" and values.nunique() > MOST_LEVELS:
-            title = f"{column} (the {MOST_LEVELS} with most sets)"
+            title = f"{title} (the {MOST_LEVELS} commonest)"
             values = values.where(values.isin(values.value_counts().sort_index().nlargest(MOST_LEVELS).index))
         if column in results.mask.labels:
             values = values.map({level: results.mask.level(column, level) for level in values.dropna().unique()})

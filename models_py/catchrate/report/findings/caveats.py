@@ -16,7 +16,7 @@ _ADVICE = re.compile(r"(?:[;:,] (?:so |and |then )?)(?:check|give|add|use|try|se
 _ROW = re.compile(r" \((?:the first is|see) [^()]*\)")
 _LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
 _KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
-_ROWS_ONLY = re.compile(r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out")  # the ledger tells of these
+_ROWS_ONLY = re.compile(r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld")  # the ledger tells of these
 
 
 def finding(message: str, names: Names, study: Study) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
-from catchrate.report.results import ALL, Results
+from catchrate.report.results import ALL, Fit, Results
 from catchrate.words import listed
 
 MOST_AREAS = 6  # whose limits a sentence gives
@@ -102,3 +102,8 @@ def borrowing(results: Results) -> Iterator[str]:
     for text, estimates in sentences.items():
         named = listed(results.names.estimate(name).the("estimate") for name in estimates)
         yield f"{capital(text)}." if len(estimates) == len(results.estimates) else f"In {named}, {text}."
+
+
+def reporting_brief(results: Results, fit: Fit) -> str | None:
+    """For a table."""
+    return None

@@ -5,8 +5,21 @@ from typing import NamedTuple
 from catchrate.report.results import Fit, Results
 from catchrate.words import listed
 
-COMPUTATION = {"converged": "convergence", "audited": "independent recomputation", "replicates": "bootstrap refits"}
-TESTS = {"dispersion": "dispersion", "zeros": "the share of zeros"}  # of fit. Any other is called by its own name
+COMPUTATION = {  # checks that say nothing of how well a model fits
+    "converged": "convergence",
+    "maxima": "a single maximum",
+    "separation": "separation",
+    "audited": "independent recomputation",
+    "replicates": "bootstrap refits",
+}
+TESTS = {  # of fit. Any other is called by its own name
+    "quantile_residuals": "quantile residuals",
+    "dispersion": "dispersion",
+    "zeros": "zeros",
+    "effort": "trend with effort",
+    "covariates": "trends with covariates",
+    "vessels": "random against fixed vessel effects",
+}
 
 
 class Verdict(NamedTuple):
@@ -20,14 +33,14 @@ class Verdict(NamedTuple):
         return ". ".join(parts) or "Not tested"
 
 
-def title(results: Results, check: str) -> str:
+def title(check: str) -> str:
     return (COMPUTATION | TESTS).get(check, check.replace("_", " "))
 
 
 def verdict(results: Results, fit: Fit) -> Verdict:
     rows = results.table("fit_checks", analysis=fit.name)
-    failed = dict.fromkeys(title(results, check) for check in rows["check"][rows["passed"].eq(False)])
+    failed = dict.fromkeys(title(check) for check in rows["check"][rows["passed"].eq(False)])
     passed = dict.fromkeys(
-        title(results, check) for check in rows["check"][rows["passed"].eq(True)] if check not in COMPUTATION
+        title(check) for check in rows["check"][rows["passed"].eq(True)] if check not in COMPUTATION
     )
     return Verdict([test for test in passed if test not in failed], list(failed))

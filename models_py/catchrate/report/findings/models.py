@@ -75,6 +75,15 @@ def whole_groups(results: Results, cluster: str) -> str:
     return f"whole {name}s" if name in ("trip", "vessel", "cruise", "station") else f"whole groups by {name}"
 
 
+def interval_method(results: Results, fit: Fit) -> str:
+    """For a table."""
+    row = fit.row
+    if not fit.has_intervals:
+        return "None"
+    drawn = whole_groups(results, row.cluster) if numbers.known(row.cluster) else results.names.effort.records
+    return f"Bootstrap of {drawn}, {row.replicates:,.0f} replicates"
+
+
 def dropped_terms(results: Results, fit: Fit) -> list[str]:
     """For each part that lost any, such as "latitude and longitude from the count part"."""
     parts = (fit.family.part, fit.family.binomial_part)

@@ -6,13 +6,12 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
+from catchrate.report.findings.data import coverage_species
+from catchrate.report.findings.series import main_estimate, main_measure, measures, rounding, stocks
 from catchrate.report.results import ALL, Results
-from catchrate.report.tables.yearly import aligned, year_column, years_of
-from catchrate.words import listed
+from catchrate.report.tables.yearly import LIMITS, aligned, year_column, years_of
 
-MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 BASES = {"backcast": "back-cast"}
-_LIMITS = " Lower and upper are the limits of the 95% bootstrap interval."
 _tenths = numbers.fixed(1)
 
 
@@ -28,22 +27,26 @@ def coverage(results: Results) -> Iterator[Table]:
         tonnes = numbers.like(rows["task1_tonnes"])
         columns.append(number_column("Logged (t)", rows["logbook_tonnes"], tonnes, "Logbook coverage"))
         columns.append(number_column("Task 1 (t)", rows["task1_tonnes"], tonnes, "Logbook coverage"))
-        caption += f" (logged landings of {listed(results.study.coverage_species)} ÷ their Task 1 totals)"
+        caption += f" (logged landings of {coverage_species(results)} ÷ their Task 1 totals)"
     elif (rows["source"] == "assumed").any():
         caption += " (not known, and taken as 100%)"
-    thousands = numbers.like(observed["raised_effort"])
+    effort = results.names.effort
+    scaled = numbers.like(observed["raised_effort"])
     columns += [
         number_column("Coverage (%)", 100 * rows["coverage"], _tenths, "Logbook coverage"),
-        number_column("Logged", observed["logbook_hooks"] / 1000, thousands, "Hooks (1,000)"),
-        number_column("Raised", observed["raised_effort"], thousands, "Hooks (1,000)"),
-        number_column("Used sets", observed["observed_hooks"] / 1000, group="Hooks (1,000)"),
+        number_column("Logged", observed["logbook_hooks"] / effort.per, scaled, effort.scaled_heading),
+        number_column("Raised", observed["raised_effort"], scaled, effort.scaled_heading),
     ]
-    for region in [ALL, *results.study.regions]:
-        share = aligned(results.table("observer_coverage", region=region), years)["observer_coverage"]
-        title = "Observer coverage (%)"
-        heading, group = (results.place(region, "region"), title) if results.study.regions else (title, "")
-        columns.append(number_column(heading, 100 * share, numbers.fixed(2), group))
-    caption += ", effort, and observer coverage (hooks of the used sets ÷ raised effort)."
+    if results.names.sets_are_the_logbook:  # they are no sample of it
+        caption += " and effort."
+    else:
+        columns.append(number_column("Sampled", observed["observed_hooks"] / effort.per, group=effort.scaled_heading))
+        for region in [ALL, *results.study.regions]:
+            share = aligned(results.table("observer_coverage", region=region), years)["observer_coverage"]
+            title = "Share sampled (%)"
+            heading, group = (results.place(region, "region"), title) if results.study.regions else (title, "")
+            columns.append(number_column(heading, 100 * share, numbers.fixed(2), group))
+        caption += f", effort, and the share of the raised effort that the {effort.records} used hold."
     yield Table("coverage", caption + results.preliminary_note(years), columns)
 
 
@@ -77,22 +80,23 @@ def length_weight(results: Results) -> Iterator[Table]:
 
 
 def catches(results: Results) -> Iterator[Table]:
-    """With regions there is no room for the intervals, which get tables of their own."""
+    """With regions there is room only for CVs, and the intervals get tables of their own."""
     for name in results.estimates:
         regions = _regions(results, name)
-        whole = regions[ALL]
-        caption = f"Catch of {results.study.species.name} by estimate {name}. {_bases(whole)}"
-        columns = [year_column(results, whole.index), text_column("Basis", whole["basis"].replace(BASES))]
-        for measure, group in measures(whole).items():
-            if len(regions) == 1:
-                columns += _with_interval(whole, measure, group)
-            else:
-                columns += [
-                    number_column(results.place(region, "region"), rows[measure], rounding(measure, rows), group)
-                    for region, rows in regions.items()
-                ]
-        caption += _LIMITS * any(column.heading == "Lower" for column in columns)
-        yield Table("catch", caption + results.preliminary_note(whole.index), columns, subject=name)
+        whole, names = regions[ALL], results.names
+        by = f", by {names.estimate(name).the('estimate')}" * (len(results.estimates) > 1)
+        caption = f"Annual catch of {results.study.species.name}{by}.{_bases(whole)}"
+        columns = [year_column(results, whole.index)]
+        columns += [text_column("Basis", whole["basis"].replace(BASES))] * bool(_bases(whole))
+        for region in stocks(results) if results.study.regions else ():
+            rows, group = regions[region], results.place(region, "region")
+            columns += [number_column(heading, rows[each], rounding(each, rows), group) for each, heading in measures(whole).items()]
+            if (cv := rows[f"{main_measure(whole)}_cv"]).notna().any():
+                columns.append(number_column("CV (%)", 100 * cv, _tenths, group))
+        for measure, group in measures(whole).items() if not results.study.regions else ():
+            columns += _with_interval(whole, measure, group)
+        caption += LIMITS * any(column.heading == "Lower" for column in columns) + results.preliminary_note(whole.index)
+        yield Table("catch", caption, columns, subject=name, in_paper=name == main_estimate(results))
 
 
 def catch_intervals(results: Results) -> Iterator[Table]:
@@ -103,7 +107,7 @@ def catch_intervals(results: Results) -> Iterator[Table]:
             columns = [year_column(results, years)]
             for region, rows in regions.items():
                 columns += _with_interval(rows, measure, results.place(region, "region"), years)
-            caption = f"Catch in {measure} by estimate {name}, in the years that have an interval.{_LIMITS}"
+            caption = f"Catch in {measure} by {results.names.estimate(name).the('estimate')}, where it has an interval.{LIMITS}"
             yield Table("catch_intervals", caption + results.preliminary_note(years), columns, subject=name)
 
 
@@ -134,32 +138,22 @@ def area_rates(results: Results) -> Iterator[Table]:
         columns = [year_column(results, years), *[text_column("Unit", units)] * (units.nunique() > 1)]
         unit = units.iloc[0] if units.nunique() == 1 else "catch"
         for column, group in {
-            "rate": f"Rate ({unit} per 1,000 hooks)",
-            "raised_effort": "Raised hooks (1,000)",
+            "rate": f"Rate ({results.names.unit(results.names.effort.cpue_unit(unit))})",
+            "raised_effort": f"Raised effort ({results.names.effort.scaled_name})",
         }.items():
             for area in results.study.areas:
                 values = aligned(rows[rows["area"] == area], years)[column]
-                columns.append(number_column("All" if area == ALL else area, values, numbers.like(rows[column]), group))
-        caption = f"The rates and effort by area behind estimate {name}. Their products add up to the catch."
+                columns.append(number_column(results.place(area, "area"), values, numbers.like(rows[column]), group))
+        caption = f"The rates and effort by area behind {results.names.estimate(name).the('estimate')}. "
+        caption += "Their products add up to the catch."
         yield Table(
             "area_rates", caption + results.withheld_note(rows) + results.preliminary_note(years), columns, subject=name
         )
 
 
-def measures(rows: pd.DataFrame) -> dict[str, str]:
-    """Number, tonnes or both: those that the estimate has."""
-    return {measure: heading for measure, heading in MEASURES.items() if rows[measure].notna().any()}
-
-
-def rounding(measure: str, rows: pd.DataFrame) -> numbers.Formatter:
-    return numbers.whole if measure == "number" else numbers.like(rows[measure])
-
-
 def _bases(rows: pd.DataFrame) -> str:
     meanings = {
-        "observed": "observed years rest on their own data",
-        "filled": "in filled years some effort took a borrowed rate",
-        "backcast": "back-cast years take the mean rates of the base years",
+        "backcast": " Back-cast years take the mean rates of the base years.",
+        "filled": " In filled years, some effort took a borrowed rate.",
     }
-    text = "; ".join(meaning for basis, meaning in meanings.items() if (rows["basis"] == basis).any())
-    return f"{text.capitalize()}."
+    return "".join(meaning for basis, meaning in meanings.items() if (rows["basis"] == basis).any())

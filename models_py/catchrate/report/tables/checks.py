@@ -5,10 +5,13 @@ from math import nan
 
 import pandas as pd
 
-from catchrate.report import check_findings as found
 from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, outline_column, text_column
+from catchrate.report.exhibits import Table, number_column, text_column
+from catchrate.report.findings import caveats
+from catchrate.report.findings import checks as found
+from catchrate.report.names import capital
 from catchrate.report.results import PARTS, Results
+from catchrate.report.tables.yearly import analysis_column
 
 OVERLAID = {"sensitivity": "Sensitivity", "leave_out_areas": "Areas", "leave_out_vessels": "Vessels"}
 NOTES = {
@@ -21,9 +24,9 @@ NOTES = {
 def summary(results: Results) -> Iterator[Table]:
     fits = results.fits
     columns = [
-        text_column("Analysis", [fit.name for fit in fits]),
+        text_column("Index", [results.names.analysis(fit.name).label for fit in fits]),
         number_column("Nominal", [found.trend(fit, "nominal") for fit in fits], found.signed, "Trend (% a year)"),
-        number_column("Index", [found.trend(fit, "standardized") for fit in fits], found.signed, "Trend (% a year)"),
+        number_column("Standardized", [found.trend(fit, "standardized") for fit in fits], found.signed, "Trend (% a year)"),
     ]
     caption = "Summary of the checks. A trend is that of the least-squares line of the logarithm."
     for check, heading in OVERLAID.items():
@@ -49,9 +52,9 @@ def influence(results: Results) -> Iterator[Table]:
         return [nan if each.note == "unbounded" else value for each, value in zip(terms, values, strict=True)]
 
     columns = [
-        outline_column("Analysis", [fit.name for fit, _ in rows]),
+        *analysis_column(results, [fit.name for fit, _ in rows]),
         text_column("Part", [PARTS[each.part] for each in terms]),
-        text_column("Term", [each.term for each in terms]),
+        text_column("Term", [results.names.term_label(each.term) for each in terms]),
         number_column("Overall (%)", meant([100 * each.overall for each in terms]), numbers.fixed(1)),
         number_column("Lowest", meant([each.lowest.influence for each in terms]), two, "In one year"),
         number_column("Highest", meant([each.highest.influence for each in terms]), two, "In one year"),
@@ -72,11 +75,12 @@ def runs(results: Results) -> Iterator[Table]:
         ]
         yield Table(
             "check_runs",
-            f"The index of analysis {fit.name} made again with one thing changed. Trends and departures are over the "
-            "years that the run and the index have in common, with both scaled to the same mean there.",
+            f"{capital(results.names.analysis(fit.name).the('index'))} recalculated with one thing changed. Trends and "
+            "departures are over the years that the run and the index have in common, with both scaled to the same "
+            "mean there.",
             [
-                text_column("Run", labels),
-                number_column("Sets", rows["sets"], numbers.whole),
+                text_column("Run", map(capital, labels)),
+                number_column(capital(results.names.effort.records), rows["sets"], numbers.whole),
                 number_column("Run", rows["trend"], found.signed, "Trend (% a year)"),
                 number_column("Index", rows["base_trend"], found.signed, "Trend (% a year)"),
                 number_column("Largest", rows["largest_departure"], found.signed, "Departure (%)"),
@@ -94,10 +98,10 @@ def cross_validation(results: Results) -> Iterator[Table]:
     rounding = numbers.like(rows["crps"], 4)
     yield Table(
         "cross_validation",
-        f"Cross-validation: the mean CRPS of a held-out set's catch ({results.catch_unit}), and each model's excess "
-        "over the best, with its standard error (SE). The analysis's own model is in bold.",
+        f"Cross-validation: the mean CRPS of a held-out record's catch ({results.catch_unit}), and each model's excess "
+        "over the best, with its standard error (SE). The chosen model is in bold.",
         [
-            outline_column("Analysis", rows["analysis"]),
+            *analysis_column(results, rows["analysis"]),
             text_column("Model", rows["label"]),
             number_column("CRPS", rows["crps"], rounding),
             number_column("Excess", rows["difference"].where(rows["difference"] > 0), rounding),
@@ -113,8 +117,8 @@ def not_made(results: Results) -> Iterator[Table]:
         "checks_not_made",
         "Checks that were not made, or not in full.",
         [
-            outline_column("Analysis", rows["analysis"]),
+            *analysis_column(results, rows["analysis"]),
             text_column("Check", [found.TITLES[check] for check in rows["check"]]),
-            text_column("Reason", rows["message"]),
+            text_column("Reason", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]),
         ],
     )

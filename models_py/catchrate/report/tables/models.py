@@ -2,16 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
+from catchrate.report.findings import caveats, fit_tests
+from catchrate.report.findings.series import headline_fits
+from catchrate.report.names import capital
 from catchrate.report.results import PARTS, Fit, Results
+from catchrate.report.tables.yearly import analysis_column
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.words import listed
 
 MOST_COEFFICIENTS = 80  # of one term
+MOST_DEVIANCE_ROWS = 30  # that the paper itself takes
 SHAPES = {"theta": "θ", "sigma": "σ", "power": "Power", "dispersion": "φ"}
 _tenths = numbers.fixed(1)
 
@@ -24,8 +30,8 @@ def formulas(results: Results) -> Iterator[Table]:
         if part
     ]
     names, families, parts, terms = zip(*rows, strict=True) if rows else ((), (), (), ())
-    columns = [outline_column("Analysis", names), text_column("Family", families)]
-    columns += [text_column("Part", parts)] * any(parts) + [text_column("Terms", terms)]
+    columns = [*analysis_column(results, names), text_column("Family", families)]
+    columns += [text_column("Part", parts)] * any(parts) + [text_column("Terms", map(results.names.term_label, terms))]
     selected = any(fit.planned.analysis.select != "none" for fit in results.fits)
     yield Table("formulas", f"The terms of each final model{', after selection' * selected}.", columns)
 
@@ -35,11 +41,11 @@ def fits(results: Results) -> Iterator[Table]:
     shapes = {name: heading for name, heading in SHAPES.items() if rows[name].notna().any()}
     yield Table(
         "fits",
-        "The fit of each final model. AIC and BIC can be compared only between models of the same sets and the same "
+        "The fit of each final model. AIC and BIC can be compared only between models of the same data and the same "
         "kind of response.",
         [
-            text_column("Analysis", rows["analysis"]),
-            number_column("Sets", rows["sets"], numbers.whole),
+            *analysis_column(results, rows["analysis"]),
+            number_column(capital(results.names.effort.records), rows["sets"], numbers.whole),
             *_criteria(rows, "parameters", "loglik", "aic", "bic"),
             *(number_column(heading, rows[name], numbers.each_significant) for name, heading in shapes.items()),
         ],
@@ -53,10 +59,11 @@ def comparison(results: Results) -> Iterator[Table]:
         "comparison",
         "The chosen terms fitted with each family. Δ is the difference from the lowest value.",
         [
-            outline_column("Analysis", rows["analysis"]),
+            *analysis_column(results, rows["analysis"]),
             text_column("Family", titles),
             *_criteria(rows, "parameters", "loglik", "aic", "delta_aic", "bic", "delta_bic"),
         ],
+        in_paper=True,
     )
 
 
@@ -66,12 +73,12 @@ def selection(results: Results) -> Iterator[Table]:
             rows = results.table("selection", analysis=fit.name)
             yield Table(
                 "selection",
-                f"The steps of {fit.planned.analysis.select} selection in analysis {fit.name}. The chosen model is "
+                f"The steps of {fit.planned.analysis.select} selection{results.names.index(fit.name)}. The chosen model is "
                 "in bold, and Δ is the difference from the lowest value.",
                 [
                     *_part_column(fit, rows),
                     number_column("Step", rows["step"], numbers.whole),
-                    text_column("Terms", rows["formula"].replace("1", "intercept only")),
+                    text_column("Terms", map(results.names.term_label, rows["formula"])),
                     *_criteria(rows, "parameters", "aic", "delta_aic", "bic", "delta_bic"),
                 ],
                 bold_rows=rows.index[rows["chosen"].eq(True)].tolist(),
@@ -80,27 +87,38 @@ def selection(results: Results) -> Iterator[Table]:
 
 
 def deviance(results: Results) -> Iterator[Table]:
+    """The paper's analyses share a table, if it is short."""
+    shared = headline_fits(results)
+    if sum(len(results.table("deviance", analysis=fit.name)) for fit in shared) > MOST_DEVIANCE_ROWS:
+        shared = []
+    if len(shared) > 1:
+        yield replace(_deviance(results, shared), covers=tuple(fit.name for fit in shared), in_paper=True)
     for fit in results.fits:
-        rows = results.table("deviance", analysis=fit.name)
-        by_f = bool((rows["test"] == "F").any())
-        yield Table(
-            "deviance",
-            f"Analysis of deviance for {fit.name}, with terms added in order. Deviance is twice the gain in "
-            "log-likelihood, tested by χ², and the residual is −2 × log-likelihood."
-            + " In the lognormal part they are sums of squares, tested by F."
-            * by_f,
-            [
-                *_part_column(fit, rows),
-                text_column("Term", rows["term"]),
-                number_column("df", rows["df"], numbers.whole),
-                number_column("Deviance", rows["deviance"], _tenths),
-                number_column("Residual df", rows["residual_df"], numbers.whole),
-                number_column("Residual", rows["residual_deviance"], _tenths),
-                *[number_column("F", rows["statistic"].where(rows["test"] == "F"), numbers.fixed(2))] * by_f,
-                number_column("p", rows["p_value"], numbers.p_values),
-            ],
-            subject=fit.name,
-        )
+        if len(shared) <= 1 or not any(fit is each for each in shared):
+            yield replace(_deviance(results, [fit]), subject=fit.name, in_paper=any(fit is each for each in shared))
+
+
+def _deviance(results: Results, fits: list[Fit]) -> Table:
+    rows = pd.concat([results.table("deviance", analysis=fit.name) for fit in fits], ignore_index=True)
+    by_f, names = bool((rows["test"] == "F").any()), results.names
+    parts = [PARTS.get(row.part, row.part) * (row.term == "null") for row in rows.itertuples()]
+    return Table(
+        "deviance",
+        f"Analysis of deviance{names.index(fits[0].name) * (len(fits) == 1)}, with terms added in order. Deviance is "
+        "twice the gain in log-likelihood, tested by χ², and the residual is −2 × log-likelihood."
+        + " In a lognormal part they are sums of squares, tested by F." * by_f,
+        [
+            *analysis_column(results, rows["analysis"]) * (len(fits) > 1),
+            *[text_column("Part", map(capital, parts))] * any(fit.family.binomial_part for fit in fits),
+            text_column("Term", [capital(names.term_label(term)) for term in rows["term"]]),
+            number_column("df", rows["df"], numbers.whole),
+            number_column("Deviance", rows["deviance"], _tenths),
+            number_column("Residual df", rows["residual_df"], numbers.whole),
+            number_column("Residual", rows["residual_deviance"], _tenths),
+            *[number_column("F", rows["statistic"].where(rows["test"] == "F"), numbers.fixed(2))] * by_f,
+            number_column("p", rows["p_value"], numbers.p_values),
+        ],
+    )
 
 
 def coefficients(results: Results) -> Iterator[Table]:
@@ -122,7 +140,7 @@ def coefficients(results: Results) -> Iterator[Table]:
                 *[text_column("Note", own["note"], group)] * bool(own["note"].notna().any()),
             ]
         caption = (
-            f"Coefficients of analysis {fit.name}, on the scale of the link, with standard errors and Wald tests. "
+            f"Coefficients of the model{results.names.index(fit.name)}, on the scale of the link, with standard errors and Wald tests. "
             f"Each category is measured from its reference level.{left_out * bool(long.any())}"
         )
         yield Table("coefficients", caption, columns, subject=fit.name)
@@ -135,10 +153,10 @@ def fit_checks(results: Results) -> Iterator[Table]:
         "fit_checks",
         "Checks of each fit. Those that failed are in bold.",
         [
-            outline_column("Analysis", rows["analysis"]),
-            text_column("Check", rows["check"]),
+            *analysis_column(results, rows["analysis"]),
+            text_column("Check", [capital(fit_tests.title(check)) for check in rows["check"]]),
             text_column("Result", verdicts),
-            text_column("Finding", rows["message"]),
+            text_column("Finding", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]),
         ],
         bold_rows=[position for position, verdict in enumerate(verdicts) if verdict == "failed"],
     )

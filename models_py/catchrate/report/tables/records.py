@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, outline_column, text_column
+from catchrate.report.findings import caveats
+from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.study.rows import Derived
 from catchrate.words import listed
@@ -15,21 +17,21 @@ STAGES = {
     "filter": "Removed by a filter",
     "area": "In no area",
     "used": "Used",
-    "analysis": "Left out of analysis",
+    "analysis": "Left out of",
 }
 
 
 def ledger(results: Results) -> Iterator[Table]:
     rows = results.table("row_counts")
     stages = [
-        STAGES.get(row.stage, row.stage) + (f" {row.analysis}" if row.stage == "analysis" else "")
+        STAGES.get(row.stage, row.stage) + (f" {results.names.analysis(row.analysis).the('index')}" if row.stage == "analysis" else "")
         for row in rows.itertuples()
     ]
     yield Table(
         "ledger",
         "What became of every row that was read. A row is counted at the first stage that removed it.",
         [
-            outline_column("Input", rows["input"]),
+            outline_column("Input", [capital(results.names.input(name)) for name in rows["input"]]),
             text_column("Stage", stages),
             *[text_column("Reason", rows["reason"])] * bool(rows["reason"].notna().any()),
             number_column("Rows", rows["rows"], numbers.whole),
@@ -48,24 +50,24 @@ def definitions(results: Results) -> Iterator[Table]:
         ),
         *(
             (
-                "Hooks adjusted",
+                "Effort adjusted",
                 rule.name,
                 f"× {shown(rule.multiply)}" + (f", where {shown(rule.where)}" if rule.where else ""),
             )
             for rule in study.effort_adjustments
         ),
-        *(("Filter (sets kept)", rule.name, shown(rule.keep)) for rule in study.filters),
+        *(("Filter (records kept)", rule.name, shown(rule.keep)) for rule in study.filters),
         *(("Area", name, shown(rule)) for name, rule in study.areas.items() if rule != "true" or len(study.areas) > 1),
         *(("Region", name, f"areas {listed(areas)}") for name, areas in study.regions.items()),
         *(("Derived variable", name, _derived(results, column)) for name, column in study.derived.items()),
-        *(("Sets analysed", name, shown(each.where)) for name, each in study.analyses.items() if each.where),
+        *(("Records analysed", name, shown(each.where)) for name, each in study.analyses.items() if each.where),
     ]
     kinds, names, rules = zip(*rows, strict=True) if rows else ((), (), ())
     yield Table(
         "definitions",
         "The study's definitions, in SQL."
         + " Filters act in this order." * (len(study.filters) > 1)
-        + " A set belongs to the first area whose rule it meets." * (len(study.areas) > 1)
+        + " A record belongs to the first area whose rule it meets." * (len(study.areas) > 1)
         + f" Longitude runs from {'0 to 360' if study.longitude == 360 else '−180 to 180'}° east."
         * any("lon" in rule for rule in rules),
         [outline_column("Kind", kinds), text_column("Name", names), text_column("Definition", rules)],
@@ -92,7 +94,7 @@ def expectations(results: Results) -> Iterator[Table]:
         "expectations",
         "The rules that define a valid row, and the rows that broke each. A row may break several.",
         [
-            outline_column("Input", rows["input"]),
+            outline_column("Input", [capital(results.names.input(name)) for name in rows["input"]]),
             text_column("Rule", rows["expectation"]),
             number_column("Rows checked", rows["rows"], numbers.whole),
             number_column("Failed", rows["failed"], numbers.whole),
@@ -101,10 +103,9 @@ def expectations(results: Results) -> Iterator[Table]:
 
 
 def warnings(results: Results) -> Iterator[Table]:
-    rows = results.table("warnings")
-    rows = rows[rows["stage"] != "report"].drop_duplicates(["subject", "message"])
+    rows = caveats.warnings(results)
     yield Table(
         "warnings",
-        "The warnings that the analysis gave.",
-        [outline_column("About", rows["subject"]), text_column("Warning", rows["message"])],
+        "All the points that were flagged during the analysis.",
+        [outline_column("About", [row[0] for row in rows]), text_column("Finding", [row[1] for row in rows])],
     )

@@ -1,11 +1,13 @@
-"""What the tables with a row for each year share."""
+"""What the tables share: rows for years, and the names of analyses."""
 
 from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from catchrate.report.exhibits import Column, text_column
+from catchrate.report.exhibits import Column, outline_column, text_column
 from catchrate.report.results import Results
+
+LIMITS = " Lower and upper are the limits of the 95% interval."
 
 
 def years_of(frames: Iterable[pd.DataFrame]) -> list[int]:
@@ -19,3 +21,9 @@ def aligned(frame: pd.DataFrame, years: Sequence[int]) -> pd.DataFrame:
 
 def year_column(results: Results, years: Iterable[int], *more: str) -> Column:
     return text_column("Year", [*results.year_labels(years), *more])
+
+
+def analysis_column(results: Results, analyses: Iterable[str]) -> list[Column]:
+    """No column where the study has only one analysis."""
+    labels = [results.names.analysis(name).label for name in analyses]
+    return [outline_column("Index", labels)] * (len(results.study.planned) > 1)
