@@ -71,12 +71,12 @@ def run(
 
 @app.command()
 def report(study: StudyFile, out: Out = None) -> None:
-    """Write the paper again from the last results."""
+    """Write the paper again, and list its exhibits and placeholders."""
     from catchrate.commands.run import run_and_tell
     from catchrate.execution.request import Request
     from catchrate.pipeline import report_again
 
-    raise typer.Exit(run_and_tell(report_again, Request.of(study, out)))
+    raise typer.Exit(run_and_tell(report_again, Request.of(study, out), guide=True))
 
 
 @app.command()

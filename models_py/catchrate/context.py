@@ -41,3 +41,4 @@ class Context:
     folder: Path  # where this run writes; it becomes the output folder once the run is whole
     workers: Workers
     cache: Cache
+    out: Path | None = None  # the output folder, which still holds the last run

@@ -4,6 +4,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 
+GUIDE = "contents.txt"  # in the output folder: the exhibits and placeholders that an author can use
+
 
 def bundled(folder: str) -> Path:
     """A wheel carries these folders inside the package; a checkout has them at its top level."""

@@ -18,6 +18,7 @@ from catchrate.warehouse.database import FILE_NAME, connect_read_only
 MARKUP = "<script>alert(1)</script> {{ 7*7 }} ![](secret.png) a|b =1+1"
 VESSELS = ["Fu Yuan 11", "HAI-CHIEN [2]", "Aurora", "第八勝栄丸", "7304512", "O'Brien's Luck", "Zeelandia", "Kestrel"]
 EMPTY_YEAR = 2014
+DOCUMENTS = ("paper", "supplement")
 DISCUSSION = f"""# Discussion
 
 The index ended at {{cpue_index.both.last.relative}} ({{figure.index.both}}). {{cpue_index.both.1900.cv}}
@@ -28,11 +29,15 @@ The Fu  Yuan 11 fished with AURORA.[^1] ![](../secret.png)
 
 ## Ports
 
+See {{table.boats}} and {{figure.ports}}.
+
 ![The ports](ports.png)
 
 | Port | Boats |
 |---|---|
 | Kaohsiung | 12 |
+
+: Boats by port {{#boats}}
 
 [^1]: A footnote.
 """
@@ -81,21 +86,24 @@ class Paper:
 
     def __init__(self, out):
         self.out = out
-        self.html = (out / "paper.html").read_text(encoding="utf-8")
+        self.pages = {name: (out / f"{name}.html").read_text(encoding="utf-8") for name in DOCUMENTS}
+        self.html = "".join(self.pages.values())
 
     def query(self, sql):
         with closing(connect_read_only(self.out / FILE_NAME)) as db:
             return db.sql(sql).df()
 
-    def text(self, suffix):
-        """What a reader sees, on one line."""
+    def text(self, suffix, name=None):
+        """What a reader sees, on one line: of one document, or of both."""
+        if name is None:
+            return " ".join(self.text(suffix, name) for name in DOCUMENTS)
         if suffix == "html":
-            text = html.unescape(re.sub(r"<[^>]*>", "", self.html.split("<main>")[1]))
+            text = html.unescape(re.sub(r"<[^>]*>", "", self.pages[name].split("<main>")[1]))
         elif suffix == "docx":
-            paragraphs = docx.Document(self.out / "paper.docx").element.xpath("//w:p")
+            paragraphs = docx.Document(self.out / f"{name}.docx").element.xpath("//w:p")
             text = " ".join("".join(paragraph.xpath(".//w:t/text()")) for paragraph in paragraphs)
         elif shutil.which("pdftotext"):
-            text = subprocess.check_output(["pdftotext", "-raw", self.out / "paper.pdf", "-"], encoding="utf-8")
+            text = subprocess.check_output(["pdftotext", "-raw", self.out / f"{name}.pdf", "-"], encoding="utf-8")
         else:
             pytest.skip("needs pdftotext, from poppler-utils")
         return " ".join(text.split())
@@ -104,7 +112,8 @@ class Paper:
         """The cells of a table's body, its continuations set beside it."""
         from lxml.html import fromstring
 
-        bodies = fromstring(self.html).get_element_by_id(anchor).findall(".//tbody")
+        page = next(page for page in self.pages.values() if f'id="{anchor}"' in page)
+        bodies = fromstring(page).get_element_by_id(anchor).findall(".//tbody")
         pieces = [[[cell.text_content().strip() for cell in row] for row in body] for body in bodies]
         return [first + [cell for row in more for cell in row[1:]] for first, *more in zip(*pieces, strict=True)]
 

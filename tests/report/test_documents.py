@@ -9,7 +9,6 @@ import pytest
 from PIL import Image
 
 from catchrate.report import report
-from catchrate.report.catalogue import MAIN
 from catchrate.report.exhibits import Figure
 from catchrate.report.tables.indices import indices
 from catchrate.study import read_study
@@ -32,7 +31,7 @@ def test_nothing_fails_and_no_missing_value_is_printed(name, request):
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_markup_in_a_title_filter_category_or_text_file_stays_text(awkward, suffix):
     text, markup = awkward.text(suffix).replace(" ", ""), awkward.markup.replace(" ", "")
-    assert f"Mako{markup}" in text
+    assert f"Mako{markup}".upper() in text
     assert f"onefilter:{markup}." in text
     assert f"Typed:{markup}[click](javascript:alert(2))span{{sets}}" in text
     assert "bait[=1+1]" in text
@@ -61,26 +60,33 @@ def test_names_in_other_scripts_print_or_the_run_names_a_font(awkward, suffix):
     assert ("José 劉" in text and "水産研究所" in text) or "Install Noto" in warnings_about(awkward, "fonts")
 
 
-def test_written_sections_appear_and_unwritten_ones_are_marked(awkward):
+def test_the_paper_gives_its_author_no_advice_and_the_guide_does(awkward):
     text = awkward.text("html")
-    assert re.findall(r"Not yet written\. Put this section in (\w+)\.md", text) == ["resumen", "introduction"]
-    assert re.search(r"4\. Discussion The index ended at .* 4\.1 Ports The ports Port Boats Kaohsiung 12", text)
-    assert "Private notes" not in text
+    assert not re.search(r"Not yet written|\.md\b|paper\.authors|Private notes", text)
     assert "not in the paper" in warnings_about(awkward, "notes.md")
+    to_do = (awkward.out / "contents.txt").read_text(encoding="utf-8").splitlines()[-1]
+    assert "introduction.md" in to_do and "resumen" in to_do and "discussion" not in to_do
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_the_authors_table_and_picture_are_numbered_captioned_and_cited(awkward, suffix):
+    text = awkward.text(suffix, "paper")
+    assert "4.1 Ports See Table 1 and Figure 1. Figure 1. The ports Table 1. Boats by port Port Boats" in text
+    assert "Table 2. The data, model and checks" in text
 
 
 def test_a_placeholder_gives_its_result_or_a_warning(awkward):
     (last,) = awkward.query("select relative from results.cpue_index where year = 2016")["relative"]
     quoted, number = re.search(r"The index ended at ([\d.]+) \(Figure (\d+)\)", awkward.text("html")).groups()
     assert float(quoted) == float(f"{last:.3g}")
-    assert f"Figure {number}. Nominal and standardized CPUE" in awkward.text("html")
+    assert f"Figure {number}. Standardized and nominal CPUE" in awkward.text("html")
     assert "cpue_index has no year 1900" in warnings_about(awkward, "discussion.md")
 
 
 def test_word_gets_real_tables_equations_and_links(plain):
     body = docx.Document(plain.out / "paper.docx").element.body
-    assert len(body.xpath("//w:tbl")) == plain.html.count("<table") > 10
-    assert len(body.xpath("//m:oMathPara")) == plain.html.count('<math display="block"') >= 3
+    assert len(body.xpath("//w:tbl")) == plain.pages["paper"].count("<table") >= 4
+    assert len(body.xpath("//m:oMathPara")) == plain.html.count('<math display="block"') >= 2
     assert set(body.xpath("//w:hyperlink/@w:anchor")) <= set(body.xpath("//w:bookmarkStart/@w:name"))
 
 
@@ -89,13 +95,13 @@ def test_the_paper_says_what_qualifies_its_results(plain, awkward):
     assert "The data are simulated" not in awkward.text("html")
     assert "understates the uncertainty" in awkward.text("html")
     assert "understates the uncertainty" not in plain.text("html")  # it draws whole trips
-    assert f"Nothing was caught in {awkward.empty_year}" in awkward.text("html")
+    assert f"nothing was caught in {awkward.empty_year}" in awkward.text("html")
     assert [row[0] for row in awkward.rows("table-index_both")] == ["2012", "2013", "2014", "2015", "2016*"]
 
 
 def test_every_figure_is_saved_and_has_something_in_it(plain):
-    named = set(re.findall(r"figures/(\S+?\.png)", (plain.out / "paper.md").read_text(encoding="utf-8")))
-    assert named == {path.name for path in (plain.out / "figures").iterdir()}
+    named = set(re.findall(r"figures/(\S+?\.png)", "".join(path.read_text("utf-8") for path in plain.out.glob("*.md"))))
+    assert {path.name for path in (plain.out / "figures").iterdir()} == named | {name[:-3] + "svg" for name in named}
     assert {"areas.png", "map.png", "index_mako.png", "catch.png", "diagnostics_mako.png"} <= named
     for name in named:
         saturation = Image.open(plain.out / "figures" / name).convert("HSV").getchannel("S")
@@ -115,11 +121,11 @@ def test_an_exhibit_that_cannot_be_made_fails_alone(awkward, context, monkeypatc
     ctx = context(study.model_copy(update={"paper": study.paper.model_copy(update={"formats": ()})}))
     failures = "select count(*) from results.warnings where stage = 'failed'"
 
-    monkeypatch.setattr("catchrate.report.PLACES", {MAIN: [broken_table, broken_figure, indices]})
+    monkeypatch.setattr("catchrate.report.EXHIBITS", {"": [broken_table, broken_figure, indices]})
     report(ctx)
     assert ctx.db.sql(failures).fetchall() == [(2,)]
     assert "**Table 1.** Nominal and standardized CPUE" in (ctx.folder / "paper.md").read_text(encoding="utf-8")
 
-    monkeypatch.setattr("catchrate.report.PLACES", {MAIN: [indices]})
+    monkeypatch.setattr("catchrate.report.EXHIBITS", {"": [indices]})
     report(ctx)
     assert ctx.db.sql(failures).fetchall() == [(0,)]

@@ -42,13 +42,11 @@ def assert_printed(rows, frame):
             "table-deviance_mako",
             "select term, df, deviance, residual_df, residual_deviance, p_value from results.deviance",
         ),
-        ("table-fits", "select analysis, sets, parameters, loglik, aic, bic, theta from results.fits"),
+        ("table-fits", "select sets, parameters, loglik, aic, bic, theta from results.fits"),
         (
             "table-effort",
-            """select coalesce(year::varchar, 'Total'), count(*), sum(hooks), sum(catch),
-                      count(*) filter (north), sum(hooks) filter (north), sum(catch) filter (north),
-                      count(*) filter (not north), sum(hooks) filter (not north), sum(catch) filter (not north)
-               from (select *, area = 'north' as north from marts.sets) group by rollup (year) order by 1""",
+            """select coalesce(year::varchar, 'All'), count(*), sum(hooks) / 1000, sum(catch),
+                      avg(100 * (catch = 0)::int) from marts.sets group by rollup (year) order by 1""",
         ),
         (
             "table-zeros",

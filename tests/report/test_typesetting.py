@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from catchrate.report import fonts, numbers
-from catchrate.report.catalogue import MAIN, Catalogue
+from catchrate.report.catalogue import Catalogue, placed
 from catchrate.report.documents import pandoc
 from catchrate.report.documents.tree import parse_paper
 from catchrate.report.exhibits import Table, number_column, text_column
@@ -56,11 +56,11 @@ def test_a_table_too_wide_for_the_page_is_continued_and_loses_no_cell():
 
 def test_references_name_runs_of_exhibits_and_nothing_for_an_empty_table():
     def table(topic, subject="", rows=(1,)):
-        return Table(topic, "", [text_column("a", rows)], subject=subject)
+        return "", Table(topic, "", [text_column("a", rows)], subject=subject, in_paper=subject != "A")
 
-    places = {MAIN: [table("none", rows=()), *(table("index", name) for name in "abc")], "More": [table("index", "A")]}
-    catalogue = Catalogue(places, Mask({}))
-    assert pandoc.text_of(pandoc.parse(catalogue.refer("table", "index"))) == "Tables\xa01–3 and A1"
+    tables = [table("none", rows=()), *(table("index", name) for name in "abcA")]
+    catalogue = Catalogue(placed(tables, {}, pytest.fail), Mask({}))
+    assert pandoc.text_of(pandoc.parse(catalogue.refer("table", "index"))) == "Tables\xa01–3 and S1"
     assert catalogue.refer("table", "none") == ""
     assert len({entry.name.lower() for entry in catalogue.entries}) == 4
 

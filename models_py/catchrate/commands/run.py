@@ -17,7 +17,7 @@ INTERRUPTED = 130
 SOME_FAILED = 3
 
 
-def run_and_tell(work: Callable[[Request, Progress], Outcome], request: Request) -> int:
+def run_and_tell(work: Callable[[Request, Progress], Outcome], request: Request, guide: bool = False) -> int:
     progress = _Bar() if sys.stderr.isatty() else _Lines()
     try:
         try:
@@ -30,7 +30,7 @@ def run_and_tell(work: Callable[[Request, Progress], Outcome], request: Request)
 
     from catchrate.commands.summary import print_summary
 
-    print_summary(outcome)
+    print_summary(outcome, guide)
     return SOME_FAILED if outcome.failed else 0
 
 

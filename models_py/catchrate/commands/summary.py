@@ -11,14 +11,16 @@ from duckdb import DuckDBPyConnection
 from catchrate.commands.wording import typed, visible
 from catchrate.execution.outcome import Notice, Outcome
 from catchrate.output.record import read_record
+from catchrate.resources import GUIDE
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
 from catchrate.words import counted
 
 MOST_WARNINGS = 12
-DOCUMENTS = ("paper.html", "paper.docx", "paper.pdf")
+FORMATS = ("html", "docx", "pdf")
 
 
-def print_summary(outcome: Outcome) -> None:
+def print_summary(outcome: Outcome, guide: bool = False) -> None:
+    """With `guide`, it ends with the exhibits and placeholders."""
     record = read_record(outcome.out)
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
         lines = [*_ledger(db), *_fits(db), *_estimates(db)]
@@ -38,8 +40,15 @@ def print_summary(outcome: Outcome) -> None:
         print(f"Stopped after {list(record.seconds)[-1]}. To see its tables: catchrate sql {typed(outcome.out)}")
         return
     print(f"Tables: {outcome.out / 'tables'}")
-    for name in [name for name in DOCUMENTS if name in record.files] or {"paper.md"} & set(record.files):
-        print(f"Paper:  {outcome.out / name}")
+    for document, label in (("paper", "Paper: "), ("supplement", "Supplement:")):
+        names = [f"{document}.{suffix}" for suffix in FORMATS if f"{document}.{suffix}" in record.files]
+        for name in names or {f"{document}.md"} & set(record.files):
+            print(f"{label} {outcome.out / name}")
+    if GUIDE in record.files:
+        lines = (outcome.out / GUIDE).read_text(encoding="utf-8").splitlines()
+        to_do = [line for line in lines if line.startswith("Before you hand it in")]
+        for line in ["", *lines] if guide else to_do:
+            print(visible(line))
 
 
 def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:

@@ -116,7 +116,7 @@ class _Run:
         folders = self.request.study_file.parent, self.request.data, self.folder.new
         try:
             with interruptible(), self._warehouse() as db, one_blas_thread():
-                stage.run(Context(self.study, db, *folders, workers, self.cache))
+                stage.run(Context(self.study, db, *folders, workers, self.cache, self.request.out))
         except (MemoryError, OutOfMemoryException):
             raise CatchrateError(
                 f"The run ran out of memory in {stage.name}. Any earlier output is unchanged.\n"

@@ -25,10 +25,10 @@ from catchrate.report.results import Results
 from catchrate.report.share import cautions, write_share
 from catchrate.report.text import Writer, footer, title
 from catchrate.report.vessels import mask_for
+from catchrate.resources import GUIDE
 from catchrate.warehouse import results as tables
 
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}
-GUIDE = "contents.txt"
 _FAILED = "the paper"  # the subject of this stage's failures
 
 
@@ -36,7 +36,7 @@ def report(ctx: Context) -> None:
     tables.forget_warnings(ctx.db, "report")
     ctx.db.execute("delete from results.warnings where stage = 'failed' and subject = ?", [_FAILED])
     warn, fail = partial(tables.warn, ctx.db, "report"), partial(tables.warn, ctx.db, "failed", _FAILED)
-    previous = read_previous(ctx.study, ctx.study_folder, ctx.out)
+    previous = read_previous(ctx.study, ctx.study_folder, ctx.out or ctx.folder)
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
     for message in cautions(results):
         warn("confidentiality", message)
@@ -78,7 +78,7 @@ def _exhibits(
                 made += [(heading, exhibit) for exhibit in make(results)]
             except Exception as error:
                 fail(f"{make.__name__} could not be made, and is left out ({type(error).__name__}: {error}).")
-    queried = own_tables(results, [author.folder, ctx.out / "dbt" / "models"], warn, fail)
+    queried = own_tables(results, [author.folder, (ctx.out or ctx.folder) / "dbt" / "models"], warn, fail)
     taken = {(exhibit.kind, exhibit.topic) for _, exhibit in made}
     for exhibit in [*queried, *author.exhibits]:
         if (exhibit.kind, exhibit.topic) in taken:

@@ -220,7 +220,9 @@ def _numbered(entry: Entry, caption: list[Node], body: Node) -> Node:
 
 def _centred(item: Node) -> list[Node] | None:
     """A picture on a line of its own."""
-    return [node("Div", attributes("figure"), [node("Div", attributes("picture"), [item])])] if _is_picture(item) else None
+    return (
+        [node("Div", attributes("figure"), [node("Div", attributes("picture"), [item])])] if _is_picture(item) else None
+    )
 
 
 def _written(tree: Node, blocks: list[Node], name: str) -> Markdown:

@@ -107,7 +107,9 @@ class Catalogue:
         entries = [entry for entry in self.entries if not entry.in_paper]
         return [(heading, list(members)) for heading, members in groupby(entries, lambda entry: entry.heading)]
 
-    def refer(self, kind: str, *topics: str, of: str | None = None, details: bool = False, in_paper: bool = False) -> Markdown:
+    def refer(
+        self, kind: str, *topics: str, of: str | None = None, details: bool = False, in_paper: bool = False
+    ) -> Markdown:
         """Links such as "Figures 3–5 and S1", or nothing if there is no such exhibit.
 
         An exhibit that subjects share stands for their own ones, unless those `details` are asked for. With

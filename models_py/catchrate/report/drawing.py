@@ -29,7 +29,9 @@ def draw_all(
     return list(workers.map(partial(_files, figures, vector, fonts), range(len(figures)), "figures")), fonts.missing
 
 
-def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> dict[str, bytes] | Exception:
+def _files(
+    figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int
+) -> dict[str, bytes] | Exception:
     families = ["DejaVu Sans", *map(_family, fonts.files.values())]
     # "default" sets aside the user's own matplotlibrc.
     with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():

@@ -19,9 +19,15 @@ def guide(results: Results, catalogue: Catalogue, written: Collection[str]) -> s
     room = min(max((len(exhibit.key) for _, exhibit in rows), default=0), 50)
     lines = ["Exhibits. Cite one as {KEY}. Under paper.exhibits, give KEY: paper, supplement or omit, or a caption."]
     for label, exhibit in rows:
-        lines.append(f"  {label:<11}{exhibit.key:<{room}}  {shorten(exhibit.caption, WIDTH - room - 15, placeholder=' ...')}")
+        lines.append(
+            f"  {label:<11}{exhibit.key:<{room}}  {shorten(exhibit.caption, WIDTH - room - 15, placeholder=' ...')}"
+        )
 
-    lines += ["", "Placeholders. YEAR may be first or last, and COLUMN is any column of that table.", _wrapped(f"{{{name}}}" for name in SIMPLE)]
+    lines += [
+        "",
+        "Placeholders. YEAR may be first or last, and COLUMN is any column of that table.",
+        _wrapped(f"{{{name}}}" for name in SIMPLE),
+    ]
     for name, keys in KEYS.items():
         if len(table := results.table(name)):
             choices = [f"{key.upper()}: {', '.join(map(str, table[key].unique()))}" for key in keys if key != "year"]
@@ -31,7 +37,11 @@ def guide(results: Results, catalogue: Catalogue, written: Collection[str]) -> s
     lines.append(_wrapped(f"{name}.md{'*' * (name in (*GENERATED_SECTIONS, *SECTIONS[:3]))}" for name in SECTIONS))
     to_do = [f"write {name}.md" for name in ("introduction", "discussion") if name not in written]
     to_do += [f"give paper.{key}" for key in ("authors", "fleet", "source") if not getattr(paper, key)]
-    to_do += [f"check the generated {name} (or write {name}.md)" for name in ("resume", "resumen") if paper.style == "iccat" and name not in written]
+    to_do += [
+        f"check the generated {name} (or write {name}.md)"
+        for name in ("resume", "resumen")
+        if paper.style == "iccat" and name not in written
+    ]
     return "\n".join([*lines, *["", f"Before you hand it in: {'; '.join(to_do)}."] * bool(to_do)]) + "\n"
 
 

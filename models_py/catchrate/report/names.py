@@ -201,7 +201,9 @@ class Names:
         def given(one: Planned) -> Name | None:
             if one.name in self._given.analyses:
                 return self._plain(self._given.analyses[one.name])
-            return _joined(self._plain(name), found[one.name]) if (name := self._given.analyses.get(one.source)) else None
+            return (
+                _joined(self._plain(name), found[one.name]) if (name := self._given.analyses.get(one.source)) else None
+            )
 
         ways: list[Callable[[Planned], Name]] = [
             lambda one: self._plain(FAMILIES[one.analysis.family].title),

@@ -42,7 +42,9 @@ def read_previous(study: Study, study_folder: Path, out: Path) -> Previous | Non
         return None
     folder, start = study_folder / study.paper.previous, f"{study.name}: paper.previous is {study.paper.previous}"
     if folder.resolve() == out.resolve():
-        raise StudyError(f"{start}, which this run replaces. Copy the last paper's output elsewhere, and name the copy.")
+        raise StudyError(
+            f"{start}, which this run replaces. Copy the last paper's output elsewhere, and name the copy."
+        )
     try:
         record: dict[str, Any] = json.loads((folder / "run.json").read_bytes())
         earlier = parse_study(record["study"], "run.json")

@@ -24,7 +24,9 @@ from catchrate.warehouse.sql import identifier
 
 MOST_ROWS, MOST_COLUMNS, MOST_SECONDS, MOST_NESTED = 500, 30, 60, 10
 _NAME = r"""\s*['"](\w+)['"]\s*"""
-_CALL = re.compile(rf"\{{\{{-?\s*(?:ref\({_NAME}\)|source\({_NAME},{_NAME}\)|config\(.*?\))\s*-?\}}\}}|\{{#.*?#\}}", re.S)
+_CALL = re.compile(
+    rf"\{{\{{-?\s*(?:ref\({_NAME}\)|source\({_NAME},{_NAME}\)|config\(.*?\))\s*-?\}}\}}|\{{#.*?#\}}", re.S
+)
 
 
 class QueryError(Exception):
@@ -48,8 +50,8 @@ def own_tables(
         if private := sorted(".".join(table) for table in read if not _is_shared(*table)):
             warn(
                 key,
-                f"It reads {', '.join(private)}, which may hold confidential values. Vessels' names are replaced, but min_vessels "
-                "is not applied to your own SQL: check that no row is one vessel's or one set's.",
+                f"It reads {', '.join(private)}, which may hold confidential values. Vessels' names are replaced, "
+                "but min_vessels is not applied to your own SQL: check that no row is one vessel's or one set's.",
             )
         frame = results.mask.frame(frame) if frame.columns.is_unique else frame
         if frame.empty:
@@ -130,9 +132,13 @@ def _column(results: Results, name: str, values: pd.Series) -> Column:
     is_key = re.fullmatch(r"[a-z][a-z0-9_]*", name)
     heading = results.names.axis(name) if is_key else capital(name)
     if name.lower() in results.mask.labels:
-        return text_column(heading, [value if pd.isna(value) else results.mask.level(name.lower(), str(value)) for value in values])
+        return text_column(
+            heading, [value if pd.isna(value) else results.mask.level(name.lower(), str(value)) for value in values]
+        )
     if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
-        return text_column(heading, [str(value).removesuffix(" 00:00:00") for value in values.astype(object).where(values.notna(), "")])
+        return text_column(
+            heading, [str(value).removesuffix(" 00:00:00") for value in values.astype(object).where(values.notna(), "")]
+        )
     values = values.astype(float)
     if name.lower().endswith("year"):
         return text_column(heading, [f"{value:.0f}" if numbers.known(value) else "" for value in values])

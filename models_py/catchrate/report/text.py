@@ -34,7 +34,9 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "rough_percent": numbers.rough_percent,
     "ceiling_percent": numbers.ceiling_percent,
     "joined": lambda references: Markdown(listed(references)),
-    "groupby_runs": lambda pairs: [(key, [pair[1] for pair in run]) for key, run in groupby(pairs, lambda pair: pair[0])],
+    "groupby_runs": lambda pairs: [
+        (key, [pair[1] for pair in run]) for key, run in groupby(pairs, lambda pair: pair[0])
+    ],
     "number": numbers.number,
     "exact": numbers.exact,
     "percent": numbers.percent,
@@ -107,7 +109,9 @@ class Writer:
             "species": results.study.species.name,
             "names": names,
             "effort": names.effort,
-            "findings": {each.name: import_module(f"{findings.__name__}.{each.name}") for each in iter_modules(findings.__path__)},
+            "findings": {
+                each.name: import_module(f"{findings.__name__}.{each.name}") for each in iter_modules(findings.__path__)
+            },
             "text": text,
             "captions": captions,
             "moved": moved,

@@ -24,7 +24,11 @@ def catch_histories(results: Results) -> Iterator[Figure]:
     def panel(region: str, measure: str) -> Panel:
         found = {name: results.table("catch_estimates", estimate=name, region=region) for name in results.estimates}
         title = results.place(region, "region") * bool(results.study.regions)
-        return title, measure, {results.names.estimate(name).label: frame for name, frame in found.items() if len(frame)}
+        return (
+            title,
+            measure,
+            {results.names.estimate(name).label: frame for name, frame in found.items() if len(frame)},
+        )
 
     notes = " Bands are 95% intervals." * bool(rows[["number_cv", "tonnes_cv"]].notna().any(axis=None))
     notes += " Open symbols are back-cast or filled years." * bool((rows["basis"] != "observed").any())

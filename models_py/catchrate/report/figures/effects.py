@@ -54,8 +54,8 @@ def group_effects(results: Results) -> Iterator[Figure]:
             for (part, term), group in rows.groupby(["part", "term"], sort=False)
         ]
         caption = (
-            f"The random effects{results.names.index(fit.name)}: each group's conditional mode, ± 1.96 conditional standard "
-            "deviations. Groups are in order of their effects and are not named."
+            f"The random effects{results.names.index(fit.name)}: each group's conditional mode, ± 1.96 "
+            "conditional standard deviations. Groups are in order of their effects and are not named."
         )
         if panels:
             yield Figure("group_effects", caption, draw, (panels[:PANELS_IN_A_FIGURE],), subject=fit.name)

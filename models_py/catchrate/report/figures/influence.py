@@ -40,7 +40,9 @@ def influence(results: Results) -> Iterator[Figure]:
         rows = results.table("influence", analysis=fit.name)
         parts = [_part(results, fit, part, rows) for part in rows["part"].unique() if len(fit.index) > 1]
         if parts := [part for part in parts if part.influences or part.steps]:
-            caption = f"The influence of each term{results.names.index(fit.name)}: above 1, it raises the nominal value."
+            caption = (
+                f"The influence of each term{results.names.index(fit.name)}: above 1, it raises the nominal value."
+            )
             if any(part.steps for part in parts):
                 caption += (
                     " Beside it, the relative index as the terms are added to year one by one, in the order of the "
@@ -104,7 +106,8 @@ def distributions(results: Results) -> Iterator[Figure]:
             chosen = found.ranked_terms(results, fit)[chosen[0].part][:2]
         if chosen:
             caption = (
-                f"Coefficient-distribution-influence plots of the most influential terms{results.names.index(fit.name)}. "
+                "Coefficient-distribution-influence plots of the most influential terms"
+                f"{results.names.index(fit.name)}. "
                 "Above: the effect of each class, from the overall mean. Below: each year's records by class, in "
                 "proportion to the circles' areas. Right: the influence that follows. Numbers, and terms with many "
                 "levels, are cut into classes with about as many records each."

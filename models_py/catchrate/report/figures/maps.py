@@ -39,7 +39,13 @@ def pooled_maps(results: Results) -> Iterator[Figure]:
         )
         if len(results.study.areas) > 1:
             yield _area_map(results, found)
-        yield Figure("map", caption, draw_pooled, (found.rows, found.size, found.box, list(_titles(results).values())))
+        yield Figure(
+            "map",
+            caption,
+            draw_pooled,
+            (found.rows, found.size, found.box, list(_titles(results).values())),
+            in_paper=True,
+        )
 
 
 def yearly_maps(results: Results) -> Iterator[Figure]:
@@ -59,14 +65,20 @@ def rule_note(results: Results, found: Squares) -> str:
     """To end the caption of any map that shows only these squares with."""
     least, named = results.study.paper.min_vessels, results.totals.vessels > 0
     rule = f"Squares with fewer than {least} {'vessels' if named else 'records'} are blank"
-    rule = f" {rule} ({numbers.percent(found.hidden_percent)} of the sets)." * bool(found.hidden_percent)
+    rule = f" {rule} ({numbers.percent(found.hidden_percent)} of the {results.names.effort.records})." * bool(
+        found.hidden_percent
+    )
     return rule + " The data name no vessels, so squares with few vessels could not be blanked." * (
         not named and least > 1
     )
 
 
 def _titles(results: Results) -> dict[str, str]:
-    return {"hooks": "Hooks", "catch": f"Catch ({results.catch_unit})", "nominal": f"CPUE ({results.cpue_unit})"}
+    return {
+        "hooks": results.names.effort.heading,
+        "catch": f"Catch ({results.names.unit(results.catch_unit)})",
+        "nominal": f"CPUE ({results.cpue_unit})",
+    }
 
 
 def _area_map(results: Results, found: Squares) -> Figure:
@@ -79,12 +91,12 @@ def _area_map(results: Results, found: Squares) -> Figure:
         caption = f"The areas, over the {found.size:g}° squares that were fished.{rule_note(results, found)}"
     else:
         codes = _raster(found.rows, found.rows["area"].map(study.area_names.index), found.size, box, *shape)
-        caption = f"The area of most sets in each {found.size:g}° square.{rule_note(results, found)}"
-    labels = study.area_names
+        caption = f"The area of most records in each {found.size:g}° square.{rule_note(results, found)}"
+    labels = tuple(results.place(name, "area").removeprefix("Area ") for name in study.area_names)
     if max(map(len, labels)) > max(3, LETTERS_ACROSS * min(1, 0.55 / box.aspect) / math.sqrt(len(labels))):
         caption += f" {'; '.join(f'{number}: {name}' for number, name in enumerate(labels, 1))}."
         labels = tuple(str(number) for number in range(1, len(labels) + 1))
-    return Figure("areas", caption, draw_areas, (codes, box, labels))
+    return Figure("areas", caption, draw_areas, (codes, box, labels), in_paper=True)
 
 
 def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:

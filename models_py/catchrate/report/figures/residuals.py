@@ -46,10 +46,14 @@ def diagnostics(results: Results) -> Iterator[Figure]:
             caption = f"Diagnostics of {of}. Darker points are more records; the line is a running mean."
             if part == fit.family.part and len(counts := results.table("rootogram", analysis=fit.name)):
                 panels.append(_rootogram(counts.sort_values("catch_from", kind="stable"), results.catch_unit))
-                caption += " The rootogram hangs observed from expected counts, so bars should end at 0." + _zeros(counts)
+                caption += " The rootogram hangs observed from expected counts, so bars should end at 0." + _zeros(
+                    counts
+                )
             shown = part == fit.family.part and len(main) <= MOST_IN_PAPER and any(fit is each for each in main)
             named = "" if whole else f"_{part}"
-            yield Figure(f"diagnostics{named}", caption + note, draw_panels, (panels,), subject=fit.name, in_paper=shown)
+            yield Figure(
+                f"diagnostics{named}", caption + note, draw_panels, (panels,), subject=fit.name, in_paper=shown
+            )
             caption = (
                 f"Pearson residuals of {of} by each covariate: a histogram beside a box of the quartiles, with "
                 f"whiskers to the 5th and 95th percentiles and a dot at the mean.{note}"

@@ -110,7 +110,11 @@ def filter_stages(results: Results) -> Iterator[Figure]:
     if results.study.filters:
         steps = results.table("filter_stages").groupby("step")
         stages = {stage_title(step, rows["stage"].iloc[0]): rows for step, rows in steps}
-        axes = {"hooks": results.names.effort.heading, "catch": f"Catch ({results.catch_unit})", "nominal": f"CPUE ({results.cpue_unit})"}
+        axes = {
+            "hooks": results.names.effort.heading,
+            "catch": f"Catch ({results.catch_unit})",
+            "nominal": f"CPUE ({results.cpue_unit})",
+        }
         caption = "Effort, catch and nominal CPUE of the valid records, and of those left after each filter in turn."
         yield Figure("filter_stages", caption, draw_stages, (stages, list(axes.values())), in_paper=True)
 

@@ -12,11 +12,15 @@ from catchrate.words import listed
 
 MOST = 12  # in the paper. The supplement has every warning
 _FIRST_SENTENCE = re.compile(r".*?[.?!](?= +[^a-z0-9]| +[a-z]+[._][a-z]|$)")
-_ADVICE = re.compile(r"(?:[;:,] (?:so |and |then )?)(?:check|give|add|use|try|see|look|correct|consider) .*", re.IGNORECASE)
+_ADVICE = re.compile(
+    r"(?:[;:,] (?:so |and |then )?)(?:check|give|add|use|try|see|look|correct|consider) .*", re.IGNORECASE
+)
 _ROW = re.compile(r" \((?:the first is|see) [^()]*\)")
 _LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
 _KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
-_ROWS_ONLY = re.compile(r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld")  # the ledger tells of these
+_ROWS_ONLY = re.compile(
+    r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld"
+)  # the ledger tells of these
 
 
 def finding(message: str, names: Names, study: Study) -> str:
@@ -89,7 +93,8 @@ def caveats(results: Results) -> list[tuple[str, str]]:
     others = [
         (row.subject, row.message)
         for row in rows[~rows["stage"].isin(["report", "failed"])].itertuples()
-        if not _ROWS_ONLY.search(row.message) and not any(name == row.subject and text in row.message for name, text in failed)
+        if not _ROWS_ONLY.search(row.message)
+        and not any(name == row.subject and text in row.message for name, text in failed)
     ]
     return _grouped(results, failed + others)
 

@@ -10,8 +10,8 @@ from catchrate.report.findings.series import headline_fits
 from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.diagnostics.series import Series
 from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.diagnostics.series import Series
 from catchrate.words import listed
 
 T = TypeVar("T")
@@ -94,7 +94,8 @@ def standardization(results: Results, fit: Fit) -> str:
         term = results.names.term(joined[0])
         if len(joined) > 1:
             term = f"{listed(results.names.term(each) for each in joined if ':' not in each)} with their interaction"
-        cause = f"; the most influential term{f' of the {fit.part(terms[0].part)}' * bool(fit.family.binomial_part)} was {term}"
+        part = f" of the {fit.part(terms[0].part)}" * bool(fit.family.binomial_part)
+        cause = f"; the most influential term{part} was {term}"
     return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."
 
 
@@ -132,7 +133,8 @@ def scores(results: Results, fit: Fit) -> pd.DataFrame:
     """The models that were cross-validated, the best first, each with a `label`."""
     rows = results.table("cross_validation", analysis=fit.name, status="ok").sort_values("crps", kind="stable")
     labels = [
-        results.names.run(row.model) if row.kind == "sensitivity" else FAMILIES[row.family].title for row in rows.itertuples()
+        results.names.run(row.model) if row.kind == "sensitivity" else FAMILIES[row.family].title
+        for row in rows.itertuples()
     ]
     return rows.assign(label=labels)
 

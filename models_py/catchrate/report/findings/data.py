@@ -79,7 +79,8 @@ def filtering(results: Results) -> str:
     """What the filters did, as a sentence without its stop."""
     steps = results.table("filter_stages").groupby("step")[["sets", "hooks", "catch"]].sum()
     first, last = steps.iloc[0], steps.iloc[-1]
-    text = f"The filters kept {numbers.rough_percent(last['sets'] / first['sets'])} of the valid {results.names.effort.records}"
+    kept = numbers.rough_percent(last["sets"] / first["sets"])
+    text = f"The filters kept {kept} of the valid {results.names.effort.records}"
     if not (first["catch"] and last["hooks"]):
         return text
     ratio = last["catch"] / last["hooks"] / (first["catch"] / first["hooks"])
@@ -94,10 +95,13 @@ def borrowing(results: Results) -> Iterator[str]:
         base = f" over {numbers.span([made.base_from, made.base_to])}" if numbers.known(made.base_from) else ""
         if len(years := rows["year"][rows["basis"] == "backcast"]):
             rate = "nominal CPUE" if made.method == "logbook" else "rate"
-            text = f"the catch of {numbers.years(years)} was back-cast from each year's effort and each area's mean {rate}{base}"
+            means = f"each year's effort and each area's mean {rate}{base}"
+            text = f"the catch of {numbers.years(years)} was back-cast from {means}"
             sentences[text].append(made.estimate)
         if len(years := rows["year"][rows["basis"] == "filled"]):
-            text = f"effort in {numbers.years(years)} that had no rate of its own borrowed one from other years or areas"
+            text = (
+                f"effort in {numbers.years(years)} that had no rate of its own borrowed one from other years or areas"
+            )
             sentences[text].append(made.estimate)
     for text, estimates in sentences.items():
         named = listed(results.names.estimate(name).the("estimate") for name in estimates)

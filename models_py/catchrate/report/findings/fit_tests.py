@@ -29,7 +29,9 @@ class Verdict(NamedTuple):
     @property
     def brief(self) -> str:
         """For a table."""
-        parts = [f"{word}: {listed(tests)}" for word, tests in (("Failed", self.failed), ("Passed", self.passed)) if tests]
+        parts = [
+            f"{word}: {listed(tests)}" for word, tests in (("Failed", self.failed), ("Passed", self.passed)) if tests
+        ]
         return ". ".join(parts) or "Not tested"
 
 
@@ -40,7 +42,5 @@ def title(check: str) -> str:
 def verdict(results: Results, fit: Fit) -> Verdict:
     rows = results.table("fit_checks", analysis=fit.name)
     failed = dict.fromkeys(title(check) for check in rows["check"][rows["passed"].eq(False)])
-    passed = dict.fromkeys(
-        title(check) for check in rows["check"][rows["passed"].eq(True)] if check not in COMPUTATION
-    )
+    passed = dict.fromkeys(title(check) for check in rows["check"][rows["passed"].eq(True)] if check not in COMPUTATION)
     return Verdict([test for test in passed if test not in failed], list(failed))

@@ -56,15 +56,23 @@ def classes(results: Results, columns: Iterable[str]) -> Iterator[str]:
     names = results.names
     for column in columns:
         derived = results.study.derived.get(column)
-        if derived and derived.cut and re.fullmatch(r"\w+", derived.cut) and len(derived.breaks) <= conditions.MOST_VALUES:
+        if (
+            derived
+            and derived.cut
+            and re.fullmatch(r"\w+", derived.cut)
+            and len(derived.breaks) <= conditions.MOST_VALUES
+        ):
             limits = listed(map(numbers.exact, derived.breaks))
             labels = f" into {listed(derived.written_labels)}" * bool(derived.written_labels)
-            yield f"{capital(names.variable(column))} was classed{labels} by {names.variable(derived.cut)}, cut at {limits}."
+            factor, number = capital(names.variable(column)), names.variable(derived.cut)
+            yield f"{factor} was classed{labels} by {number}, cut at {limits}."
 
 
 def has_empty_cells(results: Results) -> bool:
     """Whether a final model has an interaction of factors, of which some combination may lack data."""
-    texts = [text for fit in results.fits for text in (fit.row.formula, fit.row.binomial_formula) if isinstance(text, str)]
+    texts = [
+        text for fit in results.fits for text in (fit.row.formula, fit.row.binomial_formula) if isinstance(text, str)
+    ]
     terms = [term for text in texts for term in parse_formula(text).terms]
     return any(term.is_interaction and len(set(term.columns) & results.study.categories) > 1 for term in terms)
 

@@ -37,7 +37,9 @@ class Course:
         if not len(caught):
             return self.rows
         after = len(self.rows) - 1 - caught[-1]
-        return self.rows.iloc[caught[0] * (caught[0] >= SILENT_YEARS) : len(self.rows) - after * (after >= SILENT_YEARS)]
+        return self.rows.iloc[
+            caught[0] * (caught[0] >= SILENT_YEARS) : len(self.rows) - after * (after >= SILENT_YEARS)
+        ]
 
     @property
     def silent(self) -> list[int]:

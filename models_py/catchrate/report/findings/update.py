@@ -41,7 +41,9 @@ def _data(results: Results, previous: Previous) -> Iterator[str]:
         now = results.table("effort_by_region", input=source, region="all").set_index("year")
         then = previous.effort[previous.effort["input"] == source].set_index("year")
         if len(added := now.index.difference(then.index)):
-            count = f" ({names.records(now['sets'][added].sum())})" * (source == "sets" and now["sets"][added].notna().all())
+            count = f" ({names.records(now['sets'][added].sum())})" * (
+                source == "sets" and now["sets"][added].notna().all()
+            )
             yield f"{capital(what)} now {'include' if source == 'sets' else 'includes'} {numbers.years(added)}{count}."
         if len(dropped := then.index.difference(now.index)):
             yield f"{capital(what)} no longer {'include' if source == 'sets' else 'includes'} {numbers.years(dropped)}."
@@ -53,7 +55,12 @@ def _data(results: Results, previous: Previous) -> Iterator[str]:
                 for column, word in (("hooks", "effort"), ("catch", "catch"))
                 if before[column][revised].sum()
             ]
-            yield f"In {what}, the totals of {numbers.years(revised)} were revised: over {'that year' if len(revised) == 1 else 'those years'}, {listed(totals)}."
+            period = "that year" if len(revised) == 1 else "those years"
+            yield f"In {what}, the totals of {numbers.years(revised)} were revised: over {period}, {listed(totals)}."
+
+
+def _counted(items: list[str], one: str, several: str) -> str:
+    return f"{capital(numbers.in_words(len(items)))} {one if len(items) == 1 else several}"
 
 
 def _against(now: float, then: float) -> str:
@@ -66,7 +73,7 @@ def _settings(results: Results, earlier: Study) -> Iterator[str]:
     if added := [f"“{name}”" for name in now if name not in then]:
         yield f"{'A filter was' if len(added) == 1 else 'Filters were'} added ({listed(added)})."
     if removed := [name for name in then if name not in now]:  # their names may be those of vessels now unknown
-        yield f"{capital(numbers.in_words(len(removed)))} {'filter was' if len(removed) == 1 else 'filters were'} removed."
+        yield f"{_counted(removed, 'filter was', 'filters were')} removed."
     changed = [f"the filter “{name}”" for name in now if then.get(name, now[name]) != now[name]]
     changed += [words for key, words in _SETTINGS.items() if getattr(study, key) != getattr(earlier, key)]
     if _weights(study) != _weights(earlier):
@@ -85,7 +92,7 @@ def _models(results: Results, previous: Previous) -> Iterator[str]:
     names, earlier = results.names, {one.name: one.analysis for one in previous.study.planned}
     matched = {previous.analysis_for(one.name, results.study) for one in results.study.planned}
     if gone := [name for name in previous.fits["analysis"] if name not in matched]:
-        yield f"{capital(numbers.in_words(len(gone)))} earlier {'index is' if len(gone) == 1 else 'indices are'} no longer given."
+        yield f"{_counted(gone, 'earlier index is', 'earlier indices are')} no longer given."
     for fit in results.fits:
         index = names.analysis(fit.name).the("index")
         if (name := previous.analysis_for(fit.name, results.study)) is None:
@@ -121,9 +128,13 @@ def _terms(results: Results, fit: Fit, row: Any) -> Iterator[str]:
         parts.append((fit.family.binomial_part, fit.row.binomial_formula, row.binomial_formula))
     for part, *texts in parts:
         now, then = map(parse_formula, texts)
-        for terms, verb in ((now.without(*then.terms).terms, "added to"), (then.without(*now.terms).terms, "removed from")):
+        for terms, verb in (
+            (now.without(*then.terms).terms, "added to"),
+            (then.without(*now.terms).terms, "removed from"),
+        ):
             if terms:
-                yield f"{listed(map(results.names.term, terms))} {'was' if len(terms) == 1 else 'were'} {verb} the {fit.part(part)}"
+                named = listed(map(results.names.term, terms))
+                yield f"{named} {'was' if len(terms) == 1 else 'were'} {verb} the {fit.part(part)}"
 
 
 def _earlier_estimate(results: Results, previous: Previous) -> str | None:
@@ -138,7 +149,7 @@ def _estimators(results: Results, previous: Previous) -> Iterator[str]:
     if name and earlier and results.study.catch and previous.study.catch:
         now, then = results.study.catch.estimates[name], previous.study.catch.estimates[earlier]
         if now.method != then.method:
-            yield f"The catch is estimated by the {METHODS[now.method]} method instead of the {METHODS[then.method]} method."
+            yield f"The catch is estimated by the {METHODS[now.method]} method, not the {METHODS[then.method]} one."
         elif now.base_years != then.base_years:
             yield "The base years of the back-cast were changed."
         elif now.model_dump(exclude={"analysis", "analyses"}) != then.model_dump(exclude={"analysis", "analyses"}):

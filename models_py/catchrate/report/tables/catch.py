@@ -90,7 +90,10 @@ def catches(results: Results) -> Iterator[Table]:
         columns += [text_column("Basis", whole["basis"].replace(BASES))] * bool(_bases(whole))
         for region in stocks(results) if results.study.regions else ():
             rows, group = regions[region], results.place(region, "region")
-            columns += [number_column(heading, rows[each], rounding(each, rows), group) for each, heading in measures(whole).items()]
+            columns += [
+                number_column(heading, rows[each], rounding(each, rows), group)
+                for each, heading in measures(whole).items()
+            ]
             if (cv := rows[f"{main_measure(whole)}_cv"]).notna().any():
                 columns.append(number_column("CV (%)", 100 * cv, _tenths, group))
         for measure, group in measures(whole).items() if not results.study.regions else ():
@@ -107,7 +110,8 @@ def catch_intervals(results: Results) -> Iterator[Table]:
             columns = [year_column(results, years)]
             for region, rows in regions.items():
                 columns += _with_interval(rows, measure, results.place(region, "region"), years)
-            caption = f"Catch in {measure} by {results.names.estimate(name).the('estimate')}, where it has an interval.{LIMITS}"
+            estimate = results.names.estimate(name).the("estimate")
+            caption = f"Catch in {measure} by {estimate}, where it has an interval.{LIMITS}"
             yield Table("catch_intervals", caption + results.preliminary_note(years), columns, subject=name)
 
 

@@ -26,7 +26,9 @@ def summary(results: Results) -> Iterator[Table]:
     columns = [
         text_column("Index", [results.names.analysis(fit.name).label for fit in fits]),
         number_column("Nominal", [found.trend(fit, "nominal") for fit in fits], found.signed, "Trend (% a year)"),
-        number_column("Standardized", [found.trend(fit, "standardized") for fit in fits], found.signed, "Trend (% a year)"),
+        number_column(
+            "Standardized", [found.trend(fit, "standardized") for fit in fits], found.signed, "Trend (% a year)"
+        ),
     ]
     caption = "Summary of the checks. A trend is that of the least-squares line of the logarithm."
     for check, heading in OVERLAID.items():
@@ -119,6 +121,8 @@ def not_made(results: Results) -> Iterator[Table]:
         [
             *analysis_column(results, rows["analysis"]),
             text_column("Check", [found.TITLES[check] for check in rows["check"]]),
-            text_column("Reason", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]),
+            text_column(
+                "Reason", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]
+            ),
         ],
     )

@@ -36,7 +36,9 @@ def _effort(
     effort, years = results.names.effort, years_of(places.values())
     unit = results.catch_unit if source == "sets" else results.study.logbook_catch_unit
     headings = {"sets": capital(effort.records) if source == "sets" else "Records", "hooks": effort.scaled_heading}
-    headings |= {"catch": f"Catch ({results.names.unit(unit)})"} | ({"zero_percent": "Zeros (%)"} if source == "sets" else {})
+    headings |= {"catch": f"Catch ({results.names.unit(unit)})"} | (
+        {"zero_percent": "Zeros (%)"} if source == "sets" else {}
+    )
     if effort.name == "sets" and not effort.strata and source == "sets":
         del headings["hooks"]
     columns = [year_column(results, years, "All")]
@@ -48,10 +50,15 @@ def _effort(
             values = aligned(frame, years)[column] / (effort.per if column == "hooks" else 1)
             total = _pooled_zeros(frame) if column == "zero_percent" else values.sum(min_count=1)
             rounding = numbers.fixed(1) if column == "zero_percent" else numbers.amount
-            columns.append(number_column(heading, [*values, None if frame["withheld"].any() else total], rounding, group))
+            columns.append(
+                number_column(heading, [*values, None if frame["withheld"].any() else total], rounding, group)
+            )
     by = f"year and {results.place_kind}" if len(places) > 1 else "year"
     note += f" Zeros are the {effort.records} with no catch." * (source == "sets")
-    return f"{opening} by {by}.{note}{results.withheld_note(*places.values())}{results.preliminary_note(years)}", columns
+    return (
+        f"{opening} by {by}.{note}{results.withheld_note(*places.values())}{results.preliminary_note(years)}",
+        columns,
+    )
 
 
 def _pooled_zeros(frame: pd.DataFrame) -> float:
@@ -81,7 +88,9 @@ def filter_stages(results: Results) -> Iterator[Table]:
         group, stage = stage_title(step, frame["stage"].iloc[0]), aligned(frame, years)
         columns += [
             number_column(capital(effort.records), stage["sets"], numbers.whole, group),
-            number_column(effort.scaled_heading, stage["hooks"] / effort.per, numbers.like(rows["hooks"] / effort.per), group),
+            number_column(
+                effort.scaled_heading, stage["hooks"] / effort.per, numbers.like(rows["hooks"] / effort.per), group
+            ),
             number_column(f"Catch ({results.catch_unit})", stage["catch"], numbers.amount, group),
             number_column("CPUE", stage["nominal"], cpue, group),
             number_column("Positive (%)", 100 * stage["positive_share"], numbers.fixed(1), group),
@@ -111,7 +120,12 @@ def cpue_by_area(results: Results) -> Iterator[Table]:
     local = [fit for fit in results.fits if fit.planned.analysis.by == "area" and fit.is_cpue]
     several = len({fit.planned.source for fit in local}) > 1
     columns += [
-        column(str(fit.planned.unit), fit.index, "standardized", "Standardized" + f" ({spoken(fit.planned.source)})" * several)
+        column(
+            str(fit.planned.unit),
+            fit.index,
+            "standardized",
+            "Standardized" + f" ({spoken(fit.planned.source)})" * several,
+        )
         for fit in local
     ]
     caption = f"Nominal {'and standardized ' * bool(local)}CPUE ({results.cpue_unit}) by area."

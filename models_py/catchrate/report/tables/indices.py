@@ -37,7 +37,9 @@ def _shared(results: Results, fits: list[Fit]) -> Table:
             columns.append(number_column("CV (%)", 100 * rows["cv"], numbers.fixed(1), group))
     caption = f"Nominal and standardized CPUE of {results.study.species.name} ({results.cpue_unit})."
     for fit in fits:
-        caption += f" {capital(names.analysis(fit.name).the('index'))} is in {names.unit(fit.unit)}." * (not fit.is_cpue)
+        caption += f" {capital(names.analysis(fit.name).the('index'))} is in {names.unit(fit.unit)}." * (
+            not fit.is_cpue
+        )
     caption += LIMITS * any(column.heading == "Lower" for column in columns)
     covers = tuple(name for fit in fits for name in (fit.name, fit.planned.source))
     return Table("index", caption + results.preliminary_note(years), columns, covers=covers, in_paper=True)

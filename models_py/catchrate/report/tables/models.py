@@ -73,8 +73,8 @@ def selection(results: Results) -> Iterator[Table]:
             rows = results.table("selection", analysis=fit.name)
             yield Table(
                 "selection",
-                f"The steps of {fit.planned.analysis.select} selection{results.names.index(fit.name)}. The chosen model is "
-                "in bold, and Δ is the difference from the lowest value.",
+                f"The steps of {fit.planned.analysis.select} selection{results.names.index(fit.name)}. The chosen "
+                "model is in bold, and Δ is the difference from the lowest value.",
                 [
                     *_part_column(fit, rows),
                     number_column("Step", rows["step"], numbers.whole),
@@ -106,7 +106,8 @@ def _deviance(results: Results, fits: list[Fit]) -> Table:
         "deviance",
         f"Analysis of deviance{names.index(fits[0].name) * (len(fits) == 1)}, with terms added in order. Deviance is "
         "twice the gain in log-likelihood, tested by χ², and the residual is −2 × log-likelihood."
-        + " In a lognormal part they are sums of squares, tested by F." * by_f,
+        + " In a lognormal part they are sums of squares, tested by F."
+        * by_f,
         [
             *analysis_column(results, rows["analysis"]) * (len(fits) > 1),
             *[text_column("Part", map(capital, parts))] * any(fit.family.binomial_part for fit in fits),
@@ -140,7 +141,8 @@ def coefficients(results: Results) -> Iterator[Table]:
                 *[text_column("Note", own["note"], group)] * bool(own["note"].notna().any()),
             ]
         caption = (
-            f"Coefficients of the model{results.names.index(fit.name)}, on the scale of the link, with standard errors and Wald tests. "
+            f"Coefficients of the model{results.names.index(fit.name)}, on the scale of the link, with standard "
+            "errors and Wald tests. "
             f"Each category is measured from its reference level.{left_out * bool(long.any())}"
         )
         yield Table("coefficients", caption, columns, subject=fit.name)
@@ -156,7 +158,9 @@ def fit_checks(results: Results) -> Iterator[Table]:
             *analysis_column(results, rows["analysis"]),
             text_column("Check", [capital(fit_tests.title(check)) for check in rows["check"]]),
             text_column("Result", verdicts),
-            text_column("Finding", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]),
+            text_column(
+                "Finding", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]
+            ),
         ],
         bold_rows=[position for position, verdict in enumerate(verdicts) if verdict == "failed"],
     )

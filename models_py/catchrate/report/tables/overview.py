@@ -38,12 +38,16 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
         "Share of logbook effort": covered.get("effort_share"),
         "Share of the grounds": covered.get("squares_share"),
         "Records left out": _exclusions(results, fit),
-        f"{capital(names.effort.records)} with no catch": numbers.rough_percent(zeros) if numbers.known(zeros) else None,
+        f"{capital(names.effort.records)} with no catch": numbers.rough_percent(zeros)
+        if numbers.known(zeros)
+        else None,
         "Model": capital(fit.family.title),
         "Terms": capital(names.term_label(row.formula))
         if same
         else f"{first}: {names.term_label(row.formula)}. {second}: {names.term_label(row.binomial_formula)}",
-        "Selection of terms": "None" if fit.planned.analysis.select == "none" else f"{fit.planned.analysis.select.title()}, by AIC",
+        "Selection of terms": "None"
+        if fit.planned.analysis.select == "none"
+        else f"{fit.planned.analysis.select.title()}, by AIC",
         "Index": f"{capital(KINDS[fit.kind])}, in {names.unit(fit.unit)}",
         "Intervals": models.interval_method(results, fit),
         "Annual CV": " to ".join(dict.fromkeys(cvs)) if fit.has_intervals else None,
@@ -56,7 +60,9 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
 def _covered(results: Results, fit: Fit) -> dict[str, str]:
     if not has_table(results.db, "reporting", "grounds_covered"):
         return {}
-    rows = results.query("select effort_share, squares_share from reporting.grounds_covered where analysis = ?", fit.name)
+    rows = results.query(
+        "select effort_share, squares_share from reporting.grounds_covered where analysis = ?", fit.name
+    )
     shares = rows.iloc[0].dropna().to_dict() if len(rows) else {}
     return {name: numbers.rough_percent(share) if share <= 1 + 1e-9 else "All" for name, share in shares.items()}
 
@@ -70,14 +76,20 @@ def _exclusions(results: Results, fit: Fit) -> str:
         for stage, what in data.LEFT_OUT.items()
         if stage != "where" and rows.get(stage)
     ]
-    found = [f"{listed(found)}{' (of all areas)' * (fit.row.sets < rows['used'] and len(results.fits) > 1)}"] * bool(found)
+    found = [f"{listed(found)}{' (of all areas)' * (fit.row.sets < rows['used'] and len(results.fits) > 1)}"] * bool(
+        found
+    )
     if own := results.table("row_counts", input="sets", stage="analysis", analysis=fit.name)["rows"].sum():
         found.append(f"{own:,} lacking a covariate")
     return "; ".join(found) or "None"
 
 
 def _robustness(results: Results, fit: Fit) -> str | None:
-    words = {"sensitivity": "other choices", "leave_out_areas": "without an area", "leave_out_vessels": "without a vessel"}
+    words = {
+        "sensitivity": "other choices",
+        "leave_out_areas": "without an area",
+        "leave_out_vessels": "without a vessel",
+    }
     spreads = {what: checks.spread(results, fit, check) for check, what in words.items()}
     found = [
         f"{numbers.compared(1 + each.largest.largest_departure)} ({what})"

@@ -24,7 +24,8 @@ STAGES = {
 def ledger(results: Results) -> Iterator[Table]:
     rows = results.table("row_counts")
     stages = [
-        STAGES.get(row.stage, row.stage) + (f" {results.names.analysis(row.analysis).the('index')}" if row.stage == "analysis" else "")
+        STAGES.get(row.stage, row.stage)
+        + (f" {results.names.analysis(row.analysis).the('index')}" if row.stage == "analysis" else "")
         for row in rows.itertuples()
     ]
     yield Table(
