@@ -42,7 +42,7 @@ def out(tmp_path_factory):
 @pytest.fixture(scope="module")
 def findings(out):
     text = (out / "paper.md").read_text(encoding="utf-8").split("# Results")[1]
-    return re.sub(r"\]\(#[^)]*\)|\[", "", re.split(r"\n#+ ", text.split("## Checks of the index")[1])[0])
+    return re.sub(r"\]\(#[^)]*\)|\[", "", re.split(r"\n#+ ", text.split("## Model fit and robustness")[1])[0])
 
 
 def table(out, name):
@@ -51,16 +51,23 @@ def table(out, name):
 
 def test_each_question_has_a_sentence_with_its_tables_value(out, findings):
     runs, scores = table(out, "check_runs"), table(out, "cross_validation").set_index("model")
-    overall = table(out, "influence").query("term == 'lat'")["overall"].iloc[0]
-    assert f"most influential term was lat ({overall:.1%} overall)" in findings
+    assert "the most influential term was latitude" in (out / "paper.md").read_text(encoding="utf-8")
     for check in ("sensitivity", "leave_out_areas", "leave_out_vessels"):
-        assert f"at most {runs['largest_departure'][runs['check'] == check].abs().max():.1%} in any" in findings
-    assert f"Mohn's ρ was {table(out, 'checks')['mohns_rho'].max():.3f}" in findings
+        own = runs[runs["check"] == check]
+        departure, year = own.loc[own["largest_departure"].abs().idxmax(), ["largest_departure", "departure_year"]]
+        bounds = [int(bound) for bound in re.findall(r"moved by more than (\d+)%", findings)]
+        if abs(departure) < 0.15:
+            assert bounds[0] >= 100 * abs(departure)
+        else:
+            assert f"{abs(departure):.0%} {'higher' if departure > 0 else 'lower'} in {year:.0f}" in findings
+    assert f"Mohn's ρ = {table(out, 'checks')['mohns_rho'].max():.3f}".replace("-", "−") in findings
     assert f"{scores['difference'].nsmallest(2).iloc[1] / scores['crps'].min():.1%} higher" in findings
 
 
-def test_the_findings_are_short_and_the_figures_are_in_an_appendix(out, findings):
-    appendix = (out / "paper.md").read_text(encoding="utf-8").split(". Checks of the index {")[1].split("\n# ")[0]
+def test_the_findings_are_short_and_the_figures_are_in_the_supplement(out, findings):
+    appendix = (
+        (out / "supplement.md").read_text(encoding="utf-8").split("# Robustness of the index {")[1].split("\n# ")[0]
+    )
     figures = re.findall(r"figures/(\w+)\.png", appendix)
     assert figures == ["influence_mako", "distributions_mako", "check_runs_mako", "cross_validation"]
     assert len(findings.split()) < 350

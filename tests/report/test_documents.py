@@ -71,7 +71,8 @@ def test_the_paper_gives_its_author_no_advice_and_the_guide_does(awkward):
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_the_authors_table_and_picture_are_numbered_captioned_and_cited(awkward, suffix):
     text = awkward.text(suffix, "paper")
-    assert "4.1 Ports See Table 1 and Figure 1. Figure 1. The ports Table 1. Boats by port Port Boats" in text
+    for words in ("4.1 Ports See Table 1 and Figure 1.", "Figure 1. The ports", "Table 1. Boats by port Port Boats"):
+        assert words in text
     assert "Table 2. The data, model and checks" in text
 
 

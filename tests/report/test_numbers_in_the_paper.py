@@ -40,7 +40,8 @@ def assert_printed(rows, frame):
         ("table-coefficients_mako", "select term, estimate, std_error, p_value from results.coefficients"),
         (
             "table-deviance_mako",
-            "select term, df, deviance, residual_df, residual_deviance, p_value from results.deviance",
+            "select replace(upper(term[1]) || term[2:], 'Lat', 'Latitude'), df, deviance, residual_df,"
+            " residual_deviance, p_value from results.deviance",
         ),
         ("table-fits", "select sets, parameters, loglik, aic, bic, theta from results.fits"),
         (
@@ -59,8 +60,8 @@ def assert_printed(rows, frame):
 )
 def test_a_table_equals_its_results(plain, anchor, query):
     expected = plain.query(query)
-    if by_area := {"table-effort": 6, "table-zeros": 2}.get(anchor):  # too few vessels fished the south in 2021
-        withheld = expected.iloc[:, 0].isin(["2021", "Total", "All years"])
+    if by_area := {"table-zeros": 2}.get(anchor):  # too few vessels fished the south in 2021
+        withheld = expected.iloc[:, 0].isin(["2021", "All years"])
         expected = expected.assign(**{name: expected[name].mask(withheld) for name in expected.columns[-by_area:]})
     assert_printed(plain.rows(anchor), expected)
 
@@ -69,40 +70,44 @@ def test_a_table_equals_its_results(plain, anchor, query):
     ("sentence", "query"),
     [
         (
-            r"Of # records read, # were used",
+            r"Of # records, # were used",
             """select max(rows) filter (stage = 'read'), max(rows) filter (stage = 'used')
                from results.row_counts where input = 'sets' """,
         ),
         (
-            r"The # used sets of # vessels had # hooks and caught # fish",
-            "select count(*), count(distinct vessel), sum(hooks), sum(catch) from marts.sets",
+            r"The # sets of # vessels deployed # million hooks and caught # fish",
+            "select count(*), count(distinct vessel), sum(hooks) / 1e6, sum(catch) from marts.sets",
         ),
         (
-            r"was # fish per 1,000 hooks in # \(95% interval #–#\) and # in # \(95% interval #–#\)",
-            """select arg_min(standardized, year), min(year), arg_min(lower, year), arg_min(upper, year),
-                      arg_max(standardized, year), max(year), arg_max(lower, year), arg_max(upper, year)
+            r"In # it was # \(95% interval #–#\)",
+            """select max(year), arg_max(standardized, year), arg_max(lower, year), arg_max(upper, year)
                from results.cpue_index""",
         ),
         (
-            r"It was highest in #, at #, and lowest in #, at # .*? Its CV ran from #% to #%",
+            r"was highest in #, at # fish .*? lowest in #, at #\. .*? CV was between #% and #%",
             """select arg_max(year, standardized), max(standardized), arg_min(year, standardized), min(standardized),
                       100 * min(cv), 100 * max(cv) from results.cpue_index""",
         ),
         (
-            r"By estimate modelled .*? ranged from # fish in # to # fish in #, and in # it was # fish",
-            """select min(number), arg_min(year, number), max(number), arg_max(year, number), max(year),
-                      arg_max(number, year) from results.catch_estimates where estimate = 'modelled'""",
+            r"The index fell by #% from 2011 to #",
+            """select 100 - 100 * min(standardized) / arg_min(standardized, year), arg_min(year, standardized)
+               from results.cpue_index""",
         ),
         (
-            r"\(estimate nominal\) was reconstructed for #–#, and ranged from # t in \d+ to # t",
-            """select min(year), max(year), min(tonnes), max(tonnes)
+            r"the model-based estimate was #% lower",
+            """select 100 - 100 * sum(tonnes) filter (estimate = 'modelled')
+                      / sum(tonnes) filter (estimate = 'nominal') from results.catch_estimates""",
+        ),
+        (
+            r"estimated for #–# .*? averaged # t a year, peaked at # t in # and was # t in",
+            """select min(year), max(year), avg(tonnes), max(tonnes), arg_max(year, tonnes), arg_max(tonnes, year)
                from results.catch_estimates where estimate = 'nominal' """,
         ),
         (
-            r"Logbook coverage ran from #% to #%",
+            r"coverage was between #% and #%",
             "select 100 * min(coverage), 100 * max(coverage) from results.coverage",
         ),
-        (r"Uncertainty came from # bootstrap replicates \(seed #\)", "select replicates, seed from results.fits"),
+        (r"estimated from # bootstrap replicates", "select replicates from results.fits"),
     ],
 )
 def test_a_sentence_equals_its_results(plain, sentence, query):

@@ -87,7 +87,7 @@ def interval_method(results: Results, fit: Fit) -> str:
     """For a table."""
     row = fit.row
     if not fit.has_intervals:
-        return "None"
+        return "Not estimated"
     drawn = whole_groups(results, row.cluster) if numbers.known(row.cluster) else results.names.effort.records
     return f"Bootstrap of {drawn}, {row.replicates:,.0f} replicates"
 

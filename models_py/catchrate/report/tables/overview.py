@@ -45,7 +45,7 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
         "Terms": capital(names.term_label(row.formula))
         if same
         else f"{first}: {names.term_label(row.formula)}. {second}: {names.term_label(row.binomial_formula)}",
-        "Selection of terms": "None"
+        "Selection of terms": "No automatic selection"
         if fit.planned.analysis.select == "none"
         else f"{fit.planned.analysis.select.title()}, by AIC",
         "Index": f"{capital(KINDS[fit.kind])}, in {names.unit(fit.unit)}",
@@ -81,7 +81,7 @@ def _exclusions(results: Results, fit: Fit) -> str:
     )
     if own := results.table("row_counts", input="sets", stage="analysis", analysis=fit.name)["rows"].sum():
         found.append(f"{own:,} lacking a covariate")
-    return "; ".join(found) or "None"
+    return "; ".join(found) or "No record"
 
 
 def _robustness(results: Results, fit: Fit) -> str | None:
