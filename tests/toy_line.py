@@ -15,7 +15,9 @@ from catchrate import cli, pipeline
 from catchrate.errors import DataError
 from catchrate.warehouse import results
 
-STAGES = tuple(dataclasses.replace(stage, module="toy_line") for stage in pipeline.STAGES)
+STAGES = tuple(
+    dataclasses.replace(stage, module="toy_line", apart=False, prepared_by=None) for stage in pipeline.STAGES
+)
 
 STUDY = """\
 title: First

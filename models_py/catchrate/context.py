@@ -24,12 +24,18 @@ class Workers(Protocol):
 
 
 class Cache(Protocol):
-    """Keeps result tables between runs."""
+    """Keeps work between runs, under a hash of its `inputs`: frames, arrays, study objects and plain values."""
+
+    def find(self, inputs: object) -> Path | None:
+        """The folder of files that the last run kept for these inputs."""
+
+    def keep(self, inputs: object, write: Callable[[Path], object]) -> None:
+        """Keep what `write` puts in the folder that it is given."""
 
     def tables(
         self, label: str, inputs: Sequence[object], compute: Callable[[], dict[str, pd.DataFrame]]
     ) -> dict[str, pd.DataFrame]:
-        """What `compute` gives, reused if the last run had the same `inputs` (frames, study objects, plain values)."""
+        """What `compute` gives, reused if the last run had the same `inputs`."""
 
 
 @dataclass(frozen=True)

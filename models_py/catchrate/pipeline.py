@@ -9,17 +9,17 @@ from catchrate.execution.request import Request
 from catchrate.execution.stage import Stage
 from catchrate.progress import Progress
 from catchrate.reuse import keys
-from catchrate.study import read_study
+from catchrate.study import Study, read_study
 
 if TYPE_CHECKING:
     from catchrate.execution.outcome import Outcome
 
 STAGES = (
-    Stage("load", "catchrate.load"),  # files → raw.*
-    Stage("check", "catchrate.check", kept_by=keys.check),  # raw.* → raw.failures
-    Stage("transform", "catchrate.transform", kept_by=keys.transform),  # raw.* → marts.*
+    Stage("load", "catchrate.load", apart=True),  # files → raw.*
+    Stage("check", "catchrate.check", kept_by=keys.check, snapshot=True),  # raw.* → raw.failures
+    Stage("transform", "catchrate.transform", kept_by=keys.transform, snapshot=True, apart=True),  # raw.* → marts.*
     Stage("estimate", "catchrate.estimate", kept_by=keys.estimate, on_cluster=True),  # marts.* → results.*
-    Stage("report", "catchrate.report", prepared_by="catchrate.transform.reporting"),  # results.* → the paper
+    Stage("report", "catchrate.report", kept_by=Study.dump, prepared_by="catchrate.transform.reporting"),  # → paper
 )
 
 
@@ -55,4 +55,4 @@ def report_again(request: Request, progress: Progress) -> Outcome:
 
     from catchrate.execution.runs import execute_on_last_results
 
-    return execute_on_last_results(STAGES[-1], study, request, progress)
+    return execute_on_last_results(STAGES, study, request, progress)

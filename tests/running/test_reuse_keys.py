@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import catchrate
 from catchrate.execution import runs
 from catchrate.reuse import FolderCache
 from catchrate.reuse.fingerprint import fingerprint
+from catchrate.warehouse.database import connect
 from toy_line import edit
 
 ALL = ("load", "check", "transform", "estimate")
@@ -105,7 +107,7 @@ def test_new_file_in_a_glob_or_a_new_rule_repeats_everything(toy_study, added):
 @pytest.mark.parametrize(("what", "other"), [("source_hash", "other code"), ("versions", {"catchrate": "9"})])
 def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what, other):
     catchrate.run(toy_study)
-    monkeypatch.setattr(runs, what, lambda: other)
+    monkeypatch.setattr(runs, what, lambda **_: other)
     assert catchrate.run(toy_study).reused == ()
 
 
@@ -142,19 +144,42 @@ def test_replicates_option_repeats_the_estimates(toy_study):
 
 def test_damaged_cache_entry_is_not_used(toy_study):
     out = catchrate.run(toy_study).out
-    (kept,) = (out / ".catchrate" / "cache" / "estimate").rglob("warehouse.duckdb")
+    (kept,) = (out / ".catchrate" / "cache" / "transform").rglob("warehouse.duckdb")
     kept.write_bytes(kept.read_bytes()[:-1])
-    assert catchrate.run(toy_study).reused == ALL[:3]
+    edit(toy_study, "nb", "poisson")
+    assert catchrate.run(toy_study).reused == ALL[:2]
 
 
 def test_edit_to_the_published_warehouse_does_not_reach_the_next_run(toy_study, command):
-    from catchrate.warehouse.database import connect
-
     out = catchrate.run(toy_study).out
     with connect(out / "warehouse.duckdb") as db:
         db.execute("update marts.sets set text = 'edited'")
     assert [path.name for path in catchrate.run(toy_study).kept] == ["warehouse.duckdb"]
     assert "2001" in command("sql", out, "from marts.sets").out
+
+
+def test_report_is_never_made_from_an_edited_warehouse(toy_study, command):
+    def edit_warehouse():
+        with connect(out / "warehouse.duckdb") as db:
+            db.execute("update marts.sets set text = 'edited'")
+
+    out = catchrate.run(toy_study).out
+    toy_study.with_name("sets.csv").unlink()
+    edit_warehouse()
+    done = command("report", toy_study)
+    assert (done.status, "Your changed warehouse.duckdb is kept" in done.out) == (0, True)
+    assert "2001" in (out / "paper.md").read_text()
+
+    shutil.rmtree(out / ".catchrate" / "cache")
+    edit_warehouse()
+    refused = command("report", toy_study)
+    assert (refused.status, "has changed since the run" in refused.err) == (2, True)
+    assert "2001" in (out / "paper.md").read_text()
+
+
+def test_run_that_stopped_after_the_estimates_is_carried_on(toy_study):
+    catchrate.run(toy_study, until="estimate")
+    assert catchrate.run(toy_study).reused == ALL
 
 
 def test_failed_work_is_tried_again(toy_study):

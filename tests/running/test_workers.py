@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from catchrate.progress import Progress
-from catchrate.workers import local
+from catchrate.workers import helper, local
 
 
 class Notes(Progress):
@@ -69,7 +69,7 @@ def test_error_in_a_task_reaches_the_caller(eager):
 
 def test_short_work_starts_no_process(monkeypatch):
     started = []
-    monkeypatch.setattr(local, "WorkerProcess", lambda: started.append(1))
+    monkeypatch.setattr(helper, "_start", lambda: started.append(1))
     with closing(local.LocalWorkers(4, Progress())) as workers:
         assert list(workers.map(str, range(3), "replicates")) == ["0", "1", "2"]
     assert not started

@@ -27,6 +27,8 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
         checks = _failed_checks(db)
     if outcome.reused:
         lines.append(f"Reused from an earlier run: {', '.join(outcome.reused)}.")
+    if outcome.unchanged:
+        lines.append("Nothing has changed, so the paper stands as it was.")
     if lines:
         print("\n".join(lines), flush=True)
 

@@ -20,3 +20,4 @@ class Outcome:
     warnings: tuple[Notice, ...]
     reused: tuple[str, ...]  # stages and analyses that were taken from an earlier run
     kept: tuple[Path, ...]  # where files that the user had changed were moved to
+    unchanged: bool = False  # nothing had changed since the last run, so its output stands

@@ -3,50 +3,53 @@
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
-from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 from pathlib import Path
 from time import perf_counter
-from typing import Any
 
-from duckdb import DuckDBPyConnection, OutOfMemoryException
+from duckdb import DuckDBPyConnection
 
-from catchrate.check.suites import own_files
-from catchrate.context import Context, Workers
+from catchrate.context import Workers
 from catchrate.errors import CatchrateError, DataError, OutputError, StudyError
+from catchrate.execution.inputs import author_hashes, data_hashes
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.outcome import Notice, Outcome
+from catchrate.execution.performing import Performer, warehouse_in
 from catchrate.execution.request import Request
 from catchrate.execution.stage import Stage
-from catchrate.load import input_files
 from catchrate.output.folder import PARTIAL, OutputFolder, claim, recover, refuse_if_held_open
-from catchrate.output.record import Record, Status, read_record
+from catchrate.output.record import FILE_NAME as RECORD
+from catchrate.output.record import Record, Status, find_record, read_record
 from catchrate.output.tables import write_tables
 from catchrate.progress import Progress
 from catchrate.reuse import FolderCache, keys
-from catchrate.reuse.fingerprint import file_hash, fingerprint, source_hash, versions
+from catchrate.reuse.cache import keep_only
+from catchrate.reuse.fingerprint import fingerprint, source_hash, versions
 from catchrate.study import Study, parse_study
-from catchrate.warehouse import database, results
-from catchrate.workers import InProcess
+from catchrate.warehouse import results
+from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
+from catchrate.warehouse.database import connect_read_only, has_table
 from catchrate.workers.cluster import Cluster
 from catchrate.workers.local import LocalWorkers
-from catchrate.workers.threads import one_blas_thread
+
+_REPORT = "report"
+_LOG = WAREHOUSE + ".wal"  # holds changes that a program made and did not finish saving
 
 
 def execute(stages: Sequence[Stage], study: Study, request: Request, progress: Progress) -> Outcome:
-    inputs = _hash_inputs(study, request)
+    inputs = data_hashes(study, request)
     with (
-        closing(LocalWorkers(request.jobs, progress)) as local,
         nullcontext() if request.scheduler is None else closing(Cluster(request.scheduler, progress)) as cluster,
         claim(request.out) as folder,
     ):
         target = folder.path / PARTIAL if request.until else folder.path
         refuse_if_held_open(target)
-        run = _Run(study, request, folder, progress, inputs, request.replicates)
+        run = _Run(stages, study, request, folder, progress, inputs, request.replicates)
+        if outcome := run.standing_output():
+            return outcome
         try:
-            for stage in stages[run.restore(stages) :]:
-                run.perform(stage, cluster if cluster and stage.on_cluster else local)
-                run.keep(stages[: stages.index(stage) + 1])
+            run.perform(stages[run.restore() :], cluster)
         except (StudyError, DataError):
             folder.refuse_if_disk_is_full()
             with suppress(CatchrateError, OSError):  # the refusal is what the user needs to hear
@@ -60,148 +63,184 @@ def prepared(
     stages: Sequence[Stage], study: Study, request: Request, progress: Progress
 ) -> Iterator[DuckDBPyConnection]:
     """The warehouse as these stages leave it, to be read. It reuses what was kept, and replaces no output."""
-    inputs = _hash_inputs(study, request)
+    inputs = data_hashes(study, request)
     with claim(request.out) as folder:
-        run = _Run(study, request, folder, progress, inputs, request.replicates)
-        for stage in stages[run.restore(stages) :]:
-            run.perform(stage, InProcess())
-            run.keep(stages[: stages.index(stage) + 1])
-        with interruptible(), closing(database.connect_read_only(folder.new / database.FILE_NAME)) as db:
+        run = _Run(stages, study, request, folder, progress, inputs, request.replicates)
+        run.perform(stages[run.restore() :])
+        with interruptible(), closing(connect_read_only(folder.new / WAREHOUSE)) as db:
             yield db
 
 
-def execute_on_last_results(stage: Stage, study: Study, request: Request, progress: Progress) -> Outcome:
+def execute_on_last_results(stages: Sequence[Stage], study: Study, request: Request, progress: Progress) -> Outcome:
+    """The last stage alone, whichever version of catchrate made the results."""
     recover(request.out)
     read_record(request.out)  # a folder that holds no run is refused before anything is made in it
-    with closing(LocalWorkers(request.jobs, progress)) as local, claim(request.out) as folder:
+    with claim(request.out) as folder:
         last = read_record(request.out)
         study = _as_last_run(study, last, request)
         refuse_if_held_open(folder.path)
-        _copy_results(last, folder)
-        run = _Run(study, request, folder, progress, last.inputs, last.replicates)
+        run = _Run(stages, study, request, folder, progress, last.inputs, last.replicates)
         run.seconds |= last.seconds
-        run.versions = last.versions | {"catchrate": run.versions["catchrate"]}
-        run.perform(stage, local)
+        if last.is_intact(folder.path, [WAREHOUSE]):
+            _copy_results(last, folder.path, folder.new)
+            run.inherit(last)
+            spared = len(stages) - 1
+        elif not (spared := run.restore()):
+            fault = "has changed since the run that wrote it" if (folder.path / WAREHOUSE).exists() else "is missing"
+            raise OutputError(
+                f"{folder.path / WAREHOUSE} {fault}, so no paper is made from it. Use `catchrate run` to make it again."
+            )
+        run.perform(stages[spared:])
         return run.publish(folder.path, "done")
 
 
-@dataclass
 class _Run:
-    study: Study
-    request: Request
-    folder: OutputFolder
-    progress: Progress
-    inputs: dict[str, str]
-    replicates: int | None
-    seconds: dict[str, float] = field(default_factory=dict)
+    def __init__(
+        self,
+        stages: Sequence[Stage],
+        study: Study,
+        request: Request,
+        folder: OutputFolder,
+        progress: Progress,
+        inputs: dict[str, str],
+        replicates: int | None,
+    ) -> None:
+        self._stages, self._study, self._request, self._folder = stages, study, request, folder
+        self._progress, self._inputs, self._replicates = progress, inputs, replicates
+        self._versions = versions()
+        code, code_with_report = source_hash(with_report=False), source_hash()
+        self._caches = {
+            stage.name: FolderCache(
+                folder.cache / stage.name, [code_with_report if stage.name == _REPORT else code, self._versions]
+            )
+            for stage in stages
+        }
+        # Each stage's key holds those before it. The year decides the century of a two-digit year.
+        key = fingerprint(code, self._versions, inputs, study.name, date.today().year)
+        self._keys: dict[str, str] = {}
+        for stage in stages:
+            if stage.kept_by:
+                key = self._keys[stage.name] = fingerprint(key, stage.kept_by(study))
+        if self._keys.pop(_REPORT, None) and (authored := author_hashes(study, request)) is not None:
+            self._keys[_REPORT] = fingerprint(key, code_with_report, authored, date.today())
+        self._done: dict[str, str] = {}  # the keys of the stages that are done, and of which no part failed
+        self._reused: list[str] = []
+        self.seconds: dict[str, float] = {}
 
-    def __post_init__(self) -> None:
-        self.versions = versions()
-        self.cache = FolderCache(self.folder.cache, [source_hash(), self.versions])
-        self._year = date.today().year  # it decides the century of a two-digit year
+    def standing_output(self) -> Outcome | None:
+        """The last run's outcome, if this one would write the same files and they are all as it left them."""
+        out, last = self._folder.path, find_record(self._folder.path)
+        if not (last and self._made(last, _REPORT) and last.is_intact(out, last.files)) or (out / _LOG).exists():
+            return None
+        self._spare(len(self._stages) - 1)
+        self._done, self.seconds[_REPORT] = last.keys, 0.0
+        self._record("done").model_copy(update={"files": last.files}).write(self._folder.new)
+        (self._folder.new / RECORD).replace(out / RECORD)
+        with closing(connect_read_only(out / WAREHOUSE)) as db:
+            warnings = tuple(_notices(db))
+        return Outcome(out, (), warnings, tuple(self._reused), tuple(self._folder.remove_partial()), unchanged=True)
 
-    def restore(self, stages: Sequence[Stage]) -> int:
-        """Start from the latest stage that was kept with the same inputs. Returns how many stages that spares."""
-        for count in range(len(stages), 0, -1):
-            stage = stages[count - 1]
-            if stage.kept_by and self.cache.restore(stage.name, self._key(stages[:count]), self.folder.new):
-                self.cache.reused += [spared.name for spared in stages[:count]]
-                self.seconds |= {spared.name: 0.0 for spared in stages[:count]}
+    def restore(self) -> int:
+        """Start from the latest stage that was done with the same inputs. Returns how many stages that spares."""
+        for count, stage in reversed(list(enumerate(self._stages, 1))):
+            if stage.name != _REPORT and stage.name in self._keys and self._restore(stage):
+                self._spare(count)
                 return count
         return 0
 
-    def perform(self, stage: Stage, workers: Workers) -> None:
-        self.progress.stage(stage.name)
-        began = perf_counter()
-        folders = self.request.study_file.parent, self.request.data, self.folder.new
-        try:
-            with interruptible(), self._warehouse() as db, one_blas_thread():
-                stage.run(Context(self.study, db, *folders, workers, self.cache, self.request.out))
-        except (MemoryError, OutOfMemoryException):
-            raise CatchrateError(
-                f"The run ran out of memory in {stage.name}. Any earlier output is unchanged.\n"
-                "Close other programs, lower --jobs, or take fewer rows with the input's where."
-            ) from None
-        self.seconds[stage.name] = round(perf_counter() - began, 3)
+    def inherit(self, last: Record) -> None:
+        """The results are the last run's, so the record goes on saying what they were made with."""
+        self._versions = last.versions | {"catchrate": self._versions["catchrate"]}
+        self._done = {name: key for name, key in last.keys.items() if name != _REPORT}
+        if self._done != {name: key for name, key in self._keys.items() if name != _REPORT}:
+            self._keys.pop(_REPORT, None)
 
-    def keep(self, done: Sequence[Stage]) -> None:
-        stage = done[-1]
-        if not stage.kept_by:
-            return
-        if not any(earlier.kept_by for earlier in done[:-1]):  # the files have just been read
-            self._refuse_changed_inputs()
-        with self._warehouse() as db:
-            failed = any(notice.stage == "failed" for notice in _notices(db))
-        if not failed:  # what failed for lack of memory, say, deserves another try
-            self.cache.keep(stage.name, self._key(done), self.folder.new)
+    def perform(self, stages: Sequence[Stage], cluster: Workers | None = None) -> None:
+        with closing(LocalWorkers(self._request.jobs, self._progress)) as local:
+            performer = Performer(stages, local.helpers)
+            for stage in stages:
+                self._progress.stage(stage.name)
+                began, cache = perf_counter(), self._caches[stage.name]
+                workers = cluster if cluster and stage.on_cluster else local
+                performer.perform(stage, self._study, self._request, self._folder.new, workers, cache)
+                self.seconds[stage.name] = round(perf_counter() - began, 3)
+                self._reused += cache.reused
+                cache.forget_unused()
+                if stage.name in self._keys:
+                    self._keep(stage)
 
     def publish(self, target: Path, status: Status) -> Outcome:
-        with self._warehouse() as db:
+        with warehouse_in(self._folder.new) as db:
             if status == "done":
                 results.create_missing(db)
-            write_tables(db, self.folder.new)
+            write_tables(db, self._folder.new)
             notices = _notices(db)
         failed = tuple(notice for notice in notices if notice.stage == "failed")
         if failed:  # a document that failed for lack of space must not replace a good one
-            self.folder.refuse_if_disk_is_full()
-        record = Record(
-            status="failed" if failed and status == "done" else status,
-            finished=datetime.now().astimezone(),
-            versions=self.versions,
-            study=self.study.dump(),
-            replicates=self.replicates,
-            inputs=self.inputs,
-            seconds=self.seconds,
-            reused=self.cache.reused,
-        )
-        kept = self.folder.publish(record, target)
-        self.cache.forget_replaced_tables()
+            self._folder.refuse_if_disk_is_full()
+        if status == "refused":  # the stage that refused has written part of its tables
+            self._done = {}
+        kept = self._folder.publish(self._record("failed" if failed and status == "done" else status), target)
         if status == "done":
-            kept += self.folder.remove_partial()
+            keep_only(self._folder.cache, self._caches)
+            kept += self._folder.remove_partial()
         warnings = tuple(notice for notice in notices if notice.stage != "failed")
-        return Outcome(target, failed, warnings, tuple(self.cache.reused), tuple(kept))
+        return Outcome(target, failed, warnings, tuple(self._reused), tuple(kept))
 
-    def _key(self, stages: Sequence[Stage]) -> list[Any]:
-        parts = [stage.kept_by(self.study) for stage in stages if stage.kept_by]
-        return [self.inputs, self.study.name, self._year, parts]
+    def _restore(self, stage: Stage) -> bool:
+        if stage.snapshot:
+            kept = self._caches[stage.name].find(self._keys[stage.name])
+            return bool(kept and shutil.copytree(kept, self._folder.new, dirs_exist_ok=True))
+        for out in (self._folder.path, self._folder.path / PARTIAL):
+            last = find_record(out)
+            # A run that stops here must not carry a report's tables and warnings.
+            is_fit = last and (stage is not self._stages[-1] or _REPORT not in last.seconds)
+            if last and is_fit and self._made(last, stage.name) and last.is_intact(out, _results_of(last)):
+                _copy_results(last, out, self._folder.new)
+                return True
+        return False
 
-    def _refuse_changed_inputs(self) -> None:
-        now = _hash_inputs(self.study, self.request)
-        if changed := sorted({name for name, _ in now.items() ^ self.inputs.items()}):
-            raise DataError(f"{changed[0]} changed while it was being read. Run again once it is saved.")
+    def _made(self, last: Record, stage: str) -> bool:
+        return stage in self._keys and last.keys.get(stage) == self._keys[stage]
 
-    @contextmanager
-    def _warehouse(self) -> Iterator[DuckDBPyConnection]:
-        path = self.folder.new / database.FILE_NAME
-        with closing(database.connect(path)) as db:
-            yield db
-        # Closing moves DuckDB's log into the file, and says nothing if the disk has no room for that.
-        if path.with_name(path.name + ".wal").exists():
-            with closing(database.connect(path)) as db:
-                db.execute("checkpoint")
+    def _spare(self, count: int) -> None:
+        for stage in self._stages[:count]:
+            self._reused.append(stage.name)
+            self.seconds[stage.name] = 0.0
+            self._done |= {stage.name: self._keys[stage.name]} if stage.name in self._keys else {}
+
+    def _keep(self, stage: Stage) -> None:
+        if stage.name == next(iter(self._keys)):  # the files have just been read
+            now = data_hashes(self._study, self._request)
+            if changed := sorted({name for name, _ in now.items() ^ self._inputs.items()}):
+                raise DataError(f"{changed[0]} changed while it was being read. Run again once it is saved.")
+        with warehouse_in(self._folder.new) as db:
+            notices = _notices(db)
+        # What failed for lack of memory, say, deserves another try, and a font that was missing may be installed.
+        if any(notice.stage == "failed" or (notice.stage, notice.subject) == (_REPORT, "fonts") for notice in notices):
+            return
+        self._done[stage.name] = key = self._keys[stage.name]
+        if stage.snapshot:
+            self._caches[stage.name].keep(key, partial(shutil.copytree, self._folder.new, dirs_exist_ok=True))
+
+    def _record(self, status: Status) -> Record:
+        return Record(
+            status=status,
+            finished=datetime.now().astimezone(),
+            versions=self._versions,
+            study=self._study.dump(),
+            replicates=self._replicates,
+            inputs=self._inputs,
+            seconds=self.seconds,
+            reused=self._reused,
+            keys=self._done,
+        )
 
 
 def _notices(db: DuckDBPyConnection) -> list[Notice]:
-    if not database.has_table(db, "results", "warnings"):
+    if not has_table(db, "results", "warnings"):
         return []
     return [Notice(*row) for row in db.execute("select stage, subject, message from results.warnings").fetchall()]
-
-
-def _hash_inputs(study: Study, request: Request) -> dict[str, str]:
-    named = {_name(path, request.data): path for path in input_files(study, request.data)}
-    named |= {_name(path, request.study_file.parent): path for path in own_files(request.study_file.parent)}
-    try:
-        return {name: file_hash(path) for name, path in named.items()}
-    except OSError as error:
-        raise DataError(
-            f"{error.filename} cannot be read: {error.strerror}. "
-            "Close any program that has it open, and check that you may read it."
-        ) from None
-
-
-def _name(path: Path, start: Path) -> str:
-    path, start = path.absolute(), start.absolute()
-    return (path.relative_to(start) if path.is_relative_to(start) else path).as_posix()
 
 
 def _as_last_run(study: Study, last: Record, request: Request) -> Study:
@@ -219,10 +258,13 @@ def _as_last_run(study: Study, last: Record, request: Request) -> Study:
     return study
 
 
-def _copy_results(last: Record, folder: OutputFolder) -> None:
-    if not (folder.path / database.FILE_NAME).is_file():
-        raise OutputError(f"{folder.path / database.FILE_NAME} is missing. Use `catchrate run` to make it again.")
-    for name in last.files:
-        if (name == database.FILE_NAME or name.startswith("dbt/")) and (folder.path / name).is_file():
-            (folder.new / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(folder.path / name, folder.new / name)
+def _results_of(last: Record) -> list[str]:
+    """The files that a run had written before its report."""
+    return [WAREHOUSE, *(name for name in last.files if name.startswith("dbt/"))]
+
+
+def _copy_results(last: Record, out: Path, new: Path) -> None:
+    for name in _results_of(last):
+        if (out / name).is_file():
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(out / name, new / name)

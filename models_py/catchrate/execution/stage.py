@@ -16,8 +16,9 @@ if TYPE_CHECKING:
 class Stage:
     name: str
     module: str  # holds a function of the stage's name, and is imported only if the stage has to run
-    # The parts of the study that this stage reads. With them, the files as they stand after it are kept for reruns.
-    kept_by: Callable[[Study], object] | None = None
+    kept_by: Callable[[Study], object] | None = None  # the parts of the study that it reads, if a rerun may spare it
+    snapshot: bool = False  # whether the cache keeps the files as it leaves them. If not, the output holds its work
+    apart: bool = False  # whether a helper process may run it, while this one imports what later stages need
     on_cluster: bool = False  # whether its tasks go to the Dask cluster, if there is one
     prepared_by: str | None = None  # a module whose `prepare` brings the tables that this stage reads up to date
 

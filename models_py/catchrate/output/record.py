@@ -1,11 +1,13 @@
 """run.json: what a run was given, and what it wrote."""
 
+from collections.abc import Iterable
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any, Literal
 
 from pydantic import AwareDatetime, BaseModel, ValidationError, field_validator
 
 from catchrate.errors import OutputError
+from catchrate.reuse.fingerprint import file_hash
 
 FILE_NAME = "run.json"
 FORMAT = 1
@@ -23,6 +25,7 @@ class Record(BaseModel):
     inputs: dict[str, str]  # SHA-256 by path, from the data folder
     seconds: dict[str, float]
     reused: list[str] = []
+    keys: dict[str, str] = {}  # by stage, a hash of all that it was made from. One that failed in part has none
     files: dict[str, str] = {}  # SHA-256 by path, from the output folder
 
     @field_validator("files")
@@ -35,6 +38,13 @@ class Record(BaseModel):
             ):
                 raise ValueError(f"{name} is outside the folder")
         return files
+
+    def is_intact(self, folder: Path, names: Iterable[str]) -> bool:
+        """Whether these files of the folder are as the run wrote them."""
+        try:
+            return all(file_hash(folder / name) == self.files.get(name) for name in names)
+        except OSError:
+            return False
 
     def write(self, folder: Path) -> None:
         (folder / FILE_NAME).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")

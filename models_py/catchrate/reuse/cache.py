@@ -1,10 +1,14 @@
-"""Work that is kept in the output folder under a hash of all that it was made from."""
+"""Work that is kept in the output folder under a hash of all that it was made from.
+
+There is one kind of entry: a folder of files, sealed last with their hashes, so that a half-written or altered one is
+never used. The warehouse after a stage, an analysis's tables and a figure are each such an entry.
+"""
 
 from __future__ import annotations
 
 import json
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,66 +23,64 @@ _SEAL = "seal.json"
 
 
 class NoCache:
+    def find(self, inputs: object) -> Path | None:
+        return None
+
+    def keep(self, inputs: object, write: Callable[[Path], object]) -> None:
+        pass
+
     def tables(self, label: str, inputs: Sequence[object], compute: Compute) -> dict[str, pd.DataFrame]:
         return compute()
 
 
 class FolderCache:
-    """Each entry is a folder, sealed last with its files' hashes: a half-written or altered one is never used."""
+    """The entries of one stage."""
 
     def __init__(self, folder: Path, version: object) -> None:
         self._folder = folder
         self._version = fingerprint(version)
-        self._used_tables: set[Path] = set()
-        self.reused: list[str] = []
+        self._used: set[Path] = set()
+        self.reused: list[str] = []  # the labels of tables that an earlier run made
 
-    def restore(self, stage: str, inputs: object, destination: Path) -> bool:
-        """Copy out the files as they were after a stage, if it last ran on the same inputs."""
-        entry = self._entry(stage, inputs)
+    def find(self, inputs: object) -> Path | None:
+        """The folder that was kept for these inputs, if there is one and it is whole."""
+        entry = self._entry(inputs)
         if not _is_whole(entry):
-            return False
-        shutil.copytree(entry / "files", destination, dirs_exist_ok=True)
-        return True
+            return None
+        self._used.add(entry)
+        return entry / "files"
 
-    def keep(self, stage: str, inputs: object, source: Path) -> None:
-        """Keep the files as they are after a stage, in place of that stage's last ones."""
-        entry = self._entry(stage, inputs)
-        shutil.rmtree(entry.parent, ignore_errors=True)
-        shutil.copytree(source, entry / "files", dirs_exist_ok=True)
-        _seal(entry)
+    def keep(self, inputs: object, write: Callable[[Path], object]) -> None:
+        """Keep what `write` puts in the folder that it is given."""
+        entry = self._entry(inputs)
+        shutil.rmtree(entry, ignore_errors=True)
+        (entry / "files").mkdir(parents=True, exist_ok=True)
+        write(entry / "files")
+        (entry / _SEAL).write_text(json.dumps(folder_hashes(entry / "files")), encoding="utf-8")
+        self._used.add(entry)
 
     def tables(self, label: str, inputs: Sequence[object], compute: Compute) -> dict[str, pd.DataFrame]:
-        import pandas as pd
-
-        entry = self._entry("tables", [label, inputs])
-        if not _is_whole(entry):
-            tables = compute()
-            shutil.rmtree(entry, ignore_errors=True)
-            (entry / "files").mkdir(parents=True, exist_ok=True)
-            (entry / "files" / "names.json").write_text(json.dumps(list(tables)), encoding="utf-8")
-            for number, table in enumerate(tables.values()):
-                table.to_parquet(entry / "files" / f"{number}.parquet", index=False)
-            _seal(entry)
-            del tables
-        elif entry not in self._used_tables:
+        key = fingerprint(label, inputs)
+        asked_before = self._entry(key) in self._used
+        if not self.find(key):
+            self.keep(key, lambda folder: _write_tables(compute(), folder))
+        elif not asked_before:
             self.reused.append(label)
-        self._used_tables.add(entry)
         # New tables are read back too, so that a rerun is given exactly what the first run was.
-        names = json.loads((entry / "files" / "names.json").read_text(encoding="utf-8"))
-        return {name: pd.read_parquet(entry / "files" / f"{number}.parquet") for number, name in enumerate(names)}
+        return _read_tables(self._entry(key) / "files")
 
-    def forget_replaced_tables(self) -> None:
-        """If this run asked for any tables, drop those that it did not ask for."""
-        if self._used_tables:
-            for entry in set((self._folder / "tables").glob("*")) - self._used_tables:
-                shutil.rmtree(entry, ignore_errors=True)
+    def forget_unused(self) -> None:
+        keep_only(self._folder, {entry.name for entry in self._used})
 
-    def _entry(self, kind: str, inputs: object) -> Path:
-        return self._folder / kind / fingerprint(self._version, inputs)[:32]
+    def _entry(self, inputs: object) -> Path:
+        return self._folder / fingerprint(self._version, inputs)[:32]
 
 
-def _seal(entry: Path) -> None:
-    (entry / _SEAL).write_text(json.dumps(folder_hashes(entry / "files")), encoding="utf-8")
+def keep_only(folder: Path, names: Collection[str]) -> None:
+    """Remove the other folders in it."""
+    for path in folder.glob("*"):
+        if path.name not in names:
+            shutil.rmtree(path, ignore_errors=True)
 
 
 def _is_whole(entry: Path) -> bool:
@@ -86,3 +88,16 @@ def _is_whole(entry: Path) -> bool:
         return json.loads((entry / _SEAL).read_text(encoding="utf-8")) == folder_hashes(entry / "files")
     except (OSError, ValueError):
         return False
+
+
+def _write_tables(tables: dict[str, pd.DataFrame], folder: Path) -> None:
+    (folder / "names.json").write_text(json.dumps(list(tables)), encoding="utf-8")
+    for number, table in enumerate(tables.values()):
+        table.to_parquet(folder / f"{number}.parquet", index=False)
+
+
+def _read_tables(folder: Path) -> dict[str, pd.DataFrame]:
+    import pandas as pd
+
+    names = json.loads((folder / "names.json").read_text(encoding="utf-8"))
+    return {name: pd.read_parquet(folder / f"{number}.parquet") for number, name in enumerate(names)}

@@ -80,15 +80,18 @@ def _array_pieces(value: object) -> Iterator[bytes]:
         raise TypeError(f"A {type(value).__name__} cannot be part of a cache key")
 
 
-def source_hash() -> str:
-    """The hash of our own code, dbt models and rules, which a checkout can change without a new version number."""
+def source_hash(with_report: bool = True) -> str:
+    """The hash of our own code, dbt models, rules and templates, which a checkout can change under one version."""
     folders = {"python": _PACKAGE, "dbt": bundled("dbt_project"), "rules": bundled("expectations")}
+    folders |= {"paper": bundled("reports")} if with_report else {}
     suffixes = {"python": {".py"}, "dbt": {".sql", ".yml", ".csv"}, "rules": {".yml", ".yaml", ".json"}}
     sources = {
-        (kind, path.relative_to(folder).as_posix()): path.read_bytes().replace(b"\r\n", b"\n")
+        (kind, name.as_posix()): path.read_bytes().replace(b"\r\n", b"\n")
         for kind, folder in folders.items()
-        for path in folder.rglob("*")
-        if path.suffix in suffixes[kind] and "target" not in path.relative_to(folder).parts
+        for path in folder.rglob("*.*")
+        if (kind == "paper" or path.suffix in suffixes[kind])
+        and "target" not in (name := path.relative_to(folder)).parts
+        and (with_report or name.parts[0] != "report")
     }
     return fingerprint(sorted(sources.items()))
 

@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import TYPE_CHECKING, TextIO, TypeAlias
 
-import pandas as pd
-import pyarrow as pa
 from duckdb import DuckDBPyRelation
 
-Table: TypeAlias = pd.DataFrame | DuckDBPyRelation
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table: TypeAlias = "pd.DataFrame | DuckDBPyRelation"
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BATCH_ROWS = 20_000
@@ -58,8 +59,10 @@ def _cell(value: object) -> str:
 
 
 def _rows(table: Table) -> Iterator[tuple[object, ...]]:
-    if isinstance(table, pd.DataFrame):
-        for batch in pa.Table.from_pandas(table, preserve_index=False).to_batches(_BATCH_ROWS):
-            yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
-    else:
+    if isinstance(table, DuckDBPyRelation):
         yield from table.iter_rows(_BATCH_ROWS)
+        return
+    import pyarrow as pa
+
+    for batch in pa.Table.from_pandas(table, preserve_index=False).to_batches(_BATCH_ROWS):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)

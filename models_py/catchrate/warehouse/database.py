@@ -6,6 +6,7 @@ from typing import Any
 import duckdb
 
 from catchrate.errors import OutputError
+from catchrate.warehouse.sql import literal
 
 FILE_NAME = "warehouse.duckdb"
 # The tables of the raw schema, one for each kind of input. They are checked in this order: catches before sets,
@@ -58,8 +59,7 @@ def column_types(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> dict[
     """A table's columns in order, with their types. Empty if there is no such table."""
     rows = db.execute(
         "select column_name, data_type from duckdb_columns() where database_name = current_database()"
-        " and schema_name = ? and table_name = ? order by column_index",
-        [schema, name],
+        f" and schema_name = {literal(schema)} and table_name = {literal(name)} order by column_index"
     )
     return dict(rows.fetchall())
 

@@ -7,20 +7,18 @@ processes join in and take batches. What a lost process had taken goes back in t
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
+from functools import partial
 from time import perf_counter
 from typing import Any, TypeVar
 
-import cloudpickle
-
 from catchrate.progress import Progress
-from catchrate.workers.process import WorkerLost, WorkerProcess
+from catchrate.workers.helper import Helper, is_lost, run_task, take_task
 
 T = TypeVar("T")
 
 WORTH_SHARING_SECONDS = 3.0  # a new process takes about half of this to import NumPy and load the kernels
 BATCH_SECONDS = 0.1
-LIVES = 3  # a process that keeps dying, for lack of memory say, is not started again
 
 
 class LocalWorkers:
@@ -29,21 +27,19 @@ class LocalWorkers:
             from joblib import cpu_count  # it heeds the limits of containers and batch jobs
 
             jobs = cpu_count()
-        self._seats = [_Seat(progress) for _ in range(jobs - 1)]
+        self.helpers = [Helper() for _ in range(jobs - 1)]
         self._progress = progress
         self._seconds_worked = 0.0
 
     def map(self, task: Callable[[int], T], numbers: range, label: str) -> Iterator[T]:
         queue = _Queue(numbers)
-        invited = not self._seats
+        invited = not self.helpers
         try:
             for wanted in numbers:
                 while (number := queue.next_unless_done(wanted)) is not None:
                     if not invited and self._worth_sharing(queue):
                         invited = True
-                        pickled = cloudpickle.dumps(task)
-                        for seat in self._seats:
-                            seat.join(pickled, queue)
+                        self._invite(task, queue)
                     began = perf_counter()
                     result = task(number)
                     self._seconds_worked += (seconds := perf_counter() - began)
@@ -55,13 +51,35 @@ class LocalWorkers:
             queue.abandon()
 
     def close(self) -> None:
-        for seat in self._seats:
-            seat.close()
+        for helper in self.helpers:
+            helper.close()
+
+    def _invite(self, task: Callable[[int], object], queue: "_Queue") -> None:
+        import cloudpickle
+
+        pickled = cloudpickle.dumps(task)
+        for helper in self.helpers:
+            helper.submit(take_task, pickled).add_done_callback(partial(self._feed, helper, queue, [], 0))
+
+    def _feed(self, helper: Helper, queue: "_Queue", numbers: list[int], began: float, done: Future) -> None:
+        """Take a helper's results, and give it the next batch. A task's own error is met again by the caller."""
+        if error := done.exception():
+            if is_lost(error):
+                helper.forget_lost_process()
+                self._progress.note("A worker process was lost. Its work was done again; no result changes.")
+            queue.put_back(numbers)
+            return
+        if numbers:
+            queue.finish(numbers, done.result(), perf_counter() - began)
+        if batch := queue.batch():
+            feed = partial(self._feed, helper, queue, batch, perf_counter())
+            helper.submit(run_task, batch).add_done_callback(feed)
 
     def _worth_sharing(self, queue: "_Queue") -> bool:
         # The first call may have loaded or compiled kernels, so it is no guide to the rest.
         ahead = queue.pace * queue.waiting if queue.done > 1 else 0
-        return queue.waiting > 0 and self._seconds_worked + ahead >= WORTH_SHARING_SECONDS
+        least = WORTH_SHARING_SECONDS / (6 if self.helpers[0].is_running else 1)
+        return queue.waiting > 0 and self._seconds_worked + ahead >= least
 
 
 class _Queue:
@@ -107,49 +125,3 @@ class _Queue:
 
     def abandon(self) -> None:
         self._abandoned = True
-
-
-class _Seat:
-    """One worker process, started on first use, and the thread that feeds it."""
-
-    def __init__(self, progress: Progress) -> None:
-        self._progress = progress
-        self._thread = ThreadPoolExecutor(1)
-        self._starting = threading.Lock()
-        self._process: WorkerProcess | None = None
-        self._lives = LIVES
-
-    def join(self, pickled_task: bytes, queue: _Queue) -> None:
-        self._thread.submit(self._feed, pickled_task, queue)
-
-    def close(self) -> None:
-        with self._starting:
-            self._lives = 0
-            self._stop()
-        self._thread.shutdown(cancel_futures=True)
-
-    def _feed(self, pickled_task: bytes, queue: _Queue) -> None:
-        while queue.waiting:
-            numbers: list[int] = []
-            try:
-                with self._starting:
-                    if self._lives <= 0:
-                        return
-                    process = self._process = self._process or WorkerProcess()
-                process.take(pickled_task)
-                while numbers := queue.batch():
-                    began = perf_counter()
-                    queue.finish(numbers, process.run(numbers), perf_counter() - began)
-            except WorkerLost:
-                with self._starting:
-                    self._stop()
-                    self._lives -= 1
-                    if self._lives >= 0:
-                        self._progress.note("A worker process was lost. Its work was done again; no result changes.")
-            finally:
-                queue.put_back(numbers)
-
-    def _stop(self) -> None:
-        if self._process:
-            self._process.stop()
-        self._process = None

@@ -1,0 +1,101 @@
+"""Performing one stage on the warehouse, in this process or in a helper.
+
+A small run spends more time importing libraries than using them. Stages talk only through the DuckDB file, so with two
+cores a helper can read the files and run dbt while this process imports Great Expectations, numba and matplotlib.
+"""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import wait
+from contextlib import closing, contextmanager, nullcontext
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection, OutOfMemoryException
+
+from catchrate.context import Cache, Context, Workers
+from catchrate.errors import CatchrateError
+from catchrate.execution.interrupts import interruptible
+from catchrate.execution.request import Request
+from catchrate.execution.stage import Stage
+from catchrate.reuse import NoCache
+from catchrate.study import Study
+from catchrate.warehouse import database
+from catchrate.workers import InProcess
+from catchrate.workers.helper import Helper, is_lost
+from catchrate.workers.threads import one_blas_thread
+
+SLOW_IMPORTS = {
+    "check": ("catchrate.check.validator",),
+    "transform": ("catchrate.transform.templates", "dbt.cli.main", "dbt.task.build", "dbt.adapters.duckdb"),
+    "estimate": (
+        "catchrate.estimate.analyses",
+        "catchrate.estimate.catch.estimates",
+        "catchrate.estimate.checks",
+        "statsmodels.discrete.discrete_model",
+    ),
+    "report": ("catchrate.report",),
+}
+
+
+class Performer:
+    def __init__(self, stages: Sequence[Stage], helpers: Sequence[Helper]) -> None:
+        """`stages` are those still to come. A process that has its libraries, as a notebook does, needs no help."""
+        self._helper = helpers[0] if helpers and len(stages) > 1 and "pandas" not in sys.modules else None
+        self._own_imports = [name for stage in stages if not stage.apart for name in SLOW_IMPORTS.get(stage.name, ())]
+        self._stages = list(stages)
+
+    def perform(
+        self, stage: Stage, study: Study, request: Request, folder: Path, workers: Workers, cache: Cache
+    ) -> None:
+        work = partial(_perform, stage, study, request, folder)
+        later = self._stages[self._stages.index(stage) + 1 :]
+        try:
+            with interruptible():
+                if not (self._helper and self._done_by_helper(self._helper, work, stage, later)):
+                    work(workers, cache)
+        except (MemoryError, OutOfMemoryException):
+            raise CatchrateError(
+                f"The run ran out of memory in {stage.name}. Any earlier output is unchanged.\n"
+                "Close other programs, lower --jobs, or take fewer rows with the input's where."
+            ) from None
+
+    def _done_by_helper(self, helper: Helper, work: Callable[..., None], stage: Stage, later: list[Stage]) -> bool:
+        done = helper.submit(work, InProcess(), NoCache()) if stage.apart else None
+        # Next the helper has a stage of its own, or else it shares the last stage's figures.
+        for following in [each for each in later if each.apart][:1] or later[-1:]:
+            helper.submit(_import, SLOW_IMPORTS.get(following.name, ()))
+        if done is None:
+            return False
+        while not done.done():
+            if self._own_imports:
+                import_module(self._own_imports.pop(0))
+            else:
+                wait([done], 0.2)  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
+        if is_lost(done.exception()):  # these stages replace whatever they had begun to write
+            helper.forget_lost_process()
+            return False
+        done.result()
+        return True
+
+
+@contextmanager
+def warehouse_in(folder: Path) -> Iterator[DuckDBPyConnection]:
+    path = folder / database.FILE_NAME
+    with closing(database.connect(path)) as db:
+        yield db
+    # Closing moves DuckDB's log into the file, and says nothing if the disk has no room for that.
+    if path.with_name(path.name + ".wal").exists():
+        with closing(database.connect(path)) as db:
+            db.execute("checkpoint")
+
+
+def _perform(stage: Stage, study: Study, request: Request, folder: Path, workers: Workers, cache: Cache) -> None:
+    with warehouse_in(folder) as db, nullcontext() if stage.apart else one_blas_thread():
+        stage.run(Context(study, db, request.study_file.parent, request.data, folder, workers, cache, request.out))
+
+
+def _import(names: Sequence[str]) -> None:
+    for name in names:
+        import_module(name)
