@@ -114,7 +114,7 @@ def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what,
 CHECK_READS = """name inputs longitude max_invalid species.code species.name species.scientific catch catch.estimates
 catch.weight catch_unit logbook_catch_unit coverage_species expressions counts length_bins weighs_by_length"""
 TRANSFORM_READS = """effort filters filters_left_out effort_adjustments areas area_names regions derived column_types
-analyses planned categories logbook_derived"""
+analyses columns_used paper simulated planned categories logbook_derived"""
 
 
 @pytest.mark.parametrize(

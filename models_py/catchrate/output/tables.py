@@ -5,7 +5,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from catchrate.warehouse.csv import write_csv
-from catchrate.warehouse.database import has_table
+from catchrate.warehouse.database import tables_in
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
@@ -13,6 +13,6 @@ TOO_LONG = ("replicates", "residuals")
 
 
 def write_tables(db: DuckDBPyConnection, folder: Path) -> None:
-    for name in declared():
-        if name not in TOO_LONG and has_table(db, "results", name):
+    for name in tables_in(db, "results") - set(TOO_LONG):
+        if name in declared():
             write_csv(db.sql(f"from {identifier('results', name)}"), folder / "tables" / f"{name}.csv")

@@ -55,6 +55,15 @@ def has_table(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> bool:
     return bool(column_types(db, schema, name))
 
 
+def tables_in(db: duckdb.DuckDBPyConnection, schema: str) -> set[str]:
+    """The names of a schema's tables and views."""
+    query = (
+        "select distinct table_name from duckdb_columns()"
+        f" where database_name = current_database() and schema_name = {literal(schema)}"
+    )
+    return {name for (name,) in db.execute(query).fetchall()}
+
+
 def column_types(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> dict[str, str]:
     """A table's columns in order, with their types. Empty if there is no such table."""
     rows = db.execute(

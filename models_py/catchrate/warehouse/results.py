@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import yaml
 
 from catchrate.resources import bundled
-from catchrate.warehouse.database import has_table
+from catchrate.warehouse.database import has_table, tables_in
 from catchrate.warehouse.sql import identifier, literal
 
 if TYPE_CHECKING:
@@ -66,8 +66,7 @@ def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
 
 def create_missing(db: DuckDBPyConnection, only_models: bool = False) -> None:
     """Give each declared table that does not exist yet its columns and no rows."""
-    query = "select table_name from information_schema.tables where table_schema = 'results'"
-    present = {name for (name,) in db.execute(query).fetchall()}
+    present = tables_in(db, "results")
     for table in declared().values():
         if table.name not in present and (table.built_by_dbt or not only_models):
             _create(db, table)
