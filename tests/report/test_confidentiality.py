@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchrate.report.figures.maps import pooled_maps
 from catchrate.report.privacy import Mask
 from catchrate.report.results import Results
 from catchrate.study import read_study
@@ -90,6 +91,14 @@ def test_a_square_with_too_few_vessels_is_blank_and_the_map_spans_the_date_line(
     assert sorted(found.rows["hooks"]) == sorted(expected["hooks"])
     assert found.hidden_percent > 0
     assert found.box == pytest.approx((165, 195, 15, 40))  # not 152.5, where one vessel fished alone
+
+
+def test_the_map_of_areas_is_coloured_only_where_the_fleet_fished(awkward):
+    study = read_study(awkward.out.parent / "study.yml")
+    with closing(connect_read_only(awkward.out / FILE_NAME)) as db:
+        codes, box, _ = next(each for each in pooled_maps(Results(db, study, Mask({}))) if each.topic == "areas").data
+    lon, lat = np.meshgrid(*box.centres(*codes.shape[::-1]))
+    assert np.array_equal(codes >= 0, (lon >= 170) & (lon < 190) & (lat >= 20) & (lat < 35))
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,13 @@
 {{ config(enabled=study().reporting.strata | length > 0) }}
 
 with levels as (
-    select analysis, year, {{ respondent('sets') }} as respondent, unnest([
+    select analysed.analysis, year, {{ respondent('sets') }} as respondent, unnest([
         {%- for name in study().reporting.strata %}
         {'category': {{ text(name) }}, 'level': {{ column(name) }}::varchar},
         {%- endfor %}
     ]::struct(category varchar, level varchar)[], recursive := true)
     from {{ ref('sets') }}
-    inner join {{ ref('analysis_sets') }} using (row_id)
+    inner join {{ ref('analysis_sets') }} as analysed using (row_id)
 )
 
 select

@@ -12,8 +12,8 @@ members as (
     union all by name
     select 'region' as kind, region as place, fishing.* from fishing inner join ({{ regions() }}) using (area)
     union all by name
-    select distinct 'analysis' as kind, analysis as place, 'sets' as input, year, area, {{ respondent('sets') }} as respondent
-    from {{ ref('sets') }}
+    select distinct 'analysis' as kind, analysis as place, 'sets' as input, year, area, respondent
+    from (select row_id, year, area, {{ respondent('sets') }} as respondent from {{ ref('sets') }})
     inner join {{ ref('analysis_sets') }} using (row_id)
 ),
 

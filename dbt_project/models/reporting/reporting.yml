@@ -30,6 +30,15 @@ models:
       - {name: area, description: The area of most of its sets.}
       - &vessels {name: vessels, description: "How many vessels fished or, if the data name none, how many rows there are."}
       - &too_few {name: withheld, description: Whether they are fewer than paper.min_vessels.}
+  - name: grounds_covered
+    description: >-
+      How much of the fleet's grounds each analysis's sets reach, in 5° squares, over the analysis's years. One row for
+      each analysis. It is built only if the sets and a logbook both have positions.
+    columns:
+      - {name: logbook_squares, description: "The squares with logbook effort, in the analysis's areas."}
+      - {name: covered_squares, description: Those that hold any of its sets.}
+      - {name: squares_share, description: "Their share of the squares, as a fraction."}
+      - {name: effort_share, description: "Their share of the logbook's effort, as a fraction."}
   - name: area_pools
     description: >-
       The areas that are withheld together, so that none can be had by subtraction. One row for each input, year and

@@ -14,6 +14,7 @@ from catchrate.report.squares import Squares
 from catchrate.warehouse.results import Sharing
 
 WITHHELD = "withheld"  # the column that marks the rows whose values were blanked
+_TOTALS = ("sets", "hooks", "catch", "zero_percent", "nominal", "relative_nominal")
 
 
 class Disclosure:
@@ -23,13 +24,19 @@ class Disclosure:
     def apply(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
         for name, condition in rule.omit.items():
             rows = rows.assign(**{name: rows[name].mask(rows.eval(condition))})
-        if rule.by is None or (rows.empty and rule.by == "level"):
+        if rule.by is None:
             return rows
+        if rows.empty:
+            return rows.assign(**{WITHHELD: False})
         if rule.by == "position":
             return rows[self.squares(by_year=False).hold(rows["lat"], rows["lon"])]
         if rule.by == "value":
             return self._at_round_values(rows)
-        withheld = self._thin_levels(rows) if rule.by == "level" else self._thin_places(rows, rule)
+        if rule.by == "level":
+            withheld = self._thin_levels(rows)
+            rows = self._without_totals_beside(rows, withheld)
+        else:
+            withheld = self._thin_places(rows, rule)
         amounts = [name for name in rows.select_dtypes("number") if name != "year" and name not in rule.keep]
         blanked = {name: rows[name].mask(withheld) for name in rule.blank or amounts if withheld.any()}
         return rows.assign(**blanked, **{WITHHELD: withheld})
@@ -69,6 +76,13 @@ class Disclosure:
     def _thin_levels(self, rows: pd.DataFrame) -> np.ndarray:
         shown = self._query("select analysis, category, level, year from reporting.level_vessels where not withheld")
         return ~_among(rows[["analysis", "by", "level", "year"]], shown)
+
+    def _without_totals_beside(self, rows: pd.DataFrame, withheld: np.ndarray) -> pd.DataFrame:
+        """The other levels' totals, taken from the year's, would give those of a level or an area that is withheld."""
+        keys = rows[["analysis", "by", "year"]]
+        areas = self.places.query("withheld and kind == 'area' and input == 'sets'")
+        beside = _among(keys, keys[withheld]) | ((rows["by"] == "area") & rows["year"].isin(areas["year"]))
+        return rows.assign(**{name: rows[name].mask(beside) for name in _TOTALS if name in rows})
 
     def _at_round_values(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Each number's curve, interpolated at the values that may be shown."""

@@ -100,8 +100,8 @@ class Mask:
             masked["reason"] = masked["reason"].where(
                 frame["stage"] == "filter", frame["reason"].map(self._reason, na_action="ignore")
             )
-        if "level" in texts and "term" in texts:
-            pairs = zip(frame["term"], frame["level"], strict=True)
+        if "level" in texts and (column := next((name for name in ("term", "by") if name in texts), None)):
+            pairs = zip(frame[column], frame["level"], strict=True)
             masked["level"] = [self.level(term, level) if pd.notna(level) else None for term, level in pairs]
         return _in_order_of_labels(masked, texts) if self.labels and texts else masked
 

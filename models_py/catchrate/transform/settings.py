@@ -88,7 +88,7 @@ def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
     categories = study.categories & present - {"year", "month", "quarter", *names} - unused_key
     modelled = {name for one in study.planned for name in one.analysis.columns}
     return {
-        "min_vessels": study.paper.min_vessels,
+        "min_vessels": min(study.paper.min_vessels, 100_000),  # DuckDB lists only so many smallest values
         "cell_degrees": study.paper.cell_degrees,
         "simulated": study.simulated,
         "longitude": study.longitude,

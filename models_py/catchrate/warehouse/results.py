@@ -43,6 +43,7 @@ class Table:
     description: str
     columns: tuple[Column, ...]
     sharing: Sharing | None  # None for a table that is never copied to share/, as is one that declares no rule
+    declares_sharing: bool
     built_by_dbt: bool
 
 
@@ -61,7 +62,9 @@ def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
     columns = tuple(Column(column["name"], column["data_type"], column["description"]) for column in entry["columns"])
     rule = entry.get("config", {}).get("meta", {}).get("share")
     sharing = Sharing(**rule) if isinstance(rule, dict) else Sharing() if rule == "whole" else None
-    return Table(entry["name"], entry["description"], columns, sharing, built_by_dbt)
+    return Table(
+        entry["name"], entry["description"], columns, sharing, sharing is not None or rule == "never", built_by_dbt
+    )
 
 
 def create_missing(db: DuckDBPyConnection, only_models: bool = False) -> None:

@@ -1,0 +1,140 @@
+"""Drawing values in squares of latitude and longitude, pooled or year by year.
+
+`rows` has `x` and `y`, each square's south-west corner ÷ `size`, with longitudes running as in `box`. Pass only the
+rows that `Squares.hold` allows, and the box of those `Squares`.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure as Drawing
+
+from catchrate.report.figures import canvas, chart
+
+CLASSES = 6
+TALLEST = 8.4  # inches, so that a caption fits on the page
+
+
+def raster(rows: pd.DataFrame, codes: Any, size: float, box: chart.Box, width: int, height: int) -> np.ndarray:
+    """The code of each pixel's cell, or -1."""
+    x, y = (np.floor(centres / size).astype(int) for centres in box.centres(width, height))
+    grid = np.full((y.max() - y.min() + 1, x.max() - x.min() + 1), -1, np.int16)
+    inside = (rows["x"].between(x.min(), x.max()) & rows["y"].between(y.min(), y.max())).to_numpy()
+    grid[rows["y"][inside] - y.min(), rows["x"][inside] - x.min()] = np.asarray(codes)[inside]
+    return grid[y - y.min()][:, x - x.min()]
+
+
+class Scale:
+    """Classes of about equal numbers of cells, with round limits, from light to dark. Zero is a class of its own.
+
+    Values of both signs, such as residuals, get classes of equal width on either side of zero, from blue to red.
+    """
+
+    def __init__(self, values: pd.Series) -> None:
+        if (values < 0).any():
+            step = float(f"{values.abs().quantile(0.95) / 3:.1g}") or 1.0
+            self.limits, self.has_zero = [-math.inf, *(step * np.arange(-2, 3))], False
+            self.colours = np.vstack([(1, 1, 1), colormaps["RdBu_r"](np.linspace(0.1, 0.9, CLASSES))[:, :3], (1, 1, 1)])
+            return
+        positive = values[values > 0]
+        cuts = positive.quantile(np.arange(1, CLASSES) / CLASSES) if len(positive) else []
+        self.limits = [0.0, *sorted({float(f"{cut:.2g}") for cut in cuts})]
+        self.has_zero = len(positive) < len(values)
+        ramp = colormaps["YlGnBu"](np.linspace(0.22, 0.95, len(self.limits)))[:, :3]
+        self.colours = np.vstack([to_rgb("#FBF3D5"), ramp, (1, 1, 1)])  # the last is for code -1
+
+    def picture(self, rows: pd.DataFrame, column: str, size: float, box: chart.Box, shape: Sequence[int]) -> np.ndarray:
+        codes = raster(rows, np.searchsorted(self.limits, rows[column]), size, box, *shape)
+        return chart.with_land((255 * self.colours).astype(np.uint8)[codes], box)
+
+    def key(self, ax: Axes) -> None:
+        steps = np.arange(0 if self.has_zero else 1, len(self.limits) + 1)
+        canvas.bars(ax, steps - 1, steps, 0, 1, self.colours[steps])
+        labels = [canvas.Short()(limit) for limit in self.limits[1:]]
+        ax.set_xticks([-0.5] * self.has_zero + list(range(1, len(self.limits))), ["0"] * self.has_zero + labels)
+        ax.set(yticks=[], xlim=(steps[0] - 1, steps[-1]), ylim=(0, 1))
+        ax.tick_params(length=0, pad=2, labelsize=6.5)
+        ax.spines[:].set_visible(True)
+
+
+def panel(figure: Drawing, left: float, bottom: float, width: float, height: float) -> Axes:
+    """Placed in inches."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
+
+
+def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str]) -> Any:
+    """A map of each column in `titles`."""
+    columns = min(len(titles), 1 if box.aspect < 0.62 else 2 if box.aspect < 1.5 else 3)
+    down = math.ceil(len(titles) / columns)
+    width = min(canvas.WIDTH / columns - 0.6, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
+    height = width * box.aspect
+    figure = Drawing((canvas.WIDTH, down * (height + 0.8)), canvas.DPI)
+    for position, (column, title) in enumerate(titles.items()):
+        left = (position % columns + 0.5) * canvas.WIDTH / columns - width / 2 + 0.18
+        bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
+        ax, scale = panel(figure, left, bottom, width, height), Scale(rows[column])
+        show(figure, ax, scale.picture(rows, column, size, box, pixels(width, height)))
+        chart.frame(ax, box)
+        ax.set_title(title)
+        key = min(width, 3.0)
+        scale.key(panel(figure, left + (width - key) / 2, bottom - 0.35, key, 0.09))
+    return figure
+
+
+def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, title: str, years: Sequence[int]) -> Any:
+    """The years are tiles of one panel, which is several times quicker than a panel for each."""
+    gap, above, room = 0.06, 0.17, canvas.WIDTH - 0.6
+
+    def width_of(columns: int) -> float:
+        return min(1.9, room / columns - gap, ((TALLEST - 0.75) / math.ceil(len(years) / columns) - above) / box.aspect)
+
+    columns = max(range(min(8, len(years)), 0, -1), key=width_of)
+    down, width = math.ceil(len(years) / columns), width_of(columns)
+    height = width * box.aspect
+    across, up = columns * (width + gap), down * (height + above)
+    figure = Drawing((canvas.WIDTH, up + 0.75), canvas.DPI)
+    ax, scale = panel(figure, 0.5 + (room - across) / 2, 0.72, across, up), Scale(rows[column])
+    sheet = np.full((*pixels(up + 0.02, across + 0.02), 3), 255, np.uint8)
+    for position, year in enumerate(years):
+        x, y = position % columns * (width + gap), position // columns * (height + above) + above
+        tile = scale.picture(rows[rows["year"] == year], column, size, box, pixels(width, height)).copy()
+        tile[[0, -1]] = tile[:, [0, -1]] = chart.SHORE
+        left, top = pixels(x, y)
+        sheet[top : top + tile.shape[0], left : left + tile.shape[1]] = tile
+        ax.text(x, y - 0.03, str(year), fontsize=7.5)
+    show(figure, ax, sheet)
+    lon = {(tick - box.west) / (box.east - box.west): text for tick, text in chart.longitudes(box, 1.5 * width).items()}
+    lon = {share: text for share, text in lon.items() if 0.16 < share * width < width - 0.16}
+    lat = {
+        (box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, 1.6 * height).items()
+    }
+    filled = (len(years) - 1) % columns + 1  # tiles in the last row
+    ax.set_xticks([i * (width + gap) + share * width for i in range(filled) for share in lon], [*lon.values()] * filled)
+    ax.set_yticks(
+        [i * (height + above) + above + share * height for i in range(down) for share in lat], [*lat.values()] * down
+    )
+    ax.set(xlim=(0, across), ylim=(up, 0))
+    ax.tick_params(labelsize=6, length=1.5)
+    ax.spines[:].set_visible(False)
+    key = panel(figure, (canvas.WIDTH - 3) / 2, 0.34, 3, 0.09)
+    scale.key(key)
+    key.set_xlabel(title)
+    return figure
+
+
+def pixels(*inches: float) -> list[int]:
+    return [round(length * canvas.DPI) for length in inches]
+
+
+def show(figure: Drawing, ax: Axes, picture: np.ndarray) -> None:
+    """Pixel for pixel, behind the panel's frame and text. `imshow` would resample it."""
+    top = round(ax.bbox.y1)
+    figure.figimage(picture, round(ax.bbox.x0), top - picture.shape[0], origin="upper", zorder=-1)
+    ax.set_facecolor("none")

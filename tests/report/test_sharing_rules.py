@@ -1,0 +1,64 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchrate.report.disclosure import Disclosure
+from catchrate.report.squares import Squares
+from catchrate.warehouse.results import Sharing, declared
+
+KEYS = {
+    "area": {"area", "year"},
+    "region": {"region", "year"},
+    "analysis": {"analysis", "year"},
+    "level": {"analysis", "by", "level", "year"},
+    "position": {"lat", "lon"},
+    "value": {"analysis", "part", "term", "value"},
+}
+WAREHOUSE = {
+    "place_vessels": pd.DataFrame(
+        [("sets", "area", "A", 2001, True), ("sets", "area", "B", 2001, False), ("logbook", "area", "B", 2002, True)],
+        columns=["input", "kind", "place", "year", "withheld"],
+    ),
+    "level_vessels": pd.DataFrame([("m", "quarter", "1", 2001), ("m", "quarter", "1", 2002)]),
+    "map_squares": pd.DataFrame(
+        {"degrees": 5.0, "x": [35, 36, 37], "y": 2, "sets": 1, "withheld": [False, False, True]}
+    ),
+}
+
+
+@pytest.fixture
+def disclosure():
+    return Disclosure(lambda sql: next(rows for name, rows in WAREHOUSE.items() if name in sql))
+
+
+@pytest.mark.parametrize("table", declared().values(), ids=lambda table: table.name)
+def test_each_result_table_declares_a_rule_of_sharing_that_suits_its_columns(table):
+    assert table.declares_sharing, "add config: {meta: {share: ...}} to its YAML: see docs/developing.md"
+    if (rule := table.sharing) is not None:
+        columns = {column.name for column in table.columns}
+        assert not columns & {"row_id", "set_id", "vessel", "file", "line"}
+        assert {*KEYS.get(rule.by, ()), *rule.keep, *rule.blank, *rule.omit} <= columns
+        assert rule.by in KEYS or (rule.by is None and not columns & {"area", "lat", "lon", "level", "value"})
+
+
+def test_a_thin_cell_loses_every_number_that_is_not_kept_and_so_does_a_mean_over_it(disclosure):
+    rows = pd.DataFrame({"area": [*"AAABB"], "year": [2000, 2001, 2002, 2001, 2002], "rate": 1.0, "length": 50})
+    rows["basis"] = ["backcast", *["observed"] * 4]
+    shared = disclosure.apply(rows, Sharing(by="area", keep=["length"], averaged="basis != 'observed'"))
+    assert shared["rate"].isna().tolist() == shared["withheld"].tolist() == [True, True, False, False, False]
+    assert shared[["year", "length"]].equals(rows[["year", "length"]])
+    both = disclosure.apply(rows, Sharing(by="area", of=["sets", "logbook"]))
+    assert both["length"].isna().tolist() == [False, True, False, False, True]
+
+
+def test_a_thin_level_takes_the_other_levels_totals_with_it(disclosure):
+    rows = pd.DataFrame({"analysis": "m", "by": "quarter", "level": [*"121"], "year": [2001, 2001, 2002]})
+    shared = disclosure.apply(rows.assign(hooks=9.0, standardized=1.0), Sharing(by="level"))
+    assert shared["standardized"].isna().tolist() == [False, True, False]
+    assert shared["hooks"].isna().tolist() == [True, True, False]
+
+
+def test_only_positions_in_shown_squares_are_shared_on_either_side_of_the_date_line(disclosure):
+    rows = pd.DataFrame({"lat": [10, 14.9, 12, 12, 15, 12], "lon": [175, -176, 184, -173, 177, 174.9]})
+    assert disclosure.apply(rows, Sharing(by="position")).index.tolist() == [0, 1, 2]
+    assert not Squares.of(WAREHOUSE["map_squares"][:0]).hold(np.array([12.0]), np.array([177.0])).any()
