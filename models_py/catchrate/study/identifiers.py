@@ -16,7 +16,8 @@ def vessel_names(study: Study) -> list[str]:
 
 def derived_from_vessels(study: Study) -> list[str]:
     """The derived columns that are worked out from a vessel's name, directly or through one another."""
-    names, derived = vessel_names(study), []
+    names = vessel_names(study)
+    derived: list[str] = []
     for name, one in study.derived.items():
         if _NAMES_A_VESSEL.fullmatch(name) or any(reads(one.expression or "0", each) for each in names + derived):
             derived.append(name)
