@@ -21,10 +21,28 @@ ALL = ("load", "check", "transform", "estimate")
 SETS = "  sets: {path: sets.csv}\n"
 
 
-def test_unchanged_study_reuses_every_stage_but_the_report_and_says_so(toy_study, command):
+def test_unchanged_study_reuses_every_stage_and_says_so(toy_study, command):
     assert "Reused" not in command("run", toy_study).out
     toy_study.with_name("sets.csv").touch()
-    assert "Reused from an earlier run: load, check, transform, estimate." in command("run", toy_study).out
+    said = command("run", toy_study).out
+    assert "Reused from an earlier run: load, check, transform, estimate.\nNothing has changed" in said
+
+
+def test_paper_stands_only_while_all_that_it_reads_and_wrote_is_unchanged(toy_study):
+    folder = toy_study.parent
+    shutil.copytree(catchrate.run(toy_study).out, folder / "last")
+    edit(toy_study, "analyses:", "paper: {previous: last}\nanalyses:")
+    catchrate.run(toy_study)
+    changed = ["text/results.md", "text/results.md", "text/maps/a.png", "output/dbt/models/own.sql", "last/run.json"]
+    for name in [*changed, "output/paper.md"]:
+        assert catchrate.run(toy_study).unchanged
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        with (folder / name).open("a") as file:
+            file.write(" ")
+        outcome = catchrate.run(toy_study)
+        assert (outcome.unchanged, outcome.reused) == (False, ALL), name
+    (folder / "output" / "paper.docx").unlink()
+    assert not catchrate.run(toy_study).unchanged
 
 
 @pytest.mark.parametrize(

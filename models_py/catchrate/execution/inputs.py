@@ -1,14 +1,21 @@
 """The hashes of the files that a run reads."""
 
+import os
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from catchrate.check.suites import own_files
 from catchrate.errors import DataError
 from catchrate.execution.request import Request
 from catchrate.load import input_files
+from catchrate.output.record import FILE_NAME as RECORD
+from catchrate.resources import bundled
 from catchrate.reuse.fingerprint import file_hash
 from catchrate.study import Study
+from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
+
+MOST_TEXT_FILES = 2000
 
 
 def data_hashes(study: Study, request: Request) -> dict[str, str]:
@@ -25,7 +32,21 @@ def data_hashes(study: Study, request: Request) -> dict[str, str]:
 
 def author_hashes(study: Study, request: Request) -> dict[str, str] | None:
     """Of the files, apart from the warehouse, that the report may read. None if they cannot all be hashed."""
-    return None
+    folder, models = request.study_file.parent / study.paper.text, request.out / "dbt" / "models"
+    try:
+        text = list(islice(folder.rglob("*"), MOST_TEXT_FILES + 1))
+        if len(text) > MOST_TEXT_FILES or request.out.resolve().is_relative_to(folder.resolve()):
+            return None
+        paths = [path for path in text if path.is_file() and path.resolve().is_relative_to(folder.resolve())]
+        ours = bundled("dbt_project") / "models"
+        paths += [path for path in models.rglob("*.sql") if not (ours / path.relative_to(models)).exists()]
+        if study.paper.previous is not None:
+            paths += [request.study_file.parent / study.paper.previous / name for name in (RECORD, WAREHOUSE)]
+        # A name alone can bring a warning, and so can the lack of the folder.
+        names = [path.relative_to(folder).as_posix() for path in [folder, *text] if os.path.lexists(path)]
+        return dict(sorted((dict.fromkeys(names, "") | _hashes(paths, request.study_file.parent)).items()))
+    except (OSError, ValueError, RuntimeError):
+        return None
 
 
 def _hashes(paths: Iterable[Path], start: Path) -> dict[str, str]:

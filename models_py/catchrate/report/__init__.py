@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 from catchrate.context import Context
 from catchrate.report import fonts
@@ -18,6 +18,7 @@ from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure, Written
 from catchrate.report.guide import guide
+from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.markdown import plain
 from catchrate.report.previous import read_previous
 from catchrate.report.queries import own_tables
@@ -26,6 +27,7 @@ from catchrate.report.share import cautions, write_share
 from catchrate.report.text import Writer, footer, title
 from catchrate.report.vessels import mask_for
 from catchrate.resources import GUIDE
+from catchrate.reuse.fingerprint import file_hash
 from catchrate.warehouse import results as tables
 
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}
@@ -97,7 +99,7 @@ def _drawn(
 ) -> tuple[Catalogue, dict[str, bytes], str]:
     """The numbered tables and figures, the figures' files, and the characters that could not be drawn."""
     figures = [each.exhibit for each in exhibits if isinstance(each.exhibit, Figure) and each.place != "omit"]
-    outcomes, missing = draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers)
+    outcomes, missing = draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
     drawn, broken = {}, set()
     for figure, outcome in zip(figures, outcomes, strict=True):
         if isinstance(outcome, Exception):
@@ -122,19 +124,32 @@ def _write_documents(
     header, foot = (results.mask(plain(each)) for each in (paper.document or "", footer(results)))
     found = fonts.fonts_for("".join([*texts.values(), header, foot])) if "pdf" in paper.formats else fonts.Fonts({}, "")
 
-    def document(name: str) -> Document:
-        tree = parse_paper(texts[name], images)
-        return Document(tree, paper.style, title(results), header, foot, ctx.folder, tuple(found.files))
+    look = (paper.style, title(results), header, foot)
+    wanted = [(name, suffix) for name in texts for suffix in dict.fromkeys(paper.formats)]
+    shown = {
+        name: {image: file_hash(ctx.folder / image) for image in sorted(images) if image in texts[name]}
+        for name in texts
+    }
 
-    with ThreadPoolExecutor() as threads:  # pandoc and Typst do the work, outside Python
-        pending = {
-            f"{name}.{suffix}": threads.submit(FORMATS[suffix], parsed)
-            for name, parsed in ((name, document(name)) for name in texts if paper.formats)
-            for suffix in dict.fromkeys(paper.formats)
-        }
-    for name, written in pending.items():
+    @cache
+    def document(name: str) -> Document:
+        return Document(parse_paper(texts[name], images), *look, ctx.folder, tuple(found.files))
+
+    def converted(suffix: str, parsed: Document) -> Files | Exception:
         try:
-            (ctx.folder / name).write_bytes(written.result())
+            return {suffix: FORMATS[suffix](parsed)}
         except DocumentError as error:
-            fail(f"{name} could not be made: {error}. Check the equations and tables of your own text.")
+            return error
+
+    def make(positions: list[int]) -> list[Files | Exception]:
+        with ThreadPoolExecutor() as threads:  # pandoc and Typst do the work, outside Python
+            pending = [threads.submit(converted, wanted[i][1], document(wanted[i][0])) for i in positions]
+        return [each.result() for each in pending]
+
+    keys = [(suffix, texts[name], shown[name], look, found.files) for name, suffix in wanted]
+    for (name, suffix), outcome in zip(wanted, kept_or_made(ctx.cache, keys, make), strict=True):
+        if isinstance(outcome, Exception):
+            fail(f"{name}.{suffix} could not be made: {outcome}. Check the equations and tables of your own text.")
+        else:
+            (ctx.folder / f"{name}.{suffix}").write_bytes(outcome[suffix])
     return found.missing

@@ -1,37 +1,45 @@
 """Drawing the figures as PNG and vector files, on as many cores as the run has."""
 
+import hashlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
 from typing import Any
 
+import cloudpickle
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from catchrate.context import Workers
+from catchrate.context import Cache, Workers
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for
+from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.privacy import Mask
 
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def draw_all(
-    figures: Sequence[Figure], vector: Sequence[str], mask: Mask, workers: Workers
-) -> tuple[list[dict[str, bytes] | Exception], str]:
+    figures: Sequence[Figure], vector: Sequence[str], mask: Mask, workers: Workers, cache: Cache
+) -> tuple[list[Files | Exception], str]:
     """Each figure's files by their suffixes, or why it has none; and the characters for which there is no font."""
     figures = [replace(figure, data=mask.within(figure.data)) for figure in figures]
     fonts = fonts_for("".join(_texts([figure.data for figure in figures])))
-    return list(workers.map(partial(_files, figures, vector, fonts), range(len(figures)), "figures")), fonts.missing
+
+    def draw(positions: list[int]) -> Iterable[Files | Exception]:
+        wanted = [figures[position] for position in positions]
+        return workers.map(partial(_files, wanted, vector, fonts), range(len(wanted)), "figures")
+
+    # A pickle is all that another process would need to draw the figure, so it holds all that the files depend on.
+    keys = [hashlib.sha256(cloudpickle.dumps((each.draw, each.data, vector, fonts))).hexdigest() for each in figures]
+    return kept_or_made(cache, keys, draw), fonts.missing
 
 
-def _files(
-    figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int
-) -> dict[str, bytes] | Exception:
+def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> Files | Exception:
     families = ["DejaVu Sans", *map(_family, fonts.files.values())]
     # "default" sets aside the user's own matplotlibrc.
     with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():
@@ -39,6 +47,7 @@ def _files(
         try:
             drawn = FigureCanvasAgg(figures[position].draw(*figures[position].data))
             drawn.draw()
+            drawn.figure.set_layout_engine("none")  # the vector files keep this layout
             return {"png": _png(drawn)} | {suffix: _vector(drawn, suffix) for suffix in vector}
         except Exception as error:  # one figure must not cost the paper
             return RuntimeError(f"{type(error).__name__}: {error}")
