@@ -52,7 +52,7 @@ def test_no_valid_row_is_refused_whatever_max_invalid_says(build):
 
 
 def test_pieces_give_the_failures_of_the_whole(build, monkeypatch):
-    monkeypatch.setattr("catchrate.check.PIECE_ROWS", 2)
+    monkeypatch.setattr("catchrate.check.judging.PIECE_ROWS", 2)
     rows = "set_id,year,hooks,catch\na,2020,0,1\nb,2020,9,1\nc,2020,9,1\nd,2020,9,-1\nb,2020,9,1"
     warehouse = build("{max_invalid: 1, inputs: {sets: sets.csv}}", {"sets.csv": rows}, dbt=False)
     assert warehouse.by_key("select line, detail from raw.failures") == {

@@ -19,6 +19,7 @@ from catchrate.progress import Progress
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Figure, Table
 from catchrate.report.privacy import Mask
+from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.suggest import Question
 from catchrate.words import counted
@@ -58,7 +59,7 @@ def _doubts(db: DuckDBPyConnection) -> str:
 
 def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[str]:
     """In place of the last ones of this kind. Returns the lines that list them."""
-    files, missing = draw_all(figures, Mask({}), InProcess())
+    files, missing = draw_all(figures, (), Mask({}), InProcess(), NoCache())
     folder.mkdir(exist_ok=True)
     for old in folder.glob(f"{kind}_*.png"):
         if re.fullmatch(rf"{kind}_(map|aic|trend|catch_\d+|shares|years)", old.stem):
@@ -66,9 +67,9 @@ def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[s
     lines = ["Figures (confidential: they show single vessels or positions):"] * bool(figures)
     for figure, file in zip(figures, files, strict=True):
         path = folder / f"{kind}_{figure.name}.png"
-        if isinstance(file, bytes):
-            path.write_bytes(file)
-        lines.append(f"  {typed(path)}: {figure.caption if isinstance(file, bytes) else f'not drawn ({file})'}")
+        if isinstance(file, dict):
+            path.write_bytes(file["png"])
+        lines.append(f"  {typed(path)}: {figure.caption if isinstance(file, dict) else f'not drawn ({file})'}")
     return lines + [f"  No installed font has the characters {missing[:20]}, so they are drawn as boxes."] * bool(
         missing
     )
