@@ -3,25 +3,57 @@
 from pathlib import Path
 
 from catchrate.errors import DataError
+from catchrate.load.tables import formats
+from catchrate.load.tables.choice import chosen
 from catchrate.load.tables.header import Wanted
-from catchrate.load.tables.parquet import ParquetTable
 from catchrate.load.tables.table import Table
 from catchrate.load.tables.text import TextTable
-from catchrate.load.tables.workbook import WorkbookTable, is_workbook
-from catchrate.study.inputs import Reading
+from catchrate.study.forms import Form
 
 
-def open_table(path: Path, name: str, reading: Reading, wanted: Wanted) -> Table:
-    """A file's form is told by its content, since names often mislead. The wanted headers show where it starts."""
+def open_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[Table]:
+    """The file's table, or its sheets that are to be stacked. The wanted headers show where a table starts."""
+    return chosen(name, tables_in(path, name, reading, wanted), reading)
+
+
+def tables_in(path: Path, name: str, reading: Form, wanted: Wanted) -> list[Table]:
+    """Every table in a file. Its form is told by its content, since names often mislead."""
     try:
-        with path.open("rb") as file:
-            start = file.read(8)
-        if is_workbook(path, start):
-            return WorkbookTable(path, name, reading, wanted)
-        if reading.sheet is not None and path.suffix.lower().startswith((".xls", ".ods")):
+        form = formats.form_of(path, name)
+        if form not in (formats.WORKBOOK, formats.HTML) and reading.sheet and path.suffix.lower()[:4] in _SHEETS:
             raise DataError(f"{name} is not a workbook, whatever its name says. Remove sheet, or save it from Excel.")
-        return ParquetTable(path, name) if start[:4] == b"PAR1" else TextTable(path, name, reading, wanted)
+        tables = _read(form, path, name, reading, wanted)
     except OSError as error:
         raise DataError(
             f"{name} cannot be read ({error.strerror or error}). Check its path, and close any program that uses it."
         ) from None
+    for table in tables:
+        table.path = path
+    return tables
+
+
+_SHEETS = (".xls", ".ods")
+
+
+def _read(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[Table]:
+    """A form's library is loaded only for a file that needs it."""
+    if form == formats.TEXT:
+        return [TextTable(path, name, reading, wanted)]
+    if form in (formats.WORKBOOK, formats.HTML):
+        from catchrate.load.tables import html, sheets, workbook
+
+        found = workbook.sheets(path, name, reading) if form == formats.WORKBOOK else html.sheets(path, name, reading)
+        return sheets.tables_of(found, name, reading, wanted)
+    if form == formats.PARQUET:
+        from catchrate.load.tables.columnar import ParquetTable
+
+        return [ParquetTable(path, name)]
+    if form == formats.DBASE:
+        from catchrate.load.tables.dbase import read_dbase
+
+        return [read_dbase(path, name, reading, wanted)]
+    if form in formats.STATISTICAL:
+        from catchrate.load.tables.statistical import read_statistical
+
+        return list(read_statistical(form, path, name, reading, wanted))
+    raise DataError(f"{name} is {form}, which catchrate does not read as a table. {formats.ADVICE[form]}")

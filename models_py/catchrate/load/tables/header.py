@@ -47,13 +47,13 @@ def find_header(rows: Sequence[Row], wanted: Wanted, line: int | None) -> Header
         return None
     names = set(map(bare, wanted)) - {""}
     known = {
-        cell for cell in {cell for _, cells in choices for cell in cells} if _has_letter(cell) and bare(cell) in names
+        cell for cell in {cell for _, cells in choices for cell in cells} if has_letter(cell) and bare(cell) in names
     }
     usual = Counter(_filled(cells) for _, cells in rows).most_common(1)[0][0]
 
     def merit(row: Row) -> tuple[int, bool]:
         cells = row[1]
-        words = sum(map(_has_letter, cells))
+        words = sum(map(has_letter, cells))
         looks_right = _filled(cells) >= usual and 2 * words > _filled(cells)
         matches = len(known.intersection(cells))
         # One name alone may be the label of a note above the table, as in "Year:, 2005".
@@ -69,5 +69,9 @@ def _filled(cells: Sequence[str]) -> int:
     return sum(map(bool, cells))
 
 
-def _has_letter(cell: str) -> bool:
+def has_letter(cell: str) -> bool:
     return bool(re.search(r"[^\W\d_]", cell))
+
+
+def count_matches(header: Sequence[str], wanted: Wanted) -> int:
+    return len(set(map(bare, header)) & set(map(bare, wanted)) - {""})

@@ -12,9 +12,10 @@ import pyarrow as pa
 
 from catchrate.errors import DataError
 from catchrate.load.tables.decoding import BLOCK, lines_of, survey
-from catchrate.load.tables.header import HEAD_LINES, Row, Wanted, find_header
+from catchrate.load.tables.header import HEAD_LINES, Header, Row, Wanted, find_header
 from catchrate.load.tables.table import PIECE_CELLS, Table, piece
-from catchrate.study.inputs import Reading
+from catchrate.load.tables.stacked import stacked_header
+from catchrate.study.forms import Form
 
 SEPARATORS = ",;\t| "
 MAX_CELL_LINES = 200
@@ -24,8 +25,9 @@ csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK))
 
 class TextTable(Table):
     separator: str
+    encoding: str
 
-    def __init__(self, path: Path, name: str, reading: Reading, wanted: Wanted) -> None:
+    def __init__(self, path: Path, name: str, reading: Form, wanted: Wanted) -> None:
         self.path, self.name = path, name
         self.encoding, sure = survey(path, name, reading.encoding, wanted)
         if not sure:
@@ -42,15 +44,15 @@ class TextTable(Table):
         headers = {one: found for one in tried if (found := find_header(tried[one], wanted, reading.header_line))}
         if not headers:
             raise DataError(f"{name} is empty{' at header_line' if reading.header_line else ''}. Check the file.")
-        self.separator = max(
-            headers, key=lambda one: (headers[one].matches, *_order(one, headers[one].regular, headers[one].cells))
-        )
+        self.separator = max(headers, key=lambda one: _merit(one, headers[one]))
         header = headers[self.separator]
-        self.header, self.header_line = header.cells, header.line
+        self.stacked = stacked_header(tried[self.separator], header.line, ())
+        self.header, self.header_line = self.stacked.names if self.stacked else header.cells, header.line
+        self.matches = header.matches
         self.check_width(len(self.header))
-        below = [row for row in tried[self.separator] if row[0] > header.line]
+        below = [row for row in tried[self.separator] if row[0] > (self.stacked or header).line]
         self._first_line = below[0][0] if below else len(head) + 1
-        if _has_row_names(below, len(self.header)):
+        if not self.stacked and _has_row_names(below, len(self.header)):
             self.header = ["", *self.header]
 
     def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
@@ -67,8 +69,10 @@ class TextTable(Table):
                 first += len(batch)
 
 
-def _order(separator: str, regular: float, cells: Sequence[str]) -> tuple[bool, bool, int]:
-    return regular > 0.5, separator != " " and len(cells) > 1, len(cells)
+def _merit(separator: str, header: Header) -> tuple[int, bool, bool, int]:
+    """A remark split at its spaces may hold wanted words too, but the rows below are not as wide as it."""
+    matches = header.matches if separator != " " or header.regular > 0.5 else 0
+    return matches, header.regular > 0.5, separator != " " and len(header.cells) > 1, len(header.cells)
 
 
 def _take(lines: Iterator[str], count: int) -> list[str]:

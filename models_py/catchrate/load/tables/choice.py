@@ -1,0 +1,72 @@
+"""Which of a file's tables are read, where it holds several."""
+
+import re
+from collections.abc import Sequence
+
+from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
+from catchrate.load.tables.header import folded, positions
+from catchrate.load.tables.table import Table
+from catchrate.study.base import did_you_mean
+from catchrate.study.forms import Form
+
+
+def chosen(name: str, tables: list[Table], reading: Form) -> list[Table]:
+    if not tables:
+        raise DataError(f"{name} has no sheet with a table{' of that name' if reading.sheet else ''}. Check it.")
+    if tables[0].sheet is None:
+        return tables
+    found = _named(name, tables, reading.sheets) if reading.sheets else [_likeliest(name, tables)]
+    stacking = any(map(is_pattern, reading.sheets))
+    others = [table for table in tables if table not in found and table.has_rows()]
+    unread = {str(table.sheet): is_like(table, found[0]) for table in others}
+    for table in found:
+        # Whoever names a sheet knows of the others, but perhaps not that the table goes on in one.
+        table.unread = {sheet: alike for sheet, alike in unread.items() if alike or stacking or not reading.sheets}
+        if reading.sheets:
+            table.name = f"{name}, sheet {table.sheet}"
+        if table.continues:
+            table.doubts = [f"{table.name} has no header, so it is read with that of the sheet {table.continues}."]
+    return found
+
+
+def is_pattern(sheet: str) -> bool:
+    """No sheet's name can hold * or ?."""
+    return bool(re.search(r"[*?]", sheet))
+
+
+def is_like(table: Table, other: Table) -> bool:
+    """A sheet that has most of the columns is likely to be another year of the same records."""
+    return 3 * table.matches >= 2 * other.matches
+
+
+def _likeliest(name: str, tables: list[Table]) -> Table:
+    headed = [table for table in tables if not table.continues]
+    best = max(headed, key=lambda table: (table.matches, table.has_rows()))
+    rivals = [str(table.sheet) for table in headed if table is best or (is_like(table, best) and table.has_rows())]
+    if len(rivals) > 1:
+        raise Ambiguous(
+            f"{name} has several sheets that could be the table: {', '.join(rivals)}. Name one, as in "
+            f'sheet: "{rivals[0]}", or stack them with sheet: "*".',
+            "sheet",
+            sorted(rivals, key=lambda sheet: sheet != best.sheet),
+        )
+    return best
+
+
+def _named(name: str, tables: list[Table], names: Sequence[str]) -> list[Table]:
+    sheets, found = [str(table.sheet) for table in tables], list[Table]()
+    for sheet in names:
+        if is_pattern(sheet):
+            pattern = re.sub(r"(\\\*)+", ".*", re.escape(folded(sheet))).replace(r"\?", ".")
+            matching = [one for one in tables if re.fullmatch(pattern, folded(str(one.sheet))) and one.has_rows()]
+            best = max(matching, key=lambda table: table.matches, default=None)
+            these = [table for table in matching if best and is_like(table, best)]
+        else:
+            these = [tables[i] for i in positions(sheets, sheet)]
+        if not these:
+            raise DataError(
+                f'{name} has no sheet "{sheet}".{did_you_mean(sheet, sheets)} Set sheet to one of {", ".join(sheets)}.'
+            )
+        found += [table for table in these if table not in found]
+    return found
