@@ -7,17 +7,20 @@ from typing import NamedTuple
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.cells.periods import full_year, month_named, plain
+from catchrate.load.cells.calendars import WESTERN, western_year, without_mark, year_first
+from catchrate.load.cells.periods import month_named, plain
 
 ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
 TIME_OF_DAY = (
-    r"(?i)[ T_,]+(上午|下午|午前|午後)? ?\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?"
+    r"(?i)[ T_,:]+(上午|下午|午前|午後|오전|오후)? ?\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?"
     r"( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
 )
-EXCEL_EPOCH = date(1899, 12, 30)
+EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # of dates that are kept as a number of days
 FIRST_LIKELY_YEAR = 1950
 
-_FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日]")
+_WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\((星期|週)?\w\)|星期\w|[月火水木金土日]曜日?|[월화수목금토일]요일"
+_CLOCK = r"(上午|下午|午前|午後|오전|오후)? ?[0-9]{1,2}[時时시].*"
+_FILLER = re.compile(rf"{_WEEKDAY}|{_CLOCK}|(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日년월일]")
 _SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")
 
 
@@ -30,34 +33,48 @@ class Written(NamedTuple):
     month: int | None = None
 
 
-def read_date(text: str, order: str) -> date | None:
+def read_date(text: str, order: str, calendar: str = WESTERN) -> date | None:
     """A date in this order, unless its spelling allows only another. A month alone stands for its first day."""
-    if order == "excel":
-        return EXCEL_EPOCH + timedelta(int(text[:5])) if _SERIAL.fullmatch(text) else read_date(text, "")
-    text = _FILLER.sub(" ", plain(text))
+    if order in EPOCHS:
+        return _from_day_number(text, order) or read_date(text, "", calendar)
+    text, marked = without_mark(plain(text), calendar)
+    if (marked != calendar and year_first(marked)) or re.match("[0-9]+ ?[年년]", text):
+        order = "ym" if order == "ym" else "ymd"
+    text, calendar = _FILLER.sub(" ", text), marked
     if not re.fullmatch(r"[0-9a-z ./,'-]+", text):
         return None
     parts = re.findall("[0-9]+|[a-z]+", re.sub(r"^([0-9]{6,8})(\.0+|t?[0-9]{6}z?)$", r"\1", text))
     if order == "yj":
-        return _day_of_year("".join(parts) if len(parts) == 1 else f"{parts[0]}{parts[-1]:0>3}" if parts else "")
+        digits = "".join(parts) if len(parts) == 1 else f"{parts[0]}{parts[-1]:0>3}" if parts else ""
+        return _day_of_year(digits, calendar)
     if len(parts) == 1 and parts[0].isdigit():
-        parts = _unpacked(parts[0], order)
+        parts = _unpacked(parts[0], order, calendar)
     if len(parts) == 2:
-        return _month_alone(*parts)
+        return _month_alone(parts[0], parts[1], calendar)
     if len(parts) != 3:
         return None
-    if len(parts[0]) == 4 and parts[0].isdigit():
+    if len(parts[0]) >= 3 and parts[0].isdigit():
         order = "ydm" if order == "ydm" or parts[2].isalpha() else "ymd"
     elif parts[0].isalpha():
         order = "mdy"
     elif parts[1].isalpha() and (order != "ymd" or len(parts[2]) == 4):
         order = "dmy"
-    return _date(*(parts[order.index(letter)] for letter in "ymd")) if len(order) == 3 else None
+    if len(order) != 3:
+        return None
+    year, month, day = (parts[order.index(letter)] for letter in "ymd")
+    return _date(year, month, day, calendar)
 
 
-def _unpacked(digits: str, order: str) -> list[str]:
+def _from_day_number(text: str, order: str) -> date | None:
+    if order == "excel":
+        return EPOCHS[order] + timedelta(int(text[:5])) if _SERIAL.fullmatch(text) else None
+    found = re.fullmatch(r"(?:(-?[0-9]{1,5})|([0-9]{9,10}))(?:[.,][0-9]+)?", text)  # SAS counts days, or seconds
+    return EPOCHS[order] + timedelta(int(found[1]) if found[1] else int(found[2]) // 86_400) if found else None
+
+
+def _unpacked(digits: str, order: str, calendar: str) -> list[str]:
     if order == "ym":
-        return [digits[:4], digits[4:]] if len(digits) == 6 else []
+        return [digits[:-2], digits[-2:]] if len(digits) == 6 or (year_first(calendar) and len(digits) > 2) else []
     if not 5 <= len(digits) <= 8:
         return []
     digits = digits.zfill(len(digits) + len(digits) % 2)  # a spreadsheet drops the leading 0
@@ -66,35 +83,40 @@ def _unpacked(digits: str, order: str) -> list[str]:
     return [digits[:2], digits[2:4], digits[4:]]
 
 
-def _month_alone(first: str, second: str) -> date | None:
-    if len(first) == 4 and first.isdigit():
-        return _date(first, second, "1")
-    return _date(second, first, "1") if len(second) == 4 or first.isalpha() else None
+def _month_alone(first: str, second: str, calendar: str) -> date | None:
+    if first.isdigit() and (len(first) == 4 or year_first(calendar)):
+        return _date(first, second, "1", calendar)
+    return _date(second, first, "1", calendar) if len(second) == 4 or first.isalpha() else None
 
 
-def _date(year: str, month: str, day: str) -> date | None:
+def _date(year: str, month: str, day: str, calendar: str) -> date | None:
     try:
         number = month_named(month) if month.isalpha() else int(month)
-        return date((len(year) > 1 and full_year(year)) or 0, number or 0, int(day))
+        whole = len(year) > 1 or year_first(calendar)
+        return date((whole and western_year(year, calendar)) or 0, number or 0, int(day))
     except (ValueError, OverflowError):
         return None
 
 
-def _day_of_year(digits: str) -> date | None:
-    first = _date(digits[:-3], "1", "1") if digits.isdigit() else None
+def _day_of_year(digits: str, calendar: str) -> date | None:
+    first = _date(digits[:-3], "1", "1", calendar) if digits.isdigit() else None
     found = first and first.year < 9000 and first + timedelta(int(digits[-3:]) - 1)
     return found if found and first and found.year == first.year else None
 
 
-def column_order(cells: Sequence[Written], file: str) -> str:
+def column_order(cells: Sequence[Written], file: str, calendar: str = WESTERN) -> str:
     """The order that reads the most cells as likely dates. Refuses a column that two orders read equally well."""
     texts = {cell.text for cell in cells}
     if all(re.match("[0-9]{4}[-/.]", text) for text in texts):
         return "ymd"
+    if year_first(calendar):
+        counts = {order: sum(bool(read_date(text, order, calendar)) for text in texts) for order in ("ymd", "ym")}
+        if 2 * max(counts.values()) > len(texts):
+            return max(counts, key=counts.__getitem__)
     if sum(bool(_SERIAL.fullmatch(text)) for text in texts) > 9 * sum(_needs_order(text) for text in texts):
         return "excel"
-    orders = [*ORDERS, *(["ym"] if any(re.fullmatch("(19|20)[0-9]{4}", text) for text in texts) else [])]
-    dates = {order: {text: read_date(text, order) for text in texts} for order in orders}
+    orders = [*ORDERS, *(["ym"] if any(re.fullmatch("(19|20|25)[0-9]{4}", text) for text in texts) else [])]
+    dates = {order: {text: read_date(text, order, calendar) for text in texts} for order in orders}
     latest = date.today().year + 1
     likely = {
         order: {text for text, day in read.items() if day and FIRST_LIKELY_YEAR <= day.year <= latest}
@@ -128,13 +150,13 @@ def column_order(cells: Sequence[Written], file: str) -> str:
     return best
 
 
-def thin_proof(cells: Sequence[Written], order: str) -> Written | None:
+def thin_proof(cells: Sequence[Written], order: str, calendar: str = WESTERN) -> Written | None:
     """The first cell that fits only this order, if so few do that they may be slips: usually three in five would."""
     if order not in ("dmy", "mdy") or any(cell.month for cell in cells):
         return None
     other = "mdy" if order == "dmy" else "dmy"
-    read = [cell for cell in cells if _needs_order(cell.text) and read_date(cell.text, order)]
-    proving = [cell for cell in read if not read_date(cell.text, other)]
+    read = [cell for cell in cells if _needs_order(cell.text) and read_date(cell.text, order, calendar)]
+    proving = [cell for cell in read if not read_date(cell.text, other, calendar)]
     return min(proving, key=lambda cell: cell.line) if 0 < 20 * len(proving) < len(read) else None
 
 

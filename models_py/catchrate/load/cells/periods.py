@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from datetime import date
+
+from catchrate.load.cells.calendars import WESTERN, western_year, without_mark
 
 # English, Spanish, Portuguese, French and German, without accents.
 _MONTHS = [
@@ -20,11 +21,35 @@ _MONTHS = [
     "november noviembre novembro novembre",
     "december diciembre dezembro decembre dezember",
 ]
+_THAI_MONTHS = [
+    *("มกราคม ม.ค.", "กุมภาพันธ์ ก.พ.", "มีนาคม มี.ค.", "เมษายน เม.ย.", "พฤษภาคม พ.ค.", "มิถุนายน มิ.ย."),
+    *("กรกฎาคม ก.ค.", "สิงหาคม ส.ค.", "กันยายน ก.ย.", "ตุลาคม ต.ค.", "พฤศจิกายน พ.ย.", "ธันวาคม ธ.ค."),
+]
+_TWO_YEARS = r"([0-9]{2,4}) ?[-/–_~] ?([0-9]{2,4})(?:年度?)?"
+_NUMERALS = str.maketrans("〇○零元一二三四五六七八九๐๑๒๓๔๕๖๗๘๙", "00011234567890123456789")
 
 
 def plain(text: str) -> str:
-    """Lower case, without accents or full-width forms."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text[:100]) if not unicodedata.combining(c)).lower()
+    """Lower case, without accents or full-width forms, and with Arabic numerals and Latin names of months."""
+    text = text[:100]
+    if text.isascii():
+        return text.lower()
+    for names, thai in zip(_MONTHS, _THAI_MONTHS, strict=True):
+        for name in thai.split():
+            text = text.replace(name, f" {names[:3]} ")
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = unicodedata.normalize("NFC", text).lower().replace("廿", "二十").replace("卅", "三十")
+    return re.sub("[〇○零一二三四五六七八九十百๐-๙]+|元(?=年|$|[./])", _in_digits, text).strip()
+
+
+def _in_digits(numeral: re.Match[str]) -> str:
+    """二十三 and 一百零五 count in tens and hundreds, and 二〇一一 digit by digit."""
+    digits = numeral[0].translate(_NUMERALS)
+    counted = re.fullmatch(r"(?:([1-9]?)(百)0?)?(?:([1-9]?)(十))?([1-9]?)", digits)
+    if not counted:
+        return digits
+    hundreds, has_hundreds, tens, has_tens, ones = counted.groups()
+    return str(100 * int(hundreds or bool(has_hundreds)) + 10 * int(tens or bool(has_tens)) + int(ones or 0))
 
 
 def month_named(word: str) -> int | None:
@@ -32,17 +57,18 @@ def month_named(word: str) -> int | None:
     return months[0] if len(word) >= 3 and len(months) == 1 else None
 
 
-def full_year(digits: str) -> int | None:
-    """A two-digit year is the latest such year that is not in the future."""
-    if len(digits) <= 2:
-        now = date.today().year
-        return now - (now - int(digits)) % 100
-    return int(digits) if len(digits) == 4 and digits[0] != "0" else None
+def year(text: str, calendar: str = WESTERN) -> int | None:
+    """A fishing year that is written 2010/11 is the year in which it starts."""
+    text, calendar = without_mark(plain(text), calendar)
+    if found := re.fullmatch(_TWO_YEARS, text):
+        follows = (int(found[1]) + 1) % 10 ** len(found[2]) == int(found[2])
+        return western_year(found[1], calendar) if follows else None
+    found = re.fullmatch(r"'?(?:([12])[,. '’]([0-9]{3})|([0-9]{1,4}))(?:[.,]0+)? ?(?:年度?|년도?)?", text)
+    return western_year(found[3] or found[1] + found[2], calendar) if found else None
 
 
-def year(text: str) -> int | None:
-    found = re.fullmatch(r"'?(?:([12])[,. '’]([0-9]{3})|([0-9]{1,4}))(?:[.,]0+)?年?", plain(text))
-    return full_year(found[3] or found[1] + found[2]) if found else None
+def spans_two_years(text: str) -> bool:
+    return bool(re.fullmatch(_TWO_YEARS, without_mark(plain(text), WESTERN)[0]))
 
 
 def _whole(text: str, largest: int, before: str = "", after: str = "") -> int | None:
@@ -51,15 +77,15 @@ def _whole(text: str, largest: int, before: str = "", after: str = "") -> int | 
 
 
 def quarter(text: str) -> int | None:
-    return _whole(text, 4, "q|t|qtr|quarter", "q|st|nd|rd|th")
+    return _whole(text, 4, "q|t|qtr|quarter|第", "q|st|nd|rd|th|季|四半期|분기")
 
 
 def month(text: str) -> int | None:
-    return _whole(text, 12, after="月") or month_named(plain(text).rstrip("."))
+    return _whole(text, 12, after="月份?|월") or month_named(plain(text).rstrip("."))
 
 
 def day(text: str) -> int | None:
-    return _whole(text, 31, after="日")
+    return _whole(text, 31, after="日|일")
 
 
 READERS: dict[str, Callable[[str], int | None]] = {"year": year, "quarter": quarter, "month": month, "day": day}

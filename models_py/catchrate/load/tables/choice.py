@@ -16,14 +16,14 @@ def chosen(name: str, tables: list[Table], reading: Form) -> list[Table]:
         raise DataError(f"{name} has no sheet with a table{' of that name' if reading.sheet else ''}. Check it.")
     if tables[0].sheet is None:
         return tables
-    found = _named(name, tables, reading.sheets) if reading.sheets else [_likeliest(name, tables)]
-    stacking = any(map(is_pattern, reading.sheets))
+    found = _named(name, tables, reading.sheet) if reading.sheet else [_likeliest(name, tables)]
+    stacking = any(map(is_pattern, reading.sheet))
     others = [table for table in tables if table not in found and table.has_rows()]
     unread = {str(table.sheet): is_like(table, found[0]) for table in others}
     for table in found:
         # Whoever names a sheet knows of the others, but perhaps not that the table goes on in one.
-        table.unread = {sheet: alike for sheet, alike in unread.items() if alike or stacking or not reading.sheets}
-        if reading.sheets:
+        table.unread = {sheet: alike for sheet, alike in unread.items() if alike or stacking or not reading.sheet}
+        if reading.sheet:
             table.name = f"{name}, sheet {table.sheet}"
         if table.continues:
             table.doubts = [f"{table.name} has no header, so it is read with that of the sheet {table.continues}."]

@@ -51,4 +51,4 @@ def sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
 
 
 def _may_be_wanted(sheet: str, reading: Form) -> bool:
-    return not reading.sheets or any(is_pattern(named) or positions([sheet], named) for named in reading.sheets)
+    return not reading.sheet or any(is_pattern(named) or positions([sheet], named) for named in reading.sheet)

@@ -1,0 +1,78 @@
+"""The year, month and quarter of a row, from whichever of them and the date a file has."""
+
+import re
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.load.cells.periods import spans_two_years
+from catchrate.load.request import Plan, Request
+from catchrate.load.staging import Warn
+from catchrate.load.tables.table import Table
+
+
+def add_time(values: dict[str, str], faults: dict[str, str], request: Request, fishing: bool) -> None:
+    """A column of years or months wins over the date, but the date decides a fishing year.
+
+    `fishing` says that the column of years holds fishing years.
+    """
+    starts, year = request.study.year_starts, values.get("year")
+    if "day" in request.forms and "day" in values:
+        calendar = f"({year}) + (month < {starts})::int" if fishing else year
+        day = values.pop("day")
+        if starts > 1 or not fishing:
+            values["date"] = f"try(make_date({calendar}, month, {day}))"
+            impossible = """'day is "' || day_text || '", which that month does not have'"""
+            faults["day"] = f"""coalesce("day fault",
+                if(({year}) + month + day > 0 and {values["date"]} is null, {impossible}, null))"""
+    elif "date" in values:
+        for part in ("year", "month"):
+            values[part] = f"coalesce({values.get(part, 'null')}, {part}(date))::integer"
+    if "month" in values:
+        values["quarter"] = f"coalesce({values.get('quarter', 'null')}, (({values['month']}) + 2) // 3)::integer"
+    if starts > 1 and "year" in values:
+        written = year or "null"
+        if not fishing and (month := _month(values, starts)):
+            written = f"({written}) - (({month}) < {starts})::int"
+        dated = f"year({values['date']}) - (month({values['date']}) < {starts})::int" if "date" in values else "null"
+        values["year"] = f"coalesce({dated}, {written})::integer"
+
+
+def _month(values: dict[str, str], starts: int) -> str | None:
+    """SQL for a month that lies on the same side of the year's start as the row."""
+    by_quarter = f"3 * ({values['quarter']})" if "quarter" in values and starts % 3 == 1 else None
+    known = [sql for sql in (values.get("month"), by_quarter) if sql]
+    return f"coalesce({', '.join(known)})" if known else None
+
+
+def holds_fishing_years(db: DuckDBPyConnection, table: Table, plan: Plan, request: Request, warn: Warn) -> bool:
+    """Whether the staged file's column of years holds fishing years. A guess gets a warning."""
+    study, fields = request.study, plan.fields
+    if "year" not in fields:
+        return False
+    column = fields["year"].columns[0]
+    cells = [cell for (cell,) in db.execute(f"select distinct c{column} from cells where c{column} <> ''").fetchall()]
+    if split := sorted(filter(spans_two_years, cells)):
+        if study.year_starts == 1 and study.inputs.given.keys() - {"sets", "catches"}:
+            warn(
+                f'{table.name} has fishing years, such as "{split[0]}", while dates in the other files give calendar '
+                "years. Give the study year_starts: the month in which the fishing year begins."
+            )
+        return True
+    if request.source.year_column or study.year_starts == 1 or "date" in fields:
+        return request.source.year_column == "fishing"
+    named = re.search("season|fish|年度|漁期", table.header[column].lower())
+    columns = fields.keys() | plan.values.keys()
+    divisible = "month" in columns or ("quarter" in columns and study.year_starts % 3 == 1)
+    month = f"{date(2000, study.year_starts, 1):%B}"
+    if divisible and not named:
+        warn(
+            f"The years in {table.name} are read as calendar years, so its rows before {month} fall in the fishing "
+            "year before. Give the input year_column: calendar to confirm it, or fishing."
+        )
+        return False
+    warn(
+        f"The years in {table.name} are read as fishing years that begin in {month} of the year written. If they are "
+        "calendar years, they do not match the study's. To confirm it, give the input year_column: fishing."
+    )
+    return True

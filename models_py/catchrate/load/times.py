@@ -1,0 +1,136 @@
+"""What a column of years, months or dates means. It has few spellings, so each is read once, in Python."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import DataError
+from catchrate.load.cells import dates, periods
+from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, MINGUO, WESTERN, year_first
+from catchrate.load.fields import Field
+from catchrate.load.staging import Warn
+from catchrate.load.tables.table import Table
+from catchrate.study.forms import Form, date_order
+
+_HINTS = {MINGUO: "民[國国]|minguo|\\broc\\b", "heisei": "平成", "showa": "昭和", "reiwa": "令和", BUDDHIST: r"พ\.?ศ"}
+_ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff]")
+_TWO_DIGITS = re.compile(r"'?[0-9]{1,2}(\.0+|年度?)?|[0-9]{1,2}[-./ 年]+[0-9]{1,2}[-./ 月]+[0-9]{1,2}日?|[0-9]{6}")
+_LONG_YEAR = re.compile(r"^1\d\d(\D|$|\d{4}\b)|(?<!\d)2[45]\d\d(\D|$|\d{4}\b)|^\d{3,4}2[45]\d\d$|[^\0-\x7f]")
+_CHOICES = "calendar: western to confirm it, or minguo, showa, heisei, reiwa or buddhist"
+
+Reader = Callable[[str, str], int | None]  # a cell's Western year, in a calendar
+
+
+@dataclass
+class Times:
+    db: DuckDBPyConnection
+    table: Table
+    form: Form
+    fields: Mapping[str, Field]
+    warn: Warn
+
+    def meanings(self, name: str, text: str) -> Mapping[str, object]:
+        """For each spelling that the SQL `text` gives."""
+        field = self.fields[name]
+        lines = dict(
+            self.db.execute(f"select {text} as cell, min(line) from cells where cell is not null group by 1").fetchall()
+        )
+        if field.form == "date":
+            return self._dates(field, text, lines)
+        if field.form != "year":
+            return {cell: periods.READERS[field.form](cell) for cell in lines}
+        calendar = self._calendar(field, text, periods.year)
+        years = {cell: periods.year(cell, calendar) for cell in lines}
+        self._review(years, lines, calendar, doubtful=True)
+        return years
+
+    def _calendar(self, field: Field, text: str, read: Reader) -> str:
+        """The study's, or else one that the header names, or that alone makes sense of the cells."""
+        if self.form.calendar:
+            return self.form.calendar
+        counts = dict(self.db.execute(f"select {text} as cell, count(*) from cells group by 1").fetchall())
+        counts.pop(None, None)
+        header = self.table.header[field.columns[0]].lower()
+        named = next((calendar for calendar, hint in _HINTS.items() if re.search(hint, header)), None)
+        western = {cell: read(cell, WESTERN) for cell in counts}
+        # The years 94 to 99 could be Western ones, but not beside 100.
+        proving = [cell for cell in counts if named or (not _is_likely(western[cell]) and _LONG_YEAR.search(cell))]
+        for calendar in [named] if named else [MINGUO, BUDDHIST]:
+            mended = [cell for cell in proving if _is_likely(year := read(cell, calendar)) and year != western[cell]]
+            changed = mended and [cell for cell in counts if read(cell, calendar) not in (None, western[cell])]
+            if 50 * sum(counts[c] for c in mended) > sum(counts[c] for c in changed) > sum(counts.values()) / 20:
+                cell = min(mended)
+                self.warn(
+                    f'The years in {self.table.name} are read in the {calendar.title()} calendar, so that "{cell}" is '
+                    f"in {read(cell, calendar)}. Confirm it with calendar: {calendar}, or give another calendar."
+                )
+                return calendar
+        return WESTERN
+
+    def _review(self, years: Mapping[str, int | None], lines: Mapping[str, int], calendar: str, doubtful: bool) -> None:
+        """Say where the reading of the years rests on a guess."""
+
+        def first(cells: Iterable[str]) -> str:
+            cell = min(cells, key=lines.__getitem__)
+            return f'"{cell}" on line {lines[cell]} of {self.table.name}' + f" is read as {years[cell]}" * bool(
+                years[cell]
+            )
+
+        short = [cell for cell in years if _TWO_DIGITS.fullmatch(periods.plain(cell))]
+        if calendar == JAPANESE and short and not any(map(years.get, short)):
+            raise DataError(f"{first(short)} does not name its era. Give the input calendar: showa, heisei or reiwa.")
+        short = [cell for cell in short if years[cell]]
+        asian = self.table.encoding in ("cp950", "cp932", "cp874") or _ASIAN.search("".join(self.table.header))
+        if short and calendar == WESTERN and not self.form.calendar:
+            if doubtful or asian or min(years[cell] or 0 for cell in short) < 1970:
+                self.warn(f"The years have two digits, and {first(short)}. Give the input {_CHOICES}.")
+        elif year_first(calendar) and (western := [c for c in years if years[c] and re.match("(19|20)..[-/]", c)]):
+            self.warn(
+                f"Some dates are not in the {calendar.title()} calendar: {first(western)}. A spreadsheet may have "
+                "taken a short year for a Western one: check them."
+            )
+
+    def _dates(self, field: Field, text: str, lines: Mapping[str, int]) -> dict[str, date | None]:
+        given = date_order(self.form.date_format) if self.form.date_format else None
+
+        def year_of(cell: str, calendar: str) -> int | None:
+            orders = [given] if given else ["ymd"] if year_first(calendar) else dates.ORDERS
+            years = [day.year for order in orders if (day := dates.read_date(cell, order, calendar))]
+            return max(years, key=_is_likely, default=None)
+
+        calendar = self._calendar(field, text, year_of)
+        order = given or self._order(text, calendar)
+        days = {cell: dates.read_date(cell, order, calendar) for cell in lines}
+        self._review({cell: day and day.year for cell, day in days.items()}, lines, calendar, order == "ymd")
+        return days
+
+    def _order(self, text: str, calendar: str) -> str:
+        beside = [f"c{self.fields[name].columns[0]}" if name in self.fields else "''" for name in ("year", "month")]
+        rows = self.db.execute(
+            f"select {text} as cell, min(line), {', '.join(beside)} from cells where cell is not null group by all"
+        ).fetchall()
+        cells = [
+            dates.Written(cell, line, periods.year(year or "", calendar), periods.month(month or ""))
+            for cell, line, year, month in rows
+        ]
+        if (order := dates.column_order(cells, self.table.name, calendar)) == "excel":
+            first = min(cells, key=lambda cell: (not cell.text[:5].isdigit(), cell.line))
+            self.warn(
+                f"The dates in {self.table.name} are read as Excel's day numbers: {first.text} on line {first.line} is "
+                f"{dates.read_date(first.text, order)}. Confirm it with date_format: excel. If they count from 1960, "
+                "as in SAS and Stata, give date_format: sas. Otherwise give their format and calendar."
+            )
+        elif proof := dates.thin_proof(cells, order, calendar):
+            self.warn(
+                f'Only "{proof.text}" on line {proof.line}, or a few like it, shows that the dates in '
+                f"{self.table.name} put the {'day' if order == 'dmy' else 'month'} first. Confirm it with "
+                f'date_format: "{dates.ORDERS[order]}", or give the other order.'
+            )
+        return order
+
+
+def _is_likely(year: int | None) -> bool:
+    return year is not None and dates.FIRST_LIKELY_YEAR <= year <= date.today().year + 1
