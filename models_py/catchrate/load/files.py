@@ -20,7 +20,13 @@ def input_files(study: Study, data_folder: Path) -> list[Path]:
         for files in (given, *given.lookups)
         for path, _ in files_of(files, data_folder, ".".join(("inputs", *key)))
     ]
-    return list(dict.fromkeys(paths))
+    return list(dict.fromkeys(file for path in paths for file in (path, *beside_shapefile(path))))
+
+
+def beside_shapefile(path: Path) -> list[Path]:
+    """The other files of a shapefile: its attributes, their encoding, and its projection."""
+    suffixes = (".dbf", ".cpg", ".prj", ".DBF", ".CPG", ".PRJ") if path.suffix.lower() == ".shp" else ()
+    return [other for suffix in suffixes if (other := path.with_suffix(suffix)).is_file()]
 
 
 def files_of(files: Files, folder: Path, key: str) -> list[tuple[Path, Source]]:

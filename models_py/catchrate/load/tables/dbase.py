@@ -21,7 +21,10 @@ _JULIAN_DAY_OF_YEAR_1 = 1_721_425
 
 def read_dbase(path: Path, name: str, reading: Form, wanted: Wanted) -> ColumnTable:
     with unpacked(path, name) as file:
-        data = file.read()
+        return dbase_table(file.read(), name, reading.encoding, wanted)
+
+
+def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> ColumnTable:
     count, start, width = struct.unpack_from("<IHH", data, 4)
     fields, offset = [], 1
     for at in range(32, min(start, len(data)) - 31, 32):
@@ -39,7 +42,7 @@ def read_dbase(path: Path, name: str, reading: Form, wanted: Wanted) -> ColumnTa
         if kind not in "MGP0"  # memos are in another file
     }
     foreign = [cell for label, column in cells.items() for cell in (label, *column) if not cell.isascii()]
-    declared = reading.encoding or _CODE_PAGES.get(data[29])
+    declared = given or _CODE_PAGES.get(data[29])
     encoding, sure = (in_full(declared), True) if declared else likeliest(foreign[:SAMPLE_LINES], wanted)
     columns = [pa.array([cell.decode(encoding, "replace") for cell in one], pa.string()) for one in cells.values()]
     table = ColumnTable(name, pa.table(columns, [label.decode(encoding, "replace") for label in cells]))

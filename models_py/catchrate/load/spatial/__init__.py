@@ -1,0 +1,1 @@
+"""Look-ups that are matched by position: NetCDF grids, and polygons."""

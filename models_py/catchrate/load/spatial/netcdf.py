@@ -1,0 +1,179 @@
+"""One variable of a NetCDF file, on axes of latitude, longitude and time."""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import cftime
+import netCDF4
+import numpy as np
+
+from catchrate.errors import DataError
+from catchrate.load.spatial.time_steps import Steps
+from catchrate.load.tables.decoding import unpacked
+from catchrate.load.tables.header import positions
+from catchrate.study.base import did_you_mean
+
+MAX_AXIS = 1_000_000
+FIRST_DATED_YEAR = 1800  # a climatology is stamped in the year 0 or 1
+
+_AXES = {"lat": "lat(itude)?|degrees?_?n(orth)?", "lon": "lon(gitude)?|degrees?_?e(ast)?"}
+_AXES["time"] = r"(valid_)?time|t|month|\w+ since .*"
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+@contextmanager
+def variable_in(
+    path: Path, file: str, name: str, headers: Sequence[str], codes: Sequence[str] = ()
+) -> Iterator["Variable"]:
+    with unpacked(path, file) as content, warnings.catch_warnings(action="ignore"):
+        try:
+            # Given a name, the library would also follow one that looks like an address.
+            memory = content.getvalue() if hasattr(content, "getvalue") else None
+            with netCDF4.Dataset("grid" if memory else path.resolve(), memory=memory) as dataset:
+                yield Variable(dataset, file, name, headers, codes)
+        except (OSError, RuntimeError, ValueError, TypeError, IndexError, AttributeError, OverflowError) as error:
+            raise DataError(f"{file} cannot be read as NetCDF ({error}). Copy or download it again.") from None
+
+
+class Variable:
+    def __init__(self, dataset: Any, file: str, name: str, headers: Sequence[str], codes: Sequence[str]) -> None:
+        self._file, self._dataset, self._codes = file, dataset, list[float]()
+        for code in codes:
+            with suppress(ValueError):
+                self._codes.append(float(code))
+        self._values = values = self._find(name, headers)
+        if max(values.shape) > MAX_AXIS:
+            raise DataError(f"{file} has an axis of over {MAX_AXIS:,} points, the limit. Cut it down.")
+        self._roles = [self._role(dimension) for dimension in values.dimensions]
+        if not self._roles.count("lat") == self._roles.count("lon") == 1 or self._roles.count("time") > 1:
+            raise DataError(
+                f"{values.name} in {file} is on the axes {', '.join(values.dimensions)}, not on one each of latitude "
+                "and longitude. Put it on a regular grid, as cdo remapbil does."
+            )
+        (self.lat, self._lat_falls), (self.lon, self._lon_falls) = self._axis("lat"), self._axis("lon")
+        self.notes: dict[str, str] = {}  # warnings, by their subject
+        self._levels = {i: self._level(i, name) for i, role in enumerate(self._roles) if role is None}
+        self.steps = self._steps() if "time" in self._roles else self._undimensioned_step()
+        if re.fullmatch(r"(deg(rees?)?[ _]?)?k(elvin)?", str(getattr(values, "units", "")).lower()):
+            self.notes["units"] = f"{name} is in kelvin in {file}, and is read so. Take 273.15 from it for °C."
+
+    def _find(self, name: str, headers: Sequence[str]) -> Any:
+        offered = [key for key, one in self._dataset.variables.items() if one.ndim > 1 and not re.search("bo?u?nds", key)]
+        for header in headers:
+            if found := positions(offered, header):
+                return self._dataset.variables[offered[found[0]]]
+        raise DataError(
+            f'{self._file} has no variable "{(*headers, name)[0]}".{did_you_mean(name, offered)} It has '
+            f"{', '.join(offered[:40]) or 'none on a grid'}. Name it in the look-up, as in columns: {{{name}: VARIABLE}}."
+        )
+
+    def _coordinate(self, role: str) -> Any:
+        return self._coordinate_of(self._values.dimensions[self._roles.index(role)])
+
+    def _coordinate_of(self, dimension: str) -> Any:
+        along = [one for one in self._dataset.variables.values() if one.dimensions == (dimension,)]
+        return max(along, key=lambda one: (one.name == dimension, bool(_role_of(one))), default=None)
+
+    def _role(self, dimension: str) -> str | None:
+        coordinate = self._coordinate_of(dimension)
+        return None if coordinate is None else _role_of(coordinate)
+
+    def _axis(self, role: str) -> tuple[np.ndarray, bool]:
+        """In rising order, and whether the file has it the other way round."""
+        axis = np.round(_floats(self._coordinate(role)[:]), 5)
+        axis = np.unwrap(axis, period=360) if role == "lon" else axis
+        steps = np.diff(axis)
+        if len(axis) < 2 or not ((steps > 0).all() or (steps < 0).all()) or np.ptp(axis) > 361:
+            raise DataError(f"The {role} axis of {self._file} is not two or more degrees in order. Check the file.")
+        return np.sort(axis), bool(steps[0] < 0)
+
+    def _level(self, at: int, name: str) -> int:
+        """Of another axis, such as depth, the level nearest 0."""
+        dimension = self._values.dimensions[at]
+        coordinate = self._coordinate_of(dimension)
+        levels = np.arange(self._values.shape[at]) if coordinate is None else _floats(coordinate[:])
+        nearest = int(np.argmin(np.abs(levels)))
+        if len(levels) > 1:
+            self.notes[dimension] = (
+                f"{name} is taken at the {dimension} of {levels[nearest]:g}, one of the {len(levels)} in {self._file}. "
+                "For another, cut the file down to it."
+            )
+        return nearest
+
+    def _steps(self) -> Steps:
+        time = self._coordinate("time")
+        values = _floats(time[:])
+        if " since " not in str(getattr(time, "units", "")):
+            if len(values) != 12:
+                raise DataError(f'The time of {self._file} has no units such as "days since 1970-01-01". Add them.')
+            return Steps(np.array([_day(1970, month, 15) for month in range(1, 13)]), cyclic=True)
+        moments = self._moments(time, values)
+        if hasattr(time, "climatology") or max(year for year, *_ in moments) < FIRST_DATED_YEAR:
+            if len(moments) == 1:
+                return Steps(np.zeros(1), timed=False)
+            return Steps(np.array([_day(1970, *moment[1:]) for moment in moments]), cyclic=True)
+        bounds = self._dataset.variables.get(str(getattr(time, "bounds", f"{time.name}_bnds")))
+        edges = None
+        if bounds is not None and bounds.shape == (len(values), 2) and np.isfinite(_floats(bounds[:])).all():
+            edges = np.reshape([_day(*one) for one in self._moments(time, _floats(bounds[:]).ravel())], (-1, 2))
+        elif len(values) == 1:
+            edges = self._coverage()
+        usable = edges is not None and (edges[:, 1] > edges[:, 0]).all()
+        return Steps(np.array([_day(*moment) for moment in moments]), edges if usable else None)
+
+    def _undimensioned_step(self) -> Steps:
+        """Satellite products have a file for each period, which only their attributes give."""
+        edges = self._coverage()
+        if edges is None or edges[0, 1] - edges[0, 0] > 370:
+            return Steps(np.zeros(1), timed=False)
+        return Steps(edges.mean(axis=1), edges)
+
+    def _coverage(self) -> np.ndarray | None:
+        written = [str(getattr(self._dataset, f"time_coverage_{end}", "")) for end in ("start", "end")]
+        found = [re.match(r"(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d))?", text) for text in written]
+        if not (found[0] and found[1]):
+            return None
+        hours = int(found[0][4] or 0), int(found[1][4] or 24)
+        days = [round(_day(int(one[1]), int(one[2]), int(one[3]), h / 24)) for one, h in zip(found, hours, strict=True) if one]
+        return np.array([[days[0], max(days[1], days[0] + 1)]], float)
+
+    def _moments(self, time: Any, values: np.ndarray) -> list[tuple[int, int, int, float]]:
+        """Each value's year, month, day and part of the day, in the file's own calendar."""
+        if months := re.match(r"months since (\d+)-(\d+)", time.units):
+            counted = [12 * int(months[1]) + int(months[2]) - 1 + int(np.floor(value)) for value in values]
+            return [(count // 12, count % 12 + 1, 15, 0) for count in counted]
+        calendar = str(getattr(time, "calendar", "standard")).lower()
+        zero = {"has_year_zero": True} if re.search("since 0+-", time.units) else {}
+        found = cftime.num2date(values, time.units, calendar, **zero)
+        return [(one.year, one.month, one.day, (one.hour + one.minute / 60) / 24) for one in found]
+
+    def read(self, step: int, lat: slice, lon: slice) -> np.ndarray:
+        """[lat, lon] at these places of the rising axes. An empty cell is NaN."""
+        falls = {"lat": self._lat_falls, "lon": self._lon_falls}
+        index: dict[str | None, Any] = {"time": step}
+        for role, part, size in [("lat", lat, len(self.lat)), ("lon", lon, len(self.lon))]:
+            index[role] = slice(size - part.stop, size - part.start) if falls[role] else part
+        cells = _floats(self._values[tuple(self._levels.get(i, index.get(role)) for i, role in enumerate(self._roles))])
+        cells = cells if self._roles.index("lat") < self._roles.index("lon") else cells.T
+        cells[(np.abs(cells) > 1e19) | np.isin(cells.astype(np.float32), np.array(self._codes, np.float32))] = np.nan
+        return cells[:: -1 if self._lat_falls else 1, :: -1 if self._lon_falls else 1]
+
+
+def _role_of(coordinate: Any) -> str | None:
+    labels = [str(getattr(coordinate, label, "")).lower() for label in ("units", "standard_name", "name")]
+    return next((role for label in labels for role, sign in _AXES.items() if re.fullmatch(sign, label)), None)
+
+
+def _floats(values: Any) -> np.ndarray:
+    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
+
+
+def _day(year: int, month: int, day: int, part: float = 0) -> float:
+    """Days since 1970. A model's 30 February is the last day of that month."""
+    first, following = date(year, month, 1), date(year + month // 12, month % 12 + 1, 1)
+    return min(first.toordinal() + day - 1, following.toordinal() - 1) - _EPOCH + part

@@ -1,0 +1,108 @@
+"""The attributes of the polygon that holds each position."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from catchrate.errors import DataError
+from catchrate.load.spatial.features import Feature, features_of
+from catchrate.load.staging import Warn
+from catchrate.load.tables.header import positions
+from catchrate.load.tables.table import text_of
+from catchrate.study.base import did_you_mean
+from catchrate.study.inputs import Lookup, Source
+
+MAX_VERTICES = 20_000_000
+
+
+def polygon_values(
+    files: Sequence[tuple[Path, str, Source]], lookup: Lookup, lat: np.ndarray, lon: np.ndarray, warn: Warn
+) -> dict[str, np.ndarray]:
+    """A position on a border, or in two polygons, goes to the first of them in the file."""
+    shapes, owners, attributes = [], [], []
+    for path, name, source in files:
+        features = features_of(path, name, source.encoding)
+        _check(features, name, warn)
+        columns = [_attribute(features, name, ours, kind, source) for ours, kind in lookup.own_covariates.items()]
+        for feature, values in zip(features, zip(*columns, strict=True), strict=True):
+            shapes += [_shape(rings) for rings in feature.polygons]
+            owners += [len(attributes)] * len(feature.polygons)
+            attributes.append(values)
+    places, which = np.unique(lon + 1j * lat, return_inverse=True)
+    points = shapely.points(np.add.outer([-360, 0, 360], places.real).ravel(), np.tile(places.imag, 3))
+    shape, point = shapely.STRtree(points).query(shapes, "intersects")
+    place, owner = point % max(len(places), 1), np.array(owners)[shape]
+    chosen = np.full(len(places), len(attributes))
+    np.minimum.at(chosen, place, owner)
+    others = np.flatnonzero(owner != chosen[place])
+    others = others[shapely.contains_properly(np.array(shapes)[shape[others]], points[point[others]])]
+    if torn := [i for i in others if attributes[owner[i]] != attributes[chosen[place[i]]]]:
+        first, second = attributes[chosen[place[torn[0]]]][0], attributes[owner[torn[0]]][0]
+        warn(
+            f"Polygons of {files[0][1]} overlap, such as {first} and {second}, where {np.isin(which, place[torn]).sum():,} "
+            "rows lie. Each goes to the first of them in the file."
+        )
+    table = np.array([*attributes, [None] * len(lookup.own_covariates)], object)[chosen[which]]
+    return {name: table[:, i] for i, name in enumerate(lookup.own_covariates)}
+
+
+def _check(features: Sequence[Feature], name: str, warn: Warn) -> None:
+    rings = [ring for feature in features for polygon in feature.polygons for ring in polygon]
+    if not rings:
+        raise DataError(f"{name} has no polygons. Give the areas as polygons, not as lines or points.")
+    if sum(map(len, rings)) > MAX_VERTICES:
+        raise DataError(f"{name} has over {MAX_VERTICES:,} vertices, the limit. Simplify its polygons.")
+    if not all((np.abs(ring) <= [360.01, 90.01]).all() for ring in rings):
+        raise DataError(f"{name} is not in degrees of longitude and latitude, in that order. Save it as EPSG:4326.")
+    if any(((np.abs(jumps := _jumps(ring)) > 180) & (np.abs(jumps) <= 270) & _crosses(ring)).any() for ring in rings):
+        warn(
+            f"A polygon of {name} has an edge of over 180° of longitude, which is taken to cross the date line. If it "
+            "goes the other way round, add a vertex in its middle."
+        )
+
+
+def _jumps(ring: np.ndarray) -> np.ndarray:
+    return np.diff(ring[:, 0], append=ring[0, 0])
+
+
+def _crosses(ring: np.ndarray) -> np.ndarray:
+    """Which edges go over the seam of the longitudes, as from 170 to -170. One from -180 to 20 does not."""
+    lon, size = ring[:, 0], np.abs(_jumps(ring))
+    at_seam = np.isclose(np.abs(lon), 180) | np.isclose(np.abs(np.roll(lon, -1)), 180)
+    # An edge from 180 to -180 has no length, unless it is a side of a band round the globe.
+    along_seam = (size >= 359.99) & (len(np.unique(lon)) > 2)
+    doubtful = (size > 180) & (size <= 270) & ~at_seam & (np.abs(lon).max() <= 180)
+    return along_seam | ((size > 270) & (size < 359.99)) | doubtful
+
+
+def _shape(rings: Sequence[np.ndarray]) -> Any:
+    """A polygon whose longitudes run on over the date line."""
+    shell, *holes = map(_unwrapped, rings)
+    middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
+    holes = [hole + [360 * np.round((middle - hole[:, 0].mean()) / 360), 0] for hole in holes]
+    return shapely.make_valid(shapely.Polygon(shell, holes))
+
+
+def _unwrapped(ring: np.ndarray) -> np.ndarray:
+    turns = np.cumsum(-np.sign(_jumps(ring)) * _crosses(ring))
+    if turns[-1]:  # it does not close that way round
+        return ring
+    return ring + np.outer(np.append(0, turns[:-1]), [360, 0])
+
+
+def _attribute(features: Sequence[Feature], file: str, name: str, kind: str, source: Source) -> list[Any]:
+    offered = list(dict.fromkeys(key for feature in features for key in feature.attributes))
+    found = [offered[i] for header in source.columns.get(name, (name,)) for i in positions(offered, header)]
+    if not found:
+        raise DataError(
+            f"The polygons of {file} have no attribute for {name}.{did_you_mean(name, offered)} They have "
+            f"{', '.join(offered[:40]) or 'none'}. Name it in the look-up, as in columns: {{{name}: ATTRIBUTE}}."
+        )
+    cells = [None if (cell := one.attributes.get(found[0])) is None else text_of(cell).strip() for one in features]
+    try:
+        return [(float(cell) if kind == "number" else cell) if cell else None for cell in cells]
+    except ValueError:
+        raise DataError(f"{found[0]} in {file} is not always a number. Declare {name} as a category.") from None
