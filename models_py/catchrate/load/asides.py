@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.fields import Field
 from catchrate.load.staging import TOTAL, Warn
+from catchrate.load.subtotals import subtotal_rows
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
 
@@ -31,6 +33,7 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
     opening, excel_error = '"row opening"', r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
     return f"""case
         when "row same_header" then 'a repeated header'
+        when line in ({", ".join(map(str, _lines_of_subtotals(db, fields))) or 0}) then 'a totals row'
         when "row says_total" and ({" or ".join([undated, sums, *labelled])}) or {undated} and {sums}
             then 'a totals row'
         when {opening} like '#%' and {literal(2 * commented < rows)} and not regexp_matches({opening}, {excel_error})
@@ -40,13 +43,34 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
             and not regexp_matches({opening}, '^[^ ]*[0-9][^ ]*$') then 'a note below the table' end"""
 
 
+def _amount(column: int) -> str:
+    """SQL for a cell's number, near enough to tell a sum."""
+    grouped = rf"try_cast(replace(regexp_replace(c{column}, '[,. ](\d{{3}})\b', '\1', 'g'), ',', '.') as double)"
+    return f"if(regexp_matches(c{column}, '[,. ]'), {grouped}, try_cast(c{column} as double))"
+
+
+def _lines_of_subtotals(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> list[int]:
+    columns = [fields[name].columns[0] for name in _SUMMED if name in fields]
+    if not columns:
+        return []
+    amounts = ", ".join(f"{_amount(column)} as amount_{i}" for i, column in enumerate(columns))
+    rows = db.execute(
+        f"select line, filled, {amounts} from cells where filled > 1 and same_header is null order by line"
+    ).to_arrow_table()
+    line, filled, *values = (column.to_numpy() for column in rows.columns)
+    if not len(line):
+        return []
+    known = np.clip(np.nan_to_num(np.column_stack(values), posinf=0), 0, 1e15)
+    return line[subtotal_rows(known, filled < np.median(filled))].tolist()
+
+
 def _lines_of_sums(db: DuckDBPyConnection, fields: Mapping[str, Field], last: int | None) -> list[int]:
     """Of the last row and those that say Total, the ones that add up all the rows above, or those since the last."""
     column = next((fields[name].columns[0] for name in _SUMMED if name in fields), None)
     [(suspect,)] = db.execute("select bool_or(says_total) or arg_max(filled, line) < max(filled) from cells").fetchall()
     if column is None or not suspect:
         return []
-    value = rf"try_cast(replace(regexp_replace(c{column}, '[,. ](\d{{3}})\b', '\1', 'g'), ',', '.') as double)"
+    value = _amount(column)
     marked = f"(says_total or line = {literal(last)})"
     blocks = db.execute(
         f"""with marks as (select line, {value} as value from cells where {marked}),

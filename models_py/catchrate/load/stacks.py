@@ -12,6 +12,7 @@ from catchrate.load.files import files_of, shown
 from catchrate.load.request import Plan, Request
 from catchrate.load.sources import open_source, read_source
 from catchrate.load.staging import Warn
+from catchrate.load.tables.table import Table
 from catchrate.study import Study
 from catchrate.study.columns import SQL_TYPES
 from catchrate.study.inputs import Files, Input, Source
@@ -27,6 +28,8 @@ class Part:
     source: Source
     plan: Plan
     columns: frozenset[str]
+    sheet: tuple[Path, str | None]
+    unread: Mapping[str, bool]  # the file's other sheets, and whether each looks like more of the same table
 
 
 @dataclass
@@ -53,30 +56,39 @@ class Stack:
     def read(self, db: DuckDBPyConnection, study: Study, folder: Path) -> None:
         for path, source in files_of(self.files, folder, self.key):
             request = Request(study, self.kind, self.key, self.given, source, self.forms, self.required)
-            table = open_source(path, shown(path, folder), request)
-            plan, query = read_source(db, table, request, self.warn)
-            query = f"""select {self.lines} + line as "row order", {len(self.parts)} as "row part",
-                {literal(table.name)} as file, * from ({query})"""
-            types = {name: kind for name, kind, *_ in db.execute(f"describe {query}").fetchall()}
-            if self.parts:
-                self._widen(db, types)
-                db.execute(f"insert into {self.table} by name {query}")
-            else:
-                db.execute(f"create or replace temp table {self.table} as {query}")
-                self.columns = types
-            self.parts.append(Part(table.name, listed_header(table), source, plan, frozenset(types)))
-            [(lines,)] = db.execute("select max(line) from cells").fetchall()
-            if lines is None:
-                self.warn(f"{table.name} has a header and no rows.")
-            self.lines += lines or 0
+            for table in open_source(path, shown(path, folder), request):
+                self._add(db, table, request)
         db.execute("drop table cells")
         if not self.lines:
             raise DataError(
                 f"There are no rows below the header of {self.names}. Check the file that {self.key} names."
             )
+        for combine in dict.fromkeys(part.plan.combine for part in self.parts if part.plan.combine):
+            combine(db, self.table, request)
         offered = self.given.file_covariates if self.files is self.given else self.files.own_covariates
         always = {name: form for name, form in self.forms.items() if name in ("month", "quarter")} | offered
         self._widen(db, {name: SQL_TYPES[form].upper() for name, form in always.items()})
+
+    def _add(self, db: DuckDBPyConnection, table: Table, request: Request) -> None:
+        plan, query = read_source(db, table, request, self.warn)
+        place = f'(line - 1) * {plan.copies} + "@copy"' if plan.copies > 1 else "line"
+        query = f"""select {self.lines} + {place} as "row order", {len(self.parts)} as "row part",
+            {literal(table.name)} as file, * from ({query})"""
+        types = {name: kind for name, kind, *_ in db.execute(f"describe {query}").fetchall()}
+        if self.parts:
+            self._widen(db, types)
+            db.execute(f"insert into {self.table} by name {query}")
+        else:
+            db.execute(f"create or replace temp table {self.table} as {query}")
+            self.columns = types
+        sheet = (table.path.resolve(), table.sheet)
+        self.parts.append(
+            Part(table.name, listed_header(table), request.source, plan, frozenset(types), sheet, table.unread)
+        )
+        [(lines,)] = db.execute("select max(line) from cells").fetchall()
+        if lines is None:
+            self.warn(f"{table.name} has a header and no rows.")
+        self.lines += (lines or 0) * plan.copies
 
     def _widen(self, db: DuckDBPyConnection, types: Mapping[str, str]) -> None:
         for name, kind in types.items():

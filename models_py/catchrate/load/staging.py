@@ -11,9 +11,11 @@ from catchrate.warehouse.sql import literal
 
 SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
 TOTAL = (
-    r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|[合總总小総]計|[合总小]计|計|합계)"
+    r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|[合總总小総年月累]計|[合总小年月累]计|計|[합소총]계)"
     r"( general| général| \d+| \(.*\))? ?[:：]?$"
 )
+
+RECORDS = "(from cells where same_header is null and not overflows)"
 
 Warn = Callable[[str], None]
 
@@ -23,21 +25,25 @@ def stage(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], war
     columns = sorted({column for field in fields.values() for column in field.columns})
     numeric = {column for field in fields.values() if field.form in NUMERIC for column in field.columns}
     width = len(table.header)
-    header = ", ".join(literal(name.lower()) for name in table.header if name)
+    written = table.stacked.rows if table.stacked else [table.header]
+    headers = [", ".join(literal(name.lower()) for name in row if name) for row in written if any(row)]
+    header, lowered = ", ".join(headers), "list_transform(filled, lambda cell: lower(cell))"
+    same = " or ".join(f"{lowered} = [{row}]" for row in headers)
     select = f"""
         select line, len(cells) as width, {"".join(f"cells[{i + 1}] as c{i}, " for i in columns)}
             len(filled) as filled, filled[1][:80] as opening,
             coalesce(trim(cells[-1]), '') = '' as ends_empty,
             len(cells) > {width} and trim(array_to_string(cells[{width + 1}:], ''), {SPACE}) <> '' as overflows,
             len(list_filter(filled[:4], lambda cell: regexp_matches(cell, {literal(TOTAL)}))) > 0 as says_total,
-            case when lower(filled[1]) in ({header}) and 2 * len(list_intersect(
-                list_transform(filled, lambda cell: lower(cell)), [{header}])) > greatest(len(filled), 2)
-                then list_transform(filled, lambda cell: lower(cell)) = [{header}] end as same_header
+            case when lower(filled[1]) in ({header})
+                and 2 * len(list_filter({lowered}, lambda cell: cell in ({header}))) > greatest(len(filled), 2)
+                then {same} end as same_header
         from (
             select line, cells, list_filter(cells, lambda cell: cell <> '') as filled
             from (select line, list_transform(cells, lambda cell: {_trimmed("cell")}) as cells from piece)
         )
         where len(filled) > 0"""
+    _refuse_unsaved(table, columns)
     rows = 0
     for piece in table.pieces(numeric):
         db.register("piece", piece)
@@ -56,6 +62,15 @@ def stage(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], war
 def _trimmed(cell: str) -> str:
     """Trimming a set of characters is slow, and a cell that begins and ends in plain ASCII needs none."""
     return f"if(regexp_matches({cell}, '^[^!-~]|[^!-~]$'), trim({cell}, {SPACE}), {cell})"
+
+
+def _refuse_unsaved(table: Table, columns: list[int]) -> None:
+    for column in table.unsaved.keys() & set(columns):
+        raise DataError(
+            f"{table.name}, line {table.unsaved[column]}: {table.header[column]} is a formula whose value was never "
+            "saved, as when a program wrote the file. Open the workbook in Excel or LibreOffice, let it calculate, "
+            "and save it."
+        )
 
 
 def _refuse_second_table(db: DuckDBPyConnection, table: Table) -> None:

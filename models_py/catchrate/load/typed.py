@@ -7,11 +7,14 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.asides import asides
-from catchrate.load.cells import dates, numbers, periods, positions
+from catchrate.load.blanks import fill_blanks
+from catchrate.load.cells import dates, numbers, periods
 from catchrate.load.fields import NUMERIC, Field
-from catchrate.load.staging import Warn, stage
+from catchrate.load.places import Places
+from catchrate.load.staging import RECORDS, Warn, stage
 from catchrate.load.tables.table import Table
-from catchrate.study.forms import EVERY_COLUMN, date_order
+from catchrate.load.times import Times
+from catchrate.study.forms import EVERY_COLUMN
 from catchrate.study.inputs import Source
 from catchrate.warehouse.sql import identifier, literal
 
@@ -19,7 +22,6 @@ EMPTY = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "-", "--", "–", "—"
 
 _NOUNS = {"number": "a number", "share": "a number", "lat": "a latitude", "lon": "a longitude", "year": "a whole year"}
 _NOUNS["day"] = "a day of the month (if the column is something else, give the input columns: {day: []})"
-_RECORDS = "(from cells where same_header is null and not overflows)"
 
 
 def fault_of(name: str) -> str:
@@ -41,6 +43,7 @@ class Typist:
     def query(self) -> str:
         """The file's rows: line, `aside` (why it is no record), `damage`, and each field's three columns."""
         damage = stage(self.db, self.table, self.fields, self.warn)
+        fill_blanks(self.db, self.table, self.fields, self.source.fill_down, self.warn)
         marks = self._decimal_marks()
         parts, values, joins = [], [], []
         for n, (name, field) in enumerate(self.fields.items()):
@@ -49,8 +52,11 @@ class Typist:
             elif field.form in (*periods.READERS, "date"):
                 joins.append(self._meanings(name, f"meanings_{n}"))
                 read = [(self._cell(name, field.columns[0]), f"meanings_{n}.meaning")]
+            elif field.form == "category":
+                read = [self._category(name)]
             else:
-                read = [self._category(name) if field.form == "category" else self._position(name)]
+                cells = [self._cell(name, column) for column in field.columns]
+                read = [Places(self.db, self.table, self.source, self.warn).read(name, field, cells)]
             parts += [f"{cell} as t{n}_{i}, {value} as v{n}_{i}" for i, (cell, value) in enumerate(read)]
             values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
         aside = asides(self.db, self.fields)
@@ -66,7 +72,7 @@ class Typist:
 
     def _is_code(self, name: str, column: int) -> str:
         """SQL: the cell holds one of the study's missing codes, however many decimals it was saved with."""
-        codes = [*self.source.missing.get(EVERY_COLUMN, ()), *self.source.missing.get(name, ())]
+        codes = [*self.table.codes, *self.source.missing.get(EVERY_COLUMN, ()), *self.source.missing.get(name, ())]
         if not codes:
             return "false"
         listed = ", ".join(literal(code.strip().lower()) for code in codes)
@@ -92,7 +98,7 @@ class Typist:
         if self.source.decimal:
             return dict.fromkeys(read, self.source.decimal)
         found = {
-            column: numbers.evidence(self.db, _RECORDS, f"c{column}", f"rtrim({self._cell(name, column)}, '% ')", small)
+            column: numbers.evidence(self.db, RECORDS, f"c{column}", f"rtrim({self._cell(name, column)}, '% ')", small)
             for column, (name, small) in read.items()
         }
         hooks = self.fields.get("hooks") if self.source.hooks_unit == 1 else None
@@ -112,57 +118,16 @@ class Typist:
         value = " || '|' || ".join(parts)
         return value, value
 
-    def _position(self, name: str) -> tuple[str, str]:
-        field = self.fields[name]
-        cells = [self._cell(name, column) for column in field.columns]
-        text, whole = f"nullif(concat_ws(' ', {', '.join(cells)}), '')", " || ' ' || ".join(cells)
-        notation = "degrees"
-        if self.source.position_format == "degrees_minutes" and len(cells) < 3:
-            notation = positions.notation_of(self.db, _RECORDS, cells[0], field.form)
-        elif not self.source.position_format and positions.looks_like_minutes(self.db, _RECORDS, cells[0]):
-            self.warn(
-                f"No {name} in {self.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. They are read as "
-                "decimal degrees. Give the input position_format: degrees_minutes, or degrees to confirm."
-            )
-        if len(cells) == 1:
-            return text, f"if({text} is null, null, {positions.position(f'c{field.columns[0]}', field.form, notation)})"
-        return text, positions.position(f"({whole})", field.form, notation)
-
     def _meanings(self, name: str, table: str) -> str:
-        """Years and dates have few spellings, so each is read once, in Python. Returns the join that applies them."""
+        """The join that gives each spelling of a year, a month or a date its meaning."""
         field = self.fields[name]
         text = self._cell(name, field.columns[0])
         if field.form == "date":
             text = f"trim(regexp_replace({text}, {literal(dates.TIME_OF_DAY)}, ''))"
-            meanings, kind = self._dates(text), pa.date32()
-        else:
-            cells = self.db.execute(f"select distinct {text} as cell from cells where cell is not null").fetchall()
-            meanings, kind = {cell: periods.READERS[field.form](cell) for (cell,) in cells}, pa.int32()
-        spellings, read = pa.array(list(meanings), pa.string()), pa.array(list(meanings.values()), kind)
-        self.db.register(table, pa.table({"spelling": spellings, "meaning": read}))
+        meanings = Times(self.db, self.table, self.source, self.fields, self.warn).meanings(name, text)
+        read = pa.array(list(meanings.values()), pa.date32() if field.form == "date" else pa.int32())
+        self.db.register(table, pa.table({"spelling": pa.array(list(meanings), pa.string()), "meaning": read}))
         return f"left join {table} on {table}.spelling = {text}"
-
-    def _dates(self, text: str) -> dict[str, object]:
-        beside = [f"c{self.fields[name].columns[0]}" if name in self.fields else "''" for name in ("year", "month")]
-        rows = self.db.execute(
-            f"select {text} as cell, min(line), {', '.join(beside)} from cells where cell is not null group by all"
-        ).fetchall()
-        cells = [dates.Written(cell, line, periods.year(y or ""), periods.month(m or "")) for cell, line, y, m in rows]
-        if self.source.date_format:
-            order = date_order(self.source.date_format)
-        elif (order := dates.column_order(cells, self.table.name)) == "excel":
-            first = min(cells, key=lambda cell: (not cell.text[:5].isdigit(), cell.line))
-            self.warn(
-                f"The dates in {self.table.name} are read as Excel's day numbers: {first.text} on line {first.line} is "
-                f"{dates.read_date(first.text, order)}. Confirm it with date_format: excel, or give their format."
-            )
-        elif proof := dates.thin_proof(cells, order):
-            self.warn(
-                f'Only "{proof.text}" on line {proof.line}, or a few like it, shows that the dates in '
-                f"{self.table.name} put the {'day' if order == 'dmy' else 'month'} first. Confirm it with "
-                f'date_format: "{dates.ORDERS[order]}", or give the other order.'
-            )
-        return {text: dates.read_date(text, order) for text in {cell.text for cell in cells}}
 
     def _columns(self, name: str, parts: list[tuple[str, str]]) -> str:
         field = self.fields[name]

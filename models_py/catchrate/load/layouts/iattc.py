@@ -1,9 +1,13 @@
 """IATTC's public longline data: the centres of 5° squares, with columns such as BSHn and BSHmt."""
 
+import re
+from collections.abc import Iterator
+from functools import partial
+
 from catchrate.load.layouts import published
-from catchrate.load.request import Plan, Request
+from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
-from catchrate.warehouse.sql import literal
+from catchrate.words import spans
 
 _COLUMNS = {
     "year": ("year", "Year"),
@@ -20,15 +24,40 @@ def plan(table: Table, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
     plan.outside = {published.NO_HOOKS: 'coalesce(hooks, 0) = 0 and "hooks fault" is null'}
     published.add_paired_species(table, request, plan, "(?i)([A-Z]{3})n", "(?i)([A-Z]{3})mt")
+    published.say_retained(plan, request, "IATTC")
     if any(header.upper() in ("BSHN", "SKHN", "BSHMT") for header in table.header):
-        caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
-        advice = (
-            ". IATTC's shark file lists only such strata for most flags, so the effort with zero catch is missing: "
-            "catch rates are too high, and the hooks are not the fleet's. Take the effort from IATTC's tuna file."
-        )
-        plan.warnings.append(
-            f"""select {literal(f"Every stratum in {table.name} caught some shark for ")}
-                || string_agg('flag[' || flag || ']', ', ' order by flag) || {literal(advice)}
-            from (select flag from rows where in_study group by flag having avg(({caught} = 0)::int) = 0)"""
-        )
+        plan.reviews.append(partial(_missing_zeros, table, plan))
+    _warn_of_other_file(table, request, plan)
     return plan
+
+
+def _missing_zeros(table: Table, plan: Plan, query: Query) -> Iterator[str]:
+    """Some flags listed only the strata with sharks for years, and then all of them."""
+    caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
+    flags = query(
+        f"""select flag, list(year) filter (no_zeros), bool_and(no_zeros)
+        from (select flag, year, min({caught}) > 0 as no_zeros from rows where in_study and year > 0 group by all)
+        group by flag having bool_or(no_zeros) order by flag"""
+    )
+    if flags:
+        named = "; ".join(f"flag[{flag}]" + f" in {spans(years)}" * (not always) for flag, years, always in flags)
+        changed = " Where a flag lists its zeros in other years, the change looks like a trend."
+        yield (
+            f"Every stratum in {table.name} caught some shark for {named}, so the effort that caught none is missing, "
+            f"and catch rates are too high.{changed * (not all(always for *_, always in flags))} The hooks are not "
+            "the fleet's either: take the effort from IATTC's tuna file."
+        )
+
+
+def _warn_of_other_file(table: Table, request: Request, plan: Plan) -> None:
+    """A catch that was submitted in both units is in number in the Num file, and in weight in the Mt file."""
+    found = re.search(r"(?i)(?:shark|billfish)_?(num|mt)\b", table.path.name)
+    if not found:
+        return
+    wanted = {"Num" if request.catch_unit == "number" else "Mt"} if "catch" in plan.fields else set()
+    for other in (wanted | ({"Mt"} if request.landed_species else set())) - {found[1].title()}:
+        unit = "numbers" if other == "Num" else "weights"
+        plan.doubts.append(
+            f"{table.name} leaves out the {unit} of every catch that was submitted in both number and weight, so "
+            f"those strata are lost. IATTC's {other} file has them: use it in {request.key}."
+        )

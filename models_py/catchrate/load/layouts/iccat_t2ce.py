@@ -1,17 +1,22 @@
 """ICCAT's Task 2 catch and effort. A stratum has a row for each unit in which its catch is given, or one with none."""
 
 import re
+from collections.abc import Iterator
+from functools import partial
 
 from catchrate.load.fields import Field
 from catchrate.load.layouts import published
-from catchrate.load.request import Plan, Request
+from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
+from catchrate.words import listed, spans
 
 _COLUMNS = {
     "year": ("year", "YEAR", "YearC"),
     "flag": ("category?", "FLAG_CODE", "FlagCode", "FlagName", "FleetID"),
     "@stratum": ("category?", "STRATA_ID", "StrataID"),
     "@data set": ("category?", "DATASET_ID", "DSetID"),
+    "dataset_id": ("category?", "DATASET_ID", "DSetID"),
+    "square_type": ("category?", "SQUARE_TYPE_CODE"),
     "@fleet": ("category?", "FLEET_CODE", "FleetID"),
     "@gear": ("category?", "GEAR_CODE"),
     "@group": ("category", "GEAR_GROUP_CODE", "GearGrpCode"),
@@ -49,7 +54,7 @@ def plan(table: Table, request: Request) -> Plan:
     plan.outside = {
         published.NOT_LONGLINE: """upper("@group") <> 'LL'""",
         published.NO_HOOKS: f'coalesce({hooks}, 0) = 0 and "@effort fault" is null',
-        "another row of a stratum whose effort is counted": f"row_number() over {first} > 1",
+        published.COUNTED: f"row_number() over {first} > 1",
     }
 
     def total(name: str, unit: str) -> str:
@@ -70,8 +75,40 @@ def plan(table: Table, request: Request) -> Plan:
         fields["landings"] = published.species_field(table, request, offered, codes, "landings")
         plan.values["landings"] = f"{total('landings', _KG)} / 1000"
     no_catch, no_landings = only(other, own) if catch else None, only(_NUMBER, _KG) if codes else None
-    published.leave_out_other_unit(table, request, plan, no_catch, no_landings)
+    plan.outside |= published.other_unit(request, no_catch, no_landings)
+    published.warn_of_other_unit(table, plan)
+    if "@data set" in fields:
+        plan.reviews.append(partial(_overlaps, table, plan, request))
     return plan
+
+
+def _overlaps(table: Table, plan: Plan, request: Request, query: Query) -> Iterator[str]:
+    """One fleet's year may have been submitted twice, as a raised data set and as the sample behind it."""
+    fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet", "@gear") if name in plan.fields)
+    found = query(
+        f"""with cells as (
+            select distinct {fleet}, "@data set" as data_set, "@square" as square, "@period" as period,
+                floor(lat / 5) as y, floor(lon / 5) as x
+            from rows where in_study and lat is not null
+        ),
+        shared as (
+            select *, count(distinct data_set) over (partition by {fleet}, period, y, x) > 1 as twice from cells
+        ),
+        data_sets as (
+            select {fleet}, data_set, mode(square) as square, avg(twice::int) as share from shared group by all
+        )
+        select year, list(data_set order by data_set), list(square order by data_set) from data_sets
+        where share > 0 group by {fleet} having max(share) > 0.5 order by all"""
+    )
+    if found:
+        year, data_sets, squares = max(found, key=lambda row: len(set(row[2])))
+        choice = f"square_type = '{max(squares)}'" if len(set(squares)) > 1 else f"dataset_id <> '{data_sets[-1]}'"
+        yield (
+            f"In {spans(row[0] for row in found)}, {table.name} has two data sets of one fleet for the same months and "
+            "places, and both are counted, so effort and catch may be counted twice. In "
+            f"{year} they are {listed(f'{one} ({square})' for one, square in zip(data_sets, squares, strict=True))}. "
+            f"To keep one, choose by dataset_id or square_type in {request.key}.where, as in {choice}."
+        )
 
 
 def _period(fields: dict[str, Field]) -> dict[str, str]:

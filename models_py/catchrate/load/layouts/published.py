@@ -1,17 +1,19 @@
 """What the bodies' published layouts have in common."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from catchrate.errors import DataError
 from catchrate.load.fields import Field, columns_for, find, no_column
-from catchrate.load.request import Plan, Request
+from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
 from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import literal
 
 NOT_LONGLINE = "not longline"
 NO_HOOKS = "no effort in hooks"
+COUNTED = "another row of a stratum whose effort is counted"
+NO_WEIGHT = "landings are reported only in number"
 
 
 def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, Field]:
@@ -19,8 +21,12 @@ def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str
     layout, source = request.source.layout, request.source
     if unused := sorted(set(source.columns) - {"catch", *source.covariates}):
         raise DataError(f"{request.key}: the layout {layout} finds {unused[0]} itself. Remove it from columns.")
+    if not request.study.effort.in_hooks and request.kind != "task1":
+        raise DataError(f"{request.key}: the layout {layout} gives effort in hooks. Remove effort_unit, or layout.")
     fields = {}
     for name, (form, *headers) in columns.items():
+        if form.endswith("?") and name in source.covariates and name != "flag":  # the study's own column of that name
+            continue
         column = find(table, *headers)
         if column is not None:
             fields[name] = Field(form.rstrip("?"), (column,), label=table.header[column])
@@ -43,11 +49,15 @@ def species_field(table: Table, request: Request, offered: Mapping[str, int], co
     return Field("number", tuple(offered[code.upper()] for code in codes), empty_is_zero=True)
 
 
-def catch_field(table: Table, request: Request, offered: Mapping[str, int]) -> Field | None:
+def needs_catch(request: Request) -> bool:
     """A logbook is read for its catch only if the study uses it, since a stratum of unknown catch must be left out."""
     estimates = request.study.catch.estimates.values() if request.study.catch else ()
     used = request.given.catch_recorded_from or any(estimate.method == "logbook" for estimate in estimates)
-    if request.kind == "logbook" and not used:
+    return request.kind != "logbook" or bool(used)
+
+
+def catch_field(table: Table, request: Request, offered: Mapping[str, int]) -> Field | None:
+    if not needs_catch(request):
         return None
     if headers := request.source.columns.get("catch"):
         return Field("number", columns_for(table, "catch", headers, f"{request.key}.columns"), empty_is_zero=True)
@@ -55,22 +65,33 @@ def catch_field(table: Table, request: Request, offered: Mapping[str, int]) -> F
     return species_field(table, request, offered, [request.study.species.code or ""], what)
 
 
-def leave_out_other_unit(table: Table, request: Request, plan: Plan, catch: str | None, landings: str | None) -> None:
-    """`catch` and `landings` are SQL conditions: the stratum is reported, but not in the unit that these need."""
-    other = "weight" if request.catch_unit == "number" else "number"
+def other_unit(request: Request, catch: str | None, landings: str | None) -> dict[str, str]:
+    """Reasons to leave a stratum out, from SQL conditions that it is reported, but not in the unit that is needed."""
     reasons = {}
     if catch:
-        reasons[f"catch is reported only in {other}"] = (
-            f"({catch}) and year >= {request.given.catch_recorded_from or 0}"
-        )
+        other, first = "weight" if request.catch_unit == "number" else "number", request.given.catch_recorded_from
+        reasons[f"catch is reported only in {other}"] = f"({catch}) and year >= {first or 0}"
     if landings:  # its effort without its landings would make the coverage too low
-        reasons["landings are reported only in number"] = landings
-    plan.outside |= reasons
-    for reason in reasons:
-        sentence = f" of the strata in {table.name}, {reason}. That is not a catch of 0, so they are left out."
-        plan.warnings.append(
-            f"select 'In ' || count(*) || {literal(sentence)} from rows "
-            f"where outside_reason = {literal(reason)} having count(*) > 0"
+        reasons[NO_WEIGHT] = landings
+    return reasons
+
+
+def warn_of_other_unit(table: Table, plan: Plan) -> None:
+    def review(query: Query) -> Iterator[str]:
+        for reason, count in query(
+            "select outside_reason, count(*) from rows where outside_reason like '% reported only in %' "
+            "group by 1 order by 1"
+        ):
+            yield f"In {count:,} of the strata in {table.name}, {reason}. That is not a catch of 0, so they are left out."
+
+    plan.reviews.append(review)
+
+
+def say_retained(plan: Plan, request: Request, body: str) -> None:
+    if needs_catch(request):
+        plan.doubts.append(
+            f"{body}'s public files hold the retained catch only, so fish that were discarded or released are not "
+            "counted, and a change in retention looks like a change in abundance."
         )
 
 
@@ -97,7 +118,12 @@ def add_paired_species(table: Table, request: Request, plan: Plan, in_number: st
     if request.landed_species:
         fields["landings"] = species_field(table, request, tonnes, request.landed_species, "landings in weight")
         no_landings = f"{any_number} and not {any_weight}"
-    leave_out_other_unit(table, request, plan, no_catch, no_landings)
+        for code in sorted(numbers.keys() & set(map(str.upper, request.landed_species))):
+            fields[f"@{code} number"] = Field("number", (numbers[code],), empty_is_zero=True)
+            fields[f"@{code} tonnes"] = Field("number", (tonnes[code],), empty_is_zero=True)
+            no_landings += f' or "@{code} number" > 0 and "@{code} tonnes" = 0'
+    plan.outside |= other_unit(request, no_catch, no_landings)
+    warn_of_other_unit(table, plan)
 
 
 def centre(quadrant: str, lat: str, lon: str, size: str, sizes: Mapping[str, tuple[int, int]]) -> dict[str, str]:

@@ -1,7 +1,10 @@
 """WCPFC's public longline data: hundreds of hooks, and squares named by their south-west corner."""
 
+from collections.abc import Iterator
+from functools import partial
+
 from catchrate.load.layouts import published
-from catchrate.load.request import Plan, Request
+from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
 
 _COLUMNS = {
@@ -24,4 +27,19 @@ def plan(table: Table, request: Request) -> Plan:
     # A square that too few vessels fished is published with zeros throughout.
     plan.outside = {published.NO_HOOKS: 'coalesce("@hundreds", 0) = 0 and "@hundreds fault" is null'}
     published.add_paired_species(table, request, plan, r"(?i)(\w{3})_N", r"(?i)(\w{3})_C")
+    plan.reviews.append(partial(_hidden_squares, table))
     return plan
+
+
+def _hidden_squares(table: Table, query: Query) -> Iterator[str]:
+    [(hidden, rows)] = query(
+        """select count(*) filter ("@hundreds" = 0), count(*) from rows
+        where year in (select year from rows where in_study)"""
+    )
+    if rows:
+        share = f" ({hidden:,} of the {rows:,} rows of these years in {table.name})" * bool(hidden)
+        yield (
+            f"WCPFC's public files hide the squares that fewer than three vessels fished{share}, so effort and catch "
+            "are too low, most of all for a single flag. Those rows have zeros and no flag. Raise the effort to the "
+            "fleet's nominal catch, with task1 or coverage."
+        )
