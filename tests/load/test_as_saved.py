@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from catchrate.load.tables import open_table
+from catchrate.load.tables import open_tables
 from catchrate.study.inputs import Reading
 
 
@@ -20,7 +20,7 @@ def test_every_cell_is_what_a_plain_reader_finds_once_it_is_told_the_form(folder
     for path in paths:
         with path.open(encoding="utf-8-sig", newline="") as file:
             header, *rows = (row for row in csv.reader(file) if not row[0].startswith("#"))
-        table = open_table(path, path.name, Reading(), ())
+        [table] = open_tables(path, path.name, Reading(), ())
         assert table.header == header
         assert [cells for piece in table.pieces() for cells in piece["cells"].to_pylist()] == rows
 

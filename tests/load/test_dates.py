@@ -100,7 +100,7 @@ def test_day_numbers_are_read(load_sets):
 def test_a_two_digit_year_is_the_latest_that_is_not_in_the_future():
     now = date.today().year
     assert [periods.year(f"{year % 100:02}") for year in (now, now + 1)] == [now, now - 99]
-    assert [periods.year(text) for text in ("5", "2005.0", "2,005", "110", "2005/06")] == [2005, 2005, 2005, None, None]
+    assert [periods.year(text) for text in ("5", "2005.0", "2,005", "110", "2005/07")] == [2005, 2005, 2005, None, None]
 
 
 def test_separate_year_month_and_day_make_the_date(load_sets):

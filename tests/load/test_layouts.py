@@ -130,7 +130,7 @@ def test_wcpfc_names_the_south_west_corner_and_counts_hundreds_of_hooks(publishe
 def test_iattc_warns_of_missing_zeros_and_makes_none_up(published):
     loaded = published(IATTC, "iattc", "BSH")
     assert loaded.rows("line, catch") == [(2, 3), (3, 0), (5, 0)]
-    assert "caught some shark for flag[AAA]. " in loaded.warnings
+    assert "caught some shark for flag[AAA], so " in loaded.warnings
     assert published(IATTC, "iattc", "BSH", columns={"catch": ["BSHn", "SKHn"]}).column("catch") == [3, 2, 0]
 
 

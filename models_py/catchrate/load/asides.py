@@ -54,7 +54,7 @@ def _lines_of_subtotals(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> 
     if not columns:
         return []
     amounts = ", ".join(f"{_amount(column)} as amount_{i}" for i, column in enumerate(columns))
-    rows = db.execute(
+    rows = db.sql(
         f"select line, filled, {amounts} from cells where filled > 1 and same_header is null order by line"
     ).to_arrow_table()
     line, filled, *values = (column.to_numpy() for column in rows.columns)

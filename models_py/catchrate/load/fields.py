@@ -28,7 +28,13 @@ class Field:
 def find(table: Table, *names: str) -> int | None:
     """The column with the first of these headers that the file has."""
     for name in names:
-        found = positions(table.header, name)
+        rows = [table.header, *(table.stacked.short if table.stacked else ())]
+        found = next(filter(None, (positions(row, name) for row in rows)), [])
+        if len({table.header[i] for i in found}) > 1 and table.stacked:
+            raise DataError(
+                f'{table.name}, line {table.header_line}: "{name}" stands under several headers. Name the column in '
+                f"full, under columns: {' or '.join(table.header[i] for i in found)}."
+            )
         if len(found) > 1:
             raise DataError(
                 f"{table.name}, line {table.header_line}: columns {found[0] + 1} and {found[1] + 1} are both called "
@@ -39,12 +45,23 @@ def find(table: Table, *names: str) -> int | None:
     return None
 
 
+def spanned(table: Table, name: str) -> list[str]:
+    """The headers of the columns over which a label of this name is merged."""
+    spans = table.stacked.spans if table.stacked else {}
+    return [table.header[column] for i in positions(list(spans), name) for column in list(spans.values())[i]]
+
+
 def listed_header(table: Table) -> str:
     headers = [header[:60] for header in table.header if header]
     return ", ".join(headers[:HEADERS_SHOWN]) + (", ..." if len(headers) > HEADERS_SHOWN else "")
 
 
 def no_column(table: Table, name: str, advice: str) -> DataError:
+    if parts := spanned(table, name):
+        return DataError(
+            f'"{name}" in {table.name} spans the columns {" and ".join(parts)}. Name one of them under columns or, '
+            f"to take them together, list them: [{', '.join(parts)}]."
+        )
     headers, listed = [header[:60] for header in table.header if header], listed_header(table)
     longer = [header for header in headers if bare(name) and bare(name) in bare(header)]
     near = did_you_mean(name, headers) or (f" Did you mean {longer[0]}?" if longer else "")
@@ -76,6 +93,8 @@ def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: st
     for name, form in forms.items():
         if name in source.columns:
             columns = columns_for(table, name, source.columns[name], f"{key}.columns")
+        elif name in ("lat", "lon") and (parts := spanned(table, name)):
+            columns = columns_for(table, name, parts, f"{key}.columns")
         else:
             column = find(table, name)
             columns = () if column is None else (column,)

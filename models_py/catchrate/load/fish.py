@@ -1,14 +1,14 @@
 """What a file says of single fish: fates, sexes, lengths, and how many fish a row stands for."""
 
 import re
+from collections.abc import Iterator
 
 from catchrate.errors import DataError
 from catchrate.load.fields import Field, columns_for, no_column
-from catchrate.load.request import Plan, Request
+from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
 from catchrate.study.columns import MEASURED
-from catchrate.warehouse.sql import literal
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
 _FREQUENCY = re.compile(r"freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]")
@@ -108,9 +108,15 @@ def _keep_unmeasured(table: Table, plan: Plan) -> None:
     plan.helpers["bad length"] = '"length fault" is not null or length <= 0'
     plan.values["length"] = f'if("bad length", null, {plan.values["length"]})'
     plan.values["@bad length"] = '"bad length"'
-    plan.warnings.append(
-        f"""select 'In ' || count(*) || {literal(f" of the rows of {table.name}, length is not a number above 0 ")}
-            || '(the first is "' || arg_min(length_text, line)[:60] || '" on line ' || min(line)
-            || '). These fish are counted, as not measured.'
-        from rows where "@bad length" and in_study having count(*) > 0"""
-    )
+
+    def review(query: Query) -> Iterator[str]:
+        for count, text, line in query(
+            """select count(*), arg_min(length_text, line)[:60], min(line) from rows
+            where "@bad length" and in_study having count(*) > 0"""
+        ):
+            yield (
+                f"In {count} of the rows of {table.name}, length is not a number above 0 "
+                f'(the first is "{text}" on line {line}). These fish are counted, as not measured.'
+            )
+
+    plan.reviews.append(review)

@@ -134,5 +134,5 @@ def _mark_official(db: DuckDBPyConnection, study: Study, task1: Stack) -> None:
         db.execute(
             f"""update {task1.table} set is_official = true
             where {own} and ({wanted}) and unreadable is null and year is not null and tonnes >= 0
-                and coalesce(outside_reason in ('another species', 'live discards'), true)"""
+                and coalesce(outside_reason in ('another species', 'live discards', 'dead discards'), true)"""
         )

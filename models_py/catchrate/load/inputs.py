@@ -11,10 +11,12 @@ from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.needs import check_columns
 from catchrate.load.request import LOOKUP
+from catchrate.load.reviews import compare_flags, review, warn_of_unread_sheets
+from catchrate.load.spatial.joins import is_spatial, join_spatial
 from catchrate.load.spellings import unify_spellings
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
-from catchrate.study.columns import READ, REQUIRED
+from catchrate.study.columns import MEASURED, READ, REQUIRED
 from catchrate.study.inputs import Input
 from catchrate.study.needs import columns_read
 from catchrate.warehouse import results
@@ -26,7 +28,8 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
     db.execute("create schema if not exists raw")
     results.forget_warnings(db, "load")
     stacks = {
-        key: _stack(db, study, f"input_{i}", key, given) for i, (key, given) in enumerate(study.inputs.by_key.items())
+        key: _stack(db, study, f"input_{i}", key, given, data_folder)
+        for i, (key, given) in enumerate(study.inputs.by_key.items())
     }
     every = [one for stack in stacks.values() for one in (stack, *stack.lookups)]
     for stack in every:
@@ -34,17 +37,17 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
         check_columns(study, stack)
     unify_spellings(db, study, every)
     for stack in stacks.values():
-        for table, lookup in zip(stack.lookups, stack.given.lookups, strict=True):
-            join_lookup(db, stack, table, lookup)
+        _join_lookups(db, study, stack, data_folder)
         apply_where(db, stack)
-        _warn(db, stack)
+        review(db, study, stack)
+    warn_of_unread_sheets(every)
     finish_fish(db, study, stacks)
-    _compare_flags(db, stacks.get(("logbook",)), stacks.get(("task1",)))
+    compare_flags(db, stacks.get(("logbook",)), stacks.get(("task1",)))
     for kind in dict.fromkeys(key[0] for key in stacks):
         _write(db, kind, {key[-1]: stack for key, stack in stacks.items() if key[0] == kind})
 
 
-def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...], given: Input) -> Stack:
+def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...], given: Input, folder: Path) -> Stack:
     kind, place = key[0], ".".join(("inputs", *key))
     ours = columns_read(study, kind, given)
     forms = {name: form for name, form in ours.items() if name != "day" or name not in given.own_covariates}
@@ -55,6 +58,8 @@ def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...
     warn = partial(results.warn, db, "load", kind)
     stack = Stack(table, kind, place, given, given, forms, required, warn)
     for i, lookup in enumerate(given.lookups, 1):
+        if is_spatial(lookup, folder, f"{place}.lookups[{i}]"):
+            continue
         keys = {name: (given.all_covariates | forms)[name] for name in lookup.key}
         stack.lookups.append(
             Stack(f"{table}_{i}", LOOKUP, f"{place}.lookups[{i}]", given, lookup, keys, lookup.key, warn)
@@ -62,39 +67,14 @@ def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...
     return stack
 
 
-def _warn(db: DuckDBPyConnection, stack: Stack) -> None:
-    for i, part in enumerate(stack.parts):
-        for query in part.plan.warnings:
-            rows = f'with rows as (from {stack.table} where "row part" = {i})'
-            for (message,) in db.execute(f"{rows} {query}").fetchall():
-                if message:
-                    stack.warn(message)
-    for name in ("year", "month"):
-        if {"date_text", f"{name}_text"} <= stack.columns.keys():
-            [(count, first)] = db.execute(
-                f"""select count(*), arg_min(file || ', line ' || line, "row order") from {stack.table}
-                where in_study and {name} <> {name}(date)"""
-            ).fetchall()
-            if count:
-                stack.warn(
-                    f"The {name} and the date differ in {count:,} of the rows of {stack.kind} (the first is {first}). "
-                    f"The column {name} is used. To use the date, give the input columns: {{{name}: []}}."
-                )
-
-
-def _compare_flags(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack | None) -> None:
-    """A published file holds every fleet, and coverage is wrong unless both sides are of the same ones."""
-    if not logbook or not task1 or "flag" not in task1.columns:
-        return
-    flags = f"select distinct flag from {task1.table} where in_study and flag is not null"
-    if "flag" in logbook.columns:
-        flags += f" except select flag from {logbook.table} where in_study"
-    extra = sorted(flag for (flag,) in db.execute(flags).fetchall())
-    if len(extra) > ("flag" not in logbook.columns):
-        task1.warn(
-            f"task1 adds up flags that the logbook may not cover ({', '.join(extra[:10])}), so effort is raised to all "
-            "of them. For one fleet, give inputs.task1 a where, as in flag = 'TAI'."
-        )
+def _join_lookups(db: DuckDBPyConnection, study: Study, stack: Stack, folder: Path) -> None:
+    tables = {table.key: table for table in stack.lookups}
+    for i, lookup in enumerate(stack.given.lookups, 1):
+        key = f"{stack.key}.lookups[{i}]"
+        if key in tables:
+            join_lookup(db, stack, tables[key], lookup)
+        elif stack.kind not in MEASURED or {"lat", "lon"} <= stack.columns.keys():  # fish may take their set's place
+            join_spatial(db, study, stack, lookup, key, folder)
 
 
 def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:

@@ -69,7 +69,7 @@ class Places:
             raise DataError(
                 f"{header} in {self.table.name} holds only {', '.join(found)}, which look like codes for the "
                 f"hemisphere of {name}. Say what they mean, as in hemisphere: {{{north}: {found[0]}, {south}: "
-                f"{found[1] if found[1:] else 'CODE'}}}. If they are minutes or seconds, call the column so in the file."
+                f"{found[1] if found[1:] else 'CODE'}}}. If they are minutes or seconds, rename the column."
             )
         return parts
 
@@ -96,38 +96,48 @@ class Places:
 
     def _notation(self, name: str, form: str, whole: str, first: str) -> str:
         """One reading for all of the column's lone numbers."""
-        declared, largest = self.form.position_format, positions.LARGEST[form]
+        declared = self.form.position_format
         if declared == "degrees":
             return "degrees"
-        lone = rf"""regexp_extract({positions.spelt("cell")}, '^([NSEW]?) *[-+]? *(\d+)(\.\d*)? *([NSEW]?)$',
-            ['before', 'digits', 'decimals', 'after'])"""
-        plain = rf"regexp_full_match({whole}, '-?\d\d?\d?\.\d+')"
-        [(packed, different, lettered, seconds, decimals, example)] = self.db.execute(
-            f"""with spellings as (select if({plain}, '0.5', {whole}) as cell, count(*) as n from {RECORDS} group by 1),
-            numbers as (
-                select n, cell, {lone} as p, try_cast(p.digits as double) as size,
-                    size > {largest} or length(p.digits) > {3 if form == "lat" else 4} as packed
-                from spellings where p.digits <> '' and not regexp_full_match(p.digits, '9{{3,}}')
-            )
-            select coalesce(sum(n * packed::int) / sum(n), 0), count(*) filter (packed),
-                bool_or(p.before || p.after <> '') filter (packed), avg((size > {100 * largest})::int) filter (packed),
-                bool_or(p.decimals <> '') filter (packed), max(cell) filter (packed) from numbers"""
-        ).fetchall()
-        if packed > 0.1 and (declared or lettered):
-            return "DDMMSS" if seconds > 0.1 else "DDMM" if decimals or declared else "DDMM or decimals"
-        if packed > 0.5 and different >= 5:
-            raise Ambiguous(
-                f'{name} in {self.table.name} is mostly beyond {largest}, as in "{example}". If 3530 means 35°30\', '
-                "give the input position_format: degrees_minutes. Otherwise write it in degrees.",
-                "position_format",
-                ["degrees_minutes", "degrees"],
-            )
+        if packed := self._packed(name, form, whole):
+            return packed
         if not declared and positions.looks_like_minutes(self.db, RECORDS, first):
             self.warn(
                 f"No {name} in {self.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. They are read as "
                 "decimal degrees. Give the input position_format: degrees_minutes, or degrees to confirm."
             )
         return "DD.MM" if declared else "degrees"
+
+    def _packed(self, name: str, form: str, whole: str) -> str | None:
+        """The notation of a column in which degrees and minutes run together, as in 3530."""
+        declared, largest = self.form.position_format, positions.LARGEST[form]
+        long = literal(r"(^|[^.,\d])" + (r"\d{3}" if form == "lat" else r"(\d{4}|[4-9]\d\d)"))
+        if not self.db.execute(f"select 1 from {RECORDS} where regexp_matches({whole}, {long}) limit 1").fetchall():
+            return None
+        lone = rf"""regexp_extract({positions.spelt("cell")}, '^([NSEW]?) *[-+]? *(\d+)(\.\d*)? *([NSEW]?)$',
+            ['before', 'digits', 'decimals', 'after'])"""
+        [(share, different, lettered, seconds, decimals, example)] = self.db.execute(
+            f"""with spellings as (select {whole} as cell, count(*) as n from {RECORDS} group by 1),
+            numbers as (
+                select *, try_cast(digits as double) as size,
+                    size > {largest} or length(digits) > {3 if form == "lat" else 4} as packed
+                from (select n, cell, unnest({lone}) from spellings)
+                where digits <> '' and not regexp_full_match(digits, '9{{3,}}')
+            )
+            select coalesce(sum(n * packed::int) / sum(n), 0), count(*) filter (packed),
+                bool_or(before || after <> '') filter (packed), avg((size > {100 * largest})::int) filter (packed),
+                bool_or(decimals <> '') filter (packed), max(cell) filter (packed) from numbers"""
+        ).fetchall()
+        if share > 0.1 and (declared or lettered):
+            return "DDMMSS" if seconds > 0.1 else "DDMM" if decimals or declared else "DDMM or decimals"
+        if share > 0.5 and different >= 5:
+            raise Ambiguous(
+                f'{name} in {self.table.name} is mostly beyond {largest}, as in "{example}". If 3530 means 35°30\', '
+                "give the input position_format: degrees_minutes. Otherwise write it in degrees.",
+                "position_format",
+                ["degrees_minutes", "degrees"],
+            )
+        return None
 
     def _warn_of_signs(self, name: str, cell: str, side: str) -> None:
         [(signed, rows)] = self.db.execute(

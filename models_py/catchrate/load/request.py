@@ -1,13 +1,18 @@
 """What is asked of one file, and the plan that answers it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
+
+from duckdb import DuckDBPyConnection
 
 from catchrate.load.fields import Field
 from catchrate.study import Study
 from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
 
 LOOKUP = "lookup"
+
+Query = Callable[[str], list[tuple[Any, ...]]]  # runs SQL over `rows`, a file's finished rows
 
 
 @dataclass(frozen=True)
@@ -51,5 +56,6 @@ class Plan:
     faults: list[str] = field(default_factory=list)  # SQL for further sentences on what cannot be read
     forgiven: set[str] = field(default_factory=set)  # fields that are left empty if they cannot be read
     doubts: list[str] = field(default_factory=list)  # warnings
-    # Queries over `rows`, the file's finished rows. Each text that one gives is a warning.
-    warnings: list[str] = field(default_factory=list)
+    reviews: list[Callable[[Query], Iterable[str]]] = field(default_factory=list)  # warnings about the finished rows
+    copies: int = 1  # the rows that each line gives, numbered by the value @copy
+    combine: Callable[[DuckDBPyConnection, str, Request], None] | None = None  # amends the table of all the files

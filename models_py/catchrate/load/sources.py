@@ -7,22 +7,23 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.load.cells.positions import in_convention
 from catchrate.load.fields import named_fields, no_column
+from catchrate.load.fishing_years import add_time, holds_fishing_years
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
-from catchrate.load.tables import open_table
+from catchrate.load.tables import open_tables
 from catchrate.load.tables.table import Table
 from catchrate.load.typed import Typist, fault_of, text_of
 from catchrate.study.columns import BUILT_IN
 from catchrate.warehouse.sql import identifier, literal
 
 
-def open_source(path: Path, name: str, request: Request) -> Table:
+def open_source(path: Path, name: str, request: Request) -> list[Table]:
     source = request.source
     named = [header for headers in (*source.columns.values(), *source.landings.values()) for header in headers]
     named += [header for headers in request.given.fates.values() for header in headers if request.kind == "sets"]
     wanted = [*(LAYOUTS[source.layout].headers or request.forms), *source.covariates, *named]
-    return open_table(path, name, source, wanted)
+    return open_tables(path, name, source, wanted)
 
 
 def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Warn) -> tuple[Plan, str]:
@@ -35,7 +36,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
     helpers = "".join(f", {sql} as {identifier(name)}" for name, sql in plan.helpers.items())
     values = {name: identifier(name) for name in plan.fields} | plan.values
     faults = {name: fault_of(name) for name in plan.fields if name not in plan.forgiven}
-    _add_time(values, faults, request)
+    add_time(values, faults, request, holds_fishing_years(db, table, plan, request, warn))
     if "hooks" in values and request.source.hooks_unit != 1:
         values["hooks"] = f"round(({values['hooks']}) * {literal(float(request.source.hooks_unit))}, 9)"
     if "lon" in values:
@@ -80,18 +81,3 @@ def _add_covariates(table: Table, request: Request, plan: Plan) -> None:
                 f"it, list this one under path as {{path: ..., columns: {{{name}: []}}}}.",
             )
     plan.fields |= {name: replace(field, empty_is_zero=False) for name, field in fields.items()}
-
-
-def _add_time(values: dict[str, str], faults: dict[str, str], request: Request) -> None:
-    """A column of years or months wins over the date."""
-    if "day" in request.forms and "day" in values:
-        values["date"] = f"try(make_date(year, month, {values.pop('day')}))"
-        impossible = """'day is "' || day_text || '", which that month does not have'"""
-        faults["day"] = (
-            f"""coalesce("day fault", if(year + month + day > 0 and {values["date"]} is null, {impossible}, null))"""
-        )
-    elif "date" in values:
-        for part in ("year", "month"):
-            values[part] = f"coalesce({values.get(part, 'null')}, {part}(date))::integer"
-    if "month" in values:
-        values["quarter"] = f"coalesce({values.get('quarter', 'null')}, (({values['month']}) + 2) // 3)::integer"

@@ -3,6 +3,7 @@
 import numpy as np
 
 COVERED = 0.75  # a few rows add up by chance, but they do not divide a table into blocks
+FEW_ROWS = 12  # fewer may even do that
 LEVELS = 4
 
 
@@ -29,7 +30,8 @@ def _closing(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
     ends, sizes = ends[chained], sizes[chained]
     if sizes.sum() + len(ends) < COVERED * len(amounts):
         return marked
-    if not odd[ends].all() and sizes.mean() < (3 if len(ends) > 2 else 5):
+    twice_over = len(ends) > 1 and amounts.shape[1] > 1 and amounts[ends].all()
+    if not odd[ends].all() and (sizes.mean() < 3 or (sizes.sum() < FEW_ROWS and not twice_over)):
         return marked
     marked[ends] = True
     _mark_between(amounts, marked, np.append(ends - sizes, len(amounts)), np.append(0, ends + 1))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, Text, did_you_mean
-from catchrate.study.columns import BUILT_IN, OPTIONAL, PERIOD, READ, SQL_TYPES, Kind, check_new_name
+from catchrate.study.columns import BUILT_IN, MEASURED, OPTIONAL, PERIOD, READ, SQL_TYPES, Kind, check_new_name
 from catchrate.study.effort import HOOKS, Effort, standard_unit
 from catchrate.study.fish import FateCodes, SexCodes
 from catchrate.study.forms import EVERY_COLUMN, Form, Texts
@@ -19,6 +19,8 @@ Layout = Literal["iccat_t2ce", "iccat_t1nc", "iotc", "wcpfc", "iattc"]
 Headers = Annotated[tuple[Text, ...], Listed, Field(min_length=1)]
 PathOnly = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | list) else value)
 
+_OFFERED = {"iccat_t2ce": ("dataset_id", "square_type")}
+_PLACED = ("sets", "logbook", "grid", "lengths", "weights")
 _KEYS_OF = {
     "species": ("catches",),
     "catch_recorded_from": ("logbook",),
@@ -31,6 +33,7 @@ _KEYS_OF = {
     "sexes": ("catches", "lengths", "weights"),
     "effort_unit": ("sets", "logbook"),
     "records": ("sets",),
+    "dead_discards": ("task1",),
 }
 
 
@@ -49,6 +52,7 @@ class Reading(Form):
     landings: dict[str, Headers] = {}
     landings_unit: Literal["kg", "t"] = "kg"
     length_unit: Literal["cm", "mm", "m", "in"] = "cm"
+    dead_discards: Literal["include", "exclude"] | None = None
 
 
 class Source(Reading):
@@ -71,6 +75,9 @@ class Files(Reading):
                 key: getattr(self, key) | getattr(source, key)
                 for key in ("columns", "landings", "covariates", "missing")
             }
+            if "effort" not in self.own_covariates:  # another name for hooks
+                for key in ("columns", "missing"):
+                    keys[key] = {"hooks" if name == "effort" else name: one for name, one in keys[key].items()}
             if self.where and source.where:
                 keys["where"] = f"({self.where}) and ({source.where})"
             sources.append(source.model_copy(update=keys))
@@ -98,12 +105,14 @@ class Files(Reading):
                     check_new_name(name, [*ours, *others], (*key, "covariates", name))
                     if declared != self.own_covariates[name]:
                         raise Mistake((*key, "covariates", name), f"{name} is given two types. Choose one.")
-            for name in part.missing:
-                if name not in (EVERY_COLUMN, "landings", *ours, *self.own_covariates):
-                    advice = did_you_mean(name, [*ours, *self.own_covariates]) or " Use our name for the column."
-                    raise Mistake((*key, "missing", name), f'"{name}" is not a column of {kind}.{advice}')
+            names = [*ours, *["effort"] * ("hooks" in ours), *self.own_covariates]
+            for place, name in [*(("missing", x) for x in part.missing), *(("fill_down", x) for x in part.fill_down)]:
+                if name not in (EVERY_COLUMN, "landings", *names):
+                    advice = did_you_mean(name, names) or " Use our name for the column."
+                    at = (place, name) if place == "missing" else (place,)
+                    raise Mistake((*key, *at), f'"{name}" is not a column of {kind}.{advice}')
             for name in part.columns:
-                if name not in ours and name not in self.own_covariates:
+                if name not in names:
                     raise Mistake(
                         (*key, "columns", name),
                         f'"{name}" is not one of our names.{did_you_mean(name, [*ours, *self.own_covariates])} Write '
@@ -112,9 +121,9 @@ class Files(Reading):
 
 
 class Lookup(Files):
-    """A table whose covariates are joined to an input's rows."""
+    """A table, a NetCDF grid or polygons, whose covariates are joined to an input's rows."""
 
-    key: Annotated[tuple[str, ...], Listed, Field(min_length=1)]
+    key: Annotated[tuple[str, ...], Listed] = ()  # grids and polygons need none
     square: float | None = Field(None, gt=0, le=90)  # lat and lon match when they are in one square of this size
 
 
@@ -133,8 +142,9 @@ class Input(Files):
 
     @property
     def file_covariates(self) -> dict[str, Kind]:
-        """The covariates before any look-up: those declared, and a layout's flag."""
-        offered: dict[str, Kind] = {"flag": "category"} if any(source.layout for source in self.sources) else {}
+        """The covariates before any look-up: those declared, and those that a layout offers."""
+        layouts = [source.layout for source in self.sources if source.layout]
+        offered: dict[str, Kind] = {name: "category" for one in layouts for name in ("flag", *_OFFERED.get(one, ()))}
         return offered | self.own_covariates
 
     @property
@@ -161,7 +171,7 @@ class Input(Files):
                 if name not in known:
                     advice = did_you_mean(name, known) or f" Add it to the covariates of {kind}."
                     raise Mistake(("lookups", i, "key"), f'"{name}" is not a column of {kind}.{advice}')
-            if lookup.square and not {"lat", "lon"} & set(lookup.key):
+            if lookup.square and lookup.key and not {"lat", "lon"} & set(lookup.key):
                 raise Mistake(("lookups", i, "square"), "square applies to lat and lon. Add them to key.")
             if not lookup.own_covariates:
                 raise Mistake(("lookups", i), "the look-up adds no column. Name its columns under covariates.")
@@ -183,6 +193,10 @@ class Series(Input):
 Given = Annotated[Input, PathOnly]
 
 
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value] * (value is not None)
+
+
 class Inputs(Section):
     sets: Given
     catches: Given | None = None
@@ -192,6 +206,22 @@ class Inputs(Section):
     lengths: Given | None = None
     weights: Given | None = None
     series: dict[str, Annotated[Series, PathOnly]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _shares_its_lookups(cls, value: Any) -> Any:
+        """`inputs.lookups` is short for the same look-ups under each input that has positions."""
+        if not isinstance(value, dict) or "lookups" not in value:
+            return value
+        inputs = {kind: given for kind, given in value.items() if kind != "lookups"}
+        shared = _as_list(value["lookups"])
+        for kind in inputs.keys() & set(_PLACED):
+            given = {"path": inputs[kind]} if isinstance(inputs[kind], str | list) else inputs[kind]
+            # Fish seldom have a table's key, but need the polygons that decide their area.
+            apply = [one for one in shared if kind not in MEASURED or (isinstance(one, dict) and "key" not in one)]
+            if isinstance(given, dict):
+                inputs[kind] = given | {"lookups": [*apply, *_as_list(given.get("lookups"))]}
+        return inputs
 
     @field_validator("coverage", mode="wrap")
     @classmethod

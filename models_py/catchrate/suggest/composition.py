@@ -9,7 +9,7 @@ from typing import Any
 
 from catchrate.errors import CatchrateError
 from catchrate.load.files import files_of, shown
-from catchrate.load.tables import open_table
+from catchrate.load.tables import open_tables
 from catchrate.load.tables.header import bare
 from catchrate.study import Study
 from catchrate.study.base import did_you_mean
@@ -32,7 +32,7 @@ def undeclared_headers(study: Study, data_folder: Path) -> dict[str, str]:
     given, headers = study.inputs.sets, []
     taken = [*study.column_types, *(h for source in given.sources for hs in source.columns.values() for h in hs)]
     for path, source in files_of(given, data_folder, "inputs.sets"):
-        table = open_table(path, shown(path, data_folder), source, [*READ["sets"], *taken])
+        table = open_tables(path, shown(path, data_folder), source, [*READ["sets"], *taken])[0]
         headers.append({_as_name(header): header for header in table.header})
     unread = {name: header for name, header in headers[0].items() if bare(header) not in map(bare, taken)}
     return {name: header for name, header in unread.items() if name and all(name in each for each in headers)}

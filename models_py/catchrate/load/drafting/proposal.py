@@ -8,7 +8,7 @@ from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.drafting.recognition import WANTED, Column, recognize, sample_columns
 from catchrate.load.drafting.trial import Draft, Facts, try_reading
 from catchrate.load.layouts import LAYOUTS
-from catchrate.load.tables import open_table
+from catchrate.load.tables import open_tables
 from catchrate.load.tables.header import bare, positions
 from catchrate.load.tables.table import Table
 from catchrate.study.inputs import Reading
@@ -57,7 +57,7 @@ def _not_sets(table: Table, what: str) -> DataError:
 def _opened(draft: Draft) -> Table:
     wanted = [*WANTED, *(header for layout in LAYOUTS.values() for header in layout.headers)]
     try:
-        return open_table(draft.path, draft.path.name, Reading(**draft.keys), wanted)
+        return open_tables(draft.path, draft.path.name, Reading(**draft.keys), wanted)[0]
     except Ambiguous as doubt:
         draft.settle(doubt)
         return _opened(draft)

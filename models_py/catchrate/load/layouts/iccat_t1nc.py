@@ -1,9 +1,20 @@
-"""ICCAT's Task 1 nominal catches: tonnes by year, fleet, gear, species and what became of the catch."""
+"""ICCAT's Task 1 nominal catches: tonnes by year, fleet, gear, species and what became of the catch.
 
+The long form has a row for each species. The wide form has a column for each, and a line of it gives a row for each
+species that the study needs.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+from catchrate.load.fields import find
 from catchrate.load.layouts import published
 from catchrate.load.layouts.own import choose_species
-from catchrate.load.request import Plan, Request
+from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
+from catchrate.warehouse.sql import literal
+from catchrate.words import spans
 
 _COLUMNS = {
     "year": ("year", "YEAR", "YearC"),
@@ -17,12 +28,26 @@ _COLUMNS = {
 }
 HEADERS = ("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t")
 
+MATERIAL = 0.01  # of a year's tonnes
+
+_DEAD = "upper(catch_type) in ('DD', 'DM')"
+
 
 def plan(table: Table, request: Request) -> Plan:
-    plan = Plan(published.fields_of(table, request, _COLUMNS))
+    wide = find(table, "SPECIES_CODE", "Species") is None and find(table, "TOTAL", "BET", "SWO") is not None
+    columns = {name: headers for name, headers in _COLUMNS.items() if not wide or name not in ("species", "tonnes")}
+    plan = Plan(published.fields_of(table, request, columns))
     plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'""", "live discards": "upper(catch_type) = 'DL'"}
+    if request.source.dead_discards == "exclude":
+        plan.outside["dead discards"] = _DEAD
+    elif not request.source.dead_discards:
+        plan.reviews.append(partial(_dead_discards, table, request))
+    if wide:
+        _add_species_columns(table, request, plan)
     if request.study.coverage_species:
         choose_species(plan, request.study.coverage_species)
+    if wide:
+        plan.outside["no catch of the species"] = """tonnes = 0 and "@one".fault is null"""
     plan.undecided += ' or "@group" is null'
     if "@unit" in plan.fields:
         plan.values["tonnes"] = """if(upper("@unit") = 'KG', tonnes / 1000, tonnes)"""
@@ -30,3 +55,36 @@ def plan(table: Table, request: Request) -> Plan:
             """if(upper("@unit") not in ('T', 'MT', 'KG'), 'the unit is "' || "@unit" || '", not a weight', null)"""
         )
     return plan
+
+
+def _add_species_columns(table: Table, request: Request, plan: Plan) -> None:
+    study = request.study
+    offered = {name.upper(): i for i, name in enumerate(table.header) if re.fullmatch("[A-Z]{3}|o[A-Z][a-z]{2}", name)}
+    own = [code for code in [(study.species.code or "").upper()] if code in offered]
+    codes = list(dict.fromkeys([*map(str.upper, study.coverage_species), *own])) or list(offered)
+    copies = []
+    for i, code in enumerate(codes, 1):
+        plan.fields[f"@{code}"] = published.species_field(table, request, offered, [code], "column")
+        plan.forgiven.add(f"@{code}")
+        copies.append(
+            f"""{{copy: {i}, code: {literal(table.header[offered[code]])}, tonnes: "@{code}", text: "@{code}_text",
+            fault: "@{code} fault"}}"""
+        )
+    plan.copies = len(copies)
+    plan.helpers = {"@one": f"unnest([{', '.join(copies)}])", "species": '"@one".code', "tonnes": '"@one".tonnes'}
+    plan.values |= {"species": "species", "tonnes": "tonnes", "tonnes_text": '"@one".text', "@copy": '"@one".copy'}
+    plan.faults.append('"@one".fault')
+
+
+def _dead_discards(table: Table, request: Request, query: Query) -> Iterator[str]:
+    found = query(
+        f"""select year, sum(tonnes) filter ({_DEAD}) / sum(tonnes) as share from rows where in_study and year > 0
+        group by year having sum(tonnes) > 0 and share > {MATERIAL}"""
+    )
+    if found:
+        yield (
+            f"In {spans(year for year, _ in found)}, up to {max(share for _, share in found):.0%} of the Task 1 catch "
+            "that the logbook's landings are compared with is dead discards, so coverage is that much too low if the "
+            f"logbook has only what was kept. Give {request.key} dead_discards: exclude to leave those of "
+            f"{table.name} out, or include to keep them."
+        )

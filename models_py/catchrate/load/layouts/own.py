@@ -3,15 +3,21 @@
 import re
 
 from catchrate.errors import DataError
+from catchrate.load.cells import periods
+from catchrate.load.cells.calendars import WESTERN
 from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
 from catchrate.load.fish import plan_fish
 from catchrate.load.request import LOOKUP, Plan, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
 from catchrate.study.columns import MEASURED, PERIOD
+from catchrate.study.effort import SET
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.sql import identifier, literal
+
+_NOT_HOOKS = r"\b(km|nm|nets?|days?|hours?|hrs?|minutes|duration|sets|tows|hauls|pots|traps|trips|swept)\b"
+_OTHER_EFFORT = " If effort is not in hooks, give effort_unit too. For catch per set, effort_unit: set is enough."
 
 
 def plan(table: Table, request: Request) -> Plan:
@@ -32,9 +38,14 @@ def plan(table: Table, request: Request) -> Plan:
         fields.pop("day", None)
     if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
         fields.pop("quarter", None)
+    if "hooks" in request.forms and "hooks" not in fields:
+        _add_other_effort(table, request, plan)
+    if "year" in request.required and not fields.keys() & {"year", "date"}:
+        _add_year_of_sheet(table, request, plan)
     plan_fish(table, request, plan)
     _refuse_lacking(table, request, plan)
     _warn_of_unread_parts(table, plan)
+    _warn_of_other_effort(table, request, plan)
     if "catch" in fields:
         plan.values["catch"] = request.to_catch_unit("catch", source.catch_unit or request.catch_unit)
     if request.landed_species:
@@ -44,13 +55,37 @@ def plan(table: Table, request: Request) -> Plan:
     return plan
 
 
+def _add_other_effort(table: Table, request: Request, plan: Plan) -> None:
+    effort = request.study.effort
+    if effort.in_hooks:
+        return
+    column = None if "hooks" in request.source.columns else find(table, "effort", effort.name)
+    if column is not None:
+        plan.fields["hooks"] = Field("number", (column,), label=table.header[column])
+        plan.doubts += [f"The effort in {table.name} is read from its column {table.header[column]}."] * (
+            effort.unit == SET
+        )
+    elif effort.unit == SET:
+        plan.values |= {"hooks": "1::double", "hooks_text": "'1'"}
+
+
+def _add_year_of_sheet(table: Table, request: Request, plan: Plan) -> None:
+    """A workbook with a sheet for each year may have the year nowhere else."""
+    sheet = table.sheet or ""
+    names = [sheet] if request.source.calendar or not sheet.strip().isdigit() else []
+    names += found if len(found := re.findall(r"(?<!\d)(?:19|2\d)\d\d(?!\d)", sheet)) == 1 else []
+    if year := next(filter(None, (periods.year(name, request.source.calendar or WESTERN) for name in names)), None):
+        plan.values["year"] = f"{year}::integer"
+        plan.doubts.append(f"{table.name} has no date or year, so its year is taken from the sheet's name: {year}.")
+
+
 def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
     for name in request.required:
         dated = name in PERIOD
         linked = request.kind in MEASURED and "set_id" in plan.fields
         if name not in plan.fields | plan.values and not (dated and (linked or "date" in plan.fields)):
             name = "date" if name == "year" and dated and "date" in request.forms else name
-            other = " Or name its year." if name == "date" else ""
+            other = {"date": " Or name its year.", "hooks": _OTHER_EFFORT}.get(name, "")
             raise no_column(
                 table, name, f"Say which column it is in {request.key}, as in columns: {{{name}: HEADER}}.{other}"
             )
@@ -60,15 +95,28 @@ def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
         plan.doubts.append(f"The column catch of {table.name} is not used, since the study has inputs.catches.")
 
 
-def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
-    for name, letters in [("lat", "ns"), ("lon", "ew")]:
-        pattern = f"{letters}|{name}(g|g?itude)?(minutes?|mins?|hem|hemi|hemisphere|dir|direction|{letters})"
-        parts = [header for header in table.header if re.fullmatch(pattern, bare(header))]
-        if parts and name in plan.fields and len(plan.fields[name].columns) == 1:
-            whole = table.header[plan.fields[name].columns[0]]
+def _warn_of_other_effort(table: Table, request: Request, plan: Plan) -> None:
+    field = plan.fields.get("hooks")
+    if field and request.kind == "sets" and not request.given.effort_unit and request.source.hooks_unit == 1:
+        header = table.header[field.columns[0]]
+        words = " ".join(re.findall("[A-Z]?[a-z]+|[A-Z]+", header)).lower()
+        if "hook" not in words and re.search(_NOT_HOOKS, words):
             plan.doubts.append(
-                f"{name} in {table.name} is read from {whole} alone. If {' and '.join(parts)} belong to it, give "
-                f"the input columns: {{{name}: [{', '.join([whole, *parts])}]}}."
+                f"The effort in {table.name} is {header}, which does not look like hooks, yet CPUE is given per 1,000 "
+                f"hooks. Name its unit in {request.key}, as in effort_unit: km of net, or effort_unit: hooks."
+            )
+
+
+def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
+    for name, letters in [("lat", "ns|南北緯?"), ("lon", "ew|[東东]西[經経]?")]:
+        read = [table.header[column] for column in plan.fields[name].columns] if name in plan.fields else []
+        part = f"hem|hemi|hemisphere|dir|direction|{letters}" + "|minutes?|mins?|分" * (len(read) == 1)
+        pattern = f"{letters}|({name}(g|g?itude)?|{'緯度' if name == 'lat' else '[經経]度'})({part})"
+        parts = [header for header in table.header if header not in read and re.fullmatch(pattern, bare(header))]
+        if parts and read:
+            plan.doubts.append(
+                f"{name} in {table.name} is read from {' and '.join(read)} alone. If {' and '.join(parts)} belong to "
+                f"it, give the input columns: {{{name}: [{', '.join([*read, *parts])}]}}."
             )
 
 

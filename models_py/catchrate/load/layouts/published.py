@@ -82,7 +82,9 @@ def warn_of_other_unit(table: Table, plan: Plan) -> None:
             "select outside_reason, count(*) from rows where outside_reason like '% reported only in %' "
             "group by 1 order by 1"
         ):
-            yield f"In {count:,} of the strata in {table.name}, {reason}. That is not a catch of 0, so they are left out."
+            yield (
+                f"In {count:,} of the strata in {table.name}, {reason}. That is not a catch of 0, so they are left out."
+            )
 
     plan.reviews.append(review)
 

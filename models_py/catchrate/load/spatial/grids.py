@@ -32,7 +32,9 @@ def grid_values(
     return {name: _values(files, name, lookup, places, warn) for name in lookup.own_covariates}
 
 
-def _values(files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: Places, warn: Warn) -> np.ndarray:
+def _values(
+    files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: Places, warn: Warn
+) -> np.ndarray:
     steps: list[Steps] = []
     notes: dict[str, str] = {}
     for path, shown, source in files:

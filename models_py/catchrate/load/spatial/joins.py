@@ -54,7 +54,7 @@ def join_spatial(db: DuckDBPyConnection, study: Study, stack: Stack, lookup: Loo
         select "row order", lat, lon, {first} - date '1970-01-01' as first, {last} - date '1970-01-01' as last
         from {stack.table} where in_study is not false and abs(lat) <= 90 and lon between -180 and 360"""
     )
-    places = db.execute('select * from placed order by "row order"').to_arrow_table()
+    places = db.sql('select * from placed order by "row order"').to_arrow_table()
     db.execute("drop table placed")
     lat, lon, *days = (places[name].cast(pa.float64()).to_numpy() for name in ("lat", "lon", "first", "last"))
     values: Mapping[str, np.ndarray]

@@ -63,13 +63,15 @@ class Variable:
             self.notes["units"] = f"{name} is in kelvin in {file}, and is read so. Take 273.15 from it for °C."
 
     def _find(self, name: str, headers: Sequence[str]) -> Any:
-        offered = [key for key, one in self._dataset.variables.items() if one.ndim > 1 and not re.search("bo?u?nds", key)]
+        offered = [
+            key for key, one in self._dataset.variables.items() if one.ndim > 1 and not re.search("bo?u?nds", key)
+        ]
         for header in headers:
             if found := positions(offered, header):
                 return self._dataset.variables[offered[found[0]]]
         raise DataError(
             f'{self._file} has no variable "{(*headers, name)[0]}".{did_you_mean(name, offered)} It has '
-            f"{', '.join(offered[:40]) or 'none on a grid'}. Name it in the look-up, as in columns: {{{name}: VARIABLE}}."
+            f"{', '.join(offered[:40]) or 'none on a grid'}. Name it, as in columns: {{{name}: VARIABLE}}."
         )
 
     def _coordinate(self, role: str) -> Any:
@@ -139,7 +141,11 @@ class Variable:
         if not (found[0] and found[1]):
             return None
         hours = int(found[0][4] or 0), int(found[1][4] or 24)
-        days = [round(_day(int(one[1]), int(one[2]), int(one[3]), h / 24)) for one, h in zip(found, hours, strict=True) if one]
+        days = [
+            round(_day(int(one[1]), int(one[2]), int(one[3]), h / 24))
+            for one, h in zip(found, hours, strict=True)
+            if one
+        ]
         return np.array([[days[0], max(days[1], days[0] + 1)]], float)
 
     def _moments(self, time: Any, values: np.ndarray) -> list[tuple[int, int, int, float]]:

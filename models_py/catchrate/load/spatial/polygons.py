@@ -42,8 +42,8 @@ def polygon_values(
     if torn := [i for i in others if attributes[owner[i]] != attributes[chosen[place[i]]]]:
         first, second = attributes[chosen[place[torn[0]]]][0], attributes[owner[torn[0]]][0]
         warn(
-            f"Polygons of {files[0][1]} overlap, such as {first} and {second}, where {np.isin(which, place[torn]).sum():,} "
-            "rows lie. Each goes to the first of them in the file."
+            f"Polygons of {files[0][1]} overlap, such as {first} and {second}, where "
+            f"{np.isin(which, place[torn]).sum():,} rows lie. Each goes to the first of them in the file."
         )
     table = np.array([*attributes, [None] * len(lookup.own_covariates)], object)[chosen[which]]
     return {name: table[:, i] for i, name in enumerate(lookup.own_covariates)}

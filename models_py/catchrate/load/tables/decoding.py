@@ -104,7 +104,8 @@ def lines_of(path: Path, name: str, encoding: str) -> Iterator[Iterator[str]]:
     errors = "catchrate.western" if encoding in ("utf-8", "cp1252") else "strict"
     with opened(path, name) as file:
         try:
-            yield io.TextIOWrapper(file, "utf-8-sig" if encoding == "utf-8" else encoding, errors)
+            with io.TextIOWrapper(file, "utf-8-sig" if encoding == "utf-8" else encoding, errors) as lines:
+                yield lines
         except UnicodeError:
             raise DataError(
                 f"{name} is not {encoding} text throughout. Give the input its encoding, or save the file as UTF-8."

@@ -24,7 +24,11 @@ def inspect(archive: zipfile.ZipFile) -> dict[str, tuple[list[Merge], dict[int, 
                         down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
                         if down * across > 1:
                             merges.append((range(line, line + down), range(column, column + across)))
-                        if cell.get(f"{_TABLE}formula") and not len(cell) and not any("value" in k for k in cell.attrib):
+                        if (
+                            cell.get(f"{_TABLE}formula")
+                            and not len(cell)
+                            and not any("value" in k for k in cell.attrib)
+                        ):
                             unsaved.setdefault(column, line)
                         column += _count(cell, "columns-repeated")
                     line += _count(element, "rows-repeated")

@@ -1,9 +1,7 @@
 """Sheets of cells as tables. A row's line is its number in the sheet."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, time
 from typing import Any
 
 import pyarrow as pa

@@ -73,8 +73,10 @@ def _goes_on_above(grid: dict[int, list[str]], line: int, merges: Sequence[Merge
     if any(_is_value(upper[i]) for i in labels):
         return False
     twins = [i for i, label in enumerate(lower) if label and lower.count(label) > 1]
-    spanning = any(line - 1 in lines and columns.start and all(lower[i] for i in columns if i < len(lower))
-        for lines, columns in merges)
+    spanning = any(
+        line - 1 in lines and columns.start and all(lower[i] for i in columns if i < len(lower))
+        for lines, columns in merges
+    )
     return spanning or (bool(twins) and len({max((at for at in labels if at <= i), default=-1) for i in twins}) > 1)
 
 

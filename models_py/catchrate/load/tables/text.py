@@ -13,8 +13,8 @@ import pyarrow as pa
 from catchrate.errors import DataError
 from catchrate.load.tables.decoding import BLOCK, lines_of, survey
 from catchrate.load.tables.header import HEAD_LINES, Header, Row, Wanted, find_header
-from catchrate.load.tables.table import PIECE_CELLS, Table, piece
 from catchrate.load.tables.stacked import stacked_header
+from catchrate.load.tables.table import PIECE_CELLS, Table, piece
 from catchrate.study.forms import Form
 
 SEPARATORS = ",;\t| "

@@ -1,0 +1,94 @@
+"""Warnings about an input's rows once they have all been read."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.load.codes import warn_of_codes
+from catchrate.load.stacks import Stack
+from catchrate.study import Study
+from catchrate.words import listed
+
+_FIRST = """arg_min(file || ', line ' || line, "row order")"""
+
+
+def review(db: DuckDBPyConnection, study: Study, stack: Stack) -> None:
+    for i, part in enumerate(stack.parts):
+        for one in part.plan.reviews:
+            for message in one(partial(_over_part, db, stack.table, i)):
+                stack.warn(message)
+    _compare_with_date(db, study, stack)
+    _warn_of_future(db, stack)
+    warn_of_codes(db, stack)
+
+
+def _over_part(db: DuckDBPyConnection, table: str, part: int, query: str) -> list[tuple[Any, ...]]:
+    return db.execute(f"""with rows as (from {table} where "row part" = {part}) from ({query})""").fetchall()
+
+
+def _compare_with_date(db: DuckDBPyConnection, study: Study, stack: Stack) -> None:
+    # A fishing year that is written 2010/11 has dates in both years.
+    differs = {"year": r"year(date) - year not between 0 and regexp_matches(year_text, '\d ?[-/–_~] ?\d')::int"}
+    differs = ({} if study.year_starts > 1 else differs) | {"month": "month <> month(date)"}
+    for name, condition in differs.items():
+        if {"date_text", f"{name}_text"} <= stack.columns.keys():
+            [(count, first)] = db.execute(
+                f"select count(*), {_FIRST} from {stack.table} where in_study and {condition}"
+            ).fetchall()
+            if count:
+                stack.warn(
+                    f"The {name} and the date differ in {count:,} of the rows of {stack.kind} (the first is {first}). "
+                    f"The column {name} is used. To use the date, give the input columns: {{{name}: []}}."
+                    + " If it is a fishing year, give the study year_starts."
+                    * (name == "year")
+                )
+
+
+def _warn_of_future(db: DuckDBPyConnection, stack: Stack) -> None:
+    if "year" not in stack.columns:
+        return
+    [(count, latest, first)] = db.execute(
+        f"select count(*), max(year), {_FIRST} from {stack.table} where in_study and year > {date.today().year}"
+    ).fetchall()
+    if count:
+        stack.warn(
+            f"The year lies in the future, up to {latest}, in {count:,} of the rows of {stack.kind} (the first is "
+            f"{first}). Correct them or, if the years are not Western ones, give the input its calendar."
+        )
+
+
+def warn_of_unread_sheets(stacks: Sequence[Stack]) -> None:
+    read = {part.sheet for stack in stacks for part in stack.parts}
+    for stack in stacks:
+        for part in stack.parts:
+            path, sheet = part.sheet
+            unread = {other: alike for other, alike in part.unread.items() if (path, other) not in read}
+            read |= {(path, other) for other in unread}
+            if alike := [other for other in unread if unread[other]]:
+                stack.warn(
+                    f"The table in the sheet {sheet} of {path.name} seems to go on in {listed(alike)}, which the study "
+                    f'does not read. To stack them, give {stack.key} sheet: "*", or a list of sheets.'
+                )
+            if others := [other for other in unread if not unread[other]]:
+                stack.warn(
+                    f"{path.name} also has cells in {listed(others)}, which the study does not read. To confirm "
+                    f'that only {sheet} is wanted, name it in {stack.key}: sheet: "{sheet}".'
+                )
+
+
+def compare_flags(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack | None) -> None:
+    """A published file holds every fleet, and coverage is wrong unless both sides are of the same ones."""
+    if not logbook or not task1 or "flag" not in task1.columns:
+        return
+    flags = f"select distinct flag from {task1.table} where in_study and flag is not null"
+    if "flag" in logbook.columns:
+        flags += f" except select flag from {logbook.table} where in_study"
+    extra = sorted(flag for (flag,) in db.execute(flags).fetchall())
+    if len(extra) > ("flag" not in logbook.columns):
+        task1.warn(
+            f"task1 adds up flags that the logbook may not cover ({', '.join(extra[:10])}), so effort is raised to all "
+            "of them. For one fleet, give inputs.task1 a where, as in flag = 'TAI'."
+        )
