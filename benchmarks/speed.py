@@ -32,7 +32,7 @@ from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.refitted import IndexRefit
+from catchrate.stats.uncertainty.refitted import QuantityRefit
 
 T = TypeVar("T")
 
@@ -86,7 +86,7 @@ class Bench:
 
     def replicate_seconds(self, fit: FittedModel, count: int = 200) -> float:
         """With its draw and its index."""
-        refit = IndexRefit(index_of(fit), self.draws.clusters)
+        refit = QuantityRefit(index_of(fit), self.draws.clusters)
 
         def replicate(number: int) -> object:
             return refit(self.draws(number))

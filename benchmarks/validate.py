@@ -22,7 +22,8 @@ start_blas_with_one_thread()
 import numpy as np  # noqa: E402
 
 from catchrate.errors import FitError  # noqa: E402
-from catchrate.estimate.index_tables import bootstrapped, index_columns  # noqa: E402
+from catchrate.estimate.index_tables import index_columns  # noqa: E402
+from catchrate.estimate.indices import estimate_index  # noqa: E402
 from catchrate.progress import Progress  # noqa: E402
 from catchrate.simulate import Fleet, Ground, Simulation, simulate  # noqa: E402
 from catchrate.stats.design.formula import parse_formula  # noqa: E402
@@ -30,7 +31,7 @@ from catchrate.stats.design.sample import Category, Sample  # noqa: E402
 from catchrate.stats.diagnostics.series import Series  # noqa: E402
 from catchrate.stats.fitting.model import Model, fit_model  # noqa: E402
 from catchrate.stats.prediction.indices import estimate, index_of  # noqa: E402
-from catchrate.study.analyses import Bootstrap  # noqa: E402
+from catchrate.study.analyses import Analysis, Bootstrap  # noqa: E402
 from catchrate.workers import InProcess  # noqa: E402
 from catchrate.workers.local import LocalWorkers  # noqa: E402
 
@@ -102,7 +103,9 @@ def outcome_of(scenario: Scenario, family: str, replicates: int, seed: int) -> O
         return Outcome(nominal.trend - true_trend, np.nan, held, width)
     for way, cluster in enumerate((None, scenario.cluster)):
         try:
-            series = bootstrapped(index, Bootstrap(replicates=replicates, seed=seed, cluster=cluster), InProcess(), "")
+            settings = Bootstrap(replicates=replicates, seed=seed, cluster=cluster)
+            analysis = Analysis(family=family, formula=scenario.formula, bootstrap=settings)
+            series = estimate_index(index.fits[0], analysis, InProcess(), "").yearly
         except FitError:
             continue
         columns = index_columns(series)

@@ -1,13 +1,20 @@
 """A small simulated survey for testing statistics on arrays, and short ways to fit it."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
+from catchrate.estimate.analyses import analyse
+from catchrate.estimate.index_tables import nominal_table
+from catchrate.estimate.samples import Sets
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import estimate, index_of
-from catchrate.stats.uncertainty.refitted import IndexRefit
+from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.study.analyses import Analysis, Planned
+from catchrate.workers import InProcess
 
 FAMILIES = ["poisson", "nb", "zip", "zinb", "delta_lognormal", "delta_gamma", "tweedie"]
 
@@ -51,5 +58,21 @@ def index(frame, family, formula, binomial=None, kind="marginal", weights=None):
 
 def replicates_of(index, draws):
     """A function from a replicate's number to its index."""
-    refit = IndexRefit(index, draws.clusters)
+    refit = QuantityRefit(index, draws.clusters)
     return lambda number: refit(draws(number))
+
+
+def fault(name):
+    """The sets of a folder of tests/faults."""
+    return pd.read_csv(Path(__file__).parent / "faults" / name / "sets.csv")
+
+
+def analysed(frame, **keys):
+    """The result tables of one analysis, given its keys."""
+    sample, planned = sample_of(frame), Planned(name="it", source="it", analysis=Analysis(**keys))
+    tables = analyse(planned, Sets(sample, np.arange(len(frame))), nominal_table(sample), "", InProcess())
+    assert tables["fits"]["status"][0] == "ok", tables["fits"]["message"][0]
+    return tables | {
+        "cpue_index": tables["cpue_index"].set_index("year"),
+        "said": " ".join(tables["warnings"]["message"]),
+    }

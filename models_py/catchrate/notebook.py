@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from catchrate.errors import DataError, FitError, StudyError
 from catchrate.estimate.analyses import analyse
+from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.stats.design.sample import Category, Column, Sample
 from catchrate.study.analyses import Analysis, Planned
@@ -48,6 +49,7 @@ def fit(
     replicates: int = 0,
     seed: int = 1,
     cluster: str | None = None,
+    intervals: str | None = None,
 ) -> Result:
     """Fit one analysis to a frame of sets with `year`, `hooks`, `catch` and the formulas' columns.
 
@@ -61,13 +63,15 @@ def fit(
         select=select,
         index=index,
         area_weights=area_weights,
+        intervals=intervals,
         bootstrap={"replicates": replicates, "seed": seed, "cluster": cluster},
     )
     names = {"year", *analysis.columns, *([cluster] if cluster else []), *(["area"] if "area" in frame else [])}
     sample = _sample(frame, sorted(names | ({"area"} if area_weights else set())))
     sample = sample.take(order := sample.content_order())
     planned = Planned(name="fit", source="fit", analysis=analysis)
-    tables = analyse(planned, Sets(sample, order), _nominal(sample), "catch", InProcess())
+    unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
+    tables = analyse(planned, Sets(sample, order), nominal_table(sample), unit, InProcess())
     if tables["fits"]["status"][0] != "ok":
         raise FitError(tables["fits"]["message"][0])
     kept = ("cpue_index", "fits", "coefficients", "deviance", "selection", "replicates")
@@ -111,11 +115,3 @@ def _require(frame: pd.DataFrame, name: str, valid: np.ndarray, needed: str) -> 
             f"Row {frame.index[row]}: {name} is {frame[name].iloc[row]}, where {needed} is needed. "
             f"Correct or remove such rows ({np.sum(~valid):,} in all)."
         )
-
-
-def _nominal(sample: Sample) -> pd.DataFrame:
-    sets, hooks, catch = (sample.by_year(x) for x in (np.ones(len(sample)), sample.hooks, sample.catch))
-    table = pd.DataFrame({"year": sample.years, "sets": sets.astype(int)})
-    table = table.assign(hooks=hooks, catch=catch, zero_percent=100 * sample.by_year(sample.catch == 0) / sets)
-    table["nominal"] = catch / hooks * 1000
-    return table.assign(relative_nominal=table["nominal"] / table["nominal"].mean())

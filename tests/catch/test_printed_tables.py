@@ -7,7 +7,7 @@ from pytest import approx
 
 from catchrate.check import check
 from catchrate.load import load
-from catchrate.stats.uncertainty.intervals import relative
+from catchrate.stats.scaling import relative
 from catchrate.study import parse_study
 from catchrate.transform import transform
 

@@ -66,13 +66,15 @@ def test_random_cells_carry_an_empty_one():
     assert (result.cpue_index["standardized"] > 1).all()
 
 
-def test_new_group_is_predicted_with_effect_zero():
+def test_new_group_is_predicted_as_the_mean_group_and_not_the_median_one():
     frame = grouped()
     fit, rows = fitted(frame, "nb", "year + (1|vessel)"), frame.iloc[[0, 0]].assign(vessel=["v0000", "new"])
     predicted = PredictedCatch(fit, sample_of(rows).columns, np.full(2, 1000), np.arange(2), 2)
-    known, new = predicted(fit.predictor)
+    known, new = predicted([fit.predictor])
     assert predicted.known.all()
-    assert np.log(known / new) == approx(next(group_effects_in(fit.parts[0])).effect[0])
+    (variance,) = fit.predictor[0].variances.values()
+    assert variance > 0.05
+    assert np.log(known / new) == approx(next(group_effects_in(fit.parts[0])).effect[0] - variance / 2)
 
 
 def test_no_zeros_leave_the_presence_part_nothing_to_estimate():

@@ -1,15 +1,13 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.stats import norm
 
 from catchrate.errors import FitError
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.intervals import spread_of
-from catchrate.stats.uncertainty.refitted import IndexRefit
+from catchrate.stats.uncertainty.refitted import QuantityRefit
 from small_sets import FAMILIES, fitted, index, replicates_of, sample_of, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")
@@ -22,7 +20,7 @@ def marginal_over(fit, frame):
         sample = sample_of(frame.assign(year=year))
         predicted = PredictedCatch(fit, sample.columns, np.full(len(frame), 1000), np.zeros(len(frame), int), 1)
         assert predicted.known.all()
-        totals.append(predicted(fit.predictor)[0] / len(frame))
+        totals.append(estimate(predicted)[0] / len(frame))
     return np.array(totals)
 
 
@@ -44,7 +42,7 @@ def test_fitted_kinds_use_the_drawn_sets(kind):
     fit = fitted(frame, "zinb", *FORMULAS)
     times = Draws(fit.sample, 1)(1)
     expected = index(frame.loc[frame.index.repeat(times)], "zinb", *FORMULAS, kind)
-    assert IndexRefit(index_of(fit, kind))(times) == approx(expected, rel=1e-3)
+    assert QuantityRefit(index_of(fit, kind))(times) == approx(expected, rel=1e-3)
 
 
 def test_each_year_keeps_its_number_of_sets_and_every_set_is_as_likely():
@@ -77,7 +75,7 @@ def test_clusters_are_drawn_whole_and_every_year_is_present():
 def test_replicate_without_catch_in_a_year_gives_zero_there(family):
     frame = survey()
     times = ((frame["year"] != 2002) | (frame["catch"] == 0)).to_numpy(np.uint8)
-    values = IndexRefit(index_of(fitted(frame, family, "year + area", "area"), "lsmeans"))(times)
+    values = QuantityRefit(index_of(fitted(frame, family, "year + area", "area"), "lsmeans"))(times)
     assert values[1] == 0
     assert values == approx(index(frame[times > 0], family, "year + area", "area", "lsmeans"), rel=1e-4)
 
@@ -98,12 +96,12 @@ def test_level_not_drawn_keeps_its_effect_measured_from_the_mean_of_the_others(l
 def test_level_without_catch_stays_so_when_not_drawn():
     frame = survey().assign(catch=lambda f: f["catch"] * (f["area"] != "C"))
     built = index_of(fitted(frame, "nb", "year + area"))
-    assert IndexRefit(built)((frame["area"] != "C").to_numpy(np.uint8)) == approx(estimate(built), rel=1e-4)
+    assert QuantityRefit(built)((frame["area"] != "C").to_numpy(np.uint8)) == approx(estimate(built), rel=1e-4)
 
 
 def test_lsmeans_treats_a_level_at_its_limit_in_a_replicate_as_not_drawn():
     frame = survey()
-    refit = IndexRefit(index_of(fitted(frame, "nb", "year + area"), "lsmeans"))
+    refit = QuantityRefit(index_of(fitted(frame, "nb", "year + area"), "lsmeans"))
     only_zeros = ((frame["area"] != "C") | (frame["catch"] == 0)).to_numpy(np.uint8)
     assert refit(only_zeros) == approx(refit((frame["area"] != "C").to_numpy(np.uint8)), rel=1e-4)
 
@@ -113,7 +111,7 @@ def test_replicate_comes_back_from_a_theta_that_was_infinite():
     times = np.where(frame["catch"].isin([0, 5, 6]), 8, 1).astype(np.uint8)
     fit, fresh = (fitted(each, "nb", "year + depth") for each in (frame, frame.loc[frame.index.repeat(times)]))
     assert fit.dispersions["theta"] == np.inf and fresh.dispersions["theta"] < 100
-    assert IndexRefit(index_of(fit))(times) == approx(marginal_over(fresh, frame), rel=1e-5)
+    assert QuantityRefit(index_of(fit))(times) == approx(marginal_over(fresh, frame), rel=1e-5)
 
 
 def test_replicate_that_cannot_be_fitted_is_an_error():
@@ -121,17 +119,4 @@ def test_replicate_that_cannot_be_fitted_is_an_error():
     first_catches = frame[frame["catch"] > 0].groupby("year").head(1).index
     times = ((frame["catch"] == 0) | frame.index.isin(first_catches)).to_numpy(np.uint8)
     with pytest.raises(FitError, match="Only 5 sets caught anything"):
-        IndexRefit(index_of(fitted(frame, "delta_lognormal", "year")))(times)
-
-
-def test_interval_is_the_bias_corrected_percentile_with_ties_counting_half():
-    replicates = np.arange(1.0, 101)[:, None]
-    spread = spread_of(np.array([40.0]), replicates)
-    shares = norm.cdf(2 * norm.ppf(0.395) + norm.ppf([0.025, 0.975]))
-    assert (spread.lower[0], spread.upper[0]) == approx(1 + 99 * shares)
-    assert spread.cv[0] == approx(replicates.std(ddof=1) / 40)
-
-
-def test_index_of_zero_has_no_interval():
-    spread = spread_of(np.array([0.0]), np.zeros((50, 1)))
-    assert np.isnan([spread.lower, spread.upper, spread.cv]).all()
+        QuantityRefit(index_of(fitted(frame, "delta_lognormal", "year")))(times)

@@ -13,7 +13,7 @@ sources:
           - {name: binomial_formula, data_type: varchar, description: "The formula of the zero-inflation or presence part, as chosen. Empty if the family has none."}
           - {name: status, data_type: varchar, description: ok or failed.}
           - {name: sets, data_type: bigint, description: Analysed sets.}
-          - {name: parameters, data_type: integer, description: "Parameters of both parts, with θ, σ and the like, and those at a limit."}
+          - {name: parameters, data_type: integer, description: "Parameters of both parts, with θ, σ and the like, and infinite ones."}
           - {name: loglik, data_type: double, description: "Maximized log-likelihood, added over both parts."}
           - {name: aic, data_type: double, description: Akaike's information criterion.}
           - {name: bic, data_type: double, description: The Bayesian information criterion.}
@@ -26,10 +26,12 @@ sources:
           - {name: dispersion, data_type: double, description: The dispersion φ of a gamma or Tweedie part.}
           - {name: theta_std_error, data_type: double, description: "The standard error of θ, from the observed information."}
           - {name: index_kind, data_type: varchar, description: The kind of index.}
-          - {name: selection, data_type: varchar, description: "none, stepwise or sequential."}
+          - {name: selection, data_type: varchar, description: "none, stepwise, sequential or deviance."}
           - {name: seed, data_type: bigint, description: The bootstrap's seed.}
           - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
           - {name: message, data_type: varchar, description: "Why the analysis failed, and what to try."}
+          - {name: criterion, data_type: varchar, description: "aic or bic, for stepwise and sequential selection."}
+          - {name: intervals, data_type: varchar, description: "bootstrap or wald, as the study asks. cpue_index.interval says what each year has."}
       - name: coefficients
         config: {meta: {share: whole}}
         description: "The final model's coefficients, in the covariates' own units. One row for each analysis, part and term."
@@ -37,7 +39,7 @@ sources:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
           - {name: part, data_type: varchar, description: "The part of the model: count, zero (zero-inflation), presence or positive."}
           - {name: term, data_type: varchar, description: "The coefficient, such as intercept, year[2006], quarter[2]:area[B] or sd(vessel)."}
-          - {name: estimate, data_type: double, description: The estimate. Empty for a level at its limit.}
+          - {name: estimate, data_type: double, description: The estimate. Empty where it is infinite.}
           - {name: std_error, data_type: double, description: "Its standard error, from the observed information."}
           - {name: p_value, data_type: double, description: Two-sided Wald test that it is 0.}
           - {name: note, data_type: varchar, description: "Why a value is empty, such as no catch or no zeros."}
@@ -78,7 +80,7 @@ sources:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
           - {name: family, data_type: varchar, description: The family.}
           - {name: status, data_type: varchar, description: ok or failed.}
-          - {name: parameters, data_type: integer, description: "Parameters of both parts, with θ, σ and the like, and those at a limit."}
+          - {name: parameters, data_type: integer, description: "Parameters of both parts, with θ, σ and the like, and infinite ones."}
           - {name: loglik, data_type: double, description: "Maximized log-likelihood, added over both parts."}
           - {name: aic, data_type: double, description: Akaike's information criterion.}
           - {name: bic, data_type: double, description: The Bayesian information criterion.}

@@ -10,11 +10,13 @@ from catchrate.estimate import diagnostic_tables, index_tables, model_tables
 from catchrate.estimate.checks.influence import influence_tables
 from catchrate.estimate.fit_checks import check_of_audit
 from catchrate.estimate.fits import Fits, Tables, as_tables, fit_analysis
+from catchrate.estimate.index_notes import notes_on
+from catchrate.estimate.indices import estimate_index
 from catchrate.estimate.samples import Sets, analysed_sets, with_covariates
 from catchrate.stats.design.sample import Category, values_of
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.diagnostics.remarks import remarks_on
-from catchrate.stats.prediction.indices import index_of
+from catchrate.study import Study
 from catchrate.study.analyses import Planned
 from catchrate.warehouse import results
 
@@ -24,7 +26,7 @@ def estimate_analyses(ctx: Context) -> Fits:
     for planned in ctx.study.planned:
         sets = with_covariates(ctx.db, ctx.study, planned, analysed_sets(ctx.db, ctx.study, planned))
         query = "select * exclude (analysis) from marts.nominal_cpue where analysis = ? order by year"
-        nominal, unit = ctx.db.execute(query, [planned.name]).df(), ctx.study.catch_unit
+        nominal, unit = ctx.db.execute(query, [planned.name]).df(), _unit(ctx.study, planned)
         compute = partial(analyse, planned, sets, nominal, unit, ctx.workers)
         tables = ctx.cache.tables(planned.name, [planned, *_content(sets), nominal, unit], compute)
         fits.take_from(planned, tables)
@@ -49,17 +51,17 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     analysis, sample = planned.analysis, sets.sample
     fit, paths, notes = fit_analysis(analysis, sample)
     audited = check_of_audit(fit, audit(fit))
-    index = index_of(fit, analysis.index, analysis.area_weights)
-    series = index_tables.bootstrapped(index, analysis.bootstrap, workers, planned.name)
-    diagnostics = diagnostic_tables.diagnose(fit, sets, audited, series)
+    index = estimate_index(fit, analysis, workers, planned.name)
+    diagnostics = diagnostic_tables.diagnose(fit, sets, audited, index)
     checks = diagnostics["fit_checks"]
-    notes += [*remarks_on(fit), *index.notes, *index_tables.growth_notes(series, analysis.growth)]
+    notes += [*remarks_on(fit), *notes_on(index, analysis)]
     notes += list(checks["message"][checks["passed"].eq(False).fillna(False)])
     return {
-        "cpue_index": nominal.assign(unit=f"{unit} per {index.per}", **index_tables.index_columns(series)),
-        "replicates": index_tables.replicate_table(series),
-        "growth": index_tables.growth_table(series, analysis.growth),
-        "fits": pd.DataFrame([model_tables.fit_row(analysis, fit, bool(audited.passed), series)]),
+        "cpue_index": nominal.assign(unit=unit, **index_tables.index_columns(index.yearly)),
+        "cpue_index_by": index_tables.by_table(index, unit),
+        "replicates": index_tables.replicate_table(index),
+        "growth": index_tables.growth_table(index, analysis.growth),
+        "fits": pd.DataFrame([model_tables.fit_row(analysis, fit, bool(audited.passed), index)]),
         "coefficients": model_tables.coefficients(fit),
         "deviance": model_tables.deviance(fit),
         "selection": model_tables.selection(fit, paths),
@@ -73,12 +75,17 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     }
 
 
+def _unit(study: Study, planned: Planned) -> str:
+    per_set = planned.analysis.index == "fitted_per_set"
+    return f"{study.catch_unit} per {study.effort.record}" if per_set else study.effort.cpue_unit(study.catch_unit)
+
+
 def _content(sets: Sets) -> list[object]:
     sample, columns = sets.sample, {**sets.covariates, **sets.sample.columns}
     values = {f"column {name}": values_of(column) for name, column in columns.items()}
     levels = {name: column.levels for name, column in columns.items() if isinstance(column, Category)}
     frame = pd.DataFrame({"row_id": sets.row_ids, "catch": sample.catch, "hooks": sample.hooks, **values}, copy=False)
-    return [frame, levels]
+    return [frame, levels, sample.per, sample.made_from]
 
 
 def _repeated(text: str, count: int) -> pd.Series:

@@ -5,17 +5,17 @@ from dataclasses import asdict
 import pandas as pd
 
 from catchrate.estimate.fit_checks import Check, checks_of
-from catchrate.estimate.index_tables import Series
+from catchrate.estimate.indices import EstimatedIndex
 from catchrate.estimate.samples import Sets
 from catchrate.stats.diagnostics.frequencies import frequencies_of
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.fitting.model import FittedModel
 
 
-def diagnose(fit: FittedModel, sets: Sets, audited: Check, series: Series) -> dict[str, pd.DataFrame]:
-    seed, delta = series.settings.seed, len(fit.components) > 1
+def diagnose(fit: FittedModel, sets: Sets, audited: Check, index: EstimatedIndex) -> dict[str, pd.DataFrame]:
+    seed, delta = index.settings.seed, len(fit.components) > 1
     residuals = [residuals_of(each, sets.sample, seed, influence=delta) for each in fit.components]
-    checks = [*checks_of(fit, residuals, sets.covariates, seed, series.settings.cluster), audited, _replicates(series)]
+    checks = [*checks_of(fit, residuals, sets.covariates, seed, index.settings.cluster), audited, _replicates(index)]
     by_part = [
         pd.DataFrame({"part": component.likelihood.parts[0].name, "row_id": sets.row_ids[each.rows], **each.columns})
         for component, each in zip(fit.components, residuals, strict=True)
@@ -27,11 +27,13 @@ def diagnose(fit: FittedModel, sets: Sets, audited: Check, series: Series) -> di
     }
 
 
-def _replicates(series: Series) -> Check:
-    drawn = series.settings.replicates
+def _replicates(index: EstimatedIndex) -> Check:
+    drawn = index.drawn
+    if index.replicates is None:
+        return Check("replicates", None, "No replicates were drawn, as the intervals are Wald intervals.")
     if not drawn:
         return Check("replicates", None, "No replicates were drawn, so the index has no interval.")
     message = f"All {drawn:,} replicates were fitted."
-    if series.failed:
-        message = f"{series.failed:,} of {drawn:,} replicates could not be fitted, and the intervals leave them out."
-    return Check("replicates", not series.failed, message, series.failed, 0)
+    if index.failed:
+        message = f"{index.failed:,} of {drawn:,} replicates could not be fitted, and the intervals leave them out."
+    return Check("replicates", not index.failed, message, index.failed, 0)

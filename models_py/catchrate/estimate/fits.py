@@ -28,7 +28,7 @@ def fit_analysis(analysis: Analysis, sample: Sample) -> tuple[FittedModel, list[
     if not len(sample):
         raise FitError("No sets are left for this analysis. Check its where, its area and its covariates' empty cells.")
     model, notes = _full_model(analysis, sample)
-    return *select(fit_model(sample, model), analysis.select), notes
+    return *select(fit_model(sample, model), analysis.select, analysis.criterion, analysis.min_deviance), notes
 
 
 def as_tables(fit: FittedModel) -> Tables:

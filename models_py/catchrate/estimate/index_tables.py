@@ -1,103 +1,83 @@
-"""An index with its replicates, and the tables made from them."""
+"""The tables of an index: by year, by level and year, by replicate, and its growth."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from catchrate.context import Workers
-from catchrate.errors import FitError
-from catchrate.stats.prediction.indices import Index, ceiling, estimate
-from catchrate.stats.uncertainty.bootstrap import Replicates, bootstrap
-from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.intervals import relative, spread_of
-from catchrate.stats.uncertainty.refitted import IndexRefit
-from catchrate.study.analyses import Bootstrap, Period
+from catchrate.estimate.indices import EstimatedIndex
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.prediction.reference import has_sets, sets_by_level_and_year
+from catchrate.stats.scaling import relative
+from catchrate.stats.uncertainty.series import SeriesUncertainty
+from catchrate.study.analyses import Period
 
 
-@dataclass(frozen=True)
-class Series:
-    years: np.ndarray
-    index: np.ndarray
-    settings: Bootstrap
-    numbers: np.ndarray  # of the replicates that did not fail
-    replicates: np.ndarray  # [replicate, year]
-
-    @property
-    def failed(self) -> int:
-        return self.settings.replicates - len(self.numbers)
-
-
-def bootstrapped(index: Index, settings: Bootstrap, workers: Workers, label: str) -> Series:
-    sample = index.fits[0].sample
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = estimate(index)
-    if not np.all(values <= ceiling(sample)):
-        raise FitError(
-            "The index is infinite, or far above the catch rate of any set, because the few catches let a coefficient "
-            "run off. Merge levels that have few catches, or drop a term."
-        )
-    replicates = Replicates(0, np.empty(0, int), np.empty((0, len(values))))
-    if settings.replicates:
-        draws = Draws(sample, settings.seed, settings.cluster)
-        refit, mapper = IndexRefit(index, draws.clusters), partial(workers.map, label=label)
-        replicates = bootstrap(lambda draw: refit(draw.weights), len(values), draws, settings.replicates, mapper)
-    return Series(sample.years, values, settings, replicates.numbers, replicates.values)
-
-
-def index_columns(series: Series) -> dict[str, np.ndarray]:
-    absolute = spread_of(series.index, series.replicates)
-    scaled = spread_of(relative(series.index), relative(series.replicates))
+def index_columns(series: SeriesUncertainty) -> dict[str, np.ndarray]:
+    absolute, scaled = series.absolute, series.relative
     return {
-        "standardized": series.index,
+        "standardized": series.estimates,
         "lower": absolute.lower,
         "upper": absolute.upper,
         "cv": absolute.cv,
+        "interval": absolute.method,
         "bootstrap_mean": absolute.mean,
         "bootstrap_sd": absolute.sd,
-        "relative": relative(series.index),
+        "relative": relative(series.estimates),
         "relative_lower": scaled.lower,
         "relative_upper": scaled.upper,
         "relative_cv": scaled.cv,
+        "relative_interval": scaled.method,
     }
 
 
-def replicate_table(series: Series) -> pd.DataFrame:
+def nominal_table(sample: Sample, by: str | None = None) -> pd.DataFrame:
+    """A row for each value of an index, with or without sets."""
+    places, size = sets_by_level_and_year(sample, by), len(has_sets(sample, by))
+    sets, hooks, catch, zeros = (
+        np.bincount(places, x, size) for x in (None, sample.hooks, sample.catch, sample.catch == 0)
+    )
+    table = pd.DataFrame({"year": np.resize(sample.years, size), "sets": sets, "hooks": hooks, "catch": catch})
+    table["zero_percent"], table["nominal"] = 100 * zeros / table["sets"], catch / table["hooks"] * sample.per
+    return table.assign(relative_nominal=relative(table["nominal"].to_numpy()))
+
+
+def by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
+    """A year and level with no sets has no row."""
+    sample, tables = index.fit.sample, []
+    for by, series in index.series.items():
+        if by:
+            levels = np.repeat(sample.category(by).levels, len(sample.years))
+            table = nominal_table(sample, by).assign(by=by, level=levels, unit=unit, **index_columns(series))
+            tables.append(table[table["sets"] > 0])
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def replicate_table(index: EstimatedIndex) -> pd.DataFrame:
+    years, numbers = index.fit.sample.years, index.replicates.numbers if index.replicates else np.empty(0, int)
+    values = np.empty(0) if index.yearly.replicates is None else index.yearly.replicates.ravel()
     return pd.DataFrame(
-        {
-            "replicate": np.repeat(series.numbers, len(series.years)),
-            "year": np.tile(series.years, len(series.numbers)),
-            "standardized": series.replicates.ravel(),
-        }
+        {"replicate": np.repeat(numbers, len(years)), "year": np.tile(years, len(numbers)), "standardized": values}
     )
 
 
-def growth_table(series: Series, periods: Sequence[Period]) -> pd.DataFrame:
-    rows = []
+def growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFrame:
+    rows, series = [], index.yearly
     for period in periods:
-        row: dict[str, float] = {"from_year": period.first, "to_year": period.last}
-        if not _unusable_years(series, period):
-            first, last = np.searchsorted(series.years, [period.first, period.last])
-            ratio, span = series.index[last] / series.index[first], period.last - period.first
-            with np.errstate(divide="ignore", invalid="ignore"):
-                rates = np.log(series.replicates[:, [last]] / series.replicates[:, [first]]) / span
-            spread = spread_of(np.log([ratio]) / span, rates, signed=True)
-            row |= {"ratio": ratio, "rate": np.log(ratio) / span}
-            row |= {"rate_lower": spread.lower[0], "rate_upper": spread.upper[0]}
+        row: dict[str, object] = {"from_year": period.first, "to_year": period.last}
+        if not years_without_index(index, period):
+            first, last = np.searchsorted(index.fit.sample.years, [period.first, period.last])
+            ratio, interval = series.estimates[last] / series.estimates[first], series.ratio(last, first)
+            with np.errstate(divide="ignore"):
+                rates = np.log([ratio, interval.lower[0], interval.upper[0]]) / (period.last - period.first)
+            row |= dict(
+                zip(("rate", "rate_lower", "rate_upper"), np.where(np.isinf(rates), np.nan, rates), strict=True)
+            )
+            row |= {"ratio": ratio, "interval": interval.method[0]}
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def growth_notes(series: Series, periods: Sequence[Period]) -> Iterator[str]:
-    for period in periods:
-        if years := _unusable_years(series, period):
-            yield (
-                f"There is no growth rate from {period.first} to {period.last}: the index is missing or 0 in "
-                f"{' and '.join(map(str, years))}. Name other years under growth."
-            )
-
-
-def _unusable_years(series: Series, period: Period) -> list[int]:
-    return [year for year in (period.first, period.last) if year not in series.years[series.index > 0]]
+def years_without_index(index: EstimatedIndex, period: Period) -> list[int]:
+    caught = index.fit.sample.years[index.yearly.estimates > 0]
+    return [year for year in (period.first, period.last) if year not in caught]

@@ -7,7 +7,7 @@ from math import isfinite
 import pandas as pd
 
 from catchrate.errors import FitError
-from catchrate.estimate.index_tables import Series
+from catchrate.estimate.indices import EstimatedIndex
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
@@ -22,8 +22,8 @@ from catchrate.study.analyses import Analysis
 Row = dict[str, object]
 
 
-def fit_row(analysis: Analysis, fit: FittedModel, audited: bool, series: Series) -> Row:
-    bootstrap = {"replicates": series.settings.replicates, "failed_replicates": series.failed}
+def fit_row(analysis: Analysis, fit: FittedModel, audited: bool, index: EstimatedIndex) -> Row:
+    bootstrap = {"replicates": index.drawn, "failed_replicates": index.failed}
     return _settings(analysis, fit.model) | summary(fit) | {"audited": audited} | bootstrap
 
 
@@ -52,6 +52,8 @@ def _settings(analysis: Analysis, model: Model) -> Row:
     return described_model(model) | {
         "index_kind": analysis.index,
         "selection": analysis.select,
+        "criterion": analysis.criterion if analysis.select in ("stepwise", "sequential") else None,
+        "intervals": "wald" if analysis.uses_wald else "bootstrap",
         "seed": analysis.bootstrap.seed,
         "cluster": analysis.bootstrap.cluster,
     }

@@ -4,15 +4,15 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError
+from catchrate.estimate.indices import draws_for
 from catchrate.estimate.samples import analysed_sets, planned_named
 from catchrate.stats.design.sample import Category
-from catchrate.stats.uncertainty.draws import Draws
 from catchrate.study import Study
 
 
 def resample(db: DuckDBPyConnection, study: Study, analysis: str, replicate: int) -> pd.DataFrame:
     planned = planned_named(study, analysis)
-    sample, settings = analysed_sets(db, study, planned).sample, planned.analysis.bootstrap
+    sample = analysed_sets(db, study, planned).sample
     if not len(sample):
         raise CatchrateError(f"The analysis {analysis} has no sets. Check its where.")
     columns = {
@@ -21,5 +21,5 @@ def resample(db: DuckDBPyConnection, study: Study, analysis: str, replicate: int
         else column
         for name, column in sample.columns.items()
     }
-    weights = Draws(sample, settings.seed, settings.cluster)(replicate).astype(int)
+    weights = draws_for(sample, planned.analysis)(replicate).astype(int)
     return pd.DataFrame({"catch": sample.catch, "hooks": sample.hooks, **columns, "times": weights})

@@ -49,7 +49,8 @@ def read_sets(db: DuckDBPyConnection, study: Study, columns: Iterable[str], rela
     names = ["year", *sorted(set(columns) - {"year"})]
     read = read_columns(db, study, ["year", "catch", "hooks", *names, "row_id"], relation)
     catch, hooks, row_ids = (np.asarray(read[name]) for name in ("catch", "hooks", "row_id"))
-    return Sets(Sample(catch, hooks, {name: read[name] for name in names}), row_ids.astype(np.int64))
+    sample = Sample(catch, hooks, {name: read[name] for name in names}, study.effort.per, study.made_from)
+    return Sets(sample, row_ids.astype(np.int64))
 
 
 def read_columns(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str) -> dict[str, Column]:

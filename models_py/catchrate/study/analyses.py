@@ -7,9 +7,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
 from catchrate.stats.design.formula import Formula, parse_formula
-from catchrate.study.base import Expression, Section, did_you_mean
+from catchrate.study.base import Expression, Listed, Section, did_you_mean
 
 MAX_REPLICATES = 1_000_000
+MAX_INDEX_BY = 4
 
 
 def _one_of(choices: Collection[str], what: str) -> AfterValidator:
@@ -61,10 +62,14 @@ class Analysis(Section):
     count: Expression | None = None  # the fish of inputs.catches that make its catch
     undecided: Literal["effort", "raise"] = "effort"  # how a set's fish that count cannot decide are allowed for
     by: Literal["area", "region"] | None = None
-    select: Literal["none", "stepwise", "sequential"] = "none"
+    select: Literal["none", "stepwise", "sequential", "deviance"] = "none"
+    criterion: Literal["aic", "bic"] = "aic"  # for stepwise and sequential selection
+    min_deviance: float = Field(0.05, gt=0, lt=1)  # for selection by deviance: the least share that keeps a term
     compare: tuple[FamilyName, ...] = ()
     index: IndexKind = "marginal"
     area_weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    index_by: Annotated[tuple[str, ...], Listed, Field(max_length=MAX_INDEX_BY)] = ()
+    intervals: Literal["bootstrap", "wald"] | None = None
     growth: tuple[Period, ...] = ()
     bootstrap: Bootstrap = Bootstrap()
 
@@ -76,7 +81,12 @@ class Analysis(Section):
     @property
     def columns(self) -> tuple[str, ...]:
         """The columns in which a set needs a value to be analysed."""
-        return tuple(dict.fromkeys(column for formula in self.formulas for column in formula.columns))
+        in_formulas = (column for formula in self.formulas for column in formula.columns)
+        return tuple(dict.fromkeys([*in_formulas, *self.index_by]))
+
+    @property
+    def uses_wald(self) -> bool:
+        return self.intervals == "wald"
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
@@ -96,6 +106,12 @@ class Analysis(Section):
             raise ValueError("index: area_weighted and area_weights go together. Give both or neither.")
         if self.area_weights is not None and not any(self.area_weights.values()):
             raise ValueError("area_weights are all 0. Give at least one area a weight.")
+        if self.criterion != "aic" and self.select not in ("stepwise", "sequential"):
+            raise ValueError("criterion is for select: stepwise or sequential. Give one of those, or remove criterion.")
+        if "min_deviance" in self.model_fields_set and self.select != "deviance":
+            raise ValueError("min_deviance is for select: deviance. Give that, or remove min_deviance.")
+        if "year" in self.index_by or len(set(self.index_by)) < len(self.index_by):
+            raise ValueError("index_by names year, or a column twice. Name each other category once, as in [quarter].")
         if any(period.first == period.last for period in self.growth):
             raise ValueError("growth needs two different years. Correct from or to.")
         return self

@@ -114,6 +114,15 @@ class Study(Section):
         return [text for text in texts if text]
 
     @property
+    def made_from(self) -> dict[str, frozenset[str]]:
+        """For the area and each derived or looked-up column of the sets, the columns that it is worked out from."""
+        sources = {name: column.columns for name, column in self.derived.items()}
+        sources |= {name: frozenset(one.key) for one in self.inputs.sets.lookups for name in one.own_covariates}
+        sources["area"] = frozenset().union(*map(columns_in, self.areas.values()))
+        spelt = {name.lower(): name for name in self.column_types}
+        return {name: frozenset(spelt.get(each, each) for each in names) for name, names in sources.items()}
+
+    @property
     def columns_used(self) -> set[str]:
         """The columns of the sets that an expression, a formula or a bootstrap names, in lower case."""
         names = [

@@ -133,6 +133,10 @@ def check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
         for term in parse_formula(getattr(analysis, part) or "1").terms:
             for variable in term.variables:
                 _check_variable(study, variable.column, bool(variable.df), term.random, (*key, part))
+    for name in analysis.index_by:
+        known(name, columns, "a column", (*key, "index_by"))
+        if name not in study.categories:
+            raise Mistake((*key, "index_by"), f"{name} is a number. Cut it into classes under derived, and name those.")
     if analysis.by == "region" and not study.regions:
         raise Mistake((*key, "by"), "the study has no regions. Add them, or use by: area.")
     if analysis.area_weights is not None:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from catchrate.estimate.catch.grid import ratio
 from catchrate.estimate.catch.history import BASES, History
-from catchrate.stats.uncertainty.intervals import spread_of
+from catchrate.stats.uncertainty.intervals import intervals_of
 
 UNITS = {"number": "number", "tonnes": "t"}  # by column
 
@@ -25,7 +25,7 @@ def catch_estimates(history: History, replicates: np.ndarray) -> pd.DataFrame:
         # A region without effort caught 0, but that is not given in a unit that the rest of its year lacks.
         columns[column] = np.where(idle & np.isnan(total).any(axis=1, keepdims=True), np.nan, total)
         columns[f"logged_{column}"] = grid.by_region(grid.logged * grid.factor(grid.logged_unit, unit))
-        spread = spread_of(total[uncertain], replicates[:, i, uncertain])
+        spread = intervals_of(total[uncertain], replicates[:, i, uncertain])
         for name, values in {"lower": spread.lower, "upper": spread.upper, "cv": spread.cv}.items():
             columns[f"{column}_{name}"] = np.full(total.shape, np.nan)
             columns[f"{column}_{name}"][uncertain] = values

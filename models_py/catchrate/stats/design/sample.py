@@ -1,11 +1,12 @@
 """The sets that a model is fitted to, as plain arrays."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 UNSEEN = -1  # the code of an empty value, or of a level that the fitted sets do not have
+RECORDED_AS = dict.fromkeys(["lat", "lon", "area"], "position") | dict.fromkeys(["date", "month", "quarter"], "season")
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Sample:
     hooks: np.ndarray
     columns: Columns  # always with `year`
     per: float = 1000.0  # CPUE is the catch per this much of `hooks`
+    made_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for each column that is worked out
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -75,11 +77,19 @@ class Sample:
         column = self.columns[name]
         return column if isinstance(column, Category) else Category.of(column)
 
+    def clusters(self, name: str | None) -> Category | None:
+        return None if name is None else self.category(name)
+
+    def origins(self, name: str) -> frozenset[str]:
+        """What was recorded to give a column: itself, the position or the season, or those of what it is made from."""
+        sources = self.made_from.get(name, frozenset()) - {name, "year"}
+        return frozenset([RECORDED_AS.get(name, name)]).union(*map(self.origins, sources))
+
     def take(self, rows: np.ndarray) -> "Sample":
         """These sets, without the levels that they do not have."""
         columns = {name: column[rows] for name, column in self.columns.items()}
         tidy = {name: column.tidy() if isinstance(column, Category) else column for name, column in columns.items()}
-        return Sample(self.catch[rows], self.hooks[rows], tidy, self.per)
+        return replace(self, catch=self.catch[rows], hooks=self.hooks[rows], columns=tidy)
 
     def content_order(self) -> np.ndarray:
         """An order by year and then by content, so that no random draw depends on the order of rows in a file."""

@@ -9,8 +9,8 @@ import numpy as np
 from catchrate.stats.design.formula import Formula, Term
 from catchrate.stats.design.sample import Columns
 from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients
-from catchrate.stats.prediction.indices import moving_with
 from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
+from catchrate.stats.prediction.reference import moving_with
 
 NOISE = 1e-6
 CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1

@@ -5,6 +5,8 @@ from math import nan
 
 import numpy as np
 
+from catchrate.stats import scaling
+
 
 @dataclass(frozen=True)
 class Series:
@@ -36,10 +38,8 @@ class Comparison:
 
     @classmethod
     def of(cls, series: Series, base: Series) -> "Comparison":
-        base_values = base.at(series.years) / base.values.mean()
-        common = ~np.isnan(base_values)
-        own, wanted = series.values[common].sum(), base_values[common].sum()
-        return cls(series.years, series.values * (wanted / own if own and wanted else nan), base_values)
+        base_values = Series(base.years, scaling.relative(base.values)).at(series.years)
+        return cls(series.years, scaling.matched(series.values, base_values), base_values)
 
     @property
     def departures(self) -> np.ndarray:

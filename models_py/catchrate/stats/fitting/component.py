@@ -69,9 +69,9 @@ class Component:
         objective, reached = self.objective, self.maximum.information
         return objective.observed_information(self.point, reached) if isinstance(objective, Laplace) else reached
 
-    def posterior(self) -> Posterior | None:
-        """Of the latent effects, if there are any."""
-        return Posterior(self.objective, self.point) if isinstance(self.objective, Laplace) else None
+    def posterior(self, point: Parameters | None = None) -> Posterior | None:
+        """Of the latent effects, if there are any, by default at the estimates."""
+        return Posterior(self.objective, point or self.point) if isinstance(self.objective, Laplace) else None
 
     @property
     def is_mixed(self) -> bool:

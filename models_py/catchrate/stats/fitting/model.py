@@ -1,6 +1,6 @@
 """A family and its formulas, fitted to a sample."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,7 +10,7 @@ from catchrate.errors import FitError
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.confounding import refuse_confounding
-from catchrate.stats.design.formula import Formula, Term
+from catchrate.stats.design.formula import Formula, RandomIntercept, Term
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure
 from catchrate.stats.design.sample import Sample
@@ -51,6 +51,7 @@ class PartCoefficients:
     part: Part
     coefficients: np.ndarray
     separation: np.ndarray
+    variances: Mapping[Term, float] = field(default_factory=dict)  # of its random intercepts
 
 
 Predictor = Sequence[PartCoefficients]  # one for each part, in the order of `FittedModel.parts`
@@ -132,11 +133,14 @@ def coefficients_of(component: Component) -> Iterator[PartCoefficients]:
 def coefficients_at(
     component: Component, point: Parameters, dispersions: Sequence[float]
 ) -> Iterator[PartCoefficients]:
-    for structure, coefficients in zip(component.structures, point.coefficients, strict=True):
+    posterior = component.posterior(point)
+    for number, (structure, coefficients) in enumerate(zip(component.structures, point.coefficients, strict=True)):
+        groups = [term for term in structure.terms if isinstance(term, RandomIntercept)]
+        variances = {term: posterior.prior_sd(number, term) ** 2 for term in groups} if posterior else {}
         if not structure.part.odds:
             coefficients = coefficients.copy()
             coefficients[0] += component.likelihood.log_mean(dispersions)
-        yield PartCoefficients(structure.part, coefficients, structure.separation.columns)
+        yield PartCoefficients(structure.part, coefficients, structure.separation.columns, variances)
 
 
 def design_for(sample: Sample, *models: Model) -> Design:

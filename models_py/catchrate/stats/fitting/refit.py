@@ -9,7 +9,7 @@ from scipy.special import expit
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.component import Component, fit_component
-from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_at, coefficients_of
+from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_of
 from catchrate.stats.fitting.newton import Maximum
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
@@ -94,19 +94,3 @@ def _unit_moves(component: Component) -> Iterator[Parameters]:
     information = component.maximum.information.factor()
     for move in information.root()[0].T if information else ():
         yield component.objective.moved(component.point, move)
-
-
-def nearby_predictors(fit: FittedModel, count: int, distance: float) -> Iterator[Predictor]:
-    """The fit moved at random by `distance` standard errors, to see how sensitive a result is."""
-    rng = np.random.default_rng(0)
-    factors = [each.maximum.information.factor() if each.objective.size else None for each in fit.components]
-    roots = [factor.root() if factor else None for factor in factors]
-    for _ in range(count):
-        predictor: list[PartCoefficients] = []
-        for component, root in zip(fit.components, roots, strict=True):
-            point: Parameters = component.point
-            if root:
-                move = root[0] @ rng.normal(size=root[0].shape[1]) + np.sqrt(root[1]) * rng.normal(size=len(root[1]))
-                point = component.objective.moved(point, distance * move)
-            predictor += coefficients_at(component, point, component.reported_dispersions(point, component.sets))
-        yield predictor

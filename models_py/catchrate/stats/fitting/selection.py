@@ -1,15 +1,23 @@
-"""Choosing terms by AIC. The components of a delta model are chosen separately."""
+"""Choosing terms by AIC, BIC or deviance. The components of a delta model are chosen separately."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from math import nan
+from operator import attrgetter
+from typing import TypeGuard
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Formula, Term
-from catchrate.stats.families import ZERO
+from catchrate.stats.families import ZERO, Part
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
 from catchrate.stats.fitting.model import FittedModel, checked
 from catchrate.stats.fitting.submodels import Formulas, Submodel, Submodels
+
+Criterion = Callable[[Submodel], float]
+
+_AIC: Criterion = attrgetter("aic")
 
 
 @dataclass(frozen=True)
@@ -19,7 +27,7 @@ class Path:
     chosen: Submodel
 
 
-def stepwise(component: Component) -> Path:
+def stepwise(component: Component, criterion: Criterion = _AIC) -> Path:
     submodels = Submodels(component)
     steps = [submodels.full]
     while True:
@@ -27,26 +35,45 @@ def stepwise(component: Component) -> Path:
         for formulas in _neighbours(component, steps[-1].formulas):
             with suppress(FitError):
                 candidates.append(submodels.fit(formulas, near=steps[-1]))
-        best = min(candidates, key=lambda candidate: candidate.aic, default=steps[-1])
-        if best.aic >= steps[-1].aic - 1e-6:
+        best = min(candidates, key=criterion, default=steps[-1])
+        if criterion(best) >= criterion(steps[-1]) - 1e-6:
             return Path(tuple(range(len(component.formulas))), steps, steps[-1])
         steps.append(best)
 
 
-def sequential(component: Component) -> Path:
+def sequential(component: Component, criterion: Criterion = _AIC) -> Path:
     steps = [step for step in Submodels(component).sequence(0) if step]
     eligible = [step for step in steps if step.formulas[0].has_year == component.formulas[0].has_year]
-    return Path((0,), steps, min(eligible, key=lambda step: step.aic))
+    return Path((0,), steps, min(eligible, key=criterion))
 
 
-METHODS: dict[str, Callable[[Component], Path]] = {"stepwise": stepwise, "sequential": sequential}
+def by_deviance(component: Component, least_share: float) -> Path:
+    """Drop each term, from the last, whose row of the deviance table has too little of all that its part explains."""
+    submodels = Submodels(component)
+    steps = [submodels.full]
+    for number, (part, full) in enumerate(zip(component.likelihood.parts, component.formulas, strict=True)):
+        left = [submodels.deviance(step) if step else nan for step in submodels.sequence(number)]
+        for term, before, after in reversed(list(zip(full.terms, left, left[1:], strict=False))):
+            now = steps[-1].formulas
+            fewer = _toggled(term, now[number].terms, full.terms)
+            if before - after < least_share * (left[0] - left[-1]) and _is_allowed(part, full, fewer):
+                with suppress(FitError):
+                    steps.append(submodels.fit(_with_terms(now, number, fewer), near=steps[-1]))
+    return Path(tuple(range(len(component.formulas))), steps, steps[-1])
 
 
-def select(full: FittedModel, method: str) -> tuple[FittedModel, list[Path]]:
+def select(
+    full: FittedModel, method: str, criterion: str = "aic", least_share: float = 0.05
+) -> tuple[FittedModel, list[Path]]:
     """The chosen fit, and the path of each component."""
     if method == "none":
         return full, []
-    paths, model, components = [METHODS[method](component) for component in full.components], full.model, []
+    methods = {
+        "stepwise": partial(stepwise, criterion=attrgetter(criterion)),
+        "sequential": partial(sequential, criterion=attrgetter(criterion)),
+        "deviance": partial(by_deviance, least_share=least_share),
+    }
+    paths, model, components = [methods[method](component) for component in full.components], full.model, []
     for component, path in zip(full.components, paths, strict=True):
         formulas = path.chosen.formulas
         chosen = fit_component(full.design, component.likelihood, formulas, [path.chosen.start], cold=True)
@@ -60,8 +87,17 @@ def _neighbours(component: Component, now: Formulas) -> Iterator[Formulas]:
     for number, (part, full) in enumerate(zip(component.likelihood.parts, component.formulas, strict=True)):
         for term in full.terms:
             terms = _toggled(term, now[number].terms, full.terms)
-            if terms is not None and (part == ZERO or Formula(terms).has_year == full.has_year):
-                yield (*now[:number], Formula(terms), *now[number + 1 :])
+            if _is_allowed(part, full, terms):
+                yield _with_terms(now, number, terms)
+
+
+def _is_allowed(part: Part, full: Formula, terms: tuple[Term, ...] | None) -> TypeGuard[tuple[Term, ...]]:
+    """`year` stays in every part but that of the extra zeros."""
+    return terms is not None and (part == ZERO or Formula(terms).has_year == full.has_year)
+
+
+def _with_terms(formulas: Formulas, part: int, terms: tuple[Term, ...]) -> Formulas:
+    return (*formulas[:part], Formula(terms), *formulas[part + 1 :])
 
 
 def _toggled(term: Term, present: Sequence[Term], full: Sequence[Term]) -> tuple[Term, ...] | None:

@@ -1,7 +1,7 @@
 """Fits of fewer terms to the same sets, for selection and for the deviance table."""
 
 from dataclasses import dataclass
-from math import log
+from math import exp, log, tau
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Formula
@@ -53,6 +53,12 @@ class Submodels:
             fitted = fit_component(design, likelihood, formulas, [near.start], cold=self._cold)
             self._known[formulas] = Submodel.of(fitted)
         return self._known[formulas]
+
+    def deviance(self, model: Submodel) -> float:
+        """−2 × the log-likelihood or, in a least-squares fit, the residual sum of squares."""
+        if self._component.by_least_squares:  # where the first is n (1 + log(2π RSS ÷ n))
+            return model.sets * exp(-2 * model.loglik / model.sets - 1) / tau
+        return -2 * model.loglik
 
     def sequence(self, part: int) -> list[Submodel | None]:
         """From the intercept alone, with one part's terms added in order. None where a fit failed."""

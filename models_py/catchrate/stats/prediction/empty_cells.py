@@ -1,4 +1,4 @@
-"""Cells that a prediction needs and the sets lack, and the simpler models that stand in there."""
+"""Cells that a prediction needs and the sets lack, and the fallback models that predict them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ class EmptyCells:
 
     lacking: dict[Term, np.ndarray]  # the term has no sets there
     undetermined: np.ndarray  # every term has sets, but they fit many values there equally well
-    shifted: bool = False  # the same is true of the level of the whole grid
+    shifted: bool = False  # the same is true of the level of the whole matrix
 
     @property
     def anywhere(self) -> np.ndarray:
@@ -30,7 +30,7 @@ class EmptyCells:
 
 
 def find_empty_cells(matrix: PredictionMatrix, fit: FittedModel, averaging: Transform | None = None) -> EmptyCells:
-    """With `averaging`, which is applied to every vector of coefficients, a common shift is no gap."""
+    """With `averaging`, which is applied to every vector of coefficients, a common shift leaves no cell empty."""
     prepare = averaging or (lambda vector: vector)
     separation = [
         matrix.separation(replace(effects, separation=prepare(effects.separation))) for effects in fit.predictor
@@ -72,11 +72,15 @@ def _slack(matrix: PredictionMatrix, part: FittedPart, prepare: Transform) -> tu
 
 @dataclass
 class Fallbacks:
-    """Which fit predicts each cell of a grid. The first is the model itself."""
+    """Which fit predicts each cell of a matrix. The first is the model itself."""
 
     fits: list[FittedModel]
     choice: np.ndarray
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def none(cls, fit: FittedModel, matrix: PredictionMatrix) -> "Fallbacks":
+        return cls([fit], np.zeros(matrix.shape, np.int32))
 
     def merge(self, predictions: Iterable[np.ndarray]) -> np.ndarray:
         merged, *others = predictions
@@ -85,8 +89,11 @@ class Fallbacks:
         return merged
 
 
-def fallbacks(matrix: PredictionMatrix, fit: FittedModel, averaging: Transform | None = None) -> Fallbacks:
-    found = Fallbacks([fit], np.zeros(matrix.shape, np.int32))
+def fallbacks(
+    matrix: PredictionMatrix, fit: FittedModel, wanted: np.ndarray, averaging: Transform | None = None
+) -> Fallbacks:
+    """For the cells that are `wanted`, which is a mask of the matrix."""
+    found = Fallbacks.none(fit, matrix)
     removed: list[frozenset[Term]] = [frozenset()]
     waiting = [0]
     while waiting:
@@ -98,7 +105,7 @@ def fallbacks(matrix: PredictionMatrix, fit: FittedModel, averaging: Transform |
                 "them. Remove one of them, or use index: marginal."
             )
         for terms, cells in _remedies(
-            matrix, found.fits[number], empty_cells, empty_cells.anywhere & (found.choice == number)
+            matrix, found.fits[number], empty_cells, empty_cells.anywhere & wanted & (found.choice == number)
         ):
             found.notes.append(_note(matrix, terms, cells, empty_cells))
             if (without := removed[number] | set(terms)) not in removed:

@@ -1,9 +1,10 @@
 """Predictions for some reference rows, under each of some scenarios, such as "every set is in 2006"."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit, log_expit
 
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import pattern_starts
@@ -11,7 +12,12 @@ from catchrate.stats.design.sample import Category, Columns, combined
 from catchrate.stats.fitting import kernels
 from catchrate.stats.fitting.model import PartCoefficients, Predictor
 
-LARGEST = 300.0  # so that the product of two exponentials is finite
+# Below these, a product or ratio of exponentials neither overflows nor loses digits.
+SAFE_IN_SINGLE, SAFE_IN_DOUBLE = 20.0, 150.0
+LARGEST = 600.0  # the log of an expected CPUE that is infinite in all but name
+
+# For each part, [scenario, pattern]: the variance of the normal effects that are integrated out, if there are any.
+Variances = Sequence[np.ndarray | None]
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,15 @@ class Rows:
 
 
 AS_THEY_ARE = Rows({}, 1)
+
+
+@dataclass(frozen=True)
+class Targets:
+    """How the cells of a matrix add up to a vector of `size` values. Both arrays are [scenario, pattern]."""
+
+    places: np.ndarray  # the value to which each cell adds
+    shares: np.ndarray  # its weight there, which may be 0
+    size: int
 
 
 class PredictionMatrix:
@@ -55,6 +70,7 @@ class PredictionMatrix:
         self._features = np.array([distinct.index(feature) for feature in stay])
         self._x = kernels.take(coding.values(distinct[1:], self.reference.columns, self.reference.count), self.order)
         self._x_single = self._x.astype(np.float32)
+        self._spans = np.maximum(self._x.max(axis=1), -self._x.min(axis=1))
         self._scales = None
         if any(come):
             widths = [len(block.keys) for block in coding.blocks.values() for _ in block.features]
@@ -77,8 +93,15 @@ class PredictionMatrix:
         )
 
     def linear(self, coefficients: np.ndarray) -> Iterator[np.ndarray]:
-        """For each scenario, the linear predictor of each row, in the grid's order."""
-        return (kernels.expand(self.starts, self._x, table, 0, self.shape[1]) for table in self.tables(coefficients))
+        """For each scenario, the linear predictor of each row, in this matrix's order."""
+        return map(self._expanded, self.tables(coefficients))
+
+    def column_totals(self, scenario: int, values: np.ndarray) -> np.ndarray:
+        """The transpose of `linear`: for each column, the sum over the rows of its entries times their `values`."""
+        table = np.empty((self.shape[1], len(self._x) + 1))
+        kernels.reduce(self.starts, self._x, values, 0, len(table), table)
+        totals = kernels.gather(self.pattern_columns[scenario], self._features, table, self.coding.size + 1)
+        return totals if self._scales is None else totals * self._scales[scenario]
 
     def separation(self, effects: PartCoefficients) -> np.ndarray:
         """The sign of the infinity that each cell is at, or 0."""
@@ -87,31 +110,116 @@ class PredictionMatrix:
         flat = self.pattern_columns.reshape(-1, self.pattern_columns.shape[2])
         return np.sign(kernels.tabulate(flat, np.zeros_like(self._features), 1, effects.separation)).reshape(self.shape)
 
-    def totals(self, predictor: Predictor, weights: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
-        """Sums of expected CPUE. `weights` are in the grid's order; `rough` has six digits, and can overflow."""
-        parts = [(each.part.odds, self.tables(each.coefficients), self.separation(each)) for each in predictor]
-        if self._same_slopes:
-            return self._totals(parts, weights, rough)
-        singly = ([(odds, t[[s]], signs[[s]]) for odds, t, signs in parts] for s in range(self.shape[0]))
-        return np.concatenate([self._totals(one, weights, rough) for one in singly])
-
-    def _totals(
-        self, parts: list[tuple[int, np.ndarray, np.ndarray]], weights: np.ndarray | None, rough: bool
+    def totals(
+        self, predictor: Predictor, variances: Variances, weights: np.ndarray | None = None, rough: bool = False
     ) -> np.ndarray:
-        # exp(η) is the row's value in the first scenario times a factor for its pattern, so exp is taken once a row.
-        x = self._x_single if rough else self._x
-        rows, factors = {}, {}
-        nothing = np.zeros(parts[0][2].shape, bool)
-        for odds, tables, separation in parts:
-            sign = odds or 1
-            eta = kernels.expand(self.starts, x, sign * tables[0], 0, self.shape[1])
-            rows[bool(odds)] = np.exp(eta if rough else eta.clip(-LARGEST, LARGEST), out=eta)
-            factor = np.exp((sign * (tables[..., 0] - tables[0, :, 0])).clip(-LARGEST, LARGEST))
-            factors[bool(odds)] = np.where(separation == 0, factor, 0)
-            nothing |= separation == (odds or -1)
-        means = rows[False] if weights is None else rows[False] * weights.astype(x.dtype)
-        if True in rows:
-            sums = kernels.damped_totals(self.starts, means, rows[True], factors[True])
-        else:
-            sums = np.add.reduceat(means, self.starts[:-1])
-        return np.where(nothing, 0, sums * factors[False])
+        """Sums of expected CPUE. `weights` are in this matrix's order. `rough` allows single precision."""
+        mean, odds = self._logs(predictor, variances)
+        if odds is None:
+            return self._sums(mean, None, weights, rough)
+        return np.sum([share * self._sums(mean, shifted, weights, rough) for share, shifted in odds], axis=0)
+
+    def gradients(
+        self, predictor: Predictor, variances: Variances, weights: np.ndarray | None, targets: Targets
+    ) -> np.ndarray:
+        """[target, part, column]: the derivatives in the coefficients of the targets' sums of `totals`."""
+        mean, odds = self._logs(predictor, variances)
+        width = self.coding.size + 1
+        found = np.zeros((len(predictor), targets.size * width))
+        for scenario in np.flatnonzero(targets.shares.any(axis=1)):
+            log_mean = self._expanded(mean[scenario])
+            by_mean, by_odds = np.zeros((2, len(log_mean))) if odds else (_exp(log_mean), np.empty(0))
+            for share, shifted in odds or ():
+                log_odds = self._expanded(shifted[scenario])
+                expected = share * _exp(log_mean + log_expit(-log_odds))
+                by_mean += expected
+                by_odds -= expected * expit(log_odds)
+            columns, shares = self.pattern_columns[scenario], targets.shares[scenario, :, None]
+            scales = 1 if self._scales is None else self._scales[scenario][columns]
+            for total, each in zip(found, predictor, strict=True):
+                slopes = each.part.odds * by_odds if each.part.odds else by_mean
+                table = np.empty(mean.shape[1:])
+                kernels.reduce(
+                    self.starts, self._x, slopes if weights is None else slopes * weights, 0, len(table), table
+                )
+                entries = table[:, self._features] * shares * scales
+                np.add.at(total, (targets.places[scenario, :, None] * width + columns).ravel(), entries.ravel())
+        return found.reshape(len(predictor), targets.size, width).swapaxes(0, 1)
+
+    def _logs(
+        self, predictor: Predictor, variances: Variances
+    ) -> tuple[np.ndarray, list[tuple[float, np.ndarray]] | None]:
+        """Tables of the log mean and, for each node of a quadrature with its weight, of the log odds against a catch.
+
+        Expected CPUE is mean ÷ (1 + odds). Separation is an intercept of −∞ in one or the other.
+        """
+        odds, nothing = None, np.zeros(self.shape, bool)
+        for each, variance in zip(predictor, variances, strict=True):
+            tables, separation = self.tables(each.coefficients), self.separation(each)
+            nothing |= separation == each.part.no_catch
+            if each.part.odds:
+                tables *= each.part.odds
+                tables[separation != 0, 0] = -np.inf
+                odds = [(1.0, tables)] if variance is None else list(_quadrature(tables, np.sqrt(variance)))
+            else:
+                mean = tables
+                mean[..., 0] += 0 if variance is None else variance / 2
+        mean[nothing, 0] = -np.inf
+        return mean, odds
+
+    def _sums(self, mean: np.ndarray, odds: np.ndarray | None, weights: np.ndarray | None, rough: bool) -> np.ndarray:
+        tables = [mean] if odds is None else [mean, odds]
+        reach = max(self._reach(each) for each in tables) if self._same_slopes else np.inf
+        if reach < SAFE_IN_DOUBLE:
+            return self._factored_sums(
+                mean, odds, weights, self._x_single if rough and reach < SAFE_IN_SINGLE else self._x
+            )
+        sums = np.empty(self.shape)
+        for scenario in range(len(sums)):
+            logs = self._expanded(mean[scenario])
+            if odds is not None:
+                logs += log_expit(-self._expanded(odds[scenario]))
+            values = _exp(logs)
+            sums[scenario] = np.add.reduceat(values if weights is None else values * weights, self.starts[:-1])
+        return sums
+
+    def _factored_sums(
+        self, mean: np.ndarray, odds: np.ndarray | None, weights: np.ndarray | None, x: np.ndarray
+    ) -> np.ndarray:
+        """exp(η) is exp of the row's slopes times exp of its cell's intercept, so a row's exp is taken only once."""
+
+        def of_rows(tables: np.ndarray) -> np.ndarray:
+            slopes = tables[0].copy()
+            slopes[:, 0] = 0
+            eta = kernels.expand(self.starts, x, slopes, 0, len(slopes))
+            return np.exp(eta, out=eta)
+
+        means = of_rows(mean) if weights is None else of_rows(mean) * weights.astype(x.dtype)
+        if odds is None:
+            return np.add.reduceat(means, self.starts[:-1]) * np.exp(mean[..., 0])
+        return kernels.damped_totals(self.starts, means, of_rows(odds), np.exp(odds[..., 0])) * np.exp(mean[..., 0])
+
+    def _reach(self, tables: np.ndarray) -> float:
+        """The most that a cell's finite intercept, or a row's slopes together, can add to a linear predictor."""
+        intercepts = np.abs(tables[..., 0])
+        return max(intercepts.max(where=intercepts < np.inf, initial=0), (np.abs(tables[0, :, 1:]) @ self._spans).max())
+
+    def _expanded(self, table: np.ndarray) -> np.ndarray:
+        return kernels.expand(self.starts, self._x, table, 0, self.shape[1])
+
+
+def _exp(logs: np.ndarray) -> np.ndarray:
+    return np.exp(np.minimum(logs, LARGEST))
+
+
+def _quadrature(tables: np.ndarray, sd: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
+    """The trapezoid rule over a normal effect on a logit. With this step and range its error is about 1e-8."""
+    widest = float(sd.max())
+    step = 1 / max(widest, 1.1)
+    count = np.ceil((6 + min(widest, 4)) / step)
+    nodes = step * np.arange(-count, count + 1)
+    densities = np.exp(-(nodes**2) / 2)
+    for node, density in zip(nodes, densities / densities.sum(), strict=True):
+        shifted = tables.copy()
+        shifted[..., 0] += node * sd
+        yield density, shifted

@@ -3,12 +3,13 @@
 import numpy as np
 
 from catchrate.stats.design.sample import UNSEEN, Category, Columns
-from catchrate.stats.fitting.model import FittedModel, Predictor
-from catchrate.stats.prediction.empty_cells import find_empty_cells
-from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.empty_cells import Fallbacks, find_empty_cells
+from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows, Targets
+from catchrate.stats.prediction.sums import WeightedSums
 
 
-class PredictedCatch:
+class PredictedCatch(WeightedSums):
     """Totals by group. `known` marks the rows that the fit can predict; the others add nothing."""
 
     def __init__(self, fit: FittedModel, columns: Columns, hooks: np.ndarray, groups: np.ndarray, size: int) -> None:
@@ -22,13 +23,9 @@ class PredictedCatch:
             complete &= np.isfinite(values)
             filled[variable.column] = np.where(np.isfinite(values), values, basis.centre)
         split = Category(groups * 2 + complete, ("",) * (2 * size))
-        self._matrix = matrix = PredictionMatrix(coding, Rows(filled, len(hooks)), AS_THEY_ARE, split)
-        self._groups, self._size = groups[matrix.first], size
-        self._known_patterns = complete[matrix.first] & ~find_empty_cells(matrix, fit).anywhere[0]
-        self._effort = hooks[matrix.order] / fit.sample.per
+        matrix = PredictionMatrix(coding, Rows(filled, len(hooks)), AS_THEY_ARE, split)
+        known = complete[matrix.first] & ~find_empty_cells(matrix, fit).anywhere[0]
+        targets = Targets(groups[matrix.first][None], known[None] * 1.0, size)
+        super().__init__(matrix, Fallbacks.none(fit, matrix), targets, hooks[matrix.order] / fit.sample.per, empty=0)
         self.known = np.empty(len(hooks), bool)
-        self.known[matrix.order] = np.repeat(self._known_patterns, np.diff(matrix.starts))
-
-    def __call__(self, predictor: Predictor) -> np.ndarray:
-        totals = self._matrix.totals(predictor, self._effort)[0]
-        return np.bincount(self._groups, np.where(self._known_patterns, totals, 0), self._size)
+        self.known[matrix.order] = np.repeat(known, np.diff(matrix.starts))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import exp, nan, tau
+from math import nan
 
 from scipy.special import chdtrc, fdtrc
 
@@ -25,14 +25,11 @@ class DevianceRow:
 
 def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
     component = part.component
-    squares = component.by_least_squares
-    steps = Submodels(component).sequence(part.number)
+    squares, submodels = component.by_least_squares, Submodels(component)
+    steps = submodels.sequence(part.number)
 
     def left(model: Submodel) -> tuple[int, float]:
-        deviance = -2 * model.loglik
-        if squares:  # which is n (1 + log(2π RSS ÷ n))
-            deviance = model.sets * exp(deviance / model.sets - 1) / tau
-        return model.sets - model.parameters + len(model.dispersions), deviance
+        return model.sets - model.parameters + len(model.dispersions), submodels.deviance(model)
 
     final_df, final = left(Submodel.of(component))
     names = ["null", *map(str, part.structure.formula.terms)]

@@ -1,37 +1,121 @@
-"""What the replicates say of an estimate."""
+"""95% intervals of positive estimates. Each holds its estimate and has some width, or else there is none.
+
+Every `se` here is that of a logarithm.
+"""
 
 from dataclasses import dataclass
+from math import inf, isfinite, nan, sqrt
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, stdtrit
+
+# How an interval was got. All but the first are log-normal about the estimate.
+PERCENTILE, WALD, BOOTSTRAP_CV, POOLED_CV = "bootstrap", "wald", "bootstrap cv", "pooled cv"
+
+FEW_REPLICATES = 20  # below this, the replicates' quantiles are far too close together
+FEW_UNITS = 10  # sets or clusters, below which a year cannot show its own variance
+OFF_CENTRE = 0.5  # |z₀|, beyond its own sampling error, at which the bootstrap has failed
+NO_WIDTH = 1e-6
+WIDEST = 5.0  # an se at which the interval spans eight orders of magnitude, and says only that nothing is known
 
 
 @dataclass(frozen=True)
-class Spread:
-    """NaN where there is nothing to say: an estimate of 0 or none, or fewer than two replicates."""
+class Intervals:
+    """NaN, and a `method` of None, where there is nothing to say, as for an estimate of 0."""
 
     lower: np.ndarray
     upper: np.ndarray
     cv: np.ndarray
-    mean: np.ndarray
+    mean: np.ndarray  # of the replicates
     sd: np.ndarray
+    method: np.ndarray
+    off_centre: np.ndarray  # where the replicates do not centre on the estimate
+    too_narrow: np.ndarray  # where their CV is under half of the Wald one
+
+    @property
+    def se(self) -> np.ndarray:
+        return se_of(self.cv)
 
 
-def spread_of(estimates: np.ndarray, replicates: np.ndarray, signed: bool = False) -> Spread:
-    """With the 95% bias-corrected percentile interval. Replicates are rows, and NaN ones are left out."""
-    values = np.full((5, len(estimates)), np.nan)
-    for column, estimate in enumerate(estimates):
-        drawn = replicates[:, column][~np.isnan(replicates[:, column])]
-        if len(drawn) > 1 and np.isfinite(estimate) and (signed or estimate > 0):
-            ties = np.isclose(drawn, estimate, rtol=1e-9, atol=0)
-            bias = ndtri(np.mean((drawn < estimate) & ~ties) + np.mean(ties) / 2)
-            with np.errstate(all="ignore"):  # a growth rate can be 0, and its replicates infinite
-                limits = np.quantile(drawn, ndtr(2 * bias + ndtri([0.025, 0.975])))
-                values[:, column] = *limits, drawn.std(ddof=1) / estimate, drawn.mean(), drawn.std(ddof=1)
-    return Spread(*np.where(np.isfinite(values), values, np.nan))
+def se_of(cv: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.log1p(np.square(cv)))
 
 
-def relative(series: np.ndarray) -> np.ndarray:
-    """Each series (the last axis) divided by its mean. One that is all 0 gives NaN."""
-    with np.errstate(invalid="ignore"):
-        return series / series.mean(axis=-1, keepdims=True)
+def cv_of(se: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.expm1(np.square(np.minimum(se, WIDEST))))
+
+
+def intervals_of(
+    estimates: np.ndarray,
+    replicates: np.ndarray | None,
+    wald_se: np.ndarray | None = None,
+    least_se: np.ndarray | None = None,
+    df: float = inf,
+) -> Intervals:
+    """Wald intervals if `replicates` is None. Otherwise they are its rows, of which NaN ones are left out.
+
+    No interval has less than `least_se`. With a finite `df`, the standard errors rest on so few units that every
+    interval is log-normal, with Student's quantile.
+    """
+    wald, least = (np.full(len(estimates), nan) if each is None else each for each in (wald_se, least_se))
+    numbers, flags = np.full((5, len(estimates)), nan), np.zeros((2, len(estimates)), bool)
+    methods = np.full(len(estimates), None)
+    wanted = np.isfinite(estimates) & (estimates > 0) & (replicates is None or len(replicates) > 0)
+    for k in np.flatnonzero(wanted):
+        drawn = np.empty(0) if replicates is None else replicates[~np.isnan(replicates[:, k]), k]
+        with np.errstate(all="ignore"):  # a replicate of a ratio can be infinite
+            numbers[:, k], methods[k], flags[:, k] = _interval(estimates[k], drawn, wald[k], least[k], df)
+    lower, upper, cv, mean, sd = np.where(np.isfinite(numbers), numbers, nan)
+    return Intervals(lower, upper, cv, mean, sd, methods, flags[0], flags[1])
+
+
+def _interval(
+    estimate: float, drawn: np.ndarray, wald: float, least: float, df: float
+) -> tuple[list[float], str | None, list[bool]]:
+    mean, sd = (drawn.mean(), drawn.std(ddof=1)) if len(drawn) > 1 else (nan, nan)
+    se, method, limits = float(se_of(np.array(sd / estimate))), BOOTSTRAP_CV, None
+    off_centre, too_narrow = False, bool(sd / estimate < cv_of(np.array(wald)) / 2)
+    if len(drawn) >= FEW_REPLICATES:
+        limits = _percentile_limits(estimate, drawn)
+        if off_centre := limits is None:
+            se = float(np.fmax(se, se_of(np.array(sd / mean))))
+    if limits and not (too_narrow or se < least or isfinite(df)):
+        return [*limits, sd / estimate, mean, sd], PERCENTILE, [False, False]
+    if too_narrow or np.isnan(se) or (off_centre and se < wald):
+        se, method = wald, WALD
+    elif len(drawn) < FEW_REPLICATES:
+        df = min(df, len(drawn) - 1)
+    if least > np.nan_to_num(se):
+        se, method = least, WALD if least == wald else POOLED_CV
+    if not se > NO_WIDTH:
+        return [nan, nan, nan, mean, sd], None, [False, False]
+    factor = np.exp(min(se, WIDEST) * (stdtrit(df, 0.975) if isfinite(df) else ndtri(0.975)))
+    numbers = [estimate / factor, estimate * factor, float(cv_of(np.array(se))), mean, sd]
+    return numbers, method, [off_centre and not too_narrow, too_narrow]
+
+
+def _percentile_limits(estimate: float, drawn: np.ndarray) -> tuple[float, float] | None:
+    """The bias-corrected percentile interval, or None if the replicates do not centre on the estimate."""
+    ties = np.isclose(drawn, estimate, rtol=1e-9, atol=0)
+    bias = ndtri(np.mean((drawn < estimate) & ~ties) + np.mean(ties) / 2)
+    if abs(bias) > OFF_CENTRE + 1.25 / sqrt(len(drawn)):
+        return None
+    largest = np.finfo(float).max  # in place of infinity, which a quantile cannot interpolate
+    lower, upper = np.quantile(np.minimum(drawn, largest), ndtr(2 * bias + ndtri([0.025, 0.975])))
+    holds = lower < estimate * (1 - NO_WIDTH) and upper > estimate * (1 + NO_WIDTH)
+    return (lower, upper if upper < sqrt(largest) else inf) if holds else None
+
+
+def thin_floor(se: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """The least se of each value that has few units, from the variance of one unit that the others show. Else NaN.
+
+    If all have few, that variance is their mean, corrected for its bias of (units − 1) ÷ units.
+    """
+    variances, known = np.square(cv_of(se)) * units, np.isfinite(se)
+    if (better := known & (units >= FEW_UNITS)).any():
+        of_one = np.median(variances[better])
+    elif (several := known & (units > 1)).any():
+        of_one = np.sum(variances[several] * units[several]) / np.sum(units[several] - 1)
+    else:
+        return np.full(len(se), nan)
+    return np.where((units > 0) & (units < FEW_UNITS), se_of(np.sqrt(of_one / np.maximum(units, 1))), nan)

@@ -1,42 +1,31 @@
-"""An index worked out again from a draw of the sets."""
+"""A quantity worked out again from a draw of the sets."""
 
 import numpy as np
 
-from catchrate.errors import FitError
 from catchrate.stats.design.sample import Category
-from catchrate.stats.fitting.refit import Refit, nearby_predictors
-from catchrate.stats.prediction.indices import Index, ceiling, estimate
+from catchrate.stats.fitting.refit import Refit
+from catchrate.stats.prediction.quantity import Quantity, refusing_infinity
+from catchrate.stats.uncertainty import wald
 
-ACCURACY = 1e-3  # the most by which a replicate's index may differ from its converged value
+ACCURACY = 1e-3  # the most by which a replicate's value may differ from its converged one
 
 
-class IndexRefit:
-    """The index of a draw. Raises FitError if it cannot be fitted."""
+class QuantityRefit:
+    """Raises FitError if the draw cannot be fitted. It is small enough to send to a worker."""
 
-    def __init__(self, index: Index, clusters: Category | None = None) -> None:
-        self._index, self._ceiling = index, ceiling(index.fits[0].sample)
-        self._refits = [Refit(fit, _tolerance(index), clusters) for fit in index.fits]
+    def __init__(self, quantity: Quantity, clusters: Category | None = None, errors: np.ndarray | None = None) -> None:
+        """`errors` are the Wald standard errors of the values' logarithms, if they are at hand."""
+        errors = wald.standard_errors(wald.log_covariance(quantity)) if errors is None else errors
+        self._quantity, self._refits = quantity, [Refit(fit, _tolerance(errors), clusters) for fit in quantity.fits]
 
     def __call__(self, weights: np.ndarray) -> np.ndarray:
-        predictors = [refit(weights) for refit in self._refits]
-        moderate = all(np.abs(effects.coefficients).max() < 5 for each in predictors for effects in each)
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = self._index(predictors, weights, rough=moderate)
-            if not np.isfinite(values).all():
-                values = self._index(predictors, weights)
-        if not np.all(values <= self._ceiling):
-            raise FitError("The index is infinite.")
-        return values
+        """`weights` say how often each set of the fit is drawn."""
+        return refusing_infinity(self._quantity, self._quantity([refit(weights) for refit in self._refits], weights))
 
 
-def _tolerance(index: Index) -> float:
-    """With a gain g left, the log index is off by at most its standard error × √g (Cauchy-Schwarz).
+def _tolerance(errors: np.ndarray) -> float:
+    """With a gain g left, a logarithm is off by at most its standard error × √g (Cauchy-Schwarz).
 
     That is the worst direction; in a usual one it is several times less, which leaves room for g to be misjudged.
     """
-    distance, values = 1e-3, estimate(index)
-    others = [fit.predictor for fit in index.fits[1:]]
-    with np.errstate(all="ignore"):
-        moved = np.array([index([each, *others]) for each in nearby_predictors(index.fits[0], 12, distance)])
-        errors = np.sqrt(np.mean((moved[:, values > 0] / values[values > 0] - 1) ** 2, axis=0)) / distance
-    return float(np.clip(np.nan_to_num((ACCURACY / errors.max()) ** 2), 1e-7, 0.01))
+    return float(np.clip(np.nan_to_num((ACCURACY / np.maximum(errors.max(), ACCURACY)) ** 2), 1e-7, 0.01))

@@ -53,7 +53,7 @@ class _Prediction:
         self._effort = grid.total(cells, hooks * self.known) / 1000
 
     def rates(self, predictor: Predictor) -> np.ndarray:
-        return ratio(self._catch(predictor).reshape(self._effort.shape), self._effort)
+        return ratio(self._catch([predictor]).reshape(self._effort.shape), self._effort)
 
     @cached_property
     def _refit(self) -> Refit:

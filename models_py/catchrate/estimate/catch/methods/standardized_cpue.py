@@ -10,9 +10,8 @@ from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.history import Rates
 from catchrate.estimate.catch.method import RateEstimate, Request, places_among
 from catchrate.estimate.samples import Sets
-from catchrate.stats.fitting.model import Predictor
-from catchrate.stats.prediction.indices import Index, estimate, index_of
-from catchrate.stats.uncertainty.refitted import IndexRefit
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.uncertainty.refitted import QuantityRefit
 from catchrate.study.analyses import Planned
 
 
@@ -74,8 +73,8 @@ class _AreaIndex:
         self.cautions = list(_about_source(planned.name, fit.sample.category("area").levels, areas))
 
     @cached_property
-    def _refit(self) -> IndexRefit:
-        return IndexRefit(_InDrawnYears(self._index), self._clusters)
+    def _refit(self) -> QuantityRefit:
+        return QuantityRefit(self._index, self._clusters)
 
     def refit(self, weights: np.ndarray) -> np.ndarray:
         """A draw of all used sets can miss a year of this analysis, which then has no rate."""
@@ -83,20 +82,6 @@ class _AreaIndex:
         caught = self._sample.by_year(weights * self._sample.catch)
         values = self._refit(weights) if caught.any() else caught
         return np.where(self._sample.by_year(weights) > 0, values, np.nan)
-
-
-class _InDrawnYears:
-    """An index that is 0 in a year that was not drawn, where the fitted kinds are undefined."""
-
-    def __init__(self, index: Index) -> None:
-        self._index = index
-        self.per, self.fits, self.notes = index.per, index.fits, index.notes
-
-    def __call__(
-        self, predictors: Sequence[Predictor], weights: np.ndarray | None = None, rough: bool = False
-    ) -> np.ndarray:
-        values = self._index(predictors, weights, rough)
-        return values if weights is None else np.where(self.fits[0].sample.by_year(weights) > 0, values, 0)
 
 
 def _about_source(name: str, sampled: Sequence[str], areas: Sequence[str]) -> Iterator[str]:

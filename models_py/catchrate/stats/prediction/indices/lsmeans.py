@@ -1,63 +1,86 @@
 """Least-squares means: each linear predictor averaged over all levels with equal weight, numbers at their mean."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from math import prod
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, log_expit
 
 from catchrate.errors import FitError
 from catchrate.stats.design.sample import Category, Column
+from catchrate.stats.families import Part
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor
 from catchrate.stats.prediction.empty_cells import fallbacks
-from catchrate.stats.prediction.indices import moving_with
-from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
+from catchrate.stats.prediction.indices import AreaWeights, Index
+from catchrate.stats.prediction.matrix import LARGEST, PredictionMatrix, Rows
+from catchrate.stats.prediction.reference import has_sets, moving_with, tied_to
+from catchrate.stats.prediction.sums import ceiling
 
 MAX_CELLS = 5_000_000
 
 
 class LeastSquaresMeans:
-    """Only factors that interact are crossed in the grid. Any other is averaged in its coefficients."""
+    """Only factors that interact are crossed in the reference rows. Any other is averaged in its coefficients."""
 
-    per = "1,000 hooks"
-
-    def __init__(self, fit: FittedModel) -> None:
-        coding, yearly = fit.design.coding, moving_with(fit, "year")
-        self._yearly = coding.mask(term for term in coding.terms if set(term.columns) <= set(yearly))
-        _refuse_separation(fit, self._yearly)
+    def __init__(self, fit: FittedModel, by: str | None) -> None:
+        coding, self._given = fit.design.coding, has_sets(fit.sample, by)
+        level, year = np.divmod(np.arange(len(self._given)), len(fit.sample.year.levels))
+        set_to = {name: column[level] for name, column in moving_with(fit, by).items()} if by else {}
+        set_to |= {name: column[year] for name, column in moving_with(fit, "year").items()}
+        if by and (tied := tied_to(fit, by)):
+            raise FitError(
+                f"lsmeans holds {tied[0]} at one average, which cannot suit every {by}. "
+                f"Take {by} out of index_by, or use index: marginal."
+            )
+        self._own = coding.mask(term for term in coding.terms if set(term.columns) <= set(set_to))
+        _refuse_separation(fit, self._own)
         terms = [term for part in fit.parts for term in part.structure.terms]
         with_area = moving_with(fit, "area") if any("area" in term.columns for term in terms) else {}
         joined = {column for term in terms if len(term.columns) > 1 for column in term.columns}
         joined |= {"area"} if len(with_area) > 1 else set()
-        crossed = [name for name in coding.levels if name in joined - set(yearly) - (set(with_area) - {"area"})]
+        crossed = [name for name in coding.levels if name in joined - set(set_to) - (set(with_area) - {"area"})]
         reference = _crossing(fit, crossed, with_area if "area" in crossed else {})
-        placed = {*yearly, *crossed, *(with_area if "area" in crossed else ())}
+        placed = {*set_to, *crossed, *(with_area if "area" in crossed else ())}
         alone = [b.columns for t, b in coding.blocks.items() if b.is_categorical and not set(t.columns) & placed]
-        self._grid = PredictionMatrix(coding, reference, Rows(yearly, len(fit.sample.year.levels)))
+        self._matrix = PredictionMatrix(coding, reference, Rows(set_to, len(year)))
         self._averaging = partial(_averaged, alone)
-        self._fallbacks = fallbacks(self._grid, fit, self._averaging)
+        self._fallbacks = fallbacks(self._matrix, fit, self._given[:, None], self._averaging)
         self.fits: Sequence[FittedModel] = self._fallbacks.fits
         self.notes: Sequence[str] = self._fallbacks.notes
+        self.ceiling = ceiling(fit.sample)
 
-    def __call__(
-        self, predictors: Sequence[Predictor], weights: np.ndarray | None = None, rough: bool = False
-    ) -> np.ndarray:
-        index, nothing = np.ones(self._grid.shape[0]), np.zeros(self._grid.shape[0], bool)
-        for versions in zip(*predictors, strict=True):
-            part = versions[0].part
-            mean = self._fallbacks.merge(map(self._linear, versions)).mean(axis=1)
-            # In a replicate, any other separated level has kept its full-data effect, as if it was not drawn.
-            separation = self._grid.separation(replace(versions[0], separation=versions[0].separation * self._yearly))[
-                :, 0
-            ]
-            index *= np.where(separation != 0, 1, expit(-part.odds * mean) if part.odds else np.exp(mean))
+    def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
+        logs, nothing = np.zeros(len(self._given)), np.zeros(len(self._given), bool)
+        for part, mean, separation in self._means(predictors):
+            logs += np.where(separation != 0, 0, log_expit(-part.odds * mean) if part.odds else mean)
             nothing |= separation == part.no_catch
-        return np.where(nothing, 0, index)
+        return np.where(self._given, np.where(nothing, 0, np.exp(np.minimum(logs, LARGEST))), np.nan)
 
-    def _linear(self, effects: PartCoefficients) -> np.ndarray:
-        return np.array(list(self._grid.linear(self._averaging(effects.coefficients))))[:, self._grid.starts[:-1]]
+    def gradients(self) -> list[np.ndarray]:
+        predictors, matrix = [fit.predictor for fit in self.fits], self._matrix
+        slopes = np.nan_to_num(self(predictors)) * [
+            (separation == 0) * (-part.odds * expit(part.odds * mean) if part.odds else 1)
+            for part, mean, separation in self._means(predictors)
+        ]
+        sizes, gradients = np.diff(matrix.starts), []
+        for number in range(len(self.fits)):
+            shares = (self._fallbacks.choice == number) / sizes / len(sizes)
+            rows = [self._averaging(matrix.column_totals(k, np.repeat(each, sizes))) for k, each in enumerate(shares)]
+            gradients.append(slopes.T[:, :, None] * np.array(rows)[:, None])
+        return gradients
+
+    def _means(self, predictors: Sequence[Predictor]) -> Iterator[tuple[Part, np.ndarray, np.ndarray]]:
+        """For each part, its mean linear predictor in each scenario, and the sign of the infinity there, or 0."""
+        for versions in zip(*predictors, strict=True):
+            # In a replicate, any other separated level has kept its full-data effect, as if it was not drawn.
+            own = replace(versions[0], separation=versions[0].separation * self._own)
+            mean = self._fallbacks.merge(map(self._linear, versions)).mean(axis=1)
+            yield own.part, mean, self._matrix.separation(own)[:, 0]
+
+    def _linear(self, part: PartCoefficients) -> np.ndarray:
+        return np.array(list(self._matrix.linear(self._averaging(part.coefficients))))[:, self._matrix.starts[:-1]]
 
 
 def _averaged(blocks: Sequence[slice], coefficients: np.ndarray) -> np.ndarray:
@@ -82,11 +105,11 @@ def _crossing(fit: FittedModel, crossed: Sequence[str], with_area: Mapping[str, 
     return Rows(columns | {name: column[codes["area"]] for name, column in with_area.items()}, count)
 
 
-def _refuse_separation(fit: FittedModel, yearly: np.ndarray) -> None:
+def _refuse_separation(fit: FittedModel, own: np.ndarray) -> None:
     for part in fit.parts:
-        if len(columns := np.flatnonzero((part.structure.separation.columns != 0) & ~yearly)):
+        if len(columns := np.flatnonzero((part.structure.separation.columns != 0) & ~own)):
             lack = part.structure.lack(columns[0])
-            others = f" (and {len(columns) - 1:,} more levels are at a limit)" if len(columns) > 1 else ""
+            others = f" (and {len(columns) - 1:,} more levels are so too)" if len(columns) > 1 else ""
             raise FitError(
                 f"{fit.design.coding.name(columns[0])} has {lack}{others}, so its coefficient in the "
                 f"{part.name} part is infinite, and lsmeans would average it into every year. "
@@ -94,5 +117,5 @@ def _refuse_separation(fit: FittedModel, yearly: np.ndarray) -> None:
             )
 
 
-def build(fit: FittedModel, area_weights: Mapping[str, float] | None) -> LeastSquaresMeans:
-    return LeastSquaresMeans(fit)
+def build(fit: FittedModel, area_weights: AreaWeights, by: str | None) -> Index:
+    return LeastSquaresMeans(fit, by)

@@ -1,0 +1,82 @@
+"""An analysis's index and its further series, with their uncertainty. One set of replicates serves them all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from catchrate.context import Workers
+from catchrate.stats.design.connectivity import SoleLink, sole_links
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.indices import Index, index_of
+from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
+from catchrate.stats.prediction.reference import sets_by_level_and_year
+from catchrate.stats.uncertainty import wald
+from catchrate.stats.uncertainty.bootstrap import Replicates, bootstrap
+from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
+from catchrate.study.analyses import Analysis, Bootstrap
+
+
+@dataclass(frozen=True)
+class EstimatedIndex:
+    """Both mappings are by the columns of `index_by`, with None for the yearly index itself."""
+
+    fit: FittedModel
+    settings: Bootstrap
+    indices: Mapping[str | None, Index]
+    series: Mapping[str | None, SeriesUncertainty]
+    replicates: Replicates | None  # None with Wald intervals
+    links: list[SoleLink]
+
+    @property
+    def yearly(self) -> SeriesUncertainty:
+        return self.series[None]
+
+    @property
+    def drawn(self) -> int:
+        return self.replicates.drawn if self.replicates else 0
+
+    @property
+    def failed(self) -> int:
+        return self.replicates.failed if self.replicates else 0
+
+
+def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label: str) -> EstimatedIndex:
+    sample, settings = fit.sample, analysis.bootstrap
+    indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
+    values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
+    stacked, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
+    wanted = analysis.uses_wald or settings.replicates
+    covariance = wald.log_covariance(stacked) if wanted else np.full((edges[-1],) * 2, np.nan)
+    replicates = None if analysis.uses_wald else _replicates(stacked, covariance, analysis, workers, label)
+    linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
+    links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
+    clusters, series = sample.clusters(settings.cluster), {}
+    for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
+        drawn = replicates.values[:, span] if replicates else None
+        units = Units.of(sets_by_level_and_year(sample, by), len(own), clusters)
+        series[by] = SeriesUncertainty(own, drawn, covariance[span, span], units, at_least_wald=bool(links))
+    return EstimatedIndex(fit, settings, indices, series, replicates, links)
+
+
+def draws_for(sample: Sample, analysis: Analysis) -> Draws:
+    terms = [term for formula in analysis.formulas for term in formula.terms]
+    return Draws(sample, analysis.bootstrap.seed, analysis.bootstrap.cluster, terms)
+
+
+def _replicates(
+    stacked: Stacked, covariance: np.ndarray, analysis: Analysis, workers: Workers, label: str
+) -> Replicates:
+    settings = analysis.bootstrap
+    if not settings.replicates:
+        return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
+    draws = draws_for(stacked.fits[0].sample, analysis)
+    refit, mapper = (
+        QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance)),
+        partial(workers.map, label=label),
+    )
+    return bootstrap(lambda draw: refit(draw.weights), len(covariance), draws, settings.replicates, mapper)

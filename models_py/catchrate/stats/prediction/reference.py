@@ -1,0 +1,85 @@
+"""Reference rows: what goes with a set when it is placed in another year, area or quarter, and what cannot."""
+
+from collections.abc import Sequence
+from math import prod
+
+import numpy as np
+
+from catchrate.stats.design.sample import Category, Column, Sample, value_within
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.empty_cells import fallbacks
+from catchrate.stats.prediction.matrix import PredictionMatrix, Rows, Targets
+from catchrate.stats.prediction.sums import WeightedSums
+
+
+def moving_with(fit: FittedModel, name: str) -> dict[str, Column]:
+    """At each level of a category: its own value, and that of every column that is constant within its levels."""
+    columns = dict.fromkeys([name, *(column for term in fit.design.coding.terms for column in term.columns)])
+    values = {column: value_within(fit.sample.columns[column], fit.sample.category(name)) for column in columns}
+    return {column: value for column, value in values.items() if value is not None}
+
+
+def tied_to(fit: FittedModel, name: str) -> list[str]:
+    """The model's columns that a set cannot take to another level of a category, as it cannot its position to an area.
+
+    They are made from the same columns as the category, or are factors whose every level lies within one of its levels.
+    """
+    sample, moving = fit.sample, moving_with(fit, "year") | moving_with(fit, name)
+    fixed = {column for term in fit.model.terms if not term.latent for column in term.columns}
+
+    def is_nested(column: Column) -> bool:
+        return isinstance(column, Category) and value_within(sample.category(name), column) is not None
+
+    return [
+        column
+        for column in fit.model.columns
+        if column not in moving
+        and (sample.origins(column) & sample.origins(name) or (column in fixed and is_nested(sample.columns[column])))
+    ]
+
+
+def sets_by_level_and_year(sample: Sample, by: str | None) -> np.ndarray:
+    """Each set's place among the values of an index."""
+    return sample.year.codes + (len(sample.year.levels) * sample.category(by).codes if by else 0)
+
+
+def has_sets(sample: Sample, by: str | None) -> np.ndarray:
+    """Which values of an index have sets of their own. The others are not given."""
+    size = len(sample.year.levels) * (len(sample.category(by).levels) if by else 1)
+    return np.bincount(sets_by_level_and_year(sample, by), minlength=size) > 0
+
+
+def mean_over_sets(fit: FittedModel, by: str | None, area_shares: np.ndarray | None = None) -> WeightedSums:
+    """Mean expected CPUE with every set placed in each year, in each level of `by`, and in each area by its share."""
+    sample, given = fit.sample, has_sets(fit.sample, by)
+    of_area = value_within(sample.category(by), sample.category("area")) if by and area_shares is not None else None
+    names = ["year", *([by] if by and of_area is None else []), *(["area"] if area_shares is not None else [])]
+    own = [name for name in names[1:] if tied_to(fit, name)]
+    placed = [name for name in names if name not in own]
+
+    scenarios, columns = _crossed(sample, placed), dict[str, Column]()
+    for name in reversed(placed):
+        columns |= {column: values[scenarios[name]] for column, values in moving_with(fit, name).items()}
+    groups = _crossed(sample, own)
+    group = np.zeros(len(sample), np.intp)
+    for name in own:
+        group = group * len(sample.category(name).levels) + sample.category(name).codes
+    sizes = np.bincount(group)
+    reference, moved = Rows(sample.columns, len(sample)), Rows(columns, len(scenarios["year"]))
+    matrix = PredictionMatrix(fit.design.coding, reference, moved, Category(group, ("",) * len(sizes)))
+
+    # These are [scenario, group]: a group is the reference of the levels that keep their own sets.
+    codes = {name: c[:, None] for name, c in scenarios.items()} | {name: c[: len(sizes)] for name, c in groups.items()}
+    level = of_area.codes[codes["area"]] if isinstance(of_area, Category) else codes[by] if by else 0
+    places = np.broadcast_to(level * len(sample.year.levels) + codes["year"], (moved.count, len(sizes)))
+    shares = given[places] * (sizes > 0) * (1.0 if area_shares is None else area_shares[codes["area"]])
+    totals = np.bincount(places.ravel(), shares.ravel())[places] * sizes
+    shares = np.divide(shares, totals, out=np.zeros(shares.shape), where=totals > 0)
+    targets = Targets(places[:, group[matrix.first]], shares[:, group[matrix.first]], len(given))
+    return WeightedSums(matrix, fallbacks(matrix, fit, targets.shares > 0), targets)
+
+
+def _crossed(sample: Sample, names: Sequence[str]) -> dict[str, np.ndarray]:
+    """The codes of every combination of these categories' levels, the first slowest."""
+    sizes = [len(sample.category(name).levels) for name in names]
+    return dict(zip(names, np.indices(sizes).reshape(len(sizes), prod(sizes)), strict=True))
