@@ -91,10 +91,12 @@ def test_growth_is_the_log_ratio_per_year():
 
 @pytest.mark.parametrize(("failures", "status"), [(2, "ok"), (3, "failed")])
 def test_more_than_one_failed_replicate_in_twenty_fails_the_analysis(failures, status, monkeypatch):
-    from catchrate.stats.uncertainty.bootstrap import Replicates
+    from catchrate.stats.uncertainty import bootstrap
 
-    real = Replicates.__call__
-    monkeypatch.setattr(Replicates, "__call__", lambda self, k: real(self, k) if k > failures else None)
+    real = bootstrap.replicate
+    monkeypatch.setattr(
+        bootstrap, "replicate", lambda *arguments: real(*arguments) if arguments[-1] > failures else None
+    )
     found = tables(survey(200), family="nb", formula="year", bootstrap={"replicates": 40})
     assert found["fits"].loc[0, ["status", "failed_replicates"]].tolist() == [status, failures]
     assert found["warnings"]["message"].str.contains(f"{failures} of 40").any()

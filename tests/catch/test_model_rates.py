@@ -113,8 +113,9 @@ def test_a_vessel_that_a_mixed_model_has_not_seen_is_predicted_as_a_typical_one(
     )
     assert list(own.totals()["number"]) == approx(list(sim.true_catch), rel=0.005) and not own.warnings("typical")
     intercept = new.table("coefficients", term="intercept")["estimate"].item()
+    sd = new.table("coefficients", term="sd(vessel)")["estimate"].item()
     for done in (new, unnamed):
-        assert done.table("area_rates", area="A").loc[2010, "rate"] == approx(np.exp(intercept))
+        assert done.table("area_rates", area="A").loc[2010, "rate"] == approx(np.exp(intercept + sd**2 / 2))
         assert done.warnings("100% of the logbook's hooks in the model's years have no vessel")
 
 

@@ -80,7 +80,7 @@ def test_a_trend_that_rests_on_one_vessel_has_that_vessels_uncertainty():
     keys = {"bootstrap": {"cluster": "vessel", "replicates": 100}, "growth": [{"from": 2010, "to": 2015}]}
     tables = analysed(fault("intervals/one_linking_vessel"), family="nb", formula="year + vessel", **keys)
     growth, logs = tables["growth"].iloc[0], np.log(tables["replicates"].pivot(index="replicate", columns="year"))
-    assert (logs["standardized", 2015] - logs["standardized", 2010]).std() == approx(0.39, rel=0.25)
+    assert (logs["standardized", 2015] - logs["standardized", 2010]).std() > 0.39  # its true sd, with fresh catches
     assert 5 * (growth["rate_upper"] - growth["rate_lower"]) / (2 * 1.96) > 0.39
     assert "The trend rests on one vessel" in tables["said"]
 

@@ -1,8 +1,8 @@
 """A family and its formulas, fitted to a sample."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -52,6 +52,7 @@ class PartCoefficients:
     coefficients: np.ndarray
     separation: np.ndarray
     variances: Mapping[Term, float] = field(default_factory=dict)  # of its random intercepts
+    conditional: Callable[[], np.ndarray] | None = None  # gives each column's conditional variance, at some cost
 
 
 Predictor = Sequence[PartCoefficients]  # one for each part, in the order of `FittedModel.parts`
@@ -135,12 +136,19 @@ def coefficients_at(
 ) -> Iterator[PartCoefficients]:
     posterior = component.posterior(point)
     for number, (structure, coefficients) in enumerate(zip(component.structures, point.coefficients, strict=True)):
-        groups = [term for term in structure.terms if isinstance(term, RandomIntercept)]
+        groups: list[Term] = [term for term in structure.terms if isinstance(term, RandomIntercept)]
         variances = {term: posterior.prior_sd(number, term) ** 2 for term in groups} if posterior else {}
         if not structure.part.odds:
             coefficients = coefficients.copy()
             coefficients[0] += component.likelihood.log_mean(dispersions)
-        yield PartCoefficients(structure.part, coefficients, structure.separation.columns, variances)
+        conditional = partial(_conditional_variances, component, point, number) if groups else None
+        yield PartCoefficients(structure.part, coefficients, structure.separation.columns, variances, conditional)
+
+
+def _conditional_variances(component: Component, point: Parameters, part: int) -> np.ndarray:
+    posterior = component.posterior(point)
+    assert posterior
+    return posterior.variances[part]
 
 
 def design_for(sample: Sample, *models: Model) -> Design:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from math import nan
 from operator import attrgetter
-from typing import TypeGuard
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Formula, Term
@@ -56,7 +55,11 @@ def by_deviance(component: Component, least_share: float) -> Path:
         for term, before, after in reversed(list(zip(full.terms, left, left[1:], strict=False))):
             now = steps[-1].formulas
             fewer = _toggled(term, now[number].terms, full.terms)
-            if before - after < least_share * (left[0] - left[-1]) and _is_allowed(part, full, fewer):
+            if (
+                before - after < least_share * (left[0] - left[-1])
+                and fewer is not None
+                and _is_allowed(part, full, fewer)
+            ):
                 with suppress(FitError):
                     steps.append(submodels.fit(_with_terms(now, number, fewer), near=steps[-1]))
     return Path(tuple(range(len(component.formulas))), steps, steps[-1])
@@ -87,13 +90,13 @@ def _neighbours(component: Component, now: Formulas) -> Iterator[Formulas]:
     for number, (part, full) in enumerate(zip(component.likelihood.parts, component.formulas, strict=True)):
         for term in full.terms:
             terms = _toggled(term, now[number].terms, full.terms)
-            if _is_allowed(part, full, terms):
+            if terms is not None and _is_allowed(part, full, terms):
                 yield _with_terms(now, number, terms)
 
 
-def _is_allowed(part: Part, full: Formula, terms: tuple[Term, ...] | None) -> TypeGuard[tuple[Term, ...]]:
+def _is_allowed(part: Part, full: Formula, terms: tuple[Term, ...]) -> bool:
     """`year` stays in every part but that of the extra zeros."""
-    return terms is not None and (part == ZERO or Formula(terms).has_year == full.has_year)
+    return part == ZERO or Formula(terms).has_year == full.has_year
 
 
 def _with_terms(formulas: Formulas, part: int, terms: tuple[Term, ...]) -> Formulas:
