@@ -56,7 +56,7 @@ sizes as (
 pieces as (
     select
         degrees, floor(lon / degrees + 1e-9)::integer as x, floor(lat / degrees + 1e-9)::integer as y, year, area,
-        respondent, count(*) as sets, {{ total('hooks') }} as hooks, {{ total('catch') }} as catch
+        list(distinct respondent) as respondents, count(*) as sets, {{ total('hooks') }} as hooks, {{ total('catch') }} as catch
     from unwrapped
     cross join sizes
     group by all
@@ -66,8 +66,8 @@ squares as (
     select
         year is not null as by_year, degrees, x, y, year, arg_max(area, (area_sets, area)) as area,
         sum(sets)::bigint as sets, {{ total('hooks') }} as hooks, {{ total('catch') }} as catch,
-        count(distinct respondent) as vessels,
-        count(distinct respondent) < {{ paper.min_vessels }} as withheld
+        list_unique(flatten(list(respondents)))::bigint as vessels,
+        vessels < {{ paper.min_vessels }} as withheld
     from (
         select *, sum(sets) over (partition by degrees, x, y, year, area) as area_sets
         from (from pieces union all select * replace (null as year) from pieces)
