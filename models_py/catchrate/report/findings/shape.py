@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 MOST_STRETCHES = 4
 LEAST_CHANGE = 1.1  # the ratio between a stretch's ends below which it is neither a rise nor a fall
-LEAST_CORRELATION = 0.7  # of the logarithm with the year, within a rise or a fall
+STEADY = 0.85  # the correlation of the logarithm with the year, in a rise or fall that needs no test
 STABLE_RANGE = 1.3  # the ratio of a stable stretch's highest value to its lowest
 LEAST_NOISE = 0.05  # on the log scale. Turns smaller than this are not worth a sentence
-PENALTY = 2.5  # for each stretch, times the logarithm of the number of years
+PENALTY = 3  # for each stretch, times the logarithm of the number of years
 Z = 1.959964
 
 Kind = Literal["rose", "fell", "stable", "fluctuated", "zero"]
@@ -27,6 +28,7 @@ class Stretch(NamedTuple):
     lowest: float
     highest: float
     beyond: bool | None  # whether a rise or fall exceeds the uncertainty of its ends. None if that is not known
+    steady: bool = True  # or else a rise or fall only overall, with ups and downs on the way
 
 
 def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None) -> list[Stretch]:
@@ -58,11 +60,20 @@ def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None)
 def _stretch(x: np.ndarray, y: np.ndarray, logs: np.ndarray, errors: np.ndarray) -> Stretch:
     change, beyond = logs[-1] - logs[0], None
     kind: Kind = "zero" if not y.any() else "stable" if y.max() <= STABLE_RANGE * y.min() else "fluctuated"
-    if abs(change) >= math.log(LEAST_CHANGE) and np.sign(change) * np.corrcoef(x, logs)[0, 1] >= LEAST_CORRELATION:
+    correlation = np.sign(change) * np.corrcoef(x, logs)[0, 1] if abs(change) >= math.log(LEAST_CHANGE) else 0
+    if correlation >= min(STEADY, _significant_correlation(len(x))):
         kind = "rose" if change > 0 else "fell"
         if y[0] and y[-1] and np.isfinite(error := math.hypot(errors[0], errors[-1])):
             beyond = bool(abs(math.log(y[-1] / y[0])) > Z * error)
-    return Stretch(kind, int(x[0]), int(x[-1]), y[0], y[-1], y.min(), y.max(), beyond)
+    return Stretch(kind, int(x[0]), int(x[-1]), y[0], y[-1], y.min(), y.max(), beyond, bool(correlation >= STEADY))
+
+
+def _significant_correlation(count: int) -> float:
+    """The least for which a slope differs from 0 at the 5% level."""
+    if count < 3:
+        return 1
+    t = stdtrit(count - 2, 0.975)
+    return float(t / math.sqrt(count - 2 + t * t))
 
 
 def _turns(x: np.ndarray, logs: np.ndarray, noise: float) -> list[int]:
@@ -75,7 +86,7 @@ def _turns(x: np.ndarray, logs: np.ndarray, noise: float) -> list[int]:
         cost = np.where(n >= 2, syy - sy**2 / n - (sxy - sx * sy / n) ** 2 / (sxx - sx**2 / n), np.inf)
     best, paths, options = cost[0], [[0, last] for last in range(count)], []
     for pieces in range(1, min(MOST_STRETCHES, count - 1) + 1):
-        misfit = count * math.log(max(best[-1], 0) / count + noise**2)
+        misfit = count * math.log(max(best[-1] / count, noise**2 / 2))
         options.append((misfit + PENALTY * pieces * math.log(count), paths[-1]))
         totals = best[:, None] + cost
         best, paths = totals.min(axis=0), [[*paths[turn], last] for last, turn in enumerate(totals.argmin(axis=0))]
