@@ -8,14 +8,15 @@ en:
   next_year: in {last}
   next_span: between {first} and {last}
   until: until {last}
-  rose: rose by {change} {when}
-  rose_times: rose {times}-fold {when}
+  rose: rose{how} by {change} {when}
+  rose_times: rose{how} {times}-fold {when}
   rose_from_zero: rose from zero {when}
-  fell: fell by {change} {when}
+  fell: fell{how} by {change} {when}
   fell_to_zero: fell to zero {when}
   stable: was stable {when}
   fluctuated: fluctuated without a clear trend {when}
   zero: was zero {when}
+  unevenly: " unevenly"
   within: "{change} (within its uncertainty)"
   index: index
   catch: catch
@@ -46,14 +47,15 @@ fr:
   next_year: en {last}
   next_span: jusqu’en {last}
   until: jusqu’en {last}
-  rose: a augmenté de {change} {when}
-  rose_times: a été multiplié par {times} {when}
+  rose: a augmenté{how} de {change} {when}
+  rose_times: a été multiplié par {times}{how} {when}
   rose_from_zero: a augmenté à partir de zéro {when}
-  fell: a diminué de {change} {when}
+  fell: a diminué{how} de {change} {when}
   fell_to_zero: a diminué jusqu’à zéro {when}
   stable: est resté stable {when}
   fluctuated: a fluctué sans tendance nette {when}
   zero: a été nul {when}
+  unevenly: " de façon irrégulière"
   within: "{change} (dans les limites de son incertitude)"
   index: l’indice
   catch: la prise
@@ -127,6 +129,11 @@ fr:
     North Atlantic: Atlantique Nord
     South Atlantic: Atlantique Sud
     Mediterranean: Méditerranée
+    Chinese Taipei: Taipei chinois
+    Japan: Japon
+    China: Chine
+    Korea: Corée
+    Brazil: Brésil
     shortfin mako: requin-taupe bleu
     blue shark: requin peau bleue
     porbeagle: requin-taupe commun
@@ -148,14 +155,15 @@ es:
   next_year: en {last}
   next_span: hasta {last}
   until: hasta {last}
-  rose: aumentó un {change} {when}
-  rose_times: se multiplicó por {times} {when}
+  rose: aumentó{how} un {change} {when}
+  rose_times: se multiplicó por {times}{how} {when}
   rose_from_zero: aumentó desde cero {when}
-  fell: disminuyó un {change} {when}
+  fell: disminuyó{how} un {change} {when}
   fell_to_zero: descendió a cero {when}
   stable: se mantuvo estable {when}
   fluctuated: fluctuó sin una tendencia clara {when}
   zero: fue nulo {when}
+  unevenly: " de forma irregular"
   within: "{change} (dentro de su incertidumbre)"
   index: el índice
   catch: la captura
@@ -229,6 +237,10 @@ es:
     North Atlantic: Atlántico norte
     South Atlantic: Atlántico sur
     Mediterranean: Mediterráneo
+    Chinese Taipei: Taipei Chino
+    Japan: Japón
+    Korea: Corea
+    Brazil: Brasil
     shortfin mako: marrajo dientuso
     blue shark: tiburón azul
     porbeagle: marrajo sardinero

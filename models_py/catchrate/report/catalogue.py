@@ -108,19 +108,25 @@ class Catalogue:
         return [(heading, list(members)) for heading, members in groupby(entries, lambda entry: entry.heading)]
 
     def refer(
-        self, kind: str, *topics: str, of: str | None = None, details: bool = False, in_paper: bool = False
+        self,
+        kind: str,
+        *topics: str,
+        of: str | Sequence[str] | None = None,
+        details: bool = False,
+        in_paper: bool = False,
     ) -> Markdown:
         """Links such as "Figures 3–5 and S1", or nothing if there is no such exhibit.
 
         An exhibit that subjects share stands for their own ones, unless those `details` are asked for. With
         `in_paper`, the supplement's are cited only if the paper has none.
         """
+        subjects = {of} if isinstance(of, str) else set(of or ())
         entries = [
             entry
             for entry in self.entries
             if entry.exhibit.kind == kind
             and entry.exhibit.topic in topics
-            and of in (None, entry.exhibit.subject, *entry.exhibit.covers, *entry.exhibit.also)
+            and (of is None or subjects & {entry.exhibit.subject, *entry.exhibit.covers, *entry.exhibit.also})
         ]
         shared = {(entry.exhibit.topic, subject) for entry in entries for subject in entry.exhibit.covers}
 

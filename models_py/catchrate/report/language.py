@@ -79,9 +79,9 @@ class Language:
             return self.say(stretch.kind, when=when)
         if not (stretch.start and stretch.end):
             return self.say("fell_to_zero" if stretch.start else "rose_from_zero", when=when)
-        ratio = stretch.end / stretch.start
+        ratio, how = stretch.end / stretch.start, "" if stretch.steady else self.say("unevenly")
         if ratio >= TIMES_FROM:
-            text = self.say("rose_times", times=self.number(numbers.times(ratio)), when=when)
+            text = self.say("rose_times", times=self.number(numbers.times(ratio)), when=when, how=how)
         else:
-            text = self.say(stretch.kind, change=self.percent(100 * abs(ratio - 1)), when=when)
+            text = self.say(stretch.kind, change=self.percent(100 * abs(ratio - 1)), when=when, how=how)
         return self.say("within", change=text) if stretch.beyond is False else text

@@ -15,8 +15,8 @@ class Markdown(str):
 
 
 def plain(text: object) -> str:
-    """Printable, and on one line."""
-    return re.sub(r"\s+", " ", printable(str(text)))
+    """Printable, and on one line. A space that must not break is kept."""
+    return re.sub(r"[^\S\u00a0]+", " ", printable(str(text)))
 
 
 def printable(text: str) -> str:

@@ -40,6 +40,7 @@ KINDS = {
     "fitted": "fitted catch rate",
     "fitted_per_set": "mean fitted catch",
 }
+FLAGS = {"TAI": "Chinese Taipei", "JPN": "Japan", "CHN": "China", "KOR": "Korea", "BRA": "Brazil"}
 INPUTS = {"task1": "Task 1", "catches": "catch records", "lengths": "length records", "weights": "weight records"}
 _ADJECTIVES = {side: f"{side}ern" for side in ("north", "south", "east", "west")}
 _ADJECTIVES |= {word: word for word in (*_ADJECTIVES.values(), "central", "tropical", "temperate", "equatorial")}
@@ -70,11 +71,17 @@ def capital(text: str) -> str:
 
 
 class Names:
-    def __init__(self, study: Study, effort: Effort) -> None:
+    def __init__(self, study: Study, effort: Effort, flag: str = "") -> None:
+        """`flag` is that of all the records, if they have one."""
         self._study, self._given, self.effort = study, study.paper.names, effort
+        self.flag = "" if study.paper.fleet else FLAGS.get(flag, flag)
 
     @property
     def fleet(self) -> str:
+        return self.unflagged_fleet + f" of {self.flag}" * bool(self.flag)
+
+    @property
+    def unflagged_fleet(self) -> str:
         return self._study.paper.fleet or ("the longline fleet" if self.effort.in_hooks else "the fleet")
 
     @property

@@ -15,7 +15,7 @@ from catchrate.report.privacy import Mask
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
-from catchrate.warehouse.database import has_table
+from catchrate.warehouse.database import column_types, has_table
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
@@ -102,7 +102,9 @@ class Results:
         effort = self.study.effort
         if not self.study.inputs.sets.records:
             effort = effort.with_mean(self.totals.hooks / self.totals.sets)
-        return Names(self.study, effort)
+        flagged = "flag" in column_types(self.db, "marts", "sets") and "flag" not in self.mask.labels
+        flags = self.query("select distinct flag from marts.sets limit 2")["flag"].tolist() if flagged else []
+        return Names(self.study, effort, flags[0] if len(flags) == 1 and isinstance(flags[0], str) else "")
 
     @cached_property
     def fits(self) -> list[Fit]:

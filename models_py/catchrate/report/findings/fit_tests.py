@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from catchrate.report.findings.models import indices
+from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Fit, Results
 from catchrate.words import listed
 
@@ -44,3 +46,18 @@ def verdict(results: Results, fit: Fit) -> Verdict:
     failed = dict.fromkeys(title(check) for check in rows["check"][rows["passed"].eq(False)])
     passed = dict.fromkeys(title(check) for check in rows["check"][rows["passed"].eq(True)] if check not in COMPUTATION)
     return Verdict([test for test in passed if test not in failed], list(failed))
+
+
+def verdicts(results: Results) -> list[tuple[Verdict, list[str]]]:
+    """Each distinct verdict on the paper's models, and the analyses that share it."""
+    found: dict[str, tuple[Verdict, list[str]]] = {}
+    for fit in headline_fits(results):
+        own = verdict(results, fit)
+        found.setdefault(own.brief, (own, []))[1].append(fit.name)
+    return list(found.values())
+
+
+def models_of(results: Results, analyses: list[str]) -> str:
+    if len(results.study.planned) == 1:
+        return "the model"
+    return f"the model{'s' * (len(analyses) > 1)} for {indices(results, analyses)}"

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 MOST_STRETCHES = 4
 LEAST_CHANGE = 1.1  # the ratio between a stretch's ends below which it is neither a rise nor a fall
 STEADY = 0.85  # the correlation of the logarithm with the year, in a rise or fall that needs no test
-STABLE_RANGE = 1.3  # the ratio of a stable stretch's highest value to its lowest
+STABLE_RANGE = 1.3  # the ratio of a stable stretch's highest value to its lowest; its ends differ by half as much
 LEAST_NOISE = 0.05  # on the log scale. Turns smaller than this are not worth a sentence
 PENALTY = 3  # for each stretch, times the logarithm of the number of years
 Z = 1.959964
@@ -59,7 +59,8 @@ def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None)
 
 def _stretch(x: np.ndarray, y: np.ndarray, logs: np.ndarray, errors: np.ndarray) -> Stretch:
     change, beyond = logs[-1] - logs[0], None
-    kind: Kind = "zero" if not y.any() else "stable" if y.max() <= STABLE_RANGE * y.min() else "fluctuated"
+    level = y.max() <= STABLE_RANGE * y.min() and abs(change) < math.log(STABLE_RANGE) / 2
+    kind: Kind = "zero" if not y.any() else "stable" if level else "fluctuated"
     correlation = np.sign(change) * np.corrcoef(x, logs)[0, 1] if abs(change) >= math.log(LEAST_CHANGE) else 0
     if correlation >= min(STEADY, _significant_correlation(len(x))):
         kind = "rose" if change > 0 else "fell"

@@ -29,10 +29,13 @@ def language_of(results: Results, code: str) -> Language:
 def _opening(results: Results, language: Language) -> str:
     names, totals = results.names, results.totals
     count, noun = names.records(totals.sets).split(" ")
+    fleet = names.fleet
+    if language.code != "en":
+        fleet = language.whole(names.unflagged_fleet) + f" ({language.whole(names.flag)})" * bool(names.flag)
     return language.sentence(
         "opening",
         species=_SPECIES,
-        fleet=language.whole(names.fleet),
+        fleet=fleet,
         source=language.whole(names.source),
         years=numbers.span(results.years),
         records=f"{language.number(count)} {language.whole(noun)}",

@@ -81,7 +81,7 @@ def _exclusions(results: Results, fit: Fit) -> str:
     )
     if own := results.table("row_counts", input="sets", stage="analysis", analysis=fit.name)["rows"].sum():
         found.append(f"{own:,} lacking a covariate")
-    return "; ".join(found) or "No record"
+    return "; ".join(found) or "0"
 
 
 def _robustness(results: Results, fit: Fit) -> str | None:
