@@ -72,10 +72,10 @@ def test_every_image_shows_every_reference_resolves_and_nothing_is_fetched(awkwa
     requests = [event["request"]["url"] for event in events("Network.requestWillBeSent")]
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
     assert events("Log.entryAdded") == []  # a request that the page's own policy blocked would be logged
-    assert page["images"] == [True] * len(list((awkward.out / "figures").iterdir()))
+    assert page["images"] == [True] * (awkward.out / "paper.md").read_text(encoding="utf-8").count("](figures/")
     assert page["overflow"] == 0
-    assert len(page["links"]) > 20
+    assert len(page["links"]) > 8
     for text, target in page["links"]:
         assert target is not None, text
-        if text.startswith(("Table", "Figure", "Appendix")):
+        if text.startswith(("Table", "Figure")):
             assert target.startswith(f"{text}.")

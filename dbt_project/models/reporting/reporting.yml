@@ -30,6 +30,12 @@ models:
       - {name: area, description: The area of most of its sets.}
       - &vessels {name: vessels, description: "How many vessels fished or, if the data name none, how many rows there are."}
       - &too_few {name: withheld, description: Whether they are fewer than paper.min_vessels.}
+  - name: effort_covered
+    description: >-
+      The share of the fleet's effort that each analysis's sets hold, in its areas and in those of its years that the
+      logbook has. One row for each analysis. It is built only with a logbook.
+    columns:
+      - {name: effort_share, description: "Their effort ÷ the raised effort, or the logged effort if that is more."}
   - name: grounds_covered
     description: >-
       How much of the fleet's grounds each analysis's sets reach, in 5° squares, over the analysis's years. One row for

@@ -7,6 +7,7 @@ from importlib import import_module
 from importlib.metadata import version
 from itertools import groupby
 from pkgutil import iter_modules
+from types import SimpleNamespace
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -109,9 +110,7 @@ class Writer:
             "species": results.study.species.name,
             "names": names,
             "effort": names.effort,
-            "findings": {
-                each.name: import_module(f"{findings.__name__}.{each.name}") for each in iter_modules(findings.__path__)
-            },
+            "findings": _findings(),
             "text": text,
             "captions": captions,
             "moved": moved,
@@ -174,6 +173,11 @@ class Writer:
         except Exception as error:
             self._fail(f"The text of {name} could not be written, and is left out ({type(error).__name__}: {error}).")
             return ""
+
+
+def _findings() -> SimpleNamespace:
+    names = [module.name for module in iter_modules(findings.__path__)]
+    return SimpleNamespace(**{name: import_module(f"{findings.__name__}.{name}") for name in names})
 
 
 def title(results: Results) -> str:

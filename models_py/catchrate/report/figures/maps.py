@@ -56,12 +56,8 @@ def rule_note(results: Results, found: Squares) -> str:
     """To end the caption of any map that shows only these squares with."""
     least, named = results.study.paper.min_vessels, results.totals.vessels > 0
     rule = f"Squares with fewer than {least} {'vessels' if named else 'records'} are blank"
-    rule = f" {rule} ({numbers.percent(found.hidden_percent)} of the {results.names.effort.records})." * bool(
-        found.hidden_percent
-    )
-    return rule + " The data name no vessels, so squares with few vessels could not be blanked." * (
-        not named and least > 1
-    )
+    share = f"{numbers.percent(found.hidden_percent)} of the {results.names.effort.records}"
+    return f" {rule} ({share})." * bool(found.hidden_percent)
 
 
 def _titles(results: Results) -> dict[str, str]:

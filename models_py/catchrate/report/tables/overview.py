@@ -20,23 +20,25 @@ def overview(results: Results) -> Iterator[Table]:
     for fit, row in zip(fits, answers.fillna(numbers.EMPTY).itertuples(index=False), strict=True):
         columns.append(text_column(results.names.analysis(fit.name).label if len(fits) > 1 else "Description", row))
     caption = f"The data, model and checks behind {'the' if len(fits) == 1 else 'each'} index."
-    if "Share of logbook effort" in answers or "Share of the grounds" in answers:
-        caption += " Shares are of the logbook's effort, and of its fished 5° squares, in the years of the index."
+    if "Share of the grounds" in answers:
+        caption += " The grounds are the 5° squares that the logbook shows as fished."
+    if any(item.startswith("Share") for item in answers):
+        caption += " Shares are for the years and areas of the index."
     yield Table("overview", caption, columns, in_paper=True)
 
 
 def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
     names, rows, row = results.names, fit.index, fit.row
     zeros = (rows["zero_percent"] * rows["sets"]).sum() / rows["sets"].sum(skipna=False) / 100
-    covered = _covered(results, fit)
+    whose = "fleet's" if data.is_raised(results) else "logbook's"
     same = not fit.family.binomial_part or row.formula == row.binomial_formula
     first, second = (capital(fit.part(part or "")) for part in (fit.family.part, fit.family.binomial_part))
     cvs = numbers.rough_percent(rows["cv"].min()), numbers.rough_percent(rows["cv"].max())
     return {
         "Years": numbers.years(rows["year"]),
         f"{capital(names.effort.records)} analysed": f"{row.sets:,.0f}",
-        "Share of logbook effort": covered.get("effort_share"),
-        "Share of the grounds": covered.get("squares_share"),
+        f"Share of the {whose} effort": _share(results, fit, "effort_covered", "effort_share"),
+        "Share of the grounds": _share(results, fit, "grounds_covered", "squares_share"),
         "Records left out": _exclusions(results, fit),
         f"{capital(names.effort.records)} with no catch": numbers.rough_percent(zeros)
         if numbers.known(zeros)
@@ -57,14 +59,11 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
     }
 
 
-def _covered(results: Results, fit: Fit) -> dict[str, str]:
-    if not has_table(results.db, "reporting", "grounds_covered"):
-        return {}
-    rows = results.query(
-        "select effort_share, squares_share from reporting.grounds_covered where analysis = ?", fit.name
-    )
-    shares = rows.iloc[0].dropna().to_dict() if len(rows) else {}
-    return {name: numbers.rough_percent(share) if share <= 1 + 1e-9 else "All" for name, share in shares.items()}
+def _share(results: Results, fit: Fit, table: str, column: str) -> str | None:
+    if not has_table(results.db, "reporting", table):
+        return None
+    shares = results.query(f"select {column} from reporting.{table} where analysis = ?", fit.name)[column].dropna()
+    return numbers.rough_percent(shares.iloc[0]) if len(shares) else None
 
 
 def _exclusions(results: Results, fit: Fit) -> str:

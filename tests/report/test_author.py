@@ -1,0 +1,211 @@
+"""What the author decides, and the update, tried on a copy of the quickstart's results with no figure drawn."""
+
+import json
+import re
+import shutil
+from contextlib import closing
+from types import SimpleNamespace
+
+import pytest
+
+from catchrate.context import Context
+from catchrate.errors import StudyError
+from catchrate.report import contents, report
+from catchrate.report.findings.summary import summary
+from catchrate.report.previous import read_previous
+from catchrate.report.queries import own_tables
+from catchrate.report.results import Results
+from catchrate.report.vessels import mask_for
+from catchrate.reuse import NoCache
+from catchrate.study import parse_study
+from catchrate.warehouse.database import FILE_NAME, connect
+from catchrate.workers import InProcess
+
+PAPER = {
+    "formats": [],
+    "previous": "last_year",
+    "fleet": "the Ruritanian fleet",
+    "exhibits": {
+        "table.zeros": {"place": "paper", "caption": "Empty sets of *Isurus*, to {last_year}."},
+        "table.deviance": "supplement",
+        "table.coefficients.mako": "omit",
+        "table.zeroes": "omit",
+        "table.boats": "supplement",
+        "table.best": {
+            "caption": "The best years.",
+            "query": 'select year, round(relative, 2) as "Index" from results.cpue_index order by 2 desc limit 2',
+        },
+        "table.busy": {"caption": "Busy years.", "model": "busy", "place": "supplement"},
+    },
+}
+TEXT = {
+    "results_catch.md": "Mine first. {generated} Mine last.",
+    "methods_catch.md": "As in the last paper.",
+    "results_data.md": "",
+    "discussion.md": "It was {cpue_index.mako.last.relative} in {last_year}. The sets end in {last_year}. "
+    "See {table.best}, {table.boats} and {table.coefficients}.\n\n| A | B |\n|---|---|\n| x | 1 |\n\n: Boats {#boats}",
+    "busy.sql": "{{ config(materialized='table') }} select year, count(*) as n from {{ ref('sets') }} "
+    "group by 1 order by 1",
+}
+
+
+def study_of(example_run, **keys):
+    return parse_study(json.loads((example_run / "run.json").read_text(encoding="utf-8"))["study"] | keys)
+
+
+def copied(example_run, folder, *statements):
+    folder.mkdir()
+    for name in (FILE_NAME, "run.json"):
+        shutil.copy(example_run / name, folder)
+    db = connect(folder / FILE_NAME)
+    for statement in statements:
+        db.execute(statement)
+    return closing(db)
+
+
+@pytest.fixture(scope="module")
+def written(example_run, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("author")
+    (folder / "text").mkdir()
+    for name, text in TEXT.items():
+        (folder / "text" / name).write_text(text, encoding="utf-8")
+    earlier = [
+        *(f"delete from results.{name} where year > 2020" for name in ("cpue_index", "effort_by_region")),
+        "update results.effort_by_region set catch = catch / 1.1 where year = 2015",
+        "update results.fits set formula = 'year + quarter + gear'",
+        "update results.cpue_index set standardized = standardized * 3, lower = lower * 3, upper = upper * 3",
+        "update results.cpue_index set standardized = standardized / 2, lower = lower / 2, upper = upper / 2"
+        " where year = 2014",
+        "update results.catch_estimates set tonnes = tonnes / 1.25",
+    ]
+    with copied(example_run, folder / "last_year", *earlier):
+        pass
+    tables = {
+        key: [make for make in makers if ".tables." in make.__module__] for key, makers in contents.EXHIBITS.items()
+    }
+    shorter = "delete from results.cpue_index where year = 2022"
+    with copied(example_run, folder / "out", shorter) as db, pytest.MonkeyPatch.context() as patch:
+        patch.setattr("catchrate.report.EXHIBITS", tables)
+        report(Context(study_of(example_run, paper=PAPER), db, folder, folder, folder / "out", InProcess(), NoCache()))
+        warnings = db.sql("select stage, message from results.warnings").fetchall()
+    assert not [message for stage, message in warnings if stage == "failed"]
+
+    def read(name):
+        text = (folder / "out" / name).read_text(encoding="utf-8")
+        return " ".join(re.sub(r"\[([^\]]*)\]\(#[^)]*\)", r"\1", text).split())
+
+    return SimpleNamespace(
+        paper=read("paper.md"), supplement=read("supplement.md"), guide=read("contents.txt"), warnings=str(warnings)
+    )
+
+
+def test_an_exhibit_goes_where_the_author_says_with_their_caption(written):
+    assert re.search(r"\*\*Table \d\.\*\* Empty sets of \*Isurus\*, to 2022\.", written.paper)
+    assert "#table-zeros" not in written.supplement
+    assert "#table-deviance" in written.supplement and "#table-deviance" not in written.paper
+    assert "#table-coefficients" not in written.paper + written.supplement
+    assert "left out table.coefficients.mako" in written.guide
+    assert "no table.zeroes" in written.warnings and "Did you mean table.zeros?" in written.warnings
+
+
+def test_the_authors_tables_are_numbered_and_cited(written, plain):
+    best, boats = re.search(r"See Table (\d), Table (S\d+) and \{table.coefficients\}", written.paper).groups()
+    year, index = plain.query("select year, relative from results.cpue_index order by 2 desc").iloc[0]
+    assert (
+        f"**Table {best}.** The best years. ::: | Year | Index | | :-- | --: | | {year:.0f} | {index:.2f} |"
+        in written.paper
+    )
+    assert f"**Table {boats}.** Boats" in written.supplement and "Boats" not in written.paper
+    (sets,) = plain.query("select count(*) from marts.sets where year = 2011").iloc[0]
+    assert f"Busy years. ::: | Year | N | | :-- | --: | | 2011 | {sets} |" in written.supplement
+    assert "reads marts.sets" in written.warnings and "leaves that table out" in written.warnings
+
+
+def test_a_generated_section_is_replaced_wrapped_or_taken_away(written):
+    assert "## Catch estimation As in the last paper. # Results" in written.paper
+    assert re.search(
+        r"## Catch history Mine first\. By the nominal CPUE estimate, .* Mine last\. ## Model", written.paper
+    )
+    assert "by the Ruritanian fleet" in written.paper
+
+
+def test_the_last_year_beside_an_index_is_that_of_the_index(written):
+    assert re.search(r"It was [\d.]+ in 2021\. The sets end in 2022\.", written.paper)
+    assert "{cpue_index.mako.last.year}" in written.warnings
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        r"The sets used now include 2021–2022 \(\d+ sets\)\.",
+        r"the totals of 2015 were revised: over that year, effort was all but unchanged and catch was 10% higher\.",
+        r"Latitude was added to the model\.",
+        r"Over 2011–2020, .* differs most from the previous one in 2014, where it is (8|9)\d% higher\.",
+        r"It lies outside the previous 95% interval in 2014\.",
+        r"Summed over 2008–2022, the catch is 25% higher",
+    ],
+)
+def test_an_update_says_what_changed(written, sentence):
+    assert re.search(sentence, written.paper.split("Changes since the previous analysis")[1])
+
+
+def test_no_key_column_or_formula_stands_in_a_sentence(plain):
+    prose = (plain.out / "paper.md").read_text(encoding="utf-8").split("# References")[0]
+    prose = re.sub(r"\$\$.*?\$\$|\(#[^)]*\)|\{[^}]*\}", "", prose)
+    assert re.findall(r"\w+\\?_\w+|\b(?:lat|lon|hpb|modelled|nb|sma)\b|\w \+ \w+ \+|\w\\?\[\w|\w:\w", prose) == []
+    assert "Changes since" not in prose
+
+
+@pytest.mark.parametrize(("previous", "why"), [("nowhere", "cannot be read"), ("out", "this run replaces")])
+def test_a_previous_output_that_cannot_serve_is_refused(example_run, tmp_path, previous, why):
+    with pytest.raises(StudyError, match=f"paper.previous is {previous}, which.*{why}"):
+        read_previous(study_of(example_run, paper={"previous": previous}), tmp_path, tmp_path / "out")
+
+
+def test_the_authors_sql_can_only_read_the_warehouse(example_run, tmp_path):
+    (tmp_path / "own.csv").write_text("a\n1\n")
+    (tmp_path / "looped.sql").write_text("from {{ ref('looped') }}")
+    (tmp_path / "jinja.sql").write_text("select {{ 7 * 7 }}")
+    refused = {
+        "must be one select": {"query": "select 1; drop table marts.sets"},
+        "one select statement": {"query": "delete from marts.sets"},
+        "disabled by configuration": {"query": f"from read_csv('{tmp_path.as_posix()}/own.csv')"},
+        "with its schema": {"query": "from cpue_index"},
+        "over 500 rows": {"query": "select year from marts.sets"},
+        "no absent.sql": {"model": "absent"},
+        "refers to itself": {"model": "looped"},
+        "holds Jinja": {"model": "jinja"},
+    }
+    exhibits = {f"table.t{i}": choice | {"caption": "c"} for i, choice in enumerate(refused.values())}
+    exhibits["table.vessels"] = {"caption": "c", "query": "select distinct vessel as boat from marts.sets"}
+    study, failures = study_of(example_run, paper={"exhibits": exhibits}), []
+    with copied(example_run, tmp_path / "out") as db:
+        results = Results(db, study, mask_for(db, study))
+        (table,) = own_tables(results, [tmp_path], lambda *_: None, failures.append)
+    assert [why in failure for why, failure in zip(refused, failures, strict=True)] == [True] * len(refused)
+    assert {cell[:5] for cell in table.columns[0].cells} == {"anon-"}
+
+
+@pytest.mark.parametrize("added", [False, True])
+def test_each_summary_covers_every_stock_and_adds_them_only_if_asked(example_run, tmp_path, added):
+    split = """insert into results.catch_estimates select * replace ('{}' as region, {} * year - {} as tonnes)
+               from results.catch_estimates where region = 'all'"""
+    study = study_of(example_run, regions={"north": "north", "south": "south"}, paper={"add_regions": added})
+    with copied(
+        example_run, tmp_path / "out", split.format("north", 1, 2000), split.format("south", 100, 200000)
+    ) as db:
+        results = Results(db, study, mask_for(db, study))
+        texts = {code: summary(results, code).replace("\xa0", " ") for code in ("en", "fr", "es")}
+    assert "northern catch averaged 15.0 t a year and was highest in 2022, the last year, at 22.0 t" in texts["en"]
+    assert "The southern catch averaged 1,500 t" in texts["en"]
+    assert "La prise (Sud) a été en moyenne de 1 500 t" in texts["fr"]
+    assert "La captura (norte) fue en promedio de 15,0 t" in texts["es"]
+    assert ("The total catch" in texts["en"]) == added
+    figures = {code: set(re.findall(r"\d+", re.sub(r"(?<=\d)[., ](?=\d)", "", text))) for code, text in texts.items()}
+    assert figures["en"] == figures["fr"] == figures["es"]
+
+
+def test_the_quickstart_is_short_and_shows_its_index_first(plain):
+    assert len(re.findall(rb"/Type\s*/Page\b", (plain.out / "paper.pdf").read_bytes())) in range(4, 11)
+    assert "Figure 1. Standardized and nominal CPUE" in plain.text("html", "paper")
+    assert not re.search(r"in SQL|became of every row|Coefficients of", plain.text("html", "paper"))

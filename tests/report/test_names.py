@@ -1,0 +1,87 @@
+import pytest
+
+from catchrate.report.findings.caveats import finding
+from catchrate.report.names import Names
+from catchrate.study import parse_study
+
+NB = {"family": "nb", "formula": "year + hpb"}
+
+
+def study_with(analyses, **paper):
+    return parse_study(
+        {
+            "inputs": {"sets": {"path": "sets.csv", "covariates": {"hpb": "number", "soak_h": "number"}}},
+            "areas": {"I": "lat >= 20", "II": "lat >= 5", "III": "lat < 5"},
+            "regions": {"north": ["I", "II"], "S": ["III"]},
+            "analyses": analyses,
+            "paper": paper,
+        }
+    )
+
+
+def names_of(analyses, **paper):
+    study = study_with(analyses, **paper)
+    return Names(study, study.effort)
+
+
+@pytest.mark.parametrize(
+    ("analyses", "phrases"),
+    [
+        ({"sma_1": NB}, ["the index"]),
+        ({"sma": NB | {"by": "region"}}, ["the northern index", "the index in region S"]),
+        ({"sma_n": NB | {"where": "area in ('II', 'I')"}, "sma": NB}, ["the northern index", "the overall index"]),
+        (
+            {"a": NB | {"where": "lat < -5"}, "b": NB | {"where": "hpb between 3 and 5"}},
+            ["the index south of 5°S", "the index of sets with hooks per basket from 3 to 5"],
+        ),
+        (
+            {"a_1": NB, "a_2": NB | {"family": "zip"}},
+            ["the negative binomial index", "the zero-inflated Poisson index"],
+        ),
+        ({"a": NB, "b": NB | {"formula": "year"}}, ["the index of model A", "the index of model B"]),
+    ],
+)
+def test_an_index_is_named_by_what_sets_it_apart(analyses, phrases):
+    names = names_of(analyses)
+    assert [names.analysis(one.name).the("index") for one in study_with(analyses).planned] == phrases
+
+
+def test_the_authors_names_and_units_come_first_and_a_slip_is_told():
+    given = {
+        "analyses": {"sma_S": "juvenile", "smaa": "x"},
+        "regions": {"north": "North Atlantic"},
+        "variables": {"soak_h": {"name": "soak time", "unit": "h"}},
+    }
+    names = names_of({"sma": NB | {"by": "region"}}, names=given)
+    assert [names.analysis(key).the("index") for key in ("sma_north", "sma_S")] == [
+        "the North Atlantic index",
+        "the juvenile index",
+    ]
+    assert names.axis("soak_h") == "Soak time (h)"
+    assert ["smaa" in message and "Did you mean sma?" in message for message in names.unknown()] == [True]
+
+
+def test_a_formula_is_put_in_words():
+    assert names_of({}).terms("ns(lat, 4) + year:area + (1|vessel) + field(year, ar1)") == (
+        "a natural spline of latitude, the interaction of year with area, a random effect of vessel and "
+        "a spatial field that changes by year as a first-order autoregression"
+    )
+
+
+@pytest.mark.parametrize("condition", ["lat > 5 or lon < 3", "abs(lat) > 5", "hpb + 1 > 5", "not lat > 5"])
+def test_a_condition_that_is_not_simple_is_never_half_told(condition):
+    assert names_of({}).condition(condition) == ""
+
+
+@pytest.mark.parametrize(
+    ("message", "plain"),
+    [
+        ("Coverage is 1.5 in 1998, 2003-2005. Check inputs.task1.", "Coverage is 1.5 in 1998 and 2003–2005."),
+        ("No catch in year[2012]:area[II]; try a simpler formula.", "No catch in 2012 with area II."),
+        ("Residuals rise with hpb. Add ns(hpb, 3).", "Residuals rise with hooks per basket."),
+        ("year:area lacks 1,999 cells. inputs.sets has none.", "The interaction of year with area lacks 1,999 cells."),
+    ],
+)
+def test_a_warning_loses_its_advice_keys_and_syntax(message, plain):
+    study = study_with({"a": NB})
+    assert finding(message, Names(study, study.effort), study) == plain
