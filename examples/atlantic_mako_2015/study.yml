@@ -49,3 +49,8 @@ paper:
   style: iccat
   keywords: [shortfin mako, longline, CPUE, by-catch, simulated data]
   preliminary_years: [2015]
+  fleet: the longline fleet
+  source: observer records
+  names:
+    regions: {north: North Atlantic, south: South Atlantic}
+    variables: {sst: {unit: °C}}

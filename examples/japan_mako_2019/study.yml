@@ -48,4 +48,10 @@ analyses:
     index: lsmeans                      # the paper does not name its index, but its coefficients give this one
     growth: [{from: 1994, to: 2004}, {from: 2004, to: 2011}, {from: 2011, to: 2019}]
 
-paper: {style: isc, keywords: [shortfin mako, shallow-set longline, CPUE, simulated data]}
+paper:
+  style: isc
+  keywords: [shortfin mako, shallow-set longline, CPUE, simulated data]
+  fleet: the shallow-set longline fleet
+  source: logbook records
+  names:
+    runs: {previous: previous index, survey: research survey}

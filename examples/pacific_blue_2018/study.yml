@@ -54,4 +54,8 @@ catch:
     nominal: {method: nominal_cpue}
   bootstrap: {replicates: 1000}
 
-paper: {style: isc, keywords: [blue shark, longline, CPUE, catch history, simulated data]}
+paper:
+  style: isc
+  keywords: [blue shark, longline, CPUE, catch history, simulated data]
+  fleet: the large-scale longline fleet
+  source: observer records

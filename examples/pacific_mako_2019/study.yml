@@ -56,4 +56,8 @@ catch:
   estimates:
     reported: {method: logbook, base_years: {from: 2005, to: 2007}}
 
-paper: {style: isc, keywords: [shortfin mako, longline, CPUE, catch history, simulated data]}
+paper:
+  style: isc
+  keywords: [shortfin mako, longline, CPUE, catch history, simulated data]
+  fleet: the large-scale longline fleet
+  source: logbook records

@@ -63,4 +63,9 @@ catch:
     # in 15 of 18 years.
     reported: {method: logbook, base_years: {from: 2005, to: 2007}}
 
-paper: {style: isc, keywords: [shortfin mako, longline, CPUE, catch history, simulated data]}
+paper:
+  style: isc
+  keywords: [shortfin mako, longline, CPUE, catch history, simulated data]
+  fleet: the large-scale longline fleet
+  source: logbook records
+  add_regions: true                     # north and south are parts of one stock

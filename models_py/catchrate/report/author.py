@@ -77,7 +77,7 @@ class AuthorText:
         found = {}
         for name, (file, text) in self.files.items():
             own = iter([exhibit for exhibit in self.exhibits if exhibit.section == name])
-            keep = [GENERATED] * (name in GENERATED_SECTIONS or name in ("abstract", "resume", "resumen"))
+            keep = [GENERATED] * (name in GENERATED_SECTIONS or name in SECTIONS[:4])
             tree = self._parsed(file, filled(text, self.results, catalogue, partial(self.warn, file), keep))
             blocks: list[Node] = []
             for block in _under_its_heading(name, tree["blocks"]):

@@ -34,7 +34,7 @@ def guide(results: Results, catalogue: Catalogue, written: Collection[str]) -> s
             lines.append(f"  {{{name}.{'.'.join(map(str.upper, keys))}.COLUMN}}  {'; '.join(choices)}".rstrip())
 
     lines += ["", f"Sections, as files in {paper.text} (* replaces generated text, which {{generated}} brings back)."]
-    lines.append(_wrapped(f"{name}.md{'*' * (name in (*GENERATED_SECTIONS, *SECTIONS[:3]))}" for name in SECTIONS))
+    lines.append(_wrapped(f"{name}.md{'*' * (name in (*GENERATED_SECTIONS, *SECTIONS[:4]))}" for name in SECTIONS))
     to_do = [f"write {name}.md" for name in ("introduction", "discussion") if name not in written]
     to_do += [f"give paper.{key}" for key in ("authors", "fleet", "source") if not getattr(paper, key)]
     to_do += [

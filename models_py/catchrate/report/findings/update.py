@@ -41,9 +41,8 @@ def _data(results: Results, previous: Previous) -> Iterator[str]:
         now = results.table("effort_by_region", input=source, region="all").set_index("year")
         then = previous.effort[previous.effort["input"] == source].set_index("year")
         if len(added := now.index.difference(then.index)):
-            count = f" ({names.records(now['sets'][added].sum())})" * (
-                source == "sets" and now["sets"][added].notna().all()
-            )
+            sets = now["sets"][added].sum(skipna=False)
+            count = f" ({names.records(sets)})" if source == "sets" and numbers.known(sets) else ""
             yield f"{capital(what)} now {'include' if source == 'sets' else 'includes'} {numbers.years(added)}{count}."
         if len(dropped := then.index.difference(now.index)):
             yield f"{capital(what)} no longer {'include' if source == 'sets' else 'includes'} {numbers.years(dropped)}."
