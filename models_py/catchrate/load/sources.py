@@ -33,7 +33,8 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
         warn(doubt)
     _add_covariates(table, request, plan)
     typed = Typist(db, table, request.source, plan.fields, warn).query()
-    helpers = "".join(f", {sql} as {identifier(name)}" for name, sql in plan.helpers.items())
+    for name, sql in plan.helpers.items():
+        typed = f"select *, {sql} as {identifier(name)} from ({typed})"
     values = {name: identifier(name) for name in plan.fields} | plan.values
     faults = {name: fault_of(name) for name in plan.fields if name not in plan.forgiven}
     add_time(values, faults, request, holds_fishing_years(db, table, plan, request, warn))
@@ -56,7 +57,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
             coalesce("row damage", {", ".join([*faults.values(), *plan.faults])}) as unreadable,
             case when "row damage" is not null then 'the row'{faulty} end as unreadable_column,
             {", ".join([*(f"{sql} as {identifier(name)}" for name, sql in values.items()), *texts])}
-        from (select *{helpers} from ({typed}))"""
+        from ({typed})"""
     return (
         plan,
         f"""

@@ -74,13 +74,15 @@ class Stack:
         place = f'(line - 1) * {plan.copies} + "@copy"' if plan.copies > 1 else "line"
         query = f"""select {self.lines} + {place} as "row order", {len(self.parts)} as "row part",
             {literal(table.name)} as file, * from ({query})"""
-        types = {name: kind for name, kind, *_ in db.execute(f"describe {query}").fetchall()}
+        if not self.parts:
+            db.execute(f"create or replace temp table {self.table} as {query}")
+        described = db.execute(f"describe {query if self.parts else self.table}").fetchall()
+        types = {name: kind for name, kind, *_ in described}
         if self.parts:
             self._widen(db, types)
             db.execute(f"insert into {self.table} by name {query}")
         else:
-            db.execute(f"create or replace temp table {self.table} as {query}")
-            self.columns = types
+            self.columns = dict(types)
         sheet = (table.path.resolve(), table.sheet)
         self.parts.append(
             Part(table.name, listed_header(table), request.source, plan, frozenset(types), sheet, table.unread)

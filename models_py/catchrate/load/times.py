@@ -1,9 +1,11 @@
 """What a column of years, months or dates means. It has few spellings, so each is read once, in Python."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
@@ -35,32 +37,40 @@ class Times:
     def meanings(self, name: str, text: str) -> Mapping[str, object]:
         """For each spelling that the SQL `text` gives."""
         field = self.fields[name]
-        lines = dict(
-            self.db.execute(f"select {text} as cell, min(line) from cells where cell is not null group by 1").fetchall()
-        )
+        beside = [f"c{self.fields[one].columns[0]}" if one in self.fields else "''" for one in ("year", "month")]
+        rows = self.db.execute(
+            f"""select {text} as cell, min(line), count(*), {", ".join(beside) if field.form == "date" else "'', ''"}
+            from cells where cell is not null group by all"""
+        ).fetchall()
+        lines, counts = dict[str, int](), Counter[str]()
+        for cell, line, count, *_ in rows:
+            lines[cell] = min(line, lines.get(cell, line))
+            counts[cell] += count
         if field.form == "date":
-            return self._dates(field, text, lines)
+            calendar = self._calendar(field, counts, self._year_of_date)
+            order = date_order(self.form.date_format) if self.form.date_format else self._order(rows, calendar)
+            days = {cell: dates.read_date(cell, order, calendar) for cell in lines}
+            self._review({cell: day and day.year for cell, day in days.items()}, lines, calendar, order == "ymd")
+            return days
         if field.form != "year":
             return {cell: periods.READERS[field.form](cell) for cell in lines}
-        calendar = self._calendar(field, text, periods.year)
+        calendar = self._calendar(field, counts, periods.year)
         years = {cell: periods.year(cell, calendar) for cell in lines}
         self._review(years, lines, calendar, doubtful=True)
         return years
 
-    def _calendar(self, field: Field, text: str, read: Reader) -> str:
+    def _calendar(self, field: Field, counts: Mapping[str, int], read: Reader) -> str:
         """The study's, or else one that the header names, or that alone makes sense of the cells."""
         if self.form.calendar:
             return self.form.calendar
-        counts = dict(self.db.execute(f"select {text} as cell, count(*) from cells group by 1").fetchall())
-        counts.pop(None, None)
         header = self.table.header[field.columns[0]].lower()
         named = next((calendar for calendar, hint in _HINTS.items() if re.search(hint, header)), None)
-        western = {cell: read(cell, WESTERN) for cell in counts}
         # The years 94 to 99 could be Western ones, but not beside 100.
-        proving = [cell for cell in counts if named or (not _is_likely(western[cell]) and _LONG_YEAR.search(cell))]
+        proving = [c for c in counts if named or (_LONG_YEAR.search(c) and not _is_likely(read(c, WESTERN)))]
+        western = {cell: read(cell, WESTERN) for cell in counts} if proving else {}
         for calendar in [named] if named else [MINGUO, BUDDHIST]:
             mended = [cell for cell in proving if _is_likely(year := read(cell, calendar)) and year != western[cell]]
-            changed = mended and [cell for cell in counts if read(cell, calendar) not in (None, western[cell])]
+            changed = [cell for cell in counts if mended and read(cell, calendar) not in (None, western[cell])]
             if 50 * sum(counts[c] for c in mended) > sum(counts[c] for c in changed) > sum(counts.values()) / 20:
                 cell = min(mended)
                 self.warn(
@@ -93,29 +103,17 @@ class Times:
                 "taken a short year for a Western one: check them."
             )
 
-    def _dates(self, field: Field, text: str, lines: Mapping[str, int]) -> dict[str, date | None]:
-        given = date_order(self.form.date_format) if self.form.date_format else None
+    def _year_of_date(self, cell: str, calendar: str) -> int | None:
+        """The likeliest, before the column's order is known."""
+        given = [date_order(self.form.date_format)] if self.form.date_format else []
+        orders = given or (["ymd"] if year_first(calendar) else list(dates.ORDERS))
+        years = [day.year for order in orders if (day := dates.read_date(cell, order, calendar))]
+        return max(years, key=_is_likely, default=None)
 
-        def year_of(cell: str, calendar: str) -> int | None:
-            orders = [given] if given else ["ymd"] if year_first(calendar) else dates.ORDERS
-            years = [day.year for order in orders if (day := dates.read_date(cell, order, calendar))]
-            return max(years, key=_is_likely, default=None)
-
-        calendar = self._calendar(field, text, year_of)
-        order = given or self._order(text, calendar)
-        days = {cell: dates.read_date(cell, order, calendar) for cell in lines}
-        self._review({cell: day and day.year for cell, day in days.items()}, lines, calendar, order == "ymd")
-        return days
-
-    def _order(self, text: str, calendar: str) -> str:
-        beside = [f"c{self.fields[name].columns[0]}" if name in self.fields else "''" for name in ("year", "month")]
-        rows = self.db.execute(
-            f"select {text} as cell, min(line), {', '.join(beside)} from cells where cell is not null group by all"
-        ).fetchall()
-        cells = [
-            dates.Written(cell, line, periods.year(year or "", calendar), periods.month(month or ""))
-            for cell, line, year, month in rows
-        ]
+    def _order(self, rows: list[tuple[Any, ...]], calendar: str) -> str:
+        years = {year: periods.year(year or "", calendar) for year in {row[3] for row in rows}}
+        months = {month: periods.month(month or "") for month in {row[4] for row in rows}}
+        cells = [dates.Written(cell, line, years[year], months[month]) for cell, line, _, year, month in rows]
         if (order := dates.column_order(cells, self.table.name, calendar)) == "excel":
             first = min(cells, key=lambda cell: (not cell.text[:5].isdigit(), cell.line))
             self.warn(

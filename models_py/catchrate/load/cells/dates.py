@@ -21,6 +21,7 @@ FIRST_LIKELY_YEAR = 1950
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\((星期|週)?\w\)|星期\w|[月火水木金土日]曜日?|[월화수목금토일]요일"
 _CLOCK = r"(上午|下午|午前|午後|오전|오후)? ?[0-9]{1,2}[時时시].*"
 _FILLER = re.compile(rf"{_WEEKDAY}|{_CLOCK}|(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日년월일]")
+_ISO = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")
 
 
@@ -35,6 +36,8 @@ class Written(NamedTuple):
 
 def read_date(text: str, order: str, calendar: str = WESTERN) -> date | None:
     """A date in this order, unless its spelling allows only another. A month alone stands for its first day."""
+    if calendar == WESTERN and order == "ymd" and _ISO.fullmatch(text):  # the usual case, quickly
+        return _date(text[:4], text[5:7], text[8:], calendar)
     if order in EPOCHS:
         return _from_day_number(text, order) or read_date(text, "", calendar)
     text, marked = without_mark(plain(text), calendar)
