@@ -22,7 +22,7 @@ def print_resample(out: Path, analysis: str, replicate: int) -> None:
             raise CatchrateError(f"K is {replicate}. Give a replicate's number, from 1 to {MAX_REPLICATES:,}.")
         if not has_table(db, "marts", "analysis_sets"):
             raise CatchrateError(f"The run in {out} ended before its sets were chosen. Run the whole study first.")
-        if replicate > (drawn := planned[analysis].bootstrap.replicates):
+        if replicate > (drawn := 0 if planned[analysis].uses_wald else planned[analysis].bootstrap.replicates):
             print(f"The run drew only {drawn:,} replicates. This is what a longer one would draw.", file=sys.stderr)
 
         from catchrate.estimate.resample import resample

@@ -84,10 +84,13 @@ def _ledger(db: DuckDBPyConnection) -> list[str]:
 
 
 def _fits(db: DuckDBPyConnection) -> list[str]:
-    rows = _rows(db, "fits", "select analysis, family, sets, replicates from results.fits where status = 'ok'")
+    rows = _rows(
+        db, "fits", "select analysis, family, sets, replicates, intervals from results.fits where status = 'ok'"
+    )
     return [
-        f"Index {name}: {family} on {counted(sets, 'set')}, {counted(replicates or 0, 'replicate')}"
-        for name, family, sets, replicates in rows
+        f"Index {name}: {family} on {counted(sets, 'set')}, "
+        + ("Wald intervals" if intervals == "wald" else counted(replicates or 0, "replicate"))
+        for name, family, sets, replicates, intervals in rows
     ]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from catchrate.report.exhibits import Exhibit
 from catchrate.report.figures import catch as catch_figures
 from catchrate.report.figures import checks as check_figures
-from catchrate.report.figures import effects, influence, maps, residuals, sets
+from catchrate.report.figures import effects, influence, levels, maps, residuals, sets
 from catchrate.report.figures import indices as index_figures
 from catchrate.report.results import Results
 from catchrate.report.tables import catch, checks, effort, indices, models, overview, records
@@ -23,9 +23,11 @@ EXHIBITS: dict[str, list[Maker]] = {
     "The index": [
         overview.overview,
         indices.indices,
+        indices.indices_by,
         indices.growth,
         effort.cpue_by_area,
         index_figures.indices,
+        levels.indices_by,
         index_figures.indices_compared,
     ],
     "The catch": [

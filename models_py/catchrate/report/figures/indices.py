@@ -13,6 +13,7 @@ from catchrate.report.findings.series import headline_fits
 from catchrate.report.findings.update import previous_index
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
+from catchrate.stats import scaling
 
 ROWS, SHARED = 4, 8  # the analyses in a figure with both kinds of panel, and in one with relative indices alone
 STANDARDIZED, NOMINAL, INTERVAL = "Standardized", "Nominal", "95% interval"
@@ -83,10 +84,9 @@ def _panel(results: Results, fit: Fit) -> Panel:
 def scaled_to(series: pd.DataFrame, index: pd.DataFrame) -> pd.DataFrame:
     """An earlier series with the relative index's mean over their common years, or with mean 1 if there are none."""
     series = series.groupby("year", as_index=False)["index"].mean()
-    common = series.merge(index[["year", "relative"]], on="year")
-    usable = common["index"].sum() > 0 and common["relative"].sum() > 0
-    divisor = common["index"].mean() / common["relative"].mean() if usable else series["index"].mean()
-    return series.assign(relative=series["index"] / divisor)[["year", "relative"]]
+    values, base = series["index"].to_numpy(float), index.set_index("year")["relative"].reindex(series["year"])
+    scaled = scaling.matched(values, base.to_numpy(float))
+    return series[["year"]].assign(relative=scaling.relative(values) if pd.isna(scaled).all() else scaled)
 
 
 def draw_indices(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
@@ -99,7 +99,7 @@ def draw_indices(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
         handles |= _paint_relative(relative, row, styles, _years([row]), preliminary)
         index = canvas.by_year(row.index)
         nominal = index["nominal"] if row.nominal_shares_unit else None
-        _draw_index(absolute, index["standardized"], index["lower"], index["upper"], nominal)
+        draw_index(absolute, index["standardized"], index["lower"], index["upper"], nominal)
         canvas.label(absolute, y=f"CPUE ({row.unit})", title=row.title)
         canvas.year_axis(absolute, _years([row]), preliminary)
         absolute.set_ylim(bottom=0)
@@ -130,7 +130,7 @@ def _paint_relative(
 ) -> dict[str, Any]:
     index = canvas.by_year(row.index)
     limits = index["relative_lower"], index["relative_upper"]
-    handles = _draw_index(ax, index["relative"], *limits, index["relative_nominal"])
+    handles = draw_index(ax, index["relative"], *limits, index["relative_nominal"])
     for name, series in row.earlier.items():
         (handles[name],) = ax.plot(canvas.by_year(series), linewidth=0.9, markersize=2.2, **styles[name])
     canvas.label(ax, y="Relative CPUE (mean = 1)", title=row.title)
@@ -139,7 +139,7 @@ def _paint_relative(
     return handles
 
 
-def _draw_index(ax: Axes, index: pd.Series, lower: pd.Series, upper: pd.Series, nominal: Any) -> dict[str, Any]:
+def draw_index(ax: Axes, index: pd.Series, lower: pd.Series, upper: pd.Series, nominal: Any) -> dict[str, Any]:
     handles: dict[str, Any] = {STANDARDIZED: ax.plot(index, color=canvas.BLUE, marker="o", zorder=4, clip_on=False)[0]}
     if lower.notna().any():
         handles[INTERVAL] = ax.fill_between(index.index, lower, upper, color=canvas.PALE, linewidth=0)

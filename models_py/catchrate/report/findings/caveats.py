@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 
 from catchrate.report import numbers
-from catchrate.report.findings.models import bootstraps
+from catchrate.report.findings.intervals import designs
 from catchrate.report.names import Name, Names, capital
 from catchrate.report.results import Results
 from catchrate.study import Study
@@ -66,7 +66,7 @@ def _short(name: Name, noun: str) -> str:
 def of_the_design(results: Results) -> list[str]:
     """Caveats that follow from how the work was done, of which no warning tells."""
     found = []
-    drawn = [design for design in bootstraps(results) if design.replicates]
+    drawn = [design for design in designs(results) if design.replicates]
     if results.totals.vessels and any(not design.cluster for design in drawn):
         found.append(
             f"{results.names.effort.records.capitalize()} of one vessel or trip are alike, so a bootstrap that "

@@ -1,4 +1,4 @@
-"""What the paper says of the models and their bootstraps."""
+"""What the paper says of the models and their selection."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,7 +8,7 @@ from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 from catchrate.stats.design.formula import Term, parse_formula
-from catchrate.study.analyses import Analysis, Bootstrap
+from catchrate.study.analyses import Analysis
 from catchrate.words import listed
 
 
@@ -23,7 +23,7 @@ def specifications(results: Results) -> list[tuple[Analysis, list[str]]]:
     found: dict[Any, tuple[Analysis, list[str]]] = {}
     for one in results.study.planned:
         model = one.analysis
-        key = model.family, *map(str, model.formulas), model.select, model.compare
+        key = model.family, *map(str, model.formulas), model.select != "none", model.compare
         found.setdefault(key, (model, []))[1].append(one.name)
     return list(found.values())
 
@@ -83,15 +83,6 @@ def whole_groups(results: Results, cluster: str) -> str:
     return f"whole {name}s" if name in ("trip", "vessel", "cruise", "station") else f"whole groups by {name}"
 
 
-def interval_method(results: Results, fit: Fit) -> str:
-    """For a table."""
-    row = fit.row
-    if not fit.has_intervals:
-        return "Not estimated"
-    drawn = whole_groups(results, row.cluster) if numbers.known(row.cluster) else results.names.effort.records
-    return f"Bootstrap of {drawn}, {row.replicates:,.0f} replicates"
-
-
 def dropped_terms(results: Results, fit: Fit) -> list[str]:
     """For each part that lost any, such as "latitude and longitude from the count part"."""
     parts = (fit.family.part, fit.family.binomial_part)
@@ -106,15 +97,10 @@ def dropped_terms(results: Results, fit: Fit) -> list[str]:
     return [f"{terms} from the {part}" for part, terms in lost.items()]
 
 
-def bootstraps(results: Results) -> dict[Bootstrap, list[str]]:
-    """The analyses that share each design."""
-    designs: dict[Bootstrap, list[str]] = {}
-    for fit in results.fits:
-        row, design = fit.row, Bootstrap(replicates=0)
-        if numbers.known(row.replicates) and row.replicates:
-            cluster = row.cluster if numbers.known(row.cluster) else None
-            design = Bootstrap(
-                replicates=int(row.replicates), seed=fit.planned.analysis.bootstrap.seed, cluster=cluster
-            )
-        designs.setdefault(design, []).append(fit.name)
-    return designs
+def selections(results: Results) -> dict[tuple[str, str, float], list[str]]:
+    """The analyses that share each method of selection, criterion and least share of deviance."""
+    found: dict[tuple[str, str, float], list[str]] = {}
+    for one in results.study.planned:
+        if (model := one.analysis).select != "none":
+            found.setdefault((model.select, model.criterion, model.min_deviance), []).append(one.name)
+    return found

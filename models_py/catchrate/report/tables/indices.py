@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
+from catchrate.report.findings.levels import breakdowns
 from catchrate.report.findings.series import headline_fits
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
@@ -72,6 +73,19 @@ def _index(results: Results, fit: Fit) -> Table:
         replicates = counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")
         caption += f" Mean and SD are those of {replicates}."
     return Table("index", caption + results.preliminary_note(rows["year"]), columns, subject=fit.name)
+
+
+def indices_by(results: Results) -> Iterator[Table]:
+    for each in breakdowns(results):
+        years, fit = years_of(each.levels.values()), each.fit
+        columns, rounded = [year_column(results, years)], numbers.like(fit.index["standardized"])
+        for heading, frame in each.headed.items():
+            rows = aligned(frame, years)
+            columns.append(number_column("Index", rows["standardized"], rounded, heading))
+            columns += [number_column("CV (%)", 100 * rows["cv"], numbers.fixed(1), heading)] * fit.has_intervals
+        caption = f"Standardized CPUE ({results.names.unit(fit.unit)}) of {results.study.species.name}"
+        caption += f"{results.names.index(fit.name)}, by {each.noun}.{results.withheld_note(*each.levels.values())}"
+        yield Table("index_by", caption + results.preliminary_note(years), columns, subject=each.subject)
 
 
 def growth(results: Results) -> Iterator[Table]:

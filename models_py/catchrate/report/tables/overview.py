@@ -6,9 +6,10 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, text_column
-from catchrate.report.findings import checks, data, fit_tests, models, series
+from catchrate.report.findings import checks, data, fit_tests, intervals, series
 from catchrate.report.names import KINDS, capital
 from catchrate.report.results import Fit, Results
+from catchrate.study.analyses import Analysis
 from catchrate.warehouse.database import has_table
 from catchrate.words import listed
 
@@ -49,9 +50,9 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
         else f"{first}: {names.term_label(row.formula)}. {second}: {names.term_label(row.binomial_formula)}",
         "Selection of terms": "No automatic selection"
         if fit.planned.analysis.select == "none"
-        else f"{fit.planned.analysis.select.title()}, by AIC",
+        else _selection(fit.planned.analysis),
         "Index": f"{capital(KINDS[fit.kind])}, in {names.unit(fit.unit)}",
-        "Intervals": models.interval_method(results, fit),
+        "Intervals": intervals.in_brief(results, fit),
         "Annual CV": " to ".join(dict.fromkeys(cvs)) if fit.has_intervals else None,
         "Checks of fit": fit_tests.verdict(results, fit).brief,
         "Robustness": _robustness(results, fit),
@@ -99,3 +100,9 @@ def _robustness(results: Results, fit: Fit) -> str | None:
     if numbers.known(rho := checks.mohns_rho(results, fit)):
         parts.append(f"Mohn's ρ = {numbers.signed(3)([rho])[0].replace('-', '−')}")
     return ". ".join(parts) or "Not tested"
+
+
+def _selection(analysis: Analysis) -> str:
+    if analysis.select == "deviance":
+        return f"At least {100 * analysis.min_deviance:g}% of the deviance explained"
+    return f"{analysis.select.title()}, by {analysis.criterion.upper()}"

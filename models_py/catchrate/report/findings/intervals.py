@@ -1,0 +1,64 @@
+"""What the paper says of how the indices' intervals were got."""
+
+from typing import NamedTuple
+
+from catchrate.report import numbers
+from catchrate.report.findings.models import whole_groups
+from catchrate.report.results import Fit, Results
+from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, PERCENTILE, POOLED_CV, WALD
+
+
+class Resampling(NamedTuple):
+    wald: bool
+    replicates: int
+    cluster: str | None
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Resampling":
+        row, wald = fit.row, fit.planned.analysis.uses_wald
+        replicates = int(row.replicates) if numbers.known(row.replicates) else 0
+        return cls(wald, replicates, row.cluster if replicates and numbers.known(row.cluster) else None)
+
+
+def designs(results: Results) -> dict[Resampling, list[str]]:
+    """The analyses that share each."""
+    found: dict[Resampling, list[str]] = {}
+    for fit in results.fits:
+        found.setdefault(Resampling.of(fit), []).append(fit.name)
+    return found
+
+
+def years_by_method(fit: Fit) -> dict[str, list[int]]:
+    """The years in which the index, or the relative index, has another interval than the one that was asked for."""
+    asked, rows = WALD if fit.planned.analysis.uses_wald else PERCENTILE, fit.index
+    found = {
+        method: rows["year"][(rows["interval"] == method) | (rows["relative_interval"] == method)].tolist()
+        for method in (POOLED_CV, WALD, BOOTSTRAP_CV)
+    }
+    return {method: years for method, years in found.items() if years and method != asked}
+
+
+def exceptions(results: Results) -> dict[str, dict[str, list[int]]]:
+    """For each method that stood in for another, its years in each analysis."""
+    found: dict[str, dict[str, list[int]]] = {}
+    for fit in results.fits:
+        for method, years in years_by_method(fit).items():
+            found.setdefault(method, {})[fit.name] = years
+    return found
+
+
+def has_percentiles(results: Results) -> bool:
+    """Output of format 1 names no method, and has only these."""
+    return any(
+        (fit.index["interval"][fit.index["cv"].notna()].fillna(PERCENTILE) == PERCENTILE).any() for fit in results.fits
+    )
+
+
+def in_brief(results: Results, fit: Fit) -> str:
+    """For a table."""
+    if not fit.has_intervals:
+        return "Not estimated"
+    design, years = Resampling.of(fit), sorted({year for each in years_by_method(fit).values() for year in each})
+    drawn = whole_groups(results, design.cluster) if design.cluster else results.names.effort.records
+    method = "Wald" if design.wald else f"Bootstrap of {drawn}, {design.replicates:,} replicates"
+    return method + (f"; log-normal in {numbers.years(years)}" if years and not design.wald else "")
