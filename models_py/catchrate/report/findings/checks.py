@@ -160,7 +160,8 @@ def changes(results: Results, name: str) -> str:
 
 def departures(results: Results, fit: Fit) -> tuple[list[tuple[str, Any]], list[str], float]:
     """The runs that move the index much, each after a phrase for it; and the checks that do not, with their most."""
-    large, small, most = [], [], 0.0
+    small: list[str] = []
+    large, most = [], 0.0
     for check, way in VARIED.items():
         if not (found := spread(results, fit, check)) or not numbers.known(found.largest.largest_departure):
             continue

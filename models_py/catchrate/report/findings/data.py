@@ -59,12 +59,13 @@ def area_limits(results: Results) -> str:
     lines = dict.fromkeys(float(value) for rule in rules for value in rule[0].values)
     if len(lines) != len(results.study.areas) - 1:  # some line is an outer limit
         return ""
-    return f" at {listed(conditions.degrees(*columns, line) for line in lines)}"
+    return f" at {listed(conditions.degrees(min(columns), line) for line in lines)}"
 
 
 def region_members(results: Results) -> str:
     """Such as "Areas I and II make up the northern region, and areas III and IV the southern region"."""
-    names, phrases = results.names, []
+    names = results.names
+    phrases: list[str] = []
     for region, areas in results.study.regions.items():
         members = [names.area(area).called("area") for area in areas]
         if len(areas) > 1 and all(member.startswith("area ") for member in members):
