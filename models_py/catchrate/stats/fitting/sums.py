@@ -1,0 +1,222 @@
+"""The log-likelihood, its gradient and its Hessian, in one compiled pass over the sets.
+
+A set's row of the model matrix has a few *entries*: for each, a free parameter's place and the feature that it
+multiplies. Sums over a covariate pattern's sets are taken first, and then added to the places that the pattern has.
+Entries that are the same in every pattern, such as a slope or a dispersion parameter, are summed over whole blocks.
+
+Everything goes into one matrix, in which place 0 stands for no derivative: [0, 0] is the log-likelihood, and column 0
+the gradient. Place 1 takes what belongs to no free parameter, and the last column the diagonal of a large factor.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from catchrate.stats.families.blocks import CATCH, DISPERSION, ETA, FIRST, ROWS, SECOND, SETS, VALUE, call, copy, row_of
+from catchrate.stats.fitting.kernels import kernel
+
+RESERVED = 2  # places before those of the free parameters
+TOGETHER = 4  # sums that one loop takes
+
+
+class Layout(NamedTuple):
+    """The entries, and the sums that they need. It is the same for every draw of the sets."""
+
+    places: np.ndarray  # [pattern, entry]
+    shared: int  # how many entries, at the start, are the same in every pattern
+    parts: np.ndarray  # of each entry, or -1
+    features: np.ndarray
+    loops: np.ndarray  # [loop]: whether it is by pattern, its two features, and the rows of a block that it sums
+    sources: np.ndarray  # [entry, entry up to it or, for the gradient alone, entry 0]: which sum
+
+
+class Sets(NamedTuple):
+    """The sets of a likelihood, in the precision in which it is to be evaluated."""
+
+    functions: np.ndarray  # addresses
+    first: int  # the rows before it are left to another likelihood
+    starts: np.ndarray  # of the patterns
+    response: np.ndarray
+    weights: np.ndarray
+    x: np.ndarray  # [feature but the constant, row]
+    normalizer: np.ndarray  # its address, if there is one
+    catches: np.ndarray  # the distinct ones above 0
+    frequencies: np.ndarray  # their total weights
+    dispersion_places: np.ndarray
+
+
+def layout_of(
+    places: Sequence[np.ndarray], features: np.ndarray, dispersion_places: np.ndarray, width: int, hessian: bool = True
+) -> Layout:
+    """`places` has [pattern, entry] for each part, with -1 where no free parameter is."""
+    constants = np.tile(np.append(-RESERVED, dispersion_places), (len(places[0]), 1))
+    table, others = np.hstack([constants, *places]), constants.shape[1]
+    channels = np.concatenate([[-1, 1, 2][:others], np.repeat([0, 2][: len(places)], len(features))])
+    parts = np.concatenate([[-1] * others, np.repeat(np.arange(len(places)), len(features))])
+    features = np.concatenate([[0] * others, np.tile(features, len(places))])
+    highest = table.max(axis=0)
+    kind = np.where(highest >= width, 2, highest != table.min(axis=0))  # shared, by pattern, or of the large factor
+    order = np.argsort(kind, kind="stable")
+    order = order[highest[order] != -1]
+    shared, features = int(np.sum(kind[order] == 0)), features[order]
+    loops, sources = _loops(tuple(channels[order].tolist()), tuple(features.tolist()), shared, hessian)
+    places_ = np.ascontiguousarray(table[:, order] + RESERVED, np.uint32)
+    return Layout(places_, shared, parts[order], features, loops, sources)
+
+
+@lru_cache(256)
+def _loops(
+    channels: tuple[int, ...], features: tuple[int, ...], shared: int, hessian: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    needs: dict[tuple[int, ...], dict[int, list[tuple[int, int]]]] = {}
+    for one in range(len(channels)):
+        for other in range(one + 1 if hessian else 1):
+            row = row_of([channels[entry] for entry in (one, other) if entry])
+            loop = (one >= shared, *sorted((features[one], features[other])))
+            needs.setdefault(loop, {}).setdefault(row, []).append((one, other))
+    loops, sources = [], np.zeros((len(channels), len(channels) if hessian else 1), np.uint32)
+    for loop, users in needs.items():
+        rows = list(users)
+        for number, row in enumerate(rows):
+            sources[tuple(zip(*users[row], strict=True))] = TOGETHER * len(loops) + number
+        loops += [(*loop, *np.resize(rows[i : i + TOGETHER], TOGETHER)) for i in range(0, len(rows), TOGETHER)]
+    return np.array(loops, np.uint32), sources
+
+
+@kernel
+def change_in_etas(layout: Layout, sets: Sets, step: np.ndarray, out: np.ndarray) -> None:
+    """Fills [part, row] with the change that a step makes. `step` begins with zeros, in the reserved places."""
+    places, starts, x, real = layout.places, sets.starts, sets.x, out.dtype.type
+    levels = np.empty(len(places))
+    for part in range(len(out)):
+        change = out[part]
+        for pattern in range(len(places)):
+            levels[pattern] = 0
+        for entry in range(len(layout.parts)):
+            if layout.parts[entry] == part and not layout.features[entry]:
+                for pattern in range(len(places)):
+                    levels[pattern] += step[places[pattern, entry]]
+        for pattern in range(len(places)):
+            level = real(levels[pattern])
+            for row in range(starts[pattern], starts[pattern + 1]):
+                change[row] = level
+        for entry in range(len(layout.parts)):
+            if layout.parts[entry] == part and layout.features[entry]:
+                values, shared = x[layout.features[entry] - 1], entry < layout.shared
+                for pattern in range(1 if shared else len(places)):
+                    slope = real(step[places[pattern, entry]])
+                    for row in range(starts[pattern], starts[len(places) if shared else pattern + 1]):
+                        change[row] += slope * values[row]
+
+
+@kernel
+def add_up(
+    layout: Layout,
+    sets: Sets,
+    etas: np.ndarray,
+    change: np.ndarray,
+    length: float,
+    dispersions: np.ndarray,
+    matrix: np.ndarray,
+) -> None:
+    """Adds to the matrix the sums over the sets, at the linear predictors `etas + length × change`."""
+    real, starts, rows = etas.dtype.type, sets.starts, etas.shape[1]
+    block, weights = np.zeros((ROWS, SETS), etas.dtype), np.empty(SETS, etas.dtype)
+    sums = np.empty((SETS, TOGETHER * len(layout.loops)))
+    edges, patterns, pattern = np.zeros(SETS + 1, np.uint32), np.empty(SETS, np.uint32), 0
+    copy(dispersions, block[DISPERSION], len(dispersions))
+    for begin in range(sets.first, rows, SETS):
+        count = min(SETS, rows - begin)
+        copy(sets.response[begin:], block[CATCH], count)
+        for part in range(len(etas)):
+            old, added, new = etas[part, begin:], change[part, begin:], block[ETA + part]
+            for row in range(count):
+                new[row] = old[row] + real(length) * added[row]
+        for function in sets.functions:
+            call(function, (block.ctypes.data, count))
+        found = 0
+        while edges[found] < count:
+            while np.int64(starts[pattern + 1]) <= begin + edges[found]:
+                pattern += 1
+            patterns[found], edges[found + 1] = pattern, min(np.int64(starts[pattern + 1]) - begin, count)
+            found += 1
+        for number in range(len(layout.loops)):
+            loop = layout.loops[number]
+            copy(sets.weights[begin:], weights, count)
+            for feature in (loop[1], loop[2]):
+                if feature:
+                    values = sets.x[feature - 1, begin:]
+                    for row in range(count):
+                        weights[row] *= values[row]
+            a, b, c, d = block[loop[3]], block[loop[4]], block[loop[5]], block[loop[6]]
+            for each in range(found if loop[0] else 1):
+                p = q = r = s = real(0)
+                for row in range(edges[each], edges[each + 1 if loop[0] else found]):
+                    weight = weights[row]
+                    p, q, r, s = p + weight * a[row], q + weight * b[row], r + weight * c[row], s + weight * d[row]
+                at = TOGETHER * number
+                sums[each, at], sums[each, at + 1], sums[each, at + 2], sums[each, at + 3] = p, q, r, s
+        _scatter(layout, patterns, found, sums, matrix)
+
+
+@kernel
+def _scatter(layout: Layout, patterns: np.ndarray, count: int, sums: np.ndarray, matrix: np.ndarray) -> None:
+    places, sources, last = layout.places, layout.sources, np.uint32(matrix.shape[1] - 1)
+    for each in range(count):
+        pattern = patterns[each]
+        for one in range(np.uint64(layout.shared if each else 0), np.uint64(len(sources))):
+            place = places[pattern, one]
+            for other in range(np.uint64(min(np.int64(one) + 1, sources.shape[1]))):
+                matrix[place, min(places[pattern, other], last)] += sums[each, sources[one, other]]
+
+
+@kernel
+def add_normalizer(sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> float:
+    """Adds the terms that hold no linear predictor, once for each distinct catch. Returns their total."""
+    block, total = np.zeros((ROWS, SETS)), np.zeros(ROWS)
+    copy(dispersions, block[DISPERSION], len(dispersions))
+    for function in sets.normalizer:
+        for begin in range(0, len(sets.catches), SETS):
+            count, frequencies = min(SETS, len(sets.catches) - begin), sets.frequencies[begin:]
+            copy(sets.catches[begin:], block[CATCH], count)
+            call(function, (block.ctypes.data, count))
+            for row in range(VALUE, ROWS):
+                for each in range(count):
+                    total[row] += frequencies[each] * block[row, each]
+    matrix[0, 0] += total[VALUE]
+    for i in range(len(dispersions)):
+        place = sets.dispersion_places[i] + RESERVED
+        matrix[place, 0] += total[FIRST + i + 1]
+        for j in range(i + 1 if matrix.shape[1] > 1 else 0):
+            matrix[place, sets.dispersion_places[j] + RESERVED] += total[SECOND + 3 * (j + 1) + i + 1]
+    return total[VALUE]
+
+
+@kernel
+def evaluate(
+    layout: Layout,
+    sets: Sets,
+    etas: np.ndarray,
+    change: np.ndarray,
+    length: float,
+    dispersions: np.ndarray,
+    gradient: np.ndarray,
+    dense: np.ndarray,
+    diagonal: np.ndarray,
+) -> tuple[float, float]:
+    """Fills in the gradient and the information, as an arrow matrix. Returns the log-likelihood and its rounding."""
+    size, width = dense.shape
+    matrix = np.zeros((size + RESERVED, width + RESERVED + 1))
+    add_up(layout, sets, etas, change, length, dispersions, matrix)
+    rounding = 1e-13 * (1 + abs(matrix[0, 0]))
+    add_normalizer(sets, dispersions, matrix)
+    for i in range(size):
+        row = matrix[i + RESERVED]
+        gradient[i] = row[0]
+        for j in range(width):
+            dense[i, j] = -row[j + RESERVED] - (matrix[j + RESERVED, i + RESERVED] if i < width and i != j else 0)
+        if i >= width:
+            diagonal[i - width] = -row[-1]
+    return matrix[0, 0], rounding
