@@ -1,14 +1,17 @@
 """What the engine needs to know of a likelihood. Each module here defines one, as `LIKELIHOOD`.
 
 A likelihood has one or two linear predictors (its parts) and some dispersion parameters. Derivatives are taken with
-respect to these *channels*, parts first. The functions keep the precision of the arrays that they are given.
+respect to these *channels*, parts first.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
+from itertools import combinations_with_replacement
 
 import numpy as np
+
+from catchrate.stats.families.blocks import BlockFunction, addresses, by_set, row_of
 
 Etas = Sequence[np.ndarray]  # each part's linear predictor, with the offset where it has one
 Dispersions = Sequence[float]
@@ -35,25 +38,23 @@ class DispersionParameter:
     start: float
     low: float
     high: float
+    scaling: float = 0.0  # the start gains this times the log of the mean catch, so that its unit does not matter
 
 
 @dataclass(frozen=True)
 class Derivatives:
-    """Each set's log-likelihood, and its derivatives. Only `first` is needed unless `full` was asked for."""
+    """Each set's log-likelihood, and its derivatives."""
 
     first: list[np.ndarray]
-    value: np.ndarray | None = None
-    second: dict[tuple[int, int], np.ndarray] = field(default_factory=dict)  # for channels i <= j
-
-
-Evaluate = Callable[[np.ndarray, Etas, Dispersions, bool], Derivatives]  # catch, etas, dispersion parameters, full
+    value: np.ndarray
+    second: dict[tuple[int, int], np.ndarray]  # for channels i <= j
 
 
 @dataclass(frozen=True)
 class Likelihood:
     parts: tuple[Part, ...]
-    zeros: Evaluate | None  # None where sets with no catch are left to another likelihood
-    positives: Evaluate
+    # Run in turn on a block of sets, these give the log-likelihood and its derivatives, but for the normalizer's terms.
+    functions: tuple[BlockFunction, ...]
     # The response on which residuals are taken, its mean and its variance, from catch, offset, etas and dispersions.
     moments: Callable[[np.ndarray, np.ndarray, Etas, Dispersions], tuple[np.ndarray, ...]]
     cdf: Callable[[np.ndarray, Etas, Dispersions], np.ndarray]  # the chance of at most this catch
@@ -63,17 +64,47 @@ class Likelihood:
     dispersions: tuple[DispersionParameter, ...] = ()
     describe: Callable[[Dispersions], dict[str, float]] = lambda dispersions: {}  # as columns of results.fits
     log_mean: Callable[[Dispersions], float] = lambda dispersions: 0.0  # log of the mean, less η
-    remarks: Callable[[Dispersions], Iterable[str]] = (
-        lambda dispersions: ()
-    )  # for a reader, when a dispersion parameter is at a bound
+    # What to tell a reader when a dispersion parameter is at a bound.
+    remarks: Callable[[Dispersions], Iterable[str]] = lambda dispersions: ()
+    # The terms that hold no linear predictor, if they are costly. It is run on the distinct catches above 0.
+    normalizer: tuple[BlockFunction, ...] = ()
+    zeros: bool = True  # False where sets with no catch are left to another likelihood
+    log_response: bool = False  # the block functions are given the log of the catch
     whole_numbers: bool = False
     density_of_cpue: bool = False  # what is reported is that of CPUE, while the functions give that of the catch
-    least_squares: bool = (
-        False  # its one dispersion parameter is log σ, and without random effects σ² = RSS ÷ (n − rank)
-    )
+    least_squares: bool = False  # its dispersion parameter is log σ, and with no latent term σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
-    # `zeros(...).first` in one compiled loop, in single precision. Most sets of most replicates pass through it.
-    zero_scores: Callable[[Etas, Dispersions], Sequence[np.ndarray]] | None = None
+
+    def response(self, catch: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return np.log(catch) if self.log_response else catch
+
+    def derivatives(self, catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> Derivatives:
+        """For any sets that the likelihood is of."""
+        parts, count = len(self.parts), len(self.parts) + len(self.dispersions)
+        in_block = (0, 2, 1) if parts == 2 else (0, 1, 2)
+        pairs = list(combinations_with_replacement(range(count), 2))
+        wanted = [(), *((channel,) for channel in range(count)), *pairs]
+        rows = np.array([row_of([in_block[channel] for channel in each]) for each in wanted])
+        catch, parameters = np.array(catch, float), np.array(dispersions[: len(self.dispersions)], float)
+        table = by_set(addresses(self.functions), self.response(catch), np.array(etas[:parts], float), parameters, rows)
+        if self.normalizer and catch.any():
+            catches, places = self.distinct(catch)
+            terms = by_set(addresses(self.normalizer), self.response(catches), np.empty((0, 0)), parameters, rows)
+            for each, values, its_terms in zip(wanted, table, terms, strict=True):
+                if min(each, default=parts) >= parts:
+                    values += np.append(0, its_terms).take(places)
+        return Derivatives(list(table[1 : 1 + count]), table[0], dict(zip(pairs, table[1 + count :], strict=True)))
+
+    def distinct(self, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct catches above 0, and each set's number among them, from 1. It is 0 for no catch."""
+        if self.whole_numbers and catch.max() < len(catch):  # counting is quicker than sorting
+            whole = catch.astype(np.intp)
+            seen = np.bincount(whole) > 0
+            seen[0] = False
+            return np.flatnonzero(seen).astype(float), np.cumsum(seen).take(whole)
+        catches, places = np.unique(np.append(catch, 0), return_inverse=True)
+        return catches[1:], places[:-1]
 
 
 def as_covariate(eta: np.ndarray) -> np.ndarray:

@@ -13,13 +13,13 @@ from llvmlite import ir
 from numba import cfunc, from_dtype, types
 from numba.extending import intrinsic
 
-from catchrate.stats.fitting.kernels import OPTIONS, kernel
+from catchrate.stats.fitting.kernels import OPTIONS, helper, kernel
 
 SETS = 160
 
 Block = Any  # a record with these fields, each of the given shape with one more axis for the sets
 FIELDS = {
-    "catch": (),
+    "response": (),  # the catch, or its log
     "eta": (2,),  # for each part
     "dispersion": (),  # not by set: its first places hold the dispersion parameters
     "value": (),
@@ -30,7 +30,7 @@ FIELDS = {
 BlockFunction = Callable[[Block, int], None]
 
 # The kernels see a block as an array, in which the fields begin at these rows.
-CATCH, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = np.cumsum([0, *map(np.prod, FIELDS.values())], dtype=int).tolist()
+RESPONSE, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = np.cumsum([0, *map(np.prod, FIELDS.values())], dtype=int).tolist()
 
 
 @cache
@@ -66,14 +66,14 @@ def row_of(channels: Sequence[int]) -> int:
 
 @kernel
 def by_set(
-    functions: np.ndarray, catch: np.ndarray, etas: np.ndarray, dispersions: np.ndarray, rows: np.ndarray
+    functions: np.ndarray, response: np.ndarray, etas: np.ndarray, dispersions: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
     """[row, set]: these rows of the blocks, for any number of sets."""
-    block, out = np.zeros((ROWS, SETS)), np.empty((len(rows), len(catch)))
+    block, out = np.zeros((ROWS, SETS)), np.empty((len(rows), len(response)))
     copy(dispersions, block[DISPERSION], len(dispersions))
-    for begin in range(0, len(catch), SETS):
-        count = min(SETS, len(catch) - begin)
-        copy(catch[begin:], block[CATCH], count)
+    for begin in range(0, len(response), SETS):
+        count = min(SETS, len(response) - begin)
+        copy(response[begin:], block[RESPONSE], count)
         for part in range(len(etas)):
             copy(etas[part, begin:], block[ETA + part], count)
         for function in functions:
@@ -83,7 +83,7 @@ def by_set(
     return out
 
 
-@kernel
+@helper
 def copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
     """Assigning to a slice does the same, but takes seconds to compile."""
     for place in range(count):

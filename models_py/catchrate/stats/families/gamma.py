@@ -1,32 +1,27 @@
 """The CPUE of sets that caught something, as a gamma variable with variance φμ². The dispersion parameter is log φ."""
 
-from math import exp, lgamma
+from math import exp
 
 import numpy as np
-from scipy.special import digamma, gammainc, zeta
+from scipy.special import gammainc
 
-from catchrate.stats.families import (
-    POSITIVE,
-    Derivatives,
-    DispersionParameter,
-    Dispersions,
-    Etas,
-    Likelihood,
-    as_covariate,
-)
+from catchrate.stats.families import POSITIVE, DispersionParameter, Dispersions, Etas, Likelihood, as_covariate, special
+from catchrate.stats.families.blocks import Block
 
 
-def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    shape, log_catch = exp(-dispersions[0]), np.log(catch)
-    residual = log_catch - etas[0]
-    by_eta = shape * np.expm1(residual)
-    half_deviance = by_eta - shape * residual
-    by_phi = half_deviance + shape * (float(digamma(shape)) + dispersions[0])
-    if not full:
-        return Derivatives([by_eta, by_phi])
-    value = -half_deviance - log_catch - (shape * (dispersions[0] + 1) + lgamma(shape))
-    curve = shape * (1 - shape * float(zeta(2, shape))) - by_phi
-    return Derivatives([by_eta, by_phi], value, {(0, 0): -by_eta - shape, (0, 1): -by_eta, (1, 1): curve})
+def log_density(block: Block, count: int) -> None:
+    real, log_phi = block.value.dtype.type, block.dispersion[0]
+    shape = exp(-log_phi)
+    error, slope, curve = special.stirling(np.float64(shape))
+    constant, by_phi = real(log_phi / 2 + special.HALF_LOG_2PI + error), real(slope - 0.5)
+    for i in range(count):
+        residual = block.response[i] - block.eta[0, i]
+        scaled = shape * special.exp(residual)
+        half_deviance = scaled - shape - shape * residual
+        block.value[i] = -half_deviance - block.response[i] - constant
+        block.first[0, i], block.first[1, i] = scaled - shape, half_deviance + by_phi
+        block.second[0, 0, i], block.second[0, 1, i] = -scaled, shape - scaled
+        block.second[1, 1, i] = -half_deviance - real(curve)
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
@@ -56,13 +51,14 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
 
 LIKELIHOOD = Likelihood(
     (POSITIVE,),
-    None,
-    positives,
+    (log_density,),
     moments,
     cdf,
     draw,
     by_statsmodels,
     dispersions=(DispersionParameter(0.0, -12.0, 6.0),),
     describe=lambda dispersions: {"dispersion": exp(dispersions[0])},
+    zeros=False,
+    log_response=True,
     density_of_cpue=True,
 )

@@ -1,4 +1,4 @@
-"""Adds an extra zero, with probability π, to a count likelihood. The zero part becomes channel 1."""
+"""Adds an extra zero, with probability π, to a count likelihood."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,58 +6,42 @@ from functools import partial
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.families import ZERO, Derivatives, Dispersions, Etas, Likelihood
+from catchrate.stats.families import ZERO, Dispersions, Etas, Likelihood
+from catchrate.stats.families.blocks import Block
+from catchrate.stats.families.special import log_ratio, logistic
 
 
 def inflated(count: Likelihood) -> Likelihood:
     return replace(
         count,
         parts=(*count.parts, ZERO),
-        zeros=partial(_zeros, count),
-        positives=partial(_positives, count),
+        functions=(*count.functions, inflate),
         moments=partial(_moments, count),
         cdf=partial(_cdf, count),
         draw=partial(_draw, count),
         by_statsmodels=None,
-        zero_scores=None,
         uninflated=count,
     )
 
 
-def _zeros(count: Likelihood, catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    assert count.zeros
-    inner = count.zeros(catch, etas, dispersions, full)
-    assert inner.value is not None
-    odds, chance = np.exp(etas[1]), np.exp(inner.value)
-    scale, sampled = 1 / (odds + chance), 1 / (1 + odds)
-    from_count, extra, pi = chance * scale, odds * scale, odds * sampled  # given a zero, where it came from
-    first = [from_count * slope for slope in inner.first]
-    first.insert(1, extra - pi)
-    if not full:
-        return Derivatives(first)
-    spread = from_count * extra
-    second = {(1, 1): spread - pi * sampled}
-    for (i, j), curve in inner.second.items():
-        second[_channel(i), _channel(j)] = from_count * curve + spread * inner.first[i] * inner.first[j]
-    for i, slope in enumerate(inner.first):
-        second[(1, i + 1) if i else (0, 1)] = -spread * slope
-    return Derivatives(first, np.log(sampled / scale), second)
-
-
-def _positives(count: Likelihood, catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    inner = count.positives(catch, etas, dispersions, full)
-    odds = np.exp(etas[1])
-    sampled = 1 / (1 + odds)
-    by_zero = -odds * sampled
-    first = [inner.first[0], by_zero, *inner.first[1:]]
-    if not full:
-        return Derivatives(first)
-    second = {(_channel(i), _channel(j)): curve for (i, j), curve in inner.second.items()}
-    return Derivatives(first, inner.value + np.log(sampled), second | {(1, 1): by_zero * sampled})
-
-
-def _channel(of_count: int) -> int:
-    return of_count + 1 if of_count else 0
+def inflate(block: Block, count: int) -> None:
+    """Turns the count likelihood in the block into the inflated one, with the zero part as channel 2."""
+    real = block.value.dtype.type
+    for i in range(count):
+        value, logit = block.value[i], block.eta[1, i]
+        by_eta, by_theta = block.first[0, i], block.first[1, i]
+        log_extra = real(-np.inf) if block.response[i] else logit
+        extra, from_count, posterior_tail = logistic(log_extra - value)  # the chances that the catch came from each
+        pi, not_pi, prior_tail = logistic(logit)
+        spread = extra * from_count
+        block.value[i] = max(log_extra, value) - max(logit, real(0)) + log_ratio(posterior_tail, prior_tail)
+        block.first[0, i], block.first[1, i] = from_count * by_eta, from_count * by_theta
+        block.first[2, i] = extra * not_pi - from_count * pi
+        block.second[0, 0, i] = from_count * block.second[0, 0, i] + spread * by_eta * by_eta
+        block.second[0, 1, i] = from_count * block.second[0, 1, i] + spread * by_eta * by_theta
+        block.second[1, 1, i] = from_count * block.second[1, 1, i] + spread * by_theta * by_theta
+        block.second[0, 2, i], block.second[1, 2, i] = -spread * by_eta, -spread * by_theta
+        block.second[2, 2, i] = spread - pi * not_pi
 
 
 def _moments(

@@ -1,30 +1,25 @@
 """The log CPUE of sets that caught something, as a normal variable. The dispersion parameter is log σ."""
 
-from math import exp, log, pi
+from math import exp
 
 import numpy as np
 from scipy.special import ndtr
 
-from catchrate.stats.families import (
-    POSITIVE,
-    Derivatives,
-    DispersionParameter,
-    Dispersions,
-    Etas,
-    Likelihood,
-    as_covariate,
-)
+from catchrate.stats.families import POSITIVE, DispersionParameter, Dispersions, Etas, Likelihood, as_covariate
+from catchrate.stats.families.blocks import Block
+from catchrate.stats.families.special import HALF_LOG_2PI
 
 
-def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    precision = exp(-2 * dispersions[0])
-    residual = np.log(catch) - etas[0]
-    by_eta = precision * residual
-    square = by_eta * residual
-    if not full:
-        return Derivatives([by_eta, square - 1])
-    second = {(0, 0): np.full_like(residual, -precision), (0, 1): -2 * by_eta, (1, 1): -2 * square}
-    return Derivatives([by_eta, square - 1], -square / 2 - (dispersions[0] + log(2 * pi) / 2), second)
+def log_density(block: Block, count: int) -> None:
+    real, log_sigma = block.value.dtype.type, block.dispersion[0]
+    precision, constant = real(exp(-2 * log_sigma)), real(log_sigma + HALF_LOG_2PI)
+    for i in range(count):
+        residual = block.response[i] - block.eta[0, i]
+        by_eta, square = precision * residual, precision * residual * residual
+        block.value[i] = -square / real(2) - constant
+        block.first[0, i], block.first[1, i] = by_eta, square - real(1)
+        block.second[0, 0, i], block.second[0, 1, i] = -precision, real(-2) * by_eta
+        block.second[1, 1, i] = real(-2) * square
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
@@ -50,8 +45,7 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
 
 LIKELIHOOD = Likelihood(
     (POSITIVE,),
-    None,
-    positives,
+    (log_density,),
     moments,
     cdf,
     draw,
@@ -59,5 +53,7 @@ LIKELIHOOD = Likelihood(
     dispersions=(DispersionParameter(0.0, -12.0, 5.0),),
     describe=lambda dispersions: {"sigma": exp(dispersions[0])},
     log_mean=lambda dispersions: exp(2 * dispersions[0]) / 2,
+    zeros=False,
+    log_response=True,
     least_squares=True,
 )

@@ -4,90 +4,43 @@ With r = μ/θ, the log-likelihood is Σ_{k<y} log(1 + k/θ) + y η − (y + θ)
 accurate as θ runs to infinity.
 """
 
-from math import exp, inf, log
+from math import exp, inf, lgamma, log, log1p
 
 import numpy as np
-from scipy.special import betaincc, digamma, gammaln, zeta
+from scipy.special import betaincc
 
-from catchrate.stats.families import (
-    COUNT,
-    Derivatives,
-    DispersionParameter,
-    Dispersions,
-    Etas,
-    Likelihood,
-    as_covariate,
-    poisson,
-    single_precision,
-)
-from catchrate.stats.families.single_precision import inlined, single
-from catchrate.stats.fitting.kernels import kernel
+from catchrate.stats.families import COUNT, DispersionParameter, Dispersions, Etas, Likelihood, as_covariate, poisson
+from catchrate.stats.families.blocks import Block
+from catchrate.stats.families.special import logistic, softplus, stirling
 
 POISSON_ABOVE = 1e6
-LONGEST_TABLE = 50_000
 
 
-def zeros(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    theta = exp(dispersions[0])
-    r = np.exp(etas[0] - dispersions[0])
-    value, q = -theta * np.log1p(r), 1 / (1 + r)
-    by_eta = -theta * r * q
-    by_theta = value - by_eta
-    if not full:
-        return Derivatives([by_eta, by_theta], value)
-    mixed = by_eta * r * q
-    return Derivatives([by_eta, by_theta], value, {(0, 0): by_eta * q, (0, 1): mixed, (1, 1): by_theta - mixed})
+def log_density(block: Block, count: int) -> None:
+    log_theta = block.dispersion[0]
+    theta = exp(log_theta)
+    for i in range(count):
+        catch, eta = block.response[i], block.eta[0, i]
+        p, q, tail = logistic(eta - log_theta)  # p is r ÷ (1 + r)
+        log_ratio = softplus(eta - log_theta, tail)
+        by_eta, gap = catch * q - theta * p, theta * (log_ratio - p)
+        block.value[i] = catch * eta - (catch + theta) * log_ratio
+        block.first[0, i], block.first[1, i] = by_eta, catch * p - gap
+        block.second[0, 0, i], block.second[0, 1, i] = -(theta + catch) * p * q, by_eta * p
+        block.second[1, 1, i] = -by_eta * p - gap
 
 
-@inlined
-def one_zero(eta: np.float32, log_theta: np.float32, theta: np.float32) -> tuple[np.float32, np.float32]:
-    """The log-likelihood of a zero, and its derivative by η."""
-    r = single_precision.exp(eta - log_theta)
-    return -theta * single_precision.log1p(r), -theta * r / (single(1) + r)
-
-
-@kernel
-def _zero_scores(eta: np.ndarray, log_theta: float) -> tuple[np.ndarray, np.ndarray]:
-    by_eta, by_theta, theta = np.empty_like(eta), np.empty_like(eta), single(exp(log_theta))
-    for row in range(len(eta)):
-        value, slope = one_zero(eta[row], single(log_theta), theta)
-        by_eta[row], by_theta[row] = slope, value - slope
-    return by_eta, by_theta
-
-
-def zero_scores(etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
-    return _zero_scores(etas[0], dispersions[0])
-
-
-def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    theta = exp(dispersions[0])
-    r = np.exp(etas[0] - dispersions[0])
-    log_ratio, q = np.log1p(r), 1 / (1 + r)
-    rq = r * q
-    by_eta, gap = (catch - theta * r) * q, theta * (log_ratio - rq)
-    sums = _count_terms(catch, theta, full)
-    first = [by_eta, sums[0] + catch * rq - gap]
-    if not full:
-        return Derivatives(first)
-    value = sums[1] + catch * etas[0] - (catch + theta) * log_ratio
-    second = {(0, 0): -(theta + catch) * rq * q, (0, 1): by_eta * rq, (1, 1): sums[2] - by_eta * rq - gap}
-    return Derivatives(first, value, second)
-
-
-def _count_terms(catch: np.ndarray, theta: float, full: bool) -> list[np.ndarray]:
-    """The terms in y and θ alone: their derivative by log θ and, if `full`, their value and second derivative."""
-    largest = int(catch.max())
-    if largest > LONGEST_TABLE:
-        y = catch.astype(float)
-        gained = theta * (digamma(y + theta) - digamma(theta))
-        value = gammaln(y + theta) - gammaln(theta) - y * log(theta) - gammaln(y + 1)
-        terms = [gained - y, value, gained + theta**2 * (zeta(2, y + theta) - zeta(2, theta))]
-        return [term.astype(catch.dtype) for term in terms]
-    k = np.arange(largest)
-    share = k / (k + theta)
-    steps = [-share, np.log1p(k / theta) - np.log1p(k), share * (1 - share)] if full else [-share]
-    place = catch.astype(np.intp) - 1
-    return [np.cumsum(step).astype(catch.dtype).take(place) for step in steps]
+def normalizer(block: Block, count: int) -> None:
+    """Σ_{k<y} log(1 + k/θ) − log y!."""
+    theta = exp(block.dispersion[0])
+    below = stirling(theta)
+    for i in range(count):
+        catch = block.response[i]
+        above, log_ratio = stirling(catch + theta), log1p(catch / theta)
+        p, q = catch / (catch + theta), theta / (catch + theta)
+        block.value[i] = (catch + theta - 0.5) * log_ratio - catch + above[0] - below[0] - lgamma(catch + 1)
+        block.first[1, i] = theta * log_ratio - catch + p / 2 + q * above[1] - below[1]
+        block.second[1, 1, i] = theta * log_ratio - catch * q + p * q * (above[1] - 0.5) + q * q * above[2] - below[2]
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
@@ -130,8 +83,7 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
 
 LIKELIHOOD = Likelihood(
     (COUNT,),
-    zeros,
-    positives,
+    (log_density,),
     moments,
     cdf,
     draw,
@@ -139,5 +91,5 @@ LIKELIHOOD = Likelihood(
     (DispersionParameter(0.0, -14.0, 20.0),),
     describe,
     whole_numbers=True,
-    zero_scores=zero_scores,
+    normalizer=(normalizer,),
 )

@@ -1,21 +1,24 @@
 """Poisson counts."""
 
+from math import lgamma
+
 import numpy as np
-from scipy.special import gammaln, pdtr
+from scipy.special import pdtr
 
-from catchrate.stats.families import COUNT, Derivatives, Dispersions, Etas, Likelihood, as_covariate
-
-
-def zeros(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    value = -np.exp(etas[0])
-    return Derivatives([value], value, {(0, 0): value})
+from catchrate.stats.families import COUNT, Dispersions, Etas, Likelihood, as_covariate, special
+from catchrate.stats.families.blocks import Block
 
 
-def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    mean = np.exp(etas[0])
-    if not full:
-        return Derivatives([catch - mean])
-    return Derivatives([catch - mean], catch * etas[0] - mean - gammaln(catch + 1), {(0, 0): -mean})
+def log_density(block: Block, count: int) -> None:
+    for i in range(count):
+        catch, eta = block.response[i], block.eta[0, i]
+        mean = special.exp(eta)
+        block.value[i], block.first[0, i], block.second[0, 0, i] = catch * eta - mean, catch - mean, -mean
+
+
+def normalizer(block: Block, count: int) -> None:
+    for i in range(count):
+        block.value[i] = -lgamma(block.response[i] + 1)
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
@@ -42,4 +45,6 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
     return model.loglike(at), [model.score_obs(at)[:, 0]]
 
 
-LIKELIHOOD = Likelihood((COUNT,), zeros, positives, moments, cdf, draw, by_statsmodels, whole_numbers=True)
+LIKELIHOOD = Likelihood(
+    (COUNT,), (log_density,), moments, cdf, draw, by_statsmodels, normalizer=(normalizer,), whole_numbers=True
+)

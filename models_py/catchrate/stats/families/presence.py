@@ -1,27 +1,19 @@
 """Whether a set caught anything, with a logit link."""
 
-from functools import partial
-
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.families import PRESENCE, Derivatives, Dispersions, Etas, Likelihood, Part, as_covariate
+from catchrate.stats.families import PRESENCE, Dispersions, Etas, Likelihood, as_covariate
+from catchrate.stats.families.blocks import Block
+from catchrate.stats.families.special import logistic, softplus
 
 
-def logistic(part: Part) -> Likelihood:
-    return Likelihood(
-        (part,), partial(_outcome, part.odds), partial(_outcome, -part.odds), moments, cdf, draw, by_statsmodels
-    )
-
-
-def _outcome(sign: int, catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    """For an outcome whose log odds are sign × η."""
-    against = np.exp(-sign * etas[0])
-    chance = 1 / (1 + against)
-    missed = against * chance
-    if not full:
-        return Derivatives([sign * missed])
-    return Derivatives([sign * missed], -np.log1p(against), {(0, 0): -missed * chance})
+def log_density(block: Block, count: int) -> None:
+    for i in range(count):
+        caught, eta = block.response[i] > 0, block.eta[0, i]
+        p, q, tail = logistic(eta)
+        block.value[i] = -softplus(-eta if caught else eta, tail)
+        block.first[0, i], block.second[0, 0, i] = q if caught else -p, -p * q
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
@@ -43,4 +35,4 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
     return model.loglike(at), [model.score_obs(at)[:, 0]]
 
 
-LIKELIHOOD = logistic(PRESENCE)
+LIKELIHOOD = Likelihood((PRESENCE,), (log_density,), moments, cdf, draw, by_statsmodels)

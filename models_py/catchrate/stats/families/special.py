@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from catchrate.stats.fitting.kernels import OPTIONS
+from catchrate.stats.fitting.kernels import OPTIONS, helper
 
 INLINED: dict[str, Any] = OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True}  # not reordered: see `exp`
 inlined = register_jitable(**INLINED)
@@ -92,7 +92,7 @@ def softplus(x: float, tail: float) -> float:
     return max(x, type(x)(0)) + log_ratio(tail, 0)
 
 
-@register_jitable(**OPTIONS)
+@helper
 def stirling(x: float) -> tuple[float, float, float]:
     """The error of Stirling's formula, log Γ(x) − (x − ½) log x + x − ½ log 2π, and its two derivatives by log x.
 

@@ -6,18 +6,19 @@ There is no peer: at powers below about 1.2, statsmodels' log density overflows 
 """
 
 from collections.abc import Iterator
-from math import exp, log
+from math import exp, lgamma, log, sqrt
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.special import digamma, gammainc, gammaln, xlogy, zeta
+from scipy.special import gammainc, gammaln, xlogy
 
-from catchrate.stats.families import COUNT, Derivatives, DispersionParameter, Dispersions, Etas, Likelihood, poisson
-from catchrate.stats.fitting.kernels import kernel
+from catchrate.stats.families import COUNT, DispersionParameter, Dispersions, Etas, Likelihood, poisson, special
+from catchrate.stats.families.blocks import Block
+from catchrate.stats.fitting.kernels import helper
 
 POWERS = (1.01, 1.99)  # on whole numbers the likelihood can grow without end as the power nears 1
 NEGLIGIBLE = 34.0  # a term is left out when its log is this far below the largest
-MOST_TERMS = 1_000_000
+TABULATED = 512  # terms of the series whose gamma functions are kept
 KNOTS = 2_000
 
 
@@ -25,89 +26,66 @@ def power_of(dispersions: Dispersions) -> float:
     return 1 + 1 / (1 + exp(-dispersions[1]))
 
 
-def zeros(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    a = power_of(dispersions) - 1
-    b = 1 - a
-    return _exponential(-np.exp(b * etas[0] - (dispersions[0] + log(b))), b, a - a * b * etas[0], a, etas[0], full)
+def log_density(block: Block, count: int) -> None:
+    """The exponent's two terms. Each has a log that is linear in η and log φ; `slope` is its derivative by the logit."""
+    a, b, _ = special.logistic(block.dispersion[1])  # p − 1 and 2 − p
+    log_a_phi, log_b_phi = log(a) + block.dispersion[0], log(b) + block.dispersion[0]
+    for i in range(count):
+        eta = block.eta[0, i]
+        events, events_slope = -special.exp(b * eta - log_b_phi), a - a * b * eta
+        amount, amount_slope = -special.exp(block.response[i] - a * eta - log_a_phi), -b - a * b * eta
+        value, by_eta, by_power = events + amount, b * events - a * amount, events_slope * events + amount_slope * amount
+        block.value[i] = value
+        block.first[0, i], block.first[1, i], block.first[2, i] = by_eta, -value, by_power
+        block.second[0, 0, i], block.second[0, 1, i] = b * b * events + a * a * amount, -by_eta
+        block.second[0, 2, i] = b * events_slope * events - a * amount_slope * amount - a * b * value
+        block.second[1, 1, i], block.second[1, 2, i] = value, -by_power
+        squares = events_slope * events_slope * events + amount_slope * amount_slope * amount
+        block.second[2, 2, i] = squares + a * b * (value - (b - a) * eta * value)
 
 
-def positives(catch: np.ndarray, etas: Etas, dispersions: Dispersions, full: bool) -> Derivatives:
-    a = power_of(dispersions) - 1
-    b = 1 - a
-    value = -catch * np.exp(-a * etas[0] - (dispersions[0] + log(a)))
-    one, other = zeros(catch, etas, dispersions, full), _exponential(value, -a, -b - a * b * etas[0], a, etas[0], full)
-    amounts, place = np.unique(catch, return_inverse=True)
-    series = (
-        _series(amounts.astype(float), dispersions[0], a)[: 6 if full else 2].astype(catch.dtype).take(place, axis=1)
-    )
-    first = [x + y + z for x, y, z in zip(one.first, other.first, (0, *series[:2]), strict=True)]
-    if not full:
-        return Derivatives(first)
-    curves = {(1, 1): series[3], (1, 2): series[4], (2, 2): series[5]}
-    second = {pair: curve + other.second[pair] + curves.get(pair, 0) for pair, curve in one.second.items()}
-    return Derivatives(first, value + one.value + series[2], second)
-
-
-def _exponential(
-    value: np.ndarray, rate: float, slope: np.ndarray, a: float, eta: np.ndarray, full: bool
-) -> Derivatives:
-    """Either term of the exponent. Its log has derivatives `rate` by η, −1 by log φ and `slope` by logit(p − 1)."""
-    by_eta, by_power = rate * value, slope * value
-    if not full:
-        return Derivatives([by_eta, -value, by_power], value)
-    spread = a * (1 - a)
-    second = {(0, 0): rate * by_eta, (0, 1): -by_eta, (0, 2): rate * by_power - spread * value, (1, 1): value}
-    second |= {(1, 2): -by_power, (2, 2): slope * by_power + spread * (1 - (1 - 2 * a) * eta) * value}
-    return Derivatives([by_eta, -value, by_power], value, second)
-
-
-def _series(catch: np.ndarray, log_phi: float, a: float) -> np.ndarray:
-    """log(Σ ÷ y): its two first derivatives, its value and its three second derivatives. `a` is p − 1."""
-    b, shape, log_catch = 1 - a, (1 - a) / a, np.log(catch)
-    peaks = np.exp(b * log_catch - log_phi) / b
-    reach = peaks.max() + 9 * np.sqrt(peaks.max()) + 30
-    if not reach < MOST_TERMS:
-        return np.full((6, len(catch)), np.nan)
-    j = np.arange(1.0, reach)
-    scaled = shape * (log_catch - log(a) - log_phi)
-    log_z, z_slope, z_curve = scaled - log_phi - log(b), a - scaled - shape * b, scaled + 2 * shape * b + b * b + a * b
-    slopes = j * shape * digamma(j * shape)
-    curves = -slopes - (j * shape) ** 2 * zeta(2, j * shape)
-    value, count, slope, curve, count_spread, joint, slope_spread = _term_moments(
-        log_z, z_slope, peaks, gammaln(j + 1) + gammaln(j * shape), slopes, curves
-    )
-    by_phi, by_power = -count / a, slope
-    second = [count_spread / a**2, shape * count - joint / a, count * z_curve + curve + slope_spread]
-    return np.array([by_phi, by_power, value - log_catch, *second])
-
-
-@kernel
-def _term_moments(
-    log_z: np.ndarray, z_slope: np.ndarray, peaks: np.ndarray, costs: np.ndarray, slopes: np.ndarray, curves: np.ndarray
-) -> np.ndarray:
-    """Each sum's log and, weighted by its terms, the means of j, slope and curve and the covariances of j and slope."""
-    out = np.empty((7, len(log_z)))
-    for row in range(len(log_z)):
-        peak = max(int(peaks[row] + 0.5) - 1, 0)
-        total = count = slope = curve = count_square = joint = slope_square = 0.0
-        for direction in (1, -1):
-            place = peak if direction == 1 else peak - 1
-            while 0 <= place < len(costs):
-                away = place - peak
-                fall = away * log_z[row] - (costs[place] - costs[peak])
-                if fall < -NEGLIGIBLE:
+def normalizer(block: Block, count: int) -> None:
+    """log(Σ ÷ y). Its derivatives are moments of j and of a term's slope in the logit, with the terms as weights."""
+    log_phi, (a, b, _) = block.dispersion[0], special.logistic(block.dispersion[1])
+    shape, table = b / a, np.full((TABULATED, 3), np.nan)
+    for i in range(count):
+        log_catch = block.response[i]
+        scaled = shape * (log_catch - log(a) - log_phi)
+        log_z, z_slope, z_curve = scaled - log_phi - log(b), a - scaled - shape * b, scaled + 2 * shape * b + b
+        peak = max(np.rint(min(exp(b * log_catch - log_phi) / b, 1e15)), 1.0)
+        stride = max(np.floor(sqrt(peak * a) / 3), 1.0)  # a broad peak is smooth, so one term stands for its neighbours
+        peak_cost, peak_slope, _ = _gamma_terms(peak, shape, table)
+        total = steps = slope = curve = steps_square = joint = slope_square = 0.0
+        for step in (stride, -stride):
+            away = min(step, 0.0)
+            while peak + away >= 1:
+                cost, its_slope, its_curve = _gamma_terms(peak + away, shape, table)
+                fall = away * log_z - (cost - peak_cost)
+                if not -NEGLIGIBLE < fall < NEGLIGIBLE:
                     break
-                term, its_slope = np.exp(fall), away * z_slope[row] + (slopes[place] - slopes[peak])
-                total, count, slope = total + term, count + term * away, slope + term * its_slope
-                curve, count_square = curve + term * curves[place], count_square + term * away * away
+                term, its_slope = exp(fall), away * z_slope + (its_slope - peak_slope)
+                total, steps, slope = total + term, steps + term * away, slope + term * its_slope
+                curve, steps_square = curve + term * its_curve, steps_square + term * away * away
                 joint, slope_square = joint + term * away * its_slope, slope_square + term * its_slope * its_slope
-                place += direction
-        count, slope = count / total, slope / total
-        out[0, row] = np.log(total) + (peak + 1) * log_z[row] - costs[peak]
-        out[1, row], out[2, row] = count + peak + 1, slope + (peak + 1) * z_slope[row] + slopes[peak]
-        out[3, row], out[4, row] = curve / total, count_square / total - count * count
-        out[5, row], out[6, row] = joint / total - count * slope, slope_square / total - slope * slope
-    return out
+                away += step
+        steps, slope = steps / total, slope / total
+        block.value[i] = log(total * stride) + peak * log_z - peak_cost - log_catch
+        block.first[1, i], block.first[2, i] = -(peak + steps) / a, slope + peak * z_slope + peak_slope
+        block.second[1, 1, i] = (steps_square / total - steps * steps) / (a * a)
+        block.second[1, 2, i] = shape * (peak + steps) - (joint / total - steps * slope) / a
+        block.second[2, 2, i] = (peak + steps) * z_curve + (curve + slope_square) / total - slope * slope
+
+
+@helper
+def _gamma_terms(j: float, shape: float, table: np.ndarray) -> tuple[float, float, float]:
+    """log(j! Γ(jγ)), and minus its two derivatives by the logit. The table keeps those that have been worked out."""
+    place = int(j) if j < TABULATED else 0
+    if not place or np.isnan(table[place, 0]):
+        s = j * shape
+        (error, slope, curve), s_log_s = special.stirling(s), s * log(s)
+        table[place, 0] = lgamma(j + 1) + s_log_s - log(s) / 2 - s + special.HALF_LOG_2PI + error
+        table[place, 1], table[place, 2] = s_log_s - 0.5 + slope, -s_log_s - s - curve
+    return table[place, 0], table[place, 1], table[place, 2]
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:
@@ -160,15 +138,16 @@ def _remarks(dispersions: Dispersions) -> Iterator[str]:
 
 LIKELIHOOD = Likelihood(
     (COUNT,),
-    zeros,
-    positives,
+    (log_density,),
     moments,
     cdf,
     draw,
     dispersions=(
-        DispersionParameter(0.0, -20.0, 25.0),
+        DispersionParameter(0.0, -100.0, 100.0, scaling=0.5),
         DispersionParameter(0.0, *(log((power - 1) / (2 - power)) for power in POWERS)),
     ),
     describe=lambda dispersions: {"dispersion": exp(dispersions[0]), "power": power_of(dispersions)},
     remarks=_remarks,
+    normalizer=(normalizer,),
+    log_response=True,
 )

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 from numba import njit
+from numba.extending import register_jitable
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
-kernel = njit(cache=True, **OPTIONS)
+kernel = njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)
+helper = register_jitable(**OPTIONS)  # called only by kernels, which spares compiling an entry from Python
 
-MAX_ETA = 36.0  # a linear predictor is kept within ± this, where exp(-η) is lost beside 1
+MAX_ETA = 300.0  # where predictions hold a linear predictor, so that the square of its exponential is finite
 
 
 @kernel

@@ -9,8 +9,10 @@ import numpy as np
 from catchrate.stats.design.matrix import Design, Piece
 from catchrate.stats.design.rank import Structure, large_factor
 from catchrate.stats.families import Derivatives, Likelihood
-from catchrate.stats.fitting import kernels
+from catchrate.stats.fitting import kernels, sums
 from catchrate.stats.fitting.arrow import Arrow
+
+INFINITE_ETA = 1e12
 
 
 @dataclass(frozen=True)
@@ -86,41 +88,48 @@ class Objective:
         parts = self.likelihood.parts
         return [_bounded(eta if part.odds else eta + self.design.offset) for part, eta in zip(parts, etas, strict=True)]
 
-    def derivatives(self, point: Parameters, full: bool) -> Iterator[tuple[Piece, Derivatives]]:
+    def unbounded_etas(self, point: Parameters) -> np.ndarray:
+        """[part, row], for the likelihood. A set that does not inform a part is so far out that it adds nothing."""
+        etas = np.empty((len(self.structures), len(self.design.order)))
+        for eta, table, structure, idle in zip(etas, self.tables(point), self.structures, self._idle, strict=True):
+            if len(idle):
+                signs = structure.separation.patterns[idle]
+                table[idle, 0] = INFINITE_ETA * np.where(signs, signs, structure.part.no_catch)
+            np.add(self.design.expand(table), 0 if structure.part.odds else self.design.offset, out=eta)
+        return etas
+
+    def derivatives(self, point: Parameters, full: bool = True) -> Iterator[tuple[Piece, Derivatives]]:
         """Each row's, unweighted."""
-        design = self.design
-        tables, dispersions, x = self.tables(point), point.dispersions.tolist(), design.x
-        for piece in design.pieces:
-            if function := self.likelihood.positives if piece.positive else self.likelihood.zeros:
-                etas = [kernels.expand(design.starts, x, table, piece.first, piece.last) for table in tables]
-                if not self.likelihood.parts[0].odds:
-                    etas[0] += design.offset[piece.rows]
-                yield (
-                    piece,
-                    function(design.catch[piece.rows], list(map(_bounded, etas)) if full else etas, dispersions, full),
-                )
+        etas, catch = self.unbounded_etas(point), self.design.catch
+        for piece in self.design.pieces:
+            if piece.positive or self.likelihood.zeros:
+                yield piece, self.likelihood.derivatives(catch[piece.rows], etas[:, piece.rows], point.dispersions)
+
+    @cached_property
+    def layout(self) -> sums.Layout:
+        return self.layout_for(hessian=True)
+
+    def layout_for(self, hessian: bool) -> sums.Layout:
+        places = [each[self.design.pattern_columns] for each in self.places]
+        return sums.layout_of(places, self.design.features, self.dispersion_places, self.width, hessian)
+
+    @cached_property
+    def sets(self) -> sums.Sets:
+        design, likelihood = self.design, self.likelihood
+        first = 0 if likelihood.zeros else int(design.starts[design.zero_patterns])
+        catches = frequencies = np.empty(0)
+        if likelihood.normalizer:
+            catches, places = likelihood.distinct(design.catch)
+            frequencies = np.bincount(places, design.weights)[1:]
+        rows = design.starts.astype(np.uint32), likelihood.response(design.catch), design.weights, design.x
+        return sums.Sets(first, *rows, likelihood.response(catches), frequencies, self.dispersion_places)
 
     def evaluate(self, point: Parameters) -> Evaluation:
-        design, parts = self.design, len(self.structures)
-        loglik, gradient, information = 0.0, _Sums(self), Arrow.zeros(self.width, self.size)
-        by_dispersion = [_Sums(self) for _ in self.dispersion_places]
-        for piece, derivatives in self.derivatives(point, True):
-            assert derivatives.value is not None
-            loglik += float(_weighted(design, piece, derivatives.value).sum(dtype=float))
-            for channel, values in enumerate(derivatives.first):
-                gradient.add(piece, channel, values)
-            for (i, j), values in derivatives.second.items():
-                if j >= parts:
-                    by_dispersion[j - parts].add(piece, i, values)
-                else:
-                    patterns = self.structures[i].active & self.structures[j].active
-                    weights = _weighted(design, piece, values)
-                    design.add_cross_products(information, piece, weights, self.places[i], self.places[j], patterns)
-        for place, sums in zip(self.dispersion_places, by_dispersion, strict=True):
-            column = sums.vector()
-            information.dense[:, place] = column
-            information.dense[place, :place] = column[:place]
-        return Evaluation(loglik, gradient.vector(), Arrow(-information.dense, -information.diagonal))
+        gradient, information = np.empty(self.size), Arrow.zeros(self.width, self.size)
+        etas, functions = self.unbounded_etas(point), sums.functions_of(self.likelihood)
+        at = etas, etas, 0.0, point.dispersions
+        loglik, _ = sums.evaluate(functions, self.layout, self.sets, *at, gradient, information.dense, information.diagonal)
+        return Evaluation(loglik, gradient, information)
 
     def set_logliks(self, point: Parameters) -> np.ndarray:
         values = np.zeros(len(self.design.order))
@@ -147,30 +156,6 @@ class Objective:
             self.structures[0].patterns
         ].sum()
         return metric
-
-
-class _Sums:
-    """Adds up per-row values of each channel into a vector of free parameters."""
-
-    def __init__(self, objective: Objective) -> None:
-        design = objective.design
-        self._objective, self._design = objective, design
-        self._tables = np.zeros((len(objective.structures), len(design.pattern_columns), len(design.data) - 1))
-        self._dispersions = np.zeros(len(objective.dispersion_places))
-
-    def add(self, piece: Piece, channel: int, values: np.ndarray) -> None:
-        design, values = self._design, _weighted(self._design, piece, values)
-        if channel < len(self._tables):
-            kernels.reduce(design.starts, design.x, values, piece.first, piece.last, self._tables[channel])
-        else:
-            self._dispersions[channel - len(self._tables)] += values.sum()
-
-    def vector(self) -> np.ndarray:
-        return self._objective.vector(list(self._tables), self._dispersions)
-
-
-def _weighted(design: Design, piece: Piece, values: np.ndarray) -> np.ndarray:
-    return values if design.bootstrap_weights is None else values * design.bootstrap_weights[piece.rows]
 
 
 def _bounded(eta: np.ndarray) -> np.ndarray:

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 from scipy.special import logit
 
-from catchrate.stats.families import ZERO
-from catchrate.stats.families.presence import logistic
+from catchrate.stats.design.separation import Separation
+from catchrate.stats.families import PRESENCE, presence
 from catchrate.stats.fitting.newton import maximize
 from catchrate.stats.fitting.objective import Objective, Parameters
 
@@ -43,7 +43,9 @@ def cold_starts(objective: Objective) -> Iterator[Parameters]:
         return
     counts = _without_inflation(objective)
     zero_part = objective.structures[1]
-    zeros = _rough(Objective(objective.design, logistic(ZERO), [replace(zero_part, part=ZERO)])).coefficients[0]
+    opposite = Separation(-zero_part.separation.columns, -zero_part.separation.patterns)
+    as_presence = replace(zero_part, part=PRESENCE, separation=opposite)
+    zeros = -_rough(Objective(objective.design, presence.LIKELIHOOD, [as_presence])).coefficients[0]
     level = np.zeros_like(zeros)
     level[0] = 1
     shape = zeros - level * np.average(objective.design.expand(objective.design.table(zeros)))

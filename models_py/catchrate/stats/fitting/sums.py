@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catchrate.stats.families.blocks import CATCH, DISPERSION, ETA, FIRST, ROWS, SECOND, SETS, VALUE, call, copy, row_of
-from catchrate.stats.fitting.kernels import kernel
+from catchrate.stats.families import Likelihood
+from catchrate.stats.families.blocks import addresses, RESPONSE, DISPERSION, ETA, FIRST, ROWS, SECOND, SETS, VALUE, call, copy, row_of
+from catchrate.stats.fitting.kernels import helper, kernel
 
 RESERVED = 2  # places before those of the free parameters
 TOGETHER = 4  # sums that one loop takes
@@ -35,16 +36,25 @@ class Layout(NamedTuple):
 class Sets(NamedTuple):
     """The sets of a likelihood, in the precision in which it is to be evaluated."""
 
-    functions: np.ndarray  # addresses
     first: int  # the rows before it are left to another likelihood
     starts: np.ndarray  # of the patterns
     response: np.ndarray
     weights: np.ndarray
     x: np.ndarray  # [feature but the constant, row]
-    normalizer: np.ndarray  # its address, if there is one
     catches: np.ndarray  # the distinct ones above 0
     frequencies: np.ndarray  # their total weights
     dispersion_places: np.ndarray
+
+
+class Functions(NamedTuple):
+    """The addresses of a likelihood's block functions."""
+
+    density: np.ndarray
+    normalizer: np.ndarray
+
+
+def functions_of(likelihood: Likelihood, precision: type[np.floating] = np.float64) -> Functions:
+    return Functions(addresses(likelihood.functions, precision), addresses(likelihood.normalizer))
 
 
 def layout_of(
@@ -113,6 +123,7 @@ def change_in_etas(layout: Layout, sets: Sets, step: np.ndarray, out: np.ndarray
 
 @kernel
 def add_up(
+    functions: Functions,
     layout: Layout,
     sets: Sets,
     etas: np.ndarray,
@@ -129,12 +140,12 @@ def add_up(
     copy(dispersions, block[DISPERSION], len(dispersions))
     for begin in range(sets.first, rows, SETS):
         count = min(SETS, rows - begin)
-        copy(sets.response[begin:], block[CATCH], count)
+        copy(sets.response[begin:], block[RESPONSE], count)
         for part in range(len(etas)):
             old, added, new = etas[part, begin:], change[part, begin:], block[ETA + part]
             for row in range(count):
                 new[row] = old[row] + real(length) * added[row]
-        for function in sets.functions:
+        for function in functions.density:
             call(function, (block.ctypes.data, count))
         found = 0
         while edges[found] < count:
@@ -161,7 +172,7 @@ def add_up(
         _scatter(layout, patterns, found, sums, matrix)
 
 
-@kernel
+@helper
 def _scatter(layout: Layout, patterns: np.ndarray, count: int, sums: np.ndarray, matrix: np.ndarray) -> None:
     places, sources, last = layout.places, layout.sources, np.uint32(matrix.shape[1] - 1)
     for each in range(count):
@@ -173,14 +184,14 @@ def _scatter(layout: Layout, patterns: np.ndarray, count: int, sums: np.ndarray,
 
 
 @kernel
-def add_normalizer(sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> float:
+def add_normalizer(functions: Functions, sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> float:
     """Adds the terms that hold no linear predictor, once for each distinct catch. Returns their total."""
     block, total = np.zeros((ROWS, SETS)), np.zeros(ROWS)
     copy(dispersions, block[DISPERSION], len(dispersions))
-    for function in sets.normalizer:
+    for function in functions.normalizer:
         for begin in range(0, len(sets.catches), SETS):
             count, frequencies = min(SETS, len(sets.catches) - begin), sets.frequencies[begin:]
-            copy(sets.catches[begin:], block[CATCH], count)
+            copy(sets.catches[begin:], block[RESPONSE], count)
             call(function, (block.ctypes.data, count))
             for row in range(VALUE, ROWS):
                 for each in range(count):
@@ -196,6 +207,7 @@ def add_normalizer(sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> f
 
 @kernel
 def evaluate(
+    functions: Functions,
     layout: Layout,
     sets: Sets,
     etas: np.ndarray,
@@ -209,9 +221,9 @@ def evaluate(
     """Fills in the gradient and the information, as an arrow matrix. Returns the log-likelihood and its rounding."""
     size, width = dense.shape
     matrix = np.zeros((size + RESERVED, width + RESERVED + 1))
-    add_up(layout, sets, etas, change, length, dispersions, matrix)
+    add_up(functions, layout, sets, etas, change, length, dispersions, matrix)
     rounding = 1e-13 * (1 + abs(matrix[0, 0]))
-    add_normalizer(sets, dispersions, matrix)
+    add_normalizer(functions, sets, dispersions, matrix)
     for i in range(size):
         row = matrix[i + RESERVED]
         gradient[i] = row[0]
