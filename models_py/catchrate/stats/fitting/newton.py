@@ -1,22 +1,30 @@
-"""Newton's method with Levenberg-Marquardt damping.
+"""Newton's method with Levenberg-Marquardt damping, in compiled code.
 
 Steps are measured on the sets' linear predictors, so the path does not depend on the coding or the units. That
 matters where a likelihood has several maxima, or none that is finite.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from catchrate.stats.fitting import sums
 from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.objective import Evaluation, Objective, Parameters
+from catchrate.stats.fitting.damped import Lapack, lapack_for, solve_damped
+from catchrate.stats.fitting.kernels import helper, kernel
+from catchrate.stats.fitting.objective import Objective, Parameters
+from catchrate.stats.fitting.sums import RESERVED
 
-TOLERANCE = 1e-8  # twice the log-likelihood that is left to gain
-MAX_ITERATIONS = 400
+TOLERANCE = 1e-8  # on the Newton decrement, which is twice the log-likelihood that is left to gain
+SAME_MAXIMUM = 1e-3  # in log-likelihood
+MAX_ITERATIONS = 1_000
 LEAST_DAMPING = 1e-18  # so small, since where π becomes a step in some covariate the coefficients must pass 1e4
+SLIGHT_DAMPING = 1e-7
 LONGEST_STEP = 3.0  # on the log or logit scale. A longer one can land where a probability is too small to recover
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
 NEARLY_THERE = 0.3
+HOPELESS = 30.0  # a start is given up when it is this many undamped decrements below a known maximum
 
 
 @dataclass(frozen=True)
@@ -28,74 +36,167 @@ class Maximum:
     early: Parameters  # on the way: close to the maximum, but before any parameter ran off to infinity
 
 
+class _Limits(NamedTuple):
+    tolerance: float
+    to_beat: float
+    iterations: int
+    bounds: np.ndarray  # [low or high, dispersion parameter]
+    ranges: np.ndarray  # [part, low or high]: where a change in a linear predictor counts in a step's length
+
+
 def maximize(objective: Objective, start: Parameters, tolerance: float = TOLERANCE) -> Maximum:
-    with np.errstate(all="ignore"):  # a trial step may overflow, and is then refused
-        return _maximize(objective, start, tolerance)
+    maximum = maximize_above(objective, start, -np.inf, tolerance)
+    assert maximum
+    return maximum
 
 
-def _maximize(objective: Objective, point: Parameters, tolerance: float) -> Maximum:
-    here, position = objective.evaluate(point), _position(objective, point)
-    damping, early = LEAST_DAMPING, None
+def maximize_above(objective: Objective, start: Parameters, to_beat: float, tolerance: float) -> Maximum | None:
+    """None as soon as it is plain that this start leads no higher than the log-likelihood `to_beat`."""
     if not objective.size or not any(structure.active.any() for structure in objective.structures):
-        return Maximum(point, here.loglik, here.information, True, point)
-    for _ in range(MAX_ITERATIONS):
-        held = _held(objective, point, here)
-        here.gradient[held] = 0
-        while np.isfinite(here.loglik) and damping < 1e14:
-            information = here.information.plus(damping, objective.metric).holding(held)
-            if factor := information.factor():
-                step = factor.solve(here.gradient)
-                gain = float(step @ here.gradient)
-                if early is None and gain < NEARLY_THERE and damping < 1e-3:
-                    early = point
-                if gain < tolerance and (damping < 1e-7 or _is_flat(objective, here, held, tolerance)):
-                    return Maximum(point, here.loglik, information, True, early or point)
-                if better := _try(objective, point, position, here, step):
-                    point, position, here = better
-                    damping = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING)
-                    break
-            damping *= 5 if damping > 1e-5 else 30 if damping > 1e-9 else 1000
+        here = objective.evaluate(start)
+        return Maximum(start, here.loglik, here.information, True, start)
+    lowest = objective.log_mean_catch - FAR_OUT
+    ranges = np.array([(-FAR_OUT, FAR_OUT) if part.odds else (lowest, np.inf) for part in objective.likelihood.parts])
+    limits = _Limits(float(tolerance), float(to_beat), MAX_ITERATIONS, objective.bounds, ranges)
+    information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
+    dispersions, metric = np.array([start.dispersions] * 2, float), objective.metric
+    likelihood = sums.functions_of(objective.likelihood), objective.layout, objective.sets
+    matrices = information.dense, information.diagonal, metric.dense, metric.diagonal
+    lapack = lapack_for(objective.width, objective.size)
+    loglik, damping, outcome = _iterate(
+        *likelihood, limits, objective.unbounded_etas(start), dispersions, moves, matrices, lapack
+    )
+    if outcome == _BEATEN:
+        return None
+    point, early = (
+        Parameters(objective.moved(start, move).coefficients, its_dispersions)
+        for move, its_dispersions in zip(moves, dispersions, strict=True)
+    )
+    return Maximum(point, loglik, information.plus(damping, metric), outcome == _CONVERGED, early)
+
+
+_CONVERGED, _FAILED, _BEATEN = range(3)
+
+
+@kernel
+def _iterate(
+    functions: sums.Functions,
+    layout: sums.Layout,
+    sets: sums.Sets,
+    limits: _Limits,
+    etas: np.ndarray,
+    dispersions: np.ndarray,
+    moves: np.ndarray,
+    matrices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    lapack: Lapack,
+) -> tuple[float, float, int]:
+    """Returns the log-likelihood, the damping and the outcome, and leaves the information in the first two `matrices`.
+
+    Row 0 of `dispersions` and of `moves` is for the point that is reached, and row 1 for the early one.
+    """
+    dense, diagonal, _, _ = matrices
+    size, width = dense.shape
+    totals, change = np.zeros((size + RESERVED, width + RESERVED + 1)), np.zeros(etas.shape)
+    gradient, step, work = np.zeros(size), np.zeros(size + RESERVED), np.zeros((size, width))
+    trial = np.zeros(dispersions.shape[1])
+    loglik, damping, length, steps, before_early = -np.inf, LEAST_DAMPING, 0.0, 0, True
+    while True:
+        for k, place in enumerate(sets.dispersion_places):
+            moved = dispersions[0, k] + length * step[place + RESERVED]
+            trial[k] = min(max(moved, limits.bounds[0, k]), limits.bounds[1, k])
+        sums.add_up(functions, layout, sets, etas, change, length, trial, totals)
+        rounding = 1e-13 * (1 + abs(totals[0, 0]))  # with large counts, the normalizer cancels most of this total
+        sums.add_normalizer(functions, sets, trial, totals)
+        if np.isfinite(totals[0, 0]) and totals[0, 0] >= loglik - rounding:
+            loglik = totals[0, 0]
+            _advance(etas, change, step, length, trial, moves, dispersions, before_early)
+            sums.unpack(totals, gradient, dense, diagonal)
+            _hold_at_bounds(sets.dispersion_places, trial, limits.bounds, gradient, dense)
+            damping, steps = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING), steps + 1
         else:
-            break
-    return Maximum(point, here.loglik, here.information, False, early or point)
+            damping = _raised(damping)
+        length = 0.0
+        while not length:
+            if not steps or steps > limits.iterations or damping > 1e14:
+                return loglik, 0.0, _FAILED
+            decrement = solve_damped(lapack, matrices, damping, gradient, work, step[RESERVED:])
+            if decrement >= 0:
+                before_early = before_early and not (decrement < NEARLY_THERE and damping < 1e-3)
+                behind = limits.to_beat + SAME_MAXIMUM - loglik
+                if damping < 1e-13 and behind > 0 and decrement < max(behind / HOPELESS, SAME_MAXIMUM / 2):
+                    return loglik, 0.0, _BEATEN
+                if decrement < limits.tolerance:  # for want of a slope, or only because the step is damped?
+                    if damping >= SLIGHT_DAMPING:
+                        decrement = solve_damped(lapack, matrices, SLIGHT_DAMPING, gradient, work, np.zeros(size))
+                    if 0 <= decrement < limits.tolerance:
+                        return loglik, damping, _CONVERGED
+                sums.change_in_etas(layout, sets, step, change)
+                length = _allowed_length(sets.dispersion_places, limits, etas, change, dispersions[0], step)
+            if not length:
+                damping = _raised(damping)
 
 
-def _try(
-    objective: Objective, point: Parameters, position: np.ndarray, here: Evaluation, step: np.ndarray
-) -> tuple[Parameters, np.ndarray, Evaluation] | None:
+@helper
+def _raised(damping: float) -> float:
+    return damping * (5 if damping > 1e-5 else 30 if damping > 1e-9 else 1000)
+
+
+@helper
+def _advance(
+    etas: np.ndarray,
+    change: np.ndarray,
+    step: np.ndarray,
+    length: float,
+    trial: np.ndarray,
+    moves: np.ndarray,
+    dispersions: np.ndarray,
+    early_too: bool,
+) -> None:
+    for part in range(len(etas)):
+        for row in range(etas.shape[1]):
+            etas[part, row] += length * change[part, row]
+    for point in range(1 + early_too):
+        for place in range(moves.shape[1]):
+            moves[point, place] += length * step[place + RESERVED]
+        for k in range(len(trial)):
+            dispersions[point, k] = trial[k]
+
+
+@helper
+def _hold_at_bounds(
+    places: np.ndarray, values: np.ndarray, bounds: np.ndarray, gradient: np.ndarray, dense: np.ndarray
+) -> None:
+    """Cuts off from the rest each dispersion parameter that presses against a bound, so that no step moves it."""
+    for k, place in enumerate(places):
+        slope = gradient[place]
+        if (values[k] <= bounds[0, k] and slope <= 0) or (values[k] >= bounds[1, k] and slope >= 0):
+            for other in range(len(dense)):
+                dense[other, place] = dense[place, min(other, dense.shape[1] - 1)] = 0
+            gradient[place], dense[place, place] = 0, 1
+
+
+@helper
+def _allowed_length(
+    places: np.ndarray, limits: _Limits, etas: np.ndarray, change: np.ndarray, dispersions: np.ndarray, step: np.ndarray
+) -> float:
+    """The share of the step to try. It is 0 if the step is so long that more damping would serve better."""
+    share = 1.0
     for _ in range(2):
-        trial = objective.moved(point, step)
-        new_position = _position(objective, trial)
-        length = np.abs(new_position - position).max()
-        if length <= LONGEST_STEP * 1.2:
-            there = objective.evaluate(trial)
-            rounding = 1e-13 * (1 + abs(here.loglik))
-            return (trial, new_position, there) if there.loglik >= here.loglik - rounding else None
-        if not length < 3 * LONGEST_STEP:
+        longest = 0.0
+        for k, place in enumerate(places):
+            moved = min(max(dispersions[k] + share * step[place + RESERVED], limits.bounds[0, k]), limits.bounds[1, k])
+            longest = max(longest, 1.5 * abs(moved - dispersions[k]))
+        bits = np.float64(longest).view(np.int64)  # positive numbers sort as their bits do, and that is vectorized
+        for part in range(len(etas)):
+            low, high = limits.ranges[part, 0], limits.ranges[part, 1]
+            for row in range(etas.shape[1]):
+                old, new = etas[part, row], etas[part, row] + share * change[part, row]
+                distance = abs(min(max(new, low), high) - min(max(old, low), high))
+                bits = max(bits, np.float64(distance).view(np.int64))
+        longest = np.int64(bits).view(np.float64)
+        if longest <= 1.2 * LONGEST_STEP:
+            return share
+        if not longest < 3 * LONGEST_STEP:
             break
-        step = step * LONGEST_STEP / length
-    return None
-
-
-def _position(objective: Objective, point: Parameters) -> np.ndarray:
-    """What a step's length is measured on."""
-    design, etas = objective.design, []
-    for table, structure in zip(objective.tables(objective.steered(point)), objective.structures, strict=True):
-        table[~structure.active] = 0
-        etas.append(np.clip(design.expand(table), -FAR_OUT, FAR_OUT if structure.part.odds else None))
-    return np.concatenate([*etas, point.dispersions * 1.5], dtype=np.float32)
-
-
-def _held(objective: Objective, point: Parameters, here: Evaluation) -> np.ndarray:
-    """The places of the dispersion parameters that press against a bound."""
-    slope = here.gradient[objective.dispersion_places]
-    low, high = objective.bounds
-    return objective.dispersion_places[
-        ((point.dispersions <= low) & (slope <= 0)) | ((point.dispersions >= high) & (slope >= 0))
-    ]
-
-
-def _is_flat(objective: Objective, here: Evaluation, held: np.ndarray, tolerance: float) -> bool:
-    """Whether a step is small for want of a slope, and not because it is damped."""
-    factor = here.information.plus(1e-7, objective.metric).holding(held).factor()
-    return factor is not None and factor.solve(here.gradient) @ here.gradient < tolerance
+        share *= LONGEST_STEP / longest
+    return 0.0

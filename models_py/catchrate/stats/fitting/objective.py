@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import log
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Objective:
         self.dispersion_places = self.size + np.arange(len(likelihood.dispersions))
         self.width = self.size = self.size + len(likelihood.dispersions)
         self._place(holder, large[holder])
-        self.bounds = np.array([(each.low, each.high) for each in likelihood.dispersions]).reshape(-1, 2).T
+        self.bounds = np.array([(each.low, each.high) for each in likelihood.dispersions]).reshape(-1, 2).T.copy()
         self._pinned = [np.flatnonzero(structure.separation.patterns) for structure in structures]
         self._idle = [np.flatnonzero(~structure.active) for structure in structures]
 
@@ -127,9 +128,16 @@ class Objective:
     def evaluate(self, point: Parameters) -> Evaluation:
         gradient, information = np.empty(self.size), Arrow.zeros(self.width, self.size)
         etas, functions = self.unbounded_etas(point), sums.functions_of(self.likelihood)
-        at = etas, etas, 0.0, point.dispersions
-        loglik, _ = sums.evaluate(functions, self.layout, self.sets, *at, gradient, information.dense, information.diagonal)
-        return Evaluation(loglik, gradient, information)
+        totals = np.empty((self.size + sums.RESERVED, self.width + sums.RESERVED + 1))
+        sums.add_up(functions, self.layout, self.sets, etas, etas, 0.0, point.dispersions, totals)
+        sums.add_normalizer(functions, self.sets, point.dispersions, totals)
+        sums.unpack(totals, gradient, information.dense, information.diagonal)
+        return Evaluation(float(totals[0, 0]), gradient, information)
+
+    @cached_property
+    def log_mean_catch(self) -> float:
+        weights = self.design.weights
+        return log(max(weights @ self.design.catch / weights.sum(), 1e-300))
 
     def set_logliks(self, point: Parameters) -> np.ndarray:
         values = np.zeros(len(self.design.order))

@@ -28,7 +28,7 @@ def plain_start(objective: Objective) -> Parameters:
             row[0] = structure.part.odds * logit(share)
         elif weights.any():
             row[0] = np.log(weights @ design.catch / (weights @ np.exp(design.offset)))
-    return Parameters(coefficients, np.array([each.start for each in likelihood.dispersions]))
+    return Parameters(coefficients, np.array([each.start + each.scaling * objective.log_mean_catch for each in likelihood.dispersions]))
 
 
 def cold_starts(objective: Objective) -> Iterator[Parameters]:

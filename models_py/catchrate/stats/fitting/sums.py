@@ -132,12 +132,13 @@ def add_up(
     dispersions: np.ndarray,
     matrix: np.ndarray,
 ) -> None:
-    """Adds to the matrix the sums over the sets, at the linear predictors `etas + length × change`."""
+    """Fills the matrix with the sums over the sets, at the linear predictors `etas + length × change`."""
     real, starts, rows = etas.dtype.type, sets.starts, etas.shape[1]
     block, weights = np.zeros((ROWS, SETS), etas.dtype), np.empty(SETS, etas.dtype)
     sums = np.empty((SETS, TOGETHER * len(layout.loops)))
     edges, patterns, pattern = np.zeros(SETS + 1, np.uint32), np.empty(SETS, np.uint32), 0
     copy(dispersions, block[DISPERSION], len(dispersions))
+    matrix.fill(0)
     for begin in range(sets.first, rows, SETS):
         count = min(SETS, rows - begin)
         copy(sets.response[begin:], block[RESPONSE], count)
@@ -184,8 +185,8 @@ def _scatter(layout: Layout, patterns: np.ndarray, count: int, sums: np.ndarray,
 
 
 @kernel
-def add_normalizer(functions: Functions, sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> float:
-    """Adds the terms that hold no linear predictor, once for each distinct catch. Returns their total."""
+def add_normalizer(functions: Functions, sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> None:
+    """Adds the terms that hold no linear predictor, once for each distinct catch."""
     block, total = np.zeros((ROWS, SETS)), np.zeros(ROWS)
     copy(dispersions, block[DISPERSION], len(dispersions))
     for function in functions.normalizer:
@@ -202,33 +203,16 @@ def add_normalizer(functions: Functions, sets: Sets, dispersions: np.ndarray, ma
         matrix[place, 0] += total[FIRST + i + 1]
         for j in range(i + 1 if matrix.shape[1] > 1 else 0):
             matrix[place, sets.dispersion_places[j] + RESERVED] += total[SECOND + 3 * (j + 1) + i + 1]
-    return total[VALUE]
 
 
 @kernel
-def evaluate(
-    functions: Functions,
-    layout: Layout,
-    sets: Sets,
-    etas: np.ndarray,
-    change: np.ndarray,
-    length: float,
-    dispersions: np.ndarray,
-    gradient: np.ndarray,
-    dense: np.ndarray,
-    diagonal: np.ndarray,
-) -> tuple[float, float]:
-    """Fills in the gradient and the information, as an arrow matrix. Returns the log-likelihood and its rounding."""
+def unpack(matrix: np.ndarray, gradient: np.ndarray, dense: np.ndarray, diagonal: np.ndarray) -> None:
+    """Fills in the gradient, and the information as an arrow matrix."""
     size, width = dense.shape
-    matrix = np.zeros((size + RESERVED, width + RESERVED + 1))
-    add_up(functions, layout, sets, etas, change, length, dispersions, matrix)
-    rounding = 1e-13 * (1 + abs(matrix[0, 0]))
-    add_normalizer(functions, sets, dispersions, matrix)
     for i in range(size):
-        row = matrix[i + RESERVED]
-        gradient[i] = row[0]
+        gradient[i] = matrix[i + RESERVED, 0]
         for j in range(width):
-            dense[i, j] = -row[j + RESERVED] - (matrix[j + RESERVED, i + RESERVED] if i < width and i != j else 0)
+            mirrored = matrix[j + RESERVED, i + RESERVED] if i < width and i != j else 0.0
+            dense[i, j] = -matrix[i + RESERVED, j + RESERVED] - mirrored
         if i >= width:
-            diagonal[i - width] = -row[-1]
-    return matrix[0, 0], rounding
+            diagonal[i - width] = -matrix[i + RESERVED, width + RESERVED]
