@@ -37,8 +37,7 @@ def frequencies_of(fit: FittedModel) -> Frequencies:
         counted = last.likelihood.whole_numbers
         amount = np.full(len(catch), edge + 0.5 * (whole and not counted))
         if counted and edge == before + 1:  # far quicker than the distribution function
-            logliks = last.likelihood.positives(amount, etas[-1], last.dispersions, True).value
-            assert logliks is not None
+            logliks = last.likelihood.derivatives(amount, etas[-1], last.dispersions).value
             at_most.append(at_most[-1] + np.exp(logliks).sum())
         else:
             chance = last.likelihood.cdf(amount, etas[-1], last.dispersions)

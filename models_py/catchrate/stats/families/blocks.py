@@ -30,7 +30,9 @@ FIELDS = {
 BlockFunction = Callable[[Block, int], None]
 
 # The kernels see a block as an array, in which the fields begin at these rows.
-RESPONSE, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = np.cumsum([0, *map(np.prod, FIELDS.values())], dtype=int).tolist()
+RESPONSE, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = np.cumsum(
+    [0, *map(np.prod, FIELDS.values())], dtype=int
+).tolist()
 
 
 @cache

@@ -13,15 +13,14 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure, structures_of
 from catchrate.stats.families import Likelihood
 from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.newton import Maximum, maximize
+from catchrate.stats.fitting.newton import SAME_MAXIMUM, Maximum, maximize
 from catchrate.stats.fitting.objective import Objective, Parameters
-from catchrate.stats.fitting.starts import cold_starts, edge_starts
+from catchrate.stats.fitting.starts import InflatedStarts, cold_starts
 from catchrate.stats.latent.integral import Copies
 from catchrate.stats.latent.laplace import Laplace
 from catchrate.stats.latent.maximize import Spike, maximize_laplace
 from catchrate.stats.latent.posterior import Posterior
 
-SAME_MAXIMUM = 1e-3  # in log-likelihood
 NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
 FLAT = 1e-7  # information per set, in the direction that has least
 
@@ -141,20 +140,20 @@ def fit_component(
     cold: bool = False,
     copies: Copies | None = None,
 ) -> Component:
-    """Climb from `starts`, and from fresh ones if `cold` or if none of those converges.
+    """Maximize from `starts`, and from cold ones if `cold` or if none of those converges.
 
     What the sets leave open stays as near as it can to `anchor`.
     """
     objective = objective_for(design, likelihood, formulas, copies)
-    _refuse_saturated(objective)
+    refuse_saturated(objective)
     spikes: list[Spike] = []
     maxima = list(_maxima(objective, starts, spikes))
     if cold or not any(maximum.converged for maximum in maxima):
         maxima += _maxima(objective, cold_starts(objective), spikes)
     distinct = _distinct(maxima)
     if not distinct or any(maximum.loglik > distinct[0].loglik + SAME_MAXIMUM for maximum in maxima):
-        raise spikes[0] if spikes else FitError(_not_converged(objective))
-    best, *local_maxima = (_anchored(objective, maximum, anchor) for maximum in distinct)
+        raise spikes[0] if spikes else FitError(not_converged(objective))
+    best, *local_maxima = (anchored(objective, maximum, anchor) for maximum in distinct)
     return Component(objective, best, tuple(local_maxima))
 
 
@@ -165,9 +164,9 @@ def searched_further(component: Component) -> Component:
     if not component.local_maxima and not component.has_infinite_estimate(component.maximum):
         return component
     objective = component.objective
-    maximized = _maxima(objective, edge_starts(objective), [])
+    maximized = _maxima(objective, InflatedStarts(objective).at_edges(), [])
     higher = [
-        _anchored(objective, each, None) for each in maximized if each.loglik > component.maximum.loglik + SAME_MAXIMUM
+        anchored(objective, each, None) for each in maximized if each.loglik > component.maximum.loglik + SAME_MAXIMUM
     ]
     best, *local_maxima = _distinct([component.maximum, *component.local_maxima, *higher])
     return Component(objective, best, tuple(local_maxima))
@@ -191,14 +190,15 @@ def _maxima(objective: Objective, starts: Iterable[Parameters], spikes: list[Spi
             spikes.append(spike)
 
 
-def _anchored(objective: Objective, maximum: Maximum, anchor: Parameters | None) -> Maximum:
+def anchored(objective: Objective, maximum: Maximum, anchor: Parameters | None) -> Maximum:
+    """With what the sets leave open as near as it can be to the anchor, or to 0."""
     anchors = np.zeros_like(maximum.point.coefficients) if anchor is None else anchor.coefficients
     rows = zip(objective.structures, maximum.point.coefficients, anchors, strict=True)
     coefficients = np.array([structure.nearest(row, its_anchor) for structure, row, its_anchor in rows])
     return replace(maximum, point=replace(maximum.point, coefficients=coefficients))
 
 
-def _refuse_saturated(objective: Objective) -> None:
+def refuse_saturated(objective: Objective) -> None:
     structure = objective.structures[0]
     sets = round(objective.design.pattern_sets[structure.patterns].sum())
     if not objective.likelihood.zeros and 0 < sets <= structure.rank:
@@ -208,7 +208,7 @@ def _refuse_saturated(objective: Objective) -> None:
         )
 
 
-def _not_converged(objective: Objective) -> str:
+def not_converged(objective: Objective) -> str:
     parts = " and ".join(part.name for part in objective.likelihood.parts)
     caught = round(objective.design.pattern_sets[objective.design.positive].sum())
     simpler = "a simpler binomial_formula or no zero inflation" if objective.likelihood.uninflated else "fewer terms"

@@ -95,23 +95,23 @@ def _iterate(
     Row 0 of `dispersions` and of `moves` is for the point that is reached, and row 1 for the early one.
     """
     dense, diagonal, _, _ = matrices
-    size, width = dense.shape
+    (size, width), places = dense.shape, sets.catches.dispersion_places
     totals, change = np.zeros((size + RESERVED, width + RESERVED + 1)), np.zeros(etas.shape)
     gradient, step, work = np.zeros(size), np.zeros(size + RESERVED), np.zeros((size, width))
     trial = np.zeros(dispersions.shape[1])
     loglik, damping, length, steps, before_early = -np.inf, LEAST_DAMPING, 0.0, 0, True
     while True:
-        for k, place in enumerate(sets.dispersion_places):
+        for k, place in enumerate(places):
             moved = dispersions[0, k] + length * step[place + RESERVED]
             trial[k] = min(max(moved, limits.bounds[0, k]), limits.bounds[1, k])
         sums.add_up(functions, layout, sets, etas, change, length, trial, totals)
         rounding = 1e-13 * (1 + abs(totals[0, 0]))  # with large counts, the normalizer cancels most of this total
-        sums.add_normalizer(functions, sets, trial, totals)
+        sums.add_normalizer(functions, sets.catches, trial, totals)
         if np.isfinite(totals[0, 0]) and totals[0, 0] >= loglik - rounding:
             loglik = totals[0, 0]
             _advance(etas, change, step, length, trial, moves, dispersions, before_early)
             sums.unpack(totals, gradient, dense, diagonal)
-            _hold_at_bounds(sets.dispersion_places, trial, limits.bounds, gradient, dense)
+            _hold_at_bounds(places, trial, limits.bounds, gradient, dense)
             damping, steps = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING), steps + 1
         else:
             damping = _raised(damping)
@@ -131,7 +131,7 @@ def _iterate(
                     if 0 <= decrement < limits.tolerance:
                         return loglik, damping, _CONVERGED
                 sums.change_in_etas(layout, sets, step, change)
-                length = _allowed_length(sets.dispersion_places, limits, etas, change, dispersions[0], step)
+                length = _allowed_length(places, limits, etas, change, dispersions[0], step)
             if not length:
                 damping = _raised(damping)
 

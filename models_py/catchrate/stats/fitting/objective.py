@@ -1,6 +1,7 @@
 """A likelihood over a design, as a function of its free parameters."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import log
@@ -36,7 +37,7 @@ class Objective:
         self.design, self.likelihood, self.structures = design, likelihood, structures
         large = [s.free[large_factor(design.coding, s.terms)[s.free]] for s in structures]
         holder = max(range(len(large)), key=lambda part: len(large[part]))
-        self.places = [np.full(design.coding.size + 1, -1) for _ in structures]
+        self.places = np.full((len(structures), design.coding.size + 1), -1)
         self.size = 0
         for part, structure in enumerate(structures):
             self._place(part, np.setdiff1d(structure.free, large[holder] if part == holder else []).astype(int))
@@ -51,12 +52,21 @@ class Objective:
         self.places[part][columns] = self.size + np.arange(len(columns))
         self.size += len(columns)
 
+    def for_draw(self, draw: Design) -> "Objective":
+        """For a draw of the same sets in which the same coefficients are free."""
+        other = copy(self)
+        other.design, other.layout = draw, self.layout
+        for name in ("sets", "metric", "log_mean_catch"):
+            vars(other).pop(name, None)
+        return other
+
     def moved(self, point: Parameters, step: np.ndarray) -> Parameters:
         padded = np.append(step, 0)  # place -1 finds the 0
-        dispersions = np.minimum(
-            np.maximum(point.dispersions + step[self.dispersion_places], self.bounds[0]), self.bounds[1]
-        )
-        return Parameters(point.coefficients + [padded[places] for places in self.places], dispersions)
+        dispersions = self.bounded(point.dispersions + step[self.dispersion_places])
+        return Parameters(point.coefficients + padded[self.places], dispersions)
+
+    def bounded(self, dispersions: np.ndarray) -> np.ndarray:
+        return np.minimum(np.maximum(dispersions, self.bounds[0]), self.bounds[1])
 
     def at_bounds(self, point: Parameters) -> np.ndarray:
         return (point.dispersions <= self.bounds[0]) | (point.dispersions >= self.bounds[1])
@@ -65,14 +75,6 @@ class Objective:
         """A point of this objective, from one of any model of the same likelihood and coding."""
         masks = np.array([structure.mask for structure in self.structures])
         return Parameters(start.coefficients * masks, start.dispersions[: len(self.likelihood.dispersions)])
-
-    def steered(self, point: Parameters) -> Parameters:
-        """As much of a point as a step sets. The modes of random effects follow by themselves."""
-        return point
-
-    def observed_information(self, point: Parameters, maximized: Arrow) -> Arrow:
-        """At a maximum, given the information by which it was reached."""
-        return maximized
 
     def tables(self, point: Parameters) -> list[np.ndarray]:
         """For each part, [pattern, feature]: intercept and slopes, with separated patterns held at their infinity."""
@@ -121,16 +123,21 @@ class Objective:
         catches = frequencies = np.empty(0)
         if likelihood.normalizer:
             catches, places = likelihood.distinct(design.catch)
-            frequencies = np.bincount(places, design.weights)[1:]
-        rows = design.starts.astype(np.uint32), likelihood.response(design.catch), design.weights, design.x
-        return sums.Sets(first, *rows, likelihood.response(catches), frequencies, self.dispersion_places)
+            frequencies = np.bincount(places, design.weights)[1:].copy()
+        rows = (
+            design.starts.astype(np.uint32),
+            likelihood.response(design.catch),
+            design.weights,
+            np.ascontiguousarray(design.x),
+        )
+        return sums.Sets(first, *rows, sums.Catches(likelihood.response(catches), frequencies, self.dispersion_places))
 
     def evaluate(self, point: Parameters) -> Evaluation:
         gradient, information = np.empty(self.size), Arrow.zeros(self.width, self.size)
         etas, functions = self.unbounded_etas(point), sums.functions_of(self.likelihood)
         totals = np.empty((self.size + sums.RESERVED, self.width + sums.RESERVED + 1))
         sums.add_up(functions, self.layout, self.sets, etas, etas, 0.0, point.dispersions, totals)
-        sums.add_normalizer(functions, self.sets, point.dispersions, totals)
+        sums.add_normalizer(functions, self.sets.catches, point.dispersions, totals)
         sums.unpack(totals, gradient, information.dense, information.diagonal)
         return Evaluation(float(totals[0, 0]), gradient, information)
 

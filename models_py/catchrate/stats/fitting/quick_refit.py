@@ -1,48 +1,63 @@
-"""A component refitted to a draw by BFGS from the full-data fit, where the draw is like enough for that."""
-
-from functools import partial
+"""A component refitted to a draw by BFGS from the full-data fit, with gradients in single precision."""
 
 import numpy as np
 
-from catchrate.stats.fitting import quasi_newton
+from catchrate.stats.fitting import quasi_newton, sums
 from catchrate.stats.fitting.arrow import Factor
-from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.model import PartCoefficients, coefficients_at
-from catchrate.stats.fitting.scores import Scores, all_drawn
+from catchrate.stats.fitting.objective import Objective, Parameters
 
 WELL_SAMPLED = 300  # sets with a catch, in a level
 
 
+class Gradient:
+    """The gradient of a weighted log-likelihood near a point, to about seven digits."""
+
+    def __init__(self, objective: Objective, point: Parameters) -> None:
+        self._objective, self._point, self._layout = objective, point, objective.layout_for(hessian=False)
+        design, sets = objective.design, objective.sets
+        self._sets = sets._replace(response=sets.response.astype(np.float32), x=sets.x.astype(np.float32))
+        self._etas = objective.unbounded_etas(point).astype(np.float32)
+        self._positives = slice(design.starts[design.zero_patterns], None)
+        self._catch_numbers = objective.likelihood.distinct(design.catch[self._positives])[1] - 1
+
+    def weighted(self, weights: np.ndarray) -> sums.Sets:
+        """`weights` are in the design's order."""
+        catches = self._sets.catches
+        if len(catches.responses):
+            catches = catches._replace(frequencies=np.bincount(self._catch_numbers, weights[self._positives]))
+        return self._sets._replace(weights=weights.astype(np.float32), catches=catches)
+
+    def __call__(self, sets: sums.Sets, move: np.ndarray) -> np.ndarray:
+        objective, change = self._objective, self._etas
+        functions = sums.functions_of(objective.likelihood, np.float32)
+        dispersions = objective.bounded(self._point.dispersions + move[objective.dispersion_places])
+        if length := float(move.any()):
+            change = np.empty_like(change)
+            sums.change_in_etas(self._layout, sets, np.append(np.zeros(sums.RESERVED), move), change)
+        totals = np.empty((objective.size + sums.RESERVED, 1))
+        sums.add_up(functions, self._layout, sets, self._etas, change, length, dispersions, totals)
+        sums.add_normalizer(functions, sets.catches, dispersions, totals)
+        return totals[sums.RESERVED :, 0]
+
+
 class QuickRefit:
-    def __init__(self, component: Component, information: Factor, tolerance: float) -> None:
-        design = component.design
-        self._component, self._information = component, information
-        self._scores = Scores(component.objective, component.point)
-        self._first_positive = design.starts[design.zero_patterns]
-        # A draw has the same separation if every level keeps a catch and, in a logit part, a zero.
-        self._watched, fewest = [], np.inf
-        for structure in component.structures:
-            for side in (design.positive, ~design.positive) if structure.part.odds else (design.positive,):
-                patterns = structure.active & side
-                shuffled = np.random.default_rng(0).permutation(np.flatnonzero(patterns))  # to meet every level early
-                sets = design.column_totals(patterns * design.pattern_sets) * structure.mask
-                self._watched.append((shuffled, sets > 0))
-                fewest = min(fewest, sets[sets > 0].min(initial=np.inf))
+    def __init__(
+        self, objective: Objective, point: Parameters, information: Factor, tolerance: float, fewest: float
+    ) -> None:
+        """`fewest` is the least number of sets with a catch, or without one, that a level rests on."""
+        self._objective, self._point, self._information = objective, point, information
+        self._gradient = Gradient(objective, point)
         # The information of a level with few sets changes much from draw to draw, so BFGS misjudges what is left.
         self._tolerance = max(tolerance * np.clip((fewest / WELL_SAMPLED) ** 2, 1e-3, 1), 1e-9)
 
-    def __call__(self, weights: np.ndarray) -> list[PartCoefficients] | None:
-        """`weights` are single-precision, in the design's order. None if a safer method is needed."""
-        component, design, scores = self._component, self._component.design, self._scores
-        if not all(all_drawn(design.starts, design.pattern_columns, weights, *watched) for watched in self._watched):
-            return None
+    def __call__(self, weights: np.ndarray) -> Parameters | None:
+        """None if Newton's method is needed."""
+        sets = self._gradient.weighted(weights)
+
+        def gradient(move: np.ndarray) -> np.ndarray:
+            return self._gradient(sets, move)
+
         with np.errstate(all="ignore"):
-            gradient = partial(scores.after, weights=weights)
-            move = quasi_newton.maximize(gradient, scores.at_start(weights), self._information.solve, self._tolerance)
-        if move is None:
-            return None
-        sets = component.sets if component.likelihood.zeros else float(weights[self._first_positive :].sum())
-        if sets <= 2 * component.structures[0].rank:
-            return None
-        point = component.objective.moved(component.point, move)
-        return list(coefficients_at(component, point, component.reported_dispersions(point, sets)))
+            first = gradient(np.zeros(self._objective.size))
+            move = quasi_newton.maximize(gradient, first, self._information.solve, self._tolerance)
+        return None if move is None else self._objective.moved(self._point, move)

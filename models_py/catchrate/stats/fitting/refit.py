@@ -1,23 +1,28 @@
 """A fit made again, in full, on a draw of its sets."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from scipy.special import expit
 
+from catchrate.errors import FitError
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category
-from catchrate.stats.fitting.component import Component, fit_component
-from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_of
-from catchrate.stats.fitting.newton import Maximum
-from catchrate.stats.fitting.objective import Parameters
+from catchrate.stats.fitting.component import Component, anchored, not_converged, objective_for, refuse_saturated
+from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_at, coefficients_of
+from catchrate.stats.fitting.newton import SAME_MAXIMUM, TOLERANCE, Maximum, maximize_above
+from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
+from catchrate.stats.fitting.same_structure import Levels, has_full_rank
+from catchrate.stats.fitting.starts import InflatedStarts, cold_starts
 from catchrate.stats.fitting.submodels import FEW_SETS
 from catchrate.stats.latent.refit import LatentRefit
 
 TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
 VAGUE = 0.6  # the usual standard error of the logit of π
+COSTLY_HESSIAN = 5_000  # sets, or squared parameters ÷ 4, from which BFGS is quicker than Newton's method
 
 
 class Refit:
@@ -26,46 +31,91 @@ class Refit:
     def __init__(self, fit: FittedModel, tolerance: float = TIGHT, clusters: Category | None = None) -> None:
         """`clusters` gives each set's, if whole clusters are drawn: random effects need to know."""
         self._design = fit.design
-        self._components = [_ComponentRefit(component, tolerance, clusters) for component in fit.components]
+        self._components = [ComponentRefit(component, tolerance, clusters) for component in fit.components]
 
     def __call__(self, bootstrap_weights: np.ndarray) -> Predictor:
-        """`weights` says how often each set of the sample was drawn."""
-        bootstrap_weights = bootstrap_weights.astype(np.uint8, copy=False).take(self._design.order)
-        weights, draw, predictor = bootstrap_weights.astype(np.float32), None, list[PartCoefficients]()
+        """The weights say how often each set of the sample was drawn."""
+        weights = bootstrap_weights.astype(np.uint8, copy=False).take(self._design.order)
+        draw, predictor = None, list[PartCoefficients]()
         for each in self._components:
-            effects = each.quickly(weights) if each.quickly else None
-            if effects is None:
-                draw = draw or self._design.drawn(bootstrap_weights)
-                effects = list(each.safely(draw))
-            predictor += effects
+            parts = each.by_bfgs(weights)
+            if parts is None:
+                draw = draw or self._design.drawn(weights)
+                parts = each.coefficients(each.refitted(draw, weights))
+            predictor += parts
         return predictor
 
 
-class _ComponentRefit:
-    def __init__(self, component: Component, tolerance: float, clusters: Category | None) -> None:
-        self._component = component
-        maxima = [
-            component.maximum,
-            *(local_maximum for local_maximum in component.local_maxima if _can_win(component, local_maximum)),
-        ]
-        self._starts = [component.restart(maximum) for maximum in maxima]
-        self._mixed = LatentRefit(component, self._starts, tolerance, clusters) if component.is_mixed else None
-        self._cold = not self._mixed and _has_vague_zero_part(component)
-        self.quickly = None
-        if component.objective.size and len(maxima) == 1 and not (self._mixed or self._cold):
-            information = component.maximum.information.factor()
-            if information and not component.has_infinite_estimate(component.maximum):
-                self.quickly = QuickRefit(component, information, tolerance)
+class ComponentRefit:
+    """Its methods take the bootstrap weights in the design's order."""
 
-    def safely(self, draw: Design) -> Iterator[PartCoefficients]:
-        full = self._component
-        if self._mixed:
-            refitted = self._mixed(draw)
+    def __init__(self, full: Component, tolerance: float, clusters: Category | None = None) -> None:
+        self._full, self._tolerance = full, tolerance
+        maxima = [full.maximum, *(other for other in full.local_maxima if _can_win(full, other))]
+        self._starts = [full.restart(maximum) for maximum in maxima]
+        self._latent = LatentRefit(full, self._starts, tolerance, clusters) if full.is_mixed else None
+        self._search = InflatedStarts(full.objective) if not self._latent and _has_vague_zero_part(full) else None
+        self._levels, self._quick = Levels(full.structures), None
+        objective = full.objective
+        is_regular = len(maxima) == 1 and not (self._latent or self._search or full.has_infinite_estimate(full.maximum))
+        if is_regular and objective.size and max(full.sets, objective.size**2 / 4) >= COSTLY_HESSIAN:
+            if information := full.maximum.information.factor():
+                self._quick = QuickRefit(objective, full.point, information, tolerance, self._levels.fewest_sets)
+
+    def by_bfgs(self, weights: np.ndarray) -> list[PartCoefficients] | None:
+        """None unless the fit is regular, and the draw is enough like the full data."""
+        full, design = self._full, self._full.design
+        if not self._quick or not self._levels.are_kept_by(weights) or not (point := self._quick(weights)):
+            return None
+        sets = full.sets if full.likelihood.zeros else float(weights[design.starts[design.zero_patterns] :].sum())
+        if sets <= 2 * full.structures[0].rank:
+            return None
+        return list(coefficients_at(full, point, full.reported_dispersions(point, sets)))
+
+    def refitted(self, draw: Design, weights: np.ndarray) -> Component:
+        full = self._full
+        if self._latent:
+            return self._latent(draw)
+        objective = full.objective.for_draw(draw)
+        is_alike = bool(objective.size) and self._levels.are_kept_by(weights) and has_full_rank(objective.metric)
+        if not is_alike:
+            objective = objective_for(draw, full.likelihood, full.formulas)
+        refuse_saturated(objective)
+        if self._search:
+            starts = self._search.for_draw(objective) if is_alike else InflatedStarts(objective)
+            best = _highest(objective, chain(self._starts, starts.at_edges(), starts.broad()), TOLERANCE)
         else:
-            refitted = fit_component(draw, full.likelihood, full.formulas, self._starts, full.point, self._cold)
-        undrawn = draw.column_totals(draw.pattern_sets) == 0
-        for effects, structure in zip(coefficients_of(refitted), full.structures, strict=True):
-            yield replace(effects, separation=np.where(undrawn, structure.separation.columns, effects.separation))
+            best = _highest(objective, self._starts, max(self._tolerance / 100, TOLERANCE) if is_alike else TOLERANCE)
+            if not best.converged:
+                best = _highest(objective, cold_starts(objective), TOLERANCE, best)
+        if not best.converged:
+            raise FitError(not_converged(objective))
+        return Component(objective, anchored(objective, best, full.point))
+
+    def coefficients(self, refitted: Component) -> list[PartCoefficients]:
+        """A level that was not drawn stays as separated as it is in the full data."""
+        undrawn = refitted.design.column_totals(refitted.design.pattern_sets) == 0
+        return [
+            replace(part, separation=np.where(undrawn, structure.separation.columns, part.separation))
+            for part, structure in zip(coefficients_of(refitted), self._full.structures, strict=True)
+        ]
+
+
+def _highest(
+    objective: Objective, starts: Iterable[Parameters], tolerance: float, best: Maximum | None = None
+) -> Maximum:
+    """One that did not converge is returned only if no other start comes as high."""
+    for start in starts:
+        to_beat = best.loglik if best and best.converged else -np.inf
+        found = maximize_above(objective, objective.begin(start), to_beat, tolerance)
+        if found and (not best or _merit(found) > _merit(best)):
+            best = found
+    assert best
+    return best
+
+
+def _merit(maximum: Maximum) -> float:
+    return maximum.loglik + SAME_MAXIMUM * maximum.converged
 
 
 def _can_win(component: Component, local_maximum: Maximum) -> bool:

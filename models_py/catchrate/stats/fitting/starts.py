@@ -1,11 +1,12 @@
-"""Where a fit begins. No start depends on the coding or the units."""
+"""Where a fit begins. No start depends on the coding or the units, or on whether a draw is held as rows or weights."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
-from itertools import product
+from functools import cached_property
+from math import log
 
 import numpy as np
-from scipy.special import logit
 
 from catchrate.stats.design.separation import Separation
 from catchrate.stats.families import PRESENCE, presence
@@ -23,53 +24,72 @@ def plain_start(objective: Objective) -> Parameters:
     coefficients = np.zeros((len(likelihood.parts), design.coding.size + 1))
     for row, structure in zip(coefficients, objective.structures, strict=True):
         weights = design.weights * design.per_row(structure.active)
-        if weights.any() and structure.part.odds:
-            share = np.clip(np.average(design.catch == 0, weights=weights), 0.01, 0.99)
-            row[0] = structure.part.odds * logit(share)
-        elif weights.any():
+        if (sets := weights.sum()) and structure.part.odds:
+            share = min(max(weights @ (design.catch == 0) / sets, 0.01), 0.99)
+            row[0] = structure.part.odds * log(share / (1 - share))
+        elif sets:
             row[0] = np.log(weights @ design.catch / (weights @ np.exp(design.offset)))
-    return Parameters(coefficients, np.array([each.start + each.scaling * objective.log_mean_catch for each in likelihood.dispersions]))
+    dispersions = [each.start + each.scaling * objective.log_mean_catch for each in likelihood.dispersions]
+    return Parameters(coefficients, np.array(dispersions))
 
 
 def cold_starts(objective: Objective) -> Iterator[Parameters]:
+    if objective.likelihood.uninflated:
+        yield from InflatedStarts(objective).broad()
+    elif objective.structures[0].latent_terms:  # a fit without them is a cheap way to come near
+        yield _rough(Objective(objective.design, objective.likelihood, objective.structures))
+    else:
+        yield plain_start(objective)
+
+
+class InflatedStarts:
     """A zero-inflated likelihood can have a maximum for each way of sharing out the zeros between its parts."""
-    if objective.likelihood.uninflated is None:
-        random = objective.structures[0].random_terms  # then a fit without them is a cheap way to come near
-        yield (
-            _rough(Objective(objective.design, objective.likelihood, objective.structures))
-            if random
-            else plain_start(objective)
+
+    def __init__(self, objective: Objective) -> None:
+        assert objective.likelihood.uninflated
+        self._design, (count, zero) = objective.design, objective.structures
+        as_presence = Separation(-zero.separation.columns, -zero.separation.patterns)
+        self._zero_part, self._uninflated = zero, Objective(self._design, objective.likelihood.uninflated, [count])
+        self._presence = Objective(
+            self._design, presence.LIKELIHOOD, [replace(zero, part=PRESENCE, separation=as_presence)]
         )
-        return
-    counts = _without_inflation(objective)
-    zero_part = objective.structures[1]
-    opposite = Separation(-zero_part.separation.columns, -zero_part.separation.patterns)
-    as_presence = replace(zero_part, part=PRESENCE, separation=opposite)
-    zeros = -_rough(Objective(objective.design, presence.LIKELIHOOD, [as_presence])).coefficients[0]
-    level = np.zeros_like(zeros)
-    level[0] = 1
-    shape = zeros - level * np.average(objective.design.expand(objective.design.table(zeros)))
-    for coefficients in (zeros - level, -2 * level, 2 * shape - 3 * level, -shape - 3 * level):
-        yield Parameters(np.array([counts.coefficients[0], coefficients]), counts.dispersions)
 
+    def for_draw(self, objective: Objective) -> "InflatedStarts":
+        """For a draw of the same sets in which the same coefficients are free."""
+        other, draw = copy(self), objective.design
+        vars(other).pop("_counts", None)
+        other._design, other._uninflated = draw, self._uninflated.for_draw(draw)
+        other._presence = self._presence.for_draw(draw)
+        return other
 
-def edge_starts(objective: Objective) -> Iterator[Parameters]:
-    """Extra zeros that are confined to one end of a number, where π is too steep for a cold start to find."""
-    design, structure, counts = objective.design, objective.structures[1], _without_inflation(objective)
-    blocks = (design.coding.blocks[term] for term in structure.terms[1:])
-    columns = [block.first_column + i for block in blocks if not block.categories for i in range(len(block.features))]
-    for column, sign in product(columns, (1, -1)):
-        slope = np.zeros_like(counts.coefficients[0])
-        slope[column] = sign
-        values = design.expand(design.table(slope))[design.per_row(structure.active)]
-        if spread := values.std():
-            slope[0] = -np.quantile(values, 1 - EDGE)
-            yield Parameters(np.array([counts.coefficients[0], slope * STEEP / spread]), counts.dispersions)
+    @cached_property
+    def _counts(self) -> Parameters:
+        return _rough(self._uninflated)
 
+    def _with_zero_part(self, coefficients: np.ndarray) -> Parameters:
+        return Parameters(np.array([self._counts.coefficients[0], coefficients]), self._counts.dispersions)
 
-def _without_inflation(objective: Objective) -> Parameters:
-    assert objective.likelihood.uninflated
-    return _rough(Objective(objective.design, objective.likelihood.uninflated, objective.structures[:1]))
+    def broad(self) -> Iterator[Parameters]:
+        """Extra zeros where zeros are common, the same everywhere, only where zeros are commonest, and the reverse."""
+        design, zeros = self._design, -_rough(self._presence).coefficients[0]
+        level = np.zeros_like(zeros)
+        level[0] = 1
+        shape = zeros - level * (design.weights @ design.expand(design.table(zeros)) / design.weights.sum())
+        return map(self._with_zero_part, (zeros - level, -2 * level, 2 * shape - 3 * level, -shape - 3 * level))
+
+    def at_edges(self) -> Iterator[Parameters]:
+        """Extra zeros that are confined to one end of a number, where π is too steep for a broad start to find."""
+        design, structure = self._design, self._zero_part
+        copies = (design.weights * design.per_row(structure.active)).astype(int)
+        for block in (design.coding.blocks[term] for term in structure.fixed_terms[1:]):
+            for number in range(0 if block.categories else len(block.features)):
+                values = np.sort(design.x[design.features[block.entries.start + number] - 1].repeat(copies))
+                if len(values) and (spread := values.std()):
+                    ends = np.interp(np.array([1 - EDGE, EDGE]) * (len(values) - 1), np.arange(len(values)), values)
+                    for sign, end in zip((1, -1), ends, strict=True):
+                        step = np.zeros(design.coding.size + 1)
+                        step[0], step[block.first_column + number] = -end, 1
+                        yield self._with_zero_part(step * sign * STEEP / spread)
 
 
 def _rough(objective: Objective) -> Parameters:

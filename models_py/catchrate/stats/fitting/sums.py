@@ -15,7 +15,20 @@ from typing import NamedTuple
 import numpy as np
 
 from catchrate.stats.families import Likelihood
-from catchrate.stats.families.blocks import addresses, RESPONSE, DISPERSION, ETA, FIRST, ROWS, SECOND, SETS, VALUE, call, copy, row_of
+from catchrate.stats.families.blocks import (
+    DISPERSION,
+    ETA,
+    FIRST,
+    RESPONSE,
+    ROWS,
+    SECOND,
+    SETS,
+    VALUE,
+    addresses,
+    call,
+    copy,
+    row_of,
+)
 from catchrate.stats.fitting.kernels import helper, kernel
 
 RESERVED = 2  # places before those of the free parameters
@@ -33,6 +46,14 @@ class Layout(NamedTuple):
     sources: np.ndarray  # [entry, entry up to it or, for the gradient alone, entry 0]: which sum
 
 
+class Catches(NamedTuple):
+    """What a normalizer needs: the distinct catches above 0."""
+
+    responses: np.ndarray
+    frequencies: np.ndarray  # their total weights
+    dispersion_places: np.ndarray
+
+
 class Sets(NamedTuple):
     """The sets of a likelihood, in the precision in which it is to be evaluated."""
 
@@ -41,9 +62,7 @@ class Sets(NamedTuple):
     response: np.ndarray
     weights: np.ndarray
     x: np.ndarray  # [feature but the constant, row]
-    catches: np.ndarray  # the distinct ones above 0
-    frequencies: np.ndarray  # their total weights
-    dispersion_places: np.ndarray
+    catches: Catches
 
 
 class Functions(NamedTuple):
@@ -185,24 +204,24 @@ def _scatter(layout: Layout, patterns: np.ndarray, count: int, sums: np.ndarray,
 
 
 @kernel
-def add_normalizer(functions: Functions, sets: Sets, dispersions: np.ndarray, matrix: np.ndarray) -> None:
+def add_normalizer(functions: Functions, catches: Catches, dispersions: np.ndarray, matrix: np.ndarray) -> None:
     """Adds the terms that hold no linear predictor, once for each distinct catch."""
     block, total = np.zeros((ROWS, SETS)), np.zeros(ROWS)
     copy(dispersions, block[DISPERSION], len(dispersions))
     for function in functions.normalizer:
-        for begin in range(0, len(sets.catches), SETS):
-            count, frequencies = min(SETS, len(sets.catches) - begin), sets.frequencies[begin:]
-            copy(sets.catches[begin:], block[RESPONSE], count)
+        for begin in range(0, len(catches.responses), SETS):
+            count, frequencies = min(SETS, len(catches.responses) - begin), catches.frequencies[begin:]
+            copy(catches.responses[begin:], block[RESPONSE], count)
             call(function, (block.ctypes.data, count))
             for row in range(VALUE, ROWS):
                 for each in range(count):
                     total[row] += frequencies[each] * block[row, each]
     matrix[0, 0] += total[VALUE]
     for i in range(len(dispersions)):
-        place = sets.dispersion_places[i] + RESERVED
+        place = catches.dispersion_places[i] + RESERVED
         matrix[place, 0] += total[FIRST + i + 1]
         for j in range(i + 1 if matrix.shape[1] > 1 else 0):
-            matrix[place, sets.dispersion_places[j] + RESERVED] += total[SECOND + 3 * (j + 1) + i + 1]
+            matrix[place, catches.dispersion_places[j] + RESERVED] += total[SECOND + 3 * (j + 1) + i + 1]
 
 
 @kernel
