@@ -30,9 +30,8 @@ FIELDS = {
 BlockFunction = Callable[[Block, int], None]
 
 # The kernels see a block as an array, in which the fields begin at these rows.
-RESPONSE, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = np.cumsum(
-    [0, *map(np.prod, FIELDS.values())], dtype=int
-).tolist()
+_ENDS = np.cumsum([np.prod(shape) for shape in FIELDS.values()], dtype=int).tolist()
+RESPONSE, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = 0, *_ENDS
 
 
 @cache

@@ -27,7 +27,7 @@ def power_of(dispersions: Dispersions) -> float:
 
 
 def log_density(block: Block, count: int) -> None:
-    """The exponent's two terms. Each has a log that is linear in η and log φ; `slope` is its derivative by the logit."""
+    """The exponent's two terms. A term's slope is the derivative of its log by logit(p − 1)."""
     a, b, _ = special.logistic(block.dispersion[1])  # p − 1 and 2 − p
     log_a_phi, log_b_phi = log(a) + block.dispersion[0], log(b) + block.dispersion[0]
     for i in range(count):

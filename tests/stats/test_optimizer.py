@@ -1,0 +1,70 @@
+"""Fits that strain the optimizer: extreme means and efforts, and likelihoods with several maxima."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from catchrate.stats.fitting.refit import ComponentRefit
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.uncertainty.draws import Draws
+from small_sets import FAMILIES, fitted, index, survey
+
+FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
+
+
+def test_tweedie_with_tiny_means_agrees_with_glmmtmb():
+    """glmmTMB(catch ~ year + ns(depth, 3) + offset(log(hooks / 1000)), family = tweedie)."""
+    fit = fitted(pd.read_csv(FAULTS / "tweedie_tiny_means" / "data.csv"), "tweedie", "year + ns(depth, 3)")
+    assert (fit.loglik, fit.dispersions["power"]) == approx((-325.842, 1.630), abs=1e-3)
+    assert estimate(index_of(fit)) == approx([5.7059, 3.5614, 3.0813, 3.6619], rel=1e-4)
+
+
+@pytest.mark.parametrize("power", [1.2, 1.6, 1.9])
+def test_tweedie_recovers_a_slope_that_takes_the_mean_far_below_1e_16(power):
+    frame, random = survey(600), np.random.RandomState(3)
+    frame["depth"] = random.uniform(0, 100, len(frame))
+    mean = frame["hooks"] / 1000 * np.exp(10 - 0.8 * frame["depth"])
+    events = random.poisson(mean ** (2 - power) / (2 - power))
+    frame["catch"] = random.gamma(events * (2 - power) / (power - 1), (power - 1) * mean ** (power - 1))
+    fit = fitted(frame, "tweedie", "year + depth")
+    assert fit.dispersions["power"] == approx(power, abs=0.03)
+    assert fit.parts[0].coefficients[-2] / frame["depth"].std(ddof=0) == approx(-0.8, rel=0.03)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1e20])
+@pytest.mark.parametrize("family", ["tweedie", "delta_gamma", "delta_lognormal"])
+def test_index_follows_the_unit_of_the_catch(family, unit):
+    frame = survey(400)
+    frame["catch"] *= np.random.RandomState(1).gamma(2, 1, len(frame))
+    scaled = frame.assign(catch=frame["catch"] * unit)
+    assert index(scaled, family, "year + depth") / unit == approx(index(frame, family, "year + depth"), rel=1e-5)
+
+
+@pytest.mark.parametrize("unit", [1e-20, 1e20])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_index_follows_the_unit_of_the_effort(family, unit):
+    frame = survey(400)
+    scaled = frame.assign(hooks=frame["hooks"] * unit)
+    expected = index(frame, family, "year + depth", "depth")
+    assert index(scaled, family, "year + depth", "depth") * unit == approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("family", ["poisson", "nb", "zip", "zinb"])
+def test_counts_in_the_billions_give_each_years_own_rate(family):
+    frame = survey(400, rate=1e9, inflation=-30 * (family in ("poisson", "nb"))).assign(hooks=1000)
+    assert index(frame, family, "year") == approx(frame.groupby("year")["catch"].mean(), rel=1e-5)
+
+
+@pytest.mark.parametrize(("rate", "sets"), [(3, 800), (0.1, 1_000)])
+@pytest.mark.parametrize("family", ["zip", "zinb"])
+def test_zero_inflated_replicate_reaches_the_maximum_of_a_fresh_fit(family, rate, sets):
+    frame = survey(sets, rate=rate, theta=1e6 if family == "zip" else 1.5, inflation=-30)
+    fit = fitted(frame, family, "year + quarter + depth")
+    refit, draws = ComponentRefit(fit.components[0], 1e-6), Draws(fit.sample, 1)
+    for times in map(draws, range(1, 13)):
+        weights = times[fit.design.order]
+        fresh = fitted(frame.loc[frame.index.repeat(times)], family, "year + quarter + depth")
+        assert refit.refitted(fit.design.drawn(weights), weights).loglik > fresh.loglik - 0.01
