@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy.special import logit
+from scipy.stats import chi2
 
+from catchrate.stats.families import likelihood
 from catchrate.stats.fitting.refit import ComponentRefit
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.uncertainty.draws import Draws
@@ -30,7 +33,8 @@ def test_tweedie_recovers_a_slope_that_takes_the_mean_far_below_1e_16(power):
     events = random.poisson(mean ** (2 - power) / (2 - power))
     frame["catch"] = random.gamma(events * (2 - power) / (power - 1), (power - 1) * mean ** (power - 1))
     fit = fitted(frame, "tweedie", "year + depth")
-    assert fit.dispersions["power"] == approx(power, abs=0.03)
+    truth = likelihood("tweedie").derivatives(frame["catch"], [np.log(mean)], [0, logit(power - 1)]).value.sum()
+    assert 0 < 2 * (fit.loglik - truth) < chi2.ppf(0.999, fit.parameters)
     assert fit.parts[0].coefficients[-2] / frame["depth"].std(ddof=0) == approx(-0.8, rel=0.03)
 
 

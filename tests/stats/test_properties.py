@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.families import single_precision
-from catchrate.stats.fitting.scores import Scores
+from catchrate.stats.fitting.quick_refit import Gradient
 from catchrate.stats.summary.coefficients import coefficient_table
 from small_sets import FAMILIES, fitted, index, survey
 
@@ -46,25 +45,15 @@ def test_gradient_and_information_agree_with_numerical_ones(family):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_fast_scores_agree_with_their_plain_twin(family):
+def test_single_precision_gradient_is_that_of_the_drawn_sets(family):
     frame, random = survey(600), np.random.default_rng(2)
     frame.loc[frame["year"] == 2003, "catch"] = 0
     for component in fitted(frame, family, "year + area * depth + noise", "area + depth").components:
-        assert not component.has_infinite_estimate(component.maximum)  # such a fit is never given to the fast scores
-        objective, ones = component.objective, np.ones(len(frame), np.float32)
-        start = objective.moved(component.point, random.normal(0, 0.1, objective.size))
-        scores, move = Scores(objective, start), random.normal(0, 0.1, objective.size)
-        assert scores.at_start(ones) == approx(objective.evaluate(start).gradient, abs=1e-3)
-        assert scores.after(move, ones) == approx(objective.evaluate(objective.moved(start, move)).gradient, abs=1e-3)
-
-
-def test_huge_counts_give_the_same_likelihood_without_a_table(monkeypatch):
-    frame = survey(200, rate=300)
-    tabled = fitted(frame, "nb", "year + depth")
-    monkeypatch.setattr("catchrate.stats.families.nb.LONGEST_TABLE", 1)
-    direct = fitted(frame, "nb", "year + depth")
-    assert (direct.loglik, direct.dispersions["theta"]) == approx((tabled.loglik, tabled.dispersions["theta"]))
-    assert direct.components[0].maximum.information.dense == approx(tabled.components[0].maximum.information.dense)
+        objective, weights = component.objective, random.poisson(1, len(frame)).astype(np.uint8)
+        gradient, drawn = Gradient(objective, component.point), objective.for_draw(objective.design.drawn(weights))
+        for move in (np.zeros(objective.size), random.normal(0, 0.1, objective.size)):
+            expected = drawn.evaluate(objective.moved(component.point, move)).gradient
+            assert gradient(gradient.weighted(weights), move) == approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("family", ["nb", "zinb", "delta_lognormal"])
@@ -83,9 +72,3 @@ def test_large_factor_kept_diagonal_gives_the_dense_answer(family, monkeypatch):
     assert all(len(component.maximum.information.diagonal) == 12 for component in arrow.components)
     assert (arrow.parameters, arrow.loglik) == approx((dense.parameters, dense.loglik))
     assert all(arrow_rows[n] == (term, values.expected) for n, (term, values) in dense_rows.items())
-
-
-def test_compiled_exp_and_log_are_good_to_single_precision():
-    x = np.linspace(-30, 30, 401, dtype=np.float32)
-    assert [single_precision.exp(value) for value in x] == approx(np.exp(x.astype(float)), rel=2e-6)
-    assert [single_precision.log1p(value) for value in np.exp(x)] == approx(np.log1p(np.exp(x).astype(float)), 1e-6, 0)

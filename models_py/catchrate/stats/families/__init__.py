@@ -91,10 +91,10 @@ class Likelihood:
         if self.normalizer and catch.any():
             catches, places = self.distinct(catch)
             terms = by_set(addresses(self.normalizer), self.response(catches), np.empty((0, 0)), parameters, rows)
-            for each, values, its_terms in zip(wanted, table, terms, strict=True):
-                if min(each, default=parts) >= parts:
-                    values += np.append(0, its_terms).take(places)
-        return Derivatives(list(table[1 : 1 + count]), table[0], dict(zip(pairs, table[1 + count :], strict=True)))
+            for row, channels in enumerate(wanted):
+                if min(channels, default=parts) >= parts:
+                    table[row] += np.append(0, terms[row]).take(places)
+        return Derivatives(list(table[1 : 1 + count]), table[0], {pair: table[wanted.index(pair)] for pair in pairs})
 
     def distinct(self, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distinct catches above 0, and each set's number among them, from 1. It is 0 for no catch."""

@@ -10,6 +10,8 @@ from catchrate.stats.families import ZERO, Dispersions, Etas, Likelihood
 from catchrate.stats.families.blocks import Block
 from catchrate.stats.families.special import log_ratio, logistic
 
+NEGLIGIBLE = 40.0  # how far log π must be below the log-likelihood of the count, for rounding to lose it
+
 
 def inflated(count: Likelihood) -> Likelihood:
     return replace(
@@ -27,7 +29,12 @@ def inflated(count: Likelihood) -> Likelihood:
 def inflate(block: Block, count: int) -> None:
     """Turns the count likelihood in the block into the inflated one, with the zero part as channel 2."""
     real = block.value.dtype.type
+    matters = False
     for i in range(count):
+        matters |= block.eta[1, i] > min(block.value[i], real(0)) - real(NEGLIGIBLE)
+    for i in range(0 if matters else count):  # where π has become a step, most blocks are far from it
+        block.first[2, i] = block.second[0, 2, i] = block.second[1, 2, i] = block.second[2, 2, i] = 0
+    for i in range(count if matters else 0):
         value, logit = block.value[i], block.eta[1, i]
         by_eta, by_theta = block.first[0, i], block.first[1, i]
         log_extra = real(-np.inf) if block.response[i] else logit

@@ -34,11 +34,8 @@ def log_density(block: Block, count: int) -> None:
         eta = block.eta[0, i]
         events, events_slope = -special.exp(b * eta - log_b_phi), a - a * b * eta
         amount, amount_slope = -special.exp(block.response[i] - a * eta - log_a_phi), -b - a * b * eta
-        value, by_eta, by_power = (
-            events + amount,
-            b * events - a * amount,
-            events_slope * events + amount_slope * amount,
-        )
+        value, by_eta = events + amount, b * events - a * amount
+        by_power = events_slope * events + amount_slope * amount
         block.value[i] = value
         block.first[0, i], block.first[1, i], block.first[2, i] = by_eta, -value, by_power
         block.second[0, 0, i], block.second[0, 1, i] = b * b * events + a * a * amount, -by_eta

@@ -48,13 +48,8 @@ def solve_damped(
             for j in range(width):
                 step[j] -= work[i, j] * scale * gradient[i]
 
-    n, rest, one, status = (
-        arguments[0:].ctypes.data,
-        arguments[1:].ctypes.data,
-        arguments[2:].ctypes.data,
-        arguments[3:],
-    )
-    lower, plain, top = arguments[4:].ctypes.data, arguments[5:].ctypes.data, work.ctypes.data
+    n, rest, one = arguments.ctypes.data, arguments[1:].ctypes.data, arguments[2:].ctypes.data
+    status, lower, plain, top = arguments[3:], arguments[4:].ctypes.data, arguments[5:].ctypes.data, work.ctypes.data
     if size > width:
         minus, plus = SIGNS.ctypes.data, SIGNS[1:].ctypes.data
         call(update, (lower, plain, n, rest, minus, work[width:].ctypes.data, n, plus, top, n))

@@ -11,7 +11,8 @@ from numba.extending import register_jitable
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
 kernel = njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)
-helper = register_jitable(**OPTIONS)  # called only by kernels, which spares compiling an entry from Python
+# A helper is called only by kernels, and makes no array. That halves the time to compile it.
+helper = register_jitable(_nrt=False, **OPTIONS)
 
 MAX_ETA = 300.0  # where predictions hold a linear predictor, so that the square of its exponential is finite
 

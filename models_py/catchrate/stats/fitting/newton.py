@@ -4,6 +4,7 @@ Steps are measured on the sets' linear predictors, so the path does not depend o
 matters where a likelihood has several maxima, or none that is finite.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ SLIGHT_DAMPING = 1e-7
 LONGEST_STEP = 3.0  # on the log or logit scale. A longer one can land where a probability is too small to recover
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
 NEARLY_THERE = 0.3
-HOPELESS = 30.0  # a start is given up when it is this many undamped decrements below a known maximum
+ARRIVING = 0.03  # the decrement below which it can be told which maximum a path is about to reach
 
 
 @dataclass(frozen=True)
@@ -38,26 +39,27 @@ class Maximum:
 
 class _Limits(NamedTuple):
     tolerance: float
-    to_beat: float
+    known: np.ndarray  # the log-likelihoods of the maxima that other starts reached
     iterations: int
     bounds: np.ndarray  # [low or high, dispersion parameter]
     ranges: np.ndarray  # [part, low or high]: where a change in a linear predictor counts in a step's length
 
 
 def maximize(objective: Objective, start: Parameters, tolerance: float = TOLERANCE) -> Maximum:
-    maximum = maximize_above(objective, start, -np.inf, tolerance)
+    maximum = new_maximum(objective, start, (), tolerance)
     assert maximum
     return maximum
 
 
-def maximize_above(objective: Objective, start: Parameters, to_beat: float, tolerance: float) -> Maximum | None:
-    """None as soon as it is plain that this start leads no higher than the log-likelihood `to_beat`."""
+def new_maximum(objective: Objective, start: Parameters, known: Iterable[Maximum], tolerance: float) -> Maximum | None:
+    """None as soon as it is plain that this start leads to a known maximum."""
     if not objective.size or not any(structure.active.any() for structure in objective.structures):
         here = objective.evaluate(start)
         return Maximum(start, here.loglik, here.information, True, start)
     lowest = objective.log_mean_catch - FAR_OUT
     ranges = np.array([(-FAR_OUT, FAR_OUT) if part.odds else (lowest, np.inf) for part in objective.likelihood.parts])
-    limits = _Limits(float(tolerance), float(to_beat), MAX_ITERATIONS, objective.bounds, ranges)
+    heights = np.array([each.loglik for each in known if each.converged], float)
+    limits = _Limits(float(tolerance), heights, MAX_ITERATIONS, objective.bounds, ranges)
     information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
     dispersions, metric = np.array([start.dispersions] * 2, float), objective.metric
     likelihood = sums.functions_of(objective.likelihood), objective.layout, objective.sets
@@ -66,7 +68,7 @@ def maximize_above(objective: Objective, start: Parameters, to_beat: float, tole
     loglik, damping, outcome = _iterate(
         *likelihood, limits, objective.unbounded_etas(start), dispersions, moves, matrices, lapack
     )
-    if outcome == _BEATEN:
+    if outcome == _KNOWN:
         return None
     point, early = (
         Parameters(objective.moved(start, move).coefficients, its_dispersions)
@@ -75,7 +77,7 @@ def maximize_above(objective: Objective, start: Parameters, to_beat: float, tole
     return Maximum(point, loglik, information.plus(damping, metric), outcome == _CONVERGED, early)
 
 
-_CONVERGED, _FAILED, _BEATEN = range(3)
+_CONVERGED, _FAILED, _KNOWN = range(3)
 
 
 @kernel
@@ -100,6 +102,7 @@ def _iterate(
     gradient, step, work = np.zeros(size), np.zeros(size + RESERVED), np.zeros((size, width))
     trial = np.zeros(dispersions.shape[1])
     loglik, damping, length, steps, before_early = -np.inf, LEAST_DAMPING, 0.0, 0, True
+    refused, spare = -1.0, np.zeros(size)  # the decrement of the last step that was tried from this point
     while True:
         for k, place in enumerate(places):
             moved = dispersions[0, k] + length * step[place + RESERVED]
@@ -108,7 +111,7 @@ def _iterate(
         rounding = 1e-13 * (1 + abs(totals[0, 0]))  # with large counts, the normalizer cancels most of this total
         sums.add_normalizer(functions, sets.catches, trial, totals)
         if np.isfinite(totals[0, 0]) and totals[0, 0] >= loglik - rounding:
-            loglik = totals[0, 0]
+            loglik, refused = totals[0, 0], -1.0
             _advance(etas, change, step, length, trial, moves, dispersions, before_early)
             sums.unpack(totals, gradient, dense, diagonal)
             _hold_at_bounds(places, trial, limits.bounds, gradient, dense)
@@ -120,14 +123,17 @@ def _iterate(
             if not steps or steps > limits.iterations or damping > 1e14:
                 return loglik, 0.0, _FAILED
             decrement = solve_damped(lapack, matrices, damping, gradient, work, step[RESERVED:])
-            if decrement >= 0:
+            if decrement >= 0 and not abs(decrement - refused) < 1e-6 * refused:  # else it is the same step again
+                refused = decrement
                 before_early = before_early and not (decrement < NEARLY_THERE and damping < 1e-3)
-                behind = limits.to_beat + SAME_MAXIMUM - loglik
-                if damping < 1e-13 and behind > 0 and decrement < max(behind / HOPELESS, SAME_MAXIMUM / 2):
-                    return loglik, 0.0, _BEATEN
+                if damping < 1e-13 and decrement < ARRIVING:
+                    # What is left to gain is half of the decrement or, on the way to an infinity, all of it.
+                    for height in limits.known:
+                        if 0.4 * decrement < height - loglik < 1.3 * decrement:
+                            return loglik, 0.0, _KNOWN
                 if decrement < limits.tolerance:  # for want of a slope, or only because the step is damped?
                     if damping >= SLIGHT_DAMPING:
-                        decrement = solve_damped(lapack, matrices, SLIGHT_DAMPING, gradient, work, np.zeros(size))
+                        decrement = solve_damped(lapack, matrices, SLIGHT_DAMPING, gradient, work, spare)
                     if 0 <= decrement < limits.tolerance:
                         return loglik, damping, _CONVERGED
                 sums.change_in_etas(layout, sets, step, change)

@@ -124,13 +124,9 @@ class Objective:
         if likelihood.normalizer:
             catches, places = likelihood.distinct(design.catch)
             frequencies = np.bincount(places, design.weights)[1:].copy()
-        rows = (
-            design.starts.astype(np.uint32),
-            likelihood.response(design.catch),
-            design.weights,
-            np.ascontiguousarray(design.x),
-        )
-        return sums.Sets(first, *rows, sums.Catches(likelihood.response(catches), frequencies, self.dispersion_places))
+        starts, distinct = design.starts.astype(np.uint32), likelihood.response(catches)
+        normalized = sums.Catches(distinct, frequencies, self.dispersion_places)
+        return sums.Sets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
 
     def evaluate(self, point: Parameters) -> Evaluation:
         gradient, information = np.empty(self.size), Arrow.zeros(self.width, self.size)

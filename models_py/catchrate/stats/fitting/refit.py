@@ -12,7 +12,7 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.component import Component, anchored, not_converged, objective_for, refuse_saturated
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_at, coefficients_of
-from catchrate.stats.fitting.newton import SAME_MAXIMUM, TOLERANCE, Maximum, maximize_above
+from catchrate.stats.fitting.newton import SAME_MAXIMUM, TOLERANCE, Maximum, new_maximum
 from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
 from catchrate.stats.fitting.same_structure import Levels, has_full_rank
@@ -58,9 +58,9 @@ class ComponentRefit:
         self._levels, self._quick = Levels(full.structures), None
         objective = full.objective
         is_regular = len(maxima) == 1 and not (self._latent or self._search or full.has_infinite_estimate(full.maximum))
-        if is_regular and objective.size and max(full.sets, objective.size**2 / 4) >= COSTLY_HESSIAN:
-            if information := full.maximum.information.factor():
-                self._quick = QuickRefit(objective, full.point, information, tolerance, self._levels.fewest_sets)
+        is_large = objective.size and max(full.sets, objective.size**2 / 4) >= COSTLY_HESSIAN
+        if is_regular and is_large and (information := full.maximum.information.factor()):
+            self._quick = QuickRefit(objective, full.point, information, tolerance, self._levels.fewest_sets)
 
     def by_bfgs(self, weights: np.ndarray) -> list[PartCoefficients] | None:
         """None unless the fit is regular, and the draw is enough like the full data."""
@@ -83,11 +83,12 @@ class ComponentRefit:
         refuse_saturated(objective)
         if self._search:
             starts = self._search.for_draw(objective) if is_alike else InflatedStarts(objective)
-            best = _highest(objective, chain(self._starts, starts.at_edges(), starts.broad()), TOLERANCE)
+            maxima = _maxima(objective, chain(starts.at_edges(), starts.broad(), self._starts), TOLERANCE)
         else:
-            best = _highest(objective, self._starts, max(self._tolerance / 100, TOLERANCE) if is_alike else TOLERANCE)
-            if not best.converged:
-                best = _highest(objective, cold_starts(objective), TOLERANCE, best)
+            maxima = _maxima(objective, self._starts, max(self._tolerance / 100, TOLERANCE) if is_alike else TOLERANCE)
+            if not any(maximum.converged for maximum in maxima):
+                maxima += _maxima(objective, cold_starts(objective), TOLERANCE)
+        best = max(maxima, key=lambda maximum: maximum.loglik + SAME_MAXIMUM * maximum.converged)
         if not best.converged:
             raise FitError(not_converged(objective))
         return Component(objective, anchored(objective, best, full.point))
@@ -101,21 +102,12 @@ class ComponentRefit:
         ]
 
 
-def _highest(
-    objective: Objective, starts: Iterable[Parameters], tolerance: float, best: Maximum | None = None
-) -> Maximum:
-    """One that did not converge is returned only if no other start comes as high."""
+def _maxima(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> list[Maximum]:
+    maxima: list[Maximum] = []
     for start in starts:
-        to_beat = best.loglik if best and best.converged else -np.inf
-        found = maximize_above(objective, objective.begin(start), to_beat, tolerance)
-        if found and (not best or _merit(found) > _merit(best)):
-            best = found
-    assert best
-    return best
-
-
-def _merit(maximum: Maximum) -> float:
-    return maximum.loglik + SAME_MAXIMUM * maximum.converged
+        if found := new_maximum(objective, objective.begin(start), maxima, tolerance):
+            maxima.append(found)
+    return maxima
 
 
 def _can_win(component: Component, local_maximum: Maximum) -> bool:

@@ -5,7 +5,7 @@ multiplies. Sums over a covariate pattern's sets are taken first, and then added
 Entries that are the same in every pattern, such as a slope or a dispersion parameter, are summed over whole blocks.
 
 Everything goes into one matrix, in which place 0 stands for no derivative: [0, 0] is the log-likelihood, and column 0
-the gradient. Place 1 takes what belongs to no free parameter, and the last column the diagonal of a large factor.
+the gradient. The last column takes the diagonal of a large factor.
 """
 
 from collections.abc import Sequence
@@ -31,6 +31,7 @@ from catchrate.stats.families.blocks import (
 )
 from catchrate.stats.fitting.kernels import helper, kernel
 
+NOWHERE = 1  # the place of what belongs to no free parameter
 RESERVED = 2  # places before those of the free parameters
 TOGETHER = 4  # sums that one loop takes
 
@@ -99,18 +100,22 @@ def layout_of(
 def _loops(
     channels: tuple[int, ...], features: tuple[int, ...], shared: int, hessian: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    needs: dict[tuple[int, ...], dict[int, list[tuple[int, int]]]] = {}
-    for one in range(len(channels)):
-        for other in range(one + 1 if hessian else 1):
+    """The loops that take every sum once, and where each pair of entries finds its sum."""
+    sources = np.zeros((len(channels), len(channels) if hessian else 1), np.uint32)
+    needs: dict[tuple[int, ...], dict[int, list[tuple[int, int]]]] = {}  # by two features and a row of the block
+    for one in reversed(range(len(channels))):  # so that the sums that are needed by pattern come first
+        for other in range(min(one + 1, sources.shape[1])):
             row = row_of([channels[entry] for entry in (one, other) if entry])
-            loop = (one >= shared, *sorted((features[one], features[other])))
-            needs.setdefault(loop, {}).setdefault(row, []).append((one, other))
-    loops, sources = [], np.zeros((len(channels), len(channels) if hessian else 1), np.uint32)
-    for loop, users in needs.items():
+            needs.setdefault(tuple(sorted((features[one], features[other]))), {}).setdefault(row, []).append(
+                (one, other)
+            )
+    loops: list[tuple[int, ...]] = []
+    for pair, users in needs.items():
         rows = list(users)
         for number, row in enumerate(rows):
             sources[tuple(zip(*users[row], strict=True))] = TOGETHER * len(loops) + number
-        loops += [(*loop, *np.resize(rows[i : i + TOGETHER], TOGETHER)) for i in range(0, len(rows), TOGETHER)]
+        for i in range(0, len(rows), TOGETHER):
+            loops.append((users[rows[i]][0][0] >= shared, *pair, *np.resize(rows[i : i + TOGETHER], TOGETHER)))
     return np.array(loops, np.uint32), sources
 
 
@@ -153,54 +158,61 @@ def add_up(
 ) -> None:
     """Fills the matrix with the sums over the sets, at the linear predictors `etas + length × change`."""
     real, starts, rows = etas.dtype.type, sets.starts, etas.shape[1]
-    block, weights = np.zeros((ROWS, SETS), etas.dtype), np.empty(SETS, etas.dtype)
-    sums = np.empty((SETS, TOGETHER * len(layout.loops)))
-    edges, patterns, pattern = np.zeros(SETS + 1, np.uint32), np.empty(SETS, np.uint32), 0
+    block, weights = np.zeros((ROWS, SETS), etas.dtype), np.zeros(SETS, etas.dtype)
+    sums = np.zeros((SETS + 1, TOGETHER * len(layout.loops)))  # for each pattern in a block, and then for all sets
+    edges, patterns, pattern = np.zeros(SETS + 1, np.uint32), np.zeros(SETS, np.uint32), 0
     copy(dispersions, block[DISPERSION], len(dispersions))
     matrix.fill(0)
     for begin in range(sets.first, rows, SETS):
-        count = min(SETS, rows - begin)
-        copy(sets.response[begin:], block[RESPONSE], count)
+        count, first = min(SETS, rows - begin), np.uint64(begin)
+        for row in range(np.uint64(count)):
+            block[RESPONSE, row] = sets.response[first + row]
         for part in range(len(etas)):
-            old, added, new = etas[part, begin:], change[part, begin:], block[ETA + part]
-            for row in range(count):
-                new[row] = old[row] + real(length) * added[row]
+            for row in range(np.uint64(count)):
+                block[ETA + part, row] = etas[part, first + row] + real(length) * change[part, first + row]
         for function in functions.density:
             call(function, (block.ctypes.data, count))
         found = 0
         while edges[found] < count:
-            while np.int64(starts[pattern + 1]) <= begin + edges[found]:
+            while starts[pattern + 1] <= first + edges[found]:
                 pattern += 1
-            patterns[found], edges[found + 1] = pattern, min(np.int64(starts[pattern + 1]) - begin, count)
+            patterns[found], edges[found + 1] = pattern, min(starts[pattern + 1] - first, np.uint64(count))
             found += 1
-        for number in range(len(layout.loops)):
-            loop = layout.loops[number]
-            copy(sets.weights[begin:], weights, count)
-            for feature in (loop[1], loop[2]):
-                if feature:
-                    values = sets.x[feature - 1, begin:]
-                    for row in range(count):
-                        weights[row] *= values[row]
-            a, b, c, d = block[loop[3]], block[loop[4]], block[loop[5]], block[loop[6]]
-            for each in range(found if loop[0] else 1):
+        one = other = -1
+        for loop in range(len(layout.loops)):
+            by_pattern, f, g = layout.loops[loop, 0], layout.loops[loop, 1], layout.loops[loop, 2]
+            if f != one or g != other:
+                one, other = np.int64(f), np.int64(g)
+                for row in range(np.uint64(count)):
+                    weights[row] = sets.weights[first + row]
+                for feature in (one, other):
+                    for row in range(np.uint64(count if feature else 0)):
+                        weights[row] *= sets.x[feature - 1, first + row]
+            a, b, c, d = layout.loops[loop, 3], layout.loops[loop, 4], layout.loops[loop, 5], layout.loops[loop, 6]
+            for each in range(found if by_pattern else 1):
                 p = q = r = s = real(0)
-                for row in range(edges[each], edges[each + 1 if loop[0] else found]):
-                    weight = weights[row]
-                    p, q, r, s = p + weight * a[row], q + weight * b[row], r + weight * c[row], s + weight * d[row]
-                at = TOGETHER * number
-                sums[each, at], sums[each, at + 1], sums[each, at + 2], sums[each, at + 3] = p, q, r, s
-        _scatter(layout, patterns, found, sums, matrix)
+                for row in range(edges[each], edges[each + 1 if by_pattern else found]):
+                    p, q = p + weights[row] * block[a, row], q + weights[row] * block[b, row]
+                    r, s = r + weights[row] * block[c, row], s + weights[row] * block[d, row]
+                for number, total in enumerate((p, q, r, s)):
+                    sums[each, TOGETHER * loop + number] = total
+                    sums[SETS, TOGETHER * loop + number] += total
+        for each in range(found):
+            _scatter(layout, layout.shared, len(layout.sources), patterns[each], sums, each, matrix)
+    _scatter(layout, np.int64(0), layout.shared, patterns[0], sums, np.int64(SETS), matrix)
 
 
 @helper
-def _scatter(layout: Layout, patterns: np.ndarray, count: int, sums: np.ndarray, matrix: np.ndarray) -> None:
+def _scatter(
+    layout: Layout, begin: int, end: int, pattern: int, sums: np.ndarray, line: int, matrix: np.ndarray
+) -> None:
+    """Adds a line of the sums to a pattern's places, for the entries from `begin` to `end`."""
     places, sources, last = layout.places, layout.sources, np.uint32(matrix.shape[1] - 1)
-    for each in range(count):
-        pattern = patterns[each]
-        for one in range(np.uint64(layout.shared if each else 0), np.uint64(len(sources))):
-            place = places[pattern, one]
+    for one in range(np.uint64(begin), np.uint64(end)):
+        place = places[pattern, one]
+        if place != NOWHERE:
             for other in range(np.uint64(min(np.int64(one) + 1, sources.shape[1]))):
-                matrix[place, min(places[pattern, other], last)] += sums[each, sources[one, other]]
+                matrix[place, min(places[pattern, other], last)] += sums[np.uint64(line), sources[one, other]]
 
 
 @kernel
