@@ -106,9 +106,8 @@ def _loops(
     for one in reversed(range(len(channels))):  # so that the sums that are needed by pattern come first
         for other in range(min(one + 1, sources.shape[1])):
             row = row_of([channels[entry] for entry in (one, other) if entry])
-            needs.setdefault(tuple(sorted((features[one], features[other]))), {}).setdefault(row, []).append(
-                (one, other)
-            )
+            by_row = needs.setdefault(tuple(sorted((features[one], features[other]))), {})
+            by_row.setdefault(row, []).append((one, other))
     loops: list[tuple[int, ...]] = []
     for pair, users in needs.items():
         rows = list(users)
