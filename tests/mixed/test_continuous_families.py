@@ -24,10 +24,10 @@ def test_tweedie_is_a_poisson_number_of_gamma_amounts(power, mean, phi):
     amounts, chances = stats.gamma(count * shape, scale=mean / events / shape), stats.poisson(events).pmf(count)
     catch = mean * np.exp(np.array([-1, 0, 1]) * min(1, events**-0.5))
     etas, dispersions = [np.full(3, np.log(mean))], [np.log(phi), np.log((power - 1) / (2 - power))]
-    density = np.exp(tweedie.derivatives(catch, etas, dispersions).value)
+    density = np.exp(tweedie.LIKELIHOOD.derivatives(catch, etas, dispersions).value)
     assert density == approx((chances * amounts.pdf(catch)).sum(axis=0), rel=1e-7)
     assert tweedie.cdf(catch, etas, dispersions) == approx(np.exp(-events) + (chances * amounts.cdf(catch)).sum(axis=0))
-    assert tweedie.zeros(0 * catch, etas, dispersions, True).value == approx(-events)
+    assert tweedie.LIKELIHOOD.derivatives(0 * catch, etas, dispersions).value == approx(-events)
 
 
 def test_tweedie_chances_of_one_amount_are_interpolated_closely():
