@@ -31,6 +31,7 @@ kind: "The kind of length, such as fork length."
 fate: "What became of the fish: the file's code, or from int_catches on retained, dead or alive. Null if unknown."
 sex: "The fish's sex: the file's code, or from the intermediate tables on F or M."
 count: The number of fish that the row stands for.
+stratum: "The stratum's number in marts.catch_strata."
 set_row_id: The row_id of its set.
 catch_retained: The set's retained catch.
 catch_dead: The set's catch that was discarded dead.

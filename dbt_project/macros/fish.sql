@@ -28,3 +28,8 @@
         {%- endfor %}
     end
 {%- endmacro %}
+
+{# The measured fish that have positions of their own. One with no position stays, and counts in its year. #}
+{% macro fish_in_areas() -%}
+    select *, {{ area() }} as area, {{ area_undecided() }} as area_undecided from {{ ref('stg_' ~ study().measured) }}
+{%- endmacro %}

@@ -13,6 +13,3 @@
 {% macro mean_weight() -%}
     {{ weight_of(mean_of_fish('length_cm')) if study().weight.mean_of == 'lengths' else mean_of_fish('weight_kg') }}
 {%- endmacro %}
-
-{# A mean weight or a share of fates is taken from a wider pool where fewer fish than this stand behind it. #}
-{% macro few_fish() -%} 10 {%- endmacro %}

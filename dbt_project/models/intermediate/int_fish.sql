@@ -12,17 +12,14 @@ with recorded as (
         {%- if linked %}
         set_row_id,
         sets.year,
-        sets.quarter,
         sets.area,
+        {{ stratum_levels('sets') }} as levels,
         {%- else %}
         null::bigint as set_row_id,
         year,
-        quarter,
-        {{ area() if study().fish_have_areas else 'null::varchar' }} as area,
+        {{ 'area' if study().placed_fish else 'null::varchar as area' }},
+        {{ stratum_levels('fish', has + ['area'] * study().placed_fish) }} as levels,
         {%- endif %}
-        {%- for name in weight.strata if name not in ('area', 'quarter') %}
-        {{ 'sets.' if linked }}{{ column(name) }},
-        {%- endfor %}
         {{ meaning('fish.sex', study().sexes[input]) if 'sex' in has else 'null::varchar' }} as sex,
         {{ 'fish.catch' if input == 'catches' else 'fish.count' if 'count' in has else 1 }}::double as fish,
         {%- if input == 'weights' %}
@@ -41,7 +38,12 @@ with recorded as (
         {%- else %}
         {{ 'null::double' if input == 'weights' else 'fish.length' }} as length_cm
         {%- endif %}
+    {%- if study().placed_fish %}
+    from ({{ fish_in_areas() }}) as fish
+    where area is not null or area_undecided
+    {%- else %}
     from {{ ref('stg_' ~ (input or 'sets')) }} as fish
+    {%- endif %}
     {%- if linked %}
     inner join {{ ref('sets') }} as sets on sets.row_id = fish.set_row_id
     {%- endif %}

@@ -20,6 +20,12 @@ unplaced as (
     union all
     select 'logbook', row_id, file, line, area_undecided from {{ ref('int_valid_logbook') }} where area is null
     {%- endif %}
+    {%- if study().placed_fish %}
+    union all
+    select '{{ study().measured }}', row_id, file, line, false
+    from ({{ fish_in_areas() }})
+    where area is null and not area_undecided
+    {%- endif %}
 ),
 
 removed as (

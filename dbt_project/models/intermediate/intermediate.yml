@@ -20,9 +20,12 @@ models:
     description: The sets that each analysis asks for. One row for each analysis and used set that its where does not rule out.
     columns:
       - {name: reason, description: Why the analysis cannot take the set. Null if it can.}
+  - name: int_catches
+    description: The catch of the valid sets, with our words for fate and sex. One row for each row of catches, or each set and fate.
   - name: int_fish
     description: The measured fish. One row for each, or for each count of fish.
     columns:
+      - {name: levels, description: "Its area and its level of each further stratum, as in marts.catch_strata."}
       - {name: fish, description: The number of fish that the row stands for.}
       - {name: length_cm, description: "Length after catch.weight.convert, in cm."}
       - {name: weight_kg, description: "Weight as measured, or a × length^b, in kg."}

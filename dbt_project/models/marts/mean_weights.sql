@@ -46,8 +46,8 @@ select
     base_weight_kg as weight_kg,
     'constant' as basis,
     {%- else %}
-    if(fish_in_year >= {{ few_fish() }}, measured_weight_kg, base_weight_kg) as weight_kg,
-    case when weight_kg is not null then if(fish_in_year >= {{ few_fish() }}, 'year', 'base years') end as basis,
+    if(fish_in_year >= {{ study().few_fish }}, measured_weight_kg, base_weight_kg) as weight_kg,
+    case when weight_kg is not null then if(fish_in_year >= {{ study().few_fish }}, 'year', 'base years') end as basis,
     {%- endif %}
     coalesce(fish_in_year, 0)::bigint as fish,
     mean_length_cm,

@@ -22,6 +22,8 @@ with counts (input, analysis, stage, reason, rows) as (
     ) using (set_id)
     where in_study is not false
     having count(*) > 0
+    {%- elif input == study().measured and study().placed_fish %}
+    anti join (select row_id from ({{ fish_in_areas() }}) where area is null and not area_undecided) using (row_id)
     {%- endif %}
     union all
     {%- endfor %}

@@ -42,7 +42,15 @@ def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets
 
 def analysed_relation(planned: Planned) -> str:
     chosen = f"select row_id from marts.analysis_sets where analysis = {literal(planned.name)}"
-    return f"(select * from marts.sets where row_id in ({chosen}))"
+    return f"(select * from {as_counted(planned, 'marts.sets')} where row_id in ({chosen}))"
+
+
+def as_counted(planned: Planned, sets: str) -> str:
+    """A table of sets with the catch and hooks that this analysis takes, which differ from theirs under `count`."""
+    if not planned.analysis.count:
+        return sets
+    counted = f"select row_id, catch, hooks from marts.counted_sets where analysis = {literal(planned.name)}"
+    return f"(from (select * exclude (catch, hooks) from {sets}) join ({counted}) using (row_id))"
 
 
 def read_sets(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str = "marts.sets") -> Sets:

@@ -10,6 +10,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from catchrate.study.base import Listed, Section, Text
 
 FATES = ("retained", "dead", "alive")
+FEW_FISH = 10  # a mean weight or the fates' shares are taken from a wider pool where there are fewer
+MAX_COUNT_COLUMNS = 5
 MAX_BINS = 500
 MAX_CODES = 200
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from catchrate.study.base import Key, Mistake
-from catchrate.study.expressions import values_compared_with
-from catchrate.study.fish import FATES, Composition
+from catchrate.study.expressions import columns_in, values_compared_with
+from catchrate.study.fish import FATES, MAX_COUNT_COLUMNS, Composition
 from catchrate.study.references import _distinct, _expression, known
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def check_fish(study: Study) -> None:
     _distinct(((("compositions", name), name) for name in study.compositions), "composition")
     if study.compositions and not study.length_bins:
         raise Mistake(("compositions",), "these need bins. Add length_bins, as in {from: 50, to: 300, by: 5}.")
-    if study.length_bins and not (study.inputs.lengths or study.inputs.catches):
+    if study.length_bins and (study.inputs.weights or not (study.inputs.lengths or study.inputs.catches)):
         raise Mistake(("length_bins",), "there are no lengths. Add inputs.lengths, or a length to inputs.catches.")
     if (study.weighs_by_length or study.length_bins) and not study.inputs.lengths and study.catch_unit != "number":
         raise Mistake(("inputs",), f"catches is in {study.catch_unit}, so it counts no fish. Add inputs.lengths.")
@@ -39,6 +39,8 @@ def _check_count(study: Study, count: str, key: Key) -> None:
     hidden = ("year", "month", "quarter", "set_id", "catch", *([] if inputs.fates else ["fate"]))
     own = inputs.catches.own_covariates if inputs.catches else {}
     _expression(study, key, count, {k: v for k, v in columns.items() if k not in hidden or k in own}, "a condition")
+    if not 0 < len(columns_in(count)) <= MAX_COUNT_COLUMNS:
+        raise Mistake(key, f"count is a condition on 1 to {MAX_COUNT_COLUMNS} columns of the fish. Correct it.")
     for column, values in [("fate", FATES if inputs.fates else ()), ("sex", ("F", "M"))]:
         for value in values_compared_with(count, column) if values else ():
             known(value, values, f"one of our words for a known {column}", key)
@@ -92,10 +94,8 @@ def _check_composition(study: Study, composition: Composition, key: Key) -> None
             )
     for area in composition.area_weights or ():
         known(area, study.areas, "an area", (*key, "area_weights", area))
-    if composition.weight_by == "abundance" and len(study.areas) > 1:
-        given = study.area_weights_of(composition)
-        if given is None and not (composition.analysis and study.analyses[composition.analysis].index == "grid"):
-            raise Mistake(key, "abundance is an area's size × its CPUE. Add area_weights, as in {north: 2, south: 3}.")
+    if composition.weight_by != "none" and study.catch_unit != "number" and not study.weighs_by_length:
+        raise Mistake(key, "a catch in weight raises lengths only by their weights. Add a and b to catch.weight.")
 
 
 def _check_assessment(study: Study) -> None:

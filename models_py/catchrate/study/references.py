@@ -198,7 +198,7 @@ def _check_catch(study: Study) -> None:
             known(code, source.landings, "among the logbook's landings", ("catch", "coverage_species"))
     _distinct(((("catch", "coverage_species"), code) for code in catch.coverage_species), "species")
     if catch.weight and catch.weight.mean_kg is None:
-        if catch.weight.a is not None and not (inputs.lengths or inputs.catches):
+        if catch.weight.a is not None and (inputs.weights or not (inputs.lengths or inputs.catches)):
             raise Mistake(("catch", "weight"), "a and b turn lengths into weights. Add inputs.lengths, or use mean_kg.")
         if catch.weight.a is None and inputs.weights is None:
             raise Mistake(("catch", "weight"), "there are no weights. Add a and b, or mean_kg, or inputs.weights.")

@@ -8,7 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError, StudyError
 from catchrate.study import Study
-from catchrate.study.expressions import first_sentence, has_window, shown
+from catchrate.study.expressions import columns_in, first_sentence, has_window, shown
+from catchrate.transform.fish_settings import measured_input
 from catchrate.transform.phrases import find, years_of
 from catchrate.transform.settings import Columns, weight_of
 from catchrate.warehouse.database import has_table
@@ -25,10 +26,26 @@ class _Use:
 
 
 def before_building(study: Study, columns: Columns) -> None:
-    if len(weight_of(study).convert) > 1 and "kind" not in columns.get("lengths", ["kind"]):
+    weight, measured = weight_of(study), measured_input(study)
+    if measured and measured != "catches" and "set_id" not in columns[measured]:
+        _unplaced_fish(study, measured, columns[measured])
+    if measured and len(weight.convert) > 1 and "kind" not in columns[measured]:
         raise StudyError(
-            f"{study.name}: catch.weight.convert has a line for each kind of length, but inputs.lengths has no "
+            f"{study.name}: catch.weight.convert has a line for each kind of length, but inputs.{measured} has no "
             "column kind. Name it, as in columns: {kind: THEIR_HEADER}, or give one line for all."
+        )
+
+
+def _unplaced_fish(study: Study, name: str, columns: list[str]) -> None:
+    """Fish that are not linked to sets need columns of their own for whatever they are split by."""
+    strata = weight_of(study).strata
+    needed = {column for column in strata if column != "area"}
+    if "area" in strata or any(each.weight_by != "none" for each in study.compositions.values()):
+        needed |= {column for rule in study.areas.values() for column in columns_in(rule)}
+    if lacking := sorted(column for column in needed if column.lower() not in map(str.lower, columns)):
+        raise StudyError(
+            f"{study.name}: catch.weight.strata or a weighted composition needs each fish's {lacking[0]}, which "
+            f"inputs.{name} lacks. Name that column, or link the fish to their sets with columns: {{set_id: HEADER}}."
         )
 
 
@@ -78,6 +95,8 @@ def _uses(study: Study) -> Iterator[_Use]:
     for name, analysis in study.analyses.items():
         if analysis.where:
             yield _Use(f"analyses.{name}.where", analysis.where, "marts.sets")
+        if analysis.count and study.inputs.catches:
+            yield _Use(f"analyses.{name}.count", analysis.count, "intermediate.int_catches")
 
 
 def _cause(db: DuckDBPyConnection, text: str, rows: str) -> str | None:

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Recipe, Run
-from catchrate.estimate.samples import analysed_relation, read_sets
+from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Sample
@@ -36,7 +36,7 @@ def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: 
     rules = [f"{identifier(name)} is not null" for name in columns]
     relation = analysed_relation(planned)
     if changes.without_filter is not None:
-        relation = "marts.alternative_sets"
+        relation = as_counted(planned, "marts.alternative_sets")
         rules += [f"left_out = {literal(changes.without_filter)}", f"({planned.analysis.where or 'true'})"]
         rules += [f"area in ({', '.join(map(literal, planned.areas))})"] if planned.areas else []
     elif not db.execute(f"select 1 from {relation} where not ({' and '.join(rules)}) limit 1").fetchall():

@@ -1,0 +1,42 @@
+{{ config(enabled=study().raises, materialized='view') }}
+{%- set weighed = study().measured in study().linked %}
+
+select
+    row_id,
+    stratum
+    {%- if study().has_fates %},
+    {%- for fate in ['retained', 'dead', 'alive'] %}
+    coalesce(fates.{{ fate }}, 0) as {{ fate }}{{ ',' if not loop.last }}
+    {%- endfor %}
+    {%- endif %}
+    {%- if weighed %},
+    coalesce(fish.measured, 0) as measured,
+    coalesce(fish.measured_kg, 0) as measured_kg,
+    coalesce(fish.measured_cm, 0) as measured_cm,
+    coalesce(fish.digest, 0) as digest
+    {%- endif %}
+from (select row_id, {{ stratum_levels('sets') }} as levels from {{ ref('sets') }} as sets)
+inner join {{ ref('catch_strata') }} using (levels)
+{%- if study().has_fates %}
+left join (
+    select
+        set_row_id as row_id,
+        {%- for fate in ['retained', 'dead', 'alive'] %}
+        {{ total("if(fate = '" ~ fate ~ "', catch, 0)") }} as {{ fate }},
+        {%- endfor %}
+    from {{ ref('int_catches') }}
+    group by set_row_id
+) as fates using (row_id)
+{%- endif %}
+{%- if weighed %}
+left join (
+    select
+        set_row_id as row_id,
+        {{ total('fish') }} as measured,
+        {{ total('fish * weight_kg') }} as measured_kg,
+        {{ total('fish * length_cm') }} as measured_cm,
+        {{ total('fish * (md5_number_lower(concat(sex, length_cm)) % 1000000)') }} as digest
+    from {{ ref('int_fish') }}
+    group by set_row_id
+) as fish using (row_id)
+{%- endif %}

@@ -1,0 +1,156 @@
+version: 2
+sources:
+  - name: results
+    schema: results
+    tables:
+      - name: catch_by_fate
+        config: {meta: {share: whole}}
+        description: "The catch by what became of it. One row for each estimate, region, year and fate."
+        columns:
+          - {name: estimate, data_type: varchar, description: "The estimate's name."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: fate, data_type: varchar, description: "retained, dead (discarded dead) or alive (released alive)."}
+          - {name: basis, data_type: varchar, description: "observed, filled (a rate or the fates' shares are borrowed) or backcast."}
+          - {name: number, data_type: double, description: The amount in number of fish.}
+          - {name: number_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: number_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: number_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: tonnes, data_type: double, description: The amount in tonnes. Empty if no mean weight is known.}
+          - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+      - name: removals
+        config: {meta: {share: whole}}
+        description: "Retained catch, dead discards, and the live releases that die. One row for each estimate, scenario, region and year."
+        columns:
+          - {name: estimate, data_type: varchar, description: "The estimate's name."}
+          - {name: scenario, data_type: varchar, description: "The scenario of post-release mortality."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: basis, data_type: varchar, description: "observed, filled (a rate or the fates' shares are borrowed) or backcast."}
+          - {name: number, data_type: double, description: The amount in number of fish.}
+          - {name: number_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: number_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: number_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: tonnes, data_type: double, description: The amount in tonnes. Empty if no mean weight is known.}
+          - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+      - name: discards
+        config: {meta: {share: whole}}
+        description: "Dead discards and live releases together. One row for each estimate, region and year."
+        columns:
+          - {name: estimate, data_type: varchar, description: "The estimate's name."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: basis, data_type: varchar, description: "observed, filled (a rate or the fates' shares are borrowed) or backcast."}
+          - {name: number, data_type: double, description: The amount in number of fish.}
+          - {name: number_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: number_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: number_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: tonnes, data_type: double, description: The amount in tonnes. Empty if no mean weight is known.}
+          - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+      - name: catch_by
+        config: {meta: {share: whole}}
+        description: "The catch split by each column of catch.by. One row for each estimate, column, level, region and year."
+        columns:
+          - {name: estimate, data_type: varchar, description: "The estimate's name."}
+          - {name: by, data_type: varchar, description: "The column of catch.by."}
+          - {name: level, data_type: varchar, description: "Its level."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: basis, data_type: varchar, description: "observed, filled (a rate or the fates' shares are borrowed) or backcast."}
+          - {name: number, data_type: double, description: The amount in number of fish.}
+          - {name: number_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: number_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: number_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: tonnes, data_type: double, description: The amount in tonnes. Empty if no mean weight is known.}
+          - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+      - name: fates_by
+        config: {meta: {share: whole}}
+        description: "Fates, discards and removals split in the same way. One row for each quantity of a row of catch_by."
+        columns:
+          - {name: estimate, data_type: varchar, description: "The estimate's name."}
+          - {name: by, data_type: varchar, description: "The column of catch.by."}
+          - {name: level, data_type: varchar, description: "Its level."}
+          - {name: quantity, data_type: varchar, description: "retained, dead, alive, discards or removals."}
+          - {name: scenario, data_type: varchar, description: "For removals, the scenario of post-release mortality."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: basis, data_type: varchar, description: "observed, filled (a rate or the fates' shares are borrowed) or backcast."}
+          - {name: number, data_type: double, description: The amount in number of fish.}
+          - {name: number_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: number_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: number_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: tonnes, data_type: double, description: The amount in tonnes. Empty if no mean weight is known.}
+          - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
+          - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
+          - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+      - name: length_compositions
+        config: {meta: {share: {by: region, keep: [length]}}}
+        description: "The shares of fish by sex and length. One row for each composition, region, year, sex and bin."
+        columns:
+          - {name: composition, data_type: varchar, description: "The composition's name."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: sex, data_type: varchar, description: "F, M or U (unknown)."}
+          - {name: length, data_type: double, description: "The bin's lower edge, in cm. The first and last bins are open."}
+          - {name: share, data_type: double, description: "The share of the fish. Shares add to 1 over sex and length."}
+      - name: length_samples
+        config: {meta: {share: {by: region}}}
+        description: "What stands behind each length composition. One row for each composition, region and year."
+        columns:
+          - {name: composition, data_type: varchar, description: "The composition's name."}
+          - {name: region, data_type: varchar, description: "The region, or all."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: fish, data_type: double, description: "Fish measured."}
+          - {name: sets, data_type: integer, description: "Sets that they came from. Empty if the fish are not linked to sets."}
+          - {name: trips, data_type: integer, description: "Trips that they came from: levels of the column trip, or else of the bootstrap's cluster."}
+          - {name: unsampled_share, data_type: double, description: "The share of the catch or abundance that lies in areas with no measured fish."}
+          - {name: effective_size, data_type: double, description: "Σ p(1 − p) ÷ Σ Var(p) over the bootstrap replicates."}
+
+models:
+  - name: fate_counts
+    config: {meta: {share: {by: region}}}
+    description: "The sampled catch by fate, in the sets' catch unit. One row for each region and year with a catch."
+    columns:
+      - {name: region, data_type: varchar, description: "The region, or all."}
+      - {name: year, data_type: integer, description: "The year."}
+      - {name: retained, data_type: double, description: "Retained."}
+      - {name: dead, data_type: double, description: "Discarded dead."}
+      - {name: alive, data_type: double, description: "Released alive."}
+      - {name: unknown, data_type: double, description: "Of unknown fate."}
+      - {name: retained_share, data_type: double, description: "Retained ÷ all of known fate."}
+      - {name: dead_at_vessel, data_type: double, description: "Of the catch that was not retained, the share that was dead: dead ÷ (dead + alive)."}
+  - name: counted_fish
+    config: {meta: {share: {by: analysis}}}
+    description: "What an analysis with count has counted. One row for each such analysis and year."
+    columns:
+      - {name: analysis, data_type: varchar, description: "The analysis's name."}
+      - {name: year, data_type: integer, description: "The year."}
+      - {name: fish, data_type: double, description: "The whole catch of its sets."}
+      - {name: undecided, data_type: double, description: "The part for which the condition cannot be decided, such as fish that were not measured."}
+      - {name: counted, data_type: double, description: "The catch that is analysed."}
+      - {name: nominal, data_type: double, description: "Its nominal CPUE, before rounding."}
+      - {name: nominal_imputed, data_type: double, description: "The nominal CPUE that undecided: impute gives."}
+  - name: official_catch
+    config: {meta: {share: whole}}
+    description: "Task 1 of the study's own species and fleet. One row for each year, stock and kind of catch."
+    columns:
+      - {name: year, data_type: integer, description: "The year."}
+      - {name: stock, data_type: varchar, description: "The stock, if the file gives it."}
+      - {name: catch_type, data_type: varchar, description: "The kind of catch, if the file gives it. In ICCAT files: L or C landings, DD dead discards, DL live releases."}
+      - {name: tonnes, data_type: double, description: "The reported tonnes."}
+  - name: fish_counts
+    config: {meta: {share: whole}}
+    description: "The ledger in fish. One row for each input of fish, stage and reason; the fish read equal the sum of the other rows."
+    columns:
+      - {name: input, data_type: varchar, description: "catches, lengths or weights."}
+      - {name: stage, data_type: varchar, description: "read, where, invalid, filter, area or used."}
+      - {name: reason, data_type: varchar, description: "Why the fish left."}
+      - {name: fish, data_type: double, description: "The number of fish."}
