@@ -25,21 +25,23 @@ sources:
           - {name: year, data_type: integer, description: The year.}
           - {name: basis, data_type: varchar, description: "observed, filled (some effort took a borrowed rate) or backcast."}
           - {name: number, data_type: double, description: Catch in number of fish. Empty if catch is recorded in weight and no mean weight is known.}
-          - {name: number_lower, data_type: double, description: Lower limit of the 95% bias-corrected percentile interval. Empty for a plain logbook total.}
+          - {name: number_lower, data_type: double, description: Lower limit of the 95% interval. Empty for a plain logbook total.}
           - {name: number_upper, data_type: double, description: Upper limit of that interval.}
-          - {name: number_cv, data_type: double, description: "The replicates' standard deviation ÷ the estimate, as a fraction."}
+          - {name: number_cv, data_type: double, description: "Its CV, as a fraction."}
           - {name: tonnes, data_type: double, description: Catch in tonnes. Empty if catch is recorded in number and no mean weight is known.}
           - {name: tonnes_lower, data_type: double, description: Lower limit of the 95% interval.}
           - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
           - {name: tonnes_cv, data_type: double, description: "CV of tonnes, as a fraction."}
           - {name: logged_number, data_type: double, description: "The catch that the logbook itself records, unraised, in number. Empty where it records none."}
           - {name: logged_tonnes, data_type: double, description: The same in tonnes.}
+          - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
+          - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: catch_methods
         config: {meta: {share: whole}}
         description: "How each catch estimate was made. One row for each estimate, failed ones too."
         columns:
           - {name: estimate, data_type: varchar, description: The estimate's name.}
-          - {name: method, data_type: varchar, description: "logbook, nominal_cpue, standardized_cpue or model."}
+          - {name: method, data_type: varchar, description: "logbook, nominal_cpue, delta_mean, standardized_cpue or model."}
           - {name: status, data_type: varchar, description: ok or failed.}
           - {name: analyses, data_type: varchar, description: "The analyses that it rests on, joined by commas."}
           - {name: base_from, data_type: integer, description: The first base year that has a rate.}
@@ -49,3 +51,4 @@ sources:
           - {name: seed, data_type: bigint, description: The bootstrap's seed.}
           - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
           - {name: message, data_type: varchar, description: "Why the estimate failed, and what to try."}
+          - {name: intervals, data_type: varchar, description: bootstrap or wald.}

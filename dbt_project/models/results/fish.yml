@@ -20,6 +20,8 @@ sources:
           - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
           - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
           - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
+          - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: removals
         config: {meta: {share: whole}}
         description: "Retained catch, dead discards, and the live releases that die. One row for each estimate, scenario, region and year."
@@ -37,6 +39,8 @@ sources:
           - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
           - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
           - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
+          - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: discards
         config: {meta: {share: whole}}
         description: "Dead discards and live releases together. One row for each estimate, region and year."
@@ -53,6 +57,8 @@ sources:
           - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
           - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
           - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
+          - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: catch_by
         config: {meta: {share: whole}}
         description: "The catch split by each column of catch.by. One row for each estimate, column, level, region and year."
@@ -71,6 +77,8 @@ sources:
           - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
           - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
           - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
+          - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: fates_by
         config: {meta: {share: whole}}
         description: "Fates, discards and removals split in the same way. One row for each quantity of a row of catch_by."
@@ -91,6 +99,8 @@ sources:
           - {name: tonnes_lower, data_type: double, description: Lower limit of its 95% interval.}
           - {name: tonnes_upper, data_type: double, description: Upper limit of that interval.}
           - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
+          - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
+          - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: length_compositions
         config: {meta: {share: {by: region, keep: [length]}}}
         description: "The shares of fish by sex and length. One row for each composition, region, year, sex and bin."

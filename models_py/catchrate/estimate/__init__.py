@@ -13,9 +13,11 @@ def estimate(ctx: Context) -> None:
     from catchrate.estimate.analyses import estimate_analyses
     from catchrate.estimate.catch.estimates import estimate_catch
     from catchrate.estimate.checks import run_checks
+    from catchrate.estimate.compositions import estimate_compositions
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
     fits = estimate_analyses(ctx)
     estimate_catch(ctx, fits)
+    estimate_compositions(ctx, fits)
     run_checks(ctx, fits)

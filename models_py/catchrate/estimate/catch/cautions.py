@@ -1,28 +1,33 @@
 """What the author should know about a catch history, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from catchrate.estimate.catch.grid import FleetEffort
+from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.catch.history import History
+from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.totals import Totals
+from catchrate.stats.uncertainty.intervals import FEW_UNITS
 from catchrate.study import Study
+from catchrate.study.fish import FEW_FISH
 from catchrate.words import listed, spans
 
 MOST_NAMED = 8
+MUCH_EFFORT = 0.25  # the share of a year's effort that is too much to rest on few sets
+CHANGE_OF_PRACTICE = 0.4  # a range in the share retained that no chance explains
 
 
-def about_history(history: History) -> Iterator[str]:
-    grid, values = history.grid, history.rates.values
-    if (filled := history.from_mean_rate & history.rates.observed[:, None]).any():
+def about_history(request: Request, history: History) -> Iterator[str]:
+    fleet, columns = history.fleet, request.estimate.strata
+    if (filled := history.from_mean_rate & history.source.observed[:, None]).any():
         yield (
-            f"There is effort but no rate in {places(grid, filled)}, so the area's mean rate over the base years was "
-            "used, and those totals are marked filled. If this is much of the catch, merge areas."
+            f"There is effort but no rate in {places(fleet, filled, columns)}, so the mean rate there over the base "
+            "years was used. Those totals are marked filled. If this is much of the catch, merge areas."
         )
-    in_either_unit = np.fmax(history.catch(values, grid.unit), history.catch(values, grid.logged_unit))
-    if (nothing := grid.estimated & (in_either_unit.sum(axis=1) == 0)).any():
+    if (nothing := fleet.estimated & (history.catch(history.rates).sum(axis=1) == 0)).any():
         yield (
-            f"The estimate is 0 in {spans(grid.years[nothing])}, although the fleet fished, because no catch was "
+            f"The estimate is 0 in {spans(fleet.years[nothing])}, although the fleet fished, because no catch was "
             "recorded. Check that the species was recorded then."
         )
     if history.base_years and history.from_mean_rate.any():
@@ -32,45 +37,100 @@ def about_history(history: History) -> Iterator[str]:
                 f"base_years runs from {named[0]} to {named[-1]}, but there are rates only for {spans(used)}. "
                 "Give those years in the paper, or correct base_years."
             )
+    yield from _few_sets(request, history)
     yield from _below_logged(history)
 
 
+def _few_sets(request: Request, history: History) -> Iterator[str]:
+    fleet, source = history.fleet, history.source
+    thin = history.from_rates & ~history.from_mean_rate & (source.units < FEW_UNITS)
+    shares = ratio((fleet.effort * thin).sum(axis=1), fleet.effort.sum(axis=1))
+    if (years := shares >= MUCH_EFFORT).any():
+        worst, cluster = np.nanargmax(shares), request.bootstrap.cluster
+        units = f"{cluster} clusters" if cluster else request.study.effort.records
+        yield (
+            f"Much of the effort is raised by a rate from fewer than {FEW_UNITS} {units} in "
+            f"{places(fleet, thin & years[:, None], source.columns)}: {shares[worst]:.0%} of it in "
+            f"{fleet.years[worst]}. Those totals may be far out. Merge areas, or borrow from nearby years with "
+            "method: nominal_cpue and pool: {min_sets: 10, years: 2}."
+        )
+
+
 def _below_logged(history: History) -> Iterator[str]:
-    grid = history.grid
-    estimate = grid.by_region(history.catch(history.rates.values, grid.logged_unit))
-    logged = grid.by_region(grid.logged)
-    below = grid.estimated[:, None] & (estimate < logged * (1 - 1e-9))
+    fleet = history.fleet
+    estimate = fleet.by_region(history.in_unit(history.catch(history.rates), fleet.logged_unit))
+    logged = fleet.by_region(fleet.logged)
+    below = fleet.estimated[:, None] & (estimate < logged * (1 - 1e-9))
     if not below.any():
         return
-    regions = [f"{name} ({spans(grid.years[below[:, i]])})" for i, name in enumerate(grid.regions) if below[:, i].any()]
     row, column = np.argwhere(below)[np.argmin(estimate[below] / logged[below])]
     advice = (
         "Coverage is above 1 there: check its source."
-        if history.rates.raises_logged_catch
+        if history.source.raises_logged_catch
         else "The fleet caught at least what it logged: check the coverage, or prefer method: logbook."
     )
     yield (
-        f"The estimate is below the logged catch in region {listing(regions)}. At worst, in {grid.years[row]}, it is "
+        f"The estimate is below the logged catch in {in_regions(fleet, below)}. At worst, in {fleet.years[row]}, it is "
         f"{_amount(estimate[row, column])} against {_amount(logged[row, column])} "
-        f"{'fish' if grid.logged_unit == 'number' else grid.logged_unit}. {advice}"
+        f"{'fish' if fleet.logged_unit == 'number' else fleet.logged_unit}. {advice}"
     )
 
 
-def about_weights(study: Study, grid: FleetEffort) -> Iterator[str]:
-    asked = study.inputs.lengths or study.inputs.weights or (study.catch and study.catch.weight)
-    if (lacking := grid.estimated & np.isnan(grid.weight_kg)).any() and (asked or grid.unit != grid.logged_unit):
+def about_fates(totals: Totals) -> Iterator[str]:
+    history, fates = totals.history, totals.fish.fates
+    if fates is None:
+        return
+    fleet, step = history.fleet, np.where(history.catch(history.rates) > 0, fates.pools.chosen, 0)
+    if (step == 1).any():
         yield (
-            f"There is no mean weight for {spans(grid.years[lacking])}, so numbers and tonnes cannot be turned into "
+            f"Fewer than {FEW_FISH} fish have a known fate in {places(fleet, step == 1)}, so that year's shares over "
+            "all areas were used. Those rows are marked filled."
+        )
+    borrowing = (step > 1).any(axis=1)
+    if (unrecorded := borrowing & fleet.sets.any(axis=1)).any():
+        yield (
+            f"No sampled fish has a known fate in {spans(fleet.years[unrecorded])}, so the shares of the base years "
+            "were used. Check that fates were as in those years."
+        )
+    own = history.base[:, None] & (fates.pools.chosen == 0)
+    retained = np.ma.masked_array(fates(None)[0], ~own)
+    if borrowing.any() and own.any() and (ranges := retained.ptp(axis=0)).max() > CHANGE_OF_PRACTICE:
+        shares = retained[:, ranges.argmax()]
+        yield (
+            f"The fates of {spans(fleet.years[borrowing])} are taken from years in which the share retained runs from "
+            f"{shares.min():.0%} to {shares.max():.0%}, so they mix different practices. Set the estimate's base_years "
+            "to years like them, such as those before a ban."
+        )
+    if history.source.raises_logged_catch:
+        yield (
+            "The logbook's catch is split into fates by the sampled shares, which is right only if it includes "
+            "discards and releases. If it holds only what was kept, use another method."
+        )
+
+
+def about_weights(study: Study, fleet: FleetEffort) -> Iterator[str]:
+    asked = study.inputs.weights or (study.catch and study.catch.weight)
+    asked = asked or (study.inputs.lengths and not study.length_bins) or fleet.unit != fleet.logged_unit
+    if asked and (lacking := ((fleet.effort > 0) & np.isnan(fleet.weight_kg)).any(axis=1)).any():
+        yield (
+            f"There is no mean weight for {spans(fleet.years[lacking])}, so numbers and tonnes cannot be turned into "
             "each other there. Check catch.weight, its base_years, and the lengths or weights."
         )
 
 
-def places(grid: FleetEffort, cells: np.ndarray) -> str:
+def places(fleet: FleetEffort, cells: np.ndarray, columns: Iterable[str] = AREA) -> str:
     """Such as "area A (2010) and area B (1998, 2003-2006)"."""
-    named = [
-        f"area {area} ({spans(grid.years[cells[:, i]])})" for i, area in enumerate(grid.areas) if cells[:, i].any()
-    ]
-    return listing(named)
+    groups = fleet.groups(columns)
+    years = {int(np.argmax(groups == group)): cells[:, groups == group].any(axis=1) for group in np.unique(groups)}
+    return listing(
+        [f"{fleet.label(stratum, columns)} ({spans(fleet.years[own])})" for stratum, own in years.items() if own.any()]
+    )
+
+
+def in_regions(fleet: FleetEffort, marked: np.ndarray) -> str:
+    """Such as "region north (2010) and all (2010-2011)", from a matrix whose first columns are the regions."""
+    own = zip(fleet.regions, marked.T, strict=False)
+    return "region " + listing([f"{name} ({spans(fleet.years[years])})" for name, years in own if years.any()])
 
 
 def listing(words: list[str]) -> str:

@@ -1,11 +1,12 @@
-"""From a method's rates to a catch in every year and area: filling, back-casting and raising."""
+"""From a method's rates to a catch in every year and stratum: filling, back-casting and raising."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from catchrate.estimate.catch.grid import FleetEffort, ratio
+from catchrate.estimate.catch.effort import FleetEffort, ratio
+from catchrate.estimate.catch.rates import Basis, ObservedCatch, Rates
 from catchrate.study.analyses import Period
 
 BASES = np.array(["observed", "filled", "backcast"])
@@ -13,55 +14,51 @@ OBSERVED, FILLED, BACKCAST = range(3)
 
 
 @dataclass(frozen=True)
-class Rates:
-    """What a catch method finds, as matrices on the grid."""
-
-    values: np.ndarray  # R(y, a), per 1,000 hooks
-    observed: np.ndarray  # by year; the other years are back-cast
-    borrowed: np.ndarray | bool = False  # where only some of the effort has a rate of its own
-    raises_logged_catch: bool = False  # in observed years, in place of rate × effort
-
-
-@dataclass(frozen=True)
 class History:
-    grid: FleetEffort
+    fleet: FleetEffort
     rates: Rates
+    source: Basis
     base_years: Period | None
 
     @cached_property
     def base(self) -> np.ndarray:
         """The years whose rates make up the mean rate."""
-        years, period = self.grid.years, self.base_years
+        years, period = self.fleet.years, self.base_years
         return np.full(len(years), True) if period is None else (period.first <= years) & (years <= period.last)
+
+    @cached_property
+    def has_rates(self) -> np.ndarray:
+        return np.isfinite(self.rates.values).any(axis=1)
 
     @property
     def base_years_with_rates(self) -> np.ndarray:
-        return self.grid.years[self.base & np.isfinite(self.rates.values).any(axis=1)]
+        return self.fleet.years[self.base & self.has_rates]
 
     def mean_rates(self, values: np.ndarray) -> np.ndarray:
-        """Each area's plain mean over the base years that have a rate."""
-        return ratio(np.nansum(values[self.base], axis=0), np.isfinite(values[self.base]).sum(axis=0))
+        """Each stratum's plain mean over the base years that have a rate."""
+        return _mean(values[self.base])
 
     def lacking(self, values: np.ndarray) -> np.ndarray:
         """Where the mean rate stands in."""
-        return ~(self.rates.observed[:, None] & np.isfinite(values))
+        return ~(self.source.observed[:, None] & np.isfinite(values))
 
-    def applied(self, values: np.ndarray) -> np.ndarray:
-        """What multiplies each year's effort. An area that a replicate did not draw keeps its full-data rate."""
-        mean = self.mean_rates(values)
-        values = np.where(np.isnan(mean) & np.isnan(values), self.rates.values, values)
+    def applied(self, rates: Rates) -> np.ndarray:
+        """What multiplies each year's effort. A stratum that a replicate did not draw keeps its full-data rate."""
+        mean = self.mean_rates(rates.values)
+        values = np.where(np.isnan(mean) & np.isnan(rates.values), self.rates.values, rates.values)
         mean = np.where(np.isnan(mean), self.mean_rates(self.rates.values), mean)
-        return np.where(self.lacking(values), mean, values)
+        own = values if rates.local is None else np.where(np.isfinite(rates.local), rates.local, values)
+        return np.where(self.lacking(values), mean, own)
 
     @cached_property
     def logged(self) -> np.ndarray:
         """Where the catch is the logbook's own, raised."""
-        return self.rates.raises_logged_catch & self.rates.observed[:, None] & np.isfinite(self.grid.logged)
+        return self.source.raises_logged_catch & self.source.observed[:, None] & np.isfinite(self.fleet.logged)
 
     @cached_property
     def from_rates(self) -> np.ndarray:
         """Where the catch is a rate × effort, and so has a sampling error."""
-        return (self.grid.effort > 0) & ~self.logged
+        return (self.fleet.effort > 0) & ~self.logged
 
     @cached_property
     def from_mean_rate(self) -> np.ndarray:
@@ -75,12 +72,78 @@ class History:
     @cached_property
     def basis(self) -> np.ndarray:
         """Positions in BASES."""
-        filled = self.from_mean_rate | (self.from_rates & (self.rates.borrowed | self.rates.raises_logged_catch))
-        return np.where(self.rates.observed[:, None], np.where(filled, FILLED, OBSERVED), BACKCAST)
+        filled = self.from_mean_rate | (self.from_rates & (self.source.borrowed | self.source.raises_logged_catch))
+        return np.where(self.source.observed[:, None], np.where(filled, FILLED, OBSERVED), BACKCAST)
 
-    def catch(self, values: np.ndarray, unit: str) -> np.ndarray:
-        """The catch under these rates, by year and area. It is unknown where it needs a weight that is."""
-        grid = self.grid
-        from_rates = self.applied(values) * grid.effort * grid.factor(grid.unit, unit)
-        raised = grid.logged * ratio(1000 * grid.effort, grid.hooks) * grid.factor(grid.logged_unit, unit)
-        return np.where(grid.effort > 0, np.where(self.logged, raised, from_rates), 0)
+    def catch(self, rates: Rates, rng: np.random.Generator | None = None) -> np.ndarray:
+        """By year and stratum, in the logbook's unit where `logged` and elsewhere in that of the sets.
+
+        With `rng`, it is a draw of what no refit shows: a year's departure from the mean rate, and the catch that
+        the unobserved sets really took.
+        """
+        fleet, applied = self.fleet, self.applied(rates)
+        if rng and (lacking := self.from_rates & self.lacking(rates.values)).any():
+            applied = np.where(lacking, applied * self._year_effects(rng), applied)
+        raised = fleet.logged * ratio(fleet.effort, fleet.logged_effort)
+        catch = np.where(fleet.effort > 0, np.where(self.logged, raised, applied * fleet.effort), 0)
+        if self.source.kept and rates.of_sets is not None:
+            catch = self._with_observed(catch - rates.of_sets, self.source.kept, rng)
+        return catch
+
+    def in_unit(self, catch: np.ndarray, unit: str, weight_kg: np.ndarray | None = None) -> np.ndarray:
+        """It is unknown where it needs a weight that is."""
+        fleet = self.fleet
+        factor = fleet.factor(fleet.unit, unit, weight_kg)
+        if fleet.logged_unit != fleet.unit:
+            factor = np.where(self.logged, fleet.factor(fleet.logged_unit, unit, weight_kg), factor)
+        return np.where((fleet.effort > 0) | (catch > 0), catch * factor, 0)
+
+    def logged_in(self, unit: str) -> np.ndarray:
+        """The catch that the logbook itself records, unraised."""
+        return self.fleet.logged * self.fleet.factor(self.fleet.logged_unit, unit)
+
+    @cached_property
+    def varying_years(self) -> np.ndarray:
+        """Those that show the variation between years: the base years, or all if only one of them has rates."""
+        base = self.base & self.has_rates
+        return base if base.sum() > 1 else self.has_rates
+
+    @cached_property
+    def _loadings(self) -> np.ndarray:
+        """[year, stratum]. Times independent normals, they give log rates that vary and covary as those years' do.
+
+        The variance is that of a new year about the mean of n others, which is 1 + 1/n times that between years.
+        """
+        values = self.rates.values[self.varying_years]
+        count = np.isfinite(values).sum(axis=0)
+        deviations = np.nan_to_num(ratio(values, _mean(values)) - 1)
+        squares = np.square(deviations).sum(axis=0)
+        sd = np.sqrt(np.log1p(ratio(squares * (count + 1), count * (count - 1))))
+        loadings = np.nan_to_num(ratio(deviations, np.sqrt(squares))) * sd
+        usual = np.nanmedian(sd) if np.isfinite(sd).any() else 0
+        return np.where(count > 1, loadings, usual / np.sqrt(len(values)))
+
+    def _year_effects(self, rng: np.random.Generator) -> np.ndarray:
+        """Log-normal, with a mean of 1."""
+        normals = rng.standard_normal((len(self.fleet.years), len(self._loadings)))
+        return np.exp(normals @ self._loadings - np.square(self._loadings).sum(axis=0) / 2)
+
+    def _with_observed(self, rest: np.ndarray, kept: ObservedCatch, rng: np.random.Generator | None) -> np.ndarray:
+        """An area's unobserved catch is never below 0, and is shared among the strata that have some."""
+        fleet, some = self.fleet, np.maximum(rest, 0)
+        rest = np.nan_to_num(some * ratio(np.maximum(fleet.over_area(rest), 0), fleet.over_area(some)))
+        if rng:
+            drawn = _draw_totals(rest, kept.dispersion[:, None], fleet.unit == "number", rng)
+            rest = np.where(self.source.observed[:, None], drawn, rest)
+        return kept.catch * fleet.estimated[:, None] + rest
+
+
+def _draw_totals(mean: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.random.Generator) -> np.ndarray:
+    """With a variance of dispersion × mean: negative binomial for counts, and otherwise gamma."""
+    scale = np.maximum(dispersion - whole, 1e-9)
+    drawn = rng.gamma(mean / scale, scale)
+    return rng.poisson(np.minimum(drawn, 1e15)).astype(float) if whole else drawn
+
+
+def _mean(values: np.ndarray) -> np.ndarray:
+    return ratio(np.nansum(values, axis=0), np.isfinite(values).sum(axis=0))

@@ -6,7 +6,8 @@ import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
-from catchrate.estimate.catch.method import Request
+from catchrate.estimate.catch.effort import STRATUM
+from catchrate.estimate.catch.request import Request
 from catchrate.estimate.samples import read_columns
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import UNSEEN, Category
@@ -35,18 +36,21 @@ class LogbookRows:
                 f"{request.key}: model predicts each row of the logbook, whose files have no {listing(lacking)}. "
                 f"Name it under inputs.logbook.columns, or take it out of the formula of {planned.name}."
             )
-        if not request.grid.hooks[request.grid.rows(sample.year)].any():
+        if not request.fleet.logged_effort[request.fleet.rows(sample.year)].any():
             raise DataError(
                 f"{request.key}: the logbook has no effort in {spans(map(int, sample.year.levels))}, the years of "
                 f"{planned.name}, so the model has nothing to predict. Add those years, or use method: nominal_cpue."
             )
         names = [name for name in dict.fromkeys(["year", "area", *self._fixed, *self._random]) if name in at_hand]
-        keys = ", ".join(map(identifier, names))
+        keys = ", ".join(map(identifier, [*names, STRATUM]))
+        levels = ", ".join(f"coalesce({identifier(name)}::varchar, '(empty)')" for name in request.fleet.strata)
+        strata = f'select stratum as {identifier(STRATUM)}, levels as "~levels" from marts.catch_strata'
         relation = f"""(
             select {keys}, list_sum(list_sort(list(hooks))) as {identifier(HOOKS)}
-            from marts.logbook where year in ({", ".join(sample.year.levels)}) group by {keys}
+            from marts.logbook join ({strata}) on "~levels" = [{levels}]
+            where year in ({", ".join(sample.year.levels)}) group by {keys}
         )"""
-        read = read_columns(request.db, request.study, [*names, HOOKS], relation)
+        read = read_columns(request.db, request.study, [*names, STRATUM, HOOKS], relation)
         self.hooks = np.asarray(read.pop(HOOKS))
         unnamed = Category(np.full(len(self.hooks), UNSEEN), ())
         self.columns = {**dict.fromkeys(self._random, unnamed), **read}
@@ -72,7 +76,7 @@ class LogbookRows:
         for name in dict.fromkeys([*self._random, "area"]):
             if name not in self._fixed and (new := ~self._seen(name)).any():
                 yield (
-                    f"{self.share(new)} have no {name} that an analysed set has. They are predicted as for a typical "
+                    f"{self.share(new)} have no {name} that an analysed set has. They are predicted as for the average "
                     f"{name}. Check that this suits them."
                 )
         for name in self._fixed:
@@ -86,6 +90,11 @@ class LogbookRows:
                     f"analysed sets only from {fitted.min():g} to {fitted.max():g}, so the model extrapolates far for "
                     f"{self.share(far)}. Check its unit and its missing codes."
                 )
+
+    @property
+    def unseen_groups(self) -> list[str]:
+        """The columns of random intercepts whose groups the fit has not seen, for most of the effort."""
+        return [name for name in self._random if self.hooks[self._seen(name)].sum() < self.hooks.sum() / 2]
 
     def _seen(self, name: str) -> np.ndarray:
         """Which rows have a level of this category that an analysed set has."""

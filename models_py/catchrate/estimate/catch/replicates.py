@@ -1,4 +1,4 @@
-"""The bootstrap of a catch history."""
+"""The bootstrap of a catch estimate's totals."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,17 +7,23 @@ import numpy as np
 import pandas as pd
 
 from catchrate.context import Context
+from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
-from catchrate.estimate.catch.history import History
-from catchrate.estimate.catch.method import RateEstimate, Request
-from catchrate.estimate.catch.tables import totals
+from catchrate.estimate.catch.rates import RateEstimate
+from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.totals import Totals
 from catchrate.stats.uncertainty.bootstrap import Draw, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
+
+MAX_VALUES = 200_000_000  # of all replicates together
+BESIDE_WALD = 1000  # replicates, with no refit, of what a Wald interval takes from outside the model
+MORTALITY, HISTORY = 1, 2  # streams of random numbers
 
 
 @dataclass(frozen=True)
 class ReplicateTotals:
-    totals: np.ndarray  # [replicate, unit, year, region], for those that did not fail
+    totals: np.ndarray  # a stack of totals, for the replicates that did not fail
+    chances: np.ndarray  # for each, the quantile of its post-release mortality
     drawn: int
     cautions: tuple[str, ...] = ()
 
@@ -26,44 +32,60 @@ class ReplicateTotals:
         return self.drawn - len(self.totals)
 
 
-def replicates_of(ctx: Context, request: Request, found: RateEstimate, history: History) -> ReplicateTotals:
-    shape, settings = totals(history, found.rates.values).shape, request.bootstrap
-    if not (settings.replicates and history.from_rates.any()):
-        return ReplicateTotals(np.empty((0, *shape)), 0)
+def replicates_of(ctx: Context, request: Request, found: RateEstimate, totals: Totals) -> ReplicateTotals:
+    """With Wald intervals the rates are held, and the replicates show only the other sources of variation."""
+    history, shape, settings = totals.history, totals.estimates.shape, request.bootstrap
+    varies = bool(totals.fish.fates or totals.fish.sizes or history.source.kept or history.from_mean_rate.any())
+    count = BESIDE_WALD * varies if request.uses_wald else settings.replicates * (varies or history.from_rates.any())
+    if not count:
+        return ReplicateTotals(np.empty((0, *shape)), np.empty(0), 0)
+    if count * totals.estimates.size > MAX_VALUES:
+        raise DataError(
+            f"{request.key}: {count:,} replicates of {totals.estimates.size:,} totals are above the limit of "
+            f"{MAX_VALUES:,} values. Draw fewer replicates, or name fewer regions or columns under catch.by."
+        )
     label = f"catch {request.name}"
-    inputs = [request.estimate, settings, history, found.sets.sample, found.cache_key]
-    kept = ctx.cache.tables(label, inputs, lambda: _draw(ctx, request, found, history, label))
-    done = kept["totals"]["catch"].to_numpy().reshape(-1, *shape)
-    failed, missed = settings.replicates - len(done), kept["areas"].query("missed > 0")
+    inputs = [request.estimate, settings, request.uses_wald, totals, found.sets.sample, found.cache_key]
+    kept = ctx.cache.tables(label, inputs, lambda: _draw(ctx, request, found, totals, int(count), label))
+    done, chances = kept["totals"]["total"].to_numpy().reshape(-1, *shape), kept["chances"]["chance"].to_numpy()
     cautions = []
-    if failed:
+    if failed := count - len(done):
         cautions.append(
-            f"{failed:,} of {settings.replicates:,} bootstrap replicates could not be refitted, and the intervals "
+            f"{failed:,} of {count:,} bootstrap replicates could not be refitted, and the intervals "
             "leave them out. A simpler model is refitted more surely."
         )
-    if len(missed):
-        named = listing([f"area {area} ({count:,} replicates)" for area, count in missed.itertuples(index=False)])
+    missed = {
+        history.fleet.label(stratum, history.source.columns): times
+        for stratum, times in enumerate(kept["strata"]["missed"])
+        if times
+    }
+    if missed:
+        named = listing([f"{place} ({times:,} replicates)" for place, times in missed.items()])
         cautions.append(
             f"Some draws had no set of the base years in {named}. The full-data mean rate stood in, so the intervals "
             "are too narrow. Merge areas, or widen base_years."
         )
-    return ReplicateTotals(done, settings.replicates, tuple(cautions))
+    return ReplicateTotals(done, chances, int(count), tuple(cautions))
 
 
-def _draw(ctx: Context, request: Request, found: RateEstimate, history: History, label: str) -> dict[str, pd.DataFrame]:
-    settings, refit = request.bootstrap, found.refit
-    draws = Draws(found.sets.sample, settings.seed, settings.cluster)
-
-    size, areas = totals(history, found.rates.values).size, history.grid.areas
+def _draw(
+    ctx: Context, request: Request, found: RateEstimate, totals: Totals, count: int, label: str
+) -> dict[str, pd.DataFrame]:
+    settings, history, size = request.bootstrap, totals.history, totals.estimates.size
+    refit = None if request.uses_wald else found.refit
 
     def statistic(draw: Draw) -> np.ndarray:
-        """The totals, then whether each area needed a mean rate that the draw lacks."""
-        values = refit(draw.weights)
-        needed = (history.from_rates & history.lacking(values)).any(axis=0)
-        return np.append(totals(history, values), needed & np.isnan(history.mean_rates(values)))
+        """The totals, the chance, and then whether each stratum needed a mean rate that the draw lacks."""
+        rates = refit(draw.weights) if refit else history.rates
+        needed = (history.from_rates & history.lacking(rates.values)).any(axis=0)
+        missed = needed & np.isnan(history.mean_rates(rates.values))
+        values = totals(rates, draw.weights, draw.generator(HISTORY))
+        return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1), missed])
 
-    done = bootstrap(statistic, size + len(areas), draws, settings.replicates, partial(ctx.workers.map, label=label))
+    draws, mapper = Draws(found.sets.sample, settings.seed, settings.cluster), partial(ctx.workers.map, label=label)
+    done = bootstrap(statistic, size + 1 + history.fleet.shape[1], draws, count, mapper).values
     return {
-        "totals": pd.DataFrame({"catch": done.values[:, :size].ravel()}),
-        "areas": pd.DataFrame({"area": areas, "missed": done.values[:, size:].sum(axis=0).astype(int)}),
+        "totals": pd.DataFrame({"total": done[:, :size].ravel()}),
+        "chances": pd.DataFrame({"chance": done[:, size]}),
+        "strata": pd.DataFrame({"missed": done[:, size + 1 :].sum(axis=0).astype(int)}),
     }

@@ -1,58 +1,78 @@
-"""A catch history as rows of `catch_estimates` and `area_rates`."""
+"""A catch estimate as rows of its result tables."""
+
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from catchrate.estimate.catch.grid import ratio
-from catchrate.estimate.catch.history import BASES, History
-from catchrate.stats.uncertainty.intervals import intervals_of
-
-UNITS = {"number": "number", "tonnes": "t"}  # by column
-
-
-def totals(history: History, values: np.ndarray) -> np.ndarray:
-    """The catch under these rates: [unit, year, region]."""
-    return np.array([history.grid.by_region(history.catch(values, unit)) for unit in UNITS.values()])
+from catchrate.estimate.catch.effort import added_up, ratio
+from catchrate.estimate.catch.history import BACKCAST, BASES, FILLED, OBSERVED, History
+from catchrate.estimate.catch.totals import CATCH, DISCARDS, REMOVALS, UNITS, Totals
+from catchrate.estimate.catch.uncertainty import Estimated
+from catchrate.study.fish import FATES
 
 
-def catch_estimates(history: History, replicates: np.ndarray) -> pd.DataFrame:
-    """`replicates` holds the `totals` of each replicate."""
-    grid = history.grid
-    basis = np.stack([history.basis[:, members].max(axis=1) for members in grid.members], axis=1)
-    columns = {"region": np.array(list(grid.regions)), "year": grid.years[:, None], "basis": BASES[basis]}
-    uncertain, idle = grid.by_region(history.from_rates) > 0, grid.by_region(grid.effort) == 0
-    for i, ((column, unit), total) in enumerate(zip(UNITS.items(), totals(history, history.rates.values), strict=True)):
+def amount_tables(totals: Totals, amounts: Iterable[Estimated]) -> dict[str, pd.DataFrame]:
+    """By the names of their result tables."""
+    rows = pd.concat([_amount_rows(totals, each) for each in amounts], ignore_index=True)
+    quantity, whole = rows["quantity"], rows["by"].isna()
+
+    def table(wanted: pd.Series, *keys: str) -> pd.DataFrame:
+        return rows[wanted].drop(columns=list({"quantity", "scenario", "by", "level"} - set(keys)))
+
+    fleet = totals.history.fleet
+    logged = {
+        f"logged_{column}": fleet.by_region(totals.history.logged_in(unit))[fleet.estimated].T.ravel()
+        for column, unit in UNITS.items()
+    }
+    return {
+        "catch_estimates": table(whole & (quantity == CATCH)).assign(**logged),
+        "catch_by_fate": table(whole & quantity.isin(FATES), "quantity").rename(columns={"quantity": "fate"}),
+        "discards": table(whole & (quantity == DISCARDS)),
+        "removals": table(whole & (quantity == REMOVALS), "scenario"),
+        "catch_by": table(~whole & (quantity == CATCH), "by", "level"),
+        "fates_by": table(~whole & (quantity != CATCH), "by", "level", "quantity", "scenario"),
+    }
+
+
+def _amount_rows(totals: Totals, estimated: Estimated) -> pd.DataFrame:
+    history, members = totals.history, totals.members
+    fleet, filled = history.fleet, history.basis == FILLED
+    if estimated.amount.quantity != CATCH and totals.fish.fates:
+        filled = filled | ((totals.fish.fates.pools.chosen > 0) & (history.catch(history.rates) > 0))
+    basis = np.where(history.source.observed[:, None], np.where(filled @ members, FILLED, OBSERVED), BACKCAST)
+    columns = dict(zip(("region", "by", "level"), np.array(list(totals.domains), object).T, strict=True))
+    columns |= {"year": fleet.years[:, None], "basis": BASES[basis]}
+    idle = added_up(fleet.effort, members) == 0
+    for place, column in enumerate(UNITS):
+        values = estimated.values[place]
         # A region without effort caught 0, but that is not given in a unit that the rest of its year lacks.
-        columns[column] = np.where(idle & np.isnan(total).any(axis=1, keepdims=True), np.nan, total)
-        columns[f"logged_{column}"] = grid.by_region(grid.logged * grid.factor(grid.logged_unit, unit))
-        spread = intervals_of(total[uncertain], replicates[:, i, uncertain])
-        for name, values in {"lower": spread.lower, "upper": spread.upper, "cv": spread.cv}.items():
-            columns[f"{column}_{name}"] = np.full(total.shape, np.nan)
-            columns[f"{column}_{name}"][uncertain] = values
-    return _rows(columns, np.broadcast_to(grid.estimated[:, None], basis.shape))
+        columns[column] = np.where(idle & np.isnan(values).any(axis=1, keepdims=True), np.nan, values)
+        columns |= {f"{column}_{name}": limits[place] for name, limits in estimated.limits.items()}
+        columns[f"{column}_interval"] = estimated.method[place]
+    return _rows(columns, np.broadcast_to(fleet.estimated[:, None], basis.shape)).assign(**estimated.amount._asdict())
 
 
 def area_rates(history: History) -> pd.DataFrame:
-    grid, values = history.grid, history.rates.values
-    catch = np.where(history.logged, history.catch(values, grid.logged_unit), history.catch(values, grid.unit))
-    columns = {
-        "area": np.array(grid.areas),
-        "year": grid.years[:, None],
-        "rate": np.where(history.logged, ratio(1000 * grid.logged, grid.hooks), history.applied(values)),
-        "raised_effort": grid.effort,
-        "basis": BASES[history.basis],
-        "catch": catch,
-        "unit": np.where(history.logged, grid.logged_unit, grid.unit),
-        "own_rate": values,
-    }
+    fleet, values = history.fleet, history.rates.values
+    effort, catch = fleet.by_area(fleet.effort), fleet.by_area(history.catch(history.rates))
+    # Where an area's strata have rates of their own, its rate is their mean, weighted by any effort that they have.
+    weights = np.where(fleet.over_area(fleet.effort) > 0, fleet.effort, 1) * np.isfinite(values)
+    own_rate = ratio(fleet.by_area(np.nan_to_num(values) * weights), fleet.by_area(weights))
     # A rate without effort raises nothing, but it counts in the mean rate, so it is shown.
-    idle = (grid.effort == 0) & np.isfinite(values)
-    columns["rate"] = np.where(idle, values, columns["rate"])
-    columns["unit"] = np.where(idle, grid.unit, columns["unit"])
-    columns["basis"] = np.where(idle, "observed", columns["basis"])
-    for column in ("raised_effort", "catch"):
-        columns[column] = np.where(grid.estimated[:, None], columns[column], np.nan)
-    return _rows(columns, (grid.effort > 0) | idle)
+    idle = (effort == 0) & np.isfinite(own_rate)
+    basis = np.where(fleet.by_area(history.basis == FILLED) > 0, FILLED, OBSERVED)
+    columns = {
+        "area": np.array(fleet.areas),
+        "year": fleet.years[:, None],
+        "rate": np.where(idle, own_rate, ratio(catch, effort)),
+        "raised_effort": np.where(fleet.estimated[:, None], effort, np.nan),
+        "basis": BASES[np.where(history.source.observed[:, None] | idle, basis, BACKCAST)],
+        "catch": np.where(fleet.estimated[:, None], catch, np.nan),
+        "unit": np.where((fleet.by_area(history.logged) > 0) & ~idle, fleet.logged_unit, fleet.unit),
+        "own_rate": own_rate,
+    }
+    return _rows(columns, (effort > 0) | idle)
 
 
 def _rows(columns: dict[str, np.ndarray], wanted: np.ndarray) -> pd.DataFrame:

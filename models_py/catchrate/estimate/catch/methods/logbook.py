@@ -5,27 +5,28 @@ from dataclasses import replace
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.history import Rates
-from catchrate.estimate.catch.method import RateEstimate, Request
-from catchrate.estimate.catch.methods import nominal_cpue
+from catchrate.estimate.catch.methods import stratified
+from catchrate.estimate.catch.rates import RateEstimate
+from catchrate.estimate.catch.request import Request
 from catchrate.words import spans
 
 
 def find(request: Request) -> RateEstimate:
-    grid, base = request.grid, request.estimate.base_years
-    recorded = np.isfinite(grid.logged).any(axis=1)
+    fleet, base = request.fleet, request.estimate.base_years
+    recorded = np.isfinite(fleet.logged).any(axis=1)
     if not recorded.any():
         raise DataError(
             f"{request.key}: method logbook raises the logbook's own catch, but the logbook records none. Name its "
             "column under inputs.logbook.columns and check catch_recorded_from, or use method: nominal_cpue."
         )
-    nominal = nominal_cpue.find(request)
+    nominal = stratified.find_ratio(request)
     values = nominal.rates.values
-    empty = grid.years[~recorded & nominal.rates.observed & (np.nansum(values, axis=1) == 0)]
+    empty = fleet.years[~recorded & nominal.basis.observed & (np.nansum(values, axis=1) == 0)]
     cautions = []
     if counted := [year for year in empty if base is None or base.first <= year <= base.last]:
         cautions.append(
             f"The sets of {spans(counted)} caught nothing, in years whose catch the logbook does not record, and they "
             "lower the back-cast. If their catch is unknown, leave them out with inputs.sets.where or base_years."
         )
-    return replace(nominal, rates=Rates(values, recorded, raises_logged_catch=True), cautions=tuple(cautions))
+    basis = replace(nominal.basis, observed=recorded, raises_logged_catch=True)
+    return replace(nominal, basis=basis, cautions=tuple(cautions))

@@ -1,38 +1,48 @@
 """Each area's rate is the index of its own analysis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
-from catchrate.estimate.catch.history import Rates
-from catchrate.estimate.catch.method import RateEstimate, Request, places_among
+from catchrate.estimate.catch.rates import Basis, RateEstimate, Rates, steps_along
+from catchrate.estimate.catch.request import Request, places_among
 from catchrate.estimate.samples import Sets
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
+from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.uncertainty.series import Units
 from catchrate.study.analyses import Planned
 
 
 def find(request: Request) -> RateEstimate:
-    grid, areas_of = request.grid, _areas_by_analysis(request)
+    shape, areas_of = request.fleet.shape, _areas_by_analysis(request)
     planned = [one for one in request.study.planned if one.name in areas_of]
     sets = request.used_sets(planned)
     indices = [_AreaIndex(request, one, areas_of[one.name], sets) for one in planned]
 
-    def matrix(series: Iterator[np.ndarray]) -> np.ndarray:
-        values = np.full(grid.hooks.shape, np.nan)
+    def matrix(series: Iterable[np.ndarray]) -> np.ndarray:
+        values = np.full(shape, np.nan)
         for index, by_year in zip(indices, series, strict=True):
             values[index.cells] = by_year[:, None]
         return values
 
+    def moved() -> Iterator[Rates]:
+        for index in indices:
+            for step in steps_along(wald.covariance(index.quantity)):
+                yield Rates(matrix(each.values + step if each is index else each.values for each in indices))
+
     values = matrix(each.values for each in indices)
     return RateEstimate(
-        Rates(values, np.isfinite(values).any(axis=1)),
+        Rates(values),
+        Basis(np.isfinite(values).any(axis=1), np.nan_to_num(matrix(each.units for each in indices))),
         sets,
-        refit=lambda weights: matrix(each.refit(weights) for each in indices),
-        cache_key=(areas_of, planned, [each.model for each in indices]),
+        lambda weights: Rates(matrix(each.refit(weights) for each in indices)),
+        moved,
+        cache_key=(areas_of, planned, [each.quantity.fits[0].model for each in indices]),
         analyses=tuple(one.name for one in planned),
         cautions=tuple(caution for each in indices for caution in each.cautions),
     )
@@ -40,16 +50,11 @@ def find(request: Request) -> RateEstimate:
 
 def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
     """Only for the areas with effort: no other needs a rate, so its analysis may fail."""
-    grid, written = request.grid, request.estimate
-    named = written.analyses or {
-        area: one.name
-        for one in request.study.planned
-        if one.source == written.analysis
-        for area in one.areas or grid.areas
-    }
+    fleet, written = request.fleet, request.estimate
+    named = written.analyses or {area: one.name for one in request.analyses for area in one.areas or fleet.areas}
     found: dict[str, list[str]] = {}
-    for i, area in enumerate(grid.areas):
-        fished, sampled = grid.effort[:, i].any(), grid.sampled[:, i].any()
+    for area in fleet.areas:
+        fished, sampled = (matrix[:, fleet.in_areas([area])].any() for matrix in (fleet.effort, fleet.sets))
         if fished and area not in named:
             raise DataError(
                 f"{request.key}: area {area} has effort in the logbook and no analysis to give its rate. "
@@ -63,18 +68,19 @@ def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
 
 class _AreaIndex:
     def __init__(self, request: Request, planned: Planned, areas: Sequence[str], everything: Sets) -> None:
-        grid, analysis = request.grid, planned.analysis
+        fleet, analysis = request.fleet, planned.analysis
         fit, sets = request.fits.fit_of(planned)
-        self._index = index_of(fit, analysis.index, analysis.area_weights)
-        self._sample, self._places = fit.sample, places_among(everything, sets)
+        self.quantity = index_of(fit, analysis.index, analysis.area_weights)
+        self._sample, self._places = fit.sample, places_among(everything, sets.row_ids)
         self._clusters = request.clusters(everything, self._places)
-        self.model, self.values = fit.model, estimate(self._index)
-        self.cells = np.ix_(grid.rows(fit.sample.year), np.isin(grid.areas, areas))
+        self.values = estimate(self.quantity)
+        self.units = Units.of(fit.sample.year.codes, len(self.values), self._clusters).counts
+        self.cells = np.ix_(fleet.rows(fit.sample.year), fleet.in_areas(areas))
         self.cautions = list(_about_source(planned.name, fit.sample.category("area").levels, areas))
 
     @cached_property
     def _refit(self) -> QuantityRefit:
-        return QuantityRefit(self._index, self._clusters)
+        return QuantityRefit(self.quantity, self._clusters)
 
     def refit(self, weights: np.ndarray) -> np.ndarray:
         """A draw of all used sets can miss a year of this analysis, which then has no rate."""

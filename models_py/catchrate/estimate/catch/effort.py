@@ -1,0 +1,161 @@
+"""The fleet's effort by year and stratum, on which every catch method works."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import DataError
+from catchrate.stats.design.sample import Category, Columns, sorted_levels
+from catchrate.study import Study
+from catchrate.study.inputs import KILOGRAMS
+from catchrate.warehouse.database import has_table
+
+MAX_CELLS = 200_000
+AREA = ("area",)
+STRATUM = "~stratum"  # no user's column has the name, and it sorts after theirs
+
+
+@dataclass(frozen=True)
+class FleetEffort:
+    """A matrix has a row for each year and a column for each stratum. NaN is unknown.
+
+    A stratum is an area, split by every further column that the study's catch is stratified or reported by.
+    """
+
+    years: np.ndarray  # those of the logbook or the sets
+    strata: Mapping[str, Category]  # each stratum's level of each column
+    regions: Mapping[str, tuple[str, ...]]  # with "all"
+    logged_effort: np.ndarray  # in the unit that CPUE is per, such as thousands of hooks
+    effort: np.ndarray  # the same, raised; 0 throughout a year that has no coverage
+    logged: np.ndarray  # the logbook's own catch, in logged_unit
+    sets: np.ndarray  # how many are used
+    weight_kg: np.ndarray  # of a fish
+    unit: str  # of the sets' catch, and so of every rate
+    logged_unit: str
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.effort.shape
+
+    @property
+    def estimated(self) -> np.ndarray:
+        """Which years get an estimate."""
+        return self.effort.sum(axis=1) > 0
+
+    @property
+    def areas(self) -> tuple[str, ...]:
+        return self.strata["area"].levels
+
+    def in_areas(self, areas: Iterable[str]) -> np.ndarray:
+        """Which strata lie in these areas."""
+        return np.isin(self.areas, list(areas))[self.strata["area"].codes]
+
+    def groups(self, columns: Iterable[str]) -> np.ndarray:
+        """A number for each stratum, which is the same for those that share their levels of these columns."""
+        codes = np.array([np.zeros(self.shape[1], int), *(self.strata[name].codes for name in columns)])
+        return np.unique(codes, axis=1, return_inverse=True)[1].ravel()
+
+    def label(self, stratum: int, columns: Iterable[str] = AREA) -> str:
+        """Such as "area A" or "area A, fleet[2]". A level in brackets is masked if it could name a vessel."""
+        levels = {name: self.strata[name].levels[self.strata[name].codes[stratum]] for name in columns}
+        words = [f"area {level}" if name == "area" else f"{name}[{level}]" for name, level in levels.items()]
+        return ", ".join(words) or "all areas"
+
+    def rows(self, year: Category) -> np.ndarray:
+        """Each level's row."""
+        return np.searchsorted(self.years, [int(level) for level in year.levels])
+
+    def cells(self, columns: Columns) -> np.ndarray:
+        """Each set's place in a flattened matrix."""
+        year = columns["year"]
+        assert isinstance(year, Category)
+        return self.rows(year)[year.codes] * self.shape[1] + np.asarray(columns[STRATUM]).astype(int)
+
+    def total(self, cells: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        return np.bincount(cells, values, self.effort.size).reshape(self.shape)
+
+    def by_area(self, matrix: np.ndarray) -> np.ndarray:
+        """Totals with a column for each area."""
+        return grouped(matrix, self.strata["area"].codes, len(self.areas))
+
+    def over_area(self, matrix: np.ndarray) -> np.ndarray:
+        """Each stratum's value becomes the total of its area."""
+        return self.by_area(matrix)[:, self.strata["area"].codes]
+
+    @cached_property
+    def members(self) -> np.ndarray:
+        """[stratum, region]"""
+        return np.stack([self.in_areas(areas) for areas in self.regions.values()], axis=1)
+
+    def by_region(self, matrix: np.ndarray) -> np.ndarray:
+        return added_up(matrix, self.members)
+
+    def factor(self, unit: str, wanted: str, weight_kg: np.ndarray | None = None) -> np.ndarray:
+        """What turns a catch into another unit."""
+        if unit == wanted:
+            return np.ones(self.shape)
+        kg = {name: np.full(self.shape, size) for name, size in KILOGRAMS.items()}
+        kg["number"] = self.weight_kg if weight_kg is None else weight_kg
+        return ratio(kg[unit], kg[wanted])
+
+
+def read_effort(db: DuckDBPyConnection, study: Study) -> FleetEffort:
+    levels = [row for (row,) in db.sql("select levels from marts.catch_strata order by stratum").fetchall()]
+    [(size,)] = db.sql("select count(*) from marts.stratum_effort").fetchall()
+    if size > MAX_CELLS:
+        raise DataError(
+            f"{study.name}, catch: the years and strata make {size:,} cells, above the limit of {MAX_CELLS:,}. "
+            "Name fewer columns under strata and by, or merge their levels."
+        )
+    cells = db.sql(
+        f"""select year, hooks, raised_effort, logged_catch, sets, weight_kg
+        from marts.stratum_effort left join {_weights(db)} order by year, stratum"""
+    ).df()
+
+    def matrix(column: str) -> np.ndarray:
+        return cells[column].to_numpy(float, na_value=np.nan).reshape(-1, len(levels))
+
+    strata = {}
+    for name, own in zip(("area", *study.catch_strata), zip(*levels, strict=True), strict=True):
+        order = study.area_names if name == "area" else sorted_levels(own)
+        strata[name] = Category(np.array([order.index(level) for level in own], np.int32), order)
+    hooks, logged = matrix("hooks"), matrix("logged_catch")
+    return FleetEffort(
+        years=np.unique(cells["year"].to_numpy(int)),
+        strata=strata,
+        regions={**study.regions, "all": study.area_names},
+        logged_effort=hooks / study.effort.per,
+        effort=np.nan_to_num(matrix("raised_effort")),
+        logged=np.where(np.isfinite(logged).any(axis=1, keepdims=True) & (hooks == 0), 0, logged),
+        sets=matrix("sets"),
+        weight_kg=matrix("weight_kg"),
+        unit=study.catch_unit,
+        logged_unit=study.logbook_catch_unit,
+    )
+
+
+def _weights(db: DuckDBPyConnection) -> str:
+    if has_table(db, "marts", "stratum_weights"):
+        return "(select year, stratum, mean_kg as weight_kg from marts.stratum_weights) using (year, stratum)"
+    return "(select year, weight_kg from marts.mean_weights) using (year)"
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """Unknown where there is nothing to divide by."""
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def grouped(matrix: np.ndarray, groups: np.ndarray, size: int) -> np.ndarray:
+    """Add up the last axis within groups."""
+    rows = matrix.size // len(groups)
+    places = (np.arange(rows)[:, None] * size + groups).ravel()
+    return np.bincount(places, matrix.ravel(), rows * size).reshape(*matrix.shape[:-1], size)
+
+
+def added_up(matrix: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """Add up the last axis for each column of `members`. A total is unknown if one of its own members is."""
+    unknown, members = np.isnan(matrix), members.astype(float)
+    return np.where(unknown @ members > 0, np.nan, np.where(unknown, 0, matrix) @ members)

@@ -1,0 +1,104 @@
+"""Design-based estimators: each stratum's rate comes from its own sets, or from those of its pool."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from catchrate.estimate.catch.effort import ratio
+from catchrate.estimate.catch.pools import Pools, read_pools
+from catchrate.estimate.catch.rates import STEP, Basis, RateEstimate, Rates, units_within
+from catchrate.estimate.catch.request import Request
+from catchrate.stats.design.sample import Sample
+
+MOST_DIRECTIONS = 300  # with more cells, the Wald variance, which is only a floor here, is taken along random ones
+
+Estimator = Callable[[np.ndarray], np.ndarray]  # a pool's rate from its sums, of which the first is above 0 with sets
+
+
+def find_ratio(request: Request) -> RateEstimate:
+    """Total catch ÷ total effort."""
+    return _find(request, lambda sets: [sets.effort, sets.catch], lambda sums: ratio(sums[1], sums[0]))
+
+
+def find_delta_mean(request: Request) -> RateEstimate:
+    """Pennington's (1983) estimator of the mean of the sets' CPUE."""
+
+    def amounts(sets: Sample) -> list[np.ndarray]:
+        cpue = sets.catch / sets.effort
+        logs = np.log(np.where(cpue > 0, cpue, 1))
+        return [np.ones(len(sets)), cpue, 1.0 * (cpue > 0), logs, logs**2]
+
+    return _find(request, amounts, lambda sums: delta_mean(*sums))
+
+
+def delta_mean(
+    sets: np.ndarray, total: np.ndarray, positive: np.ndarray, logs: np.ndarray, squares: np.ndarray
+) -> np.ndarray:
+    """From the sums over sets of 1 and of CPUE, and over positive sets of 1, log CPUE and its square."""
+    m = np.maximum(positive, 2)
+    half_variance = np.where(positive < 2, 0, np.maximum(squares - logs**2 / m, 0) / (m - 1) / 2)
+    correction, term, i = np.ones(m.shape), np.ones(m.shape), 0
+    while (term > 1e-14 * correction).any():  # Finney's series
+        i += 1
+        term = term * (m - 1) ** 2 * half_variance / (m * i * (m + 2 * i - 3))
+        correction = correction + term
+    return ratio(np.where(positive < 2, total, positive * np.exp(logs / m) * correction), sets)
+
+
+def _find(request: Request, amounts_of: Callable[[Sample], list[np.ndarray]], estimator: Estimator) -> RateEstimate:
+    fleet, sets, strata = request.fleet, request.used_sets(), request.estimate.strata
+    sample, groups, observed = sets.sample, fleet.groups(strata), fleet.sets.any(axis=1)
+    cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
+    pools = Pools.unpooled(fleet, groups)
+    if request.estimate.pool:
+        pools = read_pools(request.db, fleet, f"rate of {request.name}")
+
+    def refit(weights: np.ndarray) -> Rates:
+        sums = pools.totals(np.array([fleet.total(cells, weights * each) for each in amounts]))
+        return Rates(np.where(observed[:, None], estimator(sums), np.nan))
+
+    rates = refit(np.ones(len(cells)))
+
+    def moved() -> Iterator[Rates]:
+        effort, catch = fleet.total(cells, sample.effort), fleet.total(cells, sample.catch)
+        pooled = pools.totals(np.array([effort, catch]))
+        expected = np.nan_to_num(ratio(pooled[1], pooled[0]))
+        variances = _dispersion(sample, cells, expected, fleet.unit == "number") * expected * effort
+        for step in _independent_steps(np.sqrt(variances)):
+            yield Rates(rates.values * (1 + np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[1]))))
+
+    units = units_within(fleet, cells, groups, sample.clusters(request.bootstrap.cluster))
+    # Each group's units stand in its first stratum alone, so that a pool counts them once.
+    is_first = np.isin(np.arange(len(groups)), np.unique(groups, return_index=True)[1])
+    basis = Basis(observed, pools.totals((units * is_first)[None])[0], strata, borrowed=pools.chosen > 0)
+    return RateEstimate(rates, basis, sets, refit, moved, cache_key=(pools,), cautions=_unplaced(request, cells))
+
+
+def _dispersion(sample: Sample, cells: np.ndarray, rates: np.ndarray, counts: bool) -> float:
+    """The variance of a set's catch ÷ its mean, as in a quasi-Poisson model."""
+    expected = rates.ravel()[cells] * sample.effort
+    some = expected > 0
+    freedom = some.sum() - len(np.unique(cells[some]))
+    return max(np.sum((sample.catch - expected)[some] ** 2 / expected[some]) / max(freedom, 1), counts)
+
+
+def _independent_steps(errors: np.ndarray) -> Iterator[np.ndarray]:
+    places = np.flatnonzero(errors)
+    if len(places) <= MOST_DIRECTIONS:
+        for place in places:
+            yield STEP * errors * (np.arange(errors.size) == place).reshape(errors.shape)
+    else:
+        for signs in np.random.default_rng(0).choice([-1, 1], (MOST_DIRECTIONS, *errors.shape)):
+            yield STEP * errors * signs / np.sqrt(MOST_DIRECTIONS)
+
+
+def _unplaced(request: Request, cells: np.ndarray) -> tuple[str, ...]:
+    fleet, cautions = request.fleet, []
+    for name in request.estimate.strata:
+        column = fleet.strata[name]
+        if count := int(np.sum(np.array(column.levels)[column.codes][cells % fleet.shape[1]] == "(empty)")):
+            cautions.append(
+                f"{count:,} {request.study.effort.records} have no {name}, so they form a stratum of their own, which "
+                "raises only the effort that has none either. Fill it in."
+            )
+    return tuple(cautions)

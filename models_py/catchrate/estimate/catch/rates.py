@@ -1,0 +1,76 @@
+"""What a catch method gives back: catch rates by year and stratum, and the means to find their uncertainty."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from catchrate.estimate.catch.effort import AREA, FleetEffort
+from catchrate.estimate.samples import Sets
+from catchrate.stats.design.sample import Category
+
+STEP = 1e-4  # the share of a standard error by which rates are moved, for the delta method
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Matrices by year and stratum. They change from one replicate to the next."""
+
+    values: np.ndarray  # R(y, a), per unit of effort. Strata that the method does not tell apart repeat it
+    local: np.ndarray | None = None  # a finer rate, which observed years take in its place
+    of_sets: np.ndarray | None = None  # with keep_observed, the predicted catch of the observed sets
+
+
+@dataclass(frozen=True)
+class ObservedCatch:
+    """For keep_observed."""
+
+    catch: np.ndarray  # by year and stratum
+    dispersion: np.ndarray  # by year: the variance of an unobserved total ÷ its mean
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What the rates rest on. It is the same in every replicate."""
+
+    observed: np.ndarray  # by year; the other years are back-cast
+    units: np.ndarray  # the sets, or clusters, behind each rate
+    columns: tuple[str, ...] = AREA  # within whose levels those units serve one rate
+    borrowed: np.ndarray | bool = False  # where some or all of the effort takes the rate of other strata
+    raises_logged_catch: bool = False  # in observed years, in place of rate × effort
+    kept: ObservedCatch | None = None
+
+
+@dataclass(frozen=True)
+class RateEstimate:
+    rates: Rates
+    basis: Basis
+    sets: Sets  # from `used_sets`
+    # The rates, given how often each of `sets` was drawn. It goes to the workers, and may raise FitError.
+    refit: Callable[[np.ndarray], Rates]
+    # The rates moved by STEP along each column of a square root of their Wald covariance.
+    moved: Callable[[], Iterator[Rates]]
+    cache_key: tuple[object, ...] = ()  # all that `refit` uses besides the sets and the effort
+    analyses: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    why_no_rate: str = ""  # for the error, should a stratum be left with none
+
+
+def steps_along(covariance: np.ndarray) -> np.ndarray:
+    """Rows whose outer products add up to STEP² × the covariance. There are none if it is unknown."""
+    if not np.isfinite(covariance).all():
+        return np.empty((0, len(covariance)))
+    errors = np.sqrt(np.maximum(np.diag(covariance), 0))
+    scale = np.where(errors > 0, errors, np.inf)
+    variances, directions = np.linalg.eigh(covariance / scale / scale[:, None])
+    kept = variances > 1e-10
+    return STEP * (directions[:, kept] * np.sqrt(variances[kept])).T * errors
+
+
+def units_within(fleet: FleetEffort, cells: np.ndarray, groups: np.ndarray, clusters: Category | None) -> np.ndarray:
+    """For each year and stratum, the sets or clusters of that year in the stratum's group."""
+    year, stratum = np.divmod(cells, fleet.shape[1])
+    places = year * fleet.shape[1] + groups[stratum]
+    if clusters is not None:
+        places = np.unique(clusters.codes.astype(np.int64) * fleet.effort.size + places) % fleet.effort.size
+    return fleet.total(places)[:, groups]

@@ -1,0 +1,115 @@
+"""The intervals of a catch estimate's totals, by the rules that an index's intervals follow."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from catchrate.estimate.catch.effort import added_up, grouped, ratio
+from catchrate.estimate.catch.rates import STEP, RateEstimate
+from catchrate.estimate.catch.replicates import ReplicateTotals
+from catchrate.estimate.catch.totals import CATCH, UNITS, Amount, Totals
+from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, intervals_of, se_of
+from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
+
+LIMITS = ("lower", "upper", "cv")
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """One amount. The arrays are [unit, year, domain]."""
+
+    amount: Amount
+    values: np.ndarray
+    limits: dict[str, np.ndarray]  # by the names in LIMITS
+    method: np.ndarray
+    doubted: np.ndarray  # where the bootstrap was off centre or too narrow, and another interval is given
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    totals: Totals
+    found: RateEstimate
+    replicates: ReplicateTotals
+    uses_wald: bool
+    cluster: str | None
+
+    def estimated(self) -> Iterator[Estimated]:
+        totals, replicates = self.totals, self.replicates
+        drawn = totals.amounts(replicates.totals, replicates.chances)
+        for (amount, (values,)), (_, own) in zip(totals.amounts(totals.estimates[None]), drawn, strict=True):
+            numbers, method = np.full((4, *values.shape), np.nan), np.full(values.shape, None)
+            if self.uses_wald or len(own):
+                se = ratio(np.sqrt(self._wald_variances[amount]), values)
+                if self.uses_wald and len(own):
+                    se = np.hypot(se, se_of(ratio(own.std(axis=0, ddof=1), values)))
+                for place, years, found in self._intervals(amount, values, None if self.uses_wald else own, se):
+                    where = (place[0], years, place[1])
+                    numbers[:, *where] = found.lower, found.upper, found.cv, found.off_centre | found.too_narrow
+                    method[where] = found.method
+            yield Estimated(amount, values, dict(zip(LIMITS, numbers, strict=False)), method, numbers[3] == 1)
+
+    @cached_property
+    def units(self) -> np.ndarray:
+        """[year, domain]: the sets or clusters that a total is worth, by Kish's rule.
+
+        Two sets that stand for most of the catch are worth about two, however many the other strata have.
+        """
+        history, members = self.totals.history, self.totals.members
+        fleet, source = history.fleet, history.source
+        groups = fleet.groups(source.columns)
+        size, first = groups.max() + 1, np.unique(groups, return_index=True)[1]
+        expected = fleet.effort * (source.units > 0) * np.nan_to_num(history.mean_rates(history.rates.values))
+        shares = np.array([grouped(expected * own, groups, size) for own in members.T])
+        spread = np.nansum(ratio(np.square(shares), source.units[:, first]), axis=2)
+        return np.nan_to_num(ratio(np.square(shares.sum(axis=2)), spread)).T.round(6)
+
+    @property
+    def thin(self) -> np.ndarray:
+        """[year, domain]: the totals that cannot show their own variance."""
+        history = self.totals.history
+        sampled = added_up(history.from_rates * 1.0, self.totals.members) > 0
+        return sampled & history.source.observed[:, None] & (self.units > 0) & (self.units < FEW_UNITS)
+
+    @cached_property
+    def _wald_variances(self) -> dict[Amount, np.ndarray]:
+        """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown."""
+        totals, variances = self.totals, {}
+        for rates in self.found.moved():
+            for amount, (slope,) in totals.amounts((totals(rates) - totals.estimates)[None] / STEP):
+                variances[amount] = variances.get(amount, 0) + np.square(slope)
+        return variances or {amount: values * np.nan for amount, (values,) in totals.amounts(totals.estimates[None])}
+
+    def _intervals(
+        self, amount: Amount, values: np.ndarray, drawn: np.ndarray | None, se: np.ndarray
+    ) -> Iterator[tuple[tuple[int, int], np.ndarray, Intervals]]:
+        """For each unit and domain: those of its observed years, and those of its back-cast years."""
+        history = self.totals.history
+        observed, wanted = history.source.observed, self._is_uncertain(amount) & (values > 0)
+        for unit, domain in np.argwhere(wanted.any(axis=1)):
+            for years in map(np.flatnonzero, (wanted[unit, :, domain] & kind for kind in (observed, ~observed))):
+                if not len(years):
+                    continue
+                own, errors = values[unit, years, domain], se[unit, years, domain]
+                replicates = None if drawn is None else drawn[:, unit, :, domain][:, years]
+                if observed[years[0]]:
+                    counts = np.where(self.units[years, domain] > 0, self.units[years, domain], FEW_UNITS)
+                    units, covariance = Units(counts, self._all_units), np.diag(np.nan_to_num(errors) ** 2)
+                    found = SeriesUncertainty(own, replicates, covariance, units).absolute
+                else:  # the variation between years rests on few years, so Student's t is used
+                    found = intervals_of(own, replicates, errors, errors, max(history.varying_years.sum() - 1, 2))
+                yield (unit, domain), years, found
+
+    @cached_property
+    def _all_units(self) -> int:
+        sample = self.found.sets.sample
+        return len(sample.category(self.cluster).levels) if self.cluster else len(sample)
+
+    def _is_uncertain(self, amount: Amount) -> np.ndarray:
+        """[unit, year, domain]. A plain logbook total has no sampling error."""
+        history, fish = self.totals.history, self.totals.fish
+        sampled = history.from_rates | (amount.quantity != CATCH)
+        is_converted = [(unit == "number") != (history.fleet.logged_unit == "number") for unit in UNITS.values()]
+        cells = np.array([sampled | (converted and fish.sizes is not None) for converted in is_converted])
+        return added_up(cells * history.fleet.effort, self.totals.members) > 0

@@ -1,0 +1,66 @@
+"""A study's indices, catches and compositions from data frames, without reading files or starting dbt."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from catchrate.context import Context
+from catchrate.estimate.analyses import estimate_analyses
+from catchrate.estimate.catch.estimates import estimate_catch
+from catchrate.estimate.compositions import estimate_compositions
+from catchrate.reuse import NoCache
+from catchrate.study import parse_study
+from catchrate.warehouse import results
+from catchrate.workers import InProcess
+from quick_marts import build_models
+
+NEEDED = ["sets", "logbook", "strata", "analysis_sets", "nominal_cpue", "mean_weights", "stratum_effort", "catch_sets", "pools", "stratum_weights", "counted_sets", "length_counts", "counted_fish", "fate_counts"]
+
+
+@dataclass
+class Estimated:
+    db: DuckDBPyConnection
+
+    def table(self, name, **where):
+        rows = self.db.table(name if "." in name else f"results.{name}").df()
+        for column, value in where.items():
+            rows = rows[rows[column] == value]
+        return rows.set_index("year") if "year" in rows else rows
+
+    def totals(self, estimate="it", region="all"):
+        return self.table("catch_estimates", estimate=estimate, region=region)
+
+    def warnings(self, words="", subject="it"):
+        return [message for message in self.table("warnings", subject=subject)["message"] if words in message]
+
+
+def estimate_from_frames(study, frames, models=(), workers=None, cache=None):
+    """`study` is a mapping, as YAML gives it. `frames` are its inputs' valid rows by name, under our column names.
+
+    A name with a schema, such as marts.mean_weights, stands in for that model.
+    """
+    study, db, columns = parse_study(study), duckdb.connect(config={"threads": 1}), {}
+    db.execute("create schema raw; create schema marts; create table raw.failures (input varchar, row_id bigint)")
+    for name, frame in frames.items():
+        db.register("frame", frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
+        if "." in name:
+            db.execute(f"create table {name} as from frame")
+            continue
+        types = getattr(study.inputs, name).column_types(name)
+        columns[name] = [column for column in types if column in (*frame, "month", "quarter")]
+        cells = [f'{f'"{c}"' if c in frame else "null"}::{types[c]} as "{c}"' for c in columns[name]]
+        db.execute(
+            f"""create table raw.{name} as select row_number() over () as row_id, '{name}.csv' as file, row_id as line,
+            true as in_study, {", ".join(cells)} from frame"""
+        )
+    build_models(db, study, columns, [*NEEDED, *models])
+    for name in ("warnings", "catch_estimates"):
+        results.write(db, name, pd.DataFrame())
+    ctx = Context(study, db, Path(), Path(), Path(), workers or InProcess(), cache or NoCache())
+    fits = estimate_analyses(ctx)
+    estimate_catch(ctx, fits)
+    estimate_compositions(ctx, fits)
+    return Estimated(db)
