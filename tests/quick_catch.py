@@ -14,10 +14,14 @@ from catchrate.estimate.compositions import estimate_compositions
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse import results
+from catchrate.warehouse.sql import identifier
 from catchrate.workers import InProcess
 from quick_marts import build_models
 
-NEEDED = ["sets", "logbook", "strata", "analysis_sets", "nominal_cpue", "mean_weights", "stratum_effort", "catch_sets", "pools", "stratum_weights", "counted_sets", "length_counts", "counted_fish", "fate_counts"]
+NEEDED = (
+    "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets pools stratum_weights "
+    "counted_sets length_counts counted_fish fate_counts"
+)
 
 
 @dataclass
@@ -50,13 +54,14 @@ def estimate_from_frames(study, frames, models=(), workers=None, cache=None):
             db.execute(f"create table {name} as from frame")
             continue
         types = getattr(study.inputs, name).column_types(name)
+        types |= {column: "double" for column in frame if column.startswith("catch_")}
         columns[name] = [column for column in types if column in (*frame, "month", "quarter")]
-        cells = [f'{f'"{c}"' if c in frame else "null"}::{types[c]} as "{c}"' for c in columns[name]]
+        cells = [f"{identifier(c) if c in frame else 'null'}::{types[c]} as {identifier(c)}" for c in columns[name]]
         db.execute(
             f"""create table raw.{name} as select row_number() over () as row_id, '{name}.csv' as file, row_id as line,
             true as in_study, {", ".join(cells)} from frame"""
         )
-    build_models(db, study, columns, [*NEEDED, *models])
+    build_models(db, study, columns, [*NEEDED.split(), *models])
     for name in ("warnings", "catch_estimates"):
         results.write(db, name, pd.DataFrame())
     ctx = Context(study, db, Path(), Path(), Path(), workers or InProcess(), cache or NoCache())

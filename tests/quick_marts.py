@@ -17,7 +17,8 @@ _JINJA = Environment(extensions=["jinja2.ext.do"])
 
 @cache
 def _macros():
-    return _JINJA.from_string("\n".join(path.read_text(encoding="utf-8") for path in PROJECT.glob("macros/*.sql")))
+    texts = [path.read_text(encoding="utf-8") for path in PROJECT.glob("macros/*.sql")]
+    return _JINJA.from_string("\n".join(text for text in texts if "materialization" not in text))
 
 
 @cache

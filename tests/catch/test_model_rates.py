@@ -104,14 +104,14 @@ def test_a_logbook_that_the_model_cannot_use_is_an_error_that_says_why(estimate,
         estimate(MODEL, fleet[0], change(fleet[1]), analyses=WHOLE)
 
 
-def test_a_vessel_that_a_mixed_model_has_not_seen_is_predicted_as_a_typical_one(estimate):
+def test_a_vessel_that_a_mixed_model_has_not_seen_is_predicted_as_the_average_one(estimate):
     sim = simulate(sets=3000, years=range(2010, 2012), rate=2, vessel_sd=0.6, observer_coverage=1)
     sets, analyses = with_area(sim.observer), {"whole": {"family": "poisson", "formula": "year + (1|vessel)"}}
     own, new, unnamed = (
         estimate(MODEL, sets, logbook, analyses=analyses)
         for logbook in (sets, sets.assign(vessel="new"), sets.drop(columns="vessel"))
     )
-    assert list(own.totals()["number"]) == approx(list(sim.true_catch), rel=0.005) and not own.warnings("typical")
+    assert list(own.totals()["number"]) == approx(list(sim.true_catch), rel=0.005) and not own.warnings("average")
     intercept = new.table("coefficients", term="intercept")["estimate"].item()
     sd = new.table("coefficients", term="sd(vessel)")["estimate"].item()
     for done in (new, unnamed):
@@ -156,7 +156,7 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
     (sets, logbook), (settings, analyses) = fleet, METHODS[method]
     logbook, made = logbook.query("year > 2010"), []
 
-    def recorded(sample, seed, cluster):
+    def recorded(sample, seed, cluster, terms):
         made.append((sample, Draws(sample, seed, cluster)))
         return made[-1][1]
 

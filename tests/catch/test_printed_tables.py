@@ -26,8 +26,8 @@ def transformed(context, tmp_path):
     """Takes files through load, check and dbt, and returns a function that reads a column by year."""
 
     def run(sets, mean_lengths, weight, **keys):
-        # Two fish either side of the mean, so that the mean of their weights would not do.
-        lengths = pd.concat([mean_lengths - 30, mean_lengths + 30]).rename_axis("year").rename("length")
+        # Five fish either side of the mean, so that the mean of their weights would not do.
+        lengths = pd.concat(5 * [mean_lengths - 30, mean_lengths + 30]).rename_axis("year").rename("length")
         lengths.to_csv(tmp_path / "lengths.csv")
         sets.to_csv(tmp_path / "sets.csv", index=False)
         catch = {"weight": weight, "estimates": {"it": {"method": "logbook"}}}

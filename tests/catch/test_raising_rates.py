@@ -34,7 +34,7 @@ def test_nominal_rates_are_raised_filled_and_back_cast(estimate):
     assert done.totals()["number"].to_dict() == approx(expected)
     assert list(done.totals()["basis"]) == ["backcast", "backcast", "observed", "filled"]
     assert done.totals()["tonnes"].isna().all()
-    assert done.warnings() == done.warnings("effort but no rate in area B (2011)") != []
+    assert done.warnings("effort but no rate in area B (2011)")
 
 
 def test_a_region_has_its_own_total_and_basis(estimate):

@@ -82,7 +82,9 @@ def _draw(
         values = totals(rates, draw.weights, draw.generator(HISTORY))
         return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1), missed])
 
-    draws, mapper = Draws(found.sets.sample, settings.seed, settings.cluster), partial(ctx.workers.map, label=label)
+    terms = [term for one in request.analyses for formula in one.analysis.formulas for term in formula.terms]
+    draws = Draws(found.sets.sample, settings.seed, settings.cluster, terms if refit else ())
+    mapper = partial(ctx.workers.map, label=label)
     done = bootstrap(statistic, size + 1 + history.fleet.shape[1], draws, count, mapper).values
     return {
         "totals": pd.DataFrame({"total": done[:, :size].ravel()}),

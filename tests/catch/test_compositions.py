@@ -1,0 +1,83 @@
+"""Length compositions, against sums done by hand and the multinomial distribution."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from quick_catch import estimate_from_frames
+
+STUDY = {
+    "inputs": {
+        "sets": {"path": "s", "covariates": {"trip": "category"}},
+        "lengths": "f",
+        "logbook": "l",
+        "coverage": 1,
+    },
+    "areas": {"A": "lat >= 25", "B": "lat >= 0", "C": "lat < 0"},
+    "regions": {"north": ["A"]},
+    "bootstrap": {"replicates": 0},
+    "analyses": {"model": {"family": "poisson", "formula": "year + area"}},
+    "catch": {"estimates": {"it": {"method": "nominal_cpue"}}},
+    "length_bins": [50, 100, 150],
+    "compositions": {
+        "measured": {},
+        "caught": {"weight_by": "catch"},
+        "stock": {"weight_by": "abundance", "area_weights": {"A": 1, "B": 4, "C": 1}},
+        "modelled": {"weight_by": "abundance", "area_weights": {"A": 1, "B": 4, "C": 1}, "analysis": "model"},
+    },
+}
+SETS = pd.DataFrame(
+    [(1, "t1", 30, 8), (2, "t1", 30, 1), (3, "t2", 10, 3), (4, "t2", -10, 5)],
+    columns=["set_id", "trip", "lat", "catch"],
+).assign(year=2010, hooks=1000)
+FISH = pd.DataFrame(
+    [(1, "female", 20, 2), (2, "M", 100, 2), (3, None, 400, 1)], None, ["set_id", "sex", "length", "count"]
+)
+LOGBOOK = pd.DataFrame({"year": 2010, "lat": [30, 10, -10], "hooks": [2000, 1000, 1000]})
+
+
+@pytest.fixture(scope="module")
+def done():
+    return estimate_from_frames(STUDY, {"sets": SETS, "lengths": FISH, "logbook": LOGBOOK})
+
+
+# In A, set 1's fish are raised from 2 to 8, and set 2's two are not lowered to its catch of 1.
+@pytest.mark.parametrize(
+    ("name", "weights"),
+    [
+        ("measured", [2, 2, 1]),
+        ("caught", [0.8 * 9, 0.2 * 9, 3]),
+        ("stock", [0.8 * 4.5, 0.2 * 4.5, 4 * 3]),
+        ("modelled", [0.8 * 4.5, 0.2 * 4.5, 4 * 3]),
+    ],
+)
+def test_fish_are_binned_raised_to_their_sets_and_combined_by_area(done, name, weights):
+    rows = done.table("length_compositions", composition=name, region="all").query("share > 0")
+    assert list(zip(rows["sex"], rows["length"], strict=True)) == [("F", 50), ("M", 100), ("U", 150)]
+    assert list(rows["share"]) == approx(list(np.array(weights) / sum(weights)))
+
+
+def test_the_sample_behind_a_composition_is_reported_with_the_catch_that_had_no_fish(done):
+    row = done.table("length_samples", composition="caught", region="all").loc[2010]
+    assert list(row[["fish", "sets", "trips", "unsampled_share"]]) == approx([5, 3, 2, 5 / 17])
+    assert done.warnings("up to 29% of the catch lies in areas where no fish was measured", "caught")
+
+
+@pytest.mark.parametrize(("alike", "effective"), [(False, 1000), (True, 200)])
+def test_the_effective_sample_size_is_the_fish_if_independent_and_the_sets_if_alike(alike, effective):
+    rng = np.random.default_rng(1)
+    sets = pd.DataFrame({"set_id": range(200), "year": 2010, "lat": 30, "hooks": 1000, "catch": 5})
+    lengths = np.repeat(rng.uniform(50, 200, 200), 5) if alike else rng.uniform(50, 200, 1000)
+    frames = {"sets": sets, "lengths": pd.DataFrame({"set_id": np.repeat(range(200), 5), "length": lengths})}
+    study = {"inputs": {"sets": "s", "lengths": "f"}, "length_bins": {"from": 50, "to": 190, "by": 10}}
+    done = estimate_from_frames(study | {"bootstrap": {"replicates": 200}}, frames)
+    assert done.table("length_samples")["effective_size"].item() == approx(effective, rel=0.12)
+
+
+def test_fish_with_positions_of_their_own_are_weighted_by_area_unraised():
+    fish = pd.DataFrame({"year": 2010, "lat": [30, 30, 10, None], "length": [60, 60, 110, 160]})
+    done = estimate_from_frames(STUDY, {"sets": SETS, "lengths": fish, "logbook": LOGBOOK})
+    assert list(done.table("length_compositions", composition="caught", region="all")["share"]) == [0.75, 0.25, 0]
+    assert list(done.table("length_compositions", composition="measured", region="all")["share"]) == [0.5, 0.25, 0.25]
+    assert done.warnings("have no position", "caught")
