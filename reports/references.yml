@@ -17,6 +17,9 @@ efron1993:
 gneiting2007:
   cite: Gneiting and Raftery, 2007
   entry: "Gneiting, T. and Raftery, A. E. 2007. Strictly proper scoring rules, prediction, and estimation. *Journal of the American Statistical Association* 102: 359–378."
+hausman1978:
+  cite: Hausman, 1978
+  entry: "Hausman, J. A. 1978. Specification tests in econometrics. *Econometrica* 46: 1251–1271."
 kleiber2016:
   cite: Kleiber and Zeileis, 2016
   entry: "Kleiber, C. and Zeileis, A. 2016. Visualizing count data regressions using rootograms. *The American Statistician* 70: 296–303."

@@ -166,3 +166,18 @@ def test_converged_reports_how_many_standard_errors_the_estimates_are_from_the_m
     there, away = (next(fit_checks.checks_of_maximum(replace(fit, components=(each,)))) for each in (component, short))
     assert (there.passed, away.passed) == (True, False)
     assert (there.observed, away.observed) == pytest.approx((0, 0.5), abs=0.01)
+
+
+def test_residuals_of_small_random_groups_are_not_too_small():
+    frame = fleet(family="delta_lognormal", zeros=0, trip_sd=1, sets_per_trip=2, sets=600)
+    found = checks(frame, "delta_lognormal", "year + quarter + gear + lat + (1|trip)", "1")
+    assert found["dispersion"].observed == pytest.approx(1, abs=0.2)
+
+
+def test_random_vessels_fail_where_fixed_ones_give_another_trend():
+    formula = f"{TRUE_TERMS} + (1|vessel)"
+    turnover, steady = (checks(fleet(**each), formula=formula)["vessels"] for each in (TURNOVER, {"vessel_sd": 0.5}))
+    true_trend = np.expm1(np.polyfit(range(10), np.log(Fleet().by_year(Fleet().trend)), 1)[0])
+    assert (turnover.passed, steady.passed) == (False, True)
+    assert turnover.observed > true_trend + 0.03
+    assert turnover.expected == pytest.approx(true_trend, abs=0.025)

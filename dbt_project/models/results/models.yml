@@ -20,7 +20,7 @@ sources:
           - {name: theta, data_type: double, description: "Negative binomial θ: the variance is μ + μ²/θ. Empty when it ran to infinity."}
           - {name: sigma, data_type: double, description: Standard deviation of log CPUE in the lognormal part.}
           - {name: power, data_type: double, description: The Tweedie power.}
-          - {name: audited, data_type: boolean, description: Whether statsmodels confirmed the likelihood and its gradient at these estimates.}
+          - {name: audited, data_type: boolean, description: "Whether statsmodels confirmed the likelihood and its gradient at these estimates, and the plain formula confirmed every index."}
           - {name: replicates, data_type: integer, description: Bootstrap replicates drawn.}
           - {name: failed_replicates, data_type: integer, description: Those whose refit failed.}
           - {name: dispersion, data_type: double, description: The dispersion φ of a gamma or Tweedie part.}

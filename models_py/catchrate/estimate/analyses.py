@@ -15,6 +15,7 @@ from catchrate.estimate.indices import estimate_index
 from catchrate.estimate.samples import Sets, analysed_sets, with_covariates
 from catchrate.stats.design.sample import Category, values_of
 from catchrate.stats.diagnostics.audit import audit
+from catchrate.stats.diagnostics.index_audit import audit_index
 from catchrate.stats.diagnostics.remarks import remarks_on
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
@@ -50,8 +51,13 @@ def analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, work
 def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
     analysis, sample = planned.analysis, sets.sample
     fit, paths, notes = fit_analysis(analysis, sample)
-    audited = check_of_audit(fit, audit(fit))
+    of_likelihood = audit(fit)
     index = estimate_index(fit, analysis, workers, planned.name)
+    of_indices = [
+        audit_index(index.indices[by].fits, series.estimates, analysis.index, analysis.area_weights, by)
+        for by, series in index.series.items()
+    ]
+    audited = check_of_audit(fit, of_likelihood, all(of_indices))
     diagnostics = diagnostic_tables.diagnose(fit, sets, audited, index)
     checks = diagnostics["fit_checks"]
     notes += [*remarks_on(fit), *notes_on(index, analysis)]

@@ -6,6 +6,8 @@ from math import expm1, nan
 
 import numpy as np
 
+from catchrate.errors import FitError
+from catchrate.stats.design.confounding import Confounded
 from catchrate.stats.design.sample import Category, Columns
 from catchrate.stats.diagnostics import goodness
 from catchrate.stats.diagnostics.audit import Audit
@@ -15,6 +17,7 @@ from catchrate.stats.diagnostics.remarks import on_infinite_estimate, on_local_m
 from catchrate.stats.diagnostics.reporting import empty_groups
 from catchrate.stats.diagnostics.residuals import Residuals
 from catchrate.stats.diagnostics.trends import ResidualTrends, Trend
+from catchrate.stats.diagnostics.vessels import vessel_trends, with_fixed_vessels
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.words import counted, listed
 
@@ -38,6 +41,7 @@ def checks_of(
     yield from checks_of_distribution(fit, residuals, seed)
     yield from checks_of_trends(fit, others, cluster)
     yield from checks_of_reporting(fit, residuals[0].predictive, others)
+    yield from checks_of_vessels(fit)
 
 
 def checks_of_maximum(fit: FittedModel) -> Iterator[Check]:
@@ -64,11 +68,19 @@ def checks_of_maximum(fit: FittedModel) -> Iterator[Check]:
     yield Check("separation", not separated, message)
 
 
-def check_of_audit(fit: FittedModel, audit: Audit | None) -> Check:
+def check_of_audit(fit: FittedModel, audit: Audit | None, index_audited: bool) -> Check:
+    """It passes only if both the likelihood and every index were checked. A disagreement has failed the analysis."""
+    likelihood = "statsmodels finds the same log-likelihood at these estimates, and a gradient of 0"
+    index = "the plain formula gives the same index from the reported coefficients"
     if audit is None:
-        return Check("audited", None, "Not audited: statsmodels cannot express this model.")
-    message = "statsmodels finds the same log-likelihood at these estimates, and a gradient of 0."
-    return Check("audited", True, message, audit.loglik, fit.loglik)
+        done = (
+            f"Audited in part: {index}, but" if index_audited else "Not audited: no plain formula gives the index, and"
+        )
+        return Check("audited", None, f"{done} statsmodels cannot express this model.")
+    if index_audited:
+        return Check("audited", True, f"{likelihood}, and {index}.", audit.loglik, fit.loglik)
+    message = f"Audited in part: {likelihood}, but the reported coefficients alone do not determine the index."
+    return Check("audited", None, message, audit.loglik, fit.loglik)
 
 
 def checks_of_distribution(fit: FittedModel, residuals: Sequence[Residuals], seed: int) -> Iterator[Check]:
@@ -225,3 +237,33 @@ def checks_of_reporting(fit: FittedModel, predictive: Predictive, others: Column
             "that says so"
         )
     yield Check("reporting", found.passed, f"{message}.", found.observed, found.expected)
+
+
+def checks_of_vessels(fit: FittedModel) -> Iterator[Check]:
+    if with_fixed_vessels(fit.model) == fit.model:
+        return
+    try:
+        found = vessel_trends(fit)
+    except Confounded:
+        message = (
+            "The vessels of some years fished in none of the others, so a change of vessels cannot be told from a "
+            "change in the stock, and the random effect gives it to the stock. Analyse those periods separately."
+        )
+        yield Check("vessels", False, message)
+        return
+    except FitError as error:
+        yield Check("vessels", None, f"The model could not be fitted with vessels fixed, to compare its trend. {error}")
+        return
+    if found:
+        random, fixed = expm1(found.random), expm1(found.fixed)
+        message = (
+            f"The index changes by {random:+z.1%} a year with vessels random, and by {fixed:+z.1%} with them fixed"
+        )
+        if found.agree:
+            message += ", which is no clear difference."
+        else:
+            message += (
+                ", so the random effect may be taking a change of vessels for a change in the stock. Write vessel in "
+                "place of (1|vessel), which assumes nothing about when each vessel fished."
+            )
+        yield Check("vessels", found.agree, message, random, fixed)

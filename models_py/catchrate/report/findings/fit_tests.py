@@ -20,6 +20,7 @@ TESTS = {  # of fit. Any other is called by its own name
     "zeros": "zeros",
     "effort": "trend with effort",
     "covariates": "trends with covariates",
+    "reporting": "unreported catches",
     "vessels": "random against fixed vessel effects",
 }
 
@@ -39,6 +40,12 @@ class Verdict(NamedTuple):
 
 def title(check: str) -> str:
     return (COMPUTATION | TESTS).get(check, check.replace("_", " "))
+
+
+def made(results: Results) -> set[str]:
+    """The checks that were made of some fit."""
+    rows = results.table("fit_checks")
+    return set(rows["check"][rows["passed"].notna()])
 
 
 def verdict(results: Results, fit: Fit) -> Verdict:

@@ -10,6 +10,10 @@ from catchrate.stats.design.sample import Sample, value_within
 NOISE = 1e-6
 
 
+class Confounded(FitError):
+    """The sets cannot tell a term from `year`."""
+
+
 def refuse_confounding(structure: Structure, sample: Sample) -> None:
     if YEAR not in structure.terms or not len(structure.span.aliased):
         return
@@ -35,7 +39,7 @@ def refuse_confounding(structure: Structure, sample: Sample) -> None:
     if culprits := [str(t) for t in others if (varies(blocks[t].columns, blocks[t].is_categorical) & with_year).any()]:
         names = " and ".join(culprits)
         among = " among the sets with a catch" if not structure.patterns[~structure.design.positive].all() else ""
-        raise FitError(
+        raise Confounded(
             f"{names} is confounded with year in the {structure.part.name} part: no change in it can be told from a "
             f"change of year{among}, so the index would mean nothing. Remove {names} from the formula, or merge its "
             "levels so that they overlap in time."

@@ -1,0 +1,156 @@
+"""Expected CPUE by its plain formula, from the coefficients as they are reported, for the audit.
+
+Each row's linear predictors are added up term by term from its own values, with none of the fast prediction code.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from catchrate.stats.design.formula import Term
+from catchrate.stats.design.sample import Columns
+from catchrate.stats.diagnostics.audit import entries_of
+from catchrate.stats.fitting.model import FittedModel, FittedPart
+from catchrate.stats.latent.groups import group_effects_in, spreads_in
+from catchrate.stats.prediction.integration import holds_year
+from catchrate.stats.summary.coefficients import in_own_units
+
+NOISE = 1e-7
+
+Interactions = frozenset[Term]  # of a model, which tell it from its fallbacks
+
+
+@dataclass(frozen=True)
+class _Sums:
+    """Over some terms of one part. Each is a value for every row, or one for all."""
+
+    eta: np.ndarray
+    variance: np.ndarray  # of the effects that are integrated out
+    separation: np.ndarray
+    slack: np.ndarray  # the change in η under a change of coefficients that no fitted set feels
+    empty: dict[Term, np.ndarray]  # where a term's cell has no sets
+
+    def __add__(self, other: "_Sums") -> "_Sums":
+        arrays = (getattr(self, name) + getattr(other, name) for name in ("eta", "variance", "separation", "slack"))
+        return _Sums(*arrays, empty=self.empty | other.empty)
+
+
+class _Part:
+    """What is reported of one part. `averaged` terms take their mean effect in every row."""
+
+    def __init__(self, fit: FittedModel, part: FittedPart, averaged: Collection[Term]) -> None:
+        structure, coding = part.structure, fit.design.coding
+        self.part, self._structure, self._coding, self._averaged = structure.part, structure, coding, averaged
+        self._coefficients = in_own_units(part)[0] if len(structure.free) else np.zeros(coding.size + 1)
+        self._coefficients += part.coefficients * coding.mask(structure.latent_terms)
+        if not self.part.odds:
+            self._coefficients[0] += part.component.likelihood.log_mean(part.component.dispersions)
+        self._variances: dict[Term, np.ndarray] = {}
+        for spread, groups in zip(spreads_in(part), group_effects_in(part), strict=True):
+            self._variances[spread.term] = variances = np.append(np.zeros(coding.size), spread.sd**2)
+            if holds_year(fit, spread.term):
+                variances[coding.blocks[spread.term].columns] = groups.std_error**2
+        null = structure.span.null
+        self._slack = null @ np.random.default_rng(1).uniform(1, 2, null.shape[1])
+        self._empty = np.append(structure.span.empty[:-1], True)
+
+    def sums(self, columns: Columns, placed: Collection[str], moving: bool) -> _Sums:
+        """Over the terms that have one of the `placed` columns or, if not `moving`, over the others."""
+        terms = [term for term in self._structure.terms if any(name in placed for name in term.columns) == moving]
+        eta, variance, separation, slack = np.zeros((4, 1))
+        empty: dict[Term, np.ndarray] = {}
+        for term in terms:
+            block = self._coding.blocks[term]
+            if term in self._averaged:
+                eta, slack = eta + self._coefficients[block.columns].mean(), slack + self._slack[block.columns].mean()
+                continue
+            for place, x, scaled in entries_of(self._coding, block, columns):
+                eta, slack = eta + self._coefficients[place] * x, slack + self._slack[place] * scaled
+                if term in self._variances:
+                    variance = variance + self._variances[term][place]
+                elif not term.latent:
+                    separation = separation + self._structure.separation.columns[place]
+                    empty[term] = self._empty[place]
+        return _Sums(eta, variance, separation, slack, empty)
+
+    def factor(self, eta: np.ndarray, variance: np.ndarray) -> np.ndarray:
+        """In expected CPUE, averaged over a normal effect of this variance."""
+        if not self.part.odds:
+            return np.exp(eta + variance / 2)
+        if not variance.any():
+            return expit(-self.part.odds * eta)
+        nodes = np.linspace(-6, 6, 2 * int(6 * np.sqrt(variance.max() + 1)) + 1)  # the trapezoid rule
+        weights = np.exp(-(nodes**2) / 2)
+        terms = (w * expit(z * np.sqrt(variance) - self.part.odds * eta) for z, w in zip(nodes, weights, strict=True))
+        return sum(terms, np.zeros(1)) / weights.sum()
+
+
+class PlainModel:
+    """A model, and its fallback models for empty cells."""
+
+    def __init__(self, fits: Sequence[FittedModel], averaged: Collection[Term] = ()) -> None:
+        self._models = {_interactions(fit): [_Part(fit, part, averaged) for part in fit.parts] for fit in fits[::-1]}
+        self._whole = _interactions(fits[0])
+        self._parts = self._models[self._whole]
+
+    def linear(self, reference: Columns, count: int, scenarios: Sequence[Columns]) -> Iterator[np.ndarray]:
+        """For each scenario, [η, variance or separation; part; row], or NaN where the sets do not determine them.
+
+        Every scenario gives one value for each of the same columns, in place of the `count` reference rows' own.
+        """
+        placed = list(scenarios[0])
+        staying = {key: [part.sums(reference, placed, False) for part in parts] for key, parts in self._models.items()}
+        for scenario in scenarios:
+            sums = {
+                key: [
+                    own + part.sums({**reference, **scenario}, placed, True)
+                    for part, own in zip(parts, staying[key], strict=True)
+                ]
+                for key, parts in self._models.items()
+            }
+            values = np.full((3, len(self._parts), count), np.nan)
+            for key, rows in self._by_model(sums, self._whole, np.ones(count, bool)):
+                for number, each in enumerate(sums[key]):
+                    for target, source in zip(
+                        values[:, number], (each.eta, each.variance, each.separation), strict=True
+                    ):
+                        np.copyto(target, source, where=rows)
+            yield values
+
+    def _by_model(
+        self, sums: dict[Interactions, list[_Sums]], model: Interactions, rows: np.ndarray
+    ) -> Iterator[tuple[Interactions, np.ndarray]]:
+        """A row in an empty cell of an interaction goes to the same model without that interaction."""
+        if model not in sums:
+            return
+        catching, loose, lacking = rows.copy(), np.zeros(len(rows), bool), dict[Term, np.ndarray]()
+        for part, each in zip(self._parts, sums[model], strict=True):
+            catching &= each.separation * part.part.no_catch <= 0
+        for each in sums[model]:
+            needed = catching & (each.separation == 0)
+            loose |= needed & (np.abs(each.slack) > NOISE)
+            for term, empty in each.empty.items():
+                if empty.any() and (needed & empty).any():
+                    lacking[term] = lacking.get(term, False) | (needed & empty)
+                    loose |= lacking[term]
+        yield model, rows & ~loose
+        if lacking := {term: where for term, where in lacking.items() if term.is_interaction}:
+            table = np.column_stack(list(lacking.values()))
+            for absent in np.unique(table[table.any(axis=1)], axis=0):
+                gone = [term for term, lacks in zip(lacking, absent, strict=True) if lacks]
+                kept = frozenset(term for term in model if not any(term == g or term.contains(g) for g in gone))
+                yield from self._by_model(sums, kept, (table == absent).all(axis=1))
+
+    def cpue(self, linear: np.ndarray) -> np.ndarray:
+        """Of each row."""
+        cpue, nothing = np.ones(linear.shape[2]), np.zeros(linear.shape[2], bool)
+        for part, eta, variance, separation in zip(self._parts, *linear, strict=True):
+            cpue *= np.where(np.abs(separation) > 0, 1, part.factor(eta, np.where(variance > 0, variance, 0)))
+            nothing |= separation * part.part.no_catch > 0
+        return np.where(nothing, 0, cpue)
+
+
+def _interactions(fit: FittedModel) -> Interactions:
+    return frozenset(term for part in fit.parts for term in part.structure.terms if term.is_interaction)

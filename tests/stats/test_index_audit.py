@@ -1,0 +1,58 @@
+"""The audit makes each index again by its plain formula."""
+
+import numpy as np
+import pytest
+
+from catchrate.errors import FitError
+from catchrate.stats.diagnostics.index_audit import audit_index
+from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.matrix import PredictionMatrix
+from small_sets import analysed, fitted, survey
+
+KINDS = ["marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set"]
+WEIGHTS = {"A": 1, "B": 0, "C": 3}
+
+
+@pytest.fixture(scope="module")
+def fit():
+    frame = survey(600)
+    frame = frame[(frame["year"] != 2002) | (frame["area"] != "C")]
+    return fitted(frame, "delta_lognormal", "year * area + ns(depth, 2) + quarter", "year + depth + (1|year:quarter)")
+
+
+@pytest.mark.parametrize("by", [None, "quarter", "area"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_index_is_made_again_and_one_that_is_off_fails(fit, kind, by):
+    index = index_of(fit, kind, WEIGHTS, by)
+    values = estimate(index)
+    assert audit_index(index.fits, values, kind, WEIGHTS, by)
+    values[-1] *= 1.001
+    with pytest.raises(FitError, match="The audit failed: the index.* in 2005"):
+        audit_index(index.fits, values, kind, WEIGHTS, by)
+
+
+def test_a_fault_in_the_fast_prediction_code_fails_the_analysis(monkeypatch):
+    totals = PredictionMatrix.totals
+    monkeypatch.setattr(PredictionMatrix, "totals", lambda *a, **keys: totals(*a, **keys) * np.c_[[1, 1, 0.5, 1, 1]])
+    with pytest.raises(AssertionError, match="The audit failed: the index is .* in 2003"):
+        analysed(survey(300), family="nb", formula="year + depth")
+
+
+@pytest.mark.parametrize(
+    ("keys", "audited", "words"),
+    [
+        ({"family": "zinb", "formula": "year + area", "binomial_formula": "depth"}, True, "and the plain formula"),
+        ({"family": "tweedie", "formula": "year + area"}, False, "statsmodels cannot express"),
+        (
+            {"family": "nb", "formula": "year + area + quarter + north", "index": "lsmeans"},
+            False,
+            "do not determine the index",
+        ),
+    ],
+)
+def test_audited_is_true_only_for_what_was_checked(keys, audited, words):
+    frame = survey(300)
+    frame["north"] = frame["area"].eq("A") * 1.0 + frame["quarter"].eq(1)
+    tables = analysed(frame, bootstrap={"replicates": 0}, **keys)
+    assert tables["fits"]["audited"][0] == bool(audited)
+    assert words in tables["fit_checks"].set_index("check")["message"]["audited"]
