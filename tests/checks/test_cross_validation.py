@@ -1,10 +1,15 @@
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from catchrate.simulate import simulate
 from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
 from catchrate.stats.diagnostics.crps import crps
+from catchrate.stats.latent.groups import spreads_in
+from small_sets import sample_of
 
 
 @pytest.mark.parametrize(("mean", "theta"), [(0.02, 0.5), (3, 1.5), (8, 0.05), (400, 2), (5000, 1e5)])
@@ -104,3 +109,35 @@ def test_models_that_cannot_be_scored_alike_say_so(checked):
 def test_one_cluster_cannot_be_held_out(checked):
     table = checked(simulate(vessels=1).sets, {"cross_validation": True}, bootstrap={"cluster": "vessel"})
     assert "only one vessel" in table("checks", status="failed")["message"][0]
+
+
+@pytest.mark.parametrize("family", ["zip", "delta_lognormal"])
+def test_a_group_that_the_fit_never_saw_is_integrated_out(fitted, family):
+    sets = simulate(seed=1, sets=400, rate=3, family=family, trip_sd=1, years=range(2011, 2012)).sets
+    fit, new = fitted(sets, family, "year + (1|trip)"), sets[:5].assign(trip="new", catch=[0, 1, 3, 8, 30])
+    rng, draws = np.random.default_rng(1), 100_000
+    etas = [
+        part.coefficients[:2].sum()
+        + rng.normal(0, next(spreads_in(part)).sd, (draws, 1))
+        + np.log(new["hooks"].values / 1000) * (not part.structure.part.odds)
+        for part in fit.parts
+    ]
+    catches = np.prod(
+        [
+            each.likelihood.draw([etas.pop(0) for _ in each.structures], each.dispersions, rng)
+            for each in fit.components
+        ],
+        axis=0,
+    )
+    plain = np.abs(catches - new["catch"].values).mean(axis=0) - np.abs(catches - catches[::-1]).mean(axis=0) / 2
+    assert scores_of(fit, sample_of(new[["year", "trip", "hooks", "catch"]]), whole=family == "zip") == pytest.approx(
+        plain, rel=0.02
+    )
+
+
+def test_the_true_model_is_not_beaten_when_whole_trips_are_held_out(checked):
+    sets = pd.read_csv(Path(__file__).parents[1] / "faults/estimates/unseen_trips/sets.csv").assign(lat=25.0)
+    checks = {"cross_validation": {"families": []}, "sensitivity": {"no_trip": {"formula": "year"}}}
+    scores = checked(sets, checks, formula="year + (1|trip)", bootstrap={"cluster": "trip"})("cross_validation")
+    assert scores["difference"][0] <= 2 * scores["std_error"][0]
+    assert scores["crps"][0] < 1.002 * scores["crps"][1]

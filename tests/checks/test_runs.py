@@ -237,3 +237,16 @@ def test_a_declared_covariate_that_the_formula_lacks_is_tested(checked):
     sets = simulate(seed=1, rate=2, grounds=(Ground(deep=(0.1, 0.9)),)).sets
     assert "leaves out gear" in checked(sets, formula="year + quarter + lat")("warnings")["message"][0]
     assert checked(sets)("warnings").empty
+
+
+def test_a_run_fails_where_an_analysis_would(checked, sets):
+    """The catch falls steeply with a number that one late year takes far beyond the others' range."""
+    rng, late = np.random.default_rng(1), sets["year"] == 2018
+    depth = rng.random(len(sets)) + 12 * late
+    sets = sets.assign(sst=depth, catch=rng.poisson(5 * np.exp(-2 * (depth - 12 * late))))
+    table, alone = (
+        checked(sets, {"sensitivity": {"deep": {"formula": "year + sst"}}}),
+        checked(sets, formula="year + sst"),
+    )
+    assert alone("fits")["status"][0] == table("check_runs")["status"][0] == "failed"
+    assert alone("fits")["message"][0] == table("check_runs")["message"][0]

@@ -10,7 +10,8 @@ from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.stats.diagnostics.series import Comparison, Series
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate, refusing_infinity
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,8 @@ class Recipe:
     area_weights: Mapping[str, float] | None
 
     def series(self, fit: FittedModel) -> Series:
-        with np.errstate(over="ignore", invalid="ignore"):
-            values = estimate(index_of(fit, self.kind, self.area_weights))
-        if not np.isfinite(values).all():
-            raise FitError("The index is infinite, as some coefficient is.")
-        return Series(fit.sample.years, values)
+        index = index_of(fit, self.kind, self.area_weights)
+        return Series(fit.sample.years, refusing_infinity(index, estimate(index)))
 
 
 @dataclass(frozen=True)

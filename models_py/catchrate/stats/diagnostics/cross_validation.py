@@ -1,14 +1,19 @@
 """How well a model predicts the catch of sets that it was not fitted to."""
 
 import numpy as np
+from scipy.special import expit, logit
 
 from catchrate.errors import FitError
 from catchrate.stats.design.sample import UNSEEN, Sample
 from catchrate.stats.diagnostics.crps import crps
 from catchrate.stats.diagnostics.variants import fit_variant
+from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.integration import Integration
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
+
+LEAST_STEP = 0.25  # standard deviations. Even where catches have no other noise, it adds only 0.3% to a score
 
 
 def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> np.ndarray:
@@ -38,35 +43,64 @@ def held_out_scores(fit: FittedModel, held_out: np.ndarray) -> np.ndarray:
 def scores_of(fit: FittedModel, sets: Sample, whole: bool) -> np.ndarray:
     """Where catches are `whole`, a continuous family's are rounded, so that it meets the count families as an equal."""
     first, last = fit.components[0], fit.components[-1]
-    etas = _linear_predictors(fit, sets)
-    of_first, of_last = etas[: len(first.structures)], etas[-len(last.structures) :]
-    nothing = (
-        np.zeros(len(sets)) if first is last else first.likelihood.cdf(0 * sets.catch, of_first, first.dispersions)
-    )
-    rounding = 0.5 * (whole and not last.likelihood.whole_numbers)
+    etas, spreads = _linear_predictors(fit, sets)
+    of_first, (eta, *of_zeros) = etas[: len(first.structures)], etas[-len(last.structures) :]
+    nothing = 0 * eta if first is last else first.likelihood.cdf(0 * eta, of_first, first.dispersions)
+    rounding, spread = 0.5 * (whole and not last.likelihood.whole_numbers), spreads[-len(last.structures)]
 
     def cdf(amounts: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        chance = last.likelihood.cdf(
-            amounts + rounding * (amounts > 0), [eta[rows] for eta in of_last], last.dispersions
+        amounts, zeros = amounts + rounding * (amounts > 0), [each[rows] for each in of_zeros]
+        chance = sum(
+            weight * last.likelihood.cdf(amounts, [eta[rows] + z * spread[rows], *zeros], last.dispersions)
+            for z, weight in nodes
         )
         return nothing[rows] + (1 - nothing[rows]) * chance
 
     with np.errstate(all="ignore"):
-        scores = crps(cdf, sets.catch, np.exp(of_last[0] + last.likelihood.log_mean(last.dispersions)), whole)
+        nodes = _normal_nodes(spread.max() / _least_noise(last, eta))
+        scores = crps(cdf, sets.catch, np.exp(eta + last.likelihood.log_mean(last.dispersions)), whole)
     if not np.isfinite(scores).all():
         raise FitError("The model predicts no finite catch for some sets. Look for extreme values of its covariates.")
     return scores
 
 
-def _linear_predictors(fit: FittedModel, sets: Sample) -> list[np.ndarray]:
-    """For each part. A level that the fit has not seen takes the mean effect of the others, and a random one 0."""
-    matrix, etas = PredictionMatrix(fit.design.coding, Rows(sets.columns, len(sets)), AS_THEY_ARE), []
-    for part, effects in zip(fit.parts, fit.predictor, strict=True):
-        separation = np.repeat(matrix.separation(effects)[0], np.diff(matrix.starts))
-        eta = np.empty(len(sets))
+def _linear_predictors(fit: FittedModel, sets: Sample) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """For each part, and the standard deviation of the random effects that are to be integrated out of it.
+
+    A fixed level that the fit has not seen takes the mean effect of the others. A logit is that of the mean chance,
+    since a yes or no has no more to its distribution.
+    """
+    matrix, etas, spreads = PredictionMatrix(fit.design.coding, Rows(sets.columns, len(sets)), AS_THEY_ARE), [], []
+    sizes, variances = np.diff(matrix.starts), Integration(fit, matrix).variances(fit.predictor)
+    for part, effects, variance in zip(fit.parts, fit.predictor, variances, strict=True):
+        separation = np.repeat(matrix.separation(effects)[0], sizes)
+        eta, spread = np.zeros((2, len(sets)))
         eta[matrix.order] = np.where(separation == 0, next(matrix.linear(part.coefficients)), MAX_ETA * separation)
+        if variance is not None:
+            spread[matrix.order] = np.sqrt(np.repeat(variance[0], sizes)) * (separation == 0)
+        if effects.part.odds and spread.any():
+            chance = sum(weight * expit(eta + z * spread) for z, weight in _normal_nodes(spread.max()))
+            eta = logit(np.minimum(chance, 1))
         etas.append(np.clip(eta if effects.part.odds else eta + np.log(sets.effort), -MAX_ETA, MAX_ETA))
-    return etas
+        spreads.append(spread)
+    return etas, spreads
+
+
+def _least_noise(component: Component, eta: np.ndarray) -> float:
+    """The spread of a large catch about its mean, on the log scale."""
+    likelihood, large = component.likelihood.uninflated or component.likelihood, eta.max(keepdims=True) + 1
+    _, mean, variance = likelihood.moments(np.ones(1), np.zeros(1), [large], component.dispersions)
+    return float(np.sqrt(variance[0] if likelihood.least_squares else np.log1p(variance[0] / mean[0] ** 2)))
+
+
+def _normal_nodes(steepness: float) -> list[tuple[float, float]]:
+    """The trapezoid rule for a standard normal, with steps that suit a function that turns within 1 ÷ `steepness`."""
+    if not steepness > 0:
+        return [(0.0, 1.0)]
+    step = max(1.3 / np.hypot(1, steepness), LEAST_STEP)
+    nodes = step * np.arange(-(reach := round(4 / step)), reach + 1)
+    weights = np.exp(-(nodes**2) / 2)
+    return list(zip(nodes, weights / weights.sum(), strict=True))
 
 
 def standard_error(differences: np.ndarray, groups: np.ndarray) -> float:
