@@ -57,7 +57,8 @@ benchmark: $(VENV)/installed-dev ## Measure speed beside R, then time and memory
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scale.py
 
-validate: $(VENV)/installed-dev ## Measure bias and the coverage of intervals on simulated fleets
+validate: $(VENV)/installed-dev ## Check 2,000 random studies, and measure bias and coverage on simulated fleets
+	$(BIN)/python benchmarks/validate_studies.py
 	$(BIN)/python benchmarks/validate.py $(ARGS)
 
 clean: ## Remove the example, the tools' caches and the study's rerun cache, but not its output

@@ -1,172 +1,106 @@
-"""Bias of the trend, and how often the 95% interval holds the truth, on simulated fleets with a known index.
+"""Bias, and how often the 95% intervals hold the truth, on simulated fleets whose stock and catch are known.
 
-    python benchmarks/validate.py                              everything, as in docs/reliability.md
-    python benchmarks/validate.py --fleets 20 --only steady    a quick look
+    python benchmarks/validate.py                          everything, as in docs/reliability.md
+    python benchmarks/validate.py --only nb --fleets 20    a quick look at some scenarios or groups
 
-Every fleet has a seed of its own, so the figures are the same on any number of cores. The exit status is 1 if, over
-500 or more fleets whose model is right, the intervals hold the truth less than 93% or more than 97% of the time.
+Every fleet has a seed of its own, so the figures are the same on any number of cores. The exit status is 1 if a whole
+run misses a target.
 """
 
 import argparse
 import sys
-from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass, field
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from functools import partial
-from itertools import product
 
 from catchrate.workers.threads import start_blas_with_one_thread
 
 start_blas_with_one_thread()
 
 import numpy as np  # noqa: E402
+from validate_outcomes import (  # noqa: E402
+    KINDS,
+    Outcome,
+    Scenario,
+    shortfalls,
+    shortfalls_of_right_models,
+    values_of,
+    warned,
+)
+from validate_scenarios import GROUPS  # noqa: E402
 
 from catchrate.errors import FitError  # noqa: E402
-from catchrate.estimate.index_tables import index_columns  # noqa: E402
-from catchrate.estimate.indices import estimate_index  # noqa: E402
-from catchrate.progress import Progress  # noqa: E402
-from catchrate.simulate import Fleet, Ground, Simulation, simulate  # noqa: E402
-from catchrate.stats.design.formula import parse_formula  # noqa: E402
-from catchrate.stats.design.sample import Category, Sample  # noqa: E402
-from catchrate.stats.diagnostics.series import Series  # noqa: E402
-from catchrate.stats.fitting.model import Model, fit_model  # noqa: E402
-from catchrate.stats.prediction.indices import estimate, index_of  # noqa: E402
-from catchrate.study.analyses import Analysis, Bootstrap  # noqa: E402
-from catchrate.workers import InProcess  # noqa: E402
-from catchrate.workers.local import LocalWorkers  # noqa: E402
 
-FAMILIES = ("nb", "zinb", "delta_lognormal")
-FLEET = Fleet(rate=2)  # 2,000 sets in 10 years, by 20 vessels on trips of 10 sets
-TRUE_TERMS = "year + quarter + gear + lat"
-TARGET, ENOUGH_FLEETS = (0.93, 0.97), 500
+SCENARIOS = {name: scenario for scenarios in GROUPS.values() for name, scenario in scenarios.items()}
+REPLICATES = 400
+HEADER = """\
+| Scenario | Fleets | Bias | Held, bootstrap | Held, Wald | Failed a test | Warned of the cause | Refused | Missed |
+|---|--:|--:|--:|--:|--:|--:|--:|---|"""
 
 
-@dataclass(frozen=True)
-class Scenario:
-    changes: dict[str, object]  # to FLEET
-    formula: str = TRUE_TERMS
-    cluster: str = "trip"
-    right: bool = False  # the model is the true one, with ample catches
-    by_family: dict[str, dict[str, object]] = field(default_factory=dict)
-
-    @property
-    def replicates(self) -> int:
-        """Coverage near 95% needs many; a gross fault shows with few."""
-        return 500 if self.right else 200
-
-    def fleets(self, family: str) -> int:
-        """Fewer for the families that take longer."""
-        return ((100, 22, 45) if self.right else (30, 12, 20))[FAMILIES.index(family)]
-
-
-DEEPER, TURNOVER = {"grounds": (Ground(deep=(0.1, 0.9)),)}, {"turnover": 1, "vessel_sd": 0.5}
-SCENARIOS = {
-    "gear_ignored": Scenario(DEEPER, "year + quarter + lat"),
-    "trips_alike": Scenario({"trip_sd": 0.5}),
-    "turnover": Scenario(TURNOVER, f"{TRUE_TERMS} + vessel", "vessel"),
-    "turnover_ignored": Scenario(TURNOVER, cluster="vessel"),
-    "under_reporting": Scenario({"under_reporting": 7}, cluster="vessel"),
-    "steady": Scenario({}, right=True),
-    "drift": Scenario({"drift": 1, "lat_effect": 0.05}, right=True),
-    "gear": Scenario(DEEPER, right=True),
-    "rare": Scenario({"rate": 0.03}, by_family={"delta_lognormal": {"zeros": 0.93}}),
-}
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """Of one fleet. Each array has a value for draws of sets and one for draws of clusters, NaN if that failed."""
-
-    nominal_bias: float
-    bias: float
-    held: np.ndarray  # share of the years
-    width: np.ndarray
-
-
-def sample_of(simulation: Simulation) -> Sample:
-    sets = simulation.sets
-    columns = {name: Category.of(sets[name].astype(str)) for name in ("year", "quarter", "gear", "vessel", "trip")}
-    return Sample(sets["catch"].to_numpy(float), sets["hooks"].to_numpy(float), columns | {"lat": sets["lat"].values})
-
-
-def outcome_of(scenario: Scenario, family: str, replicates: int, seed: int) -> Outcome:
-    simulation = simulate(FLEET, seed, family=family, **scenario.changes | scenario.by_family.get(family, {}))
-    sample, formula = sample_of(simulation), parse_formula(scenario.formula)
-    years, truth = simulation.relative.index.to_numpy(), simulation.relative.to_numpy()
-    nominal = Series(years, sample.by_year(sample.catch) / sample.by_year(sample.hooks))
-    true_trend, held, width = Series(years, truth).trend, np.full(2, np.nan), np.full(2, np.nan)
-    # A zero-inflation part with a coefficient for each vessel seldom has a finite maximum.
-    binomial = formula.without(*parse_formula("vessel").terms) if family == "zinb" else formula
+def outcome_of(name: str, replicates: int, number: int) -> Outcome:
+    scenario = SCENARIOS[name]
     try:
-        index = index_of(fit_model(sample, Model(family, formula, binomial)))
+        return scenario.trial(zlib.crc32(name.encode()) % 10_000 * 100_000 + number, replicates)
     except FitError:
-        return Outcome(nominal.trend - true_trend, np.nan, held, width)
-    for way, cluster in enumerate((None, scenario.cluster)):
-        try:
-            settings = Bootstrap(replicates=replicates, seed=seed, cluster=cluster)
-            analysis = Analysis(family=family, formula=scenario.formula, bootstrap=settings)
-            series = estimate_index(index.fits[0], analysis, InProcess(), "").yearly
-        except FitError:
-            continue
-        columns = index_columns(series)
-        lower, upper = columns["relative_lower"], columns["relative_upper"]
-        held[way] = np.mean((lower <= truth) & (truth <= upper))  # a year with no interval is a miss
-        width[way] = np.nanmedian(upper - lower)
-    return Outcome(nominal.trend - true_trend, Series(years, estimate(index)).trend - true_trend, held, width)
+        return Outcome(refused=True)
+
+
+def outcomes_of(name: str, options: argparse.Namespace, mapper: Callable[..., Iterator[Outcome]]) -> list[Outcome]:
+    scenario = SCENARIOS[name]
+    fleets = options.fleets or scenario.fleets * options.times
+    bootstrapped = -(-fleets * scenario.bootstrapped // scenario.fleets)
+    replicates = [options.replicates * (number < bootstrapped) for number in range(fleets)]
+    return list(mapper(partial(outcome_of, name), replicates, range(fleets)))
 
 
 def mean_and_error(values: np.ndarray, sign: str = "") -> str:
     """In percent. Fleets are independent, and the years of one fleet are not, so the error is taken over fleets."""
-    values = 100 * values[~np.isnan(values)]
     if len(values) < 2:
-        return "–"
-    return f"{values.mean():{sign}z.1f} ± {values.std(ddof=1) / np.sqrt(len(values)):.1f}"
+        return ""
+    return f"{100 * values.mean():{sign}z.1f} ± {100 * values.std(ddof=1) / np.sqrt(len(values)):.1f}"
 
 
-def cells(outcomes: list[Outcome]) -> Iterator[str]:
-    held, width = np.array([each.held for each in outcomes]), np.array([each.width for each in outcomes])
-    yield str(len(outcomes))
-    yield mean_and_error(np.array([each.nominal_bias for each in outcomes]), "+")
-    yield mean_and_error(np.array([each.bias for each in outcomes]), "+")
-    yield from map(mean_and_error, held.T)
-    yield " / ".join(f"{np.nanmedian(way):.2f}" if np.isfinite(way).any() else "–" for way in width.T)
-    yield " / ".join(str(failed) for failed in np.isnan(held).sum(axis=0))
-
-
-def print_row(name: str, family: str, outcomes: list[Outcome]) -> None:
-    print(f"| {' | '.join([name, family, *cells(outcomes)])} |", flush=True)
+def print_row(name: str, scenario: Scenario | None, outcomes: Sequence[Outcome], missed: Sequence[str]) -> None:
+    failing = values_of(outcomes, "failed_a_test")
+    cells = [
+        f"`{name}`" if scenario else name,
+        f"{len(outcomes)} / {len(values_of(outcomes, 'bootstrap'))}",
+        mean_and_error(values_of(outcomes, "bias"), "+"),
+        *(mean_and_error(values_of(outcomes, kind)) for kind in KINDS),
+        f"{failing.mean():.0%}" if len(failing) else "",
+        f"{warned(scenario, outcomes):.0%}" if scenario and scenario.cause else "",
+        str(sum(each.refused for each in outcomes) or ""),
+        ", ".join(missed),
+    ]
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--only", nargs="+", choices=SCENARIOS, default=SCENARIOS, help="these scenarios")
-    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
-    parser.add_argument("--fleets", type=int, help="in each row, in place of the scenario's own number")
-    parser.add_argument("--replicates", type=int, help="in each bootstrap, in place of the scenario's own number")
+    parser.add_argument("--only", nargs="+", choices=[*GROUPS, *SCENARIOS], metavar="NAME", help="groups or scenarios")
+    parser.add_argument("--fleets", type=int, help="in each scenario, in place of its own number")
+    parser.add_argument("--times", type=int, default=1, help="multiplies every scenario's number of fleets")
+    parser.add_argument("--replicates", type=int, default=REPLICATES, help="in each bootstrap")
     parser.add_argument("--jobs", type=int, help="processes; the default is one for each core")
-    options = parser.parse_args()
-    right: dict[str, list[Outcome]] = {family: [] for family in options.families}
-    print("Bias is in percentage points of the trend a year, and coverage in percent, each ± its standard error.\n")
-    print("| Fleet | Family | Fleets | Bias, nominal | Bias, index | Held, sets | Held, clusters | Width | Failed |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|--:|", flush=True)
-    with closing(LocalWorkers(options.jobs, Progress())) as workers:
-        for row, (name, family) in enumerate(product(SCENARIOS, FAMILIES)):
-            if name in options.only and family in options.families:
-                scenario, first = SCENARIOS[name], row * 100_000
-                task = partial(outcome_of, scenario, family, options.replicates or scenario.replicates)
-                outcomes = list(
-                    workers.map(task, range(first, first + (options.fleets or scenario.fleets(family))), name)
-                )
-                print_row(name, family, outcomes)
-                right[family] += outcomes * scenario.right
-    pooled = [outcome for outcomes in right.values() for outcome in outcomes]
-    for family, outcomes in (right | {"all": pooled}).items() if pooled else ():
-        print_row("right models", family, outcomes)
-    if len(pooled) < ENOUGH_FLEETS:
-        return 0
-    met = all(TARGET[0] <= held <= TARGET[1] for held in np.nanmean([each.held for each in pooled], axis=0))
-    print(f"\nCoverage of 93 to 97% where the model is right: {'met' if met else 'MISSED'}.")
-    return int(not met)
+    options, missed = parser.parse_args(), []
+    print("Fleets are all / those with a bootstrap. Bias is in points of the trend a year, or in percent of the catch.")
+    with nullcontext() if options.jobs == 1 else ProcessPoolExecutor(options.jobs) as pool:
+        for group, scenarios in GROUPS.items():
+            names = [name for name in scenarios if not options.only or {name, group} & set(options.only)]
+            pooled: list[Outcome] = []
+            for name in names:
+                if not pooled:
+                    print(f"\n{group}\n\n{HEADER}", flush=True)
+                pooled += (outcomes := outcomes_of(name, options, pool.map if pool else map))
+                missed += (own := shortfalls(group, scenarios[name], outcomes))
+                print_row(name, scenarios[name], outcomes, own)
+            if group == "right" and len(names) > 1:
+                missed += (own := shortfalls_of_right_models(pooled))
+                print_row("All", None, pooled, own)
+    return int(bool(missed) and not options.only and not options.fleets)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,106 @@
+"""One simulated fleet, analysed for an index and set beside its stock."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from validate_outcomes import Outcome, share_held
+
+from catchrate.estimate.fit_checks import checks_of
+from catchrate.estimate.fits import fit_analysis
+from catchrate.estimate.index_tables import index_columns
+from catchrate.estimate.indices import estimate_index
+from catchrate.simulate import Fleet, simulate
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.diagnostics.residuals import residuals_of
+from catchrate.stats.diagnostics.series import Series
+from catchrate.study.analyses import Analysis
+from catchrate.workers import InProcess
+
+FLEET = Fleet(rate=2)  # 2,000 sets in 10 years, by 20 vessels on trips of 10 sets
+TRUE_TERMS = "year + quarter + gear + lat"
+CATEGORIES, NUMBERS = ("year", "quarter", "month", "area", "gear", "vessel", "trip"), ("lat", "lon", "sst")
+
+
+@dataclass(frozen=True)
+class Records:
+    sets: pd.DataFrame
+    stock: np.ndarray  # [year, set]: the true expected CPUE, had the set been made in that year
+
+    @property
+    def place(self) -> np.ndarray:
+        """Of each set's own year."""
+        return (self.sets["year"] - self.sets["year"].min()).to_numpy()
+
+    def thinned(self, shares: np.ndarray, rng: np.random.Generator) -> "Records":
+        """With this share of each set's fish. Poisson and negative binomial counts stay so, with the same θ."""
+        return replace(self, sets=self.sets.assign(catch=rng.binomial(self.sets["catch"], shares)))
+
+    def only(self, chosen: np.ndarray) -> "Records":
+        return Records(self.sets[chosen], self.stock[:, chosen])
+
+
+Change = Callable[[Records, np.random.Generator], Records]
+
+
+def with_areas(sets: pd.DataFrame) -> pd.DataFrame:
+    return sets.assign(area=np.array(["A", "B", "C"])[np.digitize(sets["lat"], [20, 30])])
+
+
+def true_index(records: Records, analysis: Analysis) -> np.ndarray:
+    """Relative. The fitted kinds are set beside what they estimate: the expected catch of each year's own sets."""
+    stock, sets, place = records.stock, records.sets, records.place
+    if analysis.area_weights:
+        index = sum(
+            weight * stock[:, sets["area"] == area].mean(axis=1) for area, weight in analysis.area_weights.items()
+        )
+    elif analysis.index.startswith("fitted"):
+        catch = np.bincount(place, stock[place, np.arange(len(sets))] * sets["hooks"])
+        index = catch / np.bincount(place, sets["hooks"] if analysis.index == "fitted" else None)
+    else:
+        index = stock.mean(axis=1)
+    return index / np.mean(index)
+
+
+@dataclass(frozen=True)
+class IndexTrial:
+    family: str = "nb"  # both simulated and fitted, unless `fleet` names another
+    fleet: Mapping[str, object] = field(default_factory=dict)  # changes to FLEET
+    analysis: Mapping[str, object] = field(default_factory=dict)  # keys of the analysis
+    cluster: str | None = None
+    change: Change | None = None  # to the records
+    judged: tuple[int, ...] | None = None  # the years whose intervals count, if not all
+
+    def __call__(self, seed: int, replicates: int) -> Outcome:
+        simulation = simulate(FLEET, seed, **{"family": self.family, **self.fleet})
+        trend = np.log(simulation.fleet.by_year(simulation.fleet.trend))[:, None]
+        records = Records(
+            with_areas(simulation.sets), simulation.model.cpue(simulation.truth["effects"].to_numpy() + trend)
+        )
+        records = self.change(records, np.random.default_rng([seed, 1])) if self.change else records
+        bootstrap = {"replicates": replicates, "seed": seed, "cluster": self.cluster}
+        analysis = Analysis(**{"family": self.family, "formula": TRUE_TERMS, **self.analysis}, bootstrap=bootstrap)
+        sets, truth = records.sets, true_index(records, analysis)
+        columns = {name: Category.of(sets[name].to_numpy()) for name in CATEGORIES}
+        columns |= {name: sets[name].to_numpy(float) for name in NUMBERS}
+        catch, hooks = (sets[name].to_numpy(float) for name in ("catch", "hooks"))
+        sample = Sample(catch, hooks, columns, made_from={"area": frozenset({"lat"})})
+
+        fit = fit_analysis(analysis, sample)[0]
+        residuals = [residuals_of(each, sample, seed, influence=False) for each in fit.components]
+        checks = checks_of(fit, residuals, {}, seed, self.cluster)
+        failed = [check.message for check in checks if check.passed is not None and not check.passed]
+        judged = np.isin(sample.years, self.judged or sample.years)
+
+        def held(kind: str) -> float:
+            found = index_columns(
+                estimate_index(fit, analysis.model_copy(update={"intervals": kind}), InProcess(), "").yearly
+            )
+            estimates.append(found["relative"])
+            return share_held(*(x[judged] for x in (truth, found["relative_lower"], found["relative_upper"])))
+
+        estimates: list[np.ndarray] = []
+        outcome = Outcome.with_intervals(held, replicates)
+        bias = Series(sample.years, estimates[0]).trend - Series(sample.years, truth).trend
+        return replace(outcome, bias=bias, warnings=failed, failed_a_test=bool(failed))

@@ -1,0 +1,79 @@
+"""What one simulated fleet gives, and the rule by which a scenario's fleets are judged."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from catchrate.errors import FitError
+
+KINDS = ("bootstrap", "wald")
+MOST_BIAS = {"trend": 0.01, "catch": 0.05}  # a year, and of the total
+LEAST_WARNED, MOST_FAILING = 0.9, 0.1
+RIGHT_COVERAGE, LEAST_COVERAGE = (0.93, 0.97), 0.9
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """NaN is for what was not asked or could not be had."""
+
+    bias: float = nan  # the trend's, a year, or the total catch's, as a fraction
+    bootstrap: float = nan  # the share of the years in which that kind of 95% interval holds the truth
+    wald: float = nan
+    warnings: Sequence[str] = ()
+    failed_a_test: bool | None = None  # of fit; None if none was made
+    refused: bool = False  # the analysis, or its bootstrap, failed and said so
+
+    @classmethod
+    def with_intervals(cls, held: Callable[[str], float], replicates: int) -> "Outcome":
+        """`held` gives the share for a kind of interval."""
+        wald = held("wald")
+        try:
+            return cls(wald=wald, bootstrap=held("bootstrap") if replicates else nan)
+        except FitError:
+            return cls(wald=wald, refused=True)
+
+
+Trial = Callable[[int, int], Outcome]  # from a seed and a number of replicates, which may be 0. May raise FitError
+
+
+@dataclass(frozen=True)
+class Scenario:
+    trial: Trial
+    fleets: int
+    bootstrapped: int  # how many of them also get a bootstrap, which costs far more
+    measure: str = "trend"  # or catch
+    cause: str | None = None  # a pattern, found in a warning of what is wrong
+
+
+def share_held(truth: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> float:
+    """A year with no interval is a miss."""
+    return float(np.mean((lower <= truth) & (truth <= upper)))
+
+
+def values_of(outcomes: Sequence[Outcome], name: str) -> np.ndarray:
+    values = np.array([getattr(each, name) for each in outcomes], float)
+    return values[~np.isnan(values)]
+
+
+def warned(scenario: Scenario, outcomes: Sequence[Outcome]) -> float:
+    return float(np.mean([any(re.search(scenario.cause, text) for text in each.warnings) for each in outcomes]))
+
+
+def shortfalls(group: str, scenario: Scenario, outcomes: Sequence[Outcome]) -> list[str]:
+    """The targets that its figures miss. Right models' coverage and tests of fit are judged over them all together."""
+    missed, bias = [], values_of(outcomes, "bias")
+    unbiased = len(bias) and abs(bias.mean()) < MOST_BIAS[scenario.measure]
+    if group != "hidden" and not unbiased and not (scenario.cause and warned(scenario, outcomes) >= LEAST_WARNED):
+        missed.append("bias")
+    if group in ("right", "awkward", "catch"):
+        missed += [kind for kind in KINDS if len(held := values_of(outcomes, kind)) and held.mean() < LEAST_COVERAGE]
+    return missed
+
+
+def shortfalls_of_right_models(outcomes: Sequence[Outcome]) -> list[str]:
+    held = {kind: values_of(outcomes, kind) for kind in KINDS}
+    missed = [kind for kind, x in held.items() if len(x) and not RIGHT_COVERAGE[0] <= x.mean() <= RIGHT_COVERAGE[1]]
+    return missed + ["tests of fit"] * bool(values_of(outcomes, "failed_a_test").mean() >= MOST_FAILING)

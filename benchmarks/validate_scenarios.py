@@ -1,0 +1,107 @@
+"""The scenarios of `make validate`, by group. To add one, give it a trial: any function of a seed and replicates."""
+
+from dataclasses import replace
+
+import numpy as np
+from validate_indices import TRUE_TERMS, IndexTrial, Records
+from validate_outcomes import Scenario
+
+from catchrate.simulate import Ground
+
+
+def by_area(records: Records, shares: np.ndarray, rng: np.random.Generator) -> Records:
+    """The stock is cut to these shares, which are by year and area."""
+    shares = shares[:, records.sets["area"].map("ABC".index)]
+    return replace(records, stock=records.stock * shares).thinned(shares[records.place, range(len(records.place))], rng)
+
+
+def own_trends(records: Records, rng: np.random.Generator) -> Records:
+    return by_area(records, np.exp(np.arange(10)[:, None] * [-0.1, -0.04, 0]), rng)
+
+
+def own_years(records: Records, rng: np.random.Generator) -> Records:
+    effects = rng.normal(0, 0.3, (10, 3))
+    return by_area(records, np.exp(effects - effects.max()), rng)
+
+
+def thin_years(records: Records, rng: np.random.Generator) -> Records:
+    """2013 keeps one trip, and 2017 three sets."""
+    year, number = records.sets["year"], records.sets.groupby("year").cumcount()
+    return records.only((~((year == 2013) & (number >= 10)) & ~((year == 2017) & (number >= 3))).to_numpy())
+
+
+def saturation(records: Records, rng: np.random.Generator) -> Records:
+    """Sets grow longer over the years, and the catch rises only as the square root of their length."""
+    length = np.exp(0.06 * records.place + rng.normal(0, 0.3, len(records.sets)))
+    records = records.thinned(np.sqrt(length / length.max()), rng)
+    return replace(records, sets=records.sets.assign(hooks=records.sets["hooks"] * length))
+
+
+def creep(records: Records, rng: np.random.Generator) -> Records:
+    """Every vessel grows 3% more efficient each year, and nothing records it."""
+    return records.thinned(1.03 ** (records.place - 9.0), rng)
+
+
+DEEPER = {"grounds": (Ground(deep=(0.1, 0.9)),)}
+CHANGING = DEEPER | {"drift": 0.5, "lat_effect": 0.05}
+VESSELS, TURNOVER, TRIPS = {"vessel_sd": 0.4}, {"turnover": 1, "vessel_sd": 0.5}, {"trip_sd": 0.5}
+WEIGHTED = {"index": "area_weighted", "area_weights": {"A": 3, "B": 2, "C": 1}}
+RARE, THIN = {"rate": 0.03}, {"change": thin_years, "judged": (2013, 2017)}
+
+
+def terms(*more: str, **keys: object) -> dict[str, object]:
+    return {"formula": " + ".join([TRUE_TERMS, *more]), **keys}
+
+
+def kinds(suffix: str, fleet: dict[str, object], *more: str) -> dict[str, IndexTrial]:
+    trials = {
+        kind: IndexTrial("nb", fleet, terms(*more, index=kind)) for kind in ("lsmeans", "fitted", "fitted_per_set")
+    }
+    trials["area_weighted"] = IndexTrial("nb", fleet, terms("year * area", *more, **WEIGHTED), change=own_trends)
+    return {kind + suffix: trial for kind, trial in trials.items()}
+
+
+GROUPS: dict[str, dict[str, Scenario]] = {
+    "right": {
+        "poisson": Scenario(IndexTrial("poisson", CHANGING), 60, 30),
+        "nb": Scenario(IndexTrial("nb", CHANGING), 60, 40),
+        "zip": Scenario(IndexTrial("zip", CHANGING), 40, 15),
+        "zinb": Scenario(IndexTrial("zinb", CHANGING), 60, 15),
+        "delta_lognormal": Scenario(IndexTrial("delta_lognormal", CHANGING), 60, 25),
+        "delta_gamma": Scenario(IndexTrial("delta_gamma", CHANGING), 60, 25),
+        "tweedie": Scenario(IndexTrial("tweedie", CHANGING), 40, 10),
+        "nb_by_trips": Scenario(IndexTrial("nb", CHANGING, cluster="trip"), 30, 30),
+        "turnover_fixed": Scenario(IndexTrial("nb", TURNOVER, terms("vessel")), 40, 15),
+        **{name: Scenario(trial, 40, 15) for name, trial in kinds("", CHANGING).items()},
+        "random_vessels": Scenario(IndexTrial("nb", CHANGING | VESSELS, terms("(1|vessel)")), 40, 6),
+        "random_vessels_delta": Scenario(IndexTrial("delta_lognormal", VESSELS, terms("(1|vessel)")), 30, 3),
+        "random_trips": Scenario(IndexTrial("nb", TRIPS, terms("(1|trip)"), "trip"), 40, 6),
+        "random_year_by_area": Scenario(IndexTrial("nb", {"rate": 4}, terms("(1|year:area)"), change=own_years), 40, 4),
+        **{name: Scenario(trial, 25, 3) for name, trial in kinds("_random", CHANGING | VESSELS, "(1|vessel)").items()},
+    },
+    "awkward": {
+        "thin_years": Scenario(IndexTrial(**THIN), 80, 40),
+        "thin_years_by_trips": Scenario(IndexTrial("nb", TRIPS, cluster="trip", **THIN), 40, 40),
+        "rare_nb": Scenario(IndexTrial("nb", RARE), 60, 25),
+        "rare_zinb": Scenario(IndexTrial("zinb", RARE), 40, 12, cause="π runs|several maxima"),
+        "rare_delta": Scenario(IndexTrial("delta_lognormal", RARE | {"zeros": 0.93}), 60, 25),
+        "few_clusters": Scenario(IndexTrial("nb", VESSELS | {"vessels": 8}, terms("vessel"), "vessel"), 30, 30),
+        "few_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 500}, cluster="trip"), 40, 40),
+        "trips_alike": Scenario(IndexTrial("nb", TRIPS, cluster="trip"), 30, 30),
+    },
+    "wrong": {
+        "gear_ignored": Scenario(
+            IndexTrial("nb", DEEPER, {"formula": "year + quarter + lat"}), 30, 0, cause="leaves out gear"
+        ),
+        "turnover_ignored": Scenario(IndexTrial("nb", TURNOVER), 30, 0, cause="leaves out vessel"),
+        "turnover_random": Scenario(
+            IndexTrial("nb", TURNOVER, terms("(1|vessel)")), 30, 0, cause="a change of vessels"
+        ),
+        "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
+        "saturation": Scenario(IndexTrial("nb", {"rate": 4}, change=saturation), 30, 0, cause="follow effort"),
+        "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 30, 0, cause="vary more"),
+    },
+    "hidden": {
+        "creep": Scenario(IndexTrial(change=creep), 20, 0),
+    },
+}

@@ -1,0 +1,26 @@
+"""A few dozen of the random studies. `make validate` runs 2,000."""
+
+import pytest
+
+from truth import comparison
+from truth.comparison import verdict_on
+
+SEEDS = range(35)
+FOUND = []  # seeds that once showed a fault
+
+
+@pytest.mark.parametrize("seed", [*SEEDS, *FOUND])
+def test_a_random_study_agrees_with_the_plain_implementation(seed):
+    verdict = verdict_on(seed)
+    assert not verdict.faults, verdict.study
+    assert verdict.indices or verdict.open or verdict.refusals
+
+
+def test_a_wrong_index_is_noticed(monkeypatch):
+    def analyse(*arguments, real=comparison.analyse):
+        tables = real(*arguments)
+        tables["cpue_index"].loc[1, "standardized"] *= 1.001
+        return tables
+
+    monkeypatch.setattr(comparison, "analyse", analyse)
+    assert "and plainly" in verdict_on(0).faults[0]
