@@ -40,6 +40,17 @@ def as_tables(fit: FittedModel) -> Tables:
     }
 
 
+def stored_fit(tables: Tables) -> StoredFit:
+    """The inverse of `as_tables`."""
+    models, arrays = (tables[name].itertuples(index=False, name=None) for name in (_MODELS, _ARRAYS))
+    by_key = {tuple(key): np.reshape(values, np.array(shape, int)) for *key, shape, values in arrays}
+    return StoredFit(list(models), by_key)
+
+
+def restored_fit(stored: StoredFit, analysis: Analysis, sample: Sample) -> FittedModel:
+    return stored.restored(sample, design_for(sample, _full_model(analysis, sample)[0]))
+
+
 @dataclass(frozen=True)
 class Fits:
     """The fits of a study's analyses. Only their parameters are held, so that many large analyses take little room."""
@@ -51,17 +62,15 @@ class Fits:
     def take_from(self, planned: Planned, tables: Tables) -> None:
         """Move an analysis's fit out of its tables, which leaves those of the `results` schema."""
         if _MODELS in tables:
-            models, arrays = (tables.pop(name).itertuples(index=False, name=None) for name in (_MODELS, _ARRAYS))
-            by_key = {tuple(key): np.reshape(values, np.array(shape, int)) for *key, shape, values in arrays}
-            self.stored[planned.name] = StoredFit(list(models), by_key)
+            self.stored[planned.name] = stored_fit(tables)
+            del tables[_MODELS], tables[_ARRAYS]
 
     def fit_of(self, planned: Planned, more: Iterable[str] = ()) -> tuple[FittedModel, Sets]:
         """The analysis's own fit and its sets, which have these `more` columns too."""
         if planned.name not in self.stored:
             raise FitError(f"The analysis {planned.name} failed. Mend it first.")
         sets = analysed_sets(self.db, self.study, planned, more)
-        design = design_for(sets.sample, _full_model(planned.analysis, sets.sample)[0])
-        return self.stored[planned.name].restored(sets.sample, design), sets
+        return restored_fit(self.stored[planned.name], planned.analysis, sets.sample), sets
 
 
 def _full_model(analysis: Analysis, sample: Sample) -> tuple[Model, list[str]]:

@@ -19,7 +19,7 @@ ROWS, SHARED = 4, 8  # the analyses in a figure with both kinds of panel, and in
 STANDARDIZED, NOMINAL, INTERVAL = "Standardized", "Nominal", "95% interval"
 
 
-class Panel(NamedTuple):
+class IndexPanel(NamedTuple):
     title: str
     unit: str
     index: pd.DataFrame
@@ -53,7 +53,7 @@ def _names(fits: Sequence[Fit]) -> tuple[str, ...]:
     return tuple(fit.name for fit in fits)
 
 
-def _notes(results: Results, fits: Sequence[Fit], rows: Sequence[Panel]) -> str:
+def _notes(results: Results, fits: Sequence[Fit], rows: Sequence[IndexPanel]) -> str:
     return (
         " Bands are 95% intervals." * any(fit.has_intervals for fit in fits)
         + " Other series are scaled to the index over the years in common." * any(row.earlier for row in rows)
@@ -69,7 +69,7 @@ def indices_compared(results: Results) -> Iterator[Figure]:
         yield Figure("indices_compared", caption, draw_compared, (series, results.study.paper.preliminary_years))
 
 
-def _panel(results: Results, fit: Fit) -> Panel:
+def _panel(results: Results, fit: Fit) -> IndexPanel:
     earlier, names = {}, results.names
     for name, given in results.study.inputs.series.items():
         series = results.table("earlier_series", series=name).dropna(subset="index")
@@ -78,7 +78,7 @@ def _panel(results: Results, fit: Fit) -> Panel:
     if len(last := previous_index(results, fit)):
         earlier["Previous analysis"] = scaled_to(last.rename(columns={"standardized": "index"}), fit.index)
     title = names.analysis(fit.name).label * (len(results.fits) > 1)
-    return Panel(title, names.unit(fit.unit), fit.index, fit.is_cpue, earlier)
+    return IndexPanel(title, names.unit(fit.unit), fit.index, fit.is_cpue, earlier)
 
 
 def scaled_to(series: pd.DataFrame, index: pd.DataFrame) -> pd.DataFrame:
@@ -89,7 +89,7 @@ def scaled_to(series: pd.DataFrame, index: pd.DataFrame) -> pd.DataFrame:
     return series[["year"]].assign(relative=scaling.relative(values) if pd.isna(scaled).all() else scaled)
 
 
-def draw_indices(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
+def draw_indices(rows: Sequence[IndexPanel], preliminary: Sequence[int]) -> Any:
     """Each index in its own unit, beside the relative one."""
     styles = _styles(rows)
     columns, height = (1, 1.42) if len(rows) == 1 else (2, 1.25 if len(rows) > 2 else 1.42)
@@ -107,7 +107,7 @@ def draw_indices(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     return figure
 
 
-def draw_relative(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
+def draw_relative(rows: Sequence[IndexPanel], preliminary: Sequence[int]) -> Any:
     styles = _styles(rows)
     figure, axes = canvas.panels(len(rows), 1 + (len(rows) > 3), 1.42, legend=[*styles, INTERVAL, NOMINAL])
     handles: dict[str, Any] = {}
@@ -117,16 +117,16 @@ def draw_relative(rows: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     return figure
 
 
-def _styles(rows: Sequence[Panel]) -> dict[str, dict[str, Any]]:
+def _styles(rows: Sequence[IndexPanel]) -> dict[str, dict[str, Any]]:
     return canvas.line_styles(dict.fromkeys([STANDARDIZED, *(name for row in rows for name in row.earlier)]))
 
 
-def _years(rows: Sequence[Panel]) -> list[int]:
+def _years(rows: Sequence[IndexPanel]) -> list[int]:
     return [year for row in rows for frame in (row.index, *row.earlier.values()) for year in frame["year"]]
 
 
 def _paint_relative(
-    ax: Axes, row: Panel, styles: dict[str, dict[str, Any]], years: Sequence[int], preliminary: Sequence[int]
+    ax: Axes, row: IndexPanel, styles: dict[str, dict[str, Any]], years: Sequence[int], preliminary: Sequence[int]
 ) -> dict[str, Any]:
     index = canvas.by_year(row.index)
     limits = index["relative_lower"], index["relative_upper"]

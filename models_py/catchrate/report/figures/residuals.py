@@ -14,14 +14,16 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas, spread
 from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Fit, Results
+from catchrate.stats.catalogue import Family
 from catchrate.warehouse.sql import identifier
 
 MOST_SETS = 200_000  # above this, a sample is drawn
 MOST_IN_PAPER = 3  # analyses. With more, all the diagnostics go to the supplement
+COLUMNS = ["fitted", "pearson", "quantile", "leverage", "standardized", "cooks_distance"]
 _PEARSON = "Pearson residual"
 
 
-class Panel(NamedTuple):
+class ResidualPanel(NamedTuple):
     paint: Callable[..., None]
     data: tuple[Any, ...]
     x: str
@@ -42,10 +44,10 @@ def diagnostics(results: Results) -> Iterator[Figure]:
             of = f"the {fit.family.title} model{results.names.index(fit.name)}"
             of = of if whole else f"the {fit.part(part)} of {of}"
             note = f" A random {len(rows):,} of the records are shown." * (sets > MOST_SETS)
-            panels = _panels(rows, _response(results, fit, part))
+            panels = residual_panels(rows, fitted_label(fit.family, part, results.catch_unit))
             caption = f"Diagnostics of {of}. Darker points are more records; the line is a running mean."
             if part == fit.family.part and len(counts := results.table("rootogram", analysis=fit.name)):
-                panels.append(_rootogram(counts.sort_values("catch_from", kind="stable"), results.catch_unit))
+                panels.append(rootogram_panel(counts, results.catch_unit))
                 caption += " The rootogram hangs observed from expected counts, so bars should end at 0." + _zeros(
                     counts
                 )
@@ -69,7 +71,7 @@ def _columns(fit: Fit) -> list[str]:
 def _residuals(results: Results, fit: Fit, part: str, one_in: int) -> pd.DataFrame:
     covariates = ", ".join(f"sets.{identifier(name)} as {identifier('_' + name)}" for name in _columns(fit))
     return results.query(
-        f"""select r.fitted, r.pearson, r.quantile, r.leverage, r.standardized, r.cooks_distance, {covariates}
+        f"""select {", ".join(f"r.{name}" for name in COLUMNS)}, {covariates}
             from results.residuals as r join marts.sets using (row_id)
             where r.analysis = ? and r.part = ? and hash(row_id) % ? = 0 and isfinite(r.pearson)""",
         fit.name,
@@ -78,32 +80,32 @@ def _residuals(results: Results, fit: Fit, part: str, one_in: int) -> pd.DataFra
     )
 
 
-def _response(results: Results, fit: Fit, part: str) -> str:
+def fitted_label(family: Family, part: str, unit: str) -> str:
     if part == "presence":
         return "Fitted probability"
-    return f"Fitted {fit.family.response}" if part == "positive" else f"Fitted catch ({results.catch_unit})"
+    return f"Fitted {family.response}" if part == "positive" else f"Fitted catch ({unit})"
 
 
-def _panels(rows: pd.DataFrame, fitted: str) -> list[Panel]:
+def residual_panels(rows: pd.DataFrame, fitted: str) -> list[ResidualPanel]:
     pearson = rows["pearson"].to_numpy()
     low, high = np.quantile(pearson, [0.002, 0.998])
     counts, edges = np.histogram(pearson, 40, (low - 1e-9, high + 1e-9))
     panels = [
-        Panel(_paint_cloud, _cloud(rows["fitted"], rows["pearson"]), fitted, _PEARSON, "Residuals and fit"),
-        Panel(_paint_histogram, (edges, 100 * counts / len(pearson)), _PEARSON, "Records (%)", "Histogram"),
+        ResidualPanel(_paint_cloud, _cloud(rows["fitted"], rows["pearson"]), fitted, _PEARSON, "Residuals and fit"),
+        ResidualPanel(_paint_histogram, (edges, 100 * counts / len(pearson)), _PEARSON, "Records (%)", "Histogram"),
     ]
     if len(ranked := np.sort(rows["quantile"][np.isfinite(rows["quantile"])])):
         normal = ndtri((np.arange(len(ranked)) + 0.5) / len(ranked))
         kept = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], 300)).clip(max=len(ranked) - 1))
         panels.append(
-            Panel(_paint_qq, (normal[kept], ranked[kept]), "Normal quantile", "Quantile residual", "Q-Q plot")
+            ResidualPanel(_paint_qq, (normal[kept], ranked[kept]), "Normal quantile", "Quantile residual", "Q-Q plot")
         )
     if rows["standardized"].notna().any():
         scale = _cloud(rows["fitted"], np.sqrt(rows["standardized"].abs()))
-        panels.append(Panel(_paint_cloud, scale, fitted, "√|standardized residual|", "Scale-location"))
+        panels.append(ResidualPanel(_paint_cloud, scale, fitted, "√|standardized residual|", "Scale-location"))
     if rows["cooks_distance"].notna().any():
         cook = _cloud(rows["leverage"], rows["cooks_distance"])[:3]
-        panels.append(Panel(_paint_cloud, cook, "Leverage", "Cook's distance", "Influential records"))
+        panels.append(ResidualPanel(_paint_cloud, cook, "Leverage", "Cook's distance", "Influential records"))
     return panels
 
 
@@ -119,10 +121,11 @@ def _cloud(x: pd.Series, y: pd.Series) -> tuple[np.ndarray, ...]:
     return (across[i] + across[i + 1]) / 2, (up[j] + up[j + 1]) / 2, counts[i, j], trend
 
 
-def _rootogram(counts: pd.DataFrame, unit: str) -> Panel:
+def rootogram_panel(counts: pd.DataFrame, unit: str) -> ResidualPanel:
+    counts = counts.sort_values("catch_from", kind="stable")
     labels = [canvas.Short()(float(f"{low:.3g}") if low % 1 else low) for low in counts["catch_from"]]
     data = (labels, np.sqrt(counts["observed"].to_numpy()), np.sqrt(counts["expected"].to_numpy()))
-    return Panel(_paint_rootogram, data, f"Catch from ({unit})", "√frequency", "Rootogram")
+    return ResidualPanel(_paint_rootogram, data, f"Catch from ({unit})", "√frequency", "Rootogram")
 
 
 def _zeros(counts: pd.DataFrame) -> str:
@@ -131,7 +134,7 @@ def _zeros(counts: pd.DataFrame) -> str:
     return f" Zeros: {observed} observed, {expected} expected."
 
 
-def draw_panels(panels: Sequence[Panel]) -> Any:
+def draw_panels(panels: Sequence[ResidualPanel]) -> Any:
     figure, axes = canvas.panels(len(panels), 2 if len(panels) == 4 else 3, 1.05)
     for ax, panel in zip(axes, panels, strict=True):
         panel.paint(ax, *panel.data)
