@@ -24,5 +24,7 @@ models:
     reporting:
       +schema: reporting
       +tags: reporting
+    warnings:
+      +schema: warnings
     results:
       +schema: results

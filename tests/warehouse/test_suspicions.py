@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.transform.outliers import mirrored, usual_range
+from marts import Marts
 
 STUDY = """
 inputs:
@@ -65,14 +65,24 @@ def test_an_ordinary_fleet_across_the_date_line_is_warned_only_of_its_formula(bu
 
 
 @pytest.mark.parametrize(
-    ("strays", "expected"),
-    [([], (50, 300)), ([400], (50, 400)), ([1000, 1100], (50, 300)), ([-999], (50, 300)), ([400, 3000], (50, 400))],
+    ("strays", "outliers", "usual"),
+    [([], [], None), ([400], [], None), ([1000, 1100], [1000, 1100], (50, 300)), ([-900], [-900], (50, 300)),
+     ([400, 3000], [3000], (50, 400))],
+)  # fmt: skip
+def test_outliers_are_the_values_beyond_a_wide_gap(strays, outliers, usual):
+    sets = fleet(2020, size=100 + len(strays)).assign(depth=np.r_[np.linspace(50, 300, 100), strays])
+    found = Marts(STUDY, sets=sets).rows("int_outliers", "value, lowest_usual, highest_usual")
+    assert found == [(value, *usual) for value in outliers]
+
+
+@pytest.mark.parametrize(
+    ("most", "others", "mirrored"),
+    [
+        ((-135, -125), (126, 134), (126, 134)),
+        ((-40, -1), (0, 15), (None, None)),
+        ((160, 180), (-179, -165), (None, None)),
+    ],
 )
-def test_outliers_are_the_values_beyond_a_wide_gap(strays, expected):
-    assert usual_range(np.r_[np.linspace(50, 300, 100), strays], least_gap=10) == expected
-
-
-def test_a_whole_year_with_the_wrong_sign_is_found_but_a_fleet_across_a_meridian_is_not():
-    assert mirrored(np.r_[np.linspace(-135, -125, 60), np.linspace(126, 134, 40)]) == (126, 134)
-    assert mirrored(np.linspace(-40, 15, 100)) is None
-    assert mirrored(np.r_[np.linspace(160, 180, 60), np.linspace(-179, -165, 40)]) is None
+def test_a_whole_year_with_the_wrong_sign_is_found_but_a_fleet_across_a_meridian_is_not(most, others, mirrored):
+    sets = fleet(2020, size=100).assign(lon=np.r_[np.linspace(*most, 60), np.linspace(*others, 40)])
+    assert Marts(STUDY, sets=sets).rows("int_longitudes", "mirrored_from, mirrored_to") == [mirrored]

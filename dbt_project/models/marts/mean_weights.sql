@@ -12,7 +12,7 @@ with fish as (
 years as (
     select year from {{ ref('strata') }}
     union
-    select year from {{ ref('coverage') }}
+    select year from {{ ref('int_coverage') }}
     union
     select year from fish
 ),

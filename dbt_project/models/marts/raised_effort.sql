@@ -7,5 +7,5 @@ with logged as (
 
 select year, area, hooks, coverage, hooks / {{ study().effort_per }} / nullif(coverage, 0) as raised_effort, logged_catch
 from logged
-inner join {{ ref('coverage') }} using (year)
+inner join {{ ref('int_coverage') }} using (year)
 order by year, area

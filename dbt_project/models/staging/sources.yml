@@ -10,6 +10,8 @@ sources:
         description: Every row of the long table of catches, typed. One row for each row that was read.
       - name: logbook
         description: Every row of the logbook, typed. One row for each row that was read.
+        columns:
+          - {name: landings_by_species, description: "Each coverage species' part of landings, in tonnes. Null for an empty cell."}
       - name: task1
         description: Every row of the Task 1 landings, typed. One row for each row that was read.
       - name: coverage

@@ -45,7 +45,7 @@ class Typist:
         damage = stage(self.db, self.table, self.fields, self.warn)
         fill_blanks(self.db, self.table, self.fields, self.source.fill_down, self.warn)
         marks = self._decimal_marks()
-        parts, values, joins = [], [], []
+        parts, values, joins, landed = [], [], [], ""
         for n, (name, field) in enumerate(self.fields.items()):
             if field.form in NUMERIC:
                 read = [(self._cell(name, i), self._number(name, i, marks[i])) for i in field.columns]
@@ -59,14 +59,16 @@ class Typist:
                 read = [Places(self.db, self.table, self.source, self.warn).read(name, field, cells)]
             parts += [f"{cell} as t{n}_{i}, {value} as v{n}_{i}" for i, (cell, value) in enumerate(read)]
             values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
+            if name == "landings":
+                landed = ", ".join(f"v{n}_{i}" for i in range(len(read)))
         aside = asides(self.db, self.fields)
         return f"""
-            select line, {aside} as "row aside", "row damage", "row says_total", {
+            select line, {aside} as "row aside", "row damage", "row says_total", "row landings", {
             ", ".join(f"{identifier(name)}, {text_of(name)}, {fault_of(name)}" for name in self.fields)
         }
             from (
                 select line, same_header as "row same_header", says_total as "row says_total", opening as "row opening",
-                    filled as "row filled", {damage} as "row damage", {", ".join(values)}
+                    filled as "row filled", {damage} as "row damage", [{landed}] as "row landings", {", ".join(values)}
                 from (select cells.*, {", ".join(parts)} from cells {" ".join(joins)})
             )"""
 

@@ -1,14 +1,10 @@
-"""The transform stage: dbt builds and tests the marts, and then we say what in them needs the author's eye."""
-
-from itertools import chain
+"""The transform stage: dbt builds and tests the marts, and finds what in them needs the author's eye."""
 
 from catchrate.context import Context
 from catchrate.transform import project, refusals
+from catchrate.transform.data_warnings import copy_warnings
 from catchrate.transform.descriptions import describe
-from catchrate.transform.gaps import gaps
-from catchrate.transform.raising import raising
 from catchrate.transform.settings import data_columns, settings
-from catchrate.transform.suspicions import suspicions
 from catchrate.warehouse import results
 
 
@@ -28,6 +24,4 @@ def transform(ctx: Context) -> None:
     if faults:
         raise project.error_for(faults)
     results.create_missing(db, only_models=True)  # those that this study disables
-
-    for subject, message in chain(suspicions(db, study, columns), gaps(db, study), raising(db, study, columns)):
-        results.warn(db, "transform", subject, message)
+    copy_warnings(db)

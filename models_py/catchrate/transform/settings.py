@@ -11,8 +11,9 @@ from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.identifiers import derived_from_vessels, vessel_names
 from catchrate.study.rows import Derived
+from catchrate.transform.data_warnings import warning_settings
 from catchrate.transform.fish_settings import fish_settings
-from catchrate.warehouse.database import ASIDES, BOOKKEEPING, INPUTS, column_types
+from catchrate.warehouse.database import ASIDES, BOOKKEEPING, BY_SPECIES, INPUTS, column_types
 
 Columns = dict[str, list[str]]
 
@@ -36,7 +37,7 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
     in_logbook = _derivable(study.derived, columns.get("logbook", columns["sets"]))
     return {
         "inputs": list(columns),
-        "columns": columns,
+        "columns": {kind: [name for name in names if name != BY_SPECIES] for kind, names in columns.items()},
         "effort_per": study.effort.per,
         "effort_adjustments": [
             {"name": one.name, "where": one.where or "true", "multiply": one.multiply}
@@ -53,11 +54,14 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
                 "name": one.name,
                 "where": one.analysis.where or "true",
                 "areas": one.areas,
+                "unit": one.unit,
                 "columns": one.analysis.columns,
             }
             for one in study.planned
         ],
         "coverage_source": coverage_source(study),
+        "landings_by_species": BY_SPECIES in columns.get("logbook", ()),
+        "warnings": warning_settings(study, columns),
         "reporting": _reporting(study, columns),
         "constant_coverage": study.inputs.coverage if isinstance(study.inputs.coverage, float) else None,
         "weight": _weight(weight_of(study), columns.get("lengths", columns.get("catches", []))),
@@ -112,6 +116,7 @@ def _derivable(derived: Mapping[str, Derived], columns: list[str]) -> Iterator[s
 
 def _derived(study: Study, name: str, one: Derived) -> dict[str, Any]:
     entry: dict[str, Any] = {"name": name, "kind": one.kind, "has_window": False}
+    entry["needs"] = sorted(one.group if one.composition else one.columns)
     if one.expression is None:
         centres = [{"label": label, "shares": shares} for label, shares in one.centres.items()]
         return entry | {"composition": one.composition, "group": one.group, "centres": centres}

@@ -14,6 +14,8 @@ FILE_NAME = "warehouse.duckdb"
 INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series")
 # What every raw table has after row_id, before the input's own columns.
 BOOKKEEPING = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
+# A column of raw.logbook that splits `landings` by species. A cell that was empty is null in it.
+BY_SPECIES = "landings_by_species"
 # The outside_reason of a raw row that is no record at all.
 ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
 

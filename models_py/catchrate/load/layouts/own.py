@@ -14,6 +14,7 @@ from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.effort import SET
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import KILOGRAMS
+from catchrate.warehouse.database import BY_SPECIES
 from catchrate.warehouse.sql import identifier, literal
 
 _NOT_HOOKS = r"\b(km|nm|nets?|days?|hours?|hrs?|minutes|duration|sets|tows|hauls|pots|traps|trips|swept)\b"
@@ -121,14 +122,22 @@ def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
 
 
 def _add_landings(table: Table, request: Request, plan: Plan) -> None:
-    source, columns = request.source, list[int]()
+    source, species_in = request.source, dict[int, list[str]]()
     for code in request.landed_species:
         if code not in source.landings:
             raise DataError(f"{request.key} names no landings of {code} for {table.name}. Add its column to landings.")
-        columns += columns_for(table, "landings", source.landings[code], f"{request.key}.landings")
+        for column in columns_for(table, "landings", source.landings[code], f"{request.key}.landings"):
+            species_in.setdefault(column, []).append(code)
     # Species that share a column, such as "tunas", are counted once.
-    plan.fields["landings"] = Field("number", tuple(dict.fromkeys(columns)), empty_is_zero=True)
-    plan.values["landings"] = f"landings / {1000 // KILOGRAMS[source.landings_unit]}"
+    per_tonne = 1000 // KILOGRAMS[source.landings_unit]
+    plan.fields["landings"] = Field("number", tuple(species_in), empty_is_zero=True)
+    plan.values["landings"] = f"landings / {per_tonne}"
+    parts = (
+        f"""{{'species': {literal(code)}, 'tonnes': "row landings"[{place}] / {per_tonne * len(codes)}}}"""
+        for place, codes in enumerate(species_in.values(), 1)
+        for code in codes
+    )
+    plan.values[BY_SPECIES] = f"[{', '.join(parts)}]"
 
 
 def _choose_species(table: Table, request: Request, plan: Plan) -> None:

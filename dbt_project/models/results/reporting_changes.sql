@@ -1,0 +1,111 @@
+{%- set inputs = ['sets', 'logbook'] if 'catch' in study().columns.get('logbook', []) else ['sets'] -%}
+
+-- A series is an input's records in an area or in all, or those of an analysis that has its own where.
+with by_vessel as (
+    {%- for input in inputs %}
+    {%- set vessel = 'vessel' if 'vessel' in study().columns[input] else 'null::varchar' %}
+    {{ 'union all' if not loop.first }}
+    select
+        {'input': '{{ input }}', 'analysis': null::varchar, 'area': coalesce(area, 'all')} as series, year, vessel,
+        count(*) as records, count(*) filter (catch > 0) as positive
+    from (select area, year, catch, {{ vessel }} as vessel from {{ ref(input) }} where catch is not null)
+    group by grouping sets ((year, vessel){{ ', (area, year, vessel)' if study().areas | length > 1 }})
+    {%- for one in study().analyses if input == 'sets' and one.where != 'true' %}
+    union all
+    select {'input': 'sets', 'analysis': {{ text(one.name) }}, 'area': 'all'}, year, {{ vessel }}, count(*), count(*) filter (catch > 0)
+    from {{ ref('sets') }}
+    where row_id in (select row_id from {{ ref('analysis_sets') }} where analysis = {{ text(one.name) }})
+    group by all
+    {%- endfor %}
+    {%- endfor %}
+),
+
+records as (
+    select series, year, sum(records) as n, sum(positive) as positive from by_vessel group by series, year
+),
+
+-- Years with no catch at all, numbered so that a run of them shares its number with the last year that had catch.
+numbered as (
+    select
+        *,
+        count(*) filter (positive > 0) over (partition by series order by year) as run,
+        sum(positive) over before / sum(n) over before as share_before,
+        sum(positive) over after / sum(n) over after as share_after
+    from records
+    window
+        before as (partition by series order by year rows between 3 preceding and 1 preceding),
+        after as (partition by series order by year rows between 1 following and 3 following)
+),
+
+-- A run of them counts if the years beside it would have given it 10 records with catch, or 20 for a single year.
+zeros as (
+    select
+        series,
+        if(run = 0, 'zeros before catch', 'zeros after catch') as kind,
+        min(year) as first_year,
+        max(year) as last_year,
+        coalesce(arg_min_null(share_before, year), 0) as share_before,
+        if(run = 0, arg_max_null(share_after, year), 0) as share_after
+    from numbered
+    where positive = 0
+    group by series, run
+    having sum(n) * if(run = 0, arg_max_null(numbered.share_after, year), arg_min_null(numbered.share_before, year))
+        >= if(count(*) = 1, 20, 10)
+),
+
+-- A vessel counts in a year if it has enough records to expect three with catch.
+vessels as (
+    select series, year, count(*) as n, count(*) filter (positive > 0) as positive
+    from (
+        from by_vessel
+        qualify records * sum(positive) over (partition by series) / sum(records) over (partition by series) >= 3
+    )
+    where vessel is not null
+    group by series, year
+),
+
+shares as (
+    select *, ln((positive + 0.5) / (n - positive + 0.5)) as log_odds
+    from (select 'records with catch' as kind, * from records union all select 'vessels with catch', * from vessels) as both_kinds
+    anti join zeros on zeros.series = both_kinds.series and year between first_year and last_year
+),
+
+-- Each year is set against up to three years before it, together with the two after it.
+compared as (
+    select
+        series,
+        kind,
+        year as first_year,
+        max(year) over after as last_year,
+        sum(positive) over before / sum(n) over before as share_before,
+        sum(positive) over after / sum(n) over after as share_after,
+        sum(positive) over around / sum(n) over around as pooled,
+        1 / sum(n) over before + 1 / sum(n) over after as inverse_size,
+        greatest(
+            min(log_odds) over before - max(log_odds) over after, min(log_odds) over after - max(log_odds) over before
+        ) as gap,
+        greatest(
+            max(log_odds) over before - min(log_odds) over before, max(log_odds) over after - min(log_odds) over after
+        ) as scatter,
+        least(count(*) over before, count(*) over after) as years
+    from shares
+    window
+        before as (partition by series, kind order by year rows between 3 preceding and 1 preceding),
+        after as (partition by series, kind order by year rows between current row and 2 following),
+        around as (partition by series, kind order by year rows between 3 preceding and 2 following)
+),
+
+-- A step is sudden and lasting: the odds of every year before it are three times those of every year after, or a
+-- third (ten times, with only one year on a side). It also exceeds the change within either side, and chance.
+steps as (
+    select series, kind, first_year, last_year, share_before, share_after
+    from compared
+    where gap > ln(if(years > 1, 3, 10))
+        and gap > scatter
+        and abs(share_after - share_before)
+            > if(kind = 'records with catch', 5, 3.5) * sqrt(pooled * (1 - pooled) * inverse_size)
+)
+
+select unnest(series), kind, first_year, last_year, share_before, share_after
+from (from zeros union all from steps)
+order by input desc, analysis nulls first, area, first_year, kind

@@ -1,0 +1,21 @@
+# Each model has a row for each warning, and a run copies those to results.warnings. `dbt test` warns of the same ones.
+version: 2
+models:
+  - name: outlying_values
+    description: Values far outside the rest, and longitudes with the wrong sign. intermediate.int_outliers lists the rows.
+    columns: &columns
+      - {name: finding, description: The step of this model that found it.}
+      - {name: subject, description: The input or analysis that it is about.}
+      - {name: message, description: "What was found, and what to do."}
+    data_tests: &tests [finds_nothing]
+  - {name: repeated_rows, description: Rows that seem to be entered twice., columns: *columns, data_tests: *tests}
+  - {name: doubtful_records, description: "Effort in another unit, and files that lack zeros or years.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_rules, description: "Adjustments, areas and derived columns that miss some rows or all.", columns: *columns, data_tests: *tests}
+  - {name: lost_sets, description: "Sets, years and areas that an analysis or the filters leave out.", columns: *columns, data_tests: *tests}
+  - {name: changes_in_reporting, description: The rows of results.reporting_changes in words., columns: *columns, data_tests: *tests}
+  - {name: not_raised, description: The study has no source of coverage., columns: *columns, data_tests: *tests}
+  - {name: doubtful_coverage, description: "Coverage that is missing, above 1 or in the wrong unit.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_landings, description: Logbook landings and Task 1 that do not cover the same species or fleet., columns: *columns, data_tests: *tests}
+  - {name: doubtful_effort, description: "Logbook effort that is missing, jumps or has no position.", columns: *columns, data_tests: *tests}
+  - {name: misplaced_logbook, description: A logbook that lies where the sets do not., columns: *columns, data_tests: *tests}
+  - {name: doubtful_weights, description: "Mixed kinds of length, and mean weights that no fish has.", columns: *columns, data_tests: *tests}

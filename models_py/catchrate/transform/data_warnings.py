@@ -1,0 +1,59 @@
+"""The dbt models that find what needs the author's eye: what they need to know, and copying out what they find."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from catchrate.study import Study
+from catchrate.study.expressions import columns_in
+from catchrate.warehouse import results
+from catchrate.warehouse.database import tables_in
+from catchrate.warehouse.sql import identifier
+
+SCHEMA = "warnings"
+
+_INSPECTED = ("sets", "logbook", "lengths", "weights")
+# A where on these picks years, a nation or one of two copies of the same fishing, and so cuts no fleet in two.
+_WHOLE_FLEET = {"year", "flag", "dataset_id", "square_type"}
+
+
+def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+    inputs = study.inputs
+    passed_over = {"lon", "count", *(name for one in study.derived.values() for name in one.composition)}
+    numbers = {}
+    for kind in filter(columns.__contains__, _INSPECTED):
+        types = inputs.given[kind].column_types(kind)
+        present = [*columns[kind], *["catch"] * (kind == "sets" and "catch" not in columns[kind])]
+        numbers[kind] = ["year"] * ("year" in present) + [
+            name for name in present if types.get(name) == "double" and name not in passed_over
+        ]
+    return {
+        "numbers": numbers,
+        "with_lon": [kind for kind in numbers if "lon" in columns[kind]],
+        "longitude": study.longitude,
+        "formula_uses_lon": any("lon" in analysis.columns for analysis in study.analyses.values()),
+        "in_hooks": study.effort.in_hooks,
+        "wants_raising": bool(study.catch or inputs.coverage or inputs.task1),
+        "coverage_species": list(study.coverage_species),
+        "logbook_cut": _unmatched_conditions(study),
+    }
+
+
+def copy_warnings(db: DuckDBPyConnection) -> None:
+    for model in sorted(tables_in(db, SCHEMA)):
+        for subject, message in db.execute(f"select subject, message from {identifier(SCHEMA, model)}").fetchall():
+            results.warn(db, "transform", subject, message)
+
+
+def _unmatched_conditions(study: Study) -> list[str]:
+    """The logbook's `where` conditions that cut the fleet in a way that those of Task 1 do not answer."""
+    logbook, task1 = (
+        {source.where: columns_in(source.where) - _WHOLE_FLEET for source in given.sources if source.where}
+        if given
+        else {}
+        for given in (study.inputs.logbook, study.inputs.task1)
+    )
+    answered = {name for names in task1.values() for name in names}
+    # Task 1 may name the same part by a column of its own, such as the stock for the logbook's latitude.
+    return [where for where, names in logbook.items() if names - answered and answered <= names]

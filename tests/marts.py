@@ -1,0 +1,100 @@
+"""The project's own dbt models, built from data frames in a tenth of the time that dbt takes to start.
+
+Each model's file is rendered with the project's macros and run when it is first referred to. tests/warehouse holds the
+same files under dbt itself.
+"""
+
+import re
+from functools import cache
+
+import duckdb
+import yaml
+from jinja2 import Environment
+
+from catchrate.resources import bundled
+from catchrate.study import Study, parse_study
+from catchrate.transform.settings import data_columns, settings
+
+PROJECT = bundled("dbt_project")
+MODELS = {path.stem: path for path in PROJECT.glob("models/*/*.sql")}
+JINJA = Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
+
+
+class Marts:
+    """`frames` are the study's inputs, every row valid. Those of `given` stand in for the models of their names."""
+
+    def __init__(self, study, db=None, given=(), **frames):
+        if not isinstance(study, Study):
+            study = parse_study(yaml.safe_load(study) if isinstance(study, str) else study)
+        self.db = db or duckdb.connect(config={"threads": 1})
+        self._built = {}
+        self.db.execute("create schema raw; create table raw.failures (input varchar, row_id bigint)")
+        for name, frame in frames.items():
+            self._load(f"raw.{name}", frame, study.inputs.given[name].column_types(name))
+        self._settings = settings(study, data_columns(self.db))
+        for name, frame in dict(given).items():
+            self._load(self._name(name), frame, {"year": "integer"})
+            self._built[name] = self._name(name)
+
+    def ref(self, name):
+        if name not in self._built:
+            if sql := self._rendered(name):
+                self.db.execute(f"create table {self._name(name)} as (\n{sql}\n)")
+            self._built[name] = sql and self._name(name)
+        return self._built[name]
+
+    def build(self, schema):
+        """Every model of a schema that the study enables."""
+        return [table for name, path in MODELS.items() if path.parent.name == schema and (table := self.ref(name))]
+
+    def rows(self, model, columns="*"):
+        return self.db.execute(f"select {columns} from {self.ref(model)}").fetchall()
+
+    def messages(self, model):
+        """Of a model of warnings, by the step that found each."""
+        found = {}
+        for finding, message in self.rows(model, "finding, message"):
+            found[finding] = f"{found.get(finding, '')}\n{message}".strip()
+        return found
+
+    def _name(self, model):
+        self.db.execute(f"create schema if not exists {MODELS[model].parent.name}")
+        return f"{MODELS[model].parent.name}.{model}"
+
+    def _load(self, table, frame, types):
+        self.db.register("frame", frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
+        columns = [f'"{name}"::{types[name]} as "{name}"' if name in types else f'"{name}"' for name in frame]
+        if table.startswith("raw."):
+            periods = [f"null::integer as {name}" for name in ("month", "quarter") if name not in frame]
+            place = "row_number() over () - 1 as row_id, 'a.csv' as file, row_id + 2 as line"
+            columns = [place, "true as in_study, null::varchar as outside_reason", *columns, *periods]
+        self.db.execute(f"create table {table} as select {', '.join(columns)} from frame")
+        self.db.unregister("frame")
+
+    def _rendered(self, name):
+        def config(enabled=True, **_):
+            if not enabled:
+                raise _Disabled
+            return ""
+
+        calls = {"ref": self.ref, "source": lambda *parts: ".".join(parts), "config": config}
+        calls |= {"study": lambda: self._settings}
+        try:
+            return _template(MODELS[name]).render(vars(_macros().make_module(calls)) | calls)
+        except _Disabled:
+            return None
+
+
+class _Disabled(Exception):
+    pass
+
+
+@cache
+def _template(path):
+    return JINJA.from_string(path.read_text(encoding="utf-8"))
+
+
+@cache
+def _macros():
+    text = "\n".join(path.read_text(encoding="utf-8") for path in sorted(PROJECT.glob("macros/*.sql")))
+    return JINJA.from_string(re.sub(r"(?s)\{% materialization.*?endmaterialization %\}", "", text))

@@ -1,0 +1,195 @@
+"""Data that would give a wrong catch or index bring a warning that names the years and areas; ordinary data do not."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchrate.study import parse_study
+from catchrate.transform.data_warnings import warning_settings
+from marts import Marts
+
+FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
+YEARS = range(2010, 2020)
+AREAS = {"north": "lat >= 0", "south": "lat < 0"}
+STUDY = {"inputs": {"sets": {"path": "a.csv", "covariates": {"sst": "number"}}}, "areas": AREAS}
+RAISED = STUDY | {"inputs": STUDY["inputs"] | {"logbook": "b.csv", "coverage": 1}}
+
+
+def fault(build, name, old="", new=""):
+    files = {path.name: path.read_text(encoding="utf-8") for path in (FAULTS / name).iterdir()}
+    return build(files.pop("study.yml").replace(old, new), files)
+
+
+def fleet(seed=0, sets=300, share=0.3):
+    """Ten years in two areas. Each of twelve vessels makes one trip a year, and trips differ."""
+    draw = np.random.default_rng(seed)
+    rows = pd.DataFrame({"year": np.repeat(YEARS, sets), "vessel": draw.integers(12, size=10 * sets)})
+    odds = share / (1 - share) * np.exp(draw.normal(0, 0.5, (10, 12))[rows["year"] - 2010, rows["vessel"]])
+    odds *= 0.9 ** (rows["year"] - 2010)
+    return rows.assign(
+        lat=draw.choice([-1, 1], len(rows)) * draw.uniform(10, 30, len(rows)),
+        lon=draw.uniform(-40, -10, len(rows)),
+        hooks=draw.integers(1000, 3000, len(rows)),
+        sst=draw.uniform(18, 28, len(rows)),
+        catch=(draw.random(len(rows)) < odds / (1 + odds)) * 1.0,
+    )
+
+
+def logbook():
+    return fleet(seed=99).drop(columns=["sst", "catch"]).assign(hooks=lambda rows: 10 * rows["hooks"])
+
+
+def changes(sets, study=STUDY):
+    return Marts(study, sets=sets).rows("reporting_changes", "analysis, area, kind, first_year, last_year")
+
+
+def test_species_with_no_landings_in_a_year_is_left_out_of_its_coverage(build):
+    warehouse = fault(build, "empty_landings")
+    assert warehouse.by_key("select year, coverage from results.coverage") == dict.fromkeys(range(2016, 2020), 0.5)
+    assert "BET in 2016, so coverage there comes from the other species" in warehouse.warning("no figure for")
+
+
+def test_missing_codes_count_as_empty_landings_and_a_written_zero_does_not(build):
+    study = """
+        inputs:
+          sets: sets.csv
+          logbook: {path: logbook.csv, landings: {BET: bet, ALB: alb}, landings_unit: t, missing: {landings: -9}}
+          task1: task1.csv"""
+    warehouse = build(
+        study,
+        {
+            "sets.csv": "year,hooks,catch\n2001,1000,0",
+            "logbook.csv": "year,hooks,bet,alb\n2001,9000,-9,1\n2002,9000,0,1\n2003,9000,-9,1\n2003,8000,2,1",
+            "task1.csv": "year,species,tonnes\n" + "".join(f"{y},bet,8\n{y},ALB,2\n" for y in (2001, 2002, 2003)),
+        },
+    )
+    assert warehouse.by_key("select year, coverage from results.coverage") == {2001: 0.5, 2002: 0.1, 2003: 0.4}
+    assert warehouse.warning("landings of BET in 2001,")
+    assert warehouse.warning("Some landings are unknown in 2003,")
+
+
+def test_logbook_cut_by_where_while_task_1_is_not(build):
+    message = fault(build, "logbook_where").warning("Task 1 must cover the same part")
+    assert "a part of the fleet in 2009-2016" in message
+    assert "inputs.logbook.where leaves out 50% of the landings" in message
+
+
+@pytest.mark.parametrize(
+    ("logbook", "task1", "is_cut"),
+    [
+        ("year > 2000 and flag = 'A'", None, False),
+        ("flag = 'A' and lat > 5", "flag = 'A'", True),
+        ("lat > 5", "stock = 'north'", False),
+        ("gear = 'deep'", "gear = 'deep'", False),
+        ("gear = 'deep' and lat > 5", "gear = 'deep'", True),
+    ],
+)
+def test_only_a_cut_that_task_1_does_not_answer_counts(logbook, task1, is_cut):
+    covariates = dict.fromkeys(["flag", "gear", "stock"], "category")
+    inputs = {
+        "sets": "a.csv",
+        "logbook": {"path": "b.csv", "covariates": covariates, "landings": {"BET": "bet"}, "where": logbook},
+        "task1": {"path": "c.csv", "covariates": covariates} | ({"where": task1} if task1 else {}),
+    }
+    assert warning_settings(parse_study({"inputs": inputs}), {})["logbook_cut"] == [logbook] * is_cut
+
+
+def test_year_whose_effort_jumps(build):
+    warehouse = fault(build, "effort_jump")
+    assert "effort in 2018 is 60 times larger" in warehouse.warning("than in the neighbouring years")
+
+
+@pytest.mark.parametrize(
+    ("years", "area", "times", "said"),
+    [
+        ([2013, 2014], "lat > 0", 20, "in 2013-2014 in area north is up to"),
+        ([2019], "lat < 99", 0.1, "in 2019 in areas north, south is up to 1"),
+        (range(2016, 2020), "lat < 99", 1000, "in 2016 in areas north, south"),
+    ],
+)
+def test_jump_in_effort_names_its_years_and_areas(years, area, times, said):
+    rows = logbook().astype({"hooks": float})
+    rows.loc[rows["year"].isin(years) & rows.eval(area), "hooks"] *= times
+    assert said in Marts(RAISED, sets=fleet(), logbook=rows).messages("doubtful_effort")["jump_in_effort"]
+
+
+def test_fleet_that_grows_and_moves_brings_no_warning():
+    rows = logbook()
+    rows["hooks"] *= 1.4 ** (rows["year"] - 2010)
+    rows.loc[(rows["year"] == 2015) & (rows.index % 20 > 0), "lat"] = 20
+    marts = Marts(RAISED, sets=fleet(), logbook=rows)
+    assert [marts.db.sql(f"from {table}").fetchall() for table in marts.build("warnings")] == [[]] * 9
+
+
+def test_sets_whose_effort_is_in_another_unit_for_a_year():
+    sets = fleet()
+    sets.loc[sets["year"] == 2012, "hooks"] *= 60
+    message = Marts(STUDY, sets=sets).messages("doubtful_records")["jump_in_effort_per_set"]
+    assert "in 2012 in areas north, south is over ten times larger" in message
+
+
+def test_logbook_without_signs(build):
+    message = fault(build, "unsigned_latitude").warning("different places")
+    assert "in 2020-2021 many sets are south of the equator" in message
+    assert "in area north" in message and "hemisphere" in message
+
+
+@pytest.mark.parametrize(
+    ("column", "change", "finding", "said"),
+    [
+        ("lat", abs, "no_sign", "in 2014 many sets are south of the equator"),
+        ("lon", abs, "no_sign", "in 2014 many sets are west of Greenwich"),
+        ("lon", lambda lon: lon - 100, "far_from_sets", "2014 in areas north, south is over 10° from any set"),
+    ],
+)
+def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, finding, said):
+    rows = logbook()
+    rows[column] = rows[column].where(rows["year"] != 2014, change(rows[column]))
+    found = Marts(RAISED, sets=fleet(), logbook=rows).messages("misplaced_logbook")
+    assert list(found) == [finding] and said in found[finding]
+
+
+def test_year_or_area_lost_to_an_empty_covariate():
+    sets = fleet()
+    sets.loc[sets.eval("year == 2012 or (year == 2015 and lat < 0) or index % 7 == 0"), "sst"] = np.nan
+    study = STUDY | {"analyses": {"it": {"family": "nb", "formula": "year + sst"}}}
+    whole, part = Marts(study, sets=sets).messages("lost_sets")["years_lost_to_empty_cells"].splitlines()
+    assert "2012 in areas north, south" in whole and "has no value there. The cause: sst is empty." in whole
+    assert "2015 in area south" in part and "rests on the other areas" in part
+
+
+def test_retention_ban_in_one_area():
+    sets = fleet()
+    sets.loc[sets.eval("year >= 2017 and lat > 0"), "catch"] = 0
+    marts = Marts(STUDY, sets=sets)
+    assert marts.rows("reporting_changes", "area, kind, first_year, last_year, share_after") == [
+        ("north", "zeros after catch", 2017, 2019, 0)
+    ]
+    message = marts.messages("changes_in_reporting")["change_in_reporting"]
+    assert message.startswith("No catch is recorded in the sets in area north in 2017-2019, after years in which")
+
+
+def test_years_before_the_species_was_recorded_and_a_flag_that_stops_reporting():
+    sets = fleet(sets=600)
+    sets.loc[sets.eval("year < 2012 or (year == 2019 and vessel < 6)"), "catch"] = 0
+    analyses = {"some": {"family": "nb", "formula": "year", "where": "vessel::int < 6"}}
+    assert changes(sets, {"inputs": STUDY["inputs"], "analyses": analyses}) == [
+        (None, "all", "zeros before catch", 2010, 2011),
+        ("some", "all", "zeros before catch", 2010, 2011),
+        ("some", "all", "zeros after catch", 2019, 2019),
+    ]
+
+
+def test_step_in_the_share_of_zeros_and_in_the_share_of_vessels_that_report():
+    study, sets = {"inputs": STUDY["inputs"]}, fleet(sets=1200, share=0.4)
+    thinned = sets.assign(catch=sets["catch"] * sets.eval("year < 2015 or index % 6 == 0"))
+    assert (None, "all", "records with catch", 2015, 2017) in changes(thinned, study)
+    silent = sets.assign(catch=sets["catch"] * sets.eval("year < 2015 or vessel < 7"))
+    assert changes(silent, study) == [(None, "all", "vessels with catch", 2015, 2017)]
+
+
+@pytest.mark.parametrize(("sets", "share"), [(40, 0.03), (100, 0.1), (300, 0.3), (2000, 0.9)])
+def test_stock_that_falls_by_a_tenth_each_year_is_no_change_in_reporting(sets, share):
+    assert [changes(fleet(seed, sets, share)) for seed in range(3)] == [[]] * 3
