@@ -14,6 +14,7 @@ from jinja2 import Environment
 from catchrate.resources import bundled
 from catchrate.study import Study, parse_study
 from catchrate.transform.settings import data_columns, settings
+from catchrate.warehouse.database import has_table
 
 PROJECT = bundled("dbt_project")
 MODELS = {path.stem: path for path in PROJECT.glob("models/*/*.sql")}
@@ -21,26 +22,29 @@ JINJA = Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
 
 
 class Marts:
-    """`frames` are the study's inputs, every row valid. Those of `given` stand in for the models of their names."""
+    """`frames` are the study's inputs, every row valid. Without them, `db` holds the raw tables.
 
-    def __init__(self, study, db=None, given=(), **frames):
+    A model that `db` holds already is not built, so a table can stand in for it.
+    """
+
+    def __init__(self, study, db=None, **frames):
         if not isinstance(study, Study):
             study = parse_study(yaml.safe_load(study) if isinstance(study, str) else study)
         self.db = db or duckdb.connect(config={"threads": 1})
         self._built = {}
-        self.db.execute("create schema raw; create table raw.failures (input varchar, row_id bigint)")
+        if frames:
+            self.db.execute("create schema raw; create table raw.failures (input varchar, row_id bigint)")
         for name, frame in frames.items():
-            self._load(f"raw.{name}", frame, study.inputs.given[name].column_types(name))
+            self._load(name, frame, study.inputs.given[name].column_types(name))
         self._settings = settings(study, data_columns(self.db))
-        for name, frame in dict(given).items():
-            self._load(self._name(name), frame, {"year": "integer"})
-            self._built[name] = self._name(name)
 
     def ref(self, name):
+        """The model's table, or None if the study disables it."""
+        schema = MODELS[name].parent.name
         if name not in self._built:
-            if sql := self._rendered(name):
-                self.db.execute(f"create table {self._name(name)} as (\n{sql}\n)")
-            self._built[name] = sql and self._name(name)
+            if not has_table(self.db, schema, name) and (sql := self._rendered(name)):
+                self.db.execute(f"create schema if not exists {schema}; create table {schema}.{name} as (\n{sql}\n)")
+            self._built[name] = f"{schema}.{name}" if has_table(self.db, schema, name) else None
         return self._built[name]
 
     def build(self, schema):
@@ -57,18 +61,15 @@ class Marts:
             found[finding] = f"{found.get(finding, '')}\n{message}".strip()
         return found
 
-    def _name(self, model):
-        self.db.execute(f"create schema if not exists {MODELS[model].parent.name}")
-        return f"{MODELS[model].parent.name}.{model}"
-
-    def _load(self, table, frame, types):
+    def _load(self, name, frame, types):
         self.db.register("frame", frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
-        columns = [f'"{name}"::{types[name]} as "{name}"' if name in types else f'"{name}"' for name in frame]
-        if table.startswith("raw."):
-            periods = [f"null::integer as {name}" for name in ("month", "quarter") if name not in frame]
-            place = "row_number() over () - 1 as row_id, 'a.csv' as file, row_id + 2 as line"
-            columns = [place, "true as in_study, null::varchar as outside_reason", *columns, *periods]
-        self.db.execute(f"create table {table} as select {', '.join(columns)} from frame")
+        columns = [
+            "row_number() over () - 1 as row_id, 'a.csv' as file, row_id + 2 as line",
+            "true as in_study, null::varchar as outside_reason",
+            *(f'"{column}"::{types[column]} as "{column}"' if column in types else f'"{column}"' for column in frame),
+            *(f"null::integer as {period}" for period in ("month", "quarter") if period not in frame),
+        ]
+        self.db.execute(f"create table raw.{name} as select {', '.join(columns)} from frame")
         self.db.unregister("frame")
 
     def _rendered(self, name):

@@ -14,8 +14,10 @@ from catchrate.load import load
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.transform import transform
+from catchrate.transform.data_warnings import copy_warnings
 from catchrate.warehouse.database import FILE_NAME, connect
 from catchrate.workers import InProcess
+from marts import Marts
 
 
 @dataclass
@@ -39,7 +41,10 @@ class Warehouse:
 
 @pytest.fixture(scope="module")
 def build(tmp_path_factory):
-    """build(study, {name: text}) loads, checks and transforms. With dbt=False it stops after the check."""
+    """build(study, {name: text}) loads, checks and transforms.
+
+    With dbt=False it stops after the check. With dbt="warnings" it builds only their models, and without dbt.
+    """
     with ExitStack() as connections:
 
         def run(study, files, dbt=True):
@@ -51,8 +56,11 @@ def build(tmp_path_factory):
             out.mkdir()
             db = connections.enter_context(closing(connect(out / FILE_NAME)))
             ctx = Context(read_study(folder / "study.yml"), db, folder, folder, out, InProcess(), NoCache())
-            for stage in (load, check, transform) if dbt else (load, check):
+            for stage in (load, check, transform) if dbt is True else (load, check):
                 stage(ctx)
+            if dbt == "warnings":
+                Marts(ctx.study, db).build("warnings")
+                copy_warnings(db)
             return Warehouse(db, out)
 
         yield run

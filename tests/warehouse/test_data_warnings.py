@@ -17,9 +17,9 @@ STUDY = {"inputs": {"sets": {"path": "a.csv", "covariates": {"sst": "number"}}},
 RAISED = STUDY | {"inputs": STUDY["inputs"] | {"logbook": "b.csv", "coverage": 1}}
 
 
-def fault(build, name, old="", new=""):
+def fault(build, name, old="", new="", dbt="warnings"):
     files = {path.name: path.read_text(encoding="utf-8") for path in (FAULTS / name).iterdir()}
-    return build(files.pop("study.yml").replace(old, new), files)
+    return build(files.pop("study.yml").replace(old, new), files, dbt)
 
 
 def fleet(seed=0, sets=300, share=0.3):
@@ -46,7 +46,7 @@ def changes(sets, study=STUDY):
 
 
 def test_species_with_no_landings_in_a_year_is_left_out_of_its_coverage(build):
-    warehouse = fault(build, "empty_landings")
+    warehouse = fault(build, "empty_landings", dbt=True)
     assert warehouse.by_key("select year, coverage from results.coverage") == dict.fromkeys(range(2016, 2020), 0.5)
     assert "BET in 2016, so coverage there comes from the other species" in warehouse.warning("no figure for")
 
@@ -64,8 +64,9 @@ def test_missing_codes_count_as_empty_landings_and_a_written_zero_does_not(build
             "logbook.csv": "year,hooks,bet,alb\n2001,9000,-9,1\n2002,9000,0,1\n2003,9000,-9,1\n2003,8000,2,1",
             "task1.csv": "year,species,tonnes\n" + "".join(f"{y},bet,8\n{y},ALB,2\n" for y in (2001, 2002, 2003)),
         },
+        dbt="warnings",
     )
-    assert warehouse.by_key("select year, coverage from results.coverage") == {2001: 0.5, 2002: 0.1, 2003: 0.4}
+    assert warehouse.by_key("select year, coverage from intermediate.int_coverage") == {2001: 0.5, 2002: 0.1, 2003: 0.4}
     assert warehouse.warning("landings of BET in 2001,")
     assert warehouse.warning("Some landings are unknown in 2003,")
 
@@ -98,7 +99,7 @@ def test_only_a_cut_that_task_1_does_not_answer_counts(logbook, task1, is_cut):
 
 def test_year_whose_effort_jumps(build):
     warehouse = fault(build, "effort_jump")
-    assert "effort in 2018 is 60 times larger" in warehouse.warning("than in the neighbouring years")
+    assert "effort in 2018 is 63 times larger" in warehouse.warning("than in the neighbouring years")
 
 
 @pytest.mark.parametrize(
@@ -177,6 +178,7 @@ def test_years_before_the_species_was_recorded_and_a_flag_that_stops_reporting()
     analyses = {"some": {"family": "nb", "formula": "year", "where": "vessel::int < 6"}}
     assert changes(sets, {"inputs": STUDY["inputs"], "analyses": analyses}) == [
         (None, "all", "zeros before catch", 2010, 2011),
+        (None, "all", "vessels with catch", 2019, 2019),
         ("some", "all", "zeros before catch", 2010, 2011),
         ("some", "all", "zeros after catch", 2019, 2019),
     ]

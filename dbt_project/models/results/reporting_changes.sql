@@ -1,4 +1,5 @@
 {%- set inputs = ['sets', 'logbook'] if 'catch' in study().columns.get('logbook', []) else ['sets'] -%}
+{%- set by_area = study().areas | length > 1 -%}
 
 -- A series is an input's records in an area or in all, or those of an analysis that has its own where.
 with by_vessel as (
@@ -6,10 +7,10 @@ with by_vessel as (
     {%- set vessel = 'vessel' if 'vessel' in study().columns[input] else 'null::varchar' %}
     {{ 'union all' if not loop.first }}
     select
-        {'input': '{{ input }}', 'analysis': null::varchar, 'area': coalesce(area, 'all')} as series, year, vessel,
+        {'input': '{{ input }}', 'analysis': null::varchar, 'area': {{ "coalesce(area, 'all')" if by_area else "'all'" }} } as series, year, vessel,
         count(*) as records, count(*) filter (catch > 0) as positive
     from (select area, year, catch, {{ vessel }} as vessel from {{ ref(input) }} where catch is not null)
-    group by grouping sets ((year, vessel){{ ', (area, year, vessel)' if study().areas | length > 1 }})
+    group by grouping sets ((year, vessel){{ ', (area, year, vessel)' if by_area }})
     {%- for one in study().analyses if input == 'sets' and one.where != 'true' %}
     union all
     select {'input': 'sets', 'analysis': {{ text(one.name) }}, 'area': 'all'}, year, {{ vessel }}, count(*), count(*) filter (catch > 0)
@@ -106,6 +107,8 @@ steps as (
             > if(kind = 'records with catch', 5, 3.5) * sqrt(pooled * (1 - pooled) * inverse_size)
 )
 
-select unnest(series), kind, first_year, last_year, share_before, share_after
-from (from zeros union all from steps)
+select * from (
+    select unnest(series), kind, first_year, last_year, share_before, share_after
+    from (from zeros union all from steps)
+)
 order by input desc, analysis nulls first, area, first_year, kind

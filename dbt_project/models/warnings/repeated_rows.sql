@@ -5,12 +5,11 @@ with identical_rows as (
         '{{ input }} has duplicates: ', {{ these_rows() }}, ', identical to an earlier row in every column that the ',
         'study reads. Such rows are kept. Remove any set that was entered twice, or give the sets a set_id.'
     ) as message
-    from {{ ref('stg_' ~ input) }}
-    where row_id in (
-        select row_id
+    from (
+        select row_id, file, line, hash(*columns(* exclude (row_id, file, line))) as content
         from {{ ref('stg_' ~ input) }}
         {{ 'where set_id is null' if 'set_id' in study().columns[input] }}
-        qualify row_id > min(row_id) over (partition by hash(*columns(* exclude (row_id, file, line))))
+        qualify row_id > min(row_id) over (partition by content)
     )
     having count(*) > 0
     {%- endfor %}
