@@ -16,7 +16,7 @@ from catchrate.study import parse_study
 from catchrate.warehouse import results
 from catchrate.warehouse.sql import identifier
 from catchrate.workers import InProcess
-from quick_marts import build_models
+from marts import Marts
 
 NEEDED = (
     "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets pools stratum_weights "
@@ -46,7 +46,7 @@ def estimate_from_frames(study, frames, models=(), workers=None, cache=None):
 
     A name with a schema, such as marts.mean_weights, stands in for that model.
     """
-    study, db, columns = parse_study(study), duckdb.connect(config={"threads": 1}), {}
+    study, db = parse_study(study), duckdb.connect(config={"threads": 1})
     db.execute("create schema raw; create schema marts; create table raw.failures (input varchar, row_id bigint)")
     for name, frame in frames.items():
         db.register("frame", frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
@@ -55,13 +55,15 @@ def estimate_from_frames(study, frames, models=(), workers=None, cache=None):
             continue
         types = getattr(study.inputs, name).column_types(name)
         types |= {column: "double" for column in frame if column.startswith("catch_")}
-        columns[name] = [column for column in types if column in (*frame, "month", "quarter")]
-        cells = [f"{identifier(c) if c in frame else 'null'}::{types[c]} as {identifier(c)}" for c in columns[name]]
+        columns = [column for column in types if column in (*frame, "month", "quarter")]
+        cells = [f"{identifier(c) if c in frame else 'null'}::{types[c]} as {identifier(c)}" for c in columns]
         db.execute(
             f"""create table raw.{name} as select row_number() over () as row_id, '{name}.csv' as file, row_id as line,
             true as in_study, {", ".join(cells)} from frame"""
         )
-    build_models(db, study, columns, [*NEEDED.split(), *models])
+    marts = Marts(study, db)
+    for name in (*NEEDED.split(), *models):
+        marts.ref(name)
     for name in ("warnings", "catch_estimates"):
         results.write(db, name, pd.DataFrame())
     ctx = Context(study, db, Path(), Path(), Path(), workers or InProcess(), cache or NoCache())

@@ -137,7 +137,7 @@ def test_given_coverage_and_the_weight_of_the_mean_length(build):
     raised = warehouse.by_key("select year, raised_effort from marts.raised_effort")
     assert raised == pytest.approx({2010: 4, 2011: None, 2016: 1 / 85})
     assert warehouse.rows("select distinct weight_kg from marts.mean_weights") == [
-        pytest.approx((1e-5 * (620 / 3) ** 3,))
+        pytest.approx((1e-5 * (8200 / 29) ** 3,))
     ]
     assert warehouse.warning("missing or 0 in 2011,")
     assert warehouse.warning("write 85% as 0.85")

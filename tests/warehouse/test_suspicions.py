@@ -41,7 +41,7 @@ def test_each_planted_mistake_is_named_and_kept(build):
     a.loc[61] = a.loc[60]
     b["hooks"] /= 1000
     b["catch"] += 1
-    warehouse = build(STUDY, files(a, b))
+    warehouse = build(STUDY, files(a, b), dbt="warnings")
 
     for words, line in [
         ("lon may have the wrong sign", 12),
@@ -55,11 +55,12 @@ def test_each_planted_mistake_is_named_and_kept(build):
     assert "hooks in 2021." in warehouse.warning("hooks_unit: 1000")
     assert warehouse.warning("no zero catch").startswith("b.csv")
     assert warehouse.rows("select count(*) from marts.sets") == [(400,)]
-    assert warehouse.rows("select count(*) from results.warnings") == [(8,)]
+    assert warehouse.warning("to 100% in 2021")
+    assert warehouse.rows("select count(*) from results.warnings where stage = 'transform'") == [(9,)]
 
 
 def test_an_ordinary_fleet_across_the_date_line_is_warned_only_of_its_formula(build):
-    warehouse = build(STUDY, files(fleet(2020, lon=(150, 200)), fleet(2021, lon=(170, 220))))
+    warehouse = build(STUDY, files(fleet(2020, lon=(150, 200)), fleet(2021, lon=(170, 220))), dbt="warnings")
     assert warehouse.warning("longitude: 360")
     assert warehouse.rows("select count(*) from results.warnings") == [(1,)]
 
