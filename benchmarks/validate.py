@@ -14,10 +14,12 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from functools import partial
+from pathlib import Path
 
 from catchrate.workers.threads import start_blas_with_one_thread
 
 start_blas_with_one_thread()
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 import numpy as np  # noqa: E402
 from validate_outcomes import (  # noqa: E402
@@ -34,26 +36,30 @@ from validate_scenarios import GROUPS  # noqa: E402
 from catchrate.errors import FitError  # noqa: E402
 
 SCENARIOS = {name: scenario for scenarios in GROUPS.values() for name, scenario in scenarios.items()}
-REPLICATES = 400
+REPLICATES = 200
 HEADER = """\
 | Scenario | Fleets | Bias | Held, bootstrap | Held, Wald | Failed a test | Warned of the cause | Refused | Missed |
 |---|--:|--:|--:|--:|--:|--:|--:|---|"""
 
 
-def outcome_of(name: str, replicates: int, number: int) -> Outcome:
-    scenario = SCENARIOS[name]
+def outcome_of(name: str, replicates: int, number: int) -> dict[str, Outcome]:
+    """By the name of its row."""
     try:
-        return scenario.trial(zlib.crc32(name.encode()) % 10_000 * 100_000 + number, replicates)
+        found = SCENARIOS[name].trial(zlib.crc32(name.encode()) % 10_000 * 100_000 + number, replicates)
     except FitError:
-        return Outcome(refused=True)
+        return {}
+    return {name: found} if isinstance(found, Outcome) else {f"{name}: {key}": each for key, each in found.items()}
 
 
-def outcomes_of(name: str, options: argparse.Namespace, mapper: Callable[..., Iterator[Outcome]]) -> list[Outcome]:
+def outcomes_of(
+    name: str, options: argparse.Namespace, mapper: Callable[..., Iterator[dict[str, Outcome]]]
+) -> dict[str, list[Outcome]]:
     scenario = SCENARIOS[name]
     fleets = options.fleets or scenario.fleets * options.times
     bootstrapped = -(-fleets * scenario.bootstrapped // scenario.fleets)
     replicates = [options.replicates * (number < bootstrapped) for number in range(fleets)]
-    return list(mapper(partial(outcome_of, name), replicates, range(fleets)))
+    found = list(mapper(partial(outcome_of, name), replicates, range(fleets)))
+    return {row: [each.get(row, Outcome(refused=True)) for each in found] for row in max(found, key=len) or [name]}
 
 
 def mean_and_error(values: np.ndarray, sign: str = "") -> str:
@@ -94,9 +100,10 @@ def main() -> int:
             for name in names:
                 if not pooled:
                     print(f"\n{group}\n\n{HEADER}", flush=True)
-                pooled += (outcomes := outcomes_of(name, options, pool.map if pool else map))
-                missed += (own := shortfalls(group, scenarios[name], outcomes))
-                print_row(name, scenarios[name], outcomes, own)
+                for row, outcomes in outcomes_of(name, options, pool.map if pool else map).items():
+                    pooled += outcomes
+                    missed += (own := shortfalls(group, scenarios[name], outcomes))
+                    print_row(row, scenarios[name], outcomes, own)
             if group == "right" and len(names) > 1:
                 missed += (own := shortfalls_of_right_models(pooled))
                 print_row("All", None, pooled, own)

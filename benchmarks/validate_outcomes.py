@@ -1,7 +1,7 @@
 """What one simulated fleet gives, and the rule by which a scenario's fleets are judged."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import nan
 
@@ -36,7 +36,8 @@ class Outcome:
             return cls(wald=wald, refused=True)
 
 
-Trial = Callable[[int, int], Outcome]  # from a seed and a number of replicates, which may be 0. May raise FitError
+# From a seed and a number of replicates, which may be 0. Estimates that share a fleet are given by name.
+Trial = Callable[[int, int], Outcome | Mapping[str, Outcome]]  # may raise FitError
 
 
 @dataclass(frozen=True)

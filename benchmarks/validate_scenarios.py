@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from validate_catch import CatchTrial
 from validate_indices import TRUE_TERMS, IndexTrial, Records
 from validate_outcomes import Scenario
 
@@ -61,6 +62,30 @@ def kinds(suffix: str, fleet: dict[str, object], *more: str) -> dict[str, IndexT
     return {kind + suffix: trial for kind, trial in trials.items()}
 
 
+NOMINAL, MODEL = {"method": "nominal_cpue"}, {"method": "model", "analysis": "all"}
+BY_MODELS = {
+    "standardized_cpue": {"method": "standardized_cpue", "analysis": "each"},
+    "model": MODEL,
+    "keep_observed": MODEL | {"keep_observed": True},
+}
+BY_STRATA = {
+    "logbook": {"method": "logbook"},
+    "nominal_cpue": NOMINAL,
+    "pooled": NOMINAL | {"strata": ["area", "gear", "quarter"], "pool": {"min_sets": 6, "over": ["quarter"]}},
+    "delta_mean": {"method": "delta_mean"},
+}
+STEADY = {"trend": 1}
+
+
+def models(*more: str, family: str = "nb", by_area: bool = True) -> dict[str, dict[str, object]]:
+    keys = terms(*more, family=family)
+    return {"all": keys} | ({"each": keys | {"by": "area"}} if by_area else {})
+
+
+def catch(fleets: int, bootstrapped: int, *arguments: object, **keys: object) -> Scenario:
+    return Scenario(CatchTrial(*arguments, **keys), fleets, bootstrapped, "catch")
+
+
 GROUPS: dict[str, dict[str, Scenario]] = {
     "right": {
         "poisson": Scenario(IndexTrial("poisson", CHANGING), 60, 30),
@@ -89,6 +114,15 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "few_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 500}, cluster="trip"), 40, 40),
         "trips_alike": Scenario(IndexTrial("nb", TRIPS, cluster="trip"), 30, 30),
     },
+    "catch": {
+        "sets": catch(25, 25, BY_STRATA | BY_MODELS, models()),
+        "trips": catch(25, 8, {"nominal_cpue": NOMINAL} | BY_MODELS, models("(1|trip)"), TRIPS, "trip"),
+        "vessels": catch(25, 8, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
+        "rare": catch(25, 25, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), {"rate": 0.04}),
+        "back_cast": catch(
+            40, 40, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, None, 3, 0.2
+        ),
+    },
     "wrong": {
         "gear_ignored": Scenario(
             IndexTrial("nb", DEEPER, {"formula": "year + quarter + lat"}), 30, 0, cause="leaves out gear"
@@ -103,5 +137,6 @@ GROUPS: dict[str, dict[str, Scenario]] = {
     },
     "hidden": {
         "creep": Scenario(IndexTrial(change=creep), 20, 0),
+        "back_cast_of_a_decline": catch(10, 10, {"nominal_cpue": NOMINAL}, unobserved_years=3),
     },
 }

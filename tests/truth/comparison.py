@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from catchrate.errors import DataError
 from catchrate.estimate import model_tables
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.fits import fit_analysis
@@ -15,11 +16,16 @@ from catchrate.estimate.samples import Sets
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.workers import InProcess
+from quick_catch import estimate_from_frames
 from truth import plain
+from truth.plain_catch import total_catch
 from truth.random_studies import random_study
 
 REPLICATES = 4
 TOLERANCE = 1e-4
+AREAS = {"A": "lat < 20", "B": "lat >= 20 and lat < 30", "C": "lat >= 30"}
+COVARIATES = dict.fromkeys(["period", "trip", "gear"], "category") | dict.fromkeys(["depth", "sst"], "number")
+READ = {"fits", "coefficients", "group_effects", "cpue_index", "catch_estimates", "catch_methods"}
 GROUP_COLUMNS = ["part", "term", "level", "effect", "std_error", "sets"]
 
 
@@ -54,53 +60,95 @@ def verdict_on(seed):
     return verdict
 
 
-def analysis_of(study, formulas):
+def keys_of(study, formulas):
     texts = [" + ".join(terms) or "1" for terms in formulas.values()]
     replicates = REPLICATES * (study.intervals == "bootstrap")
-    return Analysis(
-        family=study.family,
-        **dict(zip(("formula", "binomial_formula"), texts, strict=False)),
-        index=study.kind,
-        area_weights=study.area_weights,
-        intervals=study.intervals,
-        bootstrap={"replicates": replicates, "seed": study.seed, "cluster": study.cluster},
-    )
-
-
-def columns_of(frame):
-    return {
-        name: frame[name].to_numpy() if plain.is_number(frame, name) else Category.of(frame[name].to_numpy(str))
-        for name in frame.columns.drop(["catch", "hooks"])
+    return dict(zip(("formula", "binomial_formula"), texts, strict=False)) | {
+        "family": study.family,
+        "index": study.kind,
+        "area_weights": study.area_weights,
+        "intervals": study.intervals,
+        "bootstrap": {"replicates": replicates, "seed": study.seed, "cluster": study.cluster},
     }
 
 
+def sample_of(sets):
+    columns = {
+        name: sets[name].to_numpy() if plain.is_number(sets, name) else Category.of(sets[name].to_numpy(str))
+        for name in sets.columns.drop(["catch", "hooks"])
+    }
+    return Sample(sets["catch"].to_numpy(), sets["hooks"].to_numpy(), columns, made_from={"area": frozenset({"lat"})})
+
+
+def _tables_with_catch(study):
+    """Through the dbt project's SQL, which a study with no catch is spared."""
+    unit = "kg" if (study.logbook["catch"] % 1).any() else "number"
+    records = {"covariates": COVARIATES, "catch_unit": unit}
+    analysis = keys_of(study, study.formulas)
+    keys = {
+        "inputs": {
+            "sets": {"path": "sets.csv", **records},
+            "logbook": {"path": "logbook.csv", "catch_recorded_from": study.recorded_from, **records},
+            "coverage": "coverage.csv",
+        },
+        "areas": {area: rule for area, rule in AREAS.items() if area in set(study.sets["area"])},
+        "analyses": {"it": analysis},
+        "catch": {"estimates": {"it": study.estimate}, "bootstrap": analysis["bootstrap"]},
+    }
+    logbook = study.logbook.assign(catch=study.logbook["catch"].where(study.logbook["year"] >= study.recorded_from))
+    frames = {"sets": study.sets.assign(lon=-150.0), "logbook": logbook.assign(lon=-150.0)}
+    frames["coverage"] = pd.DataFrame(study.coverage.items(), columns=["year", "coverage"])
+    done = estimate_from_frames(keys, frames)
+    written = {name for (name,) in done.db.sql("show tables from results").fetchall()}
+    tables = {name: done.db.table(f"results.{name}").df() for name in written & READ}
+    column, per = ("number", 1) if unit == "number" else ("tonnes", 1000)
+    totals = tables["catch_estimates"].query("region == 'all'").set_index("year")
+    return tables | {"catch": per * totals[[column, f"{column}_lower", f"{column}_upper"]].astype(float)}
+
+
 def _compare(study, verdict):
-    catch, hooks = (study.sets[name].to_numpy() for name in ("catch", "hooks"))
-    sample = Sample(catch, hooks, columns_of(study.sets), made_from={"area": frozenset({"lat"})})
-    planned = Planned(name="it", source="it", analysis=analysis_of(study, study.formulas))
-    tables = analyse(planned, Sets(sample, np.arange(len(sample))), nominal_table(sample), "", InProcess())
+    sample, model, expected = sample_of(study.sets), None, None
+    try:
+        tables = _tables_with_catch(study) if study.estimate else None
+    except DataError as error:
+        verdict.refusals.append(str(error).partition(": ")[2])
+        tables = None
+    if tables is None:
+        planned = Planned(name="it", source="it", analysis=Analysis(**keys_of(study, study.formulas)))
+        tables = analyse(planned, Sets(sample, np.arange(len(sample))), nominal_table(sample), "", InProcess())
     (row,) = tables["fits"].to_dict("records")
-    if row["status"] != "ok":
-        (verdict.faults if "audit failed" in row["message"] else verdict.refusals).append(row["message"])
-        return
 
     def report(formulas):
         if formulas == study.formulas:
-            return _reported(tables["coefficients"], tables["group_effects"], row)
-        fit = fit_analysis(analysis_of(study, formulas), sample)[0]
+            return _reported(tables["coefficients"], tables.get("group_effects", ()), row)
+        fit = fit_analysis(Analysis(**keys_of(study, formulas)), sample)[0]
         return _reported(model_tables.coefficients(fit), model_tables.group_effects(fit), fit.dispersions)
 
-    index = tables["cpue_index"].set_index("year")
-    with np.errstate(all="ignore"):
-        model = plain.PlainModel(plain.Table.of(study.sets), study.formulas, report)
-        expected = plain.index(model, study.kind, study.area_weights)
-    verdict.indices = verdict.compare("index", index["standardized"], expected)
-    _check_intervals(verdict, index["standardized"], index["lower"], index["upper"])
+    if row["status"] == "ok":
+        index = tables["cpue_index"].set_index("year")
+        with np.errstate(all="ignore"):
+            model = plain.PlainModel(plain.Table.of(study.sets), study.formulas, report)
+            expected = plain.index(model, study.kind, study.area_weights)
+        verdict.indices = verdict.compare("index", index["standardized"], expected)
+        _check_intervals(verdict, index["standardized"], index["lower"], index["upper"])
+    else:
+        (verdict.faults if "audit failed" in row["message"] else verdict.refusals).append(row["message"])
+    if "catch" in tables and len(tables["catch"]):
+        catch, lower, upper = (column for _, column in tables["catch"].items())
+        with np.errstate(all="ignore"):
+            verdict.catches = verdict.compare("catch", catch, total_catch(study, model, expected))
+        _check_intervals(verdict, catch, lower, upper)
+    elif "catch" in tables and model:
+        verdict.refusals += list(tables["catch_methods"]["message"])
 
 
 def _reported(coefficients, groups, dispersions):
     groups = groups if len(groups) else pd.DataFrame(columns=GROUP_COLUMNS)
-    return {"coefficients": coefficients, "group_effects": groups, "sigma": dispersions.get("sigma", 0)}
+    return {
+        "coefficients": coefficients,
+        "group_effects": groups,
+        "sigma": np.nan_to_num(dispersions.get("sigma") or 0),
+    }
 
 
 def _check_intervals(verdict, values, lower, upper):

@@ -1,4 +1,4 @@
-"""Each index and catch by its definition, from the tables that a fit reports.
+"""Each index by its definition, from the tables that a fit reports.
 
 It is slow and dense on purpose, and imports nothing from catchrate.
 """
@@ -266,9 +266,10 @@ class PlainModel:
 
     def moving_with(self, name, level):
         """A level, and the value there of each column that is constant within every level."""
-        frame = pd.DataFrame({each: self.sets.columns[each] for each in {name, *self.columns}})
-        constant = [each for each in frame if frame.groupby(frame[name].to_numpy())[each].nunique().max() == 1]
-        return frame.loc[frame[name] == level, constant].iloc[0].to_dict()
+        columns = self.sets.columns
+        levels, first, codes = np.unique(columns[name], return_index=True, return_inverse=True)
+        constant = [each for each in {name, *self.columns} if np.all(columns[each] == columns[each][first[codes]])]
+        return {each: columns[each][first[list(levels).index(level)]] for each in constant}
 
 
 def marginal(model, year, weights):
@@ -333,31 +334,3 @@ def index(model, kind, weights=None):
             return np.nan
 
     return pd.Series({int(year): value(year) for year in np.unique(model.sets.columns["year"])})
-
-
-def nominal_rates(sets):
-    totals = sets.groupby(["year", "area"])[["catch", "hooks"]].sum()
-    return (totals["catch"] / totals["hooks"] * 1000).unstack()
-
-
-def model_rates(model, logbook):
-    """Of the rows that the model can predict. Groups that it never saw are integrated out."""
-    rows = Table.of(logbook)
-    fixed = {name for part in model.parts for term in part.terms if not is_random(term) for name in columns_of(term)}
-    factors = [name for name in fixed if not is_number(logbook, name)]
-    seen = np.all([np.isin(rows.columns[name], model.sets.columns[name]) for name in factors], axis=0)
-    known = seen & model.determined(rows)
-    catch = model.own_cpue(rows.where(known), unseen_too=True) * logbook["hooks"][known] / 1000
-    return nominal_rates(logbook[known].assign(catch=catch))
-
-
-def total_catch(rates, logbook, coverage, base_years):
-    """By year, from rates by year and area. A year or an area with none takes the area's mean over the base years."""
-    effort = logbook.groupby(["year", "area"])["hooks"].sum().unstack().div(1000 * pd.Series(coverage), axis=0)
-    rates = rates.reindex(columns=effort.columns)
-    base = rates.loc[slice(*base_years)] if base_years else rates
-    return (rates.reindex(effort.index).fillna(base.mean()) * effort).where(effort > 0, 0).sum(axis=1, skipna=False)
-
-
-def logged_catch(logbook, coverage):
-    return logbook.groupby("year")["catch"].sum() / pd.Series(coverage)

@@ -15,7 +15,7 @@ PARTS = {
     "delta_gamma": ("positive", "presence"),
 }
 KINDS = ("marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set")
-METHODS = ("logbook", "nominal_cpue", "standardized_cpue", "model")
+METHODS = ("logbook", "nominal_cpue", "delta_mean", "model", "model", "standardized_cpue")
 AREAS = ("A", "B", "C")
 MAIN_EFFECTS = {"quarter": 0.4, "area": 0.7, "gear": 0.5, "depth": 0.35, "ns(sst, 3)": 0.2, "lat": 0.2, "vessel": 0.1}
 INTERACTIONS = ("year:area", "year:gear", "quarter:area", "area:gear", "gear:depth", "year:depth", "period:gear")
@@ -36,12 +36,12 @@ class RandomStudy:
     area_weights: dict[str, float] | None
     cluster: str | None
     intervals: str | None
-    method: str
-    base_years: tuple[int, int] | None
+    estimate: dict | None  # the keys of its catch estimate
+    recorded_from: int  # the logbook's first year with a catch
 
     def __str__(self):
         formulas = " | ".join(" + ".join(terms) or "1" for terms in self.formulas.values())
-        settings = f"{self.kind}, {self.intervals or 'no'} intervals, cluster {self.cluster}, {self.method}"
+        settings = f"{self.kind}, {self.intervals or 'no'} intervals, cluster {self.cluster}, {self.estimate}"
         return f"seed {self.seed}: {self.family}, {formulas}; {settings}; {len(self.sets)} sets; {self.awkward}"
 
 
@@ -70,9 +70,28 @@ def random_study(seed):
         weights,
         rng.choice([None, "trip", "vessel"]),
         rng.choice([None, "wald", "bootstrap"], p=[0.5, 0.35, 0.15]),
-        str(rng.choice(METHODS[:2] + METHODS[3:] if kind == "fitted_per_set" else METHODS)),
-        (int(years[0]), int(years[1])) if rng.random() < 0.3 else None,
+        _estimate(rng, METHODS[:-1] if kind == "fitted_per_set" else METHODS, areas) if rng.random() < 0.4 else None,
+        int(rng.choice(years)),
     )
+
+
+def _estimate(rng, methods, areas):
+    keys = {"method": str(rng.choice(methods))} | (
+        {"base_years": {"from": 2011, "to": 2013}} if rng.random() < 0.3 else {}
+    )
+    if keys["method"] == "model":
+        return keys | {"analysis": "it", "keep_observed": bool(rng.random() < 0.4)}
+    if keys["method"] == "standardized_cpue":
+        return keys | {"analyses": dict.fromkeys(areas, "it")}
+    if keys["method"] != "logbook" and rng.random() < 0.6:
+        strata = ["area", str(rng.choice(["gear", "quarter"]))]
+        pool = {
+            "min_sets": int(rng.integers(1, 20)),
+            "years": int(rng.integers(3)),
+            "over": strata[::-1][: rng.integers(3)],
+        }
+        return keys | {"strata": strata} | ({"pool": pool} if rng.random() < 0.7 else {})
+    return keys
 
 
 def _effort(rng, years, trips):
@@ -89,7 +108,7 @@ def _effort(rng, years, trips):
             "trip": np.char.add("T", trip.astype(str)),
             "vessel": np.char.add("V", vessel.astype(str))[trip],
             "quarter": rng.integers(1, 5, trips)[trip],
-            "area": np.array(AREAS)[np.digitize(lat, [20, 30])],
+            "area": np.array(AREAS)[np.digitize(lat.round(2), [20, 30])],
             "gear": np.where(rng.random(size) < 0.3 + 0.4 * elapsed[trip], "deep", "shallow"),
             "lat": lat.round(2),
             "depth": rng.gamma(9, 12, size).round(1) * rng.choice([0.001, 1, 1000]),

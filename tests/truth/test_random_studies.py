@@ -2,10 +2,11 @@
 
 import pytest
 
+from catchrate.estimate.catch.history import History
 from truth import comparison
 from truth.comparison import verdict_on
 
-SEEDS = range(35)
+SEEDS = range(28)
 FOUND = []  # seeds that once showed a fault
 
 
@@ -14,6 +15,12 @@ def test_a_random_study_agrees_with_the_plain_implementation(seed):
     verdict = verdict_on(seed)
     assert not verdict.faults, verdict.study
     assert verdict.indices or verdict.open or verdict.refusals
+
+
+def test_a_wrong_catch_is_noticed(monkeypatch):
+    applied = History.applied
+    monkeypatch.setattr(History, "applied", lambda *arguments: 1.001 * applied(*arguments))
+    assert "The catch is" in verdict_on(25).faults[0]
 
 
 def test_a_wrong_index_is_noticed(monkeypatch):

@@ -28,6 +28,11 @@ def number(cell):
     return float(cell.split()[0].rstrip("%"))
 
 
+def test_validation_finds_that_a_back_cast_misses_a_decline(validated):
+    (row,) = validated("--only back_cast_of_a_decline --fleets 2 --replicates 30").values()
+    assert -50 < number(row["Bias"]) < -25
+
+
 def test_validation_tells_a_right_model_from_one_that_ignores_the_gear(validated):
     rows = validated("--only nb gear_ignored --fleets 5 --replicates 60")
     right, wrong = rows["nb"], rows["gear_ignored"]
