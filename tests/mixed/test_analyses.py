@@ -7,8 +7,8 @@ from pytest import approx
 import catchrate
 from catchrate.errors import FitError
 from catchrate.simulate import simulate
-from catchrate.stats.latent.groups import group_effects_in
 from catchrate.stats.prediction.totals import PredictedCatch
+from catchrate.stats.summary.groups import group_effects_in
 from grouped_sets import grouped
 from small_sets import fitted, index, sample_of
 

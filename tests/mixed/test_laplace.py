@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from catchrate.stats.diagnostics.residuals import residuals_of
-from catchrate.stats.latent.groups import group_effects_in, spreads_in
 from catchrate.stats.latent.maximize import maximize_laplace
+from catchrate.stats.summary.groups import group_effects_in, spreads_in
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index
 

@@ -25,4 +25,4 @@ FAMILIES = {
 }
 
 # Each is a module of `stats.prediction.indices`.
-INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set")
+INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "grid", "fitted", "fitted_per_set")

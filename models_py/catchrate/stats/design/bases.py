@@ -1,4 +1,4 @@
-"""How a number enters a model: centred and scaled, or as a natural spline."""
+"""How a number enters a model: centred and scaled, or as a spline."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ from scipy.interpolate import BSpline
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Variable
+from catchrate.stats.design.splines import PenalizedSpline, penalized_spline
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,12 @@ class NaturalSpline:
         return basis.T
 
 
-Basis = Linear | NaturalSpline
+Basis = Linear | NaturalSpline | PenalizedSpline
 
 
 def basis_for(variable: Variable, values: np.ndarray) -> Basis:
+    if variable.is_penalized:
+        return penalized_spline(variable, values)
     low, high = values.min(), values.max()
     if low == high:
         return Linear(low, 1.0)  # a column of zeros, which is then dropped as aliased

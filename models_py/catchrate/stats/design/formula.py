@@ -1,4 +1,4 @@
-"""The formula grammar: names joined by `+`, `a:b`, `a*b`, `ns(x, df)` and `(1|group)`."""
+"""The formula grammar: names joined by `+`, `a:b`, `a*b`, `ns(x, df)`, and the latent terms."""
 
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator
@@ -9,11 +9,23 @@ from typing import ClassVar
 MAX_TERMS = 200
 MAX_ORDER = 4
 MAX_SPLINE_DF = 30
+USUAL_KNOTS = 10
 
 _NAME = r"[^\W\d]\w*"
 _SPLINE = re.compile(rf"ns\s*\(\s*({_NAME})\s*,\s*(?:df\s*=\s*)?([0-9]{{1,6}})\s*\)")
 _RANDOM = re.compile(r"\(\s*1\s*\|([^()]*)\)")
-_GRAMMAR = "Write column names joined by +, a:b or a*b; ns(x, 4) is a spline and (1|vessel) a random effect."
+_SMOOTH = re.compile(rf"s\s*\(\s*({_NAME})\s*(?:,\s*(?:k\s*=\s*)?([0-9]{{1,6}})\s*)?\)")
+_CYCLIC = re.compile(rf"cyclic\s*\(\s*({_NAME})\s*,\s*(?:period\s*=\s*)?([0-9]{{1,9}}(?:\.[0-9]{{1,6}})?)\s*\)")
+_FIELD = re.compile(r"field\s*\(\s*(?:(quarter)|(year)\s*(?:,\s*(iid|ar1|rw))?)?\s*\)")
+_GRAMMAR = (
+    "Write column names joined by +, a:b or a*b; ns(x, 4) is a spline, s(x) a smooth, (1|vessel) a random effect and "
+    "field() a spatial field."
+)
+_FORMS = {
+    "s": "s(x), or s(x, 6) for 6 knots",
+    "cyclic": "cyclic(x, period), as in cyclic(month, 12)",
+    "field": "field(), field(year), field(year, ar1), field(year, rw) or field(quarter)",
+}
 
 
 class FormulaError(ValueError):
@@ -22,13 +34,23 @@ class FormulaError(ValueError):
 
 @dataclass(frozen=True, order=True)
 class Variable:
-    """A column, or its natural spline when `df` is above 0."""
+    """A column as it is, or a spline of it: natural with `df`, or penalized with `knots` or a `period`."""
 
     column: str
     df: int = 0
+    knots: int = 0
+    period: float = 0
 
     def __str__(self) -> str:
+        if self.period:
+            return f"cyclic({self.column}, {f'{self.period:f}'.rstrip('0').rstrip('.')})"
+        if self.knots:
+            return f"s({self.column})" if self.knots == USUAL_KNOTS else f"s({self.column}, {self.knots})"
         return f"ns({self.column}, {self.df})" if self.df else self.column
+
+    @property
+    def is_penalized(self) -> bool:
+        return bool(self.knots or self.period)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,13 +119,52 @@ class RandomIntercept(Term):
         return None if set(self.columns) - {"year"} <= set(columns) else super().without_constants(columns)
 
 
+class Smooth(Term):
+    """`s(x)` or `cyclic(x, period)`. Its margin is its straight part, which is fixed."""
+
+    latent = True
+
+    def margins(self) -> Iterator[Term]:
+        return (Term((Variable(variable.column),)) for variable in self.variables if not variable.period)
+
+
+@dataclass(frozen=True, eq=False)
+class Field(Term):
+    """A surface over `lat` and `lon`: one that lasts, or one for each level of a third variable."""
+
+    process: str = "iid"  # how each year's surface follows from the last: iid, ar1 or rw
+    latent = True
+
+    @classmethod
+    def of(cls, by: str | None, process: str = "iid") -> "Field":
+        return cls(tuple(Variable(name) for name in ("lat", "lon", by) if name), process)
+
+    def __str__(self) -> str:
+        return f"field({self.by or ''})" if self.process == "iid" else f"field({self.by}, {self.process})"
+
+    @property
+    def _identity(self) -> Hashable:
+        return super()._identity, self.process
+
+    @property
+    def order(self) -> int:
+        return 200
+
+    @property
+    def by(self) -> str | None:
+        return self.columns[2] if len(self.variables) > 2 else None
+
+    def without_constants(self, columns: Collection[str]) -> Term:
+        return Field.of(None) if self.by in columns else self
+
+
 INTERCEPT = Term(())
 YEAR = Term((Variable("year"),))
 
 
 @dataclass(frozen=True)
 class Formula:
-    """Terms in the order written, main effects first, then interactions, then random effects."""
+    """Terms in the order written, main effects first, then interactions, random intercepts and fields."""
 
     terms: tuple[Term, ...]
 
@@ -131,6 +192,10 @@ class Formula:
         """In a fixed term, so that the model gives an index."""
         return any("year" in term.columns for term in self.fixed_terms)
 
+    @property
+    def has_field(self) -> bool:
+        return any(isinstance(term, Field) for term in self.terms)
+
     def without(self, *terms: Term) -> "Formula":
         return Formula(tuple(term for term in self.terms if term not in terms))
 
@@ -142,6 +207,9 @@ def parse_formula(text: str) -> Formula:
             terms.update(dict.fromkeys(_terms(piece)))
         if len(terms) > MAX_TERMS:
             raise FormulaError(f"the formula has more than {MAX_TERMS} terms. Use fewer.")
+    for one, other in combinations((term for term in terms if term.latent), 2):
+        if type(one) is type(other) and set(one.columns) == set(other.columns):
+            raise FormulaError(f"{one} and {other} describe the same thing. Keep one of them.")
     return Formula.of(terms)
 
 
@@ -153,6 +221,16 @@ def _terms(piece: str) -> list[Term]:
         if any(variable.df for variable in variables):
             raise FormulaError(f'"{piece}" groups by a spline. Name a category, as in (1|vessel).')
         return [RandomIntercept(variables)]
+    if smooth := _SMOOTH.fullmatch(piece):
+        if not 3 <= (knots := int(smooth[2] or USUAL_KNOTS)) <= MAX_SPLINE_DF:
+            raise FormulaError(f'"{piece}" needs from 3 to {MAX_SPLINE_DF} knots. Leave the number out for 10.')
+        return [Smooth((Variable(smooth[1], knots=knots),))]
+    if (cyclic := _CYCLIC.fullmatch(piece)) and float(cyclic[2]):
+        return [Smooth((Variable(cyclic[1], period=float(cyclic[2])),))]
+    if field := _FIELD.fullmatch(piece):
+        return [Field.of(field[1] or field[2], field[3] or "iid")]
+    if misused := re.search(r"\b(s|cyclic|field)\s*\(", piece):
+        raise FormulaError(f'"{piece}" is not a term. Write {_FORMS[misused[1]]}. It cannot be part of an interaction.')
     factors = [_variables(factor, piece) for factor in piece.split("*")]
     if sum(map(len, factors)) > MAX_ORDER:
         raise FormulaError(f'"{piece}" joins more than {MAX_ORDER} columns. Use a simpler interaction.')

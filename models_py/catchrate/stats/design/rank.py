@@ -104,11 +104,11 @@ def structures_of(design: Design, likelihood: Likelihood, formulas: Sequence[For
 
 
 def spanned_terms(coding: Coding, formula: Formula) -> tuple[Term, ...]:
-    """`a:b` spans `a` and `b`, and `area:depth` spans `depth`, whether or not they are written."""
+    """`a:b` spans `a` and `b`, and `area:depth` and `s(depth)` span `depth`, whether or not they are written."""
     spanned = {INTERCEPT, *formula.terms}
     for term in formula.terms:
         features = coding.blocks[term].features
-        spanned.update(margin for margin in term.margins() if coding.blocks[margin].features == features)
+        spanned.update(margin for margin in term.margins() if term.latent or coding.blocks[margin].features == features)
     return tuple(term for term in coding.terms if term in spanned)
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from catchrate.stats.design.mesh import Mesh
+
 UNSEEN = -1  # the code of an empty value, or of a level that the fitted sets do not have
 RECORDED_AS = dict.fromkeys(["lat", "lon", "area"], "position") | dict.fromkeys(["date", "month", "quarter"], "season")
 
@@ -42,6 +44,18 @@ Column = Category | np.ndarray
 Columns = Mapping[str, Column]
 
 
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """What a `grid` index is the mean over: cells or, where `columns` has a year or season, cells in each of those."""
+
+    columns: Columns  # always with `lat` and `lon`
+    area_km2: np.ndarray
+    reference: Mapping[str, str | float] = field(default_factory=dict)  # values of columns that the cells lack
+
+    def __len__(self) -> int:
+        return len(self.area_km2)
+
+
 @dataclass(frozen=True)
 class Sample:
     catch: np.ndarray
@@ -49,6 +63,8 @@ class Sample:
     columns: Columns  # always with `year`
     per: float = 1000.0  # CPUE is the catch per this much of `hooks`
     made_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for each column that is worked out
+    mesh: Mesh | None = None  # for fields
+    grid: Grid | None = None
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -104,6 +120,11 @@ class Sample:
 
 def values_of(column: Column) -> np.ndarray:
     return column.codes if isinstance(column, Category) else column
+
+
+def numbers_of(column: Column) -> np.ndarray:
+    """A category's levels, such as months, must be numbers. An empty value is NaN."""
+    return np.array([*column.levels, np.nan], float)[column.codes] if isinstance(column, Category) else column
 
 
 def level_name(value: object) -> str:

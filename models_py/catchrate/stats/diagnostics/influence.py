@@ -6,7 +6,7 @@ from math import nan
 
 import numpy as np
 
-from catchrate.stats.design.formula import Formula, Term
+from catchrate.stats.design.formula import Formula, Smooth, Term
 from catchrate.stats.design.sample import Columns
 from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients
 from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
@@ -49,9 +49,11 @@ def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
     """Terms that interactions join, in the formula's order. The year joins nothing, and has no influence itself."""
     varying = [term for term in terms if set(term.columns) - yearly]
     group = {term: number for number, term in enumerate(varying)}
-    for interaction in (term for term in varying if term.is_interaction):
+    for interaction in (term for term in varying if term.is_interaction or isinstance(term, Smooth)):
         shared = set(interaction.columns) - yearly
-        merged = {group[term] for term in varying if not term.latent and shared & set(term.columns)}
+        merged = {group[term] for term in varying if not term.latent and shared & set(term.columns)} | {
+            group[interaction]
+        }
         group = {term: min(merged) if number in merged else number for term, number in group.items()}
     return [[term for term in varying if group[term] == number] for number in sorted(set(group.values()))]
 

@@ -12,7 +12,9 @@ from catchrate.stats.diagnostics.convergence import infinite_term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, FittedPart, Model
-from catchrate.stats.latent.groups import group_remarks
+from catchrate.stats.summary.fields import field_remarks
+from catchrate.stats.summary.groups import group_remarks
+from catchrate.stats.summary.smooths import smooth_remarks
 
 MOST_NAMED = 12
 
@@ -48,6 +50,8 @@ def remarks_on(fit: FittedModel) -> list[str]:
             *_origins(part),
             *_infinite_estimates(part),
             *group_remarks(part),
+            *smooth_remarks(part),
+            *field_remarks(part),
         ]
     return list(dict.fromkeys(remarks))
 
@@ -79,7 +83,7 @@ def _aliases(part: FittedPart) -> Iterator[str]:
 
 def _origins(part: FittedPart) -> Iterator[str]:
     structure, bases = part.structure, part.component.design.coding.bases
-    for term in structure.formula.terms:
+    for term in structure.formula.fixed_terms:
         for number in (variable for variable in term.variables if variable in bases and not variable.df):
             rest = Term(tuple(variable for variable in term.variables if variable != number))
             if rest != INTERCEPT and rest not in structure.terms:

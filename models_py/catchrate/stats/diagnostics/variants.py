@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchrate.stats.design.coding import Coding
+from catchrate.stats.design.coding import Coding, FieldBlock
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
@@ -15,7 +15,8 @@ from catchrate.stats.fitting.model import FittedModel, Model, checked, design_fo
 
 
 def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
-    """As an analysis of these sets alone would be fitted, with their own levels and knots."""
+    """As an analysis of these sets alone would be fitted, with their own levels and splines, but the same mesh."""
+    sample = replace(sample, mesh=sample.mesh or near.sample.mesh, grid=sample.grid or near.sample.grid)
     model, _ = without_single_levels(model, sample)
     if model.family != near.model.family:
         return fit_model(sample, model)
@@ -37,7 +38,11 @@ def _same_columns(coding: Coding, other: Coding) -> np.ndarray:
     """For each column, the other coding's column of the same term and levels, or its `size` if it has none."""
     columns = np.full(coding.size + 1, other.size)
     for term, block in coding.blocks.items():
-        if term in other.blocks and other.blocks[term].features == block.features:
+        if term not in other.blocks or other.blocks[term].features != block.features:
+            continue
+        if isinstance(block, FieldBlock):
+            columns[block.columns] = block.same_columns_in(other.blocks[term], other.size)
+        else:
             cells = {
                 name: Category(codes, coding.levels[name]).recoded(other.levels[name])
                 for name, codes in zip(block.categories, block.codes, strict=True)

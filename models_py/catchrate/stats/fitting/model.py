@@ -153,7 +153,7 @@ def _conditional_variances(component: Component, point: Parameters, part: int) -
 
 def design_for(sample: Sample, *models: Model) -> Design:
     """A design serves any model made of these models' terms."""
-    return Design.of(Coding([term for model in models for term in model.terms], sample.columns), sample)
+    return Design.of(Coding([term for model in models for term in model.terms], sample.columns, sample.mesh), sample)
 
 
 def fit_model(sample: Sample, model: Model, design: Design | None = None) -> FittedModel:

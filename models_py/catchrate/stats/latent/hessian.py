@@ -45,7 +45,7 @@ class FactoredHessian(ABC):
         return np.concatenate([self._backward(self._scaled(blocks), border), border])[self.sparsity.ranks]
 
     def selected_inverse(self) -> np.ndarray:
-        """The entries of H⁻¹ where H has room for any, laid out as those of H are."""
+        """The entries of H⁻¹ where H can have any, laid out as those of H are. Others may be left unset."""
         inverse = np.empty_like(self.values)
         self.border_of(inverse)[:] = inverse_from(self._lower.copy(order="F"))
         self._invert_blocks(inverse)

@@ -20,6 +20,7 @@ from catchrate.stats.latent.modes import Modes, find_modes
 from catchrate.stats.latent.prior import Precision
 
 NUDGE = 1e-6  # of a linear predictor, to find third derivatives from second ones
+SMALL_VARIANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,18 @@ def integrate(
         return None
     joint = modes.joint
     loglik, freedom, covariances, of_prior = joint.value + joint.gradient @ modes.step / 2, 0.0, 0.0, None
-    for own, hessian, powers, row_powers in _determinants(density, modes, precision, copies):
+    for own, hessian, powers, row_powers in determinants(density, modes, precision, copies):
         if hessian is None:
             return None
         inverse = hessian.selected_inverse()
         loglik -= np.sum(powers * (np.log(hessian.pivots) - precision.log_pivots)) / 2
-        freedom += powers * sparsity.traces(latent, own.addresses, joint.second, inverse)
+        at_prior = inverse[sparsity.prior_addresses]
+        if precision.variances.min() > SMALL_VARIANCE:  # H⁻¹Z′WZ = I − H⁻¹Q, which spares a pass over the sets
+            freedom += powers * (1 - np.bincount(prior.rows, at_prior * precision.matrix.data))
+        else:
+            freedom += powers * sparsity.traces(latent, own.addresses, joint.second, inverse)
         covariances += row_powers * sparsity.row_covariances(latent, own.addresses, inverse)
-        of_prior = inverse[sparsity.prior_addresses] if of_prior is None else of_prior
+        of_prior = at_prior if of_prior is None else of_prior
     assert of_prior is not None
 
     by_channel = _log_determinant_gradient(density, joint, np.asarray(covariances))
@@ -72,7 +77,7 @@ def integrate(
     return Integral(float(loglik + by_effect @ modes.step), gradient, at_modes, modes, precision, skew)
 
 
-def _determinants(
+def determinants(
     density: JointDensity, modes: Modes, precision: Precision, copies: Copies | None
 ) -> Iterator[tuple[JointDensity, FactoredHessian | None, np.ndarray | float, np.ndarray | float]]:
     """Matrices whose pivots, to some powers, multiply to the determinant wanted; the powers by effect and by row.

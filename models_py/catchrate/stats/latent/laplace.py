@@ -125,13 +125,3 @@ class Laplace(Objective):
             return there.gradient - integral.gradient if there else np.full(self.size, np.nan)
 
         return differenced(linear.information, self.metric.dense, change, coefficients, self.dispersion_places)
-
-    def observed_information(self, point: Parameters, maximized: Arrow) -> Arrow:
-        """Given that by which the maximum was reached. With a field for each year, an exact one costs too much."""
-        with np.errstate(all="ignore"):
-            integral = self.fitted_integral(point)
-            exact = not self.density.sparsity.has_large_blocks
-            information = Arrow(self.information(integral, linearize(self.density, integral), exact), np.empty(0))
-        # Where an estimate is infinite, its information is 0, and differences may put it just below.
-        damped = (information.plus(damping, self.metric).holding(self.held(point)) for damping in (1e-12, 1e-9, 1e-7))
-        return next((each for each in damped if each.factor()), maximized)

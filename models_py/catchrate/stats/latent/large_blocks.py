@@ -75,8 +75,11 @@ class LargeBlocks(FactoredHessian):
 
     def _invert_blocks(self, inverse: np.ndarray) -> None:
         border, after = self.border_of(inverse), None
-        for row, out in zip(self._rows[::-1], self._rows_of(inverse)[::-1], strict=True):
+        for number, (row, out) in reversed(list(enumerate(zip(self._rows, self._rows_of(inverse), strict=True)))):
             np.matmul(row.coupling, -border.take(row.coupled, 0).take(row.coupled, 1), out=out.coupling)
+            if not self.sparsity.is_linked:  # then nothing needs the whole of a block
+                _fill_at(out.block, self.sparsity.block_nonzeros[number], row.block, out.coupling, row.coupling)
+                continue
             out.block[:] = row.block
             if after and row.link is not None and out.link is not None:
                 out.coupling[:] -= row.link @ after.coupling
@@ -104,9 +107,11 @@ def _sparse_transposed_times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     out = np.zeros((left.shape[1], right.shape[1]))
     for row in range(left.shape[0]):
         for column in range(left.shape[1]):
-            if (value := left[row, column]) != 0:
-                for k in range(right.shape[1]):
-                    out[column, k] += value * right[row, k]
+            value = left[row, column]
+            if value != 0:
+                target, source = out[column], right[row]
+                for k in range(len(source)):
+                    target[k] += value * source[k]
     return out
 
 
@@ -115,3 +120,13 @@ def _subtract_at(upper: np.ndarray, places: np.ndarray, values: np.ndarray) -> N
     for row in range(len(places)):
         for column in range(row, len(places)):
             upper[places[row], places[column]] -= values[row, column]
+
+
+@kernel
+def _fill_at(out: np.ndarray, places: np.ndarray, start: np.ndarray, left: np.ndarray, right: np.ndarray) -> None:
+    """out = start − left right′, at these places of the flattened matrix alone."""
+    for place in places:
+        row, column, total = place // len(out), place % len(out), 0.0
+        for k in range(left.shape[1]):
+            total += left[row, k] * right[column, k]
+        out[row, column] = start[row, column] - total

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.fitting.kernels import kernel
@@ -92,6 +93,16 @@ def latent_matrix(
     return SparseMatrix(
         starts.astype(np.uint64), x, np.hstack(places).astype(np.int32, order="C"), features, channels, prior.size
     )
+
+
+def from_csr(matrix: sparse.csr_array) -> SparseMatrix:
+    """With each row a covariate pattern of its own, and one channel."""
+    (rows, size), counts = matrix.shape, np.diff(matrix.indptr)
+    filled = np.arange(max(counts.max(), 1)) < counts[:, None]
+    places, values = np.full(filled.shape, ABSENT, np.int32), np.zeros(filled.shape)
+    places[filled], values[filled] = matrix.indices, matrix.data
+    entries = np.arange(filled.shape[1])
+    return SparseMatrix(np.arange(rows + 1, dtype=np.uint64), values.T.copy(), places, entries, 0 * entries, size)
 
 
 def fixed_matrix(objective: Objective, latent: SparseMatrix) -> SparseMatrix:

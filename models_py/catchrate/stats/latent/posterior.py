@@ -8,17 +8,20 @@ from catchrate.stats.design.formula import Term
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.information import Linearization, linearize
-from catchrate.stats.latent.integral import Integral
+from catchrate.stats.latent.integral import Integral, determinants
 from catchrate.stats.latent.laplace import Laplace
 from catchrate.stats.latent.matrix import SparseMatrix
 from catchrate.stats.latent.prior import KNEE, LEAST
 
 
 class Posterior:
-    """It holds H, factored, which can be large: make one where it is needed, and do not store it."""
+    """What it works out can be large, so that is not sent to other processes."""
 
     def __init__(self, laplace: Laplace, point: Parameters) -> None:
         self.laplace, self.prior, self.point = laplace, laplace.prior, point
+
+    def __reduce__(self) -> tuple[type["Posterior"], tuple[Laplace, Parameters]]:
+        return Posterior, (self.laplace, self.point)
 
     @cached_property
     def integral(self) -> Integral:
@@ -28,6 +31,16 @@ class Posterior:
     def linearization(self) -> Linearization:
         return linearize(self.laplace.density, self.integral)
 
+    def observed_information(self, maximized: Arrow) -> Arrow:
+        """Given that by which the maximum was reached. With a field for each year, an exact one costs too much."""
+        laplace, exact = self.laplace, not self.laplace.density.sparsity.has_large_blocks
+        with np.errstate(all="ignore"):
+            information = Arrow(laplace.information(self.integral, self.linearization, exact), np.empty(0))
+        # Where an estimate is infinite, its information is 0, and differences may put it just below.
+        held = laplace.held(self.point)
+        damped = (information.plus(damping, laplace.metric).holding(held) for damping in (1e-12, 1e-9, 1e-7))
+        return next((each for each in damped if each.factor()), maximized)
+
     def prior_sd(self, part: int, term: Term) -> float:
         variance = self.prior.variances(self.point)[self.prior.number_of(part, term)]
         return float(np.sqrt(variance)) if variance > 2 * KNEE * LEAST else 0.0
@@ -35,9 +48,23 @@ class Posterior:
     @cached_property
     def variances(self) -> np.ndarray:
         """[part, column]: each effect's conditional variance, and 0 for a fixed coefficient."""
-        variances, hessian = np.zeros_like(self.point.coefficients), self.integral.modes.hessian
-        variances[self.prior.parts, self.prior.columns] = hessian.sparsity.diagonal(hessian.selected_inverse())
+        variances, integral, density = np.zeros_like(self.point.coefficients), self.integral, self.laplace.density
+        for _, hessian, powers, _ in determinants(density, integral.modes, integral.precision, self.laplace.copies):
+            assert hessian
+            variances[self.prior.parts, self.prior.columns] += powers * hessian.sparsity.diagonal(
+                hessian.selected_inverse()
+            )
         return variances
+
+    def joint_variances(self, span: slice) -> np.ndarray:
+        """Of a few effects, given the hyperparameters and dispersion parameters but not the fixed coefficients."""
+        laplace, linear = self.laplace, self.linearization
+        units = np.eye(self.prior.size, span.stop - span.start, -span.start)
+        information = Arrow(linear.information, np.empty(0)).plus(1e-9, laplace.metric)
+        root = self.root(information.holding(laplace.dispersion_places))
+        root[laplace.dispersion_places] = 0
+        followed = np.square(linear.mode_derivatives[span] @ root).sum(axis=1)
+        return np.diag(self.integral.modes.hessian.solve(units)[span]) + followed
 
     def draw(self, random: np.random.Generator) -> Parameters:
         """The fitted parameters, with one draw of all the effects in place of their modes."""

@@ -13,7 +13,6 @@ from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.integral import Copies, Integral
 from catchrate.stats.latent.laplace import Laplace
-from catchrate.stats.latent.posterior import Posterior
 from catchrate.stats.latent.term import LatentTerm
 
 NEAR = 1e-3  # the modes' tolerance. The last step is taken too, and leaves an error of about its square
@@ -25,12 +24,13 @@ class LatentRefit:
         self, full: Component, starts: Sequence[Parameters], tolerance: float, clusters: Category | None
     ) -> None:
         """`clusters` is each set's, in the sample's order, if whole clusters are drawn."""
-        assert isinstance(full.objective, Laplace)
-        self._full, self._laplace, self._starts = full, full.objective, starts
-        self._tolerance, self._prior = tolerance / CAUTION, full.objective.prior
+        posterior = full.posterior()
+        assert posterior
+        self._full, self._laplace, self._starts = full, posterior.laplace, starts
+        self._tolerance, self._prior = tolerance / CAUTION, posterior.prior
         is_regular = len(starts) == 1 and not full.has_infinite_estimate(full.maximum)
         self._factor = full.information.factor() if is_regular else None
-        self._linear = Posterior(self._laplace, full.point).linearization
+        self._linear = posterior.linearization
         self._sets = self._sets_by_effect(full.design)
         self._nested = [each for each in self._prior.terms if clusters and _is_nested(each, full.design, clusters)]
 

@@ -52,6 +52,7 @@ class Sparsity:
         self.coupled_starts = np.searchsorted(owners, np.arange(count + 1))
         self._lay_out()
         self._address_prior(prior)
+        self.block_nonzeros = self._block_nonzeros(matrices) if self.has_large_blocks else []
 
     def _lay_out(self) -> None:
         sizes, widths = self.sizes, np.diff(self.coupled_starts)
@@ -81,6 +82,14 @@ class Sparsity:
         block, after = block[at], block[at] + 1
         within = (low[at] - self.edges[block]) * self.sizes[after] + high[at] - self.edges[after]
         self.prior_addresses[at] = self.link_starts[block] + within
+
+    def _block_nonzeros(self, matrices: Sequence[SparseMatrix]) -> list[np.ndarray]:
+        """For each block, the places in it of the entries that Q or a row touches."""
+        touched = np.zeros(self.entries, bool)
+        touched[self.prior_addresses] = True
+        for matrix in matrices:
+            _mark(self._layout(self.addresses(matrix)), touched)
+        return [np.flatnonzero(each) for each in np.split(touched, self.block_starts[1:])[:-1]]
 
     def _coupling_keys(self, matrix: SparseMatrix) -> np.ndarray:
         """[pattern, entry]: a number for the pattern's block with the entry's effect of the border, or -1."""
@@ -167,6 +176,18 @@ def _addresses(layout: Layout, pattern: int, out: np.ndarray) -> None:
                 out[one, other] = coupling_rows[i] + couplings[pattern, last]
             else:
                 out[one, other] = rows[i] + j
+
+
+@kernel
+def _mark(layout: Layout, touched: np.ndarray) -> None:
+    count = layout[0].shape[1]
+    addresses = np.empty((count, count), np.int64)
+    for pattern in range(len(layout[0])):
+        _addresses(layout, pattern, addresses)
+        for one in range(count):
+            for other in range(one, count):
+                if addresses[one, other] != ABSENT:
+                    touched[addresses[one, other]] = True
 
 
 @kernel

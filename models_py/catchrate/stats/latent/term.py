@@ -47,7 +47,7 @@ class LatentTerm:
     def __init__(self, term: Term, part: int, coding: Coding) -> None:
         self.term, self.part = term, part
         self.columns, self.entries = coding.blocks[term].columns, coding.blocks[term].entries
-        self.size = self.columns.stop - self.columns.start
+        self.size = coding.blocks[term].width
 
     def nonzeros(self) -> sparse.csr_array:
         """Where the precision can be other than 0."""

@@ -1,5 +1,7 @@
 """The random effects that a prediction integrates out, since an effect of 0 is the median group and not the mean."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from catchrate.stats.design.formula import Term
@@ -11,9 +13,13 @@ from catchrate.stats.prediction.matrix import PredictionMatrix, Variances
 class Integration:
     """A term that holds the year is integrated over each cell's conditional normal, an unseen group over its prior."""
 
-    def __init__(self, fit: FittedModel, matrix: PredictionMatrix) -> None:
-        self._matrix = matrix
-        self._yearly = {term for part in fit.predictor for term in part.variances if holds_year(fit, term)}
+    def __init__(
+        self, fit: FittedModel, matrix: PredictionMatrix, only_unseen: bool = False, leaving: Collection[str] = ()
+    ) -> None:
+        """Terms that have a column in `leaving` stay at 0."""
+        self._matrix, terms = matrix, {term for part in fit.predictor for term in part.variances}
+        self._left = {term for term in terms if set(term.columns) & set(leaving)}
+        self._yearly = {term for term in terms if holds_year(fit, term) and not only_unseen}
         self._full = [(part, self._conditional(part)) for part in fit.predictor]
 
     def variances(self, predictor: Predictor) -> Variances:
@@ -28,7 +34,7 @@ class Integration:
                 # A cell that a replicate did not draw keeps its full-data effect, and so its full-data variance.
                 kept = (conditional >= prior * (1 - 1e-9)) & (in_full < full.variances[term] * (1 - 1e-9))
                 found.append(np.where(unseen, prior, np.where(kept, in_full, conditional)[columns]))
-            elif unseen.any():
+            elif unseen.any() and term not in self._left:
                 found.append(prior * unseen)
         return np.sum(found, axis=0) if found else None
 

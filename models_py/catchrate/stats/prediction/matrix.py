@@ -46,6 +46,7 @@ class PredictionMatrix:
         self.coding, self.reference, self.scenarios = coding, reference, scenarios
         moving = scenarios.columns
         kept = coding.categories(reference.columns, (name for name in coding.levels if name not in moving))
+        kept |= coding.triangles(reference.columns)
         cell = combined([*kept.values(), *([groups] if groups else [])], reference.count)
         self.order = np.argsort(cell, kind="stable")
         self.starts = pattern_starts(cell[self.order])
@@ -67,29 +68,33 @@ class PredictionMatrix:
         stay = [tuple(pair for pair in feature if pair[0].column not in moving) for feature in coding.entry_features]
         come = [tuple(pair for pair in feature if pair[0].column in moving) for feature in coding.entry_features]
         distinct = list(dict.fromkeys(stay))
-        self._features = np.array([distinct.index(feature) for feature in stay])
-        self._x = kernels.take(coding.values(distinct[1:], self.reference.columns, self.reference.count), self.order)
-        self._x_single = self._x.astype(np.float32)
-        self._spans = np.maximum(self._x.max(axis=1), -self._x.min(axis=1))
+        self.features = np.array([distinct.index(feature) for feature in stay])
+        self.x = kernels.take(coding.values(distinct[1:], self.reference.columns, self.reference.count), self.order)
+        self._single = self.x.astype(np.float32)
+        self._spans = np.maximum(self.x.max(axis=1), -self.x.min(axis=1))
         self._scales = None
         if any(come):
-            widths = [len(block.keys) for block in coding.blocks.values() for _ in block.features]
+            widths = [
+                len(each)
+                for block in coding.blocks.values()
+                for each in np.array_split(range(block.width), len(block.features))
+            ]
             by_entry = coding.values(come, moving, self.scenarios.count).T
             self._scales = np.pad(np.repeat(by_entry, widths, axis=1), ((0, 0), (0, 1)))
         self._same_slopes = not any(
-            self._features[block.entries].any() and any(column in moving for column in term.columns)
+            self.features[block.entries].any() and any(column in moving for column in term.columns)
             for term, block in coding.blocks.items()
         )
 
     def tables(self, coefficients: np.ndarray) -> np.ndarray:
         """[scenario, pattern, feature]."""
-        width = len(self._x) + 1
+        width = len(self.x) + 1
         if self._scales is None:
             flat = self.pattern_columns.reshape(-1, self.pattern_columns.shape[2])
-            return kernels.tabulate(flat, self._features, width, coefficients).reshape(*self.shape, width)
+            return kernels.tabulate(flat, self.features, width, coefficients).reshape(*self.shape, width)
         pairs = zip(self.pattern_columns, self._scales, strict=True)
         return np.array(
-            [kernels.tabulate(pattern_columns, self._features, width, coefficients * k) for pattern_columns, k in pairs]
+            [kernels.tabulate(pattern_columns, self.features, width, coefficients * k) for pattern_columns, k in pairs]
         )
 
     def linear(self, coefficients: np.ndarray) -> Iterator[np.ndarray]:
@@ -98,9 +103,9 @@ class PredictionMatrix:
 
     def column_totals(self, scenario: int, values: np.ndarray) -> np.ndarray:
         """The transpose of `linear`: for each column, the sum over the rows of its entries times their `values`."""
-        table = np.empty((self.shape[1], len(self._x) + 1))
-        kernels.reduce(self.starts, self._x, values, 0, len(table), table)
-        totals = kernels.gather(self.pattern_columns[scenario], self._features, table, self.coding.size + 1)
+        table = np.empty((self.shape[1], len(self.x) + 1))
+        kernels.reduce(self.starts, self.x, values, 0, len(table), table)
+        totals = kernels.gather(self.pattern_columns[scenario], self.features, table, self.coding.size + 1)
         return totals if self._scales is None else totals * self._scales[scenario]
 
     def separation(self, effects: PartCoefficients) -> np.ndarray:
@@ -108,7 +113,7 @@ class PredictionMatrix:
         if not effects.separation.any():
             return np.zeros(self.shape)
         flat = self.pattern_columns.reshape(-1, self.pattern_columns.shape[2])
-        return np.sign(kernels.tabulate(flat, np.zeros_like(self._features), 1, effects.separation)).reshape(self.shape)
+        return np.sign(kernels.tabulate(flat, np.zeros_like(self.features), 1, effects.separation)).reshape(self.shape)
 
     def totals(
         self, predictor: Predictor, variances: Variances, weights: np.ndarray | None = None, rough: bool = False
@@ -140,11 +145,25 @@ class PredictionMatrix:
                 slopes = each.part.odds * by_odds if each.part.odds else by_mean
                 table = np.empty(mean.shape[1:])
                 kernels.reduce(
-                    self.starts, self._x, slopes if weights is None else slopes * weights, 0, len(table), table
+                    self.starts, self.x, slopes if weights is None else slopes * weights, 0, len(table), table
                 )
-                entries = table[:, self._features] * shares * scales
+                entries = table[:, self.features] * shares * scales
                 np.add.at(total, (targets.places[scenario, :, None] * width + columns).ravel(), entries.ravel())
         return found.reshape(len(predictor), targets.size, width).swapaxes(0, 1)
+
+    def row_derivatives(self, predictor: Predictor, variances: Variances) -> np.ndarray:
+        """[order, row]: expected CPUE in the first scenario, then its two derivatives in the log odds against a catch.
+
+        Each is also its own derivative in the log mean.
+        """
+        mean, odds = self._logs(predictor, variances)
+        log_mean = self._expanded(mean[0])
+        found = np.zeros((3, len(log_mean)))
+        for share, shifted in odds or [(1.0, None)]:
+            log_odds = np.full(len(log_mean), -np.inf) if shifted is None else self._expanded(shifted[0])
+            expected, against = share * _exp(log_mean + log_expit(-log_odds)), expit(log_odds)
+            found += [expected, -expected * against, expected * against * (2 * against - 1)]
+        return found
 
     def _logs(
         self, predictor: Predictor, variances: Variances
@@ -172,7 +191,7 @@ class PredictionMatrix:
         reach = max(self._reach(each) for each in tables) if self._same_slopes else np.inf
         if reach < SAFE_IN_DOUBLE:
             return self._factored_sums(
-                mean, odds, weights, self._x_single if rough and reach < SAFE_IN_SINGLE else self._x
+                mean, odds, weights, self._single if rough and reach < SAFE_IN_SINGLE else self.x
             )
         sums = np.empty(self.shape)
         for scenario in range(len(sums)):
@@ -205,7 +224,7 @@ class PredictionMatrix:
         return max(intercepts.max(where=intercepts < np.inf, initial=0), (np.abs(tables[0, :, 1:]) @ self._spans).max())
 
     def _expanded(self, table: np.ndarray) -> np.ndarray:
-        return kernels.expand(self.starts, self._x, table, 0, self.shape[1])
+        return kernels.expand(self.starts, self.x, table, 0, self.shape[1])
 
 
 def _exp(logs: np.ndarray) -> np.ndarray:

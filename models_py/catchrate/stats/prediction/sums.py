@@ -28,11 +28,14 @@ class WeightedSums:
         self.fits: Sequence[FittedModel] = models.fits
         self.notes: Sequence[str] = models.notes
         self._targets = [replace(targets, shares=targets.shares * (models.choice == k)) for k in range(len(self.fits))]
-        self._integrations = [Integration(fit, matrix) for fit in self.fits]
+        self._integrations = [self._integration(fit) for fit in self.fits]
         sizes = np.diff(matrix.starts) if row_weights is None else np.add.reduceat(row_weights, matrix.starts[:-1])
         weights = _added_up(targets, sizes)
         self._start = np.where(weights > 0, 0, empty)
         self.ceiling = ceiling(self.fits[0].sample) * float(weights.max())
+
+    def _integration(self, fit: FittedModel) -> Integration:
+        return Integration(fit, self.matrix)
 
     def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
         return self.sums(predictors, self._row_weights, rough=weights is not None)

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from catchrate.stats.design.sample import UNSEEN, Category, Columns
+from catchrate.stats.design.formula import Field, Formula
+from catchrate.stats.design.sample import UNSEEN, Category, Columns, numbers_of
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.bias_correction import CorrectedSums
 from catchrate.stats.prediction.empty_cells import Fallbacks, find_empty_cells
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows, Targets
-from catchrate.stats.prediction.sums import WeightedSums
 
 
-class PredictedCatch(WeightedSums):
-    """Totals by group. `known` marks the rows that the fit can predict; the others add nothing."""
+class PredictedCatch(CorrectedSums):
+    """Totals by group, bias-corrected if there is a field. Rows that are not `known` cannot be predicted, and add 0."""
 
     def __init__(self, fit: FittedModel, columns: Columns, hooks: np.ndarray, groups: np.ndarray, size: int) -> None:
         """`columns` holds the model's columns, with NaN or `UNSEEN` where empty. `groups` are below `size`."""
@@ -18,14 +19,21 @@ class PredictedCatch(WeightedSums):
         complete, filled = np.ones(len(hooks), bool), {}
         for name, levels in coding.levels.items():
             filled[name] = columns[name] if name in needed else Category(np.full(len(hooks), UNSEEN), levels)
-        for variable, basis in coding.bases.items():
-            values = np.asarray(columns[variable.column]) if variable.column in needed else np.zeros(len(hooks))
-            complete &= np.isfinite(values)
-            filled[variable.column] = np.where(np.isfinite(values), values, basis.centre)
+        for variable in coding.bases:
+            # Any value will do for a row that adds nothing, and a set's own is sure to lie in the mesh.
+            name, anywhere = variable.column, np.zeros(len(hooks), np.intp)
+            filled[name] = columns[name] if name in needed else fit.sample.columns[name][anywhere]
+            complete &= np.isfinite(numbers_of(filled[name]))
+        for name in {term.by for term in fit.model.terms if isinstance(term, Field) and term.by}:
+            complete &= coding.categories(filled, [name])[name].codes != UNSEEN
+        for name in {variable.column for variable in coding.bases}:
+            values = np.where(complete, numbers_of(filled[name]), numbers_of(fit.sample.columns[name])[0])
+            filled[name] = Category.of(values) if name in coding.levels else values
         split = Category(groups * 2 + complete, ("",) * (2 * size))
         matrix = PredictionMatrix(coding, Rows(filled, len(hooks)), AS_THEY_ARE, split)
         known = complete[matrix.first] & ~find_empty_cells(matrix, fit).anywhere[0]
         targets = Targets(groups[matrix.first][None], known[None] * 1.0, size)
-        super().__init__(matrix, Fallbacks.none(fit, matrix), targets, hooks[matrix.order] / fit.sample.per, empty=0)
+        effort, has_field = hooks[matrix.order] / fit.sample.per, Formula.of(fit.model.terms).has_field
+        super().__init__(matrix, Fallbacks.none(fit, matrix), targets, effort, empty=0, corrected=has_field)
         self.known = np.empty(len(hooks), bool)
         self.known[matrix.order] = np.repeat(known, np.diff(matrix.starts))

@@ -13,7 +13,7 @@ from catchrate.stats.design.coding import Block, Coding
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, combined
 from catchrate.stats.fitting.model import FittedModel, FittedPart
-from catchrate.stats.latent.groups import spreads_in
+from catchrate.stats.summary.groups import spreads_in
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from catchrate.stats.design.coding import Block, Coding
-from catchrate.stats.design.formula import Formula
+from catchrate.stats.design.formula import Formula, Smooth
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors
@@ -31,9 +31,9 @@ class Effect:
 def effects_in(part: FittedPart, sample: Sample) -> Iterator[Effect]:
     design, structure = part.component.design, part.structure
     rows = design.order[design.per_row(structure.active)]
-    fixed = structure.fixed_terms
-    for name in Formula.of(fixed).columns if len(rows) else ():
-        blocks = [design.coding.blocks[term] for term in fixed if name in term.columns]
+    terms = [term for term in structure.terms if not term.latent or isinstance(term, Smooth)]
+    for name in Formula.of(terms).columns if len(rows) else ():
+        blocks = [design.coding.blocks[term] for term in terms if name in term.columns]
         needed = {column for block in blocks for column in block.term.columns}
         yield _effect(part, name, blocks, {column: sample.columns[column][rows] for column in needed})
 
@@ -52,8 +52,20 @@ def _effect(part: FittedPart, name: str, blocks: list[Block], sets: Columns) -> 
     else:
         weights, known, mean = weights[:-1], known[:-1], weights[[-1]].toarray()[0]
     effect = np.where(known, weights @ part.coefficients - mean @ part.coefficients, np.nan)
-    margin = ndtri(0.975) * standard_errors(part, weights, mean)
+    smooth = any(block.term.latent for block in blocks)
+    margin = ndtri(0.975) * (
+        _joint_errors(part, weights.toarray() - mean) if smooth else standard_errors(part, weights, mean)
+    )
     return Effect(name, coding.levels.get(name), points, effect, effect - margin, effect + margin)
+
+
+def _joint_errors(part: FittedPart, weights: np.ndarray) -> np.ndarray:
+    """Of sums of coefficients among which are latent effects."""
+    component, posterior = part.component, part.component.posterior()
+    assert posterior
+    gradients = np.zeros((len(weights), *component.point.coefficients.shape))
+    gradients[:, part.number] = weights
+    return np.sqrt(np.diag(posterior.covariance(component.information, gradients, np.empty((len(weights), 0)))))
 
 
 def _weights(coding: Coding, block: Block, name: str, sets: Columns, points: np.ndarray | None) -> sparse.csr_array:
@@ -69,8 +81,10 @@ def _weights(coding: Coding, block: Block, name: str, sets: Columns, points: np.
     for feature in block.features:
         rest = coding.values([tuple(pair for pair in feature if pair[0].column != name)], sets, count)[0]
         shares.append(np.bincount(cell, rest)[within] / count)
-        if points is not None:
-            own = [tuple(pair for pair in feature if pair[0].column == name)]
+        own = [tuple(pair for pair in feature if pair[0].column == name)]
+        if points is None:
+            shares[-1] *= coding.values(own, cells, len(value))[0]
+        else:
             at_points, over_sets = coding.values(own, {name: points}, len(points)), coding.values(own, sets, count)
             shares[-1] *= np.append(at_points, over_sets.mean())[value]
     places = (np.tile(value, len(shares)), columns.T.ravel())

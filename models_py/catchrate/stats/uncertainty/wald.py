@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, Predictor, coefficients_at
 from catchrate.stats.fitting.objective import Parameters
@@ -45,6 +46,13 @@ def standard_errors(covariance: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(np.diag(covariance), 0))
 
 
+def bounded_information(component: Component) -> Arrow:
+    """The observed information, with a little more if an estimate is infinite, so that no variance is."""
+    if not component.has_infinite_estimate(component.maximum):
+        return component.information
+    return component.information.plus(1 / (WIDEST**2 * component.sets), component.objective.metric)
+
+
 def _components(fit: FittedModel) -> Iterator[tuple[Component, slice]]:
     """Each with the places of its parts in a predictor."""
     start = 0
@@ -76,9 +84,7 @@ def _of_component(component: Component, gradient: Gradient) -> np.ndarray:
     objective, (by_coefficients, by_dispersions) = component.objective, gradient
     if not objective.size or not any(structure.active.any() for structure in component.structures):
         return np.zeros((len(by_coefficients),) * 2)
-    information = component.information
-    if component.has_infinite_estimate(component.maximum):
-        information = information.plus(1 / (WIDEST**2 * component.sets), objective.metric)
+    information = bounded_information(component)
     if posterior := component.posterior():
         return posterior.covariance(information, by_coefficients, by_dispersions)
     if (factor := information.factor()) is None:

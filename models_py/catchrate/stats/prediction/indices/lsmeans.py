@@ -39,6 +39,7 @@ class LeastSquaresMeans:
         terms = [term for part in fit.parts for term in part.structure.terms]
         with_area = moving_with(fit, "area") if any("area" in term.columns for term in terms) else {}
         joined = {column for term in terms if len(term.columns) > 1 for column in term.columns}
+        joined |= {variable.column for variable in coding.bases}  # month, if it has a cyclic smooth
         joined |= {"area"} if len(with_area) > 1 else set()
         crossed = [name for name in coding.levels if name in joined - set(set_to) - (set(with_area) - {"area"})]
         reference = _crossing(fit, crossed, with_area if "area" in crossed else {})
@@ -99,6 +100,7 @@ def _crossing(fit: FittedModel, crossed: Sequence[str], with_area: Mapping[str, 
     columns: dict[str, Column] = {
         variable.column: np.full(count, np.asarray(fit.sample.columns[variable.column]).mean())
         for variable in coding.bases
+        if variable.column not in coding.levels
     }
     for name, levels in coding.levels.items():
         columns[name] = Category(codes.get(name, np.zeros(count, np.int32)), levels)

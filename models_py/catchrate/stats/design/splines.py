@@ -1,0 +1,62 @@
+"""Penalized cubic regression splines (Wood, 2017, section 5.3), as bases whose penalty ∫f″² is a sum of squares.
+
+What the penalty leaves free, a constant and a straight line, is not in the basis: it is orthogonal to them over the
+sets. With independent coefficients of variance v, the curve's variance averages v over the sets.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from catchrate.errors import FitError
+from catchrate.stats.design.formula import Variable
+
+CYCLIC_KNOTS = 9
+
+
+@dataclass(frozen=True)
+class PenalizedSpline:
+    spline: CubicSpline
+    width: int
+    is_cyclic: bool
+    centre: float = 0.0
+    scale: float = 1.0
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        """Beyond its knots a curve that is not cyclic goes on straight."""
+        inside = values if self.is_cyclic else np.clip(values, self.spline.x[0], self.spline.x[-1])
+        basis = self.spline(inside)
+        if (beyond := np.flatnonzero(inside != values)).size:
+            basis[beyond] += (values - inside)[beyond, None] * self.spline(inside[beyond], 1)
+        return basis.T
+
+
+def penalized_spline(variable: Variable, values: np.ndarray) -> PenalizedSpline:
+    distinct, counts = np.unique(values % variable.period if variable.period else values, return_counts=True)
+    if len(distinct) < 3:
+        raise FitError(
+            f"{variable} cannot be made: the analysed sets have fewer than 3 different values of {variable.column}"
+            f"{' round that cycle' * bool(variable.period)}. Write {variable.column} alone, or leave it out."
+        )
+    if variable.period:
+        knots, ends = np.linspace(0, variable.period, CYCLIC_KNOTS + 1), "periodic"
+        cardinal, free = np.eye(CYCLIC_KNOTS)[[*range(CYCLIC_KNOTS), 0]], np.ones((len(knots), 1))
+    else:
+        knots, ends = np.quantile(distinct, np.linspace(0, 1, min(variable.knots, len(distinct)))), "natural"
+        cardinal, free = np.eye(len(knots)), np.column_stack([np.ones(len(knots)), (knots - knots[0]) / np.ptp(knots)])
+    # f″ is linear between knots, so its values there give the penalty's square root.
+    gaps = np.diff(knots)
+    gram = np.diag(np.append(gaps, 0) + np.append(0, gaps)) / 3 + (np.diag(gaps, 1) + np.diag(gaps, -1)) / 6
+    root = np.linalg.cholesky(gram).T @ CubicSpline(knots, cardinal, bc_type=ends)(knots, 2)
+    _, singular, axes = np.linalg.svd(root)
+    width = cardinal.shape[1] - free.shape[1]
+    at_knots = cardinal @ (axes[:width] / singular[:width, None]).T
+
+    def over_sets(curves: np.ndarray) -> np.ndarray:
+        return CubicSpline(knots, curves, bc_type=ends)(distinct) * np.sqrt(counts / counts.sum())[:, None]
+
+    at_knots -= free @ np.linalg.lstsq(over_sets(free), over_sets(at_knots))[0]
+    at_knots[-1] = at_knots[0] if variable.period else at_knots[-1]
+    at_knots *= np.where(at_knots[0] < 0, -1, 1) / np.linalg.norm(over_sets(at_knots))
+    return PenalizedSpline(CubicSpline(knots, at_knots, bc_type=ends), width, bool(variable.period))

@@ -1,0 +1,114 @@
+"""Each cell's expected CPUE in each year, with its Wald CV, and what they say of where the stock is."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.design.sample import Sample, numbers_of
+from catchrate.stats.fitting.component import Component
+from catchrate.stats.latent.matrix import from_csr, with_constant
+from catchrate.stats.prediction.grid_rows import grid_of
+from catchrate.stats.prediction.indices.grid import GridIndex
+from catchrate.stats.uncertainty.wald import bounded_information
+
+STEP = 1e-6
+
+
+@dataclass(frozen=True)
+class CellCpue:
+    """A value for each cell and year, averaged over seasons. Weighted by area, their mean is the index."""
+
+    year: np.ndarray
+    lat: np.ndarray
+    lon: np.ndarray
+    area_km2: np.ndarray
+    cpue: np.ndarray
+    cv: np.ndarray
+
+
+@dataclass(frozen=True)
+class YearDistribution:
+    year: int
+    centre_lat: float
+    centre_lon: float
+    area_occupied_km2: float  # (Σ area × CPUE)² ÷ Σ area × CPUE², after Thorson and others (2016)
+    sampled_share: float  # of the grid's area, in cells that had a set that year
+    sampled_index_share: float
+
+
+def cell_cpue(index: GridIndex) -> CellCpue:
+    matrix, rows, fit = index.matrix, index.rows.take(index.matrix.order), index.fits[0]
+    year, lat, lon = (numbers_of(rows.columns[name]) for name in ("year", "lat", "lon"))
+    keys, cell = np.unique(np.rec.fromarrays([year, lat, lon]), return_inverse=True)
+    areas = grid_of(fit).area_km2[rows.cells]
+    totals = np.bincount(cell, areas)
+    shares, uncorrected, variance = areas / totals[cell], np.zeros(len(keys)), np.zeros(len(keys))
+    columns = np.repeat(matrix.pattern_columns[0], np.diff(matrix.starts), axis=0)
+    entries, starts = with_constant(matrix.x)[matrix.features].T, np.arange(0, columns.size + 1, columns.shape[1])
+    design = sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(rows), matrix.coding.size + 1))
+    for number, each in enumerate(index.fits):
+        derivatives = index.row_derivatives(number) * shares
+        uncorrected += np.bincount(cell, derivatives[0])
+        for component in each.components:
+            slopes = ((part.odds or 1) * derivatives[abs(part.odds)] for part in component.likelihood.parts)
+            sums = (sparse.csr_array((values, (cell, np.arange(len(cell))))) for values in slopes)
+            variance += _variances(component, [by_row @ design for by_row in sums])
+    seasons = next((rows.category(name).tidy().levels for name in ("month", "quarter") if name in rows.columns), [1])
+    with np.errstate(all="ignore"):
+        cv = np.sqrt(np.expm1(variance / uncorrected**2))
+    cpue = uncorrected + np.bincount(cell, shares * index.row_corrections)
+    cv[~np.isfinite(cv)] = np.nan
+    return CellCpue(keys["f0"].astype(int), keys["f1"], keys["f2"], totals / len(seasons), cpue, cv)
+
+
+def _variances(component: Component, gradients: list[sparse.csr_array]) -> np.ndarray:
+    """The diagonal of a Wald covariance, from each part's gradients, [cell, column]."""
+    objective, likelihood, cells = component.objective, component.likelihood, gradients[0].shape[0]
+    if not objective.size or not any(structure.active.any() for structure in component.structures):
+        return np.zeros(cells)
+    information, posterior = bounded_information(component), component.posterior()
+    if (factor := information.factor()) is None:
+        return np.full(cells, np.nan)
+    root, own = factor.root()
+    root = posterior.root(information) if posterior else root
+    # [part, column, direction]: how the coefficients move along each independent direction of the parameters' error.
+    moves = np.vstack([root, np.zeros(root.shape[1])])[np.array(objective.places)]
+    at = np.array(component.dispersions)
+    slopes = [(likelihood.log_mean(at + step) - likelihood.log_mean(at)) / STEP for step in STEP * np.eye(len(at))]
+    moves[0, 0] += np.array(slopes) @ root[objective.dispersion_places]
+    variance = np.sum(
+        [g.power(2) @ np.append(own, 0)[places] for g, places in zip(gradients, objective.places, strict=True)], 0
+    )
+    if posterior:
+        prior = posterior.prior
+        moves[prior.parts, prior.columns] = posterior.linearization.mode_derivatives @ root
+        by_effect = sparse.hstack([gradients[term.part][:, term.columns] for term in prior.terms], format="csr")
+        variance += posterior.row_covariances(from_csr(by_effect))[0]
+    changes = sum(gradient @ each for gradient, each in zip(gradients, moves, strict=True))
+    return (variance + np.square(changes).sum(axis=1)) * component.variance_factor(component.sets)
+
+
+def distribution(cells: CellCpue, sample: Sample) -> list[YearDistribution]:
+    sets = on_sphere(*(numbers_of(sample.columns[axis]) for axis in ("lat", "lon")))
+    placed, found = np.isfinite(sets).all(axis=1), []
+    for code, year in enumerate(sample.years.tolist()):
+        here = cells.year == year
+        places, area, cpue = on_sphere(cells.lat[here], cells.lon[here]), cells.area_km2[here], cells.cpue[here]
+        fished, total = _fished(places, area, sets[placed & (sample.year.codes == code)]), area @ cpue or np.nan
+        (lat,), (lon,) = lat_and_lon(((area * cpue / total) @ places)[None])
+        lon = lon % 360 if cells.lon.max() > 180 else lon
+        shares = area @ fished / area.sum(), (area * cpue) @ fished / total
+        found.append(YearDistribution(year, lat, lon, total**2 / (area @ cpue**2), *shares))
+    return found
+
+
+def _fished(cells: np.ndarray, area_km2: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """A set is in the cell whose centre is nearest, unless it is further off than that cell's corners can be."""
+    tree = KDTree(cells)
+    neighbour = tree.query(cells, [2])[0][:, 0]
+    reach = 0.75 * np.maximum(np.sqrt(area_km2) / RADIUS_KM, np.median(neighbour) if len(cells) > 1 else 0)
+    distance, nearest = tree.query(sets)
+    return np.bincount(nearest[distance <= reach[nearest]], minlength=len(cells)) > 0

@@ -1,0 +1,151 @@
+"""The reference rows of a `grid` index: every cell in every year and season, with a value for each of the model's columns."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.stats.design.formula import RandomIntercept
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, level_name, numbers_of
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.reference import moving_with
+
+MAX_ROWS = 3_000_000
+
+
+@dataclass(frozen=True)
+class GridRows:
+    columns: Columns
+    cells: np.ndarray  # each row's row of the grid
+    held: dict[str, str | float]  # the columns that have one value throughout
+    unplaced: frozenset[str] = frozenset()  # those of random intercepts, which are 0
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def category(self, name: str) -> Category:
+        column = self.columns[name]
+        assert isinstance(column, Category)
+        return column
+
+    def take(self, rows: np.ndarray) -> "GridRows":
+        return replace(self, columns={name: each[rows] for name, each in self.columns.items()}, cells=self.cells[rows])
+
+    def adding(self, columns: Columns) -> "GridRows":
+        return replace(self, columns={**columns, **self.columns})
+
+    def crossed(self, name: str, levels: tuple[str, ...]) -> "GridRows":
+        if len(self) * len(levels) > MAX_ROWS:
+            raise FitError(
+                f"The grid has {len(self) * len(levels):,} cells over all its years and seasons, above the limit of "
+                f"{MAX_ROWS:,}. Use larger cells."
+            )
+        rows, codes = np.divmod(np.arange(len(self) * len(levels)), len(levels))
+        return self.take(rows).adding({name: Category(codes.astype(np.int32), levels)})
+
+
+def grid_of(fit: FittedModel) -> Grid:
+    if fit.sample.grid is None:
+        raise FitError("index: grid needs a grid. Give one as inputs.grid.")
+    if not len(fit.sample.grid):
+        raise FitError("The grid has no cell in this analysis's areas. Check inputs.grid and the areas.")
+    return fit.sample.grid
+
+
+def grid_rows(fit: FittedModel, by: str | None = None) -> GridRows:
+    """With `by`, which they then have, they are in each of its levels if the grid does not give it."""
+    grid = grid_of(fit)
+    rows = _in_seasons(fit, _in_years(fit, GridRows(grid.columns, np.arange(len(grid)), {})), by)
+    if by and by not in rows.columns:
+        rows = rows.crossed(by, fit.sample.category(by).levels)
+        rows = rows.adding(_following(fit, rows, by))
+    _refuse_unknown(fit, rows)
+    in_coding = {name for term in fit.design.coding.terms for name in term.columns}
+    fixed = {name for term in fit.model.terms if not isinstance(term, RandomIntercept) for name in term.columns}
+    yearly, filled, held, unplaced = _following(fit, rows, "year"), dict[str, Column](), {}, set()
+    for name in sorted(in_coding - set(rows.columns)):
+        own = fit.sample.columns[name]
+        if name not in grid.reference and name in yearly:
+            filled[name] = yearly[name]
+        elif name not in grid.reference and name not in fixed and isinstance(own, Category):
+            filled[name] = Category(np.full(len(rows), UNSEEN, np.int32), own.levels)
+            unplaced.add(name)
+        else:
+            filled[name], held[name] = _held(name, own, grid.reference.get(name), len(rows))
+    held = {name: value for name, value in held.items() if name in fit.model.columns}
+    return replace(rows.adding(filled), held=held, unplaced=frozenset(unplaced))
+
+
+def _in_years(fit: FittedModel, rows: GridRows) -> GridRows:
+    years = fit.sample.year.levels
+    if "year" not in rows.columns:
+        return rows.crossed("year", years)
+    rows = _within(rows, "year", years)
+    if lacking := [year for year in years if year not in rows.category("year").tidy().levels]:
+        raise FitError(
+            f"The grid has a year column, and no cells in {', '.join(lacking)}. Add them, or leave those years' sets out."
+        )
+    return rows
+
+
+def _in_seasons(fit: FittedModel, rows: GridRows, by: str | None) -> GridRows:
+    """Those that have sets, with equal weight."""
+    reference = grid_of(fit).reference
+    needed = {by, *(name for term in fit.design.coding.terms for name in term.columns if name not in reference)}
+    if "month" in needed and "month" not in rows.columns:
+        rows = rows.crossed("month", fit.sample.category("month").levels)
+    if "month" in rows.columns:
+        quarters = (numbers_of(rows.columns["month"]) + 2) // 3
+        if "quarter" in rows.columns:
+            rows = rows.take(np.flatnonzero(quarters == numbers_of(rows.columns["quarter"])))
+        elif "quarter" in needed:
+            rows = rows.adding({"quarter": Category.of(quarters)})
+    elif "quarter" in needed and "quarter" not in rows.columns:
+        rows = rows.crossed("quarter", fit.sample.category("quarter").levels)
+    for name in {"month", "quarter"} & needed:
+        rows = _within(rows, name, fit.sample.category(name).levels)
+    return rows
+
+
+def _within(rows: GridRows, name: str, levels: tuple[str, ...]) -> GridRows:
+    recoded = rows.category(name).recoded(levels)
+    return replace(rows, columns={**rows.columns, name: recoded}).take(np.flatnonzero(recoded.codes != UNSEEN))
+
+
+def _following(fit: FittedModel, rows: GridRows, name: str) -> dict[str, Column]:
+    """The columns that are constant within each level of a category."""
+    return {column: values[rows.category(name).codes] for column, values in moving_with(fit, name).items()}
+
+
+def _refuse_unknown(fit: FittedModel, rows: GridRows) -> None:
+    factors = {name for term in fit.model.terms if not term.latent for name in term.columns}
+    for name in (name for name in fit.model.columns if name in rows.columns):
+        column = rows.columns[name]
+        empty = column.codes == UNSEEN if isinstance(column, Category) else ~np.isfinite(column)
+        if empty.any():
+            lat, lon = (numbers_of(rows.columns[axis])[empty][0] for axis in ("lat", "lon"))
+            raise FitError(
+                f"{name} is empty in {len(np.unique(rows.cells[empty])):,} cells of the grid, such as that at lat "
+                f"{lat:g}, lon {lon:g}. Fill it in, or leave those cells out with a where under inputs.grid."
+            )
+        if isinstance(column, Category) and name in factors:
+            unseen = [level for level in column.tidy().levels if level not in fit.sample.category(name).levels]
+            if unseen:
+                raise FitError(
+                    f"The grid has cells in {name}[{unseen[0]}], where no analysed set is, so the model cannot predict "
+                    f"them. Leave them out with a where under inputs.grid, or take {name} out of the formula."
+                )
+
+
+def _held(name: str, own: Column, given: str | float | None, count: int) -> tuple[Column, str | float]:
+    """At the value that was given, or else at the sets' mean or commonest level."""
+    if not isinstance(own, Category):
+        value = float(own.mean() if given is None else given)
+        return np.full(count, value), value
+    level = own.levels[np.bincount(own.codes).argmax()] if given is None else level_name(given)
+    if level not in own.levels:
+        raise FitError(
+            f"The reference is {name}[{level}], which no analysed set has. "
+            f"Choose from {', '.join(f'{name}[{each}]' for each in own.levels[:10])}."
+        )
+    return Category(np.full(count, own.levels.index(level), np.int32), own.levels), level
