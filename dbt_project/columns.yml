@@ -20,6 +20,8 @@ recorded_hooks: Hooks before the effort adjustments.
 catch: "Catch, in the input's catch unit."
 lat: "Latitude, in degrees north."
 lon: "Longitude, in degrees east, running as the study's longitude key says."
+triangle: The triangle of the mesh of which the row is a corner.
+area_km2: "The cell's area, in km²."
 set_id: The set's key.
 vessel: The vessel.
 landings: "Landings of the coverage species, in tonnes."

@@ -71,3 +71,10 @@
 
     select * from {{ rows }} left join targets using ({{ columns(one.group) }})
 {%- endmacro %}
+
+{# A derived column may need a year or a season that cells lack. Each cell then stands in each one that has sets. #}
+{% macro crossed_with_times(groups) -%}
+    {%- for names in groups %}
+    cross join (select distinct {{ columns(names) }} from {{ ref('sets') }} where {{ column(names[0]) }} is not null)
+    {%- endfor %}
+{%- endmacro %}

@@ -1,7 +1,7 @@
 """`catchrate.fit`: one model on a data frame, without a study."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,10 @@ from catchrate.errors import DataError, FitError, StudyError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
-from catchrate.stats.design.sample import Category, Column, Sample
+from catchrate.estimate.space import mesh_of, with_defaults
+from catchrate.stats.design.sample import Category, Column, Grid, Sample
 from catchrate.study.analyses import Analysis, Planned
-from catchrate.study.columns import BUILT_IN
+from catchrate.study.columns import BUILT_IN, REQUIRED
 from catchrate.workers import InProcess
 
 
@@ -29,6 +30,11 @@ class Result:
     selection: pd.DataFrame
     replicates: pd.DataFrame
     warnings: tuple[str, ...]
+    smooths: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fields: pd.DataFrame = field(default_factory=pd.DataFrame)
+    mesh: pd.DataFrame = field(default_factory=pd.DataFrame)
+    grid_cpue: pd.DataFrame = field(default_factory=pd.DataFrame)
+    distribution: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         fit = self.fits.iloc[0]
@@ -44,38 +50,47 @@ def fit(
     formula: str,
     binomial_formula: str | None = None,
     select: str = "none",
-    index: str = "marginal",
+    index: str | None = None,
     area_weights: Mapping[str, float] | None = None,
     replicates: int = 0,
     seed: int = 1,
     cluster: str | None = None,
     intervals: str | None = None,
+    mesh: pd.DataFrame | None = None,
+    grid: pd.DataFrame | None = None,
+    reference: Mapping[str, str | float] | None = None,
+    knots: int | None = None,
+    grid_degrees: float | None = None,
 ) -> Result:
     """Fit one analysis to a frame of sets with `year`, `hooks`, `catch` and the formulas' columns.
 
     The arguments are the keys of an analysis in a study file. `year`, `month`, `quarter`, `area`, `vessel` and any
     column that is not numeric are categories. No row is dropped: an empty or impossible value is an error.
+    `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, and otherwise `marginal`.
     """
     analysis = _analysis(
         family=family,
         formula=formula,
         binomial_formula=binomial_formula,
         select=select,
-        index=index,
+        **({"index": index} if index else {}),
+        reference=reference or {},
+        knots=knots,
+        grid_degrees=grid_degrees,
         area_weights=area_weights,
         intervals=intervals,
         bootstrap={"replicates": replicates, "seed": seed, "cluster": cluster},
     )
     names = {"year", *analysis.columns, *([cluster] if cluster else []), *(["area"] if "area" in frame else [])}
     sample = _sample(frame, sorted(names | ({"area"} if area_weights else set())))
-    sample = sample.take(order := sample.content_order())
+    sample = _with_space(sample.take(order := sample.content_order()), analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)
     unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
     tables = analyse(planned, Sets(sample, order), nominal_table(sample), unit, InProcess())
     if tables["fits"]["status"][0] != "ok":
         raise FitError(tables["fits"]["message"][0])
-    kept = ("cpue_index", "fits", "coefficients", "deviance", "selection", "replicates")
-    return Result(**{name: tables[name] for name in kept}, warnings=tuple(tables["warnings"]["message"]))
+    kept = {each.name: tables[each.name] for each in fields(Result) if each.name in tables.keys() - {"warnings"}}
+    return Result(**kept, warnings=tuple(tables["warnings"]["message"]))
 
 
 def _analysis(**keys: Any) -> Analysis:
@@ -97,6 +112,37 @@ def _sample(frame: pd.DataFrame, names: list[str]) -> Sample:
         _require(frame, "year", numbers["year"] % 1 == 0, "a whole number")
     columns = {name: _column(frame, name) for name in names} | {"year": Category.of(numbers["year"])}
     return Sample(numbers["catch"], numbers["hooks"], columns)
+
+
+def _with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, grid: pd.DataFrame | None) -> Sample:
+    for name, table, needed in [("mesh", mesh, REQUIRED["mesh"]), ("grid", grid, REQUIRED["grid"])]:
+        if table is not None:
+            if missing := [column for column in needed if column not in table]:
+                raise DataError(f"The {name} has no column {', '.join(missing)}. Add or rename it.")
+            for column in set(needed) - {"triangle"}:
+                values = pd.to_numeric(table[column], errors="coerce").to_numpy(float)
+                low, high = {"lat": (-90, 90), "lon": (-180, 360), "area_km2": (1e-9, 1e9)}[column]
+                _require(
+                    table,
+                    column,
+                    (values >= low) & (values <= high),
+                    f"a number from {low:g} to {high:g} in the {name}",
+                )
+    if unknown := analysis.reference.keys() - set(analysis.columns):
+        raise StudyError(f"reference: {min(unknown)} is not in the formulas. Remove it.")
+    if mesh is not None:
+        sample = replace(sample, mesh=mesh_of(mesh, "The mesh"))
+    if grid is not None:
+        names = {"year", "month", "quarter", "lat", "lon", *analysis.columns} - set(analysis.reference)
+        columns = {name: _column(grid, name) for name in grid.columns if name in names}
+        if odd := [
+            x for x in columns.keys() & sample.columns.keys() if type(columns[x]) is not type(sample.columns[x])
+        ]:
+            raise DataError(
+                f"{odd[0]} is a number in one of the frame and the grid, and not in the other. Make them alike."
+            )
+        sample = replace(sample, grid=Grid(columns, grid["area_km2"].to_numpy(float), analysis.reference))
+    return with_defaults(sample, analysis) if len(sample) else sample
 
 
 def _column(frame: pd.DataFrame, name: str) -> Column:

@@ -8,7 +8,7 @@ from scipy import stats
 from catchrate.simulate import simulate
 from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
 from catchrate.stats.diagnostics.crps import crps
-from catchrate.stats.latent.groups import spreads_in
+from catchrate.stats.summary.groups import spreads_in
 from small_sets import sample_of
 
 

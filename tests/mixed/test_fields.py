@@ -126,11 +126,11 @@ def test_corrected_index_of_a_zero_inflated_model_is_the_epsilon_method():
 
 
 def test_spatial_zinb_recovers_its_parameters():
-    frame = spatial(12_000, side=8, years=6, lasting=0.6, yearly=0.4, range_km=1100, zero_sd=1.0)
-    fit = fitted_in_space(frame, "zinb", "year + field() + field(year)", "field()", mesh=corners(8))
+    frame = spatial(12_000, side=9, years=12, lasting=0.6, yearly=0.4, range_km=700, zero_sd=1.0)
+    fit = fitted_in_space(frame, "zinb", "year + field() + field(year)", "field()", mesh=corners(9))
     (lasting, yearly), (zero,) = fields_in(fit.parts[0]), fields_in(fit.parts[1])
     assert fit.dispersions["theta"] == approx(4, rel=0.08)
-    assert (yearly.sd, yearly.range_km) == approx((0.4, 1100), rel=0.2)
+    assert (yearly.sd, yearly.range_km) == approx((0.4, 700), rel=0.2)
     assert (lasting.sd, zero.sd) == approx((0.6, 1.0), rel=0.3)
 
 

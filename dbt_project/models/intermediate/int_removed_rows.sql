@@ -26,6 +26,10 @@ unplaced as (
     from ({{ fish_in_areas() }})
     where area is null and not area_undecided
     {%- endif %}
+    {%- if 'grid' in study().inputs %}
+    union all
+    select 'grid', row_id, file, line, area_undecided from {{ ref('int_grid_cells') }} where area is null
+    {%- endif %}
 ),
 
 removed as (

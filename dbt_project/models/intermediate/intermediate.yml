@@ -12,6 +12,8 @@ models:
     description: >-
       The logbook with area and derived columns, or the valid sets if the study has no logbook.
       One row for each valid row, in an area or not.
+  - name: int_grid_cells
+    description: The grid with each cell's area. One row for each valid row, in an area or not.
   - name: int_removed_rows
     description: The rows of the study that were not used. One row for each, at the first stage that removed it.
     data_tests:

@@ -16,6 +16,15 @@ models:
       - {name: hooks, description: Hooks after the effort adjustments.}
   - name: analysis_sets
     description: The sets that each analysis is fitted to. One row for each analysis and set; row_id joins it to marts.sets.
+  - name: grid
+    description: >-
+      What a grid index is the mean over, with the derived columns that it uses. One row for each row of the grid that is
+      in an area, and for each year or season too if a derived column needs one that the grid lacks.
+  - name: fished_squares
+    description: >-
+      What a grid index is the mean over where no grid is given, with the derived columns that it uses. One row for each
+      analysis, size of square and square with a set, and for each year or season too if a derived column needs one.
+      results.grid_cells has those of the size that was chosen, with their areas of sea.
   - name: strata
     description: Effort, catch and nominal CPUE of the used sets. One row for each year, quarter and area that has any.
     data_tests:

@@ -12,6 +12,9 @@ with counts (input, analysis, stage, reason, rows) as (
     union all
     select '{{ input }}', null, 'used', null, count(*)
     from {{ ref(input if input in ('sets', 'logbook') else 'stg_' ~ input) }}
+    {%- if input == 'grid' %}
+    where row_id in (select row_id from {{ ref('grid') }})
+    {%- endif %}
     {%- if input in study().linked %}
     where set_row_id in (select row_id from {{ ref('sets') }})
     union all

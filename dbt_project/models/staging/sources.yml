@@ -22,6 +22,10 @@ sources:
         description: Every measured weight, typed. One row for each row that was read.
       - name: series
         description: Every row of the earlier series, typed. One row for each row that was read.
+      - name: mesh
+        description: Every row of the mesh, typed. One row for each corner of each triangle.
+      - name: grid
+        description: Every row of the grid, typed. One row for each row that was read.
       - name: failures
         description: What the expectation suites found. One row for each rule that a row of an input breaks.
         columns:

@@ -18,3 +18,7 @@ models:
     description: The valid weights. One row for each fish, or for each count of fish.
   - name: stg_series
     description: The valid values of the earlier series. One row for each series and year.
+  - name: stg_mesh
+    description: The valid rows of the mesh. One row for each corner of each triangle.
+  - name: stg_grid
+    description: The valid rows of the grid. One row for each.

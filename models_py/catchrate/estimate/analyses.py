@@ -12,6 +12,7 @@ from catchrate.estimate.fit_checks import check_of_audit
 from catchrate.estimate.fits import Fits, Tables, as_tables, fit_analysis
 from catchrate.estimate.index_notes import notes_on
 from catchrate.estimate.indices import estimate_index
+from catchrate.estimate.latent_tables import grid_notes, latent_tables
 from catchrate.estimate.samples import Sets, analysed_sets, with_covariates
 from catchrate.stats.design.sample import Category, values_of
 from catchrate.stats.diagnostics.audit import audit
@@ -60,7 +61,8 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     audited = check_of_audit(fit, of_likelihood, all(of_indices))
     diagnostics = diagnostic_tables.diagnose(fit, sets, audited, index)
     checks = diagnostics["fit_checks"]
-    notes += [*remarks_on(fit), *notes_on(index, analysis)]
+    latent = latent_tables(fit, index.indices[None])
+    notes += [*remarks_on(fit), *notes_on(index, analysis), *grid_notes(fit, latent)]
     notes += list(checks["message"][checks["passed"].eq(False).fillna(False)])
     return {
         "cpue_index": nominal.assign(unit=unit, **index_tables.index_columns(index.yearly)),
@@ -74,6 +76,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
         "comparison": model_tables.comparison(fit, analysis.compare),
         "effects": model_tables.effects(fit),
         "group_effects": model_tables.group_effects(fit),
+        **latent,
         **diagnostics,
         **influence_tables(fit),
         **as_tables(fit),
@@ -91,7 +94,7 @@ def _content(sets: Sets) -> list[object]:
     values = {f"column {name}": values_of(column) for name, column in columns.items()}
     levels = {name: column.levels for name, column in columns.items() if isinstance(column, Category)}
     frame = pd.DataFrame({"row_id": sets.row_ids, "catch": sample.catch, "hooks": sample.hooks, **values}, copy=False)
-    return [frame, levels, sample.per, sample.made_from]
+    return [frame, levels, sample.per, sample.made_from, sample.mesh, sample.grid]
 
 
 def _repeated(text: str, count: int) -> pd.Series:

@@ -6,6 +6,7 @@ import numpy as np
 
 from catchrate.estimate.index_tables import years_without_index
 from catchrate.estimate.indices import EstimatedIndex
+from catchrate.stats.design.formula import RandomIntercept
 from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.uncertainty.intervals import FEW_REPLICATES, FEW_UNITS, WIDEST
@@ -64,7 +65,9 @@ def _on_units(index: EstimatedIndex) -> Iterator[str]:
 
 def _on_wald(index: EstimatedIndex) -> Iterator[str]:
     cluster = index.settings.cluster
-    if cluster and not any(term.latent and cluster in term.columns for term in index.fit.model.terms):
+    if cluster and not any(
+        isinstance(term, RandomIntercept) and cluster in term.columns for term in index.fit.model.terms
+    ):
         yield (
             f"The Wald intervals take the sets of one {cluster} as independent, and are too narrow if they are alike. "
             f"Add (1|{cluster}) to the formula, or use intervals: bootstrap."

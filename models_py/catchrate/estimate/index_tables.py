@@ -17,6 +17,7 @@ def index_columns(series: SeriesUncertainty) -> dict[str, np.ndarray]:
     absolute, scaled = series.absolute, series.relative
     return {
         "standardized": series.estimates,
+        "uncorrected": np.full(len(series.estimates), np.nan) if series.uncorrected is None else series.uncorrected,
         "lower": absolute.lower,
         "upper": absolute.upper,
         "cv": absolute.cv,

@@ -11,6 +11,7 @@ from catchrate.stats.design.connectivity import SoleLink, sole_links
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import Index, index_of
+from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
 from catchrate.stats.prediction.reference import sets_by_level_and_year
 from catchrate.stats.uncertainty import wald
@@ -59,7 +60,8 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
         drawn = replicates.values[:, span] if replicates else None
         units = Units.of(sets_by_level_and_year(sample, by), len(own), clusters)
-        series[by] = SeriesUncertainty(own, drawn, covariance[span, span], units, at_least_wald=bool(links))
+        uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
+        series[by] = SeriesUncertainty(own, drawn, covariance[span, span], units, bool(links), uncorrected)
     return EstimatedIndex(fit, settings, indices, series, replicates, links)
 
 

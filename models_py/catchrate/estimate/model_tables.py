@@ -12,10 +12,10 @@ from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import Path
-from catchrate.stats.latent.groups import group_effects_in
 from catchrate.stats.summary.coefficients import coefficient_table, theta_error
 from catchrate.stats.summary.deviance import deviance_table
 from catchrate.stats.summary.effects import effects_in
+from catchrate.stats.summary.groups import group_effects_in
 from catchrate.stats.uncertainty.bootstrap import TooManyFailures
 from catchrate.study.analyses import Analysis
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from catchrate.estimate.space import with_space
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
@@ -28,7 +30,8 @@ def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: 
     """With the columns of the full formulas, `area`, any cluster, and `more`."""
     cluster = planned.analysis.bootstrap.cluster
     columns = [*planned.analysis.columns, "area", *([cluster] if cluster else []), *more]
-    return read_sets(db, study, columns, analysed_relation(planned))
+    sets = read_sets(db, study, columns, analysed_relation(planned))
+    return replace(sets, sample=with_space(db, study, planned, sets.sample, partial(read_columns, db, study)))
 
 
 def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets: Sets) -> Sets:

@@ -66,7 +66,8 @@ class Stack:
         for combine in dict.fromkeys(part.plan.combine for part in self.parts if part.plan.combine):
             combine(db, self.table, request)
         offered = self.given.file_covariates if self.files is self.given else self.files.own_covariates
-        always = {name: form for name, form in self.forms.items() if name in ("month", "quarter")} | offered
+        seasons = () if self.kind == "grid" else ("month", "quarter")  # cells with none stand for every season
+        always = {name: form for name, form in self.forms.items() if name in seasons} | offered
         self._widen(db, {name: SQL_TYPES[form].upper() for name, form in always.items()})
 
     def _add(self, db: DuckDBPyConnection, table: Table, request: Request) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.needs import columns_needed
+from catchrate.study.space import grid_columns, grid_derivations, square_sizes
 
 if TYPE_CHECKING:
     from catchrate.study import Study
@@ -36,6 +37,7 @@ def transform(study: Study) -> dict[str, Any]:
         "analyses": [(each.name, each.areas, each.analysis.where, each.analysis.columns) for each in study.planned],
         "catch": catch and (catch.coverage_species, catch.weight, {each.method for each in catch.estimates.values()}),
         "checks": study.filters_left_out,
+        "on_grid": (grid_derivations(study, grid_columns(study)), square_sizes(study)),
         "counts": [
             (each.name, one.count, one.undecided, one.family, one.bootstrap.seed)
             for each in study.planned
@@ -56,5 +58,5 @@ def check(study: Study) -> dict[str, Any]:
         for column in columns_in(text)
         for value in values_compared_with(text, column)
     }
-    key = {name: value for name, value in transform(study).items() if name not in (*_ROW_RULES, *_RAISING)}
+    key = {name: value for name, value in transform(study).items() if name not in (*_ROW_RULES, *_RAISING, "on_grid")}
     return key | {"needed": needed, "spellings": spellings}

@@ -1,14 +1,16 @@
 """The study's `analyses` and `bootstrap` keys."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, FiniteFloat, model_validator
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
-from catchrate.stats.design.formula import Formula, parse_formula
-from catchrate.study.base import Expression, Listed, Section, did_you_mean
+from catchrate.stats.design.formula import MAX_TERMS, Formula, parse_formula
+from catchrate.study.base import Expression, Listed, Section, Text, did_you_mean
 
+MIN_KNOTS, MAX_KNOTS = 20, 1_000
 MAX_REPLICATES = 1_000_000
 MAX_INDEX_BY = 4
 
@@ -69,6 +71,9 @@ class Analysis(Section):
     index: IndexKind = "marginal"
     area_weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
     index_by: Annotated[tuple[str, ...], Listed, Field(max_length=MAX_INDEX_BY)] = ()
+    reference: dict[str, FiniteFloat | Text] = Field({}, max_length=MAX_TERMS)  # for columns that the grid lacks
+    knots: int | None = Field(None, ge=MIN_KNOTS, le=MAX_KNOTS)  # for a mesh that is made
+    grid_degrees: float | None = Field(None, ge=0.05, le=30)  # for a grid that is made
     intervals: Literal["bootstrap", "wald"] | None = None
     growth: tuple[Period, ...] = ()
     bootstrap: Bootstrap = Bootstrap()
@@ -82,11 +87,22 @@ class Analysis(Section):
     def columns(self) -> tuple[str, ...]:
         """The columns in which a set needs a value to be analysed."""
         in_formulas = (column for formula in self.formulas for column in formula.columns)
-        return tuple(dict.fromkeys([*in_formulas, *self.index_by]))
+        return tuple(dict.fromkeys([*in_formulas, *self.index_by, *["lat", "lon"] * (self.index == "grid")]))
 
     @property
     def uses_wald(self) -> bool:
-        return self.intervals == "wald"
+        return self.intervals == "wald" if self.intervals else self.has_field
+
+    @property
+    def has_field(self) -> bool:
+        return any(formula.has_field for formula in self.formulas)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_a_grid_index_with_a_field(cls, keys: Any) -> Any:
+        written = [keys.get(name) for name in ("formula", "binomial_formula")] if isinstance(keys, dict) else []
+        has_field = any(isinstance(text, str) and re.search(r"\bfield\s*\(", text) for text in written)
+        return {"index": "grid", **keys} if has_field else keys
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
@@ -106,6 +122,10 @@ class Analysis(Section):
             raise ValueError("index: area_weighted and area_weights go together. Give both or neither.")
         if self.area_weights is not None and not any(self.area_weights.values()):
             raise ValueError("area_weights are all 0. Give at least one area a weight.")
+        if self.index == "lsmeans" and self.has_field:
+            raise ValueError("lsmeans would read a field at one average position. Use index: grid, or marginal.")
+        if self.index != "grid" and (self.reference or self.grid_degrees):
+            raise ValueError("reference and grid_degrees are for index: grid. Give that, or remove them.")
         if self.criterion != "aic" and self.select not in ("stepwise", "sequential"):
             raise ValueError("criterion is for select: stepwise or sequential. Give one of those, or remove criterion.")
         if "min_deviance" in self.model_fields_set and self.select != "deviance":

@@ -40,6 +40,8 @@ READ: dict[str, dict[str, str]] = {
     "lengths": _TIME | {"length": "number", "kind": "category"} | _OF_A_SAMPLE,
     "weights": _TIME | {"weight_kg": "number"} | _OF_A_SAMPLE,
     "series": {"year": "year", "index": "number", "lower": "number", "upper": "number", "cv": "share"},
+    "mesh": {"triangle": "category", "lon": "lon", "lat": "lat"},
+    "grid": PERIOD | {"lat": "lat", "lon": "lon", "area_km2": "number"},
 }
 REQUIRED = {
     "sets": ("year", "hooks", "catch"),
@@ -50,6 +52,8 @@ REQUIRED = {
     "lengths": ("year", "length"),
     "weights": ("year", "weight_kg"),
     "series": ("year", "index"),
+    "mesh": ("triangle", "lon", "lat"),
+    "grid": ("lat", "lon", "area_km2"),
 }
 SQL_TYPES = {
     **dict.fromkeys(("year", "month", "quarter", "day"), "integer"),

@@ -205,6 +205,8 @@ class Inputs(Section):
     coverage: float | Given | None = None
     lengths: Given | None = None
     weights: Given | None = None
+    mesh: Given | None = None
+    grid: Given | None = None
     series: dict[str, Annotated[Series, PathOnly]] = {}
 
     @model_validator(mode="before")

@@ -20,6 +20,7 @@ from catchrate.study.inputs import CatchUnit, Inputs
 from catchrate.study.paper import Paper
 from catchrate.study.references import check_references
 from catchrate.study.rows import Adjustment, Derived, Filter
+from catchrate.study.space import check_space
 
 FORMAT = 1
 MAX_ENTRIES = 500  # of filters, areas, analyses and the like
@@ -69,6 +70,7 @@ class Study(Section):
         check_references(self)
         check_names(self)
         check_fish(self)
+        check_space(self)
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -117,7 +119,11 @@ class Study(Section):
     def made_from(self) -> dict[str, frozenset[str]]:
         """For the area and each derived or looked-up column of the sets, the columns that it is worked out from."""
         sources = {name: column.columns for name, column in self.derived.items()}
-        sources |= {name: frozenset(one.key) for one in self.inputs.sets.lookups for name in one.own_covariates}
+        sources |= {
+            name: frozenset(one.key or ("lat", "lon"))
+            for one in self.inputs.sets.lookups
+            for name in one.own_covariates
+        }
         sources["area"] = frozenset().union(*map(columns_in, self.areas.values()))
         spelt = {name.lower(): name for name in self.column_types}
         return {name: frozenset(spelt.get(each, each) for each in names) for name, names in sources.items()}

@@ -1,5 +1,6 @@
 """The optional columns that a study needs its files to have."""
 
+from catchrate.stats.design.formula import RandomIntercept
 from catchrate.study.columns import MEASURED, OPTIONAL, READ, REQUIRED
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import Input
@@ -44,7 +45,7 @@ def _used(study: Study, kind: str) -> set[str]:
             used.add("catch")
         if estimate.method == "model" and estimate.analysis:
             terms = [term for formula in study.analyses[estimate.analysis].formulas for term in formula.terms]
-            used |= {name for term in terms if not term.random for name in term.columns}
+            used |= {name for term in terms if not isinstance(term, RandomIntercept) for name in term.columns}
     for name, column in reversed(study.derived.items()):
         used |= column.columns if {name, name.lower()} & used else set()
     return used

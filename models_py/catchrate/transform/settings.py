@@ -11,6 +11,7 @@ from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.identifiers import derived_from_vessels, vessel_names
 from catchrate.study.rows import Derived
+from catchrate.study.space import grid_columns, grid_derivations, square_sizes
 from catchrate.transform.data_warnings import warning_settings
 from catchrate.transform.fish_settings import fish_settings
 from catchrate.warehouse.database import ASIDES, BOOKKEEPING, BY_SPECIES, INPUTS, column_types
@@ -35,6 +36,7 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
     filters = [{"step": step, "name": one.name, "keep": one.keep} for step, one in enumerate(study.filters, 1)]
     regions = {**study.regions, "all": study.area_names}
     in_logbook = _derivable(study.derived, columns.get("logbook", columns["sets"]))
+    on_grid, crossed_with = grid_derivations(study, [*grid_columns(study), *columns.get("grid", [])])
     return {
         "inputs": list(columns),
         "columns": {kind: [name for name in names if name != BY_SPECIES] for kind, names in columns.items()},
@@ -47,7 +49,13 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         "filters_left_out": list(study.filters_left_out),
         "areas": [{"name": name, "where": where} for name, where in study.areas.items()],
         "regions": [{"region": region, "area": area} for region, areas in regions.items() for area in areas],
-        "derived": {"sets": list(derived.values()), "logbook": [derived[name] for name in in_logbook]},
+        "derived": {
+            "sets": list(derived.values()),
+            "logbook": [derived[name] for name in in_logbook],
+            "grid": [derived[name] for name in on_grid],
+        },
+        "grid_crossed_with": crossed_with,
+        "squares": _squares(study),
         "has_windows": has_windows(study),
         "analyses": [
             {
@@ -104,6 +112,16 @@ def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
         "covariates": sorted(modelled - study.categories - set(derived)),
         "strata": sorted({name for one in study.planned for name in getattr(one.analysis, "index_by", ())}),
     }
+
+
+def _squares(study: Study) -> dict[str, Any] | None:
+    sizes, names = square_sizes(study), grid_columns(study)
+    settings = {
+        "sizes": [{"analysis": name, "degrees": size} for name, size in sizes],
+        "categories": [name for name in names if name in study.categories],
+        "numbers": [name for name in names if name not in study.categories],
+    }
+    return settings if sizes else None
 
 
 def _derivable(derived: Mapping[str, Derived], columns: list[str]) -> Iterator[str]:

@@ -11,7 +11,7 @@ from catchrate.warehouse.sql import literal
 FILE_NAME = "warehouse.duckdb"
 # The tables of the raw schema, one for each kind of input. They are checked in this order: catches before sets,
 # since an invalid row of catches makes its set invalid.
-INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series")
+INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series", "mesh", "grid")
 # What every raw table has after row_id, before the input's own columns.
 BOOKKEEPING = ("file", "line", "in_study", "outside_reason", "unreadable", "unreadable_column")
 # A column of raw.logbook that splits `landings` by species. A cell that was empty is null in it.

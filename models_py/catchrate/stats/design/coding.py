@@ -65,7 +65,7 @@ class Block:
 
 @dataclass(frozen=True)
 class FieldBlock(Block):
-    """A field's columns: one for each knot of each of its surfaces. `keys` name those, by their years if they have any."""
+    """A field's columns: one for each knot of each of its surfaces. `keys` are their years or quarters."""
 
     mesh: Mesh
     surfaces: np.ndarray  # for each level of the field's `by`
@@ -174,7 +174,7 @@ class Coding:
         return {name: c.recoded(self.levels[name]) for name, c in found.items() if isinstance(c, Category)}
 
     def triangles(self, columns: Columns) -> dict[str, Category]:
-        """If there is a field, the category that it adds: each row's triangle, which is unseen if it has no position."""
+        """If there is a field, the category that it adds: each row's triangle, unseen if it has no position."""
         if self.mesh is None:
             return {}
         return {TRIANGLE: Category(self._located(columns)[0], ("",) * len(self.mesh.triangles))}

@@ -51,6 +51,8 @@ class Grid:
     columns: Columns  # always with `lat` and `lon`
     area_km2: np.ndarray
     reference: Mapping[str, str | float] = field(default_factory=dict)  # values of columns that the cells lack
+    degrees: float | None = None  # of the squares of a grid that was made
+    notes: tuple[str, ...] = ()  # on how it was made
 
     def __len__(self) -> int:
         return len(self.area_km2)

@@ -13,9 +13,9 @@ from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Columns
 from catchrate.stats.diagnostics.audit import entries_of
 from catchrate.stats.fitting.model import FittedModel, FittedPart
-from catchrate.stats.latent.groups import group_effects_in, spreads_in
 from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.summary.coefficients import in_own_units
+from catchrate.stats.summary.groups import group_effects_in, spreads_in
 
 NOISE = 1e-7
 

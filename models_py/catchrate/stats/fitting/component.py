@@ -65,12 +65,17 @@ class Component:
     @cached_property
     def information(self) -> Arrow:
         """The observed information. With latent terms, that in `maximum` is only near it."""
-        objective, reached = self.objective, self.maximum.information
-        return objective.observed_information(self.point, reached) if isinstance(objective, Laplace) else reached
+        posterior, reached = self._posterior, self.maximum.information
+        return posterior.observed_information(reached) if posterior else reached
 
     def posterior(self, point: Parameters | None = None) -> Posterior | None:
         """Of the latent effects, if there are any, by default at the estimates."""
-        return Posterior(self.objective, point or self.point) if isinstance(self.objective, Laplace) else None
+        own = self._posterior
+        return Posterior(own.laplace, point) if own and point and point is not self.point else own
+
+    @cached_property
+    def _posterior(self) -> Posterior | None:
+        return Posterior(self.objective, self.point) if isinstance(self.objective, Laplace) else None
 
     @property
     def is_mixed(self) -> bool:

@@ -1,7 +1,7 @@
 """`field()` and `field(by)`: Matérn surfaces of smoothness 1 on a mesh (Lindgren, Rue and Lindström, 2011).
 
-At unit variance the knots' precision is S = (κ²C + 2G + GC⁻¹G ÷ κ²) ÷ 4π, and that of all the surfaces is R ⊗ S, where R
-is the precision of their steps in time. The parameters are the log of the range and, for `ar1`, artanh ρ.
+At unit variance the knots' precision is S = (κ²C + 2G + GC⁻¹G ÷ κ²) ÷ 4π, and that of all the surfaces is R ⊗ S, where
+R is the precision of their steps in time. The parameters are the log of the range and, for `ar1`, artanh ρ.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,7 @@
 """The mean of a prediction given the data, where the value at the latent effects' modes is too low.
 
-With f a row's expected CPUE, the correction is ½ tr(H⁻¹∇²f) − ½ (∇ log det H)′H⁻¹∇f: Laplace's approximation to the mean
-of f, less f at the modes (the epsilon method of Thorson and Kristensen, 2016). It adds over rows and over components.
+With f a row's expected CPUE, the correction is ½ tr(H⁻¹∇²f) − ½ (∇ log det H)′H⁻¹∇f: Laplace's approximation to the
+mean of f, less f at the modes (the epsilon method of Thorson and Kristensen, 2016). It adds over rows and components.
 """
 
 from collections.abc import Collection, Sequence

@@ -1,4 +1,4 @@
-"""The reference rows of a `grid` index: every cell in every year and season, with a value for each of the model's columns."""
+"""The reference rows of a `grid` index: every cell in every year and season, with the model's columns."""
 
 from dataclasses import dataclass, replace
 
@@ -83,7 +83,7 @@ def _in_years(fit: FittedModel, rows: GridRows) -> GridRows:
     rows = _within(rows, "year", years)
     if lacking := [year for year in years if year not in rows.category("year").tidy().levels]:
         raise FitError(
-            f"The grid has a year column, and no cells in {', '.join(lacking)}. Add them, or leave those years' sets out."
+            f"The grid has a year column, and no cells in {', '.join(lacking)}. Add them, or leave out those years."
         )
     return rows
 

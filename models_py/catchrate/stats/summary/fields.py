@@ -61,14 +61,14 @@ def field_remarks(part: FittedPart) -> Iterator[str]:
         elif field.range_km < field.spacing_km:
             yield (
                 f"Spatial patterns {where} are finer than the mesh can show: their range is {field.range_km:,.0f} km, "
-                f"and the knots are {field.spacing_km:,.0f} km apart, so that range and the fields' standard deviations "
-                "mean little. The index is less affected: see whether it changes with more knots."
+                f"and the knots are {field.spacing_km:,.0f} km apart, so that range and the fields' standard "
+                "deviations mean little. The index is less affected: see whether it changes with more knots."
             )
         elif field.range_km > field.extent_km:
             yield (
-                f"Spatial patterns {where} are wider than the grounds: their range is {field.range_km:,.0f} km, and the "
-                f"grounds span {field.extent_km:,.0f} km, so that range and the fields' standard deviations are poorly "
-                "known. The fields are little more than slopes, which lat and lon as plain terms may fit as well."
+                f"Spatial patterns {where} are wider than the grounds: their range is {field.range_km:,.0f} km, and "
+                f"the grounds span {field.extent_km:,.0f} km, so that range and the fields' standard deviations are "
+                "poorly known. The fields are little more than slopes, which the terms lat and lon may fit as well."
             )
         elif field.sd > WIDE:
             yield (

@@ -1,0 +1,43 @@
+{{ config(enabled=study().squares is not none, materialized='view') }}
+
+{%- set squares = study().squares or {} %}
+{%- set west = 0 if study().reporting.longitude == 360 else -180 %}
+
+with sizes (analysis, degrees) as (
+    values
+    {%- for one in squares.sizes %}
+        ({{ text(one.analysis) }}, {{ number(one.degrees) }}){{ ',' if not loop.last }}
+    {%- endfor %}
+),
+
+placed as (
+    select
+        analysis, degrees,
+        round((floor(round(least(lat, 89.999) / degrees, 9)) + 0.5) * degrees, 9) as lat,
+        round((floor(round(((lon + {{ 360 - west }}) % 360 + {{ west }}) / degrees, 9)) + 0.5) * degrees, 9) as lon
+        {%- for name in squares.categories + squares.numbers %}, {{ column(name) }}{% endfor %}
+    from {{ ref('sets') }}
+    join {{ ref('analysis_sets') }} using (row_id)
+    join sizes using (analysis)
+    where lat is not null and lon is not null
+),
+
+-- What a position decides, such as its area or a depth that was looked up, a square takes from its sets.
+squares as (
+    select
+        analysis, degrees, lat, lon
+        {%- for name in squares.categories %},
+        mode({{ column(name) }} order by {{ column(name) }}) as {{ column(name) }}
+        {%- endfor %}
+        {%- for name in squares.numbers %},
+        {{ mean(column(name)) }} as {{ column(name) }}
+        {%- endfor %}
+    from placed
+    group by analysis, degrees, lat, lon
+),
+
+cells as (
+    select * from squares {{ crossed_with_times(study().grid_crossed_with) }}
+)
+
+select * from ({{ with_derived('cells', study().derived.grid, for_windows=false) }})

@@ -1,0 +1,4 @@
+{{ config(enabled='mesh' in study().inputs) }}
+
+select {{ data_columns('mesh') }}
+from ({{ valid_rows('mesh') }})

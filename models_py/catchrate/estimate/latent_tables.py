@@ -1,0 +1,69 @@
+"""The tables of an analysis's smooths and fields, and of its grid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from catchrate.estimate.fits import Tables
+from catchrate.stats.design.mesh import Mesh
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
+from catchrate.stats.prediction.grid_rows import grid_of
+from catchrate.stats.prediction.indices import Index
+from catchrate.stats.prediction.indices.grid import GridIndex
+from catchrate.stats.summary.fields import fields_in
+from catchrate.stats.summary.smooths import smooths_in
+from catchrate.words import spans
+
+MOSTLY = 0.5  # of a year's index
+
+
+def latent_tables(fit: FittedModel, index: Index) -> Tables:
+    tables = {
+        "smooths": pd.DataFrame({"part": part.name, **vars(each)} for part in fit.parts for each in smooths_in(part)),
+        "fields": pd.DataFrame({"part": part.name, **vars(each)} for part in fit.parts for each in fields_in(part)),
+    }
+    if fit.design.coding.mesh and len(tables["fields"]):
+        tables["mesh"] = _mesh_table(fit.design.coding.mesh)
+    if isinstance(index, GridIndex):
+        cells, given = cell_cpue(index), grid_of(fit).reference
+        tables["grid_cpue"] = pd.DataFrame(vars(cells))
+        if degrees := grid_of(fit).degrees:
+            squares = tables["grid_cpue"].groupby(["lat", "lon"], as_index=False)["area_km2"].first()
+            tables["grid_cells"] = squares.round({"area_km2": 3}).assign(degrees=degrees)
+        tables["distribution"] = pd.DataFrame(map(vars, distribution(cells, fit.sample)))
+        tables["grid_reference"] = pd.DataFrame(
+            {"column": name, "level" if isinstance(value, str) else "value": value, "is_given": name in given}
+            for name, value in index.rows.held.items()
+        )
+    return tables
+
+
+def _mesh_table(mesh: Mesh) -> pd.DataFrame:
+    corners = mesh.triangles.ravel()
+    return pd.DataFrame(
+        {"triangle": np.arange(len(corners)) // 3 + 1, "lon": mesh.lon[corners], "lat": mesh.lat[corners]}
+    )
+
+
+def grid_notes(fit: FittedModel, tables: Tables) -> Iterator[str]:
+    if "distribution" not in tables:
+        return
+    yield from grid_of(fit).notes
+    for held in tables["grid_reference"].itertuples():
+        if not held.is_given and held.column != "area" and "position" in fit.sample.origins(held.column):
+            yield (
+                f"{held.column} goes with a set's position, but the grid's cells lack it, so the index holds it at one "
+                "value everywhere. If it tells where the fish are, give its look-up under inputs.lookups, which "
+                "reaches inputs.grid too. If it tells only how well they are caught, give it a value under reference."
+            )
+    thin = tables["distribution"].query(f"sampled_index_share < {MOSTLY}")
+    if len(thin):
+        worst = thin.loc[thin["sampled_index_share"].idxmin()]
+        yield (
+            f"Most of the index lies in cells that were not fished that year in {spans(thin['year'].tolist())} "
+            f"({1 - worst['sampled_index_share']:.0%} of it in {worst['year']:.0f}), so it rests on what the model "
+            "infers from neighbouring cells and other years. Compare it with the index over the cells that are fished "
+            "in most years, given as inputs.grid, and with that under field(year, ar1)."
+        )

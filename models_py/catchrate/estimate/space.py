@@ -1,0 +1,145 @@
+"""The mesh and the grid of an analysis: those that the study gives, or else made from its sets."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import DataError, FitError
+from catchrate.estimate.squares import fished_squares, square_size, weighted_by_sea
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.mesh import OUTSIDE, Mesh
+from catchrate.stats.design.meshing import Positions, make_mesh
+from catchrate.stats.design.sample import Column, Columns, Grid, Sample, numbers_of
+from catchrate.study import Study
+from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.space import needs_grid
+from catchrate.warehouse.sql import literal
+
+Reader = Callable[[Iterable[str], str], dict[str, Column]]  # some columns of a relation
+
+_TIMES = ("year", "month", "quarter")
+
+
+def with_defaults(sample: Sample, analysis: Analysis) -> Sample:
+    """For sets that are in no warehouse: with the mesh and the grid that the analysis needs, where it has none."""
+    if analysis.index == "grid" and sample.grid is None:
+        sample = replace(sample, grid=fished_squares(sample, analysis.grid_degrees, analysis.reference))
+    if analysis.has_field and sample.mesh is None:
+        cells = positions(sample.grid.columns) if sample.grid else None
+        sample = replace(sample, mesh=make_mesh(positions(sample.columns), analysis.knots, cells))
+    return sample
+
+
+def with_space(db: DuckDBPyConnection, study: Study, planned: Planned, sample: Sample, read: Reader) -> Sample:
+    """With the mesh that its fields need, and the grid that its index needs, in a sensitivity run too."""
+    analysis, runs = planned.analysis, study.checks.sensitivity_of(planned).values()
+    formulas = [parse_formula(text) for run in runs for text in (run.formula, run.binomial_formula) if text]
+    has_field, has_grid = analysis.has_field or any(each.has_field for each in formulas), needs_grid(study, planned)
+    if not (has_field or has_grid) or not {"lat", "lon"} <= set(db.table("marts.sets").columns):
+        return sample
+    own = f"select row_id from marts.analysis_sets where analysis = {literal(planned.name)}"
+    analysed = f"(from marts.sets where row_id in ({own}))"
+    sets = _positions_in(db, analysed)
+    if not len(sets[0]):
+        return sample
+    if has_grid:
+        names = {"area", *analysis.columns, *(name for formula in formulas for name in formula.columns)}
+        sample = replace(sample, grid=_grid(db, study, planned, names, sets, read))
+    if has_field and study.inputs.mesh:
+        corners = db.sql("select triangle, lon, lat, file from staging.stg_mesh order by row_id").df()
+        sample = replace(sample, mesh=mesh_of(corners, corners["file"][0]))
+        refuse_rows_outside(db, sample.mesh, analysed)
+    elif has_field:
+        others = [positions(sample.grid.columns)] if sample.grid else []
+        if study.inputs.logbook or _predicts_catch(study, planned):
+            years = ", ".join(sample.year.levels)
+            others.append(_positions_in(db, f"(from marts.logbook where year in ({years}) and {_in_areas(planned)})"))
+        lat, lon = np.hstack([np.empty((2, 0)), *others])
+        sample = replace(sample, mesh=make_mesh(sets, analysis.knots, (lat, lon)))
+    return sample
+
+
+def positions(columns: Columns) -> Positions:
+    return numbers_of(columns["lat"]), numbers_of(columns["lon"])
+
+
+def mesh_of(corners: pd.DataFrame, source: str) -> Mesh:
+    """From a table with `triangle`, `lon` and `lat`."""
+    counts = corners.groupby("triangle", sort=False).size()
+    if len(odd := counts[counts != 3]):
+        raise DataError(
+            f"{source}: triangle {odd.index[0]} has {odd.iloc[0]:,} valid rows, where it needs one for each of its 3 "
+            "corners. Correct it. If the file holds the meshes of several analyses, keep one."
+        )
+    corners = corners.iloc[np.argsort(corners.groupby("triangle", sort=False).ngroup().to_numpy(), kind="stable")]
+    try:
+        return Mesh.of_corners(corners["lat"].to_numpy(float), corners["lon"].to_numpy(float))
+    except FitError as error:
+        raise DataError(f"{source}: {error}") from None
+
+
+def refuse_rows_outside(db: DuckDBPyConnection, mesh: Mesh | None, relation: str) -> None:
+    lat, lon = _positions_in(db, relation)
+    if mesh is None or not (outside := mesh.locate(lat, lon)[0] == OUTSIDE).any():
+        return
+    db.register("outside", pd.DataFrame({"lat": lat[outside], "lon": lon[outside]}).drop_duplicates())
+    [(file, line, first_lat, first_lon)] = db.sql(
+        f"select file, line, lat, lon from (from {relation}) semi join outside using (lat, lon) order by row_id limit 1"
+    ).fetchall()
+    db.unregister("outside")
+    raise DataError(
+        f"{file}, line {line}: the position, lat {first_lat:g}, lon {first_lon:g}, lies outside the mesh "
+        f"({outside.sum():,} in all). Correct such positions or leave them out, or remove inputs.mesh to have a mesh "
+        "made that covers them."
+    )
+
+
+def _positions_in(db: DuckDBPyConnection, relation: str) -> Positions:
+    if not {"lat", "lon"} <= set(db.sql(f"from {relation} limit 0").columns):
+        return np.empty(0), np.empty(0)
+    found = db.sql(f"select lat, lon from {relation} where lat is not null and lon is not null").fetchnumpy()
+    return np.asarray(found["lat"], float), np.asarray(found["lon"], float)
+
+
+def _predicts_catch(study: Study, planned: Planned) -> bool:
+    estimates = study.catch.estimates.values() if study.catch else ()
+    return any(one.method == "model" and one.analysis == planned.source for one in estimates)
+
+
+def _in_areas(planned: Planned) -> str:
+    return f"area in ({', '.join(map(literal, planned.areas))})" if planned.areas else "true"
+
+
+def _grid(
+    db: DuckDBPyConnection, study: Study, planned: Planned, names: set[str], sets: Positions, read: Reader
+) -> Grid:
+    """With those of these columns that its cells have."""
+    analysis, relation = planned.analysis, f"(from marts.grid where {_in_areas(planned)})"
+    degrees = None if study.inputs.grid else analysis.grid_degrees or square_size(*sets)
+    if degrees:
+        own = f"analysis = {literal(planned.name)} and degrees = '{degrees}'::double"
+        relation = f"(from marts.fished_squares where {own})"
+    at_hand = set(db.sql(f"from {relation} limit 0").columns)
+    times = [name for name in _TIMES if name in at_hand]
+    wanted = ["lat", "lon", *times, *sorted((at_hand & names) - {*_TIMES, *analysis.reference})]
+    if degrees:
+        return weighted_by_sea(read(wanted, relation), degrees, analysis.reference)
+    _refuse_repeated_cells(db)
+    columns = read([*wanted, "area_km2"], relation)
+    areas = numbers_of(columns.pop("area_km2"))
+    return Grid(columns, areas, analysis.reference)
+
+
+def _refuse_repeated_cells(db: DuckDBPyConnection) -> None:
+    repeated = db.sql(
+        """select arg_min(file || ', line ' || line, row_id, 2), * exclude (row_id, file, line) from staging.stg_grid
+        group by all having count(*) > 1 order by min(row_id) limit 1"""
+    ).fetchall()
+    if repeated:
+        raise DataError(
+            f"{' and '.join(repeated[0][0])} are the same cell of the grid, which would count twice. Remove one. If "
+            "the file holds the grids of several analyses, keep one."
+        )
