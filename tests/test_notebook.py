@@ -1,5 +1,7 @@
 """`catchrate.fit`, and through it the tables that an analysis gives."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -109,3 +111,55 @@ def test_index_that_ran_off_fails_the_analysis():
     frame.loc[frame["year"] == 2002, "depth"] -= 80
     found = tables(frame, family="poisson", formula="year * depth")
     assert "far above the catch rate of any set" in found["fits"]["message"][0]
+
+
+@pytest.mark.parametrize("family", ["nb", "zip", "delta_lognormal"])
+def test_predictions_for_the_sets_placed_in_a_year_average_to_its_index(family):
+    frame = survey()
+    result = pickle.loads(pickle.dumps(catchrate.fit(frame, family=family, formula="year + area + ns(depth, 2)")))
+    rows = frame.assign(year=2003).sample(frac=1, random_state=1)
+    predicted = result.predict(rows)
+    assert predicted["cpue"].mean() == approx(result.cpue_index["standardized"][2])
+    assert predicted["catch"].to_numpy() == approx(predicted["cpue"] * rows["hooks"] / 1000)
+    assert result.predict(rows[:1].drop(columns="hooks")).to_dict("index") == {
+        rows.index[0]: {"cpue": approx(predicted["cpue"].iloc[0])}
+    }
+    assert result.predict(rows[:0]).empty
+
+
+def test_prediction_for_an_unknown_vessel_is_the_mean_over_vessels():
+    rng = np.random.default_rng(1)
+    frame = survey().assign(vessel=rng.integers(12, size=900))
+    frame["catch"] = rng.poisson(2 * np.exp(rng.normal(0, 0.6, 12))[frame["vessel"]] * frame["hooks"] / 1000)
+    result = catchrate.fit(frame, family="poisson", formula="year + (1|vessel)")
+    estimates = result.coefficients.set_index("term")["estimate"]
+    mean = np.exp(estimates["intercept"] + estimates["sd(vessel)"] ** 2 / 2)
+    assert result.predict(pd.DataFrame({"year": [2001]}))["cpue"][0] == approx(mean)
+    unknown, known = result.predict(pd.DataFrame({"year": 2001, "vessel": [99, 0]}))["cpue"]
+    assert unknown == approx(mean) != known
+
+
+def test_prediction_that_the_sets_do_not_determine_is_empty_or_refused():
+    frame = survey()
+    area = frame["area"][0]
+    result = catchrate.fit(frame[(frame["year"] != 2002) | (frame["area"] != area)], family="nb", formula="year * area")
+    with pytest.warns(UserWarning, match="1 of the 2 predictions.*row 1"):
+        assert list(result.predict(pd.DataFrame({"year": [2001, 2002], "area": area}))["cpue"].isna()) == [False, True]
+    with pytest.raises(CatchrateError, match=r"Row 0: year is 2030, where one of the fitted levels \(2001, "):
+        result.predict(pd.DataFrame({"year": [2030], "area": area}))
+    with pytest.raises(CatchrateError, match="no column area"):
+        result.predict(pd.DataFrame({"year": [2001]}))
+
+
+def test_result_shows_and_plots_itself():
+    frame = survey(300)
+    frame["gear"] = np.where(frame.index % 50 == 0, "<b>rare</b>", "usual")
+    frame["catch"] = frame["catch"].where(frame["gear"] == "usual", 0)
+    result = catchrate.fit(frame, family="delta_gamma", formula="year + gear", intervals="wald")
+    page, index = result._repr_html_(), result.cpue_index
+    assert "&lt;b&gt;rare" in page and "<b>" not in page and "data:image/png" in page
+    assert f"<td>{index['upper'][0]:#.3g}</td>" in page
+    assert result.plot_index().axes[0].lines[0].get_ydata() == approx(index["standardized"].to_numpy())
+    figure = result.plot_diagnostics()
+    assert {"Q-Q plot: presence", "Q-Q plot: positive", "Rootogram"} <= {ax.get_title("left") for ax in figure.axes}
+    assert figure._repr_png_().startswith(b"\x89PNG")

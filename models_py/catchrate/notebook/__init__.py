@@ -1,0 +1,78 @@
+"""`catchrate.fit`: one model on a data frame, without a study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from catchrate.errors import FitError, StudyError
+from catchrate.estimate.analyses import analyse
+from catchrate.estimate.index_tables import nominal_table
+from catchrate.estimate.samples import Sets
+from catchrate.notebook.frames import sample_of, with_space
+from catchrate.notebook.result import Analysed, Result
+from catchrate.study.analyses import Analysis, Planned
+from catchrate.workers import InProcess
+
+
+def fit(
+    frame: pd.DataFrame,
+    *,
+    family: str,
+    formula: str,
+    binomial_formula: str | None = None,
+    select: str = "none",
+    index: str | None = None,
+    area_weights: Mapping[str, float] | None = None,
+    replicates: int = 0,
+    seed: int = 1,
+    cluster: str | None = None,
+    intervals: str | None = None,
+    index_by: str | Sequence[str] = (),
+    mesh: pd.DataFrame | None = None,
+    grid: pd.DataFrame | None = None,
+    reference: Mapping[str, str | float] | None = None,
+    knots: int | None = None,
+    grid_degrees: float | None = None,
+) -> Result:
+    """Fit one analysis to a frame of sets with `year`, `hooks`, `catch` and the formulas' columns.
+
+    The arguments are the keys of an analysis in a study file. `year`, `month`, `quarter`, `area`, `vessel` and any
+    column that is not numeric are categories. No row is dropped: an empty or impossible value is an error.
+    `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, and otherwise `marginal`.
+    """
+    analysis = _analysis(
+        family=family,
+        formula=formula,
+        binomial_formula=binomial_formula,
+        select=select,
+        **({"index": index} if index else {}),
+        reference=reference or {},
+        knots=knots,
+        grid_degrees=grid_degrees,
+        area_weights=area_weights,
+        intervals=intervals,
+        index_by=index_by,
+        bootstrap={"replicates": replicates, "seed": seed, "cluster": cluster},
+    )
+    names = {"year", *analysis.columns, *([cluster] if cluster else []), *(["area"] if "area" in frame else [])}
+    sample = sample_of(frame, sorted(names | ({"area"} if area_weights else set())))
+    sample = with_space(sample.take(order := sample.content_order()), analysis, mesh, grid)
+    planned = Planned(name="fit", source="fit", analysis=analysis)
+    unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
+    tables = analyse(planned, Sets(sample, order), nominal_table(sample), unit, InProcess())
+    if tables["fits"]["status"][0] != "ok":
+        raise FitError(tables["fits"]["message"][0])
+    kept = {each.name: tables[each.name] for each in fields(Result) if each.name in tables.keys() - {"warnings"}}
+    return Result(**kept, warnings=tuple(tables["warnings"]["message"]), _analysed=Analysed(analysis, sample, tables))
+
+
+def _analysis(**keys: Any) -> Analysis:
+    try:
+        return Analysis(**keys)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = f"{first['loc'][-1]}: " if first["loc"] else ""
+        raise StudyError(where + first["msg"].removeprefix("Value error, ")) from None

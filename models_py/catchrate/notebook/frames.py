@@ -1,0 +1,107 @@
+"""A user's data frames as the arrays that models take. No row is dropped: an empty or impossible value is an error."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from catchrate.errors import DataError, StudyError
+from catchrate.estimate.space import mesh_of, with_defaults
+from catchrate.stats.design.formula import Formula, RandomIntercept
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.study.analyses import Analysis
+from catchrate.study.columns import BUILT_IN, REQUIRED
+from catchrate.words import listed
+
+
+def sample_of(frame: pd.DataFrame, names: list[str]) -> Sample:
+    _require_columns(frame, ["catch", "hooks", *names])
+    numbers = {name: pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for name in ("catch", "year")}
+    with np.errstate(invalid="ignore"):
+        _require(frame, "catch", (numbers["catch"] >= 0) & np.isfinite(numbers["catch"]), "a number that is 0 or more")
+        _require(frame, "year", numbers["year"] % 1 == 0, "a whole number")
+    columns = {name: _column(frame, name) for name in names} | {"year": Category.of(numbers["year"])}
+    return Sample(numbers["catch"], _hooks(frame), columns)
+
+
+def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, grid: pd.DataFrame | None) -> Sample:
+    for name, table, needed in [("mesh", mesh, REQUIRED["mesh"]), ("grid", grid, REQUIRED["grid"])]:
+        if table is not None:
+            _require_columns(table, needed, name)
+            for column in set(needed) - {"triangle"}:
+                values = pd.to_numeric(table[column], errors="coerce").to_numpy(float)
+                low, high = {"lat": (-90, 90), "lon": (-180, 360), "area_km2": (1e-9, 1e9)}[column]
+                _require(
+                    table,
+                    column,
+                    (values >= low) & (values <= high),
+                    f"a number from {low:g} to {high:g} in the {name}",
+                )
+    if unknown := analysis.reference.keys() - set(analysis.columns):
+        raise StudyError(f"reference: {min(unknown)} is not in the formulas. Remove it.")
+    if mesh is not None:
+        sample = replace(sample, mesh=mesh_of(mesh, "The mesh"))
+    if grid is not None:
+        names = {"year", "month", "quarter", "lat", "lon", *analysis.columns} - set(analysis.reference)
+        columns = {name: _column(grid, name) for name in grid.columns if name in names}
+        if odd := [
+            x for x in columns.keys() & sample.columns.keys() if type(columns[x]) is not type(sample.columns[x])
+        ]:
+            raise DataError(
+                f"{odd[0]} is a number in one of the frame and the grid, and not in the other. Make them alike."
+            )
+        sample = replace(sample, grid=Grid(columns, grid["area_km2"].to_numpy(float), analysis.reference))
+    return with_defaults(sample, analysis) if len(sample) else sample
+
+
+def new_rows(frame: pd.DataFrame, fit: FittedModel) -> tuple[Columns, np.ndarray | None]:
+    """The model's columns in rows to predict, and their hooks if they have any."""
+    fixed = Formula.of(term for term in fit.model.terms if not isinstance(term, RandomIntercept)).columns
+    _require_columns(frame, fixed)
+    columns: dict[str, Column] = {}
+    for name in fit.model.columns:
+        fitted = fit.sample.columns[name]
+        if not isinstance(fitted, Category):
+            columns[name] = numbers = pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
+            _require(frame, name, np.isfinite(numbers), "a finite number")
+        elif name not in frame:
+            columns[name] = Category(np.full(len(frame), UNSEEN), fitted.levels)
+        else:
+            own = _column(frame, name)
+            columns[name] = category = own if isinstance(own, Category) else Category.of(own)
+            if name in fixed and name in fit.design.coding.levels:
+                seen = category.recoded(fitted.levels).codes != UNSEEN
+                known = listed(fitted.levels if len(fitted.levels) <= 10 else [*fitted.levels[:9], "others"])
+                _require(frame, name, seen, f"one of the fitted levels ({known})")
+    return columns, _hooks(frame) if "hooks" in frame else None
+
+
+def _hooks(frame: pd.DataFrame) -> np.ndarray:
+    hooks = pd.to_numeric(frame["hooks"], errors="coerce").to_numpy(float)
+    _require(frame, "hooks", (hooks > 0) & np.isfinite(hooks), "a number above 0")
+    return hooks
+
+
+def _require_columns(frame: pd.DataFrame, names: Iterable[str], what: str = "frame") -> None:
+    if missing := [name for name in names if name not in frame]:
+        raise DataError(f"The {what} has no column {', '.join(missing)}. Add or rename it.")
+
+
+def _column(frame: pd.DataFrame, name: str) -> Column:
+    column = frame[name]
+    _require(frame, name, column.notna().to_numpy(), "a value")
+    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
+        return Category.of(column.astype(str).to_numpy(str))
+    _require(frame, name, np.isfinite(column.to_numpy(float)), "a finite number")
+    return Category.of(column.to_numpy(float)) if BUILT_IN.get(name) == "category" else column.to_numpy(float)
+
+
+def _require(frame: pd.DataFrame, name: str, valid: np.ndarray, needed: str) -> None:
+    if not valid.all():
+        row = int(np.argmin(valid))
+        raise DataError(
+            f"Row {frame.index[row]}: {name} is {frame[name].iloc[row]}, where {needed} is needed. "
+            f"Correct or remove such rows ({np.sum(~valid):,} in all)."
+        )

@@ -1,0 +1,110 @@
+"""What `catchrate.fit` returns: its tables, its figures and its predictions."""
+
+import warnings
+from dataclasses import dataclass, field
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from catchrate.estimate.fits import Tables, restored_fit, stored_fit
+from catchrate.notebook.frames import new_rows
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.prediction.quantity import estimate
+from catchrate.stats.prediction.totals import PredictedCatch
+from catchrate.study.analyses import Analysis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHOWN = ["year", "nominal", "standardized", "lower", "upper", "cv"]
+
+
+@dataclass(frozen=True)
+class Analysed:
+    """An analysis with its sets and all its tables. Unlike a fitted model, it can be pickled."""
+
+    analysis: Analysis
+    sample: Sample
+    tables: Tables
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """Each table has the columns of the result table of that name, less `analysis`."""
+
+    cpue_index: pd.DataFrame
+    fits: pd.DataFrame
+    coefficients: pd.DataFrame
+    deviance: pd.DataFrame
+    selection: pd.DataFrame
+    replicates: pd.DataFrame
+    warnings: tuple[str, ...]
+    _analysed: Analysed
+    cpue_index_by: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fit_checks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    smooths: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fields: pd.DataFrame = field(default_factory=pd.DataFrame)
+    mesh: pd.DataFrame = field(default_factory=pd.DataFrame)
+    grid_cells: pd.DataFrame = field(default_factory=pd.DataFrame)
+    grid_cpue: pd.DataFrame = field(default_factory=pd.DataFrame)
+    distribution: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Each row's expected `cpue`, per 1,000 hooks, and its expected `catch` if the frame has `hooks`.
+
+        A random effect is integrated out where the fit never saw the group, or the frame lacks its column.
+        """
+        analysed = self._analysed
+        fit = restored_fit(stored_fit(analysed.tables), analysed.analysis, analysed.sample)
+        columns, hooks = new_rows(frame, fit)
+        count, cpue = len(frame), np.empty(0)
+        if count:
+            predicted = PredictedCatch(fit, columns, np.full(count, fit.sample.per), np.arange(count), count)
+            cpue = np.where(predicted.known, estimate(predicted), np.nan)
+        if (unknown := np.isnan(cpue)).any():
+            warnings.warn(
+                f"The fitted sets do not determine {unknown.sum():,} of the {count:,} predictions, which are left "
+                f"empty. The first is row {frame.index[unknown.argmax()]}. No set has that combination of levels: "
+                "drop the interaction, or make it a random term.",
+                stacklevel=2,
+            )
+        table = pd.DataFrame({"cpue": cpue}, frame.index)
+        return table if hooks is None else table.assign(catch=cpue * hooks / fit.sample.per)
+
+    def plot_index(self) -> "Figure":
+        """The index with its interval beside nominal CPUE, in its own unit and divided by its mean."""
+        from catchrate.notebook.figures import index_figure
+
+        return index_figure(self.cpue_index, self._analysed.analysis.index != "fitted_per_set")
+
+    def plot_diagnostics(self) -> "Figure":
+        """The residuals of each part of the model, and the rootogram."""
+        from catchrate.notebook.figures import diagnostics_figure
+
+        return diagnostics_figure(self._analysed.tables, FAMILIES[self._analysed.analysis.family])
+
+    def __repr__(self) -> str:
+        lines = [self._heading(), self._shown().to_string(index=False)]
+        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        from catchrate.notebook.figures import as_html
+
+        return "\n".join(
+            [
+                f"<p><strong>{escape(self._heading())}</strong></p>",
+                *(f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in self.warnings),
+                as_html(self.plot_index(), "Standardized and nominal CPUE by year"),
+                self._shown().to_html(index=False, na_rep="", float_format=lambda value: f"{value:#.3g}"),
+            ]
+        )
+
+    def _heading(self) -> str:
+        fit = self.fits.iloc[0]
+        return f"{fit['family']}: {fit['formula']} ({fit['sets']:,} sets, AIC {fit['aic']:.1f})"
+
+    def _shown(self) -> pd.DataFrame:
+        return self.cpue_index[_SHOWN].dropna(axis=1, how="all")
