@@ -136,6 +136,16 @@ def init(file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of s
     print(draft(file).rstrip("\n"))
 
 
+@app.command()
+def schema() -> None:
+    """Print the study file's JSON Schema, for an editor."""
+    import json
+
+    from catchrate.study.schema import study_schema
+
+    print(json.dumps(study_schema(), indent=2))
+
+
 suggest = typer.Typer(help="Propose lines for a study, with the evidence.", no_args_is_help=True, rich_markup_mode=None)
 app.add_typer(suggest, name="suggest")
 

@@ -17,6 +17,7 @@ COMMANDS = {
     "compare": "old new",
     "example": "name folder",
     "init": "file",
+    "schema": "",
 }
 TABLES = {
     "cpue_index": "analysis year unit sets hooks catch zero_percent nominal standardized lower upper cv bootstrap_mean "

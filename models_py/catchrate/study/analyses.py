@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, FiniteFloat, model_validator
+from pydantic import AfterValidator, Field, FiniteFloat, WithJsonSchema, model_validator
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
 from catchrate.stats.design.formula import MAX_TERMS, Formula, parse_formula
@@ -30,8 +30,8 @@ def _grammatical(text: str) -> str:
     return text
 
 
-FamilyName = Annotated[str, _one_of(FAMILIES, "a family")]
-IndexKind = Annotated[str, _one_of(INDEX_KINDS, "a kind of index")]
+FamilyName = Annotated[str, _one_of(FAMILIES, "a family"), WithJsonSchema({"enum": [*FAMILIES]})]
+IndexKind = Annotated[str, _one_of(INDEX_KINDS, "a kind of index"), WithJsonSchema({"enum": [*INDEX_KINDS]})]
 FormulaText = Annotated[str, AfterValidator(_grammatical)]
 
 

@@ -1,15 +1,22 @@
 """The building blocks of the study's sections."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, model_validator
+from pydantic_core import core_schema
 
 from catchrate.study.expressions import checked
 
 Key = tuple[str | int, ...]
+
+# JSON Schemas. Text needs no quotes, even where it looks like a number.
+WORD = {"type": ["string", "number", "boolean"]}
+WORDS = {"type": ["string", "number", "array"]}
+SWITCH = {"type": "boolean"}
 
 
 class Mistake(ValueError):
@@ -49,6 +56,22 @@ class Section(BaseModel):
         return {key: entry for key, entry in value.items() if entry is not None}
 
 
+@dataclass(frozen=True, eq=False)
+class ShortForm:
+    """Marks a value that may also be written in another way, which `expand` turns into the usual one."""
+
+    expand: Callable[[Any], Any]
+    schema: Mapping[str, Any] | None = None  # the JSON Schema of that way; by default, that of an item of the list
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.no_info_before_validator_function(self.expand, handler(source))
+
+    def __get_pydantic_json_schema__(self, core: core_schema.CoreSchema, handler: GetJsonSchemaHandler) -> Any:
+        usual = handler(core)
+        short = self.schema or usual["items"]
+        return usual if usual.items() >= short.items() else {"anyOf": [usual, dict(short)]}
+
+
 def _matching(pattern: str, advice: str) -> AfterValidator:
     def check(name: str) -> str:
         if not re.fullmatch(pattern, name):
@@ -62,8 +85,9 @@ def _truth_as_text(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-Text = Annotated[str, BeforeValidator(_truth_as_text)]
+Listed = ShortForm(lambda value: value if isinstance(value, list | tuple) else [value])
+Text = Annotated[str, ShortForm(_truth_as_text, WORD)]
+Named = ShortForm(lambda value: {"name": value} if isinstance(value, str) else value, {"type": "string"})
 Name = Annotated[str, _matching(r"[A-Za-z0-9_]{1,60}", "Use up to 60 of the letters A to Z, digits and _.")]
 PlaceName = Annotated[str, _matching(r"\w([\w .+-]{0,58}[\w+-])?", "Use up to 60 letters, digits, spaces, _ and -.")]
 ColumnName = Annotated[

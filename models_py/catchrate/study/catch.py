@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from catchrate.study.analyses import Bootstrap, Period
-from catchrate.study.base import Listed, Name, Section, Text
-from catchrate.study.fish import Mortality
+from catchrate.study.base import Listed, Name, Section, ShortForm, Text
+from catchrate.study.fish import MeanOnly, Mortality
 
 ANY_KIND = "*"
 MAX_STRATA = 6
@@ -28,22 +28,26 @@ class Conversion(Section):
     slope: float = Field(gt=0)
 
 
+def _one_line_serves_every_kind(value: object) -> object:
+    if isinstance(value, dict) and not all(isinstance(line, dict | Conversion) for line in value.values()):
+        return {ANY_KIND: value}
+    return value
+
+
+OneLine = ShortForm(_one_line_serves_every_kind, {"type": "object", "required": ["slope"]})
+
+
 class Weight(Section):
     a: float | None = Field(None, gt=0)
     b: float | None = Field(None, gt=0)
-    convert: dict[str, Conversion] = {}  # by kind of length; one line for all is kept under ANY_KIND
+    convert: Annotated[
+        dict[str, Conversion], OneLine
+    ] = {}  # by kind of length; one line for all is kept under ANY_KIND
     mean_of: Literal["weights", "lengths"] = "weights"
     by: Literal["year", "constant"] = "year"
     base_years: Period | None = None
     strata: Columns = ()
     mean_kg: float | None = Field(None, gt=0)
-
-    @field_validator("convert", mode="before")
-    @classmethod
-    def _one_line_serves_every_kind(cls, value: object) -> object:
-        if isinstance(value, dict) and not all(isinstance(line, dict | Conversion) for line in value.values()):
-            return {ANY_KIND: value}
-        return value
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
@@ -103,7 +107,7 @@ class Estimate(Section):
 class Catch(Section):
     coverage_species: tuple[str, ...] = ()
     weight: Weight | None = None
-    post_release_mortality: dict[Name, Mortality] = Field({}, max_length=20)  # by scenario
+    post_release_mortality: dict[Name, Annotated[Mortality, MeanOnly]] = Field({}, max_length=20)  # by scenario
     estimates: dict[Name, Estimate] = Field(min_length=1)
     by: Columns = ()
     official_stocks: dict[str, Annotated[tuple[Text, ...], Listed, Field(max_length=50)]] = {}  # by region

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import FamilyName, FormulaText, IndexKind, Planned
-from catchrate.study.base import Key, Listed, Mistake, Name, Section, Text
+from catchrate.study.base import SWITCH, Key, Listed, Mistake, Name, Section, ShortForm, Text
 from catchrate.study.references import check_analysis, known
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 REFITS = ("steps", "leave_out_areas", "leave_out_vessels", "retrospective")  # the checks that are on by default
 USUAL_COUNT = 5
 
-Count = Annotated[int, BeforeValidator(lambda value: USUAL_COUNT * value if isinstance(value, bool) else value)]
+Count = Annotated[int, ShortForm(lambda value: USUAL_COUNT * value if isinstance(value, bool) else value, SWITCH)]
 
 
 class Sensitivity(Section):
@@ -66,7 +66,7 @@ class Checks(Section):
     leave_out_vessels: Count = Field(USUAL_COUNT, ge=0, le=100)
     retrospective: Count = Field(USUAL_COUNT, ge=0, le=20)
     sensitivity: dict[Name, Sensitivity] = Field({}, max_length=50)
-    cross_validation: Annotated[CrossValidation | None, BeforeValidator(_on_or_off)] = None
+    cross_validation: Annotated[CrossValidation | None, ShortForm(_on_or_off, SWITCH)] = None
 
     def covers(self, planned: Planned) -> bool:
         return self.analyses is None or _is_among(planned, self.analyses)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from catchrate.study.base import Listed, Section, Text
+from catchrate.study.base import Listed, Section, ShortForm, Text
 
 FATES = ("retained", "dead", "alive")
 FEW_FISH = 10  # a mean weight or the fates' shares are taken from a wider pool where there are fewer
@@ -57,17 +57,17 @@ class Mortality(Section):
     mean: float = Field(ge=0, le=1)
     cv: float = Field(0, ge=0)
 
-    @model_validator(mode="before")
-    @classmethod
-    def _a_number_is_the_mean(cls, value: Any) -> Any:
-        return value if isinstance(value, dict | Mortality) else {"mean": value}
-
     @model_validator(mode="after")
     def _is_a_beta_distribution(self) -> Self:
         if self.cv and self.mean and self.cv**2 >= (1 - self.mean) / self.mean:
             limit = ((1 - self.mean) / self.mean) ** 0.5
             raise ValueError(f"a share whose mean is {self.mean:g} has a cv under {limit:.3g}. Lower cv.")
         return self
+
+
+MeanOnly = ShortForm(
+    lambda value: value if isinstance(value, dict | Mortality) else {"mean": value}, {"type": "number"}
+)
 
 
 class _EvenBins(Section):
@@ -95,7 +95,10 @@ def _rising(edges: tuple[float, ...]) -> tuple[float, ...]:
 
 
 LengthBins = Annotated[
-    tuple[float, ...], BeforeValidator(_as_edges), Field(max_length=MAX_BINS), AfterValidator(_rising)
+    tuple[float, ...],
+    ShortForm(_as_edges, {"type": "object", "required": ["from", "to", "by"]}),
+    Field(max_length=MAX_BINS),
+    AfterValidator(_rising),
 ]
 
 

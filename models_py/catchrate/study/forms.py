@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import Field, field_validator
 
-from catchrate.study.base import Listed, Section, Text
+from catchrate.study.base import WORDS, Listed, Section, ShortForm, Text
 
 Texts = Annotated[tuple[Text, ...], Listed]
 
@@ -64,12 +64,12 @@ class Form(Section):
     decimal: Literal[".", ","] | None = None
     date_format: str | None = Field(None, max_length=60)
     position_format: Literal["degrees", "degrees_minutes"] | None = None
-    calendar: Annotated[Calendar, BeforeValidator(_calendar)] | None = None
+    calendar: Annotated[Calendar, ShortForm(_calendar, {"enum": [*_CALENDARS]})] | None = None
     year_column: Literal["calendar", "fishing"] | None = None
-    hemisphere: Annotated[dict[str, Annotated[Texts, Field(max_length=100)]], BeforeValidator(_hemispheres)] = {}
+    hemisphere: Annotated[dict[str, Annotated[Texts, Field(max_length=100)]], ShortForm(_hemispheres, WORDS)] = {}
     fill_down: Annotated[Texts, Field(max_length=100)] = ()
     missing: Annotated[
-        dict[str, Texts], BeforeValidator(lambda v: v if isinstance(v, dict) else {EVERY_COLUMN: v})
+        dict[str, Texts], ShortForm(lambda v: v if isinstance(v, dict) else {EVERY_COLUMN: v}, WORDS)
     ] = {}
 
     @field_validator("date_format")

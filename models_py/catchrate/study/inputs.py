@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
 
-from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, Text, did_you_mean
+from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, ShortForm, Text, did_you_mean
 from catchrate.study.columns import BUILT_IN, MEASURED, OPTIONAL, PERIOD, READ, SQL_TYPES, Kind, check_new_name
 from catchrate.study.effort import HOOKS, Effort, standard_unit
 from catchrate.study.fish import FateCodes, SexCodes
@@ -17,7 +17,9 @@ CatchUnit = Literal["number", "kg", "t"]
 KILOGRAMS = {"kg": 1, "t": 1000}
 Layout = Literal["iccat_t2ce", "iccat_t1nc", "iotc", "wcpfc", "iattc"]
 Headers = Annotated[tuple[Text, ...], Listed, Field(min_length=1)]
-PathOnly = BeforeValidator(lambda value: {"path": value} if isinstance(value, str | list) else value)
+PathOnly = ShortForm(
+    lambda value: {"path": value} if isinstance(value, str | list) else value, {"type": ["string", "array"]}
+)
 
 _OFFERED = {"iccat_t2ce": ("dataset_id", "square_type")}
 _PLACED = ("sets", "logbook", "grid", "lengths", "weights")
@@ -193,11 +195,18 @@ class Series(Input):
 Given = Annotated[Input, PathOnly]
 
 
+def _with_shared_lookups(schema: dict[str, Any]) -> None:
+    """`inputs.lookups` is moved to the inputs before they are validated, so it is no field."""
+    schema["properties"]["lookups"] = {"type": ["array", "object"]}
+
+
 def _as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value] * (value is not None)
 
 
 class Inputs(Section):
+    model_config = ConfigDict(json_schema_extra=_with_shared_lookups)
+
     sets: Given
     catches: Given | None = None
     logbook: Given | None = None

@@ -4,11 +4,22 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
 from catchrate.study.assessment import Assessment
-from catchrate.study.base import ColumnName, Expression, Listed, Name, PlaceName, Section, Text
+from catchrate.study.base import (
+    SWITCH,
+    ColumnName,
+    Expression,
+    Listed,
+    Name,
+    Named,
+    PlaceName,
+    Section,
+    ShortForm,
+    Text,
+)
 from catchrate.study.catch import Catch
 from catchrate.study.checks import Checks, as_checks, check_names
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
@@ -36,7 +47,7 @@ class Species(Section):
 class Study(Section):
     format: int = FORMAT
     title: Text = "CPUE standardization"
-    species: Annotated[Species, BeforeValidator(lambda v: {"name": v} if isinstance(v, str) else v)] = Species()
+    species: Annotated[Species, Named] = Species()
     simulated: bool = False
     longitude: Literal[180, 360] = 180
     year_starts: int = Field(1, ge=1, le=12)  # the month in which a fishing year begins
@@ -52,7 +63,7 @@ class Study(Section):
     catch: Catch | None = None
     length_bins: LengthBins | None = None
     compositions: dict[Name, Composition] = Field({}, max_length=20)
-    checks: Annotated[Checks, BeforeValidator(as_checks)] = Checks()
+    checks: Annotated[Checks, ShortForm(as_checks, SWITCH)] = Checks()
     paper: Paper = Paper()
     assessment: Assessment = Assessment()
 

@@ -1,11 +1,11 @@
 """The study's `paper` key."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from catchrate.study.base import Mistake, Section, Text
+from catchrate.study.base import Listed, Mistake, Named, Section, ShortForm, Text
 
 MAX_NAMES = 500  # of each kind, and of exhibits
 
@@ -14,17 +14,9 @@ Phrases = Annotated[dict[Text, Phrase], Field(max_length=MAX_NAMES)]
 Place = Literal["paper", "supplement", "omit"]
 
 
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _named(value: Any) -> Any:
-    return {"name": value} if isinstance(value, str) else value
-
-
 class Author(Section):
     name: str
-    affiliation: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    affiliation: Annotated[tuple[str, ...], Listed] = ()
     email: str | None = None
 
 
@@ -41,7 +33,7 @@ class GivenNames(Section):
     areas: Phrases = {}
     regions: Phrases = {}
     runs: Phrases = {}  # sensitivity runs, earlier series, compositions and scenarios
-    variables: dict[Text, Annotated[Variable, BeforeValidator(_named)]] = Field({}, max_length=MAX_NAMES)
+    variables: dict[Text, Annotated[Variable, Named]] = Field({}, max_length=MAX_NAMES)
 
 
 class ExhibitChoice(Section):
@@ -69,20 +61,22 @@ class Paper(Section):
     style: Literal["isc", "iccat"] = "isc"
     document: str | None = None  # the number that the secretariat gave it
     meeting: str | None = None
-    authors: Annotated[tuple[Annotated[Author, BeforeValidator(_named)], ...], BeforeValidator(_listed)] = ()
-    keywords: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    authors: Annotated[tuple[Annotated[Author, Named], ...], Listed] = ()
+    keywords: Annotated[tuple[str, ...], Listed] = ()
     citation: str | None = None  # the footer, in place of the style's own
     fleet: Phrase | None = None  # as it stands in a sentence, such as "the Japanese longline fleet"
     source: Phrase | None = None  # such as "observer records"
     names: GivenNames = GivenNames()
     translations: dict[Literal["fr", "es"], Phrases] = {}  # of the names, for the summaries
     add_regions: bool = False  # the regions are parts of one stock, so their catches may be added
-    exhibits: dict[Text, Annotated[ExhibitChoice, BeforeValidator(_placed)]] = Field({}, max_length=MAX_NAMES)
+    exhibits: dict[Text, Annotated[ExhibitChoice, ShortForm(_placed, {"enum": [*get_args(Place)]})]] = Field(
+        {}, max_length=MAX_NAMES
+    )
     previous: str | None = None  # the output folder of the last paper
-    vector: Annotated[tuple[Literal["svg", "pdf"], ...], BeforeValidator(_listed)] = ("svg",)
+    vector: Annotated[tuple[Literal["svg", "pdf"], ...], Listed] = ("svg",)
     text: str = "text/"
-    formats: Annotated[tuple[Literal["html", "docx", "pdf"], ...], BeforeValidator(_listed)] = ("html", "docx", "pdf")
-    preliminary_years: Annotated[tuple[int, ...], BeforeValidator(_listed)] = ()
+    formats: Annotated[tuple[Literal["html", "docx", "pdf"], ...], Listed] = ("html", "docx", "pdf")
+    preliminary_years: Annotated[tuple[int, ...], Listed] = ()
     min_vessels: int = Field(3, ge=1)
     cell_degrees: float | None = Field(None, ge=0.05, le=30)
 
