@@ -20,6 +20,7 @@ en:
   within: "{change} (within its uncertainty)"
   index: index
   catch: catch
+  removals: removals
   opening: >-
     This paper analyses the catch of {species} by {fleet}, using {source} for {years} ({records}, of which {zeros}
     had no catch of the species).
@@ -36,6 +37,7 @@ en:
   peaked_last: "{subject} averaged {mean} a year and was highest in {year}, the last year, at {latest}."
   no_record: "{subject} averaged {mean} a year until {until} and peaked at {highest} in {peak}; none was recorded afterwards."
   constant: "{subject} was {latest} in {years}."
+  removed: If {share} of the fish released alive die, {subject} averaged {mean} a year and were {latest} in {year}.
   not_raised: The catch is not raised to the whole fleet.
   words: {}
 fr:
@@ -59,6 +61,7 @@ fr:
   within: "{change} (dans les limites de son incertitude)"
   index: l’indice
   catch: la prise
+  removals: les prélèvements
   named: "{noun} ({label})"
   opening: >-
     Ce document analyse les prises de {species} réalisées par {fleet}, d’après {source} pour la période {years}
@@ -78,6 +81,9 @@ fr:
   peaked_last: "{subject} a été en moyenne de {mean} par an et a culminé en {year}, la dernière année, à {latest}."
   no_record: "{subject} a été en moyenne de {mean} par an jusqu’en {until} et a culminé à {highest} en {peak}\u00a0; aucune n’a été déclarée par la suite."
   constant: "{subject} était de {latest} en {years}."
+  removed: >-
+    Si {share} des spécimens remis à l’eau vivants meurent, {subject} ont été en moyenne de {mean} par an et de
+    {latest} en {year}.
   not_raised: La prise n’est pas extrapolée à l’ensemble de la flottille.
   generated: Traduction générée automatiquement, à vérifier par les auteurs.
   words:
@@ -167,6 +173,7 @@ es:
   within: "{change} (dentro de su incertidumbre)"
   index: el índice
   catch: la captura
+  removals: las extracciones
   named: "{noun} ({label})"
   opening: >-
     En este documento se analizan las capturas de {species} realizadas por {fleet}, según {source} del periodo {years}
@@ -186,6 +193,9 @@ es:
   peaked_last: "{subject} fue en promedio de {mean} al año y alcanzó su máximo en {year}, el último año, con {latest}."
   no_record: "{subject} fue en promedio de {mean} al año hasta {until} y alcanzó un máximo de {highest} en {peak}; después no se registró ninguna."
   constant: "{subject} fue de {latest} en {years}."
+  removed: >-
+    Si muere el {share} de los ejemplares liberados vivos, {subject} fueron en promedio de {mean} al año y de
+    {latest} en {year}.
   not_raised: La captura no está extrapolada al conjunto de la flota.
   generated: Traducción generada automáticamente, pendiente de revisión por los autores.
   words:

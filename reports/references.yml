@@ -38,6 +38,9 @@ minami2007:
 mohn1999:
   cite: Mohn, 1999
   entry: "Mohn, R. 1999. The retrospective problem in sequential population analysis: an investigation using cod fishery and simulated data. *ICES Journal of Marine Science* 56: 473–488."
+pennington1983:
+  cite: Pennington, 1983
+  entry: "Pennington, M. 1983. Efficient estimators of abundance, for fish and plankton surveys. *Biometrics* 39: 281–286."
 schwarz1978:
   cite: Schwarz, 1978
   entry: "Schwarz, G. 1978. Estimating the dimension of a model. *Annals of Statistics* 6: 461–464."

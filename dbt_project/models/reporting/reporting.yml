@@ -74,3 +74,9 @@ models:
       - {name: low, description: The lowest value that may be shown.}
       - {name: high, description: The highest.}
       - {name: step, description: The step between values.}
+  - name: region_stocks
+    description: >-
+      The stocks of ICCAT's Task 1 whose grounds each region covers. One row for each region and stock; none for a
+      region that cuts across one. It is built only if Task 1 names stocks and the logbook has positions.
+    columns:
+      - {name: stock, description: "ATN or ATS, north or south of 5°N."}

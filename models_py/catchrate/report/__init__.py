@@ -17,6 +17,7 @@ from catchrate.report.documents.pdf import pdf
 from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure, Written
+from catchrate.report.findings import official
 from catchrate.report.guide import guide
 from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.markdown import plain
@@ -42,7 +43,7 @@ def report(ctx: Context) -> None:
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
     for message in cautions(results):
         warn("confidentiality", message)
-    for message in results.names.unknown():
+    for message in (*results.names.unknown(), *official.advice(results)):
         warn("paper", message)
 
     write_assessment(results, ctx.folder / "assessment", warn)

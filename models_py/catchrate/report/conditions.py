@@ -20,6 +20,7 @@ _BOUNDS = {"<": "under", "<=": "up to", ">": "over", ">=": "at least"}
 _YEARS = {"<": "before {}", "<=": "up to {}", ">": "after {}", ">=": "from {} on", "between": "from {} to {}"}
 _COMPASS = {"lat": ("south", "north"), "lon": ("west", "east")}
 _SEXES = {"F": "females", "M": "males"}
+_FATES = {"retained": "retained", "dead": "discarded dead", "alive": "released alive"}
 MOST_VALUES = 6
 
 
@@ -67,6 +68,8 @@ def fish(condition: str, variable: Callable[[str], str]) -> str:
     for clause in (found := clauses(condition)):
         if clause.column == "sex" and clause.operator == "in" and set(clause.values) < set(_SEXES):
             noun = _SEXES[clause.values[0]]
+        elif clause.column == "fate" and clause.operator == "in" and set(clause.values) <= set(_FATES):
+            phrases.append(f"that were {' or '.join(_FATES[value] for value in clause.values)}")
         elif clause.column == "length" and "in" not in clause.operator.split():
             phrases.append(f"{'of ' * (clause.operator in ('>=', '<='))}{_bound(clause)} cm")
         else:

@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable
 from catchrate.report.exhibits import Exhibit
 from catchrate.report.figures import catch as catch_figures
 from catchrate.report.figures import checks as check_figures
-from catchrate.report.figures import effects, influence, levels, maps, residuals, sets
+from catchrate.report.figures import effects, fates, influence, lengths, levels, maps, residuals, sets
 from catchrate.report.figures import indices as index_figures
 from catchrate.report.results import Results
-from catchrate.report.tables import catch, checks, effort, indices, models, overview, records
+from catchrate.report.tables import catch, checks, effort, fish, indices, models, overview, records
 
 Maker = Callable[[Results], Iterable[Exhibit]]
 
 # The generated text: each is a folder of reports/sections, and the name of the author's file that replaces it.
-GENERATED_METHODS = ("methods_data", "methods_index", "methods_catch")
-GENERATED_RESULTS = ("results_index", "results_catch", "results_data", "results_checks", "changes")
+GENERATED_METHODS = ("methods_data", "methods_index", "methods_catch", "methods_lengths")
+GENERATED_RESULTS = ("results_index", "results_catch", "results_lengths", "results_data", "results_checks", "changes")
 GENERATED_SECTIONS = (*GENERATED_METHODS, *GENERATED_RESULTS, "caveats")
 
 OWN = "Further material"  # the heading of the author's own exhibits
@@ -32,12 +32,23 @@ EXHIBITS: dict[str, list[Maker]] = {
     ],
     "The catch": [
         catch.catches,
+        fish.removals,
+        catch.catch_by,
         catch.catch_intervals,
+        fish.fate_intervals,
+        fish.fate_counts,
+        catch.official_catch,
         catch.coverage,
         effort.logbook_effort,
         catch.area_rates,
         catch.length_weight,
         catch_figures.catch_histories,
+        fates.removals,
+        fates.fate_shares,
+    ],
+    "Length compositions": [
+        fish.length_samples,
+        lengths.length_compositions,
     ],
     "Effort and catch in the records": [
         effort.effort,
@@ -75,6 +86,8 @@ EXHIBITS: dict[str, list[Maker]] = {
     ],
     "Selection and validation of the records": [
         records.ledger,
+        fish.fish_ledger,
+        fish.counted_fish,
         records.definitions,
         records.expectations,
         records.warnings,

@@ -113,6 +113,17 @@ class Names:
     def area(self, key: str) -> Name:
         return self._place(key, "area", self._given.areas)
 
+    def areas(self, keys: Iterable[str]) -> str:
+        """Such as "areas I and II" or "the northern area"."""
+        called = [self.area(key).called("area") for key in keys]
+        if len(called) > 1 and all(each.startswith("area ") for each in called):
+            return "areas " + listed(each.removeprefix("area ") for each in called)
+        return listed(called)
+
+    def level(self, column: str, level: str) -> str:
+        """A level of a category in a sentence, such as "quarter 3"."""
+        return self.areas([level]) if column == "area" else f"{self.variable(column)} {level}"
+
     def region(self, key: str) -> Name:
         return self._place(key, "region", self._given.regions)
 

@@ -7,13 +7,14 @@ import pandas as pd
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
+from catchrate.report.findings.official import official
 from catchrate.report.findings.series import main_measure, measures, stocks
 from catchrate.report.results import ALL, Results
 
-LOGGED = "Logged, unraised"
-_AXES = {"number": "Catch (fish)", "tonnes": "Catch (t)"}
+LOGGED, OFFICIAL = "Logged, unraised", "Official (Task 1)"
+AXES = {"number": "Catch (fish)", "tonnes": "Catch (t)"}
 
-Panel = tuple[str, str, dict[str, pd.DataFrame]]  # title, measure, and each estimate's rows
+Panel = tuple[str, str, dict[str, pd.DataFrame], pd.Series]  # title, measure, each estimate's rows, and Task 1
 
 
 def catch_histories(results: Results) -> Iterator[Figure]:
@@ -28,6 +29,7 @@ def catch_histories(results: Results) -> Iterator[Figure]:
             title,
             measure,
             {results.names.estimate(name).label: frame for name, frame in found.items() if len(frame)},
+            official(results, region) if measure == "tonnes" else pd.Series(),
         )
 
     notes = " Bands are 95% intervals." * bool(rows[["number_cv", "tonnes_cv"]].notna().any(axis=None))
@@ -44,11 +46,11 @@ def catch_histories(results: Results) -> Iterator[Figure]:
 
 
 def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
-    styles = canvas.line_styles(dict.fromkeys(name for *_, estimates in panels for name in estimates))
+    styles = canvas.line_styles(dict.fromkeys(name for _, _, estimates, _ in panels for name in estimates))
     columns, height = (1, 1.42) if len(panels) <= 3 else (2, 1.3)
-    figure, axes = canvas.panels(len(panels), columns, height, legend=[*styles, LOGGED])
+    figure, axes = canvas.panels(len(panels), columns, height, legend=[*styles, LOGGED, OFFICIAL])
     handles: dict[str, Any] = {}
-    for ax, (title, measure, estimates) in zip(axes, panels, strict=True):
+    for ax, (title, measure, estimates, reported) in zip(axes, panels, strict=True):
         for name, frame in estimates.items():
             rows, style = canvas.by_year(frame), styles[name]
             lower, upper = rows[f"{measure}_lower"], rows[f"{measure}_upper"]
@@ -58,8 +60,10 @@ def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
             ax.plot(borrowed, markersize=2.8, markerfacecolor="white", markeredgewidth=0.7, **style | {"linestyle": ""})
         if (logged := rows[f"logged_{measure}"]).notna().any():
             (handles[LOGGED],) = ax.plot(logged, color=canvas.GREY, linestyle=":", linewidth=1)
+        if (reported := reported.reindex(rows.index).astype(float)).notna().any():
+            (handles[OFFICIAL],) = ax.plot(reported, "x", color="black", markersize=3.2, markeredgewidth=0.7)
         canvas.year_axis(ax, [year for frame in estimates.values() for year in frame["year"]], preliminary)
-        canvas.label(ax, y=_AXES[measure], title=title)
+        canvas.label(ax, y=AXES[measure], title=title)
         ax.set_ylim(bottom=0)
     canvas.add_legend(figure, handles)
     return figure

@@ -1,11 +1,8 @@
 """What the paper says of the records."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-
 from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
-from catchrate.report.results import ALL, Fit, Results
+from catchrate.report.results import ALL, Results
 from catchrate.words import listed
 
 MOST_AREAS = 6  # whose limits a sentence gives
@@ -39,11 +36,6 @@ def sampled_shares(results: Results) -> list[float]:
     return shares[shares > 0].tolist()
 
 
-def reporting_years(results: Results) -> list[int]:
-    """The years in which reporting appears to have changed."""
-    return []
-
-
 def coverage_species(results: Results) -> str:
     return listed(SPECIES.get(code.upper(), code) for code in results.study.coverage_species)
 
@@ -67,11 +59,8 @@ def region_members(results: Results) -> str:
     names = results.names
     phrases: list[str] = []
     for region, areas in results.study.regions.items():
-        members = [names.area(area).called("area") for area in areas]
-        if len(areas) > 1 and all(member.startswith("area ") for member in members):
-            members = ["areas " + listed(member.removeprefix("area ") for member in members)]
         verb = "" if phrases else "make up " if len(areas) > 1 else "makes up "
-        phrases.append(f"{listed(members)} {verb}{names.region(region).called('region')}")
+        phrases.append(f"{names.areas(areas)} {verb}{names.region(region).called('region')}")
     is_news = any(len(areas) > 1 for areas in results.study.regions.values())
     return capital(", and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))) * is_news
 
@@ -86,29 +75,3 @@ def filtering(results: Results) -> str:
         return text
     ratio = last["catch"] / last["hooks"] / (first["catch"] / first["hooks"])
     return f"{text}, whose nominal CPUE was {'about the same' if abs(ratio - 1) < 0.005 else numbers.compared(ratio)}"
-
-
-def borrowing(results: Results) -> Iterator[str]:
-    """Sentences on the years that were back-cast or filled. Estimates that did so alike share one."""
-    sentences: dict[str, list[str]] = defaultdict(list)
-    for made in results.table("catch_methods", status="ok").itertuples():
-        rows = results.table("catch_estimates", estimate=made.estimate, region=ALL)
-        base = f" over {numbers.span([made.base_from, made.base_to])}" if numbers.known(made.base_from) else ""
-        if len(years := rows["year"][rows["basis"] == "backcast"]):
-            rate = "nominal CPUE" if made.method == "logbook" else "rate"
-            means = f"each year's effort and each area's mean {rate}{base}"
-            text = f"the catch of {numbers.years(years)} was back-cast from {means}"
-            sentences[text].append(made.estimate)
-        if len(years := rows["year"][rows["basis"] == "filled"]):
-            text = (
-                f"effort in {numbers.years(years)} that had no rate of its own borrowed one from other years or areas"
-            )
-            sentences[text].append(made.estimate)
-    for text, estimates in sentences.items():
-        named = listed(results.names.estimate(name).the("estimate") for name in estimates)
-        yield f"{capital(text)}." if len(estimates) == len(results.estimates) else f"In {named}, {text}."
-
-
-def reporting_brief(results: Results, fit: Fit) -> str | None:
-    """For a table."""
-    return None

@@ -41,7 +41,7 @@ def breakdowns(results: Results) -> list[Breakdown]:
             rows, noun = results.table("cpue_index_by", analysis=fit.name, by=by), results.names.variable(by)
             by_level = dict(list(rows.groupby("level")))
             levels = {
-                results.names.area(level).called("area") if by == "area" else f"{noun} {level}": by_level[level]
+                results.names.level(by, level): by_level[level]
                 for level in sorted_levels(rows["level"][rows["standardized"].notna()])
             }
             found += [Breakdown(fit, by, noun, levels)] if levels else []

@@ -143,9 +143,14 @@ def rounding(measure: str, rows: pd.DataFrame) -> numbers.Formatter:
 
 def catches(results: Results, estimate: str) -> dict[str, Course]:
     """For each stock."""
+    return amounts(results, "catch_estimates", estimate=estimate)
+
+
+def amounts(results: Results, table: str, **where: object) -> dict[str, Course]:
+    """For each stock, from the rows of a table that has the amounts of `catch_estimates`."""
     found = {}
     for region in stocks(results):
-        rows = results.table("catch_estimates", estimate=estimate, region=region)
+        rows = results.table(table, region=region, **where)
         measure = main_measure(rows)
         columns = {measure: "value"} | {f"{measure}_{part}": part for part in ("lower", "upper", "cv")}
         if len(frame := rows[["year", *columns]].rename(columns=columns).dropna(subset="value")):

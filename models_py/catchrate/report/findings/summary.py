@@ -1,9 +1,10 @@
 """The summary. Every language states the same facts in the same order."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from catchrate.report import numbers
-from catchrate.report.findings import data, fit_tests, series
+from catchrate.report.findings import data, fates, fit_tests, reporting, series
 from catchrate.report.language import Language
 from catchrate.report.markdown import Markdown, escape
 from catchrate.report.names import METHODS
@@ -56,7 +57,7 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
             yield language.sentence("one_year", subject=subject, year=course.last.year)
         if course.silent:
             yield language.sentence("silent", subject=subject, years=language.years(course.silent))
-    if changed := data.reporting_years(results):
+    if changed := reporting.years(results):
         yield language.sentence("reporting", years=language.years(changed))
     if any(fit_tests.verdict(results, fit).failed for fit in fits):
         yield language.sentence("poor_fit")
@@ -75,14 +76,25 @@ def _catches(results: Results, language: Language) -> Iterator[str]:
     )
     for course in courses.values():
         yield _catch(course, language)
+    for course in fates.removals(results).values():
+        yield language.sentence(
+            "removed",
+            share=language.say("percent", value=language.number(next(iter(fates.scenarios(results).values()))[:-1])),
+            subject=language.subject("removals", course.name),
+            mean=_amount(course.mean, course, language),
+            latest=_amount(course.last.value, course, language),
+            year=course.last.year,
+        )
     if not data.is_raised(results):
         yield language.sentence("not_raised")
 
 
-def _catch(course: series.Course, language: Language) -> str:
-    def amount(value: str) -> str:
-        return f"{language.number(value)}\N{NO-BREAK SPACE}{language.whole(course.unit)}"
+def _amount(value: str, course: series.Course, language: Language) -> str:
+    return f"{language.number(value)}\N{NO-BREAK SPACE}{language.whole(course.unit)}"
 
+
+def _catch(course: series.Course, language: Language) -> str:
+    amount = partial(_amount, course=course, language=language)
     if max(course.silent, default=0) > course.last.year:
         phrase = "no_record"
     else:

@@ -1,17 +1,22 @@
 """Tables of the catch history and what it rests on."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
+from catchrate.report.findings import official
 from catchrate.report.findings.data import coverage_species
 from catchrate.report.findings.series import main_estimate, main_measure, measures, rounding, stocks
+from catchrate.report.names import capital
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables.yearly import LIMITS, aligned, year_column, years_of
+from catchrate.stats.design.sample import sorted_levels
 
 BASES = {"backcast": "back-cast"}
+OFFICIAL = " Task 1 is the officially reported catch, without live releases."
 _tenths = numbers.fixed(1)
 
 
@@ -96,10 +101,50 @@ def catches(results: Results) -> Iterator[Table]:
             ]
             if (cv := rows[f"{main_measure(whole)}_cv"]).notna().any():
                 columns.append(number_column("CV (%)", 100 * cv, _tenths, group))
+            columns += _official(results, region, rows, group)
         for measure, group in measures(whole).items() if not results.study.regions else ():
-            columns += _with_interval(whole, measure, group)
+            columns += with_interval(whole, measure, group)
+        columns += [] if results.study.regions else _official(results, ALL, whole, "")
+        caption += OFFICIAL * any(column.heading == "Task 1 (t)" for column in columns)
         caption += LIMITS * any(column.heading == "Lower" for column in columns) + results.preliminary_note(whole.index)
         yield Table("catch", caption, columns, subject=name, in_paper=name == main_estimate(results))
+
+
+def _official(results: Results, region: str, rows: pd.DataFrame, group: str) -> list[Column]:
+    tonnes = official.official(results, region).reindex(rows.index)
+    rounded = rounding("tonnes", rows) if rows["tonnes"].notna().any() else numbers.amount
+    return [number_column("Task 1 (t)", tonnes, rounded, group)] * bool(tonnes.notna().any())
+
+
+def official_catch(results: Results) -> Iterator[Table]:
+    rows = results.table("official_catch").fillna({"stock": "", "catch_type": ""})
+    years = years_of([rows])
+    columns = [year_column(results, years)]
+    for (stock, kind), own in rows.groupby(["stock", "catch_type"]):
+        heading = official.KINDS.get(str(kind), str(kind) or "Catch")
+        columns.append(number_column(heading, aligned(own, years)["tonnes"], numbers.like(rows["tonnes"]), str(stock)))
+    by = " by stock" * bool(rows["stock"].any())
+    yield Table("official_catch", f"The officially reported (Task 1) catch{by}, in tonnes.", columns)
+
+
+def catch_by(results: Results) -> Iterator[Table]:
+    """For each column of `catch.by`: every level's catch and CV, stock by stock."""
+    for name in results.estimates:
+        for by in results.study.catch.by if results.study.catch else ():
+            rows = results.table("catch_by", estimate=name, by=by)
+            rows, measure = rows[rows["region"].isin(stocks(results))], main_measure(rows)
+            years, rounded, names = years_of([rows]), rounding(measure, rows), results.names
+            columns = [year_column(results, years)]
+            for region, level in product(stocks(results), sorted_levels(rows["level"])):
+                own = aligned(rows[(rows["region"] == region) & (rows["level"] == level)], years)
+                group = capital(names.level(by, level).removeprefix("the "))
+                group = f"{results.place(region, 'region')}, " * bool(results.study.regions) + group
+                columns += with_interval(own, measure, group, rounded, limits=False) * bool(own[measure].any())
+            caption = f"Annual catch in {measure} by {names.variable(by)}"
+            caption += f", by {names.estimate(name).the('estimate')}" * (len(results.estimates) > 1) + "."
+            caption += results.withheld_note(rows) + results.preliminary_note(years)
+            is_main = name == main_estimate(results)
+            yield Table("catch_by", caption, columns, subject=f"{name}_{by}", in_paper=is_main and len(columns) < 18)
 
 
 def catch_intervals(results: Results) -> Iterator[Table]:
@@ -109,7 +154,7 @@ def catch_intervals(results: Results) -> Iterator[Table]:
             years = regions[ALL].dropna(subset=f"{measure}_cv").index
             columns = [year_column(results, years)]
             for region, rows in regions.items():
-                columns += _with_interval(rows, measure, results.place(region, "region"), years)
+                columns += with_interval(rows.loc[years], measure, results.place(region, "region"), rounding(measure, rows))
             estimate = results.names.estimate(name).the("estimate")
             caption = f"Catch in {measure} by {estimate}, where it has an interval.{LIMITS}"
             yield Table("catch_intervals", caption + results.preliminary_note(years), columns, subject=name)
@@ -123,14 +168,16 @@ def _regions(results: Results, estimate: str) -> dict[str, pd.DataFrame]:
     }
 
 
-def _with_interval(rows: pd.DataFrame, measure: str, group: str, years: pd.Index | None = None) -> list[Column]:
-    rounded, rows = rounding(measure, rows), rows if years is None else rows.loc[years]
+def with_interval(
+    rows: pd.DataFrame, measure: str, group: str, rounded: numbers.Formatter | None = None, limits: bool = True
+) -> list[Column]:
+    """An amount, with its CV and the `limits` of its interval if it has one."""
+    rounded = rounded or rounding(measure, rows)
     if rows[f"{measure}_cv"].isna().all():
         return [number_column(group, rows[measure], rounded)]
     return [
         number_column("Estimate", rows[measure], rounded, group),
-        number_column("Lower", rows[f"{measure}_lower"], rounded, group),
-        number_column("Upper", rows[f"{measure}_upper"], rounded, group),
+        *(number_column(end.title(), rows[f"{measure}_{end}"], rounded, group) for end in ("lower", "upper") if limits),
         number_column("CV (%)", 100 * rows[f"{measure}_cv"], _tenths, group),
     ]
 

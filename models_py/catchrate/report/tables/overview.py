@@ -6,7 +6,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, text_column
-from catchrate.report.findings import checks, data, fit_tests, intervals, series
+from catchrate.report.findings import checks, data, fit_tests, intervals, reporting, series
 from catchrate.report.names import KINDS, capital
 from catchrate.report.results import Fit, Results
 from catchrate.study.analyses import Analysis
@@ -56,7 +56,7 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
         "Annual CV": " to ".join(dict.fromkeys(cvs)) if fit.has_intervals else None,
         "Checks of fit": fit_tests.verdict(results, fit).brief,
         "Robustness": _robustness(results, fit),
-        "Changes in reporting": data.reporting_brief(results, fit),
+        "Changes in reporting": reporting.in_brief(results, fit),
     }
 
 

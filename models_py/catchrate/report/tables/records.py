@@ -62,6 +62,7 @@ def definitions(results: Results) -> Iterator[Table]:
         *(("Region", name, f"areas {listed(areas)}") for name, areas in study.regions.items()),
         *(("Derived variable", name, _derived(results, column)) for name, column in study.derived.items()),
         *(("Records analysed", name, shown(each.where)) for name, each in study.analyses.items() if each.where),
+        *(("Fish counted", name, shown(each.count)) for name, each in study.analyses.items() if each.count),
     ]
     kinds, names, rules = zip(*rows, strict=True) if rows else ((), (), ())
     yield Table(

@@ -1,0 +1,67 @@
+"""What became of the catch: its fates, and the removals that they imply."""
+
+import pandas as pd
+
+from catchrate.report import numbers
+from catchrate.report.findings import series
+from catchrate.report.findings.series import Course
+from catchrate.report.results import ALL, Results
+from catchrate.words import listed
+
+FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
+
+
+def has_fates(results: Results) -> bool:
+    return bool(len(results.table("catch_by_fate", estimate=series.main_estimate(results))))
+
+
+def scenarios(results: Results) -> dict[str, str]:
+    """Each scenario's mortality, such as "23%". That of the assessment files comes first."""
+    given = results.study.catch.post_release_mortality if results.study.catch else {}
+    order = sorted(given, key=lambda name: name != results.study.assessment.scenario)
+    return {name: f"{numbers.exact(100 * given[name].mean)}%" for name in order}
+
+
+def label(results: Results, scenario: str) -> str:
+    """For a heading or a legend: its name, if the author gave one or its mortality does not tell it apart."""
+    shares = scenarios(results)
+    named = scenario in results.study.paper.names.runs or list(shares.values()).count(shares[scenario]) > 1
+    return f"{results.names.run(scenario)}, " * named + f"{shares[scenario]} die"
+
+
+def mortalities(results: Results) -> str:
+    """Such as "23% (CV 30%) or 100%"."""
+    given = results.study.catch.post_release_mortality if results.study.catch else {}
+    return listed(
+        share + f" (CV {numbers.exact(100 * given[name].cv)}%)" * bool(given[name].cv)
+        for name, share in scenarios(results).items()
+    ).replace(" and ", " or ")
+
+
+def removals(results: Results, scenario: str | None = None) -> dict[str, Course]:
+    """For each stock, by the main estimate. By default in the first scenario."""
+    scenario = scenario or next(iter(scenarios(results)), None)
+    return series.amounts(results, "removals", estimate=series.main_estimate(results), scenario=scenario)
+
+
+def by_fate(results: Results, estimate: str | None, region: str, measure: str) -> pd.DataFrame:
+    """A row for each year, and a column for each fate."""
+    rows = results.table("catch_by_fate", estimate=estimate, region=region)
+    return rows.pivot(index="year", columns="fate", values=measure).reindex(columns=list(FATES)).astype(float)
+
+
+def shares(results: Results, region: str) -> list[tuple[int, list[str]]]:
+    """The share of each fate in the first and the last year whose fates were sampled."""
+    estimate = series.main_estimate(results)
+    rows = results.table("catch_by_fate", estimate=estimate, region=region)
+    table = by_fate(results, estimate, region, series.main_measure(rows))
+    table = table[table.index.isin(results.table("fate_counts", region=ALL)["year"]) & (table.sum(axis=1) > 0)]
+    ends = table.index[[0, -1]].unique() if len(table) else ()
+    return [(int(year), [numbers.rough_percent(each) for each in table.loc[year] / table.loc[year].sum()]) for year in ends]
+
+
+def sampled(results: Results, region: str) -> tuple[float, float]:
+    """The share dead among the sampled catch that was not retained, and the share of unknown fate, over all years."""
+    sums = results.query("from results.fate_counts where region = ?", region)[[*FATES, "unknown"]].sum()
+    discarded = sums["dead"] + sums["alive"]
+    return sums["dead"] / discarded if discarded else float("nan"), sums["unknown"] / (sums.sum() or 1)

@@ -1,0 +1,104 @@
+"""What the paper says of how the catch was raised."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from catchrate.report import numbers
+from catchrate.report.findings.models import whole_groups
+from catchrate.report.findings.series import main_estimate, main_measure, stocks
+from catchrate.report.names import Name, capital
+from catchrate.report.results import ALL, Results
+from catchrate.stats.uncertainty.intervals import PERCENTILE
+from catchrate.study.catch import Pool
+from catchrate.warehouse.database import column_types
+from catchrate.words import listed
+
+
+def cells(results: Results, strata: Iterable[str]) -> str:
+    """Such as "year, area and fleet"."""
+    columns = [name for name in strata if name != "area" or len(results.study.areas) > 1]
+    return listed(map(results.names.variable, dict.fromkeys(["year", *columns])))
+
+
+def borrowing(results: Results) -> Iterator[str]:
+    """Sentences on the rates that were pooled, and the years that were back-cast or filled."""
+    clauses: dict[str, list[str]] = defaultdict(list)
+    for made in results.table("catch_methods", status="ok").itertuples():
+        name = str(made.estimate)
+        rows = results.table("catch_estimates", estimate=name, region=ALL)
+        pool = results.study.catch.estimates[name].pool if results.study.catch else None
+        if pool and (pool.years or pool.over):
+            clauses[_pooling(results, pool)].append(name)
+        base = f" over {numbers.span([made.base_from, made.base_to])}" if numbers.known(made.base_from) else ""
+        if len(years := rows["year"][rows["basis"] == "backcast"]):
+            rate = "nominal CPUE" if made.method == "logbook" else "rate"
+            whose = "each area's" if len(results.study.areas) > 1 else "the"
+            means = f"each year's effort and {whose} mean {rate}{base}"
+            clauses[f"the catch of {numbers.years(years)} was back-cast from {means}"].append(name)
+        if len(years := rows["year"][rows["basis"] == "filled"]):
+            effort = f"effort in {numbers.years(years)} that had no rate of its own"
+            clauses[f"{effort} borrowed one from other years or areas"].append(name)
+    return _shared(results, clauses)
+
+
+def _pooling(results: Results, pool: Pool) -> str:
+    names = results.names
+    near = "the years on either side" if pool.years == 1 else f"{numbers.in_words(pool.years)} years on either side"
+    steps = [near] * bool(pool.years) + [f"every {names.variable(column)}" for column in pool.over]
+    pooled = f"pooled over {', then '.join(steps)}{', until there were as many' * (len(steps) > 1)}"
+    return f"where a rate had fewer than {names.records(pool.min_sets)}, they were {pooled}"
+
+
+def _shared(results: Results, clauses: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """A sentence for each clause, which names the estimates that it holds for unless it holds for all."""
+    for text, estimates in clauses.items():
+        named = listed(results.names.estimate(name).the("estimate") for name in estimates)
+        yield f"{capital(text)}." if len(estimates) == len(results.estimates) else f"In {named}, {text}."
+
+
+def intervals(results: Results) -> Iterator[str]:
+    """Sentences on how the catch's intervals were got, and what they allow for."""
+    clauses: dict[str, list[str]] = defaultdict(list)
+    rows = results.table("catch_estimates")
+    rows = rows[rows[["number_cv", "tonnes_cv"]].notna().any(axis=1)]
+    if rows.empty:
+        return
+    other: set[int] = set()
+    for made in results.table("catch_methods", status="ok").itertuples():
+        name, own = str(made.estimate), rows[rows["estimate"] == made.estimate]
+        if own.empty:
+            continue
+        if made.intervals == "wald":
+            clauses["the intervals are log-normal, by the delta method"].append(name)
+        else:
+            cluster = made.cluster if isinstance(made.cluster, str) else None
+            drawn = whole_groups(results, cluster) if cluster else f"the {results.names.effort.records}"
+            source = f"{made.replicates:,.0f} bootstrap replicates of {drawn}"
+            clauses[f"the intervals come from {source}, in each of which every rate was recalculated"].append(name)
+            methods = own[["number_interval", "tonnes_interval"]].fillna(PERCENTILE)
+            other |= set(own["year"][(methods != PERCENTILE).any(axis=1) & (own["basis"] != "backcast")])
+        if results.study.catch and results.study.catch.estimates[name].keep_observed:
+            clauses["they are for the catch that was really taken, and so allow for chance in the unobserved part"].append(name)
+    yield from _shared(results, clauses)
+    if other:
+        yield f"Where the data were too few for percentiles, in {numbers.years(other)}, some are log-normal instead."
+    if rows["number_interval"].notna().any() or rows["tonnes_interval"].notna().any():  # else of an earlier release
+        if (rows["basis"] == "backcast").any():
+            yield "Those of back-cast years also allow for the variation of the rates between years."
+    is_drawn = "measured" in column_types(results.db, "marts", "catch_sets")
+    converts = rows["number"].notna().any() and rows["tonnes"].notna().any()
+    known = listed(["effort", "coverage", *["mean weight"] * bool(converts and not is_drawn)])
+    logged = "logbook" in results.table("catch_methods", status="ok")["method"].to_numpy()
+    yield f"{capital(known)} were taken as known{', so the logged catch has no interval once raised' * logged}."
+
+
+def largest_levels(results: Results) -> Iterator[tuple[str, Name, str, float]]:
+    """For each column of `catch.by` and each stock: the level with most of the catch, and its share of it."""
+    for by in results.study.catch.by if results.study.catch else ():
+        for region in stocks(results):
+            rows = results.table("catch_by", estimate=main_estimate(results), by=by, region=region)
+            shown = rows[~rows["year"].isin(rows["year"][rows["withheld"]])]
+            totals = shown.groupby("level")[main_measure(rows)].sum()
+            if len(totals) > 1 and totals.sum() > 0:
+                level = results.names.level(by, str(totals.idxmax()))
+                yield by, results.names.region(region), level, totals.max() / totals.sum()

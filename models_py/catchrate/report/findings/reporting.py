@@ -1,0 +1,82 @@
+"""Changes in the records that are too sudden for the stock, and so may be changes in reporting."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from catchrate.report import numbers
+from catchrate.report.findings.models import indices
+from catchrate.report.results import ALL, Fit, Results
+from catchrate.warehouse.database import has_table
+from catchrate.words import listed
+
+LATE_START, STOP = "zeros before catch", "zeros after catch"
+
+
+def years(results: Results) -> list[int]:
+    """Those in which reporting appears to have changed."""
+    return _years(results.table("reporting_changes"))
+
+
+def _years(rows: pd.DataFrame) -> list[int]:
+    return sorted({int(row.last_year + 1 if row.kind == LATE_START else row.first_year) for row in rows.itertuples()})
+
+
+def sentences(results: Results) -> Iterator[str]:
+    """One for each change. Areas that changed alike share it, and it is not told again of a whole that holds them."""
+    rows = results.table("reporting_changes")
+    if results.names.sets_are_the_logbook:
+        rows = rows.drop_duplicates(["analysis", "area", "kind", "first_year"])
+    for (_, source, kind), alike in rows.groupby(["first_year", "input", "kind"]):
+        plain = alike[alike["analysis"].isna()]
+        whole, areas = plain[plain["area"] == ALL], plain[plain["area"] != ALL]
+        everywhere = len(whole) and (kind in (LATE_START, STOP) or len(areas) in (0, len(results.study.areas)))
+        told = whole if everywhere else areas if len(areas) else alike
+        for _, members in told.groupby("last_year" if kind in (LATE_START, STOP) else "kind"):
+            yield _sentence(results, str(source), members)
+
+
+def _sentence(results: Results, source: str, rows: pd.DataFrame) -> str:
+    first: Any = next(rows.itertuples())
+    records = results.names.effort.records if source == "sets" else "logbook records"
+    where = _place(results, rows)
+    before, after = (_shares(rows[column]) for column in ("share_before", "share_after"))
+    if first.kind not in (LATE_START, STOP):
+        units = records if first.kind.startswith("records") else "vessels" + " in the logbook" * (source != "sets")
+        way = "fell" if (rows["share_after"] < rows["share_before"]).all() else "changed"
+        way = "rose" if (rows["share_after"] > rows["share_before"]).all() else way
+        return f"In {first.first_year} the share of {units} with a catch {way} abruptly{where}, from {before} to {after}."
+    share, when = (after, "after") if first.kind == LATE_START else (before, "before")
+    span = numbers.span([first.first_year, first.last_year])
+    return f"None of the {records}{where} had a catch in {span}, although {share} had one in the years just {when}."
+
+
+def _shares(values: pd.Series) -> str:
+    low, high = numbers.rough_percent(values.min()), numbers.rough_percent(values.max())
+    return low if low == high else f"{low.removesuffix('%')}–{high}"
+
+
+def _place(results: Results, rows: pd.DataFrame) -> str:
+    names, areas = results.names, set(rows["area"])
+    if rows["analysis"].notna().all():
+        return f" behind {indices(results, rows['analysis'].tolist())}"
+    if areas == {ALL}:
+        return ""
+    if region := next((name for name, members in results.study.regions.items() if set(members) == areas), None):
+        return f" in {names.region(region).called('region')}"
+    return f" in {names.areas(area for area in results.study.areas if area in areas)}"
+
+
+def in_brief(results: Results, fit: Fit) -> str | None:
+    """For a table. Nothing for the output of a release that did not look."""
+    if not has_table(results.db, "warnings", "changes_in_reporting"):
+        return None
+    rows, planned = results.table("reporting_changes", input="sets"), fit.planned
+    if planned.analysis.where:
+        rows = rows[rows["analysis"] == fit.name]
+    else:
+        rows = rows[rows["analysis"].isna()]
+        if planned.unit:
+            rows = rows[rows["area"].isin(results.study.regions[planned.unit] if planned.analysis.by == "region" else [planned.unit])]
+    return f"Suspected in {listed(map(str, found))}" if (found := _years(rows)) else "None found"
