@@ -11,6 +11,8 @@ KEYS = {
     "region": {"region", "year"},
     "analysis": {"analysis", "year"},
     "level": {"analysis", "by", "level", "year"},
+    "catch_level": {"by", "level", "year"},
+    "step": {"step", "year"},
     "position": {"lat", "lon"},
     "value": {"analysis", "part", "term", "value"},
 }

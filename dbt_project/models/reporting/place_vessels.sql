@@ -39,9 +39,12 @@ counts as (
 
 select
     input, kind, place, year, vessels,
-    -- The year's total is never withheld.
-    not (is_whole and (kind = 'analysis' or place = 'all' or {{ study().areas | length }} = 1))
-        and (splits_a_pool or vessels < {{ study().reporting.min_vessels }})
+    if(
+        is_whole and (kind = 'analysis' or place = 'all' or {{ study().areas | length }} = 1),
+        -- A survey that never has enough vessels would have no totals left.
+        vessels < {{ study().reporting.min_vessels }} and max(vessels) over (partition by input) >= {{ study().reporting.min_vessels }},
+        splits_a_pool or vessels < {{ study().reporting.min_vessels }}
+    )
         -- A logbook that names no vessels is taken to hold the fleet's totals.
         and (input = 'sets' or {{ 'true' if 'vessel' in study().columns.get('logbook', study().columns.sets) else 'false' }})
         as withheld

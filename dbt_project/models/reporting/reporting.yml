@@ -57,7 +57,16 @@ models:
       - {name: kind, description: "area, region or analysis."}
       - {name: place, description: Its name.}
       - *vessels
-      - {name: withheld, description: "Whether it has too few vessels, or would give away a total that has. Never for a year's total."}
+      - {name: withheld, description: "Whether it has too few vessels, or would give away a total that has. A year's total is not withheld if no year has enough."}
+  - name: stage_vessels
+    description: Which stages of filtering may be shared. One row for each step and year that has sets left.
+    columns:
+      - {name: vessels, description: "The vessels of the next sets to be removed or, if none is, of the used sets."}
+      - {name: withheld, description: "Whether they are too few, so that the stage less a later one would be their own totals."}
+  - name: catch_levels
+    description: Which parts of the catch may be shared. One row for each column of catch.by, level and year with effort.
+    columns:
+      - {name: withheld, description: "Whether too few of the logbook's vessels fished it in some region, or it would give away such a level."}
   - name: level_vessels
     description: The vessels behind an index by stratum. One row for each analysis, category of an index_by, level and year.
     columns:

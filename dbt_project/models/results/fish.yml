@@ -60,7 +60,7 @@ sources:
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: catch_by
-        config: {meta: {share: whole}}
+        config: {meta: {share: {by: catch_level}}}
         description: "The catch split by each column of catch.by. One row for each estimate, column, level, region and year."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}
@@ -80,7 +80,7 @@ sources:
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: fates_by
-        config: {meta: {share: whole}}
+        config: {meta: {share: {by: catch_level}}}
         description: "Fates, discards and removals split in the same way. One row for each quantity of a row of catch_by."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}

@@ -21,7 +21,7 @@ models:
       - {name: reason, data_type: varchar, description: "Why it left, as in row_counts."}
       - {name: detail, data_type: varchar, description: "What is wrong with an invalid row, with its cell's text."}
   - name: filter_stages
-    config: {meta: {share: whole}}
+    config: {meta: {share: {by: step, keep: [step]}}}
     description: "The sets that are left after each filter, in an area or not. One row for each stage and year."
     columns:
       - {name: stage, data_type: varchar, description: "valid, or a filter's name."}

@@ -15,6 +15,10 @@ from catchrate.warehouse.results import Sharing
 
 WITHHELD = "withheld"  # the column that marks the rows whose values were blanked
 _TOTALS = ("sets", "hooks", "catch", "zero_percent", "nominal", "relative_nominal")
+_LISTED = {  # the rules whose withheld rows the warehouse lists: their keys, and the list
+    "step": (["step", "year"], "select step, year from reporting.stage_vessels where withheld"),
+    "catch_level": (["by", "level", "year"], "select category, level, year from reporting.catch_levels where withheld"),
+}
 
 
 class Disclosure:
@@ -35,6 +39,9 @@ class Disclosure:
         if rule.by == "level":
             withheld = self._thin_levels(rows)
             rows = self._without_totals_beside(rows, withheld)
+        elif rule.by in _LISTED:
+            keys, sql = _LISTED[rule.by]
+            withheld = _among(rows[keys], self._query(sql))
         else:
             withheld = self._thin_places(rows, rule)
         amounts = [name for name in rows.select_dtypes("number") if name != "year" and name not in rule.keep]

@@ -110,7 +110,8 @@ def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
         "other_categories": sorted(categories),
         "identifiers": sorted(categories & {"set_id", *derived}),
         "covariates": sorted(modelled - study.categories - set(derived)),
-        "strata": sorted({name for one in study.planned for name in getattr(one.analysis, "index_by", ())}),
+        "strata": sorted({name for one in study.planned for name in one.analysis.index_by}),
+        "catch_by": list(study.catch_by),
     }
 
 

@@ -29,7 +29,7 @@ class Column:
 class Sharing:
     """How a table may be shared. With nothing set it is shared whole, with labels for vessels."""
 
-    by: str | None = None  # area, region, analysis or level (thin rows are blanked), position, or value
+    by: str | None = None  # area, region, analysis, level, catch_level or step (thin rows are blanked); position; value
     of: Sequence[str] = ("sets",)  # the inputs whose vessels count, unless the table has a column `input`
     keep: Sequence[str] = ()  # the numbers, beside the year, that stay in a blanked row
     blank: Sequence[str] = ()  # if given, the only numbers that are blanked

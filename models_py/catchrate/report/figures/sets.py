@@ -41,8 +41,8 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
     if width != 1 or results.catch_unit != "number":
         legend += f" Classes are {width:g} wide, and are drawn at their upper limits."
     places = {name: counts[counts["area"].isin(areas)] for name, areas in results.places.items()}
-    withheld = {name: results.disclosure.withheld_years(results.place_kind, name) for name in places}
-    places = {name: rows for name, rows in places.items() if set(rows["year"]) - withheld[name]}
+    withheld = {name: results.disclosure.withheld_years("region" if name == ALL else results.place_kind, name) for name in places}
+    places = {name: rows for name, rows in places.items() if name == ALL or set(rows["year"]) - withheld[name]}
     pooled = [
         histogram(results.place(name) * (len(places) > 1), rows, "variance ÷ mean") for name, rows in places.items()
     ]
@@ -116,6 +116,7 @@ def filter_stages(results: Results) -> Iterator[Figure]:
             "nominal": f"CPUE ({results.cpue_unit})",
         }
         caption = "Effort, catch and nominal CPUE of the valid records, and of those left after each filter in turn."
+        caption += results.withheld_note(results.table("filter_stages"))
         yield Figure("filter_stages", caption, draw_stages, (stages, list(axes.values())), in_paper=True)
 
 

@@ -67,7 +67,7 @@ def region_members(results: Results) -> str:
 
 def filtering(results: Results) -> str:
     """What the filters did, as a sentence without its stop."""
-    steps = results.table("filter_stages").groupby("step")[["sets", "hooks", "catch"]].sum()
+    steps = results.query("from results.filter_stages").groupby("step")[["sets", "hooks", "catch"]].sum()
     first, last = steps.iloc[0], steps.iloc[-1]
     kept = numbers.rough_percent(last["sets"] / first["sets"])
     text = f"The filters kept {kept} of the valid {results.names.effort.records}"

@@ -17,7 +17,7 @@ def has_fates(results: Results) -> bool:
 
 def scenarios(results: Results) -> dict[str, str]:
     """Each scenario's mortality, such as "23%". That of the assessment files comes first."""
-    given = results.study.catch.post_release_mortality if results.study.catch else {}
+    given = results.study.scenarios
     order = sorted(given, key=lambda name: name != results.study.assessment.scenario)
     return {name: f"{numbers.exact(100 * given[name].mean)}%" for name in order}
 
@@ -31,7 +31,7 @@ def label(results: Results, scenario: str) -> str:
 
 def mortalities(results: Results) -> str:
     """Such as "23% (CV 30%) or 100%"."""
-    given = results.study.catch.post_release_mortality if results.study.catch else {}
+    given = results.study.scenarios
     return listed(
         share + f" (CV {numbers.exact(100 * given[name].cv)}%)" * bool(given[name].cv)
         for name, share in scenarios(results).items()

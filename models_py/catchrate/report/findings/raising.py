@@ -94,7 +94,7 @@ def intervals(results: Results) -> Iterator[str]:
 
 def largest_levels(results: Results) -> Iterator[tuple[str, Name, str, float]]:
     """For each column of `catch.by` and each stock: the level with most of the catch, and its share of it."""
-    for by in results.study.catch.by if results.study.catch else ():
+    for by in results.study.catch_by:
         for region in stocks(results):
             rows = results.table("catch_by", estimate=main_estimate(results), by=by, region=region)
             shown = rows[~rows["year"].isin(rows["year"][rows["withheld"]])]

@@ -130,7 +130,7 @@ def official_catch(results: Results) -> Iterator[Table]:
 def catch_by(results: Results) -> Iterator[Table]:
     """For each column of `catch.by`: every level's catch and CV, stock by stock."""
     for name in results.estimates:
-        for by in results.study.catch.by if results.study.catch else ():
+        for by in results.study.catch_by:
             rows = results.table("catch_by", estimate=name, by=by)
             rows, measure = rows[rows["region"].isin(stocks(results))], main_measure(rows)
             years, rounded, names = years_of([rows]), rounding(measure, rows), results.names

@@ -99,7 +99,7 @@ def filter_stages(results: Results) -> Iterator[Table]:
         f"The valid {effort.records}, and those left after each filter in turn: effort, catch, nominal CPUE "
         f"({results.cpue_unit}) and the share with a catch."
     )
-    yield Table("filter_stages", caption + results.preliminary_note(years), columns)
+    yield Table("filter_stages", caption + results.withheld_note(rows) + results.preliminary_note(years), columns)
 
 
 def stage_title(step: int, stage: str) -> str:

@@ -42,6 +42,7 @@ def _shared(results: Results, fits: list[Fit]) -> Table:
             not fit.is_cpue
         )
     caption += LIMITS * any(column.heading == "Lower" for column in columns)
+    caption += results.withheld_note(*(fit.index for fit in fits))
     covers = tuple(name for fit in fits for name in (fit.name, fit.planned.source))
     return Table("index", caption + results.preliminary_note(years), columns, covers=covers, in_paper=True)
 
@@ -72,6 +73,7 @@ def _index(results: Results, fit: Fit) -> Table:
     if rows["bootstrap_mean"].notna().any():
         replicates = counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")
         caption += f" Mean and SD are those of {replicates}."
+    caption += results.withheld_note(rows)
     return Table("index", caption + results.preliminary_note(rows["year"]), columns, subject=fit.name)
 
 
