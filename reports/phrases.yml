@@ -37,7 +37,10 @@ en:
   peaked_last: "{subject} averaged {mean} a year and was highest in {year}, the last year, at {latest}."
   no_record: "{subject} averaged {mean} a year until {until} and peaked at {highest} in {peak}; none was recorded afterwards."
   constant: "{subject} was {latest} in {years}."
-  removed: If {share} of the fish released alive die, {subject} averaged {mean} a year and were {latest} in {year}.
+  retention: The share of the catch that was retained went from {before} to {after} in {year}.
+  if_released_die: If {share} of the fish released alive die, {stocks}.
+  removed: "{subject} averaged {mean} a year and were {latest} in {year}"
+  semicolon: "; "
   not_raised: The catch is not raised to the whole fleet.
   words: {}
 fr:
@@ -81,9 +84,10 @@ fr:
   peaked_last: "{subject} a été en moyenne de {mean} par an et a culminé en {year}, la dernière année, à {latest}."
   no_record: "{subject} a été en moyenne de {mean} par an jusqu’en {until} et a culminé à {highest} en {peak}\u00a0; aucune n’a été déclarée par la suite."
   constant: "{subject} était de {latest} en {years}."
-  removed: >-
-    Si {share} des spécimens remis à l’eau vivants meurent, {subject} ont été en moyenne de {mean} par an et de
-    {latest} en {year}.
+  retention: La part de la prise conservée à bord est passée de {before} à {after} en {year}.
+  if_released_die: Si {share} des spécimens remis à l’eau vivants meurent, {stocks}.
+  removed: "{subject} ont été en moyenne de {mean} par an et de {latest} en {year}"
+  semicolon: "\u00a0; "
   not_raised: La prise n’est pas extrapolée à l’ensemble de la flottille.
   generated: Traduction générée automatiquement, à vérifier par les auteurs.
   words:
@@ -193,9 +197,10 @@ es:
   peaked_last: "{subject} fue en promedio de {mean} al año y alcanzó su máximo en {year}, el último año, con {latest}."
   no_record: "{subject} fue en promedio de {mean} al año hasta {until} y alcanzó un máximo de {highest} en {peak}; después no se registró ninguna."
   constant: "{subject} fue de {latest} en {years}."
-  removed: >-
-    Si muere el {share} de los ejemplares liberados vivos, {subject} fueron en promedio de {mean} al año y de
-    {latest} en {year}.
+  retention: La proporción de la captura retenida pasó del {before} al {after} en {year}.
+  if_released_die: Si muere el {share} de los ejemplares liberados vivos, {stocks}.
+  removed: "{subject} fueron en promedio de {mean} al año y de {latest} en {year}"
+  semicolon: "; "
   not_raised: La captura no está extrapolada al conjunto de la flota.
   generated: Traducción generada automáticamente, pendiente de revisión por los autores.
   words:

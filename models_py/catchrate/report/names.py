@@ -125,6 +125,9 @@ class Names:
         return self.areas([level]) if column == "area" else f"{self.variable(column)} {level}"
 
     def region(self, key: str) -> Name:
+        areas = self._study.regions.get(key, ())
+        if len(areas) == 1 and areas[0] != key and areas[0].startswith(key) and key not in self._given.regions:
+            return self.area(areas[0])  # its key only shortens that of its one area
         return self._place(key, "region", self._given.regions)
 
     def _place(self, key: str, kind: str, given: dict[str, str]) -> Name:

@@ -102,7 +102,8 @@ def times(ratio: float) -> str:
 
 def rough_percent(fraction: float) -> str:
     """For a sentence: whole from 10% up, and otherwise to a tenth."""
-    return f"{_rounded(100 * fraction, 0 if 0.0995 <= abs(fraction) < 0.995 or abs(fraction) >= 1 else 1)}%"
+    is_near_an_end = 0 < abs(fraction) < 0.0995 or 0.995 <= abs(fraction) < 1
+    return f"{_rounded(100 * fraction, int(is_near_an_end))}%"
 
 
 def compared(ratio: float) -> str:

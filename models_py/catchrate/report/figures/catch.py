@@ -9,6 +9,7 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.findings.official import official
 from catchrate.report.findings.series import main_measure, measures, stocks
+from catchrate.report.names import capital
 from catchrate.report.results import ALL, Results
 
 LOGGED, OFFICIAL = "Logged, unraised", "Official (Task 1)"
@@ -28,7 +29,7 @@ def catch_histories(results: Results) -> Iterator[Figure]:
         return (
             title,
             measure,
-            {results.names.estimate(name).label: frame for name, frame in found.items() if len(frame)},
+            {_label(results, name): frame for name, frame in found.items() if len(frame)},
             official(results, region) if measure == "tonnes" else pd.Series(),
         )
 
@@ -43,6 +44,11 @@ def catch_histories(results: Results) -> Iterator[Figure]:
     if regions := [region for region in regions if region[2]]:
         caption = f"Estimated annual catch of {species} by region.{notes}"
         yield Figure("catch_by_region", caption, draw_catches, (regions, preliminary), in_paper=True)
+
+
+def _label(results: Results, estimate: str) -> str:
+    name = results.names.estimate(estimate).the("estimate").removeprefix("the ")
+    return capital(name) if len(results.estimates) > 1 else "Estimate"
 
 
 def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:

@@ -43,14 +43,14 @@ def removals(results: Results) -> Iterator[Figure]:
     caption = f"Estimated annual catch of {results.study.species.name} by fate"
     caption += "." if first is None else ", and the removals if the given share of the releases die."
     if first is not None and first[f"{measure}_cv"].notna().any():
-        caption += f" Whiskers are the 95% intervals of the {'first ' * (len(panels[0].removals) > 1)}removals."
+        caption += " Whiskers are the 95% intervals of the solid line."
     caption += " Grey years are preliminary." * bool(results.preliminary_note(panels[0].catch.index))
     yield Figure("removals", caption, draw_removals, (panels, results.study.paper.preliminary_years), in_paper=True)
 
 
 def draw_removals(panels: Sequence[Stack], preliminary: Sequence[int]) -> Any:
     styles = canvas.line_styles(panels[0].removals)
-    height = 1.9 if len(panels) == 1 else 1.42
+    height = 1.9 if len(panels) == 1 else 1.25
     figure, axes = canvas.panels(len(panels), 1 + (len(panels) > 3), height, legend=[*fates.FATES.values(), *styles])
     handles: dict[str, Any] = {text: Patch(color=FILLS[fate]) for fate, text in fates.FATES.items()}
     for ax, (title, measure, catch, lines) in zip(axes, panels, strict=True):
@@ -79,10 +79,14 @@ def fate_shares(results: Results) -> Iterator[Figure]:
         if shares[list(SHARES)].notna().any(axis=None):
             panels[results.place(region, "region") * bool(results.study.regions)] = shares
     if panels:
-        caption = "The share of the sampled catch that was retained, and the share of the rest that was dead at the vessel."
+        caption = (
+            "The share of the sampled catch that was retained, and the share of the rest that was dead at the vessel."
+        )
         caption += f" A share of fewer than {least} fish is not shown." * bool(least)
         caption += results.withheld_note(*(results.table("fate_counts", region=region) for region in stocks(results)))
-        yield Figure("fate_shares", caption, draw_shares, (panels, results.study.paper.preliminary_years), in_paper=True)
+        yield Figure(
+            "fate_shares", caption, draw_shares, (panels, results.study.paper.preliminary_years), in_paper=True
+        )
 
 
 def draw_shares(panels: dict[str, pd.DataFrame], preliminary: Sequence[int]) -> Any:

@@ -40,7 +40,9 @@ def length_compositions(results: Results) -> Iterator[Figure]:
             )
             for start in range(0, len(tiles), YEARS_IN_A_FIGURE):
                 data = (tiles[start : start + YEARS_IN_A_FIGURE],)
-                yield Figure("lengths", caption, draw_tiles, data, subject=each.subject, also=(name,), in_paper=not position)
+                yield Figure(
+                    "lengths", caption, draw_tiles, data, subject=each.subject, also=(name,), in_paper=not position
+                )
 
 
 def draw_tiles(tiles: Sequence[Tile]) -> Any:
@@ -63,7 +65,9 @@ def draw_tiles(tiles: Sequence[Tile]) -> Any:
             colour = FILLS[sex] if legend else canvas.BLUE
             canvas.bars(ax, x + lower, x + upper, tops[sex] - heights[sex], tops[sex], colour)
         ax.text(x + upper[-1], y + 0.97 * top, str(year), ha="right", va="top", fontsize=7.5)
-        ax.text(x + upper[-1], y + 0.68 * top, f"n = {fish:,.0f}", ha="right", va="top", fontsize=6.5, color=canvas.GREY)
+        ax.text(
+            x + upper[-1], y + 0.68 * top, f"n = {fish:,.0f}", ha="right", va="top", fontsize=6.5, color=canvas.GREY
+        )
     ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(lower[0], upper[-1])
     marks = [mark for mark in ticks if lower[0] <= mark <= lower[-1]]
     filled = min(len(tiles), columns)

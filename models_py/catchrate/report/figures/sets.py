@@ -41,7 +41,10 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
     if width != 1 or results.catch_unit != "number":
         legend += f" Classes are {width:g} wide, and are drawn at their upper limits."
     places = {name: counts[counts["area"].isin(areas)] for name, areas in results.places.items()}
-    withheld = {name: results.disclosure.withheld_years("region" if name == ALL else results.place_kind, name) for name in places}
+    withheld = {
+        name: results.disclosure.withheld_years("region" if name == ALL else results.place_kind, name)
+        for name in places
+    }
     places = {name: rows for name, rows in places.items() if name == ALL or set(rows["year"]) - withheld[name]}
     pooled = [
         histogram(results.place(name) * (len(places) > 1), rows, "variance ÷ mean") for name, rows in places.items()

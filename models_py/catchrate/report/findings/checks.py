@@ -16,7 +16,7 @@ from catchrate.words import listed
 
 T = TypeVar("T")
 
-MOST_DESCRIBED = 3  # analyses. With more, the text gives only the extreme one, and a table gives them all
+MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
 LARGE_DEPARTURE = 0.15
 LEAST_TREND = 0.005  # a year. Standardization that changes the trend by less has hardly changed it
 WAYS = {

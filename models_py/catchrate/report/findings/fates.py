@@ -6,9 +6,11 @@ from catchrate.report import numbers
 from catchrate.report.findings import series
 from catchrate.report.findings.series import Course
 from catchrate.report.results import ALL, Results
+from catchrate.study.fish import FEW_FISH
 from catchrate.words import listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
+LARGE_STEP = 0.4  # in the share retained: a change of practice, such as a ban
 
 
 def has_fates(results: Results) -> bool:
@@ -57,7 +59,24 @@ def shares(results: Results, region: str) -> list[tuple[int, list[str]]]:
     table = by_fate(results, estimate, region, series.main_measure(rows))
     table = table[table.index.isin(results.table("fate_counts", region=ALL)["year"]) & (table.sum(axis=1) > 0)]
     ends = table.index[[0, -1]].unique() if len(table) else ()
-    return [(int(year), [numbers.rough_percent(each) for each in table.loc[year] / table.loc[year].sum()]) for year in ends]
+    return [
+        (int(year), [numbers.rough_percent(each) for each in table.loc[year] / table.loc[year].sum()]) for year in ends
+    ]
+
+
+def change_in_retention(results: Results) -> tuple[int, float, float] | None:
+    """The year of the largest step in the share retained, and the share before and after it, if it is a large one."""
+    rows = results.query("from results.fate_counts where region = ? and retained_share is not null order by year", ALL)
+    known = rows[list(FATES)].sum(axis=1)
+    rows = rows[known >= FEW_FISH * (results.catch_unit == "number")].set_index("year")
+    steps = rows["retained_share"].diff().abs()
+    if not steps.max() > LARGE_STEP:
+        return None
+    year = int(steps.idxmax())
+    before, after = (
+        own["retained"].sum() / own[list(FATES)].to_numpy().sum() for own in (rows.loc[: year - 1], rows.loc[year:])
+    )
+    return (year, before, after) if abs(after - before) > LARGE_STEP else None
 
 
 def sampled(results: Results, region: str) -> tuple[float, float]:

@@ -51,7 +51,9 @@ def sizes(results: Results, composition: str, region: str) -> Sizes | None:
 def compositions(results: Results) -> list[str]:
     """Those that could be made. One that the assessment files hold comes first."""
     made, chosen = set(results.table("length_compositions")["composition"]), results.study.assessment.compositions or {}
-    return sorted((name for name in results.study.all_compositions if name in made), key=lambda name: name not in chosen)
+    return sorted(
+        (name for name in results.study.all_compositions if name in made), key=lambda name: name not in chosen
+    )
 
 
 def described(results: Results) -> Iterator[Sizes]:

@@ -31,6 +31,8 @@ def specifications(results: Results) -> list[tuple[Analysis, list[str]]]:
 def indices(results: Results, analyses: list[str]) -> str:
     """Such as "the northern and southern indices"."""
     names = [results.names.analysis(name) for name in analyses]
+    if len(names) == len(results.study.planned) > 1 and (len(names) > 2 or any(name.after for name in names)):
+        return "both indices" if len(names) == 2 else f"all {numbers.in_words(len(names))} indices"
     if len(names) > 1 and not any(name.after for name in names):
         return f"the {listed(name.before for name in names)} indices"
     if len(names) > 1 and all(name.after.startswith("in area ") and not name.before for name in names):

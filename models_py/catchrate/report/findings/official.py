@@ -63,7 +63,11 @@ def official(results: Results, region: str) -> pd.Series:
 def comparable(results: Results, estimate: str, region: str) -> pd.Series:
     """The estimate's tonnes by year, less any live releases."""
     fates = results.table("catch_by_fate", estimate=estimate, region=region)
-    rows = fates[fates["fate"] != "alive"] if len(fates) else results.table("catch_estimates", estimate=estimate, region=region)
+    rows = (
+        fates[fates["fate"] != "alive"]
+        if len(fates)
+        else results.table("catch_estimates", estimate=estimate, region=region)
+    )
     return rows.dropna(subset="tonnes").groupby("year")["tonnes"].sum()
 
 
@@ -86,8 +90,9 @@ def advice(results: Results) -> list[str]:
         return []
     stocks = sorted(rows["stock"].dropna().unique())
     return [
-        f"Task 1 has a catch of the species for the stocks {', '.join(stocks)}, and the paper cannot tell which of them "
-        f"region {region} stands for. Say so, as in catch: {{official_stocks: {{{region}: [{stocks[0]}]}}}}."
+        f"Task 1 has a catch of the species for the stocks {', '.join(stocks)}, and the paper cannot tell which "
+        f"of them region {region} stands for. Say so, as in "
+        f"catch: {{official_stocks: {{{region}: [{stocks[0]}]}}}}."
         for region in regions
         if official(results, region).empty and not (region == ALL and len(regions) > 1)
     ]

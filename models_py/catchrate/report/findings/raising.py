@@ -78,13 +78,15 @@ def intervals(results: Results) -> Iterator[str]:
             methods = own[["number_interval", "tonnes_interval"]].fillna(PERCENTILE)
             other |= set(own["year"][(methods != PERCENTILE).any(axis=1) & (own["basis"] != "backcast")])
         if results.study.catch and results.study.catch.estimates[name].keep_observed:
-            clauses["they are for the catch that was really taken, and so allow for chance in the unobserved part"].append(name)
+            clauses[
+                "they are for the catch that was really taken, and so allow for chance in the unobserved part"
+            ].append(name)
     yield from _shared(results, clauses)
     if other:
         yield f"Where the data were too few for percentiles, in {numbers.years(other)}, some are log-normal instead."
-    if rows["number_interval"].notna().any() or rows["tonnes_interval"].notna().any():  # else of an earlier release
-        if (rows["basis"] == "backcast").any():
-            yield "Those of back-cast years also allow for the variation of the rates between years."
+    # The output of a release that names no method of interval made no such allowance.
+    if rows[rows["basis"] == "backcast"][["number_interval", "tonnes_interval"]].notna().any(axis=None):
+        yield "Those of back-cast years also allow for the variation of the rates between years."
     is_drawn = "measured" in column_types(results.db, "marts", "catch_sets")
     converts = rows["number"].notna().any() and rows["tonnes"].notna().any()
     known = listed(["effort", "coverage", *["mean weight"] * bool(converts and not is_drawn)])

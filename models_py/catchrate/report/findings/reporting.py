@@ -46,7 +46,9 @@ def _sentence(results: Results, source: str, rows: pd.DataFrame) -> str:
         units = records if first.kind.startswith("records") else "vessels" + " in the logbook" * (source != "sets")
         way = "fell" if (rows["share_after"] < rows["share_before"]).all() else "changed"
         way = "rose" if (rows["share_after"] > rows["share_before"]).all() else way
-        return f"In {first.first_year} the share of {units} with a catch {way} abruptly{where}, from {before} to {after}."
+        return (
+            f"In {first.first_year} the share of {units} with a catch {way} abruptly{where}, from {before} to {after}."
+        )
     share, when = (after, "after") if first.kind == LATE_START else (before, "before")
     span = numbers.span([first.first_year, first.last_year])
     return f"None of the {records}{where} had a catch in {span}, although {share} had one in the years just {when}."
@@ -78,5 +80,9 @@ def in_brief(results: Results, fit: Fit) -> str | None:
     else:
         rows = rows[rows["analysis"].isna()]
         if planned.unit:
-            rows = rows[rows["area"].isin(results.study.regions[planned.unit] if planned.analysis.by == "region" else [planned.unit])]
+            rows = rows[
+                rows["area"].isin(
+                    results.study.regions[planned.unit] if planned.analysis.by == "region" else [planned.unit]
+                )
+            ]
     return f"Suspected in {listed(map(str, found))}" if (found := _years(rows)) else "None found"

@@ -49,8 +49,8 @@ def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None)
     position = 1
     while position < len(turns) - 1:  # two rises in a row are one rise, unless the whole is not one
         before, here, after = turns[position - 1 : position + 2]
-        kinds = {stretch(*ends).kind for ends in ((before, here), (here, after), (before, after))}
-        if len(kinds) == 1 or kinds == {"stable", "fluctuated"}:
+        *halves, whole = (stretch(*ends).kind for ends in ((before, here), (here, after), (before, after)))
+        if {*halves, whole} in ({whole}, {"stable", "fluctuated"}) or set(halves) == {"fluctuated"}:
             del turns[position]
         else:
             position += 1

@@ -76,17 +76,32 @@ def _catches(results: Results, language: Language) -> Iterator[str]:
     )
     for course in courses.values():
         yield _catch(course, language)
-    for course in fates.removals(results).values():
+    yield from _fates(results, language)
+    if not data.is_raised(results):
+        yield language.sentence("not_raised")
+
+
+def _fates(results: Results, language: Language) -> Iterator[str]:
+    if change := fates.change_in_retention(results):
+        year, before, after = change
         yield language.sentence(
+            "retention", year=year, before=language.percent(100 * before), after=language.percent(100 * after)
+        )
+    stocks = [
+        language.say(
             "removed",
-            share=language.say("percent", value=language.number(next(iter(fates.scenarios(results).values()))[:-1])),
             subject=language.subject("removals", course.name),
             mean=_amount(course.mean, course, language),
             latest=_amount(course.last.value, course, language),
             year=course.last.year,
         )
-    if not data.is_raised(results):
-        yield language.sentence("not_raised")
+        for course in fates.removals(results).values()
+    ]
+    if stocks:
+        share = language.number(next(iter(fates.scenarios(results).values())).removesuffix("%"))
+        yield language.sentence(
+            "if_released_die", share=language.say("percent", value=share), stocks=language.say("semicolon").join(stocks)
+        )
 
 
 def _amount(value: str, course: series.Course, language: Language) -> str:

@@ -154,7 +154,9 @@ def catch_intervals(results: Results) -> Iterator[Table]:
             years = regions[ALL].dropna(subset=f"{measure}_cv").index
             columns = [year_column(results, years)]
             for region, rows in regions.items():
-                columns += with_interval(rows.loc[years], measure, results.place(region, "region"), rounding(measure, rows))
+                columns += with_interval(
+                    rows.loc[years], measure, results.place(region, "region"), rounding(measure, rows)
+                )
             estimate = results.names.estimate(name).the("estimate")
             caption = f"Catch in {measure} by {estimate}, where it has an interval.{LIMITS}"
             yield Table("catch_intervals", caption + results.preliminary_note(years), columns, subject=name)

@@ -24,21 +24,24 @@ def removals(results: Results) -> Iterator[Table]:
                 continue
             measure = main_measure(rows)
             table = fates.by_fate(results, estimate, region, measure)
-            years, rounded = table.index.tolist(), rounding(measure, rows)
+            years = table.index.tolist()
+            rounded = rounding(measure, results.table("catch_estimates", estimate=estimate, region=region))
             columns = [year_column(results, years)]
             columns += [number_column(text, table[fate], rounded, "Catch") for fate, text in fates.FATES.items()]
             for scenario in scenarios:
                 own = aligned(results.table("removals", estimate=estimate, scenario=scenario, region=region), years)
                 group = f"Removals ({fates.label(results, scenario)})"
                 columns += with_interval(own, measure, group, rounded=rounded, limits=len(scenarios) < 3)
-            caption = f"{capital(names.region(region).the('catch'))} of {results.study.species.name} by fate"
+            caption = f"{capital(names.region(region).the(f'catch of {results.study.species.name}'))} by fate"
             caption += f"{', and the removals' * bool(scenarios)}, in {'tonnes' if measure == 'tonnes' else 'number'}"
             caption += f", by {names.estimate(estimate).the('estimate')}" * (len(results.estimates) > 1) + "."
             if scenarios:
                 caption += " Removals are the catch retained, the dead discards, and the share of releases that die."
             caption += LIMITS * any(column.heading == "Lower" for column in columns) + results.preliminary_note(years)
             is_main = estimate == main_estimate(results)
-            yield Table("removals", caption, columns, subject=_subject(estimate, region), also=(estimate,), in_paper=is_main)
+            yield Table(
+                "removals", caption, columns, subject=_subject(estimate, region), also=(estimate,), in_paper=is_main
+            )
 
 
 def fate_intervals(results: Results) -> Iterator[Table]:
@@ -74,8 +77,8 @@ def fate_counts(results: Results) -> Iterator[Table]:
         columns += [number_column(text, rows[fate], numbers.amount, group) for fate, text in headings.items()]
         columns.append(number_column("Dead at the vessel (%)", 100 * rows["dead_at_vessel"], _tenths, group))
     caption = (
-        f"The sampled catch ({results.names.unit(results.catch_unit)}) by fate. The share dead at the vessel is that of "
-        f"the catch that was not retained.{results.withheld_note(*found.values())}"
+        f"The sampled catch ({results.names.unit(results.catch_unit)}) by fate. The share dead at the vessel is "
+        f"that of the catch that was not retained.{results.withheld_note(*found.values())}"
     )
     yield Table("fate_counts", caption + results.preliminary_note(years), columns)
 
@@ -100,7 +103,9 @@ def length_samples(results: Results) -> Iterator[Table]:
         shown = {column.heading for column in columns}
         caption = f"The samples behind the length compositions, {lengths.title(results, name)}."
         if "Effective size" in shown:
-            caption += " The effective size is that of a simple random sample as precise as the bootstrap shows these to be."
+            caption += (
+                " The effective size is that of a simple random sample as precise as the bootstrap shows these to be."
+            )
         if "Not sampled (%)" in shown:
             caption += " The share not sampled is that of the weight in areas where no fish was measured."
         caption += results.withheld_note(*(each.samples for each in found)) + results.preliminary_note(years)
@@ -111,8 +116,8 @@ def counted_fish(results: Results) -> Iterator[Table]:
     rows = results.table("counted_fish")
     yield Table(
         "counted_fish",
-        f"The catch ({results.names.unit(results.catch_unit)}) that each index of a part of the catch counts. Fish that "
-        f"could not be classed lack a measurement or another record that the class needs.{results.withheld_note(rows)}",
+        f"The catch ({results.names.unit(results.catch_unit)}) that each index of a part of the catch counts. Fish "
+        f"that are not classed lack a measurement or another record that the class needs.{results.withheld_note(rows)}",
         [
             *analysis_column(results, rows["analysis"]),
             year_column(results, rows["year"]),

@@ -31,7 +31,8 @@ def overview(results: Results) -> Iterator[Table]:
 def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
     names, rows, row = results.names, fit.index, fit.row
     (zeros,) = results.query(
-        "select sum(zero_percent * sets) / sum(sets) / 100 as share from results.cpue_index where analysis = ?", fit.name
+        "select sum(zero_percent * sets) / sum(sets) / 100 as share from results.cpue_index where analysis = ?",
+        fit.name,
     )["share"]
     whose = "fleet's" if data.is_raised(results) else "logbook's"
     same = not fit.family.binomial_part or row.formula == row.binomial_formula
