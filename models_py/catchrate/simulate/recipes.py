@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from catchrate.simulate.fish import fish_of, true_removals
 from catchrate.simulate.fleet import FULL_SIZE, TARGETS, Fleet, Ground, Target
 from catchrate.simulate.records import Simulation, simulate
 
@@ -66,6 +67,29 @@ def vessel_effects() -> Files:
         "coverage.csv": sim.coverage.round(3),
         "weights.csv": weights.drop(columns="length"),
         **_truth(sim, 2011),
+    }
+
+
+def retention_ban() -> Files:
+    """Keeping the species is banned from 2018. Observers begin in 2012, and miss some fishes' fates and lengths."""
+    sim = simulate(sets=24_000, years=range(2009, 2024), trend=(1.3, 0.8, 1), rate=0.5, trip_sd=0.3)
+    fish, rng = fish_of(sim, ban=2018), np.random.default_rng(1)
+    seen = fish.query("observed and year >= 2012")
+    fates = seen["fate"].map({"retained": "RET", "dead": "DD", "alive": "DL"})
+    sets = sim.observer.assign(set_id=np.flatnonzero(sim.truth["observed"]) + 1).query("year >= 2012")
+    return {
+        "sets.csv": sets.drop(columns=["sst", "hpb", "catch"]),
+        "fish.csv": pd.DataFrame(
+            {
+                "set_id": seen["set"] + 1,
+                "fate": fates.mask(rng.random(len(seen)) < 0.05, "UNK"),
+                "sex": seen["sex"],
+                "length": seen["length"].astype("Int64").mask(rng.random(len(seen)) < 0.1),
+            }
+        ),
+        "logbook.csv": sim.logbook.drop(columns=["sst", "hpb", "catch"]),
+        "true_removals.csv": true_removals(fish, 0.23).round().astype(int).rename("removals").reset_index(),
+        **_truth(sim, 2012),
     }
 
 
@@ -230,6 +254,7 @@ RECIPES: dict[str, Callable[[], Files]] = {
     for recipe in (
         quickstart,
         vessel_effects,
+        retention_ban,
         pacific_mako_2022,
         pacific_mako_2019,
         atlantic_mako_2015,

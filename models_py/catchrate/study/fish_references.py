@@ -99,7 +99,19 @@ def _check_composition(study: Study, composition: Composition, key: Key) -> None
 
 
 def _check_assessment(study: Study) -> None:
-    assessment = study.assessment
+    assessment, planned = study.assessment, {one.name: one.analysis for one in study.planned}
+    if assessment.is_quarterly and study.year_starts % 3 != 1:
+        raise Mistake(
+            ("assessment",),
+            f"the year starts in month {study.year_starts}, within a quarter, so quarters cannot be its seasons. "
+            "Remove seasons or quarters_as_years, or start the year in month 1, 4, 7 or 10.",
+        )
+    for name, fleets in (assessment.indices or {}).items():
+        if isinstance(fleets, dict) and not planned[name].index_by:
+            raise Mistake(
+                ("assessment", "indices", name),
+                f"these are fleets for levels, but {name} has no index_by. Add it, or give one fleet number.",
+            )
     if assessment.scenario is not None:
         known(assessment.scenario, study.scenarios, "a scenario of mortality", ("assessment", "scenario"))
     for name, fleets in (assessment.compositions or {}).items():

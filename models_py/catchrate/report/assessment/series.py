@@ -1,0 +1,44 @@
+"""A fleet's series of values, and where each falls in the assessment model's time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from catchrate.study import Study
+
+QUARTERS = ("1", "2", "3", "4")  # as the levels of result tables spell them
+
+Warn = Callable[[str, str], None]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Both frames have the columns `year`, `value` and `cv`, which is NaN where there is no interval."""
+
+    name: str  # with labels for vessels
+    fleet: int
+    note: str  # what it holds
+    yearly: pd.DataFrame
+    steps: pd.DataFrame  # by quarter if the model and the series are; with `month`, counted from the year's start
+
+
+def log_se(cv: pd.Series) -> pd.Series:
+    """The standard error of the logarithm of a lognormal value."""
+    return np.sqrt(np.log1p(cv**2))
+
+
+def middle_month(study: Study, quarter: pd.Series | int) -> pd.Series | float:
+    """The middle of a calendar quarter, where 1.0 is the first day of the study's year."""
+    return (3 * quarter - 0.5 - study.year_starts) % 12 + 1
+
+
+def season_of(month: pd.Series) -> pd.Series:
+    return ((month - 1) // 3 + 1).astype(int)
+
+
+def added(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Sums within these keys. The parts' errors are taken to move together, so that no CV is too small."""
+    sums = rows.assign(sd=rows["value"] * rows["cv"]).groupby(keys, as_index=False)[["value", "sd"]].sum()
+    return sums.assign(cv=(sums["sd"] / sums["value"]).where(sums["sd"] > 0)).drop(columns="sd")

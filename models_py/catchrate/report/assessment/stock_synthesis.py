@@ -1,0 +1,138 @@
+"""Rows for the blocks of a Stock Synthesis 3.30 data file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from catchrate.report import numbers
+from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
+from catchrate.report.assessment.lengths import LengthSeries
+from catchrate.report.assessment.series import Series, Warn, log_se, season_of
+from catchrate.study import Study
+from catchrate.words import listed
+
+COMBINED, BOTH = 0, 3  # codes of sex: not told apart; females and males, keeping their ratio
+WHOLE_CATCH = 0  # the code of partition
+
+File = tuple[str, list[str]]
+
+
+@dataclass(frozen=True)
+class StockSynthesis:
+    study: Study
+    warn: Warn
+
+    def files(self, indices: list[Series], catch: CatchSeries, lengths: list[LengthSeries]) -> Iterator[File]:
+        if indices:
+            yield from self._observations("ss3_indices.dat", indices, "se", ["se is that of the logarithm: errtype 0"])
+        if catch.fleets:
+            notes = ["Use it alone, or else ss3_retained.dat with ss3_discards.dat"] * bool(catch.discards)
+            yield from self._catch("ss3_catch.dat", catch.fleets, notes)
+        if catch.discards:
+            yield from self._catch("ss3_retained.dat", catch.retained, ["It goes with ss3_discards.dat"])
+            notes = [
+                "It goes with ss3_retained.dat. Beside ss3_catch.dat it would count the dead fish twice",
+                "Set up each of these fleets with units 1 and errtype -2, and discard mortality in the control file",
+            ]
+            yield from self._observations("ss3_discards.dat", catch.discards, "err", notes)
+        if lengths:
+            yield from self._lengths("ss3_lengths.dat", lengths)
+
+    def _observations(self, name: str, members: list[Series], error: str, notes: list[str]) -> Iterator[File]:
+        """Lognormal ones, which must be above 0."""
+        rows = _stacked(members, [series.steps for series in members])
+        usable = (rows["value"] > 0) & rows["cv"].notna()
+        if not usable.all():
+            notes = [*notes, f"Values of 0 or with no CV are left out, in {numbers.years(rows['year'][~usable])}"]
+        if self._is_one_series_a_fleet(name, rows):
+            rows = self._timed(name, rows[usable])
+            table = rows[["year", "month", "fleet"]].assign(obs=rows["value"], **{error: log_se(rows["cv"])})
+            yield name, self._lines(members, notes, table)
+
+    def _catch(self, name: str, members: list[Series], notes: list[str]) -> Iterator[File]:
+        rows = self._timed(name, _stacked(members, [series.steps for series in members]))
+        notes = notes + [f"catch_se is {CATCH_SE} where there is no interval"] * bool(rows["cv"].isna().any())
+        se = log_se(rows["cv"]).fillna(CATCH_SE)
+        table = rows[["year", "season", "fleet"]].assign(catch=rows["value"], catch_se=se)
+        yield name, self._lines(members, notes, table)
+
+    def _lengths(self, name: str, members: list[LengthSeries]) -> Iterator[File]:
+        settings, edges = self.study.assessment, list(self.study.length_bins or ())
+        sexes = settings.sexes or (2 if any((each.shares["sex"] != "U").any() for each in members) else 1)
+        rows = _stacked(members, [_length_rows(each, edges, sexes) for each in members]).assign(month=settings.month)
+        notes = [
+            f"For a model of {'two sexes' if sexes == 2 else 'one sex'} (assessment.sexes) and these {len(edges)} "
+            f"data bins (length_bins): {' '.join(f'{edge:g}' for edge in edges)}",
+            *["A year's fish of unknown sex have a row of their own, and share its Nsamp"] * (sexes == 2),
+        ]
+        if self._is_one_series_a_fleet(name, rows):
+            first, rows = ["year", "month", "fleet"], self._timed(name, rows)
+            yield name, self._lines(members, notes, rows[[*first, *rows.columns.drop([*first, "series", "season"])]])
+
+    def _is_one_series_a_fleet(self, name: str, rows: pd.DataFrame) -> bool:
+        """Whether no two series give one fleet a value in one time step. If they do, it says so."""
+        seasons = season_of(rows["month"]) * self.study.assessment.is_quarterly
+        shared = rows[rows.groupby(["fleet", "year", seasons])["series"].transform("nunique") > 1]
+        for fleet, own in shared.groupby("fleet"):
+            by_quarter = own["month"].nunique() > 1 and not self.study.assessment.is_quarterly
+            self.warn(
+                "assessment",
+                f"{name} is not written, because {listed(own['series'].unique())} share fleet {fleet} in "
+                f"{numbers.years(own['year'])}, and Stock Synthesis takes one value for a fleet and time. Give each a "
+                f"fleet of its own under assessment{', or add seasons: 4' * by_quarter}.",
+            )
+        return shared.empty
+
+    def _timed(self, name: str, rows: pd.DataFrame) -> pd.DataFrame:
+        """With the model's own year, season and month."""
+        settings = self.study.assessment
+        if not (origin := settings.quarters_as_years):
+            return rows.assign(season=season_of(rows["month"]) if settings.seasons == 4 else 1)
+        steps = origin.step + 4 * (rows["year"] - origin.year) + season_of(rows["month"]) - 1
+        if (steps < 1).any():
+            self.warn(
+                "assessment",
+                f"{name} leaves out what comes before the model's first step, in "
+                f"{numbers.years(rows['year'][steps < 1])}. Check assessment.quarters_as_years.",
+            )
+        return rows.assign(year=steps, season=1, month=1)[steps >= 1]
+
+    def _lines(self, members: Sequence[Series | LengthSeries], notes: list[str], table: pd.DataFrame) -> list[str]:
+        study, settings = self.study, self.study.assessment
+        comments = [study.title, *["SIMULATED DATA"] * study.simulated]
+        comments += [*(f"fleet {series.fleet}: {series.note}" for series in members), *notes]
+        if origin := settings.quarters_as_years:
+            comments.append(f"Years are quarters: {origin.step} is the first quarter of {origin.year}")
+        elif settings.seasons == 4:
+            comments.append("For a model of four seasons")
+        comments.append(
+            "The last row ends the list of ALL fleets. To add these rows to others', delete it, or set "
+            "assessment.terminator: false"
+            if settings.terminator
+            else "Add these rows to the other fleets', above the row that ends their list"
+        )
+        rows = [*table.itertuples(index=False), *[[-9999] + [0] * (table.shape[1] - 1)] * settings.terminator]
+        lines = [" ".join(f"{value:.8g}" for value in row) for row in rows]
+        return [*(f"# {comment}" for comment in comments), f"#_{' '.join(table.columns)}", *lines]
+
+
+def _stacked(members: Sequence[Series | LengthSeries], frames: list[pd.DataFrame]) -> pd.DataFrame:
+    named = [rows.assign(fleet=each.fleet, series=each.name) for each, rows in zip(members, frames, strict=True)]
+    return pd.concat(named, ignore_index=True)
+
+
+def _length_rows(series: LengthSeries, edges: list[float], sexes: int) -> pd.DataFrame:
+    """Combined sexes stand in the females' half. Each row adds to 1, and has its share of the year's sample size."""
+    shares = series.shares
+    is_sexed = (shares["sex"] != "U") & (sexes == 2)
+    code, half = is_sexed.map({True: BOTH, False: COMBINED}), shares["sex"].where(is_sexed, "F")
+    halves = ["F", "M"][:sexes]
+    table = shares["share"].groupby([shares["year"], code, half.rename("half"), shares["length"]]).sum()
+    table = table.unstack(["half", "length"]).reindex(columns=pd.MultiIndex.from_product([halves, edges])).fillna(0)
+    table.columns = pd.Index([f"{half.lower() if sexes == 2 else 'l'}{edge:g}" for half in halves for edge in edges])
+    table = table[table.sum(axis=1) > 0]
+    totals = table.sum(axis=1)
+    sizes = totals * series.sizes[table.index.get_level_values("year")].to_numpy()
+    first = pd.DataFrame({"part": WHOLE_CATCH, "Nsamp": sizes})
+    return pd.concat([first, table.div(totals, axis=0)], axis=1).reset_index()
