@@ -47,12 +47,12 @@ def read_lengths(results: Results, warn: Warn) -> list[LengthSeries]:
 
 def _sizes(samples: pd.DataFrame, kind: str | None) -> tuple[str, pd.Series]:
     """By default, the first kind that is known."""
-    sizes = {"effective": _effective(samples), **{name: samples[name].astype(float) for name in list(SIZES)[1:]}}
+    sizes = {"effective": effective_sizes(samples), **{name: samples[name].astype(float) for name in list(SIZES)[1:]}}
     kind = kind or next((name for name, own in sizes.items() if own.notna().any()), "fish")
     return kind, sizes[kind]
 
 
-def _effective(samples: pd.DataFrame) -> pd.Series:
+def effective_sizes(samples: pd.DataFrame) -> pd.Series:
     """It is never above the number of fish. Few trips or sets cannot show their own variance, so there it is no
     more than they are worth in the better years, or one each if no year is better."""
     effective, units = samples["effective_size"], samples["trips"].fillna(samples["sets"]).astype(float)
