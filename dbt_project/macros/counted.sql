@@ -1,6 +1,7 @@
 {# Each valid set's fish: all, those for which an analysis's count can be decided, and those that meet it. `expected`
    adds, for each undecided fish, the share that meets it among the fully recorded fish that are like it: those that
-   would be undecided too if the same cells were empty. Our names have a space, so that none is a user's. #}
+   would be undecided too if the same cells were empty, in its own set or else its year and area, its year or all.
+   Our names have a space, so that none is a user's. #}
 {% macro fish_in_class(analysis) -%}
     with fish as (
         select
@@ -19,11 +20,11 @@
     ),
 
     alike as (
-        select 0 as pattern, "its year" as year, "its area" as area, catch, "in class" from judged
+        select 0 as pattern, set_row_id, "its year" as year, "its area" as area, catch, "in class" from judged
         where "is used" and "in class" is not null
         {%- for pattern in range(1, 2 ** analysis.columns | length) %}
         union all
-        select {{ pattern }}, "its year", "its area", catch, "in class"
+        select {{ pattern }}, set_row_id, "its year", "its area", catch, "in class"
         from (
             select * replace (
                 {%- for name in analysis.columns if pattern // 2 ** analysis.columns.index(name) % 2 %}
@@ -36,8 +37,13 @@
         {%- endfor %}
     ),
 
+    {% set share = total('if("in class", catch, 0)') ~ ' / nullif(' ~ total('catch') ~ ', 0)' -%}
+    own_shares as (
+        select pattern, set_row_id as row_id, {{ share }} as share from alike group by pattern, set_row_id
+    ),
+
     shares as (
-        select pattern, year, area, {{ total('if("in class", catch, 0)') }} / nullif({{ total('catch') }}, 0) as share
+        select pattern, year, area, {{ share }} as share
         from alike
         group by grouping sets ((pattern, year, area), (pattern, year), (pattern))
     ),
@@ -52,9 +58,11 @@
         {{ total('by_set.catch') }} as fish,
         {{ total('if("in class" is null, 0, by_set.catch)') }} as decided,
         {{ total('if("in class", by_set.catch, 0)') }} as in_class,
-        {{ total('(by_set.catch * coalesce("in class"::int, like_it.share, any_fish.share, 0))') }} as expected,
+        {{ total('(by_set.catch * coalesce("in class"::int, own_shares.share, like_it.share, any_fish.share, 0))') }}
+            as expected,
         coalesce(any_value(any_fish.share), 0) as stratum_share
     from by_set
+    left join own_shares using (row_id, pattern)
     inner join (select row_id, year, area from {{ ref('int_valid_sets') }}) as sets using (row_id)
     {%- for name, pattern in [('like_it', 'by_set.pattern'), ('any_fish', '0')] %}
     left join lateral (

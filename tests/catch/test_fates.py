@@ -8,6 +8,7 @@ from pytest import approx
 from catchrate.estimate.catch import estimates
 from catchrate.simulate import simulate
 from catchrate.simulate.fish import fish_of, true_removals
+from marts import Marts
 from quick_catch import estimate_from_frames
 
 FATES = {"retained": "retained", "dead": "dead", "alive": "alive", "unknown": "?"}
@@ -54,7 +55,7 @@ FISH = pd.DataFrame(
 @pytest.fixture(scope="module")
 def by_hand():
     catch = {"weight": WEIGHT | {"strata": ["area"]}, "post_release_mortality": {"base": 0.25}}
-    return estimate_from_frames(study(catch), {"sets": SETS, "catches": FISH, "logbook": LOGBOOK})
+    return estimate_from_frames(study(catch), {"sets": SETS, "catches": FISH, "logbook": LOGBOOK}, ["doubtful_weights"])
 
 
 def test_a_fate_takes_its_share_of_the_fish_of_known_fate(by_hand):
@@ -80,6 +81,17 @@ def test_mean_weight_is_taken_by_stratum_where_there_are_fish_enough(by_hand):
     kg = {region: by_hand.totals(region=region).eval("1000 * tonnes / number") for region in ("north", "south")}
     assert list(kg["north"]) == approx([10, 10, 10])
     assert list(kg["south"]) == approx([80, (12 * 10 + 4 * 80) / 16, 80])
+    assert "10 fish were measured in 2010 in area B," in by_hand.table("warnings.doubtful_weights")["message"].item()
+
+
+def test_fates_that_differ_in_size_are_warned_of_since_they_share_a_mean_weight(ban):
+    fish = ban[0]["catches"]
+    smaller = fish.assign(length=fish["length"] * np.where(fish["fate"] == "dead", 0.8, 1))
+    same, differing = (
+        Marts(study({"weight": WEIGHT}), **ban[0] | {"catches": each}).messages("doubtful_weights")
+        for each in (fish, smaller)
+    )
+    assert not same and "dead discards that were measured weigh 0.6" in differing["size_by_fate"]
 
 
 def test_the_share_dead_at_the_vessel_is_among_the_fish_not_kept(by_hand):
@@ -147,7 +159,7 @@ def test_wide_long_and_one_row_a_fish_give_the_same_results_in_any_order(ban):
 
 def counted(frames, **keys):
     analyses = {"small": {"family": "poisson", "formula": "year", "count": "length < 150", **keys}}
-    return estimate_from_frames(study(analyses=analyses) | {"catch": None}, frames)
+    return estimate_from_frames(study(analyses=analyses) | {"catch": None}, frames, ["undecided_fish"])
 
 
 def test_a_fish_that_was_not_measured_is_never_counted_as_outside_the_class():
@@ -157,13 +169,18 @@ def test_a_fish_that_was_not_measured_is_never_counted_as_outside_the_class():
     rows = done.db.sql("select catch, hooks from marts.counted_sets where undecided > 0 order by row_id").fetchall()
     assert rows == [(12, approx(1000 * 16 / 24)), (5 * 12 / 16, 1000)]
     assert done.table("counted_fish")["undecided"].to_dict() == {2010: 13, 2011: 0}
+    assert "(2010: 13)" in done.table("warnings.undecided_fish", finding="undecided_by_year")["message"].item()
 
 
 def test_imputing_recovers_the_class_when_half_of_the_fish_are_not_measured(ban):
     frames, fish = ban[0], ban[0]["catches"]
     count = "sex = 'F' and length < 150"
     half = frames | {"catches": fish.assign(length=fish["length"].mask(np.arange(len(fish)) % 2 == 0))}
-    whole, imputed = (
-        counted(each, count=count, undecided="impute").table("cpue_index")["standardized"] for each in (frames, half)
+    whole, by_effort = (counted(each, count=count) for each in (frames, half))
+    imputed = counted(half, count=count, undecided="impute")
+    assert imputed.table("cpue_index")["standardized"].mean() == approx(
+        whole.table("cpue_index")["standardized"].mean(), rel=0.05
     )
-    assert imputed.mean() == approx(whole.mean(), rel=0.05)
+    print([x.table("cpue_index")["standardized"].mean() for x in (whole, by_effort, imputed)], by_effort.table("warnings.undecided_fish").message.tolist())
+    findings = [set(each.table("warnings.undecided_fish")["finding"]) for each in (whole, by_effort, imputed)]
+    assert findings == [set(), {"undecided_by_year", "biased_by_effort"}, {"undecided_by_year"}]

@@ -68,6 +68,8 @@ def test_reporting_by_a_category_splits_the_catch_and_does_not_change_it(estimat
     plain = estimate(settings, *fleet, analyses=WHOLE).totals()["number"]
     done = estimate(settings, *fleet, analyses=WHOLE, catch={"estimates": {"it": settings}, "by": ["quarter", "gear"]})
     assert list(done.totals()["number"]) == approx(list(plain))
+    assert done.warnings("one rate for every quarter")
+    assert bool(done.warnings("one rate for every gear")) == (settings["method"] != "model")
     for by in ("quarter", "gear"):
         assert list(done.table("catch_by", region="all", by=by).groupby("year")["number"].sum()) == approx(list(plain))
 
@@ -90,7 +92,10 @@ def test_a_back_cast_has_the_variation_between_the_base_years(estimate, fleet):
     )
     rates = done.table("area_rates").loc[2011:, "rate"]
     between = rates.std() / rates.mean() * np.sqrt(1 + 1 / 3)
-    assert between > 0.2 and done.totals().loc[2010, "number_cv"] == approx(between, rel=0.15)
+    total = done.totals().loc[2010]
+    reach = np.log(total["number_upper"] / total["number"])
+    assert between > 0.2 and reach == approx(4.303 * np.sqrt(np.log1p(between**2)), rel=0.15)  # t, with 2 df
+    assert np.sqrt(np.log1p(total["number_cv"] ** 2)) == approx(reach / 1.959964)
 
 
 def test_with_every_set_observed_the_kept_catch_is_the_observed_one(estimate, fleet):

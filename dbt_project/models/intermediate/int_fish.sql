@@ -21,6 +21,7 @@ with recorded as (
         {{ stratum_levels('fish', has + ['area'] * study().placed_fish) }} as levels,
         {%- endif %}
         {{ meaning('fish.sex', study().sexes[input]) if 'sex' in has else 'null::varchar' }} as sex,
+        {{ meaning('fish.fate', study().fates) if input == 'catches' and study().has_fates else 'null::varchar' }} as fate,
         {{ 'fish.catch' if input == 'catches' else 'fish.count' if 'count' in has else 1 }}::double as fish,
         {%- if input == 'weights' %}
         fish.weight_kg as recorded_kg,

@@ -38,6 +38,7 @@ def about_history(request: Request, history: History) -> Iterator[str]:
                 "Give those years in the paper, or correct base_years."
             )
     yield from _few_sets(request, history)
+    yield from _split_by_effort(request, history)
     yield from _below_logged(history)
 
 
@@ -54,6 +55,24 @@ def _few_sets(request: Request, history: History) -> Iterator[str]:
             f"{fleet.years[worst]}. Those totals may be far out. Merge areas, or borrow from nearby years with "
             "method: nominal_cpue and pool: {min_sets: 10, years: 2}."
         )
+
+
+def _split_by_effort(request: Request, history: History) -> Iterator[str]:
+    """Where the catch is reported by a column of which its rates know nothing."""
+    study, method = request.study, request.estimate.method
+    if method == "model":
+        known = {name for one in request.analyses for name in one.analysis.columns}
+        known |= {"quarter"} if "month" in known else set()
+    else:
+        known = set(request.estimate.strata)
+    for name in study.catch_by:
+        if name not in {"area", *known} and history.from_rates.any() and len(history.fleet.strata[name].levels) > 1:
+            advice = {"model": "the analysis's formula", "nominal_cpue": "strata", "delta_mean": "strata"}
+            yield (
+                f"The catch by {name} takes one rate for every {name}, so it follows the effort alone, and its "
+                f"intervals leave out any difference in rate. Add {name} to "
+                f"{advice.get(method, 'the strata of a nominal_cpue estimate')}."
+            )
 
 
 def _below_logged(history: History) -> Iterator[str]:

@@ -1,16 +1,17 @@
 """The intervals of a catch estimate's totals, by the rules that an index's intervals follow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
 from catchrate.estimate.catch.effort import added_up, grouped, ratio
 from catchrate.estimate.catch.rates import STEP, RateEstimate
 from catchrate.estimate.catch.replicates import ReplicateTotals
 from catchrate.estimate.catch.totals import CATCH, UNITS, Amount, Totals
-from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, intervals_of, se_of
+from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, cv_of, intervals_of, se_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 
 LIMITS = ("lower", "upper", "cv")
@@ -97,8 +98,8 @@ class Uncertainty:
                     counts = np.where(self.units[years, domain] > 0, self.units[years, domain], FEW_UNITS)
                     units, covariance = Units(counts, self._all_units), np.diag(np.nan_to_num(errors) ** 2)
                     found = SeriesUncertainty(own, replicates, covariance, units).absolute
-                else:  # the variation between years rests on few years, so Student's t is used
-                    found = intervals_of(own, replicates, errors, errors, max(history.varying_years.sum() - 1, 2))
+                else:
+                    found = _back_cast(own, replicates, errors, int(history.varying_years.sum()))
                 yield (unit, domain), years, found
 
     @cached_property
@@ -113,3 +114,12 @@ class Uncertainty:
         is_converted = [(unit == "number") != (history.fleet.logged_unit == "number") for unit in UNITS.values()]
         cells = np.array([sampled | (converted and fish.sizes is not None) for converted in is_converted])
         return added_up(cells * history.fleet.effort, self.totals.members) > 0
+
+
+def _back_cast(values: np.ndarray, replicates: np.ndarray | None, se: np.ndarray, years: int) -> Intervals:
+    """The variation between years rests on few years, so the limits take Student's t.
+
+    An assessment sees only the CV, which is therefore that of a log-normal with the same limits.
+    """
+    found = intervals_of(values, replicates, se, se, max(years - 1, 2))
+    return replace(found, cv=cv_of(np.log(found.upper / values) / ndtri(0.975)))

@@ -1,0 +1,42 @@
+{{ config(enabled=study().counts != []) }}
+
+with years as (
+    select *, undecided / nullif(fish, 0) as share, nominal / nullif(nominal_imputed, 0) - 1 as bias
+    from {{ ref('counted_fish') }}
+),
+
+undecided_by_year as (
+    select analysis as subject, concat(
+        format('For {:.3g}% of the catch', 100 * sum(undecided) / sum(fish)),
+        ' it cannot be decided whether it meets count, since a cell is empty (',
+        string_agg(format('{}: {:,.0f}', year, undecided), '; ' order by year) filter (undecided > 0),
+        '). It is taken to be like the rest of the catch.'
+    ) as message
+    from years
+    group by analysis
+    having sum(undecided) > 0
+),
+
+mostly_undecided as (
+    select analysis as subject, concat(
+        'Over half of the catch of ', {{ spans() }}, ' lacks what count needs, so the index there rests largely on ',
+        'other fish, and its interval is too narrow. Consider leaving those years out with where.'
+    ) as message
+    from years
+    where share > 0.5
+    group by analysis
+),
+
+-- Only sets with a catch lose effort, so where many sets have none, too little is taken off.
+biased_by_effort as (
+    select analysis as subject, concat(
+        'Allowing for the undecided fish through effort moves the CPUE of ', {{ spans() }},
+        format(' by up to {:+.0f}%', 100 * arg_max(bias, abs(bias))),
+        ' from what the decided fish imply, which can bend the trend. Add undecided: impute to the analysis.'
+    ) as message
+    from years
+    where abs(bias) > 0.05
+    group by analysis
+)
+
+{{ findings(['undecided_by_year', 'mostly_undecided', 'biased_by_effort']) }}

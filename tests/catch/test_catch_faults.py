@@ -1,0 +1,40 @@
+"""Studies that once gave a wrong catch, or too narrow an interval, with no warning."""
+
+from pathlib import Path
+
+import pandas as pd
+import yaml
+from pytest import approx
+
+from quick_catch import estimate_from_frames
+
+FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
+
+
+def run(name, replicates, models=(), **catch):
+    study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8"))
+    study["catch"] |= catch | {"bootstrap": {"replicates": replicates}}
+    frames = {key: pd.read_csv(FAULTS / name / given["path"]) for key, given in study["inputs"].items()}
+    return estimate_from_frames(study | {"bootstrap": {"replicates": 0}}, frames, models)
+
+
+def test_two_sets_for_most_of_the_effort_and_one_fish_for_the_weight_are_named():
+    done = run("thin_stratum", 50, ["doubtful_weights"])
+    totals = done.totals("nominal")
+    assert done.warnings("fewer than 10 sets in area B (2018): 80% of it", "nominal")
+    assert totals.loc[2018, "number_lower"] < 10_000 < totals.loc[2018, "number_upper"]
+    assert totals.loc[2019, "tonnes"] == approx(450, rel=0.05)
+    assert "10 fish were measured in 2019," in done.table("warnings.doubtful_weights")["message"].item()
+
+
+def test_trips_that_the_fit_never_saw_are_integrated_out_and_the_intervals_hold_the_truth():
+    done = run("unseen_trips", 30)
+    truth = pd.read_csv(FAULTS / "unseen_trips" / "truth.csv", index_col="year")["catch"]
+    for name in ("modelled", "nominal"):
+        totals = done.totals(name)
+        assert totals["number"].sum() == approx(truth.sum(), rel=0.07)
+        assert totals["number_cv"][totals["basis"] == "backcast"].min() > 0.15
+    modelled = done.totals("modelled")
+    assert truth.between(modelled["number_lower"], modelled["number_upper"]).mean() > 0.85
+    assert done.table("catch_methods", estimate="modelled")["cluster"].item() == "trip"
+    assert done.warnings("Add bootstrap: {cluster: trip} under catch", "nominal")
