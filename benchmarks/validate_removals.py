@@ -44,11 +44,15 @@ class RemovalsTrial:
             length=seen["length"].mask(rng.random(len(seen)) < UNMEASURED),
         )
         frames = {
-            "sets": simulation.observer.assign(set_id=np.flatnonzero(simulation.truth["observed"])).drop(columns="catch"),
+            "sets": simulation.observer.assign(set_id=np.flatnonzero(simulation.truth["observed"])).drop(
+                columns="catch"
+            ),
             "catches": catches.drop(columns="year"),
             "logbook": simulation.logbook.drop(columns="catch"),
         }
-        done = estimate_from_frames(STUDY | {"bootstrap": {"replicates": replicates, "seed": seed, "cluster": "trip"}}, frames)
+        done = estimate_from_frames(
+            STUDY | {"bootstrap": {"replicates": replicates, "seed": seed, "cluster": "trip"}}, frames
+        )
         dead = fish[(fish["fate"] != "alive") | (rng.random(len(fish)) < MORTALITY)]
         truth = dead.assign(number=1, tonnes=A * dead["length"] ** B / 1000).groupby("year")[["number", "tonnes"]].sum()
         removals, warnings = done.table("removals", region="all"), list(done.table("warnings")["message"])
@@ -57,6 +61,8 @@ class RemovalsTrial:
 
 def _outcome(removals: pd.DataFrame, unit: str, truth: pd.Series, warnings: list[str], replicates: int) -> Outcome:
     """Each year counts alike in the bias, so that the large removals before the ban do not hide those after it."""
-    value, lower, upper = (removals[unit + end].reindex(truth.index).to_numpy(float) for end in ("", "_lower", "_upper"))
+    value, lower, upper = (
+        removals[unit + end].reindex(truth.index).to_numpy(float) for end in ("", "_lower", "_upper")
+    )
     held = share_held(truth.to_numpy(), lower, upper) if replicates else np.nan
     return Outcome(float(np.mean(value / truth)) - 1, held, warnings=warnings)

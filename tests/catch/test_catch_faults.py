@@ -28,7 +28,8 @@ def test_two_sets_for_most_of_the_effort_and_one_fish_for_the_weight_are_named()
 
 
 def test_trips_that_the_fit_never_saw_are_integrated_out_and_the_intervals_hold_the_truth():
-    done = run("unseen_trips", 30)
+    modelled = {"method": "model", "analysis": "mixed", "intervals": "wald"}
+    done = run("unseen_trips", 30, estimates={"modelled": modelled, "nominal": {"method": "nominal_cpue"}})
     truth = pd.read_csv(FAULTS / "unseen_trips" / "truth.csv", index_col="year")["catch"]
     for name in ("modelled", "nominal"):
         totals = done.totals(name)

@@ -91,7 +91,7 @@ def test_fates_that_differ_in_size_are_warned_of_since_they_share_a_mean_weight(
         Marts(study({"weight": WEIGHT}), **ban[0] | {"catches": each}).messages("doubtful_weights")
         for each in (fish, smaller)
     )
-    assert not same and "dead discards that were measured weigh 0.6" in differing["size_by_fate"]
+    assert not same and "dead discards that were measured weigh 0.58" in differing["size_by_fate"]
 
 
 def test_the_share_dead_at_the_vessel_is_among_the_fish_not_kept(by_hand):
@@ -165,7 +165,9 @@ def counted(frames, **keys):
 def test_a_fish_that_was_not_measured_is_never_counted_as_outside_the_class():
     sets = pd.concat([SETS, SETS[:1].assign(set_id="unmeasured")])
     more = pd.DataFrame([("unmeasured", "dead", None, 5), ("A2010", "dead", 200, 4)], columns=FISH.columns)
-    done = counted({"sets": sets, "catches": pd.concat([FISH, more]), "logbook": LOGBOOK}, family="tweedie")
+    done = counted(
+        {"sets": sets, "catches": pd.concat([FISH, more]), "logbook": LOGBOOK}, family="tweedie", undecided="effort"
+    )
     rows = done.db.sql("select catch, hooks from marts.counted_sets where undecided > 0 order by row_id").fetchall()
     assert rows == [(12, approx(1000 * 16 / 24)), (5 * 12 / 16, 1000)]
     assert done.table("counted_fish")["undecided"].to_dict() == {2010: 13, 2011: 0}
@@ -176,11 +178,10 @@ def test_imputing_recovers_the_class_when_half_of_the_fish_are_not_measured(ban)
     frames, fish = ban[0], ban[0]["catches"]
     count = "sex = 'F' and length < 150"
     half = frames | {"catches": fish.assign(length=fish["length"].mask(np.arange(len(fish)) % 2 == 0))}
-    whole, by_effort = (counted(each, count=count) for each in (frames, half))
-    imputed = counted(half, count=count, undecided="impute")
+    whole, imputed = (counted(each, count=count) for each in (frames, half))
+    by_effort = counted(half, count=count, undecided="effort")
     assert imputed.table("cpue_index")["standardized"].mean() == approx(
         whole.table("cpue_index")["standardized"].mean(), rel=0.05
     )
-    print([x.table("cpue_index")["standardized"].mean() for x in (whole, by_effort, imputed)], by_effort.table("warnings.undecided_fish").message.tolist())
     findings = [set(each.table("warnings.undecided_fish")["finding"]) for each in (whole, by_effort, imputed)]
     assert findings == [set(), {"undecided_by_year", "biased_by_effort"}, {"undecided_by_year"}]

@@ -32,7 +32,7 @@ biased_by_effort as (
     select analysis as subject, concat(
         'Allowing for the undecided fish through effort moves the CPUE of ', {{ spans() }},
         format(' by up to {:+.0f}%', 100 * arg_max(bias, abs(bias))),
-        ' from what the decided fish imply, which can bend the trend. Add undecided: impute to the analysis.'
+        ' from what the decided fish imply, which can bend the trend. Remove undecided: effort from the analysis.'
     ) as message
     from years
     where abs(bias) > 0.05

@@ -62,7 +62,7 @@ class Analysis(Section):
     binomial_formula: FormulaText | None = None
     where: Expression | None = None
     count: Expression | None = None  # the fish of inputs.catches that make its catch
-    undecided: Literal["effort", "impute"] = "effort"  # how a set's fish that count cannot decide are allowed for
+    undecided: Literal["impute", "effort"] = "impute"  # how a set's fish that count cannot decide are allowed for
     by: Literal["area", "region"] | None = None
     select: Literal["none", "stepwise", "sequential", "deviance"] = "none"
     criterion: Literal["aic", "bic"] = "aic"  # for stepwise and sequential selection

@@ -43,7 +43,9 @@ class Uncertainty:
             numbers, method = np.full((4, *values.shape), np.nan), np.full(values.shape, None)
             if self.uses_wald or len(own):
                 se = ratio(np.sqrt(self._wald_variances[amount]), values)
-                if self.uses_wald and len(own):
+                if not self.uses_wald:
+                    se = se_of(se)
+                elif len(own):
                     se = np.hypot(se, se_of(ratio(own.std(axis=0, ddof=1), values)))
                 for place, years, found in self._intervals(amount, values, None if self.uses_wald else own, se):
                     where = (place[0], years, place[1])

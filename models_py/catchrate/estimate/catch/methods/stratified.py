@@ -9,6 +9,7 @@ from catchrate.estimate.catch.pools import Pools, read_pools
 from catchrate.estimate.catch.rates import STEP, Basis, RateEstimate, Rates, units_within
 from catchrate.estimate.catch.request import Request
 from catchrate.stats.design.sample import Sample
+from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
 MOST_DIRECTIONS = 300  # with more cells, the Wald variance, which is only a floor here, is taken along random ones
 
@@ -62,10 +63,14 @@ def _find(request: Request, amounts_of: Callable[[Sample], list[np.ndarray]], es
     def moved() -> Iterator[Rates]:
         effort, catch = fleet.total(cells, sample.effort), fleet.total(cells, sample.catch)
         pooled = pools.totals(np.array([effort, catch]))
-        expected = np.nan_to_num(ratio(pooled[1], pooled[0]))
-        variances = _dispersion(sample, cells, expected, fleet.unit == "number") * expected * effort
-        for step in _independent_steps(np.sqrt(variances)):
-            yield Rates(rates.values * (1 + np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[1]))))
+        own, usual = np.nan_to_num(ratio(pooled[1], pooled[0])), np.nan_to_num(ratio(*pooled.sum(axis=1)[::-1]))
+        dispersion = _dispersion(sample, cells, own, fleet.unit == "number")
+        # A few sets that caught little do not show that the rate is sure. Theirs varies as the stratum's usual rate
+        # would, as far as their catch allows: by the rule of three, no catch is consistent with 3 × the dispersion.
+        allowed = np.nan_to_num(ratio(pooled[1] + 3 * dispersion, pooled[0]))
+        expected = np.where(basis.units < FEW_UNITS, np.clip(usual, own, allowed), own)
+        for step in _independent_steps(np.sqrt(dispersion * expected * effort)):
+            yield Rates(rates.values + np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[0])))
 
     units = units_within(fleet, cells, groups, sample.clusters(request.bootstrap.cluster))
     # Each group's units stand in its first stratum alone, so that a pool counts them once.
