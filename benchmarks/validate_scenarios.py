@@ -6,6 +6,7 @@ import numpy as np
 from validate_catch import CatchTrial
 from validate_indices import TRUE_TERMS, IndexTrial, Records
 from validate_outcomes import Scenario
+from validate_removals import RemovalsTrial
 
 from catchrate.simulate import Ground
 
@@ -122,6 +123,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "back_cast": catch(
             40, 40, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, None, 3, 0.2
         ),
+        "removals": Scenario(RemovalsTrial(), 40, 40, "catch"),
     },
     "wrong": {
         "gear_ignored": Scenario(

@@ -54,3 +54,5 @@ paper:
   names:
     regions: {north: North Atlantic, south: South Atlantic}
     variables: {sst: {unit: °C}}
+
+assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -55,3 +55,5 @@ paper:
   source: logbook records
   names:
     runs: {previous: previous index, survey: research survey}
+
+assessment: {terminator: false}     # so that the rows can be added to those of other fleets

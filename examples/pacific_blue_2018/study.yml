@@ -59,3 +59,5 @@ paper:
   keywords: [blue shark, longline, CPUE, catch history, simulated data]
   fleet: the large-scale longline fleet
   source: observer records
+
+assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -61,3 +61,5 @@ paper:
   keywords: [shortfin mako, longline, CPUE, catch history, simulated data]
   fleet: the large-scale longline fleet
   source: logbook records
+
+assessment: {terminator: false}     # so that the rows can be added to those of other fleets

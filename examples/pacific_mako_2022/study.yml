@@ -69,3 +69,5 @@ paper:
   fleet: the large-scale longline fleet
   source: logbook records
   add_regions: true                     # north and south are parts of one stock
+
+assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -35,3 +35,5 @@ catch:
   estimates:
     nominal: {method: nominal_cpue, base_years: {from: 2011, to: 2013}}
     modelled: {method: model, analysis: mako, base_years: {from: 2011, to: 2013}}
+
+assessment: {terminator: false}     # so that the rows can be added to those of other fleets

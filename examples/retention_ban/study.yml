@@ -32,4 +32,4 @@ length_bins: {from: 70, to: 250, by: 10}
 compositions:
   caught: {weight_by: catch}
 
-assessment: {terminator: false, indices: {stock: 2, juveniles: 3}}
+assessment: {terminator: false, indices: {stock: 2, juveniles: 3}, sexes: 2}

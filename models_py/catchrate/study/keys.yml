@@ -112,7 +112,7 @@ Analysis:
   binomial_formula: The zero-inflation or presence part. By default it is the formula.
   where: An SQL condition for the sets to analyse.
   count: An SQL condition for the fish of inputs.catches to count, such as length < 150.
-  undecided: How a set's fish that count cannot decide are allowed for.
+  undecided: impute counts a fish that count cannot decide by the share of like fish; effort cuts its set's effort.
   by: Makes one analysis for each area or region.
   select: How terms are chosen.
   criterion: What stepwise and sequential selection lower.
