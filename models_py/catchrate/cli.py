@@ -129,11 +129,18 @@ def example(
 
 
 @app.command()
-def init(file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of sets.")]) -> None:
-    """Print a draft study for a file of your own."""
+def init(
+    file: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="The sets, and any catches, lengths, logbook and Task 1.")
+    ],
+    species: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The species' name or FAO code, or the header of its column.")
+    ] = None,
+) -> None:
+    """Print a draft study for files of your own."""
     from catchrate.commands.init import draft
 
-    print(draft(file).rstrip("\n"))
+    print(draft(*file, species=species).rstrip("\n"))
 
 
 @app.command()

@@ -16,7 +16,7 @@ COMMANDS = {
     "resample": "out analysis replicate",
     "compare": "old new",
     "example": "name folder",
-    "init": "file",
+    "init": "file --species",
     "schema": "",
 }
 TABLES = {

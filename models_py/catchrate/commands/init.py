@@ -1,122 +1,114 @@
-"""`catchrate init`: a commented draft study for a user's file."""
+"""`catchrate init`: a commented draft study for a user's files."""
 
 import json
-import math
 import re
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from catchrate.commands.wording import escaped
 from catchrate.errors import DataError
+from catchrate.load.drafting.draft import SETS, Draft, DraftKey, Setting
 from catchrate.load.drafting.proposal import propose
-from catchrate.load.drafting.recognition import Column, usual_name
-from catchrate.load.drafting.trial import Draft, Facts
-from catchrate.study.base import Mistake
-from catchrate.study.columns import READ, check_new_name
+from catchrate.load.files import MAX_FILES
+from catchrate.study.reading import OPEN_CHOICE
 
-COVARIATES_SHOWN = 20
+WIDTH = 110
+
+_ORDER = (
+    "title",
+    "species",
+    "longitude",
+    "max_invalid",
+    "inputs",
+    "filters",
+    "areas",
+    "regions",
+    "derived",
+    "bootstrap",
+    "analyses",
+    "catch",
+)
+_JOINED = ("species", "longitude", "max_invalid", "areas", "regions", "derived")  # no empty line above them
+_FIRST, _LAST = ("sets", "path", "sheet", "layout"), ("columns", "covariates")
+_HEADINGS = {
+    (*SETS, "columns"): "our name: the file's header",
+    (*SETS, "covariates"): "to use another column, remove the # before it, here and above",
+}
+_KEYWORDS = ("true", "false", "null")
+_EXAMPLES = {
+    "filters": ["# filters:", "#   - {name: full sets, keep: hooks >= 500}"],
+    "areas": ["# areas: {north: lat >= 0, south: lat < 0}"],
+}
 
 
-def draft(path: Path) -> str:
-    if not path.is_file():
-        raise DataError(f"There is no file {path}. Name a table with a row for each set.")
-    proposed, facts, others = propose(path)
-    years = f", {facts.first_year} to {facts.last_year}" if facts.first_year else ""
-    species = f"code: {proposed.code}" if proposed.code else "name: the species"
+def draft(*paths: Path, species: str | None = None) -> str:
+    for path in paths:
+        if not path.is_file():
+            raise DataError(f"There is no file {path}. Name a table with a row for each set.")
+    if len(paths) > MAX_FILES:
+        raise DataError(f"{len(paths):,} files are over the limit of {MAX_FILES:,}. Name fewer.")
+    proposed = propose(list({path.resolve(): path for path in paths}.values()), species)
+    summary, *notes = dict.fromkeys(proposed.notes)
+    is_open = any(setting.choices is not None for setting in proposed.settings.values())
+    steps = f"fill in each {OPEN_CHOICE}, " * is_open + "check each line marked GUESS"
     lines = [
-        *_comment(f"A draft study of {path.name}: {facts.rows:,} rows{years}."),
-        *_comment("Save it as study.yml, check each line marked GUESS, and then: catchrate run study.yml"),
-        *(line for warning in facts.warnings for line in _comment(f"Note: {warning}")),
-        f"title: {_value(f'CPUE standardization of {path.name}')}",
-        _noted(f"species: {{{species}}}", "GUESS: choose your species' code" if proposed.code else "name it here"),
-        *([_noted("longitude: 360", "the sets lie on both sides of the date line")] * facts.crosses_date_line),
-        *_max_invalid(facts),
-        "",
-        "inputs:",
-        "  sets:",
-        _noted(f"    path: {_value(proposed.path.as_posix())}", "or the path from the study's folder"),
-        *(_noted(f"    {key}: {_value(value)}", proposed.notes.get(key)) for key, value in proposed.keys.items()),
-        *_columns(proposed, others),
-        "",
-        "# filters:",
-        "#   - {name: full sets, keep: hooks >= 500}",
-        "# areas:",
-        "#   north: lat >= 0",
-        "#   south: lat < 0",
-        *([_noted("# bootstrap: {cluster: vessel}", "a vessel's sets are alike")] * ("vessel" in proposed.columns)),
-        "",
-        *_analysis(proposed, facts),
+        *_comment(f"A draft study. {summary}"),
+        *_comment(f"Save it as study.yml, {steps}, and then: catchrate run study.yml"),
+        *(line for note in notes for line in _comment(f"Note: {note}")),
     ]
+    for name in _ORDER:
+        section = list(_lines(proposed, (name,))) or _EXAMPLES.get(name, [])
+        lines += [""] * (bool(section) and name not in _JOINED) + section
     return "\n".join(lines) + "\n"
 
 
-def _max_invalid(facts: Facts) -> list[str]:
-    invalid = facts.invalid + facts.repeated_ids
-    if invalid <= 0.05 * facts.rows:
-        return []
-    why = f"GUESS: {invalid:,} rows look invalid. Read tables/exclusions.csv after a run, mend them, and remove this"
-    return [_noted(f"max_invalid: {min(1, math.ceil(100 * invalid / facts.rows + 1) / 100):g}", why)]
+def _lines(proposed: Draft, key: DraftKey) -> Iterator[str]:
+    indent = "  " * (len(key) - 1)
+    if setting := proposed.settings.get(key):
+        yield from _setting(indent, key[-1], setting)
+        return
+    below = {longer: one for longer, one in proposed.settings.items() if longer[: len(key)] == key}
+    if not below:
+        return
+    offered = all(one.offered for one in below.values())
+    yield _noted(f"{indent}{'# ' * offered}{key[-1]}:", _HEADINGS.get(key, ""))
+    names = dict.fromkeys(longer[len(key)] for longer in sorted(below, key=lambda longer: below[longer].offered))
+    for name in sorted(names, key=lambda name: (_FIRST + (name,)).index(name) + 9 * (name in _LAST)):
+        yield from _lines(proposed, (*key, name))
 
 
-def _columns(proposed: Draft, others: list[Column]) -> list[str]:
-    if not proposed.columns:
-        return []
-    lines = [_noted("    columns:", "our name: the file's header")]
-    for name, headers in proposed.columns.items():
-        lines.append(
-            _noted(f"      {name}: {_value(headers[0] if len(headers) == 1 else headers)}", proposed.notes.get(name))
-        )
-    covariates: dict[str, Column] = {}
-    for column in others[:COVARIATES_SHOWN]:
-        covariates[_name_for(usual_name(column.header) or column.header, [*READ["sets"], *covariates])] = column
-    if covariates:
-        lines += [f"      # {name}: {_value(column.header)}" for name, column in covariates.items()]
-        lines.append(_noted("    covariates:", "to use another column, remove the # before it, here and above"))
-        numbers = [name for name, column in covariates.items() if column.is_numeric and name != "trip"]
-        lines += [f"      # {name}: {'number' if name in numbers else 'category'}" for name in covariates]
-    return lines
+def _setting(indent: str, name: str, setting: Setting) -> Iterator[str]:
+    if setting.choices is not None:
+        yield _noted(f"{indent}{name}: {OPEN_CHOICE}", setting.note)
+        yield from (f"{indent}#   {_one_line(choice)}" for choice in setting.choices)
+    elif name == "path" and isinstance(setting.value, list):
+        yield _noted(f"{indent}path:", setting.note)
+        yield from (f"{indent}  - {_value(item)}" for item in setting.value)
+    else:
+        value = _value(setting.value, plain=name in ("title", "name", "scientific", "formula", "effort_unit"))
+        yield _noted(f"{indent}{'# ' * setting.offered}{name}: {value}", setting.note)
 
 
-def _name_for(header: str, taken: list[str]) -> str:
-    name = re.sub(r"^(?=\d|$)", "x", re.sub(r"\W+", "_", header.lower()).strip("_"))[:50]
-    try:
-        check_new_name(name, taken, ())
-    except Mistake:
-        return f"{name}_{len(taken)}"
-    return name
-
-
-def _analysis(proposed: Draft, facts: Facts) -> list[str]:
-    counted = proposed.keys.get("catch_unit", "number") == "number" and not facts.fractional_catches
-    zeros = f"{facts.zero_catches / facts.rows:.0%} of the catches are 0"
-    return [
-        "analyses:",
-        "  main:",
-        _noted(f"    family: {'nb' if counted else 'delta_lognormal'}", f"a first choice; {zeros}"),
-        f"    formula: year{' + quarter' if facts.quarters > 1 else ''}",
-    ]
-
-
-def _value(value: Any) -> str:
+def _value(value: Any, plain: bool = False) -> str:
     """JSON is YAML, once the characters that cannot be printed are escaped."""
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
-    if (
-        isinstance(value, str)
-        and re.fullmatch(r"[A-Za-z]\w*", value, re.ASCII)
-        and value.lower() not in ("true", "false", "null")
-    ):
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{_value(key)}: {_value(one)}' for key, one in value.items())}}}"
+    unquoted = r"[A-Za-z]([\w +(),|.-]*[\w).])?" if plain else r"[A-Za-z]\w*"
+    if isinstance(value, str) and re.fullmatch(unquoted, value, re.ASCII) and value.lower() not in _KEYWORDS:
         return value
     return escaped(json.dumps(value, ensure_ascii=False))
 
 
-def _noted(line: str, note: str | None) -> str:
+def _noted(line: str, note: str) -> str:
     return f"{line:<38}  # {_one_line(note)}" if note else line
 
 
 def _comment(text: str) -> list[str]:
-    return [f"# {line}" for line in textwrap.wrap(_one_line(text), 110)]
+    return [f"# {line}" for line in textwrap.wrap(_one_line(text), WIDTH)]
 
 
 def _one_line(text: str) -> str:

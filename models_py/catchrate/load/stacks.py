@@ -7,6 +7,7 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.fields import listed_header
 from catchrate.load.files import files_of, shown
 from catchrate.load.request import Plan, Request
@@ -56,8 +57,12 @@ class Stack:
     def read(self, db: DuckDBPyConnection, study: Study, folder: Path) -> None:
         for path, source in files_of(self.files, folder, self.key):
             request = Request(study, self.kind, self.key, self.given, source, self.forms, self.required)
-            for table in open_source(path, shown(path, folder), request):
-                self._add(db, table, request)
+            try:
+                for table in open_source(path, shown(path, folder), request):
+                    self._add(db, table, request)
+            except Ambiguous as doubt:
+                doubt.input = self.key
+                raise
         db.execute("drop table cells")
         if not self.lines:
             raise DataError(

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from catchrate.study.model import Study
 
 MAX_BYTES = 500_000
 MISTAKES_SHOWN = 5
+OPEN_CHOICE = "<choose>"  # stands in a draft for what only the user can say
 
 _EXPECTED = {
     "int": "a whole number",
@@ -38,6 +39,9 @@ def read_study(path: str | Path) -> Study:
 def parse_study(data: Any, name: str = "the study", lines: Mapping[Key, int] | None = None) -> Study:
     if not isinstance(data, dict):
         raise StudyError(f"{name} holds no keys, such as inputs and analyses. Draft a study with catchrate init FILE.")
+    if choices := [_place(key, name, lines or {}) for key in _open_choices(data)]:
+        advice = "Put one of the candidates that are listed beside it in its place."
+        raise StudyError("\n".join([*(f"{place} is still {OPEN_CHOICE}." for place in choices[:20]), advice]))
     try:
         study = Study.model_validate(data)
     except ValidationError as error:
@@ -48,6 +52,14 @@ def parse_study(data: Any, name: str = "the study", lines: Mapping[Key, int] | N
         raise StudyError("\n".join(messages)) from None
     study._name = name
     return study
+
+
+def _open_choices(data: Mapping[Any, Any], key: Key = ()) -> Iterator[Key]:
+    for name, value in data.items() if len(key) < 4 else ():
+        if isinstance(value, dict):
+            yield from _open_choices(value, (*key, str(name)))
+        elif isinstance(value, str) and value == OPEN_CHOICE:
+            yield (*key, str(name))
 
 
 def _text(path: Path) -> str:
@@ -71,10 +83,13 @@ def _text(path: Path) -> str:
 def _message(error: Mapping[str, Any], data: Any, name: str, lines: Mapping[Key, int]) -> str:
     cause = error.get("ctx", {}).get("error")
     key = _as_written((*error["loc"], *(cause.key if isinstance(cause, Mistake) else ())), data)
+    return f"{_place(key, name, lines)}: {cause or _fault(error)}"
+
+
+def _place(key: Key, name: str, lines: Mapping[Key, int]) -> str:
     line = next((lines[key[:size]] for size in range(len(key), 0, -1) if key[:size] in lines), None)
     path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:60]}" for part in key).removeprefix(".")
-    place = ", ".join(filter(None, [name, f"line {line}" if line else "", path]))
-    return f"{place}: {cause or _fault(error)}"
+    return ", ".join(filter(None, [name, f"line {line}" if line else "", path]))
 
 
 def _as_written(key: Key, data: Any) -> Key:

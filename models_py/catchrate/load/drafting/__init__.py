@@ -1,1 +1,1 @@
-"""What `catchrate init` finds out about a file that no study describes yet."""
+"""What `catchrate init` finds out about files that no study describes yet."""

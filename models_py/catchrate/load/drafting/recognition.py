@@ -1,175 +1,189 @@
-"""Guessing what each column of a file is, from its header and its first cells."""
+"""Which columns give a row's time, place and identity. A header must fit, and so must the cells."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from statistics import median
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+import numpy as np
 
 from catchrate.load.cells import dates, periods
+from catchrate.load.cells.calendars import MINGUO, WESTERN
+from catchrate.load.drafting.profiles import Profile
+from catchrate.load.drafting.taxa import taxon_in
 from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import Table
-from catchrate.load.typed import EMPTY
 
-SAMPLE_ROWS = 3000
-
-_FATE = "retained|kept|landed|discard(ed|s)?|released?|dead|a?live|ret$|disc$"
-
-# Patterns for a header without its case, spaces and punctuation. Earlier ones win.
+_ID = "(id|key|code|cd|cde|ref|no|nr|num|number)"
+_SIDE = "(?!.*(min|sec|hem|end|haul|target|grid))"
+# Patterns for a header without its case, accents, spaces and punctuation. Earlier ones win.
 _NAMES = {
     "date": [
-        "(set|fishing|operation|op|start)date|date(of)?set|fecha|data|datum|(作業|操業)?(日期|年月日|日付)",
+        "(set|setting|fishing|operation|op|start)date|date(of)?set|fecha|data|datum|(作業|操業|下鉤|投繩|投縄)?(日期|年月日|日付)"
+        "|(作業|操業)日|(조업)?(일자|날짜)",
+        "(?!.*(land|depart|arriv|enter|entry|updat|haul|end)).*(date|fecha|日期|年月日).*|time(set|deployed)|settime",
         ".*date.*",
     ],
-    "year": ["yr|yy|yyyy|año|ano|année|年份?|年度", "(set|fishing|op)year"],
-    "month": ["mm|mo|mon|mes|mês|mois|月份?", "(set|fishing|op)month"],
-    "day": ["dd|dia|día|jour|日"],
-    "quarter": ["qtr|qq|trimestre"],
-    "lat": ["latitude?|latitud|latdd|緯度", "mid.*lat.*", "(?!.*(min|sec|hem))(.*latitud.*|lat.*|.*lat)"],
+    "year": [
+        "yr|yy|yyyy|ano|annee|jahr|(民[國国]|西[元暦]|平成|昭和|令和)?年[份度]?|연도|년도?",
+        ".*year.?|(fishing)?season|漁期",
+    ],
+    "month": ["mm|mo|mon|mes|mois|月份?|월", "(set|fishing|op)month"],
+    "day": ["dd|dia|jour|日|일"],
+    "quarter": ["qtr|qq|trimestre|季別?|四半期", "season"],
+    "lat": ["latitude?|latitud|latdd|[緯纬]度度?|위도", "mid.*lat.*", f"{_SIDE}(.*latitud.*|lat.*|.*lat|.*[緯纬]度.*)"],
     "lon": [
-        "longitude?|longitud|long|lng|londd|[經経]度",
+        "longitude?|longitud|long|lng|londd|[經経经]度度?|경도",
         "mid.*lon.*",
-        "(?!.*(min|sec|hem|line))(.*longitud.*|lon.*|.*long?)",
+        f"{_SIDE}(?!.*(line|fin))(.*longitud.*|lon.*|.*long?|.*[經経经]度.*)",
     ],
-    "hooks": [
-        "(total|n|no|num|number)?(of)?hooks?(set|observed|deployed|fished|no|number|count|n)?|anzuelos|anzóis|hameçons",
-        ".*[鉤鈎钩針][數数]",
-        "(?!.*(per|avg|between|float|basket|type|size|depth|shape|skate|rate)).*hook.*",
-        "effort.*|esfuerzo|(no|n|number)?(of)?(skates|baskets)(hauled)?",
+    "vessel": [
+        f"(vessel|boat|ship)(name|{_ID})?|buque|barco|navio|navire|船名|[漁渔]船(名稱?|編號|番号)?|선박명?|callsign"
     ],
-    "vessel": ["(vessel|boat|ship)(name|id|code|no|number)?|buque|barco|navio|navire|船名|漁船|callsign"],
-    "set_id": ["(set|haul|operation|event|stl)(id|key|code)", "(set|haul)(no|num|number)?"],
-    "trip": ["(trip|cruise|voyage)(id|no|num|number|code)?"],
-    "catch": [
-        "(total)?catch(n|no|number|count|kg|t)?|captura|漁獲.*|.*尾[數数]",
-        "(?!.*(rate|cpue|date|type|unit)).*(catch|caught|shark|mako|dogfish).*|(sma|bsh|fal|ocs|por|bum)(n|no|kg|t|ret)?",
-        f"(?!.*(rate|cpue))(.*({_FATE}).*)",
-        "(?!.*hook).*(count|numberobserved)",
+    "set_id": [
+        "(fishing)?(set|haul|tow|operation|event|stl)(id|key|code|ref)",
+        "(set|haul|tow|lance|effort)(no|nr|num|number)|set|haul|lance|(作業|下鉤)(次[數別]?|序號|編號)|操業(番号|回次)",
+    ],
+    "trip": [f"(trip|cruise|voyage|viaje|marea){_ID}?|航次|航海(番号)?|항차"],
+    "species": [
+        f"(species|spp?|especies?|espece|taxon)(common|scientific|science)?(name|{_ID})?|(common|scientific)name|[魚鱼][種种](名稱?)?|어종",
+        "(?!.*(target|bait))(.*species.*|spp?(name|code).*|.*commonname)",
+    ],
+    "fate": [f"(catch)?(fate|disposition|disposal|destino|utili[sz]ation){_ID}?|處理(方式)?|処理"],
+    "sex": [f"(sex|sexo|sexe){_ID}?|性[別别]"],
+    "length": [
+        "(fork|total|precaudal)?(length|len)(cm|mm)?|(fork|[sc]?fl|s?tl|pcl|ljfl)(cm|mm)?|talla|(體|体|尾叉|全)[長长](cm)?"
     ],
 }
-_COVARIATES = {
-    "trip": _NAMES["trip"][0],
-    "hpb": "h[pb][bf]|hooks?(per|between)(basket|float)s?",
-    "sst": "(sst|seasurfacetemp(erature)?)(deg)?c?",
-}
-_SOMETHING_ELSE = r"(\b|_)(id|key|code|row|age)\b|station|depth|time|soak|temp|length|area|year|day"
-_PARTS = ["min(ute)?s?|m", "sec(ond)?s?", "hem(i|isphere)?|dir(ection)?|ns|ew|h"]
-WANTED = (*_NAMES, "latitude", "longitude", "effort", "yr")
+_PARTS = ["min(ute)?s?|m|分", "sec(ond)?s?|秒", "hem(i|isphere)?|dir(ection)?|ns|ew|h|南北|[東东]西"]
+_SIDES = {"lat": "ns|南北[緯纬]?", "lon": "ew|[東东]西[經経经]?"}
+WANTED = (
+    *(*_NAMES, "hooks", "catch", "latitude", "longitude", "effort", "yr", "set", "set date", "trip no", "set no"),
+    *("船名", "作業日期", "日期", "緯度", "經度", "経度", "鉤數", "下鉤數", "操業日", "鈎数"),
+)
 
 
-@dataclass(frozen=True)
-class Column:
-    header: str
-    cells: list[str]  # those of the first rows that are not empty
+@dataclass
+class Recognized:
+    columns: dict[str, list[Profile]] = field(default_factory=dict)  # by our name
+    guessed: set[str] = field(default_factory=set)
+    free: list[Profile] = field(default_factory=list)  # the other columns that are not empty
 
-    def share(self, test: Callable[[str], object]) -> float:
-        return sum(bool(test(cell)) for cell in self.cells) / len(self.cells) if self.cells else 0
+    def __contains__(self, name: str) -> bool:
+        return name in self.columns
 
-    @property
-    def is_numeric(self) -> bool:
-        return self.share(lambda cell: re.fullmatch(r"[-+]?[0-9.,' \xa0]*[0-9]([eE][-+]?[0-9]+)?", cell)) > 0.8
+    def __getitem__(self, name: str) -> Profile:
+        return self.columns[name][0]
 
-    @property
-    def whole_numbers(self) -> list[int]:
-        """Its values, if nearly all are whole and not negative."""
-        found = [re.fullmatch(r"([0-9]{1,9}|[0-9]{1,3}[,. ][0-9]{3})(\.0)?", cell) for cell in self.cells]
-        values = [int(re.sub(r"\D", "", one[1])) for one in found if one]
-        return values if len(values) > 0.9 * len(found) else []
-
-
-def sample_columns(table: Table) -> list[Column]:
-    """The columns that a study can name: those with a header that no other has."""
-    rows: list[list[str]] = next((piece["cells"][:SAMPLE_ROWS].to_pylist() for piece in table.pieces()), [])
-    return [
-        Column(header, [cell for row in rows if i < len(row) and (cell := row[i].strip()).lower() not in EMPTY])
-        for i, header in enumerate(table.header)
-        if header and table.header.count(header) == 1
-    ]
-
-
-def recognize(columns: Sequence[Column]) -> tuple[dict[str, list[str]], set[str]]:
-    """The headers for each of our names, and the names for which they are no more than a guess."""
-    free, found, guessed = list(columns), dict[str, list[str]](), set()
-
-    def take(name: str, column: Column, sure: bool) -> None:
-        found[name] = [column.header]
-        free.remove(column)
+    def take(self, name: str, column: Profile, sure: bool) -> None:
+        self.columns[name] = [column]
+        self.free.remove(column)
         if not sure:
-            guessed.add(name)
+            self.guessed.add(name)
 
+
+def recognize(columns: Sequence[Profile]) -> Recognized:
+    found = Recognized(free=[column for column in columns if column.filled])
     for name in _NAMES:
-        if own := [column for column in free if bare(column.header) == bare(name)]:
-            take(name, own[0], True)
+        if own := [column for column in found.free if column.bare == bare(name) and _fits(name, column)]:
+            found.take(name, own[0], True)
     for name, patterns in _NAMES.items():
         for rank, pattern in enumerate(patterns if name not in found else ()):
-            matching = [one for one in free if re.fullmatch(pattern, bare(one.header)) and _fits(name, one)]
+            matching = [one for one in found.free if re.fullmatch(pattern, one.bare) and _fits(name, one)]
             if matching:
-                take(name, matching[0], rank == 0 and len(matching) == 1)
+                found.take(name, matching[0], rank == 0 and len(matching) == 1)
                 break
-    for name in ("lat", "lon"):
-        if name in found:
-            found[name] += _further_parts(name, found[name][0], free)
-    if "catch" in found and (fates := _other_fates(found["catch"][0], free)):
-        found["catch"] = [column.header for column in columns if column.header in found["catch"] + fates]
-        guessed.add("catch")
-    for name in ("date", "year", "hooks", "catch"):
-        if name not in found and not (name in ("date", "year") and found.keys() & {"date", "year"}):
-            merits = [(_merit(name, column), -i) for i, column in enumerate(free)]
-            if merits and max(merits)[0] > 0:
-                take(name, free[-max(merits)[1]], False)
-    return found, guessed
+    for name in _SIDES.keys() & found.columns.keys():
+        found.columns[name] += _further_parts(name, found[name], found.free)
+    for name in _SIDES.keys() - found.columns.keys():
+        if parts := _before_hemisphere(name, columns, found.free):
+            found.columns[name], found.free = parts, [column for column in found.free if column not in parts]
+            found.guessed.add(name)
+    for name, test in [
+        ("date", _holds_dates),
+        ("year", _holds_years),
+        ("species", _holds_species),
+        ("fate", _holds_fates),
+    ]:
+        known = name in found or (name in ("date", "year") and ("date" in found or "year" in found))
+        if not known and (column := next(filter(test, found.free), None)):
+            found.take(name, column, False)
+    return found
 
 
-def usual_name(header: str) -> str | None:
-    """The name that the manual gives a covariate with this header."""
-    return next((name for name, pattern in _COVARIATES.items() if re.fullmatch(pattern, bare(header))), None)
+def species_columns(found: Recognized) -> list[Profile]:
+    """A file may give a species' code, its name and its scientific name."""
+    others = [one for one in found.free if any(re.fullmatch(pattern, one.bare) for pattern in _NAMES["species"])]
+    return [found["species"], *others] if "species" in found else []
 
 
-def _other_fates(header: str, free: list[Column]) -> list[str]:
-    """For "Mako retained", such columns as "Mako discarded". Without its fate, a header is that of their total."""
-    stem, fates = re.subn(_FATE, "", bare(header))
-    split = [(one.header, *re.subn(_FATE, "", bare(one.header))) for one in free if one.is_numeric]
-    return [other for other, its_stem, its_fates in split if fates and its_fates and its_stem == stem]
+def fate_of(words: str) -> str | None:
+    """The fate that a header or a code names. A fish that is only said to be discarded has the fate `discarded`."""
+    fates = {
+        "alive": r"\b(a?live|dl|vivo)\b|活|生存",
+        "dead": r"\b(dead|dd|muerto)\b|死",
+        "retained": r"\b(retained|kept|landed|ret|retenido)\b|保留|留艙|水揚",
+        "discarded": r"\b(discard(ed|s)?|released?|disc|rel|descarte)\b|[丟丢拋投][棄弃]|釋放|放流",
+        "unknown": r"\b(unk|unknown)\b|不明",
+    }
+    found = [fate for fate, pattern in fates.items() if re.search(pattern, words)]
+    return "retained" if "retained" in found else next(iter(found), None)
 
 
-def _fits(name: str, column: Column) -> bool:
+def _fits(name: str, column: Profile) -> bool:
+    if name == "year":
+        return column.share(lambda cell: periods.year(cell) or periods.year(cell, MINGUO)) > 0.8
     if name in periods.READERS:
         return column.share(periods.READERS[name]) > 0.8
     if name == "date":
         return column.share(lambda cell: _is_date(cell, [*dates.ORDERS, "excel"])) > 0.8
-    if name in ("lat", "lon"):
-        return column.share(lambda cell: re.search("[0-9]", cell)) > 0.8
-    return column.is_numeric if name in ("hooks", "catch") else bool(column.cells)
+    if name in _SIDES:
+        return column.share(lambda cell: re.search(r"\d", cell)) > 0.8
+    if name == "species":
+        return not column.says(r"\b(count|total|n|number|kg|weight)\b") or not column.is_numeric
+    return column.is_amount if name == "length" else True
 
 
 def _is_date(cell: str, orders: Sequence[str]) -> bool:
-    return any(dates.read_date(re.sub(dates.TIME_OF_DAY, "", cell[:100]), order) for order in orders)
+    day = re.sub(dates.TIME_OF_DAY, "", cell[:100])
+    return any(dates.read_date(day, order, calendar) for calendar in (WESTERN, MINGUO) for order in orders)
 
 
-def _further_parts(name: str, degrees: str, free: list[Column]) -> list[str]:
+def _holds_dates(column: Profile) -> bool:
+    packed = column.share(lambda cell: re.fullmatch(r"(19|20)\d\d(0\d|1[012])[0-3]\d", cell)) > 0.98
+    return (packed or not column.is_numeric) and column.share(lambda cell: _is_date(cell, list(dates.ORDERS))) > 0.9
+
+
+def _holds_years(column: Profile) -> bool:
+    return column.is_whole and column.values[0] >= 1900 and column.values[-1] < 2100 and not column.says("hook|effort")
+
+
+def _holds_species(column: Profile) -> bool:
+    return not column.says("target|bait|目標|対象") and len(column.counts) > 1 and column.share(taxon_in) > 0.5
+
+
+def _holds_fates(column: Profile) -> bool:
+    fates = {fate_of(cell.lower()) for cell in column.counts.index[:10]}
+    return "retained" in fates and len(fates - {None}) > 1 and len(column.counts) <= 10
+
+
+def _before_hemisphere(name: str, columns: Sequence[Profile], free: list[Profile]) -> list[Profile]:
+    """A column of hemispheres shows that the one or two before it are a position, whatever they are called."""
+    for at, side in enumerate(columns):
+        if side in free and re.fullmatch(_SIDES[name], side.bare):
+            parts = list(takewhile(lambda one: one in free and one.is_amount, columns[:at][::-1]))[:2][::-1]
+            if len(parts) == 2 and not (parts[0].is_whole and parts[1].values[-1] < 60):
+                del parts[0]
+            return [*parts, side] if parts and len(np.unique(parts[0].values)) > 4 else []
+    return []
+
+
+def _further_parts(name: str, degrees: Profile, free: list[Profile]) -> list[Profile]:
     """The minutes, seconds and compass letter, where they have columns of their own."""
-    stem = f"({name}|{name}g|{name}g?itude|{re.escape(re.sub('(deg(rees?)?|d)$', '', bare(degrees)))})"
-    patterns = [f"{stem}({part})" for part in _PARTS]
-    patterns[-1] += "|ns" if name == "lat" else "|ew"
-    parts = [next((one for one in free if re.fullmatch(pattern, bare(one.header))), None) for pattern in patterns]
+    own = re.escape(re.sub("(deg(rees?)?|d|(?<=度)度|1)$", "", degrees.bare))
+    patterns = [f"({name}|{name}g|{name}g?itude|{own})({part})" for part in _PARTS]
+    patterns[-1] += f"|{_SIDES[name]}"
+    if degrees.bare.endswith("1"):  # one header is merged over the parts
+        patterns = [f"{own}{number}" for number in (2, 3, 4) if degrees.is_whole]
+    parts = [next((one for one in free if re.fullmatch(pattern, one.bare)), None) for pattern in patterns]
     free[:] = [column for column in free if column not in parts]
-    return [column.header for column in parts if column]
-
-
-def _merit(name: str, column: Column) -> float:
-    """How much a column's values look like one that no header named. 0 if they cannot be it."""
-    values = column.whole_numbers
-    if name == "date":
-        return 0 if column.is_numeric else max(0, column.share(lambda cell: _is_date(cell, list(dates.ORDERS))) - 0.8)
-    if name == "year":
-        return bool(values) and min(values) >= 1900 and max(values) < 2100
-    if re.search(_SOMETHING_ELSE, column.header.lower()):
-        return 0
-    if name == "hooks":
-        is_key = len(values) > 20 and len(set(values)) == len(values) and values == sorted(values)
-        return 1 / (1 + abs(median(values) - 2000)) if values and median(values) >= 50 and not is_key else 0
-    zeros = column.share(lambda cell: not cell.strip("0.,"))
-    return (
-        0
-        if not column.is_numeric or zeros == 1 or column.share(lambda cell: cell[0] == "-")
-        else zeros + 0.01 * bool(values)
-    )
+    return [column for column in parts if column]

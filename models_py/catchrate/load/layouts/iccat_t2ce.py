@@ -34,6 +34,8 @@ _COLUMNS = {
 }
 HEADERS = ("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_CODE", "CatchUnit")
 
+OVERLAP = 0.25  # of a data set's months and squares
+
 # Degrees of latitude and of longitude. LatLon is a point.
 _SQUARES = {f"{a}x{b}": (a, b) for a, b in [(1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20)]} | {"latlon": (0, 0)}
 _KG = """coalesce(lower("@unit") = 'kg', false)"""
@@ -84,25 +86,30 @@ def plan(table: Table, request: Request) -> Plan:
 
 def _overlaps(table: Table, plan: Plan, request: Request, query: Query) -> Iterator[str]:
     """One fleet's year may have been submitted twice, as a raised data set and as the sample behind it."""
-    fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet", "@gear") if name in plan.fields)
+    fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
+    place = f"partition by {fleet}, period, y, x"
+    # Two gears may share a square, but one fishery is often given under two gear codes in squares of two sizes.
     found = query(
         f"""with cells as (
             select distinct {fleet}, "@data set" as data_set, "@square" as square, "@period" as period,
-                floor(lat / 5) as y, floor(lon / 5) as x
+                {'"@gear"' if "@gear" in plan.fields else "null"} as gear, floor(lat / 5) as y, floor(lon / 5) as x
             from rows where in_study and lat is not null
         ),
         shared as (
-            select *, count(distinct data_set) over (partition by {fleet}, period, y, x) > 1 as twice from cells
+            select *, count(distinct data_set) over ({place}, gear) > 1
+                or least(count(distinct data_set) over ({place}), count(distinct square) over ({place})) > 1 as twice
+            from cells
         ),
         data_sets as (
             select {fleet}, data_set, mode(square) as square, avg(twice::int) as share from shared group by all
         )
         select year, list(data_set order by data_set), list(square order by data_set) from data_sets
-        where share > 0 group by {fleet} having max(share) > 0.5 order by all"""
+        where share > 0 group by {fleet} having max(share) > {OVERLAP} order by all"""
     )
     if found:
         year, data_sets, squares = max(found, key=lambda row: len(set(row[2])))
-        choice = f"square_type = '{max(squares)}'" if len(set(squares)) > 1 else f"dataset_id <> '{data_sets[-1]}'"
+        choice = f"square_type = '{max(squares)}' or year not between {found[0][0]} and {found[-1][0]}"
+        choice = choice if len(set(squares)) > 1 else f"dataset_id <> '{data_sets[-1]}'"
         yield (
             f"In {spans(row[0] for row in found)}, {table.name} has two data sets of one fleet for the same months and "
             "places, and both are counted, so effort and catch may be counted twice. In "

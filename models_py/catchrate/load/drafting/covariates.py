@@ -1,0 +1,79 @@
+"""The further columns of the sets: their names in the study, and whether each is a number or a category."""
+
+import re
+
+import numpy as np
+
+from catchrate.load.drafting.amounts import is_named_as_catch
+from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.load.drafting.extracts import Extract
+from catchrate.load.drafting.keys import groups
+from catchrate.load.drafting.profiles import Profile
+from catchrate.load.drafting.sources import as_list, name_codes
+from catchrate.study.base import Mistake
+from catchrate.study.columns import READ, check_new_name
+
+COVARIATES_SHOWN = 20
+
+# Those that usually change catchability, under the manual's names.
+USUAL = {
+    "hpb": "h[pb][bf]|hooks?(per|between)?(basket|float)s?|每筐[鉤鈎钩][數数]|一鉢.*数|枝縄数",
+    "depth": "(avg|mean|fishing|bottom|set)?depth(m|fm|met(re|er)s)?|水深m?",
+    "gear": "gear(type|code)?",
+    "target": "target(species)?(code)?|目標魚種|対象魚種",
+    "fleet": "fleet(code|id)?|flag(code)?",
+    "zone": "(fishing)?(area|zone|region)(code)?|[漁渔海][區区域]",
+    "sst": "(sst|(sea)?surfacetemp(erature)?)(deg)?c?|(表[層面]|海面)?水[溫温]c?",
+}
+_CODED = r"\b(id|key|code|cde?|no|type|class|flag|station|stat|zone|region|grid|stratum|block|port|bait|observer|area)$"
+
+
+def offer_covariates(draft: Draft, table: Extract, is_long: bool) -> dict[str, str]:
+    """Offer each as a comment. Returns the kinds of those that the model or the bootstrap may use."""
+    found, named = table.found, draft.data(*SETS, "columns")
+    headers = {name: as_list(value) for name, value in named.items()}
+    used = {header for listed in headers.values() for header in listed}
+    free = [one for one in found.free if one.header not in used and len(one.counts) > 1]
+    free = [one for one in free if not (one.is_amount and is_named_as_catch(one))]
+    if is_long and (key := [one for one in table.columns if one.header in headers.get("set_id", ())]):
+        sets = groups(key)  # a column that differs between a set's rows is not the set's
+        free = [one for one in free if one.cells.groupby(sets).nunique().max() <= 1]
+    chosen: dict[str, Profile] = {"trip": found["trip"]} if "trip" in found else {}
+    for name, pattern in USUAL.items():
+        if column := next((one for one in free if re.fullmatch(pattern, one.bare)), None):
+            chosen[name] = column
+    usable = list(chosen)
+    for column in [one for one in free if one not in chosen.values()][: COVARIATES_SHOWN - len(chosen)]:
+        chosen[_name_for(column.header, [*READ["sets"], "effort", *USUAL, "trip", "voyage", *chosen])] = column
+    kinds = {name: _kind(name, column) for name, column in chosen.items()}
+    for name, column in chosen.items():
+        draft.offer((*SETS, "columns", name), column.header)
+        draft.offer((*SETS, "covariates", name), kinds[name])
+    for name in usable:
+        if kinds[name] == "number":
+            name_codes(draft, SETS, name, [chosen[name]])
+        use_covariate(draft, name, True)
+    return {name: kinds[name] for name in usable}
+
+
+def use_covariate(draft: Draft, name: str, used: bool) -> None:
+    for section in ("columns", "covariates", "missing"):
+        if setting := draft.settings.get((*SETS, section, name)):
+            setting.offered = not used
+
+
+def _kind(name: str, column: Profile) -> str:
+    if name in USUAL or name == "trip":
+        return "number" if name in ("hpb", "depth", "sst") and column.is_numeric else "category"
+    padded = column.share(lambda cell: re.fullmatch(r"0\d+", cell)) > 0.05
+    coded = column.is_whole and (column.says(_CODED) or padded or len(np.unique(column.values)) <= 6)
+    return "number" if column.is_numeric and not coded else "category"
+
+
+def _name_for(header: str, taken: list[str]) -> str:
+    name = re.sub(r"^(?=\d|$)", "x", re.sub(r"\W+", "_", header.lower()).strip("_"))[:50]
+    try:
+        check_new_name(name, taken, ())
+    except Mistake:
+        return f"{name}_{len(taken)}"
+    return name

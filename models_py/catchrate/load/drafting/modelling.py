@@ -1,0 +1,112 @@
+"""A first model that the sets can bear: its years, family and terms, and what the bootstrap draws."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from catchrate.load.drafting.draft import SETS, Draft
+
+MAIN = ("analyses", "main")
+
+CATCHES_PER_PARAMETER = 10
+LEAST_CLUSTERS = 10
+LEAST_RANDOM_LEVELS = 5
+ROWS_TESTED = 20_000
+MAX_LEVELS = 30
+
+
+def first_recorded_year(sets: pd.DataFrame) -> int | None:
+    """The year from which the species is in the records, if before it next to none is where many would be expected."""
+    years = (sets["catch"].fillna(0) > 0).groupby(sets["year"]).agg(["sum", "size"])
+    shares = years["sum"] / years["size"]
+    for at in range(len(years) - 1, 0, -1):
+        usual = shares.iloc[at : at + 3].median()
+        expected = usual * years["size"].iloc[:at].sum()
+        if expected >= 10 and shares.iloc[at] > 0.05 * usual >= shares.iloc[:at].max():
+            return int(years.index[at])
+    return None
+
+
+def draft_family(draft: Draft, sets: pd.DataFrame | None, unit: str, unit_is_open: bool) -> None:
+    zeros = f"; {np.mean(sets['catch'] == 0):.0%} of the catches are 0" if sets is not None and not unit_is_open else ""
+    if unit_is_open:
+        draft.put((*MAIN, "family"), "tweedie", "it serves for counts and for weights; for counts, nb is usual")
+    elif unit == "number" and (sets is None or not (sets["catch"] % 1).any()):
+        draft.put((*MAIN, "family"), "nb", f"for counts{zeros}")
+        if sets is not None and np.mean(sets["catch"] == 0) > 0.5:
+            draft.offer((*MAIN, "compare"), ["poisson", "zinb"], "to rank other families by AIC")
+    else:
+        draft.put((*MAIN, "family"), "tweedie", f"for weights or raised counts{zeros}. Or delta_lognormal")
+
+
+def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]:
+    """Terms that nearly all sets have and that can be told from the year, as many as the catches can bear."""
+    room = np.sum(sets["catch"] > 0) / CATCHES_PER_PARAMETER - sets["year"].nunique()
+    placed = _is_complete(sets, "lat") and _is_complete(sets, "lon")
+    kinds = {"quarter": "category", **{name: kind for name, kind in covariates.items() if name not in ("trip", "sst")}}
+    kinds |= {"lat": "number", "lon": "number"} if placed else {}
+    if placed:
+        kinds.pop("zone", None)
+    if "vessel" in sets and sets["vessel"].nunique() < LEAST_RANDOM_LEVELS:
+        kinds["vessel"] = "category"
+    some = sets.iloc[:: 1 + len(sets) // ROWS_TESTED]
+    terms, matrix = ["year"], pd.get_dummies(some["year"]).to_numpy(float)
+    for name, kind in kinds.items():
+        levels = sets[name].nunique() if _is_complete(sets, name) else 0
+        size = levels - 1 if kind == "category" else 3 if levels > 10 and room > 20 else 1
+        if levels < 2 or size > min(room, MAX_LEVELS):
+            continue
+        if kind == "category":
+            if (sets["catch"] > 0).groupby(sets[name]).sum().min() < 3:
+                continue
+            columns = pd.get_dummies(some[name], drop_first=True).to_numpy(float)
+        else:
+            columns = ((some[name] - sets[name].mean()) / sets[name].std()).fillna(0).to_numpy(float)[:, None]
+        wider = np.hstack([matrix, columns])
+        if np.linalg.matrix_rank(wider.T @ wider) == wider.shape[1]:
+            terms.append(f"ns({name}, 3)" if kind == "number" and size == 3 else name)
+            matrix, room = wider, room - size
+    if "vessel" not in kinds and _is_complete(sets, "vessel") and room >= 1:
+        years = sets.groupby("vessel")["year"].nunique()
+        terms += ["(1|vessel)"] * bool((years > 1).mean() > 0.5 and len(sets) >= 5 * len(years))
+    return terms
+
+
+def draft_cluster(draft: Draft, sets: pd.DataFrame) -> bool:
+    """Returns whether the bootstrap draws trips."""
+    key = ("bootstrap", "cluster")
+    if "trip" in sets and _is_complete(sets, "trip"):
+        within = _numbered_within(sets)
+        trips = sets.groupby([*within, "trip"]).ngroups
+        if LEAST_CLUSTERS <= trips <= len(sets) / 1.5:
+            if within:
+                pasted = " || '/' || ".join([*within, "trip"])
+                note = f"trips are numbered again for each {' and '.join(within)}"
+                draft.guess(("derived", "voyage"), {"category": pasted}, note)
+            draft.put(
+                key, "voyage" if within else "trip", f"sets of one trip are alike, so its {trips:,} trips are drawn"
+            )
+            return True
+    vessels = sets["vessel"].nunique() if _is_complete(sets, "vessel") else 0
+    if 2 * LEAST_CLUSTERS <= vessels <= len(sets) / 1.5:
+        draft.put(key, "vessel", f"sets of one vessel are alike, so its {vessels:,} vessels are drawn")
+    elif not draft.get(*SETS, "layout"):
+        draft.offer(key, "trip", "if the sets have trips: to draw single sets makes the intervals too narrow")
+    return False
+
+
+def _numbered_within(sets: pd.DataFrame) -> list[str]:
+    within = []
+    if "vessel" in sets and (sets.groupby("trip")["vessel"].nunique() > 1).mean() > 0.2:
+        within.append("vessel")
+    years = sets.groupby([*within, "trip"])["year"]
+    return within + ["year"] * bool((years.max() - years.min() > 1).mean() > 0.2)
+
+
+def _is_complete(sets: pd.DataFrame, name: str) -> bool:
+    """A set that lacks a term's column is left out of the model."""
+    if name not in sets or not len(sets):
+        return False
+    known = sets[name].notna()
+    return bool(known.mean() >= 0.97 and known.groupby(sets["year"]).mean().min() >= 0.8)

@@ -1,0 +1,120 @@
+"""The draft of the inputs beside the sets, and of the catch history that they allow."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from catchrate.load.drafting.amounts import CatchOption, catch_options
+from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.load.drafting.extracts import Extract
+from catchrate.load.drafting.keys import is_unique, possible_keys
+from catchrate.load.drafting.own_sets import CATCHES, TIME_AND_PLACE, draft_effort
+from catchrate.load.drafting.parts import index_column, tonnes_column
+from catchrate.load.drafting.published import catches_in, draft_published
+from catchrate.load.drafting.recognition import species_columns
+from catchrate.load.drafting.sources import name_column, name_recognized
+from catchrate.load.drafting.taxa import matching, taxon_in
+from catchrate.warehouse.sql import literal
+
+LOGBOOK, TASK1, LENGTHS = (("inputs", kind) for kind in ("logbook", "task1", "lengths"))
+
+_TARGETS = ("BET", "ALB", "YFT", "SWO")
+
+
+def draft_logbook(draft: Draft, table: Extract) -> None:
+    if not table.layout:
+        name_recognized(draft, LOGBOOK, table, TIME_AND_PLACE)
+        draft_effort(draft, LOGBOOK, table)
+        units = [draft.get(*key, "effort_unit") or "hooks" for key in (SETS, LOGBOOK)]
+        if units[0] != units[1]:
+            draft.settings.pop((*LOGBOOK, "effort_unit"), None)
+            draft.ask((*LOGBOOK, "hooks_unit"), 1, f"the {units[0]} in one of its {units[1]}")
+        return
+    draft_published(draft, LOGBOOK, table)
+
+
+def take_sets_as_logbook(draft: Draft) -> None:
+    for key, setting in list(draft.settings.items()):
+        is_covariate = len(key) == 4 and key[3] not in (*TIME_AND_PLACE, "hooks", "catch") and key[2] != "hemisphere"
+        if key[:2] == SETS and not is_covariate and key[2] not in ("fates", "effort_unit"):
+            draft.settings[*LOGBOOK, *key[2:]] = replace(
+                setting, note="as for the sets" * (setting.choices is not None)
+            )
+    draft.put((*LOGBOOK, "catch_unit"), draft.get(*SETS, "catch_unit") or "number")
+
+
+def draft_task1(draft: Draft, table: Extract, logbook: Extract | None) -> None:
+    """Coverage is the logbook's landings over Task 1, for the species that both have."""
+    if table.layout:
+        draft_published(draft, TASK1, table)
+        rows = catches_in(table).sum(axis=1)
+        names = {code: code for code in rows.index[rows > 0]}
+    else:
+        name_recognized(draft, TASK1, table, ["year", "species"])
+        name_column(draft, TASK1, "tonnes", [one for one in [tonnes_column(table)] if one])
+        cells = table.found["species"].counts.index if "species" in table.found else []
+        names = {taxon.code: cell for cell in cells if (taxon := taxon_in(cell))}
+    if not logbook:
+        return
+    if logbook.layout:
+        weighed = catches_in(logbook)["kg"]
+        codes = [code for code in _TARGETS if weighed.get(code) and code in names]
+        (draft.guess if codes else draft.ask)(("catch", "coverage_species"), codes, "the fleet's main species")
+        return
+    weights = [option for option in catch_options(logbook.found.free)[0] if option.unit in ("kg", "t")]
+    landed: dict[str, CatchOption] = {
+        names[option.species]: option for option in weights if option.species in names.keys() & set(_TARGETS)
+    }
+    if not landed or len({option.unit for option in landed.values()}) > 1:
+        choices = [f"{option.headers[0]}: {option.describe()}" for option in weights]
+        draft.ask((*LOGBOOK, "landings"), None, "the weights to compare with Task 1, as in {BET: bet_kg}", choices)
+        return
+    columns = {name: option.headers[0] for name, option in landed.items()}
+    draft.guess((*LOGBOOK, "landings"), columns, "compared with Task 1, for the logbook's coverage")
+    draft.put((*LOGBOOK, "landings_unit"), next(iter(landed.values())).unit)
+
+
+def draft_lengths(draft: Draft, table: Extract, sets: Extract | None, species: str | None) -> None:
+    found = table.found
+    key = next((key for key in possible_keys(sets, table) if is_unique(sets, key)), None) if sets else None
+    if key and draft.get(*SETS, "columns", "set_id") and "set_id" in key:
+        name_column(draft, LENGTHS, "set_id", [found[name] for name in key])
+    else:
+        name_recognized(draft, LENGTHS, table, TIME_AND_PLACE)
+    name_recognized(draft, LENGTHS, table, ["length", "sex"])
+    if count := table.column("count", "frequency", "freq", "n", "number"):
+        name_column(draft, LENGTHS, "count", [count], "the number of fish in a row")
+    if found["length"].says(r"\bmm\b") or np.median(found["length"].values) > 400:
+        draft.guess((*LENGTHS, "length_unit"), "mm", "the lengths look like millimetres")
+    for column in species_columns(found)[:1]:
+        if len(column.counts) > 1:
+            names = matching(species or "", list(column.counts.index))
+            name_column(draft, LENGTHS, "species", [column])
+            draft.put((*LENGTHS, "covariates", "species"), "category")
+            conditions = [f"species = {literal(name)}" for name in names or column.counts.index[:25]]
+            if len(names) == 1:
+                draft.put((*LENGTHS, "where"), conditions[0])
+            else:
+                draft.ask((*LENGTHS, "where"), conditions[0], "the species", conditions)
+
+
+def draft_series(draft: Draft, key: tuple[str, ...], table: Extract) -> None:
+    name_recognized(draft, key, table, ["year"])
+    name_column(draft, key, "index", [one for one in [index_column(table)] if one], "an earlier index, to compare")
+
+
+def draft_catch_history(draft: Draft, parts: Mapping[str, Extract]) -> None:
+    if "logbook" not in parts:
+        return
+    note = "the sets' CPUE times the fleet's effort"
+    draft.put(("catch", "estimates", "nominal"), {"method": "nominal_cpue"}, note)
+    if parts.get("sets") is parts["logbook"]:
+        draft.put(("catch", "estimates", "reported"), {"method": "logbook"}, "the logbook's own catch, raised")
+    if not parts.keys() & {"task1", "coverage"}:
+        draft.guess(("inputs", "coverage"), 1, "the logbook is taken to hold all of the fleet's effort")
+    if (draft.get(*CATCHES, "catch_unit") or draft.get(*SETS, "catch_unit") or "number") == "number":
+        if "lengths" in parts or draft.get(*CATCHES, "columns", "length"):
+            draft.offer(("catch", "weight"), {"a": "A", "b": "B"}, "for tonnes: the species' kg = a × cm^b")
+        else:
+            draft.offer(("catch", "weight"), {"mean_kg": "KG"}, "for tonnes: the mean weight of a fish")
