@@ -55,7 +55,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     of_likelihood = audit(fit)
     index = estimate_index(fit, analysis, workers, planned.name)
     of_indices = [
-        audit_index(index.indices[by].fits, series.estimates, analysis.index, analysis.area_weights, by)
+        audit_index(index.indices[by].fits, series.at_modes, analysis.index, analysis.area_weights, by)
         for by, series in index.series.items()
     ]
     audited = check_of_audit(fit, of_likelihood, all(of_indices))

@@ -11,7 +11,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.stats.design.coding import Block, Coding
-from catchrate.stats.design.sample import Columns, Sample
+from catchrate.stats.design.sample import Columns, Sample, numbers_of
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel, FittedPart
@@ -91,7 +91,7 @@ def entries_of(coding: Coding, block: Block, columns: Columns) -> Iterator[tuple
     for place, feature in zip(places.T, block.features, strict=True):
         x, scaled = np.ones((2, 1))
         for variable, k in feature:
-            values = np.asarray(columns[variable.column])
+            values = numbers_of(columns[variable.column])
             basis = coding.bases[variable](values)[k]
-            x, scaled = x * (basis if variable.df else values), scaled * basis
+            x, scaled = x * (basis if variable.df or variable.is_penalized else values), scaled * basis
         yield place, x, scaled

@@ -8,9 +8,10 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import RandomIntercept
-from catchrate.stats.design.sample import Category, Column, value_within
+from catchrate.stats.design.sample import UNSEEN, Category, Column, value_within
 from catchrate.stats.diagnostics.plain_prediction import PlainModel
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.grid_rows import grid_of, grid_rows
 from catchrate.stats.prediction.reference import moving_with, tied_to
 
 TOLERANCE = 1e-4
@@ -23,9 +24,8 @@ def audit_index(fits: Fits, values: np.ndarray, kind: str, area_weights: Weights
     """Whether every value could be made again. Raises FitError if one differs.
 
     The values are by year or, with `by`, by its levels and year. One that is NaN is not reported, and so not checked.
+    Those of a grid index are the ones before its bias correction.
     """
-    if kind not in _KINDS or not all(isinstance(t, RandomIntercept) for t in fits[0].model.terms if t.latent):
-        return False
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         plain = _KINDS[kind](fits, area_weights, by).ravel()
     differs = np.abs(values - plain) > TOLERANCE * values + 1e-9 * np.nanmax(values, initial=0)
@@ -105,7 +105,9 @@ def _lsmeans(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
     scenarios = [level | year for level in levels for year in _years(fit)]
     free = {name: sample.columns[name] for name in fit.model.columns if name not in scenarios[0]}
     with_area = moving_with(fit, "area") if "area" in free else {}
-    joined = {*with_area, *(name for term in fit.model.terms if len(term.columns) > 1 for name in term.columns)}
+    curved = [term for term in fit.model.terms if term.latent and not isinstance(term, RandomIntercept)]
+    joining = [term for term in fit.model.terms if len(term.columns) > 1 or term in curved]
+    joined = {*with_area, *(name for term in joining for name in term.columns)}
     factors = {name: column for name, column in free.items() if isinstance(column, Category)}
     crossed = {name: len(factors[name].levels) for name in factors if name in joined - (set(with_area) - {"area"})}
     count = prod(crossed.values())
@@ -119,10 +121,21 @@ def _lsmeans(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
     return model.cpue(means)
 
 
+def _grid(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
+    fit, rows = fits[0], grid_rows(fits[0], by)
+    model, years = PlainModel(fits, unplaced=rows.unplaced), len(fit.sample.year.levels)
+    cpue, areas = model.cpue(next(model.linear(rows.columns, len(rows), [{}]))), grid_of(fit).area_km2[rows.cells]
+    level = rows.category(by).recoded(fit.sample.category(by).levels).codes if by else np.zeros(len(rows), int)
+    known, size = level != UNSEEN, len(_levels(fit, by)) * years
+    places = (level * years + rows.category("year").codes)[known]
+    return np.bincount(places, (cpue * areas)[known], size) / np.bincount(places, areas[known], size)
+
+
 _KINDS: dict[str, Callable[[Fits, Weights, str | None], np.ndarray]] = {
     "marginal": _marginal,
     "area_weighted": _area_weighted,
     "lsmeans": _lsmeans,
+    "grid": _grid,
     "fitted": partial(_fitted, False),
     "fitted_per_set": partial(_fitted, True),
 }

@@ -3,14 +3,15 @@
 Each row's linear predictors are added up term by term from its own values, with none of the fast prediction code.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import expit
 
+from catchrate.stats.design.coding import TRIANGLE, Block, FieldBlock
 from catchrate.stats.design.formula import Term
-from catchrate.stats.design.sample import Columns
+from catchrate.stats.design.sample import Category, Column, Columns, numbers_of
 from catchrate.stats.diagnostics.audit import entries_of
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.integration import holds_year
@@ -18,6 +19,7 @@ from catchrate.stats.summary.coefficients import in_own_units
 from catchrate.stats.summary.groups import group_effects_in, spreads_in
 
 NOISE = 1e-7
+CORNERS = "weights on corners"  # with a space, so that it is no column of the user's
 
 Interactions = frozenset[Term]  # of a model, which tell it from its fallbacks
 
@@ -38,9 +40,11 @@ class _Sums:
 
 
 class _Part:
-    """What is reported of one part. `averaged` terms take their mean effect in every row."""
+    """What is reported of one part."""
 
-    def __init__(self, fit: FittedModel, part: FittedPart, averaged: Collection[Term]) -> None:
+    def __init__(
+        self, fit: FittedModel, part: FittedPart, averaged: Collection[Term], unplaced: Collection[str] | None
+    ) -> None:
         structure, coding = part.structure, fit.design.coding
         self.part, self._structure, self._coding, self._averaged = structure.part, structure, coding, averaged
         self._coefficients = in_own_units(part)[0] if len(structure.free) else np.zeros(coding.size + 1)
@@ -49,8 +53,9 @@ class _Part:
             self._coefficients[0] += part.component.likelihood.log_mean(part.component.dispersions)
         self._variances: dict[Term, np.ndarray] = {}
         for spread, groups in zip(spreads_in(part), group_effects_in(part), strict=True):
-            self._variances[spread.term] = variances = np.append(np.zeros(coding.size), spread.sd**2)
-            if holds_year(fit, spread.term):
+            unseen = 0 if set(spread.term.columns) & set(unplaced or ()) else spread.sd**2
+            self._variances[spread.term] = variances = np.append(np.zeros(coding.size), unseen)
+            if unplaced is None and holds_year(fit, spread.term):
                 variances[coding.blocks[spread.term].columns] = groups.std_error**2
         null = structure.span.null
         self._slack = null @ np.random.default_rng(1).uniform(1, 2, null.shape[1])
@@ -66,7 +71,7 @@ class _Part:
             if term in self._averaged:
                 eta, slack = eta + self._coefficients[block.columns].mean(), slack + self._slack[block.columns].mean()
                 continue
-            for place, x, scaled in entries_of(self._coding, block, columns):
+            for place, x, scaled in self._entries(block, columns):
                 eta, slack = eta + self._coefficients[place] * x, slack + self._slack[place] * scaled
                 if term in self._variances:
                     variance = variance + self._variances[term][place]
@@ -74,6 +79,14 @@ class _Part:
                     separation = separation + self._structure.separation.columns[place]
                     empty[term] = self._empty[place]
         return _Sums(eta, variance, separation, slack, empty)
+
+    def _entries(self, block: Block, columns: Columns) -> Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        if not isinstance(block, FieldBlock):
+            return entries_of(self._coding, block, columns)
+        triangles, weights = columns[TRIANGLE], np.asarray(columns[CORNERS])
+        assert isinstance(triangles, Category)
+        cells = {TRIANGLE: triangles, **self._coding.categories(columns, block.categories[1:])}
+        return zip(block.columns_of(cells, len(triangles), self._coding.size).T, weights, weights, strict=True)
 
     def factor(self, eta: np.ndarray, variance: np.ndarray) -> np.ndarray:
         """In expected CPUE, averaged over a normal effect of this variance."""
@@ -90,9 +103,17 @@ class _Part:
 class PlainModel:
     """A model, and its fallback models for empty cells."""
 
-    def __init__(self, fits: Sequence[FittedModel], averaged: Collection[Term] = ()) -> None:
-        self._models = {_interactions(fit): [_Part(fit, part, averaged) for part in fit.parts] for fit in fits[::-1]}
-        self._whole = _interactions(fits[0])
+    def __init__(
+        self, fits: Sequence[FittedModel], averaged: Collection[Term] = (), unplaced: Collection[str] | None = None
+    ) -> None:
+        """`averaged` terms take their mean effect in every row.
+
+        `unplaced` is for a grid, where every group is at its mode, and those of these columns at 0.
+        """
+        self._models = {
+            _interactions(fit): [_Part(fit, part, averaged, unplaced) for part in fit.parts] for fit in fits[::-1]
+        }
+        self._whole, self._mesh = _interactions(fits[0]), fits[0].design.coding.mesh
         self._parts = self._models[self._whole]
 
     def linear(self, reference: Columns, count: int, scenarios: Sequence[Columns]) -> Iterator[np.ndarray]:
@@ -100,14 +121,13 @@ class PlainModel:
 
         Every scenario gives one value for each of the same columns, in place of the `count` reference rows' own.
         """
-        placed = list(scenarios[0])
+        placed, reference = list(scenarios[0]), self._located(reference)
         staying = {key: [part.sums(reference, placed, False) for part in parts] for key, parts in self._models.items()}
         for scenario in scenarios:
+            columns = {**reference, **scenario}
+            columns = self._located(columns) if {"lat", "lon"} & set(placed) else columns
             sums = {
-                key: [
-                    own + part.sums({**reference, **scenario}, placed, True)
-                    for part, own in zip(parts, staying[key], strict=True)
-                ]
+                key: [own + part.sums(columns, placed, True) for part, own in zip(parts, staying[key], strict=True)]
                 for key, parts in self._models.items()
             }
             values = np.full((3, len(self._parts), count), np.nan)
@@ -118,6 +138,14 @@ class PlainModel:
                     ):
                         np.copyto(target, source, where=rows)
             yield values
+
+    def _located(self, columns: Columns) -> dict[str, Column]:
+        """With a field, they gain each row's triangle and its weights on the corners."""
+        if self._mesh is None or not {"lat", "lon"} <= set(columns):
+            return dict(columns)
+        position = np.broadcast_arrays(numbers_of(columns["lat"]), numbers_of(columns["lon"]))
+        triangles, weights = self._mesh.locate(*position)
+        return {**columns, TRIANGLE: Category(triangles, ("",) * len(self._mesh.triangles)), CORNERS: weights}
 
     def _by_model(
         self, sums: dict[Interactions, list[_Sums]], model: Interactions, rows: np.ndarray

@@ -53,13 +53,18 @@ class SeriesUncertainty:
     at_least_wald: bool = False  # where the draws are known to miss some of the variance
     uncorrected: np.ndarray | None = None  # the values of which `covariance` is, if they are not the estimates
 
+    @property
+    def at_modes(self) -> np.ndarray:
+        """The estimates before any bias correction."""
+        return self.estimates if self.uncorrected is None else self.uncorrected
+
     @cached_property
     def absolute(self) -> Intervals:
         return self._intervals(self.estimates, self.replicates, np.eye(len(self.estimates)), by_value=True)
 
     @cached_property
     def relative(self) -> Intervals:
-        shares = np.nan_to_num(relative(self.estimates if self.uncorrected is None else self.uncorrected))
+        shares = np.nan_to_num(relative(self.at_modes))
         jacobian = np.eye(len(shares)) - shares / np.isfinite(self.estimates).sum()
         replicates = None if self.replicates is None else relative(self.replicates)
         return self._intervals(relative(self.estimates), replicates, jacobian, by_value=True)
