@@ -10,6 +10,7 @@ run misses a target.
 import argparse
 import sys
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
@@ -71,12 +72,13 @@ def mean_and_error(values: np.ndarray, sign: str = "") -> str:
 
 def print_row(name: str, scenario: Scenario | None, outcomes: Sequence[Outcome], missed: Sequence[str]) -> None:
     failing = values_of(outcomes, "failed_a_test")
+    commonest = Counter(name for each in outcomes for name in each.failed_checks or ()).most_common(1)
     cells = [
         f"`{name}`" if scenario else name,
         f"{len(outcomes)} / {len(values_of(outcomes, 'bootstrap'))}",
         mean_and_error(values_of(outcomes, "bias"), "+"),
         *(mean_and_error(values_of(outcomes, kind)) for kind in KINDS),
-        f"{failing.mean():.0%}" if len(failing) else "",
+        f"{failing.mean():.0%}" + "".join(f" `{name}`" for name, _ in commonest) if len(failing) else "",
         f"{warned(scenario, outcomes):.0%}" if scenario and scenario.cause else "",
         str(sum(each.refused for each in outcomes) or ""),
         ", ".join(missed),

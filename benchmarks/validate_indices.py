@@ -9,6 +9,7 @@ from validate_outcomes import Outcome, share_held
 
 from catchrate.estimate.fit_checks import checks_of
 from catchrate.estimate.fits import fit_analysis
+from catchrate.estimate.index_notes import notes_on
 from catchrate.estimate.index_tables import index_columns
 from catchrate.estimate.indices import estimate_index
 from catchrate.simulate import Fleet, simulate
@@ -71,6 +72,7 @@ class IndexTrial:
     cluster: str | None = None
     change: Change | None = None  # to the records
     judged: tuple[int, ...] | None = None  # the years whose intervals count, if not all
+    wald_term: str | None = None  # added for the Wald interval, which allows for clusters only through the model
 
     def __call__(self, seed: int, replicates: int) -> Outcome:
         simulation = simulate(FLEET, seed, **{"family": self.family, **self.fleet})
@@ -80,7 +82,8 @@ class IndexTrial:
         )
         records = self.change(records, np.random.default_rng([seed, 1])) if self.change else records
         bootstrap = {"replicates": replicates, "seed": seed, "cluster": self.cluster}
-        analysis = Analysis(**{"family": self.family, "formula": TRUE_TERMS, **self.analysis}, bootstrap=bootstrap)
+        keys = {"family": self.family, "formula": TRUE_TERMS, "bootstrap": bootstrap, **self.analysis}
+        analysis = Analysis(**keys)
         sets, truth = records.sets, true_index(records, analysis)
         columns = {name: Category.of(sets[name].to_numpy()) for name in CATEGORIES}
         columns |= {name: sets[name].to_numpy(float) for name in NUMBERS}
@@ -90,17 +93,21 @@ class IndexTrial:
         fit = fit_analysis(analysis, sample)[0]
         residuals = [residuals_of(each, sample, seed, influence=False) for each in fit.components]
         checks = checks_of(fit, residuals, {}, seed, self.cluster)
-        failed = [check.message for check in checks if check.passed is not None and not check.passed]
+        failed = [check for check in checks if check.passed is not None and not check.passed]
         judged = np.isin(sample.years, self.judged or sample.years)
+        warnings, estimates = [check.message for check in failed], []
 
         def held(kind: str) -> float:
-            found = index_columns(
-                estimate_index(fit, analysis.model_copy(update={"intervals": kind}), InProcess(), "").yearly
-            )
+            own, model = analysis.model_copy(update={"intervals": kind}), fit
+            if kind == "wald" and self.wald_term:
+                own = Analysis(**keys | {"formula": f"{keys['formula']} + {self.wald_term}"}, intervals=kind)
+                model = fit_analysis(own, sample)[0]
+            index = estimate_index(model, own, InProcess(), "")
+            found = index_columns(index.yearly)
             estimates.append(found["relative"])
+            warnings.extend(notes_on(index, own))
             return share_held(*(x[judged] for x in (truth, found["relative_lower"], found["relative_upper"])))
 
-        estimates: list[np.ndarray] = []
         outcome = Outcome.with_intervals(held, replicates)
-        bias = Series(sample.years, estimates[0]).trend - Series(sample.years, truth).trend
-        return replace(outcome, bias=bias, warnings=failed, failed_a_test=bool(failed))
+        bias = Series(sample.years, estimates[-1]).trend - Series(sample.years, truth).trend
+        return replace(outcome, bias=bias, warnings=warnings, failed_checks=[check.check for check in failed])

@@ -23,8 +23,12 @@ class Outcome:
     bootstrap: float = nan  # the share of the years in which that kind of 95% interval holds the truth
     wald: float = nan
     warnings: Sequence[str] = ()
-    failed_a_test: bool | None = None  # of fit; None if none was made
+    failed_checks: Sequence[str] | None = None  # their names; None if none was made
     refused: bool = False  # the analysis, or its bootstrap, failed and said so
+
+    @property
+    def failed_a_test(self) -> bool | None:
+        return None if self.failed_checks is None else bool(self.failed_checks)
 
     @classmethod
     def with_intervals(cls, held: Callable[[str], float], replicates: int) -> "Outcome":

@@ -48,6 +48,7 @@ DEEPER = {"grounds": (Ground(deep=(0.1, 0.9)),)}
 CHANGING = DEEPER | {"drift": 0.5, "lat_effect": 0.05}
 VESSELS, TURNOVER, TRIPS = {"vessel_sd": 0.4}, {"turnover": 1, "vessel_sd": 0.5}, {"trip_sd": 0.5}
 WEIGHTED = {"index": "area_weighted", "area_weights": {"A": 3, "B": 2, "C": 1}}
+BY_TRIPS = {"cluster": "trip", "wald_term": "(1|trip)"}
 RARE, THIN = {"rate": 0.03}, {"change": thin_years, "judged": (2013, 2017)}
 
 
@@ -107,13 +108,15 @@ GROUPS: dict[str, dict[str, Scenario]] = {
     },
     "awkward": {
         "thin_years": Scenario(IndexTrial(**THIN), 80, 40),
-        "thin_years_by_trips": Scenario(IndexTrial("nb", TRIPS, cluster="trip", **THIN), 40, 40),
+        "thin_years_by_trips": Scenario(IndexTrial("nb", TRIPS, **BY_TRIPS, **THIN), 60, 60),
         "rare_nb": Scenario(IndexTrial("nb", RARE), 60, 25),
         "rare_zinb": Scenario(IndexTrial("zinb", RARE), 40, 12, cause="π runs|several maxima"),
         "rare_delta": Scenario(IndexTrial("delta_lognormal", RARE | {"zeros": 0.93}), 60, 25),
-        "few_clusters": Scenario(IndexTrial("nb", VESSELS | {"vessels": 8}, terms("vessel"), "vessel"), 30, 30),
-        "few_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 500}, cluster="trip"), 40, 40),
-        "trips_alike": Scenario(IndexTrial("nb", TRIPS, cluster="trip"), 30, 30),
+        "8_vessels": Scenario(IndexTrial("nb", VESSELS | {"vessels": 8}, terms("vessel"), "vessel"), 30, 30),
+        **{
+            f"{trips}_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 100 * trips}, **BY_TRIPS), 50, 50)
+            for trips in (5, 10, 20)
+        },
     },
     "catch": {
         "sets": catch(25, 25, BY_STRATA | BY_MODELS, models()),
@@ -135,6 +138,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         ),
         "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
         "saturation": Scenario(IndexTrial("nb", {"rate": 4}, change=saturation), 30, 0, cause="follow effort"),
+        "trips_ignored": Scenario(IndexTrial("nb", TRIPS, cluster="trip"), 30, 0, cause="one trip as independent"),
         "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 30, 0, cause="vary more"),
     },
     "hidden": {

@@ -8,6 +8,7 @@ from catchrate.stats.diagnostics.index_audit import audit_index
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.prediction.matrix import PredictionMatrix
 from small_sets import analysed, fitted, survey
+from spatial_sets import fitted_in_space, spatial
 
 KINDS = ["marginal", "lsmeans", "area_weighted", "fitted", "fitted_per_set"]
 WEIGHTS = {"A": 1, "B": 0, "C": 3}
@@ -29,6 +30,23 @@ def test_every_kind_of_index_is_made_again_and_one_that_is_off_fails(fit, kind, 
     values[-1] *= 1.001
     with pytest.raises(FitError, match="The audit failed: the index.* in 2005"):
         audit_index(index.fits, values, kind, WEIGHTS, by)
+
+
+@pytest.fixture(scope="module")
+def latent_fit():
+    frame = spatial(300, side=3)
+    frame["month"] = (3 * frame["quarter"] - frame.index % 3).astype(str)
+    formula = "year + s(sst, 4) + cyclic(month, 12) + (1|year:vessel) + field(year)"
+    return fitted_in_space(frame, "poisson", formula)
+
+
+@pytest.mark.parametrize(("kind", "by"), [("marginal", None), ("fitted", None), ("grid", None), ("grid", "quarter")])
+def test_smooths_fields_and_grids_are_audited_too(latent_fit, kind, by):
+    index = index_of(latent_fit, kind, None, by)
+    values = index.uncorrected if kind == "grid" else estimate(index)
+    assert audit_index(index.fits, values, kind, None, by)
+    with pytest.raises(FitError, match="The audit failed"):
+        audit_index(index.fits, 1.001 * values, kind, None, by)
 
 
 def test_a_fault_in_the_fast_prediction_code_fails_the_analysis(monkeypatch):

@@ -23,6 +23,15 @@ def test_interval_is_the_bias_corrected_percentile_with_ties_counting_half():
     assert found.cv[0] == approx(replicates.std(ddof=1) / 40) and found.method[0] == "bootstrap"
 
 
+@pytest.mark.parametrize("units", [10, 15, 25])
+def test_an_interval_from_few_clusters_holds_the_truth_as_often_as_it_says(units):
+    random = np.random.default_rng(units)
+    clusters = random.normal(10, 1, (2000, units))
+    replicates = random.multinomial(units, np.full(units, 1 / units), 1000) @ clusters.T / units
+    found = intervals_of(clusters.mean(axis=1), replicates, units=np.full(2000, units))
+    assert 0.93 < np.mean((found.lower < 10) & (found.upper > 10)) < 0.97
+
+
 def test_index_of_zero_has_no_interval():
     found = intervals_of(np.array([0.0]), np.zeros((50, 1)))
     assert np.isnan([found.lower, found.upper, found.cv]).all() and found.method[0] is None

@@ -124,6 +124,9 @@ def _compare(study, verdict):
         fit = fit_analysis(Analysis(**keys_of(study, formulas)), sample)[0]
         return _reported(model_tables.coefficients(fit), model_tables.group_effects(fit), fit.dispersions)
 
+    if row["status"] == "ok" and "s(sst)" in next(iter(study.formulas.values())):  # left to catchrate's own audit
+        verdict.open += len(tables["cpue_index"])
+        return
     if row["status"] == "ok":
         index = tables["cpue_index"].set_index("year")
         with np.errstate(all="ignore"):

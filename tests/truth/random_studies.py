@@ -166,7 +166,7 @@ def _terms(rng, sets, must):
     margins = [name for term in interactions for name in term.split(":") if name != "period"]
     fixed = list(dict.fromkeys(["year", *must, *main, *margins, *interactions]))
     random = [term for term in RANDOM_TERMS if rng.random() < 0.08 and term[3:-1] not in fixed]
-    return fixed + random[:2]
+    return fixed + random[:2] + ["s(sst)"] * ("ns(sst, 3)" not in fixed and rng.random() < 0.05)
 
 
 def _fewer(rng, terms, keep_year):

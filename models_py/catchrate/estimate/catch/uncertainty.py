@@ -11,7 +11,7 @@ from catchrate.estimate.catch.effort import added_up, grouped, ratio
 from catchrate.estimate.catch.rates import STEP, RateEstimate
 from catchrate.estimate.catch.replicates import ReplicateTotals
 from catchrate.estimate.catch.totals import CATCH, UNITS, Amount, Totals
-from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, cv_of, intervals_of, se_of
+from catchrate.stats.uncertainty.intervals import FEW_UNITS, MANY_UNITS, Intervals, cv_of, intervals_of, se_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 
 LIMITS = ("lower", "upper", "cv")
@@ -97,7 +97,7 @@ class Uncertainty:
                 own, errors = values[unit, years, domain], se[unit, years, domain]
                 replicates = None if drawn is None else drawn[:, unit, :, domain][:, years]
                 if observed[years[0]]:
-                    counts = np.where(self.units[years, domain] > 0, self.units[years, domain], FEW_UNITS)
+                    counts = np.where(self.units[years, domain] > 0, self.units[years, domain], MANY_UNITS)
                     units, covariance = Units(counts, self._all_units), np.diag(np.nan_to_num(errors) ** 2)
                     found = SeriesUncertainty(own, replicates, covariance, units).absolute
                 else:

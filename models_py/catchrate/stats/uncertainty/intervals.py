@@ -14,6 +14,7 @@ PERCENTILE, WALD, BOOTSTRAP_CV, POOLED_CV = "bootstrap", "wald", "bootstrap cv",
 
 FEW_REPLICATES = 20  # below this, the replicates' quantiles are far too close together
 FEW_UNITS = 10  # sets or clusters, below which a year cannot show its own variance
+MANY_UNITS = 30  # from which the percentile interval needs no allowance for their number
 OFF_CENTRE = 0.5  # |z₀|, beyond its own sampling error, at which the bootstrap has failed
 NO_WIDTH = 1e-6
 WIDEST = 5.0  # an se at which the interval spans eight orders of magnitude, and says only that nothing is known
@@ -51,32 +52,44 @@ def intervals_of(
     wald_se: np.ndarray | None = None,
     least_se: np.ndarray | None = None,
     df: float = inf,
+    units: np.ndarray | None = None,
 ) -> Intervals:
     """Wald intervals if `replicates` is None. Otherwise they are its rows, of which NaN ones are left out.
 
     No interval has less than `least_se`. With a finite `df`, the standard errors rest on so few units that every
-    interval is log-normal, with Student's quantile.
+    interval is log-normal, with Student's quantile. `units` are the sets or clusters drawn for each estimate.
     """
     wald, least = (np.full(len(estimates), nan) if each is None else each for each in (wald_se, least_se))
     numbers, flags = np.full((5, len(estimates)), nan), np.zeros((2, len(estimates)), bool)
     methods = np.full(len(estimates), None)
+    quantiles = _expanded(np.full(len(estimates), MANY_UNITS) if units is None else units)
     wanted = np.isfinite(estimates) & (estimates > 0) & (replicates is None or len(replicates) > 0)
     for k in np.flatnonzero(wanted):
         drawn = np.empty(0) if replicates is None else replicates[~np.isnan(replicates[:, k]), k]
         with np.errstate(all="ignore"):  # a replicate of a ratio can be infinite
-            numbers[:, k], methods[k], flags[:, k] = _interval(estimates[k], drawn, wald[k], least[k], df)
+            numbers[:, k], methods[k], flags[:, k] = _interval(estimates[k], drawn, wald[k], least[k], df, quantiles[k])
     lower, upper, cv, mean, sd = np.where(np.isfinite(numbers), numbers, nan)
     return Intervals(lower, upper, cv, mean, sd, methods, flags[0], flags[1])
 
 
+def _expanded(units: np.ndarray) -> np.ndarray:
+    """What stands for 1.96 in the expanded percentile interval (Hesterberg, 2015).
+
+    Draws from n units have (n − 1) ÷ n of their variance, and it is itself an estimate. Fewer than `FEW_UNITS` borrow
+    the others' variance instead.
+    """
+    n = np.maximum(units, FEW_UNITS)
+    return np.where(n < MANY_UNITS, np.sqrt(n / (n - 1)) * stdtrit(n - 1, 0.975), ndtri(0.975))
+
+
 def _interval(
-    estimate: float, drawn: np.ndarray, wald: float, least: float, df: float
+    estimate: float, drawn: np.ndarray, wald: float, least: float, df: float, quantile: float
 ) -> tuple[list[float], str | None, list[bool]]:
     mean, sd = (drawn.mean(), drawn.std(ddof=1)) if len(drawn) > 1 else (nan, nan)
     se, method, limits = float(se_of(np.array(sd / estimate))), BOOTSTRAP_CV, None
     off_centre, too_narrow = False, bool(sd / estimate < cv_of(np.array(wald)) / 2)
     if len(drawn) >= FEW_REPLICATES:
-        limits = _percentile_limits(estimate, drawn)
+        limits = _percentile_limits(estimate, drawn, quantile)
         if off_centre := limits is None:
             se = float(np.fmax(se, se_of(np.array(sd / mean))))
     if limits and not (too_narrow or se < least or isfinite(df)):
@@ -94,14 +107,14 @@ def _interval(
     return numbers, method, [off_centre and not too_narrow, too_narrow]
 
 
-def _percentile_limits(estimate: float, drawn: np.ndarray) -> tuple[float, float] | None:
+def _percentile_limits(estimate: float, drawn: np.ndarray, quantile: float) -> tuple[float, float] | None:
     """The bias-corrected percentile interval, or None if the replicates do not centre on the estimate."""
     ties = np.isclose(drawn, estimate, rtol=1e-9, atol=0)
     bias = ndtri(np.mean((drawn < estimate) & ~ties) + np.mean(ties) / 2)
     if abs(bias) > OFF_CENTRE + 1.25 / sqrt(len(drawn)):
         return None
     largest = np.finfo(float).max  # in place of infinity, which a quantile cannot interpolate
-    lower, upper = np.quantile(np.minimum(drawn, largest), ndtr(2 * bias + ndtri([0.025, 0.975])))
+    lower, upper = np.quantile(np.minimum(drawn, largest), ndtr([2 * bias - quantile, 2 * bias + quantile]))
     holds = lower < estimate * (1 - NO_WIDTH) and upper > estimate * (1 + NO_WIDTH)
     return (lower, upper if upper < sqrt(largest) else inf) if holds else None
 

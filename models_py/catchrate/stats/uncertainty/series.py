@@ -95,7 +95,8 @@ class SeriesUncertainty:
     ) -> Intervals:
         """Of functions of the series, whose logarithms have this `jacobian` in the series's own."""
         wald = standard_errors(jacobian @ self.covariance @ jacobian.T)
-        shown = intervals_of(estimates, replicates, wald)
+        counts = self.units.counts if by_value else self.units.counts[jacobian[0] != 0].min(keepdims=True)
+        shown = intervals_of(estimates, replicates, wald, units=counts)
         doubted = (self._shown.off_centre | self._shown.too_narrow) | self.at_least_wald | self.units.too_few
         if not (self.units.thin.any() or doubted.any()):
             return shown
@@ -104,4 +105,4 @@ class SeriesUncertainty:
         if by_value:
             least = np.where(self.units.thin, self._floor(shown.se, wald), least)
         least = np.where(doubted if by_value else (jacobian != 0) @ doubted, np.fmax(least, wald), least)
-        return intervals_of(estimates, replicates, wald, least, self.units.df)
+        return intervals_of(estimates, replicates, wald, least, self.units.df, counts)
