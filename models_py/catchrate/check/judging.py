@@ -51,7 +51,7 @@ def _validate(ctx: Context, name: str) -> int:
     """Record one input's failures, and return how many rows were checked."""
     query = candidates(ctx.db, ctx.study, name)
     columns = ctx.db.sql(query).columns
-    rules = rules_for(name, columns, ctx.study_folder)
+    rules = rules_for(name, columns, ctx.study_folder, ctx.study.effort.noun)
     rows, failed = _failed_rows(ctx.db, query, rules)
     for number, (rule, row_ids) in enumerate(zip(rules, failed, strict=True), 1):
         if len(row_ids):

@@ -1,7 +1,9 @@
 """The rules that define a valid row: the bundled suites, and the user's own beside the study."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +59,17 @@ def own_files(study_folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in (".yml", ".yaml"))
 
 
-def rules_for(name: str, columns: list[str], study_folder: Path) -> list[Rule]:
-    """The bundled rules that apply to an input with these columns, and then the user's own."""
-    rules = [rule for rule in _read(bundled(FOLDER) / f"{name}.yml") if set(rule.columns) <= set(columns)]
+def rules_for(name: str, columns: list[str], study_folder: Path, effort: str = "hooks") -> list[Rule]:
+    """The bundled rules that apply to an input with these columns, and then the user's own.
+
+    `effort` is what the bundled ones call the column `hooks`.
+    """
+    ours = [rule for rule in _read(bundled(FOLDER) / f"{name}.yml") if set(rule.columns) <= set(columns)]
+    named = partial(re.sub, r"^hooks\b", effort)
+    rules = [
+        replace(rule, description=named(rule.description), reason=named(rule.reason), detail=named(rule.detail))
+        for rule in ours
+    ]
     for path in own_files(study_folder):
         if path.stem not in INPUTS:
             raise StudyError(f"{FOLDER}/{path.name} is not named for an input. Name it one of {', '.join(INPUTS)}.")

@@ -1,4 +1,4 @@
-"""The hashes of the files that a run reads."""
+"""The files that a run reads: their hashes, and their safety from its output."""
 
 import os
 from collections.abc import Iterable
@@ -6,14 +6,17 @@ from itertools import islice
 from pathlib import Path
 
 from catchrate.check.suites import own_files
-from catchrate.errors import DataError
+from catchrate.errors import DataError, OutputError
 from catchrate.execution.request import Request
 from catchrate.load import input_files
+from catchrate.output.folder import PARTIAL
 from catchrate.output.record import FILE_NAME as RECORD
+from catchrate.output.record import find_record
 from catchrate.resources import bundled
 from catchrate.reuse.fingerprint import file_hash
 from catchrate.study import Study
 from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
+from catchrate.warehouse.results import declared
 
 MOST_TEXT_FILES = 2000
 
@@ -28,6 +31,28 @@ def data_hashes(study: Study, request: Request) -> dict[str, str]:
             f"{error.filename} cannot be read: {error.strerror}. "
             "Close any program that has it open, and check that you may read it."
         ) from None
+
+
+def refuse_to_replace_inputs(study: Study, request: Request, new: Path | None = None) -> None:
+    """Refuse an output folder in which the run would replace or remove a file that it reads.
+
+    Before the run, its tables and the last run's files are known. `new` holds the rest, once they are written.
+    """
+    out = request.out.resolve()
+    for path in input_files(study, request.data):
+        for real in {path.resolve(), path.parent.resolve() / path.name}:  # a link, and what it leads to
+            for target in [out / PARTIAL] + [out] * (request.until is None):
+                if real.is_relative_to(target) and _is_output(real.relative_to(target), target, new):
+                    raise OutputError(
+                        f"{path} is an input of {study.name}, and a run in {request.out} would replace it. Copy it "
+                        "out of that folder and correct its path, or write to another folder with --out."
+                    )
+
+
+def _is_output(name: Path, target: Path, new: Path | None) -> bool:
+    last = find_record(target)
+    is_table = name.parts[:-1] == ("tables",) and name.suffix == ".csv" and name.stem in declared()
+    return is_table or bool(last and name.as_posix() in last.files) or bool(new and (new / name).is_file())
 
 
 def author_hashes(study: Study, request: Request) -> dict[str, str] | None:

@@ -29,8 +29,8 @@ def area_figures(
     squares, square = np.unique(
         np.floor([positions["lon"] / size, positions["lat"] / size]), axis=1, return_inverse=True
     )
-    cpue = 1000 * np.bincount(square, sample.catch) / np.bincount(square, sample.hooks)
-    data = (codes, box, list(names.values()), (squares + 0.5) * size, cpue, size)
+    cpue = sample.per * np.bincount(square, sample.catch) / np.bincount(square, sample.hooks)
+    data = (codes, box, list(names.values()), (squares + 0.5) * size, cpue, size, sample.per)
     criteria = {"AIC": [step.aic for step in tree.steps], "BIC": [step.bic for step in tree.steps]}
     return [
         Figure("map", "the areas, and nominal CPUE in each square", _draw_map, data),
@@ -47,7 +47,7 @@ def _box(lon: np.ndarray, lat: np.ndarray) -> Box:
 
 
 def _draw_map(
-    codes: np.ndarray, box: Box, names: Sequence[str], places: np.ndarray, cpue: np.ndarray, size: float
+    codes: np.ndarray, box: Box, names: Sequence[str], places: np.ndarray, cpue: np.ndarray, size: float, per: float
 ) -> Any:
     figure = draw_areas(codes, box, names)
     ax = figure.axes[0]
@@ -57,7 +57,8 @@ def _draw_map(
     ax.scatter(*places[:, cpue == 0], 6, canvas.GREY, marker="x", linewidths=0.5)
     for name in ax.texts:
         name.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 1.5})
-    key = f"Circles: nominal CPUE in {size:g}° squares, full size from {full:g} per 1,000 hooks. Crosses: no catch."
+    unit = "1,000 hooks" if per == 1000 else "unit of effort"
+    key = f"Circles: nominal CPUE in {size:g}° squares, full size from {full:g} per {unit}. Crosses: no catch."
     figure.text(0.5, 1 - 0.02 / figure.get_figheight(), key, ha="center", va="top", fontsize=6.5)
     return figure
 

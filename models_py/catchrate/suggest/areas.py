@@ -194,12 +194,13 @@ def _splits(tree: Tree, longitude: str) -> Table:
 
 def _areas(tree: Tree, sample: Sample, names: dict[int, str]) -> Table:
     members = [tree.areas == area for area in names]
+    cpue = [sample.per * sample.catch[rows].sum() / sample.hooks[rows].sum() for rows in members]
     columns = [
         text_column("area", names.values()),
         number_column("sets", [rows.sum() for rows in members], numbers.whole),
         number_column("years", [np.count_nonzero(sample.by_year(rows)) for rows in members], numbers.whole),
         number_column("zero %", [100 * np.mean(sample.catch[rows] == 0) for rows in members], numbers.fixed(1)),
-        number_column("nominal CPUE", [1000 * sample.catch[rows].sum() / sample.hooks[rows].sum() for rows in members]),
+        number_column("nominal CPUE", cpue),
     ]
     return Table("areas", "The areas.", columns)
 

@@ -78,7 +78,7 @@ class Targeting:
             f"k-means on the shares of {listed(names)}, which must be in one unit, in {len(groups):,} groups "
             f"of {listed(group)}." + f" Left out, as the study's own species: {listed(own)}." * bool(own),
             _widths(widths, smallest, count),
-            _clusters(rows, names, labels, centres),
+            _clusters(rows, names, labels, centres, study.effort.per),
             _years(by_year),
             *_cautions(widths[count], smallest[count], sets.count_of(db) - int(rows["sets"].sum()), name, by_year),
         ]
@@ -176,7 +176,7 @@ def _widths(widths: dict[int, float], smallest: dict[int, float], count: int) ->
     )
 
 
-def _clusters(rows: pd.DataFrame, names: Sequence[str], labels: Sequence[str], centres: np.ndarray) -> Table:
+def _clusters(rows: pd.DataFrame, names: Sequence[str], labels: Sequence[str], centres: np.ndarray, per: int) -> Table:
     clusters = rows.groupby("cluster")
     columns = [
         text_column("cluster", labels),
@@ -186,7 +186,7 @@ def _clusters(rows: pd.DataFrame, names: Sequence[str], labels: Sequence[str], c
             number_column(f"{name} %", (100 * x).round(), numbers.whole)
             for name, x in zip(names, centres.T, strict=True)
         ),
-        number_column("nominal CPUE", 1000 * clusters["catch"].sum() / clusters["hooks"].sum()),
+        number_column("nominal CPUE", per * clusters["catch"].sum() / clusters["hooks"].sum()),
     ]
     return Table("clusters", "Each cluster's centre, and its CPUE of the study's own species.", columns)
 

@@ -21,7 +21,7 @@ def row_changes(old: Connection, new: Connection) -> list[str]:
     lines = _changed_rows("The ledger", ["input", "stage", "reason"], ["rows"], *ledgers)
     for table, title, rows in (("sets", "Used sets", "sets"), ("logbook", "The logbook", "rows")):
         years = [_by_year(db, table) for db in (old, new)]
-        lines += _changed_rows(f"{title}, in the years that changed", ["year"], [rows, "hooks", "catch"], *years)
+        lines += _changed_rows(f"{title}, in the years that changed", ["year"], [rows, "effort", "catch"], *years)
     return lines
 
 

@@ -1,6 +1,7 @@
 """A user's own table, whose headers are our names or are tied to them by `columns`."""
 
 import re
+from dataclasses import replace
 
 from catchrate.errors import DataError
 from catchrate.load.cells import periods
@@ -41,6 +42,8 @@ def plan(table: Table, request: Request) -> Plan:
         fields.pop("quarter", None)
     if "hooks" in request.forms and "hooks" not in fields:
         _add_other_effort(table, request, plan)
+    elif "hooks" in fields:
+        fields["hooks"] = replace(fields["hooks"], label=request.study.effort.noun)
     if "year" in request.required and not fields.keys() & {"year", "date"}:
         _add_year_of_sheet(table, request, plan)
     plan_fish(table, request, plan)
