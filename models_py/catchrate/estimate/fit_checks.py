@@ -176,10 +176,10 @@ def _effort(trends: Sequence[Trend]) -> Check:
             f"those with most, where the model expects {expected[0]:.0%} and {expected[1]:.0%}"
         )
     else:
-        least, most = (worst.observed / worst.expected)[[0, -1]]
+        ratios = listed(f"{ratio:.2f}" for ratio in worst.observed / worst.expected)
         finding = (
-            f"Catch does not follow effort as the model assumes: it is {least:.2f} times that expected among the sets "
-            f"with least effort, and {most:.2f} times among those with most"
+            f"Catch does not follow effort as the model assumes: from the sets with least effort to those with most, "
+            f"it is {ratios} times that expected"
         )
     message = (
         f"{finding}. A change in the effort of a set would then pass for a change in the stock. Add "
