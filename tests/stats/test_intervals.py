@@ -77,6 +77,12 @@ def test_years_of_one_trip_or_one_set_are_the_least_certain(cluster):
     assert f"fewer than 10 {cluster or 'sets'}" in tables["said"]
 
 
+def test_empty_cells_of_a_numeric_cluster_column_are_refused_and_not_one_cluster():
+    frame = survey(200).assign(voyage=lambda each: (each.index // 4).where(each.index >= 30))
+    with pytest.raises(AssertionError, match="30 sets have no voyage"):
+        analysed(frame, family="poisson", formula="year", bootstrap={"cluster": "voyage", "replicates": 20})
+
+
 def test_replicates_that_miss_the_estimate_give_way_to_an_interval_round_it():
     keys = {"family": "nb", "formula": "year + (1|trip)", "index": "lsmeans", "bootstrap": {"replicates": 60}}
     tables = analysed(fault("intervals/misses_its_estimate"), **keys)

@@ -18,7 +18,10 @@ class Category:
 
     @classmethod
     def of(cls, values: Sequence[object] | np.ndarray) -> "Category":
+        """An empty number is in no level."""
         distinct, codes = np.unique(np.asarray(values), return_inverse=True)
+        if distinct.dtype.kind == "f":
+            codes = np.where(np.isnan(distinct)[codes], UNSEEN, codes)
         return cls(codes, tuple(map(level_name, distinct))).tidy()
 
     def tidy(self) -> "Category":
