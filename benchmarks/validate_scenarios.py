@@ -39,6 +39,14 @@ def saturation(records: Records, rng: np.random.Generator) -> Records:
     return replace(records, sets=records.sets.assign(hooks=records.sets["hooks"] * length))
 
 
+def replacement(records: Records, rng: np.random.Generator) -> Records:
+    """Each vessel fishes for three years, and is 8.5% better than those that began a year before it."""
+    trips = records.sets["trip"].to_numpy()
+    entry = records.place - rng.integers(3, size=trips.max() + 1)[trips]
+    records = records.thinned(1.085 ** (entry - 9.0), rng)
+    return replace(records, sets=records.sets.assign(vessel=100 + 10 * entry + trips % 4))
+
+
 def creep(records: Records, rng: np.random.Generator) -> Records:
     """Every vessel grows 3% more efficient each year, and nothing records it."""
     return records.thinned(1.03 ** (records.place - 9.0), rng)
@@ -99,6 +107,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "tweedie": Scenario(IndexTrial("tweedie", CHANGING), 40, 10),
         "nb_by_trips": Scenario(IndexTrial("nb", CHANGING, cluster="trip"), 30, 30),
         "turnover_fixed": Scenario(IndexTrial("nb", TURNOVER, terms("vessel")), 40, 15),
+        "replacement_fixed": Scenario(IndexTrial("nb", {"rate": 6}, terms("vessel"), change=replacement), 40, 10),
         **{name: Scenario(trial, 40, 15) for name, trial in kinds("", CHANGING).items()},
         "random_vessels": Scenario(IndexTrial("nb", CHANGING | VESSELS, terms("(1|vessel)")), 40, 6),
         "random_vessels_delta": Scenario(IndexTrial("delta_lognormal", VESSELS, terms("(1|vessel)")), 30, 3),
@@ -135,6 +144,9 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "turnover_ignored": Scenario(IndexTrial("nb", TURNOVER), 30, 0, cause="leaves out vessel"),
         "turnover_random": Scenario(
             IndexTrial("nb", TURNOVER, terms("(1|vessel)")), 30, 0, cause="a change of vessels"
+        ),
+        "replacement_random": Scenario(
+            IndexTrial("nb", {"rate": 6}, terms("(1|vessel)"), change=replacement), 30, 0, cause="a change of vessels"
         ),
         "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
         "saturation": Scenario(IndexTrial("nb", {"rate": 4}, change=saturation), 30, 0, cause="follow effort"),

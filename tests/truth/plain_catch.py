@@ -56,7 +56,8 @@ def raised(rates, study, strata):
     catch = {}
     for (year, *levels), hooks in study.logbook.groupby(["year", *strata])["hooks"].sum().items():
         own = pd.Series({y: rate for (y, its), rate in rates.items() if its == tuple(levels)}, dtype=float).dropna()
-        rate = own.get(year, own[(first <= own.index) & (own.index <= last)].mean())
+        mean = own[(first <= own.index) & (own.index <= last)].mean()
+        rate = mean if study.estimate["method"] == "logbook" else own.get(year, mean)
         catch[year, *levels] = rate * hooks / 1000 / study.coverage[year]
     return pd.Series(catch).rename_axis(["year", *strata])
 
