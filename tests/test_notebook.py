@@ -161,5 +161,5 @@ def test_result_shows_and_plots_itself():
     assert f"<td>{index['upper'][0]:#.3g}</td>" in page
     assert result.plot_index().axes[0].lines[0].get_ydata() == approx(index["standardized"].to_numpy())
     figure = result.plot_diagnostics()
-    assert {"Q-Q plot: presence", "Q-Q plot: positive", "Rootogram"} <= {ax.get_title("left") for ax in figure.axes}
+    assert {"The presence part", "The positive part", "Rootogram"} <= {ax.get_title("left") for ax in figure.axes}
     assert figure._repr_png_().startswith(b"\x89PNG")

@@ -54,6 +54,7 @@ COUNTERPARTS = {
         "ratio, rate from growth": 3,
         "relative from earlier_series": 23 + 13,
     },
+    "tutorial": {INDEX: 10, CATCH: 13},
     "quickstart": {INDEX: 12, CATCH: 2 * 15},
     "vessel_effects": {INDEX: 3 * 10, CATCH: 2 * 10},
     "retention_ban": {INDEX: 2 * 12, CATCH: 15, "tonnes_cv from removals": 2 * 15, "trips from length_samples": 12},

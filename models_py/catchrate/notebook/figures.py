@@ -26,10 +26,10 @@ def diagnostics_figure(tables: Tables, family: Family) -> Figure:
     panels, by_part = [], tables["residuals"].groupby("part", sort=False)
     for part, rows in by_part:
         rows = rows.reindex(columns=residuals.COLUMNS)[np.isfinite(rows["pearson"])]
-        own = residuals.residual_panels(rows, residuals.fitted_label(family, part, "catch"))
-        panels += [each._replace(title=f"{each.title}: {part}") if len(by_part) > 1 else each for each in own]
+        own = residuals.residual_panels(rows, residuals.fitted_label(family, part, "per set"))
+        panels += [each._replace(title=f"The {part} part") if len(by_part) > 1 else each for each in own]
     if len(counts := tables["rootogram"]):
-        panels.append(residuals.rootogram_panel(counts, "catch"))
+        panels.append(residuals.rootogram_panel(counts, "per set"))
     with matplotlib.rc_context(canvas.STYLE):
         return _shows_itself(residuals.draw_panels(panels))
 

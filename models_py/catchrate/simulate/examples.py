@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from filecmp import cmp
 from pathlib import Path
@@ -13,6 +13,7 @@ from catchrate.errors import CatchrateError, OutputError
 from catchrate.resources import bundled
 from catchrate.simulate.recipes import RECIPES
 from catchrate.simulate.records import write_csv
+from catchrate.simulate.workbooks import write_workbook
 
 
 def examples() -> dict[str, str]:
@@ -31,7 +32,10 @@ def write_example(name: str, folder: Path) -> Path:
             source = bundled("examples") / name
             _copy(source, made, _files(source))
             for file, records in RECIPES[name]().items():
-                write_csv(records, made / file)
+                if isinstance(records, Mapping):
+                    write_workbook(records, made / file)
+                else:
+                    write_csv(records, made / file)
             for path in _files(made):
                 if (folder / path).exists() and not cmp(made / path, folder / path, shallow=False):
                     raise OutputError(

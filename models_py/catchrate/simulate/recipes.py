@@ -3,7 +3,7 @@
 The papers' fleets are given about the size, trend and share of zeros that the papers print. No record is real.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,8 @@ import pandas as pd
 from catchrate.simulate.fish import fish_of, true_removals
 from catchrate.simulate.fleet import FULL_SIZE, TARGETS, Fleet, Ground, Target
 from catchrate.simulate.records import Simulation, simulate
+from catchrate.simulate.tutorial import tutorial
+from catchrate.simulate.workbooks import Workbook
 
 Files = dict[str, pd.DataFrame]
 
@@ -249,7 +251,7 @@ def _truth(sim: Simulation, first_year: int) -> Files:
     }
 
 
-RECIPES: dict[str, Callable[[], Files]] = {
+RECIPES: dict[str, Callable[[], Mapping[str, pd.DataFrame | Workbook]]] = {
     recipe.__name__: recipe
     for recipe in (
         quickstart,
@@ -260,5 +262,6 @@ RECIPES: dict[str, Callable[[], Files]] = {
         atlantic_mako_2015,
         pacific_blue_2018,
         japan_mako_2019,
+        tutorial,
     )
 }
