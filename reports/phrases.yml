@@ -9,7 +9,7 @@ en:
   next_span: between {first} and {last}
   until: until {last}
   rose: rose{how} by {change} {when}
-  rose_times: rose{how} {times}-fold {when}
+  rose_times: rose {times}-fold{how} {when}
   rose_from_zero: rose from zero {when}
   fell: fell{how} by {change} {when}
   fell_to_zero: fell to zero {when}

@@ -197,8 +197,9 @@ class Names:
         return listed(conditions.worded(clause, self.variable) for clause in conditions.clauses(text))
 
     def index(self, key: str) -> str:
-        """For a caption: " for the northern index", or nothing where there is only one."""
-        return f" for {self.analysis(key).the('index')}" * (len(self._study.planned) > 1)
+        """For a caption: " for the northern index", or nothing where there is only one and it needs no name."""
+        name = self.analysis(key)
+        return f" for {name.the('index')}" * bool(name.before or name.after)
 
     def unknown(self) -> Iterator[str]:
         """A message for each name that is given to something which the study lacks."""

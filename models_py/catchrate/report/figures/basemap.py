@@ -71,9 +71,9 @@ def panel(figure: Drawing, left: float, bottom: float, width: float, height: flo
 
 def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str]) -> Any:
     """A map of each column in `titles`."""
-    columns = min(len(titles), 1 if box.aspect < 0.62 else 2 if box.aspect < 1.5 else 3)
+    columns = min(len(titles), 1 if box.aspect < 0.62 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)
-    width = min(canvas.WIDTH / columns - 0.6, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
+    width = min(canvas.WIDTH / columns - 0.5, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect
     figure = Drawing((canvas.WIDTH, down * (height + 0.8)), canvas.DPI)
     for position, (column, title) in enumerate(titles.items()):

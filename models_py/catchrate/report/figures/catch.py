@@ -8,12 +8,13 @@ import pandas as pd
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.findings.official import official
-from catchrate.report.findings.series import main_measure, measures, stocks
+from catchrate.report.findings.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.names import capital
 from catchrate.report.results import ALL, Results
 
 LOGGED, OFFICIAL = "Logged, unraised", "Official (Task 1)"
 AXES = {"number": "Catch (fish)", "tonnes": "Catch (t)"}
+HEADROOM = 1.6  # times the highest estimate, above which a band is cut so that the series stays legible
 
 Panel = tuple[str, str, dict[str, pd.DataFrame], pd.Series]  # title, measure, each estimate's rows, and Task 1
 
@@ -22,9 +23,10 @@ def catch_histories(results: Results) -> Iterator[Figure]:
     rows = results.table("catch_estimates")
     if not results.estimates:
         return
+    ordered = sorted(results.estimates, key=lambda name: name != main_estimate(results))
 
     def panel(region: str, measure: str) -> Panel:
-        found = {name: results.table("catch_estimates", estimate=name, region=region) for name in results.estimates}
+        found = {name: results.table("catch_estimates", estimate=name, region=region) for name in ordered}
         title = results.place(region, "region") * bool(results.study.regions)
         return (
             title,
@@ -33,7 +35,17 @@ def catch_histories(results: Results) -> Iterator[Figure]:
             official(results, region) if measure == "tonnes" else pd.Series(),
         )
 
-    notes = " Bands are 95% intervals." * bool(rows[["number_cv", "tonnes_cv"]].notna().any(axis=None))
+    main, notes = rows[rows["estimate"] == ordered[0]], ""
+    if main[["number_cv", "tonnes_cv"]].notna().any(axis=None):
+        notes = " Bands are 95% intervals" + f" of {results.names.estimate(ordered[0]).the('estimate')}" * (
+            len(ordered) > 1
+        )
+        is_cut = any(
+            (own[f"{each}_upper"] > HEADROOM * own[each].max()).any()
+            for _, own in main.groupby("region")
+            for each in AXES
+        )
+        notes += ", and may run off the top" * is_cut + "."
     notes += " Open symbols are back-cast or filled years." * bool((rows["basis"] != "observed").any())
     preliminary, species = results.study.paper.preliminary_years, results.study.species.name
     notes += " Grey years are preliminary." * bool(results.preliminary_note(rows["year"]))
@@ -59,8 +71,10 @@ def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     for ax, (title, measure, estimates, reported) in zip(axes, panels, strict=True):
         for name, frame in estimates.items():
             rows, style = canvas.by_year(frame), styles[name]
-            lower, upper = rows[f"{measure}_lower"], rows[f"{measure}_upper"]
-            ax.fill_between(rows.index, lower, upper, color=style["color"], alpha=0.16, linewidth=0)
+            if name == next(iter(styles)):
+                lower, upper = rows[f"{measure}_lower"], rows[f"{measure}_upper"]
+                upper = upper.clip(upper=HEADROOM * rows[measure].max())
+                ax.fill_between(rows.index, lower, upper, color=style["color"], alpha=0.16, linewidth=0)
             (handles[name],) = ax.plot(rows[measure], markersize=2.8, **style)
             borrowed = rows.loc[rows["basis"] != "observed", measure]
             ax.plot(borrowed, markersize=2.8, markerfacecolor="white", markeredgewidth=0.7, **style | {"linestyle": ""})
@@ -70,6 +84,7 @@ def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
             (handles[OFFICIAL],) = ax.plot(reported, "x", color="black", markersize=3.2, markeredgewidth=0.7)
         canvas.year_axis(ax, [year for frame in estimates.values() for year in frame["year"]], preliminary)
         canvas.label(ax, y=AXES[measure], title=title)
-        ax.set_ylim(bottom=0)
+        highest = pd.concat([reported, logged, *(frame[measure] for frame in estimates.values())]).max()
+        ax.set_ylim(0, max(ax.dataLim.y1, 1.05 * highest) if highest > 0 else 1)
     canvas.add_legend(figure, handles)
     return figure

@@ -98,7 +98,7 @@ def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray
 
 
 def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
-    width = min(canvas.WIDTH - 0.7, 3.2 / box.aspect)
+    width = min(canvas.WIDTH - 0.7, 2.7 / box.aspect)
     height = width * box.aspect
     figure = Drawing((canvas.WIDTH, height + 0.4), canvas.DPI)
     ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)

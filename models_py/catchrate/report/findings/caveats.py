@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 
 from catchrate.report import numbers
+from catchrate.report.findings import reporting
 from catchrate.report.findings.intervals import designs
-from catchrate.report.names import Name, Names, capital
+from catchrate.report.names import ALL, Name, Names, capital
 from catchrate.report.results import Results
 from catchrate.study import Study
 from catchrate.words import listed
@@ -18,29 +19,63 @@ _ADVICE = re.compile(
 _ROW = re.compile(r" \((?:the first is|see) [^()]*\)")
 _LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
 _KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
-_ROWS_ONLY = re.compile(
+_TOLD_ELSEWHERE = re.compile(  # by the ledger, or by the methods
     r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld"
-)  # the ledger tells of these
+    r"|log-normal interval is given"
+)
+_FIRST_KEPT, _KEPT = 0xF0000, "[\U000f0000-\U000f0fff]"  # characters for private use
+_COVERAGE = re.compile(r"(Coverage is above) 1(.*\(at most )([\d.]+)")
 
 
 def finding(message: str, names: Names, study: Study) -> str:
     """A warning's first sentence, with the paper's names in place of keys and columns."""
-    text = " ".join(message.split())
+    text = " ".join(re.sub(_KEPT, "", message).split())
     first = _FIRST_SENTENCE.match(text)
     text = _ADVICE.sub("", _ROW.sub("", first[0] if first else text).rstrip("."))
     text = re.sub(r"\(1\|[^()]*\)|\b(?:ns|s|cyclic|field)\([^()]*\)", lambda term: names.term(term[0]), text)
     text = re.sub(r"\]:(?=\w+\[)", "] with ", text)
     text = _LEVEL.sub(lambda level: level[2] if level[1] == "year" else f"{level[1]} {level[2]}", text)
     text = re.sub(r"\b[a-z]\w*(?::[a-z]\w*)+", lambda term: names.term(term[0]), text)
+    text = _COVERAGE.sub(lambda match: f"{match[1]} 100%{match[2]}{float(match[3]):.0%}", text)
+    text, kept = _places(text, names, study)
     text = _KEY.sub(lambda key: f"the {names.input(key[1].split('.')[-1])}", text)
     for column in {*study.columns_used, "lat", "lon"} - {"hooks", "year", "area"}:
         if (name := names.variable(column)) not in text:
             text = re.sub(rf"(?<![\w-]){re.escape(column)}(?![\w-])", name.replace("\\", r"\\"), text)
     text = re.sub(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b", lambda key: key[0].replace("_", " "), text)
     if names.effort.strata:
-        text = re.sub(r"\bset(s?)\b", lambda word: "strata" if word[1] else "stratum", text)
+        text = re.sub(r"(?<!data )(?<!is )\bset(s?)\b", lambda word: "strata" if word[1] else "stratum", text)
     text = re.sub(r"\b(?:\d{4}(?:-\d{4})?, )*\d{4}(?:-\d{4})?\b(?![,.]\d)", _years, text)
-    return f"{capital(text)}."
+    return f"{capital(re.sub(_KEPT, lambda match: kept[ord(match[0]) - _FIRST_KEPT], text))}."
+
+
+def _places(text: str, names: Names, study: Study) -> tuple[str, list[str]]:
+    """With a mark in place of each mention of areas or a region, and the names that the marks stand for."""
+    kept: list[str] = []
+
+    def mark(name: str) -> str:
+        kept.append(name)
+        return chr(_FIRST_KEPT + len(kept) - 1)
+
+    def regions(match: re.Match[str]) -> str:
+        pairs = re.findall(rf"({region}) (\([^()]*\))", match[1])
+        own = [pair for pair in pairs if pair[0] != ALL] or pairs
+        return listed(
+            f"{mark(names.region(name).called('region'))} {years}" if study.regions else years[1:-1]
+            for name, years in own
+        )
+
+    area, region = (
+        "|".join(map(re.escape, sorted(keys, key=len, reverse=True)))
+        for keys in (study.area_names, [ALL, *study.regions])
+    )
+    text = re.sub(rf"\bregion ((?:(?:, | and )?(?:{region}) \([^()]*\))+)", regions, text)
+    text = re.sub(
+        rf"\bareas? ((?:{area})(?:(?:, | and )(?:{area}))*)(?!\w)",
+        lambda match: mark(names.areas(re.findall(rf"(?<!\w)(?:{area})(?!\w)", match[1]))),
+        text,
+    )
+    return text, kept
 
 
 def _years(match: re.Match[str]) -> str:
@@ -64,8 +99,13 @@ def _short(name: Name, noun: str) -> str:
 
 
 def of_the_design(results: Results) -> list[str]:
-    """Caveats that follow from how the work was done, of which no warning tells."""
+    """Caveats in the paper's own words, which come before those that are taken from warnings."""
     found = []
+    if years := reporting.years(results):
+        found.append(
+            f"Reporting appears to have changed in {numbers.years(years)}{reporting.where(results)}. The indices "
+            "and catches that it touches should not be compared across that change."
+        )
     drawn = [design for design in designs(results) if design.replicates]
     if results.totals.vessels and any(not design.cluster for design in drawn):
         found.append(
@@ -93,7 +133,8 @@ def caveats(results: Results) -> list[tuple[str, str]]:
     others = [
         (row.subject, row.message)
         for row in rows[~rows["stage"].isin(["report", "failed"])].itertuples()
-        if not _ROWS_ONLY.search(row.message)
+        if row.subject != "reporting"
+        and not _TOLD_ELSEWHERE.search(row.message)
         and not any(name == row.subject and text in row.message for name, text in failed)
     ]
     return _grouped(results, failed + others)

@@ -20,7 +20,6 @@ NEGLIGIBLE = 0.1  # a difference under this share of the larger series' mean doe
 class Comparison:
     name: Name
     rows: pd.DataFrame  # estimate and official, in tonnes, by the years that have both
-    lacking: list[int]  # the years that have only an estimate
 
     @property
     def ratio(self) -> float:
@@ -78,8 +77,7 @@ def comparisons(results: Results) -> list[Comparison]:
         ours, theirs = comparable(results, str(estimate), region), official(results, region)
         rows = pd.DataFrame({"estimate": ours, "official": theirs}).dropna()
         if rows["official"].sum() > 0:
-            lacking = ours.index[ours > 0].difference(theirs.index).tolist()
-            found.append(Comparison(results.names.region(region), rows, lacking))
+            found.append(Comparison(results.names.region(region), rows))
     return found
 
 

@@ -83,15 +83,15 @@ def intervals(results: Results) -> Iterator[str]:
             ].append(name)
     yield from _shared(results, clauses)
     if other:
-        yield f"Where the data were too few for percentiles, in {numbers.years(other)}, some are log-normal instead."
+        yield f"In {numbers.years(other)}, where percentiles could not be relied on, a log-normal interval is given."
     # The output of a release that names no method of interval made no such allowance.
     if rows[rows["basis"] == "backcast"][["number_interval", "tonnes_interval"]].notna().any(axis=None):
-        yield "Those of back-cast years also allow for the variation of the rates between years."
+        yield "The intervals of back-cast years also allow for the variation of the rates between years."
     is_drawn = "measured" in column_types(results.db, "marts", "catch_sets")
     converts = rows["number"].notna().any() and rows["tonnes"].notna().any()
     known = listed(["effort", "coverage", *["mean weight"] * bool(converts and not is_drawn)])
     logged = "logbook" in results.table("catch_methods", status="ok")["method"].to_numpy()
-    yield f"{capital(known)} were taken as known{', so the logged catch has no interval once raised' * logged}."
+    yield f"{capital(known)} were taken as known{', so a raised logbook total has no interval' * logged}."
 
 
 def largest_levels(results: Results) -> Iterator[tuple[str, Name, str, float]]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.findings.models import indices
+from catchrate.report.names import Name
 from catchrate.report.results import ALL, Fit, Results
 from catchrate.warehouse.database import has_table
 from catchrate.words import listed
@@ -17,6 +18,17 @@ LATE_START, STOP = "zeros before catch", "zeros after catch"
 def years(results: Results) -> list[int]:
     """Those in which reporting appears to have changed."""
     return _years(results.table("reporting_changes"))
+
+
+def region(results: Results) -> Name | None:
+    """The one region that holds every area whose reporting changed, if there is one."""
+    areas = set(results.table("reporting_changes")["area"]) - {ALL}
+    held = [name for name, members in results.study.regions.items() if areas and areas <= set(members)]
+    return results.names.region(held[0]) if held and len(results.study.regions) > 1 else None
+
+
+def where(results: Results) -> str:
+    return f" in {name.called('region')}" if (name := region(results)) else ""
 
 
 def _years(rows: pd.DataFrame) -> list[int]:
@@ -65,8 +77,8 @@ def _place(results: Results, rows: pd.DataFrame) -> str:
         return f" behind {indices(results, rows['analysis'].tolist())}"
     if areas == {ALL}:
         return ""
-    if region := next((name for name, members in results.study.regions.items() if set(members) == areas), None):
-        return f" in {names.region(region).called('region')}"
+    if whole := next((name for name, members in results.study.regions.items() if set(members) == areas), None):
+        return f" in {names.region(whole).called('region')}"
     return f" in {names.areas(area for area in results.study.areas if area in areas)}"
 
 

@@ -58,7 +58,11 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
         if course.silent:
             yield language.sentence("silent", subject=subject, years=language.years(course.silent))
     if changed := reporting.years(results):
-        yield language.sentence("reporting", years=language.years(changed))
+        region = reporting.region(results)
+        where = (
+            f" ({language.piecewise(region.label)})" if region and language.code != "en" else reporting.where(results)
+        )
+        yield language.sentence("reporting", years=language.years(changed) + where)
     if any(fit_tests.verdict(results, fit).failed for fit in fits):
         yield language.sentence("poor_fit")
 
