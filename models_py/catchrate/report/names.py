@@ -179,7 +179,11 @@ class Names:
         return f"a {shape} of {self.variable(column)}"
 
     def terms(self, formula: object) -> str:
-        return listed(map(self.term, str(formula).split(" + ")))
+        worded, opening = [self.term(term) for term in str(formula).split(" + ")], "the interaction of "
+        joint = [term.removeprefix(opening) for term in worded if term.startswith(opening)]
+        if len(joint) < 2:
+            return listed(worded)
+        return f"{', '.join(term for term in worded if not term.startswith(opening))}, and the interactions of {listed(joint)}"
 
     def term_label(self, term: object) -> str:
         """The same, shorter, for a table or a legend. Terms that `+` joins are listed."""

@@ -65,8 +65,12 @@ def _label(results: Results, estimate: str) -> str:
 
 def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     styles = canvas.line_styles(dict.fromkeys(name for _, _, estimates, _ in panels for name in estimates))
+    logs = any(rows[f"logged_{measure}"].notna().any() for _, measure, own, _ in panels for rows in own.values())
+    others = [LOGGED] * logs + [OFFICIAL] * any(len(reported) for *_, reported in panels)
     columns, height = (1, 1.42) if len(panels) <= 3 else (2, 1.3)
-    figure, axes = canvas.panels(len(panels), columns, height, legend=[*styles, LOGGED, OFFICIAL])
+    figure, axes = canvas.panels(
+        len(panels), columns, height, legend=[*styles, *others] if len(styles) + len(others) > 1 else []
+    )
     handles: dict[str, Any] = {}
     for ax, (title, measure, estimates, reported) in zip(axes, panels, strict=True):
         for name, frame in estimates.items():
@@ -86,5 +90,5 @@ def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
         canvas.label(ax, y=AXES[measure], title=title)
         highest = pd.concat([reported, logged, *(frame[measure] for frame in estimates.values())]).max()
         ax.set_ylim(0, max(ax.dataLim.y1, 1.05 * highest) if highest > 0 else 1)
-    canvas.add_legend(figure, handles)
+    canvas.add_legend(figure, handles if len(handles) > 1 else {})
     return figure

@@ -1,12 +1,14 @@
 """Caveats: the findings of failed checks and of warnings, without the advice that only the terminal gives."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 from catchrate.report import numbers
-from catchrate.report.findings import reporting
+from catchrate.report.findings import lengths, reporting
 from catchrate.report.findings.intervals import designs
-from catchrate.report.names import ALL, Name, Names, capital
+from catchrate.report.findings.models import indices
+from catchrate.report.names import ALL, Names, capital
 from catchrate.report.results import Results
 from catchrate.study import Study
 from catchrate.words import listed
@@ -21,7 +23,7 @@ _LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
 _KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
 _TOLD_ELSEWHERE = re.compile(  # by the ledger, or by the methods
     r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld"
-    r"|log-normal interval is given"
+    r"|log-normal interval is given|cannot be decided"
 )
 _FIRST_KEPT, _KEPT = 0xF0000, "[\U000f0000-\U000f0fff]"  # characters for private use
 _COVERAGE = re.compile(r"(Coverage is above) 1(.*\(at most )([\d.]+)")
@@ -86,16 +88,19 @@ def _years(match: re.Match[str]) -> str:
     return years.replace(" and ", ", ") if match.string[match.end() :].startswith(" and ") else years
 
 
-def about(results: Results, subject: str) -> str:
-    """What a warning's subject is called."""
-    names, estimates = results.names, results.study.catch.estimates if results.study.catch else {}
-    if subject in {one.name for one in results.study.planned}:
-        return _short(names.analysis(subject), "index")
-    return _short(names.estimate(subject), "estimate") if subject in estimates else names.input(subject)
-
-
-def _short(name: Name, noun: str) -> str:
-    return name.the(noun).removeprefix("the ")
+def about(results: Results, subjects: Sequence[str]) -> str:
+    """What the subjects of a warning are called."""
+    names, study = results.names, results.study
+    analyses = [one.name for one in study.planned if one.name in subjects]
+    called = [indices(results, analyses)] * bool(analyses)
+    for subject in subjects:
+        if study.catch and subject in study.catch.estimates:
+            called.append(names.estimate(subject).the("estimate"))
+        elif subject in study.all_compositions and subject not in analyses:
+            called.append(f"length compositions, {lengths.title(results, subject)}")
+        elif subject not in analyses:
+            called.append(names.input(subject))
+    return listed(dict.fromkeys(each.removeprefix("the ") for each in called))
 
 
 def of_the_design(results: Results) -> list[str]:
@@ -112,6 +117,12 @@ def of_the_design(results: Results) -> list[str]:
             f"{results.names.effort.records.capitalize()} of one vessel or trip are alike, so a bootstrap that "
             "resamples them one by one understates the uncertainty."
         )
+    checks = results.table("fit_checks", check="effort")
+    if len(failed := checks["analysis"][checks["passed"].eq(False)]):
+        found.append(
+            f"For {indices(results, failed.tolist())}, a change in the usual effort of a {results.names.effort.record} "
+            "could pass for a change in the stock, since catch does not follow effort as the model assumes."
+        )
     if results.names.effort.strata and results.fits:
         found.append(
             "The records are aggregated, so differences between vessels, and changes in gear or targeting within a "
@@ -127,7 +138,7 @@ def warnings(results: Results) -> list[tuple[str, str]]:
 
 
 def caveats(results: Results) -> list[tuple[str, str]]:
-    """Those that bear on an index or a catch, failed checks first."""
+    """Those that bear on an index or a catch."""
     checks, rows = results.table("fit_checks"), results.table("warnings")
     failed = [(row.analysis, row.message) for row in checks[checks["passed"].eq(False)].itertuples()]
     others = [
@@ -137,14 +148,19 @@ def caveats(results: Results) -> list[tuple[str, str]]:
         and not _TOLD_ELSEWHERE.search(row.message)
         and not any(name == row.subject and text in row.message for name, text in failed)
     ]
-    return _grouped(results, failed + others)
+    # A finding that several analyses share is told once. Their figures, after its colon, are in the supplement.
+    heads = Counter(message.partition(": ")[0] for _, message in failed)
+    failed = [(name, head if heads[head := text.partition(": ")[0]] > 1 else text) for name, text in failed]
+    planned = {one.name for one in results.study.planned}
+    # What is wrong with the data bears on every result, so it comes first.
+    return _grouped(results, sorted(failed + others, key=lambda pair: pair[0] in planned))
 
 
 def _grouped(results: Results, messages: list[tuple[str, str]]) -> list[tuple[str, str]]:
     subjects: dict[str, dict[str, None]] = defaultdict(dict)
     for subject, message in messages:
-        subjects[finding(message, results.names, results.study)][about(results, subject)] = None
+        subjects[finding(message, results.names, results.study)][subject] = None
     found: dict[str, list[str]] = defaultdict(list)
     for text, named in subjects.items():
-        found[capital(listed(named))].append(text)
+        found[capital(about(results, list(named)))].append(text)
     return [(subject, text) for subject, texts in found.items() for text in texts]

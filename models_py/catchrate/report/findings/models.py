@@ -85,18 +85,24 @@ def whole_groups(results: Results, cluster: str) -> str:
     return f"whole {name}s" if name in ("trip", "vessel", "cruise", "station") else f"whole groups by {name}"
 
 
-def dropped_terms(results: Results, fit: Fit) -> list[str]:
-    """For each part that lost any, such as "latitude and longitude from the count part"."""
-    parts = (fit.family.part, fit.family.binomial_part)
-    lost = {}
+def chosen_terms(results: Results, fit: Fit) -> str:
+    """What selection kept, such as "year and area in the count part, and every term in the zero-inflation part"."""
+    parts, kept = (fit.family.part, fit.family.binomial_part), {}
     for part, full, chosen in zip(
         parts, fit.planned.analysis.formulas, (fit.row.formula, fit.row.binomial_formula), strict=True
     ):
-        if part and (terms := full.without(*parse_formula(chosen).terms).terms):
-            lost[fit.part(part)] = listed(map(results.names.term, terms))
-    if len(lost) == 2 and len(set(lost.values())) == 1:
-        return [f"{next(iter(lost.values()))} from both parts"]
-    return [f"{terms} from the {part}" for part, terms in lost.items()]
+        if part:
+            formula = parse_formula(chosen)
+            lost = full.without(*formula.terms).terms
+            if len(lost) >= len(formula.terms):
+                kept[fit.part(part)] = f"only {results.names.terms(formula)}"
+            else:
+                kept[fit.part(part)] = (
+                    f"all but {results.names.terms(' + '.join(map(str, lost)))}" if lost else "every term"
+                )
+    if len(set(kept.values())) == 1:
+        return next(iter(kept.values())) + " in both parts" * (len(kept) > 1)
+    return "; and ".join(f"{terms} in the {part}" for part, terms in kept.items())
 
 
 def selections(results: Results) -> dict[tuple[str, str, float], list[str]]:
