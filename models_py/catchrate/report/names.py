@@ -183,7 +183,8 @@ class Names:
         joint = [term.removeprefix(opening) for term in worded if term.startswith(opening)]
         if len(joint) < 2:
             return listed(worded)
-        return f"{', '.join(term for term in worded if not term.startswith(opening))}, and the interactions of {listed(joint)}"
+        main = ", ".join(term for term in worded if not term.startswith(opening))
+        return f"{main}, and " * bool(main) + f"the interactions of {listed(joint)}"
 
     def term_label(self, term: object) -> str:
         """The same, shorter, for a table or a legend. Terms that `+` joins are listed."""
