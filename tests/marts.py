@@ -38,6 +38,14 @@ class Marts:
             self._load(name, frame, study.inputs.given[name].column_types(name))
         self._settings = settings(study, data_columns(self.db))
 
+    @classmethod
+    def of_declared(cls, study, db=None, **frames):
+        """As the loader does, it reads only the columns that the study knows, and those of the fates."""
+        for name, frame in frames.items():
+            types = study.inputs.given[name].column_types(name)
+            frames[name] = frame[[column for column in frame if column in types or column.startswith("catch_")]]
+        return cls(study, db, **frames)
+
     def ref(self, name):
         """The model's table, or None if the study disables it."""
         schema = MODELS[name].parent.name

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import duckdb
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
@@ -14,7 +13,6 @@ from catchrate.estimate.compositions import estimate_compositions
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse import results
-from catchrate.warehouse.sql import identifier
 from catchrate.workers import InProcess
 from marts import Marts
 
@@ -46,22 +44,12 @@ def estimate_from_frames(study, frames, models=(), workers=None, cache=None):
 
     A name with a schema, such as marts.mean_weights, stands in for that model.
     """
-    study, db = parse_study(study), duckdb.connect(config={"threads": 1})
-    db.execute("create schema raw; create schema marts; create table raw.failures (input varchar, row_id bigint)")
-    for name, frame in frames.items():
-        db.register("frame", frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
-        if "." in name:
-            db.execute(f"create table {name} as from frame")
-            continue
-        types = getattr(study.inputs, name).column_types(name)
-        types |= {column: "double" for column in frame if column.startswith("catch_")}
-        columns = [column for column in types if column in (*frame, "month", "quarter")]
-        cells = [f"{identifier(c) if c in frame else 'null'}::{types[c]} as {identifier(c)}" for c in columns]
-        db.execute(
-            f"""create table raw.{name} as select row_number() over () as row_id, '{name}.csv' as file, row_id as line,
-            true as in_study, {", ".join(cells)} from frame"""
-        )
-    marts = Marts(study, db)
+    study = parse_study(study)
+    marts = Marts.of_declared(study, **{name: frame for name, frame in frames.items() if "." not in name})
+    db = marts.db
+    for name in frames.keys() - study.inputs.given.keys():
+        db.register("frame", frames[name])
+        db.execute(f"create schema if not exists marts; create table {name} as from frame")
     for name in (*NEEDED.split(), *models):
         marts.ref(name)
     for name in ("warnings", "catch_estimates"):

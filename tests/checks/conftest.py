@@ -1,4 +1,4 @@
-"""The checks on marts that are written directly, which spares each test a dbt build."""
+"""One analysis and its checks from a data frame."""
 
 from dataclasses import replace
 from itertools import count
@@ -10,24 +10,16 @@ from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.study import parse_study
+from marts import Marts
 
 TRUE_TERMS = "year + quarter + gear + lat"
+COVARIATES = {"gear": "category", "sst": "number", "trip": "category", "kept": "number"}
 STUDY = {
-    "inputs": {"sets": {"path": "sets.csv", "covariates": {"gear": "category", "sst": "number", "trip": "category"}}},
-    "filters": [{"name": "few hooks", "keep": "hooks > 0"}],
+    "inputs": {"sets": {"path": "sets.csv", "covariates": COVARIATES}},
+    "filters": [{"name": "few hooks", "keep": "kept = 1"}],
     "areas": {"north": "lat >= 30", "middle": "lat >= 20", "south": "true"},
     "bootstrap": {"replicates": 0},
 }
-MARTS = """
-create schema marts;
-create table marts.alternative_sets as
-    select 'few hooks' as left_out, *, if(lat >= 30, 'north', if(lat >= 20, 'middle', 'south')) as area from sets;
-create table marts.sets as select * exclude (left_out) from marts.alternative_sets where kept;
-create table marts.analysis_sets (analysis varchar, row_id bigint);
-create view marts.nominal_cpue as
-    select analysis, year, count(*) as sets, sum(catch) / sum(hooks) * 1000 as nominal
-    from marts.analysis_sets join marts.sets using (row_id) group by all;
-"""
 
 
 @pytest.fixture
@@ -44,12 +36,9 @@ def checked(context, tmp_path):
         keys = {} if checks is None else {"checks": off | checks if isinstance(checks, dict) else checks}
         study = parse_study(STUDY | {"analyses": {"it": analysis}} | keys)
         ctx = replace(context(study, tmp_path / str(next(numbers))), **using or {})
-        sets = sets.assign(row_id=range(len(sets)), kept=sets.get("kept", True))
-        ctx.db.register("sets", sets.astype(dict.fromkeys(sets.select_dtypes("category"), object)))
-        ctx.db.execute(MARTS)
-        for one in study.planned:
-            rule = f"{one.analysis.where or True} and area in {list(one.areas or study.areas)}"
-            ctx.db.execute(f"insert into marts.analysis_sets select '{one.name}', row_id from marts.sets where {rule}")
+        marts = Marts.of_declared(study, ctx.db, sets=sets.assign(kept=sets.get("kept", 1)))
+        for name in ("alternative_sets", "analysis_sets", "nominal_cpue"):
+            marts.ref(name)
         estimate(ctx)
 
         def table(name, **where):

@@ -157,7 +157,7 @@ def ban():
     fish["sex"] = fish["sex"].mask(np.arange(len(fish)) % 4 == 0)
     sets = sim.observer.assign(set_id=range(len(sim.observer))).drop(columns="catch")
     frames = {"sets": sets, "catches": fish, "logbook": sim.logbook.drop(columns="catch")}
-    return estimate_from_frames(BAN, frames, ["level_vessels"])
+    return estimate_from_frames(BAN, frames, ["level_vessels", "catch_levels"])
 
 
 @pytest.fixture

@@ -154,6 +154,6 @@ def _cautions(lengths: Lengths, samples: pd.DataFrame, composition: Composition,
             "areas where no fish was measured, and the length composition leaves those areas out."
         )
     if weighted and not is_linked:
-        yield "The measured fish are not raised to their sets' catches. To raise them, link them by set_id."
+        yield "The measured fish of an area count alike. To weight them by their sets' catches, link them by set_id."
     if weighted and (unplaced := lengths.rows["fish"][lengths.rows["place"] == len(lengths.areas)].sum()):
         yield f"{unplaced:,.0f} measured fish have no position, so the weighted composition leaves them out."
