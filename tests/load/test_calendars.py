@@ -97,3 +97,8 @@ def test_fuzzed_years_and_dates_give_a_value_or_nothing():
         assert year is None or 1000 <= year <= 9999
         found += bool(day) + bool(year)
     assert found > 300
+
+
+def test_japanese_dates_packed_with_their_eras_number_need_no_key(load_sets):
+    loaded = load_sets("date,hooks,catch\n4230103,10,1\n5020325,10,1\n")
+    assert loaded.column("year") == [2011, 2020] and "calendar: japanese" in loaded.warnings

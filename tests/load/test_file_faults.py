@@ -140,3 +140,24 @@ def test_an_unknown_weight_is_never_zero(fault):
         5: "not longline",
     }
     assert loaded.rows("lat, lon")[2:] == [(15, 75), (5, 70), (5, 65)]
+
+
+def test_a_row_for_each_fate_is_warned_of(fault):
+    assert "Name the file under both inputs.sets and inputs.catches" in fault("row_per_fate").warnings
+
+
+def test_a_row_for_each_fish_is_refused_until_the_study_says_so(fault):
+    with pytest.raises(DataError, match="each_row: fish"):
+        fault("row_per_fish")
+    loaded = fault("row_per_fish", of="catches", each_row="fish")
+    loaded.db.execute(
+        """alter table raw.sets add column catch double; update raw.sets as sets
+        set catch = (select coalesce(sum(catch), 0) from raw.catches where in_study and set_id = sets.set_id)"""
+    )
+    assert cpue(loaded) == pytest.approx([0.6507, 1.6225], abs=1e-4)
+
+
+def test_a_frequency_beside_lengths_counts_their_fish(fault):
+    loaded = fault("length_frequency")
+    [(mean,)] = loaded.db.execute("select sum(count * 5e-6 * length ^ 3.1) / sum(count) from raw.lengths").fetchall()
+    assert mean == pytest.approx(13.536, abs=1e-3) and "Frequency" in loaded.warnings

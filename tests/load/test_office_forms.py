@@ -10,7 +10,7 @@ import pytest
 
 from catchrate.errors import DataError, StudyError
 from catchrate.load.codes import likely_codes
-from catchrate.load.subtotals import subtotal_rows
+from catchrate.load.subtotals import stray_sums, subtotal_rows
 
 DAY = date(2005, 3, 4)
 
@@ -166,3 +166,30 @@ def test_packed_positions_without_letters_must_be_declared(load_sets):
     with pytest.raises(DataError, match="position_format: degrees_minutes"):
         load_sets(content)
     assert load_sets(content, position_format="degrees_minutes").column("lat") == [35.5, 10.26, 0.75, 12, 1]
+
+
+def test_a_lone_subtotal_is_named_and_a_row_of_means_is_no_record(load_sets):
+    rows = [f"A,2005,{1000 + 37 * i * i % 900},{i % 3}" for i in range(20)]
+    total = sum(int(row.split(",")[2]) for row in rows[:6])
+    rows[6:6] = [f",2005,{total},6", "Average,2005,1400.5,1"]
+    loaded = load_sets("\n".join(["vessel,year,hooks,catch", *rows]))
+    assert "line 8: the row adds up the rows just above it" in loaded.warnings
+    assert loaded.outside() == {9: "a totals row"}
+
+
+def test_round_efforts_that_often_add_up_are_not_named():
+    rng = np.random.default_rng(1)
+    hooks = 500.0 * rng.geometric(0.3, 3000)
+    assert not len(stray_sums(np.column_stack([hooks, rng.poisson(hooks / 1000)]), rng.random(3000) < 0.1))
+
+
+def test_a_ditto_mark_is_the_cell_above(load_sets):
+    loaded = load_sets("vessel,year,hooks,catch\n福丸,2005,10,1\n〃,同上,20,0\n,2006,30,0\n")
+    assert loaded.rows("vessel, year") == [("福丸", 2005), ("福丸", 2005), (None, 2006)]
+
+
+@pytest.mark.parametrize(("column", "warned"), [("fate", True), ("observer", False)])
+def test_repeated_hooks_that_never_vary_are_told_by_a_column_of_fates(load_sets, column, warned):
+    rows = "".join(f"2005-03-{1 + i // 2:02},2000,{'KD'[i % 2]},{i % 3}\n" for i in range(20))
+    loaded = load_sets(f"date,hooks,{column},catch\n{rows}", covariates={column: "category"})
+    assert ("repeat another row's time, place and hooks" in loaded.warnings) == warned

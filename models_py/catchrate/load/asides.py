@@ -7,15 +7,17 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.load.fields import Field
 from catchrate.load.staging import TOTAL, Warn
-from catchrate.load.subtotals import subtotal_rows
+from catchrate.load.subtotals import stray_sums, subtotal_rows
+from catchrate.load.tables.table import Table
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
 
 _NEVER_TOTAL = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
+_MEAN = r"(?i)(average|avg\.?|mean|promedio|moyenne|平均值?|평균) ?[:：]?"
 _SUMMED = ("hooks", "tonnes", "catch")
 
 
-def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
+def asides(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], warn: Warn) -> str:
     """SQL over the typed rows that says why one is no record."""
     [(rows, commented, first, last)] = db.execute(
         "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
@@ -29,13 +31,15 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> str:
     # Where there are no dates, a key alone in its row may be a record whose values are empty.
     wordy, alone = (wordy, undated) if dates else ("false", f'{undated} and "row damage" is not null')
     labelled = [f"regexp_matches({name}_text, {literal(TOTAL)})" for name in _NEVER_TOTAL if name in fields]
+    averaged = [f"regexp_full_match({name}_text, {literal(_MEAN)})" for name in _NEVER_TOTAL if name in fields]
     sums = f"line in ({', '.join(map(str, _lines_of_sums(db, fields, last))) or 0})"
     opening, excel_error = '"row opening"', r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
     return f"""case
         when "row same_header" then 'a repeated header'
-        when line in ({", ".join(map(str, _lines_of_subtotals(db, fields))) or 0}) then 'a totals row'
+        when line in ({", ".join(map(str, _lines_of_subtotals(db, table, fields, warn))) or 0}) then 'a totals row'
         when "row says_total" and ({" or ".join([undated, sums, *labelled])}) or {undated} and {sums}
             then 'a totals row'
+        when {" or ".join(averaged) or "false"} then 'a totals row'
         when {opening} like '#%' and {literal(2 * commented < rows)} and not regexp_matches({opening}, {excel_error})
             then 'a comment'
         when line = {literal(first)} and {undated} and {wordy} then 'a row of units'
@@ -49,19 +53,28 @@ def _amount(column: int) -> str:
     return f"if(regexp_matches(c{column}, '[,. ]'), {grouped}, try_cast(c{column} as double))"
 
 
-def _lines_of_subtotals(db: DuckDBPyConnection, fields: Mapping[str, Field]) -> list[int]:
+def _lines_of_subtotals(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], warn: Warn) -> list[int]:
     columns = [fields[name].columns[0] for name in _SUMMED if name in fields]
     if not columns:
         return []
     amounts = ", ".join(f"{_amount(column)} as amount_{i}" for i, column in enumerate(columns))
     rows = db.sql(
-        f"select line, filled, {amounts} from cells where filled > 1 and same_header is null order by line"
+        f"select line, filled, says_total, {amounts} from cells where filled > 1 and same_header is null order by line"
     ).to_arrow_table()
-    line, filled, *values = (column.to_numpy() for column in rows.columns)
+    line, filled, labelled, *values = (column.to_numpy() for column in rows.columns)
     if not len(line):
         return []
     known = np.clip(np.nan_to_num(np.column_stack(values), posinf=0), 0, 1e15)
-    return line[subtotal_rows(known, filled < np.median(filled))].tolist()
+    odd = filled < np.median(filled)
+    marked = subtotal_rows(known, odd)
+    # The last row is judged by _lines_of_sums, as are those that say Total.
+    if stray := [i for i in stray_sums(known, odd) if not (marked[i] or labelled[i] or i == len(line) - 1)]:
+        more = f" and {len(stray) - 5:,} more" * (len(stray) > 5)
+        warn(
+            f"{table.name}, line {', '.join(map(str, line[stray[:5]]))}{more}: the row adds up the rows just above it, "
+            "and is read as a record. If it is a subtotal, they are counted twice: delete it, or write Total in it."
+        )
+    return line[marked].tolist()
 
 
 def _lines_of_sums(db: DuckDBPyConnection, fields: Mapping[str, Field], last: int | None) -> list[int]:

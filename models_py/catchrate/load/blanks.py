@@ -10,6 +10,7 @@ from catchrate.load.staging import RECORDS, Warn
 from catchrate.load.tables.table import Table
 
 _AMOUNTS = ("catch", "landings", "tonnes", "count", "weight_kg")
+_DITTOS = ("〃", "″", "同上", "仝", "ditto", "Ditto", "idem")
 _LABELS = ("vessel", "trip", "year", "date", "month", "set_id")  # what people write only where it changes
 
 
@@ -22,8 +23,10 @@ def fill_blanks(
         if name in named and is_amount:
             raise DataError(f"To fill {name} down in {table.name} would count it again. Remove it from fill_down.")
         for column in field.columns:
+            if field.form == "category" or name in _LABELS:
+                _replace_dittos(db, table, column, warn)
             if name in named:
-                _fill_down(db, column)
+                _fill_down(db, column, f"coalesce(c{column} = '', true)")
             elif column in table.merged and (is_amount or name == "hooks"):
                 _mark_merged(db, table, column, is_amount, warn)
         if name in _LABELS and name not in named and _changes_only(db, field.columns[0]):
@@ -33,12 +36,19 @@ def fill_blanks(
             )
 
 
-def _fill_down(db: DuckDBPyConnection, column: int) -> None:
+def _replace_dittos(db: DuckDBPyConnection, table: Table, column: int, warn: Warn) -> None:
+    [(line,)] = db.execute(f"select min(line) from cells where c{column} in {_DITTOS}").fetchall()
+    if line:
+        _fill_down(db, column, f"c{column} in {_DITTOS}")
+        warn(f"Ditto marks under {table.header[column]} in {table.name} (see line {line}) are read as the cell above.")
+
+
+def _fill_down(db: DuckDBPyConnection, column: int, lacking: str) -> None:
     db.execute(
         f"""update cells set c{column} = above from (
-            select line, last_value(nullif(c{column}, '') ignore nulls) over (order by line) as above
+            select line, last_value(if({lacking}, null, c{column}) ignore nulls) over (order by line) as above
             from {RECORDS} where not says_total and filled > 1
-        ) as filling where cells.line = filling.line and c{column} = '' and above is not null"""
+        ) as filling where cells.line = filling.line and {lacking} and above is not null"""
     )
 
 

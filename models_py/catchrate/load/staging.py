@@ -12,7 +12,7 @@ from catchrate.warehouse.sql import literal
 SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
 TOTAL = (
     r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|"
-    r"[合總总小総年月累]計|[合总小年月累]计|計|[합소총]계)"
+    r"[合總总小総年月累集]計|[合总小年月累]计|計|[합소총]계)"
     r"( general| général| \d+| \(.*\))? ?[:：]?$"
 )
 

@@ -5,6 +5,7 @@ import numpy as np
 COVERED = 0.75  # a few rows add up by chance, but they do not divide a table into blocks
 FEW_ROWS = 12  # fewer may even do that
 LEVELS = 4
+SMALLEST_BLOCK = 4
 
 
 def subtotal_rows(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
@@ -14,6 +15,25 @@ def subtotal_rows(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
     """
     below = _closing(amounts, odd)
     return below if below.any() else _closing(amounts[::-1], odd[::-1])[::-1]
+
+
+def stray_sums(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
+    """The rows that add up a block above them, in a table whose rows do not do so by chance.
+
+    They are too few to divide the table, so they may be records. An `odd` row need match only in its first column.
+    """
+    before = np.vstack([np.zeros(amounts.shape[1]), np.cumsum(amounts, axis=0)])[:-1]
+    large = np.flatnonzero(amounts[:, 0] > (SMALLEST_BLOCK - 1) * np.median(amounts[:, 0]))
+
+    def add_up_at(rows: np.ndarray) -> np.ndarray:
+        starts = np.searchsorted(before[:, 0], before[rows, 0] - amounts[large, 0] - 1e-4)
+        equal = np.abs(before[rows] - before[starts] - amounts[large]) <= 1e-4
+        whole = equal.all(axis=1) & amounts[large].all(axis=1)
+        return large[equal[:, 0] & (odd[large] | whole) & (rows - starts >= SMALLEST_BLOCK)]
+
+    found = add_up_at(large)
+    elsewhere = sum(len(add_up_at((large + shift) % len(amounts))) for shift in range(1, min(21, len(amounts))))
+    return found if elsewhere < len(found) else found[:0]
 
 
 def _closing(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:

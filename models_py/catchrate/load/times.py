@@ -20,7 +20,9 @@ from catchrate.study.forms import Form, date_order
 _HINTS = {MINGUO: "民[國国]|minguo|\\broc\\b", "heisei": "平成", "showa": "昭和", "reiwa": "令和", BUDDHIST: r"พ\.?ศ"}
 _ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff]")
 _TWO_DIGITS = re.compile(r"'?[0-9]{1,2}(\.0+|年度?)?|[0-9]{1,2}[-./ 年]+[0-9]{1,2}[-./ 月]+[0-9]{1,2}日?|[0-9]{6}")
-_LONG_YEAR = re.compile(r"^1\d\d(\D|$|\d{4}\b)|(?<!\d)2[45]\d\d(\D|$|\d{4}\b)|^\d{3,4}2[45]\d\d$|[^\0-\x7f]")
+_LONG_YEAR = re.compile(
+    r"^1\d\d(\D|$|\d{4}\b)|(?<!\d)2[45]\d\d(\D|$|\d{4}\b)|^\d{3,4}2[45]\d\d$|^[345]\d{6}$|[^\0-\x7f]"
+)
 _CHOICES = "calendar: western to confirm it, or minguo, showa, heisei, reiwa or buddhist"
 
 Reader = Callable[[str, str], int | None]  # a cell's Western year, in a calendar
@@ -68,7 +70,7 @@ class Times:
         # The years 94 to 99 could be Western ones, but not beside 100.
         proving = [c for c in counts if named or (_LONG_YEAR.search(c) and not _is_likely(read(c, WESTERN)))]
         western = {cell: read(cell, WESTERN) for cell in counts} if proving else {}
-        for calendar in [named] if named else [MINGUO, BUDDHIST]:
+        for calendar in [named] if named else [MINGUO, BUDDHIST, JAPANESE]:
             mended = [cell for cell in proving if _is_likely(year := read(cell, calendar)) and year != western[cell]]
             changed = [cell for cell in counts if mended and read(cell, calendar) not in (None, western[cell])]
             if 50 * sum(counts[c] for c in mended) > sum(counts[c] for c in changed) > sum(counts.values()) / 20:

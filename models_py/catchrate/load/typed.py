@@ -61,7 +61,7 @@ class Typist:
             values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
             if name == "landings":
                 landed = ", ".join(f"v{n}_{i}" for i in range(len(read)))
-        aside = asides(self.db, self.fields)
+        aside = asides(self.db, self.table, self.fields, self.warn)
         return f"""
             select line, {aside} as "row aside", "row damage", "row says_total", "row landings", {
             ", ".join(f"{identifier(name)}, {text_of(name)}, {fault_of(name)}" for name in self.fields)

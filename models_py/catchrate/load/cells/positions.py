@@ -67,7 +67,7 @@ def looks_like_minutes(db: DuckDBPyConnection, rows: str, text: str) -> bool:
     """Many different decimals and none from .60 up: 30 such decimals would come by chance twice in ten million."""
     [(different, largest)] = db.execute(
         rf"""select count(distinct cents), max(cents)
-        from (select nullif(regexp_extract({text}, '^-?\d+[.,](\d\d)', 1), '') as cents from {rows})"""
+        from (select nullif(regexp_extract({text}, '^[-NSEW]? ?\d+[.,](\d\d)', 1), '') as cents from {rows})"""
     ).fetchall()
     return different >= 30 and largest < "60"
 

@@ -55,7 +55,7 @@ _NAMES = {
     ],
 }
 _PARTS = ["min(ute)?s?|m|分", "sec(ond)?s?|秒", "hem(i|isphere)?|dir(ection)?|ns|ew|h|南北|[東东]西"]
-_SIDES = {"lat": "ns|南北[緯纬]?", "lon": "ew|[東东]西[經経经]?"}
+_SIDES = {"lat": "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere", "lon": "ew|[東东]西[經経经]?"}
 WANTED = (
     *(*_NAMES, "hooks", "catch", "latitude", "longitude", "effort", "yr", "set", "set date", "trip no", "set no"),
     *("船名", "作業日期", "日期", "緯度", "經度", "経度", "鉤數", "下鉤數", "操業日", "鈎数"),

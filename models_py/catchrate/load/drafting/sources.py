@@ -49,7 +49,7 @@ def name_recognized(draft: Draft, key: DraftKey, table: Extract, names: Sequence
 def _ask_for_hemispheres(draft: Draft, key: DraftKey, name: str, parts: Sequence[Profile]) -> None:
     last = parts[-1]
     codes = sorted(last.counts.index)
-    is_side = re.search(r"hem|dir|ns$|ew$|南北|[東东]西", last.bare)
+    is_side = re.search(r"hem|dir|ns$|ew$|南北|[東东]西|半球", last.bare)
     if len(parts) > 1 and is_side and last.is_numeric:
         for side, likeliest in zip(SIDES[name], [*codes, "none"], strict=False):
             question = f"the code in {last.header} that means {side}"

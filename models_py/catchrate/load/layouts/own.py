@@ -112,7 +112,7 @@ def _warn_of_other_effort(table: Table, request: Request, plan: Plan) -> None:
 
 
 def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
-    for name, letters in [("lat", "ns|南北緯?"), ("lon", "ew|[東东]西[經経]?")]:
+    for name, letters in [("lat", "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere"), ("lon", "ew|[東东]西[經経]?")]:
         read = [table.header[column] for column in plan.fields[name].columns] if name in plan.fields else []
         part = f"hem|hemi|hemisphere|dir|direction|{letters}" + "|minutes?|mins?|分" * (len(read) == 1)
         pattern = f"{letters}|({name}(g|g?itude)?|{'緯度' if name == 'lat' else '[經経]度'})({part})"
