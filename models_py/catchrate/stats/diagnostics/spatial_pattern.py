@@ -1,0 +1,113 @@
+"""Whether the residuals of sets in the same square are alike, over all years or within each.
+
+It is a score test of a random effect of the square. Only pairs of sets from different vessels count, and the
+distribution is that of giving each vessel's residuals a random sign. So it holds whatever the family, and sets that
+are alike because one vessel or trip made them are not taken for a pattern in the sea.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.special import chdtrc
+
+from catchrate.stats.design.sample import Category, Columns, Sample, combined, numbers_of
+from catchrate.stats.design.squares import effective_count, side_for, squares_of
+from catchrate.stats.diagnostics.trends import LEVEL, WorkingResiduals
+from catchrate.stats.fitting.model import FittedModel
+
+SQUARE_COUNTS = (8, 40)  # the two scales at which a pattern is looked for
+FEWEST_SQUARES = 3
+FEWEST_UNITS, FEWEST_IN_A_YEAR = 8, 3
+MOST_UNITS = 128  # more are merged, which loses only the pairs within each
+LEAST_SD = 0.15  # of a pattern that matters, in log expected catch
+SHRINKAGE = 4.0  # 1 ÷ the variance between squares against which the test has most power
+
+
+@dataclass(frozen=True)
+class SpatialPattern:
+    part: str
+    degrees: float  # the squares' side
+    yearly: bool  # whether it is what each year has beyond the pattern of all years
+    p_value: float
+    sd: float  # between squares in log expected catch, less that due to chance
+
+
+def spatial_patterns(fit: FittedModel, others: Columns, cluster: str | None) -> list[SpatialPattern]:
+    """One for each component, scale and kind, where the positions allow. `others` are columns that the sample lacks."""
+    columns = {**others, **fit.sample.columns}
+    lat, lon = (numbers_of(columns[axis]) for axis in ("lat", "lon"))
+    placed, found = np.isfinite(lat + lon), []
+    if not placed.any():
+        return []
+    units, scales = _independent_units(fit.sample, columns, cluster) % MOST_UNITS, {}
+    for side in {side_for(lat[placed], lon[placed], count) for count in SQUARE_COUNTS}:
+        scales[side] = np.zeros(len(lat), np.intp)
+        scales[side][placed] = squares_of(lat[placed], lon[placed], side)
+    for component in fit.components:
+        residuals = WorkingResiduals.of(component, fit.sample)
+        residuals = residuals.take(placed[residuals.rows])
+        for side, squares in sorted(scales.items()):
+            if len(residuals.rows) and effective_count(squares[placed]) >= FEWEST_SQUARES:
+                found += _patterns(residuals, fit.sample.year, squares, units, side)
+    return found
+
+
+def real_patterns(patterns: Sequence[SpatialPattern]) -> list[SpatialPattern]:
+    """Those that are beyond chance and large enough to matter, the largest first."""
+    real = (each for each in patterns if each.p_value < LEVEL / len(patterns) and each.sd > LEAST_SD)
+    return sorted(real, key=lambda each: -each.sd)
+
+
+def _independent_units(sample: Sample, columns: Columns, cluster: str | None) -> np.ndarray:
+    """The largest groups of which there are enough to compare: vessels, clusters, their months, or else single sets."""
+    named = [name for name in ("vessel", cluster) if name and name in columns]
+    groups = [column if isinstance(column := columns[name], Category) else Category.of(column) for name in named]
+    months = [column for name in ("year", "month") if isinstance(column := columns.get(name), Category)]
+    for categories in [*([each] for each in sorted(groups, key=lambda each: len(each.levels))), [*months, *groups]]:
+        units = np.unique(combined(categories, len(sample)), return_inverse=True)[1]
+        in_a_year = effective_count(units * len(sample.year.levels) + sample.year.codes) / effective_count(sample.year.codes)
+        if effective_count(units) >= FEWEST_UNITS and in_a_year >= FEWEST_IN_A_YEAR:
+            return units
+    return np.argsort(sample.content_order())
+
+
+def _patterns(
+    residuals: WorkingResiduals, years: Category, squares: np.ndarray, units: np.ndarray, side: float
+) -> Iterator[SpatialPattern]:
+    year, squares, units = (each[residuals.rows] for each in (years.codes, squares, units))
+    scores, weights = _centred(residuals.scores, residuals.weights, year), residuals.weights
+    for yearly, cells in ((False, squares), (True, squares * len(years.levels) + year)):
+        scores = _centred(scores, weights, squares) if yearly else scores
+        if found := _likeness(scores, weights, cells, units):
+            yield SpatialPattern(residuals.part, side, yearly, found[0], residuals.scale * found[1])
+
+
+def _centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """What is left after one scoring step in an effect for each group."""
+    return scores - weights * np.bincount(groups, scores)[groups] / np.bincount(groups, weights)[groups]
+
+
+def _likeness(
+    scores: np.ndarray, weights: np.ndarray, cells: np.ndarray, units: np.ndarray
+) -> tuple[float, float] | None:
+    """The p-value and the standard deviation of the cells' effects. None if no cell has sets of two units."""
+    shrunk = 1 / np.sqrt(np.bincount(cells, weights) + SHRINKAGE)[cells]
+    products, expected = (_between_units(values * shrunk, cells, units) for values in (scores, weights))
+    variance = 2 * np.square(products).sum()
+    if not variance > 0:
+        return None
+    # The sum under random signs has mean 0, and is matched to a χ² in its variance and skewness.
+    z, skewness = products.sum() / np.sqrt(variance), 8 * np.sum(products @ products * products) / variance**1.5
+    freedom = 8 / max(skewness, 1e-3) ** 2
+    p_value = chdtrc(freedom, max(freedom + z * np.sqrt(2 * freedom), 0))
+    return float(p_value), float(np.sqrt(max(products.sum() / expected.sum(), 0)))
+
+
+def _between_units(values: np.ndarray, cells: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """[unit, unit]: the sum of the products of values that share a cell, and 0 for a unit with itself."""
+    totals = sparse.csr_array((values, (cells, units)))
+    products = (totals.T @ totals).toarray()
+    np.fill_diagonal(products, 0)
+    return products
