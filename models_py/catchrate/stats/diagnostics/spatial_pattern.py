@@ -46,10 +46,9 @@ def spatial_patterns(fit: FittedModel, others: Columns, cluster: str | None) -> 
         scales[side] = np.zeros(len(lat), np.intp)
         scales[side][placed] = squares_of(lat[placed], lon[placed], side)
     for component in fit.components:
-        residuals = WorkingResiduals.of(component, fit.sample)
-        residuals = residuals.take(placed[residuals.rows])
+        residuals = WorkingResiduals.of(component, placed)
         for side, squares in sorted(scales.items()):
-            if len(residuals.rows) and effective_count(squares[placed]) >= FEWEST_SQUARES:
+            if len(residuals.scores) and effective_count(squares[placed]) >= FEWEST_SQUARES:
                 found += _patterns(residuals, fit.sample.year, squares, units, side)
     return found
 
@@ -76,12 +75,13 @@ def _independent_units(sample: Sample, columns: Columns, cluster: str | None) ->
 def _patterns(
     residuals: WorkingResiduals, years: Category, squares: np.ndarray, units: np.ndarray, side: float
 ) -> Iterator[SpatialPattern]:
-    year, squares, units = (each[residuals.rows] for each in (years.codes, squares, units))
+    year, squares, units = (each[residuals.predictive.rows] for each in (years.codes, squares, units))
     scores, weights = _centred(residuals.scores, residuals.weights, year), residuals.weights
+    part = residuals.predictive.likelihood.parts[0].name
     for yearly, cells in ((False, squares), (True, squares * len(years.levels) + year)):
         scores = _centred(scores, weights, squares) if yearly else scores
         if found := _likeness(scores, weights, cells, units):
-            yield SpatialPattern(residuals.part, side, yearly, found[0], residuals.scale * found[1])
+            yield SpatialPattern(part, side, yearly, found[0], residuals.scale * found[1])
 
 
 def _centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -43,19 +43,37 @@ class Trend:
         return self.shift > LEAST_SHIFT or (self.modelled and self.size > LEAST_SIZE)
 
 
+@dataclass(frozen=True)
+class WorkingResiduals:
+    """Each set's score and Fisher's weight in a component's first linear predictor, with latent effects at their modes.
+
+    In a zero-inflated component they are those of the whole catch.
+    """
+
+    predictive: Predictive
+    scores: np.ndarray
+    weights: np.ndarray
+    scale: float  # turns a change in the linear predictor into one in log expected catch
+
+    @classmethod
+    def of(cls, component: Component, wanted: np.ndarray) -> "WorkingResiduals":
+        """`wanted` marks sets of the sample. A level with no catch, or no zeros, has no residuals to speak of."""
+        predictive, active = Predictive.of(component), np.zeros(len(wanted), bool)
+        active[component.design.order] = component.design.per_row(component.structures[0].active)
+        predictive = predictive.take((active & wanted)[predictive.rows])
+        odds, (response, mean, variance) = component.likelihood.parts[0].odds, predictive.moments()
+        slope = variance if odds else np.ones(len(mean)) if component.likelihood.least_squares else mean
+        scale = variance.sum() / mean.sum() if odds and len(mean) else 1.0
+        return cls(predictive, slope * (response - mean) / variance, slope**2 / variance, scale)
+
+
 class ResidualTrends:
-    """For one component. In a zero-inflated one, residuals are those of the whole catch."""
+    """For one component."""
 
     def __init__(self, component: Component, sample: Sample, clusters: Category | None) -> None:
-        predictive = Predictive.of(component)
-        active = np.zeros(len(sample), bool)  # a level with no catch, or no zeros, has no residuals to speak of
-        active[component.design.order] = component.design.per_row(component.structures[0].active)
-        predictive = predictive.take(active[predictive.rows])
-        part, (response, mean, variance) = component.likelihood.parts[0], predictive.moments()
-        slope = variance if part.odds else np.ones(len(mean)) if component.likelihood.least_squares else mean
-        self._scores, self._weights = slope * (response - mean) / variance, slope**2 / variance
-        # What turns a change in the linear predictor into one in log expected catch.
-        self._scale = variance.sum() / mean.sum() if part.odds and len(mean) else 1.0
+        residuals = WorkingResiduals.of(component, np.ones(len(sample), bool))
+        predictive, part = residuals.predictive, component.likelihood.parts[0]
+        self._scores, self._weights, self._scale = residuals.scores, residuals.weights, residuals.scale
         self._observed = (predictive.catch > 0) * 1.0 if part.odds else predictive.catch
         self._expected = predictive.mean_and_variance()[0]
         self._rows, self._part, self._year = predictive.rows, part.name, sample.year.codes[predictive.rows]
