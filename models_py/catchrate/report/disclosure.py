@@ -33,7 +33,7 @@ class Disclosure:
         if rows.empty:
             return rows.assign(**{WITHHELD: False})
         if rule.by == "position":
-            return rows[self.squares(by_year=False).hold(rows["lat"], rows["lon"])]
+            return self.squares(by_year=False).averaged(rows)
         if rule.by == "value":
             return self._at_round_values(rows)
         if rule.by == "level":

@@ -33,11 +33,11 @@ def raster(rows: pd.DataFrame, codes: Any, size: float, box: chart.Box, width: i
 class Scale:
     """Classes of about equal numbers of cells, with round limits, from light to dark. Zero is a class of its own.
 
-    Values of both signs, such as residuals, get classes of equal width on either side of zero, from blue to red.
+    `signed` values, such as residuals, get classes of equal width on either side of zero, from blue to red.
     """
 
-    def __init__(self, values: pd.Series) -> None:
-        if (values < 0).any():
+    def __init__(self, values: pd.Series, signed: bool = False) -> None:
+        if signed:
             step = float(f"{values.abs().quantile(0.95) / 3:.1g}") or 1.0
             self.limits, self.has_zero = [-math.inf, *(step * np.arange(-2, 3))], False
             self.colours = np.vstack([(1, 1, 1), colormaps["RdBu_r"](np.linspace(0.1, 0.9, CLASSES))[:, :3], (1, 1, 1)])
@@ -45,11 +45,12 @@ class Scale:
         positive = values[values > 0]
         cuts = positive.quantile(np.arange(1, CLASSES) / CLASSES) if len(positive) else []
         self.limits = [0.0, *sorted({float(f"{cut:.2g}") for cut in cuts})]
-        self.has_zero = len(positive) < len(values)
+        self.has_zero = bool((values == 0).any())
         ramp = colormaps["YlGnBu"](np.linspace(0.22, 0.95, len(self.limits)))[:, :3]
         self.colours = np.vstack([to_rgb("#FBF3D5"), ramp, (1, 1, 1)])  # the last is for code -1
 
     def picture(self, rows: pd.DataFrame, column: str, size: float, box: chart.Box, shape: Sequence[int]) -> np.ndarray:
+        rows = rows.dropna(subset=column)
         codes = raster(rows, np.searchsorted(self.limits, rows[column]), size, box, *shape)
         return chart.with_land((255 * self.colours).astype(np.uint8)[codes], box)
 
@@ -69,7 +70,7 @@ def panel(figure: Drawing, left: float, bottom: float, width: float, height: flo
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
-def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str]) -> Any:
+def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str], signed: bool = False) -> Any:
     """A map of each column in `titles`."""
     columns = min(len(titles), 1 if box.aspect < 0.62 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)
@@ -79,7 +80,7 @@ def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping
     for position, (column, title) in enumerate(titles.items()):
         left = (position % columns + 0.5) * canvas.WIDTH / columns - width / 2 + 0.18
         bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
-        ax, scale = panel(figure, left, bottom, width, height), Scale(rows[column])
+        ax, scale = panel(figure, left, bottom, width, height), Scale(rows[column], signed)
         show(figure, ax, scale.picture(rows, column, size, box, pixels(width, height)))
         chart.frame(ax, box)
         ax.set_title(title)

@@ -77,11 +77,11 @@ def _coasts(resolution: str) -> list[tuple[np.ndarray, list[float], list[float]]
 
 def longitudes(box: Box, inches: float) -> dict[float, str]:
     ticks = _ticks(box.west, box.east, inches / 0.62)
-    return {tick: _degrees((tick + 180) % 360 - 180, "E", "W") for tick in ticks}
+    return {tick: longitude(tick) for tick in ticks}
 
 
 def latitudes(box: Box, inches: float) -> dict[float, str]:
-    return {tick: _degrees(tick, "N", "S") for tick in _ticks(box.south, box.north, inches / 0.35)}
+    return {tick: latitude(tick) for tick in _ticks(box.south, box.north, inches / 0.35)}
 
 
 def frame(ax: Axes, box: Box) -> None:
@@ -98,6 +98,14 @@ def _ticks(low: float, high: float, most: float) -> list[float]:
     steps = [1, 2, 3, 6, 10] if high - low > 40 else [1, 2, 5, 10]
     ticks = MaxNLocator(max(2, int(most)), steps=steps, min_n_ticks=1).tick_values(low, high)
     return [tick for tick in np.round(ticks, 6).tolist() if low <= tick <= high]
+
+
+def longitude(value: float) -> str:
+    return _degrees((value + 180) % 360 - 180, "E", "W")
+
+
+def latitude(value: float) -> str:
+    return _degrees(value, "N", "S")
 
 
 def _degrees(value: float, positive: str, negative: str) -> str:

@@ -1,0 +1,150 @@
+"""Maps of what a spatial model predicts and of its mesh, and where it puts the stock from year to year."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure as Drawing
+from matplotlib.path import Path
+from matplotlib.ticker import FuncFormatter
+from scipy.spatial import KDTree
+
+from catchrate.report.exhibits import Figure
+from catchrate.report.figures import basemap, canvas, chart
+from catchrate.report.figures.maps import YEARS_IN_A_FIGURE, rule_note
+from catchrate.report.findings import fields as found
+from catchrate.report.findings.series import headline_fits
+from catchrate.report.results import Results
+from catchrate.report.squares import Squares
+from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
+
+MOST_IN_PAPER = 2  # analyses. With more, all their maps go to the supplement
+SAME_PLACE_KM = 1.0
+
+
+def predictions(results: Results) -> Iterator[Figure]:
+    shown, fits = results.disclosure.squares(by_year=False), found.with_fields(results)
+    main = [fit.name for fit in headline_fits(results) if any(fit is each for each in fits)]
+    for fit in fits:
+        rows = results.table("grid_cpue", analysis=fit.name)
+        if rows.empty:
+            continue
+        x, y = shown.places(rows["lat"], rows["lon"])
+        rows = pd.DataFrame({"x": x, "y": y, "year": rows["year"], "cpue": rows["cpue"], "cv": 100 * rows["cv"]})
+        years, of = sorted(set(rows["year"].tolist())), results.names.index(fit.name)
+        squares = f"by year in {shown.size:g}° squares, whether or not they were fished in that year"
+        for column, title, caption in (
+            ("cpue", f"Predicted CPUE ({results.names.unit(fit.unit)})", f"CPUE as predicted{of}, {squares}."),
+            ("cv", "CV (%)", f"The CV of the predicted CPUE{of}, {squares}. It is the mean over a square's cells."),
+        ):
+            for start in range(0, len(years) if rows[column].notna().any() else 0, YEARS_IN_A_FIGURE):
+                yield Figure(
+                    "map_predicted" + "_cv" * (column == "cv"),
+                    caption + rule_note(results, shown),
+                    basemap.draw_yearly,
+                    (rows, shown.size, shown.box, column, title, years[start : start + YEARS_IN_A_FIGURE]),
+                    subject=fit.name,
+                    in_paper=column == "cpue" and fit.name in main and len(main) <= MOST_IN_PAPER,
+                )
+
+
+def distributions(results: Results) -> Iterator[Figure]:
+    for fit in found.with_fields(results):
+        rows = results.table("distribution", analysis=fit.name).drop(columns="analysis")
+        caption = (
+            f"Where the model{results.names.index(fit.name)} puts the stock: its centre of gravity, the effective area "
+            "that it occupies, and the shares of the grid's area and of the index that lie in cells fished that year."
+        )
+        if len(rows) > 1 and rows["centre_lat"].notna().any():
+            data = (rows, results.study.paper.preliminary_years)
+            yield Figure("distribution", caption, draw_distribution, data, subject=fit.name)
+
+
+def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> Any:
+    first = rows["centre_lon"].dropna().iloc[0]
+    rows = canvas.by_year(rows.assign(centre_lon=(rows["centre_lon"] - first + 180) % 360 - 180 + first))
+    figure, (north, east, area, fished) = canvas.panels(4, 2, 1.25)
+    for ax, values, label, title in (
+        (north, rows["centre_lat"], "", "Centre of gravity: latitude"),
+        (east, rows["centre_lon"], "", "Centre of gravity: longitude"),
+        (area, rows["area_occupied_km2"] / 1000, "1,000 km²", "Effective area occupied"),
+    ):
+        ax.plot(values, color=canvas.BLUE, marker="o")
+        canvas.label(ax, y=label, title=title)
+    north.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: chart.latitude(lat)))
+    east.yaxis.set_major_formatter(FuncFormatter(lambda lon, _: chart.longitude(lon)))
+    area.set_ylim(0, 1.1 * area.get_ylim()[1])
+    shares = {"Of the area": "sampled_share", "Of the index": "sampled_index_share"}
+    for (label, column), look in zip(shares.items(), canvas.line_styles(shares).values(), strict=True):
+        fished.plot(100 * rows[column], label=label, clip_on=False, **look)
+    fished.set_ylim(0, 100)
+    fished.legend(loc="best", fontsize=6.5)
+    canvas.label(fished, y="%", title="Share in cells that were fished")
+    for ax in figure.axes:
+        canvas.year_axis(ax, rows.index, preliminary)
+    return figure
+
+
+def meshes(results: Results) -> Iterator[Figure]:
+    """Analyses with the same mesh share a figure."""
+    if (shown := results.disclosure.squares(by_year=False)).rows.empty:
+        return
+    members: dict[bytes, list[str]] = {}
+    for fit in found.with_fields(results):
+        corners = results.query("select lat, lon from results.mesh where analysis = ? order by triangle, lat, lon", fit.name)
+        members.setdefault(corners.to_numpy(float).tobytes(), []).append(fit.name)
+    for key, names in members.items():
+        if key:
+            yield _mesh(results, np.frombuffer(key).reshape(-1, 2), shown, names, len(members) == 1)
+
+
+def _mesh(results: Results, corners: np.ndarray, shown: Squares, names: list[str], is_only: bool) -> Figure:
+    knots, triangles = np.unique(corners, axis=0, return_inverse=True)
+    triangles = triangles.reshape(-1, 3)
+    edges = np.unique(np.sort(np.c_[triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()]), axis=0)
+    sets = results.query("select distinct lat, lon from marts.sets where lat is not null and lon is not null")
+    places, moved = away_from(on_sphere(*knots.T), edges, on_sphere(sets["lat"].to_numpy(), sets["lon"].to_numpy()))
+    lat, lon = lat_and_lon(places)
+    box, whole = shown.box, not shown.hidden_percent
+    lon = (lon - (west := (box.west + box.east) / 2 - 180)) % 360 + west
+    if whole:
+        pad = 0.02 * np.ptp(lon)
+        box = chart.Box(
+            *(min(box.west, lon.min() - pad), max(box.east, lon.max() + pad)),
+            *(min(box.south, max(lat.min() - pad, -90)), max(box.north, min(lat.max() + pad, 90))),
+        )
+    lines = np.stack([lon[edges], lat[edges]], axis=-1)[np.ptp(lon[edges], axis=1) < 180].round(3)
+    caption = (
+        f"The mesh of {len(knots):,} knots{'' if is_only else results.names.index(names[0])}, over the {shown.size:g}° "
+        f"squares that were fished (shaded).{rule_note(results, shown)}"
+        + " The mesh is drawn only within the others." * (not whole)
+        + f" Knots that lie where a {results.names.effort.record} was made are drawn displaced." * moved
+    )
+    data = (lines, shown.rows[["x", "y"]], shown.size, box, whole)
+    return Figure("mesh", caption, draw_mesh, data, subject="" if is_only else names[0], also=tuple(names))
+
+
+def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The knots, with each that lies at a set moved to the mean of its neighbours; and whether any was."""
+    at_a_set = np.isfinite(KDTree(sets).query(knots, distance_upper_bound=SAME_PLACE_KM / RADIUS_KM)[0])
+    around = np.zeros_like(knots)
+    np.add.at(around, edges, knots[edges[:, ::-1]])
+    return np.where(at_a_set[:, None], around / np.linalg.norm(around, axis=1, keepdims=True), knots), at_a_set.any()
+
+
+def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: chart.Box, whole: bool) -> Any:
+    width = min(canvas.WIDTH - 0.7, 4.2 / box.aspect)
+    height = width * box.aspect
+    figure = Drawing((canvas.WIDTH, height + 0.4), canvas.DPI)
+    ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)
+    codes = basemap.raster(squares, np.zeros(len(squares)), size, box, *basemap.pixels(width, height))
+    basemap.show(figure, ax, chart.with_land(np.array([(222, 235, 247), (255, 255, 255)], np.uint8)[codes], box))
+    mesh = LineCollection(list(lines), colors="#1B3A57", linewidths=0.35)
+    ax.add_collection(mesh)
+    if not whole:
+        outlines = size * (squares.to_numpy()[:, None] + [(0, 0), (1, 0), (1, 1), (0, 1)])
+        mesh.set_clip_path(Path.make_compound_path_from_polys(outlines), ax.transData)
+    chart.frame(ax, box)
+    return figure

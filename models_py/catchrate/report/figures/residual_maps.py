@@ -1,0 +1,50 @@
+"""Each model's residuals, averaged within the squares that may be shown."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from catchrate.report.exhibits import Figure
+from catchrate.report.figures import basemap
+from catchrate.report.results import Fit, Results
+from catchrate.report.squares import Squares
+from catchrate.warehouse.database import column_types
+
+
+def residual_maps(results: Results) -> Iterator[Figure]:
+    if (shown := results.disclosure.squares(by_year=False)).rows.empty:
+        return
+    few = f"{results.study.paper.min_vessels} {'vessels' if results.totals.vessels else 'records'}"
+    for fit in results.fits:
+        rows = _means(results, fit, shown)
+        if len(rows) < 2:
+            continue
+        parts = sorted(rows.columns.drop(["x", "y"]), reverse=True)
+        titles = {part: fit.part_title(part) if len(parts) > 1 else "Mean quantile residual" for part in parts}
+        caption = (
+            f"Mean quantile residual of the model{results.names.index(fit.name)} in {shown.size:g}° squares, over all "
+            "years. Red squares gave more catch than it expects, and blue ones less. If it has missed no spatial "
+            f"pattern, the colours are scattered. Squares with fewer than {few} are blank."
+        )
+        data = (rows, shown.size, shown.box, titles, True)
+        yield Figure("map_residuals", caption, basemap.draw_pooled, data, subject=fit.name)
+
+
+def _means(results: Results, fit: Fit, shown: Squares) -> pd.DataFrame:
+    """A column for each part. A part may have fewer sets than the study, so its own vessels are counted."""
+    named = results.totals.vessels and "vessel" in column_types(results.db, "marts", "sets")
+    rows = results.query(
+        f"""select part, avg(residuals.quantile) as mean,
+                floor((((lon - $2 + 1e-9) % 360 + 360) % 360 + $2) / $3)::integer as x,
+                floor(lat / $3 + 1e-9)::integer as y
+            from results.residuals join (select row_id, lat, lon, {"vessel" if named else "row_id"} as who from marts.sets)
+                using (row_id)
+            where analysis = $1 and isfinite(residuals.quantile)
+            group by all having count(distinct who) >= $4""",
+        fit.name,
+        shown.west,
+        shown.size,
+        results.study.paper.min_vessels,
+    )
+    rows = rows.merge(shown.rows[["x", "y"]]).round({"mean": 6})
+    return rows.pivot(index=["x", "y"], columns="part", values="mean").reset_index()
