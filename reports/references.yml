@@ -26,6 +26,9 @@ kleiber2016:
 lambert1992:
   cite: Lambert, 1992
   entry: "Lambert, D. 1992. Zero-inflated Poisson regression, with an application to defects in manufacturing. *Technometrics* 34: 1–14."
+lindgren2011:
+  cite: Lindgren et al., 2011
+  entry: "Lindgren, F., Rue, H. and Lindström, J. 2011. An explicit link between Gaussian fields and Gaussian Markov random fields: the stochastic partial differential equation approach. *Journal of the Royal Statistical Society B* 73: 423–498."
 lo1992:
   cite: Lo et al., 1992
   entry: "Lo, N. C. H., Jacobson, L. D. and Squire, J. L. 1992. Indices of relative abundance from fish spotter data based on delta-lognormal models. *Canadian Journal of Fisheries and Aquatic Sciences* 49: 2515–2526."
@@ -53,3 +56,12 @@ shono2008:
 stefansson1996:
   cite: Stefánsson, 1996
   entry: "Stefánsson, G. 1996. Analysis of groundfish survey abundance data: combining the GLM and delta approaches. *ICES Journal of Marine Science* 53: 577–588."
+thorson2016a:
+  cite: Thorson and Kristensen, 2016
+  entry: "Thorson, J. T. and Kristensen, K. 2016. Implementing a generic method for bias correction in statistical models using random effects, with spatial and population dynamics examples. *Fisheries Research* 175: 66–74."
+thorson2016b:
+  cite: Thorson et al., 2016
+  entry: "Thorson, J. T., Rindorf, A., Gao, J., Hanselman, D. H. and Winker, H. 2016. Density-dependent changes in effective area occupied for sea-bottom-associated marine fishes. *Proceedings of the Royal Society B* 283: 20161853."
+wood2017:
+  cite: Wood, 2017
+  entry: "Wood, S. N. 2017. *Generalized Additive Models: An Introduction with R*, 2nd edition. Chapman and Hall/CRC, Boca Raton."
