@@ -36,7 +36,7 @@ def _finding(real: Sequence[SpatialPattern]) -> str:
 
 
 def _advice(fit: FittedModel, real: Sequence[SpatialPattern]) -> str:
-    if not any(isinstance(term, Field) for term in fit.model.terms):
+    if not fit.model.has_field:
         return "Try adding field() + field(year) to the formula, and compare the two indices."
     for pattern in real:
         part = next(part for part in fit.parts if part.name == pattern.part).structure

@@ -15,7 +15,8 @@ from catchrate.study.references import check_analysis, known
 if TYPE_CHECKING:
     from catchrate.study.model import Study
 
-REFITS = ("steps", "leave_out_areas", "leave_out_vessels", "retrospective")  # the checks that are on by default
+OF_FIELDS = ("without_fields", "mesh")  # the checks that only a model with a field has
+REFITS = ("steps", "leave_out_areas", "leave_out_vessels", "retrospective", *OF_FIELDS)  # those that are on by default
 USUAL_COUNT = 5
 
 Count = Annotated[int, ShortForm(lambda value: USUAL_COUNT * value if isinstance(value, bool) else value, SWITCH)]
@@ -53,6 +54,12 @@ class Sensitivity(Section):
 class CrossValidation(Section):
     families: Annotated[tuple[FamilyName, ...], Listed] | None = None
     folds: int = Field(5, ge=2, le=50)
+    blocks: bool = False
+    block_degrees: float | None = Field(None, ge=0.01, le=90)
+
+    @property
+    def has_blocks(self) -> bool:
+        return self.blocks or self.block_degrees is not None
 
 
 def _on_or_off(value: Any) -> Any:
@@ -65,6 +72,8 @@ class Checks(Section):
     leave_out_areas: bool = True
     leave_out_vessels: Count = Field(USUAL_COUNT, ge=0, le=100)
     retrospective: Count = Field(USUAL_COUNT, ge=0, le=20)
+    without_fields: bool = True
+    mesh: bool = True
     sensitivity: dict[Name, Sensitivity] = Field({}, max_length=50)
     cross_validation: Annotated[CrossValidation | None, ShortForm(_on_or_off, SWITCH)] = None
 

@@ -12,6 +12,7 @@ from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.estimate.checks.refits import PLANS, NotApplicable
 from catchrate.estimate.checks.runs import Recipe, Run, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
+from catchrate.estimate.checks.spatial_refits import mesh_warnings
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation
@@ -39,12 +40,16 @@ def answer(fit: FittedModel, questions: Questions, workers: Workers, label: str)
         tables["check_runs"].append(rows.assign(check=check))
         tables["check_series"].append(series.assign(check=check))
         summary.append(_summary(check, rows["run"], rows))
+        if check == "mesh":
+            tables["warnings"].append(pd.DataFrame({"message": list(mesh_warnings(rows))}))
 
     for check, setting in questions.refits.items():
         try:
             if len(base.years) < 2:
                 raise NotApplicable("The index has one year.")
-            make(check, PLANS[check](fit, recipe, setting))
+            if not (runs := PLANS[check](fit, recipe, setting)):
+                raise NotApplicable("No run would differ from the analysis.")
+            make(check, runs)
         except NotApplicable as reason:
             summary.append({"check": check, "status": "not applicable", "message": str(reason)})
     runs = [sensitivity_run(name, variant, analysis, fit) for name, variant in questions.variants.items()]

@@ -11,8 +11,9 @@ from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Run
 from catchrate.estimate.checks.sensitivity import changed_model
+from catchrate.estimate.checks.spatial_refits import plain_model
 from catchrate.estimate.model_tables import described_model
-from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, standard_error
+from catchrate.stats.diagnostics.cross_validation import assign_folds, dealt_whole, held_out_scores, spatial_blocks, standard_error
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
@@ -23,7 +24,7 @@ FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal",
 
 @dataclass(frozen=True)
 class Candidate:
-    kind: str  # analysis, family or sensitivity
+    kind: str  # analysis, family, without_fields or sensitivity
     name: str
     fit: Callable[[], FittedModel]
 
@@ -31,8 +32,13 @@ class Candidate:
 def cross_validation_table(
     fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
 ) -> pd.DataFrame:
-    sample, cluster = fit.sample, analysis.bootstrap.cluster
-    folds = assign_folds(sample, settings.folds, analysis.bootstrap.seed, cluster)
+    sample, cluster, seed, degrees = fit.sample, analysis.bootstrap.cluster, analysis.bootstrap.seed, None
+    if settings.has_blocks:
+        cluster, (groups, degrees) = None, spatial_blocks(sample, settings.folds, settings.block_degrees)
+        folds = dealt_whole(groups, sample.year, settings.folds, seed)
+    else:
+        groups = sample.category(cluster).codes if cluster else np.arange(len(sample))
+        folds = assign_folds(sample, settings.folds, seed, cluster)
     rows: list[dict[str, object]] = []
     scores, scored = {}, []
     for candidate in _candidates(fit, analysis, settings, runs):
@@ -43,18 +49,17 @@ def cross_validation_table(
                 continue
             scored.append(described)
             row |= described
-            if other.sample is not sample:
+            if len(other.sample) != len(sample):
                 raise FitError("Some of the analysis's sets lack one of its covariates, so it cannot be scored alike.")
             scores[len(rows)] = values = _scores(other, folds, workers, label)
             rows.append(row | {"status": "ok", "crps": values.mean()})
         except FitError as error:
             rows.append(row | {"status": "failed", "message": str(error)})
-    groups = sample.category(cluster).codes if cluster else np.arange(len(sample))
     best = min(scores, key=lambda number: scores[number].mean(), default=0)
     for number, values in scores.items():
         gaps = values - scores[best]
         rows[number] |= {"best": number == best, "difference": gaps.mean(), "std_error": standard_error(gaps, groups)}
-    return pd.DataFrame(rows).assign(folds=folds.max() + 1, cluster=cluster, sets=len(sample))
+    return pd.DataFrame(rows).assign(folds=folds.max() + 1, cluster=cluster, block_degrees=degrees, sets=len(sample))
 
 
 def _candidates(
@@ -66,6 +71,9 @@ def _candidates(
         if family != fit.model.family:
             model = changed_model(Sensitivity(family=family), analysis, fit.model)
             candidates.append(Candidate("family", family, partial(fit_variant, fit.sample, model, fit)))
+    if fit.model.has_field:
+        plain = partial(fit_variant, fit.sample, plain_model(fit.model), fit)
+        candidates.append(Candidate("without_fields", "without fields", plain))
     return candidates + [Candidate("sensitivity", run.name, run.fit) for run in runs if run.model_changes]
 
 

@@ -7,9 +7,10 @@ from catchrate.errors import FitError
 from catchrate.estimate.checks.answers import Questions, answer
 from catchrate.estimate.checks.sensitivity import variant_of
 from catchrate.estimate.fits import Fits
+from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis, Bootstrap, Planned
-from catchrate.study.checks import REFITS
+from catchrate.study.checks import OF_FIELDS, REFITS
 from catchrate.warehouse import results
 from catchrate.warehouse.database import column_types
 
@@ -17,11 +18,13 @@ MOST_SETS = 250_000  # beyond this, refits are made only when the study asks for
 
 
 def check_analysis(ctx: Context, fits: Fits, planned: Planned) -> None:
-    query = "select sets from results.fits where analysis = ? and status = 'ok'"
+    query = "select sets, formula, binomial_formula from results.fits where analysis = ? and status = 'ok'"
     if not (fitted := ctx.db.execute(query, [planned.name]).fetchall()):
         return
-    sets, checks = fitted[0][0], ctx.study.checks
+    (sets, *formulas), checks = fitted[0], ctx.study.checks
+    has_field = any(parse_formula(text).has_field for text in formulas if text)
     refits = {key: int(getattr(checks, key)) for key in REFITS if getattr(checks, key) and checks.covers(planned)}
+    refits = {key: setting for key, setting in refits.items() if has_field or key not in OF_FIELDS}
     for name in [name for name in refits if sets > MOST_SETS and name not in checks.model_fields_set]:
         message = f"With more than {MOST_SETS:,} sets it is made only when the study asks for it."
         _write(ctx, planned, {"checks": pd.DataFrame([{"check": name, "status": "skipped", "message": message}])})
@@ -41,10 +44,12 @@ def check_analysis(ctx: Context, fits: Fits, planned: Planned) -> None:
 def _questions(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int]) -> tuple[FittedModel, Questions]:
     db, study = ctx.db, ctx.study
     runs = study.checks.sensitivity_of(planned)
+    scoring = study.checks.cross_validation_of(planned)
     wanted = {"vessel", *(name for run in runs.values() for name in run.columns)}
+    if planned.analysis.index == "grid" or (scoring and scoring.has_blocks):
+        wanted |= {"lat", "lon"}
     fit, _ = fits.fit_of(planned, wanted & set(column_types(db, "marts", "sets")))
     variants = {name: variant_of(db, study, planned, run) for name, run in runs.items()}
-    scoring = study.checks.cross_validation_of(planned)
     # No check draws replicates, so a change in their number should not make the checks again.
     design = Bootstrap(seed=planned.analysis.bootstrap.seed, cluster=planned.analysis.bootstrap.cluster)
     analysis = Analysis.model_construct(**dict(planned.analysis) | {"bootstrap": design})
@@ -53,7 +58,8 @@ def _questions(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int
 
 def _write(ctx: Context, planned: Planned, tables: dict[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
-        results.append(ctx.db, name, table.assign(analysis=planned.name))
+        label = {"stage": "checks", "subject": planned.name} if name == "warnings" else {"analysis": planned.name}
+        results.append(ctx.db, name, table.assign(**label))
     for row in tables["checks"].itertuples():
         if row.status in ("partial", "failed"):
             results.warn(ctx.db, "checks", planned.name, f"checks.{row.check}: {row.message}")

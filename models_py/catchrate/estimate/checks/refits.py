@@ -5,9 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from catchrate.estimate.checks.runs import Recipe, Run
-from catchrate.stats.design.sample import UNSEEN, Category
+from catchrate.estimate.checks.spatial_refits import other_meshes, without_fields
+from catchrate.estimate.space import positions
+from catchrate.stats.design.mesh import on_sphere
+from catchrate.stats.design.sample import UNSEEN, Category, Sample
 from catchrate.stats.diagnostics.steps import fit_step, steps_of
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel
@@ -32,8 +36,31 @@ def leave_out_areas(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
         raise NotApplicable("The sets are all in one area.")
     for code, area in enumerate(areas.levels):
         weights = recipe.area_weights and {**recipe.area_weights, area: 0}
-        runs.append(Run(f"area[{area}]", partial(_without, fit, areas, [code]), replace(recipe, area_weights=weights)))
+        runs.append(Run(f"area[{area}]", partial(_without_area, fit, code), replace(recipe, area_weights=weights)))
     return runs
+
+
+def _without_area(fit: FittedModel, code: int) -> FittedModel:
+    """A grid loses that area's cells too, as in an analysis of the other areas."""
+    sample = fit.sample.take(fit.sample.category("area").codes != code)
+    if grid := sample.grid:
+        kept = np.flatnonzero(_areas_of_cells(fit.sample) != code)
+        columns = {name: column[kept] for name, column in grid.columns.items()}
+        sample = replace(sample, grid=replace(grid, columns=columns, area_km2=grid.area_km2[kept]))
+    return fit_variant(sample, fit.model, fit)
+
+
+def _areas_of_cells(sample: Sample) -> np.ndarray:
+    """As codes of the sets' areas. Where the grid does not say, a cell is in the area of the nearest set."""
+    assert sample.grid
+    areas, own = sample.category("area"), sample.grid.columns.get("area")
+    if isinstance(own, Category):
+        return own.recoded(areas.levels).codes
+    if not {"lat", "lon"} <= set(sample.columns):
+        return np.full(len(sample.grid), UNSEEN)
+    sets = on_sphere(*positions(sample.columns))
+    placed = np.isfinite(sets).all(axis=1)
+    return areas.codes[placed][KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
 
 
 def leave_out_vessels(fit: FittedModel, recipe: Recipe, count: int) -> list[Run]:
@@ -70,4 +97,6 @@ PLANS: dict[str, Callable[[FittedModel, Recipe, int], list[Run]]] = {
     "leave_out_areas": leave_out_areas,
     "leave_out_vessels": leave_out_vessels,
     "retrospective": retrospective,
+    "without_fields": without_fields,
+    "mesh": other_meshes,
 }

@@ -1,6 +1,6 @@
 """Sensitivity runs: an analysis with the changes that the study writes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import duckdb
@@ -9,8 +9,11 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
+from catchrate.estimate.checks.spatial_refits import covering_mesh
+from catchrate.estimate.space import positions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel, Model
@@ -73,4 +76,9 @@ def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Mo
 def _fitted(sample: Sample | str | None, model: Model, base: FittedModel) -> FittedModel:
     if isinstance(sample, str):
         raise FitError(sample)
-    return fit_variant(base.sample if sample is None else sample, model, base)
+    if sample is None:
+        return fit_variant(base.sample, model, base)
+    if (mesh := base.sample.mesh) and model.has_field and OUTSIDE in mesh.locate(*positions(sample.columns))[0]:
+        # The sets that a filter had removed lie beyond the analysis's mesh.
+        sample = replace(sample, mesh=covering_mesh(replace(sample, grid=base.sample.grid), len(mesh)))
+    return fit_variant(sample, model, base)

@@ -4,15 +4,17 @@ import numpy as np
 from scipy.special import expit, logit
 
 from catchrate.errors import FitError
-from catchrate.stats.design.sample import UNSEEN, Sample
+from catchrate.stats.design.sample import UNSEEN, Category, Sample, numbers_of
 from catchrate.stats.diagnostics.crps import crps
+from catchrate.stats.diagnostics.squares import side_for, squares_of
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.prediction.integration import Integration
+from catchrate.stats.prediction.integration import Integration, field_variances
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 
+BLOCKS_IN_A_FOLD = 4  # at least, where their size is not given
 LEAST_STEP = 0.25  # standard deviations. Even where catches have no other noise, it adds only 0.3% to a score
 
 
@@ -27,11 +29,26 @@ def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> 
         raise FitError(f"{unnamed:,} sets have no {cluster}, so they are in no fold. Fill it in, or filter them.")
     if len(clusters.levels) < 2:
         raise FitError(f"The sets have only one {cluster}, so none can be held out. Use smaller clusters.")
-    lots = np.random.PCG64(seed).random_raw(len(clusters.levels))
-    # Dealt in order of their first years, so that no fold takes all of a year's few trips.
-    first_year = np.full(len(lots), len(sample.year.levels))
-    np.minimum.at(first_year, clusters.codes, sample.year.codes)
-    return (np.argsort(np.lexsort((lots, first_year))) % folds)[clusters.codes]
+    return dealt_whole(clusters.codes, sample.year, folds, seed)
+
+
+def dealt_whole(groups: np.ndarray, year: Category, folds: int, seed: int) -> np.ndarray:
+    """Each set's fold. Groups are dealt in order of their first years, so that no fold takes all of a year's few."""
+    lots = np.random.PCG64(seed).random_raw(groups.max() + 1)
+    first_year = np.full(len(lots), len(year.levels))
+    np.minimum.at(first_year, groups, year.codes)
+    return (np.argsort(np.lexsort((lots, first_year))) % folds)[groups]
+
+
+def spatial_blocks(sample: Sample, folds: int, degrees: float | None) -> tuple[np.ndarray, float]:
+    """Each set's square, and their side."""
+    lat, lon = (numbers_of(sample.columns.get(axis, np.full(len(sample), np.nan))) for axis in ("lat", "lon"))
+    if unplaced := np.sum(~np.isfinite(lat + lon)):
+        raise FitError(f"{unplaced:,} sets have no position, so they are in no block. Filter them, or remove blocks.")
+    degrees = degrees or side_for(lat, lon, BLOCKS_IN_A_FOLD * folds)
+    if not (blocks := squares_of(lat, lon, degrees)).any():
+        raise FitError(f"The sets all lie in one {degrees:g}° block, so none can be held out. Use smaller blocks.")
+    return blocks, degrees
 
 
 def held_out_scores(fit: FittedModel, held_out: np.ndarray) -> np.ndarray:
@@ -65,7 +82,7 @@ def scores_of(fit: FittedModel, sets: Sample, whole: bool) -> np.ndarray:
 
 
 def _linear_predictors(fit: FittedModel, sets: Sample) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """For each part, and the standard deviation of the random effects that are to be integrated out of it.
+    """For each part, and the standard deviation of the random effects and fields that are to be integrated out of it.
 
     A fixed level that the fit has not seen takes the mean effect of the others. A logit is that of the mean chance,
     since a yes or no has no more to its distribution.
@@ -76,8 +93,8 @@ def _linear_predictors(fit: FittedModel, sets: Sample) -> tuple[list[np.ndarray]
         separation = np.repeat(matrix.separation(effects)[0], sizes)
         eta, spread = np.zeros((2, len(sets)))
         eta[matrix.order] = np.where(separation == 0, next(matrix.linear(part.coefficients)), MAX_ETA * separation)
-        if variance is not None:
-            spread[matrix.order] = np.sqrt(np.repeat(variance[0], sizes)) * (separation == 0)
+        of_groups = 0 if variance is None else np.repeat(variance[0], sizes)
+        spread[matrix.order] = np.sqrt(of_groups + field_variances(part, matrix)) * (separation == 0)
         if effects.part.odds and spread.any():
             chance = sum(weight * expit(eta + z * spread) for z, weight in _normal_nodes(spread.max()))
             eta = logit(np.minimum(chance, 1))

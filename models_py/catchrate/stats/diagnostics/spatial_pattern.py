@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.special import chdtrc
 
 from catchrate.stats.design.sample import Category, Columns, Sample, combined, numbers_of
-from catchrate.stats.design.squares import effective_count, side_for, squares_of
+from catchrate.stats.diagnostics.squares import effective_count, side_for, squares_of
 from catchrate.stats.diagnostics.trends import LEVEL, WorkingResiduals
 from catchrate.stats.fitting.model import FittedModel
 

@@ -37,6 +37,10 @@ class Model:
     def columns(self) -> tuple[str, ...]:
         return Formula.of(self.terms).columns
 
+    @property
+    def has_field(self) -> bool:
+        return Formula.of(self.terms).has_field
+
     def formulas(self, likelihood: Likelihood) -> tuple[Formula, ...]:
         return tuple(self.binomial_formula if part.odds else self.formula for part in likelihood.parts)
 

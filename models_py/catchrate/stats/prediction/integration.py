@@ -3,10 +3,12 @@
 from collections.abc import Collection
 
 import numpy as np
+from scipy import sparse
 
-from catchrate.stats.design.formula import Term
+from catchrate.stats.design.formula import Field, Term
 from catchrate.stats.design.sample import value_within
-from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor
+from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients, Predictor
+from catchrate.stats.latent.matrix import from_csr
 from catchrate.stats.prediction.matrix import PredictionMatrix, Variances
 
 
@@ -40,6 +42,18 @@ class Integration:
 
     def _conditional(self, part: PartCoefficients) -> np.ndarray:
         return part.conditional() if part.conditional and self._yearly & set(part.variances) else np.empty(0)
+
+
+def field_variances(part: FittedPart, matrix: PredictionMatrix) -> np.ndarray:
+    """The conditional variance of the sum of a part's fields, at each of the matrix's rows, in its order."""
+    fields, posterior = [term for term in part.structure.terms if isinstance(term, Field)], part.component.posterior()
+    if not fields or not posterior:
+        return np.zeros(len(matrix.order))
+    design = matrix.as_sparse()
+    by_effect = [design[:, each.columns] * (each.part == part.number and each.term in fields) for each in posterior.prior.terms]
+    rows = sparse.hstack(by_effect, format="csr")
+    rows.eliminate_zeros()
+    return posterior.row_covariances(from_csr(rows))[0]
 
 
 def holds_year(fit: FittedModel, term: Term) -> bool:
