@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.design.sample import Sample, numbers_of
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.latent.matrix import from_csr, with_constant
+from catchrate.stats.latent.matrix import from_csr
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.uncertainty.wald import bounded_information
@@ -46,9 +46,7 @@ def cell_cpue(index: GridIndex) -> CellCpue:
     areas = grid_of(fit).area_km2[rows.cells]
     totals = np.bincount(cell, areas)
     shares, uncorrected, variance = areas / totals[cell], np.zeros(len(keys)), np.zeros(len(keys))
-    columns = np.repeat(matrix.pattern_columns[0], np.diff(matrix.starts), axis=0)
-    entries, starts = with_constant(matrix.x)[matrix.features].T, np.arange(0, columns.size + 1, columns.shape[1])
-    design = sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(rows), matrix.coding.size + 1))
+    design = matrix.as_sparse()
     for number, each in enumerate(index.fits):
         derivatives = index.row_derivatives(number) * shares
         uncorrected += np.bincount(cell, derivatives[0])

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.special import expit, log_expit
 
 from catchrate.stats.design.coding import Coding
@@ -100,6 +101,13 @@ class PredictionMatrix:
     def linear(self, coefficients: np.ndarray) -> Iterator[np.ndarray]:
         """For each scenario, the linear predictor of each row, in this matrix's order."""
         return map(self._expanded, self.tables(coefficients))
+
+    def as_sparse(self) -> sparse.csr_array:
+        """[row, column]: the model matrix of rows that are taken as they are, in this matrix's order."""
+        columns = np.repeat(self.pattern_columns[0], np.diff(self.starts), axis=0)
+        entries = np.vstack([np.ones(len(columns)), self.x])[self.features].T
+        starts = np.arange(0, columns.size + 1, columns.shape[1])
+        return sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(columns), self.coding.size + 1))
 
     def column_totals(self, scenario: int, values: np.ndarray) -> np.ndarray:
         """The transpose of `linear`: for each column, the sum over the rows of its entries times their `values`."""
