@@ -17,9 +17,9 @@ analyses:
   mako:
     family: nb
     formula: year + gear + cyclic(moon, 29.5) + field() + field(year)
-    reference: {gear: shallow}          # the index is the CPUE of this gear
+    reference: {gear: shallow, moon: 7.4}      # the index is the CPUE of this gear, at half moon
 
 paper:
   source: logbook records
   names:
-    variables: {moon: {name: moon phase, unit: days since the new moon}}
+    variables: {moon: {name: moon phase, unit: days}}

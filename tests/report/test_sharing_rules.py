@@ -13,7 +13,7 @@ KEYS = {
     "level": {"analysis", "by", "level", "year"},
     "catch_level": {"by", "level", "year"},
     "step": {"step", "year"},
-    "position": {"lat", "lon"},
+    "position": {"analysis", "year", "lat", "lon", "area_km2"},
     "value": {"analysis", "part", "term", "value"},
 }
 WAREHOUSE = {
@@ -60,7 +60,14 @@ def test_a_thin_level_takes_the_other_levels_totals_with_it(disclosure):
     assert shared["hooks"].isna().tolist() == [True, True, False]
 
 
-def test_only_positions_in_shown_squares_are_shared_on_either_side_of_the_date_line(disclosure):
-    rows = pd.DataFrame({"lat": [10, 14.9, 12, 12, 15, 12], "lon": [175, -176, 184, -173, 177, 174.9]})
-    assert disclosure.apply(rows, Sharing(by="position")).index.tolist() == [0, 1, 2]
+def test_a_grid_is_shared_only_as_the_squares_that_are_shown_on_either_side_of_the_date_line(disclosure):
+    cells = pd.DataFrame({"lat": [10, 14.9, 12, 12, 15, 12], "lon": [175, -176, -179, -173, 177, 174.9]})
+    cells = cells.assign(analysis="m", year=2001, area_km2=[1.0, 1, 3, 1, 1, 1], cpue=[1.0, 2, 6, 9, 9, 9])
+    shared = disclosure.apply(cells, Sharing(by="position"))
+    assert shared[["lat", "lon", "area_km2", "cpue"]].values.tolist() == [[12.5, 177.5, 1, 1], [12.5, -177.5, 4, 5]]
+    large = pd.DataFrame(
+        {"lat": 15, "lon": [165, 185], "analysis": "m", "year": 2001, "area_km2": 9.0, "cpue": [1.0, 2]}
+    )
+    shared = disclosure.apply(large, Sharing(by="position"))
+    assert shared[["lon", "cpue"]].values.tolist() == [[177.5, 2], [182.5, 2]] and shared["area_km2"].isna().all()
     assert not Squares.of(WAREHOUSE["map_squares"][:0]).hold(np.array([12.0]), np.array([177.0])).any()

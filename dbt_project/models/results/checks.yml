@@ -33,7 +33,7 @@ sources:
         description: What became of each check that refits a model. One row for each analysis and check.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
-          - {name: check, data_type: varchar, description: "steps, leave_out_areas, leave_out_vessels, retrospective, sensitivity or cross_validation."}
+          - {name: check, data_type: varchar, description: "steps, leave_out_areas, leave_out_vessels, retrospective, without_fields, mesh, sensitivity or cross_validation."}
           - {name: status, data_type: varchar, description: "ok, partial (some runs failed, or do not count in Mohn's ρ), failed, skipped (too many sets) or not applicable."}
           - {name: runs, data_type: integer, description: The runs or models that were tried.}
           - {name: failed_runs, data_type: integer, description: Those that could not be made.}
@@ -45,9 +45,9 @@ sources:
         description: Each index that was made again with one thing changed. One row for each analysis, check and position.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
-          - {name: check, data_type: varchar, description: "steps, leave_out_areas, leave_out_vessels, retrospective or sensitivity."}
+          - {name: check, data_type: varchar, description: "steps, leave_out_areas, leave_out_vessels, retrospective, without_fields, mesh or sensitivity."}
           - {name: position, data_type: integer, description: "The run's place, from 1: the step, the vessel's rank by hooks, or the number of years dropped."}
-          - {name: run, data_type: varchar, description: "The term added, the area or vessel left out, the last year kept, or the sensitivity run's name."}
+          - {name: run, data_type: varchar, description: "The term added, the area or vessel left out, the last year kept, coarser or finer, or the sensitivity run's name."}
           - {name: part, data_type: varchar, description: "For steps after the first, the part that gained the term."}
           - {name: status, data_type: varchar, description: ok or failed.}
           - {name: sets, data_type: bigint, description: The sets that it was fitted to.}
@@ -75,7 +75,7 @@ sources:
         description: How well each model predicts sets that it was not fitted to. One row for each analysis, kind and model.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
-          - {name: kind, data_type: varchar, description: "analysis (its own model), family (its formulas in another family) or sensitivity (a sensitivity run's model)."}
+          - {name: kind, data_type: varchar, description: "analysis (its own model), family (its formulas in another family), without_fields (its own, less its fields) or sensitivity (a sensitivity run's model)."}
           - {name: model, data_type: varchar, description: The family's name or the sensitivity run's.}
           - {name: family, data_type: varchar, description: The family.}
           - {name: formula, data_type: varchar, description: The formula.}
@@ -87,5 +87,6 @@ sources:
           - {name: crps, data_type: double, description: "The mean continuous ranked probability score of a set, in the unit of the catch. Lower is better."}
           - {name: best, data_type: boolean, description: Whether it has the lowest.}
           - {name: difference, data_type: double, description: Its crps less the best model's.}
-          - {name: std_error, data_type: double, description: "Of that difference, from the paired scores of sets or clusters."}
+          - {name: std_error, data_type: double, description: "Of that difference, from the paired scores of sets, clusters or blocks."}
           - {name: message, data_type: varchar, description: Why it failed.}
+          - {name: block_degrees, data_type: double, description: "With spatial blocks, the side of the squares that were held out whole."}

@@ -28,8 +28,9 @@ def _finding(real: Sequence[SpatialPattern]) -> str:
         (False,): "lasts through the years",
         (False, True): "partly lasts and partly changes from year to year",
     }
+    kind = kinds[tuple(sorted({each.yearly for each in real}))]
     return (
-        f"The residuals have a spatial pattern that {kinds[tuple(sorted({each.yearly for each in real}))]}: catch rates "
+        f"The residuals have a spatial pattern that {kind}: catch rates "
         f"in {real[0].degrees:g}° squares depart from the model's with a standard deviation of {real[0].sd:.2f} on "
         "the log scale, so a change in where the fleet fishes could pass for a change in the stock."
     )

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable
 from catchrate.report.exhibits import Exhibit
 from catchrate.report.figures import catch as catch_figures
 from catchrate.report.figures import checks as check_figures
-from catchrate.report.figures import effects, fates, influence, lengths, levels, maps, residuals, sets
+from catchrate.report.figures import effects, fates, influence, lengths, levels, maps, residual_maps, residuals, sets
+from catchrate.report.figures import fields as field_figures
 from catchrate.report.figures import indices as index_figures
 from catchrate.report.results import Results
-from catchrate.report.tables import catch, checks, effort, fish, indices, models, overview, records
+from catchrate.report.tables import catch, checks, effort, fields, fish, indices, models, overview, records
 
 Maker = Callable[[Results], Iterable[Exhibit]]
 
@@ -29,6 +30,8 @@ EXHIBITS: dict[str, list[Maker]] = {
         index_figures.indices,
         levels.indices_by,
         index_figures.indices_compared,
+        field_figures.predictions,
+        field_figures.centres_of_gravity,
     ],
     "The catch": [
         catch.catches,
@@ -66,12 +69,16 @@ EXHIBITS: dict[str, list[Maker]] = {
         models.selection,
         models.deviance,
         models.coefficients,
+        fields.fields,
+        fields.smooths,
+        field_figures.meshes,
         effects.effects,
         effects.group_effects,
     ],
     "Diagnostics": [
         models.fit_checks,
         residuals.diagnostics,
+        residual_maps.residual_maps,
     ],
     "Robustness of the index": [
         checks.summary,

@@ -49,11 +49,15 @@ class Squares:
         values = list(cells.columns.drop([*keys, "lat", "lon", "area_km2"]))
         for _, own in cells.groupby("analysis", sort=False) if len(self.rows) else ():
             pairs = self._pairs(own[["lat", "lon"]].drop_duplicates())
-            own = own.merge(pairs).assign(**{f"_{name}": lambda rows, name=name: rows[name] * rows["area_km2"] for name in values})
+            own = own.merge(pairs).assign(
+                **{f"_{name}": lambda rows, name=name: rows[name] * rows["area_km2"] for name in values}
+            )
             groups = own.groupby([*keys, "y", "x"])
             sums = groups[["area_km2", *(f"_{name}" for name in values)]].sum(skipna=False)
             means = {name: sums[f"_{name}"] / sums["area_km2"] for name in values}
-            pieces.append(pd.DataFrame({"area_km2": sums["area_km2"].where(groups["within"].all()), **means}).reset_index())
+            pieces.append(
+                pd.DataFrame({"area_km2": sums["area_km2"].where(groups["within"].all()), **means}).reset_index()
+            )
         if not pieces:
             return cells[:0]
         rows = pd.concat(pieces, ignore_index=True)

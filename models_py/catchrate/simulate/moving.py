@@ -82,7 +82,9 @@ class MovingStock:
             (centres[place] + rng.normal(0, 0.8, len(trip))).clip(low + 0.01, high - 0.01).round(2)
             for centres, (low, high) in ((self._lat, fleet.lat), (self._lon, fleet.lon))
         )
-        date = np.datetime64(f"{fleet.years[step]}-01-01") + rng.integers(0, 365 - fleet.sets_per_trip, trips)[trip] + day
+        date = (
+            np.datetime64(f"{fleet.years[step]}-01-01") + rng.integers(0, 365 - fleet.sets_per_trip, trips)[trip] + day
+        )
         moon = ((date - np.datetime64("2000-01-06")).astype(float) % 29.5).round(1)  # days since the new moon
         deep, hooks = (rng.random(trips) < 0.5)[trip], rng.integers(20, 31, len(trip)) * 100
         density = self.index.iloc[step] * self._pattern(step, lat, lon) / (everywhere @ self._area_shares)

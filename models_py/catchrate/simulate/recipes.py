@@ -11,6 +11,7 @@ import pandas as pd
 
 from catchrate.simulate.fish import fish_of, true_removals
 from catchrate.simulate.fleet import FULL_SIZE, TARGETS, Fleet, Ground, Target
+from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.simulate.records import Simulation, simulate
 from catchrate.simulate.tutorial import tutorial
 from catchrate.simulate.workbooks import Workbook
@@ -93,6 +94,13 @@ def retention_ban() -> Files:
         "true_removals.csv": true_removals(fish, 0.23).round().astype(int).rename("removals").reset_index(),
         **_truth(sim, 2012),
     }
+
+
+def moving_stock() -> Files:
+    """The stock halves and moves north-east, while the fleet contracts onto its best grounds."""
+    stock = MovingStock(MovingFleet(moon_effect=0.25))
+    sets = stock.sets.drop(columns=["year", "gear"]).assign(hpb=np.where(stock.sets["gear"] == "deep", 18, 5))
+    return {"logbook.csv": sets.astype({"date": str}), "true_index.csv": stock.index.round(4).reset_index()}
 
 
 def pacific_mako_2022() -> Files:
@@ -257,6 +265,7 @@ RECIPES: dict[str, Callable[[], Mapping[str, pd.DataFrame | Workbook]]] = {
         quickstart,
         vessel_effects,
         retention_ban,
+        moving_stock,
         pacific_mako_2022,
         pacific_mako_2019,
         atlantic_mako_2015,

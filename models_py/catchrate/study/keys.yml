@@ -176,6 +176,8 @@ Checks:
   leave_out_areas: Refits without each area.
   leave_out_vessels: Refits without each of this many of the largest vessels.
   retrospective: Refits without each of this many last years.
+  without_fields: For a model with a field, refits without its fields.
+  mesh: For a model with a field, refits on a coarser and a finer mesh.
   sensitivity: Runs that each change one choice, by name.
   cross_validation: Compares families on sets that were held out.
 Sensitivity:
@@ -189,6 +191,8 @@ Sensitivity:
 CrossValidation:
   families: The families to compare.
   folds: The number of parts into which the sets are divided.
+  blocks: Holds out whole squares of latitude and longitude, of a size that suits the grounds.
+  block_degrees: The side of those squares, which asks for blocks too.
 
 Paper:
   style: The commission's style. iccat adds French and Spanish summaries.

@@ -5,6 +5,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.stats.design.formula import Field
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in
 from catchrate.warehouse import results
@@ -28,11 +29,12 @@ def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict
         numbers[kind] = ["year"] * ("year" in present) + [
             name for name in present if types.get(name) == "double" and name not in passed_over
         ]
+    terms = [term for one in study.analyses.values() for formula in one.formulas for term in formula.terms]
     return {
         "numbers": numbers,
         "with_lon": [kind for kind in numbers if "lon" in columns[kind]],
         "longitude": study.longitude,
-        "formula_uses_lon": any("lon" in analysis.columns for analysis in study.analyses.values()),
+        "formula_uses_lon": any("lon" in term.columns for term in terms if not isinstance(term, Field)),
         "in_hooks": study.effort.in_hooks,
         "wants_raising": bool(study.catch or inputs.coverage or inputs.task1),
         "coverage_species": list(study.coverage_species),

@@ -13,7 +13,13 @@ from catchrate.estimate.checks.runs import Run
 from catchrate.estimate.checks.sensitivity import changed_model
 from catchrate.estimate.checks.spatial_refits import plain_model
 from catchrate.estimate.model_tables import described_model
-from catchrate.stats.diagnostics.cross_validation import assign_folds, dealt_whole, held_out_scores, spatial_blocks, standard_error
+from catchrate.stats.diagnostics.cross_validation import (
+    assign_folds,
+    dealt_whole,
+    held_out_scores,
+    spatial_blocks,
+    standard_error,
+)
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis

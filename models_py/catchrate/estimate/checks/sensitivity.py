@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Recipe, Run
-from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
 from catchrate.estimate.checks.spatial_refits import covering_mesh
+from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
 from catchrate.estimate.space import positions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula

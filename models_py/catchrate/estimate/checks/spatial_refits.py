@@ -56,7 +56,7 @@ def mesh_warnings(runs: pd.DataFrame) -> Iterator[str]:
 
 
 def _mesh_with_spacing(sample: Sample, spacing: float, knots: float) -> Mesh:
-    """`knots` is a first guess, which is poor where the analysis's own mesh is uneven or reaches far beyond its sets."""
+    """`knots` is a first guess, which is poor where the analysis's own mesh is uneven or very wide."""
     most = min(MOST_KNOTS, int(0.9 * MAX_FIELD_EFFECTS / (np.ptp(sample.years) + 1)))
     for _ in range(2):
         mesh = covering_mesh(sample, knots := int(np.clip(knots, FEWEST_KNOTS, most)))

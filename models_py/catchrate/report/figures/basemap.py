@@ -70,7 +70,9 @@ def panel(figure: Drawing, left: float, bottom: float, width: float, height: flo
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
-def draw_pooled(rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str], signed: bool = False) -> Any:
+def draw_pooled(
+    rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str], signed: bool = False
+) -> Any:
     """A map of each column in `titles`."""
     columns = min(len(titles), 1 if box.aspect < 0.62 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)

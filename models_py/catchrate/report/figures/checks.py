@@ -14,7 +14,7 @@ from catchrate.report.findings import checks as found
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 
-CHECKS = ("sensitivity", "leave_out_areas", "leave_out_vessels", "retrospective")
+CHECKS = ("sensitivity", "leave_out_areas", "leave_out_vessels", "mesh", "retrospective")
 MOST_NAMED = 7  # runs in a panel. Those that depart least are drawn in grey
 LEGEND_WIDTH = 2.15  # inches
 

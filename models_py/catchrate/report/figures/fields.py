@@ -50,7 +50,7 @@ def predictions(results: Results) -> Iterator[Figure]:
                 )
 
 
-def distributions(results: Results) -> Iterator[Figure]:
+def centres_of_gravity(results: Results) -> Iterator[Figure]:
     for fit in found.with_fields(results):
         rows = results.table("distribution", analysis=fit.name).drop(columns="analysis")
         caption = (
@@ -59,7 +59,7 @@ def distributions(results: Results) -> Iterator[Figure]:
         )
         if len(rows) > 1 and rows["centre_lat"].notna().any():
             data = (rows, results.study.paper.preliminary_years)
-            yield Figure("distribution", caption, draw_distribution, data, subject=fit.name)
+            yield Figure("centre_of_gravity", caption, draw_distribution, data, subject=fit.name)
 
 
 def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> Any:
@@ -69,7 +69,7 @@ def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> Any:
     for ax, values, label, title in (
         (north, rows["centre_lat"], "", "Centre of gravity: latitude"),
         (east, rows["centre_lon"], "", "Centre of gravity: longitude"),
-        (area, rows["area_occupied_km2"] / 1000, "1,000 km²", "Effective area occupied"),
+        (area, rows["area_occupied_km2"], "km²", "Effective area occupied"),
     ):
         ax.plot(values, color=canvas.BLUE, marker="o")
         canvas.label(ax, y=label, title=title)
@@ -93,7 +93,9 @@ def meshes(results: Results) -> Iterator[Figure]:
         return
     members: dict[bytes, list[str]] = {}
     for fit in found.with_fields(results):
-        corners = results.query("select lat, lon from results.mesh where analysis = ? order by triangle, lat, lon", fit.name)
+        corners = results.query(
+            "select lat, lon from results.mesh where analysis = ? order by triangle, lat, lon", fit.name
+        )
         members.setdefault(corners.to_numpy(float).tobytes(), []).append(fit.name)
     for key, names in members.items():
         if key:
@@ -104,10 +106,13 @@ def _mesh(results: Results, corners: np.ndarray, shown: Squares, names: list[str
     knots, triangles = np.unique(corners, axis=0, return_inverse=True)
     triangles = triangles.reshape(-1, 3)
     edges = np.unique(np.sort(np.c_[triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()]), axis=0)
-    sets = results.query("select distinct lat, lon from marts.sets where lat is not null and lon is not null")
-    places, moved = away_from(on_sphere(*knots.T), edges, on_sphere(sets["lat"].to_numpy(), sets["lon"].to_numpy()))
+    places, moved = on_sphere(*knots.T), False
+    if results.study.inputs.mesh:  # other programs put knots at the sets themselves
+        sets = results.query("select distinct lat, lon from marts.sets where lat is not null and lon is not null")
+        places, moved = away_from(places, edges, on_sphere(*sets.to_numpy(float).T))
     lat, lon = lat_and_lon(places)
-    box, whole = shown.box, not shown.hidden_percent
+    # A mesh is fine wherever even one set lies, so its outline would give away what the maps withhold.
+    box, whole = shown.box, results.study.simulated or not (shown.hidden_percent or results.study.inputs.logbook)
     lon = (lon - (west := (box.west + box.east) / 2 - 180)) % 360 + west
     if whole:
         pad = 0.02 * np.ptp(lon)
@@ -119,7 +124,7 @@ def _mesh(results: Results, corners: np.ndarray, shown: Squares, names: list[str
     caption = (
         f"The mesh of {len(knots):,} knots{'' if is_only else results.names.index(names[0])}, over the {shown.size:g}° "
         f"squares that were fished (shaded).{rule_note(results, shown)}"
-        + " The mesh is drawn only within the others." * (not whole)
+        + " The mesh reaches further, and is drawn only within those that are shown." * (not whole)
         + f" Knots that lie where a {results.names.effort.record} was made are drawn displaced." * moved
     )
     data = (lines, shown.rows[["x", "y"]], shown.size, box, whole)
@@ -131,7 +136,9 @@ def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[n
     at_a_set = np.isfinite(KDTree(sets).query(knots, distance_upper_bound=SAME_PLACE_KM / RADIUS_KM)[0])
     around = np.zeros_like(knots)
     np.add.at(around, edges, knots[edges[:, ::-1]])
-    return np.where(at_a_set[:, None], around / np.linalg.norm(around, axis=1, keepdims=True), knots), at_a_set.any()
+    return np.where(at_a_set[:, None], around / np.linalg.norm(around, axis=1, keepdims=True), knots), bool(
+        at_a_set.any()
+    )
 
 
 def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: chart.Box, whole: bool) -> Any:

@@ -77,6 +77,8 @@ def _panel(results: Results, fit: Fit) -> IndexPanel:
             earlier[capital(names.run(name))] = scaled_to(series, fit.index)
     if len(last := previous_index(results, fit)):
         earlier["Previous analysis"] = scaled_to(last.rename(columns={"standardized": "index"}), fit.index)
+    if len(plain := results.table("check_series", analysis=fit.name, check="without_fields")):
+        earlier["Without spatial fields"] = plain[["year", "relative"]]
     title = names.analysis(fit.name).label * (len(results.fits) > 1)
     return IndexPanel(title, names.unit(fit.unit), fit.index, fit.is_cpue, earlier)
 

@@ -20,11 +20,11 @@ def residual_maps(results: Results) -> Iterator[Figure]:
         if len(rows) < 2:
             continue
         parts = sorted(rows.columns.drop(["x", "y"]), reverse=True)
-        titles = {part: fit.part_title(part) if len(parts) > 1 else "Mean quantile residual" for part in parts}
+        titles = {part: fit.part_title(part) if len(parts) > 1 else "Mean residual (standard errors)" for part in parts}
         caption = (
             f"Mean quantile residual of the model{results.names.index(fit.name)} in {shown.size:g}° squares, over all "
-            "years. Red squares gave more catch than it expects, and blue ones less. If it has missed no spatial "
-            f"pattern, the colours are scattered. Squares with fewer than {few} are blank."
+            "years, divided by its standard error. Red squares gave more catch than it expects, and blue ones less. If "
+            f"it has missed no spatial pattern, the colours are scattered. Squares with fewer than {few} are blank."
         )
         data = (rows, shown.size, shown.box, titles, True)
         yield Figure("map_residuals", caption, basemap.draw_pooled, data, subject=fit.name)
@@ -34,11 +34,11 @@ def _means(results: Results, fit: Fit, shown: Squares) -> pd.DataFrame:
     """A column for each part. A part may have fewer sets than the study, so its own vessels are counted."""
     named = results.totals.vessels and "vessel" in column_types(results.db, "marts", "sets")
     rows = results.query(
-        f"""select part, avg(residuals.quantile) as mean,
+        f"""select part, sum(residuals.quantile) / sqrt(count(*)) as mean,
                 floor((((lon - $2 + 1e-9) % 360 + 360) % 360 + $2) / $3)::integer as x,
                 floor(lat / $3 + 1e-9)::integer as y
-            from results.residuals join (select row_id, lat, lon, {"vessel" if named else "row_id"} as who from marts.sets)
-                using (row_id)
+            from results.residuals
+            join (select row_id, lat, lon, {"vessel" if named else "row_id"} as who from marts.sets) using (row_id)
             where analysis = $1 and isfinite(residuals.quantile)
             group by all having count(distinct who) >= $4""",
         fit.name,

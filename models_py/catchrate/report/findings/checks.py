@@ -23,12 +23,14 @@ WAYS = {
     "sensitivity": "under other choices of model or data",
     "leave_out_areas": "without each area",
     "leave_out_vessels": "without each of the most active vessels",
+    "mesh": "on a coarser and a finer mesh",
     "retrospective": "without its most recent years",
 }
 VARIED = {
     "sensitivity": "in the sensitivity runs",
     "leave_out_areas": "when any one area was left out",
     "leave_out_vessels": "when any one of the most active vessels was left out",
+    "mesh": "when the mesh was changed",
 }
 TITLES = {
     "steps": "Steps",
@@ -36,6 +38,8 @@ TITLES = {
     "leave_out_areas": "Without each area",
     "leave_out_vessels": "Without each active vessel",
     "retrospective": "Retrospective",
+    "without_fields": "Without the spatial fields",
+    "mesh": "Other meshes",
     "cross_validation": "Cross-validation",
 }
 
@@ -110,6 +114,8 @@ def _run_label(results: Results, row: Any) -> str:
         return f"without {results.names.area(row.run.removeprefix('area[').removesuffix(']')).called('area')}"
     if row.check == "leave_out_vessels":
         return f"without the {_ordinal(row.position) + ' ' if row.position > 1 else ''}most active vessel"
+    if row.check == "mesh":
+        return f"on a {row.run} mesh"
     if row.check == "sensitivity":
         return results.names.run(row.run)
     return f"data to {row.run}" if row.check == "retrospective" else row.run
@@ -133,7 +139,7 @@ def scores(results: Results, fit: Fit) -> pd.DataFrame:
     """The models that were cross-validated, the best first, each with a `label`."""
     rows = results.table("cross_validation", analysis=fit.name, status="ok").sort_values("crps", kind="stable")
     labels = [
-        results.names.run(row.model) if row.kind == "sensitivity" else FAMILIES[row.family].title
+        FAMILIES[row.family].title if row.kind in ("analysis", "family") else results.names.run(row.model)
         for row in rows.itertuples()
     ]
     return rows.assign(label=labels)

@@ -1,6 +1,6 @@
 """What the paper says of spatial fields, of the grid, and of where the stock lies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,8 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.findings import checks
 from catchrate.report.results import Fit, Results
+from catchrate.stats.design.formula import Field, Term
 from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
-from catchrate.words import listed
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 FEWEST_YEARS = 6  # for a comparison of the first and last thirds
@@ -24,9 +24,13 @@ def with_fields(results: Results) -> list[Fit]:
     return [fit for fit in results.fits if fit.name in names]
 
 
-def between(values: pd.Series) -> str:
-    """Such as "250" or "180 to 250", to three digits."""
-    return " to ".join(dict.fromkeys(f"{float(f'{value:.3g}'):,.0f}" for value in (values.min(), values.max())))
+def other_than_fields(terms: Iterable[Term]) -> list[Term]:
+    return [term for term in terms if not isinstance(term, Field)]
+
+
+def between(values: pd.Series, digits: int = 4) -> str:
+    """Such as "250" or "180 to 250"."""
+    return " to ".join(dict.fromkeys(f"{float(f'{value:.{digits}g}'):,.0f}" for value in (values.min(), values.max())))
 
 
 def grids(results: Results, analyses: list[str]) -> pd.DataFrame:
@@ -79,8 +83,8 @@ def movement(rows: pd.DataFrame) -> str:
     if _apart(early[area], late[area]) and abs(np.log(ratio)) > LEAST_AREA_CHANGE:
         occupied = f"{'grew' if ratio > 1 else 'shrank'} by {numbers.rough_percent(abs(ratio - 1))}"
     return (
-        f"From {numbers.span(early['year'])} to {numbers.span(late['year'])}, the predicted centre of gravity {centre}, "
-        f"and the area occupied {occupied}"
+        f"From {numbers.span(early['year'])} to {numbers.span(late['year'])}, the predicted centre of gravity "
+        f"{centre}, and the area occupied {occupied}"
     )
 
 
@@ -102,5 +106,7 @@ def share_fished(rows: pd.DataFrame) -> str:
     low, high = (f"{share:.0%}" for share in (shares.min(), shares.max()))
     if shares.max() - shares.min() < LEAST_SHARE_CHANGE:
         return f"The cells fished in a year made up {low if low == high else f'{low} to {high}'} of the grid's area."
-    ends = listed(f"{shares[year]:.0%} in {year}" for year in sorted((shares.idxmax(), shares.idxmin())))
-    return f"The share of the grid's area that was fished lay between {ends}."
+    return (
+        f"The share of the grid's area that was fished was highest in {shares.idxmax()}, at {high}, and lowest in "
+        f"{shares.idxmin()}, at {low}."
+    )

@@ -21,6 +21,7 @@ TESTS = {  # of fit. Any other is called by its own name
     "effort": "trend with effort",
     "covariates": "trends with covariates",
     "reporting": "unreported catches",
+    "spatial": "spatial pattern",
     "vessels": "random against fixed vessel effects",
 }
 

@@ -13,7 +13,7 @@ from catchrate.report.names import capital
 from catchrate.report.results import PARTS, Results
 from catchrate.report.tables.yearly import analysis_column
 
-OVERLAID = {"sensitivity": "Sensitivity", "leave_out_areas": "Areas", "leave_out_vessels": "Vessels"}
+OVERLAID = {"sensitivity": "Sensitivity", "leave_out_areas": "Areas", "leave_out_vessels": "Vessels", "mesh": "Mesh"}
 NOTES = {
     "limit": "some levels have an infinite effect",
     "aliased": "shared arbitrarily with another term",
@@ -70,7 +70,7 @@ def influence(results: Results) -> Iterator[Table]:
 
 def runs(results: Results) -> Iterator[Table]:
     for fit in results.fits:
-        rows = pd.concat([found.runs(results, fit, check) for check in (*OVERLAID, "retrospective")])
+        rows = pd.concat([found.runs(results, fit, check) for check in (*OVERLAID, "without_fields", "retrospective")])
         labels = [
             f"{row.label} ({found.changes(results, row.run)})" if row.check == "sensitivity" else row.label
             for row in rows.itertuples()

@@ -22,9 +22,10 @@ def fields(results: Results) -> Iterator[Table]:
         number_column("Spacing (km)", rows["spacing_km"], numbers.whole, "Mesh"),
     ]
     caption = (
-        "The spatial fields. The standard deviation (SD) is on the log or logit scale, and the range is the distance at "
-        "which the correlation has fallen to about 0.14."
-        + " ρ is the correlation from one year to the next." * bool(rows["rho"].notna().any())
+        "The spatial fields. The standard deviation (SD) is on the log or logit scale, and the range is the distance "
+        "at which the correlation has fallen to about 0.14."
+        + " ρ is the correlation from one year to the next."
+        * bool(rows["rho"].notna().any())
     )
     yield Table("fields", caption, columns)
 

@@ -92,6 +92,7 @@ def _robustness(results: Results, fit: Fit) -> str | None:
         "sensitivity": "other choices",
         "leave_out_areas": "without an area",
         "leave_out_vessels": "without a vessel",
+        "mesh": "another mesh",
     }
     spreads = {what: checks.spread(results, fit, check) for check, what in words.items()}
     found = [

@@ -6,7 +6,8 @@ are alike because one vessel or trip made them are not taken for a pattern in th
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import hypot
 
 import numpy as np
 from scipy import sparse
@@ -54,9 +55,14 @@ def spatial_patterns(fit: FittedModel, others: Columns, cluster: str | None) -> 
 
 
 def real_patterns(patterns: Sequence[SpatialPattern]) -> list[SpatialPattern]:
-    """Those that are beyond chance and large enough to matter, the largest first."""
-    real = (each for each in patterns if each.p_value < LEVEL / len(patterns) and each.sd > LEAST_SD)
-    return sorted(real, key=lambda each: -each.sd)
+    """Those that are beyond chance and large enough to matter, the largest first, each with the sd of both parts."""
+
+    def in_all_parts(one: SpatialPattern) -> SpatialPattern:
+        alike = [each.sd for each in patterns if (each.degrees, each.yearly) == (one.degrees, one.yearly)]
+        return replace(one, sd=hypot(*alike))
+
+    real = (in_all_parts(each) for each in patterns if each.p_value < LEVEL / len(patterns))
+    return sorted((each for each in real if each.sd > LEAST_SD), key=lambda each: -each.sd)
 
 
 def _independent_units(sample: Sample, columns: Columns, cluster: str | None) -> np.ndarray:
@@ -66,7 +72,9 @@ def _independent_units(sample: Sample, columns: Columns, cluster: str | None) ->
     months = [column for name in ("year", "month") if isinstance(column := columns.get(name), Category)]
     for categories in [*([each] for each in sorted(groups, key=lambda each: len(each.levels))), [*months, *groups]]:
         units = np.unique(combined(categories, len(sample)), return_inverse=True)[1]
-        in_a_year = effective_count(units * len(sample.year.levels) + sample.year.codes) / effective_count(sample.year.codes)
+        in_a_year = effective_count(units * len(sample.year.levels) + sample.year.codes) / effective_count(
+            sample.year.codes
+        )
         if effective_count(units) >= FEWEST_UNITS and in_a_year >= FEWEST_IN_A_YEAR:
             return units
     return np.argsort(sample.content_order())
@@ -77,11 +85,21 @@ def _patterns(
 ) -> Iterator[SpatialPattern]:
     year, squares, units = (each[residuals.predictive.rows] for each in (years.codes, squares, units))
     scores, weights = _centred(residuals.scores, residuals.weights, year), residuals.weights
-    part = residuals.predictive.likelihood.parts[0].name
-    for yearly, cells in ((False, squares), (True, squares * len(years.levels) + year)):
-        scores = _centred(scores, weights, squares) if yearly else scores
-        if found := _likeness(scores, weights, cells, units):
-            yield SpatialPattern(part, side, yearly, found[0], residuals.scale * found[1])
+    part, square_years = residuals.predictive.likelihood.parts[0].name, squares * len(years.levels) + year
+
+    def pairs(values: np.ndarray, yearly: bool) -> np.ndarray:
+        """Within a square: of sets of the same year, or of different years."""
+        cells = square_years if yearly else squares
+        values = values / np.sqrt(np.bincount(cells, weights) + SHRINKAGE)[cells]
+        products = _between_units(values, cells, units)
+        return products if yearly or not np.ptp(year) else products - _between_units(values, square_years, units)
+
+    for yearly in (False, True) if np.ptp(year) else (False,):
+        products = pairs(_centred(scores, weights, squares) if yearly else scores, yearly)
+        if (expected := pairs(weights, yearly).sum()) > 1e-9 and products.any():
+            # The scores are of relative departures, whose variance is not that of their logarithms.
+            sd = np.sqrt(np.log1p(residuals.scale**2 * max(products.sum() / expected, 0)))
+            yield SpatialPattern(part, side, yearly, _p_value(products), float(sd))
 
 
 def _centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.ndarray:
@@ -89,20 +107,11 @@ def _centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.
     return scores - weights * np.bincount(groups, scores)[groups] / np.bincount(groups, weights)[groups]
 
 
-def _likeness(
-    scores: np.ndarray, weights: np.ndarray, cells: np.ndarray, units: np.ndarray
-) -> tuple[float, float] | None:
-    """The p-value and the standard deviation of the cells' effects. None if no cell has sets of two units."""
-    shrunk = 1 / np.sqrt(np.bincount(cells, weights) + SHRINKAGE)[cells]
-    products, expected = (_between_units(values * shrunk, cells, units) for values in (scores, weights))
-    variance = 2 * np.square(products).sum()
-    if not variance > 0:
-        return None
-    # The sum under random signs has mean 0, and is matched to a χ² in its variance and skewness.
-    z, skewness = products.sum() / np.sqrt(variance), 8 * np.sum(products @ products * products) / variance**1.5
-    freedom = 8 / max(skewness, 1e-3) ** 2
-    p_value = chdtrc(freedom, max(freedom + z * np.sqrt(2 * freedom), 0))
-    return float(p_value), float(np.sqrt(max(products.sum() / expected.sum(), 0)))
+def _p_value(products: np.ndarray) -> float:
+    """Of their sum. Under random signs it has mean 0, and is matched to a χ² in its variance and skewness."""
+    scaled = products / np.sqrt(2 * np.square(products).sum())
+    freedom = 8 / max(8 * np.sum(scaled @ scaled * scaled), 1e-3) ** 2
+    return float(chdtrc(freedom, max(freedom + scaled.sum() * np.sqrt(2 * freedom), 0)))
 
 
 def _between_units(values: np.ndarray, cells: np.ndarray, units: np.ndarray) -> np.ndarray:

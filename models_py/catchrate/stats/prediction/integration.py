@@ -50,7 +50,9 @@ def field_variances(part: FittedPart, matrix: PredictionMatrix) -> np.ndarray:
     if not fields or not posterior:
         return np.zeros(len(matrix.order))
     design = matrix.as_sparse()
-    by_effect = [design[:, each.columns] * (each.part == part.number and each.term in fields) for each in posterior.prior.terms]
+    by_effect = [
+        design[:, each.columns] * (each.part == part.number and each.term in fields) for each in posterior.prior.terms
+    ]
     rows = sparse.hstack(by_effect, format="csr")
     rows.eliminate_zeros()
     return posterior.row_covariances(from_csr(rows))[0]
