@@ -28,10 +28,16 @@ def check(sets, family="nb", formula="year + gear", cluster=None):
 @pytest.mark.parametrize(
     ("kind", "words"), [("lasting_sd", "lasts through"), ("yearly_sd", "changes from year to year")]
 )
-def test_a_pattern_is_found_with_its_kind_and_size(family, kind, words):
+def test_a_pattern_is_found_with_its_kind(family, kind, words):
     found = check(sets_of(**{kind: 0.6}), family)
     assert not found.passed and words in found.message and "field() + field(year)" in found.message
-    assert 0.2 < found.observed < 0.7
+
+
+def test_the_size_of_a_pattern_is_the_spread_of_its_squares_on_the_log_scale():
+    sets, rng = sets_of(sets=8000), np.random.default_rng(1)
+    effects = rng.normal(0, 0.4, (36, 72))[(sets["lat"] // 5).astype(int), (sets["lon"] % 360 // 5).astype(int)]
+    found = check(sets.assign(catch=rng.poisson(np.exp(effects) * sets["hooks"] / 1000)))
+    assert "5° squares" in found.message and found.observed == pytest.approx(effects.std(), rel=0.15)
 
 
 def test_p_values_are_not_too_small_where_each_vessel_keeps_to_its_own_grounds_and_each_trip_to_its_own_luck():
