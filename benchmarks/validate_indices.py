@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 from validate_outcomes import Outcome, share_held
 
-from catchrate.estimate.fit_checks import checks_of
+from catchrate.estimate.fit_checks import Check, checks_of
 from catchrate.estimate.fits import fit_analysis
 from catchrate.estimate.index_notes import notes_on
 from catchrate.estimate.index_tables import index_columns
 from catchrate.estimate.indices import estimate_index
+from catchrate.estimate.spatial_check import checks_of_space
 from catchrate.simulate import Fleet, simulate
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.diagnostics.series import Series
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.workers import InProcess
 
@@ -64,6 +66,12 @@ def true_index(records: Records, analysis: Analysis) -> np.ndarray:
     return index / np.mean(index)
 
 
+def failed_checks(fit: FittedModel, seed: int, cluster: str | None = None) -> list[Check]:
+    residuals = [residuals_of(each, fit.sample, seed, influence=False) for each in fit.components]
+    checks = [*checks_of(fit, residuals, {}, seed, cluster), *checks_of_space(fit, {}, cluster)]
+    return [check for check in checks if check.passed is not None and not check.passed]
+
+
 @dataclass(frozen=True)
 class IndexTrial:
     family: str = "nb"  # both simulated and fitted, unless `fleet` names another
@@ -91,9 +99,7 @@ class IndexTrial:
         sample = Sample(catch, hooks, columns, made_from={"area": frozenset({"lat"})})
 
         fit = fit_analysis(analysis, sample)[0]
-        residuals = [residuals_of(each, sample, seed, influence=False) for each in fit.components]
-        checks = checks_of(fit, residuals, {}, seed, self.cluster)
-        failed = [check for check in checks if check.passed is not None and not check.passed]
+        failed = failed_checks(fit, seed, self.cluster)
         judged = np.isin(sample.years, self.judged or sample.years)
         warnings, estimates = [check.message for check in failed], []
 

@@ -25,6 +25,8 @@ class Outcome:
     warnings: Sequence[str] = ()
     failed_checks: Sequence[str] | None = None  # their names; None if none was made
     refused: bool = False  # the analysis, or its bootstrap, failed and said so
+    error: float = nan  # with fields: the root mean square of log(relative index ÷ truth)
+    error_without_fields: float = nan
 
     @property
     def failed_a_test(self) -> bool | None:
