@@ -27,6 +27,7 @@ from validate_outcomes import (  # noqa: E402
     KINDS,
     Outcome,
     Scenario,
+    errors,
     shortfalls,
     shortfalls_of_right_models,
     values_of,
@@ -83,6 +84,8 @@ def print_row(name: str, scenario: Scenario | None, outcomes: Sequence[Outcome],
         str(sum(each.refused for each in outcomes) or ""),
         ", ".join(missed),
     ]
+    if len(values_of(outcomes, "error")):
+        cells[2] += "; error {:.1%}, and {:.1%} without fields".format(*errors(outcomes))
     print(f"| {' | '.join(cells)} |", flush=True)
 
 

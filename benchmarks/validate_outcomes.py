@@ -11,6 +11,7 @@ from catchrate.errors import FitError
 
 KINDS = ("bootstrap", "wald")
 MOST_BIAS = {"trend": 0.01, "catch": 0.05}  # a year, and of the total
+MOST_ERROR = 1 / 3  # with fields, as a share of that without
 LEAST_WARNED, MOST_FAILING = 0.9, 0.1
 RIGHT_COVERAGE, LEAST_COVERAGE = (0.93, 0.97), 0.9
 
@@ -73,11 +74,20 @@ def shortfalls(group: str, scenario: Scenario, outcomes: Sequence[Outcome]) -> l
     """The targets that its figures miss. Right models' coverage and tests of fit are judged over them all together."""
     missed, bias = [], values_of(outcomes, "bias")
     unbiased = len(bias) and abs(bias.mean()) < MOST_BIAS[scenario.measure]
-    if group != "hidden" and not unbiased and not (scenario.cause and warned(scenario, outcomes) >= LEAST_WARNED):
+    # In the group `fields`, the warnings are those of the model without them, and so excuse nothing.
+    excused = group != "fields" and scenario.cause and warned(scenario, outcomes) >= LEAST_WARNED
+    if group != "hidden" and not unbiased and not excused:
         missed.append("bias")
-    if group in ("right", "awkward", "catch"):
+    if group in ("right", "awkward", "catch", "fields"):
         missed += [kind for kind in KINDS if len(held := values_of(outcomes, kind)) and held.mean() < LEAST_COVERAGE]
+    if group == "fields" and not errors(outcomes)[0] < MOST_ERROR * errors(outcomes)[1]:
+        missed.append("error")
     return missed
+
+
+def errors(outcomes: Sequence[Outcome]) -> tuple[float, float]:
+    """The mean error of the relative index, with fields and without."""
+    return values_of(outcomes, "error").mean(), values_of(outcomes, "error_without_fields").mean()
 
 
 def shortfalls_of_right_models(outcomes: Sequence[Outcome]) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from validate_catch import CatchTrial
+from validate_fields import FieldTrial
 from validate_indices import TRUE_TERMS, IndexTrial, Records
 from validate_outcomes import Scenario
 from validate_removals import RemovalsTrial
@@ -136,6 +137,11 @@ GROUPS: dict[str, dict[str, Scenario]] = {
             40, 40, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, None, 3, 0.2
         ),
         "removals": Scenario(RemovalsTrial(), 40, 40, "catch"),
+    },
+    "fields": {
+        "contraction": Scenario(FieldTrial(), 60, 0, cause="spatial pattern"),
+        "contraction_ar1": Scenario(FieldTrial("field() + field(year, ar1)"), 15, 0, cause="spatial pattern"),
+        "contraction_large": Scenario(FieldTrial(fleet={"sets": 30_000, "rate": 0.3}), 15, 0, cause="spatial pattern"),
     },
     "wrong": {
         "gear_ignored": Scenario(

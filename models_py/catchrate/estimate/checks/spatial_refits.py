@@ -17,9 +17,9 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel, Model
 
-COARSER, FINER = 1.4, 1 / 1.4  # the knots' spacing, as a multiple of the analysis's: half and twice as many
+MESHES = {"coarser": 0.5, "finer": 2.0}  # their knots, as multiples of the analysis's
 FEWEST_KNOTS, MOST_KNOTS = 20, 1_000
-NEAR = 0.1  # two spacings whose logarithms are this close count as the same
+LEAST_CHANGE = 0.15  # in the logarithm of the knots' spacing
 MOST_DEPARTURE = 0.1  # of a year's index on the finer mesh
 
 
@@ -34,14 +34,12 @@ def plain_model(model: Model) -> Model:
 
 def other_meshes(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
     """One is left out where the limits on knots allow no mesh that differs enough."""
-    sample, runs = fit.sample, []
-    assert sample.mesh
-    own = _spacing(sample.mesh, sample)
-    for name, factor in (("coarser", COARSER), ("finer", FINER)):
-        mesh = _mesh_with_spacing(sample, own * factor, len(sample.mesh) / factor**2)
-        if np.log(_spacing(mesh, sample) / own) * np.sign(factor - 1) > NEAR:
-            runs.append(Run(name, partial(fit_variant, replace(sample, mesh=mesh), fit.model, fit), recipe))
-    return runs
+    meshes = {name: _other_mesh(fit.sample, factor) for name, factor in MESHES.items()}
+    return [
+        Run(name, partial(fit_variant, replace(fit.sample, mesh=mesh), fit.model, fit), recipe)
+        for name, mesh in meshes.items()
+        if mesh
+    ]
 
 
 def mesh_warnings(runs: pd.DataFrame) -> Iterator[str]:
@@ -55,15 +53,16 @@ def mesh_warnings(runs: pd.DataFrame) -> Iterator[str]:
             )
 
 
-def _mesh_with_spacing(sample: Sample, spacing: float, knots: float) -> Mesh:
-    """`knots` is a first guess, which is poor where the analysis's own mesh is uneven or very wide."""
+def _other_mesh(sample: Sample, factor: float) -> Mesh | None:
+    """The factor is applied again if it changes too little, as where the analysis's own mesh is uneven."""
+    assert sample.mesh
     most = min(MOST_KNOTS, int(0.9 * MAX_FIELD_EFFECTS / (np.ptp(sample.years) + 1)))
-    for _ in range(2):
-        mesh = covering_mesh(sample, knots := int(np.clip(knots, FEWEST_KNOTS, most)))
-        if abs(np.log(ratio := _spacing(mesh, sample) / spacing)) < NEAR:
-            break
-        knots *= ratio**2
-    return mesh
+    own, counts = _spacing(sample.mesh, sample), len(sample.mesh) * factor ** np.arange(1, 3)
+    for knots in dict.fromkeys(counts.clip(FEWEST_KNOTS, most).astype(int).tolist()):
+        mesh = covering_mesh(sample, knots)
+        if np.log(own / _spacing(mesh, sample)) * np.sign(factor - 1) > LEAST_CHANGE:
+            return mesh
+    return None
 
 
 def covering_mesh(sample: Sample, knots: int) -> Mesh:

@@ -33,12 +33,12 @@ def raster(rows: pd.DataFrame, codes: Any, size: float, box: chart.Box, width: i
 class Scale:
     """Classes of about equal numbers of cells, with round limits, from light to dark. Zero is a class of its own.
 
-    `signed` values, such as residuals, get classes of equal width on either side of zero, from blue to red.
+    `signed` values are in standard errors. They get classes at least 1 wide on either side of zero, from blue to red.
     """
 
     def __init__(self, values: pd.Series, signed: bool = False) -> None:
         if signed:
-            step = float(f"{values.abs().quantile(0.95) / 3:.1g}") or 1.0
+            step = max(float(f"{values.abs().quantile(0.95) / 3:.1g}"), 1.0)
             self.limits, self.has_zero = [-math.inf, *(step * np.arange(-2, 3))], False
             self.colours = np.vstack([(1, 1, 1), colormaps["RdBu_r"](np.linspace(0.1, 0.9, CLASSES))[:, :3], (1, 1, 1)])
             return

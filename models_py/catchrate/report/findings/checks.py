@@ -23,7 +23,7 @@ WAYS = {
     "sensitivity": "under other choices of model or data",
     "leave_out_areas": "without each area",
     "leave_out_vessels": "without each of the most active vessels",
-    "mesh": "on a coarser and a finer mesh",
+    "mesh": "on coarser or finer meshes",
     "retrospective": "without its most recent years",
 }
 VARIED = {
