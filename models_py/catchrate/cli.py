@@ -1,5 +1,6 @@
 """The command line. Each command imports its work when it is called, so that `--help` answers at once."""
 
+import atexit
 import gc
 import io
 import signal
@@ -233,6 +234,7 @@ def main() -> None:
 
     start_blas_with_one_thread()
     gc.set_threshold(200_000)  # at the default, importing dbt and Great Expectations spends seconds in the collector
+    atexit.register(gc.freeze)  # or the collector takes another second over those libraries as Python exits
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop tidies up as Ctrl-C does
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it would refuse most of Unicode

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,6 +14,16 @@ if TYPE_CHECKING:
     from catchrate.study import Study
 
 T = TypeVar("T")
+
+THE_PAPER = "the paper"  # the subject of the report's failures
+
+
+class Notice(NamedTuple):
+    """A row of results.warnings."""
+
+    stage: str
+    subject: str
+    message: str
 
 
 class Workers(Protocol):

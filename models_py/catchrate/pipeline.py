@@ -14,12 +14,19 @@ from catchrate.study import Study, read_study
 if TYPE_CHECKING:
     from catchrate.execution.outcome import Outcome
 
+_TRANSFORM = "catchrate.transform.rerun"
+
 STAGES = (
-    Stage("load", "catchrate.load", apart=True),  # files → raw.*
-    Stage("check", "catchrate.check", kept_by=keys.check, snapshot=True),  # raw.* → raw.failures
-    Stage("transform", "catchrate.transform", kept_by=keys.transform, snapshot=True, apart=True),  # raw.* → marts.*
-    Stage("estimate", "catchrate.estimate", kept_by=keys.estimate, on_cluster=True),  # marts.* → results.*
-    Stage("report", "catchrate.report", kept_by=Study.dump, prepared_by="catchrate.transform.reporting"),  # → paper
+    # files → raw.*
+    Stage("load", "catchrate.load", apart=True),
+    # raw.* → raw.failures
+    Stage("check", "catchrate.check", keys.check, snapshot=True, adopted_by="catchrate.check.rerun"),
+    # raw.* → marts.*
+    Stage("transform", "catchrate.transform", keys.transform, snapshot=True, apart=True, adopted_by=_TRANSFORM),
+    # marts.* → results.*
+    Stage("estimate", "catchrate.estimate", keys.estimate, on_cluster=True),
+    # results.* → the paper
+    Stage("report", "catchrate.report", Study.dump, prepared_by=_TRANSFORM, only_reads=True),
 )
 
 

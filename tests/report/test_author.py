@@ -86,8 +86,8 @@ def written(example_run, tmp_path_factory):
     shorter = "delete from results.cpue_index where year = 2022"
     with copied(example_run, folder / "out", shorter) as db, pytest.MonkeyPatch.context() as patch:
         patch.setattr("catchrate.report.EXHIBITS", tables)
-        report(Context(study_of(example_run, paper=PAPER), db, folder, folder, folder / "out", InProcess(), NoCache()))
-        warnings = db.sql("select stage, message from results.warnings").fetchall()
+        ctx = Context(study_of(example_run, paper=PAPER), db, folder, folder, folder / "out", InProcess(), NoCache())
+        warnings = [(notice.stage, notice.message) for notice in report(ctx)]
     assert not [message for stage, message in warnings if stage == "failed"]
 
     def read(name):

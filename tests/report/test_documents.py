@@ -120,13 +120,7 @@ def test_an_exhibit_that_cannot_be_made_fails_alone(awkward, context, monkeypatc
     shutil.copy(awkward.out / FILE_NAME, tmp_path / "out")
     study = read_study(awkward.out.parent / "study.yml")
     ctx = context(study.model_copy(update={"paper": study.paper.model_copy(update={"formats": ()})}))
-    failures = "select count(*) from results.warnings where stage = 'failed'"
 
     monkeypatch.setattr("catchrate.report.EXHIBITS", {"": [broken_table, broken_figure, indices]})
-    report(ctx)
-    assert ctx.db.sql(failures).fetchall() == [(2,)]
+    assert [notice.stage for notice in report(ctx)].count("failed") == 2
     assert "**Table 1.** Nominal and standardized CPUE" in (ctx.folder / "paper.md").read_text(encoding="utf-8")
-
-    monkeypatch.setattr("catchrate.report.EXHIBITS", {"": [indices]})
-    report(ctx)
-    assert ctx.db.sql(failures).fetchall() == [(0,)]

@@ -9,7 +9,7 @@ import pytest
 from catchrate.context import Context
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
-from catchrate.transform.reporting import prepare
+from catchrate.transform.rerun import prepare
 from catchrate.workers import InProcess
 
 AREAS = "ABCDE"

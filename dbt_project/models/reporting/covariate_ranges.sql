@@ -3,23 +3,20 @@
 -- The ends of a covariate's range are single sets' values, and may be one vessel's. The range that may be shown ends
 -- at round values, at or beyond each of which min_vessels vessels fished (or as many sets, in a smaller fleet).
 with analysed as (
-    select *, {{ respondent('sets') }} as "its respondent"
-    from {{ ref('sets') }}
+    select
+        "its analysis" as analysis,
+        {{ respondent('sets') }} as respondent,
+        unnest([{% for name in study().reporting.covariates %}{{ text(name) }}, {% endfor %}]) as covariate,
+        unnest([{% for name in study().reporting.covariates %}sets.{{ column(name) }}::double, {% endfor %}]) as value
+    from {{ ref('sets') }} as sets
     inner join (select analysis as "its analysis", row_id from {{ ref('analysis_sets') }}) using (row_id)
 ),
 
 extremes as (
-    select null::varchar as analysis, null::varchar as covariate, null::varchar as respondent,
-        null::double[] as lowest, null::double[] as highest
-    where false
-    {%- for name in study().reporting.covariates %}
-    union all
-    select "its analysis", {{ text(name) }}, "its respondent",
-        min({{ column(name) }}::double, {{ least }}), max({{ column(name) }}::double, {{ least }})
+    select analysis, covariate, respondent, min(value, {{ least }}) as lowest, max(value, {{ least }}) as highest
     from analysed
-    where {{ column(name) }} is not null
+    where value is not null
     group by all
-    {%- endfor %}
 ),
 
 inner_ends as (

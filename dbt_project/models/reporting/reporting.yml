@@ -1,9 +1,9 @@
 version: 2
 models:
-  - name: report_settings
-    description: What these tables were built with. They are built again before a report whose settings differ. One row.
+  - name: study_settings
+    description: What dbt's models were built with, so that a rerun can tell whether they must be built again. One row.
     columns:
-      - {name: settings, description: "The study's settings for them, as JSON."}
+      - {name: settings, description: "The study's settings, as JSON."}
   - name: set_totals
     description: Effort and catch of all the used sets. One row.
     columns:

@@ -9,7 +9,8 @@ from contextlib import closing
 from duckdb import DuckDBPyConnection
 
 from catchrate.commands.wording import typed, visible
-from catchrate.execution.outcome import Notice, Outcome
+from catchrate.context import Notice
+from catchrate.execution.outcome import Outcome
 from catchrate.output.record import read_record
 from catchrate.resources import GUIDE
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table

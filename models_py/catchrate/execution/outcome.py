@@ -2,15 +2,8 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
-
-class Notice(NamedTuple):
-    """A row of results.warnings."""
-
-    stage: str
-    subject: str
-    message: str
+from catchrate.context import Notice
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection, OutOfMemoryException
 
-from catchrate.context import Cache, Context, Workers
+from catchrate.context import THE_PAPER, Cache, Context, Workers
 from catchrate.errors import CatchrateError
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.request import Request
 from catchrate.execution.stage import Stage
 from catchrate.reuse import NoCache
 from catchrate.study import Study
-from catchrate.warehouse import database
+from catchrate.warehouse import database, results
 from catchrate.workers import InProcess
 from catchrate.workers.helper import Helper, is_lost
 from catchrate.workers.threads import one_blas_thread
@@ -92,8 +92,23 @@ def warehouse_in(folder: Path) -> Iterator[DuckDBPyConnection]:
 
 
 def _perform(stage: Stage, study: Study, request: Request, folder: Path, workers: Workers, cache: Cache) -> None:
-    with warehouse_in(folder) as db, nullcontext() if stage.apart else one_blas_thread():
-        stage.run(Context(study, db, request.study_file.parent, request.data, folder, workers, cache, request.out))
+    def context(db: DuckDBPyConnection) -> Context:
+        return Context(study, db, request.study_file.parent, request.data, folder, workers, cache, request.out)
+
+    with nullcontext() if stage.apart else one_blas_thread():
+        with warehouse_in(folder) as db:
+            if stage.prepared_by:
+                import_module(stage.prepared_by).prepare(context(db))
+            if not stage.only_reads:
+                stage.run(context(db))
+                return
+            results.forget_warnings(db, stage.name)
+            results.forget_warnings(db, "failed", THE_PAPER)
+        with closing(database.connect_read_only(folder / database.FILE_NAME)) as db:
+            notices = stage.run(context(db))
+        with warehouse_in(folder) as db:
+            for notice in notices:
+                results.warn(db, *notice)
 
 
 def _import(names: Sequence[str]) -> None:

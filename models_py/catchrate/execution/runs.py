@@ -5,16 +5,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import date, datetime
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from time import perf_counter
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.context import Workers
+from catchrate.context import Notice, Workers
 from catchrate.errors import CatchrateError, DataError, OutputError, StudyError
 from catchrate.execution.inputs import author_hashes, data_hashes
 from catchrate.execution.interrupts import interruptible
-from catchrate.execution.outcome import Notice, Outcome
+from catchrate.execution.outcome import Outcome
 from catchrate.execution.performing import Performer, warehouse_in
 from catchrate.execution.request import Request
 from catchrate.execution.stage import Stage
@@ -190,7 +191,7 @@ class _Run:
     def _restore(self, stage: Stage) -> bool:
         if stage.snapshot:
             kept = self._caches[stage.name].find(self._keys[stage.name])
-            return bool(kept and shutil.copytree(kept, self._folder.new, dirs_exist_ok=True))
+            return bool(kept and self._adopt(kept, self._stages[: self._stages.index(stage) + 1]))
         for out in (self._folder.path, self._folder.path / PARTIAL):
             last = find_record(out)
             # A run that stops here must not carry a report's tables and warnings.
@@ -198,6 +199,18 @@ class _Run:
             if last and is_fit and self._made(last, stage.name) and last.is_intact(out, _results_of(last)):
                 _copy_results(last, out, self._folder.new)
                 return True
+        return False
+
+    def _adopt(self, snapshot: Path, stages: Sequence[Stage]) -> bool:
+        """Start from the files as these stages left them, unless one of the stages would now end otherwise."""
+        new = self._folder.new
+        shutil.copytree(snapshot, new, dirs_exist_ok=True)
+        with closing(connect_read_only(new / WAREHOUSE)) as db:
+            judges = [import_module(stage.adopted_by) for stage in stages if stage.adopted_by]
+            if all(judge.adopt(db, self._study, new) for judge in judges):
+                return True
+        shutil.rmtree(new)
+        new.mkdir()
         return False
 
     def _made(self, last: Record, stage: str) -> bool:

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from catchrate.context import Context
+    from catchrate.context import Context, Notice
     from catchrate.study import Study
 
 
@@ -21,8 +21,8 @@ class Stage:
     apart: bool = False  # whether a helper process may run it, while this one imports what later stages need
     on_cluster: bool = False  # whether its tasks go to the Dask cluster, if there is one
     prepared_by: str | None = None  # a module whose `prepare` brings the tables that this stage reads up to date
+    adopted_by: str | None = None  # a module whose `adopt` says whether a snapshot with the same key suits the study
+    only_reads: bool = False  # whether it is given the warehouse read-only, and returns its warnings
 
-    def run(self, ctx: Context) -> None:
-        if self.prepared_by:
-            import_module(self.prepared_by).prepare(ctx)
-        getattr(import_module(self.module), self.name)(ctx)
+    def run(self, ctx: Context) -> list[Notice]:
+        return getattr(import_module(self.module), self.name)(ctx) or []

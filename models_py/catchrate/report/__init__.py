@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 
-from catchrate.context import Context
+from catchrate.context import THE_PAPER, Context, Notice
 from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
 from catchrate.report.author import AuthorText
@@ -29,16 +29,20 @@ from catchrate.report.text import Writer, footer, title
 from catchrate.report.vessels import mask_for
 from catchrate.resources import GUIDE
 from catchrate.reuse.fingerprint import file_hash
-from catchrate.warehouse import results as tables
 
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}
-_FAILED = "the paper"  # the subject of this stage's failures
 
 
-def report(ctx: Context) -> None:
-    tables.forget_warnings(ctx.db, "report")
-    ctx.db.execute("delete from results.warnings where stage = 'failed' and subject = ?", [_FAILED])
-    warn, fail = partial(tables.warn, ctx.db, "report"), partial(tables.warn, ctx.db, "failed", _FAILED)
+def report(ctx: Context) -> list[Notice]:
+    """Write the files, and return what the author should be told. The warehouse is only read."""
+    notices: list[Notice] = []
+
+    def warn(subject: str, message: str) -> None:
+        notices.append(Notice("report", subject, message))
+
+    def fail(message: str) -> None:
+        notices.append(Notice("failed", THE_PAPER, message))
+
     previous = read_previous(ctx.study, ctx.study_folder, ctx.out or ctx.folder)
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
     for message in cautions(results):
@@ -68,6 +72,7 @@ def report(ctx: Context) -> None:
     if missing := "".join(dict.fromkeys(undrawn + unprinted)):
         warn("fonts", fonts.advice(missing))
     write_share(results, ctx.folder)
+    return notices
 
 
 def _exhibits(

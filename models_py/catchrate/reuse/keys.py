@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from catchrate.study.expressions import columns_in, values_compared_with
-from catchrate.study.needs import columns_needed
+from catchrate.study.needs import columns_read
 from catchrate.study.space import grid_columns, grid_derivations, square_sizes
 
 if TYPE_CHECKING:
@@ -30,11 +30,11 @@ def estimate(study: Study) -> dict[str, Any]:
 
 
 def transform(study: Study) -> dict[str, Any]:
-    """Of an analysis, dbt needs only what decides which sets it takes."""
+    """Of an analysis, dbt needs only what decides which sets it takes. transform/rerun.py sees to its columns."""
     catch = study.catch
     return estimate(study) | {
         "bootstrap": None,
-        "analyses": [(each.name, each.areas, each.analysis.where, each.analysis.columns) for each in study.planned],
+        "analyses": [(each.name, each.areas, each.analysis.where) for each in study.planned],
         "catch": catch and (catch.coverage_species, catch.weight, {each.method for each in catch.estimates.values()}),
         "checks": study.filters_left_out,
         "on_grid": (grid_derivations(study, grid_columns(study)), square_sizes(study)),
@@ -50,8 +50,8 @@ def transform(study: Study) -> dict[str, Any]:
 
 
 def check(study: Study) -> dict[str, Any]:
-    """For load and check. They refuse files that lack a column in use, and spell a category as the study does."""
-    needed = {kind: columns_needed(study, kind) for kind in study.inputs.given}
+    """For load and check. They read some columns only if used, and spell a category as the study does."""
+    read = {kind: columns_read(study, kind, given) for kind, given in study.inputs.given.items()}
     spellings = {
         (column, value)
         for text in (*study.expressions, *study.counts)
@@ -59,4 +59,4 @@ def check(study: Study) -> dict[str, Any]:
         for value in values_compared_with(text, column)
     }
     key = {name: value for name, value in transform(study).items() if name not in (*_ROW_RULES, *_RAISING, "on_grid")}
-    return key | {"needed": needed, "spellings": spellings}
+    return key | {"read": read, "spellings": spellings}

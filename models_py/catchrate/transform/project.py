@@ -41,14 +41,18 @@ def write_project(folder: Path, settings: dict[str, Any]) -> Path:
         copy = project / path.relative_to(source)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
+    write_settings(project, settings)
+    # One thread makes a window function break its ties the same way every time.
+    _write_profile(project, "locked", LOCKED | ({"threads": 1} if settings["has_windows"] else {}))
+    return project
+
+
+def write_settings(project: Path, settings: dict[str, Any]) -> None:
     (project / "macros" / "study.sql").write_text(
         "{# The study's settings. A run writes this file. #}\n"
         f"{{% macro study() %}}\n    {{{{ return({_jinja(settings)}) }}}}\n{{% endmacro %}}\n",
         encoding="utf-8",
     )
-    # One thread makes a window function break its ties the same way every time.
-    _write_profile(project, "locked", LOCKED | ({"threads": 1} if settings["has_windows"] else {}))
-    return project
 
 
 def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any], select: str | None = None) -> list[Fault]:
@@ -56,13 +60,18 @@ def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any], selec
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    from catchrate.transform.templates import cached_templates
+    from catchrate.transform.templates import cached_templates, without_unused_macros
 
     # DuckDB gives dbt the instance that `db` has open, but only if dbt asks for the settings it was opened with.
     if not db.sql("select current_setting('lock_configuration')").fetchall()[0][0]:
         one_thread = "set threads = 1;" * settings["has_windows"]
         db.execute(f"{one_thread} set enable_external_access = false; set lock_configuration = true")
-    with TemporaryDirectory(dir=project.parent) as scratch, _without_dbt_variables(), cached_templates():
+    with (
+        TemporaryDirectory(dir=project.parent) as scratch,
+        _without_dbt_variables(),
+        cached_templates(),
+        without_unused_macros(),
+    ):
         _write_profile(Path(scratch), "run", SETTINGS)
         arguments = ["build", "--project-dir", str(project.absolute()), "--target", "run"]
         arguments += ["--select", select] if select else []

@@ -98,7 +98,7 @@ def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
     present, names, derived = {*columns["sets"], *study.derived}, vessel_names(study), derived_from_vessels(study)
     unused_key = {"set_id"} - study.columns_used
     categories = study.categories & present - {"year", "month", "quarter", *names} - unused_key
-    modelled = {name for one in study.planned for name in one.analysis.columns}
+    numbers = {name for name, kind in study.column_types.items() if kind == "double"} & present - {"catch"}
     return {
         "min_vessels": min(study.paper.min_vessels, 100_000),  # DuckDB lists only so many smallest values
         "cell_degrees": study.paper.cell_degrees,
@@ -109,7 +109,7 @@ def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
         "vessel_names": names,
         "other_categories": sorted(categories),
         "identifiers": sorted(categories & {"set_id", *derived}),
-        "covariates": sorted(modelled - study.categories - set(derived)),
+        "covariates": sorted(numbers - study.categories - set(derived)),
         "strata": sorted({name for one in study.planned for name in one.analysis.index_by}),
         "catch_by": list(study.catch_by),
     }

@@ -22,6 +22,7 @@ from unittest.mock import patch
 import dbt.include.duckdb
 import dbt.include.global_project
 import jinja2
+from dbt.parser import read_files
 from dbt.parser.manifest import ManifestLoader
 from dbt_common import dataclass_schema
 from dbt_common.behavior_flags import BehaviorFlagRendered
@@ -31,6 +32,11 @@ from platformdirs import user_cache_path
 from catchrate.resources import bundled
 
 _Key = tuple[str, str]  # what was made, and from which text
+_PACKAGES = (dbt.include.global_project, dbt.include.duckdb)
+_UNUSED_MACROS = """
+    snapshots seeds incremental incremental_strategy clone functions python_model unit_test_sql utils relations
+    apply_grants.sql columns.sql freshness.sql indexes.sql persist_docs.sql timestamps.sql catalog.sql
+    seed.sql snapshot_helper.sql"""
 
 
 @contextmanager
@@ -65,6 +71,21 @@ def cached_templates() -> Iterator[None]:
     ):
         yield
     store.save()
+
+
+@contextmanager
+def without_unused_macros() -> Iterator[None]:
+    """Within the block, dbt leaves out those of its own macros that only other kinds of project need.
+
+    It binds every macro anew for each model, three times over.
+    """
+    own_rules = read_files.generate_dbt_ignore_spec
+    unused = SimpleNamespace(match_file=lambda path: not set(_UNUSED_MACROS.split()).isdisjoint(Path(path).parts))
+    packages = {Path(package.PACKAGE_PATH).resolve() for package in _PACKAGES}
+    with patch.object(
+        read_files, "generate_dbt_ignore_spec", lambda root: unused if Path(root).resolve() in packages else own_rules(root)
+    ):
+        yield
 
 
 class _Store:
@@ -119,7 +140,6 @@ def _cache_file() -> Path:
 
 @cache
 def _installed_text() -> str:
-    packages = (dbt.include.global_project, dbt.include.duckdb)
-    folders = [bundled("dbt_project"), *(Path(package.PACKAGE_PATH) for package in packages)]
+    folders = [bundled("dbt_project"), *(Path(package.PACKAGE_PATH) for package in _PACKAGES)]
     files = (path for folder in folders for path in folder.rglob("*") if path.suffix in (".sql", ".yml"))
     return "\n".join(path.read_text(encoding="utf-8") for path in files)

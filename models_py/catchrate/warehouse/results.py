@@ -70,9 +70,8 @@ def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
 def create_missing(db: DuckDBPyConnection, only_models: bool = False) -> None:
     """Give each declared table that does not exist yet its columns and no rows."""
     present = tables_in(db, "results")
-    for table in declared().values():
-        if table.name not in present and (table.built_by_dbt or not only_models):
-            _create(db, table)
+    wanted = [table for table in declared().values() if table.built_by_dbt or not only_models]
+    _create(db, *(table for table in wanted if table.name not in present))
 
 
 def write(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
@@ -107,20 +106,21 @@ def warn(db: DuckDBPyConnection, stage: str, subject: str, message: str) -> None
     )
 
 
-def forget_warnings(db: DuckDBPyConnection, stage: str) -> None:
-    """Leave `results.warnings` with none of a stage's, before that stage runs."""
+def forget_warnings(db: DuckDBPyConnection, stage: str, subject: str | None = None) -> None:
+    """Leave `results.warnings` with none of a stage's, or none of those on one subject, before that stage runs."""
     if not has_table(db, "results", "warnings"):
         _create(db, declared()["warnings"])
-    db.execute("delete from results.warnings where stage = ?", [stage])
+    db.execute("delete from results.warnings where stage = ? and subject = coalesce(?, subject)", [stage, subject])
 
 
-def _create(db: DuckDBPyConnection, table: Table) -> None:
-    name = identifier("results", table.name)
-    columns = ", ".join(f"{identifier(column.name)} {column.data_type}" for column in table.columns)
-    statements = [
-        "create schema if not exists results",
-        f"create or replace table {name} ({columns})",
-        f"comment on table {name} is {literal(table.description)}",
-        *(f"comment on column {name}.{identifier(c.name)} is {literal(c.description)}" for c in table.columns),
-    ]
-    db.execute(";".join(statements))
+def _create(db: DuckDBPyConnection, *tables: Table) -> None:
+    statements = ["create schema if not exists results"]
+    for table in tables:
+        name = identifier("results", table.name)
+        columns = ", ".join(f"{identifier(column.name)} {column.data_type}" for column in table.columns)
+        statements += [
+            f"create or replace table {name} ({columns})",
+            f"comment on table {name} is {literal(table.description)}",
+            *(f"comment on column {name}.{identifier(c.name)} is {literal(c.description)}" for c in table.columns),
+        ]
+    db.execute(";".join(["begin", *statements, "commit"]))  # every commit waits for the disk

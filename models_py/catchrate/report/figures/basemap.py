@@ -16,6 +16,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure as Drawing
 
 from catchrate.report.figures import canvas, chart
+from catchrate.report.figures.picture import Picture
 
 CLASSES = 6
 TALLEST = 8.4  # inches, so that a caption fits on the page
@@ -139,5 +140,5 @@ def pixels(*inches: float) -> list[int]:
 def show(figure: Drawing, ax: Axes, picture: np.ndarray) -> None:
     """Pixel for pixel, behind the panel's frame and text. `imshow` would resample it."""
     top = round(ax.bbox.y1)
-    figure.figimage(picture, round(ax.bbox.x0), top - picture.shape[0], origin="upper", zorder=-1)
+    figure.add_artist(Picture(picture, round(ax.bbox.x0), top - picture.shape[0]))
     ax.set_facecolor("none")

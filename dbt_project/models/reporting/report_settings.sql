@@ -1,1 +1,0 @@
-select {{ text(study().reporting | tojson) }} as settings

@@ -1,0 +1,1 @@
+select {{ text(study() | tojson) }} as settings
