@@ -1,18 +1,24 @@
 """Real reruns give what a clean run gives. test_reuse_keys.py has a test for each kind of input."""
 
 import shutil
+import sys
+import traceback
+from contextlib import contextmanager
+from importlib import import_module
 
 import pytest
 
 import catchrate
+from catchrate.errors import DataError
 from catchrate.simulate import simulate, write_csv
+from catchrate.stats.fitting import model
 from catchrate.workers import local
 from toy_line import edit
 
 STUDY = """\
 bootstrap: {replicates: 12, seed: 1}
 inputs:
-  sets: {path: sets.csv, covariates: {hpb: number}}
+  sets: {path: sets.csv, covariates: {hpb: number, sst: number}}
   logbook: {path: logbook.csv, covariates: {hpb: number}}
 filters: [{name: long lines, keep: hooks > 100}]
 areas: {north: lat >= 25, south: lat < 25}
@@ -24,6 +30,7 @@ catch:
     indexed: {method: standardized_cpue, analysis: local, base_years: {from: 2012, to: 2013}}
     modelled: {method: model, analysis: whole}
 """
+REFITTERS = ("catchrate.estimate.checks", "catchrate.stats")
 FLEET = {"sets": 500, "years": range(2011, 2015), "rate": 2}
 
 
@@ -33,13 +40,37 @@ def run(folder, jobs=1, **options):
     return set(outcome.reused), {path.stem: path.read_bytes() for path in (outcome.out / "tables").iterdir()}
 
 
+def fleet():
+    sets = simulate(**FLEET).sets.drop(columns="lon")
+    return sets.assign(sst=(20 + sets.index.to_series() % 7).where(sets.index % 10 > 0))
+
+
+@contextmanager
+def counted_fits():
+    """The family of each model that is fitted from the start, apart from those that the checks ask for."""
+    families, fit = [], model.fit_model
+
+    def counting(sample, which, *more, **options):
+        if not any(frame.f_globals["__name__"].startswith(REFITTERS) for frame, _ in traceback.walk_stack(None)):
+            families.append(which.family)
+        return fit(sample, which, *more, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        import_module("catchrate.estimate.checks")
+        for module in list(sys.modules.values()):
+            if module.__name__.startswith("catchrate.") and getattr(module, "fit_model", None) is fit:
+                patch.setattr(module, "fit_model", counting)
+        yield families
+
+
 @pytest.fixture(scope="module")
 def first_run(tmp_path_factory):
-    folder, sets = tmp_path_factory.mktemp("reruns"), simulate(**FLEET).sets
+    folder, sets = tmp_path_factory.mktemp("reruns"), fleet()
     write_csv(sets[sets["year"] > 2011], folder / "sets.csv")
     write_csv(sets, folder / "logbook.csv")
     (folder / "study.yml").write_text(STUDY)
-    return folder, run(folder)[1]
+    with counted_fits() as fitted:
+        return folder, run(folder)[1], fitted
 
 
 @pytest.fixture
@@ -52,7 +83,7 @@ def folder(first_run, tmp_path):
     [
         ("family: poisson", "family: nb", {"cpue_index", "catch_estimates"}, {"local_north", "local_south"}),
         ("seed: 1", "seed: 2", {"cpue_index", "catch_estimates"}, set()),
-        ("to: 2013", "to: 2014", {"catch_estimates"}, {"local_north", "local_south", "whole"}),
+        ("year + area + hpb", "year + area + quarter", {"cpue_index", "catch_estimates"}, {"local_north"}),
     ],
 )
 def test_changed_setting_changes_its_results_and_spares_the_rest(first_run, folder, old, new, changed, spared):
@@ -62,8 +93,31 @@ def test_changed_setting_changes_its_results_and_spares_the_rest(first_run, fold
     assert {"transform", *spared} <= reused
 
 
+def test_each_analysis_is_fitted_once_and_not_again_when_only_the_catch_changes(first_run, folder):
+    assert first_run[2] == ["nb", "nb", "poisson"]
+    edit(folder / "study.yml", "to: 2013", "to: 2014")
+    edit(folder / "study.yml", "analysis: whole", "analysis: whole, keep_observed: true")
+    with counted_fits() as fitted:
+        reused, tables = run(folder)
+    assert (fitted, reused >= {"local_north", "local_south", "whole"}) == ([], True)
+    assert tables["catch_estimates"] != first_run[1]["catch_estimates"]
+
+
+def test_formula_that_gains_a_column_with_empty_cells_has_its_sets_chosen_again(first_run, folder):
+    edit(folder / "study.yml", "nb, formula: year + hpb", "nb, formula: year + sst")
+    reused, tables = run(folder)
+    assert ("check" in reused, "transform" in reused) == (True, False)
+    assert b"sst is empty" in tables["exclusions"] and b"sst" not in first_run[1]["exclusions"]
+
+
+def test_formula_that_gains_a_column_which_the_file_lacks_is_refused_as_in_a_clean_run(folder):
+    edit(folder / "study.yml", "year + area + hpb", "year + lon")
+    with pytest.raises(DataError, match='sets.csv has no column "lon"'):
+        run(folder)
+
+
 def test_rerun_after_several_kinds_of_change_equals_a_clean_run_on_two_processes(first_run, folder, monkeypatch):
-    sets = simulate(**FLEET).sets
+    sets = fleet()
     sets.loc[sets["lat"] >= 25, "catch"] += 1
     write_csv(sets[sets["year"] > 2011], folder / "sets.csv")
     write_csv(sets.assign(hooks=sets["hooks"] + 100), folder / "logbook.csv")

@@ -6,12 +6,17 @@ import re
 import shutil
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 
 import catchrate
+from catchrate.context import THE_PAPER, Notice
 from catchrate.execution import runs
+from catchrate.execution.request import Request
+from catchrate.pipeline import report_again
+from catchrate.progress import Progress
 from catchrate.reuse import FolderCache
 from catchrate.reuse.fingerprint import fingerprint
 from catchrate.warehouse.database import connect
@@ -55,12 +60,11 @@ def test_paper_stands_only_while_all_that_it_reads_and_wrote_is_unchanged(toy_st
         ("analyses:", "bootstrap: {seed: 2}\nanalyses:", 3),
         ("nb", "nb, where: year > 2000", 2),
         ("nb", "nb, by: area", 2),
-        ("formula: year", "formula: year + area", 2),
+        ("formula: year", "formula: year + area + lat", 3),
         ("analyses:", "filters: [{name: late, keep: hooks > 5}]\nanalyses:", 2),
         ("analyses:", "areas: {A: year > 1}\nanalyses:", 2),
         ("analyses:", "derived: {large: {category: year > 5}}\nanalyses:", 2),
         ("analyses:", "effort_adjustments: [{name: half, where: year > 1, multiply: '0.5'}]\nanalyses:", 2),
-        ("formula: year", "formula: year + lat", 0),
         ("sets.csv", "sets.csv, hooks_unit: 1000", 0),
         ("sets.csv", "sets.csv, where: year > 2000", 0),
         ("analyses:", "longitude: 360\nanalyses:", 0),
@@ -80,8 +84,7 @@ def test_change_to_the_study_repeats_the_stages_that_read_it(toy_study, old, new
         ("  catches: {path: sets.csv}\nspecies: blue shark", "blue shark", "shortfin mako"),
         ("filters: [{name: one, keep: vessel = 'Ana'}]", "Ana", "ANA"),
         ("  logbook: {path: sets.csv}\ncatch: {estimates: {own: {method: nominal_cpue}}}", "nominal_cpue", "logbook"),
-        ("  logbook: {path: sets.csv}\nfilters: [{name: f, keep: lat>0}]\nareas: {A: year>0}", "year>0", "lat>0"),
-        ("bootstrap: {cluster: vessel}", "vessel", "set_id"),
+        ("  lengths: {path: sets.csv}\nsimulated: true", "simulated: true", "length_bins: [50, 100]"),
     ],
 )
 def test_settings_of_later_stages_that_change_how_files_are_read_repeat_everything(toy_study, lines, old, new):
@@ -132,7 +135,7 @@ def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what,
 CHECK_READS = """name inputs longitude max_invalid species.code species.name species.scientific catch catch.estimates
 catch.weight catch_unit logbook_catch_unit coverage_species expressions counts length_bins weighs_by_length"""
 TRANSFORM_READS = """effort filters filters_left_out effort_adjustments areas area_names regions derived column_types
-analyses columns_used paper simulated planned categories logbook_derived"""
+analyses columns_used paper simulated planned categories"""
 
 
 @pytest.mark.parametrize(
@@ -193,6 +196,17 @@ def test_report_is_never_made_from_an_edited_warehouse(toy_study, command):
     refused = command("report", toy_study)
     assert (refused.status, "has changed since the run" in refused.err) == (2, True)
     assert "2001" in (out / "paper.md").read_text()
+
+
+def test_report_can_write_no_table_and_its_warnings_replace_the_last_reports(toy_study, monkeypatch):
+    for subject in ("first", "second"):
+        notices = [Notice("report", subject, "Look."), Notice("failed", THE_PAPER, subject)]
+        monkeypatch.setattr("toy_line.report", lambda _, notices=notices: notices)
+        outcome = catchrate.run(toy_study) if subject == "first" else report_again(Request.of(toy_study), Progress())
+        assert [*outcome.warnings, *outcome.failed] == notices
+    monkeypatch.setattr("toy_line.report", lambda ctx: ctx.db.execute("delete from marts.sets"))
+    with pytest.raises(duckdb.InvalidInputException, match="read-only"):
+        catchrate.run(toy_study)
 
 
 def test_run_that_stopped_after_the_estimates_is_carried_on(toy_study):

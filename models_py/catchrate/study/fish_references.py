@@ -68,7 +68,7 @@ def _check_catch(study: Study) -> None:
 
 
 def _check_strata(study: Study, columns: Iterable[str], key: Key) -> None:
-    logbook = {"area", *(study.inputs.logbook or study.inputs.sets).column_types("logbook"), *study.logbook_derived}
+    logbook = study.logbook_columns
     for name in columns:
         if name in study.column_types and name not in study.categories:
             raise Mistake(key, f"{name} is a number, and strata need a category. Derive one with cut and breaks.")

@@ -30,7 +30,7 @@ from catchrate.study.fish_references import check_fish
 from catchrate.study.inputs import CatchUnit, Inputs
 from catchrate.study.paper import Paper
 from catchrate.study.references import check_references
-from catchrate.study.rows import Adjustment, Derived, Filter
+from catchrate.study.rows import Adjustment, Derived, Filter, derivable
 from catchrate.study.space import check_space
 
 FORMAT = 1
@@ -154,15 +154,10 @@ class Study(Section):
         return {name.lower() for name in names if name}
 
     @property
-    def logbook_derived(self) -> dict[str, Derived]:
-        """The derived columns that can be worked out from the columns declared for the logbook."""
-        known = {"area", *map(str.lower, (self.inputs.logbook or self.inputs.sets).column_types("logbook"))}
-        derived = {}
-        for name, column in self.derived.items():
-            if column.columns <= known:
-                derived[name] = column
-                known.add(name.lower())
-        return derived
+    def logbook_columns(self) -> set[str]:
+        """Those that a row of the logbook may have: as declared, its area, and what can be derived from them."""
+        declared = (self.inputs.logbook or self.inputs.sets).column_types("logbook")
+        return {"area", *declared, *derivable(self.derived, declared)}
 
     @property
     def coverage_species(self) -> tuple[str, ...]:

@@ -232,7 +232,7 @@ def _check_estimate(study: Study, estimate: Estimate, key: Key) -> None:
 def _check_predictable(study: Study, analysis: Analysis, key: Key) -> None:
     if analysis.by is not None:
         raise Mistake(key, f"model needs one analysis that spans every area, and this has by: {analysis.by}. Drop by.")
-    at_hand = {"area", *(study.inputs.logbook or study.inputs.sets).column_types("logbook"), *study.logbook_derived}
+    at_hand = study.logbook_columns
     fixed = [term for formula in analysis.formulas for term in formula.terms if not term.random]
     if lacking := [column for term in fixed for column in term.columns if column not in at_hand]:
         raise Mistake(

@@ -1,5 +1,6 @@
 """The study's `effort_adjustments`, `filters` and `derived` keys."""
 
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -97,3 +98,13 @@ class Derived(Section):
                     ("centres", label),
                     f"{label} has {len(shares)} shares for {len(self.composition)} columns. Give one for each.",
                 )
+
+
+def derivable(derived: Mapping[str, Derived], columns: Iterable[str]) -> list[str]:
+    """The derived columns that can be worked out for the logbook from these columns of its own."""
+    known, names = {"area", "catch", *map(str.lower, columns)}, []
+    for name, column in derived.items():
+        if column.columns <= known and name.lower() not in known:
+            known.add(name.lower())
+            names.append(name)
+    return names

@@ -1,7 +1,6 @@
 """What dbt's models need to know of the study, as plain data."""
 
 import re
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -10,7 +9,7 @@ from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.identifiers import derived_from_vessels, vessel_names
-from catchrate.study.rows import Derived
+from catchrate.study.rows import Derived, derivable
 from catchrate.study.space import grid_columns, grid_derivations, square_sizes
 from catchrate.transform.data_warnings import warning_settings
 from catchrate.transform.fish_settings import fish_settings
@@ -35,7 +34,7 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
     derived = {name: _derived(study, name, one) for name, one in study.derived.items()}
     filters = [{"step": step, "name": one.name, "keep": one.keep} for step, one in enumerate(study.filters, 1)]
     regions = {**study.regions, "all": study.area_names}
-    in_logbook = _derivable(study.derived, columns.get("logbook", columns["sets"]))
+    in_logbook = derivable(study.derived, columns.get("logbook", columns["sets"]))
     on_grid, crossed_with = grid_derivations(study, [*grid_columns(study), *columns.get("grid", [])])
     return {
         "inputs": list(columns),
@@ -123,14 +122,6 @@ def _squares(study: Study) -> dict[str, Any] | None:
         "numbers": [name for name in names if name not in study.categories],
     }
     return settings if sizes else None
-
-
-def _derivable(derived: Mapping[str, Derived], columns: list[str]) -> Iterator[str]:
-    known = {"area", "catch", *map(str.lower, columns)}
-    for name, one in derived.items():
-        if one.columns <= known and name.lower() not in known:
-            known.add(name.lower())
-            yield name
 
 
 def _derived(study: Study, name: str, one: Derived) -> dict[str, Any]:
