@@ -16,7 +16,8 @@ from catchrate.errors import DataError
 from catchrate.warehouse import results
 
 STAGES = tuple(
-    dataclasses.replace(stage, module="toy_line", apart=False, prepared_by=None, adopted_by=None) for stage in pipeline.STAGES
+    dataclasses.replace(stage, module="toy_line", apart=False, prepared_by=None, adopted_by=None)
+    for stage in pipeline.STAGES
 )
 
 STUDY = """\

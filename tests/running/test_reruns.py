@@ -1,17 +1,19 @@
 """Real reruns give what a clean run gives. test_reuse_keys.py has a test for each kind of input."""
 
+import io
 import shutil
 import sys
-import traceback
 from contextlib import contextmanager
 from importlib import import_module
 
+import pandas as pd
 import pytest
 
 import catchrate
 from catchrate.errors import DataError
 from catchrate.simulate import simulate, write_csv
-from catchrate.stats.fitting import model
+from catchrate.stats.families import nb, poisson
+from catchrate.stats.fitting import component
 from catchrate.workers import local
 from toy_line import edit
 
@@ -30,7 +32,6 @@ catch:
     indexed: {method: standardized_cpue, analysis: local, base_years: {from: 2012, to: 2013}}
     modelled: {method: model, analysis: whole}
 """
-REFITTERS = ("catchrate.estimate.checks", "catchrate.stats")
 FLEET = {"sets": 500, "years": range(2011, 2015), "rate": 2}
 
 
@@ -47,20 +48,19 @@ def fleet():
 
 @contextmanager
 def counted_fits():
-    """The family of each model that is fitted from the start, apart from those that the checks ask for."""
-    families, fit = [], model.fit_model
+    """The likelihood, number of terms and number of sets of every model that is fitted, whoever asks for it."""
+    fitted, fit = [], component.fit_component
 
-    def counting(sample, which, *more, **options):
-        if not any(frame.f_globals["__name__"].startswith(REFITTERS) for frame, _ in traceback.walk_stack(None)):
-            families.append(which.family)
-        return fit(sample, which, *more, **options)
+    def counting(design, likelihood, formulas, *more, **options):
+        fitted.append((likelihood, len(formulas[0].terms), len(design.order)))
+        return fit(design, likelihood, formulas, *more, **options)
 
     with pytest.MonkeyPatch.context() as patch:
         import_module("catchrate.estimate.checks")
         for module in list(sys.modules.values()):
-            if module.__name__.startswith("catchrate.") and getattr(module, "fit_model", None) is fit:
-                patch.setattr(module, "fit_model", counting)
-        yield families
+            if module.__name__.startswith("catchrate.") and getattr(module, "fit_component", None) is fit:
+                patch.setattr(module, "fit_component", counting)
+        yield fitted
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +94,12 @@ def test_changed_setting_changes_its_results_and_spares_the_rest(first_run, fold
 
 
 def test_each_analysis_is_fitted_once_and_not_again_when_only_the_catch_changes(first_run, folder):
-    assert first_run[2] == ["nb", "nb", "poisson"]
+    _, tables, fitted = first_run
+    fits = pd.read_csv(io.BytesIO(tables["fits"]))
+    own = zip([nb.LIKELIHOOD, nb.LIKELIHOOD, poisson.LIKELIHOOD], [2, 2, 3], fits["sets"], strict=True)
+    assert [fitted.count(each) for each in own] == [1, 1, 1]
+    assert len(fitted) > 3 and b"modelled" in tables["catch_estimates"]  # the checks have refits of their own
+
     edit(folder / "study.yml", "to: 2013", "to: 2014")
     edit(folder / "study.yml", "analysis: whole", "analysis: whole, keep_observed: true")
     with counted_fits() as fitted:

@@ -125,17 +125,18 @@ def test_new_file_in_a_glob_or_a_new_rule_repeats_everything(toy_study, added):
     assert catchrate.run(toy_study).reused == ()
 
 
-@pytest.mark.parametrize(("what", "other"), [("source_hash", "other code"), ("versions", {"catchrate": "9"})])
+@pytest.mark.parametrize(("what", "other"), [("source_hashes", ("other", "code")), ("versions", {"catchrate": "9"})])
 def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what, other):
     catchrate.run(toy_study)
-    monkeypatch.setattr(runs, what, lambda **_: other)
+    monkeypatch.setattr(runs, what, lambda: other)
     assert catchrate.run(toy_study).reused == ()
 
 
 CHECK_READS = """name inputs longitude max_invalid species.code species.name species.scientific catch catch.estimates
-catch.weight catch_unit logbook_catch_unit coverage_species expressions counts length_bins weighs_by_length"""
-TRANSFORM_READS = """effort filters filters_left_out effort_adjustments areas area_names regions derived column_types
-analyses columns_used paper simulated planned categories"""
+catch.weight catch_unit logbook_catch_unit coverage_species expressions counts length_bins weighs_by_length effort
+year_starts"""
+TRANSFORM_READS = """filters filters_left_out effort_adjustments areas area_names regions derived column_types
+analyses columns_used paper simulated planned categories catch_by catch_strata compositions"""
 
 
 @pytest.mark.parametrize(

@@ -85,9 +85,8 @@ def _ledger(db: DuckDBPyConnection) -> list[str]:
 
 
 def _fits(db: DuckDBPyConnection) -> list[str]:
-    rows = _rows(
-        db, "fits", "select analysis, family, sets, replicates, intervals from results.fits where status = 'ok'"
-    )
+    fits = "(from results.fits union all by name select null as intervals)"  # the first release had no such column
+    rows = _rows(db, "fits", f"select analysis, family, sets, replicates, intervals from {fits} where status = 'ok'")
     return [
         f"Index {name}: {family} on {counted(sets, 'set')}, "
         + ("Wald intervals" if intervals == "wald" else counted(replicates or 0, "replicate"))

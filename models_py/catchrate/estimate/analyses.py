@@ -14,7 +14,6 @@ from catchrate.estimate.index_notes import notes_on
 from catchrate.estimate.indices import estimate_index
 from catchrate.estimate.latent_tables import grid_notes, latent_tables
 from catchrate.estimate.samples import Sets, analysed_sets, with_covariates
-from catchrate.stats.design.sample import Category, values_of
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.diagnostics.index_audit import audit_index
 from catchrate.stats.diagnostics.remarks import remarks_on
@@ -30,7 +29,7 @@ def estimate_analyses(ctx: Context) -> Fits:
         query = "select * exclude (analysis) from marts.nominal_cpue where analysis = ? order by year"
         nominal, unit = ctx.db.execute(query, [planned.name]).df(), _unit(ctx.study, planned)
         compute = partial(analyse, planned, sets, nominal, unit, ctx.workers)
-        tables = ctx.cache.tables(planned.name, [planned, *_content(sets), nominal, unit], compute)
+        tables = ctx.cache.tables(planned.name, [planned, sets, nominal, unit], compute)
         fits.take_from(planned, tables)
         for name, table in tables.items():
             label = {"subject" if name == "warnings" else "analysis": _repeated(planned.name, len(table))}
@@ -87,14 +86,6 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
 def _unit(study: Study, planned: Planned) -> str:
     per_set = planned.analysis.index == "fitted_per_set"
     return f"{study.catch_unit} per {study.effort.record}" if per_set else study.effort.cpue_unit(study.catch_unit)
-
-
-def _content(sets: Sets) -> list[object]:
-    sample, columns = sets.sample, {**sets.covariates, **sets.sample.columns}
-    values = {f"column {name}": values_of(column) for name, column in columns.items()}
-    levels = {name: column.levels for name, column in columns.items() if isinstance(column, Category)}
-    frame = pd.DataFrame({"row_id": sets.row_ids, "catch": sample.catch, "hooks": sample.hooks, **values}, copy=False)
-    return [frame, levels, sample.per, sample.made_from, sample.mesh, sample.grid]
 
 
 def _repeated(text: str, count: int) -> pd.Series:

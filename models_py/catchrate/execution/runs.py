@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.context import Notice, Workers
 from catchrate.errors import CatchrateError, DataError, OutputError, StudyError
-from catchrate.execution.inputs import author_hashes, data_hashes
+from catchrate.execution.inputs import author_hashes, data_hashes, refuse_to_replace_inputs
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.outcome import Outcome
 from catchrate.execution.performing import Performer, warehouse_in
@@ -26,7 +26,7 @@ from catchrate.output.tables import write_tables
 from catchrate.progress import Progress
 from catchrate.reuse import FolderCache, keys
 from catchrate.reuse.cache import keep_only
-from catchrate.reuse.fingerprint import fingerprint, source_hash, versions
+from catchrate.reuse.fingerprint import fingerprint, source_hashes, versions
 from catchrate.study import Study, parse_study
 from catchrate.warehouse import results
 from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
@@ -40,6 +40,7 @@ _LOG = WAREHOUSE + ".wal"  # holds changes that a program made and did not finis
 
 def execute(stages: Sequence[Stage], study: Study, request: Request, progress: Progress) -> Outcome:
     inputs = data_hashes(study, request)
+    refuse_to_replace_inputs(study, request)
     with (
         nullcontext() if request.scheduler is None else closing(Cluster(request.scheduler, progress)) as cluster,
         claim(request.out) as folder,
@@ -56,6 +57,7 @@ def execute(stages: Sequence[Stage], study: Study, request: Request, progress: P
             with suppress(CatchrateError, OSError):  # the refusal is what the user needs to hear
                 run.publish(folder.path / PARTIAL, "refused")
             raise
+        refuse_to_replace_inputs(study, request, folder.new)
         return run.publish(target, "stopped" if request.until else "done")
 
 
@@ -109,7 +111,7 @@ class _Run:
         self._stages, self._study, self._request, self._folder = stages, study, request, folder
         self._progress, self._inputs, self._replicates = progress, inputs, replicates
         self._versions = versions()
-        code, code_with_report = source_hash(with_report=False), source_hash()
+        code, code_with_report = source_hashes()
         self._caches = {
             stage.name: FolderCache(
                 folder.cache / stage.name, [code_with_report if stage.name == _REPORT else code, self._versions]

@@ -95,7 +95,8 @@ class Mask:
         texts = [name for name in frame if pd.api.types.infer_dtype(frame[name]) == "string"]
         for name in set(texts) - set(keep):
             change = self.message if name == "message" or (name == "subject" and "message" in texts) else self
-            masked[name] = frame[name].map({text: change(text) for text in frame[name].dropna().unique()})
+            if changed := {text: change(text) for text in frame[name].dropna().unique()}:
+                masked[name] = frame[name].map(changed)
         if "reason" in texts:  # in the ledger: a filter's name, a `where`, or a message
             masked["reason"] = masked["reason"].where(
                 frame["stage"] == "filter", frame["reason"].map(self._reason, na_action="ignore")

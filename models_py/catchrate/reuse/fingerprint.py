@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import os
 import platform
 import re
 from collections.abc import Iterator, Mapping, Set
@@ -80,20 +81,27 @@ def _array_pieces(value: object) -> Iterator[bytes]:
         raise TypeError(f"A {type(value).__name__} cannot be part of a cache key")
 
 
-def source_hash(with_report: bool = True) -> str:
-    """The hash of our own code, dbt models, rules and templates, which a checkout can change under one version."""
-    folders = {"python": _PACKAGE, "dbt": bundled("dbt_project"), "rules": bundled("expectations")}
-    folders |= {"paper": bundled("reports")} if with_report else {}
-    suffixes = {"python": {".py"}, "dbt": {".sql", ".yml", ".csv"}, "rules": {".yml", ".yaml", ".json"}}
-    sources = {
-        (kind, name.as_posix()): path.read_bytes().replace(b"\r\n", b"\n")
-        for kind, folder in folders.items()
-        for path in folder.rglob("*.*")
-        if (kind == "paper" or path.suffix in suffixes[kind])
-        and "target" not in (name := path.relative_to(folder)).parts
-        and (with_report or name.parts[0] != "report")
-    }
-    return fingerprint(sorted(sources.items()))
+def source_hashes() -> tuple[str, str]:
+    """The hash of our own code, dbt models and rules, without the report's and with it and its templates.
+
+    A checkout can change them under one version.
+    """
+    code = _sources(_PACKAGE, (".py",))
+    of_report = {name: code.pop(name) for name in list(code) if name.startswith("report/")}
+    models, rules = _sources(bundled("dbt_project"), (".sql", ".yml")), _sources(bundled("expectations"), (".yml",))
+    without_report = fingerprint(code, models, rules)
+    return without_report, fingerprint(without_report, of_report, _sources(bundled("reports"), ("",)))
+
+
+def _sources(folder: Path, suffixes: tuple[str, ...], start: str = "") -> dict[str, str]:
+    found: dict[str, str] = {}
+    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
+        if entry.is_dir():
+            if entry.name not in ("__pycache__", "target"):
+                found |= _sources(Path(entry), suffixes, f"{start}{entry.name}/")
+        elif entry.name.endswith(suffixes):
+            found[start + entry.name] = hashlib.sha256(Path(entry).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+    return found
 
 
 @cache

@@ -83,7 +83,9 @@ def without_unused_macros() -> Iterator[None]:
     unused = SimpleNamespace(match_file=lambda path: not set(_UNUSED_MACROS.split()).isdisjoint(Path(path).parts))
     packages = {Path(package.PACKAGE_PATH).resolve() for package in _PACKAGES}
     with patch.object(
-        read_files, "generate_dbt_ignore_spec", lambda root: unused if Path(root).resolve() in packages else own_rules(root)
+        read_files,
+        "generate_dbt_ignore_spec",
+        lambda root: unused if Path(root).resolve() in packages else own_rules(root),
     ):
         yield
 

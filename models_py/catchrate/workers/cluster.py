@@ -14,7 +14,7 @@ import cloudpickle
 
 from catchrate.errors import ClusterError
 from catchrate.progress import Progress
-from catchrate.reuse.fingerprint import source_hash
+from catchrate.reuse.fingerprint import source_hashes
 from catchrate.workers.threads import one_blas_thread
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Cluster:
             raise ClusterError('--scheduler needs Dask. Install it with: pip install "catchrate[cluster]"') from None
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._progress = progress
-        self._source = source_hash()
+        self._source = source_hashes()[1]
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -133,7 +133,7 @@ _this_thread = threading.local()
 
 @cache
 def _own_source() -> str:
-    return source_hash()
+    return source_hashes()[1]
 
 
 def _held(pickled: bytes) -> bytes:
