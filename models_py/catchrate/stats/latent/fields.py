@@ -2,6 +2,9 @@
 
 At unit variance the knots' precision is S = (κ²C + 2G + GC⁻¹G ÷ κ²) ÷ 4π, and that of all the surfaces is R ⊗ S, where
 R is the precision of their steps in time. The parameters are the log of the range and, for `ar1`, artanh ρ.
+
+Where the range is below the knots' spacing, the knots vary far less than the field's own variance says. So the variance
+that is fitted is the knots', roughly: the data then fix it whatever the range, and a search has no ridge to follow.
 """
 
 from collections.abc import Sequence
@@ -30,6 +33,7 @@ class FieldTerm(LatentTerm):
         self.mesh, self.by, self._process, self._steps = block.mesh, term.by, term.process, len(block.keys)
         self.blocks = np.repeat(block.keys, len(self.mesh))
         self._unit = USUAL_RANGE * self.mesh.extent
+        self._knot_km2 = float(np.quantile(self.mesh.mass, 0.25))
         shortest = log(SHORTEST_RANGE * np.quantile(self.mesh.spacings, 0.1) / self._unit)
         self.correlation_parameters = [
             CorrelationParameter(("range", part), 0.0, shortest, log(LONGEST_RANGE / USUAL_RANGE))
@@ -55,19 +59,25 @@ class FieldTerm(LatentTerm):
     def range_km(self, correlation: Sequence[float]) -> float:
         return self._unit * exp(correlation[0])
 
+    def shown_share(self, correlation: Sequence[float]) -> float:
+        """About how much of the field's variance the knots have."""
+        return 1 / (1 + 2 * self._knot_km2 / (pi * self.range_km(correlation) ** 2))
+
     def rho(self, correlation: Sequence[float]) -> float | None:
         return tanh(correlation[1]) if self._process == "ar1" else None
 
     def precision(self, correlation: Sequence[float]) -> UnitPrecision:
         squared, knots, steps = (sqrt(8) / self.range_km(correlation)) ** 2, len(self.mesh), self._steps  # κ²
         eigenvalues, vectors = self.mesh.spectrum
-        spectrum, rho = (squared + eigenvalues) ** 2 / (4 * pi * squared), self.rho(correlation)
+        share, rho = self.shown_share(correlation), self.rho(correlation)
+        spectrum = share * (squared + eigenvalues) ** 2 / (4 * pi * squared)
         time, by_rho = _autoregression(steps, rho) if rho is not None else (_walk(steps, self._process == "rw"), None)
         space, by_range = np.array([[squared, 1, 1 / squared], [-2 * squared, 0, 2 / squared]]) @ self._in_space
+        space, by_range = share * space, share * (by_range + 2 * (1 - share) * space)
         in_time = time.take(self._in_time)
         log_determinant = steps * np.log(spectrum * self.mesh.mass).sum() + knots * np.linalg.slogdet(time)[1]
         derivatives = [in_time * by_range]
-        gradient = [steps * np.sum(2 - 4 * squared / (squared + eigenvalues))]
+        gradient = [steps * np.sum(4 - 2 * share - 4 * squared / (squared + eigenvalues))]
         if rho is not None and by_rho is not None:
             derivatives.append(by_rho.take(self._in_time) * space)
             gradient.append(2 * knots * (steps - 1) * rho)

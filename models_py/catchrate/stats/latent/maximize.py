@@ -1,11 +1,10 @@
 """Maximizes Laplace's approximation, by a quasi-Newton method in a trust region.
 
 Each step starts from the approximate information at its own point, and corrects that by the last few changes in the
-gradient (BFGS). Where that is slow or fails, more and more of the information is taken from differences instead.
+gradient (BFGS). Where that is slow or fails, differences correct the hyperparameters' information, and then all of it.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.information import Linearization, linearize
 from catchrate.stats.latent.integral import Integral
 from catchrate.stats.latent.laplace import EXACT, Laplace
+from catchrate.stats.latent.steps import FLAT, Quadratic, Secant, quadratics
 
 TOLERANCE = 1e-9  # twice the log-likelihood that is left to gain
 COSTLY_TOLERANCE = 1e-6  # with a field for each year: a thousandth of a standard error
@@ -25,13 +25,12 @@ ROUGH = 1e-2  # the modes' tolerance, far from the maximum
 NOISE = 1e-8  # in log-likelihood
 NEARLY_THERE = 0.3
 MOST_STEPS = 80
-PATIENCE = (14, 24)  # steps after which the hyperparameters' information is differenced, and then all of it
+PATIENCE = 8  # steps, within which the gain that is left should fall tenfold
 SECANTS = 6
 QUADRATIC = 30.0  # the gain within which the likelihood is near enough to quadratic for a secant to tell anything
 LONGEST_STEP = 3.0  # on the log or logit scale
+WIDEST_RADIUS, CORRELATION_RADIUS, LEAST_RADIUS = 2.0, 1.0, 1e-6  # of a step in each of the other parameters
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
-FLAT = 1e-7  # damping up to which a step is still Newton's
-DAMPINGS = (1e-18, 1e-15, 1e-12, 1e-9, *(FLAT * 4.0**k for k in range(30)))
 MOST_REFUSALS = 7
 MOST_SPIKES = 3
 SPIKE = 10.0  # between an effect's mode and its mean, on the log or logit scale
@@ -48,14 +47,6 @@ class Spike(FitError):
         )
 
 
-@dataclass(frozen=True)
-class _Step:
-    move: np.ndarray
-    gain: float
-    damping: float
-    information: Arrow
-
-
 def maximize_laplace(laplace: Laplace, start: Parameters) -> Maximum:
     """Raises Spike if the search keeps being drawn to one."""
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then refused
@@ -66,34 +57,45 @@ class _Search:
     def __init__(self, laplace: Laplace) -> None:
         self._laplace, self._spikes = laplace, 0
         self._tolerance = COSTLY_TOLERANCE if laplace.density.sparsity.has_large_blocks else TOLERANCE
+        self._coefficients = np.setdiff1d(np.arange(laplace.size), laplace.dispersion_places)
+        self._widest = np.full(len(laplace.dispersion_places), WIDEST_RADIUS)
+        self._widest[len(self._widest) - laplace.prior.count + len(laplace.prior.terms) :] = CORRELATION_RADIUS
+        self._radii = self._widest
 
     def run(self, start: Parameters) -> Maximum:
         laplace, early = self._laplace, None
         here, last = laplace.integral(start, ROUGH), laplace.metric
         if here is None or self._is_spike(here):
             return Maximum(start, np.nan, last, False, start)
-        secants, effort = list[tuple[np.ndarray, np.ndarray]](), 0
-        for count in range(MOST_STEPS):
-            effort = max(effort, sum(count >= steps for steps in PATIENCE))
-            if effort:  # differences need modes that are exact
+        secants, gains, correction = list[Secant](), list[float](), np.zeros((laplace.size,) * 2)
+        stalls = slow_spells = 0
+        for _ in range(MOST_STEPS):
+            is_slow = len(gains) > PATIENCE and min(gains[-PATIENCE:]) > min(gains[:-PATIENCE]) / 10
+            if is_slow or stalls:  # differences need modes that are exact
                 here = laplace.integral(here.point, near=here) or here
             linear = linearize(laplace.density, here)
-            matrix = laplace.information(here, linear, effort > 1) if effort else _updated(linear.information, secants)
-            steps = self._steps(here, matrix)
-            if (step := next(steps, None)) is None:
+            if is_slow or stalls:
+                correction = laplace.information(here, linear, slow_spells > 0) - linear.information
+                secants, gains, slow_spells, self._radii = [], [], slow_spells + 1, self._widest
+            held = laplace.held(here.point, here.gradient)
+            free = np.setdiff1d(laplace.dispersion_places, held)
+            models = quadratics(linear.information + correction, laplace.metric.dense, self._coefficients, free, secants)
+            if (model := next(models, None)) is None:
                 break
-            last, is_precise = step.information, np.abs(here.modes.step).max() < 10 * self._precision(step.gain)
-            if early is None and step.gain < NEARLY_THERE and step.damping < 1e-3:
+            gain = model.gain(here.gradient, model.step(here.gradient, self._limits(here, self._widest)))
+            last = Arrow(model.information, np.empty(0)).holding(held)
+            is_precise = np.abs(here.modes.step).max() < 10 * self._precision(gain)
+            if early is None and gain < NEARLY_THERE and model.damping < 1e-3:
                 early = here.point
-            if step.gain < self._tolerance and step.damping <= FLAT and is_precise:
+            if gain < self._tolerance and model.damping <= FLAT and is_precise:
                 return Maximum(here.point, here.loglik, last, True, early or here.point)
-            if not is_precise and step.gain < NEARLY_THERE:
-                here = laplace.integral(here.point, self._precision(step.gain), here) or here
-            elif step.gain >= self._tolerance and (better := self._improved(here, linear, step, steps)):
+            if not is_precise and gain < NEARLY_THERE:
+                here = laplace.integral(here.point, self._precision(gain), here) or here
+            elif gain >= self._tolerance and (better := self._improved(here, linear, gain, model, models)):
                 moved, there = better
-                secants = [*secants[1 - SECANTS :], (moved, here.gradient - there.gradient)] * (step.gain < QUADRATIC)
-                here = there
-            elif (effort := effort + 1) > len(PATIENCE):
+                secants = [*secants[1 - SECANTS :], (moved, here.gradient - there.gradient)] * (gain < QUADRATIC)
+                here, gains, stalls = there, [*gains, gain], 0
+            elif (stalls := stalls + 1) > 2:
                 break
         return Maximum(here.point, here.loglik, last, False, early or here.point)
 
@@ -102,47 +104,44 @@ class _Search:
         """The modes' tolerance, such that their error is small beside a gain."""
         return float(np.clip(1e-3 * np.sqrt(abs(gain)), EXACT, ROUGH))
 
-    def _steps(self, here: Integral, matrix: np.ndarray) -> Iterator[_Step]:
-        """Levenberg and Marquardt's, more and more damped."""
-        laplace = self._laplace
-        held, gradient = laplace.held(here.point, here.gradient), here.gradient.copy()
-        gradient[held] = 0
-        for damping in DAMPINGS if np.isfinite(matrix).all() else ():
-            information = Arrow(matrix, np.empty(0)).plus(damping, laplace.metric).holding(held)
-            if factor := information.factor():
-                move = factor.solve(gradient)
-                yield _Step(move, float(move @ gradient), damping, information)
+    def _limits(self, here: Integral, radii: np.ndarray) -> np.ndarray:
+        limits = np.zeros((2, self._laplace.size))
+        limits[:, self._laplace.dispersion_places] = np.clip(self._laplace.bounds - here.point.dispersions, -radii, radii)
+        return limits
 
     def _improved(
-        self, here: Integral, linear: Linearization, step: _Step | None, further: Iterator[_Step]
+        self, here: Integral, linear: Linearization, gain: float, model: Quadratic | None, further: Iterator[Quadratic]
     ) -> tuple[np.ndarray, Integral] | None:
         """A move that raises the likelihood, and where it leads."""
-        laplace, radius, refusals = self._laplace, LONGEST_STEP, 0
+        laplace, radius, refusals, places = self._laplace, LONGEST_STEP, 0, self._laplace.dispersion_places
         position = self._position(here.point)
         noise = NOISE + 1e-12 * abs(here.loglik) + len(here.skew) * np.abs(here.modes.step).max() ** 2
-        while step and refusals < MOST_REFUSALS:
-            length = np.abs(self._position(laplace.moved(here.point, step.move)) - position).max()
+        while model and refusals < MOST_REFUSALS:
+            move = model.step(here.gradient, self._limits(here, self._radii))
+            length = np.abs(self._position(laplace.moved(here.point, move)) - position).max()
             if not length < 3 * radius:
-                step = next(further, None)
+                model = next(further, None)
                 continue
-            move = step.move * min(1, radius / length)
+            move *= min(1, radius / length)
+            move[places] *= 1 + 1e-12  # so that rounding leaves none just short of its bound
             point = laplace.moved(here.point, move)
-            move[laplace.dispersion_places] = point.dispersions - here.point.dispersions
-            start = laplace.followed(point, move, linear) if step.gain < QUADRATIC or not refusals else point
-            there = laplace.integral(start, self._precision(step.gain / 10), here)
+            start = laplace.followed(point, move, linear) if gain < QUADRATIC or not refusals else point
+            there = laplace.integral(start, self._precision(gain / 10), here)
             if there and there.loglik >= here.loglik - noise and not self._is_spike(there):
+                self._radii = np.clip(2 * np.abs(move[places]), self._radii, self._widest)
                 return move, there
             radius, refusals = min(radius, length) / 2.5, refusals + 1
+            self._radii = self._widest * max(np.abs(move[places] / self._widest).max() / 3, LEAST_RADIUS)
         return None
 
     def _position(self, point: Parameters) -> np.ndarray:
-        """What a step's length is measured on: the fixed terms' linear predictors, and the other parameters."""
+        """What the length of the coefficients' step is measured on: the fixed terms' linear predictors."""
         laplace, etas = self._laplace, []
         tables = laplace.tables(laplace.prior.with_effects(point, np.zeros(laplace.prior.size)))
         for table, structure in zip(tables, laplace.structures, strict=True):
             table[~structure.active] = 0
             etas.append(np.clip(laplace.design.expand(table), -FAR_OUT, FAR_OUT if structure.part.odds else None))
-        return np.concatenate([*etas, point.dispersions * 1.5])
+        return np.concatenate(etas)
 
     def _is_spike(self, integral: Integral) -> bool:
         """A search may pass beside one."""
@@ -154,13 +153,3 @@ class _Search:
             term = laplace.prior.terms[laplace.prior.owners[np.abs(integral.skew).argmax()]]
             raise Spike(term.term, laplace.likelihood.parts[term.part])
         return True
-
-
-def _updated(information: np.ndarray, secants: Sequence[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    """By BFGS, from moves and the falls in the gradient that they brought, oldest first."""
-    for move, fall in secants:
-        expected = information @ move
-        if move @ fall > 0 and move @ expected > 0:
-            information = information + np.outer(fall, fall) / (move @ fall)
-            information -= np.outer(expected, expected) / (move @ expected)
-    return information

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import nan
+from math import nan, sqrt
 
 import numpy as np
 
@@ -39,6 +39,7 @@ def fields_in(part: FittedPart) -> Iterator[FittedField]:
         spacing = float(np.median(design.per_row(edges)))
         extent = float(np.linalg.norm(np.ptp(_along_main_axes(corners.reshape(-1, 3)), axis=0)))
         rho, sd = own.rho(correlation), posterior.prior_sd(part.number, term)
+        sd = sd and sd / sqrt(own.shown_share(correlation))
         process, range_km = term.process if term.by else None, own.range_km(correlation)
         yield FittedField(
             str(term), term.by, process, sd, range_km, nan if rho is None else rho, len(own.mesh), spacing, extent
