@@ -47,7 +47,7 @@ def with_space(db: DuckDBPyConnection, study: Study, planned: Planned, sample: S
         return sample
     if has_grid:
         names = {"area", *analysis.columns, *(name for formula in formulas for name in formula.columns)}
-        sample = replace(sample, grid=_grid(db, study, planned, names, sets, read))
+        sample = replace(sample, grid=_grid(db, study, planned, names, sets, len(sample.years), read))
     if has_field and study.inputs.mesh:
         corners = db.sql("select triangle, lon, lat, file from staging.stg_mesh order by row_id").df()
         sample = replace(sample, mesh=mesh_of(corners, corners["file"][0]))
@@ -114,11 +114,11 @@ def _in_areas(planned: Planned) -> str:
 
 
 def _grid(
-    db: DuckDBPyConnection, study: Study, planned: Planned, names: set[str], sets: Positions, read: Reader
+    db: DuckDBPyConnection, study: Study, planned: Planned, names: set[str], sets: Positions, years: int, read: Reader
 ) -> Grid:
     """With those of these columns that its cells have."""
     analysis, relation = planned.analysis, f"(from marts.grid where {_in_areas(planned)})"
-    degrees = None if study.inputs.grid else analysis.grid_degrees or square_size(*sets)
+    degrees = None if study.inputs.grid else analysis.grid_degrees or square_size(*sets, years)
     if degrees:
         own = f"analysis = {literal(planned.name)} and degrees = '{degrees}'::double"
         relation = f"(from marts.fished_squares where {own})"

@@ -11,18 +11,22 @@ from catchrate.stats.design.sample import Category, Columns, Grid, Sample, numbe
 from catchrate.study.space import SQUARE_DEGREES
 
 ENOUGH = 100  # squares, above which smaller ones are not tried
-LEAST_SETS = 5  # in the average square. With fewer, the squares would trace the sets and not their grounds
+LEAST_SETS = 10  # in the average square. With fewer, the squares would trace the sets and not their grounds
+YEARLY_SETS = 3  # likewise, so that most are fished each year, unless the grounds are narrow
+FILLED = 0.6  # the share of the larger squares' area that the smaller ones cover, below which the grounds are narrow
 LAND = 1  # in the mask, where 0 is the sea and 2 a lake
 
 
-def square_size(lat: np.ndarray, lon: np.ndarray) -> float:
+def square_size(lat: np.ndarray, lon: np.ndarray, years: int) -> float:
     """In degrees: the largest that gives enough squares, unless the positions are too coarse or too few for that."""
-    counts = (len(np.unique(_centres(lat, lon, size))) for size in SQUARE_DEGREES)
-    chosen, squares = SQUARE_DEGREES[0], next(counts)
+    chosen = SQUARE_DEGREES[0]
+    squares = len(np.unique(_centres(lat, lon, chosen)))
     for size in SQUARE_DEGREES[1:]:
-        if squares >= ENOUGH or (count := next(counts)) * LEAST_SETS > len(lat):
+        if squares >= ENOUGH:
             break
-        if count >= 2 * squares:
+        count = len(np.unique(_centres(lat, lon, size)))
+        is_narrow = count * size**2 < FILLED * squares * chosen**2
+        if count >= 2 * squares and len(lat) / count >= max(LEAST_SETS, 0 if is_narrow else YEARLY_SETS * years):
             chosen, squares = size, count
     return chosen
 
@@ -30,7 +34,7 @@ def square_size(lat: np.ndarray, lon: np.ndarray) -> float:
 def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str, str | float]) -> Grid:
     """For sets that are in no warehouse. Each square is in the area of most of its sets."""
     lat, lon = (numbers_of(sample.columns[axis]) for axis in ("lat", "lon"))
-    degrees = degrees or square_size(lat, lon)
+    degrees = degrees or square_size(lat, lon, len(sample.years))
     centres, square = np.unique(_centres(lat, lon, degrees), return_inverse=True)
     columns: Columns = {"lat": centres.real, "lon": centres.imag}
     if "area" in sample.columns and "area" not in reference:

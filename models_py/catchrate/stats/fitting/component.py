@@ -83,6 +83,11 @@ class Component:
         return isinstance(self.objective, Laplace)
 
     @property
+    def has_smooth_or_field(self) -> bool:
+        """If so, a fit from every cold start is too costly for each of its submodels."""
+        return isinstance(self.objective, Laplace) and not self.objective.prior.is_group.all()
+
+    @property
     def by_least_squares(self) -> bool:
         """If so, σ² is RSS ÷ (n − rank), and the tests are t and F."""
         return self.likelihood.least_squares and not self.is_mixed
@@ -154,7 +159,7 @@ def fit_component(
     spikes: list[Spike] = []
     maxima = list(_maxima(objective, starts, spikes))
     if cold or not any(maximum.converged for maximum in maxima):
-        maxima += _maxima(objective, cold_starts(objective), spikes)
+        maxima += _maxima(objective, cold_starts(objective), spikes, maxima[:])
     distinct = _distinct(maxima)
     if not distinct or any(maximum.loglik > distinct[0].loglik + SAME_MAXIMUM for maximum in maxima):
         raise spikes[0] if spikes else FitError(not_converged(objective))
@@ -186,11 +191,18 @@ def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
     return distinct
 
 
-def _maxima(objective: Objective, starts: Iterable[Parameters], spikes: list[Spike]) -> Iterator[Maximum]:
+def _maxima(
+    objective: Objective, starts: Iterable[Parameters], spikes: list[Spike], known: Sequence[Maximum] = ()
+) -> Iterator[Maximum]:
+    found = list(known)
     for start in starts:
         try:
             point = objective.begin(start)
-            yield maximize_laplace(objective, point) if isinstance(objective, Laplace) else maximize(objective, point)
+            if isinstance(objective, Laplace):
+                found.append(maximize_laplace(objective, point, found))
+            else:
+                found.append(maximize(objective, point))
+            yield found[-1]
         except Spike as spike:  # its height is no likelihood, so it does not count against another start's maximum
             spikes.append(spike)
 

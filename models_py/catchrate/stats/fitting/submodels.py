@@ -43,8 +43,10 @@ class Submodels:
         self._component, self.full = component, Submodel.of(component)
         self._known = {self.full.formulas: self.full}
         # Fresh starts cost ten times as much. With many sets they are kept for likelihoods seen to have several maxima.
-        self._cold = bool(component.likelihood.uninflated) and (
-            component.sets <= FEW_SETS or bool(component.local_maxima)
+        self._cold = (
+            bool(component.likelihood.uninflated)
+            and not component.has_smooth_or_field
+            and (component.sets <= FEW_SETS or bool(component.local_maxima))
         )
 
     def fit(self, formulas: Formulas, near: Submodel) -> Submodel:

@@ -4,7 +4,7 @@ Each step starts from the approximate information at its own point, and corrects
 gradient (BFGS). Where that is slow or fails, differences correct the hyperparameters' information, and then all of it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -47,10 +47,13 @@ class Spike(FitError):
         )
 
 
-def maximize_laplace(laplace: Laplace, start: Parameters) -> Maximum:
-    """Raises Spike if the search keeps being drawn to one."""
+def maximize_laplace(laplace: Laplace, start: Parameters, known: Sequence[Maximum] = ()) -> Maximum:
+    """Raises Spike if the search keeps being drawn to one.
+
+    With smooths or fields, a search ends at a `known` maximum as soon as it is all but sure to get no higher or lower.
+    """
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then refused
-        return _Search(laplace).run(start)
+        return _Search(laplace).run(start, () if laplace.prior.is_group.all() else [x for x in known if x.converged])
 
 
 class _Search:
@@ -62,7 +65,7 @@ class _Search:
         self._widest[len(self._widest) - laplace.prior.count + len(laplace.prior.terms) :] = CORRELATION_RADIUS
         self._radii = self._widest
 
-    def run(self, start: Parameters) -> Maximum:
+    def run(self, start: Parameters, known: Sequence[Maximum]) -> Maximum:
         laplace, early = self._laplace, None
         here, last = laplace.integral(start, ROUGH), laplace.metric
         if here is None or self._is_spike(here):
@@ -79,7 +82,9 @@ class _Search:
                 secants, gains, slow_spells, self._radii = [], [], slow_spells + 1, self._widest
             held = laplace.held(here.point, here.gradient)
             free = np.setdiff1d(laplace.dispersion_places, held)
-            models = quadratics(linear.information + correction, laplace.metric.dense, self._coefficients, free, secants)
+            models = quadratics(
+                linear.information + correction, laplace.metric.dense, self._coefficients, free, secants
+            )
             if (model := next(models, None)) is None:
                 break
             gain = model.gain(here.gradient, model.step(here.gradient, self._limits(here, self._widest)))
@@ -87,6 +92,9 @@ class _Search:
             is_precise = np.abs(here.modes.step).max() < 10 * self._precision(gain)
             if early is None and gain < NEARLY_THERE and model.damping < 1e-3:
                 early = here.point
+            for other in known if gain < NEARLY_THERE and model.damping < 1e-3 else ():
+                if 0 <= other.loglik - here.loglik < NEARLY_THERE:
+                    return other
             if gain < self._tolerance and model.damping <= FLAT and is_precise:
                 return Maximum(here.point, here.loglik, last, True, early or here.point)
             if not is_precise and gain < NEARLY_THERE:
@@ -106,7 +114,9 @@ class _Search:
 
     def _limits(self, here: Integral, radii: np.ndarray) -> np.ndarray:
         limits = np.zeros((2, self._laplace.size))
-        limits[:, self._laplace.dispersion_places] = np.clip(self._laplace.bounds - here.point.dispersions, -radii, radii)
+        limits[:, self._laplace.dispersion_places] = np.clip(
+            self._laplace.bounds - here.point.dispersions, -radii, radii
+        )
         return limits
 
     def _improved(
