@@ -75,7 +75,11 @@ class Marts:
             "row_number() over () - 1 as row_id, 'a.csv' as file, row_id + 2 as line",
             "true as in_study, null::varchar as outside_reason",
             *(f'"{column}"::{types[column]} as "{column}"' if column in types else f'"{column}"' for column in frame),
-            *(f"null::integer as {period}" for period in ("month", "quarter") if period not in frame),
+            *(
+                f"null::integer as {period}"
+                for period in ("month", "quarter")
+                if period not in frame and name != "grid"
+            ),
         ]
         self.db.execute(f"create table raw.{name} as select {', '.join(columns)} from frame")
         self.db.unregister("frame")

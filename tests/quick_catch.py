@@ -18,7 +18,7 @@ from marts import Marts
 
 NEEDED = (
     "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets pools stratum_weights "
-    "counted_sets length_counts counted_fish fate_counts"
+    "counted_sets length_counts counted_fish fate_counts grid fished_squares stg_mesh"
 )
 
 

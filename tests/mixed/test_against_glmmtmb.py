@@ -1,6 +1,7 @@
 """Values from glmmTMB, for `grouped()` written to a CSV file and read as `d`, with year a factor.
 
 The index is mean(predict(m, x, type = "response", allow.new.levels = TRUE)), where x is d in one year with 1,000 hooks.
+With (1|year:square) each prediction is times exp(v ÷ 2), v being on the diagonal of the inverse of m$obj$env$spHess.
 """
 
 from functools import cache
@@ -31,7 +32,7 @@ COUNTS = {
         "1",
         -4043.9839188,
         8,
-        [3.806389, 3.340372, 2.735380, 2.878501, 2.189097],
+        [3.834650, 3.366595, 2.757286, 2.903280, 2.210982],
     ),
     "tweedie": ("(1|vessel)", "1", -2277.1514008, 9, [3.643515, 3.345394, 2.814543, 2.806742, 2.144457]),
 }

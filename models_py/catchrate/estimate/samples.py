@@ -30,8 +30,8 @@ def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: 
     """With the columns of the full formulas, `area`, any cluster, and `more`."""
     cluster = planned.analysis.bootstrap.cluster
     columns = [*planned.analysis.columns, "area", *([cluster] if cluster else []), *more]
-    sets = read_sets(db, study, columns, analysed_relation(planned))
-    return replace(sets, sample=with_space(db, study, planned, sets.sample, partial(read_columns, db, study)))
+    sets = read_sets(db, study, columns, relation := analysed_relation(planned))
+    return replace(sets, sample=with_space(db, study, planned, sets.sample, relation, partial(read_columns, db, study)))
 
 
 def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets: Sets) -> Sets:

@@ -33,15 +33,18 @@ def with_defaults(sample: Sample, analysis: Analysis) -> Sample:
     return sample
 
 
-def with_space(db: DuckDBPyConnection, study: Study, planned: Planned, sample: Sample, read: Reader) -> Sample:
-    """With the mesh that its fields need, and the grid that its index needs, in a sensitivity run too."""
+def with_space(
+    db: DuckDBPyConnection, study: Study, planned: Planned, sample: Sample, analysed: str, read: Reader
+) -> Sample:
+    """With the mesh that its fields need, and the grid that its index needs, in a sensitivity run too.
+
+    `analysed` is the relation that holds its sets.
+    """
     analysis, runs = planned.analysis, study.checks.sensitivity_of(planned).values()
     formulas = [parse_formula(text) for run in runs for text in (run.formula, run.binomial_formula) if text]
     has_field, has_grid = analysis.has_field or any(each.has_field for each in formulas), needs_grid(study, planned)
     if not (has_field or has_grid) or not {"lat", "lon"} <= set(db.table("marts.sets").columns):
         return sample
-    own = f"select row_id from marts.analysis_sets where analysis = {literal(planned.name)}"
-    analysed = f"(from marts.sets where row_id in ({own}))"
     sets = _positions_in(db, analysed)
     if not len(sets[0]):
         return sample
@@ -50,13 +53,12 @@ def with_space(db: DuckDBPyConnection, study: Study, planned: Planned, sample: S
         sample = replace(sample, grid=_grid(db, study, planned, names, sets, len(sample.years), read))
     if has_field and study.inputs.mesh:
         corners = db.sql("select triangle, lon, lat, file from staging.stg_mesh order by row_id").df()
-        sample = replace(sample, mesh=mesh_of(corners, corners["file"][0]))
-        refuse_rows_outside(db, sample.mesh, analysed)
+        sample = replace(sample, mesh=(mesh := mesh_of(corners, corners["file"][0])))
+        refuse_rows_outside(db, mesh, analysed)
     elif has_field:
         others = [positions(sample.grid.columns)] if sample.grid else []
         if study.inputs.logbook or _predicts_catch(study, planned):
-            years = ", ".join(sample.year.levels)
-            others.append(_positions_in(db, f"(from marts.logbook where year in ({years}) and {_in_areas(planned)})"))
+            others.append(_positions_in(db, f"(from marts.logbook where year in ({', '.join(sample.year.levels)}))"))
         lat, lon = np.hstack([np.empty((2, 0)), *others])
         sample = replace(sample, mesh=make_mesh(sets, analysis.knots, (lat, lon)))
     return sample
@@ -81,9 +83,9 @@ def mesh_of(corners: pd.DataFrame, source: str) -> Mesh:
         raise DataError(f"{source}: {error}") from None
 
 
-def refuse_rows_outside(db: DuckDBPyConnection, mesh: Mesh | None, relation: str) -> None:
+def refuse_rows_outside(db: DuckDBPyConnection, mesh: Mesh, relation: str) -> None:
     lat, lon = _positions_in(db, relation)
-    if mesh is None or not (outside := mesh.locate(lat, lon)[0] == OUTSIDE).any():
+    if not (outside := mesh.locate(lat, lon)[0] == OUTSIDE).any():
         return
     db.register("outside", pd.DataFrame({"lat": lat[outside], "lon": lon[outside]}).drop_duplicates())
     [(file, line, first_lat, first_lon)] = db.sql(

@@ -26,7 +26,7 @@ def square_size(lat: np.ndarray, lon: np.ndarray, years: int) -> float:
             break
         count = len(np.unique(_centres(lat, lon, size)))
         is_narrow = count * size**2 < FILLED * squares * chosen**2
-        if count >= 2 * squares and len(lat) / count >= max(LEAST_SETS, 0 if is_narrow else YEARLY_SETS * years):
+        if count >= 1.5 * squares and len(lat) / count >= max(LEAST_SETS, 0 if is_narrow else YEARLY_SETS * years):
             chosen, squares = size, count
     return chosen
 

@@ -3,20 +3,25 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.effort import STRATUM
 from catchrate.estimate.catch.request import Request
 from catchrate.estimate.samples import read_columns
+from catchrate.estimate.space import positions, refuse_rows_outside
 from catchrate.stats.design.formula import Term
+from catchrate.stats.design.mesh import RADIUS_KM, on_sphere
 from catchrate.stats.design.sample import UNSEEN, Category
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.summary.fields import fields_in
 from catchrate.study.analyses import Planned
 from catchrate.warehouse.sql import identifier
 from catchrate.words import spans
 
 HOOKS = "all hooks"  # with a space, so that it is no column of the user's
+MUCH = 0.05  # of the hooks
 
 
 class LogbookRows:
@@ -41,6 +46,10 @@ class LogbookRows:
                 f"{request.key}: the logbook has no effort in {spans(map(int, sample.year.levels))}, the years of "
                 f"{planned.name}, so the model has nothing to predict. Add those years, or use method: nominal_cpue."
             )
+        in_years = f"year in ({', '.join(sample.year.levels)})"
+        if fit.design.coding.mesh and request.study.inputs.mesh:
+            refuse_rows_outside(request.db, fit.design.coding.mesh, f"(from marts.logbook where {in_years})")
+        self._ranges = [each.range_km for part in fit.parts for each in fields_in(part) if each.sd]
         names = [name for name in dict.fromkeys(["year", "area", *self._fixed, *self._random]) if name in at_hand]
         keys = ", ".join(map(identifier, [*names, STRATUM]))
         levels = ", ".join(f"coalesce({identifier(name)}::varchar, '(empty)')" for name in request.fleet.strata)
@@ -48,7 +57,7 @@ class LogbookRows:
         relation = f"""(
             select {keys}, list_sum(list_sort(list(hooks))) as {identifier(HOOKS)}
             from marts.logbook join ({strata}) on "~levels" = [{levels}]
-            where year in ({", ".join(sample.year.levels)}) group by {keys}
+            where {in_years} group by {keys}
         )"""
         read = read_columns(request.db, request.study, [*names, STRATUM, HOOKS], relation)
         self.hooks = np.asarray(read.pop(HOOKS))
@@ -73,6 +82,7 @@ class LogbookRows:
 
     def about_reach(self) -> Iterator[str]:
         """Where the model does predict, but from little."""
+        yield from self._beyond_the_fields() if self._ranges else ()
         for name in dict.fromkeys([*self._random, "area"]):
             if name not in self._fixed and (new := ~self._seen(name)).any():
                 yield (
@@ -90,6 +100,16 @@ class LogbookRows:
                     f"analysed sets only from {fitted.min():g} to {fitted.max():g}, so the model extrapolates far for "
                     f"{self.share(far)}. Check its unit and its missing codes."
                 )
+
+    def _beyond_the_fields(self) -> Iterator[str]:
+        sets, rows = (on_sphere(*positions(columns)) for columns in (self._sample.columns, self.columns))
+        placed, far = np.isfinite(rows[:, 0]), np.zeros(len(rows), bool)
+        far[placed] = KDTree(sets).query(rows[placed])[0] * RADIUS_KM > min(self._ranges)
+        if self.hooks[far].sum() > MUCH * self.hooks.sum():
+            yield (
+                f"{self.share(far)} lie further from every analysed set than the range of the fields, "
+                f"{min(self._ranges):,.0f} km. They are predicted as for an average place. Check that this suits them."
+            )
 
     @property
     def unseen_groups(self) -> list[str]:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.distance import pdist
 
 from catchrate.errors import FitError
 from catchrate.stats.fitting.kernels import kernel
@@ -92,7 +91,7 @@ class Mesh:
     @cached_property
     def extent(self) -> float:
         """The longest straight line between two knots, in km."""
-        return float(pdist(self.knots).max())
+        return float(np.sqrt(2 * (RADIUS_KM**2 - (self.knots @ self.knots.T).min())))
 
     @cached_property
     def mass(self) -> np.ndarray:

@@ -6,7 +6,7 @@ No knot is a set's own position, and nothing depends on the order of the sets or
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
-from math import pi, radians, sqrt
+from math import ceil, log2, pi, radians, sqrt
 
 import numpy as np
 from scipy.spatial import ConvexHull, KDTree
@@ -14,6 +14,7 @@ from scipy.spatial import ConvexHull, KDTree
 from catchrate.stats.design.mesh import Mesh, lat_and_lon, on_sphere
 
 USUAL_KNOTS = 250
+FEW_KNOTS = 60  # below which one ring may be all the margin
 # Lengths are in radii of the globe.
 WIDEST = radians(25)  # spacing, beyond which flat triangles are far from the globe
 LEAST_EXTENT = radians(0.5)
@@ -65,17 +66,19 @@ class _Grounds:
 
 def make_mesh(sets: Positions, knots: int | None = None, others: Positions | None = None) -> Mesh:
     """With up to `knots` for the sets and their margin, and more if the `others` lie beyond that. NaN is skipped."""
-    grounds, knots = _Grounds.of(*_known(sets)), knots or USUAL_KNOTS
+    (lat, lon), knots = _known(sets), knots or USUAL_KNOTS
+    stray, ring = _strays(lat, lon), int(knots >= FEW_KNOTS)
+    grounds = _Grounds.of(lat[~stray], lon[~stray])
     fine, coarse = grounds.extent * FINEST, min(grounds.extent * COARSEST, WIDEST)
     for _ in range(12):
         middle = sqrt(fine * coarse)
-        fine, coarse = (middle, coarse) if len(_knots(grounds, middle)) > knots else (fine, middle)
-    spacings, points = list(_spacings(grounds, coarse)), _knots(grounds, coarse)
-    lat, lon = _known(others) if others else np.empty((2, 0))
+        fine, coarse = (middle, coarse) if len(_knots(grounds, middle, ring)) > knots else (fine, middle)
+    spacings, points = list(_spacings(grounds, coarse, ring)), _knots(grounds, coarse, ring)
+    lat, lon = np.hstack([(lat[stray], lon[stray]), _known(others) if others else np.empty((2, 0))])
     if (far := np.isinf(grounds.tree.query(on_sphere(lat, lon), distance_upper_bound=coarse)[0])).any():
         beyond, most = _Grounds.of(lat[far], lon[far]), len(points) + MORE * knots
-        for ring in count(1):
-            spacings, points = list(_spacings(grounds, coarse, ring)), _knots(grounds, coarse, beyond, ring)
+        for ring in count(max(1, ceil(log2(beyond.extent * FINEST / coarse)))):
+            spacings, points = list(_spacings(grounds, coarse, ring)), _knots(grounds, coarse, ring, beyond)
             if len(points) <= most or spacings[ring] == WIDEST:
                 break
     return _triangulated(points, RING * spacings[-1], east_of_greenwich=bool(np.nanmax(sets[1]) > 180))
@@ -87,7 +90,14 @@ def _known(positions: Positions) -> Positions:
     return lat[known], lon[known]
 
 
-def _spacings(grounds: _Grounds, finest: float, ring: int = 0) -> Iterator[float]:
+def _strays(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Mask of the few positions that lie far from the rest, as one with a wrong sign does."""
+    points = on_sphere(lat, lon)
+    distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    return distances > 3 * np.quantile(distances, 0.995, method="higher") + LEAST_EXTENT
+
+
+def _spacings(grounds: _Grounds, finest: float, ring: int) -> Iterator[float]:
     """That of the sets' own lattice, then those of the rings, of which at least one lies beyond `ring`."""
     spacing, reach, rings = finest, finest, 0
     yield spacing
@@ -97,7 +107,7 @@ def _spacings(grounds: _Grounds, finest: float, ring: int = 0) -> Iterator[float
         yield spacing
 
 
-def _knots(grounds: _Grounds, finest: float, others: _Grounds | None = None, ring: int = 0) -> np.ndarray:
+def _knots(grounds: _Grounds, finest: float, ring: int, others: _Grounds | None = None) -> np.ndarray:
     """The `others` get the spacing of this ring, unless they lie in a finer one."""
     found, reach, their_reach = np.empty((0, 3)), 0.0, 0.0
     for number, spacing in enumerate(_spacings(grounds, finest, ring)):

@@ -27,11 +27,13 @@ def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
 
 
 def fit_near(design: Design, near: Component, formulas: Sequence[Formula]) -> Component:
-    """Where the likelihood was seen to have several maxima, fresh starts are tried too."""
+    """Where the likelihood was seen to have several maxima, fresh starts are tried too, unless they cost too much."""
     start = near.restart(near.maximum)
     columns = _same_columns(design.coding, near.design.coding)
     start = replace(start, coefficients=start.coefficients[:, columns])
-    return fit_component(design, near.likelihood, formulas, [start], cold=bool(near.local_maxima))
+    return fit_component(
+        design, near.likelihood, formulas, [start], cold=bool(near.local_maxima) and not near.has_smooth_or_field
+    )
 
 
 def _same_columns(coding: Coding, other: Coding) -> np.ndarray:

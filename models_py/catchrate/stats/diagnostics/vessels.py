@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from catchrate.stats.design.formula import Formula, RandomIntercept, Term, Variable
+from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.families import ZERO
-from catchrate.stats.fitting.model import FittedModel, Model, fit_model
+from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.uncertainty.wald import log_covariance
 
@@ -43,7 +44,7 @@ def with_fixed_vessels(model: Model) -> Model:
 
 def vessel_trends(fit: FittedModel) -> VesselTrends | None:
     """None if fewer than two years have a catch. Raises FitError if the vessels cannot be fitted as fixed."""
-    indices = [index_of(each) for each in (fit, fit_model(fit.sample, with_fixed_vessels(fit.model)))]
+    indices = [index_of(each) for each in (fit, fit_variant(fit.sample, with_fixed_vessels(fit.model), fit))]
     values = np.array([estimate(index) for index in indices])
     used = (values > 0).all(axis=0)
     if used.sum() < 2:
