@@ -68,7 +68,7 @@ $(EXAMPLE): | $(VENV)/installed
 	@$(BIN)/catchrate example quickstart $(@D) > /dev/null
 
 $(VENV)/pyvenv.cfg:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("catchrate needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("catchrate needs Python 3.11, 3.12 or 3.13. Name one, as in: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 $(VENV)/installed: pyproject.toml | $(VENV)/pyvenv.cfg

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -39,6 +40,7 @@ class Request:
         until: str | None = None,
         scheduler: str | None = None,
     ) -> Self:
+        _refuse_new_python()
         study_file = Path(study).expanduser()
         return cls(
             study_file,
@@ -60,6 +62,16 @@ class Request:
         if self.until not in names:
             raise CatchrateError(f'--until is "{self.until}", which is not a stage. Choose one of {", ".join(names)}.')
         return stages[: names.index(self.until) + 1]
+
+
+def _refuse_new_python() -> None:
+    """pip refuses to install there, but other installers ignore an upper limit."""
+    if sys.version_info >= (3, 14):
+        raise CatchrateError(
+            f"catchrate needs Python 3.11, 3.12 or 3.13, and this is {sys.version_info[0]}.{sys.version_info[1]}, on "
+            "which dbt does not run.\nInstall it into an environment of one of those, made with "
+            "`python3.13 -m venv .venv` or `conda create -n catchrate python=3.13`."
+        )
 
 
 def _within(option: str, value: int | None, allowed: range) -> int | None:
