@@ -53,9 +53,8 @@ lint: $(VENV)/installed-dev ## Run ruff and mypy
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-benchmark: $(VENV)/installed-dev ## Measure speed beside R, then time and memory at 1 and 10 times a fleet
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/scale.py
+benchmark: $(VENV)/installed-dev ## Measure speed beside R and the first release, then time and memory at scale
+	@missed=0; for script in speed runs scale; do $(BIN)/python benchmarks/$$script.py || missed=1; done; exit $$missed
 
 validate: $(VENV)/installed-dev ## Check 2,000 random studies, and measure bias and coverage on simulated fleets
 	$(BIN)/python benchmarks/validate_studies.py
