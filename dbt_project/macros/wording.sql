@@ -16,6 +16,14 @@
         || arg_min(file || ', line ' || line, row_id) || ')'
 {%- endmacro %}
 
+{# Shares as in "16%" or "5.9% to 16%". #}
+{% macro percent_range(share) -%}
+    array_to_string(list_transform(
+        list_sort(list_distinct([round(100 * min({{ share }}), 1), round(100 * max({{ share }}), 1)])),
+        lambda percent: format('{:g}%', percent)
+    ), ' to ')
+{%- endmacro %}
+
 {# " in area A" or " in areas A, B". Nothing if the study has one area. #}
 {% macro in_areas() -%}
     {%- if study().areas | length > 1 -%}

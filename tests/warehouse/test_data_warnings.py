@@ -1,5 +1,6 @@
 """Data that would give a wrong catch or index bring a warning that names the years and areas; ordinary data do not."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -137,6 +138,16 @@ def test_logbook_without_signs(build):
     assert "in area north" in message and "hemisphere" in message
 
 
+def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
+    warehouse = fault(build, "unsigned_latitude", "logbook.csv,", "logbook.csv, hemisphere: south,")
+    rates = "select year, area, 1000 * sum(catch) / sum(hooks) as rate from marts.sets group by all"
+    query = (
+        f"select year, sum(rate * raised_effort) from ({rates}) join marts.raised_effort using (year, area) group by 1"
+    )
+    assert warehouse.by_key(query) == pytest.approx({2020: 381.9, 2021: 499.6}, abs=0.05)
+    assert warehouse.rows("from warnings.misplaced_logbook") == []
+
+
 @pytest.mark.parametrize(
     ("column", "change", "finding", "said"),
     [
@@ -170,6 +181,13 @@ def test_retention_ban_in_one_area():
     ]
     message = marts.messages("changes_in_reporting")["change_in_reporting"]
     assert message.startswith("No catch is recorded in the sets in area north in 2017-2019, after years in which")
+
+
+def test_ban_that_shows_in_both_inputs_and_areas_is_told_once():
+    sets = fleet()
+    sets.loc[sets.eval("year >= 2017 or (lat < 0 and index % 2 == 0)"), "catch"] = 0
+    message = Marts(RAISED, sets=sets, logbook=sets).messages("changes_in_reporting")["change_in_reporting"]
+    assert re.fullmatch(r".* the sets and the logbook in areas north, south in 2017-2019, .*\d% to 2.*", message)
 
 
 def test_years_before_the_species_was_recorded_and_a_flag_that_stops_reporting():

@@ -8,13 +8,17 @@ with changes as (
 worded as (
     select
         kind,
-        concat(if(input = 'sets', 'the sets', 'the logbook'), ' of analysis ' || analysis, {{ in_areas() }}) as records,
+        concat(
+            string_agg(distinct 'the ' || input, ' and ' order by 'the ' || input desc),
+            ' of analysis ' || analysis,
+            {{ in_areas() }}
+        ) as records,
         first_year,
         concat(first_year, '-' || nullif(last_year, first_year)) as years,
-        format('{:.3g}%', 100 * avg(share_before)) as before,
-        format('{:.3g}%', 100 * avg(share_after)) as after
+        {{ percent_range('share_before') }} as before,
+        {{ percent_range('share_after') }} as after
     from (select * replace (place as area) from changes)
-    group by input, analysis, area, kind, first_year, last_year
+    group by analysis, area is null, kind, first_year, last_year, if(kind like 'zeros%', null, area), share_after > share_before
 ),
 
 change_in_reporting as (
@@ -29,7 +33,7 @@ change_in_reporting as (
             else format('In {}, the share of {} steps from {} to {} in {}', records, kind, before, after, first_year)
         end,
         ', which may be a change in reporting rather than in the stock. If a retention ban or a new form is the cause, ',
-        'the index and the catch cannot be compared across it: keep to the years on one side with inputs.sets.where. ',
+        'the index and the catch cannot be compared across it: keep to the years on one side, with the input''s where. ',
         'See reporting_changes.'
     ) as message
     from worded
