@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 import catchrate
-from catchrate.errors import DataError
+from catchrate.errors import DataError, OutputError
 from toy_line import edit, visible_files
 
 
@@ -136,3 +136,17 @@ def test_report_refuses_to_describe_a_model_that_was_not_fitted(toy_study, comma
     edit(toy_study, "nb", "poisson")
     refused = command("report", toy_study)
     assert (refused.status, "analyses changed" in refused.err) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["tables/coverage.csv", "figures/First.png"])
+def test_a_run_refuses_to_replace_its_own_input(toy_study, name):
+    path = toy_study.parent / name
+    path.parent.mkdir()
+    path.write_text("mine")
+    edit(toy_study, "inputs:", f"inputs:\n  series: {{old: {name}}}")
+    with pytest.raises(OutputError, match="is an input of study.yml, and a run in .* would replace it"):
+        catchrate.run(toy_study, out=toy_study.parent)
+    assert path.read_text() == "mine"
+    path.rename(path.with_name("mine.csv"))
+    edit(toy_study, path.name, "mine.csv")
+    assert catchrate.run(toy_study, out=toy_study.parent).kept == ()

@@ -7,7 +7,7 @@ with adjustments as (
     union all
     select 'sets', concat(
         'The where of effort adjustment "', {{ text(one.name) }}, '" cannot be decided for ', {{ these_rows() }},
-        ', since a cell is empty. Their hooks are not adjusted. Fill the cells, or use coalesce().'
+        ', since a cell is empty. Their effort is not adjusted. Fill the cells, or use coalesce().'
     )
     from {{ recorded }}
     where ({{ one.where }}) is null

@@ -4,7 +4,8 @@ with outliers as (
     select
         input as subject,
         concat(
-            column_name, ' lies far outside the rest',
+            {{ 'column_name' if inspected.in_hooks else "if(column_name = 'hooks', 'effort', column_name)" }},
+            ' lies far outside the rest',
             if(column_name = 'lon', '', format(' ({:g} to {:g})', lowest_usual, highest_usual)),
             ' in ', {{ these_rows() }}, '. Such rows are kept. Look for a wrong unit, sign or decimal point, or a ',
             'missing-value code to list in inputs.', input, '.missing.'

@@ -13,6 +13,8 @@ from catchrate.context import Notice
 from catchrate.execution.outcome import Outcome
 from catchrate.output.record import read_record
 from catchrate.resources import GUIDE
+from catchrate.study import parse_study
+from catchrate.study.effort import Effort
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
 from catchrate.words import counted
 
@@ -24,7 +26,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
     """With `guide`, it ends with the exhibits and placeholders."""
     record = read_record(outcome.out)
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
-        lines = [*_ledger(db), *_fits(db), *_estimates(db)]
+        lines = [*_ledger(db), *_fits(db, parse_study(record.study).effort), *_estimates(db)]
         checks = _failed_checks(db)
     if outcome.reused:
         lines.append(f"Reused from an earlier run: {', '.join(outcome.reused)}.")
@@ -84,11 +86,11 @@ def _ledger(db: DuckDBPyConnection) -> list[str]:
     return [f"{name}: {counted(read, 'row')} read, {used:,} used" for name, read, used in rows]
 
 
-def _fits(db: DuckDBPyConnection) -> list[str]:
+def _fits(db: DuckDBPyConnection, effort: Effort) -> list[str]:
     fits = "(from results.fits union all by name select null as intervals)"  # the first release had no such column
     rows = _rows(db, "fits", f"select analysis, family, sets, replicates, intervals from {fits} where status = 'ok'")
     return [
-        f"Index {name}: {family} on {counted(sets, 'set')}, "
+        f"Index {name}: {family} on {counted(sets, effort.record, effort.records)}, "
         + ("Wald intervals" if intervals == "wald" else counted(replicates or 0, "replicate"))
         for name, family, sets, replicates, intervals in rows
     ]
