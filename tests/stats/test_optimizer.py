@@ -68,7 +68,6 @@ def test_zero_inflated_replicate_reaches_the_maximum_of_a_fresh_fit(family, rate
     frame = survey(sets, rate=rate, theta=1e6 if family == "zip" else 1.5, inflation=-30)
     fit = fitted(frame, family, "year + quarter + depth")
     refit, draws = ComponentRefit(fit.components[0], 1e-6), Draws(fit.sample, 1)
-    for times in map(draws, range(1, 13)):
-        weights = times[fit.design.order]
-        fresh = fitted(frame.loc[frame.index.repeat(times)], family, "year + quarter + depth")
-        assert refit.refitted(fit.design.drawn(weights), weights).loglik > fresh.loglik - 0.01
+    for weights in map(draws, range(1, 13)):
+        fresh = fitted(frame.loc[frame.index.repeat(weights)], family, "year + quarter + depth")
+        assert refit.refitted(fit.design.drawn(weights[fit.design.order]), weights).loglik > fresh.loglik - 0.01

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.fitting.quick_refit import Gradient
+from catchrate.stats.fitting.gradient import WeightedGradient
 from catchrate.stats.summary.coefficients import coefficient_table
 from small_sets import FAMILIES, fitted, index, survey
 
@@ -50,10 +50,11 @@ def test_single_precision_gradient_is_that_of_the_drawn_sets(family):
     frame.loc[frame["year"] == 2003, "catch"] = 0
     for component in fitted(frame, family, "year + area * depth + noise", "area + depth").components:
         objective, weights = component.objective, random.poisson(1, len(frame)).astype(np.uint8)
-        gradient, drawn = Gradient(objective, component.point), objective.for_draw(objective.design.drawn(weights))
+        gradient = WeightedGradient(objective, component.point).under(weights)
+        drawn = objective.for_draw(objective.design.drawn(weights[objective.design.order]))
         for move in (np.zeros(objective.size), random.normal(0, 0.1, objective.size)):
             expected = drawn.evaluate(objective.moved(component.point, move)).gradient
-            assert gradient(gradient.weighted(weights), move) == approx(expected, abs=1e-3)
+            assert gradient(move) == approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("family", ["nb", "zinb", "delta_lognormal"])

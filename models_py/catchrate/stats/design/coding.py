@@ -16,7 +16,7 @@ from catchrate.errors import FitError
 from catchrate.stats.design.bases import Basis, basis_for
 from catchrate.stats.design.formula import INTERCEPT, Field, Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
-from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, numbers_of
+from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of
 
 MAX_LEVELS = 20_000
 MAX_COLUMNS = 3_000  # beside those of the largest term, and of fields
@@ -145,7 +145,9 @@ class Coding:
     def _block(self, term: Term, columns: Columns, first_entry: int) -> Block:
         names = tuple(variable.column for variable in term.variables if variable not in self.bases)
         categories = list(self.categories(columns, names).values())
-        keys, first = np.unique(combined(categories, len(categories[0]) if names else 1), return_index=True)
+        cells = combined(categories, len(categories[0]) if names else 1)
+        first = np.unique(narrowed(cells), return_index=True)[1]
+        keys = cells[first]
         codes = np.array([category.codes[first] for category in categories], int).reshape(len(names), len(keys))
         numbers = sorted(variable for variable in term.variables if variable in self.bases)
         features = product(*([(number, k) for k in range(self.bases[number].width)] for number in numbers))

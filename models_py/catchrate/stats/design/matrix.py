@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.sample import Sample, combined
+from catchrate.stats.design.sample import Sample, combined, narrowed
 from catchrate.stats.fitting import kernels
 from catchrate.stats.fitting.arrow import Arrow
 
@@ -39,7 +39,7 @@ class Design:
     def of(cls, coding: Coding, sample: Sample) -> "Design":
         categories = coding.categories(sample.columns)
         cell, positive = combined(categories.values(), len(sample)), sample.catch > 0
-        order = np.lexsort((cell, positive))
+        order = np.lexsort((narrowed(cell), positive))
         starts = pattern_starts(cell[order] * 2 + positive[order])
         first = order[starts[:-1]]
         data = np.empty((len(coding.features) + 1, len(sample)))

@@ -160,6 +160,11 @@ def combined(categories: Iterable[Category], size: int) -> np.ndarray:
     return key
 
 
+def narrowed(keys: np.ndarray) -> np.ndarray:
+    """Whole numbers from 0 in the smallest type that holds them, in which NumPy may sort them by radix."""
+    return keys.astype(np.min_scalar_type(keys.max(initial=0)))
+
+
 def value_within(column: Column, groups: Category) -> Column | None:
     """The column's value in each group, if it has only one in every group."""
     values = values_of(column)

@@ -1,7 +1,8 @@
 """How a likelihood's compiled functions are called: on a block of sets that fits in the processor's fastest cache.
 
 A block function takes a block and the number of sets in it, and fills in each set's log-likelihood and derivatives.
-The kernels call it by its address, so they are compiled once and serve every likelihood.
+The kernels call it by its address, so they are compiled once and serve every likelihood. Several short loops are
+quicker in it than one long one, as the processor then works on more sets at a time.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,6 +23,7 @@ FIELDS = {
     "response": (),  # the catch, or its log
     "eta": (2,),  # for each part
     "dispersion": (),  # not by set: its first places hold the dispersion parameters
+    "work": (3,),  # for what one loop leaves to the next
     "value": (),
     # Channel 0 is the first part and channel 1 the first dispersion parameter. Channel 2 is the other of either.
     "first": (3,),
@@ -31,7 +33,7 @@ BlockFunction = Callable[[Block, int], None]
 
 # The kernels see a block as an array, in which the fields begin at these rows.
 _ENDS = np.cumsum([np.prod(shape) for shape in FIELDS.values()], dtype=int).tolist()
-RESPONSE, ETA, DISPERSION, VALUE, FIRST, SECOND, ROWS = 0, *_ENDS
+RESPONSE, ETA, DISPERSION, WORK, VALUE, FIRST, SECOND, ROWS = 0, *_ENDS
 
 
 @cache

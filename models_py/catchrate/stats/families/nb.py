@@ -11,7 +11,7 @@ from scipy.special import betaincc
 
 from catchrate.stats.families import COUNT, DispersionParameter, Dispersions, Etas, Likelihood, as_covariate, poisson
 from catchrate.stats.families.blocks import Block
-from catchrate.stats.families.special import logistic, softplus, stirling
+from catchrate.stats.families.special import in_double, logistic, softplus, stirling, tail_of
 
 POISSON_ABOVE = 1e6
 
@@ -20,14 +20,18 @@ def log_density(block: Block, count: int) -> None:
     log_theta = block.dispersion[0]
     theta = exp(log_theta)
     for i in range(count):
-        catch, eta = block.response[i], block.eta[0, i]
-        p, q, tail = logistic(eta - log_theta)  # p is r ÷ (1 + r)
-        log_ratio = softplus(eta - log_theta, tail)
+        block.work[0, i] = tail_of(block.eta[0, i] - log_theta)
+    for i in range(count):
+        block.work[1, i] = softplus(block.eta[0, i] - log_theta, block.work[0, i])
+    for i in range(count):
+        catch, eta, log_ratio = block.response[i], block.eta[0, i], block.work[1, i]
+        p, q = logistic(eta - log_theta, block.work[0, i])  # p is r ÷ (1 + r)
         by_eta, gap = catch * q - theta * p, theta * (log_ratio - p)
         block.value[i] = catch * eta - (catch + theta) * log_ratio
         block.first[0, i], block.first[1, i] = by_eta, catch * p - gap
-        block.second[0, 0, i], block.second[0, 1, i] = -(theta + catch) * p * q, by_eta * p
-        block.second[1, 1, i] = -by_eta * p - gap
+        if in_double(block):
+            block.second[0, 0, i], block.second[0, 1, i] = -(theta + catch) * p * q, by_eta * p
+            block.second[1, 1, i] = -by_eta * p - gap
 
 
 def normalizer(block: Block, count: int) -> None:

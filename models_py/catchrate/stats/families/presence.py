@@ -5,15 +5,18 @@ from scipy.special import expit
 
 from catchrate.stats.families import PRESENCE, Dispersions, Etas, Likelihood, as_covariate
 from catchrate.stats.families.blocks import Block
-from catchrate.stats.families.special import logistic, softplus
+from catchrate.stats.families.special import in_double, logistic, softplus, tail_of
 
 
 def log_density(block: Block, count: int) -> None:
     for i in range(count):
-        caught, eta = block.response[i] > 0, block.eta[0, i]
-        p, q, tail = logistic(eta)
-        block.value[i] = -softplus(-eta if caught else eta, tail)
-        block.first[0, i], block.second[0, 0, i] = q if caught else -p, -p * q
+        block.work[0, i] = tail_of(block.eta[0, i])
+    for i in range(count):
+        caught, eta, tail = block.response[i] > 0, block.eta[0, i], block.work[0, i]
+        p, q = logistic(eta, tail)
+        block.first[0, i] = q if caught else -p
+        if in_double(block):
+            block.value[i], block.second[0, 0, i] = -softplus(-eta if caught else eta, tail), -p * q
 
 
 def moments(catch: np.ndarray, offset: np.ndarray, etas: Etas, dispersions: Dispersions) -> tuple[np.ndarray, ...]:

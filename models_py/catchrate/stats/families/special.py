@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 from numba.extending import overload, register_jitable
+from numpy.polynomial import Chebyshev, Polynomial
 
+from catchrate.stats.families.blocks import Block
 from catchrate.stats.fitting.kernels import OPTIONS, helper
 
 INLINED: dict[str, Any] = OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True}  # not reordered: see `exp`
@@ -18,7 +20,7 @@ inlined = register_jitable(**INLINED)
 
 HALF_LOG_2PI = log(2 * pi) / 2
 # For each precision: its types, the bits of its fraction, the range of exp, and the terms that each series needs.
-PRECISIONS = {32: (np.float32, np.int32, 23, 40, 8, 7), 64: (np.float64, np.int64, 52, 300, 14, 16)}
+PRECISIONS = {32: (np.float32, np.int32, 23, 40, 7, 5), 64: (np.float64, np.int64, 52, 300, 12, 11)}
 
 
 def exp(x: float) -> float:
@@ -30,7 +32,7 @@ def exp(x: float) -> float:
 def _exp(x):  # type: ignore[no-untyped-def]
     """2^n exp(r), with |r| at most log(2) / 2 and exp(r) by its Taylor series."""
     real, whole, bits, largest, terms, _ = PRECISIONS[x.bitwidth]
-    series = _polynomial([real(1 / factorial(power)) for power in range(terms)])
+    series = _polynomial([1 / factorial(power) for power in range(20)], (-0.35, 0.35), terms, real)
     # Adding `shift` rounds to a whole number, which it leaves in the lowest bits with the exponent's bias.
     shift, limit = real(1.5 * 2**bits + np.finfo(real).maxexp - 1), real(largest)
     per_log_2, log_2, rest_of_log_2 = real(1 / log(2)), real(0.693359375), real(-2.1219444005469058e-4)
@@ -54,7 +56,7 @@ def log_ratio(a: float, b: float) -> float:
 def _log_ratio(a, b):  # type: ignore[no-untyped-def]
     """2 artanh((a − b) / (2 + a + b)), by its Taylor series."""
     real, *_, terms = PRECISIONS[a.bitwidth]
-    series = _polynomial([real(2 / (2 * power + 1)) for power in range(terms)])
+    series = _polynomial([2 / (2 * power + 1) for power in range(20)], (0, 1 / 9), terms, real)
 
     def compiled(a, b):  # type: ignore[no-untyped-def]
         s = (a - real(b)) / (real(2) + a + real(b))
@@ -63,8 +65,13 @@ def _log_ratio(a, b):  # type: ignore[no-untyped-def]
     return compiled
 
 
-def _polynomial(coefficients: list[float]) -> Callable[[float], float]:
-    """Horner's rule on the even and the odd powers, which the processor works on side by side."""
+def _polynomial(series: list[float], domain: tuple[float, float], terms: int, real: type) -> Callable[[float], float]:
+    """A power series cut to a few terms by Chebyshev economization, which keeps its value at 0.
+
+    Horner's rule is applied to the even and the odd powers, which the processor works on side by side.
+    """
+    rest = Polynomial(series[1:]).convert(domain, Chebyshev).truncate(terms - 1).convert(kind=Polynomial)
+    coefficients = [real(each) for each in (series[0], *rest.coef)]
     pairs = tuple(zip(coefficients[::2], [*coefficients[1::2], 0 * coefficients[0]], strict=False))[::-1]
     highest, others = pairs[0], pairs[1:]
 
@@ -79,11 +86,22 @@ def _polynomial(coefficients: list[float]) -> Callable[[float], float]:
 
 
 @inlined
-def logistic(x: float) -> tuple[float, float, float]:
-    """p = 1 / (1 + exp(−x)), 1 − p, and exp(−|x|), each with full relative precision."""
-    tail = exp(-abs(x))
+def in_double(block: Block) -> bool:
+    """In single precision only the gradient is read, so a block function may leave out the rest."""
+    return block.value.itemsize == 8
+
+
+@inlined
+def tail_of(x: float) -> float:
+    """exp(−|x|), from which the logistic function and its log follow without overflow."""
+    return exp(-abs(x))
+
+
+@inlined
+def logistic(x: float, tail: float) -> tuple[float, float]:
+    """p = 1 / (1 + exp(−x)) and 1 − p, each with full relative precision, given exp(−|x|)."""
     larger = type(x)(1) / (type(x)(1) + tail)
-    return (larger, tail * larger, tail) if x > 0 else (tail * larger, larger, tail)
+    return (larger, tail * larger) if x > 0 else (tail * larger, larger)
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 The density of a catch y is exp(−y μ^(1−p) / (φ (p−1)) − μ^(2−p) / (φ (2−p))) × Σ_j z^j / (j! Γ(jγ)) ÷ y, where
 γ = (2−p) / (p−1) and z = y^γ / ((p−1)^γ φ^(1+γ) (2−p)) (Dunn and Smyth, 2005). With no catch, the sum ÷ y is 1.
-There is no peer: at powers below about 1.2, statsmodels' log density overflows or is out by as much as 1.
+statsmodels cannot audit it: at powers below about 1.2, its log density overflows or is out by as much as 1.
 """
 
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def power_of(dispersions: Dispersions) -> float:
 
 def log_density(block: Block, count: int) -> None:
     """The exponent's two terms. A term's slope is the derivative of its log by logit(p − 1)."""
-    a, b, _ = special.logistic(block.dispersion[1])  # p − 1 and 2 − p
+    a, b = special.logistic(block.dispersion[1], special.tail_of(block.dispersion[1]))  # p − 1 and 2 − p
     log_a_phi, log_b_phi = log(a) + block.dispersion[0], log(b) + block.dispersion[0]
     for i in range(count):
         eta = block.eta[0, i]
@@ -47,7 +47,7 @@ def log_density(block: Block, count: int) -> None:
 
 def normalizer(block: Block, count: int) -> None:
     """log(Σ ÷ y). Its derivatives are moments of j and of a term's slope in the logit, with the terms as weights."""
-    log_phi, (a, b, _) = block.dispersion[0], special.logistic(block.dispersion[1])
+    log_phi, (a, b) = block.dispersion[0], special.logistic(block.dispersion[1], special.tail_of(block.dispersion[1]))
     shape, table = b / a, np.full((TABULATED, 3), np.nan)
     for i in range(count):
         log_catch = block.response[i]

@@ -22,6 +22,7 @@ from catchrate.stats.latent.maximize import Spike, maximize_laplace
 from catchrate.stats.latent.posterior import Posterior
 
 NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
+TIED = 1e-6  # in log-likelihood
 FLAT = 1e-7  # information per set, in the direction that has least
 
 
@@ -183,11 +184,12 @@ def searched_further(component: Component) -> Component:
 
 
 def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
-    """Of those that converged, highest first."""
-    distinct: list[Maximum] = []
-    for maximum in sorted((each for each in maxima if each.converged), key=lambda each: -each.loglik):
-        if not distinct or maximum.loglik < distinct[-1].loglik - SAME_MAXIMUM:
-            distinct.append(maximum)
+    """Of those that converged, highest first. The first start to reach one gives it, so that rounding has no say."""
+    left, distinct = [each for each in maxima if each.converged], list[Maximum]()
+    while left:
+        highest = max(each.loglik for each in left)
+        distinct.append(next(each for each in left if each.loglik >= highest - TIED))
+        left = [each for each in left if each.loglik < highest - SAME_MAXIMUM]
     return distinct
 
 

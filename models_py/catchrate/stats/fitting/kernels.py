@@ -136,17 +136,3 @@ def take(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         for row in range(len(rows)):
             target[row] = source[rows[row]]
     return out
-
-
-@kernel
-def damped_totals(starts: np.ndarray, means: np.ndarray, odds: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """[scenario, pattern]: the sum over the pattern's rows of mean / (1 + odds × factor[scenario, pattern])."""
-    out, one = np.empty(factors.shape), means.dtype.type(1)
-    for pattern in range(len(starts) - 1):
-        top, bottom = means[starts[pattern] : starts[pattern + 1]], odds[starts[pattern] : starts[pattern + 1]]
-        for scenario in range(len(factors)):
-            factor, total = means.dtype.type(factors[scenario, pattern]), means.dtype.type(0)
-            for row in range(len(top)):
-                total += top[row] / (one + bottom[row] * factor)
-            out[scenario, pattern] = total
-    return out

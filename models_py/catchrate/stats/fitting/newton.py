@@ -4,7 +4,7 @@ Steps are measured on the sets' linear predictors, so the path does not depend o
 matters where a likelihood has several maxima, or none that is finite.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ LONGEST_STEP = 3.0  # on the log or logit scale. A longer one can land where a p
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
 NEARLY_THERE = 0.3
 ARRIVING = 0.03  # the decrement below which it can be told which maximum a path is about to reach
+ARRIVED = 0.003  # and that below which it will rise no further than it promises
 
 
 @dataclass(frozen=True)
@@ -37,47 +38,64 @@ class Maximum:
     early: Parameters  # on the way: close to the maximum, but before any parameter ran off to infinity
 
 
-class _Limits(NamedTuple):
+class _Control(NamedTuple):
     tolerance: float
-    known: np.ndarray  # the log-likelihoods of the maxima that other starts reached
     iterations: int
     bounds: np.ndarray  # [low or high, dispersion parameter]
     ranges: np.ndarray  # [part, low or high]: where a change in a linear predictor counts in a step's length
 
 
+class _Path(NamedTuple):
+    """Where the iteration ended. The two rows of `moves` and `dispersions` are for that point and the early one."""
+
+    start: Parameters
+    moves: np.ndarray
+    dispersions: np.ndarray
+    information: Arrow
+    loglik: float
+    damping: float
+    outcome: int
+
+
 def maximize(objective: Objective, start: Parameters, tolerance: float = TOLERANCE) -> Maximum:
-    maximum = new_maximum(objective, start, (), tolerance)
-    assert maximum
-    return maximum
+    return highest_maximum(objective, [start], tolerance)
 
 
-def new_maximum(objective: Objective, start: Parameters, known: Iterable[Maximum], tolerance: float) -> Maximum | None:
-    """None as soon as it is plain that this start leads to a known maximum."""
+def highest_maximum(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> Maximum:
+    """The highest that any start reaches. A start is given up once it is plain that it leads to nothing higher."""
     if not objective.size or not any(structure.active.any() for structure in objective.structures):
-        here = objective.evaluate(start)
+        here = objective.evaluate(start := next(iter(starts)))
         return Maximum(start, here.loglik, here.information, True, start)
-    lowest = objective.log_mean_catch - FAR_OUT
-    ranges = np.array([(-FAR_OUT, FAR_OUT) if part.odds else (lowest, np.inf) for part in objective.likelihood.parts])
-    heights = np.array([each.loglik for each in known if each.converged], float)
-    limits = _Limits(float(tolerance), heights, MAX_ITERATIONS, objective.bounds, ranges)
-    information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
-    dispersions, metric = np.array([start.dispersions] * 2, float), objective.metric
-    likelihood = sums.functions_of(objective.likelihood), objective.layout, objective.sets
-    matrices = information.dense, information.diagonal, metric.dense, metric.diagonal
-    lapack = lapack_for(objective.width, objective.size)
-    loglik, damping, outcome = _iterate(
-        *likelihood, limits, objective.unbounded_etas(start), dispersions, moves, matrices, lapack
+    best = max(
+        _paths(objective, starts, tolerance), key=lambda path: path.loglik + SAME_MAXIMUM * (path.outcome == _CONVERGED)
     )
-    if outcome == _KNOWN:
-        return None
     point, early = (
-        Parameters(objective.moved(start, move).coefficients, its_dispersions)
-        for move, its_dispersions in zip(moves, dispersions, strict=True)
+        Parameters(objective.moved(best.start, move).coefficients, dispersions)
+        for move, dispersions in zip(best.moves, best.dispersions, strict=True)
     )
-    return Maximum(point, loglik, information.plus(damping, metric), outcome == _CONVERGED, early)
+    information = best.information.plus(best.damping, objective.metric)
+    return Maximum(point, best.loglik, information, best.outcome == _CONVERGED, early)
 
 
-_CONVERGED, _FAILED, _KNOWN = range(3)
+def _paths(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> Iterator[_Path]:
+    lowest, metric = objective.log_mean_catch - FAR_OUT, objective.metric
+    ranges = np.array([(-FAR_OUT, FAR_OUT) if part.odds else (lowest, np.inf) for part in objective.likelihood.parts])
+    control = _Control(float(tolerance), MAX_ITERATIONS, objective.bounds, ranges)
+    common = sums.functions_of(objective.likelihood), objective.layout, objective.sets, control
+    lapack, known = lapack_for(objective.width, objective.size), list[float]()
+    for start in starts:
+        information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
+        etas, dispersions = objective.unbounded_etas(start), np.array([start.dispersions] * 2, float)
+        matrices = information.dense, information.diagonal, metric.dense, metric.diagonal
+        end = _iterate(*common, np.array(known), etas, dispersions, moves, matrices, lapack)
+        path = _Path(start, moves, dispersions, information, *end)
+        if path.outcome == _CONVERGED:
+            known.append(path.loglik)
+        if path.outcome != _GIVEN_UP:
+            yield path
+
+
+_CONVERGED, _FAILED, _GIVEN_UP = range(3)
 
 
 @kernel
@@ -85,7 +103,8 @@ def _iterate(
     functions: sums.Functions,
     layout: sums.Layout,
     sets: sums.Sets,
-    limits: _Limits,
+    control: _Control,
+    known: np.ndarray,
     etas: np.ndarray,
     dispersions: np.ndarray,
     moves: np.ndarray,
@@ -94,7 +113,7 @@ def _iterate(
 ) -> tuple[float, float, int]:
     """Returns the log-likelihood, the damping and the outcome, and leaves the information in the first two `matrices`.
 
-    Row 0 of `dispersions` and of `moves` is for the point that is reached, and row 1 for the early one.
+    `known` has the log-likelihoods of the maxima that other starts reached. `moves` and `dispersions` are a `_Path`'s.
     """
     dense, diagonal, _, _ = matrices
     (size, width), places = dense.shape, sets.catches.dispersion_places
@@ -102,42 +121,49 @@ def _iterate(
     gradient, step, work = np.zeros(size), np.zeros(size + RESERVED), np.zeros((size, width))
     trial = np.zeros(dispersions.shape[1])
     loglik, damping, length, steps, before_early = -np.inf, LEAST_DAMPING, 0.0, 0, True
-    refused, spare = -1.0, np.zeros(size)  # the decrement of the last step that was tried from this point
+    tried, spare = -1.0, np.zeros(size)  # the decrement of the last step that was tried from this point
+    receding = False  # whether all that is left is for some estimate to run to infinity
     while True:
         for k, place in enumerate(places):
             moved = dispersions[0, k] + length * step[place + RESERVED]
-            trial[k] = min(max(moved, limits.bounds[0, k]), limits.bounds[1, k])
+            trial[k] = min(max(moved, control.bounds[0, k]), control.bounds[1, k])
         sums.add_up(functions, layout, sets, etas, change, length, trial, totals)
         rounding = 1e-13 * (1 + abs(totals[0, 0]))  # with large counts, the normalizer cancels most of this total
         sums.add_normalizer(functions, sets.catches, trial, totals)
         if np.isfinite(totals[0, 0]) and totals[0, 0] >= loglik - rounding:
-            loglik, refused = totals[0, 0], -1.0
+            # A Newton step gains half of the decrement near a finite maximum, and 1 − 1/e of it near an infinite one.
+            receding = length == 1 and tried < ARRIVED and totals[0, 0] - loglik > 0.6 * tried
+            loglik, tried = totals[0, 0], -1.0
             _advance(etas, change, step, length, trial, moves, dispersions, before_early)
             sums.unpack(totals, gradient, dense, diagonal)
-            _hold_at_bounds(places, trial, limits.bounds, gradient, dense)
+            _hold_at_bounds(places, trial, control.bounds, gradient, dense)
             damping, steps = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING), steps + 1
+        elif length > 1:
+            length = 1.0
+            continue
         else:
-            damping = _raised(damping)
+            damping, receding = _raised(damping), False
         length = 0.0
         while not length:
-            if not steps or steps > limits.iterations or damping > 1e14:
+            if not steps or steps > control.iterations or damping > 1e14:
                 return loglik, 0.0, _FAILED
             decrement = solve_damped(lapack, matrices, damping, gradient, work, step[RESERVED:])
-            if decrement >= 0 and not abs(decrement - refused) < 1e-6 * refused:  # else it is the same step again
-                refused = decrement
+            if decrement >= 0 and not abs(decrement - tried) < 1e-6 * tried:  # else it is the same step again
+                tried = decrement
                 before_early = before_early and not (decrement < NEARLY_THERE and damping < 1e-3)
                 if damping < 1e-13 and decrement < ARRIVING:
                     # What is left to gain is half of the decrement or, on the way to an infinity, all of it.
-                    for height in limits.known:
-                        if 0.4 * decrement < height - loglik < 1.3 * decrement:
-                            return loglik, 0.0, _KNOWN
-                if decrement < limits.tolerance:  # for want of a slope, or only because the step is damped?
+                    for height in known:
+                        if 0.4 * decrement < height - loglik < (np.inf if decrement < ARRIVED else 1.3 * decrement):
+                            return loglik, 0.0, _GIVEN_UP
+                if decrement < control.tolerance:  # for want of a slope, or only because the step is damped?
                     if damping >= SLIGHT_DAMPING:
                         decrement = solve_damped(lapack, matrices, SLIGHT_DAMPING, gradient, work, spare)
-                    if 0 <= decrement < limits.tolerance:
+                    if 0 <= decrement < control.tolerance:
                         return loglik, damping, _CONVERGED
                 sums.change_in_etas(layout, sets, step, change)
-                length = _allowed_length(places, limits, etas, change, dispersions[0], step)
+                stretch = LONGEST_STEP if receding and damping < 1e-13 and decrement < ARRIVED else 1.0
+                length = _allowed_length(places, control, etas, change, dispersions[0], step, stretch)
             if not length:
                 damping = _raised(damping)
 
@@ -183,18 +209,26 @@ def _hold_at_bounds(
 
 @helper
 def _allowed_length(
-    places: np.ndarray, limits: _Limits, etas: np.ndarray, change: np.ndarray, dispersions: np.ndarray, step: np.ndarray
+    places: np.ndarray,
+    control: _Control,
+    etas: np.ndarray,
+    change: np.ndarray,
+    dispersions: np.ndarray,
+    step: np.ndarray,
+    stretch: float,
 ) -> float:
-    """The share of the step to try. It is 0 if the step is so long that more damping would serve better."""
-    share = 1.0
+    """The multiple of the step to try, at most `stretch`. It is 0 if more damping would serve better."""
+    share = stretch
     for _ in range(2):
         longest = 0.0
         for k, place in enumerate(places):
-            moved = min(max(dispersions[k] + share * step[place + RESERVED], limits.bounds[0, k]), limits.bounds[1, k])
+            moved = min(
+                max(dispersions[k] + share * step[place + RESERVED], control.bounds[0, k]), control.bounds[1, k]
+            )
             longest = max(longest, 1.5 * abs(moved - dispersions[k]))
         bits = np.float64(longest).view(np.int64)  # positive numbers sort as their bits do, and that is vectorized
         for part in range(len(etas)):
-            low, high = limits.ranges[part, 0], limits.ranges[part, 1]
+            low, high = control.ranges[part, 0], control.ranges[part, 1]
             for row in range(etas.shape[1]):
                 old, new = etas[part, row], etas[part, row] + share * change[part, row]
                 distance = abs(min(max(new, low), high) - min(max(old, low), high))
@@ -202,7 +236,7 @@ def _allowed_length(
         longest = np.int64(bits).view(np.float64)
         if longest <= 1.2 * LONGEST_STEP:
             return share
-        if not longest < 3 * LONGEST_STEP:
+        if not longest < 3 * LONGEST_STEP * stretch:
             break
         share *= LONGEST_STEP / longest
     return 0.0

@@ -45,6 +45,7 @@ class Objective:
         self.width = self.size = self.size + len(likelihood.dispersions)
         self._place(holder, large[holder])
         self.bounds = np.array([(each.low, each.high) for each in likelihood.dispersions]).reshape(-1, 2).T.copy()
+        self._masks = np.array([structure.mask for structure in structures])
         self._pinned = [np.flatnonzero(structure.separation.patterns) for structure in structures]
         self._idle = [np.flatnonzero(~structure.active) for structure in structures]
 
@@ -73,8 +74,7 @@ class Objective:
 
     def begin(self, start: Parameters) -> Parameters:
         """A point of this objective, from one of any model of the same likelihood and coding."""
-        masks = np.array([structure.mask for structure in self.structures])
-        return Parameters(start.coefficients * masks, start.dispersions[: len(self.likelihood.dispersions)])
+        return Parameters(start.coefficients * self._masks, start.dispersions[: len(self.likelihood.dispersions)])
 
     def tables(self, point: Parameters) -> list[np.ndarray]:
         """For each part, [pattern, feature]: intercept and slopes, with separated patterns held at their infinity."""
@@ -101,8 +101,8 @@ class Objective:
             np.add(self.design.expand(table), 0 if structure.part.odds else self.design.offset, out=eta)
         return etas
 
-    def derivatives(self, point: Parameters, full: bool = True) -> Iterator[tuple[Piece, Derivatives]]:
-        """Each row's, unweighted."""
+    def derivatives(self, point: Parameters) -> Iterator[tuple[Piece, Derivatives]]:
+        """Each set's log-likelihood and its derivatives, unweighted, for one piece of the design at a time."""
         etas, catch = self.unbounded_etas(point), self.design.catch
         for piece in self.design.pieces:
             if piece.positive or self.likelihood.zeros:
@@ -110,11 +110,8 @@ class Objective:
 
     @cached_property
     def layout(self) -> sums.Layout:
-        return self.layout_for(hessian=True)
-
-    def layout_for(self, hessian: bool) -> sums.Layout:
         places = [each[self.design.pattern_columns] for each in self.places]
-        return sums.layout_of(places, self.design.features, self.dispersion_places, self.width, hessian)
+        return sums.layout_of(places, self.design.features, self.dispersion_places, self.width)
 
     @cached_property
     def sets(self) -> sums.Sets:
@@ -144,7 +141,7 @@ class Objective:
 
     def set_logliks(self, point: Parameters) -> np.ndarray:
         values = np.zeros(len(self.design.order))
-        for piece, derivatives in self.derivatives(point, True):
+        for piece, derivatives in self.derivatives(point):
             values[piece.rows] = derivatives.value
         return values
 

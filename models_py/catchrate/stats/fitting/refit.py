@@ -12,7 +12,7 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.component import Component, anchored, not_converged, objective_for, refuse_saturated
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_at, coefficients_of
-from catchrate.stats.fitting.newton import SAME_MAXIMUM, TOLERANCE, Maximum, new_maximum
+from catchrate.stats.fitting.newton import TOLERANCE, Maximum, highest_maximum
 from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
 from catchrate.stats.fitting.same_structure import Levels, has_full_rank
@@ -35,19 +35,19 @@ class Refit:
 
     def __call__(self, bootstrap_weights: np.ndarray) -> Predictor:
         """The weights say how often each set of the sample was drawn."""
-        weights = bootstrap_weights.astype(np.uint8, copy=False).take(self._design.order)
+        weights = bootstrap_weights.astype(np.uint8, copy=False)
         draw, predictor = None, list[PartCoefficients]()
         for each in self._components:
             parts = each.by_bfgs(weights)
             if parts is None:
-                draw = draw or self._design.drawn(weights)
+                draw = draw or self._design.drawn(weights.take(self._design.order))
                 parts = each.coefficients(each.refitted(draw, weights))
             predictor += parts
         return predictor
 
 
 class ComponentRefit:
-    """Its methods take the bootstrap weights in the design's order."""
+    """One component's refit. Its methods take the bootstrap weights in the sample's order."""
 
     def __init__(self, full: Component, tolerance: float, clusters: Category | None = None) -> None:
         self._full, self._tolerance = full, tolerance
@@ -67,7 +67,8 @@ class ComponentRefit:
         full, design = self._full, self._full.design
         if not self._quick or not self._levels.are_kept_by(weights) or not (point := self._quick(weights)):
             return None
-        sets = full.sets if full.likelihood.zeros else float(weights[design.starts[design.zero_patterns] :].sum())
+        positives = design.order[design.starts[design.zero_patterns] :]
+        sets = full.sets if full.likelihood.zeros else float(weights.take(positives).sum())
         if sets <= 2 * full.structures[0].rank:
             return None
         return list(coefficients_at(full, point, full.reported_dispersions(point, sets)))
@@ -83,12 +84,11 @@ class ComponentRefit:
         refuse_saturated(objective)
         if self._search:
             starts = self._search.for_draw(objective) if is_alike else InflatedStarts(objective)
-            maxima = _maxima(objective, chain(starts.at_edges(), starts.broad(), self._starts), TOLERANCE)
+            best = _highest(objective, chain(starts.at_edges(), starts.broad(), self._starts), TOLERANCE)
         else:
-            maxima = _maxima(objective, self._starts, max(self._tolerance / 100, TOLERANCE) if is_alike else TOLERANCE)
-            if not any(maximum.converged for maximum in maxima):
-                maxima += _maxima(objective, cold_starts(objective), TOLERANCE)
-        best = max(maxima, key=lambda maximum: maximum.loglik + SAME_MAXIMUM * maximum.converged)
+            best = _highest(objective, self._starts, max(self._tolerance / 100, TOLERANCE) if is_alike else TOLERANCE)
+            if not best.converged:
+                best = _highest(objective, chain(self._starts, cold_starts(objective)), TOLERANCE)
         if not best.converged:
             raise FitError(not_converged(objective))
         return Component(objective, anchored(objective, best, full.point))
@@ -102,12 +102,8 @@ class ComponentRefit:
         ]
 
 
-def _maxima(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> list[Maximum]:
-    maxima: list[Maximum] = []
-    for start in starts:
-        if found := new_maximum(objective, objective.begin(start), maxima, tolerance):
-            maxima.append(found)
-    return maxima
+def _highest(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> Maximum:
+    return highest_maximum(objective, map(objective.begin, starts), tolerance)
 
 
 def _can_win(component: Component, local_maximum: Maximum) -> bool:

@@ -24,9 +24,10 @@ class Levels:
                 self.fewest_sets = min(self.fewest_sets, sets[sets > 0].min(initial=np.inf))
 
     def are_kept_by(self, weights: np.ndarray) -> bool:
+        """`weights` say how often each set of the sample was drawn."""
         design = self._design
         return all(
-            _all_drawn(design.starts, design.pattern_columns, weights, patterns, columns.copy())
+            _all_drawn(design.starts, design.pattern_columns, design.order, weights, patterns, columns.copy())
             for patterns, columns in self._watched
         )
 
@@ -40,7 +41,12 @@ def has_full_rank(cross_products: Arrow) -> bool:
 
 @kernel
 def _all_drawn(
-    starts: np.ndarray, pattern_columns: np.ndarray, weights: np.ndarray, patterns: np.ndarray, waiting: np.ndarray
+    starts: np.ndarray,
+    pattern_columns: np.ndarray,
+    order: np.ndarray,
+    weights: np.ndarray,
+    patterns: np.ndarray,
+    waiting: np.ndarray,
 ) -> bool:
     """Whether each column that `waiting` marks has a drawn set in one of these patterns."""
     count = 0
@@ -48,7 +54,7 @@ def _all_drawn(
         count += marked
     for pattern in patterns:
         for row in range(starts[pattern], starts[pattern + 1]):
-            if weights[row]:
+            if weights[order[row]]:
                 for entry in range(pattern_columns.shape[1]):
                     count -= waiting[pattern_columns[pattern, entry]]
                     waiting[pattern_columns[pattern, entry]] = False

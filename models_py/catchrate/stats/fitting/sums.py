@@ -41,10 +41,11 @@ class Layout(NamedTuple):
 
     places: np.ndarray  # [pattern, entry]
     shared: int  # how many entries, at the start, are the same in every pattern
+    channels: np.ndarray  # of each entry, or -1 for the log-likelihood itself
     parts: np.ndarray  # of each entry, or -1
     features: np.ndarray
     loops: np.ndarray  # [loop]: whether it is by pattern, its two features, and the rows of a block that it sums
-    sources: np.ndarray  # [entry, entry up to it or, for the gradient alone, entry 0]: which sum
+    sources: np.ndarray  # [entry, entry up to it]: which sum
 
 
 class Catches(NamedTuple):
@@ -56,7 +57,7 @@ class Catches(NamedTuple):
 
 
 class Sets(NamedTuple):
-    """The sets of a likelihood, in the precision in which it is to be evaluated."""
+    """The sets of a likelihood, as the kernels take them."""
 
     first: int  # the rows before it are left to another likelihood
     starts: np.ndarray  # of the patterns
@@ -73,13 +74,11 @@ class Functions(NamedTuple):
     normalizer: np.ndarray
 
 
-def functions_of(likelihood: Likelihood, precision: type[np.floating] = np.float64) -> Functions:
-    return Functions(addresses(likelihood.functions, precision), addresses(likelihood.normalizer))
+def functions_of(likelihood: Likelihood) -> Functions:
+    return Functions(addresses(likelihood.functions), addresses(likelihood.normalizer))
 
 
-def layout_of(
-    places: Sequence[np.ndarray], features: np.ndarray, dispersion_places: np.ndarray, width: int, hessian: bool = True
-) -> Layout:
+def layout_of(places: Sequence[np.ndarray], features: np.ndarray, dispersion_places: np.ndarray, width: int) -> Layout:
     """`places` has [pattern, entry] for each part, with -1 where no free parameter is."""
     constants = np.tile(np.append(-RESERVED, dispersion_places), (len(places[0]), 1))
     table, others = np.hstack([constants, *places]), constants.shape[1]
@@ -91,20 +90,18 @@ def layout_of(
     order = np.argsort(kind, kind="stable")
     order = order[highest[order] != -1]
     shared, features = int(np.sum(kind[order] == 0)), features[order]
-    loops, sources = _loops(tuple(channels[order].tolist()), tuple(features.tolist()), shared, hessian)
+    loops, sources = _loops(tuple(channels[order].tolist()), tuple(features.tolist()), shared)
     places_ = np.ascontiguousarray(table[:, order] + RESERVED, np.uint32)
-    return Layout(places_, shared, parts[order], features, loops, sources)
+    return Layout(places_, shared, channels[order], parts[order], features, loops, sources)
 
 
 @lru_cache(256)
-def _loops(
-    channels: tuple[int, ...], features: tuple[int, ...], shared: int, hessian: bool
-) -> tuple[np.ndarray, np.ndarray]:
+def _loops(channels: tuple[int, ...], features: tuple[int, ...], shared: int) -> tuple[np.ndarray, np.ndarray]:
     """The loops that take every sum once, and where each pair of entries finds its sum."""
-    sources = np.zeros((len(channels), len(channels) if hessian else 1), np.uint32)
+    sources = np.zeros((len(channels), len(channels)), np.uint32)
     needs: dict[tuple[int, ...], dict[int, list[tuple[int, int]]]] = {}  # by two features and a row of the block
     for one in reversed(range(len(channels))):  # so that the sums that are needed by pattern come first
-        for other in range(min(one + 1, sources.shape[1])):
+        for other in range(one + 1):
             row = row_of([channels[entry] for entry in (one, other) if entry])
             by_row = needs.setdefault(tuple(sorted((features[one], features[other]))), {})
             by_row.setdefault(row, []).append((one, other))
@@ -121,7 +118,7 @@ def _loops(
 @kernel
 def change_in_etas(layout: Layout, sets: Sets, step: np.ndarray, out: np.ndarray) -> None:
     """Fills [part, row] with the change that a step makes. `step` begins with zeros, in the reserved places."""
-    places, starts, x, real = layout.places, sets.starts, sets.x, out.dtype.type
+    places, starts, x = layout.places, sets.starts, sets.x
     levels = np.empty(len(places))
     for part in range(len(out)):
         change = out[part]
@@ -132,14 +129,14 @@ def change_in_etas(layout: Layout, sets: Sets, step: np.ndarray, out: np.ndarray
                 for pattern in range(len(places)):
                     levels[pattern] += step[places[pattern, entry]]
         for pattern in range(len(places)):
-            level = real(levels[pattern])
+            level = levels[pattern]
             for row in range(starts[pattern], starts[pattern + 1]):
                 change[row] = level
         for entry in range(len(layout.parts)):
             if layout.parts[entry] == part and layout.features[entry]:
                 values, shared = x[layout.features[entry] - 1], entry < layout.shared
                 for pattern in range(1 if shared else len(places)):
-                    slope = real(step[places[pattern, entry]])
+                    slope = step[places[pattern, entry]]
                     for row in range(starts[pattern], starts[len(places) if shared else pattern + 1]):
                         change[row] += slope * values[row]
 
@@ -156,8 +153,8 @@ def add_up(
     matrix: np.ndarray,
 ) -> None:
     """Fills the matrix with the sums over the sets, at the linear predictors `etas + length × change`."""
-    real, starts, rows = etas.dtype.type, sets.starts, etas.shape[1]
-    block, weights = np.zeros((ROWS, SETS), etas.dtype), np.zeros(SETS, etas.dtype)
+    starts, rows = sets.starts, etas.shape[1]
+    block, weights = np.zeros((ROWS, SETS)), np.zeros(SETS)
     sums = np.zeros((SETS + 1, TOGETHER * len(layout.loops)))  # for each pattern in a block, and then for all sets
     edges, patterns, pattern = np.zeros(SETS + 1, np.uint32), np.zeros(SETS, np.uint32), 0
     copy(dispersions, block[DISPERSION], len(dispersions))
@@ -168,7 +165,7 @@ def add_up(
             block[RESPONSE, row] = sets.response[first + row]
         for part in range(len(etas)):
             for row in range(np.uint64(count)):
-                block[ETA + part, row] = etas[part, first + row] + real(length) * change[part, first + row]
+                block[ETA + part, row] = etas[part, first + row] + length * change[part, first + row]
         for function in functions.density:
             call(function, (block.ctypes.data, count))
         found = 0
@@ -189,7 +186,7 @@ def add_up(
                         weights[row] *= sets.x[feature - 1, first + row]
             a, b, c, d = layout.loops[loop, 3], layout.loops[loop, 4], layout.loops[loop, 5], layout.loops[loop, 6]
             for each in range(found if by_pattern else 1):
-                p = q = r = s = real(0)
+                p = q = r = s = 0.0
                 for row in range(edges[each], edges[each + 1 if by_pattern else found]):
                     p, q = p + weights[row] * block[a, row], q + weights[row] * block[b, row]
                     r, s = r + weights[row] * block[c, row], s + weights[row] * block[d, row]
@@ -210,7 +207,7 @@ def _scatter(
     for one in range(np.uint64(begin), np.uint64(end)):
         place = places[pattern, one]
         if place != NOWHERE:
-            for other in range(np.uint64(min(np.int64(one) + 1, sources.shape[1]))):
+            for other in range(one + np.uint64(1)):
                 matrix[place, min(places[pattern, other], last)] += sums[np.uint64(line), sources[one, other]]
 
 

@@ -87,7 +87,7 @@ class JointDensity:
             pairs[i, j] = pairs[j, i] = number
         table = np.zeros((2 + channels + pairs.max(), len(design.order)))
         first, second = table[1 : 1 + channels], table[1 + channels :]
-        for piece, derivatives in objective.derivatives(point, True):
+        for piece, derivatives in objective.derivatives(point):
             table[0, piece.rows] = derivatives.value
             for channel, values in enumerate(derivatives.first):
                 first[channel, piece.rows] = values

@@ -12,6 +12,7 @@ from catchrate.stats.design.matrix import pattern_starts
 from catchrate.stats.design.sample import Category, Columns, combined
 from catchrate.stats.fitting import kernels
 from catchrate.stats.fitting.model import PartCoefficients, Predictor
+from catchrate.stats.prediction.row_sums import deflated_totals, exp_of_slopes
 
 # Below these, a product or ratio of exponentials neither overflows nor loses digits.
 SAFE_IN_SINGLE, SAFE_IN_DOUBLE = 20.0, 150.0
@@ -214,17 +215,13 @@ class PredictionMatrix:
         self, mean: np.ndarray, odds: np.ndarray | None, weights: np.ndarray | None, x: np.ndarray
     ) -> np.ndarray:
         """exp(η) is exp of the row's slopes times exp of its cell's intercept, so a row's exp is taken only once."""
-
-        def of_rows(tables: np.ndarray) -> np.ndarray:
-            slopes = tables[0].copy()
-            slopes[:, 0] = 0
-            eta = kernels.expand(self.starts, x, slopes, 0, len(slopes))
-            return np.exp(eta, out=eta)
-
-        means = of_rows(mean) if weights is None else of_rows(mean) * weights.astype(x.dtype)
+        means = exp_of_slopes(self.starts, x, mean[0])
+        if weights is not None:
+            means *= weights
         if odds is None:
             return np.add.reduceat(means, self.starts[:-1]) * np.exp(mean[..., 0])
-        return kernels.damped_totals(self.starts, means, of_rows(odds), np.exp(odds[..., 0])) * np.exp(mean[..., 0])
+        by_row = exp_of_slopes(self.starts, x, odds[0])
+        return deflated_totals(self.starts, means, by_row, np.exp(odds[..., 0])) * np.exp(mean[..., 0])
 
     def _reach(self, tables: np.ndarray) -> float:
         """The most that a cell's finite intercept, or a row's slopes together, can add to a linear predictor."""

@@ -79,7 +79,7 @@ def _derivatives(component: Component, channels: int) -> tuple[np.ndarray, spars
     """The gradient, and minus the Hessian, by each set's own linear predictors and dispersion parameters."""
     order = component.design.order
     first, second = np.zeros((channels, len(order))), np.zeros((channels, channels, len(order)))
-    for piece, derivatives in component.objective.derivatives(component.point, True):
+    for piece, derivatives in component.objective.derivatives(component.point):
         sets = order[piece.rows]
         first[:, sets] = derivatives.first
         for (i, j), values in derivatives.second.items():

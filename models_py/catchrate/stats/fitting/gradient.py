@@ -1,0 +1,166 @@
+"""The gradient of a weighted log-likelihood near a known point, in single precision: the bulk of a quick refit.
+
+The sets are stored as a sliced ELLPACK matrix is. Each covariate pattern is cut into short *lanes*, lanes of about the
+same length lie side by side in a *slice*, and a block takes one set from each lane of its slice. So every loop is over
+a whole block, however small the patterns are. `Objective.evaluate` gives the same gradient in double precision.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from catchrate.stats.families.blocks import DISPERSION, ETA, FIRST, RESPONSE, ROWS, SETS, addresses, by_set, call, copy
+from catchrate.stats.fitting import sums
+from catchrate.stats.fitting.kernels import helper, kernel, take
+from catchrate.stats.fitting.objective import Objective, Parameters
+
+LONGEST_LANE = 64
+LEAST_SLICES = 8  # lanes are shortened to give as many, since padding costs about half a slice
+
+
+class _Slices(NamedTuple):
+    starts: np.ndarray  # each slice's first block, and the end of the last
+    inputs: np.ndarray  # [block, the response and each linear predictor at the point, lane]
+    scores: np.ndarray  # [block, channel, lane], at the point
+    x: np.ndarray  # [block, feature but the constant, lane]. Loops take two at once, so zeros make up an even number
+    places: np.ndarray  # [slice, lane, entry]: the entry's free parameter, as a place of `sums`
+    lines: np.ndarray  # of each entry, in a table that has a line for each channel and feature
+    shared: int  # how many entries, at the start, are the same in every lane
+
+
+class WeightedGradient:
+    """It is good to about seven digits, as only the change in each linear predictor is worked out."""
+
+    def __init__(self, objective: Objective, point: Parameters) -> None:
+        self._objective, self._point = objective, point
+        design, sets, layout = objective.design, objective.sets, objective.layout
+        patterns, starts, rows, is_set = _lanes(design.starts, sets.first)
+        self._rows = np.where(is_set, design.order[rows], len(design.order)).astype(np.uint32).ravel()
+        etas, channels = objective.unbounded_etas(point), 1 + layout.channels.max()
+        functions = addresses(objective.likelihood.functions)
+        scores = by_set(functions, sets.response, etas, point.dispersions, FIRST + np.arange(channels))
+        x = [*sets.x, *np.zeros((len(sets.x) % 2 if len(sets.x) else 2, len(design.order)), np.float32)]
+        by_block = (_by_block(lines, rows) for lines in ([sets.response, *etas], list(scores), x))
+        lines = (layout.channels * (1 + len(x)) + layout.features)[1:].astype(np.uint32)
+        places = np.ascontiguousarray(layout.places[patterns, 1:])
+        self._slices = _Slices(starts, *by_block, places, lines, layout.shared - 1)
+        positives = slice(design.starts[design.zero_patterns], None)
+        self._positives = design.order[positives]
+        self._catch_numbers = objective.likelihood.distinct(design.catch[positives])[1] - 1
+
+    def under(self, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """The gradient as a function of the move from the point, given bootstrap weights in the sample's order."""
+        objective, catches = self._objective, self._objective.sets.catches
+        if len(catches.responses):
+            catches = catches._replace(frequencies=np.bincount(self._catch_numbers, weights.take(self._positives)))
+        by_block = take(np.append(weights, np.uint8(0))[None], self._rows).reshape(-1, SETS)  # padding finds the 0
+        functions = sums.functions_of(objective.likelihood)
+        density = addresses(objective.likelihood.functions, np.float32)
+        padded = np.zeros(objective.size + sums.RESERVED, np.float32)
+
+        def gradient(move: np.ndarray) -> np.ndarray:
+            dispersions = objective.bounded(self._point.dispersions + move[objective.dispersion_places])
+            padded[sums.RESERVED :], totals = move, np.zeros((len(padded), 1))
+            _add_up(density, self._slices, by_block, move.any(), padded, dispersions, totals)
+            sums.add_normalizer(functions, catches, dispersions, totals)
+            return totals[sums.RESERVED :, 0]
+
+        return gradient
+
+
+def _lanes(pattern_starts: np.ndarray, first: int) -> tuple[np.ndarray, ...]:
+    """Each lane's pattern [slice, lane], where the slices start, and [block, lane]: a row, and whether it counts."""
+    sizes = np.diff(np.maximum(pattern_starts, first))
+    longest = np.clip(sizes.sum() // (LEAST_SLICES * SETS), 1, LONGEST_LANE)
+    cuts = -(-sizes // longest)
+    patterns = np.repeat(np.arange(len(sizes)), cuts)
+    begins = pattern_starts[patterns] + longest * (np.arange(len(patterns)) - (np.cumsum(cuts) - cuts)[patterns])
+    lengths = np.minimum(pattern_starts[patterns + 1] - begins, longest)
+    order, spare = np.argsort(-lengths, kind="stable"), (0, -len(patterns) % SETS)
+    patterns, begins = (np.pad(each[order], spare, "edge").reshape(-1, SETS) for each in (patterns, begins))
+    lengths = np.pad(lengths[order], spare).reshape(-1, SETS)
+    starts = np.append(0, np.cumsum(lengths[:, 0]))
+    slices = np.repeat(np.arange(len(lengths)), lengths[:, 0])
+    depths = (np.arange(len(slices)) - starts[slices])[:, None]
+    is_set = depths < lengths[slices]
+    return patterns, starts, begins[slices] + depths * is_set, is_set
+
+
+def _by_block(lines: list[np.ndarray], rows: np.ndarray) -> np.ndarray:
+    blocks = np.empty((len(rows), len(lines), SETS), np.float32)
+    for number, line in enumerate(lines):
+        blocks[:, number] = line.take(rows)
+    return blocks
+
+
+@kernel
+def _add_up(
+    functions: np.ndarray,
+    slices: _Slices,
+    weights: np.ndarray,
+    moved: bool,
+    move: np.ndarray,
+    dispersions: np.ndarray,
+    gradient: np.ndarray,
+) -> None:
+    """Adds the gradient to column 0 of a matrix of `sums`. Unless the point has `moved`, the stored scores serve."""
+    starts, inputs, scores, x, places, lines, shared = slices
+    lanes, width, parts = weights.shape[1], 1 + x.shape[1], inputs.shape[1] - 1
+    block, tables = np.zeros((ROWS, SETS), np.float32), np.zeros((2, 3 * width, SETS), np.float32)
+    changes, totals = tables[0], tables[1]
+    copy(dispersions, block[DISPERSION], len(dispersions))
+    for number in range(len(places)):
+        tables.fill(0)
+        for entry in range(len(lines) if moved else 0):
+            line = changes[lines[entry]]
+            if entry < shared:
+                change = move[places[number, 0, entry]]
+                for lane in range(lanes):
+                    line[lane] += change
+            else:
+                for lane in range(lanes):
+                    line[lane] += move[places[number, lane, entry]]
+        for here in range(starts[number], starts[number + 1]):
+            if moved:
+                copy(inputs[here, 0], block[RESPONSE], lanes)
+                for part in range(parts):  # its channel is twice its number
+                    _move(inputs[here, 1 + part], changes[2 * part * width :], x[here], block[ETA + part])
+                for function in functions:
+                    call(function, (block.ctypes.data, lanes))
+            for channel in range(scores.shape[1]):
+                score = block[FIRST + channel] if moved else scores[here, channel]
+                features = x[here, : 0 if channel % 2 or channel >= 2 * parts else width]
+                _add(score, weights[here], features, totals[channel * width :])
+        for entry in range(shared):
+            line, total = totals[lines[entry]], 0.0
+            for lane in range(lanes):
+                total += line[lane]
+            gradient[places[number, 0, entry], 0] += total
+        for lane in range(lanes):
+            for entry in range(np.uint64(shared), np.uint64(len(lines))):
+                gradient[places[number, lane, entry], 0] += totals[lines[entry], lane]
+
+
+@helper
+def _move(start: np.ndarray, changes: np.ndarray, x: np.ndarray, eta: np.ndarray) -> None:
+    """Fills in a linear predictor, given each lane's change of intercept and of slopes."""
+    for lane in range(len(start)):
+        eta[lane] = start[lane] + (changes[0, lane] + changes[1, lane] * x[0, lane] + changes[2, lane] * x[1, lane])
+    for k in range(2, len(x), 2):
+        first, second, one, other = changes[k + 1], changes[k + 2], x[k], x[k + 1]
+        for lane in range(len(start)):
+            eta[lane] += first[lane] * one[lane] + second[lane] * other[lane]
+
+
+@helper
+def _add(scores: np.ndarray, weights: np.ndarray, x: np.ndarray, totals: np.ndarray) -> None:
+    """Adds the weighted scores to each lane's first total, and their products with the features to the next ones."""
+    for lane in range(len(weights)):
+        totals[0, lane] += scores[lane] * weights[lane]
+    for k in range(0, len(x), 2):
+        first, second, one, other = totals[k + 1], totals[k + 2], x[k], x[k + 1]
+        for lane in range(len(weights)):
+            weighted = scores[lane] * weights[lane]
+            first[lane] += weighted * one[lane]
+            second[lane] += weighted * other[lane]
