@@ -20,7 +20,7 @@ bootstrap: {cluster: trip}
 
 analyses:
   stock: {family: nb, formula: year + quarter + area}
-  juveniles: {family: nb, formula: year + quarter + area, count: length < 150}
+  juveniles: {family: nb, formula: year + quarter + lat, count: length < 150}
 
 catch:
   weight: {a: 5.2432e-6, b: 3.1407, strata: [area]}

@@ -36,7 +36,7 @@ def read_lengths(results: Results, warn: Warn) -> list[LengthSeries]:
                 warn(
                     name,
                     f"The sample size ({SIZES[kind]}) is withheld or unknown in {numbers.years(years)}, so "
-                    "ss3_lengths.dat leaves that out. If it is unknown, choose another assessment.sample_size.",
+                    "ss3_lengths.dat leaves that out. Check paper.min_vessels and assessment.sample_size.",
                 )
             shares = shares[shares["year"].isin(samples.index[sizes > 0])].dropna(subset="share")
             if len(shares):
