@@ -8,6 +8,7 @@ from pytest import approx
 from catchrate.estimate.catch import estimates
 from catchrate.simulate import simulate
 from catchrate.simulate.fish import fish_of, true_removals
+from catchrate.study import parse_study
 from marts import Marts
 from quick_catch import estimate_from_frames
 
@@ -88,10 +89,21 @@ def test_fates_that_differ_in_size_are_warned_of_since_they_share_a_mean_weight(
     fish = ban[0]["catches"]
     smaller = fish.assign(length=fish["length"] * np.where(fish["fate"] == "dead", 0.8, 1))
     same, differing = (
-        Marts(study({"weight": WEIGHT}), **ban[0] | {"catches": each}).messages("doubtful_weights")
+        Marts(study({"weight": WEIGHT | {"strata": ["area"]}}), **ban[0] | {"catches": each}).messages(
+            "doubtful_weights"
+        )
         for each in (fish, smaller)
     )
     assert not same and "dead discards that were measured weigh 0.58" in differing["size_by_fate"]
+
+
+@pytest.mark.parametrize("columns", [["set_id"], ["year", "lat"]])
+def test_areas_that_differ_in_size_are_warned_of_if_they_share_a_mean_weight(ban, columns):
+    lengths = ban[0]["catches"].merge(ban[0]["sets"], on="set_id")[[*columns, "length"]]
+    keys = study({"weight": WEIGHT})
+    keys["inputs"]["lengths"] = "f"
+    found = Marts.of_declared(parse_study(keys), **ban[0], lengths=lengths).messages("doubtful_weights")
+    assert "area A weigh 0.8" in found["size_by_area"]
 
 
 def test_the_share_dead_at_the_vessel_is_among_the_fish_not_kept(by_hand):

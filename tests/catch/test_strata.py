@@ -127,3 +127,10 @@ def test_two_empty_sets_for_much_of_the_effort_get_a_warning_and_a_wide_interval
     done = estimate({"method": "nominal_cpue"}, sets, logbook, bootstrap={"replicates": 50})
     assert done.warnings("fewer than 10 sets in area B (2012)")
     assert done.totals().loc[2012, "number_cv"] > 3 * done.totals().loc[2011, "number_cv"]
+
+
+def test_a_year_lost_to_an_empty_covariate_is_back_cast_and_named(estimate, fleet):
+    sets, logbook = fleet
+    done = estimate(MODEL, sets.assign(gear=sets["gear"].mask(sets["year"] == 2012)), logbook, analyses=WHOLE)
+    assert done.totals().loc[2012, "basis"] == "backcast"
+    assert done.warnings("sets in area A (2012) and area B (2012), but the analysis takes none")

@@ -1,4 +1,10 @@
 {{ config(enabled=study().measured is not none or study().weight.mean_kg is not none) }}
+{%- set few = study().few_fish %}
+{%- set weighs = study().measured and not study().weight.mean_kg and study().has_catch %}
+{#- A group's fish differ from mean_kg by over a tenth, and by over three standard errors. #}
+{%- set clearly_differs %}abs(sum(fish * (weight_kg - mean_kg)))
+        > greatest(0.1 * sum(fish * mean_kg), 3 * sqrt(sum(fish * (weight_kg - mean_kg) ^ 2)))
+{%- endset %}
 
 with mixed_lengths as (
     {%- if study().weight.a and 'kind' in study().columns.get('lengths', []) and not study().weight.convert | selectattr('kind') | list %}
@@ -12,9 +18,6 @@ with mixed_lengths as (
     {{ no_finding() }}
     {%- endif %}
 ),
-
-{%- set few = study().few_fish %}
-{%- set weighs = study().measured and not study().weight.mean_kg and study().raises %}
 
 few_fish as (
     {%- if weighs and study().weight.strata %}
@@ -59,6 +62,31 @@ few_fish_in_all as (
     {%- endif %}
 ),
 
+size_by_area as (
+    {%- if weighs and study().fish_have_areas and 'area' not in study().weight.strata %}
+    select 'weight' as subject, concat(
+        'The fish measured in area ', area, format(' weigh {:.2f} times', sum(fish * weight_kg) / sum(fish * mean_kg)),
+        ' the mean over all areas, which they are given, so the tonnes there are out by as much. Add strata: [area] ',
+        'to catch.weight.'
+    ) as message
+    from (
+        select *, sum(fish * weight_kg) over cell / sum(fish) over cell as mean_kg
+        {%- if study().measured in study().linked %}
+        from {{ ref('int_fish') }}
+        {%- else %}
+        from (select row_id, year, fish, weight_kg from {{ ref('int_fish') }})
+        inner join (select row_id, area from ({{ fish_in_areas() }})) using (row_id)
+        {%- endif %}
+        window cell as (partition by year)
+    )
+    where area is not null
+    group by area
+    having {{ clearly_differs }}
+    {%- else %}
+    {{ no_finding() }}
+    {%- endif %}
+),
+
 -- Each fate is set against the mean of its own fishes' years and areas, which is the weight that it is given.
 size_by_fate as (
     {%- if weighs and study().has_fates %}
@@ -75,8 +103,7 @@ size_by_fate as (
     )
     where fate is not null
     group by fate
-    having abs(sum(fish * (weight_kg - mean_kg)))
-        > greatest(0.1 * sum(fish * mean_kg), 3 * sqrt(sum(fish * (weight_kg - mean_kg) ^ 2)))
+    having {{ clearly_differs }}
     {%- else %}
     {{ no_finding() }}
     {%- endif %}
@@ -92,4 +119,4 @@ implausible_weight as (
     having count(*) > 0
 )
 
-{{ findings(['mixed_lengths', 'few_fish', 'few_fish_in_all', 'size_by_fate', 'implausible_weight']) }}
+{{ findings(['mixed_lengths', 'few_fish', 'few_fish_in_all', 'size_by_area', 'size_by_fate', 'implausible_weight']) }}

@@ -18,5 +18,5 @@ models:
   - {name: doubtful_landings, description: Logbook landings and Task 1 that do not cover the same species or fleet., columns: *columns, data_tests: *tests}
   - {name: doubtful_effort, description: "Logbook effort that is missing, jumps or has no position.", columns: *columns, data_tests: *tests}
   - {name: misplaced_logbook, description: A logbook that lies where the sets do not., columns: *columns, data_tests: *tests}
-  - {name: doubtful_weights, description: "Mean weights that rest on few fish, on mixed kinds of length, or that no fish has.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_weights, description: "Mean weights that rest on few fish, mix sizes or kinds of length, or that no fish has.", columns: *columns, data_tests: *tests}
   - {name: undecided_fish, description: Fish that lack what an analysis's count needs., columns: *columns, data_tests: *tests}

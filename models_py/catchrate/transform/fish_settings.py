@@ -27,10 +27,12 @@ def fish_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict[st
     own = {name.lower() for name in columns.get(measured or "", ())}
     by_place = study.length_bins or (study.catch and study.catch.weight and study.catch.weight.strata)
     counts_fish = study.catch_unit == "number"
+    has_places = area_columns <= own
     return {
         "linked": linked,
         "measured": measured,
-        "placed_fish": bool(measured and measured not in linked and by_place and area_columns <= own),
+        "placed_fish": bool(measured and measured not in linked and by_place and has_places),
+        "fish_have_areas": measured in linked or has_places,
         "counted_inputs": [name for name in of_fish if "count" in columns[name] or (name == "catches" and counts_fish)],
         "counts_fish": counts_fish,
         "catch_kg": KILOGRAMS.get(study.catch_unit),
@@ -41,6 +43,7 @@ def fish_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict[st
         "sexes": {name: sex_meanings(given.sexes) for name, given in of_fish.items() if "sex" in columns[name]},
         "counts": [_count(one) for one in study.planned if one.analysis.count],
         "length_bins": list(study.length_bins or ()),
+        "has_catch": bool(study.catch),
         "raises": bool(study.catch or study.length_bins),
         "strata": ["area", *study.catch_strata],
         "pools": list(_pools(study, measured, measured in linked)),

@@ -25,6 +25,11 @@ def about_history(request: Request, history: History) -> Iterator[str]:
             f"There is effort but no rate in {places(fleet, filled, columns)}, so the mean rate there over the base "
             "years was used. Those totals are marked filled. If this is much of the catch, merge areas."
         )
+    if request.analyses and (lost := history.from_rates & ~history.source.observed[:, None] & (fleet.sets > 0)).any():
+        yield (
+            f"There are sets in {places(fleet, lost)}, but the analysis takes none of them, so the catch there is "
+            "back-cast from other years. Check the analysis's where, and its columns for empty cells."
+        )
     if (nothing := fleet.estimated & (history.catch(history.rates).sum(axis=1) == 0)).any():
         yield (
             f"The estimate is 0 in {spans(fleet.years[nothing])}, although the fleet fished, because no catch was "

@@ -177,7 +177,7 @@ def refuse_unfit_catches(sample: Sample, model: Model) -> None:
     if not sample.catch.any():
         raise FitError(
             f"None of the {len(sample):,} analysed sets caught anything, so there is nothing to standardize. "
-            "Check the catch column, the filters and the analysis's where."
+            "Check the catch column, the filters, and the analysis's where and count."
         )
     broken = sample.catch[sample.catch % 1 != 0]
     if len(broken) and any(each.whole_numbers for each in model.likelihoods):
