@@ -64,7 +64,7 @@ class StockSynthesis:
         notes = [
             f"For a model of {'two sexes' if sexes == 2 else 'one sex'} (assessment.sexes) and these {len(edges)} "
             f"data bins (length_bins): {' '.join(f'{edge:g}' for edge in edges)}",
-            *["A year's fish of unknown sex have a row of their own, and share its Nsamp"] * (rows["sex"].nunique() > 1),
+            *["A year's unsexed fish have a row of their own, and share its Nsamp"] * (rows["sex"].nunique() > 1),
         ]
         if self._is_one_series_a_fleet(name, rows):
             first, rows = ["year", "month", "fleet"], self._timed(name, rows)
