@@ -38,7 +38,20 @@ def names_of(analyses, **paper):
             {"a_1": NB, "a_2": NB | {"family": "zip"}},
             ["the negative binomial index", "the zero-inflated Poisson index"],
         ),
-        ({"a": NB, "b": NB | {"formula": "year"}}, ["the index of model A", "the index of model B"]),
+        ({"a": NB, "b": NB | {"formula": "year"}}, ["the index of the full model", "the index without area"]),
+        (
+            {
+                "a": NB | {"formula": "year + (1|vessel)"},
+                "b": NB | {"formula": "year"},
+                "c": NB | {"formula": "year", "family": "zip"},
+            },
+            [
+                "the negative binomial index",
+                "the negative binomial index without a random effect of vessel",
+                "the zero-inflated Poisson index without a random effect of vessel",
+            ],
+        ),
+        ({"a": NB, "b": NB | {"index": "lsmeans"}}, ["the index of model A", "the index of model B"]),
     ],
 )
 def test_an_index_is_named_by_what_sets_it_apart(analyses, phrases):
@@ -79,6 +92,9 @@ def test_a_condition_that_is_not_simple_is_never_half_told(condition):
         ("Coverage is 1.5 in 1998, 2003-2005. Check inputs.task1.", "Coverage is 1.5 in 1998 and 2003–2005."),
         ("No catch in year[2012]:area[II]; try a simpler formula.", "No catch in 2012 with area II."),
         ("Residuals rise with hpb. Add ns(hpb, 3).", "Residuals rise with hooks per basket."),
+        ("Coverage is above 1 in 1998 (at most 1.729). Check it.", "Coverage is above 100% in 1998 (at most 173%)."),
+        ("It is low in region north (2017) and all (2017-2018).", "It is low in the northern region (2017)."),
+        ("It changes by -6% in areas I, II. Look.", "It changes by −6% in areas I and II."),
         ("year:area lacks 1,999 cells. inputs.sets has none.", "The interaction of year with area lacks 1,999 cells."),
     ],
 )

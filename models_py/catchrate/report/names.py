@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -232,20 +232,38 @@ class Names:
                 _joined(self._plain(name), found[one.name]) if (name := self._given.analyses.get(one.source)) else None
             )
 
-        ways: list[Callable[[Planned], Name]] = [
-            lambda one: self._plain(FAMILIES[one.analysis.family].title),
-            lambda one: Name(f"model {spoken(one.source).upper() if len(one.source) < 3 else spoken(one.source)}"),
-        ]
         for scope in {name for name, count in Counter(found.values()).items() if count > 1}:
             alike = [one for one in planned if found[one.name] == scope and not given(one)]
-            way = next((way for way in ways if len({way(one) for one in alike}) == len(alike)), ways[-1])
-            for one in alike if len(alike) > 1 else ():
-                own = way(one) if way(one).before else way(one)._replace(after=f"of {way(one).label}")
+            for one, own in zip(alike, self._models(alike), strict=True) if len(alike) > 1 else ():
                 found[one.name] = _joined(scope, own) if scope.label else own._replace(label=capital(own.label))
         counts = any(getattr(one.analysis, "count", None) for one in planned)
         whole = Name("All fish", after="of all fish") if counts else Name("All areas", "overall")
         whole = whole if len(planned) > 1 else Name("All areas")
         return {one.name: given(one) or (found[one.name] if found[one.name].label else whole) for one in planned}
+
+    def _models(self, alike: list[Planned]) -> list[Name]:
+        """What sets apart analyses of the same data: their families, the terms that some lack, or else their keys."""
+        families = [FAMILIES[one.analysis.family].title for one in alike]
+        if len(set(families)) == len(alike):
+            return [self._plain(family) for family in families]
+        terms = [
+            dict.fromkeys(
+                "spatial fields" if "field" in (text := self.term(term)) else text
+                for term in one.analysis.formulas[0].terms
+            )
+            for one in alike
+        ]
+        everyone = dict.fromkeys(term for own in terms for term in own)
+        lacking = [[term for term in everyone if term not in own] for own in terms]
+        found = []
+        for family, lacked in zip(families, lacking, strict=True):
+            before = family * (len(set(families)) > 1)
+            after = f"without {listed(lacked)}" if lacked else "of the full model" * (not before)
+            found.append(Name(f"{before} {after.removeprefix('of the ')}".strip(), before, after))
+        if len(set(found)) == len(alike) and max(map(len, lacking)) <= 2:
+            return found
+        keys = [spoken(one.source).upper() if len(one.source) < 3 else spoken(one.source) for one in alike]
+        return [Name(f"model {key}", after=f"of model {key}") for key in keys]
 
     def _scope(self, one: Planned) -> Name:
         """What sets an analysis's data apart: its place, its condition and the fish that it counts."""

@@ -59,6 +59,8 @@ class Scale:
         steps = np.arange(0 if self.has_zero else 1, len(self.limits) + 1)
         canvas.bars(ax, steps - 1, steps, 0, 1, self.colours[steps])
         labels = [canvas.Short()(limit) for limit in self.limits[1:]]
+        if 0.9 * canvas.LETTER * max(map(len, labels), default=0) > canvas.size(ax)[0] / len(steps):
+            labels = [label * (position % 2 == 0) for position, label in enumerate(labels)]
         ax.set_xticks([-0.5] * self.has_zero + list(range(1, len(self.limits))), ["0"] * self.has_zero + labels)
         ax.set(yticks=[], xlim=(steps[0] - 1, steps[-1]), ylim=(0, 1))
         ax.tick_params(length=0, pad=2, labelsize=6.5)
@@ -75,7 +77,7 @@ def draw_pooled(
     rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str], signed: bool = False
 ) -> Any:
     """A map of each column in `titles`."""
-    columns = min(len(titles), 1 if box.aspect < 0.62 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
+    columns = min(len(titles), 1 if box.aspect < 0.36 else 2 if box.aspect < 0.8 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)
     width = min(canvas.WIDTH / columns - 0.5, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect

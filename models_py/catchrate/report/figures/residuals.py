@@ -125,7 +125,7 @@ def rootogram_panel(counts: pd.DataFrame, unit: str) -> ResidualPanel:
     counts = counts.sort_values("catch_from", kind="stable")
     labels = [canvas.Short()(float(f"{low:.3g}") if low % 1 else low) for low in counts["catch_from"]]
     data = (labels, np.sqrt(counts["observed"].to_numpy()), np.sqrt(counts["expected"].to_numpy()))
-    return ResidualPanel(_paint_rootogram, data, f"Catch from ({unit})", "√frequency", "Rootogram")
+    return ResidualPanel(_paint_rootogram, data, f"Catch ({unit})", "√frequency", "Rootogram")
 
 
 def _zeros(counts: pd.DataFrame) -> str:

@@ -21,19 +21,19 @@ _ADVICE = re.compile(
 _ROW = re.compile(r" \((?:the first is|see) [^()]*\)")
 _LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
 _KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
-_TOLD_ELSEWHERE = re.compile(  # by the ledger, or by the methods
+_TOLD_ELSEWHERE = re.compile(  # by the ledger or the methods or, if slight, by the supplement alone
     r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld"
-    r"|log-normal interval is given|cannot be decided"
+    r"|log-normal interval is given|cannot be decided|^0\.\d+% of"
 )
 _FIRST_KEPT, _KEPT = 0xF0000, "[\U000f0000-\U000f0fff]"  # characters for private use
+_EFFORT = "so a change in the usual effort could pass for a change in the stock"
 _COVERAGE = re.compile(r"(Coverage is above) 1(.*\(at most )([\d.]+)")
 
 
 def finding(message: str, names: Names, study: Study) -> str:
     """A warning's first sentence, with the paper's names in place of keys and columns."""
-    text = " ".join(re.sub(_KEPT, "", message).split())
-    first = _FIRST_SENTENCE.match(text)
-    text = _ADVICE.sub("", _ROW.sub("", first[0] if first else text).rstrip("."))
+    text = _ADVICE.sub("", _ROW.sub("", _first_sentence(re.sub(_KEPT, "", message))))
+    text = re.sub(r"(?<=[ (])-(?=\d)", "−", text)
     text = re.sub(r"\(1\|[^()]*\)|\b(?:ns|s|cyclic|field)\([^()]*\)", lambda term: names.term(term[0]), text)
     text = re.sub(r"\]:(?=\w+\[)", "] with ", text)
     text = _LEVEL.sub(lambda level: level[2] if level[1] == "year" else f"{level[1]} {level[2]}", text)
@@ -49,6 +49,13 @@ def finding(message: str, names: Names, study: Study) -> str:
         text = re.sub(r"(?<!data )(?<!is )\bset(s?)\b", lambda word: "strata" if word[1] else "stratum", text)
     text = re.sub(r"\b(?:\d{4}(?:-\d{4})?, )*\d{4}(?:-\d{4})?\b(?![,.]\d)", _years, text)
     return f"{capital(re.sub(_KEPT, lambda match: kept[ord(match[0]) - _FIRST_KEPT], text))}."
+
+
+def _first_sentence(message: str) -> str:
+    """Without its stop."""
+    text = " ".join(message.split())
+    first = _FIRST_SENTENCE.match(text)
+    return (first[0] if first else text).rstrip(".")
 
 
 def _places(text: str, names: Names, study: Study) -> tuple[str, list[str]]:
@@ -117,12 +124,6 @@ def of_the_design(results: Results) -> list[str]:
             f"{results.names.effort.records.capitalize()} of one vessel or trip are alike, so a bootstrap that "
             "resamples them one by one understates the uncertainty."
         )
-    checks = results.table("fit_checks", check="effort")
-    if len(failed := checks["analysis"][checks["passed"].eq(False)]):
-        found.append(
-            f"For {indices(results, failed.tolist())}, a change in the usual effort of a {results.names.effort.record} "
-            "could pass for a change in the stock, since catch does not follow effort as the model assumes."
-        )
     if results.names.effort.strata and results.fits:
         found.append(
             "The records are aggregated, so differences between vessels, and changes in gear or targeting within a "
@@ -151,6 +152,11 @@ def caveats(results: Results) -> list[tuple[str, str]]:
     # A finding that several analyses share is told once. Their figures, after its colon, are in the supplement.
     heads = Counter(message.partition(": ")[0] for _, message in failed)
     failed = [(name, head if heads[head := text.partition(": ")[0]] > 1 else text) for name, text in failed]
+    with_effort = checks["message"][checks["check"] == "effort"].tolist()
+    failed = [
+        (name, f"{_first_sentence(text)}, {_EFFORT}." if any(each.startswith(text) for each in with_effort) else text)
+        for name, text in failed
+    ]
     planned = {one.name for one in results.study.planned}
     # What is wrong with the data bears on every result, so it comes first.
     return _grouped(results, sorted(failed + others, key=lambda pair: pair[0] in planned))

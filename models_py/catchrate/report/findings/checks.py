@@ -98,6 +98,7 @@ def standardization(results: Results, fit: Fit) -> str:
         term = results.names.term(joined[0])
         if len(joined) > 1:
             term = f"{listed(results.names.term(each) for each in joined if ':' not in each)} with their interaction"
+            term += "s" * (sum(":" in each for each in joined) > 1)
         part = f" of the {fit.part(terms[0].part)}" * bool(fit.family.binomial_part)
         cause = f"; the most influential term{part} was {term}"
     return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."

@@ -74,4 +74,4 @@ def filtering(results: Results) -> str:
     if not (first["catch"] and last["hooks"]):
         return text
     ratio = last["catch"] / last["hooks"] / (first["catch"] / first["hooks"])
-    return f"{text}, whose nominal CPUE was {'about the same' if abs(ratio - 1) < 0.005 else numbers.compared(ratio)}"
+    return f"{text}, and left nominal CPUE {'about the same' if abs(ratio - 1) < 0.005 else numbers.compared(ratio)}"

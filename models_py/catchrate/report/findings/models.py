@@ -102,7 +102,7 @@ def chosen_terms(results: Results, fit: Fit) -> str:
                 )
     if len(set(kept.values())) == 1:
         return next(iter(kept.values())) + " in both parts" * (len(kept) > 1)
-    return "; and ".join(f"{terms} in the {part}" for part, terms in kept.items())
+    return ", and ".join(f"{terms} in the {part}" for part, terms in kept.items())
 
 
 def selections(results: Results) -> dict[tuple[str, str, float], list[str]]:

@@ -1,5 +1,6 @@
 """How each index and each catch history ran, with values rounded as the tables round them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from catchrate.report.results import ALL, Fit, Results
 
 MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 SILENT_YEARS = 2  # so many zeros at an end of a series are a lack of records, and no part of its shape
+LEAST_IN_COMMON = 5  # years, for a correlation to be worth giving
 
 
 class Point(NamedTuple):
@@ -111,6 +113,16 @@ def index(results: Results, fit: Fit) -> Course:
     frame = rows[["year", "lower", "upper"]].assign(value=rows["standardized"], cv=cv)
     names = results.names
     return Course(names.analysis(fit.name), names.unit(fit.unit), frame, numbers.like(rows["standardized"]))
+
+
+def other_series(results: Results, fit: Fit) -> Iterator[tuple[str, list[int], float]]:
+    """Each series that the study sets beside an index: its name, the years in common, and the correlation over them."""
+    for name, given in results.study.inputs.series.items():
+        if given.analysis in (None, fit.name, fit.planned.source):
+            other = results.table("earlier_series", series=name).groupby("year")["index"].mean()
+            both = pd.DataFrame({"other": other, "own": fit.index.set_index("year")["standardized"]}).dropna()
+            if len(both) >= LEAST_IN_COMMON and both.nunique().min() > 1:
+                yield results.names.run(name), both.index.tolist(), both["own"].corr(both["other"])
 
 
 def stocks(results: Results) -> list[str]:
