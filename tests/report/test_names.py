@@ -38,7 +38,10 @@ def names_of(analyses, **paper):
             {"a_1": NB, "a_2": NB | {"family": "zip"}},
             ["the negative binomial index", "the zero-inflated Poisson index"],
         ),
-        ({"a": NB, "b": NB | {"formula": "year"}}, ["the index of the full model", "the index without area"]),
+        (
+            {"a": NB, "b": NB | {"formula": "year"}},
+            ["the index of the full model", "the index without hooks per basket"],
+        ),
         (
             {
                 "a": NB | {"formula": "year + (1|vessel)"},
