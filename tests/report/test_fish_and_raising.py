@@ -112,7 +112,7 @@ def ban():
         "The juvenile index counted only fish under 150 cm, which made up 75% of the catch.",
         "the delta-lognormal mean (Pennington, 1983) of the CPUE of the sets in each year, area and quarter.",
         "where a rate had fewer than 4 sets, they were pooled over two years on either side, then every quarter",
-        "the largest part of the northern catch was that of quarter 3, at 75%",
+        "the northern catch came from quarter 3 (75%), and that of the southern catch from quarter 3",
         "rest on 288 measured fish. The median length was 130 cm. Females were 75% of the fish of known sex.",
         "the estimate of the northern catch less the live releases was 50% higher than the official (Task 1) catch.",
         "a factor of two in 2011, when the estimate is 18 t against an official 4 t.",

@@ -30,11 +30,23 @@ class Previous:
     effort: pd.DataFrame
 
     def analysis_for(self, name: str, study: Study) -> str | None:
-        """The earlier analysis of this name, or the only one if each study has only one."""
+        """The earlier analysis of this name, or else of the same data, or the only one if each study has one."""
         earlier = self.fits["analysis"].tolist()
         if name in earlier:
             return name
+        now, then = _unmatched(study, self.study), _unmatched(self.study, study)
+        same = [other for other in earlier if name in now and then.get(other) == now[name]]
+        if len(same) == 1 and list(now.values()).count(now[name]) == 1:
+            return same[0]
         return earlier[0] if len(earlier) == len(self.study.planned) == len(study.planned) == 1 else None
+
+
+def _unmatched(study: Study, other: Study) -> dict[str, tuple[str | None, ...]]:
+    """What picks the data of each analysis whose name the other study lacks."""
+    names = {one.name for one in other.planned}
+    return {
+        one.name: (one.unit, one.analysis.where, one.analysis.count) for one in study.planned if one.name not in names
+    }
 
 
 def read_previous(study: Study, study_folder: Path, out: Path) -> Previous | None:

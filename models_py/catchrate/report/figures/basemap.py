@@ -77,7 +77,7 @@ def draw_pooled(
     rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str], signed: bool = False
 ) -> Any:
     """A map of each column in `titles`."""
-    columns = min(len(titles), 1 if box.aspect < 0.36 else 2 if box.aspect < 0.8 or len(titles) == 4 else 3)
+    columns = min(len(titles), 1 if box.aspect < 0.36 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)
     width = min(canvas.WIDTH / columns - 0.5, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect

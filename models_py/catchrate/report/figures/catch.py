@@ -73,11 +73,12 @@ def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
     )
     handles: dict[str, Any] = {}
     for ax, (title, measure, estimates, reported) in zip(axes, panels, strict=True):
+        tops = [frame[measure] for frame in estimates.values()]
         for name, frame in estimates.items():
             rows, style = canvas.by_year(frame), styles[name]
             if name == next(iter(styles)):
                 lower, upper = rows[f"{measure}_lower"], rows[f"{measure}_upper"]
-                upper = upper.clip(upper=HEADROOM * rows[measure].max())
+                tops.append(upper.clip(upper=HEADROOM * rows[measure].max()))
                 ax.fill_between(rows.index, lower, upper, color=style["color"], alpha=0.16, linewidth=0)
             (handles[name],) = ax.plot(rows[measure], markersize=2.8, **style)
             borrowed = rows.loc[rows["basis"] != "observed", measure]
@@ -88,7 +89,7 @@ def draw_catches(panels: Sequence[Panel], preliminary: Sequence[int]) -> Any:
             (handles[OFFICIAL],) = ax.plot(reported, "x", color="black", markersize=3.2, markeredgewidth=0.7)
         canvas.year_axis(ax, [year for frame in estimates.values() for year in frame["year"]], preliminary)
         canvas.label(ax, y=AXES[measure], title=title)
-        highest = pd.concat([reported, logged, *(frame[measure] for frame in estimates.values())]).max()
-        ax.set_ylim(0, max(ax.dataLim.y1, 1.05 * highest) if highest > 0 else 1)
+        highest = pd.concat([reported, logged, *tops]).max()
+        ax.set_ylim(0, 1.05 * highest if highest > 0 else 1)
     canvas.add_legend(figure, handles if len(handles) > 1 else {})
     return figure

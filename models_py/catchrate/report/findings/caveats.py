@@ -13,7 +13,7 @@ from catchrate.report.results import Results
 from catchrate.study import Study
 from catchrate.words import listed
 
-MOST = 12  # in the paper. The supplement has every warning
+MOST = 16  # in the paper. The supplement has every warning
 _FIRST_SENTENCE = re.compile(r".*?[.?!](?= +[^a-z0-9]| +[a-z]+[._][a-z]|$)")
 _ADVICE = re.compile(
     r"(?:[;:,] (?:so |and |then )?)(?:check|give|add|use|try|see|look|correct|consider) .*", re.IGNORECASE
@@ -21,9 +21,9 @@ _ADVICE = re.compile(
 _ROW = re.compile(r" \((?:the first is|see) [^()]*\)")
 _LEVEL = re.compile(r"(\w+)\[([^\]]*)\]")
 _KEY = re.compile(r"\b(?:inputs|catch|results|marts|paper|checks)\.([a-z_0-9.]*[a-z0-9])")
-_TOLD_ELSEWHERE = re.compile(  # by the ledger or the methods or, if slight, by the supplement alone
+_TOLD_ELSEWHERE = re.compile(  # by the ledger, the methods or the results or, if slight, by the supplement alone
     r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld"
-    r"|log-normal interval is given|cannot be decided|^0\.\d+% of"
+    r"|log-normal interval is given|cannot be decided|^0\.\d+% of|Mohn's ρ rests on|^Nothing was caught in \d"
 )
 _FIRST_KEPT, _KEPT = 0xF0000, "[\U000f0000-\U000f0fff]"  # characters for private use
 _EFFORT = "so a change in the usual effort could pass for a change in the stock"
@@ -47,7 +47,7 @@ def finding(message: str, names: Names, study: Study) -> str:
     text = re.sub(r"\b[a-z0-9]+(?:_[a-z0-9]+)+\b", lambda key: key[0].replace("_", " "), text)
     if names.effort.strata:
         text = re.sub(r"(?<!data )(?<!is )\bset(s?)\b", lambda word: "strata" if word[1] else "stratum", text)
-    text = re.sub(r"\b(?:\d{4}(?:-\d{4})?, )*\d{4}(?:-\d{4})?\b(?![,.]\d)", _years, text)
+    text = re.sub(r"\b(?:\d{4}(?:-\d{4})?, )*\d{4}(?:-\d{4})?(?: and \d{4})?\b(?![,.-]\d)", _years, text)
     return f"{capital(re.sub(_KEPT, lambda match: kept[ord(match[0]) - _FIRST_KEPT], text))}."
 
 
@@ -88,7 +88,7 @@ def _places(text: str, names: Names, study: Study) -> tuple[str, list[str]]:
 
 
 def _years(match: re.Match[str]) -> str:
-    ends = [[int(year) for year in piece.split("-")] for piece in match[0].split(", ")]
+    ends = [[int(year) for year in piece.split("-")] for piece in re.split(", | and ", match[0])]
     if not all(1800 < each[0] <= each[-1] < 2200 for each in ends):
         return match[0]
     years = numbers.years(year for each in ends for year in range(each[0], each[-1] + 1))

@@ -15,6 +15,7 @@ from catchrate.report.results import ALL, Results
 from catchrate.report.tables.yearly import LIMITS, aligned, year_column, years_of
 from catchrate.stats.design.sample import sorted_levels
 
+MOST_COLUMNS = 11  # of a table of the catch by level that stands in the paper
 BASES = {"backcast": "back-cast"}
 OFFICIAL = " Task 1 is the officially reported catch, without live releases."
 _tenths = numbers.fixed(1)
@@ -137,14 +138,16 @@ def catch_by(results: Results) -> Iterator[Table]:
             columns = [year_column(results, years)]
             for region, level in product(stocks(results), sorted_levels(rows["level"])):
                 own = aligned(rows[(rows["region"] == region) & (rows["level"] == level)], years)
-                group = capital(names.level(by, level).removeprefix("the "))
-                group = f"{results.place(region, 'region')}, " * bool(results.study.regions) + group
+                place = f"{results.place(region, 'region')}, " * bool(results.study.regions)
+                group = capital(place + names.level(by, level).removeprefix("the "))
                 columns += with_interval(own, measure, group, rounded, limits=False) * bool(own[measure].any())
             caption = f"Annual catch in {measure} by {names.variable(by)}"
             caption += f", by {names.estimate(name).the('estimate')}" * (len(results.estimates) > 1) + "."
             caption += results.withheld_note(rows) + results.preliminary_note(years)
             is_main = name == main_estimate(results)
-            yield Table("catch_by", caption, columns, subject=f"{name}_{by}", in_paper=is_main and len(columns) < 18)
+            yield Table(
+                "catch_by", caption, columns, subject=f"{name}_{by}", in_paper=is_main and len(columns) <= MOST_COLUMNS
+            )
 
 
 def catch_intervals(results: Results) -> Iterator[Table]:
