@@ -175,14 +175,14 @@ def test_a_region_stands_for_a_stock_only_if_it_has_the_same_grounds(line, stock
             [("A", "zeros after catch", 2013, 2015, 0.4, 0), ("all", "records with catch", 2011, 2013, 0.1, 0.5)],
             [
                 "In 2011 the share of sets with a catch rose abruptly, from 10% to 50%.",
-                "None of the sets in the northern region had a catch in 2013–2015, although 40% had one in the years "
+                "No set in the northern region had a catch in 2013–2015, although 40% had one in the years "
                 "just before.",
             ],
             [2011, 2013],
         ),
         (
             [(area, "zeros before catch", 2010, 2011, 0, 0.3) for area in ("A", "B", "all")],
-            ["None of the sets had a catch in 2010–2011, although 30% had one in the years just after."],
+            ["No set had a catch in 2010–2011, although 30% had one in the years just after."],
             [2012],
         ),
     ],

@@ -68,4 +68,7 @@ def verdicts(results: Results) -> list[tuple[Verdict, list[str]]]:
 def models_of(results: Results, analyses: list[str]) -> str:
     if len(results.study.planned) == 1:
         return "the model"
+    name = results.names.analysis(analyses[0])
+    if len(analyses) == 1 and name.before in (fit.family.title for fit in results.fits):
+        return name.the("model")
     return f"the model{'s' * (len(analyses) > 1)} for {indices(results, analyses)}"

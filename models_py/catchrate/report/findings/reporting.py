@@ -51,7 +51,8 @@ def sentences(results: Results) -> Iterator[str]:
 
 def _sentence(results: Results, source: str, rows: pd.DataFrame) -> str:
     first: Any = next(rows.itertuples())
-    records = results.names.effort.records if source == "sets" else "logbook records"
+    effort = results.names.effort
+    record, records = (effort.record, effort.records) if source == "sets" else ("logbook record", "logbook records")
     where = _place(results, rows)
     before, after = (_shares(rows[column]) for column in ("share_before", "share_after"))
     if first.kind not in (LATE_START, STOP):
@@ -63,7 +64,7 @@ def _sentence(results: Results, source: str, rows: pd.DataFrame) -> str:
         )
     share, when = (after, "after") if first.kind == LATE_START else (before, "before")
     span = numbers.span([first.first_year, first.last_year])
-    return f"None of the {records}{where} had a catch in {span}, although {share} had one in the years just {when}."
+    return f"No {record}{where} had a catch in {span}, although {share} had one in the years just {when}."
 
 
 def _shares(values: pd.Series) -> str:
@@ -97,4 +98,4 @@ def in_brief(results: Results, fit: Fit) -> str | None:
                     results.study.regions[planned.unit] if planned.analysis.by == "region" else [planned.unit]
                 )
             ]
-    return f"Suspected in {listed(map(str, found))}" if (found := _years(rows)) else "None found"
+    return f"Suspected in {listed(map(str, found))}" if (found := _years(rows)) else "Not detected"
