@@ -67,6 +67,7 @@ sources:
           - {name: area_occupied_km2, data_type: double, description: "Effective area occupied: (Σ area × CPUE)² ÷ Σ area × CPUE²."}
           - {name: sampled_share, data_type: double, description: The share of the grid's area that lies in cells with a set in that year.}
           - {name: sampled_index_share, data_type: double, description: The share of the year's index that lies in those cells.}
+          - {name: remote_index_share, data_type: double, description: "The share that lies in cells with no set that year within 1.5 cells, nor within a twentieth of the grid's extent."}
       - name: grid_reference
         config: {meta: {share: never}}
         description: The values at which a grid index holds the columns that its cells lack. One row for each analysis and such column.

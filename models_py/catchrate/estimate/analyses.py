@@ -61,7 +61,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     diagnostics = diagnostic_tables.diagnose(fit, sets, audited, index)
     checks = diagnostics["fit_checks"]
     latent = latent_tables(fit, index.indices[None])
-    notes += [*remarks_on(fit), *notes_on(index, analysis), *grid_notes(fit, latent)]
+    notes += [*remarks_on(fit), *notes_on(index, analysis), *grid_notes(fit, index.yearly, latent)]
     notes += list(checks["message"][checks["passed"].eq(False).fillna(False)])
     return {
         "cpue_index": nominal.assign(unit=unit, **index_tables.index_columns(index.yearly)),

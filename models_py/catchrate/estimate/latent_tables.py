@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.estimate.fits import Tables
+from catchrate.stats.design.formula import Field
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
@@ -14,9 +15,12 @@ from catchrate.stats.prediction.indices import Index
 from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.summary.fields import fields_in
 from catchrate.stats.summary.smooths import smooths_in
+from catchrate.stats.uncertainty.series import SeriesUncertainty
 from catchrate.words import spans
 
-MOSTLY = 0.5  # of a year's index
+REMOTE = 0.25  # of a year's index
+FEW_CELLS = 10
+LARGE = 1.5  # a bias correction, as a factor
 
 
 def latent_tables(fit: FittedModel, index: Index) -> Tables:
@@ -47,10 +51,10 @@ def _mesh_table(mesh: Mesh) -> pd.DataFrame:
     )
 
 
-def grid_notes(fit: FittedModel, tables: Tables) -> Iterator[str]:
+def grid_notes(fit: FittedModel, series: SeriesUncertainty, tables: Tables) -> Iterator[str]:
     if "distribution" not in tables:
         return
-    yield from grid_of(fit).notes
+    yield from (*grid_of(fit).notes, *_on_correction(fit, series))
     for held in tables["grid_reference"].itertuples():
         if not held.is_given and held.column != "area" and "position" in fit.sample.origins(held.column):
             yield (
@@ -58,12 +62,29 @@ def grid_notes(fit: FittedModel, tables: Tables) -> Iterator[str]:
                 "value everywhere. If it tells where the fish are, give its look-up under inputs.lookups, which "
                 "reaches inputs.grid too. If it tells only how well they are caught, give it a value under reference."
             )
-    thin = tables["distribution"].query(f"sampled_index_share < {MOSTLY}")
-    if len(thin):
-        worst = thin.loc[thin["sampled_index_share"].idxmin()]
+    years = tables["distribution"]
+    if len(thin := years[years["remote_index_share"] > REMOTE]):
+        worst = thin.loc[thin["remote_index_share"].idxmax()]
+        has_steps = any(isinstance(term, Field) and term.process != "iid" for term in fit.model.terms)
         yield (
-            f"Most of the index lies in cells that were not fished that year in {spans(thin['year'].tolist())} "
-            f"({1 - worst['sampled_index_share']:.0%} of it in {worst['year']:.0f}), so it rests on what the model "
-            "infers from neighbouring cells and other years. Compare it with the index over the cells that are fished "
-            "in most years, given as inputs.grid, and with that under field(year, ar1)."
+            f"Much of the index lies in cells that were not fished that year in {spans(thin['year'].tolist())} "
+            f"({1 - worst['sampled_index_share']:.0%} of it in {worst['year']:.0f}, and "
+            f"{worst['remote_index_share']:.0%} well away from any of that year's sets), so it rests on what the model "
+            "infers from other cells and years. Compare it with the index over the cells that are fished in most "
+            f"years, given as inputs.grid{', and with that under field(year, ar1)' * (not has_steps)}."
+        )
+    cells = len(tables["grid_cpue"][["lat", "lon"]].drop_duplicates())
+    if cells < FEW_CELLS and len(tables["fields"]):
+        yield (
+            f"The grid has only {cells} cell{'s' * (cells > 1)}, and the fields are read at their centres alone, which "
+            "may not stand for the grounds. Give a smaller grid_degrees, or a finer grid as inputs.grid."
+        )
+
+
+def _on_correction(fit: FittedModel, series: SeriesUncertainty) -> Iterator[str]:
+    if series.uncorrected is not None and (large := series.estimates > LARGE * series.uncorrected).any():
+        yield (
+            f"The bias correction raises the index by up to {(series.estimates[large] / series.uncorrected[large]).max():.2g} "
+            f"times, in {spans(fit.sample.years[large].tolist())}. Much of the grid is then poorly known, and the "
+            "correction is itself rough. Look for outlying catches, or keep the grid to the grounds that are fished."
         )

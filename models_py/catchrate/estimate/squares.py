@@ -7,6 +7,7 @@ from importlib.resources import files
 import numpy as np
 
 from catchrate.stats.design.mesh import RADIUS_KM
+from catchrate.stats.design.meshing import strays
 from catchrate.stats.design.sample import Category, Columns, Grid, Sample, numbers_of
 from catchrate.study.space import SQUARE_DEGREES
 
@@ -14,6 +15,7 @@ ENOUGH = 100  # squares, above which smaller ones are not tried
 LEAST_SETS = 10  # in the average square. With fewer, the squares would trace the sets and not their grounds
 YEARLY_SETS = 3  # likewise, so that most are fished each year, unless the grounds are narrow
 FILLED = 0.6  # the share of the larger squares' area that the smaller ones cover, below which the grounds are narrow
+STRAY = 0.1  # the most squares that can be strays, as a share
 LAND = 1  # in the mask, where 0 is the sea and 2 a lake
 
 
@@ -59,6 +61,12 @@ def weighted_by_sea(squares: Columns, degrees: float, reference: Mapping[str, st
         notes.append(
             f"{len(dry):,} of the {len(centres):,} fished squares of {degrees:g}° hold no sea, such as that at lat "
             f"{dry[0].real:g}, lon {dry[0].imag:g}. {outcome}. Check the positions and their signs."
+        )
+    if len(far := centres[strays(centres.real, centres.imag, STRAY) & (shares > 0)]):
+        notes.append(
+            f"Of the grid's {len(centres):,} squares, {len(far):,} lie{'s' * (len(far) == 1)} far from the rest, such "
+            f"as that at lat {far[0].real:g}, lon {far[0].imag:g}. Each counts in the index by its area, however few "
+            "its sets. Correct their positions if they are wrong, or filter them out."
         )
     wet, areas = np.flatnonzero(shares[square]), np.round(whole * shares, 3)[square]
     return Grid({name: column[wet] for name, column in squares.items()}, areas[wet], reference, degrees, tuple(notes))

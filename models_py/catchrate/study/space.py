@@ -14,7 +14,7 @@ from catchrate.study.expressions import columns_in, has_window
 if TYPE_CHECKING:
     from catchrate.study.model import Study
 
-SQUARE_DEGREES = (5.0, 2.0, 1.0, 0.5, 0.25, 0.1)  # those that a grid is made with, unless the study gives one
+SQUARE_DEGREES = (5.0, 2.0, 1.0, 0.5, 0.25, 0.1, 0.05)  # those that a grid is made with, unless the study gives one
 _TIMES = ("year", "month", "quarter")
 
 

@@ -67,7 +67,7 @@ class _Grounds:
 def make_mesh(sets: Positions, knots: int | None = None, others: Positions | None = None) -> Mesh:
     """With up to `knots` for the sets and their margin, and more if the `others` lie beyond that. NaN is skipped."""
     (lat, lon), knots = _known(sets), knots or USUAL_KNOTS
-    stray, ring = _strays(lat, lon), int(knots >= FEW_KNOTS)
+    stray, ring = strays(lat, lon), int(knots >= FEW_KNOTS)
     grounds = _Grounds.of(lat[~stray], lon[~stray])
     fine, coarse = grounds.extent * FINEST, min(grounds.extent * COARSEST, WIDEST)
     for _ in range(12):
@@ -90,11 +90,11 @@ def _known(positions: Positions) -> Positions:
     return lat[known], lon[known]
 
 
-def _strays(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """Mask of the few positions that lie far from the rest, as one with a wrong sign does."""
+def strays(lat: np.ndarray, lon: np.ndarray, most: float = 0.005) -> np.ndarray:
+    """Mask of the positions, at `most` this share, that lie far from the rest, as one with a wrong sign does."""
     points = on_sphere(lat, lon)
     distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
-    return distances > 3 * np.quantile(distances, 0.995, method="higher") + LEAST_EXTENT
+    return distances > 3 * np.quantile(distances, 1 - most, method="higher") + LEAST_EXTENT
 
 
 def _spacings(grounds: _Grounds, finest: float, ring: int) -> Iterator[float]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import Term
+from catchrate.stats.design.formula import Field, Term
 from catchrate.stats.families import Part
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.newton import Maximum
@@ -40,10 +40,11 @@ class Spike(FitError):
     """Zero inflation can flatten the joint density at its mode, and the approximation then grows without end."""
 
     def __init__(self, term: Term, part: Part) -> None:
+        units = "groups" if term.random else "places" if isinstance(term, Field) else "sets"
         super().__init__(
             f"The fit did not converge: Laplace's method breaks down for {term} in the {part.name} part. The likely "
-            "cause is groups whose zeros can be read as either extra zeros or low counts. Give a binomial_formula with "
-            "no random term and few others, or use nb or a delta family."
+            f"cause is {units} whose zeros can be read as either extra zeros or low counts. Give a binomial_formula "
+            "with no random term, smooth or field and few others, such as 1, or use nb or a delta family."
         )
 
 

@@ -15,6 +15,7 @@ from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.uncertainty.wald import bounded_information
 
 STEP = 1e-6
+NEAR = 0.05  # of the grid's extent
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class YearDistribution:
     area_occupied_km2: float  # (Σ area × CPUE)² ÷ Σ area × CPUE², after Thorson and others (2016)
     sampled_share: float  # of the grid's area, in cells that had a set that year
     sampled_index_share: float
+    remote_index_share: float  # in cells that had no set that year, nor any near them
 
 
 def cell_cpue(index: GridIndex) -> CellCpue:
@@ -95,18 +97,24 @@ def distribution(cells: CellCpue, sample: Sample) -> list[YearDistribution]:
     for code, year in enumerate(sample.years.tolist()):
         here = cells.year == year
         places, area, cpue = on_sphere(cells.lat[here], cells.lon[here]), cells.area_km2[here], cells.cpue[here]
-        fished, total = _fished(places, area, sets[placed & (sample.year.codes == code)]), area @ cpue or np.nan
+        fished, near = _fished_and_near(places, area, sets[placed & (sample.year.codes == code)])
+        total = area @ cpue or np.nan
         (lat,), (lon,) = lat_and_lon(((area * cpue / total) @ places)[None])
         lon = lon % 360 if cells.lon.max() > 180 else lon
-        shares = area @ fished / area.sum(), (area * cpue) @ fished / total
+        shares = area @ fished / area.sum(), (area * cpue) @ fished / total, (area * cpue) @ ~near / total
         found.append(YearDistribution(year, lat, lon, total**2 / (area @ cpue**2), *shares))
     return found
 
 
-def _fished(cells: np.ndarray, area_km2: np.ndarray, sets: np.ndarray) -> np.ndarray:
-    """A set is in the cell whose centre is nearest, unless it is further off than that cell's corners can be."""
+def _fished_and_near(cells: np.ndarray, area_km2: np.ndarray, sets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A set is in the cell whose centre is nearest, unless it is further off than that cell's corners can be.
+
+    It is near the cells next to that, and any others within a small share of the grid's extent.
+    """
     tree = KDTree(cells)
     neighbour = tree.query(cells, [2])[0][:, 0]
-    reach = 0.75 * np.maximum(np.sqrt(area_km2) / RADIUS_KM, np.median(neighbour) if len(cells) > 1 else 0)
+    width = np.maximum(np.sqrt(area_km2) / RADIUS_KM, np.median(neighbour) if len(cells) > 1 else 0)
     distance, nearest = tree.query(sets)
-    return np.bincount(nearest[distance <= reach[nearest]], minlength=len(cells)) > 0
+    fished = np.bincount(nearest[distance <= 0.75 * width[nearest]], minlength=len(cells)) > 0
+    reach = np.maximum(1.5 * width, NEAR * np.linalg.norm(np.ptp(cells, axis=0)))
+    return fished, fished | (KDTree(sets).query(cells)[0] <= reach)

@@ -11,7 +11,7 @@ from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.latent.fields import FieldTerm
 from catchrate.stats.summary.groups import latent_terms_in
 
-WIDE = 5.0  # a standard deviation at which places differ ten thousand times over
+WIDE = 3.5  # a standard deviation on the log or logit scale
 NEARLY_ONE = 0.98
 
 
@@ -50,6 +50,12 @@ def _along_main_axes(points: np.ndarray) -> np.ndarray:
     return points @ np.linalg.eigh(np.cov(points.T))[1]
 
 
+def _spread_over_sets(part: FittedPart, name: str) -> float:
+    design, terms = part.component.design, [term for term in part.structure.terms if str(term) == name]
+    effects = design.expand(design.table(part.coefficients * design.coding.mask(terms)))
+    return float(effects[design.per_row(part.structure.active)].std())
+
+
 def field_remarks(part: FittedPart) -> Iterator[str]:
     for field in fields_in(part) if part.structure.active.any() else ():
         what = f"The {'lasting spatial pattern' if not field.by else f'spatial pattern by {field.by}'}"
@@ -63,7 +69,7 @@ def field_remarks(part: FittedPart) -> Iterator[str]:
             yield (
                 f"Spatial patterns {where} are finer than the mesh can show: their range is {field.range_km:,.0f} km, "
                 f"and the knots are {field.spacing_km:,.0f} km apart, so that range and the fields' standard "
-                "deviations mean little. The index is less affected: see whether it changes with more knots."
+                "deviations mean little. Try more knots, and see whether the index changes."
             )
         elif field.range_km > field.extent_km:
             yield (
@@ -71,11 +77,11 @@ def field_remarks(part: FittedPart) -> Iterator[str]:
                 f"the grounds span {field.extent_km:,.0f} km, so that range and the fields' standard deviations are "
                 "poorly known. The fields are little more than slopes, which the terms lat and lon may fit as well."
             )
-        elif field.sd > WIDE:
+        if (spread := _spread_over_sets(part, field.term)) > WIDE:
             yield (
-                f"{what} {where} has a standard deviation of {field.sd:.3g}: in large parts of the grounds sets catch "
-                "always or never. Laplace's method is poor there, and the index is fragile. Consider leaving out "
-                f"waters where the species does not live, or that part without {field.term}."
+                f"{what} {where} has a standard deviation of {spread:.2g} over the sets, so places differ thousands "
+                "of times over. Laplace's method is poor there, and the index is fragile. Look for outlying catches, "
+                f"leave out waters where the species does not live, or try that part without {field.term}."
             )
         if field.sd and abs(field.rho) > NEARLY_ONE:
             yield (
