@@ -83,8 +83,9 @@ def grid_notes(fit: FittedModel, series: SeriesUncertainty, tables: Tables) -> I
 
 def _on_correction(fit: FittedModel, series: SeriesUncertainty) -> Iterator[str]:
     if series.uncorrected is not None and (large := series.estimates > LARGE * series.uncorrected).any():
+        most = (series.estimates[large] / series.uncorrected[large]).max()
         yield (
-            f"The bias correction raises the index by up to {(series.estimates[large] / series.uncorrected[large]).max():.2g} "
-            f"times, in {spans(fit.sample.years[large].tolist())}. Much of the grid is then poorly known, and the "
+            f"The bias correction raises the index by up to {most:.2g} times, "
+            f"in {spans(fit.sample.years[large].tolist())}. Much of the grid is then poorly known, and the "
             "correction is itself rough. Look for outlying catches, or keep the grid to the grounds that are fished."
         )

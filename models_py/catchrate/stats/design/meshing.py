@@ -69,7 +69,8 @@ def make_mesh(sets: Positions, knots: int | None = None, others: Positions | Non
     (lat, lon), knots = _known(sets), knots or USUAL_KNOTS
     stray, ring = strays(lat, lon), int(knots >= FEW_KNOTS)
     grounds = _Grounds.of(lat[~stray], lon[~stray])
-    fine, coarse = grounds.extent * FINEST, min(grounds.extent * COARSEST, WIDEST)
+    coarse, apart = min(grounds.extent * COARSEST, WIDEST), np.median(grounds.tree.query(grounds.tree.data, [2])[0])
+    fine = float(np.clip(apart / 2, grounds.extent * FINEST, coarse))  # no finer than the positions can inform
     for _ in range(12):
         middle = sqrt(fine * coarse)
         fine, coarse = (middle, coarse) if len(_knots(grounds, middle, ring)) > knots else (fine, middle)

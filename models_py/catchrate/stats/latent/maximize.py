@@ -21,6 +21,7 @@ from catchrate.stats.latent.steps import FLAT, Quadratic, Secant, quadratics
 
 TOLERANCE = 1e-9  # twice the log-likelihood that is left to gain
 COSTLY_TOLERANCE = 1e-6  # with a field for each year: a thousandth of a standard error
+ROUNDING = 1e-5  # a gain that may be left if no step can make it, as where a long range leaves Q nearly singular
 ROUGH = 1e-2  # the modes' tolerance, far from the maximum
 NOISE = 1e-8  # in log-likelihood
 NEARLY_THERE = 0.3
@@ -64,7 +65,7 @@ class _Search:
         self._coefficients = np.setdiff1d(np.arange(laplace.size), laplace.dispersion_places)
         self._widest = np.full(len(laplace.dispersion_places), WIDEST_RADIUS)
         self._widest[len(self._widest) - laplace.prior.count + len(laplace.prior.terms) :] = CORRELATION_RADIUS
-        self._radii = self._widest
+        self._radii = self._widest / 2
 
     def run(self, start: Parameters, known: Sequence[Maximum]) -> Maximum:
         laplace, early = self._laplace, None
@@ -105,7 +106,8 @@ class _Search:
                 secants = [*secants[1 - SECANTS :], (moved, here.gradient - there.gradient)] * (gain < QUADRATIC)
                 here, gains, stalls = there, [*gains, gain], 0
             elif (stalls := stalls + 1) > 2:
-                break
+                has_arrived = gain < ROUNDING and model.damping <= FLAT
+                return Maximum(here.point, here.loglik, last, has_arrived, early or here.point)
         return Maximum(here.point, here.loglik, last, False, early or here.point)
 
     @staticmethod
