@@ -150,7 +150,9 @@ def _zeros(predictive: Predictive, rng: np.random.Generator) -> Check:
 def checks_of_trends(fit: FittedModel, others: Columns, cluster: str | None) -> Iterator[Check]:
     sample = fit.sample
     tests = [ResidualTrends(each, sample, sample.category(cluster) if cluster else None) for each in fit.components]
-    covariates = {name: column for name, column in {**others, **sample.columns}.items() if name != "hooks"}
+    # Where a field models the position, what it leaves is for the test of spatial pattern.
+    passed_over = {"hooks", *(("lat", "lon") if fit.model.has_field else ())}
+    covariates = {name: column for name, column in {**others, **sample.columns}.items() if name not in passed_over}
     yield _effort([trend for test in tests for trend in test.with_each({"hooks": sample.hooks})])
     yield _covariates([trend for test in tests for trend in test.with_each(covariates)], covariates)
 
