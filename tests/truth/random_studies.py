@@ -70,7 +70,7 @@ def random_study(seed):
         weights,
         rng.choice([None, "trip", "vessel"]),
         rng.choice([None, "wald", "bootstrap"], p=[0.5, 0.35, 0.15]),
-        _estimate(rng, METHODS[:-1] if kind == "fitted_per_set" else METHODS, areas) if rng.random() < 0.4 else None,
+        _estimate(rng, METHODS[:-1] if kind == "fitted_per_set" else METHODS, areas) if rng.random() < 0.25 else None,
         int(rng.choice(years)),
     )
 

@@ -7,7 +7,7 @@ from truth import comparison
 from truth.comparison import verdict_on
 
 SEEDS = range(28)
-FOUND = []  # seeds that once showed a fault
+FOUND = [38]  # further seeds, for a catch method that those lack or a fault that was once found
 
 
 @pytest.mark.parametrize("seed", [*SEEDS, *FOUND])
@@ -20,7 +20,7 @@ def test_a_random_study_agrees_with_the_plain_implementation(seed):
 def test_a_wrong_catch_is_noticed(monkeypatch):
     applied = History.applied
     monkeypatch.setattr(History, "applied", lambda *arguments: 1.001 * applied(*arguments))
-    assert "The catch is" in verdict_on(25).faults[0]
+    assert "The catch is" in verdict_on(21).faults[0]
 
 
 def test_a_wrong_index_is_noticed(monkeypatch):
