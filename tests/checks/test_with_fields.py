@@ -75,7 +75,7 @@ def test_the_mesh_check_warns_of_a_mesh_that_is_too_coarse_and_not_of_one_that_s
     assert tables["check_runs"]["run"].tolist() == ["coarser", "finer"] and tables["warnings"].empty
     assert tables["check_runs"]["largest_departure"].abs().min() > 0
     patchy = MovingStock(MovingFleet(sets=1800, years=range(2001, 2004), lasting_sd=1, patch_km=450, contraction=3))
-    fit = fit_of(patchy.sets.drop(columns="date"), formula="year + field()", knots=30)
+    fit = fit_of(patchy.sets.drop(columns="date"), formula="year + field()", knots=60)
     assert "The index depends on the mesh" in answers(fit, mesh=1)["warnings"]["message"][0]
 
 
