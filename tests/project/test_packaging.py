@@ -10,6 +10,10 @@ import zipfile
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
+
+from catchrate.errors import CatchrateError
+from catchrate.execution.request import Request
 from catchrate.reuse.fingerprint import folder_hashes
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -76,3 +80,14 @@ def test_every_imported_library_is_a_declared_dependency():
     providers = packages_distributions()
     outside = imported - set(sys.stdlib_module_names)
     assert {name for name in outside if not declared & set(map(normal, providers.get(name, [name])))} == set()
+
+
+def test_python_on_which_dbt_fails_is_refused_at_once(monkeypatch):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert project["requires-python"].endswith("<3.14")
+    with (
+        monkeypatch.context() as patch,
+        pytest.raises(CatchrateError, match=r"(?s)is 3\.14.*python3\.13 -m venv"),
+    ):
+        patch.setattr(sys, "version_info", (3, 14, 0))
+        Request.of("study.yml")

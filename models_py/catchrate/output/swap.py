@@ -84,9 +84,9 @@ def undo(work: Path) -> None:
 
 def _write_plan(work: Path, moves: list[tuple[Path, Path]]) -> None:
     out = work.parent
-    for path in (path for move in moves for path in move):
-        if not path.parent.resolve().is_relative_to(out.resolve()):
-            raise OutputError(f"{path.parent} is a link to a folder outside {out}. Remove the link, and run again.")
+    for folder in dict.fromkeys(path.parent for move in moves for path in move):
+        if not folder.resolve().is_relative_to(out.resolve()):
+            raise OutputError(f"{folder} is a link to a folder outside {out}. Remove the link, and run again.")
     draft = work / (_PLAN + ".new")
     draft.write_text(json.dumps([[path.relative_to(out).as_posix() for path in move] for move in moves]), "utf-8")
     _flush(draft)
