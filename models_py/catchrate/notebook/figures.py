@@ -4,9 +4,9 @@ from base64 import b64encode
 from functools import partial
 from io import BytesIO
 
-import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib import style
 from matplotlib.figure import Figure
 
 from catchrate.estimate.fits import Tables
@@ -17,7 +17,7 @@ SCREEN_DPI = 120
 
 
 def index_figure(index: pd.DataFrame, is_cpue: bool) -> Figure:
-    with matplotlib.rc_context(canvas.STYLE):
+    with style.context(canvas.STYLE):
         panel = indices.IndexPanel("", index["unit"].iloc[0], index, is_cpue, {})
         return _shows_itself(indices.draw_indices([panel], ()))
 
@@ -30,7 +30,7 @@ def diagnostics_figure(tables: Tables, family: Family) -> Figure:
         panels += [each._replace(title=f"The {part} part") if len(by_part) > 1 else each for each in own]
     if len(counts := tables["rootogram"]):
         panels.append(residuals.rootogram_panel(counts, "per set"))
-    with matplotlib.rc_context(canvas.STYLE):
+    with style.context(canvas.STYLE):
         return _shows_itself(residuals.draw_panels(panels))
 
 
@@ -45,6 +45,6 @@ def _shows_itself(figure: Figure) -> Figure:
 
 
 def _png(figure: Figure) -> bytes:
-    with matplotlib.rc_context(canvas.STYLE), BytesIO() as file:
+    with style.context(canvas.STYLE), BytesIO() as file:
         figure.savefig(file, format="png", dpi=SCREEN_DPI, facecolor="white")
         return file.getvalue()
