@@ -98,9 +98,11 @@ def test_a_back_cast_has_the_variation_between_the_base_years(estimate, fleet):
     assert np.sqrt(np.log1p(total["number_cv"] ** 2)) == approx(reach / 1.959964)
 
 
-def test_with_every_set_observed_the_kept_catch_is_the_observed_one(estimate, fleet):
+@pytest.mark.parametrize("formula", ["year + gear + lat", "year + (1|trip)"])
+def test_with_every_set_observed_the_kept_catch_is_the_observed_one(estimate, fleet, formula):
     sets, settings = fleet[0], MODEL | {"keep_observed": True}
-    done = estimate(settings, sets, sets.drop(columns="catch"), analyses=WHOLE)
+    analyses = {"whole": {"family": "poisson", "formula": formula}}
+    done = estimate(settings, sets, sets.drop(columns=["catch", "trip"]), analyses=analyses)
     assert list(done.totals()["number"]) == approx(list(sets.groupby("year")["catch"].sum()))
 
 

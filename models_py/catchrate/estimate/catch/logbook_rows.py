@@ -13,7 +13,7 @@ from catchrate.estimate.samples import read_columns
 from catchrate.estimate.space import positions, refuse_rows_outside
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.mesh import RADIUS_KM, on_sphere
-from catchrate.stats.design.sample import UNSEEN, Category
+from catchrate.stats.design.sample import UNSEEN, Category, Column
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.summary.fields import fields_in
 from catchrate.study.analyses import Planned
@@ -115,6 +115,11 @@ class LogbookRows:
     def unseen_groups(self) -> list[str]:
         """The columns of random intercepts whose groups the fit has not seen, for most of the effort."""
         return [name for name in self._random if self.hooks[self._seen(name)].sum() < self.hooks.sum() / 2]
+
+    def as_logged(self) -> dict[str, Column]:
+        """The analysed sets' columns as they stand among these rows, which may name none of their groups."""
+        unnamed = Category(np.full(len(self._sample), UNSEEN), ())
+        return {**self._sample.columns, **{name: unnamed for name in self._random if not self._seen(name).any()}}
 
     def _seen(self, name: str) -> np.ndarray:
         """Which rows have a level of this category that an analysed set has."""

@@ -79,7 +79,7 @@ class _Prediction:
         cells, hooks = fleet.cells(logbook.columns), logbook.hooks * logbook.within_levels
         rows = [(logbook.columns, hooks, cells)]
         if set_cells is not None:
-            rows.append((dict(fit.sample.columns), fit.sample.hooks, set_cells))
+            rows.append((logbook.as_logged(), fit.sample.hooks, set_cells))
         self._cells, parts = [], []
         for columns, effort, own in rows:
             distinct, groups = np.unique(own, return_inverse=True)
