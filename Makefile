@@ -54,7 +54,7 @@ lint: $(VENV)/installed-dev ## Run ruff and mypy
 	$(BIN)/mypy
 
 benchmark: $(VENV)/installed-dev ## Measure speed beside R and the first release, then time and memory at scale
-	@missed=0; for script in speed runs scale; do $(BIN)/python benchmarks/$$script.py || missed=1; done; exit $$missed
+	@missed=0; for script in speed fields runs scale; do $(BIN)/python benchmarks/$$script.py || missed=1; done; exit $$missed
 
 validate: $(VENV)/installed-dev ## Check 2,000 random studies, and measure bias and coverage on simulated fleets
 	$(BIN)/python benchmarks/validate_studies.py
