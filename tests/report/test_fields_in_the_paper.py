@@ -11,6 +11,7 @@ import catchrate
 from catchrate.report.figures import fields as figures
 from catchrate.report.figures.chart import Box
 from catchrate.report.findings.fields import movement, share_fished
+from catchrate.report.privacy import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.mesh import on_sphere
 
@@ -50,6 +51,7 @@ def test_predictions_are_shared_only_as_the_squares_that_enough_vessels_fished(o
 def test_the_paper_has_one_more_figure_and_no_formula_and_the_supplement_has_the_rest(out):
     paper, supplement = ((out / f"{name}.md").read_text(encoding="utf-8") for name in ("paper", "supplement"))
     assert "figures/map_predicted_mako.png" in paper and "date line" not in paper
+    assert "Spatial random fields allowed for" in paper.split("# Introduction")[0]
     for name in ("map_predicted_cv_mako", "map_residuals_mako", "mesh", "centre_of_gravity_mako", "effects_mako"):
         assert f"figures/{name}.png" in supplement
     assert "drawn only within those that are shown" in supplement
@@ -60,6 +62,21 @@ def test_the_sentence_on_the_index_without_fields_equals_its_results(out):
     run = pd.read_csv(out / "tables" / "check_runs.csv").query("check == 'without_fields'").iloc[0]
     text = (out / "paper.md").read_text(encoding="utf-8").replace("−", "-")
     assert f"the trend of the index was {run.trend:+.1%} a year instead of {run.base_trend:+.1%}" in text
+
+
+@pytest.mark.parametrize(
+    ("message", "shared"),
+    [
+        (
+            "1 lies far from the rest, such as that at lat -32.5, lon 12.5. Mend it.",
+            "1 lies far from the rest. Mend it.",
+        ),
+        ("2 lie outside the mesh, such as lat 3, lon -1e-05.", "2 lie outside the mesh."),
+        ("The corners lat 3, lon 4 are alike.", "The corners a withheld position are alike."),
+    ],
+)
+def test_a_warning_is_shared_without_the_position_that_it_quotes(message, shared):
+    assert Mask({}, {}).message(message) == shared
 
 
 def test_a_mesh_is_drawn_only_within_the_squares_that_are_shown():

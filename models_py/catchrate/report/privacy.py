@@ -23,6 +23,7 @@ _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ"
 _LITERAL = re.compile(r"'((?:[^']|'')*)'|\b(\d+)\b")
 _PATH = re.compile(r"(?<![\w/)\]])(?:[A-Za-z]:[\\/]|\\\\|~?/(?=[^\s/]+/))[^\s,;\"']+")
 _CITES_A_ROW = r"\blines? \d"
+_POSITION = r"lat -?\d[\d.e-]*, lon -?\d(?:[\d.e-]*\d)?"
 _MOST_WORDS = 24  # in a name
 _SHORTEST_WORD, _SHORTEST_NUMBER = 3, 5  # anything shorter is in every sentence
 
@@ -70,7 +71,8 @@ class Mask:
         return self.labels[column].get(level, "withheld")
 
     def message(self, text: str) -> str:
-        """A warning, which may quote a file's path or its rows."""
+        """A warning, which may quote a file's path, its rows, or a position that may be one set's."""
+        text = re.sub(_POSITION, "a withheld position", re.sub(rf", such as (?:that at )?{_POSITION}", "", text))
         for file in self._files:
             text = re.sub(rf"(?<!\w){re.escape(file)}(?!\w)", "one file", text)
         if re.search(_CITES_A_ROW, text):  # its other brackets may hold rows' values

@@ -48,6 +48,8 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
     fits = series.headline_fits(results)
     if families := list(dict.fromkeys(language.whole(fit.family.title) for fit in fits)):
         yield language.sentence("model" if len(families) == 1 else "models", families=language.listed(families))
+        if {fit.name for fit in fits} <= set(results.table("fields")["analysis"]):
+            yield language.sentence("fields")
     for fit in fits:
         course = series.index(results, fit)
         subject = language.subject("index", course.name)
