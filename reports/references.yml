@@ -20,6 +20,9 @@ gneiting2007:
 hausman1978:
   cite: Hausman, 1978
   entry: "Hausman, J. A. 1978. Specification tests in econometrics. *Econometrica* 46: 1251–1271."
+hesterberg2015:
+  cite: Hesterberg, 2015
+  entry: "Hesterberg, T. C. 2015. What teachers should know about the bootstrap: resampling in the undergraduate statistics curriculum. *The American Statistician* 69: 371–386."
 kleiber2016:
   cite: Kleiber and Zeileis, 2016
   entry: "Kleiber, C. and Zeileis, A. 2016. Visualizing count data regressions using rootograms. *The American Statistician* 70: 296–303."

@@ -3,6 +3,7 @@
 from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
 from catchrate.report.results import ALL, Results
+from catchrate.warehouse.database import ASIDES
 from catchrate.words import listed
 
 MOST_AREAS = 6  # whose limits a sentence gives
@@ -16,8 +17,17 @@ LEFT_OUT = {  # the stages of the ledger
 
 
 def removed(results: Results, source: str = "sets") -> dict[str, int]:
-    """An input's rows at each stage of the ledger."""
-    return results.table("row_counts", input=source).groupby("stage")["rows"].sum().to_dict()
+    """An input's records at each stage of the ledger. Totals, notes and repeated headers were never records."""
+    rows = results.table("row_counts", input=source)
+    is_aside = rows["reason"].isin(ASIDES)
+    counts = rows[~is_aside].groupby("stage")["rows"].sum().to_dict()
+    return counts | {"read": counts["read"] - rows["rows"][is_aside].sum()}
+
+
+def is_retained_only(results: Results) -> bool:
+    """Whether the sets come from a body's public files that leave out discards."""
+    layouts = [source.layout or "" for source in results.study.inputs.sets.sources]
+    return all(layout.startswith(("iotc", "iattc")) for layout in layouts)
 
 
 def is_raised(results: Results) -> bool:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from catchrate.report import numbers
 from catchrate.report.findings.models import whole_groups
 from catchrate.report.results import Fit, Results
-from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, PERCENTILE, POOLED_CV, WALD
+from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
+from catchrate.warehouse.sql import identifier
 
 
 class Resampling(NamedTuple):
@@ -52,6 +53,26 @@ def has_percentiles(results: Results) -> bool:
     return any(
         (fit.index["interval"][fit.index["cv"].notna()].fillna(PERCENTILE) == PERCENTILE).any() for fit in results.fits
     )
+
+
+def few_units(results: Results) -> str:
+    """Such as "fewer than 30 trips", if some percentile interval was expanded for that. Otherwise nothing."""
+    units = []
+    for fit in results.fits:
+        design = Resampling.of(fit)
+        years = fit.index["year"][fit.index["interval"] == PERCENTILE]
+        counts = results.query(
+            f"select year, count(distinct {identifier(design.cluster or 'row_id')}) as units from marts.sets "
+            "where row_id in (select row_id from marts.analysis_sets where analysis = ?) group by year",
+            fit.name,
+        )
+        if (counts["units"][counts["year"].isin(years)] < MANY_UNITS).any():
+            units.append(
+                whole_groups(results, design.cluster).removeprefix("whole ")
+                if design.cluster
+                else results.names.effort.records
+            )
+    return f"fewer than {MANY_UNITS} {' or '.join(dict.fromkeys(units))}" * bool(units)
 
 
 def in_brief(results: Results, fit: Fit) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from catchrate.stats.uncertainty.intervals import se_of
+
 MOST_STRETCHES = 4
 LEAST_CHANGE = 1.1  # the ratio between a stretch's ends below which it is neither a rise nor a fall
 STEADY = 0.85  # the correlation of the logarithm with the year, in a rise or fall that needs no test
@@ -34,17 +36,17 @@ class Stretch(NamedTuple):
 def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None) -> list[Stretch]:
     """The series cut where its course turns. Each stretch begins in the year in which the last one ends."""
     x, y = np.asarray(years, float), np.asarray(values, float)
-    errors = np.sqrt(np.log1p(np.square(np.full(len(y), np.nan) if cvs is None else np.asarray(cvs, float))))
-    x, y, errors = (each[np.isfinite(y)] for each in (x, y, errors))
+    cv = np.full(len(y), np.nan) if cvs is None else np.asarray(cvs, float)
+    x, y, cv = (each[np.isfinite(y)] for each in (x, y, cv))
     if len(y) < 2:
         return []
     logs = np.log(np.maximum(y, 0.02 * y.mean())) if y.any() else y
-    noise = max(float(np.nanmedian(errors)) if np.isfinite(errors).any() else 0, LEAST_NOISE)
+    noise = max(float(np.nanmedian(se_of(cv))) if np.isfinite(cv).any() else 0, LEAST_NOISE)
     turns = _turns(x, logs, noise)
 
     def stretch(first: int, last: int) -> Stretch:
         span = slice(first, last + 1)
-        return _stretch(x[span], y[span], logs[span], errors[span])
+        return _stretch(x[span], y[span], logs[span], cv[span])
 
     position = 1
     while position < len(turns) - 1:  # two rises in a row are one rise, unless the whole is not one
@@ -57,15 +59,20 @@ def stretches(years: ArrayLike, values: ArrayLike, cvs: ArrayLike | None = None)
     return [stretch(first, last) for first, last in pairwise(turns)]
 
 
-def _stretch(x: np.ndarray, y: np.ndarray, logs: np.ndarray, errors: np.ndarray) -> Stretch:
+def exceeds_uncertainty(start: float, end: float, start_cv: float, end_cv: float) -> bool | None:
+    """Whether the logarithm of two values' ratio is over 1.96 standard errors from 0. None if that is not known."""
+    error = math.hypot(*se_of(np.array([start_cv, end_cv], float)))
+    return abs(math.log(end / start)) > Z * error if start and end and math.isfinite(error) else None
+
+
+def _stretch(x: np.ndarray, y: np.ndarray, logs: np.ndarray, cv: np.ndarray) -> Stretch:
     change, beyond = logs[-1] - logs[0], None
     level = y.max() <= STABLE_RANGE * y.min() and abs(change) < math.log(STABLE_RANGE) / 2
     kind: Kind = "zero" if not y.any() else "stable" if level else "fluctuated"
     correlation = np.sign(change) * np.corrcoef(x, logs)[0, 1] if abs(change) >= math.log(LEAST_CHANGE) else 0
     if correlation >= min(STEADY, _significant_correlation(len(x))):
         kind = "rose" if change > 0 else "fell"
-        if y[0] and y[-1] and np.isfinite(error := math.hypot(errors[0], errors[-1])):
-            beyond = bool(abs(math.log(y[-1] / y[0])) > Z * error)
+        beyond = exceeds_uncertainty(y[0], y[-1], cv[0], cv[-1])
     return Stretch(kind, int(x[0]), int(x[-1]), y[0], y[-1], y.min(), y.max(), beyond, bool(correlation >= STEADY))
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.findings import series
+from catchrate.report.findings.shape import exceeds_uncertainty
 from catchrate.report.names import KINDS, METHODS, capital
 from catchrate.report.previous import Previous
 from catchrate.report.results import Fit, Results
@@ -181,7 +182,11 @@ def _index(results: Results, fit: Fit, previous: Previous) -> Iterator[str]:
             where = f"outside the previous 95% interval in {numbers.years(outside)}"
             yield f"It lies {where if len(outside) else 'within the previous 95% interval in every year that had one'}."
     if len(later := now[now.index > common.max()]) and now[common.max()] > 0:
-        yield f"In {later.index[-1]} it is {_against(later.iloc[-1], now[common.max()])}, compared with {common.max()}."
+        first, last = common.max(), later.index[-1]
+        cvs = series.index(results, fit).rows.set_index("year")["cv"]
+        verdict = {True: ", which exceeds its uncertainty", False: ", which is within its uncertainty", None: ""}
+        beyond = exceeds_uncertainty(now[first], now[last], cvs[first], cvs[last])
+        yield f"Compared with {first}, it is {_against(now[last], now[first])} in {last}{verdict[beyond]}."
 
 
 def _catch(results: Results, previous: Previous) -> Iterator[str]:

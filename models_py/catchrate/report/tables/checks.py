@@ -7,8 +7,8 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.report.findings import caveats
 from catchrate.report.findings import checks as found
+from catchrate.report.findings.rewording import finding
 from catchrate.report.names import capital
 from catchrate.report.results import PARTS, Results
 from catchrate.report.tables.yearly import analysis_column
@@ -121,8 +121,6 @@ def not_made(results: Results) -> Iterator[Table]:
         [
             *analysis_column(results, rows["analysis"]),
             text_column("Check", [found.TITLES[check] for check in rows["check"]]),
-            text_column(
-                "Reason", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]
-            ),
+            text_column("Reason", [finding(text, results.names, results.study) for text in rows["message"].fillna("")]),
         ],
     )

@@ -8,7 +8,8 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
-from catchrate.report.findings import caveats, fit_tests
+from catchrate.report.findings import fit_tests
+from catchrate.report.findings.rewording import finding
 from catchrate.report.findings.series import headline_fits
 from catchrate.report.names import capital
 from catchrate.report.results import PARTS, Fit, Results
@@ -159,7 +160,7 @@ def fit_checks(results: Results) -> Iterator[Table]:
             text_column("Check", [capital(fit_tests.title(check)) for check in rows["check"]]),
             text_column("Result", verdicts),
             text_column(
-                "Finding", [caveats.finding(text, results.names, results.study) for text in rows["message"].fillna("")]
+                "Finding", [finding(text, results.names, results.study) for text in rows["message"].fillna("")]
             ),
         ],
         bold_rows=[position for position, verdict in enumerate(verdicts) if verdict == "failed"],
