@@ -49,6 +49,12 @@ def test_a_change_exceeds_its_uncertainty_only_past_1_96_standard_errors(cv, bey
     assert rising.certainty == "The rise exceeds its uncertainty." * (beyond is True)
 
 
+def test_a_catch_is_described_without_its_back_cast_years():
+    whole = course([0.1, 0.3, 0.6, *LEVEL])
+    whole.rows["basis"] = ["backcast"] * 3 + ["observed"] * len(LEVEL)
+    assert whole.shape.startswith("rose") and whole.sampled.shape == "was stable from 2003 to 2008"
+
+
 def test_every_claim_holds_of_random_series():
     generator = np.random.default_rng(1)
     kinds = set()

@@ -6,9 +6,10 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
+from catchrate.load.layouts.published import say_retained
 from catchrate.report import contents
 from catchrate.report.catalogue import Catalogue, placed
-from catchrate.report.findings import official, reporting
+from catchrate.report.findings import caveats, official, reporting
 from catchrate.report.results import Results
 from catchrate.report.text import Writer
 from catchrate.report.vessels import mask_for
@@ -193,3 +194,16 @@ def test_each_change_in_reporting_gets_one_sentence(ban, changes, sentences, yea
     tables.write(db, "reporting_changes", rows.assign(input="sets"))
     results = Results(db, ban.results.study, ban.results.mask)
     assert list(reporting.sentences(results)) == sentences and reporting.years(results) == years
+
+
+def test_what_a_bodys_files_leave_out_is_a_caveat_and_a_question_about_a_file_is_not(ban):
+    db = ban.results.db
+    tables.warn(db, "load", "sets", "Spellings of vessel that differ only in case are read as one level. Rename them.")
+    plan = SimpleNamespace(doubts=[])
+    say_retained(
+        plan, SimpleNamespace(kind="sets", study=ban.results.study, given=ban.results.study.inputs.logbook), "IOTC"
+    )
+    tables.warn(db, "load", "sets", *plan.doubts)
+    results = Results(db, ban.results.study, ban.results.mask)
+    assert caveats.caveats(results)[0] == ("Sets", plan.doubts[0])
+    assert "Spellings" not in str([caveats.caveats(results), caveats.warnings(results)])

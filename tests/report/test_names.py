@@ -98,6 +98,7 @@ def test_a_condition_that_is_not_simple_is_never_half_told(condition):
         ("Coverage is above 1 in 1998 (at most 1.729). Check it.", "Coverage is above 100% in 1998 (at most 173%)."),
         ("It is low in region north (2017) and all (2017-2018).", "It is low in the northern region (2017)."),
         ("It is 0 in 2018, 2019 and 2020. Look.", "It is 0 in 2018–2020."),
+        ("π runs to 0. Simplify.", "π runs to 0."),
         ("It changes by -6% in areas I, II. Look.", "It changes by −6% in areas I and II."),
         ("year:area lacks 1,999 cells. inputs.sets has none.", "The interaction of year with area lacks 1,999 cells."),
     ],

@@ -67,7 +67,8 @@ def spoken(key: str) -> str:
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A Greek letter is a symbol, whose capital would be another."""
+    return text if re.match("[α-ω]", text) else text[:1].upper() + text[1:]
 
 
 class Names:

@@ -29,7 +29,8 @@ def indices_by(results: Results) -> Iterator[Figure]:
 
 def draw_levels(series: dict[str, pd.DataFrame], unit: str, with_nominal: bool, preliminary: Sequence[int]) -> Any:
     figure, axes = canvas.panels(len(series), 2 + (len(series) > 6), 1.25, legend=[STANDARDIZED, INTERVAL, NOMINAL])
-    everything, handles = pd.concat(series.values()), {}
+    everything = pd.concat(series.values())
+    handles: dict[str, Any] = {}
     top = everything[["standardized", "upper", *["nominal"] * with_nominal]].astype(float).max().max()
     for (title, rows), ax in zip(series.items(), axes, strict=True):
         index = canvas.by_year(rows)

@@ -72,7 +72,7 @@ def title(results: Results, composition: str) -> str:
 
 def bins(results: Results) -> str:
     """Such as "10 cm bins from 70 to 250 cm"."""
-    edges = results.study.length_bins
+    edges = results.study.length_bins or ()
     widths = {numbers.exact(round(width, 6)) for width in np.diff(edges)}
     kind = f"{min(widths)} cm" if len(widths) == 1 else numbers.in_words(len(edges))
     return f"{kind} bins from {numbers.exact(edges[0])} to {numbers.exact(edges[-1])} cm"

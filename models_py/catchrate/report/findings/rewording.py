@@ -72,7 +72,7 @@ def _places(text: str, names: Names, study: Study) -> tuple[str, list[str]]:
     text = re.sub(rf"\bregion ((?:(?:, | and )?(?:{region}) \([^()]*\))+)", regions, text)
     text = re.sub(
         rf"\bareas? ((?:{area})(?:(?:, | and )(?:{area}))*)(?!\w)",
-        lambda match: mark(names.areas(re.findall(rf"(?<!\w)(?:{area})(?!\w)", match[1]))),
+        lambda match: mark(names.areas(re.findall(rf"(?<!\w)(?:{area})(?!\w)", str(match[1])))),
         text,
     )
     return text, kept

@@ -1,7 +1,7 @@
 """How each index and each catch history ran, with values rounded as the tables round them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Point(NamedTuple):
 class Course:
     name: Name
     unit: str
-    rows: pd.DataFrame  # year, value, lower, upper and cv, in the years that have a value
+    rows: pd.DataFrame  # year, value, lower, upper, cv and a catch's basis, in the years that have a value
     rounded: numbers.Formatter
 
     @cached_property
@@ -42,6 +42,12 @@ class Course:
         return self.rows.iloc[
             caught[0] * (caught[0] >= SILENT_YEARS) : len(self.rows) - after * (after >= SILENT_YEARS)
         ]
+
+    @property
+    def sampled(self) -> "Course":
+        """Without its back-cast years, whose course is only that of the effort, if a course is left."""
+        rows = self.rows[self.rows["basis"] != "backcast"]
+        return replace(self, rows=rows) if (rows["value"] > 0).sum() > 1 else self
 
     @property
     def silent(self) -> list[int]:
@@ -165,7 +171,7 @@ def amounts(results: Results, table: str, **where: object) -> dict[str, Course]:
         rows = results.table(table, region=region, **where)
         measure = main_measure(rows)
         columns = {measure: "value"} | {f"{measure}_{part}": part for part in ("lower", "upper", "cv")}
-        if len(frame := rows[["year", *columns]].rename(columns=columns).dropna(subset="value")):
+        if len(frame := rows[["year", "basis", *columns]].rename(columns=columns).dropna(subset="value")):
             unit = "t" if measure == "tonnes" else "fish"
             found[region] = Course(results.names.region(region), unit, frame, rounding(measure, rows))
     return found
