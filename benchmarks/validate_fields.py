@@ -7,8 +7,7 @@ import numpy as np
 from validate_indices import failed_checks
 from validate_outcomes import Outcome, share_held
 
-from catchrate.estimate.checks.runs import Recipe
-from catchrate.estimate.checks.spatial_refits import without_fields
+from catchrate.estimate.checks.answers import Questions, answer
 from catchrate.estimate.fits import fit_analysis
 from catchrate.estimate.index_tables import index_columns
 from catchrate.estimate.indices import estimate_index
@@ -23,30 +22,31 @@ from catchrate.workers import InProcess
 
 @dataclass(frozen=True)
 class FieldTrial:
-    fields: str = "field() + field(year)"
+    terms: str = "field() + field(year)"  # beside year and gear
     fleet: Mapping[str, object] = field(default_factory=dict)  # changes to MovingFleet
-    family: str = "nb"
 
     def __call__(self, seed: int, replicates: int) -> Outcome:
         stock = MovingStock(replace(MovingFleet(), **self.fleet), seed)
         sets, truth = stock.sets, relative(stock.index.to_numpy())
         columns = {name: Category.of(sets[name].to_numpy()) for name in ("year", "gear", "vessel")}
         columns |= {name: sets[name].to_numpy(float) for name in ("lat", "lon")}
-        analysis = Analysis(family=self.family, formula=f"year + gear + {self.fields}")
+        analysis = Analysis(family="nb", formula=f"year + gear + {self.terms}", intervals="wald")
         sample = Sample(sets["catch"].to_numpy(float), sets["hooks"].to_numpy(float), columns)
         fit = fit_analysis(analysis, with_defaults(sample, analysis))[0]
         found = index_columns(estimate_index(fit, analysis, InProcess(), "").yearly)
-        (run,) = without_fields(fit, Recipe("grid", None), 1)
-        plain = run.fit()
-
-        def error(index: np.ndarray) -> float:
-            return float(np.sqrt(np.mean(np.square(np.log(relative(index) / truth)))))
-
-        return Outcome(
+        failed = failed_checks(fit, seed)
+        outcome = Outcome(
             bias=Series(sample.years, found["relative"]).trend - Series(sample.years, truth).trend,
             wald=share_held(truth, found["relative_lower"], found["relative_upper"]),
-            warnings=[check.message for check in failed_checks(plain, seed)],
-            failed_checks=[check.check for check in failed_checks(fit, seed)],
-            error=error(found["relative"]),
-            error_without_fields=error(run.recipe.series(plain).values),
+            warnings=[check.message for check in failed],
+            failed_checks=[check.check for check in failed],
         )
+        if not analysis.has_field:
+            return outcome
+        tables = answer(fit, Questions(analysis, {"without_fields": 1}, {}, None), InProcess(), "")
+        error, plain = (
+            float(np.sqrt(np.mean(np.square(np.log(each / truth)))))
+            for each in (found["relative"], tables["check_series"]["relative"].to_numpy())
+        )
+        warnings = [*outcome.warnings, *tables.get("warnings", {"message": ()})["message"]]
+        return replace(outcome, warnings=warnings, error=error, error_without_fields=plain)

@@ -74,8 +74,7 @@ def shortfalls(group: str, scenario: Scenario, outcomes: Sequence[Outcome]) -> l
     """The targets that its figures miss. Right models' coverage and tests of fit are judged over them all together."""
     missed, bias = [], values_of(outcomes, "bias")
     unbiased = len(bias) and abs(bias.mean()) < MOST_BIAS[scenario.measure]
-    # In the group `fields`, the warnings are those of the model without them, and so excuse nothing.
-    excused = group != "fields" and scenario.cause and warned(scenario, outcomes) >= LEAST_WARNED
+    excused = scenario.cause and warned(scenario, outcomes) >= LEAST_WARNED
     if group != "hidden" and not unbiased and not excused:
         missed.append("bias")
     if group in ("right", "awkward", "catch", "fields"):

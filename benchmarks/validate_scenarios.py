@@ -139,9 +139,9 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "removals": Scenario(RemovalsTrial(), 40, 40, "catch"),
     },
     "fields": {
-        "contraction": Scenario(FieldTrial(), 60, 0, cause="spatial pattern"),
-        "contraction_ar1": Scenario(FieldTrial("field() + field(year, ar1)"), 15, 0, cause="spatial pattern"),
-        "contraction_large": Scenario(FieldTrial(fleet={"sets": 30_000, "rate": 0.3}), 15, 0, cause="spatial pattern"),
+        "contraction": Scenario(FieldTrial(), 60, 0, cause="better grounds"),
+        "contraction_ar1": Scenario(FieldTrial("field() + field(year, ar1)"), 15, 0, cause="better grounds"),
+        "contraction_large": Scenario(FieldTrial(fleet={"sets": 30_000, "rate": 0.3}), 15, 0, cause="better grounds"),
     },
     "wrong": {
         "gear_ignored": Scenario(
@@ -155,6 +155,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
             IndexTrial("nb", {"rate": 6}, terms("(1|vessel)"), change=replacement), 30, 0, cause="a change of vessels"
         ),
         "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
+        "contraction_ignored": Scenario(FieldTrial("lat"), 30, 0, cause="spatial pattern"),
         "saturation": Scenario(IndexTrial("nb", {"rate": 4}, change=saturation), 30, 0, cause="follow effort"),
         "trips_ignored": Scenario(IndexTrial("nb", TRIPS, cluster="trip"), 30, 0, cause="one trip as independent"),
         "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 30, 0, cause="vary more"),

@@ -72,11 +72,18 @@ def test_the_fields_influence_shows_the_fleet_contracting_onto_the_good_grounds(
 
 def test_the_mesh_check_warns_of_a_mesh_that_is_too_coarse_and_not_of_one_that_serves():
     tables = answers(mesh=1)
-    assert tables["check_runs"]["run"].tolist() == ["coarser", "finer"] and tables["warnings"].empty
+    assert tables["check_runs"]["run"].tolist() == ["coarser", "finer"] and "warnings" not in tables
     assert tables["check_runs"]["largest_departure"].abs().min() > 0
     patchy = MovingStock(MovingFleet(sets=1800, years=range(2001, 2004), lasting_sd=1, patch_km=450, contraction=3))
     fit = fit_of(patchy.sets.drop(columns="date"), formula="year + field()", knots=60)
     assert "The index depends on the mesh" in answers(fit, mesh=1)["warnings"]["message"][0]
+
+
+def test_a_fleet_that_contracts_is_said_to_leave_part_of_a_fall_hidden_and_one_that_stays_spread_is_not():
+    (message,) = answers(without_fields=1)["warnings"]["message"]
+    assert "towards better grounds" in message and "somewhat lower" in message
+    spread = MovingStock(replace(STOCK.fleet, contraction=0)).sets.drop(columns="date")
+    assert "warnings" not in answers(fit_of(spread), without_fields=1)
 
 
 def test_the_residual_test_names_the_field_that_is_missing_and_passes_once_it_is_there():

@@ -12,7 +12,7 @@ from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.estimate.checks.refits import PLANS, NotApplicable
 from catchrate.estimate.checks.runs import Recipe, Run, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run
-from catchrate.estimate.checks.spatial_refits import mesh_warnings
+from catchrate.estimate.checks.spatial_refits import warnings_on
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation
@@ -40,8 +40,8 @@ def answer(fit: FittedModel, questions: Questions, workers: Workers, label: str)
         tables["check_runs"].append(rows.assign(check=check))
         tables["check_series"].append(series.assign(check=check))
         summary.append(_summary(check, rows["run"], rows))
-        if check == "mesh":
-            tables["warnings"].append(pd.DataFrame({"message": list(mesh_warnings(rows))}))
+        if messages := list(warnings_on(check, rows)):
+            tables["warnings"].append(pd.DataFrame({"message": messages}))
 
     for check, setting in questions.refits.items():
         try:

@@ -21,6 +21,7 @@ MESHES = {"coarser": 0.5, "finer": 2.0}  # their knots, as multiples of the anal
 FEWEST_KNOTS, MOST_KNOTS = 20, 1_000
 LEAST_CHANGE = 0.15  # in the logarithm of the knots' spacing
 MOST_DEPARTURE = 0.1  # of a year's index on the finer mesh
+MOST_CORRECTION = 0.03  # of the trend, a year. In simulations, a further sixth of it is missed
 
 
 def without_fields(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
@@ -42,14 +43,21 @@ def other_meshes(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
     ]
 
 
-def mesh_warnings(runs: pd.DataFrame) -> Iterator[str]:
-    """From this check's rows of results.check_runs."""
-    for run in runs[(runs["run"] == "finer") & (runs["status"] == "ok")].itertuples():
-        if abs(run.largest_departure) > MOST_DEPARTURE:
+def warnings_on(check: str, runs: pd.DataFrame) -> Iterator[str]:
+    """From a check's rows of results.check_runs."""
+    for run in runs[runs["status"] == "ok"].itertuples():
+        if (check, run.run) == ("mesh", "finer") and abs(run.largest_departure) > MOST_DEPARTURE:
             yield (
                 f"The index depends on the mesh: on a finer one it is {abs(run.largest_departure):.0%} "
                 f"{'higher' if run.largest_departure > 0 else 'lower'} in {run.departure_year:.0f}. Try more knots, "
                 "until it settles."
+            )
+        if check == "without_fields" and abs(change := run.base_trend - run.trend) > MOST_CORRECTION:
+            better, lower = ("better", "lower") if change < 0 else ("poorer", "higher")
+            yield (
+                f"The fleet moved towards {better} grounds, and as fields allow for most but not all of such a move, "
+                f"the true trend may be somewhat {lower} than the index's. They changed it by {100 * abs(change):.1f} "
+                "points a year. Compare it with the index over the cells that are fished in most years."
             )
 
 

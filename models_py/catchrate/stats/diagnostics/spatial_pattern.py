@@ -39,7 +39,7 @@ def spatial_patterns(fit: FittedModel, others: Columns, cluster: str | None) -> 
     """One for each component, scale and kind, where the positions allow. `others` are columns that the sample lacks."""
     columns = {**others, **fit.sample.columns}
     lat, lon = (numbers_of(columns[axis]) for axis in ("lat", "lon"))
-    placed, found = np.isfinite(lat + lon), []
+    placed, found = np.isfinite(lat + lon), list[SpatialPattern]()
     if not placed.any():
         return []
     units, scales = _independent_units(fit.sample, columns, cluster) % MOST_UNITS, {}
@@ -69,7 +69,7 @@ def _independent_units(sample: Sample, columns: Columns, cluster: str | None) ->
     """The largest groups of which there are enough to compare: vessels, clusters, their months, or else single sets."""
     named = [name for name in ("vessel", cluster) if name and name in columns]
     groups = [column if isinstance(column := columns[name], Category) else Category.of(column) for name in named]
-    months = [column for name in ("year", "month") if isinstance(column := columns.get(name), Category)]
+    months = [time for name in ("year", "month") if isinstance(time := columns.get(name), Category)]
     for categories in [*([each] for each in sorted(groups, key=lambda each: len(each.levels))), [*months, *groups]]:
         units = np.unique(combined(categories, len(sample)), return_inverse=True)[1]
         in_a_year = effective_count(units * len(sample.year.levels) + sample.year.codes) / effective_count(
