@@ -102,3 +102,10 @@ def test_fuzzed_years_and_dates_give_a_value_or_nothing():
 def test_japanese_dates_packed_with_their_eras_number_need_no_key(load_sets):
     loaded = load_sets("date,hooks,catch\n4230103,10,1\n5020325,10,1\n")
     assert loaded.column("year") == [2011, 2020] and "calendar: japanese" in loaded.warnings
+
+
+def test_a_files_short_years_are_not_western_beside_another_files_minguo_years(load_study):
+    files = {f"{year}.csv": f"date,hooks,catch\n{year}/01/25,10,1\n" for year in (99, 100)}
+    with pytest.raises(DataError, match="the years of 99.csv have two digits.*calendar: minguo"):
+        load_study({"inputs": {"sets": {"path": list(files)}}}, files)
+    assert load_study({"inputs": {"sets": {"path": list(files), "calendar": "minguo"}}}).column("year") == [2010, 2011]

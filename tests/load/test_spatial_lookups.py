@@ -131,3 +131,13 @@ def test_a_shapefile_serves_every_input_and_all_its_files_are_inputs(load_study,
         loaded = load_study(study, files)
         assert loaded.column("zone") == loaded.column("zone", "logbook") == ["西", "east"]
     assert tmp_path / "zones.dbf" in input_files(parse_study(study), tmp_path)
+
+
+def test_a_look_up_reaches_the_prediction_grid(load_study, tmp_path):
+    write_grid(tmp_path / "sst.nc", [0, 31, 59])
+    files = {
+        "s.csv": "year,month,lat,lon,hooks,catch\n2010,2,3.2,10.2,10,1\n",
+        "g.csv": "year,month,lat,lon,area_km2\n2010,2,3.2,10.2,100\n",
+    }
+    loaded = load_study({"inputs": {"sets": "s.csv", "grid": "g.csv", "lookups": SST}}, files)
+    assert loaded.column("sst") == loaded.column("sst", "grid") == [pytest.approx(1003.5105)]

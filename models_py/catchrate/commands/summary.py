@@ -1,5 +1,6 @@
 """What a run says when it ends."""
 
+import re
 import shutil
 import sys
 import textwrap
@@ -25,8 +26,9 @@ FORMATS = ("html", "docx", "pdf")
 def print_summary(outcome: Outcome, guide: bool = False) -> None:
     """With `guide`, it ends with the exhibits and placeholders."""
     record = read_record(outcome.out)
+    effort = parse_study(record.study).effort
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
-        lines = [*_ledger(db), *_fits(db, parse_study(record.study).effort), *_estimates(db)]
+        lines = [*_ledger(db), *_fits(db, effort), *_estimates(db)]
         checks = _failed_checks(db)
     if outcome.reused:
         lines.append(f"Reused from an earlier run: {', '.join(outcome.reused)}.")
@@ -35,7 +37,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
     if lines:
         print("\n".join(lines), flush=True)
 
-    _print_warnings(outcome, checks)
+    _print_warnings(outcome, checks, effort)
     if outcome.failed:
         print("Failed (the rest was written):", *_listed(outcome.failed), sep="\n", file=sys.stderr)
     for path in outcome.kept:
@@ -56,7 +58,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
             print(visible(line))
 
 
-def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:
+def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]], effort: Effort) -> None:
     """A model's failed checks are all shown, however many other warnings there are."""
     if not outcome.warnings:
         return
@@ -65,7 +67,8 @@ def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:
         for position, notice in enumerate(outcome.warnings)
         if position < MOST_WARNINGS or any(name == notice.subject and text in notice.message for name, text in checks)
     ]
-    print(f"{counted(len(outcome.warnings), 'warning')}:", *_listed(shown), sep="\n", file=sys.stderr)
+    lines = [re.sub(r"(\b[Tt]he|\d)(\s+)sets\b", rf"\1\2{effort.records}", line) for line in _listed(shown)]
+    print(f"{counted(len(outcome.warnings), 'warning')}:", *lines, sep="\n", file=sys.stderr)
     if more := len(outcome.warnings) - len(shown):
         print(f"  and {more} more in {outcome.out / 'tables' / 'warnings.csv'}", file=sys.stderr)
 

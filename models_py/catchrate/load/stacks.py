@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
+from catchrate.load.cells.calendars import WESTERN
 from catchrate.load.fields import listed_header
 from catchrate.load.files import files_of, shown
 from catchrate.load.request import Plan, Request
@@ -55,11 +56,14 @@ class Stack:
         return ", ".join(names) if len(names) <= 3 else f"the {len(names)} files of {self.key}"
 
     def read(self, db: DuckDBPyConnection, study: Study, folder: Path) -> None:
+        calendars: dict[str | None, str] = {}
         for path, source in files_of(self.files, folder, self.key):
             request = Request(study, self.kind, self.key, self.given, source, self.forms, self.required)
             try:
                 for table in open_source(path, shown(path, folder), request):
                     self._add(db, table, request)
+                    calendars.setdefault(table.calendar, table.name)
+                    _refuse_two_calendars(calendars, self.key)
             except Ambiguous as doubt:
                 doubt.input = self.key
                 raise
@@ -103,3 +107,14 @@ class Stack:
             if name not in self.columns:
                 db.execute(f"alter table {self.table} add column {identifier(name)} {kind}")
                 self.columns[name] = kind
+
+
+def _refuse_two_calendars(tables: Mapping[str | None, str], key: str) -> None:
+    """The year 99 in one sheet is not 1999 if the next sheet has the year 100."""
+    if WESTERN in tables and (other := next((one for one in tables if one not in (None, WESTERN)), None)):
+        raise Ambiguous(
+            f"{tables[other]} is in the {other.title()} calendar, and the years of {tables[WESTERN]} have two digits. "
+            f"If those are too, give {key} calendar: {other}. Otherwise give each file its own calendar under path.",
+            "calendar",
+            [other, WESTERN],
+        )

@@ -79,6 +79,7 @@ class Times:
                     f'The years in {self.table.name} are read in the {calendar.title()} calendar, so that "{cell}" is '
                     f"in {read(cell, calendar)}. Confirm it with calendar: {calendar}, or give another calendar."
                 )
+                self.table.calendar = calendar
                 return calendar
         return WESTERN
 
@@ -97,6 +98,7 @@ class Times:
         short = [cell for cell in short if years[cell]]
         asian = self.table.encoding in ("cp950", "cp932", "cp874") or _ASIAN.search("".join(self.table.header))
         if short and calendar == WESTERN and not self.form.calendar:
+            self.table.calendar = WESTERN
             if doubtful or asian or min(years[cell] or 0 for cell in short) < 1970:
                 self.warn(f"The years have two digits, and {first(short)}. Give the input {_CHOICES}.")
         elif year_first(calendar) and (western := [c for c in years if years[c] and re.match("(19|20)..[-/]", c)]):

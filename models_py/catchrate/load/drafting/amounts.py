@@ -13,8 +13,8 @@ from catchrate.study.effort import HOOKS
 
 _HOOKS = r"hook|\bhks?\b|anzuelos|anzois|hamecons|[鉤鈎钩針][數数]|낚시"
 _OF_THE_GEAR = (
-    r"\b(per|avg|average|between|floats?|type|size|depth|shape|spacing|rate|code|id|effort no|bare|baits?|baited|"
-    r"invalid|lost|empty|adj\w*|mesh|units?)\b|hooks? (basket|skate)|每|一鉢|筐|間"
+    r"\b(per|avg|average|between|bt|btw|flt|floats?|type|size|depth|shape|spacing|rate|code|id|effort no|bare|"
+    r"baits?|baited|invalid|lost|empty|adj\w*|mesh|units?)\b|hooks? (basket|skate)|每|一鉢|筐|間"
 )
 _EFFORT = r"\b(effort|esfuerzo|esforco)\b|努力"
 # Other measures of effort, with their units. Those of time are as often covariates.

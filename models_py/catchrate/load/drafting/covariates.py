@@ -17,7 +17,7 @@ COVARIATES_SHOWN = 20
 
 # Those that usually change catchability, under the manual's names.
 USUAL = {
-    "hpb": "h[pb][bf]|hooks?(per|between)?(basket|float)s?|每筐[鉤鈎钩][數数]|一鉢.*数|枝縄数",
+    "hpb": "h[pb][bf]|(hooks?|hk)(per|between|btw?)?(basket|float|flt)s?|每筐[鉤鈎钩][數数]|一鉢.*数|枝縄数",
     "depth": "(avg|mean|fishing|bottom|set)?depth(m|fm|met(re|er)s)?|水深m?",
     "gear": "gear(type|code)?",
     "target": "target(species)?(code)?|目標魚種|対象魚種",

@@ -35,7 +35,7 @@ def key_of_repeats(table: Extract, effort: Profile | None) -> list[Profile] | No
     shared = [found[name] for name in ("vessel", "trip", "date", "year", "month", "day", "lat", "lon") if name in found]
     shared += [effort] if effort else []
     rows = pd.DataFrame({i: column.cells for i, column in enumerate(shared)})
-    keys = [[found[name] for name in key] for key in possible_keys(table) if "set_id" in key or "set_id" not in found]
+    keys = [[found[name] for name in key] for key in possible_keys(table) if "set_id" in key]
     if "date" in found or "lat" in found:
         keys.append([*found.columns.get("set_id", []), *shared])
     if not (effort or found.columns.keys() & {"set_id", "vessel", "lat"}):  # a date alone is no set

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.study.effort import MOST_HOOKS
 
 MAIN = ("analyses", "main")
 
@@ -36,6 +37,8 @@ def draft_family(draft: Draft, sets: pd.DataFrame | None, unit: str, unit_is_ope
         draft.put((*MAIN, "family"), "nb", f"for counts{zeros}")
         if sets is not None and np.mean(sets["catch"] == 0) > 0.5:
             draft.offer((*MAIN, "compare"), ["poisson", "zinb"], "to rank other families by AIC")
+    elif draft.get(*SETS, "layout") or (sets is not None and sets["hooks"].mean() > MOST_HOOKS):
+        draft.put((*MAIN, "family"), "delta_lognormal", f"the usual one for strata{zeros}. Or tweedie")
     else:
         draft.put((*MAIN, "family"), "tweedie", f"for weights or raised counts{zeros}. Or delta_lognormal")
 

@@ -24,11 +24,11 @@ _NAMES = {
         ".*date.*",
     ],
     "year": [
-        "yr|yy|yyyy|ano|annee|jahr|(民[國国]|西[元暦]|平成|昭和|令和)?年[份度]?|연도|년도?",
+        "yr|yy|yyyy|ano|annee|jahr|(民[國国]|西[元暦]|平成|昭和|令和|作[業业]|操業|漁獲)?年[份度]?|연도|년도?",
         ".*year.?|(fishing)?season|漁期",
     ],
-    "month": ["mm|mo|mon|mes|mois|月份?|월", "(set|fishing|op)month"],
-    "day": ["dd|dia|jour|日|일"],
+    "month": ["mm|mo|mon|mes|mois|(作[業业]|操業|漁獲)?月份?|월", "(set|fishing|op)month"],
+    "day": ["dd|dia|jour|(作[業业]|操業|漁獲)?日|일"],
     "quarter": ["qtr|qq|trimestre|季別?|四半期", "season"],
     "lat": ["latitude?|latitud|latdd|[緯纬]度度?|위도", "mid.*lat.*", f"{_SIDE}(.*latitud.*|lat.*|.*lat|.*[緯纬]度.*)"],
     "lon": [
@@ -42,8 +42,9 @@ _NAMES = {
     "set_id": [
         "(fishing)?(set|haul|tow|operation|event|stl)(id|key|code|ref)",
         "(set|haul|tow|lance|effort)(no|nr|num|number)|set|haul|lance|(作業|下鉤)(次[數別]?|序號|編號)|操業(番号|回次)",
+        ".*(?<!data)(?<!hook)(?<!hooks)(set|haul)(id|key)",
     ],
-    "trip": [f"(trip|cruise|voyage|viaje|marea){_ID}?|航次|航海(番号)?|항차"],
+    "trip": [f"(trip|cruise|voyage|viaje|marea){_ID}?|航次|航海(番号)?|항차", f".*(trip|cruise){_ID}"],
     "species": [
         f"(species|spp?|especies?|espece|taxon)(common|scientific|science)?(name|{_ID})?|(common|scientific)name|[魚鱼][種种](名稱?)?|어종",
         "(?!.*(target|bait))(.*species.*|spp?(name|code).*|.*commonname)",

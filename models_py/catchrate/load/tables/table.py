@@ -34,6 +34,7 @@ class Table(ABC):
     codes: Sequence[str] = ()  # for missing values, by the file's own account
     encoding: str | None = None
     separator: str | None = None  # None where cells have types of their own: workbooks and Parquet
+    calendar: str | None = None  # of its years, where no key gave it: the one that they show, or Western if too short
     doubts: Sequence[str] = ()  # what had to be guessed, as warnings
 
     @abstractmethod
