@@ -43,7 +43,7 @@ def rebuilt(example_run, once):
         shutil.copyfile(example_run / FILE_NAME, out / FILE_NAME)
         (out / "dbt" / "models" / "marts" / "vessel_years.sql").write_text(OWN_MODEL, encoding="utf-8")
         (out / "build.log").write_text(dbt("build", cwd=out / "dbt"), encoding="utf-8")
-        dbt("docs", "generate", "--project-dir", "dbt", "--profiles-dir", "dbt", cwd=out)
+        dbt("docs", "generate", "--no-compile", "--project-dir", "dbt", "--profiles-dir", "dbt", cwd=out)
 
     return once("rebuilt by dbt", build)
 
@@ -95,7 +95,7 @@ def test_a_dbt_test_fails_when_a_row_is_unaccounted_for(rebuilt, tmp_path):
     with closing(duckdb.connect(tmp_path / "out" / FILE_NAME)) as db:
         db.execute("update results.row_counts set rows = rows + 1 where stage = 'invalid'")
     with pytest.raises(AssertionError, match=r"(?s)FAIL \d+ each_removed_row_is_listed.*FAIL 1 read_equals_used"):
-        dbt("test", cwd=tmp_path / "out" / "dbt")
+        dbt("test", "--select", "test_type:singular", cwd=tmp_path / "out" / "dbt")
 
 
 def test_the_manuals_queries_trace_an_index_value_to_its_lines(example_run):
