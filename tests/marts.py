@@ -18,6 +18,7 @@ from catchrate.warehouse.database import has_table
 
 PROJECT = bundled("dbt_project")
 MODELS = {path.stem: path for path in PROJECT.glob("models/*/*.sql")}
+FAILURES = "input text, row_id bigint, file text, line bigint, rule int, reason text, detail text"
 JINJA = Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
 
 
@@ -33,7 +34,7 @@ class Marts:
         self.db = db or duckdb.connect(config={"threads": 1})
         self._built = {}
         if frames:
-            self.db.execute("create schema raw; create table raw.failures (input varchar, row_id bigint)")
+            self.db.execute(f"create schema raw; create table raw.failures ({FAILURES})")
         for name, frame in frames.items():
             self._load(name, frame, study.inputs.given[name].column_types(name))
         self._settings = settings(study, data_columns(self.db))
