@@ -32,7 +32,7 @@ _ORDER = (
 )
 _JOINED = ("species", "longitude", "max_invalid", "areas", "regions", "derived")  # no empty line above them
 _FIRST, _LAST = ("sets", "path", "sheet", "layout"), ("columns", "covariates")
-_HEADINGS = {
+_HEADINGS: dict[DraftKey, str] = {
     (*SETS, "columns"): "our name: the file's header",
     (*SETS, "covariates"): "to use another column, remove the # before it, here and above",
 }

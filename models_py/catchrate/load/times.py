@@ -52,7 +52,8 @@ class Times:
             calendar = self._calendar(field, counts, self._year_of_date)
             order = date_order(self.form.date_format) if self.form.date_format else self._order(rows, calendar)
             days = {cell: dates.read_date(cell, order, calendar) for cell in lines}
-            self._review({cell: day and day.year for cell, day in days.items()}, lines, calendar, order == "ymd")
+            years = {cell: day.year if day else None for cell, day in days.items()}
+            self._review(years, lines, calendar, order == "ymd")
             return days
         if field.form != "year":
             return {cell: periods.READERS[field.form](cell) for cell in lines}

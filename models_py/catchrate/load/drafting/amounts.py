@@ -152,7 +152,7 @@ def _looks_like_catch(column: Profile) -> bool:
 def _looks_like_code(column: Profile) -> bool:
     """A few small numbers that are never 0, and of which 1 is not the commonest."""
     levels, counts = np.unique(column.values, return_counts=True)
-    return column.is_whole and len(levels) <= 5 and not column.zeros and counts.argmax() > 0 and counts.sum() > 30
+    return bool(column.is_whole and len(levels) <= 5 and not column.zeros and counts.argmax() and counts.sum() > 30)
 
 
 def _by_fate(columns: Sequence[Profile]) -> list[CatchOption]:

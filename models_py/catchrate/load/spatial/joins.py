@@ -92,7 +92,7 @@ def _period(stack: Stack, lookup: Lookup, year_starts: int) -> tuple[str, str]:
 
 
 def _add(db: DuckDBPyConnection, stack: Stack, lookup: Lookup, values: pa.Table) -> None:
-    added, columns = {}, []
+    added, columns = dict[str, str](), []
     for name, kind in lookup.own_covariates.items():
         text = rf"regexp_replace(v.{identifier(name)}::varchar, '^(-?\d+)\.0$', '\1')"
         value = text if kind == "category" else f"v.{identifier(name)}::double"

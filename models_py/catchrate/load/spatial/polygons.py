@@ -22,7 +22,7 @@ def polygon_values(
     files: Sequence[tuple[Path, str, Source]], lookup: Lookup, lat: np.ndarray, lon: np.ndarray, warn: Warn
 ) -> dict[str, np.ndarray]:
     """A position on a border, or in two polygons, goes to the first of them in the file."""
-    shapes, owners, attributes = [], [], []
+    shapes, owners, attributes = [], [], list[tuple[Any, ...]]()
     for path, name, source in files:
         features = features_of(path, name, source.encoding)
         _check(features, name, warn)

@@ -90,7 +90,7 @@ class _Frame(dict[str, Any]):
 def _from_r(file: IO[bytes], name: str, reading: Form) -> list[ColumnTable]:
     import rdata
 
-    classes = {
+    classes: dict[str | bytes, Any] = {
         "data.frame": lambda columns, _: _Frame(columns),
         "factor": rdata.conversion.DEFAULT_CLASS_MAP["factor"],
         "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D", errors="coerce").date,
