@@ -99,3 +99,20 @@ def test_row_outside_a_given_mesh_is_named_by_its_line(name):
 def test_broken_file_is_refused(frames, words):
     with pytest.raises(DataError, match=words):
         estimated({"sets": spatial(200), **frames})
+
+
+@pytest.mark.parametrize("select", ["stepwise", "sequential"])
+def test_selection_keeps_the_field_that_is_there_and_drops_what_is_not(select):
+    frames, formula = {"sets": spatial(yearly=0, inflation=-9), "mesh": corners()}, "year + field() + field(quarter)"
+    found = estimated(frames, formula, {"select": select})
+    assert list(found.table("fits")["formula"]) == ["year + field()"]
+    assert list(found.table("fields")["term"]) == ["field()"]
+    deviance = found.table("deviance").set_index("term")
+    assert deviance["df"]["field()"] == 2 and deviance["deviance"]["field()"] > 50
+
+
+def test_bootstrap_of_a_field_is_no_narrower_than_wald():
+    frames = {"sets": spatial(300).query("lon < 165"), "mesh": corners(), "grid": cells()}
+    drawn = {"intervals": "bootstrap", "bootstrap": {"replicates": 8}}
+    bootstrap, wald = (estimated(frames, "year + field()", keys).table("cpue_index")["cv"] for keys in (drawn, {}))
+    assert (bootstrap >= 0.999 * wald).all()

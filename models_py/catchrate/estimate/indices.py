@@ -8,6 +8,7 @@ import numpy as np
 
 from catchrate.context import Workers
 from catchrate.stats.design.connectivity import SoleLink, sole_links
+from catchrate.stats.design.formula import Formula
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import Index, index_of
@@ -57,11 +58,13 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
     clusters, series = sample.clusters(settings.cluster), {}
+    # Draws of the sets cannot show what a field is where no set lies.
+    at_least_wald = bool(links) or Formula.of(fit.model.terms).has_field
     for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
         drawn = replicates.values[:, span] if replicates else None
         units = Units.of(sets_by_level_and_year(sample, by), len(own), clusters)
         uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
-        series[by] = SeriesUncertainty(own, drawn, covariance[span, span], units, bool(links), uncorrected)
+        series[by] = SeriesUncertainty(own, drawn, covariance[span, span], units, at_least_wald, uncorrected)
     return EstimatedIndex(fit, settings, indices, series, replicates, links)
 
 

@@ -46,7 +46,8 @@ class _Grounds:
         points = on_sphere(lat, lon)
         middle = round(float(lat_and_lon(points.mean(axis=0)[None])[1][0]))
         half_width = np.abs((lon - middle + 180) % 360 - 180).max()
-        return cls(KDTree(points), *np.radians([middle, lat.min(), lat.max(), half_width]), extent)
+        south, north = radians(lat.min()), radians(lat.max())
+        return cls(KDTree(points), radians(middle), south, north, radians(half_width), extent)
 
     def lattice(self, spacing: float, reach: float, middle: float) -> np.ndarray:
         """The points within reach, of rows along parallels that are staggered at the meridian `middle`."""

@@ -77,7 +77,7 @@ class FieldTerm(LatentTerm):
         in_time = time.take(self._in_time)
         log_determinant = steps * np.log(spectrum * self.mesh.mass).sum() + knots * np.linalg.slogdet(time)[1]
         derivatives = [in_time * by_range]
-        gradient = [steps * np.sum(4 - 2 * share - 4 * squared / (squared + eigenvalues))]
+        gradient = [steps * float(np.sum(4 - 2 * share - 4 * squared / (squared + eigenvalues)))]
         if rho is not None and by_rho is not None:
             derivatives.append(by_rho.take(self._in_time) * space)
             gradient.append(2 * knots * (steps - 1) * rho)

@@ -52,7 +52,8 @@ def integrate(
     if modes is None:
         return None
     joint = modes.joint
-    loglik, freedom, covariances, of_prior = joint.value + joint.gradient @ modes.step / 2, 0.0, 0.0, None
+    loglik, freedom, of_prior = joint.value + joint.gradient @ modes.step / 2, np.zeros(prior.size), None
+    covariances = np.zeros((2 * latent.channels.max() + 1, latent.x.shape[1]))
     for own, hessian, powers, row_powers in determinants(density, modes, precision, copies):
         if hessian is None:
             return None
@@ -67,7 +68,7 @@ def integrate(
         of_prior = at_prior if of_prior is None else of_prior
     assert of_prior is not None
 
-    by_channel = _log_determinant_gradient(density, joint, np.asarray(covariances))
+    by_channel = _log_determinant_gradient(density, joint, covariances)
     by_effect = latent.transposed_times(by_channel)
     skew = modes.hessian.solve(by_effect)
     by_channel += joint.first + joint.second.times(latent.times(skew + modes.step))

@@ -77,7 +77,9 @@ def _variances(component: Component, gradients: list[sparse.csr_array]) -> np.nd
     # [part, column, direction]: how the coefficients move along each independent direction of the parameters' error.
     moves = np.vstack([root, np.zeros(root.shape[1])])[np.array(objective.places)]
     at = np.array(component.dispersions)
-    slopes = [(likelihood.log_mean(at + step) - likelihood.log_mean(at)) / STEP for step in STEP * np.eye(len(at))]
+    slopes = [
+        (likelihood.log_mean(list(at + step)) - likelihood.log_mean(list(at))) / STEP for step in STEP * np.eye(len(at))
+    ]
     moves[0, 0] += np.array(slopes) @ root[objective.dispersion_places]
     variance = np.sum(
         [g.power(2) @ np.append(own, 0)[places] for g, places in zip(gradients, objective.places, strict=True)], 0

@@ -168,8 +168,10 @@ class PredictionMatrix:
         mean, odds = self._logs(predictor, variances)
         log_mean = self._expanded(mean[0])
         found = np.zeros((3, len(log_mean)))
-        for share, shifted in odds or [(1.0, None)]:
-            log_odds = np.full(len(log_mean), -np.inf) if shifted is None else self._expanded(shifted[0])
+        if odds is None:
+            found[0] = _exp(log_mean)
+        for share, shifted in odds or ():
+            log_odds = self._expanded(shifted[0])
             expected, against = share * _exp(log_mean + log_expit(-log_odds)), expit(log_odds)
             found += [expected, -expected * against, expected * against * (2 * against - 1)]
         return found
