@@ -1,4 +1,4 @@
-"""The sets that the speed benchmark fits: 82,618 of them, in 18 years and six areas."""
+"""The sets that the speed benchmark fits: 82,618 of them, in 18 years and six areas, and two small studies."""
 
 from pathlib import Path
 
@@ -7,6 +7,15 @@ import pandas as pd
 
 from catchrate.simulate import FULL_SIZE, simulate
 from catchrate.stats.design.sample import Category, Sample
+
+SMALL_TERMS = "year + quarter + lat"
+AWKWARD = Path(__file__).parents[1] / "tests" / "faults" / "estimates" / "separated_zero_part" / "sets.csv"
+
+
+def small_studies() -> dict[str, pd.DataFrame]:
+    """1,500 sets with no extra zeros, whose zero part is separated; and the same thinned until 121 have a catch."""
+    sets = pd.read_csv(AWKWARD)
+    return {"awkward": sets, "rare": sets.assign(catch=np.random.RandomState(1).binomial(sets["catch"], 0.025))}
 
 
 def records(path: Path | None) -> pd.DataFrame:
@@ -24,6 +33,7 @@ def prepared(sets: pd.DataFrame) -> pd.DataFrame:
 
 
 def sample_of(sets: pd.DataFrame) -> Sample:
-    categories = {name: Category.of(sets[name].to_numpy(str)) for name in ("year", "quarter", "area", "gear", "vessel")}
-    numbers = {name: sets[name].to_numpy(float) for name in ("lat", "lon")}
+    names = sets.columns.intersection(["year", "quarter", "area", "gear", "vessel"])
+    categories = {name: Category.of(sets[name].to_numpy(str)) for name in names}
+    numbers = {name: sets[name].to_numpy(float) for name in sets.columns.intersection(["lat", "lon"])}
     return Sample(sets["catch"].to_numpy(float), sets["hooks"].to_numpy(float), categories | numbers)

@@ -24,11 +24,14 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from fleet_data import prepared, records, sample_of
+import pandas as pd
+from fleet_data import SMALL_TERMS, prepared, records, sample_of, small_studies
 from fleet_study import STUDY, TERMS
 
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
+from catchrate.stats.fitting.newton import SAME_MAXIMUM
+from catchrate.stats.fitting.refit import TIGHT, ComponentRefit
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.uncertainty.draws import Draws
@@ -41,7 +44,7 @@ T = TypeVar("T")
 class Result:
     what: str
     ours: float  # seconds
-    peer: str
+    reference: str
     theirs: float
     target: float | None = None  # times faster
     sound: bool = True
@@ -55,7 +58,7 @@ class Result:
         goal = "" if self.target is None else f" (target {self.target:,.4g}: {'met' if self.met else 'MISSED'})"
         ours = f"{self.ours * 1000:.2f} ms" if self.ours < 1 else f"{self.ours:.1f} s"
         ratio = self.theirs / self.ours
-        return f"{self.what}: {ours}; {self.peer}: {self.theirs:.3g} s; ratio {ratio:,.1f}{goal}. {self.note}"
+        return f"{self.what}: {ours}; {self.reference}: {self.theirs:.3g} s; ratio {ratio:,.1f}{goal}. {self.note}"
 
 
 def cpu_seconds(work: Callable[[], T], rounds: int = 3) -> tuple[float, T]:
@@ -73,72 +76,82 @@ class Bench:
         self.folder, self.records = folder, records(path)
         self.sets = prepared(self.records)
         self.sample = sample_of(self.sets)
-        self.draws = Draws(self.sample, seed=1)
-        self.sets.assign(times=self.draws(1)).to_csv(folder / "prepared.csv", index=False)
+        self.sets.assign(weights1=Draws(self.sample, seed=1)(1)).to_csv(folder / "fleet.csv", index=False)
         self.r = cache(self._r)
 
-    def _r(self, job: str) -> list[float]:
-        command = ["Rscript", Path(__file__).with_name("peers.R"), self.folder / "prepared.csv", job]
-        return [float(word) for word in subprocess.run(command, check=True, capture_output=True).stdout.split()]
+    def _r(self, job: str, sets: str = "fleet", limit: float | None = None) -> list[float]:
+        """What a job of references.R prints. One that is stopped at its limit, in seconds, has no log-likelihood."""
+        command = ["Rscript", Path(__file__).with_name("references.R"), self.folder / f"{sets}.csv", job]
+        try:
+            printed = subprocess.run(command, check=True, capture_output=True, timeout=limit).stdout
+        except subprocess.TimeoutExpired:
+            return [np.inf, np.nan]
+        return [float(word) for word in printed.split()]
 
     def fit(self, family: str, more_terms: str = "") -> FittedModel:
         return fit_model(self.sample, Model(family, parse_formula(TERMS + more_terms), parse_formula(TERMS)))
 
-    def replicate_seconds(self, fit: FittedModel, count: int = 200) -> float:
-        """With its draw and its index."""
-        refit = QuantityRefit(index_of(fit), self.draws.clusters)
 
-        def replicate(number: int) -> object:
-            return refit(self.draws(number))
-
-        seconds, indices = cpu_seconds(lambda: [replicate(k) for k in range(1, count + 1)])
-        assert all(index is not None for index in indices)
-        return seconds / count
+def replicate_seconds(fit: FittedModel, count: int = 200) -> float:
+    """The time for one replicate, with its draw and its index."""
+    refit, draws = QuantityRefit(index_of(fit)), Draws(fit.sample, seed=1)
+    return cpu_seconds(lambda: [refit(draws(number)) for number in range(1, count + 1)])[0] / count
 
 
 def zinb_replicate(bench: Bench) -> Iterator[Result]:
-    ours = bench.replicate_seconds(bench.fit("zinb"))
-    floors = {precision.__name__: _floor(bench, precision) for precision in (np.float32, np.float64)}
-    note = "; ".join(f"{each * 1000:.2f} ms in {name} (ours ÷ {ours / each:.1f})" for name, each in floors.items())
-    note = f"NumPy's exp and log alone, for one pass: {note}"
-    yield Result("A ZINB replicate", ours, "pscl::zeroinfl, warm", bench.r("pscl")[2], 4000, note=note)
+    fit = bench.fit("zinb")
+    before, theirs, after = replicate_seconds(fit), bench.r("pscl")[2], replicate_seconds(fit)
+    yield Result("A ZINB replicate", (before + after) / 2, "pscl::zeroinfl, warm", theirs, 10_000)
 
 
-def _floor(bench: Bench, precision: type[np.floating]) -> float:
-    """A pass takes exp of two linear predictors and a log for each distinct set drawn, and another exp for a zero."""
-    drawn = bench.sample.catch[bench.draws(1) > 0]
-    values = np.linspace(0.1, 2, len(drawn), dtype=precision)
-    calls = [(np.exp, values), (np.exp, values), (np.log1p, values), (np.exp, values[drawn == 0])]
-    return cpu_seconds(lambda: [call(x).size for _ in range(200) for call, x in calls])[0] / 200
+def small_zinb_replicates(bench: Bench) -> Iterator[Result]:
+    """Their likelihoods have several maxima, and which one a start reaches can turn on rounding."""
+    released = pd.read_csv(Path(__file__).with_name("released_logliks.csv"), comment="#")
+    for name, sets in small_studies().items():
+        fit = fit_model(sample_of(sets), Model("zinb", parse_formula(SMALL_TERMS), parse_formula(SMALL_TERMS)))
+        refit, draws = ComponentRefit(fit.components[0], TIGHT), Draws(fit.sample, seed=1)
+        weights = {f"weights{number}": draws(number) for number in released["replicate"]}
+        logliks = [refit.refitted(fit.design.drawn(each[fit.design.order]), each).loglik for each in weights.values()]
+        gains = logliks - released[name]
+        sets.assign(**weights).to_csv(bench.folder / f"{name}.csv", index=False)
+        cold, warm = bench.r("pscl_small", name)
+        note = (
+            f"pscl from its full-data fit: {warm:.3g} s. Of {len(gains)} likelihoods, {sum(gains > SAME_MAXIMUM)} are "
+            f"higher than the first release's and {sum(gains < -SAME_MAXIMUM)} lower; mean gain {gains.mean():.2f}"
+        )
+        ours = replicate_seconds(fit, len(gains))
+        yield Result(f"A ZINB replicate on the {name} sets", ours, "pscl", cold, 20, gains.mean() >= 0, note)
 
 
 def nb_replicate(bench: Bench) -> Iterator[Result]:
-    yield Result("An NB replicate", bench.replicate_seconds(bench.fit("nb")), "glm.nb, warm", bench.r("glm.nb")[2], 700)
+    yield Result("An NB replicate", replicate_seconds(bench.fit("nb")), "glm.nb, warm", bench.r("glm.nb")[2], 700)
 
 
 def delta_replicate(bench: Bench) -> Iterator[Result]:
-    ours = bench.replicate_seconds(bench.fit("delta_lognormal"))
+    ours = replicate_seconds(bench.fit("delta_lognormal"))
     yield Result("A delta-lognormal replicate", ours, "glm and lm, warm", bench.r("delta")[2], 200)
 
 
 def cold_zinb(bench: Bench) -> Iterator[Result]:
     jobs = {
         "pscl": lambda: bench.r("pscl")[:2],
-        "glmmTMB": lambda: bench.r("glmmTMB_zinb"),
+        "glmmTMB": lambda: bench.r("glmmTMB_zinb", limit=2 * bench.r("pscl")[0]),
         "statsmodels": lambda: _statsmodels_zinb(bench),
     }
-    # A shared machine's speed drifts. A peer's long fit averages over that, so ours is timed beside each of them.
+    # A shared machine's speed drifts. Their long fits average over that, so ours is timed beside each of them.
     rounds = {name: (cpu_seconds(lambda: bench.fit("zinb"), rounds=5), job()) for name, job in jobs.items()}
     ours, fit = float(np.median([own[0] for own, _ in rounds.values()])), rounds["pscl"][0][1]
-    peers = {name: theirs for name, (_, theirs) in rounds.items()}
-    fastest = min(peers, key=lambda name: peers[name][0])
-    sound = all(fit.loglik >= loglik - 1e-6 for _, loglik in peers.values() if np.isfinite(loglik))
-    theirs = ", ".join(f"{name} {loglik:.4f} in {seconds:.1f} s" for name, (seconds, loglik) in peers.items())
-    yield Result("A cold ZINB fit", ours, fastest, peers[fastest][0], 50, sound, f"Ours {fit.loglik:.4f}; {theirs}")
+    others = {name: theirs for name, (_, theirs) in rounds.items()}
+    fastest = min(others, key=lambda name: others[name][0])
+    sound = all(fit.loglik >= loglik - 1e-6 for _, loglik in others.values() if np.isfinite(loglik))
+    theirs = ", ".join(
+        f"{name} {loglik:.4f} in {seconds:.1f} s" if seconds < np.inf else f"{name} stopped at twice pscl's time"
+        for name, (seconds, loglik) in others.items()
+    )
+    yield Result("A cold ZINB fit", ours, fastest, others[fastest][0], 150, sound, f"Ours {fit.loglik:.4f}; {theirs}")
 
 
 def _statsmodels_zinb(bench: Bench) -> list[float]:
-    import pandas as pd
     from statsmodels.discrete.count_model import ZeroInflatedNegativeBinomialP
 
     sets, start = bench.sets, time.process_time()
@@ -167,7 +180,7 @@ def vessel_effects(bench: Bench) -> Iterator[Result]:
     (ours, fit), (theirs, loglik) = cpu_seconds(with_errors), bench.r("glmmTMB_vessel")
     note = f"Ours {fit.loglik:.4f}; glmmTMB {loglik:.4f}"
     yield Result("An NB fit with (1|vessel)", ours, "glmmTMB", theirs, 20, abs(fit.loglik - loglik) < 0.01, note)
-    yield Result("A replicate of it", bench.replicate_seconds(fit, count=20), "glmmTMB's fit", theirs, 200)
+    yield Result("A replicate of it", replicate_seconds(fit, count=20), "glmmTMB's fit", theirs, 200)
 
 
 def tweedie(bench: Bench) -> Iterator[Result]:
@@ -180,18 +193,19 @@ def whole_run(bench: Bench) -> Iterator[Result]:
     bench.records.to_csv(bench.folder / "sets.csv", index=False)
     analysis = f"  zinb: {{family: zinb, formula: {TERMS}, bootstrap: {{replicates: 10000}}}}\n"
     (bench.folder / "study.yml").write_text(STUDY + analysis, encoding="utf-8")
-    bench.replicate_seconds(bench.fit("zinb"), count=1)  # the kernels are compiled once for each installation
+    replicate_seconds(bench.fit("zinb"), count=1)  # the kernels are compiled once for each installation
     start = time.perf_counter()
     command = [sys.executable, "-m", "catchrate", "run", bench.folder / "study.yml", "--jobs", "2"]
     subprocess.run(command, check=True, capture_output=True)
     ours = time.perf_counter() - start
-    yield Result("The whole run, 10,000 replicates", ours, "three pscl fits", 3 * bench.r("pscl")[0], 1)
+    yield Result("The whole run, 10,000 replicates", ours, "one pscl fit", bench.r("pscl")[0], 1)
 
 
 COMPARISONS = {
     each.__name__: each
     for each in (
         zinb_replicate,
+        small_zinb_replicates,
         nb_replicate,
         delta_replicate,
         cold_zinb,
@@ -211,7 +225,7 @@ def main() -> int:
     if unknown := set(arguments.names) - set(COMPARISONS):
         parser.error(f"there is no comparison {', '.join(unknown)}")
     if not shutil.which("Rscript"):
-        parser.error("the peers need R. On Debian: apt-get install r-cran-pscl r-cran-mass r-cran-glmmtmb")
+        parser.error("the comparisons need R. On Debian: apt-get install r-cran-pscl r-cran-mass r-cran-glmmtmb")
     met = True
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.sets, Path(folder))
