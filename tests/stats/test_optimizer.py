@@ -9,11 +9,14 @@ from pytest import approx
 from scipy.special import logit
 from scipy.stats import chi2
 
+from catchrate.estimate.fit_checks import checks_of_maximum
 from catchrate.stats.families import likelihood
+from catchrate.stats.fitting import sums, working_set
+from catchrate.stats.fitting.newton import TOLERANCE, highest_maximum, maximize
 from catchrate.stats.fitting.refit import ComponentRefit
 from catchrate.stats.prediction.indices import estimate, index_of
 from catchrate.stats.uncertainty.draws import Draws
-from small_sets import FAMILIES, fitted, index, survey
+from small_sets import FAMILIES, fault, fitted, index, survey
 
 FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
 
@@ -71,3 +74,40 @@ def test_zero_inflated_replicate_reaches_the_maximum_of_a_fresh_fit(family, rate
     for weights in map(draws, range(1, 13)):
         fresh = fitted(frame.loc[frame.index.repeat(weights)], family, "year + quarter + depth")
         assert refit.refitted(fit.design.drawn(weights[fit.design.order]), weights).loglik > fresh.loglik - 0.01
+
+
+def test_several_maxima_are_recorded_and_fail_their_check():
+    """pscl::zeroinfl stops at the lowest, with -3193.637."""
+    fit = fitted(fault("estimates/separated_zero_part"), "zinb", "year + quarter + lat")
+    heights = [fit.loglik, *(each.loglik for each in fit.components[0].local_maxima)]
+    assert heights == approx([-3185.886, -3190.805, -3193.632], abs=1e-3)
+    verdicts = {each.check: each.passed for each in checks_of_maximum(fit)}
+    assert verdicts == {"converged": True, "maxima": False, "separation": False}
+
+
+def test_working_set_reaches_the_maximum_of_all_the_sets(monkeypatch):
+    sets = fault("estimates/separated_zero_part")
+    sets["catch"] = np.random.RandomState(1).binomial(sets["catch"], 0.025)
+    (component,) = fitted(sets, "zinb", "year + quarter + lat").components
+    objective, start, rounds, split = component.objective, component.maximum.early, [], working_set._split
+    monkeypatch.setattr(working_set, "_split", lambda *arguments: rounds.append(1) or split(*arguments))
+    found = highest_maximum(objective, [start], TOLERANCE, working_set.by_working_set)
+    assert rounds and found.converged
+    assert found.loglik == approx(maximize(objective, start).loglik, abs=1e-6)
+    assert found.loglik == approx(objective.evaluate(found.point).loglik, abs=1e-6)
+
+
+def test_quadratic_remainder_has_the_gradient_and_hessian_of_its_sets(monkeypatch):
+    monkeypatch.setattr("catchrate.stats.design.rank.LARGE_FACTOR", 5)
+    (component,) = fitted(survey(300), "nb", "year + area + depth").components
+    objective, move = component.objective, np.random.default_rng(1).normal(0, 1e-3, component.objective.size)
+    assert objective.width < objective.size
+    point = objective.moved(component.point, 100 * move)
+    etas, at_point = objective.unbounded_etas(point), objective.empty_sums()
+    functions, series = sums.functions_of(objective.likelihood), np.zeros_like(at_point)
+    sums.add_up(functions, objective.layout, objective.sets, etas, etas, 0.0, point.dispersions, at_point)
+    sums.add_normalizer(functions, objective.sets.catches, point.dispersions, at_point)
+    sums.add_quadratic(at_point, move / 2, np.append([0, 0], move), 0.5, series)
+    exact = objective.evaluate(objective.moved(point, move))
+    assert series[0, 0] == approx(exact.loglik, abs=1e-6)
+    assert series[sums.RESERVED :, 0] == approx(exact.gradient, abs=1e-3)

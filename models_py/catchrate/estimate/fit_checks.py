@@ -59,7 +59,7 @@ def checks_of_maximum(fit: FittedModel) -> Iterator[Check]:
     if any(component.likelihood.uninflated for component in fit.components):
         found = fit.components[0].local_maxima
         message = (
-            on_local_maxima(fit.components[0]) if found else "Every start that converged reached the same maximum."
+            on_local_maxima(fit.components[0]) if found else "The usual starts found one maximum, and none a higher."
         )
         yield Check("maxima", not found, message, len(found) + 1, 1)
 

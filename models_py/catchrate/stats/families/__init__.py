@@ -13,8 +13,8 @@ import numpy as np
 
 from catchrate.stats.families.blocks import BlockFunction, addresses, by_set, row_of
 
-Etas = Sequence[np.ndarray]  # each part's linear predictor, with the offset where it has one
-Dispersions = Sequence[float]
+Etas = Sequence[np.ndarray] | np.ndarray  # each part's linear predictor, with the offset where it has one
+Dispersions = Sequence[float] | np.ndarray
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Likelihood:
             return np.log(catch) if self.log_response else catch
 
     def derivatives(self, catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> Derivatives:
-        """For any sets that the likelihood is of."""
+        """Each set's log-likelihood and its derivatives. Unless `zeros`, every set must have a catch."""
         parts, count = len(self.parts), len(self.parts) + len(self.dispersions)
         in_block = (0, 2, 1) if parts == 2 else (0, 1, 2)
         pairs = list(combinations_with_replacement(range(count), 2))

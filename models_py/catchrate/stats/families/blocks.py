@@ -32,24 +32,23 @@ FIELDS = {
 BlockFunction = Callable[[Block, int], None]
 
 # The kernels see a block as an array, in which the fields begin at these rows.
-_ENDS = np.cumsum([np.prod(shape) for shape in FIELDS.values()], dtype=int).tolist()
-RESPONSE, ETA, DISPERSION, WORK, VALUE, FIRST, SECOND, ROWS = 0, *_ENDS
+_ENDS: list[int] = np.cumsum([np.prod(shape) for shape in FIELDS.values()], dtype=int).tolist()
+RESPONSE, ETA, DISPERSION, WORK, VALUE, FIRST, SECOND, ROWS = [0] + _ENDS
 
 
 @cache
-def addresses(functions: tuple[BlockFunction, ...], precision: type[np.floating] = np.float64) -> np.ndarray:
-    """Of the compiled functions. They hold in this process only."""
+def addresses(functions: tuple[BlockFunction, ...], precision: type = np.float64) -> np.ndarray:
+    """The addresses of the compiled functions, which hold in this process only."""
     return np.array([_compiled(function, precision).address for function in functions], np.int64)
 
 
 @cache
-def _compiled(function: BlockFunction, precision: type[np.floating]) -> Any:
+def _compiled(function: BlockFunction, precision: type) -> Any:
     record = np.dtype([(name, precision, (*shape, SETS)) for name, shape in FIELDS.items()], align=True)
     return cfunc(types.void(from_dtype(record), types.int64), cache=True, **OPTIONS)(function)
 
 
-@intrinsic
-def call(typing, address, arguments):  # type: ignore[no-untyped-def]
+def _call(typing, address, arguments):  # type: ignore[no-untyped-def]
     """Calls the C function at an address with a tuple of integers. An array is passed as its `ctypes.data`."""
 
     def generate(context, builder, signature, values):  # type: ignore[no-untyped-def]
@@ -58,6 +57,9 @@ def call(typing, address, arguments):  # type: ignore[no-untyped-def]
         builder.call(builder.inttoptr(values[0], kind.as_pointer()), integers)
 
     return types.void(address, arguments), generate
+
+
+call: Callable[[int, tuple[int, ...]], None] = intrinsic(_call)  # type: ignore[assignment]
 
 
 def row_of(channels: Sequence[int]) -> int:

@@ -15,7 +15,7 @@ from numpy.polynomial import Chebyshev, Polynomial
 from catchrate.stats.families.blocks import Block
 from catchrate.stats.fitting.kernels import OPTIONS, helper
 
-INLINED: dict[str, Any] = OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True}  # not reordered: see `exp`
+INLINED: Any = OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True}  # not reordered: see `exp`
 inlined = register_jitable(**INLINED)
 
 HALF_LOG_2PI = log(2 * pi) / 2

@@ -28,7 +28,7 @@ class Arrow:
         return Arrow(self.dense + multiple * other.dense, self.diagonal + multiple * other.diagonal)
 
     def holding(self, places: np.ndarray) -> "Arrow":
-        """With these dense places cut off from the rest, so that a solution leaves them at 0."""
+        """The matrix with these dense places cut off from the rest, so that a solution leaves them at 0."""
         if not len(places):
             return self
         dense = self.dense.copy()
@@ -43,7 +43,7 @@ class Arrow:
         return (top - side.T @ ratio if len(side) else top), ratio
 
     def factor(self) -> "Factor | None":
-        """None unless the matrix is positive definite."""
+        """The Cholesky factorization, or None unless the matrix is positive definite."""
         if not np.all(self.diagonal > 0):
             return None
         schur, ratio = self.eliminated()

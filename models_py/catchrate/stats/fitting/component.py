@@ -70,7 +70,7 @@ class Component:
         return posterior.observed_information(reached) if posterior else reached
 
     def posterior(self, point: Parameters | None = None) -> Posterior | None:
-        """Of the latent effects, if there are any, by default at the estimates."""
+        """The conditional distribution of the latent effects, if there are any, by default at the estimates."""
         own = self._posterior
         return Posterior(own.laplace, point) if own and point and point is not self.point else own
 
@@ -90,7 +90,7 @@ class Component:
 
     @property
     def by_least_squares(self) -> bool:
-        """If so, σ² is RSS ÷ (n − rank), and the tests are t and F."""
+        """Whether σ² is RSS ÷ (n − rank), and the tests are t and F."""
         return self.likelihood.least_squares and not self.is_mixed
 
     @property
@@ -112,7 +112,7 @@ class Component:
         return self.reported_dispersions(self.point, self.sets)
 
     def reported_dispersions(self, point: Parameters, sets: float) -> list[float]:
-        """As they are reported and used in predictions, for a fit to this many sets."""
+        """The dispersion parameters as they are reported and used in predictions, for a fit to this many sets."""
         return (point.dispersions + np.log(self.variance_factor(sets)) / 2).tolist()
 
     def variance_factor(self, sets: float) -> float:
@@ -169,7 +169,7 @@ def fit_component(
 
 
 def searched_further(component: Component) -> Component:
-    """For a fit that is reported: more starts, where a zero-inflated likelihood has shown itself to be awkward."""
+    """A fit to be reported, after more starts if it is zero-inflated and has local maxima or an infinite estimate."""
     if not component.likelihood.uninflated or component.is_mixed or not component.is_inflated:
         return component
     if not component.local_maxima and not component.has_infinite_estimate(component.maximum):
@@ -184,7 +184,7 @@ def searched_further(component: Component) -> Component:
 
 
 def _distinct(maxima: Iterable[Maximum]) -> list[Maximum]:
-    """Of those that converged, highest first. The first start to reach one gives it, so that rounding has no say."""
+    """The distinct maxima that converged, highest first. Of tied starts the first counts, so rounding has no say."""
     left, distinct = [each for each in maxima if each.converged], list[Maximum]()
     while left:
         highest = max(each.loglik for each in left)
@@ -210,7 +210,7 @@ def _maxima(
 
 
 def anchored(objective: Objective, maximum: Maximum, anchor: Parameters | None) -> Maximum:
-    """With what the sets leave open as near as it can be to the anchor, or to 0."""
+    """The same maximum, with its unidentified coefficients as near as they can be to the anchor, or to 0."""
     anchors = np.zeros_like(maximum.point.coefficients) if anchor is None else anchor.coefficients
     rows = zip(objective.structures, maximum.point.coefficients, anchors, strict=True)
     coefficients = np.array([structure.nearest(row, its_anchor) for structure, row, its_anchor in rows])

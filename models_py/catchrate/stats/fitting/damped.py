@@ -12,6 +12,7 @@ ROUTINES = (
     get_cython_function_address("scipy.linalg.cython_lapack", "dpotrf"),
     get_cython_function_address("scipy.linalg.cython_lapack", "dpotrs"),
 )
+OPTIONS = np.frombuffer(b"LLLLNNNN", np.int32).tolist()  # the lower triangle, and no transpose
 SIGNS = np.array([-1.0, 1.0])
 
 Lapack = tuple[tuple[int, int, int], np.ndarray]
@@ -19,7 +20,7 @@ Lapack = tuple[tuple[int, int, int], np.ndarray]
 
 def lapack_for(width: int, size: int) -> Lapack:
     """The routines, and their sizes, status and options: Fortran takes every argument by its address."""
-    return ROUTINES, np.append(np.array([width, size - width, 1, 0], np.int32), np.frombuffer(b"LLLLNNNN", np.int32))
+    return ROUTINES, np.array([width, size - width, 1, 0, *OPTIONS], np.int32)
 
 
 @helper

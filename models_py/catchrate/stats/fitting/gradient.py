@@ -41,10 +41,10 @@ class WeightedGradient:
         functions = addresses(objective.likelihood.functions)
         scores = by_set(functions, sets.response, etas, point.dispersions, FIRST + np.arange(channels))
         x = [*sets.x, *np.zeros((len(sets.x) % 2 if len(sets.x) else 2, len(design.order)), np.float32)]
-        by_block = (_by_block(lines, rows) for lines in ([sets.response, *etas], list(scores), x))
+        inputs, stored, features = (_by_block(lines, rows) for lines in ([sets.response, *etas], list(scores), x))
         lines = (layout.channels * (1 + len(x)) + layout.features)[1:].astype(np.uint32)
         places = np.ascontiguousarray(layout.places[patterns, 1:])
-        self._slices = _Slices(starts, *by_block, places, lines, layout.shared - 1)
+        self._slices = _Slices(starts, inputs, stored, features, places, lines, layout.shared - 1)
         positives = slice(design.starts[design.zero_patterns], None)
         self._positives = design.order[positives]
         self._catch_numbers = objective.likelihood.distinct(design.catch[positives])[1] - 1
@@ -74,7 +74,7 @@ def _lanes(pattern_starts: np.ndarray, first: int) -> tuple[np.ndarray, ...]:
     sizes = np.diff(np.maximum(pattern_starts, first))
     longest = np.clip(sizes.sum() // (LEAST_SLICES * SETS), 1, LONGEST_LANE)
     cuts = -(-sizes // longest)
-    patterns = np.repeat(np.arange(len(sizes)), cuts)
+    patterns: np.ndarray = np.repeat(np.arange(len(sizes)), cuts)
     begins = pattern_starts[patterns] + longest * (np.arange(len(patterns)) - (np.cumsum(cuts) - cuts)[patterns])
     lengths = np.minimum(pattern_starts[patterns + 1] - begins, longest)
     order, spare = np.argsort(-lengths, kind="stable"), (0, -len(patterns) % SETS)

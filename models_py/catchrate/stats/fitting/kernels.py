@@ -10,7 +10,7 @@ from numba import njit
 from numba.extending import register_jitable
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
-kernel = njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)
+kernel = njit(cache=True, **OPTIONS | {"no_cfunc_wrapper": True})
 # A helper is called only by kernels, and makes no array. That halves the time to compile it.
 helper = register_jitable(_nrt=False, **OPTIONS)
 
@@ -19,11 +19,11 @@ MAX_ETA = 300.0  # where predictions hold a linear predictor, so that the square
 
 @kernel
 def tabulate(pattern_columns: np.ndarray, features: np.ndarray, width: int, coefficients: np.ndarray) -> np.ndarray:
-    """[cell, feature]: each cell's intercept and slopes."""
+    """[pattern, feature]: each pattern's intercept and slopes."""
     table = np.zeros((len(pattern_columns), width))
-    for cell in range(len(pattern_columns)):
+    for pattern in range(len(pattern_columns)):
         for entry in range(len(features)):
-            table[cell, features[entry]] += coefficients[pattern_columns[cell, entry]]
+            table[pattern, features[entry]] += coefficients[pattern_columns[pattern, entry]]
     return table
 
 
@@ -31,9 +31,9 @@ def tabulate(pattern_columns: np.ndarray, features: np.ndarray, width: int, coef
 def gather(pattern_columns: np.ndarray, features: np.ndarray, table: np.ndarray, size: int) -> np.ndarray:
     """The transpose of `tabulate`."""
     totals = np.zeros(size)
-    for cell in range(len(pattern_columns)):
+    for pattern in range(len(pattern_columns)):
         for entry in range(len(features)):
-            totals[pattern_columns[cell, entry]] += table[cell, features[entry]]
+            totals[pattern_columns[pattern, entry]] += table[pattern, features[entry]]
     return totals
 
 

@@ -4,29 +4,21 @@ Steps are measured on the sets' linear predictors, so the path does not depend o
 matters where a likelihood has several maxima, or none that is finite.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from catchrate.stats.fitting import sums
 from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.damped import Lapack, lapack_for, solve_damped
-from catchrate.stats.fitting.kernels import helper, kernel
+from catchrate.stats.fitting.damped import lapack_for
+from catchrate.stats.fitting.iteration import CONVERGED, GIVEN_UP, Control, iterate
 from catchrate.stats.fitting.objective import Objective, Parameters
-from catchrate.stats.fitting.sums import RESERVED
 
 TOLERANCE = 1e-8  # on the Newton decrement, which is twice the log-likelihood that is left to gain
 SAME_MAXIMUM = 1e-3  # in log-likelihood
 MAX_ITERATIONS = 1_000
-LEAST_DAMPING = 1e-18  # so small, since where π becomes a step in some covariate the coefficients must pass 1e4
-SLIGHT_DAMPING = 1e-7
-LONGEST_STEP = 3.0  # on the log or logit scale. A longer one can land where a probability is too small to recover
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
-NEARLY_THERE = 0.3
-ARRIVING = 0.03  # the decrement below which it can be told which maximum a path is about to reach
-ARRIVED = 0.003  # and that below which it will rise no further than it promises
 
 
 @dataclass(frozen=True)
@@ -38,16 +30,11 @@ class Maximum:
     early: Parameters  # on the way: close to the maximum, but before any parameter ran off to infinity
 
 
-class _Control(NamedTuple):
-    tolerance: float
-    iterations: int
-    bounds: np.ndarray  # [low or high, dispersion parameter]
-    ranges: np.ndarray  # [part, low or high]: where a change in a linear predictor counts in a step's length
+@dataclass(frozen=True)
+class Iterated:
+    """Where the iteration from a start ended. `moves` and `dispersions` have a row for that and for the early point."""
 
-
-class _Path(NamedTuple):
-    """Where the iteration ended. The two rows of `moves` and `dispersions` are for that point and the early one."""
-
+    objective: Objective
     start: Parameters
     moves: np.ndarray
     dispersions: np.ndarray
@@ -56,187 +43,43 @@ class _Path(NamedTuple):
     damping: float
     outcome: int
 
+    def point(self, row: int = 0) -> Parameters:
+        return Parameters(self.objective.moved(self.start, self.moves[row]).coefficients, self.dispersions[row])
+
+
+def iterated(objective: Objective, start: Parameters, control: Control) -> Iterated:
+    information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
+    etas, dispersions = objective.unbounded_etas(start), np.array([start.dispersions] * 2, float)
+    likelihood, metric = (sums.functions_of(objective.likelihood), objective.layout, objective.sets), objective.metric
+    matrices = information.dense, information.diagonal, metric.dense, metric.diagonal
+    end = iterate(*likelihood, control, etas, dispersions, moves, matrices, lapack_for(objective.width, objective.size))
+    return Iterated(objective, start, moves, dispersions, information, *end)
+
 
 def maximize(objective: Objective, start: Parameters, tolerance: float = TOLERANCE) -> Maximum:
     return highest_maximum(objective, [start], tolerance)
 
 
-def highest_maximum(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> Maximum:
+def highest_maximum(
+    objective: Objective,
+    starts: Iterable[Parameters],
+    tolerance: float,
+    method: Callable[[Objective, Parameters, Control], Iterated] = iterated,
+) -> Maximum:
     """The highest that any start reaches. A start is given up once it is plain that it leads to nothing higher."""
     if not objective.size or not any(structure.active.any() for structure in objective.structures):
         here = objective.evaluate(start := next(iter(starts)))
         return Maximum(start, here.loglik, here.information, True, start)
-    best = max(
-        _paths(objective, starts, tolerance), key=lambda path: path.loglik + SAME_MAXIMUM * (path.outcome == _CONVERGED)
-    )
-    point, early = (
-        Parameters(objective.moved(best.start, move).coefficients, dispersions)
-        for move, dispersions in zip(best.moves, best.dispersions, strict=True)
-    )
-    information = best.information.plus(best.damping, objective.metric)
-    return Maximum(point, best.loglik, information, best.outcome == _CONVERGED, early)
-
-
-def _paths(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> Iterator[_Path]:
-    lowest, metric = objective.log_mean_catch - FAR_OUT, objective.metric
+    lowest = objective.log_mean_catch - FAR_OUT
     ranges = np.array([(-FAR_OUT, FAR_OUT) if part.odds else (lowest, np.inf) for part in objective.likelihood.parts])
-    control = _Control(float(tolerance), MAX_ITERATIONS, objective.bounds, ranges)
-    common = sums.functions_of(objective.likelihood), objective.layout, objective.sets, control
-    lapack, known = lapack_for(objective.width, objective.size), list[float]()
+    control, ends = Control(float(tolerance), MAX_ITERATIONS, objective.bounds, ranges), []
     for start in starts:
-        information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
-        etas, dispersions = objective.unbounded_etas(start), np.array([start.dispersions] * 2, float)
-        matrices = information.dense, information.diagonal, metric.dense, metric.diagonal
-        end = _iterate(*common, np.array(known), etas, dispersions, moves, matrices, lapack)
-        path = _Path(start, moves, dispersions, information, *end)
-        if path.outcome == _CONVERGED:
-            known.append(path.loglik)
-        if path.outcome != _GIVEN_UP:
-            yield path
-
-
-_CONVERGED, _FAILED, _GIVEN_UP = range(3)
-
-
-@kernel
-def _iterate(
-    functions: sums.Functions,
-    layout: sums.Layout,
-    sets: sums.Sets,
-    control: _Control,
-    known: np.ndarray,
-    etas: np.ndarray,
-    dispersions: np.ndarray,
-    moves: np.ndarray,
-    matrices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    lapack: Lapack,
-) -> tuple[float, float, int]:
-    """Returns the log-likelihood, the damping and the outcome, and leaves the information in the first two `matrices`.
-
-    `known` has the log-likelihoods of the maxima that other starts reached. `moves` and `dispersions` are a `_Path`'s.
-    """
-    dense, diagonal, _, _ = matrices
-    (size, width), places = dense.shape, sets.catches.dispersion_places
-    totals, change = np.zeros((size + RESERVED, width + RESERVED + 1)), np.zeros(etas.shape)
-    gradient, step, work = np.zeros(size), np.zeros(size + RESERVED), np.zeros((size, width))
-    trial = np.zeros(dispersions.shape[1])
-    loglik, damping, length, steps, before_early = -np.inf, LEAST_DAMPING, 0.0, 0, True
-    tried, spare = -1.0, np.zeros(size)  # the decrement of the last step that was tried from this point
-    receding = False  # whether all that is left is for some estimate to run to infinity
-    while True:
-        for k, place in enumerate(places):
-            moved = dispersions[0, k] + length * step[place + RESERVED]
-            trial[k] = min(max(moved, control.bounds[0, k]), control.bounds[1, k])
-        sums.add_up(functions, layout, sets, etas, change, length, trial, totals)
-        rounding = 1e-13 * (1 + abs(totals[0, 0]))  # with large counts, the normalizer cancels most of this total
-        sums.add_normalizer(functions, sets.catches, trial, totals)
-        if np.isfinite(totals[0, 0]) and totals[0, 0] >= loglik - rounding:
-            # A Newton step gains half of the decrement near a finite maximum, and 1 − 1/e of it near an infinite one.
-            receding = length == 1 and tried < ARRIVED and totals[0, 0] - loglik > 0.6 * tried
-            loglik, tried = totals[0, 0], -1.0
-            _advance(etas, change, step, length, trial, moves, dispersions, before_early)
-            sums.unpack(totals, gradient, dense, diagonal)
-            _hold_at_bounds(places, trial, control.bounds, gradient, dense)
-            damping, steps = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING), steps + 1
-        elif length > 1:
-            length = 1.0
-            continue
-        else:
-            damping, receding = _raised(damping), False
-        length = 0.0
-        while not length:
-            if not steps or steps > control.iterations or damping > 1e14:
-                return loglik, 0.0, _FAILED
-            decrement = solve_damped(lapack, matrices, damping, gradient, work, step[RESERVED:])
-            if decrement >= 0 and not abs(decrement - tried) < 1e-6 * tried:  # else it is the same step again
-                tried = decrement
-                before_early = before_early and not (decrement < NEARLY_THERE and damping < 1e-3)
-                if damping < 1e-13 and decrement < ARRIVING:
-                    # What is left to gain is half of the decrement or, on the way to an infinity, all of it.
-                    for height in known:
-                        if 0.4 * decrement < height - loglik < (np.inf if decrement < ARRIVED else 1.3 * decrement):
-                            return loglik, 0.0, _GIVEN_UP
-                if decrement < control.tolerance:  # for want of a slope, or only because the step is damped?
-                    if damping >= SLIGHT_DAMPING:
-                        decrement = solve_damped(lapack, matrices, SLIGHT_DAMPING, gradient, work, spare)
-                    if 0 <= decrement < control.tolerance:
-                        return loglik, damping, _CONVERGED
-                sums.change_in_etas(layout, sets, step, change)
-                stretch = LONGEST_STEP if receding and damping < 1e-13 and decrement < ARRIVED else 1.0
-                length = _allowed_length(places, control, etas, change, dispersions[0], step, stretch)
-            if not length:
-                damping = _raised(damping)
-
-
-@helper
-def _raised(damping: float) -> float:
-    return damping * (5 if damping > 1e-5 else 30 if damping > 1e-9 else 1000)
-
-
-@helper
-def _advance(
-    etas: np.ndarray,
-    change: np.ndarray,
-    step: np.ndarray,
-    length: float,
-    trial: np.ndarray,
-    moves: np.ndarray,
-    dispersions: np.ndarray,
-    early_too: bool,
-) -> None:
-    for part in range(len(etas)):
-        for row in range(etas.shape[1]):
-            etas[part, row] += length * change[part, row]
-    for point in range(1 + early_too):
-        for place in range(moves.shape[1]):
-            moves[point, place] += length * step[place + RESERVED]
-        for k in range(len(trial)):
-            dispersions[point, k] = trial[k]
-
-
-@helper
-def _hold_at_bounds(
-    places: np.ndarray, values: np.ndarray, bounds: np.ndarray, gradient: np.ndarray, dense: np.ndarray
-) -> None:
-    """Cuts off from the rest each dispersion parameter that presses against a bound, so that no step moves it."""
-    for k, place in enumerate(places):
-        slope = gradient[place]
-        if (values[k] <= bounds[0, k] and slope <= 0) or (values[k] >= bounds[1, k] and slope >= 0):
-            for other in range(len(dense)):
-                dense[other, place] = dense[place, min(other, dense.shape[1] - 1)] = 0
-            gradient[place], dense[place, place] = 0, 1
-
-
-@helper
-def _allowed_length(
-    places: np.ndarray,
-    control: _Control,
-    etas: np.ndarray,
-    change: np.ndarray,
-    dispersions: np.ndarray,
-    step: np.ndarray,
-    stretch: float,
-) -> float:
-    """The multiple of the step to try, at most `stretch`. It is 0 if more damping would serve better."""
-    share = stretch
-    for _ in range(2):
-        longest = 0.0
-        for k, place in enumerate(places):
-            moved = min(
-                max(dispersions[k] + share * step[place + RESERVED], control.bounds[0, k]), control.bounds[1, k]
-            )
-            longest = max(longest, 1.5 * abs(moved - dispersions[k]))
-        bits = np.float64(longest).view(np.int64)  # positive numbers sort as their bits do, and that is vectorized
-        for part in range(len(etas)):
-            low, high = control.ranges[part, 0], control.ranges[part, 1]
-            for row in range(etas.shape[1]):
-                old, new = etas[part, row], etas[part, row] + share * change[part, row]
-                distance = abs(min(max(new, low), high) - min(max(old, low), high))
-                bits = max(bits, np.float64(distance).view(np.int64))
-        longest = np.int64(bits).view(np.float64)
-        if longest <= 1.2 * LONGEST_STEP:
-            return share
-        if not longest < 3 * LONGEST_STEP * stretch:
-            break
-        share *= LONGEST_STEP / longest
-    return 0.0
+        end = method(objective, start, control)
+        if end.outcome == CONVERGED:
+            control = control._replace(known=np.array([*control.known, end.loglik]))
+        if end.outcome != GIVEN_UP:
+            ends.append(end)
+    best = max(ends, key=lambda end: end.loglik + SAME_MAXIMUM * (end.outcome == CONVERGED))
+    converged = best.outcome == CONVERGED
+    information = best.information.plus(best.damping * converged, objective.metric)
+    return Maximum(best.point(), best.loglik, information, converged, best.point(1))

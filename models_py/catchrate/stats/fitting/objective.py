@@ -54,7 +54,7 @@ class Objective:
         self.size += len(columns)
 
     def for_draw(self, draw: Design) -> "Objective":
-        """For a draw of the same sets in which the same coefficients are free."""
+        """The objective for a draw of the same sets in which the same coefficients are free."""
         other = copy(self)
         other.design, other.layout = draw, self.layout
         for name in ("sets", "metric", "log_mean_catch"):
@@ -117,18 +117,22 @@ class Objective:
     def sets(self) -> sums.Sets:
         design, likelihood = self.design, self.likelihood
         first = 0 if likelihood.zeros else int(design.starts[design.zero_patterns])
-        catches = frequencies = np.empty(0)
+        catches, frequencies = np.empty(0), np.empty(0)
         if likelihood.normalizer:
             catches, places = likelihood.distinct(design.catch)
-            frequencies = np.bincount(places, design.weights)[1:].copy()
+            frequencies = np.bincount(places, design.weights)[1:].astype(float)
         starts, distinct = design.starts.astype(np.uint32), likelihood.response(catches)
         normalized = sums.Catches(distinct, frequencies, self.dispersion_places)
         return sums.Sets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
 
+    def empty_sums(self) -> np.ndarray:
+        """A matrix for `sums.add_up` to fill."""
+        return np.empty((self.size + sums.RESERVED, self.width + sums.RESERVED + 1))
+
     def evaluate(self, point: Parameters) -> Evaluation:
         gradient, information = np.empty(self.size), Arrow.zeros(self.width, self.size)
         etas, functions = self.unbounded_etas(point), sums.functions_of(self.likelihood)
-        totals = np.empty((self.size + sums.RESERVED, self.width + sums.RESERVED + 1))
+        totals = self.empty_sums()
         sums.add_up(functions, self.layout, self.sets, etas, etas, 0.0, point.dispersions, totals)
         sums.add_normalizer(functions, self.sets.catches, point.dispersions, totals)
         sums.unpack(totals, gradient, information.dense, information.diagonal)

@@ -22,12 +22,12 @@ def maximize(
     history: list[tuple[np.ndarray, np.ndarray, float]] = []
     for _ in range(MAX_STEPS):
         step, shares = slope, []
-        for moved, fall, curvature in reversed(history):
-            shares.append(moved @ step / curvature)
+        for moved, fall, product in reversed(history):
+            shares.append(moved @ step / product)
             step = step - shares[-1] * fall
         step = solve(step)
-        for (moved, fall, curvature), share in zip(history, reversed(shares), strict=True):
-            step += (share - fall @ step / curvature) * moved
+        for (moved, fall, product), share in zip(history, reversed(shares), strict=True):
+            step += (share - fall @ step / product) * moved
         gain = step @ slope
         if not gain < 4 * last_gain:
             return None
@@ -37,8 +37,8 @@ def maximize(
             return move
         new_slope, last_gain = gradient(move), gain
         fall = slope - new_slope
-        if not (curvature := step @ fall) > 0:
+        if not (product := step @ fall) > 0:
             return None
-        history.append((step, fall, curvature))
+        history.append((step, fall, product))
         slope = new_slope
     return None

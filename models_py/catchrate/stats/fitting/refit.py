@@ -12,21 +12,23 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.component import Component, anchored, not_converged, objective_for, refuse_saturated
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor, coefficients_at, coefficients_of
-from catchrate.stats.fitting.newton import TOLERANCE, Maximum, highest_maximum
+from catchrate.stats.fitting.newton import TOLERANCE, Maximum, highest_maximum, iterated
 from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.quick_refit import QuickRefit
 from catchrate.stats.fitting.same_structure import Levels, has_full_rank
 from catchrate.stats.fitting.starts import InflatedStarts, cold_starts
 from catchrate.stats.fitting.submodels import FEW_SETS
+from catchrate.stats.fitting.working_set import by_working_set
 from catchrate.stats.latent.refit import LatentRefit
 
 TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
 VAGUE = 0.6  # the usual standard error of the logit of π
+MANY_ROWS = 13_000  # distinct sets in a draw, from which a working set saves much
 COSTLY_HESSIAN = 5_000  # sets, or squared parameters ÷ 4, from which BFGS is quicker than Newton's method
 
 
 class Refit:
-    """Raises FitError if the draw cannot be fitted."""
+    """Refits every component of a model to a draw. It raises FitError if the draw cannot be fitted."""
 
     def __init__(self, fit: FittedModel, tolerance: float = TIGHT, clusters: Category | None = None) -> None:
         """`clusters` gives each set's, if whole clusters are drawn: random effects need to know."""
@@ -63,7 +65,7 @@ class ComponentRefit:
             self._quick = QuickRefit(objective, full.point, information, tolerance, self._levels.fewest_sets)
 
     def by_bfgs(self, weights: np.ndarray) -> list[PartCoefficients] | None:
-        """None unless the fit is regular, and the draw is enough like the full data."""
+        """The refitted coefficients, or None unless the fit is regular and the draw is enough like the full data."""
         full, design = self._full, self._full.design
         if not self._quick or not self._levels.are_kept_by(weights) or not (point := self._quick(weights)):
             return None
@@ -103,7 +105,8 @@ class ComponentRefit:
 
 
 def _highest(objective: Objective, starts: Iterable[Parameters], tolerance: float) -> Maximum:
-    return highest_maximum(objective, map(objective.begin, starts), tolerance)
+    is_large = objective.likelihood.uninflated and len(objective.design.order) > MANY_ROWS
+    return highest_maximum(objective, map(objective.begin, starts), tolerance, by_working_set if is_large else iterated)
 
 
 def _can_win(component: Component, local_maximum: Maximum) -> bool:
@@ -115,7 +118,7 @@ def _can_win(component: Component, local_maximum: Maximum) -> bool:
 
 
 def _has_vague_zero_part(component: Component) -> bool:
-    """If so, a draw may well have its best maximum somewhere new, and is given every start, as the full data were."""
+    """Whether π is so poorly determined that a draw may have its best maximum somewhere new, and needs every start."""
     if not component.likelihood.uninflated or component.sets > FEW_SETS or not component.structures[1].active.any():
         return False
     if component.has_infinite_estimate(component.maximum):

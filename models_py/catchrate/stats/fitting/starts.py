@@ -55,7 +55,7 @@ class InflatedStarts:
         )
 
     def for_draw(self, objective: Objective) -> "InflatedStarts":
-        """For a draw of the same sets in which the same coefficients are free."""
+        """The starts for a draw of the same sets in which the same coefficients are free."""
         other, draw = copy(self), objective.design
         vars(other).pop("_counts", None)
         other._design, other._uninflated = draw, self._uninflated.for_draw(draw)

@@ -35,6 +35,8 @@ NOWHERE = 1  # the place of what belongs to no free parameter
 RESERVED = 2  # places before those of the free parameters
 TOGETHER = 4  # sums that one loop takes
 
+Index = int | np.integer
+
 
 class Layout(NamedTuple):
     """The entries, and the sums that they need. It is the same for every draw of the sets."""
@@ -174,7 +176,7 @@ def add_up(
                 pattern += 1
             patterns[found], edges[found + 1] = pattern, min(starts[pattern + 1] - first, np.uint64(count))
             found += 1
-        one = other = -1
+        one = other = np.int64(-1)
         for loop in range(len(layout.loops)):
             by_pattern, f, g = layout.loops[loop, 0], layout.loops[loop, 1], layout.loops[loop, 2]
             if f != one or g != other:
@@ -200,7 +202,7 @@ def add_up(
 
 @helper
 def _scatter(
-    layout: Layout, begin: int, end: int, pattern: int, sums: np.ndarray, line: int, matrix: np.ndarray
+    layout: Layout, begin: Index, end: Index, pattern: int, sums: np.ndarray, line: Index, matrix: np.ndarray
 ) -> None:
     """Adds a line of the sums to a pattern's places, for the entries from `begin` to `end`."""
     places, sources, last = layout.places, layout.sources, np.uint32(matrix.shape[1] - 1)
@@ -230,6 +232,24 @@ def add_normalizer(functions: Functions, catches: Catches, dispersions: np.ndarr
         matrix[place, 0] += total[FIRST + i + 1]
         for j in range(i + 1 if matrix.shape[1] > 1 else 0):
             matrix[place, catches.dispersion_places[j] + RESERVED] += total[SECOND + 3 * (j + 1) + i + 1]
+
+
+@helper
+def add_quadratic(sums: np.ndarray, move: np.ndarray, step: np.ndarray, length: float, matrix: np.ndarray) -> None:
+    """Adds the second-order Taylor series of some sums, at `move + length × step` from where they were taken."""
+    last = sums.shape[1] - 1
+    matrix[0, 0] += sums[0, 0]
+    for i in range(RESERVED, len(sums)):
+        one = move[i - RESERVED] + length * step[i]
+        matrix[0, 0] += sums[i, 0] * one
+        matrix[i, 0] += sums[i, 0]
+        for column in range(RESERVED, last + 1):
+            j = i if column == last else column
+            other, second = move[j - RESERVED] + length * step[j], sums[i, column] / (2 if i == j else 1)
+            matrix[0, 0] += second * one * other
+            matrix[i, 0] += second * other
+            matrix[j, 0] += second * one
+            matrix[i, column] += sums[i, column]
 
 
 @kernel
