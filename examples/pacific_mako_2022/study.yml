@@ -42,6 +42,8 @@ analyses:
   regional:
     <<: *zinb
     by: region
+    # The south's catches are too rare for every term: its zero part would be separated, and slow to refit.
+    binomial_formula: quarter + area + gear
 
 checks:
   sensitivity:
