@@ -11,7 +11,9 @@ import os
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
 
 import argparse
+import resource
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -19,7 +21,8 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
+from math import ceil
 from pathlib import Path
 from typing import TypeVar
 
@@ -80,13 +83,15 @@ class Bench:
         self.r = cache(self._r)
 
     def _r(self, job: str, sets: str = "fleet", limit: float | None = None) -> list[float]:
-        """What a job of references.R prints. One that is stopped at its limit, in seconds, has no log-likelihood."""
+        """What a job of references.R prints. One that is stopped at its limit, in CPU seconds, has no log-likelihood."""
         command = ["Rscript", Path(__file__).with_name("references.R"), self.folder / f"{sets}.csv", job]
-        try:
-            printed = subprocess.run(command, check=True, capture_output=True, timeout=limit).stdout
-        except subprocess.TimeoutExpired:
+        limited = None if limit is None else partial(resource.setrlimit, resource.RLIMIT_CPU, (ceil(limit),) * 2)
+        done = subprocess.run(command, capture_output=True, preexec_fn=limited, check=False)
+        if limited and done.returncode in (-signal.SIGKILL, -signal.SIGXCPU):
             return [np.inf, np.nan]
-        return [float(word) for word in printed.split()]
+        if done.returncode:
+            sys.exit(done.stderr.decode())
+        return [float(word) for word in done.stdout.split()]
 
     def fit(self, family: str, more_terms: str = "") -> FittedModel:
         return fit_model(self.sample, Model(family, parse_formula(TERMS + more_terms), parse_formula(TERMS)))
