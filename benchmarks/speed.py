@@ -83,7 +83,7 @@ class Bench:
         self.r = cache(self._r)
 
     def _r(self, job: str, sets: str = "fleet", limit: float | None = None) -> list[float]:
-        """What a job of references.R prints. One that is stopped at its limit, in CPU seconds, has no log-likelihood."""
+        """What a job of references.R prints. One that is stopped at its limit of CPU seconds has no likelihood."""
         command = ["Rscript", Path(__file__).with_name("references.R"), self.folder / f"{sets}.csv", job]
         limited = None if limit is None else partial(resource.setrlimit, resource.RLIMIT_CPU, (ceil(limit),) * 2)
         done = subprocess.run(command, capture_output=True, preexec_fn=limited, check=False)
