@@ -64,7 +64,8 @@ def _blocks(amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     slack = 1e-9 * before + 1e-6
     starts = np.searchsorted(before[:, 0], before[:, 0] - amounts[:, 0] - slack[:, 0])
     adds_up = (np.abs(before - before[starts] - amounts) <= slack).all(axis=1)
-    ends = np.flatnonzero(adds_up & (amounts[:, 0] > 0) & (np.arange(len(amounts)) - starts > 1))
+    positive = np.append(0, np.cumsum(amounts[:, 0] > 0))[:-1]  # one row among zeros is only equal to the next
+    ends = np.flatnonzero(adds_up & (amounts[:, 0] > 0) & (positive - positive[starts] > 1))
     return ends, starts[ends]
 
 
