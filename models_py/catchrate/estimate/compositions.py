@@ -117,7 +117,7 @@ def _write(
 
 def _samples(lengths: Lengths, weights: np.ndarray | None) -> pd.DataFrame:
     rows, tables = lengths.rows, {}
-    has_fish = lengths.counts(rows["fish"].to_numpy(float)).any(axis=2)
+    has_fish = lengths.counts(rows["fish"].to_numpy(float)).sum(axis=2) > 0
     for region, own in lengths.regions.items():
         counted = own if weights is None else np.append(own[:-1], False)
         by_year = rows[counted[rows["place"]]].groupby("year")

@@ -133,8 +133,8 @@ def about_fates(totals: Totals) -> Iterator[str]:
 
 
 def about_weights(study: Study, fleet: FleetEffort) -> Iterator[str]:
-    asked = study.inputs.weights or (study.catch and study.catch.weight)
-    asked = asked or (study.inputs.lengths and not study.length_bins) or fleet.unit != fleet.logged_unit
+    has_weights = study.inputs.weights or (study.catch and study.catch.weight)
+    asked = has_weights or (study.inputs.lengths and not study.length_bins) or fleet.unit != fleet.logged_unit
     if asked and (lacking := ((fleet.effort > 0) & np.isnan(fleet.weight_kg)).any(axis=1)).any():
         yield (
             f"There is no mean weight for {spans(fleet.years[lacking])}, so numbers and tonnes cannot be turned into "

@@ -11,7 +11,7 @@ from catchrate.stats.uncertainty.intervals import FEW_UNITS
 def about_intervals(request: Request, uncertainty: Uncertainty, catch: Estimated) -> Iterator[str]:
     history, cluster = uncertainty.totals.history, request.bootstrap.cluster
     fleet, regions = history.fleet, slice(len(history.fleet.regions))
-    given = catch.method.astype(bool).any(axis=0)[:, regions]
+    given = catch.method[..., regions].astype(bool).sum(axis=0) > 0
     if not given.any():
         if request.uses_wald and catch.values.any():
             yield "The catch has no interval, because the model's information matrix is singular. Drop a term."

@@ -78,7 +78,8 @@ class Uncertainty:
     @cached_property
     def _wald_variances(self) -> dict[Amount, np.ndarray]:
         """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown."""
-        totals, variances = self.totals, {}
+        totals = self.totals
+        variances: dict[Amount, np.ndarray] = {}
         for rates in self.found.moved():
             for amount, (slope,) in totals.amounts((totals(rates) - totals.estimates)[None] / STEP):
                 variances[amount] = variances.get(amount, 0) + np.square(slope)

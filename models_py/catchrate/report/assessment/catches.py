@@ -62,8 +62,9 @@ def read_catch(results: Results, warn: Warn) -> CatchSeries:
             f"The estimated catch has no CV in {numbers.years(years)}, so the assessment files call it known, with a "
             f"standard error of {CATCH_SE}. Run with bootstrap replicates.",
         )
-    parts = [reader.by_fleet(part) if reader.scenario else [] for part in ("retained", "discards")]
-    return CatchSeries(fleets, total, *parts)
+    if not reader.scenario:
+        return CatchSeries(fleets, total)
+    return CatchSeries(fleets, total, reader.by_fleet("retained"), reader.by_fleet("discards"))
 
 
 def _sum(parts: list[Series]) -> Series:

@@ -48,7 +48,7 @@ def delta_mean(
 
 def _find(request: Request, amounts_of: Callable[[Sample], list[np.ndarray]], estimator: Estimator) -> RateEstimate:
     fleet, sets, strata = request.fleet, request.used_sets(), request.estimate.strata
-    sample, groups, observed = sets.sample, fleet.groups(strata), fleet.sets.any(axis=1)
+    sample, groups, observed = sets.sample, fleet.groups(strata), fleet.sets.sum(axis=1) > 0
     cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
     pools = Pools.unpooled(fleet, groups)
     if request.estimate.pool:
