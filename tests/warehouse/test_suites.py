@@ -102,7 +102,20 @@ SECOND = {
 }
 
 
-@pytest.mark.parametrize("tables", [FIRST, SECOND], ids=["wide", "long"])
+def linked(name, column):
+    damaged = [("a,1,,y", "count is given"), ("a,1,-1,y", "count is not negative"), ("z,1,1,y", "the row has a set")]
+    return {"sets": (*EFFORT_START, EFFORT[:1]), name: (f"set_id,{column},count,ours", "a,40,2,y", damaged)}
+
+
+STUDIES = {
+    "wide": FIRST,
+    "long": SECOND,
+    "linked lengths": linked("lengths", "length"),
+    "linked weights": linked("weights", "weight_kg"),
+}
+
+
+@pytest.mark.parametrize("tables", STUDIES.values(), ids=STUDIES)
 def test_each_damaged_row_breaks_its_rule_and_valid_rows_break_none(build, tables):
     inputs = {name: {"path": f"{name}.csv", **WHERE} for name in tables}
     study = {"max_invalid": 1, "inputs": inputs}
@@ -131,5 +144,5 @@ def test_each_damaged_row_breaks_its_rule_and_valid_rows_break_none(build, table
 @pytest.mark.parametrize("name", INPUTS)
 def test_every_bundled_rule_is_broken_above(name):
     suite = yaml.safe_load((bundled("expectations") / f"{name}.yml").read_text(encoding="utf-8"))
-    broken = {rule for tables in (FIRST, SECOND) if name in tables for _, rule in tables[name][2]}
+    broken = {rule for tables in STUDIES.values() if name in tables for _, rule in tables[name][2]}
     assert broken == {rule["description"] for rule in suite["expectations"]}
