@@ -21,7 +21,7 @@ MESHES = {"coarser": 0.5, "finer": 2.0}  # their knots, as multiples of the anal
 FEWEST_KNOTS, MOST_KNOTS = 20, 1_000
 LEAST_CHANGE = 0.15  # in the logarithm of the knots' spacing
 MOST_DEPARTURE = 0.1  # of a year's index on the finer mesh
-MOST_CORRECTION = 0.03  # of the trend, a year. In simulations, a further sixth of it is missed
+MOST_CORRECTION = 0.02  # of the trend, a year. In simulations, about a further fifth of it is missed
 
 
 def without_fields(fit: FittedModel, recipe: Recipe, _: int) -> list[Run]:
