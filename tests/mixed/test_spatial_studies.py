@@ -116,3 +116,13 @@ def test_bootstrap_of_a_field_is_no_narrower_than_wald():
     drawn = {"intervals": "bootstrap", "bootstrap": {"replicates": 8}}
     bootstrap, wald = (estimated(frames, "year + field()", keys).table("cpue_index")["cv"] for keys in (drawn, {}))
     assert (bootstrap >= 0.999 * wald).all()
+
+
+def test_made_squares_take_what_was_looked_up_by_position_from_their_sets():
+    sets = spatial(lasting=0, yearly=0).eval("depth = lat // 5")
+    sets = sets[(sets["depth"] < 3) | (sets.index % 3 == 0)].eval("catch = catch * depth ** 3")
+    lookups = [{"path": "depth.nc", "covariates": {"depth": "number"}}]
+    keys = {"derived": {"log_depth": {"number": "ln(depth)"}}, "inputs": {"sets": {"path": "a", "lookups": lookups}}}
+    found = estimated({"sets": sets}, "year + log_depth", {"index": "grid", "intervals": "wald"}, **keys)
+    by_lat = found.table("grid_cpue").groupby("lat")["cpue"].mean()
+    assert by_lat[27.5] / by_lat[12.5] == approx((5 / 2) ** 3, rel=0.25) and found.table("grid_reference").empty
