@@ -107,7 +107,37 @@ def linked(name, column):
     return {"sets": (*EFFORT_START, EFFORT[:1]), name: (f"set_id,{column},count,ours", "a,40,2,y", damaged)}
 
 
+def placed(header, rest, own):
+    """`rest` fills the columns before lat, lon and ours."""
+    damaged = [
+        ("far,0,y", "every cell can be read"),
+        (",0,y", "lat is given"),
+        ("0,,y", "lon is given"),
+        ("90.5,0,y", "lat is between -90 and 90"),
+        ("0,361,y", "lon is between -180 and 360"),
+        ("0,0,", "where can be decided"),
+    ]
+    rows = [(f"{rest},{row}", rule) for row, rule in damaged] + [(f"{row},0,0,y", rule) for row, rule in own]
+    return f"{header},lat,lon,ours", f"{rest},0,0,y", rows
+
+
+CELLS = [
+    (",2020,1", "area_km2 is given"),
+    ("0,2020,1", "area_km2 is above 0"),
+    ("9,,1", "year is given"),
+]
+SPACE = {
+    "sets": (*EFFORT_START, EFFORT[:1]),
+    "mesh": placed("triangle", "1", [("", "triangle is given")]),
+    "grid": placed("area_km2,year,month", "9,2020,1", [*CELLS, ("9,2020,", "month is given")]),
+}
+SEASONS = {
+    "sets": SPACE["sets"],
+    "grid": placed("area_km2,year,quarter", "9,2020,1", [("9,2020,", "quarter is given")]),
+}
 STUDIES = {
+    "mesh and grid": SPACE,
+    "grid by quarter": SEASONS,
     "wide": FIRST,
     "long": SECOND,
     "linked lengths": linked("lengths", "length"),
