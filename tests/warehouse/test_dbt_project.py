@@ -111,7 +111,7 @@ def test_the_manuals_queries_trace_an_index_value_to_its_lines(example_run):
 
 
 def test_the_manual_promises_only_columns_that_exist():
-    page = (Path(__file__).parents[2] / "docs" / "tables.md").read_text(encoding="utf-8")
+    page = MANUAL[MANUAL.index("### Records") : MANUAL.index("### Other tables")]
     promised = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", page, re.M)
     assert len(promised) > 15
     for name, columns in promised:
