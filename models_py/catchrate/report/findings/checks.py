@@ -195,7 +195,7 @@ def signed(fractions: Iterable[float]) -> list[str]:
 
 
 def change(fraction: float) -> str:
-    return f"{signed([fraction])[0]}%".replace("-", "−")
+    return f"{signed([fraction])[0]}%".replace("-", "−").replace("+0.0%", "0.0%")
 
 
 def _described(found: list[T], size: Callable[[T], float]) -> list[T]:
