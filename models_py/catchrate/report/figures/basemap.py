@@ -79,7 +79,7 @@ def draw_pooled(
     """A map of each column in `titles`."""
     columns = min(len(titles), 1 if box.aspect < 0.36 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)
-    width = min(canvas.WIDTH / columns - 0.5, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
+    width = min(canvas.WIDTH / columns - 0.6, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect
     figure = Drawing((canvas.WIDTH, down * (height + 0.8)), canvas.DPI)
     for position, (column, title) in enumerate(titles.items()):

@@ -95,7 +95,9 @@ def caveats(results: Results) -> list[tuple[str, str]]:
     ]
     planned = {one.name for one in results.study.planned}
     # What is wrong with the data bears on every result, so it comes first.
-    return _grouped(results, sorted(failed + others, key=lambda pair: pair[0] in planned))
+    return _grouped(
+        results, sorted(failed + others, key=lambda pair: (not _OF_THE_SOURCE.search(pair[1]), pair[0] in planned))
+    )
 
 
 def _grouped(results: Results, messages: list[tuple[str, str]]) -> list[tuple[str, str]]:

@@ -45,7 +45,7 @@ def definitions(results: Results) -> Iterator[Table]:
     study, shown = results.study, results.mask.expression
     rows = [
         *(
-            ("Rows studied", name, shown(where))
+            ("Rows studied", results.names.input(name), shown(where))
             for name, given in study.inputs.given.items()
             for where in dict.fromkeys(source.where for source in given.sources if source.where)
         ),
