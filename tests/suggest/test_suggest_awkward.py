@@ -72,7 +72,7 @@ def test_new_areas_let_in_no_new_rows_and_take_no_old_name(ask):
     inside = " or ".join(f"({rule})" for rule in lines["areas"].values())
     assert db.execute(f"select bool_and(({inside}) = (lat >= 20)) from intermediate.int_valid_sets").fetchone()[0]
     assert list(lines["areas"]) == ["C1", "C2"]
-    assert f"on {(sets['lat'] >= 20).sum():,} of" in text and "(1|vessel) (a random effect)" in text
+    assert f"on {(sets['lat'] >= 20).sum():,} of" in text and "(1|vessel) (a random effect, smooth or field)" in text
     assert "Add area to the formula of north. Then give the new names in regions and analyses." in text
 
 
