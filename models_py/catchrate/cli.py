@@ -64,20 +64,20 @@ def run(
 ) -> None:
     """Carry out a study, from its files to its paper."""
     from catchrate.commands.run import run_and_tell
-    from catchrate.execution.request import Request
+    from catchrate.execution.request import RunRequest
     from catchrate.pipeline import carry_out
 
-    raise typer.Exit(run_and_tell(carry_out, Request.of(study, out, data, replicates, jobs, until, scheduler)))
+    raise typer.Exit(run_and_tell(carry_out, RunRequest.of(study, out, data, replicates, jobs, until, scheduler)))
 
 
 @app.command()
 def report(study: StudyFile, out: Out = None) -> None:
     """Write the paper again, and list its exhibits and placeholders."""
     from catchrate.commands.run import run_and_tell
-    from catchrate.execution.request import Request
+    from catchrate.execution.request import RunRequest
     from catchrate.pipeline import report_again
 
-    raise typer.Exit(run_and_tell(report_again, Request.of(study, out), guide=True))
+    raise typer.Exit(run_and_tell(report_again, RunRequest.of(study, out), guide=True))
 
 
 @app.command()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.execution.stage import Stage
 from catchrate.progress import Progress
 from catchrate.reuse import keys
@@ -45,10 +45,10 @@ def run(
     The result has `out` (the folder written), `failed`, `warnings` and `reused`.
     A mistake in the study or the data raises an error whose message says what to do.
     """
-    return carry_out(Request.of(study, out, data, replicates, jobs, until, scheduler), Progress())
+    return carry_out(RunRequest.of(study, out, data, replicates, jobs, until, scheduler), Progress())
 
 
-def carry_out(request: Request, progress: Progress) -> Outcome:
+def carry_out(request: RunRequest, progress: Progress) -> Outcome:
     study = request.apply(read_study(request.study_file))
     stages = request.choose(STAGES)
 
@@ -57,7 +57,7 @@ def carry_out(request: Request, progress: Progress) -> Outcome:
     return execute(stages, study, request, progress)
 
 
-def report_again(request: Request, progress: Progress) -> Outcome:
+def report_again(request: RunRequest, progress: Progress) -> Outcome:
     study = read_study(request.study_file)
 
     from catchrate.execution.runs import execute_on_last_results

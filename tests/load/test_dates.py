@@ -6,13 +6,13 @@ import pytest
 
 from catchrate.errors import DataError
 from catchrate.load.cells import periods
-from catchrate.load.cells.dates import Written, column_order, read_date
+from catchrate.load.cells.dates import WrittenDate, column_order, read_date
 
 DAYS = [date(2005, 3, 4), date(1998, 11, 25)]
 
 
 def read(*texts):
-    order = column_order([Written(text, line) for line, text in enumerate(texts, 2)], "sets.csv")
+    order = column_order([WrittenDate(text, line) for line, text in enumerate(texts, 2)], "sets.csv")
     return [read_date(text, order) for text in texts]
 
 

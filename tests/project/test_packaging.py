@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from catchrate.errors import CatchrateError
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.reuse.fingerprint import folder_hashes
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -90,4 +90,4 @@ def test_python_on_which_dbt_fails_is_refused_at_once(monkeypatch):
         pytest.raises(CatchrateError, match=r"(?s)is 3\.14.*python3\.13 -m venv"),
     ):
         patch.setattr(sys, "version_info", (3, 14, 0))
-        Request.of("study.yml")
+        RunRequest.of("study.yml")

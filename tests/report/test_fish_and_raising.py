@@ -148,7 +148,7 @@ def test_each_figure_of_the_fish_can_be_drawn(ban, key):
 )
 def test_two_catches_are_far_apart_only_beyond_twofold_and_by_an_amount_that_matters(estimate, reported, apart):
     rows = pd.DataFrame({"estimate": estimate, "official": reported})
-    assert official.Comparison(None, rows).apart.index.tolist() == apart
+    assert official.OfficialComparison(None, rows).apart.index.tolist() == apart
 
 
 @pytest.mark.parametrize(

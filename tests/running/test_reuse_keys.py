@@ -14,7 +14,7 @@ import pytest
 import catchrate
 from catchrate.context import THE_PAPER, Notice
 from catchrate.execution import runs
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.pipeline import report_again
 from catchrate.progress import Progress
 from catchrate.reuse import FolderCache
@@ -203,7 +203,7 @@ def test_report_can_write_no_table_and_its_warnings_replace_the_last_reports(toy
     for subject in ("first", "second"):
         notices = [Notice("report", subject, "Look."), Notice("failed", THE_PAPER, subject)]
         monkeypatch.setattr("toy_line.report", lambda _, notices=notices: notices)
-        outcome = catchrate.run(toy_study) if subject == "first" else report_again(Request.of(toy_study), Progress())
+        outcome = catchrate.run(toy_study) if subject == "first" else report_again(RunRequest.of(toy_study), Progress())
         assert [*outcome.warnings, *outcome.failed] == notices
     monkeypatch.setattr("toy_line.report", lambda ctx: ctx.db.execute("delete from marts.sets"))
     with pytest.raises(duckdb.InvalidInputException, match="read-only"):

@@ -5,7 +5,7 @@ import pytest
 
 from catchrate.study import Study, parse_study
 from catchrate.study.document import parse_document
-from catchrate.study.inputs import Input, Lookup, Series
+from catchrate.study.inputs import EarlierSeries, Input, Lookup
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -23,6 +23,6 @@ def test_the_manuals_studies_are_valid(name):
 
 
 def test_the_manual_names_every_key():
-    for name, sections in [("study-file.md", [Study]), ("input-files.md", [Input, Lookup, Series])]:
+    for name, sections in [("study-file.md", [Study]), ("input-files.md", [Input, Lookup, EarlierSeries])]:
         keys = {key for section in sections for key in section.model_fields}
         assert {key for key in keys if not re.search(f"`{key}`|{key}:", page(name))} == set()

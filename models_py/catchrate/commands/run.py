@@ -11,13 +11,13 @@ from catchrate.progress import Progress
 
 if TYPE_CHECKING:
     from catchrate.execution.outcome import Outcome
-    from catchrate.execution.request import Request
+    from catchrate.execution.request import RunRequest
 
 INTERRUPTED = 130
 SOME_FAILED = 3
 
 
-def run_and_tell(work: Callable[[Request, Progress], Outcome], request: Request, guide: bool = False) -> int:
+def run_and_tell(work: Callable[[RunRequest, Progress], Outcome], request: RunRequest, guide: bool = False) -> int:
     progress = _Bar() if sys.stderr.isatty() else _Lines()
     try:
         try:

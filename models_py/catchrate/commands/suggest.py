@@ -11,7 +11,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from catchrate.commands.wording import aligned, escaped, typed
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.execution.runs import prepared
 from catchrate.output.folder import SUGGESTIONS
 from catchrate.pipeline import STAGES
@@ -34,7 +34,7 @@ class _Stages(Progress):
 
 
 def print_suggestion(question: Question, study_file: Path, out: Path | None, data: Path | None) -> None:
-    request, progress = Request.of(study_file, out, data, until="transform"), _Stages()
+    request, progress = RunRequest.of(study_file, out, data, until="transform"), _Stages()
     study = read_study(request.study_file)
     needed = question.needs(study, request.data)
     with prepared(request.choose(STAGES), needed, request, progress) as db:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from catchrate.check.suites import own_files
 from catchrate.errors import DataError, OutputError
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.load import input_files
 from catchrate.output.folder import PARTIAL
 from catchrate.output.record import FILE_NAME as RECORD
@@ -21,7 +21,7 @@ from catchrate.warehouse.results import declared
 MOST_TEXT_FILES = 2000
 
 
-def data_hashes(study: Study, request: Request) -> dict[str, str]:
+def data_hashes(study: Study, request: RunRequest) -> dict[str, str]:
     """Of the data files and the user's own rules."""
     folder = request.study_file.parent
     try:
@@ -33,7 +33,7 @@ def data_hashes(study: Study, request: Request) -> dict[str, str]:
         ) from None
 
 
-def refuse_to_replace_inputs(study: Study, request: Request, new: Path | None = None) -> None:
+def refuse_to_replace_inputs(study: Study, request: RunRequest, new: Path | None = None) -> None:
     """Refuse an output folder in which the run would replace or remove a file that it reads.
 
     Before the run, its tables and the last run's files are known. `new` holds the rest, once they are written.
@@ -55,7 +55,7 @@ def _is_output(name: Path, target: Path, new: Path | None) -> bool:
     return is_table or bool(last and name.as_posix() in last.files) or bool(new and (new / name).is_file())
 
 
-def author_hashes(study: Study, request: Request) -> dict[str, str] | None:
+def author_hashes(study: Study, request: RunRequest) -> dict[str, str] | None:
     """Of the files, apart from the warehouse, that the report may read. None if they cannot all be hashed."""
     folder, models = request.study_file.parent / study.paper.text, request.out / "dbt" / "models"
     try:

@@ -17,7 +17,7 @@ from duckdb import DuckDBPyConnection, OutOfMemoryException
 from catchrate.context import THE_PAPER, Cache, Context, Workers
 from catchrate.errors import CatchrateError
 from catchrate.execution.interrupts import interruptible
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.execution.stage import Stage
 from catchrate.reuse import NoCache
 from catchrate.study import Study
@@ -47,7 +47,7 @@ class Performer:
         self._stages = list(stages)
 
     def perform(
-        self, stage: Stage, study: Study, request: Request, folder: Path, workers: Workers, cache: Cache
+        self, stage: Stage, study: Study, request: RunRequest, folder: Path, workers: Workers, cache: Cache
     ) -> None:
         work = partial(_perform, stage, study, request, folder)
         later = self._stages[self._stages.index(stage) + 1 :]
@@ -91,7 +91,7 @@ def warehouse_in(folder: Path) -> Iterator[DuckDBPyConnection]:
             db.execute("checkpoint")
 
 
-def _perform(stage: Stage, study: Study, request: Request, folder: Path, workers: Workers, cache: Cache) -> None:
+def _perform(stage: Stage, study: Study, request: RunRequest, folder: Path, workers: Workers, cache: Cache) -> None:
     def context(db: DuckDBPyConnection) -> Context:
         return Context(study, db, request.study_file.parent, request.data, folder, workers, cache, request.out)
 

@@ -20,7 +20,7 @@ MAX_JOBS = 1024
 
 
 @dataclass(frozen=True)
-class Request:
+class RunRequest:
     study_file: Path
     out: Path
     data: Path

@@ -17,7 +17,7 @@ from catchrate.execution.inputs import author_hashes, data_hashes, refuse_to_rep
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.outcome import Outcome
 from catchrate.execution.performing import Performer, warehouse_in
-from catchrate.execution.request import Request
+from catchrate.execution.request import RunRequest
 from catchrate.execution.stage import Stage
 from catchrate.output.folder import PARTIAL, OutputFolder, claim, recover, refuse_if_held_open
 from catchrate.output.record import FILE_NAME as RECORD
@@ -38,7 +38,7 @@ _REPORT = "report"
 _LOG = WAREHOUSE + ".wal"  # holds changes that a program made and did not finish saving
 
 
-def execute(stages: Sequence[Stage], study: Study, request: Request, progress: Progress) -> Outcome:
+def execute(stages: Sequence[Stage], study: Study, request: RunRequest, progress: Progress) -> Outcome:
     inputs = data_hashes(study, request)
     refuse_to_replace_inputs(study, request)
     with (
@@ -63,7 +63,7 @@ def execute(stages: Sequence[Stage], study: Study, request: Request, progress: P
 
 @contextmanager
 def prepared(
-    stages: Sequence[Stage], study: Study, request: Request, progress: Progress
+    stages: Sequence[Stage], study: Study, request: RunRequest, progress: Progress
 ) -> Iterator[DuckDBPyConnection]:
     """The warehouse as these stages leave it, to be read. It reuses what was kept, and replaces no output."""
     inputs = data_hashes(study, request)
@@ -74,7 +74,7 @@ def prepared(
             yield db
 
 
-def execute_on_last_results(stages: Sequence[Stage], study: Study, request: Request, progress: Progress) -> Outcome:
+def execute_on_last_results(stages: Sequence[Stage], study: Study, request: RunRequest, progress: Progress) -> Outcome:
     """The last stage alone, whichever version of catchrate made the results."""
     recover(request.out)
     read_record(request.out)  # a folder that holds no run is refused before anything is made in it
@@ -102,7 +102,7 @@ class _Run:
         self,
         stages: Sequence[Stage],
         study: Study,
-        request: Request,
+        request: RunRequest,
         folder: OutputFolder,
         progress: Progress,
         inputs: dict[str, str],
@@ -258,7 +258,7 @@ def _notices(db: DuckDBPyConnection) -> list[Notice]:
     return [Notice(*row) for row in db.execute("select stage, subject, message from results.warnings").fetchall()]
 
 
-def _as_last_run(study: Study, last: Record, request: Request) -> Study:
+def _as_last_run(study: Study, last: Record, request: RunRequest) -> Study:
     """The study with the last run's --replicates. It is refused if the paper would describe what was not run."""
     if last.status not in ("done", "failed"):
         raise OutputError(f"{request.out} holds an unfinished run. Use `catchrate run`, which reuses what is done.")

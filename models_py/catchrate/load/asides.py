@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.fields import Field
+from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import TOTAL, Warn
 from catchrate.load.subtotals import stray_sums, subtotal_rows
 from catchrate.load.tables.table import Table
@@ -17,7 +17,7 @@ _MEAN = r"(?i)(average|avg\.?|mean|promedio|moyenne|平均值?|평균) ?[:：]?"
 _SUMMED = ("hooks", "tonnes", "catch")
 
 
-def asides(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], warn: Warn) -> str:
+def asides(db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
     """SQL over the typed rows that says why one is no record."""
     [(rows, commented, first, last)] = db.execute(
         "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
@@ -53,7 +53,9 @@ def _amount(column: int) -> str:
     return f"if(regexp_matches(c{column}, '[,. ]'), {grouped}, try_cast(c{column} as double))"
 
 
-def _lines_of_subtotals(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], warn: Warn) -> list[int]:
+def _lines_of_subtotals(
+    db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], warn: Warn
+) -> list[int]:
     columns = [fields[name].columns[0] for name in _SUMMED if name in fields]
     if not columns:
         return []
@@ -77,7 +79,7 @@ def _lines_of_subtotals(db: DuckDBPyConnection, table: Table, fields: Mapping[st
     return line[marked].tolist()
 
 
-def _lines_of_sums(db: DuckDBPyConnection, fields: Mapping[str, Field], last: int | None) -> list[int]:
+def _lines_of_sums(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn], last: int | None) -> list[int]:
     """Of the last row and those that say Total, the ones that add up all the rows above, or those since the last."""
     column = next((fields[name].columns[0] for name in _SUMMED if name in fields), None)
     [(suspect,)] = db.execute("select bool_or(says_total) or arg_max(filled, line) < max(filled) from cells").fetchall()

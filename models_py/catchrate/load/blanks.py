@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
-from catchrate.load.fields import Field
+from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import RECORDS, Warn
 from catchrate.load.tables.table import Table
 
@@ -15,7 +15,7 @@ _LABELS = ("vessel", "trip", "year", "date", "month", "set_id")  # what people w
 
 
 def fill_blanks(
-    db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], named: Sequence[str], warn: Warn
+    db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], named: Sequence[str], warn: Warn
 ) -> None:
     """Fill down the staged columns that the study names, and mark the amounts that several rows share."""
     for name, field in fields.items():

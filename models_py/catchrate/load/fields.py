@@ -18,7 +18,7 @@ _IN_PARTS = ("catch", "landings", "set_id", "lat", "lon", "count")
 
 
 @dataclass(frozen=True)
-class Field:
+class SourceColumn:
     form: str  # one of those in study.columns
     columns: tuple[int, ...]
     empty_is_zero: bool = False
@@ -87,7 +87,7 @@ def columns_for(table: Table, name: str, headers: Sequence[str], key: str) -> tu
     return columns if name in _IN_PARTS else columns[:1]
 
 
-def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: str) -> dict[str, Field]:
+def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: str) -> dict[str, SourceColumn]:
     """The fields among these that the file has, by `columns` or under our own name."""
     fields = {}
     for name, form in forms.items():
@@ -99,5 +99,5 @@ def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: st
             column = find(table, name)
             columns = () if column is None else (column,)
         if columns:
-            fields[name] = Field(form, columns, name == "catch" and source.empty_catch == "zero")
+            fields[name] = SourceColumn(form, columns, name == "catch" and source.empty_catch == "zero")
     return fields

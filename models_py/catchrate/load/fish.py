@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from catchrate.errors import DataError
-from catchrate.load.fields import Field, columns_for, no_column
+from catchrate.load.fields import SourceColumn, columns_for, no_column
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
@@ -38,11 +38,13 @@ def _add_fate_columns(table: Table, request: Request, plan: Plan) -> None:
     for fate, headers in request.given.fates.items():
         if own := columns_for(table, "catch", headers, f"{request.key}.fates"):
             name = f"catch_{fate}"
-            plan.fields[name] = Field("number", own, has_total or source.empty_catch == "zero", table.header[own[0]])
+            plan.fields[name] = SourceColumn(
+                "number", own, has_total or source.empty_catch == "zero", table.header[own[0]]
+            )
             plan.values[name] = request.to_catch_unit(name, unit)
             columns += own
     if not has_total:
-        plan.fields["catch"] = Field("number", tuple(columns), source.empty_catch == "zero")
+        plan.fields["catch"] = SourceColumn("number", tuple(columns), source.empty_catch == "zero")
         return
     parts = [f"catch_{fate}" for fate in request.given.fates if f"catch_{fate}" in plan.fields]
     excess = f"'its fates add up to ' || ({' + '.join(parts)}) || ', which is more than its catch'"
@@ -88,7 +90,7 @@ def _find_frequency(table: Table, request: Request, plan: Plan) -> None:
     sure = [i for i, header in free.items() if _FREQUENCY.fullmatch(bare(header))]
     doubtful = [header for i, header in free.items() if i in sure or _PERHAPS_FREQUENCY.fullmatch(bare(header))]
     if len(sure) == 1:
-        plan.fields["count"] = Field("number", (sure[0],), label=free[sure[0]])
+        plan.fields["count"] = SourceColumn("number", (sure[0],), label=free[sure[0]])
         plan.doubts.append(
             f"{free[sure[0]]} in {table.name} is read as the number of fish in each row. Confirm it in {request.key} "
             f"with columns: {{count: {free[sure[0]]}}}, or write count: [] if each row is one fish."

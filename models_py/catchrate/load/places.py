@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import positions
-from catchrate.load.fields import Field
+from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import RECORDS, Warn
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import Table
@@ -30,7 +30,7 @@ class Places:
     form: Form
     warn: Warn
 
-    def read(self, name: str, field: Field, cells: Sequence[str]) -> tuple[str, str]:
+    def read(self, name: str, field: SourceColumn, cells: Sequence[str]) -> tuple[str, str]:
         """SQL for the text of the position whose parts are in these cells, and for its degrees."""
         text = f"nullif(concat_ws(' ', {', '.join(cells)}), '')"
         codes = {side: self.form.hemisphere[side] for side in SIDES[field.form] if side in self.form.hemisphere}
@@ -45,7 +45,9 @@ class Places:
         degrees = positions.position(f"c{field.columns[0]}", field.form, notation, unsigned)
         return text, f"if({text} is null, null, {degrees})"
 
-    def _with_letters(self, name: str, field: Field, parts: list[str], codes: dict[str, tuple[str, ...]]) -> list[str]:
+    def _with_letters(
+        self, name: str, field: SourceColumn, parts: list[str], codes: dict[str, tuple[str, ...]]
+    ) -> list[str]:
         """The parts, with a compass letter for a hemisphere's code."""
         north, south = SIDES[field.form]
         if len(parts) == 1:
@@ -84,7 +86,7 @@ class Places:
         ).fetchall()
         return [code.upper() for (code,) in rows]
 
-    def _holds_codes(self, field: Field, at: int, cell: str) -> bool:
+    def _holds_codes(self, field: SourceColumn, at: int, cell: str) -> bool:
         found, header = set(self._spellings(cell)), bare(self.table.header[field.columns[at]])
         if not found or len(found) > 8 or found <= {*positions.LETTERS[field.form], *"+-"}:
             return False

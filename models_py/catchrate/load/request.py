@@ -6,7 +6,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.fields import Field
+from catchrate.load.fields import SourceColumn
 from catchrate.study import Study
 from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
 
@@ -47,7 +47,7 @@ class Request:
 class Plan:
     """How a file's fields become our columns. Names that begin with @ are read only to work out others."""
 
-    fields: dict[str, Field]
+    fields: dict[str, SourceColumn]
     helpers: dict[str, str] = field(default_factory=dict)  # SQL for further columns that the SQL below may use
     values: dict[str, str] = field(default_factory=dict)  # SQL for columns that are not simply a field
     outside: dict[str, str] = field(default_factory=dict)  # reasons to leave a row out, with the SQL condition of each

@@ -22,7 +22,7 @@ from catchrate.warehouse.sql import identifier, literal
 
 
 @dataclass(frozen=True)
-class Part:
+class StackedFile:
     """One file of a stack, whose rows have its number as their `part`."""
 
     name: str
@@ -44,7 +44,7 @@ class Stack:
     forms: Mapping[str, str]
     required: tuple[str, ...]
     warn: Warn
-    parts: list[Part] = field(default_factory=list)
+    parts: list[StackedFile] = field(default_factory=list)
     lookups: list["Stack"] = field(default_factory=list)
     columns: dict[str, str] = field(default_factory=dict)  # with their SQL types
     lines: int = 0  # of all its files
@@ -95,7 +95,7 @@ class Stack:
             self.columns = dict(types)
         sheet = (table.path.resolve(), table.sheet)
         self.parts.append(
-            Part(table.name, listed_header(table), request.source, plan, frozenset(types), sheet, table.unread)
+            StackedFile(table.name, listed_header(table), request.source, plan, frozenset(types), sheet, table.unread)
         )
         [(lines,)] = db.execute("select max(line) from cells").fetchall()
         if lines is None:

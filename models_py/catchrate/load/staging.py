@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
-from catchrate.load.fields import NUMERIC, Field
+from catchrate.load.fields import NUMERIC, SourceColumn
 from catchrate.load.tables.table import MAX_ROWS, Table
 from catchrate.warehouse.sql import literal
 
@@ -21,7 +21,7 @@ RECORDS = "(from cells where same_header is null and not overflows)"
 Warn = Callable[[str], None]
 
 
-def stage(db: DuckDBPyConnection, table: Table, fields: Mapping[str, Field], warn: Warn) -> str:
+def stage(db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
     """Fill the table `cells`, in which column i of the file is ci. Returns SQL that says how a row is damaged."""
     columns = sorted({column for field in fields.values() for column in field.columns})
     numeric = {column for field in fields.values() if field.form in NUMERIC for column in field.columns}

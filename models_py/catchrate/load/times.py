@@ -12,7 +12,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.cells import dates, periods
 from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, MINGUO, WESTERN, year_first
-from catchrate.load.fields import Field
+from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import Warn
 from catchrate.load.tables.table import Table
 from catchrate.study.forms import Form, date_order
@@ -33,7 +33,7 @@ class Times:
     db: DuckDBPyConnection
     table: Table
     form: Form
-    fields: Mapping[str, Field]
+    fields: Mapping[str, SourceColumn]
     warn: Warn
 
     def meanings(self, name: str, text: str) -> Mapping[str, object]:
@@ -62,7 +62,7 @@ class Times:
         self._review(years, lines, calendar, doubtful=True)
         return years
 
-    def _calendar(self, field: Field, counts: Mapping[str, int], read: Reader) -> str:
+    def _calendar(self, field: SourceColumn, counts: Mapping[str, int], read: Reader) -> str:
         """The study's, or else one that the header names, or that alone makes sense of the cells."""
         if self.form.calendar:
             return self.form.calendar
@@ -118,7 +118,7 @@ class Times:
     def _order(self, rows: list[tuple[Any, ...]], calendar: str) -> str:
         years = {year: periods.year(year or "", calendar) for year in {row[3] for row in rows}}
         months = {month: periods.month(month or "") for month in {row[4] for row in rows}}
-        cells = [dates.Written(cell, line, years[year], months[month]) for cell, line, _, year, month in rows]
+        cells = [dates.WrittenDate(cell, line, years[year], months[month]) for cell, line, _, year, month in rows]
         if (order := dates.column_order(cells, self.table.name, calendar)) == "excel":
             first = min(cells, key=lambda cell: (not cell.text[:5].isdigit(), cell.line))
             self.warn(

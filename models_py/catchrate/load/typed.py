@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.asides import asides
 from catchrate.load.blanks import fill_blanks
 from catchrate.load.cells import dates, numbers, periods
-from catchrate.load.fields import NUMERIC, Field
+from catchrate.load.fields import NUMERIC, SourceColumn
 from catchrate.load.places import Places
 from catchrate.load.staging import RECORDS, Warn, stage
 from catchrate.load.tables.table import Table
@@ -37,7 +37,7 @@ class Typist:
     db: DuckDBPyConnection
     table: Table
     source: Source
-    fields: Mapping[str, Field]
+    fields: Mapping[str, SourceColumn]
     warn: Warn
 
     def query(self) -> str:

@@ -25,7 +25,7 @@ _ADVICE = (
 
 
 @dataclass
-class Document:
+class YamlDocument:
     name: str
     data: Any = None
     lines: dict[Key, int] = field(default_factory=dict)
@@ -85,8 +85,8 @@ def _plain(text: str) -> Any:
     return text
 
 
-def parse_document(text: str, name: str) -> Document:
-    document = Document(name)
+def parse_document(text: str, name: str) -> YamlDocument:
+    document = YamlDocument(name)
     # Text copied from a web page or a document has no-break spaces where YAML needs plain ones.
     text = re.sub("(?m)(^|[:,-])[ \xa0]+", lambda found: found[0].replace("\xa0", " "), text)
     try:

@@ -186,7 +186,7 @@ class Input(Files):
             known |= lookup.own_covariates
 
 
-class Series(Input):
+class EarlierSeries(Input):
     """An earlier index, to be drawn beside ours."""
 
     analysis: str | None = None
@@ -216,7 +216,7 @@ class Inputs(Section):
     weights: Given | None = None
     mesh: Given | None = None
     grid: Given | None = None
-    series: dict[str, Annotated[Series, PathOnly]] = {}
+    series: dict[str, Annotated[EarlierSeries, PathOnly]] = {}
 
     @model_validator(mode="before")
     @classmethod

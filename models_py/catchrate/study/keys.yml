@@ -86,7 +86,7 @@ Input:
   records: Whether a row is one set or a stratum.
   fates: The codes of each fate in catches, or its columns in sets.
   sexes: The file's codes for each sex.
-Series:
+EarlierSeries:
   analysis: The analysis beside which it is drawn.
 
 Adjustment:
@@ -225,7 +225,7 @@ GivenNames:
   regions: "Key: name."
   runs: "Key: name, for sensitivity runs, earlier series, compositions and scenarios."
   variables: "Column: name, or its name and unit."
-Variable:
+VariableName:
   name: As it stands in a sentence.
   unit: Such as °C.
 ExhibitChoice:

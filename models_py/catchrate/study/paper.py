@@ -20,7 +20,7 @@ class Author(Section):
     email: str | None = None
 
 
-class Variable(Section):
+class VariableName(Section):
     name: Phrase | None = None
     unit: Phrase | None = None
 
@@ -33,7 +33,7 @@ class GivenNames(Section):
     areas: Phrases = {}
     regions: Phrases = {}
     runs: Phrases = {}  # sensitivity runs, earlier series, compositions and scenarios
-    variables: dict[Text, Annotated[Variable, Named]] = Field({}, max_length=MAX_NAMES)
+    variables: dict[Text, Annotated[VariableName, Named]] = Field({}, max_length=MAX_NAMES)
 
 
 class ExhibitChoice(Section):

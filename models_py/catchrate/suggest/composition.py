@@ -20,7 +20,7 @@ _TRIP = re.compile(r"(trip|cruise|voyage)(id|no|number|num|code|key)?")
 
 
 @dataclass(frozen=True)
-class Composition:
+class SpeciesComposition:
     species: list[str]
     own: list[str]  # columns that were left out, as the study's own species
     trip: str | None
@@ -38,7 +38,9 @@ def undeclared_headers(study: Study, data_folder: Path) -> dict[str, str]:
     return {name: header for name, header in unread.items() if name and all(name in each for each in headers)}
 
 
-def composition(study: Study, headers: Mapping[str, str], named: Sequence[str], group: Sequence[str]) -> Composition:
+def composition(
+    study: Study, headers: Mapping[str, str], named: Sequence[str], group: Sequence[str]
+) -> SpeciesComposition:
     """`named` and `group` are the user's, by our names or the file's headers."""
     kinds = study.inputs.sets.all_covariates | {name: one.type for name, one in study.derived.items()}
     numbers = [name for name, kind in kinds.items() if kind == "number"]
@@ -61,7 +63,7 @@ def composition(study: Study, headers: Mapping[str, str], named: Sequence[str], 
     grouping = [column(name, [*study.column_types, *headers], "--group", "a column") for name in group]
     added = {name: "number" for name in others if name in headers}
     added |= {name: "category" for name in grouping or [trip or ""] if name in headers and name not in added}
-    return Composition(others, own, trip, {"covariates": added} if added else {})
+    return SpeciesComposition(others, own, trip, {"covariates": added} if added else {})
 
 
 def column(name: str, choices: Sequence[str], option: str, what: str) -> str:

@@ -14,7 +14,7 @@ from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.suggest.clusters import centres_of, nearest, silhouette
 from catchrate.study import Study, parse_study
 from catchrate.suggest import Suggestion, sets, species
-from catchrate.suggest.composition import Composition, column, composition, undeclared_headers
+from catchrate.suggest.composition import SpeciesComposition, column, composition, undeclared_headers
 from catchrate.suggest.target_figures import target_figures
 from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import identifier
@@ -32,7 +32,7 @@ class Targeting:
     species: str | None
     group: str | None
     clusters: int | None
-    columns: Composition = field(init=False)
+    columns: SpeciesComposition = field(init=False)
     name = "targeting"
 
     def needs(self, study: Study, data_folder: Path) -> Study:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Column:
+class DeclaredColumn:
     name: str
     data_type: str
     description: str
@@ -38,17 +38,17 @@ class Sharing:
 
 
 @dataclass(frozen=True)
-class Table:
+class DeclaredTable:
     name: str
     description: str
-    columns: tuple[Column, ...]
+    columns: tuple[DeclaredColumn, ...]
     sharing: Sharing | None  # None for a table that is never copied to share/, as is one that declares no rule
     declares_sharing: bool
     built_by_dbt: bool
 
 
 @cache
-def declared() -> dict[str, Table]:
+def declared() -> dict[str, DeclaredTable]:
     """Every result table by name: the sources that Python writes, and the models that dbt builds."""
     tables = []
     for path in sorted((bundled("dbt_project") / "models" / "results").glob("*.yml")):
@@ -58,11 +58,13 @@ def declared() -> dict[str, Table]:
     return {table.name: table for table in tables}
 
 
-def _table(entry: dict[str, Any], built_by_dbt: bool) -> Table:
-    columns = tuple(Column(column["name"], column["data_type"], column["description"]) for column in entry["columns"])
+def _table(entry: dict[str, Any], built_by_dbt: bool) -> DeclaredTable:
+    columns = tuple(
+        DeclaredColumn(column["name"], column["data_type"], column["description"]) for column in entry["columns"]
+    )
     rule = entry.get("config", {}).get("meta", {}).get("share")
     sharing = Sharing(**rule) if isinstance(rule, dict) else Sharing() if rule == "whole" else None
-    return Table(
+    return DeclaredTable(
         entry["name"], entry["description"], columns, sharing, sharing is not None or rule == "never", built_by_dbt
     )
 
@@ -113,7 +115,7 @@ def forget_warnings(db: DuckDBPyConnection, stage: str, subject: str | None = No
     db.execute("delete from results.warnings where stage = ? and subject = coalesce(?, subject)", [stage, subject])
 
 
-def _create(db: DuckDBPyConnection, *tables: Table) -> None:
+def _create(db: DuckDBPyConnection, *tables: DeclaredTable) -> None:
     statements = ["create schema if not exists results"]
     for table in tables:
         name = identifier("results", table.name)

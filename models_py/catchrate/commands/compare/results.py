@@ -6,7 +6,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection as Connection
 
-from catchrate.commands.compare.series import Point, same, series_changes
+from catchrate.commands.compare.series import YearValue, same, series_changes
 from catchrate.commands.wording import aligned
 from catchrate.warehouse.database import column_types, has_table
 
@@ -67,11 +67,11 @@ def _by_year(db: Connection, table: str) -> dict[tuple[Any, ...], Sequence[float
     return {row[:1]: row[1:] for row in _rows(db, f"marts.{table}", query)}
 
 
-def _series(rows: list[tuple[Any, ...]]) -> defaultdict[str, dict[int, Point]]:
-    series: defaultdict[str, dict[int, Point]] = defaultdict(dict)
+def _series(rows: list[tuple[Any, ...]]) -> defaultdict[str, dict[int, YearValue]]:
+    series: defaultdict[str, dict[int, YearValue]] = defaultdict(dict)
     for name, year, value, lower, upper in rows:
         if value is not None:
-            series[name][year] = Point(value, lower, upper)
+            series[name][year] = YearValue(value, lower, upper)
     return series
 
 

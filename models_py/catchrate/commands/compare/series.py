@@ -10,13 +10,13 @@ from catchrate.words import counted
 OUTSIDE = "* outside the old interval"
 
 
-class Point(NamedTuple):
+class YearValue(NamedTuple):
     value: float
     lower: float | None
     upper: float | None
 
 
-Series = Mapping[int, Point]
+Series = Mapping[int, YearValue]
 
 
 def same(old: float | None, new: float | None) -> bool:
@@ -59,7 +59,7 @@ def series_changes(title: str, old: Series, new: Series, trend: bool = False, sa
     return [f"{title}: {_finding(outside, testable, same_unit)}", *table.split("\n"), ""]
 
 
-def _is_outside(value: float, old: Point) -> bool:
+def _is_outside(value: float, old: YearValue) -> bool:
     assert old.lower is not None and old.upper is not None
     return not (old.lower <= value <= old.upper or same(old.value, value))
 
@@ -72,7 +72,7 @@ def _finding(outside: list[int], testable: list[int], same_unit: bool) -> str:
     return f"{len(outside)} of {counted(len(testable), 'year')} moved outside the old 95% interval{years}{scaled}."
 
 
-def _described(point: Point | None) -> tuple[str, str]:
+def _described(point: YearValue | None) -> tuple[str, str]:
     if point is None:
         return "", ""
     if point.lower is None or point.upper is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.catch.history import History
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 from catchrate.study import Study
@@ -18,7 +18,7 @@ MUCH_EFFORT = 0.25  # the share of a year's effort that is too much to rest on f
 CHANGE_OF_PRACTICE = 0.4  # a range in the share retained that no chance explains
 
 
-def about_history(request: Request, history: History) -> Iterator[str]:
+def about_history(request: CatchRequest, history: History) -> Iterator[str]:
     fleet, columns = history.fleet, request.estimate.strata
     if (filled := history.from_mean_rate & history.source.observed[:, None]).any():
         yield (
@@ -47,7 +47,7 @@ def about_history(request: Request, history: History) -> Iterator[str]:
     yield from _below_logged(history)
 
 
-def _few_sets(request: Request, history: History) -> Iterator[str]:
+def _few_sets(request: CatchRequest, history: History) -> Iterator[str]:
     fleet, source = history.fleet, history.source
     thin = history.from_rates & ~history.from_mean_rate & (source.units < FEW_UNITS)
     shares = ratio((fleet.effort * thin).sum(axis=1), fleet.effort.sum(axis=1))
@@ -62,7 +62,7 @@ def _few_sets(request: Request, history: History) -> Iterator[str]:
         )
 
 
-def _split_by_effort(request: Request, history: History) -> Iterator[str]:
+def _split_by_effort(request: CatchRequest, history: History) -> Iterator[str]:
     """Where the catch is reported by a column of which its rates know nothing."""
     study, method = request.study, request.estimate.method
     if method == "model":

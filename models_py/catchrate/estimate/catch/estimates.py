@@ -14,7 +14,7 @@ from catchrate.estimate.catch.interval_cautions import about_intervals
 from catchrate.estimate.catch.methods import METHODS
 from catchrate.estimate.catch.rates import RateEstimate
 from catchrate.estimate.catch.replicates import replicates_of
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.catch.uncertainty import Uncertainty
 from catchrate.estimate.fits import Fits
@@ -35,7 +35,7 @@ def estimate_catch(ctx: Context, fits: Fits) -> None:
     for message in about_weights(study, fleet):
         results.warn(db, "estimate", "catch", message)
     for name, estimate in study.catch.estimates.items():
-        request = Request(db, study, fits, fleet, name, estimate)
+        request = CatchRequest(db, study, fits, fleet, name, estimate)
         try:
             outcome = _estimate(ctx, request)
         except FitError as error:
@@ -46,7 +46,7 @@ def estimate_catch(ctx: Context, fits: Fits) -> None:
         results.append(db, "catch_methods", pd.DataFrame([settings | outcome]))
 
 
-def _estimate(ctx: Context, request: Request) -> dict[str, object]:
+def _estimate(ctx: Context, request: CatchRequest) -> dict[str, object]:
     """Returns the estimate's row of `catch_methods`."""
     study, found = request.study, METHODS[request.estimate.method](request)
     history = History(request.fleet, found.rates, found.basis, request.estimate.base_years)
@@ -73,7 +73,7 @@ def _estimate(ctx: Context, request: Request) -> dict[str, object]:
     }
 
 
-def _refuse_effort_without_rate(request: Request, found: RateEstimate, history: History) -> None:
+def _refuse_effort_without_rate(request: CatchRequest, found: RateEstimate, history: History) -> None:
     fleet, cells, columns = history.fleet, history.without_rate, request.estimate.strata
     if not cells.any():
         return

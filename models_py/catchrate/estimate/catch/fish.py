@@ -7,7 +7,7 @@ import numpy as np
 
 from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.pools import Pools, read_pools
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.samples import Sets
 from catchrate.study.catch import Weight
 from catchrate.study.fish import FATES
@@ -60,7 +60,7 @@ class FishSample:
         return weight.a * mean**weight.b if weight.a and weight.b and weight.mean_of == "lengths" else mean
 
 
-def read_fish(request: Request, sets: Sets) -> FishSample:
+def read_fish(request: CatchRequest, sets: Sets) -> FishSample:
     db, fleet, columns = request.db, request.fleet, sets.sample.columns
     weight = (request.study.catch and request.study.catch.weight) or Weight()
     fates = sizes = None

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from catchrate.estimate.catch.cautions import in_regions
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.uncertainty import Estimated, Uncertainty
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
 
-def about_intervals(request: Request, uncertainty: Uncertainty, catch: Estimated) -> Iterator[str]:
+def about_intervals(request: CatchRequest, uncertainty: Uncertainty, catch: Estimated) -> Iterator[str]:
     history, cluster = uncertainty.totals.history, request.bootstrap.cluster
     fleet, regions = history.fleet, slice(len(history.fleet.regions))
     given = catch.method[..., regions].astype(bool).sum(axis=0) > 0

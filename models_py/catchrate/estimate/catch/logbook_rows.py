@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.effort import STRATUM
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.samples import read_columns
 from catchrate.estimate.space import positions, refuse_rows_outside
 from catchrate.stats.design.formula import Term
@@ -27,7 +27,7 @@ MUCH = 0.05  # of the hooks
 class LogbookRows:
     """Its hooks in the fit's years, added up over the rows that the fit cannot tell apart."""
 
-    def __init__(self, request: Request, planned: Planned, fit: FittedModel) -> None:
+    def __init__(self, request: CatchRequest, planned: Planned, fit: FittedModel) -> None:
         self._sample = sample = fit.sample
         written = _columns([term for formula in planned.analysis.formulas for term in formula.terms], random=False)
         # A factor with one level has left the formula, yet the fit says nothing of any other level.

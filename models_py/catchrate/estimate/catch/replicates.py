@@ -10,7 +10,7 @@ from catchrate.context import Context
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.rates import RateEstimate
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
 from catchrate.stats.uncertainty.bootstrap import Draw, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
@@ -32,7 +32,7 @@ class ReplicateTotals:
         return self.drawn - len(self.totals)
 
 
-def replicates_of(ctx: Context, request: Request, found: RateEstimate, totals: Totals) -> ReplicateTotals:
+def replicates_of(ctx: Context, request: CatchRequest, found: RateEstimate, totals: Totals) -> ReplicateTotals:
     """With Wald intervals the rates are held, and the replicates show only the other sources of variation."""
     history, shape, settings = totals.history, totals.estimates.shape, request.bootstrap
     varies = bool(totals.fish.fates or totals.fish.sizes or history.source.kept or history.from_mean_rate.any())
@@ -69,7 +69,7 @@ def replicates_of(ctx: Context, request: Request, found: RateEstimate, totals: T
 
 
 def _draw(
-    ctx: Context, request: Request, found: RateEstimate, totals: Totals, count: int, label: str
+    ctx: Context, request: CatchRequest, found: RateEstimate, totals: Totals, count: int, label: str
 ) -> dict[str, pd.DataFrame]:
     settings, history, size = request.bootstrap, totals.history, totals.estimates.size
     refit = None if request.uses_wald else found.refit

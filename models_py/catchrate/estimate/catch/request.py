@@ -16,7 +16,7 @@ from catchrate.study.catch import Estimate
 
 
 @dataclass(frozen=True)
-class Request:
+class CatchRequest:
     db: DuckDBPyConnection
     study: Study
     fits: Fits

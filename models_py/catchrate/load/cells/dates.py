@@ -25,7 +25,7 @@ _ISO = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")
 
 
-class Written(NamedTuple):
+class WrittenDate(NamedTuple):
     """One spelling in a column, with the year and month that its rows give in other columns."""
 
     text: str
@@ -107,7 +107,7 @@ def _day_of_year(digits: str, calendar: str) -> date | None:
     return found if found and first and found.year == first.year else None
 
 
-def column_order(cells: Sequence[Written], file: str, calendar: str = WESTERN) -> str:
+def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTERN) -> str:
     """The order that reads the most cells as likely dates. Refuses a column that two orders read equally well."""
     texts = {cell.text for cell in cells}
     if all(re.match("[0-9]{4}[-/.]", text) for text in texts):
@@ -153,7 +153,7 @@ def column_order(cells: Sequence[Written], file: str, calendar: str = WESTERN) -
     return best
 
 
-def thin_proof(cells: Sequence[Written], order: str, calendar: str = WESTERN) -> Written | None:
+def thin_proof(cells: Sequence[WrittenDate], order: str, calendar: str = WESTERN) -> WrittenDate | None:
     """The first cell that fits only this order, if so few do that they may be slips: usually three in five would."""
     if order not in ("dmy", "mdy") or any(cell.month for cell in cells):
         return None
@@ -167,12 +167,12 @@ def _needs_order(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9]{6,8}|[0-9]{1,2}[-./ ]+[0-9]{1,2}[-./ ]+[0-9]{2,4}", text))
 
 
-def _agreement(cells: Sequence[Written], dates: dict[str, date | None]) -> int:
+def _agreement(cells: Sequence[WrittenDate], dates: dict[str, date | None]) -> int:
     days = [(cell, day) for cell in cells if (day := dates[cell.text])]
     return sum((cell.year == day.year) + (cell.month == day.month) for cell, day in days)
 
 
-def _refuse_mixed(cells: Sequence[Written], file: str, dates: dict[str, dict[str, date | None]], best: str) -> None:
+def _refuse_mixed(cells: Sequence[WrittenDate], file: str, dates: dict[str, dict[str, date | None]], best: str) -> None:
     """Where some rows put the day first and others the month, those that could be either cannot be trusted."""
     ours, theirs = dates[best], dates["mdy" if best == "dmy" else "dmy"]
     proving = [cell for cell in cells if ours[cell.text] and not theirs[cell.text]]

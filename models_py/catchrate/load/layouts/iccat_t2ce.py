@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from catchrate.load.fields import Field
+from catchrate.load.fields import SourceColumn
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
@@ -118,7 +118,7 @@ def _overlaps(table: Table, plan: Plan, request: Request, query: Query) -> Itera
         )
 
 
-def _period(fields: dict[str, Field]) -> dict[str, str]:
+def _period(fields: dict[str, SourceColumn]) -> dict[str, str]:
     """Periods 1 to 12 are months, 13 to 16 quarters, and those above are the year or its halves."""
     kind = """coalesce(lower("@period type"), 'mm')""" if "@period type" in fields else "'mm'"
     return {

@@ -6,7 +6,7 @@ from dataclasses import replace
 from catchrate.errors import DataError
 from catchrate.load.cells import periods
 from catchrate.load.cells.calendars import WESTERN
-from catchrate.load.fields import Field, columns_for, find, named_fields, no_column
+from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column
 from catchrate.load.fish import plan_fish
 from catchrate.load.request import LOOKUP, Plan, Request
 from catchrate.load.tables.header import bare
@@ -65,7 +65,7 @@ def _add_other_effort(table: Table, request: Request, plan: Plan) -> None:
         return
     column = None if "hooks" in request.source.columns else find(table, "effort", effort.name)
     if column is not None:
-        plan.fields["hooks"] = Field("number", (column,), label=table.header[column])
+        plan.fields["hooks"] = SourceColumn("number", (column,), label=table.header[column])
         plan.doubts += [f"The effort in {table.name} is read from its column {table.header[column]}."] * (
             effort.unit == SET
         )
@@ -133,7 +133,7 @@ def _add_landings(table: Table, request: Request, plan: Plan) -> None:
             species_in.setdefault(column, []).append(code)
     # Species that share a column, such as "tunas", are counted once.
     per_tonne = 1000 // KILOGRAMS[source.landings_unit]
-    plan.fields["landings"] = Field("number", tuple(species_in), empty_is_zero=True)
+    plan.fields["landings"] = SourceColumn("number", tuple(species_in), empty_is_zero=True)
     plan.values["landings"] = f"landings / {per_tonne}"
     parts = (
         f"""{{'species': {literal(code)}, 'tonnes': "row landings"[{place}] / {per_tonne * len(codes)}}}"""

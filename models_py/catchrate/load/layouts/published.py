@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from catchrate.errors import DataError
-from catchrate.load.fields import Field, columns_for, find, no_column
+from catchrate.load.fields import SourceColumn, columns_for, find, no_column
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
 from catchrate.study.base import did_you_mean
@@ -16,7 +16,7 @@ COUNTED = "another row of a stratum whose effort is counted"
 NO_WEIGHT = "landings are reported only in number"
 
 
-def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, Field]:
+def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, SourceColumn]:
     """Each entry is a form and then the headers that the column has had. A form that ends in ? is optional."""
     layout, source = request.source.layout, request.source
     if unused := sorted(set(source.columns) - {"catch", *source.covariates}):
@@ -29,7 +29,7 @@ def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str
             continue
         column = find(table, *headers)
         if column is not None:
-            fields[name] = Field(form.rstrip("?"), (column,), label=table.header[column])
+            fields[name] = SourceColumn(form.rstrip("?"), (column,), label=table.header[column])
         elif not form.endswith("?"):
             advice = (
                 f"The layout {layout} needs it. Use the file as it is published, or change layout in {request.key}."
@@ -38,7 +38,9 @@ def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str
     return fields
 
 
-def species_field(table: Table, request: Request, offered: Mapping[str, int], codes: Sequence[str], what: str) -> Field:
+def species_field(
+    table: Table, request: Request, offered: Mapping[str, int], codes: Sequence[str], what: str
+) -> SourceColumn:
     """The columns of these species, from those that the file has in one unit."""
     for code in codes:
         if code.upper() not in offered:
@@ -46,7 +48,7 @@ def species_field(table: Table, request: Request, offered: Mapping[str, int], co
                 f"{table.name} has no {what} of {code}.{did_you_mean(code, offered)} It has "
                 f"{', '.join(offered) or 'none'}. Correct the species' code, or catch_unit in {request.key}."
             )
-    return Field("number", tuple(offered[code.upper()] for code in codes), empty_is_zero=True)
+    return SourceColumn("number", tuple(offered[code.upper()] for code in codes), empty_is_zero=True)
 
 
 def needs_catch(request: Request) -> bool:
@@ -56,11 +58,13 @@ def needs_catch(request: Request) -> bool:
     return request.kind != "logbook" or bool(used)
 
 
-def catch_field(table: Table, request: Request, offered: Mapping[str, int]) -> Field | None:
+def catch_field(table: Table, request: Request, offered: Mapping[str, int]) -> SourceColumn | None:
     if not needs_catch(request):
         return None
     if headers := request.source.columns.get("catch"):
-        return Field("number", columns_for(table, "catch", headers, f"{request.key}.columns"), empty_is_zero=True)
+        return SourceColumn(
+            "number", columns_for(table, "catch", headers, f"{request.key}.columns"), empty_is_zero=True
+        )
     what = "catch in number" if request.catch_unit == "number" else "catch in weight"
     return species_field(table, request, offered, [request.study.species.code or ""], what)
 
@@ -106,7 +110,7 @@ def add_paired_species(table: Table, request: Request, plan: Plan, in_number: st
     fields, counted = plan.fields, request.catch_unit == "number"
     for name, columns in [("@numbers", numbers), ("@tonnes", tonnes)]:
         if columns:
-            fields[name] = Field("number", tuple(columns.values()), empty_is_zero=True)
+            fields[name] = SourceColumn("number", tuple(columns.values()), empty_is_zero=True)
     any_number, any_weight = (f'"{name}" > 0' if name in fields else "false" for name in ("@numbers", "@tonnes"))
     no_catch = no_landings = None
     own, other = (numbers, tonnes) if counted else (tonnes, numbers)
@@ -115,14 +119,14 @@ def add_paired_species(table: Table, request: Request, plan: Plan, in_number: st
         plan.values["catch"] = request.to_catch_unit("catch", "number" if counted else "t")
         no_catch = f"{any_weight} and not {any_number}" if counted else f"{any_number} and not {any_weight}"
         if twins := tuple(other[code] for code in own if own[code] in catch.columns and code in other):
-            fields["@other unit"] = Field("number", twins, empty_is_zero=True)
+            fields["@other unit"] = SourceColumn("number", twins, empty_is_zero=True)
             no_catch += ' or catch = 0 and "@other unit" > 0'
     if request.landed_species:
         fields["landings"] = species_field(table, request, tonnes, request.landed_species, "landings in weight")
         no_landings = f"{any_number} and not {any_weight}"
         for code in sorted(numbers.keys() & set(map(str.upper, request.landed_species))):
-            fields[f"@{code} number"] = Field("number", (numbers[code],), empty_is_zero=True)
-            fields[f"@{code} tonnes"] = Field("number", (tonnes[code],), empty_is_zero=True)
+            fields[f"@{code} number"] = SourceColumn("number", (numbers[code],), empty_is_zero=True)
+            fields[f"@{code} tonnes"] = SourceColumn("number", (tonnes[code],), empty_is_zero=True)
             no_landings += f' or "@{code} number" > 0 and "@{code} tonnes" = 0'
     plan.outside |= other_unit(request, no_catch, no_landings)
     warn_of_other_unit(table, plan)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.load.spatial.netcdf import Variable, variable_in
+from catchrate.load.spatial.netcdf import GriddedVariable, variable_in
 from catchrate.load.spatial.time_steps import Steps, intervals, within_year
 from catchrate.load.staging import Warn
 from catchrate.study.forms import EVERY_COLUMN
@@ -17,7 +17,7 @@ CELLS_AT_ONCE = 10_000_000
 
 
 @dataclass(frozen=True)
-class Places:
+class GridQuery:
     lat: np.ndarray
     lon: np.ndarray
     start: np.ndarray  # of the time that a row stands for, in days since 1970
@@ -26,14 +26,14 @@ class Places:
 
 
 def grid_values(
-    files: Sequence[tuple[Path, str, Source]], lookup: Lookup, places: Places, warn: Warn
+    files: Sequence[tuple[Path, str, Source]], lookup: Lookup, places: GridQuery, warn: Warn
 ) -> dict[str, np.ndarray]:
     """For each covariate, the mean over the time steps that a row's day, month, quarter or year overlaps."""
     return {name: _values(files, name, lookup, places, warn) for name in lookup.own_covariates}
 
 
 def _values(
-    files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: Places, warn: Warn
+    files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: GridQuery, warn: Warn
 ) -> np.ndarray:
     steps: list[Steps] = []
     notes: dict[str, str] = {}
@@ -102,7 +102,7 @@ def cell_ranges(axis: np.ndarray, at: np.ndarray, square: float | None, circular
     return np.where(spread[1] > spread[0], spread, own)
 
 
-def _means(variable: Variable, step: int, y: np.ndarray, x: np.ndarray) -> np.ndarray:
+def _means(variable: GriddedVariable, step: int, y: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The mean of the filled cells in each block. Only the bands of the grid that hold a block are read."""
     means, width = np.full(y.shape[1], np.nan), len(variable.lon)
     wraps = x[1].max() > width

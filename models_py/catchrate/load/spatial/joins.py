@@ -59,10 +59,10 @@ def join_spatial(db: DuckDBPyConnection, study: Study, stack: Stack, lookup: Loo
     lat, lon, *days = (places[name].cast(pa.float64()).to_numpy() for name in ("lat", "lon", "first", "last"))
     values: Mapping[str, np.ndarray]
     if is_grid:
-        from catchrate.load.spatial.grids import Places, grid_values
+        from catchrate.load.spatial.grids import GridQuery, grid_values
 
         undated = "year" not in stack.columns
-        values = grid_values(files, lookup, Places(lat, lon, days[0], days[1] + 1, undated), stack.warn)
+        values = grid_values(files, lookup, GridQuery(lat, lon, days[0], days[1] + 1, undated), stack.warn)
     else:
         from catchrate.load.spatial.polygons import polygon_values
 

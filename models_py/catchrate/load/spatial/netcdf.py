@@ -29,18 +29,18 @@ _EPOCH = date(1970, 1, 1).toordinal()
 @contextmanager
 def variable_in(
     path: Path, file: str, name: str, headers: Sequence[str], codes: Sequence[str] = ()
-) -> Iterator["Variable"]:
+) -> Iterator["GriddedVariable"]:
     with unpacked(path, file) as content, warnings.catch_warnings(action="ignore"):
         try:
             # Given a name, the library would also follow one that looks like an address.
             memory = content.getvalue() if hasattr(content, "getvalue") else None
             with netCDF4.Dataset("grid" if memory else path.resolve(), memory=memory) as dataset:
-                yield Variable(dataset, file, name, headers, codes)
+                yield GriddedVariable(dataset, file, name, headers, codes)
         except (OSError, RuntimeError, ValueError, TypeError, IndexError, AttributeError, OverflowError) as error:
             raise DataError(f"{file} cannot be read as NetCDF ({error}). Copy or download it again.") from None
 
 
-class Variable:
+class GriddedVariable:
     def __init__(self, dataset: Any, file: str, name: str, headers: Sequence[str], codes: Sequence[str]) -> None:
         self._file, self._dataset, self._codes = file, dataset, list[float]()
         for code in codes:

@@ -6,7 +6,7 @@ from itertools import combinations
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.assessment.series import QUARTERS, Series, Warn, added, middle_month
+from catchrate.report.assessment.series import QUARTERS, FleetSeries, Warn, added, middle_month
 from catchrate.report.results import ALL, Results
 from catchrate.words import listed
 
@@ -19,10 +19,10 @@ TABLES = {"catch": "catch_estimates", "removals": "removals", "retained": "catch
 class CatchSeries:
     """Each list has a series for every region of `assessment.catches`, or none."""
 
-    fleets: list[Series] = field(default_factory=list)  # the removals if there are fates, and else the whole catch
-    total: Series | None = None  # their sum
-    retained: list[Series] = field(default_factory=list)
-    discards: list[Series] = field(default_factory=list)
+    fleets: list[FleetSeries] = field(default_factory=list)  # the removals if there are fates, and else the whole catch
+    total: FleetSeries | None = None  # their sum
+    retained: list[FleetSeries] = field(default_factory=list)
+    discards: list[FleetSeries] = field(default_factory=list)
     is_refused: bool = False  # there is a catch, but its regions overlap
 
 
@@ -67,7 +67,7 @@ def read_catch(results: Results, warn: Warn) -> CatchSeries:
     return CatchSeries(fleets, total, reader.by_fleet("retained"), reader.by_fleet("discards"))
 
 
-def _sum(parts: list[Series]) -> Series:
+def _sum(parts: list[FleetSeries]) -> FleetSeries:
     """Where every part is known."""
 
     def total(frames: list[pd.DataFrame], keys: list[str]) -> pd.DataFrame:
@@ -76,7 +76,7 @@ def _sum(parts: list[Series]) -> Series:
 
     yearly, steps = [part.yearly for part in parts], [part.steps for part in parts]
     name = " + ".join(part.name for part in parts)
-    return Series(name, 0, name, total(yearly, ["year"]), total(steps, ["year", "month"]))
+    return FleetSeries(name, 0, name, total(yearly, ["year"]), total(steps, ["year", "month"]))
 
 
 @dataclass(frozen=True)
@@ -87,10 +87,10 @@ class _Reader:
     scenario: str | None
     warn: Warn
 
-    def by_fleet(self, quantity: str) -> list[Series]:
+    def by_fleet(self, quantity: str) -> list[FleetSeries]:
         return [self.series(quantity, *each) for each in self.results.study.assessment.catches.items()]
 
-    def series(self, quantity: str, region: str, fleet: int) -> Series:
+    def series(self, quantity: str, region: str, fleet: int) -> FleetSeries:
         settings = self.results.study.assessment
         where = {"estimate": self.estimate, "region": region}
         where |= {"scenario": str(self.scenario)} if quantity == "removals" else {}
@@ -102,7 +102,7 @@ class _Reader:
             steps = self._quarters(self._amounts(self.results.table(table, by="quarter", **where, **kind)), yearly)
         name = "_".join([self.estimate, region, *[quantity, str(self.scenario)] * (quantity == "removals"), self.unit])
         note = f"estimate {self.estimate}, region {region}, in {UNITS[self.unit][2]}: {self._meaning(quantity)}"
-        return Series(self.results.mask(name), fleet, note, yearly, steps)
+        return FleetSeries(self.results.mask(name), fleet, note, yearly, steps)
 
     def _amounts(self, rows: pd.DataFrame) -> pd.DataFrame:
         measure, divisor, _ = UNITS[self.unit]

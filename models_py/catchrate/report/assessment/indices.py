@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.assessment.series import QUARTERS, Series, Warn, middle_month
+from catchrate.report.assessment.series import QUARTERS, FleetSeries, Warn, middle_month
 from catchrate.report.results import Fit, Results
 from catchrate.words import listed
 
 
-def read_indices(results: Results, warn: Warn) -> list[Series]:
+def read_indices(results: Results, warn: Warn) -> list[FleetSeries]:
     """Fleets are numbered after the catch's, in the study's order, whether or not each analysis succeeded."""
     study, found = results.study, []
     first = max(study.assessment.catches.values(), default=0) + 1 if study.catch else 1
@@ -26,7 +26,7 @@ def read_indices(results: Results, warn: Warn) -> list[Series]:
     return [series for series in found if len(series.yearly)]
 
 
-def _whole(results: Results, fit: Fit, fleet: int, warn: Warn) -> Series:
+def _whole(results: Results, fit: Fit, fleet: int, warn: Warn) -> FleetSeries:
     settings, yearly = results.study.assessment, _usable(results, fit.index, fit.name, "The index", warn)
     quarters = results.table("cpue_index_by", analysis=fit.name, by="quarter")
     quarters = quarters[quarters["level"].isin(QUARTERS)]
@@ -35,10 +35,10 @@ def _whole(results: Results, fit: Fit, fleet: int, warn: Warn) -> Series:
         steps = _usable(results, quarters, fit.name, "A quarter's index", warn).sort_values(["year", "month"])
     else:
         steps = yearly.assign(month=_month(results, fit, warn))
-    return Series(results.mask(fit.name), fleet, _note(fit, fit.name), yearly, steps)
+    return FleetSeries(results.mask(fit.name), fleet, _note(fit, fit.name), yearly, steps)
 
 
-def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -> Iterator[Series]:
+def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -> Iterator[FleetSeries]:
     """A level is named alone, or as "area=1" if two columns have it."""
     rows = results.table("cpue_index_by", analysis=fit.name)
     named = rows["by"] + "=" + rows["level"]
@@ -56,7 +56,7 @@ def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -
         is_quarter = by == "quarter" and level in QUARTERS
         month = middle_month(results.study, int(level)) if is_quarter else _month(results, fit, warn)
         name, note = f"{results.mask(fit.name)}_{by}_{level}", _note(fit, f"{fit.name}, {by} {level}")
-        yield Series(name, fleet, note, yearly, yearly.assign(month=month))
+        yield FleetSeries(name, fleet, note, yearly, yearly.assign(month=month))
 
 
 def _note(fit: Fit, name: str) -> str:

@@ -6,17 +6,17 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
-from catchrate.report.assessment.series import Series, Warn, log_se
+from catchrate.report.assessment.series import FleetSeries, Warn, log_se
 
 
-def tables(indices: list[Series], catch: CatchSeries, warn: Warn) -> Iterator[tuple[str, pd.DataFrame]]:
+def tables(indices: list[FleetSeries], catch: CatchSeries, warn: Warn) -> Iterator[tuple[str, pd.DataFrame]]:
     """All have the same unbroken run of years."""
     held = [year for series in (*indices, *catch.fleets) for year in series.yearly["year"]]
     if not held:
         return
     years = pd.RangeIndex(min(held), max(held) + 1, name="year")
 
-    def wide(members: list[Series], column: str) -> pd.DataFrame:
+    def wide(members: list[FleetSeries], column: str) -> pd.DataFrame:
         return pd.DataFrame({each.name: each.yearly.set_index("year")[column] for each in members}, index=years)
 
     if indices:

@@ -14,7 +14,7 @@ Warn = Callable[[str, str], None]
 
 
 @dataclass(frozen=True)
-class Series:
+class FleetSeries:
     """Both frames have the columns `year`, `value` and `cv`, which is NaN where there is no interval."""
 
     name: str  # with labels for vessels

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
-from catchrate.report.assessment.series import Series, log_se, season_of
+from catchrate.report.assessment.series import FleetSeries, log_se, season_of
 from catchrate.study import Study
 
 
-def tables(study: Study, indices: list[Series], catch: CatchSeries) -> Iterator[tuple[str, pd.DataFrame]]:
+def tables(study: Study, indices: list[FleetSeries], catch: CatchSeries) -> Iterator[tuple[str, pd.DataFrame]]:
     """A catch stands at the start of its period, and an index at its month, in decimal years."""
     if indices:
         yield "spict_indices.csv", pd.concat(map(_index, indices), ignore_index=True)
@@ -25,7 +25,7 @@ def tables(study: Study, indices: list[Series], catch: CatchSeries) -> Iterator[
         yield "spict_catch.csv", pd.DataFrame(columns)
 
 
-def _index(series: Series) -> pd.DataFrame:
+def _index(series: FleetSeries) -> pd.DataFrame:
     rows = series.steps
     times = (rows["year"] + (rows["month"] - 1) / 12).round(6)
     factors = _factors(log_se(rows["cv"]))

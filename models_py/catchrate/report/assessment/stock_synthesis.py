@@ -8,7 +8,7 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
 from catchrate.report.assessment.lengths import LengthSeries
-from catchrate.report.assessment.series import Series, Warn, log_se, season_of
+from catchrate.report.assessment.series import FleetSeries, Warn, log_se, season_of
 from catchrate.study import Study
 from catchrate.words import listed
 
@@ -23,7 +23,7 @@ class StockSynthesis:
     study: Study
     warn: Warn
 
-    def files(self, indices: list[Series], catch: CatchSeries, lengths: list[LengthSeries]) -> Iterator[File]:
+    def files(self, indices: list[FleetSeries], catch: CatchSeries, lengths: list[LengthSeries]) -> Iterator[File]:
         if indices:
             yield from self._observations("ss3_indices.dat", indices, "se", ["se is that of the logarithm: errtype 0"])
         if catch.fleets:
@@ -39,7 +39,7 @@ class StockSynthesis:
         if lengths:
             yield from self._lengths("ss3_lengths.dat", lengths)
 
-    def _observations(self, name: str, members: list[Series], error: str, notes: list[str]) -> Iterator[File]:
+    def _observations(self, name: str, members: list[FleetSeries], error: str, notes: list[str]) -> Iterator[File]:
         """Lognormal ones, which must be above 0."""
         rows = _stacked(members, [series.steps for series in members])
         usable = (rows["value"] > 0) & rows["cv"].notna()
@@ -50,7 +50,7 @@ class StockSynthesis:
             table = rows[["year", "month", "fleet"]].assign(obs=rows["value"], **{error: log_se(rows["cv"])})
             yield name, self._lines(members, notes, table)
 
-    def _catch(self, name: str, members: list[Series], notes: list[str]) -> Iterator[File]:
+    def _catch(self, name: str, members: list[FleetSeries], notes: list[str]) -> Iterator[File]:
         rows = self._timed(name, _stacked(members, [series.steps for series in members]))
         notes = notes + [f"catch_se is {CATCH_SE} where there is no interval"] * bool(rows["cv"].isna().any())
         se = log_se(rows["cv"]).fillna(CATCH_SE)
@@ -98,7 +98,7 @@ class StockSynthesis:
             )
         return rows.assign(year=steps, season=1, month=1)[steps >= 1]
 
-    def _lines(self, members: Sequence[Series | LengthSeries], notes: list[str], table: pd.DataFrame) -> list[str]:
+    def _lines(self, members: Sequence[FleetSeries | LengthSeries], notes: list[str], table: pd.DataFrame) -> list[str]:
         study, settings = self.study, self.study.assessment
         comments = [study.title, *["SIMULATED DATA"] * study.simulated]
         comments += [*(f"fleet {series.fleet}: {series.note}" for series in members), *notes]
@@ -117,7 +117,7 @@ class StockSynthesis:
         return [*(f"# {comment}" for comment in comments), f"#_{' '.join(table.columns)}", *lines]
 
 
-def _stacked(members: Sequence[Series | LengthSeries], frames: list[pd.DataFrame]) -> pd.DataFrame:
+def _stacked(members: Sequence[FleetSeries | LengthSeries], frames: list[pd.DataFrame]) -> pd.DataFrame:
     named = [rows.assign(fleet=each.fleet, series=each.name) for each, rows in zip(members, frames, strict=True)]
     return pd.concat(named, ignore_index=True)
 

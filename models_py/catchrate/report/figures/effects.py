@@ -18,7 +18,7 @@ _Z = 1.959964
 _LOGIT = ("zero", "presence")
 
 
-class Effect(NamedTuple):
+class EffectPanel(NamedTuple):
     title: str
     x: str
     y: str
@@ -61,21 +61,21 @@ def group_effects(results: Results) -> Iterator[Figure]:
             yield Figure("group_effects", caption, draw, (panels[:PANELS_IN_A_FIGURE],), subject=fit.name)
 
 
-def _effect(results: Results, fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
+def _effect(results: Results, fit: Fit, part: str, term: str, rows: pd.DataFrame) -> EffectPanel:
     axis = results.names.axis(term)
     if rows["value"].notna().any():
         rows = rows.sort_values("value")
-        return Effect(*_labels(fit, part, axis), [], rows["value"].to_numpy(), _limits(rows))
+        return EffectPanel(*_labels(fit, part, axis), [], rows["value"].to_numpy(), _limits(rows))
     if term in results.mask.labels or (len(rows) > MOST_LEVELS and term != "year"):
         return _ranked(fit, part, axis, rows)
     levels = [
         level.removeprefix(f"{term}[").removesuffix("]" * level.startswith(f"{term}[")) for level in rows["level"]
     ]
-    return Effect(*_labels(fit, part, axis), levels, None, _limits(rows))
+    return EffectPanel(*_labels(fit, part, axis), levels, None, _limits(rows))
 
 
-def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> Effect:
-    return Effect(
+def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> EffectPanel:
+    return EffectPanel(
         *_labels(fit, part, f"{term}, ranked"), [], None, _limits(rows.dropna(subset="effect").sort_values("effect"))
     )
 
@@ -88,7 +88,7 @@ def _limits(rows: pd.DataFrame) -> np.ndarray:
     return rows[["effect", "lower", "upper"]].to_numpy(float).T
 
 
-def draw(panels: Sequence[Effect]) -> Any:
+def draw(panels: Sequence[EffectPanel]) -> Any:
     columns = min(len(panels), 2 if len(panels) == 4 else 3)
     below = canvas.slant_room([panel.levels for panel in panels], columns)
     figure, axes = canvas.panels(len(panels), columns, 0.95 if len(panels) > 3 else 1.5, below=below)
@@ -98,7 +98,7 @@ def draw(panels: Sequence[Effect]) -> Any:
     return figure
 
 
-def _paint(ax: Axes, panel: Effect) -> None:
+def _paint(ax: Axes, panel: EffectPanel) -> None:
     effect, lower, upper = panel.limits
     ax.axhline(0, color=canvas.GREY, linewidth=0.5)
     if panel.values is not None:

@@ -18,7 +18,7 @@ FILLS = dict(zip(fates.FATES, (canvas.SKY, canvas.VERMILION, "#E3E3E3"), strict=
 SHARES = {"retained_share": "Retained, of all", "dead_at_vessel": "Dead at the vessel, of those not retained"}
 
 
-class Stack(NamedTuple):
+class StackedBars(NamedTuple):
     title: str
     measure: str
     catch: pd.DataFrame  # by year and fate
@@ -38,7 +38,7 @@ def removals(results: Results) -> Iterator[Figure]:
             for name in fates.scenarios(results)
         }
         title = results.place(region, "region") * bool(results.study.regions)
-        panels.append(Stack(title, measure, fates.by_fate(results, estimate, region, measure), lines))
+        panels.append(StackedBars(title, measure, fates.by_fate(results, estimate, region, measure), lines))
     first = next(iter(panels[0].removals.values()), None)
     caption = f"Estimated annual catch of {results.study.species.name} by fate"
     caption += "." if first is None else ", and the removals if the given share of the releases die."
@@ -48,7 +48,7 @@ def removals(results: Results) -> Iterator[Figure]:
     yield Figure("removals", caption, draw_removals, (panels, results.study.paper.preliminary_years), in_paper=True)
 
 
-def draw_removals(panels: Sequence[Stack], preliminary: Sequence[int]) -> Any:
+def draw_removals(panels: Sequence[StackedBars], preliminary: Sequence[int]) -> Any:
     styles = canvas.line_styles(panels[0].removals)
     height = 1.9 if len(panels) == 1 else 1.25
     figure, axes = canvas.panels(len(panels), 1 + (len(panels) > 3), height, legend=[*fates.FATES.values(), *styles])

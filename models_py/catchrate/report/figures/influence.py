@@ -18,7 +18,7 @@ BEFORE = "Before these terms"
 LEFT_SHARE, LOWER_SHARE = 0.8, 0.66  # of a coefficient-distribution-influence plot, taken by its distribution
 
 
-class Part(NamedTuple):
+class InfluencePanel(NamedTuple):
     title: str
     moved: str  # what its terms multiply
     influences: dict[str, pd.DataFrame]
@@ -26,7 +26,7 @@ class Part(NamedTuple):
     final: str  # the step that is the index itself, if it is this part's
 
 
-class Term(NamedTuple):
+class TermPanel(NamedTuple):
     title: str
     x: str
     moved: str
@@ -51,7 +51,7 @@ def influence(results: Results) -> Iterator[Figure]:
             yield Figure("influence", caption, draw_influence, (parts,), subject=fit.name)
 
 
-def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
+def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> InfluencePanel:
     rows = rows[(rows["part"] == part) & (rows["note"] != "unbounded")]
     label = results.names.term_label
     influences = {label(term): own[["year", "influence"]] for term, own in rows.groupby("term", sort=False)}
@@ -61,14 +61,14 @@ def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Part:
         steps[label(step["run"].iloc[0]) if position >= own.min() else BEFORE] = step[["year", "relative"]]
     last = results.table("check_runs", analysis=fit.name, check="steps").nlargest(1, "position")
     final = "".join(map(label, last["run"][last["part"] == part]))
-    return Part(fit.part_title(part), _moved(part), influences, steps, final)
+    return InfluencePanel(fit.part_title(part), _moved(part), influences, steps, final)
 
 
 def _moved(part: str) -> str:
     return "the odds" if part in ("presence", "zero") else "CPUE"
 
 
-def draw_influence(parts: Sequence[Part]) -> Any:
+def draw_influence(parts: Sequence[InfluencePanel]) -> Any:
     names = list(dict.fromkeys(name for part in parts for name in (*part.steps, *part.influences) if name != BEFORE))
     columns = 1 + any(part.steps for part in parts)
     figure, axes = canvas.panels(len(parts) * columns, columns, 1.6, legend=[BEFORE] * (columns > 1) + names)
@@ -116,7 +116,7 @@ def distributions(results: Results) -> Iterator[Figure]:
             yield Figure("distributions", caption, draw_distributions, (terms,), subject=fit.name)
 
 
-def _term(results: Results, fit: Fit, term: found.Influential) -> Term:
+def _term(results: Results, fit: Fit, term: found.Influential) -> TermPanel:
     where = {"analysis": fit.name, "part": term.part, "term": term.term}
     rows = results.table("influence_classes", **where)
     kind, labels = rows["kind"].iloc[0], rows.groupby("position")["label"].first().tolist()
@@ -135,10 +135,10 @@ def _term(results: Results, fit: Fit, term: found.Influential) -> Term:
             labels = [f"{round(mean / shown.step) * shown.step:g}" for mean in means]
     classes = rows[["position", "year", "effect", "share"]]
     yearly = results.table("influence", **where)[["year", "influence"]]
-    return Term(fit.part_title(term.part), x, _moved(term.part), labels, classes, yearly)
+    return TermPanel(fit.part_title(term.part), x, _moved(term.part), labels, classes, yearly)
 
 
-def draw_distributions(terms: Sequence[Term]) -> Any:
+def draw_distributions(terms: Sequence[TermPanel]) -> Any:
     slanted = [term.labels for term in terms if not _fits_level(term.labels)]
     below = 0.72 * canvas.LETTER * min(max((len(label) for labels in slanted for label in labels), default=0), 16)
     figure, axes = canvas.panels(len(terms), 1, 2.5, below=below)
@@ -163,7 +163,7 @@ def draw_distributions(terms: Sequence[Term]) -> Any:
     return figure
 
 
-def _paint_distribution(ax: Axes, term: Term) -> None:
+def _paint_distribution(ax: Axes, term: TermPanel) -> None:
     cells, years = term.classes[term.classes["share"] > 0], term.classes["year"]
     across, up = canvas.size(ax)
     room = 72 * min(across / len(term.labels), 1.6 * up / (np.ptp(years) + 1), 0.22)  # in points

@@ -15,7 +15,7 @@ MOST_LEVELS = 16
 BINS = 28
 
 
-class Spread(NamedTuple):
+class SpreadPanel(NamedTuple):
     title: str
     levels: list[str]  # empty for a number
     places: np.ndarray
@@ -25,7 +25,7 @@ class Spread(NamedTuple):
     histograms: np.ndarray
 
 
-def of(residuals: pd.Series, values: pd.Series, column: str, analysis: str, results: Results) -> Spread | None:
+def of(residuals: pd.Series, values: pd.Series, column: str, analysis: str, results: Results) -> SpreadPanel | None:
     """None for a number whose values may not be shown."""
     title, width = results.names.axis(column), 1.0
     if column in results.study.categories:
@@ -48,11 +48,11 @@ def of(residuals: pd.Series, values: pd.Series, column: str, analysis: str, resu
     histograms = np.array([np.histogram(group, edges)[0] for group in groups.values()])
     if column in results.study.categories:
         levels = [key if isinstance(key, str) else f"{key:.0f}" for key in groups]
-        return Spread(title, levels, np.arange(len(levels)), width, boxes, edges, histograms)
-    return Spread(title, [], np.array(list(groups)), width, boxes, edges, histograms)
+        return SpreadPanel(title, levels, np.arange(len(levels)), width, boxes, edges, histograms)
+    return SpreadPanel(title, [], np.array(list(groups)), width, boxes, edges, histograms)
 
 
-def draw(spreads: Sequence[Spread]) -> Any:
+def draw(spreads: Sequence[SpreadPanel]) -> Any:
     columns = 2 if len(spreads) in (3, 5) else 3
     below = canvas.slant_room([spread.levels for spread in spreads[1:]], min(columns, max(len(spreads) - 1, 1)))
     height = 1.2 if len(spreads) <= 4 else 0.82
@@ -63,7 +63,7 @@ def draw(spreads: Sequence[Spread]) -> Any:
     return figure
 
 
-def _paint(ax: Axes, spread: Spread) -> None:
+def _paint(ax: Axes, spread: SpreadPanel) -> None:
     x, width, edges = spread.places - 0.1 * spread.width, spread.width, spread.edges
     lengths = 0.55 * width * spread.histograms / np.maximum(spread.histograms.max(axis=1, keepdims=True), 1)
     start = (x + 0.13 * width)[:, None]

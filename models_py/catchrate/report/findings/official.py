@@ -17,7 +17,7 @@ NEGLIGIBLE = 0.1  # a difference under this share of the larger series' mean doe
 
 
 @dataclass(frozen=True)
-class Comparison:
+class OfficialComparison:
     name: Name
     rows: pd.DataFrame  # estimate and official, in tonnes, by the years that have both
 
@@ -70,14 +70,14 @@ def comparable(results: Results, estimate: str, region: str) -> pd.Series:
     return rows.dropna(subset="tonnes").groupby("year")["tonnes"].sum()
 
 
-def comparisons(results: Results) -> list[Comparison]:
+def comparisons(results: Results) -> list[OfficialComparison]:
     """For each stock that has both catches in some year."""
     found, estimate = [], series.main_estimate(results)
     for region in series.stocks(results) if estimate else ():
         ours, theirs = comparable(results, str(estimate), region), official(results, region)
         rows = pd.DataFrame({"estimate": ours, "official": theirs}).dropna()
         if rows["official"].sum() > 0:
-            found.append(Comparison(results.names.region(region), rows))
+            found.append(OfficialComparison(results.names.region(region), rows))
     return found
 
 

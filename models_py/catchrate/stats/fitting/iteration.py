@@ -34,8 +34,8 @@ class Control(NamedTuple):
 @kernel
 def iterate(
     functions: sums.Functions,
-    layout: sums.Layout,
-    sets: sums.Sets,
+    layout: sums.SumLayout,
+    sets: sums.KernelSets,
     control: Control,
     etas: np.ndarray,
     dispersions: np.ndarray,

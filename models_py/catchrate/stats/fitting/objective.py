@@ -109,12 +109,12 @@ class Objective:
                 yield piece, self.likelihood.derivatives(catch[piece.rows], etas[:, piece.rows], point.dispersions)
 
     @cached_property
-    def layout(self) -> sums.Layout:
+    def layout(self) -> sums.SumLayout:
         places = [each[self.design.pattern_columns] for each in self.places]
         return sums.layout_of(places, self.design.features, self.dispersion_places, self.width)
 
     @cached_property
-    def sets(self) -> sums.Sets:
+    def sets(self) -> sums.KernelSets:
         design, likelihood = self.design, self.likelihood
         first = 0 if likelihood.zeros else int(design.starts[design.zero_patterns])
         catches, frequencies = np.empty(0), np.empty(0)
@@ -123,7 +123,7 @@ class Objective:
             frequencies = np.bincount(places, design.weights)[1:].astype(float)
         starts, distinct = design.starts.astype(np.uint32), likelihood.response(catches)
         normalized = sums.Catches(distinct, frequencies, self.dispersion_places)
-        return sums.Sets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
+        return sums.KernelSets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
 
     def empty_sums(self) -> np.ndarray:
         """A matrix for `sums.add_up` to fill."""

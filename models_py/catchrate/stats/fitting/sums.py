@@ -38,7 +38,7 @@ TOGETHER = 4  # sums that one loop takes
 Index = int | np.integer
 
 
-class Layout(NamedTuple):
+class SumLayout(NamedTuple):
     """The entries, and the sums that they need. It is the same for every draw of the sets."""
 
     places: np.ndarray  # [pattern, entry]
@@ -58,7 +58,7 @@ class Catches(NamedTuple):
     dispersion_places: np.ndarray
 
 
-class Sets(NamedTuple):
+class KernelSets(NamedTuple):
     """The sets of a likelihood, as the kernels take them."""
 
     first: int  # the rows before it are left to another likelihood
@@ -80,7 +80,9 @@ def functions_of(likelihood: Likelihood) -> Functions:
     return Functions(addresses(likelihood.functions), addresses(likelihood.normalizer))
 
 
-def layout_of(places: Sequence[np.ndarray], features: np.ndarray, dispersion_places: np.ndarray, width: int) -> Layout:
+def layout_of(
+    places: Sequence[np.ndarray], features: np.ndarray, dispersion_places: np.ndarray, width: int
+) -> SumLayout:
     """`places` has [pattern, entry] for each part, with -1 where no free parameter is."""
     constants = np.tile(np.append(-RESERVED, dispersion_places), (len(places[0]), 1))
     table, others = np.hstack([constants, *places]), constants.shape[1]
@@ -94,7 +96,7 @@ def layout_of(places: Sequence[np.ndarray], features: np.ndarray, dispersion_pla
     shared, features = int(np.sum(kind[order] == 0)), features[order]
     loops, sources = _loops(tuple(channels[order].tolist()), tuple(features.tolist()), shared)
     places_ = np.ascontiguousarray(table[:, order] + RESERVED, np.uint32)
-    return Layout(places_, shared, channels[order], parts[order], features, loops, sources)
+    return SumLayout(places_, shared, channels[order], parts[order], features, loops, sources)
 
 
 @lru_cache(256)
@@ -118,7 +120,7 @@ def _loops(channels: tuple[int, ...], features: tuple[int, ...], shared: int) ->
 
 
 @kernel
-def change_in_etas(layout: Layout, sets: Sets, step: np.ndarray, out: np.ndarray) -> None:
+def change_in_etas(layout: SumLayout, sets: KernelSets, step: np.ndarray, out: np.ndarray) -> None:
     """Fills [part, row] with the change that a step makes. `step` begins with zeros, in the reserved places."""
     places, starts, x = layout.places, sets.starts, sets.x
     levels = np.empty(len(places))
@@ -146,8 +148,8 @@ def change_in_etas(layout: Layout, sets: Sets, step: np.ndarray, out: np.ndarray
 @kernel
 def add_up(
     functions: Functions,
-    layout: Layout,
-    sets: Sets,
+    layout: SumLayout,
+    sets: KernelSets,
     etas: np.ndarray,
     change: np.ndarray,
     length: float,
@@ -202,7 +204,7 @@ def add_up(
 
 @helper
 def _scatter(
-    layout: Layout, begin: Index, end: Index, pattern: int, sums: np.ndarray, line: Index, matrix: np.ndarray
+    layout: SumLayout, begin: Index, end: Index, pattern: int, sums: np.ndarray, line: Index, matrix: np.ndarray
 ) -> None:
     """Adds a line of the sums to a pattern's places, for the entries from `begin` to `end`."""
     places, sources, last = layout.places, layout.sources, np.uint32(matrix.shape[1] - 1)

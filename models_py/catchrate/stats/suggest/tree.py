@@ -28,7 +28,7 @@ class Split:
 
 
 @dataclass(frozen=True)
-class Step:
+class TreeStep:
     split: Split | None  # None for the single area at the start
     within: Bounds  # of the area that was split
     parameters: int
@@ -38,7 +38,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Tree:
-    steps: list[Step]
+    steps: list[TreeStep]
     bounds: list[Bounds]  # of each area
     areas: np.ndarray  # of each set
     tried: int  # splits, over all steps
@@ -49,7 +49,7 @@ def grow(sample: Sample, model: Model, positions: Mapping[str, np.ndarray], grid
     areas = np.zeros(len(sample), np.int32)
     fit = fit_model(_with_areas(sample, areas), model)
     bounds: list[Bounds] = [dict.fromkeys(positions, (-inf, inf))]
-    steps, tried = [Step(None, bounds[0], fit.parameters, fit.aic, fit.bic)], 0
+    steps, tried = [TreeStep(None, bounds[0], fit.parameters, fit.aic, fit.bic)], 0
     while len(bounds) < most:
         gains = dict(expected_gains(fit, positions, grid))
         best, best_fit, tried = None, fit, tried + len(gains)
@@ -62,7 +62,7 @@ def grow(sample: Sample, model: Model, positions: Mapping[str, np.ndarray], grid
             break
         areas = divided(areas, best, positions)
         fit = _refit(best_fit, areas, cold=True)
-        steps.append(Step(best, bounds[best.area], fit.parameters, fit.aic, fit.bic))
+        steps.append(TreeStep(best, bounds[best.area], fit.parameters, fit.aic, fit.bic))
         low, high = (parent := bounds[best.area])[best.axis]
         bounds[best.area] = {**parent, best.axis: (low, best.at)}
         bounds.append({**parent, best.axis: (best.at, high)})

@@ -20,7 +20,7 @@ WIDE = 5.0  # a standard deviation at which groups differ ten thousand times ove
 
 
 @dataclass(frozen=True)
-class Spread:
+class GroupSpread:
     term: Term
     groups: int  # that have sets in the part
     sd: float
@@ -44,13 +44,13 @@ class GroupEffects:
     sets: np.ndarray
 
 
-def spreads_in(part: FittedPart) -> Iterator[Spread]:
+def spreads_in(part: FittedPart) -> Iterator[GroupSpread]:
     for posterior, number, term in latent_terms_in(part, RandomIntercept):
         laplace, sd, error = posterior.laplace, posterior.prior_sd(part.number, term), nan
         if sd:
             root = posterior.root(part.component.information)[laplace.hyperparameter_places[number]]
             error = float(np.linalg.norm(root)) * (sd**2 + KNEE) / (2 * sd)
-        yield Spread(term, int(np.count_nonzero(laplace.effect_sets[laplace.prior.spans[number]])), sd, error)
+        yield GroupSpread(term, int(np.count_nonzero(laplace.effect_sets[laplace.prior.spans[number]])), sd, error)
 
 
 def group_effects_in(part: FittedPart) -> Iterator[GroupEffects]:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from catchrate.estimate.catch.methods import logbook, model, standardized_cpue, stratified
 from catchrate.estimate.catch.rates import RateEstimate
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 
-METHODS: dict[str, Callable[[Request], RateEstimate]] = {
+METHODS: dict[str, Callable[[CatchRequest], RateEstimate]] = {
     "logbook": logbook.find,
     "nominal_cpue": stratified.find_ratio,
     "delta_mean": stratified.find_delta_mean,

@@ -7,11 +7,11 @@ import numpy as np
 from catchrate.errors import DataError
 from catchrate.estimate.catch.methods import stratified
 from catchrate.estimate.catch.rates import RateEstimate
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.words import spans
 
 
-def find(request: Request) -> RateEstimate:
+def find(request: CatchRequest) -> RateEstimate:
     fleet, base = request.fleet, request.estimate.base_years
     recorded = np.isfinite(fleet.logged).any(axis=1)
     if not recorded.any():

@@ -11,7 +11,7 @@ from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.logbook_rows import LogbookRows
 from catchrate.estimate.catch.methods.unobserved import dispersion_of
 from catchrate.estimate.catch.rates import Basis, ObservedCatch, RateEstimate, Rates, steps_along, units_within
-from catchrate.estimate.catch.request import Request, places_among
+from catchrate.estimate.catch.request import CatchRequest, places_among
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
@@ -22,7 +22,7 @@ from catchrate.stats.uncertainty.refitted import QuantityRefit
 MAX_PREDICTED_CELLS = 4000
 
 
-def find(request: Request) -> RateEstimate:
+def find(request: CatchRequest) -> RateEstimate:
     fleet, (planned,) = request.fleet, request.analyses
     fit, analysed = request.fits.fit_of(planned)
     sets, logbook = request.used_sets([planned]), LogbookRows(request, planned, fit)

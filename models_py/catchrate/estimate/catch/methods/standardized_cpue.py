@@ -8,7 +8,7 @@ import numpy as np
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.rates import Basis, RateEstimate, Rates, steps_along
-from catchrate.estimate.catch.request import Request, places_among
+from catchrate.estimate.catch.request import CatchRequest, places_among
 from catchrate.estimate.samples import Sets
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
@@ -18,7 +18,7 @@ from catchrate.stats.uncertainty.series import Units
 from catchrate.study.analyses import Planned
 
 
-def find(request: Request) -> RateEstimate:
+def find(request: CatchRequest) -> RateEstimate:
     shape, areas_of = request.fleet.shape, _areas_by_analysis(request)
     planned = [one for one in request.study.planned if one.name in areas_of]
     sets = request.used_sets(planned)
@@ -48,7 +48,7 @@ def find(request: Request) -> RateEstimate:
     )
 
 
-def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
+def _areas_by_analysis(request: CatchRequest) -> dict[str, list[str]]:
     """Only for the areas with effort: no other needs a rate, so its analysis may fail."""
     fleet, written = request.fleet, request.estimate
     named = written.analyses or {area: one.name for one in request.analyses for area in one.areas or fleet.areas}
@@ -67,7 +67,7 @@ def _areas_by_analysis(request: Request) -> dict[str, list[str]]:
 
 
 class _AreaIndex:
-    def __init__(self, request: Request, planned: Planned, areas: Sequence[str], everything: Sets) -> None:
+    def __init__(self, request: CatchRequest, planned: Planned, areas: Sequence[str], everything: Sets) -> None:
         fleet, analysis = request.fleet, planned.analysis
         fit, sets = request.fits.fit_of(planned)
         self.quantity = index_of(fit, analysis.index, analysis.area_weights)

@@ -7,7 +7,7 @@ import numpy as np
 from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.pools import Pools, read_pools
 from catchrate.estimate.catch.rates import STEP, Basis, RateEstimate, Rates, units_within
-from catchrate.estimate.catch.request import Request
+from catchrate.estimate.catch.request import CatchRequest
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
@@ -16,12 +16,12 @@ MOST_DIRECTIONS = 300  # with more cells, the Wald variance, which is only a flo
 Estimator = Callable[[np.ndarray], np.ndarray]  # a pool's rate from its sums, of which the first is above 0 with sets
 
 
-def find_ratio(request: Request) -> RateEstimate:
+def find_ratio(request: CatchRequest) -> RateEstimate:
     """Total catch ÷ total effort."""
     return _find(request, lambda sets: [sets.effort, sets.catch], lambda sums: ratio(sums[1], sums[0]))
 
 
-def find_delta_mean(request: Request) -> RateEstimate:
+def find_delta_mean(request: CatchRequest) -> RateEstimate:
     """Pennington's (1983) estimator of the mean of the sets' CPUE."""
 
     def amounts(sets: Sample) -> list[np.ndarray]:
@@ -46,7 +46,9 @@ def delta_mean(
     return ratio(np.where(positive < 2, total, positive * np.exp(logs / m) * correction), sets)
 
 
-def _find(request: Request, amounts_of: Callable[[Sample], list[np.ndarray]], estimator: Estimator) -> RateEstimate:
+def _find(
+    request: CatchRequest, amounts_of: Callable[[Sample], list[np.ndarray]], estimator: Estimator
+) -> RateEstimate:
     fleet, sets, strata = request.fleet, request.used_sets(), request.estimate.strata
     sample, groups, observed = sets.sample, fleet.groups(strata), fleet.sets.sum(axis=1) > 0
     cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
@@ -97,7 +99,7 @@ def _independent_steps(errors: np.ndarray) -> Iterator[np.ndarray]:
             yield STEP * errors * signs / np.sqrt(MOST_DIRECTIONS)
 
 
-def _unplaced(request: Request, cells: np.ndarray) -> tuple[str, ...]:
+def _unplaced(request: CatchRequest, cells: np.ndarray) -> tuple[str, ...]:
     fleet, cautions = request.fleet, []
     for name in request.estimate.strata:
         column = fleet.strata[name]
