@@ -1,6 +1,6 @@
 {{ config(enabled=study().squares is not none, materialized='view') }}
 
-{%- set squares = study().squares or {} %}
+{%- set squares = study().squares or {'sizes': [], 'categories': [], 'numbers': []} %}
 {%- set west = 0 if study().reporting.longitude == 360 else -180 %}
 
 with sizes (analysis, degrees) as (
