@@ -31,6 +31,9 @@ _COLUMNS = {
 }
 HEADERS = ("FISHING_GROUND_CODE", "FLEET_CODE", "GEAR_CODE", "EFFORT_UNIT_CODE", "CATCH_UNIT_CODE")
 
+_UNKNOWN_UNIT = """if("@amount" <> 0 and coalesce(upper("@catch unit"), '') not in ('NO', 'MT', 'KG'),
+    concat('the unit of the catch is "', "@catch unit", '", not NO, MT or KG'), null)"""
+
 
 def plan(table: Table, request: Request) -> Plan:
     if request.source.columns.get("catch"):
@@ -41,7 +44,8 @@ def plan(table: Table, request: Request) -> Plan:
     has_catch = {"@species", "@amount", "@catch unit"} <= fields.keys()
     key = ["year", "@first", "@last", "@grid", "flag", "@gear", "@fishery", *["@effort"] * (has_effort and has_catch)]
     in_hooks = """coalesce(upper("@unit") = 'HOOKS', false)""" if has_effort else "false"
-    retained = """coalesce(upper("@fate") like 'R%', true)""" if "@fate" in fields else "true"
+    # The fates are retained, discarded, escaped and unknown.
+    retained = """coalesce(upper("@fate")[1] not in ('D', 'E'), true)""" if "@fate" in fields else "true"
     # Where effort is given in several units, the catch is repeated beside each.
     counts = f"{retained} and {in_hooks if has_effort else 'true'}" if has_catch else "false"
     plan.values = iotc_strata.time_and_place() | {
@@ -49,10 +53,10 @@ def plan(table: Table, request: Request) -> Plan:
         "hooks": f'if({in_hooks}, "@effort", null)' if has_effort else "null::double",
         "@repeats": literal(has_effort and has_catch),
         "@code": 'upper("@species")' if has_catch else "null::varchar",
-        "@fault": f'if({counts}, "@amount fault", null)' if has_catch else "null::varchar",
+        "@fault": f'if({counts}, coalesce("@amount fault", {_UNKNOWN_UNIT}), null)' if has_catch else "null::varchar",
     }
-    for name, unit in [("@number", "NO"), ("@tonnes", "MT")]:
-        amount = f"""if({counts} and upper("@catch unit") = '{unit}', "@amount", null)"""
+    for name, units in [("@number", "when 'NO' then 1"), ("@tonnes", "when 'MT' then 1 when 'KG' then 1000")]:
+        amount = f"""if({counts}, "@amount" / case upper("@catch unit") {units} end, null)"""
         plan.values[name] = amount if has_catch else "null::double"
     plan.forgiven.add("@amount")
     if published.needs_catch(request):
