@@ -193,3 +193,19 @@ def test_repeated_hooks_that_never_vary_are_told_by_a_column_of_fates(load_sets,
     rows = "".join(f"2005-03-{1 + i // 2:02},2000,{'KD'[i % 2]},{i % 3}\n" for i in range(20))
     loaded = load_sets(f"date,hooks,{column},catch\n{rows}", covariates={column: "category"})
     assert ("repeat another row's time, place and hooks" in loaded.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("lat", "hooks", "warned"),
+    [
+        (lambda row, day: day / 7, lambda row, day: 2000, True),
+        (lambda row, day: 5, lambda row, day: 2000 + 10 * day, True),
+        (lambda row, day: row / 7, lambda row, day: 2000 + 10 * day, False),  # two sets a day, at two places
+        (lambda row, day: day % 4, lambda row, day: 2000, False),  # a survey's replicates at its stations
+        (lambda row, day: 5, lambda row, day: 2000 + day // 7, False),  # a square, and the hooks of a trip
+    ],
+)
+def test_repeated_hooks_on_rows_with_their_own_keys_are_told_from_chance(load_sets, lat, hooks, warned):
+    rows = "".join(f"{i},2005-03-{1 + i // 2:02},{lat(i, i // 2)},150,{hooks(i, i // 2)},{i % 3}\n" for i in range(56))
+    loaded = load_sets(f"set_id,date,lat,lon,hooks,catch\n{rows}")
+    assert ("repeat another row's time, place and hooks" in loaded.warnings) == warned

@@ -1,11 +1,11 @@
 """Checks and marks that need a whole input of fish, once `where` has been applied."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.repeats import warn_of_repeated_hooks
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
@@ -15,9 +15,6 @@ from catchrate.warehouse.sql import identifier, literal
 
 FURTHER_ROW = "a further row of its set"
 CODES_SHOWN = 30
-REPEATED_SHARE = 0.1
-
-_OF_A_FISH = r"(?i)(^|, )((species|fate|disposition)([ _.]?(code|name))?|[魚鱼][種种])(,|$)"  # in a listed header
 
 
 def finish_fish(db: DuckDBPyConnection, study: Study, stacks: Mapping[tuple[str, ...], Stack]) -> None:
@@ -25,7 +22,7 @@ def finish_fish(db: DuckDBPyConnection, study: Study, stacks: Mapping[tuple[str,
     if catches and {part.name for part in sets.parts} & {part.name for part in catches.parts}:
         _read_each_set_once(db, sets)
     elif not catches:
-        _warn_of_repeated_hooks(db, sets)
+        warn_of_repeated_hooks(db, sets)
     if catches and catches.given.fates:
         _refuse_unknown_fates(db, catches)
     for stack in stacks.values():
@@ -99,39 +96,6 @@ def _read_each_set_once(db: DuckDBPyConnection, sets: Stack) -> None:
             select "row order" from {sets.table} where in_study is not false and set_id is not null
             qualify row_number() over (partition by {", ".join(_values(sets))} order by "row order") > 1)"""
     )
-
-
-def _warn_of_repeated_hooks(db: DuckDBPyConnection, sets: Stack) -> None:
-    """Rows at one time and place whose hooks agree are likely one set's fates or species.
-
-    They are if the file has a column of those, or if it has no key and hooks vary too much to agree by chance.
-    """
-    is_long = any(re.search(_OF_A_FISH, part.header) for part in sets.parts)
-    if not sets.columns.keys() & {"date", "lat"} or sets.given.sources[0].layout:
-        return
-    if "set_id" in sets.columns and not is_long:
-        return
-    occasion = ", ".join(name for name in ("vessel", "date", "year", "month", "lat", "lon") if name in sets.columns)
-    vessel = "vessel" if "vessel" in sets.columns else "null"  # one may always set the same number of hooks
-    [(rows, repeats, by_chance)] = db.execute(
-        f"""with rows as (
-            select *, coalesce({vessel}, '') as "its vessel" from {sets.table} where in_study and hooks > 0
-        ),
-        occasions as (select "its vessel", count(*) as n from rows group by "its vessel", {occasion}),
-        alike as (select count(*) as n from rows group by {occasion}, hooks),
-        sizes as (select "its vessel", count(*) as n from rows group by "its vessel", hooks),
-        chances as (select "its vessel", sum(n * n) / sum(n) ^ 2 as chance from sizes group by all)
-        select (select sum(n) from alike),
-            (select sum(n - 1) from alike),
-            (select sum((n - 1) * chance) from occasions join chances using ("its vessel"))"""
-    ).fetchall()
-    if repeats and repeats > REPEATED_SHARE * rows and (is_long or repeats > 3 * by_chance):
-        sets.warn(
-            f"{repeats:,} of the {rows:,} rows of {sets.names} repeat another row's time, place and hooks. If a set "
-            "has a row for each fate or species, its hooks are now counted each time, and the CPUE is too low. Name "
-            "the file under both inputs.sets and inputs.catches, each with columns: {set_id: HEADERS}, and give "
-            "catches its fates."
-        )
 
 
 def _mark_official(db: DuckDBPyConnection, study: Study, task1: Stack) -> None:
