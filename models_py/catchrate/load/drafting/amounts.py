@@ -21,6 +21,7 @@ _EFFORT = r"\b(effort|esfuerzo|esforco)\b|努力"
 _MEASURES = {
     r"\bnets?\b.*\bkm\b|\bkm\b.*\bnets?\b": "km of net",
     r"\bnets?\b.*\b(m|met(re|er)s)\b": "m of net",
+    r"\b((angler|rod|line|net|trap|pot|man|fisher|diver|boat|vessel) (hours|days|nights))\b": None,
     r"\b(skates|baskets|pots|traps|nets|sets|hauls|tows|trips)\b": None,
     r"swept|\bnet length\b": "units of effort",
 }
