@@ -9,7 +9,9 @@ import pytest
 import catchrate
 from catchrate.commands.init import draft
 from catchrate.errors import DataError, StudyError
-from catchrate.load.drafting.modelling import choose_terms, first_recorded_year
+from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.load.drafting.modelling import choose_terms
+from catchrate.load.drafting.recording import draft_first_year
 from catchrate.study import parse_study
 from catchrate.study.document import parse_document
 
@@ -181,11 +183,31 @@ def test_trips_that_are_numbered_for_each_vessel_are_told_apart(drafted):
 
 @pytest.mark.parametrize(
     ("shares", "first"),
-    [([0, 0, 0.4, 0.5], 2003), ([0.01, 0, 0.4, 0.5], 2003), ([0, 0.02, 0.02], None), ([0.2, 0, 0.4, 0.5], None)],
+    [
+        ([0, 0, 0.4, 0.5], 2003),
+        ([0.01, 0, 0.4, 0.5], 2003),
+        ([0, 0.02, 0.02], None),
+        ([0.2, 0, 0.4, 0.5], None),
+        ([0, 0.04, 0.04, 0.04, 0.04, 0.04, 0.4, 0.5, 0.4], 2007),  # stray records
+        ([0, 0.12, 0.4, 0.5, 0.4], 2003),  # a part of the fleet
+        ([0, 0.9, 0.2, 0.2, 0.25], 2003),  # other species under its name
+        ([0, 0.5, 0.4, 0.3, 0.2, 0.1], 2002),  # a decline
+        ([0.9, 0.2, 0.2, 0.25], None),
+    ],
 )
 def test_years_are_left_out_only_if_the_species_was_plainly_not_recorded(shares, first):
     catch = np.concatenate([np.arange(100) < 100 * share for share in shares]).astype(float)
-    assert first_recorded_year(pd.DataFrame({"year": 2001 + np.arange(len(catch)) // 100, "catch": catch})) == first
+    sets = pd.DataFrame({"year": 2001 + np.arange(len(catch)) // 100, "catch": catch, "hooks": 1, "valid": True})
+    study = Draft(Path())
+    assert draft_first_year(study, sets) == first
+    assert study.get(*SETS, "where") == (first and f"year >= {first}") and bool(study.notes) == bool(first)
+
+
+def test_a_condition_is_shown_beside_a_choice_that_is_open():
+    study = Draft(Path())
+    study.ask((*SETS, "where"), "flag = 'A'", "the fleet", ["flag = 'A'", "flag = 'B'"])
+    study.narrow(SETS, "year >= 2003", "none before")
+    assert "and year >= 2003" in study.settings[*SETS, "where"].choices[-1]
 
 
 def test_the_model_has_only_terms_that_the_sets_can_bear():
@@ -196,6 +218,12 @@ def test_the_model_has_only_terms_that_the_sets_can_bear():
     assert choose_terms(sets.assign(catch=sets.catch * (sets.index % 20 == 0)), kinds) == ["year"]
 
 
+def test_effort_in_time_is_in_doubt_beside_the_time_of_all_the_gear(drafted):
+    rows = "".join(f"{2001 + i % 3},{600 + 70 * i},{1.5 + i % 7},{i % 4}\n" for i in range(30))
+    text = drafted(f"year,effort_sec,angler_hours,catch\n{rows}")
+    assert columns(text)["hooks"] == OPEN and "with effort_unit: angler hours" in text
+
+
 def test_a_published_file_asks_for_its_species_and_its_flag(drafted):
     rows = "2010,1,AAA,2.5,-122.5,1000,1,3,0,0\n2010,1,BBB,2.5,-122.5,1000,0,3,0,0\n"
     content = f"Year,Month,Flag,LatC5,LonC5,Hooks,SMAn,BSHn,SMAmt,BSHmt\n{rows}"
@@ -204,16 +232,23 @@ def test_a_published_file_asks_for_its_species_and_its_flag(drafted):
     assert data(drafted(content, species="blue shark"))["species"]["code"] == "BSH"
 
 
-def test_iccats_two_files_give_the_whole_study(drafted):
+@pytest.mark.parametrize(("mako", "where"), [(0, "dataset_id not in ('2')"), (5, OPEN)])
+def test_iccats_two_files_give_the_whole_study_and_count_a_fishery_once(drafted, mako, where):
     strata = pd.DataFrame({"STRATA_ID": range(96), "YEAR": np.repeat(range(2001, 2005), 24), "FLAG_CODE": "AAA"})
     strata = strata.assign(GEAR_GROUP_CODE="LL", TIME_PERIOD_CODE=1, SQUARE_TYPE_CODE="5x5", QUADRANT_CODE=1, LAT=5)
     strata = strata.assign(LON=5, PRIMARY_EFFORT=9000, PRIMARY_EFFORT_UNIT_CODE="NO.HOOKS", SECONDARY_EFFORT=0)
     strata = strata.assign(SECONDARY_EFFORT_UNIT_CODE="--", CATCH_UNIT_CODE="KG", BET=900, SMA=strata.YEAR // 2002 * 40)
+    strata.loc[strata.YEAR == 2004, "SMA"] = 0
+    sample = strata.iloc[-1:].assign(SQUARE_TYPE_CODE="1x1", SMA=mako, STRATA_ID=99)
+    strata = pd.concat([strata, sample])
+    strata.insert(0, "DATASET_ID", [1] * 96 + [2])
     task1 = pd.DataFrame({"YEAR": range(2001, 2005), "FLAG_CODE": "AAA", "GEAR_GROUP_CODE": "LL"})
     task1 = task1.assign(CATCH_TYPE_CODE="C", SPECIES_CODE="BET", CATCH=40)
     text = drafted(t2=strata, t1=task1, species="SMA")
-    study = parse_study(data(text))
-    assert (study.inputs.sets.where, study.inputs.logbook.catch_recorded_from) == ("year >= 2002", 2002)
+    assert data(text)["inputs"]["logbook"]["where"] == where and ("counted twice" in text) == (where == OPEN)
+    assert "year >= 2002 and dataset_id not in" in text
+    study = parse_study(data(text.replace(f"where: {OPEN}", "where: year > 0")))
+    assert study.inputs.logbook.catch_recorded_from == 2002
     assert (study.catch_unit, study.coverage_species, study.inputs.task1.layout) == ("kg", ("BET",), "iccat_t1nc")
     assert set(study.catch.estimates) == {"nominal", "reported"} and "will stop" not in text
 

@@ -80,7 +80,8 @@ def test_two_data_sets_of_one_fishery_are_named_and_can_be_chosen(load_sets):
         f"{n},{n},TAI,LL,{y},1,{size},1,{lat},5,900,NO.HOOKS,,,NO,3\n" for n, y, size, lat in rows
     )
     keys = {"layout": "iccat_t2ce", "study": {"species": {"code": "SMA"}}}
-    assert "In 1981, sets.csv has two data sets" in load_sets(content, **keys).warnings
+    warnings = load_sets(content, **keys).warnings
+    assert "In 1981, sets.csv has two data sets" in warnings and "where: dataset_id not in ('2')." in warnings
     for where in ("square_type = '5x5'", "dataset_id in ('1', '3')"):
         loaded = load_sets(content, where=where, **keys)
         assert (loaded.column("line"), loaded.warnings) == ([2, 4], "")
@@ -100,3 +101,21 @@ def test_wcpfcs_hidden_squares_are_counted_whatever_flag_is_chosen(load_sets):
     content = "yy,mm,flag_id,lat_short,lon_short,hhooks,bsh_n\n2010,1,TW,05N,140E,20,3\n2010,1,,10N,140E,0,0\n"
     loaded = load_sets(content, layout="wcpfc", where="flag = 'TW'", study={"species": {"code": "BSH"}})
     assert "fewer than three vessels fished (1 of the 2 rows" in loaded.warnings
+
+
+def test_iotcs_units_fates_and_areas_are_those_of_its_code_lists(load_sets):
+    rows = [("9100060", "KG", "RE"), ("9100080", "MT", "UN"), ("6210060", "MT", "DI"), ("6210065", "LB", "RE")]
+    content = f"{STRATUM},EFFORT,EFFORT_UNIT_CODE,SPECIES_CODE,CATCH,CATCH_UNIT_CODE,FATE_TYPE_CODE\n" + "".join(
+        f"2020,1,1,{grid},TWN,LL,LL,900,HOOKS,BSH,2,{unit},{fate}\n" for grid, unit, fate in rows
+    )
+    loaded = load_sets(content, layout="iotc", catch_unit="kg", study={"species": {"code": "BSH"}})
+    assert loaded.rows("lat, lon, catch")[:3] == [(15, 75, 2), (None, None, 2000), (-12.5, 62.5, 0)]
+    assert 'the unit of the catch is "LB"' in loaded.column("unreadable")[3]
+
+
+def test_iccats_task_2_is_read_with_the_headers_of_its_description(load_sets):
+    header = "DSetID,DSetType,Flag,FleetCode,GearGrp,GearCode,Year,TimePeriodID,SquareTypeCode,QuadID,Lat,Lon,"
+    header += "Eff1,Eff1Type,Eff2,Eff2Type,CatchUnit,SMA\n"
+    row = "1,n-,Japan,JPN,LL,LLHB,1990,14,5x10,3,10,20,900,NO.HOOKS,,,nr,3\n"
+    loaded = load_sets(header + row, layout="iccat_t2ce", study={"species": {"code": "SMA"}})
+    assert loaded.rows("flag, quarter, lat, lon, hooks, catch") == [("Japan", 2, -12.5, -25, 900, 3)]

@@ -46,7 +46,11 @@ class Draft:
     def narrow(self, key: DraftKey, condition: str, why: str) -> None:
         """Add a condition to an input's `where`."""
         if earlier := self.settings.get((*key, "where")):
-            earlier.value, earlier.note = f"{earlier.value} and {condition}", f"{earlier.note}. GUESS: {why}"
+            if earlier.choices is not None:  # its value is not printed
+                earlier.choices = [*earlier.choices, f"Drafted for the first of these, with: and {condition} ({why})"]
+            else:
+                earlier.note = f"{earlier.note}. " * bool(earlier.note) + f"GUESS: {why}"
+            earlier.value = f"{earlier.value} and {condition}"
         else:
             self.guess((*key, "where"), condition, why)
 

@@ -1,4 +1,4 @@
-"""A first model that the sets can bear: its years, family and terms, and what the bootstrap draws."""
+"""A first model that the sets can bear: its family and terms, and what the bootstrap draws."""
 
 from collections.abc import Mapping
 
@@ -15,18 +15,6 @@ LEAST_CLUSTERS = 10
 LEAST_RANDOM_LEVELS = 5
 ROWS_TESTED = 20_000
 MAX_LEVELS = 30
-
-
-def first_recorded_year(sets: pd.DataFrame) -> int | None:
-    """The year from which the species is in the records, if before it next to none is where many would be expected."""
-    years = (sets["catch"].fillna(0) > 0).groupby(sets["year"]).agg(["sum", "size"])
-    shares = years["sum"] / years["size"]
-    for at in range(len(years) - 1, 0, -1):
-        usual = shares.iloc[at : at + 3].median()
-        expected = usual * years["size"].iloc[:at].sum()
-        if expected >= 10 and shares.iloc[at] > 0.05 * usual >= shares.iloc[:at].max():
-            return int(years.index[at])
-    return None
 
 
 def draft_family(draft: Draft, sets: pd.DataFrame | None, unit: str, unit_is_open: bool) -> None:

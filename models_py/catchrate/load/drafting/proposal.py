@@ -14,7 +14,8 @@ from catchrate.load.drafting.draft import SETS, Draft
 from catchrate.load.drafting.extracts import Extract, extracts_in
 from catchrate.load.drafting.own_sets import CATCHES, draft_catches, draft_sets
 from catchrate.load.drafting.parts import parts_of
-from catchrate.load.drafting.published import choose_species, divide_stocks, draft_published
+from catchrate.load.drafting.published import choose_species, divide_stocks, draft_published, settle_overlaps
+from catchrate.load.drafting.recording import draft_first_year
 from catchrate.load.drafting.sources import name_files, name_recognized
 from catchrate.load.drafting.taxa import names_a_species, taxon_in
 from catchrate.load.drafting.trial import Trial, try_reading
@@ -45,7 +46,10 @@ def propose(paths: Sequence[Path], species: str | None = None) -> Draft:
     raising.draft_catch_history(draft, parts)
     for kind, table in parts.items():  # again, since columns have been dropped
         name_files(draft, _key_of(kind), table)
-    if trial and (whole := _tried(draft, whole=True)):
+    whole = _tried(draft, whole=True) if trial else None
+    if whole and settle_overlaps(draft, whole.warnings):
+        whole = _tried(draft, whole=True)
+    if whole:
         _review(draft, whole)
     return draft
 
@@ -149,12 +153,9 @@ def _without_obstacles(draft: Draft, covariates: dict[str, str]) -> Trial | None
 def _draft_analysis(draft: Draft, rows: pd.DataFrame | None, covariates: Mapping[str, str]) -> None:
     sets, terms, by_trip = None, ["year"], False
     if rows is not None and rows["valid"].any():
-        if first := modelling.first_recorded_year(rows):
-            draft.narrow(
-                SETS, f"year >= {first}", "next to no catch is recorded before. Start later if reports were poor"
-            )
-            if draft.get(*raising.LOGBOOK, "catch_unit"):
-                draft.put((*raising.LOGBOOK, "catch_recorded_from"), first)
+        first = draft_first_year(draft, rows)
+        if first and draft.get(*raising.LOGBOOK, "catch_unit"):
+            draft.put((*raising.LOGBOOK, "catch_recorded_from"), first)
         sets = rows[rows["valid"] & (rows["year"] >= (first or 0))]
         if "lon" in sets and _crosses_date_line(sets["lon"]):
             draft.put(("longitude",), 360, "the sets lie on both sides of the date line")

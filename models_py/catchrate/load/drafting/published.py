@@ -1,18 +1,20 @@
 """The draft of a tuna commission's published file."""
 
 import re
+from collections.abc import Iterable
 
 import pandas as pd
 
 from catchrate.load.drafting.draft import SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.taxa import TAXA, taxon_in
+from catchrate.load.layouts.iccat_t2ce import OVERLAP_ADVICE
 from catchrate.warehouse.sql import literal
 
 CHOICES_SHOWN = 25
 
 _FLAGS = {
-    "iccat_t2ce": ("FLAG_CODE", "FlagCode", "FlagName", "FleetID"),
+    "iccat_t2ce": ("FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
     "iccat_t1nc": ("FLAG_CODE", "FlagName", "Flag"),
     "iotc": ("FLEET_CODE", "Fleet"),
     "wcpfc": ("FLAG_ID", "FLAG_CODE"),
@@ -67,6 +69,20 @@ def divide_stocks(draft: Draft, sets: pd.DataFrame) -> None:
         draft.guess(("areas",), {"north": "lat >= 5", "south": "lat < 5"}, "ICCAT's two stocks")
         draft.put(("regions",), {"northern": ["north"], "southern": ["south"]})
         draft.put(("analyses", "main", "by"), "area", "an index for each")
+
+
+def settle_overlaps(draft: Draft, warnings: Iterable[str]) -> bool:
+    """Count once a fishery that two of ICCAT's data sets hold, or ask how. Returns whether rows are left out."""
+    advice = dict(found.groups() for found in map(OVERLAP_ADVICE.search, warnings) if found)
+    for kind, condition in advice.items():
+        key = ("inputs", kind)
+        if condition:
+            draft.narrow(key, condition, "data sets with more hooks cover the same months and places")
+        elif not draft.is_open(*key, "where"):
+            earlier = draft.get(*key, "where")
+            example = f"{earlier} and " * bool(earlier) + "dataset_id not in ('ID', 'ID')"
+            draft.ask((*key, "where"), earlier, "which of the overlapping data sets to keep: see the note", [example])
+    return any(advice.values())
 
 
 def catches_in(table: Extract) -> pd.DataFrame:

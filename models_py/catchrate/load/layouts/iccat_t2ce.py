@@ -8,18 +8,19 @@ from catchrate.load.fields import SourceColumn
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import Table
+from catchrate.warehouse.sql import literal
 from catchrate.words import listed, spans
 
 _COLUMNS = {
     "year": ("year", "YEAR", "YearC"),
-    "flag": ("category?", "FLAG_CODE", "FlagCode", "FlagName", "FleetID"),
+    "flag": ("category?", "FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
     "@stratum": ("category?", "STRATA_ID", "StrataID"),
     "@data set": ("category?", "DATASET_ID", "DSetID"),
     "dataset_id": ("category?", "DATASET_ID", "DSetID"),
     "square_type": ("category?", "SQUARE_TYPE_CODE"),
     "@fleet": ("category?", "FLEET_CODE", "FleetID"),
     "@gear": ("category?", "GEAR_CODE"),
-    "@group": ("category", "GEAR_GROUP_CODE", "GearGrpCode"),
+    "@group": ("category", "GEAR_GROUP_CODE", "GearGrpCode", "GearGrp"),
     "@period": ("number", "TIME_PERIOD_CODE", "TimePeriodID"),
     "@period type": ("category?", "TIME_PERIOD_TYPE_CODE"),
     "@square": ("category", "SQUARE_TYPE_CODE"),
@@ -35,6 +36,9 @@ _COLUMNS = {
 HEADERS = ("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_CODE", "CatchUnit")
 
 OVERLAP = 0.25  # of a data set's months and squares
+DATA_SETS_NAMED = 60
+# The input that a warning of overlapping data sets is about, and the condition that settles it, if one does.
+OVERLAP_ADVICE = re.compile(r"has two data sets of one fleet.* inputs\.(\w+)\.where(?:: (dataset_id not in \(.*\)))?")
 
 # Degrees of latitude and of longitude. LatLon is a point.
 _SQUARES = {f"{a}x{b}": (a, b) for a, b in [(1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20)]} | {"latlon": (0, 0)}
@@ -85,36 +89,47 @@ def plan(table: Table, request: Request) -> Plan:
 
 
 def _overlaps(table: Table, plan: Plan, request: Request, query: Query) -> Iterator[str]:
-    """One fleet's year may have been submitted twice, as a raised data set and as the sample behind it."""
+    """One fleet's year may have been submitted twice: raised and as the sample behind it, or for different species."""
     fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
     place = f"partition by {fleet}, period, y, x"
     # Two gears may share a square, but one fishery is often given under two gear codes in squares of two sizes.
     found = query(
         f"""with cells as (
             select distinct {fleet}, "@data set" as data_set, "@square" as square, "@period" as period,
-                {'"@gear"' if "@gear" in plan.fields else "null"} as gear, floor(lat / 5) as y, floor(lon / 5) as x
-            from rows where in_study and lat is not null
+                {'"@gear"' if "@gear" in plan.fields else "null"} as gear, floor(lat / 5) as y, floor(lon / 5) as x,
+                sum(hooks) over its_rows as size,
+                bool_or({"catch > 0" if "catch" in plan.fields else "false"}) over its_rows as caught
+            from rows where in_study and lat is not null window its_rows as (partition by {fleet}, "@data set")
         ),
         shared as (
             select *, count(distinct data_set) over ({place}, gear) > 1
-                or least(count(distinct data_set) over ({place}), count(distinct square) over ({place})) > 1 as twice
+                or least(count(distinct data_set) over ({place}), count(distinct square) over ({place})) > 1 as twice,
+                twice and dense_rank() over ({place} order by size desc, data_set) > 1 as outweighed
             from cells
         ),
         data_sets as (
-            select {fleet}, data_set, mode(square) as square, avg(twice::int) as share from shared group by all
+            select {fleet}, data_set, mode(square) as square, avg(twice::int) as share,
+                avg(outweighed::int) > {OVERLAP} as smaller, bool_or(caught) as caught
+            from shared group by all
         )
-        select year, list(data_set order by data_set), list(square order by data_set) from data_sets
-        where share > 0 group by {fleet} having max(share) > {OVERLAP} order by all"""
+        select year, list(data_set order by data_set), list(square order by data_set),
+            list(data_set order by data_set) filter (smaller), bool_or(caught) > bool_or(caught and not smaller)
+        from data_sets where share > 0 group by {fleet} having max(share) > {OVERLAP} order by all"""
     )
     if found:
-        year, data_sets, squares = max(found, key=lambda row: len(set(row[2])))
-        choice = f"square_type = '{max(squares)}' or year not between {found[0][0]} and {found[-1][0]}"
-        choice = choice if len(set(squares)) > 1 else f"dataset_id <> '{data_sets[-1]}'"
+        year, data_sets, squares, *_ = max(found, key=lambda row: len(set(row[2])))
+        smaller = [literal(one) for row in found for one in row[3] or ()]
+        advice = f"To keep one, choose by dataset_id or square_type in {request.key}.where."
+        if lost := [row[0] for row in found if row[4]]:
+            advice += f" In {spans(lost)} only the one with fewer hooks has the species."
+        elif all(row[3] for row in found) and len(smaller) <= DATA_SETS_NAMED:
+            condition = f"dataset_id not in ({', '.join(smaller)})"
+            advice = f"To keep the one with more hooks, add to {request.key}.where: {condition}."
         yield (
             f"In {spans(row[0] for row in found)}, {table.name} has two data sets of one fleet for the same months and "
             "places, and both are counted, so effort and catch may be counted twice. In "
             f"{year} they are {listed(f'{one} ({square})' for one, square in zip(data_sets, squares, strict=True))}. "
-            f"To keep one, choose by dataset_id or square_type in {request.key}.where, as in {choice}."
+            + advice
         )
 
 
