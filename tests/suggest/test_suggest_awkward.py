@@ -1,6 +1,5 @@
-"""Awkward fleets, put straight into the tables that a suggestion reads."""
+"""Awkward fleets, in the marts that a suggestion reads."""
 
-import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +13,7 @@ from catchrate.suggest import species
 from catchrate.suggest.areas import Areas
 from catchrate.suggest.targeting import Targeting
 from catchrate.suggest.vessels import Vessels
+from marts import Marts
 
 SURVEY = {"series": {"survey": "survey.csv"}}
 
@@ -26,21 +26,14 @@ def ask(tmp_path):
         sets.head().to_csv(tmp_path / "sets.csv", index=False)  # for its headers
         study = parse_study({"inputs": {"sets": "sets.csv", **(inputs or {})}, **keys})
         needed = question.needs(study, tmp_path)
-        db = duckdb.connect()
-        db.register("given", sets.assign(row_id=np.arange(len(sets)), file="sets.csv", line=np.arange(len(sets)) + 2))
-        db.register("survey", pd.DataFrame({"year": [], "index": []}) if survey is None else survey.reset_index())
-        cases = " ".join(f"when {rule} then '{name}'" for name, rule in study.areas.items())
-        text = "replace (vessel::varchar as vessel)" * ("vessel" in sets)
-        db.execute(f"""
-            create schema intermediate; create schema marts; create schema results;
-            create table intermediate.int_valid_sets as
-                select * {text}, case {cases} end as area, false as area_undecided from given;
-            create view intermediate.int_valid_logbook as from intermediate.int_valid_sets;
-            create view marts.sets as from intermediate.int_valid_sets where area is not null;
-            create table results.earlier_series as
-                select 'survey' as series, *, null::double as lower, null::double as upper, null::double as cv
-                from survey
-        """)
+        marts = Marts(study, sets=sets)
+        if survey is not None:
+            marts.db.execute("create schema results")
+            series = survey.reset_index().assign(series="survey", lower=np.nan, upper=np.nan, cv=np.nan)
+            marts.db.from_df(series).create("results.earlier_series")
+        for model in ("sets", "int_valid_logbook"):
+            marts.ref(model)
+        db = marts.db
         suggestion = question.answer(db, study, needed)
         words = [part for part in (*suggestion.evidence, suggestion.advice) if isinstance(part, str)]
         return suggestion.lines, " ".join(words), db

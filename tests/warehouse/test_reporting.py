@@ -48,6 +48,9 @@ def test_no_sum_or_difference_of_shown_totals_rests_on_too_few_vessels(warehouse
     )
     for year, rows in sets.groupby("year"):
         fished = sorted(set(rows["place"]))
+        if rows["vessel"].nunique() < 3:
+            assert year not in shown
+            continue
         assert "all" in shown[year]
         totals = np.array([[area in members[place] for area in fished] for place in shown[year]], float)
         unknown = np.eye(len(fished)) - np.linalg.pinv(totals) @ totals
