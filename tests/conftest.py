@@ -1,11 +1,9 @@
 """Fixtures that every test may use. A whole run takes seconds, so each is made once and shared: never change one."""
 
-import csv
 import gc
 import signal
 import sys
 from contextlib import ExitStack, closing
-from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -100,24 +98,3 @@ def example_run(once):
         catchrate.run(write_example("quickstart", folder), replicates=FEW_REPLICATES, jobs=1)
 
     return once("quickstart", build) / "output"
-
-
-@pytest.fixture(scope="session")
-def case_run(shared, once):
-    """case_run(name) is the folder of a reference case's results. Documents are made only if asked for."""
-
-    @cache
-    def run(name, documents=False):
-        case = shared / "cases" / name
-        options = {"data": shared / "data", "replicates": None if _compares_intervals(case) else FEW_REPLICATES}
-        until = None if documents else "estimate"
-        out = once(f"{name}-{until}", lambda out: catchrate.run(case / "study.yml", out=out, until=until, **options))
-        return out if documents else out / "partial"
-
-    return run
-
-
-def _compares_intervals(case):
-    with (case / "expected.csv").open(encoding="utf-8") as file:
-        columns = {row["column"] for row in csv.DictReader(file)}
-    return any(word in column for column in columns for word in ("lower", "upper", "cv", "bootstrap", "replicates"))

@@ -1,6 +1,6 @@
 # Observers record each shark's fate, sex and length. Keeping the species is banned from 2018, so landings vanish
 # while the catch does not. true_removals.csv has what the simulated fleet really killed.
-title: Landings, discards and removals of shortfin mako through a retention ban
+title: Landings, discards and removals of shortfin mako through a simulated retention ban
 species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
 simulated: true
 

@@ -1,22 +1,35 @@
 """The reference cases: studies on public data, with the right answers computed in R."""
 
 import csv
+import re
 from functools import cache
 
 import pytest
 
+import catchrate
+
 CASES = (
+    "ban_fates",
+    "dfo_lengths",
     "fleet",
     "iccat_as_published",
+    "iccat_fields",
     "iccat_mako",
+    "iccat_quarters",
     "iphc_blue",
     "iphc_dogfish",
+    "iphc_fields",
     "iphc_influence",
     "iphc_mixed",
     "iphc_selection",
     "iphc_two_files",
     "llsim_catch",
+    "llsim_design",
+    "llsim_smooths",
+    "moving_fields",
 )
+
+FEW_REPLICATES = 20
 
 
 @cache
@@ -50,9 +63,19 @@ def agrees(value, wanted):
         return str(value) == wanted["value"]
 
 
+def results(case, expected, folder):
+    """Without the work that no expected value rests on: the checks' refits, the documents, and most replicates."""
+    study = folder / "study.yml"
+    study.write_text((case / "study.yml").read_text(encoding="utf-8") + "\nchecks: false\n", encoding="utf-8")
+    has_intervals = any(re.search("lower|upper|cv|bootstrap|replicates", wanted["column"]) for wanted in expected)
+    replicates = None if has_intervals else FEW_REPLICATES
+    return catchrate.run(study, data=case.parents[1] / "data", replicates=replicates, until="estimate", jobs=1).out
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_case_agrees_with_r(name, shared, case_run):
-    folder, expected = case_run(name), read(shared / "cases" / name / "expected.csv")
+def test_case_agrees_with_r(name, shared, tmp_path):
+    expected = read(shared / "cases" / name / "expected.csv")
+    folder = results(shared / "cases" / name, expected, tmp_path)
     wrong = [
         "{table} [{where}] {column}: expected {value} ± {tolerance}, found {0}".format(values, **wanted)
         for wanted in expected

@@ -1,7 +1,6 @@
 """Awkward fleets, in the marts that a suggestion reads."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from catchrate.commands.suggest import _yaml
@@ -26,7 +25,7 @@ def ask(tmp_path):
         sets.head().to_csv(tmp_path / "sets.csv", index=False)  # for its headers
         study = parse_study({"inputs": {"sets": "sets.csv", **(inputs or {})}, **keys})
         needed = question.needs(study, tmp_path)
-        marts = Marts(study, sets=sets)
+        marts = Marts(needed, sets=sets)
         if survey is not None:
             marts.db.execute("create schema results")
             series = survey.reset_index().assign(series="survey", lower=np.nan, upper=np.nan, cv=np.nan)

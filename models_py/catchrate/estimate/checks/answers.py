@@ -77,6 +77,6 @@ def _summary(check: str, names: pd.Series, rows: pd.DataFrame) -> dict[str, obje
             )
     if failed.any():
         first = f"{names[failed].iloc[0]}: {rows['message'][failed].iloc[0]}"
-        findings.append(f"{failed.sum()} of {len(rows)} could not be made. The first is {first}")
+        findings.append(f"{failed.sum()} of {len(rows)} could not be made, among them {first}")
     status = "failed" if failed.all() else "partial" if findings else "ok"
     return values | {"status": status, "message": " ".join(findings) or None}
