@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import TOTAL, Warn
 from catchrate.load.subtotals import stray_sums, subtotal_rows
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
 
@@ -17,7 +17,7 @@ _MEAN = r"(?i)(average|avg\.?|mean|promedio|moyenne|平均值?|평균) ?[:：]?"
 _SUMMED = ("hooks", "tonnes", "catch")
 
 
-def asides(db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
+def asides(db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
     """SQL over the typed rows that says why one is no record."""
     [(rows, commented, first, last)] = db.execute(
         "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
@@ -54,7 +54,7 @@ def _amount(column: int) -> str:
 
 
 def _lines_of_subtotals(
-    db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], warn: Warn
+    db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], warn: Warn
 ) -> list[int]:
     columns = [fields[name].columns[0] for name in _SUMMED if name in fields]
     if not columns:

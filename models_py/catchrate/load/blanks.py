@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import RECORDS, Warn
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 
 _AMOUNTS = ("catch", "landings", "tonnes", "count", "weight_kg")
 _DITTOS = ("〃", "″", "同上", "仝", "ditto", "Ditto", "idem")
@@ -15,7 +15,7 @@ _LABELS = ("vessel", "trip", "year", "date", "month", "set_id")  # what people w
 
 
 def fill_blanks(
-    db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], named: Sequence[str], warn: Warn
+    db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], named: Sequence[str], warn: Warn
 ) -> None:
     """Fill down the staged columns that the study names, and mark the amounts that several rows share."""
     for name, field in fields.items():
@@ -36,7 +36,7 @@ def fill_blanks(
             )
 
 
-def _replace_dittos(db: DuckDBPyConnection, table: Table, column: int, warn: Warn) -> None:
+def _replace_dittos(db: DuckDBPyConnection, table: SourceTable, column: int, warn: Warn) -> None:
     [(line,)] = db.execute(f"select min(line) from cells where c{column} in {_DITTOS}").fetchall()
     if line:
         _fill_down(db, column, f"c{column} in {_DITTOS}")
@@ -52,7 +52,7 @@ def _fill_down(db: DuckDBPyConnection, column: int, lacking: str) -> None:
     )
 
 
-def _mark_merged(db: DuckDBPyConnection, table: Table, column: int, is_amount: bool, warn: Warn) -> None:
+def _mark_merged(db: DuckDBPyConnection, table: SourceTable, column: int, is_amount: bool, warn: Warn) -> None:
     """One catch over several rows belongs to none of them. Hooks may be those of each, or of one set."""
     merges = table.merged[column]
     if is_amount:

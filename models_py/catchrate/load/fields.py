@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from catchrate.errors import DataError
 from catchrate.load.tables.header import bare, positions
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import Source
 
@@ -25,7 +25,7 @@ class SourceColumn:
     label: str | None = None  # what messages call it, if not by its name
 
 
-def find(table: Table, *names: str) -> int | None:
+def find(table: SourceTable, *names: str) -> int | None:
     """The column with the first of these headers that the file has."""
     for name in names:
         rows = [table.header, *(table.stacked.short if table.stacked else ())]
@@ -45,18 +45,18 @@ def find(table: Table, *names: str) -> int | None:
     return None
 
 
-def spanned(table: Table, name: str) -> list[str]:
+def spanned(table: SourceTable, name: str) -> list[str]:
     """The headers of the columns over which a label of this name is merged."""
     spans = table.stacked.spans if table.stacked else {}
     return [table.header[column] for i in positions(list(spans), name) for column in list(spans.values())[i]]
 
 
-def listed_header(table: Table) -> str:
+def listed_header(table: SourceTable) -> str:
     headers = [header[:60] for header in table.header if header]
     return ", ".join(headers[:HEADERS_SHOWN]) + (", ..." if len(headers) > HEADERS_SHOWN else "")
 
 
-def no_column(table: Table, name: str, advice: str) -> DataError:
+def no_column(table: SourceTable, name: str, advice: str) -> DataError:
     if parts := spanned(table, name):
         return DataError(
             f'"{name}" in {table.name} spans the columns {" and ".join(parts)}. Name one of them under columns or, '
@@ -69,7 +69,7 @@ def no_column(table: Table, name: str, advice: str) -> DataError:
     return DataError(f'{table.name} has no column "{name}".{near} Its header{where} is: {listed}.\n{advice}')
 
 
-def columns_for(table: Table, name: str, headers: Sequence[str], key: str) -> tuple[int, ...]:
+def columns_for(table: SourceTable, name: str, headers: Sequence[str], key: str) -> tuple[int, ...]:
     """The columns that the study names for one of our names."""
     found = {header: column for header in headers if (column := find(table, header)) is not None}
     lacking = [header for header in headers if header not in found]
@@ -87,7 +87,7 @@ def columns_for(table: Table, name: str, headers: Sequence[str], key: str) -> tu
     return columns if name in _IN_PARTS else columns[:1]
 
 
-def named_fields(table: Table, source: Source, forms: Mapping[str, str], key: str) -> dict[str, SourceColumn]:
+def named_fields(table: SourceTable, source: Source, forms: Mapping[str, str], key: str) -> dict[str, SourceColumn]:
     """The fields among these that the file has, by `columns` or under our own name."""
     fields = {}
     for name, form in forms.items():

@@ -7,7 +7,7 @@ from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn, columns_for, no_column
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.columns import MEASURED
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
@@ -15,7 +15,7 @@ _FREQUENCY = re.compile(r"freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)
 _PERHAPS_FREQUENCY = re.compile(r"n[obr]?|num|numbers?|fish|total|qty|quantity|.*counts?|.*freq.*|[数數]量")
 
 
-def plan_fish(table: Table, request: Request, plan: Plan) -> None:
+def plan_fish(table: SourceTable, request: Request, plan: Plan) -> None:
     """Add to the plan of a user's own table what it needs for fish."""
     source, fields = request.source, plan.fields
     if request.kind == "sets" and request.given.fates:
@@ -31,7 +31,7 @@ def plan_fish(table: Table, request: Request, plan: Plan) -> None:
         _keep_unmeasured(table, plan)
 
 
-def _add_fate_columns(table: Table, request: Request, plan: Plan) -> None:
+def _add_fate_columns(table: SourceTable, request: Request, plan: Plan) -> None:
     """The catch is the fates' sum, unless the file has a total: then what the fates leave is of unknown fate."""
     source, has_total, columns = request.source, "catch" in plan.fields, list[int]()
     unit = source.catch_unit or request.catch_unit
@@ -52,7 +52,7 @@ def _add_fate_columns(table: Table, request: Request, plan: Plan) -> None:
     plan.faults.append(f"if(least({', '.join(parts)}) < 0, 'the catch of one fate is negative', null)")
 
 
-def _count_rows(table: Table, request: Request, plan: Plan) -> None:
+def _count_rows(table: SourceTable, request: Request, plan: Plan) -> None:
     if request.source.each_row == "fish":
         if "catch" in plan.fields:
             raise DataError(
@@ -79,7 +79,7 @@ def _link_or_date(request: Request, plan: Plan) -> None:
         plan.fields.pop("set_id", None)
 
 
-def _find_frequency(table: Table, request: Request, plan: Plan) -> None:
+def _find_frequency(table: SourceTable, request: Request, plan: Plan) -> None:
     if "count" in plan.fields or "count" not in request.forms:
         return
     if "count" in request.source.columns:
@@ -104,7 +104,7 @@ def _find_frequency(table: Table, request: Request, plan: Plan) -> None:
         )
 
 
-def _keep_unmeasured(table: Table, plan: Plan) -> None:
+def _keep_unmeasured(table: SourceTable, plan: Plan) -> None:
     """To drop a fish for its length would drop its set, and so lower the CPUE."""
     plan.forgiven.add("length")
     plan.helpers["bad length"] = '"length fault" is not null or length <= 0'

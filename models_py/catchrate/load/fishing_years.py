@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.cells.periods import spans_two_years
 from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 
 
 def add_time(values: dict[str, str], faults: dict[str, str], request: Request, fishing: bool) -> None:
@@ -45,7 +45,7 @@ def _month(values: dict[str, str], starts: int) -> str | None:
     return f"coalesce({', '.join(known)})" if known else None
 
 
-def holds_fishing_years(db: DuckDBPyConnection, table: Table, plan: Plan, request: Request, warn: Warn) -> bool:
+def holds_fishing_years(db: DuckDBPyConnection, table: SourceTable, plan: Plan, request: Request, warn: Warn) -> bool:
     """Whether the staged file's column of years holds fishing years. A guess gets a warning."""
     study, fields = request.study, plan.fields
     if "year" not in fields:

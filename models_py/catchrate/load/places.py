@@ -12,7 +12,7 @@ from catchrate.load.cells import positions
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import RECORDS, Warn
 from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.forms import Form
 from catchrate.warehouse.sql import literal
 
@@ -26,7 +26,7 @@ _MINUTES_HEADER = r".*(min|sec|[分秒]).*|(lat|long?)?[ms]"
 @dataclass
 class Places:
     db: DuckDBPyConnection
-    table: Table
+    table: SourceTable
     form: Form
     warn: Warn
 

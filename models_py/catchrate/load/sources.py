@@ -12,13 +12,13 @@ from catchrate.load.layouts import LAYOUTS
 from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
 from catchrate.load.tables import open_tables
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.load.typed import Typist, fault_of, text_of
 from catchrate.study.columns import BUILT_IN
 from catchrate.warehouse.sql import identifier, literal
 
 
-def open_source(path: Path, name: str, request: Request) -> list[Table]:
+def open_source(path: Path, name: str, request: Request) -> list[SourceTable]:
     source = request.source
     named = [header for headers in (*source.columns.values(), *source.landings.values()) for header in headers]
     named += [header for headers in request.given.fates.values() for header in headers if request.kind == "sets"]
@@ -26,7 +26,7 @@ def open_source(path: Path, name: str, request: Request) -> list[Table]:
     return open_tables(path, name, source, wanted)
 
 
-def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Warn) -> tuple[Plan, str]:
+def read_source(db: DuckDBPyConnection, table: SourceTable, request: Request, warn: Warn) -> tuple[Plan, str]:
     """Stage a file. Returns its plan, and the query for its rows, whose in_study is still without `where`."""
     plan = LAYOUTS[request.source.layout].plan(table, request)
     for doubt in (*table.doubts, *plan.doubts):
@@ -69,7 +69,7 @@ def read_source(db: DuckDBPyConnection, table: Table, request: Request, warn: Wa
     )
 
 
-def _add_covariates(table: Table, request: Request, plan: Plan) -> None:
+def _add_covariates(table: SourceTable, request: Request, plan: Plan) -> None:
     source = request.source
     forms = {name: kind for name, kind in source.covariates.items() if name not in BUILT_IN and name not in plan.fields}
     fields = named_fields(table, source, forms, request.key)

@@ -14,7 +14,7 @@ from catchrate.load.files import files_of, shown
 from catchrate.load.request import Plan, Request
 from catchrate.load.sources import open_source, read_source
 from catchrate.load.staging import Warn
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study import Study
 from catchrate.study.columns import SQL_TYPES
 from catchrate.study.inputs import Files, Input, Source
@@ -79,7 +79,7 @@ class Stack:
         always = {name: form for name, form in self.forms.items() if name in seasons} | offered
         self._widen(db, {name: SQL_TYPES[form].upper() for name, form in always.items()})
 
-    def _add(self, db: DuckDBPyConnection, table: Table, request: Request) -> None:
+    def _add(self, db: DuckDBPyConnection, table: SourceTable, request: Request) -> None:
         plan, query = read_source(db, table, request, self.warn)
         place = f'(line - 1) * {plan.copies} + "@copy"' if plan.copies > 1 else "line"
         query = f"""select {self.lines} + {place} as "row order", {len(self.parts)} as "row part",

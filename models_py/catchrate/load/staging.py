@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.fields import NUMERIC, SourceColumn
-from catchrate.load.tables.table import MAX_ROWS, Table
+from catchrate.load.tables.table import MAX_ROWS, SourceTable
 from catchrate.warehouse.sql import literal
 
 SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
@@ -21,7 +21,7 @@ RECORDS = "(from cells where same_header is null and not overflows)"
 Warn = Callable[[str], None]
 
 
-def stage(db: DuckDBPyConnection, table: Table, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
+def stage(db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
     """Fill the table `cells`, in which column i of the file is ci. Returns SQL that says how a row is damaged."""
     columns = sorted({column for field in fields.values() for column in field.columns})
     numeric = {column for field in fields.values() if field.form in NUMERIC for column in field.columns}
@@ -65,7 +65,7 @@ def _trimmed(cell: str) -> str:
     return f"if(regexp_matches({cell}, '^[^!-~]|[^!-~]$'), trim({cell}, {SPACE}), {cell})"
 
 
-def _refuse_unsaved(table: Table, columns: list[int]) -> None:
+def _refuse_unsaved(table: SourceTable, columns: list[int]) -> None:
     for column in table.unsaved.keys() & set(columns):
         raise DataError(
             f"{table.name}, line {table.unsaved[column]}: {table.header[column]} is a formula whose value was never "
@@ -74,7 +74,7 @@ def _refuse_unsaved(table: Table, columns: list[int]) -> None:
         )
 
 
-def _refuse_second_table(db: DuckDBPyConnection, table: Table) -> None:
+def _refuse_second_table(db: DuckDBPyConnection, table: SourceTable) -> None:
     [(line,)] = db.execute("select min(line) from cells where not same_header").fetchall()
     if line:
         raise DataError(
@@ -83,7 +83,7 @@ def _refuse_second_table(db: DuckDBPyConnection, table: Table) -> None:
         )
 
 
-def _damage(db: DuckDBPyConnection, table: Table, warn: Warn) -> str:
+def _damage(db: DuckDBPyConnection, table: SourceTable, warn: Warn) -> str:
     """A lost or an extra separator moves the cells after it into the wrong columns."""
     width = len(table.header)
     named = max(i for i, name in enumerate(table.header, 1) if name or i == 1)

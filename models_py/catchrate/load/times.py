@@ -14,7 +14,7 @@ from catchrate.load.cells import dates, periods
 from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, MINGUO, WESTERN, year_first
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import Warn
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.forms import Form, date_order
 
 _HINTS = {MINGUO: "民[國国]|minguo|\\broc\\b", "heisei": "平成", "showa": "昭和", "reiwa": "令和", BUDDHIST: r"พ\.?ศ"}
@@ -31,7 +31,7 @@ Reader = Callable[[str, str], int | None]  # a cell's Western year, in a calenda
 @dataclass
 class Times:
     db: DuckDBPyConnection
-    table: Table
+    table: SourceTable
     form: Form
     fields: Mapping[str, SourceColumn]
     warn: Warn

@@ -12,7 +12,7 @@ from catchrate.load.cells import dates, numbers, periods
 from catchrate.load.fields import NUMERIC, SourceColumn
 from catchrate.load.places import Places
 from catchrate.load.staging import RECORDS, Warn, stage
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.load.times import Times
 from catchrate.study.forms import EVERY_COLUMN
 from catchrate.study.inputs import Source
@@ -35,7 +35,7 @@ def text_of(name: str) -> str:
 @dataclass
 class Typist:
     db: DuckDBPyConnection
-    table: Table
+    table: SourceTable
     source: Source
     fields: Mapping[str, SourceColumn]
     warn: Warn

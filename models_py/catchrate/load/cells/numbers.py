@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.sql import literal
 
 OTHER = {".": ",", ",": "."}
@@ -89,7 +89,7 @@ def evidence(db: DuckDBPyConnection, rows: str, column: str, text: str, small: b
     )
 
 
-def decimal_marks(table: Table, found: Mapping[int, Evidence], counts: set[int]) -> dict[int, str]:
+def decimal_marks(table: SourceTable, found: Mapping[int, Evidence], counts: set[int]) -> dict[int, str]:
     """Each column's decimal mark: by its own cells, or else the other columns'. `counts` hold whole numbers."""
     settled = {}
     for column, one in found.items():

@@ -19,7 +19,7 @@ from catchrate.load.layouts import LAYOUTS
 from catchrate.load.staging import TOTAL
 from catchrate.load.tables import tables_in
 from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.load.typed import EMPTY
 from catchrate.study.inputs import Reading
 
@@ -107,7 +107,7 @@ def extracts_in(path: Path) -> Iterator[Extract]:
             yield Extract([Origin(path.absolute(), sheet, {header: header for header in frame})], frame)
 
 
-def _frame(table: Table) -> pd.DataFrame:
+def _frame(table: SourceTable) -> pd.DataFrame:
     """The columns that a study can name, without the rows that are plainly no records."""
     named = {i: header for i, header in enumerate(table.header) if header and table.header.count(header) == 1}
     pieces, rows = [], 0

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from catchrate.load.layouts import iattc, iccat_t1nc, iccat_t2ce, iotc, own, wcpfc
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 
 
 @dataclass(frozen=True)
 class Layout:
     headers: tuple[str, ...]  # some that its files have
-    plan: Callable[[Table, Request], Plan]
+    plan: Callable[[SourceTable, Request], Plan]
 
 
 LAYOUTS: dict[str | None, Layout] = {

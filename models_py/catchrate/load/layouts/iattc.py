@@ -6,7 +6,7 @@ from functools import partial
 
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.words import spans
 
 _COLUMNS = {
@@ -20,7 +20,7 @@ _COLUMNS = {
 HEADERS = ("Flag", "LatC5", "LonC5", "Hooks")
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
     plan.outside = {published.NO_HOOKS: 'coalesce(hooks, 0) = 0 and "hooks fault" is null'}
     published.add_paired_species(table, request, plan, "(?i)([A-Z]{3})n", "(?i)([A-Z]{3})mt")
@@ -31,7 +31,7 @@ def plan(table: Table, request: Request) -> Plan:
     return plan
 
 
-def _missing_zeros(table: Table, plan: Plan, query: Query) -> Iterator[str]:
+def _missing_zeros(table: SourceTable, plan: Plan, query: Query) -> Iterator[str]:
     """Some flags listed only the strata with sharks for years, and then all of them."""
     caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
     flags = query(
@@ -49,7 +49,7 @@ def _missing_zeros(table: Table, plan: Plan, query: Query) -> Iterator[str]:
         )
 
 
-def _warn_of_other_file(table: Table, request: Request, plan: Plan) -> None:
+def _warn_of_other_file(table: SourceTable, request: Request, plan: Plan) -> None:
     """A catch that was submitted in both units is in number in the Num file, and in weight in the Mt file."""
     found = re.search(r"(?i)(?:shark|billfish)_?(num|mt)\b", table.path.name)
     if not found:

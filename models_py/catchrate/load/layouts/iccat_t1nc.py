@@ -12,7 +12,7 @@ from catchrate.load.fields import find
 from catchrate.load.layouts import published
 from catchrate.load.layouts.own import choose_species
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.sql import literal
 from catchrate.words import spans
 
@@ -33,7 +33,7 @@ MATERIAL = 0.01  # of a year's tonnes
 _DEAD = "upper(catch_type) in ('DD', 'DM')"
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     wide = find(table, "SPECIES_CODE", "Species") is None and find(table, "TOTAL", "BET", "SWO") is not None
     columns = {name: headers for name, headers in _COLUMNS.items() if not wide or name not in ("species", "tonnes")}
     plan = Plan(published.fields_of(table, request, columns))
@@ -57,7 +57,7 @@ def plan(table: Table, request: Request) -> Plan:
     return plan
 
 
-def _add_species_columns(table: Table, request: Request, plan: Plan) -> None:
+def _add_species_columns(table: SourceTable, request: Request, plan: Plan) -> None:
     study = request.study
     offered = {name.upper(): i for i, name in enumerate(table.header) if re.fullmatch("[A-Z]{3}|o[A-Z][a-z]{2}", name)}
     own = [code for code in [(study.species.code or "").upper()] if code in offered]
@@ -76,7 +76,7 @@ def _add_species_columns(table: Table, request: Request, plan: Plan) -> None:
     plan.faults.append('"@one".fault')
 
 
-def _dead_discards(table: Table, request: Request, query: Query) -> Iterator[str]:
+def _dead_discards(table: SourceTable, request: Request, query: Query) -> Iterator[str]:
     found = query(
         f"""select year, sum(tonnes) filter ({_DEAD}) / sum(tonnes) as share from rows where in_study and year > 0
         group by year having sum(tonnes) > 0 and share > {MATERIAL}"""

@@ -7,7 +7,7 @@ from functools import partial
 from catchrate.load.fields import SourceColumn
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.sql import literal
 from catchrate.words import listed, spans
 
@@ -46,7 +46,7 @@ _KG = """coalesce(lower("@unit") = 'kg', false)"""
 _NUMBER = """coalesce(lower("@unit") in ('no', 'nr'), false)"""
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
     fields = plan.fields
     plan.values |= published.centre('"@quadrant"', '"@lat"', '"@lon"', 'lower("@square")', _SQUARES) | _period(fields)
@@ -88,7 +88,7 @@ def plan(table: Table, request: Request) -> Plan:
     return plan
 
 
-def _overlaps(table: Table, plan: Plan, request: Request, query: Query) -> Iterator[str]:
+def _overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterator[str]:
     """One fleet's year may have been submitted twice: raised and as the sample behind it, or for different species."""
     fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
     place = f"partition by {fleet}, period, y, x"
@@ -143,7 +143,7 @@ def _period(fields: dict[str, SourceColumn]) -> dict[str, str]:
     }
 
 
-def _stratum(table: Table, plan: Plan) -> str:
+def _stratum(table: SourceTable, plan: Plan) -> str:
     """The columns that a stratum's rows share."""
     names = ["year", "@period", "@square", "@quadrant", "@lat", "@lon", "@group"]
     if "@stratum" in plan.fields and "_" in table.header[plan.fields["@stratum"].columns[0]]:

@@ -3,7 +3,7 @@
 from catchrate.load.fields import find
 from catchrate.load.layouts import iotc_long, iotc_strata, published
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 
 _COLUMNS = {
     "year": ("year", "Year"),
@@ -18,7 +18,7 @@ _COLUMNS = {
 HEADERS = ("Fleet", "MonthStart", "MonthEnd", "Grid", "EffortUnits", *iotc_long.HEADERS)
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     if find(table, "FISHING_GROUND_CODE") is not None:
         return iotc_long.plan(table, request)
     plan = Plan(published.fields_of(table, request, _COLUMNS))

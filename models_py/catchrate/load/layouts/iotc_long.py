@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.layouts import iotc_strata, published
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import identifier, literal
 
@@ -35,7 +35,7 @@ _UNKNOWN_UNIT = """if("@amount" <> 0 and coalesce(upper("@catch unit"), '') not 
     concat('the unit of the catch is "', "@catch unit", '", not NO, MT or KG'), null)"""
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     if request.source.columns.get("catch"):
         raise DataError(f"{request.key}: {table.name} has a row for each species. Remove catch from columns.")
     plan = Plan(published.fields_of(table, request, _COLUMNS), combine=_combine)

@@ -10,7 +10,7 @@ from catchrate.load.fields import SourceColumn, columns_for, find, named_fields,
 from catchrate.load.fish import plan_fish
 from catchrate.load.request import LOOKUP, Plan, Request
 from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.effort import SET
 from catchrate.study.expressions import columns_in
@@ -22,7 +22,7 @@ _NOT_HOOKS = r"\b(km|nm|nets?|days?|hours?|hrs?|minutes|duration|sets|tows|hauls
 _OTHER_EFFORT = " If effort is not in hooks, give effort_unit too. For catch per set, effort_unit: set is enough."
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     source = request.source
     plan = Plan(named_fields(table, source, request.forms, request.key))
     fields = plan.fields
@@ -59,7 +59,7 @@ def plan(table: Table, request: Request) -> Plan:
     return plan
 
 
-def _add_other_effort(table: Table, request: Request, plan: Plan) -> None:
+def _add_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
     effort = request.study.effort
     if effort.in_hooks:
         return
@@ -73,7 +73,7 @@ def _add_other_effort(table: Table, request: Request, plan: Plan) -> None:
         plan.values |= {"hooks": "1::double", "hooks_text": "'1'"}
 
 
-def _add_year_of_sheet(table: Table, request: Request, plan: Plan) -> None:
+def _add_year_of_sheet(table: SourceTable, request: Request, plan: Plan) -> None:
     """A workbook with a sheet for each year may have the year nowhere else."""
     sheet = table.sheet or ""
     names = [sheet] if request.source.calendar or not sheet.strip().isdigit() else []
@@ -83,7 +83,7 @@ def _add_year_of_sheet(table: Table, request: Request, plan: Plan) -> None:
         plan.doubts.append(f"{table.name} has no date or year, so its year is taken from the sheet's name: {year}.")
 
 
-def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
+def _refuse_lacking(table: SourceTable, request: Request, plan: Plan) -> None:
     for name in request.required:
         dated = name in PERIOD
         linked = request.kind in MEASURED and "set_id" in plan.fields
@@ -99,7 +99,7 @@ def _refuse_lacking(table: Table, request: Request, plan: Plan) -> None:
         plan.doubts.append(f"The column catch of {table.name} is not used, since the study has inputs.catches.")
 
 
-def _warn_of_other_effort(table: Table, request: Request, plan: Plan) -> None:
+def _warn_of_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
     field = plan.fields.get("hooks")
     if field and request.kind == "sets" and not request.given.effort_unit and request.source.hooks_unit == 1:
         header = table.header[field.columns[0]]
@@ -111,7 +111,7 @@ def _warn_of_other_effort(table: Table, request: Request, plan: Plan) -> None:
             )
 
 
-def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
+def _warn_of_unread_parts(table: SourceTable, plan: Plan) -> None:
     for name, letters in [("lat", "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere"), ("lon", "ew|[東东]西[經経]?")]:
         read = [table.header[column] for column in plan.fields[name].columns] if name in plan.fields else []
         part = f"hem|hemi|hemisphere|dir|direction|{letters}" + "|minutes?|mins?|分" * (len(read) == 1)
@@ -124,7 +124,7 @@ def _warn_of_unread_parts(table: Table, plan: Plan) -> None:
             )
 
 
-def _add_landings(table: Table, request: Request, plan: Plan) -> None:
+def _add_landings(table: SourceTable, request: Request, plan: Plan) -> None:
     source, species_in = request.source, dict[int, list[str]]()
     for code in request.landed_species:
         if code not in source.landings:
@@ -143,7 +143,7 @@ def _add_landings(table: Table, request: Request, plan: Plan) -> None:
     plan.values[BY_SPECIES] = f"[{', '.join(parts)}]"
 
 
-def _choose_species(table: Table, request: Request, plan: Plan) -> None:
+def _choose_species(table: SourceTable, request: Request, plan: Plan) -> None:
     study, source = request.study, request.source
     names = source.species if request.kind == "catches" else study.coverage_species
     if "species" not in plan.fields:

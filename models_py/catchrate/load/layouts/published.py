@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn, columns_for, find, no_column
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import literal
 
@@ -16,7 +16,7 @@ COUNTED = "another row of a stratum whose effort is counted"
 NO_WEIGHT = "landings are reported only in number"
 
 
-def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, SourceColumn]:
+def fields_of(table: SourceTable, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, SourceColumn]:
     """Each entry is a form and then the headers that the column has had. A form that ends in ? is optional."""
     layout, source = request.source.layout, request.source
     if unused := sorted(set(source.columns) - {"catch", *source.covariates}):
@@ -39,7 +39,7 @@ def fields_of(table: Table, request: Request, columns: Mapping[str, Sequence[str
 
 
 def species_field(
-    table: Table, request: Request, offered: Mapping[str, int], codes: Sequence[str], what: str
+    table: SourceTable, request: Request, offered: Mapping[str, int], codes: Sequence[str], what: str
 ) -> SourceColumn:
     """The columns of these species, from those that the file has in one unit."""
     for code in codes:
@@ -58,7 +58,7 @@ def needs_catch(request: Request) -> bool:
     return request.kind != "logbook" or bool(used)
 
 
-def catch_field(table: Table, request: Request, offered: Mapping[str, int]) -> SourceColumn | None:
+def catch_field(table: SourceTable, request: Request, offered: Mapping[str, int]) -> SourceColumn | None:
     if not needs_catch(request):
         return None
     if headers := request.source.columns.get("catch"):
@@ -80,7 +80,7 @@ def other_unit(request: Request, catch: str | None, landings: str | None) -> dic
     return reasons
 
 
-def warn_of_other_unit(table: Table, plan: Plan) -> None:
+def warn_of_other_unit(table: SourceTable, plan: Plan) -> None:
     def review(query: Query) -> Iterator[str]:
         for reason, count in query(
             "select outside_reason, count(*) from rows where outside_reason like '% reported only in %' "
@@ -101,7 +101,7 @@ def say_retained(plan: Plan, request: Request, body: str) -> None:
         )
 
 
-def add_paired_species(table: Table, request: Request, plan: Plan, in_number: str, in_tonnes: str) -> None:
+def add_paired_species(table: SourceTable, request: Request, plan: Plan, in_number: str, in_tonnes: str) -> None:
     """For a row with two columns for each species, whose headers match these patterns. An empty cell is 0."""
     numbers, tonnes = (
         {found[1].upper(): i for i, header in enumerate(table.header) if (found := re.fullmatch(pattern, header))}

@@ -5,7 +5,7 @@ from functools import partial
 
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 
 _COLUMNS = {
     "year": ("year", "YY"),
@@ -20,7 +20,7 @@ _COLUMNS = {
 HEADERS = ("YY", "HHOOKS", "LAT5", "LAT_SHORT", "CWP_GRID")
 
 
-def plan(table: Table, request: Request) -> Plan:
+def plan(table: SourceTable, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
     half = """if("@grid" like '5%', 0.5, 2.5)""" if "@grid" in plan.fields else "2.5"
     plan.values = {"hooks": 'round("@hundreds" * 100, 8)', "lat": f'"@south" + {half}', "lon": f'"@west" + {half}'}
@@ -31,7 +31,7 @@ def plan(table: Table, request: Request) -> Plan:
     return plan
 
 
-def _hidden_squares(table: Table, query: Query) -> Iterator[str]:
+def _hidden_squares(table: SourceTable, query: Query) -> Iterator[str]:
     [(hidden, rows)] = query(
         """select count(*) filter ("@hundreds" = 0), count(*) from rows
         where year in (select year from rows where in_study)"""

@@ -6,17 +6,17 @@ from catchrate.errors import DataError
 from catchrate.load.tables import formats
 from catchrate.load.tables.choice import chosen
 from catchrate.load.tables.header import Wanted
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.load.tables.text import TextTable
 from catchrate.study.forms import Form
 
 
-def open_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[Table]:
+def open_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
     """The file's table, or its sheets that are to be stacked. The wanted headers show where a table starts."""
     return chosen(name, tables_in(path, name, reading, wanted), reading)
 
 
-def tables_in(path: Path, name: str, reading: Form, wanted: Wanted) -> list[Table]:
+def tables_in(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
     """Every table in a file. Its form is told by its content, since names often mislead."""
     try:
         form = formats.form_of(path, name)
@@ -35,7 +35,7 @@ def tables_in(path: Path, name: str, reading: Form, wanted: Wanted) -> list[Tabl
 _SHEETS = (".xls", ".ods")
 
 
-def _read(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[Table]:
+def _read(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
     """A form's library is loaded only for a file that needs it."""
     if form == formats.TEXT:
         return [TextTable(path, name, reading, wanted)]

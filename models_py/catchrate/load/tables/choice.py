@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.tables.header import folded, positions
-from catchrate.load.tables.table import Table
+from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.study.forms import Form
 
 
-def chosen(name: str, tables: list[Table], reading: Form) -> list[Table]:
+def chosen(name: str, tables: list[SourceTable], reading: Form) -> list[SourceTable]:
     if not tables:
         raise DataError(f"{name} has no sheet with a table{' of that name' if reading.sheet else ''}. Check it.")
     if tables[0].sheet is None:
@@ -35,12 +35,12 @@ def is_pattern(sheet: str) -> bool:
     return bool(re.search(r"[*?]", sheet))
 
 
-def is_like(table: Table, other: Table) -> bool:
+def is_like(table: SourceTable, other: SourceTable) -> bool:
     """A sheet that has most of the columns is likely to be another year of the same records."""
     return 3 * table.matches >= 2 * other.matches
 
 
-def _likeliest(name: str, tables: list[Table]) -> Table:
+def _likeliest(name: str, tables: list[SourceTable]) -> SourceTable:
     headed = [table for table in tables if not table.continues]
     best = max(headed, key=lambda table: (table.matches, table.has_rows()))
     rivals = [str(table.sheet) for table in headed if table is best or (is_like(table, best) and table.has_rows())]
@@ -54,8 +54,8 @@ def _likeliest(name: str, tables: list[Table]) -> Table:
     return best
 
 
-def _named(name: str, tables: list[Table], names: Sequence[str]) -> list[Table]:
-    sheets, found = [str(table.sheet) for table in tables], list[Table]()
+def _named(name: str, tables: list[SourceTable], names: Sequence[str]) -> list[SourceTable]:
+    sheets, found = [str(table.sheet) for table in tables], list[SourceTable]()
     for sheet in names:
         if is_pattern(sheet):
             pattern = re.sub(r"(\\\*)+", ".*", re.escape(folded(sheet))).replace(r"\?", ".")

@@ -11,10 +11,10 @@ import pyarrow.parquet as pq
 
 from catchrate.errors import DataError
 from catchrate.load.tables.decoding import MAX_BYTES, unpacked
-from catchrate.load.tables.table import MAX_ROWS, PIECE_CELLS, Table, piece
+from catchrate.load.tables.table import MAX_ROWS, PIECE_CELLS, SourceTable, piece
 
 
-class ColumnTable(Table):
+class ColumnTable(SourceTable):
     """A table in memory. `labelled` holds the labels of coded columns, which stand in unless a number is wanted."""
 
     def __init__(self, name: str, columns: pa.Table, labelled: Mapping[int, pa.Array] | None = None) -> None:
@@ -35,7 +35,7 @@ class ColumnTable(Table):
         return _pieces(columns.to_batches(PIECE_CELLS // len(self.header)), numeric)
 
 
-class ParquetTable(Table):
+class ParquetTable(SourceTable):
     def __init__(self, path: Path, name: str) -> None:
         self.path, self.name, self.header_line = path, name, 0
         with self._opened() as file:

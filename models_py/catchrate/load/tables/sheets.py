@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from catchrate.load.tables.header import HEAD_LINES, Header, Wanted, count_matches, find_header, has_letter
 from catchrate.load.tables.stacked import Merge, stacked_header
-from catchrate.load.tables.table import PIECE_CELLS, Table, piece, text_of
+from catchrate.load.tables.table import PIECE_CELLS, SourceTable, piece, text_of
 from catchrate.study.forms import Form
 
 MAX_CELLS = 50_000_000
@@ -23,7 +23,7 @@ class Sheet:
     unsaved: dict[int, int] = field(default_factory=dict)  # by column, the first line of a formula with no value
 
 
-class SheetTable(Table):
+class SheetTable(SourceTable):
     def __init__(self, file: str, sheet: Sheet, header: Header, earlier: "SheetTable | None" = None) -> None:
         """A sheet with its own header, or one that goes on under the header of an earlier sheet."""
         self.name, self.sheet, self.unsaved, self._rows = file, sheet.name, sheet.unsaved, sheet.rows
@@ -69,7 +69,7 @@ class SheetTable(Table):
             yield piece(range(start + 1, start + 1 + len(rows)), rows)
 
 
-def tables_of(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted) -> list[Table]:
+def tables_of(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
     tables: list[SheetTable] = []
     for sheet in sheets:
         head = _head(sheet)

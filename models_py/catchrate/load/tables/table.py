@@ -19,7 +19,7 @@ PIECE_CELLS = 1_000_000
 MISSING = "(missing)"  # stands for a value that the file itself declares to be a missing-value code
 
 
-class Table(ABC):
+class SourceTable(ABC):
     path: Path
     name: str
     header: list[str]

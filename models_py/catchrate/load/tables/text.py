@@ -14,7 +14,7 @@ from catchrate.errors import DataError
 from catchrate.load.tables.decoding import BLOCK, lines_of, survey
 from catchrate.load.tables.header import HEAD_LINES, Header, Row, Wanted, find_header
 from catchrate.load.tables.stacked import stacked_header
-from catchrate.load.tables.table import PIECE_CELLS, Table, piece
+from catchrate.load.tables.table import PIECE_CELLS, SourceTable, piece
 from catchrate.study.forms import Form
 
 SEPARATORS = ",;\t| "
@@ -23,7 +23,7 @@ MAX_CELL_LINES = 200
 csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK))
 
 
-class TextTable(Table):
+class TextTable(SourceTable):
     separator: str
     encoding: str
 
