@@ -73,7 +73,7 @@ def divide_stocks(draft: Draft, sets: pd.DataFrame) -> None:
 
 def settle_overlaps(draft: Draft, warnings: Iterable[str]) -> bool:
     """Count once a fishery that two of ICCAT's data sets hold, or ask how. Returns whether rows are left out."""
-    advice = dict(found.groups() for found in map(OVERLAP_ADVICE.search, warnings) if found)
+    advice = {found[1]: found[2] for found in map(OVERLAP_ADVICE.search, warnings) if found}
     for kind, condition in advice.items():
         key = ("inputs", kind)
         if condition:

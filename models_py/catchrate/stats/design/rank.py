@@ -51,8 +51,6 @@ class Structure:
     def latent_terms(self) -> tuple[Term, ...]:
         return tuple(term for term in self.terms if term.latent)
 
-    random_terms = latent_terms
-
     @property
     def free(self) -> np.ndarray:
         """The columns that a fit moves: the fixed ones that are not dropped."""

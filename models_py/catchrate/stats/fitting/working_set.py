@@ -18,9 +18,9 @@ ROUND = 30  # iterations
 
 def by_working_set(objective: Objective, start: Parameters, control: Control) -> Iterated:
     """For a zero-inflated likelihood."""
-    room = int(LARGEST_SHARE * len(objective.design.order)) - np.count_nonzero(objective.design.catch)
+    room = int(LARGEST_SHARE * len(objective.design.order)) - int(np.count_nonzero(objective.design.catch))
     for _ in range(control.iterations // ROUND):
-        end = iterated(objective, start, control._replace(pause_below=int(max(room, 0))))
+        end = iterated(objective, start, control._replace(pause_below=max(room, 0)))
         if end.outcome != PAUSED:
             return end
         working, remainder = _split(objective, point := end.point())
