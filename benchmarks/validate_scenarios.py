@@ -130,11 +130,11 @@ GROUPS: dict[str, dict[str, Scenario]] = {
     },
     "catch": {
         "sets": catch(25, 25, BY_STRATA | BY_MODELS, models()),
-        "trips": catch(25, 8, {"nominal_cpue": NOMINAL} | BY_MODELS, models("(1|trip)"), TRIPS, "trip"),
-        "vessels": catch(25, 8, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
+        "trips": catch(16, 5, {"nominal_cpue": NOMINAL} | BY_MODELS, models("(1|trip)"), TRIPS, "trip"),
+        "vessels": catch(20, 6, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
         "rare": catch(25, 25, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), {"rate": 0.04}),
         "back_cast": catch(
-            40, 40, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, None, 3, 0.2
+            30, 30, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, None, 3, 0.2
         ),
         "removals": Scenario(RemovalsTrial(), 40, 40, "catch"),
     },

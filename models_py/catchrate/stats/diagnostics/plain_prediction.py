@@ -35,8 +35,8 @@ class _Sums:
     empty: dict[Term, np.ndarray]  # where a term's cell has no sets
 
     def __add__(self, other: "_Sums") -> "_Sums":
-        arrays = (getattr(self, name) + getattr(other, name) for name in ("eta", "variance", "separation", "slack"))
-        return _Sums(*arrays, empty=self.empty | other.empty)
+        sums = {name: getattr(self, name) + getattr(other, name) for name in ("eta", "variance", "separation", "slack")}
+        return _Sums(**sums, empty=self.empty | other.empty)
 
 
 class _Part:
