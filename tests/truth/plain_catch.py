@@ -69,6 +69,8 @@ def total_catch(study, model, index):
     if method == "model":
         rates = model_rates(model, logbook)
     elif method == "standardized_cpue":
+        if index.isna().any():  # the definitions leave it open
+            return index * np.nan
         rates = {(year, (area,)): rate for year, rate in index.items() for area in estimate["analyses"]}
     else:
         pool = estimate.get("pool", {"min_sets": 0, "years": 0, "over": []})
