@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from validate_outcomes import Outcome, share_held
 
-from catchrate.estimate.fit_checks import Check, checks_of
+from catchrate.estimate.fit_checks import Check, checks_of, is_warning
 from catchrate.estimate.fits import fit_analysis
 from catchrate.estimate.index_notes import notes_on
 from catchrate.estimate.index_tables import index_columns
@@ -67,9 +67,10 @@ def true_index(records: Records, analysis: Analysis) -> np.ndarray:
 
 
 def failed_checks(fit: FittedModel, seed: int, cluster: str | None = None) -> list[Check]:
+    """With any that is left open, and warned of."""
     residuals = [residuals_of(each, fit.sample, seed, influence=False) for each in fit.components]
     checks = [*checks_of(fit, residuals, {}, seed, cluster), *checks_of_space(fit, {}, cluster)]
-    return [check for check in checks if check.passed is not None and not check.passed]
+    return [check for check in checks if is_warning(check.check, check.passed)]
 
 
 @dataclass(frozen=True)
@@ -116,4 +117,5 @@ class IndexTrial:
 
         outcome = Outcome.with_intervals(held, replicates)
         bias = Series(sample.years, estimates[-1]).trend - Series(sample.years, truth).trend
-        return replace(outcome, bias=bias, warnings=warnings, failed_checks=[check.check for check in failed])
+        names = [check.check for check in failed if check.passed is not None]
+        return replace(outcome, bias=bias, warnings=warnings, failed_checks=names)

@@ -9,7 +9,8 @@ import pytest
 from catchrate.estimate import fit_checks
 from catchrate.simulate import Fleet, Ground, simulate
 from catchrate.stats.diagnostics.residuals import residuals_of
-from small_sets import FAMILIES, fitted, sample_of, survey
+from catchrate.stats.diagnostics.vessels import VesselTrends
+from small_sets import FAMILIES, analysed, fitted, sample_of, survey
 
 TRUE_TERMS = "year + quarter + gear + lat"
 TURNOVER = {"turnover": 1, "vessel_sd": 0.5}
@@ -181,3 +182,13 @@ def test_random_vessels_fail_where_fixed_ones_give_another_trend():
     assert (turnover.passed, steady.passed) == (False, True)
     assert turnover.observed > true_trend + 0.03
     assert turnover.expected == pytest.approx(true_trend, abs=0.025)
+
+
+@pytest.mark.parametrize(("fixed", "passed"), [(0.075, True), (0.03, None), (0.0, False)])
+def test_a_difference_of_trends_that_chance_could_give_is_left_open_and_warned_of(monkeypatch, fixed, passed):
+    monkeypatch.setattr(fit_checks, "vessel_trends", lambda _: VesselTrends(0.08, fixed, std_error=0.03))
+    frame = survey(200).assign(vessel=lambda each: "V" + (each.index % 7).astype(str))
+    tables = analysed(frame, family="poisson", formula="year + (1|vessel)", bootstrap={"replicates": 0})
+    found = {row["check"]: row["passed"] for row in tables["fit_checks"].to_dict("records")}
+    assert found["vessels"] is passed
+    assert ("a change of vessels" in tables["said"]) == (not passed)

@@ -8,7 +8,7 @@ from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate import diagnostic_tables, index_tables, model_tables
 from catchrate.estimate.checks.influence import influence_tables
-from catchrate.estimate.fit_checks import check_of_audit
+from catchrate.estimate.fit_checks import check_of_audit, is_warning
 from catchrate.estimate.fits import Fits, Tables, as_tables, fit_analysis
 from catchrate.estimate.index_notes import notes_on
 from catchrate.estimate.indices import estimate_index
@@ -62,7 +62,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     checks = diagnostics["fit_checks"]
     latent = latent_tables(fit, index.indices[None])
     notes += [*remarks_on(fit), *notes_on(index, analysis), *grid_notes(fit, index.yearly, latent)]
-    notes += list(checks["message"][checks["passed"].eq(False).fillna(False)])
+    notes += [row["message"] for row in checks.to_dict("records") if is_warning(row["check"], row["passed"])]
     return {
         "cpue_index": nominal.assign(unit=unit, **index_tables.index_columns(index.yearly)),
         "cpue_index_by": index_tables.by_table(index, unit),

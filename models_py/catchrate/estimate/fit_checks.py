@@ -33,6 +33,11 @@ class Check:
     expected: float = nan
 
 
+def is_warning(check: str, passed: bool | None) -> bool:
+    """A failed check is one. So is `vessels` when it is left open, as the trend then rests on an assumption."""
+    return check == "vessels" if passed is None else not passed
+
+
 def checks_of(
     fit: FittedModel, residuals: Sequence[Residuals], others: Columns, seed: int, cluster: str | None
 ) -> Iterator[Check]:
@@ -261,11 +266,16 @@ def checks_of_vessels(fit: FittedModel) -> Iterator[Check]:
         message = (
             f"The index changes by {random:+z.1%} a year with vessels random, and by {fixed:+z.1%} with them fixed"
         )
-        if found.agree:
+        if found.is_open:
+            message += (
+                ", but the vessels overlap too little in time to tell a change of vessels from a change in the stock. "
+                "The random effect assumes that newer vessels are no better. Report the index with vessel fixed too."
+            )
+        elif found.agree:
             message += ", which is no clear difference."
         else:
             message += (
                 ", so the random effect may be taking a change of vessels for a change in the stock. Write vessel in "
                 "place of (1|vessel), which assumes nothing about when each vessel fished."
             )
-        yield Check("vessels", found.agree, message, random, fixed)
+        yield Check("vessels", None if found.is_open else found.agree, message, random, fixed)

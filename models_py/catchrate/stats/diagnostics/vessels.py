@@ -32,6 +32,11 @@ class VesselTrends:
     def agree(self) -> bool:
         return abs(self.random - self.fixed) <= max(LEAST_DIFFERENCE, CRITICAL * self.std_error)
 
+    @property
+    def is_open(self) -> bool:
+        """Whether the difference is large enough to matter, and yet too uncertain to be told from chance."""
+        return self.agree and abs(self.random - self.fixed) > LEAST_DIFFERENCE
+
 
 def with_fixed_vessels(model: Model) -> Model:
     """A zero-inflation part stays as it is, since with a coefficient for each vessel it seldom has a finite maximum."""
