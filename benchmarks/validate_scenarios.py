@@ -130,7 +130,8 @@ GROUPS: dict[str, dict[str, Scenario]] = {
     },
     "catch": {
         "sets": catch(25, 25, BY_STRATA | BY_MODELS, models()),
-        "trips": catch(16, 5, {"nominal_cpue": NOMINAL} | BY_MODELS, models("(1|trip)"), TRIPS, "trip"),
+        "trips_by_strata": catch(30, 30, {"nominal_cpue": NOMINAL}, {}, TRIPS, "trip"),
+        "trips": catch(16, 5, BY_MODELS, models("(1|trip)"), TRIPS, "trip"),
         "vessels": catch(20, 6, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
         "rare": catch(25, 25, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), {"rate": 0.04}),
         "back_cast": catch(

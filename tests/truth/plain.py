@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(120)
-WEIGHTS = WEIGHTS / WEIGHTS.sum()
+NODES = np.linspace(-7, 7, 401)  # evenly spaced, as Gauss-Hermite nodes are too far apart for a large variance
+WEIGHTS = np.exp(-(NODES**2) / 2) / np.exp(-(NODES**2) / 2).sum()
 FACTOR = re.compile(r"(?:ns\((?P<spline>\w+), (?P<df>\d+)\)|(?P<column>\w+))(?:\[(?P<level>.*)\])?")
 
 

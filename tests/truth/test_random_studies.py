@@ -7,7 +7,7 @@ from truth import comparison
 from truth.comparison import verdict_on
 
 SEEDS = range(28)
-FOUND = [38]  # further seeds, for a catch method that those lack or a fault that was once found
+FOUND = [38, 1454]  # further seeds, for a catch method that those lack or a fault that was once found
 
 
 @pytest.mark.parametrize("seed", [*SEEDS, *FOUND])
@@ -30,4 +30,4 @@ def test_a_wrong_index_is_noticed(monkeypatch):
         return tables
 
     monkeypatch.setattr(comparison, "analyse", analyse)
-    assert "and plainly" in verdict_on(0).faults[0]
+    assert "and plainly" in verdict_on(1).faults[0]
