@@ -1,5 +1,7 @@
 """The standardized_cpue and model methods, and the intervals of all four."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -276,3 +278,15 @@ def test_only_the_model_recovers_the_catch_when_observers_see_mostly_one_gear(es
         for settings in ({"method": "nominal_cpue"}, MODEL)
     )
     assert modelled == approx(sim.true_catch.sum(), rel=0.05) and nominal > 1.25 * sim.true_catch.sum()
+
+
+@pytest.mark.parametrize(("rate", "warned"), [(0.08, True), (8, False)])
+def test_a_rate_that_shrunken_trip_effects_put_too_low_is_warned_of_with_its_size(estimate, rate, warned):
+    sets = with_area(simulate(sets=4000, years=range(2010, 2013), family="poisson", rate=rate, trip_sd=0.9).sets)
+    sets = sets.assign(trip=sets["trip"].astype(str))
+    analyses = {"local": {"by": "area", "family": "poisson", "formula": "year + gear + (1|trip)", "index": "fitted"}}
+    done = estimate(STANDARDIZED, sets, sets.drop(columns="catch"), analyses=analyses)
+    short = 1 - done.totals()["number"].sum() / sets["catch"].sum()
+    told = [int(re.search(r"about (\d+)% too low", text)[1]) / 100 for text in done.warnings("too low")]
+    assert (short > 0.03) == warned
+    assert told == approx([short] * 2 * warned, abs=0.03)

@@ -8,6 +8,8 @@ from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.totals import shortfall_at_modes
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 from catchrate.study import Study
 from catchrate.study.fish import FEW_FISH
@@ -15,7 +17,18 @@ from catchrate.words import listed, spans
 
 MOST_NAMED = 8
 MUCH_EFFORT = 0.25  # the share of a year's effort that is too much to rest on few sets
+MOST_SHORTFALL = 0.03  # of a catch, from random effects at their modes
 CHANGE_OF_PRACTICE = 0.4  # a range in the share retained that no chance explains
+
+
+def about_modes(analysis: str, fit: FittedModel) -> Iterator[str]:
+    """For a rate that takes the effects of groups that the fit has seen."""
+    if (shortfall := shortfall_at_modes(fit)) > MOST_SHORTFALL:
+        yield (
+            f"The catch may be about {shortfall:.0%} too low, because the groups of the random effects in {analysis} "
+            "have few catches each, so their estimated effects are below their means. Compare it with method: "
+            "nominal_cpue, or raise it with an analysis that has no random term."
+        )
 
 
 def about_history(request: CatchRequest, history: History) -> Iterator[str]:

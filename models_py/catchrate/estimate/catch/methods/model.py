@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.cautions import places
+from catchrate.estimate.catch.cautions import about_modes, places
 from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.logbook_rows import LogbookRows
 from catchrate.estimate.catch.methods.unobserved import dispersion_of
@@ -41,6 +41,8 @@ def find(request: CatchRequest) -> RateEstimate:
             f"have {logbook.faults(~prediction.known)}, for which it has no estimate. They take the rate of the other "
             "rows of their year and area, and are marked filled. If that is much, merge levels or drop a term."
         )
+    if not logbook.unseen_groups:
+        cautions += about_modes(planned.name, fit)
     rates, kept = prediction.rates(prediction.values), None
     if rates.of_sets is not None:
         dispersion = np.ones(len(fleet.years))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.cautions import listing
+from catchrate.estimate.catch.cautions import about_modes, listing
 from catchrate.estimate.catch.rates import Basis, RateEstimate, Rates, steps_along
 from catchrate.estimate.catch.request import CatchRequest, places_among
 from catchrate.estimate.samples import Sets
@@ -76,7 +76,8 @@ class _AreaIndex:
         self.values = estimate(self.quantity)
         self.units = Units.of(fit.sample.year.codes, len(self.values), self._clusters).counts
         self.cells = np.ix_(fleet.rows(fit.sample.year), fleet.in_areas(areas))
-        self.cautions = list(_about_source(planned.name, fit.sample.category("area").levels, areas))
+        sampled = fit.sample.category("area").levels
+        self.cautions = [*_about_source(planned.name, sampled, areas), *about_modes(planned.name, fit)]
 
     @cached_property
     def _refit(self) -> QuantityRefit:
