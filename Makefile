@@ -16,7 +16,7 @@ RUN = $(BIN)/catchrate run "$$STUDY" --out $(OUT_DIR) $(if $(DATA),--data "$$DAT
 READY := $(VENV)/installed $(if $(subst $(EXAMPLE),,$(STUDY)),,$(EXAMPLE))
 
 .DEFAULT_GOAL := help
-.PHONY: help report load check transform estimate sql dbt-docs test examples lint benchmark validate clean
+.PHONY: help report load check transform estimate sql dbt-docs test examples cases lint benchmark validate clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.* ## /\1|/p' Makefile | awk -F '|' '{printf "  make %-10s %s\n", $$1, $$2}'
@@ -47,6 +47,9 @@ test: $(VENV)/installed-dev ## Run the tests
 
 examples: $(VENV)/installed-dev ## Run every example to its paper, and check its tables
 	$(BIN)/python -m pytest -n auto -m examples $(ARGS)
+
+cases: $(VENV)/installed-dev ## Hold the studies of public data against their results from R
+	$(BIN)/python -m pytest -n auto -m cases $(ARGS)
 
 lint: $(VENV)/installed-dev ## Run ruff and mypy
 	$(BIN)/ruff check

@@ -72,6 +72,7 @@ def results(case, expected, folder):
     return catchrate.run(study, data=case.parents[1] / "data", replicates=replicates, until="estimate", jobs=1).out
 
 
+@pytest.mark.cases
 @pytest.mark.parametrize("name", CASES)
 def test_case_agrees_with_r(name, shared, tmp_path):
     expected = read(shared / "cases" / name / "expected.csv")

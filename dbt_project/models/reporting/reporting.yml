@@ -61,6 +61,7 @@ models:
   - name: stage_vessels
     description: Which stages of filtering may be shared. One row for each step and year that has sets left.
     columns:
+      - {name: step, description: "How many filters have been applied."}
       - {name: vessels, description: "The vessels of the next sets to be removed or, if none is, of the used sets."}
       - {name: withheld, description: "Whether they are too few, so that the stage less a later one would be their own totals."}
   - name: catch_levels
