@@ -1,6 +1,8 @@
 """Local worker processes give what one process gives, whatever happens to them."""
 
+import operator
 import os
+import pickle
 import time
 from contextlib import closing
 
@@ -73,3 +75,20 @@ def test_short_work_starts_no_process(monkeypatch):
     with closing(local.LocalWorkers(4, Progress())) as workers:
         assert list(workers.map(str, range(3), "replicates")) == ["0", "1", "2"]
     assert not started
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_helper_keeps_a_large_task_and_ends_quietly_with_calls_waiting():
+    one = helper.Helper()
+    first = one.submit(os.getpid).result()
+    one.submit(helper.take_task, pickle.dumps(_Ballast())).result()
+    one.submit(time.sleep, 1.2).result()  # loky looks at the memory once a second
+    assert one.submit(os.getpid).result() == first
+    waiting = [one.submit(time.sleep, 0.01) for _ in range(200)]
+    one.close()
+    assert all(each.done() for each in waiting)
+
+
+class _Ballast:
+    def __reduce__(self):
+        return operator.mul, (b"x", 400_000_000)

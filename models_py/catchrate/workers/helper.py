@@ -3,11 +3,14 @@
 import gc
 import os
 import pickle
+import queue
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
 from catchrate.workers.threads import one_blas_thread, start_blas_with_one_thread
@@ -44,6 +47,9 @@ class Helper:
     def close(self) -> None:
         self._closed = True
         if executor := self._executor:
+            with suppress(queue.Empty):  # loky would look for the calls that it has dropped, and print a traceback
+                while True:
+                    executor._work_ids.get_nowait()
             executor.shutdown(kill_workers=True)
 
 
@@ -79,6 +85,9 @@ _task: Any = None
 
 
 def _prepare(parent: int) -> None:
+    from joblib.externals.loky import process_executor
+
+    process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize  # or it takes a task's data for a leak, and ends the process
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which ends its helpers
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
     gc.set_threshold(200_000)
