@@ -56,7 +56,10 @@ COUNTERPARTS = {
     },
     "tutorial": {INDEX: 10, CATCH: 13},
     "quickstart": {INDEX: 12, CATCH: 2 * 15},
-    "moving_stock": {INDEX: 12, "centre_lat, sampled_share from distribution": 12},
+    "moving_stock": {
+        INDEX.replace("bootstrap_mean, bootstrap_sd", "uncorrected"): 12,
+        "centre_lat, sampled_share from distribution": 12,
+    },
     "vessel_effects": {INDEX: 3 * 10, CATCH: 2 * 10},
     "retention_ban": {INDEX: 2 * 12, CATCH: 15, "tonnes_cv from removals": 2 * 15, "trips from length_samples": 12},
 }
