@@ -3,6 +3,8 @@
 import operator
 import os
 import pickle
+import subprocess
+import sys
 import time
 from contextlib import closing
 
@@ -87,6 +89,24 @@ def test_a_helper_keeps_a_large_task_and_ends_quietly_with_calls_waiting():
     waiting = [one.submit(time.sleep, 0.01) for _ in range(200)]
     one.close()
     assert all(each.done() for each in waiting)
+
+
+HOLDS_A_LOCK = """
+from catchrate.workers.helper import Helper
+
+def hold():
+    import builtins, multiprocessing
+    builtins.lock = multiprocessing.get_context("spawn").RLock()
+
+one = Helper()
+one.submit(hold).result()
+one.close()
+"""
+
+
+def test_a_helper_that_holds_a_lock_ends_without_a_word():
+    done = subprocess.run([sys.executable, "-c", HOLDS_A_LOCK], capture_output=True, text=True, check=True)
+    assert done.stderr == ""
 
 
 class _Ballast:

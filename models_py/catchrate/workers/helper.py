@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from catchrate.workers.threads import one_blas_thread, start_blas_with_one_thread
@@ -90,6 +91,8 @@ def _prepare(parent: int) -> None:
     process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize  # or it takes a task's data for a leak, and ends the process
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which ends its helpers
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    # The parent's tracker would warn the user of the locks that dbt still holds when this process is ended.
+    vars(resource_tracker._resource_tracker).update(_fd=None, _pid=None)
     gc.set_threshold(200_000)
     start_blas_with_one_thread()
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
