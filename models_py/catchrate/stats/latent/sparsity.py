@@ -178,6 +178,17 @@ def _addresses(layout: Layout, pattern: int, out: np.ndarray) -> None:
                 out[one, other] = rows[i] + j
 
 
+@njit(inline="always", **OPTIONS)
+def _pattern_sum(
+    starts: np.ndarray, pattern: int, x: np.ndarray, a: int, b: int, second: np.ndarray, pair: int
+) -> float:
+    """Over a pattern's sets, the product of features `a` and `b` with the second derivative in a pair of parts."""
+    total = 0.0
+    for row in range(starts[pattern], starts[pattern + 1]):
+        total += second[pair, row] * x[a, row] * x[b, row]
+    return total
+
+
 @kernel
 def _mark(layout: Layout, touched: np.ndarray) -> None:
     count = layout[0].shape[1]
@@ -206,9 +217,7 @@ def _assemble(
         for one in range(len(features)):
             for other in range(one, len(features)):
                 if addresses[one, other] != ABSENT:
-                    total, pair, a, b = 0.0, pairs[one, other], features[one], features[other]
-                    for row in range(starts[pattern], starts[pattern + 1]):
-                        total += second[pair, row] * x[a, row] * x[b, row]
+                    total = _pattern_sum(starts, pattern, x, features[one], features[other], second, pairs[one, other])
                     values[addresses[one, other]] -= total
 
 
@@ -228,9 +237,7 @@ def _traces(
         for one in range(len(features)):
             for other in range(one, len(features)):
                 if addresses[one, other] != ABSENT:
-                    total, pair, a, b = 0.0, pairs[one, other], features[one], features[other]
-                    for row in range(starts[pattern], starts[pattern + 1]):
-                        total += second[pair, row] * x[a, row] * x[b, row]
+                    total = _pattern_sum(starts, pattern, x, features[one], features[other], second, pairs[one, other])
                     total *= inverse[addresses[one, other]]
                     traces[ranks[pattern, one]] -= total
                     if one != other:
