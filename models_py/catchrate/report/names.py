@@ -237,7 +237,7 @@ class Names:
             alike = [one for one in planned if found[one.name] == scope and not given(one)]
             for one, own in zip(alike, self._models(alike), strict=True) if len(alike) > 1 else ():
                 found[one.name] = _joined(scope, own) if scope.label else own._replace(label=capital(own.label))
-        counts = any(getattr(one.analysis, "count", None) for one in planned)
+        counts = any(one.analysis.count for one in planned)
         whole = Name("All fish", after="of all fish") if counts else Name("All areas", "overall")
         whole = whole if len(planned) > 1 else Name("All areas")
         return {one.name: given(one) or (found[one.name] if found[one.name].label else whole) for one in planned}
@@ -282,7 +282,7 @@ class Names:
             phrase = self.condition(one.analysis.where or "")
             label = capital(re.sub(r"^(in|with) ", "", phrase))
             parts.append(Name(label, after=f"of {self.effort.records} " * phrase.startswith("with") + phrase))
-        if count := getattr(one.analysis, "count", None):
+        if count := one.analysis.count:
             fish = conditions.fish(count, self.variable) or f"{spoken(one.source)} fish"
             parts.append(Name(capital(fish), after=f"of {fish}"))
         return _joined(*parts)

@@ -119,7 +119,7 @@ _REFERENCE = ("area_weights", "reference", "knots", "grid_degrees")
 
 
 def _intervals(analysis: Any) -> tuple[Any, ...]:
-    return analysis.bootstrap.cluster, getattr(analysis, "intervals", None)
+    return analysis.bootstrap.cluster, analysis.intervals
 
 
 def _terms(results: Results, fit: Fit, row: Any) -> Iterator[str]:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
+from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.findings import fates, lengths
 from catchrate.report.findings.series import MEASURES, main_estimate, main_measure, measures, rounding, stocks
 from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.report.tables.catch import with_interval
-from catchrate.report.tables.records import STAGES
+from catchrate.report.tables.records import STAGES, input_column
 from catchrate.report.tables.yearly import LIMITS, aligned, analysis_column, year_column, years_of
 
 _tenths = numbers.fixed(1)
@@ -134,7 +134,7 @@ def fish_ledger(results: Results) -> Iterator[Table]:
         "fish_ledger",
         "What became of every fish that was read.",
         [
-            outline_column("Input", [capital(results.names.input(name)) for name in rows["input"]]),
+            input_column(results, rows["input"]),
             text_column("Stage", rows["stage"].map(STAGES)),
             *[text_column("Reason", rows["reason"])] * bool(rows["reason"].notna().any()),
             number_column("Fish", rows["fish"], numbers.amount),

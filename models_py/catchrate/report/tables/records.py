@@ -1,9 +1,9 @@
 """Tables of the records: the ledger, the rules that they were held to, and the study's definitions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, outline_column, text_column
+from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
 from catchrate.report.findings import caveats
 from catchrate.report.names import capital
 from catchrate.report.results import Results
@@ -32,7 +32,7 @@ def ledger(results: Results) -> Iterator[Table]:
         "ledger",
         "What became of every row that was read. A row is counted at the first stage that removed it.",
         [
-            outline_column("Input", [capital(results.names.input(name)) for name in rows["input"]]),
+            input_column(results, rows["input"]),
             text_column("Stage", stages),
             *[text_column("Reason", rows["reason"])] * bool(rows["reason"].notna().any()),
             number_column("Rows", rows["rows"], numbers.whole),
@@ -90,13 +90,17 @@ def _derived(results: Results, column: Derived) -> str:
     return f"{expression} in classes: {', '.join(classes)}"
 
 
+def input_column(results: Results, inputs: Iterable[str]) -> Column:
+    return outline_column("Input", [capital(results.names.input(name)) for name in inputs])
+
+
 def expectations(results: Results) -> Iterator[Table]:
     rows = results.table("expectations")
     yield Table(
         "expectations",
         "The rules that define a valid row, and the rows that broke each. A row may break several.",
         [
-            outline_column("Input", [capital(results.names.input(name)) for name in rows["input"]]),
+            input_column(results, rows["input"]),
             text_column("Rule", rows["expectation"]),
             number_column("Rows checked", rows["rows"], numbers.whole),
             number_column("Failed", rows["failed"], numbers.whole),

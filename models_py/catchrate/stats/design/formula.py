@@ -184,10 +184,6 @@ class Formula:
         return tuple(term for term in self.terms if not term.latent)
 
     @property
-    def latent_terms(self) -> tuple[Term, ...]:
-        return tuple(term for term in self.terms if term.latent)
-
-    @property
     def has_year(self) -> bool:
         """In a fixed term, so that the model gives an index."""
         return any("year" in term.columns for term in self.fixed_terms)
