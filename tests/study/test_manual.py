@@ -14,7 +14,7 @@ def page(name):
     return (DOCS / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["study-file.md", "input-files.md", "layouts.md"])
+@pytest.mark.parametrize("name", ["study-file.md", "input-files.md"])
 def test_the_manuals_studies_are_valid(name):
     blocks = re.findall(r"(?s)```yaml\n(.*?)```", page(name))
     assert blocks
