@@ -14,7 +14,7 @@ import pytest
 from catchrate.warehouse.database import FILE_NAME, column_types, connect_read_only
 from catchrate.warehouse.results import declared
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "warehouse.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "output.md").read_text(encoding="utf-8")
 *TRACING, OWN_MODEL = re.findall(r"```sql\n(.*?)```", MANUAL, re.S)
 UNDESCRIBED = """
     select schema_name, table_name, column_name from duckdb_columns() where not internal and coalesce(comment, '') = ''
@@ -111,7 +111,7 @@ def test_the_manuals_queries_trace_an_index_value_to_its_lines(example_run):
 
 
 def test_the_manual_promises_only_columns_that_exist():
-    page = MANUAL[MANUAL.index("### Records") : MANUAL.index("### Other tables")]
+    page = MANUAL[MANUAL.index("### Records") : MANUAL.index("## Tracing a number")]
     promised = re.findall(r"^\| `(\w+)` \|.*\| (.*) \|$", page, re.M)
     assert len(promised) > 15
     for name, columns in promised:
