@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
@@ -104,7 +104,7 @@ class LogbookRows:
     def _beyond_the_fields(self) -> Iterator[str]:
         sets, rows = (on_sphere(*positions(columns)) for columns in (self._sample.columns, self.columns))
         placed, far = np.isfinite(rows[:, 0]), np.zeros(len(rows), bool)
-        far[placed] = KDTree(sets).query(rows[placed])[0] * RADIUS_KM > min(self._ranges)
+        far[placed] = scipy.spatial.KDTree(sets).query(rows[placed])[0] * RADIUS_KM > min(self._ranges)
         if self.hooks[far].sum() > MUCH * self.hooks.sum():
             yield (
                 f"{self.share(far)} lie further from every analysed set than the range of the fields, "

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.estimate.checks.spatial_refits import other_meshes, without_fields
@@ -60,7 +60,7 @@ def _areas_of_cells(sample: Sample) -> np.ndarray:
         return np.full(len(sample.grid), UNSEEN)
     sets = on_sphere(*positions(sample.columns))
     placed = np.isfinite(sets).all(axis=1)
-    return areas.codes[placed][KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
+    return areas.codes[placed][scipy.spatial.KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
 
 
 def leave_out_vessels(fit: FittedModel, recipe: Recipe, count: int) -> list[Run]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
+import scipy
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Variable
@@ -24,7 +24,7 @@ class Linear:
 class NaturalSpline:
     """The basis of R's `ns`: cubic B-splines with no curvature at the ends, continued as straight lines."""
 
-    spline: BSpline
+    spline: "scipy.interpolate.BSpline"
     width: int
     centre: float = 0.0
     scale: float = 1.0
@@ -56,6 +56,6 @@ def basis_for(variable: Variable, values: np.ndarray) -> Basis:
         )
     knots = np.concatenate([[low] * 4, inner, [high] * 4])
     without_first = np.eye(len(knots) - 4)[:, 1:]
-    curvature = BSpline(knots, without_first, 3)([low, high], 2)
+    curvature = scipy.interpolate.BSpline(knots, without_first, 3)([low, high], 2)
     natural = np.linalg.qr(curvature.T, mode="complete").Q[:, 2:]
-    return NaturalSpline(BSpline(knots, without_first @ natural, 3), variable.df)
+    return NaturalSpline(scipy.interpolate.BSpline(knots, without_first @ natural, 3), variable.df)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, Sample
@@ -31,7 +30,7 @@ def sole_links(sample: Sample, terms: Iterable[Term], column: str) -> list[SoleL
         own = fished[[group]].toarray()
         others = shared - own.T @ own
         kept = np.flatnonzero(np.diag(others))
-        count, block = connected_components(others[np.ix_(kept, kept)])
-        if count > len(set(connected_components(shared)[1][kept])):
+        count, block = sparse.csgraph.connected_components(others[np.ix_(kept, kept)])
+        if count > len(set(sparse.csgraph.connected_components(shared)[1][kept])):
             links.append(SoleLink(column, groups.levels[group], sample.years[kept[block == block[0]]].tolist()))
     return links

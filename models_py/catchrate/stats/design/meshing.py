@@ -9,7 +9,7 @@ from itertools import count
 from math import ceil, log2, pi, radians, sqrt
 
 import numpy as np
-from scipy.spatial import ConvexHull, KDTree
+import scipy
 
 from catchrate.stats.design.mesh import Mesh, lat_and_lon, on_sphere
 
@@ -28,7 +28,7 @@ Positions = tuple[np.ndarray, np.ndarray]  # latitudes and longitudes
 
 @dataclass(frozen=True)
 class _Grounds:
-    tree: KDTree
+    tree: "scipy.spatial.KDTree"
     middle: float  # a meridian through them
     south: float
     north: float
@@ -47,7 +47,7 @@ class _Grounds:
         middle = round(float(lat_and_lon(points.mean(axis=0)[None])[1][0]))
         half_width = np.abs((lon - middle + 180) % 360 - 180).max()
         south, north = radians(lat.min()), radians(lat.max())
-        return cls(KDTree(points), radians(middle), south, north, radians(half_width), extent)
+        return cls(scipy.spatial.KDTree(points), radians(middle), south, north, radians(half_width), extent)
 
     def lattice(self, spacing: float, reach: float, middle: float) -> np.ndarray:
         """The points within reach, of rows along parallels that are staggered at the meridian `middle`."""
@@ -118,7 +118,7 @@ def _knots(grounds: _Grounds, finest: float, ring: int, others: _Grounds | None 
         for source, within in [(grounds, reach), (others, their_reach)]:
             if source and within:
                 points = source.lattice(spacing, within, grounds.middle)
-                taken = KDTree(found).query(points, distance_upper_bound=0.6 * spacing)[0]
+                taken = scipy.spatial.KDTree(found).query(points, distance_upper_bound=0.6 * spacing)[0]
                 found = np.vstack([found, points[np.isinf(taken)]])
     return found
 
@@ -127,6 +127,6 @@ def _triangulated(points: np.ndarray, widest: float, east_of_greenwich: bool) ->
     """Delaunay's triangles are the faces of the convex hull. Those of a radius above `widest` span no grounds."""
     lat, lon = lat_and_lon(points)
     lat, lon = np.round(lat, 6), np.round(lon % 360 if east_of_greenwich else lon, 6)
-    hull = ConvexHull(on_sphere(lat, lon))
+    hull = scipy.spatial.ConvexHull(on_sphere(lat, lon))
     triangles = np.unique(np.sort(hull.simplices[-hull.equations[:, 3] > np.cos(widest)], axis=1), axis=0)
     return Mesh.of_corners(lat[triangles.ravel()], lon[triangles.ravel()])

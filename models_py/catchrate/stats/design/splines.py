@@ -7,7 +7,7 @@ sets. With independent coefficients of variance v, the curve's variance averages
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Variable
@@ -17,7 +17,7 @@ CYCLIC_KNOTS = 9
 
 @dataclass(frozen=True)
 class PenalizedSpline:
-    spline: CubicSpline
+    spline: "scipy.interpolate.CubicSpline"
     width: int
     is_cyclic: bool
     centre: float = 0.0
@@ -48,15 +48,18 @@ def penalized_spline(variable: Variable, values: np.ndarray) -> PenalizedSpline:
     # f″ is linear between knots, so its values there give the penalty's square root.
     gaps = np.diff(knots)
     gram = np.diag(np.append(gaps, 0) + np.append(0, gaps)) / 3 + (np.diag(gaps, 1) + np.diag(gaps, -1)) / 6
-    root = np.linalg.cholesky(gram).T @ CubicSpline(knots, cardinal, bc_type=ends)(knots, 2)
+    root = np.linalg.cholesky(gram).T @ scipy.interpolate.CubicSpline(knots, cardinal, bc_type=ends)(knots, 2)
     _, singular, axes = np.linalg.svd(root)
     width = cardinal.shape[1] - free.shape[1]
     at_knots = cardinal @ (axes[:width] / singular[:width, None]).T
 
     def over_sets(curves: np.ndarray) -> np.ndarray:
-        return CubicSpline(knots, curves, bc_type=ends)(distinct) * np.sqrt(counts / counts.sum())[:, None]
+        return (
+            scipy.interpolate.CubicSpline(knots, curves, bc_type=ends)(distinct)
+            * np.sqrt(counts / counts.sum())[:, None]
+        )
 
     at_knots -= free @ np.linalg.lstsq(over_sets(free), over_sets(at_knots))[0]
     at_knots[-1] = at_knots[0] if variable.period else at_knots[-1]
     at_knots *= np.where(at_knots[0] < 0, -1, 1) / np.linalg.norm(over_sets(at_knots))
-    return PenalizedSpline(CubicSpline(knots, at_knots, bc_type=ends), width, bool(variable.period))
+    return PenalizedSpline(scipy.interpolate.CubicSpline(knots, at_knots, bc_type=ends), width, bool(variable.period))

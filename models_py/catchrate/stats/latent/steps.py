@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy.linalg import cho_solve, solve_triangular
 from scipy.linalg.lapack import dpotrf
-from scipy.optimize import lsq_linear
 
 FLAT = 1e-7  # damping up to which a step is still Newton's
 DAMPINGS = (1e-18, 1e-15, 1e-12, 1e-9, *(FLAT * 4.0**k for k in range(30)))
@@ -40,7 +40,8 @@ class Quadratic:
             move[others] = axes @ (slope @ axes / roots**2)
             low, high = limits[:, others]
             if np.any((move[others] < low) | (move[others] > high)):
-                move[others] = lsq_linear((axes * roots).T, slope @ axes / roots, (low, high), "bvls", tol=1e-15).x
+                matrix, target = (axes * roots).T, slope @ axes / roots
+                move[others] = scipy.optimize.lsq_linear(matrix, target, (low, high), "bvls", tol=1e-15).x
         move[own] = followed[:, 0] - followed[:, 1:] @ move[others]
         return move
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.design.sample import Sample, numbers_of
@@ -113,10 +113,10 @@ def _fished_and_near(cells: np.ndarray, area_km2: np.ndarray, sets: np.ndarray) 
 
     It is near the cells next to that, and any others within a small share of the grid's extent.
     """
-    tree = KDTree(cells)
+    tree = scipy.spatial.KDTree(cells)
     neighbour = tree.query(cells, [2])[0][:, 0]
     width = np.maximum(np.sqrt(area_km2) / RADIUS_KM, np.median(neighbour) if len(cells) > 1 else 0)
     distance, nearest = tree.query(sets)
     fished = np.bincount(nearest[distance <= 0.75 * width[nearest]], minlength=len(cells)) > 0
     reach = np.maximum(1.5 * width, NEAR * np.linalg.norm(np.ptp(cells, axis=0)))
-    return fished, fished | (KDTree(sets).query(cells)[0] <= reach)
+    return fished, fished | (scipy.spatial.KDTree(sets).query(cells)[0] <= reach)

@@ -9,8 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
-from scipy.stats import chi2, norm
+from scipy.special import chdtri, expit, ndtri
 
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import estimate, index_of
@@ -57,7 +56,7 @@ def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ())
     for vessel in suspects:
         kept[vessel] = kept.sum() <= LEAST_VESSELS or np.isnan(tallies.gaps_without_each(kept)[vessel]).any()
     gone = np.flatnonzero(~kept).tolist()
-    freedom, drifting = len(reference.index) - 1, norm.isf(CHANCE / 2 / len(kept))
+    freedom, drifting = len(reference.index) - 1, -ndtri(CHANCE / 2 / len(kept))
     removed: list[int] = []
     while True:
         noise = tallies.noise(kept)
@@ -65,10 +64,10 @@ def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ())
         misfit = _misfit(tallies.gaps(kept), weights)
         without = np.where(kept, _misfit(tallies.gaps_without_each(kept), weights), np.inf)
         drift, error = tallies.drift(noise)
-        if misfit <= (freedom if removed else chi2.isf(CHANCE, freedom)):
+        if misfit <= (freedom if removed else chdtri(freedom, CHANCE)):
             without[~(np.abs(drift) > drifting * error)] = np.inf
         if kept.sum() <= LEAST_VESSELS or not without.min() < misfit - 1e-9:
-            return Choice(gone, removed, drift, bool(misfit <= chi2.isf(CHANCE, freedom)))
+            return Choice(gone, removed, drift, bool(misfit <= chdtri(freedom, CHANCE)))
         removed.append(int(without.argmin()))
         kept[removed[-1]] = False
 
