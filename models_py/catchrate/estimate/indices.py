@@ -8,7 +8,6 @@ import numpy as np
 
 from catchrate.context import Workers
 from catchrate.stats.design.connectivity import SoleLink, sole_links
-from catchrate.stats.design.formula import Formula
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import Index, index_of
@@ -59,7 +58,7 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
     clusters, series = sample.clusters(settings.cluster), {}
     # Draws of the sets cannot show what a field is where no set lies.
-    at_least_wald = bool(links) or Formula.of(fit.model.terms).has_field
+    at_least_wald = bool(links) or fit.model.has_field
     for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
         drawn = replicates.values[:, span] if replicates else None
         units = Units.of(sets_by_level_and_year(sample, by), len(own), clusters)
@@ -80,8 +79,6 @@ def _replicates(
     if not settings.replicates:
         return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
     draws = draws_for(stacked.fits[0].sample, analysis)
-    refit, mapper = (
-        QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance)),
-        partial(workers.map, label=label),
-    )
+    refit = QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance))
+    mapper = partial(workers.map, label=label)
     return bootstrap(lambda draw: refit(draw.weights), len(covariance), draws, settings.replicates, mapper)

@@ -12,7 +12,7 @@ from catchrate.estimate.squares import fished_squares, square_size, weighted_by_
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
 from catchrate.stats.design.meshing import Positions, make_mesh
-from catchrate.stats.design.sample import Column, Columns, Grid, Sample, numbers_of
+from catchrate.stats.design.sample import Column, Grid, Sample, numbers_of, positions
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.study.space import needs_grid
@@ -62,10 +62,6 @@ def with_space(
         lat, lon = np.hstack([np.empty((2, 0)), *others])
         sample = replace(sample, mesh=make_mesh(sets, analysis.knots, (lat, lon)))
     return sample
-
-
-def positions(columns: Columns) -> Positions:
-    return numbers_of(columns["lat"]), numbers_of(columns["lon"])
 
 
 def mesh_of(corners: pd.DataFrame, source: str) -> Mesh:

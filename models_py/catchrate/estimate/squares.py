@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.stats.design.mesh import RADIUS_KM
 from catchrate.stats.design.meshing import strays
-from catchrate.stats.design.sample import Category, Columns, Grid, Sample, numbers_of
+from catchrate.stats.design.sample import Category, Columns, Grid, Sample, positions
 from catchrate.study.space import SQUARE_DEGREES
 
 ENOUGH = 100  # squares, above which smaller ones are not tried
@@ -35,7 +35,7 @@ def square_size(lat: np.ndarray, lon: np.ndarray, years: int) -> float:
 
 def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str, str | float]) -> Grid:
     """For sets that are in no warehouse. Each square is in the area of most of its sets."""
-    lat, lon = (numbers_of(sample.columns[axis]) for axis in ("lat", "lon"))
+    lat, lon = positions(sample.columns)
     degrees = degrees or square_size(lat, lon, len(sample.years))
     centres, square = np.unique(_centres(lat, lon, degrees), return_inverse=True)
     columns: Columns = {"lat": centres.real, "lon": centres.imag}
@@ -49,7 +49,7 @@ def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str
 
 def weighted_by_sea(squares: Columns, degrees: float, reference: Mapping[str, str | float]) -> Grid:
     """Squares with no sea are left out, unless all are such."""
-    lat, lon = (numbers_of(squares[axis]) for axis in ("lat", "lon"))
+    lat, lon = positions(squares)
     centres, square = np.unique(lat + 1j * lon, return_inverse=True)
     south, north = (np.clip(centres.real + side * degrees / 2, -90, 90) for side in (-1, 1))
     whole = RADIUS_KM**2 * np.radians(degrees) * (np.sin(np.radians(north)) - np.sin(np.radians(south)))

@@ -65,10 +65,9 @@ def _few_sets(request: CatchRequest, history: History) -> Iterator[str]:
     thin = history.from_rates & ~history.from_mean_rate & (source.units < FEW_UNITS)
     shares = ratio((fleet.effort * thin).sum(axis=1), fleet.effort.sum(axis=1))
     if (years := shares >= MUCH_EFFORT).any():
-        worst, cluster = np.nanargmax(shares), request.bootstrap.cluster
-        units = f"{cluster} clusters" if cluster else request.study.effort.records
+        worst = np.nanargmax(shares)
         yield (
-            f"Much of the effort is raised by a rate from fewer than {FEW_UNITS} {units} in "
+            f"Much of the effort is raised by a rate from fewer than {FEW_UNITS} {request.units} in "
             f"{places(fleet, thin & years[:, None], source.columns)}: {shares[worst]:.0%} of it in "
             f"{fleet.years[worst]}. Those totals may be far out. Merge areas, or borrow from nearby years with "
             "method: nominal_cpue and pool: {min_sets: 10, years: 2}."

@@ -16,7 +16,7 @@ def about_intervals(request: CatchRequest, uncertainty: Uncertainty, catch: Esti
         if request.uses_wald and catch.values.any():
             yield "The catch has no interval, because the model's information matrix is singular. Drop a term."
         return
-    units = f"{cluster} clusters" if cluster else request.study.effort.records
+    units = request.units
     if (thin := uncertainty.thin[:, regions] & given).any():
         yield (
             f"The catch of {in_regions(fleet, thin)} rests on the equal of fewer than {FEW_UNITS} {units}, too few to "

@@ -10,10 +10,10 @@ from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.effort import STRATUM
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.samples import read_columns
-from catchrate.estimate.space import positions, refuse_rows_outside
+from catchrate.estimate.space import refuse_rows_outside
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.mesh import RADIUS_KM, on_sphere
-from catchrate.stats.design.sample import UNSEEN, Category, Column
+from catchrate.stats.design.sample import UNSEEN, Category, Column, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.summary.fields import fields_in
 from catchrate.study.analyses import Planned

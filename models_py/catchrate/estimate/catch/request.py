@@ -44,6 +44,11 @@ class CatchRequest:
         return settings.over(self.study.bootstrap).model_copy(update={"cluster": cluster})
 
     @property
+    def units(self) -> str:
+        """What the bootstrap draws, for a message."""
+        return f"{self.bootstrap.cluster} clusters" if self.bootstrap.cluster else "sets"
+
+    @property
     def uses_wald(self) -> bool:
         if self.estimate.intervals:
             return self.estimate.intervals == "wald"

@@ -10,11 +10,10 @@ from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.estimate.checks.spatial_refits import covering_mesh
 from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
-from catchrate.estimate.space import positions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE
-from catchrate.stats.design.sample import Sample
+from catchrate.stats.design.sample import Sample, positions
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.study import Study

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from catchrate.estimate.checks.runs import Recipe, Run
-from catchrate.estimate.space import positions
 from catchrate.stats.design.coding import MAX_FIELD_EFFECTS
 from catchrate.stats.design.formula import Field
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.design.meshing import make_mesh
-from catchrate.stats.design.sample import Sample
+from catchrate.stats.design.sample import Sample, positions
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel, Model
 

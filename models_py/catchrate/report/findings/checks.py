@@ -1,7 +1,7 @@
 """What the checks found, for the paper's sentences, tables and figures."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -13,8 +13,6 @@ from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.diagnostics.series import Series
 from catchrate.words import listed
-
-T = TypeVar("T")
 
 MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
 LARGE_DEPARTURE = 0.15
@@ -186,7 +184,8 @@ def described(results: Results) -> list[Fit]:
     def moved(fit: Fit) -> float:
         return max((abs(run.largest_departure) for _, run in departures(results, fit)[0]), default=0)
 
-    return _described(headline_fits(results), moved)
+    fits = headline_fits(results)
+    return fits if len(fits) <= MOST_DESCRIBED else [max(fits, key=moved)]
 
 
 def signed(fractions: Iterable[float]) -> list[str]:
@@ -196,7 +195,3 @@ def signed(fractions: Iterable[float]) -> list[str]:
 
 def change(fraction: float) -> str:
     return f"{signed([fraction])[0]}%".replace("-", "−").replace("+0.0%", "0.0%")
-
-
-def _described(found: list[T], size: Callable[[T], float]) -> list[T]:
-    return found if len(found) <= MOST_DESCRIBED else [max(found, key=size)]

@@ -18,6 +18,7 @@ from catchrate.study import Study
 from catchrate.words import listed
 
 UNCHANGED = 0.0005  # a relative difference that no table would show
+_REFERENCE = ("area_weights", "reference", "knots", "grid_degrees")
 _SETTINGS = {  # of the study, which are only said to have changed
     "effort_adjustments": "the adjustments of effort",
     "areas": "the areas",
@@ -105,21 +106,14 @@ def _models(results: Results, previous: Previous) -> Iterator[str]:
         found += _terms(results, fit, row)
         if now.index != then.index:
             found.append(f"the index is the {KINDS[now.index]} instead of the {KINDS[then.index]}")
-        if any(getattr(now, key, None) != getattr(then, key, None) for key in ("where", "count")):
+        if (now.where, now.count) != (then.where, then.count):
             found.append("the choice of data was changed")
-        if now.index == then.index and any(getattr(now, key, None) != getattr(then, key, None) for key in _REFERENCE):
+        if now.index == then.index and any(getattr(now, key) != getattr(then, key) for key in _REFERENCE):
             found.append("the weights or reference values were changed")
-        if any(a != b for a, b in zip(_intervals(now), _intervals(then), strict=True)):
+        if (now.bootstrap.cluster, now.intervals) != (then.bootstrap.cluster, then.intervals):
             found.append("the intervals are calculated differently")
         if found:
             yield f"For {index}, {'; '.join(found)}." if len(results.fits) > 1 else f"{capital('; '.join(found))}."
-
-
-_REFERENCE = ("area_weights", "reference", "knots", "grid_degrees")
-
-
-def _intervals(analysis: Any) -> tuple[Any, ...]:
-    return analysis.bootstrap.cluster, analysis.intervals
 
 
 def _terms(results: Results, fit: Fit, row: Any) -> Iterator[str]:

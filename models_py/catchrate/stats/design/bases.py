@@ -7,7 +7,7 @@ import scipy
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Variable
-from catchrate.stats.design.splines import PenalizedSpline, penalized_spline
+from catchrate.stats.design.splines import PenalizedSpline, continued_straight, penalized_spline
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,7 @@ class NaturalSpline:
     scale: float = 1.0
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        inside = np.clip(values, self.spline.t[0], self.spline.t[-1])
-        basis = self.spline(inside)
-        if (beyond := np.flatnonzero(inside != values)).size:
-            basis[beyond] += (values - inside)[beyond, None] * self.spline(inside[beyond], 1)
-        return basis.T
+        return continued_straight(self.spline, values, self.spline.t)
 
 
 Basis = Linear | NaturalSpline | PenalizedSpline

@@ -16,7 +16,7 @@ from catchrate.errors import FitError
 from catchrate.stats.design.bases import Basis, basis_for
 from catchrate.stats.design.formula import INTERCEPT, Field, Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
-from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of
+from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of, positions
 
 MAX_LEVELS = 20_000
 MAX_COLUMNS = 3_000  # beside those of the largest term, and of fields
@@ -183,7 +183,7 @@ class Coding:
 
     def _located(self, columns: Columns) -> tuple[np.ndarray, np.ndarray]:
         assert self.mesh
-        lat, lon = numbers_of(columns["lat"]), numbers_of(columns["lon"])
+        lat, lon = positions(columns)
         triangles, weights = self.mesh.locate(lat, lon)
         if len(outside := np.flatnonzero((triangles == OUTSIDE) & np.isfinite(lat + lon))):
             raise FitError(

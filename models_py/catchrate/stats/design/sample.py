@@ -132,6 +132,11 @@ def numbers_of(column: Column) -> np.ndarray:
     return np.array([*column.levels, np.nan], float)[column.codes] if isinstance(column, Category) else column
 
 
+def positions(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
+    """Latitudes and longitudes."""
+    return numbers_of(columns["lat"]), numbers_of(columns["lon"])
+
+
 def level_name(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()

@@ -4,6 +4,7 @@ What the penalty leaves free, a constant and a straight line, is not in the basi
 sets. With independent coefficients of variance v, the curve's variance averages v over the sets.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,12 +25,16 @@ class PenalizedSpline:
     scale: float = 1.0
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        """Beyond its knots a curve that is not cyclic goes on straight."""
-        inside = values if self.is_cyclic else np.clip(values, self.spline.x[0], self.spline.x[-1])
-        basis = self.spline(inside)
-        if (beyond := np.flatnonzero(inside != values)).size:
-            basis[beyond] += (values - inside)[beyond, None] * self.spline(inside[beyond], 1)
-        return basis.T
+        return self.spline(values).T if self.is_cyclic else continued_straight(self.spline, values, self.spline.x)
+
+
+def continued_straight(spline: Callable[..., np.ndarray], values: np.ndarray, knots: np.ndarray) -> np.ndarray:
+    """[function, value]: a spline's basis, which goes on in straight lines beyond its knots."""
+    inside = np.clip(values, knots[0], knots[-1])
+    basis = spline(inside)
+    if (beyond := np.flatnonzero(inside != values)).size:
+        basis[beyond] += (values - inside)[beyond, None] * spline(inside[beyond], 1)
+    return basis.T
 
 
 def penalized_spline(variable: Variable, values: np.ndarray) -> PenalizedSpline:

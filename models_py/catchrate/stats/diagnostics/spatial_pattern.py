@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 
-from catchrate.stats.design.sample import Category, Columns, Sample, combined, numbers_of
+from catchrate.stats.design.sample import Category, Columns, Sample, combined, positions
 from catchrate.stats.diagnostics.squares import effective_count, side_for, squares_of
 from catchrate.stats.diagnostics.trends import LEVEL, WorkingResiduals
 from catchrate.stats.fitting.model import FittedModel
@@ -38,7 +38,7 @@ class SpatialPattern:
 def spatial_patterns(fit: FittedModel, others: Columns, cluster: str | None) -> list[SpatialPattern]:
     """One for each component, scale and kind, where the positions allow. `others` are columns that the sample lacks."""
     columns = {**others, **fit.sample.columns}
-    lat, lon = (numbers_of(columns[axis]) for axis in ("lat", "lon"))
+    lat, lon = positions(columns)
     placed, found = np.isfinite(lat + lon), list[SpatialPattern]()
     if not placed.any():
         return []

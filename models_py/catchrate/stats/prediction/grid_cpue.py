@@ -7,7 +7,7 @@ import scipy
 from scipy import sparse
 
 from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
-from catchrate.stats.design.sample import Sample, numbers_of
+from catchrate.stats.design.sample import Sample, numbers_of, positions
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.matrix import from_csr
 from catchrate.stats.prediction.grid_rows import grid_of
@@ -94,7 +94,7 @@ def _variances(component: Component, gradients: list[sparse.csr_array]) -> np.nd
 
 
 def distribution(cells: CellCpue, sample: Sample) -> list[YearDistribution]:
-    sets = on_sphere(*(numbers_of(sample.columns[axis]) for axis in ("lat", "lon")))
+    sets = on_sphere(*positions(sample.columns))
     placed, found = np.isfinite(sets).all(axis=1), []
     for code, year in enumerate(sample.years.tolist()):
         here = cells.year == year

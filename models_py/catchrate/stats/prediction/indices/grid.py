@@ -4,7 +4,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.stats.design.mesh import OUTSIDE
-from catchrate.stats.design.sample import UNSEEN, Category, numbers_of
+from catchrate.stats.design.sample import UNSEEN, Category, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.bias_correction import CorrectedSums
 from catchrate.stats.prediction.empty_cells import fallbacks
@@ -33,7 +33,7 @@ class GridIndex(CorrectedSums):
 
 def _refuse_cells_outside(fit: FittedModel) -> None:
     if mesh := fit.design.coding.mesh:
-        lat, lon = (numbers_of(grid_of(fit).columns[axis]) for axis in ("lat", "lon"))
+        lat, lon = positions(grid_of(fit).columns)
         if len(outside := np.flatnonzero(mesh.locate(lat, lon)[0] == OUTSIDE)):
             raise FitError(
                 f"Cells of the grid lie outside the mesh, such as that at lat {lat[outside[0]]:g}, lon "
