@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import FitError
 from catchrate.estimate.samples import Sets, analysed_sets
 from catchrate.stats.design.sample import Sample
-from catchrate.stats.diagnostics.remarks import without_single_levels
+from catchrate.stats.diagnostics.variants import without_single_levels
 from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model
 from catchrate.stats.fitting.selection import Path, select
 from catchrate.stats.fitting.stored import StoredFit

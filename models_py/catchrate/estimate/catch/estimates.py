@@ -48,23 +48,23 @@ def estimate_catch(ctx: Context, fits: Fits) -> None:
 
 def _estimate(ctx: Context, request: CatchRequest) -> dict[str, object]:
     """Returns the estimate's row of `catch_methods`."""
-    study, found = request.study, METHODS[request.estimate.method](request)
-    history = History(request.fleet, found.rates, found.basis, request.estimate.base_years)
-    _refuse_effort_without_rate(request, found, history)
-    totals = Totals(history, read_fish(request, found.sets), study.catch_by, study.scenarios)
+    study, rate_estimate = request.study, METHODS[request.estimate.method](request)
+    history = History(request.fleet, rate_estimate.rates, rate_estimate.source, request.estimate.base_years)
+    _refuse_effort_without_rate(request, rate_estimate, history)
+    totals = Totals(history, read_fish(request, rate_estimate.sets), study.catch_by, study.scenarios)
     if totals.fish.fates and not len(totals.fish.fates.places):
         raise DataError(f"{request.key}: no fish of the used sets has a known fate. Check the input's fates.")
-    replicates = replicates_of(ctx, request, found, totals)
-    uncertainty = Uncertainty(totals, found, replicates, request.uses_wald, request.bootstrap.cluster)
+    replicates = replicates_of(ctx, request, rate_estimate, totals)
+    uncertainty = Uncertainty(totals, rate_estimate, replicates, request.uses_wald, request.bootstrap.cluster)
     amounts = list(uncertainty.estimated())
     for name, table in (tables.amount_tables(totals, amounts) | {"area_rates": tables.area_rates(history)}).items():
         results.append(ctx.db, name, table.assign(estimate=request.name))
-    cautions = [*found.cautions, *about_history(request, history), *about_fates(totals), *replicates.cautions]
+    cautions = [*rate_estimate.cautions, *about_history(request, history), *about_fates(totals), *replicates.cautions]
     for message in (*cautions, *about_intervals(request, uncertainty, amounts[0])):
         results.warn(ctx.db, "estimate", request.name, message)
     return {
         "status": "ok",
-        "analyses": ", ".join(found.analyses) or None,
+        "analyses": ", ".join(rate_estimate.analyses) or None,
         "base_from": min(history.base_years_with_rates, default=None),
         "base_to": max(history.base_years_with_rates, default=None),
         "intervals": "wald" if request.uses_wald else "bootstrap",
@@ -73,15 +73,15 @@ def _estimate(ctx: Context, request: CatchRequest) -> dict[str, object]:
     }
 
 
-def _refuse_effort_without_rate(request: CatchRequest, found: RateEstimate, history: History) -> None:
+def _refuse_effort_without_rate(request: CatchRequest, rate_estimate: RateEstimate, history: History) -> None:
     fleet, cells, columns = history.fleet, history.without_rate, request.estimate.strata
     if not cells.any():
         return
-    has_rate = np.isfinite(found.rates.values[:, cells.any(axis=0)])
+    has_rate = np.isfinite(rate_estimate.rates.values[:, cells.any(axis=0)])
     if has_rate.any(axis=0).all():
         years, advice = "base year", f"Widen base_years: there are rates in {spans(fleet.years[has_rate.any(axis=1)])}."
-    elif found.why_no_rate:
-        years, advice = "year", f"{found.why_no_rate} Drop that term, or merge its levels."
+    elif rate_estimate.why_no_rate:
+        years, advice = "year", f"{rate_estimate.why_no_rate} Drop that term, or merge its levels."
     elif columns != ("area",):
         years, advice = (
             "year",

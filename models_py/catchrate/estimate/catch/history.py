@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.estimate.catch.effort import FleetEffort, ratio
-from catchrate.estimate.catch.rates import Basis, ObservedCatch, Rates
+from catchrate.estimate.catch.rates import ObservedCatch, Rates, RateSource
 from catchrate.study.analyses import Period
 
 BASES = np.array(["observed", "filled", "backcast"])
@@ -17,7 +17,7 @@ OBSERVED, FILLED, BACKCAST = range(3)
 class History:
     fleet: FleetEffort
     rates: Rates
-    source: Basis
+    source: RateSource
     base_years: Period | None
 
     @cached_property

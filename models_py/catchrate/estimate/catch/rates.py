@@ -30,7 +30,7 @@ class ObservedCatch:
 
 
 @dataclass(frozen=True)
-class Basis:
+class RateSource:
     """What the rates rest on. It is the same in every replicate."""
 
     observed: np.ndarray  # by year; the other years are back-cast
@@ -44,7 +44,7 @@ class Basis:
 @dataclass(frozen=True)
 class RateEstimate:
     rates: Rates
-    basis: Basis
+    source: RateSource
     sets: Sets  # from `used_sets`
     # The rates, given how often each of `sets` was drawn. It goes to the workers, and may raise FitError.
     refit: Callable[[np.ndarray], Rates]

@@ -32,7 +32,7 @@ class ReplicateTotals:
         return self.drawn - len(self.totals)
 
 
-def replicates_of(ctx: Context, request: CatchRequest, found: RateEstimate, totals: Totals) -> ReplicateTotals:
+def replicates_of(ctx: Context, request: CatchRequest, rate_estimate: RateEstimate, totals: Totals) -> ReplicateTotals:
     """With Wald intervals the rates are held, and the replicates show only the other sources of variation."""
     history, shape, settings = totals.history, totals.estimates.shape, request.bootstrap
     varies = bool(totals.fish.fates or totals.fish.sizes or history.source.kept or history.from_mean_rate.any())
@@ -45,8 +45,8 @@ def replicates_of(ctx: Context, request: CatchRequest, found: RateEstimate, tota
             f"{MAX_VALUES:,} values. Draw fewer replicates, or name fewer regions or columns under catch.by."
         )
     label = f"catch {request.name}"
-    inputs = [request.estimate, settings, request.uses_wald, totals, found.sets.sample, found.cache_key]
-    kept = ctx.cache.tables(label, inputs, lambda: _draw(ctx, request, found, totals, int(count), label))
+    inputs = [request.estimate, settings, request.uses_wald, totals, rate_estimate.sets.sample, rate_estimate.cache_key]
+    kept = ctx.cache.tables(label, inputs, lambda: _draw(ctx, request, rate_estimate, totals, int(count), label))
     done, chances = kept["totals"]["total"].to_numpy().reshape(-1, *shape), kept["chances"]["chance"].to_numpy()
     cautions = []
     if failed := count - len(done):
@@ -69,10 +69,10 @@ def replicates_of(ctx: Context, request: CatchRequest, found: RateEstimate, tota
 
 
 def _draw(
-    ctx: Context, request: CatchRequest, found: RateEstimate, totals: Totals, count: int, label: str
+    ctx: Context, request: CatchRequest, rate_estimate: RateEstimate, totals: Totals, count: int, label: str
 ) -> dict[str, pd.DataFrame]:
     settings, history, size = request.bootstrap, totals.history, totals.estimates.size
-    refit = None if request.uses_wald else found.refit
+    refit = None if request.uses_wald else rate_estimate.refit
 
     def statistic(draw: Draw) -> np.ndarray:
         """The totals, the chance, and then whether each stratum needed a mean rate that the draw lacks."""
@@ -83,7 +83,7 @@ def _draw(
         return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1), missed])
 
     terms = [term for one in request.analyses for formula in one.analysis.formulas for term in formula.terms]
-    draws = Draws(found.sets.sample, settings.seed, settings.cluster, terms if refit else ())
+    draws = Draws(rate_estimate.sets.sample, settings.seed, settings.cluster, terms if refit else ())
     mapper = partial(ctx.workers.map, label=label)
     done = bootstrap(statistic, size + 1 + history.fleet.shape[1], draws, count, mapper).values
     return {

@@ -31,7 +31,7 @@ class Estimated:
 @dataclass(frozen=True)
 class Uncertainty:
     totals: Totals
-    found: RateEstimate
+    rate_estimate: RateEstimate
     replicates: ReplicateTotals
     uses_wald: bool
     cluster: str | None
@@ -47,10 +47,15 @@ class Uncertainty:
                     se = se_of(se)
                 elif len(own):
                     se = np.hypot(se, se_of(ratio(own.std(axis=0, ddof=1), values)))
-                for place, years, found in self._intervals(amount, values, None if self.uses_wald else own, se):
+                for place, years, intervals in self._intervals(amount, values, None if self.uses_wald else own, se):
                     where = (place[0], years, place[1])
-                    numbers[:, *where] = found.lower, found.upper, found.cv, found.off_centre | found.too_narrow
-                    method[where] = found.method
+                    numbers[:, *where] = (
+                        intervals.lower,
+                        intervals.upper,
+                        intervals.cv,
+                        intervals.off_centre | intervals.too_narrow,
+                    )
+                    method[where] = intervals.method
             yield Estimated(amount, values, dict(zip(LIMITS, numbers, strict=False)), method, numbers[3] == 1)
 
     @cached_property
@@ -80,7 +85,7 @@ class Uncertainty:
         """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown."""
         totals = self.totals
         variances: dict[Amount, np.ndarray] = {}
-        for rates in self.found.moved():
+        for rates in self.rate_estimate.moved():
             for amount, (slope,) in totals.amounts((totals(rates) - totals.estimates)[None] / STEP):
                 variances[amount] = variances.get(amount, 0) + np.square(slope)
         return variances or {amount: values * np.nan for amount, (values,) in totals.amounts(totals.estimates[None])}
@@ -100,14 +105,14 @@ class Uncertainty:
                 if observed[years[0]]:
                     counts = np.where(self.units[years, domain] > 0, self.units[years, domain], MANY_UNITS)
                     units, covariance = Units(counts, self._all_units), np.diag(np.nan_to_num(errors) ** 2)
-                    found = SeriesUncertainty(own, replicates, covariance, units).absolute
+                    intervals = SeriesUncertainty(own, replicates, covariance, units).absolute
                 else:
-                    found = _back_cast(own, replicates, errors, int(history.varying_years.sum()))
-                yield (unit, domain), years, found
+                    intervals = _back_cast(own, replicates, errors, int(history.varying_years.sum()))
+                yield (unit, domain), years, intervals
 
     @cached_property
     def _all_units(self) -> int:
-        sample = self.found.sets.sample
+        sample = self.rate_estimate.sets.sample
         return len(sample.category(self.cluster).levels) if self.cluster else len(sample)
 
     def _is_uncertain(self, amount: Amount) -> np.ndarray:
@@ -124,5 +129,5 @@ def _back_cast(values: np.ndarray, replicates: np.ndarray | None, se: np.ndarray
 
     An assessment sees only the CV, which is therefore that of a log-normal with the same limits.
     """
-    found = intervals_of(values, replicates, se, se, max(years - 1, 2))
-    return replace(found, cv=cv_of(np.log(found.upper / values) / ndtri(0.975)))
+    intervals = intervals_of(values, replicates, se, se, max(years - 1, 2))
+    return replace(intervals, cv=cv_of(np.log(intervals.upper / values) / ndtri(0.975)))

@@ -63,8 +63,12 @@ def cross_validation_table(
             rows.append(row | {"status": "failed", "message": str(error)})
     best = min(scores, key=lambda number: scores[number].mean(), default=0)
     for number, values in scores.items():
-        gaps = values - scores[best]
-        rows[number] |= {"best": number == best, "difference": gaps.mean(), "std_error": standard_error(gaps, groups)}
+        excess = values - scores[best]
+        rows[number] |= {
+            "best": number == best,
+            "difference": excess.mean(),
+            "std_error": standard_error(excess, groups),
+        }
     return pd.DataFrame(rows).assign(folds=folds.max() + 1, cluster=cluster, block_degrees=degrees, sets=len(sample))
 
 

@@ -104,14 +104,12 @@ class Coding:
         for term in self.terms:
             self._learn(term, columns)
         self.blocks: dict[Term, Block] = {}
-        self.size = pattern_columns = 0
+        self.size = entries = 0
         for term in self.terms:
             block = self.blocks[term] = (
-                self._field_block(term, pattern_columns)
-                if isinstance(term, Field)
-                else self._block(term, columns, pattern_columns)
+                self._field_block(term, entries) if isinstance(term, Field) else self._block(term, columns, entries)
             )
-            self.size, pattern_columns = block.columns.stop, block.entries.stop
+            self.size, entries = block.columns.stop, block.entries.stop
         self._refuse_too_many()
         self.entry_features = [feature for block in self.blocks.values() for feature in block.features]
         self.features = tuple(dict.fromkeys(self.entry_features))

@@ -18,7 +18,7 @@ CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1
 
 @dataclass(frozen=True)
 class Influence:
-    """Of terms that count as one."""
+    """The influence on the index of one term, or of several that interactions join."""
 
     name: str
     columns: tuple[str, ...]  # but those that move with the year
@@ -108,7 +108,7 @@ def _note(part: FittedPart, term: _Contribution) -> str | None:
         if np.abs(eta).max() > CERTAIN:
             return "unbounded"
     if len(structure.span.aliased):
-        unfelt = structure.span.null @ np.random.default_rng(0).uniform(1, 2, structure.span.null.shape[1])
-        if np.any(np.abs(term.delta(unfelt) - term.delta(0 * unfelt)) > NOISE):
+        null_vector = structure.span.null @ np.random.default_rng(0).uniform(1, 2, structure.span.null.shape[1])
+        if np.any(np.abs(term.delta(null_vector) - term.delta(0 * null_vector)) > NOISE):
             return "aliased"
     return "limit" if term.separation.any() else None

@@ -1,37 +1,20 @@
 """What a reader must be told of a fit: what was dropped, and which estimates are infinite."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from math import isinf
 
 import numpy as np
 
-from catchrate.stats.design.formula import INTERCEPT, Formula, Term
-from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.design.formula import INTERCEPT, Term
 from catchrate.stats.diagnostics.convergence import infinite_term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.model import FittedModel, FittedPart, Model
+from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.summary.fields import field_remarks
 from catchrate.stats.summary.groups import group_remarks
 from catchrate.stats.summary.smooths import smooth_remarks
 
 MOST_NAMED = 12
-
-
-def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str]]:
-    columns = {name: sample.columns[name] for name in model.columns if name != "year"}
-    single = {name: c.levels[0] for name, c in columns.items() if isinstance(c, Category) and len(c.levels) == 1}
-
-    def reduced(formula: Formula) -> Formula:
-        return Formula.of(filter(None, (term.without_constants(single) for term in formula.terms)))
-
-    notes = [
-        f"{name} has one level, {name}[{level}], so it is dropped from the model." for name, level in single.items()
-    ]
-    if not single:
-        return model, notes
-    return replace(model, formula=reduced(model.formula), binomial_formula=reduced(model.binomial_formula)), notes
 
 
 def remarks_on(fit: FittedModel) -> list[str]:

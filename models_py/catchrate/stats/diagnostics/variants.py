@@ -9,7 +9,6 @@ from catchrate.stats.design.coding import Coding, FieldBlock
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
-from catchrate.stats.diagnostics.remarks import without_single_levels
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
 
@@ -24,6 +23,22 @@ def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
     design = design_for(sample, model)
     components = tuple(fit_near(design, each, model.formulas(each.likelihood)) for each in near.components)
     return checked(FittedModel(model, sample, design, components))
+
+
+def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str]]:
+    """The model without the factors that have one level in these sets, and a note on each."""
+    columns = {name: sample.columns[name] for name in model.columns if name != "year"}
+    single = {name: c.levels[0] for name, c in columns.items() if isinstance(c, Category) and len(c.levels) == 1}
+
+    def reduced(formula: Formula) -> Formula:
+        return Formula.of(filter(None, (term.without_constants(single) for term in formula.terms)))
+
+    notes = [
+        f"{name} has one level, {name}[{level}], so it is dropped from the model." for name, level in single.items()
+    ]
+    if not single:
+        return model, notes
+    return replace(model, formula=reduced(model.formula), binomial_formula=reduced(model.binomial_formula)), notes
 
 
 def fit_near(design: Design, near: Component, formulas: Sequence[Formula]) -> Component:

@@ -62,10 +62,10 @@ class Scores:
 
 
 def _model_matrix(design: Design) -> sparse.csr_array:
-    sets, pattern_columns = len(design.order), design.pattern_columns.shape[1]
+    sets, entries = len(design.order), design.pattern_columns.shape[1]
     values = design.in_sample_order(np.vstack([np.ones(sets), design.x])[design.features].T)
     columns = design.in_sample_order(design.per_row(design.pattern_columns))
-    starts = pattern_columns * np.arange(sets + 1)
+    starts = entries * np.arange(sets + 1)
     return sparse.csr_array((values.ravel(), columns.ravel(), starts), (sets, design.coding.size + 1))
 
 

@@ -21,12 +21,12 @@ def find(request: CatchRequest) -> RateEstimate:
         )
     nominal = stratified.find_ratio(request)
     values = nominal.rates.values
-    empty = fleet.years[~recorded & nominal.basis.observed & (np.nansum(values, axis=1) == 0)]
+    empty = fleet.years[~recorded & nominal.source.observed & (np.nansum(values, axis=1) == 0)]
     cautions = []
     if counted := [year for year in empty if base is None or base.first <= year <= base.last]:
         cautions.append(
             f"The sets of {spans(counted)} caught nothing, in years whose catch the logbook does not record, and they "
             "lower the back-cast. If their catch is unknown, leave them out with inputs.sets.where or base_years."
         )
-    basis = replace(nominal.basis, observed=recorded, raises_logged_catch=True)
-    return replace(nominal, basis=basis, cautions=tuple(cautions))
+    source = replace(nominal.source, observed=recorded, raises_logged_catch=True)
+    return replace(nominal, source=source, cautions=tuple(cautions))

@@ -10,7 +10,7 @@ from catchrate.estimate.catch.cautions import about_modes, places
 from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.logbook_rows import LogbookRows
 from catchrate.estimate.catch.methods.unobserved import dispersion_of
-from catchrate.estimate.catch.rates import Basis, ObservedCatch, RateEstimate, Rates, steps_along, units_within
+from catchrate.estimate.catch.rates import ObservedCatch, RateEstimate, Rates, RateSource, steps_along, units_within
 from catchrate.estimate.catch.request import CatchRequest, places_among
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.model import FittedModel
@@ -54,7 +54,7 @@ def find(request: CatchRequest) -> RateEstimate:
     columns = ("area",) * any({"year", "area"} <= set(term.columns) and not term.latent for term in fit.model.terms)
     return RateEstimate(
         rates,
-        Basis(observed, units_within(fleet, cells, fleet.groups(columns), clusters), columns, borrowed, kept=kept),
+        RateSource(observed, units_within(fleet, cells, fleet.groups(columns), clusters), columns, borrowed, kept=kept),
         sets,
         prediction.refit,
         prediction.moved,

@@ -7,7 +7,7 @@ import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import about_modes, listing
-from catchrate.estimate.catch.rates import Basis, RateEstimate, Rates, steps_along
+from catchrate.estimate.catch.rates import RateEstimate, Rates, RateSource, steps_along
 from catchrate.estimate.catch.request import CatchRequest, places_among
 from catchrate.estimate.samples import Sets
 from catchrate.stats.prediction.indices import index_of
@@ -38,7 +38,7 @@ def find(request: CatchRequest) -> RateEstimate:
     values = matrix(each.values for each in indices)
     return RateEstimate(
         Rates(values),
-        Basis(np.isfinite(values).any(axis=1), np.nan_to_num(matrix(each.units for each in indices))),
+        RateSource(np.isfinite(values).any(axis=1), np.nan_to_num(matrix(each.units for each in indices))),
         sets,
         lambda weights: Rates(matrix(each.refit(weights) for each in indices)),
         moved,

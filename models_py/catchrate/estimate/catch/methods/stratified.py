@@ -6,7 +6,7 @@ import numpy as np
 
 from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.pools import Pools, read_pools
-from catchrate.estimate.catch.rates import STEP, Basis, RateEstimate, Rates, units_within
+from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates, RateSource, units_within
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
@@ -70,15 +70,15 @@ def _find(
         # A few sets that caught little do not show that the rate is sure. Theirs varies as the stratum's usual rate
         # would, as far as their catch allows: by the rule of three, no catch is consistent with 3 × the dispersion.
         allowed = np.nan_to_num(ratio(pooled[1] + 3 * dispersion, pooled[0]))
-        expected = np.where(basis.units < FEW_UNITS, np.clip(usual, own, allowed), own)
+        expected = np.where(source.units < FEW_UNITS, np.clip(usual, own, allowed), own)
         for step in _independent_steps(np.sqrt(dispersion * expected * effort)):
             yield Rates(rates.values + np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[0])))
 
     units = units_within(fleet, cells, groups, sample.clusters(request.bootstrap.cluster))
     # Each group's units stand in its first stratum alone, so that a pool counts them once.
     is_first = np.isin(np.arange(len(groups)), np.unique(groups, return_index=True)[1])
-    basis = Basis(observed, pools.totals((units * is_first)[None])[0], strata, borrowed=pools.chosen > 0)
-    return RateEstimate(rates, basis, sets, refit, moved, cache_key=(pools,), cautions=_unplaced(request, cells))
+    source = RateSource(observed, pools.totals((units * is_first)[None])[0], strata, borrowed=pools.chosen > 0)
+    return RateEstimate(rates, source, sets, refit, moved, cache_key=(pools,), cautions=_unplaced(request, cells))
 
 
 def _dispersion(sample: Sample, cells: np.ndarray, rates: np.ndarray, counts: bool) -> float:
