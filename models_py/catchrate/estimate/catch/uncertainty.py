@@ -49,12 +49,8 @@ class Uncertainty:
                     se = np.hypot(se, se_of(ratio(own.std(axis=0, ddof=1), values)))
                 for place, years, intervals in self._intervals(amount, values, None if self.uses_wald else own, se):
                     where = (place[0], years, place[1])
-                    numbers[:, *where] = (
-                        intervals.lower,
-                        intervals.upper,
-                        intervals.cv,
-                        intervals.off_centre | intervals.too_narrow,
-                    )
+                    doubted = intervals.off_centre | intervals.too_narrow
+                    numbers[:, *where] = intervals.lower, intervals.upper, intervals.cv, doubted
                     method[where] = intervals.method
             yield Estimated(amount, values, dict(zip(LIMITS, numbers, strict=False)), method, numbers[3] == 1)
 

@@ -6,6 +6,7 @@ sets. With independent coefficients of variance v, the curve's variance averages
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -50,21 +51,20 @@ def penalized_spline(variable: Variable, values: np.ndarray) -> PenalizedSpline:
     else:
         knots, ends = np.quantile(distinct, np.linspace(0, 1, min(variable.knots, len(distinct)))), "natural"
         cardinal, free = np.eye(len(knots)), np.column_stack([np.ones(len(knots)), (knots - knots[0]) / np.ptp(knots)])
+    through = partial(scipy.interpolate.CubicSpline, knots, bc_type=ends)
+
     # f″ is linear between knots, so its values there give the penalty's square root.
     gaps = np.diff(knots)
     gram = np.diag(np.append(gaps, 0) + np.append(0, gaps)) / 3 + (np.diag(gaps, 1) + np.diag(gaps, -1)) / 6
-    root = np.linalg.cholesky(gram).T @ scipy.interpolate.CubicSpline(knots, cardinal, bc_type=ends)(knots, 2)
+    root = np.linalg.cholesky(gram).T @ through(cardinal)(knots, 2)
     _, singular, axes = np.linalg.svd(root)
     width = cardinal.shape[1] - free.shape[1]
     at_knots = cardinal @ (axes[:width] / singular[:width, None]).T
 
     def over_sets(curves: np.ndarray) -> np.ndarray:
-        return (
-            scipy.interpolate.CubicSpline(knots, curves, bc_type=ends)(distinct)
-            * np.sqrt(counts / counts.sum())[:, None]
-        )
+        return through(curves)(distinct) * np.sqrt(counts / counts.sum())[:, None]
 
     at_knots -= free @ np.linalg.lstsq(over_sets(free), over_sets(at_knots))[0]
     at_knots[-1] = at_knots[0] if variable.period else at_knots[-1]
     at_knots *= np.where(at_knots[0] < 0, -1, 1) / np.linalg.norm(over_sets(at_knots))
-    return PenalizedSpline(scipy.interpolate.CubicSpline(knots, at_knots, bc_type=ends), width, bool(variable.period))
+    return PenalizedSpline(through(at_knots), width, bool(variable.period))
