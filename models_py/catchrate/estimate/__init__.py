@@ -14,6 +14,7 @@ def estimate(ctx: Context) -> None:
     from catchrate.estimate.catch.estimates import estimate_catch
     from catchrate.estimate.checks import run_checks
     from catchrate.estimate.compositions import estimate_compositions
+    from catchrate.estimate.wording import reword_for_strata
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
@@ -21,3 +22,4 @@ def estimate(ctx: Context) -> None:
     estimate_catch(ctx, fits)
     estimate_compositions(ctx, fits)
     run_checks(ctx, fits)
+    reword_for_strata(ctx.db, ctx.study)

@@ -90,13 +90,14 @@ def check_of_audit(fit: FittedModel, audit: Audit | None, index_audited: bool) -
 
 def checks_of_distribution(fit: FittedModel, residuals: Sequence[Residuals], seed: int) -> Iterator[Check]:
     last, rng = fit.components[-1], np.random.default_rng([seed, 1])
-    yield _quantile_residuals(residuals[-1].predictive, residuals[-1].columns["quantile"], fit.sample.is_whole)
+    are_counts = fit.sample.is_whole and not fit.sample.in_weight
+    yield _quantile_residuals(residuals[-1].predictive, residuals[-1].columns["quantile"], are_counts)
     share = len(residuals[-1].rows) / last.sets  # of a very large sample, only a part is tested
     yield _dispersion(residuals[-1].predictive, round(share * (last.parameters - len(last.dispersions))), rng)
     yield _zeros(residuals[0].predictive, rng)
 
 
-def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, whole: bool) -> Check:
+def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, are_counts: bool) -> Check:
     everywhere, caught = goodness.quantile_distances(predictive, residuals)
     found = everywhere if caught.passed and predictive.likelihood.zeros else caught
     subject = "The quantile residuals" + (" of the sets with a catch" if found is caught else "")
@@ -110,8 +111,8 @@ def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, whole: bo
             0,
         )
     advice = "Look at their Q-Q plot, and compare other families by cross-validation."
-    if whole and not predictive.likelihood.whole_numbers:
-        advice = "The catches are whole numbers, which this family takes for continuous amounts. Try nb or zinb."
+    if are_counts and not predictive.likelihood.whole_numbers:
+        advice = "The catches are counts, which this family takes for continuous amounts. Try nb or zinb."
     message = (
         f"{subject} are not normal, as they would be if the family suited the catches: {distance}, where chance "
         f"gives up to {found.by_chance[1]:.3f}. {advice}"

@@ -60,7 +60,8 @@ def read_sets(db: DuckDBPyConnection, study: Study, columns: Iterable[str], rela
     names = ["year", *sorted(set(columns) - {"year"})]
     read = read_columns(db, study, ["year", "catch", "hooks", *names, "row_id"], relation)
     catch, hooks, row_ids = (np.asarray(read[name]) for name in ("catch", "hooks", "row_id"))
-    sample = Sample(catch, hooks, {name: read[name] for name in names}, study.effort.per, study.made_from)
+    own, in_weight = {name: read[name] for name in names}, study.catch_unit != "number"
+    sample = Sample(catch, hooks, own, study.effort.per, study.made_from, in_weight=in_weight)
     return Sets(sample, row_ids.astype(np.int64))
 
 

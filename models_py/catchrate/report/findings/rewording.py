@@ -2,6 +2,7 @@
 
 import re
 
+from catchrate.estimate.wording import as_strata
 from catchrate.report import numbers
 from catchrate.report.names import ALL, Names, capital
 from catchrate.study import Study
@@ -37,7 +38,7 @@ def finding(message: str, names: Names, study: Study) -> str:
     if not names.effort.in_hooks:
         text = re.sub(r"\bhooks\b(?! per| between)", "effort", text)
     if names.effort.strata:
-        text = re.sub(r"(?<!data )(?<!is )\bset(s?)\b", lambda word: "strata" if word[1] else "stratum", text)
+        text = as_strata(text)
     text = re.sub(r"\b(?:\d{4}(?:-\d{4})?, )*\d{4}(?:-\d{4})?(?: and \d{4})?\b(?![,.-]\d)", _years, text)
     return f"{capital(re.sub(_KEPT, lambda match: kept[ord(match[0]) - _FIRST_KEPT], text))}."
 

@@ -70,6 +70,7 @@ class Sample:
     made_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for each column that is worked out
     mesh: Mesh | None = None  # for fields
     grid: Grid | None = None
+    in_weight: bool = False  # the catch is known to be a weight, even if it is in whole kg
 
     def __len__(self) -> int:
         return len(self.catch)

@@ -105,7 +105,7 @@ def _unplaced(request: CatchRequest, cells: np.ndarray) -> tuple[str, ...]:
         column = fleet.strata[name]
         if count := int(np.sum(np.array(column.levels)[column.codes][cells % fleet.shape[1]] == "(empty)")):
             cautions.append(
-                f"{count:,} {request.study.effort.records} have no {name}, so they form a stratum of their own, which "
+                f"{count:,} sets have no {name}, so they form a stratum of their own, which "
                 "raises only the effort that has none either. Fill it in."
             )
     return tuple(cautions)
