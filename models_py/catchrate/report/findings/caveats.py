@@ -16,13 +16,31 @@ from catchrate.report.results import Results
 from catchrate.words import listed
 
 MOST = 16  # in the paper. The supplement has every warning
-_TOLD_ELSEWHERE = re.compile(  # by the ledger, the methods or the results or, if slight, by the supplement alone
-    r"duplicates|are invalid|is invalid|It takes [\d,]+ \w+ and leaves out|so it is withheld"
-    r"|log-normal interval is given|cannot be decided|^0\.\d+% of|Mohn's ρ rests on|^Nothing was caught in \d"
-)
-_OF_THE_SOURCE = re.compile(  # the other warnings of loading ask the author about a file, and are not for a reader
-    r"public files|two data sets|caught some shark|is dead discards|adds up flags|repeat another row|looks like a code"
-)
+# A warning has no code, so it is known by a phrase. A test looks for each in the file that writes it.
+TOLD_ELSEWHERE = {  # by the ledger, the methods or the results or, if slight, by the supplement alone
+    "has duplicates": "repeated_rows.sql",
+    "invalid and left out": "judging.py",
+    "and leaves out others": "lost_sets.sql",
+    "cannot be decided whether it meets count": "undecided_fish.sql",
+    "so it is withheld": "privacy.py",
+    "so a log-normal interval is given there": "index_notes.py",
+    "is off centre or implausibly narrow": "interval_cautions.py",
+    "Mohn's ρ rests on": "answers.py",
+    "Nothing was caught in": "remarks.py",
+}
+OF_THE_SOURCE = {  # the other warnings of loading ask the author about a file, and are not for a reader
+    "public files hold the retained catch only": "published.py",
+    "public files hide the squares": "wcpfc.py",
+    "has two data sets": "iccat_t2ce.py",
+    "caught some shark": "iattc.py",
+    "submitted in both number and weight": "iattc.py",
+    "is dead discards": "iccat_t1nc.py",
+    "adds up flags": "reviews.py",
+    "repeat another row": "repeats.py",
+    "looks like a code": "codes.py",
+}
+_TOLD_ELSEWHERE = re.compile("|".join([*TOLD_ELSEWHERE, r"^0\.\d+% of"]))  # or it is about under 1% of something
+_OF_THE_SOURCE = re.compile("|".join(OF_THE_SOURCE))
 _EFFORT = "so a change in the usual effort could pass for a change in the stock"
 
 
