@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import catchrate
 from catchrate.report.figures import fields as figures
 from catchrate.report.figures.chart import Box
-from catchrate.report.findings.fields import movement, share_fished
+from catchrate.report.findings.fields import between, movement, share_fished
 from catchrate.report.privacy import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.mesh import on_sphere
@@ -51,7 +51,7 @@ def test_predictions_are_shared_only_as_the_squares_that_enough_vessels_fished(o
 def test_the_paper_has_one_more_figure_and_no_formula_and_the_supplement_has_the_rest(out):
     paper, supplement = ((out / f"{name}.md").read_text(encoding="utf-8") for name in ("paper", "supplement"))
     assert "figures/map_predicted_mako.png" in paper and "date line" not in paper
-    assert "Spatial random fields allowed for" in paper.split("# Introduction")[0]
+    assert paper.split("# Introduction")[0].count("fields allowed for") == 1
     for name in ("map_predicted_cv_mako", "map_residuals_mako", "mesh", "centre_of_gravity_mako", "effects_mako"):
         assert f"figures/{name}.png" in supplement
     assert "drawn only within those that are shown" in supplement
@@ -134,3 +134,7 @@ def test_the_stock_is_said_to_move_or_shrink_only_if_it_did(rows, said):
 def test_the_share_fished_is_given_by_its_extremes_unless_it_hardly_changed():
     assert "highest in 2001, at 90%, and lowest in 2009, at 50%" in share_fished(yearly(share=0.9 - STEPS / 20))
     assert "made up 50% of the grid" in share_fished(yearly())
+
+
+def test_a_number_of_cells_is_not_rounded():
+    assert (between(pd.Series([12_345, 900])), between(pd.Series([254.0]), 2)) == ("900 to 12,345", "250")

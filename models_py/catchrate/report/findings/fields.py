@@ -28,7 +28,7 @@ def other_than_fields(terms: Iterable[Term]) -> list[Term]:
     return [term for term in terms if not isinstance(term, Field)]
 
 
-def between(values: pd.Series, digits: int = 4) -> str:
+def between(values: pd.Series, digits: int = 9) -> str:
     """Such as "250" or "180 to 250"."""
     return " to ".join(dict.fromkeys(f"{float(f'{value:.{digits}g}'):,.0f}" for value in (values.min(), values.max())))
 

@@ -50,8 +50,6 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
         yield language.sentence("model" if len(families) == 1 else "models", families=language.listed(families))
         if {fit.name for fit in fits} <= set(results.table("fields")["analysis"]):
             yield language.sentence("fields")
-    if any(fit.kind == "grid" and "field(" in fit.row.formula for fit in fits):
-        yield language.sentence("spatial")
     for fit in fits:
         course = series.index(results, fit)
         subject = language.subject("index", course.name)
