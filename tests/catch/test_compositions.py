@@ -81,3 +81,12 @@ def test_fish_with_positions_of_their_own_are_weighted_by_area_unraised():
     assert list(done.table("length_compositions", composition="caught", region="all")["share"]) == [0.75, 0.25, 0]
     assert list(done.table("length_compositions", composition="measured", region="all")["share"]) == [0.5, 0.25, 0.25]
     assert done.warnings("have no position", "caught")
+
+
+def test_an_area_logged_in_weight_and_one_filled_in_number_are_both_weighted_by_their_numbers():
+    inputs = STUDY["inputs"] | {"logbook": {"path": "l", "catch_unit": "kg"}}
+    catch = {"estimates": {"it": {"method": "logbook"}}, "weight": {"mean_kg": 50}}
+    frames = {"sets": SETS, "lengths": FISH, "logbook": LOGBOOK.assign(catch=[450, None, 250])}
+    done = estimate_from_frames(STUDY | {"inputs": inputs, "catch": catch}, frames)
+    shares = done.table("length_compositions", composition="caught", region="all").query("share > 0")["share"]
+    assert list(shares) == approx([0.8 * 9 / 12, 0.2 * 9 / 12, 3 / 12])

@@ -90,6 +90,15 @@ def test_a_logbook_in_weight_is_back_cast_from_sets_in_number(estimate):
     assert "no mean weight for 2008, 2011" in done.table("warnings", subject="catch")["message"].item()
 
 
+def test_an_area_that_is_partly_logged_in_weight_and_partly_filled_in_number_adds_up_in_one_unit(estimate):
+    logbook = pd.DataFrame({"year": 2010, "area": "A", "gear": ["x", "y"], "hooks": 10_000, "catch": [70, None]})
+    keys = {"weights": {2010: 5}, "units": ("number", "kg"), "catch": {"estimates": {"it": REPORTED}, "by": ["gear"]}}
+    done = estimate(REPORTED, SETS.assign(gear="x"), logbook, **keys)
+    row = done.table("area_rates", area="A").loc[2010]
+    assert (row["catch"], row["unit"]) == (approx(70 + 10 * 5), "kg")
+    assert done.totals().loc[2010, "tonnes"] == approx(0.12)
+
+
 @pytest.mark.parametrize("coverage", [0, None])
 def test_a_year_without_coverage_has_no_estimate_but_its_rates_still_count(estimate, coverage):
     done = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE | {2010: coverage})

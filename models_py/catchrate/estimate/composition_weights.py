@@ -14,6 +14,7 @@ from catchrate.estimate.samples import Sets
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.study.fish import Composition
+from catchrate.study.inputs import KILOGRAMS
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,15 @@ def _catch(ctx: Context, fleet: FleetEffort, composition: Composition) -> pd.Dat
     rows = ctx.db.execute("select year, area, catch, unit from results.area_rates where estimate = ?", [name]).df()
     if rows.empty:
         raise FitError(f"The catch estimate {name} failed. Mend it first.")
-    catch = rows.pivot(index="year", columns="area", values="catch").reindex(index=fleet.years, columns=fleet.areas)
+    rows["kg"] = rows["catch"] * rows["unit"].map(KILOGRAMS)  # empty where the catch is in number
+    catch, kg = (
+        rows.pivot(index="year", columns="area", values=name).reindex(index=fleet.years, columns=fleet.areas)
+        for name in ("catch", "kg")
+    )
     shares = np.where(fleet.effort > 0, fleet.effort, 1e-12)
     weight_kg = fleet.by_area(shares * fleet.weight_kg) / np.maximum(fleet.by_area(shares), 1e-300)
-    in_weight = np.isin(fleet.years, rows["year"][rows["unit"] != "number"]) & np.isfinite(weight_kg).all(axis=1)
-    return catch * np.where(in_weight[:, None], ratio(np.ones(1), weight_kg), 1)
+    has_weights = np.isfinite(weight_kg).all(axis=1, keepdims=True)
+    return (kg / np.where(has_weights, weight_kg, np.nan)).fillna(catch)
 
 
 def _cpue(ctx: Context, fits: Fits, composition: Composition) -> pd.DataFrame:

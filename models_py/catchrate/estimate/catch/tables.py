@@ -55,7 +55,10 @@ def _amount_rows(totals: Totals, estimated: Estimated) -> pd.DataFrame:
 
 def area_rates(history: History) -> pd.DataFrame:
     fleet, values = history.fleet, history.rates.values
-    effort, catch = fleet.by_area(fleet.effort), fleet.by_area(history.catch(history.rates))
+    # An area whose catch is logged may have strata that are filled from the sets, in another unit.
+    catch, is_logged = history.catch(history.rates), fleet.over_area(history.logged & (fleet.effort > 0)) > 0
+    catch = fleet.by_area(np.where(is_logged, history.in_unit(catch, fleet.logged_unit), catch))
+    effort = fleet.by_area(fleet.effort)
     # Where an area's strata have rates of their own, its rate is their mean, weighted by any effort that they have.
     weights = np.where(fleet.over_area(fleet.effort) > 0, fleet.effort, 1) * np.isfinite(values)
     own_rate = ratio(fleet.by_area(np.nan_to_num(values) * weights), fleet.by_area(weights))
@@ -69,7 +72,7 @@ def area_rates(history: History) -> pd.DataFrame:
         "raised_effort": np.where(fleet.estimated[:, None], effort, np.nan),
         "basis": BASES[np.where(history.source.observed[:, None] | idle, basis, BACKCAST)],
         "catch": np.where(fleet.estimated[:, None], catch, np.nan),
-        "unit": np.where((fleet.by_area(history.logged) > 0) & ~idle, fleet.logged_unit, fleet.unit),
+        "unit": np.where(fleet.by_area(is_logged) > 0, fleet.logged_unit, fleet.unit),
         "own_rate": own_rate,
     }
     return _rows(columns, (effort > 0) | idle)

@@ -190,9 +190,10 @@ def with_interval(
 def area_rates(results: Results) -> Iterator[Table]:
     for name in results.estimates:
         rows = results.table("area_rates", estimate=name)
-        years, units = years_of([rows]), rows.groupby("year")["unit"].first()
-        columns = [year_column(results, years), *[text_column("Unit", units)] * (units.nunique() > 1)]
-        unit = units.iloc[0] if units.nunique() == 1 else "catch"
+        years, is_mixed = years_of([rows]), rows["unit"].nunique() > 1
+        units = [_units(results, own) for _, own in rows.groupby("year")]
+        columns = [year_column(results, years), *[text_column("Unit", units)] * is_mixed]
+        unit = "catch" if is_mixed else units[0]
         for column, group in {
             "rate": f"Rate ({results.names.unit(results.names.effort.cpue_unit(unit))})",
             "raised_effort": f"Raised effort ({results.names.effort.scaled_name})",
@@ -205,6 +206,12 @@ def area_rates(results: Results) -> Iterator[Table]:
         yield Table(
             "area_rates", caption + results.withheld_note(rows) + results.preliminary_note(years), columns, subject=name
         )
+
+
+def _units(results: Results, rows: pd.DataFrame) -> str:
+    """Of one year's rates, such as "kg" or "kg in area A; number in area B"."""
+    areas = {str(unit): results.names.areas(own) for unit, own in rows.groupby("unit", sort=False)["area"]}
+    return "; ".join(unit + f" in {named}" * (len(areas) > 1) for unit, named in areas.items())
 
 
 def _bases(rows: pd.DataFrame) -> str:
