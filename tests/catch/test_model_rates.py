@@ -13,6 +13,7 @@ from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
+from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.draws import Draws
 
 WHOLE = {"whole": {"family": "poisson", "formula": "year + area + gear + lat"}}
@@ -290,3 +291,25 @@ def test_a_rate_that_shrunken_trip_effects_put_too_low_is_warned_of_with_its_siz
     told = [int(re.search(r"about (\d+)% too low", text)[1]) / 100 for text in done.warnings("too low")]
     assert (short > 0.03) == warned
     assert told == approx([short] * 2 * warned, abs=0.03)
+
+
+@pytest.mark.parametrize("index", ["lsmeans", "grid", "marginal"])
+def test_an_index_of_the_median_vessel_is_said_to_raise_too_low_a_catch(estimate, index):
+    sets = simulate(sets=2000, years=range(2010, 2012), family="poisson", rate=3, vessels=60, vessel_sd=0.7).sets
+    sets = sets.assign(area="A")
+    analyses = {"local": {"family": "poisson", "formula": "year + (1|vessel)", "index": index}}
+    settings = {"method": "standardized_cpue", "analyses": {"A": "local"}}
+    done = estimate(settings, sets, sets.drop(columns="catch"), analyses=analyses)
+    short = 1 - done.totals()["number"].sum() / sets["catch"].sum()
+    told = [int(re.search(r"about (\d+)% too low", text)[1]) / 100 for text in done.warnings("too low")]
+    assert (short > 0.1) == (index != "marginal")
+    assert told == approx([short] * (index != "marginal"), abs=0.06)
+
+
+def test_no_wald_interval_is_given_where_one_areas_variance_is_unknown(estimate, fleet, monkeypatch):
+    def covariance(index, real=wald.covariance):
+        return real(index) * (np.nan if index.fits[0].sample.category("area").levels == ("B",) else 1)
+
+    monkeypatch.setattr(wald, "covariance", covariance)
+    done = estimate(STANDARDIZED | {"intervals": "wald"}, fleet[0], fleet[1].query("year > 2010"), analyses=LOCAL)
+    assert done.totals()["number_cv"].isna().all() and done.warnings("has no interval")

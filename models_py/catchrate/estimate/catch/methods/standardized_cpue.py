@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.cautions import about_modes, listing
+from catchrate.estimate.catch.cautions import MOST_SHORTFALL, about_modes, listing
 from catchrate.estimate.catch.rates import RateEstimate, Rates, RateSource, steps_along
 from catchrate.estimate.catch.request import CatchRequest, places_among
 from catchrate.estimate.samples import Sets
-from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.indices import Index, index_of
+from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.prediction.quantity import estimate
+from catchrate.stats.summary.groups import spreads_in
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.refitted import QuantityRefit
 from catchrate.stats.uncertainty.series import Units
@@ -31,8 +33,11 @@ def find(request: CatchRequest) -> RateEstimate:
         return values
 
     def moved() -> Iterator[Rates]:
-        for index in indices:
-            for step in steps_along(wald.covariance(index.quantity)):
+        covariances = [wald.covariance(each.quantity) for each in indices]
+        if request.uses_wald and not all(np.isfinite(each).all() for each in covariances):
+            return  # the other areas' variances alone would give too narrow an interval
+        for index, covariance in zip(indices, covariances, strict=True):
+            for step in steps_along(covariance):
                 yield Rates(matrix(each.values + step if each is index else each.values for each in indices))
 
     values = matrix(each.values for each in indices)
@@ -78,6 +83,7 @@ class _AreaIndex:
         self.cells = np.ix_(fleet.rows(fit.sample.year), fleet.in_areas(areas))
         sampled = fit.sample.category("area").levels
         self.cautions = [*_about_source(planned.name, sampled, areas), *about_modes(planned.name, fit)]
+        self.cautions += _about_median_group(planned, self.quantity)
 
     @cached_property
     def _refit(self) -> QuantityRefit:
@@ -98,3 +104,18 @@ def _about_source(name: str, sampled: Sequence[str], areas: Sequence[str]) -> It
                 f"Area {area} takes its rate from the analysis {name}, whose sets are in area "
                 f"{listing(list(sampled))}. If that is not meant, give the area an analysis of its own sets."
             )
+
+
+def _about_median_group(planned: Planned, index: Index) -> Iterator[str]:
+    """In grid and lsmeans indices a random intercept is 0, or nearly so. The mean is exp(sd² ÷ 2) times that."""
+    spreads = [each for part in index.fits[0].parts if not part.structure.part.odds for each in spreads_in(part)]
+    if isinstance(index, GridIndex):
+        spreads = [each for each in spreads if index.rows.unplaced & set(each.term.columns)]
+    elif planned.analysis.index != "lsmeans":
+        return
+    if (shortfall := -np.expm1(-sum(each.sd**2 for each in spreads) / 2)) > MOST_SHORTFALL:
+        yield (
+            f"The catch may be about {shortfall:.0%} too low, because the index of {planned.name} is the catch rate of "
+            "the median group of its random effects, which is below the fleet's mean. Raise it with method: model, or "
+            "with an analysis that has index: marginal."
+        )
