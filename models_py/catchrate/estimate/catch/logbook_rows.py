@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.effort import STRATUM
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.samples import read_columns
-from catchrate.estimate.space import positions, refuse_rows_outside
+from catchrate.estimate.space import refuse_rows_outside
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.mesh import RADIUS_KM, on_sphere
-from catchrate.stats.design.sample import UNSEEN, Category, Column
+from catchrate.stats.design.sample import UNSEEN, Category, Column, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.summary.fields import fields_in
 from catchrate.study.analyses import Planned
@@ -104,7 +104,7 @@ class LogbookRows:
     def _beyond_the_fields(self) -> Iterator[str]:
         sets, rows = (on_sphere(*positions(columns)) for columns in (self._sample.columns, self.columns))
         placed, far = np.isfinite(rows[:, 0]), np.zeros(len(rows), bool)
-        far[placed] = KDTree(sets).query(rows[placed])[0] * RADIUS_KM > min(self._ranges)
+        far[placed] = scipy.spatial.KDTree(sets).query(rows[placed])[0] * RADIUS_KM > min(self._ranges)
         if self.hooks[far].sum() > MUCH * self.hooks.sum():
             yield (
                 f"{self.share(far)} lie further from every analysed set than the range of the fields, "

@@ -5,13 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.estimate.checks.spatial_refits import other_meshes, without_fields
-from catchrate.estimate.space import positions
 from catchrate.stats.design.mesh import on_sphere
-from catchrate.stats.design.sample import UNSEEN, Category, Sample
+from catchrate.stats.design.sample import UNSEEN, Category, Sample, positions
 from catchrate.stats.diagnostics.steps import fit_step, steps_of
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel
@@ -60,7 +59,7 @@ def _areas_of_cells(sample: Sample) -> np.ndarray:
         return np.full(len(sample.grid), UNSEEN)
     sets = on_sphere(*positions(sample.columns))
     placed = np.isfinite(sets).all(axis=1)
-    return areas.codes[placed][KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
+    return areas.codes[placed][scipy.spatial.KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
 
 
 def leave_out_vessels(fit: FittedModel, recipe: Recipe, count: int) -> list[Run]:

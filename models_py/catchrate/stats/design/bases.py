@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import BSpline
+import scipy
 
 from catchrate.errors import FitError
 from catchrate.stats.design.formula import Variable
-from catchrate.stats.design.splines import PenalizedSpline, penalized_spline
+from catchrate.stats.design.splines import PenalizedSpline, continued_straight, penalized_spline
 
 
 @dataclass(frozen=True)
@@ -24,17 +24,13 @@ class Linear:
 class NaturalSpline:
     """The basis of R's `ns`: cubic B-splines with no curvature at the ends, continued as straight lines."""
 
-    spline: BSpline
+    spline: "scipy.interpolate.BSpline"
     width: int
     centre: float = 0.0
     scale: float = 1.0
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        inside = np.clip(values, self.spline.t[0], self.spline.t[-1])
-        basis = self.spline(inside)
-        if (beyond := np.flatnonzero(inside != values)).size:
-            basis[beyond] += (values - inside)[beyond, None] * self.spline(inside[beyond], 1)
-        return basis.T
+        return continued_straight(self.spline, values, self.spline.t)
 
 
 Basis = Linear | NaturalSpline | PenalizedSpline
@@ -56,6 +52,6 @@ def basis_for(variable: Variable, values: np.ndarray) -> Basis:
         )
     knots = np.concatenate([[low] * 4, inner, [high] * 4])
     without_first = np.eye(len(knots) - 4)[:, 1:]
-    curvature = BSpline(knots, without_first, 3)([low, high], 2)
+    curvature = scipy.interpolate.BSpline(knots, without_first, 3)([low, high], 2)
     natural = np.linalg.qr(curvature.T, mode="complete").Q[:, 2:]
-    return NaturalSpline(BSpline(knots, without_first @ natural, 3), variable.df)
+    return NaturalSpline(scipy.interpolate.BSpline(knots, without_first @ natural, 3), variable.df)

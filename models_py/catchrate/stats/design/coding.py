@@ -16,7 +16,7 @@ from catchrate.errors import FitError
 from catchrate.stats.design.bases import Basis, basis_for
 from catchrate.stats.design.formula import INTERCEPT, Field, Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
-from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of
+from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of, positions
 
 MAX_LEVELS = 20_000
 MAX_COLUMNS = 3_000  # beside those of the largest term, and of fields
@@ -104,14 +104,12 @@ class Coding:
         for term in self.terms:
             self._learn(term, columns)
         self.blocks: dict[Term, Block] = {}
-        self.size = pattern_columns = 0
+        self.size = entries = 0
         for term in self.terms:
             block = self.blocks[term] = (
-                self._field_block(term, pattern_columns)
-                if isinstance(term, Field)
-                else self._block(term, columns, pattern_columns)
+                self._field_block(term, entries) if isinstance(term, Field) else self._block(term, columns, entries)
             )
-            self.size, pattern_columns = block.columns.stop, block.entries.stop
+            self.size, entries = block.columns.stop, block.entries.stop
         self._refuse_too_many()
         self.entry_features = [feature for block in self.blocks.values() for feature in block.features]
         self.features = tuple(dict.fromkeys(self.entry_features))
@@ -183,7 +181,7 @@ class Coding:
 
     def _located(self, columns: Columns) -> tuple[np.ndarray, np.ndarray]:
         assert self.mesh
-        lat, lon = numbers_of(columns["lat"]), numbers_of(columns["lon"])
+        lat, lon = positions(columns)
         triangles, weights = self.mesh.locate(lat, lon)
         if len(outside := np.flatnonzero((triangles == OUTSIDE) & np.isfinite(lat + lon))):
             raise FitError(

@@ -70,6 +70,7 @@ class Sample:
     made_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for each column that is worked out
     mesh: Mesh | None = None  # for fields
     grid: Grid | None = None
+    in_weight: bool = False  # the catch is known to be a weight, even if it is in whole kg
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -130,6 +131,11 @@ def values_of(column: Column) -> np.ndarray:
 def numbers_of(column: Column) -> np.ndarray:
     """A category's levels, such as months, must be numbers. An empty value is NaN."""
     return np.array([*column.levels, np.nan], float)[column.codes] if isinstance(column, Category) else column
+
+
+def positions(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
+    """Latitudes and longitudes."""
+    return numbers_of(columns["lat"]), numbers_of(columns["lon"])
 
 
 def level_name(value: object) -> str:
