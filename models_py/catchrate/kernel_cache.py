@@ -8,18 +8,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from platformdirs import user_cache_path
+from catchrate.resources import user_cache
 
 
 def place_kernel_cache() -> None:
     """Point numba at the user's cache folder, unless the user has chosen one."""
     if os.environ.get("NUMBA_CACHE_DIR"):
         return
-    folder = user_cache_path("catchrate", appauthor=False) / "kernels" / _kernel_sources_hash()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
+    if not (folder := user_cache("kernels", _kernel_sources_hash())):
         folder = Path(tempfile.mkdtemp(prefix="catchrate-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
     os.environ["NUMBA_CACHE_DIR"] = str(folder)

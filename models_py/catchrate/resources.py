@@ -1,6 +1,9 @@
-"""Where the bundled dbt project, suites, templates and examples are."""
+"""Where the bundled dbt project, suites, templates and examples are, and where what is compiled from them is kept."""
 
+import tempfile
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).resolve().parent
 
@@ -11,3 +14,14 @@ def bundled(folder: str) -> Path:
     """A wheel carries these folders inside the package; a checkout has them at its top level."""
     installed = _PACKAGE / folder
     return installed if installed.is_dir() else _PACKAGE.parent.parent / folder
+
+
+def user_cache(*names: str) -> Path | None:
+    """A folder in the user's cache, or None if it cannot be written. No study's data or text belongs there."""
+    folder = user_cache_path("catchrate", appauthor=False).joinpath(*names)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

@@ -85,7 +85,7 @@ def written(example_run, tmp_path_factory):
     }
     shorter = "delete from results.cpue_index where year = 2022"
     with copied(example_run, folder / "out", shorter) as db, pytest.MonkeyPatch.context() as patch:
-        patch.setattr("catchrate.report.EXHIBITS", tables)
+        patch.setattr("catchrate.report.assembly.EXHIBITS", tables)
         ctx = Context(study_of(example_run, paper=PAPER), db, folder, folder, folder / "out", InProcess(), NoCache())
         warnings = [(notice.stage, notice.message) for notice in report(ctx)]
     assert not [message for stage, message in warnings if stage == "failed"]

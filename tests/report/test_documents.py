@@ -121,6 +121,6 @@ def test_an_exhibit_that_cannot_be_made_fails_alone(awkward, context, monkeypatc
     study = read_study(awkward.out.parent / "study.yml")
     ctx = context(study.model_copy(update={"paper": study.paper.model_copy(update={"formats": ()})}))
 
-    monkeypatch.setattr("catchrate.report.EXHIBITS", {"": [broken_table, broken_figure, indices]})
+    monkeypatch.setattr("catchrate.report.assembly.EXHIBITS", {"": [broken_table, broken_figure, indices]})
     assert [notice.stage for notice in report(ctx)].count("failed") == 2
     assert "**Table 1.** Nominal and standardized CPUE" in (ctx.folder / "paper.md").read_text(encoding="utf-8")

@@ -35,7 +35,7 @@ SLOW_IMPORTS = {
         "catchrate.estimate.checks",
         "statsmodels.discrete.discrete_model",
     ),
-    "report": ("catchrate.report",),
+    "report": ("catchrate.report.assembly",),
 }
 
 
@@ -95,7 +95,7 @@ def _perform(stage: Stage, study: Study, request: RunRequest, folder: Path, work
     def context(db: DuckDBPyConnection) -> Context:
         return Context(study, db, request.study_file.parent, request.data, folder, workers, cache, request.out)
 
-    with nullcontext() if stage.apart else one_blas_thread():
+    with one_blas_thread() if stage.on_cluster else nullcontext():
         with warehouse_in(folder) as db:
             if stage.prepared_by:
                 import_module(stage.prepared_by).prepare(context(db))

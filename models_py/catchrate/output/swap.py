@@ -3,12 +3,13 @@
 The folder cannot be replaced in one step: it may hold the user's own files, or be someone's working directory. So the
 plan is written down, the old files are moved aside, and the new ones are moved in. These are only renames, and until
 the plan is struck out `undo` can reverse them from any point, even after a kill. run.json leaves first and arrives
-last, so a folder that has one is whole.
+last, so a folder that has one is whole. A file that would be replaced by its like stays where it is.
 """
 
 import json
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -21,18 +22,17 @@ from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
 
 EDITED = "edited"
 _PLAN = "swap.json"
+_FLUSHES = 16  # at a time: each waits for the disk, which serves them together
 
 
 def swap(new: Path, target: Path, work: Path) -> list[Path]:
     """Move the files of `new` into `target`. Returns where the user's changed files were put to keep them.
 
-    `work` is a scratch folder in the output folder, and holds `new`.
+    `work` is a scratch folder in the output folder, and holds `new`. The record in `new` lists its files.
     """
-    last = find_record(target)
-    listed = last.files if last else {}
-    incoming = sorted(
-        (path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file()), key=RECORD.__eq__
-    )
+    last, record = find_record(target), find_record(new)
+    listed, made = (each.files if each else {} for each in (last, record))
+    incoming = [*made, RECORD] if record else []
     # DuckDB would replay a log that was left beside the old warehouse into the new one.
     outgoing = [
         name for name in dict.fromkeys([RECORD, *listed, *incoming, WAREHOUSE + ".wal"]) if _is_file(target / name)
@@ -42,6 +42,8 @@ def swap(new: Path, target: Path, work: Path) -> list[Path]:
         for name in outgoing
         if name in listed and not (target / name).is_symlink() and file_hash(target / name) == listed[name]
     }
+    same = {name for name in ours if made.get(name) == listed[name]}
+    incoming, outgoing = ([name for name in names if name not in same] for names in (incoming, outgoing))
     if last:
         ours.add(RECORD)
     keep = _unused_folder(work.parent / EDITED)
@@ -49,8 +51,8 @@ def swap(new: Path, target: Path, work: Path) -> list[Path]:
     moves += [(new / name, target / name) for name in incoming]
 
     shutil.rmtree(work / "old", ignore_errors=True)
-    for name in incoming:
-        _flush(new / name)
+    with ThreadPoolExecutor(_FLUSHES) as threads:
+        list(threads.map(_flush, (new / name for name in incoming)))
     _write_plan(work, moves)
     try:
         for source, destination in moves:

@@ -93,11 +93,12 @@ class Mask:
 
     def frame(self, frame: pd.DataFrame, keep: Iterable[str] = ()) -> pd.DataFrame:
         """A result table with its text masked, but for the columns in `keep`."""
-        masked = frame.copy()
-        texts = [name for name in frame if pd.api.types.infer_dtype(frame[name]) == "string"]
+        masked = frame.copy(deep=False)
+        texts = [name for name, values in frame.items() if pd.api.types.infer_dtype(values) == "string"]
         for name in set(texts) - set(keep):
             change = self.message if name == "message" or (name == "subject" and "message" in texts) else self
-            if changed := {text: change(text) for text in frame[name].dropna().unique()}:
+            changed = {text: change(text) for text in frame[name].unique().tolist() if isinstance(text, str)}
+            if any(text != new for text, new in changed.items()):
                 masked[name] = frame[name].map(changed)
         if "reason" in texts:  # in the ledger: a filter's name, a `where`, or a message
             masked["reason"] = masked["reason"].where(
@@ -210,7 +211,7 @@ def _is_written_as(name: str, text: str, start: int, end: int) -> bool:
 
 def _in_order_of_labels(frame: pd.DataFrame, texts: list[str]) -> pd.DataFrame:
     """Rows in the order of the vessels' names would tell anyone with the fleet's register which is which."""
-    rows = ["\0".join(map(str, row)) for row in frame[texts].itertuples(index=False)]
+    rows = ["\0".join(map(str, row)) for row in zip(*(frame[name].tolist() for name in texts), strict=True)]
     first: dict[str, int] = {}
     keys = []
     for position, row in enumerate(rows):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
@@ -15,7 +16,7 @@ from catchrate.report.privacy import Mask
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
-from catchrate.warehouse.database import column_types, has_table
+from catchrate.warehouse.database import column_types, tables_in
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
@@ -69,6 +70,7 @@ class Results:
     def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask, previous: Previous | None = None) -> None:
         self.db, self.study, self.mask, self.previous = db, study, mask, previous
         self.disclosure = Disclosure(self.query)
+        self._stored = tables_in(db, "results")
         self._tables: dict[str, pd.DataFrame] = {}
 
     def query(self, sql: str, *parameters: object) -> pd.DataFrame:
@@ -83,17 +85,18 @@ class Results:
         if name not in self._tables:
             self._tables[name] = self.mask.frame(self._shared(name), keep=_KEYS)
         frame = self._tables[name]
-        for column, value in where.items():
-            frame = frame[frame[column] == value]
-        if where and "year" in frame:
-            frame = frame.sort_values("year", kind="stable")
+        if where:
+            rows = np.flatnonzero(np.logical_and.reduce([frame[name].array == value for name, value in where.items()]))
+            if "year" in frame:
+                rows = rows[np.argsort(frame["year"].to_numpy()[rows], kind="stable")]
+            frame = frame.take(rows)
         return frame.reset_index(drop=True)
 
     def _shared(self, name: str) -> pd.DataFrame:
         """With every declared column, which a warehouse of an earlier release may lack."""
         table = declared()[name]
         columns = ", ".join(f"null::{column.data_type} as {identifier(column.name)}" for column in table.columns)
-        stored = f"union all by name from {identifier('results', name)}" * has_table(self.db, "results", name)
+        stored = f"union all by name from {identifier('results', name)}" * (name in self._stored)
         rows = self.query(f"select {columns} where false {stored}")
         return self.disclosure.apply(rows, table.sharing) if table.sharing else rows
 

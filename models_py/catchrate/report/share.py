@@ -12,12 +12,14 @@ from catchrate.words import counted, spans
 _COPIED = ("paper.*", "supplement.*", "figures/*", "assessment/*")
 
 
-def write_share(results: Results, folder: Path) -> None:
-    share = folder / "share"
+def share_files(folder: Path) -> None:
     for path in [path for pattern in _COPIED for path in folder.glob(pattern)]:
-        copy = share / path.relative_to(folder)
+        copy = folder / "share" / path.relative_to(folder)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
+
+
+def share_tables(results: Results, folder: Path) -> None:
     for name, table in declared().items():
         if table.sharing is None:
             continue
@@ -25,7 +27,7 @@ def write_share(results: Results, folder: Path) -> None:
         if name == "warnings":  # those of other stages are for the author, and quote the author's files
             rows = results.query("from results.warnings where stage in ('estimate', 'failed')")
         if len(rows):
-            write_csv(results.mask.frame(rows), share / "tables" / f"{name}.csv")
+            write_csv(results.mask.frame(rows), folder / "share" / "tables" / f"{name}.csv")
 
 
 def cautions(results: Results) -> Iterator[str]:

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from catchrate.report.figures.chart import Box, land_of
 
@@ -37,7 +37,7 @@ class Squares:
     def hold(self, lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
         """Whether each position lies in one of the squares."""
         x, y = self.places(lat, lon)
-        return np.isin(x + 1j * y, self.rows["x"].to_numpy() + 1j * self.rows["y"].to_numpy())
+        return np.isin((x << 32) + y, (self.rows["x"].to_numpy(int) << 32) + self.rows["y"].to_numpy(int))
 
     def averaged(self, cells: pd.DataFrame) -> pd.DataFrame:
         """A grid's cells as these squares, for each analysis and year, since a small cell can give away a single set.
@@ -71,7 +71,7 @@ class Squares:
         within = centres.assign(x=x, y=y, within=True).merge(squares)
         # Cells may be centred a little to the west of all the squares.
         west = (self.rows["x"].mean() + 0.5) * self.size - 180
-        tree = KDTree(np.c_[(centres["lon"] - west) % 360 + west, centres["lat"]])
+        tree = scipy.spatial.KDTree(np.c_[(centres["lon"] - west) % 360 + west, centres["lat"]])
         side = np.median(tree.query(tree.data, [2], p=np.inf)[0]) if len(centres) > 1 else 0
         others = squares.merge(within[["x", "y"]].drop_duplicates(), how="left", indicator=True)
         others = others[others.pop("_merge") == "left_only"]

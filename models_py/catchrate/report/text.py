@@ -6,11 +6,12 @@ from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 from itertools import groupby
+from pathlib import Path
 from pkgutil import iter_modules
 from types import SimpleNamespace
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined, pass_context
 from ruamel.yaml import YAML
 
 from catchrate.report import findings, numbers
@@ -21,7 +22,8 @@ from catchrate.report.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.names import capital
 from catchrate.report.placeholders import GENERATED
 from catchrate.report.results import ALL, PARTS, Results
-from catchrate.resources import bundled
+from catchrate.resources import bundled, user_cache
+from catchrate.reuse.fingerprint import file_hash
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.words import counted, listed
 
@@ -91,7 +93,11 @@ class Writer:
         names, bibliography = results.names, Bibliography()
         self._environment = Environment(
             loader=FileSystemLoader(bundled("reports")),
-            finalize=self._escaped,
+            # Compiled templates serve every study, so Jinja must work out nothing as it compiles. It would keep
+            # what this study's names and mask make of a constant, unless both are given a context and not optimized.
+            finalize=pass_context(lambda _, value: self._escaped(value)),
+            optimized=False,
+            bytecode_cache=_compiled_templates(),
             undefined=StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -173,6 +179,12 @@ class Writer:
         except Exception as error:
             self._fail(f"The text of {name} could not be written, and is left out ({type(error).__name__}: {error}).")
             return ""
+
+
+def _compiled_templates() -> FileSystemBytecodeCache | None:
+    """Jinja knows a template by its text. The name of the folder stands for the settings that compile it."""
+    folder = user_cache("paper", file_hash(Path(__file__))[:16])
+    return FileSystemBytecodeCache(str(folder)) if folder else None
 
 
 def _findings() -> SimpleNamespace:

@@ -55,29 +55,35 @@ def words(text: str) -> list[Node]:
     return [part for word in text.split() for part in (node("Space"), node("Str", word))][1:]
 
 
-def rewrite(tree: Any, change: Callable[[Node], list[Node] | None]) -> Any:
-    """A copy in which each node, innermost first, is replaced by what `change` gives. None keeps it."""
-    if isinstance(tree, dict):
-        return {key: rewrite(value, change) for key, value in tree.items()}
-    if not isinstance(tree, list):
-        return tree
+def rewrite(tree: list[Any], change: Callable[[Node], list[Node] | None]) -> list[Any]:
+    """A copy in which each node, innermost first, is replaced by what `change` gives. None keeps it.
+
+    Words, spaces and the like, which hold no list, are not offered to `change`.
+    """
     items: list[Any] = []
     for item in tree:
-        item = rewrite(item, change)
-        changed = change(item) if isinstance(item, dict) and "t" in item else None
-        items += [item] if changed is None else changed
+        if type(item) is list:
+            items.append(rewrite(item, change) if item else [])
+        elif type(item) is dict and type(item.get("c")) is list:
+            item = item | {"c": rewrite(item["c"], change)}
+            changed = change(item)
+            items += [item] if changed is None else changed
+        else:
+            items.append(item)
     return items
 
 
 def descend(tree: Any) -> Iterator[Node]:
     """Every node, in reading order."""
-    if isinstance(tree, dict):
-        if "t" in tree:
-            yield tree
-        tree = list(tree.values())
-    if isinstance(tree, list):
-        for item in tree:
-            yield from descend(item)
+    waiting = [tree]
+    while waiting:
+        item = waiting.pop()
+        if type(item) is list:
+            waiting += item[::-1]
+        elif type(item) is dict:
+            if "t" in item:
+                yield item
+            waiting += reversed(item.values())
 
 
 def text_of(tree: Any) -> str:

@@ -15,7 +15,8 @@ def pdf(document: Document) -> bytes:
     template = bundled("reports") / "styles" / "paper.typ"
     blocks = rewrite(document.tree["blocks"], _with_typst_calls)
     source = document.convert("typst-smart", "--standalone", f"--template={template}", blocks=blocks)
-    return typeset(source, document.folder, sys_inputs={"fonts": json.dumps(document.fonts)}, pdf_tags=False)
+    fonts = {"sys_inputs": {"fonts": json.dumps(document.fonts)}, "ignore_system_fonts": not document.fonts}
+    return typeset(source, document.folder, pdf_tags=False, **fonts)
 
 
 def typeset(source: bytes, folder: Path, **options: Any) -> bytes:

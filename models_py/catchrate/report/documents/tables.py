@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -67,16 +68,18 @@ def _column(alignment: Node, head: list[Any], cells: list[Any]) -> _Column:
 
 
 def _width(text: str) -> float:
-    def width(character: str) -> float:
-        if unicodedata.east_asian_width(character) in "WF":
-            return 2.0
-        if character in "MWmw%<>+=×":
-            return 1.5
-        if character.isupper():
-            return 1.2
-        return 0.55 if character in " .,:;il" else 0.7 if character in "()[]ftjr-" else 1.0
+    return sum(map(_character_width, text))
 
-    return sum(map(width, text))
+
+@cache
+def _character_width(character: str) -> float:
+    if unicodedata.east_asian_width(character) in "WF":
+        return 2.0
+    if character in "MWmw%<>+=×":
+        return 1.5
+    if character.isupper():
+        return 1.2
+    return 0.55 if character in " .,:;il" else 0.7 if character in "()[]ftjr-" else 1.0
 
 
 def _least(columns: list[_Column]) -> float:

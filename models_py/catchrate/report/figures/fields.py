@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure as Drawing
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
-from scipy.spatial import KDTree
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import basemap, canvas, chart
@@ -133,7 +133,7 @@ def _mesh(results: Results, corners: np.ndarray, shown: Squares, names: list[str
 
 def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[np.ndarray, bool]:
     """The knots, with each that lies at a set moved to the mean of its neighbours; and whether any was."""
-    at_a_set = np.isfinite(KDTree(sets).query(knots, distance_upper_bound=SAME_PLACE_KM / RADIUS_KM)[0])
+    at_a_set = np.isfinite(scipy.spatial.KDTree(sets).query(knots, distance_upper_bound=SAME_PLACE_KM / RADIUS_KM)[0])
     around = np.zeros_like(knots)
     np.add.at(around, edges, knots[edges[:, ::-1]])
     return np.where(at_a_set[:, None], around / np.linalg.norm(around, axis=1, keepdims=True), knots), bool(

@@ -8,9 +8,9 @@ from typing import Any
 import duckdb
 import numpy as np
 import pandas as pd
+import scipy
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure as Drawing
-from scipy.ndimage import distance_transform_edt
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
@@ -114,7 +114,7 @@ def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
     lon, lat = (centres[::6] for centres in box.centres(*pixels))
     at_sea = np.asarray(chart.land_of(box, *pixels))[::6, ::6, 3] == 0
     for code, name in enumerate(names):
-        room = distance_transform_edt(np.pad((codes[::6, ::6] == code) & at_sea, 1))[1:-1, 1:-1]
+        room = scipy.ndimage.distance_transform_edt(np.pad((codes[::6, ::6] == code) & at_sea, 1))[1:-1, 1:-1]
         if room.any():
             places = np.argwhere(room >= 0.9 * room.max())
             row, column = places[np.argmin(((places - places.mean(0)) ** 2).sum(1))]

@@ -1,0 +1,116 @@
+"""The steps of the report, in order."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from catchrate.context import THE_PAPER, Context, Notice
+from catchrate.report import fonts
+from catchrate.report.assessment import write_assessment
+from catchrate.report.author import AuthorText
+from catchrate.report.catalogue import Catalogue, Placed, placed
+from catchrate.report.contents import EXHIBITS, OWN
+from catchrate.report.documents.writing import write_documents
+from catchrate.report.drawing import draw_all
+from catchrate.report.exhibits import Exhibit, Figure, Written
+from catchrate.report.findings import official
+from catchrate.report.guide import guide
+from catchrate.report.previous import read_previous
+from catchrate.report.queries import own_tables
+from catchrate.report.results import Results
+from catchrate.report.share import cautions, share_files, share_tables
+from catchrate.report.text import Writer
+from catchrate.report.vessels import mask_for
+from catchrate.resources import GUIDE
+
+
+def assemble(ctx: Context) -> list[Notice]:
+    """Write the files, and return what the author should be told. The warehouse is only read."""
+    notices: list[Notice] = []
+
+    def warn(subject: str, message: str) -> None:
+        notices.append(Notice("report", subject, message))
+
+    def fail(message: str) -> None:
+        notices.append(Notice("failed", THE_PAPER, message))
+
+    previous = read_previous(ctx.study, ctx.study_folder, ctx.out or ctx.folder)
+    results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
+    for message in cautions(results):
+        warn("confidentiality", message)
+    for message in (*results.names.unknown(), *official.advice(results)):
+        warn("paper", message)
+
+    write_assessment(results, ctx.folder / "assessment", warn)
+    author = AuthorText(results, ctx.study_folder / ctx.study.paper.text, warn)
+    exhibits = _exhibits(ctx, results, author, warn, fail)
+    catalogue, files, undrawn = _drawn(ctx, results, exhibits, fail)
+    captions = {
+        str(entry.anchor): author.caption(entry.exhibit.key, entry.caption, catalogue)
+        for entry in catalogue.entries
+        if entry.caption
+    }
+    writer = Writer(results, catalogue, author.sections(catalogue, captions), captions, author.moved, fail)
+    texts = {name: writer.document(name) for name in ["paper", *["supplement"] * bool(catalogue.supplement)]}
+    files |= author.pictures
+    images = {name for name in files if name.endswith(".png")}
+    files |= {f"{name}.md": text.encode() for name, text in texts.items()}
+    files[GUIDE] = guide(results, catalogue, author.files).encode()
+    (ctx.folder / "figures").mkdir(exist_ok=True)
+    for name, content in files.items():
+        (ctx.folder / name).write_bytes(content)
+    with ThreadPoolExecutor(1) as aside:  # the documents are mostly a wait for pandoc and Typst
+        shared = aside.submit(share_tables, results, ctx.folder)
+        unprinted = write_documents(ctx, results, texts, images, fail)
+    shared.result()
+    if missing := "".join(dict.fromkeys(undrawn + unprinted)):
+        warn("fonts", fonts.advice(missing))
+    share_files(ctx.folder)
+    return notices
+
+
+def _exhibits(
+    ctx: Context, results: Results, author: AuthorText, warn: Callable[[str, str], None], fail: Callable[[str], None]
+) -> list[Placed]:
+    """In the order of their numbers. The results took long to compute, so one that cannot be made fails alone."""
+    made: list[tuple[str, Exhibit]] = []
+    for heading, makers in EXHIBITS.items():
+        for make in makers:
+            try:
+                made += [(heading, exhibit) for exhibit in make(results)]
+            except Exception as error:
+                fail(f"{make.__name__} could not be made, and is left out ({type(error).__name__}: {error}).")
+    queried = own_tables(results, [author.folder, (ctx.out or ctx.folder) / "dbt" / "models"], warn, fail)
+    taken = {(exhibit.kind, exhibit.topic) for _, exhibit in made}
+    for exhibit in [*queried, *author.exhibits]:
+        if (exhibit.kind, exhibit.topic) in taken:
+            warn(exhibit.key, f"Another {exhibit.kind} has this name, so a reference to it cites both. Rename yours.")
+        taken.add((exhibit.kind, exhibit.topic))
+        made.append((OWN, exhibit))
+
+    def follows_the_text(each: Placed) -> bool:
+        return not isinstance(each.exhibit, Written) or each.exhibit.section == "appendix" or each.place != "paper"
+
+    return sorted(placed(made, ctx.study.paper.exhibits, partial(warn, "paper")), key=follows_the_text)
+
+
+def _drawn(
+    ctx: Context, results: Results, exhibits: list[Placed], fail: Callable[[str], None]
+) -> tuple[Catalogue, dict[str, bytes], str]:
+    """The numbered tables and figures, the figures' files, and the characters that could not be drawn."""
+    figures = [each.exhibit for each in exhibits if isinstance(each.exhibit, Figure) and each.place != "omit"]
+    outcomes, missing = draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
+    drawn, broken = {}, set()
+    for figure, outcome in zip(figures, outcomes, strict=True):
+        if isinstance(outcome, Exception):
+            fail(f"The figure {figure.name} could not be drawn, and is left out ({outcome}).")
+            broken.add(id(figure))
+        else:
+            drawn[id(figure)] = outcome
+    catalogue = Catalogue([each for each in exhibits if id(each.exhibit) not in broken], results.mask)
+    files = {
+        f"figures/{entry.name}.{suffix}": content
+        for entry in catalogue.entries
+        for suffix, content in drawn.get(id(entry.exhibit), {}).items()
+    }
+    return catalogue, files, missing
