@@ -112,7 +112,7 @@ def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, are_count
         )
     advice = "Look at their Q-Q plot, and compare other families by cross-validation."
     if are_counts and not predictive.likelihood.whole_numbers:
-        advice = "The catches are counts, which this family takes for continuous amounts. Try nb or zinb."
+        advice = "The catches look like counts, which this family takes for continuous amounts. Try nb or zinb."
     message = (
         f"{subject} are not normal, as they would be if the family suited the catches: {distance}, where chance "
         f"gives up to {found.by_chance[1]:.3f}. {advice}"
