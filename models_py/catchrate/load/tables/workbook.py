@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from catchrate.errors import DataError
 from catchrate.load.tables import ods, xlsx
@@ -15,6 +15,7 @@ from catchrate.load.tables.decoding import MAX_UNPACKED, unpacked
 from catchrate.load.tables.formats import is_package
 from catchrate.load.tables.header import positions
 from catchrate.load.tables.sheets import Sheet
+from catchrate.load.tables.stacked import Merge
 from catchrate.study.forms import Form
 
 
@@ -39,15 +40,17 @@ def sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
                 for (row, column), text in errors.items():
                     if row < len(rows) and column < len(rows[row]):
                         rows[row][column] = text
-                merges = [
-                    (range(top + 1, bottom + 2), range(left, right + 1))
-                    for (top, left), (bottom, right) in cells.merged_cell_ranges or ()
-                ]
-                yield Sheet(sheet, rows, *open_document.get(sheet, (merges, unsaved)))
+                yield Sheet(sheet, rows, *(open_document.get(sheet) or (_merges(cells), unsaved)))
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, UnicodeError, EOFError) as error:
         raise DataError(
             f"{name} cannot be read as a workbook ({error}). Open it in Excel and save it again, without a password."
         ) from None
+
+
+def _merges(cells: CalamineSheet) -> list[Merge]:
+    """Not for an OpenDocument sheet, of which calamine refuses to give them."""
+    corners = cells.merged_cell_ranges or ()
+    return [(range(top + 1, bottom + 2), range(left, right + 1)) for (top, left), (bottom, right) in corners]
 
 
 def _may_be_wanted(sheet: str, reading: Form) -> bool:
