@@ -209,3 +209,20 @@ def test_repeated_hooks_on_rows_with_their_own_keys_are_told_from_chance(load_se
     rows = "".join(f"{i},2005-03-{1 + i // 2:02},{lat(i, i // 2)},150,{hooks(i, i // 2)},{i % 3}\n" for i in range(56))
     loaded = load_sets(f"set_id,date,lat,lon,hooks,catch\n{rows}")
     assert ("repeat another row's time, place and hooks" in loaded.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("sheet", "keys", "years", "said"),
+    [
+        ("2010-11", {}, [2010, 2010], "read as fishing years"),
+        ("Sets 2010-2011", {}, [2010, 2010], "read as fishing years"),
+        ("2010", {"year_column": "fishing"}, [2010, 2010], "sheet's name"),
+        ("2010-02", {}, [2010, 2009], "read as calendar years"),
+        ("2010", {}, [2010, 2009], "read as calendar years"),
+    ],
+)
+def test_a_sheet_may_be_named_for_a_fishing_year(load_sets, sheet, keys, years, said):
+    book = workbook(**{sheet: [["month", "hooks", "catch"], [9, 1000, 1], [2, 1000, 3]]})
+    loaded = load_sets(book, "s.xlsx", {"year_starts": 7}, **keys)
+    assert loaded.column("year") == years
+    assert said in loaded.warnings

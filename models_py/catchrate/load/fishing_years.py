@@ -5,10 +5,13 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.cells.periods import spans_two_years
+from catchrate.load.cells import periods
 from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
 from catchrate.load.tables.table import SourceTable
+from catchrate.study import Study
+
+_FISHING_YEAR = "season|fish|年度|漁期"
 
 
 def add_time(values: dict[str, str], faults: dict[str, str], request: Request, fishing: bool) -> None:
@@ -46,22 +49,22 @@ def _month(values: dict[str, str], starts: int) -> str | None:
 
 
 def holds_fishing_years(db: DuckDBPyConnection, table: SourceTable, plan: Plan, request: Request, warn: Warn) -> bool:
-    """Whether the staged file's column of years holds fishing years. A guess gets a warning."""
+    """Whether the staged file's years are fishing years. A guess gets a warning."""
     study, fields = request.study, plan.fields
-    if "year" not in fields:
+    if "year" in fields:
+        column = fields["year"].columns[0]
+        if _are_written_as_spans(db, table, column, study, warn):
+            return True
+        named = bool(re.search(_FISHING_YEAR, table.header[column].lower()))
+    elif "year" in plan.values:  # from the sheet's name, where 2010-11 might also be a month
+        sheet = str(table.sheet).lower()
+        named = bool(re.search(_FISHING_YEAR, sheet)) or any(
+            map(periods.year, re.findall(r"\d{4} ?[-–_~] ?\d+", sheet))
+        )
+    else:
         return False
-    column = fields["year"].columns[0]
-    cells = [cell for (cell,) in db.execute(f"select distinct c{column} from cells where c{column} <> ''").fetchall()]
-    if split := sorted(filter(spans_two_years, cells)):
-        if study.year_starts == 1 and study.inputs.given.keys() - {"sets", "catches"}:
-            warn(
-                f'{table.name} has fishing years, such as "{split[0]}", while dates in the other files give calendar '
-                "years. Give the study year_starts: the month in which the fishing year begins."
-            )
-        return True
     if request.source.year_column or study.year_starts == 1 or "date" in fields:
         return request.source.year_column == "fishing"
-    named = re.search("season|fish|年度|漁期", table.header[column].lower())
     columns = fields.keys() | plan.values.keys()
     divisible = "month" in columns or ("quarter" in columns and study.year_starts % 3 == 1)
     month = f"{date(2000, study.year_starts, 1):%B}"
@@ -76,3 +79,15 @@ def holds_fishing_years(db: DuckDBPyConnection, table: SourceTable, plan: Plan, 
         "calendar years, they do not match the study's. To confirm it, give the input year_column: fishing."
     )
     return True
+
+
+def _are_written_as_spans(db: DuckDBPyConnection, table: SourceTable, column: int, study: Study, warn: Warn) -> bool:
+    """Whether any year in the column is written as 2010/11 is."""
+    cells = [cell for (cell,) in db.execute(f"select distinct c{column} from cells where c{column} <> ''").fetchall()]
+    split = sorted(filter(periods.spans_two_years, cells))
+    if split and study.year_starts == 1 and study.inputs.given.keys() - {"sets", "catches"}:
+        warn(
+            f'{table.name} has fishing years, such as "{split[0]}", while dates in the other files give calendar '
+            "years. Give the study year_starts: the month in which the fishing year begins."
+        )
+    return bool(split)
