@@ -213,3 +213,24 @@ def test_step_in_the_share_of_zeros_and_in_the_share_of_vessels_that_report():
 @pytest.mark.parametrize(("sets", "share"), [(40, 0.03), (100, 0.1), (300, 0.3), (2000, 0.9)])
 def test_stock_that_falls_by_a_tenth_each_year_is_no_change_in_reporting(sets, share):
     assert [changes(fleet(seed, sets, share)) for seed in range(3)] == [[]] * 3
+
+
+@pytest.mark.parametrize(
+    ("convert", "finding", "said"),
+    [
+        ({}, "mixed_lengths", "mixes kinds of length (FL, PCL, TL)"),
+        ({"FL": {"slope": 1}, "pcl": {"slope": 1.1}}, "unconverted_lengths", "(TL) of 1 row (a.csv, line 4)"),
+    ],
+)
+def test_kinds_of_length_in_a_table_of_catches(convert, finding, said):
+    weight = {"a": 1e-5, "b": 3, "convert": convert}
+    study = {
+        "inputs": {"sets": "a.csv", "catches": "b.csv"},
+        "catch": {"weight": weight, "estimates": {"it": {"method": "nominal_cpue"}}},
+    }
+    sets = pd.DataFrame({"set_id": ["1"], "year": 2010, "hooks": 1000})
+    fish = pd.DataFrame(
+        {"set_id": "1", "catch": 10, "length": [150, 140, 170, None], "kind": ["FL", "PCL", "TL", None]}
+    )
+    found = Marts(study, sets=sets, catches=fish).messages("doubtful_weights")
+    assert list(found) == [finding] and said in found[finding]

@@ -1,19 +1,39 @@
 {{ config(enabled=study().measured is not none or study().weight.mean_kg is not none) }}
 {%- set few = study().few_fish %}
 {%- set weighs = study().measured and not study().weight.mean_kg and study().has_catch %}
+{%- set has_kinds = 'kind' in study().columns.get(study().measured, []) %}
+{%- set converted_kinds = study().weight.convert | selectattr('kind') | list %}
 {#- A group's fish differ from mean_kg by over a tenth, and by over three standard errors. #}
 {%- set clearly_differs %}abs(sum(fish * (weight_kg - mean_kg)))
         > greatest(0.1 * sum(fish * mean_kg), 3 * sqrt(sum(fish * (weight_kg - mean_kg) ^ 2)))
 {%- endset %}
 
 with mixed_lengths as (
-    {%- if study().weight.a and 'kind' in study().columns.get('lengths', []) and not study().weight.convert | selectattr('kind') | list %}
+    {%- if has_kinds and not converted_kinds and (study().weight.a or study().length_bins) %}
     select 'weight' as subject, concat(
         'The sample mixes kinds of length (', array_to_string(list_sort(list_distinct(list(kind)))[:10], ', '),
         '), and all are treated alike. Give catch.weight.convert a line for each kind.'
     ) as message
-    from {{ ref('stg_lengths') }}
+    from {{ ref('stg_' ~ study().measured) }}
+    where length is not null
     having count(distinct kind) > 1
+    {%- else %}
+    {{ no_finding() }}
+    {%- endif %}
+),
+
+-- In inputs.lengths such a row is invalid. In inputs.catches that would drop its set, so it stays.
+unconverted_lengths as (
+    {%- if study().measured == 'catches' and converted_kinds %}
+    select 'weight' as subject, concat(
+        'catch.weight.convert has no line for the kind of length (',
+        array_to_string(list_sort(list(distinct coalesce(kind, 'empty')))[:10], ', '), ') of ', {{ these_rows() }},
+        '. These fish are counted, but are in no mean weight or length composition. Add a line, or fill in their kind.'
+    ) as message
+    from {{ ref('stg_catches') }}
+    anti join {{ ref('int_fish') }} using (row_id)
+    where length is not null and catch > 0 and set_row_id in (select row_id from {{ ref('sets') }})
+    having count(*) > 0
     {%- else %}
     {{ no_finding() }}
     {%- endif %}
@@ -119,4 +139,4 @@ implausible_weight as (
     having count(*) > 0
 )
 
-{{ findings(['mixed_lengths', 'few_fish', 'few_fish_in_all', 'size_by_area', 'size_by_fate', 'implausible_weight']) }}
+{{ findings(['mixed_lengths', 'unconverted_lengths', 'few_fish', 'few_fish_in_all', 'size_by_area', 'size_by_fate', 'implausible_weight']) }}
