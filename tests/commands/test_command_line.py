@@ -4,9 +4,12 @@ import json
 import subprocess
 import sys
 
+import duckdb
 import pytest
 
 import catchrate
+from catchrate.commands.summary import print_summary
+from catchrate.warehouse.database import FILE_NAME
 from toy_line import edit, visible_files
 
 HEAVY = {"pandas", "numba", "scipy", "statsmodels", "matplotlib", "great_expectations", "dbt", "distributed"}
@@ -79,3 +82,17 @@ def test_terminal_shows_a_bar_for_the_bootstrap(monkeypatch, capsys):
     bar.close()
     drawn = capsys.readouterr().err
     assert "estimate: [mako]" in drawn and "250 of 1,000" in drawn
+
+
+@pytest.mark.parametrize(("hooks", "noun"), [(2_000, "40 sets"), (200_000, "40 strata")])
+def test_summary_calls_the_records_what_the_paper_does(toy_study, capsys, hooks, noun):
+    outcome = catchrate.run(toy_study)
+    with duckdb.connect(outcome.out / FILE_NAME) as db:
+        db.execute(
+            f"""create schema if not exists marts;
+            create or replace table marts.strata as select 40 as sets, 40 * {hooks} as hooks;
+            create or replace table results.fits as
+            select 'main' as analysis, 'nb' as family, 40 as sets, 0 as replicates, 'ok' as status"""
+        )
+    print_summary(outcome)
+    assert f"Index main: nb on {noun}" in capsys.readouterr().out

@@ -134,7 +134,7 @@ def test_sets_whose_effort_is_in_another_unit_for_a_year():
 
 def test_logbook_without_signs(build):
     message = fault(build, "unsigned_latitude").warning("different places")
-    assert "in 2020-2021 many sets are south of the equator" in message
+    assert "in 2020-2021 many of the sets are south of the equator" in message
     assert "in area north" in message and "hemisphere" in message
 
 
@@ -151,9 +151,9 @@ def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
 @pytest.mark.parametrize(
     ("column", "change", "finding", "said"),
     [
-        ("lat", abs, "no_sign", "in 2014 many sets are south of the equator"),
-        ("lon", abs, "no_sign", "in 2014 many sets are west of Greenwich"),
-        ("lon", lambda lon: lon - 100, "far_from_sets", "2014 in areas north, south is over 10° from any set"),
+        ("lat", abs, "no_sign", "in 2014 many of the sets are south of the equator"),
+        ("lon", abs, "no_sign", "in 2014 many of the sets are west of Greenwich"),
+        ("lon", lambda lon: lon - 100, "far_from_sets", "2014 in areas north, south is over 10° from all of the sets"),
     ],
 )
 def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, finding, said):

@@ -94,7 +94,7 @@ def test_the_ledger_adds_up_in_order(warehouse):
 def test_the_first_matching_area_wins(warehouse):
     assert column(warehouse, "area") == {3: "A", 4: "B", 5: "C", 6: "B", 7: "C"}
     assert "sets.csv, line 6" in warehouse.warning("a later area took them")
-    assert warehouse.warning("No used set is in area D")
+    assert warehouse.warning("No used record is in area D")
 
 
 def test_adjustments_multiply_the_hooks_of_sets_only(warehouse):
@@ -166,7 +166,7 @@ def test_filter_stages_follow_each_year_through_each_filter(warehouse):
         pytest.approx(("vessels that report", 4, 6000, 10, 10 / 6, 3 / 4)),
     ]
     assert warehouse.rows(query + "2021")[2] == ("known gear", 0, 0, 0, None, None)
-    assert warehouse.warning("leave no set in 2021")
+    assert warehouse.warning("leave no record in 2021")
 
 
 def test_leaving_out_a_filter_brings_back_the_sets_that_pass_the_others(warehouse):

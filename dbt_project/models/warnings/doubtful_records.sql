@@ -50,7 +50,7 @@ no_zero_catch as (
 years_without_catches as (
     {%- if 'catches' in study().inputs %}
     select 'catches' as subject, concat(
-        'No set of ', {{ spans() }}, ' has a row in catches, of any species, so each is taken to have caught 0. ',
+        'No record of ', {{ spans() }}, ' has a row in catches, of any species, so each is taken to have caught 0. ',
         'If catches does not cover those years, leave them out with inputs.sets.where.'
     ) as message
     from (

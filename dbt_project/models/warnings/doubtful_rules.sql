@@ -13,14 +13,14 @@ with adjustments as (
     where ({{ one.where }}) is null
     having count(*) > 0
     union all
-    select 'sets', concat('Effort adjustment "', {{ text(one.name) }}, '" applies to no used set. Check its where.')
+    select 'sets', concat('Effort adjustment "', {{ text(one.name) }}, '" applies to no used record. Check its where.')
     where not exists (from {{ recorded }} where ({{ one.where }}) is not false)
     {%- endfor %}
 ),
 
 empty_areas as (
     select 'sets' as subject, concat(
-        'No used set is in area ', string_agg(area, ', ' order by area), '. The first match wins, and lon runs from ',
+        'No used record is in area ', string_agg(area, ', ' order by area), '. The first match wins, and lon runs from ',
         '{{ "0 to 360" if study().warnings.longitude == 360 else "-180 to 180" }}.'
     ) as message
     from (select area from ({{ regions() }}) except select area from {{ ref('strata') }})

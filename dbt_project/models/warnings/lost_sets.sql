@@ -14,7 +14,7 @@ lost as (
 
 years_lost_to_empty_cells as (
     select analysis as subject, concat(
-        'Every set of ', {{ spans() }}, {{ in_areas() }}, ' is left out of the analysis, so the index ',
+        'Every record of ', {{ spans() }}, {{ in_areas() }}, ' is left out of the analysis, so the index ',
         if(whole_year, 'has no value there', 'rests on the other areas there'), '. The cause: ',
         string_agg(distinct reason, '; ' order by reason), '. Fill the cells, or take that column out of the analysis.'
     ) as message
@@ -24,7 +24,7 @@ years_lost_to_empty_cells as (
 
 sets_left_out as (
     select analysis as subject, format(
-        'It takes {:,} sets and leaves out others ({}). See exclusions.',
+        'It takes {:,} records and leaves out others ({}). See exclusions.',
         coalesce(sum(sets) filter (reason is null), 0)::bigint,
         string_agg(reason || format(': {:,}', sets), '; ' order by reason)
     ) as message
@@ -38,8 +38,8 @@ analyses_without_sets as (
     {%- for one in study().analyses %}
     union all
     select {{ text(one.name) }}, concat(
-        {{ text('Its where leaves no rows' if one.where != 'true' else 'No used set is in ' ~ one.unit) }},
-        ', so it has no sets. Check it against marts.sets.'
+        {{ text('Its where leaves no rows' if one.where != 'true' else 'No used record is in ' ~ one.unit) }},
+        ', so it has no records. Check it against marts.sets.'
     )
     where {{ text(one.name) }} not in (select analysis from candidates)
     {%- endfor %}
@@ -47,7 +47,7 @@ analyses_without_sets as (
 
 years_lost_to_filters as (
     select 'sets' as subject, concat(
-        'The filters and areas leave no set in ', {{ spans() }}, ', so there is no index there. See filter_stages.'
+        'The filters and areas leave no record in ', {{ spans() }}, ', so there is no index there. See filter_stages.'
     ) as message
     from (select year from {{ ref('int_valid_sets') }} except select year from {{ ref('strata') }})
     having count(*) > 0

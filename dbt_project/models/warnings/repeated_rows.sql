@@ -3,7 +3,7 @@ with identical_rows as (
     {{ 'union all' if not loop.first }}
     select '{{ input }}' as subject, concat(
         '{{ input }} has duplicates: ', {{ these_rows() }}, ', identical to an earlier row in every column that the ',
-        'study reads. Such rows are kept. Remove any set that was entered twice, or give the sets a set_id.'
+        'study reads. Such rows are kept. Remove any that was entered twice, or give the input a set_id.'
     ) as message
     from (
         select row_id, file, line, hash(*columns(* exclude (row_id, file, line))) as content

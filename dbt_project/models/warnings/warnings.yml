@@ -1,4 +1,5 @@
 # Each model has a row for each warning, and a run copies those to results.warnings. `dbt test` warns of the same ones.
+# A row of inputs.sets may be a set or a stratum, so messages call it a record.
 version: 2
 models:
   - name: outlying_values

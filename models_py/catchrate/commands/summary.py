@@ -26,8 +26,8 @@ FORMATS = ("html", "docx", "pdf")
 def print_summary(outcome: Outcome, guide: bool = False) -> None:
     """With `guide`, it ends with the exhibits and placeholders."""
     record = read_record(outcome.out)
-    effort = parse_study(record.study).effort
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
+        effort = parse_study(record.study).effort_with_mean(_mean_effort(db))
         lines = [*_ledger(db), *_fits(db, effort), *_estimates(db)]
         checks = _failed_checks(db)
     if outcome.reused:
@@ -67,6 +67,7 @@ def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]], effort: Effo
         for position, notice in enumerate(outcome.warnings)
         if position < MOST_WARNINGS or any(name == notice.subject and text in notice.message for name, text in checks)
     ]
+    # The estimate stage words its warnings without knowing what a record is.
     lines = [re.sub(r"(\b[Tt]he|\d)(\s+)sets\b", rf"\1\2{effort.records}", line) for line in _listed(shown)]
     print(f"{counted(len(outcome.warnings), 'warning')}:", *lines, sep="\n", file=sys.stderr)
     if more := len(outcome.warnings) - len(shown):
@@ -77,6 +78,12 @@ def _listed(notices: Sequence[Notice]) -> list[str]:
     lines = [visible(" ".join(f"{notice.subject}: {notice.message}".split())) for notice in notices]
     width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
     return [textwrap.fill(line, width, initial_indent="  - ", subsequent_indent="    ") for line in lines]
+
+
+def _mean_effort(db: DuckDBPyConnection) -> float:
+    if not has_table(db, "marts", "strata"):
+        return 0
+    return db.execute("select coalesce(sum(hooks) / sum(sets), 0) from marts.strata").fetchall()[0][0]
 
 
 def _ledger(db: DuckDBPyConnection) -> list[str]:
