@@ -127,6 +127,15 @@ def test_predictions_for_the_sets_placed_in_a_year_average_to_its_index(family):
     assert result.predict(rows[:0]).empty
 
 
+def test_fit_is_restored_once_for_all_predictions_and_is_not_pickled(monkeypatch):
+    frame = survey(200)
+    result = catchrate.fit(frame, family="nb", formula="year + depth")
+    first = result.predict(frame)
+    assert pickle.loads(pickle.dumps(result)).predict(frame).equals(first)
+    monkeypatch.delattr("catchrate.notebook.result.restored_fit")
+    assert result.predict(frame).equals(first)
+
+
 def test_prediction_for_an_unknown_vessel_is_the_mean_over_vessels():
     rng = np.random.default_rng(1)
     frame = survey().assign(vessel=rng.integers(12, size=900))

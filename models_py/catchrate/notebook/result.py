@@ -2,8 +2,9 @@
 
 import warnings
 from dataclasses import dataclass, field
+from functools import cached_property
 from html import escape
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from catchrate.estimate.fits import Tables, restored_fit, stored_fit
 from catchrate.notebook.frames import new_rows
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.sample import Sample
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.study.analyses import Analysis
@@ -24,11 +26,19 @@ _SHOWN = ["year", "nominal", "standardized", "lower", "upper", "cv"]
 
 @dataclass(frozen=True)
 class Analysed:
-    """An analysis with its sets and all its tables. Unlike a fitted model, it can be pickled."""
+    """An analysis with its sets and all its tables."""
 
     analysis: Analysis
     sample: Sample
     tables: Tables
+
+    @cached_property
+    def fit(self) -> FittedModel:
+        return restored_fit(stored_fit(self.tables), self.analysis, self.sample)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A fitted model cannot be pickled, so a copy restores its own."""
+        return Analysed, (self.analysis, self.sample, self.tables)
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,8 +67,7 @@ class Result:
 
         A random effect is integrated out where the fit never saw the group, or the frame lacks its column.
         """
-        analysed = self._analysed
-        fit = restored_fit(stored_fit(analysed.tables), analysed.analysis, analysed.sample)
+        fit = self._analysed.fit
         columns, hooks = new_rows(frame, fit)
         count, cpue = len(frame), np.empty(0)
         if count:
