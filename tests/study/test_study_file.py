@@ -201,3 +201,8 @@ def test_a_fuzzed_formula_is_refused_or_reads_back_as_itself():
             accepted += 1
             assert parse_formula(str(formula)) == formula
     assert accepted > 100
+
+
+def test_an_index_key_left_empty_is_still_grid_with_a_field():
+    analysis = {"family": "nb", "formula": "year + field()", "index": None}
+    assert parse_study({"inputs": {"sets": "a.csv"}, "analyses": {"it": analysis}}).analyses["it"].index == "grid"

@@ -102,7 +102,7 @@ class Analysis(Section):
     def _has_a_grid_index_with_a_field(cls, keys: Any) -> Any:
         written = [keys.get(name) for name in ("formula", "binomial_formula")] if isinstance(keys, dict) else []
         has_field = any(isinstance(text, str) and re.search(r"\bfield\s*\(", text) for text in written)
-        return {"index": "grid", **keys} if has_field else keys
+        return keys | {"index": "grid"} if has_field and keys.get("index") is None else keys
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
