@@ -1,5 +1,6 @@
 """Awkward fleets, in the marts that a suggestion reads."""
 
+import duckdb
 import numpy as np
 import pytest
 
@@ -10,6 +11,7 @@ from catchrate.study import parse_study
 from catchrate.study.document import parse_document
 from catchrate.suggest import species
 from catchrate.suggest.areas import Areas
+from catchrate.suggest.survey import read_survey
 from catchrate.suggest.targeting import Targeting
 from catchrate.suggest.vessels import Vessels
 from marts import Marts
@@ -96,6 +98,7 @@ def test_what_the_vessel_filter_would_lose_is_told(ask):
         (Vessels(None, "year < 2013", False, None), lambda sets: sets, "a catch in 2 of those years"),
         (Vessels(None, None, False, None), lambda sets: sets.assign(vessel="A"), "nothing to choose"),
         (Vessels(None, "vessel::int > 3", False, None), lambda sets: sets, "cannot be worked out"),
+        (Vessels(None, "area = 'nroth'", False, None), lambda sets: sets, '--where: "nroth" is not an area'),
         (Targeting(None, None, None), lambda sets: sets.assign(alb_kg=-999), "line 2: alb_kg is -999"),
         (Targeting(None, "quarter", None), lambda sets: sets, "Only 4 groups"),
         (Targeting(None, None, None), lambda sets: sets.drop(columns=["vessel", "trip", "lat"]), "--group"),
@@ -106,6 +109,16 @@ def test_what_is_lacking_is_named(ask, question, change, message):
     sim = simulate(sets=600, targets=TARGETS)
     with pytest.raises(CatchrateError, match=message):
         ask(question, change(sim.sets), sim.index.rename("index"), SURVEY)
+
+
+def test_a_surveys_interval_gives_the_standard_error_of_its_logarithm():
+    db = duckdb.connect()
+    db.execute(
+        """create schema results;
+        create table results.earlier_series as select 'it' as series, 2001 as year, 1 as index, null::double as cv,
+            exp(-1.96 * 0.6) as lower, exp(1.96 * 0.6) as upper"""
+    )
+    assert read_survey(db, "it").at(np.array([2001])).cv == pytest.approx([0.6])
 
 
 def test_vessels_need_a_series(ask):
@@ -141,6 +154,8 @@ def test_trips_that_are_numbered_afresh_each_year_stay_apart(ask):
         ({"name": "shortfin mako"}, "sma_kg", True),
         ({"name": "Blue shark"}, "BlueShark_N", True),
         ({"code": "BSH"}, "Blue shark (kg)", True),
+        ({"name": "the mako", "scientific": "Isurus oxyrinchus"}, "sma_kg", True),
+        ({"code": "SMA"}, "アオザメ", True),
         ({"name": "bigeye thresher"}, "bigeye_kg", False),
         ({"name": "blue shark"}, "blue_marlin", False),
     ],

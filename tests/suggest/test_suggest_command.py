@@ -95,7 +95,7 @@ def test_last_output_is_untouched_and_its_work_reused(example_run, tmp_path, com
         (["areas", "--grid", "nan"], "--grid"),
         (["vessels", "--series", "surve"], "Did you mean survey?"),
         (["vessels", "--where", "mnth = 4"], "Did you mean month?"),
-        (["vessels", "--where", "month"], "is not a condition"),
+        (["vessels", "--where", "month"], "where a condition is needed"),
         (["vessels", "--where", "year in (select 2011)"], "--where: "),
         (["targeting", "--species", "alb_kg,swo_kgs"], "Did you mean swo_kg?"),
         (["targeting", "--species", "alb_kg,sma_kg"], "own species (sma_kg) does not count"),

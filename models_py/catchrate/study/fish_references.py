@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from catchrate.study.base import Key, Mistake
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.fish import FATES, MAX_COUNT_COLUMNS, Composition
-from catchrate.study.references import _distinct, _expression, known
+from catchrate.study.references import check_distinct, check_expression, known
 
 if TYPE_CHECKING:
     from catchrate.study.model import Study
@@ -19,7 +19,7 @@ def check_fish(study: Study) -> None:
         if analysis.count:
             _check_count(study, analysis.count, ("analyses", name, "count"))
     _check_catch(study)
-    _distinct(((("compositions", name), name) for name in study.compositions), "composition")
+    check_distinct(((("compositions", name), name) for name in study.compositions), "composition")
     if study.compositions and not study.length_bins:
         raise Mistake(("compositions",), "these need bins. Add length_bins, as in {from: 50, to: 300, by: 5}.")
     if study.length_bins and (study.inputs.weights or not (study.inputs.lengths or study.inputs.catches)):
@@ -38,7 +38,9 @@ def _check_count(study: Study, count: str, key: Key) -> None:
     columns = inputs.catches.column_types("catches") if inputs.catches else {"fate": "varchar"}
     hidden = ("year", "month", "quarter", "set_id", "catch", *([] if inputs.fates else ["fate"]))
     own = inputs.catches.own_covariates if inputs.catches else {}
-    _expression(study, key, count, {k: v for k, v in columns.items() if k not in hidden or k in own}, "a condition")
+    check_expression(
+        study, key, count, {k: v for k, v in columns.items() if k not in hidden or k in own}, "a condition"
+    )
     if not 0 < len(columns_in(count)) <= MAX_COUNT_COLUMNS:
         raise Mistake(key, f"count is a condition on 1 to {MAX_COUNT_COLUMNS} columns of the fish. Correct it.")
     for column, values in [("fate", FATES if inputs.fates else ()), ("sex", ("F", "M"))]:

@@ -28,12 +28,12 @@ _WANTED = {
 def check_references(study: Study) -> None:
     for key, given in study.inputs.by_key.items():
         for part, where in [((), given.where), *((("path", i), s.where) for i, s in enumerate(given.path))]:
-            _expression(study, ("inputs", *key, *part, "where"), where, given.column_types(key[0]), "a condition")
+            check_expression(study, ("inputs", *key, *part, "where"), where, given.column_types(key[0]), "a condition")
         for i, lookup in enumerate(given.lookups):
             columns = given.column_types(key[0])
             columns = {name: columns[name] for name in (*lookup.key, *lookup.own_covariates)}
             for source in lookup.sources:
-                _expression(study, ("inputs", *key, "lookups", i, "where"), source.where, columns, "a condition")
+                check_expression(study, ("inputs", *key, "lookups", i, "where"), source.where, columns, "a condition")
     _check_derived(study)
     _check_rows(study)
     _check_analyses(study)
@@ -48,7 +48,7 @@ def known(name: str, choices: Collection[str], what: str, key: Key) -> None:
         raise Mistake(key, f'"{name}" is not {what}.{advice}')
 
 
-def _distinct(names: Iterable[tuple[Key, str]], what: str, taken: Collection[str] = ()) -> None:
+def check_distinct(names: Iterable[tuple[Key, str]], what: str, taken: Collection[str] = ()) -> None:
     """Names may not differ only in case, since file names on Windows and macOS do not."""
     seen = set(taken)
     for key, name in names:
@@ -57,7 +57,7 @@ def _distinct(names: Iterable[tuple[Key, str]], what: str, taken: Collection[str
         seen.add(name.casefold())
 
 
-def _expression(study: Study, key: Key, text: str | None, columns: Mapping[str, str], wanted: str) -> None:
+def check_expression(study: Study, key: Key, text: str | None, columns: Mapping[str, str], wanted: str) -> None:
     if text is None:
         return
     at_hand = {name.lower() for name in columns}
@@ -87,21 +87,21 @@ def _check_rows(study: Study) -> None:
     columns = study.inputs.sets.column_types("sets")
     placed = columns | {"area": "varchar"}
     for i, adjustment in enumerate(study.effort_adjustments):
-        _expression(study, ("effort_adjustments", i, "where"), adjustment.where, placed, "a condition")
-        _expression(study, ("effort_adjustments", i, "multiply"), adjustment.multiply, placed, "a number")
+        check_expression(study, ("effort_adjustments", i, "where"), adjustment.where, placed, "a condition")
+        check_expression(study, ("effort_adjustments", i, "multiply"), adjustment.multiply, placed, "a number")
     for i, rule in enumerate(study.filters):
-        _expression(study, ("filters", i, "keep"), rule.keep, study.column_types, "a condition")
-    _distinct(((("filters", i, "name"), rule.name) for i, rule in enumerate(study.filters)), "filter", ["valid"])
+        check_expression(study, ("filters", i, "keep"), rule.keep, study.column_types, "a condition")
+    check_distinct(((("filters", i, "name"), rule.name) for i, rule in enumerate(study.filters)), "filter", ["valid"])
     logbook = (study.inputs.logbook or study.inputs.sets).column_types("logbook")
     for name, rule_text in study.areas.items():
-        _expression(study, ("areas", name), rule_text, columns, "a condition")
+        check_expression(study, ("areas", name), rule_text, columns, "a condition")
         if lacking := sorted(columns_in(rule_text) - set(map(str.lower, logbook))):
             raise Mistake(
                 ("areas", name),
                 f"the logbook's rows are given areas too, and it has no {lacking[0]}. Add that to its covariates.",
             )
-    _distinct(((("areas", name), name) for name in study.areas), "area", ["all"] if len(study.areas) > 1 else [])
-    _distinct(((("regions", name), name) for name in study.regions), "region", ["all"])
+    check_distinct(((("areas", name), name) for name in study.areas), "area", ["all"] if len(study.areas) > 1 else [])
+    check_distinct(((("regions", name), name) for name in study.regions), "region", ["all"])
     for name, members in study.regions.items():
         if not members or len(set(members)) < len(members):
             raise Mistake(("regions", name), "a region is a list of different areas. Name each of them once.")
@@ -117,7 +117,7 @@ def _check_derived(study: Study) -> None:
     for name, column in study.derived.items():
         check_new_name(name, columns, ("derived", name))
         key = ("derived", name, column.kind)
-        _expression(study, key, column.expression, columns, "a single value" if column.category else "a number")
+        check_expression(study, key, column.expression, columns, "a single value" if column.category else "a number")
         numbers = [other for other, kind in columns.items() if kind == "double" and other not in ("catch", "hooks")]
         for other in column.composition:
             known(other, numbers, "a number covariate that holds another species' catch", key)
@@ -128,7 +128,7 @@ def _check_derived(study: Study) -> None:
 
 def check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
     columns = study.column_types
-    _expression(study, (*key, "where"), analysis.where, columns, "a condition")
+    check_expression(study, (*key, "where"), analysis.where, columns, "a condition")
     for part in ("formula", "binomial_formula"):
         for term in parse_formula(getattr(analysis, part) or "1").terms:
             for variable in term.variables:
@@ -175,7 +175,7 @@ def _check_analyses(study: Study) -> None:
     for name, analysis in study.analyses.items():
         check_analysis(study, analysis, ("analyses", name))
     planned = study.planned
-    _distinct(((("analyses", one.source), one.name) for one in planned), "analysis")
+    check_distinct(((("analyses", one.source), one.name) for one in planned), "analysis")
     for one in planned:
         if not re.fullmatch(r"[A-Za-z0-9_]+", one.name):
             raise Mistake(
@@ -196,14 +196,14 @@ def _check_catch(study: Study) -> None:
     for source in inputs.logbook.sources if inputs.logbook else ():
         for code in catch.coverage_species if source.landings and not source.layout else ():
             known(code, source.landings, "among the logbook's landings", ("catch", "coverage_species"))
-    _distinct(((("catch", "coverage_species"), code) for code in catch.coverage_species), "species")
+    check_distinct(((("catch", "coverage_species"), code) for code in catch.coverage_species), "species")
     if catch.weight and catch.weight.mean_kg is None:
         if catch.weight.a is not None and (inputs.weights or not (inputs.lengths or inputs.catches)):
             raise Mistake(("catch", "weight"), "a and b turn lengths into weights. Add inputs.lengths, or use mean_kg.")
         if catch.weight.a is None and inputs.weights is None:
             raise Mistake(("catch", "weight"), "there are no weights. Add a and b, or mean_kg, or inputs.weights.")
     _check_bootstrap(study, catch.bootstrap, ("catch",))
-    _distinct(((("catch", "estimates", name), name) for name in catch.estimates), "estimate")
+    check_distinct(((("catch", "estimates", name), name) for name in catch.estimates), "estimate")
     for name, estimate in catch.estimates.items():
         _check_estimate(study, estimate, ("catch", "estimates", name))
 

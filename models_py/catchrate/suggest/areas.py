@@ -154,8 +154,8 @@ def _usual_grid(*positions: np.ndarray) -> float:
 def _new_names(study: Study) -> list[str]:
     """None of the present names, or a region or filter that has one would silently come to mean other waters."""
     taken = {name.casefold() for name in (*study.areas, *study.regions)}
-    letters = next((letter for letter in ascii_uppercase if not any(name[0] == letter.lower() for name in taken)), "Z")
-    return [sets.unused(f"{letters}{number}", taken) for number in range(1, len(ascii_uppercase) + 1)]
+    letter = next((one for one in ascii_uppercase if not any(name[0] == one.lower() for name in taken)), "Z")
+    return [sets.unused(f"{letter}{number}", taken) for number in range(1, len(ascii_uppercase) + 1)]
 
 
 def _domain(db: DuckDBPyConnection, study: Study) -> list[str]:
@@ -235,6 +235,8 @@ def _keys_that_name_areas(study: Study) -> Iterator[str]:
         "derived": names_one([one.expression for one in study.derived.values()]),
         "analyses": any(one.area_weights or names_one([one.where]) for one in study.analyses.values()),
         "catch.estimates": any(one.analyses for one in estimates),
+        "compositions": any(one.area_weights for one in study.compositions.values()),
+        "checks.sensitivity": any(one.area_weights for one in study.checks.sensitivity.values()),
         "inputs.series": any(one.analysis in made_by_area for one in study.inputs.series.values()),
         "assessment": bool(made_by_area & set(study.assessment.indices or ())),
     }

@@ -8,8 +8,9 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError, DataError
 from catchrate.study import Study
-from catchrate.study.base import did_you_mean
-from catchrate.study.expressions import ExpressionError, checked, first_sentence, names_in, result_type, shown
+from catchrate.study.base import Mistake, did_you_mean
+from catchrate.study.expressions import ExpressionError, checked, first_sentence, shown
+from catchrate.study.references import check_expression
 from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import identifier
 
@@ -27,15 +28,8 @@ def condition(study: Study, text: str) -> str:
     """The --where option, held to the same rules as a study's own expressions."""
     try:
         text = checked(text, windows=False)
-        for name in names_in(text):
-            if name.lower() not in map(str.lower, study.column_types):
-                advice = (
-                    did_you_mean(name, study.column_types) or " Declare it under covariates, or quote it as 'text'."
-                )
-                raise ExpressionError(f'{shown(text)} uses "{name}", which is not a column.{advice}')
-        if result_type(text, study.column_types) != "BOOLEAN":
-            raise ExpressionError(f"{shown(text)} is not a condition. Write one such as month between 4 and 6.")
-    except ExpressionError as error:
+        check_expression(study, (), text, study.column_types, "a condition")
+    except (ExpressionError, Mistake) as error:
         raise CatchrateError(f"--where: {error}") from None
     return text
 
@@ -49,7 +43,7 @@ def count_of(db: DuckDBPyConnection, where: str = "true", relation: str = "marts
     try:
         return db.execute(f"select count(*) from {relation} where {where}").fetchall()[0][0]
     except duckdb.Error as error:
-        raise DataError(f"{shown(where)} cannot be worked out: {first_sentence(error)} Correct it.") from None
+        raise DataError(f"{shown(where)} cannot be worked out: {first_sentence(error)}. Correct it.") from None
 
 
 def require(db: DuckDBPyConnection, columns: Collection[str], purpose: str) -> None:

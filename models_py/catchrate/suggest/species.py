@@ -3,40 +3,24 @@
 import re
 from collections.abc import Iterable
 
+from catchrate.load.drafting.taxa import TAXA
 from catchrate.study import Study
 
-# FAO's codes for what longlines mostly catch, each with the names that a header may give it.
-_NAMES = {
-    "alb": "albacore",
-    "bet": "bigeye",
-    "yft": "yellowfin",
-    "skj": "skipjack",
-    "bft": "bluefin, atlantic bluefin",
-    "pbf": "pacific bluefin",
-    "sbf": "southern bluefin, sbt",
-    "swo": "swordfish",
-    "bum": "blue marlin, blz",
-    "blm": "black marlin",
-    "mls": "striped marlin",
-    "whm": "white marlin",
-    "sai": "sailfish, sfa",
-    "ssp": "spearfish",
-    "dol": "dolphinfish, mahi mahi, mahimahi, dorado",
-    "wah": "wahoo",
-    "lec": "escolar",
-    "oil": "oilfish",
-    "lag": "opah, moonfish",
-    "bsh": "blue shark",
-    "sma": "shortfin mako, mako, mak",
-    "por": "porbeagle",
-    "fal": "silky",
-    "ocs": "oceanic whitetip",
-    "bth": "bigeye thresher",
-    "thr": "thresher",
-    "spn": "hammerhead",
-    "dgs": "dogfish, spiny dogfish",
-    "hap": "halibut, pacific halibut",
-    "sab": "sablefish",
+# By FAO code, the names that a header may give a species beside those in TAXA. They win over those.
+_MORE_NAMES = {
+    "bft": ("bluefin",),
+    "sbf": ("sbt",),
+    "bum": ("blz",),
+    "sai": ("sailfish", "sfa"),
+    "ssp": ("spearfish",),
+    "dol": ("dorado",),
+    "lec": ("escolar",),
+    "oil": ("oilfish",),
+    "lag": ("opah", "moonfish"),
+    "sma": ("mako", "mak"),
+    "dgs": ("dogfish", "spiny dogfish"),
+    "hap": ("halibut", "pacific halibut"),
+    "sab": ("sablefish",),
 }
 _MEASURES = {"kg", "t", "mt", "tonnes", "lb", "lbs", "n", "no", "num", "number", "count", "w", "wt", "weight", "c"}
 _FILLERS = {*_MEASURES, "catch", "caught", "landings", "landed", "ret", "retained", "kept", "total", "tuna", "shark"}
@@ -55,7 +39,9 @@ def _squeezed(name: str) -> str:
     return re.sub(r"(tuna|shark)s?$", "", stem(name).replace("_", "").lower())
 
 
-_CODES = {_squeezed(name): code for code, names in _NAMES.items() for name in (code, *names.split(", "))}
+# A column of all sharks may hold the study's own.
+_NAMES = [*((code.lower(), taxon.names) for code, taxon in TAXA.items() if code != "SKH"), *_MORE_NAMES.items()]
+_CODES = {_squeezed(name): code for code, names in _NAMES for name in (code, *names)}
 
 
 def code_of(name: str) -> str | None:

@@ -71,9 +71,11 @@ def with_series(study: Study, given: str | None) -> dict[str, Any]:
 
 
 def read_survey(db: DuckDBPyConnection, name: str) -> Survey:
+    """A year with a 95% interval and no cv takes the CV of the lognormal distribution that has that interval."""
     rows = db.execute(
-        """select year, index, coalesce(cv, if(lower > 0, ln(upper / nullif(lower, 0)) / 3.92, null)) as cv
-           from results.earlier_series where series = ? order by year""",
+        """select year, index, coalesce(cv, sqrt(exp(log_sd ^ 2) - 1)) as cv
+           from (select *, if(lower > 0, ln(upper / lower) / 3.92, null) as log_sd from results.earlier_series)
+           where series = ? order by year""",
         [name],
     ).df()
     if len(repeated := rows["year"][rows["year"].duplicated()]):

@@ -114,7 +114,7 @@ class Vessels:
     def _compared_sets(
         self, db: DuckDBPyConnection, study: Study, window: str, columns: Sequence[str], reference: survey.Survey
     ) -> Sample:
-        sets.count_of(db, self._window(study))
+        sets.count_of(db, self._window(study))  # refuses a --where that cannot be worked out for some set
         rows = f"""(from marts.sets where {window} and {sets.filled(columns)}
                     qualify max(catch) over (partition by year) > 0)"""
         years, vessels = db.execute(f"select count(distinct year), count(distinct vessel) from {rows}").fetchall()[0]
