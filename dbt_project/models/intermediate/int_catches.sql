@@ -8,7 +8,7 @@ select * replace (
     {%- if 'catches' in study().sexes %}
     {{ meaning('sex', study().sexes.catches) }} as sex,
     {%- endif %}
-    catch as catch
+    catch as catch  -- the list may not be empty
 )
 from {{ ref('stg_catches') }}
 {%- else -%}

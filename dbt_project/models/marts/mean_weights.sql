@@ -22,6 +22,7 @@ by_year as (
         year,
         {{ total('fish') }} as fish_in_year,
         {{ mean_of_fish('length_cm') }} as mean_length_cm,
+        -- greatest() skips a null, so the last term keeps the result empty where no length was measured.
         sqrt(greatest(0, {{ mean_of_fish('length_cm ^ 2') }} - mean_length_cm ^ 2) + 0 * mean_length_cm)
             * sqrt(fish_in_year / nullif(greatest(fish_in_year - 1, 0), 0)) as sd_length_cm,
         {{ mean_weight() }} as measured_weight_kg

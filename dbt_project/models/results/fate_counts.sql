@@ -1,7 +1,7 @@
 {{ config(enabled=study().has_fates) }}
 
-with regions (region, area) as (
-    values {% for each in study().regions %}({{ text(each.region) }}, {{ text(each.area) }}){{ ', ' if not loop.last }}{% endfor %}
+with regions as (
+    {{ regions() }}
 ),
 
 counts as (

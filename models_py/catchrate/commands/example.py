@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from catchrate.commands.wording import typed
-from catchrate.errors import OutputError
 from catchrate.simulate.examples import examples, write_example
 
 
@@ -15,8 +14,5 @@ def print_examples() -> None:
 
 
 def write_and_tell(name: str, folder: Path) -> None:
-    try:
-        study = write_example(name, folder)
-    except OSError as error:
-        raise OutputError(f"Cannot write to {folder}: {error.strerror}. Name a folder that you may write to.") from None
+    study = write_example(name, folder)
     print(f"Wrote {study} and its simulated data. Next:\n  catchrate run {typed(study)}")

@@ -1,13 +1,12 @@
 """`catchrate init`: a commented draft study for a user's files."""
 
 import json
-import re
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from catchrate.commands.wording import escaped
+from catchrate.commands.wording import yaml_text
 from catchrate.errors import DataError
 from catchrate.load.drafting.draft import SETS, Draft, DraftKey, Setting
 from catchrate.load.drafting.proposal import propose
@@ -36,7 +35,6 @@ _HEADINGS: dict[DraftKey, str] = {
     (*SETS, "columns"): "our name: the file's header",
     (*SETS, "covariates"): "to use another column, remove the # before it, here and above",
 }
-_KEYWORDS = ("true", "false", "null")
 _EXAMPLES = {
     "filters": ["# filters:", "#   - {name: full sets, keep: hooks >= 500}"],
     "areas": ["# areas: {north: lat >= 0, south: lat < 0}"],
@@ -75,7 +73,7 @@ def _lines(proposed: Draft, key: DraftKey) -> Iterator[str]:
     offered = all(one.offered for one in below.values())
     yield _noted(f"{indent}{'# ' * offered}{key[-1]}:", _HEADINGS.get(key, ""))
     names = dict.fromkeys(longer[len(key)] for longer in sorted(below, key=lambda longer: below[longer].offered))
-    for name in sorted(names, key=lambda name: (_FIRST + (name,)).index(name) + 9 * (name in _LAST)):
+    for name in sorted(names, key=lambda name: (name in _LAST, (*_FIRST, name).index(name))):
         yield from _lines(proposed, (*key, name))
 
 
@@ -92,15 +90,12 @@ def _setting(indent: str, name: str, setting: Setting) -> Iterator[str]:
 
 
 def _value(value: Any, plain: bool = False) -> str:
-    """JSON is YAML, once the characters that cannot be printed are escaped."""
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, dict):
         return f"{{{', '.join(f'{_value(key)}: {_value(one)}' for key, one in value.items())}}}"
     unquoted = r"[A-Za-z]([\w +(),|.-]*[\w).])?" if plain else r"[A-Za-z]\w*"
-    if isinstance(value, str) and re.fullmatch(unquoted, value, re.ASCII) and value.lower() not in _KEYWORDS:
-        return value
-    return escaped(json.dumps(value, ensure_ascii=False))
+    return yaml_text(value, unquoted) if isinstance(value, str) else json.dumps(value)
 
 
 def _noted(line: str, note: str) -> str:

@@ -1,6 +1,5 @@
 """`catchrate suggest`. All that it prints is YAML: the evidence as comments, and then the lines for the study."""
 
-import json
 import re
 import sys
 import textwrap
@@ -10,7 +9,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.commands.wording import aligned, escaped, typed
+from catchrate.commands.wording import aligned, escaped, typed, yaml_text
 from catchrate.execution.request import RunRequest
 from catchrate.execution.runs import prepared
 from catchrate.output.folder import SUGGESTIONS
@@ -70,9 +69,9 @@ def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[s
         if isinstance(file, dict):
             path.write_bytes(file["png"])
         lines.append(f"  {typed(path)}: {figure.caption if isinstance(file, dict) else f'not drawn ({file})'}")
-    return lines + [f"  No installed font has the characters {missing[:20]}, so they are drawn as boxes."] * bool(
-        missing
-    )
+    if missing:
+        lines.append(f"  No installed font has the characters {missing[:20]}, so they are drawn as boxes.")
+    return lines
 
 
 def _paragraph(part: str | Table) -> list[str]:
@@ -106,8 +105,4 @@ def _yaml(value: dict[str, Any], indent: str = "") -> Iterator[str]:
 
 
 def _scalar(value: str | float) -> str:
-    if not isinstance(value, str):
-        return f"{value:g}"
-    if re.fullmatch(r"[A-Za-z][\w <>=.-]*(?<! )", value, re.ASCII) and value.lower() not in ("true", "false", "null"):
-        return value
-    return escaped(json.dumps(value, ensure_ascii=False))
+    return yaml_text(value, r"[A-Za-z][\w <>=.-]*(?<! )") if isinstance(value, str) else f"{value:g}"

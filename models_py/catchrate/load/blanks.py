@@ -11,7 +11,7 @@ from catchrate.load.tables.table import SourceTable
 
 _AMOUNTS = ("catch", "landings", "tonnes", "count", "weight_kg")
 _DITTOS = ("〃", "″", "同上", "仝", "ditto", "Ditto", "idem")
-_LABELS = ("vessel", "trip", "year", "date", "month", "set_id")  # what people write only where it changes
+LABELS = ("vessel", "trip", "year", "date", "month", "set_id")  # what people write only where it changes
 
 
 def fill_blanks(
@@ -23,13 +23,13 @@ def fill_blanks(
         if name in named and is_amount:
             raise DataError(f"To fill {name} down in {table.name} would count it again. Remove it from fill_down.")
         for column in field.columns:
-            if field.form == "category" or name in _LABELS:
+            if field.form == "category" or name in LABELS:
                 _replace_dittos(db, table, column, warn)
             if name in named:
                 _fill_down(db, column, f"coalesce(c{column} = '', true)")
             elif column in table.merged and (is_amount or name == "hooks"):
                 _mark_merged(db, table, column, is_amount, warn)
-        if name in _LABELS and name not in named and _changes_only(db, field.columns[0]):
+        if name in LABELS and name not in named and _changes_only(db, field.columns[0]):
             warn(
                 f"{name} is empty in most rows of {table.name}, as if it were written only where it changes. If an "
                 f"empty cell means the same as above, give the input fill_down: [{name}]."

@@ -12,6 +12,7 @@ from catchrate.load.tables.table import SourceTable
 from catchrate.study import Study
 
 _FISHING_YEAR = "season|fish|年度|漁期"
+_SPAN = r"\d{4} ?[-–_~] ?\d+"
 
 
 def add_time(values: dict[str, str], faults: dict[str, str], request: Request, fishing: bool) -> None:
@@ -58,9 +59,7 @@ def holds_fishing_years(db: DuckDBPyConnection, table: SourceTable, plan: Plan, 
         named = bool(re.search(_FISHING_YEAR, table.header[column].lower()))
     elif "year" in plan.values:  # from the sheet's name, where 2010-11 might also be a month
         sheet = str(table.sheet).lower()
-        named = bool(re.search(_FISHING_YEAR, sheet)) or any(
-            map(periods.year, re.findall(r"\d{4} ?[-–_~] ?\d+", sheet))
-        )
+        named = bool(re.search(_FISHING_YEAR, sheet)) or any(map(periods.year, re.findall(_SPAN, sheet)))
     else:
         return False
     if request.source.year_column or study.year_starts == 1 or "date" in fields:

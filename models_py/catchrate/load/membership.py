@@ -8,15 +8,14 @@ from catchrate.load.asides import warn_of_asides
 from catchrate.load.stacks import Stack
 from catchrate.study.base import did_you_mean
 from catchrate.study.expressions import columns_in, first_sentence, shown
+from catchrate.study.fish import folded
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import literal
 
 
 def apply_where(db: DuckDBPyConnection, stack: Stack) -> None:
     """A row for which `where` cannot be worked out is undecided, and so is a damaged one."""
-    read = {name.lower() for part in stack.parts for name in part.columns} | set(
-        map(str.lower, stack.given.all_covariates)
-    )
+    read = {name.lower() for part in stack.parts for name in (*part.columns, *stack.given.all_covariates)}
     for where in dict.fromkeys(part.source.where for part in stack.parts if part.source.where):
         if lacking := sorted(columns_in(where) - read):
             raise StudyError(
@@ -61,12 +60,12 @@ def _refuse_absent_species(db: DuckDBPyConnection, stack: Stack) -> None:
         where species is not null and coalesce(outside_reason not in {ASIDES}, true)
         group by species order by count(*) desc, species"""
     ).fetchall()
-    chosen = {name.lower().replace(" ", "").lstrip("0").removesuffix(".0") for name, wanted in found if wanted}
+    chosen = {folded(name) for name, wanted in found if wanted}
     offered = [name for name, _ in found]
     listed = ", ".join(offered[:20]) + (", ..." if len(offered) > 20 else "")
     key = "catch.coverage_species" if stack.kind == "task1" else f"{stack.key}.species"
     sought = dict.fromkeys(name for part in stack.parts for name in part.plan.species)
-    absent = [name for name in sought if name.lower().replace(" ", "").lstrip("0") not in chosen]
+    absent = [name for name in sought if folded(name) not in chosen]
     if not chosen or (absent and stack.kind == "task1"):
         raise DataError(
             f'No row of {stack.names} is of the species "{absent[0]}".{did_you_mean(absent[0], offered)} '

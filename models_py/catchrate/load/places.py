@@ -17,7 +17,8 @@ from catchrate.study.forms import Form
 from catchrate.warehouse.sql import literal
 
 SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
-SIDE_HEADER = r".*(hem|hemi|hemisphere|dir|direction|quad|quadrant|南北|東西|东西|半球).*|(lat|long?)?(ns|ew)(code)?"
+HEMISPHERE_HEADERS = {"lat": "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere", "lon": "ew|[東东]西[經経经]?"}
+_CODES_HEADER = r".*(hem|hemi|hemisphere|dir|direction|quad|quadrant|南北|東西|东西|半球).*|(lat|long?)?(ns|ew)(code)?"
 
 _CODES = {"0", "1", "2", "3", "4", "-1"}
 _MINUTES_HEADER = r".*(min|sec|[分秒]).*|(lat|long?)?[ms]"
@@ -90,7 +91,7 @@ class Places:
         found, header = set(self._spellings(cell)), bare(self.table.header[field.columns[at]])
         if not found or len(found) > 8 or found <= {*positions.LETTERS[field.form], *"+-"}:
             return False
-        if re.fullmatch(SIDE_HEADER, header) or not any(re.search(r"\d", code) for code in found):
+        if re.fullmatch(_CODES_HEADER, header) or not any(re.search(r"\d", code) for code in found):
             return True
         [(rows,)] = self.db.execute("select count(*) from cells").fetchall()
         unlikely = found <= _CODES and found != {"0"} and rows >= 4 and not re.fullmatch(_MINUTES_HEADER, header)

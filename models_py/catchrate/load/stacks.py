@@ -18,6 +18,7 @@ from catchrate.load.tables.table import SourceTable
 from catchrate.study import Study
 from catchrate.study.columns import SQL_TYPES
 from catchrate.study.inputs import Files, Input, Source
+from catchrate.warehouse.database import BOOKKEEPING
 from catchrate.warehouse.sql import identifier, literal
 
 
@@ -54,6 +55,11 @@ class Stack:
         """What messages call the files."""
         names = list(dict.fromkeys(part.name for part in self.parts))
         return ", ".join(names) if len(names) <= 3 else f"the {len(names)} files of {self.key}"
+
+    @property
+    def data_columns(self) -> list[str]:
+        """The values and their text, without the bookkeeping and the working columns."""
+        return [name for name in self.columns if name not in BOOKKEEPING and not name.startswith(("@", "row "))]
 
     def read(self, db: DuckDBPyConnection, study: Study, folder: Path) -> None:
         calendars: dict[str | None, str] = {}

@@ -3,7 +3,6 @@
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from filecmp import cmp
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from catchrate.resources import bundled
 from catchrate.simulate.recipes import RECIPES
 from catchrate.simulate.records import write_csv
 from catchrate.simulate.workbooks import write_workbook
+from catchrate.study.base import did_you_mean
 
 
 def examples() -> dict[str, str]:
@@ -24,7 +24,7 @@ def examples() -> dict[str, str]:
 def write_example(name: str, folder: Path) -> Path:
     """Write an example into a folder, and return its study file. No file that differs is replaced."""
     if name not in RECIPES:
-        near = "".join(f" Did you mean {word}?" for word in get_close_matches(name, RECIPES, 1))
+        near = did_you_mean(name, RECIPES)
         raise CatchrateError(f'There is no example named "{name}".{near} Choose one of {", ".join(RECIPES)}.')
     try:
         with tempfile.TemporaryDirectory() as scratch:

@@ -27,8 +27,8 @@ _USUAL_SEXES = {
 
 
 def folded(code: str) -> str:
-    """A code without its case, spaces or leading zeros. The dbt macro of this name does the same to a cell."""
-    return code.lower().replace(" ", "").lstrip("0")
+    """A code without its case, spaces, leading zeros or a last .0, as the dbt macro of this name gives a cell."""
+    return code.removesuffix(".0").lower().replace(" ", "").lstrip("0")
 
 
 def meanings(codes: Mapping[Any, Iterable[str]]) -> dict[str, str]:

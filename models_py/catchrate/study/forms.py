@@ -82,7 +82,7 @@ class Form(Section):
     @classmethod
     def _is_an_encoding(cls, name: str) -> str:
         try:
-            "".encode(name) + "a".encode(name)
+            "a".encode(name)
         except (LookupError, ValueError):
             raise ValueError(f'"{name}" is not an encoding. Try utf-8, windows-1252, big5 or shift-jis.') from None
         return codecs.lookup(name).name

@@ -227,7 +227,7 @@ class Inputs(Section):
         inputs = {kind: given for kind, given in value.items() if kind != "lookups"}
         shared = _as_list(value["lookups"])
         for kind in inputs.keys() & set(_PLACED):
-            given = {"path": inputs[kind]} if isinstance(inputs[kind], str | list) else inputs[kind]
+            given = PathOnly.expand(inputs[kind])
             # Fish seldom have a table's key, but need the polygons that decide their area.
             apply = [one for one in shared if kind not in MEASURED or (isinstance(one, dict) and "key" not in one)]
             if isinstance(given, dict):
@@ -242,7 +242,7 @@ class Inputs(Section):
             if not 0 < value <= 10:
                 raise ValueError(f"coverage is the logbook's share of the fleet, not {value:g}. Write 80% as 0.8.")
             return float(value)
-        return Input.model_validate({"path": value} if isinstance(value, str | list) else value)
+        return Input.model_validate(PathOnly.expand(value))
 
     @property
     def fates(self) -> FateCodes:

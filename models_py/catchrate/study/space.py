@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING
 from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.study.base import Key, Mistake, did_you_mean
-from catchrate.study.columns import SQL_TYPES
+from catchrate.study.columns import PERIOD, SQL_TYPES
 from catchrate.study.expressions import columns_in, has_window
 
 if TYPE_CHECKING:
     from catchrate.study.model import Study
 
 SQUARE_DEGREES = (5.0, 2.0, 1.0, 0.5, 0.25, 0.1, 0.05)  # those that a grid is made with, unless the study gives one
-_TIMES = ("year", "month", "quarter")
 
 
 def needs_grid(study: Study, planned: Planned) -> bool:
@@ -43,19 +42,19 @@ def square_sizes(study: Study) -> list[tuple[str, float]]:
 
 def grid_derivations(study: Study, columns: Collection[str]) -> tuple[list[str], list[list[str]]]:
     """The derived columns that cells with these columns are given, and the times that they must be crossed with."""
-    known, derivable = {"lat", "lon", *_TIMES, *map(str.lower, columns)}, []
+    known, derivable = {"lat", "lon", *PERIOD, *map(str.lower, columns)}, []
     for name, one in study.derived.items():
         if one.expression and not has_window(one.expression) and one.columns <= known and name.lower() not in known:
             known.add(name.lower())
             derivable.append(name)
     analyses = [one.analysis for one in study.planned if needs_grid(study, one)]
     used = {
-        name.lower() for one in analyses for name in one.columns if name not in one.reference and name not in _TIMES
+        name.lower() for one in analyses for name in one.columns if name not in one.reference and name not in PERIOD
     }
-    used |= {name.lower() for run in study.checks.sensitivity.values() for name in run.columns if name not in _TIMES}
+    used |= {name.lower() for run in study.checks.sensitivity.values() for name in run.columns if name not in PERIOD}
     for name in reversed(derivable):
         used |= study.derived[name].columns if name.lower() in used else set()
-    lacking = used.intersection(_TIMES).difference(columns)
+    lacking = used.intersection(PERIOD).difference(columns)
     season = [name for name in ("month", "quarter") if name not in columns] if "month" in lacking else ["quarter"]
     crossed = [["year"]] * ("year" in lacking) + [season] * bool(lacking - {"year"})
     return [name for name in derivable if name.lower() in used], crossed
@@ -70,7 +69,7 @@ def check_space(study: Study) -> None:
                 ("inputs", "grid", "covariates", name), f"{name} is not a {kind} in sets. Make the two alike."
             )
     for name, rule in study.areas.items() if grid else ():
-        if lacking := sorted(columns_in(rule) - {*_TIMES, *map(str.lower, given)}):
+        if lacking := sorted(columns_in(rule) - {*PERIOD, *map(str.lower, given)}):
             raise Mistake(
                 ("areas", name),
                 f"the grid's cells are given areas too, and they have no {lacking[0]}. Add it to its covariates.",

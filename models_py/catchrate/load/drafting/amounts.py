@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.recognition import fate_of
-from catchrate.load.drafting.taxa import TAXA, matching, names_a_species, taxon_in
+from catchrate.load.drafting.taxa import matching, names_a_species, rank_of, taxon_in
 from catchrate.study.effort import HOOKS
 
 _HOOKS = r"hook|\bhks?\b|anzuelos|anzois|hamecons|[鉤鈎钩針][數数]|낚시"
@@ -121,10 +121,7 @@ def catch_options(free: Sequence[Profile], species: str | None = None) -> tuple[
     possible = [one for one in possible if one.values[-1] > 0 or one.bare == "catch"]
     named = _by_fate([one for one in possible if is_named_as_catch(one)])
     others = [CatchOption((one,)) for one in possible if not is_named_as_catch(one)]
-    order: dict[str | None, int] = {code: i for i, code in enumerate(TAXA)}
-    named.sort(
-        key=lambda one: (one.columns[0].bare != "catch", order.get(one.species, len(order)), one.unit != "number")
-    )
+    named.sort(key=lambda one: (one.columns[0].bare != "catch", rank_of(one.species), one.unit != "number"))
     others.sort(key=lambda option: not _looks_like_catch(option.columns[0]))
     rivals = [option for option in others if _looks_like_catch(option.columns[0])]
     if not named:

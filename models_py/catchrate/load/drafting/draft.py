@@ -7,7 +7,8 @@ from typing import Any
 
 DraftKey = tuple[str, ...]
 
-SETS = ("inputs", "sets")
+SETS, CATCHES = ("inputs", "sets"), ("inputs", "catches")
+CHOICES_SHOWN = 25
 
 
 @dataclass

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from catchrate.load.blanks import LABELS
 from catchrate.load.drafting.amounts import EffortOption, catch_options, effort_options
 from catchrate.load.drafting.profiles import Profile, words_of
 from catchrate.load.drafting.recognition import WANTED, Recognized, recognize
@@ -24,7 +25,6 @@ from catchrate.load.typed import EMPTY
 from catchrate.study.inputs import Reading
 
 MOST_CELLS = 30_000_000  # of one table: the rest is not looked at
-FILLED_DOWN = ("vessel", "trip", "year", "date", "month", "set_id")
 
 _YEAR = r"^\D*(19|20)\d\d\D*$"
 _SIGNS = [
@@ -69,7 +69,7 @@ class Extract:
     @cached_property
     def found(self) -> Recognized:
         found = recognize(self.columns)
-        for name in FILLED_DOWN:
+        for name in LABELS:
             if name in found and found[name].is_written_once:
                 found.columns[name] = [Profile(found[name].header, found[name].cells.ffill())]
                 self.written_once.append(found[name].header)

@@ -6,7 +6,7 @@ import numpy as np
 
 from catchrate.load.drafting import keys
 from catchrate.load.drafting.amounts import CatchOption, catch_options, is_named_as_catch
-from catchrate.load.drafting.draft import SETS, Draft, DraftKey
+from catchrate.load.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.profiles import Profile, words_of
 from catchrate.load.drafting.recognition import fate_of, species_columns
@@ -15,9 +15,7 @@ from catchrate.load.drafting.taxa import matching
 from catchrate.study.effort import HOOKS, SET
 from catchrate.words import counted
 
-CATCHES = ("inputs", "catches")
 TIME_AND_PLACE = ("date", "year", "month", "day", "quarter", "lat", "lon")
-CHOICES_SHOWN = 25
 
 _AGAIN = "The rest is drafted for the first: for another, run init again with --species"
 

@@ -10,9 +10,9 @@ import pandas as pd
 from catchrate.errors import CatchrateError, DataError
 from catchrate.load.drafting import modelling, raising
 from catchrate.load.drafting.covariates import offer_covariates, use_covariate
-from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.load.drafting.draft import CATCHES, SETS, Draft
 from catchrate.load.drafting.extracts import Extract, extracts_in
-from catchrate.load.drafting.own_sets import CATCHES, draft_catches, draft_sets
+from catchrate.load.drafting.own_sets import draft_catches, draft_sets
 from catchrate.load.drafting.parts import parts_of
 from catchrate.load.drafting.published import choose_species, divide_stocks, draft_published, settle_overlaps
 from catchrate.load.drafting.recording import draft_first_year

@@ -5,13 +5,11 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from catchrate.load.drafting.draft import SETS, Draft, DraftKey
+from catchrate.load.drafting.draft import CHOICES_SHOWN, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
-from catchrate.load.drafting.taxa import TAXA, taxon_in
+from catchrate.load.drafting.taxa import TAXA, rank_of, taxon_in
 from catchrate.load.layouts.iccat_t2ce import OVERLAP_ADVICE
 from catchrate.warehouse.sql import literal
-
-CHOICES_SHOWN = 25
 
 _FLAGS = {
     "iccat_t2ce": ("FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
@@ -43,7 +41,7 @@ def choose_species(draft: Draft, table: Extract, species: str | None) -> None:
     taxon = taxon_in(species or "")
     code = taxon.code if taxon else (species or "").upper()
     totals = rows.max(axis=1)
-    caught = sorted(totals.index[totals > 0], key=lambda code: (_order(code), -totals[code]))
+    caught = sorted(totals.index[totals > 0], key=lambda code: (rank_of(code), -totals[code]))
     if code in rows.index or (not species and len(caught) == 1):
         code = code or caught[0]
         draft.put(("species", "code"), code)
@@ -108,7 +106,3 @@ def catches_in(table: Extract) -> pd.DataFrame:
 def _is_longline(table: Extract) -> pd.Series:
     gear = table.column("GEAR_GROUP_CODE", "GearGrpCode", "GearGrp", "GEAR_CODE", "Gear")
     return gear.cells.str.contains("LL").fillna(False).astype(bool) if gear else pd.Series(True, table.frame.index)
-
-
-def _order(code: str) -> int:
-    return list(TAXA).index(code) if code in TAXA else len(TAXA)

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from catchrate.load.drafting.amounts import CatchOption, catch_options
-from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.load.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.keys import is_unique, possible_keys
-from catchrate.load.drafting.own_sets import CATCHES, TIME_AND_PLACE, draft_effort
+from catchrate.load.drafting.own_sets import TIME_AND_PLACE, draft_effort
 from catchrate.load.drafting.parts import index_column, tonnes_column
 from catchrate.load.drafting.published import catches_in, draft_published
 from catchrate.load.drafting.recognition import species_columns
@@ -23,15 +23,15 @@ _TARGETS = ("BET", "ALB", "YFT", "SWO")
 
 
 def draft_logbook(draft: Draft, table: Extract) -> None:
-    if not table.layout:
+    if table.layout:
+        draft_published(draft, LOGBOOK, table)
+    else:
         name_recognized(draft, LOGBOOK, table, TIME_AND_PLACE)
         draft_effort(draft, LOGBOOK, table)
         units = [draft.get(*key, "effort_unit") or "hooks" for key in (SETS, LOGBOOK)]
         if units[0] != units[1]:
             draft.settings.pop((*LOGBOOK, "effort_unit"), None)
             draft.ask((*LOGBOOK, "hooks_unit"), 1, f"the {units[0]} in one of its {units[1]}")
-        return
-    draft_published(draft, LOGBOOK, table)
 
 
 def take_sets_as_logbook(draft: Draft) -> None:
@@ -92,7 +92,7 @@ def draft_lengths(draft: Draft, table: Extract, sets: Extract | None, species: s
             names = matching(species or "", list(column.counts.index))
             name_column(draft, LENGTHS, "species", [column])
             draft.put((*LENGTHS, "covariates", "species"), "category")
-            conditions = [f"species = {literal(name)}" for name in names or column.counts.index[:25]]
+            conditions = [f"species = {literal(name)}" for name in names or column.counts.index[:CHOICES_SHOWN]]
             if len(names) == 1:
                 draft.put((*LENGTHS, "where"), conditions[0])
             else:

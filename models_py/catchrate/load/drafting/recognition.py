@@ -11,6 +11,7 @@ from catchrate.load.cells import dates, periods
 from catchrate.load.cells.calendars import MINGUO, WESTERN
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.taxa import taxon_in
+from catchrate.load.places import HEMISPHERE_HEADERS
 from catchrate.load.tables.header import bare
 
 _ID = "(id|key|code|cd|cde|ref|no|nr|num|number)"
@@ -56,7 +57,6 @@ _NAMES = {
     ],
 }
 _PARTS = ["min(ute)?s?|m|分", "sec(ond)?s?|秒", "hem(i|isphere)?|dir(ection)?|ns|ew|h|南北|[東东]西"]
-_SIDES = {"lat": "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere", "lon": "ew|[東东]西[經経经]?"}
 WANTED = (
     *(*_NAMES, "hooks", "catch", "latitude", "longitude", "effort", "yr", "set", "set date", "trip no", "set no"),
     *("船名", "作業日期", "日期", "緯度", "經度", "経度", "鉤數", "下鉤數", "操業日", "鈎数"),
@@ -93,9 +93,9 @@ def recognize(columns: Sequence[Profile]) -> Recognized:
             if matching:
                 found.take(name, matching[0], rank == 0 and len(matching) == 1)
                 break
-    for name in _SIDES.keys() & found.columns.keys():
+    for name in HEMISPHERE_HEADERS.keys() & found.columns.keys():
         found.columns[name] += _further_parts(name, found[name], found.free)
-    for name in _SIDES.keys() - found.columns.keys():
+    for name in HEMISPHERE_HEADERS.keys() - found.columns.keys():
         if parts := _before_hemisphere(name, columns, found.free):
             found.columns[name], found.free = parts, [column for column in found.free if column not in parts]
             found.guessed.add(name)
@@ -137,7 +137,7 @@ def _fits(name: str, column: Profile) -> bool:
         return column.share(periods.READERS[name]) > 0.8
     if name == "date":
         return column.share(lambda cell: _is_date(cell, [*dates.ORDERS, "excel"])) > 0.8
-    if name in _SIDES:
+    if name in HEMISPHERE_HEADERS:
         return column.share(lambda cell: re.search(r"\d", cell)) > 0.8
     if name == "species":
         return not column.says(r"\b(count|total|n|number|kg|weight)\b") or not column.is_numeric
@@ -170,7 +170,7 @@ def _holds_fates(column: Profile) -> bool:
 def _before_hemisphere(name: str, columns: Sequence[Profile], free: list[Profile]) -> list[Profile]:
     """A column of hemispheres shows that the one or two before it are a position, whatever they are called."""
     for at, side in enumerate(columns):
-        if side in free and re.fullmatch(_SIDES[name], side.bare):
+        if side in free and re.fullmatch(HEMISPHERE_HEADERS[name], side.bare):
             parts = list(takewhile(lambda one: one in free and one.is_amount, columns[:at][::-1]))[:2][::-1]
             if len(parts) == 2 and not (parts[0].is_whole and parts[1].values[-1] < 60):
                 del parts[0]
@@ -182,7 +182,7 @@ def _further_parts(name: str, degrees: Profile, free: list[Profile]) -> list[Pro
     """The minutes, seconds and compass letter, where they have columns of their own."""
     own = re.escape(re.sub("(deg(rees?)?|d|(?<=度)度|1)$", "", degrees.bare))
     patterns = [f"({name}|{name}g|{name}g?itude|{own})({part})" for part in _PARTS]
-    patterns[-1] += f"|{_SIDES[name]}"
+    patterns[-1] += f"|{HEMISPHERE_HEADERS[name]}"
     if degrees.bare.endswith("1"):  # one header is merged over the parts
         patterns = [f"{own}{number}" for number in (2, 3, 4) if degrees.is_whole]
     parts = [next((one for one in free if re.fullmatch(pattern, one.bare)), None) for pattern in patterns]

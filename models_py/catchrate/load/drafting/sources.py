@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from catchrate.load.drafting.draft import SETS, Draft, DraftKey
+from catchrate.load.drafting.draft import CATCHES, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.places import SIDES
@@ -60,7 +60,7 @@ def name_files(draft: Draft, key: DraftKey, table: Extract) -> None:
     """Give the input its path and sheets, once its columns are known."""
     for name in [] if table.layout else READ[key[1]]:
         unread = name in ("date", "year", "month", "lat", "lon", "set_id", "vessel", "catch", "species", "count")
-        if name == "catch" and key == SETS and draft.data("inputs", "catches"):
+        if name == "catch" and key == SETS and draft.data(*CATCHES):
             continue
         if unread and (*key, "columns", name) not in draft.settings and positions(list(table.frame), name):
             draft.guess((*key, "columns", name), [], "the column of this name is not read")

@@ -80,6 +80,11 @@ def taxon_in(text: str) -> Taxon | None:
     return next((TAXA[code] for code in codes if code in TAXA and (code in text or code != "POR")), None)
 
 
+def rank_of(code: str | None) -> int:
+    """A species' place in a list of candidates."""
+    return next((rank for rank, known in enumerate(TAXA) if known == code), len(TAXA))
+
+
 def names_a_species(text: str) -> bool:
     return bool(taxon_in(text) or re.search(_GROUPS, words_of(text)))
 

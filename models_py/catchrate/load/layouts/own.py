@@ -8,6 +8,7 @@ from catchrate.load.cells import periods
 from catchrate.load.cells.calendars import WESTERN
 from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column
 from catchrate.load.fish import plan_fish
+from catchrate.load.places import HEMISPHERE_HEADERS
 from catchrate.load.request import LOOKUP, Plan, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import SourceTable
@@ -112,7 +113,7 @@ def _warn_of_other_effort(table: SourceTable, request: Request, plan: Plan) -> N
 
 
 def _warn_of_unread_parts(table: SourceTable, plan: Plan) -> None:
-    for name, letters in [("lat", "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere"), ("lon", "ew|[東东]西[經経]?")]:
+    for name, letters in HEMISPHERE_HEADERS.items():
         read = [table.header[column] for column in plan.fields[name].columns] if name in plan.fields else []
         part = f"hem|hemi|hemisphere|dir|direction|{letters}" + "|minutes?|mins?|分" * (len(read) == 1)
         pattern = f"{letters}|({name}(g|g?itude)?|{'緯度' if name == 'lat' else '[經経]度'})({part})"
