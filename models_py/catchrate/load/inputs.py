@@ -6,15 +6,17 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.fish_inputs import finish_fish
+from catchrate.load.fish_inputs import check_fish_inputs
 from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.needs import check_columns
+from catchrate.load.repeats import settle_repeats
 from catchrate.load.request import LOOKUP
-from catchrate.load.reviews import compare_flags, review, warn_of_unread_sheets
+from catchrate.load.reviews import review, warn_of_unread_sheets
 from catchrate.load.spatial.joins import is_spatial, join_spatial
 from catchrate.load.spellings import unify_spellings
 from catchrate.load.stacks import Stack
+from catchrate.load.task1 import compare_flags, mark_official
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED, READ, REQUIRED
 from catchrate.study.inputs import Input
@@ -41,8 +43,11 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
         apply_where(db, stack)
         review(db, study, stack)
     warn_of_unread_sheets(every)
-    finish_fish(db, study, stacks)
-    compare_flags(db, stacks.get(("logbook",)), stacks.get(("task1",)))
+    settle_repeats(db, stacks["sets",], stacks.get(("catches",)))
+    check_fish_inputs(db, study, stacks)
+    if task1 := stacks.get(("task1",)):
+        mark_official(db, study, task1)
+        compare_flags(db, stacks.get(("logbook",)), task1)
     for kind in dict.fromkeys(key[0] for key in stacks):
         _write(db, kind, {key[-1]: stack for key, stack in stacks.items() if key[0] == kind})
 

@@ -1,18 +1,38 @@
-"""Finding rows that are one set's fates or species, each with all of the set's hooks."""
+"""Rows that are one set's fates or species, each with all of the set's hooks."""
 
 import re
 
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.stacks import Stack
+from catchrate.warehouse.sql import identifier, literal
 
+FURTHER_ROW = "a further row of its set"
 REPEATED_SHARE = 0.1
 TIMES_CHANCE = 3
 
 _OF_A_FISH = r"(?i)(^|, )((species|fate|disposition)([ _.]?(code|name))?|[魚鱼][種种])(,|$)"  # in a listed header
 
 
-def warn_of_repeated_hooks(db: DuckDBPyConnection, sets: Stack) -> None:
+def settle_repeats(db: DuckDBPyConnection, sets: Stack, catches: Stack | None) -> None:
+    if not catches:
+        _warn_of_repeated_hooks(db, sets)
+    elif {part.name for part in sets.parts} & {part.name for part in catches.parts}:
+        _read_each_set_once(db, sets)
+
+
+def _read_each_set_once(db: DuckDBPyConnection, sets: Stack) -> None:
+    """One file holds both sets and catches. Rows of a set that disagree stay, to be listed as invalid."""
+    values = ", ".join(identifier(name) for name in sets.data_columns if not name.endswith("_text"))
+    db.execute(
+        f"""update {sets.table} set in_study = false, outside_reason = {literal(FURTHER_ROW)}
+        where "row order" in (
+            select "row order" from {sets.table} where in_study is not false and set_id is not null
+            qualify row_number() over (partition by {values} order by "row order") > 1)"""
+    )
+
+
+def _warn_of_repeated_hooks(db: DuckDBPyConnection, sets: Stack) -> None:
     """Rows at one time and place whose hooks agree are likely one set's.
 
     They are if the file has a column of fates or species, or if they agree far more often than chance allows.

@@ -77,18 +77,3 @@ def warn_of_unread_sheets(stacks: Sequence[Stack]) -> None:
                     f"{path.name} also has cells in {listed(others)}, which the study does not read. To confirm "
                     f'that only {sheet} is wanted, name it in {stack.key}: sheet: "{sheet}".'
                 )
-
-
-def compare_flags(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack | None) -> None:
-    """A published file holds every fleet, and coverage is wrong unless both sides are of the same ones."""
-    if not logbook or not task1 or "flag" not in task1.columns:
-        return
-    flags = f"select distinct flag from {task1.table} where in_study and flag is not null"
-    if "flag" in logbook.columns:
-        flags += f" except select flag from {logbook.table} where in_study"
-    extra = sorted(flag for (flag,) in db.execute(flags).fetchall())
-    if len(extra) > ("flag" not in logbook.columns):
-        task1.warn(
-            f"task1 adds up flags that the logbook may not cover ({', '.join(extra[:10])}), so effort is raised to all "
-            "of them. For one fleet, give inputs.task1 a where, as in flag = 'TAI'."
-        )
