@@ -24,7 +24,7 @@ sources:
           - {name: kind, data_type: varchar, description: "What the classes are of: level, value (tenths of the sets by a number) or effect (tenths by the term's effect)."}
           - {name: position, data_type: integer, description: "The class's place, from 1."}
           - {name: label, data_type: varchar, description: "The level, such as quarter[2]; the class's mean value; or its rank by effect."}
-          - {name: effect, data_type: double, description: "The class's mean contribution to the linear predictor, less that of all sets. Empty at a limit."}
+          - {name: effect, data_type: double, description: "The class's mean contribution to the linear predictor, less that of all sets. Empty where it is infinite."}
           - {name: year, data_type: integer, description: The year.}
           - {name: sets, data_type: bigint, description: The part's sets in that class and year.}
           - {name: share, data_type: double, description: Their share of the part's sets in that year.}

@@ -45,7 +45,7 @@ sources:
           - {name: term, data_type: varchar, description: The column. Its interactions are averaged over the sets.}
           - {name: level, data_type: varchar, description: "The level, for a category."}
           - {name: value, data_type: double, description: "The value, for a number."}
-          - {name: effect, data_type: double, description: "The effect, on the log or logit scale. Empty for a level at its limit."}
+          - {name: effect, data_type: double, description: "The effect, on the log or logit scale. Empty for a separated level, whose estimate is infinite."}
           - {name: lower, data_type: double, description: Lower limit of its 95% Wald interval.}
           - {name: upper, data_type: double, description: Upper limit of that interval.}
       - name: group_effects

@@ -17,7 +17,7 @@ sources:
           - {name: loglik, data_type: double, description: "Maximized log-likelihood, added over both parts."}
           - {name: aic, data_type: double, description: Akaike's information criterion.}
           - {name: bic, data_type: double, description: The Bayesian information criterion.}
-          - {name: theta, data_type: double, description: "Negative binomial θ: the variance is μ + μ²/θ. Empty when it ran to infinity."}
+          - {name: theta, data_type: double, description: "Negative binomial θ: the variance is μ + μ²/θ. Empty where its estimate is infinite."}
           - {name: sigma, data_type: double, description: Standard deviation of log CPUE in the lognormal part.}
           - {name: power, data_type: double, description: The Tweedie power.}
           - {name: audited, data_type: boolean, description: "Whether statsmodels confirmed the likelihood and its gradient at these estimates, and the plain formula confirmed every index."}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from catchrate.errors import DataError
-from catchrate.load.tables.header import bare, positions
+from catchrate.load.tables.header import bare, matches_in
 from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import Source
@@ -28,9 +28,9 @@ class SourceColumn:
 def find(table: SourceTable, *names: str) -> int | None:
     """The column with the first of these headers that the file has."""
     for name in names:
-        rows = [table.header, *(table.stacked.short if table.stacked else ())]
-        found = next(filter(None, (positions(row, name) for row in rows)), [])
-        if len({table.header[i] for i in found}) > 1 and table.stacked:
+        rows = [table.header, *(table.multirow.short if table.multirow else ())]
+        found = next(filter(None, (matches_in(row, name) for row in rows)), [])
+        if len({table.header[i] for i in found}) > 1 and table.multirow:
             raise DataError(
                 f'{table.name}, line {table.header_line}: "{name}" stands under several headers. Name the column in '
                 f"full, under columns: {' or '.join(table.header[i] for i in found)}."
@@ -47,8 +47,8 @@ def find(table: SourceTable, *names: str) -> int | None:
 
 def spanned(table: SourceTable, name: str) -> list[str]:
     """The headers of the columns over which a label of this name is merged."""
-    spans = table.stacked.spans if table.stacked else {}
-    return [table.header[column] for i in positions(list(spans), name) for column in list(spans.values())[i]]
+    spans = table.multirow.spans if table.multirow else {}
+    return [table.header[column] for i in matches_in(list(spans), name) for column in list(spans.values())[i]]
 
 
 def listed_header(table: SourceTable) -> str:

@@ -13,7 +13,7 @@ from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
 from catchrate.load.tables import open_tables
 from catchrate.load.tables.table import SourceTable
-from catchrate.load.typed import Typist, fault_of, text_of
+from catchrate.load.typed import Typist, fault_column, text_column
 from catchrate.study.columns import BUILT_IN
 from catchrate.warehouse.sql import identifier, literal
 
@@ -36,7 +36,7 @@ def read_source(db: DuckDBPyConnection, table: SourceTable, request: Request, wa
     for name, sql in plan.helpers.items():
         typed = f"select *, {sql} as {identifier(name)} from ({typed})"
     values = {name: identifier(name) for name in plan.fields} | plan.values
-    faults = {name: fault_of(name) for name in plan.fields if name not in plan.forgiven}
+    faults = {name: fault_column(name) for name in plan.fields if name not in plan.forgiven}
     add_time(values, faults, request, holds_fishing_years(db, table, plan, request, warn))
     if "hooks" in values and request.source.hooks_unit != 1:
         values["hooks"] = f"round(({values['hooks']}) * {literal(float(request.source.hooks_unit))}, 9)"
@@ -48,7 +48,7 @@ def read_source(db: DuckDBPyConnection, table: SourceTable, request: Request, wa
     labels = {name: field.label or name for name, field in plan.fields.items()}
     faulty = "".join(f" when {sql} is not null then {literal(labels[name])}" for name, sql in faults.items())
     outside = "".join(f" when {sql} then {literal(reason)}" for reason, sql in plan.outside.items())
-    texts = [text_of(name) for name in plan.fields]
+    texts = [text_column(name) for name in plan.fields]
     rows = f"""
         select line, "row says_total", "row damage" is not null as "row damage",
             case when "row aside" is not null then "row aside" when "row damage" is not null then null{outside} end

@@ -24,7 +24,7 @@ from catchrate.warehouse.sql import identifier, literal
 
 @dataclass(frozen=True)
 class StackedFile:
-    """One file of a stack, whose rows have its number as their `part`."""
+    """One file of a stack, whose rows have its number as their `row part`."""
 
     name: str
     header: str
@@ -37,6 +37,8 @@ class StackedFile:
 
 @dataclass
 class Stack:
+    """An input or a look-up table. `table` is its working table, and `key` is where the study names it."""
+
     table: str
     kind: str
     key: str

@@ -26,7 +26,7 @@ def stage(db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, Sourc
     columns = sorted({column for field in fields.values() for column in field.columns})
     numeric = {column for field in fields.values() if field.form in NUMERIC for column in field.columns}
     width = len(table.header)
-    written = table.stacked.rows if table.stacked else [table.header]
+    written = table.multirow.rows if table.multirow else [table.header]
     headers = [", ".join(literal(name.lower()) for name in row if name) for row in written if any(row)]
     header, lowered = ", ".join(headers), "list_transform(filled, lambda cell: lower(cell))"
     same = " or ".join(f"{lowered} = [{row}]" for row in headers)

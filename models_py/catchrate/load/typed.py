@@ -24,11 +24,11 @@ _NOUNS = {"number": "a number", "share": "a number", "lat": "a latitude", "lon":
 _NOUNS["day"] = "a day of the month (if the column is something else, give the input columns: {day: []})"
 
 
-def fault_of(name: str) -> str:
+def fault_column(name: str) -> str:
     return identifier(f"{name} fault")
 
 
-def text_of(name: str) -> str:
+def text_column(name: str) -> str:
     return identifier(f"{name}_text")
 
 
@@ -41,7 +41,7 @@ class Typist:
     warn: Warn
 
     def query(self) -> str:
-        """The file's rows: line, `aside` (why it is no record), `damage`, and each field's three columns."""
+        """The file's rows: line, `row aside` (why it is no record), `row damage`, and each field's three columns."""
         damage = stage(self.db, self.table, self.fields, self.warn)
         fill_blanks(self.db, self.table, self.fields, self.source.fill_down, self.warn)
         marks = self._decimal_marks()
@@ -64,7 +64,7 @@ class Typist:
         aside = asides(self.db, self.table, self.fields, self.warn)
         return f"""
             select line, {aside} as "row aside", "row damage", "row says_total", "row landings", {
-            ", ".join(f"{identifier(name)}, {text_of(name)}, {fault_of(name)}" for name in self.fields)
+            ", ".join(f"{identifier(name)}, {text_column(name)}, {fault_column(name)}" for name in self.fields)
         }
             from (
                 select line, same_header as "row same_header", says_total as "row says_total", opening as "row opening",
@@ -150,4 +150,4 @@ class Typist:
         joint = literal(" + " if field.form in NUMERIC else " ")
         text = f" || {joint} || ".join(f"coalesce(c{column}, '')" for column in field.columns)
         fault = f"coalesce({', '.join(faults)})"
-        return f"{value} as {identifier(name)}, {text} as {text_of(name)}, {fault} as {fault_of(name)}"
+        return f"{value} as {identifier(name)}, {text} as {text_column(name)}, {fault} as {fault_column(name)}"

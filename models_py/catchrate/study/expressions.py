@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from catchrate.study import functions
-from catchrate.study.growth import MAX_GROWTH, Argument, longest
+from catchrate.study.text_length import MAX_TEXT_LENGTH, Argument, longest
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -63,7 +63,7 @@ def checked(text: str, windows: bool) -> str:
     for node in _nodes(_tree(text)):
         if fault := _fault(node, windows):
             raise ExpressionError(f"{shown(text)} {fault}")
-    if _longest(_tree(text)) > MAX_GROWTH:
+    if _longest(_tree(text)) > MAX_TEXT_LENGTH:
         raise ExpressionError(
             f"{shown(text)} can make text of almost any length. Give widths and counts as plain numbers below 1,000, "
             "and use case or a look-up table in place of a long chain of replace()."

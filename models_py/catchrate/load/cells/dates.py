@@ -132,23 +132,23 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
     best = max(orders, key=merit.__getitem__)
     if best in ("dmy", "mdy"):
         _refuse_mixed(cells, file, dates, best)
-    for rival in orders:
+    for other in orders:
         differing = [
             cell
             for cell in cells
-            if dates[rival][cell.text] not in (None, dates[best][cell.text])
+            if dates[other][cell.text] not in (None, dates[best][cell.text])
             and dates[best][cell.text]
             and not re.search("[A-Za-z]{3}", cell.text)  # 03-Jun-25 puts the day first by a firm custom
         ]
-        if differing and merit[rival] == merit[best]:
+        if differing and merit[other] == merit[best]:
             cell = min(differing, key=lambda cell: cell.line)
             formats = ORDERS | {"ym": "%Y%m"}
             raise Ambiguous(
                 f'{file}, line {cell.line}: date is "{cell.text}", which may be {dates[best][cell.text]:%d %B %Y} or '
-                f"{dates[rival][cell.text]:%d %B %Y}, and nothing in the file settles it. Give the input "
-                f'date_format: "{formats[best]}" for the first, or date_format: "{formats[rival]}" for the second.',
+                f"{dates[other][cell.text]:%d %B %Y}, and nothing in the file settles it. Give the input "
+                f'date_format: "{formats[best]}" for the first, or date_format: "{formats[other]}" for the second.',
                 "date_format",
-                [formats[best], formats[rival]],
+                [formats[best], formats[other]],
             )
     return best
 

@@ -123,13 +123,13 @@ def catch_options(free: Sequence[Profile], species: str | None = None) -> tuple[
     others = [CatchOption((one,)) for one in possible if not is_named_as_catch(one)]
     named.sort(key=lambda one: (one.columns[0].bare != "catch", rank_of(one.species), one.unit != "number"))
     others.sort(key=lambda option: not _looks_like_catch(option.columns[0]))
-    rivals = [option for option in others if _looks_like_catch(option.columns[0])]
+    plausible = [option for option in others if _looks_like_catch(option.columns[0])]
     if not named:
         return others, False
     first = named[0].columns[0]
     of_another = bool(species) and any(option.species for option in named)
-    alone = first.bare == "catch" or (len(named) == 1 and not rivals)
-    return named + rivals, alone and not of_another and not _looks_like_code(first)
+    alone = first.bare == "catch" or (len(named) == 1 and not plausible)
+    return named + plausible, alone and not of_another and not _looks_like_code(first)
 
 
 def is_named_as_catch(column: Profile) -> bool:

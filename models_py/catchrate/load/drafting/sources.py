@@ -9,7 +9,7 @@ from catchrate.load.drafting.draft import CATCHES, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.places import SIDES
-from catchrate.load.tables.header import bare, positions
+from catchrate.load.tables.header import bare, matches_in
 from catchrate.study.columns import READ
 
 
@@ -62,7 +62,7 @@ def name_files(draft: Draft, key: DraftKey, table: Extract) -> None:
         unread = name in ("date", "year", "month", "lat", "lon", "set_id", "vessel", "catch", "species", "count")
         if name == "catch" and key == SETS and draft.data(*CATCHES):
             continue
-        if unread and (*key, "columns", name) not in draft.settings and positions(list(table.frame), name):
+        if unread and (*key, "columns", name) not in draft.settings and matches_in(list(table.frame), name):
             draft.guess((*key, "columns", name), [], "the column of this name is not read")
     named = draft.data(*key, "columns")
     if filled := [name for name, value in named.items() if set(as_list(value)) & set(table.written_once)]:

@@ -15,7 +15,7 @@ import numpy as np
 from catchrate.errors import DataError
 from catchrate.load.spatial.time_steps import Steps
 from catchrate.load.tables.decoding import unpacked
-from catchrate.load.tables.header import positions
+from catchrate.load.tables.header import matches_in
 from catchrate.study.base import did_you_mean
 
 MAX_AXIS = 1_000_000
@@ -67,7 +67,7 @@ class GriddedVariable:
             key for key, one in self._dataset.variables.items() if one.ndim > 1 and not re.search("bo?u?nds", key)
         ]
         for header in headers:
-            if found := positions(offered, header):
+            if found := matches_in(offered, header):
                 return self._dataset.variables[offered[found[0]]]
         raise DataError(
             f'{self._file} has no variable "{(*headers, name)[0]}".{did_you_mean(name, offered)} It has '

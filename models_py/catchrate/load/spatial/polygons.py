@@ -10,7 +10,7 @@ import shapely
 from catchrate.errors import DataError
 from catchrate.load.spatial.features import Feature, features_of
 from catchrate.load.staging import Warn
-from catchrate.load.tables.header import positions
+from catchrate.load.tables.header import matches_in
 from catchrate.load.tables.table import text_of
 from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import Lookup, Source
@@ -95,7 +95,7 @@ def _unwrapped(ring: np.ndarray) -> np.ndarray:
 
 def _attribute(features: Sequence[Feature], file: str, name: str, kind: str, source: Source) -> list[Any]:
     offered = list(dict.fromkeys(key for feature in features for key in feature.attributes))
-    found = [offered[i] for header in source.columns.get(name, (name,)) for i in positions(offered, header)]
+    found = [offered[i] for header in source.columns.get(name, (name,)) for i in matches_in(offered, header)]
     if not found:
         raise DataError(
             f"The polygons of {file} have no attribute for {name}.{did_you_mean(name, offered)} They have "

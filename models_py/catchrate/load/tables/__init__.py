@@ -10,6 +10,8 @@ from catchrate.load.tables.table import SourceTable
 from catchrate.load.tables.text import TextTable
 from catchrate.study.forms import Form
 
+_SHEETS = (".xls", ".ods")  # the suffixes of workbooks begin so
+
 
 def open_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
     """The file's table, or its sheets that are to be stacked. The wanted headers show where a table starts."""
@@ -30,9 +32,6 @@ def tables_in(path: Path, name: str, reading: Form, wanted: Wanted) -> list[Sour
     for table in tables:
         table.path = path
     return tables
-
-
-_SHEETS = (".xls", ".ods")
 
 
 def _read(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.tables.header import folded, positions
+from catchrate.load.tables.header import folded, matches_in
 from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.study.forms import Form
@@ -43,13 +43,13 @@ def is_like(table: SourceTable, other: SourceTable) -> bool:
 def _likeliest(name: str, tables: list[SourceTable]) -> SourceTable:
     headed = [table for table in tables if not table.continues]
     best = max(headed, key=lambda table: (table.matches, table.has_rows()))
-    rivals = [str(table.sheet) for table in headed if table is best or (is_like(table, best) and table.has_rows())]
-    if len(rivals) > 1:
+    candidates = [str(table.sheet) for table in headed if table is best or (is_like(table, best) and table.has_rows())]
+    if len(candidates) > 1:
         raise Ambiguous(
-            f"{name} has several sheets that could be the table: {', '.join(rivals)}. Name one, as in "
-            f'sheet: "{rivals[0]}", or stack them with sheet: "*".',
+            f"{name} has several sheets that could be the table: {', '.join(candidates)}. Name one, as in "
+            f'sheet: "{candidates[0]}", or stack them with sheet: "*".',
             "sheet",
-            sorted(rivals, key=lambda sheet: sheet != best.sheet),
+            sorted(candidates, key=lambda sheet: sheet != best.sheet),
         )
     return best
 
@@ -63,7 +63,7 @@ def _named(name: str, tables: list[SourceTable], names: Sequence[str]) -> list[S
             best = max(matching, key=lambda table: table.matches, default=None)
             these = [table for table in matching if best and is_like(table, best)]
         else:
-            these = [tables[i] for i in positions(sheets, sheet)]
+            these = [tables[i] for i in matches_in(sheets, sheet)]
         if not these:
             raise DataError(
                 f'{name} has no sheet "{sheet}".{did_you_mean(sheet, sheets)} Set sheet to one of {", ".join(sheets)}.'

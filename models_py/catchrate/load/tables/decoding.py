@@ -112,7 +112,7 @@ def lines_of(path: Path, name: str, encoding: str) -> Iterator[Iterator[str]]:
             ) from None
 
 
-def survey(path: Path, name: str, given: str | None, wanted: Wanted) -> tuple[str, bool]:
+def encoding_of(path: Path, name: str, given: str | None, wanted: Wanted) -> tuple[str, bool]:
     """Check the whole file against the limits. Returns its encoding, and whether that is beyond doubt."""
     limit = min(MAX_BYTES, max(50 * BLOCK, MAX_RATIO * path.stat().st_size))
     size, start, foreign = 0, b"", list[bytes]()

@@ -22,7 +22,7 @@ def bare(name: str) -> str:
     return re.sub(r"[\W_]+", "", folded(name))
 
 
-def positions(header: Sequence[str], name: str) -> list[int]:
+def matches_in(header: Sequence[str], name: str) -> list[int]:
     """The columns that a name stands for, by the strictest comparison that finds any."""
     for spelling in (str.strip, folded, bare):
         sought = spelling(name)

@@ -11,8 +11,8 @@ from lxml import etree
 
 from catchrate.errors import DataError
 from catchrate.load.tables.decoding import in_full, likeliest, marked, unpacked
+from catchrate.load.tables.multirow import Merge
 from catchrate.load.tables.sheets import MAX_CELLS, Sheet
-from catchrate.load.tables.stacked import Merge
 from catchrate.load.tables.table import MAX_COLUMNS
 from catchrate.study.forms import Form
 

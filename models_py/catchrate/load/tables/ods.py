@@ -3,7 +3,7 @@
 import zipfile
 from xml.etree import ElementTree
 
-from catchrate.load.tables.stacked import Merge
+from catchrate.load.tables.multirow import Merge
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 

@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from catchrate.load.tables.header import HEAD_LINES, Header, Wanted, count_matches, find_header, has_letter
-from catchrate.load.tables.stacked import Merge, stacked_header
+from catchrate.load.tables.multirow import Merge, multirow_header
 from catchrate.load.tables.table import PIECE_CELLS, SourceTable, piece, text_of
 from catchrate.study.forms import Form
 
@@ -29,11 +29,11 @@ class SheetTable(SourceTable):
         self.name, self.sheet, self.unsaved, self._rows = file, sheet.name, sheet.unsaved, sheet.rows
         self.found, self.matches = header, header.matches
         if earlier:
-            self.stacked, self.header_line, self._above, self.continues = earlier.stacked, 0, 0, earlier.sheet
+            self.multirow, self.header_line, self._above, self.continues = earlier.multirow, 0, 0, earlier.sheet
         else:
-            self.stacked = stacked_header(_head(sheet), header.line, sheet.merges)
-            self.header_line, self._above = header.line, (self.stacked or header).line
-        self.header = self.stacked.names if self.stacked else header.cells
+            self.multirow = multirow_header(_head(sheet), header.line, sheet.merges)
+            self.header_line, self._above = header.line, (self.multirow or header).line
+        self.header = self.multirow.names if self.multirow else header.cells
         self.merged = self._fill_merged(sheet.merges)
 
     def _fill_merged(self, merges: Sequence[Merge]) -> dict[int, list[range]]:

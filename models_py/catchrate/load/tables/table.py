@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from catchrate.errors import DataError
-from catchrate.load.tables.stacked import StackedHeader
+from catchrate.load.tables.multirow import MultirowHeader
 
 MAX_COLUMNS = 2000
 MAX_ROWS = 100_000_000
@@ -24,7 +24,7 @@ class SourceTable(ABC):
     name: str
     header: list[str]
     header_line: int
-    stacked: StackedHeader | None = None  # a header of several rows
+    multirow: MultirowHeader | None = None  # a header of several rows
     sheet: str | None = None  # in a file that can hold several tables
     matches: int = 0  # how many of the wanted headers it has
     continues: str | None = None  # the sheet whose header it takes, having none of its own

@@ -11,9 +11,9 @@ from typing import Any
 import pyarrow as pa
 
 from catchrate.errors import DataError
-from catchrate.load.tables.decoding import BLOCK, lines_of, survey
+from catchrate.load.tables.decoding import BLOCK, encoding_of, lines_of
 from catchrate.load.tables.header import HEAD_LINES, Header, Row, Wanted, find_header
-from catchrate.load.tables.stacked import stacked_header
+from catchrate.load.tables.multirow import multirow_header
 from catchrate.load.tables.table import PIECE_CELLS, SourceTable, piece
 from catchrate.study.forms import Form
 
@@ -29,7 +29,7 @@ class TextTable(SourceTable):
 
     def __init__(self, path: Path, name: str, reading: Form, wanted: Wanted) -> None:
         self.path, self.name = path, name
-        self.encoding, sure = survey(path, name, reading.encoding, wanted)
+        self.encoding, sure = encoding_of(path, name, reading.encoding, wanted)
         if not sure:
             self.doubts = [f"{name} is read as {self.encoding}, a guess. If names look wrong, give its encoding."]
         with lines_of(path, name, self.encoding) as lines:
@@ -46,13 +46,13 @@ class TextTable(SourceTable):
             raise DataError(f"{name} is empty{' at header_line' if reading.header_line else ''}. Check the file.")
         self.separator = max(headers, key=lambda one: _merit(one, headers[one]))
         header = headers[self.separator]
-        self.stacked = stacked_header(tried[self.separator], header.line, ())
-        self.header, self.header_line = self.stacked.names if self.stacked else header.cells, header.line
+        self.multirow = multirow_header(tried[self.separator], header.line, ())
+        self.header, self.header_line = self.multirow.names if self.multirow else header.cells, header.line
         self.matches = header.matches
         self.check_width(len(self.header))
-        below = [row for row in tried[self.separator] if row[0] > (self.stacked or header).line]
+        below = [row for row in tried[self.separator] if row[0] > (self.multirow or header).line]
         self._first_line = below[0][0] if below else len(head) + 1
-        if not self.stacked and _has_row_names(below, len(self.header)):
+        if not self.multirow and _has_row_names(below, len(self.header)):
             self.header = ["", *self.header]
 
     def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:

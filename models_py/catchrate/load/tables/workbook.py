@@ -13,9 +13,9 @@ from catchrate.load.tables import ods, xlsx
 from catchrate.load.tables.choice import is_pattern
 from catchrate.load.tables.decoding import MAX_UNPACKED, unpacked
 from catchrate.load.tables.formats import is_package
-from catchrate.load.tables.header import positions
+from catchrate.load.tables.header import matches_in
+from catchrate.load.tables.multirow import Merge
 from catchrate.load.tables.sheets import Sheet
-from catchrate.load.tables.stacked import Merge
 from catchrate.study.forms import Form
 
 
@@ -54,4 +54,4 @@ def _merges(cells: CalamineSheet) -> list[Merge]:
 
 
 def _may_be_wanted(sheet: str, reading: Form) -> bool:
-    return not reading.sheet or any(is_pattern(named) or positions([sheet], named) for named in reading.sheet)
+    return not reading.sheet or any(is_pattern(named) or matches_in([sheet], named) for named in reading.sheet)

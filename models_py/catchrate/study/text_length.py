@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-MAX_GROWTH = 1_000_000
+MAX_TEXT_LENGTH = 1_000_000
 
 
 class Argument(NamedTuple):

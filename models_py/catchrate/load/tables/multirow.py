@@ -14,7 +14,7 @@ Merge = tuple[range, range]  # its lines and its columns
 
 
 @dataclass(frozen=True)
-class StackedHeader:
+class MultirowHeader:
     line: int  # the last of the header
     names: list[str]  # for each column, its labels from the top down, as in "Mako Retained"
     short: list[list[str]]  # for each row of the header, the labels that belong to one column alone
@@ -22,7 +22,7 @@ class StackedHeader:
     rows: list[list[str]]  # as they are written
 
 
-def stacked_header(rows: Sequence[Row], line: int, merges: Sequence[Merge]) -> StackedHeader | None:
+def multirow_header(rows: Sequence[Row], line: int, merges: Sequence[Merge]) -> MultirowHeader | None:
     """The header of which this line is one row, or None if it is a plain one."""
     width = max(len(cells) for number, cells in rows if abs(number - line) < MOST_ROWS)
     grid = {n: [*map(str.strip, cells), *[""] * (width - len(cells))] for n, cells in rows if n < line + ROWS_LOOKED_AT}
@@ -104,7 +104,7 @@ def _label_starts(
     return found
 
 
-def _named(rows: list[list[str]], starts: list[list[int | None]], last: int) -> StackedHeader:
+def _named(rows: list[list[str]], starts: list[list[int | None]], last: int) -> MultirowHeader:
     width = len(rows[0])
     paths: list[list[str]] = [[] for _ in range(width)]
     short, spans = [], dict[str, list[int]]()
@@ -127,4 +127,4 @@ def _named(rows: list[list[str]], starts: list[list[int | None]], last: int) -> 
         if len({names[i] for i in columns}) == 1:
             for number, i in enumerate(columns, 1):
                 names[i] += f" {number}"
-    return StackedHeader(last, names, short, spans, rows)
+    return MultirowHeader(last, names, short, spans, rows)
