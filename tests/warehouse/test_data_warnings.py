@@ -18,9 +18,9 @@ STUDY = {"inputs": {"sets": {"path": "a.csv", "covariates": {"sst": "number"}}},
 RAISED = STUDY | {"inputs": STUDY["inputs"] | {"logbook": "b.csv", "coverage": 1}}
 
 
-def fault(build, name, old="", new="", dbt="warnings"):
+def fault(build, name, old="", new=""):
     files = {path.name: path.read_text(encoding="utf-8") for path in (FAULTS / name).iterdir()}
-    return build(files.pop("study.yml").replace(old, new), files, dbt)
+    return build(files.pop("study.yml").replace(old, new), files, dbt="warnings")
 
 
 def fleet(seed=0, sets=300, share=0.3):
@@ -47,8 +47,9 @@ def changes(sets, study=STUDY):
 
 
 def test_species_with_no_landings_in_a_year_is_left_out_of_its_coverage(build):
-    warehouse = fault(build, "empty_landings", dbt=True)
-    assert warehouse.by_key("select year, coverage from results.coverage") == dict.fromkeys(range(2016, 2020), 0.5)
+    warehouse = fault(build, "empty_landings")
+    coverage = warehouse.by_key("select year, coverage from intermediate.int_coverage")
+    assert coverage == dict.fromkeys(range(2016, 2020), 0.5)
     assert "BET in 2016, so coverage there comes from the other species" in warehouse.warning("no figure for")
 
 

@@ -132,7 +132,7 @@ def test_given_coverage_and_the_weight_of_the_mean_length(build):
           estimates: {nominal: {method: nominal_cpue}}
     """
     files = {"coverage.csv": "year,coverage\n2010,0.25\n2011,0\n2016,85", "effort.csv": SETS + "2010,,500,0"}
-    warehouse = build(study, FILES | files)
+    warehouse = build(study, FILES | files, dbt="warnings")
     assert "effort.csv, line 6" in warehouse.warning("The logbook has no position")
     raised = warehouse.by_key("select year, raised_effort from marts.raised_effort")
     assert raised == pytest.approx({2010: 4, 2011: None, 2016: 1 / 85})
@@ -151,8 +151,8 @@ def test_without_a_logbook_the_catch_is_not_raised_and_the_run_says_so(build):
     """
     weights = "year,weight_kg,count\n2010,10,10\n2010,20,10\n2011,60000,10"
     files = {"coverage.csv": "year,coverage\n2010,0.25", "weights.csv": weights}
-    warehouse = build(study, FILES | files)
-    assert warehouse.rows("select distinct coverage, source from results.coverage") == [(1, "assumed")]
+    warehouse = build(study, FILES | files, dbt="warnings")
+    assert warehouse.rows("select distinct coverage, source from intermediate.int_coverage") == [(1, "assumed")]
     assert "inputs.coverage is not used" in warehouse.warning("not raised to the fleet")
     assert warehouse.by_key("select year, weight_kg from marts.mean_weights") == {2010: 15, 2011: 60000, 2016: 20010}
     assert "in 2011, 2016." in warehouse.warning("must be in kg")
