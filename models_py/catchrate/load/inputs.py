@@ -85,7 +85,7 @@ def _join_lookups(db: DuckDBPyConnection, study: Study, stack: Stack, folder: Pa
 def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:
     selects, before = [], 0
     for name, stack in stacks.items():
-        columns = ", ".join(map(identifier, [*BOOKKEEPING, *_in_order(stack.data_columns, list(READ[kind]))]))
+        columns = ", ".join(map(identifier, [*BOOKKEEPING, *_in_order(stack.raw_columns, list(READ[kind]))]))
         series = f", {literal(name)} as series" if kind == "series" else ""
         selects.append(f'select {before} + "row order" as row_id, {columns}{series} from {stack.table}')
         before += stack.lines

@@ -23,7 +23,7 @@ def settle_repeats(db: DuckDBPyConnection, sets: Stack, catches: Stack | None) -
 
 def _read_each_set_once(db: DuckDBPyConnection, sets: Stack) -> None:
     """One file holds both sets and catches. Rows of a set that disagree stay, to be listed as invalid."""
-    values = ", ".join(identifier(name) for name in sets.data_columns if not name.endswith("_text"))
+    values = ", ".join(identifier(name) for name in sets.raw_columns if not name.endswith("_text"))
     db.execute(
         f"""update {sets.table} set in_study = false, outside_reason = {literal(FURTHER_ROW)}
         where "row order" in (

@@ -59,7 +59,7 @@ class Stack:
         return ", ".join(names) if len(names) <= 3 else f"the {len(names)} files of {self.key}"
 
     @property
-    def data_columns(self) -> list[str]:
+    def raw_columns(self) -> list[str]:
         """The values and their text, without the bookkeeping and the working columns."""
         return [name for name in self.columns if name not in BOOKKEEPING and not name.startswith(("@", "row "))]
 
