@@ -18,9 +18,9 @@ STUDY = {"inputs": {"sets": {"path": "a.csv", "covariates": {"sst": "number"}}},
 RAISED = STUDY | {"inputs": STUDY["inputs"] | {"logbook": "b.csv", "coverage": 1}}
 
 
-def fault(build, name, old="", new="", dbt="warnings"):
+def fault(build, name, old="", new=""):
     files = {path.name: path.read_text(encoding="utf-8") for path in (FAULTS / name).iterdir()}
-    return build(files.pop("study.yml").replace(old, new), files, dbt)
+    return build(files.pop("study.yml").replace(old, new), files, dbt="warnings")
 
 
 def fleet(seed=0, sets=300, share=0.3):
@@ -47,8 +47,9 @@ def changes(sets, study=STUDY):
 
 
 def test_species_with_no_landings_in_a_year_is_left_out_of_its_coverage(build):
-    warehouse = fault(build, "empty_landings", dbt=True)
-    assert warehouse.by_key("select year, coverage from results.coverage") == dict.fromkeys(range(2016, 2020), 0.5)
+    warehouse = fault(build, "empty_landings")
+    coverage = warehouse.by_key("select year, coverage from intermediate.int_coverage")
+    assert coverage == dict.fromkeys(range(2016, 2020), 0.5)
     assert "BET in 2016, so coverage there comes from the other species" in warehouse.warning("no figure for")
 
 
@@ -134,7 +135,7 @@ def test_sets_whose_effort_is_in_another_unit_for_a_year():
 
 def test_logbook_without_signs(build):
     message = fault(build, "unsigned_latitude").warning("different places")
-    assert "in 2020-2021 many sets are south of the equator" in message
+    assert "in 2020-2021 many of the sets are south of the equator" in message
     assert "in area north" in message and "hemisphere" in message
 
 
@@ -151,9 +152,9 @@ def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
 @pytest.mark.parametrize(
     ("column", "change", "finding", "said"),
     [
-        ("lat", abs, "no_sign", "in 2014 many sets are south of the equator"),
-        ("lon", abs, "no_sign", "in 2014 many sets are west of Greenwich"),
-        ("lon", lambda lon: lon - 100, "far_from_sets", "2014 in areas north, south is over 10° from any set"),
+        ("lat", abs, "no_sign", "in 2014 many of the sets are south of the equator"),
+        ("lon", abs, "no_sign", "in 2014 many of the sets are west of Greenwich"),
+        ("lon", lambda lon: lon - 100, "far_from_sets", "2014 in areas north, south is over 10° from all of the sets"),
     ],
 )
 def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, finding, said):
@@ -213,3 +214,24 @@ def test_step_in_the_share_of_zeros_and_in_the_share_of_vessels_that_report():
 @pytest.mark.parametrize(("sets", "share"), [(40, 0.03), (100, 0.1), (300, 0.3), (2000, 0.9)])
 def test_stock_that_falls_by_a_tenth_each_year_is_no_change_in_reporting(sets, share):
     assert [changes(fleet(seed, sets, share)) for seed in range(3)] == [[]] * 3
+
+
+@pytest.mark.parametrize(
+    ("convert", "finding", "said"),
+    [
+        ({}, "mixed_lengths", "mixes kinds of length (FL, PCL, TL)"),
+        ({"FL": {"slope": 1}, "pcl": {"slope": 1.1}}, "unconverted_lengths", "(TL) of 1 row (a.csv, line 4)"),
+    ],
+)
+def test_kinds_of_length_in_a_table_of_catches(convert, finding, said):
+    weight = {"a": 1e-5, "b": 3, "convert": convert}
+    study = {
+        "inputs": {"sets": "a.csv", "catches": "b.csv"},
+        "catch": {"weight": weight, "estimates": {"it": {"method": "nominal_cpue"}}},
+    }
+    sets = pd.DataFrame({"set_id": ["1"], "year": 2010, "hooks": 1000})
+    fish = pd.DataFrame(
+        {"set_id": "1", "catch": 10, "length": [150, 140, 170, None], "kind": ["FL", "PCL", "TL", None]}
+    )
+    found = Marts(study, sets=sets, catches=fish).messages("doubtful_weights")
+    assert list(found) == [finding] and said in found[finding]

@@ -6,15 +6,17 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.fish_inputs import finish_fish
+from catchrate.load.fish_inputs import check_fish_inputs
 from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.needs import check_columns
+from catchrate.load.repeats import settle_repeats
 from catchrate.load.request import LOOKUP
-from catchrate.load.reviews import compare_flags, review, warn_of_unread_sheets
+from catchrate.load.reviews import review, warn_of_unread_sheets
 from catchrate.load.spatial.joins import is_spatial, join_spatial
 from catchrate.load.spellings import unify_spellings
 from catchrate.load.stacks import Stack
+from catchrate.load.task1 import compare_flags, mark_official
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED, READ, REQUIRED
 from catchrate.study.inputs import Input
@@ -41,8 +43,11 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
         apply_where(db, stack)
         review(db, study, stack)
     warn_of_unread_sheets(every)
-    finish_fish(db, study, stacks)
-    compare_flags(db, stacks.get(("logbook",)), stacks.get(("task1",)))
+    settle_repeats(db, stacks["sets",], stacks.get(("catches",)))
+    check_fish_inputs(db, study, stacks)
+    if task1 := stacks.get(("task1",)):
+        mark_official(db, study, task1)
+        compare_flags(db, stacks.get(("logbook",)), task1)
     for kind in dict.fromkeys(key[0] for key in stacks):
         _write(db, kind, {key[-1]: stack for key, stack in stacks.items() if key[0] == kind})
 
@@ -80,8 +85,7 @@ def _join_lookups(db: DuckDBPyConnection, study: Study, stack: Stack, folder: Pa
 def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:
     selects, before = [], 0
     for name, stack in stacks.items():
-        own = [column for column in stack.columns if column not in BOOKKEEPING and not column.startswith(("@", "row "))]
-        columns = ", ".join(map(identifier, [*BOOKKEEPING, *_in_order(own, list(READ[kind]))]))
+        columns = ", ".join(map(identifier, [*BOOKKEEPING, *_in_order(stack.raw_columns, list(READ[kind]))]))
         series = f", {literal(name)} as series" if kind == "series" else ""
         selects.append(f'select {before} + "row order" as row_id, {columns}{series} from {stack.table}')
         before += stack.lines

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from catchrate.load.drafting.draft import SETS, Draft, DraftKey
+from catchrate.load.drafting.draft import CATCHES, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.places import SIDES
-from catchrate.load.tables.header import bare, positions
+from catchrate.load.tables.header import bare, matches_in
 from catchrate.study.columns import READ
 
 
@@ -60,9 +60,9 @@ def name_files(draft: Draft, key: DraftKey, table: Extract) -> None:
     """Give the input its path and sheets, once its columns are known."""
     for name in [] if table.layout else READ[key[1]]:
         unread = name in ("date", "year", "month", "lat", "lon", "set_id", "vessel", "catch", "species", "count")
-        if name == "catch" and key == SETS and draft.data("inputs", "catches"):
+        if name == "catch" and key == SETS and draft.data(*CATCHES):
             continue
-        if unread and (*key, "columns", name) not in draft.settings and positions(list(table.frame), name):
+        if unread and (*key, "columns", name) not in draft.settings and matches_in(list(table.frame), name):
             draft.guess((*key, "columns", name), [], "the column of this name is not read")
     named = draft.data(*key, "columns")
     if filled := [name for name, value in named.items() if set(as_list(value)) & set(table.written_once)]:

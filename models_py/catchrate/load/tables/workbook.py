@@ -6,14 +6,15 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from catchrate.errors import DataError
 from catchrate.load.tables import ods, xlsx
 from catchrate.load.tables.choice import is_pattern
 from catchrate.load.tables.decoding import MAX_UNPACKED, unpacked
 from catchrate.load.tables.formats import is_package
-from catchrate.load.tables.header import positions
+from catchrate.load.tables.header import matches_in
+from catchrate.load.tables.multirow import Merge
 from catchrate.load.tables.sheets import Sheet
 from catchrate.study.forms import Form
 
@@ -39,16 +40,18 @@ def sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
                 for (row, column), text in errors.items():
                     if row < len(rows) and column < len(rows[row]):
                         rows[row][column] = text
-                merges = [
-                    (range(top + 1, bottom + 2), range(left, right + 1))
-                    for (top, left), (bottom, right) in cells.merged_cell_ranges or ()
-                ]
-                yield Sheet(sheet, rows, *open_document.get(sheet, (merges, unsaved)))
+                yield Sheet(sheet, rows, *(open_document.get(sheet) or (_merges(cells), unsaved)))
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, UnicodeError, EOFError) as error:
         raise DataError(
             f"{name} cannot be read as a workbook ({error}). Open it in Excel and save it again, without a password."
         ) from None
 
 
+def _merges(cells: CalamineSheet) -> list[Merge]:
+    """Not for an OpenDocument sheet, of which calamine refuses to give them."""
+    corners = cells.merged_cell_ranges or ()
+    return [(range(top + 1, bottom + 2), range(left, right + 1)) for (top, left), (bottom, right) in corners]
+
+
 def _may_be_wanted(sheet: str, reading: Form) -> bool:
-    return not reading.sheet or any(is_pattern(named) or positions([sheet], named) for named in reading.sheet)
+    return not reading.sheet or any(is_pattern(named) or matches_in([sheet], named) for named in reading.sheet)
