@@ -13,7 +13,7 @@ from catchrate.report.figures.chart import Box
 from catchrate.report.findings.fields import between, movement, share_fished
 from catchrate.report.privacy import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
-from catchrate.stats.design.mesh import on_sphere
+from catchrate.stats.design.sphere import on_sphere
 
 STUDY = """\
 inputs:

@@ -6,9 +6,9 @@ from importlib.resources import files
 
 import numpy as np
 
-from catchrate.stats.design.mesh import RADIUS_KM
 from catchrate.stats.design.meshing import strays
 from catchrate.stats.design.sample import Category, Columns, Grid, Sample, positions
+from catchrate.stats.design.sphere import RADIUS_KM
 from catchrate.study.space import SQUARE_DEGREES
 
 ENOUGH = 100  # squares, above which smaller ones are not tried

@@ -12,8 +12,8 @@ from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.samples import read_columns
 from catchrate.estimate.space import refuse_rows_outside
 from catchrate.stats.design.formula import Term
-from catchrate.stats.design.mesh import RADIUS_KM, on_sphere
 from catchrate.stats.design.sample import UNSEEN, Category, Column, positions
+from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.summary.fields import fields_in
 from catchrate.study.analyses import Planned

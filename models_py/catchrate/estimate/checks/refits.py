@@ -9,8 +9,8 @@ import scipy
 
 from catchrate.estimate.checks.runs import Recipe, Run
 from catchrate.estimate.checks.spatial_refits import other_meshes, without_fields
-from catchrate.stats.design.mesh import on_sphere
 from catchrate.stats.design.sample import UNSEEN, Category, Sample, positions
+from catchrate.stats.design.sphere import on_sphere
 from catchrate.stats.diagnostics.steps import fit_step, steps_of
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.model import FittedModel

@@ -18,7 +18,7 @@ from catchrate.report.findings import fields as found
 from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Results
 from catchrate.report.squares import Squares
-from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere
 
 MOST_IN_PAPER = 2  # analyses. With more, all their maps go to the supplement
 SAME_PLACE_KM = 1.0

@@ -10,7 +10,7 @@ from catchrate.report import numbers
 from catchrate.report.findings import checks
 from catchrate.report.results import Fit, Results
 from catchrate.stats.design.formula import Field, Term
-from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 FEWEST_YEARS = 6  # for a comparison of the first and last thirds

@@ -7,24 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from catchrate.errors import FitError
+from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
 from catchrate.stats.fitting.kernels import kernel
 
-RADIUS_KM = 6371.0
 MAX_KNOTS = 1_500
 OUTSIDE = -1
 ON_EDGE = 1e-9  # a weight that is this far below 0 is only rounding
-
-
-def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """[position, axis]: unit vectors."""
-    lat, lon = np.radians(lat), np.radians(lon)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def lat_and_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the directions of these vectors, with longitudes from -180 to 180."""
-    x, y, z = vectors.T
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,8 @@ from math import ceil, log2, pi, radians, sqrt
 import numpy as np
 import scipy
 
-from catchrate.stats.design.mesh import Mesh, lat_and_lon, on_sphere
+from catchrate.stats.design.mesh import Mesh
+from catchrate.stats.design.sphere import lat_and_lon, on_sphere
 
 USUAL_KNOTS = 250
 FEW_KNOTS = 60  # below which one ring may be all the margin

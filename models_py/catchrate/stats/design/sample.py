@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from catchrate.stats.design.mesh import Mesh
+if TYPE_CHECKING:  # it needs numba, which the report does not
+    from catchrate.stats.design.mesh import Mesh
 
 UNSEEN = -1  # the code of an empty value, or of a level that the fitted sets do not have
 RECORDED_AS = dict.fromkeys(["lat", "lon", "area"], "position") | dict.fromkeys(["date", "month", "quarter"], "season")
@@ -68,7 +70,7 @@ class Sample:
     columns: Columns  # always with `year`
     per: float = 1000.0  # CPUE is the catch per this much of `hooks`
     made_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for each column that is worked out
-    mesh: Mesh | None = None  # for fields
+    mesh: "Mesh | None" = None  # for fields
     grid: Grid | None = None
     in_weight: bool = False  # the catch is known to be a weight, even if it is in whole kg
 

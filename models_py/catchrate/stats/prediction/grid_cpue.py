@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from catchrate.stats.design.mesh import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.design.sample import Sample, numbers_of, positions
+from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.matrix import from_csr
 from catchrate.stats.prediction.grid_rows import grid_of
