@@ -215,7 +215,7 @@ def test_repeated_hooks_on_rows_with_their_own_keys_are_told_from_chance(load_se
     ("sheet", "keys", "years", "said"),
     [
         ("2010-11", {}, [2010, 2010], "read as fishing years"),
-        ("Sets 2010-2011", {}, [2010, 2010], "read as fishing years"),
+        ("Sets 2010-11", {}, [2010, 2010], "read as fishing years"),
         ("2010", {"year_column": "fishing"}, [2010, 2010], "sheet's name"),
         ("2010-02", {}, [2010, 2009], "read as calendar years"),
         ("2010", {}, [2010, 2009], "read as calendar years"),
