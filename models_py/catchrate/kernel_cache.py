@@ -26,5 +26,5 @@ def place_kernel_cache() -> None:
 def _kernel_sources_hash() -> str:
     # numba notices a change to a kernel's own file, but not to a kernel that it calls in another.
     sources = (path.read_bytes() for path in sorted((Path(__file__).parent / "stats").rglob("*.py")))
-    compiled = (source for source in sources if b"numba" in source or b"@kernel" in source)
+    compiled = (source for source in sources if b"numba" in source or b"kernel\n" in source)
     return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]

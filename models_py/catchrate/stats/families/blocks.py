@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import cfunc, from_dtype, types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from catchrate.stats.fitting.kernels import OPTIONS, helper, kernel
 
 SETS = 160
+CACHE_LINE = 64  # bytes
 
 Block = Any  # a record with these fields, each of the given shape with one more axis for the sets
 FIELDS = {
@@ -69,12 +70,20 @@ def row_of(channels: Sequence[int]) -> int:
     return SECOND + 3 * min(channels) + max(channels)
 
 
+@register_jitable
+def zero_lines(count: int, precision: type) -> np.ndarray:
+    """[line, set], starting at a cache line. A vector that straddles two is slower to load and to store."""
+    room = np.zeros((count + 1) * SETS, precision)
+    start = (CACHE_LINE - room.ctypes.data % CACHE_LINE) // room.itemsize
+    return room[int(start) : int(start) + count * SETS].reshape(count, SETS)
+
+
 @kernel
 def by_set(
     functions: np.ndarray, response: np.ndarray, etas: np.ndarray, dispersions: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
     """[row, set]: these rows of the blocks, for any number of sets."""
-    block, out = np.zeros((ROWS, SETS)), np.empty((len(rows), len(response)))
+    block, out = zero_lines(ROWS, np.float64), np.empty((len(rows), len(response)))
     copy(dispersions, block[DISPERSION], len(dispersions))
     for begin in range(0, len(response), SETS):
         count = min(SETS, len(response) - begin)

@@ -10,9 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from catchrate.stats.families.blocks import DISPERSION, ETA, FIRST, RESPONSE, ROWS, SETS, addresses, by_set, call, copy
+from catchrate.stats.families.blocks import (
+    DISPERSION,
+    ETA,
+    FIRST,
+    RESPONSE,
+    ROWS,
+    SETS,
+    addresses,
+    by_set,
+    call,
+    copy,
+    zero_lines,
+)
 from catchrate.stats.fitting import sums
-from catchrate.stats.fitting.kernels import helper, kernel, take
+from catchrate.stats.fitting.kernels import helper, in_place_kernel, take
 from catchrate.stats.fitting.objective import Objective, Parameters
 
 LONGEST_LANE = 64
@@ -49,6 +61,10 @@ class WeightedGradient:
         self._positives = design.order[positives]
         self._catch_numbers = objective.likelihood.distinct(design.catch[positives])[1] - 1
 
+    def __reduce__(self) -> tuple[type, tuple[Objective, Parameters]]:
+        """A worker lays out the sets anew, since a copy of them would not start at a cache line."""
+        return WeightedGradient, (self._objective, self._point)
+
     def under(self, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         """The gradient as a function of the move from the point, given bootstrap weights in the sample's order."""
         objective, catches = self._objective, self._objective.sets.catches
@@ -58,11 +74,12 @@ class WeightedGradient:
         functions = sums.functions_of(objective.likelihood)
         density = addresses(objective.likelihood.functions, np.float32)
         padded = np.zeros(objective.size + sums.RESERVED, np.float32)
+        room = zero_lines(ROWS + 6 * (1 + self._slices.x.shape[1]), np.float32)
 
         def gradient(move: np.ndarray) -> np.ndarray:
             dispersions = objective.bounded(self._point.dispersions + move[objective.dispersion_places])
             padded[sums.RESERVED :], totals = move, np.zeros((len(padded), 1))
-            _add_up(density, self._slices, by_block, move.any(), padded, dispersions, totals)
+            _add_up(density, self._slices, by_block, move.any(), padded, dispersions, totals, room)
             sums.add_normalizer(functions, catches, dispersions, totals)
             return totals[sums.RESERVED :, 0]
 
@@ -88,13 +105,13 @@ def _lanes(pattern_starts: np.ndarray, first: int) -> tuple[np.ndarray, ...]:
 
 
 def _by_block(lines: list[np.ndarray], rows: np.ndarray) -> np.ndarray:
-    blocks = np.empty((len(rows), len(lines), SETS), np.float32)
+    blocks = zero_lines(len(rows) * len(lines), np.float32).reshape(len(rows), len(lines), SETS)
     for number, line in enumerate(lines):
         blocks[:, number] = line.take(rows)
     return blocks
 
 
-@kernel
+@in_place_kernel
 def _add_up(
     functions: np.ndarray,
     slices: _Slices,
@@ -103,15 +120,18 @@ def _add_up(
     move: np.ndarray,
     dispersions: np.ndarray,
     gradient: np.ndarray,
+    room: np.ndarray,
 ) -> None:
-    """Adds the gradient to column 0 of a matrix of `sums`. Unless the point has `moved`, the stored scores serve."""
+    """Adds the gradient to column 0 of a matrix of `sums`. Unless the point has `moved`, the stored scores serve.
+
+    `room` holds a block, and then two tables with a line for each channel and feature.
+    """
     starts, inputs, scores, x, places, lines, shared = slices
     lanes, width, parts = weights.shape[1], 1 + x.shape[1], inputs.shape[1] - 1
-    block, tables = np.zeros((ROWS, SETS), np.float32), np.zeros((2, 3 * width, SETS), np.float32)
-    changes, totals = tables[0], tables[1]
+    block, changes, totals = room[:ROWS], room[ROWS : ROWS + 3 * width], room[ROWS + 3 * width :]
     copy(dispersions, block[DISPERSION], len(dispersions))
     for number in range(len(places)):
-        tables.fill(0)
+        room[ROWS:].fill(0)
         for entry in range(len(lines) if moved else 0):
             line = changes[lines[entry]]
             if entry < shared:

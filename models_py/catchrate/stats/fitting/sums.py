@@ -28,6 +28,7 @@ from catchrate.stats.families.blocks import (
     call,
     copy,
     row_of,
+    zero_lines,
 )
 from catchrate.stats.fitting.kernels import helper, kernel
 
@@ -158,7 +159,7 @@ def add_up(
 ) -> None:
     """Fills the matrix with the sums over the sets, at the linear predictors `etas + length × change`."""
     starts, rows = sets.starts, etas.shape[1]
-    block, weights = np.zeros((ROWS, SETS)), np.zeros(SETS)
+    block, weights = zero_lines(ROWS, np.float64), zero_lines(1, np.float64)[0]
     sums = np.zeros((SETS + 1, TOGETHER * len(layout.loops)))  # for each pattern in a block, and then for all sets
     edges, patterns, pattern = np.zeros(SETS + 1, np.uint32), np.zeros(SETS, np.uint32), 0
     copy(dispersions, block[DISPERSION], len(dispersions))
