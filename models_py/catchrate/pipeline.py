@@ -18,7 +18,7 @@ _TRANSFORM = "catchrate.transform.rerun"
 
 STAGES = (
     # files → raw.*
-    Stage("load", "catchrate.load", apart=True),
+    Stage("load", "catchrate.load"),
     # raw.* → raw.failures
     Stage("check", "catchrate.check", keys.check, snapshot=True, adopted_by="catchrate.check.rerun"),
     # raw.* → marts.*

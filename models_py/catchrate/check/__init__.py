@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from importlib.util import LazyLoader, find_spec, module_from_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -9,6 +11,21 @@ if TYPE_CHECKING:
 
 
 def check(ctx: Context) -> None:
+    # Great Expectations imports these for expectations that no suite may use. They are a third of its start.
+    _import_on_first_use("altair")
+    _import_on_first_use("scipy.stats")
     from catchrate.check.judging import judge_inputs  # only now: a rerun that reuses this stage needs no pandas
 
     judge_inputs(ctx)
+
+
+def _import_on_first_use(name: str) -> None:
+    """By importlib's recipe for a lazy import."""
+    if name in sys.modules or not (spec := find_spec(name)) or not spec.loader:
+        return
+    spec.loader = LazyLoader(spec.loader)
+    sys.modules[name] = module = module_from_spec(spec)
+    spec.loader.exec_module(module)
+    parent, _, child = name.rpartition(".")
+    if parent:
+        setattr(sys.modules[parent], child, module)

@@ -94,7 +94,7 @@ def _read(path: Path) -> list[Rule]:
     yaml = YAML(typ="safe", pure=True)
     try:
         text = path.read_text(encoding="utf-8-sig")
-        if any(isinstance(event, AliasEvent) for event in yaml.parse(text)):
+        if "*" in text and any(isinstance(event, AliasEvent) for event in yaml.parse(text)):
             raise StudyError(f"{place} uses a YAML alias. Write the value out.")
         document = yaml.load(text)
     except (OSError, ValueError, RecursionError, YAMLError) as error:

@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from catchrate.context import Context
+
+
+def preload() -> None:
+    from catchrate.stats.fitting.kernels import start_numba
+
+    for name in ("analyses", "catch.estimates", "checks"):
+        import_module(f"{__name__}.{name}")
+    import_module("statsmodels.discrete.discrete_model")
+    start_numba()
 
 
 def estimate(ctx: Context) -> None:

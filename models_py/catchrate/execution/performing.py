@@ -1,7 +1,7 @@
 """Performing one stage on the warehouse, in this process or in a helper.
 
 A small run spends more time importing libraries than using them. Stages talk only through the DuckDB file, so with two
-cores a helper can read the files and run dbt while this process imports Great Expectations, numba and matplotlib.
+cores a helper imports dbt while this process loads and checks, and runs it while this one imports what comes after.
 """
 
 import sys
@@ -26,24 +26,11 @@ from catchrate.workers import InProcess
 from catchrate.workers.helper import Helper, is_lost
 from catchrate.workers.threads import one_blas_thread
 
-SLOW_IMPORTS = {
-    "check": ("catchrate.check.validator",),
-    "transform": ("catchrate.transform.templates", "dbt.cli.main", "dbt.task.build", "dbt.adapters.duckdb"),
-    "estimate": (
-        "catchrate.estimate.analyses",
-        "catchrate.estimate.catch.estimates",
-        "catchrate.estimate.checks",
-        "statsmodels.discrete.discrete_model",
-    ),
-    "report": ("catchrate.report.assembly",),
-}
-
 
 class Performer:
     def __init__(self, stages: Sequence[Stage], helpers: Sequence[Helper]) -> None:
         """`stages` are those still to come. A process that has its libraries, as a notebook does, needs no help."""
         self._helper = helpers[0] if helpers and len(stages) > 1 and "pandas" not in sys.modules else None
-        self._own_imports = [name for stage in stages if not stage.apart for name in SLOW_IMPORTS.get(stage.name, ())]
         self._stages = list(stages)
 
     def perform(
@@ -53,7 +40,7 @@ class Performer:
         later = self._stages[self._stages.index(stage) + 1 :]
         try:
             with interruptible():
-                if not (self._helper and self._done_by_helper(self._helper, work, stage, later)):
+                if not (self._helper and _done_by_helper(self._helper, work, stage, later)):
                     work(workers, cache)
         except (MemoryError, OutOfMemoryException):
             raise CatchrateError(
@@ -61,23 +48,24 @@ class Performer:
                 "Close other programs, lower --jobs, or take fewer rows with the input's where."
             ) from None
 
-    def _done_by_helper(self, helper: Helper, work: Callable[..., None], stage: Stage, later: list[Stage]) -> bool:
-        done = helper.submit(work, InProcess(), NoCache()) if stage.apart else None
-        # Next the helper has a stage of its own, or else it shares the last stage's figures.
-        for following in [each for each in later if each.apart][:1] or later[-1:]:
-            helper.submit(_import, SLOW_IMPORTS.get(following.name, ()))
-        if done is None:
-            return False
-        while not done.done():
-            if self._own_imports:
-                import_module(self._own_imports.pop(0))
-            else:
-                wait([done], 0.2)  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
-        if is_lost(done.exception()):  # these stages replace whatever they had begun to write
-            helper.forget_lost_process()
-            return False
-        done.result()
-        return True
+
+def _done_by_helper(helper: Helper, work: Callable[..., None], stage: Stage, later: list[Stage]) -> bool:
+    done = helper.submit(work, InProcess(), NoCache()) if stage.apart else None
+    for following in later:
+        if following.apart or following is later[-1]:  # it shares the last stage's figures
+            helper.submit(following.preload)
+    if done is None:
+        return False
+    while not done.done():
+        if later:
+            later.pop(0).preload()
+        else:
+            wait([done], 0.2)  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
+    if is_lost(done.exception()):  # the stage replaces whatever it had begun to write
+        helper.forget_lost_process()
+        return False
+    done.result()
+    return True
 
 
 @contextmanager
@@ -109,8 +97,3 @@ def _perform(stage: Stage, study: Study, request: RunRequest, folder: Path, work
         with warehouse_in(folder) as db:
             for notice in notices:
                 results.warn(db, *notice)
-
-
-def _import(names: Sequence[str]) -> None:
-    for name in names:
-        import_module(name)

@@ -24,5 +24,10 @@ class Stage:
     adopted_by: str | None = None  # a module whose `adopt` says whether a snapshot with the same key suits the study
     only_reads: bool = False  # whether it is given the warehouse read-only, and returns its warnings
 
+    def preload(self) -> None:
+        """Import what the stage will need, if its module has a function for that."""
+        if preload := getattr(import_module(self.module), "preload", None):
+            preload()
+
     def run(self, ctx: Context) -> list[Notice]:
         return getattr(import_module(self.module), self.name)(ctx) or []

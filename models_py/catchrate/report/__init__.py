@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from catchrate.context import Context, Notice
 
 
+def preload() -> None:
+    import_module("catchrate.report.assembly")
+
+
 def report(ctx: Context) -> list[Notice]:
-    from catchrate.report.assembly import assemble  # only now: a worker that draws figures needs little of it
+    from catchrate.report.assembly import assemble  # only now: its modules are imported for other ends too
 
     return assemble(ctx)

@@ -1,11 +1,18 @@
 """The transform stage: dbt builds and tests the marts, and finds what in them needs the author's eye."""
 
+from importlib import import_module
+
 from catchrate.context import Context
 from catchrate.transform import project, refusals
 from catchrate.transform.data_warnings import copy_warnings
 from catchrate.transform.descriptions import describe
 from catchrate.transform.settings import data_columns, settings
 from catchrate.warehouse import results
+
+
+def preload() -> None:
+    for name in ("catchrate.transform.templates", "dbt.cli.main", "dbt.task.build", "dbt.adapters.duckdb"):
+        import_module(name)
 
 
 def transform(ctx: Context) -> None:

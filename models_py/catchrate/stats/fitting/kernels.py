@@ -138,3 +138,8 @@ def take(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
         for row in range(len(rows)):
             target[row] = source[rows[row]]
     return out
+
+
+def start_numba() -> None:
+    """The first call of any kernel takes some tenths of a second."""
+    take(np.zeros((1, 1)), np.zeros(1, np.uint32))

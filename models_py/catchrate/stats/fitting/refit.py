@@ -24,7 +24,7 @@ from catchrate.stats.latent.refit import LatentRefit
 TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
 VAGUE = 0.6  # the usual standard error of the logit of π
 MANY_ROWS = 13_000  # distinct sets in a draw, from which a working set saves much
-COSTLY_HESSIAN = 5_000  # sets, or squared parameters ÷ 4, from which BFGS is quicker than Newton's method
+COSTLY_HESSIAN = 1_000  # sets, or squared parameters ÷ 4, from which BFGS is quicker than Newton's method
 
 
 class Refit:
