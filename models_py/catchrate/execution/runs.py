@@ -16,7 +16,8 @@ from catchrate.errors import CatchrateError, DataError, OutputError, StudyError
 from catchrate.execution.inputs import author_hashes, data_hashes, refuse_to_replace_inputs
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.outcome import Outcome
-from catchrate.execution.performing import Performer, warehouse_in
+from catchrate.execution.overlap import Overlap
+from catchrate.execution.performing import Performance, warehouse_in
 from catchrate.execution.request import RunRequest
 from catchrate.execution.stage import Stage
 from catchrate.output.folder import PARTIAL, OutputFolder, claim, recover, refuse_if_held_open
@@ -159,13 +160,16 @@ class _Run:
             self._keys.pop(_REPORT, None)
 
     def perform(self, stages: Sequence[Stage], cluster: Workers | None = None) -> None:
+        plan = [
+            Performance(stage, self._study, self._request, self._folder.new, self._caches[stage.name])
+            for stage in stages
+        ]
         with closing(LocalWorkers(self._request.jobs, self._progress)) as local:
-            performer = Performer(stages, local.helpers)
-            for stage in stages:
+            overlap = Overlap(plan, local.helpers, self._folder.scratch)
+            for stage, one in zip(stages, plan, strict=True):
                 self._progress.stage(stage.name)
                 began, cache = perf_counter(), self._caches[stage.name]
-                workers = cluster if cluster and stage.on_cluster else local
-                performer.perform(stage, self._study, self._request, self._folder.new, workers, cache)
+                overlap.perform(one, cluster if cluster and stage.on_cluster else local)
                 self.seconds[stage.name] = round(perf_counter() - began, 3)
                 self._reused += cache.reused
                 cache.forget_unused()

@@ -51,6 +51,11 @@ class OutputFolder:
         return self.work / "new"
 
     @property
+    def scratch(self) -> Path:
+        """For files that last no longer than the run."""
+        return self.work / "scratch"
+
+    @property
     def cache(self) -> Path:
         return self.work / "cache"
 
@@ -90,6 +95,7 @@ def claim(path: Path) -> Iterator[OutputFolder]:
             try:
                 yield folder
             finally:
+                shutil.rmtree(folder.scratch, ignore_errors=True)
                 if not swap.is_unfinished(folder.work):
                     shutil.rmtree(folder.new, ignore_errors=True)
     except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:

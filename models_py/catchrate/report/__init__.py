@@ -13,6 +13,12 @@ def preload() -> None:
     import_module("catchrate.report.assembly")
 
 
+def head_start(ctx: Context) -> None:
+    from catchrate.report.assembly import draw_the_records
+
+    draw_the_records(ctx)
+
+
 def report(ctx: Context) -> list[Notice]:
     from catchrate.report.assembly import assemble  # only now: its modules are imported for other ends too
 

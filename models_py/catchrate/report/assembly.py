@@ -9,7 +9,7 @@ from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
 from catchrate.report.author import AuthorText
 from catchrate.report.catalogue import Catalogue, Placed, placed
-from catchrate.report.contents import EXHIBITS, OWN
+from catchrate.report.contents import EXHIBITS, OWN, RECORDS
 from catchrate.report.documents.writing import write_documents
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure, Written
@@ -67,6 +67,13 @@ def assemble(ctx: Context) -> list[Notice]:
         warn("fonts", fonts.advice(missing))
     share_files(ctx.folder)
     return notices
+
+
+def draw_the_records(ctx: Context) -> None:
+    """Put in the cache the figures that need no estimate."""
+    results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study))
+    figures = [each for make in EXHIBITS[RECORDS] for each in make(results) if isinstance(each, Figure)]
+    draw_all(figures[::-1], ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)  # to meet the run midway
 
 
 def _exhibits(

@@ -19,6 +19,7 @@ GENERATED_RESULTS = ("results_index", "results_catch", "results_lengths", "resul
 GENERATED_SECTIONS = (*GENERATED_METHODS, *GENERATED_RESULTS, "caveats")
 
 OWN = "Further material"  # the heading of the author's own exhibits
+RECORDS = "Effort and catch in the records"
 # By the headings of the supplement. Those that are `in_paper` stand in the paper in this same order.
 EXHIBITS: dict[str, list[Maker]] = {
     "The index": [
@@ -53,7 +54,7 @@ EXHIBITS: dict[str, list[Maker]] = {
         fish.length_samples,
         lengths.length_compositions,
     ],
-    "Effort and catch in the records": [
+    RECORDS: [
         effort.effort,
         effort.zeros,
         effort.filter_stages,

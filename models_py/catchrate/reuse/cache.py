@@ -7,6 +7,7 @@ never used. The warehouse after a stage, an analysis's tables and a figure are e
 from __future__ import annotations
 
 import json
+import os
 import shutil
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
@@ -53,10 +54,17 @@ class FolderCache:
     def keep(self, inputs: object, write: Callable[[Path], object]) -> None:
         """Keep what `write` puts in the folder that it is given."""
         entry = self._entry(inputs)
+        draft = entry.with_suffix(f".{os.getpid()}")  # a helper may be making the same entry
+        shutil.rmtree(draft, ignore_errors=True)
+        (draft / "files").mkdir(parents=True)
+        write(draft / "files")
+        (draft / _SEAL).write_text(json.dumps(folder_hashes(draft / "files")), encoding="utf-8")
         shutil.rmtree(entry, ignore_errors=True)
-        (entry / "files").mkdir(parents=True, exist_ok=True)
-        write(entry / "files")
-        (entry / _SEAL).write_text(json.dumps(folder_hashes(entry / "files")), encoding="utf-8")
+        try:
+            draft.rename(entry)
+        except OSError:
+            if not entry.exists():
+                raise
         self._used.add(entry)
 
     def tables(self, label: str, inputs: Sequence[object], compute: Compute) -> dict[str, pd.DataFrame]:

@@ -89,8 +89,8 @@ def source_hashes() -> tuple[str, str]:
     code = _sources(_PACKAGE, (".py",))
     of_report = {name: code.pop(name) for name in list(code) if name.startswith("report/")}
     models, rules = _sources(bundled("dbt_project"), (".sql", ".yml")), _sources(bundled("expectations"), (".yml",))
-    without_report = fingerprint(code, models, rules)
-    return without_report, fingerprint(without_report, of_report, _sources(bundled("reports"), ("",)))
+    without_report = fingerprint(repr([code, models, rules]))
+    return without_report, fingerprint(without_report, repr([of_report, _sources(bundled("reports"), ("",))]))
 
 
 def _sources(folder: Path, suffixes: tuple[str, ...], start: str = "") -> dict[str, str]:

@@ -15,6 +15,11 @@ def preload() -> None:
         import_module(name)
 
 
+def head_start(ctx: Context) -> None:
+    chosen = settings(ctx.study, data_columns(ctx.db))
+    project.parse_ahead(project.write_project(ctx.folder, chosen), chosen)
+
+
 def transform(ctx: Context) -> None:
     db, study = ctx.db, ctx.study
     results.forget_warnings(db, "transform")

@@ -23,6 +23,8 @@ _ENABLED = re.compile(r"\A\{\{ config\(enabled=(.*?)(?:, \w+=[^=].*)?\) \}\}$", 
 _WORKING_YAML = re.compile(r"\b(data_tests|materialized|enabled|tags|alias):")
 _SOURCE = re.compile(r"^  - name: (\w+)\n    schema:", re.M)
 
+_parsed: list[tuple[dict[str, Any], Any]] = []  # at most one manifest, with the settings that it was parsed with
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -55,17 +57,29 @@ def write_settings(project: Path, settings: dict[str, Any]) -> None:
     )
 
 
+def parse_ahead(project: Path, settings: dict[str, Any]) -> None:
+    """Have dbt parse the project now, for this process's next build with the same settings."""
+    _parsed[:] = [(settings, _dbt(["parse"], project, settings))]
+
+
 def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any], select: str | None = None) -> list[Fault]:
     """Build and test every model, or those selected. From here on `db` can touch no file but the warehouse."""
+    # DuckDB gives dbt the instance that `db` has open, but only if dbt asks for the settings it was opened with.
+    if not db.sql("select current_setting('lock_configuration')").fetchall()[0][0]:
+        one_thread = "set threads = 1;" * settings["has_windows"]
+        db.execute(f"{one_thread} set enable_external_access = false; set lock_configuration = true")
+    parsed_with, manifest = _parsed.pop() if _parsed else (None, None)
+    command = ["build", "--select", select] if select else ["build"]
+    nodes = _dbt(command, project, settings, manifest if parsed_with == settings else None)
+    return [Fault(node.node.name, node.message) for node in nodes if node.status in ("error", "fail")]
+
+
+def _dbt(command: list[str], project: Path, settings: dict[str, Any], manifest: Any = None) -> Any:
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
     from catchrate.transform.templates import cached_templates, without_unused_macros
 
-    # DuckDB gives dbt the instance that `db` has open, but only if dbt asks for the settings it was opened with.
-    if not db.sql("select current_setting('lock_configuration')").fetchall()[0][0]:
-        one_thread = "set threads = 1;" * settings["has_windows"]
-        db.execute(f"{one_thread} set enable_external_access = false; set lock_configuration = true")
     with (
         TemporaryDirectory(dir=project.parent) as scratch,
         _without_dbt_variables(),
@@ -73,22 +87,21 @@ def build(db: DuckDBPyConnection, project: Path, settings: dict[str, Any], selec
         without_unused_macros(),
     ):
         _write_profile(Path(scratch), "run", SETTINGS)
-        arguments = ["build", "--project-dir", str(project.absolute()), "--target", "run"]
-        arguments += ["--select", select] if select else []
+        arguments = [*command, "--project-dir", str(project.absolute()), "--target", "run"]
         for option in ("--profiles-dir", "--target-path", "--log-path"):
             arguments += [option, str(Path(scratch).absolute())]
         arguments += ["--log-level", "none", "--log-level-file", "none", "--no-send-anonymous-usage-stats"]
         arguments += ["--no-partial-parse", "--no-write-json", "--no-static-parser", "--no-version-check"]
         try:
-            (project / ".dbtignore").write_text("\n".join(_unneeded(project, settings)), encoding="utf-8")
-            outcome = dbtRunner().invoke(arguments)
+            if manifest is None:
+                (project / ".dbtignore").write_text("\n".join(_unneeded(project, settings)), encoding="utf-8")
+            outcome = dbtRunner(manifest).invoke(arguments)
         finally:
             (project / ".dbtignore").unlink(missing_ok=True)
             DuckDBConnectionManager.close_all_connections()
     if outcome.exception:
         raise outcome.exception
-    nodes: Any = outcome.result
-    return [Fault(node.node.name, node.message) for node in nodes if node.status in ("error", "fail")]
+    return outcome.result
 
 
 def _unneeded(project: Path, settings: dict[str, Any]) -> Iterator[str]:

@@ -58,8 +58,13 @@ class LocalWorkers:
         import cloudpickle
 
         pickled = cloudpickle.dumps(task)
-        for helper in self.helpers:
-            helper.submit(take_task, pickled).add_done_callback(partial(self._feed, helper, queue, [], 0))
+
+        def offer(helper: Helper, _: Future) -> None:
+            if queue.waiting:
+                helper.submit(take_task, pickled).add_done_callback(partial(self._feed, helper, queue, [], 0))
+
+        for helper in self.helpers:  # by the time that a helper is free, there may be nothing left for it
+            helper.submit(int).add_done_callback(partial(offer, helper))
 
     def _feed(self, helper: Helper, queue: "_Queue", numbers: list[int], began: float, done: Future) -> None:
         """Take a helper's results, and give it the next batch. A task's own error is met again by the caller."""
