@@ -24,7 +24,7 @@ def marginal_over(fit, frame):
     return np.array(totals)
 
 
-@pytest.mark.parametrize("sets", [500, 12_000])
+@pytest.mark.parametrize("sets", [500, 1_500, 12_000])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_replicate_is_a_fresh_fit_of_the_drawn_sets(family, sets):
     frame = survey(sets)
@@ -34,6 +34,19 @@ def test_replicate_is_a_fresh_fit_of_the_drawn_sets(family, sets):
     for k in range(1, 4):
         fresh = fitted(frame.loc[frame.index.repeat(draws(k))], family, *FORMULAS)
         assert replicate(k) == approx(marginal_over(fresh, frame), rel=1e-3)
+
+
+@pytest.mark.parametrize("sets", [3_000, 20_000])
+def test_replicate_of_few_unlike_trips_is_converged(sets):
+    frame, random = survey(sets, rate=5), np.random.RandomState(1)
+    trips = 8 * (frame["year"] - 2001) + random.randint(0, 8, sets)
+    kept = np.exp(-np.abs(random.normal(size=40)))[trips]
+    frame = frame.assign(trip="t" + trips.astype(str), catch=random.binomial(frame["catch"], kept))
+    index = index_of(fitted(frame, "nb", "year + quarter + area + depth"))
+    draws = Draws(index.fits[0].sample, 1, "trip")
+    quick, exact = QuantityRefit(index, draws.clusters), Refit(index.fits[0], 1e-9)
+    for weights in map(draws, range(1, 101)):
+        assert quick(weights) == approx(index([exact(weights)], weights), rel=1e-3)
 
 
 @pytest.mark.parametrize("kind", ["fitted", "fitted_per_set"])

@@ -62,7 +62,9 @@ class ComponentRefit:
         is_regular = len(maxima) == 1 and not (self._latent or self._search or full.has_infinite_estimate(full.maximum))
         is_large = objective.size and max(full.sets, objective.size**2 / 4) >= COSTLY_HESSIAN
         if is_regular and is_large and (information := full.maximum.information.factor()):
-            self._quick = QuickRefit(objective, full.point, information, tolerance, self._levels.fewest_sets)
+            # A draw of whole clusters is less like the full data, so BFGS misjudges what is left.
+            wanted = tolerance if clusters is None else tolerance / 300
+            self._quick = QuickRefit(objective, full.point, information, wanted, self._levels.fewest_sets)
 
     def by_bfgs(self, weights: np.ndarray) -> list[PartCoefficients] | None:
         """The refitted coefficients, or None unless the fit is regular and the draw is enough like the full data."""
