@@ -8,9 +8,12 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.codes import warn_of_codes
+from catchrate.load.species import UNCHOSEN
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.words import listed
+
+SPECIES_SHOWN = 5
 
 _FIRST = """arg_min(file || ', line ' || line, "row order")"""
 
@@ -22,6 +25,7 @@ def review(db: DuckDBPyConnection, study: Study, stack: Stack) -> None:
                 stack.warn(message)
     _compare_with_date(db, study, stack)
     _warn_of_future(db, stack)
+    _warn_of_pooled_species(db, stack)
     warn_of_codes(db, stack)
 
 
@@ -58,6 +62,26 @@ def _warn_of_future(db: DuckDBPyConnection, stack: Stack) -> None:
             f"The year lies in the future, up to {latest}, in {count:,} of the rows of {stack.kind} (the first is "
             f"{first}). Correct them or, if the years are not Western ones, give the input its calendar."
         )
+
+
+def _warn_of_pooled_species(db: DuckDBPyConnection, stack: Stack) -> None:
+    if UNCHOSEN not in stack.columns:
+        return
+    found = db.execute(
+        f"""select min("{UNCHOSEN}"), count(*) from {stack.table} where in_study and "{UNCHOSEN}" is not null
+        group by lower("{UNCHOSEN}") order by 2 desc, 1"""
+    ).fetchall()
+    if len(found) < 2:
+        return
+    header = next(part.plan.fields[UNCHOSEN].label for part in stack.parts if UNCHOSEN in part.columns)
+    shown = [f"{name[:40]} ({rows:,})" for name, rows in found[:SPECIES_SHOWN]] + ["..."] * (len(found) > SPECIES_SHOWN)
+    keys = f"columns: {{species: {header}}}"
+    if "species" not in stack.forms:
+        keys += ", covariates: {species: category} and where: species in ('NAME')"
+    stack.warn(
+        f"{header} in {stack.names} names {len(found):,} species: {', '.join(shown)}, and their rows are all pooled. "
+        f"To choose among them, give {stack.key} {keys}."
+    )
 
 
 def warn_of_unread_sheets(stacks: Sequence[Stack]) -> None:

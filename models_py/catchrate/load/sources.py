@@ -10,6 +10,7 @@ from catchrate.load.fields import named_fields, no_column
 from catchrate.load.fishing_years import add_time, holds_fishing_years
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.request import Plan, Request
+from catchrate.load.species import add_unchosen_species
 from catchrate.load.staging import Warn
 from catchrate.load.tables import open_tables
 from catchrate.load.tables.table import SourceTable
@@ -32,6 +33,7 @@ def read_source(db: DuckDBPyConnection, table: SourceTable, request: Request, wa
     for doubt in (*table.doubts, *plan.doubts):
         warn(doubt)
     _add_covariates(table, request, plan)
+    add_unchosen_species(table, request, plan)
     typed = Typist(db, table, request.source, plan.fields, warn).query()
     for name, sql in plan.helpers.items():
         typed = f"select *, {sql} as {identifier(name)} from ({typed})"
