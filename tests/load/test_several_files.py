@@ -159,3 +159,22 @@ def test_covariates_may_have_the_names_that_loading_uses_itself(load_sets):
         assert loaded.rows(", ".join(["unreadable", *(f'"{name}"' for name in names)])) == [
             (None, *[value] * len(names))
         ]
+
+
+IN_TONNES, IN_KG = {"path": "a.csv", "catch_unit": "t"}, {"path": "c.csv", "catch_unit": "kg"}
+
+
+@pytest.mark.parametrize(
+    ("inputs", "table", "catch", "guessed"),
+    [
+        ({"sets": {"path": [IN_TONNES, "b.csv"]}}, "sets", [2, 2], "t"),
+        ({"sets": {"path": [IN_TONNES, "b.csv"], "catch_unit": "kg"}}, "sets", [2000, 2], None),
+        ({"sets": "a.csv", "logbook": {"path": [IN_KG, "b.csv"]}}, "logbook", [2, 2], "kg"),
+        ({"sets": {"path": [IN_TONNES, IN_KG]}, "logbook": "b.csv"}, "logbook", [2], "t"),
+        ({"sets": IN_TONNES, "logbook": "b.csv"}, "logbook", [2], None),
+    ],
+)
+def test_a_file_never_takes_another_files_catch_unit_silently(load_study, inputs, table, catch, guessed):
+    loaded = load_study({"inputs": inputs}, dict.fromkeys(["a.csv", "b.csv", "c.csv"], "year,hooks,catch\n2005,9,2\n"))
+    assert loaded.column("catch", table) == catch
+    assert f"The catch of b.csv is read in {guessed}," in loaded.warnings if guessed else not loaded.warnings

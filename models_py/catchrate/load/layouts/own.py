@@ -53,6 +53,7 @@ def plan(table: SourceTable, request: Request) -> Plan:
     _warn_of_other_effort(table, request, plan)
     if "catch" in fields:
         plan.values["catch"] = request.to_catch_unit("catch", source.catch_unit or request.catch_unit)
+        _warn_of_borrowed_unit(table, request, plan)
     if request.landed_species:
         _add_landings(table, request, plan)
     if request.kind in ("catches", "task1"):
@@ -110,6 +111,17 @@ def _warn_of_other_effort(table: SourceTable, request: Request, plan: Plan) -> N
                 f"The effort in {table.name} is {header}, which does not look like hooks, yet CPUE is given per 1,000 "
                 f"hooks. Name its unit in {request.key}, as in effort_unit: km of net, or effort_unit: hooks."
             )
+
+
+def _warn_of_borrowed_unit(table: SourceTable, request: Request, plan: Plan) -> None:
+    """A file without a catch_unit takes its input's, or the study's, which may be only that of one other file."""
+    inputs = request.study.inputs
+    lender = next((one for one in (request.given, inputs.catches, inputs.sets) if one and one.unit), None)
+    if lender and not request.source.catch_unit and len({source.catch_unit for source in lender.sources}) > 1:
+        plan.doubts.append(
+            f"The catch of {table.name} is read in {request.catch_unit}, which is only a guess from other files. "
+            f"Give it a catch_unit in {request.key}."
+        )
 
 
 def _warn_of_unread_parts(table: SourceTable, plan: Plan) -> None:
