@@ -41,6 +41,20 @@ expectations:
       reason: count is negative
       detail: count is "{count}", which is negative
 
+  - description: lat is between -90 and 90
+    type: expect_column_values_to_be_between
+    kwargs: {column: lat, min_value: -90, max_value: 90}
+    meta:
+      reason: lat is beyond ±90
+      detail: lat is "{lat}", which is beyond ±90
+
+  - description: lon is between -180 and 360
+    type: expect_column_values_to_be_between
+    kwargs: {column: lon, min_value: -180, max_value: 360}
+    meta:
+      reason: lon is outside -180..360
+      detail: lon is "{lon}", which is outside -180..360
+
   # This applies where the fish are linked to the sets.
   - description: the row has a set
     type: expect_column_values_to_not_be_null

@@ -107,6 +107,11 @@ def linked(name, column):
     return {"sets": (*EFFORT_START, EFFORT[:1]), name: (f"set_id,{column},count,ours", "a,40,2,y", damaged)}
 
 
+def positioned(name, column):
+    damaged = [("2020,40,91,0,y", "lat is between -90 and 90"), ("2020,40,0,999,y", "lon is between -180 and 360")]
+    return {"sets": (*EFFORT_START, EFFORT[:1]), name: (f"year,{column},lat,lon,ours", "2020,40,,360,y", damaged)}
+
+
 def placed(header, rest, own):
     """`rest` fills the columns before lat, lon and ours."""
     damaged = [
@@ -142,6 +147,8 @@ STUDIES = {
     "long": SECOND,
     "linked lengths": linked("lengths", "length"),
     "linked weights": linked("weights", "weight_kg"),
+    "placed lengths": positioned("lengths", "length"),
+    "placed weights": positioned("weights", "weight_kg"),
 }
 
 
@@ -149,6 +156,9 @@ STUDIES = {
 def test_each_damaged_row_breaks_its_rule_and_valid_rows_break_none(build, tables):
     inputs = {name: {"path": f"{name}.csv", **WHERE} for name in tables}
     study = {"max_invalid": 1, "inputs": inputs}
+    for name, (header, _, _) in tables.items():
+        if ",lat,lon," in header:  # a fish's position is read only if it is named or used
+            inputs[name]["columns"] = {"lat": "lat", "lon": "lon"}
     if "logbook" in tables:
         inputs["logbook"]["landings"] = {"BET": "bet"}
         inputs["series"] = {"old": inputs["series"]}
