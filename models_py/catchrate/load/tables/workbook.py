@@ -28,6 +28,7 @@ def sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
             raise DataError(f"{name} unpacks to over {MAX_UNPACKED // 10**9} GB, the limit. Save it as CSV.")
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             open_document = ods.inspect(archive) if archive else {}
+            is_open_document = bool(archive and "content.xml" in archive.namelist())
             for sheet in [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]:
                 try:
                     errors, unsaved = xlsx.inspect(archive, name, sheet) if archive else ({}, {})
@@ -35,12 +36,13 @@ def sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
                     if _may_be_wanted(sheet, reading):
                         raise
                     continue
-                cells = book.get_sheet_by_name(sheet)
+                cells = book.get_sheet_by_name(sheet, load_merged_cells=not is_open_document)
                 rows = cells.to_python(skip_empty_area=False)
                 for (row, column), text in errors.items():
                     if row < len(rows) and column < len(rows[row]):
                         rows[row][column] = text
-                yield Sheet(sheet, rows, *(open_document.get(sheet) or (_merges(cells), unsaved)))
+                merges = [] if is_open_document else _merges(cells)
+                yield Sheet(sheet, rows, *open_document.get(sheet, (merges, unsaved)))
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, UnicodeError, EOFError) as error:
         raise DataError(
             f"{name} cannot be read as a workbook ({error}). Open it in Excel and save it again, without a password."
