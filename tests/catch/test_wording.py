@@ -39,4 +39,5 @@ def test_warnings_call_the_records_what_the_paper_calls_them(hooks, noun):
 
 def test_keys_names_and_the_verb_are_not_taken_for_records():
     kept = 'inputs.sets.where, set_id, gear[deep set], "long sets", deep-set, or set bootstrap.cluster'
+    kept += ", gear = 'deep set'"
     assert as_strata(f"Sets like a set of 9 sets. See {kept}.") == f"Strata like a stratum of 9 strata. See {kept}."

@@ -90,7 +90,7 @@ def test_summary_calls_the_records_what_the_paper_does(toy_study, capsys, hooks,
     with duckdb.connect(outcome.out / FILE_NAME) as db:
         db.execute(
             f"""create schema if not exists marts;
-            create or replace table marts.strata as select 40 as sets, 40 * {hooks} as hooks;
+            create or replace table marts.sets as select {hooks} as hooks from range(40);
             create or replace table results.fits as
             select 'main' as analysis, 'nb' as family, 40 as sets, 0 as replicates, 'ok' as status"""
         )

@@ -72,6 +72,13 @@ def test_pasted_vessels_and_targets_are_those_planted(fleet, tmp_path, command):
     assert drawn == {"vessels_trend", "vessels_catch_1", "targeting_shares", "targeting_years"}
 
 
+def test_strata_are_not_called_sets(fleet, tmp_path, command):
+    write_csv(fleet.sets[::10].assign(hooks=100_000), tmp_path / "sets.csv")
+    told = command("suggest", "areas", tmp_path / "study.yml", "--areas", 2)
+    assert "600 used strata" in told.out
+    assert not re.search(r" sets?\b", told.out)
+
+
 def test_last_output_is_untouched_and_its_work_reused(example_run, tmp_path, command):
     out = shutil.copytree(example_run.parent, tmp_path / "study") / "output"
     (out / "suggestions").mkdir()

@@ -135,7 +135,7 @@ def test_sets_whose_effort_is_in_another_unit_for_a_year():
 
 def test_logbook_without_signs(build):
     message = fault(build, "unsigned_latitude").warning("different places")
-    assert "in 2020-2021 many of the sets are south of the equator" in message
+    assert "in 2020-2021 many sampled records are south of the equator" in message
     assert "in area north" in message and "hemisphere" in message
 
 
@@ -152,9 +152,14 @@ def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
 @pytest.mark.parametrize(
     ("column", "change", "finding", "said"),
     [
-        ("lat", abs, "no_sign", "in 2014 many of the sets are south of the equator"),
-        ("lon", abs, "no_sign", "in 2014 many of the sets are west of Greenwich"),
-        ("lon", lambda lon: lon - 100, "far_from_sets", "2014 in areas north, south is over 10° from all of the sets"),
+        ("lat", abs, "no_sign", "in 2014 many sampled records are south of the equator"),
+        ("lon", abs, "no_sign", "in 2014 many sampled records are west of Greenwich"),
+        (
+            "lon",
+            lambda lon: lon - 100,
+            "far_from_sets",
+            "2014 in areas north, south is over 10° from any sampled record",
+        ),
     ],
 )
 def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, finding, said):

@@ -54,7 +54,7 @@ jump_in_effort as (
 
 more_observed_than_fished as (
     select 'logbook' as subject, concat(
-        'In ', {{ spans() }}, ' the sets hold far more effort than the whole fleet''s raised effort. ',
+        'In ', {{ spans() }}, ' the sampled records hold far more effort than the whole fleet''s raised effort. ',
         'Check the hooks_unit of sets and logbook, and the coverage.'
     ) as message
     from (select year, sum(hooks) / {{ study().effort_per }} as observed from {{ ref('strata') }} group by year)

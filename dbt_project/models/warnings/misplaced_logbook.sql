@@ -36,7 +36,7 @@ unsigned as (
 
 no_sign as (
     select 'logbook' as subject, concat(
-        'The logbook and the sets lie in different places: in ', {{ spans() }}, ' many of the sets are ', side,
+        'The logbook and the sample lie in different places: in ', {{ spans() }}, ' many sampled records are ', side,
         ', and none of the logbook is', nullif(', which has its effort' || {{ in_areas() }}, ', which has its effort'),
         '. If its positions are written without signs, the catch is wrong: give inputs.logbook the key hemisphere.'
     ) as message
@@ -61,9 +61,9 @@ judged as (
 
 far_from_sets as (
     select 'logbook' as subject, concat(
-        'The logbook and the sets lie in different places: most of the effort of ', {{ spans() }}, {{ in_areas() }},
-        ' is over 10° from all of the sets, so it takes catch rates from elsewhere. Check the signs and columns of both ',
-        'files'' positions; the key hemisphere gives a whole file''s signs.'
+        'The logbook and the sample lie in different places: most of the effort of ', {{ spans() }}, {{ in_areas() }},
+        ' is over 10° from any sampled record, so it takes catch rates from elsewhere. Check the signs and columns of ',
+        'both files'' positions; the key hemisphere gives a whole file''s signs.'
     ) as message
     from judged
     where is_far

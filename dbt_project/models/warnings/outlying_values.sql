@@ -35,7 +35,7 @@ longitude_jumps as (
     {%- set written, seam, other = ('sd_eastward', 'Greenwich meridian', 180) if inspected.longitude == 360
         else ('sd_west_east', 'date line', 360) %}
     union all
-    select input, 'A formula uses lon, which jumps where the sets cross the {{ seam }}. '
+    select input, 'A formula uses lon, which jumps where the records cross the {{ seam }}. '
         || 'Give the study longitude: {{ other }}.'
     from {{ ref('int_longitudes') }}
     where input = 'sets' and {{ written }} > 1.5 * least(sd_west_east, sd_eastward)

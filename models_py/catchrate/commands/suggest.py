@@ -3,13 +3,14 @@
 import re
 import sys
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from catchrate.commands.wording import aligned, escaped, typed, yaml_text
+from catchrate.estimate.wording import as_strata
 from catchrate.execution.request import RunRequest
 from catchrate.execution.runs import prepared
 from catchrate.output.folder import SUGGESTIONS
@@ -21,6 +22,7 @@ from catchrate.report.privacy import Mask
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.suggest import Question
+from catchrate.warehouse.records import effort_of
 from catchrate.words import counted
 from catchrate.workers import InProcess
 
@@ -39,9 +41,10 @@ def print_suggestion(question: Question, study_file: Path, out: Path | None, dat
     with prepared(request.choose(STAGES), needed, request, progress) as db:
         progress.stage(question.name)
         suggestion = question.answer(db, study, needed)
-        doubts = _doubts(db)
+        doubts, worded = _doubts(db), as_strata if effort_of(db, study).strata else str
         figures = _write_figures(suggestion.figures, request.out / SUGGESTIONS, question.name)
-    paragraphs = [*map(_paragraph, [*suggestion.evidence, doubts]), figures, _paragraph(suggestion.advice)]
+    evidence = [_paragraph(part, worded) for part in (*suggestion.evidence, doubts)]
+    paragraphs = [*evidence, figures, _paragraph(suggestion.advice, worded)]
     comment = [line for lines in paragraphs if lines for line in (*lines, "")][:-1]
     print(*(f"# {escaped(line)}".rstrip() for line in comment), *_yaml(suggestion.lines), sep="\n")
 
@@ -74,12 +77,13 @@ def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[s
     return lines
 
 
-def _paragraph(part: str | Table) -> list[str]:
+def _paragraph(part: str | Table, worded: Callable[[str], str]) -> list[str]:
     if isinstance(part, str):
-        return textwrap.wrap(part, WIDTH, break_long_words=False, break_on_hyphens=False)
-    header, right = [column.heading for column in part.columns], [not column.is_text for column in part.columns]
+        return textwrap.wrap(worded(part), WIDTH, break_long_words=False, break_on_hyphens=False)
+    header = [worded(column.heading) for column in part.columns]
+    right = [not column.is_text for column in part.columns]
     rows = list(zip(*(column.cells for column in part.columns), strict=True))
-    return [*_paragraph(part.caption), *aligned(header, rows, right, "  ").split("\n")]
+    return [*_paragraph(part.caption, worded), *aligned(header, rows, right, "  ").split("\n")]
 
 
 def _yaml(value: dict[str, Any], indent: str = "") -> Iterator[str]:

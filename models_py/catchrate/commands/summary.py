@@ -1,6 +1,5 @@
 """What a run says when it ends."""
 
-import re
 import shutil
 import sys
 import textwrap
@@ -17,6 +16,7 @@ from catchrate.resources import GUIDE
 from catchrate.study import parse_study
 from catchrate.study.effort import Effort
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
+from catchrate.warehouse.records import effort_of
 from catchrate.words import counted
 
 MOST_WARNINGS = 12
@@ -27,7 +27,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
     """With `guide`, it ends with the exhibits and placeholders."""
     record = read_record(outcome.out)
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
-        effort = parse_study(record.study).effort_with_mean(_mean_effort(db))
+        effort = effort_of(db, parse_study(record.study))
         lines = [*_ledger(db), *_fits(db, effort), *_estimates(db)]
         checks = _failed_checks(db)
     if outcome.reused:
@@ -37,7 +37,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
     if lines:
         print("\n".join(lines), flush=True)
 
-    _print_warnings(outcome, checks, effort)
+    _print_warnings(outcome, checks)
     if outcome.failed:
         print("Failed (the rest was written):", *_listed(outcome.failed), sep="\n", file=sys.stderr)
     for path in outcome.kept:
@@ -58,7 +58,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
             print(visible(line))
 
 
-def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]], effort: Effort) -> None:
+def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:
     """A model's failed checks are all shown, however many other warnings there are."""
     if not outcome.warnings:
         return
@@ -67,9 +67,7 @@ def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]], effort: Effo
         for position, notice in enumerate(outcome.warnings)
         if position < MOST_WARNINGS or any(name == notice.subject and text in notice.message for name, text in checks)
     ]
-    # The estimate stage words its warnings without knowing what a record is.
-    lines = [re.sub(r"(\b[Tt]he|\d)(\s+)sets\b", rf"\1\2{effort.records}", line) for line in _listed(shown)]
-    print(f"{counted(len(outcome.warnings), 'warning')}:", *lines, sep="\n", file=sys.stderr)
+    print(f"{counted(len(outcome.warnings), 'warning')}:", *_listed(shown), sep="\n", file=sys.stderr)
     if more := len(outcome.warnings) - len(shown):
         print(f"  and {more} more in {outcome.out / 'tables' / 'warnings.csv'}", file=sys.stderr)
 
@@ -78,12 +76,6 @@ def _listed(notices: Sequence[Notice]) -> list[str]:
     lines = [visible(" ".join(f"{notice.subject}: {notice.message}".split())) for notice in notices]
     width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
     return [textwrap.fill(line, width, initial_indent="  - ", subsequent_indent="    ") for line in lines]
-
-
-def _mean_effort(db: DuckDBPyConnection) -> float:
-    if not has_table(db, "marts", "strata"):
-        return 0
-    return db.execute("select coalesce(sum(hooks) / sum(sets), 0) from marts.strata").fetchall()[0][0]
 
 
 def _ledger(db: DuckDBPyConnection) -> list[str]:

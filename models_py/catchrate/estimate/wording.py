@@ -5,10 +5,11 @@ import re
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
+from catchrate.warehouse.records import effort_of
 
 _NOUNS = {"set": "stratum", "sets": "strata", "Sets": "Strata"}
 _SETS = re.compile(
-    r"""\[[^\]]*\] | "[^"]*"  # a level or a quotation, which stays as it is
+    r"""\[[^\]]*\] | "[^"]*" | (?<!\w)'[^']*'(?!\w)  # a level or a quotation, which stays as it is
     | (?<![\w.-]) (?<!data\ ) (?<!is\ ) (set|sets|Sets) (?![\w-] | \.\w | \ \w+\.\w)  # not a key or a verb""",
     re.VERBOSE,
 )
@@ -20,8 +21,7 @@ def as_strata(message: str) -> str:
 
 def reword_for_strata(db: DuckDBPyConnection, study: Study) -> None:
     """The warnings of this stage and the checks of fit, if the study or the effort says that records are strata."""
-    [(mean,)] = db.sql("select coalesce(avg(hooks), 0) from marts.sets").fetchall()
-    if not (study.effort if study.inputs.sets.records else study.effort.with_mean(mean)).strata:
+    if not effort_of(db, study).strata:
         return
     for table, own in {"warnings": "stage in ('estimate', 'checks', 'failed')", "fit_checks": "true"}.items():
         for (message,) in db.sql(f"select distinct message from results.{table} where {own}").fetchall():

@@ -65,7 +65,7 @@ def _mark_merged(db: DuckDBPyConnection, table: SourceTable, column: int, is_amo
         warn(
             f"{table.header[column]} in {table.name} is merged over several rows (the first is line "
             f"{min(lines.start for lines in merges)}), and is read as the effort of each. If it is their total, or "
-            "they are all one set, the CPUE is too low: give each set one row with its own effort."
+            "they are all one record, the CPUE is too low: give each record one row with its own effort."
         )
 
 

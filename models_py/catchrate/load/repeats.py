@@ -44,9 +44,9 @@ def _warn_of_repeated_hooks(db: DuckDBPyConnection, sets: Stack) -> None:
     rows, repeats, by_chance = count(db, sets)
     if repeats and repeats > REPEATED_SHARE * rows and (is_long or repeats > TIMES_CHANCE * by_chance):
         sets.warn(
-            f"{repeats:,} of the {rows:,} rows of {sets.names} repeat another row's time, place and hooks. If a set "
-            "has a row for each fate or species, its hooks are now counted each time, and the CPUE is too low. Name "
-            "the file under both inputs.sets and inputs.catches, each with columns: {set_id: HEADERS}, and give "
+            f"{repeats:,} of the {rows:,} rows of {sets.names} repeat another row's time, place and hooks. If a "
+            "record has a row for each fate or species, its hooks are now counted each time, and the CPUE is too low. "
+            "Name the file under both inputs.sets and inputs.catches, each with columns: {set_id: HEADERS}, and give "
             "catches its fates."
         )
 

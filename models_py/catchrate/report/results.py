@@ -17,6 +17,7 @@ from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
 from catchrate.warehouse.database import column_types, tables_in
+from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
@@ -102,9 +103,7 @@ class Results:
 
     @cached_property
     def names(self) -> Names:
-        effort = self.study.effort
-        if not self.study.inputs.sets.records:
-            effort = effort.with_mean(self.totals.hooks / self.totals.sets)
+        effort = effort_of(self.db, self.study)
         flagged = "flag" in column_types(self.db, "marts", "sets") and "flag" not in self.mask.labels
         flags = self.query("select distinct flag from marts.sets limit 2")["flag"].tolist() if flagged else []
         return Names(self.study, effort, flags[0] if len(flags) == 1 and isinstance(flags[0], str) else "")

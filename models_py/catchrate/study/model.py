@@ -170,10 +170,6 @@ class Study(Section):
     def effort(self) -> Effort:
         return self.inputs.effort
 
-    def effort_with_mean(self, mean: float) -> Effort:
-        """Unless the study says what its records are, their mean effort may show them to be strata."""
-        return self.effort if self.inputs.sets.records else self.effort.with_mean(mean)
-
     @property
     def catch_by(self) -> tuple[str, ...]:
         """The columns by which the catch is also reported. A quarterly assessment needs it by quarter."""

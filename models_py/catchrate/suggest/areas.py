@@ -55,7 +55,7 @@ class Areas:
         where = analysis.where if analysis.where and not _needs_area(study, columns_in(analysis.where)) else "true"
         columns = [name for name in (*model.columns, "lat", "lon") if name != "area"]
         if not sets.count_of(db, chosen := f"({where}) and {sets.filled(columns)}"):
-            raise DataError(f"No used set is in analysis {key} and has all of {listed(columns)}. Name another.")
+            raise DataError(f"No used record is in analysis {key} and has all of {listed(columns)}. Name another.")
         longitude = _longitude(db, study, chosen)
         relation = f'(select *, {longitude} as "lon east" from marts.sets where {chosen})'
         sample = read_sets(db, study, [*columns, "lon east"], relation).sample

@@ -19,7 +19,7 @@ def target_figures(
     series = {label: by_year[label].to_numpy() for label in by_year.columns}
     return [
         Figure("shares", "the shares of species in each cluster's groups", _draw_shares, (clusters, list(species))),
-        Figure("years", "each year's sets by cluster", _draw_years, (by_year.index.to_numpy(), series)),
+        Figure("years", "each year's records by cluster", _draw_years, (by_year.index.to_numpy(), series)),
     ]
 
 
@@ -43,6 +43,6 @@ def _draw_years(years: np.ndarray, series: dict[str, np.ndarray]) -> Any:
     lines = {name: ax.plot(frame.index, frame[name], **style)[0] for name, style in canvas.line_styles(series).items()}
     canvas.year_axis(ax, years)
     ax.set_ylim(0, 102)
-    canvas.label(ax, y="Share of the sets (%)")
+    canvas.label(ax, y="Share of the records (%)")
     canvas.add_legend(figure, lines)
     return figure

@@ -104,8 +104,8 @@ class Targeting:
             if set(group) <= at_hand:
                 return group
         raise CatchrateError(
-            "Sets are grouped by trip or by vessel and month, and these have neither. Name the columns that the sets "
-            "of one target share, as in --group fleet,year,quarter."
+            "Records are grouped by trip or by vessel and month, and these have neither. Name the columns that the "
+            "records of one target share, as in --group fleet,year,quarter."
         )
 
 
@@ -172,7 +172,7 @@ def _widths(widths: dict[int, float], smallest: dict[int, float], count: int) ->
         text_column("", ["chosen" * (each == count) for each in widths]),
     ]
     return Table(
-        "widths", "The silhouette is near 1 where clusters stand apart. --clusters sets their number.", columns
+        "widths", "The silhouette is near 1 where clusters stand apart. --clusters gives their number.", columns
     )
 
 

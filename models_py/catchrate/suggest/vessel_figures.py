@@ -32,7 +32,7 @@ def catch_figures(strips: Sequence[Strip]) -> Iterator[Figure]:
     full = float(f"{np.quantile(catch[catch > 0], 0.95):.2g}")
     for page, start in enumerate(range(0, len(strips), VESSELS_IN_A_FIGURE), 1):
         shown = list(strips[start : start + VESSELS_IN_A_FIGURE])
-        caption = f"catch by set, {shown[0].vessel} to {shown[-1].vessel}"
+        caption = f"catch by record, {shown[0].vessel} to {shown[-1].vessel}"
         yield Figure("catch", caption, _draw_catches, (shown, full), subject=str(page))
 
 
@@ -74,7 +74,7 @@ def _draw_catches(strips: Sequence[Strip], full: float) -> Any:
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     ax.set_title(
-        f"Catch in each set, in order of time (square-root scale, full height from {full:g}).\n"
+        f"Catch in each record, in order of time (square-root scale, full height from {full:g}).\n"
         "Shaded: runs with no catch that are too long to be chance.",
         fontsize=7.5,
     )
