@@ -23,7 +23,7 @@ class Reference:
     """For each year of the fit."""
 
     index: np.ndarray
-    cv: np.ndarray
+    log_sd: np.ndarray  # the standard deviation of the log of the index
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ())
     removed: list[int] = []
     while True:
         noise = tallies.noise(kept)
-        weights = 1 / (noise / tallies.caught[kept].sum(axis=0) + reference.cv**2)
+        weights = 1 / (noise / tallies.caught[kept].sum(axis=0) + reference.log_sd**2)
         misfit = _misfit(tallies.gaps(kept), weights)
         without = np.where(kept, _misfit(tallies.gaps_without_each(kept), weights), np.inf)
         drift, error = tallies.drift(noise)
@@ -85,7 +85,7 @@ class _Tallies:
             for values in (positive * 1.0, presence(fit), residuals)
         )
         self._fleet_gaps = np.log(estimate(index_of(fit)) / reference.index)
-        self._years, self._cv = np.array(sample.year.levels, float), reference.cv
+        self._years, self._log_sd = np.array(sample.year.levels, float), reference.log_sd
         self._least_noise = float(np.mean((positive - presence(fit) + residuals) ** 2) / positive.mean())
 
     def gaps(self, kept: np.ndarray) -> np.ndarray:
@@ -121,7 +121,7 @@ class _Tallies:
             expected = expected * (self.caught.sum(axis=1) / expected.sum(axis=1))[:, None]
             time = self._years - (expected @ self._years / expected.sum(axis=1))[:, None]
             spread = np.where(np.count_nonzero(expected, axis=1) > 1, np.sum(expected * time**2, axis=1), np.nan)
-            variance = noise * spread + np.sum((expected * time * self._cv) ** 2, axis=1)
+            variance = noise * spread + np.sum((expected * time * self._log_sd) ** 2, axis=1)
             return np.sum(found * time, axis=1) / spread, np.sqrt(variance) / spread
 
 
