@@ -12,6 +12,7 @@ from catchrate.errors import CatchrateError, FitError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.samples import Sets
 from catchrate.study.analyses import Analysis, Planned
+from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
 from small_sets import index, sample_of, survey
 
@@ -172,3 +173,11 @@ def test_result_shows_and_plots_itself():
     figure = result.plot_diagnostics()
     assert {"The presence part", "The positive part", "Rootogram"} <= {ax.get_title("left") for ax in figure.axes}
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_every_table_has_its_declared_columns_even_where_they_do_not_apply():
+    result = catchrate.fit(survey(50), family="poisson", formula="year")
+    assert np.isnan(result.fits.theta[0]) and result.smooths.empty
+    for name, table in vars(result).items():
+        if isinstance(table, pd.DataFrame):
+            assert list(table) == [column.name for column in declared()[name].columns if column.name != "analysis"]

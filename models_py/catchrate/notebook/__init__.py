@@ -14,7 +14,10 @@ from catchrate.estimate.samples import Sets
 from catchrate.notebook.frames import sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.study.analyses import Analysis, Planned
+from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
+
+_EMPTY = {"varchar": "str", "boolean": "boolean"}  # the types of an empty column that is not of numbers
 
 
 def fit(
@@ -65,8 +68,16 @@ def fit(
     tables = analyse(planned, Sets(sample, order), nominal_table(sample), unit, InProcess())
     if tables["fits"]["status"][0] != "ok":
         raise FitError(tables["fits"]["message"][0])
-    kept = {each.name: tables[each.name] for each in fields(Result) if each.name in tables.keys() - {"warnings"}}
+    names = ({each.name for each in fields(Result)} & declared().keys()) - {"warnings"}
+    kept = {name: _as_declared(name, tables.get(name, pd.DataFrame())) for name in names}
     return Result(**kept, warnings=tuple(tables["warnings"]["message"]), _analysed=Analysed(analysis, sample, tables))
+
+
+def _as_declared(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """With the columns of the result table, less `analysis`. Those that do not apply are empty."""
+    types = {column.name: column.data_type.lower() for column in declared()[name].columns if column.name != "analysis"}
+    lacking = {column: _EMPTY.get(kind, "float64") for column, kind in types.items() if column not in table}
+    return table.reindex(columns=list(types)).astype(lacking)
 
 
 def _analysis(**keys: Any) -> Analysis:
