@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -5,10 +6,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.simulate import simulate
 from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
 from catchrate.stats.diagnostics.crps import crps
+from catchrate.stats.fitting.model import fit_model
 from catchrate.stats.summary.groups import spreads_in
+from catchrate.study.analyses import Analysis
+from catchrate.study.checks import CrossValidation
+from catchrate.workers import InProcess
 from small_sets import sample_of
 
 
@@ -141,3 +147,14 @@ def test_the_true_model_is_not_beaten_when_whole_trips_are_held_out(checked):
     scores = checked(sets, checks, formula="year + (1|trip)", bootstrap={"cluster": "trip"})("cross_validation")
     assert scores["difference"][0] <= 2 * scores["std_error"][0]
     assert scores["crps"][0] < 1.002 * scores["crps"][1]
+
+
+@pytest.mark.parametrize(
+    ("in_weight", "families"), [(False, ["nb", "zinb", "delta_lognormal"]), (True, ["delta_lognormal", "tweedie"])]
+)
+def test_count_families_are_scored_by_default_on_counts_and_not_on_whole_kilograms(fitted, in_weight, families):
+    fit = fitted(simulate(seed=1, sets=200, rate=2, years=range(2011, 2013)).sets, "delta_gamma", "year")
+    fit = fit_model(replace(fit.sample, in_weight=in_weight), fit.model)
+    analysis = Analysis(family="delta_gamma", formula="year")
+    scores = cross_validation_table(fit, analysis, CrossValidation(folds=2), [], InProcess(), "")
+    assert scores["model"].tolist() == ["delta_gamma", *families]

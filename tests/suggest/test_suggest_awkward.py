@@ -171,3 +171,10 @@ def test_any_names_survive_the_printing():
     text = "\n".join(_yaml(lines))
     assert parse_document(text, "study.yml").data == lines
     assert text.count("\n") > 10 and text.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize(("unit", "family"), [("number", "nb"), ("kg", "delta_lognormal")])
+def test_the_plain_model_of_whole_kilograms_is_not_one_of_counts(ask, unit, family):
+    inputs = {"sets": {"path": "sets.csv", "catch_unit": unit}}
+    _, words, _ = ask(Areas(2, None, None), simulate(sets=400, rate=2).sets, inputs=inputs)
+    assert f"no analysis: {family}" in words

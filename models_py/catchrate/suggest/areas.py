@@ -49,7 +49,7 @@ class Areas:
     def answer(self, db: DuckDBPyConnection, study: Study, needed: Study) -> Suggestion:
         sets.require(db, ("lat", "lon"), "Areas are drawn from positions")
         key = self._key(study)
-        analysis = study.analyses[key] if key else _plain_analysis(db)
+        analysis = study.analyses[key] if key else _plain_analysis(db, study)
         model, left_out = _model(study, analysis)
         # A where that names the present areas cannot hold once they are replaced.
         where = analysis.where if analysis.where and not _needs_area(study, columns_in(analysis.where)) else "true"
@@ -101,8 +101,8 @@ class Areas:
         return max(merits, key=merits.__getitem__, default=None)
 
 
-def _plain_analysis(db: DuckDBPyConnection) -> Analysis:
-    family = "delta_lognormal" if sets.count_of(db, "catch % 1 <> 0") else "nb"
+def _plain_analysis(db: DuckDBPyConnection, study: Study) -> Analysis:
+    family = "delta_lognormal" if study.catch_unit != "number" or sets.count_of(db, "catch % 1 <> 0") else "nb"
     return Analysis(family=family, formula="year" + " + quarter" * ("quarter" in columns_at_hand(db)))
 
 
