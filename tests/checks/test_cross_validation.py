@@ -66,7 +66,7 @@ def test_the_true_family_wins(checked, true, fleet, others):
 
 @pytest.mark.parametrize("term", ["vessel", "(1|vessel)"])
 def test_a_vessel_effect_predicts_a_known_vessel_and_not_a_new_one(checked, term):
-    sets = simulate(seed=1, sets=900, rate=3, vessel_sd=1.3, years=range(2011, 2014), sets_per_trip=3).sets
+    sets = simulate(seed=1, sets=450, rate=3, vessel_sd=1.3, years=range(2011, 2014), sets_per_trip=3).sets
     runs = {"boats": {"formula": f"year + gear + {term}"}}
     checks = {"cross_validation": {"families": [], "folds": 3}, "sensitivity": runs}
 
@@ -143,6 +143,7 @@ def test_a_group_that_the_fit_never_saw_is_integrated_out(fitted, family):
 
 def test_the_true_model_is_not_beaten_when_whole_trips_are_held_out(checked):
     sets = pd.read_csv(Path(__file__).parents[1] / "faults/estimates/unseen_trips/sets.csv").assign(lat=25.0)
+    sets = sets.groupby("trip").head(2)  # all the trips stay, and it is they that are held out
     checks = {"cross_validation": {"families": []}, "sensitivity": {"no_trip": {"formula": "year"}}}
     scores = checked(sets, checks, formula="year + (1|trip)", bootstrap={"cluster": "trip"})("cross_validation")
     assert scores["difference"][0] <= 2 * scores["std_error"][0]

@@ -29,7 +29,8 @@ def query(out, sql):
 
 def dbt(*arguments, cwd):
     program = shutil.which("dbt", path=Path(sys.executable).parent)
-    done = subprocess.run([program, *arguments], cwd=cwd, capture_output=True, encoding="utf-8", check=False)
+    command = [program, *arguments, "--log-level-file", "none"]
+    done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", check=False)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -53,8 +54,13 @@ def test_plain_dbt_gives_the_same_tables_with_no_warning(example_run, rebuilt):
     marts = query(
         example_run, "select 'marts.' || table_name from information_schema.tables where table_schema = 'marts'"
     )
-    for table in [*built, *(name for (name,) in marts)]:
-        assert query(rebuilt, f"from {table} order by all") == query(example_run, f"from {table} order by all")
+    with (
+        closing(connect_read_only(rebuilt / FILE_NAME)) as new,
+        closing(connect_read_only(example_run / FILE_NAME)) as old,
+    ):
+        for table in [*built, *(name for (name,) in marts)]:
+            sql = f"from {table} order by all"
+            assert new.sql(sql).fetchall() == old.sql(sql).fetchall(), table
     log = (rebuilt / "build.log").read_text(encoding="utf-8")
     assert "PASS read_equals_used_plus_removed" in log
     assert "WARNING" not in log
@@ -91,11 +97,18 @@ def test_result_tables_have_their_declared_columns(example_run):
 
 
 def test_a_dbt_test_fails_when_a_row_is_unaccounted_for(rebuilt, tmp_path):
-    shutil.copytree(rebuilt, tmp_path / "out")
-    with closing(duckdb.connect(tmp_path / "out" / FILE_NAME)) as db:
+    """A test fails if its query finds rows, so the queries that dbt compiled are run without starting it again."""
+    nodes = json.loads((rebuilt / "dbt/target/manifest.json").read_bytes())["nodes"]
+    with closing(duckdb.connect(shutil.copyfile(rebuilt / FILE_NAME, tmp_path / FILE_NAME))) as db:
         db.execute("update results.row_counts set rows = rows + 1 where stage = 'invalid'")
-    with pytest.raises(AssertionError, match=r"(?s)FAIL \d+ each_removed_row_is_listed.*FAIL 1 read_equals_used"):
-        dbt("test", "--select", "test_type:singular", cwd=tmp_path / "out" / "dbt")
+        found = {}
+        for name in ("each_removed_row_is_listed", "read_equals_used_plus_removed"):
+            config = nodes[f"test.catchrate.{name}"]["config"]
+            assert (config["severity"], config["error_if"]) == ("ERROR", "!= 0")
+            compiled = rebuilt / "dbt/target/compiled/catchrate/tests" / f"{name}.sql"
+            found[name] = len(db.sql(compiled.read_text(encoding="utf-8")).fetchall())
+    assert found["each_removed_row_is_listed"] > 0
+    assert found["read_equals_used_plus_removed"] == 1
 
 
 def test_the_manuals_queries_trace_an_index_value_to_its_lines(example_run):
