@@ -45,10 +45,13 @@ def run_with(folder, text, until):
 def test_pasted_areas_give_the_printed_aic(fleet, tmp_path, command):
     with (tmp_path / "sets.csv").open("a") as file:
         file.write("V001,1,someday\n")
+    study = STUDY.replace("path: sets.csv", "path: sets.csv\n    records: strata")
+    (tmp_path / "study.yml").write_text(study)
     told = command("suggest", "areas", tmp_path / "study.yml", "--areas", 2)
+    assert "6,000 used strata" in told.out and not re.search(r" sets?\b", told.out)
     assert "gave 1 invalid row" in told.out
     assert yaml.safe_load(told.out) == {"areas": {"B1": "lon < -150", "B2": "lon >= -150"}}
-    with run_with(tmp_path, STUDY + told.out, "transform") as db:
+    with run_with(tmp_path, study + told.out, "transform") as db:
         sets = db.sql("from marts.sets").df()
     (aic,) = catchrate.fit(sets, family="nb", formula="year + quarter + area").fits["aic"]
     assert re.search(rf"2 +lon -150 +all +\d+ +{aic:,.1f}", told.out)
@@ -70,13 +73,6 @@ def test_pasted_vessels_and_targets_are_those_planted(fleet, tmp_path, command):
     assert pairs == {("albacore", "alb"), ("bigeye", "bet"), ("swordfish", "swo")}
     drawn = {path.stem for path in (tmp_path / "output" / "suggestions").iterdir()}
     assert drawn == {"vessels_trend", "vessels_catch_1", "targeting_shares", "targeting_years"}
-
-
-def test_strata_are_not_called_sets(fleet, tmp_path, command):
-    write_csv(fleet.sets[::10].assign(hooks=100_000), tmp_path / "sets.csv")
-    told = command("suggest", "areas", tmp_path / "study.yml", "--areas", 2)
-    assert "600 used strata" in told.out
-    assert not re.search(r" sets?\b", told.out)
 
 
 def test_last_output_is_untouched_and_its_work_reused(example_run, tmp_path, command):

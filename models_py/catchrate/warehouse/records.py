@@ -4,12 +4,12 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
 from catchrate.study.effort import Effort
-from catchrate.warehouse.database import has_table
+from catchrate.warehouse.database import column_types
 
 
 def effort_of(db: DuckDBPyConnection, study: Study) -> Effort:
     """Unless the study says what its records are, the mean effort of those used may show them to be strata."""
-    if study.inputs.sets.records or not has_table(db, "marts", "sets"):
+    if study.inputs.sets.records or "hooks" not in column_types(db, "marts", "sets"):
         return study.effort
     [(mean,)] = db.execute("select coalesce(avg(hooks), 0) from marts.sets").fetchall()
     return study.effort.with_mean(mean)
