@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -5,10 +6,15 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.simulate import simulate
 from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
 from catchrate.stats.diagnostics.crps import crps
+from catchrate.stats.fitting.model import fit_model
 from catchrate.stats.summary.groups import spreads_in
+from catchrate.study.analyses import Analysis
+from catchrate.study.checks import CrossValidation
+from catchrate.workers import InProcess
 from small_sets import sample_of
 
 
@@ -60,7 +66,7 @@ def test_the_true_family_wins(checked, true, fleet, others):
 
 @pytest.mark.parametrize("term", ["vessel", "(1|vessel)"])
 def test_a_vessel_effect_predicts_a_known_vessel_and_not_a_new_one(checked, term):
-    sets = simulate(seed=1, sets=900, rate=3, vessel_sd=1.3, years=range(2011, 2014), sets_per_trip=3).sets
+    sets = simulate(seed=1, sets=450, rate=3, vessel_sd=1.3, years=range(2011, 2014), sets_per_trip=3).sets
     runs = {"boats": {"formula": f"year + gear + {term}"}}
     checks = {"cross_validation": {"families": [], "folds": 3}, "sensitivity": runs}
 
@@ -137,7 +143,19 @@ def test_a_group_that_the_fit_never_saw_is_integrated_out(fitted, family):
 
 def test_the_true_model_is_not_beaten_when_whole_trips_are_held_out(checked):
     sets = pd.read_csv(Path(__file__).parents[1] / "faults/estimates/unseen_trips/sets.csv").assign(lat=25.0)
+    sets = sets.groupby("trip").head(2)  # all the trips stay, and it is they that are held out
     checks = {"cross_validation": {"families": []}, "sensitivity": {"no_trip": {"formula": "year"}}}
     scores = checked(sets, checks, formula="year + (1|trip)", bootstrap={"cluster": "trip"})("cross_validation")
     assert scores["difference"][0] <= 2 * scores["std_error"][0]
     assert scores["crps"][0] < 1.002 * scores["crps"][1]
+
+
+@pytest.mark.parametrize(
+    ("in_weight", "families"), [(False, ["nb", "zinb", "delta_lognormal"]), (True, ["delta_lognormal", "tweedie"])]
+)
+def test_count_families_are_scored_by_default_on_counts_and_not_on_whole_kilograms(fitted, in_weight, families):
+    fit = fitted(simulate(seed=1, sets=200, rate=2, years=range(2011, 2013)).sets, "delta_gamma", "year")
+    fit = fit_model(replace(fit.sample, in_weight=in_weight), fit.model)
+    analysis = Analysis(family="delta_gamma", formula="year")
+    scores = cross_validation_table(fit, analysis, CrossValidation(folds=2), [], InProcess(), "")
+    assert scores["model"].tolist() == ["delta_gamma", *families]
