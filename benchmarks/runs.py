@@ -11,6 +11,7 @@ import compileall
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -24,6 +25,7 @@ from fleet_study import STUDY, TERMS
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "d038719"
+ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -100,12 +102,13 @@ def write_discussion(folder: Path) -> None:
 def same_example(name: str, ours: Version, release: Version) -> None:
     """Both are given the study and the data as the release writes them."""
     for version in (ours, release):
+        shutil.rmtree(version.folder / name, ignore_errors=True)
         release.command("example", name, version.folder / name)
         version.compile_kernels(name)
 
 
 def quickstart(ours: Version, release: Version) -> Iterator[bool]:
-    same_example("quickstart", ours, release)
+    """A shared machine's speed drifts, so the two take turns, and the round with the median ratio counts."""
     steps: list[tuple[str, Callable[[Path], None] | None, int]] = [
         ("The quickstart", None, 2),
         ("Again, with nothing changed", None, 10),
@@ -113,10 +116,15 @@ def quickstart(ours: Version, release: Version) -> Iterator[bool]:
         ("Again, with a filter", replaced("\nareas:", "\nfilters: [{name: deep, keep: hpb >= 8}]\nareas:"), 3),
         ("Again, with new text", write_discussion, 3),
     ]
-    for what, change, target in steps:
-        for version in (ours, release) if change else ():
-            change(version.folder / "quickstart")
-        yield verdict(what, ours.run("quickstart"), release.run("quickstart"), target)
+    times: dict[str, list[tuple[Time, Time]]] = {what: [] for what, _, _ in steps}
+    for _ in range(ROUNDS):
+        same_example("quickstart", ours, release)
+        for what, change, _ in steps:
+            for version in (ours, release) if change else ():
+                change(version.folder / "quickstart")
+            times[what].append((ours.run("quickstart"), release.run("quickstart")))
+    for what, _, target in steps:
+        yield verdict(what, *sorted(times[what], key=lambda pair: pair[1].clock / pair[0].clock)[ROUNDS // 2], target)
 
 
 def pacific_mako_2022(ours: Version, release: Version) -> Iterator[bool]:

@@ -27,7 +27,8 @@ LAYERS = [
     ["context"],
     ["study"],
     ["stats"],
-    ["errors", "kernel_cache", "progress", "resources", "words"],
+    ["kernel_cache"],
+    ["errors", "progress", "resources", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}
