@@ -14,7 +14,7 @@ from pathlib import Path
 
 from duckdb import OutOfMemoryException
 
-from catchrate.context import Workers
+from catchrate.context import Notice, Workers
 from catchrate.errors import CatchrateError
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.performing import Performance
@@ -32,12 +32,12 @@ class Overlap:
         self._helper = helpers[0] if helpers and len(plan) > 1 and "pandas" not in sys.modules else None
         self._plan, self._scratch = list(plan), scratch
 
-    def perform(self, one: Performance, workers: Workers) -> None:
+    def perform(self, one: Performance, workers: Workers) -> list[Notice]:
         later = self._plan[self._plan.index(one) + 1 :]
         try:
             with interruptible():
-                if not (self._helper and _done_by_helper(self._helper, one, later)):
-                    one.perform(workers)
+                notices = _by_helper(self._helper, one, later) if self._helper else None
+                notices = one.perform(workers) if notices is None else notices
         except (MemoryError, OutOfMemoryException):
             raise CatchrateError(
                 f"The run ran out of memory in {one.stage.name}. Any earlier output is unchanged.\n"
@@ -46,6 +46,7 @@ class Overlap:
         for following in later:
             if self._helper and HEAD_STARTS.get(one.stage.name) == following.stage.name:
                 self._give_head_start(self._helper, following)
+        return notices
 
     def _give_head_start(self, helper: Helper, one: Performance) -> None:
         if (one.folder / WAREHOUSE).stat().st_size <= LARGEST_COPY:
@@ -54,14 +55,15 @@ class Overlap:
             helper.submit(replace(one, folder=folder).head_start, InProcess())
 
 
-def _done_by_helper(helper: Helper, one: Performance, later: Sequence[Performance]) -> bool:
+def _by_helper(helper: Helper, one: Performance, later: Sequence[Performance]) -> list[Notice] | None:
+    """None if the stage is left to this process."""
     done = helper.submit(one.perform, InProcess()) if one.stage.apart else None
     stages = [each.stage for each in later]
     # Next the helper has a stage of its own, or else it shares the last stage's figures.
     for stage in [each for each in stages if each.apart][:1] or stages[-1:]:
         helper.submit(stage.preload)
     if done is None:
-        return False
+        return None
     while not done.done():
         if stages:
             stages.pop(0).preload()
@@ -69,6 +71,5 @@ def _done_by_helper(helper: Helper, one: Performance, later: Sequence[Performanc
             wait([done], 0.2)  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
     if is_lost(done.exception()):  # the stage replaces whatever it had begun to write
         helper.forget_lost_process()
-        return False
-    done.result()
-    return True
+        return None
+    return done.result()

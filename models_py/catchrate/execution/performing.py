@@ -8,7 +8,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.context import THE_PAPER, Cache, Context, Workers
+from catchrate.context import THE_PAPER, Cache, Context, Notice, Workers
 from catchrate.execution.request import RunRequest
 from catchrate.execution.stage import Stage
 from catchrate.study import Study
@@ -26,7 +26,8 @@ class Performance:
     folder: Path
     cache: Cache
 
-    def perform(self, workers: Workers) -> None:
+    def perform(self, workers: Workers) -> list[Notice]:
+        """Returns all the warnings that the warehouse then holds."""
         stage = self.stage
         with one_blas_thread() if stage.on_cluster else nullcontext():
             with warehouse_in(self.folder) as db:
@@ -34,7 +35,7 @@ class Performance:
                     import_module(stage.prepared_by).prepare(self._context(db, workers))
                 if not stage.only_reads:
                     stage.run(self._context(db, workers))
-                    return
+                    return notices_in(db)
                 results.forget_warnings(db, stage.name)
                 results.forget_warnings(db, "failed", THE_PAPER)
             with closing(database.connect_read_only(self.folder / database.FILE_NAME)) as db:
@@ -42,6 +43,7 @@ class Performance:
             with warehouse_in(self.folder) as db:
                 for notice in notices:
                     results.warn(db, *notice)
+                return notices_in(db)
 
     def head_start(self, workers: Workers) -> None:
         with closing(database.connect_read_only(self.folder / database.FILE_NAME)) as db:
@@ -52,6 +54,12 @@ class Performance:
         return Context(
             self.study, db, request.study_file.parent, request.data, self.folder, workers, self.cache, request.out
         )
+
+
+def notices_in(db: DuckDBPyConnection) -> list[Notice]:
+    if not database.has_table(db, "results", "warnings"):
+        return []
+    return [Notice(*row) for row in db.execute("select stage, subject, message from results.warnings").fetchall()]
 
 
 @contextmanager

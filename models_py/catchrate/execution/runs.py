@@ -17,7 +17,7 @@ from catchrate.execution.inputs import author_hashes, data_hashes, refuse_to_rep
 from catchrate.execution.interrupts import interruptible
 from catchrate.execution.outcome import Outcome
 from catchrate.execution.overlap import Overlap
-from catchrate.execution.performing import Performance, warehouse_in
+from catchrate.execution.performing import Performance, notices_in, warehouse_in
 from catchrate.execution.request import RunRequest
 from catchrate.execution.stage import Stage
 from catchrate.output.folder import PARTIAL, OutputFolder, claim, recover, refuse_if_held_open
@@ -31,7 +31,7 @@ from catchrate.reuse.fingerprint import fingerprint, source_hashes, versions
 from catchrate.study import Study, parse_study
 from catchrate.warehouse import results
 from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
-from catchrate.warehouse.database import connect_read_only, has_table
+from catchrate.warehouse.database import connect_read_only
 from catchrate.workers.cluster import Cluster
 from catchrate.workers.local import LocalWorkers
 
@@ -141,7 +141,7 @@ class _Run:
         self._record("done").model_copy(update={"files": last.files}).write(self._folder.new)
         (self._folder.new / RECORD).replace(out / RECORD)
         with closing(connect_read_only(out / WAREHOUSE)) as db:
-            warnings = tuple(_notices(db))
+            warnings = tuple(notices_in(db))
         return Outcome(out, (), warnings, tuple(self._reused), tuple(self._folder.remove_partial()), unchanged=True)
 
     def restore(self) -> int:
@@ -169,19 +169,19 @@ class _Run:
             for stage, one in zip(stages, plan, strict=True):
                 self._progress.stage(stage.name)
                 began, cache = perf_counter(), self._caches[stage.name]
-                overlap.perform(one, cluster if cluster and stage.on_cluster else local)
+                notices = overlap.perform(one, cluster if cluster and stage.on_cluster else local)
                 self.seconds[stage.name] = round(perf_counter() - began, 3)
                 self._reused += cache.reused
                 cache.forget_unused()
                 if stage.name in self._keys:
-                    self._keep(stage)
+                    self._keep(stage, notices)
 
     def publish(self, target: Path, status: Status) -> Outcome:
         with warehouse_in(self._folder.new) as db:
             if status == "done":
                 results.create_missing(db)
             write_tables(db, self._folder.new)
-            notices = _notices(db)
+            notices = notices_in(db)
         failed = tuple(notice for notice in notices if notice.stage == "failed")
         if failed:  # a document that failed for lack of space must not replace a good one
             self._folder.refuse_if_disk_is_full()
@@ -228,13 +228,11 @@ class _Run:
             self.seconds[stage.name] = 0.0
             self._done |= {stage.name: self._keys[stage.name]} if stage.name in self._keys else {}
 
-    def _keep(self, stage: Stage) -> None:
+    def _keep(self, stage: Stage, notices: Sequence[Notice]) -> None:
         if stage.name == next(iter(self._keys)):  # the files have just been read
             now = data_hashes(self._study, self._request)
             if changed := sorted({name for name, _ in now.items() ^ self._inputs.items()}):
                 raise DataError(f"{changed[0]} changed while it was being read. Run again once it is saved.")
-        with warehouse_in(self._folder.new) as db:
-            notices = _notices(db)
         # What failed for lack of memory, say, deserves another try, and a font that was missing may be installed.
         if any(notice.stage == "failed" or (notice.stage, notice.subject) == (_REPORT, "fonts") for notice in notices):
             return
@@ -254,12 +252,6 @@ class _Run:
             reused=self._reused,
             keys=self._done,
         )
-
-
-def _notices(db: DuckDBPyConnection) -> list[Notice]:
-    if not has_table(db, "results", "warnings"):
-        return []
-    return [Notice(*row) for row in db.execute("select stage, subject, message from results.warnings").fetchall()]
 
 
 def _as_last_run(study: Study, last: Record, request: RunRequest) -> Study:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 def preload() -> None:
     import_module("catchrate.report.assembly")
+    import_module("matplotlib.figure")
 
 
 def head_start(ctx: Context) -> None:

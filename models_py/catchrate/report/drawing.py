@@ -1,16 +1,17 @@
 """Drawing the figures as PNG and vector files, on as many cores as the run has."""
 
+from __future__ import annotations
+
 import hashlib
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import cloudpickle
-from matplotlib import font_manager, style
-from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib import style
 from PIL import Image
 
 from catchrate.context import Cache, Workers
@@ -19,6 +20,9 @@ from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for
 from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.privacy import Mask
+
+if TYPE_CHECKING:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -40,6 +44,8 @@ def draw_all(
 
 
 def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> Files | Exception:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     families = ["DejaVu Sans", *map(_family, fonts.files.values())]
     # "default" sets aside the user's own matplotlibrc.
     with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():
@@ -66,6 +72,8 @@ def _png(drawn: FigureCanvasAgg) -> bytes:
 
 
 def _family(path: str) -> str:
+    from matplotlib import font_manager
+
     if not any(font.fname == path for font in font_manager.fontManager.ttflist):
         font_manager.fontManager.addfont(path)
     return font_manager.FontProperties(fname=path).get_name()

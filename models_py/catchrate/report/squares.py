@@ -1,5 +1,6 @@
 """The squares of latitude and longitude that enough vessels fished. Nothing is mapped outside them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -37,7 +38,8 @@ class Squares:
     def hold(self, lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
         """Whether each position lies in one of the squares."""
         x, y = self.places(lat, lon)
-        return np.isin((x << 32) + y, (self.rows["x"].to_numpy(int) << 32) + self.rows["y"].to_numpy(int))
+        rows = math.ceil(180 / self.size) + 2  # from pole to pole
+        return np.isin(x * rows + y, self.rows["x"].to_numpy(int) * rows + self.rows["y"].to_numpy(int))
 
     def averaged(self, cells: pd.DataFrame) -> pd.DataFrame:
         """A grid's cells as these squares, for each analysis and year, since a small cell can give away a single set.

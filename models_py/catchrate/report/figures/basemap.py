@@ -4,19 +4,23 @@
 rows that `Squares.hold` allows, and the box of those `Squares`.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure as Drawing
 
 from catchrate.report.figures import canvas, chart
 from catchrate.report.figures.picture import Picture
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure as Drawing
 
 CLASSES = 6
 TALLEST = 8.4  # inches, so that a caption fits on the page
@@ -81,7 +85,7 @@ def draw_pooled(
     down = math.ceil(len(titles) / columns)
     width = min(canvas.WIDTH / columns - 0.6, (min(TALLEST / down, 3.4) - 0.8) / box.aspect)
     height = width * box.aspect
-    figure = Drawing((canvas.WIDTH, down * (height + 0.8)), canvas.DPI)
+    figure = canvas.blank(down * (height + 0.8))
     for position, (column, title) in enumerate(titles.items()):
         left = (position % columns + 0.5) * canvas.WIDTH / columns - width / 2 + 0.18
         bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
@@ -105,7 +109,7 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
     down, width = math.ceil(len(years) / columns), width_of(columns)
     height = width * box.aspect
     across, up = columns * (width + gap), down * (height + above)
-    figure = Drawing((canvas.WIDTH, up + 0.75), canvas.DPI)
+    figure = canvas.blank(up + 0.75)
     ax, scale = panel(figure, 0.5 + (room - across) / 2, 0.72, across, up), Scale(rows[column])
     sheet = np.full((*pixels(up + 0.02, across + 0.02), 3), 255, np.uint8)
     for position, year in enumerate(years):

@@ -1,20 +1,24 @@
 """The look of every figure: its size, colours, lines and axes.
 
-Margins are fixed, since matplotlib's layout engines take longer than the drawing does.
+Margins are fixed, since matplotlib's layout engines take longer than the drawing does. Its artists are imported
+only to draw, since a rerun often finds every figure in the cache.
 """
+
+from __future__ import annotations
 
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 WIDTH = 6.3  # inches: the width of the text
 DPI = 200
@@ -73,6 +77,12 @@ class Short(Formatter):
         return [f"{value:z,.{decimals}f}".replace("-", "−") + suffix * bool(value) for value in scaled]
 
 
+def blank(height: float) -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure((WIDTH, height), DPI)
+
+
 def panels(
     count: int = 1,
     columns: int = 1,
@@ -89,7 +99,7 @@ def panels(
     ]
     row_height = ABOVE + height + BELOW + below
     total = (places[-1][0] + 1) * row_height + LEGEND_ROW * math.ceil(len(legend) / _legend_columns(legend))
-    figure = Figure((WIDTH, total), DPI)
+    figure = blank(total)
     axes = []
     for row, column, across in places:
         width = (WIDTH - RIGHT) / across
@@ -172,11 +182,20 @@ def slant_room(level_lists: Iterable[Sequence[str]], columns: int) -> float:
 
 def bars(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, colour: Any = BLUE) -> None:
     """Many rectangles as one artist, which `Axes.bar` is slow to draw."""
+    from matplotlib.collections import PolyCollection
+
     left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
     corners = np.stack([np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1)
     rectangles: Any = corners.reshape(-1, 4, 2).astype(float)
     ax.add_collection(PolyCollection(rectangles, facecolors=colour, linewidths=0))
     ax.autoscale_view()
+
+
+def swatch(colour: str) -> Any:
+    """For a legend."""
+    from matplotlib.patches import Patch
+
+    return Patch(color=colour)
 
 
 def shortened(text: str, letters: int) -> str:

@@ -1,11 +1,12 @@
 """The index made again with one thing changed, and the models' scores in cross-validation."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
@@ -13,6 +14,9 @@ from catchrate.report.figures import canvas
 from catchrate.report.findings import checks as found
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 CHECKS = ("sensitivity", "leave_out_areas", "leave_out_vessels", "mesh", "retrospective")
 MOST_NAMED = 7  # runs in a panel. Those that depart least are drawn in grey

@@ -1,16 +1,20 @@
 """The fitted effect of each term, and of each group of a random effect."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
 PANELS_IN_A_FIGURE = 12

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
-from matplotlib.patches import Patch
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
@@ -52,7 +51,7 @@ def draw_removals(panels: Sequence[StackedBars], preliminary: Sequence[int]) -> 
     styles = canvas.line_styles(panels[0].removals)
     height = 1.9 if len(panels) == 1 else 1.25
     figure, axes = canvas.panels(len(panels), 1 + (len(panels) > 3), height, legend=[*fates.FATES.values(), *styles])
-    handles: dict[str, Any] = {text: Patch(color=FILLS[fate]) for fate, text in fates.FATES.items()}
+    handles: dict[str, Any] = {text: canvas.swatch(FILLS[fate]) for fate, text in fates.FATES.items()}
     for ax, (title, measure, catch, lines) in zip(axes, panels, strict=True):
         tops, years = catch.fillna(0).cumsum(axis=1), catch.index.to_numpy()
         for fate, colour in FILLS.items():

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure as Drawing
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
 
@@ -142,9 +140,11 @@ def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[n
 
 
 def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: chart.Box, whole: bool) -> Any:
+    from matplotlib.collections import LineCollection
+
     width = min(canvas.WIDTH - 0.7, 4.2 / box.aspect)
     height = width * box.aspect
-    figure = Drawing((canvas.WIDTH, height + 0.4), canvas.DPI)
+    figure = canvas.blank(height + 0.4)
     ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)
     codes = basemap.raster(squares, np.zeros(len(squares)), size, box, *basemap.pixels(width, height))
     basemap.show(figure, ax, chart.with_land(np.array([(222, 235, 247), (255, 255, 255)], np.uint8)[codes], box))

@@ -1,11 +1,12 @@
 """The indices over the years, beside nominal CPUE and earlier series."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
-from matplotlib.axes import Axes
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
@@ -14,6 +15,9 @@ from catchrate.report.findings.update import previous_index
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 from catchrate.stats import scaling
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 ROWS, SHARED = 4, 8  # the analyses in a figure with both kinds of panel, and in one with relative indices alone
 STANDARDIZED, NOMINAL, INTERVAL = "Standardized", "Nominal", "95% interval"

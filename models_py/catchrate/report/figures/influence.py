@@ -1,11 +1,12 @@
 """Why the index differs from nominal CPUE: influence, steps, and coefficient-distribution-influence plots."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.exhibits import Figure
@@ -13,6 +14,9 @@ from catchrate.report.figures import canvas
 from catchrate.report.findings import checks as found
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 BEFORE = "Before these terms"
 LEFT_SHARE, LOWER_SHARE = 0.8, 0.66  # of a coefficient-distribution-influence plot, taken by its distribution

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.exhibits import Figure
@@ -50,7 +49,7 @@ def draw_tiles(tiles: Sequence[Tile]) -> Any:
     lower = tiles[0].percent.index.to_numpy(float)
     upper = np.append(lower[1:], 2 * lower[-1] - lower[-2])
     sexes = [sex for sex in FILLS if any(sex in tile.percent and tile.percent[sex].any() for tile in tiles)]
-    legend = {lengths.SEXES[sex]: Patch(color=FILLS[sex]) for sex in sexes if sexes != ["U"]}
+    legend = {lengths.SEXES[sex]: canvas.swatch(FILLS[sex]) for sex in sexes if sexes != ["U"]}
     columns = min(len(tiles), 4 if len(tiles) <= 16 else 5)
     rows = math.ceil(len(tiles) / columns)
     figure, (ax,) = canvas.panels(height=max(0.72 * rows, 1.1), legend=list(legend))

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import scipy
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure as Drawing
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
@@ -73,8 +72,8 @@ def _area_map(results: Results, found: Squares) -> Figure:
     width = int(min(AREA_PIXELS, AREA_PIXELS / box.aspect))
     shape = width, max(int(width * box.aspect), 2)
     if all(columns_in(rule) <= {"lat", "lon"} for rule in study.areas.values()):
-        lon, lat = np.meshgrid(*box.centres(*shape))
-        codes = np.where(found.hold(lat, lon), _areas_by_rule(study, lat, lon), -1)
+        lon, lat = box.centres(*shape)
+        codes = np.where(found.hold(lat[:, None], lon), _areas_by_rule(study, lat, lon), -1)
         caption = f"The areas, over the {found.size:g}° squares that were fished.{rule_note(results, found)}"
     else:
         codes = basemap.raster(found.rows, found.rows["area"].map(study.area_names.index), found.size, box, *shape)
@@ -87,6 +86,8 @@ def _area_map(results: Results, found: Squares) -> Figure:
 
 
 def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """[latitude, longitude]: the number of the area, or -1."""
+    lon, lat = np.meshgrid(lon, lat)
     grid = pd.DataFrame(
         {"lon": (lon % 360 if study.longitude == 360 else (lon + 180) % 360 - 180).ravel(), "lat": lat.ravel()}
     )
@@ -100,7 +101,7 @@ def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray
 def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
     width = min(canvas.WIDTH - 0.7, 2.7 / box.aspect)
     height = width * box.aspect
-    figure = Drawing((canvas.WIDTH, height + 0.4), canvas.DPI)
+    figure = canvas.blank(height + 0.4)
     ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)
     pixels = basemap.pixels(width, height)
     y, x = (np.arange(count) * held // count for count, held in zip(pixels[::-1], codes.shape, strict=True))

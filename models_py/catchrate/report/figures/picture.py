@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from PIL import Image
 
 from catchrate.report.figures.canvas import DPI
 
@@ -15,7 +16,7 @@ class Picture(Artist):
 
     def __init__(self, rgb: np.ndarray, left: int, bottom: int) -> None:
         super().__init__()
-        self._rgba = np.dstack([rgb[::-1], np.full(rgb.shape[:2], 255, np.uint8)])
+        self._rgba = np.array(Image.fromarray(rgb[::-1]).convert("RGBA"))
         self._corner = left, bottom
 
     def draw(self, renderer: Any) -> None:

@@ -1,12 +1,13 @@
 """Diagnostic figures. Residuals are binned before they are drawn, which keeps figures small and sets anonymous."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from catchrate.report import numbers
@@ -16,6 +17,9 @@ from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import Family
 from catchrate.warehouse.sql import identifier
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_SETS = 200_000  # above this, a sample is drawn
 MOST_IN_PAPER = 3  # analyses. With more, all the diagnostics go to the supplement

@@ -1,12 +1,13 @@
 """Figures of the records: catch per set, and what each filter leaves."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report import numbers
@@ -14,6 +15,9 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables.effort import stage_title
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_CLASSES = 24
 YEARS_IN_A_FIGURE = 40

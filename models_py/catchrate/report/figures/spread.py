@@ -1,15 +1,19 @@
 """The spread of residuals at each level of a covariate: a histogram and a box, side by side."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.figures import canvas
 from catchrate.report.results import Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MOST_LEVELS = 16
 BINS = 28
