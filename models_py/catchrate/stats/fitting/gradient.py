@@ -127,7 +127,7 @@ def _add_up(
     `room` holds a block, and then two tables with a line for each channel and feature.
     """
     starts, inputs, scores, x, places, lines, shared = slices
-    lanes, width, parts = weights.shape[1], 1 + x.shape[1], inputs.shape[1] - 1
+    width, parts = 1 + x.shape[1], inputs.shape[1] - 1
     block, changes, totals = room[:ROWS], room[ROWS : ROWS + 3 * width], room[ROWS + 3 * width :]
     copy(dispersions, block[DISPERSION], len(dispersions))
     for number in range(len(places)):
@@ -136,28 +136,28 @@ def _add_up(
             line = changes[lines[entry]]
             if entry < shared:
                 change = move[places[number, 0, entry]]
-                for lane in range(lanes):
+                for lane in range(SETS):
                     line[lane] += change
             else:
-                for lane in range(lanes):
+                for lane in range(SETS):
                     line[lane] += move[places[number, lane, entry]]
         for here in range(starts[number], starts[number + 1]):
             if moved:
-                copy(inputs[here, 0], block[RESPONSE], lanes)
+                copy(inputs[here, 0], block[RESPONSE], SETS)
                 for part in range(parts):  # its channel is twice its number
                     _move(inputs[here, 1 + part], changes[2 * part * width :], x[here], block[ETA + part])
                 for function in functions:
-                    call(function, (block.ctypes.data, lanes))
+                    call(function, (block.ctypes.data, SETS))
             for channel in range(scores.shape[1]):
                 score = block[FIRST + channel] if moved else scores[here, channel]
                 features = x[here, : 0 if channel % 2 or channel >= 2 * parts else width]
                 _add(score, weights[here], features, totals[channel * width :])
         for entry in range(shared):
             line, total = totals[lines[entry]], 0.0
-            for lane in range(lanes):
+            for lane in range(SETS):
                 total += line[lane]
             gradient[places[number, 0, entry], 0] += total
-        for lane in range(lanes):
+        for lane in range(SETS):
             for entry in range(np.uint64(shared), np.uint64(len(lines))):
                 gradient[places[number, lane, entry], 0] += totals[lines[entry], lane]
 
@@ -165,22 +165,22 @@ def _add_up(
 @helper
 def _move(start: np.ndarray, changes: np.ndarray, x: np.ndarray, eta: np.ndarray) -> None:
     """Fills in a linear predictor, given each lane's change of intercept and of slopes."""
-    for lane in range(len(start)):
+    for lane in range(SETS):
         eta[lane] = start[lane] + (changes[0, lane] + changes[1, lane] * x[0, lane] + changes[2, lane] * x[1, lane])
     for k in range(2, len(x), 2):
         first, second, one, other = changes[k + 1], changes[k + 2], x[k], x[k + 1]
-        for lane in range(len(start)):
+        for lane in range(SETS):
             eta[lane] += first[lane] * one[lane] + second[lane] * other[lane]
 
 
 @helper
 def _add(scores: np.ndarray, weights: np.ndarray, x: np.ndarray, totals: np.ndarray) -> None:
     """Adds the weighted scores to each lane's first total, and their products with the features to the next ones."""
-    for lane in range(len(weights)):
+    for lane in range(SETS):
         totals[0, lane] += scores[lane] * weights[lane]
     for k in range(0, len(x), 2):
         first, second, one, other = totals[k + 1], totals[k + 2], x[k], x[k + 1]
-        for lane in range(len(weights)):
+        for lane in range(SETS):
             weighted = scores[lane] * weights[lane]
             first[lane] += weighted * one[lane]
             second[lane] += weighted * other[lane]
