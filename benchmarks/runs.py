@@ -113,7 +113,7 @@ def quickstart(ours: Version, release: Version) -> Iterator[bool]:
         ("The quickstart", None, 2),
         ("Again, with nothing changed", None, 10),
         ("Again, with a term dropped", replaced("year + quarter + ", "year + "), 3),
-        ("Again, with a filter", replaced("\nareas:", "\nfilters: [{name: deep, keep: hpb >= 8}]\nareas:"), 3),
+        ("Again, with a filter", replaced("\nareas:", "\nfilters: [{name: deep, keep: hpb >= 10}]\nareas:"), 3),
         ("Again, with new text", write_discussion, 3),
     ]
     times: dict[str, list[tuple[Time, Time]]] = {what: [] for what, _, _ in steps}

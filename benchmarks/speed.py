@@ -97,7 +97,7 @@ class Bench:
         return fit_model(self.sample, Model(family, parse_formula(TERMS + more_terms), parse_formula(TERMS)))
 
 
-def replicate_seconds(fit: FittedModel, count: int = 200) -> float:
+def replicate_seconds(fit: FittedModel, count: int = 1000) -> float:
     """The time for one replicate, with its draw and its index."""
     refit, draws = QuantityRefit(index_of(fit)), Draws(fit.sample, seed=1)
     return cpu_seconds(lambda: [refit(draws(number)) for number in range(1, count + 1)])[0] / count
