@@ -128,11 +128,12 @@ def quickstart(ours: Version, release: Version) -> Iterator[bool]:
 
 
 def pacific_mako_2022(ours: Version, release: Version) -> Iterator[bool]:
-    """The release can take hours over it, so it is stopped once the target is safely met."""
+    """The release can take over an hour for all 10,000 replicates. With fewer, the fixed costs lower the ratio."""
     name, target = "pacific_mako_2022", 4
+    options = () if ours.options else ("--replicates", "1000")
     same_example(name, ours, release)
-    own = ours.run(name)
-    yield verdict(name, own, release.run(name, limit=1.5 * target * own.clock), target)
+    own = ours.run(name, *options)
+    yield verdict(name, own, release.run(name, *options, limit=1.5 * target * own.clock), target)
 
 
 def fleet(ours: Version, _: Version) -> Iterator[bool]:
