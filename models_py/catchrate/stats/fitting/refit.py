@@ -54,7 +54,8 @@ class ComponentRefit:
     def __init__(self, full: Component, tolerance: float, clusters: Category | None = None) -> None:
         self._full, self._tolerance = full, tolerance
         maxima = [full.maximum, *(other for other in full.local_maxima if _can_win(full, other))]
-        self._starts = [full.restart(maximum) for maximum in maxima]
+        starts = map(full.restart, maxima)  # the paths to two maxima may have parted only after their restart
+        self._starts = list({each.coefficients.tobytes(): each for each in starts}.values())
         self._latent = LatentRefit(full, self._starts, tolerance, clusters) if full.is_mixed else None
         self._search = InflatedStarts(full.objective) if not self._latent and _has_vague_zero_part(full) else None
         self._levels, self._quick = Levels(full.structures), None

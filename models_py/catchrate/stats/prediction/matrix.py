@@ -12,7 +12,7 @@ from catchrate.stats.design.matrix import pattern_starts
 from catchrate.stats.design.sample import Category, Columns, combined
 from catchrate.stats.fitting import kernels
 from catchrate.stats.fitting.model import PartCoefficients, Predictor
-from catchrate.stats.prediction.row_sums import deflated_totals, exp_of_slopes
+from catchrate.stats.prediction.row_sums import deflated, deflated_totals, exp_of_slopes
 
 # Below these, a product or ratio of exponentials neither overflows nor loses digits.
 SAFE_IN_SINGLE, SAFE_IN_DOUBLE = 20.0, 150.0
@@ -207,9 +207,7 @@ class PredictionMatrix:
         sums = np.empty(self.shape)
         for scenario in range(len(sums)):
             logs = self._expanded(mean[scenario])
-            if odds is not None:
-                logs += log_expit(-self._expanded(odds[scenario]))
-            values = _exp(logs)
+            values = _exp(logs) if odds is None else deflated(logs, self._expanded(odds[scenario]))
             sums[scenario] = np.add.reduceat(values if weights is None else values * weights, self.starts[:-1])
         return sums
 

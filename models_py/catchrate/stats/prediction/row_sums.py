@@ -1,9 +1,18 @@
-"""The compiled loops of a prediction whose scenarios differ only in their intercepts. Rows are sorted by pattern."""
+"""The compiled loops of a prediction. Rows are sorted by pattern."""
 
 import numpy as np
 
-from catchrate.stats.families.special import exp
+from catchrate.stats.families.special import exp, softplus, tail_of
 from catchrate.stats.fitting.kernels import kernel
+
+
+@kernel
+def deflated(log_means: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
+    """For each row, mean / (1 + odds), however large either is."""
+    out = np.empty(len(log_means))
+    for row in range(len(out)):
+        out[row] = exp(log_means[row] - softplus(log_odds[row], tail_of(log_odds[row])))
+    return out
 
 
 @kernel
