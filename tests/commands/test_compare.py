@@ -98,6 +98,18 @@ def test_study_changes_name_the_key_and_notice_an_order_that_matters():
     ]
 
 
+def test_study_changes_show_one_file_in_place_of_another():
+    def study(*files):
+        return {"sets": {"path": [{"path": file} if isinstance(file, str) else file for file in files]}}
+
+    assert study_changes(study("a.csv"), study("b.csv")) == ["sets.path: a.csv -> b.csv"]
+    assert study_changes(study("a.csv"), study({"path": "b.xlsx", "sheet": "S"})) == [
+        "sets.path: a.csv -> b.xlsx",
+        "sets.path.sheet: added (S)",
+    ]
+    assert study_changes(study("a.csv"), study("a.csv", "b.csv")) == ["sets.path.b.csv: added"]
+
+
 def test_renamed_input_is_told_from_a_new_one():
     changes = input_changes({"a.csv": "1", "b.csv": "2"}, {"c.csv": "1", "d.csv": "3"})
     assert changes == ["c.csv: the same content as a.csv", "d.csv: added", "b.csv: removed"]

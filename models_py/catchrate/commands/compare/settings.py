@@ -34,12 +34,16 @@ def _changes(key: str, old: Any, new: Any) -> Iterator[str]:
         if old != new:
             yield f"{key}: {_written(old)} -> {_written(new)}"
         return
+    if key.endswith(".path") and len(before) == len(after) == 1 and before.keys() != after.keys():
+        yield f"{key}: {next(iter(before))} -> {next(iter(after))}"
+        yield from _changes(key, *before.values(), *after.values())
+        return
     for name in {**before, **after}:
         inner = f"{key}.{name}".removeprefix(".")
         if name not in after:
-            yield f"{inner}: removed (it was {_written(before[name])})"
+            yield f"{inner}: removed" + f" (it was {_written(before[name])})" * (before[name] != {})
         elif name not in before:
-            yield f"{inner}: added ({_written(after[name])})"
+            yield f"{inner}: added" + f" ({_written(after[name])})" * (after[name] != {})
         else:
             yield from _changes(inner, before[name], after[name])
     then, now = [name for name in before if name in after], [name for name in after if name in before]
