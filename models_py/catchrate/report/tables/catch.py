@@ -201,8 +201,11 @@ def area_rates(results: Results) -> Iterator[Table]:
             for area in results.study.areas:
                 values = aligned(rows[rows["area"] == area], years)[column]
                 columns.append(number_column(results.place(area, "area"), values, numbers.like(rows[column]), group))
-        caption = f"The rates and effort by area behind {results.names.estimate(name).the('estimate')}. "
-        caption += "Their products add up to the catch."
+        estimate = results.names.estimate(name).the("estimate")
+        if len(results.study.areas) > 1:
+            caption = f"The rates and effort by area behind {estimate}. Their products add up to the catch."
+        else:
+            caption = f"The mean rate and the effort behind {estimate}. Their product is the catch."
         yield Table(
             "area_rates", caption + results.withheld_note(rows) + results.preliminary_note(years), columns, subject=name
         )

@@ -10,8 +10,8 @@ from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.findings import checks as found
 from catchrate.report.findings.rewording import finding
 from catchrate.report.names import capital
-from catchrate.report.results import PARTS, Results
-from catchrate.report.tables.yearly import analysis_column
+from catchrate.report.results import Results
+from catchrate.report.tables.yearly import analysis_column, part_column
 
 OVERLAID = {"sensitivity": "Sensitivity", "leave_out_areas": "Areas", "leave_out_vessels": "Vessels", "mesh": "Mesh"}
 NOTES = {
@@ -55,7 +55,7 @@ def influence(results: Results) -> Iterator[Table]:
 
     columns = [
         *analysis_column(results, [fit.name for fit, _ in rows]),
-        text_column("Part", [PARTS[each.part] for each in terms]),
+        *part_column(results, [each.part for each in terms]),
         text_column("Term", [results.names.term_label(each.term) for each in terms]),
         number_column("Overall (%)", meant([100 * each.overall for each in terms]), numbers.fixed(1)),
         number_column("Lowest", meant([each.lowest.influence for each in terms]), two, "In one year"),
@@ -65,7 +65,8 @@ def influence(results: Results) -> Iterator[Table]:
         columns.append(text_column("Note", [NOTES.get(each.note or "") for each in terms]))
     caption = "The influence of each term: the factor by which it moves a year's CPUE"
     odds = ", or the odds in a presence or zero-inflation part" * any(fit.family.binomial_part for fit, _ in rows)
-    yield Table("influence", f"{caption}{odds}.", columns)
+    overall = "The overall influence is the typical size of that move, up or down."
+    yield Table("influence", f"{caption}{odds}. {overall}", columns)
 
 
 def runs(results: Results) -> Iterator[Table]:

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.names import capital
-from catchrate.report.results import PARTS, Results
-from catchrate.report.tables.yearly import analysis_column
+from catchrate.report.results import Results
+from catchrate.report.tables.yearly import analysis_column, part_column
 
 
 def fields(results: Results) -> Iterator[Table]:
     rows = results.table("fields")
     columns = [
         *analysis_column(results, rows["analysis"]),
-        text_column("Part", [PARTS[part] for part in rows["part"]]),
+        *part_column(results, rows["part"]),
         text_column("Field", [capital(results.names.term_label(term)) for term in rows["term"]]),
         number_column("SD", rows["sd"], numbers.fixed(2)),
         number_column("Range (km)", rows["range_km"], numbers.whole),
@@ -37,7 +37,7 @@ def smooths(results: Results) -> Iterator[Table]:
         "The smooths, and their effective degrees of freedom: 1 for a straight line, and 0 for a cycle with no effect.",
         [
             *analysis_column(results, rows["analysis"]),
-            text_column("Part", [PARTS[part] for part in rows["part"]]),
+            *part_column(results, rows["part"]),
             text_column("Term", [capital(results.names.term_label(term)) for term in rows["term"]]),
             number_column("Estimated", rows["edf"], numbers.fixed(1), "Degrees of freedom"),
             number_column("At most", rows["max_edf"], numbers.whole, "Degrees of freedom"),

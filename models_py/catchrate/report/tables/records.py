@@ -14,11 +14,12 @@ STAGES = {
     "read": "Read",
     "where": "Outside the study",
     "invalid": "Invalid",
-    "filter": "Removed by a filter",
+    "filter": "Failed the filter",  # a filter is named after what it keeps
     "area": "In no area",
     "used": "Used",
     "analysis": "Left out of",
 }
+WHERE_RULE = "where can be decided"  # every input is held to it, though most have no where
 
 
 def ledger(results: Results) -> Iterator[Table]:
@@ -96,6 +97,11 @@ def input_column(results: Results, inputs: Iterable[str]) -> Column:
 
 def expectations(results: Results) -> Iterator[Table]:
     rows = results.table("expectations")
+    given = results.study.inputs.given
+    with_where = [name for name in given if any(source.where for source in given[name].sources)]
+    of_where = rows["expectation"] == WHERE_RULE
+    rules = rows["expectation"].mask(of_where, "it can be decided whether the row is in the study")
+    rows = rows.assign(expectation=rules)[~of_where | rows["input"].isin(with_where) | (rows["failed"] > 0)]
     yield Table(
         "expectations",
         "The rules that define a valid row, and the rows that broke each. A row may break several.",
@@ -112,6 +118,6 @@ def warnings(results: Results) -> Iterator[Table]:
     rows = caveats.warnings(results)
     yield Table(
         "warnings",
-        "All the points that were flagged during the analysis.",
+        "The points that were flagged during the analysis.",
         [outline_column("About", [row[0] for row in rows]), text_column("Finding", [row[1] for row in rows])],
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from catchrate.report.exhibits import Column, outline_column, text_column
-from catchrate.report.results import Results
+from catchrate.report.results import PARTS, Results
 
 LIMITS = " Lower and upper are the limits of the 95% interval."
 
@@ -27,3 +27,10 @@ def analysis_column(results: Results, analyses: Iterable[str]) -> list[Column]:
     """No column where the study has only one analysis."""
     labels = [results.names.analysis(name).label for name in analyses]
     return [outline_column("Index", labels)] * (len(results.study.planned) > 1)
+
+
+def part_column(results: Results, parts: Iterable[str]) -> list[Column]:
+    """No column where no model has two parts."""
+    return [text_column("Part", [PARTS[part] for part in parts])] * any(
+        fit.family.binomial_part for fit in results.fits
+    )
