@@ -71,7 +71,7 @@ def test_rows_that_are_not_records_are_counted_with_their_reason(load_sets):
         9: "a totals row",
         10: "a note below the table",
     }
-    assert "sets.csv, line 5, 9: taken for a totals row" in loaded.warnings
+    assert "sets.csv, lines 5, 9: taken for a totals row" in loaded.warnings
 
 
 def test_a_total_is_known_by_its_sum_where_its_label_or_its_date_does_not_tell(load_sets):

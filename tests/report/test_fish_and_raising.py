@@ -221,7 +221,7 @@ def test_what_a_bodys_files_leave_out_is_a_caveat_and_a_question_about_a_file_is
 
 def test_effort_that_could_not_be_adjusted_is_a_caveat_and_what_the_methods_tell_is_not(ban):
     unadjusted = 'The where of effort adjustment "old" cannot be decided for 40 rows, since a cell is empty.'
-    unclassed = "For 12% of the catch it cannot be decided whether it meets count, since a cell is empty."
+    unclassed = "For 12% of the catch it cannot be decided whether the index counts it, since a cell is empty."
     results = told(ban, ("transform", unadjusted), ("transform", unclassed))
     assert [text for subject, text in caveats.caveats(results) if subject == "Sets"] == [unadjusted]
 

@@ -24,7 +24,7 @@ years_lost_to_empty_cells as (
 
 sets_left_out as (
     select analysis as subject, format(
-        'It takes {:,} records and leaves out others ({}). See exclusions.',
+        'The analysis uses {:,} records and leaves out others ({}). The table exclusions gives each one''s line.',
         coalesce(sum(sets) filter (reason is null), 0)::bigint,
         string_agg(reason || format(': {:,}', sets), '; ' order by reason)
     ) as message

@@ -8,7 +8,7 @@ with years as (
 undecided_by_year as (
     select analysis as subject, concat(
         format('For {:.3g}% of the catch', 100 * sum(undecided) / sum(fish)),
-        ' it cannot be decided whether it meets count, since a cell is empty (',
+        ' it cannot be decided whether the index counts it, since a cell is empty (',
         string_agg(format('{}: {:,.0f}', year, undecided), '; ' order by year) filter (undecided > 0),
         '). It is taken to be like the rest of the catch.'
     ) as message

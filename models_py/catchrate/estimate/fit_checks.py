@@ -114,7 +114,7 @@ def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, are_count
     if are_counts and not predictive.likelihood.whole_numbers:
         advice = "The catches look like counts, which this family takes for continuous amounts. Try nb or zinb."
     message = (
-        f"{subject} are not normal, as they would be if the family suited the catches: {distance}, where chance "
+        f"{subject} are not normal, so the family does not suit the catches: {distance}, where chance "
         f"gives up to {found.by_chance[1]:.3f}. {advice}"
     )
     return Check("quantile_residuals", False, message, found.value, 0)
@@ -203,8 +203,8 @@ def _covariates(trends: Sequence[Trend], columns: Columns) -> Check:
     for trend in _failing(trends):
         failing.setdefault(trend.column, trend)
     if not failing:
-        names = listed(sorted({trend.column for trend in trends}))
-        return Check("covariates", True, f"The residuals show no trend with {names} that matters.", 0, 0)
+        names = listed(sorted({trend.column for trend in trends}), "or")
+        return Check("covariates", True, f"The residuals show no trend that matters with {names}.", 0, 0)
     findings, advice = [], []
     if omitted := sorted((each for each in failing.values() if not each.modelled), key=lambda each: -each.shift):
         findings.append(

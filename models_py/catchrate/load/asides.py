@@ -120,4 +120,4 @@ def warn_of_asides(db: DuckDBPyConnection, table: str, warn: Warn) -> None:
             else "a cell says Total, but the row is not the sum of those above, so it is read as a record. "
             "If it is a sum, leave it out with where."
         )
-        warn(f"{file}, line {', '.join(map(str, lines))}{more}: {what}")
+        warn(f"{file}, line{'s' * (count > 1)} {', '.join(map(str, lines))}{more}: {what}")

@@ -86,7 +86,8 @@ def _hooks(frame: pd.DataFrame) -> np.ndarray:
 
 def _require_columns(frame: pd.DataFrame, names: Iterable[str], what: str = "frame") -> None:
     if missing := [name for name in names if name not in frame]:
-        raise DataError(f"The {what} has no column {', '.join(missing)}. Add or rename it.")
+        them = "it" if len(missing) == 1 else "them"
+        raise DataError(f"The {what} has no column {listed(missing, 'or')}. Add or rename {them}.")
 
 
 def _column(frame: pd.DataFrame, name: str) -> Column:

@@ -55,8 +55,9 @@ def warnings_on(check: str, runs: pd.DataFrame) -> Iterator[str]:
             better, lower = ("better", "lower") if change < 0 else ("poorer", "higher")
             yield (
                 f"The fleet moved towards {better} grounds, and as fields allow for most but not all of such a move, "
-                f"the true trend may be somewhat {lower} than the index's. They changed it by {100 * abs(change):.1f} "
-                "points a year. Compare it with the index over the cells that are fished in most years."
+                f"the true trend may be somewhat {lower} than the index's. The fields changed the trend by "
+                f"{100 * abs(change):.1f} percentage points a year. Compare it with the index over the cells that are "
+                "fished in most years."
             )
 
 

@@ -15,13 +15,13 @@ from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.words import listed
 
-MOST = 16  # in the paper. The supplement has every warning
+MOST = 16  # in the paper. The supplement has the rest
 # A warning has no code, so it is known by a phrase. A test looks for each in the file that writes it.
 TOLD_ELSEWHERE = {  # by the ledger, the methods or the results or, if slight, by the supplement alone
     "has duplicates": "repeated_rows.sql",
     "invalid and left out": "judging.py",
     "and leaves out others": "lost_sets.sql",
-    "cannot be decided whether it meets count": "undecided_fish.sql",
+    "cannot be decided whether the index counts it": "undecided_fish.sql",
     "so it is withheld": "privacy.py",
     "so a log-normal interval is given there": "index_notes.py",
     "is off centre or implausibly narrow": "interval_cautions.py",
