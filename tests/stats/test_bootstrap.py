@@ -1,3 +1,4 @@
+import cloudpickle
 import numpy as np
 import pytest
 from pytest import approx
@@ -133,3 +134,10 @@ def test_replicate_that_cannot_be_fitted_is_an_error():
     times = ((frame["catch"] == 0) | frame.index.isin(first_catches)).to_numpy(np.uint8)
     with pytest.raises(FitError, match="Only 5 sets caught anything"):
         QuantityRefit(index_of(fitted(frame, "delta_lognormal", "year")))(times)
+
+
+def test_a_worker_s_copy_of_a_refit_gives_the_same_replicates():
+    fit = fitted(survey(6_000), "zinb", *FORMULAS)
+    refit, draws = QuantityRefit(index_of(fit)), Draws(fit.sample, seed=3)
+    copy = cloudpickle.loads(cloudpickle.dumps(refit))
+    assert all(np.array_equal(copy(draws(k)), refit(draws(k))) for k in range(1, 6))

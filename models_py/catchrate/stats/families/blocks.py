@@ -73,7 +73,7 @@ def row_of(channels: Sequence[int]) -> int:
 @register_jitable
 def zero_lines(count: int, precision: type) -> np.ndarray:
     """[line, set], starting at a cache line. A vector that straddles two is slower to load and to store."""
-    room = np.zeros((count + 1) * SETS, precision)
+    room: np.ndarray = np.zeros((count + 1) * SETS, precision)
     start = (CACHE_LINE - room.ctypes.data % CACHE_LINE) // room.itemsize
     return room[int(start) : int(start) + count * SETS].reshape(count, SETS)
 
