@@ -11,7 +11,8 @@ from pkgutil import iter_modules
 from types import SimpleNamespace
 from typing import Any
 
-from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined, pass_context
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.bccache import Bucket
 from ruamel.yaml import YAML
 
 from catchrate.report import findings, numbers
@@ -23,6 +24,7 @@ from catchrate.report.names import capital
 from catchrate.report.placeholders import GENERATED
 from catchrate.report.results import ALL, PARTS, Results
 from catchrate.resources import bundled, user_cache
+from catchrate.reuse.compiled import read_compiled, write_compiled
 from catchrate.reuse.fingerprint import file_hash
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.words import counted, listed
@@ -97,7 +99,7 @@ class Writer:
             # what this study's names and mask make of a constant, unless both are given a context and not optimized.
             finalize=pass_context(lambda _, value: self._escaped(value)),
             optimized=False,
-            bytecode_cache=_compiled_templates(),
+            bytecode_cache=_CompiledTemplates(),
             undefined=StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -181,10 +183,19 @@ class Writer:
             return ""
 
 
-def _compiled_templates() -> FileSystemBytecodeCache | None:
-    """Jinja knows a template by its text. The name of the folder stands for the settings that compile it."""
-    folder = user_cache("paper", file_hash(Path(__file__))[:16])
-    return FileSystemBytecodeCache(str(folder)) if folder else None
+class _CompiledTemplates(BytecodeCache):
+    """Jinja knows a template by its text. The folder's name stands for the Jinja and the settings that compile it."""
+
+    def __init__(self) -> None:
+        self._folder = user_cache("paper", f"{version('jinja2')}-{file_hash(Path(__file__))[:16]}")
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if self._folder and (content := read_compiled(self._folder / bucket.key)):
+            bucket.bytecode_from_string(content)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        if self._folder:
+            write_compiled(self._folder / bucket.key, bucket.bytecode_to_string())
 
 
 def _findings() -> SimpleNamespace:

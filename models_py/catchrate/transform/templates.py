@@ -7,11 +7,10 @@ are kept in the user's cache folder. dbt still renders, builds and tests every m
 
 import io
 import marshal
-import os
 import pickle
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -27,9 +26,9 @@ from dbt.parser.manifest import ManifestLoader
 from dbt_common import dataclass_schema
 from dbt_common.behavior_flags import BehaviorFlagRendered
 from dbt_common.clients.jinja import MacroFuzzEnvironment
-from platformdirs import user_cache_path
 
-from catchrate.resources import bundled
+from catchrate.resources import bundled, user_cache
+from catchrate.reuse.compiled import read_compiled, write_compiled
 
 _Key = tuple[str, str]  # what was made, and from which text
 _PACKAGES = (dbt.include.global_project, dbt.include.duckdb)
@@ -91,12 +90,10 @@ def without_unused_macros() -> Iterator[None]:
 
 
 class _Store:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path | None) -> None:
         self._path = path
-        try:
-            self._saved: dict[_Key, bytes] = dict(marshal.loads(path.read_bytes()))
-        except (OSError, EOFError, ValueError, TypeError):
-            self._saved = {}
+        content = read_compiled(path) if path else None
+        self._saved: dict[_Key, bytes] = marshal.loads(content) if content else {}
         self._new: dict[_Key, bytes] = {}
 
     def get(self, key: _Key, make: Callable[[], bytes]) -> bytes:
@@ -106,12 +103,8 @@ class _Store:
 
     def save(self) -> None:
         """Only what was made from installed files is saved: a study's text may be confidential."""
-        if new := {key: value for key, value in self._new.items() if key[1] in _installed_text()}:
-            with suppress(OSError):
-                self._path.parent.mkdir(parents=True, exist_ok=True)
-                draft = self._path.with_suffix(f".{os.getpid()}")
-                draft.write_bytes(marshal.dumps(self._saved | new))
-                draft.replace(self._path)
+        if self._path and (new := {key: value for key, value in self._new.items() if key[1] in _installed_text()}):
+            write_compiled(self._path, marshal.dumps(self._saved | new))
 
 
 class _TreeReader(pickle.Unpickler):
@@ -134,10 +127,11 @@ def _pickled_tree(tree: object) -> bytes:
 
 
 @cache
-def _cache_file() -> Path:
+def _cache_file() -> Path | None:
     versions = [metadata.version(name) for name in ("catchrate", "dbt-core", "dbt-common", "jinja2", "mashumaro")]
     name = "-".join([*versions, sys.implementation.cache_tag]).replace(".", "_")
-    return user_cache_path("catchrate", appauthor=False) / "templates" / name
+    folder = user_cache("dbt")
+    return folder / name if folder else None
 
 
 @cache
