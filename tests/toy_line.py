@@ -63,6 +63,7 @@ def load(ctx):
 
 
 def check(ctx):
+    _pause("check")
     if "damaged" in ctx.db.execute("from raw.sets").fetchone()[0]:
         raise DataError("sets.csv is damaged. Correct it.")
 

@@ -49,9 +49,15 @@ class Overlap:
         return notices
 
     def _give_head_start(self, helper: Helper, one: Performance) -> None:
-        if (one.folder / WAREHOUSE).stat().st_size <= LARGEST_COPY:
-            (folder := self._scratch / one.stage.name).mkdir(parents=True, exist_ok=True)
+        if (one.folder / WAREHOUSE).stat().st_size > LARGEST_COPY:
+            return
+        folder = self._scratch / one.stage.name
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(one.folder / WAREHOUSE, folder / WAREHOUSE)
+        except OSError:  # the disk may yet have room for the run itself
+            shutil.rmtree(folder, ignore_errors=True)
+        else:
             helper.submit(replace(one, folder=folder).head_start, InProcess())
 
 

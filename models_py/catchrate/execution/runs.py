@@ -172,6 +172,8 @@ class _Run:
                 notices = overlap.perform(one, cluster if cluster and stage.on_cluster else local)
                 self.seconds[stage.name] = round(perf_counter() - began, 3)
                 self._reused += cache.reused
+                if stage is stages[-1]:
+                    local.close()  # a head start that is still at work could seal an entry that is half removed
                 cache.forget_unused()
                 if stage.name in self._keys:
                     self._keep(stage, notices)

@@ -73,7 +73,7 @@ def draw_the_records(ctx: Context) -> None:
     """Put in the cache the figures that need no estimate."""
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study))
     figures = [each for make in EXHIBITS[RECORDS] for each in make(results) if isinstance(each, Figure)]
-    draw_all(figures[::-1], ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)  # to meet the run midway
+    draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
 
 
 def _exhibits(

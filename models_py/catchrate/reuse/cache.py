@@ -46,7 +46,7 @@ class FolderCache:
     def find(self, inputs: object) -> Path | None:
         """The folder that was kept for these inputs, if there is one and it is whole."""
         entry = self._entry(inputs)
-        if not _is_whole(entry):
+        if _whole_files(entry) is None:
             return None
         self._used.add(entry)
         return entry / "files"
@@ -58,13 +58,16 @@ class FolderCache:
         shutil.rmtree(draft, ignore_errors=True)
         (draft / "files").mkdir(parents=True)
         write(draft / "files")
-        (draft / _SEAL).write_text(json.dumps(folder_hashes(draft / "files")), encoding="utf-8")
-        shutil.rmtree(entry, ignore_errors=True)
+        hashes = folder_hashes(draft / "files")
+        (draft / _SEAL).write_text(json.dumps(hashes), encoding="utf-8")
+        if _whole_files(entry) != hashes:  # the same entry stays, since another process may be reading it
+            shutil.rmtree(entry, ignore_errors=True)
         try:
             draft.rename(entry)
         except OSError:
             if not entry.exists():
                 raise
+            shutil.rmtree(draft, ignore_errors=True)
         self._used.add(entry)
 
     def tables(self, label: str, inputs: Sequence[object], compute: Compute) -> dict[str, pd.DataFrame]:
@@ -91,11 +94,13 @@ def keep_only(folder: Path, names: Collection[str]) -> None:
             shutil.rmtree(path, ignore_errors=True)
 
 
-def _is_whole(entry: Path) -> bool:
+def _whole_files(entry: Path) -> dict[str, str] | None:
+    """The hashes of an entry's files, or None unless they are those of its seal."""
     try:
-        return json.loads((entry / _SEAL).read_text(encoding="utf-8")) == folder_hashes(entry / "files")
+        sealed = json.loads((entry / _SEAL).read_text(encoding="utf-8"))
+        return sealed if sealed == folder_hashes(entry / "files") else None
     except (OSError, ValueError):
-        return False
+        return None
 
 
 def _write_tables(tables: dict[str, pd.DataFrame], folder: Path) -> None:
