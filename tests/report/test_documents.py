@@ -42,6 +42,12 @@ def test_the_page_holds_nothing_active(awkward):
     assert not re.search(r"<script|onclick=|href=\"(?!#|data:,)", awkward.html)
 
 
+def test_the_page_needs_no_other_file_and_its_images_have_alt_text(awkward):
+    images = re.findall(r"<img [^>]*>", awkward.html)
+    assert images and all(re.match(r'<img src="data:image/png;base64,.* alt="[^"]', image) for image in images)
+    assert not re.search(r"url\(|@import", awkward.html)
+
+
 def test_the_authors_picture_shows_and_no_other_file_does(awkward):
     embedded = [base64.b64decode(data) for data in re.findall(r"data:image/png;base64,([^\"]+)", awkward.html)]
     with ZipFile(awkward.out / "paper.docx") as word:

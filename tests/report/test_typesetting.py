@@ -1,13 +1,17 @@
 import random
+from base64 import b64encode
 
 import numpy as np
 import pandas as pd
 import pytest
+from lxml.html import fromstring
 
 from catchrate.report import fonts, numbers
 from catchrate.report.catalogue import Catalogue, placed
 from catchrate.report.documents import pandoc
-from catchrate.report.documents.tree import parse_paper
+from catchrate.report.documents.html import html
+from catchrate.report.documents.pdf import typeset
+from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.figures import chart
 from catchrate.report.figures.indices import scaled_to
@@ -96,6 +100,32 @@ def test_a_character_that_no_font_holds_is_named_with_a_font_to_install(monkeypa
     monkeypatch.setattr(fonts.typst, "Fonts", lambda: type("NoFonts", (), {"fonts": list}))
     assert fonts.fonts_for("José Δ 劉").missing == "劉"
     assert "fonts-noto-cjk" in fonts.advice("劉")
+
+
+@pytest.mark.parametrize("style", ["#{}", "#strong(emph({}))", "#raw({})"])
+def test_typst_needs_no_installed_font_for_a_character_that_is_not_reported(monkeypatch, tmp_path, style):
+    monkeypatch.setattr(fonts.typst, "Fonts", lambda: type("NoFonts", (), {"fonts": list}))
+    codes = [*range(0xA0, 0x600), *range(0x1D00, 0x3100), 0xF6B1, 0xFE0F, 0x1FAE9, 0xE0100]
+    missing = set(fonts.fonts_for("".join(map(chr, codes))).missing)
+    assert set("✕\u20d7\u3099\uf6b1") <= missing and not set("é\u0301\u3000\ufe0f") & missing
+    text = '"' + " ".join(f"a\\u{{{code:x}}}" for code in codes if chr(code) not in missing) + '"'
+    # PDF/A refuses a character that would print as a box.
+    typeset(style.format(text).encode(), tmp_path, ignore_system_fonts=True, pdf_standards=["a-2b"])
+
+
+def test_the_page_embeds_its_images_and_text_that_looks_like_one_stays_text(tmp_path):
+    for name in ("shown", "secret"):
+        (tmp_path / f"{name}.png").write_bytes(name.encode())
+    tag = '<img src="secret.png">'
+    places = ["{}", "`{}`", "    {}", "# {}", "${}$", "$\\text{{{}}}$", "$$\\unknown {}$$", "![{}](shown.png)"]
+    places += ["| a |\n|---|\n| {0} |\n\n: {0}", "[a](https://example.org '{}')", "`{}`{{=html}}", "a^[{}]"]
+    tree = parse_paper("\n\n".join(place.format(tag) for place in places), {"shown.png"})
+    page = html(Document(tree, "isc", tag, tag, tag, tmp_path, ()))
+    parsed = fromstring(page)
+    assert parsed.xpath("//@src") == ["data:image/png;base64," + b64encode(b"shown").decode()]
+    assert parsed.xpath("//img/@alt") == [tag]
+    assert b64encode(b"secret") not in page and page.count(b"data:image") == 1
+    assert parsed.text_content().count(tag) >= len(places)
 
 
 def test_every_family_and_kind_of_index_has_its_methods_text():

@@ -10,6 +10,7 @@ from matplotlib.ft2font import FT2Font
 
 # Typst carries this font too, and the figures' DejaVu Sans holds all of its letters.
 _BUNDLED = Path(get_data_path()) / "fonts" / "ttf" / "DejaVuSansMono.ttf"
+_NOT_IN_TYPST = "₥☇☈⚰⚱✕✖✧✩\uf6c5"  # those of its characters that Typst cannot print, in some style or in any
 
 # The same character has different shapes in Japan, Taiwan and China. These words mark each one's fonts.
 _REGIONAL = {
@@ -26,7 +27,8 @@ class Fonts:
 
 
 def fonts_for(text: str) -> Fonts:
-    wanted = {ord(c) for c in set(text) if unicodedata.category(c)[0] in "LNPS"} - _characters(str(_BUNDLED))
+    bundled = _characters(str(_BUNDLED)) - set(map(ord, _NOT_IN_TYPST))
+    wanted = {ord(character) for character in set(text) if _needs_a_glyph(character)} - bundled
     files: dict[str, str] = {}
     if wanted:
         hints = _regional_hints("".join(map(chr, wanted)))
@@ -55,6 +57,11 @@ def advice(missing: str) -> str:
         f'No installed font holds the characters "{missing[:20]}", so the PDF and the figures show boxes for them. '
         f"Install {font}, then run catchrate report."
     )
+
+
+def _needs_a_glyph(character: str) -> bool:
+    is_blank = unicodedata.category(character) in ("Zs", "Zl", "Zp", "Cc", "Cf", "Cs")
+    return not is_blank and "VARIATION SELECTOR" not in unicodedata.name(character, "")
 
 
 def _regional_hints(characters: str) -> tuple[str, ...]:
