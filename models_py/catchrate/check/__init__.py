@@ -11,16 +11,14 @@ if TYPE_CHECKING:
 
 
 def check(ctx: Context) -> None:
-    # Great Expectations imports these for expectations that no suite may use. They are a third of its start.
-    _import_on_first_use("altair")
-    _import_on_first_use("scipy.stats")
+    _import_on_first_use("scipy.stats")  # Great Expectations imports it for expectations that no suite may use
     from catchrate.check.judging import judge_inputs  # only now: a rerun that reuses this stage needs no pandas
 
     judge_inputs(ctx)
 
 
 def _import_on_first_use(name: str) -> None:
-    """By importlib's recipe for a lazy import."""
+    """By importlib's recipe. It defers `from scipy import stats`, but `import scipy.stats` loads the module."""
     if name in sys.modules or not (spec := find_spec(name)) or not spec.loader:
         return
     spec.loader = LazyLoader(spec.loader)
