@@ -3,6 +3,7 @@
 import atexit
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -26,5 +27,5 @@ def place_kernel_cache() -> None:
 def _kernel_sources_hash() -> str:
     # numba notices a change to a kernel's own file, but not to a kernel that it calls in another.
     sources = (path.read_bytes() for path in sorted((Path(__file__).parent / "stats").rglob("*.py")))
-    compiled = (source for source in sources if b"numba" in source or b"kernel\n" in source)
+    compiled = (source for source in sources if re.search(rb"numba|kernel\r?\n", source))
     return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
