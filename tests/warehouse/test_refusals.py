@@ -1,6 +1,10 @@
+import pandas as pd
 import pytest
 
 from catchrate.errors import CatchrateError
+from catchrate.study import parse_study
+from catchrate.transform.refusals import after_building
+from marts import Marts
 
 SETS = """
 year,lat,hooks,catch,station,share
@@ -35,3 +39,11 @@ def test_a_study_that_does_not_fit_its_data_is_refused_by_name(build, keys, word
     with pytest.raises(CatchrateError) as refusal:
         build(INPUTS + keys, FILES)
     assert [word for word in ["study.yml", *words] if word not in str(refusal.value)] == []
+
+
+def test_a_filter_that_leaves_nothing_of_aggregated_records_speaks_of_strata():
+    study = parse_study({"inputs": {"sets": "sets.csv"}, "filters": [{"name": "late", "keep": "year > 2020"}]})
+    marts = Marts(study, sets=pd.DataFrame({"year": [2019, 2020], "hooks": 900_000, "catch": 5}))
+    marts.ref("filter_stages")
+    with pytest.raises(CatchrateError, match="none of the 2 strata that reach it"):
+        after_building(marts.db, study)

@@ -13,6 +13,7 @@ from catchrate.transform.fish_settings import measured_input
 from catchrate.transform.phrases import find, years_of
 from catchrate.transform.settings import Columns, weight_of
 from catchrate.warehouse.database import has_table
+from catchrate.warehouse.records import effort_of
 
 
 @dataclass(frozen=True)
@@ -134,9 +135,10 @@ def _emptying_filter(db: DuckDBPyConnection, study: Study) -> None:
     ]
     for rule, before, after in zip(study.filters, left, left[1:], strict=False):
         if not after:
+            records = effort_of(db, study, ("intermediate", "int_valid_sets")).records  # marts.sets is empty
             raise StudyError(
                 f'{study.name}: filter "{rule.name}" leaves no rows: {shown(rule.keep)} is true of none of the '
-                f"{before:,} sets that reach it. Check its values, their letter case and their units."
+                f"{before:,} {records} that reach it. Check its values, their letter case and their units."
             )
 
 

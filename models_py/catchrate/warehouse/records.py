@@ -5,11 +5,12 @@ from duckdb import DuckDBPyConnection
 from catchrate.study import Study
 from catchrate.study.effort import Effort
 from catchrate.warehouse.database import column_types
+from catchrate.warehouse.sql import identifier
 
 
-def effort_of(db: DuckDBPyConnection, study: Study) -> Effort:
-    """Unless the study says what its records are, the mean effort of those used may show them to be strata."""
-    if study.inputs.sets.records or "hooks" not in column_types(db, "marts", "sets"):
+def effort_of(db: DuckDBPyConnection, study: Study, table: tuple[str, str] = ("marts", "sets")) -> Effort:
+    """Unless the study says what its records are, the mean effort of those in `table` may show them to be strata."""
+    if study.inputs.sets.records or "hooks" not in column_types(db, *table):
         return study.effort
-    [(mean,)] = db.execute("select coalesce(avg(hooks), 0) from marts.sets").fetchall()
+    [(mean,)] = db.execute(f"select coalesce(avg(hooks), 0) from {identifier(*table)}").fetchall()
     return study.effort.with_mean(mean)
