@@ -139,12 +139,16 @@ class Results:
         """The row of reporting.set_totals."""
         return next(self.query("from reporting.set_totals").itertuples())
 
+    @property
+    def too_few(self) -> str:
+        """The rule of `paper.min_vessels` in a sentence, such as "fewer than 3 vessels"."""
+        return f"fewer than {self.study.paper.min_vessels} {'vessels' if self.totals.vessels else 'records'}"
+
     def withheld_note(self, *frames: pd.DataFrame) -> str:
         """To end the caption of a table of these rows with."""
         if not any(frame["withheld"].any() for frame in frames):
             return ""
-        few = f"fewer than {self.study.paper.min_vessels} {'vessels' if self.totals.vessels else 'records'}"
-        return f" Values are withheld where they rest on {few}, or would reveal one that does."
+        return f" Values are withheld where they rest on {self.too_few}, or would reveal one that does."
 
     @property
     def years(self) -> list[int]:

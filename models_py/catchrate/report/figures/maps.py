@@ -53,10 +53,8 @@ def yearly_maps(results: Results) -> Iterator[Figure]:
 
 def rule_note(results: Results, found: Squares) -> str:
     """To end the caption of any map that shows only these squares with."""
-    least, named = results.study.paper.min_vessels, results.totals.vessels > 0
-    rule = f"Squares with fewer than {least} {'vessels' if named else 'records'} are blank"
     share = f"{numbers.percent(found.hidden_percent)} of the {results.names.effort.records}"
-    return f" {rule} ({share})." * bool(found.hidden_percent)
+    return f" Squares with {results.too_few} are blank ({share})." * bool(found.hidden_percent)
 
 
 def _titles(results: Results) -> dict[str, str]:

@@ -8,13 +8,11 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import basemap
 from catchrate.report.results import Fit, Results
 from catchrate.report.squares import Squares
-from catchrate.warehouse.database import column_types
 
 
 def residual_maps(results: Results) -> Iterator[Figure]:
     if (shown := results.disclosure.squares(by_year=False)).rows.empty:
         return
-    few = f"{results.study.paper.min_vessels} {'vessels' if results.totals.vessels else 'records'}"
     for fit in results.fits:
         rows = _means(results, fit, shown)
         if len(rows) < 2:
@@ -24,7 +22,7 @@ def residual_maps(results: Results) -> Iterator[Figure]:
         caption = (
             f"Mean quantile residual of the model{results.names.index(fit.name)} in {shown.size:g}° squares, over all "
             "years, divided by its standard error. Red squares gave more catch than it expects, and blue ones less. If "
-            f"it has missed no spatial pattern, the colours are scattered. Squares with fewer than {few} are blank."
+            f"it has missed no spatial pattern, the colours are scattered. Squares with {results.too_few} are blank."
         )
         data = (rows, shown.size, shown.box, titles, True)
         yield Figure("map_residuals", caption, basemap.draw_pooled, data, subject=fit.name)
@@ -32,13 +30,13 @@ def residual_maps(results: Results) -> Iterator[Figure]:
 
 def _means(results: Results, fit: Fit, shown: Squares) -> pd.DataFrame:
     """A column for each part. A part may have fewer sets than the study, so its own vessels are counted."""
-    named = results.totals.vessels and "vessel" in column_types(results.db, "marts", "sets")
+    who = "vessel" if results.totals.vessels else "row_id"
     rows = results.query(
         f"""select part, sum(residuals.quantile) / sqrt(count(*)) as mean,
                 floor((((lon - $2 + 1e-9) % 360 + 360) % 360 + $2) / $3)::integer as x,
                 floor(lat / $3 + 1e-9)::integer as y
             from results.residuals
-            join (select row_id, lat, lon, {"vessel" if named else "row_id"} as who from marts.sets) using (row_id)
+            join (select row_id, lat, lon, {who} as who from marts.sets) using (row_id)
             where analysis = $1 and isfinite(residuals.quantile)
             group by all having count(distinct who) >= $4""",
         fit.name,

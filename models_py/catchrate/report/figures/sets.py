@@ -19,7 +19,6 @@ from catchrate.report.tables.effort import stage_title
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_CLASSES = 24
 YEARS_IN_A_FIGURE = 40
 
 
