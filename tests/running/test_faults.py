@@ -89,10 +89,15 @@ def test_kill_while_the_files_are_being_replaced(scene, command):
     scene.assert_unharmed()
 
 
-def test_kill_at_every_step_leaves_the_old_output_or_the_new_and_the_edited_docx(scene, tmp_path, monkeypatch):
+@pytest.mark.parametrize("same_paper", [False, True])
+def test_kill_at_every_step_leaves_the_old_output_or_the_new_and_the_edited_docx(
+    scene, tmp_path, monkeypatch, same_paper
+):
     """A kill leaves the folder as it stands, so a copy made before a step is what a kill there would leave."""
     from catchrate.output.folder import recover
 
+    if same_paper:  # so that some files stay in place
+        catchrate.run(scene.study)
     (scene.out / "paper.docx").write_text("my discussion")
     old, copies = visible_files(scene.out), []
 
@@ -110,11 +115,11 @@ def test_kill_at_every_step_leaves_the_old_output_or_the_new_and_the_edited_docx
         catchrate.run(scene.study)
     new = visible_files(scene.out)
 
-    assert len(copies) > len(old) + len(new) - 3
+    assert len(copies) > sum(old.get(name) != new.get(name) for name in [*old, *new])
     for copy in copies:
         recover(copy)
     outcomes = [[old, new].index(visible_files(copy)) for copy in copies]
-    assert outcomes == sorted(outcomes) and set(outcomes) == {0, 1}
+    assert outcomes == sorted(outcomes) and set(outcomes) >= ({0} if same_paper else {0, 1})
     assert b"my discussion" in new.values()
 
 

@@ -33,6 +33,17 @@ def test_rerun_removes_its_own_stale_files_and_no_others(toy_study):
     assert sorted(path.name for path in (out / "figures").iterdir()) == ["Second.png", "mine.png"]
 
 
+def test_file_that_would_be_written_the_same_stays_in_place_unless_it_was_edited(toy_study):
+    out = catchrate.run(toy_study).out
+    before, inode = visible_files(out), (out / "paper.md").stat().st_ino
+    (out / "paper.docx").write_text("my discussion")
+    (out / "figures" / "First.png").unlink()
+    (kept,) = catchrate.run(toy_study).kept
+    assert (kept.read_text(), (out / "paper.md").stat().st_ino) == ("my discussion", inode)
+    assert all((out / name).read_bytes() == before[name] for name in ("paper.docx", "figures/First.png"))
+    assert "paper.md" in json.loads((out / "run.json").read_text())["files"]
+
+
 @pytest.mark.parametrize("again", ["run", "report"])
 def test_edited_docx_is_kept_however_often_the_study_is_rerun(toy_study, command, again):
     out = catchrate.run(toy_study).out
