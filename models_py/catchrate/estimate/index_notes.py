@@ -86,7 +86,8 @@ def _on_bootstrap(index: EstimatedIndex) -> Iterator[str]:
     if years := _years(index, series.absolute.off_centre | series.relative.off_centre):
         yield (
             f"The bootstrap replicates do not centre on the index in {years}, so a log-normal interval is given there. "
-            "With a random term, draw its groups with bootstrap.cluster, or use intervals: wald."
+            "If the replicates are few, draw more. If the model has a random term, draw its groups with "
+            "bootstrap.cluster, or use intervals: wald."
         )
     if index.drawn - index.failed < FEW_REPLICATES:
         yield (

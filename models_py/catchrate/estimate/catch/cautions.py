@@ -148,9 +148,14 @@ def about_weights(study: Study, fleet: FleetEffort) -> Iterator[str]:
     has_weights = study.inputs.weights or (study.catch and study.catch.weight)
     asked = has_weights or (study.inputs.lengths and not study.length_bins) or fleet.unit != fleet.logged_unit
     if asked and (lacking := ((fleet.effort > 0) & np.isnan(fleet.weight_kg)).any(axis=1)).any():
+        advice = (
+            "Check catch.weight, its base_years, and the lengths or weights."
+            if has_weights
+            else "Give catch.weight, as in {a: A, b: B} for kg = a × cm^b, or inputs.weights."
+        )
         yield (
             f"There is no mean weight for {spans(fleet.years[lacking])}, so numbers and tonnes cannot be turned into "
-            "each other there. Check catch.weight, its base_years, and the lengths or weights."
+            f"each other there. {advice}"
         )
 
 
