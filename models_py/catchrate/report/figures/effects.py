@@ -37,11 +37,12 @@ def effects(results: Results) -> Iterator[Figure]:
         panels = [
             _effect(results, fit, part, term, rows) for (part, term), rows in groups if rows["effect"].notna().any()
         ]
+        interacts = any(sign in f"{fit.row.formula} {fit.row.binomial_formula}" for sign in ":*")
         caption = (
             f"The fitted effect of each variable{results.names.index(fit.name)}, measured from its mean, with "
-            "95% Wald intervals. Interactions are averaged over the data."
-            + " A higher zero-inflation effect means more extra zeros."
-            * (fit.family.binomial_part == "zero")
+            "95% Wald intervals."
+            + " Interactions are averaged over the data." * interacts
+            + " A higher zero-inflation effect means more extra zeros." * (fit.family.binomial_part == "zero")
         )
         for start in range(0, len(panels), PANELS_IN_A_FIGURE):
             yield Figure("effects", caption, draw, (panels[start : start + PANELS_IN_A_FIGURE],), subject=fit.name)
