@@ -18,12 +18,11 @@ def check(ctx: Context) -> None:
 
 
 def _import_on_first_use(name: str) -> None:
-    """By importlib's recipe. It defers `from scipy import stats`, but `import scipy.stats` loads the module."""
+    """For a submodule, by importlib's recipe. It defers `from scipy import stats`, but not `import scipy.stats`."""
     if name in sys.modules or not (spec := find_spec(name)) or not spec.loader:
         return
     spec.loader = LazyLoader(spec.loader)
     sys.modules[name] = module = module_from_spec(spec)
     spec.loader.exec_module(module)
     parent, _, child = name.rpartition(".")
-    if parent:
-        setattr(sys.modules[parent], child, module)
+    setattr(sys.modules[parent], child, module)

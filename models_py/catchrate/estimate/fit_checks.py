@@ -90,8 +90,7 @@ def check_of_audit(fit: FittedModel, audit: Audit | None, index_audited: bool) -
 
 def checks_of_distribution(fit: FittedModel, residuals: Sequence[Residuals], seed: int) -> Iterator[Check]:
     last, rng = fit.components[-1], np.random.default_rng([seed, 1])
-    are_counts = fit.sample.is_whole and not fit.sample.in_weight
-    yield _quantile_residuals(residuals[-1].predictive, residuals[-1].columns["quantile"], are_counts)
+    yield _quantile_residuals(residuals[-1].predictive, residuals[-1].columns["quantile"], fit.sample.holds_counts)
     share = len(residuals[-1].rows) / last.sets  # of a very large sample, only a part is tested
     yield _dispersion(residuals[-1].predictive, round(share * (last.parameters - len(last.dispersions))), rng)
     yield _zeros(residuals[0].predictive, rng)

@@ -75,7 +75,7 @@ def cross_validation_table(
 def _candidates(
     fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run]
 ) -> list[Candidate]:
-    usual = FOR_COUNTS if fit.sample.is_whole and not fit.sample.in_weight else FOR_AMOUNTS
+    usual = FOR_COUNTS if fit.sample.holds_counts else FOR_AMOUNTS
     candidates = [Candidate("analysis", fit.model.family, lambda: fit)]
     for family in dict.fromkeys(usual if settings.families is None else settings.families):
         if family != fit.model.family:

@@ -96,6 +96,11 @@ class Sample:
         """Whether every catch is a whole number."""
         return not np.any(self.catch % 1)
 
+    @property
+    def holds_counts(self) -> bool:
+        """Whether the catches are whole numbers of fish, and not whole kg."""
+        return self.is_whole and not self.in_weight
+
     def category(self, name: str) -> Category:
         """A column as groups. Each value of a number is a group."""
         column = self.columns[name]

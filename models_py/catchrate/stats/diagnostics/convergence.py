@@ -16,7 +16,7 @@ def gradient_size(component: Component) -> float:
     It is also how many standard errors a further Newton step would move any estimate, at most.
     """
     objective = component.objective
-    if not component.has_active_coefficients:
+    if not objective.has_active_coefficients:
         return 0.0
     with np.errstate(all="ignore"):
         gradient = objective.evaluate(objective.begin(component.point)).gradient

@@ -45,11 +45,6 @@ class Component:
         return self.objective.structures
 
     @property
-    def has_active_coefficients(self) -> bool:
-        """Whether anything is left to estimate once the separated levels are taken out."""
-        return bool(self.objective.size) and any(structure.active.any() for structure in self.structures)
-
-    @property
     def formulas(self) -> tuple[Formula, ...]:
         return tuple(structure.formula for structure in self.structures)
 

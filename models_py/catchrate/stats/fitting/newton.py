@@ -67,7 +67,7 @@ def highest_maximum(
     method: Callable[[Objective, Parameters, Control], Iterated] = iterated,
 ) -> Maximum:
     """The highest that any start reaches. A start is given up once it is plain that it leads to nothing higher."""
-    if not objective.size or not any(structure.active.any() for structure in objective.structures):
+    if not objective.has_active_coefficients:
         here = objective.evaluate(start := next(iter(starts)))
         return Maximum(start, here.loglik, here.information, True, start)
     lowest = objective.log_mean_catch - FAR_OUT

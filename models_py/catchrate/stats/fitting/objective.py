@@ -53,6 +53,11 @@ class Objective:
         self.places[part][columns] = self.size + np.arange(len(columns))
         self.size += len(columns)
 
+    @property
+    def has_active_coefficients(self) -> bool:
+        """Whether anything is left to estimate once the separated levels are taken out."""
+        return bool(self.size) and any(structure.active.any() for structure in self.structures)
+
     def for_draw(self, draw: Design) -> "Objective":
         """The objective for a draw of the same sets in which the same coefficients are free."""
         other = copy(self)

@@ -67,7 +67,7 @@ def cell_cpue(index: GridIndex) -> CellCpue:
 def _variances(component: Component, gradients: list[sparse.csr_array]) -> np.ndarray:
     """The diagonal of a Wald covariance, from each part's gradients, [cell, column]."""
     objective, likelihood, cells = component.objective, component.likelihood, gradients[0].shape[0]
-    if not component.has_active_coefficients:
+    if not objective.has_active_coefficients:
         return np.zeros(cells)
     information, posterior = bounded_information(component), component.posterior()
     if (factor := information.factor()) is None:

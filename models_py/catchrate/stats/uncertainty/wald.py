@@ -82,7 +82,7 @@ def _differ(left: Predictor, right: Predictor) -> bool:
 
 def _of_component(component: Component, gradient: Gradient) -> np.ndarray:
     objective, (by_coefficients, by_dispersions) = component.objective, gradient
-    if not component.has_active_coefficients:
+    if not objective.has_active_coefficients:
         return np.zeros((len(by_coefficients),) * 2)
     information = bounded_information(component)
     if posterior := component.posterior():
