@@ -6,9 +6,10 @@ import pandas as pd
 from catchrate.context import Context
 from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch import tables
-from catchrate.estimate.catch.cautions import about_fates, about_history, about_weights, places
+from catchrate.estimate.catch.cautions import about_history, places
 from catchrate.estimate.catch.effort import read_effort
 from catchrate.estimate.catch.fish import read_fish
+from catchrate.estimate.catch.fish_cautions import about_fates, about_weights
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.interval_cautions import about_intervals
 from catchrate.estimate.catch.methods import METHODS
