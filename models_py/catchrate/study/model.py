@@ -32,6 +32,7 @@ from catchrate.study.paper import Paper
 from catchrate.study.references import check_references
 from catchrate.study.rows import Adjustment, Derived, Filter, derivable
 from catchrate.study.space import check_space
+from catchrate.study.unreported import Unreported, check_places
 
 FORMAT = 1
 MAX_ENTRIES = 500  # of filters, areas, analyses and the like
@@ -58,6 +59,7 @@ class Study(Section):
     filters: tuple[Filter, ...] = Field((), max_length=MAX_ENTRIES)
     areas: dict[PlaceName, Expression] = Field({"all": "true"}, min_length=1, max_length=MAX_ENTRIES)
     regions: dict[PlaceName, Annotated[tuple[str, ...], Listed]] = Field({}, max_length=MAX_ENTRIES)
+    unreported: Unreported | None = None  # by default they are found from the records
     derived: dict[ColumnName, Derived] = Field({}, max_length=MAX_DERIVED)
     analyses: dict[Name, Analysis] = Field({}, max_length=MAX_ENTRIES)
     catch: Catch | None = None
@@ -82,6 +84,7 @@ class Study(Section):
         check_names(self)
         check_fish(self)
         check_space(self)
+        check_places(self.unreported or (), dict.fromkeys([*self.areas, *self.regions, "all"]))
         return self
 
     def __eq__(self, other: object) -> bool:
