@@ -1,4 +1,4 @@
-"""The study's `analyses` and `bootstrap` keys."""
+"""The study's `analyses` key."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -9,9 +9,9 @@ from pydantic import AfterValidator, Field, FiniteFloat, WithJsonSchema, model_v
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
 from catchrate.stats.design.formula import MAX_TERMS, Formula, parse_formula
 from catchrate.study.base import Expression, Listed, Section, Text, did_you_mean
+from catchrate.study.bootstrap import Bootstrap
 
 MIN_KNOTS, MAX_KNOTS = 20, 1_000
-MAX_REPLICATES = 1_000_000
 MAX_INDEX_BY = 4
 
 
@@ -33,16 +33,6 @@ def _grammatical(text: str) -> str:
 FamilyName = Annotated[str, _one_of(FAMILIES, "a family"), WithJsonSchema({"enum": [*FAMILIES]})]
 IndexKind = Annotated[str, _one_of(INDEX_KINDS, "a kind of index"), WithJsonSchema({"enum": [*INDEX_KINDS]})]
 FormulaText = Annotated[str, AfterValidator(_grammatical)]
-
-
-class Bootstrap(Section):
-    replicates: int = Field(1000, ge=0, le=MAX_REPLICATES)
-    seed: int = Field(1, ge=0, lt=2**63)
-    cluster: str | None = None
-
-    def over(self, default: "Bootstrap") -> "Bootstrap":
-        """These settings where they were written, and the default's elsewhere."""
-        return Bootstrap(**{**default.model_dump(), **self.model_dump(exclude_unset=True)})
 
 
 class Period(Section):
