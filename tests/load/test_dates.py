@@ -1,11 +1,11 @@
 import random
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
 from catchrate.errors import DataError
-from catchrate.load.cells import periods
+from catchrate.load.cells import dates, periods
 from catchrate.load.cells.dates import WrittenDate, column_order, read_date
 
 DAYS = [date(2005, 3, 4), date(1998, 11, 25)]
@@ -97,10 +97,18 @@ def test_day_numbers_are_read(load_sets):
     assert load_sets(sets("2005063", "1998-329", "2005366"), date_format="%Y%j").column("date") == [*DAYS, None]
 
 
-def test_a_two_digit_year_is_the_latest_that_is_not_in_the_future():
-    now = date.today().year
-    assert [periods.year(f"{year % 100:02}") for year in (now, now + 1)] == [now, now - 99]
+def test_a_two_digit_year_lies_between_1950_and_2049():
+    assert [periods.year(text) for text in ("50", "99", "00", "27", "49")] == [1950, 1999, 2000, 2027, 2049]
     assert [periods.year(text) for text in ("5", "2005.0", "2,005", "110", "2005/07")] == [2005, 2005, 2005, None, None]
+
+
+@pytest.mark.parametrize("written", ["%d.%m.%y", "%y.%m.%d"])
+@pytest.mark.parametrize("last", [2012, 2026, 2027, 2029, 2035])
+def test_the_order_of_short_dates_is_told_from_the_file_alone(written, last):
+    days = [date(last, 12, 31) - timedelta(7 * weeks) for weeks in range(300)]
+    cells = [dates.WrittenDate(f"{day:{written}}", line) for line, day in enumerate(days)]
+    order = dates.column_order(cells, "sets.csv")
+    assert [dates.read_date(cell.text, order) for cell in cells] == days
 
 
 def test_separate_year_month_and_day_make_the_date(load_sets):

@@ -119,8 +119,8 @@ class _Run:
             )
             for stage in stages
         }
-        # Each stage's key holds those before it. The year decides the century of a two-digit year.
-        key = fingerprint(code, self._versions, inputs, study.name, date.today().year)
+        # Each stage's key holds those before it.
+        key = fingerprint(code, self._versions, inputs, study.name)
         self._keys: dict[str, str] = {}
         for stage in stages:
             if stage.kept_by:

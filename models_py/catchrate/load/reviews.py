@@ -1,12 +1,13 @@
 """Warnings about an input's rows once they have all been read."""
 
 from collections.abc import Sequence
-from datetime import date
 from functools import partial
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.load.cells.calendars import LIKELY_YEARS
+from catchrate.load.cells.dates import PAST_YEAR
 from catchrate.load.codes import warn_of_codes
 from catchrate.load.species import UNCHOSEN
 from catchrate.load.stacks import Stack
@@ -14,6 +15,7 @@ from catchrate.study import Study
 from catchrate.words import listed
 
 SPECIES_SHOWN = 5
+YEARS_APART = 3
 
 _FIRST = """arg_min(file || ', line ' || line, "row order")"""
 
@@ -24,7 +26,7 @@ def review(db: DuckDBPyConnection, study: Study, stack: Stack) -> None:
             for message in one(partial(_over_part, db, stack.table, i)):
                 stack.warn(message)
     _compare_with_date(db, study, stack)
-    _warn_of_future(db, stack)
+    _warn_of_late_years(db, stack)
     _warn_of_pooled_species(db, stack)
     warn_of_codes(db, stack)
 
@@ -51,16 +53,23 @@ def _compare_with_date(db: DuckDBPyConnection, study: Study, stack: Stack) -> No
                 )
 
 
-def _warn_of_future(db: DuckDBPyConnection, stack: Stack) -> None:
+def _warn_of_late_years(db: DuckDBPyConnection, stack: Stack) -> None:
+    """A year that may not have come yet is doubted if the years just before it have no rows."""
     if "year" not in stack.columns:
         return
     [(count, latest, first)] = db.execute(
-        f"select count(*), max(year), {_FIRST} from {stack.table} where in_study and year > {date.today().year}"
+        f"""with years as (
+            select year, year - lag(year) over (order by year) as step
+            from (select distinct year from {stack.table} where in_study)
+        )
+        select count(*), max(year), {_FIRST} from {stack.table} where in_study and year >= (
+            select min(year) from years
+            where year > {LIKELY_YEARS[-1]} or year > {PAST_YEAR} and step > {YEARS_APART})"""
     ).fetchall()
     if count:
         stack.warn(
-            f"The year lies in the future, up to {latest}, in {count:,} of the rows of {stack.kind} (the first is "
-            f"{first}). Correct them or, if the years are not Western ones, give the input its calendar."
+            f"The year likely lies in the future, up to {latest}, in {count:,} of the rows of {stack.kind} (the first "
+            f"is {first}). Correct them or, if the years are not Western ones, give the input its calendar."
         )
 
 

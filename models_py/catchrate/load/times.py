@@ -4,14 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.cells import dates, periods
-from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, MINGUO, WESTERN, year_first
+from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, LIKELY_YEARS, MINGUO, WESTERN, year_first
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import Warn
 from catchrate.load.tables.table import SourceTable
@@ -100,7 +99,7 @@ class Times:
         asian = self.table.encoding in ("cp950", "cp932", "cp874") or _ASIAN.search("".join(self.table.header))
         if short and calendar == WESTERN and not self.form.calendar:
             self.table.calendar = WESTERN
-            if doubtful or asian or min(years[cell] or 0 for cell in short) < 1970:
+            if doubtful or asian or any(not 1970 <= (years[cell] or 0) < 2040 for cell in short):
                 self.warn(f"The years have two digits, and {first(short)}. Give the input {_CHOICES}.")
         elif year_first(calendar) and (western := [c for c in years if years[c] and re.match("(19|20)..[-/]", c)]):
             self.warn(
@@ -136,4 +135,4 @@ class Times:
 
 
 def _is_likely(year: int | None) -> bool:
-    return year is not None and dates.FIRST_LIKELY_YEAR <= year <= date.today().year + 1
+    return year in LIKELY_YEARS

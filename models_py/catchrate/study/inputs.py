@@ -36,6 +36,8 @@ _KEYS_OF = {
     "effort_unit": ("sets", "logbook"),
     "records": ("sets",),
     "dead_discards": ("task1",),
+    "same_fleet": ("task1",),
+    "overlaps": ("sets", "logbook"),
 }
 
 
@@ -55,6 +57,7 @@ class Reading(Form):
     landings_unit: Literal["kg", "t"] = "kg"
     length_unit: Literal["cm", "mm", "m", "in"] = "cm"
     dead_discards: Literal["include", "exclude"] | None = None
+    overlaps: Literal["keep"] | None = None
 
 
 class Source(Reading):
@@ -134,6 +137,7 @@ class Input(Files):
     catch_recorded_from: int | None = Field(None, ge=1000, le=9999)
     effort_unit: Annotated[str, Field(max_length=40, pattern=r"\w"), AfterValidator(standard_unit)] | None = None
     records: Literal["sets", "strata"] | None = None
+    same_fleet: bool = False  # task1 is the catch of the fleet whose logbook the study reads
     fates: FateCodes = {}  # the codes of each fate in catches, or its columns in sets
     sexes: SexCodes = {}
 

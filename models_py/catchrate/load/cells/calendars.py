@@ -1,12 +1,12 @@
 """Years in the calendars of Taiwan, Japan and Thailand, as Western years."""
 
 import re
-from datetime import date
 
 WESTERN, MINGUO, JAPANESE, BUDDHIST = "western", "minguo", "japanese", "buddhist"
 # The Western year before an era's first.
 ERAS = {MINGUO: 1911, "showa": 1925, "heisei": 1988, "reiwa": 2018}
 BUDDHIST_LEAD = 543
+LIKELY_YEARS = range(1950, 2050)  # fixed, so that a file is read alike on any day
 
 _ERA_CODES = {"3": "showa", "4": "heisei", "5": "reiwa"}  # as Japan's offices pack them: 423 is Heisei 23
 _MARKS = {
@@ -33,7 +33,7 @@ def year_first(calendar: str) -> bool:
 
 
 def western_year(digits: str, calendar: str = WESTERN) -> int | None:
-    """A Western year of two digits is the latest such year that is not in the future."""
+    """A Western year of two digits is one of LIKELY_YEARS."""
     number = int(digits)
     if len(digits) > 4:
         return None
@@ -46,5 +46,5 @@ def western_year(digits: str, calendar: str = WESTERN) -> int | None:
         return ERAS[calendar] + number if 0 < number < (200 if calendar == MINGUO else 100) else None
     if len(digits) > 2:
         return None
-    now = date.today().year
-    return 2500 + number - BUDDHIST_LEAD if calendar == BUDDHIST else now - (now - number) % 100
+    first = LIKELY_YEARS.start
+    return 2500 + number - BUDDHIST_LEAD if calendar == BUDDHIST else first + (number - first) % 100

@@ -1,13 +1,13 @@
 """Dates. The order of day, month and year is decided once for a column, never row by row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.cells.calendars import WESTERN, western_year, without_mark, year_first
+from catchrate.load.cells.calendars import LIKELY_YEARS, WESTERN, western_year, without_mark, year_first
 from catchrate.load.cells.periods import month_named, plain
 
 ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
@@ -16,7 +16,7 @@ TIME_OF_DAY = (
     r"( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
 )
 EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # of dates that are kept as a number of days
-FIRST_LIKELY_YEAR = 1950
+PAST_YEAR = 2026  # no date up to this year is doubted for being late
 
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\((星期|週)?\w\)|星期\w|[月火水木金土日]曜日?|[월화수목금토일]요일"
 _CLOCK = r"(上午|下午|午前|午後|오전|오후)? ?[0-9]{1,2}[時时시].*"
@@ -120,9 +120,9 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
         return "excel"
     orders = [*ORDERS, *(["ym"] if any(re.fullmatch("(19|20|25)[0-9]{4}", text) for text in texts) else [])]
     dates = {order: {text: read_date(text, order, calendar) for text in texts} for order in orders}
-    latest = date.today().year + 1
+    latest = _latest_likely_year(dates.values())
     likely = {
-        order: {text for text, day in read.items() if day and FIRST_LIKELY_YEAR <= day.year <= latest}
+        order: {text for text, day in read.items() if day and LIKELY_YEARS.start <= day.year <= latest}
         for order, read in dates.items()
     }
     merit = {
@@ -151,6 +151,17 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
                 [formats[best], formats[other]],
             )
     return best
+
+
+def _latest_likely_year(readings: Iterable[Mapping[str, date | None]]) -> int:
+    """The earliest year in which the column can end, a few slips apart, in any order that reads most of it.
+
+    Days that are taken for years run on to 2031, so the order that ends sooner is the likelier.
+    """
+    years = [sorted(day.year for day in read.values() if day and day.year in LIKELY_YEARS) for read in readings]
+    most = max(map(len, years))
+    ends = [one[-1 - len(one) // 50] for one in years if len(one) > 0.9 * most]
+    return max(PAST_YEAR, min(ends, default=PAST_YEAR))
 
 
 def thin_proof(cells: Sequence[WrittenDate], order: str, calendar: str = WESTERN) -> WrittenDate | None:

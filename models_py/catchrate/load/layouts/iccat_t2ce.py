@@ -83,7 +83,7 @@ def plan(table: SourceTable, request: Request) -> Plan:
     no_catch, no_landings = only(other, own) if catch else None, only(_NUMBER, _KG) if codes else None
     plan.outside |= published.other_unit(request, no_catch, no_landings)
     published.warn_of_other_unit(table, plan)
-    if "@data set" in fields:
+    if "@data set" in fields and not request.source.overlaps:
         plan.reviews.append(partial(_overlaps, table, plan, request))
     return plan
 
