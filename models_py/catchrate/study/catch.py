@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from catchrate.study.analyses import Bootstrap, Period
+from catchrate.study.analyses import Bootstrap, IndexKind, Period
 from catchrate.study.base import Listed, Name, Section, ShortForm, Text
 from catchrate.study.fish import MeanOnly, Mortality
 
@@ -15,6 +15,7 @@ _KEYS_OF = {
     "strata": ("nominal_cpue", "delta_mean"),
     "pool": ("nominal_cpue", "delta_mean"),
     "keep_observed": ("model",),
+    "index": ("standardized_cpue",),
     "intervals": ("model", "standardized_cpue"),
 }
 
@@ -69,11 +70,16 @@ class Pool(Section):
     over: Columns = ()
 
 
+def _with_area(columns: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(["area", *columns]))
+
+
 class Estimate(Section):
     method: Literal["logbook", "nominal_cpue", "delta_mean", "standardized_cpue", "model"]
-    strata: Columns = ("area",)
+    strata: Annotated[Columns, AfterValidator(_with_area)] = ("area",)
     pool: Pool | None = None
     keep_observed: bool = False
+    index: IndexKind | None = None  # the kind that is raised, to continue a published series
     intervals: Literal["bootstrap", "wald"] | None = None  # by default as its analysis has them
     base_years: Period | None = None
     analysis: str | None = None

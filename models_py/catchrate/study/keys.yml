@@ -141,6 +141,7 @@ Estimate:
   strata: The categories within which a year's rate is worked out.
   pool: Where a stratum of few sets takes its rate from.
   keep_observed: Keeps the observed sets' own catch, and predicts the rest.
+  index: The kind of index that standardized_cpue raises, to continue a published series.
   intervals: By default, as its analysis has them.
   base_years: The years whose mean rate serves years without data.
   analysis: The analysis that gives the rate.
