@@ -8,6 +8,7 @@ import pandas as pd
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
+from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
@@ -70,6 +71,7 @@ def fault(name):
 def analysed(frame, **keys):
     """The result tables of one analysis, given its keys."""
     sample, planned = sample_of(frame), Planned(name="it", source="it", analysis=Analysis(**keys))
+    sample = with_units(sample, planned.analysis.bootstrap.cluster, sample.columns)
     tables = analyse(planned, Sets(sample, np.arange(len(frame))), nominal_table(sample), "", InProcess())
     assert tables["fits"]["status"][0] == "ok", tables["fits"]["message"][0]
     return tables | {

@@ -27,7 +27,7 @@ class EstimatedIndex:
     """Both mappings are by the columns of `index_by`, with None for the yearly index itself."""
 
     fit: FittedModel
-    settings: Bootstrap
+    settings: Bootstrap  # its `cluster` names the units that were used, and is None for single sets
     indices: Mapping[str | None, Index]
     series: Mapping[str | None, SeriesUncertainty]
     replicates: Replicates | None  # None with Wald intervals
@@ -47,7 +47,8 @@ class EstimatedIndex:
 
 
 def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label: str) -> EstimatedIndex:
-    sample, settings = fit.sample, analysis.bootstrap
+    sample = fit.sample
+    settings = analysis.bootstrap.model_copy(update={"cluster": sample.cluster})
     indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
     values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
     stacked, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
@@ -69,7 +70,7 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
 
 def draws_for(sample: Sample, analysis: Analysis) -> Draws:
     terms = [term for formula in analysis.formulas for term in formula.terms]
-    return Draws(sample, analysis.bootstrap.seed, analysis.bootstrap.cluster, terms)
+    return Draws(sample, analysis.bootstrap.seed, terms=terms)
 
 
 def _replicates(

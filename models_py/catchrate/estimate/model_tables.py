@@ -23,7 +23,7 @@ Row = dict[str, object]
 
 
 def fit_row(analysis: Analysis, fit: FittedModel, audited: bool, index: EstimatedIndex) -> Row:
-    bootstrap = {"replicates": index.drawn, "failed_replicates": index.failed}
+    bootstrap = {"replicates": index.drawn, "failed_replicates": index.failed, "cluster": index.settings.cluster}
     return _settings(analysis, fit.model) | summary(fit) | {"audited": audited} | bootstrap
 
 
@@ -55,7 +55,6 @@ def _settings(analysis: Analysis, model: Model) -> Row:
         "criterion": analysis.criterion if analysis.select in ("stepwise", "sequential") else None,
         "intervals": "wald" if analysis.uses_wald else "bootstrap",
         "seed": analysis.bootstrap.seed,
-        "cluster": analysis.bootstrap.cluster,
     }
 
 

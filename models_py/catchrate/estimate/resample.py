@@ -15,11 +15,12 @@ def resample(db: DuckDBPyConnection, study: Study, analysis: str, replicate: int
     sample = analysed_sets(db, study, planned).sample
     if not len(sample):
         raise CatchrateError(f"The analysis {analysis} has no sets. Check its where.")
+    units = {sample.cluster: sample.units} if sample.cluster else {}
     columns = {
         name: pd.Categorical.from_codes(column.codes, pd.Index(column.levels))
         if isinstance(column, Category)
         else column
-        for name, column in sample.columns.items()
+        for name, column in (units | dict(sample.columns)).items()
     }
     weights = draws_for(sample, planned.analysis)(replicate).astype(int)
     return pd.DataFrame({"catch": sample.catch, "hooks": sample.hooks, **columns, "times": weights})

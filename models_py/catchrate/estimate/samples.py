@@ -9,6 +9,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from catchrate.estimate.space import with_space
+from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
@@ -27,10 +29,9 @@ def planned_named(study: Study, name: str | None) -> Planned:
 
 
 def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = ()) -> Sets:
-    """With the columns of the full formulas, `area`, any cluster, and `more`."""
-    cluster = planned.analysis.bootstrap.cluster
-    columns = [*planned.analysis.columns, "area", *([cluster] if cluster else []), *more]
-    sets = read_sets(db, study, columns, relation := analysed_relation(planned))
+    """With the columns of the full formulas, `area` and `more`, and with the units of its intervals."""
+    columns, relation = [*planned.analysis.columns, "area", *more], analysed_relation(planned)
+    sets = read_sets(db, study, columns, relation, planned.analysis.bootstrap.cluster)
     return replace(sets, sample=with_space(db, study, planned, sets.sample, relation, partial(read_columns, db, study)))
 
 
@@ -56,13 +57,22 @@ def as_counted(planned: Planned, sets: str) -> str:
     return f"(from (select * exclude (catch, hooks) from {sets}) join ({counted}) using (row_id))"
 
 
-def read_sets(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str = "marts.sets") -> Sets:
+def read_sets(
+    db: DuckDBPyConnection,
+    study: Study,
+    columns: Iterable[str],
+    relation: str = "marts.sets",
+    cluster: str | None = SINGLE_SETS,
+) -> Sets:
+    """`cluster` is as a study gives it, so None asks for the default units."""
     names = ["year", *sorted(set(columns) - {"year"})]
-    read = read_columns(db, study, ["year", "catch", "hooks", *names, "row_id"], relation)
+    at_hand = {name.lower() for name in db.sql(f"from {relation} limit 0").columns}
+    grouping = [name for name in unit_columns(cluster) if name.lower() in at_hand]
+    read = read_columns(db, study, ["year", "catch", "hooks", *names, *grouping, "row_id"], relation)
     catch, hooks, row_ids = (np.asarray(read[name]) for name in ("catch", "hooks", "row_id"))
     own, in_weight = {name: read[name] for name in names}, study.catch_unit != "number"
     sample = Sample(catch, hooks, own, study.effort.per, study.made_from, in_weight=in_weight)
-    return Sets(sample, row_ids.astype(np.int64))
+    return Sets(with_units(sample, cluster, read), row_ids.astype(np.int64))
 
 
 def read_columns(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str) -> dict[str, Column]:

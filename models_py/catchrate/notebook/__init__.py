@@ -11,7 +11,7 @@ from catchrate.errors import FitError, StudyError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
-from catchrate.notebook.frames import sample_of, with_space
+from catchrate.notebook.frames import in_content_order, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
@@ -42,8 +42,9 @@ def fit(
 ) -> Result:
     """Fit one analysis to a frame of sets with `year`, `hooks`, `catch` and the formulas' columns.
 
-    The arguments are the keys of an analysis in a study file. `year`, `month`, `quarter`, `area`, `vessel` and any
-    column that is not numeric are categories. No row is dropped: an empty or impossible value is an error.
+    The arguments are the keys of an analysis in a study file. `year`, `month`, `quarter`, `area`, `vessel`, `trip`
+    and any column that is not numeric are categories. No row is dropped: an empty or impossible value is an error.
+    Intervals allow for the frame's `vessel` and `trip`, unless `cluster` names another column or is "none".
     `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, and otherwise `marginal`.
     """
     analysis = _analysis(
@@ -60,9 +61,10 @@ def fit(
         index_by=index_by,
         bootstrap={"replicates": replicates, "seed": seed, "cluster": cluster},
     )
-    names = {"year", *analysis.columns, *([cluster] if cluster else []), *(["area"] if "area" in frame else [])}
+    names = {"year", *analysis.columns, *(["area"] if "area" in frame else [])}
     sample = sample_of(frame, sorted(names | ({"area"} if area_weights else set())))
-    sample = with_space(sample.take(order := sample.content_order()), analysis, mesh, grid)
+    sample, order = in_content_order(sample, frame, cluster)
+    sample = with_space(sample, analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)
     unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
     tables = analyse(planned, Sets(sample, order), nominal_table(sample), unit, InProcess())

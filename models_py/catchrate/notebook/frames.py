@@ -8,8 +8,10 @@ import pandas as pd
 
 from catchrate.errors import DataError, StudyError
 from catchrate.estimate.space import mesh_of, with_defaults
+from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.design.clusters import TRIP, unit_columns, with_units
 from catchrate.stats.design.formula import Formula, RandomIntercept
-from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample, level_name
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis
 from catchrate.study.columns import BUILT_IN, REQUIRED
@@ -24,6 +26,21 @@ def sample_of(frame: pd.DataFrame, names: list[str]) -> Sample:
         _require(frame, "year", numbers["year"] % 1 == 0, "a whole number")
     columns = {name: _column(frame, name) for name in names} | {"year": Category.of(numbers["year"])}
     return Sample(numbers["catch"], _hooks(frame), columns)
+
+
+def in_content_order(sample: Sample, frame: pd.DataFrame, cluster: str | None) -> tuple[Sample, np.ndarray]:
+    """The sample with its units, sorted so that no draw depends on the frame's order, and its rows' places there."""
+    if cluster not in (None, SINGLE_SETS):
+        _require_columns(frame, [str(cluster)])
+    groups = {name: _groups(frame[name]) for name in unit_columns(cluster) if name in frame}
+    order = replace(sample, columns={**groups, **sample.columns}).content_order()
+    return with_units(sample.take(order), cluster, {name: each[order] for name, each in groups.items()}), order
+
+
+def _groups(column: pd.Series) -> Category:
+    """An empty value is in no group."""
+    codes, values = pd.factorize(column)
+    return Category(codes, tuple(map(level_name, values))).tidy()
 
 
 def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, grid: pd.DataFrame | None) -> Sample:
@@ -96,7 +113,8 @@ def _column(frame: pd.DataFrame, name: str) -> Column:
     if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
         return Category.of(column.astype(str).to_numpy(str))
     _require(frame, name, np.isfinite(column.to_numpy(float)), "a finite number")
-    return Category.of(column.to_numpy(float)) if BUILT_IN.get(name) == "category" else column.to_numpy(float)
+    is_category = name == TRIP or BUILT_IN.get(name) == "category"
+    return Category.of(column.to_numpy(float)) if is_category else column.to_numpy(float)
 
 
 def _require(frame: pd.DataFrame, name: str, valid: np.ndarray, needed: str) -> None:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+SINGLE_SETS = "none"  # as a bootstrap's cluster
+
 
 @dataclass(frozen=True)
 class Family:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import Analysis, Bootstrap
 from catchrate.study.base import Key, Mistake, did_you_mean
@@ -164,7 +165,7 @@ def _check_variable(study: Study, name: str, spline: bool, random: bool, key: Ke
 
 def _check_bootstrap(study: Study, bootstrap: Bootstrap, key: Key) -> None:
     if bootstrap.cluster is not None:
-        known(bootstrap.cluster, study.column_types, "a column", (*key, "bootstrap", "cluster"))
+        known(bootstrap.cluster, [*study.column_types, SINGLE_SETS], "a column", (*key, "bootstrap", "cluster"))
 
 
 def _check_analyses(study: Study) -> None:
@@ -210,23 +211,15 @@ def _check_catch(study: Study) -> None:
 
 def _check_estimate(study: Study, estimate: Estimate, key: Key) -> None:
     planned = {one.name: one for one in study.planned}
-    used = []
     for area, name in (estimate.analyses or {}).items():
         known(area, study.areas, "an area", (*key, "analyses", area))
         known(name, planned, "an analysis", (*key, "analyses", area))
         if area not in (planned[name].areas or study.areas):
             raise Mistake((*key, "analyses", area), f"{name} has no sets in area {area}. Name that area's analysis.")
-        used.append(planned[name].analysis)
     if estimate.analysis is not None:
         known(estimate.analysis, study.analyses, "a key under analyses", (*key, "analysis"))
-        analysis = study.analyses[estimate.analysis]
-        used.append(analysis)
         if estimate.method == "model":
-            _check_predictable(study, analysis, (*key, "analysis"))
-        elif analysis.by != "area" and len(study.areas) > 1:
-            raise Mistake((*key, "analysis"), f"each area needs its own index. Add by: area to {estimate.analysis}.")
-    if estimate.method == "standardized_cpue" and any(analysis.index == "fitted_per_set" for analysis in used):
-        raise Mistake(key, "fitted_per_set is not a rate per 1,000 hooks, so effort cannot raise it. Use marginal.")
+            _check_predictable(study, study.analyses[estimate.analysis], (*key, "analysis"))
 
 
 def _check_predictable(study: Study, analysis: Analysis, key: Key) -> None:

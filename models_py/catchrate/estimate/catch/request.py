@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -9,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.estimate.catch.effort import FleetEffort
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
+from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.sample import Category
 from catchrate.study import Study
 from catchrate.study.analyses import Bootstrap, Planned
@@ -34,14 +36,20 @@ class CatchRequest:
         named = (self.estimate.analyses or {}).values()
         return [one for one in self.study.planned if one.source == self.estimate.analysis or one.name in named]
 
-    @property
+    @cached_property
     def bootstrap(self) -> Bootstrap:
-        """A catch made from an analysis is drawn by that analysis's clusters, unless catch.bootstrap names others."""
+        """Its `cluster` names the units of the used sets, and is None for single sets."""
         assert self.study.catch
-        settings = self.study.catch.bootstrap
-        clusters = [one.analysis.bootstrap.cluster for one in self.analyses]
-        cluster = settings.cluster or next(filter(None, clusters), self.study.bootstrap.cluster)
-        return settings.over(self.study.bootstrap).model_copy(update={"cluster": cluster})
+        cluster = read_sets(self.db, self.study, [], cluster=self._written_cluster).sample.cluster
+        return self.study.catch.bootstrap.over(self.study.bootstrap).model_copy(update={"cluster": cluster})
+
+    @property
+    def _written_cluster(self) -> str | None:
+        """That of catch.bootstrap, of the estimate's analyses or of the study, or else one that any index draws."""
+        assert self.study.catch
+        own = [self.study.catch.bootstrap, *(one.analysis.bootstrap for one in self.analyses), self.study.bootstrap]
+        others = [one.bootstrap for one in self.study.analyses.values() if one.bootstrap.cluster != SINGLE_SETS]
+        return next((each.cluster for each in (*own, *others) if each.cluster), None)
 
     @property
     def units(self) -> str:
@@ -55,25 +63,26 @@ class CatchRequest:
         return any(one.analysis.uses_wald for one in self.analyses)
 
     def used_sets(self, analyses: Sequence[Planned] = ()) -> Sets:
-        return used_sets(self.db, self.study, self.bootstrap.cluster, analyses)
+        return used_sets(self.db, self.study, self._written_cluster, analyses)
 
     def clusters(self, sets: Sets, places: np.ndarray) -> Category | None:
         """Of the used sets at these places, if whole clusters are drawn."""
-        return sets.sample.category(self.bootstrap.cluster)[places] if self.bootstrap.cluster else None
+        return None if sets.sample.units is None else sets.sample.units[places]
 
 
 def used_sets(db: DuckDBPyConnection, study: Study, cluster: str | None, analyses: Sequence[Planned] = ()) -> Sets:
     """All used sets, with all that tells them apart here, so that no draw depends on their order.
 
-    Each column of marts.catch_sets has ~ before its name.
+    Each column of marts.catch_sets has ~ before its name. `cluster` is as a study gives it.
     """
     members = {f"in {one.name}": f"row_id in (select row_id from {analysed_relation(one)})" for one in analyses}
     marks = "".join(f', ({test})::integer as "{name}"' for name, test in members.items())
     own = [name for name in db.table("marts.catch_sets").columns if name != "row_id"]
     renamed = ", ".join(f'{name} as "~{name}"' for name in own)
     relation = f"(select *{marks} from marts.sets join (select row_id, {renamed} from marts.catch_sets) using (row_id))"
-    columns = ["area", *filter(None, [cluster]), *members, *(f"~{name}" for name in own)]
-    return read_sets(db, study, [*columns, *(name for one in analyses for name in one.analysis.columns)], relation)
+    columns = ["area", *members, *(f"~{name}" for name in own)]
+    columns += [name for one in analyses for name in one.analysis.columns]
+    return read_sets(db, study, columns, relation, cluster)
 
 
 def places_among(everything: Sets, row_ids: np.ndarray) -> np.ndarray:

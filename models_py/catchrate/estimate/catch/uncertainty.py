@@ -109,7 +109,7 @@ class Uncertainty:
     @cached_property
     def _all_units(self) -> int:
         sample = self.rate_estimate.sets.sample
-        return len(sample.category(self.cluster).levels) if self.cluster else len(sample)
+        return len(sample) if (units := sample.clusters(self.cluster)) is None else len(units.levels)
 
     def _is_uncertain(self, amount: Amount) -> np.ndarray:
         """[unit, year, domain]. A plain logbook total has no sampling error."""

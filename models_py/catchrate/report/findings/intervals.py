@@ -5,8 +5,13 @@ from typing import NamedTuple
 from catchrate.report import numbers
 from catchrate.report.findings.models import whole_groups
 from catchrate.report.results import Fit, Results
+from catchrate.stats.design.clusters import TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
+from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier
+
+# The columns that tell a year's units apart.
+_KEYS = {None: ["row_id"], VESSEL_YEAR: ["vessel"], TRIP: ["vessel", "trip"], VESSEL_MONTH: ["vessel", "month"]}
 
 
 class Resampling(NamedTuple):
@@ -57,12 +62,14 @@ def has_percentiles(results: Results) -> bool:
 
 def few_units(results: Results) -> str:
     """Such as "fewer than 30 trips", if some percentile interval was expanded for that. Otherwise nothing."""
-    units = []
+    units, at_hand = [], {name.lower() for name in column_types(results.db, "marts", "sets")}
     for fit in results.fits:
         design = Resampling.of(fit)
         years = fit.index["year"][fit.index["interval"] == PERCENTILE]
+        key = _KEYS.get(design.cluster, [design.cluster])
+        columns = ", ".join(identifier(name) for name in key if name and name.lower() in at_hand)
         counts = results.query(
-            f"select year, count(distinct {identifier(design.cluster or 'row_id')}) as units from marts.sets "
+            f"select year, count(distinct hash({columns})) as units from marts.sets "
             "where row_id in (select row_id from marts.analysis_sets where analysis = ?) group by year",
             fit.name,
         )

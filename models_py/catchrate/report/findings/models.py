@@ -7,6 +7,7 @@ from typing import Any
 from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
+from catchrate.stats.design.clusters import VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.formula import Term, parse_formula
 from catchrate.study.analyses import Analysis
 from catchrate.words import listed
@@ -81,6 +82,8 @@ def has_empty_cells(results: Results) -> bool:
 
 def whole_groups(results: Results, cluster: str) -> str:
     """What a cluster bootstrap draws."""
+    if cluster in (VESSEL_YEAR, VESSEL_MONTH):
+        return f"whole {cluster}s"
     name = results.names.variable(cluster)
     return f"whole {name}s" if name in ("trip", "vessel", "cruise", "station") else f"whole groups by {name}"
 

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from catchrate.stats.catalogue import SINGLE_SETS
+
 if TYPE_CHECKING:  # it needs numba, which the report does not
     from catchrate.stats.design.mesh import Mesh
 
@@ -73,6 +75,8 @@ class Sample:
     mesh: "Mesh | None" = None  # for fields
     grid: Grid | None = None
     in_weight: bool = False  # the catch is known to be a weight, even if it is in whole kg
+    cluster: str | None = None  # what `units` are, such as vessel-year
+    units: Category | None = None  # each set's sampling unit, unless the sets are taken as independent
 
     def __len__(self) -> int:
         return len(self.catch)
@@ -103,11 +107,12 @@ class Sample:
 
     def category(self, name: str) -> Category:
         """A column as groups. Each value of a number is a group."""
-        column = self.columns[name]
+        column = self.units if self.units and name == self.cluster and name not in self.columns else self.columns[name]
         return column if isinstance(column, Category) else Category.of(column)
 
     def clusters(self, name: str | None) -> Category | None:
-        return None if name is None else self.category(name)
+        """The sample's own units, unless `name` is that of another column."""
+        return self.units if name is None or name in (SINGLE_SETS, self.cluster) else self.category(name)
 
     def origins(self, name: str) -> frozenset[str]:
         """What was recorded to give a column: itself, the position or the season, or those of what it is made from."""
@@ -118,7 +123,8 @@ class Sample:
         """These sets, without the levels that they do not have."""
         columns = {name: column[rows] for name, column in self.columns.items()}
         tidy = {name: column.tidy() if isinstance(column, Category) else column for name, column in columns.items()}
-        return replace(self, catch=self.catch[rows], hooks=self.hooks[rows], columns=tidy)
+        units = None if self.units is None else self.units[rows].tidy()
+        return replace(self, catch=self.catch[rows], hooks=self.hooks[rows], columns=tidy, units=units)
 
     def content_order(self) -> np.ndarray:
         """An order by year and then by content, so that no random draw depends on the order of rows in a file."""

@@ -20,11 +20,11 @@ LEAST_STEP = 0.25  # standard deviations. Even where catches have no other noise
 
 def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> np.ndarray:
     """Each set's fold. Each year's sets are dealt out evenly, or whole clusters are. Row order does not matter."""
-    if cluster is None:
+    if (clusters := sample.clusters(cluster)) is None:
         lots = np.empty(len(sample), np.uint64)
         lots[sample.content_order()] = np.random.PCG64(seed).random_raw(len(sample))
         return np.argsort(np.lexsort((lots, sample.year.codes))) % folds
-    clusters = sample.category(cluster)
+    cluster = cluster or sample.cluster
     if unnamed := np.sum(clusters.codes == UNSEEN):
         raise FitError(f"{unnamed:,} sets have no {cluster}, so they are in no fold. Fill it in, or filter them.")
     if len(clusters.levels) < 2:

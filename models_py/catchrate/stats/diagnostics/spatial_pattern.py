@@ -67,8 +67,7 @@ def real_patterns(patterns: Sequence[SpatialPattern]) -> list[SpatialPattern]:
 
 def _independent_units(sample: Sample, columns: Columns, cluster: str | None) -> np.ndarray:
     """The largest groups of which there are enough to compare: vessels, clusters, their months, or else single sets."""
-    named = [name for name in ("vessel", cluster) if name and name in columns]
-    groups = [column if isinstance(column := columns[name], Category) else Category.of(column) for name in named]
+    groups = [each for each in (columns.get("vessel"), sample.clusters(cluster)) if isinstance(each, Category)]
     months = [time for name in ("year", "month") if isinstance(time := columns.get(name), Category)]
     for categories in [*([each] for each in sorted(groups, key=lambda each: len(each.levels))), [*months, *groups]]:
         units = np.unique(combined(categories, len(sample)), return_inverse=True)[1]

@@ -5,39 +5,43 @@ from collections.abc import Iterable
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.stats.design.clusters import VESSEL_YEAR, refuse_unnamed
 from catchrate.stats.design.connectivity import sole_links
 from catchrate.stats.design.formula import Term
-from catchrate.stats.design.sample import UNSEEN, Sample
+from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.kernels import kernel
 
 MAX_ATTEMPTS = 10_000
+MOSTLY_NESTED = 1.25  # years for each cluster, up to which a cluster is drawn with those that begin in its year
 
 
 class Draws:
-    """Sets within each year or, with `cluster`, whole clusters from all years at once.
+    """Sets, or whole clusters, within each year. Clusters that span the years are drawn from all years at once.
 
     A cluster that alone links the years, in a model with an effect for each, is a certainty unit as in survey sampling:
     it is in every draw, and its own sets are drawn within each year. A draw without it would say nothing of the trend.
     """
 
     def __init__(self, sample: Sample, seed: int, cluster: str | None = None, terms: Iterable[Term] = ()) -> None:
-        """`terms` are those of the models that will be refitted."""
-        self.seed, self.cluster, self._years = seed, cluster, len(sample.year.levels)
+        """Without `cluster`, the sample's own units are drawn. `terms` are those of the models that are refitted."""
+        self.seed, self._years = seed, len(sample.year.levels)
         self.clusters = clusters = sample.clusters(cluster)
-        if cluster is None or clusters is None:
+        if clusters is None:
             self._order = sample.content_order().astype(np.uint32)
             self._starts = _edges(sample.year.codes[self._order])
             return
-        if unnamed := np.sum(clusters.codes == UNSEEN):
-            raise FitError(
-                f"{unnamed:,} sets have no {cluster}, so they are in no cluster. Fill it in, or filter them."
-            )
-        if len(clusters.levels) < 2:
-            raise FitError(f"The sets have only one {cluster}, so drawing clusters shows no uncertainty. Draw sets.")
-        certain = np.isin(clusters.levels, [link.level for link in sole_links(sample, terms, cluster)])
-        self._others = np.flatnonzero(~certain).astype(np.uint32)
+        self._name = str(cluster or sample.cluster)
+        refuse_unnamed(clusters, self._name)
         cells = clusters.codes.astype(np.int64) * self._years + sample.year.codes
-        self._cells = np.divmod(np.unique(cells), self._years)
+        self._cells = members, years = np.divmod(np.unique(cells), self._years)
+        self._certain = certain = _certainty_units(sample, clusters, self._name, terms)
+        strata = np.zeros(len(certain), int)
+        if len(members) <= MOSTLY_NESTED * len(certain):
+            distinct, first = np.unique(members, return_index=True)
+            strata[distinct] = years[first]
+        others = np.flatnonzero(~certain)
+        self._others = others[np.argsort(strata[others], kind="stable")].astype(np.uint32)
+        self._strata = _edges(strata[self._others])
         self._order = np.empty(0, np.uint32)
         if certain.any():
             order = sample.content_order()
@@ -50,17 +54,25 @@ class Draws:
         bits = np.random.PCG64([self.seed, replicate])
         if self.clusters is None:
             return _tally(self._starts, self._order, _random_words(bits, len(self._order)), len(self._order))
-        (clusters, years), others, count = self._cells, self._others, len(self.clusters.levels)
-        certain = ~np.isin(clusters, others) if len(self._order) else False
+        (clusters, years), others, certain = self._cells, self._others, self._certain
         for _ in range(MAX_ATTEMPTS):
-            weights = _tally(np.array([0, len(others)]), others, _random_words(bits, len(others)), count)
-            if np.bincount(years, weights[clusters] + certain, self._years).all():
+            weights = _tally(self._strata, others, _random_words(bits, len(others)), len(certain))
+            if np.bincount(years, weights[clusters] + certain[clusters], self._years).all():
                 within = _tally(self._starts, self._order, _random_words(bits, len(self._order)), len(self.clusters))
                 return weights[self.clusters.codes] + within
         raise FitError(
-            f"Hardly any draw of whole {self.cluster} clusters holds every year, as many years have only one or two. "
-            "Use smaller clusters, such as trips, or draw sets."
+            f"Hardly any draw of whole {self._name} clusters holds every year, as many years have only one or two. "
+            "Use smaller clusters, such as trips, or draw single sets with bootstrap: {cluster: none}."
         )
+
+
+def _certainty_units(sample: Sample, clusters: Category, name: str, terms: Iterable[Term]) -> np.ndarray:
+    """Which clusters are of a group that alone links the years."""
+    certain = np.zeros(len(clusters.levels), bool)
+    for link in sole_links(sample, terms, "vessel" if name == VESSEL_YEAR else name):
+        groups = sample.category(link.column)
+        certain[clusters.codes[groups.codes == groups.levels.index(link.level)]] = True
+    return certain
 
 
 def _edges(strata: np.ndarray) -> np.ndarray:

@@ -1,0 +1,88 @@
+"""The sampling units of the sets: what a bootstrap draws whole, and what a Wald variance takes as independent."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from catchrate.errors import FitError
+from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
+
+VESSEL_YEAR, TRIP, VESSEL_MONTH = "vessel-year", "trip", "vessel-month"
+ENOUGH = 10  # vessel-years or vessel-months in the median year
+RENUMBERED = 0.05  # the share of trips that last over two years, above which their numbers start afresh each year
+
+
+def unit_columns(cluster: str | None) -> tuple[str, ...]:
+    """The columns from which the units are made, as far as the sets have them."""
+    if cluster is None or cluster == TRIP:
+        return ("vessel", "trip", "month")
+    return () if cluster == SINGLE_SETS else (cluster,)
+
+
+def with_units(sample: Sample, cluster: str | None, columns: Columns) -> Sample:
+    """The sample with the units that `cluster` names, or by default the largest of which its years have enough.
+
+    `columns` are the sets' `unit_columns`.
+    """
+    if cluster == SINGLE_SETS or not len(sample):
+        return sample
+    empty = Category(np.full(len(sample), UNSEEN), ())
+    named = [columns.get(name, empty) for name in unit_columns(cluster)]
+    groups = [each if isinstance(each, Category) else Category.of(each) for each in named]
+    if cluster is not None and (cluster != TRIP or not groups[1].levels):
+        return replace(sample, cluster=cluster, units=groups[unit_columns(cluster).index(cluster)])
+    year, (vessel, trip, month) = sample.year, groups
+    has_vessel, has_trip, has_month = (each.codes != UNSEEN for each in groups)
+    if cluster is None and _in_median_year(year, [vessel], has_vessel) >= ENOUGH:
+        # A trip that has an effect in the model must lie in one unit, or a draw could not copy that effect.
+        when = _year_of_trip(sample, vessel, trip) if TRIP in sample.columns else year
+        name, keys = VESSEL_YEAR, [when, vessel, _only(trip, ~has_vessel)]
+    elif has_trip.any():
+        name, keys = TRIP, [trip, vessel, _year_of_trip(sample, vessel, trip), _only(month, ~has_trip)]
+    elif _in_median_year(year, [vessel, month], has_vessel & has_month) >= ENOUGH:
+        name, keys = VESSEL_MONTH, [year, vessel, month]
+    else:
+        return sample
+    codes, alone = _numbered(keys), ~(has_vessel | has_trip)
+    if alone.any():
+        own = len(sample) + np.argsort(sample.content_order())
+        codes = np.unique(np.where(alone, own, codes), return_inverse=True)[1]
+    # The units are numbered and not named, so that no message or table can give a vessel away by them.
+    levels = tuple(map(str, range(1, codes.max() + 2)))
+    return replace(sample, cluster=name, units=Category(codes.astype(np.int32), levels))
+
+
+def refuse_unnamed(clusters: Category, name: str) -> None:
+    if unnamed := np.sum(clusters.codes == UNSEEN):
+        raise FitError(f"{unnamed:,} sets have no {name}, so they are in no cluster. Fill it in, or filter them.")
+
+
+def _in_median_year(year: Category, keys: Sequence[Category], named: np.ndarray) -> float:
+    """How many groups the median year has, among the years that name any."""
+    if not named.any():
+        return 0
+    first = np.unique(combined([year, *keys], len(year))[named], return_index=True)[1]
+    return float(np.median(np.unique(year.codes[named][first], return_counts=True)[1]))
+
+
+def _year_of_trip(sample: Sample, vessel: Category, trip: Category) -> Category:
+    """Each set's year or, for a trip that runs into a new year, the year in which it began."""
+    year, named = sample.year, trip.codes != UNSEEN
+    trips = _numbered([vessel, trip])
+    first, last = np.full(trips.max() + 1, len(year.levels)), np.zeros(trips.max() + 1, int)
+    np.minimum.at(first, trips, year.codes)
+    np.maximum.at(last, trips, year.codes)
+    is_long = sample.years[last] - sample.years[first] > 1
+    if not named.any() or is_long[np.unique(trips[named])].mean() > RENUMBERED:
+        return year
+    return Category(np.where(named & ~is_long[trips], first[trips], year.codes), year.levels)
+
+
+def _only(column: Category, where: np.ndarray) -> Category:
+    return Category(np.where(where, column.codes, UNSEEN), column.levels)
+
+
+def _numbered(keys: Sequence[Category]) -> np.ndarray:
+    return np.unique(combined(keys, len(keys[0])), return_inverse=True)[1]
