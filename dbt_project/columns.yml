@@ -49,7 +49,7 @@ lower: The lower limit of its interval.
 upper: The upper limit of its interval.
 cv: "Its CV, as a fraction."
 analysis: The analysis's name.
-stage: "The stage at which the row left: invalid, filter or area."
+stage: "The stage at which the row left: invalid, filter, area or unreported."
 reason: "Why the row left, in words that are the same for all such rows."
 detail: "What is wrong with this row, with its cell's text."
 sets: The number of sets.

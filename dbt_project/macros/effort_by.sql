@@ -12,9 +12,17 @@
         {{ effort_and_catch() }},
         {{ 'count(distinct vessel)' if 'vessel' in study().columns[input] else 'null::bigint' }} as vessels
     from (
-        select area, year, hooks, catch{{ ', vessel' if 'vessel' in study().columns[input] }} from {{ ref(input) }}
+        {%- set vessel = ', vessel' if 'vessel' in study().columns[input] else '' %}
+        {%- set in_shares = input == 'logbook' and study().spreading %}
+        select {{ place }}, year{{ vessel }},
+            {%- if in_shares %} {{ total('hooks') }} as hooks, {{ total('catch') }} as catch
+            {%- else %} hooks, catch{% endif %}
+        from (select row_id, area, year, hooks, catch{{ vessel }} from {{ ref(input) }})
+        {{ 'inner join regions using (area)' if place == 'region' }}
+        {%- if in_shares %}
+        group by {{ place }}, year, row_id{{ vessel }}  -- the shares of a row with no position are one record
+        {%- endif %}
     )
-    {{ 'inner join regions using (area)' if place == 'region' }}
     group by {{ place }}, year
     {{ 'union all' if not loop.last }}
     {%- endfor %}

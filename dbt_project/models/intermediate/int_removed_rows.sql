@@ -18,7 +18,8 @@ unplaced as (
     where failed_filter is null and area is null
     {%- if 'logbook' in study().inputs %}
     union all
-    select 'logbook', row_id, file, line, area_undecided from {{ ref('int_valid_logbook') }} where area is null
+    select 'logbook', row_id, file, line, area_undecided from {{ ref('int_valid_logbook') }}
+    where area is null and row_id not in (select row_id from {{ ref('logbook') }})
     {%- endif %}
     {%- if study().placed_fish %}
     union all
@@ -32,6 +33,14 @@ unplaced as (
     {%- endif %}
 ),
 
+unreported as (
+    select 'sets' as input, row_id, file, line, 'unreported' as stage, 'the catch of its area and year was not reported', null
+    from (select row_id, file, line, area, year from {{ ref('int_valid_sets') }})
+    inner join {{ ref('int_filtered_sets') }} using (row_id)
+    inner join {{ ref('unreported') }} using (area, year)
+    where failed_filter is null and in_sets
+),
+
 removed as (
     select * from invalid
     union all
@@ -39,6 +48,8 @@ removed as (
     union all
     select input, row_id, file, line, 'area', if(area_undecided, 'no position to find its area', 'in no area'), null
     from unplaced
+    union all
+    select * from unreported
 )
 
 select * from removed

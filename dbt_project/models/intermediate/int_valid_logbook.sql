@@ -3,8 +3,8 @@
 
 -- Without a logbook, the valid sets stand for it, unadjusted and unfiltered.
 with placed as (
-    select *, {{ area() }} as area, {{ area_undecided() }} as area_undecided
-    from {{ ref('stg_logbook' if 'logbook' in study().inputs else 'stg_sets') }}
+    select *, {{ area(study().logbook) }} as area, {{ area_undecided(study().logbook) }} as area_undecided
+    from {{ ref('stg_' ~ study().logbook) }}
 )
 
 select * from ({{ with_derived('placed', study().derived.logbook, for_windows=windows) }})

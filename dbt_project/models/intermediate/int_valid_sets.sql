@@ -1,5 +1,5 @@
 with placed as (
-    select *, {{ area() }} as area, {{ area_undecided() }} as area_undecided, hooks as recorded_hooks
+    select *, {{ area('sets') }} as area, {{ area_undecided('sets') }} as area_undecided, hooks as recorded_hooks
     from {{ ref('stg_sets') }}
 ),
 

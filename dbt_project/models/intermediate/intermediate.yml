@@ -12,6 +12,10 @@ models:
     description: >-
       The logbook with area and derived columns, or the valid sets if the study has no logbook.
       One row for each valid row, in an area or not.
+  - name: int_spread_logbook
+    description: >-
+      The logbook's rows that have no position, spread like the year's other effort. One row for each share of such a
+      row, with that share of its hooks and catch.
   - name: int_grid_cells
     description: The grid with each cell's area. One row for each valid row, in an area or not.
   - name: int_removed_rows

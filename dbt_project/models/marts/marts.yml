@@ -1,7 +1,7 @@
 version: 2
 models:
   - name: sets
-    description: What models are fitted to. One row for each used set, which is valid, passed every filter and is in an area.
+    description: What models are fitted to. One row for each used set, which is valid, passed every filter and is in an area whose catch was reported that year.
     columns:
       - name: row_id
         description: "The set's row in raw.sets."
@@ -9,6 +9,11 @@ models:
       - {name: hooks, description: Hooks after the effort adjustments.}
     data_tests:
       - holds: {name: every_used_set_has_effort, arguments: {condition: isfinite(hooks) and hooks > 0}}
+  - name: unreported
+    description: Where the species' catch is taken as not reported. One row for each such area and year.
+    columns:
+      - {name: in_sets, description: "Whether the sets lack it. If so, they are not in marts.sets."}
+      - {name: in_logbook, description: "Whether the logbook lacks it. If so, its catch is null in marts.logbook."}
   - name: alternative_sets
     description: The sets that there would be without a filter. One row for each filter that a check leaves out and each such set.
     columns:
@@ -35,10 +40,11 @@ models:
       - {name: relative_nominal, description: Nominal CPUE ÷ its mean over the years.}
   - name: logbook
     description: >-
-      The fleet's logged effort. One row for each valid row of the logbook that is in an area.
+      The fleet's logged effort. One row for each valid row of the logbook that is in an area, and for each
+      share of a row that has no position.
       Without a logbook it holds the valid sets, unadjusted and unfiltered.
     columns:
-      - {name: catch, description: "Logged catch, in the logbook's catch unit. Null where it was not recorded."}
+      - {name: catch, description: "Logged catch, in the logbook's catch unit. Null where it was not recorded or not reported."}
   - name: raised_effort
     description: The whole fleet's effort. One row for each year and area of the logbook.
     columns:

@@ -6,7 +6,7 @@ models:
     columns:
       - {name: input, data_type: varchar, description: "The input, such as sets or logbook."}
       - {name: analysis, data_type: varchar, description: "With stage analysis, the one that left out these used sets."}
-      - {name: stage, data_type: varchar, description: "read, where, invalid, filter, area, used or analysis."}
+      - {name: stage, data_type: varchar, description: "read, where, invalid, filter, area, unreported, used or analysis."}
       - {name: reason, data_type: varchar, description: "Why the rows left. For a filter, its name."}
       - {name: rows, data_type: bigint, description: How many.}
   - name: exclusions
@@ -17,7 +17,7 @@ models:
       - {name: analysis, data_type: varchar, description: "With stage analysis, the one that left out this used set."}
       - {name: file, data_type: varchar, description: The file.}
       - {name: line, data_type: bigint, description: "The line, as an editor shows it."}
-      - {name: stage, data_type: varchar, description: "invalid, filter, area or analysis."}
+      - {name: stage, data_type: varchar, description: "invalid, filter, area, unreported or analysis."}
       - {name: reason, data_type: varchar, description: "Why it left, as in row_counts."}
       - {name: detail, data_type: varchar, description: "What is wrong with an invalid row, with its cell's text."}
   - name: filter_stages
@@ -32,3 +32,10 @@ models:
       - {name: nominal, data_type: double, description: "Total catch ÷ total hooks × 1,000."}
       - {name: positive_share, data_type: double, description: "The share of them that caught something, as a fraction."}
       - {name: step, data_type: integer, description: "0 for valid, and then the filter's number."}
+  - name: unreported_years
+    config: {meta: {share: never}}
+    description: Where the catch is taken as not reported, and so as unknown. One row for each input, area and year.
+    columns:
+      - {name: input, data_type: varchar, description: sets or logbook.}
+      - {name: area, data_type: varchar, description: The area.}
+      - {name: year, data_type: integer, description: The year.}

@@ -1,19 +1,29 @@
 {%- set inputs = ['sets', 'logbook'] if 'catch' in study().columns.get('logbook', []) else ['sets'] -%}
 {%- set by_area = study().areas | length > 1 -%}
+{%- set sums = 'count(*) as records, count(*) filter (catch > 0) as positive, ' ~ total('ln(hooks)') ~ ' as log_hooks' -%}
 
 -- A series is an input's records in an area or in all, or those of an analysis that has its own where.
+-- That of all leaves out the years in which an area is unreported, since its share then changes with the areas.
 with by_vessel as (
     {%- for input in inputs %}
     {%- set vessel = 'vessel' if 'vessel' in study().columns[input] else 'null::varchar' %}
     {{ 'union all' if not loop.first }}
     select
         {'input': '{{ input }}', 'analysis': null::varchar, 'area': {{ "coalesce(area, 'all')" if by_area else "'all'" }} } as series, year, vessel,
-        count(*) as records, count(*) filter (catch > 0) as positive
-    from (select area, year, catch, {{ vessel }} as vessel from {{ ref(input) }} where catch is not null)
+        {{ sums }}
+    from (
+        select area, year, hooks, catch, {{ vessel }} as vessel
+        from {{ ref('sets' if input == 'sets' else 'int_valid_logbook') }}
+        where catch is not null and area is not null
+    )
+    anti join (from {{ ref('unreported') }} where in_{{ input }}) using (area, year)
     group by grouping sets ((year, vessel){{ ', (area, year, vessel)' if by_area }})
+    {%- if by_area %}
+    having area is not null or year not in (select year from {{ ref('unreported') }} where in_{{ input }})
+    {%- endif %}
     {%- for one in study().analyses if input == 'sets' and one.where != 'true' %}
     union all
-    select {'input': 'sets', 'analysis': {{ text(one.name) }}, 'area': 'all'}, year, {{ vessel }}, count(*), count(*) filter (catch > 0)
+    select {'input': 'sets', 'analysis': {{ text(one.name) }}, 'area': 'all'}, year, {{ vessel }}, {{ sums }}
     from {{ ref('sets') }}
     where row_id in (select row_id from {{ ref('analysis_sets') }} where analysis = {{ text(one.name) }})
     group by all
@@ -21,8 +31,11 @@ with by_vessel as (
     {%- endfor %}
 ),
 
+-- effort is the geometric mean of a record's.
 records as (
-    select series, year, sum(records) as n, sum(positive) as positive from by_vessel group by series, year
+    select series, year, sum(records) as n, sum(positive) as positive, exp(sum(log_hooks) / n) as effort
+    from by_vessel
+    group by series, year
 ),
 
 -- Years with no catch at all, numbered so that a run of them shares its number with the last year that had catch.
@@ -31,7 +44,9 @@ numbered as (
         *,
         count(*) filter (positive > 0) over (partition by series order by year) as run,
         sum(positive) over before / sum(n) over before as share_before,
-        sum(positive) over after / sum(n) over after as share_after
+        sum(positive) over after / sum(n) over after as share_after,
+        avg(effort) over before as effort_before,
+        avg(effort) over after as effort_after
     from records
     window
         before as (partition by series order by year rows between 3 preceding and 1 preceding),
@@ -39,6 +54,7 @@ numbered as (
 ),
 
 -- A run of them counts if the years beside it would have given it 10 records with catch, or 20 for a single year.
+-- Records with under half of those years' effort count for less, in proportion.
 zeros as (
     select
         series,
@@ -50,13 +66,15 @@ zeros as (
     from numbered
     where positive = 0
     group by series, run
-    having sum(n) * if(run = 0, arg_max_null(numbered.share_after, year), arg_min_null(numbered.share_before, year))
+    having least(sum(n), 2 * sum(n * effort) / if(run = 0, arg_max(effort_after, year), arg_min(effort_before, year)))
+        * if(run = 0, arg_max_null(numbered.share_after, year), arg_min_null(numbered.share_before, year))
         >= if(count(*) = 1, 20, 10)
 ),
 
 -- A vessel counts in a year if it has enough records to expect three with catch.
 vessels as (
-    select series, year, count(*) as n, count(*) filter (positive > 0) as positive
+    select series, year, count(*) as n, count(*) filter (positive > 0) as positive,
+        exp(avg(ln(records) + log_hooks / records)) as effort
     from (
         from by_vessel
         qualify records * sum(positive) over (partition by series) / sum(records) over (partition by series) >= 3
@@ -65,8 +83,14 @@ vessels as (
     group by series, year
 ),
 
+-- Less effort finds fewer fish. like_odds are the log odds at the series' usual effort, if fish are met at random
+-- (Poisson). Fish that cluster make effort matter less, so the truth lies between these and the plain odds.
 shares as (
-    select *, ln((positive + 0.5) / (n - positive + 0.5)) as log_odds
+    select
+        *,
+        ln((positive + 0.5) / (n - positive + 0.5)) as log_odds,
+        ln((n + 1) / (n - positive + 0.5)) * exp(avg(ln(effort)) over (partition by series, kind)) / effort as encounters,
+        encounters + ln(greatest(1 - exp(-encounters), 1e-300)) as like_odds
     from (select 'records with catch' as kind, * from records union all select 'vessels with catch', * from vessels) as both_kinds
     anti join zeros on zeros.series = both_kinds.series and year between first_year and last_year
 ),
@@ -83,7 +107,12 @@ compared as (
         sum(positive) over around / sum(n) over around as pooled,
         1 / sum(n) over before + 1 / sum(n) over after as inverse_size,
         greatest(
-            min(log_odds) over before - max(log_odds) over after, min(log_odds) over after - max(log_odds) over before
+            {%- for high, low in [('before', 'after'), ('after', 'before')] %}
+            least(
+                min(log_odds) over {{ high }} - max(log_odds) over {{ low }},
+                min(like_odds) over {{ high }} - max(like_odds) over {{ low }}
+            ){{ ',' if loop.first }}
+            {%- endfor %}
         ) as gap,
         greatest(
             max(log_odds) over before - min(log_odds) over before, max(log_odds) over after - min(log_odds) over after
@@ -97,7 +126,8 @@ compared as (
 ),
 
 -- A step is sudden and lasting: the odds of every year before it are three times those of every year after, or a
--- third (ten times, with only one year on a side). It also exceeds the change within either side, and chance.
+-- third (ten times, with only one year on a side), with and without allowing for effort. It also exceeds the change
+-- within either side, and chance.
 steps as (
     select series, kind, first_year, last_year, share_before, share_after
     from compared

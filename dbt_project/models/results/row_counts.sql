@@ -10,7 +10,7 @@ with counts (input, analysis, stage, reason, rows) as (
     where not in_study
     group by outside_reason
     union all
-    select '{{ input }}', null, 'used', null, count(*)
+    select '{{ input }}', null, 'used', null, {{ 'count(distinct row_id)' if input == 'logbook' else 'count(*)' }}
     from {{ ref(input if input in ('sets', 'logbook') else 'stg_' ~ input) }}
     {%- if input == 'grid' %}
     where row_id in (select row_id from {{ ref('grid') }})
@@ -44,7 +44,7 @@ left join ({{ filter_steps() }}) as steps on counts.stage = 'filter' and counts.
 order by
     input <> 'sets',
     input,
-    list_position(['read', 'where', 'invalid', 'filter', 'area', 'used', 'analysis'], counts.stage),
+    list_position(['read', 'where', 'invalid', 'filter', 'area', 'unreported', 'used', 'analysis'], counts.stage),
     analysis,
     step,
     reason

@@ -33,7 +33,8 @@ change_in_reporting as (
             else format('In {}, the share of {} steps from {} to {} in {}', records, kind, before, after, first_year)
         end,
         ', which may be a change in reporting rather than in the stock. If a retention ban or a new form is the cause, ',
-        'the index and the catch cannot be compared across it: keep to the years on one side, with the input''s where. ',
+        'the index and the catch cannot be compared across it: name the years that are not fully reported under ',
+        'unreported. ',
         'See reporting_changes.'
     ) as message
     from worded

@@ -108,14 +108,16 @@ class Study(Section):
     def categories(self) -> set[str]:
         """The columns that formulas take as categories. All others are numbers."""
         derived = {name: column.type for name, column in self.derived.items()}
-        kinds = BUILT_IN | self.inputs.sets.all_covariates | derived
+        kinds = BUILT_IN | {"trip": "category"} | self.inputs.sets.all_covariates | derived
         return {name for name, kind in kinds.items() if kind == "category"}
 
     @property
     def column_types(self) -> dict[str, str]:
         """The SQL type of each column that a used set may have."""
         derived = {name: SQL_TYPES[column.type] for name, column in self.derived.items()}
-        return self.inputs.sets.column_types("sets") | {"area": "varchar"} | derived
+        taken = set(map(str.lower, derived))
+        own = {name: kind for name, kind in self.inputs.sets.column_types("sets").items() if name not in taken}
+        return own | {"area": "varchar"} | derived
 
     @property
     def expressions(self) -> list[str]:

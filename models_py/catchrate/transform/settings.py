@@ -11,6 +11,7 @@ from catchrate.study.expressions import has_window, result_type
 from catchrate.study.identifiers import derived_from_vessels, vessel_names
 from catchrate.study.rows import Derived, derivable
 from catchrate.study.space import grid_columns, grid_derivations, square_sizes
+from catchrate.transform.area_settings import area_settings
 from catchrate.transform.data_warnings import warning_settings
 from catchrate.transform.fish_settings import fish_settings
 from catchrate.warehouse.database import ASIDES, BOOKKEEPING, BY_SPECIES, INPUTS, column_types
@@ -46,8 +47,9 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         ],
         "filters": filters,
         "filters_left_out": list(study.filters_left_out),
-        "areas": [{"name": name, "where": where} for name, where in study.areas.items()],
+        **area_settings(study, columns, in_logbook),
         "regions": [{"region": region, "area": area} for region, areas in regions.items() for area in areas],
+        "unreported": _unreported(study, regions),
         "derived": {
             "sets": list(derived.values()),
             "logbook": [derived[name] for name in in_logbook],
@@ -86,11 +88,22 @@ def coverage_source(study: Study) -> str:
     inputs = study.inputs
     if inputs.logbook and inputs.task1:
         return "task1"
-    return "given" if isinstance(inputs.coverage, float) or (inputs.logbook and inputs.coverage) else "assumed"
+    return "given" if inputs.coverage else "assumed"
 
 
 def weight_of(study: Study) -> Weight:
     return (study.catch and study.catch.weight) or Weight()
+
+
+def _unreported(study: Study, regions: dict[str, tuple[str, ...]]) -> list[dict[str, Any]] | None:
+    """The spans of years that the study names, or None if they are to be found."""
+    if study.unreported is None:
+        return None
+    places = regions | {area: (area,) for area in study.areas}
+    return [
+        {"input": span.input, "areas": places[span.area or "all"], "first": span.first or 0, "last": span.last or 9999}
+        for span in study.unreported
+    ]
 
 
 def _reporting(study: Study, columns: Columns) -> dict[str, Any]:

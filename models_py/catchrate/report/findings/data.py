@@ -13,6 +13,7 @@ LEFT_OUT = {  # the stages of the ledger
     "invalid": "incomplete or invalid",
     "filter": "removed by the filters",
     "area": "outside the areas",
+    "unreported": "from years whose catch was not reported",
 }
 
 

@@ -1,4 +1,4 @@
-"""Changes in the records that are too sudden for the stock, and so may be changes in reporting."""
+"""Years whose catch was not reported, and changes in the records that are too sudden for the stock."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +13,22 @@ from catchrate.warehouse.database import has_table
 from catchrate.words import listed
 
 LATE_START, STOP = "zeros before catch", "zeros after catch"
+
+
+def unreported(results: Results) -> list[int]:
+    """The years in which the catch of some area is taken as not reported."""
+    return sorted(set(results.table("unreported_years")["year"].tolist()))
+
+
+def unreported_where(results: Results, source: str) -> str:
+    """Such as "2018–2019 in the northern region", for the sets or the logbook. Empty if every year is reported."""
+    areas_of: dict[str, list[str]] = {}
+    for area, rows in results.table("unreported_years", input=source).groupby("area"):
+        areas_of.setdefault(numbers.years(rows["year"]), []).append(str(area))
+    everywhere = len(results.study.areas)
+    return listed(
+        span + ("" if len(areas) == everywhere else _in_areas(results, set(areas))) for span, areas in areas_of.items()
+    )
 
 
 def years(results: Results) -> list[int]:
@@ -73,11 +89,14 @@ def _shares(values: pd.Series) -> str:
 
 
 def _place(results: Results, rows: pd.DataFrame) -> str:
-    names, areas = results.names, set(rows["area"])
+    areas = set(rows["area"])
     if rows["analysis"].notna().all():
         return f" behind {indices(results, rows['analysis'].tolist())}"
-    if areas == {ALL}:
-        return ""
+    return "" if areas == {ALL} else _in_areas(results, areas)
+
+
+def _in_areas(results: Results, areas: set[str]) -> str:
+    names = results.names
     if whole := next((name for name, members in results.study.regions.items() if set(members) == areas), None):
         return f" in {names.region(whole).called('region')}"
     return f" in {names.areas(area for area in results.study.areas if area in areas)}"
@@ -98,4 +117,8 @@ def in_brief(results: Results, fit: Fit) -> str | None:
                     results.study.regions[planned.unit] if planned.analysis.by == "region" else [planned.unit]
                 )
             ]
-    return f"Suspected in {listed(map(str, found))}" if (found := _years(rows)) else "Not detected"
+    if found := _years(rows):
+        return f"Suspected in {listed(map(str, found))}"
+    left_out = results.table("unreported_years", input="sets")
+    left_out = left_out[left_out["area"].isin(planned.areas or results.study.areas)]
+    return f"Unreported years left out: {numbers.years(left_out['year'])}" if len(left_out) else "Not detected"

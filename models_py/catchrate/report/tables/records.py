@@ -16,6 +16,7 @@ STAGES = {
     "invalid": "Invalid",
     "filter": "Failed the filter",  # a filter is named after what it keeps
     "area": "In no area",
+    "unreported": "In an unreported year",
     "used": "Used",
     "analysis": "Left out of",
 }
