@@ -52,19 +52,23 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
     values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
     stacked, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
-    wanted = analysis.uses_wald or settings.replicates
-    covariance = wald.log_covariance(stacked) if wanted else np.full((edges[-1],) * 2, np.nan)
-    replicates = None if analysis.uses_wald else _replicates(stacked, covariance, analysis, workers, label)
+    covariance = modelled = np.full((edges[-1],) * 2, np.nan)
+    if analysis.uses_wald or settings.replicates:
+        found = wald.covariances([stacked], [sample.units])
+        covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
+    replicates = None if analysis.uses_wald else _replicates(stacked, modelled, analysis, workers, label)
     linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
-    clusters, series = sample.clusters(settings.cluster), {}
+    series = {}
     # Draws of the sets cannot show what a field is where no set lies.
     at_least_wald = bool(links) or fit.model.has_field
     for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
         drawn = replicates.values[:, span] if replicates else None
-        units = Units.of(sets_by_level_and_year(sample, by), len(own), clusters)
+        units = Units.of(sets_by_level_and_year(sample, by), len(own), sample.units)
         uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
-        series[by] = SeriesUncertainty(own, drawn, covariance[span, span], units, at_least_wald, uncorrected)
+        series[by] = SeriesUncertainty(
+            own, drawn, covariance[span, span], units, at_least_wald, uncorrected, modelled[span, span]
+        )
     return EstimatedIndex(fit, settings, indices, series, replicates, links)
 
 

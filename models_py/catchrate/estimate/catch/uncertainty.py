@@ -100,7 +100,10 @@ class Uncertainty:
                 replicates = None if drawn is None else drawn[:, unit, :, domain][:, years]
                 if observed[years[0]]:
                     counts = np.where(self.units[years, domain] > 0, self.units[years, domain], MANY_UNITS)
-                    units, covariance = Units(counts, self._all_units), np.diag(np.nan_to_num(errors) ** 2)
+                    units, covariance = (
+                        Units(counts, self._all_units, bool(self.cluster)),
+                        np.diag(np.nan_to_num(errors) ** 2),
+                    )
                     intervals = SeriesUncertainty(own, replicates, covariance, units).absolute
                 else:
                     intervals = _back_cast(own, replicates, errors, int(history.varying_years.sum()))

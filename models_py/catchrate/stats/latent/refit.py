@@ -32,7 +32,7 @@ class LatentRefit:
         self._factor = full.information.factor() if is_regular else None
         self._linear = posterior.linearization
         self._sets = self._sets_by_effect(full.design)
-        self._nested = [each for each in self._prior.terms if clusters and _is_nested(each, full.design, clusters)]
+        self._nested = [each for each in self._prior.terms if clusters and is_nested(each, full.design, clusters)]
 
     def __call__(self, draw: Design) -> Component:
         full, sets = self._full, self._sets_by_effect(draw)
@@ -93,7 +93,7 @@ class LatentRefit:
         return prior.with_effects(refitted.point, np.where(kept, before + shift[prior.owners], after))
 
 
-def _is_nested(term: LatentTerm, design: Design, clusters: Category) -> bool:
+def is_nested(term: LatentTerm, design: Design, clusters: Category) -> bool:
     """Whether the term's groups are copied with a cluster, as each lies within one.
 
     A group that has sets in several clusters, such as a square that many vessels fish, stays one group.

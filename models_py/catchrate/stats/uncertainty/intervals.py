@@ -53,21 +53,26 @@ def intervals_of(
     least_se: np.ndarray | None = None,
     df: float = inf,
     units: np.ndarray | None = None,
+    clustered: bool = False,
 ) -> Intervals:
     """Wald intervals if `replicates` is None. Otherwise they are its rows, of which NaN ones are left out.
 
     No interval has less than `least_se`. With a finite `df`, the standard errors rest on so few units that every
-    interval is log-normal, with Student's quantile. `units` are the sets or clusters drawn for each estimate.
+    interval is log-normal, with Student's quantile. `units` are the sets or clusters behind each estimate. If they
+    are `clustered`, a log-normal interval is expanded for their number as a percentile one is.
     """
     wald, least = (np.full(len(estimates), nan) if each is None else each for each in (wald_se, least_se))
     numbers, flags = np.full((5, len(estimates)), nan), np.zeros((2, len(estimates)), bool)
     methods = np.full(len(estimates), None)
     quantiles = _expanded(np.full(len(estimates), MANY_UNITS) if units is None else units)
+    normal = quantiles if clustered else np.full(len(estimates), ndtri(0.975))
     wanted = np.isfinite(estimates) & (estimates > 0) & (replicates is None or len(replicates) > 0)
     for k in np.flatnonzero(wanted):
         drawn = np.empty(0) if replicates is None else replicates[~np.isnan(replicates[:, k]), k]
         with np.errstate(all="ignore"):  # a replicate of a ratio can be infinite
-            numbers[:, k], methods[k], flags[:, k] = _interval(estimates[k], drawn, wald[k], least[k], df, quantiles[k])
+            numbers[:, k], methods[k], flags[:, k] = _interval(
+                estimates[k], drawn, wald[k], least[k], df, quantiles[k], normal[k]
+            )
     lower, upper, cv, mean, sd = np.where(np.isfinite(numbers), numbers, nan)
     return Intervals(lower, upper, cv, mean, sd, methods, flags[0], flags[1])
 
@@ -83,8 +88,9 @@ def _expanded(units: np.ndarray) -> np.ndarray:
 
 
 def _interval(
-    estimate: float, drawn: np.ndarray, wald: float, least: float, df: float, quantile: float
+    estimate: float, drawn: np.ndarray, wald: float, least: float, df: float, quantile: float, normal: float
 ) -> tuple[list[float], str | None, list[bool]]:
+    """`quantile` stands for 1.96 in a percentile interval, and `normal` in a log-normal one."""
     mean, sd = (drawn.mean(), drawn.std(ddof=1)) if len(drawn) > 1 else (nan, nan)
     se, method, limits = float(se_of(np.array(sd / estimate))), BOOTSTRAP_CV, None
     off_centre, too_narrow = False, bool(sd / estimate < cv_of(np.array(wald)) / 2)
@@ -102,7 +108,7 @@ def _interval(
         se, method = least, WALD if least == wald else POOLED_CV
     if not se > NO_WIDTH:
         return [nan, nan, nan, mean, sd], None, [False, False]
-    factor = np.exp(min(se, WIDEST) * (stdtrit(df, 0.975) if isfinite(df) else ndtri(0.975)))
+    factor = np.exp(min(se, WIDEST) * (stdtrit(df, 0.975) if isfinite(df) else normal))
     numbers = [estimate / factor, estimate * factor, float(cv_of(np.array(se))), mean, sd]
     return numbers, method, [off_centre and not too_narrow, too_narrow]
 

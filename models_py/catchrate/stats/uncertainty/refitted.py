@@ -14,7 +14,7 @@ class QuantityRefit:
     """Raises FitError if the draw cannot be fitted. It is small enough to send to a worker."""
 
     def __init__(self, quantity: Quantity, clusters: Category | None = None, errors: np.ndarray | None = None) -> None:
-        """`errors` are the Wald standard errors of the values' logarithms, if they are at hand."""
+        """`errors` are the model's own standard errors of the values' logarithms, if they are at hand."""
         errors = wald.standard_errors(wald.log_covariance(quantity)) if errors is None else errors
         self._quantity, self._refits = quantity, [Refit(fit, _tolerance(errors), clusters) for fit in quantity.fits]
 

@@ -20,6 +20,7 @@ class Units:
 
     counts: np.ndarray  # behind each value
     total: int
+    are_clusters: bool = False
 
     @classmethod
     def of(cls, places: np.ndarray, size: int, clusters: Category | None) -> "Units":
@@ -27,7 +28,7 @@ class Units:
         if clusters is None:
             return cls(np.bincount(places, minlength=size), len(places))
         pairs = np.unique(clusters.codes.astype(np.int64) * size + places)
-        return cls(np.bincount(pairs % size, minlength=size), len(np.unique(clusters.codes)))
+        return cls(np.bincount(pairs % size, minlength=size), len(np.unique(clusters.codes)), True)
 
     @property
     def thin(self) -> np.ndarray:
@@ -36,6 +37,11 @@ class Units:
     @property
     def too_few(self) -> bool:
         return bool(self.counts.max() < FEW_UNITS)
+
+    @property
+    def unreplicated(self) -> bool:
+        """Whether no value has two clusters, so that nothing tells the clusters' variation from the series's own."""
+        return self.are_clusters and bool(self.counts.max() <= 1)
 
     @property
     def df(self) -> float:
@@ -52,6 +58,7 @@ class SeriesUncertainty:
     units: Units
     at_least_wald: bool = False  # where the draws are known to miss some of the variance
     uncorrected: np.ndarray | None = None  # the values of which `covariance` is, if they are not the estimates
+    modelled: np.ndarray | None = None  # the model's own covariance, below which no Wald variance lies
 
     @property
     def at_modes(self) -> np.ndarray:
@@ -94,9 +101,13 @@ class SeriesUncertainty:
         self, estimates: np.ndarray, replicates: np.ndarray | None, jacobian: np.ndarray, by_value: bool
     ) -> Intervals:
         """Of functions of the series, whose logarithms have this `jacobian` in the series's own."""
+        if self.units.unreplicated:
+            return intervals_of(estimates, None)
         wald = standard_errors(jacobian @ self.covariance @ jacobian.T)
+        if self.modelled is not None:
+            wald = np.maximum(wald, standard_errors(jacobian @ self.modelled @ jacobian.T))
         counts = self.units.counts if by_value else self.units.counts[jacobian[0] != 0].min(keepdims=True)
-        shown = intervals_of(estimates, replicates, wald, units=counts)
+        shown = intervals_of(estimates, replicates, wald, units=counts, clustered=self.units.are_clusters)
         doubted = (self._shown.off_centre | self._shown.too_narrow) | self.at_least_wald | self.units.too_few
         if not (self.units.thin.any() or doubted.any()):
             return shown
@@ -105,4 +116,4 @@ class SeriesUncertainty:
         if by_value:
             least = np.where(self.units.thin, self._floor(shown.se, wald), least)
         least = np.where(doubted if by_value else (jacobian != 0) @ doubted, np.fmax(least, wald), least)
-        return intervals_of(estimates, replicates, wald, least, self.units.df, counts)
+        return intervals_of(estimates, replicates, wald, least, self.units.df, counts, self.units.are_clusters)

@@ -1,14 +1,20 @@
-"""The delta method: a quantity's covariance from its gradient and the observed information."""
+"""The delta method: a quantity's covariance from its gradient, the observed information and the clusters' scores."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
+from math import sqrt
 
 import numpy as np
+from scipy.linalg import block_diag
 
+from catchrate.stats.design.clusters import refuse_unnamed
+from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, Predictor, coefficients_at
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.prediction.quantity import Quantity, estimate
+from catchrate.stats.uncertainty.sandwich import influence_of, observed_covariance, scores_of
 
 STEP = 1e-5
 WIDEST = 10.0  # a standard error of the sets' linear predictors, beyond which the information is taken to say nothing
@@ -17,29 +23,59 @@ Gradient = tuple[np.ndarray, np.ndarray]  # of one component: [value, part, colu
 
 
 def covariance(quantity: Quantity) -> np.ndarray:
-    """[value, value]. It is NaN if the information is singular.
+    """[value, value], allowing for the units of the fit's sets. It is NaN if the information is singular."""
+    return joint_covariance([quantity], [quantity.fits[0].sample.units])
 
-    A fallback model is nested in the model, and fitted to the same sets. So the covariance of their estimates is
-    the variance of the simpler one's (Hausman, 1978).
+
+def joint_covariance(quantities: Sequence[Quantity], clusters: Sequence[Category | None]) -> np.ndarray:
+    """Of several fits' quantities, end to end. Each has its sets' clusters, all with the same levels, or None.
+
+    A vessel that fished in two fits' sets makes their values covary.
     """
-    values, by_coefficients = estimate(quantity), quantity.gradients()
-    total, earlier = np.zeros((len(values),) * 2), dict[int, Gradient]()
-    for number, fit in enumerate(quantity.fits):
-        for place, (component, parts) in enumerate(_components(fit)):
-            gradient = by_coefficients[number][:, parts], _by_dispersions(quantity, values, number, component, parts)
-            if place in earlier:
-                total -= _of_component(component, earlier[place])
-                gradient = gradient[0] + earlier[place][0], gradient[1] + earlier[place][1]
-            total += _of_component(component, gradient)
-            earlier[place] = gradient
-    return total
+    return covariances(quantities, clusters)[0]
+
+
+def covariances(quantities: Sequence[Quantity], clusters: Sequence[Category | None]) -> tuple[np.ndarray, np.ndarray]:
+    """The cluster-robust covariance, in which no variance is below the model's own, and then the model's own."""
+    owns, modelled, terms, end = [], [], [], 0
+    for quantity, units in zip(quantities, clusters, strict=True):
+        size = len(values := estimate(quantity))
+        span = slice(end, end := end + size)
+        own, of_scores = np.zeros((2, size, size))
+        count = _count(units, quantity.fits[0].sample.cluster)
+        for component, gradient, earlier in _gradients(quantity, values):
+            both = gradient if earlier is None else (gradient[0] + earlier[0], gradient[1] + earlier[1])
+            own += _of_component(component, both) - (0 if earlier is None else _of_component(component, earlier))
+            if units is None or count < 2 or not component.objective.has_active_coefficients:
+                continue
+            influence = partial(influence_of, component, _joint_information(component), clusters=units)
+            found = influence(gradient[0])
+            if earlier is None:
+                of_scores += found.modelled
+            else:
+                of_scores += influence(both[0]).modelled - influence(earlier[0]).modelled
+            terms.append((scores_of(component, units), found.slopes * sqrt(count / (count - 1)), span))
+        owns.append(own)
+        modelled.append(of_scores)
+    own = block_diag(*owns)
+    if not terms:
+        return own, own
+    robust = own - block_diag(*modelled) + observed_covariance(terms, end)
+    # What a variance lacks of the model's own is added with the model's correlations, so that sums gain it too.
+    lacking = np.diag(own) - np.diag(robust)
+    scale = np.sqrt(np.divide(lacking, np.diag(own), out=np.zeros(end), where=(lacking > 0) & (np.diag(own) > 0)))
+    return robust + own * scale * scale[:, None], own
 
 
 def log_covariance(quantity: Quantity) -> np.ndarray:
-    """That of the values' logarithms, with 0 for a value that is 0 or missing."""
-    values = estimate(quantity)
+    """The model's own, of the values' logarithms. It takes the sets as independent, given the latent effects."""
+    return of_logarithms(joint_covariance([quantity], [None]), estimate(quantity))
+
+
+def of_logarithms(covariance: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The covariance of the values' logarithms, with 0 for a value that is 0 or missing."""
     scale = np.divide(1, values, out=np.zeros(len(values)), where=values > 0)
-    return covariance(quantity) * scale * scale[:, None]
+    return covariance * scale * scale[:, None]
 
 
 def standard_errors(covariance: np.ndarray) -> np.ndarray:
@@ -51,6 +87,35 @@ def bounded_information(component: Component) -> Arrow:
     if not component.has_infinite_estimate(component.maximum):
         return component.information
     return component.information.plus(1 / (WIDEST**2 * component.sets), component.objective.metric)
+
+
+def _joint_information(component: Component) -> Arrow:
+    """That of the joint density, in which the latent effects follow the other parameters."""
+    if not (posterior := component.posterior()):
+        return bounded_information(component)
+    least = 1 / (WIDEST**2 * component.sets) if component.has_infinite_estimate(component.maximum) else 1e-12
+    return Arrow(posterior.linearization.information, np.empty(0)).plus(least, component.objective.metric)
+
+
+def _count(clusters: Category | None, name: str | None) -> int:
+    if clusters is None:
+        return 0
+    refuse_unnamed(clusters, name or "group")
+    return np.count_nonzero(np.bincount(clusters.codes))
+
+
+def _gradients(quantity: Quantity, values: np.ndarray) -> Iterator[tuple[Component, Gradient, Gradient | None]]:
+    """For each component of each fit, its gradient and the sum of those of its like in the fits before.
+
+    A fallback model is nested in the model, and fitted to the same sets. So the model's own covariance of their
+    estimates is the variance of the simpler one's (Hausman, 1978).
+    """
+    by_coefficients, earlier = quantity.gradients(), dict[int, Gradient]()
+    for number, fit in enumerate(quantity.fits):
+        for place, (component, parts) in enumerate(_components(fit)):
+            gradient = by_coefficients[number][:, parts], _by_dispersions(quantity, values, number, component, parts)
+            yield component, gradient, (before := earlier.get(place))
+            earlier[place] = gradient if before is None else (gradient[0] + before[0], gradient[1] + before[1])
 
 
 def _components(fit: FittedModel) -> Iterator[tuple[Component, slice]]:
