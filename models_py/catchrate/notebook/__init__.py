@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 from pydantic import ValidationError
@@ -13,6 +13,7 @@ from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.notebook.frames import in_content_order, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
+from catchrate.notebook.unreported import refuse_unreported
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
@@ -39,11 +40,13 @@ def fit(
     reference: Mapping[str, str | float] | None = None,
     knots: int | None = None,
     grid_degrees: float | None = None,
+    unreported: Literal["none"] | None = None,
 ) -> Result:
     """Fit one analysis to a frame of sets with `year`, `hooks`, `catch` and the formulas' columns.
 
     The arguments are the keys of an analysis in a study file. `year`, `month`, `quarter`, `area`, `vessel`, `trip`
     and any column that is not numeric are categories. No row is dropped: an empty or impossible value is an error.
+    So are years that a run would take as unreported: leave them out of the frame, or pass unreported="none".
     Intervals allow for the frame's `vessel` and `trip`, unless `cluster` names another column or is "none".
     `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, and otherwise `marginal`.
     """
@@ -63,6 +66,8 @@ def fit(
     )
     names = {"year", *analysis.columns, *(["area"] if "area" in frame else [])}
     sample = sample_of(frame, sorted(names | ({"area"} if area_weights else set())))
+    if unreported != "none":
+        refuse_unreported(sample)
     sample, order = in_content_order(sample, frame, cluster)
     sample = with_space(sample, analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)

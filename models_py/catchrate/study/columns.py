@@ -18,13 +18,22 @@ _EFFORT = _TIME | {
     "vessel": "category",
 }
 
+_OF_A_SET = {"trip": "category"}
 _OF_A_CATCH = {"fate": "category", "sex": "category", "length": "number", "kind": "category"}
-_OF_A_SAMPLE = {"set_id": "category", "sex": "category", "count": "number", "lat": "lat", "lon": "lon"}
+_OF_A_SAMPLE = {
+    "set_id": "category",
+    "sex": "category",
+    "count": "number",
+    "lat": "lat",
+    "lon": "lon",
+    "fate": "category",
+}
 _OF_TASK1 = {"catch_type": "category", "stock": "category"}
 
 MEASURED = ("lengths", "weights")
 # A study may have a covariate of one of these names, which is then read in place of our column.
 OPTIONAL: dict[str, dict[str, str]] = {
+    "sets": _OF_A_SET,
     "catches": _OF_A_CATCH,
     "task1": _OF_TASK1,
     **dict.fromkeys(MEASURED, _OF_A_SAMPLE),
@@ -32,7 +41,7 @@ OPTIONAL: dict[str, dict[str, str]] = {
 
 # The columns that are read for each kind of input, and those that its files must have. A date can stand for a year.
 READ: dict[str, dict[str, str]] = {
-    "sets": _EFFORT,
+    "sets": _EFFORT | _OF_A_SET,
     "catches": {"set_id": "category", "species": "category", "catch": "number"} | _OF_A_CATCH,
     "logbook": _EFFORT,
     "task1": {"year": "year", "species": "category", "tonnes": "number"} | _OF_TASK1,

@@ -16,6 +16,8 @@ def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
     """Our columns for an input. Those of single fish are read only if named or used, so a stray header does no harm."""
     used = {name for source in given.sources for name in (*source.columns, *columns_in(source.where or "true"))}
     used |= columns_needed(study, kind) | {"count", "set_id", "catch_type", "stock"}
+    if "trip" not in map(str.lower, study.derived):
+        used.add("trip")
     if "length" in used:
         used.add("kind")
     if study.length_bins:
@@ -34,7 +36,7 @@ def _of_catches(study: Study) -> set[str]:
 
 def _used(study: Study, kind: str) -> set[str]:
     if kind == "sets":
-        return study.columns_used
+        return study.columns_used - {name.lower() for name in (*study.derived, *study.inputs.sets.all_covariates)}
     if kind == "catches":
         return _of_catches(study)
     if kind != "logbook":

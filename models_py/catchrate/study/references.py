@@ -115,6 +115,8 @@ def _check_rows(study: Study) -> None:
 
 def _check_derived(study: Study) -> None:
     columns = study.inputs.sets.column_types("sets") | {"area": "varchar"}
+    if "trip" in map(str.lower, study.derived) and "trip" in study.inputs.sets.ours("sets"):
+        del columns["trip"]  # a derived column takes the place of ours
     for name, column in study.derived.items():
         check_new_name(name, columns, ("derived", name))
         key = ("derived", name, column.kind)

@@ -10,7 +10,8 @@ from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
 
 VESSEL_YEAR, TRIP, VESSEL_MONTH = "vessel-year", "trip", "vessel-month"
-ENOUGH = 10  # vessel-years or vessel-months in the median year
+ENOUGH_VESSELS = 3  # in the median year. With so few, the years pool their variance, which trips would understate
+ENOUGH_MONTHS = 10  # vessel-months in the median year
 RENUMBERED = 0.05  # the share of trips that last over two years, above which their numbers start afresh each year
 
 
@@ -35,13 +36,13 @@ def with_units(sample: Sample, cluster: str | None, columns: Columns) -> Sample:
         return replace(sample, cluster=cluster, units=groups[unit_columns(cluster).index(cluster)])
     year, (vessel, trip, month) = sample.year, groups
     has_vessel, has_trip, has_month = (each.codes != UNSEEN for each in groups)
-    if cluster is None and _in_median_year(year, [vessel], has_vessel) >= ENOUGH:
+    if cluster is None and _in_median_year(year, [vessel], has_vessel) >= ENOUGH_VESSELS:
         # A trip that has an effect in the model must lie in one unit, or a draw could not copy that effect.
         when = _year_of_trip(sample, vessel, trip) if TRIP in sample.columns else year
         name, keys = VESSEL_YEAR, [when, vessel, _only(trip, ~has_vessel)]
     elif has_trip.any():
         name, keys = TRIP, [trip, vessel, _year_of_trip(sample, vessel, trip), _only(month, ~has_trip)]
-    elif _in_median_year(year, [vessel, month], has_vessel & has_month) >= ENOUGH:
+    elif _in_median_year(year, [vessel, month], has_vessel & has_month) >= ENOUGH_MONTHS:
         name, keys = VESSEL_MONTH, [year, vessel, month]
     else:
         return sample

@@ -7,17 +7,19 @@ it. Left in H, it would absorb what the cluster's groups have in common, and hid
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 from scipy import sparse
 
-from catchrate.stats.design.sample import Category
+from catchrate.stats.design.sample import Category, Sample, value_within
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.posterior import Posterior
 from catchrate.stats.latent.refit import is_nested
 
 AT_ONCE = 2_000  # clusters
+MOST_LEVERAGE = 0.9
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,16 @@ def _of_effects(
     return slopes, modelled
 
 
-def scores_of(component: Component, clusters: Category) -> sparse.csr_array:
+def scores_of(component: Component, sample: Sample, clusters: Category) -> sparse.csr_array:
     """[cluster, each part's columns in turn]: the gradient of each cluster's log-likelihood, given the effects."""
     design, parts = component.design, len(component.structures)
-    first = np.zeros((parts, len(design.order)))
+    first, weights = np.zeros((2, parts, len(design.order)))
     for piece, derivatives in component.objective.derivatives(component.point):
         first[:, piece.rows] = derivatives.first[:parts]
+        weights[:, piece.rows] = [-derivatives.second[part, part] for part in range(parts)]
+    for part in range(parts):
+        leverages = _vessel_leverages(component, part, sample, clusters, weights[part])
+        first[part] /= np.sqrt(1 - leverages)[clusters.codes[design.order]]
     # Sets of one cluster and covariate pattern are added up first, since they have the same columns.
     patterns = design.per_row(np.arange(len(design.pattern_columns)))
     pairs, pair = np.unique(patterns * len(clusters.levels) + clusters.codes[design.order], return_inverse=True)
@@ -85,6 +91,26 @@ def scores_of(component: Component, clusters: Category) -> sparse.csr_array:
         shape = len(clusters.levels), design.coding.size + 1
         blocks.append(sparse.csr_array((sums[:, design.features].ravel(), places), shape))
     return sparse.csr_array(sparse.hstack(blocks, format="csr"))
+
+
+def _vessel_leverages(
+    component: Component, part: int, sample: Sample, clusters: Category, weights: np.ndarray
+) -> np.ndarray:
+    """The share of each cluster's departure that the effect of its vessel absorbs, given each row's information.
+
+    A vessel has few years, so its scores are too small unless they are scaled for that (Bell and McCaffrey, 2002).
+    """
+    order, leverages = component.design.order, np.zeros(len(clusters.levels))
+    term = next((each for each in component.structures[part].terms if each.columns == ("vessel",)), None)
+    if term is None or not isinstance(vessels := value_within(sample.category("vessel"), clusters), Category):
+        return leverages
+    posterior, own = component.posterior(), np.maximum(np.bincount(clusters.codes[order], weights, len(leverages)), 0)
+    sd = posterior.prior_sd(part, term) if posterior and term.latent else inf
+    if not sd:
+        return leverages
+    has_others = np.bincount(vessels.codes, own > 0)[vessels.codes] > 1
+    np.divide(own, np.bincount(vessels.codes, own)[vessels.codes] + sd**-2, out=leverages, where=has_others)
+    return np.minimum(leverages, MOST_LEVERAGE)
 
 
 def observed_covariance(terms: Sequence[tuple[sparse.csr_array, np.ndarray, slice]], size: int) -> np.ndarray:

@@ -42,7 +42,8 @@ def covariances(quantities: Sequence[Quantity], clusters: Sequence[Category | No
         size = len(values := estimate(quantity))
         span = slice(end, end := end + size)
         own, of_scores = np.zeros((2, size, size))
-        count = _count(units, quantity.fits[0].sample.cluster)
+        sample = quantity.fits[0].sample
+        count = _count(units, sample.cluster)
         for component, gradient, earlier in _gradients(quantity, values):
             both = gradient if earlier is None else (gradient[0] + earlier[0], gradient[1] + earlier[1])
             own += _of_component(component, both) - (0 if earlier is None else _of_component(component, earlier))
@@ -54,7 +55,7 @@ def covariances(quantities: Sequence[Quantity], clusters: Sequence[Category | No
                 of_scores += found.modelled
             else:
                 of_scores += influence(both[0]).modelled - influence(earlier[0]).modelled
-            terms.append((scores_of(component, units), found.slopes * sqrt(count / (count - 1)), span))
+            terms.append((scores_of(component, sample, units), found.slopes * sqrt(count / (count - 1)), span))
         owns.append(own)
         modelled.append(of_scores)
     own = block_diag(*owns)
