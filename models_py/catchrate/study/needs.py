@@ -24,7 +24,9 @@ def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
         used.add("sex")
     if kind in MEASURED and (study.length_bins or (study.catch and study.catch.weight and study.catch.weight.strata)):
         used |= {"lat", "lon"}
-    if not given.fates:
+    if given.fates:
+        used.add("fate")
+    else:
         used.discard("fate")
     return {name: form for name, form in given.ours(kind).items() if name in used or name not in OPTIONAL.get(kind, ())}
 

@@ -23,7 +23,7 @@ _TRIP = re.compile(r"(trip|cruise|voyage)(id|no|number|num|code|key)?")
 class SpeciesComposition:
     species: list[str]
     own: list[str]  # columns that were left out, as the study's own species
-    trip: str | None
+    trip: str
     to_declare: dict[str, Any]  # for inputs.sets
 
 
@@ -59,10 +59,10 @@ def composition(
         others = [name for name in others if species.measure_of(name) == measure]
     if len(others) < 2:
         raise CatchrateError(_too_few(study, others, own, [*numbers, *headers]))
-    trip = next((name for name in (*kinds, *headers) if _TRIP.fullmatch(bare(name))), None)
+    trip = next((name for name in (*kinds, *headers) if _TRIP.fullmatch(bare(name))), "trip")
     grouping = [column(name, [*study.column_types, *headers], "--group", "a column") for name in group]
     added = {name: "number" for name in others if name in headers}
-    added |= {name: "category" for name in grouping or [trip or ""] if name in headers and name not in added}
+    added |= {name: "category" for name in grouping or [trip] if name in headers and name not in added}
     return SpeciesComposition(others, own, trip, {"covariates": added} if added else {})
 
 
