@@ -26,5 +26,7 @@ models:
       +tags: reporting
     warnings:
       +schema: warnings
+    refusals:
+      +schema: refusals
     results:
       +schema: results

@@ -46,6 +46,17 @@
     order by position, subject <> 'sets', subject, message
 {%- endmacro %}
 
+{# The same for what stops a run. `kinds` gives each CTE the word under the study's `confirmed` that lets it pass. #}
+{% macro refusals(kinds) -%}
+    select finding, subject, concat(message, case finding
+        {%- for name, kind in kinds.items() %}
+        when '{{ name }}' then '{{ " If it is right as it is, give the study confirmed: [" ~ kind ~ "]." if kind else "" }}'
+        {%- endfor %}
+    end) as message
+    from ({{ findings(kinds | list) }})
+    where finding not in (''{% for name, kind in kinds.items() if kind in study().confirmed %}, '{{ name }}'{% endfor %})
+{%- endmacro %}
+
 {# A CTE's body where the study gives it nothing to look at. #}
 {% macro no_finding() -%}
     select null::varchar as subject, null::varchar as message where false

@@ -98,4 +98,6 @@ from cuts
 asof join takers on takers.year = cuts.year and takers.area = cuts.area and cuts.start >= takers."its start"
 asof left join positions on positions.year = cuts.year and positions.area = cuts.area and cuts.start >= positions.start
 where cuts.width > 0
+union all by name
+select * from spread where area is null
 {%- endif %}

@@ -35,6 +35,9 @@ models:
       - {name: source, data_type: varchar, description: "task1, given, or assumed (it is 1, so the catch is not raised to the fleet)."}
       - {name: logbook_tonnes, data_type: double, description: Logbook landings of the coverage species.}
       - {name: task1_tonnes, data_type: double, description: Their Task 1 landings.}
+      - {name: unknown_share, data_type: double, description: "The largest share of the effort whose landings of a species were unknown, and were filled in."}
+      - {name: left_out_species, data_type: varchar, description: "Coverage species that one side does not record in the year, and that are in neither sum."}
+      - {name: unplaced_share, data_type: double, description: "The share of the logbook's effort that has no position to find its area."}
     data_tests:
       - grain: {name: a_year_has_one_coverage, arguments: {key: [year]}}
   - name: observer_coverage

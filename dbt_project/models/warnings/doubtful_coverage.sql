@@ -1,49 +1,27 @@
 {{ config(enabled=study().coverage_source != 'assumed') }}
-{%- set from_task1 = study().coverage_source == 'task1' %}
-{%- set origin = "inputs.task1 and the logbook''s landings" if from_task1 else 'inputs.coverage' %}
 
-with judged as (
-    select *, case
-        when coalesce(coverage, 0) = 0 then 'missing'
-        when coverage > {{ 50 if from_task1 else 5 }} then 'low'
-        when coverage < 0.004 and source = 'task1' then 'high'
-        when coverage > 1 + 1e-9 then 'above 1'
-    end as fault
-    from {{ ref('int_coverage') }}
-),
-
-missing as (
-    select 'coverage' as subject, concat(
-        'Coverage is missing or 0 in ', {{ spans() }}, ', so there is no catch estimate there. Check {{ origin }}.'
-    ) as message
-    from judged
-    where fault = 'missing'
-    group by fault
-),
-
-wrong_unit as (
-    select 'coverage' as subject, concat(
-        'Coverage is about ', format(if(fault = 'low', '{:,.0f}', '{:.4f}'), median(coverage)), ' in ', {{ spans() }},
-        ', which looks like a wrong unit and makes the catch far too ', fault, '. ',
-        {%- if from_task1 %}
-        'Check inputs.logbook.landings_unit, and that inputs.task1 is in tonnes.'
-        {%- else %}
-        'Coverage is a fraction: write 85% as 0.85.'
-        {%- endif %}
-    ) as message
-    from judged
-    where fault in ('low', 'high')
-    group by fault
-),
-
-above_one as (
+with above_one as (
     select 'coverage' as subject, concat(
         'Coverage is above 1 in ', {{ spans() }}, format(' (at most {:.4g})', max(coverage)),
-        ', so effort is scaled down there. It is used as it is; check {{ origin }}.'
+        {%- if study().coverage_source == 'task1' %}
+        ': the logbook holds more landings than Task 1, so its effort is scaled down to match.'
+        {%- else %}
+        ', so the logbook''s effort is scaled down there.'
+        {%- endif %}
     ) as message
-    from judged
-    where fault = 'above 1'
-    group by fault
+    from {{ ref('int_coverage') }}
+    where coverage > 1 + 1e-9
+    having count(*) > 0
+),
+
+species_left_out as (
+    select 'coverage' as subject, concat(
+        'The logbook or Task 1 has no figure for the landings of ', left_out_species, ' in ', {{ spans() }},
+        ', so coverage there comes from the other species. If none was landed, write 0.'
+    ) as message
+    from {{ ref('int_coverage') }}
+    where left_out_species is not null and coverage > 0
+    group by left_out_species
 )
 
-{{ findings(['missing', 'wrong_unit', 'above_one']) }}
+{{ findings(['above_one', 'species_left_out']) }}

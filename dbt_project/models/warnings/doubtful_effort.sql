@@ -1,17 +1,6 @@
 {{ config(enabled='logbook' in study().inputs) }}
 
--- With Task 1, the lower coverage makes up for rows with no position.
-with no_position as (
-    select 'logbook' as subject, concat(
-        'The logbook has no position for ', {{ these_rows() }}, '. That effort is in no area and is not raised, so ',
-        'the catch is too low by its share. Fill in the positions, or lower the coverage by that share.'
-    ) as message
-    from {{ ref('int_valid_logbook') }}
-    where area is null and area_undecided and {{ study().coverage_source != 'task1' }}
-    having count(*) > 0
-),
-
-by_area as (
+with by_area as (
     select area, year, raised_effort as value from {{ ref('raised_effort') }}
 ),
 
@@ -39,6 +28,7 @@ jumps as (
     from ({{ against_neighbours('by_area') }}) as part
     inner join (select * exclude (area) from ({{ against_neighbours('by_year') }})) as whole using (year)
     where ((part.ratio > 4 and whole.ratio > 2) or (part.ratio < 1 / 4 and whole.ratio < 1 / 2))
+        and {{ 'effort' not in study().confirmed }}
         and abs(part.value - part.usual) > abs(whole.value - whole.usual) / 10
 ),
 
@@ -50,17 +40,6 @@ jump_in_effort as (
     ) as message
     from jumps
     group by is_up
-),
-
-more_observed_than_fished as (
-    select 'logbook' as subject, concat(
-        'In ', {{ spans() }}, ' the sampled records hold far more effort than the whole fleet''s raised effort. ',
-        'Check the hooks_unit of sets and logbook, and the coverage.'
-    ) as message
-    from (select year, sum(hooks) / {{ study().effort_per }} as observed from {{ ref('strata') }} group by year)
-    inner join by_year using (year)
-    where observed > 1.5 * value
-    having count(*) > 0
 )
 
-{{ findings(['no_position', 'missing_years', 'jump_in_effort', 'more_observed_than_fished']) }}
+{{ findings(['missing_years', 'jump_in_effort']) }}

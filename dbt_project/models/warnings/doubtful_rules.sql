@@ -30,11 +30,12 @@ empty_areas as (
 undecided_areas as (
     {%- for input in inputs %}
     select '{{ input }}' as subject, concat(
-        'For ', {{ these_rows() }}, ' an area''s condition cannot be decided, since a cell such as the position is ',
-        'empty, and a later area took them. To leave them out, add "lat is not null" or the like to that later area.'
+        'For ', {{ these_rows() }}, ' an area''s condition cannot be decided, since a category is empty, and a later ',
+        'area took them. If an empty cell means that it is unknown, add "... is not null" to that later area.'
     ) as message
     from {{ ref('int_valid_' ~ input) }}
-    where area_undecided and row_id in (select row_id from {{ ref(input) }})
+    where area_undecided and area not in (''{% for one in study().areas if one.takes_empty %}, {{ text(one.name) }}{% endfor %})
+        and row_id in (select row_id from {{ ref(input) }})
     having count(*) > 0
     {{ 'union all' if not loop.last }}
     {%- endfor %}

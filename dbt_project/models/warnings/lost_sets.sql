@@ -49,8 +49,25 @@ years_lost_to_filters as (
     select 'sets' as subject, concat(
         'The filters and areas leave no record in ', {{ spans() }}, ', so there is no index there. See filter_stages.'
     ) as message
-    from (select year from {{ ref('int_valid_sets') }} except select year from {{ ref('strata') }})
+    from (
+        select year from {{ ref('int_valid_sets') }}
+        except select year from {{ ref('strata') }}
+        except select year from {{ ref('unreported') }} where in_sets
+    )
     having count(*) > 0
+),
+
+unreported_years as (
+    select input as subject, concat(
+        'The ', input, if(input = 'sets', ' have', ' has'), ' no catch in ', years, {{ in_areas() }}, ', unlike in other ',
+        'years, so it is taken as not reported: ', if(input = 'sets', 'those records are left out', 'it is unknown'),
+        ', and any estimate is filled in. If the zeros are true, give the study unreported: none.'
+    ) as message
+    from (select input, area, {{ spans() }} as years from {{ ref('unreported_years') }} group by input, area)
+    where {{ study().unreported is none }}
+    group by input, years
 )
 
-{{ findings(['years_lost_to_empty_cells', 'sets_left_out', 'analyses_without_sets', 'years_lost_to_filters']) }}
+{{ findings([
+    'years_lost_to_empty_cells', 'sets_left_out', 'analyses_without_sets', 'years_lost_to_filters', 'unreported_years'
+]) }}

@@ -1,16 +1,14 @@
 {{ config(enabled=study().coverage_source == 'assumed' and study().warnings.wants_raising) }}
-{%- set unused = ['coverage', 'task1'] | select('in', study().inputs) | list %}
 
 with no_coverage as (
     select 'coverage' as subject, concat(
-        'The study has no {{ "source of coverage" if "logbook" in study().inputs else "logbook" }}, so coverage is ',
-        'taken as 1 and the catch is not raised to the fleet. ',
+        'The study has no source of coverage, so the catch is that of the ',
         {%- if 'logbook' in study().inputs %}
-        'Add inputs.task1 or inputs.coverage.'
-        {%- elif unused %}
-        'inputs.{{ unused[0] }} is not used until you add inputs.logbook, which may name the same file as sets.'
+        'logbook''s effort alone, and is not raised to the fleet. Add inputs.task1, or inputs.coverage, which is 1 if ',
+        'the logbook is complete.'
         {%- else %}
-        'Add inputs.logbook, and inputs.task1 or inputs.coverage.'
+        'records alone, and is not raised to the fleet. Add inputs.logbook with inputs.task1, or give inputs.coverage, ',
+        'which is 1 if the records are the whole fleet''s.'
         {%- endif %}
     ) as message
 )

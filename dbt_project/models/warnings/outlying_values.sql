@@ -27,19 +27,6 @@ wrong_sign as (
     where {{ west_east() }} between mirrored_from and mirrored_to
     group by input
     {%- endfor %}
-),
-
-longitude_jumps as (
-    {{ no_finding() }}
-    {%- if inspected.formula_uses_lon and 'sets' in inspected.with_lon %}
-    {%- set written, seam, other = ('sd_eastward', 'Greenwich meridian', 180) if inspected.longitude == 360
-        else ('sd_west_east', 'date line', 360) %}
-    union all
-    select input, 'A formula uses lon, which jumps where the records cross the {{ seam }}. '
-        || 'Give the study longitude: {{ other }}.'
-    from {{ ref('int_longitudes') }}
-    where input = 'sets' and {{ written }} > 1.5 * least(sd_west_east, sd_eastward)
-    {%- endif %}
 )
 
-{{ findings(['outliers', 'wrong_sign', 'longitude_jumps']) }}
+{{ findings(['outliers', 'wrong_sign']) }}

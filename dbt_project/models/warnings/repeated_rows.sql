@@ -29,7 +29,7 @@ overlapping_files as (
         where {{ value }} > 0
         qualify file <> arg_min(file, row_id) over (partition by {{ key }}, {{ value }})
     )
-    having count(*) > 0
+    having count(*) > 0 and {{ 'duplicates' not in study().confirmed }}
     {%- endfor %}
 )
 

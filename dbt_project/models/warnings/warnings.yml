@@ -10,14 +10,13 @@ models:
       - {name: message, description: "What was found, and what to do."}
     data_tests: &tests [finds_nothing]
   - {name: repeated_rows, description: Rows that seem to be entered twice., columns: *columns, data_tests: *tests}
-  - {name: doubtful_records, description: "Effort in another unit, and files that lack zeros or years.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_records, description: "Files that have no zero catch.", columns: *columns, data_tests: *tests}
   - {name: doubtful_rules, description: "Adjustments, areas and derived columns that miss some rows or all.", columns: *columns, data_tests: *tests}
-  - {name: lost_sets, description: "Sets, years and areas that an analysis or the filters leave out.", columns: *columns, data_tests: *tests}
+  - {name: lost_sets, description: "Sets, years and areas that an analysis or the filters leave out, or that are unreported.", columns: *columns, data_tests: *tests}
   - {name: changes_in_reporting, description: The rows of results.reporting_changes in words., columns: *columns, data_tests: *tests}
   - {name: not_raised, description: The study has no source of coverage., columns: *columns, data_tests: *tests}
-  - {name: doubtful_coverage, description: "Coverage that is missing, above 1 or in the wrong unit.", columns: *columns, data_tests: *tests}
-  - {name: doubtful_landings, description: Logbook landings and Task 1 that do not cover the same species or fleet., columns: *columns, data_tests: *tests}
-  - {name: doubtful_effort, description: "Logbook effort that is missing, jumps or has no position.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_coverage, description: "Coverage that is somewhat above 1, or that rests on fewer species.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_effort, description: "Logbook effort that is missing or jumps.", columns: *columns, data_tests: *tests}
   - {name: misplaced_logbook, description: A logbook that lies where the sets do not., columns: *columns, data_tests: *tests}
   - {name: doubtful_weights, description: "Mean weights that rest on few fish, mix sizes or kinds of length, or that no fish has.", columns: *columns, data_tests: *tests}
   - {name: undecided_fish, description: Fish that lack what an analysis's count needs., columns: *columns, data_tests: *tests}

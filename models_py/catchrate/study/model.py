@@ -38,6 +38,9 @@ FORMAT = 1
 MAX_ENTRIES = 500  # of filters, areas, analyses and the like
 MAX_DERIVED = 100  # the time that DuckDB takes to plan them grows with their square
 
+# What stops a run as a likely mistake, unless the study confirms it.
+Suspicion = Literal["coverage", "effort", "positions", "zeros", "values", "duplicates"]
+
 
 class Species(Section):
     name: str = "the species"
@@ -53,6 +56,7 @@ class Study(Section):
     longitude: Literal[180, 360] = 180
     year_starts: int = Field(1, ge=1, le=12)  # the month in which a fishing year begins
     max_invalid: float = Field(0.05, ge=0, le=1)
+    confirmed: Annotated[tuple[Suspicion, ...], Listed, Field(max_length=20)] = ()
     bootstrap: Bootstrap = Bootstrap()
     inputs: Inputs
     effort_adjustments: tuple[Adjustment, ...] = Field((), max_length=MAX_ENTRIES)

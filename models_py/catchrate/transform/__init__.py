@@ -35,5 +35,6 @@ def transform(ctx: Context) -> None:
     refusals.after_building(db, study)
     if faults:
         raise project.error_for(faults)
+    refusals.unusable_data(db, study)
     results.create_missing(db, only_models=True)  # those that this study disables
     copy_warnings(db)

@@ -15,8 +15,10 @@ from catchrate.warehouse.sql import identifier
 SCHEMA = "warnings"
 
 _INSPECTED = ("sets", "logbook", "lengths", "weights")
-# A where on these picks years, a nation or one of two copies of the same fishing, and so cuts no fleet in two.
-_WHOLE_FLEET = {"year", "flag", "dataset_id", "square_type"}
+# A where on these picks years or one of two copies of the same fishing, and so cuts no fleet in two.
+_WHOLE_FLEET = {"year", "dataset_id", "square_type"}
+# A where on these columns of Task 1 says nothing of any other cut.
+_NO_PLACE = {"flag", "gear", "species", "catch_type", "tonnes"}
 
 
 def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict[str, Any]:
@@ -29,6 +31,7 @@ def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict
         numbers[kind] = ["year"] * ("year" in present) + [
             name for name in present if types.get(name) == "double" and name not in passed_over
         ]
+    matter = {"hooks", "catch", "landings", "length", "weight_kg", *_modelled_columns(study)}
     terms = [term for one in study.analyses.values() for formula in one.formulas for term in formula.terms]
     return {
         "numbers": numbers,
@@ -36,9 +39,9 @@ def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict
         "longitude": study.longitude,
         "formula_uses_lon": any("lon" in term.columns for term in terms if not isinstance(term, Field)),
         "in_hooks": study.effort.in_hooks,
-        "wants_raising": bool(study.catch or inputs.coverage or inputs.task1),
-        "coverage_species": list(study.coverage_species),
-        "logbook_cut": _unmatched_conditions(study),
+        "wants_raising": bool(study.catch or inputs.task1),
+        "logbook_cut": _unmatched_conditions(study, columns.get("task1", ())),
+        "matter": {kind: [name for name in names if name.lower() in matter] for kind, names in numbers.items()},
     }
 
 
@@ -48,14 +51,24 @@ def copy_warnings(db: DuckDBPyConnection) -> None:
             results.warn(db, "transform", subject, message)
 
 
-def _unmatched_conditions(study: Study) -> list[str]:
-    """The logbook's `where` conditions that cut the fleet in a way that those of Task 1 do not answer."""
+def _modelled_columns(study: Study) -> set[str]:
+    """The columns that the formulas use, and those that they are derived from, in lower case."""
+    names = {name for analysis in study.analyses.values() for name in analysis.columns}
+    for name in reversed(study.derived):
+        if name in names:
+            names |= study.made_from[name]
+    return set(map(str.lower, names))
+
+
+def _unmatched_conditions(study: Study, task1_columns: Sequence[str]) -> list[str]:
+    """The logbook's `where` conditions that cut the fleet in a way that Task 1 does not answer."""
+    if not (study.inputs.logbook and study.inputs.task1) or study.inputs.task1.same_fleet:
+        return []
     logbook, task1 = (
         {source.where: columns_in(source.where) - _WHOLE_FLEET for source in given.sources if source.where}
-        if given
-        else {}
         for given in (study.inputs.logbook, study.inputs.task1)
     )
-    answered = {name for names in task1.values() for name in names}
+    # Where Task 1 has flags, the load stage has held them against the logbook's.
+    answered = {name for names in task1.values() for name in names} | ({"flag"} & set(task1_columns))
     # Task 1 may name the same part by a column of its own, such as the stock for the logbook's latitude.
-    return [where for where, names in logbook.items() if names - answered and answered <= names]
+    return [where for where, names in logbook.items() if names - answered and not answered - names - _NO_PLACE]

@@ -12,8 +12,9 @@ from catchrate.study.expressions import columns_in, first_sentence, has_window, 
 from catchrate.transform.fish_settings import measured_input
 from catchrate.transform.phrases import find, years_of
 from catchrate.transform.settings import Columns, weight_of
-from catchrate.warehouse.database import has_table
+from catchrate.warehouse.database import has_table, tables_in
 from catchrate.warehouse.records import effort_of
+from catchrate.warehouse.sql import identifier
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,17 @@ def after_building(db: DuckDBPyConnection, study: Study) -> None:
         _no_area(db, study)
     if has_table(db, "marts", "mean_weights") and has_table(db, "intermediate", "int_fish"):
         _no_weight(db, study)
+
+
+def unusable_data(db: DuckDBPyConnection, study: Study) -> None:
+    """Stop for the rows of the dbt models of refusals, all at once, so that one edit can settle them."""
+    messages = [
+        message
+        for model in sorted(tables_in(db, "refusals"))
+        for (message,) in db.execute(f"select message from {identifier('refusals', model)}").fetchall()
+    ]
+    if messages:
+        raise DataError("\n".join(f"{study.name}: {message}" for message in messages))
 
 
 def _uses(study: Study) -> Iterator[_Use]:

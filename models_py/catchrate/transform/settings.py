@@ -70,6 +70,9 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         ],
         "coverage_source": coverage_source(study),
         "landings_by_species": BY_SPECIES in columns.get("logbook", ()),
+        "landings_apart": BY_SPECIES in columns.get("logbook", ()) and _has_a_column_for_each_species(study),
+        "coverage_species": list(study.coverage_species),
+        "confirmed": list(study.confirmed),
         "warnings": warning_settings(study, columns),
         "reporting": _reporting(study, columns),
         "constant_coverage": study.inputs.coverage if isinstance(study.inputs.coverage, float) else None,
@@ -93,6 +96,15 @@ def coverage_source(study: Study) -> str:
 
 def weight_of(study: Study) -> Weight:
     return (study.catch and study.catch.weight) or Weight()
+
+
+def _has_a_column_for_each_species(study: Study) -> bool:
+    """Whether each file of the logbook tells the landings of the coverage species apart."""
+    for source in study.inputs.logbook.sources if study.inputs.logbook else ():
+        headers = [header for own in source.landings.values() for header in own]
+        if source.layout or len(set(headers)) < len(headers):
+            return False
+    return True
 
 
 def _unreported(study: Study, regions: dict[str, tuple[str, ...]]) -> list[dict[str, Any]] | None:

@@ -1,0 +1,13 @@
+# Each model has a row for each reason why a result would be wrong, and any row stops the run.
+version: 2
+models:
+  - name: unusable_coverage
+    description: "Coverage that is missing or impossible, or whose two sides are not of the same fleet or species."
+    columns: &columns
+      - {name: finding, description: The step of this model that found it.}
+      - {name: subject, description: The input that it is about.}
+      - {name: message, description: "What was found, and the key that settles it."}
+    data_tests: &tests [finds_nothing]
+  - {name: unusable_effort, description: Effort in another unit than the rest., columns: *columns, data_tests: *tests}
+  - {name: unusable_positions, description: "Positions that lack their signs, jump, or are all missing.", columns: *columns, data_tests: *tests}
+  - {name: unusable_records, description: "Files that lack zeros or years, repeat each other, or hold codes for missing values.", columns: *columns, data_tests: *tests}

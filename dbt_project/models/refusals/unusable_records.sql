@@ -1,0 +1,103 @@
+{%- set columns = study().columns -%}
+
+-- Counts that often reach 1 must sometimes be 0: a Poisson would give eight or more zeros here, and clustering more.
+with no_zero_catch as (
+    select 'sets' as subject, concat(
+        file, ' has no zero catch', ' for flag ' || string_agg(flag, ', ' order by flag), ', though many records have ',
+        'a catch of 1. It seems to list only those that caught something, which would make CPUE too high. Give every ',
+        'record as inputs.sets, and if need be this file as inputs.catches.'
+    ) as message
+    from (
+        select file, {{ 'flag' if 'flag' in columns.sets else 'null' }}::varchar as flag
+        from {{ ref('stg_sets') }}
+        where {{ study().counts_fish }}
+        group by all
+        having min(catch) > 0 and count(*) filter (catch = 1) >= greatest(30, count(*) / 10)
+    )
+    group by file
+),
+
+years_without_catches as (
+    {%- if 'catches' in study().inputs and study().unreported is none %}
+    select 'catches' as subject, concat(
+        'No record of ', {{ spans() }}, ' has a row in catches, of any species, though most others have. If catches ',
+        'lacks those years, name them, as in unreported: [{from: ', min(year), ', to: ', min(year), '}]. If nothing ',
+        'was caught, give unreported: none.'
+    ) as message
+    from (
+        select year, count(*) as records, count(listed.set_id) as with_rows
+        from {{ ref('sets') }} as sets
+        left join (select distinct set_id from {{ source('raw', 'catches') }}) as listed on listed.set_id = sets.set_id
+        group by year
+        qualify with_rows = 0 and records >= 20
+            and sum(with_rows) over () > sum(if(with_rows > 0, records, 0)) over () / 2
+    )
+    having count(*) > 0
+    {%- else %}
+    {{ no_finding() }}
+    {%- endif %}
+),
+
+-- A run of nines that lies far outside the rest of a column on which a result rests, in a row that is used.
+missing_value_codes as (
+    {{ no_finding() }}
+    {%- for input, names in study().warnings.matter.items() if names %}
+    union all
+    select input, concat(
+        column_name, ' is ', value::bigint, ' in ', {{ these_rows() }}, ', far outside the rest, which looks like a ',
+        'code for a missing value. Give inputs.', input, ' missing: {', column_name, ': [', value::bigint, ']}.'
+    )
+    from {{ ref('int_outliers') }}
+    where input = '{{ input }}'
+        and column_name in ({% for name in names %}{{ text(name) }}, {% endfor %})
+        and value in (-99, -999, -9999, -99999, 999, 9999, 99999)
+        {%- if input in ('sets', 'logbook') %}
+        and row_id in (select row_id from {{ ref(input) }})
+        {%- endif %}
+    group by input, column_name, value
+    {%- endfor %}
+),
+
+-- Two files that agree in every cell of a year, or of a year and species in Task 1, hold the same records.
+overlapping_files as (
+    {{ no_finding() }}
+    {%- for input in ('sets', 'logbook', 'task1', 'catches') if input in study().inputs %}
+    union all
+    select '{{ input }}', concat(
+        files[1], ' and ', files[2], ' have the same rows of {{ input }} for ', {{ spans() }}, ', which would be ',
+        'counted twice. Give each file of inputs.{{ input }} a where that keeps its own years.'
+    )
+    from (
+        select year, list(file order by file) as files
+        from (
+            {%- if input == 'task1' %}
+            select year, file, ({{ folded('species') if 'species' in columns.task1 else 'null' }}, round(sum(tonnes), 6)) as content
+            from {{ ref('stg_task1') }}
+            group by year, file{{ ', ' ~ folded('species') if 'species' in columns.task1 }}
+            having sum(tonnes) > 0
+            {%- else %}
+            select year, file, sum(content) as content
+            from (
+                select {{ 'set_row_id' if input == 'catches' else 'year' }}, file, hash(*columns(* exclude (row_id, file, line))) as content
+                from {{ ref('stg_' ~ input) }}
+            )
+            {%- if input == 'catches' %}
+            inner join (select row_id as set_row_id, year from {{ source('raw', 'sets') }}) using (set_row_id)
+            {%- endif %}
+            group by year, file
+            having count(*) >= {{ 1 if input == 'logbook' else 10 }}
+            {%- endif %}
+        )
+        group by year, content
+        having count(*) > 1
+    )
+    group by files
+    {%- endfor %}
+)
+
+{{ refusals({
+    'no_zero_catch': 'zeros',
+    'years_without_catches': none,
+    'missing_value_codes': 'values',
+    'overlapping_files': 'duplicates',
+}) }}
