@@ -15,7 +15,7 @@ from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.transform import transform
 from catchrate.transform.data_warnings import copy_warnings
-from catchrate.warehouse.database import FILE_NAME, connect
+from catchrate.warehouse.database import FILE_NAME, connect, tables_in
 from catchrate.workers import InProcess
 from marts import Marts
 
@@ -31,6 +31,14 @@ class Warehouse:
     def by_key(self, query):
         return dict(self.rows(query))
 
+    def refusal(self, words):
+        """The one reason for stopping that holds these words, where the models were built without dbt."""
+        models = tables_in(self.db, "refusals")
+        messages = [message for model in models for (message,) in self.rows(f"select message from refusals.{model}")]
+        found = [message for message in messages if words in message]
+        assert len(found) == 1, messages
+        return found[0]
+
     def warning(self, words):
         """The one warning that holds these words."""
         messages = [message for (message,) in self.rows("select message from results.warnings")]
@@ -43,7 +51,7 @@ class Warehouse:
 def build(tmp_path_factory):
     """build(study, {name: text}) loads, checks and transforms.
 
-    With dbt=False it stops after the check. With dbt="warnings" it builds only their models, and without dbt.
+    With dbt=False it stops after the check. With dbt="warnings" it builds only those and the refusals, and without dbt.
     """
     with ExitStack() as connections:
 
@@ -59,7 +67,9 @@ def build(tmp_path_factory):
             for stage in (load, check, transform) if dbt is True else (load, check):
                 stage(ctx)
             if dbt == "warnings":
-                Marts(ctx.study, db).build("warnings")
+                marts = Marts(ctx.study, db)
+                marts.build("warnings")
+                marts.build("refusals")
                 copy_warnings(db)
             return Warehouse(db, out)
 

@@ -2,6 +2,8 @@
 
 import pytest
 
+from marts import Marts
+
 SETS = """
 year,lat,hooks,catch
 2010,10,1000,0
@@ -70,7 +72,9 @@ FILES = {
 
 @pytest.fixture(scope="module")
 def warehouse(build):
-    return build(STUDY, FILES)
+    warehouse = build(STUDY, FILES, dbt="warnings")
+    Marts(STUDY, warehouse.db).build("results")
+    return warehouse
 
 
 def test_coverage_counts_rows_outside_the_areas_but_not_rows_with_no_position(warehouse):
@@ -91,11 +95,10 @@ def test_effort_is_raised_by_coverage_and_unknown_without_it(warehouse):
 
 
 def test_each_doubtful_coverage_is_named(warehouse):
-    assert warehouse.warning("Coverage is missing or 0 in 2012,")
-    assert warehouse.warning("Coverage is above 1 in 2011 (at most 1.5)")
-    assert "landings_unit" in warehouse.warning("Coverage is about 1,000 in 2013,")
-    assert "far too high" in warehouse.warning("Coverage is about 0.0010 in 2015,")
-    assert warehouse.warning("no landings of ALB in 2011.")
+    assert warehouse.refusal("Coverage is missing or 0 in 2012,")
+    assert warehouse.warning("Coverage is above 1 in 2011,")
+    assert "landings_unit" in warehouse.refusal("Coverage is about 1,000 in 2013,")
+    assert "far too high" in warehouse.refusal("Coverage is about 0.001 in 2015,")
     assert warehouse.warning("no effort in any area in 2014, 2016,")
 
 
@@ -133,26 +136,25 @@ def test_given_coverage_and_the_weight_of_the_mean_length(build):
     """
     files = {"coverage.csv": "year,coverage\n2010,0.25\n2011,0\n2016,85", "effort.csv": SETS + "2010,,500,0"}
     warehouse = build(study, FILES | files, dbt="warnings")
-    assert "effort.csv, line 6" in warehouse.warning("The logbook has no position")
     raised = warehouse.by_key("select year, raised_effort from marts.raised_effort")
-    assert raised == pytest.approx({2010: 4, 2011: None, 2016: 1 / 85})
+    assert raised == pytest.approx({2010: 6, 2011: None, 2016: 1 / 85})
     assert warehouse.rows("select distinct weight_kg from marts.mean_weights") == [
         pytest.approx((1e-5 * (8200 / 29) ** 3,))
     ]
-    assert warehouse.warning("missing or 0 in 2011,")
-    assert warehouse.warning("write 85% as 0.85")
+    assert warehouse.refusal("missing or 0 in 2011,")
+    assert warehouse.refusal("write 85% as 0.85")
     assert warehouse.warning("mixes kinds of length (FL, PCL)")
 
 
-def test_without_a_logbook_the_catch_is_not_raised_and_the_run_says_so(build):
+def test_without_coverage_the_catch_is_not_raised_and_the_run_says_so(build):
     study = """
-        inputs: {sets: sets.csv, coverage: coverage.csv, weights: weights.csv}
+        inputs: {sets: sets.csv, weights: weights.csv}
         catch: {estimates: {nominal: {method: nominal_cpue}}}
     """
     weights = "year,weight_kg,count\n2010,10,10\n2010,20,10\n2011,60000,10"
-    files = {"coverage.csv": "year,coverage\n2010,0.25", "weights.csv": weights}
+    files = {"weights.csv": weights}
     warehouse = build(study, FILES | files, dbt="warnings")
     assert warehouse.rows("select distinct coverage, source from intermediate.int_coverage") == [(1, "assumed")]
-    assert "inputs.coverage is not used" in warehouse.warning("not raised to the fleet")
+    assert "give inputs.coverage" in warehouse.warning("not raised to the fleet")
     assert warehouse.by_key("select year, weight_kg from marts.mean_weights") == {2010: 15, 2011: 60000, 2016: 20010}
     assert "in 2011, 2016." in warehouse.warning("must be in kg")

@@ -21,6 +21,7 @@ from catchrate.study.base import (
     Text,
 )
 from catchrate.study.catch import Catch
+from catchrate.study.cells import cell_columns, default_composition
 from catchrate.study.checks import Checks, as_checks, check_names
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
 from catchrate.study.effort import Effort
@@ -188,7 +189,9 @@ class Study(Section):
     @property
     def catch_strata(self) -> tuple[str, ...]:
         """Every column, beside the year and the area, by which the logbook's effort is split."""
-        named = [*self.catch.strata, *self.catch_by] if self.catch else []
+        named = (
+            [name for one in self.catch.estimates.values() for name in cell_columns(self, one)] if self.catch else []
+        )
         return tuple(name for name in dict.fromkeys(named) if name != "area")
 
     @property
@@ -200,7 +203,7 @@ class Study(Section):
 
     @property
     def all_compositions(self) -> dict[str, Composition]:
-        return self.compositions or ({"measured": Composition()} if self.length_bins else {})
+        return self.compositions or (default_composition(self) if self.length_bins else {})
 
     def area_weights_of(self, composition: Composition) -> dict[str, float] | None:
         analysis = self.analyses.get(composition.analysis or "")

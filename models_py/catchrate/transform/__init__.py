@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from catchrate.context import Context
-from catchrate.transform import project, refusals
+from catchrate.transform import fish_refusals, project, refusals
 from catchrate.transform.data_warnings import copy_warnings
 from catchrate.transform.descriptions import describe
 from catchrate.transform.settings import data_columns, settings
@@ -24,7 +24,7 @@ def transform(ctx: Context) -> None:
     db, study = ctx.db, ctx.study
     results.forget_warnings(db, "transform")
     columns = data_columns(db)
-    refusals.before_building(study, columns)
+    fish_refusals.refuse_missing_columns(study, columns)
 
     chosen = settings(study, columns)
     folder = project.write_project(ctx.folder, chosen)

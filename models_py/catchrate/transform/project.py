@@ -119,7 +119,9 @@ def _unneeded(project: Path, settings: dict[str, Any]) -> Iterator[str]:
     for path, text in texts.items():
         is_used = _WORKING_YAML.search(text) or any(f"source('{name}'" in sql for name in _SOURCE.findall(text))
         # A run reads the models of warnings and refusals itself, so it has no need of the tests that count their rows.
-        if path in disabled or (path.suffix == ".yml" and (not is_used or path.parent.name in ("warnings", "refusals"))):
+        if path in disabled or (
+            path.suffix == ".yml" and (not is_used or path.parent.name in ("warnings", "refusals"))
+        ):
             yield "/" + path.relative_to(project).as_posix()
 
 

@@ -8,10 +8,9 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError, StudyError
 from catchrate.study import Study
-from catchrate.study.expressions import columns_in, first_sentence, has_window, shown
-from catchrate.transform.fish_settings import measured_input
-from catchrate.transform.phrases import find, years_of
-from catchrate.transform.settings import Columns, weight_of
+from catchrate.study.expressions import first_sentence, has_window, shown
+from catchrate.transform import fish_refusals
+from catchrate.transform.phrases import find
 from catchrate.warehouse.database import has_table, tables_in
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.sql import identifier
@@ -25,30 +24,6 @@ class _Use:
     text: str
     rows: str
     step: int | None = None  # of a filter
-
-
-def before_building(study: Study, columns: Columns) -> None:
-    weight, measured = weight_of(study), measured_input(study)
-    if measured and measured != "catches" and "set_id" not in columns[measured]:
-        _unplaced_fish(study, measured, columns[measured])
-    if measured and len(weight.convert) > 1 and "kind" not in columns[measured]:
-        raise StudyError(
-            f"{study.name}: catch.weight.convert has a line for each kind of length, but inputs.{measured} has no "
-            "column kind. Name it, as in columns: {kind: THEIR_HEADER}, or give one line for all."
-        )
-
-
-def _unplaced_fish(study: Study, name: str, columns: list[str]) -> None:
-    """Fish that are not linked to sets need columns of their own for whatever they are split by."""
-    strata = weight_of(study).strata
-    needed = {column for column in strata if column != "area"}
-    if "area" in strata or any(each.weight_by != "none" for each in study.compositions.values()):
-        needed |= {column for rule in study.areas.values() for column in columns_in(rule)}
-    if lacking := sorted(column for column in needed if column.lower() not in map(str.lower, columns)):
-        raise StudyError(
-            f"{study.name}: catch.weight.strata or a weighted composition needs each fish's {lacking[0]}, which "
-            f"inputs.{name} lacks. Name that column, or link the fish to their sets with columns: {{set_id: HEADER}}."
-        )
 
 
 def failing_expression(db: DuckDBPyConnection, study: Study) -> None:
@@ -76,8 +51,7 @@ def after_building(db: DuckDBPyConnection, study: Study) -> None:
         _emptying_filter(db, study)
     if has_table(db, "marts", "raised_effort") and has_table(db, "marts", "sets"):
         _no_area(db, study)
-    if has_table(db, "marts", "mean_weights") and has_table(db, "intermediate", "int_fish"):
-        _no_weight(db, study)
+    fish_refusals.refuse_wrong_sizes(db, study)
 
 
 def unusable_data(db: DuckDBPyConnection, study: Study) -> None:
@@ -162,17 +136,3 @@ def _no_area(db: DuckDBPyConnection, study: Study) -> None:
                 f"{study.name}: areas leave no rows of {name}: none is in {', '.join(study.areas)}. "
                 f"Check their conditions; in this study lon runs from {span}, as the key longitude says."
             )
-
-
-def _no_weight(db: DuckDBPyConnection, study: Study) -> None:
-    weight = weight_of(study)
-    if weight.convert and (found := find(db, "intermediate.int_fish", "length_cm <= 0")):
-        raise DataError(
-            f"catch.weight.convert in {study.name} gives a length that is not above 0 for {found}. "
-            "Check the conversion, which takes cm, and inputs.lengths.length_unit."
-        )
-    if weight.base_years and years_of(db, "select year from marts.mean_weights where weight_kg is null"):
-        raise StudyError(
-            f"{study.name}: catch.weight.base_years is {weight.base_years.first} to {weight.base_years.last}, when no "
-            f"fish was measured. Choose from {years_of(db, 'select distinct year from intermediate.int_fish')}."
-        )
