@@ -41,6 +41,8 @@ def _used(study: Study, kind: str) -> set[str]:
         return study.columns_used - {name.lower() for name in (*study.derived, *study.inputs.sets.all_covariates)}
     if kind == "catches":
         return _of_catches(study)
+    if kind in MEASURED and getattr(study.inputs, kind).fates:
+        return {"fate"}
     if kind != "logbook":
         return set()
     used = {name for rule in study.areas.values() for name in columns_in(rule)} | set(study.catch_strata)

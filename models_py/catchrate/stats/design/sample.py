@@ -74,6 +74,7 @@ class Sample:
     made_from: Mapping[str, frozenset[str]] = field(default_factory=dict)  # for each column that is worked out
     mesh: "Mesh | None" = None  # for fields
     grid: Grid | None = None
+    area_km2: Mapping[str, float] = field(default_factory=dict)  # each area's sea, for an area_weighted index
     in_weight: bool = False  # the catch is known to be a weight, even if it is in whole kg
     cluster: str | None = None  # what `units` are, such as vessel-year
     units: Category | None = None  # each set's sampling unit, unless the sets are taken as independent
