@@ -7,6 +7,11 @@
     {%- endif -%}
 {%- endmacro %}
 
+{# An input's column of vessels, which is empty if its files have none. #}
+{% macro vessel_of(input) -%}
+    {{ 'vessel' if 'vessel' in study().columns.get(input, study().columns.sets) else 'null::varchar' }}
+{%- endmacro %}
+
 {# Complementary suppression. Among cells that share a published total, those with too few vessels are pooled, and
    then the others, from the smallest, until the pool has enough. A pool takes the name of its first cell. #}
 {% macro pooled(cells, sharing_a_total) -%}

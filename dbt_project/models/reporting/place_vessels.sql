@@ -47,7 +47,12 @@ select
     )
         -- A logbook that names no vessels is taken to hold the fleet's totals.
         and (input = 'sets' or {{ 'true' if 'vessel' in study().columns.get('logbook', study().columns.sets) else 'false' }})
-        as withheld
+        as withheld,
+    if(
+        input = 'sets',
+        (select count({{ vessel_of('sets') }}) > 0 from {{ ref('sets') }}),
+        (select count({{ vessel_of('logbook') }}) > 0 from {{ ref('logbook') }})
+    ) as names_vessels
 from counts
 inner join shapes using (input, kind, place, year)
 order by input, kind, place, year

@@ -58,6 +58,18 @@ models:
       - {name: place, description: Its name.}
       - *vessels
       - {name: withheld, description: "Whether it has too few vessels, or would give away a total that has. A year's total is not withheld if no year has enough."}
+      - {name: names_vessels, description: Whether the input names any vessel.}
+  - name: set_groups
+    description: >-
+      The groups of valid sets that no published total tells apart, for the audit of differencing. One row for each year
+      and group. It is built only if the sets have a column of vessels.
+    columns:
+      - {name: logbook_area, description: "Their area in the logbook, if the same rows are in it too."}
+      - {name: area, description: "Their area, if they are used."}
+      - {name: filters_passed, description: "How many filters they passed. −1 for rows that are only in the logbook."}
+      - {name: analyses, description: The analyses that take them.}
+      - {name: levels, description: "Their level of each category of an index_by, in the order of the categories' names."}
+      - {name: vessels, description: Up to paper.min_vessels of their vessels.}
   - name: stage_vessels
     description: Which stages of filtering may be shared. One row for each step and year that has sets left.
     columns:

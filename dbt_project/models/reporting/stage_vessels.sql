@@ -1,11 +1,11 @@
 {%- set least = study().reporting.min_vessels -%}
 {%- set last_step = study().filters | length -%}
 
--- A set leaves at a filter, or after the last one if it is in no area, or never.
+-- A set leaves at a filter, or after the last one if it is in no area or was not reported, or never.
 with leaving as (
     select distinct
         year,
-        coalesce(failed_filter, {{ last_step }} + if(area is null, 1, 2)) as leaves_at,
+        coalesce(failed_filter, {{ last_step }} + if(row_id in (select row_id from {{ ref('sets') }}), 2, 1)) as leaves_at,
         {{ respondent('sets') }} as respondent
     from {{ ref('int_valid_sets') }}
     inner join {{ ref('int_filtered_sets') }} using (row_id)

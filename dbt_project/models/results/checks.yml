@@ -41,7 +41,7 @@ sources:
           - {name: mohns_rho_runs, data_type: integer, description: "The runs in that mean: those that were made, and end in a year with a catch."}
           - {name: message, data_type: varchar, description: Why it is not ok.}
       - name: check_runs
-        config: {meta: {share: {omit: {sets: "check == 'leave_out_vessels'"}}}}
+        config: {meta: {share: {omit: {sets: "check in ['leave_out_vessels', 'leave_out_areas', 'sensitivity']"}, counts: [sets], trends: [trend, base_trend]}}}
         description: Each index that was made again with one thing changed. One row for each analysis, check and position.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -58,7 +58,7 @@ sources:
           - {name: last_departure, data_type: double, description: Its departure in its last year.}
           - {name: message, data_type: varchar, description: Why it failed.}
       - name: check_series
-        config: {meta: {share: whole}}
+        config: {meta: {share: {series: index}}}
         description: The index of each run in check_runs. One row for each analysis, check, position and year.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -71,7 +71,7 @@ sources:
           - {name: base, data_type: double, description: The analysis's own relative index.}
           - {name: departure, data_type: double, description: "relative ÷ base − 1. Empty where base is 0 or lacks the year."}
       - name: cross_validation
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [sets]}}}
         description: How well each model predicts sets that it was not fitted to. One row for each analysis, kind and model.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

@@ -4,7 +4,7 @@ sources:
     schema: results
     tables:
       - name: fit_checks
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [observed, expected]}}}
         description: Each fit's checks in plain words. One row for each analysis and check.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -28,7 +28,7 @@ sources:
           - {name: standardized, data_type: double, description: "pearson ÷ sqrt(1 − leverage), for the scale-location plot. For the parts of delta models."}
           - {name: cooks_distance, data_type: double, description: Cook's distance. For the parts of delta models.}
       - name: rootogram
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [observed, expected]}}}
         description: Observed and expected numbers of sets by catch. One row for each analysis and class of catch.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

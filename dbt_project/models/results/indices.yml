@@ -4,7 +4,7 @@ sources:
     schema: results
     tables:
       - name: cpue_index
-        config: {meta: {share: {by: analysis, blank: [sets, hooks, catch, zero_percent, nominal, relative_nominal]}}}
+        config: {meta: {share: {by: analysis, series: index, blank: [sets, hooks, catch, zero_percent, nominal, relative_nominal]}}}
         description: The nominal and standardized index. One row for each analysis and year.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -66,7 +66,7 @@ sources:
           - {name: year, data_type: integer, description: The year.}
           - {name: standardized, data_type: double, description: The replicate's index.}
       - name: growth
-        config: {meta: {share: whole}}
+        config: {meta: {share: {series: index}}}
         description: Growth of the index between the years that the study names. One row for each analysis and period.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

@@ -46,7 +46,7 @@ sources:
           - {name: area_km2, data_type: double, description: Its area of sea.}
           - {name: degrees, data_type: double, description: The length of its sides.}
       - name: grid_cpue
-        config: {meta: {share: {by: position}}}
+        config: {meta: {share: {by: position, series: index}}}
         description: What a grid index is the mean of. One row for each analysis, year and cell.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -57,7 +57,7 @@ sources:
           - {name: cpue, data_type: double, description: "Expected CPUE in the index's unit, bias-corrected and averaged over seasons."}
           - {name: cv, data_type: double, description: "Its Wald CV, as a fraction."}
       - name: distribution
-        config: {meta: {share: whole}}
+        config: {meta: {share: {series: index}}}
         description: Where a grid index puts the stock. One row for each analysis and year.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

@@ -65,7 +65,7 @@ def assemble(ctx: Context) -> list[Notice]:
     shared.result()
     if missing := "".join(dict.fromkeys(undrawn + unprinted)):
         warn("fonts", fonts.advice(missing))
-    share_files(ctx.folder)
+    share_files(results, ctx.folder)
     return notices
 
 

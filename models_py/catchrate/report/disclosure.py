@@ -1,56 +1,67 @@
 """A result table as it may leave the agency, by the rule that its YAML declares under `meta: {share: ...}`.
 
-The warehouse has decided what is withheld, in the schema `reporting`. Here that is applied to the rows.
+`Withheld` has decided which totals and years may not be shown. Here that is applied to the rows.
 """
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from catchrate.report.coefficients import shared_coefficients
+from catchrate.report.names import ALL
 from catchrate.report.squares import Squares
+from catchrate.report.withheld import Withheld
+from catchrate.study import Study
 from catchrate.warehouse.results import Sharing
 
 WITHHELD = "withheld"  # the column that marks the rows whose values were blanked
 _TOTALS = ("sets", "hooks", "catch", "zero_percent", "nominal", "relative_nominal")
-_LISTED = {  # the rules whose withheld rows the warehouse lists: their keys, and the list
-    "step": (["step", "year"], "select step, year from reporting.stage_vessels where withheld"),
-    "catch_level": (["by", "level", "year"], "select category, level, year from reporting.catch_levels where withheld"),
+_SERIES_KEYS = ("analysis", "by", "level", "check", "position")
+_SCALED_BY = {
+    "relative_nominal": ("relative_nominal",),
+    "relative": ("relative", "relative_lower", "relative_upper", "base"),
 }
 
 
 class Disclosure:
-    def __init__(self, query: Callable[[str], pd.DataFrame]) -> None:
-        self._query = query
+    """`labelled` are the categories whose levels get labels."""
+
+    def __init__(self, query: Callable[[str], pd.DataFrame], study: Study, labelled: Collection[str] = ()) -> None:
+        self._query, self._labelled = query, labelled
+        self.withheld = Withheld(query, study)
 
     def apply(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
+        if rows.empty:
+            return rows.assign(**{WITHHELD: False}) if rule.by or rule.series == "catch" else rows
         for name, condition in rule.omit.items():
             rows = rows.assign(**{name: rows[name].mask(rows.eval(condition))})
-        if rule.by is None:
-            return rows
-        if rows.empty:
-            return rows.assign(**{WITHHELD: False})
+        if "subject" in rows:
+            return self._without_thin_subjects(rows)
+        if "analysis" in rows:
+            rows = self._without_thin_analyses(rows, rule)
         if rule.by == "position":
-            return self.squares(by_year=False).averaged(rows)
+            return self._in_squares(rows)
         if rule.by == "value":
             return self._at_round_values(rows)
+        if rule.by == "term":
+            effects = self._query("from results.effects")
+            return shared_coefficients(rows, effects, self._labelled, self.withheld.index_years)
+        if rule.by is None and rule.series != "catch":
+            return rows
+        thin, of_series = self._thin_rows(rows, rule), self._of_thin_series(rows, rule)
         if rule.by == "level":
-            withheld = self._thin_levels(rows)
-            rows = self._without_totals_beside(rows, withheld)
-        elif rule.by in _LISTED:
-            keys, sql = _LISTED[rule.by]
-            withheld = _among(rows[keys], self._query(sql))
-        else:
-            withheld = self._thin_places(rows, rule)
+            rows = self._without_totals_beside(rows, thin)
         amounts = [name for name in rows.select_dtypes("number") if name != "year" and name not in rule.keep]
-        blanked = {name: rows[name].mask(withheld) for name in rule.blank or amounts if withheld.any()}
-        return rows.assign(**blanked, **{WITHHELD: withheld})
+        rows = _blanked(_blanked(rows, rule.blank or amounts, thin), amounts, of_series)
+        return _rescaled(rows).assign(**{WITHHELD: thin | of_series})
 
-    @cached_property
+    @property
     def places(self) -> pd.DataFrame:
-        return self._query("from reporting.place_vessels")
+        return self.withheld.places
 
     def withheld_years(self, kind: str, place: str) -> set[int]:
         """The years in which the sets of an area, a region or an analysis may not be described."""
@@ -70,26 +81,84 @@ class Disclosure:
             (row.analysis, row.covariate): row for row in self._query("from reporting.covariate_ranges").itertuples()
         }
 
-    def _thin_places(self, rows: pd.DataFrame, rule: Sharing) -> np.ndarray:
-        thin = self.places[self.places["withheld"] & (self.places["kind"] == rule.by)]
-        if "input" in rows:
-            return _among(rows[["input", rule.by, "year"]], thin[["input", "place", "year"]])
-        thin = thin[thin["input"].isin(rule.of)]
-        withheld = _among(rows[[rule.by, "year"]], thin[["place", "year"]])
-        if rule.averaged and len(rows):  # a mean over years, less the years that are shown, would give the rest
-            withheld |= (rows.eval(rule.averaged) & rows[rule.by].isin(thin["place"])).to_numpy(bool)
-        return withheld
+    def _without_thin_subjects(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Without the warnings that are only about withheld years of an index."""
 
-    def _thin_levels(self, rows: pd.DataFrame) -> np.ndarray:
-        shown = self._query("select analysis, category, level, year from reporting.level_vessels where not withheld")
-        return ~_among(rows[["analysis", "by", "level", "year"]], shown)
+        def is_thin(subject: str, message: str) -> bool:
+            years = {int(year) for year in re.findall(r"\b(?:19|20)\d\d\b", message)}
+            hidden = self.withheld.index_years.get(subject, set())
+            return subject in self.withheld.analyses or (bool(years) and years <= hidden)
+
+        return rows[~np.array(list(map(is_thin, rows["subject"], rows["message"])), bool)]
+
+    def _without_thin_analyses(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
+        """Without an analysis that has no year left, and whatever would give the others' withheld years."""
+        rows = rows[~rows["analysis"].isin(self.withheld.analyses)]
+        is_thin = rows["analysis"].isin(self.withheld.index_years).to_numpy()
+        rows = _blanked(rows, rule.trends, is_thin)
+        if rule.counts:
+            rows = _blanked(rows, rule.counts, rows["analysis"].isin(self.withheld.counts).to_numpy())
+        if rule.by == "value":  # the years' effects are measured from their mean
+            return rows[~(is_thin & (rows["term"] == "year"))]
+        if rule.series == "index" and rule.by != "analysis":
+            hidden = self._of_thin_series(rows, rule)
+            return _rescaled(_blanked(rows, ["relative"] if "relative" in rows else [], hidden))[~hidden]
+        return rows
+
+    def _of_thin_series(self, rows: pd.DataFrame, rule: Sharing) -> np.ndarray:
+        if rule.series == "catch":
+            return _among(rows[["estimate", "region", "year"]], self.withheld.catch_years)
+        if rule.series == "index":
+            hidden = {(name, year) for name, years in self.withheld.index_years.items() for year in years}
+            columns = [name for name in ("year", "from_year", "to_year") if name in rows]
+            return np.any([_among(rows[["analysis", name]], hidden) for name in columns], axis=0)
+        return np.zeros(len(rows), bool)
+
+    def _thin_rows(self, rows: pd.DataFrame, rule: Sharing) -> np.ndarray:
+        if rule.by is None:
+            return np.zeros(len(rows), bool)
+        if rule.by == "step":
+            return _among(rows[["step", "year"]], self.withheld.steps)
+        if rule.by == "level":
+            shown = self._query(
+                "select analysis, category, level, year from reporting.level_vessels where not withheld"
+            )
+            return ~_among(rows[["analysis", "by", "level", "year"]], _keys(shown))
+        if rule.by == "catch_level":
+            thin = self._query("select category, level, year from reporting.catch_levels where withheld")
+            return _among(rows[["by", "level", "year"]], _keys(thin))
+        if rule.by == "year":
+            return self._thin_places(rows.assign(region=ALL), "region", rule)
+        return self._thin_places(rows, rule.by, rule)
+
+    def _thin_places(self, rows: pd.DataFrame, kind: str, rule: Sharing) -> np.ndarray:
+        thin = self.places[self.places["withheld"] & (self.places["kind"] == kind)]
+        if "input" in rows:
+            return _among(rows[["input", kind, "year"]], _keys(thin[["input", "place", "year"]]))
+        thin = thin[thin["input"].isin(rule.of)]
+        withheld = _among(rows[[kind, "year"]], _keys(thin[["place", "year"]]))
+        if rule.averaged and len(rows):  # a mean over years, less the years that are shown, would give the rest
+            withheld |= (rows.eval(rule.averaged) & rows[kind].isin(thin["place"])).to_numpy(bool)
+        return withheld
 
     def _without_totals_beside(self, rows: pd.DataFrame, withheld: np.ndarray) -> pd.DataFrame:
         """The other levels' totals, taken from the year's, would give those of a level or an area that is withheld."""
         keys = rows[["analysis", "by", "year"]]
         areas = self.places.query("withheld and kind == 'area' and input == 'sets'")
-        beside = _among(keys, keys[withheld]) | ((rows["by"] == "area") & rows["year"].isin(areas["year"]))
-        return rows.assign(**{name: rows[name].mask(beside) for name in _TOTALS if name in rows})
+        beside = _among(keys, _keys(keys[withheld])) | ((rows["by"] == "area") & rows["year"].isin(areas["year"]))
+        beside |= _among(rows[["analysis", "by", "level", "year"]], self.withheld.level_totals)
+        return _blanked(rows, [name for name in _TOTALS if name in rows], beside.to_numpy())
+
+    def _in_squares(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A low CV shows where the fleet went in a year, so it is given only where that year's map shows as much."""
+        rows = self.squares(by_year=False).averaged(rows)
+        if "cv" not in rows or rows.empty:
+            return rows
+        yearly, shown = self.squares(by_year=True), pd.Series(False, rows.index)
+        for year, own in rows.groupby("year"):
+            squares = Squares(yearly.size, yearly.rows[yearly.rows["year"] == year], 0)
+            shown[own.index] = squares.hold(own["lat"], own["lon"])
+        return rows.assign(cv=rows["cv"].where(shown))
 
     def _at_round_values(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Each number's curve, interpolated at the values that may be shown."""
@@ -109,6 +178,25 @@ class Disclosure:
         return pd.concat(pieces, ignore_index=True)
 
 
-def _among(rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
-    known = set(others.itertuples(index=False, name=None))
+def _blanked(rows: pd.DataFrame, columns: Iterable[str], where: np.ndarray) -> pd.DataFrame:
+    return rows.assign(**{name: rows[name].mask(where) for name in columns}) if where.any() else rows
+
+
+def _rescaled(rows: pd.DataFrame) -> pd.DataFrame:
+    """A series that has a mean of 1 would give a blank year away, so it is divided by the mean of those shown."""
+    for name, columns in _SCALED_BY.items():
+        if name in rows and rows[name].isna().any():
+            series = [rows[key] for key in _SERIES_KEYS if key in rows]
+            has_blank = rows[name].isna().groupby(series, dropna=False).transform("any")
+            means = rows[name].groupby(series, dropna=False).transform("mean")
+            divisor = means.where(has_blank & (means > 0), 1)
+            rows = rows.assign(**{column: rows[column] / divisor for column in columns if column in rows})
+    return rows
+
+
+def _keys(rows: pd.DataFrame) -> set[tuple[Any, ...]]:
+    return set(rows.itertuples(index=False, name=None))
+
+
+def _among(rows: pd.DataFrame, known: Collection[tuple[Any, ...]]) -> np.ndarray:
     return np.array([row in known for row in rows.itertuples(index=False, name=None)], bool)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.markdown import Markdown, escape
-from catchrate.report.results import Results
+from catchrate.report.results import ALL, Results
 
 # The columns that pick one row of each table that may be quoted.
 KEYS = {
@@ -85,6 +85,8 @@ def _series_beside(match: re.Match[str], others: list[re.Match[str]], end: str, 
 def _value(name: str, results: Results, catalogue: Catalogue) -> str:
     head, *rest = name.split(".")
     totals = results.totals
+    if name in ("hooks", "catch") and results.disclosure.withheld_years("region", ALL):
+        raise Unknown("less the years that are shown, it would give one that is withheld (paper.min_vessels).")
     if name in SIMPLE:
         return {
             "species": results.study.species.name,

@@ -18,8 +18,9 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.names import capital
 from catchrate.report.results import Results
+from catchrate.study.identifiers import is_public
 from catchrate.warehouse.database import LOCKED
-from catchrate.warehouse.results import Sharing, declared
+from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
 
 MOST_ROWS, MOST_COLUMNS, MOST_SECONDS, MOST_NESTED = 500, 30, 60, 10
@@ -43,16 +44,19 @@ def own_tables(
         if not (choice.query or choice.model):
             continue
         try:
-            frame, read = _run(results, choice.query or _model(str(choice.model), tables, folders, 0), tables)
+            sql = choice.query or _model(str(choice.model), tables, folders, 0)
+            frame, read = _run(results, sql, tables, is_allowed := _is_allowed(results, key))
         except QueryError as error:
             fail(f"{key} of paper.exhibits is left out: {error}")
             continue
-        if private := sorted(".".join(table) for table in read if not _is_shared(*table)):
+        if not is_allowed and (private := sorted(".".join(table) for table in read if not _is_shared(*table))):
             warn(
                 key,
-                f"It reads {', '.join(private)}, which may hold confidential values. Vessels' names are replaced, "
-                "but min_vessels is not applied to your own SQL: check that no row is one vessel's or one set's.",
+                f"It is left out, since it reads {', '.join(private)}, and min_vessels cannot be applied to your own "
+                "SQL. Read only tables that share/tables/ has; or, if no row is that of too few vessels, add "
+                f"{key.removeprefix('table.')} to paper.share.tables.",
             )
+            continue
         frame = results.mask.frame(frame) if frame.columns.is_unique else frame
         if frame.empty:
             warn(key, "Its SQL gives no rows, so it is not in the paper. Try it with catchrate sql.")
@@ -60,8 +64,14 @@ def own_tables(
         yield Table(key.removeprefix("table."), choice.caption or "", columns, in_paper=True)
 
 
+def _is_allowed(results: Results, key: str) -> bool:
+    """Whether a table may read the warehouse as it is, with nothing blanked."""
+    study = results.study
+    return bool({key, key.removeprefix("table.")} & set(study.paper.share.tables)) or is_public(study)
+
+
 def _is_shared(schema: str, name: str) -> bool:
-    return schema == "results" and name in declared() and declared()[name].sharing == Sharing()
+    return schema == "results" and name in declared() and declared()[name].sharing is not None
 
 
 def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], depth: int) -> str:
@@ -91,8 +101,10 @@ def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], dep
     return sql
 
 
-def _run(results: Results, sql: str, tables: set[tuple[str, str]]) -> tuple[pd.DataFrame, set[tuple[str, str]]]:
-    """The rows, and the tables that were read."""
+def _run(
+    results: Results, sql: str, tables: set[tuple[str, str]], is_allowed: bool
+) -> tuple[pd.DataFrame, set[tuple[str, str]]]:
+    """The rows, and the tables that were read. Unless it is allowed more, it reads a result table as that is shared."""
     with closing(duckdb.connect(config=LOCKED)) as db:
         tree = json.loads(db.execute("select json_serialize_sql(?)", [sql]).fetchall()[0][0])
         if tree["error"] or len(tree["statements"]) != 1:
@@ -101,7 +113,10 @@ def _run(results: Results, sql: str, tables: set[tuple[str, str]]) -> tuple[pd.D
         timer = Timer(MOST_SECONDS, db.interrupt)
         try:
             for schema, name in read:
-                db.register("copied", results.db.sql(f"from {identifier(schema, name)}").to_arrow_table())
+                if _is_shared(schema, name) and not is_allowed:
+                    db.register("copied", results.shared(name))
+                else:
+                    db.register("copied", results.db.sql(f"from {identifier(schema, name)}").to_arrow_table())
                 db.execute(f"create schema if not exists {identifier(schema)}")
                 db.execute(f"create table {identifier(schema, name)} as from copied")
                 db.unregister("copied")

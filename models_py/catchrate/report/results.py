@@ -70,7 +70,7 @@ class Fit:
 class Results:
     def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask, previous: Previous | None = None) -> None:
         self.db, self.study, self.mask, self.previous = db, study, mask, previous
-        self.disclosure = Disclosure(self.query)
+        self.disclosure = Disclosure(self.query, study, mask.labels)
         self._stored = tables_in(db, "results")
         self._tables: dict[str, pd.DataFrame] = {}
 
@@ -84,7 +84,7 @@ class Results:
         Vessels have their labels, and what the table's rule of sharing withholds is empty.
         """
         if name not in self._tables:
-            self._tables[name] = self.mask.frame(self._shared(name), keep=_KEYS)
+            self._tables[name] = self.mask.frame(self._blanked(name), keep=_KEYS)
         frame = self._tables[name]
         if where:
             rows = np.flatnonzero(np.logical_and.reduce([frame[name].array == value for name, value in where.items()]))
@@ -93,8 +93,15 @@ class Results:
             frame = frame.take(rows)
         return frame.reset_index(drop=True)
 
-    def _shared(self, name: str) -> pd.DataFrame:
-        """With every declared column, which a warehouse of an earlier release may lack."""
+    def shared(self, name: str) -> pd.DataFrame:
+        """A table as share/tables/ has it."""
+        rows = self.table(name)
+        if name == "warnings":  # those of other stages are for the author, and quote the author's files
+            rows = rows[rows["stage"].isin(["estimate", "failed"])]
+        return self.mask.frame(rows)
+
+    def _blanked(self, name: str) -> pd.DataFrame:
+        """Not yet labelled. It has every declared column, which a warehouse of an earlier release may lack."""
         table = declared()[name]
         columns = ", ".join(f"null::{column.data_type} as {identifier(column.name)}" for column in table.columns)
         stored = f"union all by name from {identifier('results', name)}" * (name in self._stored)
@@ -110,7 +117,8 @@ class Results:
 
     @cached_property
     def fits(self) -> list[Fit]:
-        rows = {row.analysis: row for row in self.query("from results.fits where status = 'ok'").itertuples()}
+        shared = self._blanked("fits")
+        rows = {row.analysis: row for row in shared[shared["status"] == "ok"].itertuples()}
         return [
             Fit(planned, rows[planned.name], self.table("cpue_index", analysis=planned.name))
             for planned in self.study.planned

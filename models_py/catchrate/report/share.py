@@ -5,60 +5,81 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from catchrate.report.results import ALL, Results
+from catchrate.study.base import did_you_mean
+from catchrate.study.identifiers import vessel_names
 from catchrate.warehouse.csv import write_csv
 from catchrate.warehouse.results import declared
-from catchrate.words import counted, spans
+from catchrate.words import counted, listed, spans
 
-_COPIED = ("paper.*", "supplement.*", "figures/*", "assessment/*")
+_COPIED = ("paper.*", "supplement.*", "figures/*", "assessment/*.*", "assessment/*/*")
 
 
-def share_files(folder: Path) -> None:
-    for path in [path for pattern in _COPIED for path in folder.glob(pattern)]:
+def share_files(results: Results, folder: Path) -> None:
+    if results.disclosure.withheld.whole_fleet:
+        (folder / "share").mkdir(exist_ok=True)
+        (folder / "share" / "README.txt").write_text(_small_fleet(results) + "\n", encoding="utf-8")
+        return
+    for path in [path for pattern in _COPIED for path in folder.glob(pattern) if path.is_file()]:
         copy = folder / "share" / path.relative_to(folder)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
 
 
 def share_tables(results: Results, folder: Path) -> None:
+    if results.disclosure.withheld.whole_fleet:
+        return
     for name, table in declared().items():
-        if table.sharing is None:
-            continue
-        rows = results.table(name)
-        if name == "warnings":  # those of other stages are for the author, and quote the author's files
-            rows = results.query("from results.warnings where stage in ('estimate', 'failed')")
-        if len(rows):
-            write_csv(results.mask.frame(rows), folder / "share" / "tables" / f"{name}.csv")
+        if table.sharing is not None and len(rows := results.shared(name)):
+            write_csv(rows, folder / "share" / "tables" / f"{name}.csv")
 
 
 def cautions(results: Results) -> Iterator[str]:
-    """What the rule of `paper.min_vessels` withheld, and what it could not protect."""
-    least, places = results.study.paper.min_vessels, results.disclosure.places
+    """What the rules of confidentiality withheld, and the keys that would allow it."""
+    study, withheld = results.study, results.disclosure.withheld
+    for name in sorted(set(study.paper.share.levels) - study.categories):
+        yield f'"{name}" under paper.share.levels is not a category.{did_you_mean(name, study.categories)}'
     if not results.totals.vessels:
         yield (
             "The data name no vessels, so the min_vessels rule could not be applied to the maps and tables. If a "
             "column names them, tie it to ours, as in columns: {vessel: Boat}; if not, look at the paper before "
             "you share it."
         )
-        return
-    thin = places[places["vessels"] < least]
-    regions = thin[thin["kind"] == "region"]
-    if not results.table("effort_by_region", input="logbook")["vessels"].any():
-        regions = regions[regions["input"] == "sets"]
-    series = [(f"the index of {name}", rows) for name, rows in thin[thin["kind"] == "analysis"].groupby("place")]
+        if unvetted := sorted(results.mask.labels.keys() & study.categories - {"trip", "set_id", *vessel_names(study)}):
+            yield (
+                f"The levels of {listed(unvetted)} have labels in the paper and share/, since they may be vessels. "
+                f"List those that are not, as in paper: {{share: {{levels: [{', '.join(unvetted)}]}}}}."
+            )
+    if withheld.whole_fleet:
+        yield _small_fleet(results)
+    regions: dict[str, set[int]] = {}
+    for _, region, year in sorted(withheld.catch_years):
+        regions.setdefault(region, set()).add(year)
+    series = [f"the index of {name} in {spans(years)}" for name, years in withheld.index_years.items()]
     series += [
-        ("the yearly catch" + f" of region {name}" * (name != ALL), rows)
-        for name, rows in regions.groupby("place")
-        if name == ALL or results.estimates
+        f"the catch{'' if name == ALL else f' of region {name}'} in {spans(years)}" for name, years in regions.items()
     ]
     if series:
         yield (
-            f"Fewer than {least} vessels (paper.min_vessels) stand behind "
-            f"{'; '.join(f'{name} in {spans(rows.year)}' for name, rows in series)}. "
-            "The yearly index and catch are never blanked, so check that these years may be shared."
+            f"The paper, assessment/ and share/ leave out {'; '.join(series)}: these rest on {results.too_few} "
+            "(paper.min_vessels), or would give away a value that does. If they may be shared, set "
+            "paper: {share: {thin_series: true}}."
         )
-    if len(cells := places[places["withheld"] & (places["kind"] == "area")].drop_duplicates(["place", "year"])):
+    places = withheld.places[withheld.places["withheld"] & withheld.places["names_vessels"]]
+    cells = places[places["kind"] == "area"].drop_duplicates(["place", "year"])
+    analyses = places[places["kind"] == "analysis"].groupby("place")["year"]
+    totals = [f"{counted(len(cells), 'cell')} by area and year in {spans(cells['year'])}"] if len(cells) else []
+    totals += [f"analysis {name} in {spans(years)}" for name, years in analyses]
+    if totals:
         yield (
-            f"{counted(len(cells), 'cell')} by area and year, in {spans(cells['year'])}, are blank in the paper and "
-            f"share/: they have fewer than {least} vessels (paper.min_vessels), or would give away a cell that has. "
-            "The folder tables/ holds them all."
+            f"Effort and sampled catch are blank in the paper and share/ for {'; '.join(totals)}: they are those of "
+            f"{results.too_few} (paper.min_vessels), or would give such a total by subtraction. The folder tables/ "
+            "holds them all."
         )
+
+
+def _small_fleet(results: Results) -> str:
+    return (
+        f"Nothing is put in share/, since every year has {results.too_few} (paper.min_vessels), so the paper and "
+        "assessment/ describe those vessels' own fishing. If that may be shared, as for a survey, set "
+        "paper: {min_vessels: 1}."
+    )

@@ -8,6 +8,7 @@ from catchrate.study.identifiers import reads, vessel_names
 from catchrate.warehouse.sql import identifier
 
 _GEOGRAPHY = "Pacific Atlantic Indian Southern Mediterranean Ocean North South East West"
+_CATCH_ALLS = "All Total Other Others Unknown None Mixed Yes True False"
 
 
 def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
@@ -16,12 +17,12 @@ def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
     for category, level, label, _ in key:
         labels.setdefault(category, {})[level] = label
     named = vessel_names(study)
-    # A level of another column is looked for in free text only if it is one vessel's, and no plain word or number.
-    sought = [(column, level) for column, level, _, vessels in key if column not in named and vessels == 1]
+    # A level of another column is looked for in free text only if it may be one vessel's, and no plain word or number.
+    sought = [(column, level) for column, level, _, vessels in key if column not in named and vessels <= 1]
     sought = [(column, level) for column, level in sought if not (level.isalpha() and level.islower())]
     sought += [(column, level) for column in reversed(named) for level in labels.get(column, ())]
     areas = [name for name, rule in study.areas.items() if not any(reads(rule, column) for column in labels)]
-    ordinary = [_GEOGRAPHY, study.species.name, study.species.code or "", *areas, *study.regions]
+    ordinary = [_GEOGRAPHY, _CATCH_ALLS, study.species.name, study.species.code or "", *areas, *study.regions]
     return Mask(
         labels, {level: labels[column][level] for column, level in sought}, ordinary, _files(db), _wheres(study)
     )

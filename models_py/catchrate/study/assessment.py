@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from catchrate.study.base import Section
+from catchrate.study.analyses import Period
+from catchrate.study.base import Listed, Section
 
 Fleet = Annotated[int, Field(ge=1, le=9999)]
 Fleets = Annotated[dict[str, Fleet], Field(max_length=500)]
@@ -24,9 +25,12 @@ class Assessment(Section):
     indices: dict[str, Fleet | Fleets] | None = None  # analysis: fleet number, or one for each level of index_by
     estimate: str | None = None
     scenario: str | None = None
-    catches: Fleets = {"all": 1}  # region: fleet number
+    catches: Fleets = {"all": 1}  # region: fleet number. If it is not given, separate stocks each have fleet 1
+    catch_years: Period | None = None
+    no_fishing: Annotated[tuple[int, ...], Listed, Field(max_length=500)] = ()
+    spread_undated: bool = False
     catch_unit: Literal["tonnes", "thousands"] | None = None
-    terminator: bool = True
+    terminator: bool = False
     min_se: float = Field(0, ge=0, le=10)
     seasons: Literal[1, 4] = 1
     quarters_as_years: QuartersAsYears | None = None

@@ -1,11 +1,16 @@
 """Which of a study's columns can identify a vessel, as far as the study itself tells."""
 
 import re
+from collections.abc import Collection, Mapping
+from typing import Any
 
-from catchrate.study.expressions import columns_in
+from catchrate.study.expressions import columns_in, result_type
 from catchrate.study.model import Study
+from catchrate.study.rows import Derived, derivable
 
-_NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|code))?")
+_NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|number|code))?")
+_OURS = {"year", "month", "quarter", "date", "area", "lat", "lon", "hooks", "catch"}
+_CHOICE = re.compile(r"(?i)\s*(case\s|if\s*\()")
 _GROUPING = re.compile(r"(?i)partition\s+by\s(?:(?!order\s+by)[^()])*|count\s*\(\s*distinct\s+\w+")
 
 
@@ -22,6 +27,53 @@ def derived_from_vessels(study: Study) -> list[str]:
         if _NAMES_A_VESSEL.fullmatch(name) or any(reads(one.expression or "0", each) for each in names + derived):
             derived.append(name)
     return derived
+
+
+def label_settings(study: Study, columns: Mapping[str, Collection[str]]) -> dict[str, Any]:
+    """What dbt's model vessel_labels needs to know. `columns` are those that each input's files have."""
+    allowed = {"year", "month", "quarter", *study.paper.share.levels}
+    names, unused_key = vessel_names(study), {"set_id"} - study.columns_used
+    categories = study.categories & {*columns["sets"], *study.derived}
+    others = categories - {*names, *allowed, *unused_key}
+    in_logbook = {*columns["logbook"], *derivable(study.derived, columns["logbook"])} if "logbook" in columns else set()
+    return {
+        "vessel_names": names,
+        "other_categories": sorted(others),
+        "logbook_categories": sorted(others & in_logbook & set(study.catch_by)),
+        "identifiers": sorted(others & {"set_id", "trip", *derived_from_vessels(study)}),
+        "unvetted": sorted(others - _harmless(study)),
+    }
+
+
+def _harmless(study: Study) -> set[str]:
+    """The columns whose values name no vessel, as can be told without knowing the vessels.
+
+    They are ours, those of a body's public files, those that the study allows, and classes that it makes and names.
+    """
+    harmless = _OURS | set(study.paper.share.levels)
+    if is_public(study):
+        harmless |= set(study.column_types)
+    types = {name.lower(): kind for name, kind in study.column_types.items()}
+    for name, one in study.derived.items():
+        others = one.columns - {each.lower() for each in harmless}
+        of_numbers = all(types.get(each) != "varchar" for each in others)
+        if not others or one.composition or (of_numbers and one.type == "category" and _names_its_classes(study, one)):
+            harmless.add(name)
+    return harmless
+
+
+def _names_its_classes(study: Study, one: Derived) -> bool:
+    return (
+        not one.category
+        or bool(_CHOICE.match(one.category))
+        or result_type(one.category, study.column_types) == "BOOLEAN"
+    )
+
+
+def is_public(study: Study) -> bool:
+    """Whether the sets and any logbook are files that a fisheries body has published."""
+    inputs = [given for given in (study.inputs.sets, study.inputs.logbook) if given]
+    return all(source.layout for given in inputs for source in given.sources)
 
 
 def reads(expression: str, column: str) -> bool:

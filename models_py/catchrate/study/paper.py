@@ -57,6 +57,14 @@ def _placed(value: Any) -> Any:
     return {"place": value} if isinstance(value, str) else value
 
 
+class Allowances(Section):
+    """What the author allows into the paper and share/, though the rules of confidentiality would keep it out."""
+
+    levels: Annotated[tuple[str, ...], Listed, Field(max_length=MAX_NAMES)] = ()  # categories that get no labels
+    thin_series: bool = False  # the yearly index and catch, where they rest on too few vessels
+    tables: Annotated[tuple[str, ...], Listed, Field(max_length=MAX_NAMES)] = ()  # of the author's own SQL
+
+
 class Paper(Section):
     style: Literal["isc", "iccat"] = "isc"
     document: str | None = None  # the number that the secretariat gave it
@@ -79,6 +87,7 @@ class Paper(Section):
     preliminary_years: Annotated[tuple[int, ...], Listed] = ()
     min_vessels: int = Field(3, ge=1)
     cell_degrees: float | None = Field(None, ge=0.05, le=30)
+    share: Allowances = Allowances()
 
     @model_validator(mode="after")
     def _exhibits_are_well_named(self) -> Self:

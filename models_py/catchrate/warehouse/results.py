@@ -29,12 +29,16 @@ class DeclaredColumn:
 class Sharing:
     """How a table may be shared. With nothing set it is shared whole, with labels for vessels."""
 
-    by: str | None = None  # area, region, analysis, level, catch_level or step (thin rows are blanked); position; value
+    # year, area, region, analysis, level, catch_level or step: thin rows are blanked. Or position, value or term.
+    by: str | None = None
     of: Sequence[str] = ("sets",)  # the inputs whose vessels count, unless the table has a column `input`
     keep: Sequence[str] = ()  # the numbers, beside the year, that stay in a blanked row
     blank: Sequence[str] = ()  # if given, the only numbers that are blanked
     omit: Mapping[str, str] = field(default_factory=dict)  # column: a pandas condition for the rows that lose it
     averaged: str | None = None  # a pandas condition for the rows that are means over other years
+    series: str | None = None  # index or catch: a year that rests on too few vessels is blanked, or else left out
+    counts: Sequence[str] = ()  # they tell an analysis's number of sets, so are blank if a year's totals are
+    trends: Sequence[str] = ()  # they rest on every year of an index, so are blank if one is
 
 
 @dataclass(frozen=True)

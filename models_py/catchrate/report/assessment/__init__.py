@@ -8,16 +8,22 @@ from catchrate.report.assessment.indices import read_indices
 from catchrate.report.assessment.lengths import read_lengths
 from catchrate.report.assessment.series import Warn
 from catchrate.report.assessment.stock_synthesis import StockSynthesis
+from catchrate.report.assessment.stocks import stocks_holding, stocks_of
 from catchrate.report.markdown import plain
 from catchrate.report.results import Results
 from catchrate.warehouse.csv import write_csv
 
 
 def write_assessment(results: Results, folder: Path, warn: Warn) -> None:
-    study, indices, catch = results.study, read_indices(results, warn), read_catch(results, warn)
-    for name, lines in StockSynthesis(study, warn).files(indices, catch, read_lengths(results, warn)):
-        folder.mkdir(exist_ok=True)
-        masked = [results.mask(plain(line)) if line.startswith("#") else line for line in lines]
-        (folder / name).write_text("\n".join(masked) + "\n", encoding="utf-8", newline="\n")
-    for name, table in (*jabba.tables(indices, catch, warn), *spict.tables(study, indices, catch)):
-        write_csv(table, folder / name)
+    study, stocks = results.study, stocks_of(results)
+    every_index = read_indices(results, warn)
+    for stock in stocks:
+        own = folder / results.mask(stock.folder)
+        indices = [series for areas, series in every_index if stock in stocks_holding(areas, stocks)]
+        catch = read_catch(results, stock, indices, warn)
+        for name, lines in StockSynthesis(study, warn).files(indices, catch, read_lengths(results, stock, warn)):
+            own.mkdir(parents=True, exist_ok=True)
+            masked = [results.mask(plain(line)) if line.startswith("#") else line for line in lines]
+            (own / name).write_text("\n".join(masked) + "\n", encoding="utf-8", newline="\n")
+        for name, table in (*jabba.tables(indices, catch), *spict.tables(study, indices, catch)):
+            write_csv(table, own / name)

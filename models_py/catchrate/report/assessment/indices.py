@@ -10,8 +10,10 @@ from catchrate.report.assessment.series import QUARTERS, FleetSeries, Warn, midd
 from catchrate.report.results import Fit, Results
 from catchrate.words import listed
 
+Located = tuple[frozenset[str], FleetSeries]  # a series, after the areas that it describes
 
-def read_indices(results: Results, warn: Warn) -> list[FleetSeries]:
+
+def read_indices(results: Results, warn: Warn) -> list[Located]:
     """Fleets are numbered after the catch's, in the study's order, whether or not each analysis succeeded."""
     study, found = results.study, []
     first = max(study.assessment.catches.values(), default=0) + 1 if study.catch else 1
@@ -20,10 +22,20 @@ def read_indices(results: Results, warn: Warn) -> list[FleetSeries]:
         fleets = {planned.name: first + position for position, planned in enumerate(study.planned)}
     for fit in results.fits:
         if isinstance(fleet := fleets.get(fit.name), int):
-            found.append(_whole(results, fit, fleet, warn))
+            found.append((_areas(results, fit), _whole(results, fit, fleet, warn)))
         elif fleet:
             found += _levels(results, fit, fleet, warn)
-    return [series for series in found if len(series.yearly)]
+    return [(areas, series) for areas, series in found if len(series.yearly)]
+
+
+def _areas(results: Results, fit: Fit) -> frozenset[str]:
+    return frozenset(_values(results, fit, "area"))
+
+
+def _values(results: Results, fit: Fit, column: str) -> pd.Series:
+    """Those that an analysis's sets have."""
+    query = f"select distinct {column} from marts.sets semi join (from marts.analysis_sets where analysis = ?)"
+    return results.query(f"{query} using (row_id)", fit.name)[column]
 
 
 def _whole(results: Results, fit: Fit, fleet: int, warn: Warn) -> FleetSeries:
@@ -38,7 +50,7 @@ def _whole(results: Results, fit: Fit, fleet: int, warn: Warn) -> FleetSeries:
     return FleetSeries(results.mask(fit.name), fleet, _note(fit, fit.name), yearly, steps)
 
 
-def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -> Iterator[FleetSeries]:
+def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -> Iterator[Located]:
     """A level is named alone, or as "area=1" if two columns have it."""
     rows = results.table("cpue_index_by", analysis=fit.name)
     named = rows["by"] + "=" + rows["level"]
@@ -56,7 +68,8 @@ def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -
         is_quarter = by == "quarter" and level in QUARTERS
         month = middle_month(results.study, int(level)) if is_quarter else _month(results, fit, warn)
         name, note = f"{results.mask(fit.name)}_{by}_{level}", _note(fit, f"{fit.name}, {by} {level}")
-        yield FleetSeries(name, fleet, note, yearly, yearly.assign(month=month))
+        areas = frozenset([level]) if by == "area" else _areas(results, fit)
+        yield areas, FleetSeries(name, fleet, note, yearly, yearly.assign(month=month))
 
 
 def _note(fit: Fit, name: str) -> str:
@@ -66,9 +79,7 @@ def _note(fit: Fit, name: str) -> str:
 
 def _month(results: Results, fit: Fit, warn: Warn) -> float:
     """That which the study gives; or the middle of the quarter, if all the analysis's sets lie in one."""
-    settings = results.study.assessment
-    query = "select distinct quarter from marts.sets semi join (from marts.analysis_sets where analysis = ?)"
-    quarters = results.query(f"{query} using (row_id)", fit.name)["quarter"]
+    settings, quarters = results.study.assessment, _values(results, fit, "quarter")
     if len(quarters) == 1 and quarters.notna().all():
         middle = float(middle_month(results.study, int(quarters.item())))
         if "month" not in settings.model_fields_set:
@@ -99,7 +110,7 @@ def _usable(results: Results, rows: pd.DataFrame, subject: str, what: str, warn:
     if cv.isna().any():
         warn(
             subject,
-            f"{what} has no CV in {numbers.years(rows['year'][cv.isna()])}, so it is not in ss3_indices.dat and "
-            "jabba_se.csv is blank there. Run with bootstrap replicates.",
+            f"{what} has no CV in {numbers.years(rows['year'][cv.isna()])}, so it is not in ss3_indices.dat, nor "
+            "in JABBA's tables beside values that have one. Give bootstrap.replicates.",
         )
     return rows.filter(["year", "month"]).assign(value=rows["standardized"], cv=cv)

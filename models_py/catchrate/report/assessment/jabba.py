@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from catchrate.report import numbers
-from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
-from catchrate.report.assessment.series import FleetSeries, Warn, log_se
+from catchrate.report.assessment.catches import CATCH_SE, LEAST_CATCH, CatchSeries
+from catchrate.report.assessment.series import FleetSeries, log_se
 
 
-def tables(indices: list[FleetSeries], catch: CatchSeries, warn: Warn) -> Iterator[tuple[str, pd.DataFrame]]:
-    """All have the same unbroken run of years."""
-    held = [year for series in (*indices, *catch.fleets) for year in series.yearly["year"]]
+def tables(indices: list[FleetSeries], catch: CatchSeries) -> Iterator[tuple[str, pd.DataFrame]]:
+    """All have the same unbroken run of years, which is the catch's if there is one."""
+    held = [year for series in catch.fleets or indices for year in series.yearly["year"]]
     if not held:
         return
     years = pd.RangeIndex(min(held), max(held) + 1, name="year")
@@ -19,18 +18,12 @@ def tables(indices: list[FleetSeries], catch: CatchSeries, warn: Warn) -> Iterat
     def wide(members: list[FleetSeries], column: str) -> pd.DataFrame:
         return pd.DataFrame({each.name: each.yearly.set_index("year")[column] for each in members}, index=years)
 
-    if indices:
-        yield "jabba_cpue.csv", wide(indices, "value").reset_index()
-        yield "jabba_se.csv", wide(indices, "cv").apply(log_se).reset_index()
-    catches = wide(catch.fleets, "value")
-    if not catch.is_refused:
-        yield "jabba_catch.csv", (catches if catch.fleets else catches.assign(catch=float("nan"))).reset_index()
-    if catch.total and catch.total.yearly["cv"].notna().any():
-        cv = catch.total.yearly.set_index("year")["cv"].fillna(CATCH_SE)
-        yield "jabba_catch_cv.csv", cv.reindex(years).reset_index()
-    if len(gaps := years[catches.isna().any(axis=1)]):
-        warn(
-            "assessment",
-            f"There is no catch estimate for {numbers.years(gaps)}. Stock Synthesis takes a missing row for 0, and "
-            "JABBA does not check for a blank. Fill those years before you use the files.",
-        )
+    values, errors = wide(indices, "value"), wide(indices, "cv").apply(log_se)
+    if errors.notna().any(axis=None):  # JABBA takes a blank for 0.09, which could outweigh the values that have an SE
+        values = values.where(errors.notna())
+    if len(names := values.dropna(axis="columns", how="all").columns):
+        yield "jabba_cpue.csv", values[names].reset_index()
+        yield "jabba_se.csv", errors[names].reset_index()
+    if catch.total:
+        yield "jabba_catch.csv", wide(catch.fleets, "value").clip(lower=LEAST_CATCH).reset_index()
+        yield "jabba_catch_cv.csv", log_se(catch.total.yearly.set_index("year")["cv"]).fillna(CATCH_SE).reset_index()

@@ -1,15 +1,18 @@
 """The length compositions that the assessment takes, with the sample size that weights each year."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.assessment.series import Warn
+from catchrate.report.assessment.stocks import Stock, stocks_of
 from catchrate.report.results import ALL, Results
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
 SIZES = {"effective": "the effective sample size", "trips": "trips", "sets": "sets", "fish": "fish measured"}
+WHOLE_CATCH, PARTITIONS = 0, {"dead, alive": 1, "retained": 2}  # by the fates of results.length_samples
 
 
 @dataclass(frozen=True)
@@ -19,30 +22,50 @@ class LengthSeries:
     note: str
     shares: pd.DataFrame  # year, sex, length and share
     sizes: pd.Series  # by year
+    parts: pd.Series  # by year: the code of partition
 
 
-def read_lengths(results: Results, warn: Warn) -> list[LengthSeries]:
-    """Compositions are alternatives, so by default only the first is taken, for the fleets of the catch."""
-    study, found = results.study, []
+def read_lengths(results: Results, stock: Stock, warn: Warn) -> list[LengthSeries]:
+    found = []
+    for name, region, fleet in _chosen(results, stock):
+        shares = results.table("length_compositions", composition=name, region=region)
+        samples = results.table("length_samples", composition=name, region=region).set_index("year")
+        (kind, sizes), parts = _sizes(samples, results.study.assessment.sample_size), _partitions(samples)
+        if len(years := samples.index[~(sizes > 0)]):
+            warn(
+                name,
+                f"The sample size ({SIZES[kind]}) is withheld or unknown in {numbers.years(years)}, so "
+                "ss3_lengths.dat leaves that out. Check paper.min_vessels and assessment.sample_size.",
+            )
+        if len(years := samples.index[parts.isna()]):
+            warn(
+                name,
+                f"In {numbers.years(years)} the measured fish are neither the whole catch, nor the retained fish, nor "
+                "all the discards, so ss3_lengths.dat leaves that out. Add the other fates' lengths to inputs.catches.",
+            )
+        shares = shares[shares["year"].isin(samples.index[(sizes > 0) & parts.notna()])].dropna(subset="share")
+        if len(shares):
+            note = f"composition {name}, region {region}; Nsamp is {SIZES[kind]}"
+            found.append(LengthSeries(f"{name} ({region})", fleet, note, shares, sizes, parts))
+    return found
+
+
+def _chosen(results: Results, stock: Stock) -> Iterator[tuple[str, str, int]]:
+    """Each composition, region and fleet. Compositions are alternatives, so by default only the first is taken."""
+    study, is_split = results.study, len(stocks_of(results)) > 1
     chosen = study.assessment.compositions
     if chosen is None:
-        chosen = dict.fromkeys(list(study.all_compositions)[:1], study.assessment.catches)
+        chosen = dict.fromkeys(list(study.all_compositions)[:1], stock.catches)
     for name, fleets in chosen.items():
-        for region, fleet in ({ALL: fleets} if isinstance(fleets, int) else fleets).items():
-            shares = results.table("length_compositions", composition=name, region=region)
-            samples = results.table("length_samples", composition=name, region=region).set_index("year")
-            kind, sizes = _sizes(samples, study.assessment.sample_size)
-            if len(years := samples.index[~(sizes > 0)]):
-                warn(
-                    name,
-                    f"The sample size ({SIZES[kind]}) is withheld or unknown in {numbers.years(years)}, so "
-                    "ss3_lengths.dat leaves that out. Check paper.min_vessels and assessment.sample_size.",
-                )
-            shares = shares[shares["year"].isin(samples.index[sizes > 0])].dropna(subset="share")
-            if len(shares):
-                note = f"composition {name}, region {region}, of all measured fish; Nsamp is {SIZES[kind]}"
-                found.append(LengthSeries(f"{name} ({region})", fleet, note, shares, sizes))
-    return found
+        if isinstance(fleets, int):
+            fleets = dict.fromkeys(study.regions if is_split else [ALL], fleets)
+        yield from ((name, *each) for each in fleets.items() if not is_split or each[0] == stock.region)
+
+
+def _partitions(samples: pd.DataFrame) -> pd.Series:
+    """Stock Synthesis's code for the part of the catch that each year's lengths are of. NaN if it has none."""
+    fates = samples["fates"] if "fates" in samples else pd.Series(None, samples.index, object)
+    return fates.map(PARTITIONS).where(fates.notna(), WHOLE_CATCH).astype(float)
 
 
 def _sizes(samples: pd.DataFrame, kind: str | None) -> tuple[str, pd.Series]:

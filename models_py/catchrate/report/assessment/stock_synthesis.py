@@ -13,7 +13,6 @@ from catchrate.study import Study
 from catchrate.words import listed
 
 COMBINED, BOTH = 0, 3  # codes of sex: not told apart; females and males, keeping their ratio
-WHOLE_CATCH = 0  # the code of partition
 
 File = tuple[str, list[str]]
 
@@ -26,8 +25,8 @@ class StockSynthesis:
     def files(self, indices: list[FleetSeries], catch: CatchSeries, lengths: list[LengthSeries]) -> Iterator[File]:
         if indices:
             yield from self._observations("ss3_indices.dat", indices, "se", ["se is that of the logarithm: errtype 0"])
-        if catch.fleets:
-            notes = ["Use it alone, or else ss3_retained.dat with ss3_discards.dat"] * bool(catch.discards)
+        if catch.fleets and catch.has_steps:
+            notes = ["Use it alone, or else ss3_retained.dat with ss3_discards.dat"] if catch.discards else []
             yield from self._catch("ss3_catch.dat", catch.fleets, notes)
         if catch.discards:
             yield from self._catch("ss3_retained.dat", catch.retained, ["It goes with ss3_discards.dat"])
@@ -40,18 +39,21 @@ class StockSynthesis:
             yield from self._lengths("ss3_lengths.dat", lengths)
 
     def _observations(self, name: str, members: list[FleetSeries], error: str, notes: list[str]) -> Iterator[File]:
-        """Lognormal ones, which must be above 0."""
         rows = _stacked(members, [series.steps for series in members])
-        usable = (rows["value"] > 0) & rows["cv"].notna()
+        usable = rows["cv"].notna()
         if not usable.all():
-            notes = [*notes, f"Values of 0 or with no CV are left out, in {numbers.years(rows['year'][~usable])}"]
-        if self._is_one_series_a_fleet(name, rows):
+            notes = [*notes, f"Values with no CV are left out, in {numbers.years(rows['year'][~usable])}"]
+        if usable.any() and self._is_one_series_a_fleet(name, rows):
             rows = self._timed(name, rows[usable])
             table = rows[["year", "month", "fleet"]].assign(obs=rows["value"], **{error: log_se(rows["cv"])})
             yield name, self._lines(members, notes, table)
 
     def _catch(self, name: str, members: list[FleetSeries], notes: list[str]) -> Iterator[File]:
         rows = self._timed(name, _stacked(members, [series.steps for series in members]))
+        notes = [
+            *notes,
+            f"The catch is for {numbers.span(members[0].yearly['year'])}. A year with no row is taken for 0",
+        ]
         notes = notes + [f"catch_se is {CATCH_SE} where there is no interval"] * bool(rows["cv"].isna().any())
         se = log_se(rows["cv"]).fillna(CATCH_SE)
         table = rows[["year", "season", "fleet"]].assign(catch=rows["value"], catch_se=se)
@@ -64,8 +66,11 @@ class StockSynthesis:
         notes = [
             f"For a model of {'two sexes' if sexes == 2 else 'one sex'} (assessment.sexes) and these {len(edges)} "
             f"data bins (length_bins): {' '.join(f'{edge:g}' for edge in edges)}",
-            *["A year's unsexed fish have a row of their own, and share its Nsamp"] * (rows["sex"].nunique() > 1),
         ]
+        if rows["sex"].nunique() > 1:
+            notes.append("A year's unsexed fish have a row of their own, and share its Nsamp")
+        if rows["part"].any():
+            notes.append("Part 2 is of retained fish and part 1 of discards, so the fleet needs a retention curve")
         if self._is_one_series_a_fleet(name, rows):
             first, rows = ["year", "month", "fleet"], self._timed(name, rows)
             yield name, self._lines(members, notes, rows[[*first, *rows.columns.drop([*first, "series", "season"])]])
@@ -107,8 +112,7 @@ class StockSynthesis:
         elif settings.seasons == 4:
             comments.append("For a model of four seasons")
         comments.append(
-            "The last row ends the list of ALL fleets. To add these rows to others', delete it, or set "
-            "assessment.terminator: false"
+            "The last row ends the list of ALL fleets. To add these rows to others', delete it"
             if settings.terminator
             else "Add these rows to the other fleets', above the row that ends their list"
         )
@@ -133,6 +137,6 @@ def _length_rows(series: LengthSeries, edges: list[float], sexes: int) -> pd.Dat
     table.columns = pd.Index([f"{half.lower() if sexes == 2 else 'l'}{edge:g}" for half in halves for edge in edges])
     table = table[table.sum(axis=1) > 0]
     totals = table.sum(axis=1)
-    sizes = totals * series.sizes[table.index.get_level_values("year")].to_numpy()
-    first = pd.DataFrame({"part": WHOLE_CATCH, "Nsamp": sizes})
+    years = table.index.get_level_values("year")
+    first = pd.DataFrame({"part": series.parts[years].to_numpy(), "Nsamp": totals * series.sizes[years].to_numpy()})
     return pd.concat([first, table.div(totals, axis=0)], axis=1).reset_index()

@@ -33,9 +33,10 @@ def predictions(results: Results) -> Iterator[Figure]:
         rows = pd.DataFrame({"x": x, "y": y, "year": rows["year"], "cpue": rows["cpue"], "cv": 100 * rows["cv"]})
         years, of = sorted(set(rows["year"].tolist())), results.names.index(fit.name)
         squares = f"by year in {shown.size:g}° squares, whether or not they were fished in that year"
+        mean = f"It is the mean over the cells of a {shown.size:g}° square."
         for column, title, caption in (
             ("cpue", f"Predicted CPUE ({results.names.unit(fit.unit)})", f"CPUE as predicted{of}, {squares}."),
-            ("cv", "CV (%)", f"The CV of the predicted CPUE{of}, {squares}. It is the mean over a square's cells."),
+            ("cv", "CV (%)", f"The CV of the predicted CPUE{of}, where the year's map of effort is not blank. {mean}"),
         ):
             for start in range(0, len(years) if rows[column].notna().any() else 0, YEARS_IN_A_FIGURE):
                 yield Figure(

@@ -50,7 +50,8 @@ def diagnostics(results: Results) -> Iterator[Figure]:
             note = f" A random {len(rows):,} of the records are shown." * (sets > MOST_SETS)
             panels = residual_panels(rows, fitted_label(fit.family, part, results.catch_unit))
             caption = f"Diagnostics of {of}. Darker points are more records; the line is a running mean."
-            if part == fit.family.part and len(counts := results.table("rootogram", analysis=fit.name)):
+            counts = results.table("rootogram", analysis=fit.name).dropna(subset="observed")
+            if part == fit.family.part and len(counts):
                 panels.append(rootogram_panel(counts, results.catch_unit))
                 caption += " The rootogram hangs observed from expected counts, so bars should end at 0." + _zeros(
                     counts

@@ -155,7 +155,8 @@ def previous_index(results: Results, fit: Fit) -> pd.DataFrame:
     previous = results.previous
     if previous is None or (name := previous.analysis_for(fit.name, results.study)) is None:
         return pd.DataFrame(columns=["year", "standardized", "lower", "upper"])
-    return previous.index[previous.index["analysis"] == name]
+    hidden = results.disclosure.withheld.index_years.get(fit.name, ())
+    return previous.index[(previous.index["analysis"] == name) & ~previous.index["year"].isin(hidden)]
 
 
 def _index(results: Results, fit: Fit, previous: Previous) -> Iterator[str]:

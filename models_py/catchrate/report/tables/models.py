@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from catchrate.report import numbers
+from catchrate.report.coefficients import WITHHELD
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
 from catchrate.report.findings import fit_tests
 from catchrate.report.findings.rewording import finding
@@ -146,6 +147,8 @@ def coefficients(results: Results) -> Iterator[Table]:
             "errors and Wald tests. "
             f"Each category is measured from its reference level.{left_out * bool(long.any())}"
         )
+        if (rows["note"] == WITHHELD).any():
+            caption += " Those that would give the catch rate of one vessel, or of a withheld year, are not shown."
         yield Table("coefficients", caption, columns, subject=fit.name)
 
 

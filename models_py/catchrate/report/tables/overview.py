@@ -40,7 +40,7 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
     cvs = numbers.rough_percent(rows["cv"].min()), numbers.rough_percent(rows["cv"].max())
     return {
         "Years": numbers.years(rows["year"]),
-        f"{capital(names.effort.records)} analysed": f"{row.sets:,.0f}",
+        f"{capital(names.effort.records)} analysed": f"{row.sets:,.0f}" if numbers.known(row.sets) else "Withheld",
         f"Share of the {whose} effort": _share(results, fit, "effort_covered", "effort_share"),
         "Share of the grounds": _share(results, fit, "grounds_covered", "squares_share"),
         "Records left out": _exclusions(results, fit),
@@ -79,9 +79,9 @@ def _exclusions(results: Results, fit: Fit) -> str:
         for stage, what in data.LEFT_OUT.items()
         if stage != "where" and rows.get(stage)
     ]
-    found = [f"{listed(found)}{' (of all areas)' * (fit.row.sets < rows['used'] and len(results.fits) > 1)}"] * bool(
-        found
-    )
+    found = [
+        f"{listed(found)}{' (of all areas)' * (not fit.row.sets >= rows['used'] and len(results.fits) > 1)}"
+    ] * bool(found)
     if own := results.table("row_counts", input="sets", stage="analysis", analysis=fit.name)["rows"].sum():
         found.append(f"{own:,} lacking a covariate")
     return "; ".join(found) or "0"

@@ -1,0 +1,140 @@
+"""Which totals and which years of a series may not be shown, by the rule of `paper.min_vessels`."""
+
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from catchrate.report.differencing import revealing
+from catchrate.report.names import ALL
+from catchrate.study import Study
+
+
+class Withheld:
+    """The schema `reporting` counts the vessels. This adds what differencing would reveal, and the study's allowances."""
+
+    def __init__(self, query: Callable[[str], pd.DataFrame], study: Study) -> None:
+        self._query, self._study, self._least = query, study, study.paper.min_vessels
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """The rows of reporting.place_vessels, with those that differencing would reveal withheld too."""
+        rows = self._counted
+        keys = rows[["input", "kind", "place", "year"]].itertuples(index=False, name=None)
+        return rows.assign(withheld=rows["withheld"] | np.array([key in self._by_differencing for key in keys], bool))
+
+    @cached_property
+    def steps(self) -> set[tuple[int, int]]:
+        """The stages of filtering, as a step and a year."""
+        counted = self._query("select step, year from reporting.stage_vessels where withheld")
+        return {*counted.itertuples(index=False, name=None), *self._differenced("step")}
+
+    @cached_property
+    def level_totals(self) -> set[tuple[str, str, str, int]]:
+        """The analysis, category, level and year of each stratum that has enough vessels, but would reveal others."""
+        return set(self._differenced("level"))
+
+    @cached_property
+    def counts(self) -> set[str]:
+        """The analyses whose number of sets, less the years that are shown, would give that of a year that is not."""
+        rows = self.places.query("withheld and names_vessels and kind == 'analysis'")
+        return set(rows["place"])
+
+    @cached_property
+    def index_years(self) -> dict[str, set[int]]:
+        """For each analysis that has any, the years in which its index is the catch rate of too few vessels."""
+        rows = self._thin_series[
+            (self._thin_series["kind"] == "analysis") & (self._thin_series["vessels"] < self._least)
+        ]
+        return {str(name): set(own["year"]) for name, own in rows.groupby("place")}
+
+    @cached_property
+    def analyses(self) -> set[str]:
+        """Those that have no year left."""
+        years = self._counted[self._counted["kind"] == "analysis"]["place"].value_counts()
+        return {name for name, hidden in self.index_years.items() if len(hidden) == years[name]}
+
+    @cached_property
+    def catch_years(self) -> set[tuple[str, str, int]]:
+        """The estimate, region and year of each catch that would give the effort, catch or rate of too few vessels."""
+        thin = self._thin_series[self._thin_series["kind"] == "region"]
+        if thin.empty or not self._study.catch:
+            return set()
+        rows = self._query(
+            "select estimate, region, year, basis, method, base_from, base_to "
+            "from results.catch_estimates left join results.catch_methods using (estimate)"
+        )
+        sources = rows.merge(thin, left_on="region", right_on="place", suffixes=("", "_thin"))
+        is_logged = (sources["method"] == "logbook") & (sources["basis"] == "observed")
+        own = (sources["year"] == sources["year_thin"]) & ((sources["input"] == "logbook") | ~is_logged)
+        # A back-cast year has the mean rate of the base years, which less the others' would give a thin one's.
+        is_base = sources["year_thin"].between(sources["base_from"], sources["base_to"])
+        hidden = sources[own | (is_base & (sources["basis"] == "backcast"))]
+        return set(hidden[["estimate", "region", "year"]].itertuples(index=False, name=None))
+
+    @cached_property
+    def whole_fleet(self) -> bool:
+        """Whether no year has enough vessels. The paper is then written in full, and is not for sharing."""
+        rows = self._counted.query("names_vessels and kind == 'region' and place == @ALL")
+        never_enough = rows.groupby("input")["vessels"].max() < self._least
+        return bool(never_enough.any()) and not self._study.paper.share.thin_series
+
+    @cached_property
+    def _counted(self) -> pd.DataFrame:
+        return self._query("from reporting.place_vessels")
+
+    @cached_property
+    def _thin_series(self) -> pd.DataFrame:
+        rows = self._counted.query("withheld and names_vessels")
+        return rows[:0] if self._study.paper.share.thin_series else rows
+
+    def _differenced(self, kind: str) -> Iterator[tuple]:
+        return (key[2:] for key in self._by_differencing if key[1] == kind)
+
+    @cached_property
+    def _by_differencing(self) -> set[tuple]:
+        """Each is an input, a kind of total, what names it, and its year."""
+        if self._least == 1 or not self._counted.query("input == 'sets'")["names_vessels"].any():
+            return set()
+        places = dict(list(self._counted[~self._counted["withheld"]].groupby("year")))
+        steps = self._query("select step, year from reporting.stage_vessels where not withheld order by step desc")
+        levels = self._query("from reporting.level_vessels where not withheld") if self._strata else None
+        found: set[tuple] = set()
+        for year, groups in self._query("from reporting.set_groups").groupby("year"):
+            vessels = [frozenset(own) for own in groups["vessels"]]
+            if year in places and len(frozenset().union(*vessels)) >= self._least:
+                totals = dict(self._totals_of_places(groups, places[year]))
+                for step in steps["step"][steps["year"] == year] if self._study.filters else ():
+                    totals["sets", "step", step] = (groups["filters_passed"] >= step).to_numpy()
+                if levels is not None:
+                    totals |= dict(self._totals_of_levels(groups, levels[levels["year"] == year]))
+                found |= {(*key, year) for key in revealing(totals, vessels, self._least)}
+        return found
+
+    def _totals_of_places(self, groups: pd.DataFrame, places: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray]]:
+        """In order of priority: the logbook's, which the catch rests on; regions, areas, analyses; the larger first."""
+        order = places["kind"].map({"region": 0, "area": 1, "analysis": 2})
+        places = places.assign(order=order, is_part=places["place"] != ALL)
+        regions = {**self._study.regions, ALL: self._study.area_names}
+        ordered = places.sort_values(["input", "order", "is_part", "vessels"], ascending=[True, True, True, False])
+        for source, kind, place in ordered[["input", "kind", "place"]].itertuples(index=False):
+            if kind == "analysis":
+                yield (source, kind, place), np.array([place in names for names in groups["analyses"]])
+            else:
+                areas = groups["logbook_area" if source == "logbook" else "area"]
+                yield (source, kind, place), areas.isin(regions[place] if kind == "region" else [place]).to_numpy()
+
+    def _totals_of_levels(self, groups: pd.DataFrame, levels: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray]]:
+        asked = {one.name: one.analysis.index_by for one in self._study.planned}
+        for analysis, category, level in levels[["analysis", "category", "level"]].itertuples(index=False):
+            if category in asked.get(analysis, ()):
+                place = self._strata.index(category)
+                pairs = zip(groups["analyses"], groups["levels"], strict=True)
+                members = np.array([analysis in names and own[place] == level for names, own in pairs])
+                yield ("sets", "level", analysis, category, level), members
+
+    @cached_property
+    def _strata(self) -> list[str]:
+        """In the order of the `levels` of reporting.set_groups."""
+        return sorted({name for one in self._study.planned for name in one.analysis.index_by})
