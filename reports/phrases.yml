@@ -42,7 +42,10 @@ en:
   if_released_die: If {share} of the fish released alive die, {stocks}.
   removed: "{subject} averaged {mean} a year and were {latest} in {year}"
   semicolon: "; "
-  not_raised: The catch is not raised to the whole fleet.
+  not_raised: The catch is not raised to the whole fleet, so the amounts that follow are only those of the records.
+  unreported: Catches were taken as not reported in {years}, and are filled in from other years.
+  withheld: Values for {years} are withheld as confidential.
+  over: over {years}, {text}
   words: {}
 fr:
   digits: "\u00a0,"
@@ -90,7 +93,10 @@ fr:
   if_released_die: Si {share} des spécimens remis à l’eau vivants meurent, {stocks}.
   removed: "{subject} ont été en moyenne de {mean} par an et de {latest} en {year}"
   semicolon: "\u00a0; "
-  not_raised: La prise n’est pas extrapolée à l’ensemble de la flottille.
+  not_raised: La prise n’est pas extrapolée à l’ensemble de la flottille, et les quantités qui suivent sont celles des seuls registres.
+  unreported: Les prises sont considérées comme non déclarées en {years}, et sont reconstituées à partir d’autres années.
+  withheld: Les valeurs de {years} ne sont pas publiées, pour des raisons de confidentialité.
+  over: en {years}, {text}
   generated: Traduction générée automatiquement, à vérifier par les auteurs.
   words:
     the longline fleet: la flottille palangrière
@@ -204,7 +210,10 @@ es:
   if_released_die: Si muere el {share} de los ejemplares liberados vivos, {stocks}.
   removed: "{subject} fueron en promedio de {mean} al año y de {latest} en {year}"
   semicolon: "; "
-  not_raised: La captura no está extrapolada al conjunto de la flota.
+  not_raised: La captura no está extrapolada a toda la flota, por lo que las cantidades siguientes son solo las de los registros.
+  unreported: Las capturas se consideran no declaradas en {years}, y se han reconstruido a partir de otros años.
+  withheld: Los valores de {years} no se publican por confidencialidad.
+  over: en {years}, {text}
   generated: Traducción generada automáticamente, pendiente de revisión por los autores.
   words:
     the longline fleet: la flota de palangre

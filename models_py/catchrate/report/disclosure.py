@@ -53,11 +53,10 @@ class Disclosure:
         if rule.by is None and rule.series != "catch":
             return rows
         thin, of_series = self._thin_rows(rows, rule), self._of_thin_series(rows, rule)
-        if rule.by == "level":
-            rows = self._without_totals_beside(rows, thin)
+        shown = self._without_totals_beside(rows, thin) if rule.by == "level" else rows
         amounts = [name for name in rows.select_dtypes("number") if name != "year" and name not in rule.keep]
-        rows = _blanked(_blanked(rows, rule.blank or amounts, thin), amounts, of_series)
-        return _rescaled(rows).assign(**{WITHHELD: thin | of_series})
+        shown = _blanked(_blanked(shown, rule.blank or amounts, thin), amounts, of_series)
+        return _rescaled(shown, rows).assign(**{WITHHELD: thin | of_series})
 
     @property
     def places(self) -> pd.DataFrame:
@@ -102,7 +101,7 @@ class Disclosure:
             return rows[~(is_thin & (rows["term"] == "year"))]
         if rule.series == "index" and rule.by != "analysis":
             hidden = self._of_thin_series(rows, rule)
-            return _rescaled(_blanked(rows, ["relative"] if "relative" in rows else [], hidden))[~hidden]
+            return _rescaled(_blanked(rows, ["relative"] if "relative" in rows else [], hidden), rows)[~hidden]
         return rows
 
     def _of_thin_series(self, rows: pd.DataFrame, rule: Sharing) -> np.ndarray:
@@ -182,14 +181,13 @@ def _blanked(rows: pd.DataFrame, columns: Iterable[str], where: np.ndarray) -> p
     return rows.assign(**{name: rows[name].mask(where) for name in columns}) if where.any() else rows
 
 
-def _rescaled(rows: pd.DataFrame) -> pd.DataFrame:
-    """A series that has a mean of 1 would give a blank year away, so it is divided by the mean of those shown."""
+def _rescaled(rows: pd.DataFrame, whole: pd.DataFrame) -> pd.DataFrame:
+    """A series that has a mean of 1 would give a blanked year away, so it is divided by the mean of those shown."""
+    series = [rows[key] for key in _SERIES_KEYS if key in rows]
     for name, columns in _SCALED_BY.items():
-        if name in rows and rows[name].isna().any():
-            series = [rows[key] for key in _SERIES_KEYS if key in rows]
-            has_blank = rows[name].isna().groupby(series, dropna=False).transform("any")
+        if name in rows and (is_blanked := rows[name].isna() & whole[name].notna()).any():
             means = rows[name].groupby(series, dropna=False).transform("mean")
-            divisor = means.where(has_blank & (means > 0), 1)
+            divisor = means.where(is_blanked.groupby(series, dropna=False).transform("any") & (means > 0), 1)
             rows = rows.assign(**{column: rows[column] / divisor for column in columns if column in rows})
     return rows
 

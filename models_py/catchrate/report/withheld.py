@@ -12,7 +12,7 @@ from catchrate.study import Study
 
 
 class Withheld:
-    """The schema `reporting` counts the vessels. This adds what differencing would reveal, and the study's allowances."""
+    """The schema `reporting` counts the vessels. This adds differencing, and what the study allows."""
 
     def __init__(self, query: Callable[[str], pd.DataFrame], study: Study) -> None:
         self._query, self._study, self._least = query, study, study.paper.min_vessels

@@ -50,10 +50,8 @@ class StockSynthesis:
 
     def _catch(self, name: str, members: list[FleetSeries], notes: list[str]) -> Iterator[File]:
         rows = self._timed(name, _stacked(members, [series.steps for series in members]))
-        notes = [
-            *notes,
-            f"The catch is for {numbers.span(members[0].yearly['year'])}. A year with no row is taken for 0",
-        ]
+        years = numbers.span(members[0].yearly["year"])
+        notes = [*notes, f"The catch is for {years}. Any other year is taken for 0"]
         notes = notes + [f"catch_se is {CATCH_SE} where there is no interval"] * bool(rows["cv"].isna().any())
         se = log_se(rows["cv"]).fillna(CATCH_SE)
         table = rows[["year", "season", "fleet"]].assign(catch=rows["value"], catch_se=se)

@@ -67,11 +67,11 @@ def of_the_design(results: Results) -> list[str]:
             f"Reporting appears to have changed in {numbers.years(years)}{reporting.where(results)}. The indices "
             "and catches that it touches should not be compared across that change."
         )
-    drawn = [design for design in designs(results) if design.replicates]
+    drawn = [design for design in designs(results) if design.replicates or design.wald]
     if results.totals.vessels and any(not design.cluster for design in drawn):
         found.append(
-            f"{results.names.effort.records.capitalize()} of one vessel or trip are alike, so a bootstrap that "
-            "resamples them one by one understates the uncertainty."
+            f"{results.names.effort.records.capitalize()} of one vessel or trip are alike, so intervals that take "
+            "them as independent understate the uncertainty."
         )
     if results.names.effort.strata and results.fits:
         found.append(

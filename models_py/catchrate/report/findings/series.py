@@ -13,6 +13,7 @@ from catchrate.report.findings.shape import Stretch, stretches
 from catchrate.report.language import Language
 from catchrate.report.names import Name
 from catchrate.report.results import ALL, Fit, Results
+from catchrate.warehouse.database import has_table
 
 MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 SILENT_YEARS = 2  # so many zeros at an end of a series are a lack of records, and no part of its shape
@@ -29,7 +30,7 @@ class Point(NamedTuple):
 class Course:
     name: Name
     unit: str
-    rows: pd.DataFrame  # year, value, lower, upper, cv and a catch's basis, in the years that have a value
+    rows: pd.DataFrame  # year, value, lower, upper, cv and a catch's basis and is_reconstructed, in the years that have a value
     rounded: numbers.Formatter
 
     @cached_property
@@ -44,10 +45,10 @@ class Course:
         ]
 
     @property
-    def sampled(self) -> "Course":
-        """Without its back-cast years, whose course is only that of the effort, if a course is left."""
-        rows = self.rows[self.rows["basis"] != "backcast"]
-        return replace(self, rows=rows) if (rows["value"] > 0).sum() > 1 else self
+    def sampled(self) -> "Course | None":
+        """A catch without its back-cast and unreported years, whose course is only that of the effort."""
+        rows = self.rows[~self.rows["is_reconstructed"]]
+        return replace(self, rows=rows) if len(rows) else None
 
     @property
     def silent(self) -> list[int]:
@@ -172,9 +173,31 @@ def amounts(results: Results, table: str, **where: object) -> dict[str, Course]:
         measure = main_measure(rows)
         columns = {measure: "value"} | {f"{measure}_{part}": part for part in ("lower", "upper", "cv")}
         if len(frame := rows[["year", "basis", *columns]].rename(columns=columns).dropna(subset="value")):
+            unreported = (frame["basis"] == "filled") & frame["year"].isin(unreported_years(results, region))
+            frame = frame.assign(is_reconstructed=(frame["basis"] == "backcast") | unreported)
             unit = "t" if measure == "tonnes" else "fish"
             found[region] = Course(results.names.region(region), unit, frame, rounding(measure, rows))
     return found
+
+
+def unreported_years(results: Results, region: str) -> list[int]:
+    """Those in which the catch of any area of a region was not reported."""
+    if not has_table(results.db, "marts", "unreported"):
+        return []
+    areas = list(results.study.regions.get(region, results.study.area_names))
+    query = "select distinct year from marts.unreported where list_contains(?, area) order by year"
+    return results.query(query, areas)["year"].tolist()
+
+
+def filled_as_unreported(courses: dict[str, Course]) -> list[int]:
+    rows = pd.concat(course.rows for course in courses.values())
+    return sorted(set(rows["year"][rows["is_reconstructed"] & (rows["basis"] == "filled")]))
+
+
+def withheld_years(results: Results, estimate: str) -> list[int]:
+    """Those in which the catch of some stock is withheld."""
+    hidden = results.disclosure.withheld.catch_years
+    return sorted({year for name, region, year in hidden if name == estimate and region in stocks(results)})
 
 
 def years_by_basis(results: Results, estimate: str, basis: str) -> list[int]:

@@ -7,7 +7,7 @@ from catchrate.report import numbers
 from catchrate.report.findings import data, fates, fit_tests, reporting, series
 from catchrate.report.language import Language
 from catchrate.report.markdown import Markdown, escape
-from catchrate.report.names import METHODS
+from catchrate.report.names import METHODS, capital
 from catchrate.report.results import Results
 
 _SPECIES = "\0"  # stands for the name until the rest is escaped, since part of it is in italics
@@ -70,39 +70,54 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
 
 
 def _catches(results: Results, language: Language) -> Iterator[str]:
-    if not (estimate := series.main_estimate(results)) or not (courses := series.catches(results, estimate)):
+    if not (estimate := series.main_estimate(results)):
         return
-    earlier = series.years_by_basis(results, estimate, "backcast")
+    courses, earlier = series.catches(results, estimate), series.years_by_basis(results, estimate, "backcast")
+    withheld = series.withheld_years(results, estimate)
+    if not (years := {*withheld, *(year for course in courses.values() for year in course.rows["year"])}):
+        return
     (method,) = results.table("catch_methods", estimate=estimate)["method"]
     yield language.sentence(
         "back_cast" if earlier else "estimated",
-        years=numbers.span(year for course in courses.values() for year in course.rows["year"]),
+        years=numbers.span(years),
         method=language.whole(METHODS.get(method, method)),
         earlier=language.years(earlier),
     )
-    for course in courses.values():
-        yield _catch(course, language)
-    yield from _fates(results, language)
     if not data.is_raised(results):
         yield language.sentence("not_raised")
+    if courses and (unreported := series.filled_as_unreported(courses)):
+        yield language.sentence("unreported", years=language.years(unreported))
+    if withheld:
+        yield language.sentence("withheld", years=language.years(withheld))
+    for course in courses.values():
+        if sampled := course.sampled:
+            yield capital(_over(_catch(sampled, max(years), language), sampled, years, language))
+    yield from _fates(results, language, years)
 
 
-def _fates(results: Results, language: Language) -> Iterator[str]:
+def _over(text: str, course: series.Course, years: set[int], language: Language) -> str:
+    """With the years that it is of, unless they are all those of the estimate."""
+    if set(course.rows["year"]) == years:
+        return text
+    return language.say("over", years=language.years(course.rows["year"]), text=text)
+
+
+def _fates(results: Results, language: Language, years: set[int]) -> Iterator[str]:
     if change := fates.change_in_retention(results):
         year, before, after = change
         yield language.sentence(
             "retention", year=year, before=language.percent(100 * before), after=language.percent(100 * after)
         )
-    stocks = [
-        language.say(
+    stocks = []
+    for course in filter(None, (each.sampled for each in fates.removals(results).values())):
+        text = language.say(
             "removed",
             subject=language.subject("removals", course.name),
             mean=_amount(course.mean, course, language),
             latest=_amount(course.last.value, course, language),
             year=course.last.year,
         )
-        for course in fates.removals(results).values()
-    ]
+        stocks.append(_over(text, course, years, language))
     if stocks:
         share = language.number(next(iter(fates.scenarios(results).values())).removesuffix("%"))
         yield language.sentence(
@@ -114,13 +129,13 @@ def _amount(value: str, course: series.Course, language: Language) -> str:
     return f"{language.number(value)}\N{NO-BREAK SPACE}{language.whole(course.unit)}"
 
 
-def _catch(course: series.Course, language: Language) -> str:
+def _catch(course: series.Course, last_year: int, language: Language) -> str:
     amount = partial(_amount, course=course, language=language)
     if max(course.silent, default=0) > course.last.year:
         phrase = "no_record"
     else:
-        phrase = "constant" if not course.varies else "peaked_last" if course.highest == course.last else "peaked"
-    return language.sentence(
+        phrase = "constant" if not course.varies else "peaked_last" if course.highest.year == last_year else "peaked"
+    return language.say(
         phrase,
         subject=language.subject("catch", course.name),
         mean=amount(course.mean),

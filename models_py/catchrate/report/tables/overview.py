@@ -79,9 +79,9 @@ def _exclusions(results: Results, fit: Fit) -> str:
         for stage, what in data.LEFT_OUT.items()
         if stage != "where" and rows.get(stage)
     ]
-    found = [
-        f"{listed(found)}{' (of all areas)' * (not fit.row.sets >= rows['used'] and len(results.fits) > 1)}"
-    ] * bool(found)
+    if found:
+        is_part = len(results.fits) > 1 and fit.row.sets != rows["used"]
+        found = [listed(found) + (" (of all areas)" if is_part else "")]
     if own := results.table("row_counts", input="sets", stage="analysis", analysis=fit.name)["rows"].sum():
         found.append(f"{own:,} lacking a covariate")
     return "; ".join(found) or "0"
