@@ -166,8 +166,8 @@ class _Reader:
             steps = kept.steps.merge(discarded.steps, "outer", ["year", "month"], suffixes=("", "_discarded"))
             has_kept, has_discards = steps["value"] > 0, steps["value_discarded"] > 0
             for unusable, what, advice in [
-                (has_discards & ~has_kept, "the retained catch is 0", "Use ss3_catch.dat"),
-                (has_kept & ~has_discards, "the discards are 0", "Use ss3_catch.dat"),
+                (has_discards & ~has_kept, "the retained catch is 0", "Use the removals of ss3_catch.dat"),
+                (has_kept & ~has_discards, "the discards are 0", "Use the removals of ss3_catch.dat"),
                 (has_discards & steps["cv_discarded"].isna(), "the discards have no CV", "Add bootstrap.replicates"),
             ]:
                 if unusable.any():

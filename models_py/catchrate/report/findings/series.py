@@ -30,7 +30,7 @@ class Point(NamedTuple):
 class Course:
     name: Name
     unit: str
-    rows: pd.DataFrame  # year, value, lower, upper, cv and a catch's basis and is_reconstructed, in the years that have a value
+    rows: pd.DataFrame  # year, value, lower, upper, cv; a catch's basis and is_reconstructed. No value is empty
     rounded: numbers.Formatter
 
     @cached_property

@@ -108,21 +108,23 @@ def _fates(results: Results, language: Language, years: set[int]) -> Iterator[st
         yield language.sentence(
             "retention", year=year, before=language.percent(100 * before), after=language.percent(100 * after)
         )
-    stocks = []
-    for course in filter(None, (each.sampled for each in fates.removals(results).values())):
-        text = language.say(
-            "removed",
-            subject=language.subject("removals", course.name),
-            mean=_amount(course.mean, course, language),
-            latest=_amount(course.last.value, course, language),
-            year=course.last.year,
-        )
-        stocks.append(_over(text, course, years, language))
-    if stocks:
-        share = language.number(next(iter(fates.scenarios(results).values())).removesuffix("%"))
-        yield language.sentence(
-            "if_released_die", share=language.say("percent", value=share), stocks=language.say("semicolon").join(stocks)
-        )
+    study, scenarios = results.study, fates.scenarios(results)
+    is_chosen = study.assessment.scenario or (study.catch and study.catch.post_release_mortality)
+    for scenario in list(scenarios)[:1] if is_chosen else scenarios:  # or else both bounds
+        sampled = filter(None, (course.sampled for course in fates.removals(results, scenario).values()))
+        if stocks := [_over(_removed(course, language), course, years, language) for course in sampled]:
+            share = language.say("percent", value=language.number(scenarios[scenario].removesuffix("%")))
+            yield language.sentence("if_released_die", share=share, stocks=language.say("semicolon").join(stocks))
+
+
+def _removed(course: series.Course, language: Language) -> str:
+    return language.say(
+        "removed",
+        subject=language.subject("removals", course.name),
+        mean=_amount(course.mean, course, language),
+        latest=_amount(course.last.value, course, language),
+        year=course.last.year,
+    )
 
 
 def _amount(value: str, course: series.Course, language: Language) -> str:
