@@ -29,6 +29,9 @@ kleiber2016:
 lambert1992:
   cite: Lambert, 1992
   entry: "Lambert, D. 1992. Zero-inflated Poisson regression, with an application to defects in manufacturing. *Technometrics* 34: 1–14."
+liang1986:
+  cite: Liang and Zeger, 1986
+  entry: "Liang, K.-Y. and Zeger, S. L. 1986. Longitudinal data analysis using generalized linear models. *Biometrika* 73: 13–22."
 lindgren2011:
   cite: Lindgren et al., 2011
   entry: "Lindgren, F., Rue, H. and Lindström, J. 2011. An explicit link between Gaussian fields and Gaussian Markov random fields: the stochastic partial differential equation approach. *Journal of the Royal Statistical Society B* 73: 423–498."

@@ -28,7 +28,7 @@ sources:
           - {name: index_kind, data_type: varchar, description: The kind of index.}
           - {name: selection, data_type: varchar, description: "none, stepwise, sequential or deviance."}
           - {name: seed, data_type: bigint, description: The bootstrap's seed.}
-          - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
+          - {name: cluster, data_type: varchar, description: "The units of the intervals: vessel-year, trip, vessel-month, or the column that the study names. Empty for single sets."}
           - {name: message, data_type: varchar, description: "Why the analysis failed, and what to try."}
           - {name: criterion, data_type: varchar, description: "aic or bic, for stepwise and sequential selection."}
           - {name: intervals, data_type: varchar, description: "bootstrap or wald, as the study asks. cpue_index.interval says what each year has."}

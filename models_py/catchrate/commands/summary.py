@@ -13,6 +13,7 @@ from catchrate.context import Notice
 from catchrate.execution.outcome import Outcome
 from catchrate.output.record import read_record
 from catchrate.resources import GUIDE
+from catchrate.stats.design.clusters import units_called
 from catchrate.study import parse_study
 from catchrate.study.effort import Effort
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
@@ -90,11 +91,14 @@ def _ledger(db: DuckDBPyConnection) -> list[str]:
 
 def _fits(db: DuckDBPyConnection, effort: Effort) -> list[str]:
     fits = "(from results.fits union all by name select null as intervals)"  # the first release had no such column
-    rows = _rows(db, "fits", f"select analysis, family, sets, replicates, intervals from {fits} where status = 'ok'")
+    rows = _rows(
+        db, "fits", f"select analysis, family, sets, replicates, intervals, cluster from {fits} where status = 'ok'"
+    )
     return [
         f"Index {name}: {family} on {counted(sets, effort.record, effort.records)}, "
         + ("Wald intervals" if intervals == "wald" else counted(replicates or 0, "replicate"))
-        for name, family, sets, replicates, intervals in rows
+        + (f", with {units_called(cluster)} as units" if cluster and (replicates or intervals == "wald") else "")
+        for name, family, sets, replicates, intervals, cluster in rows
     ]
 
 
@@ -102,9 +106,13 @@ def _estimates(db: DuckDBPyConnection) -> list[str]:
     rows = _rows(
         db,
         "catch_estimates",
-        "select estimate, min(year), max(year) from results.catch_estimates group by 1 order by 1",
+        """select estimate, min(year), max(year), any_value(cluster) filter (coalesce(number_cv, tonnes_cv) > 0)
+           from results.catch_estimates left join results.catch_methods using (estimate) group by 1 order by 1""",
     )
-    return [f"Catch {name}: {first} to {last}" for name, first, last in rows]
+    return [
+        f"Catch {name}: {first} to {last}" + (f", with {units_called(cluster)} as units" if cluster else "")
+        for name, first, last, cluster in rows
+    ]
 
 
 def _failed_checks(db: DuckDBPyConnection) -> set[tuple[str, str]]:

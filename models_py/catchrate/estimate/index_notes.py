@@ -6,7 +6,7 @@ import numpy as np
 
 from catchrate.estimate.index_tables import years_without_index
 from catchrate.estimate.indices import EstimatedIndex
-from catchrate.stats.design.formula import RandomIntercept
+from catchrate.stats.design.clusters import units_called
 from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.uncertainty.intervals import FEW_REPLICATES, FEW_UNITS, WIDEST
@@ -24,7 +24,12 @@ def notes_on(index: EstimatedIndex, analysis: Analysis) -> Iterator[str]:
             f"{spans(link.years)} to the other years. No interval is narrower than the Wald one, and none "
             f"allows for a change in how it fished. Compare the index without {link.column} in the formula."
         )
-    if analysis.uses_wald or index.drawn:
+    if (analysis.uses_wald or index.drawn) and index.yearly.units.unreplicated:
+        yield (
+            f"The index has no interval, since no year has two {units_called(index.settings.cluster)} to show how "
+            "much they differ. If the sets are independent, as at a survey's stations, give bootstrap: {cluster: none}."
+        )
+    elif analysis.uses_wald or index.drawn:
         yield from _on_units(index)
         yield from _on_wald(index) if analysis.uses_wald else _on_bootstrap(index)
         if years := _years(index, index.yearly.absolute.se > 0.9 * WIDEST):
@@ -49,12 +54,11 @@ def _on_series(index: EstimatedIndex, analysis: Analysis) -> Iterator[str]:
 
 
 def _on_units(index: EstimatedIndex) -> Iterator[str]:
-    units, cluster = index.yearly.units, index.settings.cluster
-    what = f"{cluster} clusters" if cluster else "sets"
+    units, what = index.yearly.units, units_called(index.settings.cluster)
     if units.too_few:
         yield (
-            f"No year has {FEW_UNITS} {what}, which is too few to draw, so the years share one estimate of their "
-            "variance and no CV is below the Wald one. Use smaller clusters or more data if you can."
+            f"No year has {FEW_UNITS} {what}, too few to show their own variance, so the years share one estimate of "
+            "it and no CV is below the Wald one."
         )
     elif years := _years(index, units.thin):
         yield (
@@ -64,14 +68,6 @@ def _on_units(index: EstimatedIndex) -> Iterator[str]:
 
 
 def _on_wald(index: EstimatedIndex) -> Iterator[str]:
-    cluster = index.settings.cluster
-    if cluster and not any(
-        isinstance(term, RandomIntercept) and cluster in term.columns for term in index.fit.model.terms
-    ):
-        yield (
-            f"The Wald intervals take the sets of one {cluster} as independent, and are too narrow if they are alike. "
-            f"Add (1|{cluster}) to the formula, or use intervals: bootstrap."
-        )
     if years := _years(index, (index.yearly.estimates > 0) & np.isnan(index.yearly.absolute.cv)):
         yield f"The index has no interval in {years}, as the model's information is singular. Use intervals: bootstrap."
 
@@ -81,7 +77,7 @@ def _on_bootstrap(index: EstimatedIndex) -> Iterator[str]:
     if years := _years(index, series.absolute.too_narrow | series.relative.too_narrow):
         yield (
             f"The bootstrap CV in {years} is under half of the Wald one, so it is not believed and the wider "
-            "interval is given. The draws miss some variance: if sets of one trip are alike, set bootstrap.cluster."
+            "interval is given."
         )
     if years := _years(index, series.absolute.off_centre | series.relative.off_centre):
         yield (

@@ -9,14 +9,23 @@ from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
 
 def about_intervals(request: CatchRequest, uncertainty: Uncertainty, catch: Estimated) -> Iterator[str]:
-    history, cluster = uncertainty.totals.history, request.bootstrap.cluster
+    history, units = uncertainty.totals.history, request.units
     fleet, regions = history.fleet, slice(len(history.fleet.regions))
-    given = catch.method[..., regions].astype(bool).sum(axis=0) > 0
-    if not given.any():
-        if request.uses_wald and catch.values.any():
-            yield "The catch has no interval, because the model's information matrix is singular. Drop a term."
+    if not (request.uses_wald or uncertainty.replicates.drawn):
         return
-    units = request.units
+    given = catch.method[..., regions].astype(bool).sum(axis=0) > 0
+    if (alone := (uncertainty.thin & uncertainty.lacks_units)[:, regions]).any():
+        yield (
+            f"The catch of {in_regions(fleet, alone)} has no interval, since no year has two {units} to show how much "
+            "they differ. Name smaller units under catch.bootstrap.cluster, or none if the sets are independent."
+        )
+    elif request.uses_wald and catch.values.any() and not given.any():
+        yield "The catch has no interval, because the model's information matrix is singular. Drop a term."
+    if uncertainty.lacks_years.any():
+        yield (
+            "Only one year has catch rates, so nothing shows how much they vary between years, and the catch of the "
+            "other years has no interval."
+        )
     if (thin := uncertainty.thin[:, regions] & given).any():
         yield (
             f"The catch of {in_regions(fleet, thin)} rests on the equal of fewer than {FEW_UNITS} {units}, too few to "
@@ -26,15 +35,4 @@ def about_intervals(request: CatchRequest, uncertainty: Uncertainty, catch: Esti
         yield (
             f"The bootstrap of {in_regions(fleet, doubted)} is off centre or implausibly narrow, so a log-normal "
             "interval is given there. The columns number_interval and tonnes_interval say which."
-        )
-    if history.from_mean_rate.any() and history.varying_years.sum() < 2:
-        yield (
-            "Only one year has catch rates, so the intervals of the other years leave out the variation between "
-            "years, and are too narrow."
-        )
-    others = sorted({one.analysis.bootstrap.cluster or "" for one in request.study.planned} - {""})
-    if others and not cluster and not request.uses_wald:
-        yield (
-            f"The catch's intervals come from drawing single {units}, while an index draws each {others[0]} whole, so "
-            f"they may be too narrow. Add bootstrap: {{cluster: {others[0]}}} under catch."
         )

@@ -8,7 +8,6 @@ import pandas as pd
 
 from catchrate.context import Context
 from catchrate.errors import DataError
-from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.rates import RateEstimate
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
@@ -54,17 +53,6 @@ def replicates_of(ctx: Context, request: CatchRequest, rate_estimate: RateEstima
             f"{failed:,} of {count:,} bootstrap replicates could not be refitted, and the intervals "
             "leave them out. A simpler model is refitted more surely."
         )
-    missed = {
-        history.fleet.label(stratum, history.source.columns): times
-        for stratum, times in enumerate(kept["strata"]["missed"])
-        if times
-    }
-    if missed:
-        named = listing([f"{place} ({times:,} replicates)" for place, times in missed.items()])
-        cautions.append(
-            f"Some draws had no set of the base years in {named}. The full-data mean rate stood in, so the intervals "
-            "are too narrow. Merge areas, or widen base_years."
-        )
     return ReplicateTotals(done, chances, int(count), tuple(cautions))
 
 
@@ -75,19 +63,16 @@ def _draw(
     refit = None if request.uses_wald else rate_estimate.refit
 
     def statistic(draw: Draw) -> np.ndarray:
-        """The totals, the chance, and then whether each stratum needed a mean rate that the draw lacks."""
+        """The totals, and then the chance."""
         rates = refit(draw.weights) if refit else history.rates
-        needed = (history.from_rates & history.lacking(rates.values)).any(axis=0)
-        missed = needed & np.isnan(history.mean_rates(rates.values))
         values = totals(rates, draw.weights, draw.generator(HISTORY))
-        return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1), missed])
+        return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1)])
 
     terms = [term for one in request.analyses for formula in one.analysis.formulas for term in formula.terms]
-    draws = Draws(rate_estimate.sets.sample, settings.seed, settings.cluster, terms if refit else ())
+    draws = Draws(rate_estimate.sets.sample, settings.seed, terms=terms if refit else ())
     mapper = partial(ctx.workers.map, label=label)
-    done = bootstrap(statistic, size + 1 + history.fleet.shape[1], draws, count, mapper).values
+    done = bootstrap(statistic, size + 1, draws, count, mapper).values
     return {
         "totals": pd.DataFrame({"total": done[:, :size].ravel()}),
         "chances": pd.DataFrame({"chance": done[:, size]}),
-        "strata": pd.DataFrame({"missed": done[:, size + 1 :].sum(axis=0).astype(int)}),
     }

@@ -11,6 +11,7 @@ from catchrate.estimate.catch.effort import FleetEffort
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
 from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.design.clusters import units_called
 from catchrate.stats.design.sample import Category
 from catchrate.study import Study
 from catchrate.study.analyses import Bootstrap, Planned
@@ -54,7 +55,7 @@ class CatchRequest:
     @property
     def units(self) -> str:
         """What the bootstrap draws, for a message."""
-        return f"{self.bootstrap.cluster} clusters" if self.bootstrap.cluster else "sets"
+        return units_called(self.bootstrap.cluster)
 
     @property
     def uses_wald(self) -> bool:

@@ -77,6 +77,18 @@ class Uncertainty:
         return sampled & history.source.observed[:, None] & (self.units > 0) & (self.units < FEW_UNITS)
 
     @cached_property
+    def lacks_years(self) -> np.ndarray:
+        """[year, domain]: the totals that take the rate of other years, if no two years show how much it varies."""
+        history = self.totals.history
+        borrowing = added_up(history.from_mean_rate * 1.0, self.totals.members) > 0
+        return borrowing & (history.varying_years.sum() < 2)
+
+    @cached_property
+    def lacks_units(self) -> np.ndarray:
+        """By domain: whether no year has two clusters to show how much they differ."""
+        return bool(self.cluster) & self.thin.any(axis=0) & (self.units.max(axis=0) <= 1)
+
+    @cached_property
     def _wald_variances(self) -> dict[Amount, np.ndarray]:
         """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown."""
         totals = self.totals
@@ -91,7 +103,7 @@ class Uncertainty:
     ) -> Iterator[tuple[tuple[int, int], np.ndarray, Intervals]]:
         """For each unit and domain: those of its observed years, and those of its back-cast years."""
         history = self.totals.history
-        observed, wanted = history.source.observed, self._is_uncertain(amount) & (values > 0)
+        observed, wanted = history.source.observed, self._is_uncertain(amount) & (values > 0) & self._can_be_told
         for unit, domain in np.argwhere(wanted.any(axis=1)):
             for years in map(np.flatnonzero, (wanted[unit, :, domain] & kind for kind in (observed, ~observed))):
                 if not len(years):
@@ -108,6 +120,11 @@ class Uncertainty:
                 else:
                     intervals = _back_cast(own, replicates, errors, int(history.varying_years.sum()))
                 yield (unit, domain), years, intervals
+
+    @property
+    def _can_be_told(self) -> np.ndarray:
+        from_rates = added_up(self.totals.history.from_rates * 1.0, self.totals.members) > 0
+        return ~self.lacks_years & ~(self.lacks_units & from_rates)
 
     @cached_property
     def _all_units(self) -> int:

@@ -23,14 +23,15 @@ class Resampling(NamedTuple):
     def of(cls, fit: Fit) -> "Resampling":
         row, wald = fit.row, fit.planned.analysis.uses_wald
         replicates = int(row.replicates) if numbers.known(row.replicates) else 0
-        return cls(wald, replicates, row.cluster if replicates and numbers.known(row.cluster) else None)
+        return cls(wald, replicates, row.cluster if (replicates or wald) and numbers.known(row.cluster) else None)
 
 
 def designs(results: Results) -> dict[Resampling, list[str]]:
     """The analyses that share each."""
     found: dict[Resampling, list[str]] = {}
     for fit in results.fits:
-        found.setdefault(Resampling.of(fit), []).append(fit.name)
+        design = Resampling.of(fit) if fit.has_intervals else Resampling(False, 0, None)
+        found.setdefault(design, []).append(fit.name)
     return found
 
 
@@ -61,11 +62,11 @@ def has_percentiles(results: Results) -> bool:
 
 
 def few_units(results: Results) -> str:
-    """Such as "fewer than 30 trips", if some percentile interval was expanded for that. Otherwise nothing."""
+    """Such as "fewer than 30 trips", if some interval was expanded for that. Otherwise nothing."""
     units, at_hand = [], {name.lower() for name in column_types(results.db, "marts", "sets")}
     for fit in results.fits:
         design = Resampling.of(fit)
-        years = fit.index["year"][fit.index["interval"] == PERCENTILE]
+        years = fit.index["year"][fit.index["interval"].isin([PERCENTILE, WALD] if design.cluster else [PERCENTILE])]
         key = _KEYS.get(design.cluster, [design.cluster])
         columns = ", ".join(identifier(name) for name in key if name and name.lower() in at_hand)
         counts = results.query(
@@ -74,12 +75,13 @@ def few_units(results: Results) -> str:
             fit.name,
         )
         if (counts["units"][counts["year"].isin(years)] < MANY_UNITS).any():
-            units.append(
-                whole_groups(results, design.cluster).removeprefix("whole ")
-                if design.cluster
-                else results.names.effort.records
-            )
-    return f"fewer than {MANY_UNITS} {' or '.join(dict.fromkeys(units))}" * bool(units)
+            units.append(units_of(results, design.cluster))
+    return f"fewer than {MANY_UNITS} {' or '.join(dict.fromkeys(units))}" if units else ""
+
+
+def units_of(results: Results, cluster: str | None) -> str:
+    """Such as "trips"."""
+    return whole_groups(results, cluster).removeprefix("whole ") if cluster else results.names.effort.records
 
 
 def in_brief(results: Results, fit: Fit) -> str:
@@ -88,5 +90,7 @@ def in_brief(results: Results, fit: Fit) -> str:
         return "Not estimated"
     design, years = Resampling.of(fit), sorted({year for each in years_by_method(fit).values() for year in each})
     drawn = whole_groups(results, design.cluster) if design.cluster else results.names.effort.records
-    method = "Wald" if design.wald else f"Bootstrap of {drawn}, {design.replicates:,} replicates"
+    method = f"Bootstrap of {drawn}, {design.replicates:,} replicates"
+    if design.wald:
+        method = f"Wald, clustered by {units_of(results, design.cluster)}" if design.cluster else "Wald"
     return method + (f"; log-normal in {numbers.years(years)}" if years and not design.wald else "")

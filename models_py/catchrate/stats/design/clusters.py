@@ -55,6 +55,13 @@ def with_units(sample: Sample, cluster: str | None, columns: Columns) -> Sample:
     return replace(sample, cluster=name, units=Category(codes.astype(np.int32), levels))
 
 
+def units_called(cluster: str | None) -> str:
+    """The units' name in a message, in the plural."""
+    if cluster is None:
+        return "sets"
+    return f"{cluster}s" if cluster in (VESSEL_YEAR, TRIP, VESSEL_MONTH, "vessel") else f"{cluster} clusters"
+
+
 def refuse_unnamed(clusters: Category, name: str) -> None:
     if unnamed := np.sum(clusters.codes == UNSEEN):
         raise FitError(f"{unnamed:,} sets have no {name}, so they are in no cluster. Fill it in, or filter them.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.clusters import VESSEL_YEAR, refuse_unnamed
+from catchrate.stats.design.clusters import VESSEL_YEAR, refuse_unnamed, units_called
 from catchrate.stats.design.connectivity import sole_links
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, Sample
@@ -61,7 +61,7 @@ class Draws:
                 within = _tally(self._starts, self._order, _random_words(bits, len(self._order)), len(self.clusters))
                 return weights[self.clusters.codes] + within
         raise FitError(
-            f"Hardly any draw of whole {self._name} clusters holds every year, as many years have only one or two. "
+            f"Hardly any draw of whole {units_called(self._name)} holds every year, as many have only one or two. "
             "Use smaller clusters, such as trips, or draw single sets with bootstrap: {cluster: none}."
         )
 
