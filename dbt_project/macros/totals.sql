@@ -14,5 +14,5 @@
     {{ total('hooks') }} as hooks,
     {{ total('catch') }} as catch,
     100 * count(*) filter (catch = 0) / nullif(count(catch), 0) as zero_percent,
-    {{ total('catch') }} / {{ total('hooks') }} * {{ study().effort_per }} as nominal
+    {{ total('catch') }} / {{ total('if(catch is null, null, hooks)') }} * {{ study().effort_per }} as nominal
 {%- endmacro %}

@@ -1,4 +1,4 @@
-"""Data that would give a wrong catch or index bring a warning that names the years and areas; ordinary data do not."""
+"""Data that would give a wrong catch or index bring a warning or a refusal that names the years and areas."""
 
 import re
 from pathlib import Path
@@ -16,6 +16,7 @@ YEARS = range(2010, 2020)
 AREAS = {"north": "lat >= 0", "south": "lat < 0"}
 STUDY = {"inputs": {"sets": {"path": "a.csv", "covariates": {"sst": "number"}}}, "areas": AREAS}
 RAISED = STUDY | {"inputs": STUDY["inputs"] | {"logbook": "b.csv", "coverage": 1}}
+AS_TRUE = {"unreported": "none"}
 
 
 def fault(build, name, old="", new=""):
@@ -53,7 +54,7 @@ def test_species_with_no_landings_in_a_year_is_left_out_of_its_coverage(build):
     assert "BET in 2016, so coverage there comes from the other species" in warehouse.warning("no figure for")
 
 
-def test_missing_codes_count_as_empty_landings_and_a_written_zero_does_not(build):
+def test_missing_codes_are_unknown_landings_and_a_written_zero_is_not(build):
     study = """
         inputs:
           sets: sets.csv
@@ -68,15 +69,14 @@ def test_missing_codes_count_as_empty_landings_and_a_written_zero_does_not(build
         },
         dbt="warnings",
     )
-    assert warehouse.by_key("select year, coverage from intermediate.int_coverage") == {2001: 0.5, 2002: 0.1, 2003: 0.4}
+    coverage = warehouse.by_key("select year, coverage from intermediate.int_coverage")
+    assert coverage == pytest.approx({2001: 0.5, 2002: 0.1, 2003: (2 * 17 / 8 + 2) / 10})
     assert warehouse.warning("landings of BET in 2001,")
-    assert warehouse.warning("Some landings are unknown in 2003,")
 
 
 def test_logbook_cut_by_where_while_task_1_is_not(build):
-    message = fault(build, "logbook_where").warning("Task 1 must cover the same part")
-    assert "a part of the fleet in 2009-2016" in message
-    assert "inputs.logbook.where leaves out 50% of the landings" in message
+    message = fault(build, "logbook_where").refusal("Task 1 is not cut to match")
+    assert "inputs.logbook.where leaves out 50% of the landings of 2009-2016" in message
 
 
 @pytest.mark.parametrize(
@@ -84,6 +84,7 @@ def test_logbook_cut_by_where_while_task_1_is_not(build):
     [
         ("year > 2000 and flag = 'A'", None, False),
         ("flag = 'A' and lat > 5", "flag = 'A'", True),
+        ("lat > 5", "gear = 'LL'", True),
         ("lat > 5", "stock = 'north'", False),
         ("gear = 'deep'", "gear = 'deep'", False),
         ("gear = 'deep' and lat > 5", "gear = 'deep'", True),
@@ -96,12 +97,12 @@ def test_only_a_cut_that_task_1_does_not_answer_counts(logbook, task1, is_cut):
         "logbook": {"path": "b.csv", "covariates": covariates, "landings": {"BET": "bet"}, "where": logbook},
         "task1": {"path": "c.csv", "covariates": covariates} | ({"where": task1} if task1 else {}),
     }
-    assert warning_settings(parse_study({"inputs": inputs}), {})["logbook_cut"] == [logbook] * is_cut
+    assert warning_settings(parse_study({"inputs": inputs}), {"task1": ["flag"]})["logbook_cut"] == [logbook] * is_cut
 
 
 def test_year_whose_effort_jumps(build):
     warehouse = fault(build, "effort_jump")
-    assert "effort in 2018 is 63 times larger" in warehouse.warning("than in the neighbouring years")
+    assert "64-fold in 2018" in warehouse.refusal("The logbook's effort changes")
 
 
 @pytest.mark.parametrize(
@@ -123,18 +124,21 @@ def test_fleet_that_grows_and_moves_brings_no_warning():
     rows["hooks"] *= 1.4 ** (rows["year"] - 2010)
     rows.loc[(rows["year"] == 2015) & (rows.index % 20 > 0), "lat"] = 20
     marts = Marts(RAISED, sets=fleet(), logbook=rows)
-    assert [marts.db.sql(f"from {table}").fetchall() for table in marts.build("warnings")] == [[]] * 9
+    tables = [*marts.build("warnings"), *marts.build("refusals")]
+    assert [marts.db.sql(f"from {table}").fetchall() for table in tables] == [[]] * 13
 
 
 def test_sets_whose_effort_is_in_another_unit_for_a_year():
     sets = fleet()
     sets.loc[sets["year"] == 2012, "hooks"] *= 60
-    message = Marts(STUDY, sets=sets).messages("doubtful_records")["jump_in_effort_per_set"]
-    assert "in 2012 in areas north, south is over ten times larger" in message
+    message = Marts(STUDY, sets=sets).messages("unusable_effort")["unit_of_sets"]
+    assert "over tenfold in 2012-2013 in areas north, south" in message
+    pooled = sets.assign(catch=sets["catch"].mask(sets["year"] == 2012, 60 * sets["catch"]))
+    assert Marts(STUDY, sets=pooled).messages("unusable_effort") == {}
 
 
 def test_logbook_without_signs(build):
-    message = fault(build, "unsigned_latitude").warning("different places")
+    message = fault(build, "unsigned_latitude").refusal("different places")
     assert "in 2020-2021 many sampled records are south of the equator" in message
     assert "in area north" in message and "hemisphere" in message
 
@@ -146,7 +150,7 @@ def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
         f"select year, sum(rate * raised_effort) from ({rates}) join marts.raised_effort using (year, area) group by 1"
     )
     assert warehouse.by_key(query) == pytest.approx({2020: 381.9, 2021: 499.6}, abs=0.05)
-    assert warehouse.rows("from warnings.misplaced_logbook") == []
+    assert warehouse.rows("from warnings.misplaced_logbook union all from refusals.unusable_positions") == []
 
 
 @pytest.mark.parametrize(
@@ -165,7 +169,8 @@ def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
 def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, finding, said):
     rows = logbook()
     rows[column] = rows[column].where(rows["year"] != 2014, change(rows[column]))
-    found = Marts(RAISED, sets=fleet(), logbook=rows).messages("misplaced_logbook")
+    model = "unusable_positions" if finding == "no_sign" else "misplaced_logbook"
+    found = Marts(RAISED, sets=fleet(), logbook=rows).messages(model)
     assert list(found) == [finding] and said in found[finding]
 
 
@@ -178,10 +183,10 @@ def test_year_or_area_lost_to_an_empty_covariate():
     assert "2015 in area south" in part and "rests on the other areas" in part
 
 
-def test_retention_ban_in_one_area():
+def test_retention_ban_in_one_area_whose_zeros_the_study_keeps():
     sets = fleet()
     sets.loc[sets.eval("year >= 2017 and lat > 0"), "catch"] = 0
-    marts = Marts(STUDY, sets=sets)
+    marts = Marts(STUDY | AS_TRUE, sets=sets)
     assert marts.rows("reporting_changes", "area, kind, first_year, last_year, share_after") == [
         ("north", "zeros after catch", 2017, 2019, 0)
     ]
@@ -192,7 +197,7 @@ def test_retention_ban_in_one_area():
 def test_ban_that_shows_in_both_inputs_and_areas_is_told_once():
     sets = fleet()
     sets.loc[sets.eval("year >= 2017 or (lat < 0 and index % 2 == 0)"), "catch"] = 0
-    message = Marts(RAISED, sets=sets, logbook=sets).messages("changes_in_reporting")["change_in_reporting"]
+    message = Marts(RAISED | AS_TRUE, sets=sets, logbook=sets).messages("changes_in_reporting")["change_in_reporting"]
     assert re.fullmatch(r".* the sets and the logbook in areas north, south in 2017-2019, .*\d% to 2.*", message)
 
 
@@ -200,7 +205,7 @@ def test_years_before_the_species_was_recorded_and_a_flag_that_stops_reporting()
     sets = fleet(sets=600)
     sets.loc[sets.eval("year < 2012 or (year == 2019 and vessel < 6)"), "catch"] = 0
     analyses = {"some": {"family": "nb", "formula": "year", "where": "vessel::int < 6"}}
-    assert changes(sets, {"inputs": STUDY["inputs"], "analyses": analyses}) == [
+    assert changes(sets, {"inputs": STUDY["inputs"], "analyses": analyses} | AS_TRUE) == [
         (None, "all", "zeros before catch", 2010, 2011),
         (None, "all", "vessels with catch", 2019, 2019),
         ("some", "all", "zeros before catch", 2010, 2011),

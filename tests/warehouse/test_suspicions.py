@@ -52,17 +52,18 @@ def test_each_planted_mistake_is_named_and_kept(build):
         ("identical", 63),
     ]:
         assert f"1 row (a.csv, line {line})" in warehouse.warning(words)
-    assert "hooks in 2021." in warehouse.warning("hooks_unit: 1000")
+    assert "hooks in 2021." in warehouse.refusal("hooks_unit: 1000")
+    assert "missing: {catch: [9999]}" in warehouse.refusal("code for a missing value")
     assert warehouse.warning("no zero catch").startswith("b.csv")
     assert warehouse.rows("select count(*) from marts.sets") == [(400,)]
     assert warehouse.warning("to 100% in 2021")
-    assert warehouse.rows("select count(*) from results.warnings where stage = 'transform'") == [(9,)]
+    assert warehouse.rows("select count(*) from results.warnings where stage = 'transform'") == [(8,)]
 
 
-def test_an_ordinary_fleet_across_the_date_line_is_warned_only_of_its_formula(build):
+def test_an_ordinary_fleet_across_the_date_line_is_refused_only_for_its_formula(build):
     warehouse = build(STUDY, files(fleet(2020, lon=(150, 200)), fleet(2021, lon=(170, 220))), dbt="warnings")
-    assert warehouse.warning("longitude: 360")
-    assert warehouse.rows("select count(*) from results.warnings") == [(1,)]
+    assert warehouse.refusal("longitude: 360")
+    assert warehouse.rows("select count(*) from results.warnings") == [(0,)]
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,34 @@ undecided_adjustments as (
     {%- endfor %}
 ),
 
--- The rest would make only the catch wrong.
+-- The rest would make only the catch wrong. With Task 1, the lower coverage makes up for invalid rows.
+invalid_effort as (
+    {%- if study().has_catch and study().coverage_source == 'given' %}
+    {%- set logbook = study().logbook %}
+    select '{{ logbook }}' as subject, concat(
+        format('Up to {:.0f}% of the effort of ', 100 * max(share)), {{ spans() }}, ' is in invalid rows of {{ logbook }}, ',
+        'and would be missing from the catch. Correct the rows that exclusions lists. If they have a code for an ',
+        'unknown position, list it in inputs.{{ logbook }}.missing. If they are no fishing, raise max_invalid.'
+    ) as message
+    from (
+        select year, sum(effort) filter (row_id not in (select row_id from {{ ref('stg_' ~ logbook) }})) / sum(effort) as share
+        from (
+            select row_id, year, coalesce(hooks, avg(hooks) over (partition by year)) as effort
+            from {{ source('raw', logbook) }}
+            where in_study is not false and year is not null and (hooks is null or hooks > 0 and isfinite(hooks))
+            {%- if 'set_id' in study().columns[logbook] %}
+            qualify set_id is null or row_id = min(row_id) over (partition by set_id)  -- a repeated set is no more effort
+            {%- endif %}
+        )
+        group by year
+    )
+    where share > greatest({{ number(study().max_invalid) }}, 0.05) and share < 1
+    having count(*) > 0
+    {%- else %}
+    {{ no_finding() }}
+    {%- endif %}
+),
+
 fleet as (
     select year, sum(hooks) as hooks, sum(raised_effort) as value, 'all' as area
     from {{ ref('raised_effort') }}
@@ -102,6 +129,7 @@ more_observed_than_fished as (
     'few_hooks': 'effort',
     'unit_of_sets': 'effort',
     'undecided_adjustments': none,
+    'invalid_effort': none,
     'unit_of_logbook': 'effort',
     'more_observed_than_fished': 'effort',
 }) }}

@@ -93,6 +93,29 @@ overlapping_files as (
     )
     group by files
     {%- endfor %}
+),
+
+-- Rows may be alike by chance, but not so that each of a year's stands twice.
+years_entered_twice as (
+    {{ no_finding() }}
+    {%- for input in ('sets', 'logbook', 'task1') if input in study().inputs %}
+    union all
+    select '{{ input }}', concat(
+        'Every row of ', {{ spans() }}, ' stands twice in ', file, ', and would be counted twice. Remove the copies, or ',
+        'give inputs.{{ input }} a where that keeps one of each.'
+    )
+    from (
+        select file, year
+        from (
+            select file, year, count(*) as copies
+            from (select file, year, hash(*columns(* exclude (row_id, file, line))) as content from {{ ref('stg_' ~ input) }})
+            group by file, year, content
+        )
+        group by file, year
+        having min(copies) = 2 and max(copies % 2) = 0 and count(*) >= {{ 1 if input == 'task1' else 10 }}
+    )
+    group by file
+    {%- endfor %}
 )
 
 {{ refusals({
@@ -100,4 +123,5 @@ overlapping_files as (
     'years_without_catches': none,
     'missing_value_codes': 'values',
     'overlapping_files': 'duplicates',
+    'years_entered_twice': 'duplicates',
 }) }}

@@ -72,6 +72,7 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         "landings_by_species": BY_SPECIES in columns.get("logbook", ()),
         "landings_apart": BY_SPECIES in columns.get("logbook", ()) and _has_a_column_for_each_species(study),
         "coverage_species": list(study.coverage_species),
+        "max_invalid": study.max_invalid,
         "confirmed": list(study.confirmed),
         "warnings": warning_settings(study, columns),
         "reporting": _reporting(study, columns),
