@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.study import Study
 from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
-from catchrate.study.identifiers import derived_from_vessels, vessel_names
+from catchrate.study.identifiers import derived_from_vessels, label_settings
 from catchrate.study.rows import Derived, derivable
 from catchrate.study.space import grid_columns, grid_derivations, square_sizes
 from catchrate.transform.area_settings import area_settings
@@ -120,9 +120,7 @@ def _unreported(study: Study, regions: dict[str, tuple[str, ...]]) -> list[dict[
 
 
 def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
-    present, names, derived = {*columns["sets"], *study.derived}, vessel_names(study), derived_from_vessels(study)
-    unused_key = {"set_id"} - study.columns_used
-    categories = study.categories & present - {"year", "month", "quarter", *names} - unused_key
+    present, derived = {*columns["sets"], *study.derived}, derived_from_vessels(study)
     numbers = {name for name, kind in study.column_types.items() if kind == "double"} & present - {"catch"}
     return {
         "min_vessels": min(study.paper.min_vessels, 100_000),  # DuckDB lists only so many smallest values
@@ -131,9 +129,7 @@ def _reporting(study: Study, columns: Columns) -> dict[str, Any]:
         "longitude": study.longitude,
         "counts_fish": study.catch_unit == "number",
         "not_records": list(ASIDES),
-        "vessel_names": names,
-        "other_categories": sorted(categories),
-        "identifiers": sorted(categories & {"set_id", *derived}),
+        **label_settings(study, columns),
         "covariates": sorted(numbers - study.categories - set(derived)),
         "strata": sorted({name for one in study.planned for name in one.analysis.index_by}),
         "catch_by": list(study.catch_by),
