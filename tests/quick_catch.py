@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.context import Context
 from catchrate.estimate.analyses import estimate_analyses
 from catchrate.estimate.catch.estimates import estimate_catch
+from catchrate.estimate.catch.raised_tables import write_length_weight
 from catchrate.estimate.compositions import estimate_compositions
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
@@ -17,8 +18,8 @@ from catchrate.workers import InProcess
 from marts import Marts
 
 NEEDED = (
-    "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets pools stratum_weights "
-    "counted_sets length_counts counted_fish fate_counts grid fished_squares stg_mesh"
+    "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets pools "
+    "counted_sets measured_fish counted_fish fate_counts grid fished_squares stg_mesh"
 )
 
 
@@ -40,22 +41,17 @@ class Estimated:
 
 
 def estimate_from_frames(study, frames, models=(), workers=None, cache=None):
-    """`study` is a mapping, as YAML gives it. `frames` are its inputs' valid rows by name, under our column names.
-
-    A name with a schema, such as marts.mean_weights, stands in for that model.
-    """
+    """`study` is a mapping, as YAML gives it. `frames` are its inputs' valid rows by name, under our column names."""
     study = parse_study(study)
-    marts = Marts.of_declared(study, **{name: frame for name, frame in frames.items() if "." not in name})
+    marts = Marts.of_declared(study, **frames)
     db = marts.db
-    for name in frames.keys() - study.inputs.given.keys():
-        db.register("frame", frames[name])
-        db.execute(f"create schema if not exists marts; create table {name} as from frame")
     for name in (*NEEDED.split(), *models):
         marts.ref(name)
     for name in ("warnings", "catch_estimates"):
         results.write(db, name, pd.DataFrame())
     ctx = Context(study, db, Path(), Path(), Path(), workers or InProcess(), cache or NoCache())
     fits = estimate_analyses(ctx)
-    estimate_catch(ctx, fits)
-    estimate_compositions(ctx, fits)
+    catches = estimate_catch(ctx, fits)
+    write_length_weight(db, study, catches)
+    estimate_compositions(ctx, fits, catches)
     return Estimated(db)

@@ -29,6 +29,20 @@
     end
 {%- endmacro %}
 
+{# A length of this input in the kind that catch.weight.convert leads to. Null for a kind that has no line. #}
+{% macro converted(input, length, kind) -%}
+    {%- if study().conversions -%}
+    case
+        {%- for line in study().conversions %}
+        when {{ 'lower(' ~ kind ~ ') = lower(' ~ text(line.kind) ~ ')' if line.kind and 'kind' in study().columns[input] else 'true' }}
+            then {{ number(line.intercept) }} + {{ number(line.slope) }} * {{ length }}
+        {%- endfor %}
+    end
+    {%- else -%}
+    {{ length }}
+    {%- endif -%}
+{%- endmacro %}
+
 {# The measured fish that have positions of their own. One with no position stays, and counts in its year. #}
 {% macro fish_in_areas() -%}
     select *, {{ area() }} as area, {{ area_undecided() }} as area_undecided from {{ ref('stg_' ~ study().measured) }}

@@ -8,8 +8,3 @@
 {% macro mean_of_fish(value) -%}
     ({{ total('fish * ' ~ value) }} / {{ total('fish') }})
 {%- endmacro %}
-
-{# The weight of the mean length is biased low, since weight rises faster than length. #}
-{% macro mean_weight() -%}
-    {{ weight_of(mean_of_fish('length_cm')) if study().weight.mean_of == 'lengths' else mean_of_fish('weight_kg') }}
-{%- endmacro %}

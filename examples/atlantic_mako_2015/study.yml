@@ -3,7 +3,7 @@
 title: Atlantic shortfin mako, 2007-2015 (simulated observer records)
 simulated: true
 species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
-bootstrap: {replicates: 10000}
+bootstrap: {replicates: 10000, cluster: none}    # single sets, as the paper draws them. The default draws whole trips
 
 inputs:
   sets:
@@ -39,6 +39,7 @@ catch:
   weight:
     a: 5.2432e-6
     b: 3.1407                           # a scan of the paper reads 3.1497, which does not give its 50.32 kg
+    strata: []                          # as the paper does: a plain mean of the measured fish, unraised
     mean_of: lengths                    # as the paper does. It is biased low: mean_of: weights is better
     by: constant
   estimates:
@@ -54,5 +55,3 @@ paper:
   names:
     regions: {north: North Atlantic, south: South Atlantic}
     variables: {sst: {unit: °C}}
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

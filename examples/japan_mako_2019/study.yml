@@ -5,7 +5,7 @@ title: Northwest Pacific shortfin mako, 1994-2019 (simulated shallow-set logbook
 simulated: true
 species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
 longitude: 360
-bootstrap: {replicates: 1000}
+bootstrap: {replicates: 1000, cluster: none}    # single sets, as the paper draws them. The default draws whole trips
 
 inputs:
   sets:
@@ -55,5 +55,3 @@ paper:
   source: logbook records
   names:
     runs: {previous: previous index, survey: research survey}
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

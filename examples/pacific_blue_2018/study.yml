@@ -4,7 +4,7 @@ title: North Pacific blue shark, 2004-2018 (simulated observer records)
 simulated: true
 species: {name: blue shark, scientific: Prionace glauca, code: BSH}
 longitude: 360                          # the paper's lon jumps from 180 to -180 in the middle of the grounds
-bootstrap: {replicates: 10000}
+bootstrap: {replicates: 10000, cluster: none}    # single sets, as the paper draws them. The default draws whole trips
 
 inputs:
   sets:
@@ -45,6 +45,7 @@ catch:
   weight:
     a: 5.009e-6
     b: 3.054
+    strata: []                          # as the paper does: a plain mean of the measured fish, unraised
     mean_of: lengths                    # as the paper does. It is biased low: mean_of: weights is better
     by: constant
   estimates:
@@ -59,5 +60,3 @@ paper:
   keywords: [blue shark, longline, CPUE, catch history, simulated data]
   fleet: the large-scale longline fleet
   source: observer records
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

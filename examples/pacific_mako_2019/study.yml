@@ -5,7 +5,7 @@ title: North Pacific shortfin mako, 2005-2019 (simulated logbooks)
 simulated: true
 species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
 longitude: 360                          # the grounds cross the date line, and lon is a term of the model
-bootstrap: {replicates: 10000}
+bootstrap: {replicates: 10000, cluster: none}    # single sets, as the paper draws them. The default draws whole trips
 
 inputs:
   sets:
@@ -33,6 +33,7 @@ analyses:
   whole:
     family: zinb
     formula: year + quarter + area + gear + lat + lon
+    binomial_formula: year + quarter + area + gear + lat + lon      # every term, as in the paper
     select: stepwise
     # The paper's "standardized" series is the mean fitted catch per set. It is not per 1,000 hooks, and it removes
     # no change in where or how the fleet fishes. The sensitivity run below gives that series beside this one.
@@ -50,6 +51,7 @@ catch:
     convert:                            # to precaudal length
       FL: {intercept: -0.0888, slope: 0.91685}
       PCL: {slope: 1}
+    strata: []                          # as the paper does: a plain mean of the measured fish, unraised
     mean_of: lengths                    # as the paper does. It is biased low: mean_of: weights is better
     by: year
     base_years: {from: 2005, to: 2007}
@@ -61,5 +63,3 @@ paper:
   keywords: [shortfin mako, longline, CPUE, catch history, simulated data]
   fleet: the large-scale longline fleet
   source: logbook records
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -4,7 +4,7 @@ title: North Pacific shortfin mako, 2005-2022 (simulated logbooks)
 simulated: true
 species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
 longitude: 360                          # the grounds cross the date line, and lon is a term of the model
-bootstrap: {replicates: 10000}
+bootstrap: {replicates: 10000, cluster: none}    # single sets, as the paper draws them. The default draws whole trips
 
 inputs:
   sets:
@@ -35,6 +35,7 @@ analyses:
   whole: &zinb
     family: zinb
     formula: year + quarter + area + gear + lat + lon
+    binomial_formula: year + quarter + area + gear + lat + lon      # every term, as in the paper
     select: stepwise
     # The paper's "standardized" series is the mean fitted catch per set. It is not per 1,000 hooks, and it removes
     # no change in where or how the fleet fishes. The sensitivity run below gives that series beside this one.
@@ -57,6 +58,7 @@ catch:
     convert:                            # to precaudal length
       FL: {intercept: -0.0888, slope: 0.91685}
       PCL: {slope: 1}
+    strata: []                          # as the paper does: a plain mean of the measured fish, unraised
     mean_of: lengths                    # as the paper does. It is biased low: mean_of: weights is better
     by: year                            # the paper's tonnes to 2019 use an older paper's weights, not its own
     base_years: {from: 2005, to: 2007}
@@ -71,5 +73,3 @@ paper:
   fleet: the large-scale longline fleet
   source: logbook records
   add_regions: true                     # north and south are parts of one stock
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -5,7 +5,7 @@ species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
 simulated: true
 
 inputs:
-  sets: {path: sets.csv, covariates: {trip: category}}
+  sets: {path: sets.csv}
   catches:
     path: fish.csv
     each_row: fish
@@ -16,20 +16,17 @@ inputs:
 areas:
   north: lat >= 25
   south: lat < 25
-bootstrap: {cluster: trip}
 
 analyses:
   stock: {family: nb, formula: year + quarter + area}
   juveniles: {family: nb, formula: year + quarter + lat, count: length < 150}
 
 catch:
-  weight: {a: 5.2432e-6, b: 3.1407, strata: [area]}
+  weight: {a: 5.2432e-6, b: 3.1407}
   post_release_mortality: {base: {mean: 0.23, cv: 0.3}, all_die: 1}
   estimates:
-    ratio: {method: nominal_cpue, base_years: {from: 2012, to: 2017}}     # the years before the ban
+    ratio: {method: nominal_cpue}
 
 length_bins: {from: 70, to: 250, by: 10}
-compositions:
-  caught: {weight_by: catch}
 
-assessment: {terminator: false, indices: {stock: 2, juveniles: 3}, sexes: 2}
+assessment: {indices: {stock: 2, juveniles: 3}, sexes: 2}

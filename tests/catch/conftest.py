@@ -35,8 +35,10 @@ def estimate():
             "sets": sets.assign(zone=sets["area"]),
             "logbook": logbook.assign(zone=logbook["area"]),
             "coverage": pd.DataFrame(coverage.items(), columns=["year", "coverage"]),
-            "marts.mean_weights": pd.DataFrame((weights or {}).items(), None, ["year", "weight_kg"], float),
         }
+        if weights:
+            inputs["weights"] = "weights.csv"
+            frames["weights"] = pd.DataFrame(weights.items(), columns=["year", "weight_kg"]).assign(count=10)
         study = STUDY | {"inputs": inputs | {"coverage": "coverage.csv"}, "catch": {"estimates": {"it": settings}}}
         return estimate_from_frames(study | keys, frames, workers=AsIfSent(), cache=cache)
 

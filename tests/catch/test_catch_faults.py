@@ -11,20 +11,20 @@ from quick_catch import estimate_from_frames
 FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
 
 
-def run(name, replicates, models=(), **catch):
+def run(name, replicates, **catch):
     study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8"))
     study["catch"] |= catch | {"bootstrap": {"replicates": replicates}}
     frames = {key: pd.read_csv(FAULTS / name / given["path"]) for key, given in study["inputs"].items()}
-    return estimate_from_frames(study | {"bootstrap": {"replicates": 0}}, frames, models)
+    return estimate_from_frames(study | {"bootstrap": {"replicates": 0}}, frames)
 
 
 def test_two_sets_for_most_of_the_effort_and_one_fish_for_the_weight_are_named():
-    done = run("thin_stratum", 50, ["doubtful_weights"])
+    done = run("thin_stratum", 50)
     totals = done.totals("nominal")
     assert done.warnings("fewer than 10 sets in area B (2018): 80% of it", "nominal")
     assert totals.loc[2018, "number_lower"] < 10_000 < totals.loc[2018, "number_upper"]
     assert totals.loc[2019, "tonnes"] == approx(450, rel=0.05)
-    assert "10 fish were measured in 2019," in done.table("warnings.doubtful_weights")["message"].item()
+    assert done.warnings("10 fish were measured for much of the catch of 2019", "nominal")
 
 
 def test_trips_that_the_fit_never_saw_are_integrated_out_and_the_intervals_hold_the_truth():
@@ -38,4 +38,4 @@ def test_trips_that_the_fit_never_saw_are_integrated_out_and_the_intervals_hold_
     modelled = done.totals("modelled")
     assert truth.between(modelled["number_lower"], modelled["number_upper"]).mean() > 0.85
     assert done.table("catch_methods", estimate="modelled")["cluster"].item() == "trip"
-    assert done.warnings("Add bootstrap: {cluster: trip} under catch", "nominal")
+    assert done.table("catch_methods", estimate="nominal")["cluster"].item() == "trip"

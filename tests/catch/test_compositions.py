@@ -28,11 +28,11 @@ STUDY = {
     },
 }
 SETS = pd.DataFrame(
-    [(1, "t1", 30, 8), (2, "t1", 30, 1), (3, "t2", 10, 3), (4, "t2", -10, 5)],
+    [(1, "t1", 30, 80), (2, "t1", 30, 10), (3, "t2", 10, 30), (4, "t2", -10, 0)],
     columns=["set_id", "trip", "lat", "catch"],
 ).assign(year=2010, hooks=1000)
 FISH = pd.DataFrame(
-    [(1, "female", 20, 2), (2, "M", 100, 2), (3, None, 400, 1)], None, ["set_id", "sex", "length", "count"]
+    [(1, "female", 20, 20), (2, "M", 100, 20), (3, None, 400, 10)], None, ["set_id", "sex", "length", "count"]
 )
 LOGBOOK = pd.DataFrame({"year": 2010, "lat": [30, 10, -10], "hooks": [2000, 1000, 1000]})
 
@@ -42,7 +42,7 @@ def done():
     return estimate_from_frames(STUDY, {"sets": SETS, "lengths": FISH, "logbook": LOGBOOK})
 
 
-# In A, set 1's fish are raised from 2 to 8, and set 2's two are not lowered to its catch of 1.
+# In A, set 1's fish are raised from 20 to 80, and set 2's 20 are not lowered to its catch of 10.
 @pytest.mark.parametrize(
     ("name", "weights"),
     [
@@ -58,10 +58,15 @@ def test_fish_are_binned_raised_to_their_sets_and_combined_by_area(done, name, w
     assert list(rows["share"]) == approx(list(np.array(weights) / sum(weights)))
 
 
-def test_the_sample_behind_a_composition_is_reported_with_the_catch_that_had_no_fish(done):
+def test_an_area_with_no_measured_fish_borrows_and_its_share_of_the_catch_is_reported():
+    done = estimate_from_frames(
+        STUDY, {"sets": SETS.assign(catch=[80, 10, 30, 50]), "lengths": FISH, "logbook": LOGBOOK}
+    )
     row = done.table("length_samples", composition="caught", region="all").loc[2010]
-    assert list(row[["fish", "sets", "trips", "unsampled_share"]]) == approx([5, 3, 2, 5 / 17])
-    assert done.warnings("up to 29% of the catch lies in areas where no fish was measured", "caught")
+    assert list(row[["fish", "sets", "trips", "unsampled_share"]]) == approx([50, 3, 2, 5 / 17])
+    assert done.warnings("up to 29% of the catch lies where fewer than 10 fish were measured", "caught")
+    shares = done.table("length_compositions", composition="caught", region="all").query("share > 0")["share"]
+    assert list(shares) == approx(list((np.array([72, 18, 30]) + 50 * np.array([80, 20, 30]) / 130) / 170))
 
 
 @pytest.mark.parametrize(("alike", "effective"), [(False, 1000), (True, 200)])
@@ -76,17 +81,16 @@ def test_the_effective_sample_size_is_the_fish_if_independent_and_the_sets_if_al
 
 
 def test_fish_with_positions_of_their_own_are_weighted_by_area_unraised():
-    fish = pd.DataFrame({"year": 2010, "lat": [30, 30, 10, None], "length": [60, 60, 110, 160]})
+    fish = pd.DataFrame({"year": 2010, "lat": [30, 30, 10, None], "length": [60, 60, 110, 160], "count": 10})
     done = estimate_from_frames(STUDY, {"sets": SETS, "lengths": fish, "logbook": LOGBOOK})
     assert list(done.table("length_compositions", composition="caught", region="all")["share"]) == [0.75, 0.25, 0]
     assert list(done.table("length_compositions", composition="measured", region="all")["share"]) == [0.5, 0.25, 0.25]
-    assert done.warnings("have no position", "caught")
 
 
 def test_an_area_logged_in_weight_and_one_filled_in_number_are_both_weighted_by_their_numbers():
     inputs = STUDY["inputs"] | {"logbook": {"path": "l", "catch_unit": "kg"}}
     catch = {"estimates": {"it": {"method": "logbook"}}, "weight": {"mean_kg": 50}}
-    frames = {"sets": SETS, "lengths": FISH, "logbook": LOGBOOK.assign(catch=[450, None, 250])}
+    frames = {"sets": SETS, "lengths": FISH, "logbook": LOGBOOK.assign(catch=[4500, None, 0])}
     done = estimate_from_frames(STUDY | {"inputs": inputs, "catch": catch}, frames)
     shares = done.table("length_compositions", composition="caught", region="all").query("share > 0")["share"]
     assert list(shares) == approx([0.8 * 9 / 12, 0.2 * 9 / 12, 3 / 12])

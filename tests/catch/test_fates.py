@@ -8,8 +8,6 @@ from pytest import approx
 from catchrate.estimate.catch import estimates
 from catchrate.simulate import simulate
 from catchrate.simulate.fish import fish_of, true_removals
-from catchrate.study import parse_study
-from marts import Marts
 from quick_catch import estimate_from_frames
 
 FATES = {"retained": "retained", "dead": "dead", "alive": "alive", "unknown": "?"}
@@ -55,8 +53,8 @@ FISH = pd.DataFrame(
 
 @pytest.fixture(scope="module")
 def by_hand():
-    catch = {"weight": WEIGHT | {"strata": ["area"]}, "post_release_mortality": {"base": 0.25}}
-    return estimate_from_frames(study(catch), {"sets": SETS, "catches": FISH, "logbook": LOGBOOK}, ["doubtful_weights"])
+    catch = {"weight": WEIGHT, "post_release_mortality": {"base": 0.25}}
+    return estimate_from_frames(study(catch), {"sets": SETS, "catches": FISH, "logbook": LOGBOOK})
 
 
 def test_a_fate_takes_its_share_of_the_fish_of_known_fate(by_hand):
@@ -70,40 +68,28 @@ def test_an_area_of_few_fish_takes_the_years_shares_and_says_so(by_hand):
     rows = by_hand.table("catch_by_fate", region="south").loc[2010].set_index("fate")
     assert rows["number"].to_dict() == approx({"retained": 40 * 9 / 16, "dead": 10, "alive": 40 * 3 / 16})
     assert set(rows["basis"]) == {"filled"} and by_hand.totals(region="south").loc[2010, "basis"] == "observed"
-    assert by_hand.warnings("known fate in area B (2010)")
+    assert by_hand.warnings("known fate") == []  # a sixth of the year's catch
 
 
-def test_a_back_cast_year_takes_the_base_years_fish_together_and_warns_of_a_ban_among_them(by_hand):
-    assert by_hand.table("catch_by_fate", region="north", fate="retained").loc[2009, "number"] == approx(150 * 9 / 22)
-    assert by_hand.warnings("share retained runs from 0% to 75%")
+def test_base_years_lend_their_fish_together_to_a_back_cast_year_and_a_ban_among_them_is_named(by_hand):
+    assert by_hand.table("catch_by_fate", region="north", fate="retained").loc[2009, "number"] == approx(150 * 9 / 12)
+    estimates = {"it": {"method": "nominal_cpue", "base_years": {"from": 2010, "to": 2011}}}
+    done = estimate_from_frames(study({"estimates": estimates}), {"sets": SETS, "catches": FISH, "logbook": LOGBOOK})
+    assert done.table("catch_by_fate", region="north", fate="retained").loc[2009, "number"] == approx(150 * 9 / 22)
+    assert done.warnings("share retained runs from 0% to 75%")
 
 
-def test_mean_weight_is_taken_by_stratum_where_there_are_fish_enough(by_hand):
-    kg = {region: by_hand.totals(region=region).eval("1000 * tonnes / number") for region in ("north", "south")}
-    assert list(kg["north"]) == approx([10, 10, 10])
-    assert list(kg["south"]) == approx([80, (12 * 10 + 4 * 80) / 16, 80])
-    assert "10 fish were measured in 2010 in area B," in by_hand.table("warnings.doubtful_weights")["message"].item()
-
-
-def test_fates_that_differ_in_size_are_warned_of_since_they_share_a_mean_weight(ban):
-    fish = ban[0]["catches"]
-    smaller = fish.assign(length=fish["length"] * np.where(fish["fate"] == "dead", 0.8, 1))
-    same, differing = (
-        Marts(study({"weight": WEIGHT | {"strata": ["area"]}}), **ban[0] | {"catches": each}).messages(
-            "doubtful_weights"
-        )
-        for each in (fish, smaller)
+def test_a_fate_borrows_sizes_from_its_own_area_before_others_and_never_from_another_fate(by_hand):
+    kg = (
+        by_hand.table("catch_by_fate")
+        .eval("kg = 1000 * tonnes / number")
+        .set_index(["region", "fate"], append=True)["kg"]
     )
-    assert not same and "dead discards that were measured weigh 0.58" in differing["size_by_fate"]
-
-
-@pytest.mark.parametrize("columns", [["set_id"], ["year", "lat"]])
-def test_areas_that_differ_in_size_are_warned_of_if_they_share_a_mean_weight(ban, columns):
-    lengths = ban[0]["catches"].merge(ban[0]["sets"], on="set_id")[[*columns, "length"]]
-    keys = study({"weight": WEIGHT})
-    keys["inputs"]["lengths"] = "f"
-    found = Marts.of_declared(parse_study(keys), **ban[0], lengths=lengths).messages("doubtful_weights")
-    assert "area A weigh 0.8" in found["size_by_area"]
+    assert kg[2010, "north", "alive"] == approx(10)  # 13 in the area's two years
+    assert kg[2010, "south", "dead"] == approx(80)  # 10 in the area's two years
+    assert kg[2011, "south", "alive"] == approx((10 * 10 + 6 * 80) / 16)  # 6 in the area, so the year's
+    assert kg[2010, "south", "retained"] == approx(10)  # all that there are
+    assert by_hand.warnings("retained fish rests on 9 fish")
 
 
 def test_the_share_dead_at_the_vessel_is_among_the_fish_not_kept(by_hand):
@@ -197,3 +183,12 @@ def test_imputing_recovers_the_class_when_half_of_the_fish_are_not_measured(ban)
     )
     findings = [set(each.table("warnings.undecided_fish")["finding"]) for each in (whole, by_effort, imputed)]
     assert findings == [set(), {"undecided_by_year", "biased_by_effort"}, {"undecided_by_year"}]
+
+
+def test_a_year_of_fewer_than_ten_fish_takes_the_plain_mean_of_the_base_years_where_that_is_asked_for():
+    weight = WEIGHT | {"strata": [], "base_years": {"from": 2011, "to": 2011}}
+    fish = FISH[(FISH["set_id"] != "A2010")]
+    done = estimate_from_frames(study({"weight": weight}), {"sets": SETS, "catches": fish, "logbook": LOGBOOK})
+    sizes = done.table("length_weight")
+    assert list(sizes["weight_kg"]) == approx([(10 * 10 + 12 * 80) / 22] * 3)
+    assert list(sizes["basis"]) == ["base years", "base years", "year"]

@@ -6,6 +6,8 @@ import pytest
 from pytest import approx
 
 from catchrate.check import check
+from catchrate.estimate.catch.estimates import estimate_catch
+from catchrate.estimate.catch.raised_tables import write_length_weight
 from catchrate.load import load
 from catchrate.stats.scaling import relative
 from catchrate.study import parse_study
@@ -13,7 +15,7 @@ from catchrate.transform import transform
 
 PRECAUDAL = {"a": 2.88e-5, "b": 2.88, "mean_of": "lengths"}
 AREAS = {"areas": {"N": "lat >= 25", "S": "lat < 25"}, "regions": {"north": ["N"], "south": ["S"]}}
-ANY_SETS = pd.DataFrame({"year": [2010], "hooks": 1000, "catch": 1})
+ANY_SETS = pd.DataFrame({"year": range(2005, 2020), "hooks": 1000, "catch": 1})
 
 
 @pytest.fixture
@@ -30,10 +32,15 @@ def transformed(context, tmp_path):
         lengths = pd.concat(5 * [mean_lengths - 30, mean_lengths + 30]).rename_axis("year").rename("length")
         lengths.to_csv(tmp_path / "lengths.csv")
         sets.to_csv(tmp_path / "sets.csv", index=False)
-        catch = {"weight": weight, "estimates": {"it": {"method": "logbook"}}}
+        catch = {
+            "weight": weight | {"strata": []},
+            "estimates": {"it": {"method": "logbook"}},
+            "bootstrap": {"replicates": 0},
+        }
         ctx = context(parse_study({"inputs": {"sets": "sets.csv", "lengths": "lengths.csv"}, "catch": catch, **keys}))
         for stage in (load, check, transform):
             stage(ctx)
+        write_length_weight(ctx.db, ctx.study, estimate_catch(ctx, None))
         return lambda column, rows: (
             ctx.db.sql(f"select year, {column} from {rows} order by year").df().set_index("year")[column]
         )
@@ -60,7 +67,9 @@ def test_pacific_mako_2022_nominal_cpue_and_weights(printed, transformed):
 
 def test_pacific_mako_2019_weights_follow_another_a_until_2016(printed, transformed):
     weights = printed("pacific_mako_2019_weights")
-    ours = transformed(ANY_SETS, weights["mean_pcl_cm"], PRECAUDAL | {"a": 2.82e-5})("weight_kg", "marts.mean_weights")
+    ours = transformed(ANY_SETS, weights["mean_pcl_cm"], PRECAUDAL | {"a": 2.82e-5})(
+        "weight_kg", "results.length_weight"
+    )
     agree(ours, weights["mean_weight_kg"].loc[:2016], 0.012)
     agree(ours * 2.88 / 2.82, weights["mean_weight_kg"].loc[2017:], 0.012)
 
@@ -68,7 +77,7 @@ def test_pacific_mako_2019_weights_follow_another_a_until_2016(printed, transfor
 def test_atlantic_mako_2015_weight(transformed):
     weight = {"a": 5.2432e-6, "b": 3.1407, "mean_of": "lengths", "by": "constant"}
     read = transformed(ANY_SETS, pd.Series({2008: 157.15, 2009: 177.15}), weight)
-    assert list(read("weight_kg", "marts.mean_weights")) == approx([50.32] * 3, abs=0.01)
+    assert list(read("weight_kg", "results.length_weight")) == approx([50.32] * 15, abs=0.01)
 
 
 def test_pacific_blue_2018_weight_and_japan_mako_2019_nominal_cpue(printed, transformed):
@@ -76,7 +85,7 @@ def test_pacific_blue_2018_weight_and_japan_mako_2019_nominal_cpue(printed, tran
     sets = pd.DataFrame({"hooks": stages["filter2_hooks_million"] * 1e6, "catch": stages["filter2_catch"]})
     weight, analyses = {"a": 5.009e-6, "b": 3.054, "mean_of": "lengths"}, {"mako": {"family": "nb", "formula": "year"}}
     read = transformed(sets.reset_index(), pd.Series({2010: 212}), weight, analyses=analyses)
-    assert read("weight_kg", "marts.mean_weights")[2010] == approx(63.74, abs=0.005)
+    assert read("weight_kg", "results.length_weight")[2010] == approx(63.74, abs=0.005)
     for column in ("nominal", "relative_nominal"):
         rounding = 0.005 + index[column] * (0.05 / stages["filter2_hooks_million"] + 0.003 * (column != "nominal"))
         assert ((read(column, "marts.nominal_cpue") - index[column]).abs() <= rounding).all()

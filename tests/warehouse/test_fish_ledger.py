@@ -71,7 +71,7 @@ def test_every_fish_is_in_the_ledger(marts, name, expected):
 def test_the_fish_used_are_those_of_the_catch_the_fates_and_the_lengths(marts):
     assert marts.rows("sets", "catch") == [(7,)]
     assert marts.rows("fate_counts", "retained, dead, alive, unknown") == [(1, 0, 0, 6)]
-    assert marts.rows("length_counts", "length, fish, raised_fish") == [(50, 1, 7)]
+    assert marts.rows("measured_fish", "length_cm, fish, raised_fish") == [(80, 1, 7)]
 
 
 def test_task1_of_the_studys_own_species_is_kept_by_stock_and_type_and_is_no_part_of_coverage(marts):

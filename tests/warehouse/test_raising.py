@@ -1,7 +1,11 @@
 """Coverage, raised effort and mean weight, against sums done by hand."""
 
 import pytest
+import yaml
 
+from catchrate.errors import DataError
+from catchrate.study import parse_study
+from catchrate.transform.fish_refusals import refuse_wrong_sizes
 from marts import Marts
 
 SETS = """
@@ -73,7 +77,9 @@ FILES = {
 @pytest.fixture(scope="module")
 def warehouse(build):
     warehouse = build(STUDY, FILES, dbt="warnings")
-    Marts(STUDY, warehouse.db).build("results")
+    marts = Marts(STUDY, warehouse.db)
+    marts.build("results")
+    marts.ref("mean_weights")
     return warehouse
 
 
@@ -113,13 +119,9 @@ def test_the_logbook_has_its_own_ledger_and_the_derived_columns(warehouse):
     assert warehouse.rows("select far from marts.logbook where line = 4") == [(10,)]
 
 
-def test_a_year_of_fewer_than_ten_fish_takes_the_fish_of_the_base_years(warehouse):
-    weights = warehouse.by_key("select year, weight_kg from marts.mean_weights")
-    assert weights == pytest.approx(dict.fromkeys([2009, 2010, 2012, 2013, 2015, 2016], (10 + 80) / 2) | {2011: 270})
-    assert warehouse.rows("select fish, mean_length_cm, basis from results.length_weight where year < 2011") == [
-        (0, None, "base years"),
-        (10, 150, "year"),
-    ]
+def test_each_kind_of_length_is_converted_before_it_is_weighed(warehouse):
+    weights = warehouse.by_key("select year, measured_weight_kg from marts.mean_weights")
+    assert weights == pytest.approx({2010: (10 + 80) / 2, 2011: 270, 2012: 640})
 
 
 def test_an_earlier_series_keeps_its_gaps(warehouse):
@@ -136,14 +138,14 @@ def test_given_coverage_and_the_weight_of_the_mean_length(build):
     """
     files = {"coverage.csv": "year,coverage\n2010,0.25\n2011,0\n2016,85", "effort.csv": SETS + "2010,,500,0"}
     warehouse = build(study, FILES | files, dbt="warnings")
+    Marts(study, warehouse.db).ref("mean_weights")
     raised = warehouse.by_key("select year, raised_effort from marts.raised_effort")
     assert raised == pytest.approx({2010: 6, 2011: None, 2016: 1 / 85})
-    assert warehouse.rows("select distinct weight_kg from marts.mean_weights") == [
-        pytest.approx((1e-5 * (8200 / 29) ** 3,))
-    ]
+    assert warehouse.by_key("select year, measured_weight_kg from marts.mean_weights")[2010] == pytest.approx(
+        1e-5 * 160**3
+    )
     assert warehouse.refusal("missing or 0 in 2011,")
     assert warehouse.refusal("write 85% as 0.85")
-    assert warehouse.warning("mixes kinds of length (FL, PCL)")
 
 
 def test_without_coverage_the_catch_is_not_raised_and_the_run_says_so(build):
@@ -154,7 +156,8 @@ def test_without_coverage_the_catch_is_not_raised_and_the_run_says_so(build):
     weights = "year,weight_kg,count\n2010,10,10\n2010,20,10\n2011,60000,10"
     files = {"weights.csv": weights}
     warehouse = build(study, FILES | files, dbt="warnings")
+    Marts(study, warehouse.db).ref("mean_weights")
     assert warehouse.rows("select distinct coverage, source from intermediate.int_coverage") == [(1, "assumed")]
     assert "give inputs.coverage" in warehouse.warning("not raised to the fleet")
-    assert warehouse.by_key("select year, weight_kg from marts.mean_weights") == {2010: 15, 2011: 60000, 2016: 20010}
-    assert "in 2011, 2016." in warehouse.warning("must be in kg")
+    with pytest.raises(DataError, match="2,000 kg in 2011. Weights must be in kg"):
+        refuse_wrong_sizes(warehouse.db, parse_study(yaml.safe_load(study)))

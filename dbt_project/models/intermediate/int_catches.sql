@@ -3,7 +3,7 @@
 {% if 'catches' in study().inputs -%}
 select * replace (
     {%- if study().has_fates %}
-    {{ meaning('fate', study().fates) }} as fate,
+    {{ meaning('fate', study().fates.catches) }} as fate,
     {%- endif %}
     {%- if 'catches' in study().sexes %}
     {{ meaning('sex', study().sexes.catches) }} as sex,

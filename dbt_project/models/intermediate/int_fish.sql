@@ -1,5 +1,4 @@
 {{ config(enabled=study().measured is not none) }}
-{%- set weight = study().weight -%}
 {%- set input = study().measured -%}
 {%- set has = study().columns.get(input, []) -%}
 {%- set linked = input in study().linked %}
@@ -21,7 +20,7 @@ with recorded as (
         {{ stratum_levels('fish', has + ['area'] * study().placed_fish) }} as levels,
         {%- endif %}
         {{ meaning('fish.sex', study().sexes[input]) if 'sex' in has else 'null::varchar' }} as sex,
-        {{ meaning('fish.fate', study().fates) if input == 'catches' and study().has_fates else 'null::varchar' }} as fate,
+        {{ meaning('fish.fate', study().fates[input]) if input in study().fates else 'null::varchar' }} as fate,
         {{ 'fish.catch' if input == 'catches' else 'fish.count' if 'count' in has else 1 }}::double as fish,
         {%- if input == 'weights' %}
         fish.weight_kg as recorded_kg,
@@ -29,16 +28,7 @@ with recorded as (
         {%- else %}
         fish.length,
         {%- endif %}
-        {%- if weight.convert and input != 'weights' %}
-        case
-            {%- for line in weight.convert %}
-            when {{ 'lower(fish.kind) = lower(' ~ text(line.kind) ~ ')' if line.kind else 'true' }}
-                then {{ number(line.intercept) }} + {{ number(line.slope) }} * fish.length
-            {%- endfor %}
-        end as length_cm
-        {%- else %}
-        {{ 'null::double' if input == 'weights' else 'fish.length' }} as length_cm
-        {%- endif %}
+        {{ 'null::double' if input == 'weights' else converted(input, 'fish.length', 'fish.kind') }} as length_cm
     {%- if study().placed_fish %}
     from ({{ fish_in_areas() }}) as fish
     where area is not null or area_undecided

@@ -10,9 +10,6 @@ select
     {%- endfor %}
     {%- endif %}
     {%- if weighed %},
-    coalesce(fish.measured, 0) as measured,
-    coalesce(fish.measured_kg, 0) as measured_kg,
-    coalesce(fish.measured_cm, 0) as measured_cm,
     coalesce(fish.digest, 0) as digest
     {%- endif %}
 from (select row_id, {{ stratum_levels('sets') }} as levels from {{ ref('sets') }} as sets)
@@ -32,10 +29,7 @@ left join (
 left join (
     select
         set_row_id as row_id,
-        {{ total('fish') }} as measured,
-        {{ total('fish * weight_kg') }} as measured_kg,
-        {{ total('fish * length_cm') }} as measured_cm,
-        {{ total('fish * (md5_number_lower(concat(sex, length_cm)) % 1000000)') }} as digest
+        {{ total('fish * (md5_number_lower(concat(sex, fate, length_cm, weight_kg)) % 1000000)') }} as digest
     from {{ ref('int_fish') }}
     group by set_row_id
 ) as fish using (row_id)

@@ -22,6 +22,8 @@ counted as (
         row_id,
         coalesce(fish, 0) as fish,
         coalesce(fish - decided, 0) as undecided,
+        coalesce(borrowed, 0) as borrowed,
+        coalesce(unlike_any, 0) as unlike_any,
         coalesce(expected, 0) as expected,
         {%- if analysis.undecided == 'impute' %}
         coalesce(expected, 0) as unrounded,

@@ -11,44 +11,39 @@ models:
       - {name: raised_effort, description: "Logbook effort ÷ coverage, in the unit that CPUE is per. Null with no effort or no coverage."}
       - {name: logged_catch, description: "The logbook's own catch, unraised. Null where it was not recorded."}
   - name: catch_sets
-    description: What each used set adds to fates and mean weights. One row for each.
+    description: The stratum of each used set, and its catch by fate. One row for each.
     columns:
       - {name: retained, description: Its retained catch.}
       - {name: dead, description: Its catch that was discarded dead.}
       - {name: alive, description: Its catch that was released alive.}
-      - {name: measured, description: Its measured fish.}
-      - {name: measured_kg, description: "The sum of their weights, in kg."}
-      - {name: measured_cm, description: "The sum of their lengths after conversion, in cm."}
-      - {name: digest, description: "A number made from their sexes and lengths, by which like sets are ordered for the bootstrap."}
+      - {name: digest, description: "A number made from its fishes' sexes, fates and sizes, by which like sets are ordered for the bootstrap."}
   - name: pools
-    description: The ever wider pools from which a year and stratum may take a value. One row for each purpose, year, stratum and pool.
+    description: The ever wider pools from which a year and stratum may take its rate. One row for each estimate with a pool, year, stratum and step.
     columns:
-      - {name: purpose, description: "rate of ESTIMATE, fates of ESTIMATE or weight."}
+      - {name: purpose, description: rate of ESTIMATE.}
       - {name: step, description: "The pool's place, from the narrowest at 0."}
       - {name: first_year, description: The first year that it takes in.}
       - {name: last_year, description: The last year that it takes in.}
-      - {name: strata, description: The columns whose levels its members share with the stratum.}
-      - {name: stratum_group, description: A number that is the same for strata that share those levels.}
-      - {name: size, description: "Its sets, fish of known fate or measured fish."}
+      - {name: stratum_group, description: A number that is the same for the strata of one pool.}
+      - {name: size, description: Its sets.}
       - {name: is_chosen, description: "Whether it is the first that is large enough, or else the last."}
-  - name: stratum_weights
-    description: "The mean weight that each year and stratum takes, where weights are stratified or the fish are linked to sets."
+  - name: measured_fish
+    description: "The measured fish, raised within their sets. One row for each set (or year and stratum), fate, sex and size."
     columns:
-      - {name: step, description: The pool of marts.pools that it comes from.}
-      - {name: measured, description: The fish in that pool.}
-      - {name: mean_kg, description: "Their mean weight, in kg."}
-  - name: length_counts
-    description: "The measured fish in length bins. One row for each set (or year and area), sex and bin."
-    columns:
-      - {name: sex, description: "F, M or U."}
-      - {name: length, description: "The bin's lower edge, in cm."}
+      - {name: levels, description: "Their area and further levels, as in marts.catch_strata."}
+      - {name: class, description: "Their sex (F, M or U) and length bin as one number, with the bins running fastest."}
+      - {name: length_cm, description: "Their length after catch.weight.convert, in cm."}
+      - {name: weight_kg, description: "The weight of one, in kg."}
       - {name: fish, description: The fish that were measured.}
-      - {name: raised_fish, description: "The same, raised to their set's catch."}
+      - {name: raised_fish, description: "The same, raised to their set's catch of the same fate."}
+      - {name: source, description: A number for each year and levels.}
   - name: counted_sets
     description: The catch and hooks that an analysis with count takes. One row for each such analysis and valid set in an area.
     columns:
       - {name: fish, description: The set's whole catch.}
       - {name: undecided, description: The part for which the condition cannot be decided.}
+      - {name: borrowed, description: The part of that which takes the share of other sets' fish.}
+      - {name: unlike_any, description: "The part of that for which no like fish was recorded in any year, such as a fate that was never measured."}
       - {name: expected, description: "The catch that meets it, with each undecided fish counted by the share of like fish that do."}
       - {name: unrounded, description: The catch before it is rounded for a family of counts.}
       - {name: catch, description: The catch that is analysed.}

@@ -1,35 +1,25 @@
 {{ config(enabled=study().pools != []) }}
-{%- set samples = study().pools | map(attribute='sample') | list %}
 
 with cells as (
     select year, stratum, levels, sets from {{ ref('stratum_effort') }} inner join {{ ref('catch_strata') }} using (stratum)
 ),
 
-sets as (
-    select year, levels, sets as size from cells
-),
-{%- if 'known_fates' in samples %}
-
--- A catch in weight does not say how many fish it was, so each set counts as one.
-known_fates as (
-    select year, levels, {{ 'retained + dead + alive' if study().counts_fish else 'sign(retained + dead + alive)' }} as size
-    from {{ ref('catch_sets') }}
-    inner join (select row_id, year from {{ ref('sets') }}) using (row_id)
-    inner join {{ ref('catch_strata') }} using (stratum)
-),
-{%- endif %}
-{%- if 'measured' in samples %}
-
-measured as (
-    select year, levels, fish as size from {{ ref('int_fish') }}
-),
-{%- endif %}
-
 candidates as (
     {%- for each in study().pools %}
-    {%- set first = each.period.first if each.period else 'cells.year - ' ~ each.years %}
-    {%- set last = each.period.last if each.period else 'cells.year + ' ~ each.years %}
-    {{ pool(each.purpose, each.step, each.within, first, last, each.sample, each.least) }}
+    {%- set own %}[{% for name in each.within %}levels[{{ study().strata.index(name) + 1 }}], {% endfor %}'']{% endset %}
+    select
+        {{ text(each.purpose) }} as purpose,
+        year,
+        stratum,
+        {{ each.step }} as step,
+        year - {{ each.years }} as first_year,
+        year + {{ each.years }} as last_year,
+        dense_rank() over (order by {{ own }}) - 1 as stratum_group,
+        sum(sets) over (
+            partition by {{ own }} order by year range between {{ each.years }} preceding and {{ each.years }} following
+        ) as size,
+        size >= {{ each.least }} as will_do
+    from cells
     {{ 'union all' if not loop.last }}
     {%- endfor %}
 )

@@ -4,7 +4,7 @@ sources:
     schema: results
     tables:
       - name: catch_by_fate
-        config: {meta: {share: whole}}
+        config: {meta: {share: {series: catch}}}
         description: "The catch by what became of it. One row for each estimate, region, year and fate."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}
@@ -23,7 +23,7 @@ sources:
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: removals
-        config: {meta: {share: whole}}
+        config: {meta: {share: {series: catch}}}
         description: "Retained catch, dead discards, and the live releases that die. One row for each estimate, scenario, region and year."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}
@@ -42,7 +42,7 @@ sources:
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: discards
-        config: {meta: {share: whole}}
+        config: {meta: {share: {series: catch}}}
         description: "Dead discards and live releases together. One row for each estimate, region and year."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}
@@ -60,7 +60,7 @@ sources:
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: catch_by
-        config: {meta: {share: {by: catch_level}}}
+        config: {meta: {share: {by: catch_level, series: catch}}}
         description: "The catch split by each column of catch.by. One row for each estimate, column, level, region and year."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}
@@ -80,7 +80,7 @@ sources:
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
       - name: fates_by
-        config: {meta: {share: {by: catch_level}}}
+        config: {meta: {share: {by: catch_level, series: catch}}}
         description: "Fates, discards and removals split in the same way. One row for each quantity of a row of catch_by."
         columns:
           - {name: estimate, data_type: varchar, description: "The estimate's name."}
@@ -101,6 +101,33 @@ sources:
           - {name: tonnes_cv, data_type: double, description: "Its CV, as a fraction."}
           - {name: number_interval, data_type: varchar, description: "How the interval of number was got, as in cpue_index.interval."}
           - {name: tonnes_interval, data_type: varchar, description: The same for tonnes.}
+      - name: raised_fish
+        config: {meta: {share: never}}
+        description: "The sampled fish, raised to the catch. One row for each estimate, cell, fate, sex and bin that has any. They add up to the estimate."
+        columns:
+          - {name: estimate, data_type: varchar, description: "The estimate's name."}
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: area, data_type: varchar, description: "The area."}
+          - {name: stratum, data_type: varchar, description: "The cell's further levels, as in gear[deep], quarter[1]."}
+          - {name: fate, data_type: varchar, description: "retained, dead or alive. Empty in a study without fates."}
+          - {name: sex, data_type: varchar, description: "F, M or U (unknown). Empty if no such fish was measured."}
+          - {name: bin, data_type: double, description: "The lower edge of the length bin, in cm. Empty without length_bins."}
+          - {name: basis, data_type: varchar, description: "observed (the cell's own fish), or filled (its fates or sizes are a pool's)."}
+          - {name: number, data_type: double, description: "The fish of the fleet's catch that these stand for."}
+          - {name: length_cm, data_type: double, description: "Their mean length after conversion, in cm."}
+          - {name: tonnes, data_type: double, description: "Their weight. Empty if no mean weight is known."}
+      - name: length_weight
+        config: {meta: {share: whole}}
+        description: "The size of the fish. One row for each year; none without lengths, weights or mean_kg."
+        columns:
+          - {name: year, data_type: integer, description: "The year."}
+          - {name: weight_kg, data_type: double, description: "The mean weight of the first estimate's catch, in kg."}
+          - {name: basis, data_type: varchar, description: "Where it comes from: year (its own fish), base years (other years' fish), constant or given."}
+          - {name: fish, data_type: bigint, description: Fish measured in the year.}
+          - {name: mean_length_cm, data_type: double, description: "Their plain mean length after conversion, in cm."}
+          - {name: sd_length_cm, data_type: double, description: "Its standard deviation, in cm."}
+          - {name: measured_weight_kg, data_type: double, description: "Their plain mean weight, or with mean_of lengths the weight of their mean length, in kg."}
+          - {name: catch_length_cm, data_type: double, description: "The mean length of the first estimate's catch, in cm. Empty if some fate was never measured."}
       - name: length_compositions
         config: {meta: {share: {by: region, keep: [length]}}}
         description: "The shares of fish by sex and length. One row for each composition, region, year, sex and bin."
@@ -120,9 +147,10 @@ sources:
           - {name: year, data_type: integer, description: "The year."}
           - {name: fish, data_type: double, description: "Fish measured."}
           - {name: sets, data_type: integer, description: "Sets that they came from. Empty if the fish are not linked to sets."}
-          - {name: trips, data_type: integer, description: "Trips that they came from: levels of the column trip, or else of the bootstrap's cluster."}
-          - {name: unsampled_share, data_type: double, description: "The share of the catch or abundance that lies in areas with no measured fish."}
+          - {name: trips, data_type: integer, description: "Trips that they came from, if the sets name them."}
+          - {name: unsampled_share, data_type: double, description: "The share of the catch or abundance that takes the lengths of other years or areas."}
           - {name: effective_size, data_type: double, description: "Σ p(1 − p) ÷ Σ Var(p) over the bootstrap replicates."}
+          - {name: fates, data_type: varchar, description: "The fates that the composition holds, if some other was caught and never measured."}
 
 models:
   - name: fate_counts
@@ -161,6 +189,6 @@ models:
     description: "The ledger in fish. One row for each input of fish, stage and reason; the fish read equal the sum of the other rows."
     columns:
       - {name: input, data_type: varchar, description: "catches, lengths or weights."}
-      - {name: stage, data_type: varchar, description: "read, where, invalid, filter, area or used."}
+      - {name: stage, data_type: varchar, description: "read, where, invalid, filter, area, unreported or used."}
       - {name: reason, data_type: varchar, description: "Why the fish left."}
       - {name: fish, data_type: double, description: "The number of fish."}

@@ -30,4 +30,4 @@ select * from (
     union all
     select input, stage, reason, {{ total('fish') }} from placed group by all
 )
-order by input, list_position(['read', 'where', 'invalid', 'filter', 'area', 'used'], stage), reason
+order by input, list_position(['read', 'where', 'invalid', 'filter', 'area', 'unreported', 'used'], stage), reason

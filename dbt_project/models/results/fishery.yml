@@ -27,7 +27,7 @@ models:
       - *nominal
       - *vessels
   - name: coverage
-    config: {meta: {share: whole}}
+    config: {meta: {share: {by: year, of: [logbook], blank: [logbook_tonnes, task1_tonnes]}}}
     description: The share of the fleet's fishing that the logbook holds. One row for each year of the logbook.
     columns:
       - *year
@@ -50,17 +50,6 @@ models:
       - {name: logbook_hooks, data_type: double, description: Hooks in the logbook.}
       - {name: raised_effort, data_type: double, description: "Logbook hooks ÷ 1,000 ÷ coverage."}
       - {name: observer_coverage, data_type: double, description: "Observed hooks ÷ 1,000 ÷ raised effort, as a fraction."}
-  - name: length_weight
-    config: {meta: {share: whole}}
-    description: "Length and weight of the fish. One row for each year; none without lengths, weights or mean_kg."
-    columns:
-      - *year
-      - {name: weight_kg, data_type: double, description: "The mean weight that the year's catch takes, in kg."}
-      - {name: basis, data_type: varchar, description: "Where it comes from: year (its own fish), base years, constant or given."}
-      - {name: fish, data_type: bigint, description: Fish measured in the year.}
-      - {name: mean_length_cm, data_type: double, description: "Their mean length after conversion, in cm."}
-      - {name: sd_length_cm, data_type: double, description: "Its standard deviation, in cm."}
-      - {name: measured_weight_kg, data_type: double, description: "Their mean weight, or with mean_of lengths the weight of their mean length, in kg."}
   - name: earlier_series
     config: {meta: {share: whole}}
     description: The earlier indices that the study names. One row for each series and year.

@@ -1,7 +1,7 @@
 {{ config(enabled=study().counts != []) }}
 
 with years as (
-    select *, undecided / nullif(fish, 0) as share, nominal / nullif(nominal_imputed, 0) - 1 as bias
+    select *, nominal / nullif(nominal_imputed, 0) - 1 as bias
     from {{ ref('counted_fish') }}
 ),
 
@@ -17,13 +17,16 @@ undecided_by_year as (
     having sum(undecided) > 0
 ),
 
-mostly_undecided as (
+never_recorded as (
     select analysis as subject, concat(
-        'Over half of the catch of ', {{ spans() }}, ' lacks what count needs, so the index there rests largely on ',
-        'other fish, and its interval is too narrow. Consider leaving those years out with where.'
+        'There is no index for ', {{ spans() }}, ', since no fish of some fate has what count needs, and fates ',
+        'differ in size. To count only the fates that were measured, name them in count, as in: fate = ''retained'' and ',
+        'length < 150.'
     ) as message
-    from years
-    where share > 0.5
+    from {{ ref('int_analysis_candidates') }}
+    inner join {{ ref('counted_sets') }} using (analysis, row_id)
+    inner join (select row_id, year from {{ ref('sets') }}) using (row_id)
+    where {{ 'true' if study().has_fates else 'false' }} and reason like 'count %' and unlike_any > 0
     group by analysis
 ),
 
@@ -39,4 +42,4 @@ biased_by_effort as (
     group by analysis
 )
 
-{{ findings(['undecided_by_year', 'mostly_undecided', 'biased_by_effort']) }}
+{{ findings(['undecided_by_year', 'never_recorded', 'biased_by_effort']) }}

@@ -22,6 +22,7 @@ def estimate(ctx: Context) -> None:
     # Imported here, so that a worker that only refits does not load the warehouse's libraries.
     from catchrate.estimate.analyses import estimate_analyses
     from catchrate.estimate.catch.estimates import estimate_catch
+    from catchrate.estimate.catch.raised_tables import write_length_weight
     from catchrate.estimate.checks import run_checks
     from catchrate.estimate.compositions import estimate_compositions
     from catchrate.estimate.wording import reword_for_strata
@@ -29,7 +30,8 @@ def estimate(ctx: Context) -> None:
 
     results.create_missing(ctx.db)
     fits = estimate_analyses(ctx)
-    estimate_catch(ctx, fits)
-    estimate_compositions(ctx, fits)
+    catches = estimate_catch(ctx, fits)
+    write_length_weight(ctx.db, ctx.study, catches)
+    estimate_compositions(ctx, fits, catches)
     run_checks(ctx, fits)
     reword_for_strata(ctx.db, ctx.study)

@@ -1,70 +1,90 @@
-"""The weights by which a length composition combines its areas: their catch, or their abundance."""
+"""What a weighted length composition's fish are raised to: an estimate's catch, or the areas' abundance."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from catchrate.context import Context
 from catchrate.errors import FitError
-from catchrate.estimate.catch.effort import FleetEffort, ratio, read_effort
+from catchrate.estimate.catch.effort import AREA, FleetEffort, grouped, ratio
+from catchrate.estimate.catch.raising import Raising, in_units, read_raising
+from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.study.fish import Composition
-from catchrate.study.inputs import KILOGRAMS
 
 
 @dataclass(frozen=True)
-class AreaWeights:
-    """[year, area], with one more area, of weight 0, for the fish of no known area. None counts the fish."""
+class Population:
+    raising: Raising
+    number: np.ndarray  # [part, year, stratum]
+    fleet: FleetEffort
+    sets: Sets
 
-    values: np.ndarray | None = None
-    nominal: Callable[[np.ndarray], np.ndarray] | None = None  # a draw's nominal CPUE ÷ that of the full data
-    cautions: tuple[str, ...] = ()
+    def numbers(self, drawn: np.ndarray | None = None) -> dict[str | None, np.ndarray]:
+        """Of the parts that were measured. To spare a refit, a replicate moves each as its nominal CPUE."""
+        change = 1 if drawn is None else np.nan_to_num(ratio(self._nominal(drawn), self._full_nominal), nan=1)
+        by_part = zip(self.raising.parts, np.nan_to_num(self.number) * change, strict=True)
+        return {part: number for part, number in by_part if part in self.raising.sizes}
 
-    def in_replicate(self, drawn: np.ndarray) -> np.ndarray | None:
-        """Each weight moves as its area's nominal CPUE does, which spares a refit."""
-        return self.values if self.values is None or self.nominal is None else self.values * self.nominal(drawn)
+    @cached_property
+    def borrowed_shares(self) -> np.ndarray:
+        """[year, region]: the share of the fish that take the lengths of other years or areas."""
+        numbers = self.numbers()
+        far = [own * self.raising.sizes[part].is_far.reshape(own.shape) for part, own in numbers.items()]
+        return ratio(*(self.fleet.by_region(np.sum(each, axis=0)) for each in (far, list(numbers.values()))))
+
+    def _nominal(self, drawn: np.ndarray) -> np.ndarray:
+        sample, (cells, groups) = self.sets.sample, self._cells
+        catch, hooks = (
+            grouped(self.fleet.total(cells, drawn * each), groups, groups.max() + 1)
+            for each in (sample.catch, sample.hooks)
+        )
+        return ratio(catch, hooks)[:, groups] * self.raising.shares(drawn)
+
+    @cached_property
+    def _full_nominal(self) -> np.ndarray:
+        return self._nominal(np.ones(len(self.sets.sample)))
+
+    @cached_property
+    def _cells(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.fleet.cells(self.sets.sample.columns), self.fleet.groups(self.raising.columns)
 
 
-def area_weights(
-    ctx: Context, fits: Fits, composition: Composition, years: np.ndarray, sets: Sets | None
-) -> AreaWeights:
-    if composition.weight_by == "none":
-        return AreaWeights()
-    study, fleet, cautions = ctx.study, read_effort(ctx.db, ctx.study), []
+def population(
+    ctx: Context, fits: Fits, composition: Composition, catches: Mapping[str, Totals], fleet: FleetEffort, sets: Sets
+) -> Population:
+    study, totals = ctx.study, None
+    columns, back_cast, base_years = AREA, np.zeros(len(fleet.years), bool), None
     if composition.weight_by == "catch":
-        table = _catch(ctx, fleet, composition)
-    else:
-        sizes = study.area_weights_of(composition)
-        if sizes is None and len(fleet.areas) > 1:
-            cautions.append("The areas are taken to be of one size, in weighting by abundance. Give area_weights.")
-        table = _cpue(ctx, fits, composition).reindex(index=fleet.years, columns=fleet.areas)
-        # An area without sets has no fish either. Its mean CPUE serves only to say how much was not sampled.
-        table = table.fillna(table.mean()) * [1 if sizes is None else sizes.get(area, 0) for area in fleet.areas]
-    values = table.reindex(index=years, columns=[*fleet.areas, None]).fillna(0).to_numpy(float)
-    return AreaWeights(values, _nominal_change(fleet, sets, years) if sets else None, tuple(cautions))
-
-
-def _catch(ctx: Context, fleet: FleetEffort, composition: Composition) -> pd.DataFrame:
-    """In number, since a composition is of fish; in the catch's own unit where there is no mean weight."""
-    assert ctx.study.catch
-    name = composition.estimate or next(iter(ctx.study.catch.estimates))
-    rows = ctx.db.execute("select year, area, catch, unit from results.area_rates where estimate = ?", [name]).df()
-    if rows.empty:
-        raise FitError(f"The catch estimate {name} failed. Mend it first.")
-    rows["kg"] = rows["catch"] * rows["unit"].map(KILOGRAMS)  # empty where the catch is in number
-    catch, kg = (
-        rows.pivot(index="year", columns="area", values=name).reindex(index=fleet.years, columns=fleet.areas)
-        for name in ("catch", "kg")
-    )
-    shares = np.where(fleet.effort > 0, fleet.effort, 1e-12)
-    weight_kg = fleet.by_area(shares * fleet.weight_kg) / np.maximum(fleet.by_area(shares), 1e-300)
-    has_weights = np.isfinite(weight_kg).all(axis=1, keepdims=True)
-    return (kg / np.where(has_weights, weight_kg, np.nan)).fillna(catch)
+        assert study.catch
+        name = composition.estimate or next(iter(study.catch.estimates))
+        if (totals := catches.get(name)) is None:
+            raise FitError(f"The catch estimate {name} failed. Mend it first.")
+        columns, back_cast, base_years = totals.fish.columns, ~totals.history.source.observed, totals.history.base_years
+    raising = read_raising(ctx.db, study, fleet, sets, columns, back_cast, base_years)
+    if not raising.sizes:
+        raise FitError(
+            "No measured fish has a known fate. Say which fates they stand for, as in catch.measured_fates: [retained] "
+            "or [retained, dead, alive]."
+        )
+    if totals:
+        return Population(raising, totals.parts(totals.history.rates)[:, 0], fleet, sets)
+    sizes = study.area_weights_of(composition)
+    if sizes is None and len(fleet.areas) > 1:
+        raise FitError(
+            "Weighting by abundance needs each area's size. Give area_weights, with 1 for areas of one size."
+        )
+    table = _cpue(ctx, fits, composition).reindex(index=fleet.years, columns=fleet.areas).to_numpy(float)
+    by_area = np.nan_to_num(table) * [1 if sizes is None else sizes.get(area, 0) for area in fleet.areas]
+    abundance = by_area[:, fleet.strata["area"].codes] / fleet.over_area(np.ones(fleet.shape))
+    shares, mean_kg = raising.estimates
+    return Population(raising, in_units(shares * abundance, fleet.unit, mean_kg)[:, 0], fleet, sets)
 
 
 def _cpue(ctx: Context, fits: Fits, composition: Composition) -> pd.DataFrame:
@@ -80,14 +100,3 @@ def _cpue(ctx: Context, fits: Fits, composition: Composition) -> pd.DataFrame:
         areas = list(fit.sample.category("area").levels)
         tables.append(pd.DataFrame(estimate(index).reshape(len(areas), -1).T, fit.sample.years, areas))
     return pd.concat(tables, axis=1)
-
-
-def _nominal_change(fleet: FleetEffort, sets: Sets, years: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    sample, cells, rows = sets.sample, fleet.cells(sets.sample.columns), np.searchsorted(fleet.years, years)
-
-    def nominal(drawn: np.ndarray) -> np.ndarray:
-        catch, hooks = (fleet.by_area(fleet.total(cells, drawn * each))[rows] for each in (sample.catch, sample.hooks))
-        return np.pad(ratio(catch, hooks), [(0, 0), (0, 1)])
-
-    full = nominal(np.ones(len(cells)))
-    return lambda drawn: np.nan_to_num(ratio(nominal(drawn), full), nan=1)

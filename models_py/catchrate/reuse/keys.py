@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from catchrate.study.cells import factors_of
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.needs import columns_read
 from catchrate.study.space import grid_columns, grid_derivations, square_sizes
@@ -16,8 +17,18 @@ if TYPE_CHECKING:
     from catchrate.study import Study
 
 _PRESENTATION = ("title", "simulated", "paper", "assessment")
-_ROW_RULES = ("effort_adjustments", "filters", "areas", "regions", "derived", "analyses", "checks")
-_RAISING = ("counts", "strata", "official_stocks", "base_years", "compositions")
+_ROW_RULES = (
+    "effort_adjustments",
+    "filters",
+    "areas",
+    "regions",
+    "derived",
+    "analyses",
+    "checks",
+    "unreported",
+    "confirmed",
+)
+_RAISING = ("counts", "strata", "official_stocks", "cells", "compositions")
 
 
 def estimate(study: Study) -> dict[str, Any]:
@@ -35,17 +46,23 @@ def transform(study: Study) -> dict[str, Any]:
     return estimate(study) | {
         "bootstrap": None,
         "analyses": [(each.name, each.areas, each.analysis.where) for each in study.planned],
-        "catch": catch and (catch.coverage_species, catch.weight, {each.method for each in catch.estimates.values()}),
+        "catch": catch
+        and (
+            catch.coverage_species,
+            catch.weight,
+            catch.measured_fates,
+            {each.method for each in catch.estimates.values()},
+        ),
         "checks": study.filters_left_out,
         "on_grid": (grid_derivations(study, grid_columns(study)), square_sizes(study)),
         "counts": [
-            (each.name, one.count, one.undecided, one.family, one.bootstrap.seed)
+            (each.name, one.count, one.undecided, one.family, one.bootstrap.seed, factors_of(study, one))
             for each in study.planned
             if (one := each.analysis).count
         ],
         "strata": catch and [(name, each.strata, each.pool) for name, each in catch.estimates.items()],
         "official_stocks": catch and catch.official_stocks,
-        "base_years": catch and study.inputs.fates and [each.base_years for each in catch.estimates.values()],
+        "cells": study.catch_strata,
     }
 
 

@@ -6,20 +6,23 @@ from pydantic import AfterValidator, Field, model_validator
 
 from catchrate.study.analyses import Bootstrap, IndexKind, Period
 from catchrate.study.base import Listed, Name, Section, ShortForm, Text
-from catchrate.study.fish import MeanOnly, Mortality
+from catchrate.study.fish import KnownFate, MeanOnly, Mortality
+from catchrate.words import listed
 
 ANY_KIND = "*"
 MAX_STRATA = 6
 
 _KEYS_OF = {
-    "strata": ("nominal_cpue", "delta_mean"),
-    "pool": ("nominal_cpue", "delta_mean"),
+    "strata": ("nominal_cpue", "delta_mean", "logbook"),
+    "pool": ("nominal_cpue", "delta_mean", "logbook"),
     "keep_observed": ("model",),
     "index": ("standardized_cpue",),
     "intervals": ("model", "standardized_cpue"),
 }
 
 Columns = Annotated[tuple[str, ...], Listed, Field(max_length=MAX_STRATA)]
+Fates = Annotated[tuple[KnownFate, ...], Listed, Field(max_length=3)]
+Kilograms = Annotated[float, Field(gt=0)]
 
 
 class Conversion(Section):
@@ -47,18 +50,24 @@ class Weight(Section):
     mean_of: Literal["weights", "lengths"] = "weights"
     by: Literal["year", "constant"] = "year"
     base_years: Period | None = None
-    strata: Columns = ()
-    mean_kg: float | None = Field(None, gt=0)
+    strata: Columns | None = None  # beside the estimate's own; an empty list gives one plain mean a year
+    mean_kg: Kilograms | dict[KnownFate, Kilograms] | None = None
+
+    def given_kg(self, fate: str | None) -> float | None:
+        """The mean weight that the study gives this fate, or a catch that has no fates."""
+        if isinstance(self.mean_kg, dict):
+            return next((kg for name, kg in self.mean_kg.items() if name == fate), None)
+        return self.mean_kg
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
         others = sorted(self.model_fields_set - {"mean_kg"})
-        if self.mean_kg is not None and others:
+        if isinstance(self.mean_kg, float) and others:
             raise ValueError(f"mean_kg is the weight of every fish, so {others[0]} has no use. Remove one of them.")
         if (self.a is None) != (self.b is None):
             raise ValueError("a and b go together, as in weight_kg = a × length^b. Give both.")
-        if self.a is None and (self.convert or self.mean_of == "lengths"):
-            raise ValueError("convert and mean_of: lengths need a length-weight relation. Add a and b.")
+        if self.a is None and self.mean_of == "lengths":
+            raise ValueError("mean_of: lengths needs a length-weight relation. Add a and b.")
         return self
 
 
@@ -89,7 +98,9 @@ class Estimate(Section):
     def _has_only_its_methods_keys(self) -> Self:
         for key in sorted(self.model_fields_set & _KEYS_OF.keys()):
             if self.method not in _KEYS_OF[key]:
-                raise ValueError(f"{key} is a key of {' and '.join(_KEYS_OF[key])}, not of {self.method}. Remove it.")
+                raise ValueError(f"{key} is a key of {listed(_KEYS_OF[key])}, not of {self.method}. Remove it.")
+        if self.index == "fitted_per_set":
+            raise ValueError("fitted_per_set is not a rate per unit of effort, so it cannot be raised. Remove index.")
         if self.pool and (others := [name for name in self.pool.over if name not in self.strata]):
             raise ValueError(f"pool is over {others[0]}, which is not among the strata. Add it to strata.")
         return self
@@ -99,8 +110,7 @@ class Estimate(Section):
         if self.method == "standardized_cpue":
             if (self.analysis is None) == (self.analyses is None):
                 raise ValueError(
-                    "standardized_cpue needs an index for each area. Give either analysis (one with by: area) "
-                    "or analyses (area: analysis)."
+                    "standardized_cpue needs a model of the rates. Give either analysis, or analyses (area: analysis)."
                 )
         elif self.method == "model":
             if self.analysis is None or self.analyses is not None:
@@ -113,14 +123,10 @@ class Estimate(Section):
 class Catch(Section):
     coverage_species: tuple[str, ...] = ()
     weight: Weight | None = None
+    logged_fates: Fates = ()  # those that the logbook's catch holds
+    measured_fates: Fates = ()  # those for which the fish of lengths or weights stand, where no fate is recorded
     post_release_mortality: dict[Name, Annotated[Mortality, MeanOnly]] = Field({}, max_length=20)  # by scenario
     estimates: dict[Name, Estimate] = Field(min_length=1)
     by: Columns = ()
     official_stocks: dict[str, Annotated[tuple[Text, ...], Listed, Field(max_length=50)]] = {}  # by region
     bootstrap: Bootstrap = Bootstrap()  # over the study's, key by key
-
-    @property
-    def strata(self) -> list[str]:
-        """The columns that stratify a rate or the mean weight."""
-        of_rates = [name for estimate in self.estimates.values() for name in estimate.strata]
-        return [*of_rates, *(self.weight.strata if self.weight else ())]

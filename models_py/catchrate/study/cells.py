@@ -34,11 +34,15 @@ def measured_parts(study: Study) -> tuple[str | None, ...]:
 
 
 def factors_of(study: Study, analysis: Analysis) -> list[str]:
-    """The categories of its fixed terms by which fish may differ, beside the year and the area."""
+    """The categories of its fixed terms by which fish may differ, beside the year and the area.
+
+    The season comes last, so that a thin cell pools its seasons before its gears.
+    """
     columns = (
         name for formula in analysis.formulas for term in formula.terms if not term.latent for name in term.columns
     )
-    return [name for name in dict.fromkeys(columns) if name in study.categories - _NOT_CELLS]
+    factors = [name for name in dict.fromkeys(columns) if name in study.categories - _NOT_CELLS]
+    return sorted(factors, key=lambda name: name in ("quarter", "month"))
 
 
 def cell_columns(study: Study, estimate: Estimate) -> tuple[str, ...]:

@@ -10,11 +10,15 @@ from pydantic import AfterValidator, Field, model_validator
 from catchrate.study.base import Listed, Section, ShortForm, Text
 
 FATES = ("retained", "dead", "alive")
+FATE_WORDS = {"retained": "retained fish", "dead": "dead discards", "alive": "live releases"}
 FEW_FISH = 10  # a mean weight or the fates' shares are taken from a wider pool where there are fewer
+CHANGE_OF_PRACTICE = 0.4  # a step in the share retained that no chance explains, as at a ban
+SEXES = ("F", "M", "U")
 MAX_COUNT_COLUMNS = 5
 MAX_BINS = 500
 MAX_CODES = 200
 
+KnownFate = Literal["retained", "dead", "alive"]
 Fate = Literal["retained", "dead", "alive", "unknown"]
 Codes = Annotated[tuple[Text, ...], Listed, Field(max_length=MAX_CODES)]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from catchrate.study.base import Key, Mistake
+from catchrate.study.cells import weight_of
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.fish import FATES, MAX_COUNT_COLUMNS, Composition
 from catchrate.study.references import check_distinct, check_expression, known
@@ -51,15 +52,26 @@ def _check_count(study: Study, count: str, key: Key) -> None:
 def _check_catch(study: Study) -> None:
     if (catch := study.catch) is None:
         return
-    if catch.post_release_mortality and not study.inputs.fates:
-        raise Mistake(
-            ("catch", "post_release_mortality"), "no fish has a fate. Add fates to inputs.catches or inputs.sets."
-        )
+    by_fate = {
+        ("post_release_mortality",): catch.post_release_mortality,
+        ("logged_fates",): catch.logged_fates,
+        ("measured_fates",): catch.measured_fates,
+        ("weight", "mean_kg"): isinstance(weight_of(study).mean_kg, dict),
+    }
+    for key, is_given in by_fate.items():
+        if is_given and not study.inputs.fates:
+            raise Mistake(("catch", *key), "no fish has a fate. Add fates to inputs.catches or inputs.sets.")
     _check_strata(study, catch.by, ("catch", "by"))
-    _check_strata(study, catch.weight.strata if catch.weight else (), ("catch", "weight", "strata"))
+    _check_strata(study, weight_of(study).strata or (), ("catch", "weight", "strata"))
     for region in catch.official_stocks:
         known(region, ["all", *study.regions], "a region", ("catch", "official_stocks", region))
     for name, estimate in catch.estimates.items():
+        if estimate.method == "logbook" and study.inputs.fates and not catch.logged_fates:
+            raise Mistake(
+                ("catch", "estimates", name),
+                "the logbook's catch may be the fish that were kept, or all that were caught. Say which fates it "
+                "holds, under catch, as in logged_fates: [retained] or [retained, dead, alive].",
+            )
         _check_strata(study, estimate.strata, ("catch", "estimates", name, "strata"))
         for used in filter(None, [estimate.analysis, *(estimate.analyses or {}).values()]):
             if any(one.analysis.count for one in study.planned if used in (one.name, one.source)):

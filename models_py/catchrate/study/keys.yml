@@ -13,6 +13,8 @@ Study:
   filters: Conditions that a set must meet, applied in order.
   areas: "Name: SQL condition. The first that holds wins."
   regions: "Name: the areas that it is made of."
+  unreported: "The years whose catch was not reported, or none. By default they are found from the records."
+  confirmed: What stopped the run as a likely mistake, and is right after all.
   derived: New columns, worked out from others.
   analyses: The models, each of which gives an index.
   catch: The catch history, raised to the fleet.
@@ -28,10 +30,15 @@ Species:
 Bootstrap:
   replicates: How many times the data are drawn and refitted. 0 gives no intervals.
   seed: The same seed gives the same draws.
-  cluster: A column whose groups are drawn whole, such as trip or vessel.
+  cluster: A column whose groups are the units of the intervals, or none for single sets. By default vessel-years, trips or vessel-months.
 Period:
   from: The first year.
   to: The last year.
+Span:
+  area: An area or a region. By default all.
+  from: The first such year.
+  to: The last such year.
+  input: sets or logbook, if only one of them lacks the catch.
 
 Inputs:
   sets: The records of catch and effort, a row for each set or stratum.
@@ -72,6 +79,7 @@ Reading:
   landings_unit: The unit of the logbook's landings.
   length_unit: The unit of the file's lengths.
   dead_discards: Whether Task 1 dead discards count in the totals that give coverage.
+  overlaps: With keep, ICCAT data sets of one fleet that cover the same months and places are all counted.
 Source:
   path: A file or a pattern, from the study's folder.
 Files:
@@ -80,6 +88,7 @@ Lookup:
   key: The columns on which rows are matched. Grids and polygons need none.
   square: Positions match when they are in one square of this many degrees.
 Input:
+  same_fleet: Task 1 is the catch of the very fleet whose logbook rows the study reads, whatever flags, gears or where they have.
   lookups: Tables, NetCDF grids or polygons that add covariates.
   catch_recorded_from: The first year in which the logbook records the species.
   effort_unit: Such as km of net, or set. The default is hooks.
@@ -109,7 +118,7 @@ Derived:
 Analysis:
   family: The distribution of the catch.
   formula: "Such as year + quarter * area + s(sst) + (1|vessel) + field(year). It must hold year."
-  binomial_formula: The zero-inflation or presence part. By default it is the formula.
+  binomial_formula: The zero-inflation or presence part. By default a presence part is the formula, and a zero-inflation part its fixed terms.
   where: An SQL condition for the sets to analyse.
   count: An SQL condition for the fish of inputs.catches to count, such as length < 150.
   undecided: impute counts a fish that count cannot decide by the share of like fish; effort cuts its set's effort.
@@ -118,8 +127,8 @@ Analysis:
   criterion: What stepwise and sequential selection lower.
   min_deviance: The least share of the explained deviance that keeps a term.
   compare: Other families, for a table of AIC and BIC.
-  index: How the fit becomes one number a year. With a field, the default is grid.
-  area_weights: Each area's size, for an area_weighted index.
+  index: How the fit becomes one number a year. By default grid with a field, area_weighted with year:area, and otherwise marginal.
+  area_weights: Each area's size, for an area_weighted index. By default its sea in the fished squares.
   index_by: Categories that each give further series from the same fit.
   reference: The values, in a grid index, of columns that the grid lacks.
   knots: The size of a mesh that is made.
@@ -131,6 +140,8 @@ Analysis:
 Catch:
   coverage_species: The species whose landings give the logbook's coverage.
   weight: How numbers become tonnes.
+  logged_fates: The fates that the logbook's catch holds.
+  measured_fates: The fates for which measured fish stand, where their own is not recorded.
   post_release_mortality: "Scenario: the share of live releases that die."
   estimates: The ways of estimating the catch, by name.
   by: Categories, such as quarter or fleet, by which the catch is also reported.
@@ -157,8 +168,8 @@ Weight:
   mean_of: Averages the fishes' weights, or takes the weight of their mean length.
   by: A mean weight for each year, or one for all.
   base_years: The years whose fish serve years without measurements.
-  strata: Categories that each have their own mean weight.
-  mean_kg: One weight for every fish, in place of the other keys.
+  strata: "Further categories that each have their own mean weight. [] gives one plain mean a year."
+  mean_kg: One weight for every fish, in place of the other keys; or one for some fates, beside them.
 Conversion:
   intercept: In cm.
   slope: Times the measured length.
@@ -195,7 +206,12 @@ CrossValidation:
   blocks: Holds out whole squares of latitude and longitude, of a size that suits the grounds.
   block_degrees: The side of those squares, which asks for blocks too.
 
+Allowances:
+  levels: Categories whose levels are shown by name, since they are not vessels.
+  thin_series: Shows the yearly index and catch where they rest on too few vessels.
+  tables: Tables of your own SQL that may read confidential tables.
 Paper:
+  share: What may go into the paper and share/, though the rules of confidentiality would keep it out.
   style: The commission's style. iccat adds French and Spanish summaries.
   document: The number that the secretariat gave it.
   meeting: Printed under the authors, and in the footer.
@@ -240,15 +256,18 @@ Assessment:
   indices: "Analysis: fleet number, or one for each level of index_by."
   estimate: The catch estimate to write. By default, the first.
   scenario: The scenario whose removals are the catch. By default, the first.
-  catches: "Region: fleet number."
+  catches: "Region: fleet number. Separate stocks are added only if it names all."
   catch_unit: The unit of the catch that is written.
-  terminator: false leaves out the closing −9999 row, so that the rows can be added to other fleets'.
+  terminator: true ends each Stock Synthesis file with a −9999 row.
   min_se: A floor on each index's standard error.
   seasons: The seasons in the assessment model's year.
   quarters_as_years: For an assessment model whose time step is a quarter.
   compositions: "Composition: fleet number, or one for each region."
   sexes: The sexes in the assessment model.
   sample_size: What is written as a composition's sample size.
+  catch_years: The years of the catch to write, as from and to.
+  no_fishing: Years that the logbook lacks because the fleet did not fish. Their catch is written as 0.
+  spread_undated: Shares catch that has no quarter equally among the four.
 QuartersAsYears:
   year: The calendar year whose first quarter is the step below.
   step: The model's number for that quarter.

@@ -32,7 +32,7 @@ def refuse_missing_columns(study: Study, columns: Mapping[str, Sequence[str]]) -
     if lacking := sorted(column for column in needed if column.lower() not in map(str.lower, columns[measured])):
         raise StudyError(
             f"{study.name}: catch.weight.strata or a weighted composition needs each fish's {lacking[0]}, which "
-            f"inputs.{measured} lacks. Name that column, or link the fish to their sets with columns: {{set_id: HEADER}}."
+            f"inputs.{measured} lacks. Name that column, or link each fish to its set with columns: {{set_id: HEADER}}."
         )
 
 

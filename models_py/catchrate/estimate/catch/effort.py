@@ -11,7 +11,6 @@ from catchrate.errors import DataError
 from catchrate.stats.design.sample import Category, Columns, sorted_levels
 from catchrate.study import Study
 from catchrate.study.inputs import KILOGRAMS
-from catchrate.warehouse.database import has_table
 
 MAX_CELLS = 200_000
 AREA = ("area",)
@@ -32,7 +31,7 @@ class FleetEffort:
     effort: np.ndarray  # the same, raised; 0 throughout a year that has no coverage
     logged: np.ndarray  # the logbook's own catch, in logged_unit
     sets: np.ndarray  # how many are used
-    weight_kg: np.ndarray  # of a fish
+    weight_kg: np.ndarray  # of a fish of the logbook's catch, once an estimate's fish are raised
     unit: str  # of the sets' catch, and so of every rate
     logged_unit: str
 
@@ -110,10 +109,7 @@ def read_effort(db: DuckDBPyConnection, study: Study) -> FleetEffort:
             f"{study.name}, catch: the years and strata make {size:,} cells, above the limit of {MAX_CELLS:,}. "
             "Name fewer columns under strata and by, or merge their levels."
         )
-    cells = db.sql(
-        f"""select year, hooks, raised_effort, logged_catch, sets, weight_kg
-        from marts.stratum_effort left join {_weights(db)} order by year, stratum"""
-    ).df()
+    cells = db.sql("from marts.stratum_effort order by year, stratum").df()
 
     def matrix(column: str) -> np.ndarray:
         return cells[column].to_numpy(float, na_value=np.nan).reshape(-1, len(levels))
@@ -131,16 +127,10 @@ def read_effort(db: DuckDBPyConnection, study: Study) -> FleetEffort:
         effort=np.nan_to_num(matrix("raised_effort")),
         logged=np.where(np.isfinite(logged).any(axis=1, keepdims=True) & (hooks == 0), 0, logged),
         sets=matrix("sets"),
-        weight_kg=matrix("weight_kg"),
+        weight_kg=np.full(hooks.shape, np.nan),
         unit=study.catch_unit,
         logged_unit=study.logbook_catch_unit,
     )
-
-
-def _weights(db: DuckDBPyConnection) -> str:
-    if has_table(db, "marts", "stratum_weights"):
-        return "(select year, stratum, mean_kg as weight_kg from marts.stratum_weights) using (year, stratum)"
-    return "(select year, weight_kg from marts.mean_weights) using (year)"
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

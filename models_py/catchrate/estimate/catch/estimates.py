@@ -1,5 +1,7 @@
 """Makes each of the study's catch estimates, and writes their tables."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,62 +10,71 @@ from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch import tables
 from catchrate.estimate.catch.cautions import about_history, places
 from catchrate.estimate.catch.effort import read_effort
-from catchrate.estimate.catch.fish import read_fish
-from catchrate.estimate.catch.fish_cautions import about_fates, about_weights
+from catchrate.estimate.catch.fish_cautions import about_fish
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.interval_cautions import about_intervals
 from catchrate.estimate.catch.methods import METHODS
+from catchrate.estimate.catch.raised_tables import raised_fish
+from catchrate.estimate.catch.raising import read_raising
 from catchrate.estimate.catch.rates import RateEstimate
 from catchrate.estimate.catch.replicates import replicates_of
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.catch.uncertainty import Uncertainty
 from catchrate.estimate.fits import Fits
+from catchrate.estimate.samples import Sets
+from catchrate.study.cells import cell_columns
 from catchrate.warehouse import results
 from catchrate.words import spans
 
 
-def estimate_catch(ctx: Context, fits: Fits) -> None:
+def estimate_catch(ctx: Context, fits: Fits) -> dict[str, Totals]:
+    """Returns the totals of those that did not fail."""
     db, study = ctx.db, ctx.study
     if study.catch is None:
-        return
+        return {}
     fleet = read_effort(db, study)
     if not fleet.estimated.any():
         raise DataError(
             f"{study.name}, catch: no year has both logbook effort in an area and a coverage above 0, so no catch can "
             "be estimated. Check that the logbook's years and species are those of task1 or coverage."
         )
-    for message in about_weights(study, fleet):
-        results.warn(db, "estimate", "catch", message)
+    made = {}
     for name, estimate in study.catch.estimates.items():
         request = CatchRequest(db, study, fits, fleet, name, estimate)
         try:
-            outcome = _estimate(ctx, request)
+            made[name], outcome = _estimate(ctx, request)
         except FitError as error:
             outcome = {"status": "failed", "message": str(error)}
             results.warn(db, "failed", name, f"The catch estimate failed. {error}")
         bootstrap = request.bootstrap
         settings = {"estimate": name, "method": estimate.method, "seed": bootstrap.seed, "cluster": bootstrap.cluster}
         results.append(db, "catch_methods", pd.DataFrame([settings | outcome]))
+    return made
 
 
-def _estimate(ctx: Context, request: CatchRequest) -> dict[str, object]:
-    """Returns the estimate's row of `catch_methods`."""
-    study, rate_estimate = request.study, METHODS[request.estimate.method](request)
+def _estimate(ctx: Context, request: CatchRequest) -> tuple[Totals, dict[str, object]]:
+    """With the estimate's row of `catch_methods`."""
+    rate_estimate = METHODS[request.estimate.method](request)
     history = History(request.fleet, rate_estimate.rates, rate_estimate.source, request.estimate.base_years)
     _refuse_effort_without_rate(request, rate_estimate, history)
-    totals = Totals(history, read_fish(request, rate_estimate.sets), study.catch_by, study.scenarios)
-    if totals.fish.fates and not len(totals.fish.fates.places):
-        raise DataError(f"{request.key}: no fish of the used sets has a known fate. Check the input's fates.")
+    totals = _totals(request, history, rate_estimate.sets)
+    history = totals.history
     replicates = replicates_of(ctx, request, rate_estimate, totals)
     uncertainty = Uncertainty(totals, rate_estimate, replicates, request.uses_wald, request.bootstrap.cluster)
     amounts = list(uncertainty.estimated())
-    for name, table in (tables.amount_tables(totals, amounts) | {"area_rates": tables.area_rates(history)}).items():
+    traces = {"area_rates": tables.area_rates(history), "raised_fish": raised_fish(totals, request.study.length_bins)}
+    for name, table in (tables.amount_tables(totals, amounts) | traces).items():
         results.append(ctx.db, name, table.assign(estimate=request.name))
-    cautions = [*rate_estimate.cautions, *about_history(request, history), *about_fates(totals), *replicates.cautions]
+    cautions = [
+        *rate_estimate.cautions,
+        *about_history(request, history),
+        *about_fish(request, totals),
+        *replicates.cautions,
+    ]
     for message in (*cautions, *about_intervals(request, uncertainty, amounts[0])):
         results.warn(ctx.db, "estimate", request.name, message)
-    return {
+    return totals, {
         "status": "ok",
         "analyses": ", ".join(rate_estimate.analyses) or None,
         "base_from": min(history.base_years_with_rates, default=None),
@@ -72,6 +83,15 @@ def _estimate(ctx: Context, request: CatchRequest) -> dict[str, object]:
         "replicates": 0 if request.uses_wald else replicates.drawn,
         "failed_replicates": replicates.failed,
     }
+
+
+def _totals(request: CatchRequest, history: History, sets: Sets) -> Totals:
+    study, estimate = request.study, request.estimate
+    assert study.catch
+    columns, back_cast = cell_columns(study, estimate), ~history.source.observed
+    raising = read_raising(request.db, study, history.fleet, sets, columns, back_cast, estimate.base_years)
+    totals = Totals(history, raising, study.catch_by, study.scenarios, study.catch.logged_fates)
+    return replace(totals, history=replace(history, fleet=replace(history.fleet, weight_kg=totals.logged_weight_kg)))
 
 
 def _refuse_effort_without_rate(request: CatchRequest, rate_estimate: RateEstimate, history: History) -> None:

@@ -1,75 +1,120 @@
-"""What the sampled fish say of each year and stratum's catch: the shares of its fates, and its mean weight."""
+"""The sampled fish, summed over the pools from which each year and stratum takes its fates and its sizes."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+from scipy.sparse import csr_array
 
-from catchrate.estimate.catch.effort import FleetEffort, ratio
-from catchrate.estimate.catch.pools import Pools, read_pools
-from catchrate.estimate.catch.request import CatchRequest
+from catchrate.estimate.catch.effort import FleetEffort
+from catchrate.estimate.catch.ladders import Ladder, Sources, Step
+from catchrate.estimate.catch.request import places_among
 from catchrate.estimate.samples import Sets
-from catchrate.study.catch import Weight
-from catchrate.study.fish import FATES
-from catchrate.warehouse.database import has_table
+from catchrate.study.analyses import Period
+from catchrate.study.fish import FEW_FISH
+
+NEAREST_YEARS = 3  # that lend to a back-cast year
+Span = tuple[np.ndarray, np.ndarray]  # a first and a last year, for each of the fleet's years
 
 
 @dataclass(frozen=True)
-class PooledRatios:
-    """Amounts that each set has, as ratios to the first of them, within each year and stratum's pool."""
+class PooledFish:
+    """Rows of a sample, each of which adds some amounts to the pools that hold its source."""
 
-    places: np.ndarray  # of the sets that have any, among the used sets
-    cells: np.ndarray
-    amounts: np.ndarray  # [amount, set]
-    pools: Pools
+    ladder: Ladder
+    sources: np.ndarray
+    units: np.ndarray  # what a replicate draws it with: its set or, if it has none, the row itself
+    amounts: np.ndarray  # [row, amount]. The first is its fish, by which a pool is large enough or not
+    near: int  # how many of the ladder's steps stay within a cell's own year and area
 
-    @classmethod
-    def of(cls, fleet: FleetEffort, sets: Sets, amounts: np.ndarray, pools: Pools) -> "PooledRatios":
-        places = np.flatnonzero(amounts[0])
-        return cls(places, fleet.cells(sets.sample.columns)[places], amounts[:, places], pools)
+    def __call__(self, weights: np.ndarray | None = None) -> np.ndarray:
+        """[amount, cell]. A replicate that drew no fish has the full data's."""
+        sums, pools = self.pooled(weights)
+        return sums[pools].T if weights is None or sums[:, 0].any() else self()
 
-    def __call__(self, weights: np.ndarray | None) -> np.ndarray:
-        """[amount, year, stratum]. Where a draw leaves every pool empty, they are as in the full data."""
-        if weights is None:
-            return self._estimate
-        ratios = self._ratios(self.amounts * weights[self.places])
-        return np.where(np.isnan(ratios), self._estimate, ratios)
+    def pooled(self, weights: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The sums as [pool, amount], and each cell's pool, which a replicate chooses anew."""
+        units, by_unit = self._by_unit
+        by_source = by_unit @ (np.ones(len(units)) if weights is None else weights[units])
+        sums = self.ladder.members @ by_source.reshape(self.ladder.sources, self.amounts.shape[1])
+        return sums, self.ladder.at(self.ladder.climb(sums[:, 0], FEW_FISH))
 
     @cached_property
-    def _estimate(self) -> np.ndarray:
-        return self._ratios(self.amounts)
+    def steps(self) -> np.ndarray:
+        """How far each cell of the full data climbs. At 0 it has enough fish of its own."""
+        return self.ladder.climb(self.pooled()[0][:, 0], FEW_FISH)
 
-    def _ratios(self, amounts: np.ndarray) -> np.ndarray:
-        shape = self.pools.chosen.shape
-        sums = [np.bincount(self.cells, each, self.pools.chosen.size).reshape(shape) for each in amounts]
-        size, *others = self.pools.totals(np.array(sums))
-        return ratio(np.array(others), size)
+    @property
+    def is_far(self) -> np.ndarray:
+        """The cells that borrow from another year or area."""
+        return self.steps >= self.near
+
+    def by_class(self, factors: csr_array, classes: np.ndarray, values: np.ndarray, size: int) -> csr_array:
+        """[total, class]: the rows' values, added up within their classes. `factors` is [total, pool]."""
+        return factors @ self.ladder.members @ csr_array((values, (self.sources, classes)), (self.ladder.sources, size))
+
+    def drawn(self, weights: np.ndarray | None) -> np.ndarray | float:
+        return 1.0 if weights is None else weights[self.units]
+
+    @cached_property
+    def _by_unit(self) -> tuple[np.ndarray, csr_array]:
+        """The units that have rows, and their amounts as [source × amount, unit]."""
+        (units, own), count = np.unique(self.units, return_inverse=True), self.amounts.shape[1]
+        places = (self.sources[:, None] * count + np.arange(count)).ravel(), np.repeat(own, count)
+        return units, csr_array((self.amounts.ravel(), places), (self.ladder.sources * count, len(units)))
 
 
-@dataclass(frozen=True)
-class FishSample:
-    fates: PooledRatios | None  # their shares, in the order of FATES
-    sizes: PooledRatios | None  # the mean weight or length, if the measured fish are linked to sets
-    weight: Weight
-
-    def mean_weights(self, weights: np.ndarray | None) -> np.ndarray | None:
-        """In a replicate. None where they are those of the full data."""
-        if weights is None or self.sizes is None:
-            return None
-        (mean,), weight = self.sizes(weights), self.weight
-        return weight.a * mean**weight.b if weight.a and weight.b and weight.mean_of == "lengths" else mean
+def read_measured(db: DuckDBPyConnection, sets: Sets) -> pd.DataFrame:
+    """The rows of marts.measured_fish, with their `unit`, in an order that depends on their content alone."""
+    rows = db.table("marts.measured_fish").df()
+    is_linked = len(rows) > 0 and rows["set_row_id"].notna().all()
+    rows["unit"] = places_among(sets, rows["set_row_id"].to_numpy(int)) if is_linked else np.arange(len(rows))
+    return rows.sort_values("unit", kind="stable", ignore_index=True)
 
 
-def read_fish(request: CatchRequest, sets: Sets) -> FishSample:
-    db, fleet, columns = request.db, request.fleet, sets.sample.columns
-    weight = (request.study.catch and request.study.catch.weight) or Weight()
-    fates = sizes = None
-    if request.study.inputs.fates:
-        known = np.array([columns[f"~{fate}"] for fate in FATES])
-        pools = read_pools(db, fleet, f"fates of {request.name}")
-        fates = PooledRatios.of(fleet, sets, np.vstack([known.sum(axis=0), known]), pools)
-    if "~measured" in columns and has_table(db, "marts", "stratum_weights") and np.isfinite(fleet.weight_kg).any():
-        size = "~measured_cm" if weight.mean_of == "lengths" else "~measured_kg"
-        amounts = np.array([columns["~measured"], columns[size]])
-        sizes = PooledRatios.of(fleet, sets, amounts, read_pools(db, fleet, "weight"))
-    return FishSample(fates, sizes, weight)
+def sources_of(fleet: FleetEffort, rows: pd.DataFrame) -> tuple[Sources, np.ndarray]:
+    """The distinct years and levels of measured fish, and each row's place among them."""
+    numbers, firsts, places = np.unique(rows["source"].to_numpy(int), return_index=True, return_inverse=True)
+    levels = np.array(list(rows["levels"].iloc[firsts]), object).reshape(len(numbers), len(fleet.strata))
+    codes = {name: pd.Index(own.levels).get_indexer(levels[:, i]) for i, (name, own) in enumerate(fleet.strata.items())}
+    return Sources(rows["year"].to_numpy(int)[firsts], codes), places
+
+
+def lending_years(years: np.ndarray, sampled: np.ndarray, back_cast: np.ndarray, base: Period | None) -> Span:
+    """For a back-cast year, the base years or else the nearest few with a sample. For any other, the nearest."""
+    sampled = np.unique(sampled) if len(sampled) else years
+    apart = np.sort(np.abs(years[:, None] - sampled))
+    reach = np.where(back_cast, apart[:, :NEAREST_YEARS].max(axis=1), apart[:, 0])
+    if base is None:
+        return years - reach, years + reach
+    return np.where(back_cast, base.first, years - reach), np.where(back_cast, base.last, years + reach)
+
+
+def steps_of_fates(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], lenders: Span) -> list[Step]:
+    """Fates change with the rules, so they borrow from other areas before other years."""
+    own = (step for span in ((years, years), lenders) for step in _dropping(columns, 0, span))
+    return [*own, *(step for span in _widening(lenders, sampled) for step in _dropping(columns[:1], 0, span))]
+
+
+def steps_of_sizes(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], spans: Sequence[Span]) -> list[Step]:
+    """Sizes differ by area, so they borrow from other years before other areas."""
+    area, wider = [name for name in columns if name == "area"], list(_widening(spans[-1], sampled))
+    own = (step for span in spans for step in _dropping(columns, len(area), span))
+    of_all = [*spans, *wider] if area else []
+    return [*own, *(Step(tuple(area), *span) for span in wider), *(Step((), *span) for span in of_all)]
+
+
+def _dropping(columns: Sequence[str], kept: int, span: Span) -> Iterator[Step]:
+    """The columns are dropped last first."""
+    return (Step(tuple(columns[:count]), *span) for count in range(len(columns), kept - 1, -1))
+
+
+def _widening(span: Span, sampled: np.ndarray) -> Iterator[Span]:
+    """Each year's span takes in the nearest sampled years outside it in turn, until it has all."""
+    (first, last), sampled = span, np.unique(sampled)
+    beyond = np.maximum(first[:, None] - sampled, sampled - last[:, None])
+    for reach in np.sort(np.maximum(beyond, 0)).T:
+        yield first - reach, last + reach

@@ -39,7 +39,7 @@ def _amount_rows(totals: Totals, estimated: Estimated) -> pd.DataFrame:
     history, members = totals.history, totals.members
     fleet, filled = history.fleet, history.basis == FILLED
     if estimated.amount.quantity != CATCH and totals.fish.fates:
-        filled = filled | ((totals.fish.fates.pools.chosen > 0) & (history.catch(history.rates) > 0))
+        filled = filled | ((totals.fish.fates.steps.reshape(fleet.shape) > 0) & (history.catch(history.rates) > 0))
     basis = np.where(history.source.observed[:, None], np.where(filled @ members, FILLED, OBSERVED), BACKCAST)
     columns = dict(zip(("region", "by", "level"), np.array(list(totals.domains), object).T, strict=True))
     columns |= {"year": fleet.years[:, None], "basis": BASES[basis]}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from catchrate.estimate.catch.effort import added_up
-from catchrate.estimate.catch.fish import FishSample
+from catchrate.estimate.catch.effort import added_up, ratio
 from catchrate.estimate.catch.history import History
+from catchrate.estimate.catch.raising import Raising, in_units
 from catchrate.estimate.catch.rates import Rates
 from catchrate.study.fish import FATES, Mortality
 
@@ -34,9 +34,10 @@ class Amount(NamedTuple):
 @dataclass(frozen=True)
 class Totals:
     history: History
-    fish: FishSample
+    fish: Raising
     by: tuple[str, ...]
     scenarios: Mapping[str, Mortality]
+    logged_fates: tuple[str, ...] = ()  # those that the logbook's catch holds; with none named, all
 
     @cached_property
     def domains(self) -> dict[Domain, np.ndarray]:
@@ -63,11 +64,41 @@ class Totals:
         self, rates: Rates, weights: np.ndarray | None = None, rng: np.random.Generator | None = None
     ) -> np.ndarray:
         """[the catch and then its fates, unit, year, domain]. A replicate has `weights` and `rng`."""
-        catch, weight_kg = self.history.catch(rates, rng), self.fish.mean_weights(weights)
-        parts = np.array([[self.history.in_unit(catch, unit, weight_kg) for unit in UNITS.values()]])
-        if self.fish.fates:
-            parts = np.concatenate([parts, parts * self.fish.fates(weights)[:, None]])
-        return added_up(parts, self.members)
+        parts = self.parts(rates, weights, rng)
+        return added_up(np.concatenate([parts.sum(axis=0)[None], parts]) if self.fish.fates else parts, self.members)
+
+    def parts(
+        self, rates: Rates, weights: np.ndarray | None = None, rng: np.random.Generator | None = None
+    ) -> np.ndarray:
+        """[fate, or else the whole catch; unit; year; stratum]"""
+        history, fish, fleet = self.history, self.fish, self.history.fleet
+        catch = history.catch(rates, rng)
+        shares, mean_kg = fish.estimates if weights is None else (fish.shares(weights), fish.mean_kg(weights, rng))
+        parts = in_units(shares * catch, fleet.unit, mean_kg)
+        if history.logged.any():
+            # The logbook's own catch is split among the fates that it holds. The others follow the sets' rate.
+            held = self.is_logged[:, None, None]
+            mix = in_units(shares, fleet.unit, mean_kg)[:, int(fleet.logged_unit != "number")]
+            mix = (shares if fleet.logged_unit == fleet.unit else mix) * held
+            mix = np.where((mix.sum(axis=0) == 0) | (held.sum() == 1), held / held.sum(), ratio(mix, mix.sum(axis=0)))
+            others = in_units(shares * history.applied(rates) * fleet.effort, fleet.unit, mean_kg)
+            own = np.where(held[:, None], in_units(mix * catch, fleet.logged_unit, mean_kg), others)
+            parts = np.where(history.logged, own, parts)
+        return np.where((fleet.effort > 0) | (catch > 0), parts, 0)
+
+    @cached_property
+    def is_logged(self) -> np.ndarray:
+        """Which parts the logbook's catch holds."""
+        return np.array([not self.logged_fates or part in self.logged_fates for part in self.fish.parts])
+
+    @property
+    def logged_weight_kg(self) -> np.ndarray:
+        """[year, stratum]: the mean weight of a fish of those parts."""
+        shares, mean_kg = (each[self.is_logged] for each in self.fish.estimates)
+        number, tonnes = in_units(
+            shares if len(shares) > 1 else np.ones(shares.shape), self.history.fleet.unit, mean_kg
+        ).sum(axis=0)
+        return 1000 * ratio(tonnes, number)
 
     def amounts(self, totals: np.ndarray, chances: np.ndarray | None = None) -> Iterator[tuple[Amount, np.ndarray]]:
         """Each amount as [row, unit, year, domain], from a stack of totals.

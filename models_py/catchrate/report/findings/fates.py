@@ -1,20 +1,44 @@
 """What became of the catch: its fates, and the removals that they imply."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.findings import series
 from catchrate.report.findings.series import Course
 from catchrate.report.results import ALL, Results
-from catchrate.study.fish import FEW_FISH
+from catchrate.study.cells import cell_columns
+from catchrate.study.fish import CHANGE_OF_PRACTICE, FATE_WORDS, FEW_FISH
+from catchrate.warehouse.database import has_table
 from catchrate.words import listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
-LARGE_STEP = 0.4  # in the share retained: a change of practice, such as a ban
 
 
 def has_fates(results: Results) -> bool:
     return bool(len(results.table("catch_by_fate", estimate=series.main_estimate(results))))
+
+
+def named(fates: Iterable[str]) -> str:
+    return listed(FATE_WORDS[fate] for fate in fates)
+
+
+def cells(results: Results, estimate: str | None = None, by_fate: bool = False, by_year: bool = True) -> str:
+    """Those in which an estimate's fish are raised, such as "year, area and gear". By default, the first one's."""
+    study = results.study
+    assert study.catch
+    columns = cell_columns(study, study.catch.estimates[estimate or next(iter(study.catch.estimates))])
+    left_out = {"area": len(study.areas) == 1, "year": not by_year}
+    names = [name for name in ("year", *columns) if not left_out.get(name)]
+    words = [*map(results.names.variable, names), *(["fate"] if by_fate and study.inputs.fates else [])]
+    return listed(words) or "area"
+
+
+def borrows(results: Results) -> bool:
+    """Whether any cell took its fates or its sizes from a pool."""
+    query = "from results.raised_fish where basis = 'filled' limit 1"
+    return has_table(results.db, "results", "raised_fish") and not results.query(query).empty
 
 
 def scenarios(results: Results) -> dict[str, str]:
@@ -70,13 +94,13 @@ def change_in_retention(results: Results) -> tuple[int, float, float] | None:
     known = rows[list(FATES)].sum(axis=1)
     rows = rows[known >= FEW_FISH * (results.catch_unit == "number")].set_index("year")
     steps = rows["retained_share"].diff().abs()
-    if not steps.max() > LARGE_STEP:
+    if not steps.max() > CHANGE_OF_PRACTICE:
         return None
     year = int(steps.idxmax())
     before, after = (
         own["retained"].sum() / own[list(FATES)].to_numpy().sum() for own in (rows.loc[: year - 1], rows.loc[year:])
     )
-    return (year, before, after) if abs(after - before) > LARGE_STEP else None
+    return (year, before, after) if abs(after - before) > CHANGE_OF_PRACTICE else None
 
 
 def sampled(results: Results, region: str) -> tuple[float, float]:

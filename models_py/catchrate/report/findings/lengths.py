@@ -42,6 +42,11 @@ class Sizes:
         return female / (female + male) if female + male else np.nan
 
 
+def are_linked(results: Results) -> bool:
+    """Whether the measured fish are tied to their sets."""
+    return bool(results.db.sql("select count(set_row_id) from intermediate.int_fish").fetchall()[0][0])
+
+
 def sizes(results: Results, composition: str, region: str) -> Sizes | None:
     shares = results.table("length_compositions", composition=composition, region=region).dropna(subset="share")
     samples = results.table("length_samples", composition=composition, region=region)

@@ -77,11 +77,13 @@ def length_weight(results: Results) -> Iterator[Table]:
         *column("Mean length (cm)", "mean_length_cm", 1, True),
         *column("SD (cm)", "sd_length_cm", 1, False),
         *column("Weight at mean length (kg)" if of_lengths else "Mean weight (kg)", "measured_weight_kg", 2, True),
+        *column("Mean length of the catch (cm)", "catch_length_cm", 1, False),
         *column("Weight used (kg)", "weight_kg", 2, False),
     ]
-    caption = "The size of the fish that were measured. The last row weights years by their fish."
+    caption = "The size of the measured fish, and of the catch. The last row weights years by their fish."
     if len(others):
-        caption += f" Other years ({numbers.years(others['year'])}) take {others['weight_kg'].iloc[0]:,.2f} kg."
+        taken = " to ".join(dict.fromkeys(f"{kg:,.2f}" for kg in others["weight_kg"].agg(["min", "max"])))
+        caption += f" Other years ({numbers.years(others['year'])}) take {taken} kg."
     yield Table("length_weight", caption + results.preliminary_note(measured["year"]), columns, bold_rows=[-1])
 
 

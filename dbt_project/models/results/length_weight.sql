@@ -1,3 +1,0 @@
-{{ config(materialized='view') }}
-
-select * from {{ ref('mean_weights') }} order by year

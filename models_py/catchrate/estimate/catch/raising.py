@@ -1,0 +1,194 @@
+"""The one raising: each cell's catch is split by fate, and its measured fish are raised to the catch of their fate."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from duckdb import DuckDBPyConnection
+from scipy.sparse import csr_array
+
+from catchrate.errors import DataError
+from catchrate.estimate.catch.effort import FleetEffort, ratio
+from catchrate.estimate.catch.fish import (
+    PooledFish,
+    Span,
+    lending_years,
+    read_measured,
+    sources_of,
+    steps_of_fates,
+    steps_of_sizes,
+)
+from catchrate.estimate.catch.ladders import Ladder, Sources, Step
+from catchrate.estimate.samples import Sets
+from catchrate.study import Study
+from catchrate.study.analyses import Period
+from catchrate.study.catch import Weight
+from catchrate.study.cells import measured_parts, weight_of
+from catchrate.study.fish import CHANGE_OF_PRACTICE, FATES, FEW_FISH
+from catchrate.study.inputs import KILOGRAMS
+from catchrate.warehouse.database import has_table
+
+FISH, RAISED, KG, CM = range(4)  # the amounts of measured fish: as counted; raised to their sets; times their sizes
+
+
+@dataclass(frozen=True)
+class Raising:
+    """A part of the catch is a fate or, in a study without fates, all of it. Arrays end with [year, stratum]."""
+
+    shape: tuple[int, ...]
+    columns: tuple[str, ...]  # those of its cells, beside the year
+    parts: tuple[str | None, ...]
+    fates: PooledFish | None
+    sizes: Mapping[str | None, PooledFish]  # for the parts that were measured
+    classes: Mapping[str | None, np.ndarray]  # the sex and bin of each of their rows, as a number
+    weighed: Mapping[str | None, PooledFish]  # the same as `sizes`, unless catch.weight asks for a simpler mean
+    unlinked: np.ndarray  # the fish of each measured row, if they are linked to no set
+    weight: Weight
+    is_placed: bool = True  # whether the measured fish have areas
+
+    def shares(self, weights: np.ndarray | None = None) -> np.ndarray:
+        """[part], of the catch in the sets' unit."""
+        if self.fates is None:
+            return np.ones((1, *self.shape))
+        sums = self.fates(weights)[1:]
+        return ratio(sums, sums.sum(axis=0)).reshape(-1, *self.shape)
+
+    def mean_kg(self, weights: np.ndarray | None = None, rng: np.random.Generator | None = None) -> np.ndarray:
+        """[part]. In a replicate, fish that have no set are drawn one by one, by the Bayesian bootstrap."""
+        if len(self.unlinked):
+            weights = rng.gamma(self.unlinked) / self.unlinked if rng else None
+        means = np.full((len(self.parts), *self.shape), np.nan)
+        for mean, part in zip(means, self.parts, strict=True):
+            if given := self.weight.given_kg(part):
+                mean[:] = given
+            elif fish := self.weighed.get(part):
+                sums, a, b = fish(weights).reshape(-1, *self.shape), self.weight.a, self.weight.b
+                of_lengths = a and b and self.weight.mean_of == "lengths"
+                mean[:] = a * ratio(sums[CM], sums[RAISED]) ** b if of_lengths else ratio(sums[KG], sums[RAISED])
+        return means
+
+    @cached_property
+    def estimates(self) -> tuple[np.ndarray, np.ndarray]:
+        """The shares and the mean weights of the full data."""
+        return self.shares(), self.mean_kg()
+
+    @property
+    def draws_weights(self) -> bool:
+        """Whether any mean weight has a sampling error."""
+        means = zip(self.parts, self.estimates[1], strict=True)
+        return any(np.isfinite(mean).any() and not self.weight.given_kg(part) for part, mean in means)
+
+    def raised(
+        self,
+        part: str | None,
+        number: np.ndarray,
+        totals: np.ndarray,
+        shape: tuple[int, int],
+        weights: np.ndarray | None = None,
+    ) -> Iterator[csr_array]:
+        """A part's measured fish, raised to its `number` in each cell: their number, kg and cm as [total, class].
+
+        `totals` has the one toward which each cell counts.
+        """
+        fish = self.sizes[part]
+        sums, pools = fish.pooled(weights)
+        factors = np.nan_to_num(ratio(number.ravel(), sums[pools, RAISED]))
+        cells = np.flatnonzero(factors)
+        matrix = csr_array((factors[cells], (totals.ravel()[cells], pools[cells])), (shape[0], len(sums)))
+        for amount in (RAISED, KG, CM):
+            yield fish.by_class(matrix, self.classes[part], fish.amounts[:, amount] * fish.drawn(weights), shape[1])
+
+
+def in_units(catch: np.ndarray, unit: str, mean_kg: np.ndarray) -> np.ndarray:
+    """[part, number and tonnes], from [part] in this unit. No catch is 0 in both, if there is any weight at all."""
+    number, kg = (
+        (catch, catch * mean_kg) if unit == "number" else (catch * KILOGRAMS[unit] / mean_kg, catch * KILOGRAMS[unit])
+    )
+    both = np.stack([number, catch if unit == "t" else kg / KILOGRAMS["t"]], axis=1)
+    return np.where((catch == 0)[:, None] & np.isfinite(mean_kg).any(), 0, both)
+
+
+def read_raising(
+    db: DuckDBPyConnection,
+    study: Study,
+    fleet: FleetEffort,
+    sets: Sets,
+    columns: Sequence[str],
+    back_cast: np.ndarray,
+    base_years: Period | None = None,
+) -> Raising:
+    """`columns` begin with the area."""
+    weight, years, parts = weight_of(study), fleet.years, FATES if study.inputs.fates else (None,)
+    fates = _fates(study, fleet, sets, columns, back_cast, base_years) if study.inputs.fates else None
+    if not has_table(db, "marts", "measured_fish") or (rows := read_measured(db, sets)).empty:
+        return Raising(fleet.shape, tuple(columns), parts, fates, {}, {}, {}, np.empty(0), weight)
+    sources, source = sources_of(fleet, rows)
+    known = [name for name in columns if (sources.codes[name] >= 0).any()]
+    own, base = (years, years), _every_year(years, weight.base_years)
+    lenders = base if weight.base_years else lending_years(years, sources.years, back_cast, base_years)
+    lends = {part: rows["fate"].eq(part) | (rows["fate"].isna() & (part in measured_parts(study))) for part in parts}
+    lends = {part: its for part, its in lends.items() if its.any()}
+
+    def pooled(
+        steps: Sequence[Step], rows_of: Mapping[str | None, pd.Series], number: str
+    ) -> dict[str | None, PooledFish]:
+        ladder, units = Ladder.of(fleet, sources, steps), rows["unit"].to_numpy()
+        near = 1 if number == "fish" else len({"area", *known})
+        amounts = np.column_stack(
+            [rows["fish"], rows[number], *(rows[number] * rows[size] for size in ("weight_kg", "length_cm"))]
+        )
+        return {part: PooledFish(ladder, source[its], units[its], amounts[its], near) for part, its in rows_of.items()}
+
+    weighed = sizes = pooled(steps_of_sizes(years, sources.years, known, [own, lenders]), lends, "raised_fish")
+    if weight.strata == ():
+        spans = [base] if weight.by == "constant" else [own, base]
+        weighed = pooled([Step((), *span) for span in spans], dict.fromkeys(parts, rows["fish"] > 0), "fish")
+    elif weight.by == "constant":
+        weighed = pooled(steps_of_sizes(years, sources.years, known, [base]), lends, "raised_fish")
+    classes = {part: rows["class"][its].to_numpy(int) for part, its in lends.items()}
+    unlinked = rows["fish"][rows["set_row_id"].isna()].to_numpy(float)
+    return Raising(
+        fleet.shape, tuple(columns), parts, fates, sizes, classes, weighed, unlinked, weight, "area" in known
+    )
+
+
+def _every_year(years: np.ndarray, period: Period | None) -> Span:
+    return np.full(len(years), period.first if period else 0), np.full(len(years), period.last if period else 9999)
+
+
+def _fates(
+    study: Study, fleet: FleetEffort, sets: Sets, columns: Sequence[str], back_cast: np.ndarray, base: Period | None
+) -> PooledFish:
+    known = np.array([sets.sample.columns[f"~{fate}"] for fate in FATES]).T
+    units = np.flatnonzero(known.any(axis=1))
+    if not len(units):
+        raise DataError(f"{study.name}: no fish of the used sets has a known fate. Check the input's fates.")
+    # A catch in weight does not say how many fish it was, so each set counts as one.
+    fish = known[units].sum(axis=1) if study.catch_unit == "number" else np.ones(len(units))
+    cells, source = np.unique(fleet.cells(sets.sample.columns)[units], return_inverse=True)
+    row, stratum = np.divmod(cells, fleet.shape[1])
+    sources = Sources(fleet.years[row], {name: column.codes[stratum] for name, column in fleet.strata.items()})
+    amounts, years = np.column_stack([fish, known[units]]), fleet.years
+    lenders = lending_years(years, sources.years, back_cast, base)
+    if base is None:
+        lenders = _of_one_practice(years, lenders, pd.DataFrame(amounts).groupby(sources.years[source]).sum())
+    return PooledFish(
+        Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, lenders)),
+        source,
+        units,
+        amounts,
+        len(columns),
+    )
+
+
+def _of_one_practice(years: np.ndarray, lenders: Span, by_year: pd.DataFrame) -> Span:
+    """A year borrows no fates from beyond a change of practice, such as a ban, unless it lies within the change."""
+    by_year = by_year[by_year[0] >= FEW_FISH]
+    retained, (first, last) = by_year[1] / by_year.loc[:, 1:].sum(axis=1), lenders
+    for before, after, step in zip(retained.index, retained.index[1:], np.diff(retained), strict=False):
+        if abs(step) > CHANGE_OF_PRACTICE:
+            last = np.where(years <= before, np.minimum(last, before), last)
+            first = np.where(years >= after, np.maximum(first, after), first)
+    return first, last
