@@ -4,7 +4,7 @@ sources:
     schema: results
     tables:
       - name: fits
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [sets, bic]}}}
         description: "The final model of each analysis. One row for each analysis, failed ones too."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -33,7 +33,7 @@ sources:
           - {name: criterion, data_type: varchar, description: "aic or bic, for stepwise and sequential selection."}
           - {name: intervals, data_type: varchar, description: "bootstrap or wald, as the study asks. cpue_index.interval says what each year has."}
       - name: coefficients
-        config: {meta: {share: whole}}
+        config: {meta: {share: {by: term}}}
         description: "The final model's coefficients, in the covariates' own units. One row for each analysis, part and term."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -44,7 +44,7 @@ sources:
           - {name: p_value, data_type: double, description: Two-sided Wald test that it is 0.}
           - {name: note, data_type: varchar, description: "Why a value is empty, such as no catch or no zeros."}
       - name: deviance
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [residual_df]}}}
         description: "Terms added in order. One row for each analysis, part and term, after a first row with the term null."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -59,7 +59,7 @@ sources:
           - {name: test, data_type: varchar, description: chi-squared or F.}
           - {name: statistic, data_type: double, description: The test's statistic.}
       - name: selection
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [bic, delta_bic]}}}
         description: "The steps of model selection. One row for each analysis, part and step."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
@@ -74,7 +74,7 @@ sources:
           - {name: delta_aic, data_type: double, description: AIC less the lowest AIC of the rows that it is compared with.}
           - {name: delta_bic, data_type: double, description: BIC less the lowest BIC of the rows that it is compared with.}
       - name: comparison
-        config: {meta: {share: whole}}
+        config: {meta: {share: {counts: [bic, delta_bic]}}}
         description: "The chosen formulas under each family. One row for each analysis with compare, and family."
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}

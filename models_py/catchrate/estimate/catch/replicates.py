@@ -69,7 +69,7 @@ def _draw(
         return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1)])
 
     terms = [term for one in request.analyses for formula in one.analysis.formulas for term in formula.terms]
-    draws = Draws(rate_estimate.sets.sample, settings.seed, terms=terms if refit else ())
+    draws = Draws(rate_estimate.sets.sample, settings.seed, settings.cluster, terms if refit else ())
     mapper = partial(ctx.workers.map, label=label)
     done = bootstrap(statistic, size + 1, draws, count, mapper).values
     return {
