@@ -7,34 +7,22 @@ import numpy as np
 from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.request import CatchRequest
-from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.prediction.totals import shortfall_at_modes
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 from catchrate.words import listed, spans
 
 MOST_NAMED = 8
 MUCH_EFFORT = 0.25  # the share of a year's effort that is too much to rest on few sets
-MOST_SHORTFALL = 0.03  # of a catch, from random effects at their modes
-
-
-def about_modes(analysis: str, fit: FittedModel) -> Iterator[str]:
-    """For a rate that takes the effects of groups that the fit has seen."""
-    if (shortfall := shortfall_at_modes(fit)) > MOST_SHORTFALL:
-        yield (
-            f"The catch may be about {shortfall:.0%} too low, because the groups of the random effects in {analysis} "
-            "have few catches each, so their estimated effects are below their means. Compare it with method: "
-            "nominal_cpue, or raise it with an analysis that has no random term."
-        )
 
 
 def about_history(request: CatchRequest, history: History) -> Iterator[str]:
     fleet, columns = history.fleet, request.estimate.strata
-    if (filled := history.from_mean_rate & history.source.observed[:, None]).any():
+    reported = history.from_rates & ~np.asarray(history.source.unreported)
+    if (filled := reported & history.from_mean_rate & history.source.observed[:, None]).any():
         yield (
             f"There is effort but no rate in {places(fleet, filled, columns)}, so the mean rate there over the base "
             "years was used. Those totals are marked filled. If this is much of the catch, merge areas."
         )
-    if request.analyses and (lost := history.from_rates & ~history.source.observed[:, None] & (fleet.sets > 0)).any():
+    if request.analyses and (lost := reported & ~history.source.observed[:, None] & (fleet.sets > 0)).any():
         yield (
             f"There are sets in {places(fleet, lost)}, but the analysis takes none of them, so the catch there is "
             "back-cast from other years. Check the analysis's where, and its columns for empty cells."
@@ -42,7 +30,7 @@ def about_history(request: CatchRequest, history: History) -> Iterator[str]:
     if (nothing := fleet.estimated & (history.catch(history.rates).sum(axis=1) == 0)).any():
         yield (
             f"The estimate is 0 in {spans(fleet.years[nothing])}, although the fleet fished, because no catch was "
-            "recorded. Check that the species was recorded then."
+            "recorded. If the species was not recorded then, name those years under unreported."
         )
     if history.base_years and history.from_mean_rate.any():
         named = range(history.base_years.first, history.base_years.last + 1)
@@ -52,7 +40,6 @@ def about_history(request: CatchRequest, history: History) -> Iterator[str]:
                 "Give those years in the paper, or correct base_years."
             )
     yield from _few_sets(request, history)
-    yield from _split_by_effort(request, history)
     yield from _below_logged(history)
 
 
@@ -68,24 +55,6 @@ def _few_sets(request: CatchRequest, history: History) -> Iterator[str]:
             f"{fleet.years[worst]}. Those totals may be far out. Merge areas, or borrow from nearby years with "
             "method: nominal_cpue and pool: {min_sets: 10, years: 2}."
         )
-
-
-def _split_by_effort(request: CatchRequest, history: History) -> Iterator[str]:
-    """Where the catch is reported by a column of which its rates know nothing."""
-    study, method = request.study, request.estimate.method
-    if method == "model":
-        known = {name for one in request.analyses for name in one.analysis.columns}
-        known |= {"quarter"} if "month" in known else set()
-    else:
-        known = set(request.estimate.strata)
-    for name in study.catch_by:
-        if name not in {"area", *known} and history.from_rates.any() and len(history.fleet.strata[name].levels) > 1:
-            advice = {"model": "the analysis's formula", "nominal_cpue": "strata", "delta_mean": "strata"}
-            yield (
-                f"The catch by {name} takes one rate for every {name}, so it follows the effort alone, and its "
-                f"intervals leave out any difference in rate. Add {name} to "
-                f"{advice.get(method, 'the strata of a nominal_cpue estimate')}."
-            )
 
 
 def _below_logged(history: History) -> Iterator[str]:

@@ -23,8 +23,7 @@ class History:
     @cached_property
     def base(self) -> np.ndarray:
         """The years whose rates make up the mean rate."""
-        years, period = self.fleet.years, self.base_years
-        return np.full(len(years), True) if period is None else (period.first <= years) & (years <= period.last)
+        return among(self.fleet.years, self.base_years)
 
     @cached_property
     def has_rates(self) -> np.ndarray:
@@ -32,7 +31,9 @@ class History:
 
     @property
     def base_years_with_rates(self) -> np.ndarray:
-        return self.fleet.years[self.base & self.has_rates]
+        """A model also predicts in those of its years in which the logbook has no effort."""
+        predicted = self.source.observed & (self.rates.local is not None)
+        return self.fleet.years[self.base & (self.has_rates | predicted)]
 
     def mean_rates(self, values: np.ndarray) -> np.ndarray:
         """Each stratum's plain mean over the base years that have a rate."""
@@ -47,8 +48,14 @@ class History:
         mean = self.mean_rates(rates.values)
         values = np.where(np.isnan(mean) & np.isnan(rates.values), self.rates.values, rates.values)
         mean = np.where(np.isnan(mean), self.mean_rates(self.rates.values), mean)
-        own = values if rates.local is None else np.where(np.isfinite(rates.local), rates.local, values)
-        return np.where(self.lacking(values), mean, own)
+        applied = np.where(self.lacking(values), mean, values)
+        if rates.local is not None:
+            applied = np.where(np.isfinite(rates.local), rates.local, applied)
+        if rates.split is not None:
+            catch = np.nan_to_num(applied) * self.fleet.effort
+            mix = ratio(self.fleet.over_area(catch * rates.split), self.fleet.over_area(catch))
+            applied = applied * np.nan_to_num(ratio(rates.split, mix), nan=1)
+        return applied
 
     @cached_property
     def logged(self) -> np.ndarray:
@@ -67,13 +74,19 @@ class History:
     @property
     def without_rate(self) -> np.ndarray:
         """Where there is effort and nothing to multiply it by."""
-        return self.from_mean_rate & np.isnan(self.mean_rates(self.rates.values))
+        return self.from_rates & np.isnan(self.applied(self.rates))
+
+    @cached_property
+    def backcast(self) -> np.ndarray:
+        """By year. One that has no rate because its catch was not reported is filled instead."""
+        return ~self.source.observed & ~(self.from_rates & self.source.unreported).any(axis=1)
 
     @cached_property
     def basis(self) -> np.ndarray:
         """Positions in BASES."""
         filled = self.from_mean_rate | (self.from_rates & (self.source.borrowed | self.source.raises_logged_catch))
-        return np.where(self.source.observed[:, None], np.where(filled, FILLED, OBSERVED), BACKCAST)
+        filled |= ~self.source.observed[:, None]
+        return np.where(self.backcast[:, None], BACKCAST, np.where(filled, FILLED, OBSERVED))
 
     def catch(self, rates: Rates, rng: np.random.Generator | None = None) -> np.ndarray:
         """By year and stratum, in the logbook's unit where `logged` and elsewhere in that of the sets.
@@ -136,6 +149,11 @@ class History:
             drawn = _draw_totals(rest, kept.dispersion[:, None], fleet.unit == "number", rng)
             rest = np.where(self.source.observed[:, None], drawn, rest)
         return kept.catch * fleet.estimated[:, None] + rest
+
+
+def among(years: np.ndarray, period: Period | None) -> np.ndarray:
+    """Which of these years lie in the period. With none, all do."""
+    return np.full(len(years), True) if period is None else (period.first <= years) & (years <= period.last)
 
 
 def _draw_totals(mean: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.random.Generator) -> np.ndarray:

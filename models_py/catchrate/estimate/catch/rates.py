@@ -1,7 +1,7 @@
 """What a catch method gives back: catch rates by year and stratum, and the means to find their uncertainty."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,8 +17,9 @@ class Rates:
     """Matrices by year and stratum. They change from one replicate to the next."""
 
     values: np.ndarray  # R(y, a), per unit of effort. Strata that the method does not tell apart repeat it
-    local: np.ndarray | None = None  # a finer rate, which observed years take in its place
+    local: np.ndarray | None = None  # a finer rate, which takes its place or that of its mean wherever it is known
     of_sets: np.ndarray | None = None  # with keep_observed, the predicted catch of the observed sets
+    split: np.ndarray | None = None  # by stratum: relative rates, which share out an area's catch and leave its total
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class RateSource:
     borrowed: np.ndarray | bool = False  # where some or all of the effort takes the rate of other strata
     raises_logged_catch: bool = False  # in observed years, in place of rate × effort
     kept: ObservedCatch | None = None
+    unreported: np.ndarray | bool = False  # where the records that the method reads left the species out
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,18 @@ class RateEstimate:
     analyses: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     why_no_rate: str = ""  # for the error, should a stratum be left with none
+    follows: tuple[str, ...] = AREA  # the columns whose mix in the logbook the total allows for
+    fitted: np.ndarray | None = None  # a model's catch for each of `sets`, and 0 for those that it was not fitted to
+
+    def changed(self, change: Callable[[Rates, np.ndarray | None], Rates]) -> "RateEstimate":
+        """With a change made to all its rates, which in a replicate is also given the sets' weights."""
+        refit, moved = self.refit, self.moved
+        return replace(
+            self,
+            rates=change(self.rates, None),
+            refit=lambda weights: change(refit(weights), weights),
+            moved=lambda: (change(rates, None) for rates in moved()),
+        )
 
 
 def steps_along(covariance: np.ndarray) -> np.ndarray:

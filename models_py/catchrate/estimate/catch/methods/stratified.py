@@ -1,16 +1,20 @@
 """Design-based estimators: each stratum's rate comes from its own sets, or from those of its pool."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from catchrate.estimate.catch.effort import ratio
+from catchrate.estimate.catch.cautions import listing
+from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
+from catchrate.estimate.catch.history import among
+from catchrate.estimate.catch.level_effects import relative_rates, unsampled
 from catchrate.estimate.catch.pools import Pools, read_pools
 from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates, RateSource, units_within
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
+MOST_UNSAMPLED = 0.1  # the share of the effort, in levels that no set has, that may take the other levels' rate
 MOST_DIRECTIONS = 300  # with more cells, the Wald variance, which is only a floor here, is taken along random ones
 
 Estimator = Callable[[np.ndarray], np.ndarray]  # a pool's rate from its sums, of which the first is above 0 with sets
@@ -53,14 +57,40 @@ def _find(
     sample, groups, observed = sets.sample, fleet.groups(strata), fleet.sets.sum(axis=1) > 0
     cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
     pools = Pools.unpooled(fleet, groups)
-    if request.estimate.pool:
+    if pool := request.estimate.pool:
         pools = read_pools(request.db, fleet, f"rate of {request.name}")
 
-    def refit(weights: np.ndarray) -> Rates:
-        sums = pools.totals(np.array([fleet.total(cells, weights * each) for each in amounts]))
-        return Rates(np.where(observed[:, None], estimator(sums), np.nan))
+    by = [name for name in request.study.catch_by if name not in strata]
+    finer, base = fleet.groups([*strata, *by]), among(fleet.years, request.estimate.base_years)
+    in_finer = Pools.unpooled(fleet, finer)
+    has_own = in_finer.totals(fleet.sets[None])[0] >= max(FEW_UNITS, pool.min_sets if pool else 0)
+    further = [name for name in (*strata, *by) if name != "area"]
+    unknown = unsampled(fleet, strata)
+    fillable = ~unknown | (fleet.effort[:, unknown].sum() <= MOST_UNSAMPLED * fleet.effort.sum())
 
-    rates = refit(np.ones(len(cells)))
+    def rates_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """And where they are taken from the effects of a stratum's levels, since it has no sets in the base years."""
+        sums = np.array([fleet.total(cells, weights * each) for each in amounts])
+        effort, catch = (fleet.total(cells, weights * each) for each in (sample.effort, sample.catch))
+        values = estimator(pools.totals(sums))
+        if by:
+            relative = relative_rates(fleet, catch, effort, strata, by)
+            mix = ratio(*pools.totals(np.array([effort, effort * relative]))[::-1])
+            values = values * np.nan_to_num(ratio(relative, mix), nan=1)
+            values = np.where(has_own & np.isfinite(own := estimator(in_finer.totals(sums))), own, values)
+        values = np.where(observed[:, None], values, np.nan)
+        lacking = np.isnan(values) & np.isnan(values[base]).all(axis=0) & fillable
+        if not (further and lacking.any()):
+            return values, np.zeros(fleet.shape, bool)
+        relative = relative_rates(fleet, catch, effort, AREA, further)
+        modelled = relative * ratio(fleet.over_area(catch), fleet.over_area(effort * relative))
+        return np.where(lacking, modelled, values), lacking & np.isfinite(modelled)
+
+    def refit(weights: np.ndarray) -> Rates:
+        return Rates(rates_of(weights)[0])
+
+    values, modelled = rates_of(np.ones(len(cells)))
+    rates = Rates(values)
 
     def moved() -> Iterator[Rates]:
         effort, catch = fleet.total(cells, sample.effort), fleet.total(cells, sample.catch)
@@ -71,14 +101,17 @@ def _find(
         # would, as far as their catch allows: by the rule of three, no catch is consistent with 3 × the dispersion.
         allowed = np.nan_to_num(ratio(pooled[1] + 3 * dispersion, pooled[0]))
         expected = np.where(source.units < FEW_UNITS, np.clip(usual, own, allowed), own)
+        relative = np.nan_to_num(ratio(values, own), nan=1) if by else 1
         for step in _independent_steps(np.sqrt(dispersion * expected * effort)):
-            yield Rates(rates.values + np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[0])))
+            yield Rates(values + relative * np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[0])))
 
     units = units_within(fleet, cells, groups, sample.clusters(request.bootstrap.cluster))
     # Each group's units stand in its first stratum alone, so that a pool counts them once.
     is_first = np.isin(np.arange(len(groups)), np.unique(groups, return_index=True)[1])
-    source = RateSource(observed, pools.totals((units * is_first)[None])[0], strata, borrowed=pools.chosen > 0)
-    return RateEstimate(rates, source, sets, refit, moved, cache_key=(pools,), cautions=_unplaced(request, cells))
+    borrowed = (pools.chosen > 0) | modelled | unsampled(fleet, by)
+    source = RateSource(observed, pools.totals((units * is_first)[None])[0], strata, borrowed)
+    cautions = tuple(_about_modelled(fleet, modelled, strata))
+    return RateEstimate(rates, source, sets, refit, moved, (pools,), cautions=cautions, follows=(*strata, *by))
 
 
 def _dispersion(sample: Sample, cells: np.ndarray, rates: np.ndarray, counts: bool) -> float:
@@ -99,13 +132,10 @@ def _independent_steps(errors: np.ndarray) -> Iterator[np.ndarray]:
             yield STEP * errors * signs / np.sqrt(MOST_DIRECTIONS)
 
 
-def _unplaced(request: CatchRequest, cells: np.ndarray) -> tuple[str, ...]:
-    fleet, cautions = request.fleet, []
-    for name in request.estimate.strata:
-        column = fleet.strata[name]
-        if count := int(np.sum(np.array(column.levels)[column.codes][cells % fleet.shape[1]] == "(empty)")):
-            cautions.append(
-                f"{count:,} sets have no {name}, so they form a stratum of their own, which "
-                "raises only the effort that has none either. Fill it in."
-            )
-    return tuple(cautions)
+def _about_modelled(fleet: FleetEffort, cells: np.ndarray, strata: Sequence[str]) -> Iterator[str]:
+    if (effort := fleet.effort[:, cells.any(axis=0)].sum()) > 0:
+        named = listing(list(dict.fromkeys(fleet.label(each, strata) for each in np.flatnonzero(cells.any(axis=0)))))
+        yield (
+            f"{effort / fleet.effort.sum():.1%} of the effort is in strata that have no sets in the base years: {named}. "
+            "Each takes the rate of its year and area, times the effects that its levels have elsewhere."
+        )
