@@ -17,7 +17,7 @@ sources:
           - {name: unit, data_type: varchar, description: "number, kg or t."}
           - {name: own_rate, data_type: double, description: "The method's rate R for this year and area, from which the base years' mean is taken. For logbook it is the nominal CPUE of the sets, so it can differ from rate. Empty where there is none."}
       - name: catch_estimates
-        config: {meta: {share: {by: region, of: [logbook], blank: [logged_number, logged_tonnes]}}}
+        config: {meta: {share: {by: region, series: catch, of: [logbook], blank: [logged_number, logged_tonnes]}}}
         description: "The catch history. One row for each estimate, region and year with logbook effort and a coverage."
         columns:
           - {name: estimate, data_type: varchar, description: The estimate's name.}

@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from catchrate.errors import FitError
 from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.request import CatchRequest
-from catchrate.stats.uncertainty.intervals import FEW_UNITS
+from catchrate.stats.uncertainty.intervals import FEW_UNITS, MANY_UNITS
 from catchrate.words import listed, spans
 
 MOST_NAMED = 8
+FAR_BELOW = 0.75  # of the logged catch
 MUCH_EFFORT = 0.25  # the share of a year's effort that is too much to rest on few sets
 
 
@@ -55,6 +57,24 @@ def _few_sets(request: CatchRequest, history: History) -> Iterator[str]:
             f"{fleet.years[worst]}. Those totals may be far out. Merge areas, or borrow from nearby years with "
             "method: nominal_cpue and pool: {min_sets: 10, years: 2}."
         )
+
+
+def refuse_far_below_logged(request: CatchRequest, history: History) -> None:
+    """The fleet caught at least what it logged. Chance can put a year below that, but not most years far below."""
+    fleet = history.fleet
+    if history.source.raises_logged_catch or fleet.unit != fleet.logged_unit or not request.study.inputs.logbook:
+        return
+    logged = np.nansum(fleet.logged, axis=1)
+    at_rates = np.nan_to_num(history.applied(history.rates)) * np.maximum(fleet.effort, fleet.logged_effort)
+    years = history.source.observed & (logged > 0) & ((fleet.sets * ~history.from_mean_rate).sum(axis=1) >= MANY_UNITS)
+    shares = at_rates.sum(axis=1)[years] / logged[years]
+    if len(shares) < 3 or np.median(shares) > FAR_BELOW or shares.mean() + 4 * shares.std() / len(shares) ** 0.5 > 1:
+        return
+    raise FitError(
+        f"The sets' rates give {np.median(shares):.0%} of the catch that the logbook itself records in a usual year, "
+        "so the sets miss catch or are unlike the fleet. Use method: logbook, or add the columns in which they differ "
+        "to strata or the formula. If the logbook's catch is wrong, correct its catch_unit or catch_recorded_from."
+    )
 
 
 def _below_logged(history: History) -> Iterator[str]:

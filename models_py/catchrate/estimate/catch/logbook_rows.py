@@ -90,13 +90,14 @@ class LogbookRows:
         made_from = request.study.made_from
         if not (names := [name for name in self._fixed if recorded(made_from, name) == {"hooks"}]):
             return
-        of_rows = "select sum(hooks) as hooks from marts.logbook group by row_id"
-        [(of_row, in_larger)] = request.db.sql(
-            f"""select avg(hooks), sum(if(hooks > ? * (select max(recorded_hooks) from marts.sets), hooks, 0)) / sum(hooks)
-            from ({of_rows})""",
-            params=[SEVERAL_SETS],
+        [(of_set, largest)] = request.db.sql(
+            "select avg(recorded_hooks), max(recorded_hooks) from marts.sets"
         ).fetchall()
-        [(of_set,)] = request.db.sql("select avg(recorded_hooks) from marts.sets").fetchall()
+        [(of_row, in_larger)] = request.db.execute(
+            """select avg(hooks), sum(if(hooks > ?, hooks, 0)) / sum(hooks)
+            from (select sum(hooks) as hooks from marts.logbook group by row_id)""",
+            [SEVERAL_SETS * largest],
+        ).fetchall()
         if of_row > SEVERAL_SETS * of_set or in_larger > LITTLE:
             raise DataError(
                 f"{request.key}: the formula of {planned.name} has {listing(names)}, which is about the effort of one "

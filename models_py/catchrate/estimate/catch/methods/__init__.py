@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from catchrate.estimate.catch.cautions import refuse_far_below_logged
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.left_out import about_filters
 from catchrate.estimate.catch.level_effects import with_split
@@ -25,7 +26,8 @@ def find_rates(request: CatchRequest) -> RateEstimate:
     """By the estimate's method, once it is known that the sets stand for the logbook's effort."""
     found = with_split(request, without_unreported(request, METHODS[request.estimate.method](request)))
     history = History(request.fleet, found.rates, found.source, request.estimate.base_years)
-    if not history.from_rates.any():
+    if not history.from_rates.any() or history.without_rate.any():
         return found
+    refuse_far_below_logged(request, history)
     cautions = (*found.cautions, *about_filters(request), *about_omitted_columns(request, found, history))
     return replace(found, cautions=cautions)

@@ -1,4 +1,4 @@
-"""Each area's rate is the mean expected CPUE of its analysed sets, placed in the year, or else a named kind of index."""
+"""Each area's rate is the mean expected CPUE of its analysed sets, placed in the year, or a named kind of index."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -119,12 +119,10 @@ class _AreaRates:
         sample, areas = sets.sample, sets.sample.category("area")
         own = (np.array(areas.levels)[areas.codes] == area) & (rates > 0)
         catch, expected = sample.catch[own], rates[own] * sample.effort[own]
-        start = (
-            f"{area} takes its rate from the analysis {planned.name}, whose sets are in area {listing([*self.sampled])}"
-        )
-        if abs(catch.sum() - expected.sum()) > max(
-            2 * MATTERS * expected.sum(), BEYOND_CHANCE * np.linalg.norm(catch - expected)
-        ):
+        sampled = listing(list(self.sampled))
+        start = f"{area} takes its rate from the analysis {planned.name}, whose sets are in area {sampled}"
+        allowed = max(2 * MATTERS * expected.sum(), BEYOND_CHANCE * float(np.linalg.norm(catch - expected)))
+        if abs(catch.sum() - expected.sum()) > allowed:
             raise DataError(
                 f"{request.key}: area {start}, but its own sets caught {catch.sum() / expected.sum():.2g} times as "
                 "much as that rate gives. Under analyses, name one that has the area's sets."

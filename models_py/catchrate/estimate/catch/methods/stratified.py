@@ -136,6 +136,6 @@ def _about_modelled(fleet: FleetEffort, cells: np.ndarray, strata: Sequence[str]
     if (effort := fleet.effort[:, cells.any(axis=0)].sum()) > 0:
         named = listing(list(dict.fromkeys(fleet.label(each, strata) for each in np.flatnonzero(cells.any(axis=0)))))
         yield (
-            f"{effort / fleet.effort.sum():.1%} of the effort is in strata that have no sets in the base years: {named}. "
+            f"{effort / fleet.effort.sum():.1%} of the effort is in strata with no sets in the base years: {named}. "
             "Each takes the rate of its year and area, times the effects that its levels have elsewhere."
         )
