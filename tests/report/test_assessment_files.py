@@ -8,20 +8,18 @@ import pandas as pd
 import pytest
 
 from catchrate.errors import StudyError
-from catchrate.report.assessment import write_assessment
 from catchrate.report.assessment.lengths import effective_sizes
-from catchrate.report.privacy import Mask
-from catchrate.report.results import Results
 from catchrate.simulate import simulate
 from catchrate.simulate.fish import fish_of
 from catchrate.study import parse_study
 from catchrate.warehouse import results
 from marts import Marts
 from quick_catch import estimate_from_frames
+from shared_results import assessment_files, reported
 
 STUDY = {
     "title": "Two\nlines",
-    "inputs": {"sets": "sets.csv"},
+    "inputs": {"sets": "sets.csv", "coverage": 1},
     "areas": {"A": "lat > 0", "B": "true"},
     "regions": {"north": ["A"]},
     "analyses": {"first": {"family": "nb", "formula": "year"}, "second": {"family": "nb", "formula": "year"}},
@@ -31,11 +29,7 @@ SETS = pd.DataFrame({"year": 2001, "quarter": [1, 1, 3, 3], "lat": [5, -5, 5, -5
 
 
 def files_of(db, study, folder):
-    """The assessment files' texts by name, and the warnings."""
-    study, warnings = parse_study(study), []
-    Marts(study, db).ref("place_vessels")
-    write_assessment(Results(db, study, Mask({})), folder, lambda _, message: warnings.append(message))
-    return {path.name: path.read_text(encoding="utf-8") for path in folder.glob("*")}, " ".join(warnings)
+    return assessment_files(reported(db, study), folder)
 
 
 @pytest.fixture
@@ -44,6 +38,7 @@ def written(tmp_path):
 
     def write(cv=(0.2, None, 1.0), where=None, **settings):
         analyses = STUDY["analyses"] | {"second": STUDY["analyses"]["second"] | {"where": where}}
+        settings = {"no_fishing": [2002, 2003, 2004]} | settings
         study = STUDY | {"analyses": analyses, "assessment": settings, "paper": {"min_vessels": 1}}
         db = Marts(study, sets=SETS).db
         results.write(db, "fits", pd.DataFrame({"analysis": ["first", "second"], "status": ["failed", "ok"]}))
@@ -62,7 +57,7 @@ def rows(text):
 
 
 def test_stock_synthesis_rows_have_a_log_scale_se_and_leave_out_a_zero_index(written):
-    files, warnings = written()
+    files, warnings = written(terminator=True, catch_years={"from": 2000, "to": 2001})
     end = [-9999, 0, 0, 0, 0]
     assert rows(files["ss3_indices.dat"]) == [[2001, 7, 3, 1.5, 0.1980422], [2004, 7, 3, 2e-7, 0.8325546], end]
     assert rows(files["ss3_catch.dat"]) == [[2000, 1, 1, 90.5, 0.4723807], [2001, 1, 1, 0, 0.01], end]
@@ -75,25 +70,37 @@ def test_the_study_sets_fleets_month_and_unit(written):
     assert rows(files["ss3_catch.dat"])[0] == [2001, 1, 4, 0.7, 0.01]
 
 
-def test_jabba_files_share_unbroken_years_and_are_blank_without_a_value(written):
-    files, warnings = written()
+def test_jabba_files_share_unbroken_years_and_an_index_is_blank_without_a_value(written):
+    files, _ = written()
     assert files["jabba_cpue.csv"] == "year,second\n2000,\n2001,1.5\n2002,\n2003,\n2004,2e-07\n"
-    assert files["jabba_catch.csv"] == "year,nominal_all_tonnes\n2000,90.5\n2001,0\n2002,\n2003,\n2004,\n"
+    assert (
+        files["jabba_catch.csv"]
+        == "year,nominal_all_tonnes\n2000,90.5\n2001,0.001\n2002,0.001\n2003,0.001\n2004,0.001\n"
+    )
     se = dict(line.split(",") for line in files["jabba_se.csv"].splitlines()[1:])
     assert [year for year, value in se.items() if value] == ["2001", "2004"]
     assert float(se["2004"]) == pytest.approx(math.sqrt(math.log(2)))
-    assert "no catch estimate for 2002–2004" in warnings
+
+
+def test_an_index_that_outlasts_the_catch_stops_the_catch_files(written):
+    files, warnings = written(no_fishing=[])
+    assert [name for name in files if "catch" in name] == [] and "no estimate for 2002–2004" in warnings
+
+
+def test_a_value_without_a_cv_does_not_stand_beside_those_that_have_one(written):
+    files, _ = written(cv=(0.5, None, None))
+    assert table(files, "jabba_cpue.csv").dropna().values.tolist() == [[2001, 1.5]]
 
 
 def test_an_index_without_a_cv_gets_no_invented_se(written):
     files, warnings = written(cv=(None, None, None))
-    assert rows(files["ss3_indices.dat"]) == [[-9999, 0, 0, 0, 0]]
+    assert "ss3_indices.dat" not in files
     assert files["jabba_se.csv"] == "year,second\n2000,\n2001,\n2002,\n2003,\n2004,\n"
     assert "no CV in 2001 and 2004" in warnings
 
 
 def test_without_a_terminator_the_rows_can_join_other_fleets_and_se_has_a_floor(written):
-    files, _ = written(terminator=False, min_se=0.3)
+    files, _ = written(min_se=0.3)
     assert rows(files["ss3_indices.dat"]) == [[2001, 7, 3, 1.5, 0.3], [2004, 7, 3, 2e-7, 0.8325546]]
     assert "-9999" not in files["ss3_catch.dat"] and table(files, "jabba_se.csv")["second"][1] == pytest.approx(0.3)
 
@@ -110,10 +117,13 @@ def test_regions_that_overlap_get_no_catch_file(written):
     assert "north and all of assessment.catches both hold area A" in warnings
 
 
-def test_a_catch_with_no_quarter_is_shared_among_the_four(written):
+def test_a_catch_with_no_quarter_is_shared_among_the_four_only_if_asked(written):
     files, warnings = written(seasons=4)
+    assert not {"ss3_catch.dat", "spict_catch.csv"} & set(files) and "jabba_catch.csv" in files
+    assert "in 2000 some catch has no quarter" in warnings and "assessment.spread_undated" in warnings
+    files, warnings = written(seasons=4, spread_undated=True)
     assert rows(files["ss3_catch.dat"])[:4] == [[2000, season, 1, 90.5 / 4, 0.4723807] for season in (1, 2, 3, 4)]
-    assert "In 2000, some catch has no quarter" in warnings and "add index_by: [quarter]" in warnings
+    assert "add index_by: [quarter]" in warnings
 
 
 @pytest.mark.parametrize(
@@ -146,7 +156,7 @@ BAN = {
         "by": ["quarter"],
     },
     "length_bins": [50, 130, 170],
-    "paper": {"min_vessels": 1},
+    "paper": {"min_vessels": 1, "add_regions": True},
 }
 
 
@@ -163,9 +173,7 @@ def ban():
 @pytest.fixture
 def of_ban(ban, tmp_path):
     def write(year_starts=1, **settings):
-        return files_of(
-            ban.db, BAN | {"assessment": {"terminator": False} | settings, "year_starts": year_starts}, tmp_path
-        )
+        return files_of(ban.db, BAN | {"assessment": settings, "year_starts": year_starts}, tmp_path)
 
     return write
 
@@ -186,7 +194,9 @@ def test_with_fates_every_catch_file_holds_the_removals_and_says_so(ban, of_ban,
         table(files, "spict_catch.csv")["obsC"],
     ):
         assert list(held) == pytest.approx(list(whole["tonnes"]))
-    assert list(table(files, "jabba_catch_cv.csv")["cv"]) == pytest.approx(list(whole["tonnes_cv"]))
+    assert list(table(files, "jabba_catch_cv.csv")["cv"]) == pytest.approx(
+        list(np.sqrt(np.log1p(whole["tonnes_cv"] ** 2)))
+    )
     assert all(scenario in files[name] for name in ("ss3_catch.dat", "jabba_catch.csv", "spict_catch.csv"))
     assert not warnings
 

@@ -25,6 +25,7 @@ PAPER = {
     "formats": [],
     "previous": "last_year",
     "fleet": "the Ruritanian fleet",
+    "share": {"tables": ["busy"]},
     "exhibits": {
         "table.zeros": {"place": "paper", "caption": "Empty sets of *Isurus*, to {last_year}."},
         "table.deviance": "supplement",
@@ -178,7 +179,7 @@ def test_the_authors_sql_can_only_read_the_warehouse(example_run, tmp_path):
     }
     exhibits = {f"table.t{i}": choice | {"caption": "c"} for i, choice in enumerate(refused.values())}
     exhibits["table.vessels"] = {"caption": "c", "query": "select distinct vessel as boat from marts.sets"}
-    study, failures = study_of(example_run, paper={"exhibits": exhibits}), []
+    study, failures = study_of(example_run, paper={"exhibits": exhibits, "share": {"tables": "vessels"}}), []
     with copied(example_run, tmp_path / "out") as db:
         results = Results(db, study, mask_for(db, study))
         (table,) = own_tables(results, [tmp_path], lambda *_: None, failures.append)

@@ -51,7 +51,7 @@ def test_a_change_exceeds_its_uncertainty_only_past_1_96_standard_errors(cv, bey
 
 def test_a_catch_is_described_without_its_back_cast_years():
     whole = course([0.1, 0.3, 0.6, *LEVEL])
-    whole.rows["basis"] = ["backcast"] * 3 + ["observed"] * len(LEVEL)
+    whole.rows["is_reconstructed"] = [True] * 3 + [False] * len(LEVEL)
     assert whole.shape.startswith("rose") and whole.sampled.shape == "was stable from 2003 to 2008"
 
 

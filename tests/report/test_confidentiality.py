@@ -68,7 +68,8 @@ def test_shared_tables_hold_no_sets_and_the_key_stays_behind(awkward):
     anonymous = pd.read_csv(awkward.out / "share" / "tables" / "coefficients.csv").set_index("term")["estimate"]
     assert len(own) == 5
     for term, estimate in own.itertuples(index=False):
-        assert anonymous[f"vessel[{key[term[7:-1]]}]"] == pytest.approx(estimate)
+        reference = anonymous[f"vessel[{key['7304512']}]"]
+        assert anonymous[f"vessel[{key[term[7:-1]]}]"] - reference == pytest.approx(estimate)
     assert "a list of 2 vessels (withheld)" in awkward.text("html")
     assert "does not meet: a list of 1 vessel (withheld)" in [row[2] for row in awkward.rows("table-ledger")]
 

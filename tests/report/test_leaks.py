@@ -58,7 +58,8 @@ def test_no_name_position_or_length_of_one_vessel_is_shared(tmp_path):
     line = np.polyfit(*own[own["term"] == "lat"][["value", "effect"]].to_numpy().T, 1)
     assert lat["effect"].to_numpy() == pytest.approx(np.polyval(line, lat["value"]))
 
-    assert pd.read_csv(outcome.out / "share/tables/cpue_index.csv")["standardized"].notna().all()
+    index = pd.read_csv(outcome.out / "share/tables/cpue_index.csv")
+    assert list(index["standardized"].isna()) == list(index["year"] == 2020)
     assert any("the index of a in 2020;" in warning.message for warning in outcome.warnings)
 
 

@@ -4,9 +4,12 @@ import pytest
 
 from catchrate.report.disclosure import Disclosure
 from catchrate.report.squares import Squares
+from catchrate.study import parse_study
 from catchrate.warehouse.results import Sharing, declared
 
 KEYS = {
+    "year": {"year"},
+    "term": {"analysis", "part", "term"},
     "area": {"area", "year"},
     "region": {"region", "year"},
     "analysis": {"analysis", "year"},
@@ -20,7 +23,7 @@ WAREHOUSE = {
     "place_vessels": pd.DataFrame(
         [("sets", "area", "A", 2001, True), ("sets", "area", "B", 2001, False), ("logbook", "area", "B", 2002, True)],
         columns=["input", "kind", "place", "year", "withheld"],
-    ),
+    ).assign(vessels=1, names_vessels=False),
     "level_vessels": pd.DataFrame([("m", "quarter", "1", 2001), ("m", "quarter", "1", 2002)]),
     "map_squares": pd.DataFrame(
         {"degrees": 5.0, "x": [35, 36, 37], "y": 2, "sets": 1, "withheld": [False, False, True]}
@@ -30,7 +33,11 @@ WAREHOUSE = {
 
 @pytest.fixture
 def disclosure():
-    return Disclosure(lambda sql: next(rows for name, rows in WAREHOUSE.items() if name in sql))
+    def query(sql):
+        rows = next(rows for name, rows in WAREHOUSE.items() if name in sql)
+        return rows.assign(year=2001)[1:] if "by_year = True" in sql else rows
+
+    return Disclosure(query, parse_study({"inputs": {"sets": "s"}}))
 
 
 @pytest.mark.parametrize("table", declared().values(), ids=lambda table: table.name)
@@ -39,7 +46,8 @@ def test_each_result_table_declares_a_rule_of_sharing_that_suits_its_columns(tab
     if (rule := table.sharing) is not None:
         columns = {column.name for column in table.columns}
         assert not columns & {"row_id", "set_id", "vessel", "file", "line"}
-        assert {*KEYS.get(rule.by, ()), *rule.keep, *rule.blank, *rule.omit} <= columns
+        assert {*KEYS.get(rule.by, ()), *rule.keep, *rule.blank, *rule.omit, *rule.counts, *rule.trends} <= columns
+        assert (rule.series == "catch") == ({"estimate", "region", "year"} <= columns)
         assert rule.by in KEYS or (rule.by is None and not columns & {"area", "lat", "lon", "level", "value"})
 
 
@@ -71,3 +79,9 @@ def test_a_grid_is_shared_only_as_the_squares_that_are_shown_on_either_side_of_t
     shared = disclosure.apply(large, Sharing(by="position"))
     assert shared[["lon", "cpue"]].values.tolist() == [[177.5, 2], [182.5, 2]] and shared["area_km2"].isna().all()
     assert not Squares.of(WAREHOUSE["map_squares"][:0]).hold(np.array([12.0]), np.array([177.0])).any()
+
+
+def test_a_predictions_cv_is_shared_only_where_that_years_map_shows_the_fleet(disclosure):
+    cells = pd.DataFrame({"year": [2001, 2001, 2002, 2002], "lon": [177, -177] * 2, "cv": [0.1, 0.2, 0.3, 0.4]})
+    shared = disclosure.apply(cells.assign(analysis="m", lat=12, area_km2=1.0, cpue=1.0), Sharing(by="position"))
+    assert shared["cpue"].notna().all() and shared["cv"].dropna().tolist() == [0.2]

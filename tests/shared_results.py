@@ -1,0 +1,45 @@
+"""What the report may show of a study, from data frames or a folder of tests/faults, with no figure drawn."""
+
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from catchrate.report.assessment import write_assessment
+from catchrate.report.results import Results
+from catchrate.report.vessels import mask_for
+from catchrate.study import parse_study
+from marts import Marts
+from quick_catch import estimate_from_frames
+
+FAULTS = Path(__file__).parent / "faults" / "sharing"
+MODELS = "effort_by_region effort_by_area coverage filter_stages vessel_labels"
+
+
+def fault(name, **keys):
+    """A folder's study with these keys changed, and its inputs."""
+    study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8"))
+    paths = {kind: given["path"] for kind, given in study["inputs"].items() if isinstance(given, dict)}
+    frames = {kind: pd.read_csv(FAULTS / name / path) for kind, path in paths.items()}
+    return study | {"bootstrap": {"replicates": 20}, "checks": False} | keys, frames
+
+
+def results_of(study, frames):
+    return reported(estimate_from_frames(study, frames).db, study)
+
+
+def reported(db, study):
+    """Of a warehouse that holds its estimates. It may be called again with other keys of `paper` and `assessment`."""
+    study = parse_study(study)
+    marts = Marts(study, db)
+    for name in (*MODELS.split(), "set_totals", "place_vessels", "stage_vessels", "set_groups", "level_vessels"):
+        marts.ref(name)
+    return Results(db, study, mask_for(db, study))
+
+
+def assessment_files(results, folder):
+    """Their texts by their paths, and the warnings."""
+    warnings = []
+    write_assessment(results, folder, lambda _, message: warnings.append(message))
+    files = {path.relative_to(folder).as_posix(): path.read_text(encoding="utf-8") for path in folder.rglob("*.*")}
+    return files, " ".join(warnings)
