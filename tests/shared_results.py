@@ -9,6 +9,7 @@ from catchrate.report.assessment import write_assessment
 from catchrate.report.results import Results
 from catchrate.report.vessels import mask_for
 from catchrate.study import parse_study
+from catchrate.warehouse.results import create_missing
 from marts import Marts
 from quick_catch import estimate_from_frames
 
@@ -34,6 +35,7 @@ def reported(db, study):
     marts = Marts(study, db)
     for name in (*MODELS.split(), "set_totals", "place_vessels", "stage_vessels", "set_groups", "level_vessels"):
         marts.ref(name)
+    create_missing(db)
     return Results(db, study, mask_for(db, study))
 
 

@@ -126,7 +126,7 @@ def test_the_abstract_takes_no_peak_or_end_from_back_cast_or_unreported_years():
     study = {"inputs": STOCKS["inputs"], "bootstrap": {"replicates": 0}, "catch": STOCKS["catch"]}
     text = summary(results_of(study, {"sets": sets, "logbook": logbook}), "en").replace("\xa0", " ")
     assert (
-        "Over 2002–2004, the catch averaged 400 fish a year, peaked at 600 fish in 2003 and was 400 fish in 2004."
+        "Over 2002–2004, the catch averaged 400 fish a year, peaked at 600 fish in 2003 and was 400 fish in 2004"
         in text
     )
     assert "not reported in 2005–2006" in text
