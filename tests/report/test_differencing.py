@@ -85,3 +85,16 @@ def test_one_vessels_region_is_withheld_with_the_region_that_would_give_it_by_su
     south, truth = allowed.table("catch_estimates", region="south"), FAULTS / "share_one_vessel_region" / "truth.csv"
     assert list(0.8 * south["number"]) == pytest.approx(list(pd.read_csv(truth)["catch"]))
     assert south["logged_number"].isna().all() and "south/ss3_catch.dat" in assessment_files(allowed, tmp_path)[0]
+
+
+def test_an_index_that_the_catch_is_raised_from_is_withheld_beside_a_thin_areas():
+    study = {
+        "inputs": {"sets": "s", "logbook": "l", "coverage": 1},
+        "areas": {"A": "lat = 0", "B": "lat = 1", "C": "lat = 2"},
+        "analyses": {"m": POISSON | {"by": "area"}},
+    }
+    sets = fleet(lat=[0, 1, 1, 1, *[2] * 8])
+    for method, hidden in [({"method": "nominal_cpue"}, "A"), ({"method": "standardized_cpue", "analysis": "m"}, "AB")]:
+        own = study | {"catch": {"estimates": {"it": method}}}
+        results = reported(Marts(own, sets=sets, logbook=sets.drop(columns="vessel")).db, own)
+        assert results.disclosure.withheld.analyses == {f"m_{area}" for area in hidden}

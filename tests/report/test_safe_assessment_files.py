@@ -130,3 +130,23 @@ def test_the_abstract_takes_no_peak_or_end_from_back_cast_or_unreported_years():
         in text
     )
     assert "not reported in 2005–2006" in text
+
+
+@pytest.mark.parametrize(("measured", "part"), [("retained dead alive", 0), ("retained", 2), ("dead alive", 1)])
+def test_lengths_are_of_the_part_that_was_measured_and_tonnes_need_a_weight_for_the_rest(tmp_path, measured, part):
+    fates = ["retained", "dead", "alive"]
+    fish = pd.DataFrame({"set_id": np.arange(36) // 3, "fate": fates * 12, "catch": 1})
+    study = {
+        "inputs": STOCKS["inputs"] | {"catches": {"path": "c", "fates": {fate: fate for fate in fates}}},
+        "bootstrap": {"replicates": 0},
+        "catch": STOCKS["catch"] | {"weight": {"a": 1e-5, "b": 3}, "post_release_mortality": {"base": 0.5}},
+        "length_bins": [50, 150],
+    }
+    frames = {
+        "sets": pd.DataFrame({"set_id": range(12), "year": 2001, "hooks": 1000}),
+        "catches": fish.assign(length=np.where(fish["fate"].isin(measured.split()), 100, np.nan)),
+        "logbook": pd.DataFrame({"year": [2001], "hooks": 1e5}),
+    }
+    files, warnings = assessment_files(results_of(study, frames), tmp_path)
+    assert list(table(files, "ss3_lengths.dat")["part"]) == [part]
+    assert ("ss3_catch.dat" in files) == ("catch.weight.mean_kg" not in warnings) == (part == 0)

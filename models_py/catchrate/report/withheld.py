@@ -43,10 +43,18 @@ class Withheld:
 
     @cached_property
     def index_years(self) -> dict[str, set[int]]:
-        """For each analysis that has any, the years in which its index is the catch rate of too few vessels."""
-        rows = self._thin_series[
-            (self._thin_series["kind"] == "analysis") & (self._thin_series["vessels"] < self._least)
-        ]
+        """For each analysis that has any, the years in which its index would give too few vessels' catch rate."""
+        rows = self._thin_series[self._thin_series["kind"] == "analysis"]
+        # A catch that is a sum of indices times effort, less the other areas' parts, would give a thin area's index.
+        estimates = self._study.catch.estimates.values() if self._study.catch else ()
+        named = {
+            name
+            for each in estimates
+            if each.method == "standardized_cpue"
+            for name in (each.analysis, *(each.analyses or {}).values())
+        }
+        raised = [one.name for one in self._study.planned if {one.name, one.source} & named]
+        rows = rows[(rows["vessels"] < self._least) | rows["place"].isin(raised)]
         return {str(name): set(own["year"]) for name, own in rows.groupby("place")}
 
     @cached_property

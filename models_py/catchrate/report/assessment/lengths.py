@@ -64,8 +64,7 @@ def _chosen(results: Results, stock: Stock) -> Iterator[tuple[str, str, int]]:
 
 def _partitions(samples: pd.DataFrame) -> pd.Series:
     """Stock Synthesis's code for the part of the catch that each year's lengths are of. NaN if it has none."""
-    fates = samples["fates"] if "fates" in samples else pd.Series(None, samples.index, object)
-    return fates.map(PARTITIONS).where(fates.notna(), WHOLE_CATCH).astype(float)
+    return samples["fates"].map(PARTITIONS).astype(float).where(samples["fates"].notna(), WHOLE_CATCH)
 
 
 def _sizes(samples: pd.DataFrame, kind: str | None) -> tuple[str, pd.Series]:
