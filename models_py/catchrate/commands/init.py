@@ -25,9 +25,9 @@ _ORDER = (
     "areas",
     "regions",
     "derived",
-    "bootstrap",
     "analyses",
     "catch",
+    "length_bins",
 )
 _JOINED = ("species", "longitude", "max_invalid", "areas", "regions", "derived")  # no empty line above them
 _FIRST, _LAST = ("sets", "path", "sheet", "layout"), ("columns", "covariates")

@@ -8,7 +8,6 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import TOTAL, Warn
 from catchrate.load.subtotals import stray_sums, subtotal_rows
-from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
 
@@ -17,7 +16,7 @@ _MEAN = r"(?i)(average|avg\.?|mean|promedio|moyenne|平均值?|평균) ?[:：]?"
 _SUMMED = ("hooks", "tonnes", "catch")
 
 
-def asides(db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
+def asides(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn]) -> str:
     """SQL over the typed rows that says why one is no record."""
     [(rows, commented, first, last)] = db.execute(
         "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
@@ -36,7 +35,7 @@ def asides(db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, Sour
     opening, excel_error = '"row opening"', r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
     return f"""case
         when "row same_header" then 'a repeated header'
-        when line in ({", ".join(map(str, _lines_of_subtotals(db, table, fields, warn))) or 0}) then 'a totals row'
+        when line in ({", ".join(map(str, _lines_of_subtotals(db, fields))) or 0}) then 'a totals row'
         when "row says_total" and ({" or ".join([undated, sums, *labelled])}) or {undated} and {sums}
             then 'a totals row'
         when {" or ".join(averaged) or "false"} then 'a totals row'
@@ -53,9 +52,7 @@ def _amount(column: int) -> str:
     return f"if(regexp_matches(c{column}, '[,. ]'), {grouped}, try_cast(c{column} as double))"
 
 
-def _lines_of_subtotals(
-    db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], warn: Warn
-) -> list[int]:
+def _lines_of_subtotals(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn]) -> list[int]:
     columns = [fields[name].columns[0] for name in _SUMMED if name in fields]
     if not columns:
         return []
@@ -69,13 +66,11 @@ def _lines_of_subtotals(
     known = np.clip(np.nan_to_num(np.column_stack(values), posinf=0), 0, 1e15)
     odd = filled < np.median(filled)
     marked = subtotal_rows(known, odd)
-    # The last row is judged by _lines_of_sums, as are those that say Total.
-    if stray := [i for i in stray_sums(known, odd) if not (marked[i] or labelled[i] or i == len(line) - 1)]:
-        more = f" and {len(stray) - 5:,} more" * (len(stray) > 5)
-        warn(
-            f"{table.name}, line {', '.join(map(str, line[stray[:5]]))}{more}: the row adds up the rows just above it, "
-            "and is read as a record. If it is a subtotal, they are counted twice: delete it, or write Total in it."
-        )
+    # The last row is judged by _lines_of_sums.
+    marked[[i for i in stray_sums(known, odd) if i < len(line) - 1]] = True
+    # A total whose rows were since changed is no longer their sum, but is still above any record.
+    if not labelled.all():
+        marked |= labelled & (known[:, 0] > 2 * known[~labelled & ~marked, 0].max(initial=0))
     return line[marked].tolist()
 
 

@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import RECORDS, Warn
 from catchrate.load.tables.table import SourceTable
+from catchrate.words import listed
 
 _AMOUNTS = ("catch", "landings", "tonnes", "count", "weight_kg")
 _DITTOS = ("〃", "″", "同上", "仝", "ditto", "Ditto", "idem")
@@ -15,25 +17,35 @@ LABELS = ("vessel", "trip", "year", "date", "month", "set_id")  # what people wr
 
 
 def fill_blanks(
-    db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], named: Sequence[str], warn: Warn
+    db: DuckDBPyConnection,
+    table: SourceTable,
+    fields: Mapping[str, SourceColumn],
+    named: Sequence[str] | None,
+    warn: Warn,
 ) -> None:
     """Fill down the staged columns that the study names, and mark the amounts that several rows share."""
+    sparse = []
     for name, field in fields.items():
         is_amount = name.startswith(_AMOUNTS) and field.form == "number"
-        if name in named and is_amount:
+        if name in (named or ()) and is_amount:
             raise DataError(f"To fill {name} down in {table.name} would count it again. Remove it from fill_down.")
         for column in field.columns:
             if field.form == "category" or name in LABELS:
                 _replace_dittos(db, table, column, warn)
-            if name in named:
+            if name in (named or ()):
                 _fill_down(db, column, f"coalesce(c{column} = '', true)")
-            elif column in table.merged and (is_amount or name == "hooks"):
-                _mark_merged(db, table, column, is_amount, warn)
-        if name in LABELS and name not in named and _changes_only(db, field.columns[0]):
-            warn(
-                f"{name} is empty in most rows of {table.name}, as if it were written only where it changes. If an "
-                f"empty cell means the same as above, give the input fill_down: [{name}]."
-            )
+            elif column in table.merged and is_amount:
+                _mark_merged(db, table, column)
+        if name in LABELS and named is None and _changes_only(db, field.columns[0]):
+            sparse.append(name)
+    if sparse:
+        raise Ambiguous(
+            f"{listed(sparse)} is empty in most rows of {table.name}, as if it were written only where it changes. "
+            f"Give the input fill_down: [{', '.join(sparse)}] if an empty cell means the same as above, or "
+            "fill_down: [] if it is unknown.",
+            "fill_down",
+            [sparse, []],
+        )
 
 
 def _replace_dittos(db: DuckDBPyConnection, table: SourceTable, column: int, warn: Warn) -> None:
@@ -52,21 +64,13 @@ def _fill_down(db: DuckDBPyConnection, column: int, lacking: str) -> None:
     )
 
 
-def _mark_merged(db: DuckDBPyConnection, table: SourceTable, column: int, is_amount: bool, warn: Warn) -> None:
-    """One catch over several rows belongs to none of them. Hooks may be those of each, or of one set."""
-    merges = table.merged[column]
-    if is_amount:
-        db.execute(
-            f"""update cells set c{column} = c{column} || ', merged over several rows'
-            where line in (select unnest(?::bigint[])) and not contains(c{column}, 'merged over')""",
-            [[line for lines in merges for line in lines]],
-        )
-    else:
-        warn(
-            f"{table.header[column]} in {table.name} is merged over several rows (the first is line "
-            f"{min(lines.start for lines in merges)}), and is read as the effort of each. If it is their total, or "
-            "they are all one record, the CPUE is too low: give each record one row with its own effort."
-        )
+def _mark_merged(db: DuckDBPyConnection, table: SourceTable, column: int) -> None:
+    """One catch over several rows belongs to none of them."""
+    db.execute(
+        f"""update cells set c{column} = c{column} || ', merged over several rows'
+        where line in (select unnest(?::bigint[])) and not contains(c{column}, 'merged over')""",
+        [[line for lines in table.merged[column] for line in lines]],
+    )
 
 
 def _changes_only(db: DuckDBPyConnection, column: int) -> bool:

@@ -1,5 +1,6 @@
 """Which of a file's columns each of our names is read from."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,12 @@ from catchrate.study.inputs import Source
 
 NUMERIC = ("number", "share")
 HEADERS_SHOWN = 40
+SPECIES_COLUMN = "@species"  # with a number, a field that is read only to choose the study's species
+
+_SPECIES = re.compile(
+    r"(fao|asfis)?(species|spp?|especies?|esp[eè]ce|taxon)(common|scientific|fao|asfis)?(name|code|cde?|id|no)?"
+    r"|(common|scientific)name|[魚鱼][種种](名稱?)?|어종"
+)
 
 # A list of headers gives the parts of these: catches to add, a key's columns, degrees and minutes.
 # For any other name it gives the headers that the column has had in different files.
@@ -43,6 +50,11 @@ def find(table: SourceTable, *names: str) -> int | None:
         if found:
             return found[0]
     return None
+
+
+def species_places(table: SourceTable) -> list[int]:
+    """The columns whose headers say that they name a species."""
+    return [i for i, header in enumerate(table.header) if _SPECIES.fullmatch(bare(header)) and i not in table.unsaved]
 
 
 def spanned(table: SourceTable, name: str) -> list[str]:

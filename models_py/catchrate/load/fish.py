@@ -12,7 +12,6 @@ from catchrate.study.columns import MEASURED
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
 _FREQUENCY = re.compile(r"freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]")
-_PERHAPS_FREQUENCY = re.compile(r"n[obr]?|num|numbers?|fish|total|qty|quantity|.*counts?|.*freq.*|[数數]量")
 
 
 def plan_fish(table: SourceTable, request: Request, plan: Plan) -> None:
@@ -82,26 +81,12 @@ def _link_or_date(request: Request, plan: Plan) -> None:
 def _find_frequency(table: SourceTable, request: Request, plan: Plan) -> None:
     if "count" in plan.fields or "count" not in request.forms:
         return
-    if "count" in request.source.columns:
-        plan.values["count"] = "1::double"
-        return
     taken = {column for field in plan.fields.values() for column in field.columns}
-    free = {i: header for i, header in enumerate(table.header) if i not in taken}
-    sure = [i for i, header in free.items() if _FREQUENCY.fullmatch(bare(header))]
-    doubtful = [header for i, header in free.items() if i in sure or _PERHAPS_FREQUENCY.fullmatch(bare(header))]
-    if len(sure) == 1:
-        plan.fields["count"] = SourceColumn("number", (sure[0],), label=free[sure[0]])
-        plan.doubts.append(
-            f"{free[sure[0]]} in {table.name} is read as the number of fish in each row. Confirm it in {request.key} "
-            f"with columns: {{count: {free[sure[0]]}}}, or write count: [] if each row is one fish."
-        )
-        return
-    plan.values["count"] = "1::double"
-    if doubtful:
-        plan.doubts.append(
-            f"Each row of {table.name} is read as one fish. If {' or '.join(doubtful)} gives the number of fish, add "
-            f"columns: {{count: {doubtful[0]}}} to {request.key}; if not, write count: []."
-        )
+    found = [i for i, header in enumerate(table.header) if i not in taken and _FREQUENCY.fullmatch(bare(header))]
+    if len(found) == 1 and "count" not in request.source.columns:
+        plan.fields["count"] = SourceColumn("number", (found[0],), label=table.header[found[0]])
+    else:
+        plan.values["count"] = "1::double"
 
 
 def _keep_unmeasured(table: SourceTable, plan: Plan) -> None:

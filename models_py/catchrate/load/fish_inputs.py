@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.frequencies import refuse_unread_counts
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
@@ -15,14 +16,14 @@ CODES_SHOWN = 30
 
 
 def check_fish_inputs(db: DuckDBPyConnection, study: Study, stacks: Mapping[tuple[str, ...], Stack]) -> None:
-    sets, catches = stacks["sets",], stacks.get(("catches",))
-    if catches and catches.given.fates:
-        _refuse_unknown_fates(db, catches)
     for stack in stacks.values():
+        if stack.kind != "sets" and stack.given.fates and "fate" in stack.columns:
+            _refuse_unknown_fates(db, stack)
         if stack.kind in ("catches", *MEASURED) and "sex" in stack.columns and (study.length_bins or study.counts):
             _warn_of_unknown_sexes(db, stack)
         if stack.kind in MEASURED:
-            _check_link(stack, sets)
+            _check_link(stack, stacks["sets",])
+            refuse_unread_counts(db, stack)
 
 
 def _codes_found(db: DuckDBPyConnection, table: str, column: str) -> dict[str, int]:
@@ -37,15 +38,15 @@ def _listed(found: Mapping[str, int], codes: Iterable[str]) -> str:
     return ", ".join(shown[:CODES_SHOWN]) + (", ..." if len(shown) > CODES_SHOWN else "")
 
 
-def _refuse_unknown_fates(db: DuckDBPyConnection, catches: Stack) -> None:
-    found = _codes_found(db, catches.table, "fate")
-    if unknown := [code for code in found if folded(code) not in meanings(catches.given.fates)]:
+def _refuse_unknown_fates(db: DuckDBPyConnection, stack: Stack) -> None:
+    found = _codes_found(db, stack.table, "fate")
+    if unknown := [code for code in found if folded(code) not in meanings(stack.given.fates)]:
         [(file, line)] = db.execute(
-            f'select file, line from {catches.table} where in_study and fate = ? order by "row order" limit 1',
+            f'select file, line from {stack.table} where in_study and fate = ? order by "row order" limit 1',
             [unknown[0]],
         ).fetchall()
         raise DataError(
-            f'{file}, line {line}: fate is "{unknown[0][:40]}", which {catches.key}.fates does not list. The codes '
+            f'{file}, line {line}: fate is "{unknown[0][:40]}", which {stack.key}.fates does not list. The codes '
             f"found, with their rows, are {_listed(found, found)}.\nList {_listed(found, unknown)} under retained, "
             "dead, alive or unknown."
         )

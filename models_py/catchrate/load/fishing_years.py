@@ -9,7 +9,6 @@ from catchrate.load.cells import periods
 from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
 from catchrate.load.tables.table import SourceTable
-from catchrate.study import Study
 
 _FISHING_YEAR = "season|fish|年度|漁期"
 _SPAN = r"\d{4} ?[-–_~] ?\d+"
@@ -54,7 +53,7 @@ def holds_fishing_years(db: DuckDBPyConnection, table: SourceTable, plan: Plan, 
     study, fields = request.study, plan.fields
     if "year" in fields:
         column = fields["year"].columns[0]
-        if _are_written_as_spans(db, table, column, study, warn):
+        if _are_written_as_spans(db, column):
             return True
         named = bool(re.search(_FISHING_YEAR, table.header[column].lower()))
     elif "year" in plan.values:  # from the sheet's name, where 2010-11 might also be a month
@@ -80,13 +79,7 @@ def holds_fishing_years(db: DuckDBPyConnection, table: SourceTable, plan: Plan, 
     return True
 
 
-def _are_written_as_spans(db: DuckDBPyConnection, table: SourceTable, column: int, study: Study, warn: Warn) -> bool:
+def _are_written_as_spans(db: DuckDBPyConnection, column: int) -> bool:
     """Whether any year in the column is written as 2010/11 is."""
-    cells = [cell for (cell,) in db.execute(f"select distinct c{column} from cells where c{column} <> ''").fetchall()]
-    split = sorted(filter(periods.spans_two_years, cells))
-    if split and study.year_starts == 1 and study.inputs.given.keys() - {"sets", "catches"}:
-        warn(
-            f'{table.name} has fishing years, such as "{split[0]}", while dates in the other files give calendar '
-            "years. Give the study year_starts: the month in which the fishing year begins."
-        )
-    return bool(split)
+    cells = db.execute(f"select distinct c{column} from cells where c{column} <> ''").fetchall()
+    return any(periods.spans_two_years(cell) for (cell,) in cells)

@@ -10,13 +10,16 @@ from catchrate.load.fish_inputs import check_fish_inputs
 from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.needs import check_columns
+from catchrate.load.omitted import warn_of_omitted_columns
 from catchrate.load.repeats import settle_repeats
 from catchrate.load.request import LOOKUP
-from catchrate.load.reviews import review, warn_of_unread_sheets
+from catchrate.load.reviews import refuse_two_kinds_of_year, review, warn_of_unread_sheets
 from catchrate.load.spatial.joins import is_spatial, join_spatial
+from catchrate.load.species import choose_own_species
 from catchrate.load.spellings import unify_spellings
 from catchrate.load.stacks import Stack
-from catchrate.load.task1 import compare_flags, mark_official
+from catchrate.load.task1 import mark_official, refuse_other_fleets
+from catchrate.load.units import refuse_hooks_as_other_effort
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED, READ, REQUIRED
 from catchrate.study.inputs import Input
@@ -41,13 +44,18 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
     for stack in stacks.values():
         _join_lookups(db, study, stack, data_folder)
         apply_where(db, stack)
+        choose_own_species(db, study, stack)
         review(db, study, stack)
     warn_of_unread_sheets(every)
-    settle_repeats(db, stacks["sets",], stacks.get(("catches",)))
+    refuse_two_kinds_of_year(db, study, list(stacks.values()))
+    sets, catches, logbook = stacks["sets",], stacks.get(("catches",)), stacks.get(("logbook",))
+    refuse_hooks_as_other_effort(study, sets, logbook)
+    settle_repeats(db, sets, catches, logbook)
     check_fish_inputs(db, study, stacks)
     if task1 := stacks.get(("task1",)):
         mark_official(db, study, task1)
-        compare_flags(db, stacks.get(("logbook",)), task1)
+        refuse_other_fleets(db, logbook, task1)
+    warn_of_omitted_columns(db, study, sets, catches, logbook)
     for kind in dict.fromkeys(key[0] for key in stacks):
         _write(db, kind, {key[-1]: stack for key, stack in stacks.items() if key[0] == kind})
 

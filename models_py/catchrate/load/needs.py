@@ -1,11 +1,12 @@
 """Refusing a study that uses one of our optional columns when the files do not have it."""
 
 from catchrate.errors import DataError
+from catchrate.load.fields import listed_header
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.needs import columns_needed
 
-_WARNED_OF = ("set_id", "vessel", "lat", "lon")
+_WARNED_OF = ("set_id", "vessel", "trip", "lat", "lon")
 
 
 def check_columns(study: Study, stack: Stack) -> None:
@@ -16,7 +17,7 @@ def check_columns(study: Study, stack: Stack) -> None:
             other = " Or name the date." if name in ("month", "quarter") else ""
             raise DataError(
                 f'{study.name} uses {name}, and {stack.names} has no column "{name}". Its header is: '
-                f"{stack.parts[0].header}.\n"
+                f"{listed_header(stack.parts[0].table)}.\n"
                 f"Say which column it is in {stack.key}, as in columns: {{{name}: HEADER}}.{other}"
             )
         # A column that only some files have was most likely renamed.

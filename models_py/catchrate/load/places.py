@@ -105,9 +105,11 @@ class Places:
         if packed := self._packed(name, form, whole):
             return packed
         if not declared and positions.looks_like_minutes(self.db, RECORDS, first):
-            self.warn(
-                f"No {name} in {self.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. They are read as "
-                "decimal degrees. Give the input position_format: degrees_minutes, or degrees to confirm."
+            raise Ambiguous(
+                f"No {name} in {self.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. Give the input "
+                "position_format: degrees_minutes if it does, or position_format: degrees.",
+                "position_format",
+                ["degrees_minutes", "degrees"],
             )
         return "DD.MM" if declared else "degrees"
 

@@ -4,21 +4,29 @@ import re
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.errors import DataError
 from catchrate.load.stacks import Stack
+from catchrate.load.tables.header import bare
+from catchrate.load.unread import cells_of, group_numbers, numbers_in, rows_of, unread_columns
 from catchrate.warehouse.sql import identifier, literal
 
 FURTHER_ROW = "a further row of its set"
 REPEATED_SHARE = 0.1
 TIMES_CHANCE = 3
+MOST_CLASSES = 30
 
-_OF_A_FISH = r"(?i)(^|, )((species|fate|disposition)([ _.]?(code|name))?|[魚鱼][種种])(,|$)"  # in a listed header
+_OF_A_FISH = r"(species|fate|disposition|sex)(code|name)?|[魚鱼][種种]"
+_OF_A_SET = r".*(set|haul|station|day|time|trip|vessel|boat|gear|flag|fleet|target|area|zone|region).*"
+_OCCASION = ("vessel", "trip", "date", "year", "month", "quarter", "lat", "lon")
 
 
-def settle_repeats(db: DuckDBPyConnection, sets: Stack, catches: Stack | None) -> None:
-    if not catches:
-        _warn_of_repeated_hooks(db, sets)
-    elif {part.name for part in sets.parts} & {part.name for part in catches.parts}:
+def settle_repeats(db: DuckDBPyConnection, sets: Stack, catches: Stack | None, logbook: Stack | None) -> None:
+    if catches and {part.name for part in sets.parts} & {part.name for part in catches.parts}:
         _read_each_set_once(db, sets)
+    for stack in (None if catches else sets, logbook):
+        if stack and not any(part.source.layout or part.source.each_row for part in stack.parts):
+            _refuse_merged_hooks(stack)
+            _refuse_repeated_hooks(db, stack)
 
 
 def _read_each_set_once(db: DuckDBPyConnection, sets: Stack) -> None:
@@ -32,23 +40,78 @@ def _read_each_set_once(db: DuckDBPyConnection, sets: Stack) -> None:
     )
 
 
-def _warn_of_repeated_hooks(db: DuckDBPyConnection, sets: Stack) -> None:
-    """Rows at one time and place whose hooks agree are likely one set's.
+def _refuse_merged_hooks(stack: Stack) -> None:
+    for part in stack.parts:
+        field = part.plan.fields.get("hooks")
+        if field and (merges := part.table.merged.get(field.columns[0])):
+            raise DataError(
+                f"{part.table.header[field.columns[0]]} in {part.name} is merged over several rows (the first is line "
+                f"{min(lines.start for lines in merges)}), and would be counted for each. {_advice(stack)}"
+            )
 
-    They are if the file has a column of fates or species, or if they agree far more often than chance allows.
+
+def _refuse_repeated_hooks(db: DuckDBPyConnection, stack: Stack) -> None:
+    """Rows at one time and place whose hooks agree are one record's, if a column of fates or the like parts them.
+
+    Without such a column they may be true sets, and get a warning if they agree far more often than chance allows.
     """
-    if not sets.columns.keys() & {"date", "lat"} or sets.given.sources[0].layout:
+    if "hooks" not in {name for part in stack.parts for name in part.plan.fields} and "set_id" not in stack.columns:
         return
-    is_long = any(re.search(_OF_A_FISH, part.header) for part in sets.parts)
-    count = _adjacent_repeats if "set_id" in sets.columns and not is_long else _repeats
-    rows, repeats, by_chance = count(db, sets)
-    if repeats and repeats > REPEATED_SHARE * rows and (is_long or repeats > TIMES_CHANCE * by_chance):
-        sets.warn(
-            f"{repeats:,} of the {rows:,} rows of {sets.names} repeat another row's time, place and hooks. If a "
-            "record has a row for each fate or species, its hooks are now counted each time, and the CPUE is too low. "
-            "Name the file under both inputs.sets and inputs.catches, each with columns: {set_id: HEADERS}, and give "
-            "catches its fates."
+    is_long = any(re.fullmatch(_OF_A_FISH, bare(header)) for part in stack.parts for header in part.table.header)
+    count = _adjacent_repeats if "set_id" in stack.columns and not is_long else _repeats
+    rows, repeats, by_chance = count(db, stack)
+    if not repeats or repeats <= REPEATED_SHARE * rows:
+        return
+    found = f"{repeats:,} of the {rows:,} rows of {stack.names} repeat another row's time, place and hooks"
+    for i in range(len(stack.parts)):
+        if header := _parting_column(db, stack, i, repeats > TIMES_CHANCE * by_chance):
+            raise DataError(
+                f"{found}, once for each value of {header}, so the hooks would be counted several times. "
+                f"{_advice(stack)}"
+            )
+    if stack.kind == "sets" and stack.columns.keys() & {"date", "lat"} and repeats > TIMES_CHANCE * by_chance:
+        stack.warn(
+            f"{found}, and no column shows why. If they are parts of one set, the CPUE is too low. {_advice(stack)}"
         )
+
+
+def _advice(stack: Stack) -> str:
+    once = (
+        "Name the file under both inputs.sets and inputs.catches, each with columns: {set_id: HEADERS}"
+        if stack.kind == "sets"
+        else f"Keep one row of each record with {stack.key}.where"
+    )
+    return f"{once}, or give {stack.key} each_row: set if every row has hooks of its own."
+
+
+def _parting_column(db: DuckDBPyConnection, stack: Stack, i: int, beyond_chance: bool) -> str | None:
+    """The header of a column of few values that has each only once among the rows that repeat each other."""
+    part = stack.parts[i]
+    rows = rows_of(db, stack, i, [*_OCCASION, "hooks"], "in_study and hooks > 0")
+    records = group_numbers(rows)
+    records = records[records.duplicated(keep=False)]
+    headers = {
+        at: bare(header) for at, header in enumerate(part.table.header) if re.fullmatch(_OF_A_FISH, bare(header))
+    }
+    if beyond_chance:
+        unread = unread_columns(part).items()
+        headers |= {at: bare(header) for at, header in unread if not re.fullmatch(_OF_A_SET, bare(header))}
+    for column, cells in cells_of(part, headers, MOST_CLASSES).reindex(records.index).items():
+        named = re.fullmatch(_OF_A_FISH, headers[column])
+        if cells.nunique() < 2 or (not named and (numbers_in(cells) is not None or len(records) < 20)):
+            continue
+        # Records that agree by chance, in files of few columns, repeat every value equally often.
+        times = cells.groupby(records).value_counts().groupby(level=0).agg(["min", "max", "size"])
+        parted = ((times["min"] == times["max"]) & (times["size"] > 1)).mean()
+        by_chance = 1 - (cells.value_counts(normalize=True) ** 2).sum()
+        if len(times) and (parted > max(0.95, (1 + by_chance) / 2) or (named and _is_precise(stack) and parted > 0.3)):
+            return part.table.header[column]
+    return None
+
+
+def _is_precise(stack: Stack) -> bool:
+    """Whether two true sets would seldom share their time and place."""
+    return "date" in stack.columns and bool(stack.columns.keys() & {"vessel", "trip", "lat"})
 
 
 def _columns(sets: Stack, *names: str) -> str:
@@ -57,7 +120,7 @@ def _columns(sets: Stack, *names: str) -> str:
 
 def _repeats(db: DuckDBPyConnection, sets: Stack) -> tuple[int, int, float]:
     """The rows, those that repeat another's time, place and hooks, and the number expected to by chance."""
-    occasion = _columns(sets, "vessel", "date", "year", "month", "lat", "lon")
+    occasion = _columns(sets, *_OCCASION)
     vessel = _columns(sets, "vessel")  # one may always set the same number of hooks
     [(rows, repeats, by_chance)] = db.execute(
         f"""with rows as (

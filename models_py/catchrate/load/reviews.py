@@ -1,20 +1,25 @@
-"""Warnings about an input's rows once they have all been read."""
+"""Warnings and refusals about an input's rows once they have all been read."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.errors import DataError
 from catchrate.load.cells.calendars import LIKELY_YEARS
 from catchrate.load.cells.dates import PAST_YEAR
-from catchrate.load.codes import warn_of_codes
-from catchrate.load.species import UNCHOSEN
+from catchrate.load.cells.periods import spans_two_years
+from catchrate.load.codes import refuse_codes
+from catchrate.load.places import HEMISPHERE_HEADERS
 from catchrate.load.stacks import Stack
+from catchrate.load.tables.header import bare
+from catchrate.load.units import refuse_steps_between_files
+from catchrate.load.unread import cells_of, numbers_in, rows_of, unread_columns
 from catchrate.study import Study
 from catchrate.words import listed
 
-SPECIES_SHOWN = 5
 YEARS_APART = 3
 
 _FIRST = """arg_min(file || ', line ' || line, "row order")"""
@@ -27,8 +32,10 @@ def review(db: DuckDBPyConnection, study: Study, stack: Stack) -> None:
                 stack.warn(message)
     _compare_with_date(db, study, stack)
     _warn_of_late_years(db, stack)
-    _warn_of_pooled_species(db, stack)
-    warn_of_codes(db, stack)
+    refuse_codes(db, stack)
+    refuse_steps_between_files(db, stack)
+    for i in range(len(stack.parts)):
+        _refuse_part_of_a_position(db, stack, i)
 
 
 def _over_part(db: DuckDBPyConnection, table: str, part: int, query: str) -> list[tuple[Any, ...]]:
@@ -73,24 +80,47 @@ def _warn_of_late_years(db: DuckDBPyConnection, stack: Stack) -> None:
         )
 
 
-def _warn_of_pooled_species(db: DuckDBPyConnection, stack: Stack) -> None:
-    if UNCHOSEN not in stack.columns:
-        return
-    found = db.execute(
-        f"""select min("{UNCHOSEN}"), count(*) from {stack.table} where in_study and "{UNCHOSEN}" is not null
-        group by lower("{UNCHOSEN}") order by 2 desc, 1"""
-    ).fetchall()
-    if len(found) < 2:
-        return
-    header = next(part.plan.fields[UNCHOSEN].label for part in stack.parts if UNCHOSEN in part.columns)
-    shown = [f"{name[:40]} ({rows:,})" for name, rows in found[:SPECIES_SHOWN]] + ["..."] * (len(found) > SPECIES_SHOWN)
-    keys = f"columns: {{species: {header}}}"
-    if "species" not in stack.forms:
-        keys += ", covariates: {species: category} and where: species in ('NAME')"
-    stack.warn(
-        f"{header} in {stack.names} names {len(found):,} species: {', '.join(shown)}, and their rows are all pooled. "
-        f"To choose among them, give {stack.key} {keys}."
-    )
+def _refuse_part_of_a_position(db: DuckDBPyConnection, stack: Stack, i: int) -> None:
+    """Whole degrees beside an unread column of minutes, or unsigned ones beside an unread south or west."""
+    part = stack.parts[i]
+    for name, letters in HEMISPHERE_HEADERS.items():
+        if name not in part.plan.fields or part.source.position_format == "degrees":
+            continue
+        read = [part.table.header[column] for column in part.plan.fields[name].columns]
+        own = f"({name}(g|g?itude)?|{'緯度' if name == 'lat' else '[經経]度'})"
+        side, minutes = f"{letters}|{own}(hem|hemi|hemisphere|dir|direction|{letters})", f"{own}(minutes?|mins?|分)"
+        headers = {at: one for at, one in unread_columns(part).items() if re.fullmatch(f"{side}|{minutes}", bare(one))}
+        if not headers:
+            continue
+        degrees = rows_of(db, stack, i, [name])[name].dropna()
+        unsigned = not (degrees < 0).any() and not (degrees > 180).any() and not part.source.hemisphere
+        lacking = []
+        for column, cells in cells_of(part, headers).reindex(degrees.index).items():
+            if re.fullmatch(side, bare(headers[column])):
+                matters = unsigned and not cells.dropna().str.fullmatch(r"(?i)[ne北東东+].*").all()
+            else:
+                numbers = numbers_in(cells)
+                matters = not (degrees % 1).any() and numbers is not None and numbers.max() > 0
+            lacking += [headers[column]] if matters else []
+        if lacking:
+            raise DataError(
+                f"{name} in {part.name} is read from {' and '.join(read)} alone, without {' and '.join(lacking)}. "
+                f"Give {stack.key} columns: {{{name}: [{', '.join([*read, *headers.values()])}]}}, or "
+                "position_format: degrees if the position is whole without them."
+            )
+
+
+def refuse_two_kinds_of_year(db: DuckDBPyConnection, study: Study, stacks: Sequence[Stack]) -> None:
+    """Years that are written 2010/11 do not match those that another file takes from its dates."""
+    dated = [part for stack in stacks for part in stack.parts if part.plan.fields.keys() & {"date", "year"} == {"date"}]
+    for stack in stacks if dated and study.year_starts == 1 else ():
+        if "year_text" in stack.columns:
+            written = db.execute(f"select distinct year_text from {stack.table} where in_study order by 1").fetchall()
+            if split := next((cell for (cell,) in written if spans_two_years(cell or "")), None):
+                raise DataError(
+                    f'{stack.names} has fishing years, such as "{split}", while the dates in {dated[0].name} give '
+                    "calendar years. Give the study year_starts: the month in which the fishing year begins."
+                )
 
 
 def warn_of_unread_sheets(stacks: Sequence[Stack]) -> None:
@@ -98,7 +128,7 @@ def warn_of_unread_sheets(stacks: Sequence[Stack]) -> None:
     for stack in stacks:
         for part in stack.parts:
             path, sheet = part.sheet
-            unread = {other: alike for other, alike in part.unread.items() if (path, other) not in read}
+            unread = {other: alike for other, alike in part.table.unread.items() if (path, other) not in read}
             read |= {(path, other) for other in unread}
             if alike := [other for other in unread if unread[other]]:
                 stack.warn(

@@ -6,16 +6,16 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.cells.positions import in_convention
-from catchrate.load.fields import named_fields, no_column
+from catchrate.load.fields import SPECIES_COLUMN, SourceColumn, columns_for, named_fields, no_column, species_places
 from catchrate.load.fishing_years import add_time, holds_fishing_years
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.request import Plan, Request
-from catchrate.load.species import add_unchosen_species
 from catchrate.load.staging import Warn
 from catchrate.load.tables import open_tables
 from catchrate.load.tables.table import SourceTable
 from catchrate.load.typed import Typist, fault_column, text_column
-from catchrate.study.columns import BUILT_IN
+from catchrate.study.columns import BUILT_IN, MEASURED
+from catchrate.study.expressions import columns_in
 from catchrate.warehouse.sql import identifier, literal
 
 
@@ -33,7 +33,7 @@ def read_source(db: DuckDBPyConnection, table: SourceTable, request: Request, wa
     for doubt in (*table.doubts, *plan.doubts):
         warn(doubt)
     _add_covariates(table, request, plan)
-    add_unchosen_species(table, request, plan)
+    _add_species(table, request, plan)
     typed = Typist(db, table, request.source, plan.fields, warn).query()
     for name, sql in plan.helpers.items():
         typed = f"select *, {sql} as {identifier(name)} from ({typed})"
@@ -84,3 +84,22 @@ def _add_covariates(table: SourceTable, request: Request, plan: Plan) -> None:
                 f"it, list this one under path as {{path: ..., columns: {{{name}: []}}}}.",
             )
     plan.fields |= {name: replace(field, empty_is_zero=False) for name, field in fields.items()}
+
+
+def _add_species(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Read the columns of species by which the study chooses no rows, so that they can be chosen after `where`."""
+    kind, source, study = request.kind, request.source, request.study
+    if source.layout or kind not in ("sets", "catches", "logbook", *MEASURED):
+        return
+    if (kind == "sets" and study.inputs.catches) or (kind == "catches" and "species" in plan.fields):
+        return
+    found = species_places(table)
+    if "species" in source.columns:
+        found = list(columns_for(table, "species", source.columns["species"], f"{request.key}.columns"))
+    if source.species and not found:
+        raise no_column(table, "species", f"Name it in {request.key}, as in columns: {{species: HEADER}}.")
+    choosing = columns_in(source.where or "true") | (study.columns_used if kind in ("sets", "logbook") else set())
+    used = {column for name, field in plan.fields.items() if name.lower() in choosing for column in field.columns}
+    if source.species or not used & set(found):
+        for i, column in enumerate(found):
+            plan.fields[f"{SPECIES_COLUMN} {i}"] = SourceColumn("category", (column,), label=table.header[column])

@@ -9,7 +9,6 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells.calendars import WESTERN
-from catchrate.load.fields import listed_header
 from catchrate.load.files import files_of, shown
 from catchrate.load.request import Plan, Request
 from catchrate.load.sources import open_source, read_source
@@ -26,13 +25,18 @@ from catchrate.warehouse.sql import identifier, literal
 class StackedFile:
     """One file of a stack, whose rows have its number as their `row part`."""
 
-    name: str
-    header: str
+    table: SourceTable
     source: Source
     plan: Plan
     columns: frozenset[str]
-    sheet: tuple[Path, str | None]
-    unread: Mapping[str, bool]  # the file's other sheets, and whether each looks like more of the same table
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def sheet(self) -> tuple[Path, str | None]:
+        return self.table.path.resolve(), self.table.sheet
 
 
 @dataclass
@@ -101,10 +105,7 @@ class Stack:
             db.execute(f"insert into {self.table} by name {query}")
         else:
             self.columns = dict(types)
-        sheet = (table.path.resolve(), table.sheet)
-        self.parts.append(
-            StackedFile(table.name, listed_header(table), request.source, plan, frozenset(types), sheet, table.unread)
-        )
+        self.parts.append(StackedFile(table, request.source, plan, frozenset(types)))
         [(lines,)] = db.execute("select max(line) from cells").fetchall()
         if lines is None:
             self.warn(f"{table.name} has a header and no rows.")

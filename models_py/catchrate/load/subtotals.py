@@ -20,7 +20,7 @@ def subtotal_rows(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
 def stray_sums(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
     """The rows that add up a block above them, in a table whose rows do not do so by chance.
 
-    They are too few to divide the table, so they may be records. An `odd` row need match only in its first column.
+    They are too few to divide the table. An `odd` row need match only in its first column.
     """
     before = np.vstack([np.zeros(amounts.shape[1]), np.cumsum(amounts, axis=0)])[:-1]
     large = np.flatnonzero(amounts[:, 0] > (SMALLEST_BLOCK - 1) * np.median(amounts[:, 0]))

@@ -1,10 +1,25 @@
 """Task 1, once its rows are read: the official catch of the study's species, and the fleets that it adds up."""
 
+import re
+
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.stacks import Stack
+from catchrate.errors import DataError
+from catchrate.load.stacks import Stack, StackedFile
+from catchrate.load.tables.header import bare
+from catchrate.load.unread import cells_of, rows_of
 from catchrate.study import Study
+from catchrate.study.expressions import columns_in
 from catchrate.warehouse.sql import literal
+
+LEVELS_SHOWN = 10
+# The headers, without case or punctuation, of the columns that say whose catch a row is.
+FLEET_HEADERS = {
+    "flag": "(vessel|reporting|fishing)?(flag|fleet|country|nation(ality)?|cpc|party|member|entity)(state)?"
+    "(code|cde?|id|name(en)?)?|flcde|pavillon|bandera|pa[ií]s|flott?[ae]|[國国][家別别籍]?|船籍|국가",
+    "gear": "(fishing)?(gear|method|fishery)(gro?u?p|type)?(code|cde?|id|name(en)?)?|gr(cde|group)|engin|arte"
+    "|[漁渔][法具]|[漁渔][業业][別别]",
+}
 
 
 def mark_official(db: DuckDBPyConnection, study: Study, task1: Stack) -> None:
@@ -24,16 +39,65 @@ def mark_official(db: DuckDBPyConnection, study: Study, task1: Stack) -> None:
         )
 
 
-def compare_flags(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack) -> None:
-    """A published file holds every fleet, and coverage is wrong unless both sides are of the same ones."""
-    if not logbook or "flag" not in task1.columns:
+def refuse_other_fleets(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack) -> None:
+    """Coverage is wrong unless both sides are of one fleet, and a published Task 1 holds them all."""
+    if task1.given.same_fleet:
         return
-    flags = f"select distinct flag from {task1.table} where in_study and flag is not null"
-    if "flag" in logbook.columns:
-        flags += f" except select flag from {logbook.table} where in_study"
-    extra = sorted(flag for (flag,) in db.execute(flags).fetchall())
-    if len(extra) > ("flag" not in logbook.columns):
-        task1.warn(
-            f"task1 adds up flags that the logbook may not cover ({', '.join(extra[:10])}), so effort is raised to all "
-            "of them. For one fleet, give inputs.task1 a where, as in flag = 'TAI'."
+    for i, part in enumerate(task1.parts):
+        for name in FLEET_HEADERS:
+            _refuse_unchosen(db, task1, i, part, name)
+    if "flag" not in task1.columns:
+        return
+    official = _flags(db, task1)
+    logged = _flags(db, logbook) if logbook and "flag" in logbook.columns else set()
+    # Two files may have different codes for the same flags.
+    if logged and (official != logged if official & logged else len(official) != len(logged)):
+        raise DataError(
+            f"The flags of {task1.names} are {_shown(official)}, and those of the logbook are {_shown(logged)}, so "
+            f"coverage would compare different fleets. Give both a where for the same flags, or give {task1.key} "
+            "same_fleet: true if they are one fleet."
         )
+    if len(official) > 1 and not all(_chosen(part, "flag") for part in task1.parts):
+        raise _several(task1, "flag", "flag", official, "")
+
+
+def _flags(db: DuckDBPyConnection, stack: Stack) -> set[str]:
+    query = f"select distinct flag from {stack.table} where in_study and flag is not null"
+    return {flag for (flag,) in db.execute(query).fetchall()}
+
+
+def _columns_of(part: StackedFile, name: str) -> list[int]:
+    return [i for i, header in enumerate(part.table.header) if re.fullmatch(FLEET_HEADERS[name], bare(header))]
+
+
+def _chosen(part: StackedFile, name: str) -> bool:
+    """Whether `where` uses any of the file's columns of flags, or of gears."""
+    used = columns_in(part.source.where or "true")
+    read = {column for own, field in part.plan.fields.items() if own.lower() in used for column in field.columns}
+    return name in used or bool(read & set(_columns_of(part, name)))
+
+
+def _refuse_unchosen(db: DuckDBPyConnection, task1: Stack, i: int, part: StackedFile, name: str) -> None:
+    """A layout chooses its gears itself, and reads its flag."""
+    if part.source.layout or _chosen(part, name) or not (columns := _columns_of(part, name)):
+        return
+    lines = rows_of(db, task1, i, [], "in_study or is_official").index
+    for column, cells in cells_of(part, columns).reindex(lines).items():
+        if cells.str.lower().nunique() > 1:
+            header = part.table.header[column]
+            keys = f"columns: {{{name}: {header}}}, covariates: {{{name}: category}} and "
+            raise _several(task1, name, header, set(cells.dropna()), keys)
+
+
+def _several(task1: Stack, name: str, header: str, levels: set[str], keys: str) -> DataError:
+    return DataError(
+        f"{task1.names} has several {name}s under {header} ({_shown(levels)}), and none is chosen, so the effort "
+        f"would be raised to the catch of them all. Give {task1.key} {keys}where: {name} = {literal(min(levels))}, "
+        "or same_fleet: true if the logbook is of them all."
+    )
+
+
+def _shown(levels: set[str]) -> str:
+    return ", ".join(level[:40] for level in sorted(levels)[:LEVELS_SHOWN]) + (
+        ", ..." if len(levels) > LEVELS_SHOWN else ""
+    )

@@ -9,20 +9,23 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import dates, periods
-from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, LIKELY_YEARS, MINGUO, WESTERN, year_first
+from catchrate.load.cells.calendars import BUDDHIST, JAPANESE, LIKELY_YEARS, MINGUO, WESTERN, western_year, year_first
 from catchrate.load.fields import SourceColumn
 from catchrate.load.staging import Warn
 from catchrate.load.tables.table import SourceTable
 from catchrate.study.forms import Form, date_order
 
 _HINTS = {MINGUO: "民[國国]|minguo|\\broc\\b", "heisei": "平成", "showa": "昭和", "reiwa": "令和", BUDDHIST: r"พ\.?ศ"}
-_ASIAN = re.compile("[\u0e00-\u0e7f\u3040-\u9fff]")
+_JAPANESE, _THAI = re.compile("[\u3040-\u9fff]"), re.compile("[\u0e00-\u0e7f]")
+_USUAL_SHORT_YEARS = range(1970, 2040)
+_LAST_OF_AN_ERA = {"showa": 64, "heisei": 31}
+_LAST_SAS_DAY = 25_569  # 2030 if days count from 1960, and 1970 in Excel
 _TWO_DIGITS = re.compile(r"'?[0-9]{1,2}(\.0+|年度?)?|[0-9]{1,2}[-./ 年]+[0-9]{1,2}[-./ 月]+[0-9]{1,2}日?|[0-9]{6}")
 _LONG_YEAR = re.compile(
     r"^1\d\d(\D|$|\d{4}\b)|(?<!\d)2[45]\d\d(\D|$|\d{4}\b)|^\d{3,4}2[45]\d\d$|^[345]\d{6}$|[^\0-\x7f]"
 )
-_CHOICES = "calendar: western to confirm it, or minguo, showa, heisei, reiwa or buddhist"
 
 Reader = Callable[[str, str], int | None]  # a cell's Western year, in a calendar
 
@@ -52,13 +55,13 @@ class Times:
             order = date_order(self.form.date_format) if self.form.date_format else self._order(rows, calendar)
             days = {cell: dates.read_date(cell, order, calendar) for cell in lines}
             years = {cell: day.year if day else None for cell, day in days.items()}
-            self._review(years, lines, calendar, order == "ymd")
+            self._review(years, lines, calendar, order.startswith("y"))
             return days
         if field.form != "year":
             return {cell: periods.READERS[field.form](cell) for cell in lines}
         calendar = self._calendar(field, counts, periods.year)
         years = {cell: periods.year(cell, calendar) for cell in lines}
-        self._review(years, lines, calendar, doubtful=True)
+        self._review(years, lines, calendar, leads=True)
         return years
 
     def _calendar(self, field: SourceColumn, counts: Mapping[str, int], read: Reader) -> str:
@@ -74,38 +77,59 @@ class Times:
             mended = [cell for cell in proving if _is_likely(year := read(cell, calendar)) and year != western[cell]]
             changed = [cell for cell in counts if mended and read(cell, calendar) not in (None, western[cell])]
             if 50 * sum(counts[c] for c in mended) > sum(counts[c] for c in changed) > sum(counts.values()) / 20:
-                cell = min(mended)
-                self.warn(
-                    f'The years in {self.table.name} are read in the {calendar.title()} calendar, so that "{cell}" is '
-                    f"in {read(cell, calendar)}. Confirm it with calendar: {calendar}, or give another calendar."
-                )
                 self.table.calendar = calendar
                 return calendar
         return WESTERN
 
-    def _review(self, years: Mapping[str, int | None], lines: Mapping[str, int], calendar: str, doubtful: bool) -> None:
-        """Say where the reading of the years rests on a guess."""
+    def _review(self, years: Mapping[str, int | None], lines: Mapping[str, int], calendar: str, leads: bool) -> None:
+        """Refuse years whose reading would rest on a guess. The year `leads` unless a day or a month is before it."""
 
         def first(cells: Iterable[str]) -> str:
             cell = min(cells, key=lines.__getitem__)
-            return f'"{cell}" on line {lines[cell]} of {self.table.name}' + f" is read as {years[cell]}" * bool(
-                years[cell]
-            )
+            read = f" is read as {years[cell]}" if years[cell] else ""
+            return f'"{cell}" on line {lines[cell]} of {self.table.name}{read}'
 
         short = [cell for cell in years if _TWO_DIGITS.fullmatch(periods.plain(cell))]
         if calendar == JAPANESE and short and not any(map(years.get, short)):
             raise DataError(f"{first(short)} does not name its era. Give the input calendar: showa, heisei or reiwa.")
         short = [cell for cell in short if years[cell]]
-        asian = self.table.encoding in ("cp950", "cp932", "cp874") or _ASIAN.search("".join(self.table.header))
         if short and calendar == WESTERN and not self.form.calendar:
             self.table.calendar = WESTERN
-            if doubtful or asian or any(not 1970 <= (years[cell] or 0) < 2040 for cell in short):
-                self.warn(f"The years have two digits, and {first(short)}. Give the input {_CHOICES}.")
+            if rivals := self._rivals({years[cell] or 0 for cell in short}, leads):
+                raise Ambiguous(
+                    f"{first(short)}, but the years of {self.table.name} have two digits, and may be of another "
+                    f"calendar. Give the input calendar: {' or '.join(rivals)}, or calendar: western to confirm it.",
+                    "calendar",
+                    [WESTERN, *rivals],
+                    is_toss_up=True,
+                )
         elif year_first(calendar) and (western := [c for c in years if years[c] and re.match("(19|20)..[-/]", c)]):
-            self.warn(
+            found = (
                 f"Some dates are not in the {calendar.title()} calendar: {first(western)}. A spreadsheet may have "
-                "taken a short year for a Western one: check them."
+                "taken a short year for a Western one."
             )
+            if not self.form.calendar:
+                advice = f"Correct them or, if they are right, give the input calendar: {calendar}."
+                raise Ambiguous(f"{found} {advice}", "calendar", [calendar], is_toss_up=True)
+            self.warn(found)
+
+    def _rivals(self, years: set[int], leads: bool) -> list[str]:
+        """The other calendars in which all these two-digit years would be likely ones.
+
+        Japan's eras and the Buddhist one count only in a file of that script, or where the Western years are odd.
+        """
+        header, odd = "".join(self.table.header), any(year not in _USUAL_SHORT_YEARS for year in years)
+        japanese = self.table.encoding == "cp932" or bool(_JAPANESE.search(header))
+        thai = self.table.encoding == "cp874" or bool(_THAI.search(header))
+        possible = {MINGUO: leads, BUDDHIST: thai or odd}
+        possible |= dict.fromkeys(("heisei", "reiwa", "showa"), leads and (japanese or odd))
+        return [
+            calendar
+            for calendar in possible
+            if possible[calendar]
+            and all(_is_likely(western_year(f"{year % 100:02}", calendar)) for year in years)
+            and max(year % 100 for year in years) <= _LAST_OF_AN_ERA.get(calendar, 99)
+        ]
 
     def _year_of_date(self, cell: str, calendar: str) -> int | None:
         """The likeliest, before the column's order is known."""
@@ -118,18 +142,26 @@ class Times:
         years = {year: periods.year(year or "", calendar) for year in {row[3] for row in rows}}
         months = {month: periods.month(month or "") for month in {row[4] for row in rows}}
         cells = [dates.WrittenDate(cell, line, years[year], months[month]) for cell, line, _, year, month in rows]
-        if (order := dates.column_order(cells, self.table.name, calendar)) == "excel":
-            first = min(cells, key=lambda cell: (not cell.text[:5].isdigit(), cell.line))
-            self.warn(
-                f"The dates in {self.table.name} are read as Excel's day numbers: {first.text} on line {first.line} is "
-                f"{dates.read_date(first.text, order)}. Confirm it with date_format: excel. If they count from 1960, "
-                "as in SAS and Stata, give date_format: sas. Otherwise give their format and calendar."
+        order = dates.column_order(cells, self.table.name, calendar)
+        numbered = [cell for cell in cells if order == "excel" and cell.text[:5].isdigit()]
+        if numbered and all(int(cell.text[:5]) < _LAST_SAS_DAY for cell in numbered):
+            first = min(numbered, key=lambda cell: cell.line)
+            raise Ambiguous(
+                f"The dates in {self.table.name} are day numbers: {first.text} on line {first.line} is "
+                f"{dates.read_date(first.text, 'sas')} in SAS or Stata, and {dates.read_date(first.text, 'excel')} in "
+                "Excel. Give the input date_format: sas or date_format: excel.",
+                "date_format",
+                ["sas", "excel"],
             )
-        elif proof := dates.thin_proof(cells, order, calendar):
-            self.warn(
+        if proof := dates.thin_proof(cells, order, calendar):
+            formats = [dates.ORDERS[order], dates.ORDERS["mdy" if order == "dmy" else "dmy"]]
+            raise Ambiguous(
                 f'Only "{proof.text}" on line {proof.line}, or a few like it, shows that the dates in '
-                f"{self.table.name} put the {'day' if order == 'dmy' else 'month'} first. Confirm it with "
-                f'date_format: "{dates.ORDERS[order]}", or give the other order.'
+                f"{self.table.name} put the {'day' if order == 'dmy' else 'month'} first, and it may be a slip. Give "
+                f'the input date_format: "{formats[0]}" to confirm it, or date_format: "{formats[1]}".',
+                "date_format",
+                formats,
+                is_toss_up=True,
             )
         return order
 

@@ -43,7 +43,8 @@ class Typist:
     def query(self) -> str:
         """The file's rows: line, `row aside` (why it is no record), `row damage`, and each field's three columns."""
         damage = stage(self.db, self.table, self.fields, self.warn)
-        fill_blanks(self.db, self.table, self.fields, self.source.fill_down, self.warn)
+        filled = self.source.fill_down if "fill_down" in self.source.model_fields_set else None
+        fill_blanks(self.db, self.table, self.fields, filled, self.warn)
         marks = self._decimal_marks()
         parts, values, joins, landed = [], [], [], ""
         for n, (name, field) in enumerate(self.fields.items()):
@@ -61,7 +62,7 @@ class Typist:
             values.append(self._columns(name, [(f"t{n}_{i}", f"v{n}_{i}") for i in range(len(read))]))
             if name == "landings":
                 landed = ", ".join(f"v{n}_{i}" for i in range(len(read)))
-        aside = asides(self.db, self.table, self.fields, self.warn)
+        aside = asides(self.db, self.fields)
         return f"""
             select line, {aside} as "row aside", "row damage", "row says_total", "row landings", {
             ", ".join(f"{identifier(name)}, {text_column(name)}, {fault_column(name)}" for name in self.fields)
@@ -75,6 +76,8 @@ class Typist:
     def _is_code(self, name: str, column: int) -> str:
         """SQL: the cell holds one of the study's missing codes, however many decimals it was saved with."""
         codes = [*self.table.codes, *self.source.missing.get(EVERY_COLUMN, ()), *self.source.missing.get(name, ())]
+        if name.startswith("catch_") and name not in self.source.covariates:  # the catch of one fate
+            codes += self.source.missing.get("catch", ())
         if not codes:
             return "false"
         listed = ", ".join(literal(code.strip().lower()) for code in codes)

@@ -23,21 +23,23 @@ PathOnly = ShortForm(
 
 _OFFERED = {"iccat_t2ce": ("dataset_id", "square_type")}
 _PLACED = ("sets", "logbook", "grid", "lengths", "weights")
+_OF_SPECIES = ("sets", "catches", "logbook", *MEASURED)
 _KEYS_OF = {
-    "species": ("catches",),
+    "species": _OF_SPECIES,
     "catch_recorded_from": ("logbook",),
     "landings": ("logbook",),
     "landings_unit": ("logbook",),
     "layout": ("sets", "logbook", "task1"),
     "analysis": ("series",),
-    "each_row": ("catches",),
-    "fates": ("sets", "catches"),
+    "each_row": ("sets", "catches", "logbook"),
+    "fates": ("sets", "catches", *MEASURED),
     "sexes": ("catches", "lengths", "weights"),
     "effort_unit": ("sets", "logbook"),
     "records": ("sets",),
     "dead_discards": ("task1",),
     "same_fleet": ("task1",),
     "overlaps": ("sets", "logbook"),
+    "missing_zeros": ("sets", "logbook"),
 }
 
 
@@ -52,12 +54,13 @@ class Reading(Form):
     catch_unit: CatchUnit | None = None
     empty_catch: Literal["invalid", "zero"] = "invalid"
     species: Texts = ()
-    each_row: Literal["fish"] | None = None
+    each_row: Literal["fish", "set"] | None = None
     landings: dict[str, Headers] = {}
     landings_unit: Literal["kg", "t"] = "kg"
     length_unit: Literal["cm", "mm", "m", "in"] = "cm"
     dead_discards: Literal["include", "exclude"] | None = None
     overlaps: Literal["keep"] | None = None
+    missing_zeros: Literal["accept"] | None = None
 
 
 class Source(Reading):
@@ -101,6 +104,10 @@ class Files(Reading):
             for name in sorted(part.model_fields_set & set(_KEYS_OF)):
                 if kind not in _KEYS_OF[name]:
                     raise Mistake((*key, name), f"{name} is a key of {' and '.join(_KEYS_OF[name])} only. Remove it.")
+            if part.each_row and (part.each_row == "fish") != (kind == "catches"):
+                raise Mistake((*key, "each_row"), f"a row of {kind} cannot be a {part.each_row}. Remove each_row.")
+            if part.layout and part.species:
+                raise Mistake((*key, "species"), "a layout takes the species from species.code. Remove species here.")
             if part.layout and (part.layout == "iccat_t1nc") != (kind == "task1"):
                 other = "iccat_t1nc, or no layout" if kind == "task1" else "iccat_t2ce"
                 raise Mistake((*key, "layout"), f"{part.layout} is not a layout for {kind}. Use {other}.")
@@ -117,7 +124,7 @@ class Files(Reading):
                     at = (place, name) if place == "missing" else (place,)
                     raise Mistake((*key, *at), f'"{name}" is not a column of {kind}.{advice}')
             for name in part.columns:
-                if name not in names:
+                if name not in names and not (name == "species" and kind in _OF_SPECIES):
                     raise Mistake(
                         (*key, "columns", name),
                         f'"{name}" is not one of our names.{did_you_mean(name, [*ours, *self.own_covariates])} Write '
@@ -143,7 +150,7 @@ class Input(Files):
 
     def ours(self, kind: str) -> dict[str, str]:
         """The columns that we know for this kind of input, less those whose names its covariates have taken."""
-        taken = OPTIONAL.get(kind, {}).keys() & self.all_covariates.keys()
+        taken = OPTIONAL.get(kind, {}).keys() & {name.lower() for name in self.all_covariates}
         return {name: form for name, form in READ[kind].items() if name not in taken}
 
     @property
@@ -164,7 +171,9 @@ class Input(Files):
 
     def column_types(self, kind: str) -> dict[str, str]:
         """The SQL type of each column that the rows may have, for an input of this kind."""
-        columns = {name: form for name, form in (PERIOD | READ[kind]).items() if name != "day"} | self.all_covariates
+        columns = {
+            name: form for name, form in (PERIOD | self.ours(kind)).items() if name != "day"
+        } | self.all_covariates
         return {name: SQL_TYPES[form] for name, form in columns.items()}
 
     def check(self, ours: Mapping[str, str], kind: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.recognition import fate_of
-from catchrate.load.drafting.taxa import matching, names_a_species, rank_of, taxon_in
+from catchrate.load.taxa import matching, names_a_species, rank_of, taxon_in
 from catchrate.study.effort import HOOKS
 
 _HOOKS = r"hook|\bhks?\b|anzuelos|anzois|hamecons|[鉤鈎钩針][數数]|낚시"

@@ -5,15 +5,18 @@ import re
 import numpy as np
 
 from catchrate.load.drafting.amounts import is_named_as_catch
-from catchrate.load.drafting.draft import SETS, Draft
+from catchrate.load.drafting.draft import LOGBOOK, SETS, Draft
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.keys import groups
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.sources import as_list, name_codes
+from catchrate.load.drafting.strata import GROUND
 from catchrate.study.base import Mistake
 from catchrate.study.columns import READ, check_new_name
+from catchrate.study.fish import folded
 
 COVARIATES_SHOWN = 20
+MOST_LEVELS = 12  # of a factor that may stratify the catch
 
 # Those that usually change catchability, under the manual's names.
 USUAL = {
@@ -28,8 +31,8 @@ USUAL = {
 _CODED = r"\b(id|key|code|cde?|no|type|class|flag|station|stat|zone|region|grid|stratum|block|port|bait|observer|area)$"
 
 
-def offer_covariates(draft: Draft, table: Extract, is_long: bool) -> dict[str, str]:
-    """Offer each as a comment. Returns the kinds of those that the model or the bootstrap may use."""
+def offer_covariates(draft: Draft, table: Extract, is_long: bool, logbook: Extract | None) -> dict[str, str]:
+    """Offer each as a comment. Returns the kinds of those that the model or the catch's strata may use."""
     found, named = table.found, draft.data(*SETS, "columns")
     headers = {name: as_list(value) for name, value in named.items()}
     used = {header for listed in headers.values() for header in listed}
@@ -38,22 +41,38 @@ def offer_covariates(draft: Draft, table: Extract, is_long: bool) -> dict[str, s
     if is_long and (key := [one for one in table.columns if one.header in headers.get("set_id", ())]):
         sets = groups(key)  # a column that differs between a set's rows is not the set's
         free = [one for one in free if one.cells.groupby(sets).nunique().max() <= 1]
-    chosen: dict[str, Profile] = {"trip": found["trip"]} if "trip" in found else {}
+    chosen: dict[str, Profile] = {}
     for name, pattern in USUAL.items():
         if column := next((one for one in free if re.fullmatch(pattern, one.bare)), None):
             chosen[name] = column
     usable = list(chosen)
     for column in [one for one in free if one not in chosen.values()][: COVARIATES_SHOWN - len(chosen)]:
-        chosen[_name_for(column.header, [*READ["sets"], "effort", *USUAL, "trip", "voyage", *chosen])] = column
+        chosen[_name_for(column.header, [*READ["sets"], "effort", *USUAL, GROUND, *chosen])] = column
     kinds = {name: _kind(name, column) for name, column in chosen.items()}
     for name, column in chosen.items():
         draft.offer((*SETS, "columns", name), column.header)
         draft.offer((*SETS, "covariates", name), kinds[name])
+    for name, column in chosen.items():
+        if logbook and not logbook.layout and kinds[name] == "category" and (twin := _twin(name, column, logbook)):
+            draft.put((*LOGBOOK, "columns", name), twin.header)
+            draft.put((*LOGBOOK, "covariates", name), "category")
+            usable += [] if name in usable else [name]
     for name in usable:
         if kinds[name] == "number":
             name_codes(draft, SETS, name, [chosen[name]])
         use_covariate(draft, name, True)
     return {name: kinds[name] for name in usable}
+
+
+def _twin(name: str, column: Profile, logbook: Extract) -> Profile | None:
+    """The logbook's column for the same factor: one of few levels, most of which the sets have too."""
+    for other in logbook.found.free:
+        if other.bare == column.bare or (name in USUAL and re.fullmatch(USUAL[name], other.bare)):
+            levels = {folded(cell) for cell in column.counts.index}
+            covered = sum(rows for cell, rows in other.counts.items() if folded(cell) in levels)
+            if len(levels) <= MOST_LEVELS and other.filled > 0.5 and covered > other.counts.sum() / 2:
+                return other
+    return None
 
 
 def use_covariate(draft: Draft, name: str, used: bool) -> None:
@@ -63,7 +82,7 @@ def use_covariate(draft: Draft, name: str, used: bool) -> None:
 
 
 def _kind(name: str, column: Profile) -> str:
-    if name in USUAL or name == "trip":
+    if name in USUAL:
         return "number" if name in ("hpb", "depth", "sst") and column.is_numeric else "category"
     padded = column.share(lambda cell: re.fullmatch(r"0\d+", cell)) > 0.05
     coded = column.is_whole and (column.says(_CODED) or padded or len(np.unique(column.values)) <= 6)

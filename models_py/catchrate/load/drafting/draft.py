@@ -7,7 +7,7 @@ from typing import Any
 
 DraftKey = tuple[str, ...]
 
-SETS, CATCHES = ("inputs", "sets"), ("inputs", "catches")
+SETS, CATCHES, LOGBOOK = ("inputs", "sets"), ("inputs", "catches"), ("inputs", "logbook")
 CHOICES_SHOWN = 25
 
 

@@ -14,12 +14,12 @@ import pyarrow.compute as pc
 
 from catchrate.load.blanks import LABELS
 from catchrate.load.drafting.amounts import EffortOption, catch_options, effort_options
-from catchrate.load.drafting.profiles import Profile, words_of
+from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.recognition import WANTED, Recognized, recognize
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.staging import TOTAL
 from catchrate.load.tables import tables_in
-from catchrate.load.tables.header import bare
+from catchrate.load.tables.header import bare, words_of
 from catchrate.load.tables.table import SourceTable
 from catchrate.load.typed import EMPTY
 from catchrate.study.inputs import Reading

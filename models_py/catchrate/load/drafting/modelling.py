@@ -1,4 +1,4 @@
-"""A first model that the sets can bear: its family and terms, and what the bootstrap draws."""
+"""A first model that the sets can bear: its family and terms."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,6 @@ from catchrate.study.effort import MOST_HOOKS
 MAIN = ("analyses", "main")
 
 CATCHES_PER_PARAMETER = 10
-LEAST_CLUSTERS = 10
 LEAST_RANDOM_LEVELS = 5
 ROWS_TESTED = 20_000
 MAX_LEVELS = 30
@@ -34,8 +33,8 @@ def draft_family(draft: Draft, sets: pd.DataFrame | None, unit: str, unit_is_ope
 def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]:
     """Terms that nearly all sets have and that can be told from the year, as many as the catches can bear."""
     room = np.sum(sets["catch"] > 0) / CATCHES_PER_PARAMETER - sets["year"].nunique()
-    placed = _is_complete(sets, "lat") and _is_complete(sets, "lon")
-    kinds = {"quarter": "category", **{name: kind for name, kind in covariates.items() if name not in ("trip", "sst")}}
+    placed = is_complete(sets, "lat") and is_complete(sets, "lon")
+    kinds = {"quarter": "category", **{name: kind for name, kind in covariates.items() if name != "sst"}}
     kinds |= {"lat": "number", "lon": "number"} if placed else {}
     if placed:
         kinds.pop("zone", None)
@@ -44,7 +43,7 @@ def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]
     some = sets.iloc[:: 1 + len(sets) // ROWS_TESTED]
     terms, matrix = ["year"], pd.get_dummies(some["year"]).to_numpy(float)
     for name, kind in kinds.items():
-        levels = sets[name].nunique() if _is_complete(sets, name) else 0
+        levels = sets[name].nunique() if is_complete(sets, name) else 0
         size = levels - 1 if kind == "category" else 3 if levels > 10 and room > 20 else 1
         if levels < 2 or size > min(room, MAX_LEVELS):
             continue
@@ -58,44 +57,13 @@ def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]
         if np.linalg.matrix_rank(wider.T @ wider) == wider.shape[1]:
             terms.append(f"ns({name}, 3)" if kind == "number" and size == 3 else name)
             matrix, room = wider, room - size
-    if "vessel" not in kinds and _is_complete(sets, "vessel") and room >= 1:
+    if "vessel" not in kinds and is_complete(sets, "vessel") and room >= 1:
         years = sets.groupby("vessel")["year"].nunique()
         terms += ["(1|vessel)"] * bool((years > 1).mean() > 0.5 and len(sets) >= 5 * len(years))
     return terms
 
 
-def draft_cluster(draft: Draft, sets: pd.DataFrame) -> bool:
-    """Returns whether the bootstrap draws trips."""
-    key = ("bootstrap", "cluster")
-    if "trip" in sets and _is_complete(sets, "trip"):
-        within = _numbered_within(sets)
-        trips = sets.groupby([*within, "trip"]).ngroups
-        if LEAST_CLUSTERS <= trips <= len(sets) / 1.5:
-            if within:
-                pasted = " || '/' || ".join([*within, "trip"])
-                note = f"trips are numbered again for each {' and '.join(within)}"
-                draft.guess(("derived", "voyage"), {"category": pasted}, note)
-            draft.put(
-                key, "voyage" if within else "trip", f"sets of one trip are alike, so its {trips:,} trips are drawn"
-            )
-            return True
-    vessels = sets["vessel"].nunique() if _is_complete(sets, "vessel") else 0
-    if 2 * LEAST_CLUSTERS <= vessels <= len(sets) / 1.5:
-        draft.put(key, "vessel", f"sets of one vessel are alike, so its {vessels:,} vessels are drawn")
-    elif not draft.get(*SETS, "layout"):
-        draft.offer(key, "trip", "if the sets have trips: to draw single sets makes the intervals too narrow")
-    return False
-
-
-def _numbered_within(sets: pd.DataFrame) -> list[str]:
-    within = []
-    if "vessel" in sets and (sets.groupby("trip")["vessel"].nunique() > 1).mean() > 0.2:
-        within.append("vessel")
-    years = sets.groupby([*within, "trip"])["year"]
-    return within + ["year"] * bool((years.max() - years.min() > 1).mean() > 0.2)
-
-
-def _is_complete(sets: pd.DataFrame, name: str) -> bool:
+def is_complete(sets: pd.DataFrame, name: str) -> bool:
     """A set that lacks a term's column is left out of the model."""
     if name not in sets or not len(sets):
         return False

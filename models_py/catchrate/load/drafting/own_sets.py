@@ -8,10 +8,11 @@ from catchrate.load.drafting import keys
 from catchrate.load.drafting.amounts import CatchOption, catch_options, is_named_as_catch
 from catchrate.load.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
-from catchrate.load.drafting.profiles import Profile, words_of
+from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.recognition import fate_of, species_columns
 from catchrate.load.drafting.sources import name_codes, name_column, name_recognized, one_or_list
-from catchrate.load.drafting.taxa import matching
+from catchrate.load.tables.header import words_of
+from catchrate.load.taxa import matching
 from catchrate.study.effort import HOOKS, SET
 from catchrate.words import counted
 
@@ -23,7 +24,7 @@ _AGAIN = "The rest is drafted for the first: for another, run init again with --
 def draft_sets(draft: Draft, sets: Extract, catches: Extract | None, species: str | None) -> Extract | None:
     """Returns the table of catches, which is that of the sets if it has several rows for each."""
     found = sets.found
-    name_recognized(draft, SETS, sets, [*TIME_AND_PLACE, "vessel"])
+    name_recognized(draft, SETS, sets, [*TIME_AND_PLACE, "vessel", "trip"])
     effort = draft_effort(draft, SETS, sets)
     unique = next((key for key in keys.possible_keys(sets) if "set_id" in key and keys.is_unique(sets, key)), None)
     repeats = None if unique else keys.key_of_repeats(sets, effort)
@@ -113,10 +114,10 @@ def _listed(headers: Sequence[str]) -> str:
 
 def _add_fate_columns(draft: Draft, key: DraftKey, option: CatchOption) -> None:
     if key == SETS and len(option.columns) > 1:
-        _add_fates(draft, key, {column.header: fate_of(column.words) for column in option.columns})
+        add_fates(draft, key, {column.header: fate_of(column.words) for column in option.columns})
 
 
-def _add_fates(draft: Draft, key: DraftKey, fates: dict[str, str | None]) -> bool:
+def add_fates(draft: Draft, key: DraftKey, fates: dict[str, str | None]) -> bool:
     """Only if every one is plain. A fish that is only said to be discarded may be dead or alive."""
     if set(fates.values()) & {None, "discarded"} or "retained" not in fates.values():
         return False
@@ -153,14 +154,21 @@ def draft_catches(draft: Draft, table: Extract, species: str | None, effort: Pro
         counts = [option for option in named if option.unit == "number"]
         _draft_catch(draft, CATCHES, options, is_sure or (bool(columns) and counts == options[:1]), species)
     name_recognized(draft, CATCHES, table, ["length", "sex"] * ("length" in found))
+    guess_length_unit(draft, CATCHES, table)
     if "fate" in found and len(found["fate"].counts) > 1:
         codes = sorted(found["fate"].counts.index)
-        if _add_fates(draft, CATCHES, {code: fate_of(words_of(code)) for code in codes}):
+        if add_fates(draft, CATCHES, {code: fate_of(words_of(code)) for code in codes}):
             name_column(draft, CATCHES, "fate", [found["fate"]])
         else:
             draft.offer((*CATCHES, "columns", "fate"), found["fate"].header)
             note = f"all fates are added up. To split the catch, sort these: {', '.join(codes[:CHOICES_SHOWN])}"
             draft.offer((*CATCHES, "fates"), {"retained": [], "dead": [], "alive": [], "unknown": []}, note)
+
+
+def guess_length_unit(draft: Draft, key: DraftKey, table: Extract) -> None:
+    found = table.found
+    if "length" in found and (found["length"].says(r"\bmm\b") or np.median(found["length"].values) > 400):
+        draft.guess((*key, "length_unit"), "mm", "the lengths look like millimetres")
 
 
 def _choose_species(draft: Draft, columns: Sequence[Profile], species: str | None) -> None:

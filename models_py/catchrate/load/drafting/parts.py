@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from catchrate.load.drafting.amounts import catch_options, is_named_as_catch
 from catchrate.load.drafting.extracts import Extract, counterparts, stacked
 from catchrate.load.drafting.profiles import Profile
-from catchrate.load.drafting.taxa import matching
+from catchrate.load.taxa import matching
 
 _LOGBOOK = r"log ?books?|\blogs?\b|log [a-z]{3}\b|日[誌志報]|報表|成績報告|bitacora"
 _OBSERVED = r"obs|survey|觀察|観察|オブザーバ"
@@ -35,6 +35,9 @@ def parts_of(extracts: Sequence[Extract], species: str | None) -> tuple[dict[str
 
 def tonnes_column(table: Extract) -> Profile | None:
     tonnes = r"^(tonnes|tons|t|mt|qty t)$|^(nominal |total )?(catch|landings) (t|mt|tonnes|tons)$"
+    tonnes += "|^catch capture t$"  # IOTC's older file. Its present one gives the unit in a column of its own
+    if (unit := table.column("CATCH_UNIT_CODE")) and set(unit.counts.index) == {"MT"}:
+        tonnes += "|^catch$"
     return next((one for one in table.found.free if one.says(tonnes) and one.is_amount), None)
 
 

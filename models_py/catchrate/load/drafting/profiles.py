@@ -1,7 +1,6 @@
 """One column of a file, as far as it can be judged before anything is known of it."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,17 +9,9 @@ import numpy as np
 import pandas as pd
 
 from catchrate.load.codes import likely_codes
-from catchrate.load.tables.header import bare
+from catchrate.load.tables.header import bare, words_of
 
 SPELLINGS_TESTED = 300
-
-
-def words_of(text: str) -> str:
-    """Lower-case words without accents: "HooksObs_2 (n°)" gives "hooks obs 2 n"."""
-    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:200]))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=[^\0-/:-\x7f])", " ", text)
-    text = re.sub(r"(?<=[^\0-/:-\x7f])(?=[A-Za-z])", " ", unicodedata.normalize("NFC", text))
-    return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,11 +14,12 @@ from catchrate.load.drafting.draft import CATCHES, SETS, Draft
 from catchrate.load.drafting.extracts import Extract, extracts_in
 from catchrate.load.drafting.own_sets import draft_catches, draft_sets
 from catchrate.load.drafting.parts import parts_of
-from catchrate.load.drafting.published import choose_species, divide_stocks, draft_published, settle_overlaps
+from catchrate.load.drafting.published import choose_species, divide_stocks, draft_published
 from catchrate.load.drafting.recording import draft_first_year
 from catchrate.load.drafting.sources import name_files, name_recognized
-from catchrate.load.drafting.taxa import names_a_species, taxon_in
+from catchrate.load.drafting.strata import draft_strata
 from catchrate.load.drafting.trial import Trial, try_reading
+from catchrate.load.taxa import names_a_species, taxon_in
 from catchrate.study.columns import READ
 from catchrate.words import listed
 
@@ -44,11 +45,12 @@ def propose(paths: Sequence[Path], species: str | None = None) -> Draft:
     trial = _without_obstacles(draft, covariates) if "sets" in parts else None
     _draft_analysis(draft, trial.sets if trial else None, covariates)
     raising.draft_catch_history(draft, parts)
+    raising.draft_length_bins(draft, parts)
     for kind, table in parts.items():  # again, since columns have been dropped
         name_files(draft, _key_of(kind), table)
     whole = _tried(draft, whole=True) if trial else None
-    if whole and settle_overlaps(draft, whole.warnings):
-        whole = _tried(draft, whole=True)
+    if whole and whole.logbook is not None and parts["logbook"] is not parts["sets"]:
+        draft_strata(draft, whole.valid, whole.logbook)
     if whole:
         _review(draft, whole)
     return draft
@@ -83,7 +85,7 @@ def _draft_inputs(draft: Draft, parts: dict[str, Extract], species: str | None) 
     else:
         if catches := draft_sets(draft, sets, parts.get("catches"), species):
             parts["catches"] = catches
-        covariates = offer_covariates(draft, sets, catches is sets)
+        covariates = offer_covariates(draft, sets, catches is sets, parts.get("logbook"))
     if logbook := parts.get("logbook"):
         raising.draft_logbook(draft, logbook)
     elif sets and "task1" in parts and "catches" not in parts:  # Task 1 raises a logbook, which the sets then are
@@ -151,7 +153,7 @@ def _without_obstacles(draft: Draft, covariates: dict[str, str]) -> Trial | None
 
 
 def _draft_analysis(draft: Draft, rows: pd.DataFrame | None, covariates: Mapping[str, str]) -> None:
-    sets, terms, by_trip = None, ["year"], False
+    sets, terms = None, ["year"]
     if rows is not None and rows["valid"].any():
         first = draft_first_year(draft, rows)
         if first and draft.get(*raising.LOGBOOK, "catch_unit"):
@@ -160,9 +162,10 @@ def _draft_analysis(draft: Draft, rows: pd.DataFrame | None, covariates: Mapping
         if "lon" in sets and _crosses_date_line(sets["lon"]):
             draft.put(("longitude",), 360, "the sets lie on both sides of the date line")
         divide_stocks(draft, sets)
-        terms, by_trip = modelling.choose_terms(sets, covariates), modelling.draft_cluster(draft, sets)
+        terms = modelling.choose_terms(sets, covariates)
+    shared = draft.data(*raising.LOGBOOK, "covariates")
     for name in covariates:
-        use_covariate(draft, name, bool(re.search(rf"\b{name}\b", " ".join(terms))) or (name == "trip" and by_trip))
+        use_covariate(draft, name, bool(re.search(rf"\b{name}\b", " ".join(terms))) or name in shared)
     unit = draft.get(*CATCHES, "catch_unit") or draft.get(*SETS, "catch_unit") or "number"
     is_open = any(draft.is_open(*key, "catch_unit") for key in (SETS, CATCHES)) and not draft.get(*SETS, "layout")
     modelling.draft_family(draft, sets, unit, is_open)

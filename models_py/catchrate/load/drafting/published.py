@@ -1,14 +1,12 @@
 """The draft of a tuna commission's published file."""
 
 import re
-from collections.abc import Iterable
 
 import pandas as pd
 
 from catchrate.load.drafting.draft import CHOICES_SHOWN, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
-from catchrate.load.drafting.taxa import TAXA, rank_of, taxon_in
-from catchrate.load.layouts.iccat_t2ce import OVERLAP_ADVICE
+from catchrate.load.taxa import TAXA, rank_of, taxon_in
 from catchrate.warehouse.sql import literal
 
 _FLAGS = {
@@ -67,20 +65,6 @@ def divide_stocks(draft: Draft, sets: pd.DataFrame) -> None:
         draft.guess(("areas",), {"north": "lat >= 5", "south": "lat < 5"}, "ICCAT's two stocks")
         draft.put(("regions",), {"northern": ["north"], "southern": ["south"]})
         draft.put(("analyses", "main", "by"), "area", "an index for each")
-
-
-def settle_overlaps(draft: Draft, warnings: Iterable[str]) -> bool:
-    """Count once a fishery that two of ICCAT's data sets hold, or ask how. Returns whether rows are left out."""
-    advice = {found[1]: found[2] for found in map(OVERLAP_ADVICE.search, warnings) if found}
-    for kind, condition in advice.items():
-        key = ("inputs", kind)
-        if condition:
-            draft.narrow(key, condition, "data sets with more hooks cover the same months and places")
-        elif not draft.is_open(*key, "where"):
-            earlier = draft.get(*key, "where")
-            example = f"{earlier} and " * bool(earlier) + "dataset_id not in ('ID', 'ID')"
-            draft.ask((*key, "where"), earlier, "which of the overlapping data sets to keep: see the note", [example])
-    return any(advice.values())
 
 
 def catches_in(table: Extract) -> pd.DataFrame:

@@ -10,9 +10,9 @@ import numpy as np
 from catchrate.load.cells import dates, periods
 from catchrate.load.cells.calendars import MINGUO, WESTERN
 from catchrate.load.drafting.profiles import Profile
-from catchrate.load.drafting.taxa import taxon_in
 from catchrate.load.places import HEMISPHERE_HEADERS
 from catchrate.load.tables.header import bare
+from catchrate.load.taxa import taxon_in
 
 _ID = "(id|key|code|cd|cde|ref|no|nr|num|number)"
 _SIDE = "(?!.*(min|sec|hem|end|haul|target|grid))"

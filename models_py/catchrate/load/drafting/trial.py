@@ -8,8 +8,9 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.drafting.draft import Draft
+from catchrate.load.drafting.draft import SETS, Draft, DraftKey
 from catchrate.load.inputs import load_inputs
+from catchrate.load.layouts.iccat_t2ce import Overlap
 from catchrate.study import parse_study
 from catchrate.warehouse.database import SETTINGS, column_types, has_table
 
@@ -20,6 +21,7 @@ class Trial:
 
     sets: pd.DataFrame  # the rows of the study, with `valid`
     warnings: list[str]
+    logbook: pd.DataFrame | None  # its rows of the study
 
     @property
     def valid(self) -> pd.DataFrame:
@@ -28,21 +30,50 @@ class Trial:
 
 def try_reading(draft: Draft, whole: bool = False) -> Trial:
     """The sets and their catches, or with `whole` every input."""
+    overlapping: set[DraftKey] = set() if whole else {SETS}  # which data sets to keep is settled once the years are
     while True:
         data = draft.data()
         if not whole:
             inputs = {kind: given for kind, given in data["inputs"].items() if kind in ("sets", "catches")}
             data = {"species": data.get("species", {}), "inputs": inputs}
+        for _, kind in overlapping:
+            data["inputs"][kind]["overlaps"] = "keep"
+        if "task1" in data["inputs"] and any(draft.is_open("inputs", kind, "where") for kind in data["inputs"]):
+            data["inputs"]["task1"]["same_fleet"] = True  # the user is yet to choose the fleet
         with closing(duckdb.connect(config=SETTINGS)) as db:
             try:
                 load_inputs(db, parse_study(data, "the draft"), draft.folder)
             except Ambiguous as doubt:
-                key = (*doubt.input.split("."), doubt.key)
-                if key in draft.settings:
-                    raise
-                draft.guess(key, doubt.choices[0], f"nothing in the file settles it; it may be {doubt.choices[1]}")
+                _settle(draft, doubt)
+            except Overlap as overlap:
+                overlapping |= _keep_one(draft, overlap)
             else:
                 return _trial(db)
+
+
+def _settle(draft: Draft, doubt: Ambiguous) -> None:
+    key = (*doubt.input.split("."), *doubt.key.split("."))
+    if draft.get(*key) is not None:
+        raise doubt
+    if doubt.is_toss_up:
+        draft.ask(key, doubt.choices[0], "see the note", list(map(str, doubt.choices)))
+        draft.notes.append(str(doubt))
+    else:
+        draft.guess(key, doubt.choices[0], f"nothing in the file settles it; it may be {doubt.choices[1]}")
+
+
+def _keep_one(draft: Draft, overlap: Overlap) -> set[DraftKey]:
+    """Count once a fishery that two of ICCAT's data sets hold, or ask how. Returns the input if it is asked."""
+    key = tuple(overlap.key.split("."))
+    earlier = draft.get(*key, "where")
+    if overlap.condition and overlap.condition not in (earlier or ""):
+        draft.narrow(key, overlap.condition, "data sets with more hooks cover the same months and places")
+        return set()
+    if not draft.is_open(*key, "where"):
+        example = (f"{earlier} and " if earlier else "") + "dataset_id not in ('ID', 'ID')"
+        draft.ask((*key, "where"), earlier, "which of the overlapping data sets to keep: see the note", [example])
+    draft.notes.append(str(overlap))
+    return {key}
 
 
 def _trial(db: DuckDBPyConnection) -> Trial:
@@ -61,4 +92,8 @@ def _trial(db: DuckDBPyConnection) -> Trial:
     ).df()
     warned = has_table(db, "results", "warnings")
     warnings = [text for (text,) in db.execute("select message from results.warnings").fetchall()] if warned else []
-    return Trial(sets, list(dict.fromkeys(warnings)))
+    logbook = None
+    if has_table(db, "raw", "logbook"):
+        values = "columns(lambda name: not suffix(name, '_text') and not prefix(name, 'landings'))"
+        logbook = db.sql(f"select {values} from raw.logbook where in_study and hooks > 0").df()
+    return Trial(sets, list(dict.fromkeys(warnings)), logbook)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import SourceTable
@@ -18,6 +19,7 @@ _COLUMNS = {
     "hooks": ("number", "Hooks"),
 }
 HEADERS = ("Flag", "LatC5", "LonC5", "Hooks")
+LEAST_STRATA = 20  # fewer may all have caught a shark by chance
 
 
 def plan(table: SourceTable, request: Request) -> Plan:
@@ -26,27 +28,38 @@ def plan(table: SourceTable, request: Request) -> Plan:
     published.add_paired_species(table, request, plan, "(?i)([A-Z]{3})n", "(?i)([A-Z]{3})mt")
     published.say_retained(plan, request, "IATTC")
     if any(header.upper() in ("BSHN", "SKHN", "BSHMT") for header in table.header):
-        plan.reviews.append(partial(_missing_zeros, table, plan))
+        plan.reviews.append(partial(_missing_zeros, table, request, plan))
     _warn_of_other_file(table, request, plan)
     return plan
 
 
-def _missing_zeros(table: SourceTable, plan: Plan, query: Query) -> Iterator[str]:
+def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Query) -> Iterator[str]:
     """Some flags listed only the strata with sharks for years, and then all of them."""
     caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
     flags = query(
-        f"""select flag, list(year) filter (no_zeros), bool_and(no_zeros)
-        from (select flag, year, min({caught}) > 0 as no_zeros from rows where in_study and year > 0 group by all)
+        f"""select flag, list(year) filter (no_zeros), bool_and(no_zeros), sum(strata) filter (no_zeros) from (
+            select flag, year, min({caught}) > 0 as no_zeros, count(*) as strata
+            from rows where in_study and year > 0 group by all)
         group by flag having bool_or(no_zeros) order by flag"""
     )
-    if flags:
-        named = "; ".join(f"flag[{flag}]" + f" in {spans(years)}" * (not always) for flag, years, always in flags)
-        changed = " Where a flag lists its zeros in other years, the change looks like a trend."
-        yield (
-            f"Every stratum in {table.name} caught some shark for {named}, so the effort that caught none is missing, "
-            f"and catch rates are too high.{changed * (not all(always for *_, always in flags))} The hooks are not "
-            "the fleet's either: take the effort from IATTC's tuna file."
+    if not flags:
+        return
+    named = "; ".join(f"flag[{flag}]" + ("" if always else f" in {spans(years)}") for flag, years, always, _ in flags)
+    found = (
+        f"Every stratum in {table.name} caught some shark for {named}, so the effort that caught none is missing, "
+        "catch rates are too high, and the hooks are not the fleet's."
+    )
+    is_used = request.study.analyses or request.study.catch
+    if is_used and not request.source.missing_zeros and sum(strata for *_, strata in flags) >= LEAST_STRATA:
+        raise Ambiguous(
+            f"{found} Leave those flags and years out with {request.key}.where, or give it missing_zeros: accept. A "
+            "logbook can take its effort from IATTC's tuna file.",
+            "missing_zeros",
+            ["accept"],
+            request.key,
+            is_toss_up=True,
         )
+    yield found
 
 
 def _warn_of_other_file(table: SourceTable, request: Request, plan: Plan) -> None:

@@ -5,16 +5,14 @@ species that the study needs.
 """
 
 import re
-from collections.abc import Iterator
-from functools import partial
 
 from catchrate.load.fields import find
 from catchrate.load.layouts import published
+from catchrate.load.layouts.discards import leave_out_discards
 from catchrate.load.layouts.own import choose_species
-from catchrate.load.request import Plan, Query, Request
+from catchrate.load.request import Plan, Request
 from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.sql import literal
-from catchrate.words import spans
 
 _COLUMNS = {
     "year": ("year", "YEAR", "YearC"),
@@ -28,20 +26,13 @@ _COLUMNS = {
 }
 HEADERS = ("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t")
 
-MATERIAL = 0.01  # of a year's tonnes
-
-_DEAD = "upper(catch_type) in ('DD', 'DM')"
-
 
 def plan(table: SourceTable, request: Request) -> Plan:
     wide = find(table, "SPECIES_CODE", "Species") is None and find(table, "TOTAL", "BET", "SWO") is not None
     columns = {name: headers for name, headers in _COLUMNS.items() if not wide or name not in ("species", "tonnes")}
     plan = Plan(published.fields_of(table, request, columns))
-    plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'""", "live discards": "upper(catch_type) = 'DL'"}
-    if request.source.dead_discards == "exclude":
-        plan.outside["dead discards"] = _DEAD
-    elif not request.source.dead_discards:
-        plan.reviews.append(partial(_dead_discards, table, request))
+    plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'"""}
+    leave_out_discards(table, request, plan)
     if wide:
         _add_species_columns(table, request, plan)
     if request.study.coverage_species:
@@ -74,17 +65,3 @@ def _add_species_columns(table: SourceTable, request: Request, plan: Plan) -> No
     plan.helpers = {"@one": f"unnest([{', '.join(copies)}])", "species": '"@one".code', "tonnes": '"@one".tonnes'}
     plan.values |= {"species": "species", "tonnes": "tonnes", "tonnes_text": '"@one".text', "@copy": '"@one".copy'}
     plan.faults.append('"@one".fault')
-
-
-def _dead_discards(table: SourceTable, request: Request, query: Query) -> Iterator[str]:
-    found = query(
-        f"""select year, sum(tonnes) filter ({_DEAD}) / sum(tonnes) as share from rows where in_study and year > 0
-        group by year having sum(tonnes) > 0 and share > {MATERIAL}"""
-    )
-    if found:
-        yield (
-            f"In {spans(year for year, _ in found)}, up to {max(share for _, share in found):.0%} of the Task 1 catch "
-            "that the logbook's landings are compared with is dead discards, so coverage is that much too low if the "
-            f"logbook has only what was kept. Give {request.key} dead_discards: exclude to leave those of "
-            f"{table.name} out, or include to keep them."
-        )

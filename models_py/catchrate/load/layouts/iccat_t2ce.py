@@ -1,9 +1,10 @@
 """ICCAT's Task 2 catch and effort. A stratum has a row for each unit in which its catch is given, or one with none."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import partial
 
+from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
@@ -37,13 +38,19 @@ HEADERS = ("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_COD
 
 OVERLAP = 0.25  # of a data set's months and squares
 DATA_SETS_NAMED = 60
-# The input that a warning of overlapping data sets is about, and the condition that settles it, if one does.
-OVERLAP_ADVICE = re.compile(r"has two data sets of one fleet.* inputs\.(\w+)\.where(?:: (dataset_id not in \(.*\)))?")
 
 # Degrees of latitude and of longitude. LatLon is a point.
 _SQUARES = {f"{a}x{b}": (a, b) for a, b in [(1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20)]} | {"latlon": (0, 0)}
 _KG = """coalesce(lower("@unit") = 'kg', false)"""
 _NUMBER = """coalesce(lower("@unit") in ('no', 'nr'), false)"""
+
+
+class Overlap(DataError):
+    """Data sets of the input at `key` overlap. `condition` keeps the one with more hooks, where that will do."""
+
+    def __init__(self, message: str, key: str, condition: str | None) -> None:
+        super().__init__(message)
+        self.key, self.condition = key, condition
 
 
 def plan(table: SourceTable, request: Request) -> Plan:
@@ -82,13 +89,13 @@ def plan(table: SourceTable, request: Request) -> Plan:
         plan.values["landings"] = f"{total('landings', _KG)} / 1000"
     no_catch, no_landings = only(other, own) if catch else None, only(_NUMBER, _KG) if codes else None
     plan.outside |= published.other_unit(request, no_catch, no_landings)
-    published.warn_of_other_unit(table, plan)
+    published.review_other_unit(table, request, plan)
     if "@data set" in fields and not request.source.overlaps:
-        plan.reviews.append(partial(_overlaps, table, plan, request))
+        plan.reviews.append(partial(_refuse_overlaps, table, plan, request))
     return plan
 
 
-def _overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterator[str]:
+def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterable[str]:
     """One fleet's year may have been submitted twice: raised and as the sample behind it, or for different species."""
     fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
     place = f"partition by {fleet}, period, y, x"
@@ -119,18 +126,22 @@ def _overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) ->
     if found:
         year, data_sets, squares, *_ = max(found, key=lambda row: len(set(row[2])))
         smaller = [literal(one) for row in found for one in row[3] or ()]
+        condition = None
         advice = f"To keep one, choose by dataset_id or square_type in {request.key}.where."
         if lost := [row[0] for row in found if row[4]]:
             advice += f" In {spans(lost)} only the one with fewer hooks has the species."
         elif all(row[3] for row in found) and len(smaller) <= DATA_SETS_NAMED:
             condition = f"dataset_id not in ({', '.join(smaller)})"
             advice = f"To keep the one with more hooks, add to {request.key}.where: {condition}."
-        yield (
+        raise Overlap(
             f"In {spans(row[0] for row in found)}, {table.name} has two data sets of one fleet for the same months and "
-            "places, and both are counted, so effort and catch may be counted twice. In "
+            "places, so effort and catch may be counted twice. In "
             f"{year} they are {listed(f'{one} ({square})' for one, square in zip(data_sets, squares, strict=True))}. "
-            + advice
+            f"{advice} To count both, give {request.key} overlaps: keep.",
+            request.key,
+            condition,
         )
+    return ()
 
 
 def _period(fields: dict[str, SourceColumn]) -> dict[str, str]:

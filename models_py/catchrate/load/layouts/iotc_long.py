@@ -67,7 +67,7 @@ def plan(table: SourceTable, request: Request) -> Plan:
     if "@group" in fields:
         longline = f"""coalesce(upper("@group") = 'LL', {longline})"""
     plan.outside, plan.undecided = {published.NOT_LONGLINE: f"not {longline}"}, f"{longline} is null"
-    published.warn_of_other_unit(table, plan)
+    published.review_other_unit(table, request, plan)
     published.say_retained(plan, request, "IOTC")
     return plan
 

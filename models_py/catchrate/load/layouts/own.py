@@ -6,11 +6,11 @@ from dataclasses import replace
 from catchrate.errors import DataError
 from catchrate.load.cells import periods
 from catchrate.load.cells.calendars import WESTERN
-from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column
+from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column, species_places
 from catchrate.load.fish import plan_fish
-from catchrate.load.places import HEMISPHERE_HEADERS
+from catchrate.load.layouts.discards import leave_out_discards
 from catchrate.load.request import LOOKUP, Plan, Request
-from catchrate.load.tables.header import bare
+from catchrate.load.tables.header import bare, words_of
 from catchrate.load.tables.table import SourceTable
 from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.effort import SET
@@ -20,6 +20,7 @@ from catchrate.warehouse.database import BY_SPECIES
 from catchrate.warehouse.sql import identifier, literal
 
 _NOT_HOOKS = r"\b(km|nm|nets?|days?|hours?|hrs?|minutes|duration|sets|tows|hauls|pots|traps|trips|swept)\b"
+_NUMBER_OF_SETS = ("sets", "n sets", "no sets", "num sets", "no of sets", "number of sets")
 _OTHER_EFFORT = " If effort is not in hooks, give effort_unit too. For catch per set, effort_unit: set is enough."
 
 
@@ -41,6 +42,8 @@ def plan(table: SourceTable, request: Request) -> Plan:
         fields.pop("day", None)
     if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
         fields.pop("quarter", None)
+    if "hooks" in fields and request.study.effort.unit == SET and "hooks" not in source.columns:
+        _pass_over_hooks(table, request, plan)
     if "hooks" in request.forms and "hooks" not in fields:
         _add_other_effort(table, request, plan)
     elif "hooks" in fields:
@@ -49,23 +52,38 @@ def plan(table: SourceTable, request: Request) -> Plan:
         _add_year_of_sheet(table, request, plan)
     plan_fish(table, request, plan)
     _refuse_lacking(table, request, plan)
-    _warn_of_unread_parts(table, plan)
-    _warn_of_other_effort(table, request, plan)
+    _refuse_other_effort(table, request, plan)
     if "catch" in fields:
         plan.values["catch"] = request.to_catch_unit("catch", source.catch_unit or request.catch_unit)
-        _warn_of_borrowed_unit(table, request, plan)
+        _refuse_borrowed_unit(table, request)
     if request.landed_species:
         _add_landings(table, request, plan)
     if request.kind in ("catches", "task1"):
         _choose_species(table, request, plan)
+    if request.kind == "task1" and "catch_type" in fields:
+        leave_out_discards(table, request, plan)
     return plan
+
+
+def _pass_over_hooks(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Where effort is in sets, a column called hooks is not the effort of a file whose rows are single sets."""
+    converted = "hooks_unit" in request.source.model_fields_set
+    single = "set_id" in plan.fields or request.given.records == "sets"
+    if not converted and (single or find(table, "effort", *_NUMBER_OF_SETS) is not None):
+        del plan.fields["hooks"]
+    elif not converted and request.kind == "sets":
+        raise DataError(
+            f"The effort is in sets, and {table.name} has a column of hooks. Give {request.key} columns: "
+            "{effort: []} if a row is one set, or columns: {effort: HEADER} for the number of sets in a row."
+        )
 
 
 def _add_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
     effort = request.study.effort
     if effort.in_hooks:
         return
-    column = None if "hooks" in request.source.columns else find(table, "effort", effort.name)
+    headers = ["effort", effort.name, *(_NUMBER_OF_SETS if effort.unit == SET else ())]
+    column = None if "hooks" in request.source.columns else find(table, *headers)
     if column is not None:
         plan.fields["hooks"] = SourceColumn("number", (column,), label=table.header[column])
         plan.doubts += [f"The effort in {table.name} is read from its column {table.header[column]}."] * (
@@ -101,40 +119,29 @@ def _refuse_lacking(table: SourceTable, request: Request, plan: Plan) -> None:
         plan.doubts.append(f"The column catch of {table.name} is not used, since the study has inputs.catches.")
 
 
-def _warn_of_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
+def _refuse_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
     field = plan.fields.get("hooks")
-    if field and request.kind == "sets" and not request.given.effort_unit and request.source.hooks_unit == 1:
+    stated = request.given.effort_unit or "hooks_unit" in request.source.model_fields_set
+    if field and request.study.effort.in_hooks and not stated:
         header = table.header[field.columns[0]]
-        words = " ".join(re.findall("[A-Z]?[a-z]+|[A-Z]+", header)).lower()
-        if "hook" not in words and re.search(_NOT_HOOKS, words):
-            plan.doubts.append(
-                f"The effort in {table.name} is {header}, which does not look like hooks, yet CPUE is given per 1,000 "
-                f"hooks. Name its unit in {request.key}, as in effort_unit: km of net, or effort_unit: hooks."
+        if "hook" not in header.lower() and re.search(_NOT_HOOKS, words_of(header)):
+            other = "effort_unit: km of net" if request.kind == "sets" else "hooks_unit: 2000, the hooks in one"
+            raise DataError(
+                f"The effort in {table.name} is {header}, which does not look like hooks. Say what it is in "
+                f"{request.key}, as in {other}, or confirm it with effort_unit: hooks."
             )
 
 
-def _warn_of_borrowed_unit(table: SourceTable, request: Request, plan: Plan) -> None:
+def _refuse_borrowed_unit(table: SourceTable, request: Request) -> None:
     """A file without a catch_unit takes its input's, or the study's, which may be only that of one other file."""
     inputs = request.study.inputs
     lender = next((one for one in (request.given, inputs.catches, inputs.sets) if one and one.unit), None)
-    if lender and not request.source.catch_unit and len({source.catch_unit for source in lender.sources}) > 1:
-        plan.doubts.append(
-            f"The catch of {table.name} is read in {request.catch_unit}, which is only a guess from other files. "
-            f"Give it a catch_unit in {request.key}."
+    units = {source.catch_unit or "number" for source in lender.sources} if lender else set()
+    if len(units) > 1 and not request.source.catch_unit:
+        raise DataError(
+            f"{table.name} has no catch_unit, while other files have their own ({', '.join(sorted(units - {'number'}))}"
+            f"). Give {request.key} a catch_unit, for all its files or for this one under path."
         )
-
-
-def _warn_of_unread_parts(table: SourceTable, plan: Plan) -> None:
-    for name, letters in HEMISPHERE_HEADERS.items():
-        read = [table.header[column] for column in plan.fields[name].columns] if name in plan.fields else []
-        part = f"hem|hemi|hemisphere|dir|direction|{letters}" + "|minutes?|mins?|分" * (len(read) == 1)
-        pattern = f"{letters}|({name}(g|g?itude)?|{'緯度' if name == 'lat' else '[經経]度'})({part})"
-        parts = [header for header in table.header if header not in read and re.fullmatch(pattern, bare(header))]
-        if parts and read:
-            plan.doubts.append(
-                f"{name} in {table.name} is read from {' and '.join(read)} alone. If {' and '.join(parts)} belong to "
-                f"it, give the input columns: {{{name}: [{', '.join([*read, *parts])}]}}."
-            )
 
 
 def _add_landings(table: SourceTable, request: Request, plan: Plan) -> None:
@@ -159,7 +166,12 @@ def _add_landings(table: SourceTable, request: Request, plan: Plan) -> None:
 def _choose_species(table: SourceTable, request: Request, plan: Plan) -> None:
     study, source = request.study, request.source
     names = source.species if request.kind == "catches" else study.coverage_species
+    if request.kind == "task1" and "species" not in plan.fields | source.columns and (found := species_places(table)):
+        coded = [i for i in found if re.search("code|cde?$", bare(table.header[i]))]
+        plan.fields["species"] = SourceColumn("category", (*coded, *found)[:1])
     if "species" not in plan.fields:
+        if species_places(table) and "species" not in source.columns:
+            return  # they are chosen once the rows have been read
         # Adding up every species of a long table would be a wrong catch with no sign of it.
         unnamed = "species" not in source.columns and any("specie" in bare(header) for header in table.header)
         if source.species or unnamed:

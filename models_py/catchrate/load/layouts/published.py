@@ -9,6 +9,9 @@ from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import literal
+from catchrate.words import spans
+
+MOST_LOST = 0.05  # of a year's hooks
 
 NOT_LONGLINE = "not longline"
 NO_HOOKS = "no effort in hooks"
@@ -80,8 +83,25 @@ def other_unit(request: Request, catch: str | None, landings: str | None) -> dic
     return reasons
 
 
-def warn_of_other_unit(table: SourceTable, plan: Plan) -> None:
+def is_taken_for_the_fleet(request: Request) -> bool:
+    """Whether this logbook gives a catch history with nothing to raise it by, so that lost effort is lost catch."""
+    study = request.study
+    return request.kind == "logbook" and bool(study.catch) and not (study.inputs.task1 or study.inputs.coverage)
+
+
+def review_other_unit(table: SourceTable, request: Request, plan: Plan) -> None:
     def review(query: Query) -> Iterator[str]:
+        if is_taken_for_the_fleet(request):
+            lost = query(
+                f"""select year, sum(hooks) filter (not in_study) / sum(hooks) as share from rows
+                where in_study or outside_reason like '% reported only in %' group by 1 having share > {MOST_LOST}"""
+            )
+            if lost:
+                raise DataError(
+                    f"In {spans(year for year, _ in lost)}, up to {max(share for _, share in lost):.0%} of the hooks "
+                    f"in {table.name} have their catch only in the other unit and are left out, so the catch would be "
+                    f"too low. Try the other catch_unit in {request.key}, or give inputs.task1 or inputs.coverage."
+                )
         for reason, count in query(
             "select outside_reason, count(*) from rows where outside_reason like '% reported only in %' "
             "group by 1 order by 1"
@@ -129,7 +149,7 @@ def add_paired_species(table: SourceTable, request: Request, plan: Plan, in_numb
             fields[f"@{code} tonnes"] = SourceColumn("number", (tonnes[code],), empty_is_zero=True)
             no_landings += f' or "@{code} number" > 0 and "@{code} tonnes" = 0'
     plan.outside |= other_unit(request, no_catch, no_landings)
-    warn_of_other_unit(table, plan)
+    review_other_unit(table, request, plan)
 
 
 def centre(quadrant: str, lat: str, lon: str, size: str, sizes: Mapping[str, tuple[int, int]]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from catchrate.errors import DataError
 from catchrate.load.layouts import published
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.table import SourceTable
@@ -27,7 +28,14 @@ def plan(table: SourceTable, request: Request) -> Plan:
     # A square that too few vessels fished is published with zeros throughout.
     plan.outside = {published.NO_HOOKS: 'coalesce("@hundreds", 0) = 0 and "@hundreds fault" is null'}
     published.add_paired_species(table, request, plan, r"(?i)(\w{3})_N", r"(?i)(\w{3})_C")
-    plan.reviews.append(partial(_hidden_squares, table))
+    if published.is_taken_for_the_fleet(request):
+        raise DataError(
+            f"WCPFC hides the squares that fewer than three vessels fished, so {table.name} is not all of the fleet's "
+            "effort, and the catch would be too low. Give inputs.task1 or inputs.coverage to raise it."
+        )
+    inputs = request.study.inputs
+    if not inputs.task1 and inputs.coverage in (None, 1):
+        plan.reviews.append(partial(_hidden_squares, table))
     return plan
 
 

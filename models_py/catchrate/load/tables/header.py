@@ -17,6 +17,14 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).replace("\ufeff", "").replace("\u200b", "").casefold().split())
 
 
+def words_of(text: str) -> str:
+    """Lower-case words without accents: "HooksObs_2 (n°)" gives "hooks obs 2 n"."""
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:200]))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=[^\0-/:-\x7f])", " ", text)
+    text = re.sub(r"(?<=[^\0-/:-\x7f])(?=[A-Za-z])", " ", unicodedata.normalize("NFC", text))
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
 def bare(name: str) -> str:
     """A header without its punctuation either, which R and databases rewrite."""
     return re.sub(r"[\W_]+", "", folded(name))

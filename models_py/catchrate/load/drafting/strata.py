@@ -1,0 +1,60 @@
+"""The strata of a drafted catch: what the sets and the logbook share, since observers never cover a fleet evenly."""
+
+import numpy as np
+import pandas as pd
+
+from catchrate.load.drafting.draft import LOGBOOK, Draft
+from catchrate.load.drafting.modelling import is_complete
+
+GROUND = "ground"
+
+MOST_FACTORS = 3
+LEAST_SETS = 5  # of a stratum that keeps its own rate
+LEAST_SHARE = 0.15  # of the fleet's effort, on each side of a line between grounds
+UNEVEN = 1.25  # times the coverage on the other side
+SQUARE = 5  # degrees. A logbook's squares are not cut
+
+
+def draft_strata(draft: Draft, sets: pd.DataFrame, logbook: pd.DataFrame) -> None:
+    """The factors that change the catch rate most come first, since a thin stratum pools the last ones first."""
+    shared = [
+        name for name in draft.data(*LOGBOOK, "covariates") if is_complete(sets, name) and is_complete(logbook, name)
+    ]
+    strata = sorted(shared, key=lambda name: -_contrast(sets, name))[:MOST_FACTORS]
+    if line := _line_between_grounds(sets, logbook):
+        draft.guess(("derived", GROUND), {"category": line}, "observers cover these two grounds unevenly")
+        strata.append(GROUND)
+    if all(is_complete(rows, "quarter") and rows["quarter"].nunique() > 1 for rows in (sets, logbook)):
+        strata.append("quarter")
+    if strata:
+        key = ("catch", "estimates", "nominal")
+        note = draft.settings.pop(key).note
+        draft.put((*key, "method"), "nominal_cpue", note)
+        draft.put((*key, "strata"), strata, "within each of these, which observers may cover unevenly")
+        pool = {"min_sets": LEAST_SETS, "years": 1, "over": strata[::-1]}
+        draft.put((*key, "pool"), pool, "where a stratum of few sets takes its rate from")
+
+
+def _contrast(sets: pd.DataFrame, name: str) -> float:
+    """The spread of the levels' catch rates."""
+    totals = sets.groupby(name)[["catch", "hooks"]].sum()
+    rates = totals["catch"] / totals["hooks"]
+    return float(np.average((rates - totals["catch"].sum() / totals["hooks"].sum()) ** 2, weights=totals["hooks"]))
+
+
+def _line_between_grounds(sets: pd.DataFrame, logbook: pd.DataFrame) -> str | None:
+    """An expression for the two sides of the parallel or meridian at which the coverage differs most."""
+    best, found = 0.0, None
+    for name, above, below in [("lat", "north", "south"), ("lon", "east", "west")]:
+        if not (is_complete(sets, name) and is_complete(logbook, name)):
+            continue
+        observed, fished = (rows.groupby(rows[name] // SQUARE * SQUARE)["hooks"].sum() for rows in (sets, logbook))
+        for line in fished.index[1:]:
+            seen, share = (hooks[hooks.index < line].sum() / hooks.sum() for hooks in (observed, fished))
+            if min(share, 1 - share) < LEAST_SHARE or not 0 < seen < 1:
+                continue
+            odds = seen / (1 - seen) * (1 - share) / share
+            if max(odds, 1 / odds) > UNEVEN and abs(seen - share) > best:
+                best = abs(seen - share)
+                found = f"case when {name} >= {line:g} then '{above}' when {name} < {line:g} then '{below}' end"
+    return found
