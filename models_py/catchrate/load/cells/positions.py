@@ -64,16 +64,12 @@ def _sum(degrees: str, minutes: str, seconds: str) -> str:
 
 
 def looks_like_minutes(db: DuckDBPyConnection, rows: str, text: str) -> bool:
-    """Many different decimals and none from .60 up: 30 such decimals would come by chance twice in ten million.
-
-    A small ground may lie within the first part of one degree, so there must be several.
-    """
-    [(different, largest, degrees)] = db.execute(
-        rf"""select count(distinct cents), max(cents), count(distinct degrees) from (
-            select unnest(regexp_extract({text}, '^[-NSEW]? ?(\d+)[.,](\d\d)', ['degrees', 'cents'])) from {rows})
-        where cents <> '' """
+    """Many different decimals and none from .60 up: 30 such decimals would come by chance twice in ten million."""
+    [(different, largest)] = db.execute(
+        rf"""select count(distinct cents), max(cents)
+        from (select nullif(regexp_extract({text}, '^[-NSEW]? ?\d+[.,](\d\d)', 1), '') as cents from {rows})"""
     ).fetchall()
-    return different >= 30 and largest < "60" and degrees > 1
+    return different >= 30 and largest < "60"
 
 
 def in_convention(lon: str, longitude: int) -> str:
