@@ -51,12 +51,16 @@ def test_packed_and_short_dates_are_read_in_their_calendar(load_sets, keys, cell
     assert load_sets(column("date", cells), **keys).column("year") == expected
 
 
-def test_short_years_that_could_be_of_any_calendar_are_warned_of(load_sets):
+def test_short_years_that_could_be_of_another_calendar_are_refused(load_sets):
     content = column("year", [94, 95, 99])
-    loaded = load_sets(content)
-    assert loaded.column("year") == [1994, 1995, 1999]
-    assert '"94" on line 2 of sets.csv is read as 1994. Give the input calendar' in loaded.warnings
-    assert not load_sets(content, calendar="western").warnings
+    with pytest.raises(DataError, match='"94" on line 2 of sets.csv is read as 1994.*calendar: minguo'):
+        load_sets(content)
+    assert load_sets(content, calendar="western").column("year") == [1994, 1995, 1999]
+    assert load_sets(content, calendar="minguo").column("year") == [2005, 2006, 2010]
+    assert load_sets(column("year", ["99", "00", "01"])).column("year") == [1999, 2000, 2001]
+    assert load_sets(column("year", ["09", "23"])).column("year") == [2009, 2023]
+    with pytest.raises(DataError, match="calendar: heisei"):
+        load_sets("年,hooks,catch\n9,1,1\n23,1,1\n", columns={"year": "年"})
     assert load_sets(column("year", [94, 99, 100])).column("year") == [2005, 2010, 2011]
     with pytest.raises(DataError, match="does not name its era"):
         load_sets(content, calendar="japanese")
@@ -101,7 +105,7 @@ def test_fuzzed_years_and_dates_give_a_value_or_nothing():
 
 def test_japanese_dates_packed_with_their_eras_number_need_no_key(load_sets):
     loaded = load_sets("date,hooks,catch\n4230103,10,1\n5020325,10,1\n")
-    assert loaded.column("year") == [2011, 2020] and "calendar: japanese" in loaded.warnings
+    assert loaded.column("year") == [2011, 2020]
 
 
 def test_a_files_short_years_are_not_western_beside_another_files_minguo_years(load_study):

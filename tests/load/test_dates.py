@@ -65,7 +65,8 @@ def test_a_column_of_months_or_years_settles_the_order(load_sets):
 
 def test_one_slip_does_not_silently_decide_the_order(load_sets):
     days = [(month, day) for month in range(1, 13) for day in (1, 2, 3)] + [(13, 1)]
-    assert 'Only "13/1/2005" on line 38' in load_sets(sets(*(f"{m}/{d}/2005" for m, d in days))).warnings
+    with pytest.raises(DataError, match='Only "13/1/2005" on line 38.*date_format'):
+        load_sets(sets(*(f"{m}/{d}/2005" for m, d in days)))
     loaded = load_sets(sets(*(f"{m}/{d}/2005,{min(m, 12)}" for m, d in days), header="date,month"))
     assert loaded.column("date")[-2:] == [date(2005, 12, 3), None]
 
@@ -93,7 +94,8 @@ def test_the_time_of_day_never_moves_the_date(load_sets):
 def test_day_numbers_are_read(load_sets):
     loaded = load_sets(sets("38415", "36124.25"))
     assert loaded.column("date") == DAYS
-    assert "Excel's day numbers" in loaded.warnings
+    with pytest.raises(DataError, match="18630 on line 2 is 2011-01-03 in SAS.*date_format: sas"):
+        load_sets(sets("18630"))
     assert load_sets(sets("2005063", "1998-329", "2005366"), date_format="%Y%j").column("date") == [*DAYS, None]
 
 

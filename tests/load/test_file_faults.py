@@ -51,14 +51,10 @@ def test_each_form_gives_the_same_120_sets(fault, name, keys):
     assert "calendar" not in loaded.warnings
 
 
-@pytest.mark.parametrize(
-    ("name", "first", "key"),
-    [("minguo_years", 2005, "minguo"), ("minguo_dates", 2011, "minguo"), ("buddhist_years", 2011, "buddhist")],
-)
-def test_a_calendar_that_the_file_shows_is_used_and_named(fault, name, first, key):
+@pytest.mark.parametrize(("name", "first"), [("minguo_years", 2005), ("minguo_dates", 2011), ("buddhist_years", 2011)])
+def test_a_calendar_that_the_file_shows_is_used(fault, name, first):
     loaded = fault(name)
     assert set(loaded.column("year")) == set(range(first, first + 6))
-    assert f"calendar: {key}" in loaded.warnings
 
 
 def test_a_second_sheet_is_named(fault):
@@ -91,9 +87,12 @@ def test_unsaved_formulas_stop_the_run(fault):
         fault("unsaved_formulas")
 
 
-def test_common_missing_codes_are_named(fault):
-    warnings = fault("missing_codes").warnings
-    assert "catch is 999 in 15 " in warnings and "sst is -999 in 20 " in warnings
+def test_common_missing_codes_stop_the_run_until_they_are_settled(fault):
+    with pytest.raises(DataError, match=r"catch is 999 in 15 .*missing: \{catch: \[999\]\}"):
+        fault("missing_codes")
+    with pytest.raises(DataError, match="sst is -999 in 20 "):
+        fault("missing_codes", missing={"catch": [999]})
+    assert max(fault("missing_codes", missing={"catch": [], "sst": [-999]}).column("catch")) == 999
     assert not fault("missing_codes", missing=[999, -999]).warnings
 
 
@@ -112,7 +111,8 @@ def test_a_whole_file_takes_its_hemisphere(fault):
 
 
 def test_effort_that_is_not_hooks(fault):
-    assert "effort_unit" in fault("effort_not_hooks").warnings
+    with pytest.raises(DataError, match="does not look like hooks.*effort_unit"):
+        fault("effort_not_hooks")
     assert cpue(fault("effort_not_hooks", effort_unit="km of net"), 1) == pytest.approx([2.2321, 2.0958], abs=1e-4)
     assert cpue(fault("effort_not_hooks", effort_unit="set", columns={}), 1) == [6.25, 5.25]
 
@@ -142,8 +142,9 @@ def test_an_unknown_weight_is_never_zero(fault):
     assert loaded.rows("lat, lon")[2:] == [(15, 75), (5, 70), (5, 65)]
 
 
-def test_a_row_for_each_fate_is_warned_of(fault):
-    assert "Name the file under both inputs.sets and inputs.catches" in fault("row_per_fate").warnings
+def test_a_row_for_each_fate_is_refused(fault):
+    with pytest.raises(DataError, match="Name the file under both inputs.sets and inputs.catches"):
+        fault("row_per_fate")
 
 
 def test_a_row_for_each_fish_is_refused_until_the_study_says_so(fault):
@@ -160,4 +161,4 @@ def test_a_row_for_each_fish_is_refused_until_the_study_says_so(fault):
 def test_a_frequency_beside_lengths_counts_their_fish(fault):
     loaded = fault("length_frequency")
     [(mean,)] = loaded.db.execute("select sum(count * 5e-6 * length ^ 3.1) / sum(count) from raw.lengths").fetchall()
-    assert mean == pytest.approx(13.536, abs=1e-3) and "Frequency" in loaded.warnings
+    assert mean == pytest.approx(13.536, abs=1e-3)

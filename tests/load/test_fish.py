@@ -61,11 +61,10 @@ def test_fates_may_fall_short_of_a_total_but_not_exceed_it(load_sets):
     assert loaded.rows("catch, unreadable is null") == [(5, True), (1, False)]
 
 
-@pytest.mark.parametrize(("header", "count", "said"), [("Frequency", 40, "Confirm"), ("N", 1, "count: N")])
-def test_a_column_that_may_count_the_lengths_is_never_passed_over(load_study, header, count, said):
-    loaded = with_lengths(load_study, f"Year,Length,{header}\n2020,80,40\n")
-    assert loaded.column("count", "lengths") == [count]
-    assert said in loaded.warnings
+def test_a_column_that_may_count_the_lengths_is_never_passed_over(load_study):
+    assert with_lengths(load_study, "Year,Length,Frequency\n2020,80,40\n").column("count", "lengths") == [40]
+    with pytest.raises(DataError, match="count: N"):
+        with_lengths(load_study, "Year,Length,N\n2020,80,40\n")
 
 
 @pytest.mark.parametrize(
@@ -87,8 +86,10 @@ BY_FATE = "set,date,hooks,fate,catch\n" + "".join(
 )
 
 
-def test_rows_that_repeat_a_sets_hooks_get_a_warning(load_sets):
-    assert "10 of the 30 rows of sets.csv repeat" in load_sets(BY_FATE).warnings
+def test_rows_that_repeat_a_sets_hooks_are_refused(load_sets):
+    with pytest.raises(DataError, match="10 of the 30 rows of sets.csv repeat.*each value of fate.*each_row: set"):
+        load_sets(BY_FATE)
+    assert len(load_sets(BY_FATE, each_row="set").column("hooks")) == 30
 
 
 def test_one_file_can_hold_both_sets_and_catches(load_study):
@@ -96,46 +97,3 @@ def test_one_file_can_hold_both_sets_and_catches(load_study):
     loaded = load_study({"inputs": {"sets": file, "catches": file | {"fates": FATES}}}, {"both.csv": BY_FATE})
     assert (len(loaded.column("hooks")), sum(loaded.column("catch", "catches"))) == (20, 60)
     assert not loaded.warnings
-
-
-TWO_SPECIES = (
-    "year,{0},length,weight_kg,hooks,catch\n2020,SMA,150,40,900,1\n2020,BSH,200,50,900,7\n2021,sma,160,45,800,2\n"
-)
-
-
-@pytest.mark.parametrize("kind", ["lengths", "weights", "sets", "logbook"])
-@pytest.mark.parametrize(
-    ("header", "keys", "warned"),
-    [
-        ("Species", {}, True),
-        ("SP_CODE", {}, True),
-        ("魚種", {}, True),
-        ("Target species", {}, False),
-        ("Species", {"where": "year = 2021"}, False),
-        ("Species", {"covariates": {"species": "category"}, "where": "species in ('SMA', 'BSH')"}, False),
-    ],
-)
-def test_rows_of_several_species_are_not_pooled_silently(load_study, kind, header, keys, warned):
-    inputs = {"sets": "sets.csv", kind: {"path": "fish.csv", **keys}}
-    files = {"sets.csv": "year,hooks,catch\n2020,900,3\n", "fish.csv": TWO_SPECIES.format(header)}
-    loaded = load_study({"inputs": inputs}, files)
-    assert (f"{header} in fish.csv names 2 species: SMA (2), BSH (1)" in loaded.warnings) == warned
-    assert not any("@" in name for name in loaded.db.table(f"raw.{kind}").columns)
-
-
-def test_a_species_column_of_lengths_must_be_used_and_not_only_declared(load_study):
-    assert (
-        "2 species"
-        in with_lengths(load_study, TWO_SPECIES.format("species"), covariates={"species": "category"}).warnings
-    )
-
-
-def test_a_pattern_that_finds_a_file_for_each_species_is_warned_of(load_study):
-    files = {f"fish/{code}.csv": f"year,species,length\n2020,{code},150\n" for code in ("BSH", "SMA")}
-    inputs = {"sets": "sets.csv", "lengths": "fish/*.csv"}
-    assert "2 species" in load_study({"inputs": inputs}, files | {"sets.csv": "year,hooks,catch\n2020,9,3\n"}).warnings
-
-
-def test_a_table_of_catches_whose_species_have_another_header_is_warned_of(load_study):
-    fish = "set_id,sp_code,catch\n1,SMA,1\n1,BSH,9\n"
-    assert "inputs.catches columns: {species: sp_code}." in with_fish(load_study, fish).warnings

@@ -47,6 +47,10 @@ def columns(text, of="sets"):
     return data(text)["inputs"][of]["columns"]
 
 
+def uncommented(text):
+    return re.sub(r"(?m)^(      |    (?=# covariates))# ", r"\1", text)
+
+
 def guesses(text):
     return set(re.findall(r"(\w+): [^\n]*?  # GUESS", text))
 
@@ -64,7 +68,7 @@ def test_a_draft_reads_a_messy_file_and_marks_what_it_guessed(drafted, load_stud
     assert guesses(text) >= {"date_format", "hooks_unit", "empty_catch", "set_id", "catch"}
     loaded = load_study(data(text))
     assert loaded.rows("set_id, lat, lon, hooks, catch, unreadable")[6] == ("T1|1", -6.5, 181.5, 2600, 1, None)
-    offered = re.sub(r"(?m)^      # ", "      ", text)
+    offered = uncommented(text)
     assert load_study(data(offered)).column("temp_c_1")[0] == 20.5
 
 
@@ -142,7 +146,7 @@ def test_several_files_get_their_parts_in_any_order(drafted):
     assert inputs["catches"]["fates"] == {"retained": ["RET"], "dead": ["DD"], "alive": ["DL"]}
     assert (inputs["catches"]["species"], inputs["catches"]["each_row"]) == ("Shortfin mako", "fish")
     assert inputs["logbook"]["landings"] == {"BET": "bet_kg"}
-    assert parse_study(study).bootstrap.cluster == "trip" and study["catch"]["estimates"]
+    assert inputs["sets"]["columns"]["trip"] == "trip" and "bootstrap" not in study and study["catch"]["estimates"]
 
 
 def test_files_whose_headers_changed_are_stacked(drafted, load_study):
@@ -170,15 +174,9 @@ def test_codes_are_categories_and_missing_codes_are_named(drafted):
     sets = fleet(Mako=1).assign(**{"Hooks per basket": np.arange(120) % 11 + 8, "SST (°C)": np.linspace(18, 28, 120)})
     sets = sets.assign(Bait=np.arange(120) % 3, Station=np.arange(120) % 40 * 7)
     sets.loc[:3, "Mako"] = 999
-    given = data(re.sub(r"(?m)^      # ", "      ", drafted(sets=sets)))["inputs"]["sets"]
-    kinds = {"trip": "category", "hpb": "number", "sst": "number", "bait": "category", "station": "category"}
+    given = data(uncommented(drafted(sets=sets)))["inputs"]["sets"]
+    kinds = {"hpb": "number", "sst": "number", "bait": "category", "station": "category"}
     assert (given["covariates"], given["missing"]) == (kinds, {"catch": [999]})
-
-
-def test_trips_that_are_numbered_for_each_vessel_are_told_apart(drafted):
-    sets = fleet(Mako=1).assign(vessel=lambda rows: rows.trip % 4, trip=lambda rows: rows.trip // 4)
-    study = data(drafted(sets=sets))
-    assert study["derived"][study["bootstrap"]["cluster"]] == {"category": "vessel || '/' || trip"}
 
 
 @pytest.mark.parametrize(

@@ -97,11 +97,17 @@ def test_iccats_files_give_landings_and_task1_of_the_same_species(load_study):
         "inputs": {"sets": effort, "logbook": effort, "task1": {"path": "t1.csv", "layout": "iccat_t1nc"}},
         "catch": {"coverage_species": ["BET"], "estimates": {"nominal": {"method": "nominal_cpue"}}},
     }
-    loaded = load_study(study, {"t2.csv": T2CE, "t1.csv": T1NC})
+    task1, files = study["inputs"]["task1"], {"t2.csv": T2CE, "t1.csv": T1NC}
+    with pytest.raises(DataError, match="up to 14% .* dead_discards: exclude"):
+        load_study(study, files)
+    task1["dead_discards"] = "include"
+    with pytest.raises(DataError, match=r"several flags under flag \(AAA, BBB\)"):
+        load_study(study, files)
+    task1["same_fleet"] = True
+    loaded = load_study(study, files)
     assert loaded.rows("hooks, landings", "logbook") == [(1000, 0.8), (1000, 0.2), (3000, 0)]
     assert loaded.outside("logbook")[6] == "landings are reported only in number"
     assert loaded.outside("task1") == {4: "live discards", 5: "not longline", 6: "another species"}
-    assert "flags that the logbook may not cover (BBB)" in loaded.warnings
 
 
 def test_iotc(published):

@@ -99,7 +99,9 @@ def test_a_position_may_be_in_several_columns(load_sets):
         (None, "lat"),
         (None, None),
     ]
-    assert "columns: {lat: [deg, ns]}" in load_sets(content, columns={"lat": "deg"}).warnings
+    with pytest.raises(DataError, match=r"columns: \{lat: \[deg, ns\]\}"):
+        load_sets(content, columns={"lat": "deg"})
+    assert not load_sets(content.replace(",S", ",N"), columns={"lat": "deg"}).warnings
 
 
 @pytest.mark.parametrize("cells", [("35.30", "-0.45"), ("3530", "-45")])
@@ -108,10 +110,12 @@ def test_degrees_and_minutes_in_one_number_are_read_when_declared(load_sets, cel
     assert load_sets(content, position_format="degrees_minutes").column("lat") == [35.5, -0.75]
 
 
-def test_decimals_that_never_reach_sixty_are_warned_of(load_sets):
-    for largest, warned in [(60, True), (100, False)]:
-        content = "year,hooks,catch,lat\n" + "".join(f"2005,1,1,35.{i:02}\n" for i in range(largest))
-        assert ("position_format" in load_sets(content).warnings) == warned
+def test_decimals_that_never_reach_sixty_are_refused(load_sets):
+    rows = ["year,hooks,catch,lat\n", *(f"2005,1,1,35.{i:02}\n" for i in range(100))]
+    assert load_sets("".join(rows)).column("lat")[30] == 35.3
+    with pytest.raises(DataError, match="position_format: degrees_minutes"):
+        load_sets("".join(rows[:61]))
+    assert load_sets("".join(rows[:61]), position_format="degrees_minutes").column("lat")[30] == 35.5
 
 
 @pytest.mark.parametrize(("longitude", "expected"), [(180, [-170.1, -170.1, 20, 400]), (360, [189.9, 189.9, 20, 400])])

@@ -69,14 +69,18 @@ def test_the_labels_below_a_merged_one_serve_alone_and_a_position_takes_them_all
 
 def test_a_merged_catch_belongs_to_none_of_its_rows(load_sets):
     rows = [["date", "hooks", "catch"], [DAY, 10, 6], [None, 20], [DAY, 30, 1], [DAY, None, 2]]
-    loaded = load_sets(workbook(["A2:A3", "C2:C3", "B4:B5"], s=rows), "s.xlsx", empty_catch="zero")
+    book = workbook(["A2:A3", "C2:C3", "B4:B5"], s=rows)
+    loaded = load_sets(book, "s.xlsx", empty_catch="zero", each_row="set")
     assert loaded.rows("date, hooks, catch") == [(DAY, 10, None), (DAY, 20, None), (DAY, 30, 1), (DAY, 30, 2)]
-    assert "hooks in s.xlsx is merged over several rows (the first is line 4)" in loaded.warnings
+    with pytest.raises(DataError, match=r"hooks in s.xlsx is merged over several rows \(the first is line 4\)"):
+        load_sets(book, "s.xlsx")
 
 
 def test_a_value_written_only_where_it_changes_can_be_filled_down(load_sets):
     content = "vessel,year,hooks,catch\n" + "".join(f"{v},2005,10,1\n" for v in ["A", "", "", "B", "", ""])
-    assert "fill_down: [vessel]" in load_sets(content).warnings
+    with pytest.raises(DataError, match=r"fill_down: \[vessel\]"):
+        load_sets(content)
+    assert load_sets(content, fill_down=[]).column("vessel")[:2] == ["A", None]
     assert load_sets(content, fill_down="vessel").column("vessel") == [*"AAABBB"]
     with pytest.raises(DataError, match="would count it again"):
         load_sets(content, fill_down="catch")
@@ -168,13 +172,14 @@ def test_packed_positions_without_letters_must_be_declared(load_sets):
     assert load_sets(content, position_format="degrees_minutes").column("lat") == [35.5, 10.26, 0.75, 12, 1]
 
 
-def test_a_lone_subtotal_is_named_and_a_row_of_means_is_no_record(load_sets):
+def test_a_lone_subtotal_and_a_row_of_means_are_no_records(load_sets):
     rows = [f"A,2005,{1000 + 37 * i * i % 900},{i % 3}" for i in range(20)]
     total = sum(int(row.split(",")[2]) for row in rows[:6])
     rows[6:6] = [f",2005,{total},6", "Average,2005,1400.5,1"]
     loaded = load_sets("\n".join(["vessel,year,hooks,catch", *rows]))
-    assert "line 8: the row adds up the rows just above it" in loaded.warnings
-    assert loaded.outside() == {9: "a totals row"}
+    assert loaded.outside() == {8: "a totals row", 9: "a totals row"}
+    stale = load_sets("\n".join(["port,year,hooks,catch", *rows[:6], "Total,2005,99000,7", *rows[8:]]))
+    assert stale.outside() == {8: "a totals row"}
 
 
 def test_round_efforts_that_often_add_up_are_not_named():
@@ -188,11 +193,11 @@ def test_a_ditto_mark_is_the_cell_above(load_sets):
     assert loaded.rows("vessel, year") == [("福丸", 2005), ("福丸", 2005), (None, 2006)]
 
 
-@pytest.mark.parametrize(("column", "warned"), [("fate", True), ("observer", False)])
-def test_repeated_hooks_that_never_vary_are_told_by_a_column_of_fates(load_sets, column, warned):
+def test_repeated_hooks_that_never_vary_are_told_by_a_column_of_fates(load_sets):
     rows = "".join(f"2005-03-{1 + i // 2:02},2000,{'KD'[i % 2]},{i % 3}\n" for i in range(20))
-    loaded = load_sets(f"date,hooks,{column},catch\n{rows}", covariates={column: "category"})
-    assert ("repeat another row's time, place and hooks" in loaded.warnings) == warned
+    with pytest.raises(DataError, match="repeat another row's time, place and hooks"):
+        load_sets(f"date,hooks,fate,catch\n{rows}", covariates={"fate": "category"})
+    assert not load_sets(f"date,hooks,observer,catch\n{rows}").warnings
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ TAI,GN,2020,L,50,50,,,
 """
 
 
-@pytest.mark.parametrize(("keys", "tonnes"), [({}, 105), ({"dead_discards": "exclude"}, 100)])
+@pytest.mark.parametrize(("keys", "tonnes"), [({}, 100), ({"dead_discards": "include"}, 105)])
 def test_wide_task1_gives_a_row_for_each_species_and_its_dead_discards_are_a_choice(load_study, keys, tonnes):
     logbook = {"path": "log.csv", "landings": {"BET": "bet", "SWO": "swo"}}
     inputs = {"sets": "s.csv", "logbook": logbook, "task1": {"path": "t1.csv", "layout": "iccat_t1nc", **keys}}
@@ -64,7 +64,6 @@ def test_wide_task1_gives_a_row_for_each_species_and_its_dead_discards_are_a_cho
     loaded = load_study({"species": {"code": "SMA"}, "inputs": inputs}, files)
     assert sum(loaded.column("tonnes", "task1")) == tonnes
     assert loaded.rows("catch_type, tonnes", "task1", "is_official") == [("L", 7), ("DD", 1), ("DL", 2)]
-    assert ("In 2020, up to 5% of the Task 1 catch" in loaded.warnings) == (not keys)
     assert len(set(loaded.column("row_id", "task1", "true"))) == 12
 
 
@@ -80,8 +79,9 @@ def test_two_data_sets_of_one_fishery_are_named_and_can_be_chosen(load_sets):
         f"{n},{n},TAI,LL,{y},1,{size},1,{lat},5,900,NO.HOOKS,,,NO,3\n" for n, y, size, lat in rows
     )
     keys = {"layout": "iccat_t2ce", "study": {"species": {"code": "SMA"}}}
-    warnings = load_sets(content, **keys).warnings
-    assert "In 1981, sets.csv has two data sets" in warnings and "where: dataset_id not in ('2')." in warnings
+    with pytest.raises(DataError, match=r"In 1981, sets.csv has two .*dataset_id not in \('2'\).*overlaps: keep"):
+        load_sets(content, **keys)
+    assert load_sets(content, overlaps="keep", **keys).column("line") == [2, 3, 4, 5]
     for where in ("square_type = '5x5'", "dataset_id in ('1', '3')"):
         loaded = load_sets(content, where=where, **keys)
         assert (loaded.column("line"), loaded.warnings) == ([2, 4], "")
@@ -95,6 +95,36 @@ def test_iattcs_missing_zeros_are_found_by_year_and_its_other_file_is_named(load
     warnings = load_sets(content, "PublicLLSharkMt.csv", {"species": {"code": "BSH"}}, layout="iattc").warnings
     assert "flag[CHN] in 2010" in warnings and "2012" not in warnings
     assert "IATTC's Num file has them" in warnings and "retained catch only" in warnings
+
+
+def test_iattcs_missing_zeros_stop_a_study_that_would_model_them(load_sets):
+    rows = "".join(f"{2010 + i // 24},1,CHN,2.5,-122.5,900,{int(i < 30)},0\n" for i in range(48))
+    content = f"Year,Month,Flag,LatC5,LonC5,Hooks,BSHn,BSHmt\n{rows}"
+    study = {"species": {"code": "BSH"}, "analyses": {"main": {"family": "nb", "formula": "year"}}}
+    with pytest.raises(DataError, match=r"flag\[CHN\] in 2010.*missing_zeros: accept"):
+        load_sets(content, study=study, layout="iattc")
+    assert "too high" not in load_sets(content, study=study, layout="iattc", where="year > 2010").warnings
+    assert "too high" in load_sets(content, study=study, layout="iattc", missing_zeros="accept").warnings
+
+
+@pytest.mark.parametrize(
+    ("layout", "content", "said"),
+    [
+        ("wcpfc", "yy,mm,lat5,lon5,hhooks,bsh_n\n2020,1,05N,140E,20,3\n", "WCPFC hides"),
+        (
+            "iattc",
+            "Year,Month,Flag,LatC5,LonC5,Hooks,BSHn,BSHmt\n2020,1,A,2,2,9,0,0\n2020,2,A,2,2,9,0,1\n",
+            "up to 50%",
+        ),
+    ],
+)
+def test_a_logbook_that_lacks_effort_is_not_taken_for_the_fleet(load_study, layout, content, said):
+    inputs = {"sets": "s.csv", "logbook": {"path": "log.csv", "layout": layout}}
+    study = {"species": {"code": "BSH"}, "inputs": inputs, "catch": {"estimates": {"own": {"method": "logbook"}}}}
+    with pytest.raises(DataError, match=f"{said}.*inputs.coverage"):
+        load_study(study, {"s.csv": SETS, "log.csv": content})
+    inputs["coverage"] = 0.5
+    assert len(load_study(study).column("hooks", "logbook")) == 1
 
 
 def test_wcpfcs_hidden_squares_are_counted_whatever_flag_is_chosen(load_sets):

@@ -121,8 +121,10 @@ def test_a_misspelt_species_is_refused_and_not_a_catch_of_zero(load_study):
 def test_a_long_table_is_never_added_up_over_all_species_unasked(load_study):
     study, files = long_form("T1,1,SMA,2\nT1,1,BSH,3\n", where="catch > 0")
     assert load_study(study, files).column("catch", "catches") == [2]
-    with pytest.raises(DataError, match='no column "species". Did you mean Species Name'):
-        load_study(study, {"c.csv": files["c.csv"].replace("species", "Species Name")})
+    renamed = {"c.csv": files["c.csv"].replace("species", "Species Name")}
+    assert load_study(study, renamed).column("catch", "catches") == [2]
+    with pytest.raises(DataError, match='no column "species". Did you mean Species caught'):
+        load_study(study, {"c.csv": files["c.csv"].replace("species", "Species caught")})
 
 
 def test_each_kind_of_input_is_stored_in_its_unit(load_study):
@@ -164,17 +166,23 @@ def test_covariates_may_have_the_names_that_loading_uses_itself(load_sets):
 IN_TONNES, IN_KG = {"path": "a.csv", "catch_unit": "t"}, {"path": "c.csv", "catch_unit": "kg"}
 
 
+UNITLESS = dict.fromkeys(["a.csv", "b.csv", "c.csv"], "year,hooks,catch\n2005,9,2\n")
+
+
 @pytest.mark.parametrize(
-    ("inputs", "table", "catch", "guessed"),
+    "inputs",
     [
-        ({"sets": {"path": [IN_TONNES, "b.csv"]}}, "sets", [2, 2], "t"),
-        ({"sets": {"path": [IN_TONNES, "b.csv"], "catch_unit": "kg"}}, "sets", [2000, 2], None),
-        ({"sets": "a.csv", "logbook": {"path": [IN_KG, "b.csv"]}}, "logbook", [2, 2], "kg"),
-        ({"sets": {"path": [IN_TONNES, IN_KG]}, "logbook": "b.csv"}, "logbook", [2], "t"),
-        ({"sets": IN_TONNES, "logbook": "b.csv"}, "logbook", [2], None),
+        {"sets": {"path": [IN_TONNES, "b.csv"]}},
+        {"sets": "a.csv", "logbook": {"path": [IN_KG, "b.csv"]}},
+        {"sets": {"path": [IN_TONNES, IN_KG]}, "logbook": "b.csv"},
     ],
 )
-def test_a_file_never_takes_another_files_catch_unit_silently(load_study, inputs, table, catch, guessed):
-    loaded = load_study({"inputs": inputs}, dict.fromkeys(["a.csv", "b.csv", "c.csv"], "year,hooks,catch\n2005,9,2\n"))
-    assert loaded.column("catch", table) == catch
-    assert f"The catch of b.csv is read in {guessed}," in loaded.warnings if guessed else not loaded.warnings
+def test_a_file_never_takes_one_other_files_catch_unit(load_study, inputs):
+    with pytest.raises(DataError, match="b.csv has no catch_unit"):
+        load_study({"inputs": inputs}, UNITLESS)
+
+
+def test_a_file_takes_the_catch_unit_of_its_input_or_of_all_the_sets(load_study):
+    inputs = {"sets": {"path": [IN_TONNES, "b.csv"], "catch_unit": "kg"}}
+    assert load_study({"inputs": inputs}, UNITLESS).column("catch") == [2000, 2]
+    assert load_study({"inputs": {"sets": IN_TONNES, "logbook": "b.csv"}}).column("catch", "logbook") == [2]

@@ -37,7 +37,7 @@ def refuse_codes(db: DuckDBPyConnection, stack: Stack) -> None:
         ).fetchall()
         # A negative amount makes its row invalid, which the ledger lists.
         found = {code: rows for code, rows in likely_codes(dict(counts)) if code > 0 or key not in _AMOUNTS}
-        if found:
+        if any(code > 100 or code < 0 or sum(rows for _, rows in counts) > NEIGHBOURS for code in found):
             written = [f"{code:g}" for code in found]
             raise Ambiguous(
                 f"{name} is {' or '.join(written)} in {sum(found.values()):,} of the rows of {stack.names}, which "

@@ -1,6 +1,7 @@
 """Task 1, once its rows are read: the official catch of the study's species, and the fleets that it adds up."""
 
 import re
+from itertools import product
 
 from duckdb import DuckDBPyConnection
 
@@ -43,27 +44,37 @@ def refuse_other_fleets(db: DuckDBPyConnection, logbook: Stack | None, task1: St
     """Coverage is wrong unless both sides are of one fleet, and a published Task 1 holds them all."""
     if task1.given.same_fleet:
         return
-    for i, part in enumerate(task1.parts):
-        for name in FLEET_HEADERS:
-            _refuse_unchosen(db, task1, i, part, name)
-    if "flag" not in task1.columns:
-        return
-    official = _flags(db, task1)
-    logged = _flags(db, logbook) if logbook and "flag" in logbook.columns else set()
-    # Two files may have different codes for the same flags.
-    if logged and (official != logged if official & logged else len(official) != len(logged)):
-        raise DataError(
-            f"The flags of {task1.names} are {_shown(official)}, and those of the logbook are {_shown(logged)}, so "
-            f"coverage would compare different fleets. Give both a where for the same flags, or give {task1.key} "
-            "same_fleet: true if they are one fleet."
-        )
-    if len(official) > 1 and not all(_chosen(part, "flag") for part in task1.parts):
-        raise _several(task1, "flag", "flag", official, "")
+    for name in FLEET_HEADERS:
+        official = _levels(db, task1, name)
+        for header, levels in official.items():
+            if len(levels) > 1 and not all(_chosen(part, name) for part in task1.parts):
+                raise _several(task1, name, header, levels)
+        logged = _levels(db, logbook, name) if logbook and official else {}
+        for ours, theirs in product(official.values(), logged.values()):
+            # Two files may have different codes, or one column may be of the flags and another of their fleets.
+            more_flags = ours is official.get("flag") and theirs is logged.get("flag") and len(ours) > len(theirs)
+            if more_flags or (ours != theirs and ours & theirs):
+                raise DataError(
+                    f"The {name}s of {task1.names} are {_shown(ours)}, and those of the logbook are {_shown(theirs)}, "
+                    f"so coverage would compare different fleets. Give both a where for the same {name}s, or give "
+                    f"{task1.key} same_fleet: true if they are one fleet."
+                )
 
 
-def _flags(db: DuckDBPyConnection, stack: Stack) -> set[str]:
-    query = f"select distinct flag from {stack.table} where in_study and flag is not null"
-    return {flag for (flag,) in db.execute(query).fetchall()}
+def _levels(db: DuckDBPyConnection, stack: Stack, name: str) -> dict[str, set[str]]:
+    """The flags or the gears of the rows in the study, by column. A layout chooses its gears itself."""
+    found: dict[str, set[str]] = {}
+    keep = "in_study or is_official" if "is_official" in stack.columns else "in_study"
+    for i, part in enumerate(stack.parts):
+        rows = rows_of(db, stack, i, [name], keep)
+        columns = {name: rows[name]} if name in rows else {}
+        if not part.source.layout:
+            read = part.plan.fields[name].columns if name in part.plan.fields else ()
+            cells = cells_of(part, [at for at in _columns_of(part, name) if at not in read]).reindex(rows.index)
+            columns |= {part.table.header[at]: cells[at] for at in cells}
+        for header, cells_of_one in columns.items():
+            found.setdefault(header, set()).update(str(level).upper() for level in cells_of_one.dropna().unique())
+    return {header: levels for header, levels in found.items() if levels}
 
 
 def _columns_of(part: StackedFile, name: str) -> list[int]:
@@ -77,22 +88,11 @@ def _chosen(part: StackedFile, name: str) -> bool:
     return name in used or bool(read & set(_columns_of(part, name)))
 
 
-def _refuse_unchosen(db: DuckDBPyConnection, task1: Stack, i: int, part: StackedFile, name: str) -> None:
-    """A layout chooses its gears itself, and reads its flag."""
-    if part.source.layout or _chosen(part, name) or not (columns := _columns_of(part, name)):
-        return
-    lines = rows_of(db, task1, i, [], "in_study or is_official").index
-    for column, cells in cells_of(part, columns).reindex(lines).items():
-        if cells.str.lower().nunique() > 1:
-            header = part.table.header[column]
-            keys = f"columns: {{{name}: {header}}}, covariates: {{{name}: category}} and "
-            raise _several(task1, name, header, set(cells.dropna()), keys)
-
-
-def _several(task1: Stack, name: str, header: str, levels: set[str], keys: str) -> DataError:
+def _several(task1: Stack, name: str, header: str, levels: set[str]) -> DataError:
+    keys = "" if name in task1.columns else f"columns: {{{name}: {header}}}, covariates: {{{name}: category}} and "
     return DataError(
         f"{task1.names} has several {name}s under {header} ({_shown(levels)}), and none is chosen, so the effort "
-        f"would be raised to the catch of them all. Give {task1.key} {keys}where: {name} = {literal(min(levels))}, "
+        f"would be raised to the catch of them all. Give {task1.key} {keys}where: {name} = 'NAME', "
         "or same_fleet: true if the logbook is of them all."
     )
 

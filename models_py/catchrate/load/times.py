@@ -55,7 +55,8 @@ class Times:
             order = date_order(self.form.date_format) if self.form.date_format else self._order(rows, calendar)
             days = {cell: dates.read_date(cell, order, calendar) for cell in lines}
             years = {cell: day.year if day else None for cell, day in days.items()}
-            self._review(years, lines, calendar, order.startswith("y"))
+            if order not in dates.EPOCHS:
+                self._review(years, lines, calendar, order.startswith("y"))
             return days
         if field.form != "year":
             return {cell: periods.READERS[field.form](cell) for cell in lines}
