@@ -74,7 +74,7 @@ def test_a_vessel_effect_predicts_a_known_vessel_and_not_a_new_one(checked, term
         scores = checked(sets, checks, formula="year + gear", bootstrap={"cluster": cluster})("cross_validation")
         return 1 - scores["crps"][1] / scores["crps"][0]
 
-    assert gain(None) > 0.1
+    assert gain("none") > 0.1
     assert gain("vessel") < 0.02
 
 

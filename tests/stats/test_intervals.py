@@ -66,15 +66,15 @@ def test_a_thin_years_cv_is_what_the_better_years_imply_and_widens_the_ratios_th
     assert series.ratio(1, 0).se[0] == approx(np.hypot(0.1, 0.2))
 
 
-@pytest.mark.parametrize("cluster", ["trip", None])
+@pytest.mark.parametrize("cluster", ["trip", "none"])
 def test_years_of_one_trip_or_one_set_are_the_least_certain(cluster):
     frame = fault("intervals/thin_year")
     tables = analysed(frame, family="nb", formula="year + lat", bootstrap={"cluster": cluster, "replicates": 200})
-    units = frame.groupby("year")["trip"].agg("nunique" if cluster else "size")
+    units = frame.groupby("year")["trip"].agg("nunique" if cluster == "trip" else "size")
     for column in ("cv", "relative_cv"):
         cv = tables["cpue_index"][column]
         assert (units == 1).any() and cv[units == 1].min() > 0.45 and cv[units >= 20].max() < 0.3
-    assert f"fewer than 10 {cluster or 'sets'}" in tables["said"]
+    assert ("fewer than 10 trips" if cluster == "trip" else "fewer than 10 sets") in tables["said"]
 
 
 def test_empty_cells_of_a_numeric_cluster_column_are_refused_and_not_one_cluster():
@@ -84,8 +84,8 @@ def test_empty_cells_of_a_numeric_cluster_column_are_refused_and_not_one_cluster
 
 
 def test_replicates_that_miss_the_estimate_give_way_to_an_interval_round_it():
-    keys = {"family": "nb", "formula": "year + (1|trip)", "index": "lsmeans", "bootstrap": {"replicates": 60}}
-    tables = analysed(fault("intervals/misses_its_estimate"), **keys)
+    keys = {"family": "nb", "formula": "year + (1|trip)", "index": "lsmeans"}
+    tables = analysed(fault("intervals/misses_its_estimate"), **keys, bootstrap={"replicates": 60, "cluster": "none"})
     table = tables["cpue_index"]
     assert table.eval("1.15 * lower < standardized < upper / 1.15").all() and "bootstrap" not in set(table["interval"])
     assert "do not centre" in tables["said"] or "not believed" in tables["said"]
@@ -121,6 +121,5 @@ def test_with_too_few_clusters_in_every_year_no_cv_is_below_the_wald_one():
     keys = {"family": "nb", "formula": "year + area"}
     drawn = analysed(frame, **keys, bootstrap={"cluster": "trip", "replicates": 50})
     by_wald = analysed(frame, **keys, intervals="wald")
-    assert (drawn["cpue_index"]["cv"] >= by_wald["cpue_index"]["cv"] - 1e-9).all() and "too few to draw" in drawn[
-        "said"
-    ]
+    assert (drawn["cpue_index"]["cv"] >= by_wald["cpue_index"]["cv"] - 1e-9).all()
+    assert "No year has 10 trips" in drawn["said"]

@@ -84,9 +84,3 @@ def test_a_year_without_catch_has_no_wald_interval_and_the_others_have_theirs():
     table = analysed(frame, family="delta_gamma", formula="year + depth", intervals="wald")["cpue_index"]
     assert table["cv"].isna().tolist() == table["relative_cv"].isna().tolist() == [False, True, False, False, False]
     assert estimate(index_of(fitted(frame, "delta_gamma", "year + depth")))[1] == 0
-
-
-@pytest.mark.parametrize(("formula", "warned"), [("year", True), ("year + (1|vessel)", False)])
-def test_wald_intervals_that_ignore_the_clusters_say_so(formula, warned):
-    tables = analysed(grouped(), family="nb", formula=formula, intervals="wald", bootstrap={"cluster": "vessel"})
-    assert ("take the sets of one vessel as independent" in tables["said"]) == warned

@@ -15,11 +15,13 @@ from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
 from catchrate.stats.prediction.reference import sets_by_level_and_year
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.bootstrap import Replicates, bootstrap
+from catchrate.stats.uncertainty.bootstrap import Draw, Replicates, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.stats.uncertainty.refitted import QuantityRefit
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 from catchrate.study.analyses import Analysis, Bootstrap
+
+IMPUTATION = 1  # a stream of random numbers
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,9 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
         found = wald.covariances([stacked], [sample.units])
         covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
     replicates = None if analysis.uses_wald else _replicates(stacked, modelled, analysis, workers, label)
+    if sample.imputation_variance:
+        errors = np.resize(np.eye(len(sample.years)) * _imputation_sd(sample), (edges[-1], len(sample.years)))
+        covariance, modelled = covariance + errors @ errors.T, modelled + errors @ errors.T
     linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
     series = {}
@@ -83,7 +88,17 @@ def _replicates(
     settings = analysis.bootstrap
     if not settings.replicates:
         return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
-    draws = draws_for(stacked.fits[0].sample, analysis)
+    draws, sd = draws_for(stacked.fits[0].sample, analysis), _imputation_sd(stacked.fits[0].sample)
     refit = QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance))
-    mapper = partial(workers.map, label=label)
-    return bootstrap(lambda draw: refit(draw.weights), len(covariance), draws, settings.replicates, mapper)
+
+    def statistic(draw: Draw) -> np.ndarray:
+        values = refit(draw.weights)
+        if not sd.any():
+            return values
+        return values * np.resize(draw.generator(IMPUTATION).lognormal(-(sd**2) / 2, sd), len(values))
+
+    return bootstrap(statistic, len(covariance), draws, settings.replicates, partial(workers.map, label=label))
+
+
+def _imputation_sd(sample: Sample) -> np.ndarray:
+    return np.sqrt([sample.imputation_variance.get(year, 0.0) for year in sample.year.levels])

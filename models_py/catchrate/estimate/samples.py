@@ -32,7 +32,31 @@ def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: 
     """With the columns of the full formulas, `area` and `more`, and with the units of its intervals."""
     columns, relation = [*planned.analysis.columns, "area", *more], analysed_relation(planned)
     sets = read_sets(db, study, columns, relation, planned.analysis.bootstrap.cluster)
-    return replace(sets, sample=with_space(db, study, planned, sets.sample, relation, partial(read_columns, db, study)))
+    sample = with_space(db, study, planned, sets.sample, relation, partial(read_columns, db, study))
+    if planned.analysis.count:
+        sample = replace(sample, imputation_variance=_imputation_variance(db, planned, sets))
+    return replace(sets, sample=sample)
+
+
+def _imputation_variance(db: DuckDBPyConnection, planned: Planned, sets: Sets) -> dict[str, float]:
+    """Under `count`, a set with no decided fish borrows the others' share, and so multiplies that share's error."""
+    counted = f"(from marts.counted_sets where analysis = {literal(planned.name)})"
+    columns = "row_id, fish::double, borrowed::double, expected::double"
+    row_ids, *amounts = db.sql(f"select {columns} from {counted} order by row_id").fetchnumpy().values()
+    fish, borrowed, expected = np.array(amounts)[:, np.searchsorted(row_ids, sets.row_ids)]
+    sample = sets.sample
+    units = np.arange(len(sample)) if sample.units is None else sample.units.codes + 1
+    variances = {}
+    for code, year in enumerate(sample.year.levels):
+        own = sample.year.codes == code
+        total, in_class = fish[own].sum(), expected[own].sum()
+        if not (borrowed[own].any() and in_class):
+            continue
+        share, decided, lends = in_class / total, max(total - borrowed[own].sum(), 1), own & (borrowed == 0)
+        residuals = np.bincount(units[lends], (expected - share * fish)[lends])
+        variance = max(residuals @ residuals, decided * share * (1 - share))
+        variances[year] = float(np.log1p(max((total / decided) ** 2 - 1, 0) * variance / in_class**2))
+    return variances
 
 
 def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets: Sets) -> Sets:

@@ -1,6 +1,7 @@
 """The optional columns that a study needs its files to have."""
 
 from catchrate.stats.design.formula import RandomIntercept
+from catchrate.study.cells import weight_of
 from catchrate.study.columns import MEASURED, OPTIONAL, READ, REQUIRED
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import Input
@@ -22,7 +23,7 @@ def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
         used.add("kind")
     if study.length_bins:
         used.add("sex")
-    if kind in MEASURED and (study.length_bins or (study.catch and study.catch.weight and study.catch.weight.strata)):
+    if kind in MEASURED and (study.length_bins or (study.catch and weight_of(study).strata != ())):
         used |= {"lat", "lon"}
     if given.fates:
         used.add("fate")

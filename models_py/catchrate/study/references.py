@@ -203,7 +203,7 @@ def _check_catch(study: Study) -> None:
     if catch.weight and catch.weight.mean_kg is None:
         if catch.weight.a is not None and (inputs.weights or not (inputs.lengths or inputs.catches)):
             raise Mistake(("catch", "weight"), "a and b turn lengths into weights. Add inputs.lengths, or use mean_kg.")
-        if catch.weight.a is None and inputs.weights is None:
+        if catch.weight.a is None and inputs.weights is None and catch.weight.model_fields_set != {"convert"}:
             raise Mistake(("catch", "weight"), "there are no weights. Add a and b, or mean_kg, or inputs.weights.")
     _check_bootstrap(study, catch.bootstrap, ("catch",))
     check_distinct(((("catch", "estimates", name), name) for name in catch.estimates), "estimate")

@@ -134,9 +134,11 @@ class Uncertainty:
     def _is_uncertain(self, amount: Amount) -> np.ndarray:
         """[unit, year, domain]. A plain logbook total has no sampling error."""
         history, fish = self.totals.history, self.totals.fish
-        sampled = history.from_rates | (amount.quantity != CATCH)
+        held = [part for part, is_held in zip(fish.parts, self.totals.is_logged, strict=True) if is_held]
+        as_logged = len(held) == len(fish.parts) if amount.quantity == CATCH else held == [amount.quantity]
+        sampled = history.from_rates | (not as_logged)
         is_converted = [(unit == "number") != (history.fleet.logged_unit == "number") for unit in UNITS.values()]
-        cells = np.array([sampled | (converted and fish.sizes is not None) for converted in is_converted])
+        cells = np.array([sampled | (converted and fish.draws_weights) for converted in is_converted])
         return added_up(cells * history.fleet.effort, self.totals.members) > 0
 
 

@@ -76,6 +76,8 @@ class Sample:
     grid: Grid | None = None
     area_km2: Mapping[str, float] = field(default_factory=dict)  # each area's sea, for an area_weighted index
     in_weight: bool = False  # the catch is known to be a weight, even if it is in whole kg
+    # By year, the variance of the log index that comes from imputing catches, which no draw of the sets shows.
+    imputation_variance: Mapping[str, float] = field(default_factory=dict)
     cluster: str | None = None  # what `units` are, such as vessel-year
     units: Category | None = None  # each set's sampling unit, unless the sets are taken as independent
 
