@@ -21,6 +21,7 @@ from catchrate.warehouse.records import effort_of
 from catchrate.words import counted
 
 MOST_WARNINGS = 12
+ALWAYS_SHOWN = ("assessment", "confidentiality")  # they say what was withheld, and name the key
 FORMATS = ("html", "docx", "pdf")
 
 
@@ -66,7 +67,9 @@ def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:
     shown = [
         notice
         for position, notice in enumerate(outcome.warnings)
-        if position < MOST_WARNINGS or any(name == notice.subject and text in notice.message for name, text in checks)
+        if position < MOST_WARNINGS
+        or notice.subject in ALWAYS_SHOWN
+        or any(name == notice.subject and text in notice.message for name, text in checks)
     ]
     print(f"{counted(len(outcome.warnings), 'warning')}:", *_listed(shown), sep="\n", file=sys.stderr)
     if more := len(outcome.warnings) - len(shown):
