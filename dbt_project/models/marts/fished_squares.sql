@@ -1,6 +1,7 @@
 {{ config(enabled=study().squares is not none, materialized='view') }}
 
 {%- set squares = study().squares or {'sizes': [], 'categories': [], 'numbers': []} %}
+{%- set categories = squares.categories | reject('eq', 'area') | list %}
 {%- set west = 0 if study().reporting.longitude == 360 else -180 %}
 
 with sizes (analysis, degrees) as (
@@ -12,28 +13,28 @@ with sizes (analysis, degrees) as (
 
 placed as (
     select
-        analysis, degrees,
+        analysis, degrees, area,
         round((floor(round(least(lat, 89.999) / degrees, 9)) + 0.5) * degrees, 9) as lat,
         round((floor(round(((lon + {{ 360 - west }}) % 360 + {{ west }}) / degrees, 9)) + 0.5) * degrees, 9) as lon
-        {%- for name in squares.categories + squares.numbers %}, {{ column(name) }}{% endfor %}
+        {%- for name in categories + squares.numbers %}, {{ column(name) }}{% endfor %}
     from {{ ref('sets') }}
     join {{ ref('analysis_sets') }} using (row_id)
     join sizes using (analysis)
     where lat is not null and lon is not null
 ),
 
--- What a position decides, such as its area or a depth that was looked up, a square takes from its sets.
+-- A square has a row for each area that has sets in it. What a position decides, such as a depth, it takes from those.
 squares as (
     select
-        analysis, degrees, lat, lon
-        {%- for name in squares.categories %},
+        analysis, degrees, lat, lon, area
+        {%- for name in categories %},
         mode({{ column(name) }} order by {{ column(name) }}) as {{ column(name) }}
         {%- endfor %}
         {%- for name in squares.numbers %},
         {{ mean(column(name)) }} as {{ column(name) }}
         {%- endfor %}
     from placed
-    group by analysis, degrees, lat, lon
+    group by analysis, degrees, lat, lon, area
 ),
 
 cells as (

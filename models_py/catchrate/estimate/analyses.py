@@ -1,6 +1,7 @@
 """Each analysis, from its sets to its result tables. One that fails costs the others nothing."""
 
 from functools import partial
+from math import nan
 
 import pandas as pd
 
@@ -11,14 +12,17 @@ from catchrate.estimate.checks.influence import influence_tables
 from catchrate.estimate.fit_checks import check_of_audit, is_warning
 from catchrate.estimate.fits import Fits, Tables, as_tables, fit_analysis
 from catchrate.estimate.index_notes import notes_on
+from catchrate.estimate.index_refusals import refuse_overconfidence, refuse_unsupported
 from catchrate.estimate.indices import estimate_index
 from catchrate.estimate.latent_tables import grid_notes, latent_tables
 from catchrate.estimate.samples import Sets, analysed_sets, with_covariates
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.diagnostics.index_audit import audit_index
 from catchrate.stats.diagnostics.remarks import remarks_on
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.indices.area_weighted import area_shares
 from catchrate.study import Study
-from catchrate.study.analyses import Planned
+from catchrate.study.analyses import Analysis, Planned
 from catchrate.warehouse import results
 
 
@@ -52,6 +56,7 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     analysis, sample = planned.analysis, sets.sample
     fit, paths, notes = fit_analysis(analysis, sample)
     of_likelihood = audit(fit)
+    refuse_unsupported(fit, analysis, sets.covariates)
     index = estimate_index(fit, analysis, workers, planned.name)
     of_indices = [
         audit_index(index.indices[by].fits, series.at_modes, analysis.index, analysis.area_weights, by)
@@ -61,7 +66,9 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
     diagnostics = diagnostic_tables.diagnose(fit, sets, audited, index)
     checks = diagnostics["fit_checks"]
     latent = latent_tables(fit, index.indices[None])
-    notes += [*remarks_on(fit), *notes_on(index, analysis), *grid_notes(fit, index.yearly, latent)]
+    refuse_overconfidence(fit, analysis, checks)
+    grid_is_chosen = bool(analysis.grid_degrees or (sample.grid and not sample.grid.degrees))
+    notes += [*remarks_on(fit), *notes_on(index, analysis), *grid_notes(fit, index.yearly, latent, grid_is_chosen)]
     notes += [row["message"] for row in checks.to_dict("records") if is_warning(row["check"], row["passed"])]
     return {
         "cpue_index": nominal.assign(unit=unit, **index_tables.index_columns(index.yearly)),
@@ -75,12 +82,22 @@ def _analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, wor
         "comparison": model_tables.comparison(fit, analysis.compare),
         "effects": model_tables.effects(fit),
         "group_effects": model_tables.group_effects(fit),
+        "area_weights": _area_weights(fit, analysis),
+        "dropped_terms": pd.DataFrame({"term": map(str, fit.model.separating)}),
         **latent,
         **diagnostics,
         **influence_tables(fit),
         **as_tables(fit),
         "warnings": pd.DataFrame({"stage": "estimate", "message": list(dict.fromkeys(notes))}),
     }
+
+
+def _area_weights(fit: FittedModel, analysis: Analysis) -> pd.DataFrame:
+    if analysis.index != "area_weighted":
+        return pd.DataFrame()
+    areas, sea = fit.sample.category("area").levels, fit.sample.area_km2 if analysis.weights_by_sea else {}
+    weights = area_shares(fit.sample, analysis.area_weights)
+    return pd.DataFrame({"area": areas, "weight": weights, "area_km2": [sea.get(area, nan) for area in areas]})
 
 
 def _unit(study: Study, planned: Planned) -> str:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import expm1, nan
+from math import expm1, isnan, nan
 
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.confounding import Confounded
-from catchrate.stats.design.sample import Category, Columns
+from catchrate.stats.design.sample import Category, Columns, Sample
 from catchrate.stats.diagnostics import goodness
 from catchrate.stats.diagnostics.audit import Audit
 from catchrate.stats.diagnostics.convergence import gradient_size, infinite_term
@@ -51,15 +52,17 @@ def checks_of(
 
 def checks_of_maximum(fit: FittedModel) -> Iterator[Check]:
     size = float(np.max([gradient_size(component) for component in fit.components]))
-    if size < MOST_GRADIENT:
+    if size >= MOST_GRADIENT:
+        raise FitError(
+            f"The fit did not converge: it stopped where the gradient of the log-likelihood is {size:.2g} standard "
+            "deviations from 0. Try fewer terms in formula, or merge levels that have few catches."
+        )
+    if isnan(size):
+        yield Check("converged", None, "The gradient's size is unknown, as the model's information is singular.")
+    else:
         amount = f"{size:.1e}" if size >= 1e-9 else "under 1e-09"
         message = f"The fit converged: the gradient of the log-likelihood is {amount} standard deviations from 0."
-    else:
-        message = (
-            f"The fit stopped where the gradient of the log-likelihood is {size:.2g} standard deviations from 0, so it "
-            "may be short of the maximum. Try fewer terms, or merge levels that have few catches."
-        )
-    yield Check("converged", size < MOST_GRADIENT, message, size, 0)
+        yield Check("converged", True, message, size, 0)
 
     if any(component.likelihood.uninflated for component in fit.components):
         found = fit.components[0].local_maxima
@@ -128,9 +131,8 @@ def _dispersion(predictive: Predictive, coefficients: int, rng: np.random.Genera
         message = f"{values}."
     elif found.value > 1:
         message = (
-            f"Catches vary more than the model allows: {values}. Its standard errors, tests and Wald "
-            "intervals are too confident; the bootstrap does not rely on them. Look for outliers, or try a wider "
-            "family or more terms."
+            f"Catches vary more than the model allows: {values}. Its coefficients' standard errors and "
+            "its tests are too confident. Look for outliers, or try a wider family or more terms."
         )
     else:
         message = f"Catches vary less than the model expects: {values}. Try another family."
@@ -154,11 +156,12 @@ def _zeros(predictive: Predictive, rng: np.random.Generator) -> Check:
 
 def checks_of_trends(fit: FittedModel, others: Columns, cluster: str | None) -> Iterator[Check]:
     sample = fit.sample
-    tests = [ResidualTrends(each, sample, sample.category(cluster) if cluster else None) for each in fit.components]
+    tests = [ResidualTrends(each, sample, sample.clusters(cluster)) for each in fit.components]
     # Where a field models the position, what it leaves is for the test of spatial pattern.
     passed_over = {"hooks", *(("lat", "lon") if fit.model.has_field else ())}
     covariates = {name: column for name, column in {**others, **sample.columns}.items() if name not in passed_over}
-    yield _effort([trend for test in tests for trend in test.with_each({"hooks": sample.hooks})])
+    with_hooks = [trend for test in tests for trend in test.with_each({"hooks": sample.hooks})]
+    yield _effort_in_presence_alone(fit) or _effort(with_hooks)
     yield _covariates([trend for test in tests for trend in test.with_each(covariates)], covariates)
 
 
@@ -168,6 +171,32 @@ def _failing(trends: Sequence[Trend]) -> list[Trend]:
     return sorted(failing, key=lambda trend: -max(trend.size, trend.shift))
 
 
+def _effort_in_presence_alone(fit: FittedModel) -> Check | None:
+    """Longer sets catch something more often, but less per hook when they do. The one effect offsets the other."""
+    if FAMILIES[fit.model.family].binomial_part != "presence":
+        return None
+    presence, positive = (
+        [name for name in formula.columns if _measures_effort(fit.sample, name)]
+        for formula in (fit.model.binomial_formula, fit.model.formula)
+    )
+    if positive or not presence:
+        return None
+    message = (
+        f"{presence[0]} is in the presence part alone, which allows for longer sets catching something more often, "
+        f"but not for their lower catch rate when they do. Put {presence[0]} in both parts, or use tweedie."
+    )
+    return Check("effort", False, message)
+
+
+def _measures_effort(sample: Sample, name: str) -> bool:
+    """Whether a column is made from the effort alone, or is a number that only rises or only falls with it."""
+    column = sample.columns[name]
+    if isinstance(column, Category):
+        return sample.made_from.get(name) == {"hooks"}
+    steps = np.diff(column[np.argsort(sample.hooks, kind="stable")])
+    return bool(steps.any() and (steps.min() >= 0 or steps.max() <= 0))
+
+
 def _effort(trends: Sequence[Trend]) -> Check:
     if not trends:
         return Check("effort", None, "Every set has the same effort.")
@@ -175,7 +204,7 @@ def _effort(trends: Sequence[Trend]) -> Check:
         message = "The residuals show no trend with effort that matters."
         return Check("effort", True, message, max(trend.size for trend in trends), 0)
     worst = max(failing, key=lambda trend: trend.part == "presence")
-    key = "binomial_formula" if worst.part == "presence" and len(failing) == 1 else "the formulas"
+    key = "both parts: to formula, and to any binomial_formula" if worst.part != "count" else "the formula"
     if worst.part == "presence":
         (least, most), expected = worst.observed[[0, -1]], worst.expected[[0, -1]]
         finding = (

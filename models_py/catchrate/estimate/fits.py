@@ -8,14 +8,17 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
+from catchrate.estimate.index_refusals import refuse_extrapolation
 from catchrate.estimate.samples import Sets, analysed_sets
 from catchrate.stats.design.sample import Sample
-from catchrate.stats.diagnostics.variants import without_single_levels
+from catchrate.stats.diagnostics.variants import dropping, separating_term, without_separation, without_single_levels
 from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model
 from catchrate.stats.fitting.selection import Path, select
 from catchrate.stats.fitting.stored import StoredFit
+from catchrate.stats.prediction.indices.area_weighted import area_shares
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis, Planned
+from catchrate.words import listed
 
 Tables = dict[str, pd.DataFrame]
 
@@ -28,7 +31,23 @@ def fit_analysis(analysis: Analysis, sample: Sample) -> tuple[FittedModel, list[
     if not len(sample):
         raise FitError("No sets are left for this analysis. Check its where, its area and its covariates' empty cells.")
     model, notes = _full_model(analysis, sample)
-    return *select(fit_model(sample, model), analysis.select, analysis.criterion, analysis.min_deviance), notes
+    if analysis.index == "grid":
+        refuse_extrapolation(sample, model)
+    elif analysis.index == "area_weighted":
+        area_shares(sample, analysis.area_weights)  # so that a refusal does not wait for the fit
+    full, is_default = fit_model(sample, model), analysis.binomial_formula is None
+    while True:
+        full = without_separation(full) if is_default else full
+        fit, paths = select(full, analysis.select, analysis.criterion, analysis.min_deviance)
+        if not (is_default and (term := separating_term(fit))):
+            break
+        full = fit_model(sample, dropping(full.model, term), full.design)
+    if dropped := fit.model.separating:
+        notes.append(
+            f"The zero-inflation part was fitted without {listed(map(str, dropped))}, with which some of its "
+            "coefficients ran to infinity. To choose its terms yourself, give a binomial_formula."
+        )
+    return fit, paths, notes
 
 
 def as_tables(fit: FittedModel) -> Tables:

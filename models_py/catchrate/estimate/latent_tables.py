@@ -51,17 +51,11 @@ def _mesh_table(mesh: Mesh) -> pd.DataFrame:
     )
 
 
-def grid_notes(fit: FittedModel, series: SeriesUncertainty, tables: Tables) -> Iterator[str]:
+def grid_notes(fit: FittedModel, series: SeriesUncertainty, tables: Tables, is_chosen: bool) -> Iterator[str]:
+    """`is_chosen` says that the study gives the grid, or the size of its squares."""
     if "distribution" not in tables:
         return
     yield from (*grid_of(fit).notes, *_on_correction(fit, series))
-    for held in tables["grid_reference"].itertuples():
-        if not held.is_given and held.column != "area" and "position" in fit.sample.origins(held.column):
-            yield (
-                f"{held.column} goes with a set's position, but the grid's cells lack it, so the index holds it at one "
-                "value everywhere. If it tells where the fish are, give its look-up under inputs.lookups, which "
-                "reaches inputs.grid too. If it tells only how well they are caught, give it a value under reference."
-            )
     years = tables["distribution"]
     if len(thin := years[years["remote_index_share"] > REMOTE]):
         worst = thin.loc[thin["remote_index_share"].idxmax()]
@@ -74,7 +68,7 @@ def grid_notes(fit: FittedModel, series: SeriesUncertainty, tables: Tables) -> I
             f"years, given as inputs.grid{', and with that under field(year, ar1)' * (not has_steps)}."
         )
     cells = len(tables["grid_cpue"][["lat", "lon"]].drop_duplicates())
-    if cells < FEW_CELLS and len(tables["fields"]):
+    if cells < FEW_CELLS and len(tables["fields"]) and is_chosen:
         yield (
             f"The grid has only {cells} cell{'s' * (cells > 1)}, and the fields are read at their centres alone, which "
             "may not stand for the grounds. Give a smaller grid_degrees, or a finer grid as inputs.grid."

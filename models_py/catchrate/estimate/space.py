@@ -1,4 +1,4 @@
-"""The mesh and the grid of an analysis: those that the study gives, or else made from its sets."""
+"""The mesh, the grid and the areas' sizes of an analysis: those that the study gives, or else made from its sets."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -8,15 +8,16 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError, FitError
-from catchrate.estimate.squares import fished_squares, square_size, weighted_by_sea
+from catchrate.estimate.index_refusals import refuse_far_outside
+from catchrate.estimate.squares import FishedSquares, Places, fished_squares, sea_by_area
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
 from catchrate.stats.design.meshing import Positions, make_mesh
-from catchrate.stats.design.sample import Column, Grid, Sample, numbers_of, positions
+from catchrate.stats.design.sample import Category, Column, Grid, Sample, numbers_of, positions
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis, Planned
-from catchrate.study.space import needs_grid
-from catchrate.warehouse.sql import literal
+from catchrate.study.space import areas_go_by_position, needs_area_sizes, needs_grid
+from catchrate.warehouse.sql import identifier, literal
 
 Reader = Callable[[Iterable[str], str], dict[str, Column]]  # some columns of a relation
 
@@ -36,13 +37,15 @@ def with_defaults(sample: Sample, analysis: Analysis) -> Sample:
 def with_space(
     db: DuckDBPyConnection, study: Study, planned: Planned, sample: Sample, analysed: str, read: Reader
 ) -> Sample:
-    """With the mesh that its fields need, and the grid that its index needs, in a sensitivity run too.
+    """With the mesh that its fields need, and the grid or the sizes that its index needs, in a sensitivity run too.
 
     `analysed` is the relation that holds its sets.
     """
     analysis, runs = planned.analysis, study.checks.sensitivity_of(planned).values()
     formulas = [parse_formula(text) for run in runs for text in (run.formula, run.binomial_formula) if text]
     has_field, has_grid = analysis.has_field or any(each.has_field for each in formulas), needs_grid(study, planned)
+    if needs_area_sizes(study, planned):
+        sample = replace(sample, area_km2=area_sizes(db, study, analysed))
     if not (has_field or has_grid) or not {"lat", "lon"} <= set(db.table("marts.sets").columns):
         return sample
     sets = _positions_in(db, analysed)
@@ -50,7 +53,7 @@ def with_space(
         return sample
     if has_grid:
         names = {"area", *analysis.columns, *(name for formula in formulas for name in formula.columns)}
-        sample = replace(sample, grid=_grid(db, study, planned, names, sets, len(sample.years), read))
+        sample = replace(sample, grid=_grid(db, study, planned, names, analysed, read))
     if has_field and study.inputs.mesh:
         corners = db.sql("select triangle, lon, lat, file from staging.stg_mesh order by row_id").df()
         sample = replace(sample, mesh=(mesh := mesh_of(corners, corners["file"][0])))
@@ -62,6 +65,19 @@ def with_space(
         lat, lon = np.hstack([np.empty((2, 0)), *others])
         sample = replace(sample, mesh=make_mesh(sets, analysis.knots, (lat, lon)))
     return sample
+
+
+def area_sizes(db: DuckDBPyConnection, study: Study, relation: str) -> dict[str, float]:
+    """Each area's sea in the squares that these sets fished, in km². It is empty if they have no positions."""
+    has_positions = {"lat", "lon"} <= set(db.sql(f"from {relation} limit 0").columns)
+    return sea_by_area(_places(db, study, relation)) if has_positions else {}
+
+
+def _places(db: DuckDBPyConnection, study: Study, relation: str) -> Places:
+    found = db.sql(f"select lat, lon, year, area from {relation} where lat is not null and lon is not null").df()
+    codes, areas = pd.factorize(found["area"], sort=True)
+    lat, lon = (found[name].to_numpy(float) for name in ("lat", "lon"))
+    return Places(lat, lon, found["year"].to_numpy(), Category(codes, tuple(areas)), areas_go_by_position(study))
 
 
 def mesh_of(corners: pd.DataFrame, source: str) -> Mesh:
@@ -111,24 +127,36 @@ def _in_areas(planned: Planned) -> str:
     return f"area in ({', '.join(map(literal, planned.areas))})" if planned.areas else "true"
 
 
-def _grid(
-    db: DuckDBPyConnection, study: Study, planned: Planned, names: set[str], sets: Positions, years: int, read: Reader
-) -> Grid:
+def _grid(db: DuckDBPyConnection, study: Study, planned: Planned, names: set[str], analysed: str, read: Reader) -> Grid:
     """With those of these columns that its cells have."""
     analysis, relation = planned.analysis, f"(from marts.grid where {_in_areas(planned)})"
-    degrees = None if study.inputs.grid else analysis.grid_degrees or square_size(*sets, years)
-    if degrees:
-        own = f"analysis = {literal(planned.name)} and degrees = '{degrees}'::double"
+    squares = None if study.inputs.grid else FishedSquares.of(_places(db, study, analysed), analysis.grid_degrees)
+    if squares:
+        own = f"analysis = {literal(planned.name)} and degrees = '{squares.degrees}'::double"
         relation = f"(from marts.fished_squares where {own})"
     at_hand = set(db.sql(f"from {relation} limit 0").columns)
     times = [name for name in _TIMES if name in at_hand]
     wanted = ["lat", "lon", *times, *sorted((at_hand & names) - {*_TIMES, *analysis.reference})]
-    if degrees:
-        return weighted_by_sea(read(wanted, relation), degrees, analysis.reference)
+    if squares:
+        return squares.grid(read([*wanted, "area"], relation), analysis.reference)
     _refuse_repeated_cells(db)
+    _refuse_misplaced_cells(db, study)
     columns = read([*wanted, "area_km2"], relation)
     areas = numbers_of(columns.pop("area_km2"))
     return Grid(columns, areas, analysis.reference)
+
+
+def _refuse_misplaced_cells(db: DuckDBPyConnection, study: Study) -> None:
+    """A number that defines the areas puts cells in the wrong ones if it has another unit or sign than in the sets."""
+    for name in sorted(study.made_from["area"] & study.inputs.sets.all_covariates.keys() - study.categories):
+        in_sets, in_grid = (
+            db.sql(f"select {identifier(name)}::double as x from {table} where x is not null").fetchnumpy()["x"]
+            for table in ("marts.sets", "staging.stg_grid")
+        )
+        try:
+            refuse_far_outside(name, np.asarray(in_sets), np.asarray(in_grid), is_predictor=False)
+        except FitError as error:
+            raise DataError(str(error)) from None
 
 
 def _refuse_repeated_cells(db: DuckDBPyConnection) -> None:

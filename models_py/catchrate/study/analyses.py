@@ -1,13 +1,12 @@
 """The study's `analyses` key."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, FiniteFloat, WithJsonSchema, model_validator
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
-from catchrate.stats.design.formula import MAX_TERMS, Formula, parse_formula
+from catchrate.stats.design.formula import MAX_TERMS, Formula, FormulaError, parse_formula
 from catchrate.study.base import Expression, Listed, Section, Text, did_you_mean
 from catchrate.study.bootstrap import Bootstrap
 
@@ -33,6 +32,19 @@ def _grammatical(text: str) -> str:
 FamilyName = Annotated[str, _one_of(FAMILIES, "a family"), WithJsonSchema({"enum": [*FAMILIES]})]
 IndexKind = Annotated[str, _one_of(INDEX_KINDS, "a kind of index"), WithJsonSchema({"enum": [*INDEX_KINDS]})]
 FormulaText = Annotated[str, AfterValidator(_grammatical)]
+
+
+def default_index(formulas: Sequence[Formula]) -> str:
+    """Where places have trends of their own, each must count by its size and not by its sets."""
+    if any(formula.has_field for formula in formulas):
+        return "grid"
+    by_area = any({"year", "area"} <= set(term.columns) for formula in formulas for term in formula.terms)
+    return "area_weighted" if by_area else "marginal"
+
+
+def default_binomial_formula(family: str, formula: Formula) -> Formula:
+    """A presence part takes every term. Zeros can seldom settle a second set of random effects, smooths or fields."""
+    return formula if FAMILIES[family].binomial_part == "presence" else Formula(formula.fixed_terms)
 
 
 class Period(Section):
@@ -71,7 +83,14 @@ class Analysis(Section):
     @property
     def formulas(self) -> tuple[Formula, Formula]:
         """The full formula, and that of the zero-inflation or presence part."""
-        return parse_formula(self.formula), parse_formula(self.binomial_formula or self.formula)
+        formula = parse_formula(self.formula)
+        if self.binomial_formula:
+            return formula, parse_formula(self.binomial_formula)
+        return formula, default_binomial_formula(self.family, formula)
+
+    @property
+    def weights_by_sea(self) -> bool:
+        return self.index == "area_weighted" and self.area_weights is None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -89,10 +108,20 @@ class Analysis(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _has_a_grid_index_with_a_field(cls, keys: Any) -> Any:
-        written = [keys.get(name) for name in ("formula", "binomial_formula")] if isinstance(keys, dict) else []
-        has_field = any(isinstance(text, str) and re.search(r"\bfield\s*\(", text) for text in written)
-        return keys | {"index": "grid"} if has_field and keys.get("index") is None else keys
+    def _has_the_index_that_its_terms_need(cls, keys: Any) -> Any:
+        """`marginal` stays unwritten, so that a run can tell it from one that was asked for."""
+        if not isinstance(keys, dict) or keys.get("index") is not None:
+            return keys
+        texts = [keys.get(name) for name in ("formula", "binomial_formula")]
+        try:
+            kind = default_index([parse_formula(text) for text in texts if isinstance(text, str)])
+        except FormulaError:  # the formula's own validator reports it
+            return keys
+        if keys.get("area_weights") is not None:
+            kind = "area_weighted"
+        elif kind == "area_weighted" and keys.get("by") == "area":
+            kind = "marginal"
+        return keys if kind == "marginal" else keys | {"index": kind}
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:
@@ -108,8 +137,8 @@ class Analysis(Section):
                     f"{self.family} is of {family.response}, so AIC cannot rank them. Remove {other} from compare; "
                     "cross-validation, under checks, can compare any two families."
                 )
-        if (self.index == "area_weighted") != (self.area_weights is not None):
-            raise ValueError("index: area_weighted and area_weights go together. Give both or neither.")
+        if self.area_weights is not None and self.index != "area_weighted":
+            raise ValueError("area_weights are for index: area_weighted. Give that, or remove them.")
         if self.area_weights is not None and not any(self.area_weights.values()):
             raise ValueError("area_weights are all 0. Give at least one area a weight.")
         if self.index == "lsmeans" and self.has_field:
@@ -148,7 +177,15 @@ def plan(
             continue
         units = regions if analysis.by == "region" else {area: [area] for area in areas}
         planned += [
-            Planned(name=f"{name}_{unit}", source=name, analysis=analysis, areas=tuple(members), unit=unit)
-            for unit, members in units.items()
+            Planned(name=f"{name}_{unit}", source=name, analysis=_within(analysis, own), areas=tuple(own), unit=unit)
+            for unit, own in units.items()
         ]
     return planned
+
+
+def _within(analysis: Analysis, areas: Sequence[str]) -> Analysis:
+    """With the weights of these areas alone."""
+    if analysis.area_weights is None:
+        return analysis
+    weights = {area: weight for area, weight in analysis.area_weights.items() if area in areas}
+    return analysis.model_copy(update={"area_weights": weights})

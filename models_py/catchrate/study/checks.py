@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
-from catchrate.study.analyses import FamilyName, FormulaText, IndexKind, Planned
+from catchrate.study.analyses import Analysis, FamilyName, FormulaText, IndexKind, Planned, default_index
 from catchrate.study.base import SWITCH, Key, Listed, Mistake, Name, Section, ShortForm, Text
 from catchrate.study.references import check_analysis, known
 
@@ -41,6 +41,14 @@ class Sensitivity(Section):
     @property
     def changes(self) -> dict[str, Any]:
         return self.model_dump(exclude={"analysis"}, exclude_none=True)
+
+    def index_for(self, analysis: Analysis) -> str:
+        """The run's kind of index. Where the analysis left that to its terms, so does a run that adds some."""
+        if self.index or self.area_weights is not None:
+            return self.index or "area_weighted"
+        if "index" in analysis.model_fields_set:
+            return analysis.index
+        return default_index([parse_formula(text) for text in (self.formula, self.binomial_formula) if text])
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -124,6 +132,7 @@ def _check_sensitivity(study: Study, run: Sensitivity, planned: Planned, key: Ke
             f"{changed.family}, the family of this run of {planned.source}, has no zero-inflation or presence part. "
             "Give the run a family that has one, or name another analysis.",
         )
-    weighted = changed.index == "area_weighted"
-    if (weighted and not any((changed.area_weights or {}).values())) or (run.area_weights is not None and not weighted):
-        raise Mistake(key, "index: area_weighted and area_weights go together. Give both, with some weight above 0.")
+    if run.area_weights is not None and (
+        run.index not in (None, "area_weighted") or not any(run.area_weights.values())
+    ):
+        raise Mistake(key, "area_weights are for index: area_weighted. Give that, with some weight above 0.")

@@ -18,16 +18,36 @@ SQUARE_DEGREES = (5.0, 2.0, 1.0, 0.5, 0.25, 0.1, 0.05)  # those that a grid is m
 
 
 def needs_grid(study: Study, planned: Planned) -> bool:
-    return "grid" in (planned.analysis.index, *(run.index for run in study.checks.sensitivity_of(planned).values()))
+    return "grid" in _index_kinds(study, planned)
+
+
+def needs_area_sizes(study: Study, planned: Planned) -> bool:
+    return "area_weighted" in _index_kinds(study, planned) and planned.analysis.area_weights is None
+
+
+def _index_kinds(study: Study, planned: Planned) -> set[str]:
+    runs = study.checks.sensitivity_of(planned).values()
+    return {planned.analysis.index, *(run.index_for(planned.analysis) for run in runs)}
+
+
+def areas_go_by_position(study: Study) -> bool:
+    return study.made_from["area"] <= {"lat", "lon", *_looked_up(study)}
+
+
+def _looked_up(study: Study) -> list[str]:
+    lookups = [one for one in study.inputs.sets.lookups if not one.key or {"lat", "lon"} & set(one.key)]
+    return [name for one in lookups for name in one.own_covariates]
 
 
 def grid_columns(study: Study) -> list[str]:
-    """What the cells have beside their positions, times and derived columns. Made ones have what a position decides."""
+    """What the cells have beside their positions, times and derived columns.
+
+    Made ones have the area, the covariates that define it, and what is looked up by position.
+    """
     if study.inputs.grid:
         return ["area", *study.inputs.grid.all_covariates]
-    lookups = [one for one in study.inputs.sets.lookups if not one.key or {"lat", "lon"} & set(one.key)]
-    looked_up = [name for one in lookups for name in one.own_covariates]
-    return ["area"] * (study.made_from["area"] <= {"lat", "lon", *looked_up}) + looked_up
+    defining = [name for name in study.inputs.sets.all_covariates if name in study.made_from["area"]]
+    return list(dict.fromkeys(["area", *_looked_up(study), *defining]))
 
 
 def square_sizes(study: Study) -> list[tuple[str, float]]:

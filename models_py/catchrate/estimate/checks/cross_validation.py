@@ -10,7 +10,7 @@ import pandas as pd
 from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.runs import Run
-from catchrate.estimate.checks.sensitivity import changed_model
+from catchrate.estimate.checks.sensitivity import Variant, fit_changed
 from catchrate.estimate.checks.spatial_refits import plain_model
 from catchrate.estimate.model_tables import described_model
 from catchrate.stats.diagnostics.cross_validation import (
@@ -38,12 +38,12 @@ class Candidate:
 def cross_validation_table(
     fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
 ) -> pd.DataFrame:
-    sample, cluster, seed, degrees = fit.sample, analysis.bootstrap.cluster, analysis.bootstrap.seed, None
+    sample, cluster, seed, degrees = fit.sample, fit.sample.cluster, analysis.bootstrap.seed, None
     if settings.has_blocks:
         cluster, (groups, degrees) = None, spatial_blocks(sample, settings.folds, settings.block_degrees)
         folds = dealt_whole(groups, sample.year, settings.folds, seed)
     else:
-        groups = sample.category(cluster).codes if cluster else np.arange(len(sample))
+        groups = np.arange(len(sample)) if sample.units is None else sample.units.codes
         folds = assign_folds(sample, settings.folds, seed, cluster)
     rows: list[dict[str, object]] = []
     scores, scored = {}, []
@@ -79,8 +79,8 @@ def _candidates(
     candidates = [Candidate("analysis", fit.model.family, lambda: fit)]
     for family in dict.fromkeys(usual if settings.families is None else settings.families):
         if family != fit.model.family:
-            model = changed_model(Sensitivity(family=family), analysis, fit.model)
-            candidates.append(Candidate("family", family, partial(fit_variant, fit.sample, model, fit)))
+            variant = Variant(Sensitivity(family=family), analysis.index, None)
+            candidates.append(Candidate("family", family, partial(fit_changed, variant, analysis, fit)))
     if fit.model.has_field:
         plain = partial(fit_variant, fit.sample, plain_model(fit.model), fit)
         candidates.append(Candidate("without_fields", "without fields", plain))

@@ -11,6 +11,7 @@ from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis, Bootstrap, Planned
 from catchrate.study.checks import OF_FIELDS, REFITS
+from catchrate.study.space import needs_grid
 from catchrate.warehouse import results
 from catchrate.warehouse.database import column_types
 
@@ -46,7 +47,7 @@ def _questions(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int
     runs = study.checks.sensitivity_of(planned)
     scoring = study.checks.cross_validation_of(planned)
     wanted = {"vessel", *(name for run in runs.values() for name in run.columns)}
-    if planned.analysis.index == "grid" or (scoring and scoring.has_blocks):
+    if needs_grid(study, planned) or (scoring and scoring.has_blocks):
         wanted |= {"lat", "lon"}
     fit, _ = fits.fit_of(planned, wanted & set(column_types(db, "marts", "sets")))
     variants = {name: variant_of(db, study, planned, run) for name, run in runs.items()}

@@ -80,7 +80,7 @@ def _area_weighted(fits: Fits, weights: Weights, by: str | None) -> np.ndarray:
     for level in _levels(fit, by):
         total, shares = np.zeros(len(fit.sample.year.levels)), 0.0
         for code, area in enumerate(areas.levels):
-            share = 1 if by == "area" else (weights or {})[area]
+            share = 1 if by == "area" or len(areas.levels) == 1 else (weights or fit.sample.area_km2)[area]
             if share and not (by and isinstance(of_area, Category) and of_area.codes[code] != level[by]):
                 means = _mean_over_sets(model, fit, (level if of_area is None else {}) | {"area": code})
                 if means is not None:

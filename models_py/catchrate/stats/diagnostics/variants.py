@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from catchrate.stats.design.coding import Coding, FieldBlock
-from catchrate.stats.design.formula import Formula
+from catchrate.stats.design.formula import Formula, Term
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.diagnostics.convergence import infinite_term
+from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
 
@@ -16,6 +18,7 @@ from catchrate.stats.fitting.model import FittedModel, Model, checked, design_fo
 def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
     """As an analysis of these sets alone would be fitted, with their own levels and splines, but the same mesh."""
     sample = replace(sample, mesh=sample.mesh or near.sample.mesh, grid=sample.grid or near.sample.grid)
+    sample = replace(sample, area_km2=sample.area_km2 or near.sample.area_km2)
     model, _ = without_single_levels(model, sample)
     if model.family != near.model.family:
         return fit_model(sample, model)
@@ -23,6 +26,27 @@ def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
     design = design_for(sample, model)
     components = tuple(fit_near(design, each, model.formulas(each.likelihood)) for each in near.components)
     return checked(FittedModel(model, sample, design, components))
+
+
+def without_separation(fit: FittedModel) -> FittedModel:
+    """The fit, or one whose zero-inflation part has lost terms until no number separates it.
+
+    A separated part calls every set beyond some value a certain zero, and the index of a year then turns on chance.
+    """
+    while term := separating_term(fit):
+        fit = fit_model(fit.sample, dropping(fit.model, term), fit.design)
+    return fit
+
+
+def separating_term(fit: FittedModel) -> Term | None:
+    """The term with a number that does most to separate a zero-inflation part, if one is separated."""
+    return next((infinite_term(part, numbers_only=True) for part in fit.parts if part.structure.part == ZERO), None)
+
+
+def dropping(model: Model, term: Term) -> Model:
+    """The model without this term in its zero-inflation part, or any interaction that contains it."""
+    gone = [each for each in model.binomial_formula.terms if each == term or each.contains(term)]
+    return replace(model, binomial_formula=model.binomial_formula.without(*gone), separating=(*model.separating, *gone))
 
 
 def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str]]:

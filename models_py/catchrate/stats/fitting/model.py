@@ -24,6 +24,7 @@ class Model:
     family: str
     formula: Formula
     binomial_formula: Formula  # unused by a family that has no such part
+    separating: tuple[Term, ...] = field(default=(), compare=False)  # dropped from a default zero-inflation part
 
     @property
     def likelihoods(self) -> list[Likelihood]:
