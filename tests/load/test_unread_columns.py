@@ -225,6 +225,16 @@ def test_an_unread_column_is_named_only_where_it_biases_a_result(load_study, obs
     assert (warnings.startswith("Rig in s.csv changes the catch rate") and said in warnings) if said else not warnings
 
 
+@pytest.mark.parametrize("reader", ["sets", "logbook"])
+def test_a_column_that_only_one_of_the_two_inputs_reads_is_named(load_study, reader):
+    files = {"s.csv": csv(fleet([0.7] * 3)), "log.csv": csv(fleet([0.2] * 3).drop(columns="catch"))}
+    inputs = {"sets": {"path": "s.csv"}, "logbook": {"path": "log.csv"}}
+    inputs[reader]["covariates"] = {"rig": "category"}
+    assert (
+        "Give both the sets and the logbook covariates: {rig" in load_study(RATIO | {"inputs": inputs}, files).warnings
+    )
+
+
 def drafted(folder, **frames):
     for name, frame in frames.items():
         (folder / f"{name}.csv").write_text(csv(frame), encoding="utf-8")
@@ -238,6 +248,18 @@ def test_a_drafted_catch_is_stratified_by_what_the_sets_and_the_logbook_share(tm
     estimate = study.catch.estimates["nominal"]
     assert estimate.strata == ("area", "rig", "ground", "quarter") and estimate.pool.over[0] == "quarter"
     assert "lat >= 20" in study.derived["ground"].expression and "rig" in study.analyses["main"].columns
+
+
+def test_a_draft_divides_hooks_per_basket_and_uses_the_fates_and_lengths_of_fish(tmp_path):
+    sets, logbook = (rows.assign(HBF=np.where(rows.pop("Rig") == "deep", 16, 5)) for rows in map(fleet, [[0.7], [0.2]]))
+    fish = pd.DataFrame({"set_id": np.arange(300) // 2, "fate": list("RDA") * 100, "length": 80 + np.arange(300) % 120})
+    sets, logbook = sets.assign(set_id=sets.index).drop(columns="catch"), logbook.drop(columns=["catch", "trip"])
+    study = parse_study(parse_document(drafted(tmp_path, observer=sets, logbook=logbook, fish=fish), "draft").data)
+    assert (
+        "gear_class" in study.catch.estimates["nominal"].strata
+        and "hpb >= 16" in study.derived["gear_class"].expression
+    )
+    assert study.inputs.fates == {"retained": ("R",), "dead": ("D",), "alive": ("A",)} and study.length_bins
 
 
 def test_a_draft_from_iotcs_files_asks_for_the_fleet_of_task1(tmp_path, load_study):

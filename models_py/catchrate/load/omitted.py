@@ -31,15 +31,11 @@ def warn_of_omitted_columns(
 ) -> None:
     raises = study.catch and any(estimate.method != "logbook" for estimate in study.catch.estimates.values())
     logbook = logbook if raises else None
-    unread = _unread_headers(sets)
-    in_logbook = _unread_headers(logbook) if logbook else {}
-    declared = {
-        bare(part.table.header[field.columns[0]]): name
-        for part in sets.parts
-        for name, field in part.plan.fields.items()
-        if sets.given.all_covariates.get(name) == "category"
-    }
-    wanted = set(unread if study.analyses else unread.keys() & in_logbook) | (declared.keys() & in_logbook)
+    unread, declared = _unread_headers(sets), _factors(sets)
+    unread_in_logbook, in_logbook = (_unread_headers(logbook), _factors(logbook)) if logbook else ({}, {})
+    # A column that both read is judged with the estimate.
+    shared = (unread.keys() & (unread_in_logbook | in_logbook)) | (declared.keys() & unread_in_logbook)
+    wanted = shared | (unread.keys() if study.analyses else set())
     if not wanted:
         return
     rows = _rows(db, sets, wanted & unread.keys(), [*_READ, *declared.values()])
@@ -61,13 +57,11 @@ def warn_of_omitted_columns(
             "" if bare(ours) == header else f" and columns: {{{ours}: HEADER}}"
         )
         observed = _mean_effect(rows, column, effects)
-        if (
-            logbook
-            and header in in_logbook
-            and (fleet := _rows(db, logbook, {header}, ["year", "hooks"])).columns.size > 2
-        ):
-            bias = np.log(observed / _mean_effect(fleet, f"@{header}", effects)).dropna()
-            if len(bias) and abs(bias.mean()) > np.log(MATERIAL) or bias.abs().mean() > 2 * np.log(MATERIAL):
+        if logbook and header in shared:
+            logged = in_logbook.get(header, f"@{header}")
+            fleet = _rows(db, logbook, {header}, ["year", "hooks", logged])
+            bias = np.log(observed / _mean_effect(fleet, logged, effects)) if logged in fleet else observed * 0
+            if max(abs(bias.mean()), bias.abs().mean() / 2) > np.log(MATERIAL):
                 logbook.warn(
                     f"{found}, and the sets do not cover its levels as the fleet fishes them, so the catch may be "
                     f"{np.expm1(bias.abs().mean()):.0%} off in a usual year. Give both the sets and the logbook "
@@ -78,6 +72,16 @@ def warn_of_omitted_columns(
                 f"{found}, and its shares shift over the years, which an index will show as a change in abundance. "
                 f"Give {sets.key} {keys}, and add it to the formula."
             )
+
+
+def _factors(stack: Stack) -> dict[str, str]:
+    """Our names for the categories that the study declares, by their bare headers."""
+    return {
+        bare(part.table.header[field.columns[0]]): name
+        for part in stack.parts
+        for name, field in part.plan.fields.items()
+        if stack.given.all_covariates.get(name) == "category"
+    }
 
 
 def _unread_headers(stack: Stack) -> dict[str, str]:

@@ -10,7 +10,7 @@ from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.keys import groups
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.sources import as_list, name_codes
-from catchrate.load.drafting.strata import GROUND
+from catchrate.load.drafting.strata import CLASS, GROUND
 from catchrate.study.base import Mistake
 from catchrate.study.columns import READ, check_new_name
 from catchrate.study.fish import folded
@@ -47,15 +47,16 @@ def offer_covariates(draft: Draft, table: Extract, is_long: bool, logbook: Extra
             chosen[name] = column
     usable = list(chosen)
     for column in [one for one in free if one not in chosen.values()][: COVARIATES_SHOWN - len(chosen)]:
-        chosen[_name_for(column.header, [*READ["sets"], "effort", *USUAL, GROUND, *chosen])] = column
+        chosen[_name_for(column.header, [*READ["sets"], "effort", *USUAL, CLASS, GROUND, *chosen])] = column
     kinds = {name: _kind(name, column) for name, column in chosen.items()}
     for name, column in chosen.items():
         draft.offer((*SETS, "columns", name), column.header)
         draft.offer((*SETS, "covariates", name), kinds[name])
     for name, column in chosen.items():
-        if logbook and not logbook.layout and kinds[name] == "category" and (twin := _twin(name, column, logbook)):
+        stratifies = kinds[name] == "category" or name in ("hpb", "depth")
+        if logbook and not logbook.layout and stratifies and (twin := _twin(name, column, kinds[name], logbook)):
             draft.put((*LOGBOOK, "columns", name), twin.header)
-            draft.put((*LOGBOOK, "covariates", name), "category")
+            draft.put((*LOGBOOK, "covariates", name), kinds[name])
             usable += [] if name in usable else [name]
     for name in usable:
         if kinds[name] == "number":
@@ -64,10 +65,12 @@ def offer_covariates(draft: Draft, table: Extract, is_long: bool, logbook: Extra
     return {name: kinds[name] for name in usable}
 
 
-def _twin(name: str, column: Profile, logbook: Extract) -> Profile | None:
-    """The logbook's column for the same factor: one of few levels, most of which the sets have too."""
+def _twin(name: str, column: Profile, kind: str, logbook: Extract) -> Profile | None:
+    """The logbook's column for the same thing. That of a factor has few levels, most of which the sets have too."""
     for other in logbook.found.free:
         if other.bare == column.bare or (name in USUAL and re.fullmatch(USUAL[name], other.bare)):
+            if kind == "number":
+                return other if other.share(lambda cell: re.fullmatch(r"[-\d., ]+", cell)) == 1 else None
             levels = {folded(cell) for cell in column.counts.index}
             covered = sum(rows for cell, rows in other.counts.items() if folded(cell) in levels)
             if len(levels) <= MOST_LEVELS and other.filled > 0.5 and covered > other.counts.sum() / 2:

@@ -9,9 +9,8 @@ from catchrate.load.drafting.amounts import CatchOption, catch_options, is_named
 from catchrate.load.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft, DraftKey
 from catchrate.load.drafting.extracts import Extract
 from catchrate.load.drafting.profiles import Profile
-from catchrate.load.drafting.recognition import fate_of, species_columns
+from catchrate.load.drafting.recognition import fate_of, fates_of_codes, species_columns
 from catchrate.load.drafting.sources import name_codes, name_column, name_recognized, one_or_list
-from catchrate.load.tables.header import words_of
 from catchrate.load.taxa import matching
 from catchrate.study.effort import HOOKS, SET
 from catchrate.words import counted
@@ -157,7 +156,7 @@ def draft_catches(draft: Draft, table: Extract, species: str | None, effort: Pro
     guess_length_unit(draft, CATCHES, table)
     if "fate" in found and len(found["fate"].counts) > 1:
         codes = sorted(found["fate"].counts.index)
-        if add_fates(draft, CATCHES, {code: fate_of(words_of(code)) for code in codes}):
+        if add_fates(draft, CATCHES, fates_of_codes(codes)):
             name_column(draft, CATCHES, "fate", [found["fate"]])
         else:
             draft.offer((*CATCHES, "columns", "fate"), found["fate"].header)

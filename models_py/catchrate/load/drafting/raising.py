@@ -15,9 +15,8 @@ from catchrate.load.drafting.own_sets import TIME_AND_PLACE, add_fates, draft_ef
 from catchrate.load.drafting.parts import index_column, tonnes_column
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.drafting.published import catches_in, draft_published
-from catchrate.load.drafting.recognition import fate_of, species_columns
+from catchrate.load.drafting.recognition import fates_of_codes, species_columns
 from catchrate.load.drafting.sources import name_column, name_recognized
-from catchrate.load.tables.header import words_of
 from catchrate.load.task1 import FLEET_HEADERS
 from catchrate.load.taxa import matching, taxon_in
 from catchrate.warehouse.sql import literal
@@ -128,7 +127,7 @@ def draft_lengths(draft: Draft, table: Extract, sets: Extract | None, species: s
                 choices = names or list(column.counts.index[:CHOICES_SHOWN])
                 draft.ask((*LENGTHS, "species"), choices[0], "the species", choices)
     codes = sorted(found["fate"].counts.index) if "fate" in found and _fates(draft) else []
-    if codes and add_fates(draft, LENGTHS, {code: fate_of(words_of(code)) for code in codes}):
+    if codes and add_fates(draft, LENGTHS, fates_of_codes(codes)):
         name_column(draft, LENGTHS, "fate", [found["fate"]])
 
 

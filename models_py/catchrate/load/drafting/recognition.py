@@ -11,7 +11,7 @@ from catchrate.load.cells import dates, periods
 from catchrate.load.cells.calendars import MINGUO, WESTERN
 from catchrate.load.drafting.profiles import Profile
 from catchrate.load.places import HEMISPHERE_HEADERS
-from catchrate.load.tables.header import bare
+from catchrate.load.tables.header import bare, words_of
 from catchrate.load.taxa import taxon_in
 
 _ID = "(id|key|code|cd|cde|ref|no|nr|num|number)"
@@ -56,6 +56,7 @@ _NAMES = {
         "(fork|total|precaudal)?(length|len)(cm|mm)?|(fork|[sc]?fl|s?tl|pcl|ljfl)(cm|mm)?|talla|(體|体|尾叉|全)[長长](cm)?"
     ],
 }
+_INITIALS = {"R": "retained", "K": "retained", "D": "dead", "A": "alive", "U": "unknown"}
 _PARTS = ["min(ute)?s?|m|分", "sec(ond)?s?|秒", "hem(i|isphere)?|dir(ection)?|ns|ew|h|南北|[東东]西"]
 WANTED = (
     *(*_NAMES, "hooks", "catch", "latitude", "longitude", "effort", "yr", "set", "set date", "trip no", "set no"),
@@ -128,6 +129,14 @@ def fate_of(words: str) -> str | None:
     }
     found = [fate for fate, pattern in fates.items() if re.search(pattern, words)]
     return "retained" if "retained" in found else next(iter(found), None)
+
+
+def fates_of_codes(codes: Sequence[str]) -> dict[str, str | None]:
+    """Single letters are plain only together: beside D and A, R is not a release, and beside A, D is not any discard."""
+    letters = {code.upper() for code in codes}
+    if {"D", "A"} < letters <= _INITIALS.keys() and len(letters & {"R", "K"}) == 1:
+        return {code: _INITIALS[code.upper()] for code in codes}
+    return {code: fate_of(words_of(code)) for code in codes}
 
 
 def _fits(name: str, column: Profile) -> bool:

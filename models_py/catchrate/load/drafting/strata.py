@@ -6,24 +6,30 @@ import pandas as pd
 from catchrate.load.drafting.draft import LOGBOOK, Draft
 from catchrate.load.drafting.modelling import is_complete
 
-GROUND = "ground"
+CLASS, GROUND = "gear_class", "ground"  # the factors that are made from numbers
 
-MOST_FACTORS = 3
+MOST_FACTORS = 2
 LEAST_SETS = 5  # of a stratum that keeps its own rate
-LEAST_SHARE = 0.15  # of the fleet's effort, on each side of a line between grounds
+LEAST_SHARE = 0.15  # of the fleet's effort, on each side of a line
 UNEVEN = 1.25  # times the coverage on the other side
-SQUARE = 5  # degrees. A logbook's squares are not cut
+
+_SIDES = {"lat": (5, "north", "south"), "lon": (5, "east", "west")}  # a logbook's 5° squares are not cut
 
 
 def draft_strata(draft: Draft, sets: pd.DataFrame, logbook: pd.DataFrame) -> None:
     """The factors that change the catch rate most come first, since a thin stratum pools the last ones first."""
-    shared = [
-        name for name in draft.data(*LOGBOOK, "covariates") if is_complete(sets, name) and is_complete(logbook, name)
-    ]
-    strata = sorted(shared, key=lambda name: -_contrast(sets, name))[:MOST_FACTORS]
-    if line := _line_between_grounds(sets, logbook):
-        draft.guess(("derived", GROUND), {"category": line}, "observers cover these two grounds unevenly")
-        strata.append(GROUND)
+    kinds = draft.data(*LOGBOOK, "covariates")
+    usable = [name for name in (*kinds, "lat", "lon") if is_complete(sets, name) and is_complete(logbook, name)]
+    factors = [name for name in usable if kinds.get(name) == "category"]
+    strata = sorted(factors, key=lambda name: -_contrast(sets, name))[:MOST_FACTORS]
+    divided = {
+        CLASS: {name: (1, "high", "low") for name in usable if kinds.get(name) == "number"},
+        GROUND: {name: sides for name, sides in _SIDES.items() if name in usable},
+    }
+    for name, columns in divided.items():
+        if line := _most_uneven_line(sets, logbook, columns):
+            draft.guess(("derived", name), {"category": line}, "observers cover these two unevenly")
+            strata.append(name)
     if all(is_complete(rows, "quarter") and rows["quarter"].nunique() > 1 for rows in (sets, logbook)):
         strata.append("quarter")
     if strata:
@@ -42,13 +48,16 @@ def _contrast(sets: pd.DataFrame, name: str) -> float:
     return float(np.average((rates - totals["catch"].sum() / totals["hooks"].sum()) ** 2, weights=totals["hooks"]))
 
 
-def _line_between_grounds(sets: pd.DataFrame, logbook: pd.DataFrame) -> str | None:
-    """An expression for the two sides of the parallel or meridian at which the coverage differs most."""
+def _most_uneven_line(
+    sets: pd.DataFrame, logbook: pd.DataFrame, columns: dict[str, tuple[int, str, str]]
+) -> str | None:
+    """An expression for the two sides of the value at which coverage differs most.
+
+    Each column has the step between the values that are tried, and the names of its two sides.
+    """
     best, found = 0.0, None
-    for name, above, below in [("lat", "north", "south"), ("lon", "east", "west")]:
-        if not (is_complete(sets, name) and is_complete(logbook, name)):
-            continue
-        observed, fished = (rows.groupby(rows[name] // SQUARE * SQUARE)["hooks"].sum() for rows in (sets, logbook))
+    for name, (step, above, below) in columns.items():
+        observed, fished = (rows.groupby(rows[name] // step * step)["hooks"].sum() for rows in (sets, logbook))
         for line in fished.index[1:]:
             seen, share = (hooks[hooks.index < line].sum() / hooks.sum() for hooks in (observed, fished))
             if min(share, 1 - share) < LEAST_SHARE or not 0 < seen < 1:
