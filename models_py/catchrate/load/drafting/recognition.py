@@ -132,7 +132,7 @@ def fate_of(words: str) -> str | None:
 
 
 def fates_of_codes(codes: Sequence[str]) -> dict[str, str | None]:
-    """Single letters are plain only together: beside D and A, R is not a release, and beside A, D is not any discard."""
+    """Single letters are plain only together: beside A for alive, R is no release and D is dead."""
     letters = {code.upper() for code in codes}
     if {"D", "A"} < letters <= _INITIALS.keys() and len(letters & {"R", "K"}) == 1:
         return {code: _INITIALS[code.upper()] for code in codes}
