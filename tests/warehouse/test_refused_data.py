@@ -33,7 +33,7 @@ def with_2012(rows, **cells):
         ({"logbook": with_2012(LOGBOOK, hooks=LOGBOOK["hooks"] / 1000)}, "effort", "few_hooks", "effort"),
         ({"logbook": with_2012(LOGBOOK, hooks=LOGBOOK["hooks"] * 100)}, "effort", "unit_of_logbook", "effort"),
         ({"logbook": LOGBOOK[::41]}, "effort", "more_observed_than_fished", "effort"),
-        ({"sets": SETS[SETS["catch"] > 0]}, "records", "no_zero_catch", "zeros"),
+        ({"sets": SETS.assign(catch=SETS["catch"] + 1)}, "records", "no_zero_catch", "zeros"),
         ({"logbook": pd.concat([LOGBOOK, LOGBOOK[2::4]])}, "records", "years_entered_twice", "duplicates"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

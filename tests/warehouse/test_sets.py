@@ -50,7 +50,7 @@ ROWS = [
     "2019-01-15,P,30,-170,1600,2,10,100,1,9,0,a",  # 3
     "2019-04-15,P,30,170,3200,0,15,0,1,0,3,a",  # 4
     "2019-04-15,Q,10,170,1000,3,16,50,1,1,9,a",  # 5
-    "2020-01-15,P,30,,1000,4,,100,1,0,0,a",  # 6
+    "2020-01-15,P,30,170,1000,4,,100,1,0,0,a",  # 6
     "2020-01-15,Q,10,170,3000,1,11,,1,,5,a",  # 7
     "2020-01-15,Q,10,170,0,1,11,50,x,1,1,a",  # 8: invalid, though a filter would remove it too
     "2020-01-15,R,10,170,1000,9,11,50,x,1,1,a",  # 9: the first filter; with it R would pass the third
@@ -93,13 +93,13 @@ def test_the_ledger_adds_up_in_order(warehouse):
 
 def test_the_first_matching_area_wins(warehouse):
     assert column(warehouse, "area") == {3: "A", 4: "B", 5: "C", 6: "B", 7: "C"}
-    assert "sets.csv, line 6" in warehouse.warning("a later area took them")
     assert warehouse.warning("No used record is in area D")
 
 
 def test_adjustments_multiply_the_hooks_of_sets_only(warehouse):
     assert column(warehouse, "hooks") == {3: 1000, 4: 2000, 5: 250, 6: 1000, 7: 3000}
-    logbook = warehouse.by_key("select line, hooks from marts.logbook")
+    logbook = warehouse.by_key("select line, sum(hooks) from marts.logbook group by line")
+    assert logbook.pop(13) == 750  # it has no position, and a quarter of the year's other effort is in no area
     assert logbook == {3: 1600, 4: 3200, 5: 1000, 6: 1000, 7: 3000, 9: 1000, 10: 1000, 14: 1000}
     assert "sets.csv, line 6" in warehouse.warning('"lost gear" cannot be decided')
 

@@ -54,12 +54,8 @@ models:
     data_tests:
       - grain: {name: effort_is_raised_once, arguments: {key: [year, area]}}
   - name: mean_weights
-    description: >-
-      What turns numbers into tonnes. One row for each year of the sets, the logbook or the measured fish;
-      none if the study gives no lengths, weights or mean_kg.
+    description: The plain size of the measured fish. One row for each year that has any.
     columns:
-      - {name: weight_kg, description: "The mean weight that the year's catch takes, in kg."}
-      - {name: basis, description: "Where it comes from: year (its own fish), base years, constant or given."}
       - {name: fish, description: Fish measured in the year.}
       - {name: mean_length_cm, description: "Their mean length after conversion, in cm."}
       - {name: sd_length_cm, description: "Its standard deviation, in cm."}

@@ -50,7 +50,7 @@ undecided_adjustments as (
         select year
         from (select * replace (recorded_hooks as hooks) from {{ ref('sets') }})
         group by year
-        having avg((({{ one.where }}) is null)::int) > 0.05
+        having count(*) filter (({{ one.where }}) is null) > greatest(0.05 * count(*), 4)
     )
     having count(*) > 0
     {%- endfor %}

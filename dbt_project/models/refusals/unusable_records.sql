@@ -12,7 +12,7 @@ with no_zero_catch as (
         from {{ ref('stg_sets') }}
         where {{ study().counts_fish }}
         group by all
-        having min(catch) > 0 and count(*) filter (catch = 1) >= greatest(30, count(*) / 10)
+        having min(catch) > 0 and max(catch) > 1 and count(*) filter (catch = 1) >= greatest(30, count(*) / 10)
     )
     group by file
 ),

@@ -18,5 +18,5 @@ models:
   - {name: doubtful_coverage, description: "Coverage that is somewhat above 1, or that rests on fewer species.", columns: *columns, data_tests: *tests}
   - {name: doubtful_effort, description: "Logbook effort that is missing or jumps.", columns: *columns, data_tests: *tests}
   - {name: misplaced_logbook, description: A logbook that lies where the sets do not., columns: *columns, data_tests: *tests}
-  - {name: doubtful_weights, description: "Mean weights that rest on few fish, mix sizes or kinds of length, or that no fish has.", columns: *columns, data_tests: *tests}
+  - {name: doubtful_weights, description: Fish whose kind of length has no conversion., columns: *columns, data_tests: *tests}
   - {name: undecided_fish, description: Fish that lack what an analysis's count needs., columns: *columns, data_tests: *tests}

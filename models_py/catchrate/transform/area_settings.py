@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from catchrate.study import Study
+from catchrate.study.cells import factors_of
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import Input
 
@@ -41,15 +42,17 @@ def _spreading(study: Study, at_hand: Sequence[str]) -> dict[str, Any] | None:
     for _ in made_from:  # a column may be made from one that is made from the position
         positional |= {name for name, sources in made_from.items() if sources & positional}
     estimates = study.catch.estimates.values() if study.catch else ()
-    models = [study.analyses.get(one.analysis or "") for one in estimates if one.method == "model"]
-    needed = {*study.catch_strata, *(name for model in models if model for name in model.columns)}
+    named = {one.analysis for one in estimates if one.method == "model"}
+    models = [one.analysis for one in study.planned if named & {one.name, one.source}]
+    strata = {*study.catch_strata, *(name for model in models for name in factors_of(study, model))}
+    needed = strata | {name for model in models for name in model.columns}
     borrowed = [name for name in at_hand if name in needed & positional]
     over_areas = bool(made_from["area"]) and not (study.inputs.logbook and study.inputs.task1)
     if not (over_areas or borrowed):
         return None
     return {
         "over_areas": over_areas,
-        "within": [name for name in study.catch_strata if name in at_hand and name not in positional],
+        "within": [name for name in at_hand if name in strata - positional],
         "borrowed": borrowed,
         "position": [name for name in ("lat", "lon") if name in at_hand],
     }

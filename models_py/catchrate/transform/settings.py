@@ -6,7 +6,6 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
-from catchrate.study.catch import ANY_KIND, Weight
 from catchrate.study.expressions import has_window, result_type
 from catchrate.study.identifiers import derived_from_vessels, label_settings
 from catchrate.study.rows import Derived, derivable
@@ -77,7 +76,6 @@ def settings(study: Study, columns: Columns) -> dict[str, Any]:
         "warnings": warning_settings(study, columns),
         "reporting": _reporting(study, columns),
         "constant_coverage": study.inputs.coverage if isinstance(study.inputs.coverage, float) else None,
-        "weight": _weight(weight_of(study), columns.get("lengths", columns.get("catches", []))),
         **fish_settings(study, columns),
         "series": [{"name": name, "analysis": one.analysis} for name, one in study.inputs.series.items()],
     }
@@ -93,10 +91,6 @@ def coverage_source(study: Study) -> str:
     if inputs.logbook and inputs.task1:
         return "task1"
     return "given" if inputs.coverage else "assumed"
-
-
-def weight_of(study: Study) -> Weight:
-    return (study.catch and study.catch.weight) or Weight()
 
 
 def _has_a_column_for_each_species(study: Study) -> bool:
@@ -156,12 +150,3 @@ def _derived(study: Study, name: str, one: Derived) -> dict[str, Any]:
     if one.cut:
         return entry | {"breaks": one.breaks, "labels": one.labels}
     return entry | {"is_numeric": bool(_NUMERIC.fullmatch(result_type(one.expression, study.column_types)))}
-
-
-def _weight(weight: Weight, length_columns: list[str]) -> dict[str, Any]:
-    by_kind = "kind" in length_columns
-    lines = [
-        {"kind": kind if by_kind and kind != ANY_KIND else None, "intercept": line.intercept, "slope": line.slope}
-        for kind, line in sorted(weight.convert.items(), key=lambda entry: entry[0] == ANY_KIND)
-    ]
-    return weight.model_dump(exclude={"convert"}) | {"convert": lines}
