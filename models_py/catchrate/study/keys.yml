@@ -73,8 +73,9 @@ Reading:
   hooks_unit: The effort is the column times this.
   catch_unit: Whether the catch is a count or a weight.
   empty_catch: With zero, an empty catch cell is a catch of 0.
-  species: In catches, the name or names to keep.
-  each_row: In catches, says that a row is one fish, with no count.
+  missing_zeros: With accept, IATTC's flags and years that list only the strata with sharks are used as they are.
+  species: The name or names to keep from a file of several species.
+  each_row: With fish, a row of catches is one fish. With set, every row of the sets or the logbook has hooks of its own.
   landings: "In the logbook, species code: the header of its landings."
   landings_unit: The unit of the logbook's landings.
   length_unit: The unit of the file's lengths.
@@ -93,7 +94,7 @@ Input:
   catch_recorded_from: The first year in which the logbook records the species.
   effort_unit: Such as km of net, or set. The default is hooks.
   records: Whether a row is one set or a stratum.
-  fates: The codes of each fate in catches, or its columns in sets.
+  fates: The codes of each fate in catches, lengths or weights, or its columns in sets.
   sexes: The file's codes for each sex.
 EarlierSeries:
   analysis: The analysis beside which it is drawn.

@@ -13,7 +13,7 @@ from catchrate.estimate.catch.effort import read_effort
 from catchrate.estimate.catch.fish_cautions import about_fish
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.interval_cautions import about_intervals
-from catchrate.estimate.catch.methods import METHODS
+from catchrate.estimate.catch.methods import find_rates
 from catchrate.estimate.catch.raised_tables import raised_fish
 from catchrate.estimate.catch.raising import read_raising
 from catchrate.estimate.catch.rates import RateEstimate
@@ -55,7 +55,7 @@ def estimate_catch(ctx: Context, fits: Fits) -> dict[str, Totals]:
 
 def _estimate(ctx: Context, request: CatchRequest) -> tuple[Totals, dict[str, object]]:
     """With the estimate's row of `catch_methods`."""
-    rate_estimate = METHODS[request.estimate.method](request)
+    rate_estimate = find_rates(request)
     history = History(request.fleet, rate_estimate.rates, rate_estimate.source, request.estimate.base_years)
     _refuse_effort_without_rate(request, rate_estimate, history)
     totals = _totals(request, history, rate_estimate.sets)
@@ -101,6 +101,10 @@ def _refuse_effort_without_rate(request: CatchRequest, rate_estimate: RateEstima
     has_rate = np.isfinite(rate_estimate.rates.values[:, cells.any(axis=0)])
     if has_rate.any(axis=0).all():
         years, advice = "base year", f"Widen base_years: there are rates in {spans(fleet.years[has_rate.any(axis=1)])}."
+        if np.any(history.base[:, None] & history.source.unreported):
+            advice += " If their zeros are true, say unreported: none."
+    elif np.any(cells & history.source.unreported) and not has_rate.any():
+        years, advice = "year", "Its catch is taken as unreported: if its zeros are true, say unreported: none."
     elif rate_estimate.why_no_rate:
         years, advice = "year", f"{rate_estimate.why_no_rate} Drop that term, or merge its levels."
     elif columns != ("area",):

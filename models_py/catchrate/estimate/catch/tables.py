@@ -40,7 +40,7 @@ def _amount_rows(totals: Totals, estimated: Estimated) -> pd.DataFrame:
     fleet, filled = history.fleet, history.basis == FILLED
     if estimated.amount.quantity != CATCH and totals.fish.fates:
         filled = filled | ((totals.fish.fates.steps.reshape(fleet.shape) > 0) & (history.catch(history.rates) > 0))
-    basis = np.where(history.source.observed[:, None], np.where(filled @ members, FILLED, OBSERVED), BACKCAST)
+    basis = np.where(history.backcast[:, None], BACKCAST, np.where(filled @ members, FILLED, OBSERVED))
     columns = dict(zip(("region", "by", "level"), np.array(list(totals.domains), object).T, strict=True))
     columns |= {"year": fleet.years[:, None], "basis": BASES[basis]}
     idle = added_up(fleet.effort, members) == 0
@@ -70,7 +70,7 @@ def area_rates(history: History) -> pd.DataFrame:
         "year": fleet.years[:, None],
         "rate": np.where(idle, own_rate, ratio(catch, effort)),
         "raised_effort": np.where(fleet.estimated[:, None], effort, np.nan),
-        "basis": BASES[np.where(history.source.observed[:, None] | idle, basis, BACKCAST)],
+        "basis": BASES[np.where(~history.backcast[:, None] | idle, basis, BACKCAST)],
         "catch": np.where(fleet.estimated[:, None], catch, np.nan),
         "unit": np.where(fleet.by_area(is_logged) > 0, fleet.logged_unit, fleet.unit),
         "own_rate": own_rate,
