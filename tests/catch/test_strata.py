@@ -81,7 +81,8 @@ def test_wald_intervals_of_a_models_catch_are_the_delta_methods(estimate, fleet)
     x = np.column_stack([np.ones(len(rows))] * 2 + [np.zeros(len(rows)), rows["gear"] == "shallow", rows["lat"]])
     predicted = np.exp(x @ fit.params.to_numpy()) * rows["hooks"].to_numpy()
     se = np.sqrt(predicted @ x @ fit.cov_params().to_numpy() @ (predicted @ x)) / predicted.sum()
-    totals = estimate(MODEL, *fleet, analyses={"whole": WHOLE["whole"] | {"intervals": "wald"}}).totals()
+    keys = {"intervals": "wald", "bootstrap": {"cluster": "none"}}
+    totals = estimate(MODEL, *fleet, analyses={"whole": WHOLE["whole"] | keys}).totals()
     assert totals.loc[2012, "number_upper"] == approx(predicted.sum() * np.exp(1.959964 * se), rel=1e-5)
     assert totals.loc[2012, "number_interval"] == "wald"
 
@@ -109,7 +110,8 @@ def test_with_every_set_observed_the_kept_catch_is_the_observed_one(estimate, fl
 def test_the_interval_of_a_kept_catch_is_for_the_unobserved_catch_really_taken(estimate, fleet):
     sets, logbook = fleet
     settings = MODEL | {"keep_observed": True, "intervals": "wald"}
-    totals = estimate(settings, sets, logbook, analyses=WHOLE).totals().loc[2011:]
+    totals = estimate(settings, sets, logbook, analyses=WHOLE, bootstrap={"cluster": "none", "replicates": 0}).totals()
+    totals = totals.loc[2011:]
     seen = sets.groupby("year")["catch"].sum()
     rest = totals["number"] - seen
     assert list(totals["number_cv"] * totals["number"]) == approx(list(np.sqrt(rest + rest**2 / seen)), rel=0.08)
@@ -127,7 +129,7 @@ def test_two_empty_sets_for_much_of_the_effort_get_a_warning_and_a_wide_interval
     thin = (sets["year"] == 2012) & (sets["area"] == "B")
     sets = pd.concat([sets[~thin], sets[thin][:2].assign(catch=0)])
     done = estimate({"method": "nominal_cpue"}, sets, logbook, bootstrap={"replicates": 50})
-    assert done.warnings("fewer than 10 sets in area B (2012)")
+    assert done.warnings("fewer than 10 vessel-years in area B (2012)")
     assert done.totals().loc[2012, "number_cv"] > 3 * done.totals().loc[2011, "number_cv"]
 
 
