@@ -1,7 +1,5 @@
 """The standardized_cpue and model methods, and the intervals of all four."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,13 +41,12 @@ def predicted(sets, logbook, formula="C(year) + area + gear + lat", times=None):
     return fit.predict(logbook, exposure=logbook["hooks"])
 
 
-def test_model_adds_up_the_logbooks_predictions_and_back_casts_with_their_rates(estimate, fleet):
+def test_model_adds_up_the_logbooks_predictions_and_back_casts_with_their_mean(estimate, fleet):
     sets, logbook = fleet
     rows = logbook.query("year > 2010").assign(catch=lambda rows: predicted(sets, rows))
-    cells = rows.groupby(["year", "area"])[["catch", "hooks"]].sum()
-    mean_rates = (cells["catch"] / cells["hooks"]).groupby("area").mean()
-    expected = cells["catch"].groupby("year").sum().to_dict()
-    expected[2010] = (mean_rates * logbook.query("year == 2010").groupby("area")["hooks"].sum()).sum()
+    expected = rows.groupby("year")["catch"].sum().to_dict()
+    early = logbook.query("year == 2010")
+    expected[2010] = np.mean([predicted(sets, early.assign(year=year)).sum() for year in (2011, 2012, 2013)])
     expected[2012] /= 0.8
     done = estimate(MODEL, sets, logbook, {2012: 0.8}, analyses=WHOLE)
     assert done.totals()["number"].to_dict() == approx(expected, rel=1e-5)
@@ -59,13 +56,14 @@ def test_model_adds_up_the_logbooks_predictions_and_back_casts_with_their_rates(
 
 @pytest.mark.parametrize(
     ("column", "value", "named"),
-    [("gear", "buoy", "gear[buoy]"), ("gear", None, "an empty gear"), ("lat", np.nan, "an empty lat")],
+    [("gear", "buoy", "gear[buoy]"), ("gear", None, "an empty gear"), ("sst", np.nan, "an empty sst")],
 )
 def test_a_row_that_cannot_be_predicted_takes_the_rate_of_its_year_and_area(estimate, fleet, column, value, named):
     sets, logbook = fleet
     odd = logbook.query("year == 2012 and area == 'A'").head(1).assign(hooks=5_000_000, **{column: value})
-    before = estimate(MODEL, sets, logbook, analyses=WHOLE)
-    after = estimate(MODEL, sets, pd.concat([logbook, odd]), analyses=WHOLE)
+    analyses = {"whole": WHOLE["whole"] | {"formula": "year + area + gear + sst"}}
+    before = estimate(MODEL, sets, logbook, analyses=analyses)
+    after = estimate(MODEL, sets, pd.concat([logbook, odd]), analyses=analyses)
     rate = before.table("area_rates", area="A").loc[2012, "rate"]
     assert list(after.totals()["number"] - before.totals()["number"]) == approx([0, 0, 5000 * rate, 0], abs=1e-6)
     assert list(after.totals()["basis"]) == ["backcast", "observed", "filled", "observed"]
@@ -90,6 +88,7 @@ def test_a_year_and_area_with_no_predictable_row_takes_the_mean_rate(estimate, f
 @pytest.mark.parametrize("method", METHODS)
 def test_an_area_without_sets_is_an_error(estimate, fleet, method):
     (sets, logbook), (settings, analyses) = fleet, METHODS[method]
+    analyses = {name: one | {"formula": one["formula"].removesuffix(" + lat")} for name, one in analyses.items()}
     with pytest.raises(DataError, match=r"effort in area B \(2010-2013\)"):
         estimate(settings, sets.query("area == 'A'"), logbook, analyses=analyses)
 
@@ -114,35 +113,35 @@ def test_a_vessel_that_a_mixed_model_has_not_seen_is_predicted_as_the_average_on
         estimate(MODEL, sets, logbook, analyses=analyses)
         for logbook in (sets, sets.assign(vessel="new"), sets.drop(columns="vessel"))
     )
-    assert list(own.totals()["number"]) == approx(list(sim.true_catch), rel=0.005) and not own.warnings("average")
+    assert list(own.totals()["number"]) == approx(list(sim.true_catch), rel=0.005)
     intercept = new.table("coefficients", term="intercept")["estimate"].item()
     sd = new.table("coefficients", term="sd(vessel)")["estimate"].item()
     for done in (new, unnamed):
         assert done.table("area_rates", area="A").loc[2010, "rate"] == approx(np.exp(intercept + sd**2 / 2))
-        assert done.warnings("100% of the logbook's hooks in the model's years have no vessel")
-
-
-def test_far_extrapolation_is_pointed_out(estimate, fleet):
-    sets, logbook = fleet
-    done = estimate(MODEL, sets, logbook.assign(lat=logbook["lat"] * 10), analyses=WHOLE)
-    assert done.warnings("In the logbook, lat runs from")
 
 
 @pytest.mark.parametrize("index", ["marginal", "lsmeans", "fitted"])
-def test_standardized_rates_are_each_areas_index(estimate, fleet, index):
+def test_a_named_kind_of_index_is_raised_as_it_is_with_a_caveat(estimate, fleet, index):
     sets, logbook = fleet
     analyses = {"local": LOCAL["local"] | {"index": index}}
-    done = estimate(STANDARDIZED, sets.query("year != 2012 or area == 'B'"), logbook, analyses=analyses)
+    settings = STANDARDIZED | {"index": index}
+    done = estimate(settings, sets.query("year != 2012 or area == 'B'"), logbook, analyses=analyses)
+    assert done.warnings(f"raised from the {index} index")
     own = done.table("cpue_index", analysis="local_A")["standardized"]
     assert done.table("area_rates", area="A")["rate"].to_dict() == approx({2010: own.mean(), 2012: own.mean(), **own})
     assert list(done.totals()["basis"]) == ["backcast", "observed", "filled", "observed"]
 
 
-def test_an_area_given_anothers_index_is_pointed_out_and_one_given_none_is_an_error(estimate, fleet):
+def test_an_area_may_be_lent_anothers_rate_unless_its_own_sets_deny_it(estimate, fleet):
+    sets, logbook = fleet
     analyses = {"north": WHOLE["whole"] | {"where": "area = 'A'", "formula": "year"}}
     settings = {"method": "standardized_cpue", "analyses": {"A": "north", "B": "north"}}
-    (warning,) = estimate(settings, *fleet, analyses=analyses).warnings()
-    assert warning.startswith("Area B takes its rate from the analysis north, whose sets are in area A.")
+    done = estimate(settings, sets.query("area == 'A'"), logbook, analyses=analyses)
+    assert done.warnings("Area B takes its rate from the analysis north, whose sets are in area A.")
+    lent, own = (done.table("area_rates", area=area).loc[2011:] for area in "BA")
+    assert list(lent["rate"]) == approx(list(own["rate"])) and set(lent["basis"]) == {"filled"}
+    with pytest.raises(DataError, match=r"its own sets caught 0\.\d+ times as much"):
+        estimate(settings, sets, logbook, analyses=analyses)
     with pytest.raises(DataError, match="area B has effort in the logbook and no analysis"):
         estimate(settings | {"analyses": {"A": "north"}}, *fleet, analyses=analyses)
 
@@ -179,7 +178,7 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
         for (year, area), hooks in logbook.groupby(["year", "area"])["hooks"].sum().items():
             own = used["area"] == area
             moved = used[own].assign(year=year, hooks=hooks)
-            total[year] += predicted(used[own], moved, "C(year) + gear", times[own]).mean()
+            total[year] += np.average(predicted(used[own], moved, "C(year) + gear", times[own]), weights=times[own])
         return total
 
     replicates = pd.DataFrame([by_statsmodels(draws(k)) for k in (1, 2, 3, 4)])
@@ -190,6 +189,7 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
 def test_intervals_do_not_depend_on_the_order_of_rows(estimate, fleet, method):
     (sets, logbook), (settings, analyses) = fleet, METHODS[method]
     sets = sets.assign(hooks=2000, lat=sets["lat"].round(-1))  # so that many differ only in what `where` reads
+    logbook = logbook.query("sst > 20")
     keys = {"analyses": {name: one | {"where": "sst > 20"} for name, one in analyses.items()}}
     keys["catch"] = {"estimates": {"it": settings}, "bootstrap": {"replicates": 10}}
     forward, backward = (estimate(settings, sets[::step], logbook[::step], **keys).totals() for step in (1, -1))
@@ -202,7 +202,7 @@ def test_drawing_whole_trips_widens_the_interval_when_trips_differ(estimate):
     sets = with_area(sim.observer)
     by_set, by_trip = (
         estimate({"method": "nominal_cpue"}, sets, sets, bootstrap={"replicates": 200, **more}).totals()["number_cv"]
-        for more in ({}, {"cluster": "trip"})
+        for more in ({"cluster": "none"}, {"cluster": "trip"})
     )
     assert (by_trip > 1.5 * by_set).all()
 
@@ -218,11 +218,12 @@ def test_a_draw_that_misses_an_areas_year_is_not_a_failure(estimate, fleet, inde
     assert done.totals(region="north").loc[2012, "number_cv"] > 0.2
 
 
-def test_an_area_that_some_draws_miss_altogether_is_pointed_out(estimate, fleet):
+def test_an_area_that_some_draws_miss_altogether_keeps_its_rate_and_a_wide_interval(estimate, fleet):
     sets, logbook = fleet
     sets = pd.concat([sets.query("area == 'A'"), sets.query("area == 'B' and catch > 0").head(1)])
     done = estimate({"method": "nominal_cpue"}, sets, logbook, bootstrap={"replicates": 20})
-    assert done.warnings("no set of the base years in area B") and done.totals()["number_lower"].gt(0).all()
+    assert done.totals()["number_lower"].gt(0).all()
+    assert (done.totals()["number_cv"] > done.totals(region="north")["number_cv"]).loc[2011:].all()
 
 
 @pytest.mark.parametrize(("failures", "status"), [(1, "ok"), (2, "failed")])
@@ -281,35 +282,13 @@ def test_only_the_model_recovers_the_catch_when_observers_see_mostly_one_gear(es
     assert modelled == approx(sim.true_catch.sum(), rel=0.05) and nominal > 1.25 * sim.true_catch.sum()
 
 
-@pytest.mark.parametrize(("rate", "warned"), [(0.08, True), (8, False)])
-def test_a_rate_that_shrunken_trip_effects_put_too_low_is_warned_of_with_its_size(estimate, rate, warned):
-    sets = with_area(simulate(sets=4000, years=range(2010, 2013), family="poisson", rate=rate, trip_sd=0.9).sets)
-    sets = sets.assign(trip=sets["trip"].astype(str))
-    analyses = {"local": {"by": "area", "family": "poisson", "formula": "year + gear + (1|trip)", "index": "fitted"}}
-    done = estimate(STANDARDIZED, sets, sets.drop(columns="catch"), analyses=analyses)
-    short = 1 - done.totals()["number"].sum() / sets["catch"].sum()
-    told = [int(re.search(r"about (\d+)% too low", text)[1]) / 100 for text in done.warnings("too low")]
-    assert (short > 0.03) == warned
-    assert told == approx([short] * 2 * warned, abs=0.03)
-
-
-@pytest.mark.parametrize("index", ["lsmeans", "grid", "marginal"])
-def test_an_index_of_the_median_vessel_is_said_to_raise_too_low_a_catch(estimate, index):
-    sets = simulate(sets=2000, years=range(2010, 2012), family="poisson", rate=3, vessels=60, vessel_sd=0.7).sets
-    sets = sets.assign(area="A")
-    analyses = {"local": {"family": "poisson", "formula": "year + (1|vessel)", "index": index}}
-    settings = {"method": "standardized_cpue", "analyses": {"A": "local"}}
-    done = estimate(settings, sets, sets.drop(columns="catch"), analyses=analyses)
-    short = 1 - done.totals()["number"].sum() / sets["catch"].sum()
-    told = [int(re.search(r"about (\d+)% too low", text)[1]) / 100 for text in done.warnings("too low")]
-    assert (short > 0.1) == (index != "marginal")
-    assert told == approx([short] * (index != "marginal"), abs=0.06)
-
-
 def test_no_wald_interval_is_given_where_one_areas_variance_is_unknown(estimate, fleet, monkeypatch):
-    def covariance(index, real=wald.covariance):
-        return real(index) * (np.nan if index.fits[0].sample.category("area").levels == ("B",) else 1)
+    def covariance(quantities, clusters, real=wald.joint_covariance):
+        found = real(quantities, clusters)
+        if len(quantities) > 1:
+            found[-1, -1] = np.nan
+        return found
 
-    monkeypatch.setattr(wald, "covariance", covariance)
+    monkeypatch.setattr(wald, "joint_covariance", covariance)
     done = estimate(STANDARDIZED | {"intervals": "wald"}, fleet[0], fleet[1].query("year > 2010"), analyses=LOCAL)
     assert done.totals()["number_cv"].isna().all() and done.warnings("has no interval")

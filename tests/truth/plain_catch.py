@@ -6,7 +6,7 @@ from math import exp, prod
 import numpy as np
 import pandas as pd
 
-from truth.plain import Table, columns_of, is_number, is_random
+from truth.plain import Table, Undetermined, columns_of, is_number, is_random
 
 
 def ratio(sets):
@@ -45,9 +45,31 @@ def predicted(model, rows):
     return (model.own_cpue(table, unseen_too=True) * rows["hooks"] / 1000).where(known)
 
 
-def model_rates(model, logbook):
-    known = logbook.assign(catch=predicted(model, logbook)).dropna(subset="catch")
-    return {(year, (area,)): ratio(rows) for (year, area), rows in known.groupby(["year", "area"])}
+def modelled(model, study):
+    """By year and area. A row that cannot be predicted in its own year takes its mean over the base years."""
+    first, last = study.estimate.get("base_years", {"from": 0, "to": 9999}).values()
+    years, rows = sorted(set(study.sets["year"])), study.logbook
+    own = predicted(model, rows).where(rows["year"].isin(years))
+    placed = [predicted(model, placed_in(model, rows, year)) for year in years if first <= year <= last]
+    rows = rows.assign(own=own, catch=own.fillna(pd.DataFrame(placed, columns=rows.index).mean()))
+    known = rows.dropna(subset="own").assign(catch=own).groupby(["year", "area"])
+    by_area = raised({(year, (area,)): ratio(each) for (year, area), each in known}, study, ["area"])
+    for (year, area), each in rows.groupby(["year", "area"]):
+        if len(known := each.dropna(subset="catch")):
+            by_area[year, area] = ratio(known) * each["hooks"].sum() / 1000 / study.coverage[year]
+    return by_area
+
+
+def placed_in(model, rows, year):
+    return rows.assign(**model.moving_with("year", str(year)))
+
+
+def mean_rates(model, sets):
+    """The mean expected CPUE of each area's sets, placed in each year."""
+    return {
+        (year, (area,)): model.cpue(Table.of(placed_in(model, own, year))).mean()
+        for year, (area, own) in product(set(sets["year"]), sets.groupby("area"))
+    }
 
 
 def raised(rates, study, strata):
@@ -66,16 +88,19 @@ def total_catch(study, model, index):
     """By year. `model` and `index` are the plain ones of the study's analysis."""
     estimate, sets, logbook = study.estimate, study.sets, study.logbook
     method, strata = estimate["method"], estimate.get("strata", ["area"])
+    if method in ("model", "standardized_cpue") and any(is_random(t) for part in model.parts for t in part.terms):
+        return index * np.nan  # tests/catch/test_mean_over_effects.py holds such a mean against quadrature
     if method == "model":
-        rates = model_rates(model, logbook)
+        catch = modelled(model, study)
     elif method == "standardized_cpue":
-        if index.isna().any():  # the definitions leave it open
+        try:
+            catch = raised(mean_rates(model, sets), study, strata)
+        except Undetermined:
             return index * np.nan
-        rates = {(year, (area,)): rate for year, rate in index.items() for area in estimate["analyses"]}
     else:
         pool = estimate.get("pool", {"min_sets": 0, "years": 0, "over": []})
         rates = stratified_rates(delta_mean if method == "delta_mean" else ratio, sets, logbook, strata, pool)
-    catch = raised(rates, study, strata)
+        catch = raised(rates, study, strata)
     if estimate.get("keep_observed"):
         seen = sets.assign(expected=predicted(model, sets)).groupby(["year", "area"])[["catch", "expected"]].sum()
         seen = seen.reindex(catch.index, fill_value=0)

@@ -9,8 +9,9 @@ from catchrate.report.findings.series import main_estimate, main_measure, stocks
 from catchrate.report.names import Name, capital
 from catchrate.report.results import ALL, Results
 from catchrate.stats.uncertainty.intervals import PERCENTILE
+from catchrate.study.analyses import Analysis
 from catchrate.study.catch import Pool
-from catchrate.warehouse.database import column_types
+from catchrate.study.cells import weight_of
 from catchrate.words import listed
 
 
@@ -30,15 +31,82 @@ def borrowing(results: Results) -> Iterator[str]:
         if pool and (pool.years or pool.over):
             clauses[_pooling(results, pool)].append(name)
         base = f" over {numbers.span([made.base_from, made.base_to])}" if numbers.known(made.base_from) else ""
+        rate = "nominal CPUE" if made.method == "logbook" else "rate"
+        whose = "each area's" if len(results.study.areas) > 1 else "the"
+        means = f"each year's effort and {whose} mean {rate}{base}"
+        if made.method == "model":
+            means = f"the mean of each logbook record's predictions{base}"
         if len(years := rows["year"][rows["basis"] == "backcast"]):
-            rate = "nominal CPUE" if made.method == "logbook" else "rate"
-            whose = "each area's" if len(results.study.areas) > 1 else "the"
-            means = f"each year's effort and {whose} mean {rate}{base}"
             clauses[f"the catch of {numbers.years(years)} was back-cast from {means}"].append(name)
-        if len(years := rows["year"][rows["basis"] == "filled"]):
-            effort = f"effort in {numbers.years(years)} that had no rate of its own"
-            clauses[f"{effort} borrowed one from other years or areas"].append(name)
+        filled = set(rows["year"][rows["basis"] == "filled"])
+        missing = set(results.table("unreported_years", input="sets")["year"]) & filled
+        if missing:
+            clauses[f"catch that was not reported in {numbers.years(missing)} was filled in from {means}"].append(name)
+        if made.method == "logbook":
+            if unlogged := set(results.table("unreported_years", input="logbook")["year"]) & filled - missing:
+                source = f"the nominal CPUE of the {results.names.effort.records}"
+                clauses[f"catch that was not logged in {numbers.years(unlogged)} was taken from {source}"].append(name)
+            missing |= unlogged
+        if filled - missing:
+            effort = f"effort in {numbers.years(filled - missing)} that had no rate of its own"
+            clauses[f"{effort} borrowed one from other years, areas or classes"].append(name)
+        if by := [each for each in results.study.catch_by if each not in ("area", *_followed(results, name))]:
+            named, records = listed(map(results.names.variable, by)), results.names.effort.records
+            if _analyses(results, name):
+                text = f"each area's catch was divided by {named} in proportion to effort times the {records}' rates"
+            else:
+                text = (
+                    f"rates were also taken by {named}, and a class of few {records} took the year's rate times "
+                    "its own effect over all years"
+                )
+            clauses[text].append(name)
     return _shared(results, clauses)
+
+
+def _analyses(results: Results, name: str) -> list[Analysis]:
+    assert results.study.catch
+    estimate = results.study.catch.estimates[name]
+    named = (estimate.analyses or {}).values()
+    return [one.analysis for one in results.study.planned if one.source == estimate.analysis or one.name in named]
+
+
+def _followed(results: Results, name: str) -> list[str]:
+    """The columns by which an estimate's own rates differ."""
+    assert results.study.catch
+    if (estimate := results.study.catch.estimates[name]).method != "model":
+        return list(estimate.strata)
+    columns = [column for analysis in _analyses(results, name) for column in analysis.columns]
+    return [*columns, "quarter"] if "month" in columns else columns
+
+
+def has_latent_terms(results: Results, name: str) -> bool:
+    """Whether an estimate's models have random intercepts, smooths or fields."""
+    return any(term.latent for each in _analyses(results, name) for formula in each.formulas for term in formula.terms)
+
+
+def caveats(results: Results) -> list[str]:
+    """The assumptions that no data of the study can test."""
+    clauses: dict[str, list[str]] = defaultdict(list)
+    unreported = set(results.table("unreported_years", input="sets")["year"])
+    for made in results.table("catch_methods", status="ok").itertuples():
+        name, records = str(made.estimate), results.names.effort.records
+        if made.method == "standardized_cpue":
+            clauses[
+                "the catch is raised from standardized CPUE, as if the fleet had fished alike in every year and as the "
+                f"analysed {records} did, so it is biased where its gear, seasons or grounds changed or were sampled "
+                "unevenly"
+            ].append(name)
+        rows = results.table("catch_estimates", estimate=name, region=ALL)
+        years = rows["year"][
+            rows["basis"].eq("backcast") | (rows["basis"].eq("filled") & rows["year"].isin(unreported))
+        ]
+        if len(years) and numbers.known(made.base_from):
+            clauses[
+                f"the reconstructed catch of {numbers.years(years)} assumes that the stock was as abundant as in "
+                f"{numbers.span([made.base_from, made.base_to])}, so it is biased if the stock changed, and its "
+                "intervals do not allow for a trend"
+            ].append(name)
+    return list(_shared(results, clauses))
 
 
 def _pooling(results: Results, pool: Pool) -> str:
@@ -87,7 +155,7 @@ def intervals(results: Results) -> Iterator[str]:
     # The output of a release that names no method of interval made no such allowance.
     if rows[rows["basis"] == "backcast"][["number_interval", "tonnes_interval"]].notna().any(axis=None):
         yield "The intervals of back-cast years also allow for the variation of the rates between years."
-    is_drawn = "measured" in column_types(results.db, "marts", "catch_sets")
+    is_drawn = not isinstance(weight_of(results.study).mean_kg, int | float)
     converts = rows["number"].notna().any() and rows["tonnes"].notna().any()
     known = listed(["effort", "coverage", *["mean weight"] * bool(converts and not is_drawn)])
     logged = "logbook" in results.table("catch_methods", status="ok")["method"].to_numpy()
