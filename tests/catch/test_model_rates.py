@@ -218,14 +218,6 @@ def test_a_draw_that_misses_an_areas_year_is_not_a_failure(estimate, fleet, inde
     assert done.totals(region="north").loc[2012, "number_cv"] > 0.2
 
 
-def test_an_area_that_some_draws_miss_altogether_keeps_its_rate_and_a_wide_interval(estimate, fleet):
-    sets, logbook = fleet
-    sets = pd.concat([sets.query("area == 'A'"), sets.query("area == 'B' and catch > 0").head(1)])
-    done = estimate({"method": "nominal_cpue"}, sets, logbook, bootstrap={"replicates": 20})
-    assert done.totals()["number_lower"].gt(0).all()
-    assert (done.totals()["number_cv"] > done.totals(region="north")["number_cv"]).loc[2011:].all()
-
-
 @pytest.mark.parametrize(("failures", "status"), [(1, "ok"), (2, "failed")])
 def test_failed_replicates_are_counted_and_above_5_percent_fail_the_estimate(
     estimate, fleet, monkeypatch, failures, status

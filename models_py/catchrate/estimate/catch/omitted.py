@@ -13,7 +13,7 @@ from catchrate.estimate.catch.level_effects import multipliers
 from catchrate.estimate.catch.logbook_rows import read_logbook
 from catchrate.estimate.catch.rates import RateEstimate
 from catchrate.estimate.catch.request import CatchRequest
-from catchrate.estimate.samples import read_columns
+from catchrate.estimate.samples import Sets, read_columns
 from catchrate.stats.design.sample import UNSEEN, Category, Column, numbers_of
 
 BEYOND_CHANCE = 2.5  # cluster-robust standard errors
@@ -37,13 +37,13 @@ def about_omitted_columns(request: CatchRequest, found: RateEstimate, history: H
     rates, cells = np.nan_to_num(history.applied(history.rates)), fleet.cells(sample.columns)
     raised = rates * history.from_rates * np.nan_to_num(ratio(fleet.effort, fleet.logged_effort))
     at_rates = rates.ravel()[cells] * sample.effort
-    names = _candidates(request, found)
+    names = [name for name in shared_columns(request, found.sets) if name not in found.follows]
     of_sets = read_columns(request.db, request.study, ["row_id", *names], "marts.sets")
     places = np.searchsorted(np.asarray(of_sets["row_id"]), found.sets.row_ids)
     findings: list[tuple[float, str, str]] = []
     for name in names:
         logbook, hooks = read_logbook(request, [name])
-        own, theirs = _in_classes(of_sets[name][places], logbook[name])
+        own, theirs = in_classes(of_sets[name][places], logbook[name])
         if not 0 < len(own.levels) <= MOST_LEVELS:
             continue
         rows = fleet.cells(logbook)
@@ -64,16 +64,16 @@ def about_omitted_columns(request: CatchRequest, found: RateEstimate, history: H
             )
 
 
-def _candidates(request: CatchRequest, found: RateEstimate) -> list[str]:
+def shared_columns(request: CatchRequest, sets: Sets) -> list[str]:
+    """Those of both the sets and the logbook that say where, when or how the fleet fished."""
     study, db = request.study, request.db
     names = ["area", "quarter", "month", "lat", "lon", *study.inputs.sets.all_covariates, *study.derived]
     shared = set(db.table("marts.sets").columns) & set(db.table("marts.logbook").columns)
     own = {"catch", "hooks", "vessel", "trip", "set_id"}  # a row of the logbook has others than a set, or none
-    origins = found.sets.sample.origins
-    return [name for name in dict.fromkeys(names) if name in shared - {*found.follows} and not origins(name) & own]
+    return [name for name in dict.fromkeys(names) if name in shared and not sets.sample.origins(name) & own]
 
 
-def _in_classes(of_sets: Column, of_logbook: Column) -> tuple[Category, Category]:
+def in_classes(of_sets: Column, of_logbook: Column) -> tuple[Category, Category]:
     """A number is cut at the sets' quantiles."""
     if isinstance(of_sets, Category):
         return of_sets, of_logbook if isinstance(of_logbook, Category) else Category.of(of_logbook)

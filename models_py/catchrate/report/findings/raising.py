@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from catchrate.report import numbers
+from catchrate.report.findings.intervals import units_of
 from catchrate.report.findings.models import whole_groups
 from catchrate.report.findings.series import main_estimate, main_measure, stocks
 from catchrate.report.names import Name, capital
@@ -97,9 +98,8 @@ def caveats(results: Results) -> list[str]:
                 "unevenly"
             ].append(name)
         rows = results.table("catch_estimates", estimate=name, region=ALL)
-        years = rows["year"][
-            rows["basis"].eq("backcast") | (rows["basis"].eq("filled") & rows["year"].isin(unreported))
-        ]
+        is_filled = rows["basis"].eq("filled") & rows["year"].isin(unreported)
+        years = rows["year"][rows["basis"].eq("backcast") | is_filled]
         if len(years) and numbers.known(made.base_from):
             clauses[
                 f"the reconstructed catch of {numbers.years(years)} assumes that the stock was as abundant as in "
@@ -136,10 +136,11 @@ def intervals(results: Results) -> Iterator[str]:
         name, own = str(made.estimate), rows[rows["estimate"] == made.estimate]
         if own.empty:
             continue
+        cluster = made.cluster if isinstance(made.cluster, str) else None
         if made.intervals == "wald":
-            clauses["the intervals are log-normal, by the delta method"].append(name)
+            units = f" with {units_of(results, cluster)} as the independent units" if cluster else ""
+            clauses[f"the intervals are log-normal, by the delta method{units}"].append(name)
         else:
-            cluster = made.cluster if isinstance(made.cluster, str) else None
             drawn = whole_groups(results, cluster) if cluster else f"the {results.names.effort.records}"
             source = f"{made.replicates:,.0f} bootstrap replicates of {drawn}"
             clauses[f"the intervals come from {source}, in each of which every rate was recalculated"].append(name)
