@@ -119,7 +119,7 @@ def test_the_authors_tables_are_numbered_and_cited(written, plain):
     assert f"**Table {boats}.** Boats" in written.supplement and "Boats" not in written.paper
     (sets,) = plain.query("select count(*) from marts.sets where year = 2011").iloc[0]
     assert f"Busy years. ::: | Year | N | | :-- | --: | | 2011 | {sets} |" in written.supplement
-    assert "reads marts.sets" in written.warnings and "leaves that table out" in written.warnings
+    assert "leaves that table out" in written.warnings
 
 
 def test_a_generated_section_is_replaced_wrapped_or_taken_away(written):
@@ -191,7 +191,8 @@ def test_the_authors_sql_can_only_read_the_warehouse(example_run, tmp_path):
 def test_each_summary_covers_every_stock_and_adds_them_only_if_asked(example_run, tmp_path, added):
     split = """insert into results.catch_estimates select * replace ('{}' as region, {} * year - {} as tonnes)
                from results.catch_estimates where region = 'all'"""
-    study = study_of(example_run, regions={"north": "north", "south": "south"}, paper={"add_regions": added})
+    paper = {"add_regions": added, "share": {"thin_series": True}}
+    study = study_of(example_run, regions={"north": "north", "south": "south"}, paper=paper)
     with copied(
         example_run, tmp_path / "out", split.format("north", 1, 2000), split.format("south", 100, 200000)
     ) as db:

@@ -75,7 +75,7 @@ def test_shared_tables_hold_no_sets_and_the_key_stays_behind(awkward):
 
 
 def test_the_label_of_a_totals_row_is_no_vessel(awkward):
-    assert set(awkward.query("from results.vessel_labels")["level"]) == set(awkward.vessels)
+    assert set(awkward.query("from results.vessel_labels where category = 'vessel'")["level"]) == set(awkward.vessels)
 
 
 @pytest.mark.parametrize("by_year", [False, True])

@@ -39,7 +39,7 @@ def test_a_column_derived_from_the_vessel_gets_labels(tmp_path):
     out = run_fault("pooled_vessels", tmp_path).out
     own = pd.read_csv(out / "tables" / "coefficients.csv")["term"]
     shared = pd.read_csv(out / "share" / "tables" / "coefficients.csv")["term"]
-    assert shared.str.fullmatch(r"fleet\[anon-[A-Z]\]").sum() == own.str.startswith("fleet").sum() > 1
+    assert shared.str.fullmatch(r"fleet\[anon-[A-Z]\]").sum() == own.str.startswith("fleet").sum() + 1 > 2
     numbers = set(pd.read_csv(FAULTS / "pooled_vessels" / "s.csv", dtype=str)["vessel"])
     assert not numbers & set(re.findall(r"[\d.]+\d", shared_text(out)))
 

@@ -116,3 +116,13 @@ def test_a_fleet_that_never_has_enough_vessels_shares_nothing_until_the_study_sa
     shared = {path.name for path in (tmp_path / "share").rglob("*.*")}
     assert shared == names if least == 3 else shared > names
     assert ("min_vessels: 1" in " ".join(cautions(results))) == (least == 3)
+
+
+@pytest.mark.parametrize("allowed", [[], ["buque"]])
+def test_a_rule_on_a_category_of_the_logbook_alone_is_withheld(allowed):
+    where = "buque <> 'Quillon'"
+    logbook = {"path": "l", "covariates": {"buque": "category"}, "where": where}
+    study = {"inputs": {"sets": "s", "logbook": logbook}, "paper": {"share": {"levels": allowed}}}
+    sets = pd.DataFrame({"year": [2001], "hooks": 9, "catch": 1})
+    results = reported(Marts(study, sets=sets, logbook=sets.assign(buque="Zorbax")).db, study)
+    assert ("Quillon" in results.mask.expression(where)) == bool(allowed)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from catchrate.report.results import ALL, Results
 from catchrate.study.base import did_you_mean
-from catchrate.study.identifiers import vessel_names
+from catchrate.study.identifiers import logbook_selectors, vessel_names
 from catchrate.warehouse.csv import write_csv
 from catchrate.warehouse.results import declared
 from catchrate.words import counted, listed, spans
@@ -36,19 +36,22 @@ def share_tables(results: Results, folder: Path) -> None:
 def cautions(results: Results) -> Iterator[str]:
     """What the rules of confidentiality withheld, and the keys that would allow it."""
     study, withheld = results.study, results.disclosure.withheld
-    for name in sorted(set(study.paper.share.levels) - study.categories):
-        yield f'"{name}" under paper.share.levels is not a category.{did_you_mean(name, study.categories)}'
+    columns = study.categories | study.logbook_columns
+    for name in sorted(set(study.paper.share.levels) - columns):
+        yield f'"{name}" under paper.share.levels is not a column.{did_you_mean(name, columns)}'
+    unvetted = logbook_selectors(study)
     if not results.totals.vessels:
         yield (
             "The data name no vessels, so the min_vessels rule could not be applied to the maps and tables. If a "
             "column names them, tie it to ours, as in columns: {vessel: Boat}; if not, look at the paper before "
             "you share it."
         )
-        if unvetted := sorted(results.mask.labels.keys() & study.categories - {"trip", "set_id", *vessel_names(study)}):
-            yield (
-                f"The levels of {listed(unvetted)} have labels in the paper and share/, since they may be vessels. "
-                f"List those that are not, as in paper: {{share: {{levels: [{', '.join(unvetted)}]}}}}."
-            )
+        unvetted += sorted(results.mask.labels.keys() & study.categories - {"trip", "set_id", *vessel_names(study)})
+    if unvetted:
+        yield (
+            f"The levels of {listed(unvetted)} are not named in the paper and share/, since they may be vessels. "
+            f"List those that are not, as in paper: {{share: {{levels: [{', '.join(unvetted)}]}}}}."
+        )
     if withheld.whole_fleet:
         yield _small_fleet(results)
     regions: dict[str, set[int]] = {}

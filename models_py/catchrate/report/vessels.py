@@ -4,7 +4,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.report.privacy import Mask
 from catchrate.study import Study
-from catchrate.study.identifiers import reads, vessel_names
+from catchrate.study.identifiers import logbook_selectors, reads, vessel_names
 from catchrate.warehouse.sql import identifier
 
 _GEOGRAPHY = "Pacific Atlantic Indian Southern Mediterranean Ocean North South East West"
@@ -13,7 +13,7 @@ _CATCH_ALLS = "All Total Other Others Unknown None Mixed Yes True False"
 
 def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
     key = db.execute("select category, level, label, vessels from results.vessel_labels").fetchall()
-    labels: dict[str, dict[str, str]] = {}
+    labels: dict[str, dict[str, str]] = {name: {} for name in logbook_selectors(study)}
     for category, level, label, _ in key:
         labels.setdefault(category, {})[level] = label
     named = vessel_names(study)

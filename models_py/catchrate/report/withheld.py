@@ -85,8 +85,7 @@ class Withheld:
     def whole_fleet(self) -> bool:
         """Whether no year has enough vessels. The paper is then written in full, and is not for sharing."""
         rows = self._counted.query("names_vessels and kind == 'region' and place == @ALL")
-        never_enough = rows.groupby("input")["vessels"].max() < self._least
-        return bool(never_enough.any()) and not self._study.paper.share.thin_series
+        return bool((rows.groupby("input")["vessels"].max() < self._least).any())
 
     @cached_property
     def _counted(self) -> pd.DataFrame:

@@ -45,6 +45,17 @@ def label_settings(study: Study, columns: Mapping[str, Collection[str]]) -> dict
     }
 
 
+def logbook_selectors(study: Study) -> list[str]:
+    """The categories that only the logbook has and its `where` reads. Nothing tells that they are not vessels."""
+    logbook = study.inputs.logbook
+    if not logbook or is_public(study):
+        return []
+    own = {name for name, kind in logbook.all_covariates.items() if kind == "category"}
+    wheres = [source.where for source in logbook.sources if source.where and not source.layout]
+    own -= {*study.categories, *study.paper.share.levels}
+    return sorted(name for name in own if any(reads(where, name) for where in wheres))
+
+
 def _harmless(study: Study) -> set[str]:
     """The columns whose values name no vessel, as can be told without knowing the vessels.
 

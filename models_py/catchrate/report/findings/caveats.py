@@ -34,8 +34,6 @@ OF_THE_SOURCE = {  # the other warnings of loading ask the author about a file, 
     "has two data sets": "iccat_t2ce.py",
     "caught some shark": "iattc.py",
     "submitted in both number and weight": "iattc.py",
-    "is dead discards": "iccat_t1nc.py",
-    "adds up flags": "task1.py",
     "repeat another row": "repeats.py",
     "looks like a code": "codes.py",
 }
