@@ -184,3 +184,11 @@ def test_fish_that_have_no_set_still_widen_the_interval_of_tonnes():
     cubes = lengths["length"] ** 3
     cv = estimate_from_frames(study, {"sets": sets, "lengths": lengths}).totals()["tonnes_cv"].item()
     assert cv == approx(cubes.sem() / cubes.mean(), rel=0.15)
+
+
+@pytest.mark.parametrize("name", ["fates_ignore_strata", "composition_ignores_strata"])
+def test_a_column_that_would_change_the_fates_or_the_tonnes_is_named_if_the_cells_lack_it(name):
+    estimates = {"ratio": {"method": "nominal_cpue"}, "right": {"method": "nominal_cpue", "strata": ["gear"]}}
+    done = run(name, estimates=estimates, by=[])
+    assert done.warnings("with gear, in which the sampled fish are unlike", "ratio")
+    assert not done.warnings("sampled fish are unlike", "right")

@@ -117,7 +117,7 @@ sources:
           - {name: length_cm, data_type: double, description: "Their mean length after conversion, in cm."}
           - {name: tonnes, data_type: double, description: "Their weight. Empty if no mean weight is known."}
       - name: length_weight
-        config: {meta: {share: whole}}
+        config: {meta: {share: {by: year}}}
         description: "The size of the fish. One row for each year; none without lengths, weights or mean_kg."
         columns:
           - {name: year, data_type: integer, description: "The year."}

@@ -11,6 +11,7 @@ from catchrate.estimate.catch import tables
 from catchrate.estimate.catch.cautions import about_history, places
 from catchrate.estimate.catch.effort import read_effort
 from catchrate.estimate.catch.fish_cautions import about_fish
+from catchrate.estimate.catch.fish_omitted import about_omitted_for_fish
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.interval_cautions import about_intervals
 from catchrate.estimate.catch.methods import find_rates
@@ -70,6 +71,7 @@ def _estimate(ctx: Context, request: CatchRequest) -> tuple[Totals, dict[str, ob
         *rate_estimate.cautions,
         *about_history(request, history),
         *about_fish(request, totals),
+        *about_omitted_for_fish(request, totals, rate_estimate.sets),
         *replicates.cautions,
     ]
     for message in (*cautions, *about_intervals(request, uncertainty, amounts[0])):
