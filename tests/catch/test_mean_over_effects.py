@@ -76,7 +76,9 @@ def test_an_analysis_that_spans_the_areas_gives_each_the_mean_of_its_own_sets(es
 def test_a_back_cast_follows_the_gear_and_the_quarters_of_its_own_logbook():
     done, truth = run("model_backcast_ignores_model")
     assert list(done.totals("modelled").loc[:2012, "number"]) == approx(list(truth.loc[:2012, "All"]), rel=0.05)
-    quarters = done.table("catch_by", estimate="modelled", region="all").loc[:2012].groupby("level")["number"].sum()
+    quarters = (
+        done.table("catch_by", estimate="modelled", region="all", basis="backcast").groupby("level")["number"].sum()
+    )
     assert list(quarters) == approx(list(truth.loc[:2012, ["1", "2", "3", "4"]].sum()), rel=0.12)
 
 

@@ -163,7 +163,7 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
         return made[-1][1]
 
     monkeypatch.setattr("catchrate.estimate.catch.replicates.Draws", recorded)
-    catch = {"estimates": {"it": settings}, "bootstrap": {"replicates": 4}}
+    catch = {"estimates": {"it": settings}, "bootstrap": {"replicates": 6}}
     totals = estimate(settings, sets, logbook, analyses=analyses, catch=catch).totals()
     ((sample, draws),) = made
     columns = {name: np.array(c.levels)[c.codes] if hasattr(c, "codes") else c for name, c in sample.columns.items()}
@@ -181,7 +181,7 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
             total[year] += np.average(predicted(used[own], moved, "C(year) + gear", times[own]), weights=times[own])
         return total
 
-    replicates = pd.DataFrame([by_statsmodels(draws(k)) for k in (1, 2, 3, 4)])
+    replicates = pd.DataFrame([by_statsmodels(draws(k)) for k in range(1, 7)])
     assert list(totals["number_cv"]) == approx(list(replicates.std() / totals["number"]), abs=3e-4)
 
 
