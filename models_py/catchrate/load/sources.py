@@ -98,7 +98,9 @@ def _add_species(table: SourceTable, request: Request, plan: Plan) -> None:
         found = list(columns_for(table, "species", source.columns["species"], f"{request.key}.columns"))
     if source.species and not found:
         raise no_column(table, "species", f"Name it in {request.key}, as in columns: {{species: HEADER}}.")
-    choosing = columns_in(source.where or "true") | (study.columns_used if kind in ("sets", "logbook") else set())
+    choosing = set(columns_in(source.where or "true"))
+    if kind in ("sets", "logbook"):  # a filter or a model may use it, or it may be declared as something else
+        choosing |= {name.lower() for name in source.covariates} - ({"species"} - study.columns_used)
     used = {column for name, field in plan.fields.items() if name.lower() in choosing for column in field.columns}
     if source.species or not used & set(found):
         for i, column in enumerate(found):
