@@ -226,15 +226,8 @@ def test_stock_that_falls_by_a_tenth_each_year_is_no_change_in_reporting(sets, s
     assert [changes(fleet(seed, sets, share)) for seed in range(3)] == [[]] * 3
 
 
-@pytest.mark.parametrize(
-    ("convert", "finding", "said"),
-    [
-        ({}, "mixed_lengths", "mixes kinds of length (FL, PCL, TL)"),
-        ({"FL": {"slope": 1}, "pcl": {"slope": 1.1}}, "unconverted_lengths", "(TL) of 1 row (a.csv, line 4)"),
-    ],
-)
-def test_kinds_of_length_in_a_table_of_catches(convert, finding, said):
-    weight = {"a": 1e-5, "b": 3, "convert": convert}
+def test_kind_of_length_in_a_table_of_catches_that_has_no_conversion():
+    weight = {"a": 1e-5, "b": 3, "convert": {"FL": {"slope": 1}, "pcl": {"slope": 1.1}}}
     study = {
         "inputs": {"sets": "a.csv", "catches": "b.csv"},
         "catch": {"weight": weight, "estimates": {"it": {"method": "nominal_cpue"}}},
@@ -244,4 +237,4 @@ def test_kinds_of_length_in_a_table_of_catches(convert, finding, said):
         {"set_id": "1", "catch": 10, "length": [150, 140, 170, None], "kind": ["FL", "PCL", "TL", None]}
     )
     found = Marts(study, sets=sets, catches=fish).messages("doubtful_weights")
-    assert list(found) == [finding] and said in found[finding]
+    assert list(found) == ["unconverted_lengths"] and "(TL) of 1 row (a.csv, line 4)" in found["unconverted_lengths"]

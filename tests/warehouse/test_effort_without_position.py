@@ -91,11 +91,8 @@ def test_the_catch_of_years_that_lack_many_positions_is_near_the_truth():
 
 def test_an_empty_category_passes_a_set_on_with_a_warning_and_one_outside_every_polygon_without():
     sets = pd.DataFrame({"year": 2010, "lat": [10, 20, None], "lon": 0, "zone": ["EEZ", None, None], "hooks": 1000})
-    sets, zone, areas = (
-        sets.assign(catch=1),
-        {"covariates": {"zone": "category"}},
-        {"in": "zone = 'EEZ'", "out": "true"},
-    )
+    sets["catch"] = 1
+    zone, areas = {"covariates": {"zone": "category"}}, {"in": "zone = 'EEZ'", "out": "true"}
     written = Marts({"inputs": {"sets": {"path": "a.csv"} | zone}, "areas": areas}, sets=sets)
     assert "2 rows" in written.messages("doubtful_rules")["undecided_areas"]
     inputs = {"sets": {"path": "a.csv", "lookups": {"path": "z.geojson"} | zone}}

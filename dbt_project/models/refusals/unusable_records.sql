@@ -38,26 +38,6 @@ years_without_catches as (
     {%- endif %}
 ),
 
--- A run of nines that lies far outside the rest of a column on which a result rests, in a row that is used.
-missing_value_codes as (
-    {{ no_finding() }}
-    {%- for input, names in study().warnings.matter.items() if names %}
-    union all
-    select input, concat(
-        column_name, ' is ', value::bigint, ' in ', {{ these_rows() }}, ', far outside the rest, which looks like a ',
-        'code for a missing value. Give inputs.', input, ' missing: {', column_name, ': [', value::bigint, ']}.'
-    )
-    from {{ ref('int_outliers') }}
-    where input = '{{ input }}'
-        and column_name in ({% for name in names %}{{ text(name) }}, {% endfor %})
-        and value in (-99, -999, -9999, -99999, 999, 9999, 99999)
-        {%- if input in ('sets', 'logbook') %}
-        and row_id in (select row_id from {{ ref(input) }})
-        {%- endif %}
-    group by input, column_name, value
-    {%- endfor %}
-),
-
 -- Two files that agree in every cell of a year, or of a year and species in Task 1, hold the same records.
 overlapping_files as (
     {{ no_finding() }}
@@ -121,7 +101,6 @@ years_entered_twice as (
 {{ refusals({
     'no_zero_catch': 'zeros',
     'years_without_catches': none,
-    'missing_value_codes': 'values',
     'overlapping_files': 'duplicates',
     'years_entered_twice': 'duplicates',
 }) }}

@@ -40,7 +40,7 @@ MAX_ENTRIES = 500  # of filters, areas, analyses and the like
 MAX_DERIVED = 100  # the time that DuckDB takes to plan them grows with their square
 
 # What stops a run as a likely mistake, unless the study confirms it.
-Suspicion = Literal["coverage", "effort", "positions", "zeros", "values", "duplicates"]
+Suspicion = Literal["coverage", "effort", "positions", "zeros", "duplicates"]
 
 
 class Species(Section):

@@ -31,7 +31,6 @@ def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict
         numbers[kind] = ["year"] * ("year" in present) + [
             name for name in present if types.get(name) == "double" and name not in passed_over
         ]
-    matter = {"hooks", "catch", "landings", "length", "weight_kg", *_modelled_columns(study)}
     terms = [term for one in study.analyses.values() for formula in one.formulas for term in formula.terms]
     return {
         "numbers": numbers,
@@ -41,7 +40,6 @@ def warning_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict
         "in_hooks": study.effort.in_hooks,
         "wants_raising": bool(study.catch or inputs.task1),
         "logbook_cut": _unmatched_conditions(study, columns.get("task1", ())),
-        "matter": {kind: [name for name in names if name.lower() in matter] for kind, names in numbers.items()},
     }
 
 
@@ -49,15 +47,6 @@ def copy_warnings(db: DuckDBPyConnection) -> None:
     for model in sorted(tables_in(db, SCHEMA)):
         for subject, message in db.execute(f"select subject, message from {identifier(SCHEMA, model)}").fetchall():
             results.warn(db, "transform", subject, message)
-
-
-def _modelled_columns(study: Study) -> set[str]:
-    """The columns that the formulas use, and those that they are derived from, in lower case."""
-    names = {name for analysis in study.analyses.values() for name in analysis.columns}
-    for name in reversed(study.derived):
-        if name in names:
-            names |= study.made_from[name]
-    return set(map(str.lower, names))
 
 
 def _unmatched_conditions(study: Study, task1_columns: Sequence[str]) -> list[str]:

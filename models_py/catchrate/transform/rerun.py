@@ -23,10 +23,13 @@ def adopt(db: DuckDBPyConnection, study: Study, folder: Path) -> bool:
     chosen, sets = settings(study, data_columns(db)), db.table("marts.sets")
     have_gaps = sets.aggregate("count(columns(*)) < count(*)").fetchall()[0]
     complete = {name for name, has_gaps in zip(sets.columns, have_gaps, strict=True) if not has_gaps}
+    spread = has_table(db, "intermediate", "int_spread_logbook") and len(db.table("intermediate.int_spread_logbook"))
 
     def effective(given: dict[str, Any]) -> dict[str, Any]:
         analyses = [one | {"columns": [c for c in one["columns"] if c not in complete]} for one in given["analyses"]]
-        return given | {"analyses": analyses, "reporting": None}
+        # The strata within which effort is spread matter only if some is.
+        spreading = given["spreading"] | {"within": None} if given["spreading"] and not spread else given["spreading"]
+        return given | {"analyses": analyses, "spreading": spreading, "reporting": None}
 
     if effective(_built_with(db)) != effective(_as_stored(chosen)):
         return False
