@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.findings import lengths, reporting
+from catchrate.report.findings import lengths, raising, reporting
 from catchrate.report.findings.intervals import designs
 from catchrate.report.findings.models import indices
 from catchrate.report.findings.rewording import finding, first_sentence
@@ -76,7 +76,7 @@ def of_the_design(results: Results) -> list[str]:
             "The records are aggregated, so differences between vessels, and changes in gear or targeting within a "
             "stratum, cannot be standardized."
         )
-    return found
+    return found + raising.caveats(results)
 
 
 def warnings(results: Results) -> list[tuple[str, str]]:
