@@ -1,5 +1,8 @@
 """Which groups of sets the intervals take as independent, and the cluster-robust variance that they give."""
 
+from contextlib import nullcontext
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,11 +11,13 @@ import statsmodels.formula.api as smf
 from pytest import approx
 
 import catchrate
+from catchrate.errors import FitError
 from catchrate.estimate.indices import estimate_index
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.uncertainty import wald
+from catchrate.stats.uncertainty.bootstrap import TooManyFailures, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.study.analyses import Analysis
 from catchrate.workers import InProcess
@@ -142,3 +147,27 @@ def test_one_trip_a_year_gives_no_interval_until_its_sets_are_called_independent
     tables = analysed(frame, **keys, bootstrap={"replicates": 20})
     assert tables["cpue_index"][["cv", "relative_cv"]].isna().all(axis=None) and "cluster: none" in tables["said"]
     assert analysed(frame, **keys, bootstrap={"replicates": 20, "cluster": "none"})["cpue_index"]["cv"].gt(0).all()
+
+
+@pytest.mark.parametrize(("vessels", "fails"), [(3, False), (12, True)])
+def test_draws_of_a_few_units_may_fail_more_often_than_draws_of_many(vessels, fails):
+    def statistic(draw):
+        if draw.number % 5 == 0:
+            raise FitError("It did not converge.")
+        return np.ones(1)
+
+    with pytest.raises(TooManyFailures) if fails else nullcontext():
+        assert bootstrap(statistic, 1, Draws(with_default_units(fleet(vessels=vessels)), 1), 20).failed == 4
+
+
+@pytest.mark.parametrize("replicates", [0, 200])
+def test_a_borrowed_share_adds_its_variance_to_its_own_year(replicates):
+    sample = with_default_units(fleet(vessels=30))
+    keys = {"bootstrap": {"replicates": replicates}} if replicates else {"intervals": "wald"}
+    analysis = Analysis(family="poisson", formula="year", **keys)
+    fits = (
+        fit_model(replace(sample, imputation_variance=given), Model("poisson", *analysis.formulas))
+        for given in ({}, {"2002": 0.09})
+    )
+    plain, imputed = (estimate_index(fit, analysis, InProcess(), "").yearly.absolute.se for fit in fits)
+    assert imputed**2 - plain**2 == approx([0, 0.09, 0], rel=0.2, abs=1e-12)

@@ -10,6 +10,8 @@ from catchrate.errors import FitError
 from catchrate.stats.uncertainty.draws import Draws
 
 MAX_FAILED_SHARE = 0.05
+# Draws of a few clusters often leave a sound model unidentified, and their intervals have the Wald one as a floor.
+MAX_FAILED_OF_FEW = 0.5
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,11 @@ class Replicates:
 
 
 class TooManyFailures(FitError):
-    def __init__(self, failed: int, drawn: int) -> None:
+    def __init__(self, failed: int, drawn: int, limit: float = MAX_FAILED_SHARE) -> None:
         self.failed, self.drawn = failed, drawn
         super().__init__(
             f"{failed:,} of {drawn:,} bootstrap replicates could not be fitted, above the limit of "
-            f"{MAX_FAILED_SHARE:.0%}, so no interval can be trusted. The likely cause is too few catches for so many "
+            f"{limit:.0%}, so no interval can be trusted. The likely cause is too few catches for so many "
             "parameters. Try fewer terms, merged levels or a simpler family."
         )
 
@@ -56,8 +58,9 @@ def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper:
         if found is not None:
             values[row], fitted[row] = found, True
     replicates = Replicates(count, np.flatnonzero(fitted) + 1, values[fitted])
-    if replicates.failed > MAX_FAILED_SHARE * count:
-        raise TooManyFailures(replicates.failed, count)
+    limit = MAX_FAILED_OF_FEW if draws.has_few_clusters else MAX_FAILED_SHARE
+    if replicates.failed > limit * count:
+        raise TooManyFailures(replicates.failed, count, limit)
     return replicates
 
 

@@ -10,6 +10,7 @@ from catchrate.stats.design.connectivity import sole_links
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.kernels import kernel
+from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
 MAX_ATTEMPTS = 10_000
 MOSTLY_NESTED = 1.25  # years for each cluster, up to which a cluster is drawn with those that begin in its year
@@ -48,6 +49,11 @@ class Draws:
             order = order[certain[clusters.codes[order]]]
             self._order = order[np.argsort(cells[order], kind="stable")].astype(np.uint32)
         self._starts = _edges(cells[self._order])
+
+    @property
+    def has_few_clusters(self) -> bool:
+        """Whether no year has enough to show its own variance."""
+        return self.clusters is not None and bool(np.bincount(self._cells[1]).max() < FEW_UNITS)
 
     def __call__(self, replicate: int) -> np.ndarray:
         """How often each set is drawn."""
