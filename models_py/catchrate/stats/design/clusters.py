@@ -52,7 +52,7 @@ def with_units(sample: Sample, cluster: str | None, columns: Columns) -> Sample:
         codes = np.unique(np.where(alone, own, codes), return_inverse=True)[1]
     # The units are numbered and not named, so that no message or table can give a vessel away by them.
     levels = tuple(map(str, range(1, codes.max() + 2)))
-    return replace(sample, cluster=name, units=Category(codes.astype(np.int32), levels))
+    return replace(sample, cluster=name, units=Category(codes.astype(np.int32), levels), is_stratified=cluster is None)
 
 
 def units_called(cluster: str | None) -> str:

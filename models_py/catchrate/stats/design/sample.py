@@ -80,6 +80,7 @@ class Sample:
     imputation_variance: Mapping[str, float] = field(default_factory=dict)
     cluster: str | None = None  # what `units` are, such as vessel-year
     units: Category | None = None  # each set's sampling unit, unless the sets are taken as independent
+    is_stratified: bool = False  # whether each unit is drawn among those that begin in its year
 
     def __len__(self) -> int:
         return len(self.catch)

@@ -13,11 +13,10 @@ from catchrate.stats.fitting.kernels import kernel
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 
 MAX_ATTEMPTS = 10_000
-MOSTLY_NESTED = 1.25  # years for each cluster, up to which a cluster is drawn with those that begin in its year
 
 
 class Draws:
-    """Sets, or whole clusters, within each year. Clusters that span the years are drawn from all years at once.
+    """Sets, or the default units, within each year. Clusters that a study names are drawn from all years at once.
 
     A cluster that alone links the years, in a model with an effect for each, is a certainty unit as in survey sampling:
     it is in every draw, and its own sets are drawn within each year. A draw without it would say nothing of the trend.
@@ -37,7 +36,7 @@ class Draws:
         self._cells = members, years = np.divmod(np.unique(cells), self._years)
         self._certain = certain = _certainty_units(sample, clusters, self._name, terms)
         strata = np.zeros(len(certain), int)
-        if len(members) <= MOSTLY_NESTED * len(certain):
+        if sample.is_stratified and clusters is sample.units:
             distinct, first = np.unique(members, return_index=True)
             strata[distinct] = years[first]
         others = np.flatnonzero(~certain)
@@ -68,7 +67,7 @@ class Draws:
                 return weights[self.clusters.codes] + within
         raise FitError(
             f"Hardly any draw of whole {units_called(self._name)} holds every year, as many have only one or two. "
-            "Use smaller clusters, such as trips, or draw single sets with bootstrap: {cluster: none}."
+            "Remove bootstrap.cluster, and vessel-years or trips are drawn within each year."
         )
 
 
