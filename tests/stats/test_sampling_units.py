@@ -143,7 +143,7 @@ def test_default_wald_intervals_hold_the_trend_with_few_vessels_and_many(vessels
 
 @pytest.mark.parametrize("intervals", ["bootstrap", "wald"])
 def test_one_trip_a_year_gives_no_interval_until_its_sets_are_called_independent(intervals):
-    frame, keys = fleet(vessels=1, trips=1), {"family": "poisson", "formula": "year", "intervals": intervals}
+    frame, keys = fleet(vessels=1, trips=1), {"family": "nb", "formula": "year", "intervals": intervals}
     tables = analysed(frame, **keys, bootstrap={"replicates": 20})
     assert tables["cpue_index"][["cv", "relative_cv"]].isna().all(axis=None) and "cluster: none" in tables["said"]
     assert analysed(frame, **keys, bootstrap={"replicates": 20, "cluster": "none"})["cpue_index"]["cv"].gt(0).all()
