@@ -17,3 +17,12 @@ sources:
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
           - {name: term, data_type: varchar, description: The term.}
+      - name: grid_calibration
+        config: {meta: {share: whole}}
+        description: The correction to the trend of a grid's thinly fished cells. One row for each analysis whose sets were uneven enough to need one.
+        columns:
+          - {name: analysis, data_type: varchar, description: The analysis's name.}
+          - {name: heavy_sets, data_type: double, description: The share of the sets that lie in heavily fished cells.}
+          - {name: heavy_area, data_type: double, description: Those cells' share of the grid's area.}
+          - {name: slope, data_type: double, description: "What is added to the change in the other cells' log CPUE, from the first year to the last."}
+          - {name: std_error, data_type: double, description: "Its standard error, which the index's intervals include."}

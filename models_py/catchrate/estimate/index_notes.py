@@ -6,7 +6,9 @@ import numpy as np
 
 from catchrate.estimate.index_tables import years_without_index
 from catchrate.estimate.indices import EstimatedIndex
+from catchrate.estimate.squares import areas_lie_apart
 from catchrate.stats.design.clusters import units_called
+from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.uncertainty.intervals import FEW_REPLICATES, FEW_UNITS, WIDEST
@@ -45,6 +47,8 @@ def notes_on(index: EstimatedIndex, analysis: Analysis) -> Iterator[str]:
 def _on_series(index: EstimatedIndex, analysis: Analysis) -> Iterator[str]:
     fit = index.fit
     for by in analysis.index_by if not analysis.index.startswith("fitted") else ():
+        if by == "area" and analysis.index == "grid" and fit.model.has_yearly_field and areas_lie_apart(grid_of(fit)):
+            continue
         own = {*moving_with(fit, by), *tied_to(fit, by)} - set(moving_with(fit, "year"))
         if not any(own & set(term.columns) and holds_year(fit, term) for term in fit.model.terms):
             yield (

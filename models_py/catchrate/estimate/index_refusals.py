@@ -11,7 +11,6 @@ from catchrate.estimate.squares import FishedSquares, Places
 from catchrate.stats.design.formula import Field
 from catchrate.stats.design.sample import Category, Columns, Sample, numbers_of, positions
 from catchrate.stats.design.sphere import on_sphere
-from catchrate.stats.diagnostics.area_residuals import area_residuals
 from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.indices import estimate, index_of
@@ -60,7 +59,6 @@ def refuse_unsupported(fit: FittedModel, analysis: Analysis, others: Columns) ->
     """`others` are columns that the sample lacks, for the same sets."""
     if analysis.index == "grid":
         _refuse_cells_without_columns(fit, analysis)
-        _refuse_misfit_grounds(fit)
     elif analysis.index == "area_weighted":
         _refuse_unfished_years(fit, analysis)
     elif "index" not in analysis.model_fields_set:
@@ -100,24 +98,6 @@ def _recorded(sample: Sample, name: str) -> frozenset[str]:
     """The columns of the file from which this one is made."""
     sources = sample.made_from.get(name, frozenset()) - {name}
     return frozenset().union(*(_recorded(sample, each) for each in sources)) or frozenset([name])
-
-
-def _refuse_misfit_grounds(fit: FittedModel) -> None:
-    """A yearly field has one variance everywhere, so it can miss that a small, busy ground goes its own way.
-
-    The year's effect then follows that ground, and gives its trend to all the thinly fished sea beside it.
-    """
-    if not any(isinstance(term, Field) and term.by == "year" for term in fit.model.terms):
-        return
-    if (found := area_residuals(fit)).is_misfit:
-        years, ratios = fit.sample.years, found.ratios
-        low, high = np.nanargmin(ratios), np.nanargmax(ratios)
-        raise FitError(
-            "The fields give the trend of the heavily fished grounds to the thinly fished ones, which make up most of "
-            f"the index: with each set weighted by the sea that it stands for, the catch is {ratios[low]:.2f} times "
-            f"the fitted catch in {years[low]}, and {ratios[high]:.2f} times in {years[high]}. Make the heavily fished "
-            "grounds an area under areas, and write year * area in the formula."
-        )
 
 
 def _refuse_unfished_years(fit: FittedModel, analysis: Analysis) -> None:

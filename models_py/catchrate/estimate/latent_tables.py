@@ -36,6 +36,11 @@ def latent_tables(fit: FittedModel, index: Index) -> Tables:
         if degrees := grid_of(fit).degrees:
             squares = tables["grid_cpue"].groupby(["lat", "lon"], as_index=False)["area_km2"].first()
             tables["grid_cells"] = squares.round({"area_km2": 3}).assign(degrees=degrees)
+        if found := index.calibration:
+            shares = {"heavy_sets": found.heavy_sets, "heavy_area": found.heavy_area}
+            tables["grid_calibration"] = pd.DataFrame(
+                [shares | {"slope": found.slope, "std_error": found.variance**0.5}]
+            )
         tables["distribution"] = pd.DataFrame(map(vars, distribution(cells, fit.sample)))
         tables["grid_reference"] = pd.DataFrame(
             {"column": name, "level" if isinstance(value, str) else "value": value, "is_given": name in given}

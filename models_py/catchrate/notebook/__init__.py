@@ -11,7 +11,7 @@ from catchrate.errors import FitError, StudyError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
-from catchrate.notebook.frames import in_content_order, sample_of, with_space
+from catchrate.notebook.frames import in_content_order, sample_of, with_area_sizes, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.notebook.unreported import refuse_unreported
 from catchrate.study.analyses import Analysis, Planned
@@ -48,7 +48,8 @@ def fit(
     and any column that is not numeric are categories. No row is dropped: an empty or impossible value is an error.
     So are years that a run would take as unreported: leave them out of the frame, or pass unreported="none".
     Intervals allow for the frame's `vessel` and `trip`, unless `cluster` names another column or is "none".
-    `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, and otherwise `marginal`.
+    `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, `area_weighted` with
+    `year:area`, and otherwise `marginal`.
     """
     analysis = _analysis(
         family=family,
@@ -64,11 +65,13 @@ def fit(
         index_by=index_by,
         bootstrap={"replicates": replicates, "seed": seed, "cluster": cluster},
     )
-    names = {"year", *analysis.columns, *(["area"] if "area" in frame else [])}
-    sample = sample_of(frame, sorted(names | ({"area"} if area_weights else set())))
+    names = {"year", *analysis.columns, *(["area"] if "area" in frame or analysis.index == "area_weighted" else [])}
+    sample = sample_of(frame, sorted(names))
     if unreported != "none":
         refuse_unreported(sample)
     sample, order = in_content_order(sample, frame, cluster)
+    if analysis.weights_by_sea:
+        sample = with_area_sizes(sample, frame.iloc[order])
     sample = with_space(sample, analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)
     unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"

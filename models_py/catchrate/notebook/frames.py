@@ -8,6 +8,7 @@ import pandas as pd
 
 from catchrate.errors import DataError, StudyError
 from catchrate.estimate.space import mesh_of, with_defaults
+from catchrate.estimate.squares import Places, sea_by_area
 from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.clusters import TRIP, unit_columns, with_units
 from catchrate.stats.design.formula import Formula, RandomIntercept
@@ -61,7 +62,7 @@ def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, gr
     if mesh is not None:
         sample = replace(sample, mesh=mesh_of(mesh, "The mesh"))
     if grid is not None:
-        names = {"year", "month", "quarter", "lat", "lon", *analysis.columns} - set(analysis.reference)
+        names = {"year", "month", "quarter", "lat", "lon", "area", *analysis.columns} - set(analysis.reference)
         columns = {name: _column(grid, name) for name in grid.columns if name in names}
         if odd := [
             x for x in columns.keys() & sample.columns.keys() if type(columns[x]) is not type(sample.columns[x])
@@ -71,6 +72,16 @@ def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, gr
             )
         sample = replace(sample, grid=Grid(columns, grid["area_km2"].to_numpy(float), analysis.reference))
     return with_defaults(sample, analysis) if len(sample) else sample
+
+
+def with_area_sizes(sample: Sample, frame: pd.DataFrame) -> Sample:
+    """With each area's sea, if the frame has positions. Its rows are in the sample's order."""
+    if not {"lat", "lon"} <= set(frame):
+        return sample
+    lat, lon = (pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for name in ("lat", "lon"))
+    _require(frame, "lat", ~(np.abs(lat) > 90), "a number from -90 to 90")
+    _require(frame, "lon", ~((lon < -180) | (lon > 360)), "a number from -180 to 360")
+    return replace(sample, area_km2=sea_by_area(Places(lat, lon, sample.year.codes, sample.category("area"))))
 
 
 def new_rows(frame: pd.DataFrame, fit: FittedModel) -> tuple[Columns, np.ndarray | None]:

@@ -58,6 +58,7 @@ class Result:
     smooths: pd.DataFrame = field(default_factory=pd.DataFrame)
     fields: pd.DataFrame = field(default_factory=pd.DataFrame)
     mesh: pd.DataFrame = field(default_factory=pd.DataFrame)
+    area_weights: pd.DataFrame = field(default_factory=pd.DataFrame)
     grid_cells: pd.DataFrame = field(default_factory=pd.DataFrame)
     grid_cpue: pd.DataFrame = field(default_factory=pd.DataFrame)
     distribution: pd.DataFrame = field(default_factory=pd.DataFrame)

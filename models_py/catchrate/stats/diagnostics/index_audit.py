@@ -11,6 +11,7 @@ from catchrate.stats.design.formula import RandomIntercept
 from catchrate.stats.design.sample import UNSEEN, Category, Column, value_within
 from catchrate.stats.diagnostics.plain_prediction import PlainModel
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.calibration import calibrate, factors_of
 from catchrate.stats.prediction.grid_rows import grid_of, grid_rows
 from catchrate.stats.prediction.reference import moving_with, tied_to
 
@@ -125,6 +126,7 @@ def _grid(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
     fit, rows = fits[0], grid_rows(fits[0], by)
     model, years = PlainModel(fits, unplaced=rows.unplaced), len(fit.sample.year.levels)
     cpue, areas = model.cpue(next(model.linear(rows.columns, len(rows), [{}]))), grid_of(fit).area_km2[rows.cells]
+    cpue = cpue * factors_of(calibrate(fit), rows)
     level = rows.category(by).recoded(fit.sample.category(by).levels).codes if by else np.zeros(len(rows), int)
     known, size = level != UNSEEN, len(_levels(fit, by)) * years
     places = (level * years + rows.category("year").codes)[known]

@@ -10,7 +10,7 @@ from catchrate.errors import FitError
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.confounding import refuse_confounding
-from catchrate.stats.design.formula import Formula, RandomIntercept, Term
+from catchrate.stats.design.formula import Field, Formula, RandomIntercept, Term
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure
 from catchrate.stats.design.sample import Sample
@@ -41,6 +41,10 @@ class Model:
     @property
     def has_field(self) -> bool:
         return Formula.of(self.terms).has_field
+
+    @property
+    def has_yearly_field(self) -> bool:
+        return any(isinstance(term, Field) and term.by == "year" for term in self.terms)
 
     def formulas(self, likelihood: Likelihood) -> tuple[Formula, ...]:
         return tuple(self.binomial_formula if part.odds else self.formula for part in likelihood.parts)

@@ -10,6 +10,7 @@ from catchrate.stats.design.sample import Sample, numbers_of, positions
 from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.matrix import from_csr
+from catchrate.stats.prediction.calibration import factors_of
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.uncertainty.wald import bounded_information
@@ -47,7 +48,8 @@ def cell_cpue(index: GridIndex) -> CellCpue:
     keys, cell = np.unique(np.rec.fromarrays([year, lat, lon]), return_inverse=True)
     areas = grid_of(fit).area_km2[rows.cells]
     totals = np.bincount(cell, areas)
-    shares, uncorrected, variance = areas / totals[cell], np.zeros(len(keys)), np.zeros(len(keys))
+    shares = areas / totals[cell] * factors_of(index.calibration, rows)
+    uncorrected, variance = np.zeros(len(keys)), np.zeros(len(keys))
     design = matrix.as_sparse()
     for number, each in enumerate(index.fits):
         derivatives = index.row_derivatives(number) * shares

@@ -7,6 +7,7 @@ from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import UNSEEN, Category, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.bias_correction import CorrectedSums
+from catchrate.stats.prediction.calibration import calibrate, factors_of
 from catchrate.stats.prediction.empty_cells import fallbacks
 from catchrate.stats.prediction.grid_rows import grid_of, grid_rows
 from catchrate.stats.prediction.indices import AreaWeights
@@ -28,7 +29,20 @@ class GridIndex(CorrectedSums):
         shares = np.append(given, False)[own] / np.bincount(places, areas)[own]
         targets = Targets(np.minimum(own, len(given) - 1)[None], shares[None], len(given))
         models = fallbacks(matrix, fit, targets.shares > 0)
-        super().__init__(matrix, models, targets, areas[matrix.order], unplaced=rows.unplaced)
+        self.calibration = calibrate(fit)
+        weights = areas * factors_of(self.calibration, rows)
+        super().__init__(matrix, models, targets, weights[matrix.order], unplaced=rows.unplaced)
+
+    @property
+    def calibration_covariance(self) -> np.ndarray:
+        """What the error of the calibration adds to the covariance of the values' logarithms."""
+        if self.calibration is None or self._row_weights is None:
+            return np.zeros((len(self.uncorrected),) * 2)
+        predictors, times = [fit.predictor for fit in self.fits], self.calibration.times_of(self.rows)
+        by_slope = self.sums(predictors, self._row_weights * times[self.matrix.order], rough=False)
+        values = self(predictors)
+        slopes = np.divide(by_slope, values, out=np.zeros(len(values)), where=values > 0)
+        return self.calibration.variance * np.outer(slopes, slopes)
 
 
 def _refuse_cells_outside(fit: FittedModel) -> None:
