@@ -152,7 +152,8 @@ def test_prediction_for_an_unknown_vessel_is_the_mean_over_vessels():
 def test_prediction_that_the_sets_do_not_determine_is_empty_or_refused():
     frame = survey()
     area = frame["area"][0]
-    result = catchrate.fit(frame[(frame["year"] != 2002) | (frame["area"] != area)], family="nb", formula="year * area")
+    frame = frame[(frame["year"] != 2002) | (frame["area"] != area)]
+    result = catchrate.fit(frame, family="nb", formula="year * area", index="marginal")
     with pytest.warns(UserWarning, match="1 of the 2 predictions.*row 1"):
         assert list(result.predict(pd.DataFrame({"year": [2001, 2002], "area": area}))["cpue"].isna()) == [False, True]
     with pytest.raises(CatchrateError, match=r"Row 0: year is 2030, where one of the fitted levels \(2001, "):

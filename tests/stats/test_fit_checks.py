@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchrate.errors import FitError
 from catchrate.estimate import fit_checks
 from catchrate.simulate import Fleet, Ground, simulate
 from catchrate.stats.diagnostics.residuals import residuals_of
@@ -81,8 +82,8 @@ def test_presence_that_rises_with_effort_fails_until_the_model_has_it():
     shares = (frame["catch"] > 0).groupby(pd.qcut(frame["hooks"], 5), observed=True).mean()
     message = failed(frame, "delta_lognormal", "year")["effort"]
     assert f"from {shares.iloc[0]:.0%} among those with least effort to {shares.iloc[-1]:.0%}" in message
-    assert "log_hooks to binomial_formula" in message
-    assert not failed(frame, "delta_lognormal", "year", "year + log_hooks")
+    assert "log_hooks to both parts" in message
+    assert not failed(frame, "delta_lognormal", "year + log_hooks", "year + log_hooks")
 
 
 def test_catch_that_is_not_in_proportion_to_effort_fails():
@@ -164,9 +165,10 @@ def test_converged_reports_how_many_standard_errors_the_estimates_are_from_the_m
     short = replace(
         component, maximum=replace(component.maximum, point=replace(component.point, coefficients=coefficients))
     )
-    there, away = (next(fit_checks.checks_of_maximum(replace(fit, components=(each,)))) for each in (component, short))
-    assert (there.passed, away.passed) == (True, False)
-    assert (there.observed, away.observed) == pytest.approx((0, 0.5), abs=0.01)
+    there = next(fit_checks.checks_of_maximum(fit))
+    assert there.passed and there.observed == pytest.approx(0, abs=0.01)
+    with pytest.raises(FitError, match="did not converge.* is 0.5 standard deviations from 0"):
+        next(fit_checks.checks_of_maximum(replace(fit, components=(short,))))
 
 
 def test_residuals_of_small_random_groups_are_not_too_small():

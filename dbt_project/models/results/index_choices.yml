@@ -19,7 +19,7 @@ sources:
           - {name: term, data_type: varchar, description: The term.}
       - name: grid_calibration
         config: {meta: {share: whole}}
-        description: The correction to the trend of a grid's thinly fished cells. One row for each analysis whose sets were uneven enough to need one.
+        description: The calibration of a grid's thinly fished cells. One row for each analysis whose sets were uneven enough to need one.
         columns:
           - {name: analysis, data_type: varchar, description: The analysis's name.}
           - {name: heavy_sets, data_type: double, description: The share of the sets that lie in heavily fished cells.}

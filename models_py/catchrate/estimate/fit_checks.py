@@ -131,8 +131,9 @@ def _dispersion(predictive: Predictive, coefficients: int, rng: np.random.Genera
         message = f"{values}."
     elif found.value > 1:
         message = (
-            f"Catches vary more than the model allows: {values}. Its coefficients' standard errors and "
-            "its tests are too confident. Look for outliers, or try a wider family or more terms."
+            f"Catches vary more than the model allows: {values}. Its standard errors and tests are too "
+            "confident, and so are Wald intervals that take single sets as units. Look for outliers, or try a wider "
+            "family or more terms."
         )
     else:
         message = f"Catches vary less than the model expects: {values}. Try another family."

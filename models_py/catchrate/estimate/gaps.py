@@ -35,9 +35,9 @@ def _reported_squares(
     """The points of each square that is given by its centre, smallest squares first."""
     places, first, sets = np.unique(np.round(lat + 1j * (lon % 360), 6), return_index=True, return_counts=True)
     is_centre = {shape: _is_centre(places, *shape) for shape in SHAPES}
-    # Whole degrees are the centres of large squares only if nearly all of them can be, and not if they are roundings.
+    # Whole degrees are the centres of large squares only if nearly all of them can be, and not by one stray rounding.
     whole, of_large = (places.real % 0.5 == 0) & (places.imag % 1 == 0), np.any([is_centre[s] for s in SHAPES[2:]], 0)
-    has_large = of_large.sum() >= 0.9 * whole.sum() and np.mean(whole | is_centre[1, 1]) >= 0.5
+    has_large = sets[of_large].sum() >= max(0.8 * sets[whole].sum(), min(2 * THIN_SETS, len(lat)))
     found = []
     for height, width in SHAPES:
         chosen = is_centre[height, width]

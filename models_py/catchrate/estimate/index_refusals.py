@@ -68,7 +68,8 @@ def refuse_unsupported(fit: FittedModel, analysis: Analysis, others: Columns) ->
 def refuse_overconfidence(fit: FittedModel, analysis: Analysis, checks: pd.DataFrame) -> None:
     """With single sets as units, Wald intervals are the model's own, and a Poisson model has no dispersion to widen."""
     [(passed, observed)] = checks.loc[checks["check"] == "dispersion", ["passed", "observed"]].to_numpy()
-    if analysis.uses_wald and fit.sample.units is None and not fit.dispersions and not passed and observed > 1:
+    by_default = analysis.uses_wald and analysis.intervals is None and fit.sample.units is None
+    if by_default and not fit.dispersions and not passed and observed > 1:
         raise FitError(
             f"Catches vary {observed:.2g} times as much as {analysis.family} allows, so its Wald intervals would be "
             "too narrow. Use family: nb or zinb, or intervals: bootstrap."
@@ -136,15 +137,19 @@ def _refuse_unfished_years(fit: FittedModel, analysis: Analysis) -> None:
 def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
     """Where places other than the areas have their own trends, `marginal` weights them by their sets."""
     yearly = [term for term in fit.model.terms if len(term.columns) > 1 and holds_year(fit, term)]
-    if not yearly or not {"lat", "lon"} <= set(columns) or not np.isfinite(np.add(*positions(columns))).all():
+    if not yearly or not {"lat", "lon"} <= set(columns):
         return
     sample, (lat, lon) = fit.sample, positions(columns)
+    if (placed := np.isfinite(lat + lon)).mean() < 0.5:
+        return
     squares = FishedSquares.of(Places(lat, lon, sample.year.codes, Category(np.zeros(len(sample), int), ("all",))))
-    square = scipy.spatial.KDTree(on_sphere(squares.centres.real, squares.centres.imag)).query(on_sphere(lat, lon))[1]
-    terms = [term for term in yearly if any(_is_a_place(sample, name, square) for name in term.columns)]
+    centres = scipy.spatial.KDTree(on_sphere(squares.centres.real, squares.centres.imag))
+    square = centres.query(on_sphere(lat[placed], lon[placed]))[1]
+    terms = [term for term in yearly if any(_is_a_place(sample, name, square, placed) for name in term.columns)]
     if not terms:
         return
-    index, weights = mean_over_sets(fit, None), squares.km2[square, 0] / np.bincount(square)[square]
+    index, weights = mean_over_sets(fit, None), np.zeros(len(sample))
+    weights[placed] = squares.km2[square, 0] / np.bincount(square)[square]
     predictors = [each.predictor for each in index.fits]
     by_sets, by_sea = index(predictors), index.sums(predictors, weights[index.matrix.order], rough=False)
     caught = (by_sets > 0) & (by_sea > 0)
@@ -160,13 +165,13 @@ def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
         )
 
 
-def _is_a_place(sample: Sample, name: str, square: np.ndarray) -> bool:
+def _is_a_place(sample: Sample, name: str, square: np.ndarray, placed: np.ndarray) -> bool:
     """Whether a column is made from the position alone, or is a category of which nearly every square has one level."""
     column = sample.columns[name]
     if _recorded(sample, name) <= {"lat", "lon"}:
         return True
     if not isinstance(column, Category) or _recorded(sample, name) & {"year", "vessel", "trip"}:
         return False
-    counts = scipy.sparse.csr_array((np.ones(len(square)), (square, column.codes)))
+    counts = scipy.sparse.csr_array((np.ones(len(square)), (square, column.codes[placed])))
     commonest = counts.max(axis=1).sum()
     return bool(len(square) - commonest < 0.2 * (len(square) - counts.sum(axis=0).max()))

@@ -16,6 +16,7 @@ from catchrate.study.space import SQUARE_DEGREES
 
 ENOUGH = 100  # squares, above which smaller ones are not tried
 FEW = 10  # squares, below which smaller ones are taken however few their sets
+CROWDED, MOST_CROWDED = 0.05, 500  # the share of squares in which half the sets make a crowd, and the most squares
 LEAST_SETS = 10  # in the average square. With fewer, the squares would trace the sets and not their grounds
 YEARLY_SETS = 3  # likewise, so that most are fished each year, unless the grounds are narrow
 FILLED = 0.6  # the share of the larger squares' area that the smaller ones cover, below which the grounds are narrow
@@ -74,16 +75,26 @@ class FishedSquares:
 def square_size(lat: np.ndarray, lon: np.ndarray, years: int) -> float:
     """In degrees: the largest that gives enough squares, unless the positions are too coarse or too few for that."""
     chosen = SQUARE_DEGREES[0]
-    squares = len(np.unique(_centres(lat, lon, chosen)))
+    sets = np.unique(_centres(lat, lon, chosen), return_counts=True)[1]
     for size in SQUARE_DEGREES[1:]:
-        if squares >= ENOUGH:
+        # A small, busy ground needs squares of its own, or it would count for the sea around it too.
+        squares, busy = len(sets), _holding_half(sets)
+        is_crowded = busy < min(FEW / 2, CROWDED * squares) and squares < MOST_CROWDED
+        if squares >= ENOUGH and not is_crowded:
             break
-        count = len(np.unique(_centres(lat, lon, size)))
-        is_narrow = count * size**2 < FILLED * squares * chosen**2
-        has_sets = len(lat) / count >= max(LEAST_SETS, 0 if is_narrow else YEARLY_SETS * years)
-        if count >= 1.5 * squares and (has_sets or squares < FEW):
-            chosen, squares = size, count
+        smaller = np.unique(_centres(lat, lon, size), return_counts=True)[1]
+        is_narrow = len(smaller) * size**2 < FILLED * squares * chosen**2
+        has_sets = smaller.mean() >= max(LEAST_SETS, 0 if is_narrow else YEARLY_SETS * years)
+        if (len(smaller) >= 1.5 * squares and (has_sets or squares < FEW)) or (
+            is_crowded and _holding_half(smaller) > busy
+        ):
+            chosen, sets = size, smaller
     return chosen
+
+
+def _holding_half(sets: np.ndarray) -> int:
+    """The fewest squares that hold half of the sets."""
+    return int(np.searchsorted(np.cumsum(np.sort(sets)[::-1]), sets.sum() / 2)) + 1
 
 
 def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str, str | float]) -> Grid:

@@ -1,7 +1,7 @@
 """`catchrate.fit`: one model on a data frame, without a study."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any, Literal
 
 import pandas as pd
@@ -11,9 +11,11 @@ from catchrate.errors import FitError, StudyError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
-from catchrate.notebook.frames import in_content_order, sample_of, with_area_sizes, with_space
+from catchrate.estimate.squares import Places, sea_by_area
+from catchrate.notebook.frames import in_content_order, positions_in, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.notebook.unreported import refuse_unreported
+from catchrate.stats.design.sample import positions
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
@@ -70,12 +72,14 @@ def fit(
     if unreported != "none":
         refuse_unreported(sample)
     sample, order = in_content_order(sample, frame, cluster)
-    if analysis.weights_by_sea:
-        sample = with_area_sizes(sample, frame.iloc[order])
+    located = {name: column[order] for name, column in positions_in(frame).items()}
+    if analysis.weights_by_sea and located:
+        places = Places(*positions(located), sample.year.codes, sample.category("area"))
+        sample = replace(sample, area_km2=sea_by_area(places))
     sample = with_space(sample, analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)
     unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
-    tables = analyse(planned, Sets(sample, order), nominal_table(sample), unit, InProcess())
+    tables = analyse(planned, Sets(sample, order, located), nominal_table(sample), unit, InProcess())
     if tables["fits"]["status"][0] != "ok":
         raise FitError(tables["fits"]["message"][0])
     names = ({each.name for each in fields(Result)} & declared().keys()) - {"warnings"}

@@ -8,7 +8,6 @@ import pandas as pd
 
 from catchrate.errors import DataError, StudyError
 from catchrate.estimate.space import mesh_of, with_defaults
-from catchrate.estimate.squares import Places, sea_by_area
 from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.clusters import TRIP, unit_columns, with_units
 from catchrate.stats.design.formula import Formula, RandomIntercept
@@ -74,14 +73,13 @@ def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, gr
     return with_defaults(sample, analysis) if len(sample) else sample
 
 
-def with_area_sizes(sample: Sample, frame: pd.DataFrame) -> Sample:
-    """With each area's sea, if the frame has positions. Its rows are in the sample's order."""
+def positions_in(frame: pd.DataFrame) -> Columns:
+    """`lat` and `lon` if the frame has both, with NaN where either is not a position."""
     if not {"lat", "lon"} <= set(frame):
-        return sample
+        return {}
     lat, lon = (pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for name in ("lat", "lon"))
-    _require(frame, "lat", ~(np.abs(lat) > 90), "a number from -90 to 90")
-    _require(frame, "lon", ~((lon < -180) | (lon > 360)), "a number from -180 to 360")
-    return replace(sample, area_km2=sea_by_area(Places(lat, lon, sample.year.codes, sample.category("area"))))
+    valid = (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
+    return {"lat": np.where(valid, lat, np.nan), "lon": np.where(valid, lon, np.nan)}
 
 
 def new_rows(frame: pd.DataFrame, fit: FittedModel) -> tuple[Columns, np.ndarray | None]:

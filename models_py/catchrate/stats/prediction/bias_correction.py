@@ -62,10 +62,10 @@ class CorrectedSums(WeightedSums):
     @cached_property
     def row_corrections(self) -> np.ndarray:
         """In the matrix's order."""
-        return np.sum([_corrections(fit, self.matrix, self.row_derivatives(k)) for k, fit in enumerate(self.fits)], 0)
+        return np.sum([corrections(fit, self.matrix, self.row_derivatives(k)) for k, fit in enumerate(self.fits)], 0)
 
 
-def _corrections(fit: FittedModel, matrix: PredictionMatrix, derivatives: np.ndarray) -> np.ndarray:
+def corrections(fit: FittedModel, matrix: PredictionMatrix, derivatives: np.ndarray) -> np.ndarray:
     total, everywhere = np.zeros(derivatives.shape[1]), np.ones(matrix.shape[1], bool)
     for component in fit.components:
         if posterior := component.posterior():

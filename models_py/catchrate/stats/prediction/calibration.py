@@ -1,8 +1,8 @@
-"""The trend of a grid's thinly fished cells, calibrated on their own sets (a model-assisted estimator).
+"""A grid's thinly fished cells, calibrated on their own sets (a model-assisted estimator).
 
 A yearly field has one variance everywhere, and a likelihood weights every set alike. So where most sets lie on a small
 ground, the year's effect follows that ground, and gives its trend to the wide sea that makes up most of the index.
-The predictions there are multiplied by exp(slope × time), with the slope that leaves no trend in their sets' residuals.
+The predictions there are multiplied by exp(level + slope × time), which leaves no such line in their sets' residuals.
 """
 
 from dataclasses import dataclass
@@ -13,8 +13,8 @@ import scipy
 from catchrate.stats.design.sample import Grid, Sample, positions
 from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.bias_correction import corrections
 from catchrate.stats.prediction.grid_rows import GridRows, grid_of
-from catchrate.stats.prediction.integration import Integration
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 
 HEAVY = 5  # times the grid's mean sets per km²
@@ -27,8 +27,9 @@ STEPS = 25
 class Calibration:
     thin: np.ndarray  # for each row of the grid
     times: np.ndarray  # for each year: its distance from the middle of the thin cells' catch, in lengths of the series
+    level: float
     slope: float
-    variance: float
+    variance: float  # of the slope
     heavy_sets: float  # as shares
     heavy_area: float
 
@@ -38,7 +39,9 @@ class Calibration:
 
 
 def factors_of(calibration: Calibration | None, rows: GridRows) -> np.ndarray:
-    return np.exp(calibration.slope * calibration.times_of(rows)) if calibration else np.ones(len(rows))
+    if calibration is None:
+        return np.ones(len(rows))
+    return np.exp(calibration.level * calibration.thin[rows.cells] + calibration.slope * calibration.times_of(rows))
 
 
 def calibrate(fit: FittedModel) -> Calibration | None:
@@ -52,10 +55,13 @@ def calibrate(fit: FittedModel) -> Calibration | None:
     weights = inside * ~heavy[nearest] * km2[nearest] / np.maximum(sets[nearest], 1)
     if sets[heavy].sum() < MOST_SETS * sets.sum() or not weights @ sample.catch:
         return None
-    slope, variance, times = _residual_trend(sample, _fitted_cpue(fit), weights)
-    return Calibration(
-        ~heavy[cell], times, slope, variance, sets[heavy].sum() / sets.sum(), km2[heavy].sum() / km2.sum()
+    fitted = _fitted_cpue(fit)
+    slope, variance, times = _residual_trend(sample, fitted, weights)
+    level = np.log(
+        weights @ (sample.catch / sample.effort) / (sample.by_year(weights * fitted) @ np.exp(slope * times))
     )
+    shares = sets[heavy].sum() / sets.sum(), km2[heavy].sum() / km2.sum()
+    return Calibration(~heavy[cell], times, level, slope, variance, *shares)
 
 
 def _cells(grid: Grid, sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -69,9 +75,11 @@ def _cells(grid: Grid, sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
 
 def _fitted_cpue(fit: FittedModel) -> np.ndarray:
+    """With the bias correction that the cells have."""
     matrix = PredictionMatrix(fit.design.coding, Rows(fit.sample.columns, len(fit.sample)), AS_THEY_ARE)
     fitted = np.empty(len(fit.sample))
-    fitted[matrix.order] = matrix.row_derivatives(fit.predictor, Integration(fit, matrix).variances(fit.predictor))[0]
+    derivatives = matrix.row_derivatives(fit.predictor, [None] * len(fit.predictor))
+    fitted[matrix.order] = derivatives[0] + corrections(fit, matrix, derivatives)
     return fitted
 
 
