@@ -97,3 +97,10 @@ def test_one_file_can_hold_both_sets_and_catches(load_study):
     loaded = load_study({"inputs": {"sets": file, "catches": file | {"fates": FATES}}}, {"both.csv": BY_FATE})
     assert (len(loaded.column("hooks")), sum(loaded.column("catch", "catches"))) == (20, 60)
     assert not loaded.warnings
+
+
+def test_measured_fish_may_have_fates_of_their_own(load_study):
+    text = "year,length,fate\n2020,80,RET\n2020,90,DL\n"
+    assert with_lengths(load_study, text, fates=FATES).column("fate", "lengths") == ["RET", "DL"]
+    with pytest.raises(DataError, match='fate is "DL", which inputs.lengths.fates does not list'):
+        with_lengths(load_study, text, fates={"retained": "RET"})

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.drafting.draft import SETS, Draft, DraftKey
 from catchrate.load.inputs import load_inputs
-from catchrate.load.layouts.iccat_t2ce import Overlap
+from catchrate.load.layouts.iccat_t2ce import OverlappingDataSets
 from catchrate.study import parse_study
 from catchrate.warehouse.database import SETTINGS, column_types, has_table
 
@@ -45,7 +45,7 @@ def try_reading(draft: Draft, whole: bool = False) -> Trial:
                 load_inputs(db, parse_study(data, "the draft"), draft.folder)
             except Ambiguous as doubt:
                 _settle(draft, doubt)
-            except Overlap as overlap:
+            except OverlappingDataSets as overlap:
                 overlapping |= _keep_one(draft, overlap)
             else:
                 return _trial(db)
@@ -62,7 +62,7 @@ def _settle(draft: Draft, doubt: Ambiguous) -> None:
         draft.guess(key, doubt.choices[0], f"nothing in the file settles it; it may be {doubt.choices[1]}")
 
 
-def _keep_one(draft: Draft, overlap: Overlap) -> set[DraftKey]:
+def _keep_one(draft: Draft, overlap: OverlappingDataSets) -> set[DraftKey]:
     """Count once a fishery that two of ICCAT's data sets hold, or ask how. Returns the input if it is asked."""
     key = tuple(overlap.key.split("."))
     earlier = draft.get(*key, "where")

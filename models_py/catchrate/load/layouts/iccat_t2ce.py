@@ -45,7 +45,7 @@ _KG = """coalesce(lower("@unit") = 'kg', false)"""
 _NUMBER = """coalesce(lower("@unit") in ('no', 'nr'), false)"""
 
 
-class Overlap(DataError):
+class OverlappingDataSets(DataError):
     """Data sets of the input at `key` overlap. `condition` keeps the one with more hooks, where that will do."""
 
     def __init__(self, message: str, key: str, condition: str | None) -> None:
@@ -133,7 +133,7 @@ def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Qu
         elif all(row[3] for row in found) and len(smaller) <= DATA_SETS_NAMED:
             condition = f"dataset_id not in ({', '.join(smaller)})"
             advice = f"To keep the one with more hooks, add to {request.key}.where: {condition}."
-        raise Overlap(
+        raise OverlappingDataSets(
             f"In {spans(row[0] for row in found)}, {table.name} has two data sets of one fleet for the same months and "
             "places, so effort and catch may be counted twice. In "
             f"{year} they are {listed(f'{one} ({square})' for one, square in zip(data_sets, squares, strict=True))}. "
