@@ -51,7 +51,7 @@ def test_gradients_of_a_catch_with_unseen_groups():
 
 
 def test_a_poisson_years_variance_is_one_over_its_catch():
-    frame = survey()
+    frame = survey().assign(catch=lambda each: np.random.RandomState(1).poisson(each["hooks"] / 1000))
     table = catchrate.fit(frame, family="poisson", formula="year", intervals="wald").cpue_index
     se = 1 / np.sqrt(table["catch"].to_numpy())
     assert table["cv"].to_numpy() == approx(np.sqrt(np.expm1(se**2)), rel=1e-4)

@@ -23,14 +23,14 @@ MOST_LEVERAGE = 0.9
 
 
 @dataclass(frozen=True)
-class Influence:
+class ScoreInfluence:
     """How one component's scores move some values. The dispersion parameters and variances are held."""
 
     slopes: np.ndarray  # [value, part, column]: H⁻¹ times the values' gradient
     modelled: np.ndarray  # [value, value]: the share of the model's own covariance that is due to the scores
 
 
-def influence_of(component: Component, information: Arrow, gradient: np.ndarray, clusters: Category) -> Influence:
+def influence_of(component: Component, information: Arrow, gradient: np.ndarray, clusters: Category) -> ScoreInfluence:
     """`gradient` is [value, part, column]. `information` is that of the coefficients, with any effects eliminated."""
     objective, posterior = component.objective, component.posterior()
     free = np.zeros((len(gradient), objective.size + 1))
@@ -42,7 +42,7 @@ def influence_of(component: Component, information: Arrow, gradient: np.ndarray,
         free = free + by_effect @ posterior.linearization.mode_derivatives
     free[:, objective.dispersion_places] = 0
     if (factor := information.holding(objective.dispersion_places).factor()) is None:
-        return Influence(np.full(gradient.shape, np.nan), np.full((len(gradient),) * 2, np.nan))
+        return ScoreInfluence(np.full(gradient.shape, np.nan), np.full((len(gradient),) * 2, np.nan))
     root, own = factor.root()
     solved = free @ root @ root.T + free * own
     slopes = np.pad(solved, ((0, 0), (0, 1)))[:, objective.places]  # place -1 finds the 0
@@ -51,7 +51,7 @@ def influence_of(component: Component, information: Arrow, gradient: np.ndarray,
         of_effects, more = _of_effects(posterior, by_effect, solved, clusters)
         slopes[:, posterior.prior.parts, posterior.prior.columns] = of_effects
         modelled += more
-    return Influence(slopes, modelled)
+    return ScoreInfluence(slopes, modelled)
 
 
 def _of_effects(
