@@ -99,9 +99,9 @@ def test_a_table_equals_its_results(plain, anchor, query):
                       / sum(tonnes) filter (estimate = 'nominal') from results.catch_estimates""",
         ),
         (
-            r"estimated for #–# .*? averaged # t a year, peaked at # t in # and was # t in",
+            r"Over #–#, the catch averaged # t a year, peaked at # t in # and was # t in",
             """select min(year), max(year), avg(tonnes), max(tonnes), arg_max(year, tonnes), arg_max(tonnes, year)
-               from results.catch_estimates where estimate = 'nominal' """,
+               from results.catch_estimates where estimate = 'nominal' and basis <> 'backcast' """,
         ),
         (
             r"coverage was between #% and #%",

@@ -5,7 +5,9 @@ groups. What a reader can work out is the span of the vectors that are shown. It
 the groups of fewer than `min_vessels` vessels.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 import scipy
@@ -13,8 +15,10 @@ import scipy
 MOST_FLEETS = 500  # sets of too few vessels that are tried. With more, a total is withheld untried
 _ZERO = 1e-8
 
+Key = TypeVar("Key")
 
-def revealing(totals: Mapping[Hashable, np.ndarray], vessels: Sequence[frozenset[str]], least: int) -> list[Hashable]:
+
+def revealing(totals: Mapping[Key, np.ndarray], vessels: Sequence[frozenset[str]], least: int) -> list[Key]:
     """The totals to withhold. Each is shown if it is safe beside the earlier ones that are.
 
     `vessels` are those of each group, or any `least` of them.
@@ -36,7 +40,7 @@ def _reveals(totals: np.ndarray, vessels: Sequence[frozenset[str]], least: int) 
     thin = np.array([len(own) < least for own in vessels])
     if not thin.any() or not len(within := _within(totals, thin)):
         return False
-    fleets = _small_unions({vessels[group] for group in np.flatnonzero(abs(within).max(axis=0) > _ZERO)}, least)
+    fleets = _small_unions(set(compress(vessels, abs(within).max(axis=0) > _ZERO)), least)
     return len(fleets) > MOST_FLEETS or any(
         len(_within(within, np.array([own <= fleet for own in vessels]))) for fleet in fleets
     )

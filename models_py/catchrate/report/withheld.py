@@ -1,6 +1,6 @@
 """Which totals and which years of a series may not be shown, by the rule of `paper.min_vessels`."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -119,7 +119,7 @@ class Withheld:
                 found |= {(*key, year) for key in revealing(totals, vessels, self._least)}
         return found
 
-    def _totals_of_places(self, groups: pd.DataFrame, places: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray]]:
+    def _totals_of_places(self, groups: pd.DataFrame, places: pd.DataFrame) -> Iterator[tuple[tuple, np.ndarray]]:
         """In order of priority: the logbook's, which the catch rests on; regions, areas, analyses; the larger first."""
         order = places["kind"].map({"region": 0, "area": 1, "analysis": 2})
         places = places.assign(order=order, is_part=places["place"] != ALL)
@@ -132,7 +132,7 @@ class Withheld:
                 areas = groups["logbook_area" if source == "logbook" else "area"]
                 yield (source, kind, place), areas.isin(regions[place] if kind == "region" else [place]).to_numpy()
 
-    def _totals_of_levels(self, groups: pd.DataFrame, levels: pd.DataFrame) -> Iterator[tuple[Hashable, np.ndarray]]:
+    def _totals_of_levels(self, groups: pd.DataFrame, levels: pd.DataFrame) -> Iterator[tuple[tuple, np.ndarray]]:
         asked = {one.name: one.analysis.index_by for one in self._study.planned}
         for analysis, category, level in levels[["analysis", "category", "level"]].itertuples(index=False):
             if category in asked.get(analysis, ()):

@@ -64,10 +64,11 @@ def read_catch(results: Results, stock: Stock, indices: list[FleetSeries], warn:
             f"standard error of {CATCH_SE}. Run with bootstrap replicates.",
         )
     try:
-        return replace(catch, **reader.retained_and_discards()) if study.scenarios else catch
+        retained, discards = reader.retained_and_discards() if study.scenarios else ([], [])
     except Unusable as why:
         warn("assessment", f"ss3_retained.dat and ss3_discards.dat are not written{of_stock}, because {why}")
         return catch
+    return replace(catch, retained=retained, discards=discards)
 
 
 def _sum(parts: list[FleetSeries]) -> FleetSeries:
@@ -158,7 +159,7 @@ class _Reader:
         same = [region for region in (*self.stock.catches, *self.areas) if self.areas[region] == covered]
         return CatchSeries(fleets, self._series(quantity, same[0], 0, by_quarter) if same else _sum(fleets))
 
-    def retained_and_discards(self) -> dict[str, list[FleetSeries]]:
+    def retained_and_discards(self) -> tuple[list[FleetSeries], list[FleetSeries]]:
         """Stock Synthesis finds the fishing mortality from the retained catch, and fits the discards' logarithm."""
         by_quarter = self.results.study.assessment.is_quarterly
         pair: dict[str, list[FleetSeries]] = {"retained": [], "discards": []}
@@ -177,7 +178,7 @@ class _Reader:
                     )
             for members, series in zip(pair.values(), (kept, discarded), strict=True):
                 members.append(replace(series, steps=series.steps[series.steps["value"] > 0]))
-        return pair
+        return pair["retained"], pair["discards"]
 
     def years_without_cv(self) -> pd.Series:
         """Those whose catch is estimated, and not logged."""

@@ -31,11 +31,10 @@ TOLD_ELSEWHERE = {  # by the ledger, the methods or the results or, if slight, b
 OF_THE_SOURCE = {  # the other warnings of loading ask the author about a file, and are not for a reader
     "public files hold the retained catch only": "published.py",
     "public files hide the squares": "wcpfc.py",
-    "has two data sets": "iccat_t2ce.py",
     "caught some shark": "iattc.py",
     "submitted in both number and weight": "iattc.py",
     "repeat another row": "repeats.py",
-    "looks like a code": "codes.py",
+    "changes the catch rate": "omitted.py",
 }
 _TOLD_ELSEWHERE = re.compile("|".join([*TOLD_ELSEWHERE, r"^0\.\d+% of"]))  # or it is about under 1% of something
 _OF_THE_SOURCE = re.compile("|".join(OF_THE_SOURCE))

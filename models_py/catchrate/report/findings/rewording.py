@@ -29,7 +29,7 @@ def finding(message: str, names: Names, study: Study) -> str:
     text = re.sub(r"\b[a-z]\w*(?::[a-z]\w*)+", lambda term: names.term(term[0]), text)
     text = _COVERAGE.sub(lambda match: f"{match[1]} 100%{match[2]}{float(match[3]):.0%}", text)
     text, kept = _places(text, names, study)
-    text = re.sub(r"\b(trip|vessel|cruise|station) clusters\b", r"\1s", text)
+    text = re.sub(r"\b(cruise|station) clusters\b", r"\1s", text)
     text = _KEY.sub(lambda key: f"the {names.input(key[1].split('.')[-1])}", text)
     for column in {*study.columns_used, "lat", "lon"} - {"hooks", "year", "area"}:
         if (name := names.variable(column)) not in text:
