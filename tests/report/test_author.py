@@ -198,11 +198,12 @@ def test_each_summary_covers_every_stock_and_adds_them_only_if_asked(example_run
     ) as db:
         results = Results(db, study, mask_for(db, study))
         texts = {code: summary(results, code).replace("\xa0", " ") for code in ("en", "fr", "es")}
-    assert "northern catch averaged 15.0 t a year and was highest in 2022, the last year, at 22.0 t" in texts["en"]
-    assert "The southern catch averaged 1,500 t" in texts["en"]
-    assert "La prise (Sud) a été en moyenne de 1 500 t" in texts["fr"]
-    assert "La captura (norte) fue en promedio de 15,0 t" in texts["es"]
-    assert ("The total catch" in texts["en"]) == added
+    assert "Over 2011–2022, the northern catch" in texts["en"]
+    assert "northern catch averaged 16.5 t a year and was highest in 2022, the last year, at 22.0 t" in texts["en"]
+    assert "the southern catch averaged 1,650 t" in texts["en"]
+    assert "la prise (Sud) a été en moyenne de 1 650 t" in texts["fr"]
+    assert "la captura (norte) fue en promedio de 16,5 t" in texts["es"]
+    assert ("the total catch" in texts["en"]) == added
     figures = {code: set(re.findall(r"\d+", re.sub(r"(?<=\d)[., ](?=\d)", "", text))) for code, text in texts.items()}
     assert figures["en"] == figures["fr"] == figures["es"]
 

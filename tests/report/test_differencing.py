@@ -98,3 +98,18 @@ def test_an_index_that_the_catch_is_raised_from_is_withheld_beside_a_thin_areas(
         own = study | {"catch": {"estimates": {"it": method}}}
         results = reported(Marts(own, sets=sets, logbook=sets.drop(columns="vessel")).db, own)
         assert results.disclosure.withheld.analyses == {f"m_{area}" for area in hidden}
+
+
+def test_a_thin_areas_series_cannot_be_had_from_the_index_and_the_other_areas_or_from_the_coefficients():
+    study = {
+        "inputs": {"sets": "s"},
+        "areas": {"A": "lat = 0", "B": "lat = 1", "C": "lat = 2"},
+        "bootstrap": {"replicates": 0},
+        "analyses": {"m": {"family": "poisson", "formula": "year * area", "index": "marginal", "index_by": "area"}},
+    }
+    results = results_of(study, {"sets": fleet(lat=[0, 1, 1, 1, *[2] * 8])})
+    assert set(results.table("cpue_index_by").dropna(subset="standardized")["level"]) == {"C"}
+    assert results.table("coefficients")["estimate"].isna().all()
+    allowed = reported(results.db, study | {"paper": {"share": {"thin_series": True}}})
+    assert set(allowed.table("cpue_index_by").dropna(subset="standardized")["level"]) == {"B", "C"}
+    assert allowed.table("coefficients")["estimate"].notna().all()

@@ -5,7 +5,7 @@ register knows which vessel that is, and so would know its catch rate and its la
 """
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
 
@@ -15,14 +15,17 @@ _LEVEL = re.compile(r"\[.*?\](?=:|$)", re.S)
 
 
 def shared_coefficients(
-    rows: pd.DataFrame, effects: pd.DataFrame, labelled: Collection[str], thin: Collection[str]
+    rows: pd.DataFrame, effects: pd.DataFrame, labelled: Collection[str], thin: Mapping[str, Sequence[set[str]]]
 ) -> pd.DataFrame:
-    """A `labelled` category has a row for every level, from `effects`. The `thin` analyses have a withheld year."""
+    """A `labelled` category has a row for every level, from `effects`.
+
+    `thin` has, for each analysis, the sets of variables whose terms would give a withheld year's or stratum's rate.
+    """
     pieces = [rows[:0]]
     for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
         variables = own["term"].map(_variables)
-        private = {*labelled, *(["year"] if analysis in thin else [])}
-        terms = {term for term in variables if term & private}
+        private = [*({name} for name in labelled), *thin.get(str(analysis), ())]
+        terms = {term for term in variables if any(names <= term for names in private)}
         of_labels = variables.map(lambda term: not term.isdisjoint(labelled)).astype(bool)
         # A term that a private one contains, the intercept too, is that of the private one's reference level.
         blank = variables.map(lambda term, terms=terms: any(term <= other for other in terms)).astype(bool)

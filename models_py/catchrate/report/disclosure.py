@@ -49,7 +49,7 @@ class Disclosure:
             return self._at_round_values(rows)
         if rule.by == "term":
             effects = self._query("from results.effects")
-            return shared_coefficients(rows, effects, self._labelled, self.withheld.index_years)
+            return shared_coefficients(rows, effects, self._labelled, self.withheld.terms)
         if rule.by is None and rule.series != "catch":
             return rows
         thin, of_series = self._thin_rows(rows, rule), self._of_thin_series(rows, rule)
@@ -122,7 +122,7 @@ class Disclosure:
             shown = self._query(
                 "select analysis, category, level, year from reporting.level_vessels where not withheld"
             )
-            return ~_among(rows[["analysis", "by", "level", "year"]], _keys(shown))
+            return ~_among(rows[["analysis", "by", "level", "year"]], _keys(shown) - self.withheld.levels_beside)
         if rule.by == "catch_level":
             thin = self._query("select category, level, year from reporting.catch_levels where withheld")
             return _among(rows[["by", "level", "year"]], _keys(thin))

@@ -15,7 +15,7 @@ from catchrate.warehouse.database import FILE_NAME, connect_read_only
 
 _QUERIES = {
     "index": "select analysis, year, unit, standardized, lower, upper from results.cpue_index where standardized >= 0",
-    "fits": "select analysis, family, formula, binomial_formula from results.fits where status = 'ok'",
+    "fits": "from results.fits where status = 'ok'",
     "catches": "select estimate, region, year, number, tonnes from results.catch_estimates",
     "effort": "select input, year, sets, hooks, catch from results.effort_by_region where region = 'all'",
 }

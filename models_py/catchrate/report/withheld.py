@@ -64,6 +64,38 @@ class Withheld:
         return {name for name, hidden in self.index_years.items() if len(hidden) == years[name]}
 
     @cached_property
+    def levels_beside(self) -> set[tuple[str, str, str, int]]:
+        """An index is a weighted sum of its levels' series. So where one is thin, the smallest other is withheld."""
+        keys, rows = ["analysis", "category", "year"], self._levels_of_series
+        beside = rows[rows.groupby(keys)["withheld"].transform("any") & ~rows["withheld"]]
+        smallest = beside.sort_values(["vessels", "level"]).drop_duplicates(keys)
+        return set(smallest[["analysis", "category", "level", "year"]].itertuples(index=False, name=None))
+
+    @cached_property
+    def terms(self) -> dict[str, list[set[str]]]:
+        """For each analysis, the variables that together give a withheld year's or stratum's catch rate."""
+        areas = self._thin_series.query("input == 'sets' and kind == 'area'")
+        thin = self._levels_of_series[self._levels_of_series["withheld"]]
+        found = {}
+        for one in self._study.planned:
+            categories = set(thin["category"][thin["analysis"] == one.name]) & set(one.analysis.index_by)
+            if areas["place"].isin(one.areas or self._study.area_names).any():
+                categories.add("area")
+            found[one.name] = [{"year"}] if one.name in self.index_years else [{"year", name} for name in categories]
+        return found
+
+    @cached_property
+    def _levels_of_series(self) -> pd.DataFrame:
+        """The rows of reporting.level_vessels, or none if thin series may be shown."""
+        if self._strata and self._names_vessels and not self._study.paper.share.thin_series:
+            return self._query("from reporting.level_vessels")
+        return pd.DataFrame(columns=["analysis", "category", "level", "year", "vessels"]).assign(withheld=False)
+
+    @cached_property
+    def _names_vessels(self) -> bool:
+        return bool(self._counted.query("input == 'sets'")["names_vessels"].any())
+
+    @cached_property
     def catch_years(self) -> set[tuple[str, str, int]]:
         """The estimate, region and year of each catch that would give the effort, catch or rate of too few vessels."""
         thin = self._thin_series[self._thin_series["kind"] == "region"]
@@ -102,7 +134,7 @@ class Withheld:
     @cached_property
     def _by_differencing(self) -> set[tuple]:
         """Each is an input, a kind of total, what names it, and its year."""
-        if self._least == 1 or not self._counted.query("input == 'sets'")["names_vessels"].any():
+        if self._least == 1 or not self._names_vessels:
             return set()
         places = dict(list(self._counted[~self._counted["withheld"]].groupby("year")))
         steps = self._query("select step, year from reporting.stage_vessels where not withheld order by step desc")

@@ -21,6 +21,7 @@ TOLD_ELSEWHERE = {  # by the ledger, the methods or the results or, if slight, b
     "has duplicates": "repeated_rows.sql",
     "invalid and left out": "judging.py",
     "and leaves out others": "lost_sets.sql",
+    "so it is taken as not reported": "lost_sets.sql",
     "cannot be decided whether the index counts it": "undecided_fish.sql",
     "so it is withheld": "privacy.py",
     "so a log-normal interval is given there": "index_notes.py",

@@ -104,11 +104,12 @@ def _models(results: Results, previous: Previous) -> Iterator[str]:
         if row.family != fit.row.family:
             found.append(f"the model is {fit.family.title} instead of {FAMILIES[row.family].title}")
         found += _terms(results, fit, row)
-        if now.index != then.index:
-            found.append(f"the index is the {KINDS[now.index]} instead of the {KINDS[then.index]}")
+        kind = getattr(row, "index_kind", then.index)  # the study's default may have been another then
+        if fit.kind != kind:
+            found.append(f"the index is the {KINDS[fit.kind]} instead of the {KINDS[kind]}")
         if (now.where, now.count) != (then.where, then.count):
             found.append("the choice of data was changed")
-        if now.index == then.index and any(getattr(now, key) != getattr(then, key) for key in _REFERENCE):
+        if fit.kind == kind and any(getattr(now, key) != getattr(then, key) for key in _REFERENCE):
             found.append("the weights or reference values were changed")
         if (now.bootstrap.cluster, now.intervals) != (then.bootstrap.cluster, then.intervals):
             found.append("the intervals are calculated differently")

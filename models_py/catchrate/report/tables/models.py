@@ -148,7 +148,9 @@ def coefficients(results: Results) -> Iterator[Table]:
             f"Each category is measured from its reference level.{left_out * bool(long.any())}"
         )
         if (rows["note"] == WITHHELD).any():
-            caption += " Those that would give the catch rate of one vessel, or of a withheld year, are not shown."
+            caption += (
+                " Those that would give the catch rate of one vessel, or of a withheld year or stratum, are not shown."
+            )
         yield Table("coefficients", caption, columns, subject=fit.name)
 
 
