@@ -1,0 +1,36 @@
+"""A study file run from its files as far as its estimates, with the project's models built without starting dbt."""
+
+from unittest.mock import patch
+
+import duckdb
+
+from catchrate import transform
+from catchrate.check import check
+from catchrate.context import Context
+from catchrate.estimate import estimate
+from catchrate.load import load
+from catchrate.reuse import NoCache
+from catchrate.workers import InProcess
+from marts import Marts
+from quick_catch import Estimated
+
+
+def estimate_from_files(study, folder):
+    db = duckdb.connect(config={"threads": 1})
+    ctx = Context(study, db, folder, folder, folder, InProcess(), NoCache())
+
+    def build(*_):
+        marts = Marts(study, db)
+        for schema in ("marts", "results", "warnings"):
+            marts.build(schema)
+        return []
+
+    load(ctx)
+    check(ctx)
+    with (
+        patch.multiple(transform.project, build=build, write_project=lambda *_: folder),
+        patch.object(transform, "describe"),
+    ):
+        transform.transform(ctx)
+    estimate(ctx)
+    return Estimated(db)

@@ -1,0 +1,136 @@
+"""How far the newcomers' series are from the truth, and which targets they miss.
+
+Fleets are independent and the figures of one fleet are not, so every mean and standard error is taken over fleets.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from truth.newcomers import Newcomer
+from truth.published import published_by
+from truth.single_fish import FIRST_OBSERVED
+
+MOST_BIAS, LEAST_HELD, MOST_REFUSED, LEAST_TOLD = 0.05, 0.9, 0.05, 0.9
+CHANCE, LEAST_FLEETS = 2, 10  # the standard errors that a narrow figure is allowed, and the fleets that show them
+OBSERVED, BACKCAST = "observed", "back-cast"
+# What is biased by its nature, and the words of the caveat that it must have.
+CAVEATS = {
+    "standardized_cpue of a fleet that changes, or is observed unevenly": "standardized_cpue|biased",
+    "back-cast of a changing stock": "back-cast",
+}
+STUDIES = {"draft": "init's draft", "random_terms": "random terms", "fields": "fields"}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One newcomer's run. `scores` has a row for each source, series, part and period."""
+
+    newcomer: Newcomer
+    scores: pd.DataFrame
+    refusals: list[str]
+
+
+def trial_of(newcomer, replicates):
+    published = published_by(newcomer, 0 if newcomer.omission else replicates)
+    rows, fishery = published.rows, newcomer.fishery
+    if rows.empty:
+        return Trial(newcomer, pd.DataFrame(), published.refusals)
+    method = rows["source"].map(published.methods).fillna("index")
+    is_index, is_early = method == "index", rows["year"] < FIRST_OBSERVED
+    is_logged = (method == "logbook") & rows["series"].isin(["catch", "removals, all_die"])
+    needs_interval = ~is_logged & ~rows["series"].str.startswith("mean")
+    natures = [
+        (method == "standardized_cpue") & (fishery.gear_shifts or not fishery.observed_evenly),
+        is_early & (method != "logbook") & any(fishery.trends),
+    ]
+    ratio = (rows["value"] / rows["truth"]).astype(float)
+    # A relative index has the mean 1, so its error is that of the change from its first third to its last.
+    third = (rows["year"] - FIRST_OBSERVED) // 2 - 1
+    rows = rows.assign(
+        study=STUDIES.get(newcomer.kind) or method,
+        method=method,
+        period=np.where(is_early, BACKCAST, OBSERVED),
+        apart=np.select(natures, list(CAVEATS), ""),
+        bias=(ratio - 1).where(~is_index, 3 * third * np.log(ratio.where(is_index))),
+        held=(1.0 * rows["truth"].between(rows["lower"], rows["upper"])).where(needs_interval),
+    )
+    keys = ["source", "study", "method", "series", "part", "period", "apart"]
+    scores = rows.groupby(keys, as_index=False)[["bias", "held"]].mean()
+    causes = [rf"\b{newcomer.omitted}\b" if newcomer.omission else CAVEATS.get(each) for each in scores["apart"]]
+    pairs = list(zip(scores["source"], causes, strict=True))
+    told = {pair: published.says(*pair) for pair in set(pairs) if pair[1]}
+    scores = scores.assign(told=[told.get(pair, np.nan) for pair in pairs], omission=newcomer.omission or "")
+    return Trial(newcomer, scores.assign(fleet=f"{newcomer.kind} {newcomer.seed}"), published.refusals)
+
+
+def summary(scores, *keys):
+    """Each figure's mean over fleets, with its standard error as bias_se and held_se."""
+    fleets = scores.astype({"told": float}).groupby([*keys, "fleet"])[["bias", "held", "told"]].mean().groupby([*keys])
+    return fleets.mean().join(fleets.sem().add_suffix("_se")).assign(fleets=fleets.size())
+
+
+def is_missed(rows, errors=0):
+    """For the rows of a summary: beyond a target, by more than this many standard errors."""
+    slack = errors * rows[["bias_se", "held_se"]].fillna(0)
+    return (rows["bias"].abs() - slack["bias_se"] > MOST_BIAS) | (rows["held"] + slack["held_se"] < LEAST_HELD)
+
+
+@dataclass(frozen=True)
+class Findings:
+    trials: list[Trial]
+
+    @property
+    def _scores(self):
+        return pd.concat([each.scores for each in self.trials], ignore_index=True)
+
+    @property
+    def sound(self):
+        """The scores of studies that hold every column that matters."""
+        return self._scores.query("apart == '' and omission == ''")
+
+    @property
+    def apart(self):
+        scores = self._scores.query("apart != '' and omission == '' and series == 'catch' and part == 'all'")
+        return summary(scores, "apart")
+
+    @property
+    def omissions(self):
+        scores = self._scores.query("apart == '' and omission != '' and series in ('catch', 'index') and part == 'all'")
+        return summary(scores[scores["period"] == OBSERVED], "omission", "method")
+
+    @property
+    def refused(self):
+        """Whether each study with nothing wrong was refused, in whole or in part."""
+        return [bool(each.refusals) for each in self.trials if not each.newcomer.omission]
+
+    def misses(self):
+        """A broad figure must meet the targets. Of the thousand narrow ones some miss by chance, which is allowed for."""
+        sound, missed = self.sound, []
+        for keys in (("series", "period"), ("study", "period")):
+            rows = summary(sound, *keys)
+            missed += _described(rows[is_missed(rows)])
+        for keys in (("series", "part", "period"), ("study", "series", "part", "period")):
+            rows = summary(sound, *keys)
+            missed += _described(rows[is_missed(rows, CHANCE) & (rows["fleets"] >= LEAST_FLEETS)])
+        missed += [f"{name}: {told:.0%} have a caveat" for name, told in self.apart["told"].items() if told < 1]
+        for (omission, method), row in self.omissions.iterrows():
+            if abs(row["bias"]) > MOST_BIAS and row["told"] < LEAST_TOLD:
+                missed.append(f"{method} without {omission}: bias {row['bias']:+.1%}, and {row['told']:.0%} are told")
+        if self.refused and np.mean(self.refused) >= MOST_REFUSED:
+            missed.append(f"{np.mean(self.refused):.0%} of the studies with nothing wrong are refused")
+        return missed
+
+
+def figure(row, name):
+    """In percent, with its standard error."""
+    sign = "+" if name == "bias" else ""
+    return "" if np.isnan(row[name]) else f"{100 * row[name]:{sign}z.1f} ± {100 * row[f'{name}_se']:.1f}"
+
+
+def _described(rows):
+    return [
+        f"{'; '.join(keys)}: bias {figure(row, 'bias')}, held {figure(row, 'held') or '-'} in {row['fleets']:.0f} fleets"
+        for keys, row in rows.iterrows()
+    ]
