@@ -1,5 +1,6 @@
 """Every series that a newcomer's study publishes, set beside the truth."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -31,31 +32,32 @@ class Published:
     rows: pd.DataFrame  # COLUMNS and `truth`. A source is an analysis or an estimate, and a part is most often a region
     warnings: pd.DataFrame
     refusals: list[str]
-    methods: dict[str, str]  # of the estimates
+    estimates: dict[str, dict]  # their keys, by name
 
     def says(self, source, pattern):
-        """Whether a warning of this source, of an analysis or of the data has the pattern, or a refusal does."""
-        others = self.warnings["subject"].isin(self.methods.keys() - {source})
-        return bool(pd.Series([*self.warnings["message"][~others], *self.refusals], dtype=str).str.contains(pattern).any())
+        """Whether the pattern is in a refusal, or in a warning of the data, of this source or of its analysis."""
+        own = {source, self.estimates.get(source, {}).get("analysis")}
+        heeded = self.warnings[~self.warnings["subject"].isin(set(self.rows["source"]) - own)]
+        return any(re.search(pattern, message) for message in (*heeded["message"], *self.refusals))
 
 
 def published_by(newcomer, replicates):
     with TemporaryDirectory() as name:
         newcomer.fishery.write(folder := Path(name))
         keys = newcomer.study(folder)
-        methods = {name: estimate["method"] for name, estimate in keys["catch"]["estimates"].items()}
+        estimates = keys["catch"]["estimates"]
         try:
             # The checks that refit a model change no series.
             done = estimate_from_files(parse_study(keys | {"checks": False}).with_replicates(replicates), folder)
         except CatchrateError as error:
             nothing = pd.DataFrame(columns=[*COLUMNS, "truth"]), pd.DataFrame(columns=["subject", "message"])
-            return Published(newcomer, *nothing, [str(error)], methods)
+            return Published(newcomer, *nothing, [str(error)], estimates)
     rows = pd.concat([*_indices(done, newcomer.fishery), _of_the_catch(done, newcomer.fishery, keys)])
     warnings = done.table("warnings")
     refusals = list(warnings["message"][warnings["stage"] == "failed"])
     if not refusals and len(empty := rows[rows["value"].isna()]):
         refusals.append("No value of {series} by {source} for {part} in {year}".format(**empty.iloc[0]))
-    return Published(newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, refusals, methods)
+    return Published(newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, refusals, estimates)
 
 
 def _indices(done, fishery):

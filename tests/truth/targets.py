@@ -37,7 +37,7 @@ def trial_of(newcomer, replicates):
     rows, fishery = published.rows, newcomer.fishery
     if rows.empty:
         return Trial(newcomer, pd.DataFrame(), published.refusals)
-    method = rows["source"].map(published.methods).fillna("index")
+    method = rows["source"].map({name: keys["method"] for name, keys in published.estimates.items()}).fillna("index")
     is_index, is_early = method == "index", rows["year"] < FIRST_OBSERVED
     is_logged = (method == "logbook") & rows["series"].isin(["catch", "removals, all_die"])
     needs_interval = ~is_logged & ~rows["series"].str.startswith("mean")
@@ -115,8 +115,9 @@ class Findings:
             rows = summary(sound, *keys)
             missed += _described(rows[is_missed(rows, CHANCE) & (rows["fleets"] >= LEAST_FLEETS)])
         missed += [f"{name}: {told:.0%} have a caveat" for name, told in self.apart["told"].items() if told < 1]
-        for (omission, method), row in self.omissions.iterrows():
-            if abs(row["bias"]) > MOST_BIAS and row["told"] < LEAST_TOLD:
+        rows = self.omissions
+        for (omission, method), row in rows[is_missed(rows.assign(held=np.nan), CHANCE)].iterrows():
+            if row["told"] < LEAST_TOLD:
                 missed.append(f"{method} without {omission}: bias {row['bias']:+.1%}, and {row['told']:.0%} are told")
         if self.refused and np.mean(self.refused) >= MOST_REFUSED:
             missed.append(f"{np.mean(self.refused):.0%} of the studies with nothing wrong are refused")
