@@ -11,7 +11,7 @@ from catchrate.simulate import Fleet, Simulation, simulate
 from quick_catch import Estimated, estimate_from_frames
 
 FLEET = Fleet(sets=8000, years=range(2011, 2019), rate=1, observer_coverage=0.2, logbook_coverage=0.8)
-COVARIATES = {"gear": "category", "trip": "category"}
+COVARIATES = {"gear": "category"}
 LOGGED = ["year", "quarter", "lat", "lon", "hooks", "catch", "gear", "vessel"]  # trips are numbered only by observers
 AREAS = {"north": "lat >= 25", "south": "true"}
 
@@ -23,7 +23,6 @@ class CatchTrial:
     estimates: Mapping[str, Mapping[str, object]]
     analyses: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
     fleet: Mapping[str, object] = field(default_factory=dict)  # changes to FLEET
-    cluster: str | None = None
     unobserved_years: int = 0  # the first ones. If there are any, only they are judged
     year_sd: float = 0  # of random changes in the stock, on the log scale
 
@@ -42,12 +41,12 @@ class CatchTrial:
         return {
             "inputs": {
                 "sets": {"path": "sets.csv", "covariates": COVARIATES},
-                "logbook": {"path": "logbook.csv", "covariates": {"gear": "category"}},
+                "logbook": {"path": "logbook.csv", "covariates": COVARIATES},
                 "coverage": {"path": "coverage.csv"},
             },
             "areas": AREAS,
             "analyses": self.analyses,
-            "bootstrap": {"replicates": 0, "seed": seed, "cluster": self.cluster},
+            "bootstrap": {"replicates": 0, "seed": seed},
             "catch": {"estimates": {**self.estimates, **wald}, "bootstrap": {"replicates": replicates}},
         }
 

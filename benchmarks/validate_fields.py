@@ -13,6 +13,7 @@ from catchrate.estimate.index_tables import index_columns
 from catchrate.estimate.indices import estimate_index
 from catchrate.estimate.space import with_defaults
 from catchrate.simulate.moving import MovingFleet, MovingStock
+from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.series import Series
 from catchrate.stats.scaling import relative
@@ -32,7 +33,7 @@ class FieldTrial:
         columns |= {name: sets[name].to_numpy(float) for name in ("lat", "lon")}
         analysis = Analysis(family="nb", formula=f"year + gear + {self.terms}", intervals="wald")
         sample = Sample(sets["catch"].to_numpy(float), sets["hooks"].to_numpy(float), columns)
-        fit = fit_analysis(analysis, with_defaults(sample, analysis))[0]
+        fit = fit_analysis(analysis, with_defaults(with_units(sample, None, columns), analysis))[0]
         found = index_columns(estimate_index(fit, analysis, InProcess(), "").yearly)
         failed = failed_checks(fit, seed)
         outcome = Outcome(

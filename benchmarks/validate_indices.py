@@ -14,6 +14,7 @@ from catchrate.estimate.index_tables import index_columns
 from catchrate.estimate.indices import estimate_index
 from catchrate.estimate.spatial_check import checks_of_space
 from catchrate.simulate import Fleet, simulate
+from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.diagnostics.series import Series
@@ -66,8 +67,9 @@ def true_index(records: Records, analysis: Analysis) -> np.ndarray:
     return index / np.mean(index)
 
 
-def failed_checks(fit: FittedModel, seed: int, cluster: str | None = None) -> list[Check]:
+def failed_checks(fit: FittedModel, seed: int) -> list[Check]:
     """With any that is left open, and warned of."""
+    cluster = fit.sample.cluster
     residuals = [residuals_of(each, fit.sample, seed, influence=False) for each in fit.components]
     checks = [*checks_of(fit, residuals, {}, seed, cluster), *checks_of_space(fit, {}, cluster)]
     return [check for check in checks if is_warning(check.check, check.passed)]
@@ -78,10 +80,9 @@ class IndexTrial:
     family: str = "nb"  # both simulated and fitted, unless `fleet` names another
     fleet: Mapping[str, object] = field(default_factory=dict)  # changes to FLEET
     analysis: Mapping[str, object] = field(default_factory=dict)  # keys of the analysis
-    cluster: str | None = None
+    cluster: str | None = None  # as a study gives it. By default most of these fleets have vessel-years
     change: Change | None = None  # to the records
     judged: tuple[int, ...] | None = None  # the years whose intervals count, if not all
-    wald_term: str | None = None  # added for the Wald interval, which allows for clusters only through the model
 
     def __call__(self, seed: int, replicates: int) -> Outcome:
         simulation = simulate(FLEET, seed, **{"family": self.family, **self.fleet})
@@ -91,25 +92,22 @@ class IndexTrial:
         )
         records = self.change(records, np.random.default_rng([seed, 1])) if self.change else records
         bootstrap = {"replicates": replicates, "seed": seed, "cluster": self.cluster}
-        keys = {"family": self.family, "formula": TRUE_TERMS, "bootstrap": bootstrap, **self.analysis}
-        analysis = Analysis(**keys)
+        analysis = Analysis(**{"family": self.family, "formula": TRUE_TERMS, "bootstrap": bootstrap, **self.analysis})
         sets, truth = records.sets, true_index(records, analysis)
         columns = {name: Category.of(sets[name].to_numpy()) for name in CATEGORIES}
         columns |= {name: sets[name].to_numpy(float) for name in NUMBERS}
         catch, hooks = (sets[name].to_numpy(float) for name in ("catch", "hooks"))
         sample = Sample(catch, hooks, columns, made_from={"area": frozenset({"lat"})})
+        sample = with_units(sample, self.cluster, columns)
 
         fit = fit_analysis(analysis, sample)[0]
-        failed = failed_checks(fit, seed, self.cluster)
+        failed = failed_checks(fit, seed)
         judged = np.isin(sample.years, self.judged or sample.years)
         warnings, estimates = [check.message for check in failed], []
 
         def held(kind: str) -> float:
-            own, model = analysis.model_copy(update={"intervals": kind}), fit
-            if kind == "wald" and self.wald_term:
-                own = Analysis(**keys | {"formula": f"{keys['formula']} + {self.wald_term}"}, intervals=kind)
-                model = fit_analysis(own, sample)[0]
-            index = estimate_index(model, own, InProcess(), "")
+            own = analysis.model_copy(update={"intervals": kind})
+            index = estimate_index(fit, own, InProcess(), "")
             found = index_columns(index.yearly)
             estimates.append(found["relative"])
             warnings.extend(notes_on(index, own))

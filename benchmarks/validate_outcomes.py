@@ -92,4 +92,6 @@ def errors(outcomes: Sequence[Outcome]) -> tuple[float, float]:
 def shortfalls_of_right_models(outcomes: Sequence[Outcome]) -> list[str]:
     held = {kind: values_of(outcomes, kind) for kind in KINDS}
     missed = [kind for kind, x in held.items() if len(x) and not RIGHT_COVERAGE[0] <= x.mean() <= RIGHT_COVERAGE[1]]
-    return missed + ["tests of fit"] * bool(values_of(outcomes, "failed_a_test").mean() >= MOST_FAILING)
+    if values_of(outcomes, "failed_a_test").mean() >= MOST_FAILING:
+        missed.append("tests of fit")
+    return missed

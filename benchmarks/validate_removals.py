@@ -15,14 +15,14 @@ BAN, MORTALITY, A, B = 2018, 0.23, 5.2432e-6, 3.1407
 UNKNOWN_FATE, UNMEASURED = 0.05, 0.2
 STUDY = {
     "inputs": {
-        "sets": {"path": "sets.csv", "covariates": {"trip": "category"}},
+        "sets": "sets.csv",
         "catches": {"path": "fish.csv", "fates": {fate: fate for fate in ("retained", "dead", "alive", "unknown")}},
         "logbook": "logbook.csv",
         "coverage": 1,
     },
     "areas": {"north": "lat >= 25", "south": "true"},
     "catch": {
-        "weight": {"a": A, "b": B, "strata": ["area"]},
+        "weight": {"a": A, "b": B},
         "post_release_mortality": {"base": MORTALITY},
         "estimates": {"ratio": {"method": "nominal_cpue"}},
     },
@@ -51,7 +51,7 @@ class RemovalsTrial:
             "logbook": simulation.logbook.drop(columns="catch"),
         }
         done = estimate_from_frames(
-            STUDY | {"bootstrap": {"replicates": replicates, "seed": seed, "cluster": "trip"}}, frames
+            STUDY | {"bootstrap": {"replicates": replicates, "seed": seed}}, frames
         )
         dead = fish[(fish["fate"] != "alive") | (rng.random(len(fish)) < MORTALITY)]
         truth = dead.assign(number=1, tonnes=A * dead["length"] ** B / 1000).groupby("year")[["number", "tonnes"]].sum()

@@ -57,7 +57,6 @@ DEEPER = {"grounds": (Ground(deep=(0.1, 0.9)),)}
 CHANGING = DEEPER | {"drift": 0.5, "lat_effect": 0.05}
 VESSELS, TURNOVER, TRIPS = {"vessel_sd": 0.4}, {"turnover": 1, "vessel_sd": 0.5}, {"trip_sd": 0.5}
 WEIGHTED = {"index": "area_weighted", "area_weights": {"A": 3, "B": 2, "C": 1}}
-BY_TRIPS = {"cluster": "trip", "wald_term": "(1|trip)"}
 RARE, THIN = {"rate": 0.03}, {"change": thin_years, "judged": (2013, 2017)}
 
 
@@ -99,44 +98,41 @@ def catch(fleets: int, bootstrapped: int, *arguments: object, **keys: object) ->
 
 GROUPS: dict[str, dict[str, Scenario]] = {
     "right": {
-        "poisson": Scenario(IndexTrial("poisson", CHANGING), 60, 30),
+        "poisson": Scenario(IndexTrial("poisson", CHANGING), 60, 40),
         "nb": Scenario(IndexTrial("nb", CHANGING), 60, 40),
-        "zip": Scenario(IndexTrial("zip", CHANGING), 40, 15),
-        "zinb": Scenario(IndexTrial("zinb", CHANGING), 60, 15),
-        "delta_lognormal": Scenario(IndexTrial("delta_lognormal", CHANGING), 60, 25),
-        "delta_gamma": Scenario(IndexTrial("delta_gamma", CHANGING), 60, 25),
-        "tweedie": Scenario(IndexTrial("tweedie", CHANGING), 40, 10),
-        "nb_by_trips": Scenario(IndexTrial("nb", CHANGING, cluster="trip"), 30, 30),
-        "turnover_fixed": Scenario(IndexTrial("nb", TURNOVER, terms("vessel")), 40, 15),
-        "replacement_fixed": Scenario(IndexTrial("nb", {"rate": 6}, terms("vessel"), change=replacement), 40, 10),
-        **{name: Scenario(trial, 40, 15) for name, trial in kinds("", CHANGING).items()},
-        "random_vessels": Scenario(IndexTrial("nb", CHANGING | VESSELS, terms("(1|vessel)")), 40, 6),
-        "random_vessels_delta": Scenario(IndexTrial("delta_lognormal", VESSELS, terms("(1|vessel)")), 30, 3),
-        "random_trips": Scenario(IndexTrial("nb", TRIPS, terms("(1|trip)"), "trip"), 40, 6),
-        "random_year_by_area": Scenario(IndexTrial("nb", {"rate": 4}, terms("(1|year:area)"), change=own_years), 40, 4),
-        **{name: Scenario(trial, 25, 3) for name, trial in kinds("_random", CHANGING | VESSELS, "(1|vessel)").items()},
+        "zip": Scenario(IndexTrial("zip", CHANGING), 40, 40),
+        "zinb": Scenario(IndexTrial("zinb", CHANGING), 60, 40),
+        "delta_lognormal": Scenario(IndexTrial("delta_lognormal", CHANGING), 60, 40),
+        "delta_gamma": Scenario(IndexTrial("delta_gamma", CHANGING), 60, 40),
+        "tweedie": Scenario(IndexTrial("tweedie", CHANGING), 40, 40),
+        "nb_by_trips": Scenario(IndexTrial("nb", CHANGING, cluster="trip"), 40, 40),
+        "nb_by_sets": Scenario(IndexTrial("nb", CHANGING, cluster="none"), 40, 40),
+        "turnover_fixed": Scenario(IndexTrial("nb", TURNOVER, terms("vessel")), 40, 40),
+        "replacement_fixed": Scenario(IndexTrial("nb", {"rate": 6}, terms("vessel"), change=replacement), 40, 40),
+        **{name: Scenario(trial, 40, 40) for name, trial in kinds("", CHANGING).items()},
+        "random_vessels": Scenario(IndexTrial("nb", CHANGING | VESSELS, terms("(1|vessel)")), 40, 15),
+        "random_vessels_delta": Scenario(IndexTrial("delta_lognormal", VESSELS, terms("(1|vessel)")), 40, 15),
+        "random_trips": Scenario(IndexTrial("nb", TRIPS, terms("(1|trip)")), 40, 15),
+        "random_year_by_area": Scenario(IndexTrial("nb", {"rate": 4}, terms("(1|year:area)"), change=own_years), 40, 15),
+        **{name: Scenario(trial, 40, 15) for name, trial in kinds("_random", CHANGING | VESSELS, "(1|vessel)").items()},
     },
     "awkward": {
-        "thin_years": Scenario(IndexTrial(**THIN), 80, 40),
-        "thin_years_by_trips": Scenario(IndexTrial("nb", TRIPS, **BY_TRIPS, **THIN), 60, 60),
-        "rare_nb": Scenario(IndexTrial("nb", RARE), 60, 25),
-        "rare_zinb": Scenario(IndexTrial("zinb", RARE), 40, 12, cause="π runs|several maxima"),
-        "rare_delta": Scenario(IndexTrial("delta_lognormal", RARE | {"zeros": 0.93}), 60, 25),
+        "thin_years": Scenario(IndexTrial(**THIN), 100, 100),
+        "thin_years_by_trips": Scenario(IndexTrial("nb", TRIPS, **THIN), 150, 150),
+        "rare_nb": Scenario(IndexTrial("nb", RARE), 60, 60),
+        "rare_zinb": Scenario(IndexTrial("zinb", RARE), 40, 30, cause="π runs|several maxima"),
+        "rare_delta": Scenario(IndexTrial("delta_lognormal", RARE | {"zeros": 0.93}), 60, 60),
         "8_vessels": Scenario(IndexTrial("nb", VESSELS | {"vessels": 8}, terms("vessel"), "vessel"), 30, 30),
-        **{
-            f"{trips}_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 100 * trips}, **BY_TRIPS), 50, 50)
-            for trips in (5, 10, 20)
-        },
+        **{f"{n}_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 100 * n}), 80, 80) for n in (5, 10, 20)},
+        "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 60, 60, cause="vary more"),
     },
     "catch": {
-        "sets": catch(25, 25, BY_STRATA | BY_MODELS, models()),
-        "trips_by_strata": catch(30, 30, {"nominal_cpue": NOMINAL}, {}, TRIPS, "trip"),
-        "trips": catch(16, 5, BY_MODELS, models("(1|trip)"), TRIPS, "trip"),
-        "vessels": catch(20, 6, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
-        "rare": catch(25, 25, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), {"rate": 0.04}),
-        "back_cast": catch(
-            30, 30, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, None, 3, 0.2
-        ),
+        "sets": catch(50, 50, BY_STRATA | BY_MODELS, models()),
+        "trips_by_strata": catch(80, 80, {"nominal_cpue": NOMINAL}, {}, TRIPS),
+        "trips": catch(80, 40, BY_MODELS, models("(1|trip)"), TRIPS),
+        "vessels": catch(40, 25, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
+        "rare": catch(40, 40, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), {"rate": 0.04}),
+        "back_cast": catch(60, 60, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, 3, 0.2),
         "removals": Scenario(RemovalsTrial(), 40, 40, "catch"),
     },
     "fields": {
@@ -158,8 +154,6 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
         "contraction_ignored": Scenario(FieldTrial("lat"), 30, 0, cause="spatial pattern"),
         "saturation": Scenario(IndexTrial("nb", {"rate": 4}, change=saturation), 30, 0, cause="follow effort"),
-        "trips_ignored": Scenario(IndexTrial("nb", TRIPS, cluster="trip"), 30, 0, cause="one trip as independent"),
-        "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 30, 0, cause="vary more"),
     },
     "hidden": {
         "creep": Scenario(IndexTrial(change=creep), 20, 0),
