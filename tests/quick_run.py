@@ -21,7 +21,7 @@ def estimate_from_files(study, folder):
 
     def build(*_):
         marts = Marts(study, db)
-        for schema in ("marts", "results", "warnings"):
+        for schema in ("marts", "results", "warnings", "reporting"):
             marts.build(schema)
         return []
 

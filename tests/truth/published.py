@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import CatchrateError
+from catchrate.report.findings.caveats import of_the_design
+from catchrate.report.privacy import Mask
+from catchrate.report.results import Results
 from catchrate.study import parse_study
 from quick_run import estimate_from_files
 from truth.newcomers import BIN_CM, FATES, REGIONS, Newcomer
@@ -31,14 +34,15 @@ class Published:
     newcomer: Newcomer
     rows: pd.DataFrame  # COLUMNS and `truth`. A source is an analysis or an estimate, and a part is most often a region
     warnings: pd.DataFrame
+    caveats: list[str]  # the paper's own, on the catch
     refusals: list[str]
     estimates: dict[str, dict]  # their keys, by name
 
     def says(self, source, pattern):
-        """Whether the pattern is in a refusal, or in a warning of the data, of this source or of its analysis."""
+        """Whether the pattern is in a caveat, a refusal, or a warning of the data, this source or its analysis."""
         own = {source, self.estimates.get(source, {}).get("analysis")}
         heeded = self.warnings[~self.warnings["subject"].isin(set(self.rows["source"]) - own)]
-        return any(re.search(pattern, message) for message in (*heeded["message"], *self.refusals))
+        return any(re.search(pattern, message) for message in (*heeded["message"], *self.caveats, *self.refusals))
 
 
 def published_by(newcomer, replicates):
@@ -47,17 +51,17 @@ def published_by(newcomer, replicates):
         keys = newcomer.study(folder)
         estimates = keys["catch"]["estimates"]
         try:
-            # The checks that refit a model change no series.
-            done = estimate_from_files(parse_study(keys | {"checks": False}).with_replicates(replicates), folder)
+            study = parse_study(keys | {"checks": False}).with_replicates(replicates)  # checks change no series
+            done = estimate_from_files(study, folder)
         except CatchrateError as error:
             nothing = pd.DataFrame(columns=[*COLUMNS, "truth"]), pd.DataFrame(columns=["subject", "message"])
-            return Published(newcomer, *nothing, [str(error)], estimates)
+            return Published(newcomer, *nothing, [], [str(error)], estimates)
     rows = pd.concat([*_indices(done, newcomer.fishery), _of_the_catch(done, newcomer.fishery, keys)])
-    warnings = done.table("warnings")
+    warnings, caveats = done.table("warnings"), of_the_design(Results(done.db, study, Mask({})))
     refusals = list(warnings["message"][warnings["stage"] == "failed"])
     if not refusals and len(empty := rows[rows["value"].isna()]):
         refusals.append("No value of {series} by {source} for {part} in {year}".format(**empty.iloc[0]))
-    return Published(newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, refusals, estimates)
+    return Published(newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, caveats, refusals, estimates)
 
 
 def _indices(done, fishery):

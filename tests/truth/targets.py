@@ -17,8 +17,8 @@ CHANCE, LEAST_FLEETS = 2, 10  # the standard errors that a narrow figure is allo
 OBSERVED, BACKCAST = "observed", "back-cast"
 # What is biased by its nature, and the words of the caveat that it must have.
 CAVEATS = {
-    "standardized_cpue of a fleet that changes, or is observed unevenly": "standardized_cpue|biased",
-    "back-cast of a changing stock": "back-cast",
+    "standardized_cpue of a fleet that changes, or is observed unevenly": "as if the fleet had fished alike",
+    "back-cast of a changing stock": "as abundant as in",
 }
 STUDIES = {"draft": "init's draft", "random_terms": "random terms", "fields": "fields"}
 
