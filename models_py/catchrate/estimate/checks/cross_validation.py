@@ -79,7 +79,7 @@ def _candidates(
     candidates = [Candidate("analysis", fit.model.family, lambda: fit)]
     for family in dict.fromkeys(usual if settings.families is None else settings.families):
         if family != fit.model.family:
-            variant = Variant(Sensitivity(family=family), analysis.index, None)
+            variant = Variant(Sensitivity(family=family), None)
             candidates.append(Candidate("family", family, partial(fit_changed, variant, analysis, fit)))
     if fit.model.has_field:
         plain = partial(fit_variant, fit.sample, plain_model(fit.model), fit)

@@ -30,13 +30,13 @@ from catchrate.warehouse.sql import identifier, literal
 @dataclass(frozen=True)
 class Variant:
     changes: Sensitivity
-    index: str  # its kind
     sample: Sample | str | None  # its own sets, or why it has none; None if they are the analysis's
+    index: str | None = None  # its kind, if not the analysis's
 
 
 def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Sensitivity) -> Variant:
     """Its sets are the analysis's, with those that a filter removed, and less those that lack a new covariate."""
-    return Variant(changes, changes.index_for(planned.analysis), _sets_of(db, study, planned, changes))
+    return Variant(changes, _sets_of(db, study, planned, changes), changes.index_for(planned.analysis))
 
 
 def _sets_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Sensitivity) -> Sample | str | None:
@@ -63,7 +63,7 @@ def _sets_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Se
 
 def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: FittedModel) -> Run:
     changes = variant.changes
-    recipe = Recipe(variant.index, changes.area_weights or analysis.area_weights)
+    recipe = Recipe(variant.index or changes.index or analysis.index, changes.area_weights or analysis.area_weights)
     model_changes = bool(changes.family or changes.formula or changes.binomial_formula) and not changes.without_filter
     return Run(name, partial(fit_changed, variant, analysis, fit), recipe, model_changes=model_changes)
 
