@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from scipy.sparse import csr_array
 
 from catchrate.estimate.catch.effort import FleetEffort
-from catchrate.estimate.catch.ladders import Ladder, Sources, Step
+from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.catch.request import places_among
 from catchrate.estimate.samples import Sets
 from catchrate.study.analyses import Period
@@ -93,23 +93,23 @@ def lending_years(years: np.ndarray, sampled: np.ndarray, back_cast: np.ndarray,
     return np.where(back_cast, base.first, years - reach), np.where(back_cast, base.last, years + reach)
 
 
-def steps_of_fates(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], lenders: Span) -> list[Step]:
+def steps_of_fates(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], lenders: Span) -> list[Rung]:
     """Fates change with the rules, so they borrow from other areas before other years."""
     own = (step for span in ((years, years), lenders) for step in _dropping(columns, 0, span))
     return [*own, *(step for span in _widening(lenders, sampled) for step in _dropping(columns[:1], 0, span))]
 
 
-def steps_of_sizes(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], spans: Sequence[Span]) -> list[Step]:
+def steps_of_sizes(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], spans: Sequence[Span]) -> list[Rung]:
     """Sizes differ by area, so they borrow from other years before other areas."""
     area, wider = [name for name in columns if name == "area"], list(_widening(spans[-1], sampled))
     own = (step for span in spans for step in _dropping(columns, len(area), span))
     of_all = [*spans, *wider] if area else []
-    return [*own, *(Step(tuple(area), *span) for span in wider), *(Step((), *span) for span in of_all)]
+    return [*own, *(Rung(tuple(area), *span) for span in wider), *(Rung((), *span) for span in of_all)]
 
 
-def _dropping(columns: Sequence[str], kept: int, span: Span) -> Iterator[Step]:
+def _dropping(columns: Sequence[str], kept: int, span: Span) -> Iterator[Rung]:
     """The columns are dropped last first."""
-    return (Step(tuple(columns[:count]), *span) for count in range(len(columns), kept - 1, -1))
+    return (Rung(tuple(columns[:count]), *span) for count in range(len(columns), kept - 1, -1))
 
 
 def _widening(span: Span, sampled: np.ndarray) -> Iterator[Span]:

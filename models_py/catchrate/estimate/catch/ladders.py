@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from catchrate.estimate.catch.effort import FleetEffort
 
 
-class Step(NamedTuple):
+class Rung(NamedTuple):
     """One pool for each year and stratum: the years `first` to `last`, with its own levels of `columns`."""
 
     columns: tuple[str, ...]
@@ -36,7 +36,7 @@ class Ladder:
     sources: int
 
     @classmethod
-    def of(cls, fleet: FleetEffort, sources: Sources, steps: Sequence[Step]) -> "Ladder":
+    def of(cls, fleet: FleetEffort, sources: Sources, steps: Sequence[Rung]) -> "Ladder":
         years = np.unique(sources.years)
         place = np.searchsorted(years, sources.years)
         groups = {columns: _groups(fleet, sources, columns) for columns in {step.columns for step in steps}}

@@ -20,7 +20,7 @@ from catchrate.estimate.catch.fish import (
     steps_of_fates,
     steps_of_sizes,
 )
-from catchrate.estimate.catch.ladders import Ladder, Sources, Step
+from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.samples import Sets
 from catchrate.study import Study
 from catchrate.study.analyses import Period
@@ -132,7 +132,7 @@ def read_raising(
     lends = {part: its for part, its in lends.items() if its.any()}
 
     def pooled(
-        steps: Sequence[Step], rows_of: Mapping[str | None, pd.Series], number: str
+        steps: Sequence[Rung], rows_of: Mapping[str | None, pd.Series], number: str
     ) -> dict[str | None, PooledFish]:
         ladder, units = Ladder.of(fleet, sources, steps), rows["unit"].to_numpy()
         near = 1 if number == "fish" else len({"area", *known})
@@ -144,7 +144,7 @@ def read_raising(
     weighed = sizes = pooled(steps_of_sizes(years, sources.years, known, [own, lenders]), lends, "raised_fish")
     if weight.strata == ():
         spans = [base] if weight.by == "constant" else [own, base]
-        weighed = pooled([Step((), *span) for span in spans], dict.fromkeys(parts, rows["fish"] > 0), "fish")
+        weighed = pooled([Rung((), *span) for span in spans], dict.fromkeys(parts, rows["fish"] > 0), "fish")
     elif weight.by == "constant":
         weighed = pooled(steps_of_sizes(years, sources.years, known, [base]), lends, "raised_fish")
     classes = {part: rows["class"][its].to_numpy(int) for part, its in lends.items()}
