@@ -4,12 +4,12 @@
 title: Shortfin mako in a simulated longline fishery
 simulated: true
 species: {name: shortfin mako, scientific: Isurus oxyrinchus, code: SMA}
-bootstrap: {replicates: 500, seed: 1, cluster: trip}    # sets of one trip are alike, so draw whole trips
+bootstrap: {replicates: 500, seed: 1}   # each replicate draws whole trips or vessel-years
 
 inputs:
   sets:                                 # observers' records, from 2011
     path: observer.csv
-    covariates: {hpb: number, trip: category}           # hpb is hooks per basket
+    covariates: {hpb: number}           # hpb is hooks per basket
   logbook:                              # the fleet's effort, from 2008. It does not record sharks
     path: logbook.csv
     covariates: {hpb: number}
@@ -33,7 +33,5 @@ catch:
   coverage_species: [ALB, BET, YFT, SWO]
   weight: {a: 5.2432e-6, b: 3.1407}     # kg from fork length in cm
   estimates:
-    nominal: {method: nominal_cpue, base_years: {from: 2011, to: 2013}}
+    nominal: {method: nominal_cpue, strata: [gear], base_years: {from: 2011, to: 2013}}
     modelled: {method: model, analysis: mako, base_years: {from: 2011, to: 2013}}
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -2,14 +2,13 @@
 title: Shortfin mako in a simulated office's records
 simulated: true
 species: {name: shortfin mako, scientific: Isurus oxyrinchus}
-bootstrap: {cluster: trip}              # sets of one trip are alike, so draw whole trips
 
 inputs:
   sets:
     path: &workbook office_2024.xlsx    # & gives the file a short name, and * uses it
     sheet: Observer
     columns: {catch: Mako, lat: Latitude, lon: Longitude, trip: Trip no.}
-    covariates: {trip: category, hpb: number, sst: number}
+    covariates: {hpb: number, sst: number}
     missing: {sst: [999]}
   logbook:
     path: *workbook

@@ -32,5 +32,3 @@ catch:
   estimates:
     modelled: {method: model, analysis: tweedie}
     nominal: {method: nominal_cpue}
-
-assessment: {terminator: false}     # so that the rows can be added to those of other fleets

@@ -32,12 +32,7 @@ _RAISING = ("counts", "strata", "official_stocks", "cells", "compositions")
 
 
 def estimate(study: Study) -> dict[str, Any]:
-    # The species' names pick its rows from a long table of catches. Elsewhere they are only printed.
-    species = study.species if study.inputs.catches or study.inputs.task1 else study.species.code
-    return {name: value for name, value in study if name not in _PRESENTATION} | {
-        "species": species,
-        "catch_by": study.catch_by,
-    }
+    return {name: value for name, value in study if name not in _PRESENTATION} | {"catch_by": study.catch_by}
 
 
 def transform(study: Study) -> dict[str, Any]:
@@ -76,4 +71,5 @@ def check(study: Study) -> dict[str, Any]:
         for value in values_compared_with(text, column)
     }
     key = {name: value for name, value in transform(study).items() if name not in (*_ROW_RULES, *_RAISING, "on_grid")}
-    return key | {"read": read, "spellings": spellings}
+    modelled = bool(study.analyses), "species" in study.columns_used
+    return key | {"read": read, "spellings": spellings, "modelled": modelled}

@@ -34,7 +34,7 @@ Bootstrap:
 Period:
   from: The first year.
   to: The last year.
-Span:
+UnreportedYears:
   area: An area or a region. By default all.
   from: The first such year.
   to: The last such year.

@@ -10,7 +10,7 @@ from catchrate.study.base import Mistake, Section, ShortForm, did_you_mean
 MAX_SPANS = 500
 
 
-class Span(Section):
+class UnreportedYears(Section):
     """Years in which the species' catch was not reported. A key that is left out sets no limit."""
 
     area: str | None = None
@@ -36,13 +36,13 @@ def _as_spans(value: Any) -> Any:
 
 
 Unreported = Annotated[
-    tuple[Span, ...],
+    tuple[UnreportedYears, ...],
     Field(max_length=MAX_SPANS),
     ShortForm(_as_spans, {"anyOf": [{"const": "none"}, {"type": "object"}]}),
 ]
 
 
-def check_places(spans: tuple[Span, ...], places: Collection[str]) -> None:
+def check_places(spans: tuple[UnreportedYears, ...], places: Collection[str]) -> None:
     for i, span in enumerate(spans):
         if span.area is not None and span.area not in places:
             advice = did_you_mean(span.area, places) or f" Use one of {', '.join(places)}."
