@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from catchrate.context import Workers
 from catchrate.stats.design.connectivity import SoleLink, sole_links
@@ -62,11 +63,14 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     if sample.imputation_variance:
         errors = np.resize(np.eye(len(sample.years)) * _imputation_sd(sample), (edges[-1], len(sample.years)))
         covariance, modelled = covariance + errors @ errors.T, modelled + errors @ errors.T
+    calibrations = [each.calibration_covariance for each in indices.values() if isinstance(each, GridIndex)]
+    if is_calibrated := any(each.any() for each in calibrations):
+        covariance, modelled = covariance + block_diag(*calibrations), modelled + block_diag(*calibrations)
     linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
     series = {}
-    # Draws of the sets cannot show what a field is where no set lies.
-    at_least_wald = bool(links) or fit.model.has_field
+    # Draws of the sets cannot show what a field is where no set lies, or the error of a grid's calibration.
+    at_least_wald = bool(links) or fit.model.has_field or is_calibrated
     for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
         drawn = replicates.values[:, span] if replicates else None
         units = Units.of(sets_by_level_and_year(sample, by), len(own), sample.units)

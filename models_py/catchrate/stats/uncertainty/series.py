@@ -95,6 +95,7 @@ class SeriesUncertainty:
         return np.nan_to_num(np.maximum(self._floor(shown, standard_errors(self.covariance)) ** 2 - shown**2, 0))
 
     def _floor(self, shown: np.ndarray, wald: np.ndarray) -> np.ndarray:
+        shown = np.fmax(shown, wald) if self.at_least_wald else shown
         return np.where(self.units.thin, np.fmax(thin_floor(shown, self.units.counts), wald), np.nan)
 
     def _intervals(

@@ -102,7 +102,7 @@ def _count(clusters: Category | None, name: str | None) -> int:
     if clusters is None:
         return 0
     refuse_unnamed(clusters, name or "group")
-    return np.count_nonzero(np.bincount(clusters.codes))
+    return int(np.count_nonzero(np.bincount(clusters.codes)))
 
 
 def _gradients(quantity: Quantity, values: np.ndarray) -> Iterator[tuple[Component, Gradient, Gradient | None]]:
