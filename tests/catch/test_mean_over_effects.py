@@ -90,3 +90,13 @@ def test_with_many_cells_the_reported_totals_keep_their_wald_intervals(monkeypat
     monkeypatch.setattr(model, "MOST_CELLS", 10)
     merged = run("model_backcast_ignores_model", by_wald)[0].table("catch_by", estimate="modelled")
     assert list(merged["number_cv"]) == approx(list(exact["number_cv"]), rel=1e-3)
+
+
+def test_a_back_cast_varies_as_the_stock_did_although_a_change_of_gear_hid_that(estimate):
+    rows = [(2010, "deep", 8, 400), (2010, "shallow", 32, 1), (2011, "deep", 2, 1), (2011, "shallow", 8, 400)]
+    rows = pd.DataFrame(rows, columns=["year", "gear", "catch", "sets"]).assign(area="A", hooks=1000)
+    sets, logbook = rows.loc[rows.index.repeat(100)], rows.assign(hooks=1000 * rows["sets"], catch=None)
+    logbook = pd.concat([logbook, logbook.head(1).assign(year=2009)])
+    analyses = {"it": {"family": "poisson", "formula": "year + gear", "intervals": "wald"}}
+    early = estimate({"method": "model", "analysis": "it"}, sets, logbook, analyses=analyses).totals().loc[2009]
+    assert early["number"] == approx(2000, rel=1e-5) and early["number_lower"] < 800 and early["number_upper"] > 3200

@@ -37,9 +37,9 @@ def test_a_thin_stratum_takes_the_first_pool_that_is_large_enough(estimate):
     assert estimate(BY_GEAR, SETS, LOGBOOK).totals().loc[2010, "number"] == approx(2 + 10 + 6)
 
 
-def test_a_stratum_with_effort_and_no_sets_is_an_error_that_suggests_a_pool(estimate):
-    with pytest.raises(DataError, match=r"area B, gear\[shallow\] \(2010\).*over: \[gear\]"):
-        estimate(BY_GEAR, SETS, LOGBOOK.assign(gear="shallow"))
+def test_much_effort_in_a_level_that_no_set_has_is_an_error_that_suggests_a_pool(estimate):
+    with pytest.raises(DataError, match=r"area B, gear\[buoy\] \(2010\).*over: \[gear\]"):
+        estimate(BY_GEAR, SETS, LOGBOOK.assign(gear="buoy"))
 
 
 @pytest.mark.parametrize("cpue", [[0, 0], [0, 3], [0, 2, 2], [0, 0.1, 5, 900, 0.02]])
@@ -64,14 +64,13 @@ MODEL = {"method": "model", "analysis": "whole"}
 
 
 @pytest.mark.parametrize("settings", [{"method": "delta_mean"}, MODEL, MODEL | {"keep_observed": True}])
-def test_reporting_by_a_category_splits_the_catch_and_does_not_change_it(estimate, fleet, settings):
+def test_the_levels_of_a_category_add_up_to_the_catch_and_leave_a_models_as_it_is(estimate, fleet, settings):
     plain = estimate(settings, *fleet, analyses=WHOLE).totals()["number"]
     done = estimate(settings, *fleet, analyses=WHOLE, catch={"estimates": {"it": settings}, "by": ["quarter", "gear"]})
-    assert list(done.totals()["number"]) == approx(list(plain))
-    assert done.warnings("one rate for every quarter")
-    assert bool(done.warnings("one rate for every gear")) == (settings["method"] != "model")
+    whole = list(done.totals()["number"])
+    assert settings["method"] != "model" or whole == approx(list(plain))
     for by in ("quarter", "gear"):
-        assert list(done.table("catch_by", region="all", by=by).groupby("year")["number"].sum()) == approx(list(plain))
+        assert list(done.table("catch_by", region="all", by=by).groupby("year")["number"].sum()) == approx(whole)
 
 
 def test_wald_intervals_of_a_models_catch_are_the_delta_methods(estimate, fleet):

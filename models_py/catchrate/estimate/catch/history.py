@@ -127,7 +127,11 @@ class History:
 
         The variance is that of a new year about the mean of n others, which is 1 + 1/n times that between years.
         """
-        values = self.rates.values[self.varying_years]
+        values, steady = self.rates.values[self.varying_years], self.source.steady
+        if steady is not None:
+            values = np.where(
+                np.isfinite(steady[self.varying_years]).sum(axis=0) > 1, steady[self.varying_years], values
+            )
         count = np.isfinite(values).sum(axis=0)
         deviations = np.nan_to_num(ratio(values, _mean(values)) - 1)
         squares = np.square(deviations).sum(axis=0)

@@ -40,6 +40,7 @@ class RateSource:
     borrowed: np.ndarray | bool = False  # where some or all of the effort takes the rate of other strata
     raises_logged_catch: bool = False  # in observed years, in place of rate × effort
     kept: ObservedCatch | None = None
+    steady: np.ndarray | None = None  # the base years' rates for one mix of fishing, where that is known
     unreported: np.ndarray | bool = False  # where the records that the method reads left the species out
 
 

@@ -101,8 +101,10 @@ def caveats(results: Results) -> list[str]:
         is_filled = rows["basis"].eq("filled") & rows["year"].isin(unreported)
         years = rows["year"][rows["basis"].eq("backcast") | is_filled]
         if len(years) and numbers.known(made.base_from):
+            kinds = {"back-cast": rows["basis"].eq("backcast").any(), "filled": is_filled.any()}
+            kind = listed((word for word, found in kinds.items() if found), "or")
             clauses[
-                f"the reconstructed catch of {numbers.years(years)} assumes that the stock was as abundant as in "
+                f"the {kind} catch of {numbers.years(years)} assumes that the stock was as abundant as in "
                 f"{numbers.span([made.base_from, made.base_to])}, so it is biased if the stock changed, and its "
                 "intervals do not allow for a trend"
             ].append(name)

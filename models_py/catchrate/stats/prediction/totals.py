@@ -67,6 +67,15 @@ class PredictedCatch:
     def gradients(self) -> list[np.ndarray]:
         return self._sums.gradients()
 
+    def rates_by_year(self, wider: np.ndarray) -> np.ndarray:
+        """[year that any group has, wider group]: the expected CPUE of the same rows, at the latent effects' modes."""
+        matrix, predictor = self._sums.matrix, self.fits[0].predictor
+        catch = matrix.totals(predictor, Integration(self.fits[0], matrix).variances(predictor), self._effort)
+        effort = np.add.reduceat(self._effort, matrix.starts[:-1])
+        in_group = wider[self._targets.places[0]][:, None] == np.arange(wider.max() + 1)
+        catch, effort = (np.where(self._targets.shares > 0, each, 0) @ in_group for each in (catch, effort))
+        return catch / np.where(effort > 0, effort, np.nan)
+
     def merged(self, wider: np.ndarray) -> WeightedSums:
         """The totals of wider groups, given the one that each group lies in."""
         targets = replace(self._targets, places=wider[self._targets.places], size=wider.max() + 1)

@@ -29,5 +29,6 @@ def find_rates(request: CatchRequest) -> RateEstimate:
     if not history.from_rates.any() or history.without_rate.any():
         return found
     refuse_far_below_logged(request, history)
-    cautions = (*found.cautions, *about_filters(request), *about_omitted_columns(request, found, history))
-    return replace(found, cautions=cautions)
+    # A named index has a caveat of its own, and a level that the sets' mix does not explain.
+    omitted = () if request.estimate.index else about_omitted_columns(request, found, history)
+    return replace(found, cautions=(*found.cautions, *about_filters(request), *omitted))

@@ -54,9 +54,10 @@ def find(request: CatchRequest) -> RateEstimate:
     columns, borrowed = AREA if by_area else (), prediction.cells_of(~prediction.in_own_year)
     fitted, count = np.zeros(len(sets.sample)), len(fit.sample)
     fitted[own] = estimate(PredictedCatch(fit, logbook.as_logged(), fit.sample.hooks, np.arange(count), count, True))
+    units = units_within(fleet, cells, fleet.groups(columns), clusters)
     return RateEstimate(
         rates,
-        RateSource(observed, units_within(fleet, cells, fleet.groups(columns), clusters), columns, borrowed, kept=kept),
+        RateSource(observed, units, columns, borrowed, kept=kept, steady=prediction.steady_rates()),
         sets,
         prediction.refit,
         prediction.moved,
@@ -93,6 +94,7 @@ class _Prediction:
         is_own = logbook.in_reach & logbook.in_years & reported.ravel()[self._row_cells]
         self.in_own_year = self._add_rows(0, logbook, is_own)
         base = among(fit.sample.years, request.estimate.base_years)[:, None] & reported[fleet.rows(fit.sample.year)]
+        self._base = base
         is_other = logbook.in_reach & ~self.in_own_year & base.any(axis=0)[self._row_cells % fleet.shape[1]]
         self.in_base_years = self._add_rows(1, logbook, is_other, base)
         if self._keeps:
@@ -145,6 +147,17 @@ class _Prediction:
             wider.append(start + own)
             start += count
         return Stacked(merged), np.concatenate(wider)
+
+    def steady_rates(self) -> np.ndarray | None:
+        """By year and stratum, the rate of its area's other rows in each base year. It changes with the stock alone."""
+        if 1 not in self._parts:
+            return None
+        fleet, (cells, part) = self._fleet, self._parts[1]
+        area, strata = fleet.strata["area"].codes, cells % fleet.shape[1]
+        by_area = np.full((len(fleet.years), len(fleet.areas)), np.nan)
+        years = fleet.rows(self._fit.sample.year)[self._base[:, strata].any(axis=1)]
+        by_area[years, : area[strata].max() + 1] = part.rates_by_year(area[strata])
+        return by_area[:, area]
 
     def cells_of(self, rows: np.ndarray) -> np.ndarray:
         return self._fleet.total(self._row_cells, rows) > 0
