@@ -134,7 +134,9 @@ def _independent_steps(errors: np.ndarray) -> Iterator[np.ndarray]:
 
 def _about_modelled(fleet: FleetEffort, cells: np.ndarray, strata: Sequence[str]) -> Iterator[str]:
     if (effort := fleet.effort[:, cells.any(axis=0)].sum()) > 0:
-        named = listing(list(dict.fromkeys(fleet.label(each, strata) for each in np.flatnonzero(cells.any(axis=0)))))
+        named = listing(
+            list(dict.fromkeys(fleet.label(int(each), strata) for each in np.flatnonzero(cells.any(axis=0))))
+        )
         yield (
             f"{effort / fleet.effort.sum():.1%} of the effort is in strata with no sets in the base years: {named}. "
             "Each takes the rate of its year and area, times the effects that its levels have elsewhere."
