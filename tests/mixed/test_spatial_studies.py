@@ -21,6 +21,7 @@ def estimated(frames, formula=FORMULA, analysis=None, **keys):
         "inputs": {name: {"path": f"{name}.csv"} for name in frames},
         "areas": {"a": "lat >= 20", "b": "lat < 20"},
         "derived": {"north": {"category": "area = 'a'"}, "from_20": {"number": "abs(lat - 20)"}},
+        "bootstrap": {"cluster": "none"},  # the simulated sets are independent, and their vessels few
         "analyses": {"it": {"family": "nb", "formula": formula, **(analysis or {})}},
     }
     return estimate_from_frames(study | keys, frames)
