@@ -24,6 +24,7 @@ from catchrate.workers import InProcess
 
 FLEET = Fleet(rate=2)  # 2,000 sets in 10 years, by 20 vessels on trips of 10 sets
 TRUE_TERMS = "year + quarter + gear + lat"
+SEA_KM2 = {"A": 4.8e6, "B": 4.5e6, "C": 4e6}
 CATEGORIES, NUMBERS = ("year", "quarter", "month", "area", "gear", "vessel", "trip"), ("lat", "lon", "sst")
 
 
@@ -55,10 +56,9 @@ def with_areas(sets: pd.DataFrame) -> pd.DataFrame:
 def true_index(records: Records, analysis: Analysis) -> np.ndarray:
     """Relative. The fitted kinds are set beside what they estimate: the expected catch of each year's own sets."""
     stock, sets, place = records.stock, records.sets, records.place
-    if analysis.area_weights:
-        index = sum(
-            weight * stock[:, sets["area"] == area].mean(axis=1) for area, weight in analysis.area_weights.items()
-        )
+    if analysis.index == "area_weighted":
+        weights = analysis.area_weights or SEA_KM2
+        index = sum(weight * stock[:, sets["area"] == area].mean(axis=1) for area, weight in weights.items())
     elif analysis.index.startswith("fitted"):
         catch = np.bincount(place, stock[place, np.arange(len(sets))] * sets["hooks"])
         index = catch / np.bincount(place, sets["hooks"] if analysis.index == "fitted" else None)
@@ -97,7 +97,7 @@ class IndexTrial:
         columns = {name: Category.of(sets[name].to_numpy()) for name in CATEGORIES}
         columns |= {name: sets[name].to_numpy(float) for name in NUMBERS}
         catch, hooks = (sets[name].to_numpy(float) for name in ("catch", "hooks"))
-        sample = Sample(catch, hooks, columns, made_from={"area": frozenset({"lat"})})
+        sample = Sample(catch, hooks, columns, made_from={"area": frozenset({"lat"})}, area_km2=SEA_KM2)
         sample = with_units(sample, self.cluster, columns)
 
         fit = fit_analysis(analysis, sample)[0]

@@ -50,9 +50,7 @@ class RemovalsTrial:
             "catches": catches.drop(columns="year"),
             "logbook": simulation.logbook.drop(columns="catch"),
         }
-        done = estimate_from_frames(
-            STUDY | {"bootstrap": {"replicates": replicates, "seed": seed}}, frames
-        )
+        done = estimate_from_frames(STUDY | {"bootstrap": {"replicates": replicates, "seed": seed}}, frames)
         dead = fish[(fish["fate"] != "alive") | (rng.random(len(fish)) < MORTALITY)]
         truth = dead.assign(number=1, tonnes=A * dead["length"] ** B / 1000).groupby("year")[["number", "tonnes"]].sum()
         removals, warnings = done.table("removals", region="all"), list(done.table("warnings")["message"])

@@ -113,7 +113,9 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "random_vessels": Scenario(IndexTrial("nb", CHANGING | VESSELS, terms("(1|vessel)")), 40, 15),
         "random_vessels_delta": Scenario(IndexTrial("delta_lognormal", VESSELS, terms("(1|vessel)")), 40, 15),
         "random_trips": Scenario(IndexTrial("nb", TRIPS, terms("(1|trip)")), 40, 15),
-        "random_year_by_area": Scenario(IndexTrial("nb", {"rate": 4}, terms("(1|year:area)"), change=own_years), 40, 15),
+        "random_year_by_area": Scenario(
+            IndexTrial("nb", {"rate": 4}, terms("(1|year:area)"), change=own_years), 40, 15
+        ),
         **{name: Scenario(trial, 40, 15) for name, trial in kinds("_random", CHANGING | VESSELS, "(1|vessel)").items()},
     },
     "awkward": {

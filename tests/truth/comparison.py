@@ -2,7 +2,7 @@
 
 import traceback
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from unittest.mock import patch
 
 import numpy as np
@@ -14,6 +14,7 @@ from catchrate.estimate.analyses import analyse
 from catchrate.estimate.fits import fit_analysis
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
+from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.workers import InProcess
@@ -26,7 +27,7 @@ REPLICATES = 4
 TOLERANCE = 1e-4
 AREAS = {"A": "lat < 20", "B": "lat >= 20 and lat < 30", "C": "lat >= 30"}
 COVARIATES = dict.fromkeys(["period", "trip", "gear"], "category") | dict.fromkeys(["depth", "sst"], "number")
-READ = {"fits", "coefficients", "group_effects", "cpue_index", "catch_estimates", "catch_methods"}
+READ = {"fits", "coefficients", "group_effects", "dropped_terms", "cpue_index", "catch_estimates", "catch_methods"}
 GROUP_COLUMNS = ["part", "term", "level", "effect", "std_error", "sets"]
 
 
@@ -75,19 +76,24 @@ def keys_of(study, formulas):
     }
 
 
-def sample_of(sets):
+def as_written(study):
+    return {key: value for key, value in keys_of(study, study.formulas).items() if key not in study.unwritten}
+
+
+def sample_of(sets, cluster):
     columns = {
         name: sets[name].to_numpy() if plain.is_number(sets, name) else Category.of(sets[name].to_numpy(str))
         for name in sets.columns.drop(["catch", "hooks"])
     }
-    return Sample(sets["catch"].to_numpy(), sets["hooks"].to_numpy(), columns, made_from={"area": frozenset({"lat"})})
+    sample = Sample(sets["catch"].to_numpy(), sets["hooks"].to_numpy(), columns, made_from={"area": frozenset({"lat"})})
+    return with_units(sample, cluster, columns)
 
 
 def _tables_with_catch(study):
     """Through the dbt project's SQL, which a study with no catch is spared."""
     unit = "kg" if (study.logbook["catch"] % 1).any() else "number"
     records = {"covariates": COVARIATES, "catch_unit": unit}
-    analysis = keys_of(study, study.formulas)
+    analysis = as_written(study)
     keys = {
         "inputs": {
             "sets": {"path": "sets.csv", **records},
@@ -110,16 +116,19 @@ def _tables_with_catch(study):
 
 
 def _compare(study, verdict):
-    sample, model, expected = sample_of(study.sets), None, None
+    sample, model, expected = sample_of(study.sets, study.cluster), None, None
     try:
         tables = _tables_with_catch(study) if study.estimate else None
     except DataError as error:
         verdict.refusals.append(str(error).partition(": ")[2])
         tables = None
     if tables is None:
-        planned = Planned(name="it", source="it", analysis=Analysis(**keys_of(study, study.formulas)))
+        planned = Planned(name="it", source="it", analysis=Analysis(**as_written(study)))
         tables = analyse(planned, Sets(sample, np.arange(len(sample))), nominal_table(sample), "", InProcess())
     (row,) = tables["fits"].to_dict("records")
+    if len(dropped := tables.get("dropped_terms", ())):  # from a default zero part, which they separated
+        zero = [term for term in study.formulas["zero"] if term not in set(dropped["term"])]
+        study = replace(study, formulas=study.formulas | {"zero": zero})
 
     def report(formulas):
         if formulas == study.formulas:

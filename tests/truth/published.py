@@ -61,14 +61,18 @@ def published_by(newcomer, replicates):
     refusals = list(warnings["message"][warnings["stage"] == "failed"])
     if not refusals and len(empty := rows[rows["value"].isna()]):
         refusals.append("No value of {series} by {source} for {part} in {year}".format(**empty.iloc[0]))
-    return Published(newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, caveats, refusals, estimates)
+    return Published(
+        newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, caveats, refusals, estimates
+    )
 
 
 def _indices(done, fishery):
     """Relative ones. An area's series from `index_by` is over the mean of both areas'."""
     names = {"analysis": "source", "relative": "value", "relative_lower": "lower", "relative_upper": "upper"}
     for table in ("cpue_index", "cpue_index_by"):
-        for source, rows in done.table(table).drop(columns=["lower", "upper"]).reset_index().rename(columns=names).groupby("source"):
+        for source, rows in (
+            done.table(table).drop(columns=["lower", "upper"]).reset_index().rename(columns=names).groupby("source")
+        ):
             part = rows["level"] if "level" in rows else source.partition("local_")[2] or "all"
             rows = rows.assign(series="juvenile index" if source == "juveniles" else "index", part=part)[COLUMNS]
             truth = fishery.density(source == "juveniles").stack()[list(zip(rows["year"], rows["part"], strict=True))]

@@ -38,10 +38,12 @@ class RandomStudy:
     intervals: str | None
     estimate: dict | None  # the keys of its catch estimate
     recorded_from: int  # the logbook's first year with a catch
+    unwritten: tuple[str, ...]  # keys of the analysis that are left out, since they have their defaults
 
     def __str__(self):
         formulas = " | ".join(" + ".join(terms) or "1" for terms in self.formulas.values())
         settings = f"{self.kind}, {self.intervals or 'no'} intervals, cluster {self.cluster}, {self.estimate}"
+        settings += "".join(f", no {key}" for key in self.unwritten)
         return f"seed {self.seed}: {self.family}, {formulas}; {settings}; {len(self.sets)} sets; {self.awkward}"
 
 
@@ -58,6 +60,11 @@ def random_study(seed):
     binomial = terms if rng.random() < 0.5 else _fewer(rng, terms, keep_year=family.startswith("delta"))
     if family.startswith("zi") and rng.random() < 0.8:  # as the manual advises
         binomial = [term for term in binomial if "|" not in term]
+    fixed = [term for term in terms if "|" not in term and term != "s(sst)"]
+    is_default = {
+        "binomial_formula": len(PARTS[family]) == 2 and binomial == (fixed if family.startswith("zi") else terms),
+        "index": kind == "area_weighted" or (kind == "marginal" and "year:area" not in "".join(terms)),
+    }
     return RandomStudy(
         seed,
         sets,
@@ -68,10 +75,11 @@ def random_study(seed):
         dict(zip(PARTS[family], (terms, binomial), strict=False)),
         str(kind),
         weights,
-        rng.choice([None, "trip", "vessel"]),
+        rng.choice([None, "trip", "vessel", "none"]),
         rng.choice([None, "wald", "bootstrap"], p=[0.5, 0.35, 0.15]),
         _estimate(rng, METHODS[:-1] if kind == "fitted_per_set" else METHODS, areas) if rng.random() < 0.25 else None,
         int(rng.choice(years)),
+        tuple(key for key, holds in is_default.items() if holds),
     )
 
 
