@@ -59,6 +59,17 @@ def test_without_positions_the_weights_must_be_given():
     assert fall(catchrate.fit(sets, **keys, index="marginal").cpue_index["standardized"]) < 0
 
 
+def test_one_trend_for_areas_that_differ_fails_a_check():
+    sets, rng = two_areas(), np.random.default_rng(1)
+    alike = sets.assign(catch=rng.poisson(sets["hooks"] / 500 * 0.9 ** (sets["year"] - 2012)))
+    differing, same = (
+        catchrate.fit(each, family="nb", formula="year + area").fit_checks.set_index("check").loc["area_trends"]
+        for each in (sets, alike)
+    )
+    assert same["passed"] and not differing["passed"] and "year * area" in differing["message"]
+    assert differing["observed"] == approx(np.log(0.57 / 1.22), abs=0.3)
+
+
 def test_a_region_takes_the_weights_of_its_own_areas():
     analysis = {"family": "nb", "formula": "year * area", "by": "region", "area_weights": {"N": 1, "SW": 1, "SE": 3}}
     areas = {"N": "lat >= 30", "SW": "lon < -165", "SE": "true"}

@@ -7,10 +7,12 @@ from math import expm1, isnan, nan
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.estimate.squares import Places, sea_by_area
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.confounding import Confounded
-from catchrate.stats.design.sample import Category, Columns, Sample
+from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.diagnostics import goodness
+from catchrate.stats.diagnostics.area_trends import area_trends
 from catchrate.stats.diagnostics.audit import Audit
 from catchrate.stats.diagnostics.convergence import gradient_size, infinite_term
 from catchrate.stats.diagnostics.predictive import Predictive
@@ -46,6 +48,7 @@ def checks_of(
     yield from checks_of_maximum(fit)
     yield from checks_of_distribution(fit, residuals, seed)
     yield from checks_of_trends(fit, others, cluster)
+    yield from checks_of_areas(fit, others)
     yield from checks_of_reporting(fit, residuals[0].predictive, others)
     yield from checks_of_vessels(fit)
 
@@ -250,6 +253,33 @@ def _covariates(trends: Sequence[Trend], columns: Columns) -> Check:
         advice.append(f"Try a more flexible curve, such as s({curved[0]}).")
     finding = "; ".join(findings)
     return Check("covariates", False, " ".join([f"{finding[0].upper()}{finding[1:]}.", *advice]), len(failing), 0)
+
+
+def checks_of_areas(fit: FittedModel, others: Columns) -> Iterator[Check]:
+    """A model with one trend for all areas follows those that have most sets, which may hold little of the stock."""
+    sample, columns = fit.sample, {**others, **fit.sample.columns}
+    if "area" not in sample.columns or len((areas := sample.category("area")).levels) < 2 or len(sample.years) < 2:
+        return
+    if fit.model.has_yearly_field or any({"year", "area"} <= set(term.columns) for term in fit.model.terms):
+        return
+    found, passed = area_trends(fit), Check("area_trends", True, "The areas' trends differ in no way that matters.")
+    if not any(map(found.matters, np.eye(len(areas.levels)))):
+        yield passed
+        return
+    sea = sea_by_area(Places(*positions(columns), sample.year.codes, areas)) if {"lat", "lon"} <= set(columns) else {}
+    cpue = np.bincount(areas.codes, sample.catch) / np.bincount(areas.codes, sample.hooks)
+    stock = cpue * [sea.get(area) or (0 if sea else 1) for area in areas.levels]
+    if not stock.any() or not found.matters(weights := stock / stock.sum()):
+        yield passed
+        return
+    change = float(weights @ found.changes)
+    message = (
+        f"The areas have different trends, and the model follows those with most sets: with the areas weighted "
+        f"{'by their sea' if sea else 'equally'}, the index's last year would be about "
+        f"{abs(expm1(min(change, 5))):.0%} {'higher' if change > 0 else 'lower'} beside its first. "
+        "Write year * area in the formula."
+    )
+    yield Check("area_trends", False, message, change, 0)
 
 
 def checks_of_reporting(fit: FittedModel, predictive: Predictive, others: Columns) -> Iterator[Check]:

@@ -54,9 +54,9 @@ def warnings_on(check: str, runs: pd.DataFrame) -> Iterator[str]:
         if check == "without_fields" and abs(change := run.base_trend - run.trend) > MOST_CORRECTION:
             better, lower = ("better", "lower") if change < 0 else ("poorer", "higher")
             yield (
-                f"The fleet moved towards {better} grounds, and as fields allow for most but not all of such a move, "
-                f"the true trend may be somewhat {lower} than the index's. The fields changed the trend by "
-                f"{100 * abs(change):.1f} percentage points a year. Compare it with the index over the cells that are "
+                f"The fields changed the trend by {100 * abs(change):.1f} percentage points a year, and if that is "
+                f"because the fleet moved towards {better} grounds, the true trend may be somewhat {lower} still, as "
+                "fields allow for most but not all of such a move. Compare it with the index over the cells that are "
                 "fished in most years."
             )
 

@@ -20,6 +20,7 @@ TESTS = {  # of fit. Any other is called by its own name
     "zeros": "zeros",
     "effort": "trend with effort",
     "covariates": "trends with covariates",
+    "area_trends": "a common trend in the areas",
     "reporting": "unreported catches",
     "spatial": "spatial pattern",
     "vessels": "random against fixed vessel effects",
