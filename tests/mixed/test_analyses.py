@@ -28,14 +28,14 @@ def test_vessel_effect_removes_the_bias_of_a_fleet_that_improves():
 
 def test_variance_that_goes_to_zero_is_reported_and_selection_drops_the_term():
     frame, fixed = grouped(), "year + square + (1|vessel)"
-    result = catchrate.fit(frame, family="nb", formula=f"{fixed} + (1|year:area)", replicates=3)
+    result = catchrate.fit(frame, family="nb", formula=f"{fixed} + (1|year:area)", index="marginal", replicates=3)
     without = catchrate.fit(frame, family="nb", formula=fixed)
     row = result.coefficients.set_index("term").loc["sd(year:area)"]
     assert (row["estimate"], row["note"]) == (0, "no spread")
     assert any("The variance of (1|year:area) in the count part goes to 0" in text for text in result.warnings)
     assert result.cpue_index["standardized"].to_numpy() == approx(without.cpue_index["standardized"], rel=1e-4)
     assert result.fits["aic"][0] == approx(without.fits["aic"][0] + 2, abs=1e-5)
-    chosen = catchrate.fit(frame, family="nb", formula=f"{fixed} + (1|year:area)", select="stepwise")
+    chosen = catchrate.fit(frame, family="nb", formula=f"{fixed} + (1|year:area)", index="marginal", select="stepwise")
     assert chosen.fits["formula"][0] == fixed
 
 
