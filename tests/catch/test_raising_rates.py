@@ -71,7 +71,7 @@ def test_area_rates_multiply_out_to_the_totals(estimate, settings):
 def test_numbers_become_tonnes_by_each_years_weight(estimate):
     done = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE, weights={2009: 50, 2010: 20}, bootstrap={"replicates": 30})
     totals = done.totals()
-    assert totals["tonnes"].dropna().to_dict() == approx({2009: 4, 2010: 2})
+    assert totals["tonnes"].dropna().to_dict() == approx({2008: 4 * 0.035, 2009: 4, 2010: 2, 2011: 115 * 0.02})
     assert totals.loc[2010, "tonnes_upper"] == approx(totals.loc[2010, "number_upper"] * 0.02)
 
 
@@ -79,15 +79,16 @@ def test_numbers_become_tonnes_by_each_years_weight(estimate):
 def test_catch_in_weight_gives_tonnes_and_needs_a_weight_only_for_numbers(estimate, unit, tonnes):
     done = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE, weights={2010: 20}, units=(unit, unit))
     assert done.totals().loc[2010, "tonnes"] == approx(tonnes)
-    assert done.totals()["number"].dropna().to_dict() == approx({2010: tonnes * 1000 / 20})
-    assert np.isnan(done.totals(region="north").loc[2008, "number"])
+    assert list(done.totals()["number"]) == approx(list(done.totals()["tonnes"] * 1000 / 20))
+    unweighed = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE, units=(unit, unit))
+    assert unweighed.totals().loc[2010, "tonnes"] == approx(tonnes)
+    assert unweighed.totals(region="north")["number"].isna().all()
 
 
 def test_a_logbook_in_weight_is_back_cast_from_sets_in_number(estimate):
     done = estimate(REPORTED, SETS, LOGBOOK, COVERAGE, weights={2009: 50, 2010: 2}, units=("number", "kg"))
-    assert done.totals()["tonnes"].dropna().to_dict() == approx({2009: 4, 2010: 0.036, 2011: 0.016})
-    assert done.totals()["number"].dropna().to_dict() == approx({2008: 4, 2009: 80, 2010: 18})
-    assert "no mean weight for 2008, 2011" in done.table("warnings", subject="catch")["message"].item()
+    assert done.totals()["tonnes"].to_dict() == approx({2008: 4 * 0.026, 2009: 4, 2010: 0.036, 2011: 0.016})
+    assert done.totals()["number"].to_dict() == approx({2008: 4, 2009: 80, 2010: 18, 2011: 8})
 
 
 def test_an_area_that_is_partly_logged_in_weight_and_partly_filled_in_number_adds_up_in_one_unit(estimate):

@@ -158,3 +158,11 @@ def test_unreported_years_are_filled_from_the_base_years_and_lend_no_rate(estima
     of_a = [90, 120] if banned == "B" else [45, 45]
     assert list(done.totals()["number"]) == approx([90, 180, *np.add(of_a, 90)], rel=1e-5)
     assert list(done.totals()["basis"]) == ["observed", "observed", "filled", "filled"]
+
+
+def test_a_logbook_that_only_rounds_a_number_is_not_taken_to_differ_in_it(estimate):
+    rng = np.random.default_rng(0)
+    sets = pd.DataFrame({"year": 2010, "area": "A", "sst": rng.normal(21, 2, 2000), "hooks": 1000})
+    sets["catch"] = rng.poisson(10 * np.exp(-((sets["sst"] - 21) ** 2) / 8))
+    logbook = sets.assign(sst=5 * (sets["sst"] / 5).round(), catch=None)
+    assert not estimate(NOMINAL, sets, logbook).warnings()

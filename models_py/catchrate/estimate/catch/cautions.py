@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
+from catchrate.estimate.catch.effort import AREA, FleetEffort, grouped, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.stats.uncertainty.intervals import FEW_UNITS, MANY_UNITS
@@ -49,7 +49,12 @@ def _few_sets(request: CatchRequest, history: History) -> Iterator[str]:
     fleet, source = history.fleet, history.source
     thin = history.from_rates & ~history.from_mean_rate & (source.units < FEW_UNITS)
     shares = ratio((fleet.effort * thin).sum(axis=1), fleet.effort.sum(axis=1))
-    if (years := shares >= MUCH_EFFORT).any():
+    # Many thin strata make a sure total, so its own units count too, by Kish's rule.
+    groups = fleet.groups(source.columns)
+    effort = grouped(fleet.effort * (source.units > 0), groups, groups.max() + 1)
+    units = source.units[:, np.unique(groups, return_index=True)[1]]
+    worth = ratio(effort.sum(axis=1) ** 2, np.nansum(ratio(effort**2, units), axis=1))
+    if (years := (shares >= MUCH_EFFORT) & ~(worth >= 2 * FEW_UNITS)).any():
         worst = np.nanargmax(shares)
         yield (
             f"Much of the effort is raised by a rate from fewer than {FEW_UNITS} {request.units} in "

@@ -74,11 +74,15 @@ def shared_columns(request: CatchRequest, sets: Sets) -> list[str]:
 
 
 def in_classes(of_sets: Column, of_logbook: Column) -> tuple[Category, Category]:
-    """A number is cut at the sets' quantiles."""
+    """A number is cut near the sets' quantiles, but between the logbook's values, which may be rounded."""
     if isinstance(of_sets, Category):
         return of_sets, of_logbook if isinstance(of_logbook, Category) else Category.of(of_logbook)
     known = of_sets[np.isfinite(of_sets)]
     breaks = np.unique(np.quantile(known, np.arange(1, CLASSES) / CLASSES)) if len(known) else known
+    logged = np.unique(numbers_of(of_logbook))
+    if len(logged := logged[np.isfinite(logged)]) > 1:
+        between = (logged[1:] + logged[:-1]) / 2
+        breaks = np.unique(between[np.abs(between[:, None] - breaks).argmin(axis=0)])
     levels = tuple(map(str, range(len(breaks) + 1)))
     own, theirs = (
         Category(np.where(np.isnan(values), UNSEEN, np.searchsorted(breaks, values)), levels)
