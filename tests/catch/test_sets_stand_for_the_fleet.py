@@ -121,6 +121,7 @@ def test_the_catch_by_a_column_follows_its_rates_and_not_its_effort_alone(estima
     by_gear = done.table("catch_by", region="all").groupby("level")["number"].sum()
     assert by_gear["shallow"] == approx(4 * by_gear["deep"], rel=1e-4)
     assert by_gear.sum() == approx(fleet[1]["truth"].sum() * (1 if settings is NOMINAL else 1.36), rel=1e-4)
+    assert bool(done.warnings("about 36% too high")) == (settings is not NOMINAL)
 
 
 def test_a_stratum_that_was_never_sampled_takes_the_effects_of_its_levels(estimate, fleet):

@@ -1,7 +1,7 @@
 """Columns of both the sets and the logbook that an estimate does not follow, and that would change it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,7 +34,8 @@ class _Rows:
 def about_omitted_columns(request: CatchRequest, found: RateEstimate, history: History) -> Iterator[str]:
     """Of columns that are made from the same record, such as month and quarter, only one is named."""
     fleet, sample = request.fleet, found.sets.sample
-    rates, cells = np.nan_to_num(history.applied(history.rates)), fleet.cells(sample.columns)
+    # A split leaves the total as it is, so it must not hide what the total lacks.
+    rates, cells = np.nan_to_num(history.applied(replace(history.rates, split=None))), fleet.cells(sample.columns)
     raised = rates * history.from_rates * np.nan_to_num(ratio(fleet.effort, fleet.logged_effort))
     at_rates = rates.ravel()[cells] * sample.effort
     names = [name for name in shared_columns(request, found.sets) if name not in found.follows]

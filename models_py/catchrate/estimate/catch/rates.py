@@ -51,8 +51,8 @@ class RateEstimate:
     sets: Sets  # from `used_sets`
     # The rates, given how often each of `sets` was drawn. It goes to the workers, and may raise FitError.
     refit: Callable[[np.ndarray], Rates]
-    # The rates moved by STEP along each column of a square root of their Wald covariance.
-    moved: Callable[[], Iterator[Rates]]
+    # The rates moved by STEP along each column of a square root of their Wald covariance, cluster-robust or not.
+    moved: Callable[[bool], Iterator[Rates]]
     cache_key: tuple[object, ...] = ()  # all that `refit` uses besides the sets and the effort
     analyses: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
@@ -67,7 +67,7 @@ class RateEstimate:
             self,
             rates=change(self.rates, None),
             refit=lambda weights: change(refit(weights), weights),
-            moved=lambda: (change(rates, None) for rates in moved()),
+            moved=lambda clustered: (change(rates, None) for rates in moved(clustered)),
         )
 
 

@@ -90,10 +90,19 @@ class Uncertainty:
 
     @cached_property
     def _wald_variances(self) -> dict[Amount, np.ndarray]:
-        """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown."""
+        """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown.
+
+        No total's is below the model's own.
+        """
+        robust = self._variances(clustered=True)
+        if not (self.uses_wald and self.cluster):
+            return robust
+        return {amount: np.maximum(robust[amount], own) for amount, own in self._variances(clustered=False).items()}
+
+    def _variances(self, clustered: bool) -> dict[Amount, np.ndarray]:
         totals = self.totals
         variances: dict[Amount, np.ndarray] = {}
-        for rates in self.rate_estimate.moved():
+        for rates in self.rate_estimate.moved(clustered):
             for amount, (slope,) in totals.amounts((totals(rates) - totals.estimates)[None] / STEP):
                 variances[amount] = variances.get(amount, 0) + np.square(slope)
         return variances or {amount: values * np.nan for amount, (values,) in totals.amounts(totals.estimates[None])}

@@ -177,9 +177,9 @@ class _Prediction:
         weights = weights[self._places]
         return self.rates(self._refit(weights) if (weights * self._fit.sample.catch).any() else 0 * self.values)
 
-    def moved(self) -> Iterator[Rates]:
+    def moved(self, clustered: bool) -> Iterator[Rates]:
         shares = np.nan_to_num(ratio(self.values, estimate(self._reported)[self._wider]))
-        steps = steps_along(wald.joint_covariance([self._reported], [self._clusters]))
+        steps = steps_along(wald.joint_covariance([self._reported], [self._clusters if clustered else None]))
         return (self.rates(self.values + step[self._wider] * shares) for step in steps)
 
     @cached_property

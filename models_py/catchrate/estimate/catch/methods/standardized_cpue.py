@@ -38,8 +38,9 @@ def find(request: CatchRequest) -> RateEstimate:
 
     values = matrix(each.values for each in sources)
 
-    def moved() -> Iterator[Rates]:
-        covariance = wald.joint_covariance([each.quantity for each in sources], [each.clusters for each in sources])
+    def moved(clustered: bool) -> Iterator[Rates]:
+        clusters = [each.clusters if clustered else None for each in sources]
+        covariance = wald.joint_covariance([each.quantity for each in sources], clusters)
         if request.uses_wald and not np.isfinite(covariance).all():
             return  # the other areas' variances alone would give too narrow an interval
         for step in steps_along(np.nan_to_num(covariance)):

@@ -92,7 +92,7 @@ def _find(
     values, modelled = rates_of(np.ones(len(cells)))
     rates = Rates(values)
 
-    def moved() -> Iterator[Rates]:
+    def moved(clustered: bool) -> Iterator[Rates]:
         effort, catch = fleet.total(cells, sample.effort), fleet.total(cells, sample.catch)
         pooled = pools.totals(np.array([effort, catch]))
         own, usual = np.nan_to_num(ratio(pooled[1], pooled[0])), np.nan_to_num(ratio(*pooled.sum(axis=1)[::-1]))
