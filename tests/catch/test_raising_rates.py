@@ -69,9 +69,10 @@ def test_area_rates_multiply_out_to_the_totals(estimate, settings):
 
 
 def test_numbers_become_tonnes_by_each_years_weight(estimate):
-    done = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE, weights={2009: 50, 2010: 20}, bootstrap={"replicates": 30})
-    totals = done.totals()
-    assert totals["tonnes"].dropna().to_dict() == approx({2008: 4 * 0.035, 2009: 4, 2010: 2, 2011: 115 * 0.02})
+    done = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE, weights={2009: 50, 2010: 20})
+    assert done.totals()["tonnes"].to_dict() == approx({2008: 4 * 0.035, 2009: 4, 2010: 2, 2011: 115 * 0.02})
+    catch = {"estimates": {"it": NOMINAL}, "weight": {"mean_kg": 20}, "bootstrap": {"replicates": 30}}
+    totals = estimate(NOMINAL, SETS, LOGBOOK, COVERAGE, catch=catch).totals()
     assert totals.loc[2010, "tonnes_upper"] == approx(totals.loc[2010, "number_upper"] * 0.02)
 
 
