@@ -10,7 +10,7 @@ from pytest import approx
 
 import catchrate
 from catchrate.errors import DataError, FitError
-from catchrate.estimate.squares import Places, sea_by_area
+from catchrate.estimate.squares import SetPositions, sea_by_area
 from catchrate.stats.design.sample import Category
 from quick_catch import estimate_from_frames
 
@@ -40,7 +40,7 @@ def ground(name, sets, south, north, west, east, square=None):
 def sizes(*grounds, by_position=None):
     sets = pd.concat(grounds)
     area = Category.of(sets["area"].to_numpy(str))
-    return sea_by_area(Places(*(sets[name].to_numpy() for name in ("lat", "lon", "year")), area, by_position))
+    return sea_by_area(SetPositions(*(sets[name].to_numpy() for name in ("lat", "lon", "year")), area, by_position))
 
 
 def test_a_ground_in_large_squares_counts_for_its_whole_area():

@@ -7,7 +7,7 @@ from math import expm1, isnan, nan
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.estimate.squares import Places, sea_by_area
+from catchrate.estimate.squares import SetPositions, sea_by_area
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.confounding import Confounded
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
@@ -266,7 +266,11 @@ def checks_of_areas(fit: FittedModel, others: Columns) -> Iterator[Check]:
     if not any(map(found.matters, np.eye(len(areas.levels)))):
         yield passed
         return
-    sea = sea_by_area(Places(*positions(columns), sample.year.codes, areas)) if {"lat", "lon"} <= set(columns) else {}
+    sea = (
+        sea_by_area(SetPositions(*positions(columns), sample.year.codes, areas))
+        if {"lat", "lon"} <= set(columns)
+        else {}
+    )
     cpue = np.bincount(areas.codes, sample.catch) / np.bincount(areas.codes, sample.hooks)
     stock = cpue * [sea.get(area) or (0 if sea else 1) for area in areas.levels]
     if not stock.any() or not found.matters(weights := stock / stock.sum()):

@@ -37,7 +37,7 @@ def _reported_squares(
     is_centre = {shape: _is_centre(places, *shape) for shape in SHAPES}
     # Whole degrees are the centres of large squares only if nearly all of them can be, and not by one stray rounding.
     whole, of_large = (places.real % 0.5 == 0) & (places.imag % 1 == 0), np.any([is_centre[s] for s in SHAPES[2:]], 0)
-    has_large = sets[of_large].sum() >= max(0.8 * sets[whole].sum(), min(2 * THIN_SETS, len(lat)))
+    has_large = sets[of_large].sum() >= max(0.8 * sets[whole].sum(), 2 * THIN_SETS)
     found = []
     for height, width in SHAPES:
         chosen = is_centre[height, width]

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from catchrate.errors import FitError
-from catchrate.estimate.squares import FishedSquares, Places
+from catchrate.estimate.squares import FishedSquares, SetPositions
 from catchrate.stats.design.formula import Field
 from catchrate.stats.design.sample import Category, Columns, Sample, numbers_of, positions
 from catchrate.stats.design.sphere import on_sphere
@@ -112,13 +112,15 @@ def _refuse_unfished_years(fit: FittedModel, analysis: Analysis) -> None:
     for area, year in zip(*np.nonzero(~fished & (shares > 0)[:, None]), strict=True):
         others = shares * fished[:, year]
         both = np.flatnonzero((values[area] > 0) & fished[others > 0].all(axis=0) & (others @ values > 0))
-        if len(both) <= NEAR_YEARS:
+        if len(both) < 2 * NEAR_YEARS:
             continue
         nearest = np.argsort(np.abs(sample.years[both] - sample.years[year]), kind="stable")[:NEAR_YEARS]
         contrast = np.isin(np.arange(len(both)), nearest) / NEAR_YEARS - 1 / len(both)
         ratios = values[area, both] / (others @ values[:, both])
         drift, part = contrast @ np.log(ratios), shares[area] * np.exp(np.log(ratios).mean())
-        if abs(expm1(drift)) * part / (1 + part) < MOST_ERROR:
+        # Where a year of an area is one trip, only the scatter of the years can show how much trips differ.
+        line = scipy.stats.linregress(sample.years[both], np.log(ratios))
+        if abs(expm1(drift)) * part / (1 + part) < MOST_ERROR or abs(line.slope) < CRITICAL * line.stderr:
             continue
         slopes = np.zeros(fished.shape)
         slopes[:, both] = -np.outer(others, contrast / (others @ values[:, both]))
@@ -142,7 +144,9 @@ def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
     sample, (lat, lon) = fit.sample, positions(columns)
     if (placed := np.isfinite(lat + lon)).mean() < 0.5:
         return
-    squares = FishedSquares.of(Places(lat, lon, sample.year.codes, Category(np.zeros(len(sample), int), ("all",))))
+    squares = FishedSquares.of(
+        SetPositions(lat, lon, sample.year.codes, Category(np.zeros(len(sample), int), ("all",)))
+    )
     centres = scipy.spatial.KDTree(on_sphere(squares.centres.real, squares.centres.imag))
     square = centres.query(on_sphere(lat[placed], lon[placed]))[1]
     terms = [term for term in yearly if any(_is_a_place(sample, name, square, placed) for name in term.columns)]

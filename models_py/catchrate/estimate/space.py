@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError, FitError
 from catchrate.estimate.index_refusals import refuse_far_outside
-from catchrate.estimate.squares import FishedSquares, Places, fished_squares, sea_by_area
+from catchrate.estimate.squares import FishedSquares, SetPositions, fished_squares, sea_by_area
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
 from catchrate.stats.design.meshing import Positions, make_mesh
@@ -73,11 +73,11 @@ def area_sizes(db: DuckDBPyConnection, study: Study, relation: str) -> dict[str,
     return sea_by_area(_places(db, study, relation)) if has_positions else {}
 
 
-def _places(db: DuckDBPyConnection, study: Study, relation: str) -> Places:
+def _places(db: DuckDBPyConnection, study: Study, relation: str) -> SetPositions:
     found = db.sql(f"select lat, lon, year, area from {relation} where lat is not null and lon is not null").df()
     codes, areas = pd.factorize(found["area"], sort=True)
     lat, lon = (found[name].to_numpy(float) for name in ("lat", "lon"))
-    return Places(lat, lon, found["year"].to_numpy(), Category(codes, tuple(areas)), areas_go_by_position(study))
+    return SetPositions(lat, lon, found["year"].to_numpy(), Category(codes, tuple(areas)), areas_go_by_position(study))
 
 
 def mesh_of(corners: pd.DataFrame, source: str) -> Mesh:

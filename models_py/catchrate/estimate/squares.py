@@ -27,7 +27,7 @@ APART = 0.9  # the share of the sets whose nearest neighbour is in their own are
 
 
 @dataclass(frozen=True)
-class Places:
+class SetPositions:
     """Where and when some sets were made. Those with no position are passed over."""
 
     lat: np.ndarray
@@ -37,9 +37,9 @@ class Places:
     by_position: bool | None = None  # whether a position decides the area. None leaves it to be seen from the sets
 
     @property
-    def known(self) -> "Places":
+    def known(self) -> "SetPositions":
         rows = np.flatnonzero(np.isfinite(self.lat + self.lon))
-        return Places(self.lat[rows], self.lon[rows], self.year[rows], self.area[rows], self.by_position)
+        return SetPositions(self.lat[rows], self.lon[rows], self.year[rows], self.area[rows], self.by_position)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class FishedSquares:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, places: Places, degrees: float | None = None) -> "FishedSquares":
+    def of(cls, places: SetPositions, degrees: float | None = None) -> "FishedSquares":
         """Some of the places must be known."""
         sets = places.known
         degrees = degrees or square_size(sets.lat, sets.lon, len(np.unique(sets.year)))
@@ -100,13 +100,13 @@ def _holding_half(sets: np.ndarray) -> int:
 def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str, str | float]) -> Grid:
     """For sets that are in no warehouse."""
     area = sample.category("area") if "area" in sample.columns else Category(np.zeros(len(sample), int), ("all",))
-    found = FishedSquares.of(Places(*positions(sample.columns), sample.year.codes, area), degrees)
+    found = FishedSquares.of(SetPositions(*positions(sample.columns), sample.year.codes, area), degrees)
     square, codes = np.nonzero(found.km2)
     cells = {"lat": found.centres.real[square], "lon": found.centres.imag[square]}
     return found.grid({**cells, "area": Category(codes, area.levels)}, reference)
 
 
-def sea_by_area(places: Places) -> dict[str, float]:
+def sea_by_area(places: SetPositions) -> dict[str, float]:
     """Each area's sea in the squares that were fished, in km². It is empty if no set has a position."""
     if not len(places.known.lat):
         return {}
@@ -147,7 +147,7 @@ def sea_in(centres: np.ndarray, degrees: float, beyond: np.ndarray | float = 0.0
     return np.round(km2, 3), tuple(notes)
 
 
-def _beyond(sets: Places, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
+def _beyond(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
     """For each fished square, the km² of sea that it stands for outside all of them."""
     points, owners, step = surroundings(sets.lat, sets.lon, sets.year, square, centres, degrees)
     if not len(points):
@@ -160,7 +160,7 @@ def _beyond(sets: Places, square: np.ndarray, centres: np.ndarray, degrees: floa
     return np.bincount(owners, km2 * counts, len(centres))
 
 
-def _only_touched(sets: Places, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
+def _only_touched(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
     """[square, area]: those whose few sets all lie on the edge, as the rounded positions of the square next door do."""
     counts = np.zeros((2, len(centres), len(sets.area.levels)))
     on_edge = (np.round(sets.lat / degrees, 9) % 1 == 0) | (np.round(sets.lon / degrees, 9) % 1 == 0)
@@ -176,7 +176,7 @@ def _only_touched(sets: Places, square: np.ndarray, centres: np.ndarray, degrees
     return touched
 
 
-def _shares(sets: Places, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
+def _shares(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
     """[square, area]. A square is shared as its sets are or, if areas go by position, as its nearest sets divide it."""
     counts = np.zeros((len(centres), len(sets.area.levels)))
     np.add.at(counts, (square, sets.area.codes), 1)
@@ -195,7 +195,7 @@ def _shares(sets: Places, square: np.ndarray, centres: np.ndarray, degrees: floa
     return shares
 
 
-def _lie_apart(sets: Places) -> bool:
+def _lie_apart(sets: SetPositions) -> bool:
     distinct = np.unique(np.column_stack([on_sphere(sets.lat, sets.lon), sets.area.codes]), axis=0)
     neighbours = scipy.spatial.KDTree(distinct[:, :3]).query(distinct[:, :3], 2)[1]
     return bool(np.mean(np.equal(*distinct[neighbours.T, 3])) >= APART)

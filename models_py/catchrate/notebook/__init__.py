@@ -11,7 +11,7 @@ from catchrate.errors import FitError, StudyError
 from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
-from catchrate.estimate.squares import Places, sea_by_area
+from catchrate.estimate.squares import SetPositions, sea_by_area
 from catchrate.notebook.frames import in_content_order, positions_in, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.notebook.unreported import refuse_unreported
@@ -74,7 +74,7 @@ def fit(
     sample, order = in_content_order(sample, frame, cluster)
     located = {name: column[order] for name, column in positions_in(frame).items()}
     if analysis.weights_by_sea and located:
-        places = Places(*positions(located), sample.year.codes, sample.category("area"))
+        places = SetPositions(*positions(located), sample.year.codes, sample.category("area"))
         sample = replace(sample, area_km2=sea_by_area(places))
     sample = with_space(sample, analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)

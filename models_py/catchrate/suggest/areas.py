@@ -121,7 +121,7 @@ def _model(study: Study, analysis: Analysis) -> tuple[Model, list[str]]:
         elif _needs_area(study, frozenset(name.lower() for name in term.columns) - {"area"}):
             left_out[term] = f"{term} (derived from the present areas)"
     formulas = [formula.without(*left_out) for formula in analysis.formulas]
-    model = Model(analysis.family, *formulas)
+    model = Model(analysis.family, formulas[0], formulas[1])
     if "area" not in model.columns:
         with_area = Formula.of([*formulas[0].terms, _AREA])
         model = Model(analysis.family, with_area, formulas[1] if analysis.binomial_formula else with_area)
