@@ -18,7 +18,7 @@ from catchrate.workers import InProcess
 from marts import Marts
 
 NEEDED = (
-    "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets pools "
+    "sets logbook strata analysis_sets nominal_cpue mean_weights stratum_effort catch_sets "
     "counted_sets measured_fish counted_fish fate_counts grid fished_squares stg_mesh"
 )
 

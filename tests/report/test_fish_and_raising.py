@@ -140,7 +140,7 @@ def test_the_table_of_removals_adds_up_and_the_official_catch_stands_beside_the_
     assert reported.cells == ["18.0", "4.0", "–", "6.0", "–", "–"]
 
 
-@pytest.mark.parametrize("key", ["removals", "fate_shares", "lengths.measured_north", "catch_by_region"])
+@pytest.mark.parametrize("key", ["removals", "fate_shares", "lengths.caught_north", "catch_by_region"])
 def test_each_figure_of_the_fish_can_be_drawn(ban, key):
     figure = ban.exhibits[f"figure.{key}"]
     assert figure.in_paper and figure.draw(*figure.data).axes[0].has_data()

@@ -17,16 +17,6 @@ models:
       - {name: dead, description: Its catch that was discarded dead.}
       - {name: alive, description: Its catch that was released alive.}
       - {name: digest, description: "A number made from its fishes' sexes, fates and sizes, by which like sets are ordered for the bootstrap."}
-  - name: pools
-    description: The ever wider pools from which a year and stratum may take its rate. One row for each estimate with a pool, year, stratum and step.
-    columns:
-      - {name: purpose, description: rate of ESTIMATE.}
-      - {name: step, description: "The pool's place, from the narrowest at 0."}
-      - {name: first_year, description: The first year that it takes in.}
-      - {name: last_year, description: The last year that it takes in.}
-      - {name: stratum_group, description: A number that is the same for the strata of one pool.}
-      - {name: size, description: Its sets.}
-      - {name: is_chosen, description: "Whether it is the first that is large enough, or else the last."}
   - name: measured_fish
     description: "The measured fish, raised within their sets. One row for each set (or year and stratum), fate, sex and size."
     columns:

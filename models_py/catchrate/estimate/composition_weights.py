@@ -14,6 +14,7 @@ from catchrate.estimate.catch.raising import Raising, in_units, read_raising
 from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets
+from catchrate.estimate.space import area_sizes
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.study.fish import Composition
@@ -60,7 +61,8 @@ def population(
     ctx: Context, fits: Fits, composition: Composition, catches: Mapping[str, Totals], fleet: FleetEffort, sets: Sets
 ) -> Population:
     study, totals = ctx.study, None
-    columns, back_cast, base_years = AREA, np.zeros(len(fleet.years), bool), None
+    columns: tuple[str, ...] = AREA
+    back_cast, base_years = np.zeros(len(fleet.years), bool), None
     if composition.weight_by == "catch":
         assert study.catch
         name = composition.estimate or next(iter(study.catch.estimates))
@@ -75,13 +77,13 @@ def population(
         )
     if totals:
         return Population(raising, totals.parts(totals.history.rates)[:, 0], fleet, sets)
-    sizes = study.area_weights_of(composition)
-    if sizes is None and len(fleet.areas) > 1:
+    sizes = study.area_weights_of(composition) or area_sizes(ctx.db, study, "marts.sets")
+    if not sizes and len(fleet.areas) > 1:
         raise FitError(
             "Weighting by abundance needs each area's size. Give area_weights, with 1 for areas of one size."
         )
     table = _cpue(ctx, fits, composition).reindex(index=fleet.years, columns=fleet.areas).to_numpy(float)
-    by_area = np.nan_to_num(table) * [1 if sizes is None else sizes.get(area, 0) for area in fleet.areas]
+    by_area = np.nan_to_num(table) * [sizes.get(area, 0) if sizes else 1 for area in fleet.areas]
     abundance = by_area[:, fleet.strata["area"].codes] / fleet.over_area(np.ones(fleet.shape))
     shares, mean_kg = raising.estimates
     return Population(raising, in_units(shares * abundance, fleet.unit, mean_kg)[:, 0], fleet, sets)

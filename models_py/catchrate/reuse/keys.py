@@ -28,7 +28,7 @@ _ROW_RULES = (
     "unreported",
     "confirmed",
 )
-_RAISING = ("counts", "strata", "official_stocks", "cells", "compositions")
+_RAISING = ("counts", "official_stocks", "cells", "compositions")
 
 
 def estimate(study: Study) -> dict[str, Any]:
@@ -55,7 +55,6 @@ def transform(study: Study) -> dict[str, Any]:
             for each in study.planned
             if (one := each.analysis).count
         ],
-        "strata": catch and [(name, each.strata, each.pool) for name, each in catch.estimates.items()],
         "official_stocks": catch and catch.official_stocks,
         "cells": study.catch_strata,
     }

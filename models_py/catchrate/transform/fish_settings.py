@@ -1,6 +1,6 @@
 """What dbt's models of fish, fates, lengths and strata need to know of the study, as plain data."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from catchrate.stats.catalogue import FAMILIES
@@ -47,7 +47,6 @@ def fish_settings(study: Study, columns: Mapping[str, Sequence[str]]) -> dict[st
         "has_catch": bool(study.catch),
         "raises": bool(study.catch or study.length_bins),
         "strata": ["area", *study.catch_strata],
-        "pools": list(_pools(study)),
     }
 
 
@@ -62,19 +61,3 @@ def _count(study: Study, planned: Planned) -> dict[str, Any]:
         "seed": analysis.bootstrap.seed,
         "is_whole": FAMILIES[analysis.family].response == "counts",
     }
-
-
-def _pools(study: Study) -> Iterator[dict[str, Any]]:
-    """For each estimate, the ever wider pools from which a year and stratum may take its rate."""
-    for name, estimate in study.catch.estimates.items() if study.catch else ():
-        if pool := estimate.pool:
-            merged = [pool.over[:count] for count in range(len(pool.over) + 1)]
-            for step, (years, over) in enumerate([(0, ()), *((pool.years, over) for over in merged)]):
-                within = [column for column in estimate.strata if column not in over]
-                yield {
-                    "purpose": f"rate of {name}",
-                    "step": step,
-                    "years": years,
-                    "within": within,
-                    "least": pool.min_sets,
-                }

@@ -92,12 +92,12 @@ class FleetEffort:
     def by_region(self, matrix: np.ndarray) -> np.ndarray:
         return added_up(matrix, self.members)
 
-    def factor(self, unit: str, wanted: str, weight_kg: np.ndarray | None = None) -> np.ndarray:
+    def factor(self, unit: str, wanted: str) -> np.ndarray:
         """What turns a catch into another unit."""
         if unit == wanted:
             return np.ones(self.shape)
         kg = {name: np.full(self.shape, size) for name, size in KILOGRAMS.items()}
-        kg["number"] = self.weight_kg if weight_kg is None else weight_kg
+        kg["number"] = self.weight_kg
         return ratio(kg[unit], kg[wanted])
 
 

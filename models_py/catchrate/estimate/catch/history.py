@@ -103,12 +103,12 @@ class History:
             catch = self._with_observed(catch - rates.of_sets, self.source.kept, rng)
         return catch
 
-    def in_unit(self, catch: np.ndarray, unit: str, weight_kg: np.ndarray | None = None) -> np.ndarray:
+    def in_unit(self, catch: np.ndarray, unit: str) -> np.ndarray:
         """It is unknown where it needs a weight that is."""
         fleet = self.fleet
-        factor = fleet.factor(fleet.unit, unit, weight_kg)
+        factor = fleet.factor(fleet.unit, unit)
         if fleet.logged_unit != fleet.unit:
-            factor = np.where(self.logged, fleet.factor(fleet.logged_unit, unit, weight_kg), factor)
+            factor = np.where(self.logged, fleet.factor(fleet.logged_unit, unit), factor)
         return np.where((fleet.effort > 0) | (catch > 0), catch * factor, 0)
 
     def logged_in(self, unit: str) -> np.ndarray:

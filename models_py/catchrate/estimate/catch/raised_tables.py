@@ -73,5 +73,5 @@ def write_length_weight(db: DuckDBPyConnection, study: Study, catches: Mapping[s
         rows["catch_length_cm"] = db.execute(query, [name]).df().set_index("year")["cm"]
         basis = np.where(rows["fish"] >= FEW_FISH, "year", "base years")
         basis[:] = "given" if isinstance(weight.mean_kg, float) else "constant" if weight.by == "constant" else basis
-        rows["basis"] = np.where(rows["weight_kg"].notna(), basis, None)
+        rows["basis"] = pd.Series(basis, rows.index).where(rows["weight_kg"].notna())
     results.write(db, "length_weight", rows.reset_index())

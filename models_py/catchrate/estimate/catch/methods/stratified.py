@@ -8,7 +8,7 @@ from catchrate.estimate.catch.cautions import listing
 from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.catch.history import among
 from catchrate.estimate.catch.level_effects import relative_rates, unsampled
-from catchrate.estimate.catch.pools import Pools, read_pools
+from catchrate.estimate.catch.pools import Pools
 from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates, RateSource, units_within
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.stats.design.sample import Sample
@@ -56,13 +56,10 @@ def _find(
     fleet, sets, strata = request.fleet, request.used_sets(), request.estimate.strata
     sample, groups, observed = sets.sample, fleet.groups(strata), fleet.sets.sum(axis=1) > 0
     cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
-    pools = Pools.unpooled(fleet, groups)
-    if pool := request.estimate.pool:
-        pools = read_pools(request.db, fleet, f"rate of {request.name}")
+    pools = Pools.of(fleet, strata, pool := request.estimate.pool)
 
     by = [name for name in request.study.catch_by if name not in strata]
-    finer, base = fleet.groups([*strata, *by]), among(fleet.years, request.estimate.base_years)
-    in_finer = Pools.unpooled(fleet, finer)
+    in_finer, base = Pools.of(fleet, (*strata, *by)), among(fleet.years, request.estimate.base_years)
     has_own = in_finer.totals(fleet.sets[None])[0] >= max(FEW_UNITS, pool.min_sets if pool else 0)
     further = [name for name in (*strata, *by) if name != "area"]
     unknown = unsampled(fleet, strata)
