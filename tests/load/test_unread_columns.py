@@ -246,8 +246,14 @@ def test_a_drafted_catch_is_stratified_by_what_the_sets_and_the_logbook_share(tm
     sets["lat"], logbook["lat"] = np.where(sets.trip % 5, 22, 12), np.where(logbook.index % 2, 22.5, 12.5)
     study = parse_study(parse_document(drafted(tmp_path, observer=sets, logbook=logbook), "draft").data)
     estimate = study.catch.estimates["nominal"]
-    assert estimate.strata == ("area", "rig", "ground", "quarter") and estimate.pool.over[0] == "quarter"
+    assert estimate.strata == ("area", "rig", "ground", "quarter") and not estimate.pool
     assert "lat >= 20" in study.derived["ground"].expression and "rig" in study.analyses["main"].columns
+
+
+def test_a_draft_pools_its_strata_if_observers_missed_much_of_the_effort(tmp_path):
+    sets, logbook = fleet([0.7, 1, 1]), fleet([0.2] * 3).drop(columns=["catch", "trip"])
+    study = parse_study(parse_document(drafted(tmp_path, observer=sets, logbook=logbook), "draft").data)
+    assert study.catch.estimates["nominal"].pool.over == ("quarter", "rig")
 
 
 def test_a_draft_divides_hooks_per_basket_and_uses_the_fates_and_lengths_of_fish(tmp_path):

@@ -9,7 +9,7 @@ from catchrate.load.drafting.modelling import is_complete
 CLASS, GROUND = "gear_class", "ground"  # the factors that are made from numbers
 
 MOST_FACTORS = 2
-LEAST_SETS = 5  # of a stratum that keeps its own rate
+MOST_UNSEEN = 0.1  # of the effort. With less a pool removes no bias, and it makes the intervals too narrow
 LEAST_SHARE = 0.15  # of the fleet's effort, on each side of a line
 UNEVEN = 1.25  # times the coverage on the other side
 
@@ -37,8 +37,16 @@ def draft_strata(draft: Draft, sets: pd.DataFrame, logbook: pd.DataFrame) -> Non
         note = draft.settings.pop(key).note
         draft.put((*key, "method"), "nominal_cpue", note)
         draft.put((*key, "strata"), strata, "within each of these, which observers may cover unevenly")
-        pool = {"min_sets": LEAST_SETS, "years": 1, "over": strata[::-1]}
-        draft.put((*key, "pool"), pool, "where a stratum of few sets takes its rate from")
+        if (unseen := _unseen_share(sets, logbook, [name for name in strata if name in sets])) > MOST_UNSEEN:
+            pool = {"min_sets": 1, "years": 1, "over": strata[::-1]}
+            draft.guess((*key, "pool"), pool, f"{unseen:.0%} of the effort is in strata with no set in their year")
+
+
+def _unseen_share(sets: pd.DataFrame, logbook: pd.DataFrame, factors: list[str]) -> float:
+    """Of the fleet's effort in the years that have sets."""
+    fished = logbook[logbook["year"].isin(sets["year"])].groupby(["year", *factors])["hooks"].sum()
+    seen = fished.index.isin(sets.groupby(["year", *factors]).size().index)
+    return float(fished[~seen].sum() / fished.sum()) if len(fished) else 0
 
 
 def _contrast(sets: pd.DataFrame, name: str) -> float:
