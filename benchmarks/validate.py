@@ -40,8 +40,8 @@ from catchrate.errors import FitError  # noqa: E402
 SCENARIOS = {name: scenario for scenarios in GROUPS.values() for name, scenario in scenarios.items()}
 REPLICATES = 200
 HEADER = """\
-| Scenario | Fleets | Bias | Held, bootstrap | Held, Wald | Failed a test | Warned of the cause | Refused | Missed |
-|---|--:|--:|--:|--:|--:|--:|--:|---|"""
+| Scenario | Fleets | Bias | Bootstrap | Wald | Own Wald | Failed a test | Warned of the cause | Refused | Missed |
+|---|--:|--:|--:|--:|--:|--:|--:|--:|---|"""
 
 
 def outcome_of(name: str, replicates: int, number: int) -> dict[str, Outcome]:

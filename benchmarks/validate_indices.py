@@ -19,6 +19,7 @@ from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.diagnostics.series import Series
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 from catchrate.study.analyses import Analysis
 from catchrate.workers import InProcess
 
@@ -103,17 +104,22 @@ class IndexTrial:
         fit = fit_analysis(analysis, sample)[0]
         failed = failed_checks(fit, seed)
         judged = np.isin(sample.years, self.judged or sample.years)
-        warnings, estimates = [check.message for check in failed], []
+        warnings, series = [check.message for check in failed], {}
+
+        def share(yearly: SeriesUncertainty) -> float:
+            found = index_columns(yearly)
+            return share_held(*(x[judged] for x in (truth, found["relative_lower"], found["relative_upper"])))
 
         def held(kind: str) -> float:
             own = analysis.model_copy(update={"intervals": kind})
             index = estimate_index(fit, own, InProcess(), "")
-            found = index_columns(index.yearly)
-            estimates.append(found["relative"])
+            series[kind] = index.yearly
             warnings.extend(notes_on(index, own))
-            return share_held(*(x[judged] for x in (truth, found["relative_lower"], found["relative_upper"])))
+            return share(index.yearly)
 
         outcome = Outcome.with_intervals(held, replicates)
-        bias = Series(sample.years, estimates[-1]).trend - Series(sample.years, truth).trend
+        wald, single_sets = series["wald"], Units.of(sample.year.codes, len(truth), None)
+        own_wald = share(replace(wald, covariance=wald.modelled, units=single_sets))
+        bias = Series(sample.years, index_columns(wald)["relative"]).trend - Series(sample.years, truth).trend
         names = [check.check for check in failed if check.passed is not None]
-        return replace(outcome, bias=bias, warnings=warnings, failed_checks=names)
+        return replace(outcome, bias=bias, warnings=warnings, own_wald=own_wald, failed_checks=names)

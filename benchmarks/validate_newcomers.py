@@ -26,7 +26,7 @@ from validate_studies import kind_of  # noqa: E402
 from truth.newcomers import Newcomer  # noqa: E402
 from truth.targets import BACKCAST, OBSERVED, Findings, figure, summary, trial_of  # noqa: E402
 
-FLEETS = {"draft": 40, "random": 180, "random_terms": 36, "fields": 16, "omission": 30}
+FLEETS = {"draft": 30, "random": 120, "random_terms": 24, "fields": 16, "omission": 30}
 REPLICATES = 200
 
 

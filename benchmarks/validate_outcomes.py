@@ -9,11 +9,13 @@ import numpy as np
 
 from catchrate.errors import FitError
 
-KINDS = ("bootstrap", "wald")
+KINDS = ("bootstrap", "wald", "own_wald")
 MOST_BIAS = {"trend": 0.01, "catch": 0.05}  # a year, and of the total
 MOST_ERROR = 1 / 3  # with fields, as a share of that without
 LEAST_WARNED, MOST_FAILING = 0.9, 0.1
-RIGHT_COVERAGE, LEAST_COVERAGE = (0.93, 0.97), 0.9
+LEAST_COVERAGE = 0.9
+# A cluster-robust variance is never below the model's own, so it errs wide where the sets are in fact independent.
+RIGHT_COVERAGE = {"bootstrap": (0.93, 0.97), "own_wald": (0.93, 0.97), "wald": (0.95, 0.99)}
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Outcome:
     bootstrap: float = nan  # the share of the years in which that kind of 95% interval holds the truth
     wald: float = nan
     warnings: Sequence[str] = ()
+    own_wald: float = nan  # from the model's own covariance, as with cluster: none
     failed_checks: Sequence[str] | None = None  # their names; None if none was made
     refused: bool = False  # the analysis, or its bootstrap, failed and said so
     error: float = nan  # with fields: the root mean square of log(relative index ÷ truth)
@@ -78,7 +81,8 @@ def shortfalls(group: str, scenario: Scenario, outcomes: Sequence[Outcome]) -> l
     if group != "hidden" and not unbiased and not excused:
         missed.append("bias")
     if group in ("right", "awkward", "catch", "fields"):
-        missed += [kind for kind in KINDS if len(held := values_of(outcomes, kind)) and held.mean() < LEAST_COVERAGE]
+        kinds = KINDS if group == "right" else KINDS[:2]  # the model's own covariance is right only if the model is
+        missed += [kind for kind in kinds if len(held := values_of(outcomes, kind)) and held.mean() < LEAST_COVERAGE]
     if group == "fields" and not errors(outcomes)[0] < MOST_ERROR * errors(outcomes)[1]:
         missed.append("error")
     return missed
@@ -90,8 +94,8 @@ def errors(outcomes: Sequence[Outcome]) -> tuple[float, float]:
 
 
 def shortfalls_of_right_models(outcomes: Sequence[Outcome]) -> list[str]:
-    held = {kind: values_of(outcomes, kind) for kind in KINDS}
-    missed = [kind for kind, x in held.items() if len(x) and not RIGHT_COVERAGE[0] <= x.mean() <= RIGHT_COVERAGE[1]]
+    held = {kind: values.mean() for kind in KINDS if len(values := values_of(outcomes, kind))}
+    missed = [kind for kind, share in held.items() if not RIGHT_COVERAGE[kind][0] <= share <= RIGHT_COVERAGE[kind][1]]
     if values_of(outcomes, "failed_a_test").mean() >= MOST_FAILING:
         missed.append("tests of fit")
     return missed

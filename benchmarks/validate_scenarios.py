@@ -57,7 +57,7 @@ DEEPER = {"grounds": (Ground(deep=(0.1, 0.9)),)}
 CHANGING = DEEPER | {"drift": 0.5, "lat_effect": 0.05}
 VESSELS, TURNOVER, TRIPS = {"vessel_sd": 0.4}, {"turnover": 1, "vessel_sd": 0.5}, {"trip_sd": 0.5}
 WEIGHTED = {"index": "area_weighted", "area_weights": {"A": 3, "B": 2, "C": 1}}
-RARE, THIN = {"rate": 0.03}, {"change": thin_years, "judged": (2013, 2017)}
+RARE, RICH, THIN = {"rate": 0.03}, {"rate": 4}, {"change": thin_years, "judged": (2013, 2017)}
 
 
 def terms(*more: str, **keys: object) -> dict[str, object]:
@@ -113,9 +113,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "random_vessels": Scenario(IndexTrial("nb", CHANGING | VESSELS, terms("(1|vessel)")), 40, 15),
         "random_vessels_delta": Scenario(IndexTrial("delta_lognormal", VESSELS, terms("(1|vessel)")), 40, 15),
         "random_trips": Scenario(IndexTrial("nb", TRIPS, terms("(1|trip)")), 40, 15),
-        "random_year_by_area": Scenario(
-            IndexTrial("nb", {"rate": 4}, terms("(1|year:area)"), change=own_years), 40, 15
-        ),
+        "random_year_by_area": Scenario(IndexTrial("nb", RICH, terms("(1|year:area)"), change=own_years), 40, 15),
         **{name: Scenario(trial, 40, 15) for name, trial in kinds("_random", CHANGING | VESSELS, "(1|vessel)").items()},
     },
     "awkward": {
@@ -129,9 +127,9 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 60, 60, cause="vary more"),
     },
     "catch": {
-        "sets": catch(50, 50, BY_STRATA | BY_MODELS, models()),
+        "sets": catch(40, 40, BY_STRATA | BY_MODELS, models()),
         "trips_by_strata": catch(80, 80, {"nominal_cpue": NOMINAL}, {}, TRIPS),
-        "trips": catch(80, 40, BY_MODELS, models("(1|trip)"), TRIPS),
+        "trips": catch(60, 30, BY_MODELS, models("(1|trip)"), TRIPS),
         "vessels": catch(40, 25, {"model": MODEL}, models("(1|vessel)", by_area=False), VESSELS),
         "rare": catch(40, 40, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), {"rate": 0.04}),
         "back_cast": catch(60, 60, {"nominal_cpue": NOMINAL, "model": MODEL}, models(by_area=False), STEADY, 3, 0.2),
@@ -146,7 +144,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "gear_ignored": Scenario(
             IndexTrial("nb", DEEPER, {"formula": "year + quarter + lat"}), 30, 0, cause="leaves out gear"
         ),
-        "turnover_ignored": Scenario(IndexTrial("nb", TURNOVER), 30, 0, cause="leaves out vessel"),
+        "turnover_ignored": Scenario(IndexTrial("nb", TURNOVER), 100, 0, cause="leaves out vessel"),
         "turnover_random": Scenario(
             IndexTrial("nb", TURNOVER, terms("(1|vessel)")), 30, 0, cause="a change of vessels"
         ),
@@ -155,7 +153,7 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         ),
         "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
         "contraction_ignored": Scenario(FieldTrial("lat"), 30, 0, cause="spatial pattern"),
-        "saturation": Scenario(IndexTrial("nb", {"rate": 4}, change=saturation), 30, 0, cause="follow effort"),
+        "saturation": Scenario(IndexTrial("nb", RICH, change=saturation), 30, 0, cause="follow effort"),
     },
     "hidden": {
         "creep": Scenario(IndexTrial(change=creep), 20, 0),

@@ -14,7 +14,7 @@ from catchrate.report.privacy import Mask
 from catchrate.report.results import Results
 from catchrate.study import parse_study
 from quick_run import estimate_from_files
-from truth.newcomers import BIN_CM, FATES, REGIONS, Newcomer
+from truth.newcomers import BIN_CM, FATES, REGIONS
 from truth.single_fish import AREAS, FIRST_OBSERVED, YEARS
 
 # The fates that each series adds up. The two of removals are the default scenarios.
@@ -31,7 +31,6 @@ COLUMNS = ["source", "series", "part", "year", "value", "lower", "upper"]
 
 @dataclass(frozen=True)
 class Published:
-    newcomer: Newcomer
     rows: pd.DataFrame  # COLUMNS and `truth`. A source is an analysis or an estimate, and a part is most often a region
     warnings: pd.DataFrame
     caveats: list[str]  # the paper's own, on the catch
@@ -55,24 +54,21 @@ def published_by(newcomer, replicates):
             done = estimate_from_files(study, folder)
         except CatchrateError as error:
             nothing = pd.DataFrame(columns=[*COLUMNS, "truth"]), pd.DataFrame(columns=["subject", "message"])
-            return Published(newcomer, *nothing, [], [str(error)], estimates)
+            return Published(*nothing, [], [str(error)], estimates)
     rows = pd.concat([*_indices(done, newcomer.fishery), _of_the_catch(done, newcomer.fishery, keys)])
     warnings, caveats = done.table("warnings"), of_the_design(Results(done.db, study, Mask({})))
     refusals = list(warnings["message"][warnings["stage"] == "failed"])
     if not refusals and len(empty := rows[rows["value"].isna()]):
         refusals.append("No value of {series} by {source} for {part} in {year}".format(**empty.iloc[0]))
-    return Published(
-        newcomer, rows.dropna(subset="value").reset_index(drop=True), warnings, caveats, refusals, estimates
-    )
+    return Published(rows.dropna(subset="value").reset_index(drop=True), warnings, caveats, refusals, estimates)
 
 
 def _indices(done, fishery):
     """Relative ones. An area's series from `index_by` is over the mean of both areas'."""
     names = {"analysis": "source", "relative": "value", "relative_lower": "lower", "relative_upper": "upper"}
     for table in ("cpue_index", "cpue_index_by"):
-        for source, rows in (
-            done.table(table).drop(columns=["lower", "upper"]).reset_index().rename(columns=names).groupby("source")
-        ):
+        series = done.table(table).drop(columns=["lower", "upper"]).reset_index().rename(columns=names)
+        for source, rows in series.groupby("source"):
             part = rows["level"] if "level" in rows else source.partition("local_")[2] or "all"
             rows = rows.assign(series="juvenile index" if source == "juveniles" else "index", part=part)[COLUMNS]
             truth = fishery.density(source == "juveniles").stack()[list(zip(rows["year"], rows["part"], strict=True))]

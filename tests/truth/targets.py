@@ -106,7 +106,7 @@ class Findings:
         return [bool(each.refusals) for each in self.trials if not each.newcomer.omission]
 
     def misses(self):
-        """A broad figure must meet the targets. Of the thousand narrow ones some miss by chance, which is allowed for."""
+        """A broad figure must meet the targets. Of the many narrow ones some miss by chance, so they get slack."""
         sound, missed = self.sound, []
         for keys in (("series", "period"), ("study", "period")):
             rows = summary(sound, *keys)
@@ -132,6 +132,6 @@ def figure(row, name):
 
 def _described(rows):
     return [
-        f"{'; '.join(keys)}: bias {figure(row, 'bias')}, held {figure(row, 'held') or '-'} in {row['fleets']:.0f} fleets"
+        f"{'; '.join(keys)}: bias {figure(row, 'bias')}, held {figure(row, 'held') or '-'}, {row['fleets']:.0f} fleets"
         for keys, row in rows.iterrows()
     ]

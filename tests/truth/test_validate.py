@@ -37,5 +37,5 @@ def test_validation_tells_a_right_model_from_one_that_ignores_the_gear(validated
     rows = validated("--only nb gear_ignored --fleets 5 --replicates 60")
     right, wrong = rows["nb"], rows["gear_ignored"]
     assert number(wrong["Bias"]) < -2.5 < -1.5 < number(right["Bias"]) < 1.5
-    assert number(wrong["Held, Wald"]) < 75 < min(number(right["Held, Wald"]), number(right["Held, bootstrap"]))
+    assert number(wrong["Own Wald"]) < 75 < min(number(right["Own Wald"]), number(right["Bootstrap"]))
     assert number(wrong["Warned of the cause"]) == 100

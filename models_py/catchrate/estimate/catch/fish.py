@@ -9,7 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 from scipy.sparse import csr_array
 
-from catchrate.estimate.catch.effort import FleetEffort
+from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.catch.request import places_among
 from catchrate.estimate.samples import Sets
@@ -28,7 +28,7 @@ class PooledFish:
     sources: np.ndarray
     units: np.ndarray  # what a replicate draws it with: its set or, if it has none, the row itself
     amounts: np.ndarray  # [row, amount]. The first is its fish, by which a pool is large enough or not
-    near: int  # how many of the ladder's steps stay within a cell's own year and area
+    near: int  # how many of the ladder's steps come before it leaves a cell's own year or area
 
     def __call__(self, weights: np.ndarray | None = None) -> np.ndarray:
         """[amount, cell]. A replicate that drew no fish has the full data's."""
@@ -67,6 +67,27 @@ class PooledFish:
         return units, csr_array((self.amounts.ravel(), places), (self.ladder.sources * count, len(units)))
 
 
+@dataclass(frozen=True)
+class YearEffects:
+    """How a year differs from those whose fish it borrows, which no draw of their fish can show."""
+
+    loadings: np.ndarray  # [part, year, sampled year]. Times normals, they vary and covary as the sampled years do
+    borrowed: np.ndarray  # [part, year, stratum]
+
+    @classmethod
+    def of(cls, values: np.ndarray, borrowed: np.ndarray, effort: np.ndarray, alike: np.ndarray) -> "YearEffects":
+        """`alike` is [year, year]. Years are compared at one mix of strata, so that a shift of gear is no variation."""
+        sampled = alike & ~borrowed.all(axis=2)[:, None]
+        yearly, count = (np.nan_to_num(values) @ effort.sum(axis=0))[:, None] * sampled, sampled.sum(axis=2)[..., None]
+        deviations = np.nan_to_num(ratio(yearly * count, yearly.sum(axis=2, keepdims=True)) - 1) * sampled
+        return cls(deviations / np.sqrt(np.maximum(count - 1, 1)), borrowed)
+
+    def __call__(self, rng: np.random.Generator) -> np.ndarray:
+        """Log-normal factors with a mean of 1, and exactly 1 for a cell that has fish of its own."""
+        logs = self.loadings * rng.standard_normal(self.loadings.shape[1:]) - np.square(self.loadings) / 2
+        return np.where(self.borrowed, np.exp(logs.sum(axis=2))[..., None], 1)
+
+
 def read_measured(db: DuckDBPyConnection, sets: Sets) -> pd.DataFrame:
     """The rows of marts.measured_fish, with their `unit`, in an order that depends on their content alone."""
     rows = db.table("marts.measured_fish").df()
@@ -95,21 +116,28 @@ def lending_years(years: np.ndarray, sampled: np.ndarray, back_cast: np.ndarray,
 
 def steps_of_fates(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], lenders: Span) -> list[Rung]:
     """Fates change with the rules, so they borrow from other areas before other years."""
-    own = (step for span in ((years, years), lenders) for step in _dropping(columns, 0, span))
-    return [*own, *(step for span in _widening(lenders, sampled) for step in _dropping(columns[:1], 0, span))]
+    own = (step for span in ((years, years), lenders) for step in _dropping(columns, span))
+    return [*own, *(step for span in _widening(lenders, sampled) for step in _dropping(columns[:1], span))]
 
 
 def steps_of_sizes(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], spans: Sequence[Span]) -> list[Rung]:
-    """Sizes differ by area, so they borrow from other years before other areas."""
-    area, wider = [name for name in columns if name == "area"], list(_widening(spans[-1], sampled))
-    own = (step for span in spans for step in _dropping(columns, len(area), span))
-    of_all = [*spans, *wider] if area else []
-    return [*own, *(Rung(tuple(area), *span) for span in wider), *(Rung((), *span) for span in of_all)]
+    """Sizes differ by area and gear, so they borrow from other seasons and years before those.
+
+    The pool of an area's gears is mostly of the gear that observers favour, and would bias the other's mean weight.
+    """
+    lasting, wider = without_season(columns), list(_widening(spans[-1], sampled))
+    own = [Rung(kept, *span) for span in spans for kept in dict.fromkeys([tuple(columns), lasting])]
+    fewer = [Rung(lasting[:count], *span) for count in reversed(range(len(lasting))) for span in (*spans, *wider)]
+    return [*own, *(Rung(lasting, *span) for span in wider), *fewer]
 
 
-def _dropping(columns: Sequence[str], kept: int, span: Span) -> Iterator[Rung]:
+def without_season(columns: Sequence[str]) -> tuple[str, ...]:
+    return tuple(name for name in columns if name not in ("quarter", "month"))
+
+
+def _dropping(columns: Sequence[str], span: Span) -> Iterator[Rung]:
     """The columns are dropped last first."""
-    return (Rung(tuple(columns[:count]), *span) for count in range(len(columns), kept - 1, -1))
+    return (Rung(tuple(columns[:count]), *span) for count in range(len(columns), -1, -1))
 
 
 def _widening(span: Span, sampled: np.ndarray) -> Iterator[Span]:

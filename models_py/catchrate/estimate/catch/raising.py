@@ -1,8 +1,9 @@
 """The one raising: each cell's catch is split by fate, and its measured fish are raised to the catch of their fate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,13 @@ from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.fish import (
     PooledFish,
     Span,
+    YearEffects,
     lending_years,
     read_measured,
     sources_of,
     steps_of_fates,
     steps_of_sizes,
+    without_season,
 )
 from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.samples import Sets
@@ -31,16 +34,18 @@ from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.database import has_table
 
 FISH, RAISED, KG, CM = range(4)  # the amounts of measured fish: as counted; raised to their sets; times their sizes
+LEAST_CHANGE = 0.15  # in the share retained, that is taken for a change of practice if it also halves or doubles it
 
 
 @dataclass(frozen=True)
 class Raising:
     """A part of the catch is a fate or, in a study without fates, all of it. Arrays end with [year, stratum]."""
 
-    shape: tuple[int, ...]
+    effort: np.ndarray
     columns: tuple[str, ...]  # those of its cells, beside the year
     parts: tuple[str | None, ...]
     fates: PooledFish | None
+    practice: np.ndarray  # for each year, how many changes of practice, such as a ban, came before it
     sizes: Mapping[str | None, PooledFish]  # for the parts that were measured
     classes: Mapping[str | None, np.ndarray]  # the sex and bin of each of their rows, as a number
     weighed: Mapping[str | None, PooledFish]  # the same as `sizes`, unless catch.weight asks for a simpler mean
@@ -48,12 +53,18 @@ class Raising:
     weight: Weight
     is_placed: bool = True  # whether the measured fish have areas
 
-    def shares(self, weights: np.ndarray | None = None) -> np.ndarray:
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.effort.shape
+
+    def shares(self, weights: np.ndarray | None = None, rng: np.random.Generator | None = None) -> np.ndarray:
         """[part], of the catch in the sets' unit."""
         if self.fates is None:
             return np.ones((1, *self.shape))
-        sums = self.fates(weights)[1:]
-        return ratio(sums, sums.sum(axis=0)).reshape(-1, *self.shape)
+        sums = self.fates(weights)[1:].reshape(-1, *self.shape)
+        if rng:
+            sums = sums * self._year_effects[0](rng)
+        return ratio(sums, sums.sum(axis=0))
 
     def mean_kg(self, weights: np.ndarray | None = None, rng: np.random.Generator | None = None) -> np.ndarray:
         """[part]. In a replicate, fish that have no set are drawn one by one, by the Bayesian bootstrap."""
@@ -67,12 +78,24 @@ class Raising:
                 sums, a, b = fish(weights).reshape(-1, *self.shape), self.weight.a, self.weight.b
                 of_lengths = a and b and self.weight.mean_of == "lengths"
                 mean[:] = a * ratio(sums[CM], sums[RAISED]) ** b if of_lengths else ratio(sums[KG], sums[RAISED])
-        return means
+        return means * self._year_effects[1](rng) if rng else means
 
     @cached_property
     def estimates(self) -> tuple[np.ndarray, np.ndarray]:
         """The shares and the mean weights of the full data."""
         return self.shares(), self.mean_kg()
+
+    @cached_property
+    def _year_effects(self) -> tuple[YearEffects, YearEffects]:
+        """Of the shares and of the mean weights. A ban changes both, so only years of one practice are compared."""
+        alike, none = self.practice[:, None] == self.practice, np.zeros(self.effort.size, bool)
+
+        def effects(values: np.ndarray, samples: Iterable[PooledFish | None]) -> YearEffects:
+            borrowed = np.reshape([fish.is_far if fish else none for fish in samples], values.shape)
+            return YearEffects.of(values, borrowed, np.nan_to_num(self.effort), alike)
+
+        shares, mean_kg = self.estimates
+        return effects(shares, [self.fates] * len(self.parts)), effects(mean_kg, map(self.weighed.get, self.parts))
 
     @property
     def draws_weights(self) -> bool:
@@ -121,9 +144,11 @@ def read_raising(
 ) -> Raising:
     """`columns` begin with the area."""
     weight, years, parts = weight_of(study), fleet.years, FATES if study.inputs.fates else (None,)
-    fates = _fates(study, fleet, sets, columns, back_cast, base_years) if study.inputs.fates else None
+    fates, practice = None, np.zeros(len(years), int)
+    if study.inputs.fates:
+        fates, practice = _fates(study, fleet, sets, columns, back_cast, base_years)
     if not has_table(db, "marts", "measured_fish") or (rows := read_measured(db, sets)).empty:
-        return Raising(fleet.shape, tuple(columns), parts, fates, {}, {}, {}, np.empty(0), weight)
+        return Raising(fleet.effort, tuple(columns), parts, fates, practice, {}, {}, {}, np.empty(0), weight)
     sources, source = sources_of(fleet, rows)
     known = [name for name in columns if (sources.codes[name] >= 0).any()]
     own, base = (years, years), _every_year(years, weight.base_years)
@@ -135,7 +160,7 @@ def read_raising(
         steps: Sequence[Rung], rows_of: Mapping[str | None, pd.Series], number: str
     ) -> dict[str | None, PooledFish]:
         ladder, units = Ladder.of(fleet, sources, steps), rows["unit"].to_numpy()
-        near = 1 if number == "fish" else len({"area", *known})
+        near = 1 if number == "fish" else len({tuple(known), without_season(known)})
         amounts = np.column_stack(
             [rows["fish"], rows[number], *(rows[number] * rows[size] for size in ("weight_kg", "length_cm"))]
         )
@@ -150,7 +175,7 @@ def read_raising(
     classes = {part: rows["class"][its].to_numpy(int) for part, its in lends.items()}
     unlinked = rows["fish"][rows["set_row_id"].isna()].to_numpy(float)
     return Raising(
-        fleet.shape, tuple(columns), parts, fates, sizes, classes, weighed, unlinked, weight, "area" in known
+        fleet.effort, tuple(columns), parts, fates, practice, sizes, classes, weighed, unlinked, weight, "area" in known
     )
 
 
@@ -160,7 +185,8 @@ def _every_year(years: np.ndarray, period: Period | None) -> Span:
 
 def _fates(
     study: Study, fleet: FleetEffort, sets: Sets, columns: Sequence[str], back_cast: np.ndarray, base: Period | None
-) -> PooledFish:
+) -> tuple[PooledFish, np.ndarray]:
+    """With each year's practice."""
     known = np.array([sets.sample.columns[f"~{fate}"] for fate in FATES]).T
     units = np.flatnonzero(known.any(axis=1))
     if not len(units):
@@ -172,23 +198,27 @@ def _fates(
     sources = Sources(fleet.years[row], {name: column.codes[stratum] for name, column in fleet.strata.items()})
     amounts, years = np.column_stack([fish, known[units]]), fleet.years
     lenders = lending_years(years, sources.years, back_cast, base)
+    changes = list(_changes_of_practice(pd.DataFrame(amounts).groupby(sources.years[source]).sum()))
     if base is None:
-        lenders = _of_one_practice(years, lenders, pd.DataFrame(amounts).groupby(sources.years[source]).sum())
-    return PooledFish(
-        Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, lenders)),
-        source,
-        units,
-        amounts,
-        len(columns),
-    )
+        lenders = _of_one_practice(years, lenders, changes)
+    ladder = Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, lenders))
+    practice = np.searchsorted([after for _, after in changes], years, "right")
+    return PooledFish(ladder, source, units, amounts, len(columns)), practice
 
 
-def _of_one_practice(years: np.ndarray, lenders: Span, by_year: pd.DataFrame) -> Span:
-    """A year borrows no fates from beyond a change of practice, such as a ban, unless it lies within the change."""
+def _changes_of_practice(by_year: pd.DataFrame) -> Iterator[tuple[int, int]]:
+    """The sampled years on either side of each. Where few fish were ever kept, a ban is a smaller step."""
     by_year = by_year[by_year[0] >= FEW_FISH]
-    retained, (first, last) = by_year[1] / by_year.loc[:, 1:].sum(axis=1), lenders
-    for before, after, step in zip(retained.index, retained.index[1:], np.diff(retained), strict=False):
-        if abs(step) > CHANGE_OF_PRACTICE:
-            last = np.where(years <= before, np.minimum(last, before), last)
-            first = np.where(years >= after, np.maximum(first, after), first)
+    retained = by_year[1] / by_year.loc[:, 1:].sum(axis=1)
+    for (before, earlier), (after, later) in pairwise(zip(retained.index, retained, strict=True)):
+        if abs(later - earlier) > np.clip(max(earlier, later) / 2, LEAST_CHANGE, CHANGE_OF_PRACTICE):
+            yield before, after
+
+
+def _of_one_practice(years: np.ndarray, lenders: Span, changes: Iterable[tuple[int, int]]) -> Span:
+    """A year borrows no fates from beyond a change of practice, unless it lies within the change."""
+    first, last = lenders
+    for before, after in changes:
+        last = np.where(years <= before, np.minimum(last, before), last)
+        first = np.where(years >= after, np.maximum(first, after), first)
     return first, last

@@ -73,7 +73,9 @@ class Totals:
         """[fate, or else the whole catch; unit; year; stratum]"""
         history, fish, fleet = self.history, self.fish, self.history.fleet
         catch = history.catch(rates, rng)
-        shares, mean_kg = fish.estimates if weights is None else (fish.shares(weights), fish.mean_kg(weights, rng))
+        shares, mean_kg = fish.estimates
+        if weights is not None:
+            shares, mean_kg = fish.shares(weights, rng), fish.mean_kg(weights, rng)
         parts = in_units(shares * catch, fleet.unit, mean_kg)
         if history.logged.any():
             # The logbook's own catch is split among the fates that it holds. The others follow the sets' rate.
