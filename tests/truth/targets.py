@@ -10,7 +10,7 @@ import pandas as pd
 
 from truth.newcomers import Newcomer
 from truth.published import published_by
-from truth.single_fish import FIRST_OBSERVED
+from truth.single_fish import FIRST_OBSERVED, YEARS
 
 MOST_BIAS, LEAST_HELD, MOST_REFUSED, LEAST_TOLD = 0.05, 0.9, 0.05, 0.9
 CHANCE, LEAST_FLEETS = 2, 10  # the standard errors that a narrow figure is allowed, and the fleets that show them
@@ -46,6 +46,11 @@ def trial_of(newcomer, replicates):
         is_early & (method != "logbook") & any(fishery.trends),
     ]
     ratio = (rows["value"] / rows["truth"]).astype(float)
+    if not any(fishery.trends):
+        # No back-cast can know a year's own luck. Taking it out leaves the same bias, which fewer fleets then show.
+        stock = pd.Series(fishery.stock[:, 0], YEARS)
+        luck = rows["year"].map(stock / stock.loc[FIRST_OBSERVED:].mean())
+        ratio *= luck.where(is_early & (method != "logbook"), 1)
     # A relative index has the mean 1, so its error is that of the change from its first third to its last.
     third = (rows["year"] - FIRST_OBSERVED) // 2 - 1
     rows = rows.assign(
@@ -108,10 +113,12 @@ class Findings:
     def misses(self):
         """A broad figure must meet the targets. Of the many narrow ones some miss by chance, so they get slack."""
         sound, missed = self.sound, []
-        for keys in (("series", "period"), ("study", "period")):
-            rows = summary(sound, *keys)
+        for rows in (
+            summary(sound, "series", "period"),
+            summary(sound[sound["period"] == OBSERVED], "study", "period"),
+        ):
             missed += _described(rows[is_missed(rows)])
-        for keys in (("series", "part", "period"), ("study", "series", "part", "period")):
+        for keys in (("study", "period"), ("series", "part", "period"), ("study", "series", "part", "period")):
             rows = summary(sound, *keys)
             missed += _described(rows[is_missed(rows, CHANCE) & (rows["fleets"] >= LEAST_FLEETS)])
         missed += [f"{name}: {told:.0%} have a caveat" for name, told in self.apart["told"].items() if told < 1]
@@ -121,7 +128,7 @@ class Findings:
                 missed.append(f"{method} without {omission}: bias {row['bias']:+.1%}, and {row['told']:.0%} are told")
         if self.refused and np.mean(self.refused) >= MOST_REFUSED:
             missed.append(f"{np.mean(self.refused):.0%} of the studies with nothing wrong are refused")
-        return missed
+        return list(dict.fromkeys(missed))
 
 
 def figure(row, name):

@@ -144,15 +144,16 @@ def read_raising(
 ) -> Raising:
     """`columns` begin with the area."""
     weight, years, parts = weight_of(study), fleet.years, FATES if study.inputs.fates else (None,)
-    fates, practice = None, np.zeros(len(years), int)
-    if study.inputs.fates:
-        fates, practice = _fates(study, fleet, sets, columns, back_cast, base_years)
+    fates, changes = _fates(study, fleet, sets, columns, back_cast, base_years) if study.inputs.fates else (None, [])
+    practice = np.searchsorted([after for _, after in changes], years, "right")
     if not has_table(db, "marts", "measured_fish") or (rows := read_measured(db, sets)).empty:
         return Raising(fleet.effort, tuple(columns), parts, fates, practice, {}, {}, {}, np.empty(0), weight)
     sources, source = sources_of(fleet, rows)
     known = [name for name in columns if (sources.codes[name] >= 0).any()]
     own, base = (years, years), _every_year(years, weight.base_years)
     lenders = base if weight.base_years else lending_years(years, sources.years, back_cast, base_years)
+    if not (weight.base_years or base_years):  # after a ban the discards include the large fish
+        lenders = _of_one_practice(years, lenders, changes)
     lends = {part: rows["fate"].eq(part) | (rows["fate"].isna() & (part in measured_parts(study))) for part in parts}
     lends = {part: its for part, its in lends.items() if its.any()}
 
@@ -185,8 +186,8 @@ def _every_year(years: np.ndarray, period: Period | None) -> Span:
 
 def _fates(
     study: Study, fleet: FleetEffort, sets: Sets, columns: Sequence[str], back_cast: np.ndarray, base: Period | None
-) -> tuple[PooledFish, np.ndarray]:
-    """With each year's practice."""
+) -> tuple[PooledFish, list[tuple[int, int]]]:
+    """With the changes of practice that they show."""
     known = np.array([sets.sample.columns[f"~{fate}"] for fate in FATES]).T
     units = np.flatnonzero(known.any(axis=1))
     if not len(units):
@@ -202,8 +203,7 @@ def _fates(
     if base is None:
         lenders = _of_one_practice(years, lenders, changes)
     ladder = Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, lenders))
-    practice = np.searchsorted([after for _, after in changes], years, "right")
-    return PooledFish(ladder, source, units, amounts, len(columns)), practice
+    return PooledFish(ladder, source, units, amounts, len(columns)), changes
 
 
 def _changes_of_practice(by_year: pd.DataFrame) -> Iterator[tuple[int, int]]:
@@ -216,7 +216,7 @@ def _changes_of_practice(by_year: pd.DataFrame) -> Iterator[tuple[int, int]]:
 
 
 def _of_one_practice(years: np.ndarray, lenders: Span, changes: Iterable[tuple[int, int]]) -> Span:
-    """A year borrows no fates from beyond a change of practice, unless it lies within the change."""
+    """A year borrows no fish from beyond a change of practice, unless it lies within the change."""
     first, last = lenders
     for before, after in changes:
         last = np.where(years <= before, np.minimum(last, before), last)
