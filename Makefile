@@ -59,8 +59,8 @@ lint: $(VENV)/installed-dev ## Run ruff and mypy
 benchmark: $(VENV)/installed-dev ## Measure speed beside R and the first release, then time and memory at scale
 	@missed=0; for script in speed fields runs scale; do $(BIN)/python benchmarks/$$script.py || missed=1; done; exit $$missed
 
-validate: $(VENV)/installed-dev ## Check 2,000 random studies, and measure bias and coverage on simulated fleets
-	@missed=0; for script in validate_studies validate validate_newcomers; do $(BIN)/python benchmarks/$$script.py $(ARGS) || missed=1; done; exit $$missed
+validate: $(VENV)/installed-dev ## Measure bias and coverage on simulated fleets, and check 2,000 random studies
+	@missed=0; for script in validate_newcomers validate validate_studies; do $(BIN)/python benchmarks/$$script.py $(ARGS) || missed=1; done; exit $$missed
 
 clean: ## Remove the example, the tools' caches and the study's rerun cache, but not its output
 	rm -rf build dist .mypy_cache .ruff_cache .pytest_cache .hypothesis $(OUT_DIR)/.catchrate/cache

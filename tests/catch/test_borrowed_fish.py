@@ -40,6 +40,14 @@ def test_a_thin_gear_takes_its_own_sizes_of_other_years_and_not_the_other_gears(
     assert list(done.totals()["tonnes"]) == approx([300] * 3)
 
 
+def test_a_thin_gear_takes_its_own_fates_of_nearby_years_but_none_from_beyond_a_ban():
+    years = range(2011, 2015)
+    fates = {"a": ["retained", "retained", "dead", "dead"], "b": ["retained"] * 2 + ["alive"] * 2}
+    groups = [(year, gear, fates[gear][k], 100, n) for k, year in enumerate(years) for gear, n in (("a", 50), ("b", 6))]
+    done = raised(groups, [(year, gear) for year in years for gear in "ab"])
+    assert list(done.table("catch_by_fate", region="all", fate="alive")["number"]) == approx([0, 0, 1000, 1000])
+
+
 def test_a_back_cast_takes_no_fates_or_sizes_from_beyond_a_ban_though_few_fish_were_ever_kept():
     groups = [(2012, "a", "retained", 200, 30), (2012, "a", "dead", 100, 70)]
     groups += [(year, "a", "dead", 130, 100) for year in (2013, 2014)]

@@ -13,7 +13,7 @@ from truth.published import published_by
 from truth.single_fish import FIRST_OBSERVED, YEARS
 
 MOST_BIAS, LEAST_HELD, MOST_REFUSED, LEAST_TOLD = 0.05, 0.9, 0.05, 0.9
-CHANCE, LEAST_FLEETS = 2, 10  # the standard errors that a narrow figure is allowed, and the fleets that show them
+CHANCE, LEAST_FLEETS = 3, 10  # the standard errors allowed to each of 1,000 narrow figures; the fleets that show one
 OBSERVED, BACKCAST = "observed", "back-cast"
 # What is biased by its nature, and the words of the caveat that it must have.
 CAVEATS = {
@@ -123,7 +123,7 @@ class Findings:
             missed += _described(rows[is_missed(rows, CHANCE) & (rows["fleets"] >= LEAST_FLEETS)])
         missed += [f"{name}: {told:.0%} have a caveat" for name, told in self.apart["told"].items() if told < 1]
         rows = self.omissions
-        for (omission, method), row in rows[is_missed(rows.assign(held=np.nan), CHANCE)].iterrows():
+        for (omission, method), row in rows[is_missed(rows.assign(held=np.nan), errors=2)].iterrows():
             if row["told"] < LEAST_TOLD:
                 missed.append(f"{method} without {omission}: bias {row['bias']:+.1%}, and {row['told']:.0%} are told")
         if self.refused and np.mean(self.refused) >= MOST_REFUSED:

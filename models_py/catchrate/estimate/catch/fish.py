@@ -28,7 +28,7 @@ class PooledFish:
     sources: np.ndarray
     units: np.ndarray  # what a replicate draws it with: its set or, if it has none, the row itself
     amounts: np.ndarray  # [row, amount]. The first is its fish, by which a pool is large enough or not
-    near: int  # how many of the ladder's steps come before it leaves a cell's own year or area
+    near: int  # how many of the ladder's steps come before a cell takes the fish of unlike years or other areas
 
     def __call__(self, weights: np.ndarray | None = None) -> np.ndarray:
         """[amount, cell]. A replicate that drew no fish has the full data's."""
@@ -114,10 +114,13 @@ def lending_years(years: np.ndarray, sampled: np.ndarray, back_cast: np.ndarray,
     return np.where(back_cast, base.first, years - reach), np.where(back_cast, base.last, years + reach)
 
 
-def steps_of_fates(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], lenders: Span) -> list[Rung]:
-    """Fates change with the rules, so they borrow from other areas before other years."""
-    own = (step for span in ((years, years), lenders) for step in _dropping(columns, span))
-    return [*own, *(step for span in _widening(lenders, sampled) for step in _dropping(columns[:1], span))]
+def steps_of_fates(
+    years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], nearby: Sequence[Span], lenders: Span
+) -> list[Rung]:
+    """Fates change with the rules, so but for the `nearby` years they borrow from other areas before other years."""
+    cell, *wider = (step for span in ((years, years), lenders) for step in _dropping(columns, span))
+    widest = (step for span in _widening(lenders, sampled) for step in _dropping(columns[:1], span))
+    return [cell, *(Rung(tuple(columns), *span) for span in nearby), *wider, *widest]
 
 
 def steps_of_sizes(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str], spans: Sequence[Span]) -> list[Rung]:

@@ -34,6 +34,7 @@ from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.database import has_table
 
 FISH, RAISED, KG, CM = range(4)  # the amounts of measured fish: as counted; raised to their sets; times their sizes
+NEARBY_YEARS = (1, 2)
 LEAST_CHANGE = 0.15  # in the share retained, that is taken for a change of practice if it also halves or doubles it
 
 
@@ -76,8 +77,10 @@ class Raising:
                 mean[:] = given
             elif fish := self.weighed.get(part):
                 sums, a, b = fish(weights).reshape(-1, *self.shape), self.weight.a, self.weight.b
-                of_lengths = a and b and self.weight.mean_of == "lengths"
-                mean[:] = a * ratio(sums[CM], sums[RAISED]) ** b if of_lengths else ratio(sums[KG], sums[RAISED])
+                if a and b and self.weight.mean_of == "lengths":
+                    mean[:] = a * ratio(sums[CM], sums[RAISED]) ** b
+                else:
+                    mean[:] = ratio(sums[KG], sums[RAISED])
         return means * self._year_effects[1](rng) if rng else means
 
     @cached_property
@@ -202,8 +205,11 @@ def _fates(
     changes = list(_changes_of_practice(pd.DataFrame(amounts).groupby(sources.years[source]).sum()))
     if base is None:
         lenders = _of_one_practice(years, lenders, changes)
-    ladder = Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, lenders))
-    return PooledFish(ladder, source, units, amounts, len(columns)), changes
+    # A pool of gears or seasons is mostly of those that observers favour, so a cell first tries its own other years.
+    reaches = [np.where(np.isin(years, sources.years), reach, 0) for reach in (NEARBY_YEARS if columns[1:] else ())]
+    nearby = [_of_one_practice(years, (years - reach, years + reach), changes) for reach in reaches]
+    ladder = Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, nearby, lenders))
+    return PooledFish(ladder, source, units, amounts, len(columns) + len(nearby)), changes
 
 
 def _changes_of_practice(by_year: pd.DataFrame) -> Iterator[tuple[int, int]]:
