@@ -24,6 +24,7 @@ triangle: The triangle of the mesh of which the row is a corner.
 area_km2: "The cell's area, in km²."
 set_id: The set's key.
 vessel: The vessel.
+trip: The trip.
 landings: "Landings of the coverage species, in tonnes."
 species: The species.
 tonnes: "Task 1 landings, in tonnes."

@@ -44,7 +44,7 @@ See {{table.boats}} and {{figure.ports}}.
 STUDY = {
     "title": f"Mako {MARKUP}",
     "species": {"name": "shortfin mako", "scientific": "Isurus oxyrinchus"},
-    "bootstrap": {"replicates": 20},
+    "bootstrap": {"replicates": 20, "cluster": "none"},
     "inputs": {"sets": {"path": "Aurora sets.csv", "covariates": {"bait": "category"}, "where": "vessel <> 'Kestrel'"}},
     "filters": [{"name": MARKUP, "keep": "vessel not in ('Kestrel', 'Zeelandia')"}],
     "areas": {"東": "lon < 0", "west": "lon > 0"},

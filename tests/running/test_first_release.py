@@ -1,7 +1,7 @@
-"""An output folder of the first release still serves every command.
+"""An output folder of the first release still opens, and can be run into.
 
 first_release.tar.xz holds a small simulated study, with what commit d038719 wrote for `catchrate run study.yml` (less
-its figures, share/ and cache) and for `catchrate resample output main 3`.
+its figures, share/ and cache).
 """
 
 import shutil
@@ -26,22 +26,17 @@ def table(out, name):
     return pd.read_csv(out / "tables" / f"{name}.csv")
 
 
-def test_sql_and_resample(folder, command):
+def test_sql(folder, command):
     counted = command("sql", folder / "output", "select sum(sets) as sets from results.cpue_index", "--csv")
     assert counted.out == "sets\n240\n"
     assert "cpue_index" in command("sql", folder / "output").out
-    assert command("resample", folder / "output", "main", 3).out == (folder / "resample_3.csv").read_text()
 
 
-def test_report_words_the_stored_results_without_the_data(folder, command):
-    out = folder / "output"
-    stored = {name: table(out, name) for name in ("cpue_index", "catch_estimates")}
-    (folder / "sets.csv").unlink()
-    done = command("report", folder / "study.yml")
-    assert done.status == 0, done.err
-    assert "240 sets" in (out / "paper.md").read_text(encoding="utf-8")
-    for name, rows in stored.items():
-        pd.testing.assert_frame_equal(table(out, name)[list(rows)], rows)
+def test_report_and_resample_ask_for_a_rerun_and_change_nothing(folder, command):
+    paper = (folder / "output" / "paper.md").read_bytes()
+    for done in (command("report", folder / "study.yml"), command("resample", folder / "output", "main", 3)):
+        assert (done.status, "made by catchrate 0.1.0" in done.err) == (2, True)
+    assert (folder / "output" / "paper.md").read_bytes() == paper
 
 
 def test_rerun_gives_the_same_estimates_and_compares_with_the_old(folder, command):

@@ -14,7 +14,9 @@ from catchrate.warehouse.database import has_table
 
 def print_resample(out: Path, analysis: str, replicate: int) -> None:
     with open_output(out) as db:
-        study = parse_study(read_record(out).study, str(out / FILE_NAME))
+        record = read_record(out)
+        record.refuse_other_version(out)
+        study = parse_study(record.study, str(out / FILE_NAME))
         planned = {each.name: each.analysis for each in study.planned}
         if analysis not in planned:
             raise CatchrateError(f'{out} has no analysis "{analysis}". Choose one of {", ".join(planned)}.')

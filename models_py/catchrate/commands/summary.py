@@ -93,9 +93,10 @@ def _ledger(db: DuckDBPyConnection) -> list[str]:
 
 
 def _fits(db: DuckDBPyConnection, effort: Effort) -> list[str]:
-    fits = "(from results.fits union all by name select null as intervals)"  # the first release had no such column
     rows = _rows(
-        db, "fits", f"select analysis, family, sets, replicates, intervals, cluster from {fits} where status = 'ok'"
+        db,
+        "fits",
+        "select analysis, family, sets, replicates, intervals, cluster from results.fits where status = 'ok'",
     )
     return [
         f"Index {name}: {family} on {counted(sets, effort.record, effort.records)}, "

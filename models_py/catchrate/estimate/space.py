@@ -28,6 +28,8 @@ def with_defaults(sample: Sample, analysis: Analysis) -> Sample:
     """For sets that are in no warehouse: with the mesh and the grid that the analysis needs, where it has none."""
     if analysis.index == "grid" and sample.grid is None:
         sample = replace(sample, grid=fished_squares(sample, analysis.grid_degrees, analysis.reference))
+    if sample.grid is not None:
+        sample = replace(sample, grid=replace(sample.grid, calibrate=analysis.calibrate))
     if analysis.has_field and sample.mesh is None:
         cells = positions(sample.grid.columns) if sample.grid else None
         sample = replace(sample, mesh=make_mesh(positions(sample.columns), analysis.knots, cells))
@@ -53,7 +55,8 @@ def with_space(
         return sample
     if has_grid:
         names = {"area", *analysis.columns, *(name for formula in formulas for name in formula.columns)}
-        sample = replace(sample, grid=_grid(db, study, planned, names, analysed, read))
+        grid = _grid(db, study, planned, names, analysed, read)
+        sample = replace(sample, grid=replace(grid, calibrate=analysis.calibrate))
     if has_field and study.inputs.mesh:
         corners = db.sql("select triangle, lon, lat, file from staging.stg_mesh order by row_id").df()
         sample = replace(sample, mesh=(mesh := mesh_of(corners, corners["file"][0])))

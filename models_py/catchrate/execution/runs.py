@@ -76,11 +76,12 @@ def prepared(
 
 
 def execute_on_last_results(stages: Sequence[Stage], study: Study, request: RunRequest, progress: Progress) -> Outcome:
-    """The last stage alone, whichever version of catchrate made the results."""
+    """The last stage alone."""
     recover(request.out)
     read_record(request.out)  # a folder that holds no run is refused before anything is made in it
     with claim(request.out) as folder:
         last = read_record(request.out)
+        last.refuse_other_version(request.out)
         study = _as_last_run(study, last, request)
         refuse_if_held_open(folder.path)
         run = _Run(stages, study, request, folder, progress, last.inputs, last.replicates)
@@ -154,7 +155,7 @@ class _Run:
 
     def inherit(self, last: Record) -> None:
         """The results are the last run's, so the record goes on saying what they were made with."""
-        self._versions = last.versions | {"catchrate": self._versions["catchrate"]}
+        self._versions = last.versions
         self._done = {name: key for name, key in last.keys.items() if name != _REPORT}
         if self._done != {name: key for name, key in self._keys.items() if name != _REPORT}:
             self._keys.pop(_REPORT, None)
@@ -263,6 +264,8 @@ def _as_last_run(study: Study, last: Record, request: RunRequest) -> Study:
     if last.replicates is not None:
         study = study.with_replicates(last.replicates)
     now, then = keys.estimate(study), keys.estimate(parse_study(last.study, "run.json"))
+    if not (study.inputs.catches or study.inputs.task1):  # the names are then only printed, once the files are read
+        now["species"], then["species"] = now["species"].code, then["species"].code
     if changed := [name for name in now if fingerprint(now[name]) != fingerprint(then[name])]:
         raise StudyError(
             f"{request.study_file}: {', '.join(changed)} changed since the results in {request.out} were made, so the "

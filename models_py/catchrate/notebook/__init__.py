@@ -42,6 +42,7 @@ def fit(
     reference: Mapping[str, str | float] | None = None,
     knots: int | None = None,
     grid_degrees: float | None = None,
+    calibrate: bool = True,
     unreported: Literal["none"] | None = None,
 ) -> Result:
     """Fit one analysis to a frame of sets with `year`, `hooks`, `catch` and the formulas' columns.
@@ -62,6 +63,7 @@ def fit(
         reference=reference,
         knots=knots,
         grid_degrees=grid_degrees,
+        calibrate=calibrate,
         area_weights=area_weights,
         intervals=intervals,
         index_by=index_by,

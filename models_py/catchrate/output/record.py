@@ -1,6 +1,7 @@
 """run.json: what a run was given, and what it wrote."""
 
 from collections.abc import Iterable
+from importlib.metadata import version
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any, Literal
 
@@ -45,6 +46,14 @@ class Record(BaseModel):
             return all(file_hash(folder / name) == self.files.get(name) for name in names)
         except OSError:
             return False
+
+    def refuse_other_version(self, folder: Path) -> None:
+        """For a command that would describe or repeat the run's methods, which may since have changed."""
+        if (made_by := self.versions.get("catchrate")) != version("catchrate"):
+            raise OutputError(
+                f"{folder} was made by catchrate {made_by}, whose methods may differ from those of this one, "
+                f"{version('catchrate')}. Use `catchrate run` first. To keep the old results, give it another --out."
+            )
 
     def write(self, folder: Path) -> None:
         (folder / FILE_NAME).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")

@@ -76,6 +76,7 @@ class Analysis(Section):
     reference: dict[str, FiniteFloat | Text] = Field({}, max_length=MAX_TERMS)  # for columns that the grid lacks
     knots: int | None = Field(None, ge=MIN_KNOTS, le=MAX_KNOTS)  # for a mesh that is made
     grid_degrees: float | None = Field(None, ge=0.05, le=30)  # for a grid that is made
+    calibrate: bool = True  # the thinly fished cells of a grid
     intervals: Literal["bootstrap", "wald"] | None = None
     growth: tuple[Period, ...] = ()
     bootstrap: Bootstrap = Bootstrap()

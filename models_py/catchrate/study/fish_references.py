@@ -66,12 +66,6 @@ def _check_catch(study: Study) -> None:
     for region in catch.official_stocks:
         known(region, ["all", *study.regions], "a region", ("catch", "official_stocks", region))
     for name, estimate in catch.estimates.items():
-        if estimate.method == "logbook" and study.inputs.fates and not catch.logged_fates:
-            raise Mistake(
-                ("catch", "estimates", name),
-                "the logbook's catch may be the fish that were kept, or all that were caught. Say which fates it "
-                "holds, under catch, as in logged_fates: [retained] or [retained, dead, alive].",
-            )
         _check_strata(study, estimate.strata, ("catch", "estimates", name, "strata"))
         for used in filter(None, [estimate.analysis, *(estimate.analyses or {}).values()]):
             if any(one.analysis.count for one in study.planned if used in (one.name, one.source)):

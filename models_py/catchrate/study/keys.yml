@@ -133,6 +133,7 @@ Analysis:
   index_by: Categories that each give further series from the same fit.
   reference: The values, in a grid index, of columns that the grid lacks.
   knots: The size of a mesh that is made.
+  calibrate: With false, the thinly fished cells of a grid are not calibrated on their own sets.
   grid_degrees: The side of a square in a grid that is made.
   intervals: The default is wald with a field, and otherwise bootstrap.
   growth: Periods for which the rate of change is reported.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.context import Context
-from catchrate.errors import DataError, FitError
+from catchrate.errors import DataError, FitError, StudyError
 from catchrate.estimate.catch import tables
 from catchrate.estimate.catch.cautions import about_history, places
 from catchrate.estimate.catch.effort import read_effort
@@ -90,6 +90,11 @@ def _estimate(ctx: Context, request: CatchRequest) -> tuple[Totals, dict[str, ob
 def _totals(request: CatchRequest, history: History, sets: Sets) -> Totals:
     study, estimate = request.study, request.estimate
     assert study.catch
+    if estimate.method == "logbook" and study.inputs.fates and not study.catch.logged_fates:
+        raise StudyError(
+            f"{request.key}: the logbook's catch may be the fish that were kept, or all that were caught. Say which "
+            "fates it holds, under catch, as in logged_fates: [retained] or [retained, dead, alive]."
+        )
     columns, back_cast = cell_columns(study, estimate), ~history.source.observed
     raising = read_raising(request.db, study, history.fleet, sets, columns, back_cast, estimate.base_years)
     totals = Totals(history, raising, study.catch_by, study.scenarios, study.catch.logged_fates)

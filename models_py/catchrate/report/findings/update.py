@@ -18,7 +18,7 @@ from catchrate.study import Study
 from catchrate.words import listed
 
 UNCHANGED = 0.0005  # a relative difference that no table would show
-_REFERENCE = ("area_weights", "reference", "knots", "grid_degrees")
+_REFERENCE = ("area_weights", "reference", "knots", "grid_degrees", "calibrate")
 _SETTINGS = {  # of the study, which are only said to have changed
     "effort_adjustments": "the adjustments of effort",
     "areas": "the areas",

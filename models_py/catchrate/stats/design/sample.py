@@ -60,6 +60,7 @@ class Grid:
     reference: Mapping[str, str | float] = field(default_factory=dict)  # values of columns that the cells lack
     degrees: float | None = None  # of the squares of a grid that was made
     notes: tuple[str, ...] = ()  # on how it was made
+    calibrate: bool = True  # whether its thinly fished cells are calibrated, where the sets are very uneven
 
     def __len__(self) -> int:
         return len(self.area_km2)

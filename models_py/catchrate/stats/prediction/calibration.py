@@ -47,7 +47,7 @@ def factors_of(calibration: Calibration | None, rows: GridRows) -> np.ndarray:
 def calibrate(fit: FittedModel) -> Calibration | None:
     """None unless the model has a yearly field and the sets are very uneven. The catches have no say in that."""
     sample, grid = fit.sample, grid_of(fit)
-    if len(sample.years) < 2 or not fit.model.has_yearly_field:
+    if len(sample.years) < 2 or not (fit.model.has_yearly_field and grid.calibrate):
         return None
     cell, km2, nearest, inside = _cells(grid, sample)
     sets = np.bincount(nearest, inside, len(km2))
