@@ -119,6 +119,8 @@ def test_a_busy_ground_does_not_give_its_trend_to_the_sea_around_it():
     assert index["standardized"].to_numpy() == approx(truth, rel=0.16)
     assert index["standardized"].mean() == approx(truth.mean(), rel=0.05)
     assert (cells["fish"] / cells["area_km2"]).to_numpy() == approx(index["standardized"])
+    plain = catchrate.fit(sets, family="nb", formula="year + field() + field(year)", knots=60, calibrate=False)
+    assert plain.cpue_index["standardized"].iloc[-1] > 1.2 * truth[-1]
 
 
 def test_a_poisson_field_model_gives_no_interval_that_it_knows_to_be_too_narrow():
