@@ -69,6 +69,7 @@ catch:
 
 paper:
   style: isc
+  share: {thin_series: true}            # as the paper does, it shows the early years, which few vessels fished
   keywords: [shortfin mako, longline, CPUE, catch history, simulated data]
   fleet: the large-scale longline fleet
   source: logbook records

@@ -30,6 +30,10 @@ def cells(results: Results, estimate: str | None = None, by_fate: bool = False, 
     assert study.catch
     columns = cell_columns(study, study.catch.estimates[estimate or next(iter(study.catch.estimates))])
     left_out = {"area": len(study.areas) == 1, "year": not by_year}
+    if by_fate:  # sizes, which follow only the columns that the measured fish have
+        known = "select bool_or(levels[?] <> '(empty)') as known from intermediate.int_fish"
+        for place, name in enumerate(("area", *study.catch_strata), 1):
+            left_out[name] = left_out.get(name) or not results.query(known, place)["known"].all()
     names = [name for name in ("year", *columns) if not left_out.get(name)]
     words = [*map(results.names.variable, names), *(["fate"] if by_fate and study.inputs.fates else [])]
     return listed(words) or "area"
