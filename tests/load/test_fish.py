@@ -104,3 +104,16 @@ def test_measured_fish_may_have_fates_of_their_own(load_study):
     assert with_lengths(load_study, text, fates=FATES).column("fate", "lengths") == ["RET", "DL"]
     with pytest.raises(DataError, match='fate is "DL", which inputs.lengths.fates does not list'):
         with_lengths(load_study, text, fates={"retained": "RET"})
+
+
+@pytest.mark.parametrize(("header", "expected"), [("Gear", [("deep",), ("shallow",)]), ("port", None)])
+def test_fish_that_have_no_set_are_read_with_the_strata_that_their_file_has(load_study, header, expected):
+    inputs = {"sets": {"path": "sets.csv", "covariates": {"gear": "category"}}, "lengths": "lengths.csv"}
+    catch = {"weight": {"a": 5e-6, "b": 3}, "estimates": {"it": {"method": "nominal_cpue", "strata": ["gear"]}}}
+    files = {
+        "sets.csv": "year,gear,hooks,catch\n2020,deep,900,3\n2020,deep,900,1\n2020,shallow,800,2\n",
+        "lengths.csv": f"year,{header},length\n2020,DEEP,170\n2020,shallow,120\n",
+    }
+    loaded = load_study({"inputs": inputs | {"logbook": inputs["sets"]}, "catch": catch}, files)
+    has_gear = "gear" in loaded.db.table("raw.lengths").columns
+    assert (loaded.rows("gear", "lengths") if has_gear else None) == expected

@@ -29,7 +29,15 @@ def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
         used.add("fate")
     else:
         used.discard("fate")
-    return {name: form for name, form in given.ours(kind).items() if name in used or name not in OPTIONAL.get(kind, ())}
+    ours = {name: form for name, form in given.ours(kind).items() if name in used or name not in OPTIONAL.get(kind, ())}
+    return ours | (_strata_of_fish(study, kind, given) if kind in MEASURED else {})
+
+
+def _strata_of_fish(study: Study, kind: str, given: Input) -> dict[str, str]:
+    """A fish that has no set is put in its cell by its own columns, which the sets have already declared."""
+    taken = {name.lower() for name in (*READ[kind], *given.all_covariates)}
+    declared = study.inputs.sets.all_covariates
+    return {name: declared[name] for name in study.catch_strata if name in declared and name.lower() not in taken}
 
 
 def _of_catches(study: Study) -> set[str]:
