@@ -71,12 +71,34 @@ def test_a_column_that_may_count_the_lengths_is_never_passed_over(load_study):
     ("text", "keys", "linked"),
     [
         ("set_id,length\n1,80\n", {}, True),
-        ("set_id,year,length\n1,2020,80\n", {}, False),
+        ("set_id,year,length\n1,2020,80\n", {}, True),
+        ("set_id,year,length\n1,2019,80\n", {}, False),
+        ("set_id,year,length\n7,2020,80\n,2020,90\n", {}, False),
+        ("set_id,year,length\n1,2020,80\n", {"columns": {"set_id": []}}, False),
         ("set_id,year,length\n1,2020,80\n", {"columns": {"set_id": "set_id"}}, True),
     ],
 )
-def test_dated_lengths_are_linked_to_sets_only_when_asked(load_study, text, keys, linked):
-    assert ("set_id" in with_lengths(load_study, text, **keys).db.table("raw.lengths").columns) == linked
+def test_dated_lengths_are_linked_to_the_sets_that_they_name(load_study, text, keys, linked):
+    loaded = with_lengths(load_study, text, **keys)
+    assert ("set_id" in loaded.db.table("raw.lengths").columns) == linked
+    assert not any(loaded.column("unreadable", "lengths"))
+
+
+def test_dated_lengths_are_linked_by_the_headers_of_the_sets_key(load_study):
+    inputs = {"sets": {"path": "sets.csv", "columns": {"set_id": ["Cruise", "Haul"]}}, "lengths": "lengths.csv"}
+    files = {
+        "sets.csv": "Cruise,Haul,year,hooks,catch\nA,1,2020,900,3\n",
+        "lengths.csv": "Cruise,Haul,date,length\nA,1,2020-03-04,80\n",
+    }
+    loaded = load_study({"inputs": inputs}, files)
+    assert loaded.column("set_id", "lengths") == loaded.column("set_id")
+
+
+def test_dated_lengths_of_which_only_most_name_a_set_need_a_choice(load_study):
+    text = "set_id,year,length\n1,2020,80\n1,2020,85\n9,2020,90\n"
+    with pytest.raises(DataError, match=r"Only 67% .*set_id: \[\]"):
+        with_lengths(load_study, text)
+    assert with_lengths(load_study, text, columns={"set_id": []}).column("length", "lengths") == [80, 85, 90]
 
 
 BY_FATE = "set,date,hooks,fate,catch\n" + "".join(

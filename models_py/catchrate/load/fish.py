@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from catchrate.errors import DataError
-from catchrate.load.fields import SourceColumn, columns_for, no_column
+from catchrate.load.fields import SourceColumn, columns_for, find, no_column
 from catchrate.load.request import Plan, Query, Request
 from catchrate.load.tables.header import bare
 from catchrate.load.tables.table import SourceTable
@@ -22,7 +22,7 @@ def plan_fish(table: SourceTable, request: Request, plan: Plan) -> None:
     if request.kind == "catches":
         _count_rows(table, request, plan)
     if request.kind in MEASURED:
-        _link_or_date(request, plan)
+        _link_or_date(table, request, plan)
         _find_frequency(table, request, plan)
     if "length" in fields and request.kind in ("lengths", "catches"):
         plan.values["length"] = _CENTIMETRES[source.length_unit].format("length")
@@ -67,15 +67,16 @@ def _count_rows(table: SourceTable, request: Request, plan: Plan) -> None:
         raise no_column(table, "catch", advice)
 
 
-def _link_or_date(request: Request, plan: Plan) -> None:
-    """A file with its own dates is linked to the sets only where `columns` asks for it."""
-    dated = plan.fields.keys() & {"year", "date"}
-    if "set_id" in plan.fields and (request.source.columns.get("set_id") or not dated):
-        unused = [] if request.source.where else ["year", "date", "month", "quarter", "day", "lat", "lon"]
-        for name in unused:  # the set has them
+def _link_or_date(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Whether a file with its own dates is linked too is settled once its ids can be compared with the sets'."""
+    named, dated = "set_id" in request.source.columns, plan.fields.keys() & {"year", "date"}
+    if dated and not named and "set_id" not in plan.fields:
+        for sets in request.study.inputs.sets.sources:
+            if (headers := sets.columns.get("set_id")) and all(find(table, one) is not None for one in headers):
+                plan.fields["set_id"] = SourceColumn("category", columns_for(table, "set_id", headers, request.key))
+    if "set_id" in plan.fields and (named or not dated) and not request.source.where:
+        for name in ("year", "date", "month", "quarter", "day", "lat", "lon"):  # the set has them
             plan.fields.pop(name, None)
-    else:
-        plan.fields.pop("set_id", None)
 
 
 def _find_frequency(table: SourceTable, request: Request, plan: Plan) -> None:

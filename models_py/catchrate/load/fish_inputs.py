@@ -1,6 +1,7 @@
 """Checks that need a whole input of fish, once `where` has been applied."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
@@ -13,6 +14,7 @@ from catchrate.study.fish import folded, meanings, sex_meanings
 from catchrate.warehouse.sql import identifier
 
 CODES_SHOWN = 30
+LINKED, UNLINKED = 0.99, 0.5  # shares of a dated file's rows that name a set of their own year
 
 
 def check_fish_inputs(db: DuckDBPyConnection, study: Study, stacks: Mapping[tuple[str, ...], Stack]) -> None:
@@ -22,6 +24,7 @@ def check_fish_inputs(db: DuckDBPyConnection, study: Study, stacks: Mapping[tupl
         if stack.kind in ("catches", *MEASURED) and "sex" in stack.columns and (study.length_bins or study.counts):
             _warn_of_unknown_sexes(db, stack)
         if stack.kind in MEASURED:
+            _settle_link(db, stack, stacks["sets",])
             _check_link(stack, stacks["sets",])
             refuse_unread_counts(db, stack)
 
@@ -59,6 +62,30 @@ def _warn_of_unknown_sexes(db: DuckDBPyConnection, stack: Stack) -> None:
             f"These codes of sex in {stack.names} are read as unknown: {_listed(found, unknown)}. Give their meaning "
             f"in {stack.key}, as in sexes: {{F: [2], M: [1], U: [0]}}."
         )
+
+
+def _settle_link(db: DuckDBPyConnection, stack: Stack, sets: Stack) -> None:
+    """Unless the study says, fish with their own dates are linked if their ids are those of the sets."""
+    linked = [part for part in stack.parts if "set_id" in part.columns]
+    if not linked or any("set_id" in part.source.columns or "year" not in part.columns for part in linked):
+        return
+    share = 0.0
+    if "set_id" in sets.columns and len(linked) == len(stack.parts):
+        [(share,)] = db.execute(
+            f"""select coalesce(avg((known.set_id is not null)::int), 0) from {stack.table} as fish
+            left join (select distinct set_id, year from {sets.table}) as known using (set_id, year) where in_study"""
+        ).fetchall()
+    if UNLINKED < share < LINKED:
+        raise DataError(
+            f"Only {share:.0%} of the rows of {stack.names} name a set that {sets.names} has in their year, so it is "
+            f"unclear whether to raise these fish to their sets' catch. In {stack.key}, link them with columns: "
+            "{set_id: HEADER}, which leaves out the other rows, or count each fish once with columns: {set_id: []}."
+        )
+    if share <= UNLINKED:
+        for name in stack.columns.keys() & {"set_id", "set_id_text"}:
+            db.execute(f"alter table {stack.table} drop column {identifier(name)}")
+            del stack.columns[name]
+        stack.parts = [replace(part, columns=part.columns - {"set_id"}) for part in stack.parts]
 
 
 def _check_link(stack: Stack, sets: Stack) -> None:
