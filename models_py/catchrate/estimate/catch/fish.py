@@ -77,7 +77,7 @@ class YearEffects:
     @classmethod
     def of(cls, values: np.ndarray, borrowed: np.ndarray, effort: np.ndarray, alike: np.ndarray) -> "YearEffects":
         """`alike` is [year, year]. Years are compared at one mix of strata, so that a shift of gear is no variation."""
-        sampled = alike & ~borrowed.all(axis=2)[:, None]
+        sampled = alike & ~np.expand_dims(borrowed.all(axis=2), 1)
         yearly, count = (np.nan_to_num(values) @ effort.sum(axis=0))[:, None] * sampled, sampled.sum(axis=2)[..., None]
         deviations = np.nan_to_num(ratio(yearly * count, yearly.sum(axis=2, keepdims=True)) - 1) * sampled
         return cls(deviations / np.sqrt(np.maximum(count - 1, 1)), borrowed)
