@@ -61,3 +61,16 @@ def test_the_tonnes_of_a_year_without_lengths_vary_as_the_other_years_weights_do
     groups = [(year, "a", "retained", cm + step, 50) for year, cm in lengths.items() for step in (-1, 1)]
     cv = raised(groups, [(year, "a") for year in range(2011, 2015)], "logbook", 200).totals()["tonnes_cv"]
     assert cv[2011] == approx(0.1, rel=0.2) and cv[2013] < 0.01
+
+
+def test_lengths_that_lack_a_column_of_the_strata_are_pointed_out():
+    sets = pd.DataFrame({"year": 2011, "gear": ["a", "b"] * 10, "hooks": 1000, "catch": 2})
+    inputs = {name: {"path": f"{name}.csv", **GEAR} for name in ("sets", "logbook")}
+    study = {
+        "inputs": inputs | {"lengths": "lengths.csv", "coverage": 1},
+        "bootstrap": {"replicates": 0},
+        "catch": {"weight": {"a": 1, "b": 1}, "estimates": {"it": {"method": "nominal_cpue", "strata": ["gear"]}}},
+    }
+    lengths = pd.DataFrame({"year": 2011, "length": range(90, 110)})
+    done = estimate_from_frames(study, {"sets": sets, "logbook": sets, "lengths": lengths})
+    assert done.warnings("have no gear that the sets have")

@@ -44,6 +44,8 @@ class Newcomer:
             records_fates=is_draft or pick(7, True, True, True, False),
             records_lengths=is_draft or pick(8, True, True, True, False),
         )
+        if self.omitted == "quarter":  # whose omission would otherwise cost only 4%, which is within the target
+            return replace(fishery, season=2)
         if self.kind == "random" and self.seed % 6 == 5:  # the only fleet for which standardized_cpue is meant
             return replace(fishery, gear_shifts=False, observed_evenly=True)
         return fishery

@@ -40,6 +40,7 @@ class Fishery:
     trends: tuple[float, float] = (0, 0)  # of the stock in the north and the south, a year
     gear_shifts: bool = True  # from 30% of trips deep to 70%
     observed_evenly: bool = False
+    season: float = 1  # multiplies the effects of summer
     ban: int | None = 2016  # of retention
     vessels: int = 30
     logged: float = 1  # the share of trips that are in the logbook
@@ -73,10 +74,11 @@ class Fishery:
         sets = pd.DataFrame(draw_sets(fleet, trips, trip, rng)).drop(columns=["hpb", "sst"])
         sets = sets.assign(trip=trip, vessel=vessel, ground=ground, area=np.array(list(GROUNDS))[ground])
         sets = sets.assign(gear=np.array(["shallow", "deep"])[gear], hooks=sets["hooks"] + 500 * gear)
-        signs = {"shallow": gear == 0, "north": ground == 0, "summer": sets["quarter"].isin([2, 3])}
+        summer = np.where(sets["quarter"].isin([2, 3]), self.season, -self.season)
+        signs = {"shallow": 1 - 2 * gear, "north": 1 - 2 * ground, "summer": summer}
 
         def effect(on, vessel_sd=0, trip_sd=0):
-            fixed = sum(np.where(signs[name], size, -size) for name, size in EFFECTS[on].items())
+            fixed = sum(signs[name] * size for name, size in EFFECTS[on].items())
             return fixed + rng.normal(0, vessel_sd, self.vessels)[vessel] + rng.normal(0, trip_sd, len(trips))[trip]
 
         def chosen(chances):

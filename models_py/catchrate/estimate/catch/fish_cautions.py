@@ -95,6 +95,12 @@ def _about_weights(study: Study, totals: Totals) -> Iterator[str]:
             f"The fish of inputs.{measured_input(study)} cannot be put in areas, so all areas take one mean weight. If "
             "they differ in size, give the fishes' positions, or link them to their sets by set_id."
         )
+    if weight.strata != () and fish.unplaced:
+        yield (
+            f"The fish of inputs.{measured_input(study)} have no {listed(fish.unplaced, 'or')} that the sets have, so "
+            "all its levels take one mean weight. If they differ in size, give the fish that column, or link them to "
+            "their sets by set_id."
+        )
     if years := _mostly_borrowed(totals, np.asarray(far), np.sum(list(number.values()), axis=0)):
         yield (
             f"Fewer than {FEW_FISH} fish were measured for much of the catch of {years}, which takes the mean weight "

@@ -17,6 +17,7 @@ from catchrate.estimate.samples import Sets, read_columns
 from catchrate.stats.design.sample import UNSEEN, Category, Column, numbers_of
 
 BEYOND_CHANCE = 2.5  # cluster-robust standard errors
+LEAST_BIAS = MATTERS / 2  # the bias is itself estimated, and one that matters may show as half its size
 CLASSES = 5  # into which a number is cut
 MOST_LEVELS = 30  # a category with more names vessels, trips or the like
 UNSAMPLED = 0.1  # the share of the effort, in levels that no set has, that is pointed out
@@ -129,7 +130,7 @@ def _change(
     if not after.sum():
         return None
     bias, scatter = before.sum() / after.sum() - 1, np.abs(before - after).sum() / after.sum()
-    if abs(bias) < MATTERS and scatter < 2 * MATTERS:
+    if abs(bias) < LEAST_BIAS and scatter < 2 * MATTERS:
         return None
 
     # A score test, along the levels' shares of the logbook less their shares of the sets.
@@ -141,7 +142,7 @@ def _change(
     by_unit = score if sample.units is None else np.bincount(sample.units.codes[used] + 1, score)
     if abs(score.sum()) <= BEYOND_CHANCE * np.linalg.norm(by_unit):
         return None
-    if abs(bias) >= MATTERS:
+    if abs(bias) >= LEAST_BIAS:
         return scatter, f"about {abs(bias):.0%} too {'high' if bias > 0 else 'low'}"
     return scatter, f"out by about {scatter:.0%} in a usual year"
 

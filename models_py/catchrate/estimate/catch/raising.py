@@ -53,6 +53,7 @@ class Raising:
     unlinked: np.ndarray  # the fish of each measured row, if they are linked to no set
     weight: Weight
     is_placed: bool = True  # whether the measured fish have areas
+    unplaced: tuple[str, ...] = ()  # the further columns of the cells, but for the season, that the measured fish lack
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -178,8 +179,9 @@ def read_raising(
         weighed = pooled(steps_of_sizes(years, sources.years, known, [base]), lends, "raised_fish")
     classes = {part: rows["class"][its].to_numpy(int) for part, its in lends.items()}
     unlinked = rows["fish"][rows["set_row_id"].isna()].to_numpy(float)
+    placing = "area" in known, tuple(name for name in without_season(columns)[1:] if name not in known)
     return Raising(
-        fleet.effort, tuple(columns), parts, fates, practice, sizes, classes, weighed, unlinked, weight, "area" in known
+        fleet.effort, tuple(columns), parts, fates, practice, sizes, classes, weighed, unlinked, weight, *placing
     )
 
 
