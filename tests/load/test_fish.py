@@ -139,3 +139,19 @@ def test_fish_that_have_no_set_are_read_with_the_strata_that_their_file_has(load
     loaded = load_study({"inputs": inputs | {"logbook": inputs["sets"]}, "catch": catch}, files)
     has_gear = "gear" in loaded.db.table("raw.lengths").columns
     assert (loaded.rows("gear", "lengths") if has_gear else None) == expected
+
+
+def test_kinds_of_length_under_another_header_are_not_pooled_unread(load_study):
+    fish, bins = "set_id,Measure,length\n1,TL,150\n2,pcl,120\n", {"length_bins": [50, 100]}
+    with pytest.raises(DataError, match=r"\(PCL and TL\).*kind: Measure"):
+        with_fish(load_study, fish, bins, each_row="fish")
+    loaded = with_fish(load_study, fish, bins, each_row="fish", columns={"kind": "Measure"})
+    assert loaded.column("kind", "catches") == ["TL", "pcl"]
+    assert with_fish(load_study, fish, bins, each_row="fish", columns={"kind": []}).column("catch", "catches") == [1, 1]
+
+
+@pytest.mark.parametrize(("discard", "is_named"), [("", True), ("90", False)])
+def test_an_unread_fate_is_named_if_it_decides_which_fish_are_measured(load_study, discard, is_named):
+    fish = "set_id,length,Fate\n" + f"1,150,RET\n2,{discard},DD\n" * 40
+    loaded = with_fish(load_study, fish, {"length_bins": [50, 100]}, each_row="fish")
+    assert ("100% of the fish whose Fate is RET were measured, and 0% of those with DD" in loaded.warnings) == is_named

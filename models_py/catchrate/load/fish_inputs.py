@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.frequencies import refuse_unread_counts
 from catchrate.load.stacks import Stack
+from catchrate.load.unread_fish import check_unread_columns
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
 from catchrate.study.fish import folded, meanings, sex_meanings
@@ -27,6 +28,8 @@ def check_fish_inputs(db: DuckDBPyConnection, study: Study, stacks: Mapping[tupl
             _settle_link(db, stack, stacks["sets",])
             _check_link(stack, stacks["sets",])
             refuse_unread_counts(db, stack)
+        if stack.kind in ("catches", "lengths"):
+            check_unread_columns(db, study, stack)
 
 
 def _codes_found(db: DuckDBPyConnection, table: str, column: str) -> dict[str, int]:
