@@ -67,7 +67,19 @@ class Uncertainty:
         expected = fleet.effort * (source.units > 0) * np.nan_to_num(history.mean_rates(history.rates.values))
         shares = np.array([grouped(expected * own, groups, size) for own in members.T])
         spread = np.nansum(ratio(np.square(shares), source.units[:, first]), axis=2)
-        return np.nan_to_num(ratio(np.square(shares.sum(axis=2)), spread)).T.round(6)
+        worth = np.nan_to_num(ratio(np.square(shares.sum(axis=2)), spread)).T.round(6)
+        return np.minimum(worth, np.maximum(self._clusters, FEW_UNITS)) if self.cluster else worth
+
+    @property
+    def _clusters(self) -> np.ndarray:
+        """[year, domain]. A vessel that fished in several strata counts in each, but is one unit of their total."""
+        history, sample = self.totals.history, self.rate_estimate.sets.sample
+        year, stratum = np.divmod(history.fleet.cells(sample.columns), history.fleet.shape[1])
+        clusters, years = sample.clusters(self.cluster), len(history.fleet.years)
+        assert clusters is not None
+        own = [Units.of(year[its[stratum]], years, clusters[its[stratum]]).counts for its in self.totals.members.T]
+        of_pools = [history.source.units[:, its].max(axis=1, initial=0) for its in self.totals.members.T]
+        return np.maximum(own, of_pools).T
 
     @property
     def thin(self) -> np.ndarray:
