@@ -42,7 +42,7 @@ def quickstart() -> Files:
         "observer.csv": observer,
         "logbook.csv": sim.logbook.drop(columns=["sst", "target", "catch"]),
         "task1.csv": sim.task1,
-        "lengths.csv": _placed(sim.lengths(900, 150).query("year >= 2011"), observer),
+        "lengths.csv": _placed(sim.lengths(900, 150).query("year >= 2011"), sim.observer),
         **_truth(sim, 2011),
     }
 
@@ -51,7 +51,7 @@ def _placed(fish: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
     """Each fish takes the position and the gear of one of its year's sets, chosen by their catches."""
     rng, caught = np.random.default_rng(1), sets.loc[sets.index.repeat(sets["catch"])]
     chosen = [rng.choice(caught.index[caught["year"] == year]) for year in fish["year"]]
-    return fish.join(sets.loc[chosen, ["lat", "lon", "hpb"]].set_axis(fish.index))
+    return fish.join(sets.loc[chosen, ["lat", "lon", "gear"]].set_axis(fish.index))
 
 
 def vessel_effects() -> Files:

@@ -34,9 +34,9 @@ def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
 
 
 def _strata_of_fish(study: Study, kind: str, given: Input) -> dict[str, str]:
-    """A fish that has no set is put in its cell by its own columns, which the sets have already declared."""
+    """A fish that has no set is put in its cell by its own columns, which the study has declared or derived."""
     taken = {name.lower() for name in (*READ[kind], *given.all_covariates)}
-    declared = study.inputs.sets.all_covariates
+    declared = study.inputs.sets.all_covariates | dict.fromkeys(study.derived, "category")
     return {name: declared[name] for name in study.catch_strata if name in declared and name.lower() not in taken}
 
 
