@@ -109,7 +109,8 @@ def simulate(fleet: Fleet | None = None, seed: int = 1, **changes: Any) -> Simul
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
     """Save records as a user would have them: without the columns that a study builds from the date and the gear."""
-    columns = "* exclude (year, month, quarter, gear) replace (date::date as date)" if "gear" in frame else "*"
+    are_sets = "gear" in frame and "date" in frame
+    columns = "* exclude (year, month, quarter, gear) replace (date::date as date)" if are_sets else "*"
     with duckdb.connect() as db:
         db.from_df(frame).select(columns).write_csv(str(path.absolute()), header=True)
 
