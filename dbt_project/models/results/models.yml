@@ -40,9 +40,11 @@ sources:
           - {name: part, data_type: varchar, description: "The part of the model: count, zero (zero-inflation), presence or positive."}
           - {name: term, data_type: varchar, description: "The coefficient, such as intercept, year[2006], quarter[2]:area[B] or sd(vessel)."}
           - {name: estimate, data_type: double, description: The estimate. Empty where it is infinite.}
-          - {name: std_error, data_type: double, description: "Its standard error, from the observed information."}
+          - {name: std_error, data_type: double, description: "The model's own standard error, from the observed information. It takes the sets as independent."}
           - {name: p_value, data_type: double, description: Two-sided Wald test that it is 0.}
           - {name: note, data_type: varchar, description: "Why a value is empty, such as no catch or no zeros."}
+          - {name: robust_std_error, data_type: double, description: "The standard error that allows for the units of fits.cluster, which the paper gives."}
+          - {name: robust_p_value, data_type: double, description: The Wald test with that error.}
       - name: deviance
         config: {meta: {share: {counts: [residual_df]}}}
         description: "Terms added in order. One row for each analysis, part and term, after a first row with the term null."
@@ -52,7 +54,8 @@ sources:
           - {name: term, data_type: varchar, description: The term added.}
           - {name: df, data_type: integer, description: Parameters that it adds.}
           - {name: deviance, data_type: double, description: "Twice the gain in log-likelihood; for the lognormal part, the fall in the residual sum of squares."}
-          - {name: p_value, data_type: double, description: The test's p-value.}
+          - {name: p_value, data_type: double, description: "The test's p-value, with the sets taken as independent."}
+          - {name: robust_p_value, data_type: double, description: "The same after dividing the statistic by the term's design effect. The paper gives this one."}
           - {name: step, data_type: integer, description: "The order in which terms were added, from 0."}
           - {name: residual_df, data_type: bigint, description: The part's sets less its coefficients so far.}
           - {name: residual_deviance, data_type: double, description: "−2 × log-likelihood so far; for the lognormal part, the residual sum of squares."}

@@ -12,7 +12,7 @@ from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import Path
-from catchrate.stats.summary.coefficients import coefficient_table, theta_error
+from catchrate.stats.summary.coefficients import coefficient_table, design_effects, theta_error
 from catchrate.stats.summary.deviance import deviance_table
 from catchrate.stats.summary.effects import effects_in
 from catchrate.stats.summary.groups import group_effects_in
@@ -59,11 +59,17 @@ def _settings(analysis: Analysis, model: Model) -> Row:
 
 
 def coefficients(fit: FittedModel) -> pd.DataFrame:
-    return pd.DataFrame({"part": part.name, **vars(row)} for part in fit.parts for row in coefficient_table(part))
+    return pd.DataFrame(
+        {"part": part.name, **vars(row)} for part in fit.parts for row in coefficient_table(part, fit.sample)
+    )
 
 
 def deviance(fit: FittedModel) -> pd.DataFrame:
-    table = pd.DataFrame({"part": part.name, **asdict(row)} for part in fit.parts for row in deviance_table(part))
+    table = pd.DataFrame(
+        {"part": part.name, **asdict(row)}
+        for part in fit.parts
+        for row in deviance_table(part, design_effects(part, fit.sample))
+    )
     return table.astype({"df": "Int64", "residual_df": "Int64"})
 
 

@@ -10,6 +10,7 @@ from collections.abc import Collection, Mapping, Sequence
 import pandas as pd
 
 WITHHELD = "withheld"
+_NUMBERS = ("estimate", "std_error", "p_value", "robust_std_error", "robust_p_value")
 _Z = 1.959964
 _LEVEL = re.compile(r"\[.*?\](?=:|$)", re.S)
 
@@ -29,7 +30,7 @@ def shared_coefficients(
         of_labels = variables.map(lambda term: not term.isdisjoint(labelled)).astype(bool)
         # A term that a private one contains, the intercept too, is that of the private one's reference level.
         blank = variables.map(lambda term, terms=terms: any(term <= other for other in terms)).astype(bool)
-        blanked = {name: own[name].mask(blank) for name in ("estimate", "std_error", "p_value")}
+        blanked = {name: own[name].mask(blank) for name in _NUMBERS}
         pieces.append(own.assign(**blanked, note=own["note"].mask(blank, WITHHELD))[~of_labels])
         levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
         if len(levels := levels[levels["term"].isin(set().union(*terms) & set(labelled)) & levels["level"].notna()]):
@@ -45,6 +46,6 @@ def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
     return effects[["analysis", "part"]].assign(
         term=effects["term"] + "[" + effects["level"] + "]",
         estimate=effects["effect"],
-        std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
+        robust_std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
         note="from the mean",
     )

@@ -108,8 +108,8 @@ def _deviance(results: Results, fits: list[Fit]) -> Table:
         "deviance",
         f"Analysis of deviance{names.index(fits[0].name) * (len(fits) == 1)}, with terms added in order. Deviance is "
         "twice the gain in log-likelihood, tested by χ², and the residual is −2 × log-likelihood."
-        + " In a lognormal part they are sums of squares, tested by F."
-        * by_f,
+        + " In a lognormal part they are sums of squares, tested by F." * by_f
+        + (" Each statistic is first divided by its term's design effect." if _are_clustered(results, fits) else ""),
         [
             *analysis_column(results, rows["analysis"]) * (len(fits) > 1),
             *[text_column("Part", map(capital, parts))] * any(fit.family.binomial_part for fit in fits),
@@ -119,9 +119,13 @@ def _deviance(results: Results, fits: list[Fit]) -> Table:
             number_column("Residual df", rows["residual_df"], numbers.whole),
             number_column("Residual", rows["residual_deviance"], _tenths),
             *[number_column("F", rows["statistic"].where(rows["test"] == "F"), numbers.fixed(2))] * by_f,
-            number_column("p", rows["p_value"], numbers.p_values),
+            number_column("p", rows["robust_p_value"], numbers.p_values),
         ],
     )
+
+
+def _are_clustered(results: Results, fits: list[Fit]) -> bool:
+    return any(results.table("fits", analysis=fit.name)["cluster"].notna().any() for fit in fits)
 
 
 def coefficients(results: Results) -> Iterator[Table]:
@@ -138,13 +142,13 @@ def coefficients(results: Results) -> Iterator[Table]:
             own, group = own.set_index("term").reindex(terms), fit.part(part).capitalize() * (len(parts) > 1)
             columns += [
                 number_column("Estimate", own["estimate"], numbers.each_significant, group),
-                number_column("SE", own["std_error"], numbers.each_significant, group),
-                number_column("p", own["p_value"], numbers.p_values, group),
+                number_column("SE", own["robust_std_error"], numbers.each_significant, group),
+                number_column("p", own["robust_p_value"], numbers.p_values, group),
                 *[text_column("Note", own["note"], group)] * bool(own["note"].notna().any()),
             ]
         caption = (
             f"Coefficients of the model{results.names.index(fit.name)}, on the scale of the link, with standard "
-            "errors and Wald tests. "
+            f"errors and Wald tests{' that are cluster-robust' if _are_clustered(results, [fit]) else ''}. "
             f"Each category is measured from its reference level.{left_out * bool(long.any())}"
         )
         if (rows["note"] == WITHHELD).any():

@@ -11,9 +11,10 @@ from scipy.special import ndtr, stdtr
 
 from catchrate.stats.design.coding import Block, Coding
 from catchrate.stats.design.formula import Term
-from catchrate.stats.design.sample import Category, combined
+from catchrate.stats.design.sample import Category, Sample, combined
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.summary.groups import spreads_in
+from catchrate.stats.uncertainty.wald import robust_errors
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Coefficient:
     std_error: float = nan
     p_value: float = nan
     note: str | None = None
+    robust_std_error: float = nan
+    robust_p_value: float = nan
 
 
 def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
@@ -35,26 +38,38 @@ def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
     return unscale @ (part.coefficients - span.null @ part.coefficients[span.dropped]), unscale.tocsr()
 
 
-def coefficient_table(part: FittedPart) -> Iterator[Coefficient]:
+def coefficient_table(part: FittedPart, sample: Sample | None = None) -> Iterator[Coefficient]:
+    """With the fit's `sample`, the robust columns allow for its units."""
     structure, component = part.structure, part.component
     coding, separation = component.design.coding, structure.separation.columns
     estimates, unscale = in_own_units(part)
     errors = standard_errors(part, unscale)
+    robust = errors if sample is None else robust_errors(part, sample, unscale, errors)
     with np.errstate(all="ignore"):
-        score = -np.abs(estimates / errors)
+        score = -np.abs(estimates / np.array([errors, robust]))
     exact = component.by_least_squares
-    p_values = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
+    p_values, robust_p = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
     estimated = np.diff(unscale.indptr) > 0
     for column in range(coding.size):
         if separation[column]:
             yield Coefficient(coding.name(column), note=structure.lack(column))
         elif estimated[column]:
-            yield Coefficient(coding.name(column), estimates[column], errors[column], p_values[column])
+            own = estimates[column], errors[column], p_values[column]
+            yield Coefficient(coding.name(column), *own, None, robust[column], robust_p[column])
         elif column in structure.span.aliased:
             aliased = column in structure.whole_span.aliased
             yield Coefficient(coding.name(column), note="aliased" if aliased else "serves as the reference")
     for spread in spreads_in(part):
-        yield Coefficient(spread.name, spread.sd, spread.std_error, note=spread.note)
+        yield Coefficient(spread.name, spread.sd, spread.std_error, note=spread.note, robust_std_error=spread.std_error)
+
+
+def design_effects(part: FittedPart, sample: Sample) -> dict[str, float]:
+    """For each fixed term, the mean ratio of its coefficients' cluster-robust variances to the model's own."""
+    unscale = in_own_units(part)[1]
+    errors = standard_errors(part, unscale)
+    ratios = np.square(robust_errors(part, sample, unscale, errors) / np.where(errors > 0, errors, nan))
+    by_term = {str(term): ratios[block.columns] for term, block in part.component.design.coding.blocks.items()}
+    return {term: float(np.nanmean(own)) for term, own in by_term.items() if np.isfinite(own).any()}
 
 
 def standard_errors(part: FittedPart, weights: sparse.csr_array, less: np.ndarray | None = None) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The analysis of deviance: what each term adds, in the order of the formula."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import nan
 
@@ -21,9 +21,11 @@ class DevianceRow:
     test: str | None = None
     statistic: float = nan
     p_value: float = nan
+    robust_p_value: float = nan
 
 
-def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
+def deviance_table(part: FittedPart, design_effects: Mapping[str, float] | None = None) -> Iterator[DevianceRow]:
+    """The robust test divides a term's statistic by its design effect (Rao and Scott, 1984)."""
     component = part.component
     squares, submodels = component.by_least_squares, Submodels(component)
     steps = submodels.sequence(part.number)
@@ -38,10 +40,13 @@ def deviance_table(part: FittedPart) -> Iterator[DevianceRow]:
             yield DevianceRow(step, name, *left(after)) if after else DevianceRow(step, name)
             continue
         df, gain = after.parameters - before.parameters, left(before)[1] - left(after)[1]
+        divisors = 1, (design_effects or {}).get(name, 1)
         if df <= 0:
             yield DevianceRow(step, name, *left(after), df, gain)
         elif squares:
             ratio = gain / df / (final / final_df)
-            yield DevianceRow(step, name, *left(after), df, gain, "F", ratio, fdtrc(df, final_df, max(ratio, 0)))
+            p_values = (fdtrc(df, final_df, max(ratio, 0) / each) for each in divisors)
+            yield DevianceRow(step, name, *left(after), df, gain, "F", ratio, *p_values)
         else:
-            yield DevianceRow(step, name, *left(after), df, gain, "chi-squared", gain, chdtrc(df, max(gain, 0)))
+            p_values = (chdtrc(df, max(gain, 0) / each) for each in divisors)
+            yield DevianceRow(step, name, *left(after), df, gain, "chi-squared", gain, *p_values)

@@ -12,6 +12,7 @@ from catchrate.stats.design.formula import Formula, Smooth
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors
+from catchrate.stats.uncertainty.wald import robust_errors
 
 POINTS = 50
 
@@ -35,10 +36,10 @@ def effects_in(part: FittedPart, sample: Sample) -> Iterator[Effect]:
     for name in Formula.of(terms).columns if len(rows) else ():
         blocks = [design.coding.blocks[term] for term in terms if name in term.columns]
         needed = {column for block in blocks for column in block.term.columns}
-        yield _effect(part, name, blocks, {column: sample.columns[column][rows] for column in needed})
+        yield _effect(part, sample, name, blocks, {column: sample.columns[column][rows] for column in needed})
 
 
-def _effect(part: FittedPart, name: str, blocks: list[Block], sets: Columns) -> Effect:
+def _effect(part: FittedPart, sample: Sample, name: str, blocks: list[Block], sets: Columns) -> Effect:
     coding, column = part.component.design.coding, sets[name]
     points = None if isinstance(column, Category) else np.linspace(column.min(), column.max(), POINTS)
     weights = sum(_weights(coding, block, name, sets, points) for block in blocks)
@@ -53,9 +54,8 @@ def _effect(part: FittedPart, name: str, blocks: list[Block], sets: Columns) -> 
         weights, known, mean = weights[:-1], known[:-1], weights[[-1]].toarray()[0]
     effect = np.where(known, weights @ part.coefficients - mean @ part.coefficients, np.nan)
     smooth = any(block.term.latent for block in blocks)
-    margin = ndtri(0.975) * (
-        _joint_errors(part, weights.toarray() - mean) if smooth else standard_errors(part, weights, mean)
-    )
+    errors = _joint_errors(part, weights.toarray() - mean) if smooth else standard_errors(part, weights, mean)
+    margin = ndtri(0.975) * robust_errors(part, sample, weights, errors, mean)
     return Effect(name, coding.levels.get(name), points, effect, effect - margin, effect + margin)
 
 

@@ -6,17 +6,19 @@ from math import sqrt
 
 import numpy as np
 from scipy.linalg import block_diag
+from scipy.sparse import csr_array
 
 from catchrate.stats.design.clusters import refuse_unnamed
-from catchrate.stats.design.sample import Category
+from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.model import FittedModel, Predictor, coefficients_at
+from catchrate.stats.fitting.model import FittedModel, FittedPart, Predictor, coefficients_at
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.prediction.quantity import Quantity, estimate
 from catchrate.stats.uncertainty.sandwich import influence_of, observed_covariance, scores_of
 
 STEP = 1e-5
+MOST_SUMS, MOST_CELLS = 1_000, 4_000_000  # whose robust errors are worked out at once
 WIDEST = 10.0  # a standard error of the sets' linear predictors, beyond which the information is taken to say nothing
 
 Gradient = tuple[np.ndarray, np.ndarray]  # of one component: [value, part, column] and [value, dispersion parameter]
@@ -66,6 +68,28 @@ def covariances(quantities: Sequence[Quantity], clusters: Sequence[Category | No
     lacking = np.diag(own) - np.diag(robust)
     scale = np.sqrt(np.divide(lacking, np.diag(own), out=np.zeros(end), where=(lacking > 0) & (np.diag(own) > 0)))
     return robust + own * scale * scale[:, None], own
+
+
+def robust_errors(
+    part: FittedPart, sample: Sample, weights: csr_array, own: np.ndarray, less: np.ndarray | float = 0
+) -> np.ndarray:
+    """The cluster-robust standard errors of sums of a part's coefficients, each a row of `weights` less `less`.
+
+    `own` are the model's own, and none is below those.
+    """
+    component, units, errors = part.component, sample.units, own.copy()
+    count, rows = _count(units, sample.cluster), np.flatnonzero(own > 0)
+    if units is None or count < 2 or not len(rows):
+        return errors
+    scores, information = scores_of(component, sample, units), _joint_information(component)
+    at_once = max(1, min(MOST_SUMS, MOST_CELLS // max(scores.shape)))
+    for chunk in np.split(rows, range(at_once, len(rows), at_once)):
+        gradient = np.zeros((len(chunk), *component.point.coefficients.shape))
+        gradient[:, part.number] = weights[chunk].toarray() - less
+        found = influence_of(component, information, gradient, units)
+        observed = np.square(scores @ found.slopes.reshape(len(chunk), -1).T).sum(axis=0) * count / (count - 1)
+        errors[chunk] = np.sqrt(own[chunk] ** 2 + np.maximum(observed - np.diag(found.modelled), 0))
+    return errors
 
 
 def log_covariance(quantity: Quantity) -> np.ndarray:
