@@ -21,7 +21,9 @@ _KEYS_OF = {
 }
 
 Columns = Annotated[tuple[str, ...], Listed, Field(max_length=MAX_STRATA)]
-Fates = Annotated[tuple[KnownFate, ...], Listed, Field(max_length=3)]
+Fates = Annotated[
+    tuple[KnownFate, ...], Listed, Field(max_length=3), AfterValidator(lambda fates: tuple(dict.fromkeys(fates)))
+]
 Kilograms = Annotated[float, Field(gt=0)]
 
 
