@@ -85,6 +85,7 @@ def test_change_to_the_study_repeats_the_stages_that_read_it(toy_study, old, new
         ("filters: [{name: one, keep: vessel = 'Ana'}]", "Ana", "ANA"),
         ("  logbook: {path: sets.csv}\ncatch: {estimates: {own: {method: nominal_cpue}}}", "nominal_cpue", "logbook"),
         ("  lengths: {path: sets.csv}\nsimulated: true", "simulated: true", "length_bins: [50, 100]"),
+        ("  catches: {path: sets.csv, columns: {length: L, kind: K}}", "family: nb", "family: nb, count: length < 150"),
     ],
 )
 def test_settings_of_later_stages_that_change_how_files_are_read_repeat_everything(toy_study, lines, old, new):

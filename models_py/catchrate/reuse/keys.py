@@ -70,5 +70,5 @@ def check(study: Study) -> dict[str, Any]:
         for value in values_compared_with(text, column)
     }
     key = {name: value for name, value in transform(study).items() if name not in (*_ROW_RULES, *_RAISING, "on_grid")}
-    modelled = bool(study.analyses), "species" in study.columns_used
+    modelled = bool(study.analyses), bool(study.counts), "species" in study.columns_used
     return key | {"read": read, "spellings": spellings, "modelled": modelled}
