@@ -16,7 +16,7 @@ from catchrate.report.privacy import Mask
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
-from catchrate.warehouse.database import column_types, tables_in
+from catchrate.warehouse.database import column_types
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
@@ -71,7 +71,6 @@ class Results:
     def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask, previous: Previous | None = None) -> None:
         self.db, self.study, self.mask, self.previous = db, study, mask, previous
         self.disclosure = Disclosure(self.query, study, mask.labels)
-        self._stored = tables_in(db, "results")
         self._tables: dict[str, pd.DataFrame] = {}
 
     def query(self, sql: str, *parameters: object) -> pd.DataFrame:
@@ -101,12 +100,9 @@ class Results:
         return self.mask.frame(rows)
 
     def _blanked(self, name: str) -> pd.DataFrame:
-        """Not yet labelled. It has every declared column, which a warehouse of an earlier release may lack."""
-        table = declared()[name]
-        columns = ", ".join(f"null::{column.data_type} as {identifier(column.name)}" for column in table.columns)
-        stored = f"union all by name from {identifier('results', name)}" * (name in self._stored)
-        rows = self.query(f"select {columns} where false {stored}")
-        return self.disclosure.apply(rows, table.sharing) if table.sharing else rows
+        """Not yet labelled."""
+        rows, sharing = self.query(f"from {identifier('results', name)}"), declared()[name].sharing
+        return self.disclosure.apply(rows, sharing) if sharing else rows
 
     @cached_property
     def names(self) -> Names:

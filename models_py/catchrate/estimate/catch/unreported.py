@@ -7,16 +7,14 @@ import numpy as np
 
 from catchrate.estimate.catch.rates import RateEstimate
 from catchrate.estimate.catch.request import CatchRequest
-from catchrate.warehouse.database import has_table
 
 
 def unreported(request: CatchRequest, records: Literal["sets", "logbook"]) -> np.ndarray:
     """By year and stratum."""
     fleet = request.fleet
     cells = np.zeros(fleet.shape, bool)
-    if has_table(request.db, "marts", "unreported"):
-        for area, year in request.db.sql(f"select area, year from marts.unreported where in_{records}").fetchall():
-            cells[np.ix_(fleet.years == year, fleet.in_areas([area]))] = True
+    for area, year in request.db.sql(f"select area, year from marts.unreported where in_{records}").fetchall():
+        cells[np.ix_(fleet.years == year, fleet.in_areas([area]))] = True
     return cells
 
 

@@ -10,7 +10,6 @@ from catchrate.report.findings.series import Course
 from catchrate.report.results import ALL, Results
 from catchrate.study.cells import cell_columns
 from catchrate.study.fish import CHANGE_OF_PRACTICE, FATE_WORDS, FEW_FISH
-from catchrate.warehouse.database import has_table
 from catchrate.words import listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
@@ -41,8 +40,7 @@ def cells(results: Results, estimate: str | None = None, by_fate: bool = False, 
 
 def borrows(results: Results) -> bool:
     """Whether any cell took its fates or its sizes from a pool."""
-    query = "from results.raised_fish where basis = 'filled' limit 1"
-    return has_table(results.db, "results", "raised_fish") and not results.query(query).empty
+    return not results.query("from results.raised_fish where basis = 'filled' limit 1").empty
 
 
 def scenarios(results: Results) -> dict[str, str]:

@@ -9,7 +9,6 @@ from catchrate.report import numbers
 from catchrate.report.findings.models import indices
 from catchrate.report.names import Name
 from catchrate.report.results import ALL, Fit, Results
-from catchrate.warehouse.database import has_table
 from catchrate.words import listed
 
 LATE_START, STOP = "zeros before catch", "zeros after catch"
@@ -102,10 +101,8 @@ def _in_areas(results: Results, areas: set[str]) -> str:
     return f" in {names.areas(area for area in results.study.areas if area in areas)}"
 
 
-def in_brief(results: Results, fit: Fit) -> str | None:
-    """For a table. Nothing for the output of a release that did not look."""
-    if not has_table(results.db, "warnings", "changes_in_reporting"):
-        return None
+def in_brief(results: Results, fit: Fit) -> str:
+    """For a table."""
     rows, planned = results.table("reporting_changes", input="sets"), fit.planned
     if planned.analysis.where:
         rows = rows[rows["analysis"] == fit.name]

@@ -13,7 +13,6 @@ from catchrate.report.findings.shape import Stretch, stretches
 from catchrate.report.language import Language
 from catchrate.report.names import Name
 from catchrate.report.results import ALL, Fit, Results
-from catchrate.warehouse.database import has_table
 
 MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 SILENT_YEARS = 2  # so many zeros at an end of a series are a lack of records, and no part of its shape
@@ -182,8 +181,6 @@ def amounts(results: Results, table: str, **where: object) -> dict[str, Course]:
 
 def unreported_years(results: Results, region: str) -> list[int]:
     """Those in which the catch of any area of a region was not reported."""
-    if not has_table(results.db, "marts", "unreported"):
-        return []
     areas = list(results.study.regions.get(region, results.study.area_names))
     query = "select distinct year from marts.unreported where list_contains(?, area) order by year"
     return results.query(query, areas)["year"].tolist()
