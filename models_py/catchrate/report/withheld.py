@@ -9,6 +9,7 @@ import pandas as pd
 from catchrate.report.differencing import revealing
 from catchrate.report.names import ALL
 from catchrate.study import Study
+from catchrate.study.cells import analyses_of
 
 
 class Withheld:
@@ -47,13 +48,8 @@ class Withheld:
         rows = self._thin_series[self._thin_series["kind"] == "analysis"]
         # A catch that is a sum of indices times effort, less the other areas' parts, would give a thin area's index.
         estimates = self._study.catch.estimates.values() if self._study.catch else ()
-        named = {
-            name
-            for each in estimates
-            if each.method == "standardized_cpue"
-            for name in (each.analysis, *(each.analyses or {}).values())
-        }
-        raised = [one.name for one in self._study.planned if {one.name, one.source} & named]
+        standardized = [each for each in estimates if each.method == "standardized_cpue"]
+        raised = [one.name for each in standardized for one in analyses_of(self._study, each)]
         rows = rows[(rows["vessels"] < self._least) | rows["place"].isin(raised)]
         return {str(name): set(own["year"]) for name, own in rows.groupby("place")}
 

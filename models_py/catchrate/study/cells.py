@@ -9,7 +9,7 @@ from catchrate.study.columns import MEASURED
 from catchrate.study.fish import FATES, Composition
 
 if TYPE_CHECKING:
-    from catchrate.study.analyses import Analysis
+    from catchrate.study.analyses import Analysis, Planned
     from catchrate.study.model import Study
 
 _NOT_CELLS = {"year", "area", "vessel", "trip", "set_id"}
@@ -43,6 +43,12 @@ def factors_of(study: Study, analysis: Analysis) -> list[str]:
     )
     factors = [name for name in dict.fromkeys(columns) if name in study.categories - _NOT_CELLS]
     return sorted(factors, key=lambda name: name in ("quarter", "month"))
+
+
+def analyses_of(study: Study, estimate: Estimate) -> list[Planned]:
+    """The analyses from which an estimate takes its rates."""
+    named = (estimate.analyses or {}).values()
+    return [one for one in study.planned if one.source == estimate.analysis or one.name in named]
 
 
 def cell_columns(study: Study, estimate: Estimate) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from catchrate.study import Study
-from catchrate.study.cells import factors_of
+from catchrate.study.cells import analyses_of, factors_of
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import Input
 
@@ -42,8 +42,7 @@ def _spreading(study: Study, at_hand: Sequence[str]) -> dict[str, Any] | None:
     for _ in made_from:  # a column may be made from one that is made from the position
         positional |= {name for name, sources in made_from.items() if sources & positional}
     estimates = study.catch.estimates.values() if study.catch else ()
-    named = {one.analysis for one in estimates if one.method == "model"}
-    models = [one.analysis for one in study.planned if named & {one.name, one.source}]
+    models = [one.analysis for each in estimates if each.method == "model" for one in analyses_of(study, each)]
     strata = {*study.catch_strata, *(name for model in models for name in factors_of(study, model))}
     needed = strata | {name for model in models for name in model.columns}
     borrowed = [name for name in at_hand if name in needed & positional]

@@ -16,6 +16,7 @@ from catchrate.stats.design.sample import Category
 from catchrate.study import Study
 from catchrate.study.analyses import Bootstrap, Planned
 from catchrate.study.catch import Estimate
+from catchrate.study.cells import analyses_of
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,7 @@ class CatchRequest:
 
     @property
     def analyses(self) -> list[Planned]:
-        named = (self.estimate.analyses or {}).values()
-        return [one for one in self.study.planned if one.source == self.estimate.analysis or one.name in named]
+        return analyses_of(self.study, self.estimate)
 
     @cached_property
     def bootstrap(self) -> Bootstrap:

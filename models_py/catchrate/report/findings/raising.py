@@ -12,7 +12,7 @@ from catchrate.report.results import ALL, Results
 from catchrate.stats.uncertainty.intervals import PERCENTILE
 from catchrate.study.analyses import Analysis
 from catchrate.study.catch import Pool
-from catchrate.study.cells import weight_of
+from catchrate.study.cells import analyses_of, weight_of
 from catchrate.words import listed
 
 
@@ -66,9 +66,7 @@ def borrowing(results: Results) -> Iterator[str]:
 
 def _analyses(results: Results, name: str) -> list[Analysis]:
     assert results.study.catch
-    estimate = results.study.catch.estimates[name]
-    named = (estimate.analyses or {}).values()
-    return [one.analysis for one in results.study.planned if one.source == estimate.analysis or one.name in named]
+    return [one.analysis for one in analyses_of(results.study, results.study.catch.estimates[name])]
 
 
 def _followed(results: Results, name: str) -> list[str]:
