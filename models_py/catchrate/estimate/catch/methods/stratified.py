@@ -65,12 +65,15 @@ def _find(
     unknown = unsampled(fleet, strata)
     fillable = ~unknown | (fleet.effort[:, unknown].sum() <= MOST_UNSAMPLED * fleet.effort.sum())
 
+    def effort_and_catch(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return fleet.total(cells, weights * sample.effort), fleet.total(cells, weights * sample.catch)
+
     def rates_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """And where they are taken from the effects of a stratum's levels, since it has no sets in the base years."""
         sums = np.array([fleet.total(cells, weights * each) for each in amounts])
-        effort, catch = (fleet.total(cells, weights * each) for each in (sample.effort, sample.catch))
         values = estimator(pools.totals(sums))
         if by:
+            effort, catch = effort_and_catch(weights)
             relative = relative_rates(fleet, catch, effort, strata, by)
             mix = ratio(*pools.totals(np.array([effort, effort * relative]))[::-1])
             values = values * np.nan_to_num(ratio(relative, mix), nan=1)
@@ -79,6 +82,7 @@ def _find(
         lacking = np.isnan(values) & np.isnan(values[base]).all(axis=0) & fillable
         if not (further and lacking.any()):
             return values, np.zeros(fleet.shape, bool)
+        effort, catch = effort_and_catch(weights)
         relative = relative_rates(fleet, catch, effort, AREA, further)
         modelled = relative * ratio(fleet.over_area(catch), fleet.over_area(effort * relative))
         return np.where(lacking, modelled, values), lacking & np.isfinite(modelled)
