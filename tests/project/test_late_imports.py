@@ -8,6 +8,11 @@ import sys
 import catchrate.report.assembly
 assert not {"numba", "matplotlib.axes"} & set(sys.modules)
 """
+SUMMARY = """
+import sys
+import catchrate.commands.summary
+assert "numpy" not in sys.modules
+"""
 NOTEBOOK = """
 import pickle, sys
 from catchrate.check import _import_on_first_use
@@ -26,6 +31,10 @@ assert sys.modules["scipy.stats"] is stats
 
 def test_a_report_that_draws_nothing_loads_neither_numba_nor_matplotlibs_axes():
     subprocess.run([sys.executable, "-c", REPORT], check=True)
+
+
+def test_a_runs_summary_does_not_load_numpy():
+    subprocess.run([sys.executable, "-c", SUMMARY], check=True)
 
 
 def test_a_notebook_can_use_the_module_whose_import_the_check_put_off():

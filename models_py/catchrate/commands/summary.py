@@ -13,7 +13,7 @@ from catchrate.context import Notice
 from catchrate.execution.outcome import Outcome
 from catchrate.output.record import read_record
 from catchrate.resources import GUIDE
-from catchrate.stats.design.clusters import units_called
+from catchrate.stats.catalogue import units_called
 from catchrate.study import parse_study
 from catchrate.study.effort import Effort
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table

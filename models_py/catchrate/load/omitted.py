@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import scipy
 from duckdb import DuckDBPyConnection
-from scipy.special import fdtrc
 
 from catchrate.load.stacks import Stack
 from catchrate.load.tables.header import bare, words_of
@@ -148,7 +148,7 @@ def _effects(rows: pd.DataFrame, column: str) -> pd.Series | None:
         return None
     dispersion = ((catch - fitted)[used] ** 2 / fitted[used]).sum() / left
     deviance = 2 * (catch * np.log(fitted[catch > 0] / null[catch > 0])).sum()
-    if not fdtrc(tested, left, deviance / tested / max(dispersion, 1e-9)) < SIGNIFICANCE:
+    if not scipy.special.fdtrc(tested, left, deviance / tested / max(dispersion, 1e-9)) < SIGNIFICANCE:
         return None
     effects = effect.groupby(levels).first()
     return effects.clip(lower=effects.max() / 100)
@@ -171,4 +171,4 @@ def _bends(rows: pd.DataFrame, column: str, effects: pd.Series, means: pd.Series
     if years < 1 or not means.max() > MATERIAL**2 * means.min():
         return False
     within = max(effect.var() * (effect.count() - 1) - between, 1e-12)
-    return bool(fdtrc(years, left, between / years / (within / left)) < SIGNIFICANCE)
+    return bool(scipy.special.fdtrc(years, left, between / years / (within / left)) < SIGNIFICANCE)

@@ -1,8 +1,9 @@
-"""The families and kinds of index by name. Nothing heavy is imported, so that a study is checked at once."""
+"""Families, kinds of index and sampling units by name. Nothing heavy is imported, so a study is checked at once."""
 
 from dataclasses import dataclass
 
 SINGLE_SETS = "none"  # as a bootstrap's cluster
+VESSEL_YEAR, TRIP, VESSEL_MONTH = "vessel-year", "trip", "vessel-month"
 
 
 @dataclass(frozen=True)
@@ -28,3 +29,10 @@ FAMILIES = {
 
 # Each is a module of `stats.prediction.indices`.
 INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "grid", "fitted", "fitted_per_set")
+
+
+def units_called(cluster: str | None) -> str:
+    """The units' name in a message, in the plural."""
+    if cluster is None:
+        return "sets"
+    return f"{cluster}s" if cluster in (VESSEL_YEAR, TRIP, VESSEL_MONTH, "vessel") else f"{cluster} clusters"

@@ -10,8 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.estimate.catch.effort import FleetEffort
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets, analysed_relation, read_sets
-from catchrate.stats.catalogue import SINGLE_SETS
-from catchrate.stats.design.clusters import units_called
+from catchrate.stats.catalogue import SINGLE_SETS, units_called
 from catchrate.stats.design.sample import Category
 from catchrate.study import Study
 from catchrate.study.analyses import Bootstrap, Planned

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from catchrate.report import numbers
 from catchrate.report.findings.models import whole_groups
 from catchrate.report.results import Fit, Results
-from catchrate.stats.design.clusters import TRIP, VESSEL_MONTH, VESSEL_YEAR
+from catchrate.stats.catalogue import TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier

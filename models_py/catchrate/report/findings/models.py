@@ -7,7 +7,7 @@ from typing import Any
 from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
-from catchrate.stats.design.clusters import VESSEL_MONTH, VESSEL_YEAR
+from catchrate.stats.catalogue import VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.formula import Term, parse_formula
 from catchrate.study.analyses import Analysis
 from catchrate.words import listed

@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.catalogue import SINGLE_SETS, TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
 
-VESSEL_YEAR, TRIP, VESSEL_MONTH = "vessel-year", "trip", "vessel-month"
 ENOUGH_VESSELS = 3  # in the median year. With so few, the years pool their variance, which trips would understate
 ENOUGH_MONTHS = 10  # vessel-months in the median year
 RENUMBERED = 0.05  # the share of trips that last over two years, above which their numbers start afresh each year
@@ -53,13 +52,6 @@ def with_units(sample: Sample, cluster: str | None, columns: Columns) -> Sample:
     # The units are numbered and not named, so that no message or table can give a vessel away by them.
     levels = tuple(map(str, range(1, codes.max() + 2)))
     return replace(sample, cluster=name, units=Category(codes.astype(np.int32), levels), is_stratified=cluster is None)
-
-
-def units_called(cluster: str | None) -> str:
-    """The units' name in a message, in the plural."""
-    if cluster is None:
-        return "sets"
-    return f"{cluster}s" if cluster in (VESSEL_YEAR, TRIP, VESSEL_MONTH, "vessel") else f"{cluster} clusters"
 
 
 def refuse_unnamed(clusters: Category, name: str) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.clusters import VESSEL_YEAR, refuse_unnamed, units_called
+from catchrate.stats.catalogue import VESSEL_YEAR, units_called
+from catchrate.stats.design.clusters import refuse_unnamed
 from catchrate.stats.design.connectivity import sole_links
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, Sample
