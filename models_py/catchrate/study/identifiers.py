@@ -39,7 +39,7 @@ def label_settings(study: Study, columns: Mapping[str, Collection[str]]) -> dict
     return {
         "vessel_names": names,
         "other_categories": sorted(others),
-        "logbook_categories": sorted(others & in_logbook & set(study.catch_by)),
+        "logbook_categories": sorted(others & in_logbook),
         "identifiers": sorted(others & {"set_id", "trip", *derived_from_vessels(study)}),
         "unvetted": sorted(others - _harmless(study)),
     }
