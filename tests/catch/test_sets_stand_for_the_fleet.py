@@ -111,7 +111,7 @@ def test_a_column_that_would_change_the_catch_is_named_with_the_size_of_the_erro
 def test_nothing_is_said_once_the_column_is_followed_and_a_level_without_sets_is_named(estimate, fleet):
     sets, logbook = fleet
     assert not estimate(NOMINAL | {"strata": ["gear"]}, sets, logbook).warnings()
-    assert estimate(NOMINAL, sets.query("gear == 'shallow'"), logbook).warnings("No set has gear[deep], so 50%")
+    assert estimate(NOMINAL, sets.query("gear == 'shallow'"), logbook).warnings("No set has gear[deep], so over")
 
 
 @pytest.mark.parametrize("settings", [NOMINAL, MODEL, STANDARDIZED])

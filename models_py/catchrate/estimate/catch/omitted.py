@@ -98,8 +98,8 @@ def _about_unsampled(name: str, levels: Category, effort: _Rows) -> Iterator[str
     if effort.catch[rows].sum() > UNSAMPLED * effort.catch.sum():
         named = listing([f"{name}[{level}]" for level in levels[rows].tidy().levels])
         yield (
-            f"No set has {named}, so {effort.catch[rows].sum() / effort.catch.sum():.0%} of the catch is raised with "
-            "the rate of other fishing. If that is another fishery, leave it out with inputs.logbook.where."
+            f"No set has {named}, so over a tenth of the catch is raised with the rate of other fishing. "
+            "If that is another fishery, leave it out with inputs.logbook.where."
         )
 
 
