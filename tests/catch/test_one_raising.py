@@ -127,10 +127,11 @@ def test_back_cast_fates_come_from_before_a_ban(first_observed):
 
 def test_a_logbook_is_not_split_by_fate_until_the_study_says_which_it_holds():
     name = "logbook_landings_split_by_fate"
-    with pytest.raises(CatchrateError, match="logged_fates"):
-        run(name)
-    study, frames = inputs(name, logged_fates=["retained"])
+    unsaid, frames = inputs(name)
     frames["logbook"] = frames["logbook"].rename(columns={"retained": "catch"})
+    with pytest.raises(CatchrateError, match="logged_fates"):
+        estimate_from_frames(unsaid, frames)
+    study = inputs(name, logged_fates=["retained"])[0]
     numbers, true = by_fate(estimate_from_frames(study, frames)), truth(name).rename(columns=FATES)
     assert list(numbers["retained"]) == approx(list(true["retained"]))
     assert numbers.sum().to_dict() == approx(true.sum().to_dict(), rel=0.1)

@@ -100,8 +100,8 @@ def test_word_gets_real_tables_equations_and_links(plain):
 def test_the_paper_says_what_qualifies_its_results(plain, awkward):
     assert "The data are simulated" in plain.text("html")
     assert "The data are simulated" not in awkward.text("html")
-    assert "understates the uncertainty" in awkward.text("html")
-    assert "understates the uncertainty" not in plain.text("html")  # it takes the default units
+    assert "understate the uncertainty" in awkward.text("html")
+    assert "understate the uncertainty" not in plain.text("html")  # it takes the default units
     assert f"nothing was caught in {awkward.empty_year}" in awkward.text("html")
     assert [row[0] for row in awkward.rows("table-index_both")] == ["2012", "2013", "2014", "2015", "2016*"]
 

@@ -37,7 +37,10 @@ def assert_printed(rows, frame):
                       100 * number_cv, tonnes, tonnes_lower, tonnes_upper, 100 * tonnes_cv
                from results.catch_estimates where estimate = 'nominal' order by year""",
         ),
-        ("table-coefficients_mako", "select term, estimate, std_error, p_value from results.coefficients"),
+        (
+            "table-coefficients_mako",
+            "select term, estimate, robust_std_error, robust_p_value from results.coefficients",
+        ),
         (
             "table-deviance_mako",
             "select replace(upper(term[1]) || term[2:], 'Lat', 'Latitude'), df, deviance, residual_df,"

@@ -42,7 +42,7 @@ def quickstart() -> Files:
         "observer.csv": observer,
         "logbook.csv": sim.logbook.drop(columns=["sst", "target", "catch"]),
         "task1.csv": sim.task1,
-        "lengths.csv": _placed(sim.lengths(2400, 150).query("year >= 2011"), sim.observer),
+        "lengths.csv": _placed(sim.lengths(2200, 150).query("year >= 2011"), sim.observer),
         **_truth(sim, 2011),
     }
 
