@@ -69,6 +69,7 @@ def population(
         if (totals := catches.get(name)) is None:
             raise FitError(f"The catch estimate {name} failed. Mend it first.")
         columns, back_cast, base_years = totals.fish.columns, ~totals.history.source.observed, totals.history.base_years
+    # An estimate's own raising will not serve: it numbers the sets in its own order, and the draws here are of `sets`.
     raising = read_raising(ctx.db, study, fleet, sets, columns, back_cast, base_years)
     if not raising.sizes:
         raise FitError(
@@ -76,7 +77,7 @@ def population(
             "or [retained, dead, alive]."
         )
     if totals:
-        return Population(raising, totals.parts(totals.history.rates)[:, 0], fleet, sets)
+        return Population(raising, totals.estimated_parts[:, 0], fleet, sets)
     sizes = study.area_weights_of(composition) or area_sizes(ctx.db, study, "marts.sets")
     if not sizes and len(fleet.areas) > 1:
         raise FitError(

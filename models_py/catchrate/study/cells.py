@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from catchrate.study.analyses import Analysis, Planned
     from catchrate.study.model import Study
 
+SEASONS = ("quarter", "month")
 _NOT_CELLS = {"year", "area", "vessel", "trip", "set_id"}
 
 
@@ -42,7 +43,7 @@ def factors_of(study: Study, analysis: Analysis) -> list[str]:
         name for formula in analysis.formulas for term in formula.terms if not term.latent for name in term.columns
     )
     factors = [name for name in dict.fromkeys(columns) if name in study.categories - _NOT_CELLS]
-    return sorted(factors, key=lambda name: name in ("quarter", "month"))
+    return sorted(factors, key=lambda name: name in SEASONS)
 
 
 def analyses_of(study: Study, estimate: Estimate) -> list[Planned]:

@@ -14,6 +14,7 @@ from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.catch.request import places_among
 from catchrate.estimate.samples import Sets
 from catchrate.study.analyses import Period
+from catchrate.study.cells import SEASONS
 from catchrate.study.fish import FEW_FISH
 
 NEAREST_YEARS = 3  # that lend to a back-cast year
@@ -135,7 +136,7 @@ def steps_of_sizes(years: np.ndarray, sampled: np.ndarray, columns: Sequence[str
 
 
 def without_season(columns: Sequence[str]) -> tuple[str, ...]:
-    return tuple(name for name in columns if name not in ("quarter", "month"))
+    return tuple(name for name in columns if name not in SEASONS)
 
 
 def _dropping(columns: Sequence[str], span: Span) -> Iterator[Rung]:

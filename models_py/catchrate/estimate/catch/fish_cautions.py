@@ -47,7 +47,7 @@ def _about_fates(totals: Totals, fates: PooledFish) -> Iterator[str]:
 def _missing_weights(study: Study, totals: Totals) -> Iterator[str]:
     fish, fleet, measured = totals.fish, totals.history.fleet, measured_input(study)
     has_weights = bool(study.inputs.weights or study.weighs_by_length or weight_of(study).mean_kg)
-    lacking = np.isnan(totals.parts(totals.history.rates)).any(axis=(1, 3)) & np.isnan(fish.estimates[1]).any(axis=2)
+    lacking = np.isnan(totals.estimated_parts).any(axis=(1, 3)) & np.isnan(fish.estimates[1]).any(axis=2)
     if not lacking.any() or not (
         has_weights or (study.inputs.lengths and not study.length_bins) or fleet.unit != fleet.logged_unit
     ):
@@ -79,7 +79,7 @@ def _about_weights(study: Study, totals: Totals) -> Iterator[str]:
             "Tonnes take the plain mean weight of the measured fish, as catch.weight.strata asks, which is biased if "
             "some areas, gears, fates or large catches were measured more than others."
         )
-    number = dict(zip(fish.parts, np.nan_to_num(totals.parts(totals.history.rates)[:, 0]), strict=True))
+    number = dict(zip(fish.parts, np.nan_to_num(totals.estimated_parts[:, 0]), strict=True))
     weighed = {part: own for part, own in fish.weighed.items() if not weight.given_kg(part)}
     for part, own in weighed.items():
         if number[part].any() and (count := own()[0].max()) < FEW_FISH:

@@ -7,7 +7,7 @@ import numpy as np
 from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.left_out import MATTERS
 from catchrate.estimate.catch.logbook_rows import read_logbook
-from catchrate.estimate.catch.omitted import MOST_LEVELS, in_classes, shared_columns
+from catchrate.estimate.catch.omitted import CLASSES, MOST_LEVELS, in_classes, shared_columns
 from catchrate.estimate.catch.raising import KG, RAISED
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
@@ -32,6 +32,10 @@ def about_omitted_for_fish(request: CatchRequest, totals: Totals, sets: Sets) ->
 
     cells, found = cells_of(fleet.cells(sample.columns)), []
     units = np.arange(len(sample)) if sample.units is None else sample.units.codes + 1
+    residuals = {
+        what: top - bottom * np.nan_to_num(ratio(np.bincount(cells, top), np.bincount(cells, bottom)))[cells]
+        for what, (top, bottom) in ratios.items()
+    }
     for name in names:
         logbook, hooks = read_logbook(request, [name])
         own, theirs = in_classes(of_sets[name][places], logbook[name])
@@ -40,18 +44,13 @@ def about_omitted_for_fish(request: CatchRequest, totals: Totals, sets: Sets) ->
         rows, levels = cells_of(fleet.cells(logbook)), theirs.recoded(own.levels).codes
         plain = _raised(cells, sample.hooks, rows, hooks)
         split = _raised(cells * (size + 1) + own.codes + 1, sample.hooks, rows * (size + 1) + levels + 1, hooks)
-        for what, (top, bottom) in ratios.items():
-            residuals = top - bottom * np.nan_to_num(ratio(np.bincount(cells, top), np.bincount(cells, bottom)))[cells]
-            moved = np.bincount(units, (split - plain) * residuals)
+        for what, (top, _) in ratios.items():
+            moved = np.bincount(units, (split - plain) * residuals[what])
             if abs(moved.sum()) > max(MATTERS * (plain @ top), BEYOND_CHANCE * np.linalg.norm(moved)):
-                found.append((abs(moved.sum()) / (plain @ top) * (1.25 if size < 5 else 1), name, what))
+                found.append((abs(moved.sum()) / (plain @ top) * (1.25 if size < CLASSES else 1), name, what))
     if found:
         _, name, what = max(found)
-        key = (
-            "the estimate's strata"
-            if request.estimate.analysis is None and not request.estimate.analyses
-            else "catch.by"
-        )
+        key = "catch.by" if request.analyses else "the estimate's strata"
         advice = f"Add {name}" if name in request.study.categories else f"Cut {name} into classes, and add those"
         yield (
             f"The {what} differs with {name}, in which the sampled fish are unlike the fleet's catch, so fates and "

@@ -31,7 +31,7 @@ def raised_fish(totals: Totals, bins: Sequence[float] | None) -> pd.DataFrame:
         }
     )
     places, tables = np.add.outer(np.arange(len(fleet.years)) * len(firsts), groups), []
-    for part, amounts in zip(fish.parts, totals.parts(totals.history.rates), strict=True):
+    for part, amounts in zip(fish.parts, totals.estimated_parts, strict=True):
         number, tonnes = grouped(amounts, groups, len(firsts)).reshape(2, -1)
         steps = sum(
             each.steps.reshape(fleet.shape)[:, firsts].ravel() for each in (fish.fates, fish.sizes.get(part)) if each
@@ -51,8 +51,7 @@ def raised_fish(totals: Totals, bins: Sequence[float] | None) -> pd.DataFrame:
                 classes = {"sex": np.array(SEXES)[kind // len(edges)], "bin": edges[kind % len(edges)]}
                 tables.append(own.iloc[cell].assign(**classes, **sizes, tonnes=shares * tonnes[cell]))
         tables.append(own[~measured & ((number > 0) | (tonnes > 0))])
-    rows = pd.concat(tables)
-    return rows.sort_index(kind="stable").sort_values("year", kind="stable")
+    return pd.concat(tables).sort_index(kind="stable")
 
 
 def write_length_weight(db: DuckDBPyConnection, study: Study, catches: Mapping[str, Totals]) -> None:

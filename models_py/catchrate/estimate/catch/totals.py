@@ -60,6 +60,10 @@ class Totals:
     def estimates(self) -> np.ndarray:
         return self(self.history.rates)
 
+    @cached_property
+    def estimated_parts(self) -> np.ndarray:
+        return self.parts(self.history.rates)
+
     def __call__(
         self, rates: Rates, weights: np.ndarray | None = None, rng: np.random.Generator | None = None
     ) -> np.ndarray:
@@ -80,8 +84,9 @@ class Totals:
         if history.logged.any():
             # The logbook's own catch is split among the fates that it holds. The others follow the sets' rate.
             held = self.is_logged[:, None, None]
-            mix = in_units(shares, fleet.unit, mean_kg)[:, int(fleet.logged_unit != "number")]
-            mix = (shares if fleet.logged_unit == fleet.unit else mix) * held
+            mix = shares * held
+            if fleet.logged_unit != fleet.unit:
+                mix = in_units(shares, fleet.unit, mean_kg)[:, int(fleet.logged_unit != "number")] * held
             mix = np.where((mix.sum(axis=0) == 0) | (held.sum() == 1), held / held.sum(), ratio(mix, mix.sum(axis=0)))
             others = in_units(shares * history.applied(rates) * fleet.effort, fleet.unit, mean_kg)
             own = np.where(held[:, None], in_units(mix * catch, fleet.logged_unit, mean_kg), others)
