@@ -12,7 +12,8 @@ from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.refitted import QuantityRefit
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.workers import InProcess

@@ -7,7 +7,8 @@ from catchrate.estimate.checks import questions
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.diagnostics.series import Comparison, Series
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 
 ALL = {"steps": True, "leave_out_areas": True, "leave_out_vessels": 2, "retrospective": 2}
 

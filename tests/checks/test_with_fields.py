@@ -16,9 +16,10 @@ from catchrate.estimate.space import with_defaults
 from catchrate.estimate.spatial_check import checks_of_space
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.diagnostics.cross_validation import dealt_whole, spatial_blocks
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.integration import field_variances
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.study.analyses import Analysis
 from catchrate.study.checks import CrossValidation, Sensitivity
 from catchrate.workers import InProcess

@@ -8,7 +8,7 @@ import duckdb
 import pytest
 
 import catchrate
-from catchrate.commands.summary import print_summary
+from catchrate.cli.summary import print_summary
 from catchrate.warehouse.database import FILE_NAME
 from toy_line import edit, visible_files
 
@@ -72,7 +72,7 @@ def test_examples_are_listed_name_first(command):
 
 
 def test_terminal_shows_a_bar_for_the_bootstrap(monkeypatch, capsys):
-    from catchrate.commands.run import _Bar
+    from catchrate.cli.run import _Bar
 
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")

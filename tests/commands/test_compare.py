@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pandas as pd
 import pytest
 
-from catchrate.commands.compare.settings import input_changes, study_changes
+from catchrate.compare.settings import input_changes, study_changes
 from catchrate.output.record import Record
 from catchrate.warehouse import results
 from catchrate.warehouse.database import FILE_NAME, connect

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from catchrate.load.tables import open_tables
+from catchrate.load.readers import open_tables
 from catchrate.study.inputs import Reading
 
 

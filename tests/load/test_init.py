@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import catchrate
-from catchrate.commands.init import draft
+from catchrate.assist.drafting.draft import SETS, Draft
+from catchrate.assist.drafting.modelling import choose_terms
+from catchrate.assist.drafting.recording import draft_first_year
+from catchrate.cli.init import draft
 from catchrate.errors import DataError, StudyError
-from catchrate.load.drafting.draft import SETS, Draft
-from catchrate.load.drafting.modelling import choose_terms
-from catchrate.load.drafting.recording import draft_first_year
 from catchrate.study import parse_study
 from catchrate.study.document import parse_document
 

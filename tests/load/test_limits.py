@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from catchrate.errors import DataError
-from catchrate.load.tables import decoding
-from catchrate.load.tables.table import MAX_COLUMNS
+from catchrate.load.readers import decoding
+from catchrate.load.readers.table import MAX_COLUMNS
 
 
 def test_a_small_file_that_unpacks_without_end_is_refused(load_sets, monkeypatch):

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from catchrate.errors import DataError
-from catchrate.load.tables import text
+from catchrate.load.readers import text
 
 HEADER = "vessel,year,hooks,catch,note\n"
 

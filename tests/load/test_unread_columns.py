@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from catchrate.commands.init import draft
+from catchrate.cli.init import draft
 from catchrate.errors import DataError
 from catchrate.study import parse_study
 from catchrate.study.document import parse_document

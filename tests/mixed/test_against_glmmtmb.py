@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table
 from catchrate.stats.summary.groups import group_effects_in
 from grouped_sets import grouped

@@ -16,7 +16,8 @@ from catchrate.stats.fitting.component import objective_for
 from catchrate.stats.fitting.model import Model, design_for
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.fitting.starts import plain_start
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.fields import fields_in
 from catchrate.stats.summary.groups import spreads_in
 from small_sets import FAMILIES

@@ -10,7 +10,8 @@ from scipy.spatial.transform import Rotation
 
 from catchrate.errors import FitError
 from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty import wald
 from spatial_sets import cells, corners, fitted_in_space, spatial, vectors
 

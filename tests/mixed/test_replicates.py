@@ -6,7 +6,8 @@ from pytest import approx
 
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.latent.refit import LatentRefit
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.draws import Draws
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index, replicates_of

@@ -10,7 +10,7 @@ assert not {"numba", "matplotlib.axes"} & set(sys.modules)
 """
 SUMMARY = """
 import sys
-import catchrate.commands.summary
+import catchrate.cli.summary
 assert "numpy" not in sys.modules
 """
 NOTEBOOK = """

@@ -13,10 +13,9 @@ PACKAGE = Path(catchrate.__file__).parent
 LAYERS = [
     ["__main__"],
     ["cli", "__init__"],
-    ["commands", "notebook"],
+    ["compare", "notebook"],
     ["pipeline"],
-    ["execution"],
-    ["output", "simulate", "suggest"],
+    ["output", "simulate", "assist"],
     ["report"],
     ["estimate"],
     ["transform"],
@@ -27,8 +26,9 @@ LAYERS = [
     ["context"],
     ["study"],
     ["stats"],
-    ["kernel_cache"],
-    ["errors", "progress", "resources", "words"],
+    ["kernel_cache", "errors"],
+    ["findings"],
+    ["effort", "progress", "resources", "terminal", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}

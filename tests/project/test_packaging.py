@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from catchrate.errors import CatchrateError
-from catchrate.execution.request import RunRequest
+from catchrate.pipeline.request import RunRequest
 from catchrate.reuse.fingerprint import folder_hashes
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -11,7 +11,7 @@ import pytest
 from catchrate.context import Context
 from catchrate.errors import StudyError
 from catchrate.report import contents, report
-from catchrate.report.findings.summary import summary
+from catchrate.report.facts.summary import summary
 from catchrate.report.previous import read_previous
 from catchrate.report.queries import own_tables
 from catchrate.report.results import Results

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from catchrate.report import numbers
-from catchrate.report.findings.series import Course
-from catchrate.report.findings.shape import stretches
+from catchrate.report.facts.series import Course
+from catchrate.report.facts.shape import stretches
 from catchrate.report.language import Language
 from catchrate.report.names import Name
 

@@ -12,7 +12,7 @@ from catchrate.load.layouts import wcpfc
 from catchrate.load.layouts.published import say_retained
 from catchrate.report import contents
 from catchrate.report.catalogue import Catalogue, placed
-from catchrate.report.findings import caveats, official, reporting
+from catchrate.report.facts import caveats, official, reporting
 from catchrate.report.results import Results
 from catchrate.report.text import Writer
 from catchrate.report.vessels import mask_for

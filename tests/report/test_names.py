@@ -1,6 +1,6 @@
 import pytest
 
-from catchrate.report.findings.rewording import finding
+from catchrate.report.facts.rewording import finding
 from catchrate.report.names import Names
 from catchrate.study import parse_study
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.findings.summary import summary
+from catchrate.report.facts.summary import summary
 from shared_results import assessment_files, fault, reported, results_of
 
 MANUAL = Path(__file__).parents[2] / "docs" / "assessment-files.md"

@@ -13,9 +13,8 @@ import pytest
 
 import catchrate
 from catchrate.context import THE_PAPER, Notice
-from catchrate.execution import runs
-from catchrate.execution.request import RunRequest
-from catchrate.pipeline import report_again
+from catchrate.pipeline import report_again, runs
+from catchrate.pipeline.request import RunRequest
 from catchrate.progress import Progress
 from catchrate.reuse import FolderCache
 from catchrate.reuse.fingerprint import fingerprint

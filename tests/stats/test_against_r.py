@@ -12,7 +12,8 @@ from catchrate.stats.design.bases import basis_for
 from catchrate.stats.design.formula import Variable
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.fitting.selection import select
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table, theta_error
 from catchrate.stats.summary.deviance import deviance_table
 from small_sets import fitted, index, survey

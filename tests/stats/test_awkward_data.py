@@ -14,7 +14,8 @@ from catchrate.stats.diagnostics.variants import without_single_levels
 from catchrate.stats.fitting.component import fit_component
 from catchrate.stats.fitting.model import Model
 from catchrate.stats.fitting.selection import select
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table
 from small_sets import FAMILIES, fitted, index, sample_of, survey
 

@@ -5,7 +5,8 @@ from pytest import approx
 
 from catchrate.errors import FitError
 from catchrate.stats.fitting.refit import Refit
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.stats.uncertainty.refitted import QuantityRefit

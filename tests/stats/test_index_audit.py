@@ -5,8 +5,9 @@ import pytest
 
 from catchrate.errors import FitError
 from catchrate.stats.diagnostics.index_audit import audit_index
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.matrix import PredictionMatrix
+from catchrate.stats.prediction.quantity import estimate
 from small_sets import analysed, fitted, survey
 from spatial_sets import fitted_in_space, spatial
 

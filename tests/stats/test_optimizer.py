@@ -14,7 +14,8 @@ from catchrate.stats.families import likelihood
 from catchrate.stats.fitting import sums, working_set
 from catchrate.stats.fitting.newton import TOLERANCE, highest_maximum, maximize
 from catchrate.stats.fitting.refit import ComponentRefit
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.draws import Draws
 from small_sets import FAMILIES, fault, fitted, index, survey
 

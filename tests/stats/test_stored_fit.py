@@ -8,8 +8,8 @@ import pytest
 from catchrate.estimate.fits import Fits, as_tables
 from catchrate.stats.fitting import component
 from catchrate.stats.fitting.model import design_for
-from catchrate.stats.prediction.indices import estimate as estimate_of
 from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate as estimate_of
 from catchrate.study.analyses import Analysis, Planned
 from small_sets import FAMILIES, fitted, survey
 

@@ -8,8 +8,8 @@ from pytest import approx
 
 import catchrate
 from catchrate.simulate import simulate
-from catchrate.stats.prediction.indices import estimate, index_of
-from catchrate.stats.prediction.quantity import Stacked
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import Stacked, estimate
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.stats.uncertainty import wald
 from grouped_sets import grouped

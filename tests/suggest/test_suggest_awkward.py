@@ -4,16 +4,16 @@ import duckdb
 import numpy as np
 import pytest
 
-from catchrate.commands.suggest import _yaml
+from catchrate.assist.suggest import species
+from catchrate.assist.suggest.areas import Areas
+from catchrate.assist.suggest.survey import read_survey
+from catchrate.assist.suggest.targeting import Targeting
+from catchrate.assist.suggest.vessels import Vessels
+from catchrate.cli.suggest import _yaml
 from catchrate.errors import CatchrateError
 from catchrate.simulate import TARGETS, Boundary, Ground, simulate
 from catchrate.study import parse_study
 from catchrate.study.document import parse_document
-from catchrate.suggest import species
-from catchrate.suggest.areas import Areas
-from catchrate.suggest.survey import read_survey
-from catchrate.suggest.targeting import Targeting
-from catchrate.suggest.vessels import Vessels
 from marts import Marts
 
 SURVEY = {"series": {"survey": "survey.csv"}}

@@ -10,7 +10,8 @@ from catchrate.simulate import TARGETS, Boundary, simulate
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.suggest import clusters, tree, vessels
 from catchrate.stats.suggest.runs import zero_runs
 

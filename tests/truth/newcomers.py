@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import yaml
 
-from catchrate.commands.init import draft
+from catchrate.cli.init import draft
 from truth.single_fish import AREAS, JUVENILE_CM, A, B, Fishery
 
 KINDS = ("draft", "random", "random_terms", "fields", "omission")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import CatchrateError
-from catchrate.report.findings.caveats import of_the_design
+from catchrate.report.facts.caveats import of_the_design
 from catchrate.report.privacy import Mask
 from catchrate.report.results import Results
 from catchrate.study import parse_study

@@ -13,9 +13,10 @@ from catchrate.stats.design.sample import Category, Columns, Sample, numbers_of,
 from catchrate.stats.design.sphere import on_sphere
 from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.stats.prediction.grid_rows import grid_of
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.indices.area_weighted import area_shares
 from catchrate.stats.prediction.integration import holds_year
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.reference import has_sets, mean_over_sets
 from catchrate.stats.uncertainty import wald
 from catchrate.study.analyses import Analysis

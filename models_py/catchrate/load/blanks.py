@@ -7,8 +7,8 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.fields import SourceColumn
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.staging import RECORDS, Warn
-from catchrate.load.tables.table import SourceTable
 from catchrate.words import listed
 
 _AMOUNTS = ("catch", "landings", "tonnes", "count", "weight_kg")

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from catchrate.errors import DataError
-from catchrate.load.tables.header import bare, matches_in
-from catchrate.load.tables.table import SourceTable
+from catchrate.load.readers.header import bare, matches_in
+from catchrate.load.readers.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import Source
 

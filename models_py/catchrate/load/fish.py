@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn, columns_for, find, no_column
+from catchrate.load.readers.header import bare
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import SourceTable
 from catchrate.study.columns import MEASURED
 
 _CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}

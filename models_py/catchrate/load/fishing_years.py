@@ -6,9 +6,9 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.cells import periods
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
-from catchrate.load.tables.table import SourceTable
 
 _FISHING_YEAR = "season|fish|年度|漁期"
 _SPAN = r"\d{4} ?[-–_~] ?\d+"

@@ -7,8 +7,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.ambiguity import Ambiguous
+from catchrate.load.readers.header import bare
 from catchrate.load.stacks import Stack
-from catchrate.load.tables.header import bare
 from catchrate.load.unread import cells_of, group_numbers, numbers_in, rows_of, unread_columns
 from catchrate.words import listed
 

@@ -8,8 +8,8 @@ import pandas as pd
 import scipy
 from duckdb import DuckDBPyConnection
 
+from catchrate.load.readers.header import bare, words_of
 from catchrate.load.stacks import Stack
-from catchrate.load.tables.header import bare, words_of
 from catchrate.load.taxa import names_a_species
 from catchrate.load.unread import cells_of, group_numbers, numbers_in, rows_of, unread_columns
 from catchrate.study import Study

@@ -10,9 +10,9 @@ from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import positions
 from catchrate.load.fields import SourceColumn
+from catchrate.load.readers.header import bare
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.staging import RECORDS, Warn
-from catchrate.load.tables.header import bare
-from catchrate.load.tables.table import SourceTable
 from catchrate.study.forms import Form
 from catchrate.warehouse.sql import literal
 

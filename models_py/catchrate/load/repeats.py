@@ -5,8 +5,8 @@ import re
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.readers.header import bare
 from catchrate.load.stacks import Stack
-from catchrate.load.tables.header import bare
 from catchrate.load.unread import cells_of, group_numbers, numbers_in, rows_of, unread_columns
 from catchrate.warehouse.sql import identifier, literal
 

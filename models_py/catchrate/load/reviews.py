@@ -13,8 +13,8 @@ from catchrate.load.cells.dates import PAST_YEAR
 from catchrate.load.cells.periods import spans_two_years
 from catchrate.load.codes import refuse_codes
 from catchrate.load.places import HEMISPHERE_HEADERS
+from catchrate.load.readers.header import bare
 from catchrate.load.stacks import Stack
-from catchrate.load.tables.header import bare
 from catchrate.load.units import refuse_steps_between_files
 from catchrate.load.unread import cells_of, numbers_in, rows_of, unread_columns
 from catchrate.study import Study

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.fields import NUMERIC, SourceColumn
-from catchrate.load.tables.table import MAX_ROWS, SourceTable
+from catchrate.load.readers.table import MAX_ROWS, SourceTable
 from catchrate.warehouse.sql import literal
 
 SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"

@@ -6,8 +6,8 @@ from itertools import product
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.readers.header import bare
 from catchrate.load.stacks import Stack, StackedFile
-from catchrate.load.tables.header import bare
 from catchrate.load.unread import cells_of, rows_of
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-from catchrate.load.tables.header import bare, words_of
+from catchrate.load.readers.header import bare, words_of
 
 # Code, name, scientific name and other names. Sharks come first, as they do in a list of candidates.
 _TABLE = """

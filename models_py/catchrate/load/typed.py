@@ -11,8 +11,8 @@ from catchrate.load.blanks import fill_blanks
 from catchrate.load.cells import dates, numbers, periods
 from catchrate.load.fields import NUMERIC, SourceColumn
 from catchrate.load.places import Places
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.staging import RECORDS, Warn, stage
-from catchrate.load.tables.table import SourceTable
 from catchrate.load.times import Times
 from catchrate.study.forms import EVERY_COLUMN
 from catchrate.study.inputs import Source

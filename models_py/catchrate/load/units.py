@@ -4,10 +4,10 @@ import re
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.effort import SET
 from catchrate.errors import DataError
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study import Study
-from catchrate.study.effort import SET
 
 LEAST_ROWS = 10
 # The key that gives an amount's unit, what is compared, and a ratio between two files that only units explain.

@@ -6,8 +6,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.load.readers.header import words_of
 from catchrate.load.stacks import Stack, StackedFile
-from catchrate.load.tables.header import words_of
 from catchrate.load.unread import cells_of, rows_of, unread_columns
 from catchrate.study import Study
 from catchrate.study.cells import measured_input

@@ -13,7 +13,7 @@ from catchrate.report.contents import EXHIBITS, OWN, RECORDS
 from catchrate.report.documents.writing import write_documents
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure, Written
-from catchrate.report.findings import official
+from catchrate.report.facts import official
 from catchrate.report.guide import guide
 from catchrate.report.previous import read_previous
 from catchrate.report.queries import own_tables

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from catchrate.report import numbers
-from catchrate.report.findings.shape import Stretch
+from catchrate.report.facts.shape import Stretch
 from catchrate.report.names import Name, capital
 from catchrate.resources import bundled
 from catchrate.words import runs

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from catchrate.effort import Effort
 from catchrate.report import conditions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
 from catchrate.study.base import did_you_mean
-from catchrate.study.effort import Effort
 from catchrate.words import listed
 
 ALL = "all"

@@ -15,9 +15,9 @@ from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined
 from jinja2.bccache import Bucket
 from ruamel.yaml import YAML
 
-from catchrate.report import findings, numbers
+from catchrate.report import facts, numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.findings.summary import summary
+from catchrate.report.facts.summary import summary
 from catchrate.report.language import Language
 from catchrate.report.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.names import capital
@@ -118,7 +118,7 @@ class Writer:
             "species": results.study.species.name,
             "names": names,
             "effort": names.effort,
-            "findings": _findings(),
+            "facts": _facts(),
             "text": text,
             "captions": captions,
             "moved": moved,
@@ -198,9 +198,9 @@ class _CompiledTemplates(BytecodeCache):
             write_compiled(self._folder / bucket.key, bucket.bytecode_to_string())
 
 
-def _findings() -> SimpleNamespace:
-    names = [module.name for module in iter_modules(findings.__path__)]
-    return SimpleNamespace(**{name: import_module(f"{findings.__name__}.{name}") for name in names})
+def _facts() -> SimpleNamespace:
+    names = [module.name for module in iter_modules(facts.__path__)]
+    return SimpleNamespace(**{name: import_module(f"{facts.__name__}.{name}") for name in names})
 
 
 def title(results: Results) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
+from catchrate.effort import Effort
 from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
 from catchrate.study.assessment import Assessment
 from catchrate.study.base import (
@@ -24,7 +25,6 @@ from catchrate.study.catch import Catch
 from catchrate.study.cells import cell_columns, default_composition
 from catchrate.study.checks import Checks, as_checks, check_names
 from catchrate.study.columns import BUILT_IN, SQL_TYPES
-from catchrate.study.effort import Effort
 from catchrate.study.expressions import columns_in
 from catchrate.study.fish import Composition, LengthBins, Mortality
 from catchrate.study.fish_references import check_fish

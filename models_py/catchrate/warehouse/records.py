@@ -2,8 +2,8 @@
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.effort import Effort
 from catchrate.study import Study
-from catchrate.study.effort import Effort
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.tables.table import SourceTable
+from catchrate.load.readers.table import SourceTable
 from catchrate.warehouse.sql import literal
 
 OTHER = {".": ",", ",": "."}

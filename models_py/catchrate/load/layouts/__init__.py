@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from catchrate.load.layouts import iattc, iccat_t1nc, iccat_t2ce, iotc, own, wcpfc
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import SourceTable
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import partial
 
 from catchrate.load.ambiguity import Ambiguous
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import SourceTable
 from catchrate.words import spans
 
 MATERIAL = 0.01  # of a year's tonnes

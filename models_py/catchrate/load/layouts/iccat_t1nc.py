@@ -10,8 +10,8 @@ from catchrate.load.fields import find
 from catchrate.load.layouts import published
 from catchrate.load.layouts.discards import leave_out_discards
 from catchrate.load.layouts.own import choose_species
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.sql import literal
 
 _COLUMNS = {

@@ -7,8 +7,8 @@ from functools import partial
 from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn
 from catchrate.load.layouts import published
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import SourceTable
 from catchrate.warehouse.sql import literal
 from catchrate.words import listed, spans
 

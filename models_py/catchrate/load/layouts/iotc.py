@@ -2,8 +2,8 @@
 
 from catchrate.load.fields import find
 from catchrate.load.layouts import iotc_long, iotc_strata, published
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import SourceTable
 
 _COLUMNS = {
     "year": ("year", "Year"),

@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.layouts import iotc_strata, published
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Request
-from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import identifier, literal
 

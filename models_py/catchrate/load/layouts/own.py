@@ -3,17 +3,17 @@
 import re
 from dataclasses import replace
 
+from catchrate.effort import SET
 from catchrate.errors import DataError
 from catchrate.load.cells import periods
 from catchrate.load.cells.calendars import WESTERN
 from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column, species_places
 from catchrate.load.fish import plan_fish
 from catchrate.load.layouts.discards import leave_out_discards
+from catchrate.load.readers.header import bare, words_of
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import LOOKUP, Plan, Request
-from catchrate.load.tables.header import bare, words_of
-from catchrate.load.tables.table import SourceTable
 from catchrate.study.columns import MEASURED, PERIOD
-from catchrate.study.effort import SET
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.database import BY_SPECIES

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from catchrate.errors import DataError
 from catchrate.load.fields import SourceColumn, columns_for, find, no_column
+from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Query, Request
-from catchrate.load.tables.table import SourceTable
 from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import literal
 from catchrate.words import spans

@@ -17,8 +17,8 @@ import shapefile
 
 from catchrate.errors import DataError
 from catchrate.load.files import beside_shapefile
-from catchrate.load.tables.dbase import dbase_table
-from catchrate.load.tables.decoding import MAX_UNPACKED, unpacked
+from catchrate.load.readers.dbase import dbase_table
+from catchrate.load.readers.decoding import MAX_UNPACKED, unpacked
 
 logging.getLogger("shapefile").setLevel(logging.ERROR)  # it remarks on rings that wind the other way
 

@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.files import files_of, shown
+from catchrate.load.readers import formats
 from catchrate.load.stacks import Stack
-from catchrate.load.tables import formats
 from catchrate.study import Study
 from catchrate.study.columns import SQL_TYPES
 from catchrate.study.inputs import Lookup

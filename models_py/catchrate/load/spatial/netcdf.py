@@ -13,9 +13,9 @@ import netCDF4
 import numpy as np
 
 from catchrate.errors import DataError
+from catchrate.load.readers.decoding import unpacked
+from catchrate.load.readers.header import matches_in
 from catchrate.load.spatial.time_steps import Steps
-from catchrate.load.tables.decoding import unpacked
-from catchrate.load.tables.header import matches_in
 from catchrate.study.base import did_you_mean
 
 MAX_AXIS = 1_000_000

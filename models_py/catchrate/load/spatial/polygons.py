@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from catchrate.errors import DataError
+from catchrate.load.readers.header import matches_in
+from catchrate.load.readers.table import text_of
 from catchrate.load.spatial.features import Feature, features_of
 from catchrate.load.staging import Warn
-from catchrate.load.tables.header import matches_in
-from catchrate.load.tables.table import text_of
 from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import Lookup, Source
 

@@ -12,7 +12,7 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.assessment.series import QUARTERS, FleetSeries, Warn, added, middle_month
 from catchrate.report.assessment.stocks import Stock
-from catchrate.report.findings.data import is_raised
+from catchrate.report.facts.data import is_raised
 from catchrate.report.results import ALL, Results
 from catchrate.words import listed, runs
 

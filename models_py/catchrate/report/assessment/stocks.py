@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from catchrate.report.findings import series
+from catchrate.report.facts import series
 from catchrate.report.results import ALL, Results
 
 

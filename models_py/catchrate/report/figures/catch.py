@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts.official import official
+from catchrate.report.facts.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.figures import canvas
-from catchrate.report.findings.official import official
-from catchrate.report.findings.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.names import capital
 from catchrate.report.results import ALL, Results
 

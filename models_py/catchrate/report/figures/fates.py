@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts import fates
+from catchrate.report.facts.series import main_estimate, main_measure, stocks
 from catchrate.report.figures import canvas
 from catchrate.report.figures.catch import AXES
-from catchrate.report.findings import fates
-from catchrate.report.findings.series import main_estimate, main_measure, stocks
 from catchrate.report.results import Results
 from catchrate.study.fish import FEW_FISH
 

@@ -10,10 +10,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts import fields as found
+from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import basemap, canvas, chart
 from catchrate.report.figures.maps import YEARS_IN_A_FIGURE, rule_note
-from catchrate.report.findings import fields as found
-from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Results
 from catchrate.report.squares import Squares
 from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere

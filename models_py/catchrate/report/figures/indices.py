@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts.series import headline_fits
+from catchrate.report.facts.update import previous_index
 from catchrate.report.figures import canvas
-from catchrate.report.findings.series import headline_fits
-from catchrate.report.findings.update import previous_index
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 from catchrate.stats import scaling

@@ -10,8 +10,8 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts import checks as found
 from catchrate.report.figures import canvas
-from catchrate.report.findings import checks as found
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 

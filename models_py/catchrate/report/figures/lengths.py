@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts import lengths
+from catchrate.report.facts.series import stocks
 from catchrate.report.figures import canvas
-from catchrate.report.findings import lengths
-from catchrate.report.findings.series import stocks
 from catchrate.report.results import ALL, Results
 
 YEARS_IN_A_FIGURE = 40

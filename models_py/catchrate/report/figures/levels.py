@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts.levels import breakdowns
 from catchrate.report.figures import canvas
 from catchrate.report.figures.indices import INTERVAL, NOMINAL, STANDARDIZED, draw_index
-from catchrate.report.findings.levels import breakdowns
 from catchrate.report.results import Results
 
 MOST_PANELS = 12

@@ -12,8 +12,8 @@ from scipy.special import ndtri
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
+from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import canvas, spread
-from catchrate.report.findings.series import headline_fits
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import Family
 from catchrate.warehouse.sql import identifier

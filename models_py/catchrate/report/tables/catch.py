@@ -7,9 +7,9 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
-from catchrate.report.findings import official
-from catchrate.report.findings.data import coverage_species
-from catchrate.report.findings.series import main_estimate, main_measure, measures, rounding, stocks
+from catchrate.report.facts import official
+from catchrate.report.facts.data import coverage_species
+from catchrate.report.facts.series import main_estimate, main_measure, measures, rounding, stocks
 from catchrate.report.names import capital
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables.yearly import LIMITS, aligned, year_column, years_of

@@ -7,8 +7,8 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.report.findings import checks as found
-from catchrate.report.findings.rewording import finding
+from catchrate.report.facts import checks as found
+from catchrate.report.facts.rewording import finding
 from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.report.tables.yearly import analysis_column, part_column

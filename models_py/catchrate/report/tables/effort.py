@@ -6,7 +6,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column
-from catchrate.report.findings.series import stocks
+from catchrate.report.facts.series import stocks
 from catchrate.report.names import capital, spoken
 from catchrate.report.results import Results
 from catchrate.report.tables.yearly import aligned, year_column, years_of

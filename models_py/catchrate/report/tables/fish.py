@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
-from catchrate.report.findings import fates, lengths
-from catchrate.report.findings.series import MEASURES, main_estimate, main_measure, measures, rounding, stocks
+from catchrate.report.facts import fates, lengths
+from catchrate.report.facts.series import MEASURES, main_estimate, main_measure, measures, rounding, stocks
 from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.report.tables.catch import with_interval

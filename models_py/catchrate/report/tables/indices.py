@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.report.findings.levels import breakdowns
-from catchrate.report.findings.series import headline_fits
+from catchrate.report.facts.levels import breakdowns
+from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 from catchrate.report.tables.yearly import LIMITS, aligned, analysis_column, year_column, years_of

@@ -9,9 +9,9 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.coefficients import WITHHELD
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
-from catchrate.report.findings import fit_tests
-from catchrate.report.findings.rewording import finding
-from catchrate.report.findings.series import headline_fits
+from catchrate.report.facts import fit_tests
+from catchrate.report.facts.rewording import finding
+from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import capital
 from catchrate.report.results import PARTS, Fit, Results
 from catchrate.report.tables.yearly import analysis_column

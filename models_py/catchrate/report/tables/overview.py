@@ -6,7 +6,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, text_column
-from catchrate.report.findings import checks, data, fit_tests, intervals, reporting, series
+from catchrate.report.facts import checks, data, fit_tests, intervals, reporting, series
 from catchrate.report.names import KINDS, capital
 from catchrate.report.results import Fit, Results
 from catchrate.study.analyses import Analysis

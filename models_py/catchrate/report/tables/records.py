@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
-from catchrate.report.findings import caveats
+from catchrate.report.facts import caveats
 from catchrate.report.names import capital
 from catchrate.report.results import Results
 from catchrate.study.rows import Derived

@@ -12,7 +12,8 @@ from catchrate.stats.design.formula import Formula, RandomIntercept, Term, Varia
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.model import FittedModel, Model
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.wald import log_covariance
 
 FIXED, RANDOM = Term((Variable("vessel"),)), RandomIntercept((Variable("vessel"),))

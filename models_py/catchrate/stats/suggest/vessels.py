@@ -12,7 +12,8 @@ import numpy as np
 from scipy.special import chdtri, expit, ndtri
 
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.prediction.indices import estimate, index_of
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
 
 LEAST_VESSELS = 3
 CHANCE = 0.05

@@ -1,0 +1,1 @@
+"""Help with writing a study: `init` drafts one, and `suggest` proposes its parts."""

@@ -1,1 +1,0 @@
-"""The machinery under pipeline.py: options, reuse, timing and publishing."""

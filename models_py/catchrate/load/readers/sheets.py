@@ -1,0 +1,105 @@
+"""Sheets of cells as tables. A row's line is its number in the sheet."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+from catchrate.load.readers.header import HEAD_LINES, Header, Wanted, count_matches, find_header, has_letter
+from catchrate.load.readers.multirow import Merge, multirow_header
+from catchrate.load.readers.table import PIECE_CELLS, SourceTable, piece, text_of
+from catchrate.study.forms import Form
+
+MAX_CELLS = 50_000_000
+ROWS_COMPARED = 30
+
+
+@dataclass
+class Sheet:
+    name: str
+    rows: list[list[Any]]  # all of one width
+    merges: Sequence[Merge] = ()
+    unsaved: dict[int, int] = field(default_factory=dict)  # by column, the first line of a formula with no value
+
+
+class SheetTable(SourceTable):
+    def __init__(self, file: str, sheet: Sheet, header: Header, earlier: "SheetTable | None" = None) -> None:
+        """A sheet with its own header, or one that goes on under the header of an earlier sheet."""
+        self.name, self.sheet, self.unsaved, self._rows = file, sheet.name, sheet.unsaved, sheet.rows
+        self.found, self.matches = header, header.matches
+        if earlier:
+            self.multirow, self.header_line, self._above, self.continues = earlier.multirow, 0, 0, earlier.sheet
+        else:
+            self.multirow = multirow_header(_head(sheet), header.line, sheet.merges)
+            self.header_line, self._above = header.line, (self.multirow or header).line
+        self.header = self.multirow.names if self.multirow else header.cells
+        self.merged = self._fill_merged(sheet.merges)
+
+    def _fill_merged(self, merges: Sequence[Merge]) -> dict[int, list[range]]:
+        """A cell that is merged downwards holds for each of its rows."""
+        merged: dict[int, list[range]] = {}
+        # A record that is merged throughout, to make it taller, is still one record.
+        downwards = [
+            (lines, columns.start, [row for row in self._rows[lines.start : lines.stop - 1] if set(row) != {""}])
+            for lines, columns in merges
+            if self._above < lines.start <= len(self._rows) and columns.start < len(self._rows[0])
+        ]
+        for lines, column, below in downwards:
+            if below and (value := self._rows[lines.start - 1][column]) != "":
+                merged.setdefault(column, []).append(lines)
+                for row in below:
+                    row[column] = value
+        return merged
+
+    def body(self) -> list[list[str]]:
+        return [list(map(text_of, row)) for row in self._rows[self._above : self._above + ROWS_COMPARED]]
+
+    def has_rows(self) -> bool:
+        return any(sum(map(bool, row)) > 1 for row in self.body())
+
+    def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
+        self.check_width(len(self.header))
+        step, padding = PIECE_CELLS // len(self.header), [""] * (len(self.header) - len(self._rows[0]))
+        for start in range(self._above, len(self._rows), step):
+            rows = [
+                [text_of(cell, i in numeric) for i, cell in enumerate(row)] + padding
+                for row in self._rows[start : start + step]
+            ]
+            yield piece(range(start + 1, start + 1 + len(rows)), rows)
+
+
+def tables_of(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
+    tables: list[SheetTable] = []
+    for sheet in sheets:
+        head = _head(sheet)
+        header = find_header(head, wanted, reading.header_line)
+        headed = [table for table in tables if table.matches and not table.continues]
+        rows = [cells for _, cells in head if any(cells)][:ROWS_COMPARED]
+        if rows and headed and not (header and header.matches) and _goes_on(headed[-1].body(), rows):
+            tables.append(SheetTable(file, sheet, headed[-1].found, headed[-1]))
+        elif header:
+            tables.append(table := SheetTable(file, sheet, header))
+            table.matches = max(table.matches, count_matches(table.header, wanted))
+    return list(tables)
+
+
+def _goes_on(above: list[list[str]], rows: list[list[str]]) -> bool:
+    """Whether the rows, from the very first, have words and values in the columns where the table above has them."""
+    usual = _kinds(above)
+    return all(
+        bool(theirs := _kinds(some))
+        and 2 * len(theirs) > len(usual)
+        and sum(usual.get(column) == kind for column, kind in theirs.items()) >= 0.8 * len(theirs)
+        for some in (rows[:1], rows)
+    )
+
+
+def _kinds(rows: list[list[str]]) -> dict[int, bool]:
+    """For each column that is not empty, whether it mostly holds words."""
+    columns = {i: [cell for cell in column if cell] for i, column in enumerate(zip(*rows, strict=True))}
+    return {i: 2 * sum(map(has_letter, cells)) > len(cells) for i, cells in columns.items() if cells}
+
+
+def _head(sheet: Sheet) -> list[tuple[int, list[str]]]:
+    return [(line, [text_of(cell) for cell in row]) for line, row in enumerate(sheet.rows[:HEAD_LINES], 1)]

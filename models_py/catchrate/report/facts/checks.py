@@ -1,0 +1,197 @@
+"""What the checks found, for the paper's sentences, tables and figures."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from catchrate.report import numbers
+from catchrate.report.facts.series import headline_fits
+from catchrate.report.names import KINDS
+from catchrate.report.results import Fit, Results
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.diagnostics.series import Series
+from catchrate.words import listed
+
+MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
+LARGE_DEPARTURE = 0.15
+LEAST_TREND = 0.005  # a year. Standardization that changes the trend by less has hardly changed it
+WAYS = {
+    "sensitivity": "under other choices of model or data",
+    "leave_out_areas": "without each area",
+    "leave_out_vessels": "without each of the most active vessels",
+    "mesh": "on coarser or finer meshes",
+    "retrospective": "without its most recent years",
+}
+VARIED = {
+    "sensitivity": "in the sensitivity runs",
+    "leave_out_areas": "when any one area was left out",
+    "leave_out_vessels": "when any one of the most active vessels was left out",
+    "mesh": "when the mesh was changed",
+}
+TITLES = {
+    "steps": "Steps",
+    "sensitivity": "Sensitivity runs",
+    "leave_out_areas": "Without each area",
+    "leave_out_vessels": "Without each active vessel",
+    "retrospective": "Retrospective",
+    "without_fields": "Without the spatial fields",
+    "mesh": "Other meshes",
+    "cross_validation": "Cross-validation",
+}
+
+
+class Influential(NamedTuple):
+    part: str
+    term: str
+    overall: float
+    lowest: Any  # rows of results.influence
+    highest: Any
+    note: str | None
+
+
+class Spread(NamedTuple):
+    """Of the runs of one check that could be made."""
+
+    fit: Fit
+    runs: pd.DataFrame
+    largest: Any  # the row of the run that departs most
+
+
+def ranked_terms(results: Results, fit: Fit) -> dict[str, list[Influential]]:
+    """For each part, the most influential first. The part that `formula` describes comes first."""
+    rows = results.table("influence", analysis=fit.name).dropna(subset=["influence", "overall"])
+    found: dict[str, list[Influential]] = {}
+    if len(fit.index) < 2:
+        return found
+    for (part, term), own in rows.groupby(["part", "term"], sort=False):
+        ordered = list(own.sort_values("influence", kind="stable").itertuples())
+        note = ordered[0].note if numbers.known(ordered[0].note) else None
+        found.setdefault(part, []).append(Influential(part, term, ordered[0].overall, ordered[0], ordered[-1], note))
+    parts = sorted(found, key=lambda part: part != fit.family.part)
+    return {part: sorted(found[part], key=lambda each: -each.overall) for part in parts}
+
+
+def leading_terms(results: Results, fit: Fit) -> list[Influential]:
+    """The most influential term of each part whose coefficients are finite."""
+    return [terms[0] for terms in ranked_terms(results, fit).values() if terms[0].note != "unbounded"]
+
+
+def trend(fit: Fit, column: str) -> float:
+    return Series(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float)).trend
+
+
+def standardization(results: Results, fit: Fit) -> str:
+    """A sentence on how the index's trend differs from that of nominal CPUE."""
+    before, after = trend(fit, "nominal"), trend(fit, "standardized")
+    if not (numbers.known(before) and numbers.known(after)) or len(fit.index) < 3:
+        return ""
+    if abs(after - before) < LEAST_TREND:
+        return f"The overall trend, {change(after)} a year, was close to that of nominal CPUE ({change(before)})."
+    terms = [each for each in leading_terms(results, fit) if each.part == fit.family.part]
+    cause = ""
+    if terms and not fit.kind.startswith("fitted"):
+        joined = terms[0].term.split(" + ")
+        term = results.names.term(joined[0])
+        if len(joined) > 1:
+            term = f"{listed(results.names.term(each) for each in joined if ':' not in each)} with their interaction"
+            term += "s" * (sum(":" in each for each in joined) > 1)
+        part = f" of the {fit.part(terms[0].part)}" * bool(fit.family.binomial_part)
+        cause = f"; the most influential term{part} was {term}"
+    return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."
+
+
+def runs(results: Results, fit: Fit, check: str) -> pd.DataFrame:
+    """Those that could be made, in order, each with a `label`."""
+    rows = results.table("check_runs", analysis=fit.name, check=check, status="ok").sort_values("position")
+    return rows.assign(label=[_run_label(results, row) for row in rows.itertuples()])
+
+
+def _run_label(results: Results, row: Any) -> str:
+    if row.check == "leave_out_areas":
+        return f"without {results.names.area(row.run.removeprefix('area[').removesuffix(']')).called('area')}"
+    if row.check == "leave_out_vessels":
+        return f"without the {_ordinal(row.position) + ' ' if row.position > 1 else ''}most active vessel"
+    if row.check == "mesh":
+        return f"on a {row.run} mesh"
+    if row.check == "sensitivity":
+        return results.names.run(row.run)
+    return f"data to {row.run}" if row.check == "retrospective" else row.run
+
+
+def _ordinal(number: int) -> str:
+    return f"{number}{'th' if number // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
+def spread(results: Results, fit: Fit, check: str) -> Spread | None:
+    made = runs(results, fit, check)
+    largest = max(made.itertuples(), key=lambda row: abs(row.largest_departure), default=None)
+    return largest and Spread(fit, made, largest)
+
+
+def mohns_rho(results: Results, fit: Fit) -> float:
+    return results.table("checks", analysis=fit.name, check="retrospective")["mohns_rho"].astype(float).mean()
+
+
+def scores(results: Results, fit: Fit) -> pd.DataFrame:
+    """The models that were cross-validated, the best first, each with a `label`."""
+    rows = results.table("cross_validation", analysis=fit.name, status="ok").sort_values("crps", kind="stable")
+    labels = [
+        FAMILIES[row.family].title if row.kind in ("analysis", "family") else results.names.run(row.model)
+        for row in rows.itertuples()
+    ]
+    return rows.assign(label=labels)
+
+
+def not_made(results: Results) -> pd.DataFrame:
+    rows = results.table("checks")
+    return rows[rows["status"].isin(["partial", "failed", "skipped"])]
+
+
+def changes(results: Results, name: str) -> str:
+    """What a sensitivity run changes, as a phrase such as "with a Poisson model"."""
+    run, names = results.study.checks.sensitivity[name], results.names
+    phrases = [
+        run.family and f"with a {FAMILIES[run.family].title} model",
+        run.formula and f"with the terms {names.terms(parse_formula(run.formula))}",
+        run.binomial_formula and f"with {names.terms(parse_formula(run.binomial_formula))} in the binomial part",
+        run.index and f"with the {KINDS[run.index]} as the index",
+        run.area_weights and not run.index and "with other weights for the areas",
+        run.without_filter and f"without the filter “{run.without_filter}”",
+    ]
+    return listed(filter(None, phrases)) or f"in the run “{names.run(name)}”"
+
+
+def departures(results: Results, fit: Fit) -> tuple[list[tuple[str, Any]], list[str], float]:
+    """The runs that move the index much, each after a phrase for it; and the checks that do not, with their most."""
+    small: list[str] = []
+    large, most = [], 0.0
+    for check, way in VARIED.items():
+        if not (found := spread(results, fit, check)) or not numbers.known(found.largest.largest_departure):
+            continue
+        if (size := abs(found.largest.largest_departure)) < LARGE_DEPARTURE:
+            small, most = [*small, way], max(most, size)
+        else:
+            run = found.largest
+            large.append((changes(results, run.run) if check == "sensitivity" else run.label, run))
+    return large, small, most
+
+
+def described(results: Results) -> list[Fit]:
+    """The analyses whose checks the text describes: all of the paper's, or else the one that they move most."""
+
+    def moved(fit: Fit) -> float:
+        return max((abs(run.largest_departure) for _, run in departures(results, fit)[0]), default=0)
+
+    fits = headline_fits(results)
+    return fits if len(fits) <= MOST_DESCRIBED else [max(fits, key=moved)]
+
+
+def signed(fractions: Iterable[float]) -> list[str]:
+    """As percentages, without the % sign."""
+    return [f"{100 * value:+z,.1f}" if numbers.known(value) else numbers.EMPTY for value in fractions]
+
+
+def change(fraction: float) -> str:
+    return f"{signed([fraction])[0]}%".replace("-", "−").replace("+0.0%", "0.0%")
