@@ -1,5 +1,7 @@
 """The errors that a user can cause. Each message says where the fault is and ends with what to do."""
 
+from catchrate.findings import Finding
+
 
 class CatchrateError(Exception):
     """A fault that the user can mend. The command line prints it without a traceback and exits with status 2."""
@@ -19,6 +21,11 @@ class OutputError(CatchrateError):
 
 class FitError(CatchrateError):
     """A model cannot be fitted. In a run it fails one analysis, and the rest is written."""
+
+    @property
+    def finding(self) -> Finding:
+        cause = self.args[0]
+        return cause if isinstance(cause, Finding) else Finding("unworded", text=str(self))
 
 
 class ClusterError(CatchrateError):

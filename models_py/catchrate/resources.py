@@ -2,6 +2,7 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_cache_path
 
@@ -14,6 +15,13 @@ def bundled(folder: str) -> Path:
     """A wheel carries these folders inside the package; a checkout has them at its top level."""
     installed = _PACKAGE / folder
     return installed if installed.is_dir() else _PACKAGE.parent.parent / folder
+
+
+def read_yaml(path: Path) -> Any:
+    """One of the bundled YAML files."""
+    import yaml
+
+    return yaml.load(path.read_text(encoding="utf-8"), yaml.CSafeLoader)
 
 
 def user_cache(*names: str) -> Path | None:

@@ -52,3 +52,4 @@ sources:
           - {name: cluster, data_type: varchar, description: The column whose whole groups the bootstrap drew. Empty if it drew sets.}
           - {name: message, data_type: varchar, description: "Why the estimate failed, and what to try."}
           - {name: intervals, data_type: varchar, description: bootstrap or wald.}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}

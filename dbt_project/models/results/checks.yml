@@ -40,6 +40,7 @@ sources:
           - {name: mohns_rho, data_type: double, description: "For retrospective: the mean of its runs' last_departure."}
           - {name: mohns_rho_runs, data_type: integer, description: "The runs in that mean: those that were made, and end in a year with a catch."}
           - {name: message, data_type: varchar, description: Why it is not ok.}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}
       - name: check_runs
         config: {meta: {share: {omit: {sets: "check in ['leave_out_vessels', 'leave_out_areas', 'sensitivity']"}, counts: [sets], trends: [trend, base_trend]}}}
         description: Each index that was made again with one thing changed. One row for each analysis, check and position.
@@ -57,6 +58,7 @@ sources:
           - {name: departure_year, data_type: integer, description: The year of that departure.}
           - {name: last_departure, data_type: double, description: Its departure in its last year.}
           - {name: message, data_type: varchar, description: Why it failed.}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}
       - name: check_series
         config: {meta: {share: {series: index}}}
         description: The index of each run in check_runs. One row for each analysis, check, position and year.
@@ -90,3 +92,4 @@ sources:
           - {name: std_error, data_type: double, description: "Of that difference, from the paired scores of sets, clusters or blocks."}
           - {name: message, data_type: varchar, description: Why it failed.}
           - {name: block_degrees, data_type: double, description: "With spatial blocks, the side of the squares that were held out whole."}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}

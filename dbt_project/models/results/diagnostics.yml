@@ -13,6 +13,7 @@ sources:
           - {name: observed, data_type: double, description: The value that was checked.}
           - {name: expected, data_type: double, description: The value that the model expects.}
           - {name: message, data_type: varchar, description: "The finding, as a sentence."}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}
       - name: residuals
         config: {meta: {share: never}}
         description: "Set-level and confidential. One row for each analysis, part and set in that part. A zero-inflated model has only the part count, for the whole model."

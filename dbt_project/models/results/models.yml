@@ -32,6 +32,7 @@ sources:
           - {name: message, data_type: varchar, description: "Why the analysis failed, and what to try."}
           - {name: criterion, data_type: varchar, description: "aic or bic, for stepwise and sequential selection."}
           - {name: intervals, data_type: varchar, description: "bootstrap or wald, as the study asks. cpue_index.interval says what each year has."}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}
       - name: coefficients
         config: {meta: {share: {by: term}}}
         description: "The final model's coefficients, in the covariates' own units. One row for each analysis, part and term."
@@ -90,3 +91,4 @@ sources:
           - {name: delta_aic, data_type: double, description: AIC less the lowest AIC of the rows that it is compared with.}
           - {name: delta_bic, data_type: double, description: BIC less the lowest BIC of the rows that it is compared with.}
           - {name: message, data_type: varchar, description: Why the fit failed.}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}

@@ -18,3 +18,5 @@ sources:
           - {name: stage, data_type: varchar, description: "The stage that gave it, or failed for work that could not be done."}
           - {name: subject, data_type: varchar, description: "The input, analysis or estimate that it is about."}
           - {name: message, data_type: varchar, description: "What was found, and what to do."}
+          - {name: code, data_type: varchar, description: "The kind of finding, by which a study can accept it."}
+          - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}

@@ -97,7 +97,7 @@ class Results:
         rows = self.table(name)
         if name == "warnings":  # those of other stages are for the author, and quote the author's files
             rows = rows[rows["stage"].isin(["estimate", "failed"])]
-        return self.mask.frame(rows)
+        return self.mask.frame(rows.drop(columns="finding", errors="ignore"))
 
     def _blanked(self, name: str) -> pd.DataFrame:
         """Not yet labelled."""

@@ -3,6 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from catchrate.effort import Effort
+from catchrate.findings import Reader
 from catchrate.study import Study
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier
@@ -14,3 +15,8 @@ def effort_of(db: DuckDBPyConnection, study: Study, table: tuple[str, str] = ("m
         return study.effort
     [(mean,)] = db.execute(f"select coalesce(avg(hooks), 0) from {identifier(*table)}").fetchall()
     return study.effort.with_mean(mean)
+
+
+def author_of(db: DuckDBPyConnection, study: Study) -> Reader:
+    """The reader for whom the warehouse's messages are worded."""
+    return Reader(effort_of(db, study))

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-import yaml
-
-from catchrate.resources import bundled
+from catchrate.findings import Finding, Reader
+from catchrate.resources import bundled, read_yaml
 from catchrate.warehouse.database import has_table, tables_in
 from catchrate.warehouse.sql import identifier, literal
 
@@ -56,7 +55,7 @@ def declared() -> dict[str, DeclaredTable]:
     """Every result table by name: the sources that Python writes, and the models that dbt builds."""
     tables = []
     for path in sorted((bundled("dbt_project") / "models" / "results").glob("*.yml")):
-        document = yaml.load(path.read_text(encoding="utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        document = read_yaml(path)
         tables += [_table(entry, False) for source in document.get("sources", ()) for entry in source["tables"]]
         tables += [_table(entry, True) for entry in document.get("models", ())]
     return {table.name: table for table in tables}
@@ -80,17 +79,22 @@ def create_missing(db: DuckDBPyConnection, only_models: bool = False) -> None:
     _create(db, *(table for table in wanted if table.name not in present))
 
 
-def write(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
+def write(db: DuckDBPyConnection, name: str, frame: pd.DataFrame, reader: Reader | None = None) -> None:
     """Replace `results.NAME` with the frame's rows."""
     _create(db, declared()[name])
-    append(db, name, frame)
+    append(db, name, frame, reader)
 
 
-def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
-    """Add the frame's rows to `results.NAME`. A declared column that the frame lacks is empty, as is NaN."""
+def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame, reader: Reader | None = None) -> None:
+    """Add the frame's rows to `results.NAME`. A declared column that the frame lacks is empty, as is NaN.
+
+    A column `finding` holds each finding's JSON, from which `reader` words the row's `message`.
+    """
     import pyarrow as pa
 
     table = declared()[name]
+    if "finding" in frame:
+        frame = (reader or Reader()).worded(frame)
     if undeclared := set(frame.columns) - {column.name for column in table.columns}:
         raise KeyError(f"results.{name} declares no column {sorted(undeclared)}")
     if not has_table(db, "results", name):
@@ -103,13 +107,15 @@ def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
             db.unregister("new_rows")
 
 
-def warn(db: DuckDBPyConnection, stage: str, subject: str, message: str) -> None:
+def warn(
+    db: DuckDBPyConnection, stage: str, subject: str, finding: Finding | str, reader: Reader | None = None
+) -> None:
     """Add a row to `results.warnings`, unless the same one is there."""
     if not has_table(db, "results", "warnings"):
         _create(db, declared()["warnings"])
-    db.execute(
-        "insert into results.warnings select ?, ?, ? except select * from results.warnings", [stage, subject, message]
-    )
+    finding = finding if isinstance(finding, Finding) else Finding("unworded", text=finding)
+    row = [stage, subject, (reader or Reader()).message(finding), finding.code, finding.json]
+    db.execute("insert into results.warnings select ?, ?, ?, ?, ? except select * from results.warnings", row)
 
 
 def forget_warnings(db: DuckDBPyConnection, stage: str, subject: str | None = None) -> None:

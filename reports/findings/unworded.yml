@@ -1,0 +1,3 @@
+unworded:
+  place: caveat
+  finding: "{{ text }}"
