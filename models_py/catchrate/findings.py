@@ -87,6 +87,10 @@ class Wording:
     weight: int = 1
     trifle: str = "false"  # when it is too slight for the terminal and the caveats
 
+    @property
+    def is_warning(self) -> bool:
+        return self.place in ("caveat", "supplement", "terminal")
+
 
 @cache
 def catalogue() -> dict[str, Wording]:

@@ -3,35 +3,39 @@
 import shutil
 import sys
 import textwrap
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
+from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.context import Notice
 from catchrate.effort import Effort
+from catchrate.findings import Finding, Reader
 from catchrate.output.record import read_record
 from catchrate.pipeline.outcome import Outcome
 from catchrate.resources import GUIDE
 from catchrate.stats.catalogue import units_called
-from catchrate.study import parse_study
+from catchrate.study import Study, parse_study
 from catchrate.terminal import typed, visible
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
-from catchrate.warehouse.records import effort_of
-from catchrate.words import counted
+from catchrate.warehouse.records import author_of
+from catchrate.words import counted, listed
 
-MOST_WARNINGS = 12
-ALWAYS_SHOWN = ("assessment", "confidentiality")  # they say what was withheld, and name the key
+MOST_ALIKE = 5  # of the different sentences under one code
 FORMATS = ("html", "docx", "pdf")
+
+Subjected = tuple[str, Finding]  # a finding after the input, analysis or estimate that it is about
 
 
 def print_summary(outcome: Outcome, guide: bool = False) -> None:
     """With `guide`, it ends with the exhibits and placeholders."""
     record = read_record(outcome.out)
+    study = parse_study(record.study)
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
-        effort = effort_of(db, parse_study(record.study))
-        lines = [*_ledger(db), *_fits(db, effort), *_estimates(db)]
-        checks = _failed_checks(db)
+        reader = author_of(db, study)
+        lines = [*_ledger(db), *_fits(db, reader.effort), *_estimates(db)]
+        warnings, failures = _findings(db, "stage != 'failed'"), _findings(db, "stage = 'failed'")
     if outcome.reused:
         lines.append(f"Reused from an earlier run: {', '.join(outcome.reused)}.")
     if outcome.unchanged:
@@ -39,9 +43,9 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
     if lines:
         print("\n".join(lines), flush=True)
 
-    _print_warnings(outcome, checks)
-    if outcome.failed:
-        print("Failed (the rest was written):", *_listed(outcome.failed), sep="\n", file=sys.stderr)
+    print_warnings(warnings, study, reader, outcome.out)
+    if failures:
+        print("Failed (the rest was written):", *_entries(failures, reader), sep="\n", file=sys.stderr)
     for path in outcome.kept:
         print(f"Your changed {path.name} is kept as {path}")
 
@@ -60,26 +64,41 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
             print(visible(line))
 
 
-def _print_warnings(outcome: Outcome, checks: set[tuple[str, str]]) -> None:
-    """A model's failed checks are all shown, however many other warnings there are."""
-    if not outcome.warnings:
-        return
-    shown = [
-        notice
-        for position, notice in enumerate(outcome.warnings)
-        if position < MOST_WARNINGS
-        or notice.subject in ALWAYS_SHOWN
-        or any(name == notice.subject and text in notice.message for name, text in checks)
-    ]
-    print(f"{counted(len(outcome.warnings), 'warning')}:", *_listed(shown), sep="\n", file=sys.stderr)
-    if more := len(outcome.warnings) - len(shown):
-        print(f"  and {more} more in {outcome.out / 'tables' / 'warnings.csv'}", file=sys.stderr)
+def print_warnings(warnings: Sequence[Subjected], study: Study, reader: Reader, out: Path) -> None:
+    shown = [(subject, one) for subject, one in warnings if one.code not in study.accept and not reader.is_trifle(one)]
+    if entries := _entries(shown, reader):
+        print(f"{counted(len(entries), 'warning')}:", *entries, sep="\n", file=sys.stderr)
+    if accepted := [code for code in study.accept if any(one.code == code for _, one in warnings)]:
+        print(f"Accepted by the study: {listed(accepted)}.", file=sys.stderr)
+    if entries:
+        print(
+            f"All are in {out / 'tables' / 'warnings.csv'}. To accept one that you have looked into, give the study "
+            "accept: {CODE: your reason}.",
+            file=sys.stderr,
+        )
 
 
-def _listed(notices: Sequence[Notice]) -> list[str]:
-    lines = [visible(" ".join(f"{notice.subject}: {notice.message}".split())) for notice in notices]
-    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
-    return [textwrap.fill(line, width, initial_indent="  - ", subsequent_indent="    ") for line in lines]
+def _entries(findings: Sequence[Subjected], reader: Reader) -> list[str]:
+    """One entry for each code, the weightiest first: each sentence once, after its subjects, and then the advice."""
+    by_code: dict[str, list[Subjected]] = defaultdict(list)
+    for subject, finding in sorted(findings, key=lambda pair: -pair[1].wording.weight):
+        by_code[finding.code].append((subject, finding))
+    entries = []
+    for code, members in by_code.items():
+        subjects: dict[str, list[str]] = defaultdict(list)
+        for subject, finding in members:
+            subjects[reader.sentence(finding)].append(subject)
+        lines = [f"{reader.listed(dict.fromkeys(own))}: {sentence}" for sentence, own in subjects.items()]
+        if len(lines) > MOST_ALIKE + 1:
+            lines[MOST_ALIKE:] = [f"There are {len(lines) - MOST_ALIKE:,} more like these."]
+        advice = " ".join([*filter(None, dict.fromkeys(reader.advice(one) for _, one in members)), f"[{code}]"])
+        entries.append(_bullet([f"{lines[0]} {advice}"] if len(lines) == 1 else [*lines, advice]))
+    return entries
+
+
+def _bullet(lines: Sequence[str]) -> str:
+    width = shutil.get_terminal_size().columns - 5 if sys.stderr.isatty() else sys.maxsize
+    return "  - " + "\n    ".join(piece for line in lines for piece in textwrap.wrap(visible(line), width))
 
 
 def _ledger(db: DuckDBPyConnection) -> list[str]:
@@ -119,8 +138,9 @@ def _estimates(db: DuckDBPyConnection) -> list[str]:
     ]
 
 
-def _failed_checks(db: DuckDBPyConnection) -> set[tuple[str, str]]:
-    return set(_rows(db, "fit_checks", "select analysis, message from results.fit_checks where not passed"))
+def _findings(db: DuckDBPyConnection, condition: str) -> list[Subjected]:
+    rows = _rows(db, "warnings", f"select subject, finding from results.warnings where {condition}")
+    return [(subject, Finding.from_json(finding)) for subject, finding in rows]
 
 
 def _rows(db: DuckDBPyConnection, table: str, query: str) -> list[tuple]:

@@ -15,6 +15,7 @@ Study:
   regions: "Name: the areas that it is made of."
   unreported: "The years whose catch was not reported, or none. By default they are found from the records."
   confirmed: What stopped the run as a likely mistake, and is right after all.
+  accept: The codes of warnings that you have looked into, each with a reason that the supplement prints.
   derived: New columns, worked out from others.
   analyses: The models, each of which gives an index.
   catch: The catch history, raised to the fleet.

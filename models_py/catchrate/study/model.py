@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PrivateAttr, field_validator, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, field_validator, model_validator
 
 from catchrate.effort import Effort
+from catchrate.findings import catalogue
 from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
 from catchrate.study.assessment import Assessment
 from catchrate.study.base import (
@@ -20,6 +21,7 @@ from catchrate.study.base import (
     Section,
     ShortForm,
     Text,
+    did_you_mean,
 )
 from catchrate.study.catch import Catch
 from catchrate.study.cells import cell_columns, default_composition
@@ -43,6 +45,20 @@ MAX_DERIVED = 100  # the time that DuckDB takes to plan them grows with their sq
 Suspicion = Literal["coverage", "effort", "positions", "zeros", "duplicates"]
 
 
+def _can_be_accepted(code: str) -> str:
+    codes = [name for name, wording in catalogue().items() if wording.is_warning]
+    if code not in codes:
+        raise ValueError(
+            f'"{code[:80]}" is not the code of a warning.{did_you_mean(code, codes)} A run prints each one\'s code in '
+            "square brackets. A refusal or a failure cannot be accepted."
+        )
+    return code
+
+
+FindingCode = Annotated[str, AfterValidator(_can_be_accepted)]
+Reason = Annotated[Text, Field(min_length=1, max_length=1000)]
+
+
 class Species(Section):
     name: str = "the species"
     scientific: str | None = None
@@ -58,6 +74,7 @@ class Study(Section):
     year_starts: int = Field(1, ge=1, le=12)  # the month in which a fishing year begins
     max_invalid: float = Field(0.05, ge=0, le=1)
     confirmed: Annotated[tuple[Suspicion, ...], Listed, Field(max_length=20)] = ()
+    accept: dict[FindingCode, Reason] = Field({}, max_length=MAX_ENTRIES)
     bootstrap: Bootstrap = Bootstrap()
     inputs: Inputs
     effort_adjustments: tuple[Adjustment, ...] = Field((), max_length=MAX_ENTRIES)

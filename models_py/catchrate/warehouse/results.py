@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catchrate.findings import Finding, Reader
 from catchrate.resources import bundled, read_yaml
@@ -48,6 +48,14 @@ class DeclaredTable:
     sharing: Sharing | None  # None for a table that is never copied to share/, as is one that declares no rule
     declares_sharing: bool
     built_by_dbt: bool
+
+
+class WarningRow(NamedTuple):
+    """A row of results.warnings, as `catchrate.run` returns it."""
+
+    stage: str
+    subject: str
+    message: str
 
 
 @cache
@@ -95,6 +103,10 @@ def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame, reader: Reade
     table = declared()[name]
     if "finding" in frame:
         frame = (reader or Reader()).worded(frame)
+    elif name == "warnings" and "message" in frame:
+        frame = frame.assign(
+            code="unworded", finding=[Finding("unworded", text=text).json for text in frame["message"]]
+        )
     if undeclared := set(frame.columns) - {column.name for column in table.columns}:
         raise KeyError(f"results.{name} declares no column {sorted(undeclared)}")
     if not has_table(db, "results", name):
@@ -116,6 +128,12 @@ def warn(
     finding = finding if isinstance(finding, Finding) else Finding("unworded", text=finding)
     row = [stage, subject, (reader or Reader()).message(finding), finding.code, finding.json]
     db.execute("insert into results.warnings select ?, ?, ?, ?, ? except select * from results.warnings", row)
+
+
+def warnings_in(db: DuckDBPyConnection) -> list[WarningRow]:
+    if not has_table(db, "results", "warnings"):
+        return []
+    return [WarningRow(*row) for row in db.sql("select stage, subject, message from results.warnings").fetchall()]
 
 
 def forget_warnings(db: DuckDBPyConnection, stage: str, subject: str | None = None) -> None:
