@@ -14,8 +14,8 @@ with sizes (analysis, degrees) as (
 placed as (
     select
         analysis, degrees, area,
-        round((floor(round(least(lat, 89.999) / degrees, 9)) + 0.5) * degrees, 9) as lat,
-        round((floor(round(((lon + {{ 360 - west }}) % 360 + {{ west }}) / degrees, 9)) + 0.5) * degrees, 9) as lon
+        round(({{ square_row('degrees') }} + 0.5) * degrees, 9) as lat,
+        round(({{ square_column('degrees', west) }} + 0.5) * degrees, 9) as lon
         {%- for name in categories + squares.numbers %}, {{ column(name) }}{% endfor %}
     from {{ ref('sets') }}
     join {{ ref('analysis_sets') }} using (row_id)

@@ -1,5 +1,5 @@
 {{ config(enabled='lat' in study().columns.sets and 'lon' in study().columns.sets and 'lat' in study().columns.get('logbook', []) and 'lon' in study().columns.get('logbook', [])) }}
-{%- set square = 'floor((lon + 360) % 360 / 5) as x, floor(lat / 5) as y' %}
+{%- set square = square_column(5, 0) ~ ' as x, ' ~ square_row(5) ~ ' as y' %}
 
 with analysed as (
     select distinct analysis, year, area, {{ square }}

@@ -11,11 +11,11 @@ with placed as (
 -- The map starts past the widest band of longitude with no sets, so that it may span the date line.
 bands as (
     select west, (west - coalesce(lag(west) over (order by west), max(west) over () - 360)) as gap
-    from (select distinct 10 * ((floor(lon / 10)::integer + 36) % 36) as west from placed)
+    from (select distinct 10 * {{ square_column(10, 0) }}::integer as west from placed)
 ),
 
 unwrapped as (
-    select * replace (((lon - west) % 360 + 360) % 360 + west as lon)
+    select * replace ({{ east_of('west') }} as lon)
     from placed
     cross join (
         select if(count(*) = 36, {{ 0 if paper.longitude == 360 else 180 }}, first(west order by gap desc, west)) as west
@@ -55,7 +55,7 @@ sizes as (
 
 pieces as (
     select
-        degrees, floor(lon / degrees + 1e-9)::integer as x, floor(lat / degrees + 1e-9)::integer as y, year, area,
+        degrees, {{ square_number('lon', 'degrees') }}::integer as x, {{ square_row('degrees') }}::integer as y, year, area,
         list(distinct respondent) as respondents, count(*) as sets, {{ total('hooks') }} as hooks, {{ total('catch') }} as catch
     from unwrapped
     cross join sizes

@@ -11,6 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from catchrate.report.figures.chart import Box, land_of
+from catchrate.squares import square_column, square_row
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,7 @@ class Squares:
 
     def places(self, lat: ArrayLike, lon: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """The `x` and `y` of each position's square, however its longitude is written."""
-        x = np.floor(((np.asarray(lon, float) - self.west + 1e-9) % 360 + self.west) / self.size)
-        return x.astype(int), np.floor(np.asarray(lat, float) / self.size + 1e-9).astype(int)
+        return square_column(lon, self.size, self.west).astype(int), square_row(lat, self.size).astype(int)
 
     def hold(self, lat: ArrayLike, lon: ArrayLike) -> np.ndarray:
         """Whether each position lies in one of the squares."""

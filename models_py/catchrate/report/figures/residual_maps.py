@@ -8,6 +8,7 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import basemap
 from catchrate.report.results import Fit, Results
 from catchrate.report.squares import Squares
+from catchrate.squares import column_sql, row_sql
 
 
 def residual_maps(results: Results) -> Iterator[Figure]:
@@ -33,15 +34,12 @@ def _means(results: Results, fit: Fit, shown: Squares) -> pd.DataFrame:
     who = "vessel" if results.totals.vessels else "row_id"
     rows = results.query(
         f"""select part, sum(residuals.quantile) / sqrt(count(*)) as mean,
-                floor((((lon - $2 + 1e-9) % 360 + 360) % 360 + $2) / $3)::integer as x,
-                floor(lat / $3 + 1e-9)::integer as y
+                {column_sql("lon", shown.size, shown.west)}::integer as x, {row_sql("lat", shown.size)}::integer as y
             from results.residuals
             join (select row_id, lat, lon, {who} as who from marts.sets) using (row_id)
             where analysis = $1 and isfinite(residuals.quantile)
-            group by all having count(distinct who) >= $4""",
+            group by all having count(distinct who) >= $2""",
         fit.name,
-        shown.west,
-        shown.size,
         results.study.paper.min_vessels,
     )
     rows = rows.merge(shown.rows[["x", "y"]]).round({"mean": 6})
