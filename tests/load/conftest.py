@@ -7,7 +7,7 @@ import pytest
 
 from catchrate.load.inputs import load_inputs
 from catchrate.study import parse_study
-from catchrate.warehouse.database import has_table
+from found import codes_in, findings_in
 
 
 @dataclass
@@ -23,10 +23,15 @@ class Loaded:
     def outside(self, table="sets"):
         return dict(self.rows("line, outside_reason", table, "not in_study"))
 
+    def findings(self, code=None):
+        return findings_in(self.db, code)
+
+    @property
+    def codes(self):
+        return codes_in(self.db)
+
     @property
     def warnings(self):
-        if not has_table(self.db, "results", "warnings"):
-            return ""
         return "\n".join(text for (text,) in self.db.execute("select message from results.warnings").fetchall())
 
 

@@ -11,8 +11,8 @@ from catchrate.load.lookups import join_lookup
 from catchrate.load.membership import apply_where
 from catchrate.load.needs import check_columns
 from catchrate.load.omitted import warn_of_omitted_columns
+from catchrate.load.plan import LOOKUP
 from catchrate.load.repeats import settle_repeats
-from catchrate.load.request import LOOKUP
 from catchrate.load.reviews import refuse_two_kinds_of_year, review, warn_of_unread_sheets
 from catchrate.load.spatial.joins import is_spatial, join_spatial
 from catchrate.load.species import choose_own_species

@@ -1,7 +1,7 @@
 """Refusing a study that uses one of our optional columns when the files do not have it."""
 
 from catchrate.errors import DataError
-from catchrate.load.fields import listed_header
+from catchrate.load.plan import listed_header
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.needs import columns_needed

@@ -6,12 +6,20 @@ from pathlib import Path
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.cells.positions import in_convention
-from catchrate.load.fields import SPECIES_COLUMN, SourceColumn, columns_for, named_fields, no_column, species_places
 from catchrate.load.fishing_years import add_time, holds_fishing_years
 from catchrate.load.layouts import LAYOUTS
+from catchrate.load.plan import (
+    SPECIES_COLUMN,
+    Plan,
+    Request,
+    SourceColumn,
+    columns_for,
+    named_fields,
+    no_column,
+    species_places,
+)
 from catchrate.load.readers import open_tables
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Request
 from catchrate.load.staging import Warn
 from catchrate.load.typed import Typist, fault_column, text_column
 from catchrate.study.columns import BUILT_IN, MEASURED

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.fields import SPECIES_COLUMN
+from catchrate.load.plan import SPECIES_COLUMN
 from catchrate.load.stacks import Stack
 from catchrate.load.taxa import TAXA
 from catchrate.study import Study

@@ -10,8 +10,8 @@ from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells.calendars import WESTERN
 from catchrate.load.files import files_of, shown
+from catchrate.load.plan import Plan, Request
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Request
 from catchrate.load.sources import open_source, read_source
 from catchrate.load.staging import Warn
 from catchrate.study import Study
