@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from catchrate.effort import Effort
 from catchrate.resources import bundled, read_yaml
-from catchrate.words import counted, listed, spans
+from catchrate.words import FATE_WORDS, capital, counted, in_words, listed, spans, units_called
 
 if TYPE_CHECKING:
     import pandas as pd
     from jinja2 import Environment, Template
 
 MOST_NAMED = 8  # in a list; the rest are counted
+PROPER_NAMES = ("Laplace", "Mohn", "Newton", "Pearson", "Poisson", "Task", "Tweedie", "Wald")
 
 
 class Finding:
@@ -83,6 +84,7 @@ class Wording:
     finding: str
     advice: str = ""  # for the author only
     paper: str = ""  # in place of `finding`, where a reader of the paper needs other words
+    brief: str = ""  # for the paper's caveats where several subjects share it: the sentence without its figures
     # 3: a trend or a catch may be wrong, or a result is withheld. 2: a fit or an interval is weak. 1: the rest.
     weight: int = 1
     trifle: str = "false"  # when it is too slight for the terminal and the caveats
@@ -107,6 +109,7 @@ class Reader:
     FILTERS = (
         *("variable", "term", "level", "areas", "region", "input", "analysis", "estimate", "run", "file", "rows"),
         *("years", "number", "whole", "fixed", "percent", "listed", "counted", "records", "said", "advised"),
+        *("cell", "places", "in_areas", "units", "fates", "spelled", "because"),
     )
 
     def __init__(self, effort: Effort | None = None) -> None:
@@ -141,6 +144,7 @@ class Reader:
 
         environment = Environment(undefined=StrictUndefined)
         environment.filters |= {name: getattr(self, name) for name in self.FILTERS}
+        environment.filters["capitalize"] = capital  # Jinja's own would make every other letter small
         environment.globals |= {"effort": self.effort, "record": self.effort.record, "records": self.effort.records}
         return environment
 
@@ -157,6 +161,35 @@ class Reader:
     def areas(self, keys: Iterable[str]) -> str:
         keys = list(keys)
         return f"{'area' if len(keys) == 1 else 'areas'} {self.listed(keys)}"
+
+    def in_areas(self, keys: Iterable[str] | None) -> str:
+        """Such as " in areas A and B", to follow some years. It is empty if there are no areas."""
+        return f" in {self.areas(keys)}" if keys else ""
+
+    def cell(self, levels: Mapping[str, str], joint: str = " with ") -> str:
+        """A level of each of several categories, such as "area A with gear deep"."""
+        named = (self.areas([level]) if name == "area" else self.level(level, name) for name, level in levels.items())
+        return joint.join(named)
+
+    def places(self, places: Iterable[Mapping[str, Any]]) -> str:
+        """Such as "area A, gear deep (2010) and region north (2003-2006)".
+
+        Each place has the `levels` of a stratum or a `region`, and may have `years`.
+        """
+
+        def worded(place: Mapping[str, Any]) -> str:
+            name = self.region(place["region"]) if place.get("region") else self.cell(place.get("levels", {}), ", ")
+            years = self.years(place.get("years", ()))
+            return f"{name} ({years})" if name and years else name or years
+
+        return self.listed(map(worded, places))
+
+    def units(self, cluster: str | None) -> str:
+        """The sampling units, in the plural."""
+        return units_called(cluster) if cluster else self.effort.records
+
+    def fates(self, fates: Iterable[str]) -> str:
+        return self.listed(FATE_WORDS[fate] for fate in fates)
 
     def region(self, key: str) -> str:
         return f"region {key}"
@@ -184,6 +217,9 @@ class Reader:
 
     def whole(self, value: float) -> str:
         return self.fixed(value, 0)
+
+    def spelled(self, count: int) -> str:
+        return in_words(count)
 
     def fixed(self, value: float, decimals: int) -> str:
         return f"{value:z,.{decimals}f}"
@@ -214,6 +250,13 @@ class Reader:
     def said(self, cause: Mapping[str, Any]) -> str:
         """The sentence of a finding that is among another's values."""
         return self.sentence(Finding(cause["code"], **cause["values"]))
+
+    def because(self, cause: Mapping[str, Any]) -> str:
+        """The same as a clause, with a small first letter unless its first word is an abbreviation or a name."""
+        text = self.said(cause)
+        first = text.partition(" ")[0]
+        is_name = first.startswith(PROPER_NAMES) or not (first[1:].islower() or first == "A")
+        return text if is_name else text[0].lower() + text[1:]
 
     def advised(self, cause: Mapping[str, Any]) -> str:
         return self.advice(Finding(cause["code"], **cause["values"]))

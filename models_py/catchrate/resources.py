@@ -19,9 +19,9 @@ def bundled(folder: str) -> Path:
 
 def read_yaml(path: Path) -> Any:
     """One of the bundled YAML files."""
-    import yaml
+    from ruamel.yaml import YAML
 
-    return yaml.load(path.read_text(encoding="utf-8"), yaml.CSafeLoader)
+    return YAML(typ="safe").load(path)
 
 
 def user_cache(*names: str) -> Path | None:

@@ -1,7 +1,10 @@
-"""Counts and lists in a sentence, for messages and for the paper alike."""
+"""Counts, lists and years in a sentence, for messages and for the paper alike."""
 
 from collections.abc import Iterable
+from difflib import get_close_matches
 from itertools import groupby
+
+FATE_WORDS = {"retained": "retained fish", "dead": "dead discards", "alive": "live releases"}
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
@@ -19,6 +22,30 @@ def runs(numbers: Iterable[int]) -> list[list[int]]:
     return [[number for _, number in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
 
 
-def spans(years: Iterable[int]) -> str:
-    """Years as in "1998, 2003-2006"."""
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs(years))
+def spans(years: Iterable[int], dash: str = "-", conjunction: str | None = None) -> str:
+    """Years as in "1998, 2003-2006". A conjunction stands in place of the last comma."""
+    pieces = [f"{run[0]}" if len(run) == 1 else f"{run[0]}{dash}{run[-1]}" for run in runs(years)]
+    return listed(pieces, conjunction) if conjunction else ", ".join(pieces)
+
+
+def in_words(count: int) -> str:
+    """A count as a sentence gives it: in words below ten."""
+    words = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+    return words[count] if 0 <= count < len(words) else f"{count:,}"
+
+
+def capital(text: str) -> str:
+    """The text with a capital first letter. A Greek letter is left, since its capital would be another symbol."""
+    return text if "α" <= text[:1] <= "ω" else text[:1].upper() + text[1:]
+
+
+def units_called(cluster: str) -> str:
+    """The plural name of the sampling units that a bootstrap's `cluster` makes."""
+    return f"{cluster}s" if cluster in ("vessel-year", "trip", "vessel-month", "vessel") else f"{cluster} clusters"
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence that suggests the nearest choice, with a space before it; empty if none is near."""
+    by_spelling = {choice.casefold(): choice for choice in choices}
+    near = get_close_matches(word[:200].casefold(), by_spelling, 1)
+    return f" Did you mean {by_spelling[near[0]]}?" if near else ""

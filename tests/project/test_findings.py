@@ -34,7 +34,7 @@ def emits():
 
 def variables(wording):
     environment = Reader().environment
-    text = f"{wording.finding}{wording.advice}{wording.paper}{{{{ {wording.trifle} }}}}"
+    text = f"{wording.finding}{wording.advice}{wording.paper}{wording.brief}{{{{ {wording.trifle} }}}}"
     environment.from_string(text)
     return find_undeclared_variables(environment.parse(text))
 

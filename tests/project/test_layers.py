@@ -13,7 +13,8 @@ PACKAGE = Path(catchrate.__file__).parent
 LAYERS = [
     ["__main__"],
     ["cli", "__init__"],
-    ["compare", "notebook"],
+    ["notebook"],
+    ["compare"],
     ["pipeline"],
     ["output", "simulate", "assist"],
     ["report"],
@@ -28,7 +29,7 @@ LAYERS = [
     ["stats"],
     ["kernel_cache", "errors"],
     ["findings"],
-    ["effort", "progress", "resources", "terminal", "words"],
+    ["effort", "progress", "resources", "squares", "terminal", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}

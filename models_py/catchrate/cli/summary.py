@@ -15,12 +15,11 @@ from catchrate.findings import Finding, Reader
 from catchrate.output.record import read_record
 from catchrate.pipeline.outcome import Outcome
 from catchrate.resources import GUIDE
-from catchrate.stats.catalogue import units_called
 from catchrate.study import Study, parse_study
 from catchrate.terminal import typed, visible
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, has_table
 from catchrate.warehouse.records import author_of
-from catchrate.words import counted, listed
+from catchrate.words import counted, listed, units_called
 
 MOST_ALIKE = 5  # of the different sentences under one code
 FORMATS = ("html", "docx", "pdf")

@@ -6,10 +6,8 @@ from collections.abc import Mapping, Sequence
 from filecmp import cmp
 from pathlib import Path
 
-from ruamel.yaml import YAML
-
 from catchrate.errors import CatchrateError, OutputError
-from catchrate.resources import bundled
+from catchrate.resources import bundled, read_yaml
 from catchrate.simulate.recipes import RECIPES
 from catchrate.simulate.records import write_csv
 from catchrate.simulate.workbooks import write_workbook
@@ -18,7 +16,7 @@ from catchrate.study.base import did_you_mean
 
 def examples() -> dict[str, str]:
     """Each example's title, by name."""
-    return {name: YAML(typ="safe").load(bundled("examples") / name / "study.yml")["title"] for name in RECIPES}
+    return {name: read_yaml(bundled("examples") / name / "study.yml")["title"] for name in RECIPES}
 
 
 def write_example(name: str, folder: Path) -> Path:

@@ -15,6 +15,7 @@ from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.simulate.records import Simulation, simulate
 from catchrate.simulate.tutorial import tutorial
 from catchrate.simulate.workbooks import Workbook
+from catchrate.squares import square_centres
 
 Files = dict[str, pd.DataFrame]
 
@@ -255,7 +256,8 @@ def japan_mako_2019() -> Files:
 
 def _by_square(logbook: pd.DataFrame) -> pd.DataFrame:
     """Effort and landings by month and 5° square, as the tuna commissions collect them."""
-    squares = logbook.assign(lat=logbook["lat"] // 5 * 5 + 2.5, lon=logbook["lon"] // 5 * 5 + 2.5)
+    lat, lon = square_centres(logbook["lat"], logbook["lon"], 5)
+    squares = logbook.assign(lat=lat, lon=lon)
     return squares.groupby(["year", "month", "lat", "lon"], as_index=False)[["hooks", *LANDINGS]].sum()
 
 

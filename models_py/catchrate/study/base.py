@@ -1,15 +1,15 @@
 """The building blocks of the study's sections."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetCoreSchemaHandler, GetJsonSchemaHandler, model_validator
 from pydantic_core import core_schema
 
 from catchrate.study.expressions import checked
+from catchrate.words import did_you_mean as did_you_mean
 
 Key = tuple[str | int, ...]
 
@@ -25,13 +25,6 @@ class Mistake(ValueError):
     def __init__(self, key: Key, message: str) -> None:
         super().__init__(message)
         self.key = key
-
-
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
-    """A sentence that suggests the nearest choice, with a space before it; empty if none is near."""
-    by_spelling = {choice.casefold(): choice for choice in choices}
-    near = get_close_matches(word[:200].casefold(), by_spelling, 1)
-    return f" Did you mean {by_spelling[near[0]]}?" if near else ""
 
 
 class Section(BaseModel):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catchrate.study import functions
 from catchrate.study.text_length import MAX_TEXT_LENGTH, Argument, longest
@@ -25,7 +25,26 @@ _CLASSES = {
     *("CONSTANT", "FUNCTION", "OPERATOR", "TYPE", "WINDOW"),
 }
 _BARE_SELECT = {"type", "cte_map", "select_list", "from_table", "aggregate_handling"}
+_OPERATORS = {
+    "COMPARE_EQUAL": "in",
+    "COMPARE_IN": "in",
+    "COMPARE_NOTEQUAL": "not in",
+    "COMPARE_NOT_IN": "not in",
+    "COMPARE_LESSTHAN": "<",
+    "COMPARE_LESSTHANOREQUALTO": "<=",
+    "COMPARE_GREATERTHAN": ">",
+    "COMPARE_GREATERTHANOREQUALTO": ">=",
+    "COMPARE_BETWEEN": "between",
+}
 _ONE_EXPRESSION = "Write one SQL expression, such as hooks > 500 and target = 'BET'."
+
+
+class Comparison(NamedTuple):
+    """A column set against constants, as in `lat between 10 and 20`."""
+
+    column: str
+    operator: str  # <, <=, >, >=, between, in or not in; = is `in` and <> is `not in`
+    values: tuple[str, ...]
 
 
 class ExpressionError(ValueError):
@@ -78,7 +97,7 @@ def columns_in(text: str) -> frozenset[str]:
 
 def names_in(text: str) -> list[str]:
     """The names of the columns that an expression uses, as they are written."""
-    return [node["column_names"][-1] for node in _nodes(_tree(text)) if node["class"] == "COLUMN_REF"]
+    return [_column(node) for node in _nodes(_tree(text)) if node["class"] == "COLUMN_REF"]
 
 
 def has_window(text: str) -> bool:
@@ -86,16 +105,68 @@ def has_window(text: str) -> bool:
     return any(node["class"] == "WINDOW" for node in _nodes(_tree(text)))
 
 
+def is_choice(text: str) -> bool:
+    """Whether an expression is a `case` or an `if()`."""
+    tree = _tree(text)
+    return tree["class"] == "CASE" or tree.get("function_name") == "if"
+
+
+def asks_for_empty(text: str) -> bool:
+    """Whether an expression says what to do with an empty value, by `is null`, coalesce() or ifnull()."""
+    return any(node["type"] in ("OPERATOR_IS_NULL", "OPERATOR_COALESCE") for node in _nodes(_tree(text)))
+
+
+def reads(text: str, column: str) -> bool:
+    """Whether an expression uses a column's values, and does not only group rows by it or count its levels."""
+    nodes, grouping = list(_nodes(_tree(text))), []
+    for node in nodes:
+        grouping += node.get("partitions", [])
+        if node.get("distinct") and node["function_name"] == "count":
+            grouping += _nodes(node["arguments"], descend=False)
+    return any(_column(node).lower() == column.lower() and node not in grouping for node in nodes)
+
+
+def constants_in(text: str) -> set[str]:
+    """The numbers and the quoted texts that an expression holds."""
+    return {value for node in _nodes(_tree(text)) if (value := _constant(node)) is not None}
+
+
 def values_compared_with(text: str, column: str) -> list[str]:
     """The texts that an expression sets against a column with =, <> or in."""
     values = []
     for node in _nodes(_tree(text)):
-        if node["type"] in ("COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_IN", "COMPARE_NOT_IN"):
-            sides = node.get("children") or [node["left"], node["right"]]
-            if any(side.get("column_names", [""])[-1].lower() == column.lower() for side in sides):
-                literals = [side.get("literal", {}) for side in sides]
-                values += [literal.get("text", "") for literal in literals if literal.get("kind") == "STRING"]
+        sides = _children(node) if _OPERATORS.get(node["type"]) in ("in", "not in") else []
+        if any(_column(side).lower() == column.lower() for side in sides):
+            values += [value for side in sides if (value := _constant(side, ["STRING"])) is not None]
     return values
+
+
+def comparisons(text: str) -> list[Comparison]:
+    """The plain comparisons that `and` joins in a condition, or none if it holds anything else."""
+    tree = _tree(text)
+    found = [_comparison(node) for node in (_children(tree) if tree["type"] == "CONJUNCTION_AND" else [tree])]
+    return [] if None in found else list(filter(None, found))
+
+
+def _comparison(node: Node) -> Comparison | None:
+    operator = _OPERATORS.get(node["type"])
+    if node["type"] == "OPERATOR_NOT" and node["children"][0]["type"] == "COMPARE_IN":
+        node, operator = node["children"][0], "not in"
+    if operator is None:
+        return None
+    first, *others = _children(node)
+    values = tuple(value for other in others if (value := _constant(other)) is not None)
+    return Comparison(_column(first), operator, values) if _column(first) and len(values) == len(others) else None
+
+
+def _column(node: Node) -> str:
+    """The name of the column that a node is, or "" for any other node."""
+    return node.get("column_names", [""])[-1]
+
+
+def _constant(node: Node, kinds: Collection[str] = ("STRING", "INTEGER", "NUMERIC")) -> str | None:
+    literal = node.get("literal", {})
+    return literal.get("text", "") if literal.get("kind") in kinds else None
 
 
 def result_type(text: str, columns: Mapping[str, str]) -> str:
@@ -177,6 +248,10 @@ def _nodes(tree: Node | list[Any], descend: bool = True) -> Iterator[Node]:
                 pending += reversed(item.values())
 
 
+def _children(node: Node) -> list[Node]:
+    return list(_nodes(list(node.values()), descend=False))
+
+
 def _fault(node: Node, windows: bool) -> str | None:
     kind = node["class"]
     if kind == "SUBQUERY":
@@ -210,7 +285,7 @@ def _function_fault(node: Node, windows: bool) -> str | None:
 def _longest(tree: Node) -> float:
     known: dict[int, Argument] = {}
     for node in reversed(list(_nodes(tree))):  # each node after those below it
-        below = [known[id(child)] for child in _nodes(list(node.values()), descend=False)]
+        below = [known[id(child)] for child in _children(node)]
         constant = node.get("literal", {}).get("text") if node["class"] == "CONSTANT" else None
         length = longest(node.get("function_name", "").lower(), below) if below else len(constant or "")
         known[id(node)] = Argument(max(1, length), constant)

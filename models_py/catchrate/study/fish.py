@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from catchrate.study.base import Listed, Section, ShortForm, Text
+from catchrate.words import FATE_WORDS as FATE_WORDS
 
 FATES = ("retained", "dead", "alive")
-FATE_WORDS = {"retained": "retained fish", "dead": "dead discards", "alive": "live releases"}
 FEW_FISH = 10  # a mean weight or the fates' shares are taken from a wider pool where there are fewer
 CHANGE_OF_PRACTICE = 0.4  # a step in the share retained that no chance explains, as at a ban
 SEXES = ("F", "M", "U")

@@ -4,14 +4,13 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from catchrate.study.expressions import columns_in, result_type
+from catchrate.study.expressions import is_choice, result_type
+from catchrate.study.expressions import reads as reads
 from catchrate.study.model import Study
 from catchrate.study.rows import Derived, derivable
 
 _NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|number|code))?")
 _OURS = {"year", "month", "quarter", "date", "area", "lat", "lon", "hooks", "catch"}
-_CHOICE = re.compile(r"(?i)\s*(case\s|if\s*\()")
-_GROUPING = re.compile(r"(?i)partition\s+by\s(?:(?!order\s+by)[^()])*|count\s*\(\s*distinct\s+\w+")
 
 
 def vessel_names(study: Study) -> list[str]:
@@ -74,20 +73,10 @@ def _harmless(study: Study) -> set[str]:
 
 
 def _names_its_classes(study: Study, one: Derived) -> bool:
-    return (
-        not one.category
-        or bool(_CHOICE.match(one.category))
-        or result_type(one.category, study.column_types) == "BOOLEAN"
-    )
+    return not one.category or is_choice(one.category) or result_type(one.category, study.column_types) == "BOOLEAN"
 
 
 def is_public(study: Study) -> bool:
     """Whether the sets and any logbook are files that a fisheries body has published."""
     inputs = [given for given in (study.inputs.sets, study.inputs.logbook) if given]
     return all(source.layout for given in inputs for source in given.sources)
-
-
-def reads(expression: str, column: str) -> bool:
-    """Whether an expression uses a column's values, and does not only group rows by it."""
-    written = re.search(rf"(?i)\b{re.escape(column)}\b", _GROUPING.sub("", expression))
-    return bool(written) and column.lower() in columns_in(expression)

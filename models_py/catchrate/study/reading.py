@@ -1,6 +1,6 @@
 """From a study file to a Study, or to a message that says where the mistake is and what to do."""
 
-import codecs
+import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -74,7 +74,7 @@ def _text(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise StudyError(f"{path.name} is over {MAX_BYTES // 1000} kB. Name the study file, not a data file.")
     try:
-        return data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+        return data.decode(json.detect_encoding(data))  # YAML and JSON allow the same forms of Unicode
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise StudyError(f"{path.name}, line {line}: the text is not UTF-8. Save the study as UTF-8.") from None

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
-from ruamel.yaml import YAML
 
+from catchrate.resources import read_yaml
 from catchrate.study.base import WORD
 from catchrate.study.model import Study
 
@@ -21,7 +21,7 @@ class _StudySchema(GenerateJsonSchema):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._meanings = YAML(typ="safe").load(Path(__file__).with_name("keys.yml"))
+        self._meanings = read_yaml(Path(__file__).with_name("keys.yml"))
 
     def generate(self, schema: core_schema.CoreSchema, mode: Any = "validation") -> JsonSchemaValue:
         return {"$schema": self.schema_dialect, **super().generate(schema, mode)}
