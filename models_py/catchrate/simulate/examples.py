@@ -11,7 +11,7 @@ from catchrate.resources import bundled, read_yaml
 from catchrate.simulate.recipes import RECIPES
 from catchrate.simulate.records import write_csv
 from catchrate.simulate.workbooks import write_workbook
-from catchrate.study.base import did_you_mean
+from catchrate.words import did_you_mean
 
 
 def examples() -> dict[str, str]:

@@ -7,8 +7,9 @@ from pydantic import AfterValidator, Field, FiniteFloat, WithJsonSchema, model_v
 
 from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
 from catchrate.stats.design.formula import MAX_TERMS, Formula, FormulaError, parse_formula
-from catchrate.study.base import Expression, Listed, Section, Text, did_you_mean
+from catchrate.study.base import Expression, Listed, Section, Text
 from catchrate.study.bootstrap import Bootstrap
+from catchrate.words import did_you_mean
 
 MIN_KNOTS, MAX_KNOTS = 20, 1_000
 MAX_INDEX_BY = 4

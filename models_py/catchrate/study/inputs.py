@@ -8,10 +8,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, ConfigDict, Field, field_validator, model_validator
 
 from catchrate.effort import HOOKS, Effort, standard_unit
-from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, ShortForm, Text, did_you_mean
+from catchrate.study.base import ColumnName, Expression, Listed, Mistake, Section, ShortForm, Text
 from catchrate.study.columns import BUILT_IN, MEASURED, OPTIONAL, PERIOD, READ, SQL_TYPES, Kind, check_new_name
 from catchrate.study.fish import FateCodes, SexCodes
 from catchrate.study.forms import EVERY_COLUMN, Form, Texts
+from catchrate.words import did_you_mean
 
 CatchUnit = Literal["number", "kg", "t"]
 KILOGRAMS = {"kg": 1, "t": 1000}

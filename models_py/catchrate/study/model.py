@@ -21,7 +21,6 @@ from catchrate.study.base import (
     Section,
     ShortForm,
     Text,
-    did_you_mean,
 )
 from catchrate.study.catch import Catch
 from catchrate.study.cells import cell_columns, default_composition
@@ -36,6 +35,7 @@ from catchrate.study.references import check_references
 from catchrate.study.rows import Adjustment, Derived, Filter, derivable
 from catchrate.study.space import check_space
 from catchrate.study.unreported import Unreported, check_places
+from catchrate.words import did_you_mean
 
 FORMAT = 1
 MAX_ENTRIES = 500  # of filters, areas, analyses and the like

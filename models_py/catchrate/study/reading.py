@@ -9,9 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from catchrate.errors import StudyError
-from catchrate.study.base import Key, Mistake, did_you_mean
+from catchrate.study.base import Key, Mistake
 from catchrate.study.document import parse_document
 from catchrate.study.model import Study
+from catchrate.words import did_you_mean
 
 MAX_BYTES = 500_000
 MISTAKES_SHOWN = 5

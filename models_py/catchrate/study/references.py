@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import Analysis, Bootstrap
-from catchrate.study.base import Key, Mistake, did_you_mean
+from catchrate.study.base import Key, Mistake
 from catchrate.study.catch import Estimate
 from catchrate.study.columns import SQL_TYPES, check_new_name
 from catchrate.study.expressions import ExpressionError, columns_in, names_in, result_type, shown, values_compared_with
+from catchrate.words import did_you_mean
 
 if TYPE_CHECKING:
     from catchrate.study.model import Study

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from catchrate.stats.design.formula import parse_formula
 from catchrate.study.analyses import Analysis, Planned
-from catchrate.study.base import Key, Mistake, did_you_mean
+from catchrate.study.base import Key, Mistake
 from catchrate.study.columns import PERIOD, SQL_TYPES
 from catchrate.study.expressions import columns_in, has_window
+from catchrate.words import did_you_mean
 
 if TYPE_CHECKING:
     from catchrate.study.model import Study

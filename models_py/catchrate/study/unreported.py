@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from catchrate.study.base import Mistake, Section, ShortForm, did_you_mean
+from catchrate.study.base import Mistake, Section, ShortForm
+from catchrate.words import did_you_mean
 
 MAX_SPANS = 500
 
