@@ -1,4 +1,4 @@
-"""What is asked of one file, and the plan that answers it."""
+"""What a study asks of one file, and the plan that answers it: which of its columns each of our names is read from."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +16,22 @@ from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
 from catchrate.vocabulary import bare, is_header
 
 LOOKUP = "lookup"
+NUMERIC = ("number", "share")
+HEADERS_SHOWN = 40
+SPECIES_COLUMN = "@species"  # with a number, a field that is read only to choose the study's species
+
+# A list of headers gives the parts of these: catches to add, a key's columns, degrees and minutes.
+# For any other name it gives the headers that the column has had in different files.
+_IN_PARTS = ("catch", "landings", "set_id", "lat", "lon", "count")
+
+
+@dataclass(frozen=True)
+class SourceColumn:
+    form: str  # one of those in study.columns
+    columns: tuple[int, ...]
+    empty_is_zero: bool = False
+    label: str | None = None  # what messages call it, if not by its name
+
 
 Warn = Callable[[Finding | str], None]
 Query = Callable[[str], list[tuple[Any, ...]]]  # runs SQL over `rows`, a file's finished rows
@@ -77,23 +93,6 @@ class Plan:
     @property
     def reviews(self) -> Any:
         return self.checks
-
-
-NUMERIC = ("number", "share")
-HEADERS_SHOWN = 40
-SPECIES_COLUMN = "@species"  # with a number, a field that is read only to choose the study's species
-
-# A list of headers gives the parts of these: catches to add, a key's columns, degrees and minutes.
-# For any other name it gives the headers that the column has had in different files.
-_IN_PARTS = ("catch", "landings", "set_id", "lat", "lon", "count")
-
-
-@dataclass(frozen=True)
-class SourceColumn:
-    form: str  # one of those in study.columns
-    columns: tuple[int, ...]
-    empty_is_zero: bool = False
-    label: str | None = None  # what messages call it, if not by its name
 
 
 def find(table: SourceTable, *names: str) -> int | None:
