@@ -6,11 +6,11 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError, StudyError
 from catchrate.load.asides import warn_of_asides
 from catchrate.load.stacks import Stack
-from catchrate.study.base import did_you_mean
 from catchrate.study.expressions import columns_in, first_sentence, shown
 from catchrate.study.fish import folded
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import literal
+from catchrate.words import did_you_mean
 
 
 def apply_where(db: DuckDBPyConnection, stack: Stack) -> None:

@@ -11,9 +11,9 @@ from catchrate.findings import Finding
 from catchrate.load.readers.header import matches_in
 from catchrate.load.readers.table import SourceTable
 from catchrate.study import Study
-from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
 from catchrate.vocabulary import bare, is_header
+from catchrate.words import did_you_mean
 
 LOOKUP = "lookup"
 NUMERIC = ("number", "share")

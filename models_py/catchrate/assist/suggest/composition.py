@@ -13,8 +13,8 @@ from catchrate.load.files import files_of, shown
 from catchrate.load.readers import open_tables
 from catchrate.load.readers.header import bare
 from catchrate.study import Study
-from catchrate.study.base import did_you_mean
 from catchrate.study.columns import READ
+from catchrate.words import did_you_mean
 
 _TRIP = re.compile(r"(trip|cruise|voyage)(id|no|number|num|code|key)?")
 

@@ -8,11 +8,12 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError, DataError
 from catchrate.study import Study
-from catchrate.study.base import Mistake, did_you_mean
+from catchrate.study.base import Mistake
 from catchrate.study.expressions import ExpressionError, checked, first_sentence, shown
 from catchrate.study.references import check_expression
 from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import identifier
+from catchrate.words import did_you_mean
 
 
 def analysis_named(study: Study, name: str) -> str:

@@ -13,7 +13,7 @@ from catchrate.errors import CatchrateError, DataError
 from catchrate.report import numbers
 from catchrate.stats.suggest.vessels import Reference
 from catchrate.study import Study
-from catchrate.study.base import did_you_mean
+from catchrate.words import did_you_mean
 
 ASSUMED_CV = 0.05
 
