@@ -25,7 +25,9 @@ models:
   - name: int_analysis_candidates
     description: The sets that each analysis asks for. One row for each analysis and used set that its where does not rule out.
     columns:
-      - {name: reason, description: Why the analysis cannot take the set. Null if it can.}
+      - {name: cause, description: "Why the analysis cannot take the set: its where or its count cannot be decided, or a column is empty. Null if it can."}
+      - {name: empty_column, description: The first of the analysis's columns that is empty.}
+      - {name: reason, description: The cause in the ledger's words.}
   - name: int_catches
     description: The catch of the valid sets, with our words for fate and sex. One row for each row of catches, or each set and fate.
   - name: int_fish

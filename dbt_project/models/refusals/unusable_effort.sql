@@ -1,10 +1,7 @@
 {%- set inputs = ['sets', 'logbook'] if 'logbook' in study().inputs else ['sets'] -%}
 
 with few_hooks as (
-    select input as subject, concat(
-        'Most rows of ', input, ' have fewer than 20 hooks in ', {{ spans() }}, '. If hooks are written in thousands ',
-        'there, give inputs.', input, ' or that file hooks_unit: 1000. If the effort is not hooks, give effort_unit.'
-    ) as message
+    select input as subject, list(distinct year order by year) as years
     from (
         {%- for input in inputs %}
         select '{{ input }}' as input, year from {{ ref('stg_' ~ input) }} group by file, year having avg((hooks < 20)::int) > 0.5
@@ -17,12 +14,8 @@ with few_hooks as (
 
 -- A record's effort changes tenfold from one year to the next. Where records only came to pool more sets or fewer,
 -- their catch changes with it. Where the unit changed, it does not.
-unit_of_sets as (
-    select 'sets' as subject, concat(
-        'The effort of a typical record changes over tenfold in ', {{ spans() }}, {{ in_areas() }}, ', and its catch ',
-        'does not, so CPUE would jump. If the unit changed, give each file of inputs.sets its hooks_unit, or add ',
-        'one of effort_adjustments for those years.'
-    ) as message
+effort_unit_change as (
+    select 'sets' as subject, list(distinct year order by year) as years, {{ these_areas() }} as areas
     from (
         select area, year, ln(effort / lag(effort) over years) as of_effort, ln(mean_catch / lag(mean_catch) over years) as of_catch
         from (
@@ -38,14 +31,11 @@ unit_of_sets as (
 ),
 
 -- A few such records change little, and only bring a warning.
-undecided_adjustments as (
+often_undecided_adjustment as (
     {{ no_finding() }}
     {%- for one in study().effort_adjustments %}
-    union all
-    select 'sets', concat(
-        'The where of effort adjustment "', {{ text(one.name) }}, '" cannot be decided for over 5% of the records of ',
-        {{ spans() }}, ', since a cell is empty. Say whether it applies to those, as in coalesce(..., false).'
-    )
+    union all by name
+    select 'sets' as subject, {{ text(one.name) }} as name, list(year order by year) as years
     from (
         select year
         from (select * replace (recorded_hooks as hooks) from {{ ref('sets') }})
@@ -60,11 +50,7 @@ undecided_adjustments as (
 invalid_effort as (
     {%- if study().has_catch and study().coverage_source == 'given' %}
     {%- set logbook = study().logbook %}
-    select '{{ logbook }}' as subject, concat(
-        format('Up to {:.0f}% of the effort of ', 100 * max(share)), {{ spans() }}, ' is in invalid rows of {{ logbook }}, ',
-        'and would be missing from the catch. Correct the rows that exclusions lists. If they have a code for an ',
-        'unknown position, list it in inputs.{{ logbook }}.missing. If they are no fishing, raise max_invalid.'
-    ) as message
+    select '{{ logbook }}' as subject, list(year order by year) as years, max(share) as largest
     from (
         select year, sum(effort) filter (row_id not in (select row_id from {{ ref('stg_' ~ logbook) }})) / sum(effort) as share
         from (
@@ -92,11 +78,8 @@ fleet as (
 ),
 
 -- A year far above all around it, or a step that a row's effort takes with the whole logbook's.
-unit_of_logbook as (
-    select 'logbook' as subject, concat(
-        'The logbook''s effort changes ', format('{:,.0f}', max(times)), '-fold in ', {{ spans() }}, ', and the catch ',
-        'would follow it. Look for repeated rows, and give each file of inputs.logbook its hooks_unit.'
-    ) as message
+logbook_unit_change as (
+    select 'logbook' as subject, list(distinct year order by year) as years, max(times) as times
     from (
         select year, ratio as times from ({{ against_neighbours("(select area, year, hooks as value from fleet)") }}) where ratio > 10
         union all
@@ -112,12 +95,8 @@ unit_of_logbook as (
 ),
 
 -- With no coverage the logbook need not be the whole fleet's, so only a wrong unit is looked for.
-more_observed_than_fished as (
-    select 'logbook' as subject, concat(
-        'In ', {{ spans() }}, ' the sampled records hold far more effort than the whole fleet, so the catch would be ',
-        'too low. Check the hooks_unit of inputs.sets and inputs.logbook, and the coverage. If the logbook is not ',
-        'complete there, leave those years out with inputs.logbook.where.'
-    ) as message
+sample_exceeds_fleet as (
+    select 'logbook' as subject, list(year order by year) as years
     from (select year, sum(hooks) / {{ study().effort_per }} as observed from {{ ref('strata') }} group by year)
     inner join fleet using (year)
     inner join {{ ref('int_coverage') }} using (year)
@@ -125,11 +104,7 @@ more_observed_than_fished as (
     having count(*) > 0
 )
 
-{{ refusals({
-    'few_hooks': 'effort',
-    'unit_of_sets': 'effort',
-    'undecided_adjustments': none,
-    'invalid_effort': none,
-    'unit_of_logbook': 'effort',
-    'more_observed_than_fished': 'effort',
-}) }}
+{{ findings(
+    'often_undecided_adjustment', 'invalid_effort',
+    few_hooks='effort', effort_unit_change='effort', logbook_unit_change='effort', sample_exceeds_fleet='effort'
+) }}

@@ -14,7 +14,7 @@ signs as (
         input, year, side, sum(records) as records, sum(records * (coordinate < 0)::int) as negative,
         sum(records * (coordinate between -35 and -2)::int) / sum(records) as share
     from (
-        select *, unnest(['south of the equator', 'west of Greenwich']) as side, unnest([y, x]) as coordinate from squares
+        select *, unnest(['south', 'west']) as side, unnest([y, x]) as coordinate from squares
     )
     group by grouping sets ((input, year, side), (input, side))
 ),
@@ -28,24 +28,16 @@ unsigned as (
     where coalesce(its_sets.share > 0.2, all_sets.share > 0.8)
 ),
 
-no_sign as (
-    select 'logbook' as subject, concat(
-        'The logbook and the sample lie in different places: in ', {{ spans() }}, ' many sampled records are ', side,
-        ', and none of the logbook is', nullif(', which has its effort' || {{ in_areas() }}, ', which has its effort'),
-        '. If its positions are written without signs, give inputs.logbook the key hemisphere.'
-    ) as message
+unsigned_positions as (
+    select 'logbook' as subject, side, list(distinct year order by year) as years, {{ these_areas() }} as areas
     from unsigned
     inner join (from squares where input = 'logbook') using (year)
     group by side
 ),
 
-nothing_to_follow as (
+year_without_positions as (
     {%- if study().has_catch and study().spreading and study().spreading.over_areas %}
-    select 'logbook' as subject, concat(
-        'In ', {{ spans() }}, ' effort has no position, and there is no other effort of the year to spread it like, so ',
-        'it would be missing from the catch. Give it positions, or leave those years out with ',
-        'inputs.{{ study().logbook }}.where.'
-    ) as message
+    select '{{ study().logbook }}' as subject, list(year order by year) as years
     from (
         select year
         from {{ ref('int_valid_logbook') }}
@@ -59,17 +51,14 @@ nothing_to_follow as (
     {%- endif %}
 ),
 
-longitude_jumps as (
-    {{ no_finding() }}
+longitude_jump as (
     {%- if study().warnings.formula_uses_lon and 'sets' in study().warnings.with_lon %}
-    {%- set written, seam, other = ('sd_eastward', 'Greenwich meridian', 180) if study().warnings.longitude == 360
-        else ('sd_west_east', 'date line', 360) %}
-    union all
-    select input, 'A formula uses lon, which jumps where the records cross the {{ seam }}, so its effect would be wrong. '
-        || 'Give the study longitude: {{ other }}.'
+    select input as subject, {{ study().warnings.longitude }} as longitude
     from {{ ref('int_longitudes') }}
-    where input = 'sets' and {{ written }} > 1.5 * least(sd_west_east, sd_eastward)
+    where input = 'sets' and if(longitude = 360, sd_eastward, sd_west_east) > 1.5 * least(sd_west_east, sd_eastward)
+    {%- else %}
+    {{ no_finding() }}
     {%- endif %}
 )
 
-{{ refusals({'no_sign': 'positions', 'nothing_to_follow': none, 'longitude_jumps': 'positions'}) }}
+{{ findings('year_without_positions', unsigned_positions='positions', longitude_jump='positions') }}

@@ -1,12 +1,8 @@
 {%- set columns = study().columns -%}
 
 -- Counts that often reach 1 must sometimes be 0: a Poisson would give eight or more zeros here, and clustering more.
-with no_zero_catch as (
-    select 'sets' as subject, concat(
-        file, ' has no zero catch', ' for flag ' || string_agg(flag, ', ' order by flag), ', though many records have ',
-        'a catch of 1. It seems to list only those that caught something, which would make CPUE too high. Give every ',
-        'record as inputs.sets, and if need be this file as inputs.catches.'
-    ) as message
+with zeros_omitted as (
+    select 'sets' as subject, file, list_sort(list_distinct(list(flag))) as flags
     from (
         select file, {{ 'flag' if 'flag' in columns.sets else 'null' }}::varchar as flag
         from {{ ref('stg_sets') }}
@@ -19,11 +15,7 @@ with no_zero_catch as (
 
 years_without_catches as (
     {%- if 'catches' in study().inputs and study().unreported is none %}
-    select 'catches' as subject, concat(
-        'No record of ', {{ spans() }}, ' has a row in catches, of any species, though most others have. If catches ',
-        'lacks those years, name them, as in unreported: [{from: ', min(year), ', to: ', min(year), '}]. If nothing ',
-        'was caught, give unreported: none.'
-    ) as message
+    select 'catches' as subject, list(year order by year) as years
     from (
         select year, count(*) as records, count(listed.set_id) as with_rows
         from {{ ref('sets') }} as sets
@@ -42,11 +34,8 @@ years_without_catches as (
 overlapping_files as (
     {{ no_finding() }}
     {%- for input in ('sets', 'logbook', 'task1', 'catches') if input in study().inputs %}
-    union all
-    select '{{ input }}', concat(
-        files[1], ' and ', files[2], ' have the same rows of {{ input }} for ', {{ spans() }}, ', which would be ',
-        'counted twice. Give each file of inputs.{{ input }} a where that keeps its own years.'
-    )
+    union all by name
+    select '{{ input }}' as subject, files, list(distinct year order by year) as years
     from (
         select year, list(file order by file) as files
         from (
@@ -79,11 +68,8 @@ overlapping_files as (
 years_entered_twice as (
     {{ no_finding() }}
     {%- for input in ('sets', 'logbook', 'task1') if input in study().inputs %}
-    union all
-    select '{{ input }}', concat(
-        'Every row of ', {{ spans() }}, ' stands twice in ', file, ', and would be counted twice. Remove the copies, or ',
-        'give inputs.{{ input }} a where that keeps one of each.'
-    )
+    union all by name
+    select '{{ input }}' as subject, file, list(year order by year) as years
     from (
         select file, year
         from (
@@ -98,9 +84,4 @@ years_entered_twice as (
     {%- endfor %}
 )
 
-{{ refusals({
-    'no_zero_catch': 'zeros',
-    'years_without_catches': none,
-    'overlapping_files': 'duplicates',
-    'years_entered_twice': 'duplicates',
-}) }}
+{{ findings('years_without_catches', zeros_omitted='zeros', overlapping_files='duplicates', years_entered_twice='duplicates') }}

@@ -1,5 +1,5 @@
 with candidates as (
-    select analysis, year, area, reason, count(*) as sets
+    select analysis, year, area, cause, empty_column, count(*) as sets
     from {{ ref('int_analysis_candidates') }}
     inner join (select row_id, year, area from {{ ref('sets') }}) using (row_id)
     group by all
@@ -7,48 +7,40 @@ with candidates as (
 
 -- Where an analysis takes none of the sets that it asks for.
 lost as (
-    select *, bool_and(reason is not null) over (partition by analysis, year) as whole_year
+    select *, bool_and(cause is not null) over (partition by analysis, year) as whole_year
     from candidates
-    qualify bool_and(reason is not null) over (partition by analysis, year, area)
+    qualify bool_and(cause is not null) over (partition by analysis, year, area)
 ),
 
-years_lost_to_empty_cells as (
-    select analysis as subject, concat(
-        'Every record of ', {{ spans() }}, {{ in_areas() }}, ' is left out of the analysis, so the index ',
-        if(whole_year, 'has no value there', 'rests on the other areas there'), '. The cause: ',
-        string_agg(distinct reason, '; ' order by reason), '. Fill the cells, or take that column out of the analysis.'
-    ) as message
+years_left_out as (
+    select
+        analysis as subject, list(distinct year order by year) as years, {{ these_areas() }} as areas, whole_year,
+        list(distinct cause order by cause) as causes, list_sort(list_distinct(list(empty_column))) as empty_columns
     from lost
     group by analysis, whole_year, if(whole_year, null, area)
 ),
 
-sets_left_out as (
-    select analysis as subject, format(
-        'The analysis uses {:,} records and leaves out others ({}). The table exclusions gives each one''s line.',
-        coalesce(sum(sets) filter (reason is null), 0)::bigint,
-        string_agg(reason || format(': {:,}', sets), '; ' order by reason)
-    ) as message
-    from (select analysis, reason, sum(sets)::bigint as sets from candidates group by all)
+records_left_out as (
+    select
+        analysis as subject,
+        coalesce(sum(sets) filter (cause is null), 0) as used,
+        list({'cause': cause, 'column': empty_column, 'count': sets} order by cause, empty_column) filter (cause is not null) as left_out
+    from (select analysis, cause, empty_column, sum(sets) as sets from candidates group by all)
     group by analysis
-    having count(reason) > 0
+    having count(cause) > 0
 ),
 
-analyses_without_sets as (
+empty_analysis as (
     {{ no_finding() }}
     {%- for one in study().analyses %}
-    union all
-    select {{ text(one.name) }}, concat(
-        {{ text('Its where leaves no rows' if one.where != 'true' else 'No used record is in ' ~ one.unit) }},
-        ', so it has no records. Check it against marts.sets.'
-    )
+    union all by name
+    select {{ text(one.name) }} as subject, {{ one.where != 'true' }} as has_where
     where {{ text(one.name) }} not in (select analysis from candidates)
     {%- endfor %}
 ),
 
-years_lost_to_filters as (
-    select 'sets' as subject, concat(
-        'The filters and areas leave no record in ', {{ spans() }}, ', so there is no index there. See filter_stages.'
-    ) as message
+years_filtered_out as (
+    select 'sets' as subject, list(year order by year) as years
     from (
         select year from {{ ref('int_valid_sets') }}
         except select year from {{ ref('strata') }}
@@ -58,16 +50,10 @@ years_lost_to_filters as (
 ),
 
 unreported_years as (
-    select input as subject, concat(
-        'The ', input, if(input = 'sets', ' have', ' has'), ' no catch in ', years, {{ in_areas() }}, ', unlike in other ',
-        'years, so it is taken as not reported: ', if(input = 'sets', 'those records are left out', 'it is unknown'),
-        ', and any estimate is filled in. If the zeros are true, give the study unreported: none.'
-    ) as message
-    from (select input, area, {{ spans() }} as years from {{ ref('unreported_years') }} group by input, area)
+    select input as subject, years, {{ these_areas() }} as areas
+    from (select input, area, list(year order by year) as years from {{ ref('unreported_years') }} group by input, area)
     where {{ study().unreported is none }}
     group by input, years
 )
 
-{{ findings([
-    'years_lost_to_empty_cells', 'sets_left_out', 'analyses_without_sets', 'years_lost_to_filters', 'unreported_years'
-]) }}
+{{ findings('years_left_out', 'records_left_out', 'empty_analysis', 'years_filtered_out', 'unreported_years') }}

@@ -10,19 +10,15 @@ judged as (
     select year, area, hooks, near.y is null as is_far
     from {{ ref('int_squares') }} as squares
     left join near on near.y = squares.y and near.x = (squares.x + 108) % 72 - 36
-    where input = 'logbook' and area is not null and {{ 'positions' not in study().confirmed }}
+    where input = 'logbook' and area is not null
     qualify sum(if(is_far, hooks, 0)) over (partition by year) > sum(hooks) over (partition by year) / 2
 ),
 
-far_from_sets as (
-    select 'logbook' as subject, concat(
-        'The logbook and the sample lie in different places: most of the effort of ', {{ spans() }}, {{ in_areas() }},
-        ' is over 10° from any sampled record, so it takes catch rates from elsewhere. Check the signs and columns of ',
-        'both files'' positions; the key hemisphere gives a whole file''s signs.'
-    ) as message
+distant_logbook as (
+    select 'logbook' as subject, list(distinct year order by year) as years, {{ these_areas() }} as areas
     from judged
     where is_far
     having count(*) > 0
 )
 
-{{ findings(['far_from_sets']) }}
+{{ findings(distant_logbook='positions') }}
