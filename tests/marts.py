@@ -15,6 +15,7 @@ from catchrate.resources import bundled
 from catchrate.study import Study, parse_study
 from catchrate.transform.settings import data_columns, settings
 from catchrate.warehouse.database import has_table
+from found import findings_in
 
 PROJECT = bundled("dbt_project")
 MODELS = {path.stem: path for path in PROJECT.glob("models/*/*.sql")}
@@ -51,7 +52,7 @@ class Marts:
         """The model's table, or None if the study disables it."""
         schema = MODELS[name].parent.name
         if name not in self._built:
-            if not has_table(self.db, schema, name) and (sql := self._rendered(name)):
+            if not has_table(self.db, schema, name) and (sql := self.rendered(name)):
                 self.db.execute(f"create schema if not exists {schema}; create table {schema}.{name} as (\n{sql}\n)")
             self._built[name] = f"{schema}.{name}" if has_table(self.db, schema, name) else None
         return self._built[name]
@@ -63,12 +64,15 @@ class Marts:
     def rows(self, model, columns="*"):
         return self.db.execute(f"select {columns} from {self.ref(model)}").fetchall()
 
-    def messages(self, model):
-        """Of a model of warnings, by the step that found each."""
-        found = {}
-        for finding, message in self.rows(model, "finding, message"):
-            found[finding] = f"{found.get(finding, '')}\n{message}".strip()
-        return found
+    def findings(self, model, code=None):
+        """Those of a model of warnings or refusals."""
+        return findings_in(self.db.table(self.ref(model)).df(), code)
+
+    def found(self, model, code):
+        """The values of the model's only finding, which must have this code."""
+        (finding,) = self.findings(model)
+        assert finding.code == code
+        return finding.values
 
     def _load(self, name, frame, types):
         self.db.register("frame", frame.astype(dict.fromkeys(frame.select_dtypes("category"), object)))
@@ -85,7 +89,9 @@ class Marts:
         self.db.execute(f"create table raw.{name} as select {', '.join(columns)} from frame")
         self.db.unregister("frame")
 
-    def _rendered(self, name):
+    def rendered(self, name):
+        """The model's SQL, or None if the study disables it."""
+
         def config(enabled=True, **_):
             if not enabled:
                 raise _Disabled

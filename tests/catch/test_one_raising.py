@@ -10,7 +10,7 @@ from pytest import approx
 
 from catchrate.errors import CatchrateError
 from catchrate.study import parse_study
-from catchrate.transform.fish_refusals import refuse_wrong_sizes
+from catchrate.transform.validation import refuse_unusable_marts
 from marts import Marts
 from quick_catch import estimate_from_frames
 
@@ -151,7 +151,7 @@ def test_a_size_class_is_counted_after_conversion_and_mixed_kinds_are_refused_wi
     marts = Marts.of_declared(study, **frames)
     marts.ref("stg_catches")
     with pytest.raises(CatchrateError, match=r"mixes kinds of length \(PCL and TL\). Give catch.weight.convert"):
-        refuse_wrong_sizes(marts.db, study)
+        refuse_unusable_marts(marts.db, study)
 
 
 def test_a_year_with_no_decided_fish_has_no_index_of_the_class():

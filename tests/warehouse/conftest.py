@@ -14,9 +14,9 @@ from catchrate.load import load
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.transform import transform
-from catchrate.transform.data_warnings import copy_warnings
 from catchrate.warehouse.database import FILE_NAME, connect, tables_in
 from catchrate.workers import InProcess
+from found import findings_in
 from marts import Marts
 
 
@@ -31,19 +31,17 @@ class Warehouse:
     def by_key(self, query):
         return dict(self.rows(query))
 
-    def refusal(self, words):
-        """The one reason for stopping that holds these words, where the models were built without dbt."""
-        models = tables_in(self.db, "refusals")
-        messages = [message for model in models for (message,) in self.rows(f"select message from refusals.{model}")]
-        found = [message for message in messages if words in message]
-        assert len(found) == 1, messages
-        return found[0]
+    def findings(self, schema):
+        """Those of every model of warnings, or of refusals."""
+        return [
+            one for name in tables_in(self.db, schema) for one in findings_in(self.db.table(f"{schema}.{name}").df())
+        ]
 
-    def warning(self, words):
-        """The one warning that holds these words."""
-        messages = [message for (message,) in self.rows("select message from results.warnings")]
-        found = [message for message in messages if words in message]
-        assert len(found) == 1, messages
+    def found(self, code, **values):
+        """The values of the one warning or refusal that has this code and these values."""
+        every = self.findings("warnings") + self.findings("refusals")
+        found = [one.values for one in every if one.code == code and values.items() <= one.values.items()]
+        assert len(found) == 1, every
         return found[0]
 
 
@@ -70,7 +68,6 @@ def build(tmp_path_factory):
                 marts = Marts(ctx.study, db)
                 marts.build("warnings")
                 marts.build("refusals")
-                copy_warnings(db)
             return Warehouse(db, out)
 
         yield run

@@ -1,6 +1,5 @@
 """Data that would give a wrong catch or index bring a warning or a refusal that names the years and areas."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 import pytest
 
 from catchrate.study import parse_study
-from catchrate.transform.data_warnings import warning_settings
+from catchrate.transform.settings import settings
 from marts import Marts
 
 FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
@@ -16,6 +15,7 @@ YEARS = range(2010, 2020)
 AREAS = {"north": "lat >= 0", "south": "lat < 0"}
 STUDY = {"inputs": {"sets": {"path": "a.csv", "covariates": {"sst": "number"}}}, "areas": AREAS}
 RAISED = STUDY | {"inputs": STUDY["inputs"] | {"logbook": "b.csv", "coverage": 1}}
+BOTH = ["north", "south"]
 AS_TRUE = {"unreported": "none"}
 
 
@@ -51,7 +51,7 @@ def test_species_with_no_landings_in_a_year_is_left_out_of_its_coverage(build):
     warehouse = fault(build, "empty_landings")
     coverage = warehouse.by_key("select year, coverage from intermediate.int_coverage")
     assert coverage == dict.fromkeys(range(2016, 2020), 0.5)
-    assert "BET in 2016, so coverage there comes from the other species" in warehouse.warning("no figure for")
+    assert warehouse.found("coverage_from_fewer_species", species="BET", years=[2016])
 
 
 def test_missing_codes_are_unknown_landings_and_a_written_zero_is_not(build):
@@ -71,12 +71,12 @@ def test_missing_codes_are_unknown_landings_and_a_written_zero_is_not(build):
     )
     coverage = warehouse.by_key("select year, coverage from intermediate.int_coverage")
     assert coverage == pytest.approx({2001: 0.5, 2002: 0.1, 2003: (2 * 17 / 8 + 2) / 10})
-    assert warehouse.warning("landings of BET in 2001,")
+    assert warehouse.found("coverage_from_fewer_species", species="BET", years=[2001])
 
 
 def test_logbook_cut_by_where_while_task_1_is_not(build):
-    message = fault(build, "logbook_where").refusal("Task 1 is not cut to match")
-    assert "inputs.logbook.where leaves out 50% of the landings of 2009-2016" in message
+    found = fault(build, "logbook_where").found("partial_logbook", years=list(range(2009, 2017)))
+    assert found["share"] == pytest.approx(0.5, abs=0.005)
 
 
 @pytest.mark.parametrize(
@@ -97,26 +97,28 @@ def test_only_a_cut_that_task_1_does_not_answer_counts(logbook, task1, is_cut):
         "logbook": {"path": "b.csv", "covariates": covariates, "landings": {"BET": "bet"}, "where": logbook},
         "task1": {"path": "c.csv", "covariates": covariates} | ({"where": task1} if task1 else {}),
     }
-    assert warning_settings(parse_study({"inputs": inputs}), {"task1": ["flag"]})["logbook_cut"] == [logbook] * is_cut
+    chosen = settings(parse_study({"inputs": inputs}), {"sets": [], "task1": ["flag"]})
+    assert chosen["warnings"]["logbook_cut"] == ([logbook] if is_cut else [])
 
 
 def test_year_whose_effort_jumps(build):
     warehouse = fault(build, "effort_jump")
-    assert "64-fold in 2018" in warehouse.refusal("The logbook's effort changes")
+    assert warehouse.found("logbook_unit_change", years=[2018], times=pytest.approx(64, abs=0.5))
 
 
 @pytest.mark.parametrize(
-    ("years", "area", "times", "said"),
+    ("years", "area", "times", "named", "areas"),
     [
-        ([2013, 2014], "lat > 0", 20, "in 2013-2014 in area north is up to"),
-        ([2019], "lat < 99", 0.1, "in 2019 in areas north, south is up to 1"),
-        (range(2016, 2020), "lat < 99", 1000, "in 2016 in areas north, south"),
+        ([2013, 2014], "lat > 0", 20, [2013, 2014], ["north"]),
+        ([2019], "lat < 99", 0.1, [2019], BOTH),
+        (range(2016, 2020), "lat < 99", 1000, [2016], BOTH),
     ],
 )
-def test_jump_in_effort_names_its_years_and_areas(years, area, times, said):
+def test_jump_in_effort_names_its_years_and_areas(years, area, times, named, areas):
     rows = logbook().astype({"hooks": float})
     rows.loc[rows["year"].isin(years) & rows.eval(area), "hooks"] *= times
-    assert said in Marts(RAISED, sets=fleet(), logbook=rows).messages("doubtful_effort")["jump_in_effort"]
+    jumps = [one.values for one in Marts(RAISED, sets=fleet(), logbook=rows).findings("doubtful_effort", "effort_jump")]
+    assert (named, areas, times > 1) in [(jump["years"], jump["areas"], jump["is_rise"]) for jump in jumps]
 
 
 def test_fleet_that_grows_and_moves_brings_no_warning():
@@ -125,22 +127,21 @@ def test_fleet_that_grows_and_moves_brings_no_warning():
     rows.loc[(rows["year"] == 2015) & (rows.index % 20 > 0), "lat"] = 20
     marts = Marts(RAISED, sets=fleet(), logbook=rows)
     tables = [*marts.build("warnings"), *marts.build("refusals")]
-    assert [marts.db.sql(f"from {table}").fetchall() for table in tables] == [[]] * 13
+    assert [marts.db.sql(f"from {table}").fetchall() for table in tables] == [[]] * 12
 
 
 def test_sets_whose_effort_is_in_another_unit_for_a_year():
     sets = fleet()
     sets.loc[sets["year"] == 2012, "hooks"] *= 60
-    message = Marts(STUDY, sets=sets).messages("unusable_effort")["unit_of_sets"]
-    assert "over tenfold in 2012-2013 in areas north, south" in message
+    found = Marts(STUDY, sets=sets).found("unusable_effort", "effort_unit_change")
+    assert (found["years"], found["areas"]) == ([2012, 2013], BOTH)
     pooled = sets.assign(catch=sets["catch"].mask(sets["year"] == 2012, 60 * sets["catch"]))
-    assert Marts(STUDY, sets=pooled).messages("unusable_effort") == {}
+    assert Marts(STUDY, sets=pooled).findings("unusable_effort") == []
 
 
 def test_logbook_without_signs(build):
-    message = fault(build, "unsigned_latitude").refusal("different places")
-    assert "in 2020-2021 many sampled records are south of the equator" in message
-    assert "in area north" in message and "hemisphere" in message
+    warehouse = fault(build, "unsigned_latitude")
+    assert warehouse.found("unsigned_positions", side="south", years=[2020, 2021], areas=["north"])
 
 
 def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
@@ -154,33 +155,30 @@ def test_logbook_with_its_hemisphere_gives_the_right_catch(build):
 
 
 @pytest.mark.parametrize(
-    ("column", "change", "finding", "said"),
+    ("column", "change", "code", "values"),
     [
-        ("lat", abs, "no_sign", "in 2014 many sampled records are south of the equator"),
-        ("lon", abs, "no_sign", "in 2014 many sampled records are west of Greenwich"),
-        (
-            "lon",
-            lambda lon: lon - 100,
-            "far_from_sets",
-            "2014 in areas north, south is over 10° from any sampled record",
-        ),
+        ("lat", abs, "unsigned_positions", {"side": "south"}),
+        ("lon", abs, "unsigned_positions", {"side": "west"}),
+        ("lon", lambda lon: lon - 100, "distant_logbook", {"areas": BOTH}),
     ],
 )
-def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, finding, said):
+def test_one_year_of_the_logbook_that_lies_elsewhere(column, change, code, values):
     rows = logbook()
     rows[column] = rows[column].where(rows["year"] != 2014, change(rows[column]))
-    model = "unusable_positions" if finding == "no_sign" else "misplaced_logbook"
-    found = Marts(RAISED, sets=fleet(), logbook=rows).messages(model)
-    assert list(found) == [finding] and said in found[finding]
+    model = "unusable_positions" if code == "unsigned_positions" else "misplaced_logbook"
+    found = Marts(RAISED, sets=fleet(), logbook=rows).found(model, code)
+    assert found.items() >= (values | {"years": [2014]}).items()
 
 
 def test_year_or_area_lost_to_an_empty_covariate():
     sets = fleet()
     sets.loc[sets.eval("year == 2012 or (year == 2015 and lat < 0) or index % 7 == 0"), "sst"] = np.nan
     study = STUDY | {"analyses": {"it": {"family": "nb", "formula": "year + sst"}}}
-    whole, part = Marts(study, sets=sets).messages("lost_sets")["years_lost_to_empty_cells"].splitlines()
-    assert "2012 in areas north, south" in whole and "has no value there. The cause: sst is empty." in whole
-    assert "2015 in area south" in part and "rests on the other areas" in part
+    found = [one.values for one in Marts(study, sets=sets).findings("lost_sets", "years_left_out")]
+    assert [(one["years"], one["areas"], one["whole_year"], one["empty_columns"]) for one in found] == [
+        ([2012], BOTH, True, ["sst"]),
+        ([2015], ["south"], False, ["sst"]),
+    ]
 
 
 def test_retention_ban_in_one_area_whose_zeros_the_study_keeps():
@@ -190,15 +188,21 @@ def test_retention_ban_in_one_area_whose_zeros_the_study_keeps():
     assert marts.rows("reporting_changes", "area, kind, first_year, last_year, share_after") == [
         ("north", "zeros after catch", 2017, 2019, 0)
     ]
-    message = marts.messages("changes_in_reporting")["change_in_reporting"]
-    assert message.startswith("No catch is recorded in the sets in area north in 2017-2019, after years in which")
+    found = marts.found("doubtful_records", "reporting_change")
+    assert (found["inputs"], found["areas"], found["first_year"], found["last_year"]) == (
+        ["sets"],
+        ["north"],
+        2017,
+        2019,
+    )
 
 
 def test_ban_that_shows_in_both_inputs_and_areas_is_told_once():
     sets = fleet()
     sets.loc[sets.eval("year >= 2017 or (lat < 0 and index % 2 == 0)"), "catch"] = 0
-    message = Marts(RAISED | AS_TRUE, sets=sets, logbook=sets).messages("changes_in_reporting")["change_in_reporting"]
-    assert re.fullmatch(r".* the sets and the logbook in areas north, south in 2017-2019, .*\d% to 2.*", message)
+    found = Marts(RAISED | AS_TRUE, sets=sets, logbook=sets).found("doubtful_records", "reporting_change")
+    assert (found["inputs"], found["areas"], found["first_year"]) == (["sets", "logbook"], BOTH, 2017)
+    assert found["before"][0] < 0.2 <= found["before"][1]
 
 
 def test_years_before_the_species_was_recorded_and_a_flag_that_stops_reporting():
@@ -236,5 +240,5 @@ def test_kind_of_length_in_a_table_of_catches_that_has_no_conversion():
     fish = pd.DataFrame(
         {"set_id": "1", "catch": 10, "length": [150, 140, 170, None], "kind": ["FL", "PCL", "TL", None]}
     )
-    found = Marts(study, sets=sets, catches=fish).messages("doubtful_weights")
-    assert list(found) == ["unconverted_lengths"] and "(TL) of 1 row (a.csv, line 4)" in found["unconverted_lengths"]
+    found = Marts(study, sets=sets, catches=fish).found("doubtful_weights", "unconverted_lengths")
+    assert (found["kinds"], found["rows"]) == (["TL"], {"count": 1, "file": "a.csv", "line": 4})

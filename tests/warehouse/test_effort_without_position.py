@@ -94,8 +94,8 @@ def test_an_empty_category_passes_a_set_on_with_a_warning_and_one_outside_every_
     sets["catch"] = 1
     zone, areas = {"covariates": {"zone": "category"}}, {"in": "zone = 'EEZ'", "out": "true"}
     written = Marts({"inputs": {"sets": {"path": "a.csv"} | zone}, "areas": areas}, sets=sets)
-    assert "2 rows" in written.messages("doubtful_rules")["undecided_areas"]
+    assert written.found("doubtful_rules", "undecided_area")["rows"]["count"] == 2
     inputs = {"sets": {"path": "a.csv", "lookups": {"path": "z.geojson"} | zone}}
     looked_up = Marts({"inputs": inputs, "areas": areas}, sets=sets)
     assert sorted(looked_up.rows("sets", "line, area")) == [(2, "in"), (3, "out")]
-    assert looked_up.messages("doubtful_rules") == {}
+    assert looked_up.findings("doubtful_rules") == []

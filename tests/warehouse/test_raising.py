@@ -5,7 +5,7 @@ import yaml
 
 from catchrate.errors import DataError
 from catchrate.study import parse_study
-from catchrate.transform.fish_refusals import refuse_wrong_sizes
+from catchrate.transform.validation import refuse_unusable_marts
 from marts import Marts
 
 SETS = """
@@ -101,11 +101,11 @@ def test_effort_is_raised_by_coverage_and_unknown_without_it(warehouse):
 
 
 def test_each_doubtful_coverage_is_named(warehouse):
-    assert warehouse.refusal("Coverage is missing or 0 in 2012,")
-    assert warehouse.warning("Coverage is above 1 in 2011,")
-    assert "landings_unit" in warehouse.refusal("Coverage is about 1,000 in 2013,")
-    assert "far too high" in warehouse.refusal("Coverage is about 0.001 in 2015,")
-    assert warehouse.warning("no effort in any area in 2014, 2016,")
+    assert warehouse.found("missing_coverage", years=[2012], source="task1")
+    assert warehouse.found("coverage_above_one", years=[2011, 2013])
+    assert warehouse.found("impossible_coverage", years=[2013], usual=1000, source="task1")
+    assert warehouse.found("impossible_coverage", years=[2015], usual=pytest.approx(0.001))
+    assert warehouse.found("logbook_years_missing", years=[2014, 2016])
 
 
 def test_observer_coverage_is_observed_hooks_over_raised_effort(warehouse):
@@ -144,8 +144,8 @@ def test_given_coverage_and_the_weight_of_the_mean_length(build):
     assert warehouse.by_key("select year, measured_weight_kg from marts.mean_weights")[2010] == pytest.approx(
         1e-5 * 160**3
     )
-    assert warehouse.refusal("missing or 0 in 2011,")
-    assert warehouse.refusal("write 85% as 0.85")
+    assert warehouse.found("missing_coverage", years=[2011], source="given")
+    assert warehouse.found("impossible_coverage", usual=85, source="given")
 
 
 def test_without_coverage_the_catch_is_not_raised_and_the_run_says_so(build):
@@ -158,6 +158,6 @@ def test_without_coverage_the_catch_is_not_raised_and_the_run_says_so(build):
     warehouse = build(study, FILES | files, dbt="warnings")
     Marts(study, warehouse.db).ref("mean_weights")
     assert warehouse.rows("select distinct coverage, source from intermediate.int_coverage") == [(1, "assumed")]
-    assert "give inputs.coverage" in warehouse.warning("not raised to the fleet")
+    assert warehouse.found("no_coverage", has_logbook=False)
     with pytest.raises(DataError, match="2,000 kg in 2011. Weights must be in kg"):
-        refuse_wrong_sizes(warehouse.db, parse_study(yaml.safe_load(study)))
+        refuse_unusable_marts(warehouse.db, parse_study(yaml.safe_load(study)))

@@ -3,7 +3,7 @@ import pytest
 
 from catchrate.errors import CatchrateError
 from catchrate.study import parse_study
-from catchrate.transform.refusals import after_building
+from catchrate.transform.validation import refuse_unusable_marts
 from marts import Marts
 
 SETS = """
@@ -46,4 +46,4 @@ def test_a_filter_that_leaves_nothing_of_aggregated_records_speaks_of_strata():
     marts = Marts(study, sets=pd.DataFrame({"year": [2019, 2020], "hooks": 900_000, "catch": 5}))
     marts.ref("filter_stages")
     with pytest.raises(CatchrateError, match="none of the 2 strata that reach it"):
-        after_building(marts.db, study)
+        refuse_unusable_marts(marts.db, study)

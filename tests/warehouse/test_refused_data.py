@@ -8,7 +8,7 @@ import yaml
 
 from catchrate.errors import DataError
 from catchrate.study import parse_study
-from catchrate.transform.refusals import unusable_data
+from catchrate.transform.validation import report_findings
 from marts import Marts
 from quick_catch import estimate_from_frames
 
@@ -31,9 +31,9 @@ def with_2012(rows, **cells):
     ("frames", "model", "finding", "word"),
     [
         ({"logbook": with_2012(LOGBOOK, hooks=LOGBOOK["hooks"] / 1000)}, "effort", "few_hooks", "effort"),
-        ({"logbook": with_2012(LOGBOOK, hooks=LOGBOOK["hooks"] * 100)}, "effort", "unit_of_logbook", "effort"),
-        ({"logbook": LOGBOOK[::41]}, "effort", "more_observed_than_fished", "effort"),
-        ({"sets": SETS.assign(catch=SETS["catch"] + 1)}, "records", "no_zero_catch", "zeros"),
+        ({"logbook": with_2012(LOGBOOK, hooks=LOGBOOK["hooks"] * 100)}, "effort", "logbook_unit_change", "effort"),
+        ({"logbook": LOGBOOK[::41]}, "effort", "sample_exceeds_fleet", "effort"),
+        ({"sets": SETS.assign(catch=SETS["catch"] + 1)}, "records", "zeros_omitted", "zeros"),
         ({"logbook": pd.concat([LOGBOOK, LOGBOOK[2::4]])}, "records", "years_entered_twice", "duplicates"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -41,36 +41,37 @@ def with_2012(rows, **cells):
 def test_a_likely_mistake_is_refused_until_it_is_confirmed(frames, model, finding, word):
     frames = {"sets": SETS, "logbook": LOGBOOK} | frames
     refused = Marts(STUDY, **frames)
-    assert list(refused.messages(f"unusable_{model}")) == [finding]
+    assert refused.found(f"unusable_{model}", finding)
     with pytest.raises(DataError, match=rf"confirmed: \[{word}\]"):
-        unusable_data(refused.db, parse_study(STUDY))
-    assert Marts(STUDY | {"confirmed": word}, **frames).messages(f"unusable_{model}") == {}
+        report_findings(refused.db, parse_study(STUDY))
+    assert Marts(STUDY | {"confirmed": word}, **frames).findings(f"unusable_{model}") == []
 
 
 def test_a_year_of_the_logbook_with_no_position_at_all_is_refused():
     marts = Marts(STUDY, sets=SETS, logbook=with_2012(LOGBOOK, lat=None))
-    assert marts.messages("unusable_positions")["nothing_to_follow"].startswith("In 2012 effort has no position")
+    assert marts.found("unusable_positions", "year_without_positions")["years"] == [2012]
 
 
 def test_an_adjustment_that_cannot_be_decided_is_refused():
     study = {"inputs": {"sets": "a.csv"}, "effort_adjustments": [{"name": "a", "where": "lat > 5", "multiply": "2"}]}
-    found = Marts(study, sets=with_2012(SETS, lat=None)).messages("unusable_effort")
-    assert "of the records of 2012," in found["undecided_adjustments"]
+    found = Marts(study, sets=with_2012(SETS, lat=None)).found("unusable_effort", "often_undecided_adjustment")
+    assert found["years"] == [2012]
 
 
 def test_a_year_that_catches_lacks_is_refused_until_it_is_named():
     study, sets = {"inputs": {"sets": "a.csv", "catches": "b.csv"}}, SETS.assign(set_id=SETS.index)
     frames = {"sets": sets.drop(columns="catch"), "catches": sets[sets["year"] != 2012][["set_id", "catch"]]}
-    assert "{from: 2012, to: 2012}" in Marts(study, **frames).messages("unusable_records")["years_without_catches"]
+    assert Marts(study, **frames).found("unusable_records", "years_without_catches")["years"] == [2012]
     named = Marts(study | {"unreported": [{"from": 2012, "to": 2012}]}, **frames)
-    assert named.messages("unusable_records") == {}
+    assert named.findings("unusable_records") == []
     assert sorted(named.rows("sets", "distinct year")) == [(2010,), (2011,), (2013,)]
 
 
 def test_invalid_rows_that_hold_much_of_a_years_effort_are_refused_until_their_code_is_known(build):
     logbook = LOGBOOK.assign(lat=LOGBOOK["lat"].mask((LOGBOOK["year"] == 2012) & (LOGBOOK.index < 24), 99))
     files = {"a.csv": SETS.to_csv(index=False), "b.csv": logbook.to_csv(index=False)}
-    assert "14% of the effort of 2012" in build(yaml.dump(STUDY), files, "warnings").refusal("invalid rows")
+    refused = build(yaml.dump(STUDY), files, "warnings")
+    assert refused.found("invalid_effort", years=[2012], largest=pytest.approx(0.14, abs=0.005))
     mended = build(yaml.dump(STUDY).replace("b.csv", "{path: b.csv, missing: {lat: [99]}}"), files, "warnings")
     assert mended.rows("select sum(hooks) from marts.logbook") == [pytest.approx((LOGBOOK["hooks"].sum(),))]
 
@@ -85,14 +86,14 @@ def test_task_1_that_lacks_a_species_or_repeats_a_year(build):
     }
     warehouse = build(study, files, "warnings")
     assert warehouse.rows("select coverage from intermediate.int_coverage where year = 2001") == [(0.5,)]
-    assert warehouse.refusal("c.csv and d.csv have the same rows of task1 for 2002")
+    assert warehouse.found("overlapping_files", subject="task1", files=["c.csv", "d.csv"], years=[2002])
 
 
 def test_a_part_of_the_logbook_is_not_raised_to_all_of_task_1(build):
     folder = FAULTS / "logbook_where_whole_task1"
     files = {path.name: path.read_text(encoding="utf-8") for path in folder.iterdir()}
     study, truth = files.pop("study.yml"), pd.read_csv(folder / "truth.csv")
-    assert "same_fleet: true" in build(study, files, "warnings").refusal("inputs.logbook.where leaves out 51%")
+    assert build(study, files, "warnings").found("partial_logbook", share=pytest.approx(0.51, abs=0.005))
 
     in_areas = build(study.replace(", where: lat > 0", "") + "areas: {north: lat > 0}", files, "warnings")
     catch = in_areas.by_key(CATCH_OF)
@@ -105,11 +106,11 @@ def test_coverage_in_percent_or_with_a_gap_is_refused_and_right_once_mended():
     folder = FAULTS / "coverage_percent_and_missing_year"
     frames = {name: pd.read_csv(folder / f"{name}.csv") for name in ("sets", "logbook", "coverage")}
     study = {"inputs": STUDY["inputs"] | {"coverage": "c.csv"}, "catch": CATCH}
-    found = Marts(study, **frames).messages("unusable_coverage")
-    assert "about 80 in 2013-2015, 2017-2019" in found["impossible"]
-    assert "in 2016," in found["missing"] and "inputs.coverage" in found["missing"]
+    found = {one.code: one.values for one in Marts(study, **frames).findings("unusable_coverage")}
+    assert found["impossible_coverage"]["years"] == [2013, 2014, 2015, 2017, 2018, 2019]
+    assert found["impossible_coverage"]["usual"] == 80 and found["missing_coverage"]["years"] == [2016]
 
     mended = frames | {"coverage": frames["coverage"].assign(coverage=0.8)}
-    assert Marts(study, **mended).messages("unusable_coverage") == {}
+    assert Marts(study, **mended).findings("unusable_coverage") == []
     truth = pd.read_csv(folder / "truth.csv")["catch"].sum()
     assert estimate_from_frames(study, mended).totals()["number"].sum() == pytest.approx(truth, rel=0.05)

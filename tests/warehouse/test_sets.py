@@ -93,7 +93,7 @@ def test_the_ledger_adds_up_in_order(warehouse):
 
 def test_the_first_matching_area_wins(warehouse):
     assert column(warehouse, "area") == {3: "A", 4: "B", 5: "C", 6: "B", 7: "C"}
-    assert warehouse.warning("No used record is in area D")
+    assert warehouse.found("empty_area", areas=["D"])
 
 
 def test_adjustments_multiply_the_hooks_of_sets_only(warehouse):
@@ -101,7 +101,7 @@ def test_adjustments_multiply_the_hooks_of_sets_only(warehouse):
     logbook = warehouse.by_key("select line, sum(hooks) from marts.logbook group by line")
     assert logbook.pop(13) == 750  # it has no position, and a quarter of the year's other effort is in no area
     assert logbook == {3: 1600, 4: 3200, 5: 1000, 6: 1000, 7: 3000, 9: 1000, 10: 1000, 14: 1000}
-    assert "sets.csv, line 6" in warehouse.warning('"lost gear" cannot be decided')
+    assert warehouse.found("undecided_adjustment", name="lost gear")["rows"]["line"] == 6
 
 
 def test_a_class_includes_its_upper_break(warehouse):
@@ -111,7 +111,7 @@ def test_a_class_includes_its_upper_break(warehouse):
 def test_the_log_of_zero_is_empty_with_a_warning(warehouse):
     expected = {3: 2 * math.log(100), 4: None, 5: 2 * math.log(50), 6: 2 * math.log(100), 7: None}
     assert column(warehouse, "twice") == pytest.approx(expected)
-    assert "1 row (sets.csv, line 4)" in warehouse.warning("log_depth is empty in")
+    assert warehouse.found("empty_derived_column", name="log_depth", rows={"count": 1, "file": "sets.csv", "line": 4})
 
 
 def test_derived_categories_are_written_plainly(warehouse):
@@ -133,7 +133,7 @@ def test_an_empty_covariate_costs_only_the_analyses_that_use_it(warehouse):
         ("whole", 4, "log_depth is empty"),
         ("whole", 7, "log_depth is empty"),
     ]
-    assert warehouse.warning("Its where leaves no rows")
+    assert warehouse.found("empty_analysis", has_where=True)
 
 
 def test_nominal_cpue_is_a_ratio_of_totals(warehouse):
@@ -166,7 +166,7 @@ def test_filter_stages_follow_each_year_through_each_filter(warehouse):
         pytest.approx(("vessels that report", 4, 6000, 10, 10 / 6, 3 / 4)),
     ]
     assert warehouse.rows(query + "2021")[2] == ("known gear", 0, 0, 0, None, None)
-    assert warehouse.warning("leave no record in 2021")
+    assert warehouse.found("years_filtered_out", years=[2021])
 
 
 def test_leaving_out_a_filter_brings_back_the_sets_that_pass_the_others(warehouse):

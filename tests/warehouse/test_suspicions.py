@@ -43,26 +43,24 @@ def test_each_planted_mistake_is_named_and_kept(build):
     b["catch"] += 1
     warehouse = build(STUDY, files(a, b), dbt="warnings")
 
-    for words, line in [
-        ("lon may have the wrong sign", 12),
-        ("depth lies far outside", 22),
-        ("lat lies far outside", 32),
-        ("catch lies far outside", 42),
-        ("lon lies far outside", 52),
-        ("identical", 63),
-    ]:
-        assert f"1 row (a.csv, line {line})" in warehouse.warning(words)
-    assert "hooks in 2021." in warehouse.refusal("hooks_unit: 1000")
-    assert warehouse.warning("no zero catch").startswith("b.csv")
+    def line(number):
+        return {"count": 1, "file": "a.csv", "line": number}
+
+    assert warehouse.found("mirrored_longitudes", rows=line(12))
+    for column, number in {"depth": 22, "lat": 32, "catch": 42, "lon": 52}.items():
+        assert warehouse.found("outliers", column_name=column, rows=line(number))
+    assert warehouse.found("duplicate_rows", rows=line(63))
+    assert warehouse.found("few_hooks", years=[2021])
+    assert warehouse.found("no_zero_catch", file="b.csv")
+    assert warehouse.found("reporting_change", first_year=2021, after=[1, 1])
     assert warehouse.rows("select count(*) from marts.sets") == [(400,)]
-    assert warehouse.warning("to 100% in 2021")
-    assert warehouse.rows("select count(*) from results.warnings where stage = 'transform'") == [(8,)]
+    assert len(warehouse.findings("warnings")) == 8
 
 
 def test_an_ordinary_fleet_across_the_date_line_is_refused_only_for_its_formula(build):
     warehouse = build(STUDY, files(fleet(2020, lon=(150, 200)), fleet(2021, lon=(170, 220))), dbt="warnings")
-    assert warehouse.refusal("longitude: 360")
-    assert warehouse.rows("select count(*) from results.warnings") == [(0,)]
+    assert warehouse.found("longitude_jump", longitude=180)
+    assert warehouse.findings("warnings") == []
 
 
 @pytest.mark.parametrize(
