@@ -18,9 +18,9 @@ from catchrate.estimate.fits import Fits
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.study import Study
 from catchrate.study.cells import measured_parts
-from catchrate.study.fish import FATE_WORDS, FATES, FEW_FISH, SEXES, Composition
+from catchrate.study.fish import FATES, FEW_FISH, SEXES, Composition
 from catchrate.warehouse import results
-from catchrate.words import listed, spans
+from catchrate.words import FATE_WORDS, listed, spans
 
 MOST_REPLICATES = 300  # enough for an effective sample size
 MUCH_UNSAMPLED = 0.25
