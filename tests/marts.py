@@ -8,8 +8,8 @@ import re
 from functools import cache
 
 import duckdb
-import yaml
 from jinja2 import Environment
+from ruamel.yaml import YAML
 
 from catchrate.resources import bundled
 from catchrate.study import Study, parse_study
@@ -31,7 +31,7 @@ class Marts:
 
     def __init__(self, study, db=None, **frames):
         if not isinstance(study, Study):
-            study = parse_study(yaml.safe_load(study) if isinstance(study, str) else study)
+            study = parse_study(YAML(typ="safe").load(study) if isinstance(study, str) else study)
         self.db = db or duckdb.connect(config={"threads": 1})
         self._built = {}
         if frames:

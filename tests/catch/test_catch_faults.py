@@ -3,16 +3,16 @@
 from pathlib import Path
 
 import pandas as pd
-import yaml
 from pytest import approx
 
+from catchrate.resources import read_yaml
 from quick_catch import estimate_from_frames
 
 FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
 
 
 def run(name, replicates, **catch):
-    study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8"))
+    study = read_yaml(FAULTS / name / "study.yml")
     study["catch"] |= catch | {"bootstrap": {"replicates": replicates}}
     frames = {key: pd.read_csv(FAULTS / name / given["path"]) for key, given in study["inputs"].items()}
     return estimate_from_frames(study | {"bootstrap": {"replicates": 0}}, frames)

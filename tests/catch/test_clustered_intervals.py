@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from pytest import approx
 
+from catchrate.resources import read_yaml
 from catchrate.study import parse_study
 from catchrate.study.needs import columns_read
 from quick_catch import estimate_from_frames
@@ -16,7 +16,7 @@ FAULTS = Path(__file__).parents[1] / "faults" / "indices"
 
 
 def run(name, **changes):
-    study = yaml.safe_load((FAULTS / name / "study.yml").read_text()) | changes
+    study = read_yaml(FAULTS / name / "study.yml") | changes
     study["bootstrap"] = {**study.get("bootstrap", {}), "replicates": 150}
     frames = {
         kind: pd.read_csv(FAULTS / name / f"{kind}.csv") for kind in ("sets", "logbook") if kind in study["inputs"]

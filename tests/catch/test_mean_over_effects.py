@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from pytest import approx
 
 from catchrate.estimate.catch.methods import model
+from catchrate.resources import read_yaml
 from catchrate.stats.prediction import totals
 from quick_catch import estimate_from_frames
 
@@ -17,7 +17,7 @@ FAULTS = Path(__file__).parents[1] / "faults" / "raising"
 
 def run(name, change=lambda study: None):
     """The fault's own study without replicates, and its truth."""
-    study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8")) | {"bootstrap": {"replicates": 0}}
+    study = read_yaml(FAULTS / name / "study.yml") | {"bootstrap": {"replicates": 0}}
     change(study)
     frames = {key: pd.read_csv(FAULTS / name / f"{key}.csv") for key in ("sets", "logbook")}
     return estimate_from_frames(study, frames), pd.read_csv(FAULTS / name / "truth.csv", index_col="year")

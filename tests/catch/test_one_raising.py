@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from pytest import approx
 
 from catchrate.errors import CatchrateError
+from catchrate.resources import read_yaml
 from catchrate.study import parse_study
 from catchrate.transform.validation import refuse_unusable_marts
 from marts import Marts
@@ -19,7 +19,7 @@ FATES = {"R": "retained", "D": "dead", "A": "alive"}
 
 
 def inputs(name, **catch):
-    study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8"))
+    study = read_yaml(FAULTS / name / "study.yml")
     given = {key: each["path"] for key, each in study["inputs"].items() if isinstance(each, dict)}
     frames = {key: pd.read_csv(FAULTS / name / file) for key, file in given.items()}
     if "catches" in frames:

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 from pytest import approx
 
 from catchrate.errors import DataError
+from catchrate.resources import read_yaml
 from quick_catch import estimate_from_frames
 
 FAULTS = Path(__file__).parents[1] / "faults" / "raising"
@@ -18,7 +18,7 @@ STANDARDIZED = {"method": "standardized_cpue", "analysis": "it"}
 
 
 def fault(name):
-    study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8")) | {"bootstrap": {"replicates": 0}}
+    study = read_yaml(FAULTS / name / "study.yml") | {"bootstrap": {"replicates": 0}}
     frames = {key: pd.read_csv(FAULTS / name / f"{key}.csv") for key in ("sets", "logbook")}
     return study, frames, pd.read_csv(FAULTS / name / "truth.csv", index_col="year")
 

@@ -103,7 +103,7 @@ def test_only_a_cut_that_task_1_does_not_answer_counts(logbook, task1, is_cut):
 
 def test_year_whose_effort_jumps(build):
     warehouse = fault(build, "effort_jump")
-    assert warehouse.found("logbook_unit_change", years=[2018], times=pytest.approx(64, abs=0.5))
+    assert warehouse.found("logbook_unit_change", years=[2018, 2019], times=pytest.approx(64, abs=0.5))
 
 
 @pytest.mark.parametrize(

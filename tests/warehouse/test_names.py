@@ -1,9 +1,9 @@
 """A user's columns may have any name that the study allows, even one that our own SQL uses."""
 
+import json
 import re
 
 import pandas as pd
-import yaml
 
 from catchrate.resources import bundled
 from catchrate.study.base import Mistake
@@ -37,7 +37,7 @@ def test_covariates_named_like_what_the_check_adds_change_nothing(build):
         *([start, *"7" * len(names)] for start in ("a,2020,1000", "b,2020,3000", "b,2020,9")),
     ]
     files = {"sets.csv": "\n".join(map(",".join, rows)), "catches.csv": "set_id,catch\na,2"}
-    warehouse = build(yaml.safe_dump(study), files, dbt="warnings")
+    warehouse = build(json.dumps(study), files, dbt="warnings")
     assert warehouse.rows("select input, line from raw.failures") == [("sets", 4), ("logbook", 4)]
     assert warehouse.rows("select set_id, catch from marts.sets order by 1") == [("a", 2), ("b", 0)]
 

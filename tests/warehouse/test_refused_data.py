@@ -1,10 +1,10 @@
 """Valid rows that would make a result wrong stop the run, until a key mends or confirms them."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
 import pytest
-import yaml
 
 from catchrate.errors import DataError
 from catchrate.study import parse_study
@@ -70,9 +70,9 @@ def test_a_year_that_catches_lacks_is_refused_until_it_is_named():
 def test_invalid_rows_that_hold_much_of_a_years_effort_are_refused_until_their_code_is_known(build):
     logbook = LOGBOOK.assign(lat=LOGBOOK["lat"].mask((LOGBOOK["year"] == 2012) & (LOGBOOK.index < 24), 99))
     files = {"a.csv": SETS.to_csv(index=False), "b.csv": logbook.to_csv(index=False)}
-    refused = build(yaml.dump(STUDY), files, "warnings")
+    refused = build(json.dumps(STUDY), files, "warnings")
     assert refused.found("invalid_effort", years=[2012], largest=pytest.approx(0.14, abs=0.005))
-    mended = build(yaml.dump(STUDY).replace("b.csv", "{path: b.csv, missing: {lat: [99]}}"), files, "warnings")
+    mended = build(json.dumps(STUDY).replace('"b.csv"', "{path: b.csv, missing: {lat: [99]}}"), files, "warnings")
     assert mended.rows("select sum(hooks) from marts.logbook") == [pytest.approx((LOGBOOK["hooks"].sum(),))]
 
 

@@ -1,6 +1,5 @@
 """What dbt's models need to know of the study, as plain data. They read it through the macro `study()`."""
 
-import re
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -12,7 +11,7 @@ from catchrate.study.analyses import Planned
 from catchrate.study.catch import ANY_KIND
 from catchrate.study.cells import analyses_of, factors_of, measured_input, measured_parts, weight_of
 from catchrate.study.columns import MEASURED
-from catchrate.study.expressions import columns_in, has_window, result_type
+from catchrate.study.expressions import asks_for_empty, columns_in, has_window, result_type
 from catchrate.study.fish import FEW_FISH, meanings, sex_meanings
 from catchrate.study.identifiers import derived_from_vessels, label_settings
 from catchrate.study.inputs import KILOGRAMS, Input
@@ -23,7 +22,6 @@ from catchrate.warehouse.database import ASIDES, BOOKKEEPING, BY_SPECIES, INPUTS
 Columns = dict[str, list[str]]  # by input
 Settings = dict[str, Any]
 
-_ASKS_FOR_EMPTY = re.compile(r"\bis\s+null\b|\b(coalesce|ifnull)\s*\(", re.IGNORECASE)
 _INSPECTED = ("sets", "logbook", "lengths", "weights")  # for outliers
 # A where on these picks years or one of two copies of the same fishing, and so cuts no fleet in two.
 _WHOLE_FLEET = {"year", "dataset_id", "square_type"}
@@ -119,7 +117,7 @@ def _places(study: Study, columns: Columns) -> Settings:
                 "where": where,
                 "by_number": bool(columns_in(where) & numbers),
                 "by_polygon": [kind for kind, names in polygons.items() if columns_in(where) & names],
-                "takes_empty": bool(_ASKS_FOR_EMPTY.search(where)),
+                "takes_empty": asks_for_empty(where),
             }
             for name, where in study.areas.items()
         ],
