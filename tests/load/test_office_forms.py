@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from catchrate.errors import DataError, StudyError
+from catchrate.load.cells.totals import stray_sums, subtotal_rows
 from catchrate.load.codes import likely_codes
-from catchrate.load.subtotals import stray_sums, subtotal_rows
 
 DAY = date(2005, 3, 4)
 

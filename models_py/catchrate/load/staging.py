@@ -1,104 +1,11 @@
-"""A table's rows as text in DuckDB, with those marked that are damaged or are not records."""
+"""MOVED to catchrate.load.cells.staging"""
 
-from collections.abc import Callable, Mapping
-
-from duckdb import DuckDBPyConnection
-
-from catchrate.errors import DataError
-from catchrate.load.fields import NUMERIC, SourceColumn
-from catchrate.load.readers.table import MAX_ROWS, SourceTable
-from catchrate.warehouse.sql import literal
-
-SPACE = literal(" \t\n\r\xa0\u2009\u202f\u3000\u200b\ufeff\x1a") + " || chr(0)"
-TOTAL = (
-    r"(?i)^(\S+ )?((grand |sub-? ?)?total(s|es|e)?|totaux|sum|summe|suma|somme|"
-    r"[合總总小総年月累集]計|[合总小年月累]计|計|[합소총]계)"
-    r"( general| général| \d+| \(.*\))? ?[:：]?$"
-)
-
-RECORDS = "(from cells where same_header is null and not overflows)"
-
-Warn = Callable[[str], None]
-
-
-def stage(db: DuckDBPyConnection, table: SourceTable, fields: Mapping[str, SourceColumn], warn: Warn) -> str:
-    """Fill the table `cells`, in which column i of the file is ci. Returns SQL that says how a row is damaged."""
-    columns = sorted({column for field in fields.values() for column in field.columns})
-    numeric = {column for field in fields.values() if field.form in NUMERIC for column in field.columns}
-    width = len(table.header)
-    written = table.multirow.rows if table.multirow else [table.header]
-    headers = [", ".join(literal(name.lower()) for name in row if name) for row in written if any(row)]
-    header, lowered = ", ".join(headers), "list_transform(filled, lambda cell: lower(cell))"
-    same = " or ".join(f"{lowered} = [{row}]" for row in headers)
-    select = f"""
-        select line, len(cells) as width, {"".join(f"cells[{i + 1}] as c{i}, " for i in columns)}
-            len(filled) as filled, filled[1][:80] as opening,
-            coalesce(trim(cells[-1]), '') = '' as ends_empty,
-            len(cells) > {width} and trim(array_to_string(cells[{width + 1}:], ''), {SPACE}) <> '' as overflows,
-            len(list_filter(filled[:4], lambda cell: regexp_matches(cell, {literal(TOTAL)}))) > 0 as says_total,
-            case when lower(filled[1]) in ({header})
-                and 2 * len(list_filter({lowered}, lambda cell: cell in ({header}))) > greatest(len(filled), 2)
-                then {same} end as same_header
-        from (
-            select line, cells, list_filter(cells, lambda cell: cell <> '') as filled
-            from (select line, list_transform(cells, lambda cell: {_trimmed("cell")}) as cells from piece)
-        )
-        where len(filled) > 0"""
-    _refuse_unsaved(table, columns)
-    rows = 0
-    for piece in table.pieces(numeric):
-        db.register("piece", piece)
-        db.execute(f"{'insert into cells' if rows else 'create or replace temp table cells as'} {select}")
-        db.unregister("piece")
-        rows += piece.num_rows
-        if rows > MAX_ROWS:
-            raise DataError(f"{table.name} has over {MAX_ROWS:,} rows, the limit. Check that it is the right file.")
-    if not rows:
-        empty = "with piece as (select 0::bigint as line, ['']::varchar[] as cells)"
-        db.execute(f"create or replace temp table cells as {empty} {select}")
-    _refuse_second_table(db, table)
-    return _damage(db, table, warn)
-
-
-def _trimmed(cell: str) -> str:
-    """Trimming a set of characters is slow, and a cell that begins and ends in plain ASCII needs none."""
-    return f"if(regexp_matches({cell}, '^[^!-~]|[^!-~]$'), trim({cell}, {SPACE}), {cell})"
-
-
-def _refuse_unsaved(table: SourceTable, columns: list[int]) -> None:
-    for column in table.unsaved.keys() & set(columns):
-        raise DataError(
-            f"{table.name}, line {table.unsaved[column]}: {table.header[column]} is a formula whose value was never "
-            "saved, as when a program wrote the file. Open the workbook in Excel or LibreOffice, let it calculate, "
-            "and save it."
-        )
-
-
-def _refuse_second_table(db: DuckDBPyConnection, table: SourceTable) -> None:
-    [(line,)] = db.execute("select min(line) from cells where not same_header").fetchall()
-    if line:
-        raise DataError(
-            f"{table.name}, line {line}: a second header, unlike that on line {table.header_line}, starts another "
-            "table. Save each table in a file of its own, and list both under path."
-        )
-
-
-def _damage(db: DuckDBPyConnection, table: SourceTable, warn: Warn) -> str:
-    """A lost or an extra separator moves the cells after it into the wrong columns."""
-    width = len(table.header)
-    named = max(i for i, name in enumerate(table.header, 1) if name or i == 1)
-    [(rows, short, padded, ends_empty, usual)] = db.execute(
-        f"""select count(*), count(*) filter (width < {named}), count(*) filter (width < {named} and ends_empty),
-            count(*) filter (width = {width} and ends_empty), mode(width) from cells where filled > 1"""
-    ).fetchall()
-    faults = ["overflows"]
-    if ends_empty:  # then an extra cell can push an empty one over the edge
-        faults.append(f"width > {max(width, usual)}")
-    if short > max(2, rows / 20) and not padded and not ends_empty:
-        warn(
-            f"{short:,} rows of {table.name} have fewer cells than its header, and no row ends in an empty cell, so "
-            "the last cells are taken to be empty. If cells were lost from the middle of rows, mend the file."
-        )
-    else:
-        faults.append(f"width < {max(named, min(width, usual or 0))}")
-    return f"if({' or '.join(faults)}, 'the row has ' || width || ' cells, where the header has {width}', null)"
+from catchrate.load.cells.staging import RECORDS as RECORDS
+from catchrate.load.cells.staging import SPACE as SPACE
+from catchrate.load.cells.staging import TOTAL as TOTAL
+from catchrate.load.cells.staging import Warn as Warn
+from catchrate.load.cells.staging import _damage as _damage
+from catchrate.load.cells.staging import _refuse_second_table as _refuse_second_table
+from catchrate.load.cells.staging import _refuse_unsaved as _refuse_unsaved
+from catchrate.load.cells.staging import _trimmed as _trimmed
+from catchrate.load.cells.staging import stage as stage

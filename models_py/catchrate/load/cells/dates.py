@@ -7,8 +7,15 @@ from typing import NamedTuple
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.cells.calendars import LIKELY_YEARS, WESTERN, western_year, without_mark, year_first
-from catchrate.load.cells.periods import month_named, plain
+from catchrate.load.cells.periods import (
+    LIKELY_YEARS,
+    WESTERN,
+    month_named,
+    plain,
+    western_year,
+    without_mark,
+    year_first,
+)
 
 ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
 TIME_OF_DAY = (

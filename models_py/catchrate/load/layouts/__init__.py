@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from catchrate.load.layouts import iattc, iccat_t1nc, iccat_t2ce, iotc, own, wcpfc
+from catchrate.load.layouts import iattc, iccat, iotc, own, wcpfc
 from catchrate.load.readers.table import SourceTable
 from catchrate.load.request import Plan, Request
 
@@ -16,8 +16,8 @@ class Layout:
 
 LAYOUTS: dict[str | None, Layout] = {
     None: Layout((), own.plan),
-    "iccat_t2ce": Layout(iccat_t2ce.HEADERS, iccat_t2ce.plan),
-    "iccat_t1nc": Layout(iccat_t1nc.HEADERS, iccat_t1nc.plan),
+    "iccat_t2ce": Layout(iccat.TASK_2_HEADERS, iccat.plan_task_2),
+    "iccat_t1nc": Layout(iccat.TASK_1_HEADERS, iccat.plan_task_1),
     "iotc": Layout(iotc.HEADERS, iotc.plan),
     "wcpfc": Layout(wcpfc.HEADERS, wcpfc.plan),
     "iattc": Layout(iattc.HEADERS, iattc.plan),

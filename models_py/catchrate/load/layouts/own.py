@@ -1,23 +1,25 @@
 """A user's own table, whose headers are our names or are tied to them by `columns`."""
 
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from catchrate.effort import SET
 from catchrate.errors import DataError
+from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import periods
-from catchrate.load.cells.calendars import WESTERN
+from catchrate.load.cells.periods import WESTERN
 from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column, species_places
-from catchrate.load.fish import plan_fish
-from catchrate.load.layouts.discards import leave_out_discards
 from catchrate.load.readers.header import bare, words_of
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import LOOKUP, Plan, Request
+from catchrate.load.request import LOOKUP, Plan, Query, Request
 from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import KILOGRAMS
 from catchrate.warehouse.database import BY_SPECIES
 from catchrate.warehouse.sql import identifier, literal
+from catchrate.words import spans
 
 _NOT_HOOKS = r"\b(km|nm|nets?|days?|hours?|hrs?|minutes|duration|sets|tows|hauls|pots|traps|trips|swept)\b"
 _NUMBER_OF_SETS = ("sets", "n sets", "no sets", "num sets", "no of sets", "number of sets")
@@ -192,3 +194,136 @@ def choose_species(plan: Plan, names: tuple[str, ...]) -> None:
     listed = ", ".join(plain(literal(name)) for name in names)
     plan.outside["another species"] = f"{plain(identifier('species'))} not in ({listed})"
     plan.undecided, plan.species = "species is null", names
+
+
+MATERIAL = 0.01  # of a year's tonnes
+
+_LIVE = "regexp_matches(lower(catch_type), '^dl$|live.*(disc|rel)|(disc|rel).*live')"
+_DEAD = "regexp_matches(lower(catch_type), '^d[dm]$|discard')"
+
+
+def leave_out_discards(table: SourceTable, request: Request, plan: Plan) -> None:
+    """ICCAT's Task 2 may or may not hold dead discards, so beside it the study must say."""
+    logbook, choice = request.study.inputs.logbook, request.source.dead_discards
+    plan.outside["live discards"] = _LIVE
+    if not choice and logbook and any(source.layout == "iccat_t2ce" for source in logbook.sources):
+        plan.reviews.append(partial(_refuse_if_material, table, request))
+    elif choice != "include":
+        plan.outside["dead discards"] = _DEAD
+
+
+def _refuse_if_material(table: SourceTable, request: Request, query: Query) -> Iterable[str]:
+    found = query(
+        f"""select year, sum(tonnes) filter ({_DEAD}) / sum(tonnes) as share from rows where in_study and year > 0
+        group by year having sum(tonnes) > 0 and share > {MATERIAL}"""
+    )
+    if found:
+        raise Ambiguous(
+            f"In {spans(year for year, _ in found)}, up to {max(share for _, share in found):.0%} of the catch in "
+            f"{table.name} is dead discards, and ICCAT's Task 2 does not say whether its catches hold them. Give "
+            f"{request.key} dead_discards: exclude if they are only what was kept, or dead_discards: include.",
+            "dead_discards",
+            ["exclude", "include"],
+            request.key,
+        )
+    return ()
+
+
+_CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
+_FREQUENCY = re.compile(r"freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]")
+
+
+def plan_fish(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Add to the plan of a user's own table what it needs for fish."""
+    source, fields = request.source, plan.fields
+    if request.kind == "sets" and request.given.fates:
+        _add_fate_columns(table, request, plan)
+    if request.kind == "catches":
+        _count_rows(table, request, plan)
+    if request.kind in MEASURED:
+        _link_or_date(table, request, plan)
+        _find_frequency(table, request, plan)
+    if "length" in fields and request.kind in ("lengths", "catches"):
+        plan.values["length"] = _CENTIMETRES[source.length_unit].format("length")
+    if "length" in fields and request.kind == "catches":
+        _keep_unmeasured(table, plan)
+
+
+def _add_fate_columns(table: SourceTable, request: Request, plan: Plan) -> None:
+    """The catch is the fates' sum, unless the file has a total: then what the fates leave is of unknown fate."""
+    source, has_total, columns = request.source, "catch" in plan.fields, list[int]()
+    unit = source.catch_unit or request.catch_unit
+    for fate, headers in request.given.fates.items():
+        if own := columns_for(table, "catch", headers, f"{request.key}.fates"):
+            name = f"catch_{fate}"
+            plan.fields[name] = SourceColumn(
+                "number", own, has_total or source.empty_catch == "zero", table.header[own[0]]
+            )
+            plan.values[name] = request.to_catch_unit(name, unit)
+            columns += own
+    if not has_total:
+        plan.fields["catch"] = SourceColumn("number", tuple(columns), source.empty_catch == "zero")
+        return
+    parts = [f"catch_{fate}" for fate in request.given.fates if f"catch_{fate}" in plan.fields]
+    excess = f"'its fates add up to ' || ({' + '.join(parts)}) || ', which is more than its catch'"
+    plan.faults.append(f"if({' + '.join(parts)} > catch * (1 + 1e-9), {excess}, null)")
+    plan.faults.append(f"if(least({', '.join(parts)}) < 0, 'the catch of one fate is negative', null)")
+
+
+def _count_rows(table: SourceTable, request: Request, plan: Plan) -> None:
+    if request.source.each_row == "fish":
+        if "catch" in plan.fields:
+            raise DataError(
+                f"{request.key} has each_row: fish, but {table.name} has the column "
+                f"{table.header[plan.fields['catch'].columns[0]]}, which is read as a count. Remove each_row, or add "
+                "columns: {catch: []}."
+            )
+        plan.values["catch"] = "1::double"
+    elif "catch" not in plan.fields:
+        advice = (
+            f"Name it in {request.key}, as in columns: {{catch: HEADER}}, or if a row is a fish add each_row: fish."
+        )
+        raise no_column(table, "catch", advice)
+
+
+def _link_or_date(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Whether a file with its own dates is linked too is settled once its ids can be compared with the sets'."""
+    named, dated = "set_id" in request.source.columns, plan.fields.keys() & {"year", "date"}
+    if dated and not named and "set_id" not in plan.fields:
+        for sets in request.study.inputs.sets.sources:
+            if (headers := sets.columns.get("set_id")) and all(find(table, one) is not None for one in headers):
+                plan.fields["set_id"] = SourceColumn("category", columns_for(table, "set_id", headers, request.key))
+    if "set_id" in plan.fields and (named or not dated) and not request.source.where:
+        for name in ("year", "date", "month", "quarter", "day", "lat", "lon"):  # the set has them
+            plan.fields.pop(name, None)
+
+
+def _find_frequency(table: SourceTable, request: Request, plan: Plan) -> None:
+    if "count" in plan.fields or "count" not in request.forms:
+        return
+    taken = {column for field in plan.fields.values() for column in field.columns}
+    found = [i for i, header in enumerate(table.header) if i not in taken and _FREQUENCY.fullmatch(bare(header))]
+    if len(found) == 1 and "count" not in request.source.columns:
+        plan.fields["count"] = SourceColumn("number", (found[0],), label=table.header[found[0]])
+    else:
+        plan.values["count"] = "1::double"
+
+
+def _keep_unmeasured(table: SourceTable, plan: Plan) -> None:
+    """To drop a fish for its length would drop its set, and so lower the CPUE."""
+    plan.forgiven.add("length")
+    plan.helpers["bad length"] = '"length fault" is not null or length <= 0'
+    plan.values["length"] = f'if("bad length", null, {plan.values["length"]})'
+    plan.values["@bad length"] = '"bad length"'
+
+    def review(query: Query) -> Iterator[str]:
+        for count, text, line in query(
+            """select count(*), arg_min(length_text, line)[:60], min(line) from rows
+            where "@bad length" and in_study having count(*) > 0"""
+        ):
+            yield (
+                f"In {count} of the rows of {table.name}, length is not a number above 0 "
+                f'(the first is "{text}" on line {line}). These fish are counted, as not measured.'
+            )
+
+    plan.reviews.append(review)

@@ -37,7 +37,7 @@ def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> Co
     records = [data[at : at + width] for at in range(start, start + count * width, width)]
     deleted = [line for line, record in enumerate(records, 1) if record[:1] == b"*"]
     cells = {
-        label: [b"" if record[:1] == b"*" else _text(record[at : at + size], kind) for record in records]
+        label: [b"" if record[:1] == b"*" else _dbase_text(record[at : at + size], kind) for record in records]
         for label, kind, at, size in fields
         if kind not in "MGP0"  # memos are in another file
     }
@@ -57,7 +57,7 @@ def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> Co
     return table
 
 
-def _text(cell: bytes, kind: str) -> bytes:
+def _dbase_text(cell: bytes, kind: str) -> bytes:
     if binary := _BINARY.get((kind, len(cell))):
         value = struct.unpack(binary[0], cell)[0] / binary[1]
         return f"{value:.{0 if value.is_integer() else 10}f}".encode()

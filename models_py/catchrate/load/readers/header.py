@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 HEAD_LINES = 1100
 
@@ -37,6 +38,11 @@ def matches_in(header: Sequence[str], name: str) -> list[int]:
         if sought and (found := [i for i, cell in enumerate(header) if spelling(cell) == sought]):
             return found
     return []
+
+
+def is_pattern(sheet: str) -> bool:
+    """No sheet's name can hold * or ?."""
+    return bool(re.search(r"[*?]", sheet))
 
 
 @dataclass(frozen=True)
@@ -83,3 +89,126 @@ def has_letter(cell: str) -> bool:
 
 def count_matches(header: Sequence[str], wanted: Wanted) -> int:
     return len(set(map(bare, header)) & set(map(bare, wanted)) - {""})
+
+
+MOST_ROWS = 4
+ROWS_LOOKED_AT = 30
+
+Merge = tuple[range, range]  # its lines and its columns
+
+
+@dataclass(frozen=True)
+class MultirowHeader:
+    line: int  # the last of the header
+    names: list[str]  # for each column, its labels from the top down, as in "Mako Retained"
+    short: list[list[str]]  # for each row of the header, the labels that belong to one column alone
+    spans: dict[str, list[int]]  # the labels that belong to several
+    rows: list[list[str]]  # as they are written
+
+
+def multirow_header(rows: Sequence[Row], line: int, merges: Sequence[Merge]) -> MultirowHeader | None:
+    """The header of which this line is one row, or None if it is a plain one."""
+    width = max(len(cells) for number, cells in rows if abs(number - line) < MOST_ROWS)
+    grid = {n: [*map(str.strip, cells), *[""] * (width - len(cells))] for n, cells in rows if n < line + ROWS_LOOKED_AT}
+    merges = [(lines, columns) for lines, columns in merges if abs(lines.start - line) < MOST_ROWS]
+    first = last = line
+    while last - first + 1 < MOST_ROWS and _goes_on_below(grid, last, merges):
+        last += 1
+    while last - first + 1 < MOST_ROWS and _goes_on_above(grid, first, merges):
+        first -= 1
+    used = [any(cells[i] for number, cells in grid.items() if number > last) for i in range(width)]
+    starts = _label_starts(grid, range(first, last + 1), merges, used)
+    if first == last and all(start in (i, None) for i, start in enumerate(starts[0])):
+        return None
+    return _named([grid[number] for number in range(first, last + 1)], starts, last)
+
+
+def _is_value(cell: str) -> bool:
+    return bool(re.search(r"\d", cell)) and not has_letter(cell)
+
+
+def _goes_on_below(grid: dict[int, list[str]], line: int, merges: Sequence[Merge]) -> bool:
+    upper, lower = grid[line], grid.get(line + 1, [])
+    if not any(lower):
+        return False
+    if any(line in lines and line + 1 in lines for lines, _ in merges):
+        return True
+    if any(map(_is_value, lower)):
+        return False
+    # Words stand over numbers, in a column that the row above does not name on its own.
+    below = [cells for number, cells in grid.items() if number > line + 1]
+    return any(
+        has_letter(label) and upper.count(upper[i]) + (not upper[i]) > 1 and _mostly_values([row[i] for row in below])
+        for i, label in enumerate(lower)
+    )
+
+
+def _mostly_values(cells: list[str]) -> bool:
+    return 2 * sum(map(_is_value, cells)) > sum(map(bool, cells))
+
+
+def _goes_on_above(grid: dict[int, list[str]], line: int, merges: Sequence[Merge]) -> bool:
+    upper, lower = grid.get(line - 1, []), grid[line]
+    labels = [i for i, label in enumerate(upper) if label]
+    if not labels or labels == [0] or upper[0].startswith("#"):  # a title
+        return False
+    if any(line - 1 in lines and line in lines for lines, _ in merges):
+        return True
+    if any(_is_value(upper[i]) for i in labels):
+        return False
+    twins = [i for i, label in enumerate(lower) if label and lower.count(label) > 1]
+    spanning = any(
+        line - 1 in lines and columns.start and all(lower[i] for i in columns if i < len(lower))
+        for lines, columns in merges
+    )
+    return spanning or (bool(twins) and len({max((at for at in labels if at <= i), default=-1) for i in twins}) > 1)
+
+
+def _label_starts(
+    grid: dict[int, list[str]], lines: range, merges: Sequence[Merge], used: list[bool]
+) -> list[list[int | None]]:
+    """For each row of the header and each column, the column in which the label over it is written."""
+    found: list[list[int | None]] = []
+    for line in lines:
+        cells = grid[line]
+        starts: list[int | None] = [i if label else None for i, label in enumerate(cells)]
+        divided = [any(grid[below][i] for below in range(line + 1, lines.stop)) for i in range(len(cells))]
+        merged = [columns for its_lines, columns in merges if its_lines.start == line and len(columns) > 1]
+        for i in range(1, len(cells)):
+            left = starts[i - 1]
+            if left is None or any(above[i] != above[i - 1] for above in found):
+                continue
+            if merged:
+                spanned = any(i in columns and i - 1 in columns for columns in merged) and (divided[i] or used[i])
+            else:  # saved as text, a merged label is written once, or over each of its columns
+                spanned = cells[i] in ("", cells[left]) and divided[i] and divided[left]
+            if spanned:
+                starts[i] = left
+        found.append(starts)
+    return found
+
+
+def _named(rows: list[list[str]], starts: list[list[int | None]], last: int) -> MultirowHeader:
+    width = len(rows[0])
+    paths: list[list[str]] = [[] for _ in range(width)]
+    short, spans = [], dict[str, list[int]]()
+    for cells, at in zip(rows, starts, strict=True):
+        alone = [""] * width
+        for start, group in groupby(range(width), at.__getitem__):
+            columns = list(group)
+            if start is None:
+                continue
+            for i in columns:
+                paths[i].append(cells[start])
+            if len(columns) == 1:
+                alone[start] = cells[start]
+            else:
+                for label in dict.fromkeys([cells[start], " ".join(paths[start])]):
+                    spans.setdefault(label, []).extend(columns)
+        short.append(alone)
+    names = [" ".join(" ".join(path).split()) for path in paths]
+    for columns in spans.values():  # a label merged over columns that have none of their own
+        if len({names[i] for i in columns}) == 1:
+            for number, i in enumerate(columns, 1):
+                names[i] += f" {number}"
+    return MultirowHeader(last, names, short, spans, rows)

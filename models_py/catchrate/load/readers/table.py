@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from catchrate.errors import DataError
-from catchrate.load.readers.multirow import MultirowHeader
+from catchrate.load.readers.header import MultirowHeader
 
 MAX_COLUMNS = 2000
 MAX_ROWS = 100_000_000

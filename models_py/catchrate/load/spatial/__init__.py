@@ -1,1 +1,133 @@
 """Look-ups that are matched by position: NetCDF grids, and polygons."""
+
+import zipfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from catchrate.errors import DataError
+from catchrate.load.files import files_of, shown
+from catchrate.load.readers import formats
+from catchrate.load.stacks import Stack
+from catchrate.study import Study
+from catchrate.study.columns import SQL_TYPES
+from catchrate.study.inputs import Lookup
+from catchrate.warehouse.sql import identifier
+from catchrate.words import listed, spans
+
+
+def is_spatial(lookup: Lookup, folder: Path, key: str) -> bool:
+    forms = {_form(path, shown(path, folder)) for path, _ in files_of(lookup, folder, key)}
+    if len(forms) > 1:
+        raise DataError(f"{key} names files of several forms. Give grids, polygons and tables a look-up each.")
+    if forms == {None} and not lookup.key:
+        raise DataError(f"{key} is a table, and has no key. Name the columns that join it, as in key: [year, month].")
+    return forms != {None}
+
+
+def _form(path: Path, name: str) -> str | None:
+    try:
+        if zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                if any(member.lower().endswith(".shp") for member in archive.namelist()):
+                    return formats.SHAPEFILE
+        form = formats.form_of(path, name)
+    except (OSError, zipfile.BadZipFile, NotImplementedError, UnicodeError):
+        return None  # reading it as a table says what is wrong
+    return form if form in (formats.NETCDF, formats.SHAPEFILE, formats.JSON) else None
+
+
+def join_spatial(db: DuckDBPyConnection, study: Study, stack: Stack, lookup: Lookup, key: str, folder: Path) -> None:
+    if not {"lat", "lon"} <= stack.columns.keys():
+        raise DataError(f"{key} is matched by position, and {stack.names} has none. Name lat and lon in {stack.key}.")
+    if any(source.where for source in lookup.sources):
+        raise DataError(f"{key}: where picks the rows of a table, not the parts of a grid or polygons. Remove it.")
+    files = [(path, shown(path, folder), source) for path, source in files_of(lookup, folder, key)]
+    names = files[0][1] if len(files) == 1 else f"the {len(files)} files of {key}"
+    is_grid = _form(*files[0][:2]) == formats.NETCDF
+    first, last = _period(stack, lookup, study.year_starts) if is_grid else ("null::date", "null::date")
+    db.execute(
+        f"""create or replace temp table placed as
+        select "row order", lat, lon, {first} - date '1970-01-01' as first, {last} - date '1970-01-01' as last
+        from {stack.table} where in_study is not false and abs(lat) <= 90 and lon between -180 and 360"""
+    )
+    places = db.sql('select * from placed order by "row order"').to_arrow_table()
+    db.execute("drop table placed")
+    lat, lon, *days = (places[name].cast(pa.float64()).to_numpy() for name in ("lat", "lon", "first", "last"))
+    values: Mapping[str, np.ndarray]
+    if is_grid:
+        from catchrate.load.spatial.grids import GridQuery, grid_values
+
+        undated = "year" not in stack.columns
+        values = grid_values(files, lookup, GridQuery(lat, lon, days[0], days[1] + 1, undated), stack.warn)
+    else:
+        from catchrate.load.spatial.polygons import polygon_values
+
+        values = polygon_values(files, lookup, lat, lon, stack.warn)
+    arrays = {name: pa.array(column, from_pandas=True) for name, column in values.items()}
+    _add(db, stack, lookup, pa.table({"row order": places["row order"], **arrays}))
+    _warn_of_gaps(db, stack, list(values), names, is_grid)
+
+
+def _period(stack: Stack, lookup: Lookup, year_starts: int) -> tuple[str, str]:
+    """SQL for the first and last day that a row stands for, as finely as it and the look-up's key tell."""
+    if "year" not in stack.columns:
+        return "null::date", "null::date"
+    finest = next((name for name in ("date", "month", "quarter", "year") if name in lookup.key), "date")
+    units = ["date", "month", "quarter", "year"]
+    units = [name for name in units[units.index(finest) :] if name in stack.columns]
+
+    def start(month: str) -> str:
+        return f"try(make_date(year + ({month} < {year_starts})::int, {month}, 1))"
+
+    firsts = {"date": "date", "month": start("month"), "quarter": start("(3 * quarter - 2)")}
+    firsts["year"] = start(str(year_starts))
+    months = {"month": 1, "quarter": 3, "year": 12}
+    lasts = {name: f"({firsts[name]} + interval {n} month)::date - 1" for name, n in months.items()} | {"date": "date"}
+    first, last = (f"coalesce({', '.join(days[name] for name in units)})" for days in (firsts, lasts))
+    return first, last
+
+
+def _add(db: DuckDBPyConnection, stack: Stack, lookup: Lookup, values: pa.Table) -> None:
+    added, columns = dict[str, str](), []
+    for name, kind in lookup.own_covariates.items():
+        text = rf"regexp_replace(v.{identifier(name)}::varchar, '^(-?\d+)\.0$', '\1')"
+        value = text if kind == "category" else f"v.{identifier(name)}::double"
+        columns += [f"{value} as {identifier(name)}", f"{text} as {identifier(f'{name}_text')}"]
+        added |= {name: SQL_TYPES[kind].upper(), f"{name}_text": "VARCHAR"}
+    db.register("looked_up", values)
+    db.execute(
+        f"""create or replace temp table {stack.table} as
+        select t.*, {", ".join(columns)} from {stack.table} as t left join looked_up as v using ("row order")"""
+    )
+    db.unregister("looked_up")
+    stack.columns |= added
+
+
+def _warn_of_gaps(db: DuckDBPyConnection, stack: Stack, columns: Sequence[str], names: str, is_grid: bool) -> None:
+    why = "on land, under cloud, or outside its area or its dates" if is_grid else "outside its polygons"
+    year = "year" if "year" in stack.columns else "null::int"
+    gaps: dict[tuple[int, int, str, tuple[int, ...]], list[str]] = {}
+    for name in columns:
+        [(rows, empty, first, years)] = db.execute(
+            f"""select count(*), count(*) filter (empty),
+                arg_min(file || ', line ' || line, "row order") filter (empty),
+                list(distinct {year} order by {year}) filter (empty and {year} is not null)
+            from (select *, {identifier(name)} is null as empty from {stack.table} where in_study is not false)"""
+        ).fetchall()
+        if rows and empty == rows:
+            raise DataError(
+                f"No row of {stack.names} gets its {name} from {names}: all lie {why}. Check the signs of lat and "
+                "lon, and that this is the right file."
+            )
+        if empty:
+            gaps.setdefault((empty, rows, first, tuple(years or ())), []).append(name)
+    for (empty, rows, first, years), lacking in gaps.items():
+        stack.warn(
+            f"{empty:,} of {rows:,} rows of {stack.kind}{f', in {spans(years)},' * bool(years)} get no "
+            f"{listed(lacking)} from {names}. They have no position, or lie {why} (the first is {first}). They are "
+            "kept, with that value empty."
+        )

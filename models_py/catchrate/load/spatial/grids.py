@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.load.spatial.netcdf import GriddedVariable, variable_in
-from catchrate.load.spatial.time_steps import Steps, intervals, within_year
-from catchrate.load.staging import Warn
+from catchrate.load.cells.staging import Warn
+from catchrate.load.spatial.netcdf import GriddedVariable, Steps, intervals, variable_in, within_year
 from catchrate.study.forms import EVERY_COLUMN
 from catchrate.study.inputs import Lookup, Source
 

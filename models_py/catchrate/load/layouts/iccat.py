@@ -1,0 +1,220 @@
+"""ICCAT's Task 2 catch and effort. A stratum has a row for each unit in which its catch is given, or one with none."""
+
+import re
+from collections.abc import Iterable
+from functools import partial
+
+from catchrate.errors import DataError
+from catchrate.load.fields import SourceColumn, find
+from catchrate.load.layouts import published
+from catchrate.load.layouts.own import choose_species, leave_out_discards
+from catchrate.load.readers.table import SourceTable
+from catchrate.load.request import Plan, Query, Request
+from catchrate.warehouse.sql import literal
+from catchrate.words import listed, spans
+
+_TASK_2 = {
+    "year": ("year", "YEAR", "YearC"),
+    "flag": ("category?", "FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
+    "@stratum": ("category?", "STRATA_ID", "StrataID"),
+    "@data set": ("category?", "DATASET_ID", "DSetID"),
+    "dataset_id": ("category?", "DATASET_ID", "DSetID"),
+    "square_type": ("category?", "SQUARE_TYPE_CODE"),
+    "@fleet": ("category?", "FLEET_CODE", "FleetID"),
+    "@gear": ("category?", "GEAR_CODE"),
+    "@group": ("category", "GEAR_GROUP_CODE", "GearGrpCode", "GearGrp"),
+    "@period": ("number", "TIME_PERIOD_CODE", "TimePeriodID"),
+    "@period type": ("category?", "TIME_PERIOD_TYPE_CODE"),
+    "@square": ("category", "SQUARE_TYPE_CODE"),
+    "@quadrant": ("number", "QUADRANT_CODE", "QuadID"),
+    "@lat": ("number", "LAT"),
+    "@lon": ("number", "LON"),
+    "@effort": ("number", "PRIMARY_EFFORT", "Eff1"),
+    "@effort unit": ("category", "PRIMARY_EFFORT_UNIT_CODE", "Eff1Type"),
+    "@second effort": ("number", "SECONDARY_EFFORT", "Eff2"),
+    "@second unit": ("category", "SECONDARY_EFFORT_UNIT_CODE", "Eff2Type"),
+    "@unit": ("category", "CATCH_UNIT_CODE", "CatchUnit"),
+}
+TASK_2_HEADERS = ("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_CODE", "CatchUnit")
+
+OVERLAP = 0.25  # of a data set's months and squares
+DATA_SETS_NAMED = 60
+
+# Degrees of latitude and of longitude. LatLon is a point.
+_SQUARES = {f"{a}x{b}": (a, b) for a, b in [(1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20)]} | {"latlon": (0, 0)}
+_KG = """coalesce(lower("@unit") = 'kg', false)"""
+_NUMBER = """coalesce(lower("@unit") in ('no', 'nr'), false)"""
+
+
+class OverlappingDataSets(DataError):
+    """Data sets of the input at `key` overlap. `condition` keeps the one with more hooks, where that will do."""
+
+    def __init__(self, message: str, key: str, condition: str | None) -> None:
+        super().__init__(message)
+        self.key, self.condition = key, condition
+
+
+def plan_task_2(table: SourceTable, request: Request) -> Plan:
+    plan = Plan(published.fields_of(table, request, _TASK_2))
+    fields = plan.fields
+    plan.values |= published.centre('"@quadrant"', '"@lat"', '"@lon"', 'lower("@square")', _SQUARES) | _period(fields)
+    hooks = """case when upper("@effort unit") = 'NO.HOOKS' then "@effort"
+        when upper("@second unit") = 'NO.HOOKS' then "@second effort" end"""
+    plan.values["hooks"] = hooks
+    stratum = f"(partition by {_stratum(table, plan)})"
+    own, other = (_NUMBER, _KG) if request.catch_unit == "number" else (_KG, _NUMBER)
+    first = f"{stratum[:-1]} order by {own} desc, line)"
+    plan.undecided = '"@group" is null'
+    plan.outside = {
+        published.NOT_LONGLINE: """upper("@group") <> 'LL'""",
+        published.NO_HOOKS: f'coalesce({hooks}, 0) = 0 and "@effort fault" is null',
+        published.COUNTED: f"row_number() over {first} > 1",
+    }
+
+    def total(name: str, unit: str) -> str:
+        plan.faults.append(f'min(if({unit}, "{name} fault", null)) over {stratum}')
+        return f"sum(if({unit}, {name}, 0)) over {stratum}"
+
+    def only(unit: str, lacking: str) -> str:
+        return f"bool_or({unit}) over {stratum} and not bool_or({lacking}) over {stratum}"
+
+    start = fields["@unit"].columns[0] + 1
+    offered = {
+        name.upper(): i for i, name in enumerate(table.header) if i >= start and re.fullmatch("[A-Za-z]{3,4}", name)
+    }
+    if catch := published.catch_field(table, request, offered):
+        fields["catch"] = catch
+        plan.values["catch"] = request.to_catch_unit(total("catch", own), "number" if own == _NUMBER else "kg")
+    if codes := request.landed_species:
+        fields["landings"] = published.species_field(table, request, offered, codes, "landings")
+        plan.values["landings"] = f"{total('landings', _KG)} / 1000"
+    no_catch, no_landings = only(other, own) if catch else None, only(_NUMBER, _KG) if codes else None
+    plan.outside |= published.other_unit(request, no_catch, no_landings)
+    published.review_other_unit(table, request, plan)
+    if "@data set" in fields and not request.source.overlaps:
+        plan.reviews.append(partial(_refuse_overlaps, table, plan, request))
+    return plan
+
+
+def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterable[str]:
+    """One fleet's year may have been submitted twice: raised and as the sample behind it, or for different species."""
+    fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
+    place = f"partition by {fleet}, period, y, x"
+    # Two gears may share a square, but one fishery is often given under two gear codes in squares of two sizes.
+    found = query(
+        f"""with cells as (
+            select distinct {fleet}, "@data set" as data_set, "@square" as square, "@period" as period,
+                {'"@gear"' if "@gear" in plan.fields else "null"} as gear, floor(lat / 5) as y, floor(lon / 5) as x,
+                sum(hooks) over its_rows as size,
+                bool_or({"catch > 0" if "catch" in plan.fields else "false"}) over its_rows as caught
+            from rows where in_study and lat is not null window its_rows as (partition by {fleet}, "@data set")
+        ),
+        shared as (
+            select *, count(distinct data_set) over ({place}, gear) > 1
+                or least(count(distinct data_set) over ({place}), count(distinct square) over ({place})) > 1 as twice,
+                twice and dense_rank() over ({place} order by size desc, data_set) > 1 as outweighed
+            from cells
+        ),
+        data_sets as (
+            select {fleet}, data_set, mode(square) as square, avg(twice::int) as share,
+                avg(outweighed::int) > {OVERLAP} as smaller, bool_or(caught) as caught
+            from shared group by all
+        )
+        select year, list(data_set order by data_set), list(square order by data_set),
+            list(data_set order by data_set) filter (smaller), bool_or(caught) > bool_or(caught and not smaller)
+        from data_sets where share > 0 group by {fleet} having max(share) > {OVERLAP} order by all"""
+    )
+    if found:
+        year, data_sets, squares, *_ = max(found, key=lambda row: len(set(row[2])))
+        smaller = [literal(one) for row in found for one in row[3] or ()]
+        condition = None
+        advice = f"To keep one, choose by dataset_id or square_type in {request.key}.where."
+        if lost := [row[0] for row in found if row[4]]:
+            advice += f" In {spans(lost)} only the one with fewer hooks has the species."
+        elif all(row[3] for row in found) and len(smaller) <= DATA_SETS_NAMED:
+            condition = f"dataset_id not in ({', '.join(smaller)})"
+            advice = f"To keep the one with more hooks, add to {request.key}.where: {condition}."
+        raise OverlappingDataSets(
+            f"In {spans(row[0] for row in found)}, {table.name} has two data sets of one fleet for the same months and "
+            "places, so effort and catch may be counted twice. In "
+            f"{year} they are {listed(f'{one} ({square})' for one, square in zip(data_sets, squares, strict=True))}. "
+            f"{advice} To count both, give {request.key} overlaps: keep.",
+            request.key,
+            condition,
+        )
+    return ()
+
+
+def _period(fields: dict[str, SourceColumn]) -> dict[str, str]:
+    """Periods 1 to 12 are months, 13 to 16 quarters, and those above are the year or its halves."""
+    kind = """coalesce(lower("@period type"), 'mm')""" if "@period type" in fields else "'mm'"
+    return {
+        "month": f"""if({kind} = 'mm' and "@period" between 1 and 12, "@period", null)::integer""",
+        "quarter": f"""case when "@period" between 13 and 16 then "@period" - 12
+            when {kind} = 'qq' and "@period" between 1 and 4 then "@period" end::integer""",
+    }
+
+
+def _stratum(table: SourceTable, plan: Plan) -> str:
+    """The columns that a stratum's rows share."""
+    names = ["year", "@period", "@square", "@quadrant", "@lat", "@lon", "@group"]
+    if "@stratum" in plan.fields and "_" in table.header[plan.fields["@stratum"].columns[0]]:
+        return ", ".join(f'"{name}"' for name in [*names, "@stratum"])
+    # The older form numbers rows, not strata. The nth row in kg goes with the nth in number that has the same effort.
+    names += ["@data set", "@fleet", "@gear", "@effort", "@effort unit", "@second effort", "@second unit"]
+    shared = ", ".join(f'"{name}"' for name in names if name in plan.fields)
+    plan.helpers["@twin"] = f'row_number() over (partition by {shared}, lower("@unit") order by line)'
+    return f'{shared}, "@twin"'
+
+
+_TASK_1 = {
+    "year": ("year", "YEAR", "YearC"),
+    "species": ("category", "SPECIES_CODE", "Species"),
+    "tonnes": ("number", "CATCH", "Qty_t"),
+    "flag": ("category?", "FLAG_CODE", "FlagName", "Flag"),
+    "@group": ("category", "GEAR_GROUP_CODE", "GearGrp"),
+    "catch_type": ("category", "CATCH_TYPE_CODE"),
+    "stock": ("category?", "STOCK_AREA_CODE", "Stock"),
+    "@unit": ("category?", "CATCH_UNIT_CODE"),
+}
+TASK_1_HEADERS = ("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t")
+
+
+def plan_task_1(table: SourceTable, request: Request) -> Plan:
+    wide = find(table, "SPECIES_CODE", "Species") is None and find(table, "TOTAL", "BET", "SWO") is not None
+    columns = {name: headers for name, headers in _TASK_1.items() if not wide or name not in ("species", "tonnes")}
+    plan = Plan(published.fields_of(table, request, columns))
+    plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'"""}
+    leave_out_discards(table, request, plan)
+    if wide:
+        _add_species_columns(table, request, plan)
+    if request.study.coverage_species:
+        choose_species(plan, request.study.coverage_species)
+    if wide:
+        plan.outside["no catch of the species"] = """tonnes = 0 and "@one".fault is null"""
+    plan.undecided += ' or "@group" is null'
+    if "@unit" in plan.fields:
+        plan.values["tonnes"] = """if(upper("@unit") = 'KG', tonnes / 1000, tonnes)"""
+        plan.faults.append(
+            """if(upper("@unit") not in ('T', 'MT', 'KG'), 'the unit is "' || "@unit" || '", not a weight', null)"""
+        )
+    return plan
+
+
+def _add_species_columns(table: SourceTable, request: Request, plan: Plan) -> None:
+    study = request.study
+    offered = {name.upper(): i for i, name in enumerate(table.header) if re.fullmatch("[A-Z]{3}|o[A-Z][a-z]{2}", name)}
+    own = [code for code in [(study.species.code or "").upper()] if code in offered]
+    codes = list(dict.fromkeys([*map(str.upper, study.coverage_species), *own])) or list(offered)
+    copies = []
+    for i, code in enumerate(codes, 1):
+        plan.fields[f"@{code}"] = published.species_field(table, request, offered, [code], "column")
+        plan.forgiven.add(f"@{code}")
+        copies.append(
+            f"""{{copy: {i}, code: {literal(table.header[offered[code]])}, tonnes: "@{code}", text: "@{code}_text",
+            fault: "@{code} fault"}}"""
+        )
+    plan.copies = len(copies)
+    plan.helpers = {"@one": f"unnest([{', '.join(copies)}])", "species": '"@one".code', "tonnes": '"@one".tonnes'}
+    plan.values |= {"species": "species", "tonnes": "tonnes", "tonnes_text": '"@one".text', "@copy": '"@one".copy'}
+    plan.faults.append('"@one".fault')
