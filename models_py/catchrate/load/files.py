@@ -6,8 +6,8 @@ from pathlib import Path
 
 from catchrate.errors import DataError
 from catchrate.study import Study
-from catchrate.study.base import did_you_mean
 from catchrate.study.inputs import Files, Source
+from catchrate.words import did_you_mean
 
 MAX_FILES = 5000
 

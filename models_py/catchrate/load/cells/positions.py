@@ -11,7 +11,7 @@ from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import positions
 from catchrate.load.cells.numbers import narrowed
 from catchrate.load.cells.staging import RECORDS, Warn
-from catchrate.load.fields import SourceColumn
+from catchrate.load.plan import SourceColumn
 from catchrate.load.readers.header import bare
 from catchrate.load.readers.table import SourceTable
 from catchrate.study.forms import Form

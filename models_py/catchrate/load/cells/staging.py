@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
-from catchrate.load.fields import NUMERIC, SourceColumn
+from catchrate.load.plan import NUMERIC, SourceColumn
 from catchrate.load.readers.table import MAX_ROWS, SourceTable
 from catchrate.warehouse.sql import literal
 from catchrate.words import listed

@@ -14,9 +14,8 @@ from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import dates, periods
 from catchrate.load.cells.periods import BUDDHIST, JAPANESE, LIKELY_YEARS, MINGUO, WESTERN, western_year, year_first
 from catchrate.load.cells.staging import Warn
-from catchrate.load.fields import SourceColumn
+from catchrate.load.plan import Plan, Request, SourceColumn
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Request
 from catchrate.study.forms import Form, date_order
 
 _HINTS = {MINGUO: "民[國国]|minguo|\\broc\\b", "heisei": "平成", "showa": "昭和", "reiwa": "令和", BUDDHIST: r"พ\.?ศ"}

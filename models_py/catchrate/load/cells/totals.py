@@ -6,7 +6,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from catchrate.load.cells.staging import TOTAL, Warn
-from catchrate.load.fields import SourceColumn
+from catchrate.load.plan import SourceColumn
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
 

@@ -11,7 +11,7 @@ from catchrate.load.cells.positions import Places
 from catchrate.load.cells.staging import RECORDS, Warn, fill_blanks, stage
 from catchrate.load.cells.times import Times
 from catchrate.load.cells.totals import asides
-from catchrate.load.fields import NUMERIC, SourceColumn
+from catchrate.load.plan import NUMERIC, SourceColumn
 from catchrate.load.readers.table import SourceTable
 from catchrate.study.forms import EVERY_COLUMN
 from catchrate.study.inputs import Source

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from catchrate.load.layouts import iattc, iccat, iotc, own, wcpfc
+from catchrate.load.plan import Plan, Request
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Request
 
 
 @dataclass(frozen=True)

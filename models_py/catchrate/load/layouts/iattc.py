@@ -6,8 +6,8 @@ from functools import partial
 
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.layouts import published
+from catchrate.load.plan import Plan, Query, Request
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Query, Request
 from catchrate.words import spans
 
 _COLUMNS = {

@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from functools import partial
 
 from catchrate.errors import DataError
-from catchrate.load.fields import SourceColumn, find
 from catchrate.load.layouts import published
 from catchrate.load.layouts.own import choose_species, leave_out_discards
+from catchrate.load.plan import Plan, Query, Request, SourceColumn, find
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Query, Request
 from catchrate.warehouse.sql import literal
 from catchrate.words import listed, spans
 

@@ -3,12 +3,11 @@
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
-from catchrate.load.fields import find
 from catchrate.load.layouts import published
+from catchrate.load.plan import Plan, Request, find
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Request
-from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import identifier, literal
+from catchrate.words import did_you_mean
 
 _LONG_HEADERS = ("FISHING_GROUND_CODE", "FLEET_CODE", "GEAR_CODE", "EFFORT_UNIT_CODE", "CATCH_UNIT_CODE")
 

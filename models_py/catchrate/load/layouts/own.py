@@ -10,10 +10,20 @@ from catchrate.errors import DataError
 from catchrate.load.ambiguity import Ambiguous
 from catchrate.load.cells import periods
 from catchrate.load.cells.periods import WESTERN
-from catchrate.load.fields import SourceColumn, columns_for, find, named_fields, no_column, species_places
+from catchrate.load.plan import (
+    LOOKUP,
+    Plan,
+    Query,
+    Request,
+    SourceColumn,
+    columns_for,
+    find,
+    named_fields,
+    no_column,
+    species_places,
+)
 from catchrate.load.readers.header import bare, words_of
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import LOOKUP, Plan, Query, Request
 from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.expressions import columns_in
 from catchrate.study.inputs import KILOGRAMS

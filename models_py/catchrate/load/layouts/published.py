@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from catchrate.errors import DataError
-from catchrate.load.fields import SourceColumn, columns_for, find, no_column
+from catchrate.load.plan import Plan, Query, Request, SourceColumn, columns_for, find, no_column
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Query, Request
-from catchrate.study.base import did_you_mean
 from catchrate.warehouse.sql import literal
-from catchrate.words import spans
+from catchrate.words import did_you_mean, spans
 
 MOST_LOST = 0.05  # of a year's hooks
 

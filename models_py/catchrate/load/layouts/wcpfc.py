@@ -5,8 +5,8 @@ from functools import partial
 
 from catchrate.errors import DataError
 from catchrate.load.layouts import published
+from catchrate.load.plan import Plan, Query, Request
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.request import Plan, Query, Request
 
 _COLUMNS = {
     "year": ("year", "YY"),

@@ -10,8 +10,8 @@ from catchrate.load.readers import formats
 from catchrate.load.readers.header import Wanted, folded, is_pattern, matches_in
 from catchrate.load.readers.table import SourceTable
 from catchrate.load.readers.text import TextTable
-from catchrate.study.base import did_you_mean
 from catchrate.study.forms import Form
+from catchrate.words import did_you_mean
 
 _SHEETS = (".xls", ".ods")  # the suffixes of workbooks begin so
 

@@ -16,7 +16,7 @@ import numpy as np
 from catchrate.errors import DataError
 from catchrate.load.readers.decoding import unpacked
 from catchrate.load.readers.header import matches_in
-from catchrate.study.base import did_you_mean
+from catchrate.words import did_you_mean
 
 _COMMON_YEAR = np.datetime64("1970", "Y")
 
