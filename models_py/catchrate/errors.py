@@ -1,5 +1,8 @@
 """The errors that a user can cause. Each message says where the fault is and ends with what to do."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from catchrate.findings import Finding
 
 
@@ -30,3 +33,17 @@ class FitError(CatchrateError):
 
 class ClusterError(CatchrateError):
     """The Dask cluster cannot be reached or cannot run this catchrate."""
+
+
+class Ambiguous(DataError):
+    """A file can be read in several ways. The input's `key`, such as `calendar`, settles which, by one of `choices`.
+
+    The first is the likeliest, and with `is_toss_up` it is still too doubtful for a draft to take.
+    """
+
+    def __init__(
+        self, message: str, key: str, choices: Sequence[Any], input: str = "inputs.sets", is_toss_up: bool = False
+    ) -> None:
+        super().__init__(message)
+        self.key, self.choices, self.is_toss_up = key, choices, is_toss_up
+        self.input = input  # where the study names the file

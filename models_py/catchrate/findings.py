@@ -23,8 +23,12 @@ MOST_NAMED = 8  # in a list; the rest are counted
 PROPER_NAMES = ("Laplace", "Mohn", "Newton", "Pearson", "Poisson", "Task", "Tweedie", "Wald")
 
 
+@dataclass(init=False, repr=False, unsafe_hash=True)
 class Finding:
     """A code of the catalogue, and the values that its templates use. These are kept as JSON would keep them."""
+
+    code: str
+    json: str
 
     def __init__(self, code: str, /, **values: Any) -> None:
         self.code = code
@@ -42,12 +46,6 @@ class Finding:
     @property
     def wording(self) -> Wording:
         return catalogue()[self.code]
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Finding) and self.json == other.json
-
-    def __hash__(self) -> int:
-        return hash(self.json)
 
     def __repr__(self) -> str:
         return f"Finding({self.code!r}, **{self.values!r})"

@@ -16,6 +16,12 @@ def listed(items: Iterable[object], conjunction: str = "and") -> str:
     return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
+def abridged(items: Iterable[object], most: int) -> str:
+    """A list that gives only its first few, as in "A, B, C, ..."."""
+    words = [str(item) for item in items]
+    return ", ".join(words if len(words) <= most else [*words[:most], "..."])
+
+
 def runs(numbers: Iterable[int]) -> list[list[int]]:
     """The runs of consecutive numbers."""
     ordered = enumerate(sorted({int(number) for number in numbers}))

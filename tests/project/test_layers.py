@@ -28,8 +28,8 @@ LAYERS = [
     ["study"],
     ["stats"],
     ["kernel_cache", "errors"],
-    ["findings"],
-    ["effort", "progress", "resources", "squares", "terminal", "words"],
+    ["findings", "vocabulary"],
+    ["decoding", "effort", "progress", "resources", "squares", "terminal", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}

@@ -5,7 +5,7 @@ import pytest
 
 from catchrate.study import Study, parse_study
 from catchrate.study.document import parse_document
-from catchrate.study.inputs import EarlierSeries, Input, Lookup
+from catchrate.study.sections.inputs import EarlierSeries, Input, Lookup
 
 DOCS = Path(__file__).parents[2] / "docs"
 

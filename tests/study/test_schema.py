@@ -22,7 +22,7 @@ def schema():
 
 
 def faults(schema, text):
-    return [error.message for error in Draft7Validator(schema).iter_errors(YAML(typ="safe").load(text))]
+    return [error.message for error in Draft7Validator(schema).iter_errors(YAML(typ="safe", pure=True).load(text))]
 
 
 def test_the_command_prints_a_valid_schema(command, schema):
@@ -35,7 +35,7 @@ def test_every_key_says_what_it_means(schema):
     sections = {"Study": schema, **schema["$defs"]}
     keys = [(name, key, entry) for name, section in sections.items() for key, entry in section["properties"].items()]
     assert [f"{name}.{key}" for name, key, entry in keys if "description" not in entry] == []
-    described = YAML(typ="safe").load(ROOT / "models_py/catchrate/study/keys.yml")
+    described = YAML(typ="safe", pure=True).load(ROOT / "models_py/catchrate/study/keys.yml")
     assert {key for section in described.values() for key in section} == {key for _, key, _ in keys}
 
 
@@ -66,7 +66,7 @@ def test_every_reference_study_is_accepted(schema, shared):
     ],
 )
 def test_short_forms_are_accepted(schema, text):
-    assert parse_study(YAML(typ="safe").load(text)) and faults(schema, text) == []
+    assert parse_study(YAML(typ="safe", pure=True).load(text)) and faults(schema, text) == []
 
 
 @pytest.mark.parametrize(
@@ -85,5 +85,5 @@ def test_short_forms_are_accepted(schema, text):
 )
 def test_mistakes_are_refused_as_the_run_refuses_them(schema, text):
     with pytest.raises(StudyError):
-        parse_study(YAML(typ="safe").load(text))
+        parse_study(YAML(typ="safe", pure=True).load(text))
     assert faults(schema, text)

@@ -7,7 +7,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from catchrate.simulate.fleet import Course, Fleet
+from catchrate.simulate.fleet import Fleet, YearlyValues
 
 DEGREES_ROAMED = 1.5  # standard deviation of a set's distance from its trip's centre
 
@@ -24,14 +24,14 @@ def draw_trips(fleet: Fleet, rng: np.random.Generator) -> pd.DataFrame:
     def uniform() -> np.ndarray:
         return rng.random(len(year))
 
-    def choose(shares: list[Course]) -> np.ndarray:
+    def choose(shares: list[YearlyValues]) -> np.ndarray:
         totals = np.cumsum([fleet.by_year(share) for share in shares], axis=0)[:, year]
         return (uniform() * totals[-1] > totals).sum(axis=0)
 
-    def covered(course: Course) -> np.ndarray:
+    def covered(series: YearlyValues) -> np.ndarray:
         """The same share of every year's trips, so that no year goes uncovered by chance."""
         rank = pd.Series(uniform()).groupby(year).rank().to_numpy() - 1
-        return rank < fleet.by_year(course)[year] * trips_by_year[year]
+        return rank < fleet.by_year(series)[year] * trips_by_year[year]
 
     active = fleet.vessels / (1 + fleet.turnover)
     return pd.DataFrame(

@@ -7,16 +7,17 @@ from filecmp import cmp
 from pathlib import Path
 
 from catchrate.errors import CatchrateError, OutputError
-from catchrate.resources import bundled, read_yaml
+from catchrate.resources import bundled
 from catchrate.simulate.recipes import RECIPES
 from catchrate.simulate.records import write_csv
-from catchrate.simulate.workbooks import write_workbook
+from catchrate.simulate.tutorial import write_workbook
+from catchrate.study import read_study
 from catchrate.words import did_you_mean
 
 
 def examples() -> dict[str, str]:
     """Each example's title, by name."""
-    return {name: read_yaml(bundled("examples") / name / "study.yml")["title"] for name in RECIPES}
+    return {name: read_study(bundled("examples") / name / "study.yml").title for name in RECIPES}
 
 
 def write_example(name: str, folder: Path) -> Path:

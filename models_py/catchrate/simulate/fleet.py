@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 # One value for every year, or values spread evenly from the first year to the last and joined by straight lines.
-Course = float | Sequence[float]
+YearlyValues = float | Sequence[float]
 
 
 @dataclass(frozen=True)
@@ -16,10 +16,10 @@ class Ground:
 
     lat: tuple[float, float] = (10, 40)
     lon: tuple[float, float] = (-175, -135)
-    share: Course = 1  # of the trips, relative to the other grounds
+    share: YearlyValues = 1  # of the trips, relative to the other grounds
     effect: float = 0
     hooks: float = 2500  # in a typical set
-    deep: Course = 0.5  # share of its sets with more than 15 hooks per basket
+    deep: YearlyValues = 0.5  # share of its sets with more than 15 hooks per basket
     season: tuple[float, float, float, float] = (0, 0, 0, 0)  # its own effect in each quarter
 
 
@@ -39,7 +39,7 @@ class Target:
     name: str
     kg_per_1000_hooks: Mapping[str, float]
     effect: float = 0
-    share: Course = 1  # of the trips, relative to the other targets
+    share: YearlyValues = 1  # of the trips, relative to the other targets
 
 
 @dataclass(frozen=True)
@@ -48,13 +48,13 @@ class Fleet:
 
     sets: int = 2000
     years: range = range(2011, 2021)
-    effort: Course = 1  # relative number of sets
+    effort: YearlyValues = 1  # relative number of sets
     grounds: tuple[Ground, ...] = (Ground(),)
     drift: float = 0  # 0 to 1: how far effort moves from the south of each ground to its north over the years
     sets_per_trip: int = 10
 
     family: str = "nb"
-    trend: Course = (1.4, 1.1, 0.7, 0.8)  # relative abundance
+    trend: YearlyValues = (1.4, 1.1, 0.7, 0.8)  # relative abundance
     rate: float = 0.6  # mean catch per 1,000 hooks
     zeros: float = 0.4  # share of extra zeros (zip, zinb) or of all zeros (the delta families)
     theta: float = 1.5  # nb, zinb
@@ -74,13 +74,13 @@ class Fleet:
     trip_sd: float = 0
     turnover: float = 0  # 0 to 1: the share of the first year's vessels that better ones have replaced by the last
     under_reporting: int = 0  # vessels that log no catch on some trips
-    reporting: Course = (0.1, 0.9)  # the share of their trips on which they do log it
+    reporting: YearlyValues = (0.1, 0.9)  # the share of their trips on which they do log it
 
-    observer_coverage: Course = 0.2  # share of trips
-    logbook_coverage: Course = 1
+    observer_coverage: YearlyValues = 0.2  # share of trips
+    logbook_coverage: YearlyValues = 1
 
-    def by_year(self, course: Course) -> np.ndarray:
-        values = np.atleast_1d(np.asarray(course, float))
+    def by_year(self, series: YearlyValues) -> np.ndarray:
+        values = np.atleast_1d(np.asarray(series, float))
         return np.interp(np.linspace(0, len(values) - 1, len(self.years)), np.arange(len(values)), values)
 
 

@@ -9,12 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from catchrate.simulate.fish import fish_of, true_removals
 from catchrate.simulate.fleet import FULL_SIZE, TARGETS, Fleet, Ground, Target
 from catchrate.simulate.moving import MovingFleet, MovingStock
-from catchrate.simulate.records import Simulation, simulate
-from catchrate.simulate.tutorial import tutorial
-from catchrate.simulate.workbooks import Workbook
+from catchrate.simulate.records import Simulation, fish_of, simulate, true_removals
+from catchrate.simulate.tutorial import Workbook, tutorial
 from catchrate.squares import square_centres
 
 Files = dict[str, pd.DataFrame]

@@ -1,17 +1,23 @@
 """The tutorial's records: an office's workbook as it stood in two successive years, with the faults that such have."""
 
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
 
 from catchrate.simulate.fleet import Ground, Target
 from catchrate.simulate.records import Simulation, simulate
-from catchrate.simulate.workbooks import Sheet, Workbook
 
 LAST_YEAR = 2025
 MISTYPED_ROW = 412
 NO_TEMPERATURE = 999
+
+Sheet = Sequence[Sequence[Any]]
+Workbook = Mapping[str, Sheet]
 
 
 def tutorial() -> dict[str, Workbook]:
@@ -50,7 +56,7 @@ def _workbook(fleet: Simulation, last_year: int) -> Workbook:
 
 
 def _observer_sheet(sets: pd.DataFrame) -> Sheet:
-    """With a title, dates and positions as text, a total under each year, a second spelling and a slip of the hand."""
+    """The observers' sheet, with a title, dates and positions as text, a total under each year, and some slips."""
     names = sets["vessel"].astype(str)
     table = pd.DataFrame(
         {
@@ -80,3 +86,14 @@ def _plain(table: pd.DataFrame) -> list[list[Any]]:
 def _degrees_and_minutes(value: float, sides: str) -> str:
     degrees, minutes = divmod(int(np.rint(abs(value) * 60)), 60)
     return f"{degrees}°{minutes:02}'{sides[value < 0]}"
+
+
+def write_workbook(sheets: Workbook, path: Path) -> None:
+    """Save rows of cells as an Excel workbook, with the same bytes every time."""
+    with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd", "in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.set_column(0, max(map(len, rows)), 12)
+            for number, cells in enumerate(rows):
+                sheet.write_row(number, 0, cells)

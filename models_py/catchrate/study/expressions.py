@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catchrate.study import functions
-from catchrate.study.text_length import MAX_TEXT_LENGTH, Argument, longest
+from catchrate.study.functions import MAX_TEXT_LENGTH, Argument, longest
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -7,7 +7,7 @@ from typing import Any
 from catchrate.study.expressions import is_choice, result_type
 from catchrate.study.expressions import reads as reads
 from catchrate.study.model import Study
-from catchrate.study.rows import Derived, derivable
+from catchrate.study.sections.rows import Derived, derivable
 
 _NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|number|code))?")
 _OURS = {"year", "month", "quarter", "date", "area", "lat", "lon", "hooks", "catch"}

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, PrivateAttr, field_validator, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, field_validator
 
 from catchrate.effort import Effort
 from catchrate.findings import catalogue
-from catchrate.study.analyses import Analysis, Bootstrap, Planned, plan
-from catchrate.study.assessment import Assessment
 from catchrate.study.base import (
     SWITCH,
     ColumnName,
@@ -22,24 +20,22 @@ from catchrate.study.base import (
     ShortForm,
     Text,
 )
-from catchrate.study.catch import Catch
-from catchrate.study.cells import cell_columns, default_composition
-from catchrate.study.checks import Checks, as_checks, check_names
-from catchrate.study.columns import BUILT_IN, SQL_TYPES
+from catchrate.study.columns import BUILT_IN, MEASURED, SQL_TYPES
 from catchrate.study.expressions import columns_in
-from catchrate.study.fish import Composition, LengthBins, Mortality
-from catchrate.study.fish_references import check_fish
-from catchrate.study.inputs import CatchUnit, Inputs
-from catchrate.study.paper import Paper
-from catchrate.study.references import check_references
-from catchrate.study.rows import Adjustment, Derived, Filter, derivable
-from catchrate.study.space import check_space
-from catchrate.study.unreported import Unreported, check_places
+from catchrate.study.sections.analyses import Analysis, Bootstrap, Planned, plan
+from catchrate.study.sections.catch import Catch, Estimate, Weight
+from catchrate.study.sections.checks import Checks, as_checks
+from catchrate.study.sections.fish import FATES, Composition, LengthBins, Mortality
+from catchrate.study.sections.inputs import CatchUnit, Inputs
+from catchrate.study.sections.outputs import Assessment, Paper
+from catchrate.study.sections.rows import Adjustment, Derived, Filter, Unreported, derivable
 from catchrate.words import did_you_mean
 
 FORMAT = 1
 MAX_ENTRIES = 500  # of filters, areas, analyses and the like
 MAX_DERIVED = 100  # the time that DuckDB takes to plan them grows with their square
+SEASONS = ("quarter", "month")
+_NOT_CELLS = {"year", "area", "vessel", "trip", "set_id"}
 
 # What stops a run as a likely mistake, unless the study confirms it.
 Suspicion = Literal["coverage", "effort", "positions", "zeros", "duplicates"]
@@ -99,15 +95,6 @@ class Study(Section):
         if number != FORMAT:
             raise ValueError(f"this release reads format {FORMAT}, not {number}. Upgrade catchrate, or correct it.")
         return number
-
-    @model_validator(mode="after")
-    def _holds_together(self) -> Self:
-        check_references(self)
-        check_names(self)
-        check_fish(self)
-        check_space(self)
-        check_places(self.unreported or (), dict.fromkeys([*self.areas, *self.regions, "all"]))
-        return self
 
     def __eq__(self, other: object) -> bool:
         """Studies are equal when they say the same, whatever their files are called."""
@@ -182,7 +169,7 @@ class Study(Section):
 
     @property
     def logbook_columns(self) -> set[str]:
-        """Those that a row of the logbook may have: as declared, its area, and what can be derived from them."""
+        """The columns that a row of the logbook may have: as declared, its area, and what can be derived from them."""
         declared = (self.inputs.logbook or self.inputs.sets).column_types("logbook")
         return {"area", *declared, *derivable(self.derived, declared)}
 
@@ -206,21 +193,65 @@ class Study(Section):
     @property
     def catch_strata(self) -> tuple[str, ...]:
         """Every column, beside the year and the area, by which the logbook's effort is split."""
-        named = (
-            [name for one in self.catch.estimates.values() for name in cell_columns(self, one)] if self.catch else []
-        )
+        named = [name for one in self.catch.estimates.values() for name in self.cell_columns(one)] if self.catch else []
         return tuple(name for name in dict.fromkeys(named) if name != "area")
+
+    def cell_columns(self, estimate: Estimate) -> tuple[str, ...]:
+        """The area, and the further columns within whose levels an estimate's fish are raised."""
+        of_model = []
+        model = self.analyses.get(estimate.analysis or "") if estimate.method == "model" else None
+        if model and (self.inputs.fates or self.measured_input):
+            of_model = [name for name in self.factors_of(model) if name in self.logbook_columns]
+        return tuple(dict.fromkeys([*estimate.strata, *of_model, *self.catch_by, *(self.weight.strata or ())]))
+
+    def factors_of(self, analysis: Analysis) -> list[str]:
+        """The categories of an analysis's fixed terms by which fish may differ, beside the year and the area.
+
+        The season comes last, so that a thin cell pools its seasons before its gears.
+        """
+        terms = [term for formula in analysis.formulas for term in formula.fixed_terms]
+        columns = dict.fromkeys(name for term in terms for name in term.columns)
+        factors = [name for name in columns if name in self.categories - _NOT_CELLS]
+        return sorted(factors, key=lambda name: name in SEASONS)
+
+    def analyses_of(self, estimate: Estimate) -> list[Planned]:
+        """The analyses from which an estimate takes its rates."""
+        named = (estimate.analyses or {}).values()
+        return [one for one in self.planned if one.source == estimate.analysis or one.name in named]
+
+    @property
+    def weight(self) -> Weight:
+        return (self.catch and self.catch.weight) or Weight()
+
+    @property
+    def measured_input(self) -> str | None:
+        """The input whose fish give mean weights and length compositions."""
+        if own := next((name for name in MEASURED if name in self.inputs.given), None):
+            return own
+        return "catches" if self.length_bins or self.weighs_by_length else None
+
+    @property
+    def measured_parts(self) -> tuple[str | None, ...]:
+        """The fates for which a measured fish of no known fate stands. Without fates, None is the whole catch."""
+        if not self.inputs.fates:
+            return (None,)
+        return self.catch.measured_fates if self.catch else FATES
 
     @property
     def scenarios(self) -> dict[str, Mortality]:
-        """Of post-release mortality. With fates and none given, they are its two bounds."""
+        """The scenarios of post-release mortality. With fates and none given, they are its two bounds."""
         if not (self.catch and self.inputs.fates):
             return {}
         return self.catch.post_release_mortality or {"all_survive": Mortality(mean=0), "all_die": Mortality(mean=1)}
 
     @property
     def all_compositions(self) -> dict[str, Composition]:
-        return self.compositions or (default_composition(self) if self.length_bins else {})
+        """Those that the study names. With bins and none named, that of the catch if it can be turned into fish."""
+        if self.compositions or not self.length_bins:
+            return self.compositions
+        if self.catch and (self.catch_unit == "number" or self.weighs_by_length):
+            return {"caught": Composition(weight_by="catch")}
+        return {"measured": Composition()}
 
     def area_weights_of(self, composition: Composition) -> dict[str, float] | None:
         analysis = self.analyses.get(composition.analysis or "")
@@ -228,7 +259,7 @@ class Study(Section):
 
     @property
     def weighs_by_length(self) -> bool:
-        return bool(self.catch and self.catch.weight and self.catch.weight.a)
+        return bool(self.weight.a)
 
     @property
     def counts(self) -> list[str]:

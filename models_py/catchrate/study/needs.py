@@ -1,15 +1,15 @@
 """The optional columns that a study needs its files to have."""
 
 from catchrate.stats.design.formula import RandomIntercept
-from catchrate.study.cells import weight_of
 from catchrate.study.columns import MEASURED, OPTIONAL, READ, REQUIRED
 from catchrate.study.expressions import columns_in
-from catchrate.study.inputs import Input
 from catchrate.study.model import Study
+from catchrate.study.sections.inputs import Input
+from catchrate.study.sections.rows import with_sources
 
 
 def columns_needed(study: Study, kind: str) -> set[str]:
-    """Of our own columns, those that an input of this kind could do without if the study did not use them."""
+    """Those of our own columns that an input of this kind could do without if the study did not use them."""
     return (_used(study, kind) & READ.get(kind, {}).keys()) - set(REQUIRED.get(kind, ()))
 
 
@@ -23,7 +23,7 @@ def columns_read(study: Study, kind: str, given: Input) -> dict[str, str]:
         used.add("kind")
     if study.length_bins:
         used.add("sex")
-    if kind in MEASURED and (study.length_bins or (study.catch and weight_of(study).strata != ())):
+    if kind in MEASURED and (study.length_bins or (study.catch and study.weight.strata != ())):
         used |= {"lat", "lon"}
     if given.fates:
         used.add("fate")
@@ -40,7 +40,7 @@ def _strata_of_fish(study: Study, kind: str, given: Input) -> dict[str, str]:
     return {name: declared[name] for name in study.catch_strata if name in declared and name.lower() not in taken}
 
 
-def _of_catches(study: Study) -> set[str]:
+def _used_of_catches(study: Study) -> set[str]:
     used = {name for count in study.counts for name in columns_in(count)} | ({"fate"} if study.inputs.fates else set())
     return used | ({"length"} if (study.weighs_by_length or study.length_bins) and not study.inputs.lengths else set())
 
@@ -49,7 +49,7 @@ def _used(study: Study, kind: str) -> set[str]:
     if kind == "sets":
         return study.columns_used - {name.lower() for name in (*study.derived, *study.inputs.sets.all_covariates)}
     if kind == "catches":
-        return _of_catches(study)
+        return _used_of_catches(study)
     if kind in MEASURED and getattr(study.inputs, kind).fates:
         return {"fate"}
     if kind != "logbook":
@@ -61,6 +61,4 @@ def _used(study: Study, kind: str) -> set[str]:
         if estimate.method == "model" and estimate.analysis:
             terms = [term for formula in study.analyses[estimate.analysis].formulas for term in formula.terms]
             used |= {name for term in terms if not isinstance(term, RandomIntercept) for name in term.columns}
-    for name, column in reversed(study.derived.items()):
-        used |= column.columns if {name, name.lower()} & used else set()
-    return used
+    return with_sources(study.derived, used)

@@ -10,8 +10,10 @@ from pydantic import ValidationError
 
 from catchrate.errors import StudyError
 from catchrate.study.base import Key, Mistake
+from catchrate.study.catch_references import check_catch_references
 from catchrate.study.document import parse_document
 from catchrate.study.model import Study
+from catchrate.study.references import check_references
 from catchrate.words import did_you_mean
 
 MAX_BYTES = 500_000
@@ -45,6 +47,10 @@ def parse_study(data: Any, name: str = "the study", lines: Mapping[Key, int] | N
         raise StudyError("\n".join([*(f"{place} is still {OPEN_CHOICE}." for place in choices[:20]), advice]))
     try:
         study = Study.model_validate(data)
+        check_references(study)
+        check_catch_references(study)
+    except Mistake as mistake:
+        raise StudyError(f"{_place(_as_written(mistake.key, data), name, lines or {})}: {mistake}") from None
     except ValidationError as error:
         found = error.errors()
         # A list whose only item is wrong is also reported as too short.

@@ -1,22 +1,18 @@
-"""Checks that each name in a study stands for something, and for the right kind of thing."""
-
-from __future__ import annotations
+"""Checks that each name in a study's rows, analyses and checks stands for something of the right kind."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
-from typing import TYPE_CHECKING
 
-from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.catalogue import FAMILIES, SINGLE_SETS
 from catchrate.stats.design.formula import parse_formula
-from catchrate.study.analyses import Analysis, Bootstrap
 from catchrate.study.base import Key, Mistake
-from catchrate.study.catch import Estimate
-from catchrate.study.columns import SQL_TYPES, check_new_name
+from catchrate.study.columns import PERIOD, SQL_TYPES, check_new_name
 from catchrate.study.expressions import ExpressionError, columns_in, names_in, result_type, shown, values_compared_with
-from catchrate.words import did_you_mean
-
-if TYPE_CHECKING:
-    from catchrate.study.model import Study
+from catchrate.study.grids import grid_columns
+from catchrate.study.model import Study
+from catchrate.study.sections.analyses import Analysis, Bootstrap, Planned
+from catchrate.study.sections.checks import Sensitivity
+from catchrate.words import abridged, did_you_mean
 
 MAX_ANALYSES = 1000
 
@@ -28,6 +24,16 @@ _WANTED = {
 
 
 def check_references(study: Study) -> None:
+    _check_inputs(study)
+    _check_derived(study)
+    _check_rows(study)
+    _check_analyses(study)
+    _check_checks(study)
+    _check_space(study)
+    _check_unreported(study)
+
+
+def _check_inputs(study: Study) -> None:
     for key, given in study.inputs.by_key.items():
         for part, where in [((), given.where), *((("path", i), s.where) for i, s in enumerate(given.path))]:
             check_expression(study, ("inputs", *key, *part, "where"), where, given.column_types(key[0]), "a condition")
@@ -36,18 +42,12 @@ def check_references(study: Study) -> None:
             columns = {name: columns[name] for name in (*lookup.key, *lookup.own_covariates)}
             for source in lookup.sources:
                 check_expression(study, ("inputs", *key, "lookups", i, "where"), source.where, columns, "a condition")
-    _check_derived(study)
-    _check_rows(study)
-    _check_analyses(study)
-    _check_catch(study)
-    _check_outputs(study)
 
 
 def known(name: str, choices: Collection[str], what: str, key: Key) -> None:
     if name not in choices:
-        listed = ", ".join(list(choices)[:30]) + (", ..." if len(choices) > 30 else "")
-        advice = did_you_mean(name, choices) or (f" Choose from {listed}." if choices else " Add it, or remove this.")
-        raise Mistake(key, f'"{name}" is not {what}.{advice}')
+        advice = f" Choose from {abridged(choices, 30)}." if choices else " Add it, or remove this."
+        raise Mistake(key, f'"{name}" is not {what}.{did_you_mean(name, choices) or advice}')
 
 
 def check_distinct(names: Iterable[tuple[Key, str]], what: str, taken: Collection[str] = ()) -> None:
@@ -130,7 +130,7 @@ def _check_derived(study: Study) -> None:
         columns[name] = SQL_TYPES[column.type]
 
 
-def check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
+def _check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
     columns = study.column_types
     check_expression(study, (*key, "where"), analysis.where, columns, "a condition")
     for part in ("formula", "binomial_formula"):
@@ -146,7 +146,7 @@ def check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
     if analysis.area_weights is not None:
         for area in analysis.area_weights:
             known(area, study.areas, "an area", (*key, "area_weights", area))
-    _check_bootstrap(study, analysis.bootstrap, key)
+    check_bootstrap(study, analysis.bootstrap, key)
 
 
 def _check_variable(study: Study, name: str, spline: bool, random: bool, key: Key) -> None:
@@ -166,18 +166,18 @@ def _check_variable(study: Study, name: str, spline: bool, random: bool, key: Ke
         raise Mistake(key, f"{name} is a number, and a random effect needs groups. Derive them: {{category: {name}}}.")
 
 
-def _check_bootstrap(study: Study, bootstrap: Bootstrap, key: Key) -> None:
+def check_bootstrap(study: Study, bootstrap: Bootstrap, key: Key) -> None:
     if bootstrap.cluster is not None:
         known(bootstrap.cluster, [*study.column_types, SINGLE_SETS], "a column", (*key, "bootstrap", "cluster"))
 
 
 def _check_analyses(study: Study) -> None:
-    _check_bootstrap(study, study.bootstrap, ())
+    check_bootstrap(study, study.bootstrap, ())
     counts = {None: 1, "area": len(study.areas), "region": len(study.regions)}
     if sum(counts[analysis.by] for analysis in study.analyses.values()) > MAX_ANALYSES:
         raise Mistake(("analyses",), f"these make more than {MAX_ANALYSES:,} analyses. Split the study.")
     for name, analysis in study.analyses.items():
-        check_analysis(study, analysis, ("analyses", name))
+        _check_analysis(study, analysis, ("analyses", name))
     planned = study.planned
     check_distinct(((("analyses", one.source), one.name) for one in planned), "analysis")
     for one in planned:
@@ -188,65 +188,87 @@ def _check_analyses(study: Study) -> None:
             )
 
 
-def _check_catch(study: Study) -> None:
-    inputs, catch = study.inputs, study.catch
-    for key, given in inputs.by_key.items():
-        if key != ("task1",) and not study.species.code and any(source.layout for source in given.sources):
-            raise Mistake(("inputs", *key, "layout"), "a layout finds the catch by species.code. Add that, as in SMA.")
-    if inputs.task1 and inputs.logbook and not study.coverage_species:
-        raise Mistake(("catch",), "coverage is worked out from the main species. Add coverage_species: [BET, ALB].")
-    if catch is None:
-        return
-    for source in inputs.logbook.sources if inputs.logbook else ():
-        for code in catch.coverage_species if source.landings and not source.layout else ():
-            known(code, source.landings, "among the logbook's landings", ("catch", "coverage_species"))
-    check_distinct(((("catch", "coverage_species"), code) for code in catch.coverage_species), "species")
-    if catch.weight and catch.weight.mean_kg is None:
-        if catch.weight.a is not None and (inputs.weights or not (inputs.lengths or inputs.catches)):
-            raise Mistake(("catch", "weight"), "a and b turn lengths into weights. Add inputs.lengths, or use mean_kg.")
-        if catch.weight.a is None and inputs.weights is None and catch.weight.model_fields_set != {"convert"}:
-            raise Mistake(("catch", "weight"), "there are no weights. Add a and b, or mean_kg, or inputs.weights.")
-    _check_bootstrap(study, catch.bootstrap, ("catch",))
-    check_distinct(((("catch", "estimates", name), name) for name in catch.estimates), "estimate")
-    for name, estimate in catch.estimates.items():
-        _check_estimate(study, estimate, ("catch", "estimates", name))
+def _check_checks(study: Study) -> None:
+    planned = study.planned
+    analyses = dict.fromkeys([*study.analyses, *(one.name for one in planned)])
+    for name in study.checks.analyses or ():
+        known(name, analyses, "an analysis", ("checks", "analyses"))
+    for name, run in study.checks.sensitivity.items():
+        key = ("checks", "sensitivity", name)
+        for analysis in run.analysis:
+            known(analysis, analyses, "an analysis", (*key, "analysis"))
+        if run.without_filter is not None:
+            known(run.without_filter, [rule.name for rule in study.filters], "a filter", (*key, "without_filter"))
+        for one in {one.source: one for one in planned if name in study.checks.sensitivity_of(one)}.values():
+            _check_sensitivity(study, run, one, key)
 
 
-def _check_estimate(study: Study, estimate: Estimate, key: Key) -> None:
-    planned = {one.name: one for one in study.planned}
-    for area, name in (estimate.analyses or {}).items():
-        known(area, study.areas, "an area", (*key, "analyses", area))
-        known(name, planned, "an analysis", (*key, "analyses", area))
-        if area not in (planned[name].areas or study.areas):
-            raise Mistake((*key, "analyses", area), f"{name} has no sets in area {area}. Name that area's analysis.")
-    if estimate.analysis is not None:
-        known(estimate.analysis, study.analyses, "a key under analyses", (*key, "analysis"))
-        if estimate.method == "model":
-            _check_predictable(study, study.analyses[estimate.analysis], (*key, "analysis"))
-
-
-def _check_predictable(study: Study, analysis: Analysis, key: Key) -> None:
-    if analysis.by is not None:
-        raise Mistake(key, f"model needs one analysis that spans every area, and this has by: {analysis.by}. Drop by.")
-    at_hand = study.logbook_columns
-    fixed = [term for formula in analysis.formulas for term in formula.terms if not term.random]
-    if lacking := [column for term in fixed for column in term.columns if column not in at_hand]:
+def _check_sensitivity(study: Study, run: Sensitivity, planned: Planned, key: Key) -> None:
+    changed = planned.analysis.model_copy(update=run.changes)
+    _check_analysis(study, changed, key)
+    if run.binomial_formula and not FAMILIES[changed.family].binomial_part:
         raise Mistake(
-            key,
-            f"model predicts each row of the logbook, which has no {lacking[0]}. Add what it needs to "
-            "inputs.logbook.covariates, or take it out of the formula.",
+            (*key, "binomial_formula"),
+            f"{changed.family}, the family of this run of {planned.source}, has no zero-inflation or presence part. "
+            "Give the run a family that has one, or name another analysis.",
         )
+    if run.area_weights is not None and (
+        run.index not in (None, "area_weighted") or not any(run.area_weights.values())
+    ):
+        raise Mistake(key, "area_weights are for index: area_weighted. Give that, with some weight above 0.")
 
 
-def _check_outputs(study: Study) -> None:
-    analyses = [one.name for one in study.planned]
-    for name, series in study.inputs.series.items():
-        if series.analysis is not None:
-            known(series.analysis, analyses, "an analysis", ("inputs", "series", name, "analysis"))
-    for name in study.assessment.indices or ():
-        known(name, analyses, "an analysis", ("assessment", "indices", name))
-    if study.assessment.estimate is not None:
-        estimates = study.catch.estimates if study.catch else {}
-        known(study.assessment.estimate, estimates, "a catch estimate", ("assessment", "estimate"))
-    for region in study.assessment.catches:
-        known(region, ["all", *study.regions], "a region", ("assessment", "catches", region))
+def _check_space(study: Study) -> None:
+    grid = study.inputs.grid
+    given = {"lat", "lon", *(grid_columns(study) if grid else ())}
+    for name, kind in grid.all_covariates.items() if grid else ():
+        if study.column_types.get(name, SQL_TYPES[kind]) != SQL_TYPES[kind]:
+            raise Mistake(
+                ("inputs", "grid", "covariates", name), f"{name} is not a {kind} in sets. Make the two alike."
+            )
+    for name, rule in study.areas.items() if grid else ():
+        if lacking := sorted(columns_in(rule) - {*PERIOD, *map(str.lower, given)}):
+            raise Mistake(
+                ("areas", name),
+                f"the grid's cells are given areas too, and they have no {lacking[0]}. Add it to its covariates.",
+            )
+    for name, analysis in study.analyses.items():
+        _check_spatial_keys(study, analysis, given, ("analyses", name))
+
+
+def _check_spatial_keys(study: Study, analysis: Analysis, given: Collection[str], key: Key) -> None:
+    for part in ("formula", "binomial_formula"):
+        for variable in (
+            each for term in parse_formula(getattr(analysis, part) or "1").terms for each in term.variables
+        ):
+            cycles = variable.period and variable.column in ("month", "quarter")
+            if variable.is_penalized and variable.column in study.categories and not cycles:
+                raise Mistake(
+                    (*key, part),
+                    f"{variable.column} is a category, and a smooth needs a number. Derive one: "
+                    f"{{number: {variable.column}}}. For the season, write cyclic(month, 12).",
+                )
+    if analysis.knots and not analysis.has_field:
+        raise Mistake((*key, "knots"), "knots is for the mesh of a field. Add field() to the formula, or remove knots.")
+    for name, value, kind in [("knots", analysis.knots, "mesh"), ("grid_degrees", analysis.grid_degrees, "grid")]:
+        if value and kind in study.inputs.given:
+            raise Mistake(
+                (*key, name), f"{name} is for a {kind} that is made, and inputs.{kind} gives one. Remove either."
+            )
+    for name, held in analysis.reference.items():
+        at = (*key, "reference", name)
+        if name not in analysis.columns:
+            raise Mistake(
+                at, f"{name} is not in this analysis's formulas.{did_you_mean(name, analysis.columns)} Remove it."
+            )
+        if name in (*given, "year", *analysis.index_by):
+            raise Mistake(at, f"the index takes {name} from the grid, or runs over it. Remove it from reference.")
+        if isinstance(held, str) and name not in study.categories:
+            raise Mistake(at, f'{name} is a number, and "{held}" is not. Give a number.')
+
+
+def _check_unreported(study: Study) -> None:
+    places = dict.fromkeys([*study.areas, *study.regions, "all"])
+    for i, span in enumerate(study.unreported or ()):
+        if span.area is not None:
+            known(span.area, places, "an area or a region", ("unreported", i, "area"))

@@ -1,25 +1,92 @@
-"""Checks of the keys for fates, counts, strata and compositions against the rest of the study."""
-
-from __future__ import annotations
+"""Checks of the keys for the catch, its fish and the assessment files against the rest of the study."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from catchrate.study.base import Key, Mistake
-from catchrate.study.cells import weight_of
 from catchrate.study.expressions import columns_in, values_compared_with
-from catchrate.study.fish import FATES, MAX_COUNT_COLUMNS, Composition
-from catchrate.study.references import check_distinct, check_expression, known
+from catchrate.study.model import Study
+from catchrate.study.references import check_bootstrap, check_distinct, check_expression, known
+from catchrate.study.sections.analyses import Analysis
+from catchrate.study.sections.catch import Estimate
+from catchrate.study.sections.fish import FATES, MAX_COUNT_COLUMNS, Composition
 
-if TYPE_CHECKING:
-    from catchrate.study.model import Study
+
+def check_catch_references(study: Study) -> None:
+    _check_catch(study)
+    _check_outputs(study)
+    _check_fish(study)
+    _check_assessment(study)
 
 
-def check_fish(study: Study) -> None:
+def _check_catch(study: Study) -> None:
+    inputs, catch = study.inputs, study.catch
+    for key, given in inputs.by_key.items():
+        if key != ("task1",) and not study.species.code and any(source.layout for source in given.sources):
+            raise Mistake(("inputs", *key, "layout"), "a layout finds the catch by species.code. Add that, as in SMA.")
+    if inputs.task1 and inputs.logbook and not study.coverage_species:
+        raise Mistake(("catch",), "coverage is worked out from the main species. Add coverage_species: [BET, ALB].")
+    if catch is None:
+        return
+    for source in inputs.logbook.sources if inputs.logbook else ():
+        for code in catch.coverage_species if source.landings and not source.layout else ():
+            known(code, source.landings, "among the logbook's landings", ("catch", "coverage_species"))
+    check_distinct(((("catch", "coverage_species"), code) for code in catch.coverage_species), "species")
+    if catch.weight and catch.weight.mean_kg is None:
+        if catch.weight.a is not None and (inputs.weights or not (inputs.lengths or inputs.catches)):
+            raise Mistake(("catch", "weight"), "a and b turn lengths into weights. Add inputs.lengths, or use mean_kg.")
+        if catch.weight.a is None and inputs.weights is None and catch.weight.model_fields_set != {"convert"}:
+            raise Mistake(("catch", "weight"), "there are no weights. Add a and b, or mean_kg, or inputs.weights.")
+    check_bootstrap(study, catch.bootstrap, ("catch",))
+    check_distinct(((("catch", "estimates", name), name) for name in catch.estimates), "estimate")
+    for name, estimate in catch.estimates.items():
+        _check_estimate(study, estimate, ("catch", "estimates", name))
+
+
+def _check_estimate(study: Study, estimate: Estimate, key: Key) -> None:
+    planned = {one.name: one for one in study.planned}
+    for area, name in (estimate.analyses or {}).items():
+        known(area, study.areas, "an area", (*key, "analyses", area))
+        known(name, planned, "an analysis", (*key, "analyses", area))
+        if area not in (planned[name].areas or study.areas):
+            raise Mistake((*key, "analyses", area), f"{name} has no sets in area {area}. Name that area's analysis.")
+    if estimate.analysis is not None:
+        known(estimate.analysis, study.analyses, "a key under analyses", (*key, "analysis"))
+        if estimate.method == "model":
+            _check_predictable(study, study.analyses[estimate.analysis], (*key, "analysis"))
+
+
+def _check_predictable(study: Study, analysis: Analysis, key: Key) -> None:
+    if analysis.by is not None:
+        raise Mistake(key, f"model needs one analysis that spans every area, and this has by: {analysis.by}. Drop by.")
+    at_hand = study.logbook_columns
+    fixed = [term for formula in analysis.formulas for term in formula.terms if not term.random]
+    if lacking := [column for term in fixed for column in term.columns if column not in at_hand]:
+        raise Mistake(
+            key,
+            f"model predicts each row of the logbook, which has no {lacking[0]}. Add what it needs to "
+            "inputs.logbook.covariates, or take it out of the formula.",
+        )
+
+
+def _check_outputs(study: Study) -> None:
+    analyses = [one.name for one in study.planned]
+    for name, series in study.inputs.series.items():
+        if series.analysis is not None:
+            known(series.analysis, analyses, "an analysis", ("inputs", "series", name, "analysis"))
+    for name in study.assessment.indices or ():
+        known(name, analyses, "an analysis", ("assessment", "indices", name))
+    if study.assessment.estimate is not None:
+        estimates = study.catch.estimates if study.catch else {}
+        known(study.assessment.estimate, estimates, "a catch estimate", ("assessment", "estimate"))
+    for region in study.assessment.catches:
+        known(region, ["all", *study.regions], "a region", ("assessment", "catches", region))
+
+
+def _check_fish(study: Study) -> None:
     for name, analysis in study.analyses.items():
         if analysis.count:
             _check_count(study, analysis.count, ("analyses", name, "count"))
-    _check_catch(study)
+    _check_fates_and_strata(study)
     check_distinct(((("compositions", name), name) for name in study.compositions), "composition")
     if study.compositions and not study.length_bins:
         raise Mistake(("compositions",), "these need bins. Add length_bins, as in {from: 50, to: 300, by: 5}.")
@@ -29,7 +96,6 @@ def check_fish(study: Study) -> None:
         raise Mistake(("inputs",), f"catches is in {study.catch_unit}, so it counts no fish. Add inputs.lengths.")
     for name, composition in study.compositions.items():
         _check_composition(study, composition, ("compositions", name))
-    _check_assessment(study)
 
 
 def _check_count(study: Study, count: str, key: Key) -> None:
@@ -49,20 +115,20 @@ def _check_count(study: Study, count: str, key: Key) -> None:
             known(value, values, f"one of our words for a known {column}", key)
 
 
-def _check_catch(study: Study) -> None:
+def _check_fates_and_strata(study: Study) -> None:
     if (catch := study.catch) is None:
         return
     by_fate = {
         ("post_release_mortality",): catch.post_release_mortality,
         ("logged_fates",): catch.logged_fates,
         ("measured_fates",): catch.measured_fates,
-        ("weight", "mean_kg"): isinstance(weight_of(study).mean_kg, dict),
+        ("weight", "mean_kg"): isinstance(study.weight.mean_kg, dict),
     }
     for key, is_given in by_fate.items():
         if is_given and not study.inputs.fates:
             raise Mistake(("catch", *key), "no fish has a fate. Add fates to inputs.catches or inputs.sets.")
     _check_strata(study, catch.by, ("catch", "by"))
-    _check_strata(study, weight_of(study).strata or (), ("catch", "weight", "strata"))
+    _check_strata(study, study.weight.strata or (), ("catch", "weight", "strata"))
     for region in catch.official_stocks:
         known(region, ["all", *study.regions], "a region", ("catch", "official_stocks", region))
     for name, estimate in catch.estimates.items():

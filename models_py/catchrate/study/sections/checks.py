@@ -1,0 +1,101 @@
+"""The study's `checks` key."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from catchrate.stats.design.formula import parse_formula
+from catchrate.study.base import SWITCH, Listed, Mistake, Name, Section, ShortForm, Text
+from catchrate.study.sections.analyses import Analysis, FamilyName, FormulaText, IndexKind, Planned, default_index
+
+OF_FIELDS = ("without_fields", "mesh")  # the checks that only a model with a field has
+REFITS = ("steps", "leave_out_areas", "leave_out_vessels", "retrospective", *OF_FIELDS)  # those that are on by default
+USUAL_COUNT = 5
+
+Count = Annotated[int, ShortForm(lambda value: USUAL_COUNT * value if isinstance(value, bool) else value, SWITCH)]
+
+
+class Sensitivity(Section):
+    """What to change in an analysis."""
+
+    analysis: Annotated[tuple[str, ...], Listed] = ()
+    family: FamilyName | None = None
+    formula: FormulaText | None = None
+    binomial_formula: FormulaText | None = None
+    index: IndexKind | None = None
+    area_weights: dict[str, Annotated[float, Field(ge=0)]] | None = None
+    without_filter: Text | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        texts = (self.formula, self.binomial_formula)
+        return tuple(dict.fromkeys(column for text in texts if text for column in parse_formula(text).columns))
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"analysis"}, exclude_none=True)
+
+    def index_for(self, analysis: Analysis) -> str:
+        """The run's kind of index. Where the analysis left that to its terms, so does a run that adds some."""
+        if self.index or self.area_weights is not None:
+            return self.index or "area_weighted"
+        if "index" in analysis.model_fields_set:
+            return analysis.index
+        return default_index([parse_formula(text) for text in (self.formula, self.binomial_formula) if text])
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not self.changes:
+            raise ValueError("this run changes nothing. Give it a family, a formula, an index or without_filter.")
+        if self.formula and not parse_formula(self.formula).has_year:
+            raise Mistake(("formula",), "formula has no year, so it gives no index. Write it out in full, with year.")
+        return self
+
+
+class CrossValidation(Section):
+    families: Annotated[tuple[FamilyName, ...], Listed] | None = None
+    folds: int = Field(5, ge=2, le=50)
+    blocks: bool = False
+    block_degrees: float | None = Field(None, ge=0.01, le=90)
+
+    @property
+    def has_blocks(self) -> bool:
+        return self.blocks or self.block_degrees is not None
+
+
+def _on_or_off(value: Any) -> Any:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
+class Checks(Section):
+    analyses: Annotated[tuple[str, ...], Listed] | None = None
+    steps: bool = True
+    leave_out_areas: bool = True
+    leave_out_vessels: Count = Field(USUAL_COUNT, ge=0, le=100)
+    retrospective: Count = Field(USUAL_COUNT, ge=0, le=20)
+    without_fields: bool = True
+    mesh: bool = True
+    sensitivity: dict[Name, Sensitivity] = Field({}, max_length=50)
+    cross_validation: Annotated[CrossValidation | None, ShortForm(_on_or_off, SWITCH)] = None
+
+    def covers(self, planned: Planned) -> bool:
+        return self.analyses is None or _is_among(planned, self.analyses)
+
+    def cross_validation_of(self, planned: Planned) -> CrossValidation | None:
+        return self.cross_validation if self.covers(planned) else None
+
+    def sensitivity_of(self, planned: Planned) -> dict[str, Sensitivity]:
+        return {
+            name: run
+            for name, run in self.sensitivity.items()
+            if (_is_among(planned, run.analysis) if run.analysis else self.covers(planned))
+        }
+
+
+def as_checks(value: Any) -> Any:
+    """`checks: false` turns off all that can be, and `checks: true` asks for the usual ones at any size."""
+    return dict.fromkeys(REFITS, value) if isinstance(value, bool) else value
+
+
+def _is_among(planned: Planned, names: tuple[str, ...]) -> bool:
+    return planned.name in names or planned.source in names
