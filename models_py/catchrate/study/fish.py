@@ -24,3 +24,4 @@ from catchrate.study.sections.fish import _rising as _rising
 from catchrate.study.sections.fish import folded as folded
 from catchrate.study.sections.fish import meanings as meanings
 from catchrate.study.sections.fish import sex_meanings as sex_meanings
+from catchrate.words import FATE_WORDS as FATE_WORDS
