@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from catchrate.load.readers import open_tables
-from catchrate.study.inputs import Reading
+from catchrate.study.sections.inputs import Reading
 
 
 @pytest.fixture

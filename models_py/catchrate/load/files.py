@@ -6,7 +6,7 @@ from pathlib import Path
 
 from catchrate.errors import DataError
 from catchrate.study import Study
-from catchrate.study.inputs import Files, Source
+from catchrate.study.sections.inputs import Files, Source
 from catchrate.words import did_you_mean
 
 MAX_FILES = 5000

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from catchrate.errors import DataError
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.load.cells.periods import (
     LIKELY_YEARS,
     WESTERN,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous
 from catchrate.load.readers.table import SourceTable
 from catchrate.warehouse.sql import literal
 

@@ -6,15 +6,14 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.errors import DataError
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.load.cells import positions
 from catchrate.load.cells.numbers import narrowed
 from catchrate.load.cells.staging import RECORDS, Warn
 from catchrate.load.plan import SourceColumn
 from catchrate.load.readers.header import bare
 from catchrate.load.readers.table import SourceTable
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 from catchrate.warehouse.sql import literal
 
 LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}

@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.errors import DataError
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.load.plan import NUMERIC, SourceColumn
 from catchrate.load.readers.table import MAX_ROWS, SourceTable
 from catchrate.warehouse.sql import literal

@@ -9,14 +9,13 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.errors import DataError
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.load.cells import dates, periods
 from catchrate.load.cells.periods import BUDDHIST, JAPANESE, LIKELY_YEARS, MINGUO, WESTERN, western_year, year_first
 from catchrate.load.cells.staging import Warn
 from catchrate.load.plan import Plan, Request, SourceColumn
 from catchrate.load.readers.table import SourceTable
-from catchrate.study.forms import Form, date_order
+from catchrate.study.sections.forms import Form, date_order
 
 _HINTS = {MINGUO: "民[國国]|minguo|\\broc\\b", "heisei": "平成", "showa": "昭和", "reiwa": "令和", BUDDHIST: r"พ\.?ศ"}
 _JAPANESE, _THAI = re.compile("[\u3040-\u9fff]"), re.compile("[\u0e00-\u0e7f]")

@@ -13,8 +13,8 @@ from catchrate.load.cells.times import Times
 from catchrate.load.cells.totals import asides
 from catchrate.load.plan import NUMERIC, SourceColumn
 from catchrate.load.readers.table import SourceTable
-from catchrate.study.forms import EVERY_COLUMN
-from catchrate.study.inputs import Source
+from catchrate.study.sections.forms import EVERY_COLUMN
+from catchrate.study.sections.inputs import Source
 from catchrate.warehouse.sql import identifier, literal
 
 EMPTY = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "-", "--", "–", "—", ".", "\\n")

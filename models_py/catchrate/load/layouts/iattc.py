@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous
 from catchrate.load.layouts import published
 from catchrate.load.plan import Plan, Query, Request
 from catchrate.load.readers.table import SourceTable

@@ -6,8 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from catchrate.effort import SET
-from catchrate.errors import DataError
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.load.cells import periods
 from catchrate.load.cells.periods import WESTERN
 from catchrate.load.plan import (
@@ -26,7 +25,7 @@ from catchrate.load.readers.header import bare, words_of
 from catchrate.load.readers.table import SourceTable
 from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.expressions import columns_in
-from catchrate.study.inputs import KILOGRAMS
+from catchrate.study.sections.inputs import KILOGRAMS
 from catchrate.warehouse.database import BY_SPECIES
 from catchrate.warehouse.sql import identifier, literal
 from catchrate.words import spans

@@ -4,13 +4,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from catchrate.errors import DataError
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.load.readers import formats
 from catchrate.load.readers.header import Wanted, folded, is_pattern, matches_in
 from catchrate.load.readers.table import SourceTable
 from catchrate.load.readers.text import TextTable
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 from catchrate.words import did_you_mean
 
 _SHEETS = (".xls", ".ods")  # the suffixes of workbooks begin so

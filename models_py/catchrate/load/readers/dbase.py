@@ -10,7 +10,7 @@ from catchrate.errors import DataError
 from catchrate.load.readers.columnar import ColumnTable
 from catchrate.load.readers.decoding import SAMPLE_LINES, in_full, likeliest, unpacked
 from catchrate.load.readers.header import Wanted
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 from catchrate.words import counted
 
 _CODE_PAGES = {0x13: "cp932", 0x4D: "gbk", 0x4E: "cp949", 0x4F: "cp950", 0x50: "cp874"}

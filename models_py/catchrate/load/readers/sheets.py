@@ -24,7 +24,7 @@ from catchrate.load.readers.header import (
     multirow_header,
 )
 from catchrate.load.readers.table import MAX_COLUMNS, PIECE_CELLS, SourceTable, piece, text_of
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 
 MAX_CELLS = 50_000_000
 ROWS_COMPARED = 30

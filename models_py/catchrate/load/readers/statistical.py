@@ -16,7 +16,7 @@ from catchrate.load.readers.columnar import ColumnTable
 from catchrate.load.readers.decoding import unpacked
 from catchrate.load.readers.header import Wanted, count_matches
 from catchrate.load.readers.table import MISSING, text_of
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 
 _READERS = {
     formats.SAS: "read_sas7bdat",

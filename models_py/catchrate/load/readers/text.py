@@ -14,7 +14,7 @@ from catchrate.errors import DataError
 from catchrate.load.readers.decoding import BLOCK, encoding_of, lines_of
 from catchrate.load.readers.header import HEAD_LINES, Header, Row, Wanted, find_header, multirow_header
 from catchrate.load.readers.table import PIECE_CELLS, SourceTable, piece
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 
 SEPARATORS = ",;\t| "
 MAX_CELL_LINES = 200

@@ -16,7 +16,7 @@ from catchrate.load.readers.decoding import MAX_UNPACKED, unpacked
 from catchrate.load.readers.formats import is_package
 from catchrate.load.readers.header import Merge, is_pattern, matches_in
 from catchrate.load.readers.sheets import MAX_CELLS, Sheet
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 
 
 def workbook_sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:

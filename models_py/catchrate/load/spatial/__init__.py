@@ -14,7 +14,7 @@ from catchrate.load.readers import formats
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.columns import SQL_TYPES
-from catchrate.study.inputs import Lookup
+from catchrate.study.sections.inputs import Lookup
 from catchrate.warehouse.sql import identifier
 from catchrate.words import listed, spans
 

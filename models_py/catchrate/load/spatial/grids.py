@@ -9,8 +9,8 @@ import numpy as np
 from catchrate.errors import DataError
 from catchrate.load.cells.staging import Warn
 from catchrate.load.spatial.netcdf import GriddedVariable, Steps, intervals, variable_in, within_year
-from catchrate.study.forms import EVERY_COLUMN
-from catchrate.study.inputs import Lookup, Source
+from catchrate.study.sections.forms import EVERY_COLUMN
+from catchrate.study.sections.inputs import Lookup, Source
 
 CELLS_AT_ONCE = 10_000_000
 

@@ -23,7 +23,7 @@ from catchrate.load.readers.dbase import dbase_table
 from catchrate.load.readers.decoding import MAX_UNPACKED, unpacked
 from catchrate.load.readers.header import matches_in
 from catchrate.load.readers.table import text_of
-from catchrate.study.inputs import Lookup, Source
+from catchrate.study.sections.inputs import Lookup, Source
 from catchrate.words import did_you_mean
 
 logging.getLogger("shapefile").setLevel(logging.ERROR)  # it remarks on rings that wind the other way
