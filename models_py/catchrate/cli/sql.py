@@ -16,6 +16,10 @@ from catchrate.words import counted
 MOST_ROWS = 1000
 DIGITS = 6
 
+_ADVICE = (
+    "Correct the query. catchrate sql only reads this warehouse: to save a result, add --csv and send it to a file "
+    "with >. Without a query it lists the tables, and `describe TABLE` lists a table's columns."
+)
 _TABLES = """
 select schema_name || '.' || name as "table", comment as description
 from (
@@ -39,7 +43,7 @@ def print_query(out: Path, query: str | None, as_csv: bool) -> None:
             else:
                 _print_table(result)
         except duckdb.Error as error:
-            raise CatchrateError(f"{error}\n{_advice(error)}") from None
+            raise CatchrateError(f"{error}\n{_ADVICE}") from None
 
 
 def _print_table(result: duckdb.DuckDBPyRelation) -> None:
@@ -55,9 +59,3 @@ def _short(value: object) -> str:
     if isinstance(value, float) and math.isfinite(value):
         return f"{value:.0f}" if 10 ** (DIGITS - 1) <= abs(value) < 1e16 else f"{value:.{DIGITS}g}"
     return plain(value)
-
-
-def _advice(error: duckdb.Error) -> str:
-    if isinstance(error, duckdb.PermissionException) or any(word in str(error) for word in ("read-only", "locked")):
-        return "catchrate sql only reads this warehouse. To save a result, add --csv and send it to a file with >."
-    return "Correct the query. Without one, catchrate sql lists the tables; `describe TABLE` lists a table's columns."

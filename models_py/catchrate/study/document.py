@@ -94,8 +94,8 @@ def parse_document(text: str, name: str) -> YamlDocument:
             root = YAML(typ="safe", pure=True).compose(text)
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        if error.context_mark and "stream" in str(error.problem):  # the place that was opened and never closed
-            mark = error.context_mark
+        if error.context_mark and mark.index >= len(text.rstrip()):
+            mark = error.context_mark  # the text ended, so this is what was opened and never closed
         line = "".join(text.splitlines()[mark.line : mark.line + 1]).strip()[:120]
         raise StudyError(
             f"{name}, line {mark.line + 1}: this is not YAML ({error.problem}):\n  {line}\n{_ADVICE}"
