@@ -31,14 +31,13 @@ import pandas as pd
 from fleet_data import SMALL_TERMS, prepared, records, sample_of, small_studies
 from fleet_study import STUDY, TERMS
 
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.newton import SAME_MAXIMUM
 from catchrate.stats.fitting.refit import TIGHT, ComponentRefit
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
-from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.terms.formula import parse_formula
+from catchrate.stats.uncertainty.bootstrap import Draws, QuantityRefit
 
 T = TypeVar("T")
 

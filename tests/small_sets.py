@@ -9,12 +9,12 @@ from catchrate.estimate.analyses import analyse
 from catchrate.estimate.index_tables import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.stats.design.clusters import with_units
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.terms.formula import parse_formula
+from catchrate.stats.uncertainty.bootstrap import QuantityRefit
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.workers import InProcess
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.design.sample import Grid
 from catchrate.stats.fitting.model import Model, fit_model
+from catchrate.stats.terms.formula import parse_formula
 from small_sets import sample_of
 
 BOX = (10.0, 30.0, 150.0, 175.0)  # south, north, west, east

@@ -9,7 +9,6 @@ from scipy.special import expit
 from scipy.stats import multivariate_normal
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import FormulaError, parse_formula
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.diagnostics.remarks import remarks_on
 from catchrate.stats.fitting.component import objective_for
@@ -20,6 +19,7 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.fields import fields_in
 from catchrate.stats.summary.groups import spreads_in
+from catchrate.stats.terms.formula import FormulaError, parse_formula
 from small_sets import FAMILIES
 from spatial_sets import PlainMesh, corners, fitted_in_space, placed, spatial
 

@@ -5,8 +5,7 @@ import pytest
 from pytest import approx
 
 from catchrate.estimate.squares import sea_in, square_size
-from catchrate.stats.design.mesh import OUTSIDE
-from catchrate.stats.design.meshing import make_mesh
+from catchrate.stats.design.mesh import OUTSIDE, make_mesh
 
 U, V = np.random.default_rng(1).uniform(size=(2, 3000))
 GROUNDS = {

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.fitting.refit import Refit
-from catchrate.stats.latent.refit import LatentRefit
+from catchrate.stats.fitting.refit import LatentRefit, Refit
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.bootstrap import Draws
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index, replicates_of
 

@@ -8,14 +8,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.design.bases import basis_for
-from catchrate.stats.design.formula import Variable
+from catchrate.stats.design.splines import basis_for
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.summary.coefficients import coefficient_table, theta_error
-from catchrate.stats.summary.deviance import deviance_table
+from catchrate.stats.summary.coefficients import coefficient_table, deviance_table, theta_error
+from catchrate.stats.terms.formula import Variable
 from small_sets import fitted, index, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")

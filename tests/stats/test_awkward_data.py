@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.diagnostics.remarks import remarks_on
 from catchrate.stats.diagnostics.variants import without_single_levels
@@ -17,6 +16,7 @@ from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table
+from catchrate.stats.terms.formula import parse_formula
 from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 

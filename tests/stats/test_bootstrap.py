@@ -8,8 +8,7 @@ from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
-from catchrate.stats.uncertainty.draws import Draws
-from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.uncertainty.bootstrap import Draws, QuantityRefit
 from small_sets import FAMILIES, fitted, index, replicates_of, sample_of, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.stats import norm
 
-from catchrate.stats.design.connectivity import sole_links
-from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.design.clusters import sole_links
 from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.stats.uncertainty.intervals import intervals_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 from small_sets import analysed, fault, survey

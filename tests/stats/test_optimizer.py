@@ -11,12 +11,12 @@ from scipy.stats import chi2
 
 from catchrate.estimate.fit_checks import checks_of_maximum
 from catchrate.stats.families import likelihood
-from catchrate.stats.fitting import sums, working_set
+from catchrate.stats.fitting import derivatives, newton
 from catchrate.stats.fitting.newton import TOLERANCE, highest_maximum, maximize
 from catchrate.stats.fitting.refit import ComponentRefit
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.bootstrap import Draws
 from small_sets import FAMILIES, fault, fitted, index, survey
 
 FAULTS = Path(__file__).parents[1] / "faults" / "estimates"
@@ -90,9 +90,9 @@ def test_working_set_reaches_the_maximum_of_all_the_sets(monkeypatch):
     sets = fault("estimates/separated_zero_part")
     sets["catch"] = np.random.RandomState(1).binomial(sets["catch"], 0.025)
     (component,) = fitted(sets, "zinb", "year + quarter + lat").components
-    objective, start, rounds, split = component.objective, component.maximum.early, [], working_set._split
-    monkeypatch.setattr(working_set, "_split", lambda *arguments: rounds.append(1) or split(*arguments))
-    found = highest_maximum(objective, [start], TOLERANCE, working_set.by_working_set)
+    objective, start, rounds, split = component.objective, component.maximum.early, [], newton._split
+    monkeypatch.setattr(newton, "_split", lambda *arguments: rounds.append(1) or split(*arguments))
+    found = highest_maximum(objective, [start], TOLERANCE, newton.by_working_set)
     assert rounds and found.converged
     assert found.loglik == approx(maximize(objective, start).loglik, abs=1e-6)
     assert found.loglik == approx(objective.evaluate(found.point).loglik, abs=1e-6)
@@ -105,10 +105,10 @@ def test_quadratic_remainder_has_the_gradient_and_hessian_of_its_sets(monkeypatc
     assert objective.width < objective.size
     point = objective.moved(component.point, 100 * move)
     etas, at_point = objective.unbounded_etas(point), objective.empty_sums()
-    functions, series = sums.functions_of(objective.likelihood), np.zeros_like(at_point)
-    sums.add_up(functions, objective.layout, objective.sets, etas, etas, 0.0, point.dispersions, at_point)
-    sums.add_normalizer(functions, objective.sets.catches, point.dispersions, at_point)
-    sums.add_quadratic(at_point, move / 2, np.append([0, 0], move), 0.5, series)
+    functions, series = derivatives.functions_of(objective.likelihood), np.zeros_like(at_point)
+    derivatives.add_up(functions, objective.layout, objective.sets, etas, etas, 0.0, point.dispersions, at_point)
+    derivatives.add_normalizer(functions, objective.sets.catches, point.dispersions, at_point)
+    derivatives.add_quadratic(at_point, move / 2, np.append([0, 0], move), 0.5, series)
     exact = objective.evaluate(objective.moved(point, move))
     assert series[0, 0] == approx(exact.loglik, abs=1e-6)
-    assert series[sums.RESERVED :, 0] == approx(exact.gradient, abs=1e-3)
+    assert series[derivatives.RESERVED :, 0] == approx(exact.gradient, abs=1e-3)

@@ -11,11 +11,11 @@ from scipy.special import expit
 from scipy.stats import norm
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
+from catchrate.stats.terms.formula import parse_formula
 from grouped_sets import grouped
 from small_sets import analysed, fault, fitted, index, sample_of, survey
 

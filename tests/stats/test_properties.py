@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.fitting.gradient import WeightedGradient
+from catchrate.stats.fitting.bfgs import WeightedGradient
 from catchrate.stats.summary.coefficients import coefficient_table
 from small_sets import FAMILIES, fitted, index, survey
 

@@ -1,13 +1,15 @@
 """The sampling units of the sets: what a bootstrap draws whole, and what a Wald variance takes as independent."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from catchrate.errors import FitError
 from catchrate.stats.catalogue import SINGLE_SETS, TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
+from catchrate.stats.terms.formula import Term
 
 ENOUGH_VESSELS = 3  # in the median year. With so few, the years pool their variance, which trips would understate
 ENOUGH_MONTHS = 10  # vessel-months in the median year
@@ -86,3 +88,29 @@ def _only(column: Category, where: np.ndarray) -> Category:
 
 def _numbered(keys: Sequence[Category]) -> np.ndarray:
     return np.unique(combined(keys, len(keys[0])), return_inverse=True)[1]
+
+
+@dataclass(frozen=True)
+class SoleLink:
+    column: str
+    level: str
+    years: list[int]  # the earliest block of years that is cut off without it
+
+
+def sole_links(sample: Sample, terms: Iterable[Term], column: str) -> list[SoleLink]:
+    """If a column is a fixed factor, its levels without which no other links some years to the rest."""
+    year, groups = sample.year, sample.columns.get(column)
+    if not isinstance(groups, Category) or not any(t.columns == (column,) and not t.latent for t in terms):
+        return []
+    shape = (len(groups.levels), len(year.levels))
+    fished = (sparse.csr_array((np.ones(len(year)), (groups.codes, year.codes)), shape) > 0).astype(float)
+    shared = (fished.T @ fished).toarray()  # how many groups each pair of years has in common
+    links = []
+    for group in np.flatnonzero((fished @ (shared == 1) * fished.toarray()).any(axis=1)):
+        own = fished[[group]].toarray()
+        others = shared - own.T @ own
+        kept = np.flatnonzero(np.diag(others))
+        count, block = sparse.csgraph.connected_components(others[np.ix_(kept, kept)])
+        if count > len(set(sparse.csgraph.connected_components(shared)[1][kept])):
+            links.append(SoleLink(column, groups.levels[group], sample.years[kept[block == block[0]]].tolist()))
+    return links

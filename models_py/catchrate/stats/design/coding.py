@@ -13,10 +13,10 @@ from itertools import product
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.bases import Basis, basis_for
-from catchrate.stats.design.formula import INTERCEPT, Field, Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of, positions
+from catchrate.stats.design.splines import Basis, basis_for
+from catchrate.stats.terms.formula import INTERCEPT, Field, Formula, RandomIntercept, Term, Variable
 
 MAX_LEVELS = 20_000
 MAX_COLUMNS = 3_000  # beside those of the largest term, and of fields

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from catchrate.stats import kernels
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.sample import Sample, combined, narrowed
-from catchrate.stats.fitting import kernels
-from catchrate.stats.fitting.arrow import Arrow
 
 PIECE = 16_384  # rows worked on at once, so that every temporary array stays in the processor's cache
 LONGEST_PATTERN = 2_048

@@ -1,18 +1,38 @@
-"""A mesh of flat triangles whose corners, the knots, lie on the globe."""
+"""A mesh of flat triangles whose corners, the knots, lie on the globe, and how one is made from positions.
 
+A mesh that is made has lattices whose spacing doubles, ring by ring, with the distance from the sets. No knot is a
+set's own position, and nothing depends on the order of the sets or on how many share a position.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from math import ceil, log2, pi, radians, sqrt
 
 import numpy as np
+import scipy
 from scipy import sparse
 
 from catchrate.errors import FitError
-from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
-from catchrate.stats.fitting.kernels import kernel
+from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.kernels import kernel
 
 MAX_KNOTS = 1_500
 OUTSIDE = -1
 ON_EDGE = 1e-9  # a weight that is this far below 0 is only rounding
+
+USUAL_KNOTS = 250
+FEW_KNOTS = 60  # below which one ring may be all the margin
+# Lengths are in radii of the globe.
+WIDEST = radians(25)  # spacing, beyond which flat triangles are far from the globe
+LEAST_EXTENT = radians(0.5)
+FINEST, COARSEST = 1 / 250, 1 / 3  # spacings, as shares of the extent of the sets
+MARGIN = 0.2  # of that extent. A field's variance is too high within about a range of the mesh's edge
+RING = 1.25  # the width of a ring, in its own spacings
+MORE = 0.5  # knots that other positions may add, as a share of those for the sets
+
+Positions = tuple[np.ndarray, np.ndarray]  # latitudes and longitudes
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,3 +153,109 @@ def _locate(
                     )
                     break
     return found, weights
+
+
+@dataclass(frozen=True)
+class _Grounds:
+    tree: "scipy.spatial.KDTree"
+    middle: float  # a meridian through them
+    south: float
+    north: float
+    half_width: float  # in longitude, on either side of the middle
+    extent: float
+
+    @classmethod
+    def of(cls, lat: np.ndarray, lon: np.ndarray) -> "_Grounds":
+        """Of the distinct positions, after a rounding that is small beside any spacing."""
+        lat, lon = np.round(lat, 6), np.round(lon % 360, 6)
+        extent = max(float(np.linalg.norm(np.ptp(on_sphere(lat, lon), axis=0))), LEAST_EXTENT)
+        step = 2.0 ** np.floor(np.log2(np.degrees(extent * FINEST / 2)))
+        distinct = step * np.unique(np.round(lat / step) + 1j * np.round(lon / step))
+        lat, lon = np.clip(distinct.real, -90, 90), distinct.imag
+        points = on_sphere(lat, lon)
+        middle = round(float(lat_and_lon(points.mean(axis=0)[None])[1][0]))
+        half_width = np.abs((lon - middle + 180) % 360 - 180).max()
+        south, north = radians(lat.min()), radians(lat.max())
+        return cls(scipy.spatial.KDTree(points), radians(middle), south, north, radians(half_width), extent)
+
+    def lattice(self, spacing: float, reach: float, middle: float) -> np.ndarray:
+        """The points within reach, of rows along parallels that are staggered at the meridian `middle`."""
+        height = spacing * sqrt(3) / 2
+        low, high = max(self.south - reach, -pi / 2), min(self.north + reach, pi / 2)
+        rows = np.arange(np.ceil(low / height), np.floor(high / height) + 1)
+        round_globe = np.maximum(np.round(2 * pi * np.cos(rows * height) / spacing), 1)
+        steps = 2 * pi / round_globe
+        half_width = self.half_width + reach / np.cos(max(-low, high))
+        counts = np.minimum(np.ceil(2 * half_width / steps) + 3, round_globe).astype(int)
+        first = np.round((self.middle - middle) / steps) - counts // 2 + rows % 2 / 2
+        row = np.repeat(np.arange(len(rows)), counts)
+        column = first[row] + np.arange(len(row)) - np.repeat(np.cumsum(counts) - counts, counts)
+        points = on_sphere(np.degrees(rows[row] * height), np.degrees(middle + column * steps[row]))
+        return points[np.isfinite(self.tree.query(points, distance_upper_bound=reach)[0])]
+
+
+def make_mesh(sets: Positions, knots: int | None = None, others: Positions | None = None) -> Mesh:
+    """With up to `knots` for the sets and their margin, and more if the `others` lie beyond that. NaN is skipped."""
+    (lat, lon), knots = _known(sets), knots or USUAL_KNOTS
+    stray, ring = strays(lat, lon), int(knots >= FEW_KNOTS)
+    grounds = _Grounds.of(lat[~stray], lon[~stray])
+    coarse, apart = min(grounds.extent * COARSEST, WIDEST), np.median(grounds.tree.query(grounds.tree.data, [2])[0])
+    fine = float(np.clip(apart / 2, grounds.extent * FINEST, coarse))  # no finer than the positions can inform
+    for _ in range(12):
+        middle = sqrt(fine * coarse)
+        fine, coarse = (middle, coarse) if len(_knots(grounds, middle, ring)) > knots else (fine, middle)
+    spacings, points = list(_spacings(grounds, coarse, ring)), _knots(grounds, coarse, ring)
+    lat, lon = np.hstack([(lat[stray], lon[stray]), _known(others) if others else np.empty((2, 0))])
+    if (far := np.isinf(grounds.tree.query(on_sphere(lat, lon), distance_upper_bound=coarse)[0])).any():
+        beyond, most = _Grounds.of(lat[far], lon[far]), len(points) + MORE * knots
+        for ring in count(max(1, ceil(log2(beyond.extent * FINEST / coarse)))):
+            spacings, points = list(_spacings(grounds, coarse, ring)), _knots(grounds, coarse, ring, beyond)
+            if len(points) <= most or spacings[ring] == WIDEST:
+                break
+    return _triangulated(points, RING * spacings[-1], east_of_greenwich=bool(np.nanmax(sets[1]) > 180))
+
+
+def _known(positions: Positions) -> Positions:
+    lat, lon = positions
+    known = np.isfinite(lat + lon)
+    return lat[known], lon[known]
+
+
+def strays(lat: np.ndarray, lon: np.ndarray, most: float = 0.005) -> np.ndarray:
+    """Mask of the positions, at `most` this share, that lie far from the rest, as one with a wrong sign does."""
+    points = on_sphere(lat, lon)
+    distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    return distances > 3 * np.quantile(distances, 1 - most, method="higher") + LEAST_EXTENT
+
+
+def _spacings(grounds: _Grounds, finest: float, ring: int) -> Iterator[float]:
+    """That of the sets' own lattice, then those of the rings, of which at least one lies beyond `ring`."""
+    spacing, reach, rings = finest, finest, 0
+    yield spacing
+    while rings <= ring or reach < MARGIN * grounds.extent:
+        spacing, rings = min(2 * spacing, WIDEST), rings + 1
+        reach += RING * spacing
+        yield spacing
+
+
+def _knots(grounds: _Grounds, finest: float, ring: int, others: _Grounds | None = None) -> np.ndarray:
+    """The `others` get the spacing of this ring, unless they lie in a finer one."""
+    found, reach, their_reach = np.empty((0, 3)), 0.0, 0.0
+    for number, spacing in enumerate(_spacings(grounds, finest, ring)):
+        reach += spacing * (RING if number else 1)
+        their_reach += spacing * (RING if number > ring else number == ring)
+        for source, within in [(grounds, reach), (others, their_reach)]:
+            if source and within:
+                points = source.lattice(spacing, within, grounds.middle)
+                taken = scipy.spatial.KDTree(found).query(points, distance_upper_bound=0.6 * spacing)[0]
+                found = np.vstack([found, points[np.isinf(taken)]])
+    return found
+
+
+def _triangulated(points: np.ndarray, widest: float, east_of_greenwich: bool) -> Mesh:
+    """Delaunay's triangles are the faces of the convex hull. Those of a radius above `widest` span no grounds."""
+    lat, lon = lat_and_lon(points)
+    lat, lon = np.round(lat, 6), np.round(lon % 360 if east_of_greenwich else lon, 6)
+    hull = scipy.spatial.ConvexHull(on_sphere(lat, lon))
+    triangles = np.unique(np.sort(hull.simplices[-hull.equations[:, 3] > np.cos(widest)], axis=1), axis=0)
+    return Mesh.of_corners(lat[triangles.ravel()], lon[triangles.ravel()])

@@ -1,20 +1,56 @@
-"""Which coefficients of a part the sets can tell apart."""
+"""Which coefficients of a part the sets can estimate: separation, aliasing, and confounding with the year."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count, groupby
 
 import numpy as np
 
+from catchrate.errors import FitError
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.formula import INTERCEPT, Formula, Term
 from catchrate.stats.design.matrix import Design
-from catchrate.stats.design.separation import Separation, find_separation
+from catchrate.stats.design.sample import Sample, value_within
 from catchrate.stats.families import Likelihood, Part
-from catchrate.stats.fitting.arrow import Arrow
+from catchrate.stats.terms.formula import INTERCEPT, YEAR, Formula, Term
 
 LARGE_FACTOR = 100  # levels, from which a factor's block is kept diagonal
 LARGE_INTERACTION = 1_500
+
+NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Signs add up over a set's columns. One found earlier is far larger, so no catch wins over no zeros."""
+
+    columns: np.ndarray  # 0, or the sign of the infinity times its precedence
+    patterns: np.ndarray  # -1, 0 or 1
+
+
+def find_separation(design: Design, part: Part, terms: Sequence[Term], settled: np.ndarray) -> Separation:
+    """`settled` marks the patterns whose catch another part already holds at 0."""
+    factors = [term for term in terms if design.coding.blocks[term].is_categorical and not term.latent]
+    masks = [design.coding.mask(same) for _, same in groupby(factors, key=lambda term: len(term.variables))]
+    columns, patterns = np.zeros(design.coding.size + 1), np.zeros(len(design.pattern_columns))
+    open_patterns = design.pattern_sets > 0
+    # Taking out the levels with no zeros can leave others with no catch, and so on.
+    for turn in count():
+        sign = part.no_catch * (-1) ** turn
+        against = design.positive if sign == part.no_catch else ~design.positive
+        found_any = False
+        for mask in masks:  # main effects first, so that the cells of a separated level are not named too
+            found = mask & (design.column_totals(open_patterns * 1.0) > 0)
+            found &= design.column_totals((open_patterns & against) * 1.0) == 0
+            if found.any():
+                columns[found], found_any = sign * 1e-3**turn, True
+                patterns[open_patterns & found[design.pattern_columns].any(axis=1)] = sign
+                open_patterns = open_patterns & (patterns == 0)
+        open_patterns = open_patterns & ~settled
+        if not part.odds or (turn and not found_any):
+            break
+    return Separation(columns, patterns)
 
 
 @dataclass(frozen=True)
@@ -145,3 +181,39 @@ def _reference_columns(coding: Coding, terms: Sequence[Term], present: np.ndarra
         if (here := present[block.columns]).any():
             reference[block.columns] = (codes == codes[:, here].min(axis=1, keepdims=True)).any(axis=0)
     return reference
+
+
+class Confounded(FitError):
+    """The sets cannot tell a term from `year`."""
+
+
+def refuse_confounding(structure: Structure, sample: Sample) -> None:
+    if YEAR not in structure.terms or not len(structure.span.aliased):
+        return
+    # A period that stands in an interaction moves with the year, so its main effect may share the year's.
+    periods = {
+        column
+        for term in structure.terms
+        if term.is_interaction
+        for column in term.columns
+        if column != "year" and value_within(sample.columns[column], sample.year) is not None
+    }
+    main = [term for term in structure.terms[1:] if len(term.columns) == 1 and term.columns[0] not in periods]
+    span = span_of(structure.design, [INTERCEPT, *main], structure.active)
+    blocks = structure.design.coding.blocks
+
+    def varies(term_columns: slice, categorical: bool) -> np.ndarray:
+        """For each null vector, whether it changes the term's effect on some sets more than on others."""
+        rows = span.null[term_columns][~span.empty[term_columns]]
+        return (np.ptp(rows, axis=0) if categorical and len(rows) else np.abs(rows).sum(axis=0)) > NOISE
+
+    with_year = varies(blocks[YEAR].columns, True)
+    others = [term for term in main if term != YEAR and not term.latent]
+    if culprits := [str(t) for t in others if (varies(blocks[t].columns, blocks[t].is_categorical) & with_year).any()]:
+        names = " and ".join(culprits)
+        among = " among the sets with a catch" if not structure.patterns[~structure.design.positive].all() else ""
+        raise Confounded(
+            f"{names} is confounded with year in the {structure.part.name} part: no change in it can be told from a "
+            f"change of year{among}, so the index would mean nothing. Remove {names} from the formula, or merge its "
+            "levels so that they overlap in time."
+        )

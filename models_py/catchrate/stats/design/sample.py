@@ -1,4 +1,4 @@
-"""The sets that a model is fitted to, as plain arrays."""
+"""The sets that a model is fitted to, as plain arrays, and their positions on the globe."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +13,8 @@ if TYPE_CHECKING:  # it needs numba, which the report does not
 
 UNSEEN = -1  # the code of an empty value, or of a level that the fitted sets do not have
 RECORDED_AS = dict.fromkeys(["lat", "lon", "area"], "position") | dict.fromkeys(["date", "month", "quarter"], "season")
+
+RADIUS_KM = 6371.0
 
 
 @dataclass(frozen=True)
@@ -195,3 +197,15 @@ def value_within(column: Column, groups: Category) -> Column | None:
     member = np.zeros(len(groups.levels), np.intp)
     member[groups.codes] = np.arange(len(groups))
     return column[member] if np.array_equal(values[member][groups.codes], values) else None
+
+
+def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """[position, axis]: unit vectors."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def lat_and_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of the directions of these vectors, with longitudes from -180 to 180."""
+    x, y, z = vectors.T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

@@ -1,17 +1,5 @@
-"""Positions as unit vectors, which know no date line."""
+"""MOVED to catchrate.stats.design.sample"""
 
-import numpy as np
-
-RADIUS_KM = 6371.0
-
-
-def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """[position, axis]: unit vectors."""
-    lat, lon = np.radians(lat), np.radians(lon)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def lat_and_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the directions of these vectors, with longitudes from -180 to 180."""
-    x, y, z = vectors.T
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+from catchrate.stats.design.sample import RADIUS_KM as RADIUS_KM
+from catchrate.stats.design.sample import lat_and_lon as lat_and_lon
+from catchrate.stats.design.sample import on_sphere as on_sphere

@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import cfunc, from_dtype, types
 from numba.extending import intrinsic, register_jitable
 
-from catchrate.stats.fitting.kernels import OPTIONS, helper, kernel
+from catchrate.stats.kernels import OPTIONS, helper, kernel
 
 SETS = 160
 CACHE_LINE = 64  # bytes

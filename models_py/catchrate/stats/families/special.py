@@ -13,7 +13,7 @@ from numba.extending import overload, register_jitable
 from numpy.polynomial import Chebyshev, Polynomial
 
 from catchrate.stats.families.blocks import Block
-from catchrate.stats.fitting.kernels import OPTIONS, helper
+from catchrate.stats.kernels import OPTIONS, helper
 
 INLINED: Any = OPTIONS | {"fastmath": {"contract", "nsz"}, "forceinline": True}  # not reordered: see `exp`
 inlined = register_jitable(**INLINED)

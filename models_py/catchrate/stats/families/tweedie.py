@@ -14,7 +14,7 @@ from scipy.special import gammainc, gammaln, xlogy
 
 from catchrate.stats.families import COUNT, DispersionParameter, Dispersions, Etas, Likelihood, poisson, special
 from catchrate.stats.families.blocks import Block
-from catchrate.stats.fitting.kernels import helper
+from catchrate.stats.kernels import helper
 
 POWERS = (1.01, 1.99)  # on whole numbers the likelihood can grow without end as the power nears 1
 NEGLIGIBLE = 34.0  # a term is left out when its log is this far below the largest

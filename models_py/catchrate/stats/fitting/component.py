@@ -8,18 +8,17 @@ import numpy as np
 from scipy.special import expit
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import Formula
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure, structures_of
 from catchrate.stats.families import Likelihood
-from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.newton import SAME_MAXIMUM, Maximum, maximize
 from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.fitting.starts import InflatedStarts, cold_starts
-from catchrate.stats.latent.integral import Copies
-from catchrate.stats.latent.laplace import Laplace
+from catchrate.stats.latent.laplace import Copies, Laplace
 from catchrate.stats.latent.maximize import Spike, maximize_laplace
 from catchrate.stats.latent.posterior import Posterior
+from catchrate.stats.terms.formula import Formula
 
 NO_INFLATION = 1e-3  # extra zeros expected, among all the sets
 TIED = 1e-6  # in log-likelihood

@@ -1,13 +1,23 @@
-"""The compiled loop of Newton's method with Levenberg-Marquardt damping."""
+"""The compiled loop of Newton's method with Levenberg-Marquardt damping, and the solution of its linear systems."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import get_cython_function_address
 
-from catchrate.stats.fitting import sums
-from catchrate.stats.fitting.damped import Lapack, solve_damped
-from catchrate.stats.fitting.kernels import helper, kernel
-from catchrate.stats.fitting.sums import RESERVED
+from catchrate.stats.families.blocks import call
+from catchrate.stats.fitting.derivatives import (
+    RESERVED,
+    Functions,
+    KernelSets,
+    SumLayout,
+    add_normalizer,
+    add_quadratic,
+    add_up,
+    change_in_etas,
+    unpack,
+)
+from catchrate.stats.kernels import helper, kernel
 
 LEAST_DAMPING = 1e-18  # so small, since where π becomes a step in some covariate the coefficients must pass 1e4
 SLIGHT_DAMPING = 1e-7
@@ -18,6 +28,17 @@ ARRIVED = 0.003  # and that below which it will rise no further than it promises
 NO_INFLATION = -30.0  # a logit of π that is too low to matter
 
 CONVERGED, FAILED, GIVEN_UP, PAUSED = range(4)
+
+# A kernel that held these addresses could not be cached, so it is given them as an argument.
+ROUTINES = (
+    get_cython_function_address("scipy.linalg.cython_blas", "dsyrk"),
+    get_cython_function_address("scipy.linalg.cython_lapack", "dpotrf"),
+    get_cython_function_address("scipy.linalg.cython_lapack", "dpotrs"),
+)
+FLAGS = np.frombuffer(b"LLLLNNNN", np.int32).tolist()  # the lower triangle, and no transpose
+SIGNS = np.array([-1.0, 1.0])
+
+Lapack = tuple[tuple[int, int, int], np.ndarray]
 
 
 class Control(NamedTuple):
@@ -33,9 +54,9 @@ class Control(NamedTuple):
 
 @kernel
 def iterate(
-    functions: sums.Functions,
-    layout: sums.SumLayout,
-    sets: sums.KernelSets,
+    functions: Functions,
+    layout: SumLayout,
+    sets: KernelSets,
     control: Control,
     etas: np.ndarray,
     dispersions: np.ndarray,
@@ -59,17 +80,17 @@ def iterate(
         for k, place in enumerate(places):
             moved = dispersions[0, k] + length * step[place + RESERVED]
             trial[k] = min(max(moved, control.bounds[0, k]), control.bounds[1, k])
-        sums.add_up(functions, layout, sets, etas, change, length, trial, totals)
+        add_up(functions, layout, sets, etas, change, length, trial, totals)
         if len(control.remainder):
-            sums.add_quadratic(control.remainder, moves[0], step, length, totals)
+            add_quadratic(control.remainder, moves[0], step, length, totals)
         rounding = 1e-13 * (1 + abs(totals[0, 0]))  # with large counts, the normalizer cancels most of this total
-        sums.add_normalizer(functions, sets.catches, trial, totals)
+        add_normalizer(functions, sets.catches, trial, totals)
         if np.isfinite(totals[0, 0]) and totals[0, 0] >= loglik - rounding:
             # A Newton step gains half of the decrement near a finite maximum, and 1 − 1/e of it near an infinite one.
             receding = length == 1 and tried < ARRIVED and totals[0, 0] - loglik > 0.6 * tried
             loglik, tried = totals[0, 0], -1.0
             _advance(etas, change, step, length, trial, moves, dispersions, before_early)
-            sums.unpack(totals, gradient, dense, diagonal)
+            unpack(totals, gradient, dense, diagonal)
             _hold_at_bounds(places, trial, control.bounds, gradient, dense)
             damping, steps = max(damping / (30 if damping > 1e-5 else 1e4), LEAST_DAMPING), steps + 1
         elif length > 1:
@@ -97,7 +118,7 @@ def iterate(
                         decrement = solve_damped(lapack, matrices, SLIGHT_DAMPING, gradient, work, spare)
                     if 0 <= decrement < control.tolerance:
                         return loglik, damping, CONVERGED
-                sums.change_in_etas(layout, sets, step, change)
+                change_in_etas(layout, sets, step, change)
                 stretch = LONGEST_STEP if receding and damping < 1e-13 and decrement < ARRIVED else 1.0
                 length = _allowed_length(places, control, etas, change, dispersions[0], step, stretch)
             if not length:
@@ -184,3 +205,55 @@ def _inflated_rows(logits: np.ndarray) -> int:
     for row in range(len(logits)):
         count += logits[row] > NO_INFLATION
     return count
+
+
+def lapack_for(width: int, size: int) -> Lapack:
+    """The routines, and their sizes, status and options: Fortran takes every argument by its address."""
+    return ROUTINES, np.array([width, size - width, 1, 0, *FLAGS], np.int32)
+
+
+@helper
+def solve_damped(
+    lapack: Lapack,
+    matrices: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    damping: float,
+    gradient: np.ndarray,
+    work: np.ndarray,
+    step: np.ndarray,
+) -> float:
+    """Solves (information + damping × metric) step = gradient. Returns step · gradient, or −1 if that is indefinite."""
+    (update, factor, solve), arguments = lapack
+    dense, diagonal, metric, metric_diagonal = matrices
+    size, width = dense.shape
+    for i in range(size):
+        step[i], scale = gradient[i], 1.0
+        if i >= width:
+            pivot = diagonal[i - width] + damping * metric_diagonal[i - width]
+            if not pivot > 0:
+                return -1.0
+            scale = 1 / np.sqrt(pivot)
+        for j in range(width):
+            work[i, j] = (dense[i, j] + damping * metric[i, j]) * scale
+        if i >= width:
+            for j in range(width):
+                step[j] -= work[i, j] * scale * gradient[i]
+
+    n, rest, one = arguments.ctypes.data, arguments[1:].ctypes.data, arguments[2:].ctypes.data
+    status, lower, plain, top = arguments[3:], arguments[4:].ctypes.data, arguments[5:].ctypes.data, work.ctypes.data
+    if size > width:
+        minus, plus = SIGNS.ctypes.data, SIGNS[1:].ctypes.data
+        call(update, (lower, plain, n, rest, minus, work[width:].ctypes.data, n, plus, top, n))
+    call(factor, (lower, n, top, n, status.ctypes.data))
+    if status[0]:
+        return -1.0
+    call(solve, (lower, n, one, top, n, step.ctypes.data, n, status.ctypes.data))
+
+    decrement = 0.0
+    for i in range(size):
+        if i >= width:
+            pivot, total = diagonal[i - width] + damping * metric_diagonal[i - width], 0.0
+            for j in range(width):
+                total += work[i, j] * step[j]
+            step[i] = gradient[i] / pivot - total / np.sqrt(pivot)
+        decrement += step[i] * gradient[i]
+    return decrement if np.isfinite(decrement) else -1.0

@@ -1,145 +1,16 @@
-"""The compiled loops. Rows are sorted by covariate pattern, and pattern r is starts[r]:starts[r + 1].
+"""MOVED to catchrate.stats.kernels"""
 
-A kernel that is given the patterns `first` to `last` takes per-row arrays that begin at the first of those rows.
-"""
-
-from typing import Any
-
-import numpy as np
-from numba import njit
-from numba.extending import register_jitable
-
-OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
-kernel = njit(cache=True, **OPTIONS | {"no_cfunc_wrapper": True})
-# For a kernel that makes no array. Counting references to its slices can cost more than its arithmetic.
-in_place_kernel = njit(cache=True, **OPTIONS | {"no_cfunc_wrapper": True, "_nrt": False})
-# A helper is called only by kernels, and makes no array. That halves the time to compile it.
-helper = register_jitable(_nrt=False, **OPTIONS)
-
-MAX_ETA = 300.0  # where predictions hold a linear predictor, so that the square of its exponential is finite
-
-
-@kernel
-def tabulate(pattern_columns: np.ndarray, features: np.ndarray, width: int, coefficients: np.ndarray) -> np.ndarray:
-    """[pattern, feature]: each pattern's intercept and slopes."""
-    table = np.zeros((len(pattern_columns), width))
-    for pattern in range(len(pattern_columns)):
-        for entry in range(len(features)):
-            table[pattern, features[entry]] += coefficients[pattern_columns[pattern, entry]]
-    return table
-
-
-@kernel
-def gather(pattern_columns: np.ndarray, features: np.ndarray, table: np.ndarray, size: int) -> np.ndarray:
-    """The transpose of `tabulate`."""
-    totals = np.zeros(size)
-    for pattern in range(len(pattern_columns)):
-        for entry in range(len(features)):
-            totals[pattern_columns[pattern, entry]] += table[pattern, features[entry]]
-    return totals
-
-
-@kernel
-def expand(starts: np.ndarray, x: np.ndarray, table: np.ndarray, first: int, last: int) -> np.ndarray:
-    """Each row's linear predictor."""
-    origin = starts[first]
-    out = np.empty(starts[last] - origin, x.dtype)
-    for pattern in range(first, last):
-        here = out[starts[pattern] - origin : starts[pattern + 1] - origin]
-        here[:] = table[pattern, 0]
-        for feature in range(len(x)):
-            slope, values = x.dtype.type(table[pattern, feature + 1]), x[feature, starts[pattern] : starts[pattern + 1]]
-            for row in range(len(here)):
-                here[row] += slope * values[row]
-    return out
-
-
-@kernel
-def reduce(starts: np.ndarray, x: np.ndarray, values: np.ndarray, first: int, last: int, table: np.ndarray) -> None:
-    """The transpose of `expand`, into `table`."""
-    origin = starts[first]
-    for pattern in range(first, last):
-        here = values[starts[pattern] - origin : starts[pattern + 1] - origin]
-        total = x.dtype.type(0)
-        for row in range(len(here)):
-            total += here[row]
-        table[pattern, 0] = total
-        for feature in range(len(x)):
-            total, other = x.dtype.type(0), x[feature, starts[pattern] : starts[pattern + 1]]
-            for row in range(len(here)):
-                total += here[row] * other[row]
-            table[pattern, feature + 1] = total
-
-
-@kernel
-def moments(starts: np.ndarray, x: np.ndarray, weights: np.ndarray, first: int, last: int) -> np.ndarray:
-    """[pattern, feature, feature]: the weighted cross-products within each pattern."""
-    origin, width = starts[first], len(x) + 1
-    out = np.empty((last - first, width, width))
-    for pattern in range(first, last):
-        here, sums = weights[starts[pattern] - origin : starts[pattern + 1] - origin], out[pattern - first]
-        sums[0, 0] = here.sum()
-        for one in range(1, width):
-            a, total = x[one - 1, starts[pattern] : starts[pattern + 1]], 0.0
-            for row in range(len(here)):
-                total += here[row] * a[row]
-            sums[0, one] = sums[one, 0] = total
-            for other in range(1, one + 1):
-                b, total = x[other - 1, starts[pattern] : starts[pattern + 1]], 0.0
-                for row in range(len(here)):
-                    total += here[row] * a[row] * b[row]
-                sums[one, other] = sums[other, one] = total
-    return out
-
-
-@kernel
-def scatter(
-    pattern_columns: np.ndarray,
-    features: np.ndarray,
-    sums: np.ndarray,
-    left: np.ndarray,
-    right: np.ndarray,
-    dense: np.ndarray,
-    diagonal: np.ndarray,
-) -> None:
-    """Add X'WX to an arrow matrix. `left` and `right` give each column's place in it, or -1."""
-    width = dense.shape[1]
-    for pattern in range(len(pattern_columns)):
-        for one in range(len(features)):
-            i = left[pattern_columns[pattern, one]]
-            if i < 0:
-                continue
-            for other in range(len(features)):
-                j = right[pattern_columns[pattern, other]]
-                if 0 <= j < width:
-                    dense[i, j] += sums[pattern, features[one], features[other]]
-                elif i == j:
-                    diagonal[i - width] += sums[pattern, features[one], features[other]]
-
-
-@kernel
-def drawn(starts: np.ndarray, bootstrap_weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that were drawn at all, and where the patterns start among them."""
-    rows, new_starts, count = np.empty(len(bootstrap_weights) + 1, np.uint32), np.zeros_like(starts), 0
-    for pattern in range(len(starts) - 1):
-        for row in range(starts[pattern], starts[pattern + 1]):
-            rows[count] = row
-            count += bootstrap_weights[row] > 0
-        new_starts[pattern + 1] = count
-    return rows[:count], new_starts
-
-
-@kernel
-def take(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """values[:, rows], without NumPy's checks."""
-    out = np.empty((len(values), len(rows)), values.dtype)
-    for line in range(len(values)):
-        source, target = values[line], out[line]
-        for row in range(len(rows)):
-            target[row] = source[rows[row]]
-    return out
-
-
-def start_numba() -> None:
-    """The first call of any kernel takes some tenths of a second."""
-    take(np.zeros((1, 1)), np.zeros(1, np.uint32))
+from catchrate.stats.kernels import MAX_ETA as MAX_ETA
+from catchrate.stats.kernels import OPTIONS as OPTIONS
+from catchrate.stats.kernels import drawn as drawn
+from catchrate.stats.kernels import expand as expand
+from catchrate.stats.kernels import gather as gather
+from catchrate.stats.kernels import helper as helper
+from catchrate.stats.kernels import in_place_kernel as in_place_kernel
+from catchrate.stats.kernels import kernel as kernel
+from catchrate.stats.kernels import moments as moments
+from catchrate.stats.kernels import reduce as reduce
+from catchrate.stats.kernels import scatter as scatter
+from catchrate.stats.kernels import start_numba as start_numba
+from catchrate.stats.kernels import tabulate as tabulate
+from catchrate.stats.kernels import take as take

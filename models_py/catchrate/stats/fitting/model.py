@@ -9,14 +9,13 @@ import numpy as np
 from catchrate.errors import FitError
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.confounding import refuse_confounding
-from catchrate.stats.design.formula import Field, Formula, RandomIntercept, Term
 from catchrate.stats.design.matrix import Design
-from catchrate.stats.design.rank import Structure
+from catchrate.stats.design.rank import Structure, refuse_confounding
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.families import Likelihood, Part, likelihood
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
 from catchrate.stats.fitting.objective import Parameters
+from catchrate.stats.terms.formula import Field, Formula, RandomIntercept, Term
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from catchrate.stats.fitting import sums
-from catchrate.stats.fitting.arrow import Arrow
-from catchrate.stats.fitting.damped import lapack_for
-from catchrate.stats.fitting.iteration import CONVERGED, GIVEN_UP, Control, iterate
+from catchrate.stats.arrow import Arrow
+from catchrate.stats.fitting.derivatives import add_up, functions_of
+from catchrate.stats.fitting.iteration import CONVERGED, GIVEN_UP, NO_INFLATION, PAUSED, Control, iterate, lapack_for
 from catchrate.stats.fitting.objective import Objective, Parameters
 
 TOLERANCE = 1e-8  # on the Newton decrement, which is twice the log-likelihood that is left to gain
 SAME_MAXIMUM = 1e-3  # in log-likelihood
 MAX_ITERATIONS = 1_000
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
+
+LARGEST_SHARE = 0.5  # of the rows, in a working set that is worth making
+ROUND = 30  # iterations
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Iterated:
 def iterated(objective: Objective, start: Parameters, control: Control) -> Iterated:
     information, moves = Arrow.zeros(objective.width, objective.size), np.zeros((2, objective.size))
     etas, dispersions = objective.unbounded_etas(start), np.array([start.dispersions] * 2, float)
-    likelihood, metric = (sums.functions_of(objective.likelihood), objective.layout, objective.sets), objective.metric
+    likelihood, metric = (functions_of(objective.likelihood), objective.layout, objective.sets), objective.metric
     matrices = information.dense, information.diagonal, metric.dense, metric.diagonal
     end = iterate(*likelihood, control, etas, dispersions, moves, matrices, lapack_for(objective.width, objective.size))
     return Iterated(objective, start, moves, dispersions, information, *end)
@@ -83,3 +85,28 @@ def highest_maximum(
     converged = best.outcome == CONVERGED
     information = best.information.plus(best.damping * converged, objective.metric)
     return Maximum(best.point(), best.loglik, information, converged, best.point(1))
+
+
+def by_working_set(objective: Objective, start: Parameters, control: Control) -> Iterated:
+    """For a zero-inflated likelihood."""
+    room = int(LARGEST_SHARE * len(objective.design.order)) - int(np.count_nonzero(objective.design.catch))
+    for _ in range(control.iterations // ROUND):
+        end = iterated(objective, start, control._replace(pause_below=max(room, 0)))
+        if end.outcome != PAUSED:
+            return end
+        working, remainder = _split(objective, point := end.point())
+        end = iterated(working, point, control._replace(iterations=ROUND, damping=end.damping, remainder=remainder))
+        start, control = end.point(), control._replace(damping=min(end.damping, 1.0))
+    return iterated(objective, start, control)
+
+
+def _split(objective: Objective, point: Parameters) -> tuple[Objective, np.ndarray]:
+    """The objective of the working set, and the sums of the count likelihood over the other sets."""
+    design, etas, counts = objective.design, objective.unbounded_etas(point), objective.likelihood.uninflated
+    assert counts
+    far = (etas[1] < NO_INFLATION) & (design.catch == 0)
+    sets, remainder = objective.sets._replace(weights=design.weights * far), objective.empty_sums()
+    add_up(functions_of(counts), objective.layout, sets, etas, etas, 0.0, point.dispersions, remainder)
+    working = objective.for_draw(design.drawn((design.weights * ~far).astype(np.uint8)))
+    working.metric = objective.metric  # so that steps are damped as they would be on all the sets
+    return working, remainder

@@ -8,11 +8,22 @@ from math import log
 
 import numpy as np
 
+from catchrate.stats import kernels
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.matrix import Design, Piece
 from catchrate.stats.design.rank import Structure, large_factor
 from catchrate.stats.families import Derivatives, Likelihood
-from catchrate.stats.fitting import kernels, sums
-from catchrate.stats.fitting.arrow import Arrow
+from catchrate.stats.fitting.derivatives import (
+    RESERVED,
+    Catches,
+    KernelSets,
+    SumLayout,
+    add_normalizer,
+    add_up,
+    functions_of,
+    layout_of,
+    unpack,
+)
 
 INFINITE_ETA = 1e12
 
@@ -114,12 +125,12 @@ class Objective:
                 yield piece, self.likelihood.derivatives(catch[piece.rows], etas[:, piece.rows], point.dispersions)
 
     @cached_property
-    def layout(self) -> sums.SumLayout:
+    def layout(self) -> SumLayout:
         places = [each[self.design.pattern_columns] for each in self.places]
-        return sums.layout_of(places, self.design.features, self.dispersion_places, self.width)
+        return layout_of(places, self.design.features, self.dispersion_places, self.width)
 
     @cached_property
-    def sets(self) -> sums.KernelSets:
+    def sets(self) -> KernelSets:
         design, likelihood = self.design, self.likelihood
         first = 0 if likelihood.zeros else int(design.starts[design.zero_patterns])
         catches, frequencies = np.empty(0), np.empty(0)
@@ -127,20 +138,20 @@ class Objective:
             catches, places = likelihood.distinct(design.catch)
             frequencies = np.bincount(places, design.weights)[1:].astype(float)
         starts, distinct = design.starts.astype(np.uint32), likelihood.response(catches)
-        normalized = sums.Catches(distinct, frequencies, self.dispersion_places)
-        return sums.KernelSets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
+        normalized = Catches(distinct, frequencies, self.dispersion_places)
+        return KernelSets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
 
     def empty_sums(self) -> np.ndarray:
-        """A matrix for `sums.add_up` to fill."""
-        return np.empty((self.size + sums.RESERVED, self.width + sums.RESERVED + 1))
+        """A matrix for `add_up` to fill."""
+        return np.empty((self.size + RESERVED, self.width + RESERVED + 1))
 
     def evaluate(self, point: Parameters) -> Evaluation:
         gradient, information = np.empty(self.size), Arrow.zeros(self.width, self.size)
-        etas, functions = self.unbounded_etas(point), sums.functions_of(self.likelihood)
+        etas, functions = self.unbounded_etas(point), functions_of(self.likelihood)
         totals = self.empty_sums()
-        sums.add_up(functions, self.layout, self.sets, etas, etas, 0.0, point.dispersions, totals)
-        sums.add_normalizer(functions, self.sets.catches, point.dispersions, totals)
-        sums.unpack(totals, gradient, information.dense, information.diagonal)
+        add_up(functions, self.layout, self.sets, etas, etas, 0.0, point.dispersions, totals)
+        add_normalizer(functions, self.sets.catches, point.dispersions, totals)
+        unpack(totals, gradient, information.dense, information.diagonal)
         return Evaluation(float(totals[0, 0]), gradient, information)
 
     @cached_property

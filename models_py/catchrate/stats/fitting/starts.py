@@ -8,7 +8,7 @@ from math import log
 
 import numpy as np
 
-from catchrate.stats.design.separation import Separation
+from catchrate.stats.design.rank import Separation
 from catchrate.stats.families import PRESENCE, presence
 from catchrate.stats.fitting.newton import maximize
 from catchrate.stats.fitting.objective import Objective, Parameters

@@ -5,12 +5,12 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.component import Component, objective_for
 from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.stats.fitting.newton import Maximum
+from catchrate.stats.terms.formula import parse_formula
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 
 from catchrate.stats.design.coding import Coding, FieldBlock
-from catchrate.stats.design.formula import Field, Term
 from catchrate.stats.latent.term import CorrelationParameter, LatentTerm, UnitPrecision
+from catchrate.stats.terms.formula import Field, Term
 
 USUAL_RANGE = 0.2  # of the mesh's extent: where a search starts, and the unit of the range
 SHORTEST_RANGE = 0.1  # of the knots' spacing, at which they are all but independent

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from catchrate.stats.design.matrix import Design
-from catchrate.stats.fitting.kernels import kernel
 from catchrate.stats.fitting.objective import Objective
+from catchrate.stats.kernels import kernel
 from catchrate.stats.latent.prior import Prior
 
 ABSENT = -1

@@ -4,14 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from catchrate.stats.design.formula import Term
-from catchrate.stats.fitting.arrow import Arrow
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.fitting.objective import Parameters
-from catchrate.stats.latent.information import Linearization, linearize
-from catchrate.stats.latent.integral import Integral, determinants
-from catchrate.stats.latent.laplace import Laplace
+from catchrate.stats.latent.laplace import Integral, Laplace, Linearization, determinants, linearize
 from catchrate.stats.latent.matrix import SparseMatrix
 from catchrate.stats.latent.prior import KNEE, LEAST
+from catchrate.stats.terms.formula import Term
 
 
 class Posterior:

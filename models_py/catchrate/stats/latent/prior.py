@@ -12,13 +12,13 @@ from math import log1p
 import numpy as np
 from scipy import sparse
 
-from catchrate.stats.design.formula import Field, RandomIntercept, Smooth, Term
 from catchrate.stats.design.rank import Structure
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.fields import FieldTerm
 from catchrate.stats.latent.intercepts import InterceptTerm
 from catchrate.stats.latent.smooths import SmoothTerm
 from catchrate.stats.latent.term import LatentTerm, UnitPrecision
+from catchrate.stats.terms.formula import Field, RandomIntercept, Smooth, Term
 
 KINDS: dict[type[Term], type[LatentTerm]] = {RandomIntercept: InterceptTerm, Smooth: SmoothTerm, Field: FieldTerm}
 KNEE = 0.01

@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 
 from catchrate.errors import FitError
-from catchrate.stats.fitting.kernels import OPTIONS, kernel
+from catchrate.stats.kernels import OPTIONS, kernel
 from catchrate.stats.latent.matrix import ABSENT, SecondDerivatives, SparseMatrix
 from catchrate.stats.latent.prior import Prior
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.formula import Term
+from catchrate.stats.terms.formula import Term
 
 
 @dataclass(frozen=True)

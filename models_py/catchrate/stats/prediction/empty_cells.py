@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.matrix import PredictionMatrix
+from catchrate.stats.terms.formula import Term
 
 NOISE = 1e-6
 

@@ -6,13 +6,11 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from catchrate.stats.design.sample import Sample, numbers_of, positions
-from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.design.sample import RADIUS_KM, Sample, lat_and_lon, numbers_of, on_sphere, positions
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.matrix import from_csr
-from catchrate.stats.prediction.calibration import factors_of
+from catchrate.stats.prediction.grid_index import GridIndex, factors_of
 from catchrate.stats.prediction.grid_rows import grid_of
-from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.uncertainty.wald import bounded_information
 
 STEP = 1e-6

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.formula import RandomIntercept
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, level_name, numbers_of
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
+from catchrate.stats.terms.formula import RandomIntercept
 
 MAX_ROWS = 3_000_000
 

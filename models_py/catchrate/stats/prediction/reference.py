@@ -9,7 +9,7 @@ from catchrate.stats.design.sample import Category, Column, Sample, value_within
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.empty_cells import fallbacks
 from catchrate.stats.prediction.matrix import PredictionMatrix, Rows, Targets
-from catchrate.stats.prediction.sums import WeightedSums
+from catchrate.stats.prediction.weighted_sums import WeightedSums
 
 
 def moving_with(fit: FittedModel, name: str) -> dict[str, Column]:

@@ -5,16 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from catchrate.stats.design.formula import Field
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, numbers_of
 from catchrate.stats.fitting.model import FittedModel, Predictor
-from catchrate.stats.prediction.bias_correction import CorrectedSums
 from catchrate.stats.prediction.empty_cells import Fallbacks, fallbacks, find_empty_cells
-from catchrate.stats.prediction.integration import Integration
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows, Targets
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.reference import moving_with
-from catchrate.stats.prediction.sums import WeightedSums
+from catchrate.stats.prediction.weighted_sums import CorrectedSums, Integration, WeightedSums
+from catchrate.stats.terms.formula import Field
 
 MOST_ROWS = 400_000  # that are bias-corrected at once
 

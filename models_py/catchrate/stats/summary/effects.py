@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from catchrate.stats.design.coding import Block, Coding
-from catchrate.stats.design.formula import Formula, Smooth
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors
+from catchrate.stats.terms.formula import Formula, Smooth
 from catchrate.stats.uncertainty.wald import robust_errors
 
 POINTS = 50

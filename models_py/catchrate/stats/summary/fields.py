@@ -6,10 +6,10 @@ from math import nan, sqrt
 
 import numpy as np
 
-from catchrate.stats.design.formula import Field
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.latent.fields import FieldTerm
 from catchrate.stats.summary.groups import latent_terms_in
+from catchrate.stats.terms.formula import Field
 
 WIDE = 3.5  # a standard deviation on the log or logit scale
 NEARLY_ONE = 0.98

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from catchrate.stats.design.formula import RandomIntercept, Term
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.latent.posterior import Posterior
 from catchrate.stats.latent.prior import KNEE
+from catchrate.stats.terms.formula import RandomIntercept, Term
 from catchrate.words import counted
 
 Kind = TypeVar("Kind", bound=Term)

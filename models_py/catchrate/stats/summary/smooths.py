@@ -6,9 +6,9 @@ from math import nan
 
 import numpy as np
 
-from catchrate.stats.design.formula import Smooth
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.groups import latent_terms_in
+from catchrate.stats.terms.formula import Smooth
 
 NEARLY_ALL = 0.9  # of the degrees of freedom that a smooth's knots allow
 

@@ -1,8 +1,8 @@
-"""The gradient of a weighted log-likelihood near a known point, in single precision: the bulk of a quick refit.
+"""The quick refit of a draw: BFGS from the full data's fit, with gradients in single precision.
 
-The sets are stored as a sliced ELLPACK matrix is. Each covariate pattern is cut into short *lanes*, lanes of about the
-same length lie side by side in a *slice*, and a block takes one set from each lane of its slice. So every loop is over
-a whole block, however small the patterns are. `Objective.evaluate` gives the same gradient in double precision.
+For those gradients the sets are stored as a sliced ELLPACK matrix is. Each covariate pattern is cut into short *lanes*,
+lanes of about the same length lie side by side in a *slice*, and a block takes one set from each lane of its slice. So
+every loop is over a whole block, however small the patterns are. `Objective.evaluate` is the twin in double precision.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from catchrate.stats.arrow import Factor
 from catchrate.stats.families.blocks import (
     DISPERSION,
     ETA,
@@ -23,12 +24,72 @@ from catchrate.stats.families.blocks import (
     copy,
     zero_lines,
 )
-from catchrate.stats.fitting import sums
-from catchrate.stats.fitting.kernels import helper, in_place_kernel, take
+from catchrate.stats.fitting.derivatives import RESERVED, add_normalizer, functions_of
 from catchrate.stats.fitting.objective import Objective, Parameters
+from catchrate.stats.kernels import helper, in_place_kernel, take
+
+MAX_STEPS = 30
+
+WELL_SAMPLED = 300  # sets with a catch, in a level
 
 LONGEST_LANE = 64
 LEAST_SLICES = 8  # lanes are shortened to give as many, since padding costs about half a slice
+
+
+def bfgs(
+    gradient: Callable[[np.ndarray], np.ndarray],
+    first_gradient: np.ndarray,
+    solve: Callable[[np.ndarray], np.ndarray],
+    tolerance: float,
+) -> np.ndarray | None:
+    """The move to the maximum, or None if the steps do not shrink as they should.
+
+    `gradient` takes a move, and `solve` multiplies by the inverse information at the start. It stops when the gain
+    that is left, which is twice one in log-likelihood, is expected to be below `tolerance`.
+    """
+    move, slope, last_gain = np.zeros(len(first_gradient)), first_gradient, np.inf
+    history: list[tuple[np.ndarray, np.ndarray, float]] = []
+    for _ in range(MAX_STEPS):
+        step, shares = slope, []
+        for moved, fall, product in reversed(history):
+            shares.append(moved @ step / product)
+            step = step - shares[-1] * fall
+        step = solve(step)
+        for (moved, fall, product), share in zip(history, reversed(shares), strict=True):
+            step += (share - fall @ step / product) * moved
+        gain = step @ slope
+        if not gain < 4 * last_gain:
+            return None
+        move = move + step
+        # Where the gains fall fast, the next is expected to fall as much again.
+        if gain < tolerance / 30 or (history and gain < last_gain / 10 and gain * gain / last_gain < tolerance):
+            return move
+        new_slope, last_gain = gradient(move), gain
+        fall = slope - new_slope
+        if not (product := step @ fall) > 0:
+            return None
+        history.append((step, fall, product))
+        slope = new_slope
+    return None
+
+
+class QuickRefit:
+    def __init__(
+        self, objective: Objective, point: Parameters, information: Factor, tolerance: float, fewest: float
+    ) -> None:
+        """`fewest` is the least number of sets with a catch, or without one, that a level rests on."""
+        self._objective, self._point, self._information = objective, point, information
+        self._gradient = WeightedGradient(objective, point)
+        # The information of a level with few sets changes much from draw to draw, so BFGS misjudges what is left.
+        self._tolerance = max(tolerance * np.clip((fewest / WELL_SAMPLED) ** 2, 1e-3, 1), 1e-9)
+
+    def __call__(self, weights: np.ndarray) -> Parameters | None:
+        """The maximum under these bootstrap weights, or None if Newton's method is needed."""
+        gradient = self._gradient.under(weights)
+        with np.errstate(all="ignore"):
+            first = gradient(np.zeros(self._objective.size))
+            move = bfgs(gradient, first, self._information.solve, self._tolerance)
+        return None if move is None else self._objective.moved(self._point, move)
 
 
 class _Slices(NamedTuple):
@@ -71,17 +132,17 @@ class WeightedGradient:
         if len(catches.responses):
             catches = catches._replace(frequencies=np.bincount(self._catch_numbers, weights.take(self._positives)))
         by_block = take(np.append(weights, np.uint8(0))[None], self._rows).reshape(-1, SETS)  # padding finds the 0
-        functions = sums.functions_of(objective.likelihood)
+        functions = functions_of(objective.likelihood)
         density = addresses(objective.likelihood.functions, np.float32)
-        padded = np.zeros(objective.size + sums.RESERVED, np.float32)
+        padded = np.zeros(objective.size + RESERVED, np.float32)
         room = zero_lines(ROWS + 6 * (1 + self._slices.x.shape[1]), np.float32)
 
         def gradient(move: np.ndarray) -> np.ndarray:
             dispersions = objective.bounded(self._point.dispersions + move[objective.dispersion_places])
-            padded[sums.RESERVED :], totals = move, np.zeros((len(padded), 1))
+            padded[RESERVED:], totals = move, np.zeros((len(padded), 1))
             _add_up(density, self._slices, by_block, move.any(), padded, dispersions, totals, room)
-            sums.add_normalizer(functions, catches, dispersions, totals)
-            return totals[sums.RESERVED :, 0]
+            add_normalizer(functions, catches, dispersions, totals)
+            return totals[RESERVED:, 0]
 
         return gradient
 

@@ -13,10 +13,9 @@ from catchrate.stats.design.sample import Category, Column
 from catchrate.stats.families import Part
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor
 from catchrate.stats.prediction.empty_cells import fallbacks
-from catchrate.stats.prediction.indices import AreaWeights, Index
 from catchrate.stats.prediction.matrix import LARGEST, PredictionMatrix, Rows
 from catchrate.stats.prediction.reference import has_sets, moving_with, tied_to
-from catchrate.stats.prediction.sums import ceiling
+from catchrate.stats.prediction.weighted_sums import ceiling
 
 MAX_CELLS = 5_000_000
 
@@ -117,7 +116,3 @@ def _refuse_separation(fit: FittedModel, own: np.ndarray) -> None:
                 f"{part.name} part is infinite, and lsmeans would average it into every year. "
                 "Merge it with another level, or use index: marginal."
             )
-
-
-def build(fit: FittedModel, area_weights: AreaWeights, by: str | None) -> Index:
-    return LeastSquaresMeans(fit, by)

@@ -30,7 +30,7 @@ from catchrate.stats.families.blocks import (
     row_of,
     zero_lines,
 )
-from catchrate.stats.fitting.kernels import helper, kernel
+from catchrate.stats.kernels import helper, kernel
 
 NOWHERE = 1  # the place of what belongs to no free parameter
 RESERVED = 2  # places before those of the free parameters

@@ -1,0 +1,180 @@
+"""Weighted sums of expected CPUE over some rows, which is what most indices and every predicted catch are."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from catchrate.stats.design.sample import Sample, value_within
+from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients, Predictor
+from catchrate.stats.latent.matrix import from_csr, latent_matrix, with_constant
+from catchrate.stats.prediction.empty_cells import Fallbacks
+from catchrate.stats.prediction.matrix import PredictionMatrix, Targets, Variances
+from catchrate.stats.terms.formula import Field, Term
+
+
+class Integration:
+    """A term that holds the year is integrated over each cell's conditional normal, an unseen group over its prior."""
+
+    def __init__(
+        self, fit: FittedModel, matrix: PredictionMatrix, only_unseen: bool = False, leaving: Collection[str] = ()
+    ) -> None:
+        """Terms that have a column in `leaving` stay at 0."""
+        self._matrix, terms = matrix, {term for part in fit.predictor for term in part.variances}
+        self._left = {term for term in terms if set(term.columns) & set(leaving)}
+        self._yearly = {term for term in terms if holds_year(fit, term) and not only_unseen}
+        self._full = [(part, self._conditional(part)) for part in fit.predictor]
+
+    def variances(self, predictor: Predictor) -> Variances:
+        return [self._of_part(part, *full) for part, full in zip(predictor, self._full, strict=True)]
+
+    def _of_part(self, part: PartCoefficients, full: PartCoefficients, in_full: np.ndarray) -> np.ndarray | None:
+        matrix, conditional, found = self._matrix, in_full if part is full else self._conditional(part), []
+        for term, prior in part.variances.items():
+            columns = matrix.pattern_columns[..., matrix.coding.blocks[term].first_entry]
+            unseen = columns == matrix.coding.size
+            if term in self._yearly:
+                # A cell that a replicate did not draw keeps its full-data effect, and so its full-data variance.
+                kept = (conditional >= prior * (1 - 1e-9)) & (in_full < full.variances[term] * (1 - 1e-9))
+                found.append(np.where(unseen, prior, np.where(kept, in_full, conditional)[columns]))
+            elif unseen.any() and term not in self._left:
+                found.append(prior * unseen)
+        return np.sum(found, axis=0) if found else None
+
+    def _conditional(self, part: PartCoefficients) -> np.ndarray:
+        return part.conditional() if part.conditional and self._yearly & set(part.variances) else np.empty(0)
+
+
+class WeightedSums:
+    """A quantity. A value to which no cell adds is `empty`."""
+
+    def __init__(
+        self,
+        matrix: PredictionMatrix,
+        models: Fallbacks,
+        targets: Targets,
+        row_weights: np.ndarray | None = None,
+        empty: float = np.nan,
+    ) -> None:
+        """`row_weights` are in the matrix's order."""
+        self.matrix, self._row_weights = matrix, row_weights
+        self.fits: Sequence[FittedModel] = models.fits
+        self.notes: Sequence[str] = models.notes
+        self._targets = [replace(targets, shares=targets.shares * (models.choice == k)) for k in range(len(self.fits))]
+        self._integrations = [self._integration(fit) for fit in self.fits]
+        sizes = np.diff(matrix.starts) if row_weights is None else np.add.reduceat(row_weights, matrix.starts[:-1])
+        weights = _added_up(targets, sizes)
+        self._start = np.where(weights > 0, 0, empty)
+        self.ceiling = ceiling(self.fits[0].sample) * float(weights.max())
+
+    def _integration(self, fit: FittedModel) -> Integration:
+        return Integration(fit, self.matrix)
+
+    def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
+        return self.sums(predictors, self._row_weights, rough=weights is not None)
+
+    def sums(self, predictors: Sequence[Predictor], row_weights: np.ndarray | None, rough: bool) -> np.ndarray:
+        sums = self._start
+        for predictor, integration, targets in zip(predictors, self._integrations, self._targets, strict=True):
+            totals = self.matrix.totals(predictor, integration.variances(predictor), row_weights, rough)
+            sums = sums + _added_up(targets, totals)
+        return sums
+
+    def gradients(self) -> list[np.ndarray]:
+        return [
+            self.matrix.gradients(fit.predictor, integration.variances(fit.predictor), self._row_weights, targets)
+            for fit, integration, targets in zip(self.fits, self._integrations, self._targets, strict=True)
+        ]
+
+
+def ceiling(sample: Sample) -> float:
+    """An expected CPUE above this is infinite in all but name."""
+    return 100 * max(sample.catch.max(), (sample.catch / sample.effort).max())
+
+
+def _added_up(targets: Targets, cells: np.ndarray) -> np.ndarray:
+    return np.bincount(targets.places.ravel(), (targets.shares * cells).ravel(), targets.size)
+
+
+class CorrectedSums(WeightedSums):
+    """For a matrix of one scenario. Each sum is times a factor from the full data, which a replicate keeps."""
+
+    def __init__(
+        self,
+        matrix: PredictionMatrix,
+        models: Fallbacks,
+        targets: Targets,
+        row_weights: np.ndarray | None = None,
+        empty: float = np.nan,
+        unplaced: Collection[str] = (),
+        corrected: bool = True,
+    ) -> None:
+        """A group that the fit never saw is integrated out, unless one of its columns is `unplaced`."""
+        self._unplaced, self._corrected = unplaced, corrected
+        super().__init__(matrix, models, targets, row_weights, empty)
+        self._factors = np.ones(targets.size)
+        if not corrected:
+            return
+        self.uncorrected = super().sums([fit.predictor for fit in self.fits], row_weights, rough=False)
+        self.row_fits = np.repeat(models.choice[0], np.diff(matrix.starts))
+        rows = self.row_corrections if row_weights is None else self.row_corrections * row_weights
+        added = np.bincount(
+            targets.places[0], targets.shares[0] * np.add.reduceat(rows, matrix.starts[:-1]), targets.size
+        )
+        self._factors = 1 + np.divide(added, self.uncorrected, out=np.zeros(targets.size), where=self.uncorrected > 0)
+
+    def _integration(self, fit: FittedModel) -> Integration:
+        return Integration(fit, self.matrix, only_unseen=self._corrected, leaving=self._unplaced)
+
+    def sums(self, predictors: Sequence[Predictor], row_weights: np.ndarray | None, rough: bool) -> np.ndarray:
+        return super().sums(predictors, row_weights, rough) * self._factors
+
+    def gradients(self) -> list[np.ndarray]:
+        return [each * self._factors[:, None, None] for each in super().gradients()]
+
+    def row_derivatives(self, number: int) -> np.ndarray:
+        """Those of `PredictionMatrix.row_derivatives` for one of the fits, and 0 for the rows of the others."""
+        predictor = self.fits[number].predictor
+        derivatives = self.matrix.row_derivatives(predictor, self._integrations[number].variances(predictor))
+        return derivatives * (self.row_fits == number)
+
+    @cached_property
+    def row_corrections(self) -> np.ndarray:
+        """In the matrix's order."""
+        return np.sum([corrections(fit, self.matrix, self.row_derivatives(k)) for k, fit in enumerate(self.fits)], 0)
+
+
+def corrections(fit: FittedModel, matrix: PredictionMatrix, derivatives: np.ndarray) -> np.ndarray:
+    total, everywhere = np.zeros(derivatives.shape[1]), np.ones(matrix.shape[1], bool)
+    for component in fit.components:
+        if posterior := component.posterior():
+            parts, x, columns = component.likelihood.parts, with_constant(matrix.x), matrix.pattern_columns[0]
+            rows = latent_matrix(posterior.prior, matrix.starts, x, columns, matrix.features, [everywhere] * len(parts))
+            shifts, covariances = rows.times(posterior.integral.skew), posterior.row_covariances(rows)
+            for i, one in enumerate(parts[: len(shifts)]):
+                total += shifts[i] * (one.odds or 1) * derivatives[abs(one.odds)]
+                for j, other in enumerate(parts[: len(shifts)]):
+                    second = (one.odds or 1) * (other.odds or 1) * derivatives[abs(one.odds) + abs(other.odds)]
+                    total += covariances[i + j] * second / 2
+    return total
+
+
+def field_variances(part: FittedPart, matrix: PredictionMatrix) -> np.ndarray:
+    """The conditional variance of the sum of a part's fields, at each of the matrix's rows, in its order."""
+    fields, posterior = [term for term in part.structure.terms if isinstance(term, Field)], part.component.posterior()
+    if not fields or not posterior:
+        return np.zeros(len(matrix.order))
+    design = matrix.as_sparse()
+    by_effect = [
+        design[:, each.columns] * (each.part == part.number and each.term in fields) for each in posterior.prior.terms
+    ]
+    rows = sparse.hstack(by_effect, format="csr")
+    rows.eliminate_zeros()
+    return posterior.row_covariances(from_csr(rows))[0]
+
+
+def holds_year(fit: FittedModel, term: Term) -> bool:
+    """Whether a term has `year`, or a column such as a period that is constant within each year."""
+    return any(value_within(fit.sample.columns[name], fit.sample.year) is not None for name in term.columns)
