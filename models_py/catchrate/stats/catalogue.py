@@ -1,4 +1,4 @@
-"""Families, kinds of index and sampling units by name. Nothing heavy is imported, so a study is checked at once."""
+"""The names of families, latent terms, indices and sampling units. It imports nothing, so a study is read at once."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,10 @@ FAMILIES = {
     "tweedie": Family("Tweedie", ("tweedie",), "count", response="catch as a continuous amount"),
 }
 
-# Each is a module of `stats.prediction.indices`.
+# Each is a module of `stats.terms`.
+LATENT_TERMS = ("smooth", "random_intercept", "field")
+
+# Each is a key of `stats.prediction.indices.BUILDERS`.
 INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "grid", "fitted", "fitted_per_set")
 
 

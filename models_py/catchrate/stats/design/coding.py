@@ -1,94 +1,29 @@
 """The columns that a list of terms stands for.
 
 Every level of every term has a column, the reference too, so a vector of coefficients means the same in any part,
-sub-model or replicate. Which columns are free is settled for each fit (`structure`). No row of the matrix is ever
-stored: a set's row is the *entries* of its cell of categories, each times one of the set's numeric *features*.
-For a field, the triangle in which a set lies is one more category, and its weights on the corners are three features.
+submodel or replicate. Which columns are free is settled for each fit, in `rank`.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
 from itertools import product
 
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.stats.design.blocks import POSITION, Feature
+from catchrate.stats.design.blocks import TRIANGLE as TRIANGLE
+from catchrate.stats.design.blocks import Block as Block
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
-from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of, positions
-from catchrate.stats.design.splines import Basis, basis_for
-from catchrate.stats.terms.formula import INTERCEPT, Field, Formula, RandomIntercept, Term, Variable
+from catchrate.stats.design.sample import Category, Columns, combined, narrowed, numbers_of, positions
+from catchrate.stats.design.splines import Basis
+from catchrate.stats.terms import INTERCEPT, Term, Variable
+from catchrate.stats.terms.field import MAX_FIELD_EFFECTS as MAX_FIELD_EFFECTS
+from catchrate.stats.terms.field import FieldBlock as FieldBlock
+from catchrate.stats.terms.formula import Formula
+from catchrate.stats.terms.latent import LatentTerm
 
 MAX_LEVELS = 20_000
 MAX_COLUMNS = 3_000  # beside those of the largest term, and of fields
-MAX_FIELD_EFFECTS = 45_000  # of one field: its knots times its years
-TRIANGLE = "lat, lon"  # a name that no column can have
-POSITION = Variable(TRIANGLE)
-
-Feature = tuple[tuple[Variable, int], ...]  # a product of basis functions; the empty one is 1
-
-
-@dataclass(frozen=True)
-class Block:
-    """One term's columns: for each of its features, one for each combination of levels that the sets have."""
-
-    term: Term
-    categories: tuple[str, ...]
-    keys: np.ndarray  # of the combinations, sorted
-    codes: np.ndarray  # [category, combination]
-    features: tuple[Feature, ...]
-    first_column: int
-    first_entry: int
-
-    @property
-    def columns(self) -> slice:
-        return slice(self.first_column, self.first_column + len(self.keys) * len(self.features))
-
-    @property
-    def width(self) -> int:
-        return self.columns.stop - self.columns.start
-
-    @property
-    def entries(self) -> slice:
-        return slice(self.first_entry, self.first_entry + len(self.features))
-
-    @property
-    def is_categorical(self) -> bool:
-        return self.features == ((),)
-
-    def columns_of(self, cells: Mapping[str, Category], count: int, missing: int) -> np.ndarray:
-        """[cell, feature] → column, or `missing` for a combination that no set has."""
-        keys = combined((cells[name] for name in self.categories), count)
-        place = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
-        columns = self.first_column + place[:, None] + len(self.keys) * np.arange(len(self.features))
-        return np.where((self.keys[place] == keys)[:, None], columns, missing)
-
-
-@dataclass(frozen=True)
-class FieldBlock(Block):
-    """A field's columns: one for each knot of each of its surfaces. `keys` are their years or quarters."""
-
-    mesh: Mesh
-    surfaces: np.ndarray  # for each level of the field's `by`
-
-    @property
-    def columns(self) -> slice:
-        return slice(self.first_column, self.first_column + len(self.keys) * len(self.mesh))
-
-    def columns_of(self, cells: Mapping[str, Category], count: int, missing: int) -> np.ndarray:
-        triangle, level = cells[TRIANGLE].codes, cells[self.categories[-1]].codes
-        surface = self.surfaces[level, None] if len(self.categories) > 1 else 0
-        columns = self.first_column + surface * len(self.mesh) + self.mesh.triangles[triangle]
-        return np.where(((triangle != UNSEEN) & (level != UNSEEN))[:, None], columns, missing)
-
-    def same_columns_in(self, other: Block, missing: int) -> np.ndarray:
-        """For each column, the other's of the same year and the nearest knot, or `missing`."""
-        assert isinstance(other, FieldBlock)
-        surface, knot = (
-            np.searchsorted(other.keys, self.keys)[:, None],
-            (self.mesh.knots @ other.mesh.knots.T).argmax(1),
-        )
-        shared = np.isin(self.keys, other.keys)[:, None]
-        return np.where(shared, other.first_column + surface * len(other.mesh) + knot, missing).ravel()
 
 
 class Coding:
@@ -106,39 +41,20 @@ class Coding:
         self.blocks: dict[Term, Block] = {}
         self.size = entries = 0
         for term in self.terms:
-            block = self.blocks[term] = (
-                self._field_block(term, entries) if isinstance(term, Field) else self._block(term, columns, entries)
-            )
+            block = self.blocks[term] = self._block(term, columns, entries)
             self.size, entries = block.columns.stop, block.entries.stop
         self._refuse_too_many()
         self.entry_features = [feature for block in self.blocks.values() for feature in block.features]
         self.features = tuple(dict.fromkeys(self.entry_features))
 
     def _learn(self, term: Term, columns: Columns) -> None:
+        categories = {name: column for name in term.columns if isinstance(column := columns[name], Category)}
+        if finding := term.wrong_type(categories):
+            raise FitError(finding)
+        self.levels |= {name: category.levels for name, category in categories.items()}
         for variable in term.variables:
-            column = columns[variable.column]
-            if isinstance(column, Category):
-                if variable.df or variable.knots:
-                    raise FitError(f"{variable} needs a number, and {variable.column} is a category. Write it alone.")
-                self.levels[variable.column] = column.levels
-            elif isinstance(term, RandomIntercept):
-                raise FitError(f"{term} groups by {variable.column}, which is a number. Declare it as a category.")
-            if variable not in self.bases and (variable.period or not isinstance(column, Category)):
-                self.bases[variable] = basis_for(variable, numbers_of(column))
-
-    def _field_block(self, term: Field, first_entry: int) -> FieldBlock:
-        if self.mesh is None:
-            raise FitError(f"{term} needs a mesh. Give one as inputs.mesh.")
-        levels = np.array(self.levels[term.by], int) if term.by else np.zeros(1, int)
-        keys = levels if term.process == "iid" else np.arange(levels[0], levels[-1] + 1)
-        if len(keys) * len(self.mesh) > MAX_FIELD_EFFECTS:
-            raise FitError(
-                f"{term} has {len(self.mesh):,} knots in each of {len(keys):,} years, above the limit of "
-                f"{MAX_FIELD_EFFECTS:,} in all. Use at most {MAX_FIELD_EFFECTS // len(keys):,} knots, or fewer years."
-            )
-        names, features = (TRIANGLE, *term.columns[2:]), tuple(((POSITION, corner),) for corner in range(3))
-        surfaces = np.searchsorted(keys, levels)
-        return FieldBlock(term, names, keys, np.empty(0), features, self.size, first_entry, self.mesh, surfaces)
+            if variable not in self.bases and (variable.is_spline or variable.column not in categories):
+                self.bases[variable] = variable.basis(numbers_of(columns[variable.column]))
 
     def _block(self, term: Term, columns: Columns, first_entry: int) -> Block:
         names = tuple(variable.column for variable in term.variables if variable not in self.bases)
@@ -149,10 +65,12 @@ class Coding:
         codes = np.array([category.codes[first] for category in categories], int).reshape(len(names), len(keys))
         numbers = sorted(variable for variable in term.variables if variable in self.bases)
         features = product(*([(number, k) for k in range(self.bases[number].width)] for number in numbers))
-        return Block(term, names, keys, codes, tuple(features), self.size, first_entry)
+        levels = {name: self.levels[name] for name in names}
+        block = Block(term, levels, keys, codes, tuple(features), self.size, first_entry)
+        return term.block(block, self.mesh) if isinstance(term, LatentTerm) else block
 
     def _refuse_too_many(self) -> None:
-        widths = {term: block.width for term, block in self.blocks.items() if not isinstance(term, Field)}
+        widths = {term: block.width for term, block in self.blocks.items() if not term.is_spatial}
         largest = max((term for term in widths if self.blocks[term].is_categorical), key=widths.__getitem__)
         if widths[largest] > MAX_LEVELS:
             raise FitError(
@@ -220,17 +138,11 @@ class Coding:
         return next(block for block in self.blocks.values() if column < block.columns.stop)
 
     def name(self, column: int) -> str:
-        """Such as `quarter[2]:area[B]`."""
+        """A column's name, such as `quarter[2]:area[B]`."""
         block = self.block_of(column)
-        if not isinstance(block.term, RandomIntercept) and block.term.latent:
-            return f"{block.term}[{column - block.first_column + 1}]"
-        feature, combination = divmod(column - block.first_column, len(block.keys))
-        return ":".join(self._words(block, dict(block.features[feature]), combination)) or "intercept"
+        return block.name(column - block.first_column)
 
-    def _words(self, block: Block, feature: Mapping[Variable, int], combination: int) -> Iterator[str]:
-        codes = dict(zip(block.categories, block.codes[:, combination], strict=True))
-        for variable in block.term.variables:
-            if variable.column in codes:
-                yield f"{variable}[{self.levels[variable.column][codes[variable.column]]}]"
-            else:
-                yield f"{variable}[{feature[variable] + 1}]" if variable.df else str(variable)
+    def cell(self, column: int) -> dict[str, str]:
+        """Each category's level in a column."""
+        block = self.block_of(column)
+        return block.cell(column - block.first_column)

@@ -109,6 +109,10 @@ class Design:
     def expand(self, table: np.ndarray) -> np.ndarray:
         return kernels.expand(self.starts, self.x, table, 0, len(self.pattern_columns))
 
+    def linear(self, coefficients: np.ndarray) -> np.ndarray:
+        """Each row's linear predictor."""
+        return self.expand(self.table(coefficients))
+
     def reduce(self, values: np.ndarray) -> np.ndarray:
         """[pattern, feature]: sums of the values times each feature."""
         table = np.empty((len(self.pattern_columns), len(self.data) - 1))

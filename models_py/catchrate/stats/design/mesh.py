@@ -40,13 +40,14 @@ class Mesh:
     lat: np.ndarray  # of each knot
     lon: np.ndarray
     triangles: np.ndarray  # [triangle, corner] → knot
+    is_given: bool = True  # by the study, and not made from the sets
 
     @classmethod
-    def of_corners(cls, lat: np.ndarray, lon: np.ndarray) -> "Mesh":
+    def of_corners(cls, lat: np.ndarray, lon: np.ndarray, is_given: bool = True) -> "Mesh":
         """From three positions in a row for each triangle. Corners within a few metres of each other are one knot."""
         places = np.round(on_sphere(lat, lon), 7) + 0.0
         _, first, knots = np.unique(places, axis=0, return_index=True, return_inverse=True)
-        return cls(lat[first], lon[first], knots.reshape(-1, 3))
+        return cls(lat[first], lon[first], knots.reshape(-1, 3), is_given)
 
     def __post_init__(self) -> None:
         if len(self) > MAX_KNOTS:
@@ -258,4 +259,4 @@ def _triangulated(points: np.ndarray, widest: float, east_of_greenwich: bool) ->
     lat, lon = np.round(lat, 6), np.round(lon % 360 if east_of_greenwich else lon, 6)
     hull = scipy.spatial.ConvexHull(on_sphere(lat, lon))
     triangles = np.unique(np.sort(hull.simplices[-hull.equations[:, 3] > np.cos(widest)], axis=1), axis=0)
-    return Mesh.of_corners(lat[triangles.ravel()], lon[triangles.ravel()])
+    return Mesh.of_corners(lat[triangles.ravel()], lon[triangles.ravel()], is_given=False)

@@ -14,6 +14,7 @@ from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Sample, value_within
 from catchrate.stats.families import Likelihood, Part
 from catchrate.stats.terms.formula import INTERCEPT, YEAR, Formula, Term
+from catchrate.stats.terms.latent import LatentTerm
 
 LARGE_FACTOR = 100  # levels, from which a factor's block is kept diagonal
 LARGE_INTERACTION = 1_500
@@ -84,8 +85,8 @@ class Structure:
         return tuple(term for term in self.terms if not term.latent)
 
     @property
-    def latent_terms(self) -> tuple[Term, ...]:
-        return tuple(term for term in self.terms if term.latent)
+    def latent_terms(self) -> tuple[LatentTerm, ...]:
+        return tuple(term for term in self.terms if isinstance(term, LatentTerm))
 
     @property
     def free(self) -> np.ndarray:

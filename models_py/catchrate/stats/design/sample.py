@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from catchrate.findings import Finding
 from catchrate.stats.catalogue import SINGLE_SETS
 
 if TYPE_CHECKING:  # it needs numba, which the report does not
@@ -29,6 +30,11 @@ class Category:
         if distinct.dtype.kind == "f":
             codes = np.where(np.isnan(distinct)[codes], UNSEEN, codes)
         return cls(codes, tuple(map(level_name, distinct))).tidy()
+
+    @classmethod
+    def unnamed(cls, codes: np.ndarray, count: int) -> "Category":
+        """Groups that have only their numbers, which are below `count`."""
+        return cls(codes, ("",) * count)
 
     def tidy(self) -> "Category":
         """The same values, with only the levels in use, in sorted order."""
@@ -61,8 +67,10 @@ class Grid:
     area_km2: np.ndarray
     reference: Mapping[str, str | float] = field(default_factory=dict)  # values of columns that the cells lack
     degrees: float | None = None  # of the squares of a grid that was made
-    notes: tuple[str, ...] = ()  # on how it was made
+    findings: tuple[Finding, ...] = ()  # on how it was made
     calibrate: bool = True  # whether its thinly fished cells are calibrated, where the sets are very uneven
+
+    notes = property(lambda self: self.findings)  # TEMPORARY
 
     def __len__(self) -> int:
         return len(self.area_km2)

@@ -15,7 +15,7 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.families import Likelihood, Part, likelihood
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
 from catchrate.stats.fitting.objective import Parameters
-from catchrate.stats.terms.formula import Field, Formula, RandomIntercept, Term
+from catchrate.stats.terms.formula import Formula, Term
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,16 @@ class Model:
         return Formula.of(self.terms).columns
 
     @property
+    def required_columns(self) -> tuple[str, ...]:
+        return Formula.of(self.terms).required_columns
+
+    @property
     def has_field(self) -> bool:
         return Formula.of(self.terms).has_field
 
     @property
     def has_yearly_field(self) -> bool:
-        return any(isinstance(term, Field) and term.by == "year" for term in self.terms)
+        return any(term.is_spatial and term.by == "year" for term in self.terms)
 
     def formulas(self, likelihood: Likelihood) -> tuple[Formula, ...]:
         return tuple(self.binomial_formula if part.odds else self.formula for part in likelihood.parts)
@@ -59,7 +63,7 @@ class PartCoefficients:
     part: Part
     coefficients: np.ndarray
     separation: np.ndarray
-    variances: Mapping[Term, float] = field(default_factory=dict)  # of its random intercepts
+    variances: Mapping[Term, float] = field(default_factory=dict)  # of its terms that have groups
     conditional: Callable[[], np.ndarray] | None = None  # gives each column's conditional variance, at some cost
 
 
@@ -144,7 +148,7 @@ def coefficients_at(
 ) -> Iterator[PartCoefficients]:
     posterior = component.posterior(point)
     for number, (structure, coefficients) in enumerate(zip(component.structures, point.coefficients, strict=True)):
-        groups: list[Term] = [term for term in structure.terms if isinstance(term, RandomIntercept)]
+        groups = [term for term in structure.terms if term.groups]
         variances = {term: posterior.prior_sd(number, term) ** 2 for term in groups} if posterior else {}
         if not structure.part.odds:
             coefficients = coefficients.copy()

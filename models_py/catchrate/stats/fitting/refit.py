@@ -28,7 +28,7 @@ from catchrate.stats.fitting.selection import FEW_SETS
 from catchrate.stats.fitting.starts import InflatedStarts, cold_starts
 from catchrate.stats.kernels import kernel
 from catchrate.stats.latent.laplace import Copies, Integral, Laplace
-from catchrate.stats.latent.term import LatentTerm
+from catchrate.stats.terms.latent import TermPrior
 
 TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
 VAGUE = 0.6  # the usual standard error of the logit of π
@@ -226,14 +226,14 @@ class LatentRefit:
         return prior.with_effects(refitted.point, np.where(kept, before + shift[prior.owners], after))
 
 
-def is_nested(term: LatentTerm, design: Design, clusters: Category) -> bool:
+def is_nested(prior: TermPrior, design: Design, clusters: Category) -> bool:
     """Whether the term's groups are copied with a cluster, as each lies within one.
 
     A group that has sets in several clusters, such as a square that many vessels fish, stays one group.
     """
-    if not term.has_groups:
+    if not prior.term.groups:
         return False
-    cluster, group = clusters.codes[design.order], design.per_row(design.pattern_columns[:, term.entries.start])
+    cluster, group = clusters.codes[design.order], design.per_row(design.pattern_columns[:, prior.entries.start])
     any_cluster = np.zeros(design.coding.size, cluster.dtype)
     any_cluster[group] = cluster
     return np.array_equal(any_cluster[group], cluster)

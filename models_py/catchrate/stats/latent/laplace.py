@@ -88,7 +88,7 @@ class Laplace(Objective):
         """An effect for each set is only more noise, which is unknowable in a logit or beside a free spread."""
         for each, span in zip(self.prior.terms, self.prior.spans, strict=True):
             part = self.likelihood.parts[each.part]
-            if each.has_groups and self.effect_sets[span].max() == 1 and (part.odds or not self.likelihood.zeros):
+            if each.term.groups and self.effect_sets[span].max() == 1 and (part.odds or not self.likelihood.zeros):
                 raise FitError(
                     f"No group of {each.term} has more than one set in the {part.name} part, so the spread between "
                     "groups cannot be told from that between sets. Use larger groups, or leave the term out there."

@@ -20,7 +20,7 @@ from catchrate.stats.families import Part
 from catchrate.stats.fitting.newton import Maximum
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import EXACT, Integral, Laplace, Linearization, linearize
-from catchrate.stats.terms.formula import Field, Term
+from catchrate.stats.terms.formula import Term
 
 TOLERANCE = 1e-9  # twice the log-likelihood that is left to gain
 COSTLY_TOLERANCE = 1e-6  # with a field for each year: a thousandth of a standard error
@@ -50,7 +50,7 @@ class Spike(FitError):
     """Zero inflation can flatten the joint density at its mode, and the approximation then grows without end."""
 
     def __init__(self, term: Term, part: Part) -> None:
-        units = "groups" if term.random else "places" if isinstance(term, Field) else "sets"
+        units = "groups" if term.groups else "places" if term.is_spatial else "sets"
         super().__init__(
             f"The fit did not converge: Laplace's method breaks down for {term} in the {part.name} part. The likely "
             f"cause is {units} whose zeros can be read as either extra zeros or low counts. Give a binomial_formula "

@@ -14,13 +14,9 @@ from scipy import sparse
 
 from catchrate.stats.design.rank import Structure
 from catchrate.stats.fitting.objective import Parameters
-from catchrate.stats.latent.fields import FieldTerm
-from catchrate.stats.latent.intercepts import InterceptTerm
-from catchrate.stats.latent.smooths import SmoothTerm
-from catchrate.stats.latent.term import LatentTerm, UnitPrecision
-from catchrate.stats.terms.formula import Field, RandomIntercept, Smooth, Term
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.latent import UnitPrecision
 
-KINDS: dict[type[Term], type[LatentTerm]] = {RandomIntercept: InterceptTerm, Smooth: SmoothTerm, Field: FieldTerm}
 KNEE = 0.01
 LEAST = 1e-10  # the bound that stands for a variance of 0
 
@@ -30,7 +26,7 @@ class Prior:
 
     def __init__(self, structures: Sequence[Structure]) -> None:
         self.terms = [
-            KINDS[type(term)](term, part, structure.design.coding)
+            term.prior(structure.design.coding.blocks[term], part)
             for part, structure in enumerate(structures)
             for term in structure.latent_terms
         ]
@@ -38,17 +34,17 @@ class Prior:
         self.spans, self.size = [slice(low, high) for low, high in zip(edges, edges[1:], strict=False)], edges[-1]
         self.owners = np.repeat(np.arange(len(self.terms)), np.diff(edges))  # each effect's term
         self.parts = np.array([term.part for term in self.terms])[self.owners]
-        self.is_group = np.array([term.has_groups for term in self.terms])[self.owners]
+        self.is_group = np.array([bool(each.term.groups) for each in self.terms])[self.owners]
         self.columns = np.concatenate([np.arange(term.columns.start, term.columns.stop) for term in self.terms])
         shared = {each.key: each for term in self.terms for each in term.correlation_parameters}
         self.correlation_places = [  # of each term's among the hyperparameters
             [len(self.terms) + list(shared).index(each.key) for each in term.correlation_parameters]
             for term in self.terms
         ]
-        bounds = [(LEAST, log1p(term.largest_sd**2 / KNEE)) for term in self.terms]
+        bounds = [(LEAST, log1p(each.term.largest_sd**2 / KNEE)) for each in self.terms]
         self.bounds = np.array([*bounds, *((each.low, each.high) for each in shared.values())]).T
         self._first_correlations = [each.start for each in shared.values()]
-        self.nonzeros = sparse.csr_array(sparse.block_diag([term.nonzeros() for term in self.terms], format="csr"))
+        self.nonzeros = sparse.csr_array(sparse.block_diag([term.nonzeros for term in self.terms], format="csr"))
         self.rows = np.repeat(np.arange(self.size), np.diff(self.nonzeros.indptr))  # of those entries
 
     @property
@@ -76,7 +72,7 @@ class Prior:
         """A start, from the effects that a point holds, if it holds any."""
         squares = np.square(self.effects_in(point))
         variances = [
-            squares[span].mean() or term.first_variance for term, span in zip(self.terms, self.spans, strict=True)
+            squares[span].mean() or each.term.first_variance for each, span in zip(self.terms, self.spans, strict=True)
         ]
         return np.concatenate([np.log1p(np.divide(variances, KNEE)), self._first_correlations])
 
@@ -140,7 +136,9 @@ class Precision:
         for number, place, entries, derivative, _ in self._correlation_derivatives():
             span, terms = prior.spans[number], derivative * effects[prior.nonzeros.indices[entries]]
             products[span, place] = np.bincount(prior.rows[entries] - span.start, terms)
-            solved[span, place] = self.units[number].solve(products[span, place]) * self.variances[number]
+            solve = self.units[number].solve
+            assert solve
+            solved[span, place] = solve(products[span, place]) * self.variances[number]
         return products, solved
 
     def _correlation_derivatives(self) -> Iterator[tuple[int, int, slice, np.ndarray, float]]:

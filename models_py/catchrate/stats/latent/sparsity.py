@@ -34,7 +34,7 @@ class Addresses:
 class Sparsity:
     def __init__(self, prior: Prior, matrices: Sequence[SparseMatrix]) -> None:
         """H has room for the rows of all these matrices."""
-        self.has_large_blocks = any(term.by for term in prior.terms)
+        self.has_large_blocks = any(each.term.by for each in prior.terms)
         self._blocks = _blocks_of_levels(prior, matrices) if self.has_large_blocks else _blocks_of_groups(prior)
         count = int(self._blocks.max()) + 1
         self.order = np.argsort(np.where(self._blocks == BORDER, count, self._blocks), kind="stable")
@@ -134,7 +134,7 @@ Layout = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 def _blocks_of_groups(prior: Prior) -> np.ndarray:
     """Each effect's block. The parts that have the largest random intercept share a block for each of its groups."""
     blocks = np.full(prior.size, BORDER)
-    largest = max((each for each in prior.terms if each.has_groups), key=lambda each: each.size, default=None)
+    largest = max((each for each in prior.terms if each.term.groups), key=lambda each: each.size, default=None)
     for each, span in zip(prior.terms, prior.spans, strict=True):
         if largest and each.term == largest.term:
             blocks[span] = np.arange(each.size)
@@ -145,11 +145,11 @@ def _blocks_of_levels(prior: Prior, matrices: Sequence[SparseMatrix]) -> np.ndar
     """Each effect's block. A group whose sets all lie in one block, such as a trip within its year, joins it."""
     sizes = Counter[str | None]()
     for each in prior.terms:
-        sizes[each.by] += each.size if each.by else 0
+        sizes[each.term.by] += each.size if each.term.by else 0
     by, levels, leads = sizes.most_common(1)[0][0], np.zeros(prior.size, int), np.zeros(prior.size, bool)
     for each, span in zip(prior.terms, prior.spans, strict=True):
-        if each.by == by:
-            levels[span], leads[span] = each.blocks, True
+        if each.term.by == by:
+            levels[span], leads[span] = each.levels, True
     blocks = np.full(prior.size + 1, BORDER)  # ABSENT finds the last
     blocks[:-1][leads] = np.unique(levels[leads], return_inverse=True)[1]
     low, high = np.full(prior.size + 1, prior.size), np.full(prior.size + 1, BORDER)

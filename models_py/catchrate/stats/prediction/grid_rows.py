@@ -8,7 +8,6 @@ from catchrate.errors import FitError
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, level_name, numbers_of
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
-from catchrate.stats.terms.formula import RandomIntercept
 
 MAX_ROWS = 3_000_000
 
@@ -18,7 +17,7 @@ class GridRows:
     columns: Columns
     cells: np.ndarray  # each row's row of the grid
     held: dict[str, str | float]  # the columns that have one value throughout
-    unplaced: frozenset[str] = frozenset()  # those of random intercepts, which are 0
+    unplaced: frozenset[str] = frozenset()  # those that only name random groups, whose effects are then 0
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -61,13 +60,12 @@ def grid_rows(fit: FittedModel, by: str | None = None) -> GridRows:
         rows = rows.adding(_following(fit, rows, by))
     _refuse_unknown(fit, rows)
     in_coding = {name for term in fit.design.coding.terms for name in term.columns}
-    fixed = {name for term in fit.model.terms if not isinstance(term, RandomIntercept) for name in term.columns}
     yearly, filled, held, unplaced = _following(fit, rows, "year"), dict[str, Column](), {}, set()
     for name in sorted(in_coding - set(rows.columns)):
         own = fit.sample.columns[name]
         if name not in grid.reference and name in yearly:
             filled[name] = yearly[name]
-        elif name not in grid.reference and name not in fixed and isinstance(own, Category):
+        elif name not in grid.reference and name not in fit.model.required_columns and isinstance(own, Category):
             filled[name] = Category(np.full(len(rows), UNSEEN, np.int32), own.levels)
             unplaced.add(name)
         else:
@@ -118,7 +116,7 @@ def _following(fit: FittedModel, rows: GridRows, name: str) -> dict[str, Column]
 
 
 def _refuse_unknown(fit: FittedModel, rows: GridRows) -> None:
-    factors = {name for term in fit.model.terms if not term.latent for name in term.columns}
+    factors = {name for term in fit.model.terms for name in (term.factors if term.latent else term.columns)}
     for name in (name for name in fit.model.columns if name in rows.columns):
         column = rows.columns[name]
         empty = column.codes == UNSEEN if isinstance(column, Category) else ~np.isfinite(column)

@@ -8,9 +8,10 @@ from scipy import sparse
 from scipy.special import expit, log_expit
 
 from catchrate.stats import kernels
+from catchrate.stats.design.blocks import Block
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import pattern_starts
-from catchrate.stats.design.sample import Category, Columns, combined
+from catchrate.stats.design.sample import Category, Columns, combined, numbers_of
 from catchrate.stats.families.special import exp, softplus, tail_of
 from catchrate.stats.fitting.model import PartCoefficients, Predictor
 from catchrate.stats.kernels import kernel
@@ -50,7 +51,7 @@ class PredictionMatrix:
         moving = scenarios.columns
         kept = coding.categories(reference.columns, (name for name in coding.levels if name not in moving))
         kept |= coding.triangles(reference.columns)
-        cell = combined([*kept.values(), *([groups] if groups else [])], reference.count)
+        cell = combined([*kept.values(), *self._grouped_numbers(), *([groups] if groups else [])], reference.count)
         self.order = np.argsort(cell, kind="stable")
         self.starts = pattern_starts(cell[self.order])
         self.first = self.order[self.starts[:-1]]  # a reference row of each pattern
@@ -64,6 +65,19 @@ class PredictionMatrix:
                 cells | {name: category[same] for name, category in moved.items()}, len(same)
             )
         self._split_features()
+
+    def _grouped_numbers(self) -> Iterator[Category]:
+        """Each number that multiplies a random group's effect. The variance of that product must be one in a pattern."""
+        for variable in (each for term in self.coding.terms if term.groups for each in term.variables):
+            if variable in self.coding.bases and variable.column not in self.scenarios.columns:
+                distinct, codes = np.unique(numbers_of(self.reference.columns[variable.column]), return_inverse=True)
+                yield Category.unnamed(codes, len(distinct))
+
+    def entry_values(self, block: Block) -> np.ndarray:
+        """What multiplies the effect of a term with groups, as an array that broadcasts to [scenario, pattern]."""
+        feature = self.features[block.first_entry]
+        values = self.x[feature - 1, self.starts[:-1]] if feature else np.ones(1)
+        return values if self._scales is None else values * self._scales[:, [block.first_column]]
 
     def _split_features(self) -> None:
         """A feature is a product of numbers that stay with the row and numbers that come from the scenario."""

@@ -12,7 +12,6 @@ from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Row
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.prediction.weighted_sums import CorrectedSums, Integration, WeightedSums
-from catchrate.stats.terms.formula import Field
 
 MOST_ROWS = 400_000  # that are bias-corrected at once
 
@@ -127,7 +126,7 @@ def _completed(fit: FittedModel, columns: Columns, count: int) -> tuple[dict[str
         name, anywhere = variable.column, np.zeros(count, np.intp)
         filled[name] = columns[name] if name in needed else fit.sample.columns[name][anywhere]
         complete &= np.isfinite(numbers_of(filled[name]))
-    for name in {term.by for term in fit.model.terms if isinstance(term, Field) and term.by}:
+    for name in {name for term in fit.model.terms for name in term.factors}:
         complete &= coding.categories(filled, [name])[name].codes != UNSEEN
     for name in {variable.column for variable in coding.bases}:
         values = np.where(complete, numbers_of(filled[name]), numbers_of(fit.sample.columns[name])[0])

@@ -12,7 +12,7 @@ from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficie
 from catchrate.stats.latent.matrix import from_csr, latent_matrix, with_constant
 from catchrate.stats.prediction.empty_cells import Fallbacks
 from catchrate.stats.prediction.matrix import PredictionMatrix, Targets, Variances
-from catchrate.stats.terms.formula import Field, Term
+from catchrate.stats.terms.formula import Term
 
 
 class Integration:
@@ -25,6 +25,7 @@ class Integration:
         self._matrix, terms = matrix, {term for part in fit.predictor for term in part.variances}
         self._left = {term for term in terms if set(term.columns) & set(leaving)}
         self._yearly = {term for term in terms if holds_year(fit, term) and not only_unseen}
+        self._squares = {term: np.square(matrix.entry_values(matrix.coding.blocks[term])) for term in terms}
         self._full = [(part, self._conditional(part)) for part in fit.predictor]
 
     def variances(self, predictor: Predictor) -> Variances:
@@ -38,9 +39,11 @@ class Integration:
             if term in self._yearly:
                 # A cell that a replicate did not draw keeps its full-data effect, and so its full-data variance.
                 kept = (conditional >= prior * (1 - 1e-9)) & (in_full < full.variances[term] * (1 - 1e-9))
-                found.append(np.where(unseen, prior, np.where(kept, in_full, conditional)[columns]))
+                found.append(
+                    self._squares[term] * np.where(unseen, prior, np.where(kept, in_full, conditional)[columns])
+                )
             elif unseen.any() and term not in self._left:
-                found.append(prior * unseen)
+                found.append(self._squares[term] * prior * unseen)
         return np.sum(found, axis=0) if found else None
 
     def _conditional(self, part: PartCoefficients) -> np.ndarray:
@@ -163,7 +166,7 @@ def corrections(fit: FittedModel, matrix: PredictionMatrix, derivatives: np.ndar
 
 def field_variances(part: FittedPart, matrix: PredictionMatrix) -> np.ndarray:
     """The conditional variance of the sum of a part's fields, at each of the matrix's rows, in its order."""
-    fields, posterior = [term for term in part.structure.terms if isinstance(term, Field)], part.component.posterior()
+    fields, posterior = [term for term in part.structure.terms if term.is_spatial], part.component.posterior()
     if not fields or not posterior:
         return np.zeros(len(matrix.order))
     design = matrix.as_sparse()

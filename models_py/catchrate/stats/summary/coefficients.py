@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc, fdtrc, ndtr, stdtr
 
-from catchrate.stats.design.coding import Block, Coding
-from catchrate.stats.design.sample import Category, Sample, combined
+from catchrate.stats.design.coding import Coding
+from catchrate.stats.design.sample import Sample, combined
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.fitting.selection import Submodel, Submodels
-from catchrate.stats.summary.groups import spreads_in
+from catchrate.stats.summary.latent_terms import fitted_terms
 from catchrate.stats.terms.formula import Term
 from catchrate.stats.uncertainty.wald import robust_errors
 
@@ -60,8 +60,10 @@ def coefficient_table(part: FittedPart, sample: Sample | None = None) -> Iterato
         elif column in structure.span.aliased:
             aliased = column in structure.whole_span.aliased
             yield Coefficient(coding.name(column), note="aliased" if aliased else "serves as the reference")
-    for spread in spreads_in(part):
-        yield Coefficient(spread.name, spread.sd, spread.std_error, note=spread.note, robust_std_error=spread.std_error)
+    for each in fitted_terms(part):
+        if name := each.term.sd_name:
+            note = None if each.sd else "no spread" if each.effect_sets.any() else "no sets"
+            yield Coefficient(name, each.sd, (error := each.sd_error()), note=note, robust_std_error=error)
 
 
 def design_effects(part: FittedPart, sample: Sample) -> dict[str, float]:
@@ -104,17 +106,12 @@ def _unscaling(coding: Coding) -> sparse.csr_array:
             for lost in (chosen for size in range(len(centred) + 1) for chosen in combinations(centred, size)):
                 margin = coding.blocks[Term(tuple(v for v in block.term.variables if v not in lost))]
                 place = margin.features.index(tuple(pair for pair in feature if pair[0] not in lost))
-                target = margin.first_column + place * len(margin.keys) + _same_levels(coding, block, margin)
+                keys = combined((block.cells[name] for name in margin.categories), len(block.keys))
+                target = margin.first_column + place * len(margin.keys) + np.searchsorted(margin.keys, keys)
                 weight = prod(-bases[variable].centre for variable in lost) / prod(b.scale for b in bases.values())
                 entries.append((np.full(len(source), float(weight)), target, source))
     weights, targets, sources = map(np.concatenate, zip(*entries, strict=True))
     return sparse.csr_array((weights, (targets, sources)), shape=(coding.size + 1, coding.size + 1))
-
-
-def _same_levels(coding: Coding, block: Block, other: Block) -> np.ndarray:
-    codes = dict(zip(block.categories, block.codes, strict=True))
-    cells = (Category(codes[name], coding.levels[name]) for name in other.categories)
-    return np.searchsorted(other.keys, combined(cells, len(block.keys)))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from catchrate.stats.design.coding import Block, Coding
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors
-from catchrate.stats.terms.formula import Formula, Smooth
+from catchrate.stats.terms.formula import Formula
 from catchrate.stats.uncertainty.wald import robust_errors
 
 POINTS = 50
@@ -32,7 +32,7 @@ class Effect:
 def effects_in(part: FittedPart, sample: Sample) -> Iterator[Effect]:
     design, structure = part.component.design, part.structure
     rows = design.order[design.per_row(structure.active)]
-    terms = [term for term in structure.terms if not term.latent or isinstance(term, Smooth)]
+    terms = [term for term in structure.terms if not term.latent or term.is_smooth]
     for name in Formula.of(terms).columns if len(rows) else ():
         blocks = [design.coding.blocks[term] for term in terms if name in term.columns]
         needed = {column for block in blocks for column in block.term.columns}

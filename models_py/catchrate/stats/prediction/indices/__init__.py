@@ -1,7 +1,6 @@
 """The kinds of index. Each module here has `build(fit, area_weights, by)`, which gives an `Index`."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from importlib import import_module
 from typing import Protocol
 
 import numpy as np

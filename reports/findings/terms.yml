@@ -1,0 +1,83 @@
+# Why a term cannot be made, and what a reader must be told of a fitted latent term.
+wrong_column_type:
+  place: failure
+  finding: >-
+    {{ column | variable }} is a {{ "category" if is_category else "number" }}, and {{ term | term }} needs a
+    {{ "number" if is_category else "category" }}.
+  advice: >-
+    Derive one: {{ "{" }}{{ "number" if is_category else "category" }}: {{ column }}}.
+    {% if column in ("month", "quarter") and is_category %}For the season, write cyclic(month, 12).{% endif %}
+coincident_knots:
+  place: failure
+  finding: >-
+    So many {{ records }} share one value of {{ column | variable }} that two knots of {{ term | term }} coincide.
+  advice: Give it fewer degrees of freedom, or cut {{ column }} into classes under derived.
+too_few_values:
+  place: failure
+  finding: >-
+    The analysed {{ records }} have fewer than 3 different values of {{ column | variable }}{{ " round its cycle" if
+    is_cyclic }}, too few for {{ term | term }}.
+  advice: Write {{ column }} alone, or leave it out.
+no_mesh:
+  place: failure
+  finding: There is no mesh for {{ term | term }}.
+  advice: Give one as inputs.mesh.
+field_too_large:
+  place: failure
+  finding: >-
+    With {{ knots | whole }} knots in each of {{ years | whole }} years, {{ term | term }} is above the limit of
+    {{ limit | whole }} in all.
+  advice: Use at most {{ (limit // years) | whole }} knots, or fewer years.
+zero_variance:
+  place: caveat
+  finding: >-
+    In the {{ part }} part, {{ term | term }} has a variance of 0: catch rates differ no more than chance and the
+    other terms explain, and the fit is that of the model without it.
+  advice: The term can be removed from that part.
+large_variance:
+  place: caveat
+  weight: 2
+  finding: >-
+    In the {{ part }} part, {{ term | term }} has a standard deviation of {{ sd | number }}: many groups catch
+    always or never. Laplace's method is poor there, and the index is fragile.
+  advice: Consider larger groups, or that part without the term.
+few_groups:
+  place: caveat
+  finding: >-
+    In the {{ part }} part, {{ term | term }} has only {{ groups | counted("group") }}, too few to estimate a
+    variance well.
+  advice: Consider it as a fixed term.
+too_few_knots:
+  place: caveat
+  finding: >-
+    The curve of {{ column | variable }} in the {{ part }} part bends as much as its knots allow, so it may miss
+    finer detail.
+  advice: To see whether that matters, try s({{ column }}, {{ knots }}).
+short_range:
+  place: caveat
+  finding: >-
+    Spatial patterns in the {{ part }} part are finer than the mesh can show: their range is
+    {{ range_km | whole }} km, and the knots are {{ spacing_km | whole }} km apart, so that range and the fields'
+    standard deviations mean little.
+  advice: Try {{ "a finer inputs.mesh" if mesh_is_given else "more knots" }}, and see whether the index changes.
+long_range:
+  place: caveat
+  finding: >-
+    Spatial patterns in the {{ part }} part are wider than the grounds: their range is {{ range_km | whole }} km,
+    and the grounds span {{ extent_km | whole }} km, so that range and the fields' standard deviations are poorly known.
+  advice: >-
+    The fields are little more than slopes{{ ", which the terms lat and lon may fit as well" if not has_slopes }}.
+extreme_field:
+  place: caveat
+  weight: 2
+  finding: >-
+    In the {{ part }} part, {{ term | term }} has a standard deviation of {{ sd | number(2) }} over the
+    {{ records }}, so places differ thousands of times over. Laplace's method is poor there, and the index is fragile.
+  advice: >-
+    Look for outlying catches, leave out waters where the species does not live, or try that part without the field.
+persistent_field:
+  place: caveat
+  finding: >-
+    The spatial pattern by year in the {{ part }} part has a correlation of {{ rho | fixed(2) }} from one year to
+    the next, so it cannot be told from one that lasts.
+  advice: Consider field() alone, or field(year, rw) in its place.
