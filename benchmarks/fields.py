@@ -61,7 +61,7 @@ def fit_and_index(folder: Path, process: str) -> tuple[float, float]:
     from catchrate.estimate.indices import estimate_index
     from catchrate.estimate.space import with_defaults
     from catchrate.stats.design.sample import Category, Sample
-    from catchrate.study.analyses import Analysis
+    from catchrate.study.sections.analyses import Analysis
     from catchrate.workers import InProcess
 
     formula = f"year + gear + field() + field(year, {process})"

@@ -15,7 +15,7 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.stats.uncertainty.bootstrap import QuantityRefit
-from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.workers import InProcess
 
 FAMILIES = ["poisson", "nb", "zip", "zinb", "delta_lognormal", "delta_gamma", "tweedie"]

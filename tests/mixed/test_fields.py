@@ -19,7 +19,8 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.fields import fields_in
 from catchrate.stats.summary.groups import spreads_in
-from catchrate.stats.terms.formula import FormulaError, parse_formula
+from catchrate.stats.terms import FormulaError
+from catchrate.stats.terms.formula import parse_formula
 from small_sets import FAMILIES
 from spatial_sets import PlainMesh, corners, fitted_in_space, placed, spatial
 

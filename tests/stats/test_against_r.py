@@ -14,7 +14,7 @@ from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table, deviance_table, theta_error
-from catchrate.stats.terms.formula import Variable
+from catchrate.stats.terms import Variable
 from small_sets import fitted, index, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")

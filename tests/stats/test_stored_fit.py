@@ -10,7 +10,7 @@ from catchrate.stats.fitting import component
 from catchrate.stats.fitting.model import design_for
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate as estimate_of
-from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.sections.analyses import Analysis, Planned
 from small_sets import FAMILIES, fitted, survey
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 from catchrate.errors import FitError
 from catchrate.stats.catalogue import SINGLE_SETS, TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 
 ENOUGH_VESSELS = 3  # in the median year. With so few, the years pool their variance, which trips would understate
 ENOUGH_MONTHS = 10  # vessel-months in the median year

@@ -13,7 +13,8 @@ from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Sample, value_within
 from catchrate.stats.families import Likelihood, Part
-from catchrate.stats.terms.formula import INTERCEPT, YEAR, Formula, Term
+from catchrate.stats.terms import INTERCEPT, YEAR, Term
+from catchrate.stats.terms.formula import Formula
 from catchrate.stats.terms.latent import LatentTerm
 
 LARGE_FACTOR = 100  # levels, from which a factor's block is kept diagonal

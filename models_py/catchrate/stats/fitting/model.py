@@ -15,7 +15,8 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.families import Likelihood, Part, likelihood
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
 from catchrate.stats.fitting.objective import Parameters
-from catchrate.stats.terms.formula import Formula, Term
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.formula import Formula
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from catchrate.stats.families import ZERO, Part
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
 from catchrate.stats.fitting.model import FittedModel, checked
 from catchrate.stats.fitting.objective import Parameters
-from catchrate.stats.terms.formula import Formula, Term
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.formula import Formula
 
 Formulas = tuple[Formula, ...]  # one for each part of a component
 

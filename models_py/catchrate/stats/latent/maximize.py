@@ -20,7 +20,7 @@ from catchrate.stats.families import Part
 from catchrate.stats.fitting.newton import Maximum
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import EXACT, Integral, Laplace, Linearization, linearize
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 
 TOLERANCE = 1e-9  # twice the log-likelihood that is left to gain
 COSTLY_TOLERANCE = 1e-6  # with a field for each year: a thousandth of a standard error

@@ -9,7 +9,7 @@ from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import Integral, Laplace, Linearization, determinants, linearize
 from catchrate.stats.latent.matrix import SparseMatrix
 from catchrate.stats.latent.prior import KNEE, LEAST
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 
 
 class Posterior:

@@ -9,7 +9,7 @@ from catchrate.errors import FitError
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.matrix import PredictionMatrix
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 
 NOISE = 1e-6
 

@@ -12,7 +12,7 @@ from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficie
 from catchrate.stats.latent.matrix import from_csr, latent_matrix, with_constant
 from catchrate.stats.prediction.empty_cells import Fallbacks
 from catchrate.stats.prediction.matrix import PredictionMatrix, Targets, Variances
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 
 
 class Integration:

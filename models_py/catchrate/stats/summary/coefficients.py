@@ -14,7 +14,7 @@ from catchrate.stats.design.sample import Sample, combined
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.fitting.selection import Submodel, Submodels
 from catchrate.stats.summary.latent_terms import fitted_terms
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 from catchrate.stats.uncertainty.wald import robust_errors
 
 

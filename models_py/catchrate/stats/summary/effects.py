@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
-from catchrate.stats.design.coding import Block, Coding
+from catchrate.stats.design.blocks import Block
+from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors

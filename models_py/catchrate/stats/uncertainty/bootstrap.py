@@ -16,7 +16,7 @@ from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.kernels import kernel
 from catchrate.stats.prediction.quantity import Quantity, refusing_infinity
-from catchrate.stats.terms.formula import Term
+from catchrate.stats.terms import Term
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
 from catchrate.stats.uncertainty.wald import log_covariance, standard_errors
 
