@@ -10,10 +10,5 @@ from catchrate.stats.design.mesh import RING as RING
 from catchrate.stats.design.mesh import USUAL_KNOTS as USUAL_KNOTS
 from catchrate.stats.design.mesh import WIDEST as WIDEST
 from catchrate.stats.design.mesh import Positions as Positions
-from catchrate.stats.design.mesh import _Grounds as _Grounds
-from catchrate.stats.design.mesh import _knots as _knots
-from catchrate.stats.design.mesh import _known as _known
-from catchrate.stats.design.mesh import _spacings as _spacings
-from catchrate.stats.design.mesh import _triangulated as _triangulated
 from catchrate.stats.design.mesh import make_mesh as make_mesh
 from catchrate.stats.design.mesh import strays as strays

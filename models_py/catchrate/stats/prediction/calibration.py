@@ -5,8 +5,5 @@ from catchrate.stats.prediction.grid_index import MOST_SETS as MOST_SETS
 from catchrate.stats.prediction.grid_index import PRIOR_SD as PRIOR_SD
 from catchrate.stats.prediction.grid_index import STEPS as STEPS
 from catchrate.stats.prediction.grid_index import Calibration as Calibration
-from catchrate.stats.prediction.grid_index import _cells as _cells
-from catchrate.stats.prediction.grid_index import _fitted_cpue as _fitted_cpue
-from catchrate.stats.prediction.grid_index import _residual_trend as _residual_trend
 from catchrate.stats.prediction.grid_index import calibrate as calibrate
 from catchrate.stats.prediction.grid_index import factors_of as factors_of

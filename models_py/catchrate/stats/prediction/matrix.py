@@ -67,7 +67,7 @@ class PredictionMatrix:
         self._split_features()
 
     def _grouped_numbers(self) -> Iterator[Category]:
-        """Each number that multiplies a random group's effect. The variance of that product must be one in a pattern."""
+        """The numbers that multiply a group's effect, which split the patterns so that each has one variance."""
         for variable in (each for term in self.coding.terms if term.groups for each in term.variables):
             if variable in self.coding.bases and variable.column not in self.scenarios.columns:
                 distinct, codes = np.unique(numbers_of(self.reference.columns[variable.column]), return_inverse=True)

@@ -15,7 +15,7 @@ from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.fitting.selection import Submodel, Submodels
 from catchrate.stats.summary.latent_terms import fitted_terms
 from catchrate.stats.terms import Term
-from catchrate.stats.uncertainty.wald import robust_errors
+from catchrate.stats.uncertainty.wald import ClusterScores
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,14 @@ def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
     return unscale @ (part.coefficients - span.null @ part.coefficients[span.dropped]), unscale.tocsr()
 
 
-def coefficient_table(part: FittedPart, sample: Sample | None = None) -> Iterator[Coefficient]:
-    """With the fit's `sample`, the robust columns allow for its units."""
+def coefficient_table(part: FittedPart, scores: ClusterScores | None = None) -> Iterator[Coefficient]:
+    """Without the `scores` of its sampling units, the robust columns repeat the others."""
+    scores = ClusterScores(part.component, scores) if isinstance(scores, Sample) else scores  # TEMPORARY
     structure, component = part.structure, part.component
     coding, separation = component.design.coding, structure.separation.columns
     estimates, unscale = in_own_units(part)
     errors = standard_errors(part, unscale)
-    robust = errors if sample is None else robust_errors(part, sample, unscale, errors)
+    robust = scores.robust_errors(part.number, unscale, errors) if scores else errors
     with np.errstate(all="ignore"):
         score = -np.abs(estimates / np.array([errors, robust]))
     exact = component.by_least_squares
@@ -66,11 +67,12 @@ def coefficient_table(part: FittedPart, sample: Sample | None = None) -> Iterato
             yield Coefficient(name, each.sd, (error := each.sd_error()), note=note, robust_std_error=error)
 
 
-def design_effects(part: FittedPart, sample: Sample) -> dict[str, float]:
+def design_effects(part: FittedPart, scores: ClusterScores) -> dict[str, float]:
     """For each fixed term, the mean ratio of its coefficients' cluster-robust variances to the model's own."""
+    scores = ClusterScores(part.component, scores) if isinstance(scores, Sample) else scores  # TEMPORARY
     unscale = in_own_units(part)[1]
     errors = standard_errors(part, unscale)
-    ratios = np.square(robust_errors(part, sample, unscale, errors) / np.where(errors > 0, errors, nan))
+    ratios = np.square(scores.robust_errors(part.number, unscale, errors) / np.where(errors > 0, errors, nan))
     by_term = {str(term): ratios[block.columns] for term, block in part.component.design.coding.blocks.items()}
     return {term: float(np.nanmean(own)) for term, own in by_term.items() if np.isfinite(own).any()}
 

@@ -13,7 +13,8 @@ from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors
 from catchrate.stats.terms.formula import Formula
-from catchrate.stats.uncertainty.wald import robust_errors
+from catchrate.stats.terms.latent import Row
+from catchrate.stats.uncertainty.wald import ClusterScores
 
 POINTS = 50
 
@@ -29,18 +30,25 @@ class Effect:
     lower: np.ndarray
     upper: np.ndarray
 
+    def rows(self) -> Iterator[Row]:
+        """One for each level or value."""
+        columns = {name: values for name, values in vars(self).items() if name != "term" and values is not None}
+        for values in zip(*columns.values(), strict=True):
+            yield {"term": self.term, **dict(zip(columns, values, strict=True))}
 
-def effects_in(part: FittedPart, sample: Sample) -> Iterator[Effect]:
+
+def effects_in(part: FittedPart, scores: ClusterScores) -> Iterator[Effect]:
+    scores = ClusterScores(part.component, scores) if isinstance(scores, Sample) else scores  # TEMPORARY
     design, structure = part.component.design, part.structure
     rows = design.order[design.per_row(structure.active)]
     terms = [term for term in structure.terms if not term.latent or term.is_smooth]
     for name in Formula.of(terms).columns if len(rows) else ():
         blocks = [design.coding.blocks[term] for term in terms if name in term.columns]
         needed = {column for block in blocks for column in block.term.columns}
-        yield _effect(part, sample, name, blocks, {column: sample.columns[column][rows] for column in needed})
+        yield _effect(part, scores, name, blocks, {column: scores.sample.columns[column][rows] for column in needed})
 
 
-def _effect(part: FittedPart, sample: Sample, name: str, blocks: list[Block], sets: Columns) -> Effect:
+def _effect(part: FittedPart, scores: ClusterScores, name: str, blocks: list[Block], sets: Columns) -> Effect:
     coding, column = part.component.design.coding, sets[name]
     points = None if isinstance(column, Category) else np.linspace(column.min(), column.max(), POINTS)
     weights = sum(_weights(coding, block, name, sets, points) for block in blocks)
@@ -56,7 +64,7 @@ def _effect(part: FittedPart, sample: Sample, name: str, blocks: list[Block], se
     effect = np.where(known, weights @ part.coefficients - mean @ part.coefficients, np.nan)
     smooth = any(block.term.latent for block in blocks)
     errors = _joint_errors(part, weights.toarray() - mean) if smooth else standard_errors(part, weights, mean)
-    margin = ndtri(0.975) * robust_errors(part, sample, weights, errors, mean)
+    margin = ndtri(0.975) * scores.robust_errors(part.number, weights, errors, mean)
     return Effect(name, coding.levels.get(name), points, effect, effect - margin, effect + margin)
 
 

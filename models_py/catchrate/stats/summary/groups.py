@@ -8,7 +8,7 @@ from catchrate.stats.summary.latent_terms import fitted_terms, latent_findings
 
 
 def spreads_in(part):
-    return [each for each in fitted_terms(part) if each.term.groups]
+    return (each for each in fitted_terms(part) if each.term.groups)
 
 
 def group_effects_in(part):
@@ -18,4 +18,4 @@ def group_effects_in(part):
 
 
 def group_remarks(part):
-    return latent_findings(part)
+    return [str(each) for each in latent_findings(part)]

@@ -64,11 +64,5 @@ def latent_rows(fit: FittedModel, table: str) -> list[Row]:
     return [{"part": each.part, "term": str(each.term), **row} for each in fitted for row in each.term.summary(each)]
 
 
-def latent_summaries(fit: FittedModel) -> dict[str, list[Row]]:
-    """The rows of each result table in which some latent term of the fit is summarized."""
-    tables = dict.fromkeys(term.table for part in fit.parts for term in part.structure.latent_terms)
-    return {table: rows for table in tables if (rows := latent_rows(fit, table))}
-
-
 def latent_findings(part: FittedPart) -> list[Finding]:
     return [found for each in fitted_terms(part) if each.effect_sets.any() for found in each.term.findings(each)]

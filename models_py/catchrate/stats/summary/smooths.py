@@ -7,7 +7,7 @@ from catchrate.stats.summary.latent_terms import fitted_terms
 
 def smooths_in(part):
     own = [each for each in fitted_terms(part) if each.term.table == "smooths"]
-    return [SimpleNamespace(term=str(each.term), **row) for each in own for row in each.term.summary(each)]
+    return iter([SimpleNamespace(term=str(each.term), **row) for each in own for row in each.term.summary(each)])
 
 
 def smooth_remarks(part):

@@ -2,4 +2,3 @@
 
 from catchrate.stats.uncertainty.bootstrap import ACCURACY as ACCURACY
 from catchrate.stats.uncertainty.bootstrap import QuantityRefit as QuantityRefit
-from catchrate.stats.uncertainty.bootstrap import _tolerance as _tolerance

@@ -8,19 +8,18 @@ the cluster's groups have in common, and hide it from the scores.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property
 from math import inf, sqrt
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import block_diag
-from scipy.sparse import csr_array
 
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.clusters import refuse_unnamed
 from catchrate.stats.design.sample import Category, Sample, value_within
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.model import FittedModel, FittedPart, Predictor, coefficients_at
+from catchrate.stats.fitting.model import FittedModel, Predictor, coefficients_at
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.fitting.refit import is_nested
 from catchrate.stats.latent.posterior import Posterior
@@ -63,45 +62,58 @@ def covariances(quantities: Sequence[Quantity], clusters: Sequence[Category | No
             own += _of_component(component, both) - (0 if earlier is None else _of_component(component, earlier))
             if units is None or count < 2 or not component.objective.has_active_coefficients:
                 continue
-            influence = partial(influence_of, component, _joint_information(component), clusters=units)
-            found = influence(gradient[0])
+            found = _influence(component, gradient[0], units)
             if earlier is None:
                 of_scores += found.modelled
             else:
-                of_scores += influence(both[0]).modelled - influence(earlier[0]).modelled
-            terms.append((scores_of(component, sample, units), found.slopes * sqrt(count / (count - 1)), span))
+                of_scores += (
+                    _influence(component, both[0], units).modelled - _influence(component, earlier[0], units).modelled
+                )
+            terms.append((_scores_of(component, sample, units), found.slopes * sqrt(count / (count - 1)), span))
         owns.append(own)
         modelled.append(of_scores)
     own = block_diag(*owns)
     if not terms:
         return own, own
-    robust = own - block_diag(*modelled) + observed_covariance(terms, end)
+    robust = own - block_diag(*modelled) + _observed_covariance(terms, end)
     # What a variance lacks of the model's own is added with the model's correlations, so that sums gain it too.
     lacking = np.diag(own) - np.diag(robust)
     scale = np.sqrt(np.divide(lacking, np.diag(own), out=np.zeros(end), where=(lacking > 0) & (np.diag(own) > 0)))
     return robust + own * scale * scale[:, None], own
 
 
-def robust_errors(
-    part: FittedPart, sample: Sample, weights: csr_array, own: np.ndarray, less: np.ndarray | float = 0
-) -> np.ndarray:
-    """The cluster-robust standard errors of sums of a part's coefficients, each a row of `weights` less `less`.
+class ClusterScores:
+    """The scores of the sampling units in one component, from which come the robust errors of its coefficients."""
 
-    `own` are the model's own, and none is below those.
-    """
-    component, units, errors = part.component, sample.units, own.copy()
-    count, rows = _count(units, sample.cluster), np.flatnonzero(own > 0)
-    if units is None or count < 2 or not len(rows):
+    def __init__(self, component: Component, sample: Sample) -> None:
+        self.component, self.sample = component, sample
+
+    @cached_property
+    def _scores(self) -> sparse.csr_array:
+        assert self.sample.units
+        return _scores_of(self.component, self.sample, self.sample.units)
+
+    def robust_errors(
+        self, part: int, weights: sparse.csr_array, own: np.ndarray, less: np.ndarray | float = 0
+    ) -> np.ndarray:
+        """The cluster-robust standard errors of sums of a part's coefficients, each a row of `weights` less `less`.
+
+        `own` are the model's own, and none is below those.
+        """
+        component, units, errors = self.component, self.sample.units, own.copy()
+        count, rows = _count(units, self.sample.cluster), np.flatnonzero(own > 0)
+        if units is None or count < 2 or not len(rows):
+            return errors
+        at_once = max(1, min(MOST_SUMS, MOST_CELLS // max(self._scores.shape)))
+        for chunk in np.split(rows, range(at_once, len(rows), at_once)):
+            gradient = np.zeros((len(chunk), *component.point.coefficients.shape))
+            gradient[:, part] = weights[chunk].toarray() - less
+            found = _influence(component, gradient, units)
+            observed = (
+                np.square(self._scores @ found.slopes.reshape(len(chunk), -1).T).sum(axis=0) * count / (count - 1)
+            )
+            errors[chunk] = np.sqrt(own[chunk] ** 2 + np.maximum(observed - np.diag(found.modelled), 0))
         return errors
-    scores, information = scores_of(component, sample, units), _joint_information(component)
-    at_once = max(1, min(MOST_SUMS, MOST_CELLS // max(scores.shape)))
-    for chunk in np.split(rows, range(at_once, len(rows), at_once)):
-        gradient = np.zeros((len(chunk), *component.point.coefficients.shape))
-        gradient[:, part.number] = weights[chunk].toarray() - less
-        found = influence_of(component, information, gradient, units)
-        observed = np.square(scores @ found.slopes.reshape(len(chunk), -1).T).sum(axis=0) * count / (count - 1)
-        errors[chunk] = np.sqrt(own[chunk] ** 2 + np.maximum(observed - np.diag(found.modelled), 0))
-    return errors
 
 
 def log_covariance(quantity: Quantity) -> np.ndarray:
@@ -208,8 +220,8 @@ class ScoreInfluence:
     modelled: np.ndarray  # [value, value]: the share of the model's own covariance that is due to the scores
 
 
-def influence_of(component: Component, information: Arrow, gradient: np.ndarray, clusters: Category) -> ScoreInfluence:
-    """`gradient` is [value, part, column]. `information` is that of the coefficients, with any effects eliminated."""
+def _influence(component: Component, gradient: np.ndarray, clusters: Category) -> ScoreInfluence:
+    """`gradient` is [value, part, column]: that of the values in the component's coefficients."""
     objective, posterior = component.objective, component.posterior()
     free = np.zeros((len(gradient), objective.size + 1))
     for part, places in enumerate(objective.places):
@@ -219,7 +231,7 @@ def influence_of(component: Component, information: Arrow, gradient: np.ndarray,
         by_effect = gradient[:, posterior.prior.parts, posterior.prior.columns]
         free = free + by_effect @ posterior.linearization.mode_derivatives
     free[:, objective.dispersion_places] = 0
-    if (factor := information.holding(objective.dispersion_places).factor()) is None:
+    if (factor := _joint_information(component).holding(objective.dispersion_places).factor()) is None:
         return ScoreInfluence(np.full(gradient.shape, np.nan), np.full((len(gradient),) * 2, np.nan))
     root, own = factor.root()
     solved = free @ root @ root.T + free * own
@@ -248,7 +260,7 @@ def _of_effects(
     return slopes, modelled
 
 
-def scores_of(component: Component, sample: Sample, clusters: Category) -> sparse.csr_array:
+def _scores_of(component: Component, sample: Sample, clusters: Category) -> sparse.csr_array:
     """[cluster, each part's columns in turn]: the gradient of each cluster's log-likelihood, given the effects."""
     design, parts = component.design, len(component.structures)
     first, weights = np.zeros((2, parts, len(design.order)))
@@ -291,7 +303,7 @@ def _vessel_leverages(
     return np.minimum(leverages, MOST_LEVERAGE)
 
 
-def observed_covariance(terms: Sequence[tuple[sparse.csr_array, np.ndarray, slice]], size: int) -> np.ndarray:
+def _observed_covariance(terms: Sequence[tuple[sparse.csr_array, np.ndarray, slice]], size: int) -> np.ndarray:
     """Of `size` values, from the scores of the same clusters, each with the slopes of a span of the values."""
     total = np.zeros((size, size))
     count = terms[0][0].shape[0] if terms else 0
