@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.stats.design.splines import basis_for
 from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.fitting.selection import select
 from catchrate.stats.prediction.indices import index_of
@@ -102,7 +101,7 @@ def test_natural_spline():
 
 
 def test_natural_spline_goes_on_straight_beyond_the_data():
-    basis = basis_for(Variable("depth", 4), survey()["depth"].to_numpy())
+    basis = Variable("depth", 4).basis(survey()["depth"].to_numpy())
     expected = [0, 0, 0.1558281, -1.764462, -0.3496311, 0.4799262, 0.193803, 2.284535]  # predict(ns(), c(10, 400))
     assert basis(np.array([10.0, 400.0])).ravel() == approx(expected, abs=1e-6)
 
