@@ -11,6 +11,8 @@ from catchrate.resources import read_yaml
 _VOCABULARY = read_yaml(Path(__file__).with_suffix(".yml"))
 _ALL_SHARKS = "SKH"
 
+USUAL_HEADERS: list[str] = _VOCABULARY["usual_headers"]
+
 
 def words_of(text: str) -> str:
     """Lower-case words without accents: "HooksObs_2 (n°)" gives "hooks obs 2 n"."""

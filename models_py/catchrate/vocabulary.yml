@@ -80,7 +80,7 @@ headers:
   count:  # of the fish in a row of measurements
     - freq|frequenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]
     - n[obr]?|num|numbers?|fish|total|qty|quantity|.*counts?|.*freq.*|[数數]量
-  flag:
+  fleet:  # or flag
     - fleet(code|id)?|flag(code)?
     - >-
       (vessel|reporting|fishing)?(flag|fleet|country|nation(ality)?|cpc|party|member|entity)(state)?
@@ -102,6 +102,10 @@ headers:
     - (sst|(sea)?surfacetemp(erature)?)(deg)?c?|(表[層面]|海面)?水[溫温]c?
   tonnes:  # of Task 1
     - tonnes|tons|m?t|qtyt|(nominal|total)?(catch|landings)(m?t|tonnes|tons)|catchcapturet
+
+# Headers as they are written, by which `init` finds the row of headers below a file's titles.
+usual_headers: [hooks, catch, latitude, longitude, effort, yr, set, set date, trip no, set no,
+  船名, 作業日期, 日期, 緯度, 經度, 経度, 鉤數, 下鉤數, 操業日, 鈎数]
 
 # The pieces that several of those patterns share.
 fragments:

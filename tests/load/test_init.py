@@ -8,8 +8,8 @@ import pytest
 
 import catchrate
 from catchrate.assist.drafting.draft import SETS, Draft
-from catchrate.assist.drafting.modelling import choose_terms
-from catchrate.assist.drafting.recording import draft_first_year
+from catchrate.assist.drafting.analysis import choose_terms
+from catchrate.assist.drafting.analysis import draft_first_year
 from catchrate.cli.init import draft
 from catchrate.errors import DataError, StudyError
 from catchrate.study import parse_study

@@ -13,7 +13,7 @@ from catchrate.load.readers.table import SourceTable
 from catchrate.study import Study
 from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
 from catchrate.vocabulary import bare, is_header
-from catchrate.words import did_you_mean
+from catchrate.words import abridged, did_you_mean
 
 LOOKUP = "lookup"
 NUMERIC = ("number", "share")
@@ -127,8 +127,7 @@ def spanned(table: SourceTable, name: str) -> list[str]:
 
 
 def listed_header(table: SourceTable) -> str:
-    headers = [header[:60] for header in table.header if header]
-    return ", ".join(headers[:HEADERS_SHOWN]) + (", ..." if len(headers) > HEADERS_SHOWN else "")
+    return abridged((header[:60] for header in table.header if header), HEADERS_SHOWN)
 
 
 def no_column(table: SourceTable, name: str, advice: str) -> DataError:

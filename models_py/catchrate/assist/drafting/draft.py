@@ -8,13 +8,15 @@ from typing import Any
 DraftKey = tuple[str, ...]
 
 SETS, CATCHES, LOGBOOK = ("inputs", "sets"), ("inputs", "catches"), ("inputs", "logbook")
+TASK1, LENGTHS, MAIN = ("inputs", "task1"), ("inputs", "lengths"), ("analyses", "main")
+GEAR_CLASS, GROUND = "gear_class", "ground"  # the factors that a draft may derive from numbers
 CHOICES_SHOWN = 25
 
 
 @dataclass
 class Setting:
     value: Any  # of an open choice, the likeliest, with which the rest of the draft is worked out
-    note: str = ""
+    comment: str = ""
     choices: Sequence[str] | None = None  # what the user must choose from, each with its evidence
     offered: bool = False  # written as a comment
 
@@ -23,19 +25,20 @@ class Setting:
 class Draft:
     folder: Path  # from which messages name the files
     settings: dict[DraftKey, Setting] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # for the comment at the top
 
-    def put(self, key: DraftKey, value: Any, note: str = "") -> None:
-        self.settings[key] = Setting(value, note)
+    def put(self, key: DraftKey, value: Any, comment: str = "") -> None:
+        self.settings[key] = Setting(value, comment)
 
     def guess(self, key: DraftKey, value: Any, why: str) -> None:
-        self.put(key, value, f"GUESS: {why}")
+        """Put in a value that the user should check, unless there is no reason to doubt it."""
+        self.put(key, value, f"GUESS: {why}" if why else "")
 
     def ask(self, key: DraftKey, likeliest: Any, question: str, choices: Sequence[str] = ()) -> None:
         self.settings[key] = Setting(likeliest, question, choices)
 
-    def offer(self, key: DraftKey, value: Any, note: str = "") -> None:
-        self.settings[key] = Setting(value, note, offered=True)
+    def offer(self, key: DraftKey, value: Any, comment: str = "") -> None:
+        self.settings[key] = Setting(value, comment, offered=True)
 
     def get(self, *key: str) -> Any:
         setting = self.settings.get(key)
@@ -44,13 +47,22 @@ class Draft:
     def is_open(self, *key: str) -> bool:
         return key in self.settings and self.settings[key].choices is not None
 
+    @property
+    def catch_unit(self) -> str:
+        return self.get(*CATCHES, "catch_unit") or self.get(*SETS, "catch_unit") or "number"
+
+    @property
+    def fates(self) -> list[str]:
+        """The known fates into which the catch is split."""
+        return [fate for fate in self.get(*CATCHES, "fates") or self.get(*SETS, "fates") or () if fate != "unknown"]
+
     def narrow(self, key: DraftKey, condition: str, why: str) -> None:
         """Add a condition to an input's `where`."""
         if earlier := self.settings.get((*key, "where")):
             if earlier.choices is not None:  # its value is not printed
                 earlier.choices = [*earlier.choices, f"Drafted for the first of these, with: and {condition} ({why})"]
             else:
-                earlier.note = f"{earlier.note}. " * bool(earlier.note) + f"GUESS: {why}"
+                earlier.comment = f"{earlier.comment}. GUESS: {why}" if earlier.comment else f"GUESS: {why}"
             earlier.value = f"{earlier.value} and {condition}"
         else:
             self.guess((*key, "where"), condition, why)

@@ -8,7 +8,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.assist.drafting.draft import SETS, Draft, DraftKey
-from catchrate.load.ambiguity import Ambiguous
+from catchrate.errors import Ambiguous, CatchrateError
+from catchrate.findings import Finding
 from catchrate.load.inputs import load_inputs
 from catchrate.load.layouts.iccat_t2ce import OverlappingDataSets
 from catchrate.study import parse_study
@@ -20,7 +21,7 @@ class Trial:
     """What the draft's keys make of the files."""
 
     sets: pd.DataFrame  # the rows of the study, with `valid`
-    warnings: list[str]
+    findings: list[Finding]
     logbook: pd.DataFrame | None  # its rows of the study
 
     @property
@@ -28,8 +29,17 @@ class Trial:
         return self.sets[self.sets["valid"]]
 
 
-def try_reading(draft: Draft, whole: bool = False) -> Trial:
-    """The sets and their catches, or with `whole` every input."""
+def try_reading(draft: Draft, whole: bool = False) -> Trial | None:
+    """Read the sets and their catches, or with `whole` every input. A refusal becomes a note in the draft."""
+    try:
+        return _read(draft, whole)
+    except CatchrateError as error:
+        if all(setting.value is not None for setting in draft.settings.values()):  # or an open choice explains it
+            draft.notes.append(f"A run will stop until this is settled. {error}")
+        return None
+
+
+def _read(draft: Draft, whole: bool) -> Trial:
     overlapping: set[DraftKey] = set() if whole else {SETS}  # which data sets to keep is settled once the years are
     while True:
         data = draft.data()
@@ -43,23 +53,23 @@ def try_reading(draft: Draft, whole: bool = False) -> Trial:
         with closing(duckdb.connect(config=SETTINGS)) as db:
             try:
                 load_inputs(db, parse_study(data, "the draft"), draft.folder)
-            except Ambiguous as doubt:
-                _settle(draft, doubt)
+            except Ambiguous as error:
+                _settle(draft, error)
             except OverlappingDataSets as overlap:
                 overlapping |= _keep_one(draft, overlap)
             else:
                 return _trial(db)
 
 
-def _settle(draft: Draft, doubt: Ambiguous) -> None:
-    key = (*doubt.input.split("."), *doubt.key.split("."))
+def _settle(draft: Draft, error: Ambiguous) -> None:
+    key = (*error.input.split("."), *error.key.split("."))
     if draft.get(*key) is not None:
-        raise doubt
-    if doubt.is_toss_up:
-        draft.ask(key, doubt.choices[0], "see the note", list(map(str, doubt.choices)))
-        draft.notes.append(str(doubt))
+        raise error
+    if error.is_toss_up:
+        draft.ask(key, error.choices[0], "see the note", list(map(str, error.choices)))
+        draft.notes.append(str(error))
     else:
-        draft.guess(key, doubt.choices[0], f"nothing in the file settles it; it may be {doubt.choices[1]}")
+        draft.guess(key, error.choices[0], f"nothing in the file settles it; it may be {error.choices[1]}")
 
 
 def _keep_one(draft: Draft, overlap: OverlappingDataSets) -> set[DraftKey]:
@@ -90,10 +100,9 @@ def _trial(db: DuckDBPyConnection) -> Trial:
             and coalesce(abs({lat}::double) <= 90, true) and coalesce(abs({lon}::double) <= 360, true), false) as valid
         from {rows} order by row_id"""
     ).df()
-    warned = has_table(db, "results", "warnings")
-    warnings = [text for (text,) in db.execute("select message from results.warnings").fetchall()] if warned else []
+    findings = [Finding.from_json(text) for (text,) in db.execute("select finding from results.warnings").fetchall()]
     logbook = None
     if has_table(db, "raw", "logbook"):
         values = "columns(lambda name: not suffix(name, '_text') and not prefix(name, 'landings'))"
         logbook = db.sql(f"select {values} from raw.logbook where in_study and hooks > 0").df()
-    return Trial(sets, list(dict.fromkeys(warnings)), logbook)
+    return Trial(sets, list(dict.fromkeys(findings)), logbook)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from catchrate.load.taxa import TAXA
+from catchrate.vocabulary import TAXA
 from catchrate.study import Study
 
 # By FAO code, the names that a header may give a species beside those in TAXA. They win over those.

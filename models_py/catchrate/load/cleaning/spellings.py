@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
+from catchrate.findings import Finding
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.expressions import values_compared_with
@@ -55,10 +56,6 @@ def _unify(db: DuckDBPyConnection, name: str, stacks: Sequence[Stack], written: 
             db.execute(
                 f"update {stack.table} as t set {column} = r.chosen from respelt as r where r.spelling = t.{column}"
             )
-            pairs = ", ".join(f"{name}[{spelling}] as {name}[{chosen}]" for spelling, chosen, _ in found)
-            more = f" and {found[0][2] - EXAMPLES:,} more" if found[0][2] > EXAMPLES else ""
-            stack.warn(
-                f"Spellings of {name} that differ only in case, spaces or zeros are read as one level: {pairs}{more}, "
-                f"in {stack.names}. If they are different things, rename them in the file."
-            )
+            pairs, count = {spelling: chosen for spelling, chosen, _ in found}, found[0][2]
+            stack.warn(Finding("merged_spellings", column=name, examples=pairs, count=count, file=stack.names))
     db.execute("drop table respelt")

@@ -1,55 +1,48 @@
 """Task 1, once its rows are read: the official catch of the study's species, and the fleets that it adds up."""
 
-import re
+from collections.abc import Iterable
 from itertools import product
 
-from duckdb import DuckDBPyConnection
-
 from catchrate.errors import DataError
-from catchrate.load.readers.header import bare
+from catchrate.load.cleaning.unread import cell_texts
 from catchrate.load.stacks import Stack, StackedFile
-from catchrate.load.unread import cells_of, rows_of
-from catchrate.study import Study
 from catchrate.study.expressions import columns_in
+from catchrate.vocabulary import may_be_header
 from catchrate.warehouse.sql import literal
+from catchrate.words import abridged
 
 LEVELS_SHOWN = 10
-# The headers, without case or punctuation, of the columns that say whose catch a row is.
-FLEET_HEADERS = {
-    "flag": "(vessel|reporting|fishing)?(flag|fleet|country|nation(ality)?|cpc|party|member|entity)(state)?"
-    "(code|cde?|id|name(en)?)?|flcde|pavillon|bandera|pa[ií]s|flott?[ae]|[國国][家別别籍]?|船籍|국가",
-    "gear": "(fishing)?(gear|method|fishery)(gro?u?p|type)?(code|cde?|id|name(en)?)?|gr(cde|group)|engin|arte"
-    "|[漁渔][法具]|[漁渔][業业][別别]",
-}
+FLEET_COLUMNS = {"flag": "fleet", "gear": "gear"}  # these say whose catch a row is, with their names in the vocabulary
 
 
-def mark_official(db: DuckDBPyConnection, study: Study, task1: Stack) -> None:
+def mark_official(task1: Stack) -> None:
     """Task 1 of the study's own species has no part in coverage, but is kept as the official catch."""
-    names = [name for name in (study.species.code, study.species.name, study.species.scientific) if name]
+    species = task1.study.species
+    names = [name for name in (species.code, species.name, species.scientific) if name]
     own = f"lower(species) in ({', '.join(f'lower({literal(name)})' for name in names)})"
     wanted = " or ".join(
-        f"""("row part" = {i} and try(({part.source.where or "true"})))""" for i, part in enumerate(task1.parts)
+        f"""("row part" = {part.number} and try(({part.source.where or "true"})))""" for part in task1.parts
     )
-    db.execute(f"alter table {task1.table} add column is_official boolean default false")
+    task1.sql(f"alter table {task1.table} add column is_official boolean default false")
     task1.columns["is_official"] = "BOOLEAN"
     if "species" in task1.columns:
-        db.execute(
+        task1.sql(
             f"""update {task1.table} set is_official = true
             where {own} and ({wanted}) and unreadable is null and year is not null and tonnes >= 0
                 and coalesce(outside_reason in ('another species', 'live discards', 'dead discards'), true)"""
         )
 
 
-def refuse_other_fleets(db: DuckDBPyConnection, logbook: Stack | None, task1: Stack) -> None:
+def refuse_other_fleets(task1: Stack, logbook: Stack | None) -> None:
     """Coverage is wrong unless both sides are of one fleet, and a published Task 1 holds them all."""
     if task1.given.same_fleet:
         return
-    for name in FLEET_HEADERS:
-        official = _levels(db, task1, name)
+    for name in FLEET_COLUMNS:
+        official = _levels(task1, name)
         for header, levels in official.items():
             if len(levels) > 1 and not all(_chosen(part, name) for part in task1.parts):
                 raise _several(task1, name, header, levels)
-        logged = _levels(db, logbook, name) if logbook and official else {}
+        logged = _levels(logbook, name) if logbook and official else {}
         for ours, theirs in product(official.values(), logged.values()):
             # Two files may have different codes, or one column may be of the flags and another of their fleets.
             more_flags = ours is official.get("flag") and theirs is logged.get("flag") and len(ours) > len(theirs)
@@ -61,16 +54,16 @@ def refuse_other_fleets(db: DuckDBPyConnection, logbook: Stack | None, task1: St
                 )
 
 
-def _levels(db: DuckDBPyConnection, stack: Stack, name: str) -> dict[str, set[str]]:
+def _levels(stack: Stack, name: str) -> dict[str, set[str]]:
     """The flags or the gears of the rows in the study, by column. A layout chooses its gears itself."""
     found: dict[str, set[str]] = {}
     keep = "in_study or is_official" if "is_official" in stack.columns else "in_study"
-    for i, part in enumerate(stack.parts):
-        rows = rows_of(db, stack, i, [name], keep)
+    for part in stack.parts:
+        rows = stack.values(part, [name], keep)
         columns = {name: rows[name]} if name in rows else {}
         if not part.source.layout:
             read = part.plan.fields[name].columns if name in part.plan.fields else ()
-            cells = cells_of(part, [at for at in _columns_of(part, name) if at not in read]).reindex(rows.index)
+            cells = cell_texts(part.table, [at for at in _columns_of(part, name) if at not in read]).reindex(rows.index)
             columns |= {part.table.header[at]: cells[at] for at in cells}
         for header, cells_of_one in columns.items():
             found.setdefault(header, set()).update(str(level).upper() for level in cells_of_one.dropna().unique())
@@ -78,7 +71,7 @@ def _levels(db: DuckDBPyConnection, stack: Stack, name: str) -> dict[str, set[st
 
 
 def _columns_of(part: StackedFile, name: str) -> list[int]:
-    return [i for i, header in enumerate(part.table.header) if re.fullmatch(FLEET_HEADERS[name], bare(header))]
+    return [i for i, header in enumerate(part.table.header) if may_be_header(header, FLEET_COLUMNS[name])]
 
 
 def _chosen(part: StackedFile, name: str) -> bool:
@@ -97,7 +90,5 @@ def _several(task1: Stack, name: str, header: str, levels: set[str]) -> DataErro
     )
 
 
-def _shown(levels: set[str]) -> str:
-    return ", ".join(level[:40] for level in sorted(levels)[:LEVELS_SHOWN]) + (
-        ", ..." if len(levels) > LEVELS_SHOWN else ""
-    )
+def _shown(levels: Iterable[str]) -> str:
+    return abridged((level[:40] for level in sorted(levels)), LEVELS_SHOWN)

@@ -1,13 +1,10 @@
 """Rows that are one set's fates or species, each with all of the set's hooks."""
 
-import re
-
-from duckdb import DuckDBPyConnection
-
 from catchrate.errors import DataError
-from catchrate.load.readers.header import bare
-from catchrate.load.stacks import Stack
-from catchrate.load.unread import cells_of, group_numbers, numbers_in, rows_of, unread_columns
+from catchrate.findings import Finding
+from catchrate.load.cleaning.unread import cell_texts, group_numbers, numbers_in
+from catchrate.load.stacks import Stack, StackedFile
+from catchrate.vocabulary import is_header
 from catchrate.warehouse.sql import identifier, literal
 
 FURTHER_ROW = "a further row of its set"
@@ -15,24 +12,23 @@ REPEATED_SHARE = 0.1
 TIMES_CHANCE = 3
 MOST_CLASSES = 30
 
-_OF_A_FISH = r"(species|fate|disposition|sex)(code|name)?|[魚鱼][種种]"
-_OF_A_SET = r".*(set|haul|station|day|time|trip|vessel|boat|gear|flag|fleet|target|area|zone|region).*"
+_OF_A_FISH = ("species", "fate", "sex")
 _OCCASION = ("vessel", "trip", "date", "year", "month", "quarter", "lat", "lon")
 
 
-def settle_repeats(db: DuckDBPyConnection, sets: Stack, catches: Stack | None, logbook: Stack | None) -> None:
+def settle_repeats(sets: Stack, catches: Stack | None, logbook: Stack | None) -> None:
     if catches and {part.name for part in sets.parts} & {part.name for part in catches.parts}:
-        _read_each_set_once(db, sets)
+        _read_each_set_once(sets)
     for stack in (None if catches else sets, logbook):
         if stack and not any(part.source.layout or part.source.each_row for part in stack.parts):
             _refuse_merged_hooks(stack)
-            _refuse_repeated_hooks(db, stack)
+            _refuse_repeated_hooks(stack)
 
 
-def _read_each_set_once(db: DuckDBPyConnection, sets: Stack) -> None:
+def _read_each_set_once(sets: Stack) -> None:
     """One file holds both sets and catches. Rows of a set that disagree stay, to be listed as invalid."""
-    values = ", ".join(identifier(name) for name in sets.raw_columns if not name.endswith("_text"))
-    db.execute(
+    values = ", ".join(map(identifier, sets.value_columns))
+    sets.sql(
         f"""update {sets.table} set in_study = false, outside_reason = {literal(FURTHER_ROW)}
         where "row order" in (
             select "row order" from {sets.table} where in_study is not false and set_id is not null
@@ -50,29 +46,27 @@ def _refuse_merged_hooks(stack: Stack) -> None:
             )
 
 
-def _refuse_repeated_hooks(db: DuckDBPyConnection, stack: Stack) -> None:
+def _refuse_repeated_hooks(stack: Stack) -> None:
     """Rows at one time and place whose hooks agree are one record's, if a column of fates or the like parts them.
 
     Without such a column they may be true sets, and get a warning if they agree far more often than chance allows.
     """
     if "hooks" not in {name for part in stack.parts for name in part.plan.fields} and "set_id" not in stack.columns:
         return
-    is_long = any(re.fullmatch(_OF_A_FISH, bare(header)) for part in stack.parts for header in part.table.header)
+    is_long = any(is_header(header, *_OF_A_FISH) for part in stack.parts for header in part.table.header)
     count = _adjacent_repeats if "set_id" in stack.columns and not is_long else _repeats
-    rows, repeats, by_chance = count(db, stack)
+    rows, repeats, by_chance = count(stack)
     if not repeats or repeats <= REPEATED_SHARE * rows:
         return
-    found = f"{repeats:,} of the {rows:,} rows of {stack.names} repeat another row's time, place and hooks"
-    for i in range(len(stack.parts)):
-        if header := _parting_column(db, stack, i, repeats > TIMES_CHANCE * by_chance):
+    beyond_chance = repeats > TIMES_CHANCE * by_chance
+    for part in stack.parts:
+        if header := _parting_column(stack, part, beyond_chance):
             raise DataError(
-                f"{found}, once for each value of {header}, so the hooks would be counted several times. "
-                f"{_advice(stack)}"
+                f"{repeats:,} of the {rows:,} rows of {stack.names} repeat another row's time, place and hooks, once "
+                f"for each value of {header}, so the hooks would be counted several times. {_advice(stack)}"
             )
-    if stack.kind == "sets" and stack.columns.keys() & {"date", "lat"} and repeats > TIMES_CHANCE * by_chance:
-        stack.warn(
-            f"{found}, and no column shows why. If they are parts of one set, the CPUE is too low. {_advice(stack)}"
-        )
+    if stack.kind == "sets" and stack.has_any("date", "lat") and beyond_chance:
+        stack.warn(Finding("repeated_hooks", repeats=repeats, total=rows, file=stack.names))
 
 
 def _advice(stack: Stack) -> str:
@@ -84,20 +78,14 @@ def _advice(stack: Stack) -> str:
     return f"{once}, or give {stack.key} each_row: set if every row has hooks of its own."
 
 
-def _parting_column(db: DuckDBPyConnection, stack: Stack, i: int, beyond_chance: bool) -> str | None:
+def _parting_column(stack: Stack, part: StackedFile, beyond_chance: bool) -> str | None:
     """The header of a column of few values that has each only once among the rows that repeat each other."""
-    part = stack.parts[i]
-    rows = rows_of(db, stack, i, [*_OCCASION, "hooks"], "in_study and hooks > 0")
-    records = group_numbers(rows)
+    records = group_numbers(stack.values(part, [*_OCCASION, "hooks"], "in_study and hooks > 0"))
     records = records[records.duplicated(keep=False)]
-    headers = {
-        at: bare(header) for at, header in enumerate(part.table.header) if re.fullmatch(_OF_A_FISH, bare(header))
-    }
-    if beyond_chance:
-        unread = unread_columns(part).items()
-        headers |= {at: bare(header) for at, header in unread if not re.fullmatch(_OF_A_SET, bare(header))}
-    for column, cells in cells_of(part, headers, MOST_CLASSES).reindex(records.index).items():
-        named = re.fullmatch(_OF_A_FISH, headers[column])
+    of_fish = [at for at, header in enumerate(part.table.header) if is_header(header, *_OF_A_FISH)]
+    others = [at for at, header in part.unread.items() if beyond_chance and not is_header(header, "set_attribute")]
+    for column, cells in cell_texts(part.table, [*of_fish, *others], MOST_CLASSES).reindex(records.index).items():
+        named = column in of_fish
         if cells.nunique() < 2 or (not named and (numbers_in(cells) is not None or len(records) < 20)):
             continue
         # Records that agree by chance, in files of few columns, repeat every value equally often.
@@ -111,20 +99,20 @@ def _parting_column(db: DuckDBPyConnection, stack: Stack, i: int, beyond_chance:
 
 def _is_precise(stack: Stack) -> bool:
     """Whether two true sets would seldom share their time and place."""
-    return "date" in stack.columns and bool(stack.columns.keys() & {"vessel", "trip", "lat"})
+    return stack.has("date") and stack.has_any("vessel", "trip", "lat")
 
 
-def _columns(sets: Stack, *names: str) -> str:
-    return ", ".join(name for name in names if name in sets.columns) or "null"
+def _columns(stack: Stack, *names: str) -> str:
+    return ", ".join(name for name in names if name in stack.columns) or "null"
 
 
-def _repeats(db: DuckDBPyConnection, sets: Stack) -> tuple[int, int, float]:
+def _repeats(stack: Stack) -> tuple[int, int, float]:
     """The rows, those that repeat another's time, place and hooks, and the number expected to by chance."""
-    occasion = _columns(sets, *_OCCASION)
-    vessel = _columns(sets, "vessel")  # one may always set the same number of hooks
-    [(rows, repeats, by_chance)] = db.execute(
+    occasion = _columns(stack, *_OCCASION)
+    vessel = _columns(stack, "vessel")  # one may always set the same number of hooks
+    [(rows, repeats, by_chance)] = stack.sql(
         f"""with rows as (
-            select *, coalesce({vessel}, '') as "its vessel" from {sets.table} where in_study and hooks > 0
+            select *, coalesce({vessel}, '') as "its vessel" from {stack.table} where in_study and hooks > 0
         ),
         occasions as (select "its vessel", count(*) as n from rows group by "its vessel", {occasion}),
         alike as (select count(*) as n from rows group by {occasion}, hooks),
@@ -133,21 +121,21 @@ def _repeats(db: DuckDBPyConnection, sets: Stack) -> tuple[int, int, float]:
         select (select sum(n) from alike),
             (select sum(n - 1) from alike),
             (select sum((n - 1) * chance) from occasions join chances using ("its vessel"))"""
-    ).fetchall()
+    )
     return rows, repeats, by_chance
 
 
-def _adjacent_repeats(db: DuckDBPyConnection, sets: Stack) -> tuple[int, int, float]:
-    """The same for rows that each have a key, which needs more evidence: a row must repeat its vessel's last.
+def _adjacent_repeats(stack: Stack) -> tuple[int, int, float]:
+    """The counts of `_repeats` for rows that each have a key, where a row must repeat its vessel's last one.
 
     Two true sets of one day agree by chance as often as the vessel keeps its hooks from one day to the next, and as
     often as positions are squares or stations that are fished on other days too.
     """
-    time, place = _columns(sets, "date", "year", "month", "day"), _columns(sets, "lat", "lon")
-    [(rows, repeats, by_chance)] = db.execute(
+    time, place = _columns(stack, "date", "year", "month", "day"), _columns(stack, "lat", "lon")
+    [(rows, repeats, by_chance)] = stack.sql(
         f"""with rows as (
-            select "row order", hooks, {_columns(sets, "vessel")} as boat, hash({time}) as day, hash({place}) as place
-            from {sets.table} where in_study and hooks > 0
+            select "row order", hooks, {_columns(stack, "vessel")} as boat, hash({time}) as day, hash({place}) as place
+            from {stack.table} where in_study and hooks > 0
         ),
         revisited as (select place, count(distinct day) > 1 as is_revisited from rows group by place),
         pairs as (
@@ -161,5 +149,5 @@ def _adjacent_repeats(db: DuckDBPyConnection, sets: Stack) -> tuple[int, int, fl
                 * (count(*) filter (same_hooks and not same_day) + 1) / (count(*) filter (not same_day) + 1)
                 * (count(*) filter (is_revisited) + 1) / (count(*) + 1)
         from pairs"""
-    ).fetchall()
+    )
     return rows, repeats, by_chance

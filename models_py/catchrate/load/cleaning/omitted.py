@@ -1,34 +1,24 @@
 """Naming a column that the files have and the study does not read, if leaving it out biases an index or a catch."""
 
-import re
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 import scipy
-from duckdb import DuckDBPyConnection
 
-from catchrate.load.readers.header import bare, words_of
+from catchrate.findings import Finding
+from catchrate.load.cleaning.unread import cell_texts, group_numbers, numbers_in
 from catchrate.load.stacks import Stack
-from catchrate.load.taxa import names_a_species
-from catchrate.load.unread import cells_of, group_numbers, numbers_in, rows_of, unread_columns
-from catchrate.study import Study
+from catchrate.vocabulary import as_name, bare, mentions, mentions_a_species
 
 MOST_LEVELS = 30
 LEAST_SETS = 50
 SIGNIFICANCE = 0.001
 MATERIAL = 1.05  # the least bias of a catch that is named. An index must be bent by its square
 
-_OUTCOME = (
-    r"catch|caught|cpue|\b(kg|t|weight|wt|count|n|number|kept|retained|dead|alive|fate|sex|length|species)\b"
-    r"|discard|release"
-)
 _READ = ("year", "month", "quarter", "lat", "lon", "vessel", "trip", "set_id", "hooks", "catch")
 
 
-def warn_of_omitted_columns(
-    db: DuckDBPyConnection, study: Study, sets: Stack, catches: Stack | None, logbook: Stack | None
-) -> None:
+def warn_of_omitted_factors(sets: Stack, catches: Stack | None, logbook: Stack | None) -> None:
+    study = sets.study
     raises = study.catch and any(estimate.method != "logbook" for estimate in study.catch.estimates.values())
     logbook = logbook if raises else None
     unread, declared = _unread_headers(sets), _factors(sets)
@@ -38,9 +28,9 @@ def warn_of_omitted_columns(
     wanted = shared | (unread.keys() if study.analyses else set())
     if not wanted:
         return
-    rows = _rows(db, sets, wanted & unread.keys(), [*_READ, *declared.values()])
+    rows = _rows(sets, wanted & unread.keys(), [*_READ, *declared.values()])
     if catches:
-        caught = db.sql(f"select set_id, sum(catch) as catch from {catches.table} where in_study group by 1").df()
+        caught = sets.db.sql(f"select set_id, sum(catch) as catch from {catches.table} where in_study group by 1").df()
         rows["catch"] = rows["set_id"].map(caught.set_index("set_id")["catch"]).fillna(0)
     rows = rows[rows["catch"] >= 0]
     known = [name for name in ("month", *declared.values()) if name in rows]
@@ -51,60 +41,41 @@ def warn_of_omitted_columns(
         if (effects := _effects(rows, column)) is None:
             continue
         name = unread.get(header) or column
-        found = f"{name} in {sets.names} changes the catch rate {effects.max() / effects.min():.1f}-fold"
-        ours = re.sub(r"\W+", "_", name.lower()).strip("_") or "NAME"
-        keys = f"covariates: {{{ours}: category}}" + (
-            "" if bare(ours) == header else f" and columns: {{{ours}: HEADER}}"
-        )
+        found = {"column": name, "file": sets.names, "ratio": effects.max() / effects.min()}
+        found |= {"covariate": as_name(name) or "NAME", "needs_header": bare(as_name(name)) != header}
         observed = _mean_effect(rows, column, effects)
         if logbook and header in shared:
             logged = in_logbook.get(header, f"@{header}")
-            fleet = _rows(db, logbook, {header}, ["year", "hooks", logged])
+            fleet = _rows(logbook, {header}, ["year", "hooks", logged])
             bias = np.log(observed / _mean_effect(fleet, logged, effects)) if logged in fleet else observed * 0
             if max(abs(bias.mean()), bias.abs().mean() / 2) > np.log(MATERIAL):
-                logbook.warn(
-                    f"{found}, and the sets do not cover its levels as the fleet fishes them, so the catch may be "
-                    f"{np.expm1(bias.abs().mean()):.0%} off in a usual year. Give both the sets and the logbook "
-                    f"{keys}, and add it to the estimate's strata or model."
-                )
+                lacking = [kind for kind, read in [("sets", declared), ("logbook", in_logbook)] if header not in read]
+                logbook.warn(Finding("unread_factor", bias=np.expm1(bias.abs().mean()), inputs=lacking, **found))
         if study.analyses and header in unread and _bends(rows, column, effects, observed):
-            sets.warn(
-                f"{found}, and its shares shift over the years, which an index will show as a change in abundance. "
-                f"Give {sets.key} {keys}, and add it to the formula."
-            )
+            sets.warn(Finding("unread_factor", bias=None, inputs=["sets"], **found))
 
 
 def _factors(stack: Stack) -> dict[str, str]:
     """Our names for the categories that the study declares, by their bare headers."""
-    return {
-        bare(part.table.header[field.columns[0]]): name
-        for part in stack.parts
-        for name, field in part.plan.fields.items()
-        if stack.given.all_covariates.get(name) == "category"
-    }
+    names = [name for name, kind in stack.given.all_covariates.items() if kind == "category"]
+    return {bare(header): name for part in stack.parts for name in names for header in part.headers(name)[:1]}
 
 
 def _unread_headers(stack: Stack) -> dict[str, str]:
-    """Those that may describe the fishing, and not what it caught, by their bare form."""
-    headers = [header for part in stack.parts if not part.source.layout for header in unread_columns(part).values()]
-    return {
-        bare(header): header
-        for header in headers
-        if not re.search(_OUTCOME, words_of(header).replace("target species", "")) and not names_a_species(header)
-    }
+    """The unread headers that may describe the fishing, and not what it caught, by their bare form."""
+    headers = [header for part in stack.parts if not part.source.layout for header in part.unread.values()]
+    return {bare(one): one for one in headers if not mentions(one, "outcome") and not mentions_a_species(one)}
 
 
-def _rows(db: DuckDBPyConnection, stack: Stack, headers: set[str], names: list[str]) -> pd.DataFrame:
+def _rows(stack: Stack, headers: set[str], names: list[str]) -> pd.DataFrame:
     """The valid rows, with the cells under each of these headers as the column @header."""
-
-    def parts() -> Iterator[pd.DataFrame]:
-        for i, part in enumerate(stack.parts):
-            rows = rows_of(db, stack, i, names, "in_study and unreadable is null and hooks > 0 and year > 0")
-            places = {bare(header): at for at, header in unread_columns(part).items() if bare(header) in headers}
-            cells = cells_of(part, places.values(), MOST_LEVELS).reindex(rows.index)
-            yield rows.assign(**{f"@{header}": cells[at] for header, at in places.items() if at in cells})
-
-    return pd.concat(parts(), ignore_index=True)
+    frames = []
+    for part in stack.parts:
+        rows = stack.values(part, names, "in_study and unreadable is null and hooks > 0 and year > 0")
+        places = {bare(header): at for at, header in part.unread.items() if bare(header) in headers}
+        cells = cell_texts(part.table, places.values(), MOST_LEVELS).reindex(rows.index)
+        frames.append(rows.assign(**{f"@{header}": cells[at] for header, at in places.items() if at in cells}))
+    return pd.concat(frames, ignore_index=True)
 
 
 def _levels(cells: pd.Series) -> pd.Series:
@@ -114,7 +85,7 @@ def _levels(cells: pd.Series) -> pd.Series:
 
 
 def _is_known(rows: pd.DataFrame, column: str, known: list[str]) -> bool:
-    """Whether it only repeats a column that is read, or tells whether anything was caught."""
+    """Whether a column only repeats a column that is read, or tells whether anything was caught."""
     levels = _levels(rows[column])
     caught = (rows["catch"] > 0).groupby(levels).mean()
     if numbers_in(rows[column]) is not None and (caught == 1).mean() >= 0.5 and caught.min() < 1:
@@ -155,11 +126,10 @@ def _effects(rows: pd.DataFrame, column: str) -> pd.Series | None:
 
 
 def _mean_effect(rows: pd.DataFrame, column: str, effects: pd.Series) -> pd.Series:
-    """For each year, weighted by effort."""
+    """The mean of the levels' effects in each year, weighted by effort."""
     effect = _levels(rows[column]).map(effects).astype(float)
-    return (effect * rows["hooks"]).groupby(rows["year"]).sum() / rows["hooks"].where(effect.notna()).groupby(
-        rows["year"]
-    ).sum()
+    hooks = rows["hooks"].where(effect.notna())
+    return (effect * hooks).groupby(rows["year"]).sum() / hooks.groupby(rows["year"]).sum()
 
 
 def _bends(rows: pd.DataFrame, column: str, effects: pd.Series, means: pd.Series) -> bool:

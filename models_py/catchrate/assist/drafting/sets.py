@@ -1,0 +1,170 @@
+"""The draft of a user's own sets and of their catches, whether those are columns, rows or another table."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from catchrate.assist.drafting.amounts import CatchOption, catch_options, is_named_as_catch
+from catchrate.assist.drafting.columns import Profile
+from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft, DraftKey
+from catchrate.assist.drafting.inputs import RUN_AGAIN, TIME_AND_PLACE, add_fates, draft_effort, name_lengths, name_codes, name_column, name_fate_codes, name_recognized, name_species, one_or_list
+from catchrate.assist.drafting.tables import Extract
+from catchrate.effort import HOOKS
+from catchrate.vocabulary import fate_in, naming_species
+
+# The keys that may tell one set from another, the simplest first. A set's number may start again in each trip or year.
+_NUMBERED_WITHIN = [(), ("trip",), ("vessel", "trip"), ("year",), ("year", "trip"), ("year", "vessel", "trip")]
+_NUMBERED_WITHIN += [("year", "vessel"), ("vessel", "date"), ("date",)]
+_KEYS = [*((*within, "set_id") for within in _NUMBERED_WITHIN), ("vessel", "date"), ("trip", "date"), ("date",)]
+
+
+def draft_sets(draft: Draft, sets: Extract, catches: Extract | None, species: str | None) -> Extract | None:
+    """Returns the table of catches, which is that of the sets if it has several rows for each."""
+    found = sets.found
+    name_recognized(draft, SETS, sets, [*TIME_AND_PLACE, "vessel", "trip"])
+    effort = draft_effort(draft, SETS, sets)
+    unique = numbered_key(sets)
+    repeats = None if unique else _key_of_repeats(sets, effort)
+    by_fish = any(name in found and len(found[name].counts) > 1 for name in ("species", "fate"))
+    is_long = not catches and (by_fish or bool(repeats and effort and _repeats_effort(repeats, effort)))
+    if catches:
+        _link(draft, sets, catches)
+    elif is_long and ("species" in found or not unique):
+        catches = sets
+        key = [found[name] for name in unique] if unique else repeats
+        for place in (SETS, CATCHES):
+            if key:
+                name_column(draft, place, "set_id", key, "a set has several rows, and its effort is counted once")
+            else:
+                draft.ask((*place, "columns", "set_id"), None, "the columns that the rows of one set share")
+    elif unique:
+        why = "a set's number starts again" if len(unique) > 1 else "check it" if "set_id" in found.guessed else ""
+        name_column(draft, SETS, "set_id", [found[name] for name in unique], why)
+    elif "set_id" in found:
+        why = f"{found['set_id'].header} repeats, with other effort or catch, so each row is taken as a set"
+        draft.guess((*SETS, "columns", "set_id"), [], why)
+    if catches:
+        draft_catches(draft, catches, species, effort if catches is sets else None)
+    else:
+        _draft_catch(draft, SETS, *catch_options([one for one in found.free if one is not effort], species), species)
+    return catches
+
+
+def draft_catches(draft: Draft, table: Extract, species: str | None, effort: Profile | None) -> None:
+    found = table.found
+    if columns := found.species:
+        name_species(draft, CATCHES, columns, species)
+    free = [one for one in found.free if one is not effort and one not in columns]
+    options, is_sure = catch_options(free, None if columns else species)
+    named = [option for option in options if is_named_as_catch(option.columns[0])]
+    if not named and ("length" in found or "sex" in found or not options):
+        draft.guess((*CATCHES, "each_row"), "fish", "no column counts fish, so a row is taken as one")
+    else:
+        counts = [option for option in named if option.unit == "number"]
+        _draft_catch(draft, CATCHES, options, is_sure or (bool(columns) and counts == options[:1]), species)
+    if "length" in found:
+        name_lengths(draft, CATCHES, table)
+    if "fate" in found and len(found["fate"].counts) > 1 and not name_fate_codes(draft, CATCHES, found["fate"]):
+        draft.offer((*CATCHES, "columns", "fate"), found["fate"].header)
+        codes = ", ".join(sorted(found["fate"].counts.index)[:CHOICES_SHOWN])
+        comment = f"all fates are added up. To split the catch, sort these: {codes}"
+        draft.offer((*CATCHES, "fates"), {"retained": [], "dead": [], "alive": [], "unknown": []}, comment)
+
+
+def _draft_catch(draft: Draft, key: DraftKey, options: Sequence[CatchOption], is_sure: bool, asked: str | None) -> None:
+    at = (*key, "columns", "catch")
+    if not options:
+        draft.ask(at, None, "no column looks like a catch. If the catches are in another file, give init that too")
+        return
+    first = options[0]
+    if is_sure and first.unit != "lb":
+        if len(first.columns) > 1:
+            why = "these are added up. Check that no fish is counted in two of them"
+        else:
+            is_named = first.columns[0].bare == "catch" or (asked and naming_species(asked, first.headers))
+            why = "" if is_named else "check that this is the catch"
+        name_column(draft, key, "catch", first.columns, why)
+        if key == SETS and len(first.columns) > 1:
+            add_fates(draft, key, {header: fate_in(header) for header in first.headers})
+    else:
+        choices = [f"{_listed(option.headers)}: {option.describe()}" for option in options[:CHOICES_SHOWN]]
+        question = f"the catch. {RUN_AGAIN}" if first.unit != "lb" else "the catch, once pounds are converted to kg"
+        draft.ask(at, one_or_list(first.headers), question, choices)
+    if len({option.unit for option in options[:CHOICES_SHOWN]}) > 1 and not is_sure:
+        unit = "kg" if first.unit == "lb" else first.unit
+        draft.ask((*key, "catch_unit"), unit, "the unit of the catch chosen", ["number", "kg", "t"])
+    elif first.unit != "number":
+        draft.guess((*key, "catch_unit"), "t" if first.unit == "t" else "kg", "the catch looks like a weight")
+    name_codes(draft, key, "catch", first.columns)
+    if any(one.filled < 0.96 and (not len(one.values) or one.values[0] > 0) for one in first.columns):
+        draft.guess((*key, "empty_catch"), "zero", "many catch cells are empty and none is 0")
+
+
+def _listed(headers: Sequence[str]) -> str:
+    return headers[0] if len(headers) == 1 else f"[{', '.join(headers)}]"
+
+
+def _link(draft: Draft, sets: Extract, catches: Extract) -> None:
+    key = unique_key(sets, catches)
+    for place, table in [(SETS, sets), (CATCHES, catches)]:
+        if key:
+            why = "" if key == ("set_id",) else "check it"
+            name_column(draft, place, "set_id", [table.found[name] for name in key], why)
+        else:
+            draft.ask((*place, "columns", "set_id"), None, "the columns that tie a catch to its set")
+    if catches.efforts.is_sure and catches.efforts.options[0].unit == HOOKS:
+        headers = ", ".join(option.column.header for option in catches.efforts.options)
+        draft.notes.append(
+            f"{catches.name} has effort too ({headers}). If its fish were counted on only a part of each set, the "
+            "effort must be that part's: scale it with hooks_unit or effort_adjustments."
+        )
+
+
+def unique_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
+    """Our names for the columns of the simplest key that tells the sets apart, and that the other tables have too."""
+    for key in _possible_keys(sets, *others):
+        numbers = row_groups([sets.found[name] for name in key]).dropna()
+        if len(numbers) > 0.8 * len(sets.frame) and numbers.nunique() >= 0.96 * len(numbers):
+            return key
+    return None
+
+
+def numbered_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
+    """The simplest such key, if it holds a set's number, and not only a date."""
+    key = unique_key(sets, *others)
+    return key if key and "set_id" in key else None
+
+
+def _possible_keys(*tables: Extract) -> Iterator[tuple[str, ...]]:
+    return (key for key in _KEYS if all(name in table.found for name in key for table in tables))
+
+
+def row_groups(columns: Sequence[Profile]) -> pd.Series:
+    """A number for each row, which rows with the same cells share. It is missing if a cell is empty."""
+    frame = pd.DataFrame({i: column.cells for i, column in enumerate(columns)})
+    return frame.groupby(list(frame.columns)).ngroup()
+
+
+def _key_of_repeats(table: Extract, effort: Profile | None) -> list[Profile] | None:
+    """In a table with several rows for each set, the simplest key whose rows agree in their time, place and effort."""
+    found = table.found
+    shared = [found[name] for name in ("vessel", "trip", "date", "year", "month", "day", "lat", "lon") if name in found]
+    shared += [effort] if effort else []
+    rows = pd.DataFrame({i: column.cells for i, column in enumerate(shared)})
+    keys = [[found[name] for name in key] for key in _possible_keys(table) if "set_id" in key]
+    if "date" in found or "lat" in found:
+        keys.append([*found.columns.get("set_id", []), *shared])
+    if not (effort or found.columns.keys() & {"set_id", "vessel", "lat"}):  # a date alone is no set
+        return None
+    for key in keys:
+        numbers = row_groups(key)
+        if numbers.count() > 0.8 * len(rows) and (rows.groupby(numbers).nunique().max(axis=1) <= 1).mean() > 0.97:
+            return key
+    return None
+
+
+def _repeats_effort(key: Sequence[Profile], effort: Profile) -> bool:
+    """Whether many sets have several rows, whose efforts agree as they would not by chance."""
+    numbers = row_groups(key).dropna()
+    by_chance = ((effort.counts / effort.counts.sum()) ** 2).sum()
+    return numbers.nunique() < 0.9 * len(numbers) and by_chance < 0.5 and effort not in key

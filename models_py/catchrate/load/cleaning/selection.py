@@ -1,0 +1,182 @@
+"""Which rows belong to the study: those that `where` keeps, and those of the study's species."""
+
+import re
+from collections.abc import Mapping
+
+import duckdb
+
+from catchrate.errors import Ambiguous, DataError, StudyError
+from catchrate.findings import Finding
+from catchrate.load.asides import warn_of_asides
+from catchrate.load.plan import SPECIES_COLUMN
+from catchrate.load.stacks import Stack
+from catchrate.study import Study
+from catchrate.study.columns import MEASURED
+from catchrate.study.expressions import columns_in, first_sentence, shown
+from catchrate.study.fish import folded
+from catchrate.vocabulary import TAXA, bare
+from catchrate.warehouse.database import ASIDES
+from catchrate.warehouse.sql import identifier, literal
+from catchrate.words import abridged, did_you_mean
+
+SPECIES_SHOWN = 8
+
+_OF_THE_RECORD = ("year", "month", "quarter", "date", "lat", "lon", "vessel", "trip", "hooks")
+
+
+def apply_where(stack: Stack) -> None:
+    """Leave out the rows that `where` rejects. A damaged row, or one for which it has no value, is undecided."""
+    read = {name.lower() for part in stack.parts for name in (*part.columns, *stack.given.all_covariates)}
+    for where in dict.fromkeys(part.source.where for part in stack.parts if part.source.where):
+        if lacking := sorted(columns_in(where) - read):
+            raise StudyError(
+                f"{stack.key}.where: {shown(where)} uses {lacking[0]}, which is not read from {stack.names}. "
+                f"Say which column it is, as in columns: {{{lacking[0]}: HEADER}}, or use a filter."
+            )
+        parts = ", ".join(str(part.number) for part in stack.parts if part.source.where == where)
+        keeps = f"try(({where}))"
+        # This reason replaces a layout's, which is of no interest for a row that the study does not want.
+        try:
+            stack.sql(
+                f"""update {stack.table} set in_study = in_study and {keeps},
+                    outside_reason = if(not {keeps}, {literal(where)}, outside_reason)
+                where "row part" in ({parts}) and not "row damage" and {keeps} is not true
+                    and coalesce(outside_reason not in {(*ASIDES, "another species")}, true)"""
+            )
+        except (duckdb.BinderException, duckdb.InvalidInputException, duckdb.ConversionException) as error:
+            raise StudyError(f"{stack.key}.where: {shown(where)} fails: {first_sentence(error)}. Correct it.") from None
+    if any(part.plan.species for part in stack.parts):
+        _refuse_absent_species(stack)
+    _refuse_if_empty(stack)
+    warn_of_asides(stack.db, stack.table, stack.warn)
+
+
+def _refuse_if_empty(stack: Stack) -> None:
+    reasons = dict(stack.sql(f"select outside_reason, count(*) from {stack.table} group by all order by 2 desc, 1"))
+    if None in reasons:
+        return
+    wheres = {part.source.where for part in stack.parts}
+    listed = "; ".join(
+        f"{f'where {shown(why)} is false' if why in wheres else why}: {n:,}" for why, n in reasons.items()
+    )
+    keys = "where" if set(reasons) & wheres else "layout and catch_unit" if stack.parts[0].source.layout else "the file"
+    raise DataError(f"No row of {stack.names} is usable in the study ({listed}). Check {keys} in {stack.key}.")
+
+
+def _refuse_absent_species(stack: Stack) -> None:
+    """A misspelt name would otherwise be a catch of 0 in every set."""
+    found = stack.sql(
+        f"""select species, bool_or(outside_reason is distinct from 'another species') from {stack.table}
+        where species is not null and coalesce(outside_reason not in {ASIDES}, true)
+        group by species order by count(*) desc, species"""
+    )
+    chosen = {folded(name) for name, wanted in found if wanted}
+    offered = [name for name, _ in found]
+    key = "catch.coverage_species" if stack.kind == "task1" else f"{stack.key}.species"
+    sought = dict.fromkeys(name for part in stack.parts for name in part.plan.species)
+    absent = [name for name in sought if folded(name) not in chosen]
+    if not chosen or (absent and stack.kind == "task1"):
+        raise DataError(
+            f'No row of {stack.names} is of the species "{absent[0]}".{did_you_mean(absent[0], offered)} '
+            f"It has {abridged(offered, 20) or 'none'}. Set {key} to the file's name for it."
+        )
+    if absent and any(part.source.species for part in stack.parts):
+        unchosen = [name for name, wanted in found if not wanted]
+        stack.warn(Finding("absent_species", species=absent[0], file=stack.names, others=unchosen[:20]))
+
+
+def choose_own_species(stack: Stack) -> None:
+    """Keep the study's species, where the files have a column of species that no key uses; or else refuse them.
+
+    A file may give a species' code and its name. The first column that has the study's is used.
+    """
+    if stack.kind == "logbook" and not stack.has_any("catch", "landings"):
+        return  # effort is of no species
+    found = {name: stack.levels(name) for name in stack.columns if re.fullmatch(rf"{SPECIES_COLUMN} \d+", name)}
+    given = [name for part in stack.parts for name in part.source.species]
+    sought = given or _names_of(stack.study)
+    for column, rows in found.items():
+        if own := [name for name in rows if _plain(name) in map(_plain, sought)]:
+            if len(own) < len(rows):
+                _keep_only(stack, column, own)
+            return
+    known = {_plain(name) for taxon in TAXA.values() for name in (taxon.code, *taxon.names)}
+    for column, rows in found.items():
+        names = set(map(_plain, rows))
+        is_another = stack.kind in MEASURED and stack.study.species.code and names and names <= known
+        if len(names) > 1 or given or is_another:
+            raise _unchosen(stack, column, rows, sought)
+
+
+def _plain(name: str) -> str:
+    return bare(name.removesuffix(".0")).lstrip("0")
+
+
+def _names_of(study: Study) -> list[str]:
+    species = study.species
+    names = [name for name in (species.code, species.scientific) if name]
+    names += [species.name] if "name" in species.model_fields_set else []
+    for taxon in TAXA.values():
+        if set(map(_plain, names)) & set(map(_plain, (taxon.code, taxon.name, taxon.scientific))):
+            return [*names, taxon.code, taxon.name, taxon.scientific]
+    return names
+
+
+def _unchosen(stack: Stack, column: str, rows: Mapping[str, int], sought: list[str]) -> Ambiguous:
+    header = next(part.plan.fields[column].label for part in stack.parts if column in part.columns)
+    names = abridged((f"{name[:40]} ({count:,})" for name, count in rows.items()), SPECIES_SHOWN)
+    lacking = f"none is {sought[0]}" if sought else "the study names no species"
+    return Ambiguous(
+        f"{header} in {stack.names} names the species {names}, and {lacking}. Give {stack.key} "
+        "species: NAME, or a list, to choose its rows, or columns: {species: []} to take every row.",
+        "species",
+        list(rows)[:SPECIES_SHOWN],
+        stack.key,
+        is_toss_up=True,
+    )
+
+
+def _keep_only(stack: Stack, column: str, own: list[str]) -> None:
+    having = ", ".join(str(part.number) for part in stack.parts if column in part.columns)
+    species, rows = identifier(column), f'in_study and "row part" in ({having})'
+    is_own = f"{species} in ({', '.join(map(literal, own))})"
+    if "hooks" in stack.columns:
+        _keep_empty_records(stack, species, is_own, rows)
+    stack.sql(
+        f"""update {stack.table} set in_study = if({species} is null, null, false),
+            outside_reason = if({species} is null, null, 'another species')
+        where {rows} and ({is_own}) is not true"""
+    )
+
+
+def _keep_empty_records(stack: Stack, species: str, is_own: str, rows: str) -> None:
+    """A set that has rows only of other species caught none of ours, so its first row stays with a catch of 0."""
+    if "landings" in stack.columns:
+        raise DataError(
+            f"{stack.names} has a row for each species, so the landings of a record cannot be told. Choose the rows "
+            f"to count with covariates: {{species: category}} and a where in {stack.key}."
+        )
+    keyed = "set_id" in stack.columns
+    record = "set_id" if keyed else ", ".join(name for name in _OF_THE_RECORD if name in stack.columns)
+    [(lists_zeros, shared, lacking)] = stack.sql(
+        f"""select bool_or(zero), bool_or(own and other), list(first) filter (not own) from (
+            select coalesce(bool_or({is_own}), false) as own, bool_or(not {is_own}) as other,
+                bool_or({is_own} and catch = 0) as zero, min("row order") as first
+            from {stack.table} where {rows} group by {record})"""
+    )
+    if not lacking or (lists_zeros and not (keyed and shared)):  # each species has all of its own records
+        return
+    if not keyed:
+        raise DataError(
+            f"{stack.names} has a row for each species that was caught, so the records that caught none of the "
+            f"study's must be told apart. Give {stack.key} the columns that a record's rows share, as in "
+            "columns: {set_id: [Vessel, Date]}."
+        )
+    catches = ["catch", *(f"catch_{fate}" for fate in stack.given.fates)]
+    zeros = ", ".join(f"{name} = 0 * {name}" for name in catches if name in stack.columns)
+    stack.sql(
+        f"""update {stack.table} set {zeros}, {species} = first_own from (
+            select min({species}) as first_own from {stack.table} where {is_own})
+        where "row order" in (select unnest(?::bigint[]))""",
+        lacking,
+    )
