@@ -7,7 +7,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.load.cleaning import fish, omitted, repeats, selection, spellings, task1, values
 from catchrate.load.cleaning.lookups import join_lookup
 from catchrate.load.plan import LOOKUP
-from catchrate.load.spatial.joins import is_spatial, join_spatial
+from catchrate.load.spatial import is_spatial, join_spatial
 from catchrate.load.stacks import Stack, warn_of_unread_sheets
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED, READ, REQUIRED

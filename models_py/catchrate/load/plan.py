@@ -11,7 +11,7 @@ from catchrate.findings import Finding
 from catchrate.load.readers.header import matches_in
 from catchrate.load.readers.table import SourceTable
 from catchrate.study import Study
-from catchrate.study.inputs import KILOGRAMS, CatchUnit, Input, Source
+from catchrate.study.sections.inputs import KILOGRAMS, CatchUnit, Input, Source
 from catchrate.vocabulary import bare, is_header
 from catchrate.words import abridged, did_you_mean
 

@@ -11,10 +11,11 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.errors import Ambiguous, DataError
 from catchrate.findings import Finding, InputRows
-from catchrate.load.cells.calendars import WESTERN
+from catchrate.load.cells.periods import WESTERN
 from catchrate.load.cells.positions import in_convention
+from catchrate.load.cells.times import add_time, holds_fishing_years
+from catchrate.load.cells.typed import Typist, fault_column, text_column
 from catchrate.load.files import files_of, shown
-from catchrate.load.fishing_years import add_time, holds_fishing_years
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.plan import (
     SPECIES_COLUMN,
@@ -30,12 +31,11 @@ from catchrate.load.plan import (
 )
 from catchrate.load.readers import open_tables
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.typed import Typist, fault_column, text_column
 from catchrate.study import Study
 from catchrate.study.columns import BUILT_IN, MEASURED, SQL_TYPES
 from catchrate.study.expressions import columns_in
-from catchrate.study.inputs import Files, Input, Source
 from catchrate.study.needs import columns_needed
+from catchrate.study.sections.inputs import Files, Input, Source
 from catchrate.warehouse import results
 from catchrate.warehouse.database import BOOKKEEPING
 from catchrate.warehouse.sql import identifier, literal

@@ -15,7 +15,7 @@ from catchrate.assist.drafting.tables import Extract
 from catchrate.effort import MOST_HOOKS
 from catchrate.study.base import Mistake
 from catchrate.study.columns import READ, check_new_name
-from catchrate.study.fish import folded
+from catchrate.study.sections.fish import folded
 from catchrate.vocabulary import as_name, is_header
 from catchrate.words import spans
 

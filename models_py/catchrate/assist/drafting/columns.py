@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.load.cells import dates, periods
-from catchrate.load.cells.calendars import MINGUO, WESTERN
+from catchrate.load.cells.periods import MINGUO, WESTERN
 from catchrate.load.cleaning.values import likely_codes
 from catchrate.vocabulary import bare, fate_in, header_rank, is_header, may_be_header, mentions, taxon_in, words_of
 

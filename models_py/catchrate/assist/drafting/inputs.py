@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from catchrate.assist.drafting.columns import Profile
-from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, MAIN, SETS, Draft, DraftKey
+from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft, DraftKey
 from catchrate.assist.drafting.tables import Extract
 from catchrate.effort import HOOKS, SET
-from catchrate.load.places import SIDES
+from catchrate.load.cells.positions import SIDES
 from catchrate.load.readers.header import matches_in
 from catchrate.study.columns import READ
 from catchrate.vocabulary import TAXA, bare, fate_in, may_be_header, naming_species, species_rank, taxon_in
@@ -154,7 +154,9 @@ def draft_effort(draft: Draft, key: DraftKey, table: Extract) -> Profile | None:
 def name_species(draft: Draft, key: DraftKey, columns: Sequence[Profile], species: str | None) -> None:
     """Choose the rows of the species that the user named, by whichever column names it most exactly, or else ask."""
     columns = sorted(columns, key=lambda one: (one.is_numeric, "scien" in one.bare))
-    matches = [(one, names) for one in columns if species and (names := naming_species(species, list(one.counts.index)))]
+    matches = [
+        (one, names) for one in columns if species and (names := naming_species(species, list(one.counts.index)))
+    ]
     column, names = min(matches, key=lambda pair: len(pair[1])) if matches else (columns[0], [])
     name_column(draft, key, "species", [column])
     if len(names) == 1 or (not species and len(column.counts) == 1):

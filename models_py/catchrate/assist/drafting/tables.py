@@ -12,15 +12,13 @@ import pandas as pd
 
 from catchrate.assist.drafting.amounts import Efforts, catch_options, effort_options, is_named_as_catch
 from catchrate.assist.drafting.columns import RECOGNIZED, Profile, Recognized, recognize
-from catchrate.load.blanks import LABELS
+from catchrate.load.cells.staging import LABELS, TOTAL
 from catchrate.load.cleaning.unread import piece_texts
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.readers import tables_in
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.staging import TOTAL
-from catchrate.study.inputs import Reading
+from catchrate.study.sections.inputs import Reading
 from catchrate.vocabulary import USUAL_HEADERS, bare, is_header, mentions, naming_species
-
 
 MOST_CELLS = 30_000_000  # of one table: the rest is not looked at
 
@@ -99,7 +97,9 @@ class Extract:
         """The column of Task 1's tonnes. IOTC's present file gives their unit in a column of its own."""
         unit = self.column("CATCH_UNIT_CODE")
         in_tonnes = unit and set(unit.counts.index) == {"MT"}
-        named = (one for one in self.found.free if is_header(one.header, "tonnes") or (in_tonnes and one.bare == "catch"))
+        named = (
+            one for one in self.found.free if is_header(one.header, "tonnes") or (in_tonnes and one.bare == "catch")
+        )
         return next((one for one in named if one.is_amount), None)
 
     @property
@@ -177,7 +177,9 @@ def _goes_on(first: Extract, other: Extract) -> bool:
     in_sheets = first.origins[0].sheet or other.origins[0].sheet
     if bool(first.catch_headers) != bool(other.catch_headers) and not in_sheets:
         return False
-    efforts = [{one.column.header for one in table.efforts.options if table.efforts.is_sure} for table in (first, other)]
+    efforts = [
+        {one.column.header for one in table.efforts.options if table.efforts.is_sure} for table in (first, other)
+    ]
     same_effort = efforts[0] & {pairs.get(header) for header in efforts[1]} or not any(efforts)
     return bool(same_effort) and len(pairs) > 0.7 * max(len(first.columns), len(other.columns))
 
@@ -277,7 +279,9 @@ def _sets_and_logbook(tables: list[Extract], species: str | None) -> dict[str, E
     sets, *others = sorted(tables, key=merit, reverse=True)
     # A yearly summary beside the sets is no logbook.
     fleets = [
-        table for table in others if table.layout or table.is_called("logbook") or _total_effort(table) > 1.5 * _total_effort(sets)
+        table
+        for table in others
+        if table.layout or table.is_called("logbook") or _total_effort(table) > 1.5 * _total_effort(sets)
     ]
     return {"sets": sets} | ({"logbook": max(fleets, key=lambda table: len(table.frame))} if fleets else {})
 

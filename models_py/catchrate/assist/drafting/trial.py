@@ -11,7 +11,7 @@ from catchrate.assist.drafting.draft import SETS, Draft, DraftKey
 from catchrate.errors import Ambiguous, CatchrateError
 from catchrate.findings import Finding
 from catchrate.load.inputs import load_inputs
-from catchrate.load.layouts.iccat_t2ce import OverlappingDataSets
+from catchrate.load.layouts.iccat import OverlappingDataSets
 from catchrate.study import parse_study
 from catchrate.warehouse.database import SETTINGS, column_types, has_table
 

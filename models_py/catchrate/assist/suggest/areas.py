@@ -21,8 +21,8 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import Model
 from catchrate.stats.suggest.tree import Bounds, Tree, grow
 from catchrate.study import Study
-from catchrate.study.analyses import Analysis
 from catchrate.study.expressions import columns_in, values_compared_with
+from catchrate.study.sections.analyses import Analysis
 from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import EASTWARD, WEST_EAST
 from catchrate.words import counted, listed

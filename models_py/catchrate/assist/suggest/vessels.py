@@ -23,7 +23,7 @@ from catchrate.stats.suggest.runs import Runs, zero_runs
 from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, choose, distance, presence
 from catchrate.study import Study, parse_study
 from catchrate.study.expressions import columns_in, has_window, shown
-from catchrate.study.rows import Filter
+from catchrate.study.sections.rows import Filter
 from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import literal
 from catchrate.words import counted, listed

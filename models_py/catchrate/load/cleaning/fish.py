@@ -11,7 +11,7 @@ from catchrate.findings import Finding
 from catchrate.load.cleaning.unread import cell_texts, group_numbers, numbers_in
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study.columns import MEASURED
-from catchrate.study.fish import folded, meanings, sex_meanings
+from catchrate.study.sections.fish import folded, meanings, sex_meanings
 from catchrate.vocabulary import may_be_header, mentions
 from catchrate.warehouse.sql import identifier
 from catchrate.words import abridged, listed

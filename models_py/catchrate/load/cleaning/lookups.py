@@ -5,7 +5,7 @@ from catchrate.findings import Finding
 from catchrate.load.cleaning.selection import apply_where
 from catchrate.load.stacks import Stack
 from catchrate.squares import DECIMALS, column_sql, row_sql
-from catchrate.study.inputs import Lookup
+from catchrate.study.sections.inputs import Lookup
 from catchrate.warehouse.sql import identifier
 
 

@@ -7,13 +7,13 @@ import duckdb
 
 from catchrate.errors import Ambiguous, DataError, StudyError
 from catchrate.findings import Finding
-from catchrate.load.asides import warn_of_asides
+from catchrate.load.cells.totals import warn_of_asides
 from catchrate.load.plan import SPECIES_COLUMN
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import columns_in, first_sentence, shown
-from catchrate.study.fish import folded
+from catchrate.study.sections.fish import folded
 from catchrate.vocabulary import TAXA, bare
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from catchrate.load.cells.typed import EMPTY
 from catchrate.load.readers.table import SourceTable
-from catchrate.load.typed import EMPTY
 
 MOST_COLUMNS = 60
 

@@ -8,9 +8,8 @@ import numpy as np
 from catchrate.effort import SET
 from catchrate.errors import Ambiguous, DataError
 from catchrate.findings import Finding
-from catchrate.load.cells.calendars import LIKELY_YEARS
 from catchrate.load.cells.dates import PAST_YEAR
-from catchrate.load.cells.periods import spans_two_years
+from catchrate.load.cells.periods import LIKELY_YEARS, spans_two_years
 from catchrate.load.cleaning.unread import cell_texts, numbers_in
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study import Study
