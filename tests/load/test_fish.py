@@ -43,7 +43,7 @@ def test_a_fish_whose_length_cannot_be_read_is_still_counted(load_study):
     loaded = with_fish(load_study, study=bins, each_row="fish", fates=FATES)
     assert loaded.rows("catch, length, unreadable", "catches") == [(1, 120, None), (1, None, None), (1, None, None)]
     assert '"about 90" on line 3' in loaded.warnings
-    assert "read as unknown: 2 (1)" in loaded.warnings
+    assert loaded.findings("unknown_sex_codes")[0].values["codes"] == {"2": 1}
 
 
 def test_a_covariate_may_have_the_name_of_one_of_the_fishes_columns(load_study):
@@ -118,7 +118,7 @@ def test_one_file_can_hold_both_sets_and_catches(load_study):
     file = {"path": "both.csv", "columns": {"set_id": "set"}}
     loaded = load_study({"inputs": {"sets": file, "catches": file | {"fates": FATES}}}, {"both.csv": BY_FATE})
     assert (len(loaded.column("hooks")), sum(loaded.column("catch", "catches"))) == (20, 60)
-    assert not loaded.warnings
+    assert not loaded.codes
 
 
 def test_measured_fish_may_have_fates_of_their_own(load_study):
@@ -154,4 +154,5 @@ def test_kinds_of_length_under_another_header_are_not_pooled_unread(load_study):
 def test_an_unread_fate_is_named_if_it_decides_which_fish_are_measured(load_study, discard, is_named):
     fish = "set_id,length,Fate\n" + f"1,150,RET\n2,{discard},DD\n" * 40
     loaded = with_fish(load_study, fish, {"length_bins": [50, 100]}, each_row="fish")
-    assert ("100% of the fish whose Fate is RET were measured, and 0% of those with DD" in loaded.warnings) == is_named
+    named = [(one.values["most"], one.values["least"]) for one in loaded.findings("uneven_measuring")]
+    assert named == ([({"fate": "RET", "share": 1}, {"fate": "DD", "share": 0})] if is_named else [])

@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 
 import catchrate
+from catchrate.assist.drafting.analysis import choose_terms, draft_first_year
 from catchrate.assist.drafting.draft import SETS, Draft
-from catchrate.assist.drafting.analysis import choose_terms
-from catchrate.assist.drafting.analysis import draft_first_year
 from catchrate.cli.init import draft
 from catchrate.errors import DataError, StudyError
 from catchrate.study import parse_study
@@ -89,6 +88,12 @@ def test_a_draft_in_doubt_lists_the_candidates_and_does_not_run_until_one_is_cho
     with pytest.raises(StudyError, match=r"study.yml, line \d+, inputs.sets.columns.hooks is still <choose>"):
         parse_study(document.data, "study.yml", document.lines)
     assert parse_study(data(text.replace(f"hooks: {OPEN}", "hooks: Hooks_Observed")))
+
+
+def test_a_column_of_minutes_is_not_taken_for_codes_of_hemispheres(drafted):
+    sets = fleet(Mako=1).assign(**{"Lat Deg": np.arange(120) % 30, "Lat Mins": np.arange(120) % 60})
+    given = data(drafted(sets=sets))["inputs"]["sets"]
+    assert given["columns"]["lat"] == ["Lat Deg", "Lat Mins"] and "hemisphere" not in given
 
 
 def test_a_remark_is_not_the_header():

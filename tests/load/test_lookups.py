@@ -23,9 +23,10 @@ def join(load_study):
 def test_a_join_neither_multiplies_nor_loses_a_row(join):
     loaded = join("name,size\nA,10\nA,10.0\nB,20\nZ,1\nZ,2\n,3\n", columns={"vessel": "name"})
     assert loaded.rows("line, size") == [(2, 10), (3, 20), (4, None), (5, 10)]
-    assert (
-        "1 of 4 rows of sets have no match on vessel in lookup.csv (the first is sets.csv, line 4)" in loaded.warnings
-    )
+    unmatched, keyless = loaded.findings()
+    assert (unmatched.code, keyless.code) == ("unmatched_rows", "lookup_without_key")
+    assert (unmatched.values["rows"], unmatched.values["total"]) == ({"count": 1, "file": "sets.csv", "line": 4}, 4)
+    assert keyless.values["rows"] == {"count": 1, "file": "lookup.csv", "line": 7}
 
 
 def test_a_key_with_two_values_is_refused_with_both_lines(join):

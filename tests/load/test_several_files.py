@@ -1,6 +1,7 @@
 import pytest
 
 from catchrate.errors import DataError, StudyError
+from catchrate.findings import Finding
 from catchrate.load import input_files
 from catchrate.study import parse_study
 
@@ -25,7 +26,8 @@ def test_stacked_files_may_name_their_columns_differently(load_study):
 def test_a_column_that_one_file_has_renamed_is_not_silently_empty(load_study):
     files = {"a.csv": "year,hooks,catch,lat\n2005,1,1,5\n", "b.csv": "year,hooks,catch,latitude\n2006,1,1,6\n"}
     study = {"inputs": {"sets": {"path": "*.csv"}}}
-    assert 'b.csv has no column "lat", which a.csv has' in load_study(study, files).warnings
+    expected = Finding("column_in_some_files", column="lat", file="b.csv", having="a.csv")
+    assert load_study(study, files).findings() == [expected]
     with pytest.raises(DataError, match='b.csv has no column "lat", which a.csv has'):
         load_study(study | {"areas": {"north": "lat > 0"}})
 
@@ -94,7 +96,8 @@ def test_spellings_of_a_category_become_one_level_which_the_study_chooses(load_s
     )
     loaded = load_sets(content, covariates={"target": "category"}, where="target in ('BET', 'ALB')")
     assert loaded.column("target") == ["BET"] * 3 + ["ALB"] * 3
-    assert "target[bet] as target[BET]" in loaded.warnings
+    [merged] = loaded.findings("merged_spellings")
+    assert merged.values["examples"] == {"B ET": "BET", "bet": "BET", "ａlb.": "ALB"}
 
 
 def long_form(catches, **keys):
@@ -116,6 +119,11 @@ def test_keys_of_several_columns_match_however_each_file_spells_them(load_study)
 def test_a_misspelt_species_is_refused_and_not_a_catch_of_zero(load_study):
     with pytest.raises(DataError, match='species "Shortfin maco". Did you mean Shortfin mako'):
         load_study(*long_form("T1,1,Shortfin mako,2\n", species="Shortfin maco"))
+
+
+def test_a_listed_species_that_no_row_has_is_named_beside_those_left_out(load_study):
+    [absent] = load_study(*long_form("T1,1,SMA,2\nT1,1,LMA,1\n", species=["SMA", "LMO"])).findings()
+    assert (absent.code, absent.values["species"], absent.values["others"]) == ("absent_species", "LMO", ["LMA"])
 
 
 def test_a_long_table_is_never_added_up_over_all_species_unasked(load_study):

@@ -11,6 +11,7 @@ from catchrate.cli.init import draft
 from catchrate.errors import DataError
 from catchrate.study import parse_study
 from catchrate.study.document import parse_document
+from found import findings_in
 
 FAULTS = Path(__file__).parents[1] / "faults" / "raising"
 SETS = "set_id,year,hooks,catch\n1,2020,900,3\n"
@@ -211,28 +212,31 @@ def fleet(shallow, effect=3.0, seed=1):
 
 
 @pytest.mark.parametrize(
-    ("observed", "effect", "study", "said"),
+    ("observed", "effect", "study", "subjects"),
     [
-        ([0.7, 0.7, 0.7], 3, RATIO, "do not cover its levels as the fleet"),
-        ([0.2, 0.2, 0.2], 3, RATIO | INDEX, None),
-        ([0.7, 0.4, 0.1], 1, RATIO | INDEX, None),
-        ([0.7, 0.4, 0.1], 3, INDEX, "shift over the years"),
+        ([0.7, 0.7, 0.7], 3, RATIO, ["logbook"]),
+        ([0.2, 0.2, 0.2], 3, RATIO | INDEX, []),
+        ([0.7, 0.4, 0.1], 1, RATIO | INDEX, []),
+        ([0.7, 0.4, 0.1], 3, INDEX, ["sets"]),
     ],
 )
-def test_an_unread_column_is_named_only_where_it_biases_a_result(load_study, observed, effect, study, said):
+def test_an_unread_column_is_named_only_where_it_biases_a_result(load_study, observed, effect, study, subjects):
     files = {"s.csv": csv(fleet(observed, effect)), "log.csv": csv(fleet([0.2] * 3).drop(columns="catch"))}
-    warnings = load_study(study | {"inputs": {"sets": "s.csv", "logbook": "log.csv"}}, files).warnings
-    assert (warnings.startswith("Rig in s.csv changes the catch rate") and said in warnings) if said else not warnings
+    loaded = load_study(study | {"inputs": {"sets": "s.csv", "logbook": "log.csv"}}, files)
+    assert loaded.codes == ["unread_factor" for _ in subjects]
+    for subject in subjects:
+        [found] = findings_in(loaded.db, subject=subject)
+        assert (found.values["column"], found.values["ratio"]) == ("Rig", pytest.approx(effect, rel=0.25))
+        assert (found.values["bias"] is not None) == (subject == "logbook")
 
 
-@pytest.mark.parametrize("reader", ["sets", "logbook"])
-def test_a_column_that_only_one_of_the_two_inputs_reads_is_named(load_study, reader):
+@pytest.mark.parametrize(("reader", "other"), [("sets", "logbook"), ("logbook", "sets")])
+def test_a_column_that_one_of_the_two_inputs_reads_is_advised_only_for_the_other(load_study, reader, other):
     files = {"s.csv": csv(fleet([0.7] * 3)), "log.csv": csv(fleet([0.2] * 3).drop(columns="catch"))}
     inputs = {"sets": {"path": "s.csv"}, "logbook": {"path": "log.csv"}}
     inputs[reader]["covariates"] = {"rig": "category"}
-    assert (
-        "Give both the sets and the logbook covariates: {rig" in load_study(RATIO | {"inputs": inputs}, files).warnings
-    )
+    [found] = load_study(RATIO | {"inputs": inputs}, files).findings("unread_factor")
+    assert (found.values["covariate"], found.values["inputs"]) == ("rig", [other])
 
 
 def drafted(folder, **frames):

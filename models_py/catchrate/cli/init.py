@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from catchrate.assist import flow_yaml, wrapped
-from catchrate.assist.drafting.draft import SETS, Draft, DraftKey, Setting
 from catchrate.assist.drafting import propose
+from catchrate.assist.drafting.draft import SETS, Draft, DraftKey, Setting
 from catchrate.errors import DataError
 from catchrate.load.files import MAX_FILES
 from catchrate.study.reading import OPEN_CHOICE

@@ -7,7 +7,13 @@ from pathlib import Path
 from catchrate.assist.drafting import raising
 from catchrate.assist.drafting.analysis import draft_analysis, offer_covariates, use_covariate
 from catchrate.assist.drafting.draft import CATCHES, SETS, Draft, DraftKey
-from catchrate.assist.drafting.inputs import draft_published, name_column, name_files, name_published_species, name_recognized
+from catchrate.assist.drafting.inputs import (
+    draft_published,
+    name_column,
+    name_files,
+    name_published_species,
+    name_recognized,
+)
 from catchrate.assist.drafting.sets import draft_catches, draft_sets
 from catchrate.assist.drafting.tables import Extract, extracts_in, parts_of
 from catchrate.assist.drafting.trial import Trial, try_reading
@@ -16,7 +22,6 @@ from catchrate.findings import Finding
 from catchrate.study.columns import READ
 from catchrate.vocabulary import mentions_a_species, taxon_in
 from catchrate.words import listed
-
 
 _TITLES = {"task1": "the nominal catches (Task 1)", "series": "an earlier index"}
 
@@ -44,7 +49,7 @@ def propose(paths: Sequence[Path], species: str | None = None) -> Draft:
         name_files(draft, _key_of(kind), table)
     whole = try_reading(draft, whole=True) if trial else None
     if whole and whole.logbook is not None and parts["logbook"] is not parts["sets"]:
-        draft_strata(draft, whole.valid, whole.logbook)
+        raising.draft_strata(draft, whole.valid, whole.logbook)
     if whole:
         _add_notes(draft, whole)
     return draft

@@ -8,7 +8,16 @@ import numpy as np
 
 from catchrate.assist.drafting.columns import Profile
 from catchrate.effort import HOOKS
-from catchrate.vocabulary import bare, effort_unit_in, fate_in, mentions_a_species, naming_species, species_rank, taxon_in, without_fate
+from catchrate.vocabulary import (
+    bare,
+    effort_unit_in,
+    fate_in,
+    mentions_a_species,
+    naming_species,
+    species_rank,
+    taxon_in,
+    without_fate,
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +85,9 @@ def effort_options(free: Sequence[Profile]) -> Efforts:
     if named and not hooks:
         return Efforts(named, named[0].column.filled > 0.5)
     timed = [EffortOption(one, time[one]) for one in plain if time[one]]
-    unnamed = [one for one in others if not (gear[one] or time[one] or one.mentions("effort", "catch", "not_catch", "kg"))]
+    unnamed = [
+        one for one in others if not (gear[one] or time[one] or one.mentions("effort", "catch", "not_catch", "kg"))
+    ]
     large = [EffortOption(one, None) for one in unnamed if one.is_whole and np.median(one.values) >= 50]
     return Efforts(named + timed + hooks + large, False)
 

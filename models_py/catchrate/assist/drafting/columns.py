@@ -1,4 +1,4 @@
-"""What can be told of a file's columns from their headers and cells, and which give a row's time, place and identity."""
+"""What a file's headers and cells tell of its columns, and which of them give a row's time, place and identity."""
 
 import re
 from collections.abc import Callable, Sequence

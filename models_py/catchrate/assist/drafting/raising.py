@@ -10,8 +10,28 @@ import pandas as pd
 from catchrate.assist.drafting.amounts import CatchOption, catch_options
 from catchrate.assist.drafting.analysis import is_complete
 from catchrate.assist.drafting.columns import Profile
-from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, GEAR_CLASS, GROUND, LENGTHS, LOGBOOK, SETS, TASK1, Draft
-from catchrate.assist.drafting.inputs import TIME_AND_PLACE, catches_in, draft_effort, draft_published, name_column, name_fate_codes, name_lengths, name_recognized, name_species
+from catchrate.assist.drafting.draft import (
+    CATCHES,
+    CHOICES_SHOWN,
+    GEAR_CLASS,
+    GROUND,
+    LENGTHS,
+    LOGBOOK,
+    SETS,
+    TASK1,
+    Draft,
+)
+from catchrate.assist.drafting.inputs import (
+    TIME_AND_PLACE,
+    catches_in,
+    draft_effort,
+    draft_published,
+    name_column,
+    name_fate_codes,
+    name_lengths,
+    name_recognized,
+    name_species,
+)
 from catchrate.assist.drafting.sets import numbered_key
 from catchrate.assist.drafting.tables import Extract
 from catchrate.load.cleaning.task1 import FLEET_COLUMNS

@@ -7,7 +7,19 @@ import pandas as pd
 from catchrate.assist.drafting.amounts import CatchOption, catch_options, is_named_as_catch
 from catchrate.assist.drafting.columns import Profile
 from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft, DraftKey
-from catchrate.assist.drafting.inputs import RUN_AGAIN, TIME_AND_PLACE, add_fates, draft_effort, name_lengths, name_codes, name_column, name_fate_codes, name_recognized, name_species, one_or_list
+from catchrate.assist.drafting.inputs import (
+    RUN_AGAIN,
+    TIME_AND_PLACE,
+    add_fates,
+    draft_effort,
+    name_codes,
+    name_column,
+    name_fate_codes,
+    name_lengths,
+    name_recognized,
+    name_species,
+    one_or_list,
+)
 from catchrate.assist.drafting.tables import Extract
 from catchrate.effort import HOOKS
 from catchrate.vocabulary import fate_in, naming_species

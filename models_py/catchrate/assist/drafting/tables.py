@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from catchrate.assist.drafting.amounts import Efforts, catch_options, effort_options, is_named_as_catch
 from catchrate.assist.drafting.columns import RECOGNIZED, Profile, Recognized, recognize
@@ -138,7 +140,9 @@ def _frame(table: SourceTable) -> pd.DataFrame:
     frame = pd.concat(pieces, ignore_index=True).rename(columns=named)
     is_record = frame.notna().sum(axis=1) >= min(2, len(named))
     for header, cells in frame.iloc[:, :4].items():
-        is_record &= ~(cells.str.contains(TOTAL) | (cells == header)).to_numpy(bool, na_value=False)
+        text = pa.array(cells)
+        is_total_or_header = pc.or_(pc.match_substring_regex(text, TOTAL), pc.equal(text, header))
+        is_record &= ~is_total_or_header.fill_null(False).to_numpy(zero_copy_only=False)
     return frame[is_record].reset_index(drop=True)
 
 

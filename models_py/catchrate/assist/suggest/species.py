@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from catchrate.vocabulary import TAXA
 from catchrate.study import Study
+from catchrate.vocabulary import TAXA
 
 # By FAO code, the names that a header may give a species beside those in TAXA. They win over those.
 _MORE_NAMES = {
