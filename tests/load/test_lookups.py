@@ -23,8 +23,7 @@ def join(load_study):
 def test_a_join_neither_multiplies_nor_loses_a_row(join):
     loaded = join("name,size\nA,10\nA,10.0\nB,20\nZ,1\nZ,2\n,3\n", columns={"vessel": "name"})
     assert loaded.rows("line, size") == [(2, 10), (3, 20), (4, None), (5, 10)]
-    unmatched, keyless = loaded.findings()
-    assert (unmatched.code, keyless.code) == ("unmatched_rows", "lookup_without_key")
+    [unmatched], [keyless] = loaded.findings("unmatched_rows"), loaded.findings("lookup_without_key")
     assert (unmatched.values["rows"], unmatched.values["total"]) == ({"count": 1, "file": "sets.csv", "line": 4}, 4)
     assert keyless.values["rows"] == {"count": 1, "file": "lookup.csv", "line": 7}
 

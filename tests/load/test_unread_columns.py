@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
 
 from catchrate.cli.init import draft
 from catchrate.errors import DataError
+from catchrate.resources import read_yaml
 from catchrate.study import parse_study
 from catchrate.study.document import parse_document
 from found import findings_in
@@ -25,7 +25,7 @@ def fault(load_study):
     """fault(name, input, **keys) loads a folder's study, with further keys for one input."""
 
     def load(name, of="sets", **keys):
-        study = yaml.safe_load((FAULTS / name / "study.yml").read_text(encoding="utf-8"))
+        study = read_yaml(FAULTS / name / "study.yml")
         study["inputs"][of] |= keys
         return load_study(study, folder=FAULTS / name)
 
