@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from catchrate.simulate import TARGETS, Boundary, simulate
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.suggest import clusters, tree, vessels
 from catchrate.stats.suggest.runs import zero_runs
+from catchrate.stats.terms.formula import parse_formula
 
 
 def sample_of(sets):

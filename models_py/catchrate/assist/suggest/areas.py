@@ -16,10 +16,11 @@ from catchrate.estimate.samples import read_sets
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.design.formula import Formula, Term, Variable
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import Model
 from catchrate.stats.suggest.tree import Bounds, Tree, grow
+from catchrate.stats.terms import Term, Variable
+from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.sections.analyses import Analysis

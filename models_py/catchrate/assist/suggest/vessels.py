@@ -14,13 +14,14 @@ from catchrate.errors import CatchrateError, DataError, FitError
 from catchrate.estimate.samples import read_sets
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.stats.design.formula import YEAR, Formula, Term, parse_formula
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.suggest.runs import Runs, zero_runs
 from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, choose, distance, presence
+from catchrate.stats.terms import YEAR, Term
+from catchrate.stats.terms.formula import Formula, parse_formula
 from catchrate.study import Study, parse_study
 from catchrate.study.expressions import columns_in, has_window, shown
 from catchrate.study.sections.rows import Filter
