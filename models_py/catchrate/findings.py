@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from catchrate.effort import Effort
 from catchrate.resources import bundled, read_yaml
-from catchrate.words import FATE_WORDS, capital, counted, in_words, listed, spans, units_called
+from catchrate.words import FATE_WORDS, PART_WORDS, capital, counted, in_words, listed, spans, units_called
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,7 +107,7 @@ class Reader:
     FILTERS = (
         *("variable", "term", "level", "areas", "region", "input", "analysis", "estimate", "run", "file", "rows"),
         *("years", "number", "whole", "fixed", "percent", "listed", "counted", "records", "said", "advised"),
-        *("cell", "places", "in_areas", "units", "fates", "spelled", "because"),
+        *("cell", "places", "in_areas", "units", "fates", "part", "spelled", "because"),
     )
 
     def __init__(self, effort: Effort | None = None) -> None:
@@ -185,6 +185,10 @@ class Reader:
     def units(self, cluster: str | None) -> str:
         """The sampling units, in the plural."""
         return units_called(cluster) if cluster else self.effort.records
+
+    def part(self, name: str) -> str:
+        """A part of a model, such as "zero-inflation"."""
+        return PART_WORDS[name]
 
     def fates(self, fates: Iterable[str]) -> str:
         return self.listed(FATE_WORDS[fate] for fate in fates)

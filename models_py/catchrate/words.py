@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import groupby
 
+PART_WORDS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
 FATE_WORDS = {"retained": "retained fish", "dead": "dead discards", "alive": "live releases"}
 
 

@@ -7,7 +7,8 @@ import pytest
 from pydantic import ValidationError
 
 from catchrate.errors import StudyError
-from catchrate.stats.design.formula import FormulaError, parse_formula
+from catchrate.stats.terms import FormulaError
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import parse_study, read_study
 from catchrate.study.document import parse_document
 

@@ -59,8 +59,7 @@ def _check_predictable(study: Study, analysis: Analysis, key: Key) -> None:
     if analysis.by is not None:
         raise Mistake(key, f"model needs one analysis that spans every area, and this has by: {analysis.by}. Drop by.")
     at_hand = study.logbook_columns
-    fixed = [term for formula in analysis.formulas for term in formula.terms if not term.random]
-    if lacking := [column for term in fixed for column in term.columns if column not in at_hand]:
+    if lacking := [name for formula in analysis.formulas for name in formula.required_columns if name not in at_hand]:
         raise Mistake(
             key,
             f"model predicts each row of the logbook, which has no {lacking[0]}. Add what it needs to "

@@ -1,6 +1,5 @@
 """Which of a study's columns can identify a vessel, as far as the study itself tells."""
 
-import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -8,14 +7,18 @@ from catchrate.study.expressions import is_choice, result_type
 from catchrate.study.expressions import reads as reads
 from catchrate.study.model import Study
 from catchrate.study.sections.rows import Derived, derivable
+from catchrate.vocabulary import is_header
 
-_NAMES_A_VESSEL = re.compile(r"(?i)(vessel|boat|ship|skipper|captain|call_?sign|imo|mmsi)(_?(name|id|no|number|code))?")
 _OURS = {"year", "month", "quarter", "date", "area", "lat", "lon", "hooks", "catch"}
+
+
+def _names_a_vessel(column: str) -> bool:
+    return is_header(column, "vessel", "vessel_alias")
 
 
 def vessel_names(study: Study) -> list[str]:
     """The categories whose own names say that they name a vessel or its master."""
-    return sorted(name for name in study.categories - set(study.derived) if _NAMES_A_VESSEL.fullmatch(name))
+    return sorted(name for name in study.categories - set(study.derived) if _names_a_vessel(name))
 
 
 def derived_from_vessels(study: Study) -> list[str]:
@@ -23,7 +26,7 @@ def derived_from_vessels(study: Study) -> list[str]:
     names = vessel_names(study)
     derived: list[str] = []
     for name, one in study.derived.items():
-        if _NAMES_A_VESSEL.fullmatch(name) or any(reads(one.expression or "0", each) for each in names + derived):
+        if _names_a_vessel(name) or any(reads(one.expression or "0", each) for each in names + derived):
             derived.append(name)
     return derived
 

@@ -1,6 +1,5 @@
 """The optional columns that a study needs its files to have."""
 
-from catchrate.stats.design.formula import RandomIntercept
 from catchrate.study.columns import MEASURED, OPTIONAL, READ, REQUIRED
 from catchrate.study.expressions import columns_in
 from catchrate.study.model import Study
@@ -59,6 +58,6 @@ def _used(study: Study, kind: str) -> set[str]:
         if estimate.method == "logbook":
             used.add("catch")
         if estimate.method == "model" and estimate.analysis:
-            terms = [term for formula in study.analyses[estimate.analysis].formulas for term in formula.terms]
-            used |= {name for term in terms if not isinstance(term, RandomIntercept) for name in term.columns}
+            formulas = study.analyses[estimate.analysis].formulas
+            used |= {name for formula in formulas for name in formula.required_columns}
     return with_sources(study.derived, used)

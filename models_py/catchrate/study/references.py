@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 
 from catchrate.stats.catalogue import FAMILIES, SINGLE_SETS
-from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study.base import Key, Mistake
 from catchrate.study.columns import PERIOD, SQL_TYPES, check_new_name
 from catchrate.study.expressions import ExpressionError, columns_in, names_in, result_type, shown, values_compared_with
@@ -136,7 +136,9 @@ def _check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
     for part in ("formula", "binomial_formula"):
         for term in parse_formula(getattr(analysis, part) or "1").terms:
             for variable in term.variables:
-                _check_variable(study, variable.column, bool(variable.df), term.random, (*key, part))
+                _check_variable(study, variable.column, (*key, part))
+            if finding := term.wrong_type(study.categories):
+                raise Mistake((*key, part), str(finding))
     for name in analysis.index_by:
         known(name, columns, "a column", (*key, "index_by"))
         if name not in study.categories:
@@ -149,7 +151,7 @@ def _check_analysis(study: Study, analysis: Analysis, key: Key) -> None:
     check_bootstrap(study, analysis.bootstrap, key)
 
 
-def _check_variable(study: Study, name: str, spline: bool, random: bool, key: Key) -> None:
+def _check_variable(study: Study, name: str, key: Key) -> None:
     if name == "catch":
         raise Mistake(key, "catch is what the model predicts, so it cannot be a term. Remove it.")
     if name == "date":
@@ -160,10 +162,6 @@ def _check_variable(study: Study, name: str, spline: bool, random: bool, key: Ke
             f'"{name}" is not a column.{did_you_mean(name, study.column_types)} Name the file\'s further columns '
             "under inputs.sets.covariates, and new ones under derived.",
         )
-    if spline and name in study.categories:
-        raise Mistake(key, f"{name} is a category, and a spline needs a number. Derive one: {{number: {name}}}.")
-    if random and name not in study.categories:
-        raise Mistake(key, f"{name} is a number, and a random effect needs groups. Derive them: {{category: {name}}}.")
 
 
 def check_bootstrap(study: Study, bootstrap: Bootstrap, key: Key) -> None:
@@ -237,17 +235,6 @@ def _check_space(study: Study) -> None:
 
 
 def _check_spatial_keys(study: Study, analysis: Analysis, given: Collection[str], key: Key) -> None:
-    for part in ("formula", "binomial_formula"):
-        for variable in (
-            each for term in parse_formula(getattr(analysis, part) or "1").terms for each in term.variables
-        ):
-            cycles = variable.period and variable.column in ("month", "quarter")
-            if variable.is_penalized and variable.column in study.categories and not cycles:
-                raise Mistake(
-                    (*key, part),
-                    f"{variable.column} is a category, and a smooth needs a number. Derive one: "
-                    f"{{number: {variable.column}}}. For the season, write cyclic(month, 12).",
-                )
     if analysis.knots and not analysis.has_field:
         raise Mistake((*key, "knots"), "knots is for the mesh of a field. Add field() to the formula, or remove knots.")
     for name, value, kind in [("knots", analysis.knots, "mesh"), ("grid_degrees", analysis.grid_degrees, "grid")]:

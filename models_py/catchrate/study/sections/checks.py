@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study.base import SWITCH, Listed, Mistake, Name, Section, ShortForm, Text
 from catchrate.study.sections.analyses import Analysis, FamilyName, FormulaText, IndexKind, Planned, default_index
 
