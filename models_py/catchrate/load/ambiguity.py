@@ -1,3 +1,0 @@
-"""MOVED to catchrate.errors"""
-
-from catchrate.errors import Ambiguous as Ambiguous
