@@ -11,11 +11,11 @@ import pytest
 from catchrate.context import Context
 from catchrate.errors import StudyError
 from catchrate.report import contents, report
-from catchrate.report.facts.summary import summary
 from catchrate.report.previous import read_previous
-from catchrate.report.queries import own_tables
+from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
-from catchrate.report.vessels import mask_for
+from catchrate.report.text.queries import own_tables
+from catchrate.report.text.summary import summary
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse.database import FILE_NAME, connect

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 
 from catchrate.report import numbers
-from catchrate.report.facts.series import Course
-from catchrate.report.facts.shape import stretches
-from catchrate.report.language import Language
+from catchrate.report.facts.series import Course, stretches
 from catchrate.report.names import Name
+from catchrate.report.text.summary import Language
 
 LEVEL = [1, 1.02, 0.99, 1.01, 0.98, 1]
 RISING = list(np.geomspace(1, 1.8, 8))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.differencing import revealing
+from catchrate.report.privacy.withheld import revealing
 from catchrate.report.share import cautions
 from marts import Marts
 from shared_results import FAULTS, assessment_files, fault, reported, results_of

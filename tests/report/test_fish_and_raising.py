@@ -12,10 +12,10 @@ from catchrate.load.layouts import wcpfc
 from catchrate.load.layouts.published import say_retained
 from catchrate.report import contents
 from catchrate.report.catalogue import Catalogue, placed
-from catchrate.report.facts import caveats, official, reporting
+from catchrate.report.facts import catch, caveats, data
+from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.text import Writer
-from catchrate.report.vessels import mask_for
 from catchrate.resources import bundled
 from catchrate.study import parse_study
 from catchrate.warehouse import results as tables
@@ -152,7 +152,7 @@ def test_each_figure_of_the_fish_can_be_drawn(ban, key):
 )
 def test_two_catches_are_far_apart_only_beyond_twofold_and_by_an_amount_that_matters(estimate, reported, apart):
     rows = pd.DataFrame({"estimate": estimate, "official": reported})
-    assert official.OfficialComparison(None, rows).apart.index.tolist() == apart
+    assert catch.OfficialComparison(None, rows).apart.index.tolist() == apart
 
 
 @pytest.mark.parametrize(
@@ -197,7 +197,7 @@ def test_each_change_in_reporting_gets_one_sentence(ban, changes, sentences, yea
     db = ban.results.db
     tables.write(db, "reporting_changes", rows.assign(input="sets"))
     results = Results(db, ban.results.study, ban.results.mask)
-    assert list(reporting.sentences(results)) == sentences and reporting.years(results) == years
+    assert list(data.sentences(results)) == sentences and data.years(results) == years
 
 
 def told(ban, *warnings):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.queries import own_tables
 from catchrate.report.share import cautions, share_files, share_tables
+from catchrate.report.text.queries import own_tables
 from marts import Marts
 from shared_results import assessment_files, fault, reported, results_of
 

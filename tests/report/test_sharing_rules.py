@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.disclosure import Disclosure
+from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.squares import Squares
 from catchrate.study import parse_study
 from catchrate.warehouse.results import Sharing, declared

@@ -7,20 +7,20 @@ from functools import partial
 from catchrate.context import THE_PAPER, Context, Notice
 from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
-from catchrate.report.author import AuthorText
 from catchrate.report.catalogue import Catalogue, Placed, placed
 from catchrate.report.contents import EXHIBITS, OWN, RECORDS
 from catchrate.report.documents.writing import write_documents
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure, Written
-from catchrate.report.facts import official
-from catchrate.report.guide import guide
+from catchrate.report.facts import catch
 from catchrate.report.previous import read_previous
-from catchrate.report.queries import own_tables
+from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.share import cautions, share_files, share_tables
 from catchrate.report.text import Writer
-from catchrate.report.vessels import mask_for
+from catchrate.report.text.author import AuthorText
+from catchrate.report.text.guide import guide
+from catchrate.report.text.queries import own_tables
 from catchrate.resources import GUIDE
 
 
@@ -38,7 +38,7 @@ def assemble(ctx: Context) -> list[Notice]:
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
     for message in cautions(results):
         warn("confidentiality", message)
-    for message in (*results.names.unknown(), *official.advice(results)):
+    for message in (*results.names.unknown(), *catch.advice(results)):
         warn("paper", message)
 
     write_assessment(results, ctx.folder / "assessment", warn)

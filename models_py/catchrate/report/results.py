@@ -1,6 +1,6 @@
 """What the report reads: the warehouse's tables, as they may be shared."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,10 +9,13 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from catchrate.report.disclosure import Disclosure
 from catchrate.report.names import ALL, Names
 from catchrate.report.previous import Previous
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
+from catchrate.report.reader import PaperReader
+from catchrate.findings import Finding
+from catchrate.study.catch import Estimate
+from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
@@ -20,6 +23,9 @@ from catchrate.warehouse.database import column_types
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
+
+Warn = Callable[[str, Finding], None]  # tells the author of a finding about a subject
+Fail = Callable[[Finding], None]  # tells the author of a part of the report that could not be made
 
 PARTS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
 _KEYS = ("analysis", "estimate", "region", "area", "series")  # rows are picked by these, and they are masked later
@@ -60,7 +66,7 @@ class Fit:
 
     def part_title(self, name: str) -> str:
         """A part's name over a panel, if there are two."""
-        return f"{PARTS[name].capitalize()} part" * bool(self.family.binomial_part)
+        return f"{PARTS[name].capitalize()} part" if self.family.binomial_part else ""
 
     def part(self, name: str) -> str:
         """A part's name in a sentence."""
@@ -68,22 +74,24 @@ class Fit:
 
 
 class Results:
+    """The report's view of a run: its tables, with the paper's names and its rules of confidentiality."""
+
     def __init__(self, db: DuckDBPyConnection, study: Study, mask: Mask, previous: Previous | None = None) -> None:
         self.db, self.study, self.mask, self.previous = db, study, mask, previous
         self.disclosure = Disclosure(self.query, study, mask.labels)
         self._tables: dict[str, pd.DataFrame] = {}
 
     def query(self, sql: str, *parameters: object) -> pd.DataFrame:
-        """Nothing in it is labelled or withheld yet, so prefer `table`. There may be millions of sets."""
+        """The rows of a query, in which nothing is labelled or withheld. Prefer `table`."""
         return self.db.sql(sql, params=list(parameters)).to_arrow_table().to_pandas()
 
     def table(self, name: str, **where: object) -> pd.DataFrame:
         """The rows of `results.NAME` that have these values, in order of year if they have one and `where` is given.
 
-        Vessels have their labels, and what the table's rule of sharing withholds is empty.
+        Vessels have their labels, what the table's rule of sharing withholds is empty, and a `message` is the paper's.
         """
         if name not in self._tables:
-            self._tables[name] = self.mask.frame(self._blanked(name), keep=_KEYS)
+            self._tables[name] = self.mask.frame(self.reworded(self._blanked(name)), keep=_KEYS)
         frame = self._tables[name]
         if where:
             rows = np.flatnonzero(np.logical_and.reduce([frame[name].array == value for name, value in where.items()]))
@@ -97,10 +105,19 @@ class Results:
         rows = self.table(name)
         if name == "warnings":  # those of other stages are for the author, and quote the author's files
             rows = rows[rows["stage"].isin(["estimate", "failed"])]
-        return self.mask.frame(rows.drop(columns="finding", errors="ignore"))
+        return self.mask.frame(rows)
+
+    def reworded(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows with the paper's sentence as their `message`, and without the `finding`, whose values are private."""
+        return self.reader.worded(rows).drop(columns="finding") if "finding" in rows else rows
+
+    @cached_property
+    def findings(self) -> list[tuple[str, Finding]]:
+        """The findings of results.warnings that the paper may print, each after its subject."""
+        return [(row.subject, Finding.from_json(row.finding)) for row in self._blanked("warnings").itertuples()]
 
     def _blanked(self, name: str) -> pd.DataFrame:
-        """Not yet labelled."""
+        """A table under its rule of sharing, but with the vessels' own names."""
         rows, sharing = self.query(f"from {identifier('results', name)}"), declared()[name].sharing
         return self.disclosure.apply(rows, sharing) if sharing else rows
 
@@ -110,6 +127,10 @@ class Results:
         flagged = "flag" in column_types(self.db, "marts", "sets") and "flag" not in self.mask.labels
         flags = self.query("select distinct flag from marts.sets limit 2")["flag"].tolist() if flagged else []
         return Names(self.study, effort, flags[0] if len(flags) == 1 and isinstance(flags[0], str) else "")
+
+    @cached_property
+    def reader(self) -> PaperReader:
+        return PaperReader(self.names, self.mask)
 
     @cached_property
     def fits(self) -> list[Fit]:
@@ -126,6 +147,11 @@ class Results:
         """The catch estimates that succeeded."""
         made = set(self.table("catch_estimates")["estimate"])
         return [name for name in (self.study.catch.estimates if self.study.catch else ()) if name in made]
+
+    def estimate(self, name: str) -> Estimate:
+        """A catch estimate's settings."""
+        assert self.study.catch
+        return self.study.catch.estimates[name]
 
     def effort(self, source: str = "sets") -> dict[str, pd.DataFrame]:
         """An input's effort and catch by year, for each of `places` that has any."""
@@ -149,7 +175,7 @@ class Results:
         return f"fewer than {self.study.paper.min_vessels} {'vessels' if self.totals.vessels else 'records'}"
 
     def withheld_note(self, *frames: pd.DataFrame) -> str:
-        """To end the caption of a table of these rows with."""
+        """The sentence that ends the caption of a table of these rows, if any of them is withheld."""
         if not any(frame["withheld"].any() for frame in frames):
             return ""
         return f" Values are withheld where they rest on {self.too_few}, or would reveal one that does."
@@ -185,5 +211,5 @@ class Results:
         return [f"{year}*" if year in self.study.paper.preliminary_years else str(year) for year in years]
 
     def preliminary_note(self, years: Iterable[int]) -> str:
-        """To end a caption with."""
+        """The end of a caption, if any of these years is preliminary."""
         return " * Preliminary." if set(years) & set(self.study.paper.preliminary_years) else ""

@@ -1,4 +1,4 @@
-"""What the checks found, for the paper's sentences, tables and figures."""
+"""What the checks of fit, of influence and of robustness found, for the paper's sentences, tables and figures."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from catchrate.report import numbers
+from catchrate.report.facts.models import indices
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
@@ -17,14 +18,14 @@ from catchrate.words import listed
 MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
 LARGE_DEPARTURE = 0.15
 LEAST_TREND = 0.005  # a year. Standardization that changes the trend by less has hardly changed it
-WAYS = {
+WAYS = {  # in which an index was recalculated
     "sensitivity": "under other choices of model or data",
     "leave_out_areas": "without each area",
     "leave_out_vessels": "without each of the most active vessels",
     "mesh": "on coarser or finer meshes",
     "retrospective": "without its most recent years",
 }
-VARIED = {
+VARIED = {  # the checks whose runs are variants of the index
     "sensitivity": "in the sensitivity runs",
     "leave_out_areas": "when any one area was left out",
     "leave_out_vessels": "when any one of the most active vessels was left out",
@@ -40,9 +41,74 @@ TITLES = {
     "mesh": "Other meshes",
     "cross_validation": "Cross-validation",
 }
+COMPUTATION = {  # checks that say nothing of how well a model fits
+    "converged": "convergence",
+    "maxima": "a single maximum",
+    "separation": "separation",
+    "audited": "independent recomputation",
+    "replicates": "bootstrap refits",
+}
+TESTS = {  # of fit. Any other is called by its own name
+    "quantile_residuals": "quantile residuals",
+    "dispersion": "dispersion",
+    "zeros": "zeros",
+    "effort": "trend with effort",
+    "covariates": "trends with covariates",
+    "area_trends": "a common trend in the areas",
+    "reporting": "unreported catches",
+    "spatial": "spatial pattern",
+    "vessels": "random against fixed vessel effects",
+}
+
+
+class Verdict(NamedTuple):
+    """What the checks of a fit found. A model is said to pass only the tests that were run on it."""
+
+    passed: list[str]  # tests of fit, in words
+    failed: list[str]  # those, and checks of the computation
+
+    @property
+    def brief(self) -> str:
+        """The verdict, for the cell of a table."""
+        parts = [
+            f"{word}: {listed(tests)}" for word, tests in (("Failed", self.failed), ("Passed", self.passed)) if tests
+        ]
+        return ". ".join(parts) or "Not tested"
+
+
+def fit_check_title(check: str) -> str:
+    return (COMPUTATION | TESTS).get(check, check.replace("_", " "))
+
+
+def verdict(results: Results, fit: Fit) -> Verdict:
+    rows = results.table("fit_checks", analysis=fit.name)
+    failed = dict.fromkeys(map(fit_check_title, rows["check"][rows["passed"].eq(False)]))
+    passed = dict.fromkeys(map(fit_check_title, rows["check"][rows["passed"].eq(True) & ~rows["check"].isin(COMPUTATION)]))
+    return Verdict([test for test in passed if test not in failed], list(failed))
+
+
+def verdicts(results: Results) -> list[tuple[Verdict, list[str]]]:
+    """Each distinct verdict on the paper's models, and the analyses that share it."""
+    found: dict[str, tuple[Verdict, list[str]]] = {}
+    for fit in headline_fits(results):
+        own = verdict(results, fit)
+        found.setdefault(own.brief, (own, []))[1].append(fit.name)
+    return list(found.values())
+
+
+def models_of(results: Results, analyses: list[str]) -> str:
+    """Some analyses' models in a sentence, such as "the models for both indices"."""
+    if len(results.study.planned) == 1:
+        return "the model"
+    name = results.names.analysis(analyses[0])
+    if len(analyses) == 1 and name.before in (fit.family.title for fit in results.fits):
+        return name.the("model")
+    return f"the {'models' if len(analyses) > 1 else 'model'} for {indices(results, analyses)}"
 
 
 class Influential(NamedTuple):
+    """A term's influence on an index."""
+
     part: str
     term: str
     overall: float
@@ -51,16 +117,8 @@ class Influential(NamedTuple):
     note: str | None
 
 
-class Spread(NamedTuple):
-    """Of the runs of one check that could be made."""
-
-    fit: Fit
-    runs: pd.DataFrame
-    largest: Any  # the row of the run that departs most
-
-
 def ranked_terms(results: Results, fit: Fit) -> dict[str, list[Influential]]:
-    """For each part, the most influential first. The part that `formula` describes comes first."""
+    """The terms of each part, the most influential first. The part that `formula` describes comes first."""
     rows = results.table("influence", analysis=fit.name).dropna(subset=["influence", "overall"])
     found: dict[str, list[Influential]] = {}
     if len(fit.index) < 2:
@@ -79,6 +137,7 @@ def leading_terms(results: Results, fit: Fit) -> list[Influential]:
 
 
 def trend(fit: Fit, column: str) -> float:
+    """The yearly change in a column of the index, as a fraction."""
     return Series(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float)).trend
 
 
@@ -96,14 +155,14 @@ def standardization(results: Results, fit: Fit) -> str:
         term = results.names.term(joined[0])
         if len(joined) > 1:
             term = f"{listed(results.names.term(each) for each in joined if ':' not in each)} with their interaction"
-            term += "s" * (sum(":" in each for each in joined) > 1)
-        part = f" of the {fit.part(terms[0].part)}" * bool(fit.family.binomial_part)
+            term += "s" if sum(":" in each for each in joined) > 1 else ""
+        part = f" of the {fit.part(terms[0].part)}" if fit.family.binomial_part else ""
         cause = f"; the most influential term{part} was {term}"
     return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."
 
 
 def runs(results: Results, fit: Fit, check: str) -> pd.DataFrame:
-    """Those that could be made, in order, each with a `label`."""
+    """The runs of a check that could be made, in order, each with a `label`."""
     rows = results.table("check_runs", analysis=fit.name, check=check, status="ok").sort_values("position")
     return rows.assign(label=[_run_label(results, row) for row in rows.itertuples()])
 
@@ -122,6 +181,14 @@ def _run_label(results: Results, row: Any) -> str:
 
 def _ordinal(number: int) -> str:
     return f"{number}{'th' if number // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
+class Spread(NamedTuple):
+    """How far the runs of one check depart from the index."""
+
+    fit: Fit
+    runs: pd.DataFrame
+    largest: Any  # the row of the run that departs most
 
 
 def spread(results: Results, fit: Fit, check: str) -> Spread | None:
@@ -189,9 +256,12 @@ def described(results: Results) -> list[Fit]:
 
 
 def signed(fractions: Iterable[float]) -> list[str]:
-    """As percentages, without the % sign."""
+    """Fractions as signed percentages, without the % sign."""
     return [f"{100 * value:+z,.1f}" if numbers.known(value) else numbers.EMPTY for value in fractions]
 
 
 def change(fraction: float) -> str:
     return f"{signed([fraction])[0]}%".replace("-", "−").replace("+0.0%", "0.0%")
+
+
+title = fit_check_title

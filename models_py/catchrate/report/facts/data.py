@@ -1,8 +1,13 @@
-"""What the paper says of the records."""
+"""What the paper says of the records: those that were used, their areas, and changes in how they were reported."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
 
 from catchrate.report import conditions, numbers
-from catchrate.report.names import capital
-from catchrate.report.results import ALL, Results
+from catchrate.report.facts.models import indices
+from catchrate.report.results import ALL, Fit, Results
 from catchrate.warehouse.database import ASIDES
 from catchrate.words import listed
 
@@ -15,74 +20,140 @@ LEFT_OUT = {  # the stages of the ledger
     "area": "outside the areas",
     "unreported": "from years whose catch was not reported",
 }
+LATE_START, STOP = "zeros before catch", "zeros after catch"  # kinds of results.reporting_changes
 
 
-def removed(results: Results, source: str = "sets") -> dict[str, int]:
-    """An input's records at each stage of the ledger. Totals, notes and repeated headers were never records."""
-    rows = results.table("row_counts", input=source)
-    is_aside = rows["reason"].isin(ASIDES)
-    counts = rows[~is_aside].groupby("stage")["rows"].sum().to_dict()
-    return counts | {"read": counts["read"] - rows["rows"][is_aside].sum()}
+def removed(results: Results) -> dict[str, int]:
+    """The number of sets at each stage of the ledger. Totals, comments and repeated headers were never records."""
+    rows = results.table("row_counts", input="sets")
+    is_record = ~rows["reason"].isin(ASIDES)
+    counts = rows[is_record].groupby("stage")["rows"].sum().to_dict()
+    return counts | {"read": counts["read"] - rows["rows"][~is_record].sum()}
+
+
+def filter_effects(results: Results) -> tuple[float, float | None]:
+    """The share of the valid sets that the filters kept, and the ratio of nominal CPUE after them to that before."""
+    steps = results.query("from results.filter_stages").groupby("step")[["sets", "hooks", "catch"]].sum()
+    kept = steps.iloc[-1] / steps.iloc[0]
+    return kept["sets"], kept["catch"] / kept["hooks"] if steps["catch"].iloc[0] and kept["hooks"] else None
 
 
 def is_retained_only(results: Results) -> bool:
     """Whether the sets come from a body's public files that leave out discards."""
-    layouts = [source.layout or "" for source in results.study.inputs.sets.sources]
-    return all(layout.startswith(("iotc", "iattc")) for layout in layouts)
+    return all((source.layout or "").startswith(("iotc", "iattc")) for source in results.study.inputs.sets.sources)
 
 
 def is_raised(results: Results) -> bool:
+    """Whether the share of the fleet that the logbook covers is known."""
     return not (results.table("coverage")["source"] == "assumed").any()
-
-
-def all_years(results: Results) -> set[int]:
-    return {*results.years, *results.table("catch_estimates")["year"]}
-
-
-def sampled_shares(results: Results) -> list[float]:
-    """Each year's share of the fleet's effort that the sets hold, if they are a sample of it."""
-    if results.names.sets_are_the_logbook:
-        return []
-    shares = results.table("observer_coverage", region=ALL)["observer_coverage"]
-    return shares[shares > 0].tolist()
 
 
 def coverage_species(results: Results) -> str:
     return listed(SPECIES.get(code.upper(), code) for code in results.study.coverage_species)
 
 
-def area_limits(results: Results) -> str:
-    """Where areas are bands of latitude or longitude, the lines between them, after a space."""
+def area_limits(results: Results) -> list[str]:
+    """The lines between the areas, such as "20°N", if those are bands of latitude or of longitude."""
     rules = [conditions.clauses(rule) for rule in results.study.areas.values() if rule != "true"]
     columns = {clause.column for rule in rules for clause in rule}
     if len(rules) > MOST_AREAS or any(len(rule) != 1 for rule in rules) or columns not in ({"lat"}, {"lon"}):
-        return ""
+        return []
     if any(rule[0].operator.endswith("in") or not rule[0].values[0][-1].isdigit() for rule in rules):
-        return ""
+        return []
     lines = dict.fromkeys(float(value) for rule in rules for value in rule[0].values)
     if len(lines) != len(results.study.areas) - 1:  # some line is an outer limit
-        return ""
-    return f" at {listed(conditions.degrees(min(columns), line) for line in lines)}"
+        return []
+    return [conditions.degrees(min(columns), line) for line in lines]
 
 
-def region_members(results: Results) -> str:
-    """Such as "Areas I and II make up the northern region, and areas III and IV the southern region"."""
+def unreported(results: Results, source: str) -> str:
+    """The sets' or the logbook's unreported years, such as "2018–2019 in the northern region". Empty if it has none."""
+    areas_of: dict[str, set[str]] = {}
+    for area, rows in results.table("unreported_years", input=source).groupby("area"):
+        areas_of.setdefault(numbers.years(rows["year"]), set()).add(str(area))
+    everywhere = len(results.study.areas)
+    return listed(
+        span if len(areas) == everywhere else span + _in_areas(results, areas) for span, areas in areas_of.items()
+    )
+
+
+def _in_areas(results: Results, areas: set[str]) -> str:
     names = results.names
-    phrases: list[str] = []
-    for region, areas in results.study.regions.items():
-        verb = "" if phrases else "make up " if len(areas) > 1 else "makes up "
-        phrases.append(f"{names.areas(areas)} {verb}{names.region(region).called('region')}")
-    is_news = any(len(areas) > 1 for areas in results.study.regions.values())
-    return capital(", and ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))) * is_news
+    if whole := next((name for name, members in results.study.regions.items() if set(members) == areas), None):
+        return f" in {names.region(whole).called('region')}"
+    return f" in {names.areas(area for area in results.study.areas if area in areas)}"
 
 
-def filtering(results: Results) -> str:
-    """What the filters did, as a sentence without its stop."""
-    steps = results.query("from results.filter_stages").groupby("step")[["sets", "hooks", "catch"]].sum()
-    first, last = steps.iloc[0], steps.iloc[-1]
-    kept = numbers.rough_percent(last["sets"] / first["sets"])
-    text = f"The filters kept {kept} of the valid {results.names.effort.records}"
-    if not (first["catch"] and last["hooks"]):
-        return text
-    ratio = last["catch"] / last["hooks"] / (first["catch"] / first["hooks"])
-    return f"{text}, and left nominal CPUE {'about the same' if abs(ratio - 1) < 0.005 else numbers.compared(ratio)}"
+def reporting_years(results: Results) -> list[int]:
+    """The years in which reporting appears to have changed."""
+    return _years_of_change(results.table("reporting_changes"))
+
+
+def _years_of_change(rows: pd.DataFrame) -> list[int]:
+    return sorted(set(rows["first_year"].mask(rows["kind"] == LATE_START, rows["last_year"] + 1)))
+
+
+def reporting_region(results: Results) -> str | None:
+    """The one region, of several, that holds every area whose reporting changed."""
+    areas = set(results.table("reporting_changes")["area"]) - {ALL}
+    held = [name for name, members in results.study.regions.items() if areas and areas <= set(members)]
+    return held[0] if held and len(results.study.regions) > 1 else None
+
+
+def reporting_sentences(results: Results) -> Iterator[str]:
+    """One sentence for each change. Areas that changed alike share it, and it is not told again of their whole."""
+    rows = results.table("reporting_changes")
+    if results.names.sets_are_the_logbook:
+        rows = rows.drop_duplicates(["analysis", "area", "kind", "first_year"])
+    for (_, _, kind), alike in rows.groupby(["first_year", "input", "kind"]):
+        plain = alike[alike["analysis"].isna()]
+        whole, areas = plain[plain["area"] == ALL], plain[plain["area"] != ALL]
+        everywhere = len(whole) and (kind in (LATE_START, STOP) or len(areas) in (0, len(results.study.areas)))
+        told = whole if everywhere else areas if len(areas) else alike
+        for _, members in told.groupby("last_year" if kind in (LATE_START, STOP) else "kind"):
+            yield _reporting_sentence(results, members)
+
+
+def _reporting_sentence(results: Results, rows: pd.DataFrame) -> str:
+    first: Any = next(rows.itertuples())
+    record, records, vessels = results.names.effort.record, results.names.effort.records, "vessels"
+    if first.input != "sets":
+        record, records, vessels = "logbook record", "logbook records", "vessels in the logbook"
+    if rows["analysis"].notna().all():
+        where = f" behind {indices(results, rows['analysis'].tolist())}"
+    else:
+        where = "" if set(rows["area"]) == {ALL} else _in_areas(results, set(rows["area"]))
+    before, after = _range_of_shares(rows["share_before"]), _range_of_shares(rows["share_after"])
+    if first.kind in (LATE_START, STOP):
+        share, when = (after, "after") if first.kind == LATE_START else (before, "before")
+        span = numbers.span([first.first_year, first.last_year])
+        return f"No {record}{where} had a catch in {span}, although {share} had one in the years just {when}."
+    steps = rows["share_after"] - rows["share_before"]
+    way = "rose" if (steps > 0).all() else "fell" if (steps < 0).all() else "changed"
+    units = records if first.kind.startswith("records") else vessels
+    return f"In {first.first_year} the share of {units} with a catch {way} abruptly{where}, from {before} to {after}."
+
+
+def _range_of_shares(values: pd.Series) -> str:
+    low, high = numbers.rough_percent(values.min()), numbers.rough_percent(values.max())
+    return low if low == high else f"{low.removesuffix('%')}–{high}"
+
+
+def reporting_in_brief(results: Results, fit: Fit) -> str:
+    """The changes in reporting that touch an index, for the cell of a table."""
+    rows, planned = results.table("reporting_changes", input="sets"), fit.planned
+    if planned.analysis.where:
+        rows = rows[rows["analysis"] == fit.name]
+    else:
+        rows = rows[rows["analysis"].isna()]
+        if planned.unit:
+            areas = results.study.regions[planned.unit] if planned.analysis.by == "region" else [planned.unit]
+            rows = rows[rows["area"].isin(areas)]
+    if years := _years_of_change(rows):
+        return f"Suspected in {listed(years)}"
+    left_out = results.table("unreported_years", input="sets")
+    left_out = left_out[left_out["area"].isin(planned.areas or results.study.areas)]
+    return f"Unreported years left out: {numbers.years(left_out['year'])}" if len(left_out) else "Not detected"
+
+
+in_brief = reporting_in_brief

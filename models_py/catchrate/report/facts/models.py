@@ -1,15 +1,18 @@
-"""What the paper says of the models and their selection."""
+"""What the paper says of the models: their terms, the records and fish that they take, and their intervals."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from catchrate.report import conditions, numbers
 from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
-from catchrate.stats.catalogue import VESSEL_MONTH, VESSEL_YEAR
+from catchrate.stats.catalogue import TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.formula import Term, parse_formula
+from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
 from catchrate.study.analyses import Analysis
+from catchrate.warehouse.database import column_types
+from catchrate.warehouse.sql import identifier
 from catchrate.words import listed
 
 
@@ -30,11 +33,11 @@ def specifications(results: Results) -> list[tuple[Analysis, list[str]]]:
 
 
 def indices(results: Results, analyses: list[str]) -> str:
-    """Such as "the northern and southern indices"."""
+    """Some analyses' indices in a sentence, such as "the northern and southern indices"."""
     names = [results.names.analysis(name) for name in analyses]
     if len(names) == len(results.study.planned) > 1 and (len(names) > 2 or any(name.after for name in names)):
         return "both indices" if len(names) == 2 else f"all {numbers.in_words(len(names))} indices"
-    if len(names) > 1 and not any(name.after for name in names):
+    if len(names) > 1 and all(name.before and not name.after for name in names):
         return f"the {listed(name.before for name in names)} indices"
     if len(names) > 1 and all(name.after.startswith("in area ") and not name.before for name in names):
         return f"the indices of areas {listed(name.after.removeprefix('in area ') for name in names)}"
@@ -54,23 +57,6 @@ def restrictions(results: Results) -> Iterator[str]:
             yield f"Only {taken} entered {indices(results, members)}."
 
 
-def classes(results: Results, columns: Iterable[str]) -> Iterator[str]:
-    """A sentence for each factor that was cut from a number."""
-    names = results.names
-    for column in columns:
-        derived = results.study.derived.get(column)
-        if (
-            derived
-            and derived.cut
-            and re.fullmatch(r"\w+", derived.cut)
-            and len(derived.breaks) <= conditions.MOST_VALUES
-        ):
-            limits = listed(map(numbers.exact, derived.breaks))
-            labels = f" into {listed(derived.written_labels)}" * bool(derived.written_labels)
-            factor, number = capital(names.variable(column)), names.variable(derived.cut)
-            yield f"{factor} was classed{labels} by {number}, cut at {limits}."
-
-
 def has_empty_cells(results: Results) -> bool:
     """Whether a final model has an interaction of factors, of which some combination may lack data."""
     texts = [
@@ -80,31 +66,21 @@ def has_empty_cells(results: Results) -> bool:
     return any(term.is_interaction and len(set(term.columns) & results.study.categories) > 1 for term in terms)
 
 
-def whole_groups(results: Results, cluster: str) -> str:
-    """What a cluster bootstrap draws."""
-    if cluster in (VESSEL_YEAR, VESSEL_MONTH):
-        return f"whole {cluster}s"
-    name = results.names.variable(cluster)
-    return f"whole {name}s" if name in ("trip", "vessel", "cruise", "station") else f"whole groups by {name}"
-
-
 def chosen_terms(results: Results, fit: Fit) -> str:
     """What selection kept, such as "year and area in the count part, and every term in the zero-inflation part"."""
     parts, kept = (fit.family.part, fit.family.binomial_part), {}
-    for part, full, chosen in zip(
-        parts, fit.planned.analysis.formulas, (fit.row.formula, fit.row.binomial_formula), strict=True
-    ):
+    texts = fit.row.formula, fit.row.binomial_formula
+    for part, full, text in zip(parts, fit.planned.analysis.formulas, texts, strict=True):
         if part:
-            formula = parse_formula(chosen)
-            lost = full.without(*formula.terms).terms
-            if len(lost) >= len(formula.terms):
-                kept[fit.part(part)] = f"only {results.names.terms(formula)}"
+            chosen = parse_formula(text)
+            lost = full.without(*chosen.terms)
+            if len(lost.terms) >= len(chosen.terms):
+                kept[fit.part(part)] = f"only {results.names.terms(chosen)}"
             else:
-                kept[fit.part(part)] = (
-                    f"all but {results.names.terms(' + '.join(map(str, lost)))}" if lost else "every term"
-                )
-    if len(set(kept.values())) == 1:
-        return next(iter(kept.values())) + " in both parts" * (len(kept) > 1)
+                kept[fit.part(part)] = f"all but {results.names.terms(lost)}" if lost.terms else "every term"
+    first, *others = kept.values()
+    if set(others) <= {first}:
+        return f"{first} in both parts" if others else first
     return ", and ".join(f"{terms} in the {part}" for part, terms in kept.items())
 
 
@@ -115,3 +91,115 @@ def selections(results: Results) -> dict[tuple[str, str, float], list[str]]:
         if (model := one.analysis).select != "none":
             found.setdefault((model.select, model.criterion, model.min_deviance), []).append(one.name)
     return found
+
+
+class CountedFish(NamedTuple):
+    """The part of the catch that an analysis with `count` indexes."""
+
+    analyses: list[str]
+    fish: str  # such as "females of at least 150 cm". Nothing, if the condition is not a simple one
+    share: float  # of the catch
+    undecided: float  # the share of the catch that lacked what the condition needs
+    imputed: bool
+
+
+def counted_fish(results: Results) -> Iterator[CountedFish]:
+    """One record for each analysis with `count`, as the study writes it."""
+    for key, analysis in results.study.analyses.items():
+        members = [fit.name for fit in results.fits if fit.planned.source == key]
+        if not (analysis.count and members):
+            continue
+        rows = results.query("from results.counted_fish where list_contains(?, analysis)", members)
+        fish, counted, undecided = rows[["fish", "counted", "undecided"]].sum()
+        imputed = analysis.undecided == "impute"
+        decided = fish if imputed else fish - undecided
+        is_open = results.mask.expression(analysis.count) == analysis.count
+        words = conditions.fish(analysis.count, results.names.variable) if is_open else ""
+        yield CountedFish(members, words, counted / (decided or 1), undecided / (fish or 1), imputed)
+
+
+class IntervalMethod(NamedTuple):
+    """How an index's intervals were got. One with no intervals is neither Wald's nor has replicates."""
+
+    wald: bool
+    replicates: int
+    cluster: str | None
+
+
+def _interval_method(fit: Fit) -> IntervalMethod:
+    if not fit.has_intervals:
+        return IntervalMethod(False, 0, None)
+    replicates = int(fit.row.replicates) if numbers.known(fit.row.replicates) else 0
+    cluster = fit.row.cluster if numbers.known(fit.row.cluster) else None
+    return IntervalMethod(fit.planned.analysis.uses_wald, replicates, cluster)
+
+
+def interval_methods(results: Results) -> dict[IntervalMethod, list[str]]:
+    """The analyses that share each method."""
+    found = defaultdict(list)
+    for fit in results.fits:
+        found[_interval_method(fit)].append(fit.name)
+    return found
+
+
+def substitute_intervals(results: Results) -> dict[str, dict[str, list[int]]]:
+    """For each kind of interval that stood in for the one asked for, its years in each index or relative index."""
+    found: dict[str, dict[str, list[int]]] = defaultdict(dict)
+    for fit in results.fits:
+        asked, rows = WALD if fit.planned.analysis.uses_wald else PERCENTILE, fit.index
+        for kind in (POOLED_CV, WALD, BOOTSTRAP_CV):
+            years = rows["year"][(rows["interval"] == kind) | (rows["relative_interval"] == kind)].tolist()
+            if years and kind != asked:
+                found[kind][fit.name] = years
+    return found
+
+
+def has_percentiles(results: Results) -> bool:
+    return any((fit.index["interval"] == PERCENTILE).any() for fit in results.fits)
+
+
+# The columns that tell a year's units apart.
+_KEYS = {None: ["row_id"], VESSEL_YEAR: ["vessel"], TRIP: ["vessel", "trip"], VESSEL_MONTH: ["vessel", "month"]}
+
+
+def few_units(results: Results) -> str:
+    """Such as "fewer than 30 trips", if some interval was expanded for that. Otherwise nothing."""
+    units, at_hand = [], {name.lower() for name in column_types(results.db, "marts", "sets")}
+    for fit in results.fits:
+        design = _interval_method(fit)
+        years = fit.index["year"][fit.index["interval"].isin([PERCENTILE, WALD] if design.cluster else [PERCENTILE])]
+        key = _KEYS.get(design.cluster, [design.cluster])
+        columns = ", ".join(identifier(name) for name in key if name and name.lower() in at_hand)
+        counts = results.query(
+            f"select year, count(distinct hash({columns})) as units from marts.sets "
+            "where row_id in (select row_id from marts.analysis_sets where analysis = ?) group by year",
+            fit.name,
+        )
+        if (counts["units"][counts["year"].isin(years)] < MANY_UNITS).any():
+            units.append(sampling_units(results, design.cluster))
+    return f"fewer than {MANY_UNITS} {' or '.join(dict.fromkeys(units))}" if units else ""
+
+
+def sampling_units(results: Results, cluster: str | None) -> str:
+    """What intervals take as independent, such as "trips" or "sets"."""
+    if cluster is None:
+        return results.names.effort.records
+    name = cluster if cluster in (VESSEL_YEAR, VESSEL_MONTH) else results.names.variable(cluster)
+    is_countable = name in (VESSEL_YEAR, VESSEL_MONTH, "trip", "vessel", "cruise", "station")
+    return f"{name}s" if is_countable else f"groups by {name}"
+
+
+def intervals_in_brief(results: Results, fit: Fit) -> str:
+    """How an index's intervals were got, for the cell of a table."""
+    if not fit.has_intervals:
+        return "Not estimated"
+    wald, replicates, cluster = _interval_method(fit)
+    units = sampling_units(results, cluster)
+    if wald:
+        return f"Wald, clustered by {units}" if cluster else "Wald"
+    years = [year for own in substitute_intervals(results).values() for year in own.get(fit.name, ())]
+    text = f"Bootstrap of {'whole ' if cluster else ''}{units}, {replicates:,} replicates"
+    return f"{text}; log-normal in {numbers.years(years)}" if years else text
+
+
+in_brief = intervals_in_brief

@@ -13,8 +13,8 @@ import pandas as pd
 
 from catchrate.report.coefficients import shared_coefficients
 from catchrate.report.names import ALL
+from catchrate.report.privacy.withheld import Withheld
 from catchrate.report.squares import Squares
-from catchrate.report.withheld import Withheld
 from catchrate.study import Study
 from catchrate.warehouse.results import Sharing
 

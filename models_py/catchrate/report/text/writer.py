@@ -17,12 +17,11 @@ from ruamel.yaml import YAML
 
 from catchrate.report import facts, numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.facts.summary import summary
-from catchrate.report.language import Language
 from catchrate.report.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.names import capital
-from catchrate.report.placeholders import GENERATED
 from catchrate.report.results import ALL, PARTS, Results
+from catchrate.report.text.placeholders import GENERATED
+from catchrate.report.text.summary import Language, summary
 from catchrate.resources import bundled, user_cache
 from catchrate.reuse.compiled import read_compiled, write_compiled
 from catchrate.reuse.fingerprint import file_hash
@@ -53,6 +52,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "span": numbers.span,
     "listed": listed,
     "counted": counted,
+    "shape": lambda series: Language().shape(series.stretches),
     "family_title": lambda name: FAMILIES[name].title,
 }
 

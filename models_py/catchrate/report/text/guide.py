@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable
 from textwrap import fill, shorten
 
-from catchrate.report.author import SECTIONS
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.contents import GENERATED_SECTIONS
-from catchrate.report.placeholders import KEYS, SIMPLE
 from catchrate.report.results import Results
+from catchrate.report.text.author import SECTIONS
+from catchrate.report.text.placeholders import KEYS, SIMPLE
 
 WIDTH = 110
 

@@ -22,8 +22,8 @@ from catchrate.report.documents.safety import defused
 from catchrate.report.exhibits import Written, WrittenFigure, WrittenTable
 from catchrate.report.figures.canvas import DPI, WIDTH
 from catchrate.report.markdown import Markdown, escape, plain, printable
-from catchrate.report.placeholders import GENERATED, filled
 from catchrate.report.results import Results
+from catchrate.report.text.placeholders import GENERATED, filled
 
 SECTIONS = (  # in the order of the paper
     *("abstract", "resume", "resumen", "introduction", "data", *GENERATED_METHODS, "methods", *GENERATED_RESULTS),

@@ -1,4 +1,4 @@
-"""Keeping vessels, single rows and local paths out of everything that leaves the agency."""
+"""Anonymous labels in place of the vessels' names, in any text or table that leaves the agency."""
 
 import re
 import unicodedata
@@ -7,8 +7,10 @@ from functools import reduce
 from typing import Any
 
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
-from catchrate.study.identifiers import reads
+from catchrate.study import Study
+from catchrate.study.identifiers import logbook_selectors, reads, vessel_names
 from catchrate.words import counted
 
 _LABEL = re.compile(r"anon-[A-Z]+")
@@ -21,11 +23,10 @@ _AFTER_COLUMN = (
 _NUMBER_SIGNS = {"no", "nr", "n", "num", "number", "numero", "第", "號", "号"}  # left out when names are compared
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"})
 _LITERAL = re.compile(r"'((?:[^']|'')*)'|\b(\d+)\b")
-_PATH = re.compile(r"(?<![\w/)\]])(?:[A-Za-z]:[\\/]|\\\\|~?/(?=[^\s/]+/))[^\s,;\"']+")
-_CITES_A_ROW = r"\blines? \d"
-_POSITION = r"lat -?\d[\d.e-]*, lon -?\d(?:[\d.e-]*\d)?"
 _MOST_WORDS = 24  # in a name
 _SHORTEST_WORD, _SHORTEST_NUMBER = 3, 5  # anything shorter is in every sentence
+_GEOGRAPHY = "Pacific Atlantic Indian Southern Mediterranean Ocean North South East West"
+_CATCH_ALLS = "All Total Other Others Unknown None Mixed Yes True False"
 
 
 class Mask:
@@ -33,8 +34,7 @@ class Mask:
 
     `labels` has the label of each level of each column that can identify a vessel. These are always masked in the
     form `column[level]`. `names` are the levels that are also looked for in free text, with their labels, unless one
-    is among the `ordinary` words, such as an ocean's name. `files` are the inputs' names, and `conditions` their
-    `where` expressions.
+    is among the `ordinary` words, such as an ocean's name. `conditions` are the inputs' `where` expressions.
     """
 
     def __init__(
@@ -42,12 +42,10 @@ class Mask:
         labels: Mapping[str, Mapping[str, str]],
         names: Mapping[str, str] | None = None,
         ordinary: Iterable[str] = (),
-        files: Iterable[str] = (),
         conditions: Iterable[str] = (),
     ) -> None:
         self._conditions = set(conditions)
         self.labels = labels
-        self._files = sorted(set(files), key=len, reverse=True)
         columns = "|".join(map(re.escape, labels)) or "(?!)"
         self._opening = re.compile(rf"(?<!\w)({columns})\[")
         self._after_column = re.compile(_AFTER_COLUMN.format(columns))
@@ -66,20 +64,10 @@ class Mask:
         return self._after_column.sub(self._mask_list, self._mask_names(self._mask_levels(text)))
 
     def level(self, column: str, level: str) -> str:
+        """A level's label if its column has labels, and otherwise the level itself."""
         if column not in self.labels or _LABEL.fullmatch(level) or self._opening.match(level):
             return self(level)
         return self.labels[column].get(level, "withheld")
-
-    def message(self, text: str) -> str:
-        """A warning, which may quote a file's path, its rows, or a position that may be one set's."""
-        text = re.sub(_POSITION, "a withheld position", re.sub(rf", such as (?:that at )?{_POSITION}", "", text))
-        for file in self._files:
-            text = re.sub(rf"(?<!\w){re.escape(file)}(?!\w)", "one file", text)
-        if re.search(_CITES_A_ROW, text):  # its other brackets may hold rows' values
-            text = re.sub(r" \([^()]*\d[^()]*\)", "", text)
-        if re.search(_CITES_A_ROW, text):
-            return "This warning quotes a row of the input, so it is withheld."
-        return self(_PATH.sub("(path)", text))
 
     def expression(self, text: str) -> str:
         """An expression of the study, or only a count if it picks out vessels."""
@@ -96,14 +84,10 @@ class Mask:
         masked = frame.copy(deep=False)
         texts = [name for name, values in frame.items() if pd.api.types.infer_dtype(values) == "string"]
         for name in set(texts) - set(keep):
-            change = self.message if name == "message" or (name == "subject" and "message" in texts) else self
+            change = self._reason if name == "reason" else self
             changed = {text: change(text) for text in frame[name].unique().tolist() if isinstance(text, str)}
             if any(text != new for text, new in changed.items()):
                 masked[name] = frame[name].map(changed)
-        if "reason" in texts:  # in the ledger: a filter's name, a `where`, or a message
-            masked["reason"] = masked["reason"].where(
-                frame["stage"] == "filter", frame["reason"].map(self._reason, na_action="ignore")
-            )
         if "level" in texts and (column := next((name for name in ("term", "by") if name in texts), None)):
             pairs = zip(frame[column], frame["level"], strict=True)
             masked["level"] = [self.level(term, level) if pd.notna(level) else None for term, level in pairs]
@@ -121,7 +105,8 @@ class Mask:
         return data
 
     def _reason(self, text: str) -> str:
-        return f"does not meet: {self.expression(text)}" if text in self._conditions else self.message(text)
+        """The ledger's reason why rows left, which is an input's `where` if they did not meet that."""
+        return f"does not meet: {self.expression(text)}" if text in self._conditions else self(text)
 
     def _mask_levels(self, text: str) -> str:
         pieces, done = [], 0
@@ -166,8 +151,25 @@ class Mask:
         return match[0].removesuffix(match[2]) + listed
 
 
+def mask_for(db: DuckDBPyConnection, study: Study) -> Mask:
+    """The mask for a study's text, from the labels that the warehouse gave its vessels."""
+    key = db.execute("select category, level, label, vessels from results.vessel_labels").fetchall()
+    labels: dict[str, dict[str, str]] = {name: {} for name in logbook_selectors(study)}
+    for category, level, label, _ in key:
+        labels.setdefault(category, {})[level] = label
+    named = vessel_names(study)
+    # A level of another column is looked for in free text only if it may be one vessel's, and no plain word or number.
+    sought = [(column, level) for column, level, _, vessels in key if column not in named and vessels <= 1]
+    sought = [(column, level) for column, level in sought if not (level.isalpha() and level.islower())]
+    sought += [(column, level) for column in reversed(named) for level in labels.get(column, ())]
+    areas = [name for name, rule in study.areas.items() if not any(reads(rule, column) for column in labels)]
+    ordinary = [_GEOGRAPHY, _CATCH_ALLS, study.species.name, study.species.code or "", *areas, *study.regions]
+    wheres = [source.where for given in study.inputs.by_key.values() for source in given.sources if source.where]
+    return Mask(labels, {level: labels[column][level] for column, level in sought}, ordinary, wheres)
+
+
 def _fold(word: str) -> str:
-    """Without case, accents or a number's leading zeros."""
+    """A word without its case, accents or a number's leading zeros."""
     if not word.isascii():
         letters = unicodedata.normalize("NFKD", word).casefold().translate(_PLAIN_LETTERS)
         word = "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -179,10 +181,10 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 def _joined(spelling: str, word: str) -> str:
-    """Spaces and punctuation count only between two numbers."""
+    """A spelling with one more word. Spaces and punctuation count only between two numbers."""
     if word in _NUMBER_SIGNS:
         return spelling
-    return spelling + " " * (spelling[-1:].isdigit() and word.isdigit()) + word
+    return f"{spelling} {word}" if spelling[-1:].isdigit() and word.isdigit() else spelling + word
 
 
 def _spelling(text: str) -> str:

@@ -1,12 +1,14 @@
 """Which totals and which years of a series may not be shown, by the rule of `paper.min_vessels`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import compress
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from catchrate.report.differencing import revealing
 from catchrate.report.names import ALL
 from catchrate.study import Study
 from catchrate.study.cells import analyses_of
@@ -173,3 +175,53 @@ class Withheld:
     def _strata(self) -> list[str]:
         """In the order of the `levels` of reporting.set_groups."""
         return sorted({name for one in self._study.planned for name in one.analysis.index_by})
+
+
+MOST_FLEETS = 500  # sets of too few vessels that are tried. With more, a total is withheld untried
+_ZERO = 1e-8
+
+Key = TypeVar("Key")
+
+
+def revealing(totals: Mapping[Key, np.ndarray], vessels: Sequence[frozenset[str]], least: int) -> list[Key]:
+    """The totals to withhold. Each is shown if it is safe beside the earlier ones that are.
+
+    `vessels` are those of each group, or any `least` of them.
+    """
+    if not totals or not _reveals(np.array(list(totals.values()), float), vessels, least):
+        return []
+    shown, withheld = np.empty((0, len(vessels))), []  # an orthonormal basis
+    for key, total in totals.items():
+        new = total - shown.T @ (shown @ total)
+        if (size := np.linalg.norm(new)) > _ZERO:
+            if _reveals(wider := np.vstack([shown, new / size]), vessels, least):
+                withheld.append(key)
+            else:
+                shown = wider
+    return withheld
+
+
+def _reveals(totals: np.ndarray, vessels: Sequence[frozenset[str]], least: int) -> bool:
+    thin = np.array([len(own) < least for own in vessels])
+    if not thin.any() or not len(within := _within(totals, thin)):
+        return False
+    fleets = _small_unions(set(compress(vessels, abs(within).max(axis=0) > _ZERO)), least)
+    return len(fleets) > MOST_FLEETS or any(
+        len(_within(within, np.array([own <= fleet for own in vessels]))) for fleet in fleets
+    )
+
+
+def _within(totals: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Rows that span the sums and differences of the totals which are 0 outside these groups."""
+    left, sizes, _ = scipy.linalg.svd(totals * ~groups, full_matrices=len(totals) > len(groups))
+    found = left[:, (sizes > _ZERO).sum() :].T @ totals
+    return found[np.linalg.norm(found, axis=1) > _ZERO]
+
+
+def _small_unions(fleets: set[frozenset[str]], least: int) -> set[frozenset[str]]:
+    """The unions of these sets of vessels that have fewer than `least`."""
+    unions: set[frozenset[str]] = {frozenset()}
+    for fleet in fleets:
+        if len(unions) <= MOST_FLEETS:
+            unions |= {union | fleet for union in unions if len(union | fleet) < least}
+    return unions

@@ -1,0 +1,3 @@
+"""What may leave the agency: labels for vessels, and the values that rest on enough of them."""
+
+from catchrate.report.privacy.mask import Mask as Mask
