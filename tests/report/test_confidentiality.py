@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from catchrate.report.figures.maps import pooled_maps
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
 from catchrate.report.results import Results
 from catchrate.study import read_study
 from catchrate.warehouse.database import FILE_NAME, connect_read_only

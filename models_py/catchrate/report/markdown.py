@@ -3,7 +3,7 @@
 import re
 
 from catchrate.report.exhibits import Table
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\ud800-\udfff]")
 _MARKUP = re.compile(r"[\\`*{}\[\]<>|#$^~&]|(?<![^\W_])_|_(?![^\W_])|!$")

@@ -11,8 +11,7 @@ from catchrate.report import conditions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.study import Study
 from catchrate.study.analyses import Planned
-from catchrate.study.base import did_you_mean
-from catchrate.words import listed
+from catchrate.words import did_you_mean, listed
 
 ALL = "all"
 VARIABLES = {  # usual columns: their names and units

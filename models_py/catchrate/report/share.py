@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from catchrate.report.results import ALL, Results
-from catchrate.study.base import did_you_mean
 from catchrate.study.identifiers import logbook_selectors, vessel_names
 from catchrate.warehouse.csv import write_csv
 from catchrate.warehouse.results import declared
-from catchrate.words import counted, listed, spans
+from catchrate.words import counted, did_you_mean, listed, spans
 
 _COPIED = ("paper.*", "supplement.*", "figures/*", "assessment/*.*", "assessment/*/*")
 

@@ -10,7 +10,8 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
-from catchrate.study.identifiers import logbook_selectors, reads, vessel_names
+from catchrate.study.expressions import reads
+from catchrate.study.identifiers import logbook_selectors, vessel_names
 from catchrate.words import counted
 
 _LABEL = re.compile(r"anon-[A-Z]+")
