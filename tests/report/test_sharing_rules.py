@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from catchrate.report.privacy.disclosure import Disclosure
-from catchrate.report.squares import Squares
+from catchrate.report.privacy.squares import Squares
 from catchrate.study import parse_study
 from catchrate.warehouse.results import Sharing, declared
 

@@ -18,8 +18,7 @@ from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.share import cautions, share_files, share_tables
 from catchrate.report.text import Writer
-from catchrate.report.text.author import AuthorText
-from catchrate.report.text.guide import guide
+from catchrate.report.text.author import AuthorText, guide
 from catchrate.report.text.queries import own_tables
 from catchrate.resources import GUIDE
 

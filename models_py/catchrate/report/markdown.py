@@ -1,48 +1,10 @@
-"""Writing pandoc's Markdown, so that any text stays text."""
+"""MOVED to catchrate.report.text.markdown"""
 
-import re
-
-from catchrate.report.exhibits import Table
-from catchrate.report.privacy.mask import Mask
-
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff\ud800-\udfff]")
-_MARKUP = re.compile(r"[\\`*{}\[\]<>|#$^~&]|(?<![^\W_])_|_(?![^\W_])|!$")
-_BLOCK_START = re.compile(r"^ ?(?:\d+(?=[.)](?: |$))|(?=[-+:=](?!\d))|[Tt]able(?=:))")
-
-
-class Markdown(str):
-    """Text that is already Markdown. Jinja's `finalize` escapes everything else."""
-
-
-def plain(text: object) -> str:
-    """Printable, and on one line. A space that must not break is kept."""
-    return re.sub(r"[^\S\u00a0]+", " ", printable(str(text)))
-
-
-def printable(text: str) -> str:
-    """Without the control characters that Word refuses."""
-    return _CONTROL.sub(" ", text.replace("\r\n", "\n").replace("\r", "\n"))
-
-
-def escape(text: object) -> Markdown:
-    if isinstance(text, Markdown):
-        return text
-    return Markdown(_BLOCK_START.sub(r"\g<0>\\", _MARKUP.sub(r"\\\g<0>", plain(text))))
-
-
-def pipe_table(table: Table, mask: Mask) -> Markdown:
-    """Pipe tables cannot span columns, so a heading carries its group, and `documents.tables` lifts it out."""
-
-    def text(value: str) -> str:
-        return escape(mask(value))
-
-    headings = [
-        (f"[{text(column.group)}]{{.group}} " if column.group else "") + text(column.heading)
-        for column in table.columns
-    ]
-    rules = [":--" if column.is_text else "--:" for column in table.columns]
-    columns = [[text(cell) if column.is_text else escape(cell) for cell in column.cells] for column in table.columns]
-    rows = [list(row) for row in zip(*columns, strict=True)]
-    for position in table.bold_rows:
-        rows[position] = [f"**{cell.strip()}**" if cell.strip() else "" for cell in rows[position]]
-    return Markdown("\n".join("| " + " | ".join(row) + " |" for row in [headings, rules, *rows]))
+from catchrate.report.text.markdown import _CONTROL as _CONTROL
+from catchrate.report.text.markdown import _MARKUP as _MARKUP
+from catchrate.report.text.markdown import _BLOCK_START as _BLOCK_START
+from catchrate.report.text.markdown import Markdown as Markdown
+from catchrate.report.text.markdown import plain as plain
+from catchrate.report.text.markdown import printable as printable
+from catchrate.report.text.markdown import escape as escape
+from catchrate.report.text.markdown import pipe_table as pipe_table

@@ -4,17 +4,16 @@
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from catchrate.report.coefficients import shared_coefficients
 from catchrate.report.names import ALL
+from catchrate.report.privacy.squares import Squares
 from catchrate.report.privacy.withheld import Withheld
-from catchrate.report.squares import Squares
 from catchrate.study import Study
 from catchrate.warehouse.results import Sharing
 
@@ -198,3 +197,44 @@ def _keys(rows: pd.DataFrame) -> set[tuple[Any, ...]]:
 
 def _among(rows: pd.DataFrame, known: Collection[tuple[Any, ...]]) -> np.ndarray:
     return np.array([row in known for row in rows.itertuples(index=False, name=None)], bool)
+
+
+_NUMBERS = ("estimate", "std_error", "p_value", "robust_std_error", "robust_p_value")
+_Z = 1.959964
+_LEVEL = re.compile(r"\[.*?\](?=:|$)", re.S)
+
+
+def shared_coefficients(
+    rows: pd.DataFrame, effects: pd.DataFrame, labelled: Collection[str], thin: Mapping[str, Sequence[set[str]]]
+) -> pd.DataFrame:
+    """A `labelled` category has a row for every level, from `effects`.
+
+    `thin` has, for each analysis, the sets of variables whose terms would give a withheld year's or stratum's rate.
+    """
+    pieces = [rows[:0]]
+    for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
+        variables = own["term"].map(_variables)
+        private = [*({name} for name in labelled), *thin.get(str(analysis), ())]
+        terms = {term for term in variables if any(names <= term for names in private)}
+        of_labels = variables.map(lambda term: not term.isdisjoint(labelled)).astype(bool)
+        # A term that a private one contains, the intercept too, is that of the private one's reference level.
+        blank = variables.map(lambda term, terms=terms: any(term <= other for other in terms)).astype(bool)
+        blanked = {name: own[name].mask(blank) for name in _NUMBERS}
+        pieces.append(own.assign(**blanked, note=own["note"].mask(blank, WITHHELD))[~of_labels])
+        levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
+        if len(levels := levels[levels["term"].isin(set().union(*terms) & set(labelled)) & levels["level"].notna()]):
+            pieces.append(_from_the_mean(levels))
+    return pd.concat(pieces, ignore_index=True)
+
+
+def _variables(term: str) -> frozenset[str]:
+    return frozenset() if term == "intercept" else frozenset(_LEVEL.sub("", term).split(":"))
+
+
+def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
+    return effects[["analysis", "part"]].assign(
+        term=effects["term"] + "[" + effects["level"] + "]",
+        estimate=effects["effect"],
+        robust_std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
+        note="from the mean",
+    )

@@ -3,11 +3,12 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from io import BytesIO
 from pathlib import Path
+from textwrap import fill, shorten
 from urllib.parse import unquote
 
 from charset_normalizer import from_bytes
@@ -21,9 +22,9 @@ from catchrate.report.documents.pdf import typeset
 from catchrate.report.documents.safety import defused
 from catchrate.report.exhibits import Written, WrittenFigure, WrittenTable
 from catchrate.report.figures.canvas import DPI, WIDTH
-from catchrate.report.markdown import Markdown, escape, plain, printable
 from catchrate.report.results import Results
-from catchrate.report.text.placeholders import GENERATED, filled
+from catchrate.report.text.markdown import Markdown, escape, plain, printable
+from catchrate.report.text.placeholders import GENERATED, KEYS, SIMPLE, filled
 
 SECTIONS = (  # in the order of the paper
     *("abstract", "resume", "resumen", "introduction", "data", *GENERATED_METHODS, "methods", *GENERATED_RESULTS),
@@ -228,3 +229,43 @@ def _centred(item: Node) -> list[Node] | None:
 def _written(tree: Node, blocks: list[Node], name: str) -> Markdown:
     written = pandoc.write({**tree, "blocks": blocks}, pandoc.WRITTEN_MARKDOWN, f"--id-prefix={name}")
     return Markdown(written.decode().replace("\r\n", "\n").strip())
+
+
+WIDTH = 110
+
+
+def guide(results: Results, catalogue: Catalogue, written: Collection[str]) -> str:
+    paper = results.study.paper
+    entries = sorted(catalogue.entries, key=lambda entry: (not entry.in_paper, entry.exhibit.kind != "table"))
+    rows = [(entry.label, entry.exhibit) for entry in entries] + [("left out", each) for each in catalogue.omitted]
+    room = min(max((len(exhibit.key) for _, exhibit in rows), default=0), 50)
+    lines = ["Exhibits. Cite one as {KEY}. Under paper.exhibits, give KEY: paper, supplement or omit, or a caption."]
+    for label, exhibit in rows:
+        lines.append(
+            f"  {label:<11}{exhibit.key:<{room}}  {shorten(exhibit.caption, WIDTH - room - 15, placeholder=' ...')}"
+        )
+
+    lines += [
+        "",
+        "Placeholders. YEAR may be first or last, and COLUMN is any column of that table.",
+        _wrapped(f"{{{name}}}" for name in SIMPLE),
+    ]
+    for name, keys in KEYS.items():
+        if len(table := results.table(name)):
+            choices = [f"{key.upper()}: {', '.join(map(str, table[key].unique()))}" for key in keys if key != "year"]
+            lines.append(f"  {{{name}.{'.'.join(map(str.upper, keys))}.COLUMN}}  {'; '.join(choices)}".rstrip())
+
+    lines += ["", f"Sections, as files in {paper.text} (* replaces generated text, which {{generated}} brings back)."]
+    lines.append(_wrapped(f"{name}.md{'*' * (name in (*GENERATED_SECTIONS, *SECTIONS[:4]))}" for name in SECTIONS))
+    to_do = [f"write {name}.md" for name in ("introduction", "discussion") if name not in written]
+    to_do += [f"give paper.{key}" for key in ("authors", "fleet", "source") if not getattr(paper, key)]
+    to_do += [
+        f"check the generated {name} (or write {name}.md)"
+        for name in ("resume", "resumen")
+        if paper.style == "iccat" and name not in written
+    ]
+    return "\n".join([*lines, *["", f"Before you hand it in: {'; '.join(to_do)}."] * bool(to_do)]) + "\n"
+
+
+def _wrapped(words: Iterable[str]) -> str:
+    return fill(" ".join(words), WIDTH, initial_indent="  ", subsequent_indent="  ")

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.markdown import Markdown, escape
 from catchrate.report.results import ALL, Results
+from catchrate.report.text.markdown import Markdown, escape
 
 # The columns that pick one row of each table that may be quoted.
 KEYS = {

@@ -11,9 +11,9 @@ from catchrate.report import numbers
 from catchrate.report.facts import checks, data, fish, series
 from catchrate.report.facts import data as reporting
 from catchrate.report.facts.series import Stretch
-from catchrate.report.markdown import Markdown, escape
 from catchrate.report.names import METHODS, Name, capital
 from catchrate.report.results import Results
+from catchrate.report.text.markdown import Markdown, escape
 from catchrate.resources import bundled
 from catchrate.words import runs
 

@@ -17,9 +17,9 @@ from ruamel.yaml import YAML
 
 from catchrate.report import facts, numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.names import capital
 from catchrate.report.results import ALL, PARTS, Results
+from catchrate.report.text.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
 from catchrate.resources import bundled, user_cache
