@@ -10,7 +10,7 @@ from catchrate.effort import Effort
 from catchrate.report import conditions
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.study import Study
-from catchrate.study.analyses import Planned
+from catchrate.study.sections.analyses import Planned
 from catchrate.words import did_you_mean, listed
 
 ALL = "all"

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from catchrate.findings import Finding
 from catchrate.report.names import ALL, Names
 from catchrate.report.previous import Previous
+from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.privacy.mask import Mask
 from catchrate.report.reader import PaperReader
-from catchrate.findings import Finding
-from catchrate.study.catch import Estimate
-from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.stats.catalogue import FAMILIES, Family
 from catchrate.study import Study
-from catchrate.study.analyses import Planned
+from catchrate.study.sections.analyses import Planned
+from catchrate.study.sections.catch import Estimate
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared

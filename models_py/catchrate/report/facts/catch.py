@@ -14,9 +14,9 @@ from catchrate.report.facts.series import main_estimate, main_measure, stocks
 from catchrate.report.names import Name, capital
 from catchrate.report.results import ALL, Results
 from catchrate.stats.uncertainty.intervals import PERCENTILE
-from catchrate.study.analyses import Analysis
-from catchrate.study.catch import Pool
 from catchrate.study.cells import analyses_of, weight_of
+from catchrate.study.sections.analyses import Analysis
+from catchrate.study.sections.catch import Pool
 from catchrate.warehouse.database import has_table
 from catchrate.words import listed
 

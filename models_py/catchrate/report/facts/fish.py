@@ -10,7 +10,7 @@ from catchrate.report import numbers
 from catchrate.report.facts.series import TimeSeries, amounts, main_estimate, main_measure, stocks
 from catchrate.report.results import ALL, Results
 from catchrate.study.cells import cell_columns
-from catchrate.study.fish import CHANGE_OF_PRACTICE, FEW_FISH
+from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FEW_FISH
 from catchrate.words import FATE_WORDS, listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}

@@ -1,16 +1,15 @@
 """What the paper says of the models: their terms, the records and fish that they take, and their intervals."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from catchrate.report import conditions, numbers
-from catchrate.report.names import capital
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.formula import Term, parse_formula
 from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier
 from catchrate.words import listed
