@@ -27,7 +27,7 @@ en:
   model: Catch per unit effort (CPUE) was standardized with a {families} model.
   models: Catch per unit effort (CPUE) was standardized with {families} models.
   fields: Spatial random fields allowed for changes in where the fleet fished.
-  course: "{subject} {shape}."
+  trend: "{subject} {shape}."
   one_year: "{subject} covers only {year}."
   silent: "{subject} is not informative for {years}, when no catch was recorded."
   reporting: Reporting appears to have changed in {years}, so changes in the series then may not reflect the stock.
@@ -76,7 +76,7 @@ fr:
   model: La capture par unité d’effort (CPUE) a été standardisée au moyen d’un modèle {families}.
   models: La capture par unité d’effort (CPUE) a été standardisée au moyen des modèles {families}.
   fields: Des champs aléatoires spatiaux ont permis de tenir compte des changements de zones de pêche.
-  course: "{subject} {shape}."
+  trend: "{subject} {shape}."
   one_year: "{subject} ne porte que sur {year}."
   silent: "{subject} n’est pas informatif pour {years}, aucune prise n’ayant été déclarée."
   reporting: >-
@@ -193,7 +193,7 @@ es:
   model: La captura por unidad de esfuerzo (CPUE) se estandarizó con un modelo {families}.
   models: La captura por unidad de esfuerzo (CPUE) se estandarizó con los modelos {families}.
   fields: Se usaron campos aleatorios espaciales para tener en cuenta los cambios en las zonas de pesca.
-  course: "{subject} {shape}."
+  trend: "{subject} {shape}."
   one_year: "{subject} solo abarca {year}."
   silent: "{subject} no es informativo para {years}, cuando no se registró ninguna captura."
   reporting: >-

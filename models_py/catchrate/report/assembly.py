@@ -1,10 +1,10 @@
 """The steps of the report, in order."""
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from catchrate.context import THE_PAPER, Context, Notice
+from catchrate.context import THE_PAPER, Context
+from catchrate.findings import Finding
 from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
 from catchrate.report.catalogue import Catalogue, Placed, placed
@@ -15,30 +15,30 @@ from catchrate.report.exhibits import Exhibit, Figure, Written
 from catchrate.report.facts import catch
 from catchrate.report.previous import read_previous
 from catchrate.report.privacy.mask import mask_for
-from catchrate.report.results import Results
-from catchrate.report.share import cautions, share_files, share_tables
+from catchrate.report.results import Fail, Results, Warn
+from catchrate.report.share import confidentiality, share_files, share_tables
 from catchrate.report.text import Writer
-from catchrate.report.text.author import AuthorText, guide
+from catchrate.report.text.author import AuthorText
 from catchrate.report.text.queries import own_tables
 from catchrate.resources import GUIDE
 
 
-def assemble(ctx: Context) -> list[Notice]:
-    """Write the files, and return what the author should be told. The warehouse is only read."""
-    notices: list[Notice] = []
+def assemble(ctx: Context) -> list[tuple[str, str, Finding]]:
+    """Write the files, and return the stage, subject and finding of each warning. The warehouse is only read."""
+    findings: list[tuple[str, str, Finding]] = []
 
-    def warn(subject: str, message: str) -> None:
-        notices.append(Notice("report", subject, message))
+    def warn(subject: str, finding: Finding) -> None:
+        findings.append(("report", subject, finding))
 
-    def fail(message: str) -> None:
-        notices.append(Notice("failed", THE_PAPER, message))
+    def fail(finding: Finding) -> None:
+        findings.append(("failed", THE_PAPER, finding))
 
     previous = read_previous(ctx.study, ctx.study_folder, ctx.out or ctx.folder)
     results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
-    for message in cautions(results):
-        warn("confidentiality", message)
-    for message in (*results.names.unknown(), *catch.advice(results)):
-        warn("paper", message)
+    for finding in confidentiality(results):
+        warn("confidentiality", finding)
+    for finding in (*results.names.unknown(), *catch.unmatched_stocks(results)):
+        warn("paper", finding)
 
     write_assessment(results, ctx.folder / "assessment", warn)
     author = AuthorText(results, ctx.study_folder / ctx.study.paper.text, warn)
@@ -50,22 +50,22 @@ def assemble(ctx: Context) -> list[Notice]:
         if entry.caption
     }
     writer = Writer(results, catalogue, author.sections(catalogue, captions), captions, author.moved, fail)
-    texts = {name: writer.document(name) for name in ["paper", *["supplement"] * bool(catalogue.supplement)]}
+    texts = {name: writer.document(name) for name in (["paper", "supplement"] if catalogue.supplement else ["paper"])}
     files |= author.pictures
     images = {name for name in files if name.endswith(".png")}
     files |= {f"{name}.md": text.encode() for name, text in texts.items()}
-    files[GUIDE] = guide(results, catalogue, author.files).encode()
+    files[GUIDE] = author.guide(catalogue).encode()
     (ctx.folder / "figures").mkdir(exist_ok=True)
     for name, content in files.items():
         (ctx.folder / name).write_bytes(content)
-    with ThreadPoolExecutor(1) as aside:  # the documents are mostly a wait for pandoc and Typst
-        shared = aside.submit(share_tables, results, ctx.folder)
+    with ThreadPoolExecutor(1) as thread:  # the documents are mostly a wait for pandoc and Typst
+        shared = thread.submit(share_tables, results, ctx.folder)
         unprinted = write_documents(ctx, results, texts, images, fail)
     shared.result()
     if missing := "".join(dict.fromkeys(undrawn + unprinted)):
         warn("fonts", fonts.advice(missing))
     share_files(results, ctx.folder)
-    return notices
+    return findings
 
 
 def draw_the_records(ctx: Context) -> None:
@@ -75,22 +75,20 @@ def draw_the_records(ctx: Context) -> None:
     draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
 
 
-def _exhibits(
-    ctx: Context, results: Results, author: AuthorText, warn: Callable[[str, str], None], fail: Callable[[str], None]
-) -> list[Placed]:
-    """In the order of their numbers. The results took long to compute, so one that cannot be made fails alone."""
+def _exhibits(ctx: Context, results: Results, author: AuthorText, warn: Warn, fail: Fail) -> list[Placed]:
+    """The exhibits in the order of their numbers. One that cannot be made fails alone, to save the rest."""
     made: list[tuple[str, Exhibit]] = []
     for heading, makers in EXHIBITS.items():
         for make in makers:
             try:
                 made += [(heading, exhibit) for exhibit in make(results)]
             except Exception as error:
-                fail(f"{make.__name__} could not be made, and is left out ({type(error).__name__}: {error}).")
+                fail(Finding("part_left_out", part=make.__name__, error=f"{type(error).__name__}: {error}"))
     queried = own_tables(results, [author.folder, (ctx.out or ctx.folder) / "dbt" / "models"], warn, fail)
     taken = {(exhibit.kind, exhibit.topic) for _, exhibit in made}
     for exhibit in [*queried, *author.exhibits]:
         if (exhibit.kind, exhibit.topic) in taken:
-            warn(exhibit.key, f"Another {exhibit.kind} has this name, so a reference to it cites both. Rename yours.")
+            warn(exhibit.key, Finding("duplicate_exhibit", kind=exhibit.kind))
         taken.add((exhibit.kind, exhibit.topic))
         made.append((OWN, exhibit))
 
@@ -101,7 +99,7 @@ def _exhibits(
 
 
 def _drawn(
-    ctx: Context, results: Results, exhibits: list[Placed], fail: Callable[[str], None]
+    ctx: Context, results: Results, exhibits: list[Placed], fail: Fail
 ) -> tuple[Catalogue, dict[str, bytes], str]:
     """The numbered tables and figures, the figures' files, and the characters that could not be drawn."""
     figures = [each.exhibit for each in exhibits if isinstance(each.exhibit, Figure) and each.place != "omit"]
@@ -109,7 +107,7 @@ def _drawn(
     drawn, broken = {}, set()
     for figure, outcome in zip(figures, outcomes, strict=True):
         if isinstance(outcome, Exception):
-            fail(f"The figure {figure.name} could not be drawn, and is left out ({outcome}).")
+            fail(Finding("part_left_out", part=figure.key, error=str(outcome)))
             broken.add(id(figure))
         else:
             drawn[id(figure)] = outcome

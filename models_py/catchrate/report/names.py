@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from catchrate.effort import Effort
-from catchrate.report import conditions
+from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.study import Study
+from catchrate.study.expressions import Comparison, comparisons
 from catchrate.study.sections.analyses import Planned
-from catchrate.words import did_you_mean, listed
+from catchrate.words import capital as capital
+from catchrate.words import counted, did_you_mean, listed
 
 ALL = "all"
 VARIABLES = {  # usual columns: their names and units
@@ -44,9 +46,17 @@ INPUTS = {"task1": "Task 1", "catches": "catch records", "lengths": "length reco
 _ADJECTIVES = {side: f"{side}ern" for side in ("north", "south", "east", "west")}
 _ADJECTIVES |= {word: word for word in (*_ADJECTIVES.values(), "central", "tropical", "temperate", "equatorial")}
 _FIELDS = {"": "", "ar1": " as a first-order autoregression", "rw": " as a random walk"}
+_BOUNDS = {"<": "under {}", "<=": "up to {}", ">": "over {}", ">=": "at least {}", "between": "from {} to {}"}
+_YEARS = {"<": "before {}", "<=": "up to {}", ">": "after {}", ">=": "from {} on", "between": "from {} to {}"}
+_COMPASS = {"lat": ("south", "north"), "lon": ("west", "east")}
+_SEXES = {"F": "females", "M": "males"}
+_FATES = {"retained": "retained", "dead": "discarded dead", "alive": "released alive"}
+MOST_VALUES = 6  # that a sentence lists
 
 
 class Name(NamedTuple):
+    """The name of an analysis, an estimate or a place."""
+
     label: str  # for a heading or a legend
     before: str = ""  # the words that it puts before a noun
     after: str = ""  # and after one
@@ -61,16 +71,34 @@ class Name(NamedTuple):
 
 
 def spoken(key: str) -> str:
-    """A key for which there is no better name."""
+    """A key with spaces for its underscores, where there is no better name."""
     return " ".join(key.replace("_", " ").split())
 
 
-def capital(text: str) -> str:
-    """A Greek letter is a symbol, whose capital would be another."""
-    return text if re.match("[α-ω]", text) else text[:1].upper() + text[1:]
+def short_comparisons(condition: str) -> list[Comparison]:
+    """The comparisons that make up a condition, or none if it is too long or too involved for a sentence."""
+    found = comparisons(condition) if condition else []
+    return found if all(len(each.values) <= MOST_VALUES for each in found) else []
+
+
+def parallels_or_meridians(comparison: Comparison) -> list[str]:
+    """The lines by which a comparison bounds latitude or longitude, such as "20°N". Any other has none."""
+    column, lines = comparison.column.lower(), []
+    is_numeric = all(re.fullmatch(r"-?[\d.]+", value) for value in comparison.values)
+    if column not in _COMPASS or comparison.operator not in _BOUNDS or not is_numeric:
+        return []
+    for value in map(float, comparison.values):
+        if column == "lat":
+            lines.append(f"{abs(value):g}°{'N' if value > 0 else 'S'}" if value else "the equator")
+        else:
+            east = (value + 180) % 360 - 180
+            lines.append(f"{abs(east):g}°{'' if abs(east) in (0, 180) else 'E' if east > 0 else 'W'}")
+    return lines
 
 
 class Names:
+    """The paper's names for a study's fleet, inputs, places, analyses, estimates, variables and conditions."""
+
     def __init__(self, study: Study, effort: Effort, flag: str = "") -> None:
         """`flag` is that of all the records, if they have one."""
         self._study, self._given, self.effort = study, study.paper.names, effort
@@ -78,7 +106,7 @@ class Names:
 
     @property
     def fleet(self) -> str:
-        return self.unflagged_fleet + f" of {self.flag}" * bool(self.flag)
+        return f"{self.unflagged_fleet} of {self.flag}" if self.flag else self.unflagged_fleet
 
     @property
     def unflagged_fleet(self) -> str:
@@ -86,10 +114,10 @@ class Names:
 
     @property
     def source(self) -> str:
-        """Such as "observer records"."""
-        layouts = {(source.layout or "").split("_")[0].upper() for source in self._study.inputs.sets.sources}
-        if self._study.paper.source or layouts - {""}:
-            return self._study.paper.source or f"public catch and effort data of {listed(sorted(layouts - {''}))}"
+        """What the sets are, such as "observer records"."""
+        bodies = {source.layout.split("_")[0].upper() for source in self._study.inputs.sets.sources if source.layout}
+        if self._study.paper.source or bodies:
+            return self._study.paper.source or f"public catch and effort data of {listed(sorted(bodies))}"
         return "logbook records" if self.sets_are_the_logbook else "catch and effort records"
 
     @property
@@ -105,7 +133,7 @@ class Names:
 
     def records(self, count: float) -> str:
         """Such as "2,398 sets" or "1 stratum"."""
-        return f"{count:,.0f} {self.effort.record if count == 1 else self.effort.records}"
+        return counted(count, self.effort.record, self.effort.records)
 
     def input(self, name: str) -> str:
         return self.effort.records if name == "sets" else INPUTS.get(name, spoken(name))
@@ -134,18 +162,18 @@ class Names:
         if key in given:
             return Name(capital(given[key]), given[key])
         if key == ALL:
-            return Name("All areas", "total" * bool(self._study.regions))
+            return Name("All areas", "total" if self._study.regions else "")
         if key.lower() in _ADJECTIVES:
             return Name(key.capitalize(), _ADJECTIVES[key.lower()])
         name = key.upper() if len(key) == 1 else spoken(key)
         return Name(f"{kind.title()} {name}", after=f"in {kind} {name}")
 
     def analysis(self, key: str) -> Name:
-        """Of an analysis as it is run, or of one with `by` as it is written. The only one needs no name."""
-        return self._analyses.get(key) or self._plain(self._given.analyses.get(key, spoken(key)))
+        """The name of an analysis as it is run, or of one with `by` as it is written. The only one needs none."""
+        return self._analyses.get(key) or _plain(self._given.analyses.get(key, spoken(key)))
 
     def estimate(self, key: str) -> Name:
-        return self._estimates.get(key) or self._plain(spoken(key))
+        return self._estimates.get(key) or _plain(spoken(key))
 
     def run(self, key: str) -> str:
         """A sensitivity run, an earlier series, a composition or a scenario."""
@@ -160,7 +188,7 @@ class Names:
         """A variable with its unit."""
         given = self._given.variables.get(column)
         unit = (given and given.unit) or VARIABLES.get(column.lower(), ("", ""))[1]
-        return capital(self.variable(column)) + f" ({unit})" * bool(unit)
+        return capital(f"{self.variable(column)} ({unit})" if unit else self.variable(column))
 
     def term(self, term: object) -> str:
         """A term of a formula in a sentence, such as "a random effect of vessel"."""
@@ -184,7 +212,7 @@ class Names:
         if len(joint) < 2:
             return listed(worded)
         main = ", ".join(term for term in worded if not term.startswith(opening))
-        return f"{main}, and " * bool(main) + f"the interactions of {listed(joint)}"
+        return f"{main}, and the interactions of {listed(joint)}" if main else f"the interactions of {listed(joint)}"
 
     def term_label(self, term: object) -> str:
         """The same, shorter, for a table or a legend. Terms that `+` joins are listed."""
@@ -199,15 +227,46 @@ class Names:
 
     def condition(self, text: str) -> str:
         """A condition on the sets, as a phrase to follow a noun. Nothing, if it is not a simple one."""
-        return listed(conditions.worded(clause, self.variable) for clause in conditions.clauses(text))
+        return listed(map(self._comparison, short_comparisons(text)))
+
+    def fish(self, condition: str) -> str:
+        """The fish that a condition picks, such as "females of at least 150 cm". Nothing, if it is not a simple one."""
+        noun, phrases = "fish", []
+        for each in (found := short_comparisons(condition)):
+            if each.column == "sex" and each.operator == "in" and set(each.values) < set(_SEXES):
+                noun = _SEXES[each.values[0]]
+            elif each.column == "fate" and each.operator == "in" and set(each.values) <= set(_FATES):
+                phrases.append(f"that were {' or '.join(_FATES[value] for value in each.values)}")
+            elif each.column == "length" and each.operator in _BOUNDS:
+                bound = _BOUNDS[each.operator].format(*each.values)
+                phrases.append(f"of {bound} cm" if each.operator in (">=", "<=") else f"{bound} cm")
+            else:
+                phrases.append(self._comparison(each))
+        return f"{noun} {listed(phrases)}".strip() if found else ""
+
+    def _comparison(self, comparison: Comparison) -> str:
+        """A phrase to follow a noun, such as "north of 20°N" or "with depth over 200"."""
+        column, operator, values = comparison.column.lower(), comparison.operator, comparison.values
+        if operator not in _BOUNDS and column in ("area", "year", "quarter", "month"):
+            noun = "" if column == "year" else f"{column}s " if len(values) > 1 else f"{column} "
+            return f"{'in' if operator == 'in' else 'outside'} {noun}{listed(values)}"
+        variable = self.variable(comparison.column)
+        if operator not in _BOUNDS:
+            return f"with {variable} {'' if operator == 'in' else 'other than '}{' or '.join(values)}"
+        if column == "year":
+            return _YEARS[operator].format(*values)
+        if lines := parallels_or_meridians(comparison):
+            side = "between" if operator == "between" else f"{_COMPASS[column][operator[0] == '>']} of"
+            return f"{side} {listed(lines)}"
+        return f"with {variable} {_BOUNDS[operator].format(*values)}"
 
     def index(self, key: str) -> str:
         """For a caption: " for the northern index", or nothing where there is only one and it needs no name."""
         name = self.analysis(key)
-        return f" for {name.the('index')}" * bool(name.before or name.after)
+        return f" for {name.the('index')}" if name.before or name.after else ""
 
-    def unknown(self) -> Iterator[str]:
-        """A message for each name that is given to something which the study lacks."""
+    def unknown(self) -> Iterator[Finding]:
+        """A finding for each name that is given to something which the study lacks."""
         study = self._study
         known = {
             "analyses": [*study.analyses, *(one.name for one in study.planned)],
@@ -216,9 +275,8 @@ class Names:
             "regions": [ALL, *study.regions],
         }
         for kind, keys in known.items():
-            for key in getattr(self._given, kind).keys() - set(keys):
-                advice = did_you_mean(key, keys) or " Remove it."
-                yield f"paper.names.{kind} names {key}, which is not one of the study's {kind}.{advice}"
+            for key in sorted(getattr(self._given, kind).keys() - set(keys)):
+                yield Finding("unknown_name", kind=kind, key=key, suggestion=did_you_mean(key, keys))
 
     @cached_property
     def _analyses(self) -> dict[str, Name]:
@@ -227,10 +285,8 @@ class Names:
 
         def given(one: Planned) -> Name | None:
             if one.name in self._given.analyses:
-                return self._plain(self._given.analyses[one.name])
-            return (
-                _joined(self._plain(name), found[one.name]) if (name := self._given.analyses.get(one.source)) else None
-            )
+                return _plain(self._given.analyses[one.name])
+            return _joined(_plain(name), found[one.name]) if (name := self._given.analyses.get(one.source)) else None
 
         for scope in {name for name, count in Counter(found.values()).items() if count > 1}:
             alike = [one for one in planned if found[one.name] == scope and not given(one)]
@@ -245,7 +301,7 @@ class Names:
         """What sets apart analyses of the same data: their families, the terms that some lack, or else their keys."""
         families = [FAMILIES[one.analysis.family].title for one in alike]
         if len(set(families)) == len(alike):
-            return [self._plain(family) for family in families]
+            return [_plain(family) for family in families]
         terms = [
             dict.fromkeys(
                 "spatial fields" if "field" in (text := self.term(term)) else text
@@ -257,8 +313,8 @@ class Names:
         lacking = [[term for term in everyone if term not in own] for own in terms]
         found = []
         for family, lacked in zip(families, lacking, strict=True):
-            before = family * (len(set(families)) > 1)
-            after = f"without {listed(lacked)}" if lacked else "of the full model" * (not before)
+            before = family if len(set(families)) > 1 else ""
+            after = f"without {listed(lacked)}" if lacked else "" if before else "of the full model"
             found.append(Name(f"{before} {after.removeprefix('of the ')}".strip(), before, after))
         if len(set(found)) == len(alike) and max(map(len, lacking)) <= 2:
             return found
@@ -270,7 +326,7 @@ class Names:
         parts = []
         if one.unit:
             parts.append(self.region(one.unit) if one.analysis.by == "region" else self.area(one.unit))
-        found = conditions.clauses(one.analysis.where or "")
+        found = short_comparisons(one.analysis.where or "")
         if [clause[:2] for clause in found] == [("area", "in")]:
             areas = set(found[0].values)
             regions = [name for name, members in self._study.regions.items() if set(members) == areas]
@@ -280,9 +336,10 @@ class Names:
         if found and (len(self._study.planned) > 1 or any(c.column in ("area", "lat", "lon") for c in found)):
             phrase = self.condition(one.analysis.where or "")
             label = capital(re.sub(r"^(in|with) ", "", phrase))
-            parts.append(Name(label, after=f"of {self.effort.records} " * phrase.startswith("with") + phrase))
+            after = f"of {self.effort.records} {phrase}" if phrase.startswith("with") else phrase
+            parts.append(Name(label, after=after))
         if count := one.analysis.count:
-            fish = conditions.fish(count, self.variable) or f"{spoken(one.source)} fish"
+            fish = self.fish(count) or f"{spoken(one.source)} fish"
             parts.append(Name(capital(fish), after=f"of {fish}"))
         return _joined(*parts)
 
@@ -294,17 +351,18 @@ class Names:
         for key, estimate in estimates.items():
             method = METHODS.get(estimate.method, spoken(estimate.method))
             own = Name(f"{capital(method)} ({spoken(key)})", method, f"({spoken(key)})")
-            found[key] = self._plain(method) if methods[estimate.method] == 1 else own
-        return found | {key: self._plain(name) for key, name in self._given.estimates.items()}
+            found[key] = _plain(method) if methods[estimate.method] == 1 else own
+        return found | {key: _plain(name) for key, name in self._given.estimates.items()}
 
-    @staticmethod
-    def _plain(name: str) -> Name:
-        return Name(capital(name), name)
+
+def _plain(name: str) -> Name:
+    return Name(capital(name), name)
 
 
 def _joined(*names: Name) -> Name:
-    def join(separator: str, texts: Iterable[str]) -> str:
-        return separator.join(filter(None, texts))
-
-    labels, before, after = zip(*names, strict=True) if names else ((), (), ())
-    return Name(join(", ", labels), join(" ", before), join(" ", after))
+    """One name that says all that these do."""
+    return Name(
+        ", ".join(name.label for name in names if name.label),
+        " ".join(name.before for name in names if name.before),
+        " ".join(name.after for name in names if name.after),
+    )

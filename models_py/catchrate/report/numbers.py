@@ -1,4 +1,4 @@
-"""Rounding numbers and wording lists of them. Each formatter takes a whole column, so that its decimals line up."""
+"""Numbers as the paper prints them. Each formatter takes a whole column, so that its decimals line up."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from catchrate.words import listed, runs
+from catchrate.words import in_words as in_words
+from catchrate.words import spans
 
 EMPTY = "–"
 MAX_DECIMALS = 8
@@ -17,6 +18,7 @@ Formatter = Callable[[Iterable[Any]], list[str]]
 
 
 def known(value: Any) -> bool:
+    """Whether a cell holds text or a finite number."""
     return not pd.isna(value) and (isinstance(value, str) or math.isfinite(value))
 
 
@@ -28,12 +30,12 @@ whole = fixed(0)
 
 
 def signed(decimals: int) -> Formatter:
-    """For values on both sides of 0, of which "<0.001" would say too little."""
+    """A formatter for values on both sides of 0, of which "<0.001" would say too little."""
     return lambda values: [f"{value:z,.{decimals}f}" if known(value) else EMPTY for value in values]
 
 
 def significant(values: Iterable[Any], digits: int = 3) -> list[str]:
-    """The decimals that give the middle value `digits` digits."""
+    """The values, with the decimals that give the middle one `digits` digits."""
     values = list(values)
     return like(values, digits)(values)
 
@@ -52,7 +54,7 @@ def amount(values: Iterable[Any]) -> list[str]:
 
 
 def each_significant(values: Iterable[Any]) -> list[str]:
-    """For a column that mixes scales, such as coefficients."""
+    """Each value to three digits, for a column that mixes scales, such as coefficients."""
     return [f"{value:.2e}" if known(value) and 0 < abs(value) < 1e-5 else number(value) for value in values]
 
 
@@ -65,7 +67,7 @@ def number(value: Any) -> str:
 
 
 def percent(value: Any) -> str:
-    """Of a value that is already a percentage."""
+    """A value that is already a percentage, to a tenth."""
     return f"{_rounded(value, 1)}%" if known(value) else EMPTY
 
 
@@ -86,13 +88,14 @@ def _rounded(value: Any, decimals: int) -> str:
 
 
 def years(values: Iterable[int]) -> str:
-    """Such as "2005–2009, 2011 and 2013–2020"."""
-    return listed(span(run) for run in runs(values))
+    """Years in a sentence, such as "2005–2009, 2011 and 2013–2020"."""
+    return spans(values, "–", "and")
 
 
 def span(values: Iterable[int]) -> str:
+    """The first and last of some years, such as "2005–2020"."""
     values = [int(value) for value in values]
-    return str(values[0]) if min(values) == max(values) else f"{min(values)}–{max(values)}"
+    return years(range(min(values), max(values) + 1))
 
 
 def times(ratio: float) -> str:
@@ -101,26 +104,20 @@ def times(ratio: float) -> str:
 
 
 def rough_percent(fraction: float) -> str:
-    """For a sentence: whole from 10% up, and otherwise to a tenth."""
+    """A percentage in a sentence: whole from 10% to 99%, and otherwise to a tenth."""
     is_near_an_end = 0 < abs(fraction) < 0.0995 or 0.995 <= abs(fraction) < 1
     return f"{_rounded(100 * fraction, int(is_near_an_end))}%"
 
 
 def compared(ratio: float) -> str:
-    """Such as "12% lower" or "5.8 times as high"."""
+    """A ratio in words, such as "12% lower" or "5.8 times as high"."""
     if ratio >= 2:
         return f"{times(ratio)} times as high"
     return f"{rough_percent(abs(ratio - 1))} {'higher' if ratio >= 1 else 'lower'}" if ratio else "zero"
 
 
-def in_words(count: int) -> str:
-    """As a sentence gives a count."""
-    words = "no one two three four five six seven eight nine"
-    return words.split()[count] if count < 10 else f"{count:,}"
-
-
 def ceiling_percent(fraction: float) -> str:
-    """Rounded up, to follow "no more than"."""
+    """A percentage that is rounded up, to follow "no more than"."""
     return f"{max(math.ceil(round(100 * fraction, 9)), 1):,}%"
 
 

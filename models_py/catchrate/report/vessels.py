@@ -3,5 +3,3 @@
 from catchrate.report.privacy.mask import _GEOGRAPHY as _GEOGRAPHY
 from catchrate.report.privacy.mask import _CATCH_ALLS as _CATCH_ALLS
 from catchrate.report.privacy.mask import mask_for as mask_for
-from catchrate.report.privacy.mask import _wheres as _wheres
-from catchrate.report.privacy.mask import _files as _files

@@ -14,7 +14,6 @@ from catchrate.report.facts.series import main_estimate, main_measure, stocks
 from catchrate.report.names import Name, capital
 from catchrate.report.results import ALL, Results
 from catchrate.stats.uncertainty.intervals import PERCENTILE
-from catchrate.study.cells import analyses_of, weight_of
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.catch import Pool
 from catchrate.warehouse.database import has_table
@@ -39,7 +38,7 @@ def has_latent_terms(results: Results, name: str) -> bool:
 
 
 def _analyses(results: Results, name: str) -> list[Analysis]:
-    return [one.analysis for one in analyses_of(results.study, results.estimate(name))]
+    return [one.analysis for one in results.study.analyses_of(results.estimate(name))]
 
 
 def borrowing(results: Results) -> Iterator[str]:
@@ -124,7 +123,7 @@ def intervals(results: Results) -> Iterator[str]:
         yield f"In {numbers.years(years)}, where percentiles could not be relied on, a log-normal interval is given."
     if (rows["basis"] == "backcast").any():
         yield "The intervals of back-cast years also allow for the variation of the rates between years."
-    is_given = isinstance(weight_of(results.study).mean_kg, int | float)
+    is_given = isinstance(results.study.weight.mean_kg, int | float)
     converts = rows["number"].notna().any() and rows["tonnes"].notna().any()
     known = "Effort, coverage and mean weight" if converts and is_given else "Effort and coverage"
     logged = ", so a raised logbook total has no interval" if (methods["method"] == "logbook").any() else ""

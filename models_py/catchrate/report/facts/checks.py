@@ -83,7 +83,8 @@ def fit_check_title(check: str) -> str:
 def verdict(results: Results, fit: Fit) -> Verdict:
     rows = results.table("fit_checks", analysis=fit.name)
     failed = dict.fromkeys(map(fit_check_title, rows["check"][rows["passed"].eq(False)]))
-    passed = dict.fromkeys(map(fit_check_title, rows["check"][rows["passed"].eq(True) & ~rows["check"].isin(COMPUTATION)]))
+    tests = rows[~rows["check"].isin(COMPUTATION)]
+    passed = dict.fromkeys(map(fit_check_title, tests["check"][tests["passed"].eq(True)]))
     return Verdict([test for test in passed if test not in failed], list(failed))
 
 

@@ -5,14 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from catchrate.report import conditions, numbers
+from catchrate.report import numbers
 from catchrate.report.facts.models import indices
+from catchrate.report.names import parallels_or_meridians, short_comparisons
 from catchrate.report.results import ALL, Fit, Results
+from catchrate.vocabulary import TAXA
 from catchrate.warehouse.database import ASIDES
 from catchrate.words import listed
 
 MOST_AREAS = 6  # whose limits a sentence gives
-SPECIES = {"ALB": "albacore", "BET": "bigeye tuna", "YFT": "yellowfin tuna", "SWO": "swordfish", "SKJ": "skipjack"}
 LEFT_OUT = {  # the stages of the ledger
     "where": "outside the scope of the study",
     "invalid": "incomplete or invalid",
@@ -49,21 +50,17 @@ def is_raised(results: Results) -> bool:
 
 
 def coverage_species(results: Results) -> str:
-    return listed(SPECIES.get(code.upper(), code) for code in results.study.coverage_species)
+    return listed(TAXA[code.upper()].name if code.upper() in TAXA else code for code in results.study.coverage_species)
 
 
 def area_limits(results: Results) -> list[str]:
     """The lines between the areas, such as "20°N", if those are bands of latitude or of longitude."""
-    rules = [conditions.clauses(rule) for rule in results.study.areas.values() if rule != "true"]
-    columns = {clause.column for rule in rules for clause in rule}
-    if len(rules) > MOST_AREAS or any(len(rule) != 1 for rule in rules) or columns not in ({"lat"}, {"lon"}):
+    rules = [short_comparisons(rule) for rule in results.study.areas.values() if rule != "true"]
+    if len(rules) > MOST_AREAS or any(len(rule) != 1 for rule in rules) or len({rule[0].column for rule in rules}) > 1:
         return []
-    if any(rule[0].operator.endswith("in") or not rule[0].values[0][-1].isdigit() for rule in rules):
-        return []
-    lines = dict.fromkeys(float(value) for rule in rules for value in rule[0].values)
-    if len(lines) != len(results.study.areas) - 1:  # some line is an outer limit
-        return []
-    return [conditions.degrees(min(columns), line) for line in lines]
+    bounds = [parallels_or_meridians(comparison) for (comparison,) in rules]
+    lines = list(dict.fromkeys(line for each in bounds for line in each))
+    return lines if all(bounds) and len(lines) == len(results.study.areas) - 1 else []  # with more, some are outer ones
 
 
 def unreported(results: Results, source: str) -> str:

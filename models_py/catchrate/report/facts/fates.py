@@ -2,14 +2,9 @@
 
 from catchrate.report.facts.fish import FATES as FATES
 from catchrate.report.facts.fish import has_fates as has_fates
-from catchrate.report.facts.fish import named as named
 from catchrate.report.facts.fish import cells as cells
-from catchrate.report.facts.fish import borrows as borrows
 from catchrate.report.facts.fish import scenarios as scenarios
 from catchrate.report.facts.fish import label as label
-from catchrate.report.facts.fish import mortalities as mortalities
 from catchrate.report.facts.fish import removals as removals
 from catchrate.report.facts.fish import by_fate as by_fate
-from catchrate.report.facts.fish import shares as shares
 from catchrate.report.facts.fish import change_in_retention as change_in_retention
-from catchrate.report.facts.fish import sampled as sampled

@@ -29,7 +29,7 @@ def other_than_fields(terms: Iterable[Term]) -> list[Term]:
 
 
 def between(values: pd.Series, digits: int = 9) -> str:
-    """Such as "250" or "180 to 250"."""
+    """The range of some values, such as "250" or "180 to 250"."""
     return " to ".join(dict.fromkeys(f"{float(f'{value:.{digits}g}'):,.0f}" for value in (values.min(), values.max())))
 
 
@@ -43,7 +43,7 @@ def grids(results: Results, analyses: list[str]) -> pd.DataFrame:
 
 
 def held_values(results: Results, analyses: list[str]) -> Iterator[str]:
-    """For each variable that the grid lacks, such as "gear at its commonest level". No vessel or mean is given away."""
+    """Each variable that the grid lacks, as in "gear at its commonest level". No vessel or mean is given away."""
     rows, names = results.query("from results.grid_reference where list_contains(?, analysis)", analyses), results.names
     for column, own in rows.groupby("column", sort=False):
         row, is_level = own.iloc[0], own["level"].notna().all()
@@ -60,7 +60,7 @@ def held_values(results: Results, analyses: list[str]) -> Iterator[str]:
 
 
 def without_fields(results: Results, fit: Fit) -> Any:
-    """The row of that run, or None if it was not made."""
+    """The row of the run without the fields, or None if it was not made."""
     return next(checks.runs(results, fit, "without_fields").itertuples(), None)
 
 

@@ -1,6 +1,6 @@
 """What the paper says of the sampled fish: their fates, the removals that those imply, and their lengths."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +9,8 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.facts.series import TimeSeries, amounts, main_estimate, main_measure, stocks
 from catchrate.report.results import ALL, Results
-from catchrate.study.cells import cell_columns
 from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FEW_FISH
-from catchrate.words import FATE_WORDS, listed
+from catchrate.words import listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
 SEXES = {"F": "Female", "M": "Male", "U": "Sex not known"}
@@ -22,7 +21,7 @@ def cells(results: Results, estimate: str | None = None, by_fate: bool = False, 
     """The cells in which an estimate's fish are raised, such as "year, area and gear". By default, the first one's."""
     study = results.study
     assert study.catch
-    columns = cell_columns(study, results.estimate(estimate or next(iter(study.catch.estimates))))
+    columns = study.cell_columns(results.estimate(estimate or next(iter(study.catch.estimates))))
     left_out = {"area": len(study.areas) == 1, "year": not by_year}
     if by_fate:  # sizes, which follow only the columns that the measured fish have
         known = "select bool_or(levels[?] <> '(empty)') as known from intermediate.int_fish"
@@ -45,10 +44,6 @@ def are_pooled(results: Results) -> bool:
 
 def has_fates(results: Results) -> bool:
     return not results.table("catch_by_fate", estimate=main_estimate(results)).empty
-
-
-def fates_in_words(fates: Iterable[str]) -> str:
-    return listed(FATE_WORDS[fate] for fate in fates)
 
 
 def by_fate(results: Results, estimate: str | None, region: str, measure: str) -> pd.DataFrame:
@@ -125,7 +120,7 @@ class Sizes:
 
     @property
     def medians(self) -> pd.Series:
-        """The median length by year, with a bin's fish spread evenly over it. None is given that lies in an open bin."""
+        """The median length by year, with a bin's fish spread evenly over it. One in an open bin is left out."""
         table = self.shares.pivot_table(index="year", columns="length", values="share", aggfunc="sum")
         edges, below = table.columns.to_numpy(float)[1:], table.cumsum(axis=1).to_numpy()[:, :-1]
         return pd.Series([np.interp(0.5, row, edges, np.nan, np.nan) for row in below], table.index).dropna()

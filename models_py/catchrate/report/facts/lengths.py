@@ -6,6 +6,4 @@ from catchrate.report.facts.fish import Sizes as Sizes
 from catchrate.report.facts.fish import are_linked as are_linked
 from catchrate.report.facts.fish import sizes as sizes
 from catchrate.report.facts.fish import compositions as compositions
-from catchrate.report.facts.fish import described as described
 from catchrate.report.facts.fish import title as title
-from catchrate.report.facts.fish import bins as bins

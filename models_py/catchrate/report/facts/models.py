@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from catchrate.report import conditions, numbers
+from catchrate.report import numbers
+from catchrate.report.names import short_comparisons
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.formula import Term, parse_formula
@@ -47,7 +48,7 @@ def restrictions(results: Results) -> Iterator[str]:
     """A sentence for each analysis that takes only some of the sets, unless its name says so already."""
     names = results.names
     for key, analysis in results.study.analyses.items():
-        if not analysis.where or {clause.column for clause in conditions.clauses(analysis.where)} == {"area"}:
+        if not analysis.where or {each.column for each in short_comparisons(analysis.where)} == {"area"}:
             continue
         members = [one.name for one in results.study.planned if one.source == key]
         phrase = names.condition(analysis.where) if results.mask.expression(analysis.where) == analysis.where else ""
@@ -113,7 +114,7 @@ def counted_fish(results: Results) -> Iterator[CountedFish]:
         imputed = analysis.undecided == "impute"
         decided = fish if imputed else fish - undecided
         is_open = results.mask.expression(analysis.count) == analysis.count
-        words = conditions.fish(analysis.count, results.names.variable) if is_open else ""
+        words = results.names.fish(analysis.count) if is_open else ""
         yield CountedFish(members, words, counted / (decided or 1), undecided / (fish or 1), imputed)
 
 

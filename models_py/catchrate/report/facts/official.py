@@ -5,8 +5,4 @@ from catchrate.report.facts.catch import LIVE as LIVE
 from catchrate.report.facts.catch import FAR_APART as FAR_APART
 from catchrate.report.facts.catch import NEGLIGIBLE as NEGLIGIBLE
 from catchrate.report.facts.catch import OfficialComparison as OfficialComparison
-from catchrate.report.facts.catch import stocks_of as stocks_of
 from catchrate.report.facts.catch import official as official
-from catchrate.report.facts.catch import comparable as comparable
-from catchrate.report.facts.catch import comparisons as comparisons
-from catchrate.report.facts.catch import advice as advice

@@ -1,6 +1,5 @@
 """MOVED to catchrate.report.facts.series"""
 
-from catchrate.report.facts.series import MOST_STRETCHES as MOST_STRETCHES
 from catchrate.report.facts.series import LEAST_CHANGE as LEAST_CHANGE
 from catchrate.report.facts.series import STEADY as STEADY
 from catchrate.report.facts.series import STABLE_RANGE as STABLE_RANGE
@@ -8,9 +7,6 @@ from catchrate.report.facts.series import LEAST_NOISE as LEAST_NOISE
 from catchrate.report.facts.series import PENALTY as PENALTY
 from catchrate.report.facts.series import Z as Z
 from catchrate.report.facts.series import Kind as Kind
-from catchrate.report.facts.series import Stretch as Stretch
-from catchrate.report.facts.series import stretches as stretches
 from catchrate.report.facts.series import exceeds_uncertainty as exceeds_uncertainty
-from catchrate.report.facts.series import _stretch as _stretch
 from catchrate.report.facts.series import _significant_correlation as _significant_correlation
 from catchrate.report.facts.series import _turns as _turns

@@ -2,7 +2,6 @@
 
 from catchrate.report.text.summary import _SPECIES as _SPECIES
 from catchrate.report.text.summary import summary as summary
-from catchrate.report.text.summary import language_of as language_of
 from catchrate.report.text.summary import _opening as _opening
 from catchrate.report.text.summary import _indices as _indices
 from catchrate.report.text.summary import _catches as _catches

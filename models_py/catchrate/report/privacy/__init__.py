@@ -1,3 +1,3 @@
-"""What may leave the agency: labels for vessels, and the values that rest on enough of them."""
+"""MOVED to catchrate.report.privacy.mask"""
 
 from catchrate.report.privacy.mask import Mask as Mask

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catchrate.findings import Finding, Reader
 from catchrate.report.names import ALL
 from catchrate.report.privacy.squares import Squares
 from catchrate.report.privacy.withheld import Withheld
@@ -24,22 +25,26 @@ _SCALED_BY = {
     "relative_nominal": ("relative_nominal",),
     "relative": ("relative", "relative_lower", "relative_upper", "base"),
 }
+_COEFFICIENTS = ("estimate", "std_error", "p_value", "robust_std_error", "robust_p_value")
+_LEVEL = re.compile(r"\[.*?\](?=:|$)", re.S)
+_Z = 1.959964
 
 
 class Disclosure:
-    """`labelled` are the categories whose levels get labels."""
+    """Applies the tables' rules of sharing. `labelled` are the categories whose levels get labels."""
 
     def __init__(self, query: Callable[[str], pd.DataFrame], study: Study, labelled: Collection[str] = ()) -> None:
         self._query, self._labelled = query, labelled
         self.withheld = Withheld(query, study)
 
     def apply(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
+        """The rows that may be shared, with the values that may not made empty."""
         if rows.empty:
             return rows.assign(**{WITHHELD: False}) if rule.by or rule.series == "catch" else rows
         for name, condition in rule.omit.items():
             rows = rows.assign(**{name: rows[name].mask(rows.eval(condition))})
         if "subject" in rows:
-            return self._without_thin_subjects(rows)
+            return rows[list(map(self._may_be_told, rows["subject"], map(Finding.from_json, rows["finding"])))]
         if "analysis" in rows:
             rows = self._without_thin_analyses(rows, rule)
         if rule.by == "position":
@@ -48,7 +53,7 @@ class Disclosure:
             return self._at_round_values(rows)
         if rule.by == "term":
             effects = self._query("from results.effects")
-            return shared_coefficients(rows, effects, self._labelled, self.withheld.terms)
+            return _shared_coefficients(rows, effects, self._labelled, self.withheld.terms)
         if rule.by is None and rule.series != "catch":
             return rows
         thin, of_series = self._thin_rows(rows, rule), self._of_thin_series(rows, rule)
@@ -57,13 +62,9 @@ class Disclosure:
         shown = _blanked(_blanked(shown, rule.blank or amounts, thin), amounts, of_series)
         return _rescaled(shown, rows).assign(**{WITHHELD: thin | of_series})
 
-    @property
-    def places(self) -> pd.DataFrame:
-        return self.withheld.places
-
     def withheld_years(self, kind: str, place: str) -> set[int]:
         """The years in which the sets of an area, a region or an analysis may not be described."""
-        rows = self.places.query("withheld and input == 'sets'")
+        rows = self.withheld.places.query("withheld and input == 'sets'")
         return set(rows["year"][(rows["kind"] == kind) & (rows["place"] == place)])
 
     def squares(self, by_year: bool) -> Squares:
@@ -79,18 +80,15 @@ class Disclosure:
             (row.analysis, row.covariate): row for row in self._query("from reporting.covariate_ranges").itertuples()
         }
 
-    def _without_thin_subjects(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Without the warnings that are only about withheld years of an index."""
-
-        def is_thin(subject: str, message: str) -> bool:
-            years = {int(year) for year in re.findall(r"\b(?:19|20)\d\d\b", message)}
-            hidden = self.withheld.index_years.get(subject, set())
-            return subject in self.withheld.analyses or (bool(years) and years <= hidden)
-
-        return rows[~np.array(list(map(is_thin, rows["subject"], rows["message"])), bool)]
+    def _may_be_told(self, subject: str, finding: Finding) -> bool:
+        """Whether a warning is for others than the author, and about more than withheld years of an index."""
+        if finding.wording.place == "terminal" or subject in self.withheld.analyses:
+            return False
+        hidden = self.withheld.index_years.get(subject)
+        return not (hidden and (years := _YearsNamed().of(finding)) and years <= hidden)
 
     def _without_thin_analyses(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
-        """Without an analysis that has no year left, and whatever would give the others' withheld years."""
+        """The rows without any analysis that has no year left, or whatever would give the others' withheld years."""
         rows = rows[~rows["analysis"].isin(self.withheld.analyses)]
         is_thin = rows["analysis"].isin(self.withheld.index_years).to_numpy()
         rows = _blanked(rows, rule.trends, is_thin)
@@ -130,7 +128,7 @@ class Disclosure:
         return self._thin_places(rows, rule.by, rule)
 
     def _thin_places(self, rows: pd.DataFrame, kind: str, rule: Sharing) -> np.ndarray:
-        thin = self.places[self.places["withheld"] & (self.places["kind"] == kind)]
+        thin = self.withheld.places[self.withheld.places["withheld"] & (self.withheld.places["kind"] == kind)]
         if "input" in rows:
             return _among(rows[["input", kind, "year"]], _keys(thin[["input", "place", "year"]]))
         thin = thin[thin["input"].isin(rule.of)]
@@ -142,7 +140,7 @@ class Disclosure:
     def _without_totals_beside(self, rows: pd.DataFrame, withheld: np.ndarray) -> pd.DataFrame:
         """The other levels' totals, taken from the year's, would give those of a level or an area that is withheld."""
         keys = rows[["analysis", "by", "year"]]
-        areas = self.places.query("withheld and kind == 'area' and input == 'sets'")
+        areas = self.withheld.places.query("withheld and kind == 'area' and input == 'sets'")
         beside = _among(keys, _keys(keys[withheld])) | ((rows["by"] == "area") & rows["year"].isin(areas["year"]))
         beside |= _among(rows[["analysis", "by", "level", "year"]], self.withheld.level_totals)
         return _blanked(rows, [name for name in _TOTALS if name in rows], beside.to_numpy())
@@ -176,6 +174,60 @@ class Disclosure:
         return pd.concat(pieces, ignore_index=True)
 
 
+class _YearsNamed(Reader):
+    """Finds the years that a finding's sentence names, by the filters through which they pass."""
+
+    def of(self, finding: Finding) -> set[int]:
+        self._years: set[int] = set()
+        self.sentence(finding)
+        return self._years
+
+    def years(self, years: Iterable[int]) -> str:
+        self._years.update(map(int, years))
+        return ""
+
+    def level(self, level: str, column: str) -> str:
+        return self.years([int(level)]) if column == "year" else ""
+
+
+def _shared_coefficients(
+    rows: pd.DataFrame, effects: pd.DataFrame, labelled: Collection[str], thin: Mapping[str, Sequence[set[str]]]
+) -> pd.DataFrame:
+    """The coefficients, with a row from `effects` for every level of a `labelled` category.
+
+    A coefficient is measured from a reference level, the first by name, which the intercept describes. A reader who has
+    the fleet's register knows which vessel that is, and so would know its catch rate and its label.
+    `thin` has, for each analysis, the sets of variables whose terms would give a withheld year's or stratum's rate.
+    """
+    pieces = [rows[:0]]
+    for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
+        variables = own["term"].map(_variables)
+        private = [*({name} for name in labelled), *thin.get(str(analysis), ())]
+        terms = {term for term in variables if any(names <= term for names in private)}
+        of_labels = variables.map(lambda term: not term.isdisjoint(labelled)).astype(bool)
+        # A term that a private one contains, the intercept too, is that of the private one's reference level.
+        blank = variables.map(lambda term, terms=terms: any(term <= other for other in terms)).astype(bool)
+        blanked = {name: own[name].mask(blank) for name in _COEFFICIENTS}
+        pieces.append(own.assign(**blanked, note=own["note"].mask(blank, WITHHELD))[~of_labels])
+        levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
+        if len(levels := levels[levels["term"].isin(set().union(*terms) & set(labelled)) & levels["level"].notna()]):
+            pieces.append(_from_the_mean(levels))
+    return pd.concat(pieces, ignore_index=True)
+
+
+def _variables(term: str) -> frozenset[str]:
+    return frozenset() if term == "intercept" else frozenset(_LEVEL.sub("", term).split(":"))
+
+
+def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
+    return effects[["analysis", "part"]].assign(
+        term=effects["term"] + "[" + effects["level"] + "]",
+        estimate=effects["effect"],
+        robust_std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
+        note="from the mean",
+    )
+
+
 def _blanked(rows: pd.DataFrame, columns: Iterable[str], where: np.ndarray) -> pd.DataFrame:
     return rows.assign(**{name: rows[name].mask(where) for name in columns}) if where.any() else rows
 
@@ -197,44 +249,3 @@ def _keys(rows: pd.DataFrame) -> set[tuple[Any, ...]]:
 
 def _among(rows: pd.DataFrame, known: Collection[tuple[Any, ...]]) -> np.ndarray:
     return np.array([row in known for row in rows.itertuples(index=False, name=None)], bool)
-
-
-_NUMBERS = ("estimate", "std_error", "p_value", "robust_std_error", "robust_p_value")
-_Z = 1.959964
-_LEVEL = re.compile(r"\[.*?\](?=:|$)", re.S)
-
-
-def shared_coefficients(
-    rows: pd.DataFrame, effects: pd.DataFrame, labelled: Collection[str], thin: Mapping[str, Sequence[set[str]]]
-) -> pd.DataFrame:
-    """A `labelled` category has a row for every level, from `effects`.
-
-    `thin` has, for each analysis, the sets of variables whose terms would give a withheld year's or stratum's rate.
-    """
-    pieces = [rows[:0]]
-    for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
-        variables = own["term"].map(_variables)
-        private = [*({name} for name in labelled), *thin.get(str(analysis), ())]
-        terms = {term for term in variables if any(names <= term for names in private)}
-        of_labels = variables.map(lambda term: not term.isdisjoint(labelled)).astype(bool)
-        # A term that a private one contains, the intercept too, is that of the private one's reference level.
-        blank = variables.map(lambda term, terms=terms: any(term <= other for other in terms)).astype(bool)
-        blanked = {name: own[name].mask(blank) for name in _NUMBERS}
-        pieces.append(own.assign(**blanked, note=own["note"].mask(blank, WITHHELD))[~of_labels])
-        levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
-        if len(levels := levels[levels["term"].isin(set().union(*terms) & set(labelled)) & levels["level"].notna()]):
-            pieces.append(_from_the_mean(levels))
-    return pd.concat(pieces, ignore_index=True)
-
-
-def _variables(term: str) -> frozenset[str]:
-    return frozenset() if term == "intercept" else frozenset(_LEVEL.sub("", term).split(":"))
-
-
-def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
-    return effects[["analysis", "part"]].assign(
-        term=effects["term"] + "[" + effects["level"] + "]",
-        estimate=effects["effect"],
-        robust_std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
-        note="from the mean",
-    )

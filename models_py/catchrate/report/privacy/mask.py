@@ -10,7 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
-from catchrate.study.expressions import reads
+from catchrate.study.expressions import constants_in, reads
 from catchrate.study.identifiers import logbook_selectors, vessel_names
 from catchrate.words import counted
 
@@ -23,7 +23,6 @@ _AFTER_COLUMN = (
 )
 _NUMBER_SIGNS = {"no", "nr", "n", "num", "number", "numero", "第", "號", "号"}  # left out when names are compared
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "æ": "ae", "œ": "oe", "ı": "i"})
-_LITERAL = re.compile(r"'((?:[^']|'')*)'|\b(\d+)\b")
 _MOST_WORDS = 24  # in a name
 _SHORTEST_WORD, _SHORTEST_NUMBER = 3, 5  # anything shorter is in every sentence
 _GEOGRAPHY = "Pacific Atlantic Indian Southern Mediterranean Ocean North South East West"
@@ -75,8 +74,7 @@ class Mask:
         columns = [column for column in self.labels if reads(text, column)]
         if not columns:
             return self(text)
-        literals = {quoted.replace("''", "'") or digits for quoted, digits in _LITERAL.findall(text)}
-        count = len(literals & set(self.labels[columns[0]]))
+        count = len(constants_in(text) & set(self.labels[columns[0]]))
         noun = "vessel" if columns[0] == "vessel" else f"{columns[0]} value"
         return f"a list of {counted(count, noun)} (withheld)" if count else f"a rule on {noun}s (withheld)"
 

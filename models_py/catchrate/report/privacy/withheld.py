@@ -11,11 +11,15 @@ import scipy
 
 from catchrate.report.names import ALL
 from catchrate.study import Study
-from catchrate.study.cells import analyses_of
+
+MOST_FLEETS = 500  # sets of too few vessels that are tried. With more, a total is withheld untried
+_ZERO = 1e-8
+
+Key = TypeVar("Key")
 
 
 class Withheld:
-    """The schema `reporting` counts the vessels. This adds differencing, and what the study allows."""
+    """What is withheld, from the schema `reporting`'s counts of vessels, differencing, and what the study allows."""
 
     def __init__(self, query: Callable[[str], pd.DataFrame], study: Study) -> None:
         self._query, self._study, self._least = query, study, study.paper.min_vessels
@@ -29,7 +33,7 @@ class Withheld:
 
     @cached_property
     def steps(self) -> set[tuple[int, int]]:
-        """The stages of filtering, as a step and a year."""
+        """The step and year of each stage of filtering that is withheld."""
         counted = self._query("select step, year from reporting.stage_vessels where withheld")
         return {*counted.itertuples(index=False, name=None), *self._differenced("step")}
 
@@ -51,13 +55,13 @@ class Withheld:
         # A catch that is a sum of indices times effort, less the other areas' parts, would give a thin area's index.
         estimates = self._study.catch.estimates.values() if self._study.catch else ()
         standardized = [each for each in estimates if each.method == "standardized_cpue"]
-        raised = [one.name for each in standardized for one in analyses_of(self._study, each)]
+        raised = [one.name for each in standardized for one in self._study.analyses_of(each)]
         rows = rows[(rows["vessels"] < self._least) | rows["place"].isin(raised)]
         return {str(name): set(own["year"]) for name, own in rows.groupby("place")}
 
     @cached_property
     def analyses(self) -> set[str]:
-        """Those that have no year left."""
+        """The analyses that have no year left."""
         years = self._counted[self._counted["kind"] == "analysis"]["place"].value_counts()
         return {name for name, hidden in self.index_years.items() if len(hidden) == years[name]}
 
@@ -131,7 +135,7 @@ class Withheld:
 
     @cached_property
     def _by_differencing(self) -> set[tuple]:
-        """Each is an input, a kind of total, what names it, and its year."""
+        """The totals that would reveal others. Each is an input, a kind of total, what names it, and its year."""
         if self._least == 1 or not self._names_vessels:
             return set()
         places = dict(list(self._counted[~self._counted["withheld"]].groupby("year")))
@@ -150,7 +154,7 @@ class Withheld:
         return found
 
     def _totals_of_places(self, groups: pd.DataFrame, places: pd.DataFrame) -> Iterator[tuple[tuple, np.ndarray]]:
-        """In order of priority: the logbook's, which the catch rests on; regions, areas, analyses; the larger first."""
+        """The totals by priority: the logbook's, for the catch; regions, areas, then analyses; the larger first."""
         order = places["kind"].map({"region": 0, "area": 1, "analysis": 2})
         places = places.assign(order=order, is_part=places["place"] != ALL)
         regions = {**self._study.regions, ALL: self._study.area_names}
@@ -173,20 +177,16 @@ class Withheld:
 
     @cached_property
     def _strata(self) -> list[str]:
-        """In the order of the `levels` of reporting.set_groups."""
+        """The categories of `index_by`, in the order of the `levels` of reporting.set_groups."""
         return sorted({name for one in self._study.planned for name in one.analysis.index_by})
 
 
-MOST_FLEETS = 500  # sets of too few vessels that are tried. With more, a total is withheld untried
-_ZERO = 1e-8
-
-Key = TypeVar("Key")
-
-
 def revealing(totals: Mapping[Key, np.ndarray], vessels: Sequence[frozenset[str]], least: int) -> list[Key]:
-    """The totals to withhold. Each is shown if it is safe beside the earlier ones that are.
+    """The totals to withhold against differencing. Each is shown if it is safe beside the earlier ones that are.
 
-    `vessels` are those of each group, or any `least` of them.
+    A year's sets fall into groups that no published total tells apart, so each total is a vector of 0s and 1s over the
+    groups. What a reader can work out is the span of the vectors that are shown. It must hold no vector that is 0
+    outside the groups of fewer than `least` vessels. `vessels` are those of each group, or any `least` of them.
     """
     if not totals or not _reveals(np.array(list(totals.values()), float), vessels, least):
         return []

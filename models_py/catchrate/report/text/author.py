@@ -3,7 +3,7 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from io import BytesIO
@@ -11,9 +11,10 @@ from pathlib import Path
 from textwrap import fill, shorten
 from urllib.parse import unquote
 
-from charset_normalizer import from_bytes
 from PIL import Image, ImageOps
 
+from catchrate.decoding import decode
+from catchrate.findings import Finding
 from catchrate.report.catalogue import Catalogue, Entry
 from catchrate.report.contents import GENERATED_METHODS, GENERATED_RESULTS, GENERATED_SECTIONS
 from catchrate.report.documents import pandoc
@@ -22,14 +23,16 @@ from catchrate.report.documents.pdf import typeset
 from catchrate.report.documents.safety import defused
 from catchrate.report.exhibits import Written, WrittenFigure, WrittenTable
 from catchrate.report.figures.canvas import DPI, WIDTH
-from catchrate.report.results import Results
+from catchrate.report.results import Results, Warn
 from catchrate.report.text.markdown import Markdown, escape, plain, printable
-from catchrate.report.text.placeholders import GENERATED, KEYS, SIMPLE, filled
+from catchrate.report.text.placeholders import GENERATED, KEYS, SIMPLE, filled, form_of
 
 SECTIONS = (  # in the order of the paper
     *("abstract", "resume", "resumen", "introduction", "data", *GENERATED_METHODS, "methods", *GENERATED_RESULTS),
     *("results", "discussion", "caveats", "acknowledgements", "references", "appendix"),
 )
+REPLACEABLE = (*SECTIONS[:4], *GENERATED_SECTIONS)  # the sections whose files take the place of generated text
+GUIDE_WIDTH = 110
 _SPELLINGS = {"summary": "abstract", "résumé": "resume", "acknowledgments": "acknowledgements"}
 _OWN_NAME = re.compile(r"\s*\{#([\w-]{1,60})\}\s*")
 _TALLEST = 8.0  # inches
@@ -37,11 +40,11 @@ _TALLEST = 8.0  # inches
 
 @dataclass
 class AuthorText:
-    """Its exhibits are found first, so that they can be numbered; then the sections are written out."""
+    """The text folder. Its exhibits are found first, so that they can be numbered; then the sections are written."""
 
     results: Results
     folder: Path
-    warn: Callable[[str, str], None]
+    warn: Warn
     pictures: dict[str, bytes] = field(default_factory=dict)  # by their paths in the output folder
     moved: dict[str, Markdown] = field(default_factory=dict)  # the exhibits sent to the supplement, by their anchors
     _shown: dict[str, str] = field(default_factory=dict)  # each picture's path there, by its target
@@ -52,11 +55,11 @@ class AuthorText:
         found: dict[str, tuple[str, str]] = {}
         paths = sorted(self.folder.iterdir()) if self.folder.is_dir() else []
         if not self.folder.is_dir() and "text" in self.results.study.paper.model_fields_set:
-            self.warn("paper", f"There is no folder {self.results.study.paper.text}. Make it, or correct paper.text.")
+            self.warn("paper", Finding("no_text_folder", folder=self.results.study.paper.text))
         for path in [path for path in paths if path.suffix.lower() == ".md" and not path.name.startswith(".")]:
             name = _SPELLINGS.get(path.stem.lower(), path.stem.lower().replace("-", "_"))
             if name not in SECTIONS or name in found:
-                self.warn(path.name, f"It is not in the paper. Name it after one of {', '.join(SECTIONS)}, with .md.")
+                self.warn(path.name, Finding("unknown_section", sections=SECTIONS))
             elif (text := self._read(path)) is not None and (text.strip() or name in GENERATED_SECTIONS):
                 found[name] = path.name, self._masked(path.name, text.strip())
         return {name: found[name] for name in SECTIONS if name in found}
@@ -73,12 +76,12 @@ class AuthorText:
         return found
 
     def sections(self, catalogue: Catalogue, captions: Mapping[str, Markdown]) -> dict[str, Markdown]:
-        """`captions` are those that the study gives, by their anchors."""
+        """Each section as Markdown. `captions` are those that the study gives, by their anchors."""
         entries = {id(entry.exhibit): entry for entry in catalogue.entries}
         found = {}
         for name, (file, text) in self.files.items():
             own = iter([exhibit for exhibit in self.exhibits if exhibit.section == name])
-            keep = [GENERATED] * (name in GENERATED_SECTIONS or name in SECTIONS[:4])
+            keep = [GENERATED] if name in REPLACEABLE else []
             tree = self._parsed(file, filled(text, self.results, catalogue, partial(self.warn, file), keep))
             blocks: list[Node] = []
             for block in _under_its_heading(name, tree["blocks"]):
@@ -102,34 +105,60 @@ class AuthorText:
             return escape(text)
         return _written(tree, defused(tree["blocks"], lambda _: None, keep_classes=False), "caption")
 
+    def guide(self, catalogue: Catalogue) -> str:
+        """contents.txt: the exhibits, placeholders and sections that the author can use, and what is left to write."""
+        entries = sorted(catalogue.entries, key=lambda entry: (not entry.in_paper, entry.exhibit.kind != "table"))
+        rows = [(entry.label, entry.exhibit) for entry in entries] + [("left out", each) for each in catalogue.omitted]
+        room = min(max((len(exhibit.key) for _, exhibit in rows), default=0), 50)
+        lines = [
+            "Exhibits. Cite one as {KEY}. Under paper.exhibits, give KEY: paper, supplement or omit, or a caption."
+        ]
+        for label, exhibit in rows:
+            caption = shorten(exhibit.caption, GUIDE_WIDTH - room - 15, placeholder=" ...")
+            lines.append(f"  {label:<11}{exhibit.key:<{room}}  {caption}")
+
+        lines.append("\nPlaceholders. YEAR may be first or last, and COLUMN is any column of that table.")
+        lines.append(_wrapped(f"{{{name}}}" for name in SIMPLE))
+        for name, keys in KEYS.items():
+            if len(table := self.results.table(name)):
+                choices = [
+                    f"{key.upper()}: {', '.join(table[key].astype(str).unique())}" for key in keys if key != "year"
+                ]
+                lines.append(f"  {form_of(name)}  {'; '.join(choices)}".rstrip())
+
+        paper = self.results.study.paper
+        lines.append(
+            f"\nSections, as files in {paper.text} (* replaces generated text, which {{generated}} brings back)."
+        )
+        lines.append(_wrapped(f"{name}.md*" if name in REPLACEABLE else f"{name}.md" for name in SECTIONS))
+        to_do = [f"write {name}.md" for name in ("introduction", "discussion") if name not in self.files]
+        to_do += [f"give paper.{key}" for key in ("authors", "fleet", "source") if not getattr(paper, key)]
+        summaries = ("resume", "resumen") if paper.style == "iccat" else ()
+        to_do += [f"check the generated {name} (or write {name}.md)" for name in summaries if name not in self.files]
+        if to_do:
+            lines.append(f"\nBefore you hand it in: {'; '.join(to_do)}.")
+        return "\n".join(lines) + "\n"
+
     def _read(self, path: Path) -> str | None:
         if not self._holds(path):
-            self.warn(path.name, "It is not a file inside the text folder, so it is not in the paper. Copy it there.")
+            self.warn(path.name, Finding("unread_section", error=None))
             return None
         try:
-            content = path.read_bytes()
-        except OSError as error:
-            self.warn(path.name, f"It cannot be read ({error.strerror}), so it is not in the paper.")
+            text, encoding = decode(path.read_bytes())
+        except (OSError, UnicodeError) as error:
+            self.warn(path.name, Finding("unread_section", error=str(error)))
             return None
-        try:
-            return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        except UnicodeDecodeError:
-            guess = from_bytes(content, cp_isolation=["cp1252", "cp932", "big5", "gb18030"]).best()
-            encoding = guess.encoding if guess else "cp1252"
-            self.warn(
-                path.name, f"It is not UTF-8, and was read as {encoding}. Check its accents, or save it as UTF-8."
-            )
-            return content.decode(encoding, "replace")
+        if encoding.is_guess:
+            self.warn(path.name, Finding("section_encoding", encoding=encoding.name))
+        return text
 
     def _masked(self, file: str, text: str) -> str:
         if (masked := self.results.mask(text)) != text:
-            self.warn(
-                file, "It names a vessel, which the paper gives as an anonymous label. See tables/vessel_labels.csv."
-            )
+            self.warn(file, Finding("vessel_named"))
         return printable(masked)
 
     def _parsed(self, file: str, text: str) -> Node:
-        """With nothing active in it. Each block keeps the name by which it would be cited."""
+        """Pandoc's tree of a text, with nothing active in it. Each block keeps the name by which it would be cited."""
         tree = pandoc.parse(text, pandoc.AUTHOR_MARKDOWN)
         given = [_own_name(block) for block in tree["blocks"]]
         blocks = []
@@ -139,15 +168,14 @@ class AuthorText:
         return {**tree, "blocks": blocks}
 
     def _picture(self, file: str, target: str) -> str | None:
-        """Pictures are written again as PNG, which leaves behind their metadata and anything active."""
+        """A picture's path in the output. It is written again as PNG, without its metadata or anything active."""
         if target in self._shown:
             return self._shown[target]
         try:
             path = next(path for path in (self.folder / target, self.folder.parent / target) if self._holds(path))
             picture = _png(path)
         except (StopIteration, OSError, ValueError, Image.DecompressionBombError, DocumentError):
-            advice = "Put a PNG, JPEG or SVG file in the text folder, and name it from there."
-            self.warn(file, f"{target[:200]} is not a picture in the text folder, so it is not shown. {advice}")
+            self.warn(file, Finding("missing_picture", target=target[:200]))
             return None
         name = f"figures/author-{len(self.pictures) + 1}.png"
         self.pictures[name], self._shown[target] = picture, name
@@ -155,6 +183,10 @@ class AuthorText:
 
     def _holds(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self.folder.resolve()) and path.is_file()
+
+
+def _wrapped(words: Iterable[str]) -> str:
+    return fill(" ".join(words), GUIDE_WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _png(path: Path) -> bytes:
@@ -177,7 +209,7 @@ def _under_its_heading(name: str, blocks: list[Node]) -> list[Node]:
     """Drop a first heading that repeats the section's, and put the others below the section's level."""
     if blocks and blocks[0]["t"] == "Header":
         title = pandoc.text_of(blocks[0]).lower().strip("0123456789. ")
-        blocks = blocks[_SPELLINGS.get(title, title) == name :]
+        blocks = blocks[1:] if _SPELLINGS.get(title, title) == name else blocks
     headings = [item["c"] for item in pandoc.descend(blocks) if item["t"] == "Header"]
     top = min((heading[0] for heading in headings), default=2)
     for heading in headings:
@@ -190,7 +222,7 @@ def _is_picture(block: Node) -> bool:
 
 
 def _own_name(block: Node) -> str:
-    """That which {#name} gives a table or a picture, or else the picture's file's."""
+    """The name that {#name} gives a table or a picture, or else that of the picture's file."""
     name = ""
     if _is_picture(block):
         attributes_, _, (target, _) = block["c"][0]["c"]
@@ -220,52 +252,12 @@ def _numbered(entry: Entry, caption: list[Node], body: Node) -> Node:
 
 
 def _centred(item: Node) -> list[Node] | None:
-    """A picture on a line of its own."""
-    return (
-        [node("Div", attributes("figure"), [node("Div", attributes("picture"), [item])])] if _is_picture(item) else None
-    )
+    """A picture on a line of its own, set as a figure."""
+    if not _is_picture(item):
+        return None
+    return [node("Div", attributes("figure"), [node("Div", attributes("picture"), [item])])]
 
 
 def _written(tree: Node, blocks: list[Node], name: str) -> Markdown:
     written = pandoc.write({**tree, "blocks": blocks}, pandoc.WRITTEN_MARKDOWN, f"--id-prefix={name}")
     return Markdown(written.decode().replace("\r\n", "\n").strip())
-
-
-WIDTH = 110
-
-
-def guide(results: Results, catalogue: Catalogue, written: Collection[str]) -> str:
-    paper = results.study.paper
-    entries = sorted(catalogue.entries, key=lambda entry: (not entry.in_paper, entry.exhibit.kind != "table"))
-    rows = [(entry.label, entry.exhibit) for entry in entries] + [("left out", each) for each in catalogue.omitted]
-    room = min(max((len(exhibit.key) for _, exhibit in rows), default=0), 50)
-    lines = ["Exhibits. Cite one as {KEY}. Under paper.exhibits, give KEY: paper, supplement or omit, or a caption."]
-    for label, exhibit in rows:
-        lines.append(
-            f"  {label:<11}{exhibit.key:<{room}}  {shorten(exhibit.caption, WIDTH - room - 15, placeholder=' ...')}"
-        )
-
-    lines += [
-        "",
-        "Placeholders. YEAR may be first or last, and COLUMN is any column of that table.",
-        _wrapped(f"{{{name}}}" for name in SIMPLE),
-    ]
-    for name, keys in KEYS.items():
-        if len(table := results.table(name)):
-            choices = [f"{key.upper()}: {', '.join(map(str, table[key].unique()))}" for key in keys if key != "year"]
-            lines.append(f"  {{{name}.{'.'.join(map(str.upper, keys))}.COLUMN}}  {'; '.join(choices)}".rstrip())
-
-    lines += ["", f"Sections, as files in {paper.text} (* replaces generated text, which {{generated}} brings back)."]
-    lines.append(_wrapped(f"{name}.md{'*' * (name in (*GENERATED_SECTIONS, *SECTIONS[:4]))}" for name in SECTIONS))
-    to_do = [f"write {name}.md" for name in ("introduction", "discussion") if name not in written]
-    to_do += [f"give paper.{key}" for key in ("authors", "fleet", "source") if not getattr(paper, key)]
-    to_do += [
-        f"check the generated {name} (or write {name}.md)"
-        for name in ("resume", "resumen")
-        if paper.style == "iccat" and name not in written
-    ]
-    return "\n".join([*lines, *["", f"Before you hand it in: {'; '.join(to_do)}."] * bool(to_do)]) + "\n"
-
-
-def _wrapped(words: Iterable[str]) -> str:
-    return fill(" ".join(words), WIDTH, initial_indent="  ", subsequent_indent="  ")

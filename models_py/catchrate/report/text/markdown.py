@@ -15,12 +15,12 @@ class Markdown(str):
 
 
 def plain(text: object) -> str:
-    """Printable, and on one line. A space that must not break is kept."""
+    """The text, printable and on one line. A space that must not break is kept."""
     return re.sub(r"[^\S\u00a0]+", " ", printable(str(text)))
 
 
 def printable(text: str) -> str:
-    """Without the control characters that Word refuses."""
+    """The text without the control characters that Word refuses."""
     return _CONTROL.sub(" ", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
@@ -31,7 +31,7 @@ def escape(text: object) -> Markdown:
 
 
 def pipe_table(table: Table, mask: Mask) -> Markdown:
-    """Pipe tables cannot span columns, so a heading carries its group, and `documents.tables` lifts it out."""
+    """A table as Markdown. That cannot span columns, so a heading carries its group, which is lifted out later."""
 
     def text(value: str) -> str:
         return escape(mask(value))

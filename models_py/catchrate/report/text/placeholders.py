@@ -1,9 +1,10 @@
 """Placeholders in the author's text, such as {cpue_index.north.2019.relative}. They are looked up, never run."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 
+from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.results import ALL, Results
@@ -31,14 +32,17 @@ _CODE_OR_MATH = r"(?s:(?P<ticks>`+).*?(?P=ticks))|(?s:\$\$.*?\$\$)|\$[^\s$][^$\n
 _PLACEHOLDER = re.compile(rf"{_CODE_OR_MATH}|\{{\{{ *(?P<double>{_NAME}?) *\}}\}}|(?<!\{{)\{{(?P<single>{_NAME})\}}")
 
 
-class Unknown(LookupError):
-    """Why a placeholder has no value."""
+class NoValueError(LookupError):
+    """A placeholder has no value. `fault` says why, or names the part of it that is none of the `choices`."""
+
+    def __init__(self, fault: str, given: str = "", choices: Iterable[object] = ()) -> None:
+        self.fault, self.given, self.choices = fault, given, list(dict.fromkeys(map(str, choices)))
 
 
 def filled(
-    text: str, results: Results, catalogue: Catalogue, complain: Callable[[str], None], keep: Collection[str] = ()
+    text: str, results: Results, catalogue: Catalogue, warn: Callable[[Finding], None], keep: Collection[str] = ()
 ) -> str:
-    """A placeholder that has no value stays as it was typed, as do those to `keep`."""
+    """The text with its placeholders' values. One that has none stays as it was typed, as do those to `keep`."""
     found = [match for match in _PLACEHOLDER.finditer(text) if _name(match)]
 
     def fill(match: re.Match[str]) -> str:
@@ -46,20 +50,22 @@ def filled(
             return match[0]
         try:
             value = _value(name, results, catalogue)
-        except Unknown as why:
-            complain(f"{match[0]} is left as it is: {why}")
+        except NoValueError as why:
+            warn(Finding("unfilled_placeholder", typed=match[0], fault=why.fault, given=why.given, choices=why.choices))
             return match[0]
         if name in ("first_year", "last_year"):
             series = _series_beside(match, found, name.removesuffix("_year"), results)
             if series and (year := _value(series, results, catalogue)) != value:
-                complain(
-                    f"{match[0]} is given as {year}, not {value}, since its sentence is about a series whose "
-                    f"{name.replace('_', ' ')} that is. Write {{{series}}} or {value} to say which you mean."
-                )
+                warn(Finding("series_year", typed=match[0], year=year, records_year=value, series=series))
                 return year
         return value if isinstance(value, Markdown) else escape(results.mask(value))
 
     return _PLACEHOLDER.sub(fill, text)
+
+
+def form_of(table: str) -> str:
+    """How a placeholder for one of a table's cells is written, such as "{fits.ANALYSIS.COLUMN}"."""
+    return f"{{{table}.{'.'.join(KEYS[table]).upper()}.COLUMN}}"
 
 
 def _name(match: re.Match[str]) -> str:
@@ -76,7 +82,7 @@ def _series_beside(match: re.Match[str], others: list[re.Match[str]], end: str, 
         if head in ("table", "figure") and len(path) == 2 and path[0] == "index":
             head, path = "cpue_index", [path[1], end, "year"]
         if KEYS.get(head, ())[-1:] == ("year",) and path[-2:-1] == [end]:
-            with suppress(Unknown):
+            with suppress(NoValueError):
                 _cell(results, head, [*path[:-1], "year"])
                 return ".".join([head, *path[:-1], "year"])
     return None
@@ -86,7 +92,7 @@ def _value(name: str, results: Results, catalogue: Catalogue) -> str:
     head, *rest = name.split(".")
     totals = results.totals
     if name in ("hooks", "catch") and results.disclosure.withheld_years("region", ALL):
-        raise Unknown("less the years that are shown, it would give one that is withheld (paper.min_vessels).")
+        raise NoValueError("withheld")
     if name in SIMPLE:
         return {
             "species": results.study.species.name,
@@ -102,28 +108,28 @@ def _value(name: str, results: Results, catalogue: Catalogue) -> str:
         if reference := catalogue.refer(head, rest[0], of=".".join(rest[1:]) or None):
             return reference
         if any(exhibit.kind == head and exhibit.topic == rest[0] for exhibit in catalogue.omitted):
-            raise Unknown(f"paper.exhibits leaves that {head} out. Put it back, or do not cite it.")
-        topics = dict.fromkeys(entry.exhibit.topic for entry in catalogue.entries if entry.exhibit.kind == head)
-        raise Unknown(f"the paper has no such {head}. Use one of {', '.join(topics)}.")
+            raise NoValueError("omitted", head)
+        topics = [entry.exhibit.topic for entry in catalogue.entries if entry.exhibit.kind == head]
+        raise NoValueError(head, ".".join(rest), topics)
     if head in KEYS:
         return _cell(results, head, rest)
-    raise Unknown(f"it is not a placeholder. Begin one with {', '.join([*SIMPLE, *KEYS])}, table or figure.")
+    raise NoValueError("placeholder", head, [*SIMPLE, *KEYS, "table", "figure"])
 
 
 def _cell(results: Results, table: str, path: list[str]) -> str:
     rows, keys = results.table(table), KEYS[table]
     if len(path) != len(keys) + 1:
-        raise Unknown(f"write it as {{{table}.{'.'.join(map(str.upper, keys))}.COLUMN}}.")
+        raise NoValueError("form", form_of(table))
     *values, column = path
     if column not in rows:
-        raise Unknown(f"{table} has no column {column}. Use one of {', '.join(rows.columns)}.")
+        raise NoValueError("column", column, rows.columns)
     for key, value in zip(keys, values, strict=True):
         if key == "year" and value in ("first", "last") and len(rows):
             value = str(rows[key].min() if value == "first" else rows[key].max())
         if not (chosen := rows[key].astype(str) == value).any():
-            raise Unknown(f"{table} has no {key} {value}. Use one of {', '.join(map(str, rows[key].unique()))}.")
+            raise NoValueError(key, value, rows[key])
         rows = rows[chosen]
     cell = rows[column].iloc[0]
     if not numbers.known(cell):
-        raise Unknown("that value is empty. Quote another.")
+        raise NoValueError("empty")
     return str(cell) if isinstance(cell, str) or column.endswith("year") else numbers.amount([cell])[0]

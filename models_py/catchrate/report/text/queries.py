@@ -5,7 +5,7 @@ The SQL runs in a database of its own, which can touch no file and holds only co
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from threading import Timer
@@ -14,10 +14,12 @@ from typing import Any
 import duckdb
 import pandas as pd
 
+from catchrate.decoding import decode
+from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.names import capital
-from catchrate.report.results import Results
+from catchrate.report.results import Fail, Results, Warn
 from catchrate.study.identifiers import is_public
 from catchrate.warehouse.database import LOCKED
 from catchrate.warehouse.results import declared
@@ -31,50 +33,38 @@ _CALL = re.compile(
 
 
 class QueryError(Exception):
-    """Why the author's SQL gives no table, and what to do."""
+    """The author's SQL gives no table. The arguments are the `fault` and `detail` of the finding failed_query."""
 
 
-def own_tables(
-    results: Results, folders: Sequence[Path], warn: Callable[[str, str], None], fail: Callable[[str], None]
-) -> Iterator[Table]:
-    """`folders` are where a model's file is looked for."""
+def own_tables(results: Results, folders: Sequence[Path], warn: Warn, fail: Fail) -> Iterator[Table]:
+    """The tables of `paper.exhibits` that have a query or a model. `folders` are where a model's file is looked for."""
     rows = results.db.execute("select table_schema, table_name from information_schema.tables").fetchall()
     tables = {(schema.lower(), name.lower()) for schema, name in rows}
     for key, choice in results.study.paper.exhibits.items():
         if not (choice.query or choice.model):
             continue
+        topic = key.removeprefix("table.")
+        is_allowed = bool({key, topic} & set(results.study.paper.share.tables)) or is_public(results.study)
         try:
-            sql = choice.query or _model(str(choice.model), tables, folders, 0)
-            frame, read = _run(results, sql, tables, is_allowed := _is_allowed(results, key))
+            frame, read = _run(results, choice.query or _model(str(choice.model), tables, folders), tables, is_allowed)
         except QueryError as error:
-            fail(f"{key} of paper.exhibits is left out: {error}")
+            fail(Finding("failed_query", key=key, fault=error.args[0], detail=error.args[1]))
             continue
         if not is_allowed and (private := sorted(".".join(table) for table in read if not _is_shared(*table))):
-            warn(
-                key,
-                f"It is left out, since it reads {', '.join(private)}, and min_vessels cannot be applied to your own "
-                "SQL. Read only tables that share/tables/ has; or, if no row is that of too few vessels, add "
-                f"{key.removeprefix('table.')} to paper.share.tables.",
-            )
+            warn(key, Finding("private_query", tables=private, topic=topic))
             continue
         frame = results.mask.frame(frame) if frame.columns.is_unique else frame
         if frame.empty:
-            warn(key, "Its SQL gives no rows, so it is not in the paper. Try it with catchrate sql.")
+            warn(key, Finding("empty_query"))
         columns = [_column(results, str(name), frame.iloc[:, place]) for place, name in enumerate(frame.columns)]
-        yield Table(key.removeprefix("table."), choice.caption or "", columns, in_paper=True)
-
-
-def _is_allowed(results: Results, key: str) -> bool:
-    """Whether a table may read the warehouse as it is, with nothing blanked."""
-    study = results.study
-    return bool({key, key.removeprefix("table.")} & set(study.paper.share.tables)) or is_public(study)
+        yield Table(topic, choice.caption or "", columns, in_paper=True)
 
 
 def _is_shared(schema: str, name: str) -> bool:
     return schema == "results" and name in declared() and declared()[name].sharing is not None
 
 
-def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], depth: int) -> str:
+def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], depth: int = 0) -> str:
     """A model's SQL with `ref` and `source` looked up. No Jinja is run."""
     schemas = [schema for schema in ("marts", "results", "intermediate", "staging") if (schema, name.lower()) in tables]
     if schemas:
@@ -86,52 +76,59 @@ def _model(name: str, tables: set[tuple[str, str]], folders: Sequence[Path], dep
         if path.is_file() and path.resolve().is_relative_to(folder.resolve())
     ]
     if not files:
-        raise QueryError(f"there is no {name}.sql in the text folder, or under dbt/models in the output folder.")
+        raise QueryError("no_file", name)
     if depth > MOST_NESTED:
-        raise QueryError(f"model {name} refers to itself, or lies over {MOST_NESTED} models deep. Simplify it.")
+        raise QueryError("too_deep", [name, MOST_NESTED])
 
     def resolved(call: re.Match[str]) -> str:
         if call[1]:
             return f"({_model(call[1], tables, folders, depth + 1)}\n)"
         return identifier(call[2], call[3]) if call[2] else ""
 
-    sql = _CALL.sub(resolved, files[0].read_text(encoding="utf-8-sig", errors="replace"))
+    try:
+        sql = _CALL.sub(resolved, decode(files[0].read_bytes())[0])
+    except (OSError, UnicodeError):
+        raise QueryError("unreadable", name) from None
     if re.search(r"\{\{|\{%", sql):
-        raise QueryError(f"{name}.sql holds Jinja other than ref, source and config. Write that part as plain SQL.")
+        raise QueryError("jinja", name)
     return sql
 
 
 def _run(
     results: Results, sql: str, tables: set[tuple[str, str]], is_allowed: bool
 ) -> tuple[pd.DataFrame, set[tuple[str, str]]]:
-    """The rows, and the tables that were read. Unless it is allowed more, it reads a result table as that is shared."""
+    """The rows of a query, and the tables that it read."""
     with closing(duckdb.connect(config=LOCKED)) as db:
         tree = json.loads(db.execute("select json_serialize_sql(?)", [sql]).fetchall()[0][0])
         if tree["error"] or len(tree["statements"]) != 1:
-            raise QueryError(f"it must be one select statement ({tree.get('error_message', 'it is not')}).")
+            raise QueryError("statements", tree.get("error_message"))
         read = set(_named_tables(tree)) & tables
         timer = Timer(MOST_SECONDS, db.interrupt)
         try:
             for schema, name in read:
-                if _is_shared(schema, name) and not is_allowed:
-                    db.register("copied", results.shared(name))
-                else:
-                    db.register("copied", results.db.sql(f"from {identifier(schema, name)}").to_arrow_table())
+                db.register("copied", _copy(results, schema, name, is_allowed))
                 db.execute(f"create schema if not exists {identifier(schema)}")
                 db.execute(f"create table {identifier(schema, name)} as from copied")
                 db.unregister("copied")
             timer.start()
             frame = db.sql(sql).limit(MOST_ROWS + 1).df()
         except duckdb.InterruptException:
-            raise QueryError(f"it took over {MOST_SECONDS} seconds. Make it simpler.") from None
+            raise QueryError("too_slow", MOST_SECONDS) from None
         except duckdb.Error as error:
-            advice = "Name each table with its schema, as in results.cpue_index, and try it with catchrate sql."
-            raise QueryError(f"{str(error).splitlines()[0]} {advice}") from None
+            raise QueryError("sql", str(error).splitlines()[0]) from None
         finally:
             timer.cancel()
     if len(frame) > MOST_ROWS or len(frame.columns) > MOST_COLUMNS:
-        raise QueryError(f"it gives over {MOST_ROWS} rows or {MOST_COLUMNS} columns. Group them, or add a limit.")
+        raise QueryError("too_large", [MOST_ROWS, MOST_COLUMNS])
     return frame, read
+
+
+def _copy(results: Results, schema: str, name: str, is_allowed: bool) -> Any:
+    """A table for a query. A result table is as it is shared, but for the blanks if the query is allowed more."""
+    rows = f"from {identifier(schema, name)}"
+    if not _is_shared(schema, name):
+        return results.db.sql(rows).to_arrow_table()
+    return results.reworded(results.query(rows)) if is_allowed else results.shared(name)
 
 
 def _named_tables(tree: Any) -> Iterator[tuple[str, str]]:

@@ -3,44 +3,38 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import partial
-from importlib import import_module
 from importlib.metadata import version
-from itertools import groupby
-from pathlib import Path
-from pkgutil import iter_modules
-from types import SimpleNamespace
 from typing import Any
 
-from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, pass_context
-from jinja2.bccache import Bucket
-from ruamel.yaml import YAML
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from catchrate.report import facts, numbers
+from catchrate.findings import Finding
+from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
-from catchrate.report.names import capital
-from catchrate.report.results import ALL, PARTS, Results
+from catchrate.report.facts import catch, caveats, checks, data, fields, fish, models, series, update
+from catchrate.report.names import MOST_VALUES, capital
+from catchrate.report.results import ALL, PARTS, Fail, Results
 from catchrate.report.text.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
-from catchrate.resources import bundled, user_cache
-from catchrate.reuse.compiled import read_compiled, write_compiled
-from catchrate.reuse.fingerprint import file_hash
+from catchrate.resources import bundled, read_yaml
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.words import counted, listed
+from catchrate.words import counted, in_words, listed
 
+FACTS = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (catch, caveats, checks, data, fields, fish, models, series, update)
+}
 MONTHS = "January February March April May June July August September October November December"
 FILTERS: dict[str, Callable[..., Any]] = {
     "capital": capital,
-    "in_words": numbers.in_words,
+    "in_words": in_words,
     "large": numbers.large,
     "times": numbers.times,
     "compared": numbers.compared,
     "rough_percent": numbers.rough_percent,
     "ceiling_percent": numbers.ceiling_percent,
     "joined": lambda references: Markdown(listed(references)),
-    "groupby_runs": lambda pairs: [
-        (key, [pair[1] for pair in run]) for key, run in groupby(pairs, lambda pair: pair[0])
-    ],
     "number": numbers.number,
     "exact": numbers.exact,
     "percent": numbers.percent,
@@ -52,7 +46,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "span": numbers.span,
     "listed": listed,
     "counted": counted,
-    "shape": lambda series: Language().shape(series.stretches),
+    "shape": lambda one: Language().shape(one.segments),
     "family_title": lambda name: FAMILIES[name].title,
 }
 
@@ -61,7 +55,7 @@ class Bibliography:
     """The works of reports/references.yml that the text has cited so far."""
 
     def __init__(self) -> None:
-        self._works = YAML(typ="safe").load(bundled("reports") / "references.yml")
+        self._works = read_yaml(bundled("reports") / "references.yml")
         self._cited: set[str] = set()
 
     def cite(self, *keys: str, in_text: bool = False) -> str:
@@ -71,7 +65,7 @@ class Bibliography:
         return f"({'; '.join(self._works[key]['cite'] for key in keys)})"
 
     def entries(self, own: str) -> list[Markdown]:
-        """With the author's own, each a paragraph or an item of a list, in one alphabetical order."""
+        """The cited works and the author's own, each a paragraph or an item of a list, in alphabetical order."""
         theirs = [
             re.sub(r"^(?:[-*]|\d+\.) +", "", entry.strip()) for entry in re.split(r"\n\n+|\n(?=[-*] |\d+\. )", own)
         ]
@@ -89,17 +83,13 @@ class Writer:
         text: Mapping[str, Markdown],
         captions: Mapping[str, Markdown],
         moved: Mapping[str, Markdown],
-        fail: Callable[[str], None],
+        fail: Fail,
     ) -> None:
         self._results, self._text, self._fail = results, text, fail
         names, bibliography = results.names, Bibliography()
         self._environment = Environment(
             loader=FileSystemLoader(bundled("reports")),
-            # Compiled templates serve every study, so Jinja must work out nothing as it compiles. It would keep
-            # what this study's names and mask make of a constant, unless both are given a context and not optimized.
-            finalize=pass_context(lambda _, value: self._escaped(value)),
-            optimized=False,
-            bytecode_cache=_CompiledTemplates(),
+            finalize=self._escaped,
             undefined=StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,
@@ -107,7 +97,7 @@ class Writer:
             comment_start_string="<#",  # since {#name} is an anchor in Markdown
             comment_end_string="#>",
         )
-        self._environment.filters |= FILTERS | {"variable": names.variable}
+        self._environment.filters |= FILTERS | {"variable": names.variable, "fates": results.reader.fates}
         self._environment.tests["known"] = numbers.known
         self._environment.globals |= {
             "results": results,
@@ -118,7 +108,7 @@ class Writer:
             "species": results.study.species.name,
             "names": names,
             "effort": names.effort,
-            "facts": _facts(),
+            "facts": FACTS,
             "text": text,
             "captions": captions,
             "moved": moved,
@@ -135,6 +125,7 @@ class Writer:
             "version": version("catchrate"),
             "ALL": ALL,
             "PARTS": PARTS,
+            "MOST_VALUES": MOST_VALUES,
             "FAMILIES": FAMILIES,
             "MONTHS": dict(enumerate(MONTHS.split(), 1)),
         }
@@ -179,28 +170,8 @@ class Writer:
         try:
             return write()
         except Exception as error:
-            self._fail(f"The text of {name} could not be written, and is left out ({type(error).__name__}: {error}).")
+            self._fail(Finding("part_left_out", part=name, error=f"{type(error).__name__}: {error}"))
             return ""
-
-
-class _CompiledTemplates(BytecodeCache):
-    """Jinja knows a template by its text. The folder's name stands for the Jinja and the settings that compile it."""
-
-    def __init__(self) -> None:
-        self._folder = user_cache("paper", f"{version('jinja2')}-{file_hash(Path(__file__))[:16]}")
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        if self._folder and (content := read_compiled(self._folder / bucket.key)):
-            bucket.bytecode_from_string(content)
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        if self._folder:
-            write_compiled(self._folder / bucket.key, bucket.bytecode_to_string())
-
-
-def _facts() -> SimpleNamespace:
-    names = [module.name for module in iter_modules(facts.__path__)]
-    return SimpleNamespace(**{name: import_module(f"{facts.__name__}.{name}") for name in names})
 
 
 def title(results: Results) -> str:
@@ -216,10 +187,11 @@ def footer(results: Results) -> str:
         "the ICCAT Standing Committee on Research and Statistics" if paper.style == "iccat" else ""
     )
     owner = "author's" if len(paper.authors) == 1 else "authors'"
-    return f"Working paper{f' submitted to {body}' * bool(body)}. Not to be cited without the {owner} permission."
+    submitted = f" submitted to {body}" if body else ""
+    return f"Working paper{submitted}. Not to be cited without the {owner} permission."
 
 
 def _see(*references: Markdown) -> Markdown:
     """Those of the tables and figures that the paper has, in brackets after a space."""
     present = [reference for reference in references if reference]
-    return Markdown(f" ({'; '.join(present)})" * bool(present))
+    return Markdown(f" ({'; '.join(present)})" if present else "")
