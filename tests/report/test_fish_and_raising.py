@@ -15,7 +15,7 @@ from catchrate.report.catalogue import Catalogue, placed
 from catchrate.report.facts import catch, caveats, data
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
-from catchrate.report.text import Writer
+from catchrate.report.text.writer import Writer
 from catchrate.resources import bundled
 from catchrate.study import parse_study
 from catchrate.warehouse import results as tables

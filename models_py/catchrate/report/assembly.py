@@ -17,9 +17,9 @@ from catchrate.report.previous import read_previous
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Fail, Results, Warn
 from catchrate.report.share import confidentiality, share_files, share_tables
-from catchrate.report.text import Writer
 from catchrate.report.text.author import AuthorText
 from catchrate.report.text.queries import own_tables
+from catchrate.report.text.writer import Writer
 from catchrate.resources import GUIDE
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from catchrate.findings import Finding, InputRows, Reader
 from catchrate.report import numbers
-from catchrate.report.names import Names, capital
+from catchrate.report.names import Names
 from catchrate.report.privacy.mask import Mask
+from catchrate.words import capital
 
 
 class PaperReader(Reader):

@@ -11,13 +11,13 @@ from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.facts.models import sampling_units
 from catchrate.report.facts.series import main_estimate, main_measure, stocks
-from catchrate.report.names import Name, capital
+from catchrate.report.names import Name
 from catchrate.report.results import ALL, Results
 from catchrate.stats.uncertainty.intervals import PERCENTILE
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.catch import Pool
 from catchrate.warehouse.database import has_table
-from catchrate.words import listed
+from catchrate.words import capital, listed
 
 CATCH_TYPES = {"L": "Landings", "C": "Catch", "DD": "Dead discards", "DL": "Live releases"}  # of Task 1
 KINDS = CATCH_TYPES

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.facts import data, fish, models
-from catchrate.report.names import ALL, capital
+from catchrate.report.names import ALL
 from catchrate.report.results import Results
-from catchrate.words import listed
+from catchrate.words import capital, listed
 
 MOST_CAVEATS = 16  # the supplement has the rest
 

@@ -11,8 +11,8 @@ from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.diagnostics.series import Series
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.words import listed
 
 MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all

@@ -4,9 +4,9 @@ import re
 
 from catchrate.estimate.wording import as_strata
 from catchrate.report import numbers
-from catchrate.report.names import ALL, Names, capital
+from catchrate.report.names import ALL, Names
 from catchrate.study import Study
-from catchrate.words import listed
+from catchrate.words import capital, listed
 
 _FIRST_SENTENCE = re.compile(r".*?[.?!](?= +[^a-z0-9]| +[a-z]+[._][a-z]|$)")
 _ADVICE = re.compile(

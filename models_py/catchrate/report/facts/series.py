@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from catchrate.report import numbers
-from catchrate.report.names import Name, capital
+from catchrate.report.names import Name
 from catchrate.report.results import ALL, Fit, Results
 from catchrate.stats.design.sample import sorted_levels
 from catchrate.stats.uncertainty.intervals import se_of
+from catchrate.words import capital
 
 MEASURES = {"number": "Number", "tonnes": "Tonnes"}
 SILENT_YEARS = 2  # so many zeros at an end of a series are a lack of records, and no part of its shape

@@ -18,12 +18,12 @@ from catchrate.decoding import decode
 from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
-from catchrate.report.names import capital
 from catchrate.report.results import Fail, Results, Warn
 from catchrate.study.identifiers import is_public
 from catchrate.warehouse.database import LOCKED
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
+from catchrate.words import capital
 
 MOST_ROWS, MOST_COLUMNS, MOST_SECONDS, MOST_NESTED = 500, 30, 60, 10
 _NAME = r"""\s*['"](\w+)['"]\s*"""

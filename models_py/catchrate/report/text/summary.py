@@ -8,11 +8,11 @@ from typing import Any
 from catchrate.report import numbers
 from catchrate.report.facts import checks, data, fish, series
 from catchrate.report.facts.series import TimeSeries, TrendSegment
-from catchrate.report.names import METHODS, Name, capital
+from catchrate.report.names import METHODS, Name
 from catchrate.report.results import Results
 from catchrate.report.text.markdown import Markdown, escape
 from catchrate.resources import bundled, read_yaml
-from catchrate.words import listed, spans
+from catchrate.words import capital, listed, spans
 
 TIMES_FROM = 2  # a rise of this ratio or more is given as a multiple
 _SPECIES = "\0"  # stands for the name until the rest is escaped, since part of it is in italics

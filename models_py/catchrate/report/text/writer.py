@@ -12,14 +12,14 @@ from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.facts import catch, caveats, checks, data, fields, fish, models, series, update
-from catchrate.report.names import MOST_VALUES, capital
+from catchrate.report.names import MOST_VALUES
 from catchrate.report.results import ALL, PARTS, Fail, Results
 from catchrate.report.text.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
 from catchrate.resources import bundled, read_yaml
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.words import counted, in_words, listed
+from catchrate.words import capital, counted, in_words, listed
 
 FACTS = {
     module.__name__.rpartition(".")[2]: module
