@@ -78,7 +78,7 @@ def test_the_authors_names_and_units_come_first_and_a_slip_is_told():
 
 
 def test_a_formula_is_put_in_words():
-    assert names_of({}).terms("ns(lat, 4) + year:area + (1|vessel) + field(year, ar1)") == (
+    assert names_of({}).term("ns(lat, 4) + year:area + (1|vessel) + field(year, ar1)") == (
         "a natural spline of latitude, the interaction of year with area, a random effect of vessel and "
         "a spatial field that changes by year as a first-order autoregression"
     )

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from catchrate.effort import Effort
 from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.study.expressions import Comparison, comparisons
 from catchrate.study.sections.analyses import Planned
@@ -41,11 +43,11 @@ KINDS = {
     "fitted": "fitted catch rate",
     "fitted_per_set": "mean fitted catch",
 }
+PARTS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
 FLAGS = {"TAI": "Chinese Taipei", "JPN": "Japan", "CHN": "China", "KOR": "Korea", "BRA": "Brazil"}
 INPUTS = {"task1": "Task 1", "catches": "catch records", "lengths": "length records", "weights": "weight records"}
 _ADJECTIVES = {side: f"{side}ern" for side in ("north", "south", "east", "west")}
 _ADJECTIVES |= {word: word for word in (*_ADJECTIVES.values(), "central", "tropical", "temperate", "equatorial")}
-_FIELDS = {"": "", "ar1": " as a first-order autoregression", "rw": " as a random walk"}
 _BOUNDS = {"<": "under {}", "<=": "up to {}", ">": "over {}", ">=": "at least {}", "between": "from {} to {}"}
 _YEARS = {"<": "before {}", "<=": "up to {}", ">": "after {}", ">=": "from {} on", "between": "from {} to {}"}
 _COMPASS = {"lat": ("south", "north"), "lon": ("west", "east")}
@@ -190,40 +192,13 @@ class Names:
         unit = (given and given.unit) or VARIABLES.get(column.lower(), ("", ""))[1]
         return capital(f"{self.variable(column)} ({unit})" if unit else self.variable(column))
 
-    def term(self, term: object) -> str:
-        """A term of a formula in a sentence, such as "a random effect of vessel"."""
-        text = str(term).strip()
-        if random := re.fullmatch(r"\(1\s*\|(.*)\)", text):
-            return f"a random effect of {' by '.join(map(self.variable, random[1].strip().split(':')))}"
-        if ":" in text:
-            return f"the interaction of {' with '.join(map(self.term, text.split(':')))}"
-        if not (call := re.fullmatch(r"(\w+)\((.*)\)", text)):
-            return "the intercept" if text in ("1", "intercept") else self.variable(text)
-        column, _, option = (word.strip() for word in call[2].partition(","))
-        if call[1] == "field":
-            changing = f"a spatial field that changes by {self.variable(column)}{_FIELDS.get(option, '')}"
-            return changing if column else "a constant spatial field"
-        shape = {"ns": "natural spline", "cyclic": "cyclic smooth"}.get(call[1], "smooth")
-        return f"a {shape} of {self.variable(column)}"
+    def term(self, term: Term | Formula | str) -> str:
+        """A term, or a formula's terms, in a sentence, such as "a random effect of vessel"."""
+        return Formula.named(str(term)).phrase(self.variable)
 
-    def terms(self, formula: object) -> str:
-        worded, opening = [self.term(term) for term in str(formula).split(" + ")], "the interaction of "
-        joint = [term.removeprefix(opening) for term in worded if term.startswith(opening)]
-        if len(joint) < 2:
-            return listed(worded)
-        main = ", ".join(term for term in worded if not term.startswith(opening))
-        return f"{main}, and the interactions of {listed(joint)}" if main else f"the interactions of {listed(joint)}"
-
-    def term_label(self, term: object) -> str:
-        """The same, shorter, for a table or a legend. Terms that `+` joins are listed."""
-        labels = []
-        for text in str(term).split(" + "):
-            if ":" in text and not text.startswith("("):
-                labels.append(" × ".join(map(self.term_label, text.split(":"))))
-            else:
-                short = re.sub(r"^(an?|the) ", "", self.term(text)).replace(" that changes", "")
-                labels.append(short.replace("natural spline", "spline"))
-        return ", ".join(labels)
+    def term_label(self, term: Term | Formula | str) -> str:
+        """A term, or a formula's terms, in a table or a legend."""
+        return Formula.named(str(term)).label(self.variable)
 
     def condition(self, text: str) -> str:
         """A condition on the sets, as a phrase to follow a noun. Nothing, if it is not a simple one."""
@@ -304,8 +279,7 @@ class Names:
             return [_plain(family) for family in families]
         terms = [
             dict.fromkeys(
-                "spatial fields" if "field" in (text := self.term(term)) else text
-                for term in one.analysis.formulas[0].terms
+                "spatial fields" if term.is_spatial else self.term(term) for term in one.analysis.formulas[0].terms
             )
             for one in alike
         ]

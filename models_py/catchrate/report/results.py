@@ -10,7 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.findings import Finding
-from catchrate.report.names import ALL, Names
+from catchrate.report.names import ALL, PARTS, Names
 from catchrate.report.previous import Previous
 from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.privacy.mask import Mask
@@ -27,7 +27,6 @@ from catchrate.warehouse.sql import identifier
 Warn = Callable[[str, Finding], None]  # tells the author of a finding about a subject
 Fail = Callable[[Finding], None]  # tells the author of a part of the report that could not be made
 
-PARTS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
 _KEYS = ("analysis", "estimate", "region", "area", "series")  # rows are picked by these, and they are masked later
 
 

@@ -12,7 +12,7 @@ from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.diagnostics.series import Series
-from catchrate.stats.terms.formula import parse_formula
+from catchrate.stats.terms.formula import Formula
 from catchrate.words import listed
 
 MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
@@ -152,11 +152,11 @@ def standardization(results: Results, fit: Fit) -> str:
     terms = [each for each in leading_terms(results, fit) if each.part == fit.family.part]
     cause = ""
     if terms and not fit.kind.startswith("fitted"):
-        joined = terms[0].term.split(" + ")
-        term = results.names.term(joined[0])
+        joined = Formula.named(terms[0].term).terms
+        term, interactions = results.names.term(joined[0]), sum(each.is_interaction for each in joined)
         if len(joined) > 1:
-            term = f"{listed(results.names.term(each) for each in joined if ':' not in each)} with their interaction"
-            term += "s" if sum(":" in each for each in joined) > 1 else ""
+            main = listed(results.names.term(each) for each in joined if not each.is_interaction)
+            term = f"{main} with their {'interactions' if interactions > 1 else 'interaction'}"
         part = f" of the {fit.part(terms[0].part)}" if fit.family.binomial_part else ""
         cause = f"; the most influential term{part} was {term}"
     return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."
@@ -222,8 +222,8 @@ def changes(results: Results, name: str) -> str:
     run, names = results.study.checks.sensitivity[name], results.names
     phrases = [
         run.family and f"with a {FAMILIES[run.family].title} model",
-        run.formula and f"with the terms {names.terms(parse_formula(run.formula))}",
-        run.binomial_formula and f"with {names.terms(parse_formula(run.binomial_formula))} in the binomial part",
+        run.formula and f"with the terms {names.term(run.formula)}",
+        run.binomial_formula and f"with {names.term(run.binomial_formula)} in the binomial part",
         run.index and f"with the {KINDS[run.index]} as the index",
         run.area_weights and not run.index and "with other weights for the areas",
         run.without_filter and f"without the filter “{run.without_filter}”",

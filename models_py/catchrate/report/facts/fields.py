@@ -1,6 +1,6 @@
 """What the paper says of spatial fields, of the grid, and of where the stock lies."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,6 @@ from catchrate.report import numbers
 from catchrate.report.facts import checks
 from catchrate.report.results import Fit, Results
 from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
-from catchrate.stats.terms import Term
-from catchrate.stats.terms.field import Field
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 FEWEST_YEARS = 6  # for a comparison of the first and last thirds
@@ -23,10 +21,6 @@ LEAST_SHARE_CHANGE = 0.1
 def with_fields(results: Results) -> list[Fit]:
     names = set(results.table("fields")["analysis"])
     return [fit for fit in results.fits if fit.name in names]
-
-
-def other_than_fields(terms: Iterable[Term]) -> list[Term]:
-    return [term for term in terms if not isinstance(term, Field)]
 
 
 def between(values: pd.Series, digits: int = 9) -> str:

@@ -76,9 +76,9 @@ def chosen_terms(results: Results, fit: Fit) -> str:
             chosen = parse_formula(text)
             lost = full.without(*chosen.terms)
             if len(lost.terms) >= len(chosen.terms):
-                kept[fit.part(part)] = f"only {results.names.terms(chosen)}"
+                kept[fit.part(part)] = f"only {results.names.term(chosen)}"
             else:
-                kept[fit.part(part)] = f"all but {results.names.terms(lost)}" if lost.terms else "every term"
+                kept[fit.part(part)] = f"all but {results.names.term(lost)}" if lost.terms else "every term"
     first, *others = kept.values()
     if set(others) <= {first}:
         return f"{first} in both parts" if others else first

@@ -19,6 +19,7 @@ from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
 from catchrate.resources import bundled, read_yaml
 from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital, counted, in_words, listed
 
 FACTS = {
@@ -97,7 +98,11 @@ class Writer:
             comment_start_string="<#",  # since {#name} is an anchor in Markdown
             comment_end_string="#>",
         )
-        self._environment.filters |= FILTERS | {"variable": names.variable, "fates": results.reader.fates}
+        self._environment.filters |= FILTERS | {
+            "variable": names.variable,
+            "fates": results.reader.fates,
+            "explained": lambda terms: Formula.of(terms).description(bibliography.cite),
+        }
         self._environment.tests["known"] = numbers.known
         self._environment.globals |= {
             "results": results,
