@@ -43,7 +43,6 @@ KINDS = {
     "fitted": "fitted catch rate",
     "fitted_per_set": "mean fitted catch",
 }
-PARTS = {"count": "count", "zero": "zero-inflation", "presence": "presence", "positive": "positive"}
 FLAGS = {"TAI": "Chinese Taipei", "JPN": "Japan", "CHN": "China", "KOR": "Korea", "BRA": "Brazil"}
 INPUTS = {"task1": "Task 1", "catches": "catch records", "lengths": "length records", "weights": "weight records"}
 _ADJECTIVES = {side: f"{side}ern" for side in ("north", "south", "east", "west")}

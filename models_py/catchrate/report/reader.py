@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from catchrate.findings import Finding, InputRows, Reader
 from catchrate.report import numbers
-from catchrate.report.names import PARTS, Names
+from catchrate.report.names import Names
 from catchrate.report.privacy.mask import Mask
 from catchrate.words import capital
 
@@ -36,9 +36,6 @@ class PaperReader(Reader):
 
     def term(self, term: str) -> str:
         return self._names.term(term)
-
-    def part(self, name: str) -> str:
-        return PARTS.get(name, name)
 
     def level(self, level: str, column: str) -> str:
         return str(level) if column == "year" else self._names.level(column, self._mask.level(column, str(level)))

@@ -10,7 +10,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.findings import Finding
-from catchrate.report.names import ALL, PARTS, Names
+from catchrate.report.names import ALL, Names
 from catchrate.report.previous import Previous
 from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.privacy.mask import Mask
@@ -23,10 +23,12 @@ from catchrate.warehouse.database import column_types
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
+from catchrate.words import PART_WORDS
 
 Warn = Callable[[str, Finding], None]  # tells the author of a finding about a subject
 Fail = Callable[[Finding], None]  # tells the author of a part of the report that could not be made
 
+PARTS = PART_WORDS
 _KEYS = ("analysis", "estimate", "region", "area", "series")  # rows are picked by these, and they are masked later
 
 
@@ -65,11 +67,11 @@ class Fit:
 
     def part_title(self, name: str) -> str:
         """A part's name over a panel, if there are two."""
-        return f"{PARTS[name].capitalize()} part" if self.family.binomial_part else ""
+        return f"{PART_WORDS[name].capitalize()} part" if self.family.binomial_part else ""
 
     def part(self, name: str) -> str:
         """A part's name in a sentence."""
-        return f"{PARTS.get(name, name)} part" if self.family.binomial_part else "model"
+        return f"{PART_WORDS.get(name, name)} part" if self.family.binomial_part else "model"
 
 
 class Results:

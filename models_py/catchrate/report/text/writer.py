@@ -13,7 +13,7 @@ from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.facts import catch, caveats, checks, data, fields, fish, models, series, update
 from catchrate.report.names import MOST_VALUES
-from catchrate.report.results import ALL, PARTS, Fail, Results
+from catchrate.report.results import ALL, Fail, Results
 from catchrate.report.text.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
@@ -101,6 +101,7 @@ class Writer:
         self._environment.filters |= FILTERS | {
             "variable": names.variable,
             "fates": results.reader.fates,
+            "part": results.reader.part,
             "explained": lambda terms: Formula.of(terms).description(bibliography.cite),
         }
         self._environment.tests["known"] = numbers.known
@@ -129,7 +130,6 @@ class Writer:
             "pipe_table": partial(pipe_table, mask=results.mask),
             "version": version("catchrate"),
             "ALL": ALL,
-            "PARTS": PARTS,
             "MOST_VALUES": MOST_VALUES,
             "FAMILIES": FAMILIES,
             "MONTHS": dict(enumerate(MONTHS.split(), 1)),
