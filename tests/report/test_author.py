@@ -10,7 +10,8 @@ import pytest
 
 from catchrate.context import Context
 from catchrate.errors import StudyError
-from catchrate.report import contents, report
+from catchrate.report import contents
+from catchrate.report.assembly import assemble
 from catchrate.report.previous import read_previous
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
@@ -21,6 +22,7 @@ from catchrate.study import parse_study
 from catchrate.warehouse.database import FILE_NAME, connect
 from catchrate.workers import InProcess
 
+REASON = "The stock was *stable*, says {sets}."
 PAPER = {
     "formats": [],
     "previous": "last_year",
@@ -87,16 +89,27 @@ def written(example_run, tmp_path_factory):
     shorter = "delete from results.cpue_index where year = 2022"
     with copied(example_run, folder / "out", shorter) as db, pytest.MonkeyPatch.context() as patch:
         patch.setattr("catchrate.report.assembly.EXHIBITS", tables)
-        ctx = Context(study_of(example_run, paper=PAPER), db, folder, folder, folder / "out", InProcess(), NoCache())
-        warnings = [(notice.stage, notice.message) for notice in report(ctx)]
-    assert not [message for stage, message in warnings if stage == "failed"]
+        ctx = Context(
+            study_of(example_run, paper=PAPER, accept={"constant_abundance": REASON}),
+            db,
+            folder,
+            folder,
+            folder / "out",
+            InProcess(),
+            NoCache(),
+        )
+        warnings = assemble(ctx)
+    assert not [finding for stage, _, finding in warnings if stage == "failed"]
 
     def read(name):
         text = (folder / "out" / name).read_text(encoding="utf-8")
         return " ".join(re.sub(r"\[([^\]]*)\]\(#[^)]*\)", r"\1", text).split())
 
     return SimpleNamespace(
-        paper=read("paper.md"), supplement=read("supplement.md"), guide=read("contents.txt"), warnings=str(warnings)
+        paper=read("paper.md"),
+        supplement=read("supplement.md"),
+        guide=read("contents.txt"),
+        found={finding.code: finding.values for *_, finding in warnings},
     )
 
 
@@ -106,7 +119,7 @@ def test_an_exhibit_goes_where_the_author_says_with_their_caption(written):
     assert "#table-deviance" in written.supplement and "#table-deviance" not in written.paper
     assert "#table-coefficients" not in written.paper + written.supplement
     assert "left out table.coefficients.mako" in written.guide
-    assert "no table.zeroes" in written.warnings and "Did you mean table.zeros?" in written.warnings
+    assert written.found["unknown_exhibit"]["key"] == "table.zeroes"
 
 
 def test_the_authors_tables_are_numbered_and_cited(written, plain):
@@ -119,7 +132,7 @@ def test_the_authors_tables_are_numbered_and_cited(written, plain):
     assert f"**Table {boats}.** Boats" in written.supplement and "Boats" not in written.paper
     (sets,) = plain.query("select count(*) from marts.sets where year = 2011").iloc[0]
     assert f"Busy years. ::: | Year | N | | :-- | --: | | 2011 | {sets} |" in written.supplement
-    assert "leaves that table out" in written.warnings
+    assert written.found["unfilled_placeholder"]["fault"] == "omitted"
 
 
 def test_a_generated_section_is_replaced_wrapped_or_taken_away(written):
@@ -130,9 +143,15 @@ def test_a_generated_section_is_replaced_wrapped_or_taken_away(written):
     assert "by the Ruritanian fleet" in written.paper
 
 
+def test_an_accepted_caveat_is_counted_in_the_paper_and_its_reason_stays_text_in_the_supplement(written):
+    accepted = r"# Caveats One point was judged by the authors not to bear on the results \((Table S\d+)\)\."
+    table = written.supplement.split(f"**{re.search(accepted, written.paper)[1]}.**")[1]
+    assert r"The stock was \*stable\*, says \{sets\}." in table
+
+
 def test_the_last_year_beside_an_index_is_that_of_the_index(written):
     assert re.search(r"It was [\d.]+ in 2021\. The sets end in 2022\.", written.paper)
-    assert "{cpue_index.mako.last.year}" in written.warnings
+    assert written.found["series_year"]["series"] == "cpue_index.mako.last.year"
 
 
 @pytest.mark.parametrize(
@@ -167,23 +186,24 @@ def test_the_authors_sql_can_only_read_the_warehouse(example_run, tmp_path):
     (tmp_path / "own.csv").write_text("a\n1\n")
     (tmp_path / "looped.sql").write_text("from {{ ref('looped') }}")
     (tmp_path / "jinja.sql").write_text("select {{ 7 * 7 }}")
-    refused = {
-        "must be one select": {"query": "select 1; drop table marts.sets"},
-        "one select statement": {"query": "delete from marts.sets"},
-        "disabled by configuration": {"query": f"from read_csv('{tmp_path.as_posix()}/own.csv')"},
-        "with its schema": {"query": "from cpue_index"},
-        "over 500 rows": {"query": "select year from marts.sets"},
-        "no absent.sql": {"model": "absent"},
-        "refers to itself": {"model": "looped"},
-        "holds Jinja": {"model": "jinja"},
-    }
-    exhibits = {f"table.t{i}": choice | {"caption": "c"} for i, choice in enumerate(refused.values())}
+    refused = [
+        ("statements", {"query": "select 1; drop table marts.sets"}),
+        ("statements", {"query": "delete from marts.sets"}),
+        ("sql", {"query": f"from read_csv('{tmp_path.as_posix()}/own.csv')"}),
+        ("sql", {"query": "from cpue_index"}),
+        ("too_large", {"query": "select year from marts.sets"}),
+        ("no_file", {"model": "absent"}),
+        ("too_deep", {"model": "looped"}),
+        ("jinja", {"model": "jinja"}),
+    ]
+    exhibits = {f"table.t{i}": choice | {"caption": "c"} for i, (_, choice) in enumerate(refused)}
     exhibits["table.vessels"] = {"caption": "c", "query": "select distinct vessel as boat from marts.sets"}
     study, failures = study_of(example_run, paper={"exhibits": exhibits, "share": {"tables": "vessels"}}), []
     with copied(example_run, tmp_path / "out") as db:
         results = Results(db, study, mask_for(db, study))
         (table,) = own_tables(results, [tmp_path], lambda *_: None, failures.append)
-    assert [why in failure for why, failure in zip(refused, failures, strict=True)] == [True] * len(refused)
+    assert [failure.values["fault"] for failure in failures] == [fault for fault, _ in refused]
+    assert "disabled by configuration" in failures[2].values["detail"] and all(map(str, failures))
     assert {cell[:5] for cell in table.columns[0].cells} == {"anon-"}
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from catchrate.report import numbers
-from catchrate.report.facts.series import Course, stretches
+from catchrate.report.facts.series import TimeSeries, trend_segments
 from catchrate.report.names import Name
 from catchrate.report.text.summary import Language
 
@@ -14,9 +14,13 @@ RISING = list(np.geomspace(1, 1.8, 8))
 ZIGZAG = [1, 1.8, 0.9, 1.7, 1, 1.9, 0.8, 1.8, 1]
 
 
-def course(values, cv=0.05):
+def series(values, cv=0.05):
     rows = pd.DataFrame({"year": range(2000, 2000 + len(values)), "value": values, "cv": cv})
-    return Course(Name(""), "t", rows.assign(lower=np.nan, upper=np.nan), numbers.fixed(2))
+    return TimeSeries(Name(""), "t", rows.assign(lower=np.nan, upper=np.nan), numbers.fixed(2))
+
+
+def shape(one):
+    return Language().shape(one.segments)
 
 
 @pytest.mark.parametrize(
@@ -37,21 +41,20 @@ def course(values, cv=0.05):
     ],
 )
 def test_a_series_is_described_as_it_was_made(values, words):
-    assert course(values).shape == words
+    assert shape(series(values)) == words
 
 
 @pytest.mark.parametrize(("cv", "beyond"), [(0.20, True), (0.23, False), (np.nan, None)])
 def test_a_change_exceeds_its_uncertainty_only_past_1_96_standard_errors(cv, beyond):
-    rising = course(RISING, cv)  # ln 1.8 = 0.588, and 1.96 × √2 × 0.212 = 0.588
-    assert [stretch.beyond for stretch in rising.stretches] == [beyond]
-    assert ("(within its uncertainty)" in rising.shape) == (beyond is False)
-    assert rising.certainty == "The rise exceeds its uncertainty." * (beyond is True)
+    rising = series(RISING, cv)  # ln 1.8 = 0.588, and 1.96 × √2 × 0.212 = 0.588
+    assert [segment.beyond for segment in rising.segments] == [beyond]
+    assert ("(within its uncertainty)" in shape(rising)) == (beyond is False)
 
 
 def test_a_catch_is_described_without_its_back_cast_years():
-    whole = course([0.1, 0.3, 0.6, *LEVEL])
+    whole = series([0.1, 0.3, 0.6, *LEVEL])
     whole.rows["is_reconstructed"] = [True] * 3 + [False] * len(LEVEL)
-    assert whole.shape.startswith("rose") and whole.sampled.shape == "was stable from 2003 to 2008"
+    assert shape(whole).startswith("rose") and shape(whole.sampled) == "was stable from 2003 to 2008"
 
 
 def test_every_claim_holds_of_random_series():
@@ -62,7 +65,7 @@ def test_every_claim_holds_of_random_series():
         years = np.sort(generator.choice(np.arange(1970, 2025), count, replace=False))
         steps = generator.normal(0, generator.choice([0.02, 0.2]), count)
         values = np.exp(steps.cumsum() + generator.normal(0, generator.choice([0.01, 0.3]), count))
-        found, at = stretches(years, values, np.full(count, 0.1)), dict(zip(years, values, strict=True))
+        found, at = trend_segments(years, values, np.full(count, 0.1)), dict(zip(years, values, strict=True))
         assert [found[0].first, *(each.last for each in found)] == [*(each.first for each in found), years[-1]]
         assert found[0].first == years[0] and len(found) <= 4
         for each in found:
@@ -82,22 +85,26 @@ def test_every_claim_holds_of_random_series():
 def test_noise_is_seldom_called_a_change_and_a_trend_in_it_is_seldom_missed():
     generator, years = np.random.default_rng(2), np.arange(20)
     noise = np.exp(generator.normal(0, 0.2, (200, 20)))
-    false = [any(each.beyond for each in stretches(years, row, [0.2] * 20)) for row in noise]
-    seen = [any(each.kind == "fell" for each in stretches(years, row * 0.94**years, [0.2] * 20)) for row in noise]
+    false = [any(each.beyond for each in trend_segments(years, row, [0.2] * 20)) for row in noise]
+    seen = [any(each.kind == "fell" for each in trend_segments(years, row * 0.94**years, [0.2] * 20)) for row in noise]
     assert np.mean(false) < 0.07
     assert np.mean(seen) > 0.95
 
 
 def test_the_highest_and_lowest_years_are_named_only_where_they_differ():
-    peaked = course([2, 9, 1, 4])
+    peaked = series([2, 9, 1, 4])
     assert (peaked.highest[:2], peaked.lowest[:2], peaked.last[:2]) == ((2001, "9.00"), (2002, "1.00"), (2003, "4.00"))
-    assert peaked.varies and not course([2, 2.001, 2]).varies
+    assert peaked.varies and not series([2, 2.001, 2]).varies
 
 
 def test_years_without_records_at_the_end_are_not_a_fall():
-    banned = course([*LEVEL, 0, 0, 0])
-    assert (banned.shape, banned.silent, banned.last.year) == ("was stable from 2000 to 2005", [2006, 2007, 2008], 2005)
-    assert course([1, 0, 0, 1]).silent == []
+    banned = series([*LEVEL, 0, 0, 0])
+    assert (shape(banned), banned.silent, banned.last.year) == (
+        "was stable from 2000 to 2005",
+        [2006, 2007, 2008],
+        2005,
+    )
+    assert series([1, 0, 0, 1]).silent == []
 
 
 @pytest.mark.parametrize(
@@ -109,7 +116,7 @@ def test_years_without_records_at_the_end_are_not_a_fall():
 )
 def test_other_languages_make_the_same_claims(code, words):
     up = list(np.geomspace(1, 2.5, 6))
-    assert Language(code).shape(course([*up, *up[-2::-1]]).stretches) == words
+    assert Language(code).shape(series([*up, *up[-2::-1]]).segments) == words
 
 
 @pytest.mark.parametrize(

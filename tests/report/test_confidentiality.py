@@ -36,7 +36,6 @@ def mask():
         {"vessel": labels, "trip": {"t1": "anon-A", "77": "anon-B"}},
         labels,
         ["Pacific Atlantic"],
-        ["data/Hope 2019.csv"],
     )
 
 
@@ -83,7 +82,7 @@ def test_a_square_with_too_few_vessels_is_blank_and_the_map_spans_the_date_line(
     study = read_study(awkward.out.parent / "study.yml")
     with closing(connect_read_only(awkward.out / FILE_NAME)) as db:
         found = Results(db, study, Mask({})).disclosure.squares(by_year)
-    year = "year," * by_year
+    year = "year," if by_year else ""
     expected = awkward.query(
         f"select {year} sum(hooks) as hooks from marts.sets group by {year} lat, lon having count(distinct vessel) >= 3"
     )
@@ -138,14 +137,6 @@ def test_names_are_masked_and_ordinary_text_is_not(mask, text, masked):
 )
 def test_an_expression_that_picks_vessels_is_withheld(mask, expression, shown):
     assert mask.expression(expression) == shown
-
-
-def test_a_warning_loses_its_files_and_rows(mask):
-    assert mask.message("data/Hope 2019.csv has no zeros") == "one file has no zeros"
-    assert mask.message("lon is odd in 3 rows (the first is a.csv, line 172).") == "lon is odd in 3 rows."
-    assert mask.message(r"See C:\Users\me\a.csv or /srv/fish/b.csv; 3/4 kg/set") == "See (path) or (path); 3/4 kg/set"
-    assert mask.message("lat is off the rest (10.01 to 19.97) in 1 row (a.csv, line 4).").endswith("rest in 1 row.")
-    assert "35.25" not in mask.message("a.csv, line 418: lat is 35.25")
 
 
 def test_the_order_of_rows_does_not_give_the_names_away(mask):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from catchrate.report.privacy.withheld import revealing
-from catchrate.report.share import cautions
+from catchrate.report.share import confidentiality
 from marts import Marts
 from shared_results import FAULTS, assessment_files, fault, reported, results_of
 
@@ -52,7 +52,7 @@ def fleet(**columns):
 
 
 def withheld_places(study, **frames):
-    places = reported(Marts(study, **frames).db, study).disclosure.places
+    places = reported(Marts(study, **frames).db, study).disclosure.withheld.places
     return set(places[places["withheld"]][["input", "place"]].itertuples(index=False, name=None))
 
 
@@ -79,7 +79,11 @@ def test_one_vessels_region_is_withheld_with_the_region_that_would_give_it_by_su
     catch = results.table("catch_estimates").pivot(index="year", columns="region", values="number")
     assert catch[["north", "south"]].isna().all(axis=None) and catch["all"].notna().all()
     files, warnings = assessment_files(results, tmp_path)
-    assert not files and "paper.share.thin_series" in warnings and "thin_series" in " ".join(cautions(results))
+    assert (
+        not files
+        and "paper.share.thin_series" in warnings
+        and "withheld_series" in [finding.code for finding in confidentiality(results)]
+    )
 
     allowed = reported(results.db, study | {"paper": {"share": {"thin_series": True}}})
     south, truth = allowed.table("catch_estimates", region="south"), FAULTS / "share_one_vessel_region" / "truth.csv"

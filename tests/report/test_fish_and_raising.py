@@ -1,22 +1,17 @@
 """What the paper says of fates, lengths, estimators, the official catch and reporting, on data made by hand."""
 
 import re
-from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-import catchrate
-from catchrate.load.layouts import wcpfc
-from catchrate.load.layouts.published import say_retained
 from catchrate.report import contents
 from catchrate.report.catalogue import Catalogue, placed
-from catchrate.report.facts import catch, caveats, data
+from catchrate.report.facts import catch, data
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.text.writer import Writer
-from catchrate.resources import bundled
 from catchrate.study import parse_study
 from catchrate.warehouse import results as tables
 from marts import Marts
@@ -197,36 +192,4 @@ def test_each_change_in_reporting_gets_one_sentence(ban, changes, sentences, yea
     db = ban.results.db
     tables.write(db, "reporting_changes", rows.assign(input="sets"))
     results = Results(db, ban.results.study, ban.results.mask)
-    assert list(data.sentences(results)) == sentences and data.years(results) == years
-
-
-def told(ban, *warnings):
-    """The results, with these stages' messages about the sets as their only warnings."""
-    rows = pd.DataFrame(warnings, columns=["stage", "message"]).assign(subject="sets")
-    tables.write(ban.results.db, "warnings", rows)
-    return Results(ban.results.db, ban.results.study, ban.results.mask)
-
-
-def test_what_a_bodys_files_leave_out_is_a_caveat_and_a_question_about_a_file_is_not(ban):
-    plan, study = SimpleNamespace(doubts=[]), ban.results.study
-    say_retained(plan, SimpleNamespace(kind="sets", study=study, given=study.inputs.logbook), "IOTC")
-    (hidden,) = wcpfc._hidden_squares(SimpleNamespace(name="wcpfc.csv"), lambda _: [(30, 200)])
-    question = "Spellings of vessel that differ only in case are read as one level. Rename them."
-    results = told(ban, *(("load", message) for message in (question, *plan.doubts, hidden)))
-    retained, squares = (text for subject, text in caveats.caveats(results) if subject == "Sets")
-    assert retained == plan.doubts[0]
-    assert re.fullmatch("WCPFC's public files hide the squares .* too low, most of all for a single flag.", squares)
-    assert "Spellings" not in str(caveats.warnings(results))
-
-
-def test_effort_that_could_not_be_adjusted_is_a_caveat_and_what_the_methods_tell_is_not(ban):
-    unadjusted = 'The where of effort adjustment "old" cannot be decided for 40 rows, since a cell is empty.'
-    unclassed = "For 12% of the catch it cannot be decided whether the index counts it, since a cell is empty."
-    results = told(ban, ("transform", unadjusted), ("transform", unclassed))
-    assert [text for subject, text in caveats.caveats(results) if subject == "Sets"] == [unadjusted]
-
-
-def test_each_phrase_by_which_a_warning_is_picked_is_still_written():
-    files = [*Path(catchrate.__file__).parent.rglob("*.py"), *bundled("dbt_project").rglob("*.sql")]
-    for phrase, name in (caveats.TOLD_ELSEWHERE | caveats.OF_THE_SOURCE).items():
-        assert any(phrase in file.read_text(encoding="utf-8") for file in files if file.name == name), phrase
+    assert list(data.reporting_sentences(results)) == sentences and data.reporting_years(results) == years

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import catchrate
+from found import findings_in
 
 FAULTS = Path(__file__).parents[1] / "faults" / "privacy"
 
@@ -60,7 +61,8 @@ def test_no_name_position_or_length_of_one_vessel_is_shared(tmp_path):
 
     index = pd.read_csv(outcome.out / "share/tables/cpue_index.csv")
     assert list(index["standardized"].isna()) == list(index["year"] == 2020)
-    assert any("the index of a in 2020;" in warning.message for warning in outcome.warnings)
+    (withheld,) = findings_in(pd.read_csv(outcome.out / "tables" / "warnings.csv"), "withheld_series")
+    assert withheld.values["indices"]["a"] == [2020]
 
 
 def odd_name(rng):

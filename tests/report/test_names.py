@@ -1,6 +1,6 @@
 import pytest
 
-from catchrate.report.facts.rewording import finding
+from catchrate.findings import Finding
 from catchrate.report.names import Names
 from catchrate.study import parse_study
 
@@ -74,7 +74,9 @@ def test_the_authors_names_and_units_come_first_and_a_slip_is_told():
         "the juvenile index",
     ]
     assert names.axis("soak_h") == "Soak time (h)"
-    assert ["smaa" in message and "Did you mean sma?" in message for message in names.unknown()] == [True]
+    assert list(names.unknown()) == [
+        Finding("unknown_name", kind="analyses", key="smaa", suggestion=" Did you mean sma?")
+    ]
 
 
 def test_a_formula_is_put_in_words():
@@ -87,22 +89,3 @@ def test_a_formula_is_put_in_words():
 @pytest.mark.parametrize("condition", ["lat > 5 or lon < 3", "abs(lat) > 5", "hpb + 1 > 5", "not lat > 5"])
 def test_a_condition_that_is_not_simple_is_never_half_told(condition):
     assert names_of({}).condition(condition) == ""
-
-
-@pytest.mark.parametrize(
-    ("message", "plain"),
-    [
-        ("Coverage is 1.5 in 1998, 2003-2005. Check inputs.task1.", "Coverage is 1.5 in 1998 and 2003–2005."),
-        ("No catch in year[2012]:area[II]; try a simpler formula.", "No catch in 2012 with area II."),
-        ("Residuals rise with hpb. Add ns(hpb, 3).", "Residuals rise with hooks per basket."),
-        ("Coverage is above 1 in 1998 (at most 1.729). Check it.", "Coverage is above 100% in 1998 (at most 173%)."),
-        ("It is low in region north (2017) and all (2017-2018).", "It is low in the northern region (2017)."),
-        ("It is 0 in 2018, 2019 and 2020. Look.", "It is 0 in 2018–2020."),
-        ("π runs to 0. Simplify.", "π runs to 0."),
-        ("It changes by -6% in areas I, II. Look.", "It changes by −6% in areas I and II."),
-        ("year:area lacks 1,999 cells. inputs.sets has none.", "The interaction of year with area lacks 1,999 cells."),
-    ],
-)
-def test_a_warning_loses_its_advice_keys_and_syntax(message, plain):
-    study = study_with({"a": NB})
-    assert finding(message, Names(study, study.effort), study) == plain

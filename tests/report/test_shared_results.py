@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.share import cautions, share_files, share_tables
+from catchrate.findings import Finding
+from catchrate.report.share import confidentiality, share_files, share_tables
 from catchrate.report.text.queries import own_tables
 from marts import Marts
 from shared_results import assessment_files, fault, reported, results_of
@@ -46,7 +47,7 @@ def test_without_vessels_only_our_categories_and_the_studys_own_classes_keep_the
     sets = pd.DataFrame({"year": 2001, "quarter": [1, 3], "hooks": 9, "catch": 1, "gear": [*"ab"], "hpb": [4, 9]})
     results = reported(Marts(study, sets=sets).db, study)
     assert set(results.mask.labels) == labelled
-    assert ("levels: [again, code, gear]" in " ".join(cautions(results))) == bool(labelled)
+    assert (Finding("labelled_levels", columns=sorted(labelled)) in confidentiality(results)) == bool(labelled)
 
 
 THIN = {
@@ -100,9 +101,9 @@ def test_the_authors_sql_reads_only_what_is_shared_unless_the_study_allows_more(
     }
     exhibits = {key: {"caption": "c", "query": query} for key, query in queries.items()}
     results, warnings = reported(thin.db, THIN | {"paper": {"exhibits": exhibits, "share": {"tables": allowed}}}), []
-    tables = list(own_tables(results, [], lambda _, message: warnings.append(message), pytest.fail))
+    tables = list(own_tables(results, [], lambda _, finding: warnings.append(finding), pytest.fail))
     assert [table.columns[0].cells[0] == "28" for table in tables] == ([True, True] if allowed else [False])
-    assert ("add raw to paper.share.tables" in " ".join(warnings)) == (not allowed)
+    assert warnings == ([] if allowed else [Finding("private_query", tables=["marts.sets"], topic="raw")])
 
 
 @pytest.mark.parametrize(("least", "names"), [(3, {"README.txt"}), (1, {"paper.md", "effort_by_region.csv"})])
@@ -115,7 +116,7 @@ def test_a_fleet_that_never_has_enough_vessels_shares_nothing_until_the_study_sa
     share_files(results, tmp_path)
     shared = {path.name for path in (tmp_path / "share").rglob("*.*")}
     assert shared == names if least == 3 else shared > names
-    assert ("min_vessels: 1" in " ".join(cautions(results))) == (least == 3)
+    assert (Finding("small_fleet", least=3) in confidentiality(results)) == (least == 3)
 
 
 @pytest.mark.parametrize("allowed", [[], ["buque"]])
