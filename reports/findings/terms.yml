@@ -31,39 +31,39 @@ field_too_large:
 zero_variance:
   place: caveat
   finding: >-
-    In the {{ part }} part, {{ term | term }} has a variance of 0: catch rates differ no more than chance and the
+    In the {{ part | part }} part, {{ term | term }} has a variance of 0: catch rates differ no more than chance and the
     other terms explain, and the fit is that of the model without it.
   advice: The term can be removed from that part.
 large_variance:
   place: caveat
   weight: 2
   finding: >-
-    In the {{ part }} part, {{ term | term }} has a standard deviation of {{ sd | number }}: many groups catch
+    In the {{ part | part }} part, {{ term | term }} has a standard deviation of {{ sd | number }}: many groups catch
     always or never. Laplace's method is poor there, and the index is fragile.
   advice: Consider larger groups, or that part without the term.
 few_groups:
   place: caveat
   finding: >-
-    In the {{ part }} part, {{ term | term }} has only {{ groups | counted("group") }}, too few to estimate a
+    In the {{ part | part }} part, {{ term | term }} has only {{ groups | counted("group") }}, too few to estimate a
     variance well.
   advice: Consider it as a fixed term.
 too_few_knots:
   place: caveat
   finding: >-
-    The curve of {{ column | variable }} in the {{ part }} part bends as much as its knots allow, so it may miss
+    The curve of {{ column | variable }} in the {{ part | part }} part bends as much as its knots allow, so it may miss
     finer detail.
   advice: To see whether that matters, try s({{ column }}, {{ knots }}).
 short_range:
   place: caveat
   finding: >-
-    Spatial patterns in the {{ part }} part are finer than the mesh can show: their range is
+    Spatial patterns in the {{ part | part }} part are finer than the mesh can show: their range is
     {{ range_km | whole }} km, and the knots are {{ spacing_km | whole }} km apart, so that range and the fields'
     standard deviations mean little.
   advice: Try {{ "a finer inputs.mesh" if mesh_is_given else "more knots" }}, and see whether the index changes.
 long_range:
   place: caveat
   finding: >-
-    Spatial patterns in the {{ part }} part are wider than the grounds: their range is {{ range_km | whole }} km,
+    Spatial patterns in the {{ part | part }} part are wider than the grounds: their range is {{ range_km | whole }} km,
     and the grounds span {{ extent_km | whole }} km, so that range and the fields' standard deviations are poorly known.
   advice: >-
     The fields are little more than slopes{{ ", which the terms lat and lon may fit as well" if not has_slopes }}.
@@ -71,13 +71,13 @@ extreme_field:
   place: caveat
   weight: 2
   finding: >-
-    In the {{ part }} part, {{ term | term }} has a standard deviation of {{ sd | number(2) }} over the
+    In the {{ part | part }} part, {{ term | term }} has a standard deviation of {{ sd | number(2) }} over the
     {{ records }}, so places differ thousands of times over. Laplace's method is poor there, and the index is fragile.
   advice: >-
     Look for outlying catches, leave out waters where the species does not live, or try that part without the field.
 persistent_field:
   place: caveat
   finding: >-
-    The spatial pattern by year in the {{ part }} part has a correlation of {{ rho | fixed(2) }} from one year to
+    The spatial pattern by year in the {{ part | part }} part has a correlation of {{ rho | fixed(2) }} from one year to
     the next, so it cannot be told from one that lasts.
   advice: Consider field() alone, or field(year, rw) in its place.

@@ -1,6 +1,6 @@
-"""The compiled loops. Rows are sorted by covariate pattern, and pattern r is starts[r]:starts[r + 1].
+"""The options with which loops are compiled, and the loops over a design's rows.
 
-A kernel that is given the patterns `first` to `last` takes per-row arrays that begin at the first of those rows.
+Rows are sorted by covariate pattern, and pattern r is starts[r]:starts[r + 1].
 """
 
 from typing import Any
@@ -40,44 +40,43 @@ def gather(pattern_columns: np.ndarray, features: np.ndarray, table: np.ndarray,
 
 
 @kernel
-def expand(starts: np.ndarray, x: np.ndarray, table: np.ndarray, first: int, last: int) -> np.ndarray:
+def expand(starts: np.ndarray, x: np.ndarray, table: np.ndarray) -> np.ndarray:
     """Each row's linear predictor."""
-    origin = starts[first]
-    out = np.empty(starts[last] - origin, x.dtype)
-    for pattern in range(first, last):
-        here = out[starts[pattern] - origin : starts[pattern + 1] - origin]
+    out = np.empty(starts[-1])
+    for pattern in range(len(table)):
+        here = out[starts[pattern] : starts[pattern + 1]]
         here[:] = table[pattern, 0]
         for feature in range(len(x)):
-            slope, values = x.dtype.type(table[pattern, feature + 1]), x[feature, starts[pattern] : starts[pattern + 1]]
+            slope, values = table[pattern, feature + 1], x[feature, starts[pattern] : starts[pattern + 1]]
             for row in range(len(here)):
                 here[row] += slope * values[row]
     return out
 
 
 @kernel
-def reduce(starts: np.ndarray, x: np.ndarray, values: np.ndarray, first: int, last: int, table: np.ndarray) -> None:
-    """The transpose of `expand`, into `table`."""
-    origin = starts[first]
-    for pattern in range(first, last):
-        here = values[starts[pattern] - origin : starts[pattern + 1] - origin]
-        total = x.dtype.type(0)
+def reduce(starts: np.ndarray, x: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """[pattern, feature]: the sums of the values times each feature, which is the transpose of `expand`."""
+    table = np.empty((len(starts) - 1, len(x) + 1))
+    for pattern in range(len(table)):
+        here, total = values[starts[pattern] : starts[pattern + 1]], 0.0
         for row in range(len(here)):
             total += here[row]
         table[pattern, 0] = total
         for feature in range(len(x)):
-            total, other = x.dtype.type(0), x[feature, starts[pattern] : starts[pattern + 1]]
+            total, other = 0.0, x[feature, starts[pattern] : starts[pattern + 1]]
             for row in range(len(here)):
                 total += here[row] * other[row]
             table[pattern, feature + 1] = total
+    return table
 
 
 @kernel
-def moments(starts: np.ndarray, x: np.ndarray, weights: np.ndarray, first: int, last: int) -> np.ndarray:
+def moments(starts: np.ndarray, x: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """[pattern, feature, feature]: the weighted cross-products within each pattern."""
-    origin, width = starts[first], len(x) + 1
-    out = np.empty((last - first, width, width))
-    for pattern in range(first, last):
-        here, sums = weights[starts[pattern] - origin : starts[pattern + 1] - origin], out[pattern - first]
+    width = len(x) + 1
+    out = np.empty((len(starts) - 1, width, width))
+    for pattern in range(len(out)):
+        here, sums = weights[starts[pattern] : starts[pattern + 1]], out[pattern]
         sums[0, 0] = here.sum()
         for one in range(1, width):
             a, total = x[one - 1, starts[pattern] : starts[pattern + 1]], 0.0
@@ -94,23 +93,17 @@ def moments(starts: np.ndarray, x: np.ndarray, weights: np.ndarray, first: int, 
 
 @kernel
 def scatter(
-    pattern_columns: np.ndarray,
-    features: np.ndarray,
-    sums: np.ndarray,
-    left: np.ndarray,
-    right: np.ndarray,
-    dense: np.ndarray,
-    diagonal: np.ndarray,
+    places: np.ndarray, features: np.ndarray, sums: np.ndarray, dense: np.ndarray, diagonal: np.ndarray
 ) -> None:
-    """Add X'WX to an arrow matrix. `left` and `right` give each column's place in it, or -1."""
+    """Adds `moments` to an arrow matrix. `places` has [pattern, entry] → its place in the matrix, or -1."""
     width = dense.shape[1]
-    for pattern in range(len(pattern_columns)):
+    for pattern in range(len(places)):
         for one in range(len(features)):
-            i = left[pattern_columns[pattern, one]]
+            i = places[pattern, one]
             if i < 0:
                 continue
             for other in range(len(features)):
-                j = right[pattern_columns[pattern, other]]
+                j = places[pattern, other]
                 if 0 <= j < width:
                     dense[i, j] += sums[pattern, features[one], features[other]]
                 elif i == j:

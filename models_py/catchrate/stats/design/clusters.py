@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.catalogue import SINGLE_SETS, TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
 from catchrate.stats.terms import Term
@@ -58,7 +59,7 @@ def with_units(sample: Sample, cluster: str | None, columns: Columns) -> Sample:
 
 def refuse_unnamed(clusters: Category, name: str) -> None:
     if unnamed := np.sum(clusters.codes == UNSEEN):
-        raise FitError(f"{unnamed:,} sets have no {name}, so they are in no cluster. Fill it in, or filter them.")
+        raise FitError(Finding("missing_cluster", sets=unnamed, cluster=name))
 
 
 def _in_median_year(year: Category, keys: Sequence[Category], named: np.ndarray) -> float:

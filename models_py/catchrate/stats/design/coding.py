@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.design.blocks import POSITION, Feature
 from catchrate.stats.design.blocks import TRIANGLE as TRIANGLE
 from catchrate.stats.design.blocks import Block as Block
@@ -73,15 +74,10 @@ class Coding:
         widths = {term: block.width for term, block in self.blocks.items() if not term.is_spatial}
         largest = max((term for term in widths if self.blocks[term].is_categorical), key=widths.__getitem__)
         if widths[largest] > MAX_LEVELS:
-            raise FitError(
-                f"{largest} has {widths[largest]:,} levels, above the limit of {MAX_LEVELS:,}. If it is a number, "
-                "declare it as one; if it names each set, take it out of the formula."
-            )
+            raise FitError(Finding("too_many_levels", term=str(largest), levels=widths[largest], limit=MAX_LEVELS))
         if (rest := sum(widths.values()) - widths.pop(largest)) > MAX_COLUMNS:
-            raise FitError(
-                f"The model has {rest:,} coefficients beside those of {largest}, above the limit of {MAX_COLUMNS:,}. "
-                f"Most belong to {max(widths, key=widths.__getitem__)}: merge its levels, or leave it out."
-            )
+            terms = [str(largest), str(max(widths, key=widths.__getitem__))]
+            raise FitError(Finding("too_many_coefficients", count=rest, limit=MAX_COLUMNS, terms=terms))
 
     def categories(self, columns: Columns, names: Iterable[str] | None = None) -> dict[str, Category]:
         """These columns in this coding's levels, by default all, the one with most levels first, and any triangles."""
@@ -95,17 +91,14 @@ class Coding:
         """If there is a field, the category that it adds: each row's triangle, unseen if it has no position."""
         if self.mesh is None:
             return {}
-        return {TRIANGLE: Category(self._located(columns)[0], ("",) * len(self.mesh.triangles))}
+        return {TRIANGLE: Category.unnamed(self._located(columns)[0], len(self.mesh.triangles))}
 
     def _located(self, columns: Columns) -> tuple[np.ndarray, np.ndarray]:
         assert self.mesh
         lat, lon = positions(columns)
         triangles, weights = self.mesh.locate(lat, lon)
         if len(outside := np.flatnonzero((triangles == OUTSIDE) & np.isfinite(lat + lon))):
-            raise FitError(
-                f"{len(outside):,} of the positions lie outside the mesh, such as lat {lat[outside[0]]:g}, lon "
-                f"{lon[outside[0]]:g}. Correct them or filter them out, or give a mesh that covers them."
-            )
+            raise FitError(Finding("outside_mesh", count=len(outside), lat=lat[outside[0]], lon=lon[outside[0]]))
         return triangles, weights
 
     def pattern_columns(self, cells: Mapping[str, Category], count: int) -> np.ndarray:

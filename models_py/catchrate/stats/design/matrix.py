@@ -45,9 +45,8 @@ class Design:
         data = np.empty((len(coding.features) + 1, len(sample)))
         data[0], data[1] = sample.catch[order], np.log(sample.effort[order])
         data[2:] = coding.values(coding.features[1:], sample.columns, len(sample))[:, order]
-        pattern_columns = coding.pattern_columns(
-            {name: category[first] for name, category in categories.items()}, len(first)
-        )
+        cells = {name: category[first] for name, category in categories.items()}
+        pattern_columns = coding.pattern_columns(cells, len(first))
         features = np.array([coding.features.index(feature) for feature in coding.entry_features])
         return cls(coding, order, starts, int(np.sum(~positive[first])), pattern_columns, features, data)
 
@@ -94,67 +93,44 @@ class Design:
     def drawn(self, bootstrap_weights: np.ndarray) -> "Design":
         """Each row counted as often as its weight, in this design's order. Patterns stay, even if empty."""
         rows, starts = kernels.drawn(self.starts, bootstrap_weights)
-        data, counts = (
-            kernels.take(self.data, rows),
-            kernels.take(bootstrap_weights[None], rows)[0].astype(self.data.dtype),
-        )
-        return replace(
-            self, order=kernels.take(self.order[None], rows)[0], starts=starts, data=data, bootstrap_weights=counts
-        )
+        order, data = kernels.take(self.order[None], rows)[0], kernels.take(self.data, rows)
+        counts = kernels.take(bootstrap_weights[None], rows)[0].astype(float)
+        return replace(self, order=order, starts=starts, data=data, bootstrap_weights=counts)
 
     def table(self, coefficients: np.ndarray) -> np.ndarray:
         """[pattern, feature]: each pattern's intercept and slopes."""
         return kernels.tabulate(self.pattern_columns, self.features, len(self.data) - 1, coefficients)
 
     def expand(self, table: np.ndarray) -> np.ndarray:
-        return kernels.expand(self.starts, self.x, table, 0, len(self.pattern_columns))
+        return kernels.expand(self.starts, self.x, table)
 
     def linear(self, coefficients: np.ndarray) -> np.ndarray:
         """Each row's linear predictor."""
         return self.expand(self.table(coefficients))
 
-    def reduce(self, values: np.ndarray) -> np.ndarray:
-        """[pattern, feature]: sums of the values times each feature."""
-        table = np.empty((len(self.pattern_columns), len(self.data) - 1))
-        kernels.reduce(self.starts, self.x, values, 0, len(self.pattern_columns), table)
-        return table
-
     def pattern_totals(self, values: np.ndarray) -> np.ndarray:
-        table = np.empty((len(self.pattern_columns), 1))
-        kernels.reduce(self.starts, self.x[:0], values, 0, len(self.pattern_columns), table)
-        return table[:, 0]
-
-    def gather(self, table: np.ndarray) -> np.ndarray:
-        """Each column's sum, from such a table."""
-        return kernels.gather(self.pattern_columns, self.features, table, self.coding.size + 1)
+        return kernels.reduce(self.starts, self.x[:0], values)[:, 0]
 
     def column_totals(self, pattern_values: np.ndarray) -> np.ndarray:
         """For each column, the sum over the patterns that have it."""
-        return kernels.gather(
-            self.pattern_columns, np.zeros_like(self.features), pattern_values[:, None], self.coding.size + 1
-        )
+        constants = np.zeros_like(self.features)
+        return kernels.gather(self.pattern_columns, constants, pattern_values[:, None], self.coding.size + 1)
 
-    def add_cross_products(
-        self,
-        matrix: Arrow,
-        piece: Piece,
-        weights: np.ndarray,
-        left: np.ndarray,
-        right: np.ndarray,
-        patterns: np.ndarray,
+    def add_gram(
+        self, matrix: Arrow, places: np.ndarray, patterns: np.ndarray, weights: np.ndarray | None = None
     ) -> None:
-        """Add X'WX over the piece's marked `patterns`. `left` and `right` place the columns in the matrix."""
-        here = slice(piece.first, piece.last)
-        sums = kernels.moments(self.starts, self.x, weights, piece.first, piece.last)
-        sums[~patterns[here]] = 0
-        kernels.scatter(self.pattern_columns[here], self.features, sums, left, right, matrix.dense, matrix.diagonal)
-        if left is not right:
-            kernels.scatter(self.pattern_columns[here], self.features, sums, right, left, matrix.dense, matrix.diagonal)
-
-    def add_gram(self, matrix: Arrow, places: np.ndarray, patterns: np.ndarray) -> None:
-        weights = self.weights
+        """Adds X′WX over the marked `patterns`, by default with the bootstrap's weights. `places` are the columns'."""
+        weights = self.weights if weights is None else weights
         for piece in self.pieces:
-            self.add_cross_products(matrix, piece, weights[piece.rows], places, places, patterns)
+            here = slice(piece.first, piece.last)
+            sums = kernels.moments(self.starts[piece.first : piece.last + 1], self.x, weights)
+            sums[~patterns[here]] = 0
+            kernels.scatter(places[self.pattern_columns[here]], self.features, sums, matrix.dense, matrix.diagonal)
+
+    def add_cross_products(self, matrix, piece, weights, left, right, patterns):  # TEMPORARY
+        whole = np.zeros(len(self.order))
+        whole[piece.rows] = weights
+        self.add_gram(matrix, left, patterns, whole)
 
     def per_row(self, pattern_values: np.ndarray) -> np.ndarray:
         return np.repeat(pattern_values, np.diff(self.starts), axis=0)

@@ -15,6 +15,7 @@ import scipy
 from scipy import sparse
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.kernels import kernel
 
@@ -51,30 +52,22 @@ class Mesh:
 
     def __post_init__(self) -> None:
         if len(self) > MAX_KNOTS:
-            raise FitError(
-                f"The mesh has {len(self):,} knots, above the limit of {MAX_KNOTS:,}. Use one with larger triangles."
-            )
+            raise FitError(Finding("too_many_knots", knots=len(self), limit=MAX_KNOTS))
         corners = self.knots[self.triangles]
         flat = self.areas <= 1e-6 * np.square(self._edges).sum(axis=(1, 2))
         if np.any(flat := flat | (np.abs(np.linalg.det(corners)) <= 1e-6 * self.areas * RADIUS_KM)):
-            raise FitError(
-                f"The corners of a triangle of the mesh lie on one line: {self._named(self.triangles[flat][0])}. "
-                "Correct or remove that triangle."
-            )
+            raise FitError(Finding("flat_triangle", corners=self._positions(self.triangles[flat][0])))
         # Turned the same way round, two triangles that share an edge run along it in opposite directions.
         turned = np.where(np.linalg.det(corners)[:, None] > 0, self.triangles, self.triangles[:, ::-1])
         edges, uses = np.unique(np.c_[turned.ravel(), np.roll(turned, 1, axis=1).ravel()], axis=0, return_counts=True)
         if uses.max() > 1:
-            raise FitError(
-                f"Two triangles of the mesh overlap, along the edge between {self._named(edges[uses.argmax()])}. "
-                "Remove one of them."
-            )
+            raise FitError(Finding("overlapping_triangles", corners=self._positions(edges[uses.argmax()])))
 
     def __len__(self) -> int:
         return len(self.lat)
 
-    def _named(self, knots: np.ndarray) -> str:
-        return " and ".join(f"lat {self.lat[knot]:g}, lon {self.lon[knot]:g}" for knot in knots)
+    def _positions(self, knots: np.ndarray) -> np.ndarray:
+        return np.column_stack([self.lat[knots], self.lon[knots]])
 
     @cached_property
     def knots(self) -> np.ndarray:
@@ -147,11 +140,8 @@ def _locate(
                 c = inverses[k, 2, 0] * x + inverses[k, 2, 1] * y + inverses[k, 2, 2] * z
                 if b > least and c > least:
                     found[row] = remembered[slot] = k
-                    weights[0, row], weights[1, row], weights[2, row] = (
-                        a / (a + b + c),
-                        b / (a + b + c),
-                        c / (a + b + c),
-                    )
+                    total = a + b + c
+                    weights[0, row], weights[1, row], weights[2, row] = a / total, b / total, c / total
                     break
     return found, weights
 

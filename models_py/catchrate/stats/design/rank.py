@@ -8,6 +8,7 @@ from itertools import count, groupby
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
@@ -106,9 +107,12 @@ class Structure:
         """How many fixed coefficients there are, infinite ones too."""
         return len(self.whole_span.free)
 
-    def lack(self, column: int) -> str:
-        """Why a column's estimate is infinite."""
-        return "no catch" if np.sign(self.separation.columns[column]) == self.part.no_catch else "no zeros"
+    def has_no_catch(self, column: int) -> bool:
+        """Whether a separated column is infinite for want of a catch, and not for want of a zero."""
+        return bool(np.sign(self.separation.columns[column]) == self.part.no_catch)
+
+    def lack(self, column: int) -> str:  # TEMPORARY
+        return "no catch" if self.has_no_catch(column) else "no zeros"
 
     def nearest(self, coefficients: np.ndarray, anchor: np.ndarray) -> np.ndarray:
         """Of all the coefficients that predict the same for the active sets, those nearest to the anchor.
@@ -212,10 +216,5 @@ def refuse_confounding(structure: Structure, sample: Sample) -> None:
     with_year = varies(blocks[YEAR].columns, True)
     others = [term for term in main if term != YEAR and not term.latent]
     if culprits := [str(t) for t in others if (varies(blocks[t].columns, blocks[t].is_categorical) & with_year).any()]:
-        names = " and ".join(culprits)
-        among = " among the sets with a catch" if not structure.patterns[~structure.design.positive].all() else ""
-        raise Confounded(
-            f"{names} is confounded with year in the {structure.part.name} part: no change in it can be told from a "
-            f"change of year{among}, so the index would mean nothing. Remove {names} from the formula, or merge its "
-            "levels so that they overlap in time."
-        )
+        part, of_catches = structure.part.name, not structure.patterns[~structure.design.positive].all()
+        raise Confounded(Finding("confounded_with_year", terms=culprits, part=part, of_catches=of_catches))

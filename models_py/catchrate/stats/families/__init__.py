@@ -11,6 +11,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from catchrate.findings import Finding
 from catchrate.stats.families.blocks import BlockFunction, addresses, by_set, row_of
 
 Etas = Sequence[np.ndarray] | np.ndarray  # each part's linear predictor, with the offset where it has one
@@ -65,7 +66,7 @@ class Likelihood:
     describe: Callable[[Dispersions], dict[str, float]] = lambda dispersions: {}  # as columns of results.fits
     log_mean: Callable[[Dispersions], float] = lambda dispersions: 0.0  # log of the mean, less η
     # What to tell a reader when a dispersion parameter is at a bound.
-    remarks: Callable[[Dispersions], Iterable[str]] = lambda dispersions: ()
+    findings: Callable[[Dispersions], Iterable[Finding]] = lambda dispersions: ()
     # The terms that hold no linear predictor, if they are costly. It is run on the distinct catches above 0.
     normalizer: tuple[BlockFunction, ...] = ()
     zeros: bool = True  # False where sets with no catch are left to another likelihood
@@ -74,6 +75,8 @@ class Likelihood:
     density_of_cpue: bool = False  # what is reported is that of CPUE, while the functions give that of the catch
     least_squares: bool = False  # its dispersion parameter is log σ, and with no latent term σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
+
+    remarks = property(lambda self: self.findings)  # TEMPORARY
 
     def response(self, catch: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):

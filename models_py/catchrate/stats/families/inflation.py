@@ -40,10 +40,8 @@ def inflate(block: Block, count: int) -> None:
     for i in range(count if zeros else 0):
         block.work[0, i] = tail_of(block.eta[1, i] - block.value[i])
     for i in range(count):
-        block.work[0, i], block.work[1, i] = (
-            real(0) if block.response[i] else block.work[0, i],
-            tail_of(block.eta[1, i]),
-        )
+        block.work[0, i] = real(0) if block.response[i] else block.work[0, i]
+        block.work[1, i] = tail_of(block.eta[1, i])
     for i in range(count if in_double(block) else 0):
         block.work[2, i] = log_ratio(block.work[0, i], block.work[1, i])
     for i in range(count):

@@ -77,10 +77,8 @@ def by_statsmodels(catch: np.ndarray, etas: Etas, dispersions: Dispersions) -> t
 
     if is_poisson(dispersions):
         return poisson.by_statsmodels(catch, etas, dispersions)
-    model, at = (
-        NegativeBinomialP(catch, as_covariate(etas[0]), check_rank=False),
-        np.array([0, 1, exp(-dispersions[0])]),
-    )
+    model = NegativeBinomialP(catch, as_covariate(etas[0]), check_rank=False)
+    at = np.array([0, 1, exp(-dispersions[0])])
     scores = model.score_obs(at)
     return model.loglike(at), [scores[:, 0], -at[2] * scores[:, 2]]
 

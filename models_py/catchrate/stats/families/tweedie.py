@@ -12,6 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import gammainc, gammaln, xlogy
 
+from catchrate.findings import Finding
 from catchrate.stats.families import COUNT, DispersionParameter, Dispersions, Etas, Likelihood, poisson, special
 from catchrate.stats.families.blocks import Block
 from catchrate.stats.kernels import helper
@@ -124,17 +125,10 @@ def draw(etas: Etas, dispersions: Dispersions, rng: np.random.Generator) -> np.n
     return rng.gamma(events * (1 - a) / a, a * np.exp(a * etas[0] + dispersions[0]))
 
 
-def _remarks(dispersions: Dispersions) -> Iterator[str]:
-    if power_of(dispersions) < POWERS[0] + 1e-9:
-        yield (
-            f"The Tweedie power runs down to its bound of {POWERS[0]}: the catches behave as counts, not as continuous "
-            "amounts, and the likelihood and AIC mean little. Use poisson or nb."
-        )
-    elif power_of(dispersions) > POWERS[1] - 1e-9:
-        yield (
-            f"The Tweedie power runs up to its bound of {POWERS[1]}, where the catches are all but gamma amounts with "
-            "no zeros. Consider delta_gamma."
-        )
+def findings(dispersions: Dispersions) -> Iterator[Finding]:
+    for bound in POWERS:
+        if abs(power_of(dispersions) - bound) < 1e-9:
+            yield Finding("tweedie_power_at_bound", power=bound)
 
 
 LIKELIHOOD = Likelihood(
@@ -148,7 +142,7 @@ LIKELIHOOD = Likelihood(
         DispersionParameter(0.0, *(log((power - 1) / (2 - power)) for power in POWERS)),
     ),
     describe=lambda dispersions: {"dispersion": exp(dispersions[0]), "power": power_of(dispersions)},
-    remarks=_remarks,
+    findings=findings,
     normalizer=(normalizer,),
     log_response=True,
 )

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure, structures_of
@@ -220,18 +221,10 @@ def refuse_saturated(objective: Objective) -> None:
     structure = objective.structures[0]
     sets = round(objective.design.pattern_sets[structure.patterns].sum())
     if not objective.likelihood.zeros and 0 < sets <= structure.rank:
-        raise FitError(
-            f"Only {sets:,} sets caught anything, which the {structure.rank:,} coefficients of the positive part fit "
-            "exactly, so its spread is unknown. Use fewer terms, or a count family such as nb."
-        )
+        raise FitError(Finding("saturated_fit", sets=sets, coefficients=structure.rank))
 
 
-def not_converged(objective: Objective) -> str:
-    parts = " and ".join(part.name for part in objective.likelihood.parts)
+def not_converged(objective: Objective) -> Finding:
+    parts = [part.name for part in objective.likelihood.parts]
     caught = round(objective.design.pattern_sets[objective.design.positive].sum())
-    simpler = "a simpler binomial_formula or no zero inflation" if objective.likelihood.uninflated else "fewer terms"
-    return (
-        f"The {parts} part did not converge. The likely cause is that {caught:,} sets with a catch say too little "
-        f"about its {objective.size:,} parameters, or that a covariate has extreme values. Try {simpler}, or merge "
-        "levels that have few catches."
-    )
+    return Finding("not_converged", parts=parts, caught=caught, parameters=objective.size)

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
@@ -184,13 +185,7 @@ def checked(fit: FittedModel) -> FittedModel:
 
 def refuse_unfit_catches(sample: Sample, model: Model) -> None:
     if not sample.catch.any():
-        raise FitError(
-            f"None of the {len(sample):,} analysed sets caught anything, so there is nothing to standardize. "
-            "Check the catch column, the filters, and the analysis's where and count."
-        )
+        raise FitError(Finding("nothing_caught", sets=len(sample)))
     broken = sample.catch[sample.catch % 1 != 0]
     if len(broken) and any(each.whole_numbers for each in model.likelihoods):
-        raise FitError(
-            f"{model.family} is a model of counts, and {len(broken):,} of the catches are not whole numbers "
-            f"({broken[0]:g} is one). For weights or raised catches, use delta_lognormal, delta_gamma or tweedie."
-        )
+        raise FitError(Finding("fractional_catches", family=model.family, count=len(broken), example=broken[0]))

@@ -8,7 +8,6 @@ from math import log
 
 import numpy as np
 
-from catchrate.stats import kernels
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.matrix import Design, Piece
 from catchrate.stats.design.rank import Structure, large_factor
@@ -24,6 +23,7 @@ from catchrate.stats.fitting.derivatives import (
     layout_of,
     unpack,
 )
+from catchrate.stats.kernels import MAX_ETA
 
 INFINITE_ETA = 1e12
 
@@ -98,14 +98,14 @@ class Objective:
         for table, pinned, structure in zip(tables, self._pinned, self.structures, strict=True):
             if len(pinned):
                 table[pinned] = 0
-                table[pinned, 0] = kernels.MAX_ETA * structure.separation.patterns[pinned]
+                table[pinned, 0] = MAX_ETA * structure.separation.patterns[pinned]
         return tables
 
     def etas(self, point: Parameters) -> list[np.ndarray]:
-        """Each part's linear predictor for every row, with the offset where it has one."""
-        etas = (self.design.expand(table) for table in self.tables(point))
-        parts = self.likelihood.parts
-        return [_bounded(eta if part.odds else eta + self.design.offset) for part, eta in zip(parts, etas, strict=True)]
+        """Each part's linear predictor for every row, with the offset where it has one, held within ±`MAX_ETA`."""
+        pairs = zip(self.likelihood.parts, self.tables(point), strict=True)
+        etas = (self.design.expand(table) + (0 if part.odds else self.design.offset) for part, table in pairs)
+        return [np.clip(eta, -MAX_ETA, MAX_ETA, out=eta) for eta in etas]
 
     def unbounded_etas(self, point: Parameters) -> np.ndarray:
         """[part, row], for the likelihood. A set that does not inform a part is so far out that it adds nothing."""
@@ -165,14 +165,12 @@ class Objective:
             values[piece.rows] = derivatives.value
         return values
 
-    def vector(self, tables: Sequence[np.ndarray], dispersions: np.ndarray) -> np.ndarray:
-        """The transpose of `tables`: from sums by pattern and feature to sums by free parameter."""
-        vector = np.empty(self.size + 1)
-        for table, idle, places in zip(tables, self._idle, self.places, strict=True):
-            table[idle] = 0
-            vector[places] = self.design.gather(table)
-        vector[self.dispersion_places] = dispersions
-        return vector[:-1]
+    def by_parameter(self, by_column: np.ndarray) -> np.ndarray:
+        """[value, free parameter], from some values' gradients [value, part, column]. Those by a dispersion are 0."""
+        gradients = np.zeros((len(by_column), self.size + 1))  # place -1 finds the last, which is dropped
+        for part, places in enumerate(self.places):
+            gradients[:, places] = by_column[:, part]
+        return gradients[:, :-1]
 
     @cached_property
     def metric(self) -> Arrow:
@@ -180,11 +178,6 @@ class Objective:
         metric = Arrow.zeros(self.width, self.size)
         for places, structure in zip(self.places, self.structures, strict=True):
             self.design.add_gram(metric, places, structure.active)
-        metric.dense[self.dispersion_places, self.dispersion_places] = self.design.pattern_sets[
-            self.structures[0].patterns
-        ].sum()
+        sets = self.design.pattern_sets[self.structures[0].patterns].sum()
+        metric.dense[self.dispersion_places, self.dispersion_places] = sets
         return metric
-
-
-def _bounded(eta: np.ndarray) -> np.ndarray:
-    return np.clip(eta, -kernels.MAX_ETA, kernels.MAX_ETA, out=eta)

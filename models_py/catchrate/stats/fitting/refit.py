@@ -1,6 +1,6 @@
 """A fitted model, fitted again to a bootstrap draw of its sets by the quickest method that is safe for it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -36,7 +36,7 @@ MANY_ROWS = 13_000  # distinct sets in a draw, from which a working set saves mu
 COSTLY_HESSIAN = 1_000  # sets, or squared parameters ÷ 4, from which BFGS is quicker than Newton's method
 
 NEAR = 1e-3  # the modes' tolerance. The last step is taken too, and leaves an error of about its square
-CAUTION = 30  # a tolerance is set for the coefficients, and knows nothing of how the modes follow the variances
+STRICTER = 30  # a tolerance is set for the coefficients, and knows nothing of how the modes follow the variances
 
 
 class Refit:
@@ -95,7 +95,7 @@ class ComponentRefit:
         if self._latent:
             return self._latent(draw)
         objective = full.objective.for_draw(draw)
-        is_alike = bool(objective.size) and self._levels.are_kept_by(weights) and has_full_rank(objective.metric)
+        is_alike = bool(objective.size) and self._levels.are_kept_by(weights) and _has_full_rank(objective.metric)
         if not is_alike:
             objective = objective_for(draw, full.likelihood, full.formulas)
         refuse_saturated(objective)
@@ -126,10 +126,8 @@ def _highest(objective: Objective, starts: Iterable[Parameters], tolerance: floa
 
 def _can_win(component: Component, local_maximum: Maximum) -> bool:
     """Whether a draw could favour a lower maximum: its deficit is within a few of its standard deviations."""
-    differences = component.objective.set_logliks(component.point) - component.objective.set_logliks(
-        local_maximum.point
-    )
-    return component.maximum.loglik - local_maximum.loglik < 4 * np.sqrt(differences @ differences)
+    higher, lower = map(component.objective.set_logliks, (component.point, local_maximum.point))
+    return component.maximum.loglik - local_maximum.loglik < 4 * np.linalg.norm(higher - lower)
 
 
 def _has_vague_zero_part(component: Component) -> bool:
@@ -138,18 +136,11 @@ def _has_vague_zero_part(component: Component) -> bool:
         return False
     if component.has_infinite_estimate(component.maximum):
         return True
-    design, point = component.design, component.point
-    eta = component.objective.etas(point)[1]
-    moves = [each.coefficients[1] - point.coefficients[1] for each in _unit_moves(component)]
-    variances = sum(design.expand(design.table(move)) ** 2 for move in moves)
+    objective, information = component.objective, component.maximum.information.factor()
+    eta, zero_part = objective.etas(component.point)[1], objective.places[1]
+    moves = information.root()[0].T if information else ()  # their outer products add up to the covariance
+    variances = sum(component.design.linear(np.append(move, 0)[zero_part]) ** 2 for move in moves)
     return bool(np.average(variances, weights=expit(eta) * expit(-eta)) > VAGUE**2)
-
-
-def _unit_moves(component: Component) -> Iterator[Parameters]:
-    """Moves whose outer products add up to the covariance of the estimates."""
-    information = component.maximum.information.factor()
-    for move in information.root()[0].T if information else ():
-        yield component.objective.moved(component.point, move)
 
 
 class LatentRefit:
@@ -160,7 +151,7 @@ class LatentRefit:
         posterior = full.posterior()
         assert posterior
         self._full, self._laplace, self._starts = full, posterior.laplace, starts
-        self._tolerance, self._prior = tolerance / CAUTION, posterior.prior
+        self._tolerance, self._prior = tolerance / STRICTER, posterior.prior
         is_regular = len(starts) == 1 and not full.has_infinite_estimate(full.maximum)
         self._factor = full.information.factor() if is_regular else None
         self._linear = posterior.linearization
@@ -262,7 +253,7 @@ class Levels:
         )
 
 
-def has_full_rank(cross_products: Arrow) -> bool:
+def _has_full_rank(cross_products: Arrow) -> bool:
     factor = cross_products.factor()
     return factor is not None and bool(
         np.all(factor.lower.diagonal() ** 2 > 100 * ALIASED_BELOW * cross_products.dense.diagonal())

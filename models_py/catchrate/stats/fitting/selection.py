@@ -86,8 +86,6 @@ class Submodels:
 
 Criterion = Callable[[Submodel], float]
 
-_AIC: Criterion = attrgetter("aic")
-
 
 @dataclass(frozen=True)
 class Path:
@@ -96,7 +94,7 @@ class Path:
     chosen: Submodel
 
 
-def stepwise(component: Component, criterion: Criterion = _AIC) -> Path:
+def stepwise(component: Component, criterion: Criterion) -> Path:
     submodels = Submodels(component)
     steps = [submodels.full]
     while True:
@@ -110,7 +108,7 @@ def stepwise(component: Component, criterion: Criterion = _AIC) -> Path:
         steps.append(best)
 
 
-def sequential(component: Component, criterion: Criterion = _AIC) -> Path:
+def sequential(component: Component, criterion: Criterion) -> Path:
     steps = [step for step in Submodels(component).sequence(0) if step]
     eligible = [step for step in steps if step.formulas[0].has_year == component.formulas[0].has_year]
     return Path((0,), steps, min(eligible, key=criterion))

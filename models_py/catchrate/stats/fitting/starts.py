@@ -74,7 +74,7 @@ class InflatedStarts:
         design, zeros = self._design, -_rough(self._presence).coefficients[0]
         level = np.zeros_like(zeros)
         level[0] = 1
-        shape = zeros - level * (design.weights @ design.expand(design.table(zeros)) / design.weights.sum())
+        shape = zeros - level * (design.weights @ design.linear(zeros) / design.weights.sum())
         return map(self._with_zero_part, (zeros - level, -2 * level, 2 * shape - 3 * level, -shape - 3 * level))
 
     def at_edges(self) -> Iterator[Parameters]:

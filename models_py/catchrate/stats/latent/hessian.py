@@ -115,6 +115,8 @@ class _BlockRow:
 
 
 class LargeBlocks(FactoredHessian):
+    """H where its blocks are a field's years: a few dozen of them, each with hundreds of knots, left to LAPACK."""
+
     def _rows_of(self, values: np.ndarray) -> list[_BlockRow]:
         at, rows = self.sparsity, []
 
@@ -225,6 +227,8 @@ def _fill_at(out: np.ndarray, places: np.ndarray, start: np.ndarray, left: np.nd
 
 
 class SmallBlocks(FactoredHessian):
+    """H where its blocks are groups: thousands of them, each with one effect for each of one or two parts."""
+
     def _blocks_of(self, values: np.ndarray) -> np.ndarray:
         size = self.sparsity.sizes.max(initial=1)
         return values[: self.sparsity.block_starts[-1]].reshape(-1, size, size)
@@ -251,9 +255,8 @@ class SmallBlocks(FactoredHessian):
         return sparse.csr_array((values, columns, starts), (sparsity.border, sparsity.width))
 
     def _forward(self, blocks: np.ndarray, border: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return _each_times(self._blocks_of(self.values), blocks), border - self._multipliers.T @ blocks if len(
-            border
-        ) else border
+        border = border - self._multipliers.T @ blocks if len(border) else border
+        return _each_times(self._blocks_of(self.values), blocks), border
 
     def _backward(self, blocks: np.ndarray, border: np.ndarray) -> np.ndarray:
         return blocks - self._multipliers @ border if len(border) else blocks
@@ -269,9 +272,8 @@ class SmallBlocks(FactoredHessian):
 
 
 def _each_times(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return np.einsum("gab,gb...->ga...", matrices, right.reshape(*matrices.shape[:2], *right.shape[1:])).reshape(
-        right.shape
-    )
+    by_group = right.reshape(*matrices.shape[:2], *right.shape[1:])
+    return np.einsum("gab,gb...->ga...", matrices, by_group).reshape(right.shape)
 
 
 def _invert(blocks: np.ndarray) -> np.ndarray:

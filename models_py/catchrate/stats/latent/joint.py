@@ -15,7 +15,6 @@ from catchrate.stats.latent.matrix import (
     SparseMatrix,
     fixed_matrix,
     latent_matrix,
-    with_constant,
 )
 from catchrate.stats.latent.prior import Prior
 from catchrate.stats.latent.sparsity import Addresses, Sparsity
@@ -51,9 +50,7 @@ class JointDensity:
     def of(cls, conditional: Objective) -> "JointDensity":
         design, prior = conditional.design, Prior(conditional.structures)
         active = [structure.active for structure in conditional.structures]
-        latent = latent_matrix(
-            prior, design.starts, with_constant(design.x), design.pattern_columns, design.features, active
-        )
+        latent = latent_matrix(prior, design.starts, design.x, design.pattern_columns, design.features, active)
         sparsity = Sparsity(prior, [latent])
         return cls(conditional, prior, latent, fixed_matrix(conditional, latent), sparsity, sparsity.addresses(latent))
 
@@ -61,9 +58,8 @@ class JointDensity:
         """For a draw of the same sets in which the same coefficients are free."""
         conditional = Objective(draw, self.conditional.likelihood, self.conditional.structures)
         latent = self.latent.on(draw)
-        return replace(
-            self, conditional=conditional, latent=latent, fixed=replace(self.fixed, starts=latent.starts, x=latent.x)
-        )
+        fixed = self.fixed._replace(starts=latent.starts, x=latent.x)
+        return replace(self, conditional=conditional, latent=latent, fixed=fixed)
 
     def with_room_for(self, other: SparseMatrix) -> "JointDensity":
         """With the entries of H that other rows touch, so that its selected inverse gives their variances too."""
@@ -73,7 +69,7 @@ class JointDensity:
     def only(self, effects: np.ndarray) -> "JointDensity":
         """With an H to which the sets add nothing but for the effects that this mask marks."""
         ranks = np.where(np.append(effects, False)[self.latent.places], self.addresses.ranks, np.int32(ABSENT))
-        return replace(self, addresses=replace(self.addresses, ranks=ranks))
+        return replace(self, addresses=self.addresses._replace(ranks=ranks))
 
     def at(self, point: Parameters, effects: np.ndarray, precision: sparse.csr_array) -> JointValue:
         point, shrinkage = self.prior.with_effects(point, effects), precision @ effects

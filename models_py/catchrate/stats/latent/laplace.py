@@ -20,6 +20,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure
@@ -72,10 +73,7 @@ class Laplace(Objective):
     ) -> None:
         super().__init__(design, likelihood, structures)
         if self.size > MAX_FIXED:
-            raise FitError(
-                f"A model with random terms may have {MAX_FIXED:,} fixed coefficients, and this one has "
-                f"{self.size:,}. Make the largest factor random too, as in (1|vessel)."
-            )
+            raise FitError(Finding("too_many_fixed_effects", count=self.size, limit=MAX_FIXED))
         self.density, self.copies = JointDensity.of(Objective(design, likelihood, structures)), copies
         self.prior = self.density.prior
         self.hyperparameter_places = self.size + np.arange(self.prior.count)
@@ -89,10 +87,7 @@ class Laplace(Objective):
         for each, span in zip(self.prior.terms, self.prior.spans, strict=True):
             part = self.likelihood.parts[each.part]
             if each.term.groups and self.effect_sets[span].max() == 1 and (part.odds or not self.likelihood.zeros):
-                raise FitError(
-                    f"No group of {each.term} has more than one set in the {part.name} part, so the spread between "
-                    "groups cannot be told from that between sets. Use larger groups, or leave the term out there."
-                )
+                raise FitError(Finding("single_set_groups", term=str(each.term), part=part.name))
 
     def on(self, draw: Design, copies: Copies | None) -> "Laplace":
         """For a draw of the same sets in which the same coefficients are free."""

@@ -4,7 +4,8 @@ Each of a row's entries belongs to a channel: a part's linear predictor, or a di
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -36,8 +37,7 @@ class SecondDerivatives:
         return _contract(self.values, self.pairs, changes)
 
 
-@dataclass(frozen=True)
-class SparseMatrix:
+class SparseMatrix(NamedTuple):
     starts: np.ndarray  # of the covariate patterns, unsigned so that the kernels need not check an index
     x: np.ndarray  # [feature, row], beginning with the constant
     places: np.ndarray  # [pattern, entry]: the matrix's column, or ABSENT
@@ -47,27 +47,26 @@ class SparseMatrix:
 
     def on(self, draw: Design) -> "SparseMatrix":
         """For other rows of the same covariate patterns."""
-        return replace(self, starts=draw.starts.astype(np.uint64), x=with_constant(draw.x))
+        return self._replace(starts=draw.starts.astype(np.uint64), x=_with_constant(draw.x))
 
     def times(self, vector: np.ndarray) -> np.ndarray:
         """[channel, row]."""
         out = np.zeros((self.channels.max() + 1, self.x.shape[1]))
-        _times(self.starts, self.x, self.places, self.features, self.channels, np.ascontiguousarray(vector), out)
+        _times(self, np.ascontiguousarray(vector), out)
         return out
 
     def transposed_times(self, values: np.ndarray) -> np.ndarray:
         """`values` are [channel, row]."""
-        return _transposed_times(self.starts, self.x, self.places, self.features, self.channels, values, self.size)
+        return _transposed_times(self, values)
 
     def cross_products(self, second: SecondDerivatives, other: "SparseMatrix") -> np.ndarray:
         """A′WB for two matrices of the same rows, where W is minus the second derivatives."""
         out, pairs = np.zeros((self.size, other.size)), second.pairs[np.ix_(self.channels, other.channels)]
-        left, right = (self.places, self.features), (other.places, other.features)
-        _cross_products(self.starts, self.x, *left, *right, second.values, pairs, other is self, out)
+        _cross_products(self, other, second.values, pairs, other is self, out)
         return out + np.triu(out, 1).T if other is self else out
 
 
-def with_constant(x: np.ndarray) -> np.ndarray:
+def _with_constant(x: np.ndarray) -> np.ndarray:
     return np.vstack([np.ones(x.shape[1]), x])
 
 
@@ -77,22 +76,18 @@ def latent_matrix(
     x: np.ndarray,
     columns: np.ndarray,
     features: np.ndarray,
-    active: Sequence[np.ndarray],
+    active: Sequence[np.ndarray] = (),
 ) -> SparseMatrix:
-    """Z, from [pattern, entry] → column of the coding. `active` marks the patterns that depend on each part."""
+    """Z, for rows laid out as a design's are. `active` marks the patterns that depend on each part, if not all do."""
     places = []
     for term, span in zip(prior.terms, prior.spans, strict=True):
         own = columns[:, term.entries]
-        places.append(
-            np.where(
-                (own < term.columns.stop) & active[term.part][:, None], own - term.columns.start + span.start, ABSENT
-            )
-        )
+        is_present = (own < term.columns.stop) & (active[term.part][:, None] if active else True)
+        places.append(np.where(is_present, own - term.columns.start + span.start, ABSENT))
     channels = np.repeat([term.part for term in prior.terms], [each.shape[1] for each in places])
     features = np.concatenate([features[term.entries] for term in prior.terms])
-    return SparseMatrix(
-        starts.astype(np.uint64), x, np.hstack(places).astype(np.int32, order="C"), features, channels, prior.size
-    )
+    table = np.hstack(places).astype(np.int32, order="C")
+    return SparseMatrix(starts.astype(np.uint64), _with_constant(x), table, features, channels, prior.size)
 
 
 def from_csr(matrix: sparse.csr_array) -> SparseMatrix:
@@ -135,15 +130,8 @@ def _contract(second: np.ndarray, pairs: np.ndarray, changes: np.ndarray) -> np.
 
 
 @kernel
-def _times(
-    starts: np.ndarray,
-    x: np.ndarray,
-    places: np.ndarray,
-    features: np.ndarray,
-    channels: np.ndarray,
-    vector: np.ndarray,
-    out: np.ndarray,
-) -> None:
+def _times(matrix: SparseMatrix, vector: np.ndarray, out: np.ndarray) -> None:
+    starts, x, places, features, channels, _ = matrix
     for pattern in range(len(places)):
         for entry in range(len(features)):
             if places[pattern, entry] != ABSENT:
@@ -153,15 +141,8 @@ def _times(
 
 
 @kernel
-def _transposed_times(
-    starts: np.ndarray,
-    x: np.ndarray,
-    places: np.ndarray,
-    features: np.ndarray,
-    channels: np.ndarray,
-    values: np.ndarray,
-    size: int,
-) -> np.ndarray:
+def _transposed_times(matrix: SparseMatrix, values: np.ndarray) -> np.ndarray:
+    starts, x, places, features, channels, size = matrix
     out = np.zeros(size)
     for pattern in range(len(places)):
         for entry in range(len(features)):
@@ -175,17 +156,10 @@ def _transposed_times(
 
 @kernel
 def _cross_products(
-    starts: np.ndarray,
-    x: np.ndarray,
-    left: np.ndarray,
-    left_features: np.ndarray,
-    right: np.ndarray,
-    right_features: np.ndarray,
-    second: np.ndarray,
-    pairs: np.ndarray,
-    upper: bool,
-    out: np.ndarray,
+    first: SparseMatrix, last: SparseMatrix, second: np.ndarray, pairs: np.ndarray, upper: bool, out: np.ndarray
 ) -> None:
+    starts, x, left, left_features, _, _ = first
+    right, right_features = last.places, last.features
     for pattern in range(len(left)):
         low, high = starts[pattern], starts[pattern + 1]
         for one in range(len(left_features)):

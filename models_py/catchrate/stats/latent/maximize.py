@@ -15,12 +15,11 @@ from scipy.linalg import cho_solve, solve_triangular
 from scipy.linalg.lapack import dpotrf
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.arrow import Arrow
-from catchrate.stats.families import Part
 from catchrate.stats.fitting.newton import Maximum
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import EXACT, Integral, Laplace, Linearization, linearize
-from catchrate.stats.terms import Term
 
 TOLERANCE = 1e-9  # twice the log-likelihood that is left to gain
 COSTLY_TOLERANCE = 1e-6  # with a field for each year: a thousandth of a standard error
@@ -48,14 +47,6 @@ Secant = tuple[np.ndarray, np.ndarray]  # a move, and the fall in the gradient t
 
 class Spike(FitError):
     """Zero inflation can flatten the joint density at its mode, and the approximation then grows without end."""
-
-    def __init__(self, term: Term, part: Part) -> None:
-        units = "groups" if term.groups else "places" if term.is_spatial else "sets"
-        super().__init__(
-            f"The fit did not converge: Laplace's method breaks down for {term} in the {part.name} part. The likely "
-            f"cause is {units} whose zeros can be read as either extra zeros or low counts. Give a binomial_formula "
-            "with no random term, smooth or field and few others, such as 1, or use nb or a delta family."
-        )
 
 
 def maximize_laplace(laplace: Laplace, start: Parameters, known: Sequence[Maximum] = ()) -> Maximum:
@@ -112,7 +103,8 @@ class _Search:
                 here = laplace.integral(here.point, self._precision(gain), here) or here
             elif gain >= self._tolerance and (better := self._improved(here, linear, gain, model, models)):
                 moved, there = better
-                secants = [*secants[1 - SECANTS :], (moved, here.gradient - there.gradient)] * (gain < QUADRATIC)
+                secant = moved, here.gradient - there.gradient
+                secants = [*secants[1 - SECANTS :], secant] if gain < QUADRATIC else []
                 here, gains, stalls = there, [*gains, gain], 0
             elif (stalls := stalls + 1) > 2:
                 has_arrived = gain < ROUNDING and model.damping <= FLAT
@@ -172,8 +164,10 @@ class _Search:
             return False
         self._spikes += 1
         if self._spikes > MOST_SPIKES:
-            term = laplace.prior.terms[laplace.prior.owners[np.abs(integral.skew).argmax()]]
-            raise Spike(term.term, laplace.likelihood.parts[term.part])
+            worst = laplace.prior.terms[laplace.prior.owners[np.abs(integral.skew).argmax()]]
+            raise Spike(
+                Finding("laplace_breakdown", term=str(worst.term), part=laplace.likelihood.parts[worst.part].name)
+            )
         return True
 
 

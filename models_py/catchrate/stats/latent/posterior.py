@@ -49,9 +49,8 @@ class Posterior:
         variances, integral, density = np.zeros_like(self.point.coefficients), self.integral, self.laplace.density
         for _, hessian, powers, _ in determinants(density, integral.modes, integral.precision, self.laplace.copies):
             assert hessian
-            variances[self.prior.parts, self.prior.columns] += powers * hessian.sparsity.diagonal(
-                hessian.selected_inverse()
-            )
+            diagonal = density.sparsity.diagonal(hessian.selected_inverse())
+            variances[self.prior.parts, self.prior.columns] += powers * diagonal
         return variances
 
     def joint_variances(self, span: slice) -> np.ndarray:
@@ -83,11 +82,9 @@ class Posterior:
         `by_dispersion` may go on to the hyperparameters.
         """
         laplace, by_effect = self.laplace, by_coefficients[:, self.prior.parts, self.prior.columns]
-        direct = np.zeros((len(by_effect), laplace.size + 1))
-        for part, places in enumerate(laplace.places):
-            direct[:, places] = by_coefficients[:, part]
+        direct = laplace.by_parameter(by_coefficients)
         direct[:, laplace.dispersion_places[: by_dispersion.shape[1]]] = by_dispersion
-        moves = (direct[:, :-1] + by_effect @ self.linearization.mode_derivatives) @ self.root(information)
+        moves = (direct + by_effect @ self.linearization.mode_derivatives) @ self.root(information)
         return by_effect @ self.integral.modes.hessian.solve(by_effect.T) + moves @ moves.T
 
     def root(self, information: Arrow) -> np.ndarray:

@@ -144,14 +144,7 @@ class Precision:
     def _correlation_derivatives(self) -> Iterator[tuple[int, int, slice, np.ndarray, float]]:
         """The term, the hyperparameter, the term's entries of Q, their derivative and that of log det Q."""
         prior, ends = self.prior, self.prior.nonzeros.indptr
-        for number, (unit, span, places) in enumerate(
-            zip(self.units, prior.spans, prior.correlation_places, strict=True)
-        ):
+        for number, (unit, span) in enumerate(zip(self.units, prior.spans, strict=True)):
+            entries, places = slice(ends[span.start], ends[span.stop]), prior.correlation_places[number]
             for place, derivative, slope in zip(places, unit.derivatives, unit.log_determinant_gradient, strict=True):
-                yield (
-                    number,
-                    place,
-                    slice(ends[span.start], ends[span.stop]),
-                    derivative / self.variances[number],
-                    slope,
-                )
+                yield number, place, entries, derivative / self.variances[number], slope

@@ -8,12 +8,13 @@ coupled to, the border's own dense block, and the links. Only upper triangles ar
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.kernels import OPTIONS, kernel
 from catchrate.stats.latent.matrix import ABSENT, SecondDerivatives, SparseMatrix
 from catchrate.stats.latent.prior import Prior
@@ -23,12 +24,13 @@ MAX_ENTRIES = 70_000_000  # of the array, of which a fit holds about five at onc
 MAX_BORDER = 6_000
 
 
-@dataclass(frozen=True)
-class Addresses:
-    """Of the entries of H that the rows of one matrix touch. Each array is [pattern, entry]."""
+class Addresses(NamedTuple):
+    """Where the entries of H lie that the rows of one matrix touch. The first two arrays are [pattern, entry]."""
 
     ranks: np.ndarray  # the effect's place in the order of elimination, or ABSENT
     couplings: np.ndarray  # for an effect of the border, its place among those that the pattern's block is coupled to
+    rows: np.ndarray  # this and the next are those of `Sparsity`
+    coupling_rows: np.ndarray
 
 
 class Sparsity:
@@ -62,10 +64,7 @@ class Sparsity:
         self.link_starts = self.border_start + self.width**2 + np.cumsum([0, *sizes[:-1] * sizes[1:] * self.is_linked])
         self.entries = int(self.link_starts[-1])
         if self.entries > MAX_ENTRIES or self.width > MAX_BORDER:
-            raise FitError(
-                f"The model's {len(self.order):,} latent effects are more than can be integrated out together in a "
-                "few gigabytes. Use fewer knots or years, a field in only one part, or fewer groups."
-            )
+            raise FitError(Finding("too_many_latent_effects", effects=len(self.order), has_field=self.has_large_blocks))
         block = np.repeat(np.arange(len(sizes)), sizes)
         within = np.arange(self.border) - self.edges[block]
         in_border = self.border_start + np.arange(self.width) * self.width - self.border
@@ -88,7 +87,7 @@ class Sparsity:
         touched = np.zeros(self.entries, bool)
         touched[self.prior_addresses] = True
         for matrix in matrices:
-            _mark(self._layout(self.addresses(matrix)), touched)
+            _mark(self.addresses(matrix), touched)
         return [np.flatnonzero(each) for each in np.split(touched, self.block_starts[1:])[:-1]]
 
     def _coupling_keys(self, matrix: SparseMatrix) -> np.ndarray:
@@ -100,35 +99,29 @@ class Sparsity:
     def addresses(self, matrix: SparseMatrix) -> Addresses:
         keys = self._coupling_keys(matrix)
         couplings = np.searchsorted(self._keys, keys) - self.coupled_starts[keys // max(self.width, 1)]
-        return Addresses(np.append(self.ranks, ABSENT)[matrix.places].astype(np.int32), couplings.astype(np.int32))
+        ranks = np.append(self.ranks, ABSENT)[matrix.places]
+        return Addresses(ranks.astype(np.int32), couplings.astype(np.int32), self.rows, self.coupling_rows)
 
     def assemble(self, matrix: SparseMatrix, at: Addresses, second: SecondDerivatives, prior: np.ndarray) -> np.ndarray:
         """H, from the rows' second derivatives and the entries of Q."""
         values, pairs = np.zeros(self.entries), second.pairs[np.ix_(matrix.channels, matrix.channels)]
         values[self.prior_addresses[self._prior_upper]] = prior[self._prior_upper]
-        _assemble(matrix.starts, matrix.x, matrix.features, self._layout(at), second.values, pairs, values)
+        _assemble(matrix, at, second.values, pairs, values)
         return values
 
     def row_covariances(self, matrix: SparseMatrix, at: Addresses, inverse: np.ndarray) -> np.ndarray:
         """[i + j, row]: the covariance of parts i and j of each row of Z times effects whose covariance is H⁻¹."""
         out = np.zeros((2 * matrix.channels.max() + 1, matrix.x.shape[1]))
-        _row_covariances(matrix.starts, matrix.x, matrix.features, matrix.channels, self._layout(at), inverse, out)
+        _row_covariances(matrix, at, inverse, out)
         return out
 
     def traces(self, matrix: SparseMatrix, at: Addresses, second: SecondDerivatives, inverse: np.ndarray) -> np.ndarray:
         """The diagonal of H⁻¹Z′WZ: how many degrees of freedom each effect uses."""
         pairs = second.pairs[np.ix_(matrix.channels, matrix.channels)]
-        traces = _traces(matrix.starts, matrix.x, matrix.features, self._layout(at), second.values, pairs, inverse)
-        return traces[self.ranks]
+        return _traces(matrix, at, second.values, pairs, inverse)[self.ranks]
 
     def diagonal(self, values: np.ndarray) -> np.ndarray:
         return values[self.rows[self.ranks] + self.ranks]
-
-    def _layout(self, at: Addresses) -> "Layout":
-        return at.ranks, at.couplings, self.rows, self.coupling_rows
-
-
-Layout = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 
 def _blocks_of_groups(prior: Prior) -> np.ndarray:
@@ -162,9 +155,9 @@ def _blocks_of_levels(prior: Prior, matrices: Sequence[SparseMatrix]) -> np.ndar
 
 
 @njit(inline="always", **OPTIONS)
-def _addresses(layout: Layout, pattern: int, out: np.ndarray) -> None:
+def _addresses(at: Addresses, pattern: int, out: np.ndarray) -> None:
     """[entry, later entry]: the address of each pair of a pattern's effects, or ABSENT."""
-    ranks, couplings, rows, coupling_rows = layout
+    ranks, couplings, rows, coupling_rows = at
     border = len(coupling_rows)
     for one in range(len(out)):
         for other in range(one, len(out)):
@@ -190,11 +183,11 @@ def _pattern_sum(
 
 
 @kernel
-def _mark(layout: Layout, touched: np.ndarray) -> None:
-    count = layout[0].shape[1]
+def _mark(at: Addresses, touched: np.ndarray) -> None:
+    count = at.ranks.shape[1]
     addresses = np.empty((count, count), np.int64)
-    for pattern in range(len(layout[0])):
-        _addresses(layout, pattern, addresses)
+    for pattern in range(len(at.ranks)):
+        _addresses(at, pattern, addresses)
         for one in range(count):
             for other in range(one, count):
                 if addresses[one, other] != ABSENT:
@@ -202,18 +195,11 @@ def _mark(layout: Layout, touched: np.ndarray) -> None:
 
 
 @kernel
-def _assemble(
-    starts: np.ndarray,
-    x: np.ndarray,
-    features: np.ndarray,
-    layout: Layout,
-    second: np.ndarray,
-    pairs: np.ndarray,
-    values: np.ndarray,
-) -> None:
+def _assemble(matrix: SparseMatrix, at: Addresses, second: np.ndarray, pairs: np.ndarray, values: np.ndarray) -> None:
+    starts, x, _, features, _, _ = matrix
     addresses = np.empty(pairs.shape, np.int64)
     for pattern in range(len(starts) - 1):
-        _addresses(layout, pattern, addresses)
+        _addresses(at, pattern, addresses)
         for one in range(len(features)):
             for other in range(one, len(features)):
                 if addresses[one, other] != ABSENT:
@@ -223,17 +209,12 @@ def _assemble(
 
 @kernel
 def _traces(
-    starts: np.ndarray,
-    x: np.ndarray,
-    features: np.ndarray,
-    layout: Layout,
-    second: np.ndarray,
-    pairs: np.ndarray,
-    inverse: np.ndarray,
+    matrix: SparseMatrix, at: Addresses, second: np.ndarray, pairs: np.ndarray, inverse: np.ndarray
 ) -> np.ndarray:
-    ranks, addresses, traces = layout[0], np.empty(pairs.shape, np.int64), np.zeros(len(layout[2]))
+    starts, x, _, features, _, _ = matrix
+    ranks, addresses, traces = at.ranks, np.empty(pairs.shape, np.int64), np.zeros(len(at.rows))
     for pattern in range(len(starts) - 1):
-        _addresses(layout, pattern, addresses)
+        _addresses(at, pattern, addresses)
         for one in range(len(features)):
             for other in range(one, len(features)):
                 if addresses[one, other] != ABSENT:
@@ -246,18 +227,11 @@ def _traces(
 
 
 @kernel
-def _row_covariances(
-    starts: np.ndarray,
-    x: np.ndarray,
-    features: np.ndarray,
-    channels: np.ndarray,
-    layout: Layout,
-    inverse: np.ndarray,
-    out: np.ndarray,
-) -> None:
+def _row_covariances(matrix: SparseMatrix, at: Addresses, inverse: np.ndarray, out: np.ndarray) -> None:
+    starts, x, _, features, channels, _ = matrix
     addresses = np.empty((len(features), len(features)), np.int64)
     for pattern in range(len(starts) - 1):
-        _addresses(layout, pattern, addresses)
+        _addresses(at, pattern, addresses)
         for one in range(len(features)):
             for other in range(one, len(features)):
                 if addresses[one, other] != ABSENT:

@@ -6,12 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.sample import Category
+from catchrate.findings import Finding
+from catchrate.stats.design.sample import Category, combined
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.matrix import PredictionMatrix
 from catchrate.stats.terms import Term
+from catchrate.stats.terms.formula import Formula
 
 NOISE = 1e-6
+MOST_NAMED = 30  # cells in a finding
 
 Transform = Callable[[np.ndarray], np.ndarray]
 
@@ -76,7 +79,7 @@ class Fallbacks:
 
     fits: list[FittedModel]
     choice: np.ndarray
-    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     @classmethod
     def none(cls, fit: FittedModel, matrix: PredictionMatrix) -> "Fallbacks":
@@ -100,14 +103,10 @@ def fallbacks(
         number = waiting.pop(0)
         empty_cells = find_empty_cells(matrix, found.fits[number], averaging)
         if empty_cells.shifted and not number:
-            found.notes.append(
-                "Aliased terms leave the level of the lsmeans index open, so their effect is shared evenly between "
-                "them. Remove one of them, or use index: marginal."
-            )
-        for terms, cells in _remedies(
-            matrix, found.fits[number], empty_cells, empty_cells.anywhere & wanted & (found.choice == number)
-        ):
-            found.notes.append(_note(matrix, terms, cells, empty_cells))
+            found.findings.append(Finding("aliased_lsmeans"))
+        lacking = empty_cells.anywhere & wanted & (found.choice == number)
+        for terms, cells in _interactions_to_drop(matrix, found.fits[number], empty_cells, lacking):
+            found.findings.append(_finding(matrix, terms, cells, empty_cells))
             if (without := removed[number] | set(terms)) not in removed:
                 removed.append(without)
                 found.fits.append(fit.without(without))
@@ -116,7 +115,7 @@ def fallbacks(
     return found
 
 
-def _remedies(
+def _interactions_to_drop(
     matrix: PredictionMatrix, fit: FittedModel, empty_cells: EmptyCells, cells: np.ndarray
 ) -> Iterable[tuple[list[Term], np.ndarray]]:
     """Sets of interactions to do without, each with the cells that need it."""
@@ -132,36 +131,28 @@ def _remedies(
         these[cells] = kind.ravel() == number
         terms = [term for term, lacks in zip(lacking, absent, strict=False) if lacks] or moving or present
         if not terms:
-            raise FitError(
-                f"The index needs the prediction for {_cell_names(matrix, list(matrix.coding.levels), these)}, "
-                "which the sets do not determine: some terms are confounded with year or with each other there. "
-                "Merge levels that have few catches, or remove a term."
-            )
+            named = _named_cells(matrix, list(matrix.coding.levels), these)
+            raise FitError(Finding("undetermined_cells", cells=named[:MOST_NAMED], count=len(named)))
         yield terms, these
 
 
-def _note(matrix: PredictionMatrix, terms: Sequence[Term], cells: np.ndarray, empty_cells: EmptyCells) -> str:
-    columns = list(dict.fromkeys(column for term in terms for column in term.columns if column in matrix.coding.levels))
-    lack = "No sets are in" if all(term in empty_cells.lacking for term in terms) else "The sets are too few to predict"
-    return (
-        f"{lack} {_cell_names(matrix, columns, cells)}. The index takes the prediction there from the same model "
-        f"without {' and '.join(map(str, terms))}."
-    )
+def _finding(matrix: PredictionMatrix, terms: Sequence[Term], cells: np.ndarray, empty_cells: EmptyCells) -> Finding:
+    named = _named_cells(matrix, [name for name in Formula.of(terms).columns if name in matrix.coding.levels], cells)
+    dropped, is_empty = list(map(str, terms)), all(term in empty_cells.lacking for term in terms)
+    return Finding("empty_cells", cells=named[:MOST_NAMED], count=len(named), terms=dropped, is_empty=is_empty)
 
 
-def _cell_names(matrix: PredictionMatrix, columns: Sequence[str], cells: np.ndarray, most: int = 30) -> str:
-    scenarios, patterns = np.nonzero(cells)
-    codes, levels = [], []
+def _named_cells(matrix: PredictionMatrix, columns: Sequence[str], cells: np.ndarray) -> list[dict[str, str]]:
+    """The distinct combinations of these categories' levels among the cells that a mask marks."""
+    (scenarios, patterns), categories = np.nonzero(cells), dict[str, Category]()
     for name in columns:
-        moves = name in matrix.scenarios.columns
-        column = (
-            matrix.scenarios.columns[name][scenarios]
-            if moves
-            else matrix.reference.columns[name][matrix.first[patterns]]
+        source, rows = (
+            (matrix.scenarios, scenarios)
+            if name in matrix.scenarios.columns
+            else (matrix.reference, matrix.first[patterns])
         )
+        column = source.columns[name][rows]
         assert isinstance(column, Category)
-        codes.append(column.codes)
-        levels.append([f"{name}[{level}]" for level in column.levels])
-    distinct: list[list[int]] = np.unique(codes, axis=1).T.tolist() if codes else []
-    names = [":".join(words[code] for words, code in zip(levels, row, strict=True)) for row in distinct[:most]]
-    return (", ".join(names) or "some sets") + (f" and {len(distinct) - most:,} more" if len(distinct) > most else "")
+        categories[name] = column
+    first = np.unique(combined(categories.values(), len(patterns)), return_index=True)[1] if columns else ()
+    return [{name: each.levels[each.codes[row]] for name, each in categories.items()} for row in first]

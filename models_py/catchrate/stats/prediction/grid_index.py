@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import RADIUS_KM, UNSEEN, Category, Grid, Sample, on_sphere, positions
 from catchrate.stats.fitting.model import FittedModel
@@ -22,6 +23,8 @@ STEPS = 25
 
 
 class GridIndex(CorrectedSums):
+    """Each year's mean over the grid's cells and seasons or, with `by`, over those of each of its levels."""
+
     def __init__(self, fit: FittedModel, by: str | None = None) -> None:
         _refuse_cells_outside(fit)
         self.rows = rows = grid_rows(fit, by)
@@ -29,7 +32,7 @@ class GridIndex(CorrectedSums):
         if by:
             level = rows.category(by).recoded(fit.sample.category(by).levels).codes
             places = np.where(level == UNSEEN, len(given), places + level * len(fit.sample.year.levels))
-        areas, groups = grid_of(fit).area_km2[rows.cells], Category(places, ("",) * (len(given) + 1))
+        areas, groups = grid_of(fit).area_km2[rows.cells], Category.unnamed(places, len(given) + 1)
         matrix = PredictionMatrix(fit.design.coding, Rows(rows.columns, len(rows)), AS_THEY_ARE, groups)
         own = places[matrix.first]
         shares = np.append(given, False)[own] / np.bincount(places, areas)[own]
@@ -55,14 +58,19 @@ def _refuse_cells_outside(fit: FittedModel) -> None:
     if mesh := fit.design.coding.mesh:
         lat, lon = positions(grid_of(fit).columns)
         if len(outside := np.flatnonzero(mesh.locate(lat, lon)[0] == OUTSIDE)):
-            raise FitError(
-                f"Cells of the grid lie outside the mesh, such as that at lat {lat[outside[0]]:g}, lon "
-                f"{lon[outside[0]]:g}. Leave them out with a where under inputs.grid, or give a mesh that covers them."
-            )
+            raise FitError(Finding("grid_outside_mesh", lat=lat[outside[0]], lon=lon[outside[0]]))
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The calibration of a grid's thinly fished cells on their own sets: a model-assisted estimator.
+
+    A yearly field has one variance everywhere, and a likelihood weights every set alike. So where most sets lie on a
+    small ground, the year's effect follows that ground, and gives its trend to the wide sea that makes up most of the
+    index. The predictions there are multiplied by exp(level + slope × time), which leaves no such line in their sets'
+    residuals.
+    """
+
     thin: np.ndarray  # for each row of the grid
     times: np.ndarray  # for each year: its distance from the middle of the thin cells' catch, in lengths of the series
     level: float

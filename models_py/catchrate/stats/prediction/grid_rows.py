@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, level_name, numbers_of
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
@@ -35,19 +36,16 @@ class GridRows:
 
     def crossed(self, name: str, levels: tuple[str, ...]) -> "GridRows":
         if len(self) * len(levels) > MAX_ROWS:
-            raise FitError(
-                f"The grid has {len(self) * len(levels):,} cells over all its years and seasons, above the limit of "
-                f"{MAX_ROWS:,}. Use larger cells."
-            )
+            raise FitError(Finding("grid_too_large", cells=len(self) * len(levels), limit=MAX_ROWS))
         rows, codes = np.divmod(np.arange(len(self) * len(levels)), len(levels))
         return self.take(rows).adding({name: Category(codes.astype(np.int32), levels)})
 
 
 def grid_of(fit: FittedModel) -> Grid:
     if fit.sample.grid is None:
-        raise FitError("index: grid needs a grid. Give one as inputs.grid.")
+        raise FitError(Finding("no_grid"))
     if not len(fit.sample.grid):
-        raise FitError("The grid has no cell in this analysis's areas. Check inputs.grid and the areas.")
+        raise FitError(Finding("empty_grid"))
     return fit.sample.grid
 
 
@@ -80,9 +78,7 @@ def _in_years(fit: FittedModel, rows: GridRows) -> GridRows:
         return rows.crossed("year", years)
     rows = _within(rows, "year", years)
     if lacking := [year for year in years if year not in rows.category("year").tidy().levels]:
-        raise FitError(
-            f"The grid has a year column, and no cells in {', '.join(lacking)}. Add them, or leave out those years."
-        )
+        raise FitError(Finding("grid_lacks_years", years=list(map(int, lacking))))
     return rows
 
 
@@ -122,17 +118,12 @@ def _refuse_unknown(fit: FittedModel, rows: GridRows) -> None:
         empty = column.codes == UNSEEN if isinstance(column, Category) else ~np.isfinite(column)
         if empty.any():
             lat, lon = (numbers_of(rows.columns[axis])[empty][0] for axis in ("lat", "lon"))
-            raise FitError(
-                f"{name} is empty in {len(np.unique(rows.cells[empty])):,} cells of the grid, such as that at lat "
-                f"{lat:g}, lon {lon:g}. Fill it in, or leave those cells out with a where under inputs.grid."
-            )
+            cells = len(np.unique(rows.cells[empty]))
+            raise FitError(Finding("empty_grid_column", column=name, cells=cells, lat=lat, lon=lon))
         if isinstance(column, Category) and name in factors:
             unseen = [level for level in column.tidy().levels if level not in fit.sample.category(name).levels]
             if unseen:
-                raise FitError(
-                    f"The grid has cells in {name}[{unseen[0]}], where no analysed set is, so the model cannot predict "
-                    f"them. Leave them out with a where under inputs.grid, or take {name} out of the formula."
-                )
+                raise FitError(Finding("unfished_grid_level", column=name, level=unseen[0]))
 
 
 def _held(name: str, own: Column, given: str | float | None, count: int) -> tuple[Column, str | float]:
@@ -142,8 +133,5 @@ def _held(name: str, own: Column, given: str | float | None, count: int) -> tupl
         return np.full(count, value), value
     level = own.levels[np.bincount(own.codes).argmax()] if given is None else level_name(given)
     if level not in own.levels:
-        raise FitError(
-            f"The reference is {name}[{level}], which no analysed set has. "
-            f"Choose from {', '.join(f'{name}[{each}]' for each in own.levels[:10])}."
-        )
+        raise FitError(Finding("unknown_reference", column=name, level=level, choices=own.levels[:10]))
     return Category(np.full(count, own.levels.index(level), np.int32), own.levels), level

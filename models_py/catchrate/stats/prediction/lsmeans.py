@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit, log_expit
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category, Column
 from catchrate.stats.families import Part
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor
@@ -29,10 +30,7 @@ class LeastSquaresMeans:
         set_to = {name: column[level] for name, column in moving_with(fit, by).items()} if by else {}
         set_to |= {name: column[year] for name, column in moving_with(fit, "year").items()}
         if by and (tied := tied_to(fit, by)):
-            raise FitError(
-                f"lsmeans holds {tied[0]} at one average, which cannot suit every {by}. "
-                f"Take {by} out of index_by, or use index: marginal."
-            )
+            raise FitError(Finding("lsmeans_by_tied_column", column=tied[0], by=by))
         self._own = coding.mask(term for term in coding.terms if set(term.columns) <= set(set_to))
         _refuse_separation(fit, self._own)
         terms = [term for part in fit.parts for term in part.structure.terms]
@@ -48,7 +46,8 @@ class LeastSquaresMeans:
         self._averaging = partial(_averaged, alone)
         self._fallbacks = fallbacks(self._matrix, fit, self._given[:, None], self._averaging)
         self.fits: Sequence[FittedModel] = self._fallbacks.fits
-        self.notes: Sequence[str] = self._fallbacks.notes
+        self.findings: Sequence[Finding] = self._fallbacks.findings
+        self.notes = self.findings  # TEMPORARY
         self.ceiling = ceiling(fit.sample)
 
     def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
@@ -94,7 +93,7 @@ def _crossing(fit: FittedModel, crossed: Sequence[str], with_area: Mapping[str, 
     coding = fit.design.coding
     sizes = [len(coding.levels[name]) for name in crossed]
     if (count := prod(sizes)) * len(fit.sample.year.levels) > MAX_CELLS:
-        raise FitError(f"lsmeans would average over {count:,} combinations of levels a year. Use index: marginal.")
+        raise FitError(Finding("lsmeans_too_large", cells=count))
     codes = dict(zip(crossed, np.indices(sizes, np.int32).reshape(len(sizes), count), strict=True))
     columns: dict[str, Column] = {
         variable.column: np.full(count, np.asarray(fit.sample.columns[variable.column]).mean())
@@ -109,10 +108,7 @@ def _crossing(fit: FittedModel, crossed: Sequence[str], with_area: Mapping[str, 
 def _refuse_separation(fit: FittedModel, own: np.ndarray) -> None:
     for part in fit.parts:
         if len(columns := np.flatnonzero((part.structure.separation.columns != 0) & ~own)):
-            lack = part.structure.lack(columns[0])
-            others = f" (and {len(columns) - 1:,} more levels are so too)" if len(columns) > 1 else ""
+            cell, no_catch = fit.design.coding.cell(columns[0]), part.structure.has_no_catch(columns[0])
             raise FitError(
-                f"{fit.design.coding.name(columns[0])} has {lack}{others}, so its coefficient in the "
-                f"{part.name} part is infinite, and lsmeans would average it into every year. "
-                "Merge it with another level, or use index: marginal."
+                Finding("lsmeans_separation", cell=cell, no_catch=no_catch, others=len(columns) - 1, part=part.name)
             )

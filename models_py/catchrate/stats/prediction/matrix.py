@@ -22,6 +22,7 @@ LARGEST = 600.0  # the log of an expected CPUE that is infinite in all but name
 
 # For each part, [scenario, pattern]: the variance of the normal effects that are integrated out, if there are any.
 Variances = Sequence[np.ndarray | None]
+Nodes = list[tuple[float, np.ndarray]]  # of a quadrature: the weight of each, and its tables
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,8 @@ class PredictionMatrix:
         moved = coding.categories(moving, (name for name in coding.levels if name in moving))
         self.pattern_columns = np.empty((*self.shape, len(coding.entry_features)), np.int32)
         for scenario, pattern_columns in enumerate(self.pattern_columns):
-            same = np.full(len(self.first), scenario)
-            pattern_columns[:] = coding.pattern_columns(
-                cells | {name: category[same] for name, category in moved.items()}, len(same)
-            )
+            placed = {name: category[np.full(len(self.first), scenario)] for name, category in moved.items()}
+            pattern_columns[:] = coding.pattern_columns(cells | placed, len(self.first))
         self._split_features()
 
     def _grouped_numbers(self) -> Iterator[Category]:
@@ -91,11 +90,8 @@ class PredictionMatrix:
         self._spans = np.maximum(self.x.max(axis=1), -self.x.min(axis=1))
         self._scales = None
         if any(come):
-            widths = [
-                len(each)
-                for block in coding.blocks.values()
-                for each in np.array_split(range(block.width), len(block.features))
-            ]
+            blocks = coding.blocks.values()
+            widths = [len(each) for b in blocks for each in np.array_split(range(b.width), len(b.features))]
             by_entry = coding.values(come, moving, self.scenarios.count).T
             self._scales = np.pad(np.repeat(by_entry, widths, axis=1), ((0, 0), (0, 1)))
         self._same_slopes = not any(
@@ -109,10 +105,8 @@ class PredictionMatrix:
         if self._scales is None:
             flat = self.pattern_columns.reshape(-1, self.pattern_columns.shape[2])
             return kernels.tabulate(flat, self.features, width, coefficients).reshape(*self.shape, width)
-        pairs = zip(self.pattern_columns, self._scales, strict=True)
-        return np.array(
-            [kernels.tabulate(pattern_columns, self.features, width, coefficients * k) for pattern_columns, k in pairs]
-        )
+        pairs = zip(self.pattern_columns, self._scales * coefficients, strict=True)
+        return np.array([kernels.tabulate(columns, self.features, width, scaled) for columns, scaled in pairs])
 
     def linear(self, coefficients: np.ndarray) -> Iterator[np.ndarray]:
         """For each scenario, the linear predictor of each row, in this matrix's order."""
@@ -127,8 +121,7 @@ class PredictionMatrix:
 
     def column_totals(self, scenario: int, values: np.ndarray) -> np.ndarray:
         """The transpose of `linear`: for each column, the sum over the rows of its entries times their `values`."""
-        table = np.empty((self.shape[1], len(self.x) + 1))
-        kernels.reduce(self.starts, self.x, values, 0, len(table), table)
+        table = kernels.reduce(self.starts, self.x, values)
         totals = kernels.gather(self.pattern_columns[scenario], self.features, table, self.coding.size + 1)
         return totals if self._scales is None else totals * self._scales[scenario]
 
@@ -156,21 +149,12 @@ class PredictionMatrix:
         width = self.coding.size + 1
         found = np.zeros((len(predictor), targets.size * width))
         for scenario in np.flatnonzero(targets.shares.any(axis=1)):
-            log_mean = self._expanded(mean[scenario])
-            by_mean, by_odds = np.zeros((2, len(log_mean))) if odds else (_exp(log_mean), np.empty(0))
-            for share, shifted in odds or ():
-                log_odds = self._expanded(shifted[scenario])
-                expected = share * _exp(log_mean + log_expit(-log_odds))
-                by_mean += expected
-                by_odds -= expected * expit(log_odds)
+            by_mean, by_odds = self._derivatives(mean, odds, scenario, 1)
             columns, shares = self.pattern_columns[scenario], targets.shares[scenario, :, None]
             scales = 1 if self._scales is None else self._scales[scenario][columns]
             for total, each in zip(found, predictor, strict=True):
                 slopes = each.part.odds * by_odds if each.part.odds else by_mean
-                table = np.empty(mean.shape[1:])
-                kernels.reduce(
-                    self.starts, self.x, slopes if weights is None else slopes * weights, 0, len(table), table
-                )
+                table = kernels.reduce(self.starts, self.x, slopes if weights is None else slopes * weights)
                 entries = table[:, self.features] * shares * scales
                 np.add.at(total, (targets.places[scenario, :, None] * width + columns).ravel(), entries.ravel())
         return found.reshape(len(predictor), targets.size, width).swapaxes(0, 1)
@@ -180,20 +164,23 @@ class PredictionMatrix:
 
         Each is also its own derivative in the log mean.
         """
-        mean, odds = self._logs(predictor, variances)
-        log_mean = self._expanded(mean[0])
-        found = np.zeros((3, len(log_mean)))
+        return self._derivatives(*self._logs(predictor, variances), 0, 2)
+
+    def _derivatives(self, mean: np.ndarray, odds: Nodes | None, scenario: int, order: int) -> np.ndarray:
+        log_mean = self._expanded(mean[scenario])
+        found = np.zeros((1 + order, len(log_mean)))
         if odds is None:
             found[0] = _exp(log_mean)
         for share, shifted in odds or ():
-            log_odds = self._expanded(shifted[0])
+            log_odds = self._expanded(shifted[scenario])
             expected, against = share * _exp(log_mean + log_expit(-log_odds)), expit(log_odds)
-            found += [expected, -expected * against, expected * against * (2 * against - 1)]
+            found[0] += expected
+            found[1] -= expected * against
+            if order > 1:
+                found[2] += expected * against * (2 * against - 1)
         return found
 
-    def _logs(
-        self, predictor: Predictor, variances: Variances
-    ) -> tuple[np.ndarray, list[tuple[float, np.ndarray]] | None]:
+    def _logs(self, predictor: Predictor, variances: Variances) -> tuple[np.ndarray, Nodes | None]:
         """Tables of the log mean and, for each node of a quadrature with its weight, of the log odds against a catch.
 
         Expected CPUE is mean ÷ (1 + odds). Separation is an intercept of −∞ in one or the other.
@@ -216,13 +203,12 @@ class PredictionMatrix:
         tables = [mean] if odds is None else [mean, odds]
         reach = max(self._reach(each) for each in tables) if self._same_slopes else np.inf
         if reach < SAFE_IN_DOUBLE:
-            return self._factored_sums(
-                mean, odds, weights, self._single if rough and reach < SAFE_IN_SINGLE else self.x
-            )
+            x = self._single if rough and reach < SAFE_IN_SINGLE else self.x
+            return self._factored_sums(mean, odds, weights, x)
         sums = np.empty(self.shape)
         for scenario in range(len(sums)):
             logs = self._expanded(mean[scenario])
-            values = _exp(logs) if odds is None else deflated(logs, self._expanded(odds[scenario]))
+            values = _exp(logs) if odds is None else _deflated(logs, self._expanded(odds[scenario]))
             sums[scenario] = np.add.reduceat(values if weights is None else values * weights, self.starts[:-1])
         return sums
 
@@ -230,13 +216,13 @@ class PredictionMatrix:
         self, mean: np.ndarray, odds: np.ndarray | None, weights: np.ndarray | None, x: np.ndarray
     ) -> np.ndarray:
         """exp(η) is exp of the row's slopes times exp of its cell's intercept, so a row's exp is taken only once."""
-        means = exp_of_slopes(self.starts, x, mean[0])
+        means = _exp_of_slopes(self.starts, x, mean[0])
         if weights is not None:
             means *= weights
         if odds is None:
             return np.add.reduceat(means, self.starts[:-1]) * np.exp(mean[..., 0])
-        by_row = exp_of_slopes(self.starts, x, odds[0])
-        return deflated_totals(self.starts, means, by_row, np.exp(odds[..., 0])) * np.exp(mean[..., 0])
+        by_row = _exp_of_slopes(self.starts, x, odds[0])
+        return _deflated_totals(self.starts, means, by_row, np.exp(odds[..., 0])) * np.exp(mean[..., 0])
 
     def _reach(self, tables: np.ndarray) -> float:
         """The most that a cell's finite intercept, or a row's slopes together, can add to a linear predictor."""
@@ -244,7 +230,7 @@ class PredictionMatrix:
         return max(intercepts.max(where=intercepts < np.inf, initial=0), (np.abs(tables[0, :, 1:]) @ self._spans).max())
 
     def _expanded(self, table: np.ndarray) -> np.ndarray:
-        return kernels.expand(self.starts, self.x, table, 0, self.shape[1])
+        return kernels.expand(self.starts, self.x, table)
 
 
 def _exp(logs: np.ndarray) -> np.ndarray:
@@ -265,7 +251,7 @@ def _quadrature(tables: np.ndarray, sd: np.ndarray) -> Iterator[tuple[float, np.
 
 
 @kernel
-def deflated(log_means: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
+def _deflated(log_means: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
     """For each row, mean / (1 + odds), however large either is."""
     out = np.empty(len(log_means))
     for row in range(len(out)):
@@ -274,7 +260,7 @@ def deflated(log_means: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def exp_of_slopes(starts: np.ndarray, x: np.ndarray, table: np.ndarray) -> np.ndarray:
+def _exp_of_slopes(starts: np.ndarray, x: np.ndarray, table: np.ndarray) -> np.ndarray:
     """For each row, exp of its linear predictor without the intercept, in the precision of `x`."""
     out = np.zeros(x.shape[1], x.dtype)
     for pattern in range(len(table)):
@@ -289,7 +275,7 @@ def exp_of_slopes(starts: np.ndarray, x: np.ndarray, table: np.ndarray) -> np.nd
 
 
 @kernel
-def deflated_totals(starts: np.ndarray, means: np.ndarray, odds: np.ndarray, factors: np.ndarray) -> np.ndarray:
+def _deflated_totals(starts: np.ndarray, means: np.ndarray, odds: np.ndarray, factors: np.ndarray) -> np.ndarray:
     """[scenario, pattern]: the sum over the pattern's rows of mean / (1 + odds × factor[scenario, pattern]).
 
     Division is what takes the time, so rows are put over a common denominator in pairs.

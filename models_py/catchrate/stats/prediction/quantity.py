@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.fitting.model import FittedModel, Predictor
 
 
@@ -29,10 +30,7 @@ def estimate(quantity: Quantity) -> np.ndarray:
 def refusing_infinity(quantity: Quantity, values: np.ndarray) -> np.ndarray:
     """The quantity's values, unless one is above its ceiling. Analyses, replicates and checks all fail by this rule."""
     if np.any(values > quantity.ceiling):
-        raise FitError(
-            "The estimate is infinite, or far above the catch rate of any set, because few catches leave a coefficient "
-            "unbounded. Merge levels that have few catches, or drop a term."
-        )
+        raise FitError(Finding("infinite_estimate"))
     return values
 
 

@@ -66,7 +66,7 @@ def mean_over_sets(fit: FittedModel, by: str | None, area_shares: np.ndarray | N
         group = group * len(sample.category(name).levels) + sample.category(name).codes
     sizes = np.bincount(group)
     reference, moved = Rows(sample.columns, len(sample)), Rows(columns, len(scenarios["year"]))
-    matrix = PredictionMatrix(fit.design.coding, reference, moved, Category(group, ("",) * len(sizes)))
+    matrix = PredictionMatrix(fit.design.coding, reference, moved, Category.unnamed(group, len(sizes)))
 
     # These are [scenario, group]: a group is the reference of the levels that keep their own sets.
     codes = {name: c[:, None] for name, c in scenarios.items()} | {name: c[: len(sizes)] for name, c in groups.items()}

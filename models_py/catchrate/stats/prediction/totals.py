@@ -16,14 +16,7 @@ from catchrate.stats.prediction.weighted_sums import CorrectedSums, Integration,
 MOST_ROWS = 400_000  # that are bias-corrected at once
 
 
-class _Means(WeightedSums):
-    """Sums whose shares hold the bias correction, so that only the groups that the fit never saw are integrated."""
-
-    def _integration(self, fit: FittedModel) -> Integration:
-        return Integration(fit, self.matrix, only_unseen=True)
-
-
-class PredictedCatch:
+class PredictedCatch(WeightedSums):
     """Totals by group. Rows that are not `known` add 0."""
 
     def __init__(
@@ -43,43 +36,36 @@ class PredictedCatch:
         """
         scenarios = AS_THEY_ARE if years is None else _in_years(fit, np.flatnonzero(years.any(axis=1)))
         filled, complete = _completed(fit, {**columns, **_in_first(scenarios, len(hooks))}, len(hooks))
-        split = Category(groups * 2 + complete, ("",) * (2 * size))
+        split = Category.unnamed(groups * 2 + complete, 2 * size)
         matrix = PredictionMatrix(fit.design.coding, Rows(filled, len(hooks)), scenarios, split)
         known = complete[matrix.first] & ~find_empty_cells(matrix, fit).anywhere
         if years is not None:
             known &= years[years.any(axis=1)][:, groups[matrix.first]]
         self._models, self._effort = Fallbacks.none(fit, matrix), hooks[matrix.order] / fit.sample.per
-        shares, self._kind = known / np.maximum(known.sum(axis=0), 1), WeightedSums
-        if corrected or fit.model.has_field:
-            shares, self._kind = shares * _bias_factors(matrix, self._models, hooks), _Means
-        self._targets = Targets(np.broadcast_to(groups[matrix.first], matrix.shape), shares, size)
-        self._sums = self._kind(matrix, self._models, self._targets, self._effort, empty=0)
-        self.fits, self.ceiling = self._sums.fits, self._sums.ceiling
+        shares, self._is_corrected = known / np.maximum(known.sum(axis=0), 1), corrected or fit.model.has_field
+        if self._is_corrected:  # the factors allow for the groups that the fit saw, so only the others are integrated
+            shares = shares * _bias_factors(matrix, self._models, hooks)
+        self._totals = Targets(np.broadcast_to(groups[matrix.first], matrix.shape), shares, size)
+        super().__init__(matrix, self._models, self._totals, self._effort, empty=0, only_unseen=self._is_corrected)
         self.known = np.empty(len(hooks), bool)
         self.known[matrix.order] = np.repeat(known.any(axis=0), np.diff(matrix.starts))
 
-    def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
-        return self._sums(predictors, weights)
-
-    def gradients(self) -> list[np.ndarray]:
-        return self._sums.gradients()
-
     def rates_by_year(self, wider: np.ndarray) -> np.ndarray:
         """[year that any group has, wider group]: the expected CPUE of the same rows, at the latent effects' modes."""
-        matrix, predictor = self._sums.matrix, self.fits[0].predictor
+        matrix, predictor = self.matrix, self.fits[0].predictor
         catch = matrix.totals(predictor, Integration(self.fits[0], matrix).variances(predictor), self._effort)
         effort = np.add.reduceat(self._effort, matrix.starts[:-1])
-        in_group = wider[self._targets.places[0]][:, None] == np.arange(wider.max() + 1)
-        catch, effort = (np.where(self._targets.shares > 0, each, 0) @ in_group for each in (catch, effort))
+        in_group = wider[self._totals.places[0]][:, None] == np.arange(wider.max() + 1)
+        catch, effort = (np.where(self._totals.shares > 0, each, 0) @ in_group for each in (catch, effort))
         return catch / np.where(effort > 0, effort, np.nan)
 
     def merged(self, wider: np.ndarray) -> WeightedSums:
         """The totals of wider groups, given the one that each group lies in."""
-        targets = replace(self._targets, places=wider[self._targets.places], size=wider.max() + 1)
-        return self._kind(self._sums.matrix, self._models, targets, self._effort, empty=0)
+        targets = replace(self._totals, places=wider[self._totals.places], size=wider.max() + 1)
+        return WeightedSums(self.matrix, self._models, targets, self._effort, empty=0, only_unseen=self._is_corrected)
 
 
-class MeanCpue:
+class MeanCpue(WeightedSums):
     """For each group of the fit's sets and each year, years fastest: their mean expected CPUE, placed in that year.
 
     It is bias-corrected. The sets are a sample of the fleet's, so a replicate takes the mean over those that it drew.
@@ -93,18 +79,15 @@ class MeanCpue:
         self._sizes = np.bincount(groups.codes)
         shares = _bias_factors(matrix, models, np.ones(len(sample))) / self._sizes[own]
         places = own * self._years + np.arange(self._years)[:, None]
-        self._sums = _Means(matrix, models, Targets(places, shares, len(groups.levels) * self._years), empty=0)
-        self.fits, self.ceiling = self._sums.fits, self._sums.ceiling
+        targets = Targets(places, shares, len(groups.levels) * self._years)
+        super().__init__(matrix, models, targets, empty=0, only_unseen=True)
 
     def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
         if weights is None:
-            return self._sums(predictors)
+            return super().__call__(predictors)
         drawn = np.bincount(self._groups.codes, weights) / self._sizes
-        sums = self._sums.sums(predictors, weights[self._sums.matrix.order].astype(float), rough=True)
+        sums = self.sums(predictors, weights[self.matrix.order].astype(float), rough=True)
         return sums / np.repeat(np.where(drawn > 0, drawn, np.nan), self._years)
-
-    def gradients(self) -> list[np.ndarray]:
-        return self._sums.gradients()
 
 
 def _in_years(fit: FittedModel, codes: np.ndarray) -> Rows:
@@ -148,7 +131,7 @@ def _bias_factors(matrix: PredictionMatrix, models: Fallbacks, row_weights: np.n
         columns = {name: values[order] for name, values in matrix.reference.columns.items()}
         columns |= {name: values[np.repeat(some, rows)] for name, values in matrix.scenarios.columns.items()}
         cells = (np.arange(len(some))[:, None] * patterns + pattern_of).ravel()
-        stacked = PredictionMatrix(matrix.coding, Rows(columns, len(order)), AS_THEY_ARE, Category(cells, ("",) * size))
+        stacked = PredictionMatrix(matrix.coding, Rows(columns, len(order)), AS_THEY_ARE, Category.unnamed(cells, size))
         places = cells[stacked.first][None]
         own = Fallbacks(models.fits, models.choice[some].ravel()[places])
         targets = Targets(places, np.ones(stacked.shape), size)

@@ -7,23 +7,27 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from catchrate.findings import Finding
 from catchrate.stats.design.sample import Sample, value_within
 from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients, Predictor
-from catchrate.stats.latent.matrix import from_csr, latent_matrix, with_constant
+from catchrate.stats.latent.matrix import from_csr, latent_matrix
 from catchrate.stats.prediction.empty_cells import Fallbacks
 from catchrate.stats.prediction.matrix import PredictionMatrix, Targets, Variances
 from catchrate.stats.terms import Term
 
 
 class Integration:
-    """A term that holds the year is integrated over each cell's conditional normal, an unseen group over its prior."""
+    """The random effects that a prediction integrates out, since an effect of 0 is the median group and not the mean.
+
+    An unseen group is integrated over its prior, and a term that holds the year over each cell's conditional normal.
+    """
 
     def __init__(
-        self, fit: FittedModel, matrix: PredictionMatrix, only_unseen: bool = False, leaving: Collection[str] = ()
+        self, fit: FittedModel, matrix: PredictionMatrix, only_unseen: bool = False, unplaced: Collection[str] = ()
     ) -> None:
-        """Terms that have a column in `leaving` stay at 0."""
+        """`only_unseen` leaves seen groups at their modes. A term that has an `unplaced` column stays at 0."""
         self._matrix, terms = matrix, {term for part in fit.predictor for term in part.variances}
-        self._left = {term for term in terms if set(term.columns) & set(leaving)}
+        self._left = {term for term in terms if set(term.columns) & set(unplaced)}
         self._yearly = {term for term in terms if holds_year(fit, term) and not only_unseen}
         self._squares = {term: np.square(matrix.entry_values(matrix.coding.blocks[term])) for term in terms}
         self._full = [(part, self._conditional(part)) for part in fit.predictor]
@@ -51,7 +55,7 @@ class Integration:
 
 
 class WeightedSums:
-    """A quantity. A value to which no cell adds is `empty`."""
+    """A quantity whose values are sums of a matrix's cells. A value to which no cell adds is `empty`."""
 
     def __init__(
         self,
@@ -60,23 +64,24 @@ class WeightedSums:
         targets: Targets,
         row_weights: np.ndarray | None = None,
         empty: float = np.nan,
+        only_unseen: bool = False,
+        unplaced: Collection[str] = (),
     ) -> None:
-        """`row_weights` are in the matrix's order."""
+        """`row_weights` are in the matrix's order. The last two say which random effects `Integration` takes."""
         self.matrix, self._row_weights = matrix, row_weights
         self.fits: Sequence[FittedModel] = models.fits
-        self.notes: Sequence[str] = models.notes
+        self.findings: Sequence[Finding] = models.findings
         self._targets = [replace(targets, shares=targets.shares * (models.choice == k)) for k in range(len(self.fits))]
-        self._integrations = [self._integration(fit) for fit in self.fits]
+        self._integrations = [Integration(fit, matrix, only_unseen, unplaced) for fit in self.fits]
         sizes = np.diff(matrix.starts) if row_weights is None else np.add.reduceat(row_weights, matrix.starts[:-1])
         weights = _added_up(targets, sizes)
         self._start = np.where(weights > 0, 0, empty)
         self.ceiling = ceiling(self.fits[0].sample) * float(weights.max())
 
-    def _integration(self, fit: FittedModel) -> Integration:
-        return Integration(fit, self.matrix)
-
     def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
         return self.sums(predictors, self._row_weights, rough=weights is not None)
+
+    notes = property(lambda self: self.findings)  # TEMPORARY
 
     def sums(self, predictors: Sequence[Predictor], row_weights: np.ndarray | None, rough: bool) -> np.ndarray:
         sums = self._start
@@ -102,7 +107,10 @@ def _added_up(targets: Targets, cells: np.ndarray) -> np.ndarray:
 
 
 class CorrectedSums(WeightedSums):
-    """For a matrix of one scenario. Each sum is times a factor from the full data, which a replicate keeps."""
+    """Sums that are means given the data, where the values at the latent effects' modes would be too low.
+
+    The matrix has one scenario. Each sum is multiplied by a factor from the full data, which a replicate keeps.
+    """
 
     def __init__(
         self,
@@ -112,14 +120,8 @@ class CorrectedSums(WeightedSums):
         row_weights: np.ndarray | None = None,
         empty: float = np.nan,
         unplaced: Collection[str] = (),
-        corrected: bool = True,
     ) -> None:
-        """A group that the fit never saw is integrated out, unless one of its columns is `unplaced`."""
-        self._unplaced, self._corrected = unplaced, corrected
-        super().__init__(matrix, models, targets, row_weights, empty)
-        self._factors = np.ones(targets.size)
-        if not corrected:
-            return
+        super().__init__(matrix, models, targets, row_weights, empty, only_unseen=True, unplaced=unplaced)
         self.uncorrected = super().sums([fit.predictor for fit in self.fits], row_weights, rough=False)
         self.row_fits = np.repeat(models.choice[0], np.diff(matrix.starts))
         rows = self.row_corrections if row_weights is None else self.row_corrections * row_weights
@@ -128,9 +130,6 @@ class CorrectedSums(WeightedSums):
         )
         self._factors = 1 + np.divide(added, self.uncorrected, out=np.zeros(targets.size), where=self.uncorrected > 0)
 
-    def _integration(self, fit: FittedModel) -> Integration:
-        return Integration(fit, self.matrix, only_unseen=self._corrected, leaving=self._unplaced)
-
     def sums(self, predictors: Sequence[Predictor], row_weights: np.ndarray | None, rough: bool) -> np.ndarray:
         return super().sums(predictors, row_weights, rough) * self._factors
 
@@ -138,23 +137,27 @@ class CorrectedSums(WeightedSums):
         return [each * self._factors[:, None, None] for each in super().gradients()]
 
     def row_derivatives(self, number: int) -> np.ndarray:
-        """Those of `PredictionMatrix.row_derivatives` for one of the fits, and 0 for the rows of the others."""
+        """The matrix's `row_derivatives` under one of the fits, with 0 for the rows that the others predict."""
         predictor = self.fits[number].predictor
         derivatives = self.matrix.row_derivatives(predictor, self._integrations[number].variances(predictor))
         return derivatives * (self.row_fits == number)
 
     @cached_property
     def row_corrections(self) -> np.ndarray:
-        """In the matrix's order."""
+        """What the bias correction adds to each row's expected CPUE, in the matrix's order."""
         return np.sum([corrections(fit, self.matrix, self.row_derivatives(k)) for k, fit in enumerate(self.fits)], 0)
 
 
 def corrections(fit: FittedModel, matrix: PredictionMatrix, derivatives: np.ndarray) -> np.ndarray:
-    total, everywhere = np.zeros(derivatives.shape[1]), np.ones(matrix.shape[1], bool)
+    """Each row's bias correction: Laplace's approximation to the mean of its expected CPUE f, less f at the modes.
+
+    That is ½ tr(H⁻¹∇²f) − ½ (∇ log det H)′H⁻¹∇f, the epsilon method of Thorson and Kristensen (2016).
+    """
+    total = np.zeros(derivatives.shape[1])
     for component in fit.components:
         if posterior := component.posterior():
-            parts, x, columns = component.likelihood.parts, with_constant(matrix.x), matrix.pattern_columns[0]
-            rows = latent_matrix(posterior.prior, matrix.starts, x, columns, matrix.features, [everywhere] * len(parts))
+            parts = component.likelihood.parts
+            rows = latent_matrix(posterior.prior, matrix.starts, matrix.x, matrix.pattern_columns[0], matrix.features)
             shifts, covariances = rows.times(posterior.integral.skew), posterior.row_covariances(rows)
             for i, one in enumerate(parts[: len(shifts)]):
                 total += shifts[i] * (one.odds or 1) * derivatives[abs(one.odds)]

@@ -54,7 +54,7 @@ def coefficient_table(part: FittedPart, scores: ClusterScores | None = None) -> 
     estimated = np.diff(unscale.indptr) > 0
     for column in range(coding.size):
         if separation[column]:
-            yield Coefficient(coding.name(column), note=structure.lack(column))
+            yield Coefficient(coding.name(column), note="no catch" if structure.has_no_catch(column) else "no zeros")
         elif estimated[column]:
             own = estimates[column], errors[column], p_values[column]
             yield Coefficient(coding.name(column), *own, None, robust[column], robust_p[column])

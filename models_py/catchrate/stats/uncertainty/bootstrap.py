@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.catalogue import VESSEL_YEAR, units_called
+from catchrate.findings import Finding
+from catchrate.stats.catalogue import VESSEL_YEAR
 from catchrate.stats.design.clusters import refuse_unnamed, sole_links
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.refit import Refit
@@ -81,10 +82,7 @@ class Draws:
             if np.bincount(years, weights[clusters] + certain[clusters], self._years).all():
                 within = _tally(self._starts, self._order, _random_words(bits, len(self._order)), len(self.clusters))
                 return weights[self.clusters.codes] + within
-        raise FitError(
-            f"Hardly any draw of whole {units_called(self._name)} holds every year, as many have only one or two. "
-            "Remove bootstrap.cluster, and vessel-years or trips are drawn within each year."
-        )
+        raise FitError(Finding("no_complete_draw", cluster=self._name))
 
 
 def _certainty_units(sample: Sample, clusters: Category, name: str, terms: Iterable[Term]) -> np.ndarray:
@@ -143,13 +141,10 @@ class Replicates:
 
 
 class TooManyFailures(FitError):
-    def __init__(self, failed: int, drawn: int, limit: float = MAX_FAILED_SHARE) -> None:
-        self.failed, self.drawn = failed, drawn
-        super().__init__(
-            f"{failed:,} of {drawn:,} bootstrap replicates could not be fitted, above the limit of "
-            f"{limit:.0%}, so no interval can be trusted. The likely cause is too few catches for so many "
-            "parameters. Try fewer terms, merged levels or a simpler family."
-        )
+    """So many replicates failed that no interval can be trusted. Its finding has the counts `failed` and `drawn`."""
+
+    failed = property(lambda self: self.finding.values["failed"])  # TEMPORARY
+    drawn = property(lambda self: self.finding.values["drawn"])  # TEMPORARY
 
 
 def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper: Mapper = map) -> Replicates:
@@ -161,7 +156,7 @@ def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper:
     replicates = Replicates(count, np.flatnonzero(fitted) + 1, values[fitted])
     limit = MAX_FAILED_OF_FEW if draws.has_few_clusters else MAX_FAILED_SHARE
     if replicates.failed > limit * count:
-        raise TooManyFailures(replicates.failed, count, limit)
+        raise TooManyFailures(Finding("too_many_failed_replicates", failed=replicates.failed, drawn=count, limit=limit))
     return replicates
 
 

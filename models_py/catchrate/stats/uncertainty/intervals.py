@@ -125,7 +125,7 @@ def _percentile_limits(estimate: float, drawn: np.ndarray, quantile: float) -> t
     return (lower, upper if upper < sqrt(largest) else inf) if holds else None
 
 
-def thin_floor(se: np.ndarray, units: np.ndarray) -> np.ndarray:
+def pooled_minimum_se(se: np.ndarray, units: np.ndarray) -> np.ndarray:
     """The least se of each value that has few units, from the variance of one unit that the others show. Else NaN.
 
     If all have few, that variance is their mean, corrected for its bias of (units − 1) ÷ units.

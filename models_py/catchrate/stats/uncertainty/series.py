@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.stats.design.sample import Category
 from catchrate.stats.scaling import relative
-from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, intervals_of, thin_floor
+from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, intervals_of, pooled_minimum_se
 from catchrate.stats.uncertainty.wald import standard_errors
 
 MATERIAL = 1.1  # the least factor by which thin years widen another year's interval, if they do at all
@@ -85,18 +85,18 @@ class SeriesUncertainty:
 
     @cached_property
     def _shown(self) -> Intervals:
-        """Before any allowance for thin years. What is derived from replicates that fail here is doubted too."""
+        """Before any allowance for thin years. What is derived from replicates that fail here is unreliable too."""
         return intervals_of(self.estimates, self.replicates, standard_errors(self.covariance))
 
     @cached_property
     def _added(self) -> np.ndarray:
         """The variance that each thin year has beyond what it shows, which is taken as independent of the others'."""
         shown = self._shown.se
-        return np.nan_to_num(np.maximum(self._floor(shown, standard_errors(self.covariance)) ** 2 - shown**2, 0))
+        return np.nan_to_num(np.maximum(self._minimum_se(shown, standard_errors(self.covariance)) ** 2 - shown**2, 0))
 
-    def _floor(self, shown: np.ndarray, wald: np.ndarray) -> np.ndarray:
+    def _minimum_se(self, shown: np.ndarray, wald: np.ndarray) -> np.ndarray:
         shown = np.fmax(shown, wald) if self.at_least_wald else shown
-        return np.where(self.units.thin, np.fmax(thin_floor(shown, self.units.counts), wald), np.nan)
+        return np.where(self.units.thin, np.fmax(pooled_minimum_se(shown, self.units.counts), wald), np.nan)
 
     def _intervals(
         self, estimates: np.ndarray, replicates: np.ndarray | None, jacobian: np.ndarray, by_value: bool
@@ -109,12 +109,12 @@ class SeriesUncertainty:
             wald = np.maximum(wald, standard_errors(jacobian @ self.modelled @ jacobian.T))
         counts = self.units.counts if by_value else self.units.counts[jacobian[0] != 0].min(keepdims=True)
         shown = intervals_of(estimates, replicates, wald, units=counts, clustered=self.units.are_clusters)
-        doubted = (self._shown.off_centre | self._shown.too_narrow) | self.at_least_wald | self.units.too_few
-        if not (self.units.thin.any() or doubted.any()):
+        unreliable = (self._shown.off_centre | self._shown.too_narrow) | self.at_least_wald | self.units.too_few
+        if not (self.units.thin.any() or unreliable.any()):
             return shown
         widened = np.sqrt(shown.se**2 + np.square(jacobian) @ self._added)
         least = np.where(widened > MATERIAL * shown.se, widened, np.nan)
         if by_value:
-            least = np.where(self.units.thin, self._floor(shown.se, wald), least)
-        least = np.where(doubted if by_value else (jacobian != 0) @ doubted, np.fmax(least, wald), least)
+            least = np.where(self.units.thin, self._minimum_se(shown.se, wald), least)
+        least = np.where(unreliable if by_value else (jacobian != 0) @ unreliable, np.fmax(least, wald), least)
         return intervals_of(estimates, replicates, wald, least, self.units.df, counts, self.units.are_clusters)

@@ -203,12 +203,10 @@ def _of_component(component: Component, gradient: Gradient) -> np.ndarray:
         return posterior.covariance(information, by_coefficients, by_dispersions)
     if (factor := information.factor()) is None:
         return np.full((len(by_coefficients),) * 2, np.nan)
-    free = np.zeros((len(by_coefficients), objective.size + 1))
-    for part, places in enumerate(objective.places):
-        free[:, places] = by_coefficients[:, part]
+    free = objective.by_parameter(by_coefficients)
     free[:, objective.dispersion_places] = by_dispersions
     root, own = factor.root()
-    free, moves = free[:, :-1], free[:, :-1] @ root
+    moves = free @ root
     return (moves @ moves.T + (free * own) @ free.T) * component.variance_factor(component.sets)
 
 
@@ -223,10 +221,7 @@ class ScoreInfluence:
 def _influence(component: Component, gradient: np.ndarray, clusters: Category) -> ScoreInfluence:
     """`gradient` is [value, part, column]: that of the values in the component's coefficients."""
     objective, posterior = component.objective, component.posterior()
-    free = np.zeros((len(gradient), objective.size + 1))
-    for part, places in enumerate(objective.places):
-        free[:, places] = gradient[:, part]
-    free = free[:, :-1]
+    free = objective.by_parameter(gradient)
     if posterior:
         by_effect = gradient[:, posterior.prior.parts, posterior.prior.columns]
         free = free + by_effect @ posterior.linearization.mode_derivatives
