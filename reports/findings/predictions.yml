@@ -54,12 +54,13 @@ area_weight_without_sets:
     {% else %}No weight is given to any area in which the analysis has {{ records }}.{% endif %}
   advice: >-
     {{ "Set that weight to 0" if areas else "Give one a weight" }} under area_weights, or widen the analysis's where.
-area_sizes_unknown:
+areas_without_sea:
   place: failure
   finding: >-
     The areas must be weighted by their sizes, which are unknown: no {{ record }}{% if areas %} of
     {{ areas | areas }}{% endif %} has a position at sea.
-  advice: "Give each area's size under area_weights, or write index: marginal to weight the areas by their {{ records }}."
+  advice: >-
+    Give each area's size under area_weights, or write index: marginal to weight the areas by their {{ records }}.
 area_weights_without_effect:
   place: caveat
   finding: >-

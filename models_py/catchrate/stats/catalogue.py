@@ -1,41 +1,11 @@
-"""The names of families, latent terms, indices and sampling units. It imports nothing, so a study is read at once."""
+"""MOVED to catchrate.stats"""
 
-from dataclasses import dataclass
-
-SINGLE_SETS = "none"  # as a bootstrap's cluster
-VESSEL_YEAR, TRIP, VESSEL_MONTH = "vessel-year", "trip", "vessel-month"
-
-
-@dataclass(frozen=True)
-class Family:
-    """`components` name the likelihoods, as modules of `stats.families`, that are maximized separately."""
-
-    title: str
-    components: tuple[str, ...]
-    part: str  # the part that `formula` describes
-    binomial_part: str | None = None  # the part that `binomial_formula` describes
-    response: str = "counts"  # what the likelihood is of; AIC ranks only families that share it
-
-
-FAMILIES = {
-    "poisson": Family("Poisson", ("poisson",), "count"),
-    "nb": Family("negative binomial", ("nb",), "count"),
-    "zip": Family("zero-inflated Poisson", ("zip",), "count", "zero"),
-    "zinb": Family("zero-inflated negative binomial", ("zinb",), "count", "zero"),
-    "delta_lognormal": Family("delta-lognormal", ("presence", "lognormal"), "positive", "presence", "log CPUE"),
-    "delta_gamma": Family("delta-gamma", ("presence", "gamma"), "positive", "presence", "CPUE"),
-    "tweedie": Family("Tweedie", ("tweedie",), "count", response="catch as a continuous amount"),
-}
-
-# Each is a module of `stats.terms`.
-LATENT_TERMS = ("smooth", "random_intercept", "field")
-
-# Each is a key of `stats.prediction.indices.BUILDERS`.
-INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "grid", "fitted", "fitted_per_set")
-
-
-def units_called(cluster: str | None) -> str:
-    """The units' name in a message, in the plural."""
-    if cluster is None:
-        return "sets"
-    return f"{cluster}s" if cluster in (VESSEL_YEAR, TRIP, VESSEL_MONTH, "vessel") else f"{cluster} clusters"
+from catchrate.stats import FAMILIES as FAMILIES
+from catchrate.stats import INDEX_KINDS as INDEX_KINDS
+from catchrate.stats import LATENT_TERMS as LATENT_TERMS
+from catchrate.stats import SINGLE_SETS as SINGLE_SETS
+from catchrate.stats import TRIP as TRIP
+from catchrate.stats import VESSEL_MONTH as VESSEL_MONTH
+from catchrate.stats import VESSEL_YEAR as VESSEL_YEAR
+from catchrate.stats import Family as Family
+from catchrate.stats import units_called as units_called

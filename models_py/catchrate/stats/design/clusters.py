@@ -8,7 +8,7 @@ from scipy import sparse
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import SINGLE_SETS, TRIP, VESSEL_MONTH, VESSEL_YEAR
+from catchrate.stats import SINGLE_SETS, TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, combined
 from catchrate.stats.terms import Term
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats import SINGLE_SETS
 
 if TYPE_CHECKING:  # it needs numba, which the report does not
     from catchrate.stats.design.mesh import Mesh

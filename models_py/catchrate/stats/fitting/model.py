@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure, refuse_confounding

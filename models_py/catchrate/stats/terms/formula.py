@@ -6,7 +6,7 @@ from importlib import import_module
 from itertools import combinations
 from types import ModuleType
 
-from catchrate.stats.catalogue import LATENT_TERMS
+from catchrate.stats import LATENT_TERMS
 from catchrate.stats.terms import INTERCEPT as INTERCEPT
 from catchrate.stats.terms import YEAR as YEAR
 from catchrate.stats.terms import FormulaError as FormulaError

@@ -11,7 +11,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import VESSEL_YEAR
+from catchrate.stats import VESSEL_YEAR
 from catchrate.stats.design.clusters import refuse_unnamed, sole_links
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.refit import Refit

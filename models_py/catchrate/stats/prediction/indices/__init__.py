@@ -1,6 +1,6 @@
 """The kinds of abundance index. Those of `grid` and `lsmeans` are long enough to have modules of their own."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -16,7 +16,6 @@ from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Row
 from catchrate.stats.prediction.quantity import Quantity
 from catchrate.stats.prediction.reference import has_sets, mean_over_sets, moving_with, sets_by_level_and_year, tied_to
 from catchrate.stats.prediction.weighted_sums import WeightedSums, ceiling, holds_year
-from catchrate.words import listed
 
 AreaWeights = Mapping[str, float] | None
 
@@ -54,7 +53,7 @@ def _sea(sample: Sample) -> dict[str, float]:
     if len(areas) == 1:
         return {areas[0]: 1}
     if unknown := [area for area in areas if not sample.area_km2.get(area)]:
-        raise FitError(Finding("area_sizes_unknown", areas=unknown if sample.area_km2 else []))
+        raise FitError(Finding("areas_without_sea", areas=unknown if sample.area_km2 else []))
     return {area: sample.area_km2[area] for area in areas}
 
 
