@@ -1,4 +1,7 @@
-"""The names of families, latent terms, indices and sampling units. It imports nothing, so a study is read at once."""
+"""The statistical engine: arrays in, records out.
+
+This module has only the names of the families, latent terms, indices and sampling units, so a study is read at once.
+"""
 
 from dataclasses import dataclass
 

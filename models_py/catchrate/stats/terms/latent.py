@@ -1,6 +1,6 @@
 """What every latent term has: normal effects, their prior, and what is reported of them.
 
-A kind of latent term is a module beside this one, named in `catalogue.LATENT_TERMS`, that has:
+A kind of latent term is a module beside this one, named in `stats.LATENT_TERMS`, that has:
 
 - `SYNTAX`, its entry in the message that lists the grammar, such as "(1|vessel) a random effect";
 - `parse(text)`, which gives the term, or None if the text is not of this kind;

@@ -26,6 +26,12 @@ class Index(Quantity, Protocol):
     findings: Sequence[Finding]
 
 
+def index_of(
+    fit: FittedModel, kind: str = "marginal", area_weights: AreaWeights = None, by: str | None = None
+) -> Index:
+    return BUILDERS[kind](fit, area_weights, by)
+
+
 def _area_weighted(fit: FittedModel, area_weights: AreaWeights, by: str | None) -> Index:
     """The marginal index of each area, averaged by the areas' weights: those given, or else their sea."""
     shares = area_shares(fit.sample, area_weights)
