@@ -7,11 +7,10 @@ import numpy as np
 from validate_indices import failed_checks
 from validate_outcomes import Outcome, share_held
 
-from catchrate.estimate.checks.answers import Questions, answer
+from catchrate.estimate.checks import Questions, answer
 from catchrate.estimate.fits import fit_analysis
-from catchrate.estimate.index_tables import index_columns
-from catchrate.estimate.indices import estimate_index
-from catchrate.estimate.space import with_defaults
+from catchrate.estimate.index.series import estimate_index, index_columns
+from catchrate.estimate.spatial import with_defaults
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample

@@ -7,12 +7,10 @@ import numpy as np
 import pandas as pd
 from validate_outcomes import Outcome, share_held
 
-from catchrate.estimate.fit_checks import Check, checks_of, is_warning
 from catchrate.estimate.fits import fit_analysis
-from catchrate.estimate.index_notes import notes_on
-from catchrate.estimate.index_tables import index_columns
-from catchrate.estimate.indices import estimate_index
-from catchrate.estimate.spatial_check import checks_of_space
+from catchrate.estimate.index.findings import notes_on
+from catchrate.estimate.index.fit_checks import Check, checks_of, checks_of_space, is_warning
+from catchrate.estimate.index.series import estimate_index, index_columns
 from catchrate.simulate import Fleet, simulate
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample

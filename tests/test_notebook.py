@@ -9,7 +9,7 @@ from pytest import approx
 
 import catchrate
 from catchrate.errors import CatchrateError, FitError
-from catchrate.estimate.analyses import analyse
+from catchrate.estimate.index import analyse
 from catchrate.estimate.samples import Sets
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
@@ -61,7 +61,7 @@ def test_failed_check_becomes_a_warning():
 
 
 def test_comparison_keeps_a_family_that_failed(monkeypatch):
-    from catchrate.estimate import model_tables
+    from catchrate.estimate.index import tables as model_tables
 
     def fit_model(sample, model, real=model_tables.fit_model):
         if model.family == "zip":

@@ -8,8 +8,7 @@ from scipy import stats
 
 from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.simulate import simulate
-from catchrate.stats.diagnostics.cross_validation import assign_folds, held_out_scores, scores_of, standard_error
-from catchrate.stats.diagnostics.crps import crps
+from catchrate.stats.diagnostics.cross_validation import assign_folds, crps, held_out_scores, scores_of, standard_error
 from catchrate.stats.fitting.model import fit_model
 from catchrate.stats.summary.groups import spreads_in
 from catchrate.study.analyses import Analysis

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from catchrate.simulate import Ground, simulate
-from catchrate.stats.diagnostics.distribution import distribution_of
-from catchrate.stats.diagnostics.influence import influences_in
+from catchrate.stats.diagnostics.influence import distribution_of, influences_in
 
 
 @pytest.fixture(scope="module")

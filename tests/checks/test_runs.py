@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from catchrate.estimate.checks import questions
+from catchrate.estimate import checks
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.diagnostics.series import Comparison, Series
@@ -194,7 +194,7 @@ def test_a_failed_analysis_gets_no_checks(checked, sets):
 
 def test_many_sets_are_refitted_only_on_request(checked, sets, monkeypatch):
     assert set(checked(sets, None)("checks")["status"]) == {"ok"}
-    monkeypatch.setattr(questions, "MOST_SETS", 1000)
+    monkeypatch.setattr(checks, "MOST_SETS", 1000)
     table = checked(sets, None)
     assert (set(table("checks")["status"]), table("influence").empty) == ({"skipped"}, False)
     assert checked(sets, {"retrospective": 1})("checks")["status"].tolist() == ["ok"]
@@ -229,7 +229,7 @@ def test_an_error_that_is_not_the_fits_is_neither_hidden_nor_kept(checked, sets,
 
     using = {"cache": FolderCache(tmp_path / "cache", "version")}
     with monkeypatch.context() as patched, pytest.raises(error):
-        patched.setattr(questions, "answer", broken)
+        patched.setattr(checks, "answer", broken)
         checked(sets, {"retrospective": 1}, using=using)
     assert checked(sets, {"retrospective": 1}, using=using)("checks")["status"].tolist() == ["ok"]
 

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 from catchrate.errors import FitError
-from catchrate.estimate.checks.answers import Questions, answer
-from catchrate.estimate.checks.influence import influence_tables
+from catchrate.estimate.checks import Questions, answer
 from catchrate.estimate.checks.sensitivity import Variant
 from catchrate.estimate.fits import fit_analysis
-from catchrate.estimate.space import with_defaults
-from catchrate.estimate.spatial_check import checks_of_space
+from catchrate.estimate.index.fit_checks import checks_of_space
+from catchrate.estimate.index.tables import influence_tables
+from catchrate.estimate.spatial import with_defaults
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.diagnostics.cross_validation import dealt_whole, spatial_blocks
 from catchrate.stats.prediction.indices import index_of

@@ -10,7 +10,7 @@ from pytest import approx
 
 import catchrate
 from catchrate.errors import DataError, FitError
-from catchrate.estimate.squares import SetPositions, sea_by_area
+from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.stats.design.sample import Category
 from quick_catch import estimate_from_frames
 

@@ -5,8 +5,7 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from catchrate.stats.diagnostics.frequencies import frequencies_of
-from catchrate.stats.diagnostics.residuals import residuals_of
+from catchrate.stats.diagnostics.residuals import frequencies_of, residuals_of
 from catchrate.stats.summary.coefficients import coefficient_table
 from catchrate.stats.summary.effects import effects_in
 from small_sets import fitted, survey

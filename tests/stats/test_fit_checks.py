@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 from catchrate.errors import FitError
-from catchrate.estimate import fit_checks
+from catchrate.estimate.index import fit_checks
 from catchrate.simulate import Fleet, Ground, simulate
 from catchrate.stats.diagnostics.residuals import residuals_of
-from catchrate.stats.diagnostics.vessels import VesselTrends
+from catchrate.stats.diagnostics.trends import VesselTrends
 from small_sets import FAMILIES, analysed, fitted, sample_of, survey
 
 TRUE_TERMS = "year + quarter + gear + lat"

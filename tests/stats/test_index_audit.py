@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from catchrate.errors import FitError
-from catchrate.stats.diagnostics.index_audit import audit_index
+from catchrate.stats.diagnostics.audit import audit_index
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.matrix import PredictionMatrix
 from catchrate.stats.prediction.quantity import estimate

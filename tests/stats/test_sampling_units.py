@@ -12,7 +12,7 @@ from pytest import approx
 
 import catchrate
 from catchrate.errors import FitError
-from catchrate.estimate.indices import estimate_index
+from catchrate.estimate.index.series import estimate_index
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of

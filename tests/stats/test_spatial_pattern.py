@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.estimate.spatial_check import checks_of_space
+from catchrate.estimate.index.fit_checks import checks_of_space
 from catchrate.simulate import Fleet, simulate
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.diagnostics.spatial_pattern import spatial_patterns

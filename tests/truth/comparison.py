@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import DataError
-from catchrate.estimate import model_tables
-from catchrate.estimate.analyses import analyse
 from catchrate.estimate.fits import fit_analysis
-from catchrate.estimate.index_tables import nominal_table
+from catchrate.estimate.index import analyse
+from catchrate.estimate.index import tables as model_tables
+from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample

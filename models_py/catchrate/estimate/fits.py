@@ -8,7 +8,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
-from catchrate.estimate.index_refusals import refuse_extrapolation
+from catchrate.estimate.index.refusals import refuse_extrapolation
 from catchrate.estimate.samples import Sets, analysed_sets
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.variants import dropping, separating_term, without_separation, without_single_levels

@@ -4,7 +4,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError
-from catchrate.estimate.indices import draws_for
+from catchrate.estimate.index.series import draws_for
 from catchrate.estimate.samples import analysed_sets, planned_named
 from catchrate.stats.design.sample import Category
 from catchrate.study import Study

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchrate.estimate.space import with_space
+from catchrate.estimate.spatial import with_space
 from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample

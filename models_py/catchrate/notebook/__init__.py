@@ -8,13 +8,12 @@ import pandas as pd
 from pydantic import ValidationError
 
 from catchrate.errors import FitError, StudyError
-from catchrate.estimate.analyses import analyse
-from catchrate.estimate.index_tables import nominal_table
+from catchrate.estimate.index import analyse
+from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
-from catchrate.estimate.squares import SetPositions, sea_by_area
-from catchrate.notebook.frames import in_content_order, positions_in, sample_of, with_space
+from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
+from catchrate.notebook.frames import in_content_order, positions_in, refuse_unreported, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
-from catchrate.notebook.unreported import refuse_unreported
 from catchrate.stats.design.sample import positions
 from catchrate.study.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared

@@ -9,10 +9,9 @@ import pandas as pd
 
 from catchrate.context import Workers
 from catchrate.errors import FitError
-from catchrate.estimate.checks.runs import Run
+from catchrate.estimate.checks.runs import Run, plain_model
 from catchrate.estimate.checks.sensitivity import Variant, fit_changed
-from catchrate.estimate.checks.spatial_refits import plain_model
-from catchrate.estimate.model_tables import described_model
+from catchrate.estimate.index.tables import described_model
 from catchrate.stats.diagnostics.cross_validation import (
     assign_folds,
     dealt_whole,

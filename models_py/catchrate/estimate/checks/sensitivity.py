@@ -7,11 +7,10 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
-from catchrate.estimate.checks.runs import Recipe, Run
-from catchrate.estimate.checks.spatial_refits import covering_mesh
-from catchrate.estimate.index_refusals import refuse_extrapolation
+from catchrate.estimate.checks.runs import Recipe, Run, covering_mesh
+from catchrate.estimate.index.refusals import refuse_extrapolation
 from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
-from catchrate.estimate.space import area_sizes
+from catchrate.estimate.spatial import area_sizes
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE

@@ -1,14 +1,17 @@
 """Each set's residuals, and its pull on the fit."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.special import ndtri
 
 from catchrate.stats.design.sample import Sample
-from catchrate.stats.diagnostics.predictive import Predictive
+from catchrate.stats.families import Likelihood
 from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
+from catchrate.stats.fitting.model import FittedModel
 
 MAX_SETS = 250_000  # whose residuals are kept; a seeded sample of them beyond this
 PIECE = 5_000
@@ -67,3 +70,105 @@ def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np
         x = sparse.csr_array((values[used], (used[0], columns[used])), shape=(len(here), objective.size))
         leverage.append(weights[here] * (np.square(x @ root).sum(axis=1) + x.power(2) @ own))
     return np.concatenate(leverage)
+
+
+@dataclass(frozen=True)
+class Predictive:
+    likelihood: Likelihood
+    dispersions: Sequence[float]
+    rows: np.ndarray  # in the sample, in its order
+    catch: np.ndarray
+    offset: np.ndarray
+    etas: Sequence[np.ndarray]
+
+    @classmethod
+    def of(cls, component: Component, rng: np.random.Generator | None = None) -> "Predictive":
+        """Latent effects are at their modes or, given `rng`, at one draw from their conditional distribution.
+
+        The modes follow the catches, so residuals from them are too small. Those from a draw have the distribution
+        that the model says (Waagepetersen, 2006).
+        """
+        design, point = component.design, component.point
+        if rng and (posterior := component.posterior()):
+            point = posterior.draw(rng)
+        here = np.flatnonzero(design.per_row(component.structures[0].patterns))
+        here = here[np.argsort(design.order[here])]
+        etas = [eta[here] for eta in component.objective.etas(point)]
+        sets = design.order[here], design.catch[here], design.offset[here]
+        return cls(component.likelihood, component.dispersions, *sets, etas)
+
+    def take(self, sets: np.ndarray) -> "Predictive":
+        etas = [eta[sets] for eta in self.etas]
+        return replace(self, rows=self.rows[sets], catch=self.catch[sets], offset=self.offset[sets], etas=etas)
+
+    def moments(self) -> tuple[np.ndarray, ...]:
+        """The response on which residuals are taken, its mean and its variance."""
+        return self.likelihood.moments(self.catch, self.offset, self.etas, self.dispersions)
+
+    def mean_and_variance(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of the catch itself or, in a presence part, of whether there is one."""
+        if self.likelihood.least_squares:
+            half_variance = self.likelihood.log_mean(self.dispersions)
+            mean = np.exp(self.etas[0] + half_variance)
+            return mean, mean**2 * np.expm1(2 * half_variance)
+        _, mean, variance = self.likelihood.moments(self.catch, 0 * self.offset, self.etas, self.dispersions)
+        return mean, variance
+
+    def chance_of_zero(self) -> np.ndarray:
+        return self.likelihood.cdf(0 * self.catch, self.etas, self.dispersions)
+
+    def draw(self, times: int, rng: np.random.Generator) -> np.ndarray:
+        """Simulated catches, as [time, set]."""
+        etas = [np.broadcast_to(eta, (times, len(eta))) for eta in self.etas]
+        return self.likelihood.draw(etas, self.dispersions, rng)
+
+    def quantile_residuals(self, place: np.ndarray) -> np.ndarray:
+        """Dunn and Smyth (1996). `place` is uniform, and says where within the distribution function's step."""
+        low, high = np.zeros((2, len(self.catch)))
+        zero, some = self.catch == 0, self.catch > 0
+        high[zero] = self.take(zero).chance_of_zero()
+        likelihood, catch, etas = self.likelihood, self.catch[some], self.take(some).etas
+        below = 0 * catch if likelihood.parts[0].odds else catch - likelihood.whole_numbers
+        low[some], high[some] = (likelihood.cdf(amount, etas, self.dispersions) for amount in (below, catch))
+        return ndtri(np.clip(low + place * (high - low), 1e-15, 1 - 1e-15))
+
+
+MOST_SINGLE_COUNTS = 40
+CATCH_CLASSES = 20
+
+
+@dataclass(frozen=True)
+class Frequencies:
+    """The first class is no catch, and the last is open."""
+
+    catch_from: np.ndarray
+    catch_to: np.ndarray
+    observed: np.ndarray
+    expected: np.ndarray
+
+
+def frequencies_of(fit: FittedModel) -> Frequencies:
+    catch = fit.design.catch
+    whole, positive = fit.sample.is_whole, catch[catch > 0]
+    low, top = np.quantile(positive, [0.05, 0.99])
+    if whole and top <= MOST_SINGLE_COUNTS:
+        tops = np.arange(np.ceil(top) + 1)
+    else:
+        edges = np.geomspace(1 if whole else low, top, CATCH_CLASSES)
+        tops = np.unique([0, *(np.round(edges) if whole else [float(f"{edge:.2g}") for edge in edges])])
+    etas = [component.objective.etas(component.point) for component in fit.components]
+    first, last = fit.components[0], fit.components[-1]
+    nothing = first.likelihood.cdf(np.zeros(len(catch)), etas[0], first.dispersions)
+    at_most = [nothing.sum()]
+    for before, edge in zip(tops, tops[1:], strict=False):
+        counted = last.likelihood.whole_numbers
+        amount = np.full(len(catch), edge + 0.5 * (whole and not counted))
+        if counted and edge == before + 1:  # far quicker than the distribution function
+            logliks = last.likelihood.derivatives(amount, etas[-1], last.dispersions).value
+            at_most.append(at_most[-1] + np.exp(logliks).sum())
+        else:
+            chance = last.likelihood.cdf(amount, etas[-1], last.dispersions)
+            at_most.append(np.sum(chance if first is last else nothing + (1 - nothing) * chance))
+    observed = np.bincount(np.searchsorted(tops, catch), minlength=len(tops) + 1)
+    expected = np.maximum(np.diff([0, *at_most, len(catch)]), 0)
+    return Frequencies(np.append(0, tops + whole), np.append(tops, np.nan), observed, expected)

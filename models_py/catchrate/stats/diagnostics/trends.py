@@ -11,10 +11,17 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 
+from catchrate.stats.design.formula import Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
-from catchrate.stats.diagnostics.distribution import equal_classes
-from catchrate.stats.diagnostics.predictive import Predictive
+from catchrate.stats.diagnostics.influence import equal_classes
+from catchrate.stats.diagnostics.residuals import Predictive
+from catchrate.stats.diagnostics.variants import fit_variant
+from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
+from catchrate.stats.fitting.model import FittedModel, Model
+from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.quantity import estimate
+from catchrate.stats.uncertainty.wald import log_covariance
 
 LEVEL = 0.01  # of all the tests that are judged together
 CLASSES = 5  # of a number
@@ -144,3 +151,86 @@ def _null_moments(
     squares, class_weights = totals.power(2), np.bincount(classes, weights)
     means = squares.sum(axis=1) / class_weights
     return float(means.sum()), float(2 * (means**2 - squares.power(2).sum(axis=1) / class_weights**2).sum())
+
+
+AREAS_CRITICAL = 3.0  # standard errors
+LEAST_CHANGE = 0.1
+
+
+@dataclass(frozen=True)
+class AreaTrends:
+    changes: np.ndarray  # for each area, in its log expected catch from the first year to the last
+    covariance: np.ndarray
+
+    def matters(self, weights: np.ndarray) -> bool:
+        """Whether the departures, averaged by these weights, are both significant and large."""
+        return bool(
+            abs(weights @ self.changes)
+            > max(LEAST_CHANGE, AREAS_CRITICAL * np.sqrt(weights @ self.covariance @ weights))
+        )
+
+
+def area_trends(fit: FittedModel) -> AreaTrends:
+    """The covariance is from the sampling units' residuals, or from single sets' if the units are few."""
+    sample, areas = fit.sample, fit.sample.category("area")
+    time, size = sample.years[sample.year.codes] / np.ptp(sample.years), len(areas.levels)
+    influence = np.zeros(len(sample))
+    for component in fit.components:
+        residuals = WorkingResiduals.of(component, np.ones(len(sample), bool))
+        rows, weights = residuals.predictive.rows, residuals.weights
+        area, totals = areas.codes[rows], np.bincount(areas.codes[rows], weights, size)[areas.codes[rows]]
+        centred = time[rows] - np.bincount(area, weights * time[rows], size)[area] / totals
+        scores = residuals.scores - weights * np.bincount(area, residuals.scores, size)[area] / totals
+        information = np.bincount(area, weights * centred**2, size)[area]
+        is_known = information > 1e-9 * totals
+        influence[rows[is_known]] += residuals.scale * (centred * scores)[is_known] / information[is_known]
+    many = sample.units is not None and len(sample.units.levels) >= FEWEST_CLUSTERS
+    units = sample.units.codes + 1 if sample.units is not None and many else np.arange(len(sample))
+    by_unit = sparse.csr_array((influence, (areas.codes, units)), (size, units.max() + 1))
+    return AreaTrends(by_unit.sum(axis=1), (by_unit @ by_unit.T).toarray())
+
+
+FIXED, RANDOM = Term((Variable("vessel"),)), RandomIntercept((Variable("vessel"),))
+VESSELS_CRITICAL = 1.96
+LEAST_DIFFERENCE = 0.01  # in the trend, a year
+
+
+@dataclass(frozen=True)
+class VesselTrends:
+    """Each trend is the slope of the logarithm of the marginal index."""
+
+    random: float
+    fixed: float
+    std_error: float  # of their difference, if the random effect's assumption holds
+
+    @property
+    def agree(self) -> bool:
+        return abs(self.random - self.fixed) <= max(LEAST_DIFFERENCE, VESSELS_CRITICAL * self.std_error)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the difference is large enough to matter, and yet too uncertain to be told from chance."""
+        return self.agree and abs(self.random - self.fixed) > LEAST_DIFFERENCE
+
+
+def with_fixed_vessels(model: Model) -> Model:
+    """A zero-inflation part stays as it is, since with a coefficient for each vessel it seldom has a finite maximum."""
+    for likelihood in model.likelihoods:
+        for part, formula in zip(likelihood.parts, model.formulas(likelihood), strict=True):
+            if part != ZERO and RANDOM in formula.terms:
+                model = model.with_formula(part, Formula.of(FIXED if t == RANDOM else t for t in formula.terms))
+    return model
+
+
+def vessel_trends(fit: FittedModel) -> VesselTrends | None:
+    """None if fewer than two years have a catch. Raises FitError if the vessels cannot be fitted as fixed."""
+    indices = [index_of(each) for each in (fit, fit_variant(fit.sample, with_fixed_vessels(fit.model), fit))]
+    values = np.array([estimate(index) for index in indices])
+    used = (values > 0).all(axis=0)
+    if used.sum() < 2:
+        return None
+    years = np.where(used, fit.sample.years - fit.sample.years[used].mean(), 0)
+    weights = years / (years @ years)
+    random, fixed = (weights @ log_covariance(index) @ weights for index in indices)
+    slopes = np.log(values[:, used]) @ weights[used]
+    return VesselTrends(float(slopes[0]), float(slopes[1]), float(np.sqrt(np.fmax(fixed - random, 0))))

@@ -1,12 +1,12 @@
 """A model fitted to other sets or with other terms, starting from a fit that is like it."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from catchrate.stats.design.coding import Coding, FieldBlock
-from catchrate.stats.design.formula import Formula, Term
+from catchrate.stats.design.formula import YEAR, Formula, Term
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.convergence import infinite_term
@@ -90,3 +90,38 @@ def _same_columns(coding: Coding, other: Coding) -> np.ndarray:
             }
             columns[block.columns] = other.blocks[term].columns_of(cells, len(block.keys), other.size).T.ravel()
     return columns
+
+
+@dataclass(frozen=True)
+class Step:
+    part: str | None  # None for the year alone
+    term: Term
+    model: Model
+
+
+def steps_of(fit: FittedModel) -> Iterator[Step]:
+    """Each part gains all its terms before the next gains any. The last step is the model itself."""
+    model, terms = fit.model, []
+    for part in fit.parts:
+        written = part.structure.formula.terms
+        start = [YEAR] if part.structure.formula.has_year else []
+        model = model.with_formula(part.structure.part, Formula.of(start))
+        terms.append([*start, *(term for term in written if term != YEAR)])
+    yield Step(None, YEAR, model)
+    for part, its_terms in zip(fit.parts, terms, strict=True):
+        for count, term in enumerate(its_terms, 1):
+            if term != YEAR:
+                model = model.with_formula(part.structure.part, Formula.of(its_terms[:count]))
+                yield Step(part.name, term, model)
+
+
+def fit_step(fit: FittedModel, step: Step) -> FittedModel:
+    components = [
+        whole if _same_terms(whole.formulas, formulas) else fit_near(fit.design, whole, formulas)
+        for whole, formulas in ((each, step.model.formulas(each.likelihood)) for each in fit.components)
+    ]
+    return replace(fit, model=step.model, components=tuple(components))
+
+
+def _same_terms(left: tuple[Formula, ...], right: tuple[Formula, ...]) -> bool:
+    return all(set(one.terms) == set(other.terms) for one, other in zip(left, right, strict=True))

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from catchrate.errors import FitError
-from catchrate.estimate.squares import FishedSquares, SetPositions
+from catchrate.estimate.spatial.squares import FishedSquares, SetPositions
 from catchrate.stats.design.formula import Field
 from catchrate.stats.design.sample import Category, Columns, Sample, numbers_of, positions
 from catchrate.stats.design.sphere import on_sphere

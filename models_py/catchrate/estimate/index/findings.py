@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from catchrate.estimate.index_tables import years_without_index
-from catchrate.estimate.indices import EstimatedIndex
-from catchrate.estimate.squares import areas_lie_apart
+from catchrate.estimate.index.series import EstimatedIndex, years_without_index
+from catchrate.estimate.spatial.squares import areas_lie_apart
 from catchrate.stats.catalogue import units_called
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.integration import holds_year

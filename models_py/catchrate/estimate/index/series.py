@@ -1,0 +1,181 @@
+"""An analysis's index and its further series, with their uncertainty. One set of replicates serves them all."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import block_diag
+
+from catchrate.context import Workers
+from catchrate.stats.design.connectivity import SoleLink, sole_links
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.indices import Index, index_of
+from catchrate.stats.prediction.indices.grid import GridIndex
+from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
+from catchrate.stats.prediction.reference import has_sets, sets_by_level_and_year
+from catchrate.stats.scaling import relative
+from catchrate.stats.uncertainty import wald
+from catchrate.stats.uncertainty.bootstrap import Draw, Replicates, bootstrap
+from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
+from catchrate.study.analyses import Analysis, Bootstrap, Period
+
+IMPUTATION = 1  # a stream of random numbers
+
+
+@dataclass(frozen=True)
+class EstimatedIndex:
+    """Both mappings are by the columns of `index_by`, with None for the yearly index itself."""
+
+    fit: FittedModel
+    settings: Bootstrap  # its `cluster` names the units that were used, and is None for single sets
+    indices: Mapping[str | None, Index]
+    series: Mapping[str | None, SeriesUncertainty]
+    replicates: Replicates | None  # None with Wald intervals
+    links: list[SoleLink]
+
+    @property
+    def yearly(self) -> SeriesUncertainty:
+        return self.series[None]
+
+    @property
+    def drawn(self) -> int:
+        return self.replicates.drawn if self.replicates else 0
+
+    @property
+    def failed(self) -> int:
+        return self.replicates.failed if self.replicates else 0
+
+
+def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label: str) -> EstimatedIndex:
+    sample = fit.sample
+    settings = analysis.bootstrap.model_copy(update={"cluster": sample.cluster})
+    indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
+    values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
+    stacked, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
+    covariance = modelled = np.full((edges[-1],) * 2, np.nan)
+    if analysis.uses_wald or settings.replicates:
+        found = wald.covariances([stacked], [sample.units])
+        covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
+    replicates = None if analysis.uses_wald else _replicates(stacked, modelled, analysis, workers, label)
+    if sample.imputation_variance:
+        errors = np.resize(np.eye(len(sample.years)) * _imputation_sd(sample), (edges[-1], len(sample.years)))
+        covariance, modelled = covariance + errors @ errors.T, modelled + errors @ errors.T
+    calibrations = [each.calibration_covariance for each in indices.values() if isinstance(each, GridIndex)]
+    if is_calibrated := any(each.any() for each in calibrations):
+        covariance, modelled = covariance + block_diag(*calibrations), modelled + block_diag(*calibrations)
+    linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
+    links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
+    series = {}
+    # Draws of the sets cannot show what a field is where no set lies, or the error of a grid's calibration.
+    at_least_wald = bool(links) or fit.model.has_field or is_calibrated
+    for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
+        drawn = replicates.values[:, span] if replicates else None
+        units = Units.of(sets_by_level_and_year(sample, by), len(own), sample.units)
+        uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
+        series[by] = SeriesUncertainty(
+            own, drawn, covariance[span, span], units, at_least_wald, uncorrected, modelled[span, span]
+        )
+    return EstimatedIndex(fit, settings, indices, series, replicates, links)
+
+
+def draws_for(sample: Sample, analysis: Analysis) -> Draws:
+    terms = [term for formula in analysis.formulas for term in formula.terms]
+    return Draws(sample, analysis.bootstrap.seed, terms=terms)
+
+
+def _replicates(
+    stacked: Stacked, covariance: np.ndarray, analysis: Analysis, workers: Workers, label: str
+) -> Replicates:
+    settings = analysis.bootstrap
+    if not settings.replicates:
+        return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
+    draws, sd = draws_for(stacked.fits[0].sample, analysis), _imputation_sd(stacked.fits[0].sample)
+    refit = QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance))
+
+    def statistic(draw: Draw) -> np.ndarray:
+        values = refit(draw.weights)
+        if not sd.any():
+            return values
+        return values * np.resize(draw.generator(IMPUTATION).lognormal(-(sd**2) / 2, sd), len(values))
+
+    return bootstrap(statistic, len(covariance), draws, settings.replicates, partial(workers.map, label=label))
+
+
+def _imputation_sd(sample: Sample) -> np.ndarray:
+    return np.sqrt([sample.imputation_variance.get(year, 0.0) for year in sample.year.levels])
+
+
+def index_columns(series: SeriesUncertainty) -> dict[str, np.ndarray]:
+    absolute, scaled = series.absolute, series.relative
+    return {
+        "standardized": series.estimates,
+        "uncorrected": np.full(len(series.estimates), np.nan) if series.uncorrected is None else series.uncorrected,
+        "lower": absolute.lower,
+        "upper": absolute.upper,
+        "cv": absolute.cv,
+        "interval": absolute.method,
+        "bootstrap_mean": absolute.mean,
+        "bootstrap_sd": absolute.sd,
+        "relative": relative(series.estimates),
+        "relative_lower": scaled.lower,
+        "relative_upper": scaled.upper,
+        "relative_cv": scaled.cv,
+        "relative_interval": scaled.method,
+    }
+
+
+def nominal_table(sample: Sample, by: str | None = None) -> pd.DataFrame:
+    """A row for each value of an index, with or without sets."""
+    places, size = sets_by_level_and_year(sample, by), len(has_sets(sample, by))
+    sets, hooks, catch, zeros = (
+        np.bincount(places, x, size) for x in (None, sample.hooks, sample.catch, sample.catch == 0)
+    )
+    table = pd.DataFrame({"year": np.resize(sample.years, size), "sets": sets, "hooks": hooks, "catch": catch})
+    table["zero_percent"], table["nominal"] = 100 * zeros / table["sets"], catch / table["hooks"] * sample.per
+    return table.assign(relative_nominal=relative(table["nominal"].to_numpy()))
+
+
+def by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
+    """A year and level with no sets has no row."""
+    sample, tables = index.fit.sample, []
+    for by, series in index.series.items():
+        if by:
+            levels = np.repeat(sample.category(by).levels, len(sample.years))
+            table = nominal_table(sample, by).assign(by=by, level=levels, unit=unit, **index_columns(series))
+            tables.append(table[table["sets"] > 0])
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def replicate_table(index: EstimatedIndex) -> pd.DataFrame:
+    years, numbers = index.fit.sample.years, index.replicates.numbers if index.replicates else np.empty(0, int)
+    values = np.empty(0) if index.yearly.replicates is None else index.yearly.replicates.ravel()
+    return pd.DataFrame(
+        {"replicate": np.repeat(numbers, len(years)), "year": np.tile(years, len(numbers)), "standardized": values}
+    )
+
+
+def growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFrame:
+    rows, series = [], index.yearly
+    for period in periods:
+        row: dict[str, object] = {"from_year": period.first, "to_year": period.last}
+        if not years_without_index(index, period):
+            first, last = np.searchsorted(index.fit.sample.years, [period.first, period.last])
+            ratio, interval = series.estimates[last] / series.estimates[first], series.ratio(last, first)
+            with np.errstate(divide="ignore"):
+                rates = np.log([ratio, interval.lower[0], interval.upper[0]]) / (period.last - period.first)
+            row |= dict(
+                zip(("rate", "rate_lower", "rate_upper"), np.where(np.isinf(rates), np.nan, rates), strict=True)
+            )
+            row |= {"ratio": ratio, "interval": interval.method[0]}
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def years_without_index(index: EstimatedIndex, period: Period) -> list[int]:
+    caught = index.fit.sample.years[index.yearly.estimates > 0]
+    return [year for year in (period.first, period.last) if year not in caught]
