@@ -32,6 +32,7 @@ sources:
           - {name: message, data_type: varchar, description: "Why the analysis failed, and what to try."}
           - {name: criterion, data_type: varchar, description: "aic or bic, for stepwise and sequential selection."}
           - {name: intervals, data_type: varchar, description: "bootstrap or wald, as the study asks. cpue_index.interval says what each year has."}
+          - {name: expanded, data_type: boolean, description: Whether some year's interval is widened for having fewer than 30 sampling units.}
           - {name: finding, data_type: varchar, description: "The code and the values behind the message, as JSON. It is never shared."}
       - name: coefficients
         config: {meta: {share: {by: term}}}

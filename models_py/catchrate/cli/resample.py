@@ -1,11 +1,16 @@
-"""`catchrate resample`."""
+"""`catchrate resample`: the sets of one replicate, so that anyone can refit it elsewhere."""
 
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 from catchrate.errors import CatchrateError
+from catchrate.estimate.fits import analysed_sets
+from catchrate.estimate.index.series import draws_for
 from catchrate.output.reading import open_output
 from catchrate.output.record import FILE_NAME, read_record
+from catchrate.stats.design.sample import Category, Sample
 from catchrate.study import parse_study
 from catchrate.study.bootstrap import MAX_REPLICATES
 from catchrate.warehouse.csv import print_csv
@@ -17,16 +22,27 @@ def print_resample(out: Path, analysis: str, replicate: int) -> None:
         record = read_record(out)
         record.refuse_other_version(out)
         study = parse_study(record.study, str(out / FILE_NAME))
-        planned = {each.name: each.analysis for each in study.planned}
+        planned = {each.name: each for each in study.planned}
         if analysis not in planned:
             raise CatchrateError(f'{out} has no analysis "{analysis}". Choose one of {", ".join(planned)}.')
         if not 1 <= replicate <= MAX_REPLICATES:
             raise CatchrateError(f"K is {replicate}. Give a replicate's number, from 1 to {MAX_REPLICATES:,}.")
         if not has_table(db, "marts", "analysis_sets"):
             raise CatchrateError(f"The run in {out} ended before its sets were chosen. Run the whole study first.")
-        if replicate > (drawn := 0 if planned[analysis].uses_wald else planned[analysis].bootstrap.replicates):
-            print(f"The run drew only {drawn:,} replicates. This is what a longer one would draw.", file=sys.stderr)
+        settings, sample = planned[analysis].analysis, analysed_sets(db, study, planned[analysis]).sample
+    if not len(sample):
+        raise CatchrateError(f"The analysis {analysis} has no sets. Check its where.")
+    if replicate > (drawn := 0 if settings.uses_wald else settings.bootstrap.replicates):
+        print(f"The run drew only {drawn:,} replicates. This is what a longer one would draw.", file=sys.stderr)
+    print_csv(_as_frame(sample).assign(times=draws_for(sample, settings)(replicate).astype(int)), sys.stdout)
 
-        from catchrate.estimate.resample import resample
 
-        print_csv(resample(db, study, analysis, replicate), sys.stdout)
+def _as_frame(sample: Sample) -> pd.DataFrame:
+    frame = pd.DataFrame({"catch": sample.catch, "hooks": sample.hooks})
+    units = {sample.cluster: sample.units} if sample.cluster else {}
+    for name, column in (units | dict(sample.columns)).items():
+        if isinstance(column, Category):
+            frame[name] = pd.Categorical.from_codes(column.codes, pd.Index(column.levels))
+        else:
+            frame[name] = column
+    return frame

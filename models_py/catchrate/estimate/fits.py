@@ -1,15 +1,17 @@
 """The one place where an analysis is fitted. Its fit is stored with its tables, for the work that builds on it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
-from catchrate.estimate.index.refusals import refuse_extrapolation
-from catchrate.estimate.samples import Sets, analysed_sets
+from catchrate.estimate.samples import Sets, analysed_relation, imputation_variance, read_sets
+from catchrate.estimate.spatial import refuse_extrapolation, with_space
+from catchrate.findings import Finding, Reader
+from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.variants import dropping, separating_term, without_separation, without_single_levels
 from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model
@@ -18,7 +20,8 @@ from catchrate.stats.fitting.stored import StoredFit
 from catchrate.stats.prediction.indices.area_weighted import area_shares
 from catchrate.study import Study
 from catchrate.study.analyses import Analysis, Planned
-from catchrate.words import listed
+from catchrate.warehouse import results
+from catchrate.warehouse.database import tables_in
 
 Tables = dict[str, pd.DataFrame]
 
@@ -26,11 +29,21 @@ _MODELS, _ARRAYS = "stored models", "stored arrays"  # with a space, so that no 
 _KEY = ["model", "component", "maximum", "field"]
 
 
-def fit_analysis(analysis: Analysis, sample: Sample) -> tuple[FittedModel, list[Path], list[str]]:
-    """The chosen model, the path by which each of its components was chosen, and notes on the terms dropped first."""
+def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = ()) -> Sets:
+    """An analysis's sets, with the columns of its full formulas, `area` and `more`, its units, its mesh and grid."""
+    columns = [*planned.analysis.columns, "area", *more]
+    sets = read_sets(db, study, columns, analysed_relation(planned), planned.analysis.bootstrap.cluster)
+    sample = with_space(db, study, planned, sets.sample)
+    if planned.analysis.count:
+        sample = replace(sample, imputation_variance=imputation_variance(db, planned, sets))
+    return replace(sets, sample=sample)
+
+
+def fit_analysis(analysis: Analysis, sample: Sample) -> tuple[FittedModel, list[Path], list[Finding]]:
+    """The chosen model, the path by which each of its components was chosen, and findings on terms dropped first."""
     if not len(sample):
-        raise FitError("No sets are left for this analysis. Check its where, its area and its covariates' empty cells.")
-    model, notes = _full_model(analysis, sample)
+        raise FitError(Finding("no_sets"))
+    model, findings = _full_model(analysis, sample)
     if analysis.index == "grid":
         refuse_extrapolation(sample, model)
     elif analysis.index == "area_weighted":
@@ -42,15 +55,23 @@ def fit_analysis(analysis: Analysis, sample: Sample) -> tuple[FittedModel, list[
         if not (is_default and (term := separating_term(fit))):
             break
         full = fit_model(sample, dropping(full.model, term), full.design)
-    if dropped := fit.model.separating:
-        notes.append(
-            f"The zero-inflation part was fitted without {listed(map(str, dropped))}, with which some of its "
-            "coefficients ran to infinity. To choose its terms yourself, give a binomial_formula."
-        )
-    return fit, paths, notes
+    if fit.model.separating:
+        findings.append(Finding("zero_part_reduced", terms=fit.model.separating))
+    return fit, paths, findings
+
+
+def _full_model(analysis: Analysis, sample: Sample) -> tuple[Model, list[Finding]]:
+    return without_single_levels(Model(analysis.family, *analysis.formulas), sample)
+
+
+def described_model(model: Model) -> dict[str, object]:
+    """A model's family and formulas, as the result tables give them."""
+    binomial = str(model.binomial_formula) if FAMILIES[model.family].binomial_part else None
+    return {"family": model.family, "formula": str(model.formula), "binomial_formula": binomial}
 
 
 def as_tables(fit: FittedModel) -> Tables:
+    """A fit's parameters as tables, which the cache can keep."""
     stored = StoredFit.of(fit)
     rows = [(*key, list(array.shape), array.ravel()) for key, array in stored.arrays.items()]
     return {
@@ -87,10 +108,21 @@ class Fits:
     def fit_of(self, planned: Planned, more: Iterable[str] = ()) -> tuple[FittedModel, Sets]:
         """The analysis's own fit and its sets, which have these `more` columns too."""
         if planned.name not in self.stored:
-            raise FitError(f"The analysis {planned.name} failed. Mend it first.")
+            raise FitError(Finding("analysis_failed", name=planned.name))
         sets = analysed_sets(self.db, self.study, planned, more)
         return restored_fit(self.stored[planned.name], planned.analysis, sets.sample), sets
 
 
-def _full_model(analysis: Analysis, sample: Sample) -> tuple[Model, list[str]]:
-    return without_single_levels(Model(analysis.family, *analysis.formulas), sample)
+def warning_table(stage: str, findings: Iterable[Finding]) -> pd.DataFrame:
+    """Rows of results.warnings, for those of the findings that are not only for another table. Each is given once."""
+    told = [finding for finding in dict.fromkeys(findings) if finding.wording.place != "table"]
+    return pd.DataFrame([(stage, one.code, one.json) for one in told], columns=["stage", "code", "finding"])
+
+
+def append_tables(db: DuckDBPyConnection, analysis: str, tables: Tables, reader: Reader) -> None:
+    """Add one analysis's rows to the result tables of these names."""
+    present = tables_in(db, "results")
+    for name, table in tables.items():
+        if len(table) or name not in present:
+            label = {"subject" if name == "warnings" else "analysis": pd.Series(analysis, table.index, "category")}
+            results.append(db, name, table.assign(**label), reader)

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchrate.estimate.spatial import with_space
 from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
@@ -19,56 +17,20 @@ from catchrate.warehouse.sql import identifier, literal
 
 @dataclass(frozen=True)
 class Sets:
+    """A sample, and where its sets are in marts.sets."""
+
     sample: Sample
     row_ids: np.ndarray
     covariates: Columns = field(default_factory=dict)  # that no formula has, for the tests of fit
 
-
-def planned_named(study: Study, name: str | None) -> Planned:
-    return next(planned for planned in study.planned if planned.name == name)
-
-
-def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = ()) -> Sets:
-    """With the columns of the full formulas, `area` and `more`, and with the units of its intervals."""
-    columns, relation = [*planned.analysis.columns, "area", *more], analysed_relation(planned)
-    sets = read_sets(db, study, columns, relation, planned.analysis.bootstrap.cluster)
-    sample = with_space(db, study, planned, sets.sample, relation, partial(read_columns, db, study))
-    if planned.analysis.count:
-        sample = replace(sample, imputation_variance=_imputation_variance(db, planned, sets))
-    return replace(sets, sample=sample)
-
-
-def _imputation_variance(db: DuckDBPyConnection, planned: Planned, sets: Sets) -> dict[str, float]:
-    """Under `count`, a set with no decided fish borrows the others' share, and so multiplies that share's error."""
-    counted = f"(from marts.counted_sets where analysis = {literal(planned.name)})"
-    columns = "row_id, fish::double, borrowed::double, expected::double"
-    row_ids, *amounts = db.sql(f"select {columns} from {counted} order by row_id").fetchnumpy().values()
-    fish, borrowed, expected = np.array(amounts)[:, np.searchsorted(row_ids, sets.row_ids)]
-    sample = sets.sample
-    units = np.arange(len(sample)) if sample.units is None else sample.units.codes + 1
-    variances = {}
-    for code, year in enumerate(sample.year.levels):
-        own = sample.year.codes == code
-        total, in_class = fish[own].sum(), expected[own].sum()
-        if not (borrowed[own].any() and in_class):
-            continue
-        share, decided, lends = in_class / total, max(total - borrowed[own].sum(), 1), own & (borrowed == 0)
-        residuals = np.bincount(units[lends], (expected - share * fish)[lends])
-        variance = max(residuals @ residuals, decided * share * (1 - share))
-        variances[year] = float(np.log1p(max((total / decided) ** 2 - 1, 0) * variance / in_class**2))
-    return variances
-
-
-def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets: Sets) -> Sets:
-    """An analysis's sets, with the built-in and declared covariates that they have and its sample lacks."""
-    names = {"month", "quarter", "vessel", "lat", "lon", *study.inputs.sets.all_covariates} - set(sets.sample.columns)
-    names &= set(db.table("marts.sets").columns)
-    read = read_columns(db, study, ["row_id", *sorted(names)], analysed_relation(planned))
-    places = np.searchsorted(np.asarray(read.pop("row_id")), sets.row_ids)
-    return replace(sets, covariates={name: column[places] for name, column in read.items()})
+    @property
+    def columns(self) -> Columns:
+        """The sample's columns and the other covariates together."""
+        return {**self.covariates, **self.sample.columns}
 
 
 def analysed_relation(planned: Planned) -> str:
+    """The SQL of an analysis's rows of marts.sets."""
     chosen = f"select row_id from marts.analysis_sets where analysis = {literal(planned.name)}"
     return f"(select * from {as_counted(planned, 'marts.sets')} where row_id in ({chosen}))"
 
@@ -88,7 +50,7 @@ def read_sets(
     relation: str = "marts.sets",
     cluster: str | None = SINGLE_SETS,
 ) -> Sets:
-    """`cluster` is as a study gives it, so None asks for the default units."""
+    """The sets of a relation, with these columns. `cluster` is as a study gives it: None asks for the default."""
     names = ["year", *sorted(set(columns) - {"year"})]
     at_hand = {name.lower() for name in db.sql(f"from {relation} limit 0").columns}
     grouping = [name for name in unit_columns(cluster) if name.lower() in at_hand]
@@ -100,7 +62,7 @@ def read_sets(
 
 
 def read_columns(db: DuckDBPyConnection, study: Study, columns: Iterable[str], relation: str) -> dict[str, Column]:
-    """Sorted by these columns. An empty number is NaN, and an empty category is `UNSEEN`."""
+    """Some columns of a relation, sorted by them. An empty number is NaN, and an empty category is `UNSEEN`."""
     names = list(dict.fromkeys(columns))
     listed = ", ".join(map(identifier, names))
     types = db.sql(f"select {listed} from {relation} limit 0").types
@@ -117,3 +79,36 @@ def _column(values: pa.ChunkedArray, as_text: bool) -> Column:
         return np.array(values.to_numpy())
     encoded = values.dictionary_encode().combine_chunks()
     return Category(encoded.indices.fill_null(UNSEEN).to_numpy(), tuple(encoded.dictionary.to_pylist())).tidy()
+
+
+def with_covariates(db: DuckDBPyConnection, study: Study, planned: Planned, sets: Sets) -> Sets:
+    """An analysis's sets, with the built-in and declared covariates that they have and its sample lacks."""
+    names = {"month", "quarter", "vessel", "lat", "lon", *study.inputs.sets.all_covariates} - set(sets.sample.columns)
+    names &= set(db.table("marts.sets").columns)
+    read = read_columns(db, study, ["row_id", *sorted(names)], analysed_relation(planned))
+    places = np.searchsorted(np.asarray(read.pop("row_id")), sets.row_ids)
+    return replace(sets, covariates={name: column[places] for name, column in read.items()})
+
+
+def imputation_variance(db: DuckDBPyConnection, planned: Planned, sets: Sets) -> dict[str, float]:
+    """By year, the variance of the log index that comes from the fish that `count` cannot decide.
+
+    A set with no decided fish borrows the others' share, and so multiplies that share's error.
+    """
+    counted = f"(from marts.counted_sets where analysis = {literal(planned.name)})"
+    columns = "row_id, fish::double, borrowed::double, expected::double"
+    row_ids, *amounts = db.sql(f"select {columns} from {counted} order by row_id").fetchnumpy().values()
+    fish, borrowed, expected = np.array(amounts)[:, np.searchsorted(row_ids, sets.row_ids)]
+    sample = sets.sample
+    units = np.arange(len(sample)) if sample.units is None else sample.units.codes + 1
+    variances = {}
+    for code, year in enumerate(sample.year.levels):
+        own = sample.year.codes == code
+        total, in_class = fish[own].sum(), expected[own].sum()
+        if not (borrowed[own].any() and in_class):
+            continue
+        share, decided, lends = in_class / total, max(total - borrowed[own].sum(), 1), own & (borrowed == 0)
+        residuals = np.bincount(units[lends], (expected - share * fish)[lends])
+        variance = max(residuals @ residuals, decided * share * (1 - share))
+        variances[year] = float(np.log1p(max((total / decided) ** 2 - 1, 0) * variance / in_class**2))
+    return variances

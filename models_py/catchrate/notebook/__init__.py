@@ -12,6 +12,7 @@ from catchrate.estimate.index import analyse
 from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
+from catchrate.findings import Finding, Reader
 from catchrate.notebook.frames import in_content_order, positions_in, refuse_unreported, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.stats.design.sample import positions
@@ -82,7 +83,9 @@ def fit(
     unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
     tables = analyse(planned, Sets(sample, order, located), nominal_table(sample), unit, InProcess())
     if tables["fits"]["status"][0] != "ok":
-        raise FitError(tables["fits"]["message"][0])
+        raise FitError(Finding.from_json(tables["fits"]["finding"][0]))
+    reader = Reader()
+    tables = {name: reader.worded(table) if "finding" in table else table for name, table in tables.items()}
     names = ({each.name for each in fields(Result)} & declared().keys()) - {"warnings"}
     kept = {name: _as_declared(name, tables.get(name, pd.DataFrame())) for name in names}
     return Result(**kept, warnings=tuple(tables["warnings"]["message"]), _analysed=Analysed(analysis, sample, tables))

@@ -17,6 +17,10 @@ from catchrate.study.analyses import Analysis
 from catchrate.study.columns import BUILT_IN, REQUIRED
 from catchrate.words import listed, spans
 
+# Years are unreported by the rule of dbt_project/macros/unreported.sql.
+LEAST_YEARS = 2
+LEAST_EXPECTED = 20  # records with catch
+
 
 def sample_of(frame: pd.DataFrame, names: list[str]) -> Sample:
     _require_columns(frame, ["catch", "hooks", *names])
@@ -133,10 +137,6 @@ def _require(frame: pd.DataFrame, name: str, valid: np.ndarray, needed: str) -> 
             f"Row {frame.index[row]}: {name} is {frame[name].iloc[row]}, where {needed} is needed. "
             f"Correct or remove such rows ({np.sum(~valid):,} in all)."
         )
-
-
-LEAST_YEARS = 2
-LEAST_EXPECTED = 20  # records with catch
 
 
 def refuse_unreported(sample: Sample) -> None:

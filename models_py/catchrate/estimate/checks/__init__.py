@@ -1,96 +1,34 @@
-"""The working group's questions about each index. A check that cannot be made says so, and fails nothing else."""
-
-from __future__ import annotations
+"""The refits that a study's `checks` ask for. A check that cannot be made says so, and fails nothing else."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.cross_validation import cross_validation_table
-from catchrate.estimate.checks.runs import PLANS, NotApplicable, Recipe, Run, run_tables, warnings_on
+from catchrate.estimate.checks.runs import PLANS, IndexDefinition, Run, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
-from catchrate.estimate.fits import Fits
+from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
+from catchrate.findings import Finding
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.analyses import Analysis, Bootstrap, Planned
 from catchrate.study.checks import OF_FIELDS, REFITS, CrossValidation
 from catchrate.study.space import needs_grid
-from catchrate.warehouse import results
 from catchrate.warehouse.database import column_types
-from catchrate.words import listed
-
-if TYPE_CHECKING:
-    from catchrate.context import Context
-    from catchrate.estimate.fits import Fits
-
-
-def run_checks(ctx: Context, fits: Fits) -> None:
-    # Imported here, so that a worker that only refits does not load the warehouse's libraries.
-    pass
-
-    for planned in ctx.study.planned:
-        check_analysis(ctx, fits, planned)
-
+from catchrate.warehouse.records import author_of
 
 MOST_SETS = 250_000  # beyond this, refits are made only when the study asks for them
-
-
-def check_analysis(ctx: Context, fits: Fits, planned: Planned) -> None:
-    query = "select sets, formula, binomial_formula from results.fits where analysis = ? and status = 'ok'"
-    if not (fitted := ctx.db.execute(query, [planned.name]).fetchall()):
-        return
-    (sets, *formulas), checks = fitted[0], ctx.study.checks
-    has_field = any(parse_formula(text).has_field for text in formulas if text)
-    refits = {key: int(getattr(checks, key)) for key in REFITS if getattr(checks, key) and checks.covers(planned)}
-    refits = {key: setting for key, setting in refits.items() if has_field or key not in OF_FIELDS}
-    for name in [name for name in refits if sets > MOST_SETS and name not in checks.model_fields_set]:
-        message = f"With more than {MOST_SETS:,} sets it is made only when the study asks for it."
-        _write(ctx, planned, {"checks": pd.DataFrame([{"check": name, "status": "skipped", "message": message}])})
-        del refits[name]
-    optional = {"sensitivity": checks.sensitivity_of(planned), "cross_validation": checks.cross_validation_of(planned)}
-    if not (asked := [*refits, *(key for key, wanted in optional.items() if wanted)]):
-        return
-    try:
-        fit, questions = _questions(ctx, fits, planned, refits)
-        label, key = f"checks of {planned.name}", [questions, fit.sample, fits.stored[planned.name]]
-        tables = ctx.cache.tables(label, key, lambda: answer(fit, questions, ctx.workers, label))
-    except FitError as error:  # any other is no finding about the data, and must not be kept as one
-        tables = {"checks": pd.DataFrame({"check": asked, "status": "failed", "message": str(error)})}
-    _write(ctx, planned, tables)
-
-
-def _questions(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int]) -> tuple[FittedModel, Questions]:
-    db, study = ctx.db, ctx.study
-    runs = study.checks.sensitivity_of(planned)
-    scoring = study.checks.cross_validation_of(planned)
-    wanted = {"vessel", *(name for run in runs.values() for name in run.columns)}
-    if needs_grid(study, planned) or (scoring and scoring.has_blocks):
-        wanted |= {"lat", "lon"}
-    fit, _ = fits.fit_of(planned, wanted & set(column_types(db, "marts", "sets")))
-    variants = {name: variant_of(db, study, planned, run) for name, run in runs.items()}
-    # No check draws replicates, so a change in their number should not make the checks again.
-    design = Bootstrap(seed=planned.analysis.bootstrap.seed, cluster=planned.analysis.bootstrap.cluster)
-    analysis = Analysis.model_construct(**dict(planned.analysis) | {"bootstrap": design})
-    return fit, Questions(analysis, refits, variants, scoring)
-
-
-def _write(ctx: Context, planned: Planned, tables: dict[str, pd.DataFrame]) -> None:
-    for name, table in tables.items():
-        label = {"stage": "checks", "subject": planned.name} if name == "warnings" else {"analysis": planned.name}
-        results.append(ctx.db, name, table.assign(**label))
-    for row in tables["checks"].itertuples():
-        if row.status in ("partial", "failed"):
-            results.warn(ctx.db, "checks", planned.name, f"checks.{row.check}: {row.message}")
+MOST_DEPARTURE = 0.1  # of a year's index on the finer mesh
+MOST_CORRECTION = 0.02  # of the trend by the fields, a year. In simulations, about a further fifth of it is missed
 
 
 @dataclass(frozen=True)
-class Questions:
-    """All that the answers depend on, beside the fit."""
+class RequestedChecks:
+    """All that one analysis's checks depend on, beside its fit."""
 
     analysis: Analysis
     refits: Mapping[str, int]  # by their keys under `checks`
@@ -98,54 +36,114 @@ class Questions:
     cross_validation: CrossValidation | None
 
 
-def answer(fit: FittedModel, questions: Questions, workers: Workers, label: str) -> dict[str, pd.DataFrame]:
-    analysis = questions.analysis
-    recipe = Recipe(analysis.index, analysis.area_weights)
-    base, summary = recipe.series(fit), []
-    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+def run_checks(ctx: Context, fits: Fits) -> None:
+    reader = author_of(ctx.db, ctx.study)
+    for planned in ctx.study.planned:
+        if planned.name in fits.stored:
+            for tables in _check_analysis(ctx, fits, planned):
+                append_tables(ctx.db, planned.name, tables, reader)
 
-    def make(check: str, runs: list[Run]) -> None:
+
+def _check_analysis(ctx: Context, fits: Fits, planned: Planned) -> Iterator[Tables]:
+    query = "select sets, formula, binomial_formula from results.fits where analysis = ?"
+    [(sets, *formulas)], checks = ctx.db.execute(query, [planned.name]).fetchall(), ctx.study.checks
+    has_field = any(parse_formula(text).has_field for text in formulas if text)
+    refits = {key: int(getattr(checks, key)) for key in REFITS if getattr(checks, key) and checks.covers(planned)}
+    refits = {key: setting for key, setting in refits.items() if has_field or key not in OF_FIELDS}
+    if skipped := [key for key in refits if sets > MOST_SETS and key not in checks.model_fields_set]:
+        yield _not_made(skipped, "skipped", Finding("check_skipped", limit=MOST_SETS))
+        refits = {key: setting for key, setting in refits.items() if key not in skipped}
+    optional = {"sensitivity": checks.sensitivity_of(planned), "cross_validation": checks.cross_validation_of(planned)}
+    if not (asked := [*refits, *(key for key, wanted in optional.items() if wanted)]):
+        return
+    try:
+        fit, requested = _request(ctx, fits, planned, refits)
+        label, key = f"checks of {planned.name}", [requested, fit.sample, fits.stored[planned.name]]
+        yield ctx.cache.tables(label, key, lambda: make_checks(fit, requested, ctx.workers, label))
+    except FitError as error:  # any other is no finding about the data, and must not be kept as one
+        yield _not_made(asked, "failed", Finding("check_failed", check=None, cause=error.finding))
+
+
+def _request(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int]) -> tuple[FittedModel, RequestedChecks]:
+    """The analysis's fit with the columns that its checks need, and what else they need from the warehouse."""
+    db, study = ctx.db, ctx.study
+    runs, scoring = study.checks.sensitivity_of(planned), study.checks.cross_validation_of(planned)
+    wanted = {"vessel", *(name for run in runs.values() for name in run.columns)}
+    if needs_grid(study, planned) or (scoring and scoring.has_blocks):
+        wanted |= {"lat", "lon"}
+    fit, _ = fits.fit_of(planned, wanted & set(column_types(db, "marts", "sets")))
+    variants = {name: variant_of(db, study, planned, run) for name, run in runs.items()}
+    # No check draws replicates, so a change in their number should not make the checks again.
+    design = Bootstrap(seed=planned.analysis.bootstrap.seed, cluster=planned.analysis.bootstrap.cluster)
+    return fit, RequestedChecks(planned.analysis.model_copy(update={"bootstrap": design}), refits, variants, scoring)
+
+
+def make_checks(fit: FittedModel, requested: RequestedChecks, workers: Workers, label: str) -> Tables:
+    """The result tables of all the checks of one fit."""
+    pieces = defaultdict(list)
+    for tables in _each_check(fit, requested, workers, label):
+        for name, table in tables.items():
+            pieces[name].append(table)
+    return {name: pd.concat(tables, ignore_index=True) for name, tables in pieces.items()}
+
+
+def _each_check(fit: FittedModel, requested: RequestedChecks, workers: Workers, label: str) -> Iterator[Tables]:
+    analysis, years = requested.analysis, len(fit.sample.years)
+    definition = IndexDefinition(analysis.index, analysis.area_weights)
+    base = definition.series(fit)
+
+    def made(check: str, runs: Sequence[Run]) -> Tables:
         rows, series = run_tables(runs, base, workers, label)
-        tables["check_runs"].append(rows.assign(check=check))
-        tables["check_series"].append(series.assign(check=check))
-        summary.append(_summary(check, rows["run"], rows))
-        if messages := list(warnings_on(check, rows)):
-            tables["warnings"].append(pd.DataFrame({"message": messages}))
+        tables = {"check_runs": rows.assign(check=check), "check_series": series.assign(check=check)}
+        return tables | _outcome(fit, check, rows.assign(name=[run.name for run in runs]))
 
-    for check, setting in questions.refits.items():
+    for check, setting in requested.refits.items():
+        if years > 1 and (runs := PLANS[check](fit, definition, setting)):
+            yield made(check, runs)
+        else:
+            yield _not_made([check], "not applicable", Finding("check_not_applicable", check=check, years=years))
+    if runs := [sensitivity_run(name, variant, analysis, fit) for name, variant in requested.variants.items()]:
+        yield made("sensitivity", runs)
+    if requested.cross_validation:
+        check = "cross_validation"
         try:
-            if len(base.years) < 2:
-                raise NotApplicable("The index has one year.")
-            if not (runs := PLANS[check](fit, recipe, setting)):
-                raise NotApplicable("No run would differ from the analysis.")
-            make(check, runs)
-        except NotApplicable as reason:
-            summary.append({"check": check, "status": "not applicable", "message": str(reason)})
-    runs = [sensitivity_run(name, variant, analysis, fit) for name, variant in questions.variants.items()]
-    if runs:
-        make("sensitivity", runs)
-    if questions.cross_validation:
-        try:
-            scores = cross_validation_table(fit, analysis, questions.cross_validation, runs, workers, label)
-            tables["cross_validation"].append(scores)
-            summary.append(_summary("cross_validation", scores["model"], scores))
+            scores = cross_validation_table(fit, analysis, requested.cross_validation, runs, workers, label)
+            yield {check: scores} | _outcome(fit, check, scores.assign(name=scores["model"]))
         except FitError as error:
-            summary.append({"check": "cross_validation", "status": "failed", "message": str(error)})
-    return {name: pd.concat(frames) for name, frames in tables.items()} | {"checks": pd.DataFrame(summary)}
+            yield _not_made([check], "failed", Finding("check_failed", check=check, cause=error.finding))
 
 
-def _summary(check: str, names: pd.Series, rows: pd.DataFrame) -> dict[str, object]:
-    failed, findings = rows["status"] != "ok", []
-    values: dict[str, object] = {"check": check, "runs": len(rows), "failed_runs": failed.sum()}
-    if check == "retrospective" and not failed.all():
-        used = rows["last_departure"].count()
-        values |= {"mohns_rho": rows["last_departure"].mean(), "mohns_rho_runs": used}
-        if empty := list(names[~failed & rows["last_departure"].isna()]):
-            findings.append(
-                f"Mohn's ρ rests on {used} of {len(rows)} runs, since the index is 0 in {listed(empty[::-1])}."
-            )
-    if failed.any():
-        first = f"{names[failed].iloc[0]}: {rows['message'][failed].iloc[0]}"
-        findings.append(f"{failed.sum()} of {len(rows)} could not be made, among them {first}")
-    status = "failed" if failed.all() else "partial" if findings else "ok"
-    return values | {"status": status, "message": " ".join(findings) or None}
+def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
+    return {
+        "checks": pd.DataFrame({"check": checks, "status": status, "finding": finding.json}),
+        "warnings": warning_table("checks", [finding]),
+    }
+
+
+def _outcome(fit: FittedModel, check: str, runs: pd.DataFrame) -> Tables:
+    """A check's row of results.checks and its warnings, from the rows of its runs, each with its `name`."""
+    made, failed = runs[runs["status"] == "ok"], runs[runs["status"] != "ok"]
+    row: dict[str, object] = {"check": check, "runs": len(runs), "failed_runs": len(failed)}
+    faults = []
+    if len(failed):
+        cause = Finding.from_json(failed["finding"].iloc[0])
+        faults.append(Finding("failed_runs", check=check, failed=failed["name"], total=len(runs), cause=cause))
+    if check == "retrospective" and len(made):
+        used = made["last_departure"].count()
+        row |= {"mohns_rho": made["last_departure"].mean(), "mohns_rho_runs": used}
+        if len(empty := made["name"][made["last_departure"].isna()]):
+            faults.append(Finding("partial_mohns_rho", used=used, total=len(runs), years=sorted(map(int, empty))))
+    row["status"] = "failed" if made.empty else "partial" if faults else "ok"
+    row["finding"] = faults[0].json if faults else None
+    findings = [*_on_fields(fit, check, made), *faults]
+    return {"checks": pd.DataFrame([row]), "warnings": warning_table("checks", findings)}
+
+
+def _on_fields(fit: FittedModel, check: str, runs: pd.DataFrame) -> Iterator[Finding]:
+    """Where the index depends much on the fields or on their mesh."""
+    for run in runs.to_dict("records"):
+        if (check, run["name"]) == ("mesh", "finer") and abs(run["largest_departure"]) > MOST_DEPARTURE:
+            year, is_given = int(run["departure_year"]), fit.sample.mesh and fit.sample.mesh.is_given
+            yield Finding("mesh_dependence", departure=run["largest_departure"], year=year, is_given=is_given)
+        if check == "without_fields" and abs(change := run["base_trend"] - run["trend"]) > MOST_CORRECTION:
+            yield Finding("large_field_correction", change=change)

@@ -7,10 +7,10 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
-from catchrate.estimate.checks.runs import Recipe, Run, covering_mesh
-from catchrate.estimate.index.refusals import refuse_extrapolation
+from catchrate.estimate.checks.runs import IndexDefinition, Run
 from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
-from catchrate.estimate.spatial import area_sizes
+from catchrate.estimate.spatial import area_sizes, covering_mesh, refuse_extrapolation
+from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE
@@ -28,19 +28,16 @@ from catchrate.warehouse.sql import identifier, literal
 
 @dataclass(frozen=True)
 class Variant:
+    """A sensitivity run's changes, with what it needs from the warehouse."""
+
     changes: Sensitivity
-    sample: Sample | str | None  # its own sets, or why it has none; None if they are the analysis's
-    index: str | None = None  # its kind, if not the analysis's
+    sample: Sample | Finding | None = None  # its own sets, or why it has none; None if they are the analysis's
 
 
 def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Sensitivity) -> Variant:
     """Its sets are the analysis's, with those that a filter removed, and less those that lack a new covariate."""
-    return Variant(changes, _sets_of(db, study, planned, changes), changes.index_for(planned.analysis))
-
-
-def _sets_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Sensitivity) -> Sample | str | None:
     if lacking := [name for name in changes.columns if name not in column_types(db, "marts", "sets")]:
-        return f"The sets have no column {lacking[0]}. Say which it is under inputs.sets.columns."
+        return Variant(changes, Finding("run_lacks_column", column=lacking[0]))
     columns = [*planned.analysis.columns, *changes.columns]
     rules = [f"{identifier(name)} is not null" for name in columns]
     relation = analysed_relation(planned)
@@ -49,26 +46,26 @@ def _sets_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Se
         rules += [f"left_out = {literal(changes.without_filter)}", f"({planned.analysis.where or 'true'})"]
         rules += [f"area in ({', '.join(map(literal, planned.areas))})"] if planned.areas else []
     elif not db.execute(f"select 1 from {relation} where not ({' and '.join(rules)}) limit 1").fetchall():
-        return None
+        return Variant(changes)
     relation = f"(from {relation} where {' and '.join(rules)})"
     try:
         sample = read_sets(db, study, [*columns, "area"], relation).sample
     except duckdb.DataError as error:
-        return f"The analysis's where cannot be worked out for these sets: {first_sentence(error)}."
+        return Variant(changes, Finding("run_condition_failed", error=first_sentence(error)))
     if changes.without_filter is not None and needs_area_sizes(study, planned):
         sample = replace(sample, area_km2=area_sizes(db, study, relation))
-    return sample if len(sample) else "No set has a value in every column of its formulas."
+    return Variant(changes, sample if len(sample) else Finding("run_without_sets"))
 
 
 def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: FittedModel) -> Run:
     changes = variant.changes
-    recipe = Recipe(variant.index or changes.index or analysis.index, changes.area_weights or analysis.area_weights)
+    index = IndexDefinition(changes.index_for(analysis), changes.area_weights or analysis.area_weights)
     model_changes = bool(changes.family or changes.formula or changes.binomial_formula) and not changes.without_filter
-    return Run(name, partial(fit_changed, variant, analysis, fit), recipe, model_changes=model_changes)
+    return Run(name, partial(fit_changed, variant, analysis, fit), index, model_changes=model_changes)
 
 
 def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Model:
-    """The terms that selection chose stay, unless the run has its own. Selection is not made again."""
+    """A run's model. The terms that selection chose stay, unless the run has its own: it is not made again."""
     formula = parse_formula(changes.formula) if changes.formula else chosen.formula
     family = changes.family or chosen.family
     if changes.binomial_formula:
@@ -83,18 +80,13 @@ def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Mo
 
 
 def fit_changed(variant: Variant, analysis: Analysis, base: FittedModel) -> FittedModel:
-    if isinstance(variant.sample, str):
+    if isinstance(variant.sample, Finding):
         raise FitError(variant.sample)
     sample = base.sample if variant.sample is None else replace(variant.sample, grid=base.sample.grid)
     model, mesh = changed_model(variant.changes, analysis, base.model), base.sample.mesh
-    if variant.index == "grid":
+    if variant.changes.index_for(analysis) == "grid":
         refuse_extrapolation(sample, model)
-    if (
-        variant.sample is not None
-        and mesh
-        and model.has_field
-        and OUTSIDE in mesh.locate(*positions(sample.columns))[0]
-    ):
+    if mesh and model.has_field and OUTSIDE in mesh.locate(*positions(sample.columns))[0]:
         # The sets that a filter had removed lie beyond the analysis's mesh.
         sample = replace(sample, mesh=covering_mesh(sample, len(mesh)))
     fit = fit_variant(sample, model, base)

@@ -1,99 +1,107 @@
-"""What a reader must be told of an index and of how its intervals were got. A note's first sentence is its finding."""
+"""What a reader must be told of an index, of its grid, and of how its intervals were got."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from catchrate.estimate.fits import Tables
+from catchrate.estimate.index.advice import interaction_with_year
 from catchrate.estimate.index.series import EstimatedIndex, years_without_index
 from catchrate.estimate.spatial.squares import areas_lie_apart
-from catchrate.stats.catalogue import units_called
+from catchrate.findings import Finding
+from catchrate.stats.design.formula import Field
+from catchrate.stats.design.sample import Columns
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.uncertainty.intervals import FEW_REPLICATES, FEW_UNITS, WIDEST
 from catchrate.study.analyses import Analysis
-from catchrate.words import spans
+
+MOST_REMOTE = 0.25  # the share of a year's index that may lie far from that year's sets
+FEW_CELLS = 10
+LARGE_CORRECTION = 1.5  # for bias, as a factor
 
 
-def notes_on(index: EstimatedIndex, analysis: Analysis) -> Iterator[str]:
+def findings_on_index(
+    index: EstimatedIndex, analysis: Analysis, columns: Columns, grid_tables: Tables
+) -> Iterator[Finding]:
+    """`columns` are all that the sets have, and `grid_tables` is empty unless the index is over a grid."""
+    fit = index.fit
     for each in index.indices.values():
         yield from each.notes
-    yield from _on_series(index, analysis)
+    for by in analysis.index_by:
+        if not _has_own_trends(fit, analysis, by):
+            interaction = interaction_with_year(analysis, fit.sample, columns, by)
+            yield Finding("no_trend_by_level", column=by, interaction=interaction)
     for link in index.links:
-        yield (
-            f"The trend rests on one {link.column}: only {link.column}[{link.level}] links "
-            f"{spans(link.years)} to the other years. No interval is narrower than the Wald one, and none "
-            f"allows for a change in how it fished. Compare the index without {link.column} in the formula."
-        )
-    if (analysis.uses_wald or index.drawn) and index.yearly.units.unreplicated:
-        yield (
-            f"The index has no interval, since no year has two {units_called(index.settings.cluster)} to show how "
-            "much they differ. If the sets are independent, as at a survey's stations, give bootstrap: {cluster: none}."
-        )
-    elif analysis.uses_wald or index.drawn:
-        yield from _on_units(index)
-        yield from _on_wald(index) if analysis.uses_wald else _on_bootstrap(index)
-        if years := _years(index, index.yearly.absolute.se > 0.9 * WIDEST):
-            yield f"The data say next to nothing of the index in {years}. Try fewer terms, or merge levels."
+        yield Finding("single_link", column=link.column, level=link.level, years=link.years)
+    if analysis.uses_wald or index.drawn:
+        yield from _on_intervals(index)
     for period in analysis.growth:
         if missing := years_without_index(index, period):
-            yield (
-                f"There is no growth rate from {period.first} to {period.last}: the index is missing or 0 in "
-                f"{' and '.join(map(str, missing))}. Name other years under growth."
-            )
+            yield Finding("no_growth_rate", first=period.first, last=period.last, years=missing)
+    if grid_tables:
+        yield from _on_grid(index, analysis, grid_tables)
 
 
-def _on_series(index: EstimatedIndex, analysis: Analysis) -> Iterator[str]:
-    fit = index.fit
-    for by in analysis.index_by if not analysis.index.startswith("fitted") else ():
-        if by == "area" and analysis.index == "grid" and fit.model.has_yearly_field and areas_lie_apart(grid_of(fit)):
-            continue
-        own = {*moving_with(fit, by), *tied_to(fit, by)} - set(moving_with(fit, "year"))
-        if not any(own & set(term.columns) and holds_year(fit, term) for term in fit.model.terms):
-            yield (
-                f"The model gives no {by} a trend of its own, so the series by {by} cannot show a difference in trend. "
-                f"Add year * {by} to the formula."
-            )
+def _has_own_trends(fit: FittedModel, analysis: Analysis, by: str) -> bool:
+    """Whether the series of a category's levels can differ in trend."""
+    if analysis.index in ("fitted", "fitted_per_set"):
+        return True
+    if by == "area" and analysis.index == "grid" and fit.model.has_yearly_field and areas_lie_apart(grid_of(fit)):
+        return True
+    own = {*moving_with(fit, by), *tied_to(fit, by)} - set(moving_with(fit, "year"))
+    return any(own & set(term.columns) and holds_year(fit, term) for term in fit.model.terms)
 
 
-def _on_units(index: EstimatedIndex) -> Iterator[str]:
-    units, what = index.yearly.units, units_called(index.settings.cluster)
-    if units.too_few:
-        yield (
-            f"No year has {FEW_UNITS} {what}, too few to show their own variance, so the years share one estimate of "
-            "it and no CV is below the Wald one."
-        )
-    elif years := _years(index, units.thin):
-        yield (
-            f"There are fewer than {FEW_UNITS} {what} in {years}, too few to show their own variance, so the CV there "
-            "is at least what the other years imply for so few. Consider leaving such a year out of an assessment."
-        )
+def _on_intervals(index: EstimatedIndex) -> Iterator[Finding]:
+    series, years, cluster = index.yearly, index.fit.sample.years, index.fit.sample.cluster
+    if series.units.unreplicated:
+        yield Finding("unreplicated_units", cluster=cluster)
+        return
+    if series.units.too_few:
+        yield Finding("few_units", cluster=cluster, least=FEW_UNITS)
+    elif series.units.thin.any():
+        yield Finding("thin_years", cluster=cluster, least=FEW_UNITS, years=years[series.units.thin])
+    if index.replicates:
+        yield from _on_bootstrap(index)
+    elif (singular := (series.estimates > 0) & np.isnan(series.absolute.cv)).any():
+        yield Finding("singular_information", years=years[singular])
+    if (unknown := series.absolute.se > 0.9 * WIDEST).any():
+        yield Finding("undetermined_years", years=years[unknown])
 
 
-def _on_wald(index: EstimatedIndex) -> Iterator[str]:
-    if years := _years(index, (index.yearly.estimates > 0) & np.isnan(index.yearly.absolute.cv)):
-        yield f"The index has no interval in {years}, as the model's information is singular. Use intervals: bootstrap."
-
-
-def _on_bootstrap(index: EstimatedIndex) -> Iterator[str]:
-    series = index.yearly
-    if years := _years(index, series.absolute.too_narrow | series.relative.too_narrow):
-        yield (
-            f"The bootstrap CV in {years} is under half of the Wald one, so it is not believed and the wider "
-            "interval is given."
-        )
-    if years := _years(index, series.absolute.off_centre | series.relative.off_centre):
-        yield (
-            f"The bootstrap replicates do not centre on the index in {years}, so a log-normal interval is given there. "
-            "If the replicates are few, draw more. If the model has a random term, draw its groups with "
-            "bootstrap.cluster, or use intervals: wald."
-        )
+def _on_bootstrap(index: EstimatedIndex) -> Iterator[Finding]:
+    series, sample = index.yearly, index.fit.sample
+    if (narrow := series.absolute.too_narrow | series.relative.too_narrow).any():
+        yield Finding("narrow_bootstrap", years=sample.years[narrow])
+    if (off_centre := series.absolute.off_centre | series.relative.off_centre).any():
+        groups = [term.columns[0] for term in index.fit.model.terms if term.random and len(term.columns) == 1]
+        undrawn = [name for name in groups if name not in (sample.cluster, "year")]
+        yield Finding("off_centre_bootstrap", years=sample.years[off_centre], drawn=index.drawn, groups=undrawn)
     if index.drawn - index.failed < FEW_REPLICATES:
-        yield (
-            f"With fewer than {FEW_REPLICATES} replicates, the intervals are only rough. "
-            "Draw 1,000 or more for a result that you will report."
+        yield Finding("few_replicates", least=FEW_REPLICATES)
+
+
+def _on_grid(index: EstimatedIndex, analysis: Analysis, tables: Tables) -> Iterator[Finding]:
+    fit, series, grid = index.fit, index.yearly, grid_of(index.fit)
+    yield from grid.notes
+    if series.uncorrected is not None and (large := series.estimates > LARGE_CORRECTION * series.uncorrected).any():
+        most = (series.estimates[large] / series.uncorrected[large]).max()
+        yield Finding("large_bias_correction", factor=most, years=fit.sample.years[large])
+    if len(remote := tables["distribution"].query("remote_index_share > @MOST_REMOTE")):
+        worst = remote.loc[remote["remote_index_share"].idxmax()]
+        fields = [term for formula in analysis.formulas for term in formula.terms if isinstance(term, Field)]
+        yield Finding(
+            "unfished_cells",
+            years=remote["year"],
+            worst_year=int(worst["year"]),
+            unfished=1 - worst["sampled_index_share"],
+            remote=worst["remote_index_share"],
+            processes=[term.process for term in fields if term.by == "year"],
         )
-
-
-def _years(index: EstimatedIndex, which: np.ndarray) -> str:
-    return spans(index.fit.sample.years[which]) if which.any() else ""
+    cells = len(tables["grid_cpue"][["lat", "lon"]].drop_duplicates())
+    is_given = not grid.degrees
+    if cells < FEW_CELLS and fit.model.has_field and (is_given or analysis.grid_degrees):
+        yield Finding("coarse_grid", cells=cells, is_given=is_given)

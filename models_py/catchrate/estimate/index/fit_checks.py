@@ -1,416 +1,354 @@
-"""A fit's checks in plain words. The first sentence of each is its finding, and any others are advice."""
+"""The checks of each fit: of its maximum, its distribution, the trends and patterns of its residuals, and its audit."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from math import expm1, isnan, nan
 
 import numpy as np
-import pandas as pd
 
 from catchrate.errors import FitError
+from catchrate.estimate.index import advice
 from catchrate.estimate.index.series import EstimatedIndex
-from catchrate.estimate.samples import Sets
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
+from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.confounding import Confounded
 from catchrate.stats.design.formula import Field
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.diagnostics import goodness
-from catchrate.stats.diagnostics.audit import Audit
-from catchrate.stats.diagnostics.convergence import gradient_size, infinite_term, on_infinite_estimate, on_local_maxima
-from catchrate.stats.diagnostics.goodness import empty_groups
-from catchrate.stats.diagnostics.residuals import Predictive, Residuals, frequencies_of, residuals_of
+from catchrate.stats.diagnostics.audit import Audit, audit_index
+from catchrate.stats.diagnostics.convergence import gradient_size, infinite_estimate, infinite_term, local_maxima
+from catchrate.stats.diagnostics.residuals import Predictive, Residuals
 from catchrate.stats.diagnostics.spatial_pattern import SpatialPattern, real_patterns, spatial_patterns
-from catchrate.stats.diagnostics.trends import ResidualTrends, Trend, area_trends, vessel_trends, with_fixed_vessels
+from catchrate.stats.diagnostics.trends import (
+    ResidualTrends,
+    Trend,
+    area_trends,
+    failing_trends,
+    vessel_trends,
+    with_fixed_vessels,
+)
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.words import counted, listed
+from catchrate.study.analyses import MAX_KNOTS, Analysis
 
 MOST_GRADIENT = 0.01  # in its standard deviations
+MOST_LOG_CHANGE = 5  # that is reported, since one scoring step cannot measure a larger one
+LOG_HOOKS = "log_hooks"
+# The families in which catches can vary more than in each of these.
+WIDER = {
+    "poisson": ("nb", "zinb"),
+    "zip": ("nb", "zinb"),
+    "nb": ("zinb", "delta_lognormal"),
+    "delta_gamma": ("delta_lognormal",),
+    "tweedie": ("delta_lognormal",),
+}
 
 
 @dataclass(frozen=True)
-class Check:
+class FitCheck:
+    """A row of results.fit_checks."""
+
     check: str
-    passed: bool | None  # None if it does not apply, or could not be made
-    message: str
+    passed: bool | None  # None if it does not apply, could not be made or is inconclusive
+    finding: Finding
     observed: float = nan
     expected: float = nan
 
 
-def is_warning(check: str, passed: bool | None) -> bool:
-    """A failed check is one. So is `vessels` when it is left open, as the trend then rests on an assumption."""
-    return check == "vessels" if passed is None else not passed
+def _not_made(check: str) -> FitCheck:
+    return FitCheck(check, None, Finding("not_tested", check=check))
 
 
-def checks_of(
-    fit: FittedModel, residuals: Sequence[Residuals], others: Columns, seed: int, cluster: str | None
-) -> Iterator[Check]:
-    """There are residuals for each component. `others` are columns that the sample lacks, for the same sets."""
-    yield from checks_of_maximum(fit)
-    yield from checks_of_distribution(fit, residuals, seed)
-    yield from checks_of_trends(fit, others, cluster)
-    yield from checks_of_areas(fit, others)
-    yield from checks_of_reporting(fit, residuals[0].predictive, others)
-    yield from checks_of_vessels(fit)
+def checks_of(fit: FittedModel, analysis: Analysis, columns: Columns, residuals: Sequence[Residuals]) -> list[FitCheck]:
+    """The checks that need no index. `columns` are all that the sets have, and each component has its residuals."""
+    rng = np.random.default_rng([analysis.bootstrap.seed, 1])
+    checks = [
+        *checks_of_maximum(fit),
+        _quantile_residuals(fit.sample, analysis, residuals[-1]),
+        _dispersion(fit, analysis, residuals[-1], rng),
+        _zeros(fit.sample, analysis, residuals[0].predictive, rng),
+        *checks_of_trends(fit, analysis, columns),
+        _area_trends(fit, analysis, columns),
+        _reporting(fit.sample, columns, residuals[0].predictive),
+        _vessels(fit),
+        spatial_check(fit, analysis, columns),
+    ]
+    return [check for check in checks if check]
 
 
-def checks_of_maximum(fit: FittedModel) -> Iterator[Check]:
+def checks_of_maximum(fit: FittedModel) -> Iterator[FitCheck]:
     size = float(np.max([gradient_size(component) for component in fit.components]))
     if size >= MOST_GRADIENT:
-        raise FitError(
-            f"The fit did not converge: it stopped where the gradient of the log-likelihood is {size:.2g} standard "
-            "deviations from 0. Try fewer terms in formula, or merge levels that have few catches."
-        )
+        raise FitError(Finding("large_gradient", size=size))
     if isnan(size):
-        yield Check("converged", None, "The gradient's size is unknown, as the model's information is singular.")
+        yield _not_made("converged")
     else:
-        amount = f"{size:.1e}" if size >= 1e-9 else "under 1e-09"
-        message = f"The fit converged: the gradient of the log-likelihood is {amount} standard deviations from 0."
-        yield Check("converged", True, message, size, 0)
+        yield FitCheck("converged", True, Finding("converged", size=size), size, 0)
 
     if any(component.likelihood.uninflated for component in fit.components):
-        found = fit.components[0].local_maxima
-        message = (
-            on_local_maxima(fit.components[0]) if found else "The usual starts found one maximum, and none a higher."
-        )
-        yield Check("maxima", not found, message, len(found) + 1, 1)
+        others = fit.components[0].local_maxima
+        finding = local_maxima(fit.components[0]) if others else Finding("one_maximum")
+        yield FitCheck("maxima", not others, finding, len(others) + 1, 1)
 
-    separated = [on_infinite_estimate(part, term) for part in fit.parts if (term := infinite_term(part, True))]
-    message = separated[0] if separated else "No number separates the sets with a catch from those without."
-    yield Check("separation", not separated, message)
+    separated = [infinite_estimate(part, term) for part in fit.parts if (term := infinite_term(part, True))]
+    yield FitCheck("separation", not separated, separated[0] if separated else Finding("no_separation"))
 
 
-def check_of_audit(fit: FittedModel, audit: Audit | None, index_audited: bool) -> Check:
-    """It passes only if both the likelihood and every index were checked. A disagreement has failed the analysis."""
-    likelihood = "statsmodels finds the same log-likelihood at these estimates, and a gradient of 0"
-    index = "the plain formula gives the same index from the reported coefficients"
-    if audit is None:
-        done = (
-            f"Audited in part: {index}, but" if index_audited else "Not audited: no plain formula gives the index, and"
-        )
-        return Check("audited", None, f"{done} statsmodels cannot express this model.")
-    if index_audited:
-        return Check("audited", True, f"{likelihood}, and {index}.", audit.loglik, fit.loglik)
-    message = f"Audited in part: {likelihood}, but the reported coefficients alone do not determine the index."
-    return Check("audited", None, message, audit.loglik, fit.loglik)
-
-
-def checks_of_distribution(fit: FittedModel, residuals: Sequence[Residuals], seed: int) -> Iterator[Check]:
-    last, rng = fit.components[-1], np.random.default_rng([seed, 1])
-    yield _quantile_residuals(residuals[-1].predictive, residuals[-1].columns["quantile"], fit.sample.holds_counts)
-    share = len(residuals[-1].rows) / last.sets  # of a very large sample, only a part is tested
-    yield _dispersion(residuals[-1].predictive, round(share * (last.parameters - len(last.dispersions))), rng)
-    yield _zeros(residuals[0].predictive, rng)
-
-
-def _quantile_residuals(predictive: Predictive, residuals: np.ndarray, are_counts: bool) -> Check:
-    everywhere, caught = goodness.quantile_distances(predictive, residuals)
-    found = everywhere if caught.passed and predictive.likelihood.zeros else caught
-    subject = "The quantile residuals" + (" of the sets with a catch" if found is caught else "")
-    distance = f"the largest gap between the two distributions is {found.value:.3f}"
+def _quantile_residuals(sample: Sample, analysis: Analysis, residuals: Residuals) -> FitCheck:
+    likelihood = residuals.predictive.likelihood
+    everywhere, caught = goodness.quantile_distances(residuals.predictive, residuals.columns["quantile"])
+    found = everywhere if caught.passed and likelihood.zeros else caught
     if found.passed or not found.by_chance:
-        return Check(
-            "quantile_residuals",
-            True,
-            f"{subject} show no departure from normal that matters: {distance}.",
-            found.value,
-            0,
-        )
-    advice = "Look at their Q-Q plot, and compare other families by cross-validation."
-    if are_counts and not predictive.likelihood.whole_numbers:
-        advice = "The catches look like counts, which this family takes for continuous amounts. Try nb or zinb."
-    message = (
-        f"{subject} are not normal, so the family does not suit the catches: {distance}, where chance "
-        f"gives up to {found.by_chance[1]:.3f}. {advice}"
+        finding = Finding("normal_residuals", of_catches=found is caught, distance=found.value)
+        return FitCheck("quantile_residuals", True, finding, found.value, 0)
+    as_amounts = sample.holds_counts and not likelihood.whole_numbers
+    finding = Finding(
+        "non_normal_residuals",
+        of_catches=found is caught,
+        distance=found.value,
+        by_chance=found.by_chance[1],
+        families=advice.other_families(analysis, sample, ("nb", "zinb")) if as_amounts else [],
     )
-    return Check("quantile_residuals", False, message, found.value, 0)
+    return FitCheck("quantile_residuals", False, finding, found.value, 0)
 
 
-def _dispersion(predictive: Predictive, coefficients: int, rng: np.random.Generator) -> Check:
-    found = goodness.dispersion(predictive, coefficients, rng)
-    values = f"Pearson dispersion is {found.value:.2f}, where 1 is expected"
-    if found.by_chance:
-        values += f" and simulations from the fit give {found.by_chance[0]:.2f} to {found.by_chance[1]:.2f}"
+def _dispersion(fit: FittedModel, analysis: Analysis, residuals: Residuals, rng: np.random.Generator) -> FitCheck:
+    last = fit.components[-1]
+    share = len(residuals.rows) / last.sets  # of a very large sample, only a part is tested
+    found = goodness.dispersion(residuals.predictive, round(share * (last.parameters - len(last.dispersions))), rng)
     if found.passed:
-        message = f"{values}."
+        finding = Finding("expected_dispersion", dispersion=found.value, by_chance=found.by_chance)
     elif found.value > 1:
-        message = (
-            f"Catches vary more than the model allows: {values}. Its standard errors and tests are too "
-            "confident, and so are Wald intervals that take single sets as units. Look for outliers, or try a wider "
-            "family or more terms."
-        )
+        families = advice.other_families(analysis, fit.sample, WIDER.get(analysis.family, ()))
+        finding = Finding("overdispersion", dispersion=found.value, by_chance=found.by_chance, families=families)
     else:
-        message = f"Catches vary less than the model expects: {values}. Try another family."
-    return Check("dispersion", found.passed, message, found.value, 1)
+        finding = Finding("underdispersion", dispersion=found.value, by_chance=found.by_chance)
+    return FitCheck("dispersion", found.passed, finding, found.value, 1)
 
 
-def _zeros(predictive: Predictive, rng: np.random.Generator) -> Check:
+def _zeros(sample: Sample, analysis: Analysis, predictive: Predictive, rng: np.random.Generator) -> FitCheck:
     found = goodness.zeros(predictive, rng)
-    message = f"{found.overall.value:.1%} of the sets caught nothing, and the model expects {found.expected:.1%}"
+    observed, expected, binomial_part = found.overall.value, found.expected, FAMILIES[analysis.family].binomial_part
     if not found.overall.passed:
-        message += f". Try a {'zero-inflated or ' * (found.overall.value > found.expected)}delta family."
+        inflated = ["zinb"] if observed > expected and not binomial_part else []
+        delta = [] if binomial_part == "presence" else ["delta_lognormal", "delta_gamma"]
+        families = advice.other_families(analysis, sample, inflated + delta)
+        finding = Finding("share_of_zeros", observed=observed, expected=expected, families=families)
     elif not found.by_class.passed:
-        message += (
-            f", but not in the same sets: by tenths of the predicted chance of a zero, it is out by "
-            f"{100 * found.by_class.value:.1f} points on average. Try a curve or an interaction, or another family."
-        )
+        finding = Finding("misplaced_zeros", observed=observed, expected=expected, gap=found.by_class.value)
     else:
-        message += "."
-    return Check("zeros", found.overall.passed and found.by_class.passed, message, found.overall.value, found.expected)
+        finding = Finding("expected_zeros", observed=observed, expected=expected)
+    return FitCheck("zeros", found.overall.passed and found.by_class.passed, finding, observed, expected)
 
 
-def checks_of_trends(fit: FittedModel, others: Columns, cluster: str | None) -> Iterator[Check]:
-    sample = fit.sample
-    tests = [ResidualTrends(each, sample, sample.clusters(cluster)) for each in fit.components]
+def checks_of_trends(fit: FittedModel, analysis: Analysis, columns: Columns) -> tuple[FitCheck, FitCheck]:
+    """Whether the residuals vary with effort, and with any covariate."""
+    tests = [ResidualTrends(component, fit.sample) for component in fit.components]
     # Where a field models the position, what it leaves is for the test of spatial pattern.
     passed_over = {"hooks", *(("lat", "lon") if fit.model.has_field else ())}
-    covariates = {name: column for name, column in {**others, **sample.columns}.items() if name not in passed_over}
-    with_hooks = [trend for test in tests for trend in test.with_each({"hooks": sample.hooks})]
-    yield _effort_in_presence_alone(fit) or _effort(with_hooks)
-    yield _covariates([trend for test in tests for trend in test.with_each(covariates)], covariates)
+    covariates = {name: column for name, column in columns.items() if name not in passed_over}
+    with_effort = [trend for test in tests for trend in test.with_each({"hooks": fit.sample.hooks})]
+    with_covariates = [trend for test in tests for trend in test.with_each(covariates)]
+    effort = _effort_in_presence_alone(fit, analysis) or _effort(fit, analysis, columns, with_effort)
+    return effort, _covariates(fit.sample, analysis, columns, with_covariates)
 
 
-def _failing(trends: Sequence[Trend]) -> list[Trend]:
-    """The worst first."""
-    failing = (trend for trend in trends if trend.is_real(len(trends)) and trend.matters)
-    return sorted(failing, key=lambda trend: -max(trend.size, trend.shift))
-
-
-def _effort_in_presence_alone(fit: FittedModel) -> Check | None:
+def _effort_in_presence_alone(fit: FittedModel, analysis: Analysis) -> FitCheck | None:
     """Longer sets catch something more often, but less per hook when they do. The one effect offsets the other."""
-    if FAMILIES[fit.model.family].binomial_part != "presence":
+    if FAMILIES[analysis.family].binomial_part != "presence":
         return None
-    presence, positive = (
-        [name for name in formula.columns if _measures_effort(fit.sample, name)]
-        for formula in (fit.model.binomial_formula, fit.model.formula)
-    )
-    if positive or not presence:
+    presence = _measures_of_effort(fit.sample, fit.model.binomial_formula.columns)
+    if not presence or _measures_of_effort(fit.sample, fit.model.formula.columns):
         return None
-    message = (
-        f"{presence[0]} is in the presence part alone, which allows for longer sets catching something more often, "
-        f"but not for their lower catch rate when they do. Put {presence[0]} in both parts, or use tweedie."
-    )
-    return Check("effort", False, message)
+    is_written = presence[0] in analysis.formulas[0].columns
+    return FitCheck("effort", False, Finding("effort_in_presence_alone", column=presence[0], is_written=is_written))
 
 
-def _measures_effort(sample: Sample, name: str) -> bool:
-    """Whether a column is made from the effort alone, or is a number that only rises or only falls with it."""
-    column = sample.columns[name]
-    if isinstance(column, Category):
-        return sample.made_from.get(name) == {"hooks"}
-    steps = np.diff(column[np.argsort(sample.hooks, kind="stable")])
-    return bool(steps.any() and (steps.min() >= 0 or steps.max() <= 0))
+def _measures_of_effort(sample: Sample, names: Sequence[str]) -> list[str]:
+    """The categories that are made from the effort alone, and the numbers that only rise or only fall with it."""
+
+    def measures_effort(name: str) -> bool:
+        column = sample.columns[name]
+        if isinstance(column, Category):
+            return sample.made_from.get(name) == {"hooks"}
+        steps = np.diff(column[np.argsort(sample.hooks, kind="stable")])
+        return bool(steps.any() and (steps.min() >= 0 or steps.max() <= 0))
+
+    return list(filter(measures_effort, names))
 
 
-def _effort(trends: Sequence[Trend]) -> Check:
+def _effort(fit: FittedModel, analysis: Analysis, columns: Columns, trends: Sequence[Trend]) -> FitCheck:
     if not trends:
-        return Check("effort", None, "Every set has the same effort.")
-    if not (failing := _failing(trends)):
-        message = "The residuals show no trend with effort that matters."
-        return Check("effort", True, message, max(trend.size for trend in trends), 0)
-    worst = max(failing, key=lambda trend: trend.part == "presence")
-    key = "both parts: to formula, and to any binomial_formula" if worst.part != "count" else "the formula"
-    if worst.part == "presence":
-        (least, most), expected = worst.observed[[0, -1]], worst.expected[[0, -1]]
-        finding = (
-            f"The share of sets with a catch goes from {least:.0%} among those with least effort to {most:.0%} among "
-            f"those with most, where the model expects {expected[0]:.0%} and {expected[1]:.0%}"
-        )
-    else:
-        ratios = listed(f"{ratio:.2f}" for ratio in worst.observed / worst.expected)
-        finding = (
-            f"Catch does not follow effort as the model assumes: from the sets with least effort to those with most, "
-            f"it is {ratios} times that expected"
-        )
-    message = (
-        f"{finding}. A change in the effort of a set would then pass for a change in the stock. Add "
-        f"log_hooks: {{number: ln(hooks)}} under derived, and log_hooks to {key}."
+        return _not_made("effort")
+    if not (failing := failing_trends(trends)):
+        return FitCheck("effort", True, Finding("no_trend_with_effort"), max(trend.size for trend in trends), 0)
+    worst, sample = max(failing, key=lambda trend: trend.part == "presence"), fit.sample
+    numbers = [name for name in analysis.columns if not isinstance(sample.columns[name], Category)]
+    column = next(iter(_measures_of_effort(sample, numbers)), LOG_HOOKS)
+    written = dict(advice.written_for(analysis, trend.part) for trend in trends)
+    lacking = [key for key, formula in written.items() if column not in formula.columns]
+    finding = Finding(
+        "trend_with_effort",
+        in_presence=worst.part == "presence",
+        observed=worst.observed,
+        expected=worst.expected,
+        ratios=worst.observed / worst.expected,
+        column=column,
+        is_declared=column in columns or column in sample.made_from,
+        lacking=lacking,
+        is_selected_out=not lacking and column not in fit.model.formula.columns,
+        curve=None if lacking else advice.more_flexible_curve(analysis.formulas[0], column, columns),
+        logbook=None,
     )
-    return Check("effort", False, message, worst.size, 0)
+    return FitCheck("effort", False, finding, worst.size, 0)
 
 
-def _covariates(trends: Sequence[Trend], columns: Columns) -> Check:
+def _covariates(sample: Sample, analysis: Analysis, columns: Columns, trends: Sequence[Trend]) -> FitCheck:
     if not trends:
-        return Check("covariates", None, "There is no covariate with which the residuals could vary.")
+        return _not_made("covariates")
     failing: dict[str, Trend] = {}
-    for trend in _failing(trends):
+    for trend in failing_trends(trends):
         failing.setdefault(trend.column, trend)
     if not failing:
-        names = listed(sorted({trend.column for trend in trends}), "or")
-        return Check("covariates", True, f"The residuals show no trend that matters with {names}.", 0, 0)
-    findings, advice = [], []
-    if omitted := sorted((each for each in failing.values() if not each.modelled), key=lambda each: -each.shift):
-        findings.append(
-            f"the model leaves out {listed(each.column for each in omitted)}, with which its residuals vary, and "
-            f"allowing for {omitted[0].column} would change the ratio of two years by up to about "
-            f"{expm1(min(omitted[0].shift, 5)):.0%}"
-        )
-        fixed = " as a fixed term" if isinstance(columns[omitted[0].column], Category) else ""
-        advice.append(f"Try {omitted[0].column} in the formula{fixed}, unless it is itself a result of abundance.")
-    if curved := [each.column for each in failing.values() if each.modelled]:
-        findings.append(
-            f"the residuals still vary with {listed(curved)}, in a way that the fitted shape does not follow"
-        )
-        advice.append(f"Try a more flexible curve, such as s({curved[0]}).")
-    finding = "; ".join(findings)
-    return Check("covariates", False, " ".join([f"{finding[0].upper()}{finding[1:]}.", *advice]), len(failing), 0)
+        finding = Finding("no_trend_with_covariates", columns=sorted({trend.column for trend in trends}))
+        return FitCheck("covariates", True, finding, 0, 0)
+    omitted = sorted((each for each in failing.values() if not each.modelled), key=lambda each: -each.shift)
+    curved = [each for each in failing.values() if each.modelled]
+    term = curve = None
+    if omitted:
+        column, (key, formula) = columns[omitted[0].column], advice.written_for(analysis, omitted[0].part)
+        term = {
+            "key": key,
+            "is_written": omitted[0].column in formula.columns,
+            "is_category": isinstance(column, Category),
+            "is_confounded": isinstance(column, Category) and advice.splits_the_years(column, sample.year),
+        }
+    if curved:
+        curve = advice.more_flexible_curve(advice.written_for(analysis, curved[0].part)[1], curved[0].column, columns)
+    finding = Finding(
+        "trend_with_covariates",
+        omitted=[each.column for each in omitted],
+        change=expm1(min(omitted[0].shift, MOST_LOG_CHANGE)) if omitted else None,
+        curved=[each.column for each in curved],
+        term=term,
+        curve=curve,
+        logbook=None,
+    )
+    return FitCheck("covariates", False, finding, len(failing), 0)
 
 
-def checks_of_areas(fit: FittedModel, others: Columns) -> Iterator[Check]:
+def _area_trends(fit: FittedModel, analysis: Analysis, columns: Columns) -> FitCheck | None:
     """A model with one trend for all areas follows those that have most sets, which may hold little of the stock."""
-    sample, columns = fit.sample, {**others, **fit.sample.columns}
+    sample = fit.sample
     if "area" not in sample.columns or len((areas := sample.category("area")).levels) < 2 or len(sample.years) < 2:
-        return
+        return None
     if fit.model.has_yearly_field or any({"year", "area"} <= set(term.columns) for term in fit.model.terms):
-        return
-    found, passed = area_trends(fit), Check("area_trends", True, "The areas' trends differ in no way that matters.")
+        return None
+    found, passed = area_trends(fit), FitCheck("area_trends", True, Finding("common_area_trend"))
     if not any(map(found.matters, np.eye(len(areas.levels)))):
-        yield passed
-        return
-    sea = (
-        sea_by_area(SetPositions(*positions(columns), sample.year.codes, areas))
-        if {"lat", "lon"} <= set(columns)
-        else {}
-    )
+        return passed
+    has_positions = {"lat", "lon"} <= set(columns)
+    sea = sea_by_area(SetPositions(*positions(columns), sample.year.codes, areas)) if has_positions else {}
     cpue = np.bincount(areas.codes, sample.catch) / np.bincount(areas.codes, sample.hooks)
-    stock = cpue * [sea.get(area) or (0 if sea else 1) for area in areas.levels]
+    stock = cpue * [sea.get(area, 0) for area in areas.levels] if sea else cpue
     if not stock.any() or not found.matters(weights := stock / stock.sum()):
-        yield passed
-        return
+        return passed
     change = float(weights @ found.changes)
-    message = (
-        f"The areas have different trends, and the model follows those with most sets: with the areas weighted "
-        f"{'by their sea' if sea else 'equally'}, the index's last year would be about "
-        f"{abs(expm1(min(change, 5))):.0%} {'higher' if change > 0 else 'lower'} beside its first. "
-        "Write year * area in the formula."
+    finding = Finding(
+        "different_area_trends",
+        by_sea=bool(sea),
+        change=expm1(min(change, MOST_LOG_CHANGE)),
+        column="area",
+        interaction=advice.interaction_with_year(analysis, sample, columns, "area"),
     )
-    yield Check("area_trends", False, message, change, 0)
+    return FitCheck("area_trends", False, finding, change, 0)
 
 
-def checks_of_reporting(fit: FittedModel, predictive: Predictive, others: Columns) -> Iterator[Check]:
+def _reporting(sample: Sample, columns: Columns, predictive: Predictive) -> FitCheck | None:
     """`predictive` is that of the first component, which has every set."""
-    columns = {**others, **fit.sample.columns}
     period = next((name for name in ("month", "quarter") if name in columns), "year")
     vessel, time = columns.get("vessel"), columns[period]
     if not isinstance(vessel, Category) or not isinstance(time, Category):
-        return
-    if (found := empty_groups(predictive, fit.sample.year, vessel, time)) is None:
-        yield Check("reporting", None, "There are too few catches or years to tell whether vessels left catches out.")
-        return
-    message = (
-        f"{counted(found.observed, f'vessel-{period}')} had no catch where one was very likely, against "
-        f"{found.expected:,.1f} expected"
-    )
-    if not found.passed:
-        message += (
-            f", and their share of the sets went from {found.early:.0%} in the first third of the years to "
-            f"{found.late:.0%} in the last, which may be a change in reporting and not in the stock. Filter by "
-            "reporting rate or see catchrate suggest vessels; if they fished where the species is absent, add a term "
-            "that says so"
-        )
-    yield Check("reporting", found.passed, f"{message}.", found.observed, found.expected)
+        return None
+    if (found := goodness.empty_groups(predictive, sample.year, vessel, time)) is None:
+        return _not_made("reporting")
+    finding = Finding("steady_reporting" if found.passed else "changing_reporting", period=period, **vars(found))
+    return FitCheck("reporting", found.passed, finding, found.observed, found.expected)
 
 
-def checks_of_vessels(fit: FittedModel) -> Iterator[Check]:
+def _vessels(fit: FittedModel) -> FitCheck | None:
+    """Whether random vessel effects give the trend that fixed ones do."""
     if with_fixed_vessels(fit.model) == fit.model:
-        return
+        return None
     try:
         found = vessel_trends(fit)
     except Confounded:
-        message = (
-            "The vessels of some years fished in none of the others, so a change of vessels cannot be told from a "
-            "change in the stock, and the random effect gives it to the stock. Analyse those periods separately."
-        )
-        yield Check("vessels", False, message)
-        return
+        return FitCheck("vessels", False, Finding("disconnected_vessels"))
     except FitError as error:
-        yield Check("vessels", None, f"The model could not be fitted with vessels fixed, to compare its trend. {error}")
-        return
-    if found:
-        random, fixed = expm1(found.random), expm1(found.fixed)
-        message = (
-            f"The index changes by {random:+z.1%} a year with vessels random, and by {fixed:+z.1%} with them fixed"
-        )
-        if found.is_open:
-            message += (
-                ", but the vessels overlap too little in time to tell a change of vessels from a change in the stock. "
-                "The random effect assumes that newer vessels are no better. Report the index with vessel fixed too."
-            )
-        elif found.agree:
-            message += ", which is no clear difference."
-        else:
-            message += (
-                ", so the random effect may be taking a change of vessels for a change in the stock. Write vessel in "
-                "place of (1|vessel), which assumes nothing about when each vessel fished."
-            )
-        yield Check("vessels", None if found.is_open else found.agree, message, random, fixed)
+        return FitCheck("vessels", None, Finding("fixed_vessels_failed", cause=error.finding))
+    if not found:
+        return None
+    random, fixed = expm1(found.random), expm1(found.fixed)
+    if found.agree and not found.is_open:
+        return FitCheck("vessels", True, Finding("same_vessel_trend", random=random, fixed=fixed), random, fixed)
+    finding = Finding("vessel_turnover", random=random, fixed=fixed, is_open=found.is_open)
+    return FitCheck("vessels", None if found.is_open else False, finding, random, fixed)
 
 
-def checks_of_space(fit: FittedModel, others: Columns, cluster: str | None) -> Iterator[Check]:
-    """`others` are columns that the sample lacks, for the same sets."""
-    if not {"lat", "lon"} <= {*others, *fit.sample.columns}:
-        return
-    if not (patterns := spatial_patterns(fit, others, cluster)):
-        yield Check("spatial", None, "The sets lie in too few places to test their residuals for a spatial pattern.")
-    elif real := real_patterns(patterns):
-        yield Check("spatial", False, f"{_finding(real)} {_advice(fit, real)}", real[0].sd, 0)
-    else:
-        largest = max(each.sd for each in patterns)
-        yield Check("spatial", True, "The residuals show no spatial pattern that matters.", largest, 0)
-
-
-def _finding(real: Sequence[SpatialPattern]) -> str:
-    kinds = {
-        (True,): "changes from year to year",
-        (False,): "lasts through the years",
-        (False, True): "partly lasts and partly changes from year to year",
-    }
-    kind = kinds[tuple(sorted({each.yearly for each in real}))]
-    return (
-        f"The residuals have a spatial pattern that {kind}: catch rates "
-        f"in {real[0].degrees:g}° squares depart from the model's with a standard deviation of {real[0].sd:.2f} on "
-        "the log scale, so a change in where the fleet fishes could pass for a change in the stock."
+def spatial_check(fit: FittedModel, analysis: Analysis, columns: Columns) -> FitCheck | None:
+    if not {"lat", "lon"} <= set(columns):
+        return None
+    if not (patterns := spatial_patterns(fit, columns)):
+        return _not_made("spatial")
+    if not (real := real_patterns(patterns)):
+        return FitCheck("spatial", True, Finding("no_spatial_pattern"), max(each.sd for each in patterns), 0)
+    key, fields = _missing_fields(fit, analysis, real)
+    written = {term for formula in analysis.formulas for term in formula.terms if isinstance(term, Field)}
+    mesh = fit.sample.mesh
+    finding = Finding(
+        "spatial_pattern",
+        lasts=not all(each.yearly for each in real),
+        changes=any(each.yearly for each in real),
+        degrees=real[0].degrees,
+        sd=real[0].sd,
+        key=key,
+        fields=fields,
+        is_selected_out=analysis.select != "none" and not written <= set(fit.model.terms),
+        index=analysis.index,
+        mesh=mesh and {"is_given": mesh.is_given, "can_be_finer": len(mesh) < MAX_KNOTS},
+        logbook=None,
     )
+    return FitCheck("spatial", False, finding, real[0].sd, 0)
 
 
-def _advice(fit: FittedModel, real: Sequence[SpatialPattern]) -> str:
-    if not fit.model.has_field:
-        return "Try adding field() + field(year) to the formula, and compare the two indices."
+def _missing_fields(fit: FittedModel, analysis: Analysis, real: Sequence[SpatialPattern]) -> tuple[str, list[Field]]:
+    """The key of a formula, and the fields that it lacks for these patterns."""
+    if not analysis.has_field:
+        return "formula", [Field.of(None), Field.of("year")] if len(fit.sample.years) > 1 else [Field.of(None)]
     for pattern in real:
-        part = next(part for part in fit.parts if part.name == pattern.part).structure
-        fields = {term.by for term in part.formula.terms if isinstance(term, Field)}
-        if (by := "year" if pattern.yearly else None) not in fields:
-            return f"Try adding {Field.of(by)} to {'binomial_formula' if part.part.odds else 'the formula'}."
-    return "The mesh may be too coarse to follow it: try more knots."
+        (key, formula), by = advice.written_for(analysis, pattern.part), "year" if pattern.yearly else None
+        if by not in {term.by for term in formula.terms if isinstance(term, Field)}:
+            return key, [Field.of(by)]
+    return "formula", []
 
 
-def diagnose(fit: FittedModel, sets: Sets, audited: Check, index: EstimatedIndex) -> dict[str, pd.DataFrame]:
-    seed, delta = index.settings.seed, len(fit.components) > 1
-    residuals = [residuals_of(each, sets.sample, seed, influence=delta) for each in fit.components]
-    checks = [
-        *checks_of(fit, residuals, sets.covariates, seed, index.settings.cluster),
-        *checks_of_space(fit, sets.covariates, index.settings.cluster),
-        audited,
-        _replicates(index),
+def audit_check(index: EstimatedIndex, analysis: Analysis, of_likelihood: Audit | None) -> FitCheck:
+    """It passes only if both the likelihood and every index were checked. A disagreement raises FitError."""
+    verdicts = [
+        audit_index(index.indices[by].fits, series.at_modes, analysis.index, analysis.area_weights, by)
+        for by, series in index.series.items()
     ]
-    by_part = [
-        pd.DataFrame({"part": component.likelihood.parts[0].name, "row_id": sets.row_ids[each.rows], **each.columns})
-        for component, each in zip(fit.components, residuals, strict=True)
-    ]
-    return {
-        "fit_checks": pd.DataFrame(map(asdict, checks)).astype({"passed": "boolean"}),
-        "residuals": pd.concat(by_part, ignore_index=True),
-        "rootogram": pd.DataFrame(asdict(frequencies_of(fit))),
-    }
+    finding = Finding("audited", likelihood=of_likelihood is not None, index=all(verdicts))
+    if of_likelihood is None:
+        return FitCheck("audited", None, finding)
+    return FitCheck("audited", all(verdicts) or None, finding, of_likelihood.loglik, index.fit.loglik)
 
 
-def _replicates(index: EstimatedIndex) -> Check:
-    drawn = index.drawn
-    if index.replicates is None:
-        return Check("replicates", None, "No replicates were drawn, as the intervals are Wald intervals.")
-    if not drawn:
-        return Check("replicates", None, "No replicates were drawn, so the index has no interval.")
-    message = f"All {drawn:,} replicates were fitted."
+def replicates_check(index: EstimatedIndex) -> FitCheck:
+    if not index.drawn:
+        return FitCheck("replicates", None, Finding("no_replicates", is_wald=index.replicates is None))
     if index.failed:
-        message = f"{index.failed:,} of {drawn:,} replicates could not be fitted, and the intervals leave them out."
-    return Check("replicates", not index.failed, message, index.failed, 0)
+        finding = Finding("failed_replicates", failed=index.failed, drawn=index.drawn)
+    else:
+        finding = Finding("all_replicates_fitted", drawn=index.drawn)
+    return FitCheck("replicates", not index.failed, finding, index.failed, 0)

@@ -1,17 +1,18 @@
 """Indices that are not given, because the sets show that they would be wrong and cannot say what is right."""
 
+from collections.abc import Sequence
 from math import expm1
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from catchrate.errors import FitError
+from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.spatial.squares import FishedSquares, SetPositions
-from catchrate.stats.design.formula import Field
-from catchrate.stats.design.sample import Category, Columns, Sample, numbers_of, positions
+from catchrate.findings import Finding
+from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.design.sphere import on_sphere
-from catchrate.stats.fitting.model import FittedModel, Model
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.indices.area_weighted import area_shares
@@ -20,61 +21,30 @@ from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.reference import has_sets, mean_over_sets
 from catchrate.stats.uncertainty import wald
 from catchrate.study.analyses import Analysis
-from catchrate.words import listed, spans
 
-# A number is far outside if more than a share of the cells lie beyond the sets' range by so many widths of it.
-ANOTHER_SCALE, EXTRAPOLATED = [(0.5, 0.02)], [(0.1, 0.5), (0, 2)]
 MOST_ERROR = 0.1  # in an index, as a fraction
 CRITICAL = 3.0  # standard errors
 NEAR_YEARS = 2
 TIMES_AND_PLACES = frozenset(["lat", "lon", "date", "year", "month", "quarter"])
 
 
-def refuse_extrapolation(sample: Sample, model: Model) -> None:
-    """Refuse a given grid that has a number of the model far outside the sets' range."""
-    if not sample.grid or sample.grid.degrees:
-        return
-    cells = sample.grid.columns
-    rows = np.isin(numbers_of(cells["year"]), sample.years) if "year" in cells else slice(None)
-    for name in dict.fromkeys(name for term in model.terms if not isinstance(term, Field) for name in term.columns):
-        if isinstance(in_grid := cells.get(name), np.ndarray) and isinstance(own := sample.columns[name], np.ndarray):
-            refuse_far_outside(name, own, in_grid[rows])
-
-
-def refuse_far_outside(name: str, in_sets: np.ndarray, in_grid: np.ndarray, is_predictor: bool = True) -> None:
-    """Of a number that predicts nothing, only another unit or sign is refused."""
-    in_grid = in_grid[np.isfinite(in_grid)]
-    if not len(in_grid) or not len(in_sets) or not (width := np.ptp(in_sets)):
-        return
-    beyond = np.maximum(in_sets.min() - in_grid, in_grid - in_sets.max()) / width
-    limits = ANOTHER_SCALE + EXTRAPOLATED if is_predictor else ANOTHER_SCALE
-    if any(np.mean(beyond > widths) > share for share, widths in limits):
-        raise FitError(
-            f"{name} runs from {in_grid.min():.4g} to {in_grid.max():.4g} in the grid, and from {in_sets.min():.4g} to "
-            f"{in_sets.max():.4g} in the sets, so {np.mean(beyond > 0):.0%} of the cells lie outside what was fished. "
-            f"Give {name} the same unit and sign in both, or leave those cells out with a where under inputs.grid."
-        )
-
-
-def refuse_unsupported(fit: FittedModel, analysis: Analysis, others: Columns) -> None:
-    """`others` are columns that the sample lacks, for the same sets."""
+def refuse_unsupported(fit: FittedModel, analysis: Analysis, columns: Columns) -> None:
+    """Refuse an index of a kind that the sets cannot support. `columns` are all that the sets have."""
     if analysis.index == "grid":
         _refuse_cells_without_columns(fit, analysis)
     elif analysis.index == "area_weighted":
         _refuse_unfished_years(fit, analysis)
     elif "index" not in analysis.model_fields_set:
-        _refuse_weights_of_sets(fit, {**others, **fit.sample.columns})
+        _refuse_weights_of_sets(fit, columns)
 
 
-def refuse_overconfidence(fit: FittedModel, analysis: Analysis, checks: pd.DataFrame) -> None:
+def refuse_overconfidence(fit: FittedModel, analysis: Analysis, checks: Sequence[FitCheck]) -> None:
     """With single sets as units, Wald intervals are the model's own, and a Poisson model has no dispersion to widen."""
-    [(passed, observed)] = checks.loc[checks["check"] == "dispersion", ["passed", "observed"]].to_numpy()
     by_default = analysis.uses_wald and analysis.intervals is None and fit.sample.units is None
-    if by_default and not fit.dispersions and not passed and observed > 1:
-        raise FitError(
-            f"Catches vary {observed:.2g} times as much as {analysis.family} allows, so its Wald intervals would be "
-            "too narrow. Use family: nb or zinb, or intervals: bootstrap."
-        )
+    for finding in (check.finding for check in checks):
+        if finding.code == "overdispersion" and by_default and not fit.dispersions:
+            dispersion, families = finding.values["dispersion"], finding.values["families"]
+            raise FitError(Finding("narrow_wald_intervals", dispersion=dispersion, families=families))
 
 
 def _refuse_cells_without_columns(fit: FittedModel, analysis: Analysis) -> None:
@@ -83,17 +53,11 @@ def _refuse_cells_without_columns(fit: FittedModel, analysis: Analysis) -> None:
     fixed = [name for term in fit.model.terms if not term.random for name in term.columns]
     lacking = [name for name in (*fixed, *analysis.index_by) if name not in (*grid.columns, *grid.reference)]
     if "area" in lacking and len(sample.category("area").levels) > 1:
-        raise FitError(
-            "The grid's cells are in no area, which the model or index_by needs. Give the grid an area column."
-        )
+        raise FitError(Finding("grid_without_areas"))
     for name in lacking:
         sources = _recorded(sample, name)
         if name in fixed and sources <= TIMES_AND_PLACES and sources & {"lat", "lon"}:
-            raise FitError(
-                f"{name} goes with a set's position, but the grid's cells lack it. If it tells where the fish are, "
-                "give its look-up under inputs.lookups, which reaches inputs.grid too. If it tells only how well they "
-                "are caught, give it a value under reference."
-            )
+            raise FitError(Finding("grid_lacks_column", column=name))
 
 
 def _recorded(sample: Sample, name: str) -> frozenset[str]:
@@ -128,13 +92,8 @@ def _refuse_unfished_years(fit: FittedModel, analysis: Analysis) -> None:
         slopes[area, both] = contrast / values[area, both]
         covariance = np.nan_to_num(wald.covariance(index)) if covariance is None else covariance
         if drift**2 > CRITICAL**2 * slopes.ravel() @ covariance @ slopes.ravel():
-            name = sample.category("area").levels[area]
-            raise FitError(
-                f"Area {name} has {shares[area]:.0%} of the index's weight and a trend of its own, and it has no "
-                f"analysed sets in {spans(sample.years[~fished[area]].tolist())}, so the other areas cannot tell the "
-                f"index there. Leave those years out with where, or give {name} a weight of 0 under area_weights, or "
-                "use by: area."
-            )
+            name, years = sample.category("area").levels[area], sample.years[~fished[area]]
+            raise FitError(Finding("unfished_area", area=name, weight=shares[area], years=years))
 
 
 def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
@@ -163,11 +122,7 @@ def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
     years = sample.years[caught]
     change = expm1(abs(np.polyfit(years, np.log(by_sea[caught] / by_sets[caught]), 1)[0]) * np.ptp(years))
     if change > 2 * MOST_ERROR:
-        raise FitError(
-            f"{listed(map(str, terms))} gives places their own trends, and weighting them by their sets and not by "
-            f"their sea would move the index by {change:.0%} over the years. Define those places under areas and write "
-            "year * area, or use index: grid or area_weighted. To weight them by their sets, write index: marginal."
-        )
+        raise FitError(Finding("places_weighted_by_sets", terms=terms, change=change))
 
 
 def _is_a_place(sample: Sample, name: str, square: np.ndarray, placed: np.ndarray) -> bool:

@@ -1,4 +1,7 @@
-"""An analysis's index and its further series, with their uncertainty. One set of replicates serves them all."""
+"""An analysis's index and its further series, with their uncertainty and their tables.
+
+One set of replicates serves them all.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +12,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from catchrate.context import Workers
+from catchrate.estimate.fits import Tables
 from catchrate.stats.design.connectivity import SoleLink, sole_links
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
@@ -20,19 +24,19 @@ from catchrate.stats.scaling import relative
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.bootstrap import Draw, Replicates, bootstrap
 from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.intervals import MANY_UNITS, PERCENTILE, WALD
 from catchrate.stats.uncertainty.refitted import QuantityRefit
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
-from catchrate.study.analyses import Analysis, Bootstrap, Period
+from catchrate.study.analyses import Analysis, Period
 
 IMPUTATION = 1  # a stream of random numbers
 
 
 @dataclass(frozen=True)
 class EstimatedIndex:
-    """Both mappings are by the columns of `index_by`, with None for the yearly index itself."""
+    """A fit's indices and their uncertainty, by the columns of `index_by`, with None for the yearly index itself."""
 
     fit: FittedModel
-    settings: Bootstrap  # its `cluster` names the units that were used, and is None for single sets
     indices: Mapping[str | None, Index]
     series: Mapping[str | None, SeriesUncertainty]
     replicates: Replicates | None  # None with Wald intervals
@@ -50,15 +54,20 @@ class EstimatedIndex:
     def failed(self) -> int:
         return self.replicates.failed if self.replicates else 0
 
+    @property
+    def is_expanded(self) -> bool:
+        """Whether some year's interval is widened for having few sampling units."""
+        methods = [PERCENTILE, WALD] if self.fit.sample.cluster else [PERCENTILE]
+        return bool(np.any(np.isin(self.yearly.absolute.method, methods) & (self.yearly.units.counts < MANY_UNITS)))
+
 
 def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label: str) -> EstimatedIndex:
     sample = fit.sample
-    settings = analysis.bootstrap.model_copy(update={"cluster": sample.cluster})
     indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
     values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
     stacked, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
     covariance = modelled = np.full((edges[-1],) * 2, np.nan)
-    if analysis.uses_wald or settings.replicates:
+    if analysis.uses_wald or analysis.bootstrap.replicates:
         found = wald.covariances([stacked], [sample.units])
         covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
     replicates = None if analysis.uses_wald else _replicates(stacked, modelled, analysis, workers, label)
@@ -68,7 +77,7 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     calibrations = [each.calibration_covariance for each in indices.values() if isinstance(each, GridIndex)]
     if is_calibrated := any(each.any() for each in calibrations):
         covariance, modelled = covariance + block_diag(*calibrations), modelled + block_diag(*calibrations)
-    linking = [name for name in dict.fromkeys(["vessel", settings.cluster]) if name]
+    linking = [name for name in dict.fromkeys(["vessel", sample.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
     series = {}
     # Draws of the sets cannot show what a field is where no set lies, or the error of a grid's calibration.
@@ -80,10 +89,11 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
         series[by] = SeriesUncertainty(
             own, drawn, covariance[span, span], units, at_least_wald, uncorrected, modelled[span, span]
         )
-    return EstimatedIndex(fit, settings, indices, series, replicates, links)
+    return EstimatedIndex(fit, indices, series, replicates, links)
 
 
 def draws_for(sample: Sample, analysis: Analysis) -> Draws:
+    """The bootstrap's draws of an analysis's sets."""
     terms = [term for formula in analysis.formulas for term in formula.terms]
     return Draws(sample, analysis.bootstrap.seed, terms=terms)
 
@@ -110,7 +120,17 @@ def _imputation_sd(sample: Sample) -> np.ndarray:
     return np.sqrt([sample.imputation_variance.get(year, 0.0) for year in sample.year.levels])
 
 
+def index_tables(index: EstimatedIndex, analysis: Analysis, nominal: pd.DataFrame, unit: str) -> Tables:
+    return {
+        "cpue_index": nominal.assign(unit=unit, **index_columns(index.yearly)),
+        "cpue_index_by": _by_table(index, unit),
+        "replicates": _replicate_table(index),
+        "growth": _growth_table(index, analysis.growth),
+    }
+
+
 def index_columns(series: SeriesUncertainty) -> dict[str, np.ndarray]:
+    """The columns of results.cpue_index that give a series and its intervals."""
     absolute, scaled = series.absolute, series.relative
     return {
         "standardized": series.estimates,
@@ -130,7 +150,7 @@ def index_columns(series: SeriesUncertainty) -> dict[str, np.ndarray]:
 
 
 def nominal_table(sample: Sample, by: str | None = None) -> pd.DataFrame:
-    """A row for each value of an index, with or without sets."""
+    """Nominal CPUE and its totals, in a row for each value of an index, with or without sets."""
     places, size = sets_by_level_and_year(sample, by), len(has_sets(sample, by))
     sets, hooks, catch, zeros = (
         np.bincount(places, x, size) for x in (None, sample.hooks, sample.catch, sample.catch == 0)
@@ -140,8 +160,8 @@ def nominal_table(sample: Sample, by: str | None = None) -> pd.DataFrame:
     return table.assign(relative_nominal=relative(table["nominal"].to_numpy()))
 
 
-def by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
-    """A year and level with no sets has no row."""
+def _by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
+    """The series of `index_by`, in which a year and level with no sets has no row."""
     sample, tables = index.fit.sample, []
     for by, series in index.series.items():
         if by:
@@ -151,7 +171,7 @@ def by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
 
 
-def replicate_table(index: EstimatedIndex) -> pd.DataFrame:
+def _replicate_table(index: EstimatedIndex) -> pd.DataFrame:
     years, numbers = index.fit.sample.years, index.replicates.numbers if index.replicates else np.empty(0, int)
     values = np.empty(0) if index.yearly.replicates is None else index.yearly.replicates.ravel()
     return pd.DataFrame(
@@ -159,7 +179,7 @@ def replicate_table(index: EstimatedIndex) -> pd.DataFrame:
     )
 
 
-def growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFrame:
+def _growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFrame:
     rows, series = [], index.yearly
     for period in periods:
         row: dict[str, object] = {"from_year": period.first, "to_year": period.last}
@@ -177,5 +197,6 @@ def growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFra
 
 
 def years_without_index(index: EstimatedIndex, period: Period) -> list[int]:
+    """The ends of a period in which the index is missing or 0."""
     caught = index.fit.sample.years[index.yearly.estimates > 0]
     return [year for year in (period.first, period.last) if year not in caught]

@@ -7,6 +7,8 @@ count for only the few small squares that hold its positions.
 import numpy as np
 import scipy
 
+from catchrate.squares import square_number
+
 SHAPES = ((1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20))  # of the squares that fleets report by, in degrees
 COMMON = 0.2  # the share of squares from which a resolution, or thin fishing, is taken to be a feature of the data
 FEWEST_SQUARES = 3  # likewise
@@ -54,8 +56,10 @@ def _is_centre(places: np.ndarray, height: float, width: float) -> np.ndarray:
 
 
 def _stand_out(places: np.ndarray, sets: np.ndarray, is_centre: np.ndarray, size: float) -> np.ndarray:
-    """A finer position can fall on a centre by chance. One that is no chance has twice the sets of any other there."""
-    squares, square = np.unique(places.real // size + 1j * (places.imag // size), return_inverse=True)
+    """The centres that have twice the sets of any other place in their square, and so are no finer position."""
+    squares, square = np.unique(
+        square_number(places.real, size) + 1j * square_number(places.imag, size), return_inverse=True
+    )
     rival = np.zeros(len(squares), int)
     np.maximum.at(rival, square[~is_centre], sets[~is_centre])
     stands_out = is_centre & (sets >= 2 * rival[square])

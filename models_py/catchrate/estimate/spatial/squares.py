@@ -9,6 +9,8 @@ import numpy as np
 import scipy
 
 from catchrate.estimate.spatial.gaps import surroundings
+from catchrate.findings import Finding
+from catchrate.squares import is_on_edge, square_centres
 from catchrate.stats.design.meshing import strays
 from catchrate.stats.design.sample import Category, Columns, Grid, Sample, positions
 from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
@@ -38,42 +40,45 @@ class SetPositions:
 
     @property
     def known(self) -> "SetPositions":
+        """Only the sets that have a position."""
         rows = np.flatnonzero(np.isfinite(self.lat + self.lon))
         return SetPositions(self.lat[rows], self.lon[rows], self.year[rows], self.area[rows], self.by_position)
 
 
 @dataclass(frozen=True)
 class FishedSquares:
+    """The squares in which some sets lie, and the sea that each has in each area."""
+
     degrees: float
     centres: np.ndarray  # lat + i lon
     areas: tuple[str, ...]
     km2: np.ndarray  # [square, area]
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     @classmethod
     def of(cls, places: SetPositions, degrees: float | None = None) -> "FishedSquares":
-        """Some of the places must be known."""
+        """The squares of this size, or of one that suits the sets, of which some must have a position."""
         sets = places.known
         degrees = degrees or square_size(sets.lat, sets.lon, len(np.unique(sets.year)))
         centres, square = np.unique(_centres(sets.lat, sets.lon, degrees), return_inverse=True)
-        km2, notes = sea_in(centres, degrees, _beyond(sets, square, centres, degrees))
+        km2, findings = sea_in(centres, degrees, _beyond(sets, square, centres, degrees))
         by_area = km2[:, None] * _shares(sets, square, centres, degrees)
         by_area[_only_touched(sets, square, centres, degrees)] = 0
-        return cls(degrees, centres, sets.area.levels, by_area, notes)
+        return cls(degrees, centres, sets.area.levels, by_area, findings)
 
     def grid(self, cells: Columns, reference: Mapping[str, str | float]) -> Grid:
-        """From cells with `lat`, `lon` and `area`. Those with no sea are left out."""
+        """The grid of these cells, which have `lat`, `lon` and `area`. Those with no sea are left out."""
         (lat, lon), area = positions(cells), cells["area"]
         assert isinstance(area, Category)
         square = scipy.spatial.KDTree(on_sphere(self.centres.real, self.centres.imag)).query(on_sphere(lat, lon))[1]
         km2 = self.km2[square, area.recoded(self.areas).codes]
         wet = np.flatnonzero(km2)
         columns = {name: column[wet] for name, column in cells.items() if name not in reference}
-        return Grid(columns, km2[wet], reference, self.degrees, self.notes)
+        return Grid(columns, km2[wet], reference, self.degrees, self.findings)
 
 
 def square_size(lat: np.ndarray, lon: np.ndarray, years: int) -> float:
-    """In degrees: the largest that gives enough squares, unless the positions are too coarse or too few for that."""
+    """The largest side in degrees that gives enough squares, unless the positions are too coarse or few for that."""
     chosen = SQUARE_DEGREES[0]
     sets = np.unique(_centres(lat, lon, chosen), return_counts=True)[1]
     for size in SQUARE_DEGREES[1:]:
@@ -98,7 +103,7 @@ def _holding_half(sets: np.ndarray) -> int:
 
 
 def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str, str | float]) -> Grid:
-    """For sets that are in no warehouse."""
+    """The grid of the fished squares, for sets that are in no warehouse."""
     area = sample.category("area") if "area" in sample.columns else Category(np.zeros(len(sample), int), ("all",))
     found = FishedSquares.of(SetPositions(*positions(sample.columns), sample.year.codes, area), degrees)
     square, codes = np.nonzero(found.km2)
@@ -125,26 +130,19 @@ def areas_lie_apart(grid: Grid) -> bool:
     return bool(km2.max(axis=1).sum() >= 0.8 * km2.sum())
 
 
-def sea_in(centres: np.ndarray, degrees: float, beyond: np.ndarray | float = 0.0) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Each square's sea in km², with what it stands for `beyond` itself, and notes. If none has any, all is sea."""
+def sea_in(
+    centres: np.ndarray, degrees: float, beyond: np.ndarray | float = 0.0
+) -> tuple[np.ndarray, tuple[Finding, ...]]:
+    """Each square's sea in km², with what it stands for `beyond` itself. If none has any, all is taken as sea."""
     south, north = (np.clip(centres.real + side * degrees / 2, -90, 90) for side in (-1, 1))
     whole = RADIUS_KM**2 * np.radians(degrees) * (np.sin(np.radians(north)) - np.sin(np.radians(south)))
-    km2, notes = whole * _sea_shares(south, north, centres.imag, degrees) + beyond, []
+    km2, total, findings = whole * _sea_shares(south, north, centres.imag, degrees) + beyond, len(centres), []
     if len(dry := centres[km2 == 0]):
-        outcome = "Their sets are fitted, but the index leaves those squares out"
-        if len(dry) == len(centres):
-            km2, outcome = whole, "The index weights them by their whole areas"
-        notes.append(
-            f"{len(dry):,} of the {len(centres):,} fished squares of {degrees:g}° hold no sea, such as that at lat "
-            f"{dry[0].real:g}, lon {dry[0].imag:g}. {outcome}. Check the positions and their signs."
-        )
+        km2, lat, lon = whole if len(dry) == total else km2, dry[0].real, dry[0].imag
+        findings.append(Finding("squares_on_land", count=len(dry), total=total, degrees=degrees, lat=lat, lon=lon))
     if len(far := centres[strays(centres.real, centres.imag, STRAY) & (km2 > 0)]):
-        notes.append(
-            f"Of the grid's {len(centres):,} squares, {len(far):,} lie{'s' * (len(far) == 1)} far from the rest, such "
-            f"as that at lat {far[0].real:g}, lon {far[0].imag:g}. Each counts in the index by its area, however few "
-            "its sets. Correct their positions if they are wrong, or filter them out."
-        )
-    return np.round(km2, 3), tuple(notes)
+        findings.append(Finding("stray_squares", count=len(far), total=total, lat=far[0].real, lon=far[0].imag))
+    return np.round(km2, 3), tuple(findings)
 
 
 def _beyond(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
@@ -161,9 +159,9 @@ def _beyond(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees
 
 
 def _only_touched(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
-    """[square, area]: those whose few sets all lie on the edge, as the rounded positions of the square next door do."""
+    """Which [square, area] have only a few sets, all on the edge, as the rounded positions next door would be."""
     counts = np.zeros((2, len(centres), len(sets.area.levels)))
-    on_edge = (np.round(sets.lat / degrees, 9) % 1 == 0) | (np.round(sets.lon / degrees, 9) % 1 == 0)
+    on_edge = is_on_edge(sets.lat, degrees) | is_on_edge(sets.lon, degrees)
     np.add.at(counts, (on_edge.astype(int), square, sets.area.codes), 1)
     (inside, edge), touched = counts, np.zeros(counts.shape[1:], bool)
     places = {(round(c.real, 6), round(c.imag % 360, 6)): number for number, c in enumerate(centres)}
@@ -177,7 +175,7 @@ def _only_touched(sets: SetPositions, square: np.ndarray, centres: np.ndarray, d
 
 
 def _shares(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees: float) -> np.ndarray:
-    """[square, area]. A square is shared as its sets are or, if areas go by position, as its nearest sets divide it."""
+    """Each area's share of each square: that of its sets or, if areas go by position, the part nearest to them."""
     counts = np.zeros((len(centres), len(sets.area.levels)))
     np.add.at(counts, (square, sets.area.codes), 1)
     shares, mixed = counts / counts.sum(axis=1, keepdims=True), np.flatnonzero((counts > 0).sum(axis=1) > 1)
@@ -202,10 +200,9 @@ def _lie_apart(sets: SetPositions) -> bool:
 
 
 def _centres(lat: np.ndarray, lon: np.ndarray, degrees: float) -> np.ndarray:
-    """lat + i lon, as marts.fished_squares has them."""
-    west = 0 if lon.max() > 180 else -180
-    rows, columns = (np.floor(np.round(x / degrees, 9)) for x in (np.minimum(lat, 89.999), (lon - west) % 360 + west))
-    return np.round((rows + 0.5) * degrees, 9) + 1j * np.round((columns + 0.5) * degrees, 9)
+    """The centre of each position's square as lat + i lon, in the range of longitudes that the positions use."""
+    lat, lon = square_centres(lat, lon, degrees, west=0 if lon.max() > 180 else -180)
+    return lat + 1j * lon
 
 
 def _mask(south: float, north: float, degrees: float) -> tuple[np.ndarray, int, float]:

@@ -1,1 +1,1 @@
-"""Whether a model fits, and a working group's questions about its index."""
+"""Whether a fitted model suits its sets: residuals, tests of fit, influence, cross-validation and audits."""

@@ -1,6 +1,7 @@
-"""A second opinion from statsmodels: its own likelihood and gradient at the coefficients that are reported.
+"""A second opinion on each fit: its likelihood by statsmodels, and its index by the plain formula of its kind.
 
-The linear predictors are rebuilt here from the sets' own values, without the engine's cells, kernels or scaling.
+Both start from the coefficients that are reported and the sets' own values, without the engine's cells, kernels or
+scaling. An index shares only the meaning of its reference rows with the code that it checks.
 """
 
 import warnings
@@ -12,10 +13,10 @@ from math import prod
 import numpy as np
 
 from catchrate.errors import FitError
-from catchrate.stats.design.coding import Block, Coding
+from catchrate.findings import Finding
 from catchrate.stats.design.formula import RandomIntercept
-from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample, numbers_of, value_within
-from catchrate.stats.diagnostics.plain_prediction import PlainModel
+from catchrate.stats.design.sample import UNSEEN, Category, Column, Sample, value_within
+from catchrate.stats.diagnostics.plain_prediction import PlainModel, entries_of
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel, FittedPart
@@ -26,10 +27,16 @@ from catchrate.stats.summary.coefficients import in_own_units
 
 PIECE = 250_000
 GRADIENT_TOLERANCE = 2e-3  # in standard deviations of the gradient
+INDEX_TOLERANCE = 1e-4
+
+Fits = Sequence[FittedModel]  # the model, then its fallback models for empty cells
+Weights = Mapping[str, float] | None
 
 
 @dataclass(frozen=True)
 class Audit:
+    """What statsmodels finds at a fit's estimates."""
+
     loglik: float
     gradient: float  # the largest, in its standard deviations
 
@@ -41,11 +48,7 @@ def audit(fit: FittedModel) -> Audit | None:
     audits = [_audit(component, fit.sample) for component in fit.components]
     found = Audit(sum(each.loglik for each in audits), float(np.max([each.gradient for each in audits])))
     if not abs(found.loglik - fit.loglik) <= 1e-3 + 1e-7 * abs(fit.loglik) or not found.gradient < GRADIENT_TOLERANCE:
-        raise FitError(
-            f"The audit failed: statsmodels gives a log-likelihood of {found.loglik:.4f} where the fit has "
-            f"{fit.loglik:.4f}, and a gradient of {found.gradient:.2g} standard deviations where 0 is expected. "
-            "The likely cause is a covariate or a catch with extreme values. Check those, or try a simpler model."
-        )
+        raise FitError(Finding("likelihood_audit_failed", loglik=fit.loglik, audited=found.loglik, size=found.gradient))
     return found
 
 
@@ -88,46 +91,25 @@ def _entries(
             yield np.broadcast_to(place, len(rows)), x if own_units else scaled
 
 
-def entries_of(coding: Coding, block: Block, columns: Columns) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """A term's share of the model matrix, by feature: each row's column, and its value in own units and as fitted.
-
-    A column of one value serves every row.
-    """
-    categories = coding.categories(columns, block.categories)
-    places = block.columns_of(categories, max(map(len, categories.values()), default=1), coding.size)
-    for place, feature in zip(places.T, block.features, strict=True):
-        x, scaled = np.ones((2, 1))
-        for variable, k in feature:
-            values = numbers_of(columns[variable.column])
-            basis = coding.bases[variable](values)[k]
-            x, scaled = x * (basis if variable.df or variable.is_penalized else values), scaled * basis
-        yield place, x, scaled
-
-
-TOLERANCE = 1e-4
-
-Fits = Sequence[FittedModel]  # the model, then its fallback models for empty cells
-Weights = Mapping[str, float] | None
-
-
 def audit_index(fits: Fits, values: np.ndarray, kind: str, area_weights: Weights = None, by: str | None = None) -> bool:
     """Whether every value could be made again. Raises FitError if one differs.
 
     The values are by year or, with `by`, by its levels and year. One that is NaN is not reported, and so not checked.
     Those of a grid index are the ones before its bias correction.
     """
-    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        plain = _KINDS[kind](fits, area_weights, by).ravel()
-    differs = np.abs(values - plain) > TOLERANCE * values + 1e-9 * np.nanmax(values, initial=0)
+    plain = plain_index(fits, kind, area_weights, by)
+    differs = np.abs(values - plain) > INDEX_TOLERANCE * values + 1e-9 * np.nanmax(values, initial=0)
     if differs.any():
-        place, years = int(np.argmax(differs)), fits[0].sample.year.levels
-        raise FitError(
-            f"The audit failed: the index{f' by {by}' if by else ''} is {values[place]:.6g} in "
-            f"{years[place % len(years)]}, and its plain formula gives {plain[place]:.6g} from the same coefficients. "
-            "The likely cause is a covariate with extreme values, or a coefficient on its way to infinity. Check "
-            "those, or try a simpler model."
-        )
+        place, years = int(np.argmax(differs)), fits[0].sample.years
+        year = years[place % len(years)]
+        raise FitError(Finding("index_audit_failed", by=by, year=year, value=values[place], audited=plain[place]))
     return bool(np.all(np.isfinite(plain) | np.isnan(values)))
+
+
+def plain_index(fits: Fits, kind: str, area_weights: Weights = None, by: str | None = None) -> np.ndarray:
+    """An index by its plain formula. It is NaN where the reported coefficients do not determine it."""
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        return _KINDS[kind](fits, area_weights, by).ravel()
 
 
 def _placed(fit: FittedModel, name: str, code: int) -> dict[str, Column]:
@@ -144,7 +126,7 @@ def _levels(fit: FittedModel, by: str | None) -> list[dict[str, int]]:
 
 
 def _mean_over_sets(model: PlainModel, fit: FittedModel, levels: Mapping[str, int]) -> np.ndarray | None:
-    """By year, with the sets placed in these levels. A level to which they cannot be taken has its own, if any."""
+    """Each year's mean with the sets placed in these levels. A level that they cannot be taken to has its own."""
     sample, placed, rows = fit.sample, dict[str, Column](), np.ones(len(fit.sample), bool)
     for name, code in levels.items():
         if tied_to(fit, name):

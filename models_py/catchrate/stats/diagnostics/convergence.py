@@ -1,19 +1,23 @@
-"""What kind of maximum a fit has reached."""
+"""What kind of maximum a fit has reached, and the findings on its estimates that are infinite or aliased."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from math import isinf
 
 import numpy as np
 
-from catchrate.stats.design.formula import INTERCEPT, Term
+from catchrate.findings import Finding
+from catchrate.stats.design.formula import INTERCEPT, YEAR, Term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, FittedPart
+from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.summary.fields import field_remarks
 from catchrate.stats.summary.groups import group_remarks
 from catchrate.stats.summary.smooths import smooth_remarks
 
 FAR = 8.0  # on the log or logit scale
+CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1
 
 
 def gradient_size(component: Component) -> float:
@@ -52,92 +56,74 @@ def infinite_term(part: FittedPart, numbers_only: bool = False) -> Term | None:
     return max(terms, key=lambda term: effect(part.coefficients, [term]).std())
 
 
-MOST_NAMED = 12
-
-
-def remarks_on(fit: FittedModel) -> list[str]:
-    remarks = []
-    years = fit.sample.year.levels
-    if empty := [year for year, catch in zip(years, fit.sample.by_year(fit.sample.catch), strict=True) if not catch]:
-        remarks.append(f"Nothing was caught in {', '.join(empty)}: the index is 0 there, and has no interval.")
+def fit_findings(fit: FittedModel) -> list[Finding]:
+    """What a reader must be told of a fit's estimates."""
+    findings = []
+    if len(empty := fit.sample.years[fit.sample.by_year(fit.sample.catch) == 0]):
+        findings.append(Finding("year_without_catch", years=empty))
     if isinf(fit.dispersions.get("theta", 0)):
-        remarks.append("θ runs to infinity: the counts vary no more than Poisson counts, and the fit is a Poisson one.")
-    remarks += [remark for each in fit.components for remark in each.likelihood.remarks(each.dispersions)]
-    remarks += [on_local_maxima(each) for each in fit.components if each.local_maxima]
+        findings.append(Finding("infinite_theta"))
+    findings += [finding for each in fit.components for finding in each.likelihood.remarks(each.dispersions)]
+    findings += [local_maxima(each) for each in fit.components if each.local_maxima]
     for part in fit.parts:
-        remarks += [
-            *_separation(part),
-            *_aliases(part),
-            *_origins(part),
-            *_infinite_estimates(part),
-            *group_remarks(part),
-            *smooth_remarks(part),
-            *field_remarks(part),
-        ]
-    return list(dict.fromkeys(remarks))
+        findings += [*_separated_levels(part), *_aliases(part), *_missing_margins(fit, part), *_limits(part)]
+        findings += [*group_remarks(part), *smooth_remarks(part), *field_remarks(part)]
+    return list(dict.fromkeys(Finding("unworded", text=x) if isinstance(x, str) else x for x in findings))
 
 
-def on_local_maxima(component: Component) -> str:
-    return (
-        "The likelihood has several maxima. The highest that was found is used; the next is lower by "
-        f"{component.maximum.loglik - component.local_maxima[0].loglik:,.3g} in log-likelihood, and another "
-        "program may stop there. A shorter binomial_formula often leaves only one."
-    )
+def local_maxima(component: Component) -> Finding:
+    has_zero_terms = any(each.part == ZERO and each.formula.terms for each in component.structures)
+    gap = component.maximum.loglik - component.local_maxima[0].loglik
+    return Finding("local_maxima", gap=gap, has_zero_terms=has_zero_terms)
 
 
-def _separation(part: FittedPart) -> Iterator[str]:
+def infinite_estimate(part: FittedPart, cause: Term) -> Finding:
+    """The finding on a part in which this term's effect runs to infinity."""
+    component, structure = part.component, part.structure
+    eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
+    certain = np.sum(np.abs(eta) > CERTAIN if structure.part.odds else eta < -CERTAIN)
+    if structure.part == ZERO:
+        return Finding("zero_part_separation", term=cause, count=certain)
+    return Finding("separation", part=part.name, term=cause, count=certain, is_needed=cause == YEAR)
+
+
+def _separated_levels(part: FittedPart) -> Iterator[Finding]:
     structure, coding = part.structure, part.component.design.coding
-    columns = np.flatnonzero(structure.separation.columns).tolist()
-    no_catch = [c for c in columns if structure.lack(c) == "no catch" and coding.block_of(c).term.columns != ("year",)]
-    if no_catch:
-        yield f"No catch in {_listed(map(coding.name, no_catch))}: the expected catch there is 0."
-    if no_zeros := [coding.name(c) if c else "the sets" for c in columns if structure.lack(c) == "no zeros"]:
-        outcome = "the chance of an extra zero there is 0" if structure.part == ZERO else "presence there is 1"
-        yield f"No zeros in {_listed(no_zeros)}: {outcome}."
+    cells = defaultdict(list)
+    for column in np.flatnonzero(structure.separation.columns).tolist():
+        block = coding.block_of(column)
+        codes = zip(block.categories, block.codes[:, column - block.first_column], strict=True)
+        cells[structure.lack(column)].append({name: coding.levels[name][code] for name, code in codes})
+    if no_catch := [cell for cell in cells["no catch"] if list(cell) != ["year"]]:
+        yield Finding("level_without_catch", cells=no_catch)
+    if no_zeros := cells["no zeros"]:
+        yield Finding("level_without_zeros", cells=[cell for cell in no_zeros if cell], part=part.name)
 
 
-def _aliases(part: FittedPart) -> Iterator[str]:
+def _aliases(part: FittedPart) -> Iterator[Finding]:
+    coding = part.component.design.coding
     if len(aliased := part.structure.whole_span.aliased):
-        names = _listed(map(part.component.design.coding.name, aliased))
-        yield f"Dropped from the {part.name} part as aliased, since other terms already say the same: {names}."
+        terms = dict.fromkeys(coding.block_of(column).term for column in aliased)
+        yield Finding("aliased_coefficients", part=part.name, terms=list(terms), names=map(coding.name, aliased))
 
 
-def _origins(part: FittedPart) -> Iterator[str]:
+def _missing_margins(fit: FittedModel, part: FittedPart) -> Iterator[Finding]:
+    """A number in an interaction is centred if the rest of the interaction is no term of its own."""
     structure, bases = part.structure, part.component.design.coding.bases
     for term in structure.formula.fixed_terms:
         for number in (variable for variable in term.variables if variable in bases and not variable.df):
             rest = Term(tuple(variable for variable in term.variables if variable != number))
             if rest != INTERCEPT and rest not in structure.terms:
-                yield (
-                    f"{term} stands without {rest}, so {number} is measured from its mean there: otherwise the index "
-                    f"would depend on where its 0 is. Add {rest} to the formula to leave that free."
-                )
+                follows_year = rest != YEAR and set(rest.columns) <= set(moving_with(fit, "year"))
+                yield Finding("missing_margin", term=term, margin=rest, column=number, follows_year=follows_year)
 
 
-def _infinite_estimates(part: FittedPart) -> Iterator[str]:
+def _limits(part: FittedPart) -> Iterator[Finding]:
     if part.structure.part == ZERO and part.structure.active.any() and not part.component.is_inflated:
-        yield "π runs to 0: there is no zero inflation, and the fit is that of the count part alone."
+        yield Finding("no_zero_inflation")
     elif cause := infinite_term(part, numbers_only=True) or infinite_term(part):
-        yield on_infinite_estimate(part, cause)
+        yield infinite_estimate(part, cause)
 
 
-def on_infinite_estimate(part: FittedPart, cause: Term) -> str:
-    component, structure = part.component, part.structure
-    eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
-    extreme = np.sum(np.abs(eta) > 12 if structure.part.odds else eta < -12)
-    if structure.part == ZERO:
-        return (
-            f"π runs to 0 or 1 for {extreme:,} sets, chiefly through {cause}, so some coefficients of the zero part "
-            "and their standard errors mean nothing. The likelihood has converged. Consider a simpler binomial_formula."
-        )
-    return (
-        f"Separation in the {part.name} part: {cause} tells for certain whether {extreme:,} sets catch anything, "
-        "so some coefficients run to infinity and their standard errors mean nothing. The likelihood has "
-        f"converged, but the index is fragile. Consider the model without {cause}."
-    )
-
-
-def _listed(names: Iterable[str]) -> str:
-    names = list(names)
-    more = f" and {len(names) - MOST_NAMED:,} more (see results.coefficients)" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
+def remarks_on(fit: FittedModel) -> list[str]:
+    return [str(each) for each in fit_findings(fit)]

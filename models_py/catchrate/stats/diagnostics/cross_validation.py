@@ -6,7 +6,9 @@ import numpy as np
 from scipy.special import expit, logit
 
 from catchrate.errors import FitError
-from catchrate.stats.design.sample import UNSEEN, Category, Sample, numbers_of
+from catchrate.findings import Finding
+from catchrate.stats.design.clusters import refuse_unnamed
+from catchrate.stats.design.sample import Category, Sample, numbers_of
 from catchrate.stats.diagnostics.spatial_pattern import side_for, squares_of
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.component import Component
@@ -17,19 +19,22 @@ from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Row
 
 BLOCKS_IN_A_FOLD = 4  # at least, where their size is not given
 LEAST_STEP = 0.25  # standard deviations. Even where catches have no other noise, it adds only 0.3% to a score
+# Where a distribution function is evaluated, as multiples of a set's typical catch: close together near it, and far out.
+NODES = np.exp(0.02 * np.sinh(np.linspace(-6.5, 6.9, 120)))
+NEGLIGIBLE = 1e-4  # a chance of a larger catch, whose square is what the score would gain
+
+Cdf = Callable[[np.ndarray, np.ndarray], np.ndarray]  # at an amount for each of some rows
 
 
-def assign_folds(sample: Sample, folds: int, seed: int, cluster: str | None) -> np.ndarray:
+def assign_folds(sample: Sample, folds: int, seed: int) -> np.ndarray:
     """Each set's fold. Each year's sets are dealt out evenly, or whole clusters are. Row order does not matter."""
-    if (clusters := sample.clusters(cluster)) is None:
+    if (clusters := sample.units) is None:
         lots = np.empty(len(sample), np.uint64)
         lots[sample.content_order()] = np.random.PCG64(seed).random_raw(len(sample))
         return np.argsort(np.lexsort((lots, sample.year.codes))) % folds
-    cluster = cluster or sample.cluster
-    if unnamed := np.sum(clusters.codes == UNSEEN):
-        raise FitError(f"{unnamed:,} sets have no {cluster}, so they are in no fold. Fill it in, or filter them.")
+    refuse_unnamed(clusters, str(sample.cluster))
     if len(clusters.levels) < 2:
-        raise FitError(f"The sets have only one {cluster}, so none can be held out. Use smaller clusters.")
+        raise FitError(Finding("single_cluster", cluster=sample.cluster))
     return dealt_whole(clusters.codes, sample.year, folds, seed)
 
 
@@ -45,10 +50,10 @@ def spatial_blocks(sample: Sample, folds: int, degrees: float | None) -> tuple[n
     """Each set's square, and their side."""
     lat, lon = (numbers_of(sample.columns.get(axis, np.full(len(sample), np.nan))) for axis in ("lat", "lon"))
     if unplaced := np.sum(~np.isfinite(lat + lon)):
-        raise FitError(f"{unplaced:,} sets have no position, so they are in no block. Filter them, or remove blocks.")
+        raise FitError(Finding("sets_in_no_block", count=unplaced))
     degrees = degrees or side_for(lat, lon, BLOCKS_IN_A_FOLD * folds)
     if not (blocks := squares_of(lat, lon, degrees)).any():
-        raise FitError(f"The sets all lie in one {degrees:g}° block, so none can be held out. Use smaller blocks.")
+        raise FitError(Finding("single_block", degrees=degrees))
     return blocks, degrees
 
 
@@ -78,12 +83,12 @@ def scores_of(fit: FittedModel, sets: Sample, whole: bool) -> np.ndarray:
         nodes = _normal_nodes(spread.max() / _least_noise(last, eta))
         scores = crps(cdf, sets.catch, np.exp(eta + last.likelihood.log_mean(last.dispersions)), whole)
     if not np.isfinite(scores).all():
-        raise FitError("The model predicts no finite catch for some sets. Look for extreme values of its covariates.")
+        raise FitError(Finding("infinite_score"))
     return scores
 
 
 def _linear_predictors(fit: FittedModel, sets: Sample) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """For each part, and the standard deviation of the random effects and fields that are to be integrated out of it.
+    """Each part's linear predictor, and the standard deviation of the latent effects to be integrated out of it.
 
     A fixed level that the fit has not seen takes the mean effect of the others. A logit is that of the mean chance,
     since a yes or no has no more to its distribution.
@@ -122,20 +127,16 @@ def _normal_nodes(steepness: float) -> list[tuple[float, float]]:
 
 
 def standard_error(differences: np.ndarray, groups: np.ndarray) -> float:
-    """Of the mean of the sets' differences in score, where only whole groups are independent."""
+    """The standard error of the sets' mean difference in score, where only whole groups are independent."""
     totals = np.bincount(groups, differences - differences.mean())
     return float(np.sqrt(totals @ totals * len(totals) / (len(totals) - 1)) / len(differences))
 
 
-# Where F is evaluated, as multiples of a set's typical catch: close together near it, and far into both tails.
-NODES = np.exp(0.02 * np.sinh(np.linspace(-6.5, 6.9, 120)))
-NEGLIGIBLE = 1e-4  # a chance of a larger catch, whose square is what the score would gain
-
-Cdf = Callable[[np.ndarray, np.ndarray], np.ndarray]  # at an amount for each of some rows
-
-
 def crps(cdf: Cdf, catch: np.ndarray, typical: np.ndarray, whole: bool) -> np.ndarray:
-    """Each set's score. F is taken as straight between nodes, which is exact for whole catches that are small."""
+    """Each set's continuous ranked probability score, ∫ (F(x) − 1[x ≥ catch])² dx (Gneiting and Raftery, 2007).
+
+    F is taken as straight between nodes, which is exact for whole catches that are small.
+    """
     scores, rows, unit = np.zeros(len(catch)), np.arange(len(catch)), float(whole)
     left = np.zeros(len(catch))
     at_left = cdf(left, rows)
@@ -154,5 +155,5 @@ def crps(cdf: Cdf, catch: np.ndarray, typical: np.ndarray, whole: bool) -> np.nd
 
 
 def _squares(start: np.ndarray, slope: np.ndarray, length: np.ndarray, unit: float) -> np.ndarray:
-    """Of a straight line: their sum at steps of 1 if `unit` is 1, and their integral if it is 0."""
+    """The squares of a straight line, summed at steps of 1 if `unit` is 1, and integrated if it is 0."""
     return length * (start**2 + (length - unit) * (start * slope + slope**2 * (2 * length - unit) / 6))

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.special import ndtr, pdtrc
 
 from catchrate.stats.design.sample import UNSEEN, Category, combined
-from catchrate.stats.diagnostics.influence import equal_classes
-from catchrate.stats.diagnostics.residuals import Predictive
+from catchrate.stats.diagnostics.residuals import Predictive, equal_classes
 
 SIMULATIONS = (20, 199)  # the fewest, for a large sample, and the most
 DRAWS = 400_000  # catches in all the simulations together, and the most that are held at once
@@ -20,10 +19,16 @@ LEAST_DISTANCE = 0.04
 USUAL_DISPERSION = (2 / 3, 1.5)
 LEAST_ZEROS_GAP = 0.02  # a share of the sets
 LEAST_CATCHES_GAP = 0.1  # a share of the sets that are expected to catch something
+UNLIKELY = 0.05  # a group's chance of catching nothing, below which it is counted
+LEVEL = 0.01  # of the test of such groups
+LEAST_EXCESS = 3.0  # times the number expected
+LEAST_SHARE_CHANGE = 0.05  # in the share of the sets that are in such groups
 
 
 @dataclass(frozen=True)
 class Statistic:
+    """A measure of how the catches depart from the model."""
+
     value: float
     by_chance: tuple[float, float] | None = None  # its range if the model is right; None if it is too small to matter
 
@@ -68,6 +73,8 @@ def dispersion(predictive: Predictive, coefficients: int, rng: np.random.Generat
 
 @dataclass(frozen=True)
 class Zeros:
+    """The sets that caught nothing, beside those that the model expects."""
+
     expected: float  # share of the sets
     overall: Statistic  # the observed share
     # The gap between observed and expected zeros within each tenth of the sets by their chance of one, summed, as a
@@ -97,14 +104,10 @@ def _batches(sets: int) -> list[int]:
     return [min(at_once, total - done) for done in range(0, total, at_once)]
 
 
-UNLIKELY = 0.05  # a group's chance of catching nothing, below which it is counted
-LEVEL = 0.01
-LEAST_EXCESS = 3.0  # times the number expected
-LEAST_SHARE_CHANGE = 0.05  # in the share of the sets that are in such groups
-
-
 @dataclass(frozen=True)
 class EmptyGroups:
+    """Vessel-months with no catch at all, where the model expects one: the mark of catches that were not logged."""
+
     observed: int
     expected: float
     early: float  # the share of the sets that are in them, in the first third of the years

@@ -1,4 +1,4 @@
-"""How far each term moves nominal CPUE in each year (Bentley and others, 2012)."""
+"""How far each term moves nominal CPUE in each year, and by which of its classes (Bentley and others, 2012)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,12 +8,15 @@ import numpy as np
 
 from catchrate.stats.design.formula import Formula, Smooth, Term
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
+from catchrate.stats.diagnostics.convergence import CERTAIN
+from catchrate.stats.diagnostics.residuals import equal_classes
 from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients
 from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
 from catchrate.stats.prediction.reference import moving_with
 
 NOISE = 1e-6
-CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1
+MOST_LEVELS = 24  # that are shown as classes of their own
+IN_OWN_ORDER = {"month", "quarter", "area"}  # others go by effect, since the order of names can give a vessel away
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,7 @@ def _means(values: np.ndarray, separation: np.ndarray, groups: np.ndarray | None
 
 
 def _note(part: FittedPart, term: _Contribution) -> str | None:
+    """Why an influence must be read with care, as the column `note` of results.influence gives it."""
     component, structure = part.component, part.structure
     if structure.part.odds and structure.active.any() and component.has_infinite_estimate(component.maximum):
         eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
@@ -114,20 +118,17 @@ def _note(part: FittedPart, term: _Contribution) -> str | None:
     return "limit" if term.separation.any() else None
 
 
-MOST_LEVELS = 24
-CLASSES = 10
-IN_OWN_ORDER = {"month", "quarter", "area"}  # others go by effect, since the order of names can give a vessel away
-
-
 @dataclass(frozen=True)
-class Distribution:
+class EffectDistribution:
+    """A term's effect by class and each year's sets by class, for a coefficient-distribution-influence plot."""
+
     kind: str  # what the classes are of: level, value or effect
     labels: list[str]
     effects: np.ndarray  # measured from the mean over the sets; NaN with an infinite estimate
     sets: np.ndarray  # [year, class]
 
 
-def distribution_of(influence: Influence, sample: Sample) -> Distribution:
+def distribution_of(influence: Influence, sample: Sample) -> EffectDistribution:
     kind, member, labels = _classes(influence, sample)
     finite, years = np.isfinite(influence.contributions), len(sample.year.levels)
     totals = np.bincount(member[finite], influence.contributions[finite], len(labels))
@@ -137,7 +138,7 @@ def distribution_of(influence: Influence, sample: Sample) -> Distribution:
     sets = np.bincount(cells, minlength=years * len(labels)).reshape(years, -1)
     by_effect = kind == "level" and not set(influence.columns) <= IN_OWN_ORDER
     order = np.lexsort((sets.sum(axis=0), effects)) if by_effect else np.arange(len(labels))
-    return Distribution(kind, [labels[place] for place in order], effects[order], sets[:, order])
+    return EffectDistribution(kind, [labels[place] for place in order], effects[order], sets[:, order])
 
 
 def _classes(influence: Influence, sample: Sample) -> tuple[str, np.ndarray, list[str]]:
@@ -158,18 +159,10 @@ def _classes(influence: Influence, sample: Sample) -> tuple[str, np.ndarray, lis
     labels = [str(rank + 1) for rank in range(ranks.max(initial=-1) + 1)]
     member = np.full(len(finite), len(labels))
     member[finite] = ranks
-    return "effect", member, labels + ["limit"] * (not finite.all())
-
-
-def equal_classes(values: np.ndarray, count: int = CLASSES) -> np.ndarray:
-    """Classes of about as many sets each, numbered from 0. Equal values stay together."""
-    if not len(values):
-        return np.zeros(0, np.intp)
-    tops = np.unique(np.quantile(values, np.arange(1, count + 1) / count, method="inverted_cdf"))
-    return np.searchsorted(tops, values)
+    return "effect", member, labels if finite.all() else [*labels, "limit"]
 
 
 def _distinct_labels(means: np.ndarray) -> list[str]:
-    """With the decimals that tell neighbours apart."""
+    """The means as labels, with the decimals that tell neighbours apart."""
     gap = np.diff(means).min() if len(means) > 1 else 1
     return [f"{mean:z.{int(np.clip(np.ceil(-np.log10(gap)), 0, 12))}f}" for mean in means]

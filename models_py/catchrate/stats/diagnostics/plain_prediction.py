@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.design.coding import TRIANGLE, Block, FieldBlock
+from catchrate.stats.design.coding import TRIANGLE, Block, Coding, FieldBlock
 from catchrate.stats.design.formula import Term
 from catchrate.stats.design.sample import Category, Column, Columns, numbers_of
-from catchrate.stats.diagnostics.audit import entries_of
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.summary.coefficients import in_own_units
@@ -24,9 +23,25 @@ CORNERS = "weights on corners"  # with a space, so that it is no column of the u
 Interactions = frozenset[Term]  # of a model, which tell it from its fallbacks
 
 
+def entries_of(coding: Coding, block: Block, columns: Columns) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """A term's share of the model matrix, by feature: each row's column, and its value in own units and as fitted.
+
+    A column of one value serves every row.
+    """
+    categories = coding.categories(columns, block.categories)
+    places = block.columns_of(categories, max(map(len, categories.values()), default=1), coding.size)
+    for place, feature in zip(places.T, block.features, strict=True):
+        x, scaled = np.ones((2, 1))
+        for variable, k in feature:
+            values = numbers_of(columns[variable.column])
+            basis = coding.bases[variable](values)[k]
+            x, scaled = x * (basis if variable.df or variable.is_penalized else values), scaled * basis
+        yield place, x, scaled
+
+
 @dataclass(frozen=True)
 class _Sums:
-    """Over some terms of one part. Each is a value for every row, or one for all."""
+    """Sums over some terms of one part. Each is a value for every row, or one for all."""
 
     eta: np.ndarray
     variance: np.ndarray  # of the effects that are integrated out
@@ -62,7 +77,7 @@ class _Part:
         self._empty = np.append(structure.span.empty[:-1], True)
 
     def sums(self, columns: Columns, placed: Collection[str], moving: bool) -> _Sums:
-        """Over the terms that have one of the `placed` columns or, if not `moving`, over the others."""
+        """The sums over the terms that have one of the `placed` columns or, if not `moving`, over the others."""
         terms = [term for term in self._structure.terms if any(name in placed for name in term.columns) == moving]
         eta, variance, separation, slack = np.zeros((4, 1))
         empty: dict[Term, np.ndarray] = {}
@@ -89,7 +104,7 @@ class _Part:
         return zip(block.columns_of(cells, len(triangles), self._coding.size).T, weights, weights, strict=True)
 
     def factor(self, eta: np.ndarray, variance: np.ndarray) -> np.ndarray:
-        """In expected CPUE, averaged over a normal effect of this variance."""
+        """The part's factor in expected CPUE, averaged over a normal effect of this variance."""
         if not self.part.odds:
             return np.exp(eta + variance / 2)
         if not variance.any():
@@ -140,7 +155,7 @@ class PlainModel:
             yield values
 
     def _located(self, columns: Columns) -> dict[str, Column]:
-        """With a field, they gain each row's triangle and its weights on the corners."""
+        """The columns and, if the model has a field, each row's triangle and its weights on the corners."""
         if self._mesh is None or not {"lat", "lon"} <= set(columns):
             return dict(columns)
         position = np.broadcast_arrays(numbers_of(columns["lat"]), numbers_of(columns["lon"]))
@@ -172,7 +187,7 @@ class PlainModel:
                 yield from self._by_model(sums, kept, (table == absent).all(axis=1))
 
     def cpue(self, linear: np.ndarray) -> np.ndarray:
-        """Of each row."""
+        """Each row's expected CPUE, from what `linear` gives for one scenario."""
         cpue, nothing = np.ones(linear.shape[2]), np.zeros(linear.shape[2], bool)
         for part, eta, variance, separation in zip(self._parts, *linear, strict=True):
             cpue *= np.where(np.abs(separation) > 0, 1, part.factor(eta, np.where(variance > 0, variance, 0)))

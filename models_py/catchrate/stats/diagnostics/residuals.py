@@ -1,4 +1,4 @@
-"""Each set's residuals, and its pull on the fit."""
+"""The distribution that a fit gives to each set's catch, and what it leaves: residuals, leverages and a rootogram."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,17 +14,85 @@ from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel
 
 MAX_SETS = 250_000  # whose residuals are kept; a seeded sample of them beyond this
-PIECE = 5_000
+PIECE = 5_000  # sets whose leverages are worked out together
+MOST_SINGLE_COUNTS = 40  # in a rootogram. Larger catches are put in classes
+CATCH_CLASSES = 20
+
+
+@dataclass(frozen=True)
+class Predictive:
+    """The distribution that a fitted likelihood gives to the catch of each of its sets."""
+
+    likelihood: Likelihood
+    dispersions: Sequence[float]
+    rows: np.ndarray  # in the sample, in its order
+    catch: np.ndarray
+    offset: np.ndarray
+    etas: Sequence[np.ndarray]
+
+    @classmethod
+    def of(cls, component: Component, rng: np.random.Generator | None = None) -> "Predictive":
+        """Latent effects are at their modes or, given `rng`, at one draw from their conditional distribution.
+
+        The modes follow the catches, so residuals from them are too small. Those from a draw have the distribution
+        that the model says (Waagepetersen, 2006).
+        """
+        design, point = component.design, component.point
+        if rng and (posterior := component.posterior()):
+            point = posterior.draw(rng)
+        here = np.flatnonzero(design.per_row(component.structures[0].patterns))
+        here = here[np.argsort(design.order[here])]
+        etas = [eta[here] for eta in component.objective.etas(point)]
+        sets = design.order[here], design.catch[here], design.offset[here]
+        return cls(component.likelihood, component.dispersions, *sets, etas)
+
+    def take(self, sets: np.ndarray) -> "Predictive":
+        etas = [eta[sets] for eta in self.etas]
+        return replace(self, rows=self.rows[sets], catch=self.catch[sets], offset=self.offset[sets], etas=etas)
+
+    def moments(self) -> tuple[np.ndarray, ...]:
+        """The response on which residuals are taken, its mean and its variance."""
+        return self.likelihood.moments(self.catch, self.offset, self.etas, self.dispersions)
+
+    def mean_and_variance(self) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and variance of the catch itself or, in a presence part, of whether there is one."""
+        if self.likelihood.least_squares:
+            half_variance = self.likelihood.log_mean(self.dispersions)
+            mean = np.exp(self.etas[0] + half_variance)
+            return mean, mean**2 * np.expm1(2 * half_variance)
+        _, mean, variance = self.likelihood.moments(self.catch, 0 * self.offset, self.etas, self.dispersions)
+        return mean, variance
+
+    def chance_of_zero(self) -> np.ndarray:
+        return self.likelihood.cdf(0 * self.catch, self.etas, self.dispersions)
+
+    def draw(self, times: int, rng: np.random.Generator) -> np.ndarray:
+        """Simulated catches, as [time, set]."""
+        etas = [np.broadcast_to(eta, (times, len(eta))) for eta in self.etas]
+        return self.likelihood.draw(etas, self.dispersions, rng)
+
+    def quantile_residuals(self, place: np.ndarray) -> np.ndarray:
+        """The residuals of Dunn and Smyth (1996). `place` is uniform, and says where in the distribution's step."""
+        low, high = np.zeros((2, len(self.catch)))
+        zero, some = self.catch == 0, self.catch > 0
+        high[zero] = self.take(zero).chance_of_zero()
+        likelihood, catch, etas = self.likelihood, self.catch[some], self.take(some).etas
+        below = 0 * catch if likelihood.parts[0].odds else catch - likelihood.whole_numbers
+        low[some], high[some] = (likelihood.cdf(amount, etas, self.dispersions) for amount in (below, catch))
+        return ndtri(np.clip(low + place * (high - low), 1e-15, 1 - 1e-15))
 
 
 @dataclass(frozen=True)
 class Residuals:
+    """One component's residuals, for all of its sets or a sample of them."""
+
     rows: np.ndarray  # in the sample
     columns: dict[str, np.ndarray]  # by their names in results.residuals
     predictive: Predictive  # of the same sets: that in which the quantile residuals are taken
 
 
 def residuals_of(component: Component, sample: Sample, seed: int, influence: bool) -> Residuals:
+    """With `influence`, they include leverages, standardized residuals and Cook's distances."""
     rng, at_modes = np.random.default_rng(seed), Predictive.of(component)
     uniform = np.empty((2, len(sample)))
     uniform[:, sample.content_order()] = rng.random(uniform.shape)
@@ -73,73 +141,8 @@ def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np
 
 
 @dataclass(frozen=True)
-class Predictive:
-    likelihood: Likelihood
-    dispersions: Sequence[float]
-    rows: np.ndarray  # in the sample, in its order
-    catch: np.ndarray
-    offset: np.ndarray
-    etas: Sequence[np.ndarray]
-
-    @classmethod
-    def of(cls, component: Component, rng: np.random.Generator | None = None) -> "Predictive":
-        """Latent effects are at their modes or, given `rng`, at one draw from their conditional distribution.
-
-        The modes follow the catches, so residuals from them are too small. Those from a draw have the distribution
-        that the model says (Waagepetersen, 2006).
-        """
-        design, point = component.design, component.point
-        if rng and (posterior := component.posterior()):
-            point = posterior.draw(rng)
-        here = np.flatnonzero(design.per_row(component.structures[0].patterns))
-        here = here[np.argsort(design.order[here])]
-        etas = [eta[here] for eta in component.objective.etas(point)]
-        sets = design.order[here], design.catch[here], design.offset[here]
-        return cls(component.likelihood, component.dispersions, *sets, etas)
-
-    def take(self, sets: np.ndarray) -> "Predictive":
-        etas = [eta[sets] for eta in self.etas]
-        return replace(self, rows=self.rows[sets], catch=self.catch[sets], offset=self.offset[sets], etas=etas)
-
-    def moments(self) -> tuple[np.ndarray, ...]:
-        """The response on which residuals are taken, its mean and its variance."""
-        return self.likelihood.moments(self.catch, self.offset, self.etas, self.dispersions)
-
-    def mean_and_variance(self) -> tuple[np.ndarray, np.ndarray]:
-        """Of the catch itself or, in a presence part, of whether there is one."""
-        if self.likelihood.least_squares:
-            half_variance = self.likelihood.log_mean(self.dispersions)
-            mean = np.exp(self.etas[0] + half_variance)
-            return mean, mean**2 * np.expm1(2 * half_variance)
-        _, mean, variance = self.likelihood.moments(self.catch, 0 * self.offset, self.etas, self.dispersions)
-        return mean, variance
-
-    def chance_of_zero(self) -> np.ndarray:
-        return self.likelihood.cdf(0 * self.catch, self.etas, self.dispersions)
-
-    def draw(self, times: int, rng: np.random.Generator) -> np.ndarray:
-        """Simulated catches, as [time, set]."""
-        etas = [np.broadcast_to(eta, (times, len(eta))) for eta in self.etas]
-        return self.likelihood.draw(etas, self.dispersions, rng)
-
-    def quantile_residuals(self, place: np.ndarray) -> np.ndarray:
-        """Dunn and Smyth (1996). `place` is uniform, and says where within the distribution function's step."""
-        low, high = np.zeros((2, len(self.catch)))
-        zero, some = self.catch == 0, self.catch > 0
-        high[zero] = self.take(zero).chance_of_zero()
-        likelihood, catch, etas = self.likelihood, self.catch[some], self.take(some).etas
-        below = 0 * catch if likelihood.parts[0].odds else catch - likelihood.whole_numbers
-        low[some], high[some] = (likelihood.cdf(amount, etas, self.dispersions) for amount in (below, catch))
-        return ndtri(np.clip(low + place * (high - low), 1e-15, 1 - 1e-15))
-
-
-MOST_SINGLE_COUNTS = 40
-CATCH_CLASSES = 20
-
-
-@dataclass(frozen=True)
 class Frequencies:
-    """The first class is no catch, and the last is open."""
+    """The sets observed and expected in each class of catch. The first class is no catch, and the last is open."""
 
     catch_from: np.ndarray
     catch_to: np.ndarray
@@ -172,3 +175,11 @@ def frequencies_of(fit: FittedModel) -> Frequencies:
     observed = np.bincount(np.searchsorted(tops, catch), minlength=len(tops) + 1)
     expected = np.maximum(np.diff([0, *at_most, len(catch)]), 0)
     return Frequencies(np.append(0, tops + whole), np.append(tops, np.nan), observed, expected)
+
+
+def equal_classes(values: np.ndarray, count: int = 10) -> np.ndarray:
+    """Classes of about as many sets each, numbered from 0. Equal values stay together."""
+    if not len(values):
+        return np.zeros(0, np.intp)
+    tops = np.unique(np.quantile(values, np.arange(1, count + 1) / count, method="inverted_cdf"))
+    return np.searchsorted(tops, values)

@@ -13,10 +13,12 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 
+from catchrate.squares import square_column, square_row
 from catchrate.stats.design.sample import Category, Columns, Sample, combined, positions
 from catchrate.stats.diagnostics.trends import LEVEL, WorkingResiduals
 from catchrate.stats.fitting.model import FittedModel
 
+SIDES = (30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05)  # of squares, in degrees
 SQUARE_COUNTS = (8, 40)  # the two scales at which a pattern is looked for
 FEWEST_SQUARES = 3
 FEWEST_UNITS, FEWEST_IN_A_YEAR = 8, 3
@@ -27,6 +29,8 @@ SHRINKAGE = 4.0  # 1 ÷ the variance between squares against which the test has 
 
 @dataclass(frozen=True)
 class SpatialPattern:
+    """How much the residuals of one part differ between squares of one size."""
+
     part: str
     degrees: float  # the squares' side
     yearly: bool  # whether it is what each year has beyond the pattern of all years
@@ -34,14 +38,13 @@ class SpatialPattern:
     sd: float  # between squares in log expected catch, less that due to chance
 
 
-def spatial_patterns(fit: FittedModel, others: Columns, cluster: str | None) -> list[SpatialPattern]:
-    """One for each component, scale and kind, where the positions allow. `others` are columns that the sample lacks."""
-    columns = {**others, **fit.sample.columns}
+def spatial_patterns(fit: FittedModel, columns: Columns) -> list[SpatialPattern]:
+    """A test for each component, scale and kind, where the positions allow. `columns` are all that the sets have."""
     lat, lon = positions(columns)
     placed, found = np.isfinite(lat + lon), list[SpatialPattern]()
     if not placed.any():
         return []
-    units, scales = _independent_units(fit.sample, columns, cluster) % MOST_UNITS, {}
+    units, scales = _independent_units(fit.sample, columns) % MOST_UNITS, {}
     for side in {side_for(lat[placed], lon[placed], count) for count in SQUARE_COUNTS}:
         scales[side] = np.zeros(len(lat), np.intp)
         scales[side][placed] = squares_of(lat[placed], lon[placed], side)
@@ -64,9 +67,9 @@ def real_patterns(patterns: Sequence[SpatialPattern]) -> list[SpatialPattern]:
     return sorted((each for each in real if each.sd > LEAST_SD), key=lambda each: -each.sd)
 
 
-def _independent_units(sample: Sample, columns: Columns, cluster: str | None) -> np.ndarray:
+def _independent_units(sample: Sample, columns: Columns) -> np.ndarray:
     """The largest groups of which there are enough to compare: vessels, clusters, their months, or else single sets."""
-    groups = [each for each in (columns.get("vessel"), sample.clusters(cluster)) if isinstance(each, Category)]
+    groups = [each for each in (columns.get("vessel"), sample.units) if isinstance(each, Category)]
     months = [time for name in ("year", "month") if isinstance(time := columns.get(name), Category)]
     for categories in [*([each] for each in sorted(groups, key=lambda each: len(each.levels))), [*months, *groups]]:
         units = np.unique(combined(categories, len(sample)), return_inverse=True)[1]
@@ -86,7 +89,7 @@ def _patterns(
     part, square_years = residuals.predictive.likelihood.parts[0].name, squares * len(years.levels) + year
 
     def pairs(values: np.ndarray, yearly: bool) -> np.ndarray:
-        """Within a square: of sets of the same year, or of different years."""
+        """The products between units within a square: of sets of the same year, or of different years."""
         cells = square_years if yearly else squares
         values = values / np.sqrt(np.bincount(cells, weights) + SHRINKAGE)[cells]
         products = _between_units(values, cells, units)
@@ -106,7 +109,7 @@ def _centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.
 
 
 def _p_value(products: np.ndarray) -> float:
-    """Of their sum. Under random signs it has mean 0, and is matched to a χ² in its variance and skewness."""
+    """The p-value of their sum, which under random signs has mean 0 and is matched to a χ² in variance and skew."""
     scaled = products / np.sqrt(2 * np.square(products).sum())
     freedom = 8 / max(8 * np.sum(scaled @ scaled * scaled), 1e-3) ** 2
     return float(chdtrc(freedom, max(freedom + scaled.sum() * np.sqrt(2 * freedom), 0)))
@@ -120,13 +123,10 @@ def _between_units(values: np.ndarray, cells: np.ndarray, units: np.ndarray) -> 
     return products
 
 
-SIDES = (30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05)  # in degrees
-
-
 def squares_of(lat: np.ndarray, lon: np.ndarray, degrees: float) -> np.ndarray:
     """Each position's square, numbered from 0, however its longitude is written."""
-    y, x = (np.floor(values / degrees + 1e-9).astype(np.int64) for values in (lat + 90, lon % 360))
-    keys = (y - y.min()) * (x.max() + 1) + x
+    y, x = square_row(lat, degrees, origin=-90), square_column(lon, degrees, west=0)
+    keys = ((y - y.min()) * (x.max() + 1) + x).astype(np.int64)
     if keys.max() > 10 * len(keys):
         return np.unique(keys, return_inverse=True)[1]
     return (np.cumsum(np.bincount(keys) > 0) - 1)[keys]

@@ -1,10 +1,10 @@
-"""Whether residuals vary with a column, and how far a term for it would move the index.
+"""Tests for trends that a model misses: of its residuals with a column, of each area, and of a changing fleet.
 
-It is a score test of adding the column's classes to the part beside the year. Its variance is taken from the residuals
-of independent clusters, so it holds whatever the family, and where the sets of a trip are alike.
+The first two are score tests, whose variances are taken from the residuals of independent clusters. So they hold
+whatever the family, and where the sets of a trip are alike.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +13,7 @@ from scipy.special import chdtrc
 
 from catchrate.stats.design.formula import Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
-from catchrate.stats.diagnostics.influence import equal_classes
-from catchrate.stats.diagnostics.residuals import Predictive
+from catchrate.stats.diagnostics.residuals import Predictive, equal_classes
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
@@ -28,10 +27,16 @@ CLASSES = 5  # of a number
 LEAST_SIZE = 0.05
 LEAST_SHIFT = 0.1
 FEWEST_CLUSTERS = 30  # with fewer, sets are taken as independent
+AREAS_CRITICAL, VESSELS_CRITICAL = 3.0, 1.96  # standard errors
+LEAST_CHANGE = 0.1  # in an area's log expected catch over the years
+LEAST_DIFFERENCE = 0.01  # in the trend, a year, between random and fixed vessels
+FIXED, RANDOM = Term((Variable("vessel"),)), RandomIntercept((Variable("vessel"),))
 
 
 @dataclass(frozen=True)
 class Trend:
+    """Whether residuals vary with a column, and how far a term for it would move the index."""
+
     column: str
     part: str
     modelled: bool  # the model already says how the catch depends on the column
@@ -41,13 +46,16 @@ class Trend:
     observed: np.ndarray  # the mean response in each class
     expected: np.ndarray
 
-    def is_real(self, tests: int) -> bool:
-        return self.p_value < LEVEL / tests
-
     @property
     def matters(self) -> bool:
         """A column that the model leaves out does no harm to the index while it is alike in every year."""
         return self.shift > LEAST_SHIFT or (self.modelled and self.size > LEAST_SIZE)
+
+
+def failing_trends(trends: Sequence[Trend]) -> list[Trend]:
+    """Those that are beyond chance and large enough to matter, the worst first."""
+    failing = (trend for trend in trends if trend.p_value < LEVEL / len(trends) and trend.matters)
+    return sorted(failing, key=lambda trend: -max(trend.size, trend.shift))
 
 
 @dataclass(frozen=True)
@@ -75,16 +83,16 @@ class WorkingResiduals:
 
 
 class ResidualTrends:
-    """For one component."""
+    """Score tests of adding a column's classes to one component's first part, beside the year."""
 
-    def __init__(self, component: Component, sample: Sample, clusters: Category | None) -> None:
+    def __init__(self, component: Component, sample: Sample) -> None:
         residuals = WorkingResiduals.of(component, np.ones(len(sample), bool))
         predictive, part = residuals.predictive, component.likelihood.parts[0]
         self._scores, self._weights, self._scale = residuals.scores, residuals.weights, residuals.scale
         self._observed = (predictive.catch > 0) * 1.0 if part.odds else predictive.catch
         self._expected = predictive.mean_and_variance()[0]
         self._rows, self._part, self._year = predictive.rows, part.name, sample.year.codes[predictive.rows]
-        self._clusters = None if clusters is None else clusters.codes[predictive.rows]
+        self._clusters = None if sample.units is None else sample.units.codes[predictive.rows]
         self._modelled = {"hooks", *(name for formula in component.formulas for name in formula.columns)}
 
     def with_each(self, columns: Columns) -> Iterator[Trend]:
@@ -119,7 +127,7 @@ class ResidualTrends:
 
 
 def _classes(column: Column) -> np.ndarray:
-    """Numbered from 0, and `UNSEEN` where the column is empty."""
+    """Each set's class, numbered from 0, or `UNSEEN` where the column is empty."""
     if isinstance(column, Category):
         return column.tidy().codes
     classes, known = np.full(len(column), UNSEEN), np.isfinite(column)
@@ -153,12 +161,10 @@ def _null_moments(
     return float(means.sum()), float(2 * (means**2 - squares.power(2).sum(axis=1) / class_weights**2).sum())
 
 
-AREAS_CRITICAL = 3.0  # standard errors
-LEAST_CHANGE = 0.1
-
-
 @dataclass(frozen=True)
 class AreaTrends:
+    """How far each area's trend departs from the one that the model gives them all: one scoring step from the fit."""
+
     changes: np.ndarray  # for each area, in its log expected catch from the first year to the last
     covariance: np.ndarray
 
@@ -184,20 +190,19 @@ def area_trends(fit: FittedModel) -> AreaTrends:
         information = np.bincount(area, weights * centred**2, size)[area]
         is_known = information > 1e-9 * totals
         influence[rows[is_known]] += residuals.scale * (centred * scores)[is_known] / information[is_known]
-    many = sample.units is not None and len(sample.units.levels) >= FEWEST_CLUSTERS
-    units = sample.units.codes + 1 if sample.units is not None and many else np.arange(len(sample))
+    clusters = sample.units
+    units = clusters.codes + 1 if clusters and len(clusters.levels) >= FEWEST_CLUSTERS else np.arange(len(sample))
     by_unit = sparse.csr_array((influence, (areas.codes, units)), (size, units.max() + 1))
     return AreaTrends(by_unit.sum(axis=1), (by_unit @ by_unit.T).toarray())
 
 
-FIXED, RANDOM = Term((Variable("vessel"),)), RandomIntercept((Variable("vessel"),))
-VESSELS_CRITICAL = 1.96
-LEAST_DIFFERENCE = 0.01  # in the trend, a year
-
-
 @dataclass(frozen=True)
 class VesselTrends:
-    """Each trend is the slope of the logarithm of the marginal index."""
+    """Hausman's (1978) test of random vessels against fixed ones, on the slope of the log of the marginal index.
+
+    A random effect assumes that a vessel's skill has nothing to do with when it fished. Where better vessels replace
+    worse ones, it leaves most of their gain in the year's effect.
+    """
 
     random: float
     fixed: float

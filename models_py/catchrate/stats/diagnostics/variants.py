@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from catchrate.findings import Finding
 from catchrate.stats.design.coding import Coding, FieldBlock
 from catchrate.stats.design.formula import YEAR, Formula, Term
 from catchrate.stats.design.matrix import Design
@@ -16,7 +17,7 @@ from catchrate.stats.fitting.model import FittedModel, Model, checked, design_fo
 
 
 def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
-    """As an analysis of these sets alone would be fitted, with their own levels and splines, but the same mesh."""
+    """Fit these sets as an analysis of them alone would, with their own levels and splines, but on the same mesh."""
     sample = replace(sample, mesh=sample.mesh or near.sample.mesh, grid=sample.grid or near.sample.grid)
     sample = replace(sample, area_km2=sample.area_km2 or near.sample.area_km2)
     model, _ = without_single_levels(model, sample)
@@ -49,20 +50,17 @@ def dropping(model: Model, term: Term) -> Model:
     return replace(model, binomial_formula=model.binomial_formula.without(*gone), separating=(*model.separating, *gone))
 
 
-def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[str]]:
-    """The model without the factors that have one level in these sets, and a note on each."""
+def without_single_levels(model: Model, sample: Sample) -> tuple[Model, list[Finding]]:
+    """The model without the factors that have one level in these sets, and a finding on each."""
     columns = {name: sample.columns[name] for name in model.columns if name != "year"}
     single = {name: c.levels[0] for name, c in columns.items() if isinstance(c, Category) and len(c.levels) == 1}
 
     def reduced(formula: Formula) -> Formula:
         return Formula.of(filter(None, (term.without_constants(single) for term in formula.terms)))
 
-    notes = [
-        f"{name} has one level, {name}[{level}], so it is dropped from the model." for name, level in single.items()
-    ]
-    if not single:
-        return model, notes
-    return replace(model, formula=reduced(model.formula), binomial_formula=reduced(model.binomial_formula)), notes
+    if single:
+        model = replace(model, formula=reduced(model.formula), binomial_formula=reduced(model.binomial_formula))
+    return model, [Finding("single_level", column=name, level=level) for name, level in single.items()]
 
 
 def fit_near(design: Design, near: Component, formulas: Sequence[Formula]) -> Component:
@@ -94,6 +92,8 @@ def _same_columns(coding: Coding, other: Coding) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Step:
+    """One of the models that lead from the year alone to the whole model, with the term that it adds."""
+
     part: str | None  # None for the year alone
     term: Term
     model: Model

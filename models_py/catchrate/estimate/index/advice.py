@@ -1,0 +1,91 @@
+"""What an analysis already has and what it can take: the values from which the catalogue chooses its advice.
+
+Advice must never name a term that is there, or one that would be refused. A term that selection removed is still
+there, so these functions read the formulas as the study writes them, and not those that were fitted.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from pydantic import ValidationError
+from scipy import sparse
+
+from catchrate.estimate.fits import Tables
+from catchrate.findings import Finding
+from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats.design.formula import MAX_SPLINE_DF, USUAL_KNOTS, Formula, Variable
+from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, numbers_of, value_within
+from catchrate.stats.prediction.reference import has_sets
+from catchrate.study.analyses import Analysis
+
+FEWEST_VALUES = 3  # that a smooth needs
+
+
+def other_families(analysis: Analysis, sample: Sample, wanted: Iterable[str]) -> list[str]:
+    """Those of the wanted families that could take the place of the analysis's own, with no other change to it."""
+    written = {key: getattr(analysis, key) for key in analysis.model_fields_set}
+    allowed = []
+    for family in wanted:
+        try:
+            Analysis.model_validate(written | {"family": family})
+        except ValidationError:
+            continue
+        if family != analysis.family and (sample.is_whole or FAMILIES[family].response != "counts"):
+            allowed.append(family)
+    return allowed
+
+
+def written_for(analysis: Analysis, part: str) -> tuple[str, Formula]:
+    """The key of the study that gives a part of the model its terms, and the terms that it gives."""
+    if analysis.binomial_formula and part == FAMILIES[analysis.family].binomial_part:
+        return "binomial_formula", analysis.formulas[1]
+    return "formula", analysis.formulas[0]
+
+
+def more_flexible_curve(formula: Formula, column: str, columns: Columns) -> dict[str, Variable | None] | None:
+    """A `new` smooth of a number that can bend more than the formula's `old` curve of it, if one can be made."""
+    curves = [each for term in formula.terms for each in term.variables if each.column == column]
+    old = max(curves, key=lambda each: (each.period, each.knots, each.df), default=Variable(column))
+    knots = min(max(USUAL_KNOTS, 2 * (old.knots or old.df)), MAX_SPLINE_DF)
+    if old.period or knots <= (old.knots or old.df) or len(np.unique(numbers_of(columns[column]))) < FEWEST_VALUES:
+        return None
+    return {"new": Variable(column, knots=knots), "old": old if old.knots or old.df else None}
+
+
+def splits_the_years(column: Category, year: Category) -> bool:
+    """Whether some years share no level of a category with the others, so that a term for it would be confounded."""
+    known = column.codes != UNSEEN
+    fished = sparse.csr_array((np.ones(known.sum()), (column.codes[known], year[known].tidy().codes)))
+    return bool(sparse.csgraph.connected_components(fished.T @ fished)[0] > 1)
+
+
+def interaction_with_year(analysis: Analysis, sample: Sample, columns: Columns, column: str) -> dict[str, bool]:
+    """What would stand in the way of adding `year * column` to the formula."""
+    is_default, has_positions = "index" not in analysis.model_fields_set, {"lat", "lon"} <= set(columns)
+    weighs_areas = column == "area" and (is_default or analysis.index == "area_weighted")
+    terms = [term for formula in analysis.formulas for term in formula.terms]
+    return {
+        "is_written": any({"year", column} <= set(term.columns) for term in terms),
+        "follows_year": value_within(columns[column], sample.year) is not None,
+        "needs_weights": weighs_areas and not has_positions and analysis.area_weights is None,
+        "has_gaps": weighs_areas and not has_sets(sample, "area").all(),
+        "may_be_places": is_default and has_positions and column not in ("area", "month", "quarter", "vessel"),
+    }
+
+
+def for_the_logbook(tables: Tables, columns: list[str]) -> Tables:
+    """The tables of an analysis whose model must also predict a logbook that has only these columns.
+
+    A finding whose advice adds a term has the value `logbook`, which is None until it is given here.
+    """
+
+    def told(text: str) -> str:
+        finding = Finding.from_json(text)
+        if "logbook" not in finding.values:
+            return text
+        return Finding(finding.code, **finding.values | {"logbook": columns}).json
+
+    return tables | {
+        name: tables[name].assign(finding=tables[name]["finding"].map(told))
+        for name in tables.keys() & {"fit_checks", "warnings"}
+    }

@@ -1,0 +1,98 @@
+# The outcomes of the refits under `checks`, and why a run or a cross-validation could not be made.
+
+check_skipped:
+  place: table
+  finding: With more than {{ limit | records }} it is made only when the study asks for it.
+  paper: It was not made, as the analysis has more than {{ limit | records }}.
+check_not_applicable:
+  place: table
+  finding: >-
+    {% if years == 1 %}The index has one year.
+    {% elif check == 'steps' %}The model has no term but year.
+    {% elif check == 'leave_out_areas' %}The {{ records }} are all in one area.
+    {% elif check == 'leave_out_vessels' %}The {{ records }} name fewer than two vessels.
+    {% elif check == 'retrospective' %}The index has only {{ years | spelled }} years.
+    {% else %}No run would differ from the analysis.{% endif %}
+check_failed:
+  place: caveat
+  finding: >-
+    The {{ 'cross-validation' if check == 'cross_validation' else 'refits that test the index' }} could not be made,
+    because {{ cause | because }}
+  advice: "{{ cause | advised }}"
+failed_runs:
+  place: caveat
+  finding: >-
+    {% if failed | length < total %}{{ failed | length | spelled | capitalize }} of the{% else %}The{% endif %}
+    {{ total | spelled if total > 1 }}
+    {% set s = 's' if total > 1 else '' %}
+    {% if check == 'sensitivity' %}sensitivity run{{ s }} ({{ failed | map('run') | listed }})
+    {% elif check == 'cross_validation' %}model{{ s }} in the cross-validation ({{ failed | map('run') | listed }})
+    {% elif check == 'steps' %}models that add one term at a time (at {{ failed | map('term') | listed }})
+    {% elif check == 'leave_out_areas' %}runs that each leave out an area ({{ failed | areas }})
+    {% elif check == 'leave_out_vessels' %}run{{ s }} without one of the most active vessels
+    ({{ failed | map('level', 'vessel') | listed }})
+    {% elif check == 'retrospective' %}retrospective run{{ s }} (to {{ failed | map('int') | years }})
+    {% elif check == 'mesh' %}run{{ s }} on another mesh (the {{ failed | listed('and the') }})
+    {% else %}run without the spatial fields{% endif %}
+    could not be {{ 'scored' if check == 'cross_validation' else 'fitted' }}, {{ 'the first' if failed | length > 1 }}
+    because {{ cause | because }}
+  advice: "{{ cause | advised }}"
+partial_mohns_rho:
+  place: supplement
+  finding: >-
+    Mohn's ρ rests on {{ used | spelled }} of the {{ total | spelled }} retrospective runs, since the index is 0 in
+    {{ years | years }}.
+mesh_dependence:
+  place: caveat
+  weight: 3
+  finding: >-
+    The index depends on the mesh: on a finer one it is {{ departure | abs | percent }}
+    {{ 'higher' if departure > 0 else 'lower' }} in {{ [year] | years }}.
+  advice: Try {{ 'a finer inputs.mesh' if is_given else 'more knots' }}, until it settles.
+large_field_correction:
+  place: caveat
+  weight: 3
+  finding: >-
+    The spatial fields changed the trend by {{ (100 * change) | abs | fixed(1) }} percentage points a year. If that is
+    because the fleet moved towards {{ 'better' if change < 0 else 'poorer' }} grounds, the true trend may be somewhat
+    {{ 'lower' if change < 0 else 'higher' }} still, as fields allow for most but not all of such a move.
+  advice: Compare it with the index over the cells that are fished in most years.
+
+no_common_years:
+  place: failure
+  finding: It has fewer than two years with a catch in common with the analysis.
+run_lacks_column:
+  place: failure
+  finding: The {{ records }} do not give {{ column | variable }}.
+  advice: Say which column it is under inputs.sets.columns.
+run_condition_failed:
+  place: failure
+  finding: "The analysis's where cannot be worked out for these {{ records }}: {{ error }}."
+  paper: The analysis's condition cannot be worked out for the {{ records }} that the filter had removed.
+run_without_sets:
+  place: failure
+  finding: No {{ record }} has a value for every one of its terms.
+
+different_sets:
+  place: failure
+  finding: Some of the analysis's {{ records }} lack one of its covariates.
+fold_failed:
+  place: failure
+  finding: Without fold {{ fold }}, {{ cause | because }}
+  advice: "{{ cause | advised }}"
+single_cluster:
+  place: failure
+  finding: The {{ records }} have only one {{ cluster | variable }}, so none can be held out.
+  advice: Use smaller clusters.
+sets_in_no_block:
+  place: failure
+  finding: No block can hold the {{ count | records }} with no position.
+  advice: Filter them, or remove blocks.
+single_block:
+  place: failure
+  finding: The {{ records }} all lie in one {{ degrees | number }}° block, so none can be held out.
+  advice: Use smaller blocks.
+infinite_score:
+  place: failure
+  finding: The model predicts no finite catch for some {{ records }}.
+  advice: Look for extreme values of its covariates.
