@@ -16,7 +16,7 @@ from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.series import Series
 from catchrate.stats.scaling import relative
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
 
 

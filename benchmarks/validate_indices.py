@@ -18,7 +18,7 @@ from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.diagnostics.series import Series
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
 
 FLEET = Fleet(rate=2)  # 2,000 sets in 10 years, by 20 vessels on trips of 10 sets

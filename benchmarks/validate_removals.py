@@ -7,7 +7,7 @@ import pandas as pd
 from validate_outcomes import Outcome, share_held
 
 from catchrate.simulate import Fleet, simulate
-from catchrate.simulate.fish import fish_of
+from catchrate.simulate.records import fish_of
 from quick_catch import estimate_from_frames
 
 FLEET = Fleet(sets=12_000, years=range(2014, 2022), rate=0.5, trip_sd=0.3, observer_coverage=0.2)

@@ -11,7 +11,7 @@ import catchrate
 from catchrate.errors import CatchrateError, FitError
 from catchrate.estimate.index import analyse
 from catchrate.estimate.samples import Sets
-from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
 from small_sets import index, sample_of, survey

@@ -6,9 +6,9 @@ from itertools import count
 import pytest
 
 from catchrate.estimate import estimate
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import parse_study
 from marts import Marts
 

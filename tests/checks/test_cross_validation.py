@@ -11,8 +11,8 @@ from catchrate.simulate import simulate
 from catchrate.stats.diagnostics.cross_validation import assign_folds, crps, held_out_scores, scores_of, standard_error
 from catchrate.stats.fitting.model import fit_model
 from catchrate.stats.summary.groups import spreads_in
-from catchrate.study.analyses import Analysis
-from catchrate.study.checks import CrossValidation
+from catchrate.study.sections.analyses import Analysis
+from catchrate.study.sections.checks import CrossValidation
 from catchrate.workers import InProcess
 from small_sets import sample_of
 

@@ -17,11 +17,11 @@ from catchrate.estimate.spatial import with_defaults
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.diagnostics.cross_validation import dealt_whole, spatial_blocks
 from catchrate.stats.prediction.indices import index_of
-from catchrate.stats.prediction.integration import field_variances
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.study.analyses import Analysis
-from catchrate.study.checks import CrossValidation, Sensitivity
+from catchrate.stats.prediction.weighted_sums import field_variances
+from catchrate.study.sections.analyses import Analysis
+from catchrate.study.sections.checks import CrossValidation, Sensitivity
 from catchrate.workers import InProcess
 from small_sets import sample_of
 

@@ -12,8 +12,8 @@ import catchrate
 from catchrate.errors import FitError
 from catchrate.estimate.checks.sensitivity import changed_model
 from catchrate.stats.fitting.model import Model
-from catchrate.study.analyses import Analysis
-from catchrate.study.checks import Sensitivity
+from catchrate.study.sections.analyses import Analysis
+from catchrate.study.sections.checks import Sensitivity
 from quick_catch import estimate_from_frames
 from small_sets import fault
 

@@ -17,9 +17,8 @@ from catchrate.stats.design.clusters import with_units
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.bootstrap import TooManyFailures, bootstrap
-from catchrate.stats.uncertainty.draws import Draws
-from catchrate.study.analyses import Analysis
+from catchrate.stats.uncertainty.bootstrap import Draws, TooManyFailures, bootstrap
+from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
 from small_sets import FAMILIES, analysed, fitted, sample_of
 

@@ -16,7 +16,7 @@ from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
-from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.workers import InProcess
 from quick_catch import estimate_from_frames
 from truth import plain

@@ -12,7 +12,7 @@ from catchrate.output.reading import open_output
 from catchrate.output.record import FILE_NAME, read_record
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.study import parse_study
-from catchrate.study.bootstrap import MAX_REPLICATES
+from catchrate.study.sections.analyses import MAX_REPLICATES
 from catchrate.warehouse.csv import print_csv
 from catchrate.warehouse.database import has_table
 

@@ -17,9 +17,9 @@ from catchrate.stats.diagnostics.variants import dropping, separating_term, with
 from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model
 from catchrate.stats.fitting.selection import Path, select
 from catchrate.stats.fitting.stored import StoredFit
-from catchrate.stats.prediction.indices.area_weighted import area_shares
+from catchrate.stats.prediction.indices import area_shares
 from catchrate.study import Study
-from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse import results
 from catchrate.warehouse.database import tables_in
 

@@ -11,7 +11,7 @@ from catchrate.stats.catalogue import SINGLE_SETS
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.study import Study
-from catchrate.study.analyses import Planned
+from catchrate.study.sections.analyses import Planned
 from catchrate.warehouse.sql import identifier, literal
 
 

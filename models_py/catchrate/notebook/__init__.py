@@ -16,7 +16,7 @@ from catchrate.findings import Finding, Reader
 from catchrate.notebook.frames import in_content_order, positions_in, refuse_unreported, sample_of, with_space
 from catchrate.notebook.result import Analysed, Result
 from catchrate.stats.design.sample import positions
-from catchrate.study.analyses import Analysis, Planned
+from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
 

@@ -10,11 +10,12 @@ from catchrate.errors import DataError, StudyError
 from catchrate.estimate.spatial import mesh_of, with_defaults
 from catchrate.stats.catalogue import SINGLE_SETS, TRIP
 from catchrate.stats.design.clusters import unit_columns, with_units
-from catchrate.stats.design.formula import Formula, RandomIntercept
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample, level_name
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.study.analyses import Analysis
+from catchrate.stats.terms.formula import Formula
+from catchrate.stats.terms.random_intercept import RandomIntercept
 from catchrate.study.columns import BUILT_IN, REQUIRED
+from catchrate.study.sections.analyses import Analysis
 from catchrate.words import listed, spans
 
 # Years are unreported by the rule of dbt_project/macros/unreported.sql.

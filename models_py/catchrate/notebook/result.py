@@ -16,7 +16,7 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

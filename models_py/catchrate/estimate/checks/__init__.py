@@ -13,11 +13,11 @@ from catchrate.estimate.checks.runs import PLANS, IndexDefinition, Run, run_tabl
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
 from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
 from catchrate.findings import Finding
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.study.analyses import Analysis, Bootstrap, Planned
-from catchrate.study.checks import OF_FIELDS, REFITS, CrossValidation
-from catchrate.study.space import needs_grid
+from catchrate.stats.terms.formula import parse_formula
+from catchrate.study.grids import needs_grid
+from catchrate.study.sections.analyses import Analysis, Bootstrap, Planned
+from catchrate.study.sections.checks import OF_FIELDS, REFITS, CrossValidation
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.records import author_of
 

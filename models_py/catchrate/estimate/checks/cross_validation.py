@@ -20,8 +20,8 @@ from catchrate.stats.diagnostics.cross_validation import (
     standard_error,
 )
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.study.analyses import Analysis
-from catchrate.study.checks import CrossValidation, Sensitivity
+from catchrate.study.sections.analyses import Analysis
+from catchrate.study.sections.checks import CrossValidation, Sensitivity
 
 FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal", "delta_gamma", "tweedie")
 

@@ -12,17 +12,15 @@ from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.estimate.spatial import covering_mesh
 from catchrate.findings import Finding
-from catchrate.stats.design.coding import MAX_FIELD_EFFECTS
-from catchrate.stats.design.formula import Field
 from catchrate.stats.design.mesh import Mesh
-from catchrate.stats.design.sample import UNSEEN, Category, Sample, positions
-from catchrate.stats.design.sphere import on_sphere
+from catchrate.stats.design.sample import UNSEEN, Category, Sample, on_sphere, positions
 from catchrate.stats.diagnostics.series import Comparison, Series
 from catchrate.stats.diagnostics.variants import fit_step, fit_variant, steps_of
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate, refusing_infinity
-from catchrate.study.analyses import MAX_KNOTS, MIN_KNOTS
+from catchrate.stats.terms.field import MAX_FIELD_EFFECTS, Field
+from catchrate.study.sections.analyses import MAX_KNOTS, MIN_KNOTS
 
 FEWEST_YEARS = 3  # that a retrospective run keeps
 MESHES = {"coarser": 0.5, "finer": 2.0}  # their knots, as multiples of the analysis's

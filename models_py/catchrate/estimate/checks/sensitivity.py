@@ -12,16 +12,16 @@ from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
 from catchrate.estimate.spatial import area_sizes, covering_mesh, refuse_extrapolation
 from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.design.formula import parse_formula
 from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import Sample, positions
 from catchrate.stats.diagnostics.variants import fit_variant, without_separation
 from catchrate.stats.fitting.model import FittedModel, Model
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import Study
-from catchrate.study.analyses import Analysis, Planned, default_binomial_formula
-from catchrate.study.checks import Sensitivity
 from catchrate.study.expressions import first_sentence
-from catchrate.study.space import needs_area_sizes
+from catchrate.study.grids import needs_area_sizes
+from catchrate.study.sections.analyses import Analysis, Planned, default_binomial_formula
+from catchrate.study.sections.checks import Sensitivity
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier, literal
 

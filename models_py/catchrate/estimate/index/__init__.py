@@ -19,7 +19,7 @@ from catchrate.stats.diagnostics.audit import audit
 from catchrate.stats.diagnostics.convergence import fit_findings
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.study import Study
-from catchrate.study.analyses import Planned
+from catchrate.study.sections.analyses import Planned
 from catchrate.warehouse.records import author_of
 
 

@@ -13,10 +13,11 @@ from scipy import sparse
 from catchrate.estimate.fits import Tables
 from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.design.formula import MAX_SPLINE_DF, USUAL_KNOTS, Formula, Variable
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, numbers_of, value_within
 from catchrate.stats.prediction.reference import has_sets
-from catchrate.study.analyses import Analysis
+from catchrate.stats.terms import Variable
+from catchrate.stats.terms.formula import MAX_SPLINE_DF, USUAL_KNOTS, Formula
+from catchrate.study.sections.analyses import Analysis
 
 FEWEST_VALUES = 3  # that a smooth needs
 

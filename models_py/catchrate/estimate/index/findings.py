@@ -9,14 +9,14 @@ from catchrate.estimate.index.advice import interaction_with_year
 from catchrate.estimate.index.series import EstimatedIndex, years_without_index
 from catchrate.estimate.spatial.squares import areas_lie_apart
 from catchrate.findings import Finding
-from catchrate.stats.design.formula import Field
 from catchrate.stats.design.sample import Columns
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
-from catchrate.stats.prediction.integration import holds_year
 from catchrate.stats.prediction.reference import moving_with, tied_to
+from catchrate.stats.prediction.weighted_sums import holds_year
+from catchrate.stats.terms.field import Field
 from catchrate.stats.uncertainty.intervals import FEW_REPLICATES, FEW_UNITS, WIDEST
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 
 MOST_REMOTE = 0.25  # the share of a year's index that may lie far from that year's sets
 FEW_CELLS = 10

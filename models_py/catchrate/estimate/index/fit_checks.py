@@ -12,8 +12,7 @@ from catchrate.estimate.index.series import EstimatedIndex
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.design.confounding import Confounded
-from catchrate.stats.design.formula import Field
+from catchrate.stats.design.rank import Confounded
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.diagnostics import goodness
 from catchrate.stats.diagnostics.audit import Audit, audit_index
@@ -29,7 +28,8 @@ from catchrate.stats.diagnostics.trends import (
     with_fixed_vessels,
 )
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.study.analyses import MAX_KNOTS, Analysis
+from catchrate.stats.terms.field import Field
+from catchrate.study.sections.analyses import MAX_KNOTS, Analysis
 
 MOST_GRADIENT = 0.01  # in its standard deviations
 MOST_LOG_CHANGE = 5  # that is reported, since one scoring step cannot measure a larger one

@@ -10,17 +10,15 @@ from catchrate.errors import FitError
 from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.spatial.squares import FishedSquares, SetPositions
 from catchrate.findings import Finding
-from catchrate.stats.design.sample import Category, Columns, Sample, positions
-from catchrate.stats.design.sphere import on_sphere
+from catchrate.stats.design.sample import Category, Columns, Sample, on_sphere, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
-from catchrate.stats.prediction.indices import index_of
-from catchrate.stats.prediction.indices.area_weighted import area_shares
-from catchrate.stats.prediction.integration import holds_year
+from catchrate.stats.prediction.indices import area_shares, index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.reference import has_sets, mean_over_sets
+from catchrate.stats.prediction.weighted_sums import holds_year
 from catchrate.stats.uncertainty import wald
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 
 MOST_ERROR = 0.1  # in an index, as a fraction
 CRITICAL = 3.0  # standard errors

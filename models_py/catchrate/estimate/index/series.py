@@ -13,21 +13,19 @@ from scipy.linalg import block_diag
 
 from catchrate.context import Workers
 from catchrate.estimate.fits import Tables
-from catchrate.stats.design.connectivity import SoleLink, sole_links
+from catchrate.stats.design.clusters import SoleLink, sole_links
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.prediction.grid_index import GridIndex
 from catchrate.stats.prediction.indices import Index, index_of
-from catchrate.stats.prediction.indices.grid import GridIndex
 from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
 from catchrate.stats.prediction.reference import has_sets, sets_by_level_and_year
 from catchrate.stats.scaling import relative
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.bootstrap import Draw, Replicates, bootstrap
-from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.bootstrap import Draw, Draws, QuantityRefit, Replicates, bootstrap
 from catchrate.stats.uncertainty.intervals import MANY_UNITS, PERCENTILE, WALD
-from catchrate.stats.uncertainty.refitted import QuantityRefit
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
-from catchrate.study.analyses import Analysis, Period
+from catchrate.study.sections.analyses import Analysis, Period
 
 IMPUTATION = 1  # a stream of random numbers
 

@@ -11,23 +11,22 @@ from catchrate.errors import FitError
 from catchrate.estimate.fits import Tables, described_model
 from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.index.series import EstimatedIndex
-from catchrate.stats.design.formula import Formula
 from catchrate.stats.diagnostics.influence import distribution_of, influences_in
 from catchrate.stats.diagnostics.residuals import Residuals, frequencies_of
 from catchrate.stats.fitting.model import FittedModel, FittedPart, Model, fit_model
 from catchrate.stats.fitting.selection import Path
 from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
+from catchrate.stats.prediction.grid_index import GridIndex
 from catchrate.stats.prediction.grid_rows import grid_of
-from catchrate.stats.prediction.indices.area_weighted import area_shares
-from catchrate.stats.prediction.indices.grid import GridIndex
-from catchrate.stats.summary.coefficients import coefficient_table, design_effects, theta_error
-from catchrate.stats.summary.deviance import deviance_table
+from catchrate.stats.prediction.indices import area_shares
+from catchrate.stats.summary.coefficients import coefficient_table, design_effects, deviance_table, theta_error
 from catchrate.stats.summary.effects import effects_in
 from catchrate.stats.summary.fields import fields_in
 from catchrate.stats.summary.groups import group_effects_in
 from catchrate.stats.summary.smooths import smooths_in
+from catchrate.stats.terms.formula import Formula
 from catchrate.stats.uncertainty.bootstrap import TooManyFailures
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 
 Row = dict[str, object]
 

@@ -10,14 +10,14 @@ from catchrate.errors import DataError, FitError
 from catchrate.estimate.samples import analysed_relation, read_columns
 from catchrate.estimate.spatial.squares import FishedSquares, SetPositions, fished_squares, sea_by_area
 from catchrate.findings import Finding
-from catchrate.stats.design.formula import Field, parse_formula
-from catchrate.stats.design.mesh import OUTSIDE, Mesh
-from catchrate.stats.design.meshing import Positions, make_mesh
+from catchrate.stats.design.mesh import OUTSIDE, Mesh, Positions, make_mesh
 from catchrate.stats.design.sample import Category, Grid, Sample, numbers_of, positions
 from catchrate.stats.fitting.model import Model
+from catchrate.stats.terms.field import Field
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import Study
-from catchrate.study.analyses import Analysis, Planned
-from catchrate.study.space import areas_go_by_position, needs_area_sizes, needs_grid
+from catchrate.study.grids import areas_go_by_position, needs_area_sizes, needs_grid
+from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse.sql import identifier, literal
 
 TIMES = ("year", "month", "quarter")

@@ -14,16 +14,16 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
-from catchrate.stats.design.formula import RandomIntercept
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Sample, value_within
 from catchrate.stats.diagnostics.plain_prediction import PlainModel, entries_of
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel, FittedPart
-from catchrate.stats.prediction.calibration import calibrate, factors_of
+from catchrate.stats.kernels import MAX_ETA
+from catchrate.stats.prediction.grid_index import calibrate, factors_of
 from catchrate.stats.prediction.grid_rows import grid_of, grid_rows
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.summary.coefficients import in_own_units
+from catchrate.stats.terms.random_intercept import RandomIntercept
 
 PIECE = 250_000
 GRADIENT_TOLERANCE = 2e-3  # in standard deviations of the gradient

@@ -7,7 +7,6 @@ from math import isinf
 import numpy as np
 
 from catchrate.findings import Finding
-from catchrate.stats.design.formula import INTERCEPT, YEAR, Term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, FittedPart
@@ -15,6 +14,7 @@ from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.summary.fields import field_remarks
 from catchrate.stats.summary.groups import group_remarks
 from catchrate.stats.summary.smooths import smooth_remarks
+from catchrate.stats.terms import INTERCEPT, YEAR, Term
 
 FAR = 8.0  # on the log or logit scale
 CERTAIN = 12.0  # a logit beyond this is a chance of 0 or 1

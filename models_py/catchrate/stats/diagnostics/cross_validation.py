@@ -12,10 +12,10 @@ from catchrate.stats.design.sample import Category, Sample, numbers_of
 from catchrate.stats.diagnostics.spatial_pattern import side_for, squares_of
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.kernels import MAX_ETA
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.prediction.integration import Integration, field_variances
+from catchrate.stats.kernels import MAX_ETA
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
+from catchrate.stats.prediction.weighted_sums import Integration, field_variances
 
 BLOCKS_IN_A_FOLD = 4  # at least, where their size is not given
 LEAST_STEP = 0.25  # standard deviations. Even where catches have no other noise, it adds only 0.3% to a score

@@ -6,13 +6,15 @@ from math import nan
 
 import numpy as np
 
-from catchrate.stats.design.formula import Formula, Smooth, Term
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
 from catchrate.stats.diagnostics.convergence import CERTAIN
 from catchrate.stats.diagnostics.residuals import equal_classes
 from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients
 from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
 from catchrate.stats.prediction.reference import moving_with
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.formula import Formula
+from catchrate.stats.terms.smooth import Smooth
 
 NOISE = 1e-6
 MOST_LEVELS = 24  # that are shown as classes of their own

@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from catchrate.stats.design.coding import TRIANGLE, Block, Coding, FieldBlock
-from catchrate.stats.design.formula import Term
+from catchrate.stats.design.blocks import TRIANGLE, Block
+from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.sample import Category, Column, Columns, numbers_of
 from catchrate.stats.fitting.model import FittedModel, FittedPart
-from catchrate.stats.prediction.integration import holds_year
+from catchrate.stats.prediction.weighted_sums import holds_year
 from catchrate.stats.summary.coefficients import in_own_units
 from catchrate.stats.summary.groups import group_effects_in, spreads_in
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.field import FieldBlock
 
 NOISE = 1e-7
 CORNERS = "weights on corners"  # with a space, so that it is no column of the user's

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
+from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.families import Likelihood
-from catchrate.stats.fitting.arrow import Arrow
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel
 

@@ -11,7 +11,6 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc
 
-from catchrate.stats.design.formula import Formula, RandomIntercept, Term, Variable
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.stats.diagnostics.residuals import Predictive, equal_classes
 from catchrate.stats.diagnostics.variants import fit_variant
@@ -20,6 +19,9 @@ from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
+from catchrate.stats.terms import Term, Variable
+from catchrate.stats.terms.formula import Formula
+from catchrate.stats.terms.random_intercept import RandomIntercept
 from catchrate.stats.uncertainty.wald import log_covariance
 
 LEVEL = 0.01  # of all the tests that are judged together

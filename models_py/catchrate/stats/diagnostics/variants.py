@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from catchrate.findings import Finding
-from catchrate.stats.design.coding import Coding, FieldBlock
-from catchrate.stats.design.formula import YEAR, Formula, Term
+from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.convergence import infinite_term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
+from catchrate.stats.terms import YEAR, Term
+from catchrate.stats.terms.field import FieldBlock
+from catchrate.stats.terms.formula import Formula
 
 
 def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
