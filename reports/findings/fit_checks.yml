@@ -40,11 +40,11 @@ separation:
   place: caveat
   weight: 2
   finding: >-
-    In the {{ part }} part, {{ term | term }} tells for certain whether {{ count | records }} catch anything
+    In the {{ part | part }} part, {{ term | term }} tells for certain whether {{ count | records }} catch anything
     (separation), so some coefficients run to infinity and their standard errors mean nothing. The likelihood has
     converged, but the index is fragile.
   brief: >-
-    In the {{ part }} part, {{ term | term }} tells for certain whether some {{ records }} catch anything (separation),
+    In the {{ part | part }} part, {{ term | term }} tells for certain whether some {{ records }} catch anything (separation),
     so the index is fragile.
   advice: "{% if not is_needed %}Consider the model without {{ term }}.{% endif %}"
 zero_part_separation:
@@ -144,7 +144,7 @@ trend_with_effort:
     {% if logbook %}If the logbook's rows add up several sets, do that in a copy of the analysis, since the catch's
     model cannot take it.{% endif %}
     {% elif is_selected_out %}Selection removed {{ column }}: keep it with select: none.
-    {% elif curve %}Try {{ curve.new }}{% if curve.old %} in place of {{ curve.old }}{% endif %}.
+    {% elif smooth %}Try s({{ column }}){% for spline in smooth.replaces %} in place of {{ spline }}{% endfor %}.
     {% else %}Look at the {{ records }} with least and most effort, and filter those that are not typical.{% endif %}
 effort_in_presence_alone:
   place: caveat
@@ -182,8 +182,8 @@ trend_with_covariates:
     {% if logbook and omitted[0] not in logbook %}The logbook lacks it, so do that in a copy of the analysis that the
     catch does not use.{% endif %}
     {% endif %}
-    {% if curve %}Try a more flexible curve, such as
-    {{ curve.new }}{% if curve.old %} in place of {{ curve.old }}{% endif %}.
+    {% if smooth %}Try a more flexible curve, such as
+    s({{ curved[0] }}){% for spline in smooth.replaces %} in place of {{ spline }}{% endfor %}.
     {% elif curved %}Try cutting {{ curved[0] }} into classes under derived.{% endif %}
 
 common_area_trend:

@@ -36,10 +36,10 @@ level_without_zeros:
 aliased_coefficients:
   place: caveat
   finding: >-
-    Dropped from the {{ part }} part as aliased, since other terms already say the same:
+    Dropped from the {{ part | part }} part as aliased, since other terms already say the same:
     {{ names | listed(most=12) }}.
   paper: >-
-    In the {{ part }} part, {{ names | length | spelled }} of the coefficients of {{ terms | map('term') | listed }}
+    In the {{ part | part }} part, {{ names | length | spelled }} of the coefficients of {{ terms | map('term') | listed }}
     could not be told from the others, and {{ 'was' if names | length == 1 else 'were' }} dropped.
 missing_margin:
   place: caveat
@@ -124,8 +124,8 @@ narrow_wald_intervals:
 unfished_area:
   place: failure
   finding: >-
-    {{ [area] | areas | capitalize }} has {{ weight | percent }} of the index's weight and a trend of its own, and it has
-    no analysed {{ records }} in {{ years | years }}, so the other areas cannot tell the index there.
+    {{ [area] | areas | capitalize }} has {{ weight | percent }} of the index's weight and a trend of its own, and it
+    has no analysed {{ records }} in {{ years | years }}, so the other areas cannot tell the index there.
   advice: "Leave those years out with where, or give {{ area }} a weight of 0 under area_weights, or use by: area."
 places_weighted_by_sets:
   place: failure
@@ -158,8 +158,8 @@ squares_on_land:
   place: caveat
   weight: 2
   finding: >-
-    {{ count | whole }} of the {{ total | whole }} fished squares of {{ degrees | number }}° hold no sea, such as that at
-    lat {{ lat | number(6) }}, lon {{ lon | number(6) }}.
+    {{ count | whole }} of the {{ total | whole }} fished squares of {{ degrees | number }}° hold no sea, such as that
+    at lat {{ lat | number(6) }}, lon {{ lon | number(6) }}.
     {% if count == total %}The index weights them by their whole areas.
     {% else %}Their {{ records }} are fitted, but the index leaves those squares out.{% endif %}
   paper: >-
@@ -197,8 +197,8 @@ unfished_cells:
     cells and years.
   advice: >-
     Compare it with the index over an inputs.grid of only the cells that are fished in most years
-    {%- if not processes | reject('eq', 'iid') | list %}, and with that under field(year, ar1)
-    {%- if processes %} in place of field(year){% endif %}{% endif %}.
+    {%- if not links_years %}, and with that under field(year, ar1)
+    {%- if is_yearly %} in place of field(year){% endif %}{% endif %}.
 large_bias_correction:
   place: caveat
   weight: 2

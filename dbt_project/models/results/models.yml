@@ -47,6 +47,7 @@ sources:
           - {name: note, data_type: varchar, description: "Why a value is empty, such as no catch or no zeros."}
           - {name: robust_std_error, data_type: double, description: "The standard error that allows for the units of fits.cluster, which the paper gives."}
           - {name: robust_p_value, data_type: double, description: The Wald test with that error.}
+          - {name: model_term, data_type: varchar, description: "The term of the formula that it belongs to, such as quarter:area. Empty for a standard deviation."}
       - name: deviance
         config: {meta: {share: {counts: [residual_df]}}}
         description: "Terms added in order. One row for each analysis, part and term, after a first row with the term null."

@@ -12,8 +12,6 @@ from catchrate.stats.catalogue import SINGLE_SETS, TRIP
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample, level_name
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.terms.formula import Formula
-from catchrate.stats.terms.random_intercept import RandomIntercept
 from catchrate.study.columns import BUILT_IN, REQUIRED
 from catchrate.study.sections.analyses import Analysis
 from catchrate.words import listed, spans
@@ -89,7 +87,7 @@ def positions_in(frame: pd.DataFrame) -> Columns:
 
 def new_rows(frame: pd.DataFrame, fit: FittedModel) -> tuple[Columns, np.ndarray | None]:
     """The model's columns in rows to predict, and their hooks if they have any."""
-    fixed = Formula.of(term for term in fit.model.terms if not isinstance(term, RandomIntercept)).columns
+    fixed = fit.model.required_columns
     _require_columns(frame, fixed)
     columns: dict[str, Column] = {}
     for name in fit.model.columns:

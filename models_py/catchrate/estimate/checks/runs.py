@@ -19,7 +19,7 @@ from catchrate.stats.diagnostics.variants import fit_step, fit_variant, steps_of
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate, refusing_infinity
-from catchrate.stats.terms.field import MAX_FIELD_EFFECTS, Field
+from catchrate.stats.terms.field import MAX_FIELD_EFFECTS
 from catchrate.study.sections.analyses import MAX_KNOTS, MIN_KNOTS
 
 FEWEST_YEARS = 3  # that a retrospective run keeps
@@ -150,7 +150,7 @@ def _without_levels(fit: FittedModel, column: Category, codes: list[int]) -> Fit
 
 def fit_without_fields(fit: FittedModel) -> FittedModel:
     model = fit.model
-    fields = [term for term in (*model.formula.terms, *model.binomial_formula.terms) if isinstance(term, Field)]
+    fields = [term for term in (*model.formula.terms, *model.binomial_formula.terms) if term.is_spatial]
     formula, binomial = model.formula.without(*fields), model.binomial_formula.without(*fields)
     return fit_variant(fit.sample, replace(model, formula=formula, binomial_formula=binomial), fit)
 

@@ -15,11 +15,11 @@ from catchrate.findings import Finding
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, numbers_of, value_within
 from catchrate.stats.prediction.reference import has_sets
-from catchrate.stats.terms import Variable
-from catchrate.stats.terms.formula import MAX_SPLINE_DF, USUAL_KNOTS, Formula
+from catchrate.stats.terms.formula import Formula
 from catchrate.study.sections.analyses import Analysis
 
 FEWEST_VALUES = 3  # that a smooth needs
+SMOOTH_DF = 9  # the most degrees of freedom of a smooth with the usual knots
 
 
 def other_families(analysis: Analysis, sample: Sample, wanted: Iterable[str]) -> list[str]:
@@ -43,14 +43,13 @@ def written_for(analysis: Analysis, part: str) -> tuple[str, Formula]:
     return "formula", analysis.formulas[0]
 
 
-def more_flexible_curve(formula: Formula, column: str, columns: Columns) -> dict[str, Variable | None] | None:
-    """A `new` smooth of a number that can bend more than the formula's `old` curve of it, if one can be made."""
-    curves = [each for term in formula.terms for each in term.variables if each.column == column]
-    old = max(curves, key=lambda each: (each.period, each.knots, each.df), default=Variable(column))
-    knots = min(max(USUAL_KNOTS, 2 * (old.knots or old.df)), MAX_SPLINE_DF)
-    if old.period or knots <= (old.knots or old.df) or len(np.unique(numbers_of(columns[column]))) < FEWEST_VALUES:
+def smooth_to_try(formula: Formula, column: str, columns: Columns) -> dict[str, object] | None:
+    """Where s(column) can be made and would bend more than the formula's curve: the spline that it would replace."""
+    terms = [term for term in formula.terms if column in term.columns]
+    splines = [variable for term in terms for variable in term.variables if variable.column == column and variable.df]
+    if any(term.is_smooth for term in terms) or any(spline.df >= SMOOTH_DF for spline in splines):
         return None
-    return {"new": Variable(column, knots=knots), "old": old if old.knots or old.df else None}
+    return {"replaces": splines[:1]} if len(np.unique(numbers_of(columns[column]))) >= FEWEST_VALUES else None
 
 
 def splits_the_years(column: Category, year: Category) -> bool:

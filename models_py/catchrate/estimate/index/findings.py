@@ -14,7 +14,6 @@ from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.prediction.weighted_sums import holds_year
-from catchrate.stats.terms.field import Field
 from catchrate.stats.uncertainty.intervals import FEW_REPLICATES, FEW_UNITS, WIDEST
 from catchrate.study.sections.analyses import Analysis
 
@@ -29,7 +28,7 @@ def findings_on_index(
     """`columns` are all that the sets have, and `grid_tables` is empty unless the index is over a grid."""
     fit = index.fit
     for each in index.indices.values():
-        yield from each.notes
+        yield from (Finding("unworded", text=text) for text in each.notes)
     for by in analysis.index_by:
         if not _has_own_trends(fit, analysis, by):
             interaction = interaction_with_year(analysis, fit.sample, columns, by)
@@ -77,7 +76,7 @@ def _on_bootstrap(index: EstimatedIndex) -> Iterator[Finding]:
     if (narrow := series.absolute.too_narrow | series.relative.too_narrow).any():
         yield Finding("narrow_bootstrap", years=sample.years[narrow])
     if (off_centre := series.absolute.off_centre | series.relative.off_centre).any():
-        groups = [term.columns[0] for term in index.fit.model.terms if term.random and len(term.columns) == 1]
+        groups = [term.groups[0] for term in index.fit.model.terms if len(term.groups) == 1]
         undrawn = [name for name in groups if name not in (sample.cluster, "year")]
         yield Finding("off_centre_bootstrap", years=sample.years[off_centre], drawn=index.drawn, groups=undrawn)
     if index.drawn - index.failed < FEW_REPLICATES:
@@ -86,20 +85,21 @@ def _on_bootstrap(index: EstimatedIndex) -> Iterator[Finding]:
 
 def _on_grid(index: EstimatedIndex, analysis: Analysis, tables: Tables) -> Iterator[Finding]:
     fit, series, grid = index.fit, index.yearly, grid_of(index.fit)
-    yield from grid.notes
+    yield from grid.findings
     if series.uncorrected is not None and (large := series.estimates > LARGE_CORRECTION * series.uncorrected).any():
         most = (series.estimates[large] / series.uncorrected[large]).max()
         yield Finding("large_bias_correction", factor=most, years=fit.sample.years[large])
     if len(remote := tables["distribution"].query("remote_index_share > @MOST_REMOTE")):
         worst = remote.loc[remote["remote_index_share"].idxmax()]
-        fields = [term for formula in analysis.formulas for term in formula.terms if isinstance(term, Field)]
+        yearly = [term for formula in analysis.formulas for term in formula.terms if term.by == "year"]
         yield Finding(
             "unfished_cells",
             years=remote["year"],
             worst_year=int(worst["year"]),
             unfished=1 - worst["sampled_index_share"],
             remote=worst["remote_index_share"],
-            processes=[term.process for term in fields if term.by == "year"],
+            is_yearly=bool(yearly),
+            links_years=any(term.links_years for term in yearly),
         )
     cells = len(tables["grid_cpue"][["lat", "lon"]].drop_duplicates())
     is_given = not grid.degrees

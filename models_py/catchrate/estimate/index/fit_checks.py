@@ -28,7 +28,6 @@ from catchrate.stats.diagnostics.trends import (
     with_fixed_vessels,
 )
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.terms.field import Field
 from catchrate.study.sections.analyses import MAX_KNOTS, Analysis
 
 MOST_GRADIENT = 0.01  # in its standard deviations
@@ -187,6 +186,7 @@ def _effort(fit: FittedModel, analysis: Analysis, columns: Columns, trends: Sequ
     column = next(iter(_measures_of_effort(sample, numbers)), LOG_HOOKS)
     written = dict(advice.written_for(analysis, trend.part) for trend in trends)
     lacking = [key for key, formula in written.items() if column not in formula.columns]
+    fitted = fit.model.binomial_formula if worst.part == "presence" else fit.model.formula
     finding = Finding(
         "trend_with_effort",
         in_presence=worst.part == "presence",
@@ -196,8 +196,8 @@ def _effort(fit: FittedModel, analysis: Analysis, columns: Columns, trends: Sequ
         column=column,
         is_declared=column in columns or column in sample.made_from,
         lacking=lacking,
-        is_selected_out=not lacking and column not in fit.model.formula.columns,
-        curve=None if lacking else advice.more_flexible_curve(analysis.formulas[0], column, columns),
+        is_selected_out=column not in fitted.columns,
+        smooth=None if lacking else advice.smooth_to_try(analysis.formulas[0], column, columns),
         logbook=None,
     )
     return FitCheck("effort", False, finding, worst.size, 0)
@@ -214,7 +214,7 @@ def _covariates(sample: Sample, analysis: Analysis, columns: Columns, trends: Se
         return FitCheck("covariates", True, finding, 0, 0)
     omitted = sorted((each for each in failing.values() if not each.modelled), key=lambda each: -each.shift)
     curved = [each for each in failing.values() if each.modelled]
-    term = curve = None
+    term = smooth = None
     if omitted:
         column, (key, formula) = columns[omitted[0].column], advice.written_for(analysis, omitted[0].part)
         term = {
@@ -224,14 +224,14 @@ def _covariates(sample: Sample, analysis: Analysis, columns: Columns, trends: Se
             "is_confounded": isinstance(column, Category) and advice.splits_the_years(column, sample.year),
         }
     if curved:
-        curve = advice.more_flexible_curve(advice.written_for(analysis, curved[0].part)[1], curved[0].column, columns)
+        smooth = advice.smooth_to_try(advice.written_for(analysis, curved[0].part)[1], curved[0].column, columns)
     finding = Finding(
         "trend_with_covariates",
         omitted=[each.column for each in omitted],
         change=expm1(min(omitted[0].shift, MOST_LOG_CHANGE)) if omitted else None,
         curved=[each.column for each in curved],
         term=term,
-        curve=curve,
+        smooth=smooth,
         logbook=None,
     )
     return FitCheck("covariates", False, finding, len(failing), 0)
@@ -303,7 +303,7 @@ def spatial_check(fit: FittedModel, analysis: Analysis, columns: Columns) -> Fit
     if not (real := real_patterns(patterns)):
         return FitCheck("spatial", True, Finding("no_spatial_pattern"), max(each.sd for each in patterns), 0)
     key, fields = _missing_fields(fit, analysis, real)
-    written = {term for formula in analysis.formulas for term in formula.terms if isinstance(term, Field)}
+    written = {term for formula in analysis.formulas for term in formula.terms if term.is_spatial}
     mesh = fit.sample.mesh
     finding = Finding(
         "spatial_pattern",
@@ -321,14 +321,14 @@ def spatial_check(fit: FittedModel, analysis: Analysis, columns: Columns) -> Fit
     return FitCheck("spatial", False, finding, real[0].sd, 0)
 
 
-def _missing_fields(fit: FittedModel, analysis: Analysis, real: Sequence[SpatialPattern]) -> tuple[str, list[Field]]:
+def _missing_fields(fit: FittedModel, analysis: Analysis, real: Sequence[SpatialPattern]) -> tuple[str, list[str]]:
     """The key of a formula, and the fields that it lacks for these patterns."""
     if not analysis.has_field:
-        return "formula", [Field.of(None), Field.of("year")] if len(fit.sample.years) > 1 else [Field.of(None)]
+        return "formula", ["field()", "field(year)"] if len(fit.sample.years) > 1 else ["field()"]
     for pattern in real:
         (key, formula), by = advice.written_for(analysis, pattern.part), "year" if pattern.yearly else None
-        if by not in {term.by for term in formula.terms if isinstance(term, Field)}:
-            return key, [Field.of(by)]
+        if by not in {term.by for term in formula.terms if term.is_spatial}:
+            return key, [f"field({by or ''})"]
     return "formula", []
 
 

@@ -48,7 +48,7 @@ def refuse_overconfidence(fit: FittedModel, analysis: Analysis, checks: Sequence
 def _refuse_cells_without_columns(fit: FittedModel, analysis: Analysis) -> None:
     """Held at one value, a column that tells where the fish are would give every cell the density of one place."""
     grid, sample = grid_of(fit), fit.sample
-    fixed = [name for term in fit.model.terms if not term.random for name in term.columns]
+    fixed = fit.model.required_columns
     lacking = [name for name in (*fixed, *analysis.index_by) if name not in (*grid.columns, *grid.reference)]
     if "area" in lacking and len(sample.category("area").levels) > 1:
         raise FitError(Finding("grid_without_areas"))

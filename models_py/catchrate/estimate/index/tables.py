@@ -1,6 +1,6 @@
 """The tables that describe a fitted model: its terms, how it was chosen, its grid and its diagnostics."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from math import isfinite, nan
 
@@ -13,17 +13,14 @@ from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.index.series import EstimatedIndex
 from catchrate.stats.diagnostics.influence import distribution_of, influences_in
 from catchrate.stats.diagnostics.residuals import Residuals, frequencies_of
-from catchrate.stats.fitting.model import FittedModel, FittedPart, Model, fit_model
+from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import Path
 from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
 from catchrate.stats.prediction.grid_index import GridIndex
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.indices import area_shares
-from catchrate.stats.summary.coefficients import coefficient_table, design_effects, deviance_table, theta_error
-from catchrate.stats.summary.effects import effects_in
-from catchrate.stats.summary.fields import fields_in
-from catchrate.stats.summary.groups import group_effects_in
-from catchrate.stats.summary.smooths import smooths_in
+from catchrate.stats.summary import summary_tables
+from catchrate.stats.summary.coefficients import theta_error
 from catchrate.stats.terms.formula import Formula
 from catchrate.stats.uncertainty.bootstrap import TooManyFailures
 from catchrate.study.sections.analyses import Analysis
@@ -72,13 +69,10 @@ def _criteria(fit: FittedModel) -> Row:
 
 def model_tables(fit: FittedModel, analysis: Analysis, paths: Sequence[Path]) -> Tables:
     """The tables of a model's terms, and of the selection and the comparison of families that led to it."""
+    summaries = {name: pd.DataFrame(rows) for name, rows in summary_tables(fit).items()}
+    summaries["deviance"] = summaries["deviance"].astype({"df": "Int64", "residual_df": "Int64"})
     return {
-        "coefficients": _row_for_each(fit, lambda part: coefficient_table(part, fit.sample)),
-        "deviance": deviance(fit),
-        "effects": _rows_for_each(fit, lambda part: effects_in(part, fit.sample)),
-        "group_effects": _rows_for_each(fit, group_effects_in),
-        "smooths": _row_for_each(fit, smooths_in),
-        "fields": _row_for_each(fit, fields_in),
+        **summaries,
         "mesh": _mesh(fit),
         "selection": _selection(fit, paths),
         "comparison": _comparison(fit, analysis.compare),
@@ -87,27 +81,8 @@ def model_tables(fit: FittedModel, analysis: Analysis, paths: Sequence[Path]) ->
     }
 
 
-def _row_for_each(fit: FittedModel, records_in: Callable[[FittedPart], Iterable[object]]) -> pd.DataFrame:
-    """A row for each record of each part, with the record's fields as columns."""
-    return pd.DataFrame({"part": part.name, **vars(record)} for part in fit.parts for record in records_in(part))
-
-
-def _rows_for_each(fit: FittedModel, records_in: Callable[[FittedPart], Iterable[object]]) -> pd.DataFrame:
-    """The same for records whose fields are whole columns, or None where they do not apply."""
-    return _stacked(
-        pd.DataFrame({"part": part.name, **{name: x for name, x in vars(record).items() if x is not None}})
-        for part in fit.parts
-        for record in records_in(part)
-    )
-
-
 def _stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
-
-
-def deviance(fit: FittedModel) -> pd.DataFrame:
-    table = _row_for_each(fit, lambda part: deviance_table(part, design_effects(part, fit.sample)))
-    return table.astype({"df": "Int64", "residual_df": "Int64"})
 
 
 def _mesh(fit: FittedModel) -> pd.DataFrame:

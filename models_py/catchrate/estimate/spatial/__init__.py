@@ -13,7 +13,6 @@ from catchrate.findings import Finding
 from catchrate.stats.design.mesh import OUTSIDE, Mesh, Positions, make_mesh
 from catchrate.stats.design.sample import Category, Grid, Sample, numbers_of, positions
 from catchrate.stats.fitting.model import Model
-from catchrate.stats.terms.field import Field
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import Study
 from catchrate.study.grids import areas_go_by_position, needs_area_sizes, needs_grid
@@ -180,7 +179,7 @@ def refuse_extrapolation(sample: Sample, model: Model) -> None:
         return
     cells = sample.grid.columns
     rows = np.isin(numbers_of(cells["year"]), sample.years) if "year" in cells else slice(None)
-    for name in dict.fromkeys(name for term in model.terms if not isinstance(term, Field) for name in term.columns):
+    for name in dict.fromkeys(name for term in model.terms if not term.is_spatial for name in term.columns):
         in_sets, in_grid = sample.columns[name], cells.get(name)
         if not (isinstance(in_sets, np.ndarray) and isinstance(in_grid, np.ndarray)):
             continue

@@ -57,9 +57,8 @@ def _is_centre(places: np.ndarray, height: float, width: float) -> np.ndarray:
 
 def _stand_out(places: np.ndarray, sets: np.ndarray, is_centre: np.ndarray, size: float) -> np.ndarray:
     """The centres that have twice the sets of any other place in their square, and so are no finer position."""
-    squares, square = np.unique(
-        square_number(places.real, size) + 1j * square_number(places.imag, size), return_inverse=True
-    )
+    numbers = square_number(places.real, size) + 1j * square_number(places.imag, size)
+    squares, square = np.unique(numbers, return_inverse=True)
     rival = np.zeros(len(squares), int)
     np.maximum.at(rival, square[~is_centre], sets[~is_centre])
     stands_out = is_centre & (sets >= 2 * rival[square])

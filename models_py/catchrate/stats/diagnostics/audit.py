@@ -23,7 +23,6 @@ from catchrate.stats.prediction.grid_index import calibrate, factors_of
 from catchrate.stats.prediction.grid_rows import grid_of, grid_rows
 from catchrate.stats.prediction.reference import moving_with, tied_to
 from catchrate.stats.summary.coefficients import in_own_units
-from catchrate.stats.terms.random_intercept import RandomIntercept
 
 PIECE = 250_000
 GRADIENT_TOLERANCE = 2e-3  # in standard deviations of the gradient
@@ -177,7 +176,7 @@ def _lsmeans(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
     scenarios = [level | year for level in levels for year in _years(fit)]
     free = {name: sample.columns[name] for name in fit.model.columns if name not in scenarios[0]}
     with_area = moving_with(fit, "area") if "area" in free else {}
-    curved = [term for term in fit.model.terms if term.latent and not isinstance(term, RandomIntercept)]
+    curved = [term for term in fit.model.terms if term.latent and not term.groups]
     joining = [term for term in fit.model.terms if len(term.columns) > 1 or term in curved]
     joined = {*with_area, *(name for term in joining for name in term.columns)}
     factors = {name: column for name, column in free.items() if isinstance(column, Category)}

@@ -11,9 +11,7 @@ from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.reference import moving_with
-from catchrate.stats.summary.fields import field_remarks
-from catchrate.stats.summary.groups import group_remarks
-from catchrate.stats.summary.smooths import smooth_remarks
+from catchrate.stats.summary.latent_terms import latent_findings
 from catchrate.stats.terms import INTERCEPT, YEAR, Term
 
 FAR = 8.0  # on the log or logit scale
@@ -46,7 +44,7 @@ def infinite_term(part: FittedPart, numbers_only: bool = False) -> Term | None:
     terms = [term for term in structure.terms if not (numbers_only and design.coding.blocks[term].is_categorical)]
 
     def effect(coefficients: np.ndarray, terms: list[Term]) -> np.ndarray:
-        return design.expand(design.table(coefficients * design.coding.mask(terms)))[active]
+        return design.linear(coefficients * design.coding.mask(terms))[active]
 
     late = effect(part.coefficients - component.maximum.early.coefficients[part.number], terms)
     if numbers_only:
@@ -67,7 +65,7 @@ def fit_findings(fit: FittedModel) -> list[Finding]:
     findings += [local_maxima(each) for each in fit.components if each.local_maxima]
     for part in fit.parts:
         findings += [*_separated_levels(part), *_aliases(part), *_missing_margins(fit, part), *_limits(part)]
-        findings += [*group_remarks(part), *smooth_remarks(part), *field_remarks(part)]
+        findings += latent_findings(part)
     return list(dict.fromkeys(Finding("unworded", text=x) if isinstance(x, str) else x for x in findings))
 
 
@@ -91,9 +89,7 @@ def _separated_levels(part: FittedPart) -> Iterator[Finding]:
     structure, coding = part.structure, part.component.design.coding
     cells = defaultdict(list)
     for column in np.flatnonzero(structure.separation.columns).tolist():
-        block = coding.block_of(column)
-        codes = zip(block.categories, block.codes[:, column - block.first_column], strict=True)
-        cells[structure.lack(column)].append({name: coding.levels[name][code] for name, code in codes})
+        cells[structure.lack(column)].append(coding.cell(column))
     if no_catch := [cell for cell in cells["no catch"] if list(cell) != ["year"]]:
         yield Finding("level_without_catch", cells=no_catch)
     if no_zeros := cells["no zeros"]:

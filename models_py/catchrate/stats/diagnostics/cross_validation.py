@@ -19,7 +19,7 @@ from catchrate.stats.prediction.weighted_sums import Integration, field_variance
 
 BLOCKS_IN_A_FOLD = 4  # at least, where their size is not given
 LEAST_STEP = 0.25  # standard deviations. Even where catches have no other noise, it adds only 0.3% to a score
-# Where a distribution function is evaluated, as multiples of a set's typical catch: close together near it, and far out.
+# Where F is evaluated for a CRPS, as multiples of a set's typical catch: densely near it, and far into both tails.
 NODES = np.exp(0.02 * np.sinh(np.linspace(-6.5, 6.9, 120)))
 NEGLIGIBLE = 1e-4  # a chance of a larger catch, whose square is what the score would gain
 

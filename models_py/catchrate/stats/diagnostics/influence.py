@@ -14,7 +14,6 @@ from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
 from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
-from catchrate.stats.terms.smooth import Smooth
 
 NOISE = 1e-6
 MOST_LEVELS = 24  # that are shown as classes of their own
@@ -54,7 +53,7 @@ def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
     """Terms that interactions join, in the formula's order. The year joins nothing, and has no influence itself."""
     varying = [term for term in terms if set(term.columns) - yearly]
     group = {term: number for number, term in enumerate(varying)}
-    for interaction in (term for term in varying if term.is_interaction or isinstance(term, Smooth)):
+    for interaction in (term for term in varying if term.is_interaction or term.is_smooth):
         shared = set(interaction.columns) - yearly
         merged = {group[term] for term in varying if not term.latent and shared & set(term.columns)} | {
             group[interaction]
@@ -81,7 +80,7 @@ class _Contribution:
             self._grid = PredictionMatrix(design.coding, Rows(columns, len(self.rows)), Rows(yearly, self._years))
 
     def of_sets(self, coefficients: np.ndarray) -> np.ndarray:
-        return self._design.expand(self._design.table(coefficients * self._mask))[self._in_part]
+        return self._design.linear(coefficients * self._mask)[self._in_part]
 
     def delta(self, coefficients: np.ndarray) -> np.ndarray:
         """The mean over each year's own sets, less that over all sets if they were made in that year."""

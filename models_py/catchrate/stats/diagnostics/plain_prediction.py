@@ -15,9 +15,8 @@ from catchrate.stats.design.sample import Category, Column, Columns, numbers_of
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.prediction.weighted_sums import holds_year
 from catchrate.stats.summary.coefficients import in_own_units
-from catchrate.stats.summary.groups import group_effects_in, spreads_in
+from catchrate.stats.summary.latent_terms import fitted_terms
 from catchrate.stats.terms import Term
-from catchrate.stats.terms.field import FieldBlock
 
 NOISE = 1e-7
 CORNERS = "weights on corners"  # with a space, so that it is no column of the user's
@@ -37,7 +36,7 @@ def entries_of(coding: Coding, block: Block, columns: Columns) -> Iterator[tuple
         for variable, k in feature:
             values = numbers_of(columns[variable.column])
             basis = coding.bases[variable](values)[k]
-            x, scaled = x * (basis if variable.df or variable.is_penalized else values), scaled * basis
+            x, scaled = x * (basis if variable.is_spline else values), scaled * basis
         yield place, x, scaled
 
 
@@ -69,11 +68,11 @@ class _Part:
         if not self.part.odds:
             self._coefficients[0] += part.component.likelihood.log_mean(part.component.dispersions)
         self._variances: dict[Term, np.ndarray] = {}
-        for spread, groups in zip(spreads_in(part), group_effects_in(part), strict=True):
-            unseen = 0 if set(spread.term.columns) & set(unplaced or ()) else spread.sd**2
-            self._variances[spread.term] = variances = np.append(np.zeros(coding.size), unseen)
-            if unplaced is None and holds_year(fit, spread.term):
-                variances[coding.blocks[spread.term].columns] = groups.std_error**2
+        for each in (each for each in fitted_terms(part) if each.term.groups):
+            unseen = 0 if set(each.term.groups) & set(unplaced or ()) else each.sd**2
+            self._variances[each.term] = variances = np.append(np.zeros(coding.size), unseen)
+            if each.sd and unplaced is None and holds_year(fit, each.term):
+                variances[each.block.columns] = each.effect_errors() ** 2
         null = structure.span.null
         self._slack = null @ np.random.default_rng(1).uniform(1, 2, null.shape[1])
         self._empty = np.append(structure.span.empty[:-1], True)
@@ -89,16 +88,17 @@ class _Part:
                 eta, slack = eta + self._coefficients[block.columns].mean(), slack + self._slack[block.columns].mean()
                 continue
             for place, x, scaled in self._entries(block, columns):
-                eta, slack = eta + self._coefficients[place] * x, slack + self._slack[place] * scaled
+                eta = eta + self._coefficients[place] * (scaled if term.latent else x)
+                slack = slack + self._slack[place] * scaled
                 if term in self._variances:
-                    variance = variance + self._variances[term][place]
+                    variance = variance + self._variances[term][place] * scaled**2
                 elif not term.latent:
                     separation = separation + self._structure.separation.columns[place]
                     empty[term] = self._empty[place]
         return _Sums(eta, variance, separation, slack, empty)
 
     def _entries(self, block: Block, columns: Columns) -> Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        if not isinstance(block, FieldBlock):
+        if not block.term.is_spatial:
             return entries_of(self._coding, block, columns)
         triangles, weights = columns[TRIANGLE], np.asarray(columns[CORNERS])
         assert isinstance(triangles, Category)

@@ -19,9 +19,7 @@ from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.model import FittedModel, Model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.terms import Term, Variable
-from catchrate.stats.terms.formula import Formula
-from catchrate.stats.terms.random_intercept import RandomIntercept
+from catchrate.stats.terms.formula import Formula, parse_formula
 from catchrate.stats.uncertainty.wald import log_covariance
 
 LEVEL = 0.01  # of all the tests that are judged together
@@ -32,7 +30,7 @@ FEWEST_CLUSTERS = 30  # with fewer, sets are taken as independent
 AREAS_CRITICAL, VESSELS_CRITICAL = 3.0, 1.96  # standard errors
 LEAST_CHANGE = 0.1  # in an area's log expected catch over the years
 LEAST_DIFFERENCE = 0.01  # in the trend, a year, between random and fixed vessels
-FIXED, RANDOM = Term((Variable("vessel"),)), RandomIntercept((Variable("vessel"),))
+FIXED, RANDOM = parse_formula("vessel + (1|vessel)").terms
 
 
 @dataclass(frozen=True)

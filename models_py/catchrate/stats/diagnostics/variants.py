@@ -14,7 +14,6 @@ from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
 from catchrate.stats.terms import YEAR, Term
-from catchrate.stats.terms.field import FieldBlock
 from catchrate.stats.terms.formula import Formula
 
 
@@ -79,16 +78,8 @@ def _same_columns(coding: Coding, other: Coding) -> np.ndarray:
     """For each column, the other coding's column of the same term and levels, or its `size` if it has none."""
     columns = np.full(coding.size + 1, other.size)
     for term, block in coding.blocks.items():
-        if term not in other.blocks or other.blocks[term].features != block.features:
-            continue
-        if isinstance(block, FieldBlock):
+        if term in other.blocks and other.blocks[term].features == block.features:
             columns[block.columns] = block.same_columns_in(other.blocks[term], other.size)
-        else:
-            cells = {
-                name: Category(codes, coding.levels[name]).recoded(other.levels[name])
-                for name, codes in zip(block.categories, block.codes, strict=True)
-            }
-            columns[block.columns] = other.blocks[term].columns_of(cells, len(block.keys), other.size).T.ravel()
     return columns
 
 
