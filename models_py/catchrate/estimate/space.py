@@ -1,12 +1,8 @@
 """MOVED to catchrate.estimate.spatial"""
 
-from catchrate.estimate.spatial import _TIMES as _TIMES
-from catchrate.estimate.spatial import Reader as Reader
 from catchrate.estimate.spatial import _grid as _grid
-from catchrate.estimate.spatial import _in_areas as _in_areas
 from catchrate.estimate.spatial import _places as _places
 from catchrate.estimate.spatial import _positions_in as _positions_in
-from catchrate.estimate.spatial import _predicts_catch as _predicts_catch
 from catchrate.estimate.spatial import _refuse_misplaced_cells as _refuse_misplaced_cells
 from catchrate.estimate.spatial import _refuse_repeated_cells as _refuse_repeated_cells
 from catchrate.estimate.spatial import area_sizes as area_sizes
