@@ -90,7 +90,7 @@ overdispersion:
   brief: Catches vary more than the model allows.
   advice: >-
     Its standard errors and tests are too confident, and so are Wald intervals that take single {{ records }} as units.
-    Look for outliers, or try more terms{% if families %}, or {{ families | listed('or') }}{% endif %}.
+    Look for outliers, or try {{ (families + ['more terms']) | listed('or') }}.
 underdispersion:
   place: caveat
   weight: 2
@@ -140,7 +140,7 @@ trend_with_effort:
     in the usual effort of a {{ record }} could pass for a change in the stock.
   advice: >-
     {% if lacking %}Add {% if not is_declared %}log_hooks: {number: ln(hooks)} under derived, and {% endif %}
-    {{ column }} to {{ lacking | listed('and to') }}.
+    {{ column }} to the {{ lacking | listed('and the') }}.
     {% if logbook %}If the logbook's rows add up several sets, do that in a copy of the analysis, since the catch's
     model cannot take it.{% endif %}
     {% elif is_selected_out %}Selection removed {{ column }}: keep it with select: none.
@@ -177,7 +177,7 @@ trend_with_covariates:
     {% elif term.is_written %}Selection removed {{ omitted[0] }}: compare the index under select: none.
     {% elif term.is_confounded %}Some years share no level of {{ omitted[0] }} with the others: analyse those periods
     separately.
-    {% else %}Try {{ omitted[0] }} in {{ term.key }}{% if term.is_category %} as a fixed term{% endif %}, unless it is
+    {% else %}Try {{ omitted[0] }} in the {{ term.key }}{% if term.is_category %} as a fixed term{% endif %}, unless it is
     itself a result of abundance.
     {% if logbook and omitted[0] not in logbook %}The logbook lacks it, so do that in a copy of the analysis that the
     catch does not use.{% endif %}
@@ -280,7 +280,7 @@ spatial_pattern:
     The residuals have a spatial pattern, so a change in where the fleet fishes could pass for a change in the stock.
   advice: >-
     {% if is_selected_out %}Selection removed a field: compare the index under select: none.
-    {% elif fields %}Try adding {{ fields | join(' + ') }} to {{ key }}
+    {% elif fields %}Try adding {{ fields | join(' + ') }} to the {{ key }}
     {%- if index == 'lsmeans' %}, with index: grid in place of lsmeans{% endif %}, and compare the two indices.
     {% if logbook and 'lat' not in logbook %}The logbook has no positions, so do that in a copy of the analysis that the
     catch does not use.{% endif %}
