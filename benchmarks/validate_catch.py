@@ -8,6 +8,7 @@ import pandas as pd
 from validate_outcomes import Outcome, share_held
 
 from catchrate.simulate import Fleet, Simulation, simulate
+from found import findings_in
 from quick_catch import Estimated, estimate_from_frames
 
 FLEET = Fleet(sets=8000, years=range(2011, 2019), rate=1, observer_coverage=0.2, logbook_coverage=0.8)
@@ -57,7 +58,7 @@ class CatchTrial:
 
 
 def _outcomes(done: Estimated, names: Iterable[str], truth: pd.Series) -> dict[str, Outcome]:
-    totals, warnings = done.table("catch_estimates", region="all"), list(done.table("warnings")["message"])
+    totals, warnings = done.table("catch_estimates", region="all"), findings_in(done.db)
 
     def of(name: str, column: str) -> np.ndarray:
         return totals[column][totals["estimate"] == name].reindex(truth.index).to_numpy(float)

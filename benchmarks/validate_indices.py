@@ -8,15 +8,16 @@ import pandas as pd
 from validate_outcomes import Outcome, share_held
 
 from catchrate.estimate.fits import fit_analysis
-from catchrate.estimate.index.findings import notes_on
-from catchrate.estimate.index.fit_checks import Check, checks_of, checks_of_space, is_warning
+from catchrate.estimate.index.findings import findings_on_index
+from catchrate.estimate.index.fit_checks import FitCheck, checks_of
 from catchrate.estimate.index.series import estimate_index, index_columns
+from catchrate.estimate.index.tables import grid_tables
 from catchrate.simulate import Fleet, simulate
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.residuals import residuals_of
-from catchrate.stats.diagnostics.series import Series
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.series import Series
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
@@ -66,12 +67,10 @@ def true_index(records: Records, analysis: Analysis) -> np.ndarray:
     return index / np.mean(index)
 
 
-def failed_checks(fit: FittedModel, seed: int) -> list[Check]:
-    """With any that is left open, and warned of."""
-    cluster = fit.sample.cluster
-    residuals = [residuals_of(each, fit.sample, seed, influence=False) for each in fit.components]
-    checks = [*checks_of(fit, residuals, {}, seed, cluster), *checks_of_space(fit, {}, cluster)]
-    return [check for check in checks if is_warning(check.check, check.passed)]
+def failed_checks(fit: FittedModel, analysis: Analysis) -> list[FitCheck]:
+    """The checks that give a warning: those that fail, and any that is left open."""
+    residuals = [residuals_of(each, fit.sample, analysis.bootstrap.seed, influence=False) for each in fit.components]
+    return [each for each in checks_of(fit, analysis, fit.sample.columns, residuals) if each.finding.wording.is_warning]
 
 
 @dataclass(frozen=True)
@@ -100,9 +99,9 @@ class IndexTrial:
         sample = with_units(sample, self.cluster, columns)
 
         fit = fit_analysis(analysis, sample)[0]
-        failed = failed_checks(fit, seed)
+        failed = failed_checks(fit, analysis)
         judged = np.isin(sample.years, self.judged or sample.years)
-        warnings, series = [check.message for check in failed], {}
+        warnings, series = [check.finding for check in failed], {}
 
         def share(yearly: SeriesUncertainty) -> float:
             found = index_columns(yearly)
@@ -112,7 +111,7 @@ class IndexTrial:
             own = analysis.model_copy(update={"intervals": kind})
             index = estimate_index(fit, own, InProcess(), "")
             series[kind] = index.yearly
-            warnings.extend(notes_on(index, own))
+            warnings.extend(findings_on_index(index, own, sample.columns, grid_tables(index)))
             return share(index.yearly)
 
         outcome = Outcome.with_intervals(held, replicates)

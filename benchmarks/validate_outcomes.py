@@ -1,6 +1,5 @@
 """What one simulated fleet gives, and the rule by which a scenario's fleets are judged."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import nan
@@ -8,6 +7,7 @@ from math import nan
 import numpy as np
 
 from catchrate.errors import FitError
+from catchrate.findings import Finding
 
 KINDS = ("bootstrap", "wald", "own_wald")
 MOST_BIAS = {"trend": 0.01, "catch": 0.05}  # a year, and of the total
@@ -25,7 +25,7 @@ class Outcome:
     bias: float = nan  # the trend's, a year, or the total catch's, as a fraction
     bootstrap: float = nan  # the share of the years in which that kind of 95% interval holds the truth
     wald: float = nan
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Finding] = ()
     own_wald: float = nan  # from the model's own covariance, as with cluster: none
     failed_checks: Sequence[str] | None = None  # their names; None if none was made
     refused: bool = False  # the analysis, or its bootstrap, failed and said so
@@ -56,7 +56,7 @@ class Scenario:
     fleets: int
     bootstrapped: int  # how many of them also get a bootstrap, which costs far more
     measure: str = "trend"  # or catch
-    cause: str | None = None  # a pattern, found in a warning of what is wrong
+    cause: Callable[[Finding], bool] | None = None  # whether a warning tells of what is wrong
 
 
 def share_held(truth: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> float:
@@ -70,7 +70,7 @@ def values_of(outcomes: Sequence[Outcome], name: str) -> np.ndarray:
 
 
 def warned(scenario: Scenario, outcomes: Sequence[Outcome]) -> float:
-    return float(np.mean([any(re.search(scenario.cause, text) for text in each.warnings) for each in outcomes]))
+    return float(np.mean([any(map(scenario.cause, each.warnings)) for each in outcomes]))
 
 
 def shortfalls(group: str, scenario: Scenario, outcomes: Sequence[Outcome]) -> list[str]:

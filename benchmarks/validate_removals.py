@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 from validate_outcomes import Outcome, share_held
 
+from catchrate.findings import Finding
 from catchrate.simulate import Fleet, simulate
 from catchrate.simulate.records import fish_of
+from found import findings_in
 from quick_catch import estimate_from_frames
 
 FLEET = Fleet(sets=12_000, years=range(2014, 2022), rate=0.5, trip_sd=0.3, observer_coverage=0.2)
@@ -53,11 +55,11 @@ class RemovalsTrial:
         done = estimate_from_frames(STUDY | {"bootstrap": {"replicates": replicates, "seed": seed}}, frames)
         dead = fish[(fish["fate"] != "alive") | (rng.random(len(fish)) < MORTALITY)]
         truth = dead.assign(number=1, tonnes=A * dead["length"] ** B / 1000).groupby("year")[["number", "tonnes"]].sum()
-        removals, warnings = done.table("removals", region="all"), list(done.table("warnings")["message"])
+        removals, warnings = done.table("removals", region="all"), findings_in(done.db)
         return {unit: _outcome(removals, unit, truth[unit], warnings, replicates) for unit in truth}
 
 
-def _outcome(removals: pd.DataFrame, unit: str, truth: pd.Series, warnings: list[str], replicates: int) -> Outcome:
+def _outcome(removals: pd.DataFrame, unit: str, truth: pd.Series, warnings: list[Finding], replicates: int) -> Outcome:
     """Each year counts alike in the bias, so that the large removals before the ban do not hide those after it."""
     value, lower, upper = (
         removals[unit + end].reindex(truth.index).to_numpy(float) for end in ("", "_lower", "_upper")

@@ -1,5 +1,6 @@
 """The scenarios of `make validate`, by group. To add one, give it a trial: any function of a seed and replicates."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from validate_indices import TRUE_TERMS, IndexTrial, Records
 from validate_outcomes import Scenario
 from validate_removals import RemovalsTrial
 
+from catchrate.findings import Finding
 from catchrate.simulate import Ground
 
 
@@ -96,6 +98,21 @@ def catch(fleets: int, bootstrapped: int, *arguments: object, **keys: object) ->
     return Scenario(CatchTrial(*arguments, **keys), fleets, bootstrapped, "catch")
 
 
+def one_of(*codes: str) -> Callable[[Finding], bool]:
+    return lambda finding: finding.code in codes
+
+
+def leaves_out(column: str) -> Callable[[Finding], bool]:
+    return lambda finding: finding.code == "trend_with_covariates" and column in finding.values["omitted"]
+
+
+def towards_better_grounds(finding: Finding) -> bool:
+    return finding.code == "large_field_correction" and finding.values["change"] < 0
+
+
+CHANGE_OF_VESSELS = one_of("vessel_turnover", "disconnected_vessels")
+
+
 GROUPS: dict[str, dict[str, Scenario]] = {
     "right": {
         "poisson": Scenario(IndexTrial("poisson", CHANGING), 60, 40),
@@ -120,11 +137,13 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "thin_years": Scenario(IndexTrial(**THIN), 100, 100),
         "thin_years_by_trips": Scenario(IndexTrial("nb", TRIPS, **THIN), 150, 150),
         "rare_nb": Scenario(IndexTrial("nb", RARE), 60, 60),
-        "rare_zinb": Scenario(IndexTrial("zinb", RARE), 40, 30, cause="π runs|several maxima"),
+        "rare_zinb": Scenario(
+            IndexTrial("zinb", RARE), 40, 30, cause=one_of("zero_part_separation", "no_zero_inflation", "local_maxima")
+        ),
         "rare_delta": Scenario(IndexTrial("delta_lognormal", RARE | {"zeros": 0.93}), 60, 60),
         "8_vessels": Scenario(IndexTrial("nb", VESSELS | {"vessels": 8}, terms("vessel"), "vessel"), 30, 30),
         **{f"{n}_trips": Scenario(IndexTrial("nb", TRIPS | {"sets": 100 * n}), 80, 80) for n in (5, 10, 20)},
-        "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 60, 60, cause="vary more"),
+        "overdispersion": Scenario(IndexTrial("poisson", {"family": "nb"}), 60, 60, cause=one_of("overdispersion")),
     },
     "catch": {
         "sets": catch(40, 40, BY_STRATA | BY_MODELS, models()),
@@ -136,24 +155,26 @@ GROUPS: dict[str, dict[str, Scenario]] = {
         "removals": Scenario(RemovalsTrial(), 40, 40, "catch"),
     },
     "fields": {
-        "contraction": Scenario(FieldTrial(), 60, 0, cause="better grounds"),
-        "contraction_ar1": Scenario(FieldTrial("field() + field(year, ar1)"), 15, 0, cause="better grounds"),
-        "contraction_large": Scenario(FieldTrial(fleet={"sets": 30_000, "rate": 0.3}), 15, 0, cause="better grounds"),
+        "contraction": Scenario(FieldTrial(), 60, 0, cause=towards_better_grounds),
+        "contraction_ar1": Scenario(FieldTrial("field() + field(year, ar1)"), 15, 0, cause=towards_better_grounds),
+        "contraction_large": Scenario(
+            FieldTrial(fleet={"sets": 30_000, "rate": 0.3}), 15, 0, cause=towards_better_grounds
+        ),
     },
     "wrong": {
         "gear_ignored": Scenario(
-            IndexTrial("nb", DEEPER, {"formula": "year + quarter + lat"}), 30, 0, cause="leaves out gear"
+            IndexTrial("nb", DEEPER, {"formula": "year + quarter + lat"}), 30, 0, cause=leaves_out("gear")
         ),
-        "turnover_ignored": Scenario(IndexTrial("nb", TURNOVER), 100, 0, cause="leaves out vessel"),
-        "turnover_random": Scenario(
-            IndexTrial("nb", TURNOVER, terms("(1|vessel)")), 30, 0, cause="a change of vessels"
-        ),
+        "turnover_ignored": Scenario(IndexTrial("nb", TURNOVER), 100, 0, cause=leaves_out("vessel")),
+        "turnover_random": Scenario(IndexTrial("nb", TURNOVER, terms("(1|vessel)")), 30, 0, cause=CHANGE_OF_VESSELS),
         "replacement_random": Scenario(
-            IndexTrial("nb", {"rate": 6}, terms("(1|vessel)"), change=replacement), 30, 0, cause="a change of vessels"
+            IndexTrial("nb", {"rate": 6}, terms("(1|vessel)"), change=replacement), 30, 0, cause=CHANGE_OF_VESSELS
         ),
-        "under_reporting": Scenario(IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause="change in reporting"),
-        "contraction_ignored": Scenario(FieldTrial("lat"), 30, 0, cause="spatial pattern"),
-        "saturation": Scenario(IndexTrial("nb", RICH, change=saturation), 30, 0, cause="follow effort"),
+        "under_reporting": Scenario(
+            IndexTrial("nb", {"under_reporting": 7}), 30, 0, cause=one_of("changing_reporting")
+        ),
+        "contraction_ignored": Scenario(FieldTrial("lat"), 30, 0, cause=one_of("spatial_pattern")),
+        "saturation": Scenario(IndexTrial("nb", RICH, change=saturation), 30, 0, cause=one_of("trend_with_effort")),
     },
     "hidden": {
         "creep": Scenario(IndexTrial(change=creep), 20, 0),

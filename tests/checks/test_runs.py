@@ -6,9 +6,9 @@ import pytest
 from catchrate.estimate import checks
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
-from catchrate.stats.diagnostics.series import Comparison, Series
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
+from catchrate.stats.series import Comparison, Series
 
 ALL = {"steps": True, "leave_out_areas": True, "leave_out_vessels": 2, "retrospective": 2}
 

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.errors import FitError
-from catchrate.estimate.checks import Questions, answer
+from catchrate.estimate.checks import RequestedChecks, make_checks
 from catchrate.estimate.checks.sensitivity import Variant
 from catchrate.estimate.fits import fit_analysis
-from catchrate.estimate.index.fit_checks import checks_of_space
+from catchrate.estimate.index.fit_checks import spatial_check
 from catchrate.estimate.index.tables import influence_tables
 from catchrate.estimate.spatial import with_defaults
 from catchrate.simulate.moving import MovingFleet, MovingStock
@@ -23,6 +22,7 @@ from catchrate.stats.prediction.weighted_sums import field_variances
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.checks import CrossValidation, Sensitivity
 from catchrate.workers import InProcess
+from found import codes_in, findings_in, refused
 from small_sets import sample_of
 
 STOCK = MovingStock(MovingFleet(sets=1800, years=range(2001, 2007), moon_effect=0.4, patch_km=800, yearly_sd=0.4))
@@ -40,7 +40,8 @@ whole_fit = cache(fit_of)
 
 
 def answers(fit=None, variants=None, cross_validation=None, **refits):
-    return answer(fit or whole_fit(), Questions(ANALYSIS, refits, variants or {}, cross_validation), InProcess(), "")
+    requested = RequestedChecks(ANALYSIS, refits, variants or {}, cross_validation)
+    return make_checks(fit or whole_fit(), requested, InProcess(), "")
 
 
 def assert_is_the_index_of(tables, run, fit):
@@ -73,24 +74,25 @@ def test_the_fields_influence_shows_the_fleet_contracting_onto_the_good_grounds(
 
 def test_the_mesh_check_warns_of_a_mesh_that_is_too_coarse_and_not_of_one_that_serves():
     tables = answers(mesh=1)
-    assert tables["check_runs"]["run"].tolist() == ["coarser", "finer"] and "warnings" not in tables
+    assert tables["check_runs"]["run"].tolist() == ["coarser", "finer"] and tables["warnings"].empty
     assert tables["check_runs"]["largest_departure"].abs().min() > 0
     patchy = MovingStock(MovingFleet(sets=1800, years=range(2001, 2004), lasting_sd=1, patch_km=450, contraction=3))
     fit = fit_of(patchy.sets.drop(columns="date"), formula="year + field()", knots=60)
-    assert "The index depends on the mesh" in answers(fit, mesh=1)["warnings"]["message"][0]
+    assert codes_in(answers(fit, mesh=1)["warnings"]) == ["mesh_dependence"]
 
 
 def test_a_fleet_that_contracts_is_said_to_leave_part_of_a_fall_hidden_and_one_that_stays_spread_is_not():
-    (message,) = answers(without_fields=1)["warnings"]["message"]
-    assert "towards better grounds" in message and "somewhat lower" in message
+    (finding,) = findings_in(answers(without_fields=1)["warnings"])
+    assert finding.code == "large_field_correction" and finding.values["change"] < 0
     spread = MovingStock(replace(STOCK.fleet, contraction=0)).sets.drop(columns="date")
-    assert "warnings" not in answers(fit_of(spread), without_fields=1)
+    assert answers(fit_of(spread), without_fields=1)["warnings"].empty
 
 
 def test_the_residual_test_names_the_field_that_is_missing_and_passes_once_it_is_there():
-    (lacking,) = checks_of_space(fit_of(formula=f"{PLAIN} + field()"), {}, None)
-    assert not lacking.passed and lacking.message.endswith("Try adding field(year) to the formula.")
-    assert next(checks_of_space(whole_fit(), {}, None)).passed
+    lasting, columns = {"formula": f"{PLAIN} + field()"}, whole_fit().sample.columns
+    lacking = spatial_check(fit_of(**lasting), ANALYSIS.model_copy(update=lasting), columns)
+    assert not lacking.passed and lacking.finding.values["fields"] == ["field(year)"]
+    assert spatial_check(whole_fit(), ANALYSIS, columns).passed
 
 
 def test_a_run_whose_sets_lie_beyond_the_mesh_gets_one_that_covers_them():
@@ -105,9 +107,9 @@ def test_blocks_are_whole_squares_that_every_fold_has_some_of():
     folds = pd.Series(dealt_whole(blocks, sample.year, 5, 1))
     assert degrees == 5 and folds.nunique() == 5
     assert folds.groupby([SETS["lat"] // 5, SETS["lon"] // 5]).nunique().max() == 1
-    with pytest.raises(FitError, match="all lie in one 90° block"):
+    with refused("single_block", degrees=90):
         spatial_blocks(sample_of(SETS.query("area == 'west'")), 5, 90)
-    with pytest.raises(FitError, match="1,800 sets have no position"):
+    with refused("sets_in_no_block", count=1800):
         spatial_blocks(sample_of(SETS.drop(columns="lat")), 5, None)
 
 

@@ -1,16 +1,4 @@
-"""Putting series on a common scale."""
+"""MOVED to catchrate.stats.series"""
 
-import numpy as np
-
-
-def relative(series: np.ndarray) -> np.ndarray:
-    """Each series (the last axis) divided by the mean of the values that it has. One that is all 0 gives NaN."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return series / (np.nansum(series, axis=-1, keepdims=True) / np.sum(~np.isnan(series), axis=-1, keepdims=True))
-
-
-def matched(series: np.ndarray, base: np.ndarray) -> np.ndarray:
-    """A series, scaled to have the same mean as another over the values that both have. NaN if either mean is 0."""
-    common = ~np.isnan(series) & ~np.isnan(base)
-    own, wanted = series[common].sum(), base[common].sum()
-    return series * (wanted / own if own and wanted else np.nan)
+from catchrate.stats.series import matched as matched
+from catchrate.stats.series import relative as relative

@@ -14,11 +14,11 @@ from catchrate.estimate.spatial import covering_mesh
 from catchrate.findings import Finding
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.design.sample import UNSEEN, Category, Sample, on_sphere, positions
-from catchrate.stats.diagnostics.series import Comparison, Series
 from catchrate.stats.diagnostics.variants import fit_step, fit_variant, steps_of
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate, refusing_infinity
+from catchrate.stats.series import Comparison, Series
 from catchrate.stats.terms.field import MAX_FIELD_EFFECTS
 from catchrate.study.sections.analyses import MAX_KNOTS, MIN_KNOTS
 

@@ -20,7 +20,7 @@ from catchrate.stats.prediction.grid_index import GridIndex
 from catchrate.stats.prediction.indices import Index, index_of
 from catchrate.stats.prediction.quantity import Stacked, estimate, refusing_infinity
 from catchrate.stats.prediction.reference import has_sets, sets_by_level_and_year
-from catchrate.stats.scaling import relative
+from catchrate.stats.series import relative
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.bootstrap import Draw, Draws, QuantityRefit, Replicates, bootstrap
 from catchrate.stats.uncertainty.intervals import MANY_UNITS, PERCENTILE, WALD
