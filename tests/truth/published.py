@@ -10,7 +10,7 @@ import pandas as pd
 
 from catchrate.errors import CatchrateError
 from catchrate.report.facts.caveats import of_the_design
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
 from catchrate.report.results import Results
 from catchrate.study import parse_study
 from quick_run import estimate_from_files
