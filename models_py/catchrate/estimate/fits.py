@@ -11,7 +11,7 @@ from catchrate.errors import FitError
 from catchrate.estimate.samples import Sets, analysed_relation, imputation_variance, read_sets
 from catchrate.estimate.spatial import refuse_extrapolation, with_space
 from catchrate.findings import Finding, Reader
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.diagnostics.variants import dropping, separating_term, without_separation, without_single_levels
 from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats import SINGLE_SETS
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.study import Study

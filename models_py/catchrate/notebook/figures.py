@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from catchrate.estimate.fits import Tables
 from catchrate.report.figures import canvas, indices, residuals
-from catchrate.stats.catalogue import Family
+from catchrate.stats import Family
 
 SCREEN_DPI = 120
 

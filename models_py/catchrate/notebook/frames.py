@@ -8,7 +8,7 @@ import pandas as pd
 
 from catchrate.errors import DataError, StudyError
 from catchrate.estimate.spatial import mesh_of, with_defaults
-from catchrate.stats.catalogue import SINGLE_SETS, TRIP
+from catchrate.stats import SINGLE_SETS, TRIP
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample, level_name
 from catchrate.stats.fitting.model import FittedModel

@@ -11,7 +11,7 @@ import pandas as pd
 
 from catchrate.estimate.fits import Tables, restored_fit, stored_fit
 from catchrate.notebook.frames import new_rows
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.quantity import estimate

@@ -11,7 +11,7 @@ from catchrate.estimate.checks.runs import IndexDefinition, Run
 from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
 from catchrate.estimate.spatial import area_sizes, covering_mesh, refuse_extrapolation
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import Sample, positions
 from catchrate.stats.diagnostics.variants import fit_variant, without_separation

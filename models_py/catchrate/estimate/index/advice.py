@@ -12,7 +12,7 @@ from scipy import sparse
 
 from catchrate.estimate.fits import Tables
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, Sample, numbers_of, value_within
 from catchrate.stats.prediction.reference import has_sets
 from catchrate.stats.terms.formula import Formula

@@ -11,7 +11,7 @@ from catchrate.estimate.index import advice
 from catchrate.estimate.index.series import EstimatedIndex
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.rank import Confounded
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.diagnostics import goodness
