@@ -4,11 +4,10 @@ import duckdb
 import numpy as np
 import pytest
 
-from catchrate.assist.suggest import species
+from catchrate.assist.suggest import UsedSets
 from catchrate.assist.suggest.areas import Areas
-from catchrate.assist.suggest.survey import read_survey
-from catchrate.assist.suggest.targeting import Targeting
-from catchrate.assist.suggest.vessels import Vessels
+from catchrate.assist.suggest.targeting import Targeting, is_own_species
+from catchrate.assist.suggest.vessels import Vessels, read_survey
 from catchrate.cli.suggest import _yaml
 from catchrate.errors import CatchrateError
 from catchrate.simulate import TARGETS, Boundary, Ground, simulate
@@ -35,7 +34,7 @@ def ask(tmp_path):
         for model in ("sets", "int_valid_logbook"):
             marts.ref(model)
         db = marts.db
-        suggestion = question.answer(db, study, needed)
+        suggestion = question.answer(UsedSets(db, needed), study)
         words = [part for part in (*suggestion.evidence, suggestion.advice) if isinstance(part, str)]
         return suggestion.lines, " ".join(words), db
 
@@ -161,7 +160,7 @@ def test_trips_that_are_numbered_afresh_each_year_stay_apart(ask):
     ],
 )
 def test_own_species_is_known_by_code_or_name(named, header, own):
-    assert species.is_own(parse_study({"inputs": {"sets": "a.csv"}, "species": named}), [header]) == own
+    assert is_own_species(parse_study({"inputs": {"sets": "a.csv"}, "species": named}), [header]) == own
 
 
 def test_any_names_survive_the_printing():

@@ -12,7 +12,7 @@ from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.suggest import clusters, tree, vessels
-from catchrate.stats.suggest.runs import zero_runs
+from catchrate.stats.suggest.vessels import zero_runs
 from catchrate.stats.terms.formula import parse_formula
 
 

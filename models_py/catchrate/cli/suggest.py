@@ -2,15 +2,14 @@
 
 import re
 import sys
-import textwrap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.assist.suggest import Question
-from catchrate.estimate.wording import as_strata
+from catchrate.assist import WIDTH, flow_yaml, wrapped
+from catchrate.assist.suggest import Question, UsedSets
 from catchrate.output.folder import SUGGESTIONS
 from catchrate.pipeline import STAGES
 from catchrate.pipeline.request import RunRequest
@@ -21,12 +20,11 @@ from catchrate.report.exhibits import Figure, Table
 from catchrate.report.privacy import Mask
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
-from catchrate.terminal import aligned, escaped, typed, yaml_text
-from catchrate.warehouse.records import effort_of
+from catchrate.terminal import aligned, escaped, typed
 from catchrate.words import counted
 from catchrate.workers import InProcess
 
-WIDTH = 110
+_UNQUOTED = r"[A-Za-z][\w <>=.-]*(?<! )"
 
 
 class _Stages(Progress):
@@ -40,17 +38,16 @@ def print_suggestion(question: Question, study_file: Path, out: Path | None, dat
     needed = question.needs(study, request.data)
     with prepared(request.choose(STAGES), needed, request, progress) as db:
         progress.stage(question.name)
-        suggestion = question.answer(db, study, needed)
-        doubts, worded = _doubts(db), as_strata if effort_of(db, study).strata else str
+        suggestion = question.answer(UsedSets(db, needed), study)
+        evidence = [*suggestion.evidence, _data_problems(db)]
         figures = _write_figures(suggestion.figures, request.out / SUGGESTIONS, question.name)
-    evidence = [_paragraph(part, worded) for part in (*suggestion.evidence, doubts)]
-    paragraphs = [*evidence, figures, _paragraph(suggestion.advice, worded)]
+    paragraphs = [*map(_paragraph, evidence), figures, wrapped(suggestion.advice)]
     comment = [line for lines in paragraphs if lines for line in (*lines, "")][:-1]
     print(*(f"# {escaped(line)}".rstrip() for line in comment), *_yaml(suggestion.lines), sep="\n")
 
 
-def _doubts(db: DuckDBPyConnection) -> str:
-    """What a run would have told of the data."""
+def _data_problems(db: DuckDBPyConnection) -> str:
+    """A sentence on what a run would have told of the data, if anything."""
     invalid, warnings = db.execute(
         """select (select coalesce(sum(rows), 0) from results.row_counts where stage = 'invalid'),
                   (select count(*) from results.warnings)"""
@@ -60,13 +57,13 @@ def _doubts(db: DuckDBPyConnection) -> str:
 
 
 def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[str]:
-    """In place of the last ones of this kind. Returns the lines that list them."""
+    """Draw the figures in place of the last ones of this kind. Returns the lines that list them."""
     files, missing = draw_all(figures, (), Mask({}), InProcess(), NoCache())
     folder.mkdir(exist_ok=True)
     for old in folder.glob(f"{kind}_*.png"):
         if re.fullmatch(rf"{kind}_(map|aic|trend|catch_\d+|shares|years)", old.stem):
             old.unlink()
-    lines = ["Figures (confidential: they show single vessels or positions):"] * bool(figures)
+    lines = ["Figures (confidential: they show single vessels or positions):"] if figures else []
     for figure, file in zip(figures, files, strict=True):
         path = folder / f"{kind}_{figure.name}.png"
         if isinstance(file, dict):
@@ -77,19 +74,19 @@ def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[s
     return lines
 
 
-def _paragraph(part: str | Table, worded: Callable[[str], str]) -> list[str]:
+def _paragraph(part: str | Table) -> list[str]:
     if isinstance(part, str):
-        return textwrap.wrap(worded(part), WIDTH, break_long_words=False, break_on_hyphens=False)
-    header = [worded(column.heading) for column in part.columns]
+        return wrapped(part)
+    header = [column.heading for column in part.columns]
     right = [not column.is_text for column in part.columns]
     rows = list(zip(*(column.cells for column in part.columns), strict=True))
-    return [*_paragraph(part.caption, worded), *aligned(header, rows, right, "  ").split("\n")]
+    return [*wrapped(part.caption), *aligned(header, rows, right, "  ").split("\n")]
 
 
 def _yaml(value: dict[str, Any], indent: str = "") -> Iterator[str]:
-    """In the manual's style, so that the lines fit under a key that the study already has."""
+    """Lines of YAML in the manual's style, so that they fit under a key that the study already has."""
     for key, entry in value.items():
-        start = f"{indent}{_scalar(key)}:"
+        start = f"{indent}{flow_yaml(key, _UNQUOTED)}:"
         if isinstance(entry, dict):
             yield start
             yield from _yaml(entry, indent + "  ")
@@ -98,15 +95,9 @@ def _yaml(value: dict[str, Any], indent: str = "") -> Iterator[str]:
             for item in entry:
                 first, *rest = _yaml(item, indent + "    ")
                 yield from (f"{indent}  - {first.lstrip()}", *rest)
-        elif isinstance(entry, list):
-            yield f"{start} [{', '.join(map(_scalar, entry))}]"
-        elif len(text := _scalar(entry)) > WIDTH:
+        elif len(text := flow_yaml(entry, _UNQUOTED)) > WIDTH and isinstance(entry, str):
             # YAML reads the line break in a text as the space that was there.
             pieces = re.findall(rf".{{1,{WIDTH - 20}}}$|.{{{WIDTH - 30},}}?',(?= ')|.+", text)
             yield from (f"{start} {pieces[0]}", *(f"{indent} {piece}" for piece in pieces[1:]))
         else:
             yield f"{start} {text}"
-
-
-def _scalar(value: str | float) -> str:
-    return yaml_text(value, r"[A-Za-z][\w <>=.-]*(?<! )") if isinstance(value, str) else f"{value:g}"

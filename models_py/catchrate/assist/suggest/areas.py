@@ -7,12 +7,10 @@ from pathlib import Path
 from string import ascii_uppercase
 
 import numpy as np
-from duckdb import DuckDBPyConnection
 
-from catchrate.assist.suggest import Suggestion, sets
-from catchrate.assist.suggest.area_figures import area_figures
+from catchrate.assist.suggest import Suggestion, UsedSets, analysis_named, filled, unused_name
+from catchrate.assist.suggest.figures import area_figures
 from catchrate.errors import CatchrateError, DataError
-from catchrate.estimate.samples import read_sets
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.catalogue import FAMILIES
@@ -24,9 +22,9 @@ from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.sections.analyses import Analysis
-from catchrate.warehouse.database import columns_at_hand
+from catchrate.study.sections.rows import with_sources
 from catchrate.warehouse.sql import EASTWARD, WEST_EAST
-from catchrate.words import counted, listed
+from catchrate.words import counted, listed, spans
 
 USUAL_COUNT = 4
 GRIDS = (5.0, 1.0, 0.5, 0.25, 0.1)  # the first that puts LEAST_LINES across the grounds
@@ -47,47 +45,48 @@ class Areas:
             raise CatchrateError(f"--grid is {self.grid}. Give a number of degrees, such as 5.")
         return study
 
-    def answer(self, db: DuckDBPyConnection, study: Study, needed: Study) -> Suggestion:
-        sets.require(db, ("lat", "lon"), "Areas are drawn from positions")
+    def answer(self, used: UsedSets, study: Study) -> Suggestion:
+        used.require(("lat", "lon"), "Areas are drawn from positions")
         key = self._key(study)
-        analysis = study.analyses[key] if key else _plain_analysis(db, study)
+        analysis = study.analyses[key] if key else _plain_analysis(used, study)
         model, left_out = _model(study, analysis)
         # A where that names the present areas cannot hold once they are replaced.
         where = analysis.where if analysis.where and not _needs_area(study, columns_in(analysis.where)) else "true"
         columns = [name for name in (*model.columns, "lat", "lon") if name != "area"]
-        if not sets.count_of(db, chosen := f"({where}) and {sets.filled(columns)}"):
+        if not used.count(chosen := f"({where}) and {filled(columns)}"):
             raise DataError(f"No used record is in analysis {key} and has all of {listed(columns)}. Name another.")
-        longitude = _longitude(db, study, chosen)
+        longitude = _longitude(used, study, chosen)
         relation = f'(select *, {longitude} as "lon east" from marts.sets where {chosen})'
-        sample = read_sets(db, study, [*columns, "lon east"], relation).sample
+        sample = used.sample([*columns, "lon east"], relation)
         positions = {"lat": np.asarray(sample.columns["lat"]), "lon": np.asarray(sample.columns["lon east"])}
         grid = self.grid or _usual_grid(*positions.values())
         most = self.count or min(len(study.areas) if len(study.areas) > 1 else USUAL_COUNT, len(ascii_uppercase))
         tree = grow(sample, model, positions, grid, most)
 
+        records = used.effort.records
         source = f"the model of analysis {key}" if key else "a plain model, since the study has no analysis"
-        introduction = [
-            f"GLM-tree on {len(sample):,} of the {sets.count_of(db):,} used sets, with lines every {grid:g}° (--grid) "
+        evidence: list[str | Table] = [
+            f"GLM-tree on {len(sample):,} of the {used.counted(used.count())}, with lines every {grid:g}° (--grid) "
             f"and {source}: {_described(model)}."
         ]
-        introduction += [f"Left out of the model: {listed(left_out)}."] * bool(left_out)
+        if left_out:
+            evidence.append(f"Left out of the model: {listed(left_out)}.")
         if len(tree.bounds) == 1:
-            why = "No split lowers the AIC" if tree.tried else "No grid line has sets on both sides"
-            return Suggestion(
-                [*introduction, f"{why}, so one area is enough. A smaller --grid tries more."], [], "", {}
-            )
+            why = "No split lowers the AIC" if tree.tried else f"No grid line has {records} on both sides"
+            return Suggestion([*evidence, f"{why}, so one area is enough. A smaller --grid tries more."], [], "", {})
 
         order = sorted(range(len(tree.bounds)), key=lambda i: (-tree.bounds[i]["lat"][1], tree.bounds[i]["lon"][0]))
         names = dict(zip(order, _new_names(study), strict=False))
-        domain = _domain(db, study)
+        domain = _domain(used, study)
         rules = {name: " and ".join([_rule(tree.bounds[area], longitude), *domain]) for area, name in names.items()}
-        evidence: list[str | Table] = [*introduction, _splits(tree, longitude), _areas(tree, sample, names)]
-        evidence += _cautions(tree, sample, names, most)
+        evidence += [_splits(tree, longitude), _areas(tree, sample, names, records)]
+        evidence += _caveats(tree, sample, names, most, records)
         if domain:
             evidence.append("The present areas leave out some rows, so each rule ends with their limits.")
-        if lost := sets.count_of(db, "lat is null or lon is null"):
-            evidence.append(f"{counted(lost, 'used set')} without a whole position may fall in no area.")
-        advice = "Put these lines in the study" + " in place of its areas" * ("areas" in study.model_fields_set) + "."
+        if lost := used.count("lat is null or lon is null"):
+            evidence.append(f"{used.counted(lost)} without a whole position may fall in no area.")
+        replacing = " in place of its areas" if "areas" in study.model_fields_set else ""
+        advice = f"Put these lines in the study{replacing}."
         if key and "area" not in analysis.columns:
             advice += f" Add area to the formula of {key}."
         if stale := list(_keys_that_name_areas(study)):
@@ -95,22 +94,21 @@ class Areas:
         return Suggestion(evidence, area_figures(tree, sample, positions, names, grid), advice, {"areas": rules})
 
     def _key(self, study: Study) -> str | None:
-        """By default the first analysis that has area in its formula, and best of all one that takes every set."""
+        """The analysis whose model is used: by default the first with area in its formula, and best with no where."""
         if self.analysis is not None:
-            return sets.analysis_named(study, self.analysis)
+            return analysis_named(study, self.analysis)
         merits = {key: ("area" in one.columns, not one.where) for key, one in study.analyses.items()}
         return max(merits, key=merits.__getitem__, default=None)
 
 
-def _plain_analysis(db: DuckDBPyConnection, study: Study) -> Analysis:
-    family = "delta_lognormal" if study.catch_unit != "number" or sets.count_of(db, "catch % 1 <> 0") else "nb"
-    return Analysis(family=family, formula="year" + " + quarter" * ("quarter" in columns_at_hand(db)))
+def _plain_analysis(used: UsedSets, study: Study) -> Analysis:
+    family = "delta_lognormal" if study.catch_unit != "number" or used.count("catch % 1 <> 0") else "nb"
+    return Analysis(family=family, formula=used.plain_formula)
 
 
 def _needs_area(study: Study, columns: frozenset[str]) -> bool:
     """Whether any of these is area, or is derived from it."""
-    derived = {name.lower(): one.columns for name, one in study.derived.items()}
-    return "area" in columns or any(_needs_area(study, derived[name]) for name in columns & derived.keys())
+    return "area" in with_sources(study.derived, columns)
 
 
 def _model(study: Study, analysis: Analysis) -> tuple[Model, list[str]]:
@@ -131,19 +129,16 @@ def _model(study: Study, analysis: Analysis) -> tuple[Model, list[str]]:
 
 def _described(model: Model) -> str:
     part = FAMILIES[model.family].binomial_part
-    other = (
-        f", with {model.binomial_formula} in the {part} part"
-        if part and model.binomial_formula != model.formula
-        else ""
-    )
-    return f"{model.family}, {model.formula}{other}"
+    if part and model.binomial_formula != model.formula:
+        return f"{model.family}, {model.formula}, with {model.binomial_formula} in the {part} part"
+    return f"{model.family}, {model.formula}"
 
 
-def _longitude(db: DuckDBPyConnection, study: Study, where: str) -> str:
+def _longitude(used: UsedSets, study: Study, where: str) -> str:
     """SQL for a longitude that rises eastward across the grounds, even where the study's own jumps by 360."""
     other = EASTWARD if study.longitude == 180 else WEST_EAST
-    spans = f"select max(lon) - min(lon), max({other}) - min({other}) from marts.sets where {where}"
-    own_span, other_span = db.execute(spans).fetchall()[0]
+    widths = f"select max(lon) - min(lon), max({other}) - min({other}) from marts.sets where {where}"
+    own_span, other_span = used.db.execute(widths).fetchall()[0]
     return other if other_span < own_span - 30 else "lon"
 
 
@@ -153,16 +148,16 @@ def _usual_grid(*positions: np.ndarray) -> float:
 
 
 def _new_names(study: Study) -> list[str]:
-    """None of the present names, or a region or filter that has one would silently come to mean other waters."""
+    """Names for the areas. With a present one, a region or a filter would silently come to mean other waters."""
     taken = {name.casefold() for name in (*study.areas, *study.regions)}
     letter = next((one for one in ascii_uppercase if not any(name[0] == one.lower() for name in taken)), "Z")
-    return [sets.unused(f"{letter}{number}", taken) for number in range(1, len(ascii_uppercase) + 1)]
+    return [unused_name(f"{letter}{number}", taken) for number in range(1, len(ascii_uppercase) + 1)]
 
 
-def _domain(db: DuckDBPyConnection, study: Study) -> list[str]:
+def _domain(used: UsedSets, study: Study) -> list[str]:
     """The condition of being in any present area, if it matters: new areas must not let other rows into the study."""
     relations = ("intermediate.int_valid_sets", "intermediate.int_valid_logbook")
-    if any(sets.count_of(db, "area is null and not area_undecided", relation) for relation in relations):
+    if any(used.count("area is null and not area_undecided", relation) for relation in relations):
         return ["(" + " or ".join(f"({rule})" for rule in study.areas.values()) + ")"]
     return []
 
@@ -189,16 +184,16 @@ def _splits(tree: Tree, longitude: str) -> Table:
         number_column("fall", -np.diff(aic, prepend=np.nan), numbers.fixed(1)),
         number_column("BIC", [step.bic for step in steps], numbers.fixed(1)),
     ]
-    turned = " Longitudes rise eastward across the grounds, as in the rules below." * (longitude != "lon")
+    turned = "" if longitude == "lon" else " Longitudes rise eastward across the grounds, as in the rules below."
     return Table("splits", f"The best split at each step, of {tree.tried:,} tried in all.{turned}", columns)
 
 
-def _areas(tree: Tree, sample: Sample, names: dict[int, str]) -> Table:
+def _areas(tree: Tree, sample: Sample, names: dict[int, str], records: str) -> Table:
     members = [tree.areas == area for area in names]
     cpue = [sample.per * sample.catch[rows].sum() / sample.hooks[rows].sum() for rows in members]
     columns = [
         text_column("area", names.values()),
-        number_column("sets", [rows.sum() for rows in members], numbers.whole),
+        number_column(records, [rows.sum() for rows in members], numbers.whole),
         number_column("years", [np.count_nonzero(sample.by_year(rows)) for rows in members], numbers.whole),
         number_column("zero %", [100 * np.mean(sample.catch[rows] == 0) for rows in members], numbers.fixed(1)),
         number_column("nominal CPUE", cpue),
@@ -206,7 +201,7 @@ def _areas(tree: Tree, sample: Sample, names: dict[int, str]) -> Table:
     return Table("areas", "The areas.", columns)
 
 
-def _cautions(tree: Tree, sample: Sample, names: dict[int, str], most: int) -> Iterator[str]:
+def _caveats(tree: Tree, sample: Sample, names: dict[int, str], most: int, records: str) -> Iterator[str]:
     if len(names) < most:
         yield f"No further split lowers the AIC, so there are {len(names)} areas and not {most}."
     if (by_bic := int(np.argmin([step.bic for step in tree.steps])) + 1) < len(names):
@@ -220,7 +215,7 @@ def _cautions(tree: Tree, sample: Sample, names: dict[int, str], most: int) -> I
         if not sample.catch[tree.areas == area].any():
             yield f"{name} has no catch at all. Consider leaving it out of the study."
         elif len(lacking := years[sample.by_year(tree.areas == area) == 0]):
-            yield f"{name} has no sets in {numbers.years(lacking)}, which matters to year:area and to by: area."
+            yield f"{name} has no {records} in {spans(lacking)}, which matters to year:area and to by: area."
 
 
 def _keys_that_name_areas(study: Study) -> Iterator[str]:

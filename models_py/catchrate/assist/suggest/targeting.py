@@ -1,24 +1,28 @@
 """`suggest targeting`: clusters of trips or vessel-months, by the shares of other species in their catch."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from duckdb import DuckDBPyConnection
 
-from catchrate.assist.suggest import Suggestion, sets, species
-from catchrate.assist.suggest.composition import SpeciesComposition, column, composition, undeclared_headers
-from catchrate.assist.suggest.target_figures import target_figures
+from catchrate.assist.suggest import Suggestion, UsedSets, unused_name
+from catchrate.assist.suggest.figures import target_figures
+from catchrate.effort import Effort
 from catchrate.errors import CatchrateError, DataError
+from catchrate.load.files import files_of, shown
+from catchrate.load.readers import open_tables
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.suggest.clusters import centres_of, nearest, silhouette
 from catchrate.study import Study, parse_study
-from catchrate.warehouse.database import columns_at_hand
+from catchrate.study.columns import READ
+from catchrate.vocabulary import as_name, bare, is_header, is_species_catch, species_key, split_catch_header, words_of
 from catchrate.warehouse.sql import identifier
-from catchrate.words import counted, listed
+from catchrate.words import counted, did_you_mean, listed
 
 COUNTS = range(2, 7)
 CLEAR_FROM = 0.6  # silhouette. A single cloud, cut in two, can reach 0.55
@@ -27,32 +31,42 @@ LEAST_GROUPS = 10
 _VALID = "intermediate.int_valid_sets"  # a study works out its derived columns before the filters
 
 
+@dataclass(frozen=True)
+class SpeciesColumns:
+    """The columns of the sets that the clusters are made from."""
+
+    species: list[str]
+    own: list[str]  # those that were left out, as the study's own species
+    trip: str
+    undeclared: dict[str, str]  # the covariates that the study must be given, with their kinds
+
+
 @dataclass
 class Targeting:
     species: str | None
     group: str | None
     clusters: int | None
-    columns: SpeciesComposition = field(init=False)
+    columns: SpeciesColumns = field(init=False)
     name = "targeting"
 
     def needs(self, study: Study, data_folder: Path) -> Study:
-        headers = undeclared_headers(study, data_folder)
-        self.columns = composition(study, headers, _listed(self.species), _listed(self.group))
+        """The study with the columns of other species declared, if its files have them and it does not."""
+        headers = _undeclared_headers(study, data_folder)
+        self.columns = _species_columns(study, headers, _names_in(self.species), _names_in(self.group))
         data = study.dump()
-        for key, added in self.columns.to_declare.items():
-            data["inputs"]["sets"][key] = data["inputs"]["sets"].get(key, {}) | added
+        data["inputs"]["sets"]["covariates"] = data["inputs"]["sets"].get("covariates", {}) | self.columns.undeclared
         return parse_study(data, study.name)
 
-    def answer(self, db: DuckDBPyConnection, study: Study, needed: Study) -> Suggestion:
-        copies = [name for name in self.columns.species if _mirrors_catch(db, name)]
+    def answer(self, used: UsedSets, study: Study) -> Suggestion:
+        copies = [name for name in self.columns.species if _mirrors_catch(used, name)]
         names = [name for name in self.columns.species if name not in copies]
         if len(names) < 2:
             raise DataError(
                 f"{copies[0]} is the study's own catch, which leaves too few species. Add some to --species."
             )
-        _refuse_negative(db, names)
-        group = self._group(db, needed)
-        rows = _totals(db, names, group)
+        _refuse_negative(used, names)
+        group = self._group(used)
+        rows = _totals(used, names, group)
         groups = rows.drop_duplicates("group")
         if len(groups) < LEAST_GROUPS:
             raise DataError(
@@ -73,35 +87,37 @@ class Targeting:
         by_year = (100 * by_year.div(by_year.sum(axis=1), axis=0)).set_axis(labels, axis=1)
 
         own = [*self.columns.own, *copies]
-        name = sets.unused("target", needed.column_types)
+        name = unused_name("target", used.study.column_types)
+        left_out = f" Left out, as the study's own species: {listed(own)}." if own else ""
+        without = used.count() - int(rows["sets"].sum())
         evidence: list[str | Table] = [
             f"k-means on the shares of {listed(names)}, which must be in one unit, in {len(groups):,} groups "
-            f"of {listed(group)}." + f" Left out, as the study's own species: {listed(own)}." * bool(own),
-            _widths(widths, smallest, count),
-            _clusters(rows, names, labels, centres, study.effort.per),
-            _years(by_year),
-            *_cautions(widths[count], smallest[count], sets.count_of(db) - int(rows["sets"].sum()), name, by_year),
+            f"of {listed(group)}.{left_out}",
+            _widths(widths, smallest, count, used.effort),
+            _clusters(rows, names, labels, centres, used.effort),
+            _years(by_year, used.effort),
+            *_caveats(used, widths[count], smallest[count], without, name, by_year),
         ]
         derived = {"composition": names, "group": group, "centres": dict(zip(labels, centres.tolist(), strict=True))}
-        lines = {"inputs": {"sets": self.columns.to_declare}} if self.columns.to_declare else {}
+        lines = {"inputs": {"sets": {"covariates": self.columns.undeclared}}} if self.columns.undeclared else {}
         advice = f"Add these lines under the same keys of the study, and add {name} to a formula."
         figures = target_figures(shares, members, names, by_year)
         return Suggestion(evidence, figures, advice, lines | {"derived": {name: derived}})
 
-    def _group(self, db: DuckDBPyConnection, study: Study) -> list[str]:
-        at_hand = columns_at_hand(db)
+    def _group(self, used: UsedSets) -> list[str]:
+        """The columns that the records of one target share."""
         if self.group:
-            named = [column(name, list(study.column_types), "--group", "a column") for name in _listed(self.group)]
-            sets.require(db, named, "--group names a column")
+            named = [_column(name, list(used.study.column_types), "--group") for name in _names_in(self.group)]
+            used.require(named, "--group names a column")
             return list(dict.fromkeys(named))
-        if self.columns.trip in at_hand:
-            group = [name for name in ("vessel", self.columns.trip) if name and name in at_hand]
+        if self.columns.trip in used.columns:
+            group = [name for name in ("vessel", self.columns.trip) if name in used.columns]
             lasting = f"(select max(year) - min(year) as years from {_VALID} group by {_sql(group)})"
             # Trips may be numbered afresh each year.
-            renumbered = sets.count_of(db, "years > 1", lasting) > 0.1 * sets.count_of(db, "true", lasting)
+            renumbered = used.count("years > 1", lasting) > 0.1 * used.count("true", lasting)
             return [*group, "year"] if renumbered else group
         for group in (["vessel", "year", "month"], ["year", "month", "lat", "lon"]):
-            if set(group) <= at_hand:
+            if set(group) <= used.columns:
                 return group
         raise CatchrateError(
             "Records are grouped by trip or by vessel and month, and these have neither. Name the columns that the "
@@ -109,38 +125,119 @@ class Targeting:
         )
 
 
-def _listed(option: str | None) -> list[str]:
+def _names_in(option: str | None) -> list[str]:
     return [name.strip() for name in (option or "").split(",") if name.strip()]
+
+
+def _undeclared_headers(study: Study, data_folder: Path) -> list[str]:
+    """The names that would find the headers which every file of sets has and the study does not read."""
+    given, files = study.inputs.sets, []
+    named = [header for source in given.sources for headers in source.columns.values() for header in headers]
+    taken = [*study.column_types, *named]
+    for path, source in files_of(given, data_folder, "inputs.sets"):
+        table = open_tables(path, shown(path, data_folder), source, [*READ["sets"], *taken])[0]
+        files.append([as_name(header) for header in table.header if bare(header) not in map(bare, taken)])
+    usable = [name for name in dict.fromkeys(files[0]) if re.fullmatch(r"[^\W\d]\w{0,59}", name)]
+    return [name for name in usable if all(name in names for names in files)]
+
+
+def _species_columns(
+    study: Study, headers: Sequence[str], named: Sequence[str], group: Sequence[str]
+) -> SpeciesColumns:
+    """`named` and `group` are the user's, by our names or the file's headers."""
+    kinds = study.inputs.sets.all_covariates | {name: one.type for name, one in study.derived.items()}
+    numbers = [name for name, kind in kinds.items() if kind == "number"]
+    if named:
+        found = list(dict.fromkeys(_column(name, [*numbers, *headers], "--species") for name in named))
+    else:
+        earlier = [name for one in study.derived.values() for name in one.composition]
+        declared = [name for name in numbers if any(map(is_species_catch, _headers_of(study, name)))]
+        found = list(dict.fromkeys(earlier)) or [*declared, *filter(is_species_catch, headers)]
+    own = [name for name in found if is_own_species(study, _headers_of(study, name))]
+    others = [name for name in found if name not in own]
+    if not named and others:  # shares of numbers and weights together would mean nothing
+        measures = {name: split_catch_header(name)[1] for name in others}
+        [(usual, _)] = Counter(measures.values()).most_common(1)
+        others = [name for name in others if measures[name] == usual]
+    if len(others) < 2:
+        raise CatchrateError(_too_few(study, others, own, [*numbers, *headers]))
+    trip = next((name for name in (*kinds, *headers) if is_header(name, "trip")), "trip")
+    grouping = [_column(name, [*study.column_types, *headers], "--group") for name in group]
+    added = {name: "number" for name in others if name in headers}
+    added |= {name: "category" for name in grouping or [trip] if name in headers and name not in added}
+    return SpeciesColumns(others, own, trip, added)
+
+
+def _column(name: str, choices: Sequence[str], option: str) -> str:
+    """The column that the user named in an option, whatever its case and punctuation."""
+    for choice in sorted(choices, key=lambda choice: choice != name):
+        if bare(choice) == bare(name):
+            return choice
+    what, offered = "a number column" if option == "--species" else "a column", ", ".join(choices[:30])
+    advice = did_you_mean(name, choices) or f" Choose from {offered or 'the covariates, once declared'}."
+    raise CatchrateError(f'{option} names "{name}", which is not {what} of the sets.{advice}')
+
+
+def _headers_of(study: Study, name: str) -> list[str]:
+    """A column's name, and the headers that the study ties to it."""
+    return [name, *(header for source in study.inputs.sets.sources for header in source.columns.get(name, ()))]
+
+
+def is_own_species(study: Study, names: Sequence[str]) -> bool:
+    """Whether a column that goes by these names holds the study's species, in any unit or fate."""
+    species = study.species
+    own = {
+        species_key(name)
+        for name in (*_headers_of(study, "catch"), species.code, species.name, species.scientific)
+        if name
+    }
+    codes = [word for name in names for word in words_of(name).split()[:1] if len(word) == 3]  # as in SMA_DISC
+    return any(species_key(name) in own - {""} for name in (*names, *codes))
+
+
+def _too_few(study: Study, others: Sequence[str], own: Sequence[str], choices: Sequence[str]) -> str:
+    message = "Targeting is read from the catch of two or more other species, each in a column of the sets. "
+    message += f"Only {others[0]} was found." if others else "None was found."
+    if own:
+        message += f" The study's own species ({', '.join(own)}) does not count."
+    if choices:
+        message += f"\nName them with --species, as in --species A,B,C. The sets have {', '.join(choices[:30])}."
+    message += "\nColumns in another file can be joined to the sets by inputs.sets.lookups."
+    if study.inputs.catches:
+        message += (
+            " A long table of catches must first be turned into a column for each species, with a row for each set."
+        )
+    return message
 
 
 def _sql(names: Sequence[str]) -> str:
     return ", ".join(map(identifier, names))
 
 
-def _mirrors_catch(db: DuckDBPyConnection, name: str) -> bool:
+def _mirrors_catch(used: UsedSets, name: str) -> bool:
     """Whether a column is the study's own catch under another name, or its weight: both are 0 in the same sets."""
     amount = f"coalesce({identifier(name)}, 0)"
-    rarer = min(sets.count_of(db, "catch > 0"), sets.count_of(db, "catch = 0"))
-    same_zeros = rarer >= 20 and sets.count_of(db, f"({amount} > 0) <> (catch > 0)") <= 0.05 * rarer
-    return same_zeros or not sets.count_of(db, f"{amount} <> catch")
+    rarer = min(used.count("catch > 0"), used.count("catch = 0"))
+    same_zeros = rarer >= 20 and used.count(f"({amount} > 0) <> (catch > 0)") <= 0.05 * rarer
+    return same_zeros or not used.count(f"{amount} <> catch")
 
 
-def _refuse_negative(db: DuckDBPyConnection, names: Sequence[str]) -> None:
+def _refuse_negative(used: UsedSets, names: Sequence[str]) -> None:
     for name in names:
         query = (
             f"select file, line, {identifier(name)} as amount from {_VALID} where amount < 0 order by row_id limit 1"
         )
-        for file, line, value in db.execute(query).fetchall():
+        for file, line, value in used.db.execute(query).fetchall():
             raise DataError(
                 f"{file}, line {line}: {name} is {value:g}, which cannot be a catch. If it stands for unknown, "
                 f"add missing: {{{name}: [{value:g}]}} to inputs.sets. If {name} is no species, give --species."
             )
 
 
-def _totals(db: DuckDBPyConnection, names: Sequence[str], group: Sequence[str]) -> pd.DataFrame:
+def _totals(used: UsedSets, names: Sequence[str], group: Sequence[str]) -> pd.DataFrame:
     """The used sets of each group and year, with the shares in all of the group's valid sets, as dbt has them."""
     totals = ", ".join(f"fsum(coalesce({identifier(name)}, 0) order by {identifier(name)})" for name in names)
-    return db.execute(
+    return used.db.execute(
         f"""with totals as (
                 select {_sql(group)}, [{totals}] as "by species", row_number() over (order by {_sql(group)}) as "its id"
                 from {_VALID} group by {_sql(group)} having list_sum("by species") > 0
@@ -154,60 +251,70 @@ def _totals(db: DuckDBPyConnection, names: Sequence[str], group: Sequence[str]) 
 
 
 def _labels(names: Sequence[str], centres: np.ndarray) -> list[str]:
-    """After the main species, and the next where clusters share that."""
+    """Each cluster is named after its main species, and after the next too where clusters share that."""
     ranks = np.argsort(-centres, axis=1, kind="stable")
     labels: list[str] = []
     for centre, (first, second, *_) in zip(centres, ranks, strict=True):
         purest = centre[first] == centres[ranks[:, 0] == first, first].max()
-        label = "_".join(species.stem(names[rank]) for rank in ([first] if purest else [first, second]))
-        labels.append(sets.unused(label, labels))
+        label = "_".join(split_catch_header(names[rank])[0] for rank in ([first] if purest else [first, second]))
+        labels.append(unused_name(label, labels))
     return labels
 
 
-def _widths(widths: dict[int, float], smallest: dict[int, float], count: int) -> Table:
+def _widths(widths: dict[int, float], smallest: dict[int, float], count: int, effort: Effort) -> Table:
     columns = [
         number_column("clusters", widths, numbers.whole),
         number_column("silhouette", widths.values(), numbers.fixed(2)),
-        number_column("smallest, % of sets", [100 * share for share in smallest.values()], numbers.fixed(1)),
-        text_column("", ["chosen" * (each == count) for each in widths]),
+        number_column(
+            f"smallest, % of {effort.records}", [100 * share for share in smallest.values()], numbers.fixed(1)
+        ),
+        text_column("", ["chosen" if each == count else "" for each in widths]),
     ]
     return Table(
         "widths", "The silhouette is near 1 where clusters stand apart. --clusters gives their number.", columns
     )
 
 
-def _clusters(rows: pd.DataFrame, names: Sequence[str], labels: Sequence[str], centres: np.ndarray, per: int) -> Table:
+def _clusters(
+    rows: pd.DataFrame, names: Sequence[str], labels: Sequence[str], centres: np.ndarray, effort: Effort
+) -> Table:
     clusters = rows.groupby("cluster")
     columns = [
         text_column("cluster", labels),
         number_column("groups", clusters["group"].nunique(), numbers.whole),
-        number_column("sets", clusters["sets"].sum(), numbers.whole),
+        number_column(effort.records, clusters["sets"].sum(), numbers.whole),
         *(
             number_column(f"{name} %", (100 * x).round(), numbers.whole)
             for name, x in zip(names, centres.T, strict=True)
         ),
-        number_column("nominal CPUE", per * clusters["catch"].sum() / clusters["hooks"].sum()),
+        number_column("nominal CPUE", effort.per * clusters["catch"].sum() / clusters["hooks"].sum()),
     ]
     return Table("clusters", "Each cluster's centre, and its CPUE of the study's own species.", columns)
 
 
-def _years(by_year: pd.DataFrame) -> Table:
+def _years(by_year: pd.DataFrame, effort: Effort) -> Table:
     columns = [number_column(label, by_year[label], numbers.whole) for label in by_year.columns]
-    return Table("years", "Each year's sets by cluster, in percent.", [text_column("year", by_year.index), *columns])
+    caption = f"Each year's {effort.records} by cluster, in percent."
+    return Table("years", caption, [text_column("year", by_year.index), *columns])
 
 
-def _cautions(width: float, smallest: float, without: int, name: str, by_year: pd.DataFrame) -> Iterator[str]:
+def _caveats(
+    used: UsedSets, width: float, smallest: float, without: int, name: str, by_year: pd.DataFrame
+) -> Iterator[str]:
     if width < CLEAR_FROM:
         yield (
             f"These clusters run into each other (silhouette below {CLEAR_FROM}). They may be no more than a cut "
             "through one way of fishing, or follow area and season. Look at the figure before you use them."
         )
     if smallest < SMALL_BELOW:
-        yield f"One cluster has only {smallest:.1%} of the sets. It may be a few odd groups, and no way of fishing."
+        yield (
+            f"One cluster has only {smallest:.1%} of the {used.effort.records}. It may be a few odd groups, and no "
+            "way of fishing."
+        )
     elif len(by_year) > 1 and (by_year.max(axis=1) > 95).all():
         yield f"Nearly every year has one cluster, so a model can hardly tell {name} from year."
     if without:
         yield (
-            f"{counted(without, 'used set')} will have no {name}, for an empty cell in the group's columns or "
+            f"{used.counted(without)} will have no {name}, for an empty cell in the group's columns or "
             f"no catch of these species in the group. An analysis that uses {name} leaves them out."
         )

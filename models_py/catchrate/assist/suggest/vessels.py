@@ -8,29 +8,80 @@ from pathlib import Path
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from catchrate.assist.suggest import Suggestion, sets, survey
-from catchrate.assist.suggest.vessel_figures import Strip, catch_figures, trend_figure
+from catchrate.assist.suggest import Suggestion, UsedSets, analysis_named, filled, unused_name
+from catchrate.assist.suggest.figures import CatchHistory, catch_figures, trend_figure
 from catchrate.errors import CatchrateError, DataError, FitError
-from catchrate.estimate.samples import read_sets
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.suggest.runs import Runs, zero_runs
-from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, choose, distance, presence
+from catchrate.stats.suggest.vessels import (
+    LEAST_VESSELS,
+    Choice,
+    Reference,
+    Runs,
+    choose,
+    distance,
+    presence,
+    zero_runs,
+)
 from catchrate.stats.terms import YEAR, Term
 from catchrate.stats.terms.formula import Formula, parse_formula
 from catchrate.study import Study, parse_study
-from catchrate.study.expressions import columns_in, has_window, shown
+from catchrate.study.base import Mistake
+from catchrate.study.expressions import ExpressionError, checked, columns_in, has_window, shown
+from catchrate.study.references import check_expression
 from catchrate.study.sections.rows import Filter
-from catchrate.warehouse.database import columns_at_hand
 from catchrate.warehouse.sql import literal
-from catchrate.words import counted, listed
+from catchrate.words import counted, did_you_mean, listed, spans
 
+ASSUMED_CV = 0.05  # of a survey that gives none
 LEAST_YEARS = 3
 KEPT, RUNS, TREND, OUTSIDE = "kept", "out: runs of zeros", "out: trend", "out: not in the window"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The series that vessels are chosen against."""
+
+    years: np.ndarray  # those with an index above 0
+    index: np.ndarray
+    cv: np.ndarray  # NaN where the file gives none
+    zero_years: np.ndarray
+
+    def at(self, years: np.ndarray) -> Reference:
+        """The series in these years. A year without a cv takes the mean of the others."""
+        given, rows = np.isfinite(self.cv), np.searchsorted(self.years, years)
+        cv = np.where(given, self.cv, self.cv[given].mean() if given.any() else ASSUMED_CV)
+        return Reference(self.index[rows], np.sqrt(np.log1p(cv[rows] ** 2)))
+
+    def caveats(self, compared: np.ndarray) -> Iterator[str]:
+        if not np.isfinite(self.cv).any():
+            yield (
+                f"The series gives no cv or interval, so its CV is taken as {ASSUMED_CV:.0%}. If it is less sure than "
+                "that, add a cv column, or good vessels may be left out to fit its noise."
+            )
+        if skipped := {*self.years, *self.zero_years} - set(compared):
+            yield f"Not compared, since the survey or the window has no catch then: {spans(skipped)}."
+
+
+def read_survey(db: DuckDBPyConnection, name: str) -> Survey:
+    """A year with a 95% interval and no cv takes the CV of the lognormal distribution that has that interval."""
+    rows = db.execute(
+        """select year, index, coalesce(cv, sqrt(exp(log_sd ^ 2) - 1)) as cv
+           from (select *, if(lower > 0, ln(upper / lower) / 3.92, null) as log_sd from results.earlier_series)
+           where series = ? order by year""",
+        [name],
+    ).df()
+    if len(repeated := rows["year"][rows["year"].duplicated()]):
+        raise DataError(f"The series {name} has several rows for {spans(repeated)}. Keep one for each year.")
+    caught = rows[rows["index"] > 0]
+    if caught.empty:
+        raise DataError(f"The series {name} has no index above 0. Check its columns year and index.")
+    index, cv = caught[["index", "cv"]].to_numpy(float).T
+    return Survey(caught["year"].to_numpy(int), index, cv, rows["year"].drop(caught.index).to_numpy(int))
 
 
 @dataclass(frozen=True)
@@ -42,26 +93,28 @@ class Vessels:
     name = "vessels"
 
     def needs(self, study: Study, data_folder: Path) -> Study:
-        """Without the filters that list vessels, since the choice is being made again."""
+        """The study with the survey, and without the filters that list vessels, since the choice is being made again."""
         self._window(study)
         self._key(study)
-        data = survey.with_series(study, self.series)
+        data, name = study.dump(), self._series(study)
+        if self.series and name not in study.inputs.series:
+            data["inputs"].setdefault("series", {})[name] = str(Path(self.series).expanduser().absolute())
         data["filters"] = [one.model_dump() for one in study.filters if not _lists_vessels(one)]
         data.pop("checks", None)  # they may name those filters
         return parse_study(data, study.name)
 
-    def answer(self, db: DuckDBPyConnection, study: Study, needed: Study) -> Suggestion:
-        sets.require(db, ["vessel"], "Vessels are chosen by name")
-        series = survey.series_name(study, self.series)
-        reference = survey.read_survey(db, series)
-        terms = self._terms(db, study)
+    def answer(self, used: UsedSets, study: Study) -> Suggestion:
+        used.require(["vessel"], "Vessels are chosen by name")
+        series = self._series(study)
+        survey = read_survey(used.db, series)
+        terms = self._terms(used, study)
         columns = ["vessel", *Formula.of(terms).columns]
-        window = f"({self._window(study)}) and year in ({', '.join(map(str, reference.years))})"
-        fit = _fit(self._compared_sets(db, study, window, columns, reference), terms)
+        window = f"({self._window(study)}) and year in ({', '.join(map(str, survey.years))})"
+        fit = _fit(self._compared_sets(used, study, window, columns, survey), terms)
         years, names = fit.sample.years, fit.sample.category("vessel").levels
-        target = reference.at(years)
+        target = survey.at(years)
 
-        catches, runs = _by_set(db, study, columns, terms)
+        catches, runs = _by_set(used, columns, terms)
         marked = sorted((name for name in names if runs[name].unlikely), key=lambda name: -runs[name].longest)
         choice = choose(fit, target, [] if self.trend_only else [names.index(name) for name in marked])
         verdicts = dict.fromkeys(runs, OUTSIDE) | dict.fromkeys(names, KEPT)
@@ -76,54 +129,80 @@ class Vessels:
         scaled = {"Survey": target.index} | trends
         scaled = {name: values / values.mean() for name, values in scaled.items()}
         lists = [f'"{one.name}"' for one in study.filters if _lists_vessels(one)]
+        within = f" where {self._window(study)}." if self.where else ". Give the survey's months and waters by --where."
         evidence: list[str | Table] = [
-            f"{len(names):,} vessels against the series {series}, in {numbers.years(years)}: {len(fit.sample):,} sets"
-            + (f" where {self._window(study)}." if self.where else ". Give the survey's months and waters by --where.")
-            + f" Model: delta_lognormal, {fit.model.formula}.",
-            *[f"Set aside, since they list vessels: the filters {listed(lists)}."] * bool(lists),
-            _vessel_table(fit, choice, verdicts, catches, runs),
+            f"{len(names):,} vessels against the series {series}, in {spans(years)}: {len(fit.sample):,} "
+            f"{used.effort.records}{within} Model: delta_lognormal, {fit.model.formula}.",
+            f"Set aside, since they list vessels: the filters {listed(lists)}." if lists else "",
+            _vessel_table(fit, choice, verdicts, catches, runs, used.effort.records),
             _trend_table(years, scaled),
             f"{len(kept):,} of {len(verdicts):,} vessels are kept. The yearly gap from the survey (root mean square of "
             f"the log ratio) is {before:.1f}% with all vessels and {after:.1f}% with those kept.",
-            *reference.notes(years),
-            *_cautions(db, choice, verdicts, runs, rule),
+            *survey.caveats(years),
+            *_caveats(used, choice, verdicts, runs, rule),
         ]
-        strips = [Strip(name, verdict, *catches[name], runs[name].unlikely) for name, verdict in verdicts.items()]
-        name = sets.unused("vessels that follow the survey", (one.name for one in needed.filters), " ")
-        if lists:
-            name = sets.unused("suggested vessels", (one.name for one in study.filters), " ")
-        advice = "Add this to the end of the study's filters" + f", in place of {listed(lists)}" * bool(lists)
-        figures = [trend_figure(years, scaled), *catch_figures(strips)]
-        return Suggestion(evidence, figures, advice + ".", {"filters": [{"name": name, "keep": rule}]})
+        histories = [CatchHistory(name, verdicts[name], *catches[name], runs[name].unlikely) for name in verdicts]
+        figures = [trend_figure(years, scaled), *catch_figures(histories)]
+        taken = [one.name for one in study.filters]
+        name = unused_name("suggested vessels" if lists else "vessels that follow the survey", taken, " ")
+        replacing = f", in place of {listed(lists)}" if lists else ""
+        advice = f"Add this to the end of the study's filters{replacing}."
+        return Suggestion(evidence, figures, advice, {"filters": [{"name": name, "keep": rule}]})
+
+    def _series(self, study: Study) -> str:
+        """The survey's key under inputs.series. A file is given a new one."""
+        given, names = self.series, list(study.inputs.series)
+        if given is None:
+            surveys = [name for name in names if "survey" in name.lower()]
+            if len(choices := surveys or names) == 1:
+                return choices[0]
+            if names:
+                raise CatchrateError(f"Say which series is the survey: --series with one of {', '.join(names)}.")
+            raise CatchrateError(
+                f"Vessels are chosen against a survey's index, and {study.name} names none. Give a file with the columns "
+                "year and index, as in --series survey.csv, or add it to the study's inputs: series: {survey: survey.csv}."
+            )
+        if given in names:
+            return given
+        if not Path(given).expanduser().is_file():
+            advice = did_you_mean(given, names) or " Give a file with the columns year and index."
+            raise CatchrateError(f'--series is "{given}", which is neither a file nor one of inputs.series.{advice}')
+        return unused_name(Path(given).name, names)
 
     def _window(self, study: Study) -> str:
-        return "true" if self.where is None else sets.condition(study, self.where)
+        """The --where option, held to the same rules as a study's own expressions."""
+        try:
+            text = checked("true" if self.where is None else self.where, windows=False)
+            check_expression(study, (), text, study.column_types, "a condition")
+        except (ExpressionError, Mistake) as error:
+            raise CatchrateError(f"--where: {error}") from None
+        return text
 
     def _key(self, study: Study) -> str | None:
-        given = study.inputs.series.get(survey.series_name(study, self.series))
+        given = study.inputs.series.get(self._series(study))
         name = self.analysis or (given and given.analysis)
-        return sets.analysis_named(study, name) if name else next(iter(study.analyses), None)
+        return analysis_named(study, name) if name else next(iter(study.analyses), None)
 
-    def _terms(self, db: DuckDBPyConnection, study: Study) -> list[Term]:
+    def _terms(self, used: UsedSets, study: Study) -> list[Term]:
         """The main effects of the analysis. Interactions ask too much of a narrow window."""
-        if key := self._key(study):
-            formula = study.analyses[key].formulas[0]
-        else:
-            formula = parse_formula("area" + " + quarter" * ("quarter" in columns_at_hand(db)))
+        key = self._key(study)
+        formula = study.analyses[key].formulas[0] if key else parse_formula(f"area + {used.plain_formula}")
         variables = (variable for term in formula.fixed_terms for variable in term.variables)
         return list(Formula.of([YEAR, *(Term((variable,)) for variable in variables)]).terms)
 
     def _compared_sets(
-        self, db: DuckDBPyConnection, study: Study, window: str, columns: Sequence[str], reference: survey.Survey
+        self, used: UsedSets, study: Study, window: str, columns: Sequence[str], survey: Survey
     ) -> Sample:
-        sets.count_of(db, self._window(study))  # refuses a --where that cannot be worked out for some set
-        rows = f"""(from marts.sets where {window} and {sets.filled(columns)}
+        used.count(self._window(study))  # refuses a --where that cannot be worked out for some set
+        rows = f"""(from marts.sets where {window} and {filled(columns)}
                     qualify max(catch) over (partition by year) > 0)"""
-        years, vessels = db.execute(f"select count(distinct year), count(distinct vessel) from {rows}").fetchall()[0]
+        years, vessels = used.db.execute(f"select count(distinct year), count(distinct vessel) from {rows}").fetchall()[
+            0
+        ]
         inside = f" where {shown(self.where)}" if self.where else ""
         if years < LEAST_YEARS:
             raise DataError(
-                f"The series covers {numbers.years(reference.years)}, and the used sets{inside} have a catch in "
+                f"The series covers {spans(survey.years)}, and the used sets{inside} have a catch in "
                 f"{years} of those years. A trend needs {LEAST_YEARS}. Widen --where, or name another series."
             )
         if vessels <= LEAST_VESSELS:
@@ -131,7 +210,7 @@ class Vessels:
                 f"The used sets{inside} in the survey's years are of {counted(vessels, 'vessel')}, and "
                 f"{LEAST_VESSELS} are always kept, so there is nothing to choose. Widen --where or the filters."
             )
-        return read_sets(db, study, columns, rows).sample
+        return used.sample(columns, rows)
 
 
 def _lists_vessels(rule: Filter) -> bool:
@@ -139,7 +218,7 @@ def _lists_vessels(rule: Filter) -> bool:
 
 
 def _fit(sample: Sample, terms: Sequence[Term]) -> FittedModel:
-    """With the terms that vary among these sets, or with year alone if the sets cannot support them."""
+    """A fit with the terms that vary among these sets, or with year alone if the sets cannot support them."""
     formula = Formula.of(term for term in terms if term == YEAR or len(sample.category(term.columns[0]).levels) > 1)
     with suppress(FitError):
         return fit_model(sample, Model("delta_lognormal", formula, formula))
@@ -147,16 +226,16 @@ def _fit(sample: Sample, terms: Sequence[Term]) -> FittedModel:
 
 
 def _by_set(
-    db: DuckDBPyConnection, study: Study, columns: Sequence[str], terms: Sequence[Term]
+    used: UsedSets, columns: Sequence[str], terms: Sequence[Term]
 ) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], dict[str, Runs]]:
     """Each vessel's catches and their years, in order of time and in all years; and its runs of zeros."""
-    dated = "date" in columns_at_hand(db)
+    dated = "date" in used.columns
     # Within a day the file's order stands. Without dates it may be by catch, so no run is tested.
-    order = f"year, month, {'date, ' * dated}row_id"
+    order = "year, month, date, row_id" if dated else "year, month, row_id"
     rows = f"""(select *, row_number() over (order by {order}) as "in time",
                     {"(date is not null)::int" if dated else 0} as "is dated"
-                from marts.sets where {sets.filled(columns)})"""
-    sample = read_sets(db, study, [*columns, "in time", "is dated"], rows).sample
+                from marts.sets where {filled(columns)})"""
+    sample = used.sample([*columns, "in time", "is dated"], rows)
     # With an effect of its own, a vessel that logs nothing would be expected to.
     chance = presence(_fit(sample, [term for term in terms if term.columns != ("vessel",)]))
     chance *= np.asarray(sample.columns["is dated"])
@@ -174,13 +253,14 @@ def _vessel_table(
     verdicts: dict[str, str],
     catches: dict[str, tuple[np.ndarray, np.ndarray]],
     runs: dict[str, Runs],
+    records: str,
 ) -> Table:
     vessel = fit.sample.category("vessel")
     inside = dict(zip(vessel.levels, np.bincount(vessel.codes), strict=True))
     drift = dict(zip(vessel.levels, 100 * choice.drift, strict=True))
     columns = [
         text_column("vessel", verdicts),
-        number_column("sets", [len(catches[name][0]) for name in verdicts], numbers.whole),
+        number_column(records, [len(catches[name][0]) for name in verdicts], numbers.whole),
         number_column("in window", [inside.get(name, 0) for name in verdicts], numbers.whole),
         number_column("zero %", [100 * np.mean(catches[name][0] == 0) for name in verdicts], numbers.whole),
         number_column("longest run", [runs[name].longest for name in verdicts], numbers.whole),
@@ -188,7 +268,7 @@ def _vessel_table(
         number_column("drift %", [round(drift.get(name, np.nan), 1) for name in verdicts], numbers.fixed(1)),
         text_column("verdict", verdicts.values()),
     ]
-    caption = "A run is of sets with no catch. Drift is the vessel's own trend less the survey's, for each year."
+    caption = f"A run is of {records} with no catch. Drift is the vessel's own trend less the survey's, for each year."
     return Table("vessels", caption, columns)
 
 
@@ -197,9 +277,10 @@ def _trend_table(years: np.ndarray, scaled: dict[str, np.ndarray]) -> Table:
     return Table("trend", "Each series over its mean.", [text_column("year", years), *columns])
 
 
-def _cautions(
-    db: DuckDBPyConnection, choice: Choice, verdicts: dict[str, str], runs: dict[str, Runs], rule: str
+def _caveats(
+    used: UsedSets, choice: Choice, verdicts: dict[str, str], runs: dict[str, Runs], rule: str
 ) -> Iterator[str]:
+    record, records = used.effort.record, used.effort.records
     if not choice.follows:
         yield "Even the kept vessels depart from the survey by more than chance. Check that the window is the survey's."
     elif choice.removed:
@@ -207,14 +288,14 @@ def _cautions(
     else:
         yield "No vessel is left out for its trend: chance explains the gap that is left."
     if doubtful := [name for name, verdict in verdicts.items() if verdict == KEPT and runs[name].unlikely]:
-        yield f"Kept, though they have unlikely runs of zeros: {listed(doubtful)}. Look at their catch by set."
-    if "date" not in columns_at_hand(db):
-        yield "The sets have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
-    unnamed = sets.count_of(db, "vessel is null")
-    yield (
-        f"The filter keeps {sets.count_of(db, rule):,} of {sets.count_of(db):,} sets, and no vessel that joins later."
-        + f" It removes the {unnamed:,} that name no vessel." * bool(unnamed)
-    )
-    emptied = db.execute(f"select year from marts.sets group by year having bool_or({rule}) is not true").fetchall()
+        yield f"Kept, though they have unlikely runs of zeros: {listed(doubtful)}. Look at their catch by {record}."
+    if "date" not in used.columns:
+        yield f"The {records} have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
+    keeps = f"The filter keeps {used.count(rule):,} of {used.count():,} {records}, and no vessel that joins later."
+    unnamed = used.count("vessel is null")
+    yield f"{keeps} It removes the {unnamed:,} that name no vessel." if unnamed else keeps
+    emptied = used.db.execute(
+        f"select year from marts.sets group by year having bool_or({rule}) is not true"
+    ).fetchall()
     if emptied:
-        yield f"It leaves no sets in {numbers.years(year for (year,) in emptied)}, so there will be no index then."
+        yield f"It leaves no {records} in {spans(year for (year,) in emptied)}, so there will be no index then."

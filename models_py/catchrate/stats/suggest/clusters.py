@@ -13,7 +13,7 @@ DECIMALS = 3
 
 
 def centres_of(shares: np.ndarray, count: int) -> np.ndarray | None:
-    """[cluster, species], as they are printed, the largest cluster first. None if there are not so many."""
+    """The centres [cluster, species], rounded as printed, the largest cluster first. None if there are not so many."""
     rng = np.random.default_rng(count)
     points = _sample(shares, MOST_FITTED, rng)
     if len(np.unique(points.round(DECIMALS), axis=0)) < count:
@@ -46,6 +46,6 @@ def silhouette(shares: np.ndarray, centres: np.ndarray) -> float:
 
 
 def _sample(shares: np.ndarray, most: int, rng: np.random.Generator) -> np.ndarray:
-    """Sorted first, so that nothing depends on the order of the rows."""
+    """At most this many rows. They are sorted first, so that nothing depends on their order."""
     ordered = shares[np.lexsort(shares.T)]
     return ordered if len(ordered) <= most else ordered[rng.choice(len(ordered), most, replace=False)]

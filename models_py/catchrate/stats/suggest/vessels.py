@@ -1,4 +1,4 @@
-"""Choosing the vessels whose joint delta-lognormal trend follows a reference series.
+"""Choosing the vessels whose joint delta-lognormal trend follows a reference series, and finding their runs of zeros.
 
 The model is fitted once, to all vessels. A group's trend is then that index, times the group's sets with a catch over
 the number expected, times the exponential of their mean residual. With `year` alone in the model this is the group's
@@ -9,19 +9,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri, expit, ndtri
+from scipy.special import chdtri, expit, logit, ndtri
 
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 
 LEAST_VESSELS = 3
-CHANCE = 0.05
+CHANCE = 0.05  # that a fleet which logs everything, and follows the reference, fails each test
+ENOUGH_TO_COMPARE = 8  # vessels that are expected to have ten catches
 
 
 @dataclass(frozen=True)
 class Reference:
-    """For each year of the fit."""
+    """The reference series in each year of the fit."""
 
     index: np.ndarray
     log_sd: np.ndarray  # the standard deviation of the log of the index
@@ -135,3 +136,54 @@ def _misfit(gaps: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def _linear_predictor(fit: FittedModel, number: int) -> np.ndarray:
     component = fit.components[number]
     return fit.design.in_sample_order(component.objective.etas(component.point)[0])
+
+
+@dataclass(frozen=True)
+class Runs:
+    """One vessel's runs of sets with no catch."""
+
+    longest: int  # sets
+    unlikely: list[tuple[int, int]]  # the first set of each and the set after its last, among the vessel's own
+
+
+def zero_runs(vessel: np.ndarray, year: np.ndarray, caught: np.ndarray, chance: np.ndarray) -> list[Runs]:
+    """Each vessel's runs, and those that are too long to be chance, as when it stops logging a species.
+
+    The sets are in order of vessel and then of time, with a model's chance of a catch in each. A run's surprise is
+    minus the log of its chance. Among independent sets, of which n have a catch, the greatest surprise is about log n
+    plus a standard Gumbel variable.
+    """
+    # Unlogged catch lowers the model's chances, and so hides itself. A set that follows a catch was being logged.
+    logged = np.concatenate([[False], caught[:-1] & (vessel[1:] == vessel[:-1])]) & (chance > 0)
+    for groups in (year, vessel):
+        chance = _shifted(chance, groups, caught, logged)
+    own = np.split(np.arange(len(vessel)), np.flatnonzero(np.diff(vessel)) + 1)
+    found = [_runs(caught[sets], chance[sets]) for sets in own]
+    usual = np.log(np.maximum(np.bincount(vessel, caught), 2))
+    greatest = np.array([surprise.max(initial=0) for _, surprise in found])
+    # Fish are patchy, which lengthens every vessel's runs. The best quarter of the fleet shows by how much.
+    telling, patchiness = np.bincount(vessel, chance) >= 10, 1.0
+    if telling.sum() >= ENOUGH_TO_COMPARE:
+        patchiness = max(1.0, float(np.quantile((greatest / (usual - np.log(np.log(4))))[telling], 0.25)))
+    limits = patchiness * (usual + np.log(len(own) / CHANCE))
+    return [
+        Runs(int(np.diff(spans).max(initial=0)), [(start, stop) for start, stop in spans[surprise > limit].tolist()])
+        for (spans, surprise), limit in zip(found, limits, strict=True)
+    ]
+
+
+def _shifted(chance: np.ndarray, groups: np.ndarray, caught: np.ndarray, logged: np.ndarray) -> np.ndarray:
+    """The chances with each group's log odds shifted to fit its logged sets. A normal prior holds small groups."""
+    odds, shift, prior = logit(chance), np.zeros(groups.max() + 1), 4.0
+    for _ in range(20):
+        now = expit(odds + shift[groups])
+        slope = np.bincount(groups, logged * (caught - now)) - prior * shift
+        shift += np.clip(slope / (np.bincount(groups, logged * now * (1 - now)) + prior), -1, 1)
+    return expit(odds + shift[groups])
+
+
+def _runs(caught: np.ndarray, chance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The start and stop of each run of zeros, as [run, 2], and its surprise."""
+    total = np.concatenate([[0], np.cumsum(-np.log1p(-np.minimum(chance, 0.99)))])
+    spans = np.flatnonzero(np.diff(~caught, prepend=False, append=False)).reshape(-1, 2)
+    return spans, total[spans[:, 1]] - total[spans[:, 0]]
