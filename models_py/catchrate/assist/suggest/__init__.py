@@ -1,4 +1,4 @@
-"""`catchrate suggest`: choices that need a model. Each is a question to the marts, answered with lines for the study."""
+"""`catchrate suggest`: choices that need a model. Each is a question to the marts, answered in a study's lines."""
 
 import itertools
 from collections.abc import Collection, Iterable, Sequence
@@ -28,9 +28,12 @@ class UsedSets:
         self.db, self.study = db, study
         self.columns, self.effort = columns_at_hand(db), effort_of(db, study)
 
+    def sql(self, query: str) -> list[tuple[Any, ...]]:
+        return self.db.execute(query).fetchall()
+
     def count(self, where: str = "true", relation: str = "marts.sets") -> int:
         try:
-            return self.db.execute(f"select count(*) from {relation} where {where}").fetchall()[0][0]
+            return self.sql(f"select count(*) from {relation} where {where}")[0][0]
         except duckdb.Error as error:
             raise DataError(f"{shown(where)} cannot be worked out: {first_sentence(error)}. Correct it.") from None
 

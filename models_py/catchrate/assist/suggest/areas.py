@@ -138,7 +138,7 @@ def _longitude(used: UsedSets, study: Study, where: str) -> str:
     """SQL for a longitude that rises eastward across the grounds, even where the study's own jumps by 360."""
     other = EASTWARD if study.longitude == 180 else WEST_EAST
     widths = f"select max(lon) - min(lon), max({other}) - min({other}) from marts.sets where {where}"
-    own_span, other_span = used.db.execute(widths).fetchall()[0]
+    own_span, other_span = used.sql(widths)[0]
     return other if other_span < own_span - 30 else "lon"
 
 

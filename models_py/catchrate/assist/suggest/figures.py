@@ -78,13 +78,14 @@ def _draw_criteria(changes: Mapping[str, np.ndarray]) -> Drawing:
 
 
 class CatchHistory(NamedTuple):
-    """One vessel's row in the figure of catches."""
+    """One vessel's catch in each of its sets, in all years."""
 
     vessel: str
-    verdict: str
     catch: np.ndarray  # in order of time
     years: np.ndarray
     unlikely: Sequence[tuple[int, int]]  # runs of zeros
+    longest: int  # of all its runs of zeros
+    verdict: str = ""
 
 
 def trend_figure(years: np.ndarray, scaled: Mapping[str, np.ndarray]) -> Figure:

@@ -144,7 +144,7 @@ def _undeclared_headers(study: Study, data_folder: Path) -> list[str]:
 def _species_columns(
     study: Study, headers: Sequence[str], named: Sequence[str], group: Sequence[str]
 ) -> SpeciesColumns:
-    """`named` and `group` are the user's, by our names or the file's headers."""
+    """Choose among the study's columns and the undeclared `headers`. `named` and `group` are the user's options."""
     kinds = study.inputs.sets.all_covariates | {name: one.type for name, one in study.derived.items()}
     numbers = [name for name, kind in kinds.items() if kind == "number"]
     if named:
@@ -186,13 +186,10 @@ def _headers_of(study: Study, name: str) -> list[str]:
 def is_own_species(study: Study, names: Sequence[str]) -> bool:
     """Whether a column that goes by these names holds the study's species, in any unit or fate."""
     species = study.species
-    own = {
-        species_key(name)
-        for name in (*_headers_of(study, "catch"), species.code, species.name, species.scientific)
-        if name
-    }
+    called = filter(None, (*_headers_of(study, "catch"), species.code, species.name, species.scientific))
+    own = set(map(species_key, called)) - {""}
     codes = [word for name in names for word in words_of(name).split()[:1] if len(word) == 3]  # as in SMA_DISC
-    return any(species_key(name) in own - {""} for name in (*names, *codes))
+    return any(species_key(name) in own for name in (*names, *codes))
 
 
 def _too_few(study: Study, others: Sequence[str], own: Sequence[str], choices: Sequence[str]) -> str:
@@ -227,7 +224,7 @@ def _refuse_negative(used: UsedSets, names: Sequence[str]) -> None:
         query = (
             f"select file, line, {identifier(name)} as amount from {_VALID} where amount < 0 order by row_id limit 1"
         )
-        for file, line, value in used.db.execute(query).fetchall():
+        for file, line, value in used.sql(query):
             raise DataError(
                 f"{file}, line {line}: {name} is {value:g}, which cannot be a catch. If it stands for unknown, "
                 f"add missing: {{{name}: [{value:g}]}} to inputs.sets. If {name} is no species, give --species."

@@ -17,16 +17,7 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.suggest.vessels import (
-    LEAST_VESSELS,
-    Choice,
-    Reference,
-    Runs,
-    choose,
-    distance,
-    presence,
-    zero_runs,
-)
+from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, Reference, choose, distance, presence, zero_runs
 from catchrate.stats.terms import YEAR, Term
 from catchrate.stats.terms.formula import Formula, parse_formula
 from catchrate.study import Study, parse_study
@@ -93,7 +84,7 @@ class Vessels:
     name = "vessels"
 
     def needs(self, study: Study, data_folder: Path) -> Study:
-        """The study with the survey, and without the filters that list vessels, since the choice is being made again."""
+        """The study with the survey, and without the filters that list vessels, since they are chosen again."""
         self._window(study)
         self._key(study)
         data, name = study.dump(), self._series(study)
@@ -109,16 +100,18 @@ class Vessels:
         survey = read_survey(used.db, series)
         terms = self._terms(used, study)
         columns = ["vessel", *Formula.of(terms).columns]
-        window = f"({self._window(study)}) and year in ({', '.join(map(str, survey.years))})"
-        fit = _fit(self._compared_sets(used, study, window, columns, survey), terms)
+        fit = _fit(self._compared_sets(used, columns, survey), terms)
         years, names = fit.sample.years, fit.sample.category("vessel").levels
         target = survey.at(years)
 
-        catches, runs = _by_set(used, columns, terms)
-        marked = sorted((name for name in names if runs[name].unlikely), key=lambda name: -runs[name].longest)
-        choice = choose(fit, target, [] if self.trend_only else [names.index(name) for name in marked])
-        verdicts = dict.fromkeys(runs, OUTSIDE) | dict.fromkeys(names, KEPT)
+        histories = _histories(used, columns, terms)
+        marked = [
+            one for one in sorted(histories, key=lambda one: -one.longest) if one.unlikely and one.vessel in names
+        ]
+        choice = choose(fit, target, [] if self.trend_only else [names.index(one.vessel) for one in marked])
+        verdicts = dict.fromkeys(names, KEPT)
         verdicts |= {names[v]: RUNS for v in choice.suspects} | {names[v]: TREND for v in choice.removed}
+        histories = [one._replace(verdict=verdicts.get(one.vessel, OUTSIDE)) for one in histories]
         kept = [name for name in names if verdicts[name] == KEPT]
         rule = f"vessel in ({', '.join(map(literal, kept))})"
 
@@ -134,14 +127,13 @@ class Vessels:
             f"{len(names):,} vessels against the series {series}, in {spans(years)}: {len(fit.sample):,} "
             f"{used.effort.records}{within} Model: delta_lognormal, {fit.model.formula}.",
             f"Set aside, since they list vessels: the filters {listed(lists)}." if lists else "",
-            _vessel_table(fit, choice, verdicts, catches, runs, used.effort.records),
+            _vessel_table(fit, choice, histories, used.effort.records),
             _trend_table(years, scaled),
-            f"{len(kept):,} of {len(verdicts):,} vessels are kept. The yearly gap from the survey (root mean square of "
+            f"{len(kept):,} of {len(histories):,} vessels are kept. The yearly gap from the survey (root mean square of "
             f"the log ratio) is {before:.1f}% with all vessels and {after:.1f}% with those kept.",
             *survey.caveats(years),
-            *_caveats(used, choice, verdicts, runs, rule),
+            *_caveats(used, choice, histories, rule),
         ]
-        histories = [CatchHistory(name, verdicts[name], *catches[name], runs[name].unlikely) for name in verdicts]
         figures = [trend_figure(years, scaled), *catch_figures(histories)]
         taken = [one.name for one in study.filters]
         name = unused_name("suggested vessels" if lists else "vessels that follow the survey", taken, " ")
@@ -159,8 +151,9 @@ class Vessels:
             if names:
                 raise CatchrateError(f"Say which series is the survey: --series with one of {', '.join(names)}.")
             raise CatchrateError(
-                f"Vessels are chosen against a survey's index, and {study.name} names none. Give a file with the columns "
-                "year and index, as in --series survey.csv, or add it to the study's inputs: series: {survey: survey.csv}."
+                f"Vessels are chosen against a survey's index, and {study.name} names none. Give a file with the "
+                "columns year and index, as in --series survey.csv, or add it to the study's inputs: "
+                "series: {survey: survey.csv}."
             )
         if given in names:
             return given
@@ -190,15 +183,12 @@ class Vessels:
         variables = (variable for term in formula.fixed_terms for variable in term.variables)
         return list(Formula.of([YEAR, *(Term((variable,)) for variable in variables)]).terms)
 
-    def _compared_sets(
-        self, used: UsedSets, study: Study, window: str, columns: Sequence[str], survey: Survey
-    ) -> Sample:
-        used.count(self._window(study))  # refuses a --where that cannot be worked out for some set
-        rows = f"""(from marts.sets where {window} and {filled(columns)}
-                    qualify max(catch) over (partition by year) > 0)"""
-        years, vessels = used.db.execute(f"select count(distinct year), count(distinct vessel) from {rows}").fetchall()[
-            0
-        ]
+    def _compared_sets(self, used: UsedSets, columns: Sequence[str], survey: Survey) -> Sample:
+        """The sets in the survey's window, in those of its years that have a catch."""
+        used.count(window := self._window(used.study))  # refuses a --where that cannot be worked out for some set
+        rows = f"""(from marts.sets where ({window}) and year in ({", ".join(map(str, survey.years))})
+                    and {filled(columns)} qualify max(catch) over (partition by year) > 0)"""
+        [(years, vessels)] = used.sql(f"select count(distinct year), count(distinct vessel) from {rows}")
         inside = f" where {shown(self.where)}" if self.where else ""
         if years < LEAST_YEARS:
             raise DataError(
@@ -225,10 +215,7 @@ def _fit(sample: Sample, terms: Sequence[Term]) -> FittedModel:
     return fit_model(sample, Model("delta_lognormal", Formula((YEAR,)), Formula((YEAR,))))
 
 
-def _by_set(
-    used: UsedSets, columns: Sequence[str], terms: Sequence[Term]
-) -> tuple[dict[str, tuple[np.ndarray, np.ndarray]], dict[str, Runs]]:
-    """Each vessel's catches and their years, in order of time and in all years; and its runs of zeros."""
+def _histories(used: UsedSets, columns: Sequence[str], terms: Sequence[Term]) -> list[CatchHistory]:
     dated = "date" in used.columns
     # Within a day the file's order stands. Without dates it may be by catch, so no run is tested.
     order = "year, month, date, row_id" if dated else "year, month, row_id"
@@ -243,30 +230,25 @@ def _by_set(
     by_vessel = np.lexsort((np.asarray(sample.columns["in time"]), vessel.codes))
     own = np.split(by_vessel, np.cumsum(np.bincount(vessel.codes))[:-1])
     runs = zero_runs(*(values[by_vessel] for values in (vessel.codes, sample.year.codes, sample.catch > 0, chance)))
-    catches = {name: (sample.catch[rows], years[rows]) for name, rows in zip(vessel.levels, own, strict=True)}
-    return catches, dict(zip(vessel.levels, runs, strict=True))
+    return [
+        CatchHistory(name, sample.catch[rows], years[rows], its.unlikely, its.longest)
+        for name, rows, its in zip(vessel.levels, own, runs, strict=True)
+    ]
 
 
-def _vessel_table(
-    fit: FittedModel,
-    choice: Choice,
-    verdicts: dict[str, str],
-    catches: dict[str, tuple[np.ndarray, np.ndarray]],
-    runs: dict[str, Runs],
-    records: str,
-) -> Table:
+def _vessel_table(fit: FittedModel, choice: Choice, histories: Sequence[CatchHistory], records: str) -> Table:
     vessel = fit.sample.category("vessel")
     inside = dict(zip(vessel.levels, np.bincount(vessel.codes), strict=True))
     drift = dict(zip(vessel.levels, 100 * choice.drift, strict=True))
     columns = [
-        text_column("vessel", verdicts),
-        number_column(records, [len(catches[name][0]) for name in verdicts], numbers.whole),
-        number_column("in window", [inside.get(name, 0) for name in verdicts], numbers.whole),
-        number_column("zero %", [100 * np.mean(catches[name][0] == 0) for name in verdicts], numbers.whole),
-        number_column("longest run", [runs[name].longest for name in verdicts], numbers.whole),
-        number_column("unlikely runs", [len(runs[name].unlikely) for name in verdicts], numbers.whole),
-        number_column("drift %", [round(drift.get(name, np.nan), 1) for name in verdicts], numbers.fixed(1)),
-        text_column("verdict", verdicts.values()),
+        text_column("vessel", [one.vessel for one in histories]),
+        number_column(records, [len(one.catch) for one in histories], numbers.whole),
+        number_column("in window", [inside.get(one.vessel, 0) for one in histories], numbers.whole),
+        number_column("zero %", [100 * np.mean(one.catch == 0) for one in histories], numbers.whole),
+        number_column("longest run", [one.longest for one in histories], numbers.whole),
+        number_column("unlikely runs", [len(one.unlikely) for one in histories], numbers.whole),
+        number_column("drift %", [round(drift.get(one.vessel, np.nan), 1) for one in histories], numbers.fixed(1)),
+        text_column("verdict", [one.verdict for one in histories]),
     ]
     caption = f"A run is of {records} with no catch. Drift is the vessel's own trend less the survey's, for each year."
     return Table("vessels", caption, columns)
@@ -277,9 +259,7 @@ def _trend_table(years: np.ndarray, scaled: dict[str, np.ndarray]) -> Table:
     return Table("trend", "Each series over its mean.", [text_column("year", years), *columns])
 
 
-def _caveats(
-    used: UsedSets, choice: Choice, verdicts: dict[str, str], runs: dict[str, Runs], rule: str
-) -> Iterator[str]:
+def _caveats(used: UsedSets, choice: Choice, histories: Sequence[CatchHistory], rule: str) -> Iterator[str]:
     record, records = used.effort.record, used.effort.records
     if not choice.follows:
         yield "Even the kept vessels depart from the survey by more than chance. Check that the window is the survey's."
@@ -287,15 +267,12 @@ def _caveats(
         yield "The vessels were chosen to follow the survey, so their agreement with it is no evidence for either."
     else:
         yield "No vessel is left out for its trend: chance explains the gap that is left."
-    if doubtful := [name for name, verdict in verdicts.items() if verdict == KEPT and runs[name].unlikely]:
+    if doubtful := [one.vessel for one in histories if one.verdict == KEPT and one.unlikely]:
         yield f"Kept, though they have unlikely runs of zeros: {listed(doubtful)}. Look at their catch by {record}."
     if "date" not in used.columns:
         yield f"The {records} have no dates, so runs of zeros were not tested, and the figure keeps the file's order."
     keeps = f"The filter keeps {used.count(rule):,} of {used.count():,} {records}, and no vessel that joins later."
     unnamed = used.count("vessel is null")
     yield f"{keeps} It removes the {unnamed:,} that name no vessel." if unnamed else keeps
-    emptied = used.db.execute(
-        f"select year from marts.sets group by year having bool_or({rule}) is not true"
-    ).fetchall()
-    if emptied:
+    if emptied := used.sql(f"select year from marts.sets group by year having bool_or({rule}) is not true"):
         yield f"It leaves no {records} in {spans(year for (year,) in emptied)}, so there will be no index then."
