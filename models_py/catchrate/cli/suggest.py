@@ -17,7 +17,7 @@ from catchrate.pipeline.runs import prepared
 from catchrate.progress import Progress
 from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Figure, Table
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
 from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.terminal import aligned, escaped, typed

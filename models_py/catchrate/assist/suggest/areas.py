@@ -13,7 +13,7 @@ from catchrate.assist.suggest.figures import area_figures
 from catchrate.errors import CatchrateError, DataError
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import Model
 from catchrate.stats.suggest.tree import Bounds, Tree, grow
