@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping
 
-from catchrate.stats.catalogue import FAMILIES, SINGLE_SETS
+from catchrate.stats import FAMILIES, SINGLE_SETS
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.study.base import Key, Mistake
 from catchrate.study.columns import PERIOD, SQL_TYPES, check_new_name

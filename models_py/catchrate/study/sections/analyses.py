@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, FiniteFloat, WithJsonSchema, model_validator
 
-from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
+from catchrate.stats import FAMILIES, INDEX_KINDS
 from catchrate.stats.terms import FormulaError
 from catchrate.stats.terms.formula import MAX_TERMS, Formula, parse_formula
 from catchrate.study.base import Expression, Listed, Section, Text
