@@ -1,6 +1,5 @@
 """How the commands print paths, text and tables."""
 
-import json
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -22,13 +21,6 @@ def visible(text: str) -> str:
 def escaped(text: str) -> str:
     """With what cannot be printed written as it is in a double-quoted YAML text."""
     return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in text)
-
-
-def yaml_text(text: str, plain: str) -> str:
-    """Text as a YAML scalar: as it is if it matches the pattern `plain`, and otherwise in double quotes."""
-    if re.fullmatch(plain, text, re.ASCII) and text.lower() not in ("true", "false", "null"):
-        return text
-    return escaped(json.dumps(text, ensure_ascii=False))
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[str]], right: Sequence[bool], indent: str = "") -> str:
