@@ -13,7 +13,7 @@ CANDIDATES = (
 _MARKED = ("utf-8-sig", "utf-16", "utf-32")  # by a byte-order mark
 # What is saved as Big5 or Shift-JIS is nearly always in Microsoft's larger set.
 _SUPERSETS = {"big5": "cp950", "big5hkscs": "cp950", "shift_jis": "cp932"}
-_PHRASE = re.compile(rb"(?i)<meta [^<>]*>|[ @-\xff]+")  # a web page names its encoding in such a tag
+_PHRASE = re.compile(rb"[ @-\xff]+")  # the second byte of a Chinese or Japanese character may be any from @ up
 
 
 class Encoding(NamedTuple):
@@ -47,4 +47,4 @@ def _sample(data: bytes) -> bytes:
     if b"\0" in data[:4096].rstrip(b"\0"):  # UTF-16 cannot be cut at any byte
         return data
     phrases = dict.fromkeys(_PHRASE.findall(data))
-    return b" ".join(phrase for phrase in phrases if not phrase.isascii() or phrase.startswith(b"<"))
+    return b" ".join(phrase for phrase in phrases if not phrase.isascii())

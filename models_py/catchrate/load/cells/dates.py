@@ -1,13 +1,18 @@
 """Dates. The order of day, month and year is decided once for a column, never row by row."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import NamedTuple
+
+import duckdb
+import pyarrow as pa
 
 from catchrate.errors import Ambiguous, DataError
 from catchrate.load.cells.periods import (
     LIKELY_YEARS,
+    MONTHS,
     WESTERN,
     month_named,
     plain,
@@ -24,11 +29,19 @@ TIME_OF_DAY = (
 EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # of dates that are kept as a number of days
 PAST_YEAR = 2026  # no date up to this year is doubted for being late
 
+# The first formats need the column's order. The others can be read in one way only.
+_FORMATS_IN_ORDER = ORDERS | {"ydm": "%Y/%d/%m", "yj": "%Y/%j"}
+_PLAIN_FORMATS = ["%Y/%m/%d", "%Y/%b/%d", "%Y/%d/%b", "%d/%b/%Y", "%b/%d/%Y", "%Y/%m", "%Y/%b", "%m/%Y", "%b/%Y"]
+_REVERSED = {"dmy": "mdy", "mdy": "dmy"}
+
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\((星期|週)?\w\)|星期\w|[月火水木金土日]曜日?|[월화수목금토일]요일"
 _CLOCK = r"(上午|下午|午前|午後|오전|오후)? ?[0-9]{1,2}[時时시].*"
 _FILLER = re.compile(rf"{_WEEKDAY}|{_CLOCK}|(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日년월일]")
-_ISO = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")
+_SAS_DAYS_OR_SECONDS = re.compile(r"(?:(-?[0-9]{1,5})|([0-9]{9,10}))(?:[.,][0-9]+)?")
+_LAST_SAS_DAY = 25_569  # 2030 if days count from 1960, and 1970 in Excel
+
+Dates = dict[str, date | None]  # by their spellings
 
 
 class WrittenDate(NamedTuple):
@@ -40,48 +53,66 @@ class WrittenDate(NamedTuple):
     month: int | None = None
 
 
+_line = attrgetter("line")
+
+
+def read_dates(texts: Collection[str], order: str, calendar: str = WESTERN) -> Dates:
+    """Each text's date in this order, unless its spelling allows only another. A month alone is its first day."""
+    spellings = pa.array([_standard_spelling(text, order, calendar) for text in texts], pa.string())
+    formats = [_FORMATS_IN_ORDER[order], *_PLAIN_FORMATS] if order in _FORMATS_IN_ORDER else _PLAIN_FORMATS
+    with duckdb.cursor() as db:
+        parsed = db.from_arrow(pa.table({"text": spellings})).select(f"try_strptime(text, {formats})::date").fetchall()
+    return {text: _from_day_number(text, order) or day for text, (day,) in zip(texts, parsed, strict=True)}
+
+
 def read_date(text: str, order: str, calendar: str = WESTERN) -> date | None:
-    """A date in this order, unless its spelling allows only another. A month alone stands for its first day."""
-    if calendar == WESTERN and order == "ymd" and _ISO.fullmatch(text):  # the usual case, quickly
-        return _date(text[:4], text[5:7], text[8:], calendar)
-    if order in EPOCHS:
-        return _from_day_number(text, order) or read_date(text, "", calendar)
+    return read_dates([text], order, calendar)[text]
+
+
+def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
+    """The date's parts between slashes, with a Western year of four digits and a month's name in English."""
     text, marked = without_mark(plain(text), calendar)
     if (marked != calendar and year_first(marked)) or re.match("[0-9]+ ?[年년]", text):
         order = "ym" if order == "ym" else "ymd"
-    text, calendar = _FILLER.sub(" ", text), marked
+    text = _FILLER.sub(" ", text)
     if not re.fullmatch(r"[0-9a-z ./,'-]+", text):
         return None
     parts = re.findall("[0-9]+|[a-z]+", re.sub(r"^([0-9]{6,8})(\.0+|t?[0-9]{6}z?)$", r"\1", text))
-    if order == "yj":
-        digits = "".join(parts) if len(parts) == 1 else f"{parts[0]}{parts[-1]:0>3}" if parts else ""
-        return _day_of_year(digits, calendar)
     if len(parts) == 1 and parts[0].isdigit():
-        parts = _unpacked(parts[0], order, calendar)
+        parts = _unpacked(parts[0], order, marked)
+    at = _place_of_year(parts, order, marked)
+    if at is None or not parts[at].isdigit() or (len(parts[at]) == 1 and not year_first(marked)):
+        return None
+    parts[at] = str(western_year(parts[at], marked))
+    return "/".join(
+        MONTHS[month - 1][:3] if part.isalpha() and (month := month_named(part)) else part for part in parts
+    )
+
+
+def _place_of_year(parts: Sequence[str], order: str, calendar: str) -> int | None:
+    """0 if the year is the first of a date's parts, -1 if it is the last, and None if they are no date."""
     if len(parts) == 2:
-        return _month_alone(parts[0], parts[1], calendar)
+        if parts[0].isdigit() and (len(parts[0]) == 4 or year_first(calendar) or order == "yj"):
+            return 0
+        return -1 if len(parts[1]) == 4 or parts[0].isalpha() else None
     if len(parts) != 3:
         return None
-    if len(parts[0]) >= 3 and parts[0].isdigit():
-        order = "ydm" if order == "ydm" or parts[2].isalpha() else "ymd"
-    elif parts[0].isalpha():
-        order = "mdy"
-    elif parts[1].isalpha() and (order != "ymd" or len(parts[2]) == 4):
-        order = "dmy"
-    if len(order) != 3:
-        return None
-    year, month, day = (parts[order.index(letter)] for letter in "ymd")
-    return _date(year, month, day, calendar)
+    leads = order == "ymd" and len(parts[2]) != 4 if parts[1].isalpha() else order in ("ymd", "ydm")
+    return 0 if parts[0].isdigit() and (len(parts[0]) >= 3 or leads) else -1
 
 
 def _from_day_number(text: str, order: str) -> date | None:
-    if order == "excel":
-        return EPOCHS[order] + timedelta(int(text[:5])) if _SERIAL.fullmatch(text) else None
-    found = re.fullmatch(r"(?:(-?[0-9]{1,5})|([0-9]{9,10}))(?:[.,][0-9]+)?", text)  # SAS counts days, or seconds
-    return EPOCHS[order] + timedelta(int(found[1]) if found[1] else int(found[2]) // 86_400) if found else None
+    if order == "excel" and _SERIAL.fullmatch(text):
+        return EPOCHS[order] + timedelta(int(text[:5]))
+    if order == "sas" and (found := _SAS_DAYS_OR_SECONDS.fullmatch(text)):
+        return EPOCHS[order] + timedelta(int(found[1]) if found[1] else int(found[2]) // 86_400)
+    return None
 
 
 def _unpacked(digits: str, order: str, calendar: str) -> list[str]:
+    """The parts of a date that is written without separators."""
+    if order == "yj":
+        return [digits[:-3], digits[-3:]]
     if order == "ym":
         return [digits[:-2], digits[-2:]] if len(digits) == 6 or (year_first(calendar) and len(digits) > 2) else []
     if not 5 <= len(digits) <= 8:
@@ -92,40 +123,20 @@ def _unpacked(digits: str, order: str, calendar: str) -> list[str]:
     return [digits[:2], digits[2:4], digits[4:]]
 
 
-def _month_alone(first: str, second: str, calendar: str) -> date | None:
-    if first.isdigit() and (len(first) == 4 or year_first(calendar)):
-        return _date(first, second, "1", calendar)
-    return _date(second, first, "1", calendar) if len(second) == 4 or first.isalpha() else None
-
-
-def _date(year: str, month: str, day: str, calendar: str) -> date | None:
-    try:
-        number = month_named(month) if month.isalpha() else int(month)
-        whole = len(year) > 1 or year_first(calendar)
-        return date((whole and western_year(year, calendar)) or 0, number or 0, int(day))
-    except (ValueError, OverflowError):
-        return None
-
-
-def _day_of_year(digits: str, calendar: str) -> date | None:
-    first = _date(digits[:-3], "1", "1", calendar) if digits.isdigit() else None
-    found = first and first.year < 9000 and first + timedelta(int(digits[-3:]) - 1)
-    return found if found and first and found.year == first.year else None
-
-
 def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTERN) -> str:
     """The order that reads the most cells as likely dates. Refuses a column that two orders read equally well."""
     texts = {cell.text for cell in cells}
     if all(re.match("[0-9]{4}[-/.]", text) for text in texts):
         return "ymd"
     if year_first(calendar):
-        counts = {order: sum(bool(read_date(text, order, calendar)) for text in texts) for order in ("ymd", "ym")}
+        counts = {order: sum(map(bool, read_dates(texts, order, calendar).values())) for order in ("ymd", "ym")}
         if 2 * max(counts.values()) > len(texts):
             return max(counts, key=counts.__getitem__)
     if sum(bool(_SERIAL.fullmatch(text)) for text in texts) > 9 * sum(_needs_order(text) for text in texts):
+        _refuse_sas_days(cells, file)
         return "excel"
     orders = [*ORDERS, *(["ym"] if any(re.fullmatch("(19|20|25)[0-9]{4}", text) for text in texts) else [])]
-    dates = {order: {text: read_date(text, order, calendar) for text in texts} for order in orders}
+    dates = {order: read_dates(texts, order, calendar) for order in orders}
     latest = _latest_likely_year(dates.values())
     likely = {
         order: {text for text, day in read.items() if day and LIKELY_YEARS.start <= day.year <= latest}
@@ -136,7 +147,7 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
         for order in orders
     }
     best = max(orders, key=merit.__getitem__)
-    if best in ("dmy", "mdy"):
+    if best in _REVERSED:
         _refuse_mixed(cells, file, dates, best)
     for other in orders:
         differing = [
@@ -147,7 +158,7 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
             and not re.search("[A-Za-z]{3}", cell.text)  # 03-Jun-25 puts the day first by a firm custom
         ]
         if differing and merit[other] == merit[best]:
-            cell = min(differing, key=lambda cell: cell.line)
+            cell = min(differing, key=_line)
             formats = ORDERS | {"ym": "%Y%m"}
             raise Ambiguous(
                 f'{file}, line {cell.line}: date is "{cell.text}", which may be {dates[best][cell.text]:%d %B %Y} or '
@@ -156,10 +167,12 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
                 "date_format",
                 [formats[best], formats[other]],
             )
+    if best in _REVERSED:
+        _refuse_thin_proof(cells, file, dates, best)
     return best
 
 
-def _latest_likely_year(readings: Iterable[Mapping[str, date | None]]) -> int:
+def _latest_likely_year(readings: Iterable[Dates]) -> int:
     """The earliest year in which the column can end, a few slips apart, in any order that reads most of it.
 
     Days that are taken for years run on to 2031, so the order that ends sooner is the likelier.
@@ -170,28 +183,18 @@ def _latest_likely_year(readings: Iterable[Mapping[str, date | None]]) -> int:
     return max(PAST_YEAR, min(ends, default=PAST_YEAR))
 
 
-def thin_proof(cells: Sequence[WrittenDate], order: str, calendar: str = WESTERN) -> WrittenDate | None:
-    """The first cell that fits only this order, if so few do that they may be slips: usually three in five would."""
-    if order not in ("dmy", "mdy") or any(cell.month for cell in cells):
-        return None
-    other = "mdy" if order == "dmy" else "dmy"
-    read = [cell for cell in cells if _needs_order(cell.text) and read_date(cell.text, order, calendar)]
-    proving = [cell for cell in read if not read_date(cell.text, other, calendar)]
-    return min(proving, key=lambda cell: cell.line) if 0 < 20 * len(proving) < len(read) else None
-
-
 def _needs_order(text: str) -> bool:
     return bool(re.fullmatch(r"[0-9]{6,8}|[0-9]{1,2}[-./ ]+[0-9]{1,2}[-./ ]+[0-9]{2,4}", text))
 
 
-def _agreement(cells: Sequence[WrittenDate], dates: dict[str, date | None]) -> int:
+def _agreement(cells: Sequence[WrittenDate], dates: Dates) -> int:
     days = [(cell, day) for cell in cells if (day := dates[cell.text])]
     return sum((cell.year == day.year) + (cell.month == day.month) for cell, day in days)
 
 
-def _refuse_mixed(cells: Sequence[WrittenDate], file: str, dates: dict[str, dict[str, date | None]], best: str) -> None:
-    """Where some rows put the day first and others the month, those that could be either cannot be trusted."""
-    ours, theirs = dates[best], dates["mdy" if best == "dmy" else "dmy"]
+def _refuse_mixed(cells: Sequence[WrittenDate], file: str, dates: Mapping[str, Dates], best: str) -> None:
+    """Refuse a column in which some rows put the day first and others the month, so that the rest may be either."""
+    ours, theirs = dates[best], dates[_REVERSED[best]]
     proving = [cell for cell in cells if ours[cell.text] and not theirs[cell.text]]
     against = [cell for cell in cells if theirs[cell.text] and not ours[cell.text]]
     either = [cell for cell in cells if ours[cell.text] and theirs[cell.text] not in (None, ours[cell.text])]
@@ -208,8 +211,38 @@ def _refuse_mixed(cells: Sequence[WrittenDate], file: str, dates: dict[str, dict
         cause = "only days up to 12 became dates, as when a spreadsheet has swapped their day and month"
     else:
         return
-    one, other = (min(group, key=lambda cell: cell.line) for group in (proving or either, against))
+    one, other = (min(group, key=_line) for group in (proving or either, against))
     raise DataError(
         f'{file}: date is "{one.text}" on line {one.line} and "{other.text}" on line {other.line}: {cause}. '
         f'Write the dates in one way, or give the input the order to trust, as in date_format: "{ORDERS[best]}".'
     )
+
+
+def _refuse_thin_proof(cells: Sequence[WrittenDate], file: str, dates: Mapping[str, Dates], best: str) -> None:
+    """Refuse an order that so few cells prove that they may be slips: usually three in five would."""
+    read = [cell for cell in cells if _needs_order(cell.text) and dates[best][cell.text]]
+    proving = [cell for cell in read if not dates[_REVERSED[best]][cell.text]]
+    if 0 < 20 * len(proving) < len(read) and not any(cell.month for cell in cells):
+        proof, formats = min(proving, key=_line), [ORDERS[best], ORDERS[_REVERSED[best]]]
+        raise Ambiguous(
+            f'Only "{proof.text}" on line {proof.line}, or a few like it, shows that the dates in {file} put the '
+            f"{'day' if best == 'dmy' else 'month'} first, and it may be a slip. Give the input "
+            f'date_format: "{formats[0]}" to confirm it, or date_format: "{formats[1]}".',
+            "date_format",
+            formats,
+            is_toss_up=True,
+        )
+
+
+def _refuse_sas_days(cells: Sequence[WrittenDate], file: str) -> None:
+    """Refuse day numbers that are all low enough to be counted from 1960, and not from Excel's 1900."""
+    numbered = [cell for cell in cells if cell.text[:5].isdigit()]
+    if numbered and all(int(cell.text[:5]) < _LAST_SAS_DAY for cell in numbered):
+        text, line, *_ = min(numbered, key=_line)
+        raise Ambiguous(
+            f"The dates in {file} are day numbers: {text} on line {line} is {_from_day_number(text, 'sas')} in SAS or "
+            f"Stata, and {_from_day_number(text, 'excel')} in Excel. Give the input date_format: sas or "
+            "date_format: excel.",
+            "date_format",
+            ["sas", "excel"],
+        )

@@ -1,11 +1,11 @@
 """Numbers, with a point or a comma for decimals and any usual mark between thousands."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from duckdb import DuckDBPyConnection
-
 from catchrate.errors import Ambiguous
+from catchrate.load.cells.staging import RECORDS, StagedTable
 from catchrate.load.readers.table import SourceTable
 from catchrate.warehouse.sql import literal
 
@@ -17,10 +17,15 @@ _WIDE = literal("０１２３４５６７８９．，－−–＋％"), literal(
 
 
 def narrowed(text: str) -> str:
-    """Full-width digits and typographic minus signs as ASCII, (5) and 5- as -5, less Excel's marks for text."""
+    """SQL for a cell with its digits and signs in ASCII, (5) and 5- as -5, and without Excel's marks for text."""
     narrow = f"translate({text}, {_WIDE[0]}, {_WIDE[1]})"
     bare = rf"""regexp_replace({narrow}, '^(?:''(.*)|="(.*)")$', '\1\2')"""
     return rf"regexp_replace({bare}, '^(?:\(([\d., ]+)\)|(\d[\d., ]*)-)$', '-\1\2')"
+
+
+def plain_code(text: str) -> str:
+    """SQL for a code in lower case, without the zeros before it or the decimals after it that programs add."""
+    return rf"regexp_replace(lower(trim({text})), '^0*(\d+?)(\.0+)?$', '\1')"
 
 
 def _pattern(mark: str) -> str:
@@ -55,7 +60,7 @@ class Evidence:
 
     filled: int
     only: dict[str, int]  # cells that can be read with one mark alone
-    doubtful: int  # cells such as 1,234
+    ambiguous: int  # cells such as 1,234
     hundreds: int  # cells such as 950
     example: tuple[int, str] | None
 
@@ -64,28 +69,21 @@ class Evidence:
         return None if self.only["."] == self.only[","] else max(self.only, key=self.only.__getitem__)
 
 
-def evidence(db: DuckDBPyConnection, rows: str, column: str, text: str, small: bool) -> Evidence:
-    """A `small` column, such as a latitude, never holds thousands, so any mark in it is the decimal one."""
-    doubtful = "false" if small else r"regexp_full_match(cell, '[-+]?[1-9]\d{0,2}[.,]\d{3}')"
+def evidence(staged: StagedTable, column: int, text: str, small: bool) -> Evidence:
+    """Count the marks in a column, of which `text` gives a cell. A `small` one, such as a latitude, has no thousands."""
+    ambiguous = "false" if small else r"regexp_full_match(cell, '[-+]?[1-9]\d{0,2}[.,]\d{3}')"
     only = [f"{_is('cell', mark)} and (contains(cell, '{mark}') or not {_is('cell', OTHER[mark])})" for mark in ".,"]
-    [(filled, points, commas, doubts, hundreds, line, cell)] = db.execute(
-        f"""
-        with spellings as (select {column} as spelling, count(*) as n, min(line) as line from {rows} group by all),
-        judged as (
-            select n, line, cell,
-                case when not (contains(cell, '.') or contains(cell, ',')) then 'whole' when {doubtful} then 'either'
-                    when {only[0]} then '.' when {only[1]} then ',' end as mark
-            from (select n, line, {text} as cell from (select spelling as {column}, n, line from spellings))
-            where cell is not null
-        )
-        select coalesce(sum(n), 0), sum(n) filter (mark = '.'), sum(n) filter (mark = ','),
-            sum(n) filter (mark = 'either'), sum(n) filter (mark = 'whole' and length(cell) = 3),
-            min(line) filter (mark = 'either'),
-            arg_min(cell, line) filter (mark = 'either')
-        from judged"""
-    ).fetchall()
+    kinds = staged.rows(
+        f"""with spellings as (select c{column}, count(*) as n, min(line) as line from {RECORDS} group by all)
+        select case when not regexp_matches(cell, '[.,]') then if(length(cell) = 3, 'hundreds', null)
+                when {ambiguous} then 'either' when {only[0]} then '.' when {only[1]} then ',' end,
+            sum(n), min(line), arg_min(cell, line)
+        from (select n, line, {text} as cell from spellings) where cell is not null group by 1"""
+    )
+    counts = Counter({kind: count for kind, count, *_ in kinds})
+    example = next(((line, cell) for kind, _, line, cell in kinds if kind == "either"), None)
     return Evidence(
-        filled, {".": points or 0, ",": commas or 0}, doubts or 0, hundreds or 0, (line, cell) if doubts else None
+        counts.total(), {mark: counts[mark] for mark in ".,"}, counts["either"], counts["hundreds"], example
     )
 
 
@@ -93,7 +91,7 @@ def decimal_marks(table: SourceTable, found: Mapping[int, Evidence], counts: set
     """Each column's decimal mark: by its own cells, or else the other columns'. `counts` hold whole numbers."""
     settled = {}
     for column, one in found.items():
-        least = max(SETTLING_SHARE * one.filled, one.doubtful if column in counts else 0)
+        least = max(SETTLING_SHARE * one.filled, one.ambiguous if column in counts else 0)
         if one.leaning and one.only[one.leaning] > least:
             settled[column] = one.leaning
     agreed = set(settled.values())

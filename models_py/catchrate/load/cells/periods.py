@@ -1,4 +1,4 @@
-"""Years, quarters, months and days that have columns of their own."""
+"""Years, quarters, months and days as they are written, in Western, Taiwanese, Japanese and Thai calendars."""
 
 import re
 import unicodedata
@@ -19,41 +19,8 @@ _MARKS = {
     BUDDHIST: r"พ\.? ?ศ\.?|\bb\.?e\b\.?",
     WESTERN: r"^(西[元暦]|公元)|ค\. ?ศ\.?",
 }
-
-
-def without_mark(text: str, calendar: str) -> tuple[str, str]:
-    """A cell that names its calendar is read in it, whatever the column's."""
-    if re.search(r"[^0-9 ./-]", text):
-        for marked, mark in _MARKS.items():
-            if re.search(mark, text):
-                return re.sub(mark, " ", text).strip(), marked
-    return text, calendar
-
-
-def year_first(calendar: str) -> bool:
-    return calendar in (*ERAS, JAPANESE)
-
-
-def western_year(digits: str, calendar: str = WESTERN) -> int | None:
-    """A Western year of two digits is one of LIKELY_YEARS."""
-    number = int(digits)
-    if len(digits) > 4:
-        return None
-    if number >= 1000:
-        return number - BUDDHIST_LEAD if calendar == BUDDHIST and number >= 2400 else number
-    if calendar == JAPANESE:
-        era = _ERA_CODES.get(str(number // 100))
-        return western_year(digits[-2:], era) if era else None
-    if calendar in ERAS:
-        return ERAS[calendar] + number if 0 < number < (200 if calendar == MINGUO else 100) else None
-    if len(digits) > 2:
-        return None
-    first = LIKELY_YEARS.start
-    return 2500 + number - BUDDHIST_LEAD if calendar == BUDDHIST else first + (number - first) % 100
-
-
 # English, Spanish, Portuguese, French and German, without accents.
-_MONTHS = [
+MONTHS = [
     "january enero janeiro janvier januar",
     "february febrero fevereiro fevrier februar",
     "march marzo marco mars marz mrz",
@@ -76,11 +43,11 @@ _NUMERALS = str.maketrans("〇○零元一二三四五六七八九๐๑๒๓�
 
 
 def plain(text: str) -> str:
-    """Lower case, without accents or full-width forms, and with Arabic numerals and Latin names of months."""
+    """The text in lower case, without accents or full-width forms, and with Arabic numerals and Latin months."""
     text = text[:100]
     if text.isascii():
         return text.lower()
-    for names, thai in zip(_MONTHS, _THAI_MONTHS, strict=True):
+    for names, thai in zip(MONTHS, _THAI_MONTHS, strict=True):
         for name in thai.split():
             text = text.replace(name, f" {names[:3]} ")
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -99,12 +66,43 @@ def _in_digits(numeral: re.Match[str]) -> str:
 
 
 def month_named(word: str) -> int | None:
-    months = [i for i, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
+    months = [i for i, names in enumerate(MONTHS, 1) if any(name.startswith(word) for name in names.split())]
     return months[0] if len(word) >= 3 and len(months) == 1 else None
 
 
+def without_mark(text: str, calendar: str) -> tuple[str, str]:
+    """The text without the name of a calendar, and its calendar: the one named, or else the column's."""
+    if re.search(r"[^0-9 ./-]", text):
+        for marked, mark in _MARKS.items():
+            if re.search(mark, text):
+                return re.sub(mark, " ", text).strip(), marked
+    return text, calendar
+
+
+def year_first(calendar: str) -> bool:
+    return calendar in (*ERAS, JAPANESE)
+
+
+def western_year(digits: str, calendar: str = WESTERN) -> int | None:
+    """The Western year that these digits stand for. Two digits of a Western year give one of LIKELY_YEARS."""
+    number = int(digits)
+    if len(digits) > 4:
+        return None
+    if number >= 1000:
+        return number - BUDDHIST_LEAD if calendar == BUDDHIST and number >= 2400 else number
+    if calendar == JAPANESE:
+        era = _ERA_CODES.get(str(number // 100))
+        return western_year(digits[-2:], era) if era else None
+    if calendar in ERAS:
+        return ERAS[calendar] + number if 0 < number < (200 if calendar == MINGUO else 100) else None
+    if len(digits) > 2:
+        return None
+    first = LIKELY_YEARS.start
+    return 2500 + number - BUDDHIST_LEAD if calendar == BUDDHIST else first + (number - first) % 100
+
+
 def year(text: str, calendar: str = WESTERN) -> int | None:
-    """A fishing year that is written 2010/11 is the year in which it starts."""
+    """A cell's Western year. A fishing year that is written 2010/11 is the year in which it starts."""
     text, calendar = without_mark(plain(text), calendar)
     if found := re.fullmatch(_TWO_YEARS, text):
         follows = (int(found[1]) + 1) % 10 ** len(found[2]) == int(found[2])

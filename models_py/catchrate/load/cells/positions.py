@@ -2,31 +2,29 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-
-from duckdb import DuckDBPyConnection
 
 from catchrate.errors import Ambiguous, DataError
-from catchrate.load.cells import positions
-from catchrate.load.cells.numbers import narrowed
-from catchrate.load.cells.staging import RECORDS, Warn
+from catchrate.findings import Finding
+from catchrate.load.cells.numbers import narrowed, plain_code
+from catchrate.load.cells.staging import RECORDS, StagedTable
 from catchrate.load.plan import SourceColumn
-from catchrate.load.readers.header import bare
-from catchrate.load.readers.table import SourceTable
-from catchrate.study.sections.forms import Form
+from catchrate.vocabulary import is_header
 from catchrate.warehouse.sql import literal
 
 LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}
+SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
+HEMISPHERE_HEADERS = {"lat": "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere", "lon": "ew|[東东]西[經経经]?"}
 LARGEST = {"lat": 90, "lon": 360}
 
 _WORDS = {"N": "NORTH|北[緯纬]?|북위?", "S": "SOUTH|南[緯纬]?|남위?", "E": "EAST|[東东][經経经]?|동경?"}
 _WORDS |= {"W": "WEST|西[經経经]?|서경?", "°": "DEG|도", "'": "분", '"': "초", ".": ","}
 _FULL_WIDTH = literal("ＮＳＥＷｎｓｅｗ"), literal("NSEWNSEW")
 _PART = r"(\d+(?:\.\d*)?|\.\d+)"
+_CODES = {"0", "1", "2", "3", "4", "-1"}  # that may stand for a hemisphere
 _GROUPS = "['before', 'sign', 'degrees', 'minutes', 'seconds', 'after']"
 
 
-def spelt(text: str) -> str:
+def _spelt(text: str) -> str:
     """SQL for a cell with its words as compass letters."""
     text = f"upper(translate({narrowed(text)}, {_FULL_WIDTH[0]}, {_FULL_WIDTH[1]}))"
     for letter, words in _WORDS.items():
@@ -62,7 +60,7 @@ def position(text: str, form: str, notation: str, unsigned: int = 1) -> str:
     sign = f"""case p.sign || p.before || p.after when '' then {unsigned}
         {" ".join(f"when '{mark}' then 1" for mark in ("+", letters[0], f"+{letters[0]}"))}
         {" ".join(f"when '{mark}' then -1" for mark in ("-", letters[1], f"-{letters[1]}"))} end"""
-    parts = f"regexp_extract({spelt(text)}, {literal(pattern)}, {_GROUPS})"
+    parts = f"regexp_extract({_spelt(text)}, {literal(pattern)}, {_GROUPS})"
     spelt_out = f"list_transform([{parts}], lambda p: if(length(p.degrees) < 40, {sign} * {size}, null))[1]"
     if notation != "degrees" or unsigned < 0:
         return spelt_out
@@ -74,15 +72,6 @@ def _sum(degrees: str, minutes: str, seconds: str) -> str:
     return f"if({minutes} < 60 and {seconds} < 60, {degrees} + ({minutes}) / 60 + {seconds} / 3600, null)"
 
 
-def looks_like_minutes(db: DuckDBPyConnection, rows: str, text: str) -> bool:
-    """Many different decimals and none from .60 up: 30 such decimals would come by chance twice in ten million."""
-    [(different, largest)] = db.execute(
-        rf"""select count(distinct cents), max(cents)
-        from (select nullif(regexp_extract({text}, '^[-NSEW]? ?\d+[.,](\d\d)', 1), '') as cents from {rows})"""
-    ).fetchall()
-    return different >= 30 and largest < "60"
-
-
 def in_convention(lon: str, longitude: int) -> str:
     """A longitude within -180..180 or 0..360. One outside both is left as it is, for the check to refuse."""
     if longitude == 360:
@@ -92,144 +81,134 @@ def in_convention(lon: str, longitude: int) -> str:
     return f"if({lon} > 180 and {lon} <= 360, round({lon} - 360, 12), {lon})"
 
 
-SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
-HEMISPHERE_HEADERS = {"lat": "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere", "lon": "ew|[東东]西[經経经]?"}
-_CODES_HEADER = r".*(hem|hemi|hemisphere|dir|direction|quad|quadrant|南北|東西|东西|半球).*|(lat|long?)?(ns|ew)(code)?"
-
-_CODES = {"0", "1", "2", "3", "4", "-1"}
-_MINUTES_HEADER = r".*(min|sec|[分秒]).*|(lat|long?)?[ms]"
-
-
-@dataclass
-class Places:
-    db: DuckDBPyConnection
-    table: SourceTable
-    form: Form
-    warn: Warn
-
-    def read(self, name: str, field: SourceColumn, cells: Sequence[str]) -> tuple[str, str]:
-        """SQL for the text of the position whose parts are in these cells, and for its degrees."""
-        text = f"nullif(concat_ws(' ', {', '.join(cells)}), '')"
-        codes = {side: self.form.hemisphere[side] for side in SIDES[field.form] if side in self.form.hemisphere}
-        parts = self._with_letters(name, field, list(cells), {side: one for side, one in codes.items() if one})
-        whole = "(" + " || ' ' || ".join(parts) + ")"
-        notation = self._notation(name, field.form, whole, cells[0])
-        unsigned = -1 if codes.get(SIDES[field.form][1]) == () else 1
-        if unsigned < 0:
-            self._warn_of_signs(name, cells[0], SIDES[field.form][1])
-        if len(cells) > 1:
-            return text, positions.position(whole, field.form, notation, unsigned)
-        degrees = positions.position(f"c{field.columns[0]}", field.form, notation, unsigned)
-        return text, f"if({text} is null, null, {degrees})"
-
-    def _with_letters(
-        self, name: str, field: SourceColumn, parts: list[str], codes: dict[str, tuple[str, ...]]
-    ) -> list[str]:
-        """The parts, with a compass letter for a hemisphere's code."""
-        north, south = SIDES[field.form]
-        if len(parts) == 1:
-            if codes:
-                raise DataError(
-                    f"hemisphere gives codes, but {name} in {self.table.name} is read from one column. List the "
-                    f"column of codes too, as in columns: {{{name}: [{self.table.header[field.columns[0]]}, CODES]}}."
-                )
-            return parts
-        at = next((i for i in (-1, 0) if self._holds_codes(field, i, parts[i])), None)
-        if codes:
-            cases = "".join(
-                f" when {_code(literal(code))} then '{side[0].upper()}'" for side in codes for code in codes[side]
+def read_position(staged: StagedTable, name: str, field: SourceColumn, cells: Sequence[str]) -> tuple[str, str]:
+    """SQL for the text of the position whose parts are in these cells, and for its degrees."""
+    text = f"nullif(concat_ws(' ', {', '.join(cells)}), '')"
+    codes = {side: staged.source.hemisphere[side] for side in SIDES[field.form] if side in staged.source.hemisphere}
+    parts = _with_letters(staged, name, field, list(cells), {side: one for side, one in codes.items() if one})
+    whole = "(" + " || ' ' || ".join(parts) + ")"
+    notation = _notation(staged, name, field.form, whole, cells[0])
+    side = SIDES[field.form][1]
+    unsigned = -1 if codes.get(side) == () else 1  # a side with no codes is that of the whole file
+    if unsigned < 0:
+        [(signed, rows)] = staged.rows(
+            f"select count(*) filter ({cells[0]} like '-%'), count({cells[0]}) from {RECORDS}"
+        )
+        if 0 < signed < rows:
+            staged.warn(
+                Finding("mixed_signs", signed=signed, count=rows, column=name, file=staged.table.name, side=side)
             )
-            at = -1 if at is None else at
-            part = parts[at]
-            letter = f"if(regexp_full_match({positions.spelt(part)}, '[NSEW]'), {part}, null)"
-            parts[at] = f"case {_code(part)}{cases} else {letter} end"
-        elif at is not None:
-            header, found = self.table.header[field.columns[at]], self._spellings(parts[at])
+    if len(cells) > 1:
+        return text, position(whole, field.form, notation, unsigned)
+    degrees = position(f"c{field.columns[0]}", field.form, notation, unsigned)
+    return text, f"if({text} is null, null, {degrees})"
+
+
+def _with_letters(
+    staged: StagedTable, name: str, field: SourceColumn, parts: list[str], codes: dict[str, tuple[str, ...]]
+) -> list[str]:
+    """The parts, with a compass letter for a hemisphere's code."""
+    north, south = SIDES[field.form]
+    if len(parts) == 1:
+        if codes:
             raise DataError(
-                f"{header} in {self.table.name} holds only {', '.join(found)}, which look like codes for the "
-                f"hemisphere of {name}. Say what they mean, as in hemisphere: {{{north}: {found[0]}, {south}: "
-                f"{found[1] if found[1:] else 'CODE'}}}. If they are minutes or seconds, rename the column."
+                f"hemisphere gives codes, but {name} in {staged.table.name} is read from one column. List the "
+                f"column of codes too, as in columns: {{{name}: [{staged.table.header[field.columns[0]]}, CODES]}}."
             )
         return parts
+    at = next((i for i in (-1, 0) if _holds_codes(staged, field, i, parts[i])), None)
+    if codes:
+        cases = "".join(
+            f" when {plain_code(literal(one))} then '{side[0].upper()}'" for side in codes for one in codes[side]
+        )
+        at = -1 if at is None else at
+        part = parts[at]
+        letter = f"if(regexp_full_match({_spelt(part)}, '[NSEW]'), {part}, null)"
+        parts[at] = f"case {plain_code(part)}{cases} else {letter} end"
+    elif at is not None:
+        header, found = staged.table.header[field.columns[at]], _spellings(staged, parts[at])
+        raise DataError(
+            f"{header} in {staged.table.name} holds only {', '.join(found)}, which look like codes for the "
+            f"hemisphere of {name}. Say what they mean, as in hemisphere: {{{north}: {found[0]}, {south}: "
+            f"{found[1] if found[1:] else 'CODE'}}}. If they are minutes or seconds, rename the column."
+        )
+    return parts
 
-    def _spellings(self, cell: str) -> list[str]:
-        """The column's usual values, up to nine. A rare one is a slip."""
-        rows = self.db.execute(
-            f"""select code from (
-                select {_code(positions.spelt("cell"))} as code, sum(n) / sum(sum(n)) over () as share
-                from (select {cell} as cell, count(*) as n from {RECORDS} where cell is not null group by 1)
-                group by 1)
-            qualify sum(share) over (order by share desc, code) - share < 0.98 order by code limit 9"""
-        ).fetchall()
-        return [code.upper() for (code,) in rows]
 
-    def _holds_codes(self, field: SourceColumn, at: int, cell: str) -> bool:
-        found, header = set(self._spellings(cell)), bare(self.table.header[field.columns[at]])
-        if not found or len(found) > 8 or found <= {*positions.LETTERS[field.form], *"+-"}:
-            return False
-        if re.fullmatch(_CODES_HEADER, header) or not any(re.search(r"\d", code) for code in found):
-            return True
-        [(rows,)] = self.db.execute("select count(*) from cells").fetchall()
-        unlikely = found <= _CODES and found != {"0"} and rows >= 4 and not re.fullmatch(_MINUTES_HEADER, header)
-        return at == -1 and (unlikely or len(field.columns) > 3)
+def _spellings(staged: StagedTable, cell: str) -> list[str]:
+    """The column's usual values, up to nine. A rare one is a slip."""
+    rows = staged.rows(
+        f"""select code from (
+            select {plain_code(_spelt("cell"))} as code, sum(n) / sum(sum(n)) over () as share
+            from (select {cell} as cell, count(*) as n from {RECORDS} where cell is not null group by 1)
+            group by 1)
+        qualify sum(share) over (order by share desc, code) - share < 0.98 order by code limit 9"""
+    )
+    return [code.upper() for (code,) in rows]
 
-    def _notation(self, name: str, form: str, whole: str, first: str) -> str:
-        """One reading for all of the column's lone numbers."""
-        declared = self.form.position_format
-        if declared == "degrees":
-            return "degrees"
-        if packed := self._packed(name, form, whole):
-            return packed
-        if not declared and positions.looks_like_minutes(self.db, RECORDS, first):
-            raise Ambiguous(
-                f"No {name} in {self.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. Give the input "
-                "position_format: degrees_minutes if it does, or position_format: degrees.",
-                "position_format",
-                ["degrees_minutes", "degrees"],
-            )
-        return "DD.MM" if declared else "degrees"
 
-    def _packed(self, name: str, form: str, whole: str) -> str | None:
-        """The notation of a column in which degrees and minutes run together, as in 3530."""
-        declared, largest = self.form.position_format, positions.LARGEST[form]
-        long = literal(r"(^|[^.,\d])" + (r"\d{3}" if form == "lat" else r"(\d{4}|[4-9]\d\d)"))
-        if not self.db.execute(f"select 1 from {RECORDS} where regexp_matches({whole}, {long}) limit 1").fetchall():
-            return None
-        lone = rf"""regexp_extract({positions.spelt("cell")}, '^([NSEW]?) *[-+]? *(\d+)(\.\d*)? *([NSEW]?)$',
-            ['before', 'digits', 'decimals', 'after'])"""
-        [(share, different, lettered, seconds, decimals, example)] = self.db.execute(
-            f"""with spellings as (select {whole} as cell, count(*) as n from {RECORDS} group by 1),
-            numbers as (
-                select *, try_cast(digits as double) as size,
-                    size > {largest} or length(digits) > {3 if form == "lat" else 4} as packed
-                from (select n, cell, unnest({lone}) from spellings)
-                where digits <> '' and not regexp_full_match(digits, '9{{3,}}')
-            )
-            select coalesce(sum(n * packed::int) / sum(n), 0), count(*) filter (packed),
-                bool_or(before || after <> '') filter (packed), avg((size > {100 * largest})::int) filter (packed),
-                bool_or(decimals <> '') filter (packed), max(cell) filter (packed) from numbers"""
-        ).fetchall()
-        if share > 0.1 and (declared or lettered):
-            return "DDMMSS" if seconds > 0.1 else "DDMM" if decimals or declared else "DDMM or decimals"
-        if share > 0.5 and different >= 5:
-            raise Ambiguous(
-                f'{name} in {self.table.name} is mostly beyond {largest}, as in "{example}". If 3530 means 35°30\', '
-                "give the input position_format: degrees_minutes. Otherwise write it in degrees.",
-                "position_format",
-                ["degrees_minutes", "degrees"],
-            )
+def _holds_codes(staged: StagedTable, field: SourceColumn, at: int, cell: str) -> bool:
+    found, header = set(_spellings(staged, cell)), staged.table.header[field.columns[at]]
+    if not found or len(found) > 8 or found <= {*LETTERS[field.form], *"+-"}:
+        return False
+    if is_header(header, "hemisphere_part") or not any(re.search(r"\d", code) for code in found):
+        return True
+    [(rows,)] = staged.rows("select count(*) from cells")
+    unlikely = found <= _CODES and found != {"0"} and rows >= 4 and not is_header(header, "minutes_part")
+    return at == -1 and (unlikely or len(field.columns) > 3)
+
+
+def _notation(staged: StagedTable, name: str, form: str, whole: str, first: str) -> str:
+    """The notation in which all of the column's lone numbers are read."""
+    declared = staged.source.position_format
+    if declared == "degrees":
+        return "degrees"
+    if packed := _packed(staged, name, form, whole):
+        return packed
+    if declared:
+        return "DD.MM"
+    # Thirty different decimals with none from .60 up would come by chance twice in ten million.
+    [(different, largest)] = staged.rows(
+        rf"""select count(distinct cents), max(cents)
+        from (select nullif(regexp_extract({first}, '^[-NSEW]? ?\d+[.,](\d\d)', 1), '') as cents from {RECORDS})"""
+    )
+    if different >= 30 and largest < "60":
+        raise Ambiguous(
+            f"No {name} in {staged.table.name} has decimals from .60 up, as if 35.30 meant 35°30'. Give the input "
+            "position_format: degrees_minutes if it does, or position_format: degrees.",
+            "position_format",
+            ["degrees_minutes", "degrees"],
+        )
+    return "degrees"
+
+
+def _packed(staged: StagedTable, name: str, form: str, whole: str) -> str | None:
+    """The notation of a column in which degrees and minutes run together, as in 3530."""
+    declared, largest = staged.source.position_format, LARGEST[form]
+    long = literal(r"(^|[^.,\d])" + (r"\d{3}" if form == "lat" else r"(\d{4}|[4-9]\d\d)"))
+    if not staged.rows(f"select 1 from {RECORDS} where regexp_matches({whole}, {long}) limit 1"):
         return None
-
-    def _warn_of_signs(self, name: str, cell: str, side: str) -> None:
-        [(signed, rows)] = self.db.execute(
-            f"select count(*) filter ({cell} like '-%'), count({cell}) from {RECORDS}"
-        ).fetchall()
-        if 0 < signed < rows:
-            self.warn(
-                f"{signed:,} of the {rows:,} values of {name} in {self.table.name} have a minus sign, yet the others "
-                f"are read as {side} too. If the signs are right as they are, remove hemisphere."
-            )
-
-
-def _code(cell: str) -> str:
-    return rf"regexp_replace(lower(trim({cell})), '^0*(\d+?)(\.0+)?$', '\1')"
+    lone = rf"""regexp_extract({_spelt("cell")}, '^([NSEW]?) *[-+]? *(\d+)(\.\d*)? *([NSEW]?)$',
+        ['before', 'digits', 'decimals', 'after'])"""
+    [(share, different, lettered, seconds, decimals, example)] = staged.rows(
+        f"""with spellings as (select {whole} as cell, count(*) as n from {RECORDS} group by 1),
+        numbers as (
+            select *, try_cast(digits as double) as size,
+                size > {largest} or length(digits) > {3 if form == "lat" else 4} as packed
+            from (select n, cell, unnest({lone}) from spellings)
+            where digits <> '' and not regexp_full_match(digits, '9{{3,}}')
+        )
+        select coalesce(sum(n * packed::int) / sum(n), 0), count(*) filter (packed),
+            bool_or(before || after <> '') filter (packed), avg((size > {100 * largest})::int) filter (packed),
+            bool_or(decimals <> '') filter (packed), max(cell) filter (packed) from numbers"""
+    )
+    if share > 0.1 and (declared or lettered):
+        return "DDMMSS" if seconds > 0.1 else "DDMM" if decimals or declared else "DDMM or decimals"
+    if share > 0.5 and different >= 5:
+        raise Ambiguous(
+            f'{name} in {staged.table.name} is mostly beyond {largest}, as in "{example}". If 3530 means 35°30\', '
+            "give the input position_format: degrees_minutes. Otherwise write it in degrees.",
+            "position_format",
+            ["degrees_minutes", "degrees"],
+        )
+    return None

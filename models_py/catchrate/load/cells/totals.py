@@ -1,25 +1,30 @@
-"""Rows that are not records: totals, comments, notes and the like."""
-
-from collections.abc import Mapping
+"""Rows that are not records: totals, comments and the like. A total is known by its label, or by its sum alone."""
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from catchrate.load.cells.staging import TOTAL, Warn
-from catchrate.load.plan import SourceColumn
+from catchrate.findings import Finding
+from catchrate.load.cells.staging import TOTAL, StagedTable
+from catchrate.load.plan import Warn
 from catchrate.warehouse.database import ASIDES
 from catchrate.warehouse.sql import identifier, literal
+
+COVERED = 0.75  # a few rows add up by chance, but they do not divide a table into blocks
+FEW_ROWS = 12  # fewer may even do that
+LEVELS = 4
+SMALLEST_BLOCK = 4
 
 _NEVER_TOTAL = ("set_id", "vessel", "species", "month", "quarter", "day", "lat", "lon")
 _MEAN = r"(?i)(average|avg\.?|mean|promedio|moyenne|平均值?|평균) ?[:：]?"
 _SUMMED = ("hooks", "tonnes", "catch")
 
 
-def asides(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn]) -> str:
-    """SQL over the typed rows that says why one is no record."""
-    [(rows, commented, first, last)] = db.execute(
+def why_no_record(staged: StagedTable) -> str:
+    """SQL over the typed rows that says why one is no record, and is null for a record."""
+    fields = staged.fields
+    [(rows, commented, first, last)] = staged.rows(
         "select count(*), count(*) filter (opening like '#%'), min(line), max(line) filter (filled > 1) from cells"
-    ).fetchall()
+    )
     dates = [name for name, field in fields.items() if field.form in ("year", "date")]
     numbers = [name for name, field in fields.items() if field.form != "category"]
     undated, wordy = (
@@ -30,11 +35,13 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn]) -> str:
     wordy, alone = (wordy, undated) if dates else ("false", f'{undated} and "row damage" is not null')
     labelled = [f"regexp_matches({name}_text, {literal(TOTAL)})" for name in _NEVER_TOTAL if name in fields]
     averaged = [f"regexp_full_match({name}_text, {literal(_MEAN)})" for name in _NEVER_TOTAL if name in fields]
-    sums = f"line in ({', '.join(map(str, _lines_of_sums(db, fields, last))) or 0})"
+    amounts = [_amount(fields[name].columns[0]) for name in _SUMMED if name in fields]
+    sums = _is_among(_lines_of_sums(staged, amounts[0], last)) if amounts else "false"
+    subtotals = _is_among(_lines_of_subtotals(staged, amounts)) if amounts else "false"
     opening, excel_error = '"row opening"', r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
     return f"""case
         when "row same_header" then 'a repeated header'
-        when line in ({", ".join(map(str, _lines_of_subtotals(db, fields))) or 0}) then 'a totals row'
+        when {subtotals} then 'a totals row'
         when "row says_total" and ({" or ".join([undated, sums, *labelled])}) or {undated} and {sums}
             then 'a totals row'
         when {" or ".join(averaged) or "false"} then 'a totals row'
@@ -45,19 +52,20 @@ def asides(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn]) -> str:
             and not regexp_matches({opening}, '^[^ ]*[0-9][^ ]*$') then 'a note below the table' end"""
 
 
+def _is_among(lines: list[int]) -> str:
+    return f"line in ({', '.join(map(str, lines)) or 0})"
+
+
 def _amount(column: int) -> str:
     """SQL for a cell's number, near enough to tell a sum."""
     grouped = rf"try_cast(replace(regexp_replace(c{column}, '[,. ](\d{{3}})\b', '\1', 'g'), ',', '.') as double)"
     return f"if(regexp_matches(c{column}, '[,. ]'), {grouped}, try_cast(c{column} as double))"
 
 
-def _lines_of_subtotals(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn]) -> list[int]:
-    columns = [fields[name].columns[0] for name in _SUMMED if name in fields]
-    if not columns:
-        return []
-    amounts = ", ".join(f"{_amount(column)} as amount_{i}" for i, column in enumerate(columns))
-    rows = db.sql(
-        f"select line, filled, says_total, {amounts} from cells where filled > 1 and same_header is null order by line"
+def _lines_of_subtotals(staged: StagedTable, amounts: list[str]) -> list[int]:
+    named = ", ".join(f"{amount} as amount_{i}" for i, amount in enumerate(amounts))
+    rows = staged.db.sql(
+        f"select line, filled, says_total, {named} from cells where filled > 1 and same_header is null order by line"
     ).to_arrow_table()
     line, filled, labelled, *values = (column.to_numpy() for column in rows.columns)
     if not len(line):
@@ -73,15 +81,13 @@ def _lines_of_subtotals(db: DuckDBPyConnection, fields: Mapping[str, SourceColum
     return line[marked].tolist()
 
 
-def _lines_of_sums(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn], last: int | None) -> list[int]:
-    """Of the last row and those that say Total, the ones that add up all the rows above, or those since the last."""
-    column = next((fields[name].columns[0] for name in _SUMMED if name in fields), None)
-    [(suspect,)] = db.execute("select bool_or(says_total) or arg_max(filled, line) < max(filled) from cells").fetchall()
-    if column is None or not suspect:
+def _lines_of_sums(staged: StagedTable, value: str, last: int | None) -> list[int]:
+    """The last row and those that say Total, if they add up all the rows above or those since the last such row."""
+    [(suspect,)] = staged.rows("select bool_or(says_total) or arg_max(filled, line) < max(filled) from cells")
+    if not suspect:
         return []
-    value = _amount(column)
     marked = f"(says_total or line = {literal(last)})"
-    blocks = db.execute(
+    blocks = staged.rows(
         f"""with marks as (select line, {value} as value from cells where {marked}),
         blocks as (
             select marks.line, sum(rows.value) as above, count(*) as rows
@@ -90,37 +96,13 @@ def _lines_of_sums(db: DuckDBPyConnection, fields: Mapping[str, SourceColumn], l
         )
         select line, value, coalesce(above, 0), coalesce(rows, 0) from marks left join blocks using (line)
         order by line"""
-    ).fetchall()
+    )
     lines, total, count = [], 0.0, 0
     for line, own, above, rows in blocks:
         total, count = total + above, count + rows
         if own and any(n and abs(own - added) <= 1e-4 * own for added, n in [(above, rows), (total, count > 1)]):
             lines.append(line)
     return lines
-
-
-def warn_of_asides(db: DuckDBPyConnection, table: str, warn: Warn) -> None:
-    summed = set(_SUMMED) & set(db.table(table).columns)
-    found = db.execute(
-        f"""select file, outside_reason, count(*), min(line, 5) from {table}
-        where outside_reason in {ASIDES} or (in_study and "row says_total" and {literal(bool(summed))})
-        group by all order by all"""
-    ).fetchall()
-    for file, reason, count, lines in found:
-        more = f" and {count - len(lines):,} more" if count > len(lines) else ""
-        what = (
-            f"taken for {reason}, and not read as a record."
-            if reason
-            else "a cell says Total, but the row is not the sum of those above, so it is read as a record. "
-            "If it is a sum, leave it out with where."
-        )
-        warn(f"{file}, line{'s' * (count > 1)} {', '.join(map(str, lines))}{more}: {what}")
-
-
-COVERED = 0.75  # a few rows add up by chance, but they do not divide a table into blocks
-FEW_ROWS = 12  # fewer may even do that
-LEVELS = 4
-SMALLEST_BLOCK = 4
 
 
 def subtotal_rows(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
@@ -137,7 +119,7 @@ def stray_sums(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
 
     They are too few to divide the table. An `odd` row need match only in its first column.
     """
-    before = np.vstack([np.zeros(amounts.shape[1]), np.cumsum(amounts, axis=0)])[:-1]
+    before = _sums_above(amounts)
     large = np.flatnonzero(amounts[:, 0] > (SMALLEST_BLOCK - 1) * np.median(amounts[:, 0]))
 
     def add_up_at(rows: np.ndarray) -> np.ndarray:
@@ -151,7 +133,12 @@ def stray_sums(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
     return found if elsewhere < len(found) else found[:0]
 
 
+def _sums_above(amounts: np.ndarray) -> np.ndarray:
+    return np.vstack([np.zeros(amounts.shape[1]), np.cumsum(amounts, axis=0)])[:-1]
+
+
 def _closing(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
+    """Which rows close a block with its sum, if such blocks make up most of the table."""
     marked = np.zeros(len(amounts), bool)
     ends, starts = _blocks(amounts)
     keep = _without_overlap(ends, starts)
@@ -175,7 +162,7 @@ def _closing(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
 
 def _blocks(amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rows that are the sum of two or more rows just above, and the first of those."""
-    before = np.vstack([np.zeros(amounts.shape[1]), np.cumsum(amounts, axis=0)])[:-1]
+    before = _sums_above(amounts)
     slack = 1e-9 * before + 1e-6
     starts = np.searchsorted(before[:, 0], before[:, 0] - amounts[:, 0] - slack[:, 0])
     adds_up = (np.abs(before - before[starts] - amounts) <= slack).all(axis=1)
@@ -185,7 +172,7 @@ def _blocks(amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _without_overlap(ends: np.ndarray, starts: np.ndarray) -> list[int]:
-    """A sum that happens to lie within a longer block is one of its records."""
+    """The blocks that lie within no longer one. A sum that happens to do so is one of its records."""
     kept, limit = [], np.inf
     for i in range(len(ends) - 1, -1, -1):
         if ends[i] < limit:
@@ -209,3 +196,21 @@ def _mark_between(amounts: np.ndarray, marked: np.ndarray, gap_ends: np.ndarray,
             else:
                 total = total + amounts[row]
         done = last
+
+
+def warn_of_totals_and_comments(db: DuckDBPyConnection, table: str, warn: Warn) -> None:
+    """Name the rows of a loaded table that were not read as records, and the records that say Total."""
+    has_amounts = any(name in _SUMMED for name in db.table(table).columns)
+    found = db.execute(
+        f"""select file, outside_reason, count(*), min(line, 5) from {table}
+        where outside_reason in {ASIDES} or (in_study and "row says_total" and {literal(has_amounts)})
+        group by all order by all"""
+    ).fetchall()
+    for file, kind, count, lines in found:
+        warn(
+            Finding("skipped_rows" if kind else "total_read_as_record", file=file, lines=lines, count=count, kind=kind)
+        )
+
+
+warn_of_asides = warn_of_totals_and_comments
+asides = why_no_record

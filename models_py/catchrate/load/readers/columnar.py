@@ -1,17 +1,28 @@
-"""Tables that are stored by column, such as Parquet. A row's line is its number, from 1."""
+"""Tables whose columns have types: Parquet, dBase, and any in memory. A row's line is its number, from 1."""
 
+import struct
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
+import dbfread
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
+from dbfread.codepages import codepages
 
+from catchrate.decoding import encoding_of
 from catchrate.errors import DataError
-from catchrate.load.readers.decoding import MAX_BYTES, unpacked
-from catchrate.load.readers.table import MAX_ROWS, PIECE_CELLS, SourceTable, piece
+from catchrate.findings import Finding
+from catchrate.load.readers.formats import MAX_BYTES, unpacked
+from catchrate.load.readers.header import Wanted
+from catchrate.load.readers.table import MAX_ROWS, PIECE_CELLS, SourceTable, piece, text_of
+
+# A dBase file marks its code page, but programs write the marks of ASCII and cp1252 whatever the text.
+_CODE_PAGES = {mark: page for mark, (page, _) in codepages.items() if page not in ("ascii", "cp1252")}
 
 
 class ColumnTable(SourceTable):
@@ -62,7 +73,7 @@ def _pieces(batches: Iterable[pa.RecordBatch], numeric: Collection[int]) -> Iter
     first = 1
     for batch in batches:
         rows, width = batch.num_rows, batch.num_columns
-        cells = pa.concat_arrays([texts(column, i in numeric) for i, column in enumerate(batch.columns)])
+        cells = pa.concat_arrays([_texts(column, i in numeric) for i, column in enumerate(batch.columns)])
         cells.validate(full=True)  # Parquet does not check that its text is UTF-8
         by_row = cells.take(np.arange(rows * width).reshape(width, rows).T.ravel())
         starts = np.arange(rows + 1, dtype=np.int32) * width
@@ -70,7 +81,7 @@ def _pieces(batches: Iterable[pa.RecordBatch], numeric: Collection[int]) -> Iter
         first += rows
 
 
-def texts(column: pa.Array, numeric: bool) -> pa.Array:
+def _texts(column: pa.Array, numeric: bool) -> pa.Array:
     if pa.types.is_floating(column.type):
         with suppress(pa.ArrowInvalid):  # whole numbers are often codes, which must not gain an exponent
             column = column.cast(pa.int64())
@@ -81,3 +92,46 @@ def texts(column: pa.Array, numeric: bool) -> pa.Array:
     if numeric and (pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)):
         cells = pc.replace_substring_regex(cells, r"\.\d{3}$", r"\00")
     return cells.fill_null("")
+
+
+class _DbaseCells(dbfread.FieldParser):
+    """Keeps the bytes of what is stored as text, so that a number which overflowed its field is no empty cell."""
+
+    def parse(self, field: Any, data: bytes) -> bytes:
+        text = data.strip(b" \0")
+        if field.type in "NF" and b"." in text:  # 1.250 must not pass for a thousand and more, nor 7.000 for a new code
+            whole, _, decimals = text.partition(b".")
+            return text + b"0" if decimals.strip(b"0") else whole or b"0"
+        if field.type == "D":
+            return b"-".join([text[:4], text[4:6], text[6:]]) if text.strip(b"0") else b""
+        if field.type in "CNFLV":
+            return text
+        value = super().parse(field, data)
+        return b"" if value is None else text_of(float(value) if field.type == "Y" else value, True).encode()
+
+
+def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> ColumnTable:
+    """A dBase or FoxPro table. A record that is marked as deleted leaves an empty row."""
+    try:
+        with TemporaryDirectory() as folder:
+            (copy := Path(folder, "table.dbf")).write_bytes(data)  # dbfread takes only a path
+            file = dbfread.DBF(str(copy), "latin-1", parserclass=_DbaseCells, load=True, ignore_missing_memofile=True)
+        start, width, count = file.header.headerlen, file.header.recordlen, file.header.numrecords
+        deleted = np.frombuffer(data, np.uint8, count * width, start)[::width] == ord("*")
+        kept = [field.name for field in file.fields if field.type not in "MGP0"]  # memos are in another file
+        cells = np.full((count, len(kept)), b"", object)
+        for row, record in zip(np.flatnonzero(~deleted), file.records, strict=True):
+            cells[row] = [record[label] for label in kept]
+        labels = [label.encode("latin-1") for label in kept]
+        declared = given or _CODE_PAGES.get(file.header.language_driver)
+        encoding = encoding_of(b",".join([*labels, *cells.flat]), declared)
+    except (ValueError, OverflowError, struct.error):
+        raise DataError(f"{name} is a dBase file that is damaged or cut short. Copy or export it again.") from None
+    # A field of fixed width may end in half a character.
+    columns = [pa.array([cell.decode(encoding.name, "replace") for cell in one], pa.string()) for one in cells.T]
+    table = ColumnTable(name, pa.table(columns, [label.decode(encoding.name, "replace") for label in labels]))
+    table.encoding = encoding.name
+    table.warn_of_guess(encoding, wanted)
+    if deleted.any():
+        table.findings += (Finding("deleted_records", count=deleted.sum(), file=name, line=deleted.argmax() + 1),)
+    return table

@@ -1,26 +1,36 @@
-"""Telling a file's form from its first bytes."""
+"""A file's compression and its format. Both are told from its first bytes, since names often mislead."""
 
+import bz2
+import gzip
 import io
+import lzma
 import re
 import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
-from catchrate.load.readers.decoding import opened, unpacked
+from catchrate.errors import DataError
+
+MAX_BYTES = 20 * 10**9
+MAX_UNPACKED = 2 * 10**9  # of a format that is held in memory
+MAX_RATIO = 500  # tables shrink 3 to 50 times
+BLOCK = 2**21
 
 TEXT, WORKBOOK, HTML, PARQUET, DBASE = "text", "a workbook", "a web page", "Parquet", "a dBase file"
 SAS, SAS_TRANSPORT, SPSS, SPSS_PORTABLE = "a SAS data set", "a SAS transport file", "an SPSS file", "portable SPSS"
 STATA, R = "a Stata file", "an R data file"
 NETCDF, SHAPEFILE, JSON = "a NetCDF or HDF5 file", "a shapefile", "JSON"
-STATISTICAL = (SAS, SAS_TRANSPORT, SPSS, SPSS_PORTABLE, STATA, R)
 
 _AS_LOOKUP = "To join its values to the rows by their positions, name it under lookups."
 _FROM_EXCEL = "Open it in Excel, and save it as a workbook (.xlsx)."
 _COPY = "Copy its table into Excel, and save that as a workbook."
 _DOCUMENT, _NUMBERS, _LOCKED = "a document or a presentation", "an Apple Numbers file", "a workbook with a password"
-
 _ARCHIVE = "an archive of other files"
 
+# How each format that is read begins.
 _READ = {
     PARQUET: rb"PAR1",
     SAS: rb"\x00{12}\xc2\xea\x81\x60",
@@ -57,54 +67,53 @@ _NOT_READ = {
 }
 ADVICE = {form: advice for form, (_, advice) in _NOT_READ.items()}
 
-_OLD_OFFICE = bytes.fromhex("d0cf11e0a1b11ae1")
-_BYTES = 2**16
+_OLD_OFFICE, _ZIP = bytes.fromhex("d0cf11e0a1b11ae1"), b"PK\3\4"
+_COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_DESCRIPTION = re.compile(r"(?i)\.(pdf|docx?|md)$|read_?me[^/]*$")  # what is published beside a table
+DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)  # raised in unpacking
 
 
-def form_of(path: Path, name: str) -> str:
-    """The form of the file or, if it is compressed, of what it holds."""
-    with path.open("rb") as file:
-        if form := _package(file):
-            return form
+def format_of(path: Path, name: str) -> str:
+    """The format of the file or, if it is compressed, of what it holds."""
     with opened(path, name) as file:
-        start = file.read(_BYTES)
-    if start.startswith(b"PK\3\4"):
+        start = file.read(2**16)
+    if start.startswith(_ZIP):
         with unpacked(path, name) as file:
-            return _package(file) or _ARCHIVE
+            return _zipped_format(file) or _ARCHIVE
     if start.startswith(_OLD_OFFICE):
-        return _old_office(start)
+        return _old_office_format(start)
     signs = _READ | {form: sign for form, (sign, _) in _NOT_READ.items() if sign}
-    return next((form for form, sign in signs.items() if re.match(sign, start, re.DOTALL)), None) or _markup(start)
+    return next((form for form, sign in signs.items() if re.match(sign, start, re.DOTALL)), _markup_format(start))
 
 
-def is_package(path: Path) -> bool:
-    """Whether a zip is a document in itself, as a workbook is."""
-    with path.open("rb") as file:
-        return _package(file) is not None
-
-
-def _package(file: IO[bytes]) -> str | None:
-    if file.read(2) != b"PK":
-        return None
+def _zipped_format(file: IO[bytes]) -> str | None:
+    """The format of a zip whose members make one whole, as a workbook's do."""
     try:
         with zipfile.ZipFile(file) as archive:
             names = set(archive.namelist())
-    except (zipfile.BadZipFile, NotImplementedError, UnicodeError, io.UnsupportedOperation):
+    except (*DAMAGED, UnicodeError):
         return None
+    finally:
+        file.seek(0)
     if names & {"word/document.xml", "ppt/presentation.xml"}:
         return _DOCUMENT
     if "Index/Document.iwa" in names:
         return _NUMBERS
+    if any(name.lower().endswith(".shp") for name in names):
+        return SHAPEFILE
     return WORKBOOK if names & {"[Content_Types].xml", "content.xml"} else None
 
 
-def _old_office(start: bytes) -> str:
-    streams = {"EncryptedPackage": _LOCKED, "WordDocument": _DOCUMENT, "Workbook": WORKBOOK}
-    found = [form for stream, form in streams.items() if stream.encode("utf-16-le") in start]
-    return WORKBOOK if WORKBOOK in found or not found else found[0]
+def _old_office_format(start: bytes) -> str:
+    streams = {"Workbook": WORKBOOK, "EncryptedPackage": _LOCKED, "WordDocument": _DOCUMENT}
+    return next((form for stream, form in streams.items() if stream.encode("utf-16-le") in start), WORKBOOK)
 
 
-def _markup(start: bytes) -> str:
+def _markup_format(start: bytes) -> str:
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
     if not text.startswith(b"<"):
         return TEXT
@@ -113,3 +122,61 @@ def _markup(start: bytes) -> str:
     if re.search(rb"<(!doctype html|html|table)[\s>]", text):
         return HTML
     return "XML" if text.startswith(b"<?xml") else TEXT
+
+
+@contextmanager
+def opened(path: Path, name: str) -> Iterator[IO[bytes]]:
+    """The file's bytes or, if it is compressed, those that it holds."""
+    with ExitStack() as stack:
+        file: IO[bytes] = stack.enter_context(path.open("rb"))
+        start = file.read(10)
+        file.seek(0)
+        opener = next((opener for sign, opener in _COMPRESSED.items() if re.match(sign, start)), None)
+        try:
+            if opener:
+                file = stack.enter_context(opener(file))
+            elif start.startswith(_ZIP) and not _zipped_format(file):
+                archive = stack.enter_context(zipfile.ZipFile(file))
+                file = stack.enter_context(archive.open(_only_member(archive, name)))
+            yield file
+        except (*DAMAGED, OSError) as error:
+            if getattr(error, "errno", None):  # the system's, where gzip and bz2 give none
+                raise
+            raise DataError(f"{name} is damaged or cut short ({error}). Copy or download it again.") from None
+
+
+def _only_member(archive: zipfile.ZipFile, name: str) -> str:
+    members = [one for one in archive.namelist() if not one.endswith("/") and "__MACOSX" not in one]
+    members = [one for one in members if not _DESCRIPTION.search(one)] or members
+    if len(members) != 1 or archive.getinfo(members[0]).flag_bits & 1:
+        raise DataError(
+            f"{name} is a zip of several files, or has a password. Unpack it and name the table. "
+            f"It holds {', '.join(members[:10]) or 'nothing'}."
+        )
+    return members[0]
+
+
+def blocks_of(path: Path, name: str, most: int) -> Iterator[bytes]:
+    """The bytes that `opened` gives, in blocks. Refuses more than `most`, and a file that unpacks without end."""
+    limit = min(most, max(50 * BLOCK, MAX_RATIO * path.stat().st_size))
+    with opened(path, name) as file:
+        while block := file.read(BLOCK):
+            if file.tell() > limit:
+                raise DataError(
+                    f"{name} holds over {limit / 1e6:,.0f} MB; the limit is {most // 10**9} GB, and {MAX_RATIO} times "
+                    "a compressed file's size. Check that it is the right file, and unpack or split it."
+                )
+            yield block
+
+
+@contextmanager
+def unpacked(path: Path, name: str) -> Iterator[IO[bytes]]:
+    """The bytes that `opened` gives, for a reader that jumps about in them."""
+    with opened(path, name) as file:
+        is_plain = isinstance(file, io.BufferedReader)
+        yield file if is_plain else io.BytesIO(b"".join(blocks_of(path, name, MAX_UNPACKED)))
+
+
+def bytes_of(path: Path, name: str) -> bytes:
+    with unpacked(path, name) as file:
+        return file.read()

@@ -1,4 +1,4 @@
-"""Finding the header among a file's first rows, and a name in the header."""
+"""Finding a name in a header, and the header among a file's first rows. It may take up several of them."""
 
 import re
 import unicodedata
@@ -7,28 +7,21 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from catchrate.vocabulary import bare as bare
+from catchrate.vocabulary import words_of as words_of
+
 HEAD_LINES = 1100
+MOST_ROWS = 4  # of one header
+ROWS_LOOKED_AT = 30  # below it
 
 Wanted = Collection[str]
 Row = tuple[int, list[str]]  # its line, and its cells
+Merge = tuple[range, range]  # the lines and the columns of a merged cell
 
 
 def folded(name: str) -> str:
     """A header without its case and stray spaces."""
     return " ".join(unicodedata.normalize("NFKC", name).replace("\ufeff", "").replace("\u200b", "").casefold().split())
-
-
-def words_of(text: str) -> str:
-    """Lower-case words without accents: "HooksObs_2 (n°)" gives "hooks obs 2 n"."""
-    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text[:200]))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=[^\0-/:-\x7f])", " ", text)
-    text = re.sub(r"(?<=[^\0-/:-\x7f])(?=[A-Za-z])", " ", unicodedata.normalize("NFC", text))
-    return " ".join(re.findall(r"[^\W_]+", text.lower()))
-
-
-def bare(name: str) -> str:
-    """A header without its punctuation either, which R and databases rewrite."""
-    return re.sub(r"[\W_]+", "", folded(name))
 
 
 def matches_in(header: Sequence[str], name: str) -> list[int]:
@@ -40,8 +33,12 @@ def matches_in(header: Sequence[str], name: str) -> list[int]:
     return []
 
 
+def count_matches(header: Sequence[str], wanted: Wanted) -> int:
+    return len(set(map(bare, header)) & set(map(bare, wanted)) - {""})
+
+
 def is_pattern(sheet: str) -> bool:
-    """No sheet's name can hold * or ?."""
+    """Whether a study's `sheet` is a pattern. No sheet's own name can hold * or ?."""
     return bool(re.search(r"[*?]", sheet))
 
 
@@ -60,9 +57,8 @@ def find_header(rows: Sequence[Row], wanted: Wanted, line: int | None) -> Header
     if not choices:
         return None
     names = set(map(bare, wanted)) - {""}
-    known = {
-        cell for cell in {cell for _, cells in choices for cell in cells} if has_letter(cell) and bare(cell) in names
-    }
+    spellings = {cell for _, cells in choices for cell in cells}
+    known = {cell for cell in spellings if has_letter(cell) and bare(cell) in names}
     usual = Counter(_filled(cells) for _, cells in rows).most_common(1)[0][0]
 
     def merit(row: Row) -> tuple[int, bool]:
@@ -87,18 +83,10 @@ def has_letter(cell: str) -> bool:
     return bool(re.search(r"[^\W\d_]", cell))
 
 
-def count_matches(header: Sequence[str], wanted: Wanted) -> int:
-    return len(set(map(bare, header)) & set(map(bare, wanted)) - {""})
-
-
-MOST_ROWS = 4
-ROWS_LOOKED_AT = 30
-
-Merge = tuple[range, range]  # its lines and its columns
-
-
 @dataclass(frozen=True)
 class MultirowHeader:
+    """A header of several rows, in which one label spans several columns."""
+
     line: int  # the last of the header
     names: list[str]  # for each column, its labels from the top down, as in "Mako Retained"
     short: list[list[str]]  # for each row of the header, the labels that belong to one column alone

@@ -1,4 +1,4 @@
-"""Sheets of cells as tables. A row's line is its number in the sheet."""
+"""The sheets of a workbook or a web page as tables. A row's line is its number in the sheet."""
 
 import codecs
 import re
@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import lxml.etree
 import lxml.html
 import pyarrow as pa
-from lxml import etree
 
+from catchrate.decoding import encoding_of
 from catchrate.errors import DataError
-from catchrate.load.readers.decoding import in_full, likeliest, marked, unpacked
+from catchrate.load.readers.formats import bytes_of
 from catchrate.load.readers.header import (
     HEAD_LINES,
     Header,
@@ -33,8 +34,8 @@ ROWS_COMPARED = 30
 @dataclass
 class Sheet:
     name: str
-    rows: list[list[Any]]  # all of one width
-    merges: Sequence[Merge] = ()
+    rows: list[list[Any]] = field(default_factory=list)  # all of one width
+    merges: list[Merge] = field(default_factory=list)
     unsaved: dict[int, int] = field(default_factory=dict)  # by column, the first line of a formula with no value
 
 
@@ -84,7 +85,7 @@ class SheetTable(SourceTable):
             yield piece(range(start + 1, start + 1 + len(rows)), rows)
 
 
-def tables_of(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
+def sheet_tables(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted) -> list[SheetTable]:
     tables: list[SheetTable] = []
     for sheet in sheets:
         head = _head(sheet)
@@ -96,7 +97,7 @@ def tables_of(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted)
         elif header:
             tables.append(table := SheetTable(file, sheet, header))
             table.matches = max(table.matches, count_matches(table.header, wanted))
-    return list(tables)
+    return tables
 
 
 def _goes_on(above: list[list[str]], rows: list[list[str]]) -> bool:
@@ -120,34 +121,37 @@ def _head(sheet: Sheet) -> list[tuple[int, list[str]]]:
     return [(line, [text_of(cell) for cell in row]) for line, row in enumerate(sheet.rows[:HEAD_LINES], 1)]
 
 
-def html_sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
-    with unpacked(path, name) as file:
-        data = file.read()
-    encoding = marked(data) or reading.encoding or _declared(data)
-    text = data.decode(in_full(encoding or likeliest(re.findall(rb"[^<>]*[\x80-\xff][^<>]*", data), ())[0]), "replace")
+def html_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SheetTable]:
+    """The tables of a web page, which is what many databases save under the name .xls."""
+    data = bytes_of(path, name)
     parser = lxml.html.HTMLParser(encoding="utf-8", huge_tree=True, no_network=True, remove_comments=True)
     try:
-        page = lxml.html.document_fromstring(text.lstrip("\ufeff").replace("\0", "").encode(), parser)
-    except (etree.LxmlError, ValueError) as error:
+        encoding = encoding_of(data, reading.encoding or _declared_encoding(data))
+        page = lxml.html.document_fromstring(data.decode(encoding.name, "replace").replace("\0", "").encode(), parser)
+    except (lxml.etree.LxmlError, ValueError) as error:
         raise DataError(f"{name} is a web page that cannot be read ({error}). Save it from Excel as .xlsx.") from None
-    tables = page.xpath("//table[not(.//table)]")
-    if not tables:
+    elements = page.xpath("//table[not(.//table)]")
+    if not elements:
         raise DataError(f"{name} is a web page with no table. Open it in Excel, and save it as a workbook (.xlsx).")
     for line_break in page.iter("br"):
         line_break.tail = f" {line_break.tail or ''}"
-    for number, table in enumerate(tables, 1):
-        yield _sheet(f"Table {number}", table, name)
+    sheets = (_html_sheet(f"Table {number}", element, name) for number, element in enumerate(elements, 1))
+    tables = sheet_tables(sheets, name, reading, wanted)
+    for table in tables:
+        table.warn_of_guess(encoding, wanted)
+    return tables
 
 
-def _declared(data: bytes) -> str | None:
-    found = re.search(rb"(?i)charset=[\"']?([\w-]+)", data[:4096])
+def _declared_encoding(page: bytes) -> str | None:
+    found = re.search(rb"(?i)charset=[\"']?([\w-]+)", page[:4096])
     try:
-        return codecs.lookup(found[1].decode()).name if found and "".encode(found[1].decode()) == b"" else None
+        return codecs.lookup(found[1].decode()).name if found and not "".encode(found[1].decode()) else None
     except (LookupError, ValueError):
         return None
 
 
-def _sheet(title: str, table: Any, name: str) -> Sheet:
+def _html_sheet(title: str, table: Any, name: str) -> Sheet:
+    """pandas.read_html would repeat a merged cell in each row that it spans, and so count a merged catch again."""
     written = list(table.iter("tr"))
     rows, merges, reach = list[list[str]](), list[Merge](), dict[int, int]()  # the last line that covers each column
     for line, row in enumerate(written, 1):

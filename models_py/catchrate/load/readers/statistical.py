@@ -13,9 +13,8 @@ import pyarrow as pa
 from catchrate.errors import DataError
 from catchrate.load.readers import formats
 from catchrate.load.readers.columnar import ColumnTable
-from catchrate.load.readers.decoding import unpacked
 from catchrate.load.readers.header import Wanted, count_matches
-from catchrate.load.readers.table import MISSING, text_of
+from catchrate.load.readers.table import MISSING, as_floats, text_of
 from catchrate.study.sections.forms import Form
 
 _READERS = {
@@ -25,10 +24,11 @@ _READERS = {
     formats.SPSS_PORTABLE: "read_por",
     formats.STATA: "read_dta",
 }
+STATISTICAL_FORMATS = (*_READERS, formats.R)
 
 
-def read_statistical(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[ColumnTable]:
-    with unpacked(path, name) as file, warnings.catch_warnings(action="ignore"):
+def statistical_tables(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[ColumnTable]:
+    with formats.unpacked(path, name) as file, warnings.catch_warnings(action="ignore"):
         try:
             tables = _from_r(file, name, reading) if form == formats.R else [_from_readstat(form, file, name, reading)]
         except DataError:
@@ -84,7 +84,7 @@ def _text(cell: Any) -> str | None:
 
 
 class _Frame(dict[str, Any]):
-    """An R data frame's columns."""
+    """The columns of an R data frame, as a type by which frames are told from R's lists."""
 
 
 def _from_r(file: IO[bytes], name: str, reading: Form) -> list[ColumnTable]:
@@ -93,7 +93,7 @@ def _from_r(file: IO[bytes], name: str, reading: Form) -> list[ColumnTable]:
     classes: dict[str | bytes, Any] = {
         "data.frame": lambda columns, _: _Frame(columns),
         "factor": rdata.conversion.DEFAULT_CLASS_MAP["factor"],
-        "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D", errors="coerce").date,
+        "Date": lambda days, _: pd.to_datetime(as_floats(days), unit="D", errors="coerce").date,
         "POSIXct": _local_times,
         "integer64": lambda bits, _: np.ma.masked_equal(np.asarray(bits).view(np.int64), -(2**63)),
     }
@@ -119,12 +119,8 @@ def _frames(value: Any, names: tuple[str, ...]) -> Iterator[tuple[str, _Frame]]:
             yield from _frames(item, (*names, str(key)))
 
 
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-
-
 def _local_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
-    times = pd.to_datetime(_floats(seconds), unit="s", errors="coerce", utc=True)
+    times = pd.to_datetime(as_floats(seconds), unit="s", errors="coerce", utc=True)
     with suppress(KeyError, ValueError, IndexError):
         times = times.tz_convert(str(attributes["tzone"][0]) or "UTC")
     return times.tz_localize(None)

@@ -1,4 +1,4 @@
-"""What every form of file is read as."""
+"""What a file of any format is read as: a header, and rows of text that know their line."""
 
 import re
 from abc import ABC, abstractmethod
@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from catchrate.decoding import Encoding
 from catchrate.errors import DataError
-from catchrate.load.readers.header import MultirowHeader
+from catchrate.findings import Finding
+from catchrate.load.readers.header import MultirowHeader, Wanted, count_matches
 
 MAX_COLUMNS = 2000
 MAX_ROWS = 100_000_000
@@ -35,7 +37,11 @@ class SourceTable(ABC):
     encoding: str | None = None
     separator: str | None = None  # None where cells have types of their own: workbooks and Parquet
     calendar: str | None = None  # of its years, where no key gave it: the one that they show, or Western if too short
-    doubts: Sequence[str] = ()  # what had to be guessed, as warnings
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def doubts(self) -> tuple[Finding, ...]:
+        return self.findings
 
     @abstractmethod
     def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
@@ -46,6 +52,13 @@ class SourceTable(ABC):
 
     def has_rows(self) -> bool:
         return True
+
+    def warn_of_guess(self, encoding: Encoding, wanted: Wanted) -> None:
+        """A guessed encoding gets a warning, unless it gives a wanted header that is not in ASCII."""
+        if encoding.is_guess and not count_matches(self.header, [name for name in wanted if not name.isascii()]):
+            self.findings += (
+                Finding("guessed_encoding", file=self.name, encoding=encoding.name, example=encoding.example),
+            )
 
     def check_width(self, columns: int) -> None:
         if columns > MAX_COLUMNS:
@@ -66,3 +79,8 @@ def text_of(cell: Any, numeric: bool = False) -> str:
     if isinstance(cell, datetime) and cell.time() == time():
         return str(cell.date())
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
+
+
+def as_floats(values: Any) -> np.ndarray:
+    """A library's array of numbers, with NaN where it is masked."""
+    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)

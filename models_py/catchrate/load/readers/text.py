@@ -2,16 +2,19 @@
 
 import csv
 import gc
+import io
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
+from catchrate.decoding import encoding_of
 from catchrate.errors import DataError
-from catchrate.load.readers.decoding import BLOCK, encoding_of, lines_of
+from catchrate.load.readers.formats import BLOCK, MAX_BYTES, blocks_of, opened
 from catchrate.load.readers.header import HEAD_LINES, Header, Row, Wanted, find_header, multirow_header
 from catchrate.load.readers.table import PIECE_CELLS, SourceTable, piece
 from catchrate.study.sections.forms import Form
@@ -24,22 +27,20 @@ csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK))
 
 class TextTable(SourceTable):
     separator: str
-    encoding: str
 
     def __init__(self, path: Path, name: str, reading: Form, wanted: Wanted) -> None:
         self.path, self.name = path, name
-        self.encoding, sure = encoding_of(path, name, reading.encoding, wanted)
-        if not sure:
-            self.doubts = [f"{name} is read as {self.encoding}, a guess. If names look wrong, give its encoding."]
-        with lines_of(path, name, self.encoding) as lines:
+        try:
+            encoding = encoding_of(_telling_block(path, name), reading.encoding)
+        except UnicodeError:
+            raise DataError(f"{name} is not a table that catchrate reads. Save it as CSV, Excel or Parquet.") from None
+        self.encoding = encoding.name
+        with self._lines() as lines:
             head = _take(lines, HEAD_LINES)
         hint = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None
         choices = reading.separator or (hint and hint[1]) or SEPARATORS
-        tried = {
-            one: _records(list(head), iter(()), 1, one, None)
-            for one in choices
-            if one in "".join(head) or one == choices[0]
-        }
+        present = [one for one in choices if one in "".join(head) or one == choices[0]]
+        tried = {one: _records(list(head), iter(()), 1, one, None) for one in present}
         headers = {one: found for one in tried if (found := find_header(tried[one], wanted, reading.header_line))}
         if not headers:
             raise DataError(f"{name} is empty{' at header_line' if reading.header_line else ''}. Check the file.")
@@ -53,10 +54,23 @@ class TextTable(SourceTable):
         self._first_line = below[0][0] if below else len(head) + 1
         if not self.multirow and _has_row_names(below, len(self.header)):
             self.header = ["", *self.header]
+        self.warn_of_guess(encoding, wanted)
+
+    @contextmanager
+    def _lines(self) -> Iterator[Iterator[str]]:
+        with opened(self.path, self.name) as file:
+            try:
+                with io.TextIOWrapper(file, self.encoding) as lines:
+                    yield lines
+            except UnicodeError as error:
+                raise DataError(
+                    f"{self.name} is not {self.encoding} text throughout ({error}). Give the input its encoding, or "
+                    "save the file as UTF-8."
+                ) from None
 
     def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
         width, first = len(self.header), self._first_line
-        with lines_of(self.path, self.name, self.encoding) as lines:
+        with self._lines() as lines:
             lines = islice(lines, first - 1, None)
             while batch := _take(lines, PIECE_CELLS // width):
                 rows = _one_line_each(batch, self.separator)
@@ -66,6 +80,17 @@ class TextTable(SourceTable):
                 else:
                     yield piece(range(first, first + len(batch)), rows)
                 first += len(batch)
+
+
+def _telling_block(path: Path, name: str) -> bytes:
+    """The first block of the file that goes beyond ASCII, if any does. The whole file is held to the limits."""
+    telling = b""
+    for block in blocks_of(path, name, MAX_BYTES):
+        if len(block) == BLOCK and b"\n" not in block and b"\r" not in block:
+            raise DataError(f"{name} has a line of over {BLOCK // 2**20} MB, so it is not a table. Save it as CSV.")
+        if telling.isascii():
+            telling = block
+    return telling
 
 
 def _merit(separator: str, header: Header) -> tuple[int, bool, bool, int]:
@@ -88,7 +113,7 @@ def _reader(lines: Any, separator: str) -> Any:
 
 
 def _one_line_each(batch: list[str], separator: str) -> pa.Array | None:
-    """The usual case, which needs no Python for each row."""
+    """The rows' cells if each line is one row, as it usually is. This needs no Python for each row."""
     collecting = gc.isenabled()
     gc.disable()  # looking for cycles among so many new lists would take longer than making them
     try:
@@ -111,10 +136,8 @@ def _records(batch: list[str], more: Iterator[str], first: int, separator: str, 
         used = 1
         if cells and cells[-1].endswith("\n"):
             batch += islice(more, max(0, at + MAX_CELL_LINES - len(batch)))
-            cells, used = _continued(batch[at : at + MAX_CELL_LINES], separator, width) or (
-                _unquoted(cells, separator),
-                1,
-            )
+            continued = _continued(batch[at : at + MAX_CELL_LINES], separator, width)
+            cells, used = continued or (_unquoted(cells, separator), 1)
         rows.append((first + at, cells))
         at += used
     return rows
@@ -139,7 +162,7 @@ def _unquoted(cells: list[str], separator: str) -> list[str]:
 
 
 def _has_row_names(rows: Sequence[Row], width: int) -> bool:
-    """R's write.table numbers the rows and gives that column no header."""
+    """Whether the rows are numbered in a column with no header, as R's write.table leaves them."""
     full = [cells for _, cells in rows if cells]
     if len(full) < 2 or not all(len(cells) == width + 1 and re.fullmatch("[0-9]{1,9}", cells[0]) for cells in full):
         return False

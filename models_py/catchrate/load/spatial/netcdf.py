@@ -14,7 +14,7 @@ import netCDF4
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.load.readers.decoding import unpacked
+from catchrate.load.readers.formats import unpacked
 from catchrate.load.readers.header import matches_in
 from catchrate.words import did_you_mean
 
