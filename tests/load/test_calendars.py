@@ -7,7 +7,7 @@ import pytest
 
 from catchrate.errors import DataError
 from catchrate.load.cells import periods
-from catchrate.load.cells.dates import read_date
+from catchrate.load.cells.dates import read_dates
 
 DAY = date(2011, 1, 3)
 
@@ -29,7 +29,7 @@ def test_a_date_that_names_its_calendar_needs_no_key(load_sets):
     cells += ["2011년 1월 3일", "2011. 1. 3. 오후 5:30", "03JAN2011", "03JAN11:05:30:00.000", "2011年1月3日 5時30分"]
     loaded = load_sets(column("date", [*cells, "令和元年5月1日", "S63.12.31", "R2/2/29"]))
     assert loaded.column("date") == [DAY] * len(cells) + [date(2019, 5, 1), date(1988, 12, 31), date(2020, 2, 29)]
-    assert not loaded.warnings
+    assert not loaded.codes
 
 
 @pytest.mark.parametrize(
@@ -66,10 +66,17 @@ def test_short_years_that_could_be_of_another_calendar_are_refused(load_sets):
         load_sets(content, calendar="japanese")
 
 
+def test_western_dates_among_another_calendars_are_named(load_sets):
+    content = column("date", ["100/01/25", "101/02/29", "1999/03/04"])
+    with pytest.raises(DataError, match='"1999/03/04" on line 4 of sets.csv.*calendar: minguo'):
+        load_sets(content)
+    assert load_sets(content, calendar="minguo").codes == ["western_dates"]
+
+
 def test_a_slip_does_not_change_the_calendar_of_a_column(load_sets):
     loaded = load_sets(column("year", [2011] * 30 + [101, 2554]))
     assert loaded.column("year")[-3:] == [2011, None, 2554]
-    assert "lies in the future, up to 2554" in loaded.warnings and "calendar" in loaded.warnings
+    assert [found.values["latest"] for found in loaded.findings("future_years")] == [2554]
 
 
 def test_fishing_years_are_written_in_many_ways():
@@ -84,22 +91,23 @@ def test_a_fishing_year_starts_in_any_month(load_sets):
     study, rows = {"year_starts": 10}, "year,month,day,hooks,catch\n2010,9,30,1,1\n2010,10,1,1,1\n2011,1,5,1,1\n"
     assert load_sets(rows, study=study).rows("year, quarter") == [(2009, 3), (2010, 4), (2010, 1)]
     loaded = load_sets(rows, study=study, columns={"day": []})
-    assert (loaded.column("year"), "year_column" in loaded.warnings) == ([2009, 2010, 2010], True)
+    assert (loaded.column("year"), loaded.codes) == ([2009, 2010, 2010], ["guessed_year_column"])
     loaded = load_sets(rows, study=study, year_column="fishing")
     assert loaded.rows("year, date")[1:] == [(2010, date(2010, 10, 1)), (2011, date(2012, 1, 5))]
-    assert "are read as fishing years that begin in October" in load_sets(column("year", [2010]), study=study).warnings
+    [guess] = load_sets(column("year", [2010]), study=study).findings("guessed_year_column")
+    assert (guess.values["fishing"], guess.values["month"]) == (True, "October")
 
 
 def test_fuzzed_years_and_dates_give_a_value_or_nothing():
     draw, found = random.Random(3), 0
     pieces = [*"0123456789" * 3, *"/.-年月日元十百〇二廿HRS년๕ ²", "民國", "平成", "พ.ศ.", "ม.ค.", "jan", "9" * 30]
-    for _ in range(5000):
-        text = "".join(draw.choices(pieces, k=draw.randint(1, 9)))
-        calendar = draw.choice(["western", "minguo", "japanese", "heisei", "buddhist"])
-        day = read_date(text, draw.choice(["ymd", "dmy", "ym", "yj", "sas", "excel"]), calendar)
-        year = periods.year(text, calendar)
-        assert year is None or 1000 <= year <= 9999
-        found += bool(day) + bool(year)
+    for calendar in ["western", "minguo", "japanese", "heisei", "buddhist"]:
+        for order in ["ymd", "dmy", "ym", "yj", "sas", "excel"]:
+            texts = ["".join(draw.choices(pieces, k=draw.randint(1, 9))) for _ in range(170)]
+            years = [day.year for day in read_dates(texts, order, calendar).values() if day]
+            years += filter(None, (periods.year(text, calendar) for text in texts))
+            assert all(1000 <= year <= 9999 for year in years)
+            found += len(years)
     assert found > 300
 
 

@@ -5,15 +5,15 @@ from datetime import date, timedelta
 import pytest
 
 from catchrate.errors import DataError
-from catchrate.load.cells import dates, periods
-from catchrate.load.cells.dates import WrittenDate, column_order, read_date
+from catchrate.load.cells import periods
+from catchrate.load.cells.dates import WrittenDate, column_order, read_dates
 
 DAYS = [date(2005, 3, 4), date(1998, 11, 25)]
 
 
 def read(*texts):
     order = column_order([WrittenDate(text, line) for line, text in enumerate(texts, 2)], "sets.csv")
-    return [read_date(text, order) for text in texts]
+    return list(map(read_dates(texts, order).get, texts))
 
 
 def sets(*dates, header="date"):
@@ -108,9 +108,7 @@ def test_a_two_digit_year_lies_between_1950_and_2049():
 @pytest.mark.parametrize("last", [2012, 2026, 2027, 2029, 2035])
 def test_the_order_of_short_dates_is_told_from_the_file_alone(written, last):
     days = [date(last, 12, 31) - timedelta(7 * weeks) for weeks in range(300)]
-    cells = [dates.WrittenDate(f"{day:{written}}", line) for line, day in enumerate(days)]
-    order = dates.column_order(cells, "sets.csv")
-    assert [dates.read_date(cell.text, order) for cell in cells] == days
+    assert read(*(f"{day:{written}}" for day in days)) == days
 
 
 def test_separate_year_month_and_day_make_the_date(load_sets):
@@ -126,7 +124,8 @@ def test_separate_year_month_and_day_make_the_date(load_sets):
 def test_year_wins_over_the_date_with_a_warning(load_sets):
     loaded = load_sets(sets("2004-12-31,2005", "2006-01-01,", header="date,year"))
     assert loaded.column("year") == [2005, 2006]
-    assert "year and the date differ in 1 of the rows of sets (the first is sets.csv, line 2)" in loaded.warnings
+    [found] = loaded.findings("date_mismatch")
+    assert (found.values["column"], found.values["rows"]) == ("year", {"count": 1, "file": "sets.csv", "line": 2})
 
 
 def test_a_date_under_the_header_day_is_not_also_the_day(load_sets):
@@ -138,12 +137,11 @@ def test_a_date_under_the_header_day_is_not_also_the_day(load_sets):
 def test_fuzzed_dates_give_a_date_or_nothing():
     draw = random.Random(1)
     pieces = [*"0129/-., T年²٣\0", "12", "31", "00", "2005", "0000", "9999", "38415", "Mar", "th", "9" * 200]
-    found = 0
-    for _ in range(3000):
-        texts = ["".join(draw.choices(pieces, k=draw.randint(0, 6))) for _ in range(2)]
+    texts = ["".join(draw.choices(pieces, k=draw.randint(0, 6))) for _ in range(3000)]
+    orders = ("dmy", "mdy", "ymd", "ydm", "ym", "my", "yj", "excel")
+    days = [day for order in orders for day in read_dates(texts, order).values() if day]
+    assert len(days) > 100 and all(isinstance(day, date) for day in days)
+    assert all(reader(text) is None or reader(text) > 0 for reader in periods.READERS.values() for text in texts)
+    for pair in zip(texts[:100], texts[100:], strict=False):
         with suppress(DataError):
-            read(*texts)
-        for order in ("dmy", "mdy", "ymd", "ydm", "ym", "my", "yj", "excel"):
-            found += isinstance(read_date(texts[0], order), date)
-        assert all(reader(texts[0]) is None or reader(texts[0]) > 0 for reader in periods.READERS.values())
-    assert found > 100
+            read(*pair)

@@ -48,7 +48,7 @@ def test_each_form_gives_the_same_120_sets(fault, name, keys):
     assert len(expected) == 120 and str(expected[0][0]) == "2011-01-03"
     loaded = fault(name, **keys)
     assert loaded.rows(SETS) == expected
-    assert "calendar" not in loaded.warnings
+    assert not {"western_dates", "future_years"} & set(loaded.codes)
 
 
 @pytest.mark.parametrize(("name", "first"), [("minguo_years", 2005), ("minguo_dates", 2011), ("buddhist_years", 2011)])
@@ -58,9 +58,8 @@ def test_a_calendar_that_the_file_shows_is_used(fault, name, first):
 
 
 def test_a_second_sheet_is_named(fault):
-    assert 'seems to go on in Sheet2, which the study does not read. To stack them, give inputs.sets sheet: "*"' in (
-        fault("second_sheet").warnings
-    )
+    [found] = fault("second_sheet").findings("unread_sheets")
+    assert (found.values["continues"], found.values["others"]) == (True, ["Sheet2"])
 
 
 def test_a_merged_header_is_never_half_of_its_columns(fault):
@@ -93,7 +92,7 @@ def test_common_missing_codes_stop_the_run_until_they_are_settled(fault):
     with pytest.raises(DataError, match="sst is -999 in 20 "):
         fault("missing_codes", missing={"catch": [999]})
     assert max(fault("missing_codes", missing={"catch": [], "sst": [-999]}).column("catch")) == 999
-    assert not fault("missing_codes", missing=[999, -999]).warnings
+    assert not fault("missing_codes", missing=[999, -999]).codes
 
 
 def test_hemisphere_codes_stop_the_run_until_they_are_given(fault):
@@ -123,13 +122,13 @@ def test_effort_that_is_not_hooks(fault):
 def test_a_fishing_year_is_written_or_worked_out(fault, study, keys):
     loaded = fault("fishing_season", study, **keys)
     assert cpue(loaded) == pytest.approx([1.9565, 5.3633, 3.0132], abs=1e-4)
-    assert (min(loaded.column("year")), loaded.warnings) == (2010, "")
+    assert (min(loaded.column("year")), loaded.codes) == (2010, [])
 
 
 def test_iotcs_present_file_counts_a_stratums_hooks_once(fault):
     loaded = fault("iotc_long")
     assert loaded.rows("hooks, catch, lat, lon") == [(100_000, 20, -12.5, 62.5), (80_000, 0, -12.5, 62.5)]
-    assert "retained catch only" in loaded.warnings
+    assert "retained_catch_only" in loaded.codes
 
 
 def test_an_unknown_weight_is_never_zero(fault):

@@ -3,6 +3,7 @@
 import pytest
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 
 T2CE = """\
 STRATA_ID,FLAG_CODE,GEAR_GROUP_CODE,YEAR,TIME_PERIOD_TYPE_CODE,TIME_PERIOD_CODE,SQUARE_TYPE_CODE,QUADRANT_CODE,LAT,LON,\
@@ -82,7 +83,7 @@ def test_iccat_counts_each_stratum_once_at_its_centre(published):
 def test_iccat_in_number_does_not_take_a_stratum_in_weight_for_zero(published):
     loaded = published(T2CE, "iccat_t2ce", "SMA")
     assert loaded.rows("line, catch, quarter") == [(2, 2, 1), (5, 0, 3), (6, 1, None)]
-    assert "In 1 of the strata in sets.csv, catch is reported only in weight" in loaded.warnings
+    assert loaded.findings() == [Finding("other_unit_only", count=1, file="sets.csv", amount="catch", unit="weight")]
 
 
 def test_iccats_older_form_pairs_the_rows_of_a_stratum_and_offers_flag(published):
@@ -136,7 +137,7 @@ def test_wcpfc_names_the_south_west_corner_and_counts_hundreds_of_hooks(publishe
 def test_iattc_warns_of_missing_zeros_and_makes_none_up(published):
     loaded = published(IATTC, "iattc", "BSH")
     assert loaded.rows("line, catch") == [(2, 3), (3, 0), (5, 0)]
-    assert "caught some shark for flag[AAA], so " in loaded.warnings
+    assert loaded.findings("missing_zeros")[0].values["flags"] == {"AAA": []}
     assert published(IATTC, "iattc", "BSH", columns={"catch": ["BSHn", "SKHn"]}).column("catch") == [3, 2, 0]
 
 

@@ -101,7 +101,7 @@ def test_a_position_may_be_in_several_columns(load_sets):
     ]
     with pytest.raises(DataError, match=r"columns: \{lat: \[deg, ns\]\}"):
         load_sets(content, columns={"lat": "deg"})
-    assert not load_sets(content.replace(",S", ",N"), columns={"lat": "deg"}).warnings
+    assert not load_sets(content.replace(",S", ",N"), columns={"lat": "deg"}).codes
 
 
 @pytest.mark.parametrize("cells", [("35.30", "-0.45"), ("3530", "-45")])

@@ -33,15 +33,18 @@ def test_a_sheet_for_each_year_is_stacked_and_may_give_the_year(load_sets):
     book = workbook(_2011=[header, ["A", 10, 1]], notes=[["a", "b"], ["c", "d"]], _2012=[header, ["B", 20, 2]])
     loaded = load_sets(book, "s.xlsx", sheet="*")
     assert loaded.rows("file, year, hooks") == [("s.xlsx, sheet 2011", 2011, 10), ("s.xlsx, sheet 2012", 2012, 20)]
-    assert "also has cells in notes" in loaded.warnings
-    assert "seems to go on in 2012" in load_sets(book, "s.xlsx", sheet=2011).warnings
-    assert "s.xlsx also has" not in load_sets(book, "s.xlsx", sheet=[2011, 2012]).warnings
+
+    def unread(sheet):
+        found = load_sets(book, "s.xlsx", sheet=sheet).findings("unread_sheets")
+        return [(one.values["others"], one.values["continues"]) for one in found]
+
+    assert (unread("*"), unread(2011), unread([2011, 2012])) == ([(["notes"], False)], [(["2012"], True)], [])
 
 
 def test_a_sheet_that_another_input_reads_is_not_unread(load_study):
     book = workbook(a=[["set_id", "year", "hooks"], [1, 2005, 10]], b=[["set_id", "catch", "species"], [1, 2, "x"]])
     inputs = {"sets": {"path": "s.xlsx", "sheet": "a"}, "catches": {"path": "s.xlsx", "species": "x"}}
-    assert not load_study({"inputs": inputs}, {"s.xlsx": book}).warnings
+    assert not load_study({"inputs": inputs}, {"s.xlsx": book}).codes
 
 
 @pytest.mark.parametrize(
@@ -160,7 +163,8 @@ def test_a_files_hemisphere_signs_only_the_positions_that_have_no_sign(load_sets
     content = "year,hooks,catch,lat,lon\n2005,1,1,35.5,20\n2005,1,1,2N,21\n2005,1,1,-3,22\n"
     loaded = load_sets(content, hemisphere=["south", "west"])
     assert loaded.rows("lat, lon") == [(-35.5, -20), (2, -21), (-3, -22)]
-    assert "1 of the 3 values of lat" in loaded.warnings
+    [found] = loaded.findings("mixed_signs")
+    assert (found.values["column"], found.values["signed"], found.values["count"]) == ("lat", 1, 3)
     with pytest.raises(StudyError, match="both north and south"):
         load_sets(content, hemisphere=["south", "north"])
 
@@ -191,13 +195,14 @@ def test_round_efforts_that_often_add_up_are_not_named():
 def test_a_ditto_mark_is_the_cell_above(load_sets):
     loaded = load_sets("vessel,year,hooks,catch\n福丸,2005,10,1\n〃,同上,20,0\n,2006,30,0\n")
     assert loaded.rows("vessel, year") == [("福丸", 2005), ("福丸", 2005), (None, 2006)]
+    assert loaded.codes == ["ditto_marks"] * 2
 
 
 def test_repeated_hooks_that_never_vary_are_told_by_a_column_of_fates(load_sets):
     rows = "".join(f"2005-03-{1 + i // 2:02},2000,{'KD'[i % 2]},{i % 3}\n" for i in range(20))
     with pytest.raises(DataError, match="repeat another row's time, place and hooks"):
         load_sets(f"date,hooks,fate,catch\n{rows}", covariates={"fate": "category"})
-    assert not load_sets(f"date,hooks,observer,catch\n{rows}").warnings
+    assert not load_sets(f"date,hooks,observer,catch\n{rows}").codes
 
 
 @pytest.mark.parametrize(
@@ -213,21 +218,22 @@ def test_repeated_hooks_that_never_vary_are_told_by_a_column_of_fates(load_sets)
 def test_repeated_hooks_on_rows_with_their_own_keys_are_told_from_chance(load_sets, lat, hooks, warned):
     rows = "".join(f"{i},2005-03-{1 + i // 2:02},{lat(i, i // 2)},150,{hooks(i, i // 2)},{i % 3}\n" for i in range(56))
     loaded = load_sets(f"set_id,date,lat,lon,hooks,catch\n{rows}")
-    assert ("repeat another row's time, place and hooks" in loaded.warnings) == warned
+    assert ("repeated_hooks" in loaded.codes) == warned
 
 
 @pytest.mark.parametrize(
-    ("sheet", "keys", "years", "said"),
+    ("sheet", "keys", "years", "guessed_fishing"),
     [
-        ("2010-11", {}, [2010, 2010], "read as fishing years"),
-        ("Sets 2010-11", {}, [2010, 2010], "read as fishing years"),
-        ("2010", {"year_column": "fishing"}, [2010, 2010], "sheet's name"),
-        ("2010-02", {}, [2010, 2009], "read as calendar years"),
-        ("2010", {}, [2010, 2009], "read as calendar years"),
+        ("2010-11", {}, [2010, 2010], [True]),
+        ("Sets 2010-11", {}, [2010, 2010], [True]),
+        ("2010", {"year_column": "fishing"}, [2010, 2010], []),
+        ("2010-02", {}, [2010, 2009], [False]),
+        ("2010", {}, [2010, 2009], [False]),
     ],
 )
-def test_a_sheet_may_be_named_for_a_fishing_year(load_sets, sheet, keys, years, said):
+def test_a_sheet_may_be_named_for_a_fishing_year(load_sets, sheet, keys, years, guessed_fishing):
     book = workbook(**{sheet: [["month", "hooks", "catch"], [9, 1000, 1], [2, 1000, 3]]})
     loaded = load_sets(book, "s.xlsx", {"year_starts": 7}, **keys)
     assert loaded.column("year") == years
-    assert said in loaded.warnings
+    assert [found.values["fishing"] for found in loaded.findings("guessed_year_column")] == guessed_fishing
+    assert loaded.findings("year_from_sheet_name")[0].values["year"] == 2010

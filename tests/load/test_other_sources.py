@@ -11,6 +11,7 @@ import pyreadstat
 import pytest
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 
 FILES = Path(__file__).parent / "files"
 
@@ -43,7 +44,20 @@ def test_a_dbase_file_keeps_its_overflows_and_names_its_deleted_records(load_set
     )
     loaded = load_sets(header + b"\r" + b"".join(records), "s.dbf", empty_catch="zero")
     assert loaded.rows("line, day(date), hooks, catch") == [(1, 4, 1.25, 3), (3, 6, 2, None)]
-    assert "1 record marked as deleted" in loaded.warnings
+    assert loaded.findings() == [Finding("deleted_records", count=1, file="s.dbf", line=2)]
+    with pytest.raises(DataError, match="damaged or cut short"):
+        load_sets(header + b"\r" + b"".join(records)[:-2], "s.dbf")
+
+
+def test_foxpros_binary_fields_are_read_in_the_files_own_code_page(load_sets):
+    fields = [(b"VESSEL", b"C", 5), (b"DATE", b"T", 8), (b"HOOKS", b"I", 4), (b"CATCH", b"B", 8), (b"SST", b"Y", 8)]
+    fields += [(b"NOTE", b"M", 4)]
+    record = b" " + "南豐國".encode("big5")[:5] + struct.pack("<IIidqI", 2453434, 19_800_000, 2400, 1.234, 215_000, 7)
+    header = struct.pack("<4BIHH17xB2x", 0x30, 99, 1, 1, 1, 33 + 32 * len(fields), len(record), 0x78)
+    content = header + b"".join(struct.pack("<11sc4xB15x", *field) for field in fields) + b"\r" + record
+    loaded = load_sets(content, "s.dbf", covariates={"sst": "number"})
+    assert loaded.rows("vessel, date, hooks, catch, sst") == [("南豐\ufffd", date(2005, 3, 4), 2400, 1.234, 21.5)]
+    assert not loaded.codes
 
 
 def test_a_web_pages_spans_are_merged_cells(load_sets):
@@ -52,6 +66,13 @@ def test_a_web_pages_spans_are_merged_cells(load_sets):
         <tr><td>2006<td>10<td>3<td>4</table>"""
     loaded = load_sets(page, "s.xls", columns={"catch": "Lost"})
     assert loaded.rows("line, vessel, hooks, catch") == [(3, "A & B", 1250.5, 2), (4, "A & B", 10, 4)]
+
+
+def test_a_web_page_is_read_in_the_encoding_that_it_names(load_sets):
+    page = "<table><tr><td>vessel<td>year<td>hooks<td>catch<tr><td>Акула<td>2005<td>10<td>1</table>"
+    loaded = load_sets(f"<html><meta charset=windows-1251>{page}".encode("cp1251"), "s.xls")
+    assert (loaded.column("vessel"), loaded.codes) == (["Акула"], [])
+    assert load_sets(page.encode("cp1251"), "s.xls").codes == ["guessed_encoding"]
 
 
 def test_an_open_documents_merged_cells_are_filled(load_sets):

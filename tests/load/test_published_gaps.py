@@ -84,7 +84,7 @@ def test_two_data_sets_of_one_fishery_are_named_and_can_be_chosen(load_sets):
     assert load_sets(content, overlaps="keep", **keys).column("line") == [2, 3, 4, 5]
     for where in ("square_type = '5x5'", "dataset_id in ('1', '3')"):
         loaded = load_sets(content, where=where, **keys)
-        assert (loaded.column("line"), loaded.warnings) == ([2, 4], "")
+        assert (loaded.column("line"), loaded.codes) == ([2, 4], [])
 
 
 def test_iattcs_missing_zeros_are_found_by_year_and_its_other_file_is_named(load_sets):
@@ -92,19 +92,20 @@ def test_iattcs_missing_zeros_are_found_by_year_and_its_other_file_is_named(load
     content = "Year,Month,Flag,LatC5,LonC5,Hooks,BSHn,BSHmt\n" + "".join(
         f"{y},1,CHN,2.5,-122.5,900,{n},0\n" for y, n in rows
     )
-    warnings = load_sets(content, "PublicLLSharkMt.csv", {"species": {"code": "BSH"}}, layout="iattc").warnings
-    assert "flag[CHN] in 2010" in warnings and "2012" not in warnings
-    assert "IATTC's Num file has them" in warnings and "retained catch only" in warnings
+    loaded = load_sets(content, "PublicLLSharkMt.csv", {"species": {"code": "BSH"}}, layout="iattc")
+    assert loaded.findings("missing_zeros")[0].values["flags"] == {"CHN": [2010, 2011]}
+    assert loaded.findings("other_iattc_file")[0].values["other"] == "Num"
+    assert "retained_catch_only" in loaded.codes
 
 
 def test_iattcs_missing_zeros_stop_a_study_that_would_model_them(load_sets):
     rows = "".join(f"{2010 + i // 24},1,CHN,2.5,-122.5,900,{int(i < 30)},0\n" for i in range(48))
     content = f"Year,Month,Flag,LatC5,LonC5,Hooks,BSHn,BSHmt\n{rows}"
     study = {"species": {"code": "BSH"}, "analyses": {"main": {"family": "nb", "formula": "year"}}}
-    with pytest.raises(DataError, match=r"flag\[CHN\] in 2010.*missing_zeros: accept"):
+    with pytest.raises(DataError, match=r"flag CHN in 2010.*missing_zeros: accept"):
         load_sets(content, study=study, layout="iattc")
-    assert "too high" not in load_sets(content, study=study, layout="iattc", where="year > 2010").warnings
-    assert "too high" in load_sets(content, study=study, layout="iattc", missing_zeros="accept").warnings
+    assert "missing_zeros" not in load_sets(content, study=study, layout="iattc", where="year > 2010").codes
+    assert "missing_zeros" in load_sets(content, study=study, layout="iattc", missing_zeros="accept").codes
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,8 @@ def test_a_logbook_that_lacks_effort_is_not_taken_for_the_fleet(load_study, layo
 def test_wcpfcs_hidden_squares_are_counted_whatever_flag_is_chosen(load_sets):
     content = "yy,mm,flag_id,lat_short,lon_short,hhooks,bsh_n\n2010,1,TW,05N,140E,20,3\n2010,1,,10N,140E,0,0\n"
     loaded = load_sets(content, layout="wcpfc", where="flag = 'TW'", study={"species": {"code": "BSH"}})
-    assert "fewer than three vessels fished (1 of the 2 rows" in loaded.warnings
+    [found] = loaded.findings("hidden_squares")
+    assert (found.values["hidden"], found.values["count"]) == (1, 2)
 
 
 def test_iotcs_units_fates_and_areas_are_those_of_its_code_lists(load_sets):

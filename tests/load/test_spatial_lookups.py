@@ -49,7 +49,8 @@ def test_a_monthly_grid_is_matched_by_month_and_cell_in_any_convention(looked_up
     rows = ["2010-01-31,3.2,179.9", "2010-02-01,-3.2,-179.9", "2010-03-31,10,-0.2", "2010-04-01,1,1"]
     loaded = looked_up([*rows, "2010-01-05,0.7,10.2", "2010-01-05,11,0"])
     assert loaded.column("sst") == pytest.approx([3.6795, 996.6805, 2009.8595, None, None, None])
-    assert "3 of 6 rows of sets, in 2010, get no sst from sst.nc" in loaded.warnings
+    gaps = loaded.findings("spatial_gaps")[0].values
+    assert (gaps["rows"]["count"], gaps["total"], gaps["years"], gaps["columns"]) == (3, 6, [2010], ["sst"])
 
 
 def test_a_stratum_gets_the_mean_of_its_days_and_its_square(looked_up, tmp_path):
@@ -65,6 +66,17 @@ def test_bounds_and_climatologies_decide_the_step(looked_up, tmp_path):
     assert looked_up(["2010-01-08,0,0", "2010-01-09,0,0"]).column("sst") == pytest.approx([0.5005, 1000.5005])
     write_grid(tmp_path / "sst.nc", np.arange(12), "months since 0001-01-01")
     assert looked_up(["2012-02-29,0,0", "1999-12-31,0,0"]).column("sst") == pytest.approx([1000.5005, 11000.5005])
+
+
+def test_a_grids_units_and_depth_are_named(looked_up, tmp_path):
+    with netCDF4.Dataset(tmp_path / "sst.nc", "w") as file:
+        for name, values in {"depth": [50, 5], "lat": LAT, "lon": LON}.items():
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f8", (name,))[:] = values
+        file.createVariable("sst", "f8", ("depth", "lat", "lon"))[:] = np.array([280, 290])[:, None, None]
+        file["sst"].units = "K"
+    loaded = looked_up(["2010-01-08,0,0"])
+    assert (loaded.column("sst"), loaded.codes) == ([290], ["grid_level", "kelvin"])
 
 
 def test_a_fishing_years_month_finds_its_calendar_year(looked_up, tmp_path):
@@ -106,10 +118,11 @@ def test_polygons_may_cross_the_date_line_and_have_holes(looked_up, tmp_path):
     lookup = {"path": "zones.geojson", "covariates": {"zone": "category"}}
     (tmp_path / "zones.geojson").write_text(geojson(ZONES))
     loaded = looked_up(PLACES, lookup, "year")
-    assert loaded.column("zone") == EXPECTED and "overlap" not in loaded.warnings
+    assert loaded.column("zone") == EXPECTED and "overlapping_polygons" not in loaded.codes
     assert looked_up(PLACES, lookup, "year", {"longitude": 360}).column("zone") == EXPECTED
     (tmp_path / "zones.geojson").write_text(geojson(ZONES | {"again": [box(-130, -100)]}))
-    assert "overlap, such as east and again" in looked_up(PLACES, lookup, "year").warnings
+    [overlap] = looked_up(PLACES, lookup, "year").findings("overlapping_polygons")
+    assert (overlap.values["first"], overlap.values["second"]) == ("east", "again")
     (tmp_path / "zones.geojson").write_text(geojson({"metres": [box(5e5, 6e5)]}))
     with pytest.raises(DataError, match="not in degrees"):
         looked_up(PLACES, lookup, "year")

@@ -5,7 +5,8 @@ import zipfile
 import pytest
 
 from catchrate.errors import DataError
-from catchrate.load.readers import text
+from catchrate.findings import Finding
+from catchrate.load.readers import formats, text
 
 HEADER = "vessel,year,hooks,catch,note\n"
 
@@ -37,7 +38,7 @@ def test_a_row_whose_cells_have_moved_is_unreadable_and_undecided(load_sets, row
 def test_a_file_that_leaves_out_empty_last_cells_is_read_with_a_warning(load_sets):
     loaded = load_sets(HEADER + "A,2005,10,1\n" * 5 + "B,2005,10,1,torn\n")
     assert loaded.column("unreadable") == [None] * 6
-    assert "5 rows of sets.csv have fewer cells" in loaded.warnings
+    assert loaded.findings() == [Finding("short_rows", count=5, file="sets.csv")]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_rows_that_are_not_records_are_counted_with_their_reason(load_sets):
         9: "a totals row",
         10: "a note below the table",
     }
-    assert "sets.csv, lines 5, 9: taken for a totals row" in loaded.warnings
+    assert Finding("skipped_rows", file="sets.csv", lines=[5, 9], count=2, kind="a totals row") in loaded.findings()
 
 
 def test_a_total_is_known_by_its_sum_where_its_label_or_its_date_does_not_tell(load_sets):
@@ -80,7 +81,7 @@ def test_a_total_is_known_by_its_sum_where_its_label_or_its_date_does_not_tell(l
     assert loaded.outside() == dict.fromkeys([4, 7, 8], "a totals row")
     loaded = load_sets("year,fleet,hooks,catch\n2005,A,10,1\n2005,Total,15,1\n2005,A,10,1\n")
     assert loaded.outside() == {}
-    assert "line 3: a cell says Total, but the row is not the sum" in loaded.warnings
+    assert [found.values["lines"] for found in loaded.findings("total_read_as_record")] == [[3]]
 
 
 def test_a_second_table_with_its_columns_in_another_order_is_refused(load_sets):
@@ -88,30 +89,53 @@ def test_a_second_table_with_its_columns_in_another_order_is_refused(load_sets):
         load_sets("year,hooks,catch\n2005,10,1\nyear,catch,hooks\n2006,2,20\n")
 
 
+@pytest.mark.parametrize("ascii_rows", [0, 300])
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [
-        ("São João", "cp1252"),
-        ("35°N", "cp1252"),
-        ("豐國一號", "big5"),
-        ("許功蓋", "big5"),
-        ("第八ソーラン丸", "shift_jis"),
+        *((name, "cp1252") for name in ("São João", "35°N", "España", "MARÍA ÁNGELES", "Côte d’Ivoire")),
+        *((name, "big5") for name in ("豐國一號", "許功蓋", "鯊魚")),
+        *((name, "shift_jis") for name in ("第八ソーラン丸", "福丸")),
+        ("鲁荣远渔", "gbk"),
+        ("동원", "euc_kr"),
+        *(("é", encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
     ],
 )
-def test_one_name_is_enough_to_tell_the_encoding(load_sets, name, encoding):
-    loaded = load_sets(f"vessel|year|hooks|catch\n{name}|2005|10|1\n".encode(encoding))
-    assert (loaded.column("vessel"), loaded.warnings) == ([name], "")
+def test_one_name_is_enough_to_tell_the_encoding(load_sets, name, encoding, ascii_rows):
+    rows = ["vessel|year|hooks|catch", *["Aurora|2005|10|1"] * ascii_rows, f"{name}|2005|10|1"]
+    loaded = load_sets("\n".join(rows).encode(encoding))
+    assert loaded.column("vessel")[-1] == name
+    assert not (loaded.codes and encoding.startswith("utf"))
 
 
-def test_a_western_row_pasted_into_utf8_spoils_nothing(load_sets):
+def test_the_encoding_is_told_from_the_first_names_however_late_they_come(load_sets, monkeypatch):
+    monkeypatch.setattr(formats, "BLOCK", 256)
+    content = HEADER + "Aurora,2005,10,1,\n" * 100 + "豐國一號,2005,10,1,\n"
+    assert load_sets(content.encode("big5")).column("vessel")[-1] == "豐國一號"
+
+
+def test_a_guessed_encoding_is_shown_unless_a_header_or_the_study_confirms_it(load_sets):
+    content = "船名,year,hooks,catch\n豐國,2005,10,1\n".encode("big5")
+    assert load_sets(content).findings() == [
+        Finding("guessed_encoding", file="sets.csv", encoding="cp950", example="船名 豐國")
+    ]
+    assert not load_sets(content, columns={"vessel": "船名"}).codes
+    assert not load_sets(content, encoding="big5").codes
+
+
+def test_a_file_of_two_encodings_is_never_misread_in_silence(load_sets):
     row = "España,2005,10,1,\n"
-    assert load_sets((HEADER + row).encode() + row.encode("cp1252")).column("vessel") == ["España"] * 2
+    [found] = load_sets((HEADER + row).encode() + row.encode("cp1252")).findings("guessed_encoding")
+    assert found.values["example"] == "EspaÃ±a España"
+    with pytest.raises(DataError, match="is not utf-8-sig text throughout, as in .*Espa.a,2005"):
+        load_sets((HEADER + row).encode("utf-8-sig") + row.encode("cp1252"))
 
 
 def test_another_encoding_is_read_when_named_and_warned_of_when_not(load_sets):
-    content = f"{HEADER}Академик Книпович,2005,10,1,\n".encode("cp1251")
-    assert "a guess" in load_sets(content).warnings
-    assert load_sets(content, encoding="windows-1251").column("vessel") == ["Академик Книпович"]
+    content = f"{HEADER}Академик Книпович,2005,10,1,\n"
+    assert load_sets(content.encode("cp1251")).codes == ["guessed_encoding"]
+    for saved_as in ("cp1251", "utf-8-sig", "utf-16"):  # a byte-order mark overrules the key
+        assert load_sets(content.encode(saved_as), encoding="windows-1251").column("vessel") == ["Академик Книпович"]
 
 
 def test_a_zip_of_one_table_is_read(load_sets):

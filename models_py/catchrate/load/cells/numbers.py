@@ -70,7 +70,7 @@ class Evidence:
 
 
 def evidence(staged: StagedTable, column: int, text: str, small: bool) -> Evidence:
-    """Count the marks in a column, of which `text` gives a cell. A `small` one, such as a latitude, has no thousands."""
+    """Count the marks in a column, whose cells `text` gives. A `small` one, such as a latitude, has no thousands."""
     ambiguous = "false" if small else r"regexp_full_match(cell, '[-+]?[1-9]\d{0,2}[.,]\d{3}')"
     only = [f"{_is('cell', mark)} and (contains(cell, '{mark}') or not {_is('cell', OTHER[mark])})" for mark in ".,"]
     kinds = staged.rows(

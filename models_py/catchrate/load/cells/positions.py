@@ -118,9 +118,8 @@ def _with_letters(
         return parts
     at = next((i for i in (-1, 0) if _holds_codes(staged, field, i, parts[i])), None)
     if codes:
-        cases = "".join(
-            f" when {plain_code(literal(one))} then '{side[0].upper()}'" for side in codes for one in codes[side]
-        )
+        letters = {plain_code(literal(code)): side[0].upper() for side in codes for code in codes[side]}
+        cases = "".join(f" when {code} then '{letter}'" for code, letter in letters.items())
         at = -1 if at is None else at
         part = parts[at]
         letter = f"if(regexp_full_match({_spelt(part)}, '[NSEW]'), {part}, null)"

@@ -4,6 +4,7 @@ Such a column has few different spellings, so each is read once and joined to it
 """
 
 import re
+from calendar import month_name
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache, partial
 from typing import Any
@@ -199,7 +200,7 @@ def _holds_fishing_years(staged: StagedTable, request: Request, columns: Collect
         return request.source.year_column == "fishing"
     divisible = "month" in columns or ("quarter" in columns and starts % 3 == 1)
     fishing = named or not divisible
-    staged.warn(Finding("guessed_year_column", file=table.name, fishing=fishing, month=starts))
+    staged.warn(Finding("guessed_year_column", file=table.name, fishing=fishing, month=month_name[starts]))
     return fishing
 
 

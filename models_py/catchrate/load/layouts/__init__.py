@@ -1,24 +1,14 @@
 """How the columns of a file make an input: a user's own table, or a body's published one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 from catchrate.load.layouts import iattc, iccat, iotc, own, wcpfc
-from catchrate.load.plan import Plan, Request
-from catchrate.load.readers.table import SourceTable
+from catchrate.load.layouts.published import Layout
 
-
-@dataclass(frozen=True)
-class Layout:
-    headers: tuple[str, ...]  # some that its files have
-    plan: Callable[[SourceTable, Request], Plan]
-
-
+# By the study's key `layout`, in the order in which `init` tries their signs.
 LAYOUTS: dict[str | None, Layout] = {
-    None: Layout((), own.plan),
-    "iccat_t2ce": Layout(iccat.TASK_2_HEADERS, iccat.plan_task_2),
-    "iccat_t1nc": Layout(iccat.TASK_1_HEADERS, iccat.plan_task_1),
-    "iotc": Layout(iotc.HEADERS, iotc.plan),
-    "wcpfc": Layout(wcpfc.HEADERS, wcpfc.plan),
-    "iattc": Layout(iattc.HEADERS, iattc.plan),
+    None: Layout(own.plan),
+    "iccat_t2ce": iccat.TASK_2,
+    "iccat_t1nc": iccat.TASK_1,
+    "iotc": iotc.LAYOUT,
+    "wcpfc": wcpfc.LAYOUT,
+    "iattc": iattc.LAYOUT,
 }

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from catchrate.errors import Ambiguous
+from catchrate.findings import Finding
 from catchrate.load.layouts import published
 from catchrate.load.plan import Plan, Query, Request
 from catchrate.load.readers.table import SourceTable
-from catchrate.words import spans
 
 _COLUMNS = {
     "year": ("year", "Year"),
@@ -18,36 +18,33 @@ _COLUMNS = {
     "lon": ("lon", "LonC5"),
     "hooks": ("number", "Hooks"),
 }
-HEADERS = ("Flag", "LatC5", "LonC5", "Hooks")
 LEAST_STRATA = 20  # fewer may all have caught a shark by chance
 
 
-def plan(table: SourceTable, request: Request) -> Plan:
+def _plan(table: SourceTable, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
-    plan.outside = {published.NO_HOOKS: 'coalesce(hooks, 0) = 0 and "hooks fault" is null'}
+    plan.outside = {published.NO_HOOKS: published.no_hooks("hooks", "hooks")}
     published.add_paired_species(table, request, plan, "(?i)([A-Z]{3})n", "(?i)([A-Z]{3})mt")
     published.say_retained(plan, request, "IATTC")
     if any(header.upper() in ("BSHN", "SKHN", "BSHMT") for header in table.header):
-        plan.reviews.append(partial(_missing_zeros, table, request, plan))
+        plan.checks.append(partial(_missing_zeros, table, request, plan))
     _warn_of_other_file(table, request, plan)
     return plan
 
 
-def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Query) -> Iterator[str]:
-    """Some flags listed only the strata with sharks for years, and then all of them."""
+def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Query) -> Iterator[Finding]:
+    """Find the flags and years that list only the strata with sharks."""
     caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
     flags = query(
-        f"""select flag, list(year) filter (no_zeros), bool_and(no_zeros), sum(strata) filter (no_zeros) from (
+        f"""select flag, list(year order by year) filter (no_zeros), bool_and(no_zeros), sum(strata) filter (no_zeros) from (
             select flag, year, min({caught}) > 0 as no_zeros, count(*) as strata
             from rows where in_study and year > 0 group by all)
         group by flag having bool_or(no_zeros) order by flag"""
     )
     if not flags:
         return
-    named = "; ".join(f"flag[{flag}]" + ("" if always else f" in {spans(years)}") for flag, years, always, _ in flags)
-    found = (
-        f"Every stratum in {table.name} caught some shark for {named}, so the effort that caught none is missing, "
-        "catch rates are too high, and the hooks are not the fleet's."
+    found = Finding(
+        "missing_zeros", file=table.name, flags={flag: [] if always else years for flag, years, always, _ in flags}
     )
     is_used = request.study.analyses or request.study.catch
     if is_used and not request.source.missing_zeros and sum(strata for *_, strata in flags) >= LEAST_STRATA:
@@ -69,8 +66,9 @@ def _warn_of_other_file(table: SourceTable, request: Request, plan: Plan) -> Non
         return
     wanted = {"Num" if request.catch_unit == "number" else "Mt"} if "catch" in plan.fields else set()
     for other in (wanted | ({"Mt"} if request.landed_species else set())) - {found[1].title()}:
-        unit = "numbers" if other == "Num" else "weights"
-        plan.doubts.append(
-            f"{table.name} leaves out the {unit} of every catch that was submitted in both number and weight, so "
-            f"those strata are lost. IATTC's {other} file has them: use it in {request.key}."
-        )
+        plan.findings.append(Finding("other_iattc_file", file=table.name, other=other, key=request.key))
+
+
+LAYOUT = published.Layout(
+    _plan, ("Flag", "LatC5", "LonC5", "Hooks"), signs=({"latc5", "lonc5", "hooks"},), flags=["Flag"]
+)

@@ -1,18 +1,24 @@
-"""ICCAT's Task 2 catch and effort. A stratum has a row for each unit in which its catch is given, or one with none."""
+"""ICCAT's Task 2 catch and effort, and its Task 1 nominal catches.
+
+A stratum of Task 2 has a row for each unit in which its catch is given, or one row with none. Task 1 gives tonnes by
+year, fleet, gear and fate, with a row for each species or, in its wide form, a column for each.
+"""
 
 import re
 from collections.abc import Iterable
 from functools import partial
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 from catchrate.load.layouts import published
 from catchrate.load.layouts.own import choose_species, leave_out_discards
 from catchrate.load.plan import Plan, Query, Request, SourceColumn, find
 from catchrate.load.readers.table import SourceTable
+from catchrate.squares import column_sql, row_sql
 from catchrate.warehouse.sql import literal
 from catchrate.words import listed, spans
 
-_TASK_2 = {
+_TASK_2_COLUMNS = {
     "year": ("year", "YEAR", "YearC"),
     "flag": ("category?", "FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
     "@stratum": ("category?", "STRATA_ID", "StrataID"),
@@ -34,7 +40,16 @@ _TASK_2 = {
     "@second unit": ("category", "SECONDARY_EFFORT_UNIT_CODE", "Eff2Type"),
     "@unit": ("category", "CATCH_UNIT_CODE", "CatchUnit"),
 }
-TASK_2_HEADERS = ("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_CODE", "CatchUnit")
+_TASK_1_COLUMNS = {
+    "year": ("year", "YEAR", "YearC"),
+    "species": ("category", "SPECIES_CODE", "Species"),
+    "tonnes": ("number", "CATCH", "Qty_t"),
+    "flag": ("category?", "FLAG_CODE", "FlagName", "Flag"),
+    "@group": ("category", "GEAR_GROUP_CODE", "GearGrp"),
+    "catch_type": ("category", "CATCH_TYPE_CODE"),
+    "stock": ("category?", "STOCK_AREA_CODE", "Stock"),
+    "@unit": ("category?", "CATCH_UNIT_CODE"),
+}
 
 OVERLAP = 0.25  # of a data set's months and squares
 DATA_SETS_NAMED = 60
@@ -53,8 +68,8 @@ class OverlappingDataSets(DataError):
         self.key, self.condition = key, condition
 
 
-def plan_task_2(table: SourceTable, request: Request) -> Plan:
-    plan = Plan(published.fields_of(table, request, _TASK_2))
+def _plan_task_2(table: SourceTable, request: Request) -> Plan:
+    plan = Plan(published.fields_of(table, request, _TASK_2_COLUMNS))
     fields = plan.fields
     plan.values |= published.centre('"@quadrant"', '"@lat"', '"@lon"', 'lower("@square")', _SQUARES) | _period(fields)
     hooks = """case when upper("@effort unit") = 'NO.HOOKS' then "@effort"
@@ -66,7 +81,7 @@ def plan_task_2(table: SourceTable, request: Request) -> Plan:
     plan.undecided = '"@group" is null'
     plan.outside = {
         published.NOT_LONGLINE: """upper("@group") <> 'LL'""",
-        published.NO_HOOKS: f'coalesce({hooks}, 0) = 0 and "@effort fault" is null',
+        published.NO_HOOKS: published.no_hooks(hooks, "@effort"),
         published.COUNTED: f"row_number() over {first} > 1",
     }
 
@@ -89,21 +104,22 @@ def plan_task_2(table: SourceTable, request: Request) -> Plan:
         plan.values["landings"] = f"{total('landings', _KG)} / 1000"
     no_catch, no_landings = only(other, own) if catch else None, only(_NUMBER, _KG) if codes else None
     plan.outside |= published.other_unit(request, no_catch, no_landings)
-    published.review_other_unit(table, request, plan)
+    plan.checks.append(partial(published.check_other_unit, table, request))
     if "@data set" in fields and not request.source.overlaps:
-        plan.reviews.append(partial(_refuse_overlaps, table, plan, request))
+        plan.checks.append(partial(_refuse_overlaps, table, plan, request))
     return plan
 
 
-def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterable[str]:
-    """One fleet's year may have been submitted twice: raised and as the sample behind it, or for different species."""
+def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterable[Finding]:
+    """Refuse a fleet's year that was submitted twice: raised and as the sample behind it, or for different species."""
     fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
     place = f"partition by {fleet}, period, y, x"
     # Two gears may share a square, but one fishery is often given under two gear codes in squares of two sizes.
     found = query(
         f"""with cells as (
             select distinct {fleet}, "@data set" as data_set, "@square" as square, "@period" as period,
-                {'"@gear"' if "@gear" in plan.fields else "null"} as gear, floor(lat / 5) as y, floor(lon / 5) as x,
+                {'"@gear"' if "@gear" in plan.fields else "null"} as gear,
+                {row_sql("lat", 5)} as y, {column_sql("lon", 5)} as x,
                 sum(hooks) over its_rows as size,
                 bool_or({"catch > 0" if "catch" in plan.fields else "false"}) over its_rows as caught
             from rows where in_study and lat is not null window its_rows as (partition by {fleet}, "@data set")
@@ -155,7 +171,7 @@ def _period(fields: dict[str, SourceColumn]) -> dict[str, str]:
 
 
 def _stratum(table: SourceTable, plan: Plan) -> str:
-    """The columns that a stratum's rows share."""
+    """SQL for the columns that a stratum's rows share."""
     names = ["year", "@period", "@square", "@quadrant", "@lat", "@lon", "@group"]
     if "@stratum" in plan.fields and "_" in table.header[plan.fields["@stratum"].columns[0]]:
         return ", ".join(f'"{name}"' for name in [*names, "@stratum"])
@@ -166,22 +182,11 @@ def _stratum(table: SourceTable, plan: Plan) -> str:
     return f'{shared}, "@twin"'
 
 
-_TASK_1 = {
-    "year": ("year", "YEAR", "YearC"),
-    "species": ("category", "SPECIES_CODE", "Species"),
-    "tonnes": ("number", "CATCH", "Qty_t"),
-    "flag": ("category?", "FLAG_CODE", "FlagName", "Flag"),
-    "@group": ("category", "GEAR_GROUP_CODE", "GearGrp"),
-    "catch_type": ("category", "CATCH_TYPE_CODE"),
-    "stock": ("category?", "STOCK_AREA_CODE", "Stock"),
-    "@unit": ("category?", "CATCH_UNIT_CODE"),
-}
-TASK_1_HEADERS = ("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t")
-
-
-def plan_task_1(table: SourceTable, request: Request) -> Plan:
+def _plan_task_1(table: SourceTable, request: Request) -> Plan:
     wide = find(table, "SPECIES_CODE", "Species") is None and find(table, "TOTAL", "BET", "SWO") is not None
-    columns = {name: headers for name, headers in _TASK_1.items() if not wide or name not in ("species", "tonnes")}
+    columns = {
+        name: headers for name, headers in _TASK_1_COLUMNS.items() if not wide or name not in ("species", "tonnes")
+    }
     plan = Plan(published.fields_of(table, request, columns))
     plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'"""}
     leave_out_discards(table, request, plan)
@@ -201,6 +206,7 @@ def plan_task_1(table: SourceTable, request: Request) -> Plan:
 
 
 def _add_species_columns(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Have each line of the wide form give a row for each species that the study needs."""
     study = request.study
     offered = {name.upper(): i for i, name in enumerate(table.header) if re.fullmatch("[A-Z]{3}|o[A-Z][a-z]{2}", name)}
     own = [code for code in [(study.species.code or "").upper()] if code in offered]
@@ -217,3 +223,17 @@ def _add_species_columns(table: SourceTable, request: Request, plan: Plan) -> No
     plan.helpers = {"@one": f"unnest([{', '.join(copies)}])", "species": '"@one".code', "tonnes": '"@one".tonnes'}
     plan.values |= {"species": "species", "tonnes": "tonnes", "tonnes_text": '"@one".text', "@copy": '"@one".copy'}
     plan.faults.append('"@one".fault')
+
+
+TASK_2 = published.Layout(
+    _plan_task_2,
+    headers=("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_CODE", "CatchUnit"),
+    signs=({"squaretypecode"},),
+    flags=_TASK_2_COLUMNS["flag"][1:],
+)
+TASK_1 = published.Layout(
+    _plan_task_1,
+    headers=("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t"),
+    signs=({"geargroupcode", "catchtypecode"}, {"geargrp", "qtyt"}),
+    flags=_TASK_1_COLUMNS["flag"][1:],
+)

@@ -1,4 +1,11 @@
-"""IOTC's older longline files: a row for each stratum, with columns such as BSH-NO and BSH-MT."""
+"""IOTC's longline files.
+
+The older ones are wide: a row for each stratum, with columns such as BSH-NO and BSH-MT. The present ones are long: a
+row for each stratum, species and unit. Of these, the CE file repeats a stratum's effort on each of its rows, and the EF
+and CA files hold effort and catch apart.
+"""
+
+from functools import partial
 
 from duckdb import DuckDBPyConnection
 
@@ -9,10 +16,7 @@ from catchrate.load.readers.table import SourceTable
 from catchrate.warehouse.sql import identifier, literal
 from catchrate.words import did_you_mean
 
-_LONG_HEADERS = ("FISHING_GROUND_CODE", "FLEET_CODE", "GEAR_CODE", "EFFORT_UNIT_CODE", "CATCH_UNIT_CODE")
-
-
-_COLUMNS = {
+_WIDE_COLUMNS = {
     "year": ("year", "Year"),
     "flag": ("category", "Fleet"),
     "@gear": ("category", "Gear"),
@@ -22,47 +26,7 @@ _COLUMNS = {
     "@effort": ("number", "Effort"),
     "@unit": ("category", "EffortUnits"),
 }
-HEADERS = ("Fleet", "MonthStart", "MonthEnd", "Grid", "EffortUnits", *_LONG_HEADERS)
-
-
-def plan(table: SourceTable, request: Request) -> Plan:
-    if find(table, "FISHING_GROUND_CODE") is not None:
-        return _plan_long(table, request)
-    plan = Plan(published.fields_of(table, request, _COLUMNS))
-    plan.values = time_and_place() | {"hooks": '"@effort"'}
-    plan.undecided = '"@gear" is null'
-    plan.outside = {
-        published.NOT_LONGLINE: f"not {IS_LONGLINE}",
-        published.NO_HOOKS: """upper("@unit") is distinct from 'HOOKS'
-            or coalesce("@effort", 0) = 0 and "@effort fault" is null""",
-    }
-    published.add_paired_species(table, request, plan, r"(?i)(\w{3,4})[-._ ]NO", r"(?i)(\w{3,4})[-._ ]MT")
-    published.say_retained(plan, request, "IOTC")
-    return plan
-
-
-# The Secretariat's gear group LL. Coastal and set longlines (LLCO, LLF) are in its group of lines.
-IS_LONGLINE = """(regexp_matches(upper("@gear"), '^[A-Z]?LL|^LG$') and upper("@gear") not in ('LLCO', 'LLF'))"""
-
-# A grid code's characters: size, quadrant, two of latitude and three of longitude. Named areas have no centre.
-# The sizes are those of the IOTC Secretariat's iotc-lib-core-gis-cwp. The notes to the older files give 1 as 5 by 10,
-# but their own list of areas uses it for 30 by 30.
-_SIZES = {"1": (30, 30), "2": (10, 20), "3": (10, 10), "4": (20, 20), "5": (1, 1), "6": (5, 5)}
-_SIZES |= {"7": (10, 10), "8": (20, 20), "9": (30, 30), "A": (10, 20)}  # the later codes for four of those
-_QUARTERS_OF_THE_OCEAN = "9[12]000[28]0"  # in the older files. No square of 30° starts at 20°E or 80°E
-
-
-def time_and_place() -> dict[str, str]:
-    square = f"""regexp_replace(upper("@grid"), '^{_QUARTERS_OF_THE_OCEAN}', '')"""
-    code = rf"regexp_extract({square}, '^([\dA]\d{{6}})(\.0+)?$', 1)"
-    quadrant, lat, lon = (f"try_cast({code}[{digits}] as integer)" for digits in ("2", "3:4", "5:7"))
-    return published.centre(quadrant, lat, lon, f"{code}[1]", _SIZES) | {
-        "month": 'if("@first" = "@last", "@first", null)',
-        "quarter": 'if(("@first" + 2) // 3 = ("@last" + 2) // 3, ("@first" + 2) // 3, null)',
-    }
-
-
-_LONG = {
+_LONG_COLUMNS = {
     "year": ("year", "YEAR"),
     "flag": ("category", "FLEET_CODE"),
     "@gear": ("category", "GEAR_CODE"),
@@ -78,25 +42,61 @@ _LONG = {
     "@catch unit": ("category?", "CATCH_UNIT_CODE"),
     "@fate": ("category?", "FATE_TYPE_CODE"),
 }
-
 _UNKNOWN_UNIT = """if("@amount" <> 0 and coalesce(upper("@catch unit"), '') not in ('NO', 'MT', 'KG'),
     concat('the unit of the catch is "', "@catch unit", '", not NO, MT or KG'), null)"""
+# The Secretariat's gear group LL. Coastal and set longlines (LLCO, LLF) are in its group of lines.
+_IS_LONGLINE = """(regexp_matches(upper("@gear"), '^[A-Z]?LL|^LG$') and upper("@gear") not in ('LLCO', 'LLF'))"""
+
+# A grid code's characters: size, quadrant, two of latitude and three of longitude. Named areas have no centre.
+# The sizes are those of the IOTC Secretariat's iotc-lib-core-gis-cwp. The notes to the older files give 1 as 5 by 10,
+# but their own list of areas uses it for 30 by 30.
+_SIZES = {"1": (30, 30), "2": (10, 20), "3": (10, 10), "4": (20, 20), "5": (1, 1), "6": (5, 5)}
+_SIZES |= {"7": (10, 10), "8": (20, 20), "9": (30, 30), "A": (10, 20)}  # the later codes for four of those
+_QUARTERS_OF_THE_OCEAN = "9[12]000[28]0"  # in the older files. No square of 30° starts at 20°E or 80°E
+
+
+def _plan(table: SourceTable, request: Request) -> Plan:
+    if find(table, "FISHING_GROUND_CODE") is not None:
+        return _plan_long(table, request)
+    plan = Plan(published.fields_of(table, request, _WIDE_COLUMNS))
+    plan.values = _time_and_place() | {"hooks": '"@effort"'}
+    plan.undecided = '"@gear" is null'
+    plan.outside = {
+        published.NOT_LONGLINE: f"not {_IS_LONGLINE}",
+        published.NO_HOOKS: published.no_hooks('"@effort"', "@effort")
+        + """ or upper("@unit") is distinct from 'HOOKS'""",
+    }
+    published.add_paired_species(table, request, plan, r"(?i)(\w{3,4})[-._ ]NO", r"(?i)(\w{3,4})[-._ ]MT")
+    published.say_retained(plan, request, "IOTC")
+    return plan
+
+
+def _time_and_place() -> dict[str, str]:
+    square = f"""regexp_replace(upper("@grid"), '^{_QUARTERS_OF_THE_OCEAN}', '')"""
+    code = rf"regexp_extract({square}, '^([\dA]\d{{6}})(\.0+)?$', 1)"
+    quadrant, lat, lon = (f"try_cast({code}[{digits}] as integer)" for digits in ("2", "3:4", "5:7"))
+    return published.centre(quadrant, lat, lon, f"{code}[1]", _SIZES) | {
+        "month": 'if("@first" = "@last", "@first", null)',
+        "quarter": 'if(("@first" + 2) // 3 = ("@last" + 2) // 3, ("@first" + 2) // 3, null)',
+    }
 
 
 def _plan_long(table: SourceTable, request: Request) -> Plan:
     if request.source.columns.get("catch"):
         raise DataError(f"{request.key}: {table.name} has a row for each species. Remove catch from columns.")
-    plan = Plan(published.fields_of(table, request, _LONG), combine=_combine)
+    plan = Plan(published.fields_of(table, request, _LONG_COLUMNS), combine=_combine)
     fields = plan.fields
     has_effort = {"@effort", "@unit"} <= fields.keys()
     has_catch = {"@species", "@amount", "@catch unit"} <= fields.keys()
-    key = ["year", "@first", "@last", "@grid", "flag", "@gear", "@fishery", *["@effort"] * (has_effort and has_catch)]
+    key = ["year", "@first", "@last", "@grid", "flag", "@gear", "@fishery"]
+    if has_effort and has_catch:
+        key.append("@effort")
     in_hooks = """coalesce(upper("@unit") = 'HOOKS', false)""" if has_effort else "false"
     # The fates are retained, discarded, escaped and unknown.
     retained = """coalesce(upper("@fate")[1] not in ('D', 'E'), true)""" if "@fate" in fields else "true"
     # Where effort is given in several units, the catch is repeated beside each.
     counts = f"{retained} and {in_hooks if has_effort else 'true'}" if has_catch else "false"
-    plan.values = time_and_place() | {
+    plan.values = _time_and_place() | {
         "@stratum": f"concat_ws('|', {', '.join(identifier(name) for name in key if name in fields)})",
         "hooks": f'if({in_hooks}, "@effort", null)' if has_effort else "null::double",
         "@repeats": literal(has_effort and has_catch),
@@ -111,16 +111,17 @@ def _plan_long(table: SourceTable, request: Request) -> Plan:
         plan.values["catch"] = "0::double"
     if request.landed_species:
         plan.values["landings"] = "0::double"
-    longline = IS_LONGLINE
+    longline = _IS_LONGLINE
     if "@group" in fields:
         longline = f"""coalesce(upper("@group") = 'LL', {longline})"""
     plan.outside, plan.undecided = {published.NOT_LONGLINE: f"not {longline}"}, f"{longline} is null"
-    published.review_other_unit(table, request, plan)
+    plan.checks.append(partial(published.check_other_unit, table, request))
     published.say_retained(plan, request, "IOTC")
     return plan
 
 
 def _combine(db: DuckDBPyConnection, table: str, request: Request) -> None:
+    """Add up a stratum's rows, from all the stacked files, onto its first row that has hooks."""
     species = (request.study.species.code or "").upper() if published.needs_catch(request) else None
     landed = [code.upper() for code in request.landed_species]
     _refuse_lacking(db, table, request, [*([species] if species is not None else []), *landed])
@@ -142,7 +143,7 @@ def _combine(db: DuckDBPyConnection, table: str, request: Request) -> None:
         f"""update {table} as t set outside_reason = {reason}, in_study = if({reason} is null, in_study, false),
             hooks = "its hooks", unreadable = coalesce(unreadable, "its fault"),
             unreadable_column = coalesce(unreadable_column, if("its fault" is null, null, 'catch'))
-            {', catch = catch + "its catch"' * bool(species)}{', landings = "its landings"' * bool(landed)}
+            {', catch = catch + "its catch"' if species else ""}{', landings = "its landings"' if landed else ""}
         from (
             select "@stratum", if(bool_or("@repeats"), max(hooks), sum(hooks)) as "its hooks",
                 min("row order") filter (hooks > 0 or hooks is null and unreadable_column = 'EFFORT') as "its row",
@@ -171,3 +172,14 @@ def _refuse_lacking(db: DuckDBPyConnection, table: str, request: Request, codes:
                 f'The files of {request.key} have no catch of "{code}".{did_you_mean(code, offered)} They have '
                 f"{', '.join(offered[:60])}. Correct the species' code."
             )
+
+
+LAYOUT = published.Layout(
+    _plan,
+    headers=(
+        *("Fleet", "MonthStart", "MonthEnd", "Grid", "EffortUnits"),
+        *("FISHING_GROUND_CODE", "FLEET_CODE", "GEAR_CODE", "EFFORT_UNIT_CODE", "CATCH_UNIT_CODE"),
+    ),
+    signs=({"monthstart", "effortunits"}, {"monthstart", "fishinggroundcode"}),
+    flags=("FLEET_CODE", "Fleet"),
+)

@@ -7,7 +7,9 @@ from functools import partial
 
 from catchrate.effort import SET
 from catchrate.errors import Ambiguous, DataError
+from catchrate.findings import Finding
 from catchrate.load.cells import periods
+from catchrate.load.cells.numbers import plain_code
 from catchrate.load.cells.periods import WESTERN
 from catchrate.load.plan import (
     LOOKUP,
@@ -21,16 +23,20 @@ from catchrate.load.plan import (
     no_column,
     species_places,
 )
-from catchrate.load.readers.header import bare, words_of
 from catchrate.load.readers.table import SourceTable
 from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.expressions import columns_in
 from catchrate.study.sections.inputs import KILOGRAMS
+from catchrate.vocabulary import bare, is_header, mentions
 from catchrate.warehouse.database import BY_SPECIES
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.sql import literal
 from catchrate.words import spans
 
-_NOT_HOOKS = r"\b(km|nm|nets?|days?|hours?|hrs?|minutes|duration|sets|tows|hauls|pots|traps|trips|swept)\b"
+MATERIAL = 0.01  # of a year's tonnes
+
+_LIVE = "regexp_matches(lower(catch_type), '^dl$|live.*(disc|rel)|(disc|rel).*live')"
+_DEAD = "regexp_matches(lower(catch_type), '^d[dm]$|discard')"
+_CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
 _NUMBER_OF_SETS = ("sets", "n sets", "no sets", "num sets", "no of sets", "number of sets")
 _OTHER_EFFORT = " If effort is not in hooks, give effort_unit too. For catch per set, effort_unit: set is enough."
 
@@ -43,11 +49,7 @@ def plan(table: SourceTable, request: Request) -> Plan:
         fields |= named_fields(table, source, {"date": "date"}, request.key)
     # With columns: {date: Day}, that column is not also the day.
     for name in fields.keys() & {"date", "day", "month", "quarter", "year"} - source.columns.keys():
-        if any(
-            fields[name].columns == fields[other].columns
-            for other in ("date", "year")
-            if other in fields and other != name
-        ):
+        if any(fields[name].columns == fields[other].columns for other in fields.keys() & {"date", "year"} - {name}):
             del fields[name]
     if "date" in fields or "month" not in fields or "year" not in fields:
         fields.pop("day", None)
@@ -61,7 +63,7 @@ def plan(table: SourceTable, request: Request) -> Plan:
         fields["hooks"] = replace(fields["hooks"], label=request.study.effort.noun)
     if "year" in request.required and not fields.keys() & {"year", "date"}:
         _add_year_of_sheet(table, request, plan)
-    plan_fish(table, request, plan)
+    _add_fish(table, request, plan)
     _refuse_lacking(table, request, plan)
     _refuse_other_effort(table, request, plan)
     if "catch" in fields:
@@ -97,9 +99,8 @@ def _add_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
     column = None if "hooks" in request.source.columns else find(table, *headers)
     if column is not None:
         plan.fields["hooks"] = SourceColumn("number", (column,), label=table.header[column])
-        plan.doubts += [f"The effort in {table.name} is read from its column {table.header[column]}."] * (
-            effort.unit == SET
-        )
+        if effort.unit == SET:
+            plan.findings.append(Finding("guessed_effort_column", file=table.name, header=table.header[column]))
     elif effort.unit == SET:
         plan.values |= {"hooks": "1::double", "hooks_text": "'1'"}
 
@@ -111,7 +112,7 @@ def _add_year_of_sheet(table: SourceTable, request: Request, plan: Plan) -> None
     names += found if len(found := re.findall(r"(?<!\d)(?:19|2\d)\d\d(?!\d)", sheet)) == 1 else []
     if year := next(filter(None, (periods.year(name, request.source.calendar or WESTERN) for name in names)), None):
         plan.values["year"] = f"{year}::integer"
-        plan.doubts.append(f"{table.name} has no date or year, so its year is taken from the sheet's name: {year}.")
+        plan.findings.append(Finding("year_from_sheet_name", file=table.name, year=year))
 
 
 def _refuse_lacking(table: SourceTable, request: Request, plan: Plan) -> None:
@@ -127,7 +128,7 @@ def _refuse_lacking(table: SourceTable, request: Request, plan: Plan) -> None:
     catches = request.study.inputs.catches
     apart = catches and all(source.path != request.source.path for source in catches.sources)
     if request.kind == "sets" and apart and find(table, "catch") is not None:
-        plan.doubts.append(f"The column catch of {table.name} is not used, since the study has inputs.catches.")
+        plan.findings.append(Finding("unused_catch_column", file=table.name))
 
 
 def _refuse_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
@@ -135,7 +136,7 @@ def _refuse_other_effort(table: SourceTable, request: Request, plan: Plan) -> No
     stated = request.given.effort_unit or "hooks_unit" in request.source.model_fields_set
     if field and request.study.effort.in_hooks and not stated:
         header = table.header[field.columns[0]]
-        if "hook" not in header.lower() and re.search(_NOT_HOOKS, words_of(header)):
+        if "hook" not in header.lower() and mentions(header, "other_effort"):
             other = "effort_unit: km of net" if request.kind == "sets" else "hooks_unit: 2000, the hooks in one"
             raise DataError(
                 f"The effort in {table.name} is {header}, which does not look like hooks. Say what it is in "
@@ -199,29 +200,25 @@ def _choose_species(table: SourceTable, request: Request, plan: Plan) -> None:
 
 def choose_species(plan: Plan, names: tuple[str, ...]) -> None:
     """Leave out the rows of other species. A code is the same with or without zeros before it or decimals after."""
-    plain = r"regexp_replace(lower(replace({}, ' ', '')), '^0*(\d+?)(\.0+)?$', '\1')".format
-    listed = ", ".join(plain(literal(name)) for name in names)
-    plan.outside["another species"] = f"{plain(identifier('species'))} not in ({listed})"
+    species, *wanted = (plain_code(f"replace({name}, ' ', '')") for name in ("species", *map(literal, names)))
+    plan.outside["another species"] = f"{species} not in ({', '.join(wanted)})"
     plan.undecided, plan.species = "species is null", names
 
 
-MATERIAL = 0.01  # of a year's tonnes
-
-_LIVE = "regexp_matches(lower(catch_type), '^dl$|live.*(disc|rel)|(disc|rel).*live')"
-_DEAD = "regexp_matches(lower(catch_type), '^d[dm]$|discard')"
-
-
 def leave_out_discards(table: SourceTable, request: Request, plan: Plan) -> None:
-    """ICCAT's Task 2 may or may not hold dead discards, so beside it the study must say."""
+    """Leave discards out of Task 1, since coverage compares it with the logbook's landings.
+
+    ICCAT's Task 2 may or may not hold dead discards, so beside it the study must say.
+    """
     logbook, choice = request.study.inputs.logbook, request.source.dead_discards
     plan.outside["live discards"] = _LIVE
     if not choice and logbook and any(source.layout == "iccat_t2ce" for source in logbook.sources):
-        plan.reviews.append(partial(_refuse_if_material, table, request))
+        plan.checks.append(partial(_refuse_if_material, table, request))
     elif choice != "include":
         plan.outside["dead discards"] = _DEAD
 
 
-def _refuse_if_material(table: SourceTable, request: Request, query: Query) -> Iterable[str]:
+def _refuse_if_material(table: SourceTable, request: Request, query: Query) -> Iterable[Finding]:
     found = query(
         f"""select year, sum(tonnes) filter ({_DEAD}) / sum(tonnes) as share from rows where in_study and year > 0
         group by year having sum(tonnes) > 0 and share > {MATERIAL}"""
@@ -238,12 +235,8 @@ def _refuse_if_material(table: SourceTable, request: Request, query: Query) -> I
     return ()
 
 
-_CENTIMETRES = {"cm": "{}", "mm": "{} / 10", "m": "{} * 100", "in": "{} * 2.54"}
-_FREQUENCY = re.compile(r"freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]")
-
-
-def plan_fish(table: SourceTable, request: Request, plan: Plan) -> None:
-    """Add to the plan of a user's own table what it needs for fish."""
+def _add_fish(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Plan what the file says of single fish: fates, lengths, and how many fish a row stands for."""
     source, fields = request.source, plan.fields
     if request.kind == "sets" and request.given.fates:
         _add_fate_columns(table, request, plan)
@@ -289,9 +282,7 @@ def _count_rows(table: SourceTable, request: Request, plan: Plan) -> None:
             )
         plan.values["catch"] = "1::double"
     elif "catch" not in plan.fields:
-        advice = (
-            f"Name it in {request.key}, as in columns: {{catch: HEADER}}, or if a row is a fish add each_row: fish."
-        )
+        advice = f"Name it in {request.key}, as in columns: {{catch: HEADER}}. If a row is a fish, add each_row: fish."
         raise no_column(table, "catch", advice)
 
 
@@ -311,7 +302,7 @@ def _find_frequency(table: SourceTable, request: Request, plan: Plan) -> None:
     if "count" in plan.fields or "count" not in request.forms:
         return
     taken = {column for field in plan.fields.values() for column in field.columns}
-    found = [i for i, header in enumerate(table.header) if i not in taken and _FREQUENCY.fullmatch(bare(header))]
+    found = [i for i, header in enumerate(table.header) if i not in taken and is_header(header, "count")]
     if len(found) == 1 and "count" not in request.source.columns:
         plan.fields["count"] = SourceColumn("number", (found[0],), label=table.header[found[0]])
     else:
@@ -319,20 +310,17 @@ def _find_frequency(table: SourceTable, request: Request, plan: Plan) -> None:
 
 
 def _keep_unmeasured(table: SourceTable, plan: Plan) -> None:
-    """To drop a fish for its length would drop its set, and so lower the CPUE."""
+    """Take an unreadable length as unknown. To drop its fish would drop the set, and so lower the CPUE."""
     plan.forgiven.add("length")
     plan.helpers["bad length"] = '"length fault" is not null or length <= 0'
     plan.values["length"] = f'if("bad length", null, {plan.values["length"]})'
     plan.values["@bad length"] = '"bad length"'
+    plan.checks.append(partial(_count_unmeasured, table))
 
-    def review(query: Query) -> Iterator[str]:
-        for count, text, line in query(
-            """select count(*), arg_min(length_text, line)[:60], min(line) from rows
-            where "@bad length" and in_study having count(*) > 0"""
-        ):
-            yield (
-                f"In {count} of the rows of {table.name}, length is not a number above 0 "
-                f'(the first is "{text}" on line {line}). These fish are counted, as not measured.'
-            )
 
-    plan.reviews.append(review)
+def _count_unmeasured(table: SourceTable, query: Query) -> Iterator[Finding]:
+    [(count, text, line)] = query(
+        'select count(*), arg_min(length_text, line)[:60], min(line) from rows where "@bad length" and in_study'
+    )
+    if count:
+        yield Finding("unreadable_lengths", count=count, file=table.name, text=text, line=line)

@@ -1,9 +1,12 @@
 """What the bodies' published layouts have in common."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 from catchrate.load.plan import Plan, Query, Request, SourceColumn, columns_for, find, no_column
 from catchrate.load.readers.table import SourceTable
 from catchrate.warehouse.sql import literal
@@ -14,11 +17,24 @@ MOST_LOST = 0.05  # of a year's hooks
 NOT_LONGLINE = "not longline"
 NO_HOOKS = "no effort in hooks"
 COUNTED = "another row of a stratum whose effort is counted"
-NO_WEIGHT = "landings are reported only in number"
+# The reasons to leave out a stratum, by what it lacks and the only unit in which it has that.
+_ONLY_IN = {
+    "catch is reported only in number": ("catch", "number"),
+    "catch is reported only in weight": ("catch", "weight"),
+    "landings are reported only in number": ("landings", "number"),
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    plan: Callable[[SourceTable, Request], Plan]
+    headers: tuple[str, ...] = ()  # some that its files have, by which their header is found
+    signs: tuple[set[str], ...] = ()  # a file that has all of one of these sets of bare headers is of this layout
+    flags: Sequence[str] = ()  # the headers of its column of flags
 
 
 def fields_of(table: SourceTable, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, SourceColumn]:
-    """Each entry is a form and then the headers that the column has had. A form that ends in ? is optional."""
+    """The fields that the file has. Each of `columns` gives a form, with ? if optional, and the headers in use."""
     layout, source = request.source.layout, request.source
     if unused := sorted(set(source.columns) - {"catch", *source.covariates}):
         raise DataError(f"{request.key}: the layout {layout} finds {unused[0]} itself. Remove it from columns.")
@@ -32,9 +48,7 @@ def fields_of(table: SourceTable, request: Request, columns: Mapping[str, Sequen
         if column is not None:
             fields[name] = SourceColumn(form.rstrip("?"), (column,), label=table.header[column])
         elif not form.endswith("?"):
-            advice = (
-                f"The layout {layout} needs it. Use the file as it is published, or change layout in {request.key}."
-            )
+            advice = f"The layout {layout} needs it. Use the file as published, or change layout in {request.key}."
             raise no_column(table, headers[0], advice)
     return fields
 
@@ -53,7 +67,7 @@ def species_field(
 
 
 def needs_catch(request: Request) -> bool:
-    """A logbook is read for its catch only if the study uses it, since a stratum of unknown catch must be left out."""
+    """Whether the catch is read. A logbook's is only if it is used, since a stratum of unknown catch is left out."""
     estimates = request.study.catch.estimates.values() if request.study.catch else ()
     used = request.given.catch_recorded_from or any(estimate.method == "logbook" for estimate in estimates)
     return request.kind != "logbook" or bool(used)
@@ -63,9 +77,8 @@ def catch_field(table: SourceTable, request: Request, offered: Mapping[str, int]
     if not needs_catch(request):
         return None
     if headers := request.source.columns.get("catch"):
-        return SourceColumn(
-            "number", columns_for(table, "catch", headers, f"{request.key}.columns"), empty_is_zero=True
-        )
+        columns = columns_for(table, "catch", headers, f"{request.key}.columns")
+        return SourceColumn("number", columns, empty_is_zero=True)
     what = "catch in number" if request.catch_unit == "number" else "catch in weight"
     return species_field(table, request, offered, [request.study.species.code or ""], what)
 
@@ -77,7 +90,7 @@ def other_unit(request: Request, catch: str | None, landings: str | None) -> dic
         other, first = "weight" if request.catch_unit == "number" else "number", request.given.catch_recorded_from
         reasons[f"catch is reported only in {other}"] = f"({catch}) and year >= {first or 0}"
     if landings:  # its effort without its landings would make the coverage too low
-        reasons[NO_WEIGHT] = landings
+        reasons["landings are reported only in number"] = landings
     return reasons
 
 
@@ -87,40 +100,36 @@ def is_taken_for_the_fleet(request: Request) -> bool:
     return request.kind == "logbook" and bool(study.catch) and not (study.inputs.task1 or study.inputs.coverage)
 
 
-def review_other_unit(table: SourceTable, request: Request, plan: Plan) -> None:
-    def review(query: Query) -> Iterator[str]:
-        if is_taken_for_the_fleet(request):
-            lost = query(
-                f"""select year, sum(hooks) filter (not in_study) / sum(hooks) as share from rows
-                where in_study or outside_reason like '% reported only in %' group by 1 having share > {MOST_LOST}"""
-            )
-            if lost:
-                raise DataError(
-                    f"In {spans(year for year, _ in lost)}, up to {max(share for _, share in lost):.0%} of the hooks "
-                    f"in {table.name} have their catch only in the other unit and are left out, so the catch would be "
-                    f"too low. Try the other catch_unit in {request.key}, or give inputs.task1 or inputs.coverage."
-                )
-        for reason, count in query(
-            "select outside_reason, count(*) from rows where outside_reason like '% reported only in %' "
-            "group by 1 order by 1"
-        ):
-            yield (
-                f"In {count:,} of the strata in {table.name}, {reason}. That is not a catch of 0, so they are left out."
-            )
-
-    plan.reviews.append(review)
+def check_other_unit(table: SourceTable, request: Request, query: Query) -> Iterator[Finding]:
+    """Count the strata that `other_unit` left out. Refuse a logbook whose catch would be too low without them."""
+    left_out = f"outside_reason in {tuple(_ONLY_IN)}"
+    lost = is_taken_for_the_fleet(request) and query(
+        f"""select year, sum(hooks) filter (not in_study) / sum(hooks) as share from rows
+        where in_study or {left_out} group by 1 having share > {MOST_LOST}"""
+    )
+    if lost:
+        raise DataError(
+            f"In {spans(year for year, _ in lost)}, up to {max(share for _, share in lost):.0%} of the hooks in "
+            f"{table.name} have their catch only in the other unit and are left out, so the catch would be too low. "
+            f"Try the other catch_unit in {request.key}, or give inputs.task1 or inputs.coverage."
+        )
+    for reason, count in query(f"select outside_reason, count(*) from rows where {left_out} group by 1 order by 1"):
+        amount, unit = _ONLY_IN[reason]
+        yield Finding("other_unit_only", count=count, file=table.name, amount=amount, unit=unit)
 
 
 def say_retained(plan: Plan, request: Request, body: str) -> None:
     if needs_catch(request):
-        plan.doubts.append(
-            f"{body}'s public files hold the retained catch only, so fish that were discarded or released are not "
-            "counted, and a change in retention looks like a change in abundance."
-        )
+        plan.findings.append(Finding("retained_catch_only", body=body))
+
+
+def no_hooks(hooks: str, field: str) -> str:
+    """SQL that says whether a row has no effort. One whose effort cannot be read is invalid instead."""
+    return f'coalesce({hooks}, 0) = 0 and "{field} fault" is null'
 
 
 def add_paired_species(table: SourceTable, request: Request, plan: Plan, in_number: str, in_tonnes: str) -> None:
-    """For a row with two columns for each species, whose headers match these patterns. An empty cell is 0."""
+    """Plan the catch and landings of a file with two columns for each species, whose headers match these patterns."""
     numbers, tonnes = (
         {found[1].upper(): i for i, header in enumerate(table.header) if (found := re.fullmatch(pattern, header))}
         for pattern in (in_number, in_tonnes)
@@ -147,7 +156,7 @@ def add_paired_species(table: SourceTable, request: Request, plan: Plan, in_numb
             fields[f"@{code} tonnes"] = SourceColumn("number", (tonnes[code],), empty_is_zero=True)
             no_landings += f' or "@{code} number" > 0 and "@{code} tonnes" = 0'
     plan.outside |= other_unit(request, no_catch, no_landings)
-    review_other_unit(table, request, plan)
+    plan.checks.append(partial(check_other_unit, table, request))
 
 
 def centre(quadrant: str, lat: str, lon: str, size: str, sizes: Mapping[str, tuple[int, int]]) -> dict[str, str]:
@@ -158,7 +167,4 @@ def centre(quadrant: str, lat: str, lon: str, size: str, sizes: Mapping[str, tup
     )
     north = f"case when {quadrant} in (1, 4) then 1 when {quadrant} in (2, 3) then -1 end"
     east = f"case when {quadrant} in (1, 2) then 1 when {quadrant} in (3, 4) then -1 end"
-    return {
-        "lat": f"{north} * (abs({lat}) + {height} / 2)",
-        "lon": f"{east} * (abs({lon}) + {width} / 2)",
-    }
+    return {"lat": f"{north} * (abs({lat}) + {height} / 2)", "lon": f"{east} * (abs({lon}) + {width} / 2)"}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 from catchrate.load.layouts import published
 from catchrate.load.plan import Plan, Query, Request
 from catchrate.load.readers.table import SourceTable
@@ -18,15 +19,14 @@ _COLUMNS = {
     "@grid": ("category?", "CWP_GRID"),
     "@hundreds": ("number", "HHOOKS"),
 }
-HEADERS = ("YY", "HHOOKS", "LAT5", "LAT_SHORT", "CWP_GRID")
 
 
-def plan(table: SourceTable, request: Request) -> Plan:
+def _plan(table: SourceTable, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _COLUMNS))
     half = """if("@grid" like '5%', 0.5, 2.5)""" if "@grid" in plan.fields else "2.5"
     plan.values = {"hooks": 'round("@hundreds" * 100, 8)', "lat": f'"@south" + {half}', "lon": f'"@west" + {half}'}
     # A square that too few vessels fished is published with zeros throughout.
-    plan.outside = {published.NO_HOOKS: 'coalesce("@hundreds", 0) = 0 and "@hundreds fault" is null'}
+    plan.outside = {published.NO_HOOKS: published.no_hooks('"@hundreds"', "@hundreds")}
     published.add_paired_species(table, request, plan, r"(?i)(\w{3})_N", r"(?i)(\w{3})_C")
     if published.is_taken_for_the_fleet(request):
         raise DataError(
@@ -35,19 +35,19 @@ def plan(table: SourceTable, request: Request) -> Plan:
         )
     inputs = request.study.inputs
     if not inputs.task1 and inputs.coverage in (None, 1):
-        plan.reviews.append(partial(_hidden_squares, table))
+        plan.checks.append(partial(_hidden_squares, table))
     return plan
 
 
-def _hidden_squares(table: SourceTable, query: Query) -> Iterator[str]:
+def _hidden_squares(table: SourceTable, query: Query) -> Iterator[Finding]:
     [(hidden, rows)] = query(
         """select count(*) filter ("@hundreds" = 0), count(*) from rows
         where year in (select year from rows where in_study)"""
     )
     if rows:
-        share = f" ({hidden:,} of the {rows:,} rows of these years in {table.name})" * bool(hidden)
-        yield (
-            f"WCPFC's public files hide the squares that fewer than three vessels fished{share}, so effort and catch "
-            "are too low, most of all for a single flag. Those rows have zeros and no flag. Raise the effort to the "
-            "fleet's nominal catch, with task1 or coverage."
-        )
+        yield Finding("hidden_squares", hidden=hidden, count=rows, file=table.name)
+
+
+LAYOUT = published.Layout(
+    _plan, ("YY", "HHOOKS", "LAT5", "LAT_SHORT", "CWP_GRID"), signs=({"hhooks", "yy"},), flags=_COLUMNS["flag"][1:]
+)

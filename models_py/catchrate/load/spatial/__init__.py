@@ -1,6 +1,5 @@
-"""Look-ups that are matched by position: NetCDF grids, and polygons."""
+"""Look-ups by position: each row of an input gets what a NetCDF grid or a polygon gives for its place and time."""
 
-import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding, InputRows
 from catchrate.load.files import files_of, shown
 from catchrate.load.readers import formats
 from catchrate.load.stacks import Stack
@@ -16,7 +16,6 @@ from catchrate.study import Study
 from catchrate.study.columns import SQL_TYPES
 from catchrate.study.sections.inputs import Lookup
 from catchrate.warehouse.sql import identifier
-from catchrate.words import listed, spans
 
 
 def is_spatial(lookup: Lookup, folder: Path, key: str) -> bool:
@@ -30,12 +29,8 @@ def is_spatial(lookup: Lookup, folder: Path, key: str) -> bool:
 
 def _form(path: Path, name: str) -> str | None:
     try:
-        if zipfile.is_zipfile(path):
-            with zipfile.ZipFile(path) as archive:
-                if any(member.lower().endswith(".shp") for member in archive.namelist()):
-                    return formats.SHAPEFILE
-        form = formats.form_of(path, name)
-    except (OSError, zipfile.BadZipFile, NotImplementedError, UnicodeError):
+        form = formats.format_of(path, name)
+    except OSError:
         return None  # reading it as a table says what is wrong
     return form if form in (formats.NETCDF, formats.SHAPEFILE, formats.JSON) else None
 
@@ -49,20 +44,17 @@ def join_spatial(db: DuckDBPyConnection, study: Study, stack: Stack, lookup: Loo
     names = files[0][1] if len(files) == 1 else f"the {len(files)} files of {key}"
     is_grid = _form(*files[0][:2]) == formats.NETCDF
     first, last = _period(stack, lookup, study.year_starts) if is_grid else ("null::date", "null::date")
-    db.execute(
-        f"""create or replace temp table placed as
-        select "row order", lat, lon, {first} - date '1970-01-01' as first, {last} - date '1970-01-01' as last
-        from {stack.table} where in_study is not false and abs(lat) <= 90 and lon between -180 and 360"""
-    )
-    places = db.sql('select * from placed order by "row order"').to_arrow_table()
-    db.execute("drop table placed")
+    places = db.sql(
+        f"""select "row order", lat, lon, {first} - date '1970-01-01' as first, {last} - date '1970-01-01' as last
+        from {stack.table} where in_study is not false and abs(lat) <= 90 and lon between -180 and 360 order by 1"""
+    ).to_arrow_table()
     lat, lon, *days = (places[name].cast(pa.float64()).to_numpy() for name in ("lat", "lon", "first", "last"))
     values: Mapping[str, np.ndarray]
     if is_grid:
         from catchrate.load.spatial.grids import GridQuery, grid_values
 
-        undated = "year" not in stack.columns
-        values = grid_values(files, lookup, GridQuery(lat, lon, days[0], days[1] + 1, undated), stack.warn)
+        rows = GridQuery(lat, lon, days[0], days[1] + 1, undated="year" not in stack.columns)
+        values = {name: grid_values(files, name, lookup, rows, stack.warn) for name in lookup.own_covariates}
     else:
         from catchrate.load.spatial.polygons import polygon_values
 
@@ -110,24 +102,23 @@ def _add(db: DuckDBPyConnection, stack: Stack, lookup: Lookup, values: pa.Table)
 def _warn_of_gaps(db: DuckDBPyConnection, stack: Stack, columns: Sequence[str], names: str, is_grid: bool) -> None:
     why = "on land, under cloud, or outside its area or its dates" if is_grid else "outside its polygons"
     year = "year" if "year" in stack.columns else "null::int"
-    gaps: dict[tuple[int, int, str, tuple[int, ...]], list[str]] = {}
+    gaps: dict[tuple[int, int, str, int, tuple[int, ...]], list[str]] = {}  # columns with the same gaps share a warning
     for name in columns:
-        [(rows, empty, first, years)] = db.execute(
+        [(total, empty, file, line, years)] = db.execute(
             f"""select count(*), count(*) filter (empty),
-                arg_min(file || ', line ' || line, "row order") filter (empty),
+                arg_min(file, "row order") filter (empty), arg_min(line, "row order") filter (empty),
                 list(distinct {year} order by {year}) filter (empty and {year} is not null)
             from (select *, {identifier(name)} is null as empty from {stack.table} where in_study is not false)"""
         ).fetchall()
-        if rows and empty == rows:
+        if total and empty == total:
             raise DataError(
                 f"No row of {stack.names} gets its {name} from {names}: all lie {why}. Check the signs of lat and "
                 "lon, and that this is the right file."
             )
         if empty:
-            gaps.setdefault((empty, rows, first, tuple(years or ())), []).append(name)
-    for (empty, rows, first, years), lacking in gaps.items():
+            gaps.setdefault((total, empty, file, line, tuple(years or ())), []).append(name)
+    for (total, empty, file, line, years), lacking in gaps.items():
+        rows = InputRows(count=empty, file=file, line=line)
         stack.warn(
-            f"{empty:,} of {rows:,} rows of {stack.kind}{f', in {spans(years)},' * bool(years)} get no "
-            f"{listed(lacking)} from {names}. They have no position, or lie {why} (the first is {first}). They are "
-            "kept, with that value empty."
+            Finding("spatial_gaps", rows=rows, total=total, years=years, columns=lacking, file=names, grid=is_grid)
         )

@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.load.cells.staging import Warn
+from catchrate.findings import Finding
+from catchrate.load.plan import Warn
 from catchrate.load.spatial.netcdf import GriddedVariable, Steps, intervals, variable_in, within_year
+from catchrate.squares import square_number
 from catchrate.study.sections.forms import EVERY_COLUMN
 from catchrate.study.sections.inputs import Lookup, Source
 
@@ -25,29 +27,23 @@ class GridQuery:
 
 
 def grid_values(
-    files: Sequence[tuple[Path, str, Source]], lookup: Lookup, places: GridQuery, warn: Warn
-) -> dict[str, np.ndarray]:
-    """For each covariate, the mean over the time steps that a row's day, month, quarter or year overlaps."""
-    return {name: _values(files, name, lookup, places, warn) for name in lookup.own_covariates}
-
-
-def _values(
     files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: GridQuery, warn: Warn
 ) -> np.ndarray:
+    """A covariate's mean over the time steps that each row's day, month, quarter or year overlaps."""
     steps: list[Steps] = []
-    notes: dict[str, str] = {}
+    findings: dict[str, Finding] = {}
     for path, shown, source in files:
         with variable_in(path, shown, name, source.columns.get(name, (name,))) as variable:
             steps.append(variable.steps)
-            notes = variable.notes | notes
-    for note in notes.values():
-        warn(note)
+            findings = variable.findings | findings
+    for finding in findings.values():
+        warn(finding)
     starts, ends = intervals(steps, [shown for _, shown, _ in files])
     first, last = within_year(rows.start, rows.end) if steps[0].cyclic else (rows.start, rows.end)
     if rows.undated or not steps[0].timed:
         first, last = np.full(len(first), -1e6), np.full(len(first), 1e6)
         if sum(map(len, starts)) > 1:
-            warn(f"The rows that take {name} from {files[0][1]} have no year, so they get its mean over all times.")
+            warn(Finding("undated_grid_rows", column=name, file=files[0][1]))
     order = np.argsort(first, kind="stable")
     first, last = first[order], last[order]
     longest = np.nanmax(last - first, initial=0)
@@ -57,8 +53,8 @@ def _values(
         with variable_in(path, shown, name, source.columns.get(name, (name,)), codes) as variable:
             if lookup.square and lookup.own_covariates[name] == "category":
                 raise DataError(f"{name} of {shown} is a category, which has no mean over a square. Remove square.")
-            y = cell_ranges(variable.lat, rows.lat[order], lookup.square)
-            x = cell_ranges(variable.lon, rows.lon[order], lookup.square, circular=True)
+            y = _cell_ranges(variable.lat, rows.lat[order], lookup.square)
+            x = _cell_ranges(variable.lon, rows.lon[order], lookup.square, circular=True)
             inside = (y[1] > y[0]) & (x[1] > x[0])
             for step, (start, end) in enumerate(zip(its_starts, its_ends, strict=True)):
                 near = np.arange(*np.searchsorted(first, [start - longest, end]))
@@ -76,7 +72,7 @@ def _values(
     return values
 
 
-def cell_ranges(axis: np.ndarray, at: np.ndarray, square: float | None, circular: bool = False) -> np.ndarray:
+def _cell_ranges(axis: np.ndarray, at: np.ndarray, square: float | None, circular: bool = False) -> np.ndarray:
     """[first and end, row]: the cell that holds each position, or those whose centres lie in its square.
 
     The axis rises. On a circular one, an end beyond its length goes on from its start.
@@ -93,7 +89,7 @@ def cell_ranges(axis: np.ndarray, at: np.ndarray, square: float | None, circular
     own = np.where(held, [cell, cell + 1], 0)
     if not square:
         return own
-    corner = turned(np.floor(np.round(at / square, 9)) * square, axis[0])
+    corner = turned(square_number(at, square) * square, axis[0])
     centres = np.concatenate([axis, axis + 360]) if circular else axis
     spread = np.searchsorted(centres, [corner - 1e-6, corner + square - 1e-6])
     if circular:

@@ -1,4 +1,4 @@
-"""One variable of a NetCDF file, on axes of latitude, longitude and time."""
+"""One variable of a NetCDF file, on axes of latitude, longitude and time, and the days that its steps stand for."""
 
 import re
 import warnings
@@ -14,22 +14,11 @@ import netCDF4
 import numpy as np
 
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 from catchrate.load.readers.formats import unpacked
 from catchrate.load.readers.header import matches_in
+from catchrate.load.readers.table import as_floats
 from catchrate.words import did_you_mean
-
-_COMMON_YEAR = np.datetime64("1970", "Y")
-
-
-@dataclass(frozen=True)
-class Steps:
-    """One file's, in days since 1970."""
-
-    stamps: np.ndarray
-    bounds: np.ndarray | None = None  # [step, start and end], where the file gives them
-    cyclic: bool = False  # a climatology: the same in every year, and stamped in 1970
-    timed: bool = True
-
 
 MAX_AXIS = 1_000_000
 FIRST_DATED_YEAR = 1800  # a climatology is stamped in the year 0 or 1
@@ -37,6 +26,16 @@ FIRST_DATED_YEAR = 1800  # a climatology is stamped in the year 0 or 1
 _AXES = {"lat": "lat(itude)?|degrees?_?n(orth)?", "lon": "lon(gitude)?|degrees?_?e(ast)?"}
 _AXES["time"] = r"(valid_)?time|t|month|\w+ since .*"
 _EPOCH = date(1970, 1, 1).toordinal()
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The time steps of one file, in days since 1970."""
+
+    stamps: np.ndarray
+    bounds: np.ndarray | None = None  # [step, start and end], where the file gives them
+    cyclic: bool = False  # a climatology: the same in every year, and stamped in 1970
+    timed: bool = True
 
 
 @contextmanager
@@ -69,11 +68,11 @@ class GriddedVariable:
                 "and longitude. Put it on a regular grid, as cdo remapbil does."
             )
         (self.lat, self._lat_falls), (self.lon, self._lon_falls) = self._axis("lat"), self._axis("lon")
-        self.notes: dict[str, str] = {}  # warnings, by their subject
+        self.findings: dict[str, Finding] = {}  # by what they are about, so that a stack of files gives each once
         self._levels = {i: self._level(i, name) for i, role in enumerate(self._roles) if role is None}
         self.steps = self._steps() if "time" in self._roles else self._undimensioned_step()
         if re.fullmatch(r"(deg(rees?)?[ _]?)?k(elvin)?", str(getattr(values, "units", "")).lower()):
-            self.notes["units"] = f"{name} is in kelvin in {file}, and is read so. Take 273.15 from it for °C."
+            self.findings["units"] = Finding("kelvin", column=name, file=file)
 
     def _find(self, name: str, headers: Sequence[str]) -> Any:
         offered = [
@@ -99,8 +98,8 @@ class GriddedVariable:
         return None if coordinate is None else _role_of(coordinate)
 
     def _axis(self, role: str) -> tuple[np.ndarray, bool]:
-        """In rising order, and whether the file has it the other way round."""
-        axis = np.round(_floats(self._coordinate(role)[:]), 5)
+        """The axis in rising order, and whether the file has it the other way round."""
+        axis = np.round(as_floats(self._coordinate(role)[:]), 5)
         axis = np.unwrap(axis, period=360) if role == "lon" else axis
         steps = np.diff(axis)
         if len(axis) < 2 or not ((steps > 0).all() or (steps < 0).all()) or np.ptp(axis) > 361:
@@ -108,21 +107,20 @@ class GriddedVariable:
         return np.sort(axis), bool(steps[0] < 0)
 
     def _level(self, at: int, name: str) -> int:
-        """Of another axis, such as depth, the level nearest 0."""
+        """The place of the level nearest 0 on another axis, such as depth."""
         dimension = self._values.dimensions[at]
         coordinate = self._coordinate_of(dimension)
-        levels = np.arange(self._values.shape[at]) if coordinate is None else _floats(coordinate[:])
+        levels = np.arange(self._values.shape[at]) if coordinate is None else as_floats(coordinate[:])
         nearest = int(np.argmin(np.abs(levels)))
         if len(levels) > 1:
-            self.notes[dimension] = (
-                f"{name} is taken at the {dimension} of {levels[nearest]:g}, one of the {len(levels)} in {self._file}. "
-                "For another, cut the file down to it."
+            self.findings[dimension] = Finding(
+                "grid_level", column=name, axis=dimension, level=levels[nearest], count=len(levels), file=self._file
             )
         return nearest
 
     def _steps(self) -> Steps:
         time = self._coordinate("time")
-        values = _floats(time[:])
+        values = as_floats(time[:])
         if " since " not in str(getattr(time, "units", "")):
             if len(values) != 12:
                 raise DataError(f'The time of {self._file} has no units such as "days since 1970-01-01". Add them.')
@@ -134,15 +132,15 @@ class GriddedVariable:
             return Steps(np.array([_day(1970, *moment[1:]) for moment in moments]), cyclic=True)
         bounds = self._dataset.variables.get(str(getattr(time, "bounds", f"{time.name}_bnds")))
         edges = None
-        if bounds is not None and bounds.shape == (len(values), 2) and np.isfinite(_floats(bounds[:])).all():
-            edges = np.reshape([_day(*one) for one in self._moments(time, _floats(bounds[:]).ravel())], (-1, 2))
+        if bounds is not None and bounds.shape == (len(values), 2) and np.isfinite(as_floats(bounds[:])).all():
+            edges = np.reshape([_day(*one) for one in self._moments(time, as_floats(bounds[:]).ravel())], (-1, 2))
         elif len(values) == 1:
             edges = self._coverage()
         usable = edges is not None and (edges[:, 1] > edges[:, 0]).all()
         return Steps(np.array([_day(*moment) for moment in moments]), edges if usable else None)
 
     def _undimensioned_step(self) -> Steps:
-        """Satellite products have a file for each period, which only their attributes give."""
+        """The one step of a file with no time axis. Satellite products give its period only in their attributes."""
         edges = self._coverage()
         if edges is None or edges[0, 1] - edges[0, 0] > 370:
             return Steps(np.zeros(1), timed=False)
@@ -153,13 +151,11 @@ class GriddedVariable:
         found = [re.match(r"(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d))?", text) for text in written]
         if not (found[0] and found[1]):
             return None
-        hours = int(found[0][4] or 0), int(found[1][4] or 24)
-        days = [
-            round(_day(int(one[1]), int(one[2]), int(one[3]), h / 24))
-            for one, h in zip(found, hours, strict=True)
-            if one
-        ]
-        return np.array([[days[0], max(days[1], days[0] + 1)]], float)
+        start, end = (
+            round(_day(int(one[1]), int(one[2]), int(one[3]), int(one[4] or hour) / 24))
+            for one, hour in [(found[0], 0), (found[1], 24)]
+        )
+        return np.array([[start, max(end, start + 1)]], float)
 
     def _moments(self, time: Any, values: np.ndarray) -> list[tuple[int, int, int, float]]:
         """Each value's year, month, day and part of the day, in the file's own calendar."""
@@ -177,7 +173,9 @@ class GriddedVariable:
         index: dict[str | None, Any] = {"time": step}
         for role, part, size in [("lat", lat, len(self.lat)), ("lon", lon, len(self.lon))]:
             index[role] = slice(size - part.stop, size - part.start) if falls[role] else part
-        cells = _floats(self._values[tuple(self._levels.get(i, index.get(role)) for i, role in enumerate(self._roles))])
+        cells = as_floats(
+            self._values[tuple(self._levels.get(i, index.get(role)) for i, role in enumerate(self._roles))]
+        )
         cells = cells if self._roles.index("lat") < self._roles.index("lon") else cells.T
         cells[(np.abs(cells) > 1e19) | np.isin(cells.astype(np.float32), np.array(self._codes, np.float32))] = np.nan
         return cells[:: -1 if self._lat_falls else 1, :: -1 if self._lon_falls else 1]
@@ -188,10 +186,6 @@ def _role_of(coordinate: Any) -> str | None:
     return next((role for label in labels for role, sign in _AXES.items() if re.fullmatch(sign, label)), None)
 
 
-def _floats(values: Any) -> np.ndarray:
-    return np.ma.filled(np.ma.asarray(values).astype(float), np.nan)
-
-
 def _day(year: int, month: int, day: int, part: float = 0) -> float:
     """Days since 1970. A model's 30 February is the last day of that month."""
     first, following = date(year, month, 1), date(year + month // 12, month % 12 + 1, 1)
@@ -199,7 +193,7 @@ def _day(year: int, month: int, day: int, part: float = 0) -> float:
 
 
 def intervals(files: Sequence[Steps], names: Sequence[str]) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """The start and the end of each step, by file."""
+    """The start and the end of each step, by file. Products stamp a mean at its start or in its middle."""
     stamps = np.concatenate([steps.stamps for steps in files])
     if not any(steps.timed for steps in files):
         return [np.array([-1e6])] * len(files), [np.array([1e6])] * len(files)
@@ -209,7 +203,7 @@ def intervals(files: Sequence[Steps], names: Sequence[str]) -> tuple[list[np.nda
         starts, ends = np.concatenate([np.asarray(steps.bounds) for steps in files]).T
         # Bounds that end on a month's last day mean to include it.
         whole = (ends % 1 == 0) & (ends - starts >= 27) & (_floor(ends + 1, "M") == ends + 1)
-        starts, ends = starts, ends + whole
+        ends = ends + whole
         if (ends - starts <= 1.01).all():  # a daily analysis, whatever hours it drew on
             starts, ends = _from_stamps(stamps, daily=True)
     else:
@@ -244,7 +238,7 @@ def within_year(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndar
     """The same days in 1970, as a climatology is stamped. A whole year is all of it, whenever it starts."""
     known = np.nan_to_num(start)
     months = np.floor(known).astype(np.int64).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
-    first = (_COMMON_YEAR + months.astype("timedelta64[M]")).astype("datetime64[D]").astype(float)
+    first = months.astype("datetime64[M]").astype("datetime64[D]").astype(float)
     following = _floor(first + 32, "M")
     length = end - start
     moved = np.where(length > 360, 0, np.minimum(first + start - _floor(known, "M"), following - 1))

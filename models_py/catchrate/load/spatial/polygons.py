@@ -1,4 +1,4 @@
-"""The attributes of the polygon that holds each position."""
+"""The polygons of GeoJSON files and shapefiles, and the attributes of the one that holds each position."""
 
 import io
 import json
@@ -6,7 +6,6 @@ import logging
 import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,15 +15,19 @@ import numpy as np
 import shapefile
 import shapely
 
+from catchrate.decoding import decode
 from catchrate.errors import DataError
-from catchrate.load.cells.staging import Warn
+from catchrate.findings import Finding
 from catchrate.load.files import beside_shapefile
-from catchrate.load.readers.dbase import dbase_table
-from catchrate.load.readers.decoding import MAX_UNPACKED, unpacked
+from catchrate.load.plan import Warn
+from catchrate.load.readers import formats
+from catchrate.load.readers.columnar import dbase_table
 from catchrate.load.readers.header import matches_in
 from catchrate.load.readers.table import text_of
 from catchrate.study.sections.inputs import Lookup, Source
 from catchrate.words import did_you_mean
+
+MAX_VERTICES = 20_000_000
 
 logging.getLogger("shapefile").setLevel(logging.ERROR)  # it remarks on rings that wind the other way
 
@@ -35,16 +38,13 @@ class Feature:
     attributes: Mapping[str, Any]
 
 
-MAX_VERTICES = 20_000_000
-
-
 def polygon_values(
     files: Sequence[tuple[Path, str, Source]], lookup: Lookup, lat: np.ndarray, lon: np.ndarray, warn: Warn
 ) -> dict[str, np.ndarray]:
-    """A position on a border, or in two polygons, goes to the first of them in the file."""
+    """Each covariate at each position. One on a border, or in two polygons, goes to the first of them in the file."""
     shapes, owners, attributes = [], [], list[tuple[Any, ...]]()
     for path, name, source in files:
-        features = features_of(path, name, source.encoding)
+        features = _features(path, name, source.encoding, warn)
         _check(features, name, warn)
         columns = [_attribute(features, name, ours, kind, source) for ours, kind in lookup.own_covariates.items()]
         for feature, values in zip(features, zip(*columns, strict=True), strict=True):
@@ -61,10 +61,8 @@ def polygon_values(
     others = others[shapely.contains_properly(np.array(shapes)[shape[others]], points[point[others]])]
     if torn := [i for i in others if attributes[owner[i]] != attributes[chosen[place[i]]]]:
         first, second = attributes[chosen[place[torn[0]]]][0], attributes[owner[torn[0]]][0]
-        warn(
-            f"Polygons of {files[0][1]} overlap, such as {first} and {second}, where "
-            f"{np.isin(which, place[torn]).sum():,} rows lie. Each goes to the first of them in the file."
-        )
+        count = np.isin(which, place[torn]).sum()
+        warn(Finding("overlapping_polygons", file=files[0][1], first=first, second=second, count=count))
     table = np.array([*attributes, [None] * len(lookup.own_covariates)], object)[chosen[which]]
     return {name: table[:, i] for i, name in enumerate(lookup.own_covariates)}
 
@@ -78,10 +76,7 @@ def _check(features: Sequence[Feature], name: str, warn: Warn) -> None:
     if not all((np.abs(ring) <= [360.01, 90.01]).all() for ring in rings):
         raise DataError(f"{name} is not in degrees of longitude and latitude, in that order. Save it as EPSG:4326.")
     if any(((np.abs(jumps := _jumps(ring)) > 180) & (np.abs(jumps) <= 270) & _crosses(ring)).any() for ring in rings):
-        warn(
-            f"A polygon of {name} has an edge of over 180° of longitude, which is taken to cross the date line. If it "
-            "goes the other way round, add a vertex in its middle."
-        )
+        warn(Finding("long_polygon_edge", file=name))
 
 
 def _jumps(ring: np.ndarray) -> np.ndarray:
@@ -128,14 +123,13 @@ def _attribute(features: Sequence[Feature], file: str, name: str, kind: str, sou
         raise DataError(f"{found[0]} in {file} is not always a number. Declare {name} as a category.") from None
 
 
-def features_of(path: Path, name: str, encoding: str | None) -> list[Feature]:
+def _features(path: Path, name: str, encoding: str | None, warn: Warn) -> list[Feature]:
+    read = _from_shapefile if formats.format_of(path, name) == formats.SHAPEFILE else _from_geojson
     try:
-        parts = _shapefile_parts(path, name)
-        found = _from_shapefile(parts, name, encoding) if parts else _from_geojson(path, name, encoding)
-        return [Feature(list(_polygons(geometry)), dict(attributes)) for geometry, attributes in found]
+        return [Feature(list(_polygons(shape)), dict(values)) for shape, values in read(path, name, encoding, warn)]
     except (
         *(ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError, MemoryError, OSError),
-        *(struct.error, zipfile.BadZipFile, zlib.error, RuntimeError, shapefile.ShapefileException),
+        *(*formats.DAMAGED, struct.error, RuntimeError, shapefile.ShapefileException),
     ) as error:
         raise DataError(
             f"{name} cannot be read as GeoJSON or a shapefile ({str(error)[:200]}). Save it again from a GIS."
@@ -155,9 +149,11 @@ def _polygons(geometry: Any) -> Iterator[list[np.ndarray]]:
                 yield rings
 
 
-def _from_geojson(path: Path, name: str, encoding: str | None) -> list[tuple[Any, Any]]:
-    with unpacked(path, name) as file:
-        document = json.loads(file.read().decode(encoding or "utf-8").lstrip("\ufeff"))
+def _from_geojson(path: Path, name: str, given: str | None, warn: Warn) -> list[tuple[Any, Any]]:
+    text, encoding = decode(formats.bytes_of(path, name), given)
+    if encoding.is_guess:
+        warn(Finding("guessed_encoding", file=name, encoding=encoding.name, example=encoding.example))
+    document = json.loads(text)
     features = document["features"] if document["type"] == "FeatureCollection" else [document]
     return [
         (one["geometry"], {**({"id": one["id"]} if "id" in one else {}), **(one.get("properties") or {})})
@@ -166,27 +162,28 @@ def _from_geojson(path: Path, name: str, encoding: str | None) -> list[tuple[Any
 
 
 def _shapefile_parts(path: Path, name: str) -> dict[str, bytes]:
-    """By their suffixes. Nothing if it is no shapefile."""
-    if not zipfile.is_zipfile(path):
-        with path.open("rb") as file:
-            if file.read(4) != b"\0\0\x27\x0a":
-                return {}
-        return {".shp": path.read_bytes()} | {one.suffix.lower(): one.read_bytes() for one in beside_shapefile(path)}
-    with zipfile.ZipFile(path) as archive:
+    """The files of a shapefile, zipped or side by side, by their suffixes."""
+    data = formats.bytes_of(path, name)
+    if not data.startswith(b"PK"):
+        return {".shp": data} | {one.suffix.lower(): one.read_bytes() for one in beside_shapefile(path)}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if "__MACOSX" not in member.filename]
         stems = [member.filename[:-4] for member in members if member.filename.lower().endswith(".shp")]
-        if len(stems) > 1 or sum(member.file_size for member in members) > MAX_UNPACKED:
-            raise DataError(f"{name} holds several shapefiles, or over {MAX_UNPACKED // 10**9} GB. Unpack it.")
+        if len(stems) > 1 or sum(member.file_size for member in members) > formats.MAX_UNPACKED:
+            raise DataError(f"{name} holds several shapefiles, or over {formats.MAX_UNPACKED // 10**9} GB. Unpack it.")
         return {one.filename[-4:].lower(): archive.read(one) for one in members if one.filename[:-4] in stems}
 
 
-def _from_shapefile(parts: Mapping[str, bytes], name: str, encoding: str | None) -> list[tuple[Any, Any]]:
+def _from_shapefile(path: Path, name: str, encoding: str | None, warn: Warn) -> list[tuple[Any, Any]]:
+    parts = _shapefile_parts(path, name)
     if ".dbf" not in parts:
         raise DataError(f"{name} has no .dbf file beside it, which names its polygons. Copy all of its files.")
     if parts.get(".prj", b"").lstrip().upper().startswith(b"PROJ"):
         raise DataError(f"{name} is projected, not in degrees of longitude and latitude. Save it as EPSG:4326.")
     declared = parts.get(".cpg", b"").decode().strip().removeprefix("ANSI ").replace("65001", "utf-8")
     table = dbase_table(parts[".dbf"], name, encoding or (f"cp{declared}" if declared.isdigit() else declared), ())
+    for finding in table.findings:
+        warn(finding)
     rows = [row for piece in table.pieces() for row in piece["cells"].to_pylist()]
     with warnings.catch_warnings(action="ignore"), shapefile.Reader(shp=io.BytesIO(parts[".shp"])) as reader:
         shapes = [shape.__geo_interface__ if shape and shape.points else None for shape in reader.iterShapes()]
