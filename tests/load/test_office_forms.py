@@ -10,7 +10,7 @@ import pytest
 
 from catchrate.errors import DataError, StudyError
 from catchrate.load.cells.totals import stray_sums, subtotal_rows
-from catchrate.load.codes import likely_codes
+from catchrate.load.cleaning.values import likely_codes
 
 DAY = date(2005, 3, 4)
 

@@ -14,7 +14,7 @@ from catchrate.load.readers.statistical import STATISTICAL_FORMATS, statistical_
 from catchrate.load.readers.table import SourceTable
 from catchrate.load.readers.text import TextTable
 from catchrate.load.readers.workbook import workbook_sheets
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 from catchrate.words import did_you_mean
 
 _WORKBOOK_SUFFIXES = (".xls", ".ods")  # they begin so

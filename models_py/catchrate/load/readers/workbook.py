@@ -19,7 +19,7 @@ from catchrate.errors import DataError
 from catchrate.load.readers.formats import DAMAGED, MAX_UNPACKED, bytes_of
 from catchrate.load.readers.header import is_pattern, matches_in
 from catchrate.load.readers.sheets import MAX_CELLS, Sheet
-from catchrate.study.forms import Form
+from catchrate.study.sections.forms import Form
 
 _FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"([^>]*)(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v[^>]*>([^<]*))?')
