@@ -30,10 +30,6 @@ class Loaded:
     def codes(self):
         return codes_in(self.db)
 
-    @property
-    def warnings(self):
-        return "\n".join(text for (text,) in self.db.execute("select message from results.warnings").fetchall())
-
 
 @pytest.fixture
 def db():

@@ -59,7 +59,7 @@ def test_a_calendar_that_the_file_shows_is_used(fault, name, first):
 
 def test_a_second_sheet_is_named(fault):
     [found] = fault("second_sheet").findings("unread_sheets")
-    assert (found.values["continues"], found.values["others"]) == (True, ["Sheet2"])
+    assert (found.values["continues"], found.values["sheets"]) == (True, ["Sheet2"])
 
 
 def test_a_merged_header_is_never_half_of_its_columns(fault):

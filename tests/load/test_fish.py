@@ -42,7 +42,8 @@ def test_a_fish_whose_length_cannot_be_read_is_still_counted(load_study):
     bins = {"length_bins": [50, 100]}
     loaded = with_fish(load_study, study=bins, each_row="fish", fates=FATES)
     assert loaded.rows("catch, length, unreadable", "catches") == [(1, 120, None), (1, None, None), (1, None, None)]
-    assert '"about 90" on line 3' in loaded.warnings
+    [found] = loaded.findings("unreadable_lengths")
+    assert (found.values["text"], found.values["line"]) == ("about 90", 3)
     assert loaded.findings("unknown_sex_codes")[0].values["codes"] == {"2": 1}
 
 

@@ -36,7 +36,7 @@ def test_a_sheet_for_each_year_is_stacked_and_may_give_the_year(load_sets):
 
     def unread(sheet):
         found = load_sets(book, "s.xlsx", sheet=sheet).findings("unread_sheets")
-        return [(one.values["others"], one.values["continues"]) for one in found]
+        return [(one.values["sheets"], one.values["continues"]) for one in found]
 
     assert (unread("*"), unread(2011), unread([2011, 2012])) == ([(["notes"], False)], [(["2012"], True)], [])
 

@@ -127,8 +127,13 @@ def test_a_file_of_two_encodings_is_never_misread_in_silence(load_sets):
     row = "España,2005,10,1,\n"
     [found] = load_sets((HEADER + row).encode() + row.encode("cp1252")).findings("guessed_encoding")
     assert found.values["example"] == "EspaÃ±a España"
-    with pytest.raises(DataError, match="is not utf-8-sig text throughout, as in .*Espa.a,2005"):
-        load_sets((HEADER + row).encode("utf-8-sig") + row.encode("cp1252"))
+    with pytest.raises(DataError, match="(?s)is not utf-8 text throughout, as in .*Espa\ufffda,2005"):
+        load_sets((HEADER + row).encode() + row.encode("cp1252"), encoding="utf-8")
+
+
+def test_a_header_that_a_wrong_guess_has_garbled_is_refused_with_the_guess(load_sets):
+    with pytest.raises(DataError, match='(?s)no column "крючки".*is read as cp1252, a guess'):
+        load_sets("year,крючки,catch\n2005,10,1\n".encode("cp1251"), columns={"hooks": "крючки"})
 
 
 def test_another_encoding_is_read_when_named_and_warned_of_when_not(load_sets):

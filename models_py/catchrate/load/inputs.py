@@ -75,7 +75,7 @@ def _join_lookups(stack: Stack, folder: Path) -> None:
         if key in tables:
             join_lookup(stack, tables[key], lookup)
         elif stack.kind not in MEASURED or stack.has("lat", "lon"):  # fish may take their set's place
-            join_spatial(stack.db, stack.study, stack, lookup, key, folder)
+            join_spatial(stack, lookup, key, folder)
 
 
 def _write(db: DuckDBPyConnection, kind: str, stacks: dict[str, Stack]) -> None:

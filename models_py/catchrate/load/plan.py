@@ -33,7 +33,7 @@ class SourceColumn:
     label: str | None = None  # what messages call it, if not by its name
 
 
-Warn = Callable[[Finding | str], None]
+Warn = Callable[[Finding], None]
 Query = Callable[[str], list[tuple[Any, ...]]]  # runs SQL over `rows`, a file's finished rows
 
 
@@ -77,22 +77,10 @@ class Plan:
     species: tuple[str, ...] = ()  # those whose rows are kept, if the table is a long one
     faults: list[str] = field(default_factory=list)  # SQL for further sentences on what cannot be read
     forgiven: set[str] = field(default_factory=set)  # fields that are left empty if they cannot be read
-    findings: list[Finding | str] = field(default_factory=list)
-    checks: list[Callable[[Query], Iterable[Finding | str]]] = field(default_factory=list)  # of the finished rows
+    findings: list[Finding] = field(default_factory=list)
+    checks: list[Callable[[Query], Iterable[Finding]]] = field(default_factory=list)  # of the finished rows
     copies: int = 1  # the rows that each line gives, numbered by the value @copy
     combine: Callable[[DuckDBPyConnection, str, Request], None] | None = None  # amends the table of all the files
-
-    @property
-    def doubts(self) -> Any:
-        return self.findings
-
-    @doubts.setter
-    def doubts(self, value: Any) -> None:
-        self.findings = value
-
-    @property
-    def reviews(self) -> Any:
-        return self.checks
 
 
 def find(table: SourceTable, *names: str) -> int | None:
@@ -140,7 +128,8 @@ def no_column(table: SourceTable, name: str, advice: str) -> DataError:
     longer = [header for header in headers if bare(name) and bare(name) in bare(header)]
     near = did_you_mean(name, headers) or (f" Did you mean {longer[0]}?" if longer else "")
     where = f" (line {table.header_line})" if table.header_line else ""
-    return DataError(f'{table.name} has no column "{name}".{near} Its header{where} is: {listed}.\n{advice}')
+    guess = "".join(f"{finding}\n" for finding in table.findings if finding.code == "guessed_encoding")
+    return DataError(f'{table.name} has no column "{name}".{near} Its header{where} is: {listed}.\n{guess}{advice}')
 
 
 def columns_for(table: SourceTable, name: str, headers: Sequence[str], key: str) -> tuple[int, ...]:

@@ -13,8 +13,9 @@ from catchrate.errors import Ambiguous, DataError
 from catchrate.findings import Finding, InputRows
 from catchrate.load.cells.periods import WESTERN
 from catchrate.load.cells.positions import in_convention
-from catchrate.load.cells.times import add_time, holds_fishing_years
-from catchrate.load.cells.typed import Typist, fault_column, text_column
+from catchrate.load.cells.staging import StagedTable
+from catchrate.load.cells.times import add_time
+from catchrate.load.cells.typed import fault_column, text_column, typed_rows
 from catchrate.load.files import files_of, shown
 from catchrate.load.layouts import LAYOUTS
 from catchrate.load.plan import (
@@ -22,7 +23,6 @@ from catchrate.load.plan import (
     Plan,
     Request,
     SourceColumn,
-    Warn,
     columns_for,
     listed_header,
     named_fields,
@@ -107,7 +107,7 @@ class Stack:
     def has_any(self, *names: str) -> bool:
         return not self.columns.keys().isdisjoint(names)
 
-    def warn(self, finding: Finding | str) -> None:
+    def warn(self, finding: Finding) -> None:
         results.warn(self.db, "load", self.subject, finding)
 
     def sql(self, query: str, *parameters: Any) -> list[tuple[Any, ...]]:
@@ -169,13 +169,14 @@ class Stack:
 
     def _add(self, table: SourceTable, request: Request) -> None:
         plan = LAYOUTS[request.source.layout].plan(table, request)
-        for finding in (*table.doubts, *plan.findings):
+        for finding in (*table.findings, *plan.findings):
             self.warn(finding)
         _add_covariates(table, request, plan)
         _add_species(table, request, plan)
+        staged = StagedTable(self.db, table, request.source, plan.fields, self.warn)
         place = f'(line - 1) * {plan.copies} + "@copy"' if plan.copies > 1 else "line"
         query = f"""select {self.lines} + {place} as "row order", {len(self.parts)} as "row part",
-            {literal(table.name)} as file, * from ({_rows_query(self.db, table, request, plan, self.warn)})"""
+            {literal(table.name)} as file, * from ({_rows_query(staged, request, plan)})"""
         if self.parts:
             types = {name: kind for name, kind, *_ in self.sql(f"describe {query}")}
             self._widen(types)
@@ -291,14 +292,14 @@ def _add_species(table: SourceTable, request: Request, plan: Plan) -> None:
             plan.fields[f"{SPECIES_COLUMN} {i}"] = SourceColumn("category", (column,), label=table.header[column])
 
 
-def _rows_query(db: DuckDBPyConnection, table: SourceTable, request: Request, plan: Plan, warn: Warn) -> str:
+def _rows_query(staged: StagedTable, request: Request, plan: Plan) -> str:
     """Stage a file's cells, and return the query for its rows. Their in_study does not yet heed `where`."""
-    typed = Typist(db, table, request.source, plan.fields, warn).query()
+    typed = typed_rows(staged)
     for name, sql in plan.helpers.items():
         typed = f"select *, {sql} as {identifier(name)} from ({typed})"
     values = {name: identifier(name) for name in plan.fields} | plan.values
     faults = {name: fault_column(name) for name in plan.fields if name not in plan.forgiven}
-    add_time(values, faults, request, holds_fishing_years(db, table, plan, request, warn))
+    add_time(staged, request, values, faults)
     if "hooks" in values and request.source.hooks_unit != 1:
         values["hooks"] = f"round(({values['hooks']}) * {literal(float(request.source.hooks_unit))}, 9)"
     if "lon" in values:
@@ -312,8 +313,7 @@ def _rows_query(db: DuckDBPyConnection, table: SourceTable, request: Request, pl
     texts = [text_column(name) for name in plan.fields]
     rows = f"""
         select line, "row says_total", "row damage" is not null as "row damage",
-            case when "row aside" is not null then "row aside" when "row damage" is not null then null{outside} end
-                as outside_reason,
+            coalesce("row no_record", case when "row damage" is not null then null{outside} end) as outside_reason,
             {plan.undecided} as "row undecided",
             coalesce("row damage", {", ".join([*faults.values(), *plan.faults])}) as unreadable,
             case when "row damage" is not null then 'the row'{faulty} end as unreadable_column,

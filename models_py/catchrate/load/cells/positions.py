@@ -13,7 +13,6 @@ from catchrate.warehouse.sql import literal
 
 LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}
 SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}
-HEMISPHERE_HEADERS = {"lat": "ns|南北[緯纬]?|(南北)?半球|hemi?|hemisphere", "lon": "ew|[東东]西[經経经]?"}
 LARGEST = {"lat": 90, "lon": 360}
 
 _WORDS = {"N": "NORTH|北[緯纬]?|북위?", "S": "SOUTH|南[緯纬]?|남위?", "E": "EAST|[東东][經経经]?|동경?"}

@@ -7,7 +7,6 @@ import re
 from calendar import month_name
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache, partial
-from typing import Any
 
 from catchrate.errors import Ambiguous, DataError
 from catchrate.findings import Finding
@@ -147,7 +146,7 @@ def _is_likely(year: int | None) -> bool:
     return year in LIKELY_YEARS
 
 
-def add_time(values: dict[str, str], faults: dict[str, str], request: Request, staged: StagedTable) -> None:
+def add_time(staged: StagedTable, request: Request, values: dict[str, str], faults: dict[str, str]) -> None:
     """Add SQL for a row's year, quarter, month and date to `values`, from whichever of them the file has.
 
     A column of years or months wins over the date, but the date decides a fishing year.
@@ -202,7 +201,3 @@ def _holds_fishing_years(staged: StagedTable, request: Request, columns: Collect
     fishing = named or not divisible
     staged.warn(Finding("guessed_year_column", file=table.name, fishing=fishing, month=month_name[starts]))
     return fishing
-
-
-def holds_fishing_years(db: Any, table: Any, plan: Any, request: Request, warn: Any) -> StagedTable:
-    return StagedTable(db, table, request.source, plan.fields, warn)

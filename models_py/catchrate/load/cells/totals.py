@@ -213,4 +213,3 @@ def warn_of_totals_and_comments(db: DuckDBPyConnection, table: str, warn: Warn) 
 
 
 warn_of_asides = warn_of_totals_and_comments
-asides = why_no_record

@@ -49,7 +49,8 @@ def typed_rows(staged: StagedTable) -> str:
             landed = ", ".join(f"v{n}_{i}" for i in range(len(read)))
     columns = ", ".join(f"{identifier(name)}, {text_column(name)}, {fault_column(name)}" for name in staged.fields)
     return f"""
-        select line, {why_no_record(staged)} as "row aside", "row damage", "row says_total", "row landings", {columns}
+        select line, {why_no_record(staged)} as "row no_record",
+            "row damage", "row says_total", "row landings", {columns}
         from (
             select line, same_header as "row same_header", says_total as "row says_total", opening as "row opening",
                 filled as "row filled", {damaged} as "row damage", [{landed}] as "row landings", {", ".join(values)}
@@ -145,8 +146,3 @@ def _columns(staged: StagedTable, name: str, parts: list[tuple[str, str]]) -> st
     text = f" || {joint} || ".join(f"coalesce(c{column}, '')" for column in field.columns)
     fault = f"coalesce({', '.join(faults)})"
     return f"{value} as {identifier(name)}, {text} as {text_column(name)}, {fault} as {fault_column(name)}"
-
-
-class Typist(StagedTable):
-    def query(self) -> str:
-        return typed_rows(self)

@@ -36,16 +36,16 @@ def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Quer
     """Find the flags and years that list only the strata with sharks."""
     caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
     flags = query(
-        f"""select flag, list(year order by year) filter (no_zeros), bool_and(no_zeros), sum(strata) filter (no_zeros) from (
+        f"""select flag, list(year order by year) filter (no_zeros), bool_and(no_zeros), sum(strata) filter (no_zeros)
+        from (
             select flag, year, min({caught}) > 0 as no_zeros, count(*) as strata
             from rows where in_study and year > 0 group by all)
         group by flag having bool_or(no_zeros) order by flag"""
     )
     if not flags:
         return
-    found = Finding(
-        "missing_zeros", file=table.name, flags={flag: [] if always else years for flag, years, always, _ in flags}
-    )
+    years_of = {flag: [] if always else years for flag, years, always, _ in flags}
+    found = Finding("missing_zeros", file=table.name, flags=years_of)
     is_used = request.study.analyses or request.study.catch
     if is_used and not request.source.missing_zeros and sum(strata for *_, strata in flags) >= LEAST_STRATA:
         raise Ambiguous(
@@ -60,7 +60,7 @@ def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Quer
 
 
 def _warn_of_other_file(table: SourceTable, request: Request, plan: Plan) -> None:
-    """A catch that was submitted in both units is in number in the Num file, and in weight in the Mt file."""
+    """Warn of the wrong file: a catch submitted in both units is in number in Num, and in weight in Mt."""
     found = re.search(r"(?i)(?:shark|billfish)_?(num|mt)\b", table.path.name)
     if not found:
         return

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from catchrate.vocabulary import bare as bare
-from catchrate.vocabulary import words_of as words_of
 
 HEAD_LINES = 1100
 MOST_ROWS = 4  # of one header

@@ -39,10 +39,6 @@ class SourceTable(ABC):
     calendar: str | None = None  # of its years, where no key gave it: the one that they show, or Western if too short
     findings: tuple[Finding, ...] = ()
 
-    @property
-    def doubts(self) -> tuple[Finding, ...]:
-        return self.findings
-
     @abstractmethod
     def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
         """The rows below the header, as `line` and a list of `cells`.

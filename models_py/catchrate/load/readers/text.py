@@ -62,11 +62,14 @@ class TextTable(SourceTable):
             try:
                 with io.TextIOWrapper(file, self.encoding) as lines:
                     yield lines
-            except UnicodeDecodeError as error:
-                near = error.object[max(0, error.start - 20) : error.end + 20].decode(error.encoding, "replace")
+            except UnicodeError as error:
+                where = ""
+                if isinstance(error, UnicodeDecodeError):
+                    near = error.object[max(0, error.start - 20) : error.end + 20]
+                    where = f", as in {near.decode(error.encoding, 'replace')!r}"
                 raise DataError(
-                    f"{self.name} is not {self.encoding} text throughout, as in {near!r}. Give the input its encoding, "
-                    "or save the file as UTF-8."
+                    f"{self.name} is not {self.encoding} text throughout{where}. Give the input its encoding, or save "
+                    "the file as UTF-8."
                 ) from None
 
     def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
