@@ -132,8 +132,8 @@ def test_a_file_of_two_encodings_is_never_misread_in_silence(load_sets):
 
 
 def test_a_header_that_a_wrong_guess_has_garbled_is_refused_with_the_guess(load_sets):
-    with pytest.raises(DataError, match='(?s)no column "крючки".*is read as cp1252, a guess'):
-        load_sets("year,крючки,catch\n2005,10,1\n".encode("cp1251"), columns={"hooks": "крючки"})
+    with pytest.raises(DataError, match='(?s)no column "ilość".*is read as cp1252, a guess'):
+        load_sets("year,ilość,catch\n2005,10,1\n".encode("cp1250"), columns={"hooks": "ilość"})
 
 
 def test_another_encoding_is_read_when_named_and_warned_of_when_not(load_sets):
