@@ -7,7 +7,7 @@ from pytest import approx
 
 from catchrate.estimate.catch import estimates
 from catchrate.simulate import simulate
-from catchrate.simulate.fish import fish_of, true_removals
+from catchrate.simulate.records import fish_of, true_removals
 from quick_catch import estimate_from_frames
 
 FATES = {"retained": "retained", "dead": "dead", "alive": "alive", "unknown": "?"}

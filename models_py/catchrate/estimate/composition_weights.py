@@ -17,7 +17,7 @@ from catchrate.estimate.samples import Sets
 from catchrate.estimate.space import area_sizes
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.study.fish import Composition
+from catchrate.study.sections.fish import Composition
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from catchrate.estimate.fits import Fits
 from catchrate.stats.uncertainty.draws import Draws
 from catchrate.study import Study
 from catchrate.study.cells import measured_parts
-from catchrate.study.fish import FATES, FEW_FISH, SEXES, Composition
+from catchrate.study.sections.fish import FATES, FEW_FISH, SEXES, Composition
 from catchrate.warehouse import results
 from catchrate.words import FATE_WORDS, listed, spans
 

@@ -7,16 +7,16 @@ from duckdb import DuckDBPyConnection
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Field
 from catchrate.study import Study
-from catchrate.study.analyses import Planned
-from catchrate.study.catch import ANY_KIND
 from catchrate.study.cells import analyses_of, factors_of, measured_input, measured_parts, weight_of
 from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import asks_for_empty, columns_in, has_window, result_type
-from catchrate.study.fish import FEW_FISH, meanings, sex_meanings
+from catchrate.study.grids import grid_columns, grid_derivations, square_sizes
 from catchrate.study.identifiers import derived_from_vessels, label_settings
-from catchrate.study.inputs import KILOGRAMS, Input
-from catchrate.study.rows import Derived, derivable
-from catchrate.study.space import grid_columns, grid_derivations, square_sizes
+from catchrate.study.sections.analyses import Planned
+from catchrate.study.sections.catch import ANY_KIND
+from catchrate.study.sections.fish import FEW_FISH, meanings, sex_meanings
+from catchrate.study.sections.inputs import KILOGRAMS, Input
+from catchrate.study.sections.rows import Derived, derivable
 from catchrate.warehouse.database import ASIDES, BOOKKEEPING, BY_SPECIES, INPUTS, column_types
 
 Columns = dict[str, list[str]]  # by input

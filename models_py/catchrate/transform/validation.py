@@ -13,9 +13,9 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError, StudyError
 from catchrate.findings import Finding, Reader
 from catchrate.study import Study
-from catchrate.study.catch import ANY_KIND
 from catchrate.study.cells import measured_input, weight_of
 from catchrate.study.expressions import columns_in, first_sentence, has_window, shown
+from catchrate.study.sections.catch import ANY_KIND
 from catchrate.transform.settings import Columns
 from catchrate.warehouse import results
 from catchrate.warehouse.database import column_types, has_table, tables_in

@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError
 from catchrate.stats.design.sample import Category, Columns, sorted_levels
 from catchrate.study import Study
-from catchrate.study.inputs import KILOGRAMS
+from catchrate.study.sections.inputs import KILOGRAMS
 
 MAX_CELLS = 200_000
 AREA = ("area",)

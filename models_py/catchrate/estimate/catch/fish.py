@@ -13,9 +13,9 @@ from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.catch.request import places_among
 from catchrate.estimate.samples import Sets
-from catchrate.study.analyses import Period
-from catchrate.study.cells import SEASONS
-from catchrate.study.fish import FEW_FISH
+from catchrate.study.model import SEASONS
+from catchrate.study.sections.analyses import Period
+from catchrate.study.sections.fish import FEW_FISH
 
 NEAREST_YEARS = 3  # that lend to a back-cast year
 Span = tuple[np.ndarray, np.ndarray]  # a first and a last year, for each of the fleet's years

@@ -10,7 +10,7 @@ from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
 from catchrate.study import Study
 from catchrate.study.cells import measured_input, weight_of
-from catchrate.study.fish import CHANGE_OF_PRACTICE, FEW_FISH
+from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FEW_FISH
 from catchrate.words import FATE_WORDS, listed, spans
 
 MUCH_BORROWED = 0.25  # of a year's catch

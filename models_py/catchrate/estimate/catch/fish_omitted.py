@@ -12,7 +12,7 @@ from catchrate.estimate.catch.raising import KG, RAISED
 from catchrate.estimate.catch.request import CatchRequest
 from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.samples import Sets, read_columns
-from catchrate.study.fish import FATES
+from catchrate.study.sections.fish import FATES
 from catchrate.words import FATE_WORDS
 
 BEYOND_CHANCE = 3.5  # cluster-robust standard errors, for the largest of several comparisons

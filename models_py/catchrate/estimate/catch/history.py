@@ -7,7 +7,7 @@ import numpy as np
 
 from catchrate.estimate.catch.effort import FleetEffort, ratio
 from catchrate.estimate.catch.rates import ObservedCatch, Rates, RateSource
-from catchrate.study.analyses import Period
+from catchrate.study.sections.analyses import Period
 
 BASES = np.array(["observed", "filled", "backcast"])
 OBSERVED, FILLED, BACKCAST = range(3)

@@ -7,8 +7,8 @@ import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.request import CatchRequest
-from catchrate.study.analyses import Planned
 from catchrate.study.expressions import columns_in, has_window, shown
+from catchrate.study.sections.analyses import Planned
 from catchrate.warehouse.sql import literal
 
 LITTLE = 0.01  # of a year's effort

@@ -19,7 +19,7 @@ from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.summary.fields import fields_in
-from catchrate.study.analyses import Planned
+from catchrate.study.sections.analyses import Planned
 from catchrate.warehouse.sql import identifier
 from catchrate.words import spans
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from catchrate.estimate.catch.effort import FleetEffort
 from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
-from catchrate.study.catch import Pool
+from catchrate.study.sections.catch import Pool
 
 
 @dataclass(frozen=True)

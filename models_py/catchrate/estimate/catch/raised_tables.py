@@ -10,7 +10,7 @@ from catchrate.estimate.catch.effort import grouped, ratio
 from catchrate.estimate.catch.totals import Totals
 from catchrate.study import Study
 from catchrate.study.cells import weight_of
-from catchrate.study.fish import FEW_FISH, SEXES
+from catchrate.study.sections.fish import FEW_FISH, SEXES
 from catchrate.warehouse import results
 from catchrate.warehouse.database import has_table
 

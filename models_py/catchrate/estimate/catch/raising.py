@@ -26,11 +26,11 @@ from catchrate.estimate.catch.fish import (
 from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.samples import Sets
 from catchrate.study import Study
-from catchrate.study.analyses import Period
-from catchrate.study.catch import Weight
 from catchrate.study.cells import measured_parts, weight_of
-from catchrate.study.fish import CHANGE_OF_PRACTICE, FATES, FEW_FISH
-from catchrate.study.inputs import KILOGRAMS
+from catchrate.study.sections.analyses import Period
+from catchrate.study.sections.catch import Weight
+from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FATES, FEW_FISH
+from catchrate.study.sections.inputs import KILOGRAMS
 from catchrate.warehouse.database import has_table
 
 FISH, RAISED, KG, CM = range(4)  # the amounts of measured fish: as counted; raised to their sets; times their sizes

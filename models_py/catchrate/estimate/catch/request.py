@@ -13,9 +13,9 @@ from catchrate.estimate.samples import Sets, analysed_relation, read_sets
 from catchrate.stats.catalogue import SINGLE_SETS, units_called
 from catchrate.stats.design.sample import Category
 from catchrate.study import Study
-from catchrate.study.analyses import Bootstrap, Planned
-from catchrate.study.catch import Estimate
 from catchrate.study.cells import analyses_of
+from catchrate.study.sections.analyses import Bootstrap, Planned
+from catchrate.study.sections.catch import Estimate
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from catchrate.estimate.catch.effort import added_up, ratio
 from catchrate.estimate.catch.history import BACKCAST, BASES, FILLED, OBSERVED, History
 from catchrate.estimate.catch.totals import CATCH, DISCARDS, REMOVALS, UNITS, Totals
 from catchrate.estimate.catch.uncertainty import Estimated
-from catchrate.study.fish import FATES
+from catchrate.study.sections.fish import FATES
 
 
 def amount_tables(totals: Totals, amounts: Iterable[Estimated]) -> dict[str, pd.DataFrame]:

@@ -12,7 +12,7 @@ from catchrate.estimate.catch.effort import added_up, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.raising import Raising, in_units
 from catchrate.estimate.catch.rates import Rates
-from catchrate.study.fish import FATES, Mortality
+from catchrate.study.sections.fish import FATES, Mortality
 
 UNITS = {"number": "number", "tonnes": "t"}  # by column
 CATCH, DISCARDS, REMOVALS = "catch", "discards", "removals"

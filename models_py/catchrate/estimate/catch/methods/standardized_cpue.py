@@ -19,7 +19,7 @@ from catchrate.stats.prediction.quantity import Quantity, estimate, refusing_inf
 from catchrate.stats.prediction.totals import MeanCpue, PredictedCatch
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.refitted import QuantityRefit
-from catchrate.study.analyses import Planned
+from catchrate.study.sections.analyses import Planned
 
 
 def find(request: CatchRequest) -> RateEstimate:
