@@ -8,13 +8,14 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.context import Context
 from catchrate.estimate.analyses import estimate_analyses
+from catchrate.estimate.catch.compositions import estimate_compositions
 from catchrate.estimate.catch.estimates import estimate_catch
-from catchrate.estimate.catch.raised_tables import write_length_weight
-from catchrate.estimate.compositions import estimate_compositions
+from catchrate.estimate.catch.tables import write_length_weight
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse import results
 from catchrate.workers import InProcess
+from found import findings_in
 from marts import Marts
 
 NEEDED = (
@@ -38,6 +39,15 @@ class Estimated:
 
     def warnings(self, words="", subject="it"):
         return [message for message in self.table("warnings", subject=subject)["message"] if words in message]
+
+    def findings(self, code=None, subject="it"):
+        return findings_in(self.db, code, subject=subject)
+
+    def found(self, code, subject="it", **values):
+        """The one finding that has this code and these values."""
+        found = [one for one in self.findings(code, subject) if values.items() <= one.values.items()]
+        assert len(found) == 1, self.findings(None, subject)
+        return found[0]
 
 
 def estimate_from_frames(study, frames, models=(), workers=None, cache=None):

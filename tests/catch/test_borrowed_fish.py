@@ -73,4 +73,4 @@ def test_lengths_that_lack_a_column_of_the_strata_are_pointed_out():
     }
     lengths = pd.DataFrame({"year": 2011, "length": range(90, 110)})
     done = estimate_from_frames(study, {"sets": sets, "logbook": sets, "lengths": lengths})
-    assert done.warnings("have no gear that the sets have")
+    assert done.found("unstratified_fish", columns=["gear"])

@@ -79,7 +79,7 @@ def test_an_area_that_one_trip_ever_sampled_has_a_trips_uncertainty_in_every_yea
 def test_one_year_of_rates_gives_the_other_years_no_interval(estimate):
     fleet = logbook([2009, 2010], {"A": 1e6})
     done = estimate({"method": "nominal_cpue"}, trips({(2010, "A"): 20}), fleet, bootstrap={"replicates": 30})
-    assert done.totals()["number_cv"].notna().tolist() == [False, True] and done.warnings("has no interval")
+    assert done.totals()["number_cv"].notna().tolist() == [False, True] and done.found("one_year_of_rates")
 
 
 def test_one_trip_a_year_gives_a_catch_no_interval_until_its_sets_are_called_independent(estimate):
@@ -88,5 +88,5 @@ def test_one_trip_a_year_gives_a_catch_no_interval_until_its_sets_are_called_ind
         estimate({"method": "nominal_cpue"}, sets, fleet, bootstrap={"replicates": 30, "cluster": cluster})
         for cluster in (None, "none")
     )
-    assert by_trips.totals()["number_cv"].isna().all() and by_trips.warnings("catch.bootstrap.cluster")
+    assert by_trips.totals()["number_cv"].isna().all() and by_trips.found("catch_from_one_cluster")
     assert by_sets.totals()["number_cv"].gt(0).all()

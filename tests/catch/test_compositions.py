@@ -64,7 +64,7 @@ def test_an_area_with_no_measured_fish_borrows_and_its_share_of_the_catch_is_rep
     )
     row = done.table("length_samples", composition="caught", region="all").loc[2010]
     assert list(row[["fish", "sets", "trips", "unsampled_share"]]) == approx([50, 3, 2, 5 / 17])
-    assert done.warnings("up to 29% of the catch lies where fewer than 10 fish were measured", "caught")
+    assert done.found("borrowed_lengths", "caught", largest=approx(0.29, abs=0.005), weight_by="catch")
     shares = done.table("length_compositions", composition="caught", region="all").query("share > 0")["share"]
     assert list(shares) == approx(list((np.array([72, 18, 30]) + 50 * np.array([80, 20, 30]) / 130) / 170))
 

@@ -8,6 +8,7 @@ from pytest import approx
 from catchrate.estimate.catch import estimates
 from catchrate.simulate import simulate
 from catchrate.simulate.records import fish_of, true_removals
+from found import findings_in
 from quick_catch import estimate_from_frames
 
 FATES = {"retained": "retained", "dead": "dead", "alive": "alive", "unknown": "?"}
@@ -68,7 +69,7 @@ def test_an_area_of_few_fish_takes_the_years_shares_and_says_so(by_hand):
     rows = by_hand.table("catch_by_fate", region="south").loc[2010].set_index("fate")
     assert rows["number"].to_dict() == approx({"retained": 40 * 9 / 16, "dead": 10, "alive": 40 * 3 / 16})
     assert set(rows["basis"]) == {"filled"} and by_hand.totals(region="south").loc[2010, "basis"] == "observed"
-    assert by_hand.warnings("known fate") == []  # a sixth of the year's catch
+    assert by_hand.findings("borrowed_fates") == []  # a sixth of the year's catch
 
 
 def test_base_years_lend_their_fish_together_to_a_back_cast_year_and_a_ban_among_them_is_named(by_hand):
@@ -76,7 +77,7 @@ def test_base_years_lend_their_fish_together_to_a_back_cast_year_and_a_ban_among
     estimates = {"it": {"method": "nominal_cpue", "base_years": {"from": 2010, "to": 2011}}}
     done = estimate_from_frames(study({"estimates": estimates}), {"sets": SETS, "catches": FISH, "logbook": LOGBOOK})
     assert done.table("catch_by_fate", region="north", fate="retained").loc[2009, "number"] == approx(150 * 9 / 22)
-    assert done.warnings("share retained runs from 0% to 75%")
+    assert done.found("mixed_retention", lowest=0, highest=approx(0.75))
 
 
 def test_a_fate_borrows_sizes_from_its_own_area_before_others_and_never_from_another_fate(by_hand):
@@ -89,7 +90,7 @@ def test_a_fate_borrows_sizes_from_its_own_area_before_others_and_never_from_ano
     assert kg[2010, "south", "dead"] == approx(80)  # 10 in the area's two years
     assert kg[2011, "south", "alive"] == approx((10 * 10 + 6 * 80) / 16)  # 6 in the area, so the year's
     assert kg[2010, "south", "retained"] == approx(10)  # all that there are
-    assert by_hand.warnings("retained fish rests on 9 fish")
+    assert by_hand.found("few_fish_weighed", fate="retained", count=9)
 
 
 def test_the_share_dead_at_the_vessel_is_among_the_fish_not_kept(by_hand):
@@ -169,7 +170,8 @@ def test_a_fish_that_was_not_measured_is_never_counted_as_outside_the_class():
     rows = done.db.sql("select catch, hooks from marts.counted_sets where undecided > 0 order by row_id").fetchall()
     assert rows == [(12, approx(1000 * 16 / 24)), (5 * 12 / 16, 1000)]
     assert done.table("counted_fish")["undecided"].to_dict() == {2010: 13, 2011: 0}
-    assert "(2010: 13)" in done.table("warnings.undecided_fish", finding="undecided_by_year")["message"].item()
+    (found,) = findings_in(done.table("warnings.undecided_fish"), "undecided_fish")
+    assert found.values["by_year"] == [{"year": 2010, "fish": 13}]
 
 
 def test_imputing_recovers_the_class_when_half_of_the_fish_are_not_measured(ban):
@@ -181,8 +183,8 @@ def test_imputing_recovers_the_class_when_half_of_the_fish_are_not_measured(ban)
     assert imputed.table("cpue_index")["standardized"].mean() == approx(
         whole.table("cpue_index")["standardized"].mean(), rel=0.05
     )
-    findings = [set(each.table("warnings.undecided_fish")["finding"]) for each in (whole, by_effort, imputed)]
-    assert findings == [set(), {"undecided_by_year", "biased_by_effort"}, {"undecided_by_year"}]
+    findings = [set(each.table("warnings.undecided_fish")["code"]) for each in (whole, by_effort, imputed)]
+    assert findings == [set(), {"undecided_fish", "undecided_fish_bias"}, {"undecided_fish"}]
 
 
 def test_a_year_of_fewer_than_ten_fish_takes_the_plain_mean_of_the_base_years_where_that_is_asked_for():

@@ -7,6 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 
+from found import refused
 from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.reuse import FolderCache
@@ -51,7 +52,7 @@ def test_model_adds_up_the_logbooks_predictions_and_back_casts_with_their_mean(e
     done = estimate(MODEL, sets, logbook, {2012: 0.8}, analyses=WHOLE)
     assert done.totals()["number"].to_dict() == approx(expected, rel=1e-5)
     assert list(done.totals()["basis"]) == ["backcast", "observed", "observed", "observed"]
-    assert done.warnings() == []
+    assert done.findings() == []
 
 
 @pytest.mark.parametrize(
@@ -74,7 +75,7 @@ def test_a_factor_dropped_for_having_one_level_still_marks_the_logbooks_other_le
     sets, logbook = fleet
     done = estimate(MODEL, sets.query("gear == 'deep'"), logbook, analyses=WHOLE)
     assert list(done.totals()["basis"]) == ["backcast", "filled", "filled", "filled"]
-    assert done.warnings("gear[shallow]")
+    assert done.found("unpredicted_effort").values["cause"]["values"]["levels"] == [{"gear": "shallow"}]
 
 
 def test_a_year_and_area_with_no_predictable_row_takes_the_mean_rate(estimate, fleet):
@@ -89,7 +90,7 @@ def test_a_year_and_area_with_no_predictable_row_takes_the_mean_rate(estimate, f
 def test_an_area_without_sets_is_an_error(estimate, fleet, method):
     (sets, logbook), (settings, analyses) = fleet, METHODS[method]
     analyses = {name: one | {"formula": one["formula"].removesuffix(" + lat")} for name, one in analyses.items()}
-    with pytest.raises(DataError, match=r"effort in area B \(2010-2013\)"):
+    with refused("effort_without_rate", places=[{"levels": {"area": "B"}, "years": [2010, 2011, 2012, 2013]}]):
         estimate(settings, sets.query("area == 'A'"), logbook, analyses=analyses)
 
 
@@ -126,7 +127,7 @@ def test_a_named_kind_of_index_is_raised_as_it_is_with_a_caveat(estimate, fleet,
     analyses = {"local": LOCAL["local"] | {"index": index}}
     settings = STANDARDIZED | {"index": index}
     done = estimate(settings, sets.query("year != 2012 or area == 'B'"), logbook, analyses=analyses)
-    assert done.warnings(f"raised from the {index} index")
+    assert done.found("catch_from_index", kind=index)
     own = done.table("cpue_index", analysis="local_A")["standardized"]
     assert done.table("area_rates", area="A")["rate"].to_dict() == approx({2010: own.mean(), 2012: own.mean(), **own})
     assert list(done.totals()["basis"]) == ["backcast", "observed", "filled", "observed"]
@@ -137,12 +138,12 @@ def test_an_area_may_be_lent_anothers_rate_unless_its_own_sets_deny_it(estimate,
     analyses = {"north": WHOLE["whole"] | {"where": "area = 'A'", "formula": "year"}}
     settings = {"method": "standardized_cpue", "analyses": {"A": "north", "B": "north"}}
     done = estimate(settings, sets.query("area == 'A'"), logbook, analyses=analyses)
-    assert done.warnings("Area B takes its rate from the analysis north, whose sets are in area A.")
+    assert done.found("lent_rate", area="B", analysis="north", sampled=["A"])
     lent, own = (done.table("area_rates", area=area).loc[2011:] for area in "BA")
     assert list(lent["rate"]) == approx(list(own["rate"])) and set(lent["basis"]) == {"filled"}
-    with pytest.raises(DataError, match=r"its own sets caught 0\.\d+ times as much"):
+    with refused("wrong_lent_rate", area="B", relative=approx(0.5, abs=0.49)):
         estimate(settings, sets, logbook, analyses=analyses)
-    with pytest.raises(DataError, match="area B has effort in the logbook and no analysis"):
+    with refused("area_without_analysis", area="B"):
         estimate(settings | {"analyses": {"A": "north"}}, *fleet, analyses=analyses)
 
 
@@ -162,7 +163,7 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
         made.append((sample, Draws(sample, seed, cluster)))
         return made[-1][1]
 
-    monkeypatch.setattr("catchrate.estimate.catch.replicates.Draws", recorded)
+    monkeypatch.setattr("catchrate.estimate.catch.uncertainty.Draws", recorded)
     catch = {"estimates": {"it": settings}, "bootstrap": {"replicates": 6}}
     totals = estimate(settings, sets, logbook, analyses=analyses, catch=catch).totals()
     ((sample, draws),) = made
@@ -232,7 +233,7 @@ def test_failed_replicates_are_counted_and_above_5_percent_fail_the_estimate(
     monkeypatch.setattr(model._Prediction, "refit", failing)
     done = estimate(MODEL, *fleet, analyses=WHOLE, catch={"estimates": {"it": MODEL}, "bootstrap": {"replicates": 20}})
     assert done.table("catch_methods")["status"].item() == status
-    assert done.warnings(f"{failures} of")
+    assert [one.values["failed"] for one in done.findings() if "failed" in one.values] == [failures]
 
 
 def test_replicates_are_reused_only_while_their_inputs_are_the_same(estimate, fleet, tmp_path):
@@ -283,4 +284,4 @@ def test_no_wald_interval_is_given_where_one_areas_variance_is_unknown(estimate,
 
     monkeypatch.setattr(wald, "joint_covariance", covariance)
     done = estimate(STANDARDIZED | {"intervals": "wald"}, fleet[0], fleet[1].query("year > 2010"), analyses=LOCAL)
-    assert done.totals()["number_cv"].isna().all() and done.warnings("has no interval")
+    assert done.totals()["number_cv"].isna().all() and done.found("singular_catch_model")

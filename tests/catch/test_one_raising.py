@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from found import refused
 from catchrate.errors import CatchrateError
 from catchrate.resources import read_yaml
 from catchrate.study import parse_study
@@ -85,7 +86,7 @@ def test_a_sets_measured_fish_stand_for_its_catch_unless_the_plain_mean_is_asked
     plain = run(name, weight=weight | {"strata": []})
     sizes = plain.table("length_weight")
     assert list(sizes["weight_kg"]) == approx(list(sizes["measured_weight_kg"]))
-    assert plain.warnings("plain mean weight", "ratio")
+    assert plain.found("unraised_mean_weight", "ratio")
 
 
 def test_a_fate_that_was_never_measured_has_no_tonnes_until_the_study_gives_its_weight():
@@ -93,7 +94,7 @@ def test_a_fate_that_was_never_measured_has_no_tonnes_until_the_study_gives_its_
     tonnes = by_fate(done, "tonnes")
     assert tonnes["retained"].notna().all() and tonnes[["dead", "alive"]].isna().all(axis=None)
     assert done.totals("ratio")["tonnes"].isna().all() and done.table("removals")["tonnes"].isna().all()
-    assert done.warnings("catch.weight.mean_kg: {dead: KG, alive: KG}", "ratio")
+    assert done.found("no_mean_weight", "ratio", fates=["dead", "alive"], has_weights=True, without_fates=None)
     assert set(done.table("length_samples")["fates"]) == {"retained"}
     given = run("only_kept_fish_measured", weight={"a": 5e-6, "b": 3.1, "mean_kg": {"dead": 12, "alive": 10}})
     expected = tonnes["retained"] + by_fate(done) @ pd.Series({"retained": 0, "dead": 0.012, "alive": 0.01})
@@ -106,7 +107,7 @@ def test_lengths_without_fates_stand_only_for_the_fates_that_the_study_names():
         study["inputs"]["lengths"] = "lengths.csv"
         lengths = frames["catches"].query("fate == 'R'")[["set_id", "length"]].dropna()
         done = estimate_from_frames(study, frames | {"lengths": lengths})
-        return by_fate(done, "tonnes"), done.warnings("catch.measured_fates", "ratio")
+        return by_fate(done, "tonnes"), [one for one in done.findings("no_mean_weight", "ratio") if one.values["without_fates"]]
 
     unsaid, advice = tonnes()
     assert unsaid.isna().all(axis=None) and advice
@@ -129,7 +130,7 @@ def test_a_logbook_is_not_split_by_fate_until_the_study_says_which_it_holds():
     name = "logbook_landings_split_by_fate"
     unsaid, frames = inputs(name)
     frames["logbook"] = frames["logbook"].rename(columns={"retained": "catch"})
-    with pytest.raises(CatchrateError, match="logged_fates"):
+    with refused("logged_fates_unknown"):
         estimate_from_frames(unsaid, frames)
     study = inputs(name, logged_fates=["retained"])[0]
     numbers, true = by_fate(estimate_from_frames(study, frames)), truth(name).rename(columns=FATES)
@@ -174,7 +175,7 @@ def test_an_unmeasured_fish_is_like_those_of_its_own_fate():
     assert some == approx(whole, rel=0.03)
     none = index(0)
     assert none.table("marts.analysis_sets").empty
-    assert "never_recorded" in set(none.table("warnings.undecided_fish")["finding"])
+    assert "unmeasured_fate" in set(none.table("warnings.undecided_fish")["code"])
 
 
 def test_fish_that_have_no_set_still_widen_the_interval_of_tonnes():
@@ -191,5 +192,5 @@ def test_fish_that_have_no_set_still_widen_the_interval_of_tonnes():
 def test_a_column_that_would_change_the_fates_or_the_tonnes_is_named_if_the_cells_lack_it(name):
     estimates = {"ratio": {"method": "nominal_cpue"}, "right": {"method": "nominal_cpue", "strata": ["gear"]}}
     done = run(name, estimates=estimates, by=[])
-    assert done.warnings("with gear, in which the sampled fish are unlike", "ratio")
-    assert not done.warnings("sampled fish are unlike", "right")
+    assert done.found("omitted_fish_column", "ratio", column="gear")
+    assert not done.findings("omitted_fish_column", "right")

@@ -7,7 +7,7 @@ from pytest import approx
 
 from catchrate.check import check
 from catchrate.estimate.catch.estimates import estimate_catch
-from catchrate.estimate.catch.raised_tables import write_length_weight
+from catchrate.estimate.catch.tables import write_length_weight
 from catchrate.load import load
 from catchrate.stats.scaling import relative
 from catchrate.study import parse_study

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from unittest.mock import ANY
 from pytest import approx
 
+from found import refused
 from catchrate.errors import DataError
 
 COLUMNS = ["year", "area", "hooks", "catch"]
@@ -34,7 +36,7 @@ def test_nominal_rates_are_raised_filled_and_back_cast(estimate):
     assert done.totals()["number"].to_dict() == approx(expected)
     assert list(done.totals()["basis"]) == ["backcast", "backcast", "observed", "filled"]
     assert done.totals()["tonnes"].isna().all()
-    assert done.warnings("effort but no rate in area B (2011)")
+    assert done.found("filled_rate", places=[{"levels": {"area": "B"}, "years": [2011]}])
 
 
 def test_a_region_has_its_own_total_and_basis(estimate):
@@ -46,7 +48,7 @@ def test_a_region_has_its_own_total_and_basis(estimate):
 def test_base_years_choose_the_back_casts_rates(estimate):
     done = estimate(NOMINAL | {"base_years": {"from": 2005, "to": 2010}}, SETS, LOGBOOK, COVERAGE)
     assert done.totals().loc[2009, "number"] == approx(1 * 20 + 0.5 * 80)
-    assert done.warnings("there are rates only for 2010")
+    assert done.found("base_years_without_rates", used=[2010])
     assert done.table("catch_methods")[["base_from", "base_to"]].to_numpy().tolist() == [[2010, 2010]]
 
 
@@ -110,18 +112,18 @@ def test_a_year_without_coverage_has_no_estimate_but_its_rates_still_count(estim
 
 
 def test_no_coverage_in_any_year_is_an_error(estimate):
-    with pytest.raises(DataError, match="no year has both logbook effort"):
+    with refused("no_raised_effort"):
         estimate(NOMINAL, SETS, LOGBOOK, dict.fromkeys(LOGBOOK["year"], 0))
 
 
 @pytest.mark.parametrize("settings", [NOMINAL, REPORTED])
 def test_an_area_with_effort_and_no_rate_is_an_error(estimate, settings):
-    with pytest.raises(DataError, match=r"catch.estimates.it: .* area B \(2008-20\d\d\), .* Merge"):
+    with refused("effort_without_rate", places=[{"levels": {"area": "B"}, "years": ANY}], cause=None, unpooled=[]):
         estimate(settings, SETS.query("area == 'A'"), LOGBOOK)
 
 
 def test_base_years_without_a_rate_are_an_error_that_names_better_ones(estimate):
-    with pytest.raises(DataError, match=r"area B .* Widen base_years.* 2010\.$"):
+    with refused("no_base_rate", places=[{"levels": {"area": "B"}, "years": ANY}], with_rates=[2010], is_unreported=False):
         estimate(NOMINAL | {"base_years": {"from": 2011, "to": 2011}}, SETS, LOGBOOK)
 
 
@@ -131,32 +133,32 @@ def test_a_logged_area_needs_no_rate_if_nothing_is_back_cast(estimate):
 
 
 def test_method_logbook_refuses_a_logbook_without_catch(estimate):
-    with pytest.raises(DataError, match="the logbook records none"):
+    with refused("no_logged_catch"):
         estimate(REPORTED, SETS, LOGBOOK.drop(columns="catch"))
 
 
 def test_sets_from_before_the_catch_was_recorded_are_pointed_out(estimate):
     sets = pd.concat([SETS, pd.DataFrame([(2009, "A", 1000, 0)], columns=COLUMNS)])
-    assert estimate(REPORTED, sets, LOGBOOK).warnings("sets of 2009 caught nothing")
+    assert estimate(REPORTED, sets, LOGBOOK).found("zeros_in_base_years", years=[2009])
 
 
 def test_an_estimate_below_the_logged_catch_is_named_by_region(estimate):
     logbook = LOGBOOK.assign(catch=[None, None, None, 21, 0, 0, 0])
-    (warning,) = estimate(NOMINAL, SETS, logbook).warnings("below the logged catch")
-    assert "region north (2010)." in warning and "20 against 21 fish" in warning
+    done, north = estimate(NOMINAL, SETS, logbook), {"region": "north", "years": [2010]}
+    assert done.found("below_logged_catch", places=[north], estimate=approx(20), logged=21)
 
 
 def test_a_coverage_of_1000_shows_as_an_estimate_below_the_logged_catch(estimate):
-    assert estimate(REPORTED, SETS, LOGBOOK, {2011: 1000}).warnings("0.011 against 11 fish")
+    assert estimate(REPORTED, SETS, LOGBOOK, {2011: 1000}).found("below_logged_catch", estimate=approx(0.011), logged=11)
 
 
 def test_a_logbook_year_of_zeros_is_pointed_out_even_without_a_weight(estimate):
     logbook = LOGBOOK.assign(catch=[0, None, None, 7, 2, 11, 5])
-    assert estimate(REPORTED, SETS, logbook, units=("number", "kg")).warnings("The estimate is 0 in 2008,")
+    assert estimate(REPORTED, SETS, logbook, units=("number", "kg")).found("zero_estimate", years=[2008])
 
 
 def test_a_year_without_catch_is_0_with_a_warning_and_no_interval(estimate):
     sets = pd.concat([SETS.query("year == 2010"), SETS.query("year == 2010").assign(year=2011, catch=0)])
     done = estimate(NOMINAL, sets, LOGBOOK, bootstrap={"replicates": 20})
     assert done.totals().loc[2011, "number"] == 0 and np.isnan(done.totals().loc[2011, "number_lower"])
-    assert done.warnings("The estimate is 0 in 2011")
+    assert done.found("zero_estimate", years=[2011])

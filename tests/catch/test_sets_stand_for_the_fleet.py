@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from found import refused
 from catchrate.errors import DataError
 from catchrate.resources import read_yaml
 from quick_catch import estimate_from_frames
@@ -43,7 +44,7 @@ def fleet():
 
 def test_a_model_of_one_gear_is_not_raised_to_all_gears():
     study, frames, truth = fault("analysis_where_raised_to_all")
-    with pytest.raises(DataError, match=r"gear = 'shallow'.* 87% of a year's effort.*inputs.logbook"):
+    with refused("effort_outside_analysis", share=approx(0.87, abs=0.005)):
         estimate_from_frames(study, frames)
     done = estimate_from_frames(study, frames | {"logbook": frames["logbook"].query("gear == 'shallow'")})
     assert done.totals("modelled")["number"].sum() == approx(truth["shallow"].sum(), rel=0.05)
@@ -52,9 +53,9 @@ def test_a_model_of_one_gear_is_not_raised_to_all_gears():
 @pytest.mark.parametrize("settings", [MODEL, STANDARDIZED])
 def test_a_where_is_judged_in_back_cast_years_and_by_the_sets_if_the_logbook_cannot_say(estimate, fleet, settings):
     (sets, logbook), shallow = fleet, analysis("year", where="gear = 'shallow' and year > 2010")
-    with pytest.raises(DataError, match="leaves out up to 50%"):
+    with refused("effort_outside_analysis", share=approx(0.5, abs=0.005)):
         estimate(settings, sets, logbook.query("year == 2010 or gear == 'shallow'"), analyses=shallow)
-    with pytest.raises(DataError, match=r"0.25 times the catch rate.*inputs.sets.where"):
+    with refused("sets_outside_analysis", relative=approx(0.25, abs=0.005)):
         estimate(settings, sets, logbook.drop(columns="gear"), analyses=shallow)
 
 
@@ -66,19 +67,19 @@ def test_a_where_on_the_year_or_on_a_sets_hooks_is_not_refused(estimate, fleet):
 
 def test_a_filter_of_a_part_of_the_fleet_is_refused_and_one_of_records_is_a_caveat(estimate, fleet):
     (sets, logbook), filters = fleet, [{"name": "shallow", "keep": "gear = 'shallow'"}]
-    with pytest.raises(DataError, match=r'filter "shallow" leaves out sets that have 0.25 times.*inputs.logbook'):
+    with refused("effort_outside_filter", name="shallow", relative=approx(0.25, abs=0.005)):
         estimate(NOMINAL, sets, logbook, filters=filters)
     part = logbook.query("gear == 'shallow'")
     done = estimate(NOMINAL, sets, part, filters=filters)
-    assert done.totals()["number"].sum() == approx(part["truth"].sum()) and not done.warnings("filter")
+    assert done.totals()["number"].sum() == approx(part["truth"].sum()) and not done.findings("selective_filter")
     filters = [{"name": "reporters", "keep": "vessel = 'deep'"}]
     done = estimate(NOMINAL, *(rows.assign(vessel=rows["gear"]) for rows in fleet), filters=filters)
-    assert done.warnings('filter "reporters" leaves out sets that have 4 times')
+    assert done.found("selective_filter", name="reporters", relative=approx(4))
 
 
 def test_effort_as_a_covariate_needs_a_logbook_of_single_sets():
     study, frames, truth = fault("log_hooks_on_aggregated_logbook")
-    with pytest.raises(DataError, match="has log_hooks, which is about the effort of one set"):
+    with refused("effort_as_covariate", columns=["log_hooks"]):
         estimate_from_frames(study, frames)
     done = estimate_from_frames(study, frames | {"logbook": frames["sets"].drop(columns="catch")})
     assert done.totals("modelled")["number"].sum() == approx(frames["sets"]["catch"].sum(), rel=0.01)
@@ -89,7 +90,7 @@ def test_effort_as_a_covariate_needs_a_logbook_of_single_sets():
 @pytest.mark.parametrize("change", [lambda sst: sst + 273, lambda sst: sst.mask(sst.index == 0, -999), lambda sst: 19])
 def test_a_covariate_far_outside_the_sets_range_is_refused(estimate, fleet, change):
     sets, logbook = fleet
-    with pytest.raises(DataError, match=r"in the logbook, sst runs from .* only from 20 to 24"):
+    with refused("logbook_out_of_range", column="sst", sampled=[20, 24]):
         estimate(MODEL, sets, logbook.assign(sst=change(logbook["sst"])), analyses=analysis("year + gear + sst"))
 
 
@@ -97,21 +98,22 @@ def test_a_stray_value_of_a_covariate_takes_the_rate_of_the_other_rows(estimate,
     sets, logbook = fleet
     rows = pd.concat([logbook, logbook.head(1).assign(sst=-999, hooks=1000)])
     done = estimate(MODEL, sets, rows, analyses=analysis("year + gear + sst"))
-    assert done.totals().loc[2010, "number"] == approx(2005, rel=1e-5) and done.warnings("sst far from")
+    assert done.totals().loc[2010, "number"] == approx(2005, rel=1e-5)
+    assert done.found("unpredicted_effort").values["cause"]["values"]["far"] == ["sst"]
 
 
 @pytest.mark.parametrize("settings", [NOMINAL, MODEL, STANDARDIZED])
 def test_a_column_that_would_change_the_catch_is_named_with_the_size_of_the_error(estimate, fleet, settings):
     done = estimate(settings, *fleet, analyses=analysis("year + quarter"))
     assert done.totals()["number"].sum() == approx(1.36 * fleet[1]["truth"].sum(), rel=1e-4)
-    (warning,) = done.warnings("The catch rate differs")
-    assert "differs with gear" in warning and "about 36% too high" in warning
+    (found,) = done.findings("omitted_column")
+    assert (found.values["column"], found.values["bias"]) == ("gear", approx(0.36, abs=0.005))
 
 
 def test_nothing_is_said_once_the_column_is_followed_and_a_level_without_sets_is_named(estimate, fleet):
     sets, logbook = fleet
-    assert not estimate(NOMINAL | {"strata": ["gear"]}, sets, logbook).warnings()
-    assert estimate(NOMINAL, sets.query("gear == 'shallow'"), logbook).warnings("No set has gear[deep], so over")
+    assert not estimate(NOMINAL | {"strata": ["gear"]}, sets, logbook).findings()
+    assert estimate(NOMINAL, sets.query("gear == 'shallow'"), logbook).found("unsampled_levels", column="gear", levels=["deep"])
 
 
 @pytest.mark.parametrize("settings", [NOMINAL, MODEL, STANDARDIZED])
@@ -121,14 +123,15 @@ def test_the_catch_by_a_column_follows_its_rates_and_not_its_effort_alone(estima
     by_gear = done.table("catch_by", region="all").groupby("level")["number"].sum()
     assert by_gear["shallow"] == approx(4 * by_gear["deep"], rel=1e-4)
     assert by_gear.sum() == approx(fleet[1]["truth"].sum() * (1 if settings is NOMINAL else 1.36), rel=1e-4)
-    assert bool(done.warnings("about 36% too high")) == (settings is not NOMINAL)
+    biases = [one.values["bias"] for one in done.findings("omitted_column")]
+    assert biases == ([] if settings is NOMINAL else [approx(0.36, abs=0.005)])
 
 
 def test_a_stratum_that_was_never_sampled_takes_the_effects_of_its_levels(estimate, fleet):
     (sets, logbook), settings = fleet, NOMINAL | {"strata": ["gear", "quarter"]}
     totals = estimate(settings, sets.query("gear != 'deep' or quarter != 1"), logbook).totals()
     assert list(totals["number"]) == approx([2000, 4000, 6000], rel=1e-4) and set(totals["basis"]) == {"filled"}
-    with pytest.raises(DataError, match=r"gear\[deep\].*over: "):
+    with refused("effort_without_rate", unpooled=["gear"]):
         estimate(settings, sets.query("gear != 'deep'"), logbook)
 
 
@@ -143,7 +146,7 @@ def test_an_estimate_far_below_the_logged_catch_fails(estimate, fleet):
     sets, logbook = fleet
     catch = {"estimates": {"it": NOMINAL | {"strata": ["gear"]}, "logged": {"method": "logbook"}}}
     done = estimate(None, sets, logbook.assign(catch=2 * logbook["truth"]), catch=catch)
-    assert done.totals().empty and done.warnings("50% of the catch that the logbook itself records")
+    assert done.totals().empty and done.found("far_below_logged_catch", share=approx(0.5, abs=0.005))
     assert list(done.totals("logged")["number"]) == approx([4000, 8000, 12_000])
 
 
@@ -166,4 +169,4 @@ def test_a_logbook_that_only_rounds_a_number_is_not_taken_to_differ_in_it(estima
     sets = pd.DataFrame({"year": 2010, "area": "A", "sst": rng.normal(21, 2, 2000), "hooks": 1000})
     sets["catch"] = rng.poisson(10 * np.exp(-((sets["sst"] - 21) ** 2) / 8))
     logbook = sets.assign(sst=5 * (sets["sst"] / 5).round(), catch=None)
-    assert not estimate(NOMINAL, sets, logbook).warnings()
+    assert not estimate(NOMINAL, sets, logbook).findings()

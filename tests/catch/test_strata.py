@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from unittest.mock import ANY
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 from scipy.special import hyp0f1
 
+from found import refused
 from catchrate.errors import DataError
-from catchrate.estimate.catch.methods.stratified import delta_mean
+from catchrate.estimate.catch.methods.design_based import delta_mean
 from catchrate.simulate import simulate
 
 COLUMNS = ["year", "area", "gear", "hooks", "catch"]
@@ -38,7 +40,8 @@ def test_a_thin_stratum_takes_the_first_pool_that_is_large_enough(estimate):
 
 
 def test_much_effort_in_a_level_that_no_set_has_is_an_error_that_suggests_a_pool(estimate):
-    with pytest.raises(DataError, match=r"area B, gear\[buoy\] \(2010\).*over: \[gear\]"):
+    places = [{"levels": {"area": area, "gear": "buoy"}, "years": ANY} for area in "AB"]
+    with refused("effort_without_rate", places=places, unpooled=["gear"]):
         estimate(BY_GEAR, SETS, LOGBOOK.assign(gear="buoy"))
 
 
@@ -128,7 +131,7 @@ def test_two_empty_sets_for_much_of_the_effort_get_a_warning_and_a_wide_interval
     thin = (sets["year"] == 2012) & (sets["area"] == "B")
     sets = pd.concat([sets[~thin], sets[thin][:2].assign(catch=0)])
     done = estimate({"method": "nominal_cpue"}, sets, logbook, bootstrap={"replicates": 50})
-    assert done.warnings("fewer than 10 vessel-years in area B (2012)")
+    assert done.found("thin_strata", cluster="vessel-year", places=[{"levels": {"area": "B"}, "years": [2012]}])
     assert done.totals().loc[2012, "number_cv"] > 3 * done.totals().loc[2011, "number_cv"]
 
 
@@ -136,4 +139,4 @@ def test_a_year_lost_to_an_empty_covariate_is_back_cast_and_named(estimate, flee
     sets, logbook = fleet
     done = estimate(MODEL, sets.assign(gear=sets["gear"].mask(sets["year"] == 2012)), logbook, analyses=WHOLE)
     assert done.totals().loc[2012, "basis"] == "backcast"
-    assert done.warnings("sets in area A (2012) and area B (2012), but the analysis takes none")
+    assert done.found("unanalysed_sets", places=[{"levels": {"area": area}, "years": [2012]} for area in "AB"])

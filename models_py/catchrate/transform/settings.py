@@ -7,7 +7,6 @@ from duckdb import DuckDBPyConnection
 from catchrate.stats.catalogue import FAMILIES
 from catchrate.stats.design.formula import Field
 from catchrate.study import Study
-from catchrate.study.cells import analyses_of, factors_of, measured_input, measured_parts, weight_of
 from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import asks_for_empty, columns_in, has_window, result_type
 from catchrate.study.grids import grid_columns, grid_derivations, square_sizes
@@ -166,8 +165,8 @@ def _spreading(study: Study, at_hand: list[str]) -> Settings | None:
     for _ in made_from:  # a column may be made from one that is made from the position
         positional |= {name for name, sources in made_from.items() if sources & positional}
     estimates = study.catch.estimates.values() if study.catch else ()
-    models = [one.analysis for each in estimates if each.method == "model" for one in analyses_of(study, each)]
-    strata = {*study.catch_strata, *(name for model in models for name in factors_of(study, model))}
+    models = [one.analysis for each in estimates if each.method == "model" for one in study.analyses_of(each)]
+    strata = {*study.catch_strata, *(name for model in models for name in study.factors_of(model))}
     needed = strata | {name for model in models for name in model.columns}
     borrowed = [name for name in at_hand if name in needed & positional]
     over_areas = bool(made_from["area"]) and not (study.inputs.logbook and study.inputs.task1)
@@ -206,7 +205,7 @@ def _fish(study: Study, columns: Columns) -> Settings:
     inputs = study.inputs
     of_fish = {name: given for name, given in inputs.given.items() if name in ("catches", *MEASURED)}
     linked = [name for name in of_fish if "set_id" in columns[name]]
-    measured, weight = measured_input(study), weight_of(study)
+    measured, weight = study.measured_input, study.weight
     area_columns = {name for rule in study.areas.values() for name in columns_in(rule)}
     own = {name.lower() for name in columns.get(measured or "", ())}
     by_place = study.length_bins or (study.catch and weight.strata != ())
@@ -216,7 +215,7 @@ def _fish(study: Study, columns: Columns) -> Settings:
         "linked": linked,
         "measured": measured,
         "placed_fish": bool(measured and measured not in linked and by_place and has_places),
-        "measured_fates": [part for part in measured_parts(study) if part],
+        "measured_fates": [part for part in study.measured_parts if part],
         "weight": weight.model_dump(include={"a", "b", "mean_of"}),
         "conversions": [
             {"kind": None if kind == ANY_KIND else kind, **line.model_dump()}
@@ -245,7 +244,7 @@ def _count(study: Study, planned: Planned) -> Settings:
         "name": planned.name,
         "count": analysis.count,
         "columns": sorted(columns_in(analysis.count or "")),
-        "factors": ["area", *factors_of(study, analysis)],
+        "factors": ["area", *study.factors_of(analysis)],
         "undecided": analysis.undecided,
         "seed": analysis.bootstrap.seed,
         "is_whole": FAMILIES[analysis.family].response == "counts",

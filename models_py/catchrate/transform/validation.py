@@ -13,7 +13,6 @@ from duckdb import DuckDBPyConnection
 from catchrate.errors import DataError, StudyError
 from catchrate.findings import Finding, Reader
 from catchrate.study import Study
-from catchrate.study.cells import measured_input, weight_of
 from catchrate.study.expressions import columns_in, first_sentence, has_window, shown
 from catchrate.study.sections.catch import ANY_KIND
 from catchrate.transform.settings import Columns
@@ -28,7 +27,7 @@ PLAUSIBLE_KG = (0.005, 2000)  # for a year's mean weight
 
 def refuse_missing_columns(study: Study, columns: Columns) -> None:
     """Before the build: the measured fish must have the columns that the study asks of them."""
-    weight, measured = weight_of(study), measured_input(study)
+    weight, measured = study.weight, study.measured_input
     for name in _with_lengths(study):
         if len(weight.convert) > 1 and "kind" not in columns[name]:
             raise StudyError(
@@ -163,7 +162,7 @@ def _refuse_empty_areas(db: DuckDBPyConnection, study: Study) -> None:
 
 
 def _refuse_mixed_kinds(db: DuckDBPyConnection, study: Study) -> None:
-    if set(weight_of(study).convert) - {ANY_KIND}:
+    if set(study.weight.convert) - {ANY_KIND}:
         return
     for name in _with_lengths(study):
         if "kind" not in column_types(db, "staging", f"stg_{name}"):
@@ -181,7 +180,7 @@ def _refuse_wrong_sizes(db: DuckDBPyConnection, study: Study) -> None:
     def years_where(condition: str) -> str:
         return spans(year for (year,) in db.sql(f"select year from marts.mean_weights where {condition}").fetchall())
 
-    weight = weight_of(study)
+    weight = study.weight
     if weight.convert and (found := _rows_where(db, "intermediate.int_fish", "length_cm <= 0")):
         raise DataError(
             f"catch.weight.convert in {study.name} gives a length that is not above 0 for {found}. "
@@ -197,13 +196,13 @@ def _refuse_wrong_sizes(db: DuckDBPyConnection, study: Study) -> None:
         raise DataError(
             f"{study.name}: the mean weight of the measured fish is outside {least} to {most:,} kg in {years}. Weights "
             f"must be in kg, and a and b must give kg from cm: check them, and length_unit and missing under "
-            f"inputs.{measured_input(study)}."
+            f"inputs.{study.measured_input}."
         )
 
 
 def _with_lengths(study: Study) -> set[str]:
     """The inputs whose lengths are used. A count that names the kind of length allows for it itself."""
-    names = {measured_input(study)} if study.length_bins or study.weighs_by_length else set()
+    names = {study.measured_input} if study.length_bins or study.weighs_by_length else set()
     if any("length" in (used := columns_in(count)) and "kind" not in used for count in study.counts):
         names.add("catches")
     return {name for name in names if name in ("lengths", "catches")}

@@ -1,1 +1,5 @@
-"""Catch histories: each method's rates, raised to the fleet's effort."""
+"""Catch histories, with their fates, tonnes and length compositions. `estimates.py` has the steps in order.
+
+A method of `methods/` gives catch rates. `history.py` fills, back-casts and raises them to the fleet's effort,
+`raising.py` raises the sampled fish to that catch, and `totals.py` adds up both.
+"""

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import DataError
-from catchrate.stats.design.sample import Category, Columns, sorted_levels
+from catchrate.findings import Finding
+from catchrate.stats.design.sample import Category, Columns, combined, sorted_levels
 from catchrate.study import Study
-from catchrate.study.sections.inputs import KILOGRAMS
 
 MAX_CELLS = 200_000
 AREA = ("area",)
@@ -21,7 +20,8 @@ STRATUM = "~stratum"  # no user's column has the name, and it sorts after theirs
 class FleetEffort:
     """A matrix has a row for each year and a column for each stratum. NaN is unknown.
 
-    A stratum is an area, split by every further column that the study's catch is stratified or reported by.
+    A cell is a year and stratum. A stratum is an area, split by every further column that the study's catch is
+    stratified or reported by.
     """
 
     years: np.ndarray  # those of the logbook or the sets
@@ -31,7 +31,6 @@ class FleetEffort:
     effort: np.ndarray  # the same, raised; 0 throughout a year that has no coverage
     logged: np.ndarray  # the logbook's own catch, in logged_unit
     sets: np.ndarray  # how many are used
-    weight_kg: np.ndarray  # of a fish of the logbook's catch, once an estimate's fish are raised
     unit: str  # of the sets' catch, and so of every rate
     logged_unit: str
 
@@ -54,26 +53,34 @@ class FleetEffort:
 
     def groups(self, columns: Iterable[str]) -> np.ndarray:
         """A number for each stratum, which is the same for those that share their levels of these columns."""
-        codes = np.array([np.zeros(self.shape[1], int), *(self.strata[name].codes for name in columns)])
-        return np.unique(codes, axis=1, return_inverse=True)[1].ravel()
+        return np.unique(combined((self.strata[name] for name in columns), self.shape[1]), return_inverse=True)[1]
 
-    def label(self, stratum: int, columns: Iterable[str] = AREA) -> str:
-        """Such as "area A" or "area A, fleet[2]". A level in brackets is masked if it could name a vessel."""
-        levels = {name: self.strata[name].levels[self.strata[name].codes[stratum]] for name in columns}
-        words = [f"area {level}" if name == "area" else f"{name}[{level}]" for name, level in levels.items()]
-        return ", ".join(words) or "all areas"
+    def representatives(self, columns: Iterable[str]) -> np.ndarray:
+        """The first stratum of each of those groups."""
+        return np.unique(self.groups(columns), return_index=True)[1]
+
+    def by_group(self, matrix: np.ndarray, columns: Iterable[str]) -> np.ndarray:
+        """Totals with a column for each of those groups."""
+        groups = self.groups(columns)
+        return grouped(matrix, groups, groups.max() + 1)
+
+    def merged_cells(self, cells: np.ndarray, columns: Iterable[str]) -> np.ndarray:
+        """The same cells, with the number of its group in place of each one's stratum."""
+        stratum = cells % self.shape[1]
+        return cells - stratum + self.groups(columns)[stratum]
 
     def rows(self, year: Category) -> np.ndarray:
-        """Each level's row."""
+        """The row of each level of `year`."""
         return np.searchsorted(self.years, [int(level) for level in year.levels])
 
     def cells(self, columns: Columns) -> np.ndarray:
-        """Each set's place in a flattened matrix."""
+        """The cell of each set or logbook row, as a place in a flattened matrix."""
         year = columns["year"]
         assert isinstance(year, Category)
         return self.rows(year)[year.codes] * self.shape[1] + np.asarray(columns[STRATUM]).astype(int)
 
     def total(self, cells: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:
+        """A matrix of the values' totals, or of the number of rows, in each cell."""
         return np.bincount(cells, values, self.effort.size).reshape(self.shape)
 
     def by_area(self, matrix: np.ndarray) -> np.ndarray:
@@ -84,31 +91,33 @@ class FleetEffort:
         """Each stratum's value becomes the total of its area."""
         return self.by_area(matrix)[:, self.strata["area"].codes]
 
-    @cached_property
-    def members(self) -> np.ndarray:
-        """[stratum, region]"""
-        return np.stack([self.in_areas(areas) for areas in self.regions.values()], axis=1)
-
     def by_region(self, matrix: np.ndarray) -> np.ndarray:
-        return added_up(matrix, self.members)
+        """Totals with a column for each region."""
+        return added_up(matrix, np.stack([self.in_areas(areas) for areas in self.regions.values()], axis=1))
 
-    def factor(self, unit: str, wanted: str) -> np.ndarray:
-        """What turns a catch into another unit."""
-        if unit == wanted:
-            return np.ones(self.shape)
-        kg = {name: np.full(self.shape, size) for name, size in KILOGRAMS.items()}
-        kg["number"] = self.weight_kg
-        return ratio(kg[unit], kg[wanted])
+    def levels(self, stratum: int, columns: Iterable[str]) -> dict[str, str]:
+        """A stratum's level of each of these columns. A study that has only one area does not name it."""
+        named = [name for name in columns if name != "area" or len(self.areas) > 1]
+        return {name: self.strata[name].levels[self.strata[name].codes[stratum]] for name in named}
+
+    def places(self, marked: np.ndarray, columns: tuple[str, ...] = AREA) -> list[dict[str, object]]:
+        """For a finding: the levels and the years of each group of strata that has marked cells."""
+        groups = zip(self.representatives(columns), self.by_group(marked, columns).T > 0, strict=True)
+        return [{"levels": self.levels(one, columns), "years": self.years[own]} for one, own in groups if own.any()]
+
+    def region_places(self, marked: np.ndarray) -> list[dict[str, object]]:
+        """The same from a matrix by year and region. The whole is named only for the years that no region has."""
+        regions = dict(zip(self.regions, marked.T, strict=True))
+        only_whole = regions.pop("all") & (marked.sum(axis=1) == 1)
+        named = {None: only_whole, **regions}
+        return [{"region": name, "years": self.years[own]} for name, own in named.items() if own.any()]
 
 
 def read_effort(db: DuckDBPyConnection, study: Study) -> FleetEffort:
     levels = [row for (row,) in db.sql("select levels from marts.catch_strata order by stratum").fetchall()]
     [(size,)] = db.sql("select count(*) from marts.stratum_effort").fetchall()
     if size > MAX_CELLS:
-        raise DataError(
-            f"{study.name}, catch: the years and strata make {size:,} cells, above the limit of {MAX_CELLS:,}. "
-            "Name fewer columns under strata and by, or merge their levels."
-        )
+        raise DataError(Finding("too_many_catch_cells", study=study.name, cells=size, limit=MAX_CELLS))
     cells = db.sql("from marts.stratum_effort order by year, stratum").df()
 
     def matrix(column: str) -> np.ndarray:
@@ -127,14 +136,13 @@ def read_effort(db: DuckDBPyConnection, study: Study) -> FleetEffort:
         effort=np.nan_to_num(matrix("raised_effort")),
         logged=np.where(np.isfinite(logged).any(axis=1, keepdims=True) & (hooks == 0), 0, logged),
         sets=matrix("sets"),
-        weight_kg=np.full(hooks.shape, np.nan),
         unit=study.catch_unit,
         logged_unit=study.logbook_catch_unit,
     )
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    """Unknown where there is nothing to divide by."""
+    """The quotient, which is NaN where there is nothing to divide by."""
     return top / np.where(bottom > 0, bottom, np.nan)
 
 

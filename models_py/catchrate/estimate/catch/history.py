@@ -15,6 +15,8 @@ OBSERVED, FILLED, BACKCAST = range(3)
 
 @dataclass(frozen=True)
 class History:
+    """One estimate's catch in every year and stratum. An array is by both, unless it is said to be of years."""
+
     fleet: FleetEffort
     rates: Rates
     source: RateSource
@@ -27,11 +29,12 @@ class History:
 
     @cached_property
     def has_rates(self) -> np.ndarray:
+        """The years in which any stratum has a rate."""
         return np.isfinite(self.rates.values).any(axis=1)
 
     @property
     def base_years_with_rates(self) -> np.ndarray:
-        """A model also predicts in those of its years in which the logbook has no effort."""
+        """The base years that have rates. A model has them even in a year in which the logbook has no effort."""
         predicted = self.source.observed & (self.rates.local is not None)
         return self.fleet.years[self.base & (self.has_rates | predicted)]
 
@@ -78,18 +81,18 @@ class History:
 
     @cached_property
     def backcast(self) -> np.ndarray:
-        """By year. One that has no rate because its catch was not reported is filled instead."""
+        """The years that are back-cast. One that has no rate because its catch was not reported is filled instead."""
         return ~self.source.observed & ~(self.from_rates & self.source.unreported).any(axis=1)
 
     @cached_property
     def basis(self) -> np.ndarray:
-        """Positions in BASES."""
+        """Each cell's basis, as a position in BASES."""
         filled = self.from_mean_rate | (self.from_rates & (self.source.borrowed | self.source.raises_logged_catch))
         filled |= ~self.source.observed[:, None]
         return np.where(self.backcast[:, None], BACKCAST, np.where(filled, FILLED, OBSERVED))
 
     def catch(self, rates: Rates, rng: np.random.Generator | None = None) -> np.ndarray:
-        """By year and stratum, in the logbook's unit where `logged` and elsewhere in that of the sets.
+        """The catch at these rates, in the logbook's unit where `logged` and elsewhere in that of the sets.
 
         With `rng`, it is a draw of what no refit shows: a year's departure from the mean rate, and the catch that
         the unobserved sets really took.
@@ -99,25 +102,27 @@ class History:
             applied = np.where(lacking, applied * self._year_effects(rng), applied)
         raised = fleet.logged * ratio(fleet.effort, fleet.logged_effort)
         catch = np.where(fleet.effort > 0, np.where(self.logged, raised, applied * fleet.effort), 0)
-        if self.source.kept and rates.of_sets is not None:
-            catch = self._with_observed(catch - rates.of_sets, self.source.kept, rng)
+        if self.source.observed_catch and rates.of_sets is not None:
+            catch = self._with_observed(catch - rates.of_sets, self.source.observed_catch, rng)
         return catch
 
-    def in_unit(self, catch: np.ndarray, unit: str) -> np.ndarray:
-        """It is unknown where it needs a weight that is."""
-        fleet = self.fleet
-        factor = fleet.factor(fleet.unit, unit)
-        if fleet.logged_unit != fleet.unit:
-            factor = np.where(self.logged, fleet.factor(fleet.logged_unit, unit), factor)
-        return np.where((fleet.effort > 0) | (catch > 0), catch * factor, 0)
+    @cached_property
+    def estimated_catch(self) -> np.ndarray:
+        return self.catch(self.rates)
 
-    def logged_in(self, unit: str) -> np.ndarray:
-        """The catch that the logbook itself records, unraised."""
-        return self.fleet.logged * self.fleet.factor(self.fleet.logged_unit, unit)
+    def effective_units(self, weights: np.ndarray) -> np.ndarray:
+        """For each year, Kish's effective number of sets or clusters in a total that gives its cells these weights.
+
+        Two sets that stand for most of the catch are worth about two, however many the other strata have.
+        """
+        fleet, units, columns = self.fleet, self.source.units, self.source.columns
+        shares = fleet.by_group(weights * (units > 0), columns)
+        spread = np.nansum(ratio(np.square(shares), units[:, fleet.representatives(columns)]), axis=1)
+        return ratio(np.square(shares.sum(axis=1)), spread)
 
     @cached_property
     def varying_years(self) -> np.ndarray:
-        """Those that show the variation between years: the base years, or all if only one of them has rates."""
+        """The years that show how rates vary: the base years, or all if only one of those has rates."""
         base = self.base & self.has_rates
         return base if base.sum() > 1 else self.has_rates
 
@@ -127,11 +132,10 @@ class History:
 
         The variance is that of a new year about the mean of n others, which is 1 + 1/n times that between years.
         """
-        values, steady = self.rates.values[self.varying_years], self.source.steady
-        if steady is not None:
-            values = np.where(
-                np.isfinite(steady[self.varying_years]).sum(axis=0) > 1, steady[self.varying_years], values
-            )
+        values = self.rates.values[self.varying_years]
+        if self.source.at_fixed_mix is not None:
+            at_fixed_mix = self.source.at_fixed_mix[self.varying_years]
+            values = np.where(np.isfinite(at_fixed_mix).sum(axis=0) > 1, at_fixed_mix, values)
         count = np.isfinite(values).sum(axis=0)
         deviations = np.nan_to_num(ratio(values, _mean(values)) - 1)
         squares = np.square(deviations).sum(axis=0)
@@ -141,18 +145,18 @@ class History:
         return np.where(count > 1, loadings, usual / np.sqrt(len(values)))
 
     def _year_effects(self, rng: np.random.Generator) -> np.ndarray:
-        """Log-normal, with a mean of 1."""
+        """A draw of each year's departure from the mean rate: log-normal factors with a mean of 1."""
         normals = rng.standard_normal((len(self.fleet.years), len(self._loadings)))
         return np.exp(normals @ self._loadings - np.square(self._loadings).sum(axis=0) / 2)
 
-    def _with_observed(self, rest: np.ndarray, kept: ObservedCatch, rng: np.random.Generator | None) -> np.ndarray:
-        """An area's unobserved catch is never below 0, and is shared among the strata that have some."""
+    def _with_observed(self, rest: np.ndarray, observed: ObservedCatch, rng: np.random.Generator | None) -> np.ndarray:
+        """The observed catch plus the rest. An area's rest is never below 0, and goes to the strata with some."""
         fleet, some = self.fleet, np.maximum(rest, 0)
         rest = np.nan_to_num(some * ratio(np.maximum(fleet.over_area(rest), 0), fleet.over_area(some)))
         if rng:
-            drawn = _draw_totals(rest, kept.dispersion[:, None], fleet.unit == "number", rng)
+            drawn = _draw_totals(rest, observed.dispersion[:, None], fleet.unit == "number", rng)
             rest = np.where(self.source.observed[:, None], drawn, rest)
-        return kept.catch * fleet.estimated[:, None] + rest
+        return observed.catch * fleet.estimated[:, None] + rest
 
 
 def among(years: np.ndarray, period: Period | None) -> np.ndarray:
@@ -161,7 +165,7 @@ def among(years: np.ndarray, period: Period | None) -> np.ndarray:
 
 
 def _draw_totals(mean: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.random.Generator) -> np.ndarray:
-    """With a variance of dispersion × mean: negative binomial for counts, and otherwise gamma."""
+    """Draw totals with a variance of dispersion × mean: negative binomial for counts, and otherwise gamma."""
     scale = np.maximum(dispersion - whole, 1e-9)
     drawn = rng.gamma(mean / scale, scale)
     return rng.poisson(np.minimum(drawn, 1e15)).astype(float) if whole else drawn

@@ -1,7 +1,7 @@
 """The one raising: each cell's catch is split by fate, and its measured fish are raised to the catch of their fate."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,22 +11,22 @@ from duckdb import DuckDBPyConnection
 from scipy.sparse import csr_array
 
 from catchrate.errors import DataError
+from catchrate.estimate.catch.data import places_among
 from catchrate.estimate.catch.effort import FleetEffort, ratio
-from catchrate.estimate.catch.fish import (
+from catchrate.estimate.catch.pooling import (
     PooledFish,
+    PoolHierarchy,
+    PoolingStep,
+    Sources,
     Span,
-    YearEffects,
     lending_years,
-    read_measured,
-    sources_of,
     steps_of_fates,
     steps_of_sizes,
     without_season,
 )
-from catchrate.estimate.catch.ladders import Ladder, Rung, Sources
 from catchrate.estimate.samples import Sets
+from catchrate.findings import Finding
 from catchrate.study import Study
-from catchrate.study.cells import measured_parts, weight_of
 from catchrate.study.sections.analyses import Period
 from catchrate.study.sections.catch import Weight
 from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FATES, FEW_FISH
@@ -37,30 +37,52 @@ FISH, RAISED, KG, CM = range(4)  # the amounts of measured fish: as counted; rai
 NEARBY_YEARS = (1, 2)
 LEAST_CHANGE = 0.15  # in the share retained, that is taken for a change of practice if it also halves or doubles it
 
+Part = str | None  # of the catch: a fate or, in a study without fates, None for all of it
+
+
+@dataclass(frozen=True)
+class YearEffects:
+    """How a year differs from those whose fish it borrows, which no draw of their fish can show."""
+
+    loadings: np.ndarray  # [part, year, sampled year]. Times normals, they vary and covary as the sampled years do
+    borrowed: np.ndarray  # [part, year, stratum]
+
+    @classmethod
+    def of(cls, values: np.ndarray, borrowed: np.ndarray, effort: np.ndarray, alike: np.ndarray) -> "YearEffects":
+        """`alike` is [year, year]. Years are compared at one mix of strata, so that a shift of gear is no variation."""
+        sampled = alike & ~np.expand_dims(borrowed.all(axis=2), 1)
+        yearly, count = (np.nan_to_num(values) @ effort.sum(axis=0))[:, None] * sampled, sampled.sum(axis=2)[..., None]
+        deviations = np.nan_to_num(ratio(yearly * count, yearly.sum(axis=2, keepdims=True)) - 1) * sampled
+        return cls(deviations / np.sqrt(np.maximum(count - 1, 1)), borrowed)
+
+    def __call__(self, rng: np.random.Generator) -> np.ndarray:
+        """Log-normal factors with a mean of 1, and exactly 1 for a cell that has fish of its own."""
+        logs = self.loadings * rng.standard_normal(self.loadings.shape[1:]) - np.square(self.loadings) / 2
+        return np.where(self.borrowed, np.exp(logs.sum(axis=2))[..., None], 1)
+
 
 @dataclass(frozen=True)
 class Raising:
-    """A part of the catch is a fate or, in a study without fates, all of it. Arrays end with [year, stratum]."""
+    """The sampled fish that stand for each part of the catch of each cell. Arrays end with [year, stratum]."""
 
     effort: np.ndarray
     columns: tuple[str, ...]  # those of its cells, beside the year
-    parts: tuple[str | None, ...]
+    parts: tuple[Part, ...]
+    weight: Weight
     fates: PooledFish | None
     practice: np.ndarray  # for each year, how many changes of practice, such as a ban, came before it
-    sizes: Mapping[str | None, PooledFish]  # for the parts that were measured
-    classes: Mapping[str | None, np.ndarray]  # the sex and bin of each of their rows, as a number
-    weighed: Mapping[str | None, PooledFish]  # the same as `sizes`, unless catch.weight asks for a simpler mean
-    unlinked: np.ndarray  # the fish of each measured row, if they are linked to no set
-    weight: Weight
-    is_placed: bool = True  # whether the measured fish have areas
-    unplaced: tuple[str, ...] = ()  # the further columns of the cells, but for the season, that the measured fish lack
+    sizes: Mapping[Part, PooledFish] = field(default_factory=dict)  # for the parts that were measured
+    classes: Mapping[Part, np.ndarray] = field(default_factory=dict)  # the sex and bin of each of their rows
+    weighed: Mapping[Part, PooledFish] = field(default_factory=dict)  # `sizes`, unless catch.weight asks for less
+    unlinked: np.ndarray | None = None  # the fish of each measured row, if they are linked to no set
+    unknown_columns: tuple[str, ...] = ()  # those of the cells, but for the season, that the measured fish lack
 
     @property
     def shape(self) -> tuple[int, ...]:
         return self.effort.shape
 
     def shares(self, weights: np.ndarray | None = None, rng: np.random.Generator | None = None) -> np.ndarray:
-        """[part], of the catch in the sets' unit."""
+        """Each part's share of the catch, in the sets' unit. A replicate has `weights` and `rng`."""
         if self.fates is None:
             return np.ones((1, *self.shape))
         sums = self.fates(weights)[1:].reshape(-1, *self.shape)
@@ -69,8 +91,8 @@ class Raising:
         return ratio(sums, sums.sum(axis=0))
 
     def mean_kg(self, weights: np.ndarray | None = None, rng: np.random.Generator | None = None) -> np.ndarray:
-        """[part]. In a replicate, fish that have no set are drawn one by one, by the Bayesian bootstrap."""
-        if len(self.unlinked):
+        """Each part's mean weight. A replicate draws fish that have no set one by one, by the Bayesian bootstrap."""
+        if self.unlinked is not None:
             weights = rng.gamma(self.unlinked) / self.unlinked if rng else None
         means = np.full((len(self.parts), *self.shape), np.nan)
         for mean, part in zip(means, self.parts, strict=True):
@@ -91,11 +113,11 @@ class Raising:
 
     @cached_property
     def _year_effects(self) -> tuple[YearEffects, YearEffects]:
-        """Of the shares and of the mean weights. A ban changes both, so only years of one practice are compared."""
+        """The year effects of shares and of mean weights. A ban changes both, so only like years are compared."""
         alike, none = self.practice[:, None] == self.practice, np.zeros(self.effort.size, bool)
 
         def effects(values: np.ndarray, samples: Iterable[PooledFish | None]) -> YearEffects:
-            borrowed = np.reshape([fish.is_far if fish else none for fish in samples], values.shape)
+            borrowed = np.reshape([fish.borrows if fish else none for fish in samples], values.shape)
             return YearEffects.of(values, borrowed, np.nan_to_num(self.effort), alike)
 
         shares, mean_kg = self.estimates
@@ -109,7 +131,7 @@ class Raising:
 
     def raised(
         self,
-        part: str | None,
+        part: Part,
         number: np.ndarray,
         totals: np.ndarray,
         shape: tuple[int, int],
@@ -124,12 +146,13 @@ class Raising:
         factors = np.nan_to_num(ratio(number.ravel(), sums[pools, RAISED]))
         cells = np.flatnonzero(factors)
         matrix = csr_array((factors[cells], (totals.ravel()[cells], pools[cells])), (shape[0], len(sums)))
+        drawn = 1.0 if weights is None else weights[fish.units]
         for amount in (RAISED, KG, CM):
-            yield fish.by_class(matrix, self.classes[part], fish.amounts[:, amount] * fish.drawn(weights), shape[1])
+            yield fish.by_class(matrix, self.classes[part], fish.amounts[:, amount] * drawn, shape[1])
 
 
 def in_units(catch: np.ndarray, unit: str, mean_kg: np.ndarray) -> np.ndarray:
-    """[part, number and tonnes], from [part] in this unit. No catch is 0 in both, if there is any weight at all."""
+    """Each part's catch as [part, number and tonnes]. No catch is 0 in both, if there is any weight at all."""
     number, kg = (
         (catch, catch * mean_kg) if unit == "number" else (catch * KILOGRAMS[unit] / mean_kg, catch * KILOGRAMS[unit])
     )
@@ -146,57 +169,77 @@ def read_raising(
     back_cast: np.ndarray,
     base_years: Period | None = None,
 ) -> Raising:
-    """`columns` begin with the area."""
-    weight, years, parts = weight_of(study), fleet.years, FATES if study.inputs.fates else (None,)
+    """Pool the fish of `sets` in the cells of the year and `columns`, which begin with the area."""
+    weight, years, parts = study.weight, fleet.years, FATES if study.inputs.fates else (None,)
     fates, changes = _fates(study, fleet, sets, columns, back_cast, base_years) if study.inputs.fates else (None, [])
     practice = np.searchsorted([after for _, after in changes], years, "right")
+    raising = Raising(fleet.effort, tuple(columns), parts, weight, fates, practice)
     if not has_table(db, "marts", "measured_fish") or (rows := read_measured(db, sets)).empty:
-        return Raising(fleet.effort, tuple(columns), parts, fates, practice, {}, {}, {}, np.empty(0), weight)
-    sources, source = sources_of(fleet, rows)
+        return raising
+    sources, source = _sources_of(fleet, rows)
     known = [name for name in columns if (sources.codes[name] >= 0).any()]
     own, base = (years, years), _every_year(years, weight.base_years)
     lenders = base if weight.base_years else lending_years(years, sources.years, back_cast, base_years)
     if not (weight.base_years or base_years):  # after a ban the discards include the large fish
         lenders = _of_one_practice(years, lenders, changes)
-    lends = {part: rows["fate"].eq(part) | (rows["fate"].isna() & (part in measured_parts(study))) for part in parts}
+    lends = {part: rows["fate"].eq(part) | (rows["fate"].isna() & (part in study.measured_parts)) for part in parts}
     lends = {part: its for part, its in lends.items() if its.any()}
 
-    def pooled(
-        steps: Sequence[Rung], rows_of: Mapping[str | None, pd.Series], number: str
-    ) -> dict[str | None, PooledFish]:
-        ladder, units = Ladder.of(fleet, sources, steps), rows["unit"].to_numpy()
+    def pooled(steps: Sequence[PoolingStep], rows_of: Mapping[Part, pd.Series], number: str) -> dict[Part, PooledFish]:
+        hierarchy, units = PoolHierarchy.of(fleet, sources, steps), rows["unit"].to_numpy()
         near = 1 if number == "fish" else len({tuple(known), without_season(known)})
         amounts = np.column_stack(
             [rows["fish"], rows[number], *(rows[number] * rows[size] for size in ("weight_kg", "length_cm"))]
         )
-        return {part: PooledFish(ladder, source[its], units[its], amounts[its], near) for part, its in rows_of.items()}
+        return {
+            part: PooledFish(hierarchy, source[its], units[its], amounts[its], near) for part, its in rows_of.items()
+        }
 
     weighed = sizes = pooled(steps_of_sizes(years, sources.years, known, [own, lenders]), lends, "raised_fish")
     if weight.strata == ():
         spans = [base] if weight.by == "constant" else [own, base]
-        weighed = pooled([Rung((), *span) for span in spans], dict.fromkeys(parts, rows["fish"] > 0), "fish")
+        weighed = pooled([PoolingStep((), *span) for span in spans], dict.fromkeys(parts, rows["fish"] > 0), "fish")
     elif weight.by == "constant":
         weighed = pooled(steps_of_sizes(years, sources.years, known, [base]), lends, "raised_fish")
-    classes = {part: rows["class"][its].to_numpy(int) for part, its in lends.items()}
-    unlinked = rows["fish"][rows["set_row_id"].isna()].to_numpy(float)
-    placing = "area" in known, tuple(name for name in without_season(columns)[1:] if name not in known)
-    return Raising(
-        fleet.effort, tuple(columns), parts, fates, practice, sizes, classes, weighed, unlinked, weight, *placing
+    return replace(
+        raising,
+        sizes=sizes,
+        classes={part: rows["class"][its].to_numpy(int) for part, its in lends.items()},
+        weighed=weighed,
+        unlinked=rows["fish"].to_numpy(float) if rows["set_row_id"].isna().any() else None,
+        unknown_columns=tuple(name for name in without_season(columns) if name not in known),
     )
 
 
+def read_measured(db: DuckDBPyConnection, sets: Sets) -> pd.DataFrame:
+    """The rows of marts.measured_fish, with their `unit`, in an order that depends on their content alone."""
+    rows = db.table("marts.measured_fish").df()
+    is_linked = len(rows) > 0 and rows["set_row_id"].notna().all()
+    rows["unit"] = places_among(sets, rows["set_row_id"].to_numpy(int)) if is_linked else np.arange(len(rows))
+    return rows.sort_values("unit", kind="stable", ignore_index=True)
+
+
+def _sources_of(fleet: FleetEffort, rows: pd.DataFrame) -> tuple[Sources, np.ndarray]:
+    """The distinct years and levels of measured fish, and each row's place among them."""
+    numbers, firsts, places = np.unique(rows["source"].to_numpy(int), return_index=True, return_inverse=True)
+    levels = np.array(list(rows["levels"].iloc[firsts]), object).reshape(len(numbers), len(fleet.strata))
+    codes = {name: pd.Index(own.levels).get_indexer(levels[:, i]) for i, (name, own) in enumerate(fleet.strata.items())}
+    return Sources(rows["year"].to_numpy(int)[firsts], codes), places
+
+
 def _every_year(years: np.ndarray, period: Period | None) -> Span:
+    """The same span for every year: the period, or else all time."""
     return np.full(len(years), period.first if period else 0), np.full(len(years), period.last if period else 9999)
 
 
 def _fates(
     study: Study, fleet: FleetEffort, sets: Sets, columns: Sequence[str], back_cast: np.ndarray, base: Period | None
 ) -> tuple[PooledFish, list[tuple[int, int]]]:
-    """With the changes of practice that they show."""
+    """The fish of known fate, and the changes of practice that they show."""
     known = np.array([sets.sample.columns[f"~{fate}"] for fate in FATES]).T
     units = np.flatnonzero(known.any(axis=1))
     if not len(units):
-        raise DataError(f"{study.name}: no fish of the used sets has a known fate. Check the input's fates.")
+        raise DataError(Finding("no_known_fate", study=study.name))
     # A catch in weight does not say how many fish it was, so each set counts as one.
     fish = known[units].sum(axis=1) if study.catch_unit == "number" else np.ones(len(units))
     cells, source = np.unique(fleet.cells(sets.sample.columns)[units], return_inverse=True)
@@ -210,12 +253,12 @@ def _fates(
     # A pool of gears or seasons is mostly of those that observers favour, so a cell first tries its own other years.
     reaches = [np.where(np.isin(years, sources.years), reach, 0) for reach in (NEARBY_YEARS if columns[1:] else ())]
     nearby = [_of_one_practice(years, (years - reach, years + reach), changes) for reach in reaches]
-    ladder = Ladder.of(fleet, sources, steps_of_fates(years, sources.years, columns, nearby, lenders))
-    return PooledFish(ladder, source, units, amounts, len(columns) + len(nearby)), changes
+    hierarchy = PoolHierarchy.of(fleet, sources, steps_of_fates(years, sources.years, columns, nearby, lenders))
+    return PooledFish(hierarchy, source, units, amounts, len(columns) + len(nearby)), changes
 
 
 def _changes_of_practice(by_year: pd.DataFrame) -> Iterator[tuple[int, int]]:
-    """The sampled years on either side of each. Where few fish were ever kept, a ban is a smaller step."""
+    """The sampled years on either side of each step in the share retained. Where few were kept, a ban is smaller."""
     by_year = by_year[by_year[0] >= FEW_FISH]
     retained = by_year[1] / by_year.loc[:, 1:].sum(axis=1)
     for (before, earlier), (after, later) in pairwise(zip(retained.index, retained, strict=True)):

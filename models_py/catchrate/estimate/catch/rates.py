@@ -1,15 +1,17 @@
-"""What a catch method gives back: catch rates by year and stratum, and the means to find their uncertainty."""
+"""Catch rates by year and stratum: what a method returns, and the calculations that the methods share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catchrate.estimate.catch.effort import AREA, FleetEffort
+from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
 from catchrate.estimate.samples import Sets
+from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category
 
-STEP = 1e-4  # the share of a standard error by which rates are moved, for the delta method
+STEP = 1e-4  # the share of a standard error by which rates are perturbed, for the delta method
+MOST_SWEEPS, TOLERANCE = 200, 1e-6  # of iterative proportional fitting
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Rates:
 
 @dataclass(frozen=True)
 class ObservedCatch:
-    """For keep_observed."""
+    """The catch of the observed sets, which keep_observed puts in place of their predicted catch."""
 
     catch: np.ndarray  # by year and stratum
     dispersion: np.ndarray  # by year: the variance of an unobserved total ÷ its mean
@@ -39,35 +41,37 @@ class RateSource:
     columns: tuple[str, ...] = AREA  # within whose levels those units serve one rate
     borrowed: np.ndarray | bool = False  # where some or all of the effort takes the rate of other strata
     raises_logged_catch: bool = False  # in observed years, in place of rate × effort
-    kept: ObservedCatch | None = None
-    steady: np.ndarray | None = None  # the base years' rates for one mix of fishing, where that is known
+    observed_catch: ObservedCatch | None = None
+    at_fixed_mix: np.ndarray | None = None  # the base years' rates for one mix of fishing, where that is known
     unreported: np.ndarray | bool = False  # where the records that the method reads left the species out
 
 
 @dataclass(frozen=True)
 class RateEstimate:
+    """A method's rates, with the means to find their uncertainty."""
+
     rates: Rates
     source: RateSource
-    sets: Sets  # from `used_sets`
+    sets: Sets  # all the used sets
     # The rates, given how often each of `sets` was drawn. It goes to the workers, and may raise FitError.
     refit: Callable[[np.ndarray], Rates]
     # The rates moved by STEP along each column of a square root of their Wald covariance, cluster-robust or not.
-    moved: Callable[[bool], Iterator[Rates]]
+    perturbed: Callable[[bool], Iterator[Rates]]
     cache_key: tuple[object, ...] = ()  # all that `refit` uses besides the sets and the effort
     analyses: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
-    why_no_rate: str = ""  # for the error, should a stratum be left with none
-    follows: tuple[str, ...] = AREA  # the columns whose mix in the logbook the total allows for
+    findings: tuple[Finding, ...] = ()
+    why_no_rate: Finding | None = None  # for the error, should a stratum be left with none
+    adjusted_for: tuple[str, ...] = AREA  # the columns whose mix in the logbook the total allows for
     fitted: np.ndarray | None = None  # a model's catch for each of `sets`, and 0 for those that it was not fitted to
 
     def changed(self, change: Callable[[Rates, np.ndarray | None], Rates]) -> "RateEstimate":
-        """With a change made to all its rates, which in a replicate is also given the sets' weights."""
-        refit, moved = self.refit, self.moved
+        """The same estimate with `change` made to all its rates. In a replicate, that is given the sets' weights."""
+        refit, perturbed = self.refit, self.perturbed
         return replace(
             self,
             rates=change(self.rates, None),
             refit=lambda weights: change(refit(weights), weights),
-            moved=lambda clustered: (change(rates, None) for rates in moved(clustered)),
+            perturbed=lambda clustered: (change(rates, None) for rates in perturbed(clustered)),
         )
 
 
@@ -82,10 +86,59 @@ def steps_along(covariance: np.ndarray) -> np.ndarray:
     return STEP * (directions[:, kept] * np.sqrt(variances[kept])).T * errors
 
 
-def units_within(fleet: FleetEffort, cells: np.ndarray, groups: np.ndarray, clusters: Category | None) -> np.ndarray:
-    """For each year and stratum, the sets or clusters of that year in the stratum's group."""
-    year, stratum = np.divmod(cells, fleet.shape[1])
-    places = year * fleet.shape[1] + groups[stratum]
+def units_within(
+    fleet: FleetEffort, cells: np.ndarray, columns: Sequence[str], clusters: Category | None
+) -> np.ndarray:
+    """For each year and stratum, how many of the year's sets or clusters share its levels of these columns."""
+    places = fleet.merged_cells(cells, columns)
     if clusters is not None:
         places = np.unique(clusters.codes.astype(np.int64) * fleet.effort.size + places) % fleet.effort.size
-    return fleet.total(places)[:, groups]
+    return fleet.total(places)[:, fleet.groups(columns)]
+
+
+def level_effects(
+    catch: np.ndarray, expected: np.ndarray, blocks: np.ndarray, factors: Sequence[np.ndarray], size: int
+) -> np.ndarray:
+    """The effects [factor, level] of a Poisson model, by iterative proportional fitting.
+
+    The model is catch ≈ expected × an effect of its block × that of its level of each factor. Levels are below
+    `size`. One that the data say nothing of has NaN.
+    """
+    found, fitted = np.ones((len(factors), size)), expected.astype(float)
+    in_blocks, in_levels = np.bincount(blocks, catch), [np.bincount(codes, catch, size) for codes in factors]
+    informative = expected * (in_blocks[blocks] > 0)
+    for _ in range(MOST_SWEEPS):
+        fitted *= np.nan_to_num(ratio(in_blocks, np.bincount(blocks, fitted)))[blocks]
+        change = 0.0
+        for own, codes, totals in zip(found, factors, in_levels, strict=True):
+            step = np.nan_to_num(ratio(totals, np.bincount(codes, fitted, size)), nan=1)
+            own *= step
+            fitted *= step[codes]
+            change = max(change, np.abs(step - 1).max())
+        if change < TOLERANCE:
+            break
+    return np.where([np.bincount(codes, informative, size) > 0 for codes in factors], found, np.nan)
+
+
+def relative_rates(
+    fleet: FleetEffort, catch: np.ndarray, expected: np.ndarray, within: Sequence[str], columns: Sequence[str]
+) -> np.ndarray:
+    """For each stratum, the effect of its levels of `columns`, in its own area if that has sets of them.
+
+    `catch` and `expected` are the sets', by year and stratum. They are compared within each year and the levels of
+    `within`. A level that no set has takes the mean effect of the fleet's effort.
+    """
+    year, stratum = np.nonzero(expected)
+    size, effort = fleet.shape[1], fleet.logged_effort.sum(axis=0)
+    relative = np.ones(size)
+    if not len(year):
+        return relative
+    blocks, catch, expected = year * size + fleet.groups(within)[stratum], catch[year, stratum], expected[year, stratum]
+    for beside in [(), ("area",)] if len(fleet.areas) > 1 else [()]:
+        factors = [fleet.groups([*beside, name]) for name in columns]
+        found = level_effects(catch, expected * relative[stratum], blocks, [each[stratum] for each in factors], size)
+        for own, codes in zip(found, factors, strict=True):
+            seen = np.isfinite(effects := own[codes])
+            usual = np.average(effects[seen], weights=effort[seen]) if effort[seen].any() and not beside else 1
+            relative *= np.where(seen, effects, usual)
+    return relative

@@ -1,30 +1,35 @@
 """A catch estimate as rows of its result tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from catchrate.estimate.catch.effort import added_up, ratio
-from catchrate.estimate.catch.history import BACKCAST, BASES, FILLED, OBSERVED, History
-from catchrate.estimate.catch.totals import CATCH, DISCARDS, REMOVALS, UNITS, Totals
-from catchrate.estimate.catch.uncertainty import Estimated
-from catchrate.study.sections.fish import FATES
+from catchrate.estimate.catch.history import BACKCAST, BASES, FILLED, OBSERVED
+from catchrate.estimate.catch.totals import CATCH, DISCARDS, REMOVALS, UNITS, CatchEstimate, Domain, Totals
+from catchrate.estimate.catch.uncertainty import AmountEstimate
+from catchrate.study import Study
+from catchrate.study.sections.fish import FATES, FEW_FISH, SEXES
+from catchrate.warehouse import results
+from catchrate.warehouse.database import has_table
 
 
-def amount_tables(totals: Totals, amounts: Iterable[Estimated]) -> dict[str, pd.DataFrame]:
-    """By the names of their result tables."""
+def estimate_tables(
+    totals: Totals, amounts: Iterable[AmountEstimate], bins: Sequence[float] | None
+) -> dict[str, pd.DataFrame]:
+    """One estimate's rows of each result table, by the table's name."""
     rows = pd.concat([_amount_rows(totals, each) for each in amounts], ignore_index=True)
     quantity, whole = rows["quantity"], rows["by"].isna()
 
     def table(wanted: pd.Series, *keys: str) -> pd.DataFrame:
         return rows[wanted].drop(columns=list({"quantity", "scenario", "by", "level"} - set(keys)))
 
-    fleet = totals.history.fleet
-    logged = {
-        f"logged_{column}": fleet.by_region(totals.history.logged_in(unit))[fleet.estimated].T.ravel()
-        for column, unit in UNITS.items()
-    }
+    fleet, logged = totals.fleet, {}
+    for column, unit in UNITS.items():
+        by_region = fleet.by_region(totals.converted(fleet.logged, fleet.logged_unit, unit))
+        logged[f"logged_{column}"] = by_region[fleet.estimated].T.ravel()
     return {
         "catch_estimates": table(whole & (quantity == CATCH)).assign(**logged),
         "catch_by_fate": table(whole & quantity.isin(FATES), "quantity").rename(columns={"quantity": "fate"}),
@@ -32,14 +37,16 @@ def amount_tables(totals: Totals, amounts: Iterable[Estimated]) -> dict[str, pd.
         "removals": table(whole & (quantity == REMOVALS), "scenario"),
         "catch_by": table(~whole & (quantity == CATCH), "by", "level"),
         "fates_by": table(~whole & (quantity != CATCH), "by", "level", "quantity", "scenario"),
+        "area_rates": _area_rates(totals),
+        "raised_fish": _raised_fish(totals, bins),
     }
 
 
-def _amount_rows(totals: Totals, estimated: Estimated) -> pd.DataFrame:
+def _amount_rows(totals: Totals, estimated: AmountEstimate) -> pd.DataFrame:
     history, members = totals.history, totals.members
     fleet, filled = history.fleet, history.basis == FILLED
     if estimated.amount.quantity != CATCH and totals.fish.fates:
-        filled = filled | ((totals.fish.fates.steps.reshape(fleet.shape) > 0) & (history.catch(history.rates) > 0))
+        filled = filled | ((totals.fish.fates.steps.reshape(fleet.shape) > 0) & (history.estimated_catch > 0))
     basis = np.where(history.backcast[:, None], BACKCAST, np.where(filled @ members, FILLED, OBSERVED))
     columns = dict(zip(("region", "by", "level"), np.array(list(totals.domains), object).T, strict=True))
     columns |= {"year": fleet.years[:, None], "basis": BASES[basis]}
@@ -53,11 +60,11 @@ def _amount_rows(totals: Totals, estimated: Estimated) -> pd.DataFrame:
     return _rows(columns, np.broadcast_to(fleet.estimated[:, None], basis.shape)).assign(**estimated.amount._asdict())
 
 
-def area_rates(history: History) -> pd.DataFrame:
-    fleet, values = history.fleet, history.rates.values
+def _area_rates(totals: Totals) -> pd.DataFrame:
+    history, fleet, values = totals.history, totals.fleet, totals.history.rates.values
     # An area whose catch is logged may have strata that are filled from the sets, in another unit.
-    catch, is_logged = history.catch(history.rates), fleet.over_area(history.logged & (fleet.effort > 0)) > 0
-    catch = fleet.by_area(np.where(is_logged, history.in_unit(catch, fleet.logged_unit), catch))
+    is_logged = fleet.over_area(history.logged & (fleet.effort > 0)) > 0
+    catch = fleet.by_area(np.where(is_logged, totals.in_logged_unit, history.estimated_catch))
     effort = fleet.by_area(fleet.effort)
     # Where an area's strata have rates of their own, its rate is their mean, weighted by any effort that they have.
     weights = np.where(fleet.over_area(fleet.effort) > 0, fleet.effort, 1) * np.isfinite(values)
@@ -81,3 +88,65 @@ def area_rates(history: History) -> pd.DataFrame:
 def _rows(columns: dict[str, np.ndarray], wanted: np.ndarray) -> pd.DataFrame:
     """A row for each wanted cell of the matrices, years running fastest."""
     return pd.DataFrame({name: np.broadcast_to(each, wanted.shape).T[wanted.T] for name, each in columns.items()})
+
+
+def _raised_fish(totals: Totals, bins: Sequence[float] | None) -> pd.DataFrame:
+    """A row for each cell, fate, sex and bin that has any catch. There are none if no fish was sampled."""
+    fish, fleet = totals.fish, totals.fleet
+    if not (fish.fates or fish.sizes):
+        return pd.DataFrame()
+    groups, edges = fleet.groups(fish.columns), np.array(bins or [np.nan])
+    firsts = fleet.representatives(fish.columns)
+    # A level in brackets is masked in the shared tables if it could name a vessel.
+    labels = [
+        ", ".join(f"{name}[{level}]" for name, level in fleet.levels(one, fish.columns[1:]).items()) for one in firsts
+    ]
+    cells = pd.DataFrame(
+        {
+            "year": np.repeat(fleet.years, len(firsts)),
+            "area": np.tile(np.array(fleet.areas)[fleet.strata["area"].codes[firsts]], len(fleet.years)),
+            "stratum": [label or None for label in labels] * len(fleet.years),
+        }
+    )
+    places, tables = np.add.outer(np.arange(len(fleet.years)) * len(firsts), groups), []
+    for part, amounts in zip(fish.parts, totals.estimated_parts, strict=True):
+        number, tonnes = fleet.by_group(amounts, fish.columns).reshape(2, -1)
+        steps = sum(
+            each.steps.reshape(fleet.shape)[:, firsts].ravel() for each in (fish.fates, fish.sizes.get(part)) if each
+        )
+        own = cells.assign(fate=part, basis=np.where(steps > 0, "filled", "observed"), number=number, tonnes=tonnes)
+        measured = np.zeros(len(cells), bool)
+        if part in fish.sizes:
+            raised, kg, cm = fish.raised(part, amounts[0], places, (len(cells), len(SEXES) * len(edges)))
+            cell, kind = raised.nonzero()
+            measured[cell] = True
+            if len(cell):
+                # Where the study gives the mean weight, or a simpler rule for it, the classes are scaled to agree.
+                shares = np.where(
+                    kg.sum(axis=1)[cell] > 0, kg[cell, kind] / kg.sum(axis=1)[cell], raised[cell, kind] / number[cell]
+                )
+                sizes = {"number": raised[cell, kind], "length_cm": cm[cell, kind] / raised[cell, kind]}
+                classes = {"sex": np.array(SEXES)[kind // len(edges)], "bin": edges[kind % len(edges)]}
+                tables.append(own.iloc[cell].assign(**classes, **sizes, tonnes=shares * tonnes[cell]))
+        tables.append(own[~measured & ((number > 0) | (tonnes > 0))])
+    return pd.concat(tables).sort_index(kind="stable")
+
+
+def write_length_weight(db: DuckDBPyConnection, study: Study, catches: Mapping[str, CatchEstimate]) -> None:
+    """Each year's measured fish, beside the mean size of the first estimate's catch."""
+    rows = pd.DataFrame({"year": [], "fish": []})
+    if has_table(db, "marts", "mean_weights"):
+        rows = db.table("marts.mean_weights").df()
+    rows, weight = rows.set_index("year"), study.weight
+    if catches and (len(rows) or weight.mean_kg):
+        name, (totals, _) = next(iter(catches.items()))
+        fleet, (number, tonnes) = totals.fleet, totals.estimates[0, ..., list(totals.domains).index(Domain("all"))]
+        query = """select year, sum(number * length_cm order by number * length_cm) / sum(number order by number) as cm
+            from results.raised_fish where estimate = ? group by year having count(length_cm) = count(*)"""
+        caught = pd.DataFrame({"weight_kg": 1000 * ratio(tonnes, number)}, pd.Index(fleet.years, name="year"))
+        rows = rows.join(caught[fleet.estimated], how="outer").fillna({"fish": 0})
+        rows["catch_length_cm"] = db.execute(query, [name]).df().set_index("year")["cm"]
+        basis = np.where(rows["fish"] >= FEW_FISH, "year", "base years")
+        basis[:] = "given" if isinstance(weight.mean_kg, float) else "constant" if weight.by == "constant" else basis
+        rows["basis"] = pd.Series(basis, rows.index).where(rows["weight_kg"].notna())
+    results.write(db, "length_weight", rows.reset_index())

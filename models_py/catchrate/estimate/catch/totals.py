@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
-from catchrate.estimate.catch.effort import added_up, ratio
+from catchrate.estimate.catch.effort import FleetEffort, added_up, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.raising import Raising, in_units
 from catchrate.estimate.catch.rates import Rates
+from catchrate.estimate.samples import Sets
 from catchrate.study.sections.fish import FATES, Mortality
+from catchrate.study.sections.inputs import KILOGRAMS
 
 UNITS = {"number": "number", "tonnes": "t"}  # by column
 CATCH, DISCARDS, REMOVALS = "catch", "discards", "removals"
@@ -39,10 +41,14 @@ class Totals:
     scenarios: Mapping[str, Mortality]
     logged_fates: tuple[str, ...] = ()  # those that the logbook's catch holds; with none named, all
 
+    @property
+    def fleet(self) -> FleetEffort:
+        return self.history.fleet
+
     @cached_property
     def domains(self) -> dict[Domain, np.ndarray]:
-        """With the strata of each."""
-        fleet = self.history.fleet
+        """The strata of each domain. The regions come first."""
+        fleet = self.fleet
         regions = {Domain(name): fleet.in_areas(areas) for name, areas in fleet.regions.items()}
         return regions | {
             Domain(whole.region, name, level): strata & (fleet.strata[name].codes == code)
@@ -53,7 +59,7 @@ class Totals:
 
     @cached_property
     def members(self) -> np.ndarray:
-        """[stratum, domain]"""
+        """Whether each stratum lies in each domain, as [stratum, domain]."""
         return np.stack(list(self.domains.values()), axis=1)
 
     @cached_property
@@ -67,15 +73,15 @@ class Totals:
     def __call__(
         self, rates: Rates, weights: np.ndarray | None = None, rng: np.random.Generator | None = None
     ) -> np.ndarray:
-        """[the catch and then its fates, unit, year, domain]. A replicate has `weights` and `rng`."""
+        """The totals as [the catch and then its fates, unit, year, domain]. A replicate has `weights` and `rng`."""
         parts = self.parts(rates, weights, rng)
         return added_up(np.concatenate([parts.sum(axis=0)[None], parts]) if self.fish.fates else parts, self.members)
 
     def parts(
         self, rates: Rates, weights: np.ndarray | None = None, rng: np.random.Generator | None = None
     ) -> np.ndarray:
-        """[fate, or else the whole catch; unit; year; stratum]"""
-        history, fish, fleet = self.history, self.fish, self.history.fleet
+        """The catch of each cell, as [part, unit, year, stratum]."""
+        history, fish, fleet = self.history, self.fish, self.fleet
         catch = history.catch(rates, rng)
         shares, mean_kg = fish.estimates
         if weights is not None:
@@ -98,14 +104,23 @@ class Totals:
         """Which parts the logbook's catch holds."""
         return np.array([not self.logged_fates or part in self.logged_fates for part in self.fish.parts])
 
-    @property
-    def logged_weight_kg(self) -> np.ndarray:
-        """[year, stratum]: the mean weight of a fish of those parts."""
+    @cached_property
+    def in_logged_unit(self) -> np.ndarray:
+        """The catch of each cell in the unit of the logbook's. It is unknown where it needs a weight that is."""
+        fleet, catch = self.fleet, self.history.estimated_catch
+        converted = np.where(self.history.logged, catch, self.converted(catch, fleet.unit, fleet.logged_unit))
+        return np.where((fleet.effort > 0) | (catch > 0), converted, 0)
+
+    def converted(self, catch: np.ndarray, unit: str, wanted: str) -> np.ndarray:
+        """A catch by cell in another unit, at the mean weight of the parts that the logbook's catch holds."""
+        if unit == wanted:
+            return catch
         shares, mean_kg = (each[self.is_logged] for each in self.fish.estimates)
-        number, tonnes = in_units(
-            shares if len(shares) > 1 else np.ones(shares.shape), self.history.fleet.unit, mean_kg
-        ).sum(axis=0)
-        return 1000 * ratio(tonnes, number)
+        mix = shares if len(shares) > 1 else np.ones(shares.shape)
+        number, tonnes = in_units(mix, self.fleet.unit, mean_kg).sum(axis=0)
+        kg = {name: np.full(catch.shape, size) for name, size in KILOGRAMS.items()}
+        kg["number"] = 1000 * ratio(tonnes, number)
+        return catch * ratio(kg[unit], kg[wanted])
 
     def amounts(self, totals: np.ndarray, chances: np.ndarray | None = None) -> Iterator[tuple[Amount, np.ndarray]]:
         """Each amount as [row, unit, year, domain], from a stack of totals.
@@ -121,8 +136,15 @@ class Totals:
                 yield Amount(REMOVALS, name), retained + dead + share * alive
 
 
+class CatchEstimate(NamedTuple):
+    """An estimate's totals, and the used sets in the order in which its raising numbers them."""
+
+    totals: Totals
+    sets: Sets
+
+
 def _quantiles(mortality: Mortality, chances: np.ndarray) -> np.ndarray:
-    """Of the beta distribution with this mean and CV."""
+    """The quantiles of the beta distribution with this mean and CV."""
     mean, variance = mortality.mean, (mortality.mean * mortality.cv) ** 2
     if not variance:
         return np.full(len(chances), mean)

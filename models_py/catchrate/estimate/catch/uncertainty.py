@@ -1,31 +1,131 @@
-"""The intervals of a catch estimate's totals, by the rules that an index's intervals follow."""
+"""The bootstrap of a catch estimate's totals, and their intervals, by the rules that an index's intervals follow."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
-from catchrate.estimate.catch.effort import added_up, grouped, ratio
-from catchrate.estimate.catch.rates import STEP, RateEstimate
-from catchrate.estimate.catch.replicates import ReplicateTotals
+from catchrate.context import Context
+from catchrate.errors import DataError
+from catchrate.estimate.catch.data import EstimateData
+from catchrate.estimate.catch.effort import FleetEffort, added_up, ratio
+from catchrate.estimate.catch.history import History
+from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates
 from catchrate.estimate.catch.totals import CATCH, UNITS, Amount, Totals
+from catchrate.findings import Finding
+from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.uncertainty.bootstrap import Draw, bootstrap
+from catchrate.stats.uncertainty.draws import Draws
 from catchrate.stats.uncertainty.intervals import FEW_UNITS, MANY_UNITS, Intervals, cv_of, intervals_of, se_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 
+MAX_VALUES = 200_000_000  # of all replicates together
+BESIDE_WALD = 1000  # replicates, with no refit, of what a Wald interval takes from outside the model
+MORTALITY, HISTORY, RARE = 1, 2, 3  # streams of random numbers
 LIMITS = ("lower", "upper", "cv")
 
 
 @dataclass(frozen=True)
-class Estimated:
-    """One amount. The arrays are [unit, year, domain]."""
+class ReplicateTotals:
+    totals: np.ndarray  # a stack of totals, for the replicates that did not fail
+    chances: np.ndarray  # for each, the quantile of its post-release mortality
+    drawn: int
+
+    @property
+    def failed(self) -> int:
+        return self.drawn - len(self.totals)
+
+
+def replicates_of(ctx: Context, data: EstimateData, rate_estimate: RateEstimate, totals: Totals) -> ReplicateTotals:
+    """Draw the totals. With Wald intervals the rates are held, so that only the other sources of variation show."""
+    history, fish, shape = totals.history, totals.fish, totals.estimates.shape
+    others_vary = fish.fates or fish.draws_weights or history.source.observed_catch or history.from_mean_rate.any()
+    count = BESIDE_WALD if data.uses_wald else data.bootstrap.replicates
+    if not (count and (others_vary or (history.from_rates.any() and not data.uses_wald))):
+        return ReplicateTotals(np.empty((0, *shape)), np.empty(0), 0)
+    if count * (size := totals.estimates.size) > MAX_VALUES:
+        raise DataError(Finding("too_many_catch_values", key=data.key, replicates=count, totals=size, limit=MAX_VALUES))
+    label = f"catch {data.name}"
+    key = [data.estimate, data.bootstrap, data.uses_wald, totals, rate_estimate.sets.sample, rate_estimate.cache_key]
+    drawn = ctx.cache.tables(label, key, lambda: _draw(ctx, data, rate_estimate, totals, count, label))
+    values = drawn["replicates"]["value"].to_numpy().reshape(-1, size + 1)
+    return ReplicateTotals(values[:, :size].reshape(-1, *shape), values[:, size], count)
+
+
+def _draw(
+    ctx: Context, data: EstimateData, rate_estimate: RateEstimate, totals: Totals, count: int, label: str
+) -> dict[str, pd.DataFrame]:
+    history, sample = totals.history, rate_estimate.sets.sample
+    refit = None if data.uses_wald else rate_estimate.refit
+    rare = list(_rare_strata(data, sample, history))
+
+    def statistic(draw: Draw) -> np.ndarray:
+        """The totals, and then the chance."""
+        rates = refit(draw.weights) if refit else history.rates
+        if rare:
+            rates = _with_rare_strata(rates, history, rare, draw.generator(RARE))
+        values = totals(rates, draw.weights, draw.generator(HISTORY))
+        return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1)])
+
+    terms = [term for one in data.analyses for formula in one.analysis.formulas for term in formula.terms]
+    draws = Draws(sample, data.bootstrap.seed, terms=terms if refit else ())
+    done = bootstrap(statistic, totals.estimates.size + 1, draws, count, partial(ctx.workers.map, label=label))
+    return {"replicates": pd.DataFrame({"value": done.values.ravel()})}
+
+
+def _rare_strata(data: EstimateData, sample: Sample, history: History) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For each grouping of the strata by which rates differ, the log-scale sd that draws cannot show in each group.
+
+    A rate from n units has a variance of v ÷ n, of which draws show only (n − 1) ÷ n, and so none of a single unit's.
+    Thin years are widened later, but a stratum that is thin in all its years passes its error on to the other years.
+    """
+    fleet, source = history.fleet, history.source
+    year, stratum = np.divmod(fleet.cells(sample.columns), fleet.shape[1])
+    units = np.arange(len(sample)) if sample.units is None else sample.units.codes.astype(np.int64)
+    groups = fleet.groups(source.columns)
+    counts = [(groups, source.units[history.base].sum(axis=0)[fleet.representatives(source.columns)])]
+    modelled = data.analyses[0].analysis.columns if data.estimate.method == "model" else ()
+    for name in sorted(set(modelled) & set(fleet.strata) - set(source.columns)):
+        size = (groups := fleet.groups([name])).max() + 1
+        counts.append((groups, np.bincount(np.unique(units * size + groups[stratum]) % size, minlength=size)))
+    for groups, count in counts:
+        if (is_rare := (count > 0) & (count < FEW_UNITS)).any():
+            cv = _cv_of_a_unit(sample, units, year * fleet.shape[1] + groups[stratum], fleet)
+            yield groups, se_of(cv * is_rare / np.maximum(count, 1))
+
+
+def _cv_of_a_unit(sample: Sample, units: np.ndarray, cells: np.ndarray, fleet: FleetEffort) -> float:
+    """The CV of a unit's catch in a cell, about that cell's rate, pooled over the cells that have several units."""
+    pairs, pair = np.unique(units * fleet.effort.size + cells, return_inverse=True)
+    cell, catch, effort = pairs % fleet.effort.size, np.bincount(pair, sample.catch), np.bincount(pair, sample.effort)
+    count, expected = np.bincount(cell)[cell], effort * ratio(np.bincount(cell, catch), np.bincount(cell, effort))[cell]
+    squares = np.square(catch - expected) * count / np.maximum(count - 1, 1)
+    total = np.square(expected[count > 1]).sum()
+    return float(np.sqrt(squares.sum() / total)) if total else 0.0
+
+
+def _with_rare_strata(
+    rates: Rates, history: History, rare: Sequence[tuple[np.ndarray, np.ndarray]], rng: np.random.Generator
+) -> Rates:
+    """The rates times log-normal errors of mean 1. A stratum that the draw missed starts from its full-data rates."""
+    errors = np.exp(sum((sd * rng.standard_normal(len(sd)) - sd**2 / 2)[groups] for groups, sd in rare))
+    missed = np.isnan(history.mean_rates(rates.values)) & np.isnan(rates.values)
+    values = np.where(missed, history.rates.values, rates.values)
+    return replace(rates, values=values * errors, local=None if rates.local is None else rates.local * errors)
+
+
+@dataclass(frozen=True)
+class AmountEstimate:
+    """One amount with its intervals. The arrays are [unit, year, domain]."""
 
     amount: Amount
     values: np.ndarray
     limits: dict[str, np.ndarray]  # by the names in LIMITS
     method: np.ndarray
-    doubted: np.ndarray  # where the bootstrap was off centre or too narrow, and another interval is given
+    is_replaced: np.ndarray  # where the bootstrap was off centre or too narrow, and another interval is given
 
 
 @dataclass(frozen=True)
@@ -34,9 +134,14 @@ class Uncertainty:
     rate_estimate: RateEstimate
     replicates: ReplicateTotals
     uses_wald: bool
-    cluster: str | None
 
-    def estimated(self) -> Iterator[Estimated]:
+    @property
+    def cluster(self) -> str | None:
+        """What the sampling units are, or None for single sets."""
+        return self.rate_estimate.sets.sample.cluster
+
+    def amounts(self) -> Iterator[AmountEstimate]:
+        """The catch, and then each of its fates, the discards and each scenario's removals."""
         totals, replicates = self.totals, self.replicates
         drawn = totals.amounts(replicates.totals, replicates.chances)
         for (amount, (values,)), (_, own) in zip(totals.amounts(totals.estimates[None]), drawn, strict=True):
@@ -49,51 +154,44 @@ class Uncertainty:
                     se = np.hypot(se, se_of(ratio(own.std(axis=0, ddof=1), values)))
                 for place, years, intervals in self._intervals(amount, values, None if self.uses_wald else own, se):
                     where = (place[0], years, place[1])
-                    doubted = intervals.off_centre | intervals.too_narrow
-                    numbers[:, *where] = intervals.lower, intervals.upper, intervals.cv, doubted
+                    is_replaced = intervals.off_centre | intervals.too_narrow
+                    numbers[:, *where] = intervals.lower, intervals.upper, intervals.cv, is_replaced
                     method[where] = intervals.method
-            yield Estimated(amount, values, dict(zip(LIMITS, numbers, strict=False)), method, numbers[3] == 1)
+            yield AmountEstimate(amount, values, dict(zip(LIMITS, numbers, strict=False)), method, numbers[3] == 1)
 
     @cached_property
     def units(self) -> np.ndarray:
-        """[year, domain]: the sets or clusters that a total is worth, by Kish's rule.
+        """[year, domain]: the effective number of sets or clusters behind each total."""
+        history = self.totals.history
+        expected = history.fleet.effort * np.nan_to_num(history.mean_rates(history.rates.values))
+        effective = np.nan_to_num([history.effective_units(expected * own) for own in self.totals.members.T]).T.round(6)
+        clusters = self.rate_estimate.sets.sample.units
+        return effective if clusters is None else np.minimum(effective, np.maximum(self._counts(clusters), FEW_UNITS))
 
-        Two sets that stand for most of the catch are worth about two, however many the other strata have.
-        """
-        history, members = self.totals.history, self.totals.members
-        fleet, source = history.fleet, history.source
-        groups = fleet.groups(source.columns)
-        size, first = groups.max() + 1, np.unique(groups, return_index=True)[1]
-        expected = fleet.effort * (source.units > 0) * np.nan_to_num(history.mean_rates(history.rates.values))
-        shares = np.array([grouped(expected * own, groups, size) for own in members.T])
-        spread = np.nansum(ratio(np.square(shares), source.units[:, first]), axis=2)
-        worth = np.nan_to_num(ratio(np.square(shares.sum(axis=2)), spread)).T.round(6)
-        return np.minimum(worth, np.maximum(self._clusters, FEW_UNITS)) if self.cluster else worth
-
-    @property
-    def _clusters(self) -> np.ndarray:
-        """[year, domain]. A vessel that fished in several strata counts in each, but is one unit of their total."""
-        history, sample = self.totals.history, self.rate_estimate.sets.sample
-        year, stratum = np.divmod(history.fleet.cells(sample.columns), history.fleet.shape[1])
-        clusters, years = sample.clusters(self.cluster), len(history.fleet.years)
-        assert clusters is not None
-        own = [Units.of(year[its[stratum]], years, clusters[its[stratum]]).counts for its in self.totals.members.T]
-        of_pools = [history.source.units[:, its].max(axis=1, initial=0) for its in self.totals.members.T]
+    def _counts(self, clusters: Category) -> np.ndarray:
+        """[year, domain]: the distinct clusters. A vessel in several strata is one unit of their total."""
+        history, fleet, members = self.totals.history, self.totals.fleet, self.totals.members.T
+        year, stratum = np.divmod(fleet.cells(self.rate_estimate.sets.sample.columns), fleet.shape[1])
+        own = [Units.of(year[its[stratum]], len(fleet.years), clusters[its[stratum]]).counts for its in members]
+        of_pools = [history.source.units[:, its].max(axis=1, initial=0) for its in members]
         return np.maximum(own, of_pools).T
+
+    @cached_property
+    def _from_rates(self) -> np.ndarray:
+        """[year, domain]: the totals that have a rate × effort in them."""
+        return self.totals.history.from_rates @ self.totals.members
 
     @property
     def thin(self) -> np.ndarray:
         """[year, domain]: the totals that cannot show their own variance."""
-        history = self.totals.history
-        sampled = added_up(history.from_rates * 1.0, self.totals.members) > 0
-        return sampled & history.source.observed[:, None] & (self.units > 0) & (self.units < FEW_UNITS)
+        observed = self.totals.history.source.observed[:, None]
+        return self._from_rates & observed & (self.units > 0) & (self.units < FEW_UNITS)
 
     @cached_property
     def lacks_years(self) -> np.ndarray:
         """[year, domain]: the totals that take the rate of other years, if no two years show how much it varies."""
         history = self.totals.history
-        borrowing = added_up(history.from_mean_rate * 1.0, self.totals.members) > 0
-        return borrowing & (history.varying_years.sum() < 2)
+        return (history.from_mean_rate @ self.totals.members) & (history.varying_years.sum() < 2)
 
     @cached_property
     def lacks_units(self) -> np.ndarray:
@@ -102,7 +200,7 @@ class Uncertainty:
 
     @cached_property
     def _wald_variances(self) -> dict[Amount, np.ndarray]:
-        """Those that the rates alone give, by the delta method. NaN if the rates' covariance is unknown.
+        """The variances that the rates alone give, by the delta method, or NaN if their covariance is unknown.
 
         No total's is below the model's own.
         """
@@ -114,7 +212,7 @@ class Uncertainty:
     def _variances(self, clustered: bool) -> dict[Amount, np.ndarray]:
         totals = self.totals
         variances: dict[Amount, np.ndarray] = {}
-        for rates in self.rate_estimate.moved(clustered):
+        for rates in self.rate_estimate.perturbed(clustered):
             for amount, (slope,) in totals.amounts((totals(rates) - totals.estimates)[None] / STEP):
                 variances[amount] = variances.get(amount, 0) + np.square(slope)
         return variances or {amount: values * np.nan for amount, (values,) in totals.amounts(totals.estimates[None])}
@@ -122,9 +220,11 @@ class Uncertainty:
     def _intervals(
         self, amount: Amount, values: np.ndarray, drawn: np.ndarray | None, se: np.ndarray
     ) -> Iterator[tuple[tuple[int, int], np.ndarray, Intervals]]:
-        """For each unit and domain: those of its observed years, and those of its back-cast years."""
-        history = self.totals.history
-        observed, wanted = history.source.observed, self._is_uncertain(amount) & (values > 0) & self._can_be_told
+        """For each unit and domain, the intervals of its observed years, and those of its back-cast years."""
+        history, sample = self.totals.history, self.rate_estimate.sets.sample
+        observed, all_units = history.source.observed, len(sample if sample.units is None else sample.units.levels)
+        is_estimable = ~self.lacks_years & ~(self.lacks_units & self._from_rates)
+        wanted = self._is_uncertain(amount) & (values > 0) & is_estimable
         for unit, domain in np.argwhere(wanted.any(axis=1)):
             for years in map(np.flatnonzero, (wanted[unit, :, domain] & kind for kind in (observed, ~observed))):
                 if not len(years):
@@ -133,27 +233,15 @@ class Uncertainty:
                 replicates = None if drawn is None else drawn[:, unit, :, domain][:, years]
                 if observed[years[0]]:
                     counts = np.where(self.units[years, domain] > 0, self.units[years, domain], MANY_UNITS)
-                    units, covariance = (
-                        Units(counts, self._all_units, bool(self.cluster)),
-                        np.diag(np.nan_to_num(errors) ** 2),
-                    )
+                    units = Units(counts, all_units, bool(self.cluster))
+                    covariance = np.diag(np.nan_to_num(errors) ** 2)
                     intervals = SeriesUncertainty(own, replicates, covariance, units).absolute
                 else:
                     intervals = _back_cast(own, replicates, errors, int(history.varying_years.sum()))
                 yield (unit, domain), years, intervals
 
-    @property
-    def _can_be_told(self) -> np.ndarray:
-        from_rates = added_up(self.totals.history.from_rates * 1.0, self.totals.members) > 0
-        return ~self.lacks_years & ~(self.lacks_units & from_rates)
-
-    @cached_property
-    def _all_units(self) -> int:
-        sample = self.rate_estimate.sets.sample
-        return len(sample) if (units := sample.clusters(self.cluster)) is None else len(units.levels)
-
     def _is_uncertain(self, amount: Amount) -> np.ndarray:
-        """[unit, year, domain]. A plain logbook total has no sampling error."""
+        """[unit, year, domain]: the totals that have a sampling error, as a plain logbook total has not."""
         history, fish = self.totals.history, self.totals.fish
         held = [part for part, is_held in zip(fish.parts, self.totals.is_logged, strict=True) if is_held]
         as_logged = len(held) == len(fish.parts) if amount.quantity == CATCH else held == [amount.quantity]

@@ -1,34 +1,56 @@
-"""The catch methods by name. Each finds a rate for every year and stratum that it can."""
+"""The catch methods by name, and what is done to the rates of every one.
+
+A method takes an `EstimateData`, and finds a rate for every year and stratum that it can.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
 
-from catchrate.estimate.catch.cautions import refuse_far_below_logged
-from catchrate.estimate.catch.history import History
-from catchrate.estimate.catch.left_out import about_filters
-from catchrate.estimate.catch.level_effects import with_split
-from catchrate.estimate.catch.methods import logbook, model, standardized_cpue, stratified
-from catchrate.estimate.catch.omitted import about_omitted_columns
-from catchrate.estimate.catch.rates import RateEstimate
-from catchrate.estimate.catch.request import CatchRequest
-from catchrate.estimate.catch.unreported import without_unreported
+import numpy as np
 
-METHODS: dict[str, Callable[[CatchRequest], RateEstimate]] = {
-    "logbook": logbook.find,
-    "nominal_cpue": stratified.find_ratio,
-    "delta_mean": stratified.find_delta_mean,
-    "standardized_cpue": standardized_cpue.find,
-    "model": model.find,
+from catchrate.estimate.catch.data import EstimateData
+from catchrate.estimate.catch.effort import AREA
+from catchrate.estimate.catch.methods import design_based, model, standardized_cpue
+from catchrate.estimate.catch.rates import RateEstimate, Rates, relative_rates
+
+METHODS: dict[str, Callable[[EstimateData], RateEstimate]] = {
+    "logbook": design_based.raised_logbook,
+    "nominal_cpue": design_based.ratio_estimate,
+    "delta_mean": design_based.delta_estimate,
+    "standardized_cpue": standardized_cpue.mean_cpue,
+    "model": model.predicted_logbook,
 }
 
 
-def find_rates(request: CatchRequest) -> RateEstimate:
-    """By the estimate's method, once it is known that the sets stand for the logbook's effort."""
-    found = with_split(request, without_unreported(request, METHODS[request.estimate.method](request)))
-    history = History(request.fleet, found.rates, found.source, request.estimate.base_years)
-    if not history.from_rates.any() or history.without_rate.any():
+def find_rates(data: EstimateData) -> RateEstimate:
+    return _with_split(data, _without_unreported(data, METHODS[data.estimate.method](data)))
+
+
+def _without_unreported(data: EstimateData, found: RateEstimate) -> RateEstimate:
+    """An unreported year and area has no rate, not even from a pool or a model, so the base years' rate fills it."""
+    if not (cells := data.unreported("sets")).any():
         return found
-    refuse_far_below_logged(request, history)
-    # A named index has a caveat of its own, and a level that the sets' mix does not explain.
-    omitted = () if request.estimate.index else about_omitted_columns(request, found, history)
-    return replace(found, cautions=(*found.cautions, *about_filters(request), *omitted))
+    source = replace(found.source, unreported=cells | found.source.unreported, units=found.source.units * ~cells)
+    found = found.changed(lambda rates, _: replace(rates, values=np.where(cells, np.nan, rates.values)))
+    return replace(found, source=source)
+
+
+def _with_split(data: EstimateData, found: RateEstimate) -> RateEstimate:
+    """Where the catch has cells that the method does not tell apart, the sets' relative rates share it among them."""
+    fleet, sample = data.fleet, found.sets.sample
+    columns = [name for name in data.study.cell_columns(data.estimate) if name not in ("area", *found.adjusted_for)]
+    if not columns:
+        return found
+    cells, expected = fleet.cells(sample.columns), found.fitted
+    if expected is None:
+        expected = np.nan_to_num(found.rates.values).ravel()[cells] * sample.effort
+    catch = sample.catch * (expected > 0)
+
+    def split(rates: Rates, weights: np.ndarray | None) -> Rates:
+        if weights is None:
+            return replace(rates, split=in_full)
+        drawn = fleet.total(cells, weights * catch), fleet.total(cells, weights * expected)
+        return replace(rates, split=relative_rates(fleet, *drawn, AREA, columns))
+
+    in_full = relative_rates(fleet, fleet.total(cells, catch), fleet.total(cells, expected), AREA, columns)
+    return found.changed(split)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.request import CatchRequest
+from catchrate.estimate.catch.data import EstimateData
+from catchrate.findings import Finding
 from catchrate.study.expressions import columns_in, has_window, shown
 from catchrate.study.sections.analyses import Planned
 from catchrate.warehouse.sql import literal
@@ -37,68 +38,55 @@ def recorded(made_from: Mapping[str, frozenset[str]], *names: str) -> set[str]:
     return set().union(*found)
 
 
-def refuse_effort_left_out(request: CatchRequest, planned: Planned, years: np.ndarray, areas: Sequence[str]) -> None:
-    """The analysis has sets in `years`, and raises the effort of `areas`."""
+def refuse_effort_left_out(data: EstimateData, planned: Planned, years: np.ndarray, areas: Sequence[str]) -> None:
+    """Refuse an analysis with sets in `years` whose `where` leaves out some of the fishing in `areas`."""
     if not (where := planned.analysis.where) or not areas:
         return
     in_areas = f"area in ({', '.join(map(literal, areas))})"
-    share = _in_logbook(request, where, years, in_areas)
-    start = f"{request.key}: {planned.name} takes only the sets where {shown(where)}"
+    share = _in_logbook(data, where, years, in_areas)
+    values = {"key": data.key, "analysis": planned.name, "where": shown(where)}
     if share is not None and share > LITTLE:
-        raise DataError(
-            f"{start}, which leaves out up to {share:.0%} of a year's effort in the logbook, so it cannot give the "
-            "catch of that effort. Name an analysis without that where, and with its columns in the formula. For the "
-            "catch of that part of the fleet alone, give inputs.logbook the same where."
-        )
+        raise DataError(Finding("effort_outside_analysis", **values, share=share))
     if share is None:
         sets = f"select year, area, hooks, catch, coalesce(({where}), false) as kept from marts.sets where {in_areas}"
-        if (found := _contrast(request, sets)).matters(found.share):
-            raise DataError(
-                f"{start}. The others have {found.share:.0%} of the sets' effort and {found.relative:.2g} times the "
-                "catch rate, and the logbook does not tell the two apart. Name an analysis without that where or, if "
-                "the others are not of the logbook's fleet or not to be trusted, move it to inputs.sets.where."
-            )
+        if (found := _contrast(data, sets)).matters(found.share):
+            raise DataError(Finding("sets_outside_analysis", **values, share=found.share, relative=found.relative))
 
 
-def about_filters(request: CatchRequest) -> Iterator[str]:
-    """A filter may be of bad records, whose effort rightly takes the others' rate, or of a part of the fleet.
+def check_filters(data: EstimateData) -> Iterator[Finding]:
+    """Refuse a filter that leaves out a part of the fleet with another catch rate, and warn of one that may.
 
-    It is the second if the logbook's rows fail it too, unless it picks vessels or looks at the catch.
+    A filter may instead be of bad records, whose effort rightly takes the others' rate. It is of a part of the fleet
+    if the logbook's rows fail it too, unless it picks vessels or looks at the catch.
     """
-    for step, rule in enumerate(request.study.filters, 1):
+    for step, rule in enumerate(data.study.filters, 1):
         sets = f"""select year, area, hooks, catch, failed_filter is null as kept
             from intermediate.int_valid_sets join intermediate.int_filtered_sets using (row_id)
             where area is not null and coalesce(failed_filter, {step}) = {step}"""
-        found, share = _contrast(request, sets), None
-        if not has_window(rule.keep) and "vessel" not in recorded(request.study.made_from, *columns_in(rule.keep)):
-            share = _in_logbook(request, rule.keep, request.fleet.years[request.fleet.sets.any(axis=1)], "true")
-        finding = f'filter "{rule.name}" leaves out sets that have {found.relative:.2g} times the others\' catch rate'
+        found, share = _contrast(data, sets), None
+        if not has_window(rule.keep) and "vessel" not in recorded(data.study.made_from, *columns_in(rule.keep)):
+            share = _in_logbook(data, rule.keep, data.fleet.years[data.fleet.sets.any(axis=1)], "true")
         if share is not None and found.matters(share):
             raise DataError(
-                f"{request.key}: the {finding}, and up to {share:.0%} of a year's effort in the logbook is like them. "
-                "Remove the filter, and put its columns in the strata or the formula. For the catch of a part of the "
-                "fleet, give inputs.logbook the same where. If their records are wrong, move it to inputs.sets.where."
+                Finding("effort_outside_filter", key=data.key, name=rule.name, share=share, relative=found.relative)
             )
         if share is None and found.matters(found.share):
-            yield (
-                f"The {finding} and {found.share:.0%} of the effort, so the catch is right only if their records are "
-                "wrong or the logbook has no such fishing. Otherwise remove the filter."
-            )
+            yield Finding("selective_filter", name=rule.name, share=found.share, relative=found.relative)
 
 
-def _in_logbook(request: CatchRequest, condition: str, years: np.ndarray, rows: str) -> float | None:
+def _in_logbook(data: EstimateData, condition: str, years: np.ndarray, rows: str) -> float | None:
     """The largest share of a year's effort among `rows` that fails a condition. None if the logbook cannot say.
 
     A row of another year is judged as if in the last of `years`, since it is back-cast from them.
     """
-    names, made_from = columns_in(condition), request.study.made_from
-    at_hand = {name.lower() for name in request.db.table("marts.logbook").columns}
+    names, made_from = columns_in(condition), data.study.made_from
+    at_hand = {name.lower() for name in data.db.table("marts.logbook").columns}
     if not names <= at_hand or recorded(made_from, *names) & _OF_THE_RECORD:
         return None
     in_years = f"year in ({', '.join(map(str, years))})"
     if recorded(made_from, *names - {"year"}) & {"year", "date"}:
         rows = f"{rows} and {in_years}"
-    [(share, undecided)] = request.db.sql(
+    [(share, undecided)] = data.db.sql(
         f"""with placed as (
             select * replace (if({in_years}, year, {years.max()}) as year), year as "its year"
             from marts.logbook where {rows}
@@ -113,9 +101,9 @@ def _in_logbook(request: CatchRequest, condition: str, years: np.ndarray, rows: 
     return None if share is None or (share <= LITTLE and undecided > MATTERS) else float(share)
 
 
-def _contrast(request: CatchRequest, sets: str) -> Contrast:
-    """`sets` is a query of year, area, hooks, catch and whether each is kept. The test is quasi-Poisson."""
-    [(share, caught, expected, variance, dispersion)] = request.db.sql(
+def _contrast(data: EstimateData, sets: str) -> Contrast:
+    """Compare by a quasi-Poisson test. `sets` is a query of year, area, hooks, catch and whether each is kept."""
+    [(share, caught, expected, variance, dispersion)] = data.db.sql(
         f"""with cells as (
             select
                 *,

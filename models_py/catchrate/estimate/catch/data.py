@@ -1,0 +1,115 @@
+"""What one catch estimate is made from: the study's settings, the used sets and the logbook."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from catchrate.estimate.catch.effort import STRATUM, FleetEffort
+from catchrate.estimate.fits import Fits
+from catchrate.estimate.samples import Sets, analysed_relation, read_columns, read_sets
+from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats.design.sample import Category, Columns
+from catchrate.study import Study
+from catchrate.study.sections.analyses import Bootstrap, Planned
+from catchrate.study.sections.catch import Catch, Estimate
+from catchrate.warehouse.sql import identifier
+
+_HOOKS = "all hooks"  # with a space, so that it is no column of the user's
+
+
+@dataclass(frozen=True)
+class EstimateData:
+    db: DuckDBPyConnection
+    study: Study
+    fits: Fits
+    fleet: FleetEffort
+    logbook_by: Callable[..., tuple[Columns, np.ndarray]]  # `read_logbook`, whose results the estimates share
+    name: str
+    estimate: Estimate
+
+    @property
+    def key(self) -> str:
+        """Where the estimate stands in the study, for an error."""
+        return f"{self.study.name}, catch.estimates.{self.name}"
+
+    @property
+    def catch(self) -> Catch:
+        assert self.study.catch
+        return self.study.catch
+
+    @property
+    def analyses(self) -> list[Planned]:
+        return self.study.analyses_of(self.estimate)
+
+    @property
+    def bootstrap(self) -> Bootstrap:
+        return self.catch.bootstrap.over(self.study.bootstrap)
+
+    @property
+    def uses_wald(self) -> bool:
+        if self.estimate.intervals:
+            return self.estimate.intervals == "wald"
+        return any(one.analysis.uses_wald for one in self.analyses)
+
+    @property
+    def lacks_logged_fates(self) -> bool:
+        """Whether the study has fates, and does not say which of them the logbook's catch holds."""
+        return bool(self.study.inputs.fates) and not self.catch.logged_fates
+
+    def used_sets(self, analyses: Sequence[Planned] = ()) -> Sets:
+        """The sets, in the clusters of catch.bootstrap, of the estimate's analyses, of the study or of any index."""
+        own = [self.catch.bootstrap, *(one.analysis.bootstrap for one in self.analyses), self.study.bootstrap]
+        others = [one.bootstrap for one in self.study.analyses.values() if one.bootstrap.cluster != SINGLE_SETS]
+        cluster = next((each.cluster for each in (*own, *others) if each.cluster), None)
+        return read_used_sets(self.db, self.study, cluster, analyses)
+
+    def unreported(self, records: Literal["sets", "logbook"]) -> np.ndarray:
+        """The years and strata in which these records did not report the species' catch."""
+        cells = np.zeros(self.fleet.shape, bool)
+        for area, year in self.db.sql(f"select area, year from marts.unreported where in_{records}").fetchall():
+            cells[np.ix_(self.fleet.years == year, self.fleet.in_areas([area]))] = True
+        return cells
+
+
+def read_used_sets(db: DuckDBPyConnection, study: Study, cluster: str | None, analyses: Sequence[Planned] = ()) -> Sets:
+    """All used sets, with all that tells them apart here, so that no draw depends on their order.
+
+    Each column of marts.catch_sets has ~ before its name. `cluster` is as a study gives it.
+    """
+    members = {f"in {one.name}": f"row_id in (select row_id from {analysed_relation(one)})" for one in analyses}
+    marks = "".join(f', ({test})::integer as "{name}"' for name, test in members.items())
+    own = [name for name in db.table("marts.catch_sets").columns if name != "row_id"]
+    renamed = ", ".join(f'{name} as "~{name}"' for name in own)
+    relation = f"(select *{marks} from marts.sets join (select row_id, {renamed} from marts.catch_sets) using (row_id))"
+    columns = ["area", *members, *(f"~{name}" for name in own)]
+    columns += [name for one in analyses for name in one.analysis.columns]
+    return read_sets(db, study, columns, relation, cluster)
+
+
+def places_among(everything: Sets, row_ids: np.ndarray) -> np.ndarray:
+    """Where these sets stand among the used sets."""
+    order = np.argsort(everything.row_ids)
+    return order[np.searchsorted(everything.row_ids, row_ids, sorter=order)]
+
+
+def clusters_at(everything: Sets, places: np.ndarray) -> Category | None:
+    """The clusters of the used sets at these places, or None if the sets are taken as independent."""
+    return None if everything.sample.units is None else everything.sample.units[places]
+
+
+def read_logbook(db: DuckDBPyConnection, study: Study, *columns: str) -> tuple[Columns, np.ndarray]:
+    """The year, the stratum and these columns of the logbook's distinct rows, and the hooks of each."""
+    names = list(dict.fromkeys(["year", *columns, STRATUM]))
+    keys = ", ".join(map(identifier, names))
+    levels = ", ".join(f"coalesce({identifier(name)}::varchar, '(empty)')" for name in ("area", *study.catch_strata))
+    strata = f'select stratum as {identifier(STRATUM)}, levels as "~levels" from marts.catch_strata'
+    relation = f"""(
+        select {keys}, list_sum(list_sort(list(hooks))) as {identifier(_HOOKS)}
+        from marts.logbook join ({strata}) on "~levels" = [{levels}]
+        group by {keys}
+    )"""
+    read = read_columns(db, study, [*names, _HOOKS], relation)
+    return {name: read[name] for name in names}, np.asarray(read[_HOOKS])

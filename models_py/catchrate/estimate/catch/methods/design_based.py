@@ -1,0 +1,198 @@
+"""Design-based estimators: each stratum's rate comes from its own sets, or from those of its pool."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from catchrate.errors import DataError
+from catchrate.estimate.catch.data import EstimateData
+from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
+from catchrate.estimate.catch.history import among
+from catchrate.estimate.catch.pooling import PoolHierarchy, PoolingStep, Sources
+from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates, RateSource, relative_rates, units_within
+from catchrate.findings import Finding
+from catchrate.stats.design.sample import Sample
+from catchrate.stats.uncertainty.intervals import FEW_UNITS
+from catchrate.study.sections.catch import Pool
+
+MOST_UNSAMPLED = 0.1  # the share of the effort, in levels that no set has, that may take the other levels' rate
+MOST_DIRECTIONS = 300  # with more cells, the Wald variance, which is only a floor here, is taken along random ones
+
+Estimator = Callable[[np.ndarray], np.ndarray]  # a pool's rate from its sums, of which the first is above 0 with sets
+
+
+def ratio_estimate(data: EstimateData) -> RateEstimate:
+    """Each stratum's rate is its sets' total catch ÷ their total effort."""
+    return _stratified(data, lambda sets: [sets.effort, sets.catch], lambda sums: ratio(sums[1], sums[0]))
+
+
+def delta_estimate(data: EstimateData) -> RateEstimate:
+    """Pennington's (1983) estimator of the mean of the sets' CPUE."""
+
+    def amounts(sets: Sample) -> list[np.ndarray]:
+        cpue = sets.catch / sets.effort
+        logs = np.log(np.where(cpue > 0, cpue, 1))
+        return [np.ones(len(sets)), cpue, 1.0 * (cpue > 0), logs, logs**2]
+
+    return _stratified(data, amounts, lambda sums: delta_mean(*sums))
+
+
+def delta_mean(
+    sets: np.ndarray, total: np.ndarray, positive: np.ndarray, logs: np.ndarray, squares: np.ndarray
+) -> np.ndarray:
+    """The mean, from the sums over sets of 1 and of CPUE, and over positive sets of 1, log CPUE and its square."""
+    m = np.maximum(positive, 2)
+    half_variance = np.where(positive < 2, 0, np.maximum(squares - logs**2 / m, 0) / (m - 1) / 2)
+    correction, term, i = np.ones(m.shape), np.ones(m.shape), 0
+    while (term > 1e-14 * correction).any():  # Finney's series
+        i += 1
+        term = term * (m - 1) ** 2 * half_variance / (m * i * (m + 2 * i - 3))
+        correction = correction + term
+    return ratio(np.where(positive < 2, total, positive * np.exp(logs / m) * correction), sets)
+
+
+def raised_logbook(data: EstimateData) -> RateEstimate:
+    """The logbook's own catch ÷ coverage, back-cast with the sets' nominal CPUE."""
+    fleet, missing = data.fleet, data.unreported("logbook")
+    recorded = np.isfinite(fleet.logged).any(axis=1)
+    if not recorded.any():
+        raise DataError(Finding("no_logged_catch", key=data.key))
+    nominal = ratio_estimate(data)
+    # Where the logbook stopped reporting and the sets did not, the year's own rate is better than the base years'.
+    observed = recorded | (missing.any(axis=1) & nominal.source.observed)
+    empty = ~observed & nominal.source.observed & (np.nansum(nominal.rates.values, axis=1) == 0)
+    findings = [] if recorded[fleet.estimated].all() else list(nominal.findings)
+    if (counted := empty & among(fleet.years, data.estimate.base_years)).any():
+        findings.append(Finding("zeros_in_base_years", years=fleet.years[counted]))
+    source = replace(nominal.source, observed=observed, raises_logged_catch=True, unreported=missing)
+    return replace(nominal, source=source, findings=tuple(findings))
+
+
+@dataclass(frozen=True)
+class _RatePools:
+    """The pool from which each year and stratum takes its catch rate."""
+
+    hierarchy: PoolHierarchy
+    chosen: np.ndarray  # [year, stratum]: the first step that has sets enough, or else the last
+
+    @classmethod
+    def of(cls, fleet: FleetEffort, strata: tuple[str, ...], pool: Pool | None = None) -> "_RatePools":
+        years, steps = fleet.years, [PoolingStep(strata, fleet.years, fleet.years)]
+        pool = pool or Pool(min_sets=1)
+        for merged in range(len(pool.over) + 1) if pool.years or pool.over else ():
+            within = tuple(name for name in strata if name not in pool.over[:merged])
+            steps.append(PoolingStep(within, years - pool.years, years + pool.years))
+        codes = {name: np.tile(column.codes, len(years)) for name, column in fleet.strata.items()}
+        hierarchy = PoolHierarchy.of(fleet, Sources(np.repeat(years, fleet.shape[1]), codes), steps)
+        return cls(
+            hierarchy,
+            hierarchy.first_sufficient(hierarchy.members @ fleet.sets.ravel(), pool.min_sets).reshape(fleet.shape),
+        )
+
+    def totals(self, sums: np.ndarray) -> np.ndarray:
+        """Each of `sums` [sum, year, stratum] over the chosen pool.
+
+        The first is the pool's size. Where a replicate leaves that at 0, the next wider pool is taken.
+        """
+        pooled = self.hierarchy.members @ sums.reshape(len(sums), -1).T
+        steps = self.hierarchy.first_sufficient(pooled[:, 0] != 0, 1, self.chosen.ravel())
+        return pooled[self.hierarchy.at(steps)].T.reshape(sums.shape)
+
+
+def _stratified(
+    data: EstimateData, amounts_of: Callable[[Sample], list[np.ndarray]], estimator: Estimator
+) -> RateEstimate:
+    fleet, sets, strata = data.fleet, data.used_sets(), data.estimate.strata
+    sample, observed = sets.sample, fleet.sets.sum(axis=1) > 0
+    cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
+    pools = _RatePools.of(fleet, strata, pool := data.estimate.pool)
+
+    by = [name for name in data.study.catch_by if name not in strata]
+    in_finer, base = _RatePools.of(fleet, (*strata, *by)), among(fleet.years, data.estimate.base_years)
+    has_own = in_finer.totals(fleet.sets[None])[0] >= max(FEW_UNITS, pool.min_sets if pool else 0)
+    further = [name for name in (*strata, *by) if name != "area"]
+    unknown = _unsampled(fleet, strata)
+    fillable = ~unknown | (fleet.effort[:, unknown].sum() <= MOST_UNSAMPLED * fleet.effort.sum())
+
+    def effort_and_catch(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return fleet.total(cells, weights * sample.effort), fleet.total(cells, weights * sample.catch)
+
+    def rates_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rates, and where they come from the effects of a stratum's levels, as its base years have no sets."""
+        sums = np.array([fleet.total(cells, weights * each) for each in amounts])
+        values = estimator(pools.totals(sums))
+        if by:
+            effort, catch = effort_and_catch(weights)
+            relative = relative_rates(fleet, catch, effort, strata, by)
+            mix = ratio(*pools.totals(np.array([effort, effort * relative]))[::-1])
+            values = values * np.nan_to_num(ratio(relative, mix), nan=1)
+            values = np.where(has_own & np.isfinite(own := estimator(in_finer.totals(sums))), own, values)
+        values = np.where(observed[:, None], values, np.nan)
+        lacking = np.isnan(values) & np.isnan(values[base]).all(axis=0) & fillable
+        if not (further and lacking.any()):
+            return values, np.zeros(fleet.shape, bool)
+        effort, catch = effort_and_catch(weights)
+        relative = relative_rates(fleet, catch, effort, AREA, further)
+        modelled = relative * ratio(fleet.over_area(catch), fleet.over_area(effort * relative))
+        return np.where(lacking, modelled, values), lacking & np.isfinite(modelled)
+
+    def refit(weights: np.ndarray) -> Rates:
+        return Rates(rates_of(weights)[0])
+
+    values, modelled = rates_of(np.ones(len(cells)))
+    rates = Rates(values)
+
+    def perturbed(clustered: bool) -> Iterator[Rates]:
+        effort, catch = fleet.total(cells, sample.effort), fleet.total(cells, sample.catch)
+        pooled = pools.totals(np.array([effort, catch]))
+        own, usual = np.nan_to_num(ratio(pooled[1], pooled[0])), np.nan_to_num(ratio(*pooled.sum(axis=1)[::-1]))
+        dispersion = _dispersion(sample, cells, own, fleet.unit == "number")
+        # A few sets that caught little do not show that the rate is sure. Theirs varies as the stratum's usual rate
+        # would, as far as their catch allows: by the rule of three, no catch is consistent with 3 × the dispersion.
+        allowed = np.nan_to_num(ratio(pooled[1] + 3 * dispersion, pooled[0]))
+        expected = np.where(source.units < FEW_UNITS, np.clip(usual, own, allowed), own)
+        relative = np.nan_to_num(ratio(values, own), nan=1) if by else 1
+        for step in _independent_steps(np.sqrt(dispersion * expected * effort)):
+            yield Rates(values + relative * np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[0])))
+
+    # Each group's units stand in its first stratum alone, so that a pool counts them once.
+    is_first = np.isin(np.arange(fleet.shape[1]), fleet.representatives(strata))
+    units = units_within(fleet, cells, strata, sample.units) * is_first
+    borrowed = (pools.chosen > 0) | modelled | _unsampled(fleet, by)
+    source = RateSource(observed, pools.totals(units[None])[0], strata, borrowed)
+    findings = tuple(_about_modelled(fleet, modelled, strata))
+    return RateEstimate(rates, source, sets, refit, perturbed, (pools,), findings=findings, adjusted_for=(*strata, *by))
+
+
+def _about_modelled(fleet: FleetEffort, cells: np.ndarray, strata: tuple[str, ...]) -> Iterator[Finding]:
+    if (effort := fleet.effort[:, cells.any(axis=0)].sum()) > 0:
+        places = [{"levels": place["levels"]} for place in fleet.places(cells, strata)]
+        yield Finding("unsampled_strata", share=effort / fleet.effort.sum(), places=places)
+
+
+def _dispersion(sample: Sample, cells: np.ndarray, rates: np.ndarray, counts: bool) -> float:
+    """The variance of a set's catch ÷ its mean, as in a quasi-Poisson model."""
+    expected = rates.ravel()[cells] * sample.effort
+    some = expected > 0
+    freedom = some.sum() - len(np.unique(cells[some]))
+    return max(np.sum((sample.catch - expected)[some] ** 2 / expected[some]) / max(freedom, 1), counts)
+
+
+def _independent_steps(errors: np.ndarray) -> Iterator[np.ndarray]:
+    """Steps whose outer products add up to STEP² × the covariance of independent cells with these errors."""
+    places = np.flatnonzero(errors)
+    if len(places) <= MOST_DIRECTIONS:
+        for place in places:
+            yield STEP * errors * (np.arange(errors.size) == place).reshape(errors.shape)
+    else:
+        for signs in np.random.default_rng(0).choice([-1, 1], (MOST_DIRECTIONS, *errors.shape)):
+            yield STEP * errors * signs / np.sqrt(MOST_DIRECTIONS)
+
+
+def _unsampled(fleet: FleetEffort, columns: Sequence[str]) -> np.ndarray:
+    """Which strata have a level of one of these columns that no set has."""
+    found = np.zeros(fleet.shape[1], bool)
+    for codes in (fleet.strata[name].codes for name in columns):
+        found |= np.bincount(codes, fleet.sets.sum(axis=0))[codes] == 0
+    return found
