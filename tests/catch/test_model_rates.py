@@ -7,13 +7,13 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 
-from found import refused
 from catchrate.errors import DataError, FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.bootstrap import Draws
+from found import refused
 
 WHOLE = {"whole": {"family": "poisson", "formula": "year + area + gear + lat"}}
 LOCAL = {"local": {"by": "area", "family": "poisson", "formula": "year + gear"}}

@@ -19,7 +19,7 @@ from catchrate.estimate.space import area_sizes
 from catchrate.findings import Finding
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.bootstrap import Draws
 from catchrate.study import Study
 from catchrate.study.sections.fish import FATES, FEW_FISH, SEXES, Composition
 from catchrate.warehouse import results

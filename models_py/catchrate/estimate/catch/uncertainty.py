@@ -17,8 +17,7 @@ from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates
 from catchrate.estimate.catch.totals import CATCH, UNITS, Amount, Totals
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category, Sample
-from catchrate.stats.uncertainty.bootstrap import Draw, bootstrap
-from catchrate.stats.uncertainty.draws import Draws
+from catchrate.stats.uncertainty.bootstrap import Draw, Draws, bootstrap
 from catchrate.stats.uncertainty.intervals import FEW_UNITS, MANY_UNITS, Intervals, cv_of, intervals_of, se_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 

@@ -11,13 +11,13 @@ from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.excluded_sets import LITTLE, recorded
 from catchrate.estimate.space import refuse_rows_outside
 from catchrate.findings import Finding
-from catchrate.stats.design.formula import Field, Term
 from catchrate.stats.design.mesh import OUTSIDE
-from catchrate.stats.design.sample import UNSEEN, Category, Column, numbers_of, positions
-from catchrate.stats.design.sphere import RADIUS_KM, on_sphere
+from catchrate.stats.design.sample import RADIUS_KM, UNSEEN, Category, Column, numbers_of, on_sphere, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.summary.fields import fields_in
+from catchrate.stats.terms import Term
+from catchrate.stats.terms.field import Field
 from catchrate.study.sections.analyses import Planned
 
 MUCH = 0.05  # of the hooks

@@ -19,7 +19,7 @@ from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.quantity import Quantity, Stacked, estimate, refusing_infinity
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.uncertainty.bootstrap import QuantityRefit
 
 MOST_CELLS = 1000  # with more, the Wald covariance is that of the reported totals alone
 MAX_REPORTED_CELLS = 4000

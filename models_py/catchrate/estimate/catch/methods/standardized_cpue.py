@@ -18,7 +18,7 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import Quantity, estimate, refusing_infinity
 from catchrate.stats.prediction.totals import MeanCpue, PredictedCatch
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.refitted import QuantityRefit
+from catchrate.stats.uncertainty.bootstrap import QuantityRefit
 from catchrate.study.sections.analyses import Planned
 
 
