@@ -28,7 +28,8 @@ effort_without_rate:
   advice: >-
     {% if is_unreported %}Its catch is taken as unreported: if its zeros are true, say unreported: none.
     {% elif cause %}{{ cause | said }} Drop that term, or merge its levels.
-    {% elif unpooled %}Pool such strata, as in pool: {min_sets: 5, over: [{{ unpooled[-1] }}]}, or merge levels.
+    {% elif unpooled %}Pool such strata over {{ unpooled | listed('or') }}, as in
+    pool: {min_sets: 5, over: [{{ unpooled[-1] }}]}, or merge levels.
     {% else %}Merge such an area with one that has {{ records }} or, to leave its effort out, remove it.{% endif %}
 
 effort_outside_analysis:

@@ -21,7 +21,13 @@ def run(name, replicates, **catch):
 def test_two_sets_for_most_of_the_effort_and_one_fish_for_the_weight_are_named():
     done = run("thin_stratum", 50)
     totals = done.totals("nominal")
-    assert done.found("thin_strata", "nominal", cluster=None, places=[{"levels": {"area": "B"}, "years": [2018]}], largest=approx(0.8, abs=0.005))
+    assert done.found(
+        "thin_strata",
+        "nominal",
+        cluster=None,
+        places=[{"levels": {"area": "B"}, "years": [2018]}],
+        largest=approx(0.8, abs=0.005),
+    )
     assert totals.loc[2018, "number_lower"] < 10_000 < totals.loc[2018, "number_upper"]
     assert totals.loc[2019, "tonnes"] == approx(450, rel=0.05)
     assert done.found("borrowed_weights", "nominal", years=[2019])

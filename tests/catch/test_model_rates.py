@@ -7,7 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 
-from catchrate.errors import DataError, FitError
+from catchrate.errors import FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
@@ -15,6 +15,7 @@ from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.bootstrap import Draws
 from found import refused
 
+EMPTY_GEAR = {"code": "unseen_values", "values": {"levels": [], "far": [], "empty": ["gear"]}}
 WHOLE = {"whole": {"family": "poisson", "formula": "year + area + gear + lat"}}
 LOCAL = {"local": {"by": "area", "family": "poisson", "formula": "year + gear"}}
 MODEL, STANDARDIZED = {"method": "model", "analysis": "whole"}, {"method": "standardized_cpue", "analysis": "local"}
@@ -57,7 +58,11 @@ def test_model_adds_up_the_logbooks_predictions_and_back_casts_with_their_mean(e
 
 @pytest.mark.parametrize(
     ("column", "value", "named"),
-    [("gear", "buoy", "gear[buoy]"), ("gear", None, "an empty gear"), ("sst", np.nan, "an empty sst")],
+    [
+        ("gear", "buoy", {"levels": [{"gear": "buoy"}]}),
+        ("gear", None, {"empty": ["gear"]}),
+        ("sst", np.nan, {"empty": ["sst"]}),
+    ],
 )
 def test_a_row_that_cannot_be_predicted_takes_the_rate_of_its_year_and_area(estimate, fleet, column, value, named):
     sets, logbook = fleet
@@ -68,7 +73,8 @@ def test_a_row_that_cannot_be_predicted_takes_the_rate_of_its_year_and_area(esti
     rate = before.table("area_rates", area="A").loc[2012, "rate"]
     assert list(after.totals()["number"] - before.totals()["number"]) == approx([0, 0, 5000 * rate, 0], abs=1e-6)
     assert list(after.totals()["basis"]) == ["backcast", "observed", "filled", "observed"]
-    assert "area A (2012)" in after.warnings(named)[0]
+    found = after.found("unpredicted_effort", places=[{"levels": {"area": "A"}, "years": [2012]}])
+    assert found.values["cause"]["values"] == {"levels": [], "far": [], "empty": []} | named
 
 
 def test_a_factor_dropped_for_having_one_level_still_marks_the_logbooks_other_levels(estimate, fleet):
@@ -95,15 +101,15 @@ def test_an_area_without_sets_is_an_error(estimate, fleet, method):
 
 
 @pytest.mark.parametrize(
-    ("change", "message"),
+    ("change", "code", "values"),
     [
-        (lambda rows: rows.drop(columns="lat"), "whose files have no lat"),
-        (lambda rows: rows.assign(gear=None), "no estimate for an empty gear"),
-        (lambda rows: rows.query("year == 2010"), "no effort in 2011-2013, the years of whole"),
+        (lambda rows: rows.drop(columns="lat"), "logbook_lacks_columns", {"columns": ["lat"]}),
+        (lambda rows: rows.assign(gear=None), "effort_without_rate", {"cause": EMPTY_GEAR}),
+        (lambda rows: rows.query("year == 2010"), "nothing_to_predict", {"years": [2011, 2012, 2013]}),
     ],
 )
-def test_a_logbook_that_the_model_cannot_use_is_an_error_that_says_why(estimate, fleet, change, message):
-    with pytest.raises(DataError, match=message):
+def test_a_logbook_that_the_model_cannot_use_is_an_error_that_says_why(estimate, fleet, change, code, values):
+    with refused(code, **values):
         estimate(MODEL, fleet[0], change(fleet[1]), analyses=WHOLE)
 
 
@@ -159,8 +165,8 @@ def test_a_replicate_is_one_draw_of_all_sets_with_every_rate_made_again(estimate
     (sets, logbook), (settings, analyses) = fleet, METHODS[method]
     logbook, made = logbook.query("year > 2010"), []
 
-    def recorded(sample, seed, cluster, terms):
-        made.append((sample, Draws(sample, seed, cluster)))
+    def recorded(sample, seed, terms):
+        made.append((sample, Draws(sample, seed)))
         return made[-1][1]
 
     monkeypatch.setattr("catchrate.estimate.catch.uncertainty.Draws", recorded)

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from found import refused
 from catchrate.errors import CatchrateError
 from catchrate.resources import read_yaml
 from catchrate.study import parse_study
 from catchrate.transform.validation import refuse_unusable_marts
+from found import refused
 from marts import Marts
 from quick_catch import estimate_from_frames
 
@@ -107,7 +107,9 @@ def test_lengths_without_fates_stand_only_for_the_fates_that_the_study_names():
         study["inputs"]["lengths"] = "lengths.csv"
         lengths = frames["catches"].query("fate == 'R'")[["set_id", "length"]].dropna()
         done = estimate_from_frames(study, frames | {"lengths": lengths})
-        return by_fate(done, "tonnes"), [one for one in done.findings("no_mean_weight", "ratio") if one.values["without_fates"]]
+        return by_fate(done, "tonnes"), [
+            one for one in done.findings("no_mean_weight", "ratio") if one.values["without_fates"]
+        ]
 
     unsaid, advice = tonnes()
     assert unsaid.isna().all(axis=None) and advice

@@ -1,13 +1,13 @@
 """The logbook and nominal_cpue methods, against sums done by hand."""
 
+from unittest.mock import ANY
+
 import numpy as np
 import pandas as pd
 import pytest
-from unittest.mock import ANY
 from pytest import approx
 
 from found import refused
-from catchrate.errors import DataError
 
 COLUMNS = ["year", "area", "hooks", "catch"]
 # Rates: A has 1 in 2010 and 3 in 2011; B has 0.5 in 2010 and no sets in 2011.
@@ -123,7 +123,9 @@ def test_an_area_with_effort_and_no_rate_is_an_error(estimate, settings):
 
 
 def test_base_years_without_a_rate_are_an_error_that_names_better_ones(estimate):
-    with refused("no_base_rate", places=[{"levels": {"area": "B"}, "years": ANY}], with_rates=[2010], is_unreported=False):
+    with refused(
+        "no_base_rate", places=[{"levels": {"area": "B"}, "years": ANY}], with_rates=[2010], is_unreported=False
+    ):
         estimate(NOMINAL | {"base_years": {"from": 2011, "to": 2011}}, SETS, LOGBOOK)
 
 
@@ -149,7 +151,9 @@ def test_an_estimate_below_the_logged_catch_is_named_by_region(estimate):
 
 
 def test_a_coverage_of_1000_shows_as_an_estimate_below_the_logged_catch(estimate):
-    assert estimate(REPORTED, SETS, LOGBOOK, {2011: 1000}).found("below_logged_catch", estimate=approx(0.011), logged=11)
+    assert estimate(REPORTED, SETS, LOGBOOK, {2011: 1000}).found(
+        "below_logged_catch", estimate=approx(0.011), logged=11
+    )
 
 
 def test_a_logbook_year_of_zeros_is_pointed_out_even_without_a_weight(estimate):

@@ -8,9 +8,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from found import refused
-from catchrate.errors import DataError
 from catchrate.resources import read_yaml
+from found import refused
 from quick_catch import estimate_from_frames
 
 FAULTS = Path(__file__).parents[1] / "faults" / "raising"
@@ -113,7 +112,9 @@ def test_a_column_that_would_change_the_catch_is_named_with_the_size_of_the_erro
 def test_nothing_is_said_once_the_column_is_followed_and_a_level_without_sets_is_named(estimate, fleet):
     sets, logbook = fleet
     assert not estimate(NOMINAL | {"strata": ["gear"]}, sets, logbook).findings()
-    assert estimate(NOMINAL, sets.query("gear == 'shallow'"), logbook).found("unsampled_levels", column="gear", levels=["deep"])
+    assert estimate(NOMINAL, sets.query("gear == 'shallow'"), logbook).found(
+        "unsampled_levels", column="gear", levels=["deep"]
+    )
 
 
 @pytest.mark.parametrize("settings", [NOMINAL, MODEL, STANDARDIZED])
@@ -131,7 +132,7 @@ def test_a_stratum_that_was_never_sampled_takes_the_effects_of_its_levels(estima
     (sets, logbook), settings = fleet, NOMINAL | {"strata": ["gear", "quarter"]}
     totals = estimate(settings, sets.query("gear != 'deep' or quarter != 1"), logbook).totals()
     assert list(totals["number"]) == approx([2000, 4000, 6000], rel=1e-4) and set(totals["basis"]) == {"filled"}
-    with refused("effort_without_rate", unpooled=["gear"]):
+    with refused("effort_without_rate", unpooled=["gear", "quarter"]):
         estimate(settings, sets.query("gear != 'deep'"), logbook)
 
 

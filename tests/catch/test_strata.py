@@ -1,18 +1,18 @@
 """Any strata, pools, Pennington's estimator, the observed catch kept, and the rules for a catch's intervals."""
 
+from unittest.mock import ANY
+
 import numpy as np
 import pandas as pd
 import pytest
-from unittest.mock import ANY
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 from scipy.special import hyp0f1
 
-from found import refused
-from catchrate.errors import DataError
 from catchrate.estimate.catch.methods.design_based import delta_mean
 from catchrate.simulate import simulate
+from found import refused
 
 COLUMNS = ["year", "area", "gear", "hooks", "catch"]
 SETS = pd.DataFrame(

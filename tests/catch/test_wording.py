@@ -8,7 +8,6 @@ import pytest
 
 from catchrate.context import Context
 from catchrate.estimate import estimate
-from catchrate.estimate.wording import as_strata
 from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.workers import InProcess
@@ -35,9 +34,3 @@ def test_warnings_call_the_records_what_the_paper_calls_them(hooks, noun):
     estimate(Context(parse_study(study), done.db, Path(), Path(), Path(), InProcess(), NoCache()))
     (warning,) = done.warnings(f"20.0% of the {noun} caught nothing")
     assert warning == done.table("fit_checks", check="zeros")["message"].item()
-
-
-def test_keys_names_and_the_verb_are_not_taken_for_records():
-    kept = 'inputs.sets.where, set_id, gear[deep set], "long sets", deep-set, or set bootstrap.cluster'
-    kept += ", gear = 'deep set'"
-    assert as_strata(f"Sets like a set of 9 sets. See {kept}.") == f"Strata like a stratum of 9 strata. See {kept}."

@@ -5,7 +5,6 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.terms.field import Field
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import asks_for_empty, columns_in, has_window, result_type
@@ -267,7 +266,7 @@ def _warnings(study: Study, columns: Columns) -> Settings:
         "numbers": numbers,
         "with_lon": [kind for kind in numbers if "lon" in columns[kind]],
         "longitude": study.longitude,
-        "formula_uses_lon": any("lon" in term.columns for term in terms if not isinstance(term, Field)),
+        "formula_uses_lon": any("lon" in term.columns for term in terms if not term.is_spatial),
         "in_hooks": study.effort.in_hooks,
         "wants_raising": bool(study.catch or inputs.task1),
         "logbook_cut": _unmatched_conditions(study, columns.get("task1", [])),

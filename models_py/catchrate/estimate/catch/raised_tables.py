@@ -1,4 +1,3 @@
 """MOVED to catchrate.estimate.catch.tables"""
 
-from catchrate.estimate.catch.tables import raised_fish as raised_fish
 from catchrate.estimate.catch.tables import write_length_weight as write_length_weight

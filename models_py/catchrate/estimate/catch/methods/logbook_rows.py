@@ -15,9 +15,7 @@ from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import RADIUS_KM, UNSEEN, Category, Column, numbers_of, on_sphere, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
-from catchrate.stats.summary.fields import fields_in
-from catchrate.stats.terms import Term
-from catchrate.stats.terms.field import Field
+from catchrate.stats.summary.latent_terms import latent_rows
 from catchrate.study.sections.analyses import Planned
 
 MUCH = 0.05  # of the hooks
@@ -29,11 +27,12 @@ class LogbookRows:
 
     def __init__(self, data: EstimateData, planned: Planned, fit: FittedModel) -> None:
         self._sample = sample = fit.sample
-        written = _columns([term for formula in planned.analysis.formulas for term in formula.terms], random=False)
+        written = [name for formula in planned.analysis.formulas for name in formula.required_columns]
         # A factor with one level has left the formula, yet the fit says nothing of any other level.
         lone = [name for name in written if isinstance(c := sample.columns[name], Category) and len(c.levels) == 1]
-        self._fixed = list(dict.fromkeys([*_columns(fit.model.terms, random=False), *lone]))
-        self._random, self._yearly = _columns(fit.model.terms, random=True), set(moving_with(fit, "year"))
+        self._fixed = list(dict.fromkeys([*fit.model.required_columns, *lone]))
+        self._random = list(dict.fromkeys(name for term in fit.model.terms for name in term.groups))
+        self._yearly = set(moving_with(fit, "year"))
 
         at_hand = data.db.table("marts.logbook").columns
         if lacking := [name for name in self._fixed if name not in at_hand]:
@@ -45,13 +44,13 @@ class LogbookRows:
         if mesh and data.study.inputs.mesh:
             in_years = f"(from marts.logbook where year in ({', '.join(sample.year.levels)}))"
             refuse_rows_outside(data.db, mesh, in_years)
-        self._ranges = [each.range_km for part in fit.parts for each in fields_in(part) if each.sd]
+        self._ranges = [row["range_km"] for row in latent_rows(fit, "fields") if row["sd"]]
         names = [name for name in ("area", *self._fixed, *self._random) if name in at_hand]
         read, self.hooks = data.logbook_by(*names)
         self.columns = {**dict.fromkeys(self._random, Category(np.full(len(self.hooks), UNSEEN), ())), **read}
         self.in_years = self._seen("year")
 
-        of_fields = {"lat", "lon"} - set(_columns([t for t in fit.model.terms if not isinstance(t, Field)], False))
+        of_fields = {"lat", "lon"}.difference(*(term.columns for term in fit.model.terms if not term.is_spatial))
         numbers = [name for name in self._fixed if not isinstance(sample.columns[name], Category)]
         self._far = {name: self._far_outside(data, planned, name) for name in numbers if name not in of_fields}
         if mesh:
@@ -142,7 +141,3 @@ class LogbookRows:
         column = self.columns[name]
         assert isinstance(column, Category)
         return column.recoded(self._sample.category(name).levels).codes != UNSEEN
-
-
-def _columns(terms: list[Term], random: bool) -> list[str]:
-    return list(dict.fromkeys(column for term in terms if term.random == random for column in term.columns))

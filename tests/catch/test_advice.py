@@ -1,0 +1,50 @@
+"""Advice names nothing that the estimate already has or cannot take, and estimates word a shared finding alike."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from catchrate.findings import Reader
+
+SETS = pd.DataFrame(
+    {"year": np.repeat([2010, 2011], 4), "area": "A", "gear": "deep", "hooks": 1000, "catch": [1, 2] * 4}
+)
+LOGBOOK = pd.DataFrame({"year": [2010, 2011], "area": "A", "gear": "deep", "hooks": 100_000})
+NOMINAL = {"method": "nominal_cpue"}
+ANALYSES = {"main": {"family": "poisson", "formula": "year"}}
+
+
+@pytest.mark.parametrize(
+    ("settings", "named"),
+    [
+        (NOMINAL, {"pool:"}),
+        (NOMINAL | {"pool": {"min_sets": 2}}, set()),
+        ({"method": "model", "analysis": "main"}, {"method:", "pool:"}),
+    ],
+)
+def test_thin_strata_are_told_of_a_pool_or_a_method_only_if_they_lack_it(estimate, settings, named):
+    finding = estimate(settings, SETS, LOGBOOK, analyses=ANALYSES).found("thin_strata")
+    assert {"method:", "pool:"} & set(Reader().advice(finding).split()) == named
+
+
+def test_a_column_that_selection_dropped_is_not_to_be_added_to_the_formula(estimate):
+    gear = np.tile(["deep"] * 9 + ["shallow"], 200)
+    sets = pd.DataFrame({"year": np.repeat([2010, 2011], 1000), "area": "A", "gear": gear, "hooks": 1000})
+    sets["catch"] = np.random.default_rng(0).poisson(np.where(gear == "deep", 1, 2) * (1 + 9 * (sets["year"] - 2010)))
+    analyses = {"main": {"family": "poisson", "formula": "year + gear", "select": "deviance", "min_deviance": 0.5}}
+    done = estimate({"method": "model", "analysis": "main"}, sets, LOGBOOK.assign(gear="shallow"), analyses=analyses)
+    advice = Reader().advice(done.found("omitted_column", column="gear", in_formula=True))
+    assert "select: none" in advice and "Add" not in advice
+
+
+def test_estimates_that_share_a_finding_give_it_the_same_values(estimate):
+    catch = {"estimates": {"it": NOMINAL, "delta": {"method": "delta_mean"}}}
+    done = estimate(NOMINAL, SETS, LOGBOOK, catch=catch)
+    assert done.findings() and done.findings() == done.findings(subject="delta")
+
+
+def test_a_failed_estimate_keeps_its_finding(estimate):
+    analyses = {"main": {"family": "poisson", "formula": "year", "where": "year < 2000"}}
+    done = estimate({"method": "model", "analysis": "main"}, SETS, LOGBOOK, analyses=analyses)
+    (finding,) = done.findings()
+    assert done.table("catch_methods")[["status", "finding"]].to_numpy().tolist() == [["failed", finding.json]]
