@@ -9,7 +9,7 @@ from catchrate.check import check
 from catchrate.estimate.catch.estimates import estimate_catch
 from catchrate.estimate.catch.tables import write_length_weight
 from catchrate.load import load
-from catchrate.stats.scaling import relative
+from catchrate.stats.series import relative
 from catchrate.study import parse_study
 from catchrate.transform import transform
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import asks_for_empty, columns_in, has_window, result_type

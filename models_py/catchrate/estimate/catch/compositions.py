@@ -15,7 +15,7 @@ from catchrate.estimate.catch.raising import Part, Raising, in_units, read_measu
 from catchrate.estimate.catch.totals import CatchEstimate
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets
-from catchrate.estimate.space import area_sizes
+from catchrate.estimate.spatial import area_sizes
 from catchrate.findings import Finding
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate

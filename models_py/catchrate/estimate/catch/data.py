@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.estimate.catch.effort import STRATUM, FleetEffort
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets, analysed_relation, read_columns, read_sets
-from catchrate.stats.catalogue import SINGLE_SETS
+from catchrate.stats import SINGLE_SETS
 from catchrate.stats.design.sample import Category, Columns
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Bootstrap, Planned

@@ -9,7 +9,7 @@ from catchrate.errors import DataError
 from catchrate.estimate.catch.data import EstimateData
 from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.excluded_sets import LITTLE, recorded
-from catchrate.estimate.space import refuse_rows_outside
+from catchrate.estimate.spatial import refuse_rows_outside
 from catchrate.findings import Finding
 from catchrate.stats.design.mesh import OUTSIDE
 from catchrate.stats.design.sample import RADIUS_KM, UNSEEN, Category, Column, numbers_of, on_sphere, positions

@@ -14,7 +14,7 @@ from catchrate.estimate.catch.methods.logbook_rows import LogbookRows
 from catchrate.estimate.catch.rates import ObservedCatch, RateEstimate, Rates, RateSource, steps_along, units_within
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined
-from catchrate.stats.diagnostics.predictive import Predictive
+from catchrate.stats.diagnostics.residuals import Predictive
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.quantity import Quantity, Stacked, estimate, refusing_infinity
 from catchrate.stats.prediction.totals import PredictedCatch
