@@ -37,6 +37,7 @@ effort_outside_analysis:
   finding: >-
     {{ key }}: {{ analysis }} takes only the {{ records }} where {{ where }}, which leaves out up to
     {{ share | percent }} of a year's effort in the logbook, so it cannot give the catch of that effort.
+  paper: The analysis leaves out a part of the fleet, so it cannot give the catch of the whole.
   advice: >-
     Name an analysis without that where, and with its columns in the formula. For the catch of that part of the fleet
     alone, give inputs.logbook the same where.
@@ -45,6 +46,7 @@ sets_outside_analysis:
   finding: >-
     {{ key }}: {{ analysis }} takes only the {{ records }} where {{ where }}. The others have {{ share | percent }} of
     the sampled effort and {{ relative | number(2) }} times the catch rate, and the logbook does not tell the two apart.
+  paper: The analysis leaves out {{ records }} with another catch rate, so it cannot give the catch of the whole fleet.
   advice: >-
     Name an analysis without that where or, if the others are not of the logbook's fleet or not to be trusted, move it
     to inputs.sets.where.

@@ -10,11 +10,12 @@ from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.excluded_sets import MATTERS
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.raising import KG, RAISED
-from catchrate.estimate.catch.rates import RateEstimate, level_effects
+from catchrate.estimate.catch.rates import RateEstimate
 from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.samples import Sets, read_columns
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import UNSEEN, Category, Column, numbers_of
+from catchrate.stats.fitting.proportional import fit_proportionally
 from catchrate.study.sections.fish import FATES
 
 RATES_BEYOND_CHANCE = 2.5  # cluster-robust standard errors
@@ -137,8 +138,7 @@ def _errors(
         column.of_sets.codes[used],
     )
     catch, expected, weights = sample.catch[used], expected[used], of_sets[used]
-    (effects,) = level_effects(catch, expected, blocks, [levels], size)
-    effects = np.append(effects, np.nan)
+    effects = np.append(fit_proportionally(catch, expected, blocks, [levels], size).effects[0], np.nan)
 
     # The sets' mean effect is what the rate holds. It is that of all years where the rate is from all of them.
     total, weight = (fleet.total(blocks, weights * each) for each in (np.nan_to_num(effects[levels], nan=1), 1))

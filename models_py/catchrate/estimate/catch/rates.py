@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio
+from catchrate.estimate.catch.effort import AREA, FleetEffort
 from catchrate.estimate.samples import Sets
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category
+from catchrate.stats.fitting.proportional import fit_proportionally
 
 STEP = 1e-4  # the share of a standard error by which rates are perturbed, for the delta method
-MOST_SWEEPS, TOLERANCE = 200, 1e-6  # of iterative proportional fitting
 
 
 @dataclass(frozen=True)
@@ -96,30 +96,6 @@ def units_within(
     return fleet.total(places)[:, fleet.groups(columns)]
 
 
-def level_effects(
-    catch: np.ndarray, expected: np.ndarray, blocks: np.ndarray, factors: Sequence[np.ndarray], size: int
-) -> np.ndarray:
-    """The effects [factor, level] of a Poisson model, by iterative proportional fitting.
-
-    The model is catch ≈ expected × an effect of its block × that of its level of each factor. Levels are below
-    `size`. One that the data say nothing of has NaN.
-    """
-    found, fitted = np.ones((len(factors), size)), expected.astype(float)
-    in_blocks, in_levels = np.bincount(blocks, catch), [np.bincount(codes, catch, size) for codes in factors]
-    informative = expected * (in_blocks[blocks] > 0)
-    for _ in range(MOST_SWEEPS):
-        fitted *= np.nan_to_num(ratio(in_blocks, np.bincount(blocks, fitted)))[blocks]
-        change = 0.0
-        for own, codes, totals in zip(found, factors, in_levels, strict=True):
-            step = np.nan_to_num(ratio(totals, np.bincount(codes, fitted, size)), nan=1)
-            own *= step
-            fitted *= step[codes]
-            change = max(change, np.abs(step - 1).max())
-        if change < TOLERANCE:
-            break
-    return np.where([np.bincount(codes, informative, size) > 0 for codes in factors], found, np.nan)
-
-
 def relative_rates(
     fleet: FleetEffort, catch: np.ndarray, expected: np.ndarray, within: Sequence[str], columns: Sequence[str]
 ) -> np.ndarray:
@@ -136,8 +112,8 @@ def relative_rates(
     blocks, catch, expected = year * size + fleet.groups(within)[stratum], catch[year, stratum], expected[year, stratum]
     for beside in [(), ("area",)] if len(fleet.areas) > 1 else [()]:
         factors = [fleet.groups([*beside, name]) for name in columns]
-        found = level_effects(catch, expected * relative[stratum], blocks, [each[stratum] for each in factors], size)
-        for own, codes in zip(found, factors, strict=True):
+        fit = fit_proportionally(catch, expected * relative[stratum], blocks, [own[stratum] for own in factors], size)
+        for own, codes in zip(fit.effects, factors, strict=True):
             seen = np.isfinite(effects := own[codes])
             usual = np.average(effects[seen], weights=effort[seen]) if effort[seen].any() and not beside else 1
             relative *= np.where(seen, effects, usual)
