@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from catchrate.errors import StudyError
-from catchrate.report.assessment.lengths import effective_sizes
+from catchrate.report.assessment.stock_synthesis import effective_sizes
 from catchrate.simulate import simulate
 from catchrate.simulate.fish import fish_of
 from catchrate.study import parse_study

@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 import catchrate
 from catchrate.report.facts.fields import between, movement, share_fished
 from catchrate.report.figures import fields as figures
-from catchrate.report.figures.chart import Box
+from catchrate.report.figures.coastlines import Box
 from catchrate.report.privacy import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.sphere import on_sphere

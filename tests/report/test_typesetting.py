@@ -9,11 +9,10 @@ from lxml.html import fromstring
 from catchrate.report import fonts, numbers
 from catchrate.report.catalogue import Catalogue, placed
 from catchrate.report.documents import pandoc
-from catchrate.report.documents.html import html
-from catchrate.report.documents.pdf import typeset
+from catchrate.report.documents.formats import html, typeset
 from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.exhibits import Table, number_column, text_column
-from catchrate.report.figures import chart
+from catchrate.report.figures import coastlines
 from catchrate.report.figures.indices import scaled_to
 from catchrate.report.markdown import escape, pipe_table
 from catchrate.report.privacy import Mask
@@ -89,7 +88,7 @@ def test_an_earlier_series_is_scaled_over_the_years_in_common():
 
 @pytest.mark.parametrize("west", [120, -240])
 def test_land_lies_on_both_sides_of_the_date_line(west):
-    land = np.asarray(chart.land_of(chart.Box(west, west + 140, -40, 75), 140, 115))[..., 3] > 200
+    land = np.asarray(coastlines.land_of(coastlines.Box(west, west + 140, -40, 75), 140, 115))[..., 3] > 200
     australia, chukotka, alaska, open_sea = (
         land[75 - lat, lon - 120] for lat, lon in [(-25, 135), (67, 183), (65, 210), (30, 180)]
     )

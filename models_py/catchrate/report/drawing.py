@@ -1,87 +1,9 @@
-"""Drawing the figures as PNG and vector files, on as many cores as the run has."""
+"""MOVED to catchrate.report.figures.drawing"""
 
-from __future__ import annotations
-
-import hashlib
-import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import partial
-from io import BytesIO
-from typing import TYPE_CHECKING, Any
-
-import cloudpickle
-from matplotlib import style
-from PIL import Image
-
-from catchrate.context import Cache, Workers
-from catchrate.report.exhibits import Figure
-from catchrate.report.figures import canvas
-from catchrate.report.fonts import Fonts, fonts_for
-from catchrate.report.kept import Files, kept_or_made
-from catchrate.report.privacy import Mask
-
-if TYPE_CHECKING:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-
-
-def draw_all(
-    figures: Sequence[Figure], vector: Sequence[str], mask: Mask, workers: Workers, cache: Cache
-) -> tuple[list[Files | Exception], str]:
-    """Each figure's files by their suffixes, or why it has none; and the characters for which there is no font."""
-    figures = [replace(figure, data=mask.within(figure.data)) for figure in figures]
-    fonts = fonts_for("".join(_texts([figure.data for figure in figures])))
-
-    def draw(positions: list[int]) -> Iterable[Files | Exception]:
-        wanted = [figures[position] for position in positions]
-        return workers.map(partial(_files, wanted, vector, fonts), range(len(wanted)), "figures")
-
-    # A pickle is all that another process would need to draw the figure, so it holds all that the files depend on.
-    keys = [hashlib.sha256(cloudpickle.dumps((each.draw, each.data, vector, fonts))).hexdigest() for each in figures]
-    return kept_or_made(cache, keys, draw), fonts.missing
-
-
-def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> Files | Exception:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
-    families = ["DejaVu Sans", *map(_family, fonts.files.values())]
-    # "default" sets aside the user's own matplotlibrc.
-    with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the run names the font to install
-        try:
-            drawn = FigureCanvasAgg(figures[position].draw(*figures[position].data))
-            drawn.draw()
-            drawn.figure.set_layout_engine("none")  # the vector files keep this layout
-            return {"png": _png(drawn)} | {suffix: _vector(drawn, suffix) for suffix in vector}
-        except Exception as error:  # one figure must not cost the paper
-            return RuntimeError(f"{type(error).__name__}: {error}")
-
-
-def _vector(drawn: FigureCanvasAgg, suffix: str) -> bytes:
-    drawn.figure.savefig(file := BytesIO(), format=suffix, dpi=canvas.DPI, metadata=_UNDATED[suffix])
-    return file.getvalue()
-
-
-def _png(drawn: FigureCanvasAgg) -> bytes:
-    file = BytesIO()
-    image = Image.frombuffer("RGBA", drawn.get_width_height(), drawn.buffer_rgba().tobytes()).convert("RGB")
-    image.save(file, "png", dpi=(canvas.DPI, canvas.DPI), compress_level=3)
-    return file.getvalue()
-
-
-def _family(path: str) -> str:
-    from matplotlib import font_manager
-
-    if not any(font.fname == path for font in font_manager.fontManager.ttflist):
-        font_manager.fontManager.addfont(path)
-    return font_manager.FontProperties(fname=path).get_name()
-
-
-def _texts(data: object) -> list[str]:
-    if isinstance(data, dict):
-        data = list(data.items())
-    if isinstance(data, list | tuple):
-        return [text for item in data for text in _texts(item)]
-    return [data] if isinstance(data, str) else []
+from catchrate.report.figures.drawing import _UNDATED as _UNDATED
+from catchrate.report.figures.drawing import draw_all as draw_all
+from catchrate.report.figures.drawing import _files as _files
+from catchrate.report.figures.drawing import _vector as _vector
+from catchrate.report.figures.drawing import _png as _png
+from catchrate.report.figures.drawing import _family as _family
+from catchrate.report.figures.drawing import _texts as _texts

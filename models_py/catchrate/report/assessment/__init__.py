@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-from catchrate.report.assessment import jabba, spict
 from catchrate.report.assessment.catches import read_catch
 from catchrate.report.assessment.indices import read_indices
-from catchrate.report.assessment.lengths import read_lengths
-from catchrate.report.assessment.series import Warn
-from catchrate.report.assessment.stock_synthesis import StockSynthesis
-from catchrate.report.assessment.stocks import stocks_holding, stocks_of
+from catchrate.report.assessment.series import Warn, stocks_holding, stocks_of
+from catchrate.report.assessment.stock_synthesis import StockSynthesis, read_lengths
+from catchrate.report.assessment.surplus_production import jabba_tables, spict_tables
 from catchrate.report.markdown import plain
 from catchrate.report.results import Results
 from catchrate.warehouse.csv import write_csv
@@ -25,5 +23,5 @@ def write_assessment(results: Results, folder: Path, warn: Warn) -> None:
             own.mkdir(parents=True, exist_ok=True)
             masked = [results.mask(plain(line)) if line.startswith("#") else line for line in lines]
             (own / name).write_text("\n".join(masked) + "\n", encoding="utf-8", newline="\n")
-        for name, table in (*jabba.tables(indices, catch), *spict.tables(study, indices, catch)):
+        for name, table in (*jabba_tables(indices, catch), *spict_tables(study, indices, catch)):
             write_csv(table, own / name)

@@ -10,8 +10,7 @@ from itertools import combinations
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.assessment.series import QUARTERS, FleetSeries, Warn, added, middle_month
-from catchrate.report.assessment.stocks import Stock
+from catchrate.report.assessment.series import QUARTERS, FleetSeries, Stock, Warn, added, middle_month
 from catchrate.report.facts.data import is_raised
 from catchrate.report.results import ALL, Results
 from catchrate.words import listed, runs

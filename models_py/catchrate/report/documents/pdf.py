@@ -1,40 +1,5 @@
-"""paper.pdf, set by Typst."""
+"""MOVED to catchrate.report.documents.formats"""
 
-import json
-from pathlib import Path
-from typing import Any
-
-import typst
-
-from catchrate.report.documents.pandoc import DocumentError, Node, attributes, node, rewrite
-from catchrate.report.documents.tree import Document
-from catchrate.resources import bundled
-
-
-def pdf(document: Document) -> bytes:
-    template = bundled("reports") / "styles" / "paper.typ"
-    blocks = rewrite(document.tree["blocks"], _with_typst_calls)
-    source = document.convert("typst-smart", "--standalone", f"--template={template}", blocks=blocks)
-    fonts = {"sys_inputs": {"fonts": json.dumps(document.fonts)}, "ignore_system_fonts": not document.fonts}
-    return typeset(source, document.folder, pdf_tags=False, **fonts)
-
-
-def typeset(source: bytes, folder: Path, **options: Any) -> bytes:
-    """Typst can read only the files in `folder`."""
-    try:
-        return typst.compile(source, **{"root": str(folder), **options})
-    except typst.TypstError as error:
-        raise DocumentError(error.message) from None
-
-
-def _with_typst_calls(item: Node) -> list[Node] | None:
-    """A division becomes a call of the template's `part`. Its class and identifier are known to be plain words."""
-    if item["t"] == "Table":
-        item["c"][0] = attributes("typst:no-figure")
-    if item["t"] == "Header" and "page" in item["c"][1][1]:
-        return [node("RawBlock", "typst", "#pagebreak(weak: true)"), item]
-    if item["t"] != "Div":
-        return None
-    (identifier, classes, _), blocks = item["c"]
-    opening = f'#part("{" ".join(classes)}", "{identifier}")['
-    return [node("RawBlock", "typst", opening), *blocks, node("RawBlock", "typst", "]")]
+from catchrate.report.documents.formats import pdf as pdf
+from catchrate.report.documents.formats import typeset as typeset
+from catchrate.report.documents.formats import _with_typst_calls as _with_typst_calls

@@ -5,10 +5,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from catchrate.context import Context
 from catchrate.report import fonts
-from catchrate.report.documents.docx import docx
-from catchrate.report.documents.html import html
+from catchrate.report.documents.formats import docx, html, pdf
 from catchrate.report.documents.pandoc import DocumentError
-from catchrate.report.documents.pdf import pdf
 from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.markdown import plain

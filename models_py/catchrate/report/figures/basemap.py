@@ -15,7 +15,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_rgb
 
-from catchrate.report.figures import canvas, chart
+from catchrate.report.figures import canvas, coastlines
 from catchrate.report.figures.picture import Picture
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ CLASSES = 6
 TALLEST = 8.4  # inches, so that a caption fits on the page
 
 
-def raster(rows: pd.DataFrame, codes: Any, size: float, box: chart.Box, width: int, height: int) -> np.ndarray:
+def raster(rows: pd.DataFrame, codes: Any, size: float, box: coastlines.Box, width: int, height: int) -> np.ndarray:
     """The code of each pixel's cell, or -1."""
     x, y = (np.floor(centres / size).astype(int) for centres in box.centres(width, height))
     grid = np.full((y.max() - y.min() + 1, x.max() - x.min() + 1), -1, np.int16)
@@ -54,10 +54,12 @@ class Scale:
         ramp = colormaps["YlGnBu"](np.linspace(0.22, 0.95, len(self.limits)))[:, :3]
         self.colours = np.vstack([to_rgb("#FBF3D5"), ramp, (1, 1, 1)])  # the last is for code -1
 
-    def picture(self, rows: pd.DataFrame, column: str, size: float, box: chart.Box, shape: Sequence[int]) -> np.ndarray:
+    def picture(
+        self, rows: pd.DataFrame, column: str, size: float, box: coastlines.Box, shape: Sequence[int]
+    ) -> np.ndarray:
         rows = rows.dropna(subset=column)
         codes = raster(rows, np.searchsorted(self.limits, rows[column]), size, box, *shape)
-        return chart.with_land((255 * self.colours).astype(np.uint8)[codes], box)
+        return coastlines.with_land((255 * self.colours).astype(np.uint8)[codes], box)
 
     def key(self, ax: Axes) -> None:
         steps = np.arange(0 if self.has_zero else 1, len(self.limits) + 1)
@@ -78,7 +80,7 @@ def panel(figure: Drawing, left: float, bottom: float, width: float, height: flo
 
 
 def draw_pooled(
-    rows: pd.DataFrame, size: float, box: chart.Box, titles: Mapping[str, str], signed: bool = False
+    rows: pd.DataFrame, size: float, box: coastlines.Box, titles: Mapping[str, str], signed: bool = False
 ) -> Any:
     """A map of each column in `titles`."""
     columns = min(len(titles), 1 if box.aspect < 0.36 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
@@ -91,14 +93,16 @@ def draw_pooled(
         bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
         ax, scale = panel(figure, left, bottom, width, height), Scale(rows[column], signed)
         show(figure, ax, scale.picture(rows, column, size, box, pixels(width, height)))
-        chart.frame(ax, box)
+        coastlines.frame(ax, box)
         ax.set_title(title)
         key = min(width, 3.0)
         scale.key(panel(figure, left + (width - key) / 2, bottom - 0.35, key, 0.09))
     return figure
 
 
-def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, title: str, years: Sequence[int]) -> Any:
+def draw_yearly(
+    rows: pd.DataFrame, size: float, box: coastlines.Box, column: str, title: str, years: Sequence[int]
+) -> Any:
     """The years are tiles of one panel, which is several times quicker than a panel for each."""
     gap, above, room = 0.06, 0.17, canvas.WIDTH - 0.6
 
@@ -115,15 +119,19 @@ def draw_yearly(rows: pd.DataFrame, size: float, box: chart.Box, column: str, ti
     for position, year in enumerate(years):
         x, y = position % columns * (width + gap), position // columns * (height + above) + above
         tile = scale.picture(rows[rows["year"] == year], column, size, box, pixels(width, height)).copy()
-        tile[[0, -1]] = tile[:, [0, -1]] = chart.SHORE
+        tile[[0, -1]] = tile[:, [0, -1]] = coastlines.SHORE
         left, top = pixels(x, y)
         sheet[top : top + tile.shape[0], left : left + tile.shape[1]] = tile
         ax.text(x, y - 0.03, str(year), fontsize=7.5)
     show(figure, ax, sheet)
-    lon = {(tick - box.west) / (box.east - box.west): text for tick, text in chart.longitudes(box, 1.5 * width).items()}
+    lon = {
+        (tick - box.west) / (box.east - box.west): text
+        for tick, text in coastlines.longitudes(box, 1.5 * width).items()
+    }
     lon = {share: text for share, text in lon.items() if 0.16 < share * width < width - 0.16}
     lat = {
-        (box.north - tick) / (box.north - box.south): text for tick, text in chart.latitudes(box, 1.6 * height).items()
+        (box.north - tick) / (box.north - box.south): text
+        for tick, text in coastlines.latitudes(box, 1.6 * height).items()
     }
     filled = (len(years) - 1) % columns + 1  # tiles in the last row
     ax.set_xticks([i * (width + gap) + share * width for i in range(filled) for share in lon], [*lon.values()] * filled)

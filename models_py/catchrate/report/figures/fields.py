@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter
 from catchrate.report.exhibits import Figure
 from catchrate.report.facts import fields as found
 from catchrate.report.facts.series import headline_fits
-from catchrate.report.figures import basemap, canvas, chart
+from catchrate.report.figures import basemap, canvas, coastlines
 from catchrate.report.figures.maps import YEARS_IN_A_FIGURE, rule_note
 from catchrate.report.results import Results
 from catchrate.report.squares import Squares
@@ -72,8 +72,8 @@ def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> Any:
     ):
         ax.plot(values, color=canvas.BLUE, marker="o")
         canvas.label(ax, y=label, title=title)
-    north.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: chart.latitude(lat)))
-    east.yaxis.set_major_formatter(FuncFormatter(lambda lon, _: chart.longitude(lon)))
+    north.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: coastlines.latitude(lat)))
+    east.yaxis.set_major_formatter(FuncFormatter(lambda lon, _: coastlines.longitude(lon)))
     area.set_ylim(0, 1.1 * area.get_ylim()[1])
     shares = {"Of the area": "sampled_share", "Of the index": "sampled_index_share"}
     for (label, column), look in zip(shares.items(), canvas.line_styles(shares).values(), strict=True):
@@ -115,7 +115,7 @@ def _mesh(results: Results, corners: np.ndarray, shown: Squares, names: list[str
     lon = (lon - (west := (box.west + box.east) / 2 - 180)) % 360 + west
     if whole:
         pad = 0.02 * np.ptp(lon)
-        box = chart.Box(
+        box = coastlines.Box(
             *(min(box.west, lon.min() - pad), max(box.east, lon.max() + pad)),
             *(min(box.south, max(lat.min() - pad, -90)), max(box.north, min(lat.max() + pad, 90))),
         )
@@ -140,7 +140,7 @@ def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[n
     )
 
 
-def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: chart.Box, whole: bool) -> Any:
+def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: coastlines.Box, whole: bool) -> Any:
     from matplotlib.collections import LineCollection
 
     width = min(canvas.WIDTH - 0.7, 4.2 / box.aspect)
@@ -148,11 +148,11 @@ def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: chart.
     figure = canvas.blank(height + 0.4)
     ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)
     codes = basemap.raster(squares, np.zeros(len(squares)), size, box, *basemap.pixels(width, height))
-    basemap.show(figure, ax, chart.with_land(np.array([(222, 235, 247), (255, 255, 255)], np.uint8)[codes], box))
+    basemap.show(figure, ax, coastlines.with_land(np.array([(222, 235, 247), (255, 255, 255)], np.uint8)[codes], box))
     mesh = LineCollection(list(lines), colors="#1B3A57", linewidths=0.35)
     ax.add_collection(mesh)
     if not whole:
         outlines = size * (squares.to_numpy()[:, None] + [(0, 0), (1, 0), (1, 1), (0, 1)])
         mesh.set_clip_path(Path.make_compound_path_from_polys(outlines), ax.transData)
-    chart.frame(ax, box)
+    coastlines.frame(ax, box)
     return figure

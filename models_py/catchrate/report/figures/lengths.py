@@ -15,7 +15,7 @@ from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results
 
 YEARS_IN_A_FIGURE = 40
-FILLS = dict(zip(lengths.SEXES, (canvas.ORANGE, canvas.BLUE, "#D0D0D0"), strict=True))
+SEX_FILLS = dict(zip(lengths.SEXES, (canvas.ORANGE, canvas.BLUE, "#D0D0D0"), strict=True))
 
 
 class Tile(NamedTuple):
@@ -48,8 +48,8 @@ def draw_tiles(tiles: Sequence[Tile]) -> Any:
     """As tiles of one panel, which is several times quicker than a panel for each year."""
     lower = tiles[0].percent.index.to_numpy(float)
     upper = np.append(lower[1:], 2 * lower[-1] - lower[-2])
-    sexes = [sex for sex in FILLS if any(sex in tile.percent and tile.percent[sex].any() for tile in tiles)]
-    legend = {lengths.SEXES[sex]: canvas.swatch(FILLS[sex]) for sex in sexes if sexes != ["U"]}
+    sexes = [sex for sex in SEX_FILLS if any(sex in tile.percent and tile.percent[sex].any() for tile in tiles)]
+    legend = {lengths.SEXES[sex]: canvas.swatch(SEX_FILLS[sex]) for sex in sexes if sexes != ["U"]}
     columns = min(len(tiles), 4 if len(tiles) <= 16 else 5)
     rows = math.ceil(len(tiles) / columns)
     figure, (ax,) = canvas.panels(height=max(0.72 * rows, 1.1), legend=list(legend))
@@ -61,7 +61,7 @@ def draw_tiles(tiles: Sequence[Tile]) -> Any:
         heights = percent.reindex(columns=sexes).fillna(0)
         tops = y + heights.cumsum(axis=1)
         for sex in sexes:
-            colour = FILLS[sex] if legend else canvas.BLUE
+            colour = SEX_FILLS[sex] if legend else canvas.BLUE
             canvas.bars(ax, x + lower, x + upper, tops[sex] - heights[sex], tops[sex], colour)
         ax.text(x + upper[-1], y + 0.97 * top, str(year), ha="right", va="top", fontsize=7.5)
         ax.text(

@@ -13,7 +13,7 @@ from matplotlib.colors import to_rgb
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure
-from catchrate.report.figures import basemap, canvas, chart
+from catchrate.report.figures import basemap, canvas, coastlines
 from catchrate.report.results import Results
 from catchrate.report.squares import Squares
 from catchrate.study import Study
@@ -96,7 +96,7 @@ def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray
     return np.asarray(codes).reshape(lat.shape)
 
 
-def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
+def draw_areas(codes: np.ndarray, box: coastlines.Box, names: Sequence[str]) -> Any:
     width = min(canvas.WIDTH - 0.7, 2.7 / box.aspect)
     height = width * box.aspect
     figure = canvas.blank(height + 0.4)
@@ -108,10 +108,10 @@ def draw_areas(codes: np.ndarray, box: chart.Box, names: Sequence[str]) -> Any:
     sea = (255 * np.array([*tints, (1, 1, 1)])).astype(np.uint8)[codes]
     for across, picture in ((codes, sea), (codes.T, sea.swapaxes(0, 1))):  # a line where two areas meet
         picture[2:][(across[2:] != across[:-2]) & (np.minimum(across[2:], across[:-2]) >= 0)] = 40
-    basemap.show(figure, ax, chart.with_land(sea, box))
-    chart.frame(ax, box)
+    basemap.show(figure, ax, coastlines.with_land(sea, box))
+    coastlines.frame(ax, box)
     lon, lat = (centres[::6] for centres in box.centres(*pixels))
-    at_sea = np.asarray(chart.land_of(box, *pixels))[::6, ::6, 3] == 0
+    at_sea = np.asarray(coastlines.land_of(box, *pixels))[::6, ::6, 3] == 0
     for code, name in enumerate(names):
         room = scipy.ndimage.distance_transform_edt(np.pad((codes[::6, ::6] == code) & at_sea, 1))[1:-1, 1:-1]
         if room.any():

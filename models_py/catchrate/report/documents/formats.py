@@ -1,17 +1,66 @@
-"""paper.docx: pandoc writes it, and the named styles are then set, so that the author can change them in Word."""
+"""paper.html: one file, with its images and styles inside."""
 
+import json
+import re
+from base64 import b64encode
+from html import unescape
 from io import BytesIO
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import docx as python_docx
+import typst
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt
 
-from catchrate.report.documents.pandoc import Node, rewrite
+from catchrate.report.documents.pandoc import DocumentError, Node, attributes, node, rewrite
 from catchrate.report.documents.tree import Document
 from catchrate.resources import bundled
+
+_IMAGE = re.compile(rb'(?<=<img src=")[^"]+')  # in text, pandoc has escaped every <
+
+
+def html(document: Document) -> bytes:
+    def embedded(source: re.Match[bytes]) -> bytes:
+        """pandoc's --embed-resources would take longer than all the rest."""
+        picture = document.folder / unquote(unescape(source[0].decode()))
+        return b"data:image/png;base64," + b64encode(picture.read_bytes())
+
+    template = bundled("reports") / "styles" / "paper.html"
+    return _IMAGE.sub(embedded, document.convert("html5", "--standalone", "--mathml", f"--template={template}"))
+
+
+def pdf(document: Document) -> bytes:
+    template = bundled("reports") / "styles" / "paper.typ"
+    blocks = rewrite(document.tree["blocks"], _with_typst_calls)
+    source = document.convert("typst-smart", "--standalone", f"--template={template}", blocks=blocks)
+    fonts = {"sys_inputs": {"fonts": json.dumps(document.fonts)}, "ignore_system_fonts": not document.fonts}
+    return typeset(source, document.folder, pdf_tags=False, **fonts)
+
+
+def typeset(source: bytes, folder: Path, **options: Any) -> bytes:
+    """Typst can read only the files in `folder`."""
+    try:
+        return typst.compile(source, **{"root": str(folder), **options})
+    except typst.TypstError as error:
+        raise DocumentError(error.message) from None
+
+
+def _with_typst_calls(item: Node) -> list[Node] | None:
+    """A division becomes a call of the template's `part`. Its class and identifier are known to be plain words."""
+    if item["t"] == "Table":
+        item["c"][0] = attributes("typst:no-figure")
+    if item["t"] == "Header" and "page" in item["c"][1][1]:
+        return [node("RawBlock", "typst", "#pagebreak(weak: true)"), item]
+    if item["t"] != "Div":
+        return None
+    (identifier, classes, _), blocks = item["c"]
+    opening = f'#part("{" ".join(classes)}", "{identifier}")['
+    return [node("RawBlock", "typst", opening), *blocks, node("RawBlock", "typst", "]")]
+
 
 BODY_POINTS = {"isc": 11, "iccat": 10}
 ROWS_KEPT_TOGETHER = 56
