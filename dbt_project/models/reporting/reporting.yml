@@ -10,6 +10,8 @@ models:
       - {name: variance_to_mean, description: The variance of catch per set ÷ its mean.}
       - {name: vessels, description: How many vessels fished. 0 if the data name none.}
       - {name: placed_sets, description: The sets that have a position.}
+      - {name: flag, description: "The flag of the sets, if they all have the same."}
+      - {name: linked_fish, description: The rows of fish that are tied to a set.}
   - name: catch_classes
     description: The used sets by class of catch, for histograms. One row for each year, area and class that has any.
     columns:
@@ -30,12 +32,15 @@ models:
       - {name: area, description: The area of most of its sets.}
       - &vessels {name: vessels, description: "How many vessels fished or, if the data name none, how many rows there are."}
       - &too_few {name: withheld, description: Whether they are fewer than paper.min_vessels.}
-  - name: effort_covered
-    description: >-
-      The share of the fleet's effort that each analysis's sets hold, in its areas and in those of its years that the
-      logbook has. One row for each analysis. It is built only with a logbook.
+  - name: analysis_scope
+    description: Where and when each analysis's sets were made, and their share of the fleet's effort. One row for each analysis.
     columns:
-      - {name: effort_share, description: "Their effort ÷ the raised effort, or the logged effort if that is more."}
+      - {name: areas, description: The areas of its sets.}
+      - {name: quarters, description: "Their quarters, with null for sets that have none."}
+      - name: effort_share
+        description: >-
+          Their effort ÷ the raised effort, or the logged effort if that is more, in their areas and in those of their
+          years that the logbook has. Null without a logbook.
   - name: grounds_covered
     description: >-
       How much of the fleet's grounds each analysis's sets reach, in 5° squares, over the analysis's years. One row for

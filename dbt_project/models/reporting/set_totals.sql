@@ -4,5 +4,7 @@ select
     {{ effort_and_catch() }},
     var_samp(catch) / nullif(avg(catch), 0) as variance_to_mean,
     {{ 'count(distinct vessel)' if 'vessel' in has else '0::bigint' }} as vessels,
-    {{ 'count(lat + lon)' if 'lat' in has and 'lon' in has else '0::bigint' }} as placed_sets
+    {{ 'count(lat + lon)' if 'lat' in has and 'lon' in has else '0::bigint' }} as placed_sets,
+    {{ 'if(count(distinct flag) = 1 and count(flag) = count(*), any_value(flag), null)' if 'flag' in has else 'null::varchar' }} as flag,
+    {% if study().measured is not none %}(select count(set_row_id) from {{ ref('int_fish') }}){% else %}0::bigint{% endif %} as linked_fish
 from {{ ref('sets') }}

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 from catchrate.report.exhibits import Exhibit
 from catchrate.report.figures import catch as catch_figures
 from catchrate.report.figures import checks as check_figures
-from catchrate.report.figures import effects, fates, influence, lengths, levels, maps, residual_maps, residuals, sets
+from catchrate.report.figures import effects, maps, residuals
 from catchrate.report.figures import fields as field_figures
 from catchrate.report.figures import indices as index_figures
+from catchrate.report.figures import records as record_figures
 from catchrate.report.results import Results
-from catchrate.report.tables import catch, checks, effort, fields, fish, indices, models, overview, records
+from catchrate.report.tables import catch, checks, fish, indices, models, records
 
 Maker = Callable[[Results], Iterable[Exhibit]]
 
@@ -23,13 +24,13 @@ RECORDS = "Effort and catch in the records"
 # By the headings of the supplement. Those that are `in_paper` stand in the paper in this same order.
 EXHIBITS: dict[str, list[Maker]] = {
     "The index": [
-        overview.overview,
+        indices.overview,
         indices.indices,
         indices.indices_by,
         indices.growth,
-        effort.cpue_by_area,
+        indices.cpue_by_area,
         index_figures.indices,
-        levels.indices_by,
+        index_figures.indices_by,
         index_figures.indices_compared,
         field_figures.predictions,
         field_figures.centres_of_gravity,
@@ -43,24 +44,24 @@ EXHIBITS: dict[str, list[Maker]] = {
         fish.fate_counts,
         catch.official_catch,
         catch.coverage,
-        effort.logbook_effort,
+        records.logbook_effort,
         catch.area_rates,
         catch.length_weight,
         catch_figures.catch_histories,
-        fates.removals,
-        fates.fate_shares,
+        catch_figures.removals,
+        catch_figures.fate_shares,
     ],
     "Length compositions": [
         fish.length_samples,
-        lengths.length_compositions,
+        catch_figures.length_compositions,
     ],
     RECORDS: [
-        effort.effort,
-        effort.zeros,
-        effort.filter_stages,
+        records.effort,
+        records.zeros,
+        records.filter_stages,
         maps.pooled_maps,
-        sets.catch_per_set,
-        sets.filter_stages,
+        record_figures.catch_per_set,
+        record_figures.filter_stages,
         maps.yearly_maps,
     ],
     "The models": [
@@ -70,8 +71,8 @@ EXHIBITS: dict[str, list[Maker]] = {
         models.selection,
         models.deviance,
         models.coefficients,
-        fields.fields,
-        fields.smooths,
+        models.fields,
+        models.smooths,
         field_figures.meshes,
         effects.effects,
         effects.group_effects,
@@ -79,7 +80,7 @@ EXHIBITS: dict[str, list[Maker]] = {
     "Diagnostics": [
         models.fit_checks,
         residuals.diagnostics,
-        residual_maps.residual_maps,
+        residuals.residual_maps,
     ],
     "Robustness of the index": [
         checks.summary,
@@ -87,14 +88,14 @@ EXHIBITS: dict[str, list[Maker]] = {
         checks.runs,
         checks.cross_validation,
         checks.not_made,
-        influence.influence,
-        influence.distributions,
+        check_figures.influence,
+        check_figures.distributions,
         check_figures.overlays,
         check_figures.cross_validation,
     ],
     "Selection and validation of the records": [
         records.ledger,
-        fish.fish_ledger,
+        records.fish_ledger,
         fish.counted_fish,
         records.definitions,
         records.expectations,

@@ -1,11 +1,15 @@
 """The paper's tables and figures as plain records, before they are numbered, drawn or written."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
+
+import pandas as pd
 
 from catchrate.report import numbers
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ def number_column(
 
 @dataclass(frozen=True)
 class Exhibit:
-    """`topic` and `subject` name it, as in `figure.index.north`. The caption is plain text."""
+    """A table or a figure. `topic` and `subject` name it, as in `figure.index.north`. The caption is plain text."""
 
     kind: ClassVar[str]
     topic: str
@@ -88,3 +92,18 @@ class WrittenTable(Written):
 
 class WrittenFigure(Written):
     kind = "figure"
+
+
+def sentences(*texts: str) -> str:
+    """A caption of these sentences. An empty one is passed over."""
+    return " ".join(text.strip() for text in texts if text)
+
+
+def pages(items: Sequence[T], most: int) -> Iterator[Sequence[T]]:
+    """The items in runs of as many as one exhibit holds."""
+    return (items[start : start + most] for start in range(0, len(items), most))
+
+
+def years_of(frames: Iterable[pd.DataFrame]) -> list[int]:
+    """The years that any of the frames has a row for, in order."""
+    return sorted({int(year) for frame in frames for year in frame["year"]})

@@ -4,15 +4,16 @@ from pathlib import Path
 
 from catchrate.report.assessment.catches import read_catch
 from catchrate.report.assessment.indices import read_indices
-from catchrate.report.assessment.series import Warn, stocks_holding, stocks_of
+from catchrate.report.assessment.series import stocks_holding, stocks_of
 from catchrate.report.assessment.stock_synthesis import StockSynthesis, read_lengths
 from catchrate.report.assessment.surplus_production import jabba_tables, spict_tables
 from catchrate.report.markdown import plain
-from catchrate.report.results import Results
+from catchrate.report.results import Results, Warn
 from catchrate.warehouse.csv import write_csv
 
 
 def write_assessment(results: Results, folder: Path, warn: Warn) -> None:
+    """Write each stock's files. A file that an assessment model would misread is left out, with a warning."""
     study, stocks = results.study, stocks_of(results)
     every_index = read_indices(results, warn)
     for stock in stocks:

@@ -5,10 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from catchrate.report import numbers
-from catchrate.report.assessment.series import QUARTERS, FleetSeries, Warn, middle_month
-from catchrate.report.results import Fit, Results
-from catchrate.words import listed
+from catchrate.findings import Finding
+from catchrate.report.assessment.series import QUARTERS, FleetSeries, middle_month
+from catchrate.report.results import Fit, Results, Warn
 
 Located = tuple[frozenset[str], FleetSeries]  # a series, after the areas that it describes
 
@@ -22,95 +21,78 @@ def read_indices(results: Results, warn: Warn) -> list[Located]:
         fleets = {planned.name: first + position for position, planned in enumerate(study.planned)}
     for fit in results.fits:
         if isinstance(fleet := fleets.get(fit.name), int):
-            found.append((_areas(results, fit), _whole(results, fit, fleet, warn)))
+            found.append(_AnalysisIndices(results, fit, warn).whole(fleet))
         elif fleet:
-            found += _levels(results, fit, fleet, warn)
+            found += _AnalysisIndices(results, fit, warn).levels(fleet)
     return [(areas, series) for areas, series in found if len(series.yearly)]
 
 
-def _areas(results: Results, fit: Fit) -> frozenset[str]:
-    return frozenset(_values(results, fit, "area"))
+class _AnalysisIndices:
+    """The series of one analysis."""
 
+    def __init__(self, results: Results, fit: Fit, warn: Warn) -> None:
+        self.results, self.fit, self.warn = results, fit, warn
+        self.settings = results.study.assessment
+        (scope,) = results.query("from reporting.analysis_scope where analysis = ?", fit.name).itertuples()
+        self.areas, self.quarters = frozenset(scope.areas), pd.Series(scope.quarters)
 
-def _values(results: Results, fit: Fit, column: str) -> pd.Series:
-    """Those that an analysis's sets have."""
-    query = f"select distinct {column} from marts.sets semi join (from marts.analysis_sets where analysis = ?)"
-    return results.query(f"{query} using (row_id)", fit.name)[column]
+    def whole(self, fleet: int) -> Located:
+        """The index itself, which a quarterly model takes by quarter if `index_by` has that."""
+        name, yearly = self.fit.name, self._usable(self.fit.index)
+        quarters = self.results.table("cpue_index_by", analysis=name, by="quarter")
+        quarters = quarters[quarters["level"].isin(QUARTERS)]
+        if self.settings.is_quarterly and len(quarters):
+            quarters = quarters.assign(month=middle_month(self.results.study, quarters["level"].astype(int)))
+            steps = self._usable(quarters, quarterly=True).sort_values(["year", "month"])
+        else:
+            steps = yearly.assign(month=self._month())
+        return self.areas, FleetSeries(self.results.mask(name), fleet, self._description(name), yearly, steps)
 
+    def levels(self, fleets: Mapping[str, int]) -> Iterator[Located]:
+        """The series of `index_by`. The study names a level alone, or as "area=1" if two columns have it."""
+        name, mask = self.fit.name, self.results.mask
+        rows = self.results.table("cpue_index_by", analysis=name)
+        named = rows["by"] + "=" + rows["level"]
+        for written, fleet in fleets.items():
+            own = rows[(rows["level"] == mask(written)) | (named == mask(written))]
+            if own["by"].nunique() != 1:
+                self.warn(name, Finding("assessment_level_unknown", written=written, known=named.unique()))
+                continue
+            by, level = own["by"].iloc[0], own["level"].iloc[0]
+            yearly = self._usable(own, by=by, level=level)
+            is_quarter = by == "quarter" and level in QUARTERS
+            steps = yearly.assign(month=middle_month(self.results.study, int(level)) if is_quarter else self._month())
+            description = self._description(f"{name}, {by} {level}")
+            areas = frozenset([level]) if by == "area" else self.areas
+            yield areas, FleetSeries(f"{mask(name)}_{by}_{level}", fleet, description, yearly, steps)
 
-def _whole(results: Results, fit: Fit, fleet: int, warn: Warn) -> FleetSeries:
-    settings, yearly = results.study.assessment, _usable(results, fit.index, fit.name, "The index", warn)
-    quarters = results.table("cpue_index_by", analysis=fit.name, by="quarter")
-    quarters = quarters[quarters["level"].isin(QUARTERS)]
-    if settings.is_quarterly and len(quarters):
-        quarters = quarters.assign(month=middle_month(results.study, quarters["level"].astype(int)))
-        steps = _usable(results, quarters, fit.name, "A quarter's index", warn).sort_values(["year", "month"])
-    else:
-        steps = yearly.assign(month=_month(results, fit, warn))
-    return FleetSeries(results.mask(fit.name), fleet, _note(fit, fit.name), yearly, steps)
+    def _description(self, name: str) -> str:
+        count = self.fit.planned.analysis.count
+        return f"{name}, {self.fit.unit}" + (f", of the fish with {count}" if count else "")
 
+    def _month(self) -> float:
+        """The month that the study gives, or else the middle of the quarter if all the analysis's sets lie in one."""
+        month, has_quarters = self.settings.month, self.quarters.notna().any()
+        if has_quarters and len(self.quarters) == 1:
+            quarter = int(self.quarters.item())
+            middle = float(middle_month(self.results.study, quarter))
+            if "month" not in self.settings.model_fields_set:
+                return middle
+            if not -1.5 <= month - middle < 1.5:
+                self.warn(self.fit.name, Finding("assessment_month_mismatch", quarter=quarter, month=month, middle=middle))
+        elif self.settings.is_quarterly and "quarter" not in self.fit.planned.analysis.index_by:
+            self.warn(self.fit.name, Finding("assessment_index_yearly", month=month, has_quarters=has_quarters))
+        return month
 
-def _levels(results: Results, fit: Fit, fleets: Mapping[str, int], warn: Warn) -> Iterator[Located]:
-    """A level is named alone, or as "area=1" if two columns have it."""
-    rows = results.table("cpue_index_by", analysis=fit.name)
-    named = rows["by"] + "=" + rows["level"]
-    for written, fleet in fleets.items():
-        own = rows[(rows["level"] == results.mask(written)) | (named == results.mask(written))]
-        if own["by"].nunique() != 1:
-            warn(
-                fit.name,
-                f'"{written}" under assessment.indices does not name one series of index_by, so the assessment files '
-                f"leave it out. Write one of {listed(named.unique())}.",
-            )
-            continue
-        by, level = own["by"].iloc[0], own["level"].iloc[0]
-        yearly = _usable(results, own, fit.name, f"The index of {by} {level}", warn)
-        is_quarter = by == "quarter" and level in QUARTERS
-        month = middle_month(results.study, int(level)) if is_quarter else _month(results, fit, warn)
-        name, note = f"{results.mask(fit.name)}_{by}_{level}", _note(fit, f"{fit.name}, {by} {level}")
-        areas = frozenset([level]) if by == "area" else _areas(results, fit)
-        yield areas, FleetSeries(name, fleet, note, yearly, yearly.assign(month=month))
-
-
-def _note(fit: Fit, name: str) -> str:
-    count = fit.planned.analysis.count
-    return f"{name}, {fit.unit}" + f", of the fish with {count}" * bool(count)
-
-
-def _month(results: Results, fit: Fit, warn: Warn) -> float:
-    """That which the study gives; or the middle of the quarter, if all the analysis's sets lie in one."""
-    settings, quarters = results.study.assessment, _values(results, fit, "quarter")
-    if len(quarters) == 1 and quarters.notna().all():
-        middle = float(middle_month(results.study, int(quarters.item())))
-        if "month" not in settings.model_fields_set:
-            return middle
-        if not -1.5 <= settings.month - middle < 1.5:
-            warn(
-                fit.name,
-                f"Its sets are all in quarter {quarters.item()}, but assessment.month puts it in month "
-                f"{settings.month:g}. Remove that key, and it is written in month {middle:g}.",
-            )
-    elif settings.is_quarterly and "quarter" not in fit.planned.analysis.index_by:
-        warn(
-            fit.name,
-            f"The assessment is quarterly, and this index has one value a year, in month {settings.month:g}. For one "
-            "a quarter, add index_by: [quarter].",
-        )
-    return settings.month
-
-
-def _usable(results: Results, rows: pd.DataFrame, subject: str, what: str, warn: Warn) -> pd.DataFrame:
-    """The values above 0, with `assessment.min_se` as the least CV."""
-    for unusable, why in [(rows["standardized"] == 0, "is 0"), (rows["standardized"].isna(), "is withheld or unknown")]:
-        if unusable.any():
-            years = numbers.years(rows["year"][unusable])
-            warn(subject, f"{what} {why} in {years}, so the assessment files leave that out.")
-    rows = rows[rows["standardized"] > 0]
-    cv = rows["cv"].where(rows["cv"] > 0).clip(lower=np.sqrt(np.expm1(results.study.assessment.min_se**2)))
-    if cv.isna().any():
-        warn(
-            subject,
-            f"{what} has no CV in {numbers.years(rows['year'][cv.isna()])}, so it is not in ss3_indices.dat, nor "
-            "in JABBA's tables beside values that have one. Give bootstrap.replicates.",
-        )
-    return rows.filter(["year", "month"]).assign(value=rows["standardized"], cv=cv)
+    def _usable(self, rows: pd.DataFrame, by: str = "", level: str = "", quarterly: bool = False) -> pd.DataFrame:
+        """The values above 0, with `assessment.min_se` as the least CV. The other arguments name the series."""
+        series = {"by": by, "level": level, "quarterly": quarterly}
+        for is_zero, unusable in [(True, rows["standardized"] == 0), (False, rows["standardized"].isna())]:
+            if len(years := rows["year"][unusable]):
+                self.warn(self.fit.name, Finding("assessment_index_left_out", years=years, is_zero=is_zero, **series))
+        rows = rows[rows["standardized"] > 0]
+        cv = rows["cv"].where(rows["cv"] > 0).clip(lower=np.sqrt(np.expm1(self.settings.min_se**2)))
+        if len(years := rows["year"][cv.isna()]):
+            replicates = self.fit.planned.analysis.bootstrap.replicates
+            self.warn(self.fit.name, Finding("assessment_index_without_cv", years=years, replicates=replicates, **series))
+        return rows.filter(["year", "month"]).assign(value=rows["standardized"], cv=cv)

@@ -1,16 +1,18 @@
-"""The yearly tables that JABBA's `build_jabba` takes."""
+"""The tables of two surplus production models: JABBA's `build_jabba`, and SPiCT's input list."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from catchrate.report.assessment.catches import CATCH_SE, LEAST_CATCH, CatchSeries
+from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
 from catchrate.report.assessment.series import FleetSeries, log_se, season_of
 from catchrate.study import Study
 
+LEAST_CATCH = 0.001  # stands for 0 where a program takes the logarithm. JABBA turns anything less back into 0
+
 
 def jabba_tables(indices: list[FleetSeries], catch: CatchSeries) -> Iterator[tuple[str, pd.DataFrame]]:
-    """All have the same unbroken run of years, which is the catch's if there is one."""
+    """The yearly tables, which all have the same unbroken run of years: the catch's, if there is one."""
     held = [year for series in catch.fleets or indices for year in series.yearly["year"]]
     if not held:
         return
@@ -35,11 +37,11 @@ def spict_tables(study: Study, indices: list[FleetSeries], catch: CatchSeries) -
     if indices:
         yield "spict_indices.csv", pd.concat(map(_index, indices), ignore_index=True)
     if catch.total and catch.has_steps:
-        rows, period = catch.total.steps, 0.25 if study.assessment.is_quarterly else 1
+        rows, is_quarterly = catch.total.steps, study.assessment.is_quarterly
         columns = {
             "catch": catch.total.name,
-            "timeC": rows["year"] + (season_of(rows["month"]) - 1) / 4 * study.assessment.is_quarterly,
-            "dtc": period,
+            "timeC": rows["year"] + ((season_of(rows["month"]) - 1) / 4 if is_quarterly else 0.0),
+            "dtc": 0.25 if is_quarterly else 1,
             "obsC": rows["value"].clip(lower=LEAST_CATCH),  # SPiCT would drop a 0, and estimate that catch
             "stdevfacC": _factors(log_se(rows["cv"]).fillna(CATCH_SE).where(rows["value"] > 0)),
         }

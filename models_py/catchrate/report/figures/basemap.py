@@ -4,8 +4,6 @@
 rows that `Squares.hold` allows, and the box of those `Squares`.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -13,29 +11,50 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.colors import to_rgb
+from PIL import Image
 
 from catchrate.report.figures import canvas, coastlines
-from catchrate.report.figures.picture import Picture
+from catchrate.report.figures.coastlines import Box
+from catchrate.squares import square_number
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure as Drawing
+from matplotlib.axes import Axes
 
 CLASSES = 6
 TALLEST = 8.4  # inches, so that a caption fits on the page
 
 
-def raster(rows: pd.DataFrame, codes: Any, size: float, box: coastlines.Box, width: int, height: int) -> np.ndarray:
+def raster(rows: pd.DataFrame, codes: Any, size: float, box: Box, width: int, height: int) -> np.ndarray:
     """The code of each pixel's cell, or -1."""
-    x, y = (np.floor(centres / size).astype(int) for centres in box.centres(width, height))
+    x, y = (square_number(centres, size).astype(int) for centres in box.centres(width, height))
     grid = np.full((y.max() - y.min() + 1, x.max() - x.min() + 1), -1, np.int16)
     inside = (rows["x"].between(x.min(), x.max()) & rows["y"].between(y.min(), y.max())).to_numpy()
     grid[rows["y"][inside] - y.min(), rows["x"][inside] - x.min()] = np.asarray(codes)[inside]
     return grid[y - y.min()][:, x - x.min()]
 
 
-class Scale:
+class Picture(Artist):
+    """An image that is copied in pixel for pixel, behind all else. matplotlib's own are resampled in floating point.
+
+    It takes RGB bytes with the top row first, and its lower left corner in pixels of the PNG.
+    """
+
+    zorder = -1
+
+    def __init__(self, rgb: np.ndarray, left: int, bottom: int) -> None:
+        super().__init__()
+        self._rgba = np.array(Image.fromarray(rgb[::-1]).convert("RGBA"))
+        self._corner = left, bottom
+
+    def draw(self, renderer: Any) -> None:
+        scale = renderer.points_to_pixels(72) / canvas.DPI  # a vector file measures in points
+        context = renderer.new_gc()
+        renderer.draw_image(context, self._corner[0] * scale, self._corner[1] * scale, self._rgba)
+        context.restore()
+
+
+class ColourScale:
     """Classes of about equal numbers of cells, with round limits, from light to dark. Zero is a class of its own.
 
     `signed` values are in standard errors. They get classes at least 1 wide on either side of zero, from blue to red.
@@ -55,7 +74,7 @@ class Scale:
         self.colours = np.vstack([to_rgb("#FBF3D5"), ramp, (1, 1, 1)])  # the last is for code -1
 
     def picture(
-        self, rows: pd.DataFrame, column: str, size: float, box: coastlines.Box, shape: Sequence[int]
+        self, rows: pd.DataFrame, column: str, size: float, box: Box, shape: Sequence[int]
     ) -> np.ndarray:
         rows = rows.dropna(subset=column)
         codes = raster(rows, np.searchsorted(self.limits, rows[column]), size, box, *shape)
@@ -64,24 +83,34 @@ class Scale:
     def key(self, ax: Axes) -> None:
         steps = np.arange(0 if self.has_zero else 1, len(self.limits) + 1)
         canvas.bars(ax, steps - 1, steps, 0, 1, self.colours[steps])
-        labels = [canvas.Short()(limit) for limit in self.limits[1:]]
+        labels = [canvas.ShortFormatter()(limit) for limit in self.limits[1:]]
         if 0.9 * canvas.LETTER * max(map(len, labels), default=0) > canvas.size(ax)[0] / len(steps):
-            labels = [label * (position % 2 == 0) for position, label in enumerate(labels)]
-        ax.set_xticks([-0.5] * self.has_zero + list(range(1, len(self.limits))), ["0"] * self.has_zero + labels)
+            labels = ["" if position % 2 else label for position, label in enumerate(labels)]
+        ticks: dict[float, str] = {-0.5: "0"} if self.has_zero else {}
+        ticks |= dict(enumerate(labels, 1))
+        ax.set_xticks(list(ticks), ticks.values())
         ax.set(yticks=[], xlim=(steps[0] - 1, steps[-1]), ylim=(0, 1))
         ax.tick_params(length=0, pad=2, labelsize=6.5)
         ax.spines[:].set_visible(True)
 
 
-def panel(figure: Drawing, left: float, bottom: float, width: float, height: float) -> Axes:
-    """Placed in inches."""
+def panel(figure: canvas.Drawing, left: float, bottom: float, width: float, height: float) -> Axes:
+    """Add a panel whose place and size are given in inches."""
     across, up = figure.get_size_inches()
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
+def single_map(box: Box, tallest: float) -> tuple[canvas.Drawing, Axes, list[int]]:
+    """A figure with one map, at most so many inches tall, and the map's width and height in pixels."""
+    width = min(canvas.WIDTH - 0.7, tallest / box.aspect)
+    height = width * box.aspect
+    figure = canvas.blank(height + 0.4)
+    return figure, panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height), pixels(width, height)
+
+
 def draw_pooled(
-    rows: pd.DataFrame, size: float, box: coastlines.Box, titles: Mapping[str, str], signed: bool = False
-) -> Any:
+    rows: pd.DataFrame, size: float, box: Box, titles: Mapping[str, str], signed: bool = False
+) -> canvas.Drawing:
     """A map of each column in `titles`."""
     columns = min(len(titles), 1 if box.aspect < 0.36 else 2 if box.aspect < 0.95 or len(titles) == 4 else 3)
     down = math.ceil(len(titles) / columns)
@@ -91,7 +120,7 @@ def draw_pooled(
     for position, (column, title) in enumerate(titles.items()):
         left = (position % columns + 0.5) * canvas.WIDTH / columns - width / 2 + 0.18
         bottom = (down - 1 - position // columns) * (height + 0.8) + 0.55
-        ax, scale = panel(figure, left, bottom, width, height), Scale(rows[column], signed)
+        ax, scale = panel(figure, left, bottom, width, height), ColourScale(rows[column], signed)
         show(figure, ax, scale.picture(rows, column, size, box, pixels(width, height)))
         coastlines.frame(ax, box)
         ax.set_title(title)
@@ -101,9 +130,9 @@ def draw_pooled(
 
 
 def draw_yearly(
-    rows: pd.DataFrame, size: float, box: coastlines.Box, column: str, title: str, years: Sequence[int]
-) -> Any:
-    """The years are tiles of one panel, which is several times quicker than a panel for each."""
+    rows: pd.DataFrame, size: float, box: Box, column: str, title: str, years: Sequence[int]
+) -> canvas.Drawing:
+    """A map of `column` for each year. They are tiles of one panel, which is far quicker than a panel for each."""
     gap, above, room = 0.06, 0.17, canvas.WIDTH - 0.6
 
     def width_of(columns: int) -> float:
@@ -114,7 +143,7 @@ def draw_yearly(
     height = width * box.aspect
     across, up = columns * (width + gap), down * (height + above)
     figure = canvas.blank(up + 0.75)
-    ax, scale = panel(figure, 0.5 + (room - across) / 2, 0.72, across, up), Scale(rows[column])
+    ax, scale = panel(figure, 0.5 + (room - across) / 2, 0.72, across, up), ColourScale(rows[column])
     sheet = np.full((*pixels(up + 0.02, across + 0.02), 3), 255, np.uint8)
     for position, year in enumerate(years):
         x, y = position % columns * (width + gap), position // columns * (height + above) + above
@@ -151,8 +180,10 @@ def pixels(*inches: float) -> list[int]:
     return [round(length * canvas.DPI) for length in inches]
 
 
-def show(figure: Drawing, ax: Axes, picture: np.ndarray) -> None:
-    """Pixel for pixel, behind the panel's frame and text. `imshow` would resample it."""
+def show(figure: canvas.Drawing, ax: Axes, picture: np.ndarray) -> None:
+    """Put a picture behind a panel's frame and text."""
     top = round(ax.bbox.y1)
     figure.add_artist(Picture(picture, round(ax.bbox.x0), top - picture.shape[0]))
     ax.set_facecolor("none")
+
+

@@ -1,10 +1,7 @@
 """The look of every figure: its size, colours, lines and axes.
 
-Margins are fixed, since matplotlib's layout engines take longer than the drawing does. Its artists are imported
-only to draw, since a rerun often finds every figure in the cache.
+Margins are fixed, since matplotlib's layout engines take longer than the drawing does.
 """
-
-from __future__ import annotations
 
 import math
 import textwrap
@@ -16,9 +13,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+Drawing = Figure  # so named to tell it from the record `exhibits.Figure`
 
 WIDTH = 6.3  # inches: the width of the text
 DPI = 200
@@ -61,7 +60,7 @@ STYLE: dict[str, Any] = {
 }
 
 
-class Short(Formatter):
+class ShortFormatter(Formatter):
     """Tick labels that fit the margin: 0.25, 1,500, 40k, 2.5M."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
@@ -74,13 +73,11 @@ class Short(Formatter):
             return [f"{value:z.2g}".replace("e-0", "e-").replace("-", "−") for value in values]
         scaled = [value / scale for value in values]
         decimals = next((d for d in range(5) if all(abs(round(v, d) - v) < 1e-9 for v in scaled)), 4)
-        return [f"{value:z,.{decimals}f}".replace("-", "−") + suffix * bool(value) for value in scaled]
+        return [f"{value:z,.{decimals}f}".replace("-", "−") + (suffix if value else "") for value in scaled]
 
 
-def blank(height: float) -> Figure:
-    from matplotlib.figure import Figure
-
-    return Figure((WIDTH, height), DPI)
+def blank(height: float) -> Drawing:
+    return Drawing((WIDTH, height), DPI)
 
 
 def panels(
@@ -91,12 +88,12 @@ def panels(
     legend: Sequence[str] = (),
     below: float = 0,
     wide_first: bool = False,
-) -> tuple[Figure, list[Axes]]:
+) -> tuple[Drawing, list[Axes]]:
     """A figure of `count` panels, each `height` inches high, with room above for a `legend` of these labels."""
-    columns = min(columns, max(count - wide_first, 1))
-    places = [(0, 0, 1)] * wide_first + [
-        (wide_first + i // columns, i % columns, columns) for i in range(count - wide_first)
-    ]
+    places = [(0, 0, 1)] if wide_first else []  # each panel's row, its column, and the columns of that row
+    wide = len(places)
+    columns = min(columns, max(count - wide, 1))
+    places += [(wide + i // columns, i % columns, columns) for i in range(count - wide)]
     row_height = ABOVE + height + BELOW + below
     total = (places[-1][0] + 1) * row_height + LEGEND_ROW * math.ceil(len(legend) / _legend_columns(legend))
     figure = blank(total)
@@ -107,15 +104,15 @@ def panels(
         ax = figure.add_axes(((column * width + LEFT) / WIDTH, bottom / total, (width - LEFT) / WIDTH, height / total))
         ax.yaxis.set_major_locator(MaxNLocator(6 if height > 1.6 else 5, steps=[1, 2, 5, 10]))
         ax.xaxis.set_major_locator(MaxNLocator(max(4, int(2 * (width - LEFT))), steps=[1, 2, 5, 10]))
-        ax.xaxis.set_major_formatter(Short())
-        ax.yaxis.set_major_formatter(Short())
+        ax.xaxis.set_major_formatter(ShortFormatter())
+        ax.yaxis.set_major_formatter(ShortFormatter())
         ax.grid(axis="y")
         axes.append(ax)
     return figure, axes
 
 
-def add_legend(figure: Figure, handles: dict[str, Any]) -> None:
-    """Above the panels, in the room that `panels` left for it."""
+def add_legend(figure: Drawing, handles: dict[str, Any]) -> None:
+    """Put a legend above the panels, in the room that `panels` left for it."""
     labels = [shortened(label, 60) for label in handles]
     if labels:
         options = {"ncols": _legend_columns(labels), "borderaxespad": 0.2, "handlelength": 2.8, "labelspacing": 0.45}
@@ -145,13 +142,13 @@ def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 
 def by_year(frame: pd.DataFrame) -> pd.DataFrame:
-    """Indexed by every year of its span, so that a line breaks where a year is missing."""
+    """The rows indexed by every year of its span, so that a line breaks where a year is missing."""
     years = range(int(frame["year"].min()), int(frame["year"].max()) + 1)
     return frame.set_index("year").reindex(years)
 
 
 def year_axis(ax: Axes, years: Iterable[int], preliminary: Iterable[int] = ()) -> None:
-    """Preliminary years are shaded."""
+    """Put the years along the x axis, and shade those that are preliminary."""
     years = list(years)
     ax.set_xlim(min(years) - 0.6, max(years) + 0.6)
     ticks = MaxNLocator(max(2, int(size(ax)[0] / 0.42)), steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
@@ -160,6 +157,18 @@ def year_axis(ax: Axes, years: Iterable[int], preliminary: Iterable[int] = ()) -
     ax.set_xlabel("Year")
     for year in set(preliminary) & set(years):
         ax.axvspan(year - 0.5, year + 0.5, color="#EBEBEB", linewidth=0, zorder=0)
+
+
+def year_panel(ax: Axes, years: Iterable[int], y: str, title: str = "", preliminary: Iterable[int] = ()) -> None:
+    """Finish a panel of amounts by year, once they are plotted: its labels, its years, and a scale that starts at 0."""
+    year_axis(ax, years, preliminary)
+    label(ax, y=y, title=title)
+    ax.set_ylim(bottom=0)
+
+
+def shading_note(years: Iterable[int], preliminary: Iterable[int]) -> str:
+    """The sentence of a caption that explains the shading of `year_axis`, if there is any."""
+    return "Grey years are preliminary." if set(years) & set(preliminary) else ""
 
 
 def level_axis(ax: Axes, levels: Sequence[str]) -> None:
@@ -182,8 +191,6 @@ def slant_room(level_lists: Iterable[Sequence[str]], columns: int) -> float:
 
 def bars(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, colour: Any = BLUE) -> None:
     """Many rectangles as one artist, which `Axes.bar` is slow to draw."""
-    from matplotlib.collections import PolyCollection
-
     left, right, bottom, top = np.broadcast_arrays(left, right, bottom, top)
     corners = np.stack([np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1)
     rectangles: Any = corners.reshape(-1, 4, 2).astype(float)
@@ -191,22 +198,46 @@ def bars(ax: Axes, left: Any, right: Any, bottom: Any, top: Any, colour: Any = B
     ax.autoscale_view()
 
 
-def swatch(colour: str) -> Any:
-    """For a legend."""
-    from matplotlib.patches import Patch
-
-    return Patch(color=colour)
-
-
 def shortened(text: str, letters: int) -> str:
-    """Cut in the middle, since names often differ only at their ends."""
+    """The text, cut in the middle if it is too long, since names often differ only at their ends."""
     ending = letters // 3
     return text if len(text) <= letters else f"{text[: letters - 1 - ending]}…{text[len(text) - ending :]}"
 
 
 def size(ax: Axes) -> tuple[float, float]:
-    """In inches."""
+    """A panel's width and height, in inches."""
     return ax.bbox.width / DPI, ax.bbox.height / DPI
+
+
+class Tiles:
+    """A small histogram for each year, as tiles of one panel, which is several times quicker than a panel for each.
+
+    Each tile is `width` wide with its gap, and its scale runs from 0 to `top`, in the panel's data units.
+    """
+
+    def __init__(self, count: int, width: float, top: int, least_height: float = 0, legend: Sequence[str] = ()) -> None:
+        self.columns = min(count, 4 if count <= 16 else 5)
+        self.rows = math.ceil(count / self.columns)
+        self.width, self.height, self.top = width, 1.35 * top, top
+        self.figure, (self.ax,) = panels(height=max(0.72 * self.rows, least_height), legend=legend)
+
+    def corner(self, position: int) -> tuple[float, float]:
+        return position % self.columns * self.width, (self.rows - 1 - position // self.columns) * self.height
+
+    def name(self, position: int, right: float, title: str, note: str) -> None:
+        x, y = self.corner(position)
+        self.ax.text(x + right, y + 0.97 * self.top, title, ha="right", va="top", fontsize=7.5)
+        self.ax.text(x + right, y + 0.68 * self.top, note, ha="right", va="top", fontsize=6.5, color=GREY)
+
+    def scale(self, left: float, right: float, marks: Sequence[float], columns: int, unit: float = 1) -> None:
+        """Give so many `columns` their ticks at these `marks`, each of which stands for `unit` times itself."""
+        labels = ShortFormatter().format_ticks([mark * unit for mark in marks])
+        self.ax.set_xticks([i * self.width + mark for i in range(columns) for mark in marks], labels * columns)
+        levels = [row * self.height + mark for row in range(self.rows) for mark in (0, self.top)]
+        self.ax.set_yticks(levels, ["0", str(self.top)] * self.rows)
+        self.ax.set_xlim(left, (self.columns - 1) * self.width + right)
+        self.ax.set_ylim(0, (self.rows - 1) * self.height + 1.02 * self.top)
+        self.ax.spines[["left", "bottom"]].set_visible(False)
 
 
 def _must_slant(levels: Sequence[str], width: float) -> bool:

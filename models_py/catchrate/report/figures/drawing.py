@@ -1,7 +1,5 @@
 """Drawing the figures as PNG and vector files, on as many cores as the run has."""
 
-from __future__ import annotations
-
 import hashlib
 import warnings
 from collections.abc import Iterable, Sequence
@@ -11,7 +9,7 @@ from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
 import cloudpickle
-from matplotlib import style
+from matplotlib import font_manager, style
 from PIL import Image
 
 from catchrate.context import Cache, Workers
@@ -21,8 +19,7 @@ from catchrate.report.fonts import Fonts, fonts_for
 from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.privacy import Mask
 
-if TYPE_CHECKING:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -44,8 +41,6 @@ def draw_all(
 
 
 def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> Files | Exception:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
     families = ["DejaVu Sans", *map(_family, fonts.files.values())]
     # "default" sets aside the user's own matplotlibrc.
     with style.context(["default", canvas.STYLE | {"font.family": families}]), warnings.catch_warnings():
@@ -72,8 +67,7 @@ def _png(drawn: FigureCanvasAgg) -> bytes:
 
 
 def _family(path: str) -> str:
-    from matplotlib import font_manager
-
+    """The name of a font file's family, once matplotlib knows the file."""
     if not any(font.fname == path for font in font_manager.fontManager.ttflist):
         font_manager.fontManager.addfont(path)
     return font_manager.FontProperties(fname=path).get_name()

@@ -1,34 +1,30 @@
 """The fitted effect of each term, and of each group of a random effect."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from catchrate.report.exhibits import Figure
+from catchrate.report.exhibits import Figure, pages, sentences
 from catchrate.report.figures import canvas
-from catchrate.report.names import capital
+from catchrate.words import capital
 from catchrate.report.results import Fit, Results
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from matplotlib.axes import Axes
 
 MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
 PANELS_IN_A_FIGURE = 12
 _Z = 1.959964
-_LOGIT = ("zero", "presence")
 
 
 class EffectPanel(NamedTuple):
     title: str
     x: str
     y: str
-    levels: list[str]
-    values: np.ndarray | None  # for a number
     limits: np.ndarray  # effect, lower, upper
+    levels: Sequence[str] = ()  # of a category whose levels are named
+    values: np.ndarray | None = None  # of a number
 
 
 def effects(results: Results) -> Iterator[Figure]:
@@ -38,14 +34,14 @@ def effects(results: Results) -> Iterator[Figure]:
             _effect(results, fit, part, term, rows) for (part, term), rows in groups if rows["effect"].notna().any()
         ]
         interacts = any(sign in f"{fit.row.formula} {fit.row.binomial_formula}" for sign in ":*")
-        caption = (
+        caption = sentences(
             f"The fitted effect of each variable{results.names.index(fit.name)}, measured from its mean, with "
-            "95% Wald intervals."
-            + " Interactions are averaged over the data." * interacts
-            + " A higher zero-inflation effect means more extra zeros." * (fit.family.binomial_part == "zero")
+            "95% Wald intervals.",
+            "Interactions are averaged over the data." if interacts else "",
+            "A higher zero-inflation effect means more extra zeros." if fit.family.binomial_part == "zero" else "",
         )
-        for start in range(0, len(panels), PANELS_IN_A_FIGURE):
-            yield Figure("effects", caption, draw, (panels[start : start + PANELS_IN_A_FIGURE],), subject=fit.name)
+        for page in pages(panels, PANELS_IN_A_FIGURE):
+            yield Figure("effects", caption, draw_effects, (page,), subject=fit.name)
 
 
 def group_effects(results: Results) -> Iterator[Figure]:
@@ -63,37 +59,29 @@ def group_effects(results: Results) -> Iterator[Figure]:
             "conditional standard deviations. Groups are in order of their effects and are not named."
         )
         if panels:
-            yield Figure("group_effects", caption, draw, (panels[:PANELS_IN_A_FIGURE],), subject=fit.name)
+            yield Figure("group_effects", caption, draw_effects, (panels[:PANELS_IN_A_FIGURE],), subject=fit.name)
 
 
 def _effect(results: Results, fit: Fit, part: str, term: str, rows: pd.DataFrame) -> EffectPanel:
     axis = results.names.axis(term)
     if rows["value"].notna().any():
         rows = rows.sort_values("value")
-        return EffectPanel(*_labels(fit, part, axis), [], rows["value"].to_numpy(), _limits(rows))
+        return _panel(fit, part, axis, rows)._replace(values=rows["value"].to_numpy())
     if term in results.mask.labels or (len(rows) > MOST_LEVELS and term != "year"):
         return _ranked(fit, part, axis, rows)
-    levels = [
-        level.removeprefix(f"{term}[").removesuffix("]" * level.startswith(f"{term}[")) for level in rows["level"]
-    ]
-    return EffectPanel(*_labels(fit, part, axis), levels, None, _limits(rows))
+    return _panel(fit, part, axis, rows)._replace(levels=rows["level"].tolist())
 
 
 def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> EffectPanel:
-    return EffectPanel(
-        *_labels(fit, part, f"{term}, ranked"), [], None, _limits(rows.dropna(subset="effect").sort_values("effect"))
-    )
+    return _panel(fit, part, f"{term}, ranked", rows.dropna(subset="effect").sort_values("effect"))
 
 
-def _labels(fit: Fit, part: str, x: str) -> tuple[str, str, str]:
-    return fit.part_title(part), x, f"Effect ({'logit' if part in _LOGIT else 'log'})"
+def _panel(fit: Fit, part: str, x: str, rows: pd.DataFrame) -> EffectPanel:
+    link = "logit" if part == fit.family.binomial_part else "log"
+    return EffectPanel(fit.part_title(part), x, f"Effect ({link})", rows[["effect", "lower", "upper"]].to_numpy(float).T)
 
 
-def _limits(rows: pd.DataFrame) -> np.ndarray:
-    return rows[["effect", "lower", "upper"]].to_numpy(float).T
-
-
-def draw(panels: Sequence[EffectPanel]) -> Any:
+def draw_effects(panels: Sequence[EffectPanel]) -> canvas.Drawing:
     columns = min(len(panels), 2 if len(panels) == 4 else 3)
     below = canvas.slant_room([panel.levels for panel in panels], columns)
     figure, axes = canvas.panels(len(panels), columns, 0.95 if len(panels) > 3 else 1.5, below=below)
@@ -110,7 +98,7 @@ def _paint(ax: Axes, panel: EffectPanel) -> None:
         ax.fill_between(panel.values, lower, upper, color=canvas.PALE, linewidth=0)
         ax.plot(panel.values, effect, color=canvas.BLUE)
     else:
-        places = np.arange(len(effect)) + (not panel.levels)
+        places = np.arange(len(effect)) + (0 if panel.levels else 1)
         ax.vlines(places, lower, upper, color=canvas.BLUE if panel.levels else "#8DBAD9", linewidth=0.8)
         ax.plot(places, effect, "o", color=canvas.BLUE, markersize=3 if len(effect) < 40 else 1.6, markeredgewidth=0)
         if panel.levels:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy
+from matplotlib.collections import LineCollection
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter
 
-from catchrate.report.exhibits import Figure
+from catchrate.report.exhibits import Figure, pages, sentences, years_of
 from catchrate.report.facts import fields as found
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import basemap, canvas, coastlines
@@ -31,22 +32,22 @@ def predictions(results: Results) -> Iterator[Figure]:
             continue
         x, y = shown.places(rows["lat"], rows["lon"])
         rows = pd.DataFrame({"x": x, "y": y, "year": rows["year"], "cpue": rows["cpue"], "cv": 100 * rows["cv"]})
-        years, of = sorted(set(rows["year"].tolist())), results.names.index(fit.name)
-        squares = f"by year in {shown.size:g}° squares, whether or not they were fished in that year"
-        mean = f"It is the mean over the cells of a {shown.size:g}° square."
-        for column, title, caption in (
-            ("cpue", f"Predicted CPUE ({results.names.unit(fit.unit)})", f"CPUE as predicted{of}, {squares}."),
-            ("cv", "CV (%)", f"The CV of the predicted CPUE{of}, where the year's map of effort is not blank. {mean}"),
+        of, unit = results.names.index(fit.name), results.names.unit(fit.unit)
+        cpue = (
+            f"CPUE as predicted{of}, by year in {shown.size:g}° squares, whether or not they were fished in that year."
+        )
+        cv = (
+            f"The CV of the predicted CPUE{of}, where the year's map of effort is not blank. It is the mean over the "
+            f"cells of a {shown.size:g}° square."
+        )
+        for topic, column, title, caption, in_paper in (
+            ("map_predicted", "cpue", f"Predicted CPUE ({unit})", cpue, fit.name in main and len(main) <= MOST_IN_PAPER),
+            ("map_predicted_cv", "cv", "CV (%)", cv, False),
         ):
-            for start in range(0, len(years) if rows[column].notna().any() else 0, YEARS_IN_A_FIGURE):
-                yield Figure(
-                    "map_predicted" + "_cv" * (column == "cv"),
-                    caption + rule_note(results, shown),
-                    basemap.draw_yearly,
-                    (rows, shown.size, shown.box, column, title, years[start : start + YEARS_IN_A_FIGURE]),
-                    subject=fit.name,
-                    in_paper=column == "cpue" and fit.name in main and len(main) <= MOST_IN_PAPER,
-                )
+            caption += rule_note(results, shown)
+            for years in pages(years_of([rows]), YEARS_IN_A_FIGURE) if rows[column].notna().any() else ():
+                data = (rows, shown.size, shown.box, column, title, years)
+                yield Figure(topic, caption, basemap.draw_yearly, data, subject=fit.name, in_paper=in_paper)
 
 
 def centres_of_gravity(results: Results) -> Iterator[Figure]:
@@ -61,7 +62,7 @@ def centres_of_gravity(results: Results) -> Iterator[Figure]:
             yield Figure("centre_of_gravity", caption, draw_distribution, data, subject=fit.name)
 
 
-def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> Any:
+def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> canvas.Drawing:
     first = rows["centre_lon"].dropna().iloc[0]
     rows = canvas.by_year(rows.assign(centre_lon=(rows["centre_lon"] - first + 180) % 360 - 180 + first))
     figure, (north, east, area, fished) = canvas.panels(4, 2, 1.25)
@@ -87,15 +88,13 @@ def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> Any:
 
 
 def meshes(results: Results) -> Iterator[Figure]:
-    """Analyses with the same mesh share a figure."""
+    """A figure for each mesh, which the analyses that have it share."""
     if (shown := results.disclosure.squares(by_year=False)).rows.empty:
         return
     members: dict[bytes, list[str]] = {}
+    query = "select lat, lon from results.mesh where analysis = ? order by triangle, lat, lon"
     for fit in found.with_fields(results):
-        corners = results.query(
-            "select lat, lon from results.mesh where analysis = ? order by triangle, lat, lon", fit.name
-        )
-        members.setdefault(corners.to_numpy(float).tobytes(), []).append(fit.name)
+        members.setdefault(results.query(query, fit.name).to_numpy(float).tobytes(), []).append(fit.name)
     for key, names in members.items():
         if key:
             yield _mesh(results, np.frombuffer(key).reshape(-1, 2), shown, names, len(members) == 1)
@@ -120,11 +119,11 @@ def _mesh(results: Results, corners: np.ndarray, shown: Squares, names: list[str
             *(min(box.south, max(lat.min() - pad, -90)), max(box.north, min(lat.max() + pad, 90))),
         )
     lines = np.stack([lon[edges], lat[edges]], axis=-1)[np.ptp(lon[edges], axis=1) < 180].round(3)
-    caption = (
+    caption = sentences(
         f"The mesh of {len(knots):,} knots{'' if is_only else results.names.index(names[0])}, over the {shown.size:g}° "
-        f"squares that were fished (shaded).{rule_note(results, shown)}"
-        + " The mesh reaches further, and is drawn only within those that are shown." * (not whole)
-        + f" Knots that lie where a {results.names.effort.record} was made are drawn displaced." * moved
+        f"squares that were fished (shaded).{rule_note(results, shown)}",
+        "" if whole else "The mesh reaches further, and is drawn only within those that are shown.",
+        f"Knots that lie where a {results.names.effort.record} was made are drawn displaced." if moved else "",
     )
     data = (lines, shown.rows[["x", "y"]], shown.size, box, whole)
     return Figure("mesh", caption, draw_mesh, data, subject="" if is_only else names[0], also=tuple(names))
@@ -135,19 +134,13 @@ def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[n
     at_a_set = np.isfinite(scipy.spatial.KDTree(sets).query(knots, distance_upper_bound=SAME_PLACE_KM / RADIUS_KM)[0])
     around = np.zeros_like(knots)
     np.add.at(around, edges, knots[edges[:, ::-1]])
-    return np.where(at_a_set[:, None], around / np.linalg.norm(around, axis=1, keepdims=True), knots), bool(
-        at_a_set.any()
-    )
+    around /= np.linalg.norm(around, axis=1, keepdims=True)
+    return np.where(at_a_set[:, None], around, knots), bool(at_a_set.any())
 
 
-def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: coastlines.Box, whole: bool) -> Any:
-    from matplotlib.collections import LineCollection
-
-    width = min(canvas.WIDTH - 0.7, 4.2 / box.aspect)
-    height = width * box.aspect
-    figure = canvas.blank(height + 0.4)
-    ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)
-    codes = basemap.raster(squares, np.zeros(len(squares)), size, box, *basemap.pixels(width, height))
+def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: coastlines.Box, whole: bool) -> canvas.Drawing:
+    figure, ax, pixels = basemap.single_map(box, 4.2)
+    codes = basemap.raster(squares, np.zeros(len(squares)), size, box, *pixels)
     basemap.show(figure, ax, coastlines.with_land(np.array([(222, 235, 247), (255, 255, 255)], np.uint8)[codes], box))
     mesh = LineCollection(list(lines), colors="#1B3A57", linewidths=0.35)
     ax.add_collection(mesh)

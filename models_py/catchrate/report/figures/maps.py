@@ -1,4 +1,4 @@
-"""Maps of effort, catch and CPUE, and of the areas."""
+"""Maps of effort, catch and CPUE, and of the areas, in the squares that may be shown."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ import scipy
 from matplotlib.colors import to_rgb
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Figure
+from catchrate.report.exhibits import Figure, pages, years_of
 from catchrate.report.figures import basemap, canvas, coastlines
 from catchrate.report.results import Results
 from catchrate.report.squares import Squares
@@ -41,20 +41,20 @@ def pooled_maps(results: Results) -> Iterator[Figure]:
 def yearly_maps(results: Results) -> Iterator[Figure]:
     if (found := results.disclosure.squares(by_year=True)).rows.empty:
         return
-    years = sorted(set(found.rows["year"].tolist()))
+    years = years_of([found.rows])
     for column, title in _titles(results).items():
         caption = f"{title} by year in {found.size:g}° squares.{rule_note(results, found)}"
         if blank := set(results.years) - set(years):
             caption += f" No square can be shown for {numbers.years(blank)}."
-        for start in range(0, len(years), YEARS_IN_A_FIGURE):
-            data = (found.rows, found.size, found.box, column, title, years[start : start + YEARS_IN_A_FIGURE])
+        for page in pages(years, YEARS_IN_A_FIGURE):
+            data = (found.rows, found.size, found.box, column, title, page)
             yield Figure(f"map_{column.replace('nominal', 'cpue')}_by_year", caption, basemap.draw_yearly, data)
 
 
 def rule_note(results: Results, found: Squares) -> str:
-    """To end the caption of any map that shows only these squares with."""
+    """The sentence that ends the caption of a map of these squares, if any are blank."""
     share = f"{numbers.percent(found.hidden_percent)} of the {results.names.effort.records}"
-    return f" Squares with {results.too_few} are blank ({share})." * bool(found.hidden_percent)
+    return f" Squares with {results.too_few} are blank ({share})." if found.hidden_percent else ""
 
 
 def _titles(results: Results) -> dict[str, str]:
@@ -84,11 +84,9 @@ def _area_map(results: Results, found: Squares) -> Figure:
 
 
 def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """[latitude, longitude]: the number of the area, or -1."""
-    lon, lat = np.meshgrid(lon, lat)
-    grid = pd.DataFrame(
-        {"lon": (lon % 360 if study.longitude == 360 else (lon + 180) % 360 - 180).ravel(), "lat": lat.ravel()}
-    )
+    """The number of the area at each [latitude, longitude], or -1."""
+    lon, lat = np.meshgrid(lon % 360 if study.longitude == 360 else (lon + 180) % 360 - 180, lat)
+    grid = pd.DataFrame({"lon": lon.ravel(), "lat": lat.ravel()})
     cases = " ".join(f"when try(({rule})) then {code}" for code, rule in enumerate(study.areas.values()))
     with closing(duckdb.connect(config=LOCKED)) as db:
         db.register("grid", grid)
@@ -96,12 +94,8 @@ def _areas_by_rule(study: Study, lat: np.ndarray, lon: np.ndarray) -> np.ndarray
     return np.asarray(codes).reshape(lat.shape)
 
 
-def draw_areas(codes: np.ndarray, box: coastlines.Box, names: Sequence[str]) -> Any:
-    width = min(canvas.WIDTH - 0.7, 2.7 / box.aspect)
-    height = width * box.aspect
-    figure = canvas.blank(height + 0.4)
-    ax = basemap.panel(figure, (canvas.WIDTH - width) / 2 + 0.15, 0.28, width, height)
-    pixels = basemap.pixels(width, height)
+def draw_areas(codes: np.ndarray, box: coastlines.Box, names: Sequence[str]) -> canvas.Drawing:
+    figure, ax, pixels = basemap.single_map(box, 2.7)
     y, x = (np.arange(count) * held // count for count, held in zip(pixels[::-1], codes.shape, strict=True))
     codes = codes[y][:, x]
     tints = [to_rgb(_TINTS[code % len(_TINTS)]) for code in range(len(names))]

@@ -1,6 +1,7 @@
-"""Diagnostic figures. Residuals are binned before they are drawn, which keeps figures small and sets anonymous."""
+"""Diagnostic figures: the residuals against the fit, by each covariate, and on a map.
 
-from __future__ import annotations
+Residuals are binned before they are drawn, which keeps figures small and sets anonymous.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,18 +12,21 @@ import pandas as pd
 from scipy.special import ndtri
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Figure
+from catchrate.report.exhibits import Figure, sentences
 from catchrate.report.facts.series import headline_fits
-from catchrate.report.figures import canvas, spread
+from catchrate.report.figures import basemap, canvas
+from catchrate.report.squares import Squares
+from catchrate.squares import column_sql, row_sql
+from matplotlib.ticker import MaxNLocator
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import Family
 from catchrate.warehouse.sql import identifier
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from matplotlib.axes import Axes
 
 MOST_SETS = 200_000  # above this, a sample is drawn
 MOST_IN_PAPER = 3  # analyses. With more, all the diagnostics go to the supplement
+MOST_COVARIATES, MOST_LEVELS, BINS = 13, 16, 28  # in a figure of the spread by covariate
 COLUMNS = ["fitted", "pearson", "quantile", "leverage", "standardized", "cooks_distance"]
 _PEARSON = "Pearson residual"
 
@@ -35,54 +39,57 @@ class ResidualPanel(NamedTuple):
     title: str
 
 
+class SpreadPanel(NamedTuple):
+    title: str
+    levels: list[str]  # empty for a number
+    places: np.ndarray
+    width: float
+    boxes: np.ndarray  # for each place: five percentiles and the mean
+    edges: np.ndarray
+    histograms: np.ndarray
+
+
 def diagnostics(results: Results) -> Iterator[Figure]:
-    main = headline_fits(results)
+    """Two figures for each part of each model."""
+    main = [fit.name for fit in headline_fits(results)]
+    query = "select part, count(*) from results.residuals where analysis = ? group by part order by part desc"
     for fit in results.fits:
-        parts = results.query(
-            "select part, count(*) as sets from results.residuals where analysis = ? group by part order by part desc",
-            fit.name,
-        )
+        parts = results.query(query, fit.name)
+        covariates = list(dict.fromkeys(["year", *fit.planned.analysis.columns]))
         for part, sets in parts.itertuples(index=False):
-            rows = _residuals(results, fit, part, math.ceil(sets / MOST_SETS))
-            whole = len(parts) == 1
-            of = f"the {fit.family.title} model{results.names.index(fit.name)}"
-            of = of if whole else f"the {fit.part(part)} of {of}"
-            note = f" A random {len(rows):,} of the records are shown." * (sets > MOST_SETS)
-            panels = residual_panels(rows, fitted_label(fit.family, part, results.catch_unit))
-            caption = f"Diagnostics of {of}. Darker points are more records; the line is a running mean."
+            rows = _residuals(results, fit, part, covariates, math.ceil(sets / MOST_SETS))
+            model, suffix = f"the {fit.family.title} model{results.names.index(fit.name)}", ""
+            if len(parts) > 1:
+                model, suffix = f"the {fit.part(part)} of {model}", f"_{part}"
+            sampled = f"A random {len(rows):,} of the records are shown." if sets > MOST_SETS else ""
+
+            panels, rootogram = residual_panels(rows, fitted_label(fit.family, part, results.catch_unit)), ""
             counts = results.table("rootogram", analysis=fit.name).dropna(subset="observed")
             if part == fit.family.part and len(counts):
                 panels.append(rootogram_panel(counts, results.catch_unit))
-                caption += " The rootogram hangs observed from expected counts, so bars should end at 0." + _zeros(
-                    counts
-                )
-            shown = part == fit.family.part and len(main) <= MOST_IN_PAPER and any(fit is each for each in main)
-            named = "" if whole else f"_{part}"
-            yield Figure(
-                f"diagnostics{named}", caption + note, draw_panels, (panels,), subject=fit.name, in_paper=shown
+                rootogram = _rootogram_note(counts)
+            caption = f"Diagnostics of {model}. Darker points are more records; the line is a running mean."
+            caption = sentences(caption, rootogram, sampled)
+            shown = part == fit.family.part and len(main) <= MOST_IN_PAPER and fit.name in main
+            yield Figure(f"diagnostics{suffix}", caption, draw_panels, (panels,), subject=fit.name, in_paper=shown)
+
+            caption = sentences(
+                f"Pearson residuals of {model} by each covariate: a histogram beside a box of the quartiles, with "
+                "whiskers to the 5th and 95th percentiles and a dot at the mean.",
+                sampled,
             )
-            caption = (
-                f"Pearson residuals of {of} by each covariate: a histogram beside a box of the quartiles, with "
-                f"whiskers to the 5th and 95th percentiles and a dot at the mean.{note}"
-            )
-            spreads = [spread.of(rows["pearson"], rows[f"_{name}"], name, fit.name, results) for name in _columns(fit)]
-            yield Figure(f"residuals{named}", caption, spread.draw, ([*filter(None, spreads)][:13],), subject=fit.name)
+            spreads = [_spread(results, fit, rows["pearson"], name, rows[f"_{name}"]) for name in covariates]
+            data = ([*filter(None, spreads)][:MOST_COVARIATES],)
+            yield Figure(f"residuals{suffix}", caption, draw_spreads, data, subject=fit.name)
 
 
-def _columns(fit: Fit) -> list[str]:
-    return list(dict.fromkeys(["year", *fit.planned.analysis.columns]))
-
-
-def _residuals(results: Results, fit: Fit, part: str, one_in: int) -> pd.DataFrame:
-    covariates = ", ".join(f"sets.{identifier(name)} as {identifier('_' + name)}" for name in _columns(fit))
-    return results.query(
-        f"""select {", ".join(f"r.{name}" for name in COLUMNS)}, {covariates}
-            from results.residuals as r join marts.sets using (row_id)
-            where r.analysis = ? and r.part = ? and hash(row_id) % ? = 0 and isfinite(r.pearson)""",
-        fit.name,
-        part,
-        one_in,
-    )
+def _residuals(results: Results, fit: Fit, part: str, covariates: Sequence[str], one_in: int) -> pd.DataFrame:
+    """The residuals of one set in `one_in`, beside each covariate under its name with a leading underscore."""
+    beside = ", ".join(f"sets.{identifier(name)} as {identifier('_' + name)}" for name in covariates)
+    query = f"""select {", ".join(f"r.{name}" for name in COLUMNS)}, {beside}
+        from results.residuals as r join marts.sets using (row_id)
+        where r.analysis = ? and r.part = ? and hash(row_id) % ? = 0 and isfinite(r.pearson)"""
+    return results.query(query, fit.name, part, one_in)
 
 
 def fitted_label(family: Family, part: str, unit: str) -> str:
@@ -128,18 +135,21 @@ def _cloud(x: pd.Series, y: pd.Series) -> tuple[np.ndarray, ...]:
 
 def rootogram_panel(counts: pd.DataFrame, unit: str) -> ResidualPanel:
     counts = counts.sort_values("catch_from", kind="stable")
-    labels = [canvas.Short()(float(f"{low:.3g}") if low % 1 else low) for low in counts["catch_from"]]
+    labels = [canvas.ShortFormatter()(float(f"{low:.3g}") if low % 1 else low) for low in counts["catch_from"]]
     data = (labels, np.sqrt(counts["observed"].to_numpy()), np.sqrt(counts["expected"].to_numpy()))
     return ResidualPanel(_paint_rootogram, data, f"Catch ({unit})", "√frequency", "Rootogram")
 
 
-def _zeros(counts: pd.DataFrame) -> str:
+def _rootogram_note(counts: pd.DataFrame) -> str:
     zero = counts[counts["catch_to"] == 0][["observed", "expected"]].sum() / counts["observed"].sum()
     observed, expected = map(numbers.percent, 100 * zero)
-    return f" Zeros: {observed} observed, {expected} expected."
+    return (
+        "The rootogram hangs observed from expected counts, so bars should end at 0. "
+        f"Zeros: {observed} observed, {expected} expected."
+    )
 
 
-def draw_panels(panels: Sequence[ResidualPanel]) -> Any:
+def draw_panels(panels: Sequence[ResidualPanel]) -> canvas.Drawing:
     figure, axes = canvas.panels(len(panels), 2 if len(panels) == 4 else 3, 1.05)
     for ax, panel in zip(axes, panels, strict=True):
         panel.paint(ax, *panel.data)
@@ -149,15 +159,9 @@ def draw_panels(panels: Sequence[ResidualPanel]) -> Any:
 
 def _paint_cloud(ax: Axes, x: np.ndarray, y: np.ndarray, counts: np.ndarray, trend: np.ndarray | None = None) -> None:
     shades = np.minimum(4 * np.log(counts) / np.log(counts.max(initial=0) + 8), 3).astype(int)
+    size = 1.6 if len(x) > 300 else 2.6
     for shade, colour in enumerate(("#8DBAD9", "#5598C5", "#2070A8", "#08416B")):
-        ax.plot(
-            x[shades == shade],
-            y[shades == shade],
-            "o",
-            color=colour,
-            markersize=1.6 if len(x) > 300 else 2.6,
-            markeredgewidth=0,
-        )
+        ax.plot(x[shades == shade], y[shades == shade], "o", color=colour, markersize=size, markeredgewidth=0)
     if trend is not None:
         ax.plot(*trend.T, color=canvas.ORANGE, linewidth=1.1)
 
@@ -179,3 +183,91 @@ def _paint_rootogram(ax: Axes, labels: Sequence[str], observed: np.ndarray, expe
     ax.axhline(0, color=canvas.GREY, linewidth=0.6)
     step = math.ceil(len(labels) * canvas.LETTER * (max(map(len, labels)) + 2) / canvas.size(ax)[0])
     ax.set_xticks(places[::step], labels[::step])
+
+
+def _spread(results: Results, fit: Fit, residuals: pd.Series, column: str, values: pd.Series) -> SpreadPanel | None:
+    """The residuals at each level or class of a covariate. None for a number whose values may not be shown."""
+    title, width = results.names.axis(column), 1.0
+    if column in results.study.categories:
+        if column != "year" and values.nunique() > MOST_LEVELS:
+            title = f"{title} (the {MOST_LEVELS} commonest)"
+            values = values.where(values.isin(values.value_counts().sort_index().nlargest(MOST_LEVELS).index))
+        if column in results.mask.labels:
+            values = values.map({level: results.mask.level(column, level) for level in values.dropna().unique()})
+    elif (shown := results.disclosure.range_of(fit.name, column)) is None:
+        return None
+    else:
+        values = values.clip(shown.low, shown.high)
+        width = float(np.diff(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(values.min(), values.max()))[0])
+        width = max(width, 1.0) if (values % 1 == 0).all() else width
+        values = (values / width + 0.5) // 1 * width
+    groups = {key: group.to_numpy() for key, group in residuals.groupby(values)}
+    boxes = np.array([[*np.percentile(group, [5, 25, 50, 75, 95]), group.mean()] for group in groups.values()])
+    low, high = np.percentile(residuals, [0.5, 98.5])
+    edges = np.linspace(low - 1e-9, high + 1e-9, BINS + 1)
+    histograms = np.array([np.histogram(group, edges)[0] for group in groups.values()])
+    if column in results.study.categories:
+        levels = [key if isinstance(key, str) else f"{key:.0f}" for key in groups]
+        return SpreadPanel(title, levels, np.arange(len(levels)), width, boxes, edges, histograms)
+    return SpreadPanel(title, [], np.array(list(groups)), width, boxes, edges, histograms)
+
+
+def draw_spreads(spreads: Sequence[SpreadPanel]) -> canvas.Drawing:
+    columns = 2 if len(spreads) in (3, 5) else 3
+    below = canvas.slant_room([spread.levels for spread in spreads[1:]], min(columns, max(len(spreads) - 1, 1)))
+    height = 1.2 if len(spreads) <= 4 else 0.82
+    figure, axes = canvas.panels(len(spreads), columns, height, below=below, wide_first=True)
+    for ax, spread in zip(axes, spreads, strict=True):
+        _paint_spread(ax, spread)
+        canvas.label(ax, spread.title, "Residual")
+    return figure
+
+
+def _paint_spread(ax: Axes, spread: SpreadPanel) -> None:
+    x, width, edges = spread.places - 0.1 * spread.width, spread.width, spread.edges
+    lengths = 0.55 * width * spread.histograms / np.maximum(spread.histograms.max(axis=1, keepdims=True), 1)
+    start = (x + 0.13 * width)[:, None]
+    canvas.bars(ax, start, start + lengths, edges[:-1], edges[1:], "#A9CCE5")
+    lowest, lower, median, upper, highest, mean = spread.boxes.T
+    half = min(0.1 * width, 0.03 * width * len(x))
+    ax.vlines(x, lowest, highest, color=canvas.BLUE, linewidth=0.6)
+    canvas.bars(ax, x - half, x + half, lower, upper)
+    ax.hlines(median, x - half, x + half, color="white", linewidth=0.7)
+    ax.axhline(0, color=canvas.GREY, linewidth=0.5, zorder=0.9)
+    ax.plot(x, mean, "o", color=canvas.VERMILION, markersize=2.4, markeredgewidth=0)
+    if spread.levels:
+        canvas.level_axis(ax, spread.levels)
+
+
+def residual_maps(results: Results) -> Iterator[Figure]:
+    if (shown := results.disclosure.squares(by_year=False)).rows.empty:
+        return
+    for fit in results.fits:
+        rows = _means_by_square(results, fit, shown)
+        if len(rows) < 2:
+            continue
+        parts = sorted(rows.columns.drop(["x", "y"]), reverse=True)
+        titles = {part: fit.part_title(part) if len(parts) > 1 else "Mean residual (standard errors)" for part in parts}
+        caption = (
+            f"Mean quantile residual of the model{results.names.index(fit.name)} in {shown.size:g}° squares, over all "
+            "years, divided by its standard error. Red squares gave more catch than it expects, and blue ones less. If "
+            f"it has missed no spatial pattern, the colours are scattered. Squares with {results.too_few} are blank."
+        )
+        data = (rows, shown.size, shown.box, titles, True)
+        yield Figure("map_residuals", caption, basemap.draw_pooled, data, subject=fit.name)
+
+
+def _means_by_square(results: Results, fit: Fit, shown: Squares) -> pd.DataFrame:
+    """Each square's mean residual in standard errors, with a column for each part.
+
+    A part may have fewer sets than the study, so its own vessels are counted, in the squares that are drawn.
+    """
+    query = f"""select part, sum(residuals.quantile) / sqrt(count(*)) as mean,
+            {column_sql("lon", shown.size, shown.west)}::integer as x, {row_sql("lat", shown.size)}::integer as y
+        from results.residuals
+        join (select row_id, lat, lon, {"vessel" if results.totals.vessels else "row_id"} as who from marts.sets)
+            using (row_id)
+        where analysis = ? and isfinite(residuals.quantile)
+        group by all having count(distinct who) >= ?"""
+    rows = results.query(query, fit.name, results.study.paper.min_vessels).merge(shown.rows[["x", "y"]])
+    return rows.round({"mean": 6}).pivot(index=["x", "y"], columns="part", values="mean").reset_index()

@@ -8,12 +8,13 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.facts import checks as found
-from catchrate.report.facts.rewording import finding
-from catchrate.report.names import capital
+from catchrate.words import capital
 from catchrate.report.results import Results
-from catchrate.report.tables.yearly import analysis_column, part_column
+from catchrate.report.tables import HUNDREDTHS, TENTHS, analysis_column, if_any, part_column, present, term_column
+from catchrate.report.exhibits import sentences
 
 OVERLAID = {"sensitivity": "Sensitivity", "leave_out_areas": "Areas", "leave_out_vessels": "Vessels", "mesh": "Mesh"}
+TREND, DEPARTURE = "Trend (% a year)", "Departure (%)"
 NOTES = {
     "limit": "some levels have an infinite effect",
     "aliased": "shared arbitrarily with another term",
@@ -23,13 +24,9 @@ NOTES = {
 
 def summary(results: Results) -> Iterator[Table]:
     fits = results.fits
-    columns = [
-        text_column("Index", [results.names.analysis(fit.name).label for fit in fits]),
-        number_column("Nominal", [found.trend(fit, "nominal") for fit in fits], found.signed, "Trend (% a year)"),
-        number_column(
-            "Standardized", [found.trend(fit, "standardized") for fit in fits], found.signed, "Trend (% a year)"
-        ),
-    ]
+    columns = [text_column("Index", [results.names.analysis(fit.name).label for fit in fits])]
+    for series in ("nominal", "standardized"):
+        columns.append(number_column(series.title(), [found.trend(fit, series) for fit in fits], found.signed, TREND))
     caption = "Summary of the checks. A trend is that of the least-squares line of the logarithm."
     for check, heading in OVERLAID.items():
         spreads = [found.spread(results, fit, check) for fit in fits]
@@ -45,28 +42,25 @@ def summary(results: Results) -> Iterator[Table]:
 
 
 def influence(results: Results) -> Iterator[Table]:
-    rows = [
-        (fit, each) for fit in results.fits for terms in found.ranked_terms(results, fit).values() for each in terms
-    ]
-    terms, two = [each for _, each in rows], numbers.fixed(2)
+    ranked = [(fit, term) for fit in results.fits for own in found.ranked_terms(results, fit).values() for term in own]
+    fits, terms = [fit for fit, _ in ranked], [term for _, term in ranked]
 
-    def meant(values: list[float]) -> list[float]:
-        return [nan if each.note == "unbounded" else value for each, value in zip(terms, values, strict=True)]
+    def bounded(values: list[float]) -> list[float]:
+        return [nan if term.note == "unbounded" else value for term, value in zip(terms, values, strict=True)]
 
-    columns = [
-        *analysis_column(results, [fit.name for fit, _ in rows]),
-        *part_column(results, [each.part for each in terms]),
-        text_column("Term", [results.names.term_label(each.term) for each in terms]),
-        number_column("Overall (%)", meant([100 * each.overall for each in terms]), numbers.fixed(1)),
-        number_column("Lowest", meant([each.lowest.influence for each in terms]), two, "In one year"),
-        number_column("Highest", meant([each.highest.influence for each in terms]), two, "In one year"),
-    ]
-    if any(each.note for each in terms):
-        columns.append(text_column("Note", [NOTES.get(each.note or "") for each in terms]))
+    columns = present(
+        analysis_column(results, [fit.name for fit in fits]),
+        part_column(results, [term.part for term in terms]),
+        text_column("Term", [results.names.term_label(term.term) for term in terms]),
+        number_column("Overall (%)", bounded([100 * term.overall for term in terms]), TENTHS),
+        number_column("Lowest", bounded([term.lowest.influence for term in terms]), HUNDREDTHS, "In one year"),
+        number_column("Highest", bounded([term.highest.influence for term in terms]), HUNDREDTHS, "In one year"),
+        if_any("Note", [NOTES.get(term.note or "") for term in terms]),
+    )
     caption = "The influence of each term: the factor by which it moves a year's CPUE"
-    odds = ", or the odds in a presence or zero-inflation part" * any(fit.family.binomial_part for fit, _ in rows)
-    overall = "The overall influence is the typical size of that move, up or down."
-    yield Table("influence", f"{caption}{odds}. {overall}", columns)
+    if any(fit.family.binomial_part for fit in fits):
+        caption += ", or the odds in a presence or zero-inflation part"
+    yield Table("influence", f"{caption}. The overall influence is the typical size of that move, up or down.", columns)
 
 
 def runs(results: Results) -> Iterator[Table]:
@@ -84,11 +78,11 @@ def runs(results: Results) -> Iterator[Table]:
             [
                 text_column("Run", map(capital, labels)),
                 number_column(capital(results.names.effort.records), rows["sets"], numbers.whole),
-                number_column("Run", rows["trend"], found.signed, "Trend (% a year)"),
-                number_column("Index", rows["base_trend"], found.signed, "Trend (% a year)"),
-                number_column("Largest", rows["largest_departure"], found.signed, "Departure (%)"),
-                text_column("In", [f"{year:.0f}" for year in rows["departure_year"]], "Departure (%)"),
-                number_column("Last year", rows["last_departure"], found.signed, "Departure (%)"),
+                number_column("Run", rows["trend"], found.signed, TREND),
+                number_column("Index", rows["base_trend"], found.signed, TREND),
+                number_column("Largest", rows["largest_departure"], found.signed, DEPARTURE),
+                text_column("In", [f"{year:.0f}" for year in rows["departure_year"]], DEPARTURE),
+                number_column("Last year", rows["last_departure"], found.signed, DEPARTURE),
             ],
             subject=fit.name,
         )
@@ -103,13 +97,13 @@ def cross_validation(results: Results) -> Iterator[Table]:
         "cross_validation",
         f"Cross-validation: the mean CRPS of a held-out record's catch ({results.catch_unit}), and each model's excess "
         "over the best, with its standard error (SE). The chosen model is in bold.",
-        [
-            *analysis_column(results, rows["analysis"]),
+        present(
+            analysis_column(results, rows["analysis"]),
             text_column("Model", rows["label"]),
             number_column("CRPS", rows["crps"], rounding),
             number_column("Excess", rows["difference"].where(rows["difference"] > 0), rounding),
             number_column("SE", rows["std_error"].where(rows["difference"] > 0), rounding),
-        ],
+        ),
         [place for place, kind in enumerate(rows["kind"]) if kind == "analysis"],
     )
 
@@ -119,9 +113,9 @@ def not_made(results: Results) -> Iterator[Table]:
     yield Table(
         "checks_not_made",
         "Checks that were not made, or not in full.",
-        [
-            *analysis_column(results, rows["analysis"]),
+        present(
+            analysis_column(results, rows["analysis"]),
             text_column("Check", [found.TITLES[check] for check in rows["check"]]),
-            text_column("Reason", [finding(text, results.names, results.study) for text in rows["message"].fillna("")]),
-        ],
+            text_column("Reason", rows["message"]),
+        ),
     )

@@ -1,16 +1,120 @@
-"""Tables of the indices and their growth."""
+"""Tables of the indices: an overview of what reviewers ask, the series themselves, and their growth."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+
+import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, text_column
+from catchrate.report.exhibits import Table, number_column, text_column, years_of
+from catchrate.report.facts import checks, data, fit_tests, intervals, reporting
 from catchrate.report.facts.levels import breakdowns
 from catchrate.report.facts.series import headline_fits
-from catchrate.report.names import capital
+from catchrate.report.names import KINDS, spoken
 from catchrate.report.results import Fit, Results
-from catchrate.report.tables.yearly import LIMITS, aligned, analysis_column, year_column, years_of
-from catchrate.words import counted
+from catchrate.report.tables import HUNDREDTHS, YearlyTable, analysis_column, present
+from catchrate.study.analyses import Analysis
+from catchrate.warehouse.database import has_table
+from catchrate.words import capital, counted, listed
+
+VARIED = {
+    "sensitivity": "other choices",
+    "leave_out_areas": "without an area",
+    "leave_out_vessels": "without a vessel",
+    "mesh": "another mesh",
+}
+
+
+def overview(results: Results) -> Iterator[Table]:
+    fits = headline_fits(results)
+    answers = pd.DataFrame([_answers(results, fit) for fit in fits]).dropna(axis="columns", how="all")
+    columns = [text_column("Item", answers.columns)]
+    for fit, row in zip(fits, answers.fillna(numbers.EMPTY).itertuples(index=False), strict=True):
+        columns.append(text_column(results.names.analysis(fit.name).label if len(fits) > 1 else "Description", row))
+    caption = f"The data, model and checks behind {'the' if len(fits) == 1 else 'each'} index."
+    if "Share of the grounds" in answers:
+        caption += " The grounds are the 5° squares that the logbook shows as fished."
+    if any(item.startswith("Share") for item in answers):
+        caption += " Shares are for the years and areas of the index."
+    yield Table("overview", caption, columns, in_paper=True)
+
+
+def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
+    """The overview's items for one index. None is for one that does not apply."""
+    names, rows, records = results.names, fit.index, capital(results.names.effort.records)
+    whose = "fleet's" if data.is_raised(results) else "logbook's"
+    cvs = numbers.rough_percent(rows["cv"].min()), numbers.rough_percent(rows["cv"].max())
+    zeros = "sum(zero_percent * sets) / sum(sets) / 100"  # over all years, so with those that are withheld
+    return {
+        "Years": numbers.years(rows["year"]),
+        f"{records} analysed": f"{fit.row.sets:,.0f}" if numbers.known(fit.row.sets) else "Withheld",
+        f"Share of the {whose} effort": _share(results, fit, "effort_share", "reporting", "analysis_scope"),
+        "Share of the grounds": _share(results, fit, "squares_share", "reporting", "grounds_covered"),
+        "Records left out": _exclusions(results, fit),
+        f"{records} with no catch": _share(results, fit, zeros, "results", "cpue_index"),
+        "Model": capital(fit.family.title),
+        "Terms": _terms(results, fit),
+        "Selection of terms": _selection(fit.planned.analysis),
+        "Index": f"{capital(KINDS[fit.kind])}, in {names.unit(fit.unit)}",
+        "Intervals": intervals.in_brief(results, fit),
+        "Annual CV": " to ".join(dict.fromkeys(cvs)) if fit.has_intervals else None,
+        "Checks of fit": fit_tests.verdict(results, fit).brief,
+        "Robustness": _robustness(results, fit),
+        "Changes in reporting": reporting.in_brief(results, fit),
+    }
+
+
+def _share(results: Results, fit: Fit, fraction: str, schema: str, table: str) -> str | None:
+    """A fraction, given as SQL over the analysis's rows of a table, as a percentage."""
+    if not has_table(results.db, schema, table):
+        return None
+    shares = results.query(f"select {fraction} as share from {schema}.{table} where analysis = ?", fit.name).dropna()
+    return numbers.rough_percent(shares["share"].iloc[0]) if len(shares) else None
+
+
+def _exclusions(results: Results, fit: Fit) -> str:
+    """The whole study's exclusions, as shares of the records within its scope, and the analysis's own."""
+    rows = data.removed(results)
+    within = rows["read"] - rows.get("where", 0)
+    found = [
+        f"{numbers.rough_percent(rows[stage] / within)} {what}"
+        for stage, what in data.LEFT_OUT.items()
+        if stage != "where" and rows.get(stage)
+    ]
+    if found:
+        is_part = len(results.fits) > 1 and fit.row.sets != rows["used"]
+        found = [listed(found) + (" (of all areas)" if is_part else "")]
+    if own := results.table("row_counts", input="sets", stage="analysis", analysis=fit.name)["rows"].sum():
+        found.append(f"{own:,} lacking a covariate")
+    return "; ".join(found) or "0"
+
+
+def _terms(results: Results, fit: Fit) -> str:
+    first, second = fit.row.formula, fit.row.binomial_formula
+    if not fit.family.binomial_part or first == second:
+        return capital(results.names.term_label(first))
+    parts = {fit.family.part: first, fit.family.binomial_part: second}
+    return ". ".join(f"{capital(fit.part(part))}: {results.names.term_label(terms)}" for part, terms in parts.items())
+
+
+def _selection(analysis: Analysis) -> str:
+    if analysis.select == "none":
+        return "No automatic selection"
+    if analysis.select == "deviance":
+        return f"At least {100 * analysis.min_deviance:g}% of the deviance explained"
+    return f"{analysis.select.title()}, by {analysis.criterion.upper()}"
+
+
+def _robustness(results: Results, fit: Fit) -> str:
+    spreads = {what: checks.spread(results, fit, check) for check, what in VARIED.items()}
+    found = [
+        f"{numbers.compared(1 + each.largest.largest_departure)} ({what})"
+        for what, each in spreads.items()
+        if each and numbers.known(each.largest.largest_departure)
+    ]
+    parts = [f"Largest change in a year: {listed(found)}"] if found else []
+    if numbers.known(rho := checks.mohns_rho(results, fit)):
+        parts.append(f"Mohn's ρ = {numbers.signed(3)([rho])[0].replace('-', '−')}")
+    return ". ".join(parts) or "Not tested"
 
 
 def indices(results: Results) -> Iterator[Table]:
@@ -19,75 +123,89 @@ def indices(results: Results) -> Iterator[Table]:
     if len(fits) > 1:
         yield _shared(results, fits)
     for fit in results.fits:
-        yield replace(_index(results, fit), in_paper=len(fits) == 1 and fit is fits[0])
+        yield _index(results, fit, in_paper=len(fits) == 1 and fit is fits[0])
 
 
 def _shared(results: Results, fits: list[Fit]) -> Table:
-    names, years = results.names, years_of(fit.index for fit in fits)
-    columns = [year_column(results, years)]
+    names, table = results.names, YearlyTable(results, years_of(fit.index for fit in fits))
     for fit in fits:
-        rows, group = aligned(fit.index, years), names.analysis(fit.name).label
+        rows, group = table.aligned(fit.index), names.analysis(fit.name).label
         rounded = numbers.like(rows["standardized"])
-        columns += [
-            number_column("Nominal", rows["nominal"], rounded if fit.is_cpue else numbers.significant, group),
-            number_column("Index", rows["standardized"], rounded, group),
-        ]
+        table.add("Nominal", rows["nominal"], rounded if fit.is_cpue else numbers.significant, group)
+        table.add("Index", rows["standardized"], rounded, group)
         if fit.has_intervals:
-            limits = ("lower", "upper") if len(fits) == 2 else ()
-            columns += [number_column(name.title(), rows[name], rounded, group) for name in limits]
-            columns.append(number_column("CV (%)", 100 * rows["cv"], numbers.fixed(1), group))
-    caption = f"Nominal and standardized CPUE of {results.study.species.name} ({results.cpue_unit})."
-    for fit in fits:
-        caption += f" {capital(names.analysis(fit.name).the('index'))} is in {names.unit(fit.unit)}." * (
-            not fit.is_cpue
-        )
-    caption += LIMITS * any(column.heading == "Lower" for column in columns)
-    caption += results.withheld_note(*(fit.index for fit in fits))
-    covers = tuple(name for fit in fits for name in (fit.name, fit.planned.source))
-    return Table("index", caption + results.preliminary_note(years), columns, covers=covers, in_paper=True)
+            for limit in ("lower", "upper") if len(fits) == 2 else ():
+                table.add(limit.title(), rows[limit], rounded, group)
+            table.add_percent("CV", rows["cv"], group)
+    others = [fit for fit in fits if not fit.is_cpue]
+    return table.finished(
+        "index",
+        f"Nominal and standardized CPUE of {results.study.species.name} ({results.cpue_unit}).",
+        *(f"{capital(names.analysis(fit.name).the('index'))} is in {names.unit(fit.unit)}." for fit in others),
+        table.limits_note,
+        results.withheld_note(*(fit.index for fit in fits)),
+        covers=tuple(name for fit in fits for name in (fit.name, fit.planned.source)),
+        in_paper=True,
+    )
 
 
-def _index(results: Results, fit: Fit) -> Table:
-    rows = fit.index
-    absolute, relative, percent = numbers.like(rows["standardized"]), numbers.fixed(2), numbers.fixed(1)
-    nominal = absolute if fit.is_cpue else numbers.significant
-    columns = [
-        year_column(results, rows["year"]),
-        number_column("Nominal CPUE", rows["nominal"], nominal),
-        number_column("Index", rows["standardized"], absolute, "Standardized CPUE"),
-    ]
+def _index(results: Results, fit: Fit, in_paper: bool) -> Table:
+    names, rows, table = results.names, fit.index, YearlyTable(results, fit.index["year"])
+    rounded, absolute, relative = numbers.like(rows["standardized"]), "Standardized CPUE", "Relative (mean = 1)"
+    table.add("Nominal CPUE", rows["nominal"], rounded if fit.is_cpue else numbers.significant)
+    table.add("Index", rows["standardized"], rounded, absolute)
     if fit.has_intervals:
-        headings = {"lower": "Lower", "upper": "Upper", "bootstrap_mean": "Mean", "bootstrap_sd": "SD"}
-        headings = {name: text for name, text in headings.items() if rows[name].notna().any()}
-        columns += [number_column(text, rows[name], absolute, "Standardized CPUE") for name, text in headings.items()]
-        columns.append(number_column("CV (%)", 100 * rows["cv"], percent, "Standardized CPUE"))
-    headings = {"relative_nominal": "Nominal", "relative": "Index"}
-    headings |= {"relative_lower": "Lower", "relative_upper": "Upper"} if fit.has_intervals else {}
-    columns += [number_column(text, rows[name], relative, "Relative (mean = 1)") for name, text in headings.items()]
+        for name, heading in {"lower": "Lower", "upper": "Upper", "bootstrap_mean": "Mean", "bootstrap_sd": "SD"}.items():
+            if rows[name].notna().any():
+                table.add(heading, rows[name], rounded, absolute)
+        table.add_percent("CV", rows["cv"], absolute)
+    table.add("Nominal", rows["relative_nominal"], HUNDREDTHS, relative)
+    table.add("Index", rows["relative"], HUNDREDTHS, relative)
     if fit.has_intervals:
-        columns.append(number_column("CV (%)", 100 * rows["relative_cv"], percent, "Relative (mean = 1)"))
-
-    names, units = results.names, f" CPUE ({results.cpue_unit})" * (not fit.is_cpue)
-    caption = f"Nominal{units} and standardized CPUE ({names.unit(fit.unit)}) of {results.study.species.name}"
-    caption += f"{names.index(fit.name)}.{LIMITS * fit.has_intervals}"
-    if rows["bootstrap_mean"].notna().any():
-        replicates = counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")
-        caption += f" Mean and SD are those of {replicates}."
-    caption += results.withheld_note(rows)
-    return Table("index", caption + results.preliminary_note(rows["year"]), columns, subject=fit.name)
+        table.add("Lower", rows["relative_lower"], HUNDREDTHS, relative)
+        table.add("Upper", rows["relative_upper"], HUNDREDTHS, relative)
+        table.add_percent("CV", rows["relative_cv"], relative)
+    nominal = "Nominal" if fit.is_cpue else f"Nominal CPUE ({results.cpue_unit})"
+    replicates = counted(fit.row.replicates - fit.row.failed_replicates, "bootstrap replicate")
+    return table.finished(
+        "index",
+        f"{nominal} and standardized CPUE ({names.unit(fit.unit)}) of {results.study.species.name}"
+        f"{names.index(fit.name)}.",
+        table.limits_note,
+        table.explain("Mean", f"Mean and SD are those of {replicates}."),
+        results.withheld_note(rows),
+        subject=fit.name,
+        in_paper=in_paper,
+    )
 
 
 def indices_by(results: Results) -> Iterator[Table]:
     for each in breakdowns(results):
-        years, fit = years_of(each.levels.values()), each.fit
-        columns, rounded = [year_column(results, years)], numbers.like(fit.index["standardized"])
-        for heading, frame in each.headed.items():
-            rows = aligned(frame, years)
-            columns.append(number_column("Index", rows["standardized"], rounded, heading))
-            columns += [number_column("CV (%)", 100 * rows["cv"], numbers.fixed(1), heading)] * fit.has_intervals
+        table, fit = YearlyTable(results, years_of(each.levels.values())), each.fit
+        for group, frame in each.headed.items():
+            rows = table.aligned(frame)
+            table.add("Index", rows["standardized"], numbers.like(fit.index["standardized"]), group)
+            if fit.has_intervals:
+                table.add_percent("CV", rows["cv"], group)
         caption = f"Standardized CPUE ({results.names.unit(fit.unit)}) of {results.study.species.name}"
-        caption += f"{results.names.index(fit.name)}, by {each.noun}.{results.withheld_note(*each.levels.values())}"
-        yield Table("index_by", caption + results.preliminary_note(years), columns, subject=each.subject)
+        caption += f"{results.names.index(fit.name)}, by {each.noun}."
+        yield table.finished("index_by", caption, results.withheld_note(*each.levels.values()), subject=each.subject)
+
+
+def cpue_by_area(results: Results) -> Iterator[Table]:
+    if len(results.study.areas) < 2:
+        return
+    table, rows = YearlyTable(results, results.years), results.table("effort_by_area", input="sets")
+    rounded = numbers.like(rows["nominal"])
+    for area in results.study.areas:
+        table.add(results.place(area, "area"), table.aligned(rows[rows["area"] == area])["nominal"], rounded, "Nominal")
+    local = [fit for fit in results.fits if fit.planned.analysis.by == "area" and fit.is_cpue]
+    several = len({fit.planned.source for fit in local}) > 1
+    for fit in local:
+        group = f"Standardized ({spoken(fit.planned.source)})" if several else "Standardized"
+        table.add(results.place(str(fit.planned.unit), "area"), table.aligned(fit.index)["standardized"], rounded, group)
+    caption = f"Nominal {'and standardized ' if local else ''}CPUE ({results.cpue_unit}) by area."
+    yield table.finished("cpue_by_area", caption, results.withheld_note(rows))
 
 
 def growth(results: Results) -> Iterator[Table]:
@@ -97,12 +215,12 @@ def growth(results: Results) -> Iterator[Table]:
         "growth",
         "Growth of the standardized index: the ratio of the last year to the first, and the rate, ln(ratio) ÷ years"
         + (", with its 95% interval." if limits else "."),
-        [
-            *analysis_column(results, rows["analysis"]),
+        present(
+            analysis_column(results, rows["analysis"]),
             text_column("Period", [f"{row.from_year}–{row.to_year}" for row in rows.itertuples()]),
-            number_column("Ratio", rows["ratio"], numbers.fixed(2)),
+            number_column("Ratio", rows["ratio"], HUNDREDTHS),
             number_column("Rate (per year)", rows["rate"], rate),
             *(number_column(heading, rows[name], rate) for name, heading in limits.items()),
-        ],
+        ),
         in_paper=True,
     )

@@ -1,7 +1,5 @@
 """Figures of the records: catch per set, and what each filter leaves."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,15 +9,14 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Figure
+from catchrate.report.exhibits import Figure, pages, years_of
 from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results
-from catchrate.report.tables.effort import stage_title
+from catchrate.report.tables.records import stage_title
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from matplotlib.axes import Axes
 
-YEARS_IN_A_FIGURE = 40
+YEARS_IN_A_FIGURE, MOST_PLACES = 40, 13
 
 
 class Histogram(NamedTuple):
@@ -49,37 +46,34 @@ def catch_per_set(results: Results) -> Iterator[Figure]:
         for name in places
     }
     places = {name: rows for name, rows in places.items() if name == ALL or set(rows["year"]) - withheld[name]}
-    pooled = [
-        histogram(results.place(name) * (len(places) > 1), rows, "variance ÷ mean") for name, rows in places.items()
-    ]
-    by = f", overall and by {results.place_kind}" * (len(places) > 1)
+    by = f", overall and by {results.place_kind}" if len(places) > 1 else ""
+    pooled = [histogram(results.place(name) if by else "", rows, "variance ÷ mean") for name, rows in places.items()]
     caption = f"Catch of {results.study.species.name} per {record}, {numbers.span(results.years)}{by}. {legend}"
-    yield Figure("catch_per_set", caption, draw_pooled, (pooled[:13], width, axis), in_paper=True)
+    yield Figure("catch_per_set", caption, draw_pooled, (pooled[:MOST_PLACES], width, axis), in_paper=True)
 
     for name, rows in places.items() if results.study.regions else [(ALL, counts)]:
         shown = rows[~rows["year"].isin(withheld[name])]
         yearly = [histogram(str(year), of_year, "v/m") for year, of_year in shown.groupby("year")]
         where = "" if name == ALL else f" in {results.names.region(name).called('region')}"
         caption = f"Catch per {record} by year{where}, with its variance-to-mean ratio (v/m). {legend}"
-        for start in range(0, len(yearly), YEARS_IN_A_FIGURE):
-            data = (yearly[start : start + YEARS_IN_A_FIGURE], width, axis)
-            yield Figure("catch_per_set_by_year", caption, draw_yearly, data, subject=name * (name != ALL))
+        for page in pages(yearly, YEARS_IN_A_FIGURE):
+            subject = "" if name == ALL else name
+            yield Figure("catch_per_set_by_year", caption, draw_yearly, (page, width, axis), subject=subject)
 
 
-def _draw_bars(ax: Axes, percent: np.ndarray, x: float = 0, y: float = 0, across: float = 1, up: float = 1) -> None:
-    """Class k is centred on k × across."""
+def _paint_bars(ax: Axes, percent: np.ndarray, x: float = 0, y: float = 0, across: float = 1) -> None:
+    """Plot a histogram from the corner (x, y), with class k centred on k × across."""
     centres = x + np.arange(len(percent)) * across
     colours = [canvas.GREY] + [canvas.BLUE] * (len(percent) - 1)
-    canvas.bars(ax, centres - 0.43 * across, centres + 0.43 * across, y, y + percent * up, colours)
+    canvas.bars(ax, centres - 0.43 * across, centres + 0.43 * across, y, y + percent, colours)
 
 
-def draw_pooled(histograms: Sequence[Histogram], width: float, axis: tuple[str, str]) -> Any:
+def draw_pooled(histograms: Sequence[Histogram], width: float, axis: tuple[str, str]) -> canvas.Drawing:
     count = len(histograms)
-    figure, axes = canvas.panels(
-        count, 2 if count in (3, 5) else 3, 1.7 if count == 1 else 1.1 if count <= 4 else 0.8, wide_first=True
-    )
+    height = 1.7 if count == 1 else 1.1 if count <= 4 else 0.8
+    figure, axes = canvas.panels(count, 2 if count in (3, 5) else 3, height, wide_first=True)
     for ax, (title, note, percent) in zip(axes, histograms, strict=True):
-        _draw_bars(ax, percent, across=width)
+        _paint_bars(ax, percent, across=width)
         ax.set_ylim(0, 1.2 * percent.max())
         ax.locator_params(axis="x", integer=width >= 1)
         ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", fontsize=7, color=canvas.GREY)
@@ -87,46 +81,30 @@ def draw_pooled(histograms: Sequence[Histogram], width: float, axis: tuple[str, 
     return figure
 
 
-def draw_yearly(histograms: Sequence[Histogram], width: float, axis: tuple[str, str]) -> Any:
-    """As tiles of one panel, which is several times quicker than a panel for each year."""
-    columns = min(len(histograms), 4 if len(histograms) <= 16 else 5)
-    rows, last = math.ceil(len(histograms) / columns), len(histograms[0].percent) - 1
-    figure, (ax,) = canvas.panels(height=0.72 * rows)
+def draw_yearly(histograms: Sequence[Histogram], width: float, axis: tuple[str, str]) -> canvas.Drawing:
+    last = len(histograms[0].percent) - 1
     top = 10 * math.ceil(max(histogram.percent.max() for histogram in histograms) / 10)
-    step_x, step_y = 1.18 * (last + 1), 1.35 * top
+    tiles = canvas.Tiles(len(histograms), 1.18 * (last + 1), top)
     for position, (title, note, percent) in enumerate(histograms):
-        x, y = position % columns * step_x, (rows - 1 - position // columns) * step_y
-        _draw_bars(ax, percent, x, y)
-        ax.text(x + last, y + 0.97 * top, title, ha="right", va="top", fontsize=7.5)
-        ax.text(x + last, y + 0.68 * top, note, ha="right", va="top", fontsize=6.5, color=canvas.GREY)
-    marks = [
-        mark for mark in MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]).tick_values(0, last) if mark < 0.9 * last
-    ]
-    labels = canvas.Short().format_ticks([mark * width for mark in marks])
-    filled = (len(histograms) - 1) % columns + 1  # tiles in the last row
-    ax.set_xticks([column * step_x + mark for column in range(filled) for mark in marks], labels * filled)
-    ax.set_yticks([row * step_y + mark for row in range(rows) for mark in (0, top)], ["0", str(top)] * rows)
-    ax.set(xlim=(-1, (columns - 1) * step_x + last + 1), ylim=(0, (rows - 1) * step_y + 1.02 * top))
-    ax.spines[["left", "bottom"]].set_visible(False)
-    canvas.label(ax, *axis)
-    return figure
+        _paint_bars(tiles.ax, percent, *tiles.corner(position))
+        tiles.name(position, last, title, note)
+    ticks = MaxNLocator(3, integer=True, steps=[1, 2, 5, 10]).tick_values(0, last)
+    in_last_row = (len(histograms) - 1) % tiles.columns + 1
+    tiles.scale(-1, last + 1, [mark for mark in ticks if mark < 0.9 * last], in_last_row, width)
+    canvas.label(tiles.ax, *axis)
+    return tiles.figure
 
 
 def filter_stages(results: Results) -> Iterator[Figure]:
     if results.study.filters:
-        steps = results.table("filter_stages").groupby("step")
-        stages = {stage_title(step, rows["stage"].iloc[0]): rows for step, rows in steps}
-        axes = {
-            "hooks": results.names.effort.heading,
-            "catch": f"Catch ({results.catch_unit})",
-            "nominal": f"CPUE ({results.cpue_unit})",
-        }
+        rows = results.table("filter_stages")
+        stages = {stage_title(step, own["stage"].iloc[0]): own for step, own in rows.groupby("step")}
+        labels = [results.names.effort.heading, f"Catch ({results.catch_unit})", f"CPUE ({results.cpue_unit})"]
         caption = "Effort, catch and nominal CPUE of the valid records, and of those left after each filter in turn."
-        caption += results.withheld_note(results.table("filter_stages"))
-        yield Figure("filter_stages", caption, draw_stages, (stages, list(axes.values())), in_paper=True)
+        yield Figure("filter_stages", caption + results.withheld_note(rows), draw_stages, (stages, labels), in_paper=True)
 
 
-def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> Any:
+def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> canvas.Drawing:
     figure, axes = canvas.panels(3, height=1.2, legend=list(stages))
     styles = canvas.line_styles(stages)
     for ax, column, label in zip(axes, ("hooks", "catch", "nominal"), labels, strict=True):
@@ -134,8 +112,6 @@ def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> Any:
             name: ax.plot(canvas.by_year(rows)[column], linewidth=1, markersize=2.5, **styles[name])[0]
             for name, rows in stages.items()
         }
-        canvas.year_axis(ax, [year for rows in stages.values() for year in rows["year"]])
-        canvas.label(ax, y=label)
-        ax.set_ylim(bottom=0)
+        canvas.year_panel(ax, years_of(stages.values()), label)
     canvas.add_legend(figure, handles)
     return figure

@@ -1,0 +1,154 @@
+"""One comparison of two runs, which `catchrate compare` prints and the paper's `previous` puts in sentences.
+
+The older run may be that of any release, so only result tables that all releases have are read.
+"""
+
+import json
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+from catchrate.errors import CatchrateError, StudyError
+from catchrate.study import Study, parse_study
+from catchrate.warehouse.database import FILE_NAME, connect_read_only, tables_in
+
+COLUMNS = {
+    "row_counts": "input stage analysis reason rows",
+    "effort_by_region": "input region year sets hooks catch",
+    "fits": "analysis status family formula binomial_formula index_kind",
+    "cpue_index": "analysis year unit standardized lower upper",
+    "catch_estimates": "estimate region year number number_lower number_upper tonnes tonnes_lower tonnes_upper",
+}
+LIMITS = {
+    "standardized": ("lower", "upper"),
+    "number": ("number_lower", "number_upper"),
+    "tonnes": ("tonnes_lower", "tonnes_upper"),
+}
+
+
+class RunTables:
+    """What is compared of one run. A table that the run ended before making is empty."""
+
+    def __init__(self, db: duckdb.DuckDBPyConnection) -> None:
+        held = tables_in(db, "results")
+        self.is_whole = held >= COLUMNS.keys()
+        self.ledger, self.effort, self.fits, self.indices, self.catches = (
+            (db.table(f"results.{name}").df() if name in held else pd.DataFrame()).reindex(columns=columns.split())
+            for name, columns in COLUMNS.items()
+        )
+
+    def totals(self, source: str) -> pd.DataFrame:
+        return yearly_totals(self.effort[(self.effort["input"] == source) & (self.effort["region"] == "all")])
+
+    def index(self, analysis: str | None) -> pd.DataFrame:
+        return yearly_series(self.indices[self.indices["analysis"] == analysis], "standardized")
+
+    def catch(self, estimate: str, region: str, measure: str) -> pd.DataFrame:
+        rows = self.catches
+        return yearly_series(rows[(rows["estimate"] == estimate) & (rows["region"] == region)], measure)
+
+
+def yearly_totals(rows: pd.DataFrame) -> pd.DataFrame:
+    """The `sets`, `hooks` and `catch` of some rows of results.effort_by_region, by year."""
+    return rows.set_index("year")[["sets", "hooks", "catch"]].astype(float).sort_index()
+
+
+def yearly_series(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """An index or a catch as `value`, `lower` and `upper`, by the years that have a value."""
+    series = rows.set_index("year")[[column, *LIMITS[column]]].set_axis(["value", "lower", "upper"], axis="columns")
+    return series.astype(float).dropna(subset="value").sort_index()
+
+
+def same(old: Any, new: Any) -> np.ndarray:
+    """Which numbers are equal but for rounding, which differs between machines. Two missing ones are equal."""
+    return np.isclose(old, new, rtol=1e-7, atol=0, equal_nan=True)
+
+
+def changed_totals(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The old and the new form of each row that differs. What either run lacks counts as 0."""
+    rows = old.index.union(new.index, sort=False)
+    old, new = (each.reindex(rows).fillna(0) for each in (old, new))
+    differs = ~same(old, new).all(axis=1)
+    return old[differs], new[differs]
+
+
+class SeriesChange:
+    """One yearly series as two runs gave it. `old` and `new` keep only the years that both have."""
+
+    def __init__(self, old: pd.DataFrame, new: pd.DataFrame) -> None:
+        self.years = old.index.intersection(new.index)
+        self.old, self.new = old.loc[self.years], new.loc[self.years]
+        before, after = self.old["value"].sum(), self.new["value"].sum()
+        self.scaled = self.new["value"] * (before / after if before and after else np.nan)  # to the old one's mean
+
+    def outside(self, scaled: bool) -> pd.Series:
+        """Whether the new value lies outside the old interval, for each year in which that can be judged."""
+        values, old = self.scaled if scaled else self.new["value"], self.old
+        within = values.between(old["lower"], old["upper"]) | same(old["value"], values)
+        return ~within[values.notna() & old["lower"].notna() & old["upper"].notna()]
+
+
+@dataclass(frozen=True)
+class Previous:
+    """The output of the last paper, which `paper.previous` names."""
+
+    study: Study
+    tables: RunTables
+
+    @property
+    def fits(self) -> dict[str, Any]:
+        """The row of results.fits of each analysis that succeeded."""
+        return {row.analysis: row for row in self.tables.fits.itertuples() if row.status == "ok"}
+
+    def analysis_for(self, name: str, study: Study) -> str | None:
+        """The earlier analysis of this name, or else of the same data, or the only one if each study has one."""
+        earlier = list(self.fits)
+        if name in earlier:
+            return name
+        now, then = _unmatched(study, self.study), _unmatched(self.study, study)
+        alike = [other for other in earlier if name in now and then.get(other) == now[name]]
+        if len(alike) == 1 and list(now.values()).count(now[name]) == 1:
+            return alike[0]
+        return earlier[0] if len(earlier) == len(self.study.planned) == len(study.planned) == 1 else None
+
+
+def _unmatched(study: Study, other: Study) -> dict[str, tuple[str | None, ...]]:
+    """What picks the data of each analysis whose name the other study lacks."""
+    names = {one.name for one in other.planned}
+    return {
+        one.name: (one.unit, one.analysis.where, one.analysis.count) for one in study.planned if one.name not in names
+    }
+
+
+def read_previous(study: Study, study_folder: Path, out: Path) -> Previous | None:
+    if study.paper.previous is None:
+        return None
+    folder, start = study_folder / study.paper.previous, f"{study.name}: paper.previous is {study.paper.previous}"
+    if folder.resolve() == out.resolve():
+        raise StudyError(
+            f"{start}, which this run replaces. Copy the last paper's output elsewhere, and name the copy."
+        )
+    unreadable = StudyError(
+        f"{start}, which cannot be read as a finished run. Name the folder that holds the last paper's run.json and "
+        f"{FILE_NAME}, from the study's folder, and close any program that has it open."
+    )
+    try:
+        earlier = parse_study(json.loads((folder / "run.json").read_bytes())["study"], "run.json")
+        with closing(connect_read_only(folder / FILE_NAME)) as db:
+            tables = RunTables(db)
+    except (OSError, ValueError, KeyError, TypeError, CatchrateError, duckdb.Error):
+        raise unreadable from None
+    if not tables.is_whole:
+        raise unreadable
+    return Previous(earlier, tables)
+
+
+def print_comparison(old: Path, new: Path) -> None:
+    from importlib import import_module
+
+    import_module("catchrate.cli.compare").print_comparison(old, new)
