@@ -10,7 +10,7 @@ import pytest
 from catchrate.errors import StudyError
 from catchrate.report.assessment.stock_synthesis import effective_sizes
 from catchrate.simulate import simulate
-from catchrate.simulate.fish import fish_of
+from catchrate.simulate.records import fish_of
 from catchrate.study import parse_study
 from catchrate.warehouse import results
 from marts import Marts

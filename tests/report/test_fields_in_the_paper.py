@@ -13,7 +13,7 @@ from catchrate.report.figures import fields as figures
 from catchrate.report.figures.coastlines import Box
 from catchrate.report.privacy import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
-from catchrate.stats.design.sphere import on_sphere
+from catchrate.stats.design.sample import on_sphere
 
 STUDY = """\
 inputs:

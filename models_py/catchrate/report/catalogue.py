@@ -7,9 +7,8 @@ from itertools import groupby
 
 from catchrate.report.exhibits import Exhibit, Table, Written
 from catchrate.report.markdown import Markdown
-from catchrate.study.base import did_you_mean
-from catchrate.study.paper import ExhibitChoice, Place
-from catchrate.words import listed, runs
+from catchrate.study.sections.outputs import ExhibitChoice, Place
+from catchrate.words import did_you_mean, listed, runs
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from catchrate.compare import Previous, SeriesChange, changed_totals, yearly_series, yearly_totals
 from catchrate.report import numbers
 from catchrate.report.facts import series
 from catchrate.report.facts.shape import exceeds_uncertainty
 from catchrate.report.names import KINDS, METHODS, capital
-from catchrate.compare import Previous, SeriesChange, changed_totals, yearly_series, yearly_totals
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.design.formula import parse_formula
+from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import Study
 from catchrate.words import listed
 
@@ -163,7 +163,10 @@ def _index(results: Results, fit: Fit) -> Iterator[str]:
         return
     index = results.names.analysis(fit.name).the("index")
     ratios = (change.scaled / change.old["value"])[change.old["value"] > 0]
-    year, start = (ratios - 1).abs().idxmax(), f"Over {numbers.span(change.years)}, and scaled to the same mean, {index}"
+    year, start = (
+        (ratios - 1).abs().idxmax(),
+        f"Over {numbers.span(change.years)}, and scaled to the same mean, {index}",
+    )
     if abs(ratios[year] - 1) < UNCHANGED:
         yield f"{start} is unchanged."
     else:

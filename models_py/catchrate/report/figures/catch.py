@@ -15,7 +15,7 @@ from catchrate.report.facts.official import official
 from catchrate.report.facts.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results
-from catchrate.study.fish import FEW_FISH
+from catchrate.study.sections.fish import FEW_FISH
 from catchrate.words import capital
 
 LOGGED, OFFICIAL = "Logged, unraised", "Official (Task 1)"
@@ -176,7 +176,9 @@ def fate_shares(results: Results) -> Iterator[Figure]:
         results.withheld_note(*counts.values()),
     )
     if panels:
-        yield Figure("fate_shares", caption, draw_shares, (panels, results.study.paper.preliminary_years), in_paper=True)
+        yield Figure(
+            "fate_shares", caption, draw_shares, (panels, results.study.paper.preliminary_years), in_paper=True
+        )
 
 
 def draw_shares(panels: dict[str, pd.DataFrame], preliminary: Sequence[int]) -> canvas.Drawing:

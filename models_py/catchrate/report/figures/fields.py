@@ -1,7 +1,6 @@
 """Maps of what a spatial model predicts and of its mesh, and where it puts the stock from year to year."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,7 @@ from catchrate.report.figures import basemap, canvas, coastlines
 from catchrate.report.figures.maps import YEARS_IN_A_FIGURE, rule_note
 from catchrate.report.results import Results
 from catchrate.report.squares import Squares
-from catchrate.stats.design.sphere import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
 
 MOST_IN_PAPER = 2  # analyses. With more, all their maps go to the supplement
 SAME_PLACE_KM = 1.0
@@ -41,7 +40,13 @@ def predictions(results: Results) -> Iterator[Figure]:
             f"cells of a {shown.size:g}° square."
         )
         for topic, column, title, caption, in_paper in (
-            ("map_predicted", "cpue", f"Predicted CPUE ({unit})", cpue, fit.name in main and len(main) <= MOST_IN_PAPER),
+            (
+                "map_predicted",
+                "cpue",
+                f"Predicted CPUE ({unit})",
+                cpue,
+                fit.name in main and len(main) <= MOST_IN_PAPER,
+            ),
             ("map_predicted_cv", "cv", "CV (%)", cv, False),
         ):
             caption += rule_note(results, shown)
@@ -138,7 +143,9 @@ def away_from(knots: np.ndarray, edges: np.ndarray, sets: np.ndarray) -> tuple[n
     return np.where(at_a_set[:, None], around, knots), bool(at_a_set.any())
 
 
-def draw_mesh(lines: np.ndarray, squares: pd.DataFrame, size: float, box: coastlines.Box, whole: bool) -> canvas.Drawing:
+def draw_mesh(
+    lines: np.ndarray, squares: pd.DataFrame, size: float, box: coastlines.Box, whole: bool
+) -> canvas.Drawing:
     figure, ax, pixels = basemap.single_map(box, 4.2)
     codes = basemap.raster(squares, np.zeros(len(squares)), size, box, *pixels)
     basemap.show(figure, ax, coastlines.with_land(np.array([(222, 235, 247), (255, 255, 255)], np.uint8)[codes], box))

@@ -12,7 +12,7 @@ from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import KINDS, spoken
 from catchrate.report.results import Fit, Results
 from catchrate.report.tables import HUNDREDTHS, YearlyTable, analysis_column, present
-from catchrate.study.analyses import Analysis
+from catchrate.study.sections.analyses import Analysis
 from catchrate.warehouse.database import has_table
 from catchrate.words import capital, counted, listed
 
@@ -155,7 +155,12 @@ def _index(results: Results, fit: Fit, in_paper: bool) -> Table:
     table.add("Nominal CPUE", rows["nominal"], rounded if fit.is_cpue else numbers.significant)
     table.add("Index", rows["standardized"], rounded, absolute)
     if fit.has_intervals:
-        for name, heading in {"lower": "Lower", "upper": "Upper", "bootstrap_mean": "Mean", "bootstrap_sd": "SD"}.items():
+        for name, heading in {
+            "lower": "Lower",
+            "upper": "Upper",
+            "bootstrap_mean": "Mean",
+            "bootstrap_sd": "SD",
+        }.items():
             if rows[name].notna().any():
                 table.add(heading, rows[name], rounded, absolute)
         table.add_percent("CV", rows["cv"], absolute)
@@ -203,7 +208,9 @@ def cpue_by_area(results: Results) -> Iterator[Table]:
     several = len({fit.planned.source for fit in local}) > 1
     for fit in local:
         group = f"Standardized ({spoken(fit.planned.source)})" if several else "Standardized"
-        table.add(results.place(str(fit.planned.unit), "area"), table.aligned(fit.index)["standardized"], rounded, group)
+        table.add(
+            results.place(str(fit.planned.unit), "area"), table.aligned(fit.index)["standardized"], rounded, group
+        )
     caption = f"Nominal {'and standardized ' if local else ''}CPUE ({results.cpue_unit}) by area."
     yield table.finished("cpue_by_area", caption, results.withheld_note(rows))
 

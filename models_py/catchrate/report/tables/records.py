@@ -11,7 +11,7 @@ from catchrate.report.facts import caveats
 from catchrate.report.facts.series import stocks
 from catchrate.report.results import Results
 from catchrate.report.tables import TENTHS, YearlyTable, if_any, present
-from catchrate.study.rows import Derived
+from catchrate.study.sections.rows import Derived
 from catchrate.words import capital, listed
 
 STAGES = {
@@ -135,7 +135,9 @@ def fish_ledger(results: Results) -> Iterator[Table]:
     yield _ledger(results, "fish_ledger", "What became of every fish that was read.", rows, stages, fish)
 
 
-def _ledger(results: Results, topic: str, caption: str, rows: pd.DataFrame, stages: Iterable[str], count: Column) -> Table:
+def _ledger(
+    results: Results, topic: str, caption: str, rows: pd.DataFrame, stages: Iterable[str], count: Column
+) -> Table:
     columns = _input_column(results, rows), text_column("Stage", stages), if_any("Reason", rows["reason"]), count
     return Table(topic, caption, present(*columns), bold_rows=rows.index[rows["stage"] == "used"].tolist())
 
