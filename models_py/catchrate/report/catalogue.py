@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from catchrate.findings import Finding
 from catchrate.report.exhibits import Exhibit, Table, Written
 from catchrate.report.markdown import Markdown
 from catchrate.study.sections.outputs import ExhibitChoice, Place
@@ -13,6 +14,8 @@ from catchrate.words import did_you_mean, listed, runs
 
 @dataclass(frozen=True)
 class Placed:
+    """An exhibit with the place that the author, or else its maker, chose for it."""
+
     exhibit: Exhibit
     heading: str  # of its section in the supplement
     place: Place
@@ -21,6 +24,8 @@ class Placed:
 
 @dataclass(frozen=True)
 class Entry:
+    """An exhibit with its number and the name of its anchor and files."""
+
     exhibit: Exhibit
     heading: str
     in_paper: bool
@@ -46,7 +51,7 @@ class Entry:
 
 
 def placed(
-    sections: Iterable[tuple[str, Exhibit]], choices: Mapping[str, ExhibitChoice], warn: Callable[[str], None]
+    sections: Iterable[tuple[str, Exhibit]], choices: Mapping[str, ExhibitChoice], warn: Callable[[Finding], None]
 ) -> list[Placed]:
     """Each exhibit with the author's choices applied. A choice for one subject overrides one for the whole topic."""
     found = [
@@ -57,8 +62,7 @@ def placed(
     for key, choice in sorted(choices.items(), key=lambda item: item[0].count(".")):
         chosen = _chosen_by(key, [each.exhibit for each in found], choice)
         if not chosen and not (choice.query or choice.model):
-            near = did_you_mean(key, [each.exhibit.key for each in found])
-            warn(f"This paper has no {key}, so its entry in paper.exhibits does nothing.{near}")
+            warn(Finding("unknown_exhibit", key=key, known=[each.exhibit.key for each in found]))
         for position in chosen:
             each = found[position]
             found[position] = replace(each, place=choice.place or each.place, caption=choice.caption or each.caption)
@@ -66,13 +70,15 @@ def placed(
 
 
 def _chosen_by(key: str, exhibits: Sequence[Exhibit], choice: ExhibitChoice) -> list[int]:
-    """Those with this very key, or else all of the topic. Leaving out a topic leaves out all of it."""
+    """The positions of the exhibits with this very key, or else of its topic. To omit a topic omits all of it."""
     exact = [position for position, exhibit in enumerate(exhibits) if exhibit.key == key]
     topic = [position for position, exhibit in enumerate(exhibits) if f"{exhibit.kind}.{exhibit.topic}" == key]
     return (topic or exact) if choice.place == "omit" else (exact or topic)
 
 
 class Catalogue:
+    """The numbered exhibits. `mask` tells which names would show a vessel, and so cannot name a file."""
+
     def __init__(self, exhibits: Iterable[Placed], mask: Callable[[str], str]) -> None:
         self.entries: list[Entry] = []
         self.omitted: list[Exhibit] = []

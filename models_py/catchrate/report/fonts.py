@@ -8,6 +8,8 @@ import typst
 from matplotlib import get_data_path
 from matplotlib.ft2font import FT2Font
 
+from catchrate.findings import Finding
+
 # Typst carries this font too, and the figures' DejaVu Sans holds all of its letters.
 _BUNDLED = Path(get_data_path()) / "fonts" / "ttf" / "DejaVuSansMono.ttf"
 _NOT_IN_TYPST = "₥☇☈⚰⚱✕✖✧✩\uf6c5"  # those of its characters that Typst cannot print, in some style or in any
@@ -27,6 +29,7 @@ class Fonts:
 
 
 def fonts_for(text: str) -> Fonts:
+    """The installed fonts that the text needs: regular, of its region and with serifs, where there is a choice."""
     bundled = _characters(str(_BUNDLED)) - set(map(ord, _NOT_IN_TYPST))
     wanted = {ord(character) for character in set(text) if _needs_a_glyph(character)} - bundled
     files: dict[str, str] = {}
@@ -49,14 +52,13 @@ def fonts_for(text: str) -> Fonts:
     return Fonts(files, "".join(map(chr, sorted(wanted))))
 
 
-def advice(missing: str) -> str:
-    scripts = {unicodedata.name(character, "unknown").split()[0] for character in missing}
-    asian = scripts & {"CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH"}
-    font = "Noto Serif CJK (Debian's fonts-noto-cjk)" if asian else "a Noto font for that script"
-    return (
-        f'No installed font holds the characters "{missing[:20]}", so the PDF and the figures show boxes for them. '
-        f"Install {font}, then run catchrate report."
-    )
+def missing_font(characters: str) -> Finding:
+    scripts = {unicodedata.name(character, "unknown").split()[0] for character in characters}
+    is_east_asian = bool(scripts & {"CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH"})
+    return Finding("missing_font", characters=characters, is_east_asian=is_east_asian)
+
+
+advice = missing_font
 
 
 def _needs_a_glyph(character: str) -> bool:

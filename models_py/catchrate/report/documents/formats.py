@@ -1,4 +1,4 @@
-"""paper.html: one file, with its images and styles inside."""
+"""A document's syntax tree as HTML, as a PDF and as a Word file."""
 
 import json
 import re
@@ -13,7 +13,7 @@ import docx as python_docx
 import typst
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement, parse_xml
-from docx.oxml.ns import qn
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Mm, Pt
 
 from catchrate.report.documents.pandoc import DocumentError, Node, attributes, node, rewrite
@@ -21,9 +21,30 @@ from catchrate.report.documents.tree import Document
 from catchrate.resources import bundled
 
 _IMAGE = re.compile(rb'(?<=<img src=")[^"]+')  # in text, pandoc has escaped every <
+_PAGE_NUMBER = f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
+BODY_POINTS = {"isc": 11, "iccat": 10}
+ROWS_KEPT_TOGETHER = 56
+WORD_STYLES = {
+    "number": "Document Number",
+    "title": "Title",
+    "authors": "Author",
+    "affiliations": "Affiliation",
+    "meeting": "Meeting",
+    "notice": "Notice",
+    "unwritten": "Notice",
+    "front-heading": "Abstract Title",
+    "summary": "Abstract",
+    "table-caption": "Table Caption",
+    "continued": "Table Caption",
+    "picture": "Captioned Figure",
+    "figure-caption": "Image Caption",
+    "references": "Bibliography",
+}
 
 
 def html(document: Document) -> bytes:
+    """One file, with its images and styles inside."""
+
     def embedded(source: re.Match[bytes]) -> bytes:
         """pandoc's --embed-resources would take longer than all the rest."""
         picture = document.folder / unquote(unescape(source[0].decode()))
@@ -34,6 +55,7 @@ def html(document: Document) -> bytes:
 
 
 def pdf(document: Document) -> bytes:
+    """pandoc writes Typst's source, and Typst sets it."""
     template = bundled("reports") / "styles" / "paper.typ"
     blocks = rewrite(document.tree["blocks"], _with_typst_calls)
     source = document.convert("typst-smart", "--standalone", f"--template={template}", blocks=blocks)
@@ -42,7 +64,7 @@ def pdf(document: Document) -> bytes:
 
 
 def typeset(source: bytes, folder: Path, **options: Any) -> bytes:
-    """Typst can read only the files in `folder`."""
+    """Compile Typst's source, which can read only the files in `folder`."""
     try:
         return typst.compile(source, **{"root": str(folder), **options})
     except typst.TypstError as error:
@@ -62,27 +84,8 @@ def _with_typst_calls(item: Node) -> list[Node] | None:
     return [node("RawBlock", "typst", opening), *blocks, node("RawBlock", "typst", "]")]
 
 
-BODY_POINTS = {"isc": 11, "iccat": 10}
-ROWS_KEPT_TOGETHER = 56
-STYLES = {
-    "number": "Document Number",
-    "title": "Title",
-    "authors": "Author",
-    "affiliations": "Affiliation",
-    "meeting": "Meeting",
-    "notice": "Notice",
-    "unwritten": "Notice",
-    "front-heading": "Abstract Title",
-    "summary": "Abstract",
-    "table-caption": "Table Caption",
-    "continued": "Table Caption",
-    "picture": "Captioned Figure",
-    "figure-caption": "Image Caption",
-    "references": "Bibliography",
-}
-
-
 def docx(document: Document) -> bytes:
+    """pandoc writes it, and the named styles are then set, so that the author can change them in Word."""
     written = document.convert("docx", blocks=rewrite(document.tree["blocks"], _with_word_styles))
     word = python_docx.Document(BytesIO(written))
     _set_styles(word, BODY_POINTS[document.style])
@@ -90,7 +93,7 @@ def docx(document: Document) -> bytes:
     for table in word.element.body.iter(qn("w:tbl")):
         _set_table(table)
     for paragraph in word.paragraphs:
-        if paragraph._p.style == "NewPage":
+        if paragraph.paragraph_format.element.style == "NewPage":
             paragraph.style = word.styles["Heading 1"]
             paragraph.paragraph_format.page_break_before = True
     word.core_properties.title = document.title[:255]
@@ -100,7 +103,7 @@ def docx(document: Document) -> bytes:
 
 
 def _with_word_styles(item: Node) -> list[Node] | None:
-    if item["t"] == "Div" and (style := STYLES.get(" ".join(item["c"][0][1]))):
+    if item["t"] == "Div" and (style := WORD_STYLES.get(" ".join(item["c"][0][1]))):
         item["c"][0][2] = [["custom-style", style]]
     if item["t"] == "Header" and "page" in item["c"][1][1]:
         marked = [item["c"][1][0], [], [["custom-style", "New Page"]]]
@@ -131,13 +134,11 @@ def _set_page(word: Any, document: Document) -> None:
     section.first_page_header.paragraphs[0].text = ""
     for footer in (section.footer, section.first_page_footer):
         footer.paragraphs[0].text = document.footer
-        page_number = OxmlElement("w:fldSimple", {qn("w:instr"): "PAGE"})
-        paragraph = footer.add_paragraph(style="Footer")
-        page_number.append(paragraph.add_run("1")._r)
-        paragraph._p.append(page_number)
+        footer.add_paragraph(style="Footer").paragraph_format.element.append(parse_xml(_PAGE_NUMBER))
 
 
 def _set_table(table: Any) -> None:
+    """Centre a table, keep its rows on one page if they fit, and rule off its headings."""
     table.tblPr.alignment = WD_ALIGN_PARAGRAPH.CENTER
     rows = table.findall(qn("w:tr"))
     headings = [row for row in rows if row.find(f"{qn('w:trPr')}/{qn('w:tblHeader')}") is not None]

@@ -1,4 +1,7 @@
-"""From paper.md to the one syntax tree that every format is written from."""
+"""From paper.md to the one syntax tree that every format is written from, with nothing active left in it.
+
+Left alone, pandoc embeds any file that an image names and keeps attributes such as `onclick`.
+"""
 
 import re
 from collections.abc import Callable, Collection
@@ -9,6 +12,11 @@ from urllib.parse import unquote
 
 from catchrate.report.documents import pandoc, tables
 from catchrate.report.documents.pandoc import Node, attributes, descend, node, rewrite, text_of, words
+
+_WEB_LINK = re.compile(r"(https?://|mailto:)", re.IGNORECASE)
+_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
+_WIDTH = re.compile(r"([1-9][0-9]?|100)%")
+_ATTRIBUTES_AT = {"Div": 0, "Span": 0, "Link": 0, "Image": 0, "Code": 0, "CodeBlock": 0, "Table": 0, "Header": 1}
 
 
 @dataclass(frozen=True)
@@ -23,16 +31,16 @@ class Document:
 
     def convert(self, to: str, *options: str, blocks: list[Node] | None = None) -> bytes:
         texts = {"pagetitle": self.title, "header": self.header, "footer": self.footer, self.style: "yes", "lang": "en"}
-        meta = {key: node("MetaInlines", pandoc.words(text)) for key, text in texts.items() if text}
+        meta = {key: node("MetaInlines", words(text)) for key, text in texts.items() if text}
         tree = {**self.tree, "meta": meta, "blocks": self.tree["blocks"] if blocks is None else blocks}
         return pandoc.write(tree, to, "--syntax-highlighting=none", *options, folder=self.folder)
 
 
 def parse_paper(text: str, images: Collection[str]) -> Node:
-    """`images` are the only files that the paper may show."""
+    """The paper's tree, with tables fitted and headings numbered. `images` are the only files that it may show."""
     tree = pandoc.parse(text)
     blocks = defused(tree["blocks"], lambda target: target if target in images else None, keep_classes=True)
-    blocks = pandoc.rewrite(without_broken_links(blocks), _fit_table)
+    blocks = rewrite(_without_broken_links(blocks), _fit_table)
     _number_headings(blocks)
     return {**tree, "blocks": blocks}
 
@@ -40,10 +48,10 @@ def parse_paper(text: str, images: Collection[str]) -> Node:
 def _fit_table(item: Node) -> list[Node] | None:
     if item["t"] == "Div" and item["c"][0][1] == ["table"]:
         caption, *rest = item["c"][1]
-        label = next((pandoc.text_of(part) for part in pandoc.descend(caption) if part["t"] == "Strong"), "")
+        label = next((text_of(part) for part in descend(caption) if part["t"] == "Strong"), "")
         for block in rest:
             if block["t"] == "Div" and block["c"][0][1] == ["continued"]:
-                block["c"][1] = [node("Para", pandoc.words(f"{label.rstrip('.')}, continued."))]
+                block["c"][1] = [node("Para", words(f"{label.rstrip('.')}, continued."))]
     return tables.fitted(item) if item["t"] == "Table" else None
 
 
@@ -57,12 +65,6 @@ def _number_headings(blocks: list[Node]) -> None:
         subsection += level == 2
         if numbered and level <= 2:
             inlines[:0] = [node("Str", f"{section}.{subsection or ''}"), node("Space")]
-
-
-_WEB_LINK = re.compile(r"(https?://|mailto:)", re.IGNORECASE)
-_IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
-_WIDTH = re.compile(r"([1-9][0-9]?|100)%")
-_ATTRIBUTES_AT = {"Div": 0, "Span": 0, "Link": 0, "Image": 0, "Code": 0, "CodeBlock": 0, "Table": 0, "Header": 1}
 
 
 def defused(blocks: list[Node], picture: Callable[[str], str | None], keep_classes: bool) -> list[Node]:
@@ -89,7 +91,7 @@ def defused(blocks: list[Node], picture: Callable[[str], str | None], keep_class
     return rewrite(blocks, defuse)
 
 
-def without_broken_links(blocks: list[Node]) -> list[Node]:
+def _without_broken_links(blocks: list[Node]) -> list[Node]:
     anchors = {f"#{item['c'][_ATTRIBUTES_AT[item['t']]][0]}" for item in descend(blocks) if item["t"] in _ATTRIBUTES_AT}
     anchors.discard("#")
 
@@ -106,9 +108,8 @@ def _harmless(given: list[Any], kind: str, keep_classes: bool) -> list[Any]:
         return ["", [], [pair for pair in pairs if pair[0] == "width" and _WIDTH.fullmatch(pair[1])]]
     if not keep_classes or kind not in ("Div", "Span", "Header"):
         return attributes()
-    return attributes(
-        *filter(_IDENTIFIER.fullmatch, classes), identifier=identifier * bool(_IDENTIFIER.fullmatch(identifier))
-    )
+    identifier = identifier if _IDENTIFIER.fullmatch(identifier) else ""
+    return attributes(*filter(_IDENTIFIER.fullmatch, classes), identifier=identifier)
 
 
 def _as_typed(mark: str, content: list[Any]) -> list[Node]:

@@ -13,7 +13,7 @@ from catchrate.report.facts.shape import exceeds_uncertainty
 from catchrate.report.names import KINDS, METHODS, capital
 from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.terms.formula import parse_formula
+from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.words import listed
 
@@ -119,7 +119,7 @@ def _terms(results: Results, fit: Fit, row: Any) -> Iterator[str]:
     if fit.family.binomial_part and isinstance(row.binomial_formula, str):
         parts.append((fit.family.binomial_part, fit.row.binomial_formula, row.binomial_formula))
     for part, *texts in parts:
-        now, then = map(parse_formula, texts)
+        now, then = map(Formula.named, texts)
         for terms, verb in (
             (now.without(*then.terms).terms, "added to"),
             (then.without(*now.terms).terms, "removed from"),

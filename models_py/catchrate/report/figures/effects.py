@@ -8,6 +8,7 @@ import pandas as pd
 
 from catchrate.report.exhibits import Figure, pages, sentences
 from catchrate.report.figures import canvas
+from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital
 from catchrate.report.results import Fit, Results
 
@@ -33,7 +34,8 @@ def effects(results: Results) -> Iterator[Figure]:
         panels = [
             _effect(results, fit, part, term, rows) for (part, term), rows in groups if rows["effect"].notna().any()
         ]
-        interacts = any(sign in f"{fit.row.formula} {fit.row.binomial_formula}" for sign in ":*")
+        formulas = [Formula.named(text) for text in (fit.row.formula, fit.row.binomial_formula) if pd.notna(text)]
+        interacts = any(term.is_interaction for formula in formulas for term in formula.terms)
         caption = sentences(
             f"The fitted effect of each variable{results.names.index(fit.name)}, measured from its mean, with "
             "95% Wald intervals.",
