@@ -1,10 +1,12 @@
 """What the report may show of a study, from data frames or a folder of tests/faults, with no figure drawn."""
 
+from io import StringIO
 from pathlib import Path
 
 import pandas as pd
 import yaml
 
+from catchrate.findings import Finding, Reader
 from catchrate.report.assessment import write_assessment
 from catchrate.report.results import Results
 from catchrate.report.vessels import mask_for
@@ -14,7 +16,10 @@ from marts import Marts
 from quick_catch import estimate_from_frames
 
 FAULTS = Path(__file__).parent / "faults" / "sharing"
-MODELS = "effort_by_region effort_by_area coverage filter_stages vessel_labels"
+MODELS = (
+    "effort_by_region effort_by_area coverage filter_stages vessel_labels unreported_years "
+    "set_totals analysis_scope place_vessels stage_vessels set_groups level_vessels"
+)
 
 
 def fault(name, **keys):
@@ -33,15 +38,29 @@ def reported(db, study):
     """Of a warehouse that holds its estimates. It may be called again with other keys of `paper` and `assessment`."""
     study = parse_study(study)
     marts = Marts(study, db)
-    for name in (*MODELS.split(), "set_totals", "place_vessels", "stage_vessels", "set_groups", "level_vessels"):
+    for name in MODELS.split():
         marts.ref(name)
     create_missing(db)
     return Results(db, study, mask_for(db, study))
 
 
 def assessment_files(results, folder):
-    """Their texts by their paths, and the warnings."""
-    warnings = []
-    write_assessment(results, folder, lambda _, message: warnings.append(message))
+    """Their texts by their paths, and the values of the first finding of each code, a cause's too."""
+    found = {}
+
+    def warn(_, finding):
+        assert Reader().message(finding)
+        found.setdefault(finding.code, finding.values)
+        if cause := finding.values.get("cause"):
+            warn(_, Finding(cause["code"], **cause["values"]))
+
+    write_assessment(results, folder, warn)
     files = {path.relative_to(folder).as_posix(): path.read_text(encoding="utf-8") for path in folder.rglob("*.*")}
-    return files, " ".join(warnings)
+    return files, found
+
+
+def table(files, name):
+    """One of the assessment files as a data frame."""
+    if name.endswith(".csv"):
+        return pd.read_csv(StringIO(files[name]))
+    return pd.read_csv(StringIO(files[name].split("#_")[1]), sep=" ")

@@ -23,7 +23,8 @@ assessment_level_unknown:
 
 assessment_month_mismatch:
   place: terminal
-  finding: Its {{ records }} are all in quarter {{ quarter }}, but assessment.month puts it in month {{ month | number }}.
+  finding: >-
+    Its {{ records }} are all in quarter {{ quarter }}, but assessment.month puts it in month {{ month | number }}.
   advice: Remove that key, and it is written in month {{ middle | number }}.
 
 assessment_index_yearly:
@@ -60,7 +61,8 @@ assessment_fleet_shared:
   finding: >-
     {{ file }} is not written, because {{ series | listed }} share fleet {{ fleet }} in {{ years | years }}, and Stock
     Synthesis takes one value for a fleet and time.
-  advice: Give each a fleet of its own under assessment{{ ", or add seasons: 4" if seasons_would_do else "" }}.
+  advice: >-
+    Give each a fleet of its own under assessment{{ ", or add seasons: 4" if seasons_would_do else "" }}.
 
 assessment_before_first_step:
   place: terminal

@@ -3,7 +3,7 @@
 unknown_exhibit:
   place: terminal
   finding: This paper has no {{ key }}, so its entry in paper.exhibits does nothing.
-  advice: "{% if nearest %}Did you mean {{ nearest | listed('or') }}?{% endif %}"
+  advice: "{{ suggestion }}"
 
 missing_font:
   place: terminal

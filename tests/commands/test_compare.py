@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pandas as pd
 import pytest
 
-from catchrate.compare.settings import input_changes, study_changes
+from catchrate.cli.compare import input_changes, study_changes
 from catchrate.output.record import Record
 from catchrate.warehouse import results
 from catchrate.warehouse.database import FILE_NAME, connect
@@ -31,8 +31,9 @@ def output(tmp_path):
             ledger = {"input": "sets", "stage": ["read", "filter", "used"], "reason": [None, "deep", None]}
             ledger = pd.DataFrame(ledger).assign(analysis=None, rows=[10, 10 - len(sets), len(sets)])
             db.execute("create table results.row_counts as from ledger")
-            db.execute("create schema marts")
-            db.execute("create table marts.sets as select unnest(?) as year, 1000 as hooks, 2 as catch", [list(sets)])
+            effort = pd.Series(sets, name="year").value_counts().reset_index(name="sets")
+            effort = effort.assign(input="sets", region="all", hooks=1000 * effort["sets"], catch=2 * effort["sets"])
+            db.execute("create table results.effort_by_region as from effort")
         return folder
 
     return write
@@ -90,7 +91,7 @@ def test_study_changes_name_the_key_and_notice_an_order_that_matters():
     deep, large = {"name": "deep", "keep": "hpb > 15"}, {"name": "large", "keep": "hooks > 500"}
     old = {"filters": [deep, large], "areas": {"A": "lat > 0", "B": "true"}, "bootstrap": {"seed": 1}, "title": "T"}
     new = {"title": "T", "filters": [large, deep | {"keep": "hpb > 9"}], "areas": {"B": "true", "A": "lat > 0"}}
-    assert study_changes(old, new) == [
+    assert list(study_changes(old, new)) == [
         "filters.deep.keep: hpb > 15 -> hpb > 9",
         "filters: reordered (deep, large -> large, deep)",
         "areas: reordered (A, B -> B, A)",
@@ -102,17 +103,26 @@ def test_study_changes_show_one_file_in_place_of_another():
     def study(*files):
         return {"sets": {"path": [{"path": file} if isinstance(file, str) else file for file in files]}}
 
-    assert study_changes(study("a.csv"), study("b.csv")) == ["sets.path: a.csv -> b.csv"]
-    assert study_changes(study("a.csv"), study({"path": "b.xlsx", "sheet": "S"})) == [
+    assert list(study_changes(study("a.csv"), study("b.csv"))) == ["sets.path: a.csv -> b.csv"]
+    assert list(study_changes(study("a.csv"), study({"path": "b.xlsx", "sheet": "S"}))) == [
         "sets.path: a.csv -> b.xlsx",
         "sets.path.sheet: added (S)",
     ]
-    assert study_changes(study("a.csv"), study("a.csv", "b.csv")) == ["sets.path.b.csv: added"]
+    assert list(study_changes(study("a.csv"), study("a.csv", "b.csv"))) == ["sets.path.b.csv: added"]
 
 
 def test_renamed_input_is_told_from_a_new_one():
-    changes = input_changes({"a.csv": "1", "b.csv": "2"}, {"c.csv": "1", "d.csv": "3"})
+    changes = list(input_changes({"a.csv": "1", "b.csv": "2"}, {"c.csv": "1", "d.csv": "3"}))
     assert changes == ["c.csv: the same content as a.csv", "d.csv: added", "b.csv: removed"]
+
+
+def test_a_run_that_ended_before_it_made_a_table_is_compared_without_it(output, command):
+    stopped = output("stopped")
+    with connect(stopped / FILE_NAME) as db:
+        db.execute("drop schema results cascade")
+    said = command("compare", stopped, output("new")).out
+    assert "main (number per 1,000 hooks): only the new run has values, 2001 to 2003." in said
+    assert "0 -> 10" in said and command("compare", stopped, stopped).out.count("No change.") == 6
 
 
 def test_folder_without_a_run_is_refused(output, command, tmp_path):

@@ -1,13 +1,13 @@
 """The assessment files. Their Stock Synthesis layouts are those that r4ss's SS_readdat reads inside a data file."""
 
 import math
-from io import StringIO
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from catchrate.errors import StudyError
+from catchrate.findings import Finding, Reader
 from catchrate.report.assessment.stock_synthesis import effective_sizes
 from catchrate.simulate import simulate
 from catchrate.simulate.records import fish_of
@@ -15,7 +15,7 @@ from catchrate.study import parse_study
 from catchrate.warehouse import results
 from marts import Marts
 from quick_catch import estimate_from_frames
-from shared_results import assessment_files, reported
+from shared_results import assessment_files, reported, table
 
 STUDY = {
     "title": "Two\nlines",
@@ -57,11 +57,11 @@ def rows(text):
 
 
 def test_stock_synthesis_rows_have_a_log_scale_se_and_leave_out_a_zero_index(written):
-    files, warnings = written(terminator=True, catch_years={"from": 2000, "to": 2001})
+    files, found = written(terminator=True, catch_years={"from": 2000, "to": 2001})
     end = [-9999, 0, 0, 0, 0]
     assert rows(files["ss3_indices.dat"]) == [[2001, 7, 3, 1.5, 0.1980422], [2004, 7, 3, 2e-7, 0.8325546], end]
     assert rows(files["ss3_catch.dat"]) == [[2000, 1, 1, 90.5, 0.4723807], [2001, 1, 1, 0, 0.01], end]
-    assert "The index is 0 in 2002" in warnings
+    assert found["assessment_index_left_out"].items() >= {"years": [2002], "is_zero": True}.items()
 
 
 def test_the_study_sets_fleets_month_and_unit(written):
@@ -83,8 +83,12 @@ def test_jabba_files_share_unbroken_years_and_an_index_is_blank_without_a_value(
 
 
 def test_an_index_that_outlasts_the_catch_stops_the_catch_files(written):
-    files, warnings = written(no_fishing=[])
-    assert [name for name in files if "catch" in name] == [] and "no estimate for 2002–2004" in warnings
+    files, found = written(no_fishing=[])
+    assert [name for name in files if "catch" in name] == [] and found["assessment_catch_gap"]["years"] == [
+        2002,
+        2003,
+        2004,
+    ]
 
 
 def test_a_value_without_a_cv_does_not_stand_beside_those_that_have_one(written):
@@ -93,10 +97,10 @@ def test_a_value_without_a_cv_does_not_stand_beside_those_that_have_one(written)
 
 
 def test_an_index_without_a_cv_gets_no_invented_se(written):
-    files, warnings = written(cv=(None, None, None))
+    files, found = written(cv=(None, None, None))
     assert "ss3_indices.dat" not in files
     assert files["jabba_se.csv"] == "year,second\n2000,\n2001,\n2002,\n2003,\n2004,\n"
-    assert "no CV in 2001 and 2004" in warnings
+    assert found["assessment_index_without_cv"]["years"] == [2001, 2004]
 
 
 def test_without_a_terminator_the_rows_can_join_other_fleets_and_se_has_a_floor(written):
@@ -107,23 +111,36 @@ def test_without_a_terminator_the_rows_can_join_other_fleets_and_se_has_a_floor(
 
 @pytest.mark.parametrize(("where", "keys", "month"), [("quarter = 1", {}, 2.5), ("quarter = 3", {"month": 7}, 7)])
 def test_an_index_of_one_quarter_is_in_that_quarter(written, where, keys, month):
-    files, warnings = written(where=where, **keys)
-    assert table(files, "ss3_indices.dat")["month"][0] == month and "all in quarter" not in warnings
+    files, found = written(where=where, **keys)
+    assert table(files, "ss3_indices.dat")["month"][0] == month and "assessment_month_mismatch" not in found
+
+
+def test_a_month_outside_the_only_quarter_is_kept_and_questioned(written):
+    files, found = written(where="quarter = 1", month=7)
+    assert table(files, "ss3_indices.dat")["month"][0] == 7
+    assert found["assessment_month_mismatch"] == {"quarter": 1, "month": 7, "middle": 2.5}
+
+
+def test_a_study_that_has_replicates_is_not_told_to_give_them(written):
+    values = written(cv=(0.5, None, None))[1]["assessment_index_without_cv"]
+    assert values["replicates"] and not Reader().advice(Finding("assessment_index_without_cv", **values))
+    assert Reader().advice(Finding("assessment_index_without_cv", **values | {"replicates": 0}))
 
 
 def test_regions_that_overlap_get_no_catch_file(written):
-    files, warnings = written(catches={"north": 1, "all": 2})
+    files, found = written(catches={"north": 1, "all": 2})
     assert [name for name in files if "catch" in name] == [] and "ss3_indices.dat" in files
-    assert "north and all of assessment.catches both hold area A" in warnings
+    assert found["assessment_regions_overlap"] == {"regions": ["north", "all"], "areas": ["A"]}
 
 
 def test_a_catch_with_no_quarter_is_shared_among_the_four_only_if_asked(written):
-    files, warnings = written(seasons=4)
+    files, found = written(seasons=4)
     assert not {"ss3_catch.dat", "spict_catch.csv"} & set(files) and "jabba_catch.csv" in files
-    assert "in 2000 some catch has no quarter" in warnings and "assessment.spread_undated" in warnings
-    files, warnings = written(seasons=4, spread_undated=True)
+    assert found["assessment_catch_undated"] == {"years": [2000]}
+    assert found["assessment_catch_not_written"]["files"] == "quarterly"
+    files, found = written(seasons=4, spread_undated=True)
     assert rows(files["ss3_catch.dat"])[:4] == [[2000, season, 1, 90.5 / 4, 0.4723807] for season in (1, 2, 3, 4)]
-    assert "add index_by: [quarter]" in warnings
+    assert found["assessment_index_yearly"] == {"month": 7, "has_quarters": True}
 
 
 @pytest.mark.parametrize(
@@ -178,15 +195,9 @@ def of_ban(ban, tmp_path):
     return write
 
 
-def table(files, name):
-    if name.endswith(".csv"):
-        return pd.read_csv(StringIO(files[name]))
-    return pd.read_csv(StringIO(files[name].split("#_")[1]), sep=" ")
-
-
 @pytest.mark.parametrize(("keys", "scenario"), [({}, "base"), ({"scenario": "all_die"}, "all_die")])
 def test_with_fates_every_catch_file_holds_the_removals_and_says_so(ban, of_ban, keys, scenario):
-    files, warnings = of_ban(catches={"north": 1, "south": 2}, **keys)
+    files, found = of_ban(catches={"north": 1, "south": 2}, **keys)
     whole = ban.table("removals", region="all", scenario=scenario)
     for held in (
         table(files, "ss3_catch.dat").groupby("year")["catch"].sum(),
@@ -198,7 +209,7 @@ def test_with_fates_every_catch_file_holds_the_removals_and_says_so(ban, of_ban,
         list(np.sqrt(np.log1p(whole["tonnes_cv"] ** 2)))
     )
     assert all(scenario in files[name] for name in ("ss3_catch.dat", "jabba_catch.csv", "spict_catch.csv"))
-    assert not warnings
+    assert not found
 
 
 def test_the_retained_catch_and_the_discards_add_to_the_whole(ban, of_ban):
@@ -231,21 +242,23 @@ def test_quarters_as_years_are_a_running_count_from_the_models_origin(of_ban):
         assert list(table(files, name)["year"]) == list(range(105, 113))
     assert set(table(files, "ss3_catch.dat")["season"]) == {1}
     assert set(table(files, "ss3_lengths.dat")["year"]) == {107, 111}
-    files, warnings = of_ban(quarters_as_years={"year": 2018})
-    assert list(table(files, "ss3_catch.dat")["year"]) == [1, 2, 3, 4] and "first step, in 2017" in warnings
+    files, found = of_ban(quarters_as_years={"year": 2018})
+    assert list(table(files, "ss3_catch.dat")["year"]) == [1, 2, 3, 4]
+    assert found["assessment_before_first_step"]["years"] == [2017]
 
 
 def test_each_level_of_index_by_may_be_a_fleet(ban, of_ban):
-    files, warnings = of_ban(indices={"stock": {"B": 4, 1: 5, "quarter=3": 6, "C": 7}})
+    files, found = of_ban(indices={"stock": {"B": 4, 1: 5, "quarter=3": 6, "C": 7}})
     index = table(files, "ss3_indices.dat")
     assert index.groupby("fleet")["month"].first().to_dict() == {4: 7, 5: 2.5, 6: 8.5}
     assert list(index["obs"][:2]) == pytest.approx(list(ban.table("cpue_index_by", level="B")["standardized"]))
-    assert '"C" under assessment.indices does not name one series' in warnings
+    assert found["assessment_level_unknown"]["written"] == "C"
 
 
 def test_two_indices_of_one_fleet_and_year_get_no_file(of_ban):
-    files, warnings = of_ban(indices={"stock": {1: 5, 3: 5}})
-    assert "ss3_indices.dat" not in files and "share fleet 5 in 2017" in warnings
+    files, found = of_ban(indices={"stock": {1: 5, 3: 5}})
+    assert "ss3_indices.dat" not in files
+    assert found["assessment_fleet_shared"].items() >= {"fleet": 5, "seasons_would_do": True}.items()
     assert "ss3_indices.dat" in of_ban(indices={"stock": {1: 5, 3: 5}}, seasons=4)[0]
 
 

@@ -1,7 +1,6 @@
 """An assessment file is right as it comes, or it is not written and the run names the key that settles it."""
 
 import re
-from io import StringIO
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +8,9 @@ import pandas as pd
 import pytest
 
 from catchrate.report.facts.summary import summary
-from shared_results import assessment_files, fault, reported, results_of
+from shared_results import assessment_files, fault, reported, results_of, table
 
 MANUAL = Path(__file__).parents[2] / "docs" / "assessment-files.md"
-
-
-def table(files, name):
-    if name.endswith(".csv"):
-        return pd.read_csv(StringIO(files[name]))
-    return pd.read_csv(StringIO(files[name].split("#_")[1]), sep=" ")
 
 
 def ban(**catch):
@@ -30,8 +23,9 @@ def ban(**catch):
 
 def test_no_catch_is_written_with_a_survival_that_nobody_chose_nor_a_retained_catch_of_zero(tmp_path):
     study, results = ban()
-    files, warnings = assessment_files(results, tmp_path)
-    assert not files and "catch.post_release_mortality" in warnings and "retained catch is 0 in 2018–2020" in warnings
+    files, found = assessment_files(results, tmp_path)
+    assert not files and "assessment_mortality_unknown" in found
+    assert found["assessment_fate_is_zero"] == {"quantity": "retained", "years": [2018, 2019, 2020]}
 
     study, results = ban(post_release_mortality={"base": 0.25})
     files, _ = assessment_files(results, tmp_path)
@@ -87,9 +81,9 @@ def stocks():
 
 
 def test_a_year_that_the_logbook_lacks_stops_every_catch_file_until_the_study_settles_it(stocks, tmp_path):
-    files, warnings = stocks(tmp_path)
-    assert [name for name in files if "catch" in name] == [] and "no estimate for 2002" in warnings
-    assert "assessment.no_fishing" in warnings and "assessment.catch_years: {from: 2003, to: 2004}" in warnings
+    files, found = stocks(tmp_path)
+    assert [name for name in files if "catch" in name] == []
+    assert found["assessment_catch_gap"] == {"years": [2002], "longest": [2003, 2004]}
     files, _ = stocks(tmp_path, no_fishing=2002)
     assert list(table(files, "north/ss3_catch.dat")["catch"]) == pytest.approx([1, 0, 1, 1])
     files, _ = stocks(tmp_path, catch_years={"from": 2003, "to": 2004})
@@ -114,8 +108,8 @@ def test_stocks_are_added_where_the_study_names_all(stocks, tmp_path):
 def test_a_catch_that_is_not_raised_has_no_file(tmp_path):
     study = {"inputs": {"sets": "s"}, "bootstrap": {"replicates": 0}, "catch": STOCKS["catch"]}
     results = results_of(study, {"sets": pd.DataFrame({"year": 2001, "hooks": 1000, "catch": [1, 2, 3]})})
-    files, warnings = assessment_files(results, tmp_path)
-    assert not files and "inputs.coverage" in warnings
+    files, found = assessment_files(results, tmp_path)
+    assert not files and "assessment_catch_unraised" in found
 
 
 def test_the_abstract_takes_no_peak_or_end_from_back_cast_or_unreported_years():
@@ -147,6 +141,6 @@ def test_lengths_are_of_the_part_that_was_measured_and_tonnes_need_a_weight_for_
         "catches": fish.assign(length=np.where(fish["fate"].isin(measured.split()), 100, np.nan)),
         "logbook": pd.DataFrame({"year": [2001], "hooks": 1e5}),
     }
-    files, warnings = assessment_files(results_of(study, frames), tmp_path)
+    files, found = assessment_files(results_of(study, frames), tmp_path)
     assert list(table(files, "ss3_lengths.dat")["part"]) == [part]
-    assert ("ss3_catch.dat" in files) == ("catch.weight.mean_kg" not in warnings) == (part == 0)
+    assert ("ss3_catch.dat" in files) == ("assessment_unit_lacking" not in found) == (part == 0)

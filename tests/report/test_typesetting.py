@@ -82,7 +82,7 @@ def test_a_column_shares_its_decimals_and_only_zero_prints_as_zero(values, print
 
 def test_an_earlier_series_is_scaled_over_the_years_in_common():
     ours = pd.DataFrame({"year": [2, 3, 4], "relative": [0.4, 0.6, 2.0]})
-    earlier = pd.DataFrame({"year": [1, 2, 3], "index": [80, 10, 30]})
+    earlier = pd.Series({1: 80, 2: 10, 3: 30})
     assert scaled_to(earlier, ours)["relative"].tolist() == pytest.approx([2, 0.25, 0.75])
 
 
@@ -98,7 +98,7 @@ def test_land_lies_on_both_sides_of_the_date_line(west):
 def test_a_character_that_no_font_holds_is_named_with_a_font_to_install(monkeypatch):
     monkeypatch.setattr(fonts.typst, "Fonts", lambda: type("NoFonts", (), {"fonts": list}))
     assert fonts.fonts_for("José Δ 劉").missing == "劉"
-    assert "fonts-noto-cjk" in fonts.advice("劉")
+    assert [fonts.missing_font(text).values["is_east_asian"] for text in ("劉", "ก")] == [True, False]
 
 
 @pytest.mark.parametrize("style", ["#{}", "#strong(emph({}))", "#raw({})"])

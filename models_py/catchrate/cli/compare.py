@@ -105,7 +105,9 @@ def _row_changes(old: RunTables, new: RunTables) -> Iterator[str]:
 
 
 def _ledger(run: RunTables) -> pd.DataFrame:
-    reasons = [": ".join(filter(pd.notna, pair)) for pair in zip(run.ledger["analysis"], run.ledger["reason"], strict=True)]
+    reasons = [
+        ": ".join(filter(pd.notna, pair)) for pair in zip(run.ledger["analysis"], run.ledger["reason"], strict=True)
+    ]
     return run.ledger.assign(reason=reasons).groupby(["input", "stage", "reason"], sort=False)[["rows"]].sum()
 
 
@@ -150,7 +152,9 @@ def _series_table(
         which, years = ("new", new.index) if old.empty else ("old", old.index)
         return [f"{title}: only the {which} run has values, {years.min()} to {years.max()}."]
     if old.index.equals(new.index) and same(old["value"], new["value"]).all():
-        return [] if same(old, new).all() and same_unit else [f"{title}: the same values, with other intervals or units."]
+        return (
+            [] if same(old, new).all() and same_unit else [f"{title}: the same values, with other intervals or units."]
+        )
 
     change = SeriesChange(old, new)
     outside = change.outside(scaled=not same_unit)

@@ -62,7 +62,8 @@ def placed(
     for key, choice in sorted(choices.items(), key=lambda item: item[0].count(".")):
         chosen = _chosen_by(key, [each.exhibit for each in found], choice)
         if not chosen and not (choice.query or choice.model):
-            warn(Finding("unknown_exhibit", key=key, known=[each.exhibit.key for each in found]))
+            suggestion = did_you_mean(key, [each.exhibit.key for each in found])
+            warn(Finding("unknown_exhibit", key=key, suggestion=suggestion))
         for position in chosen:
             each = found[position]
             found[position] = replace(each, place=choice.place or each.place, caption=choice.caption or each.caption)

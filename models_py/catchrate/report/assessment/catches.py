@@ -113,7 +113,11 @@ class _StockCatch:
 
     def catch(self, by_quarter: bool) -> CatchSeries:
         """Each fleet's removals or, without fates, its whole catch; and their total."""
-        if self.scenario and self.study.catch and not (self.study.catch.post_release_mortality or self.settings.scenario):
+        if (
+            self.scenario
+            and self.study.catch
+            and not (self.study.catch.post_release_mortality or self.settings.scenario)
+        ):
             released = self.results.table("catch_by_fate", estimate=self.estimate, fate="alive")
             released = released[released["region"].isin(self.stock.catches) & released["year"].isin(self.years)]
             if (released[["number", "tonnes"]] > 0).any(axis=None):

@@ -79,7 +79,9 @@ class _AnalysisIndices:
             if "month" not in self.settings.model_fields_set:
                 return middle
             if not -1.5 <= month - middle < 1.5:
-                self.warn(self.fit.name, Finding("assessment_month_mismatch", quarter=quarter, month=month, middle=middle))
+                self.warn(
+                    self.fit.name, Finding("assessment_month_mismatch", quarter=quarter, month=month, middle=middle)
+                )
         elif self.settings.is_quarterly and "quarter" not in self.fit.planned.analysis.index_by:
             self.warn(self.fit.name, Finding("assessment_index_yearly", month=month, has_quarters=has_quarters))
         return month
@@ -94,5 +96,7 @@ class _AnalysisIndices:
         cv = rows["cv"].where(rows["cv"] > 0).clip(lower=np.sqrt(np.expm1(self.settings.min_se**2)))
         if len(years := rows["year"][cv.isna()]):
             replicates = self.fit.planned.analysis.bootstrap.replicates
-            self.warn(self.fit.name, Finding("assessment_index_without_cv", years=years, replicates=replicates, **series))
+            self.warn(
+                self.fit.name, Finding("assessment_index_without_cv", years=years, replicates=replicates, **series)
+            )
         return rows.filter(["year", "month"]).assign(value=rows["standardized"], cv=cv)

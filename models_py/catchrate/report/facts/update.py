@@ -149,7 +149,7 @@ def _estimators(results: Results, previous: Previous) -> Iterator[str]:
 
 
 def previous_index(results: Results, fit: Fit) -> pd.DataFrame:
-    """The previous index that a fit continues, without the years that are now withheld. It is empty if there is none."""
+    """The previous index that a fit continues, without the years that are now withheld. Empty if there is none."""
     if (previous := results.previous) is None:
         return pd.DataFrame()
     series = previous.tables.index(previous.analysis_for(fit.name, results.study))
@@ -201,6 +201,6 @@ def _catch(results: Results, previous: Previous) -> Iterator[str]:
             year = (now - then).abs().idxmax()
             before, after = catch.rounded([then[year], now[year]])
             yield (
-                f"Summed over {numbers.span(change.years)}, {subject} is {_against(now.sum(), then.sum())}; the largest "
-                f"revision is in {year}, from {before} to {after} {catch.unit}."
+                f"Summed over {numbers.span(change.years)}, {subject} is {_against(now.sum(), then.sum())}; the "
+                f"largest revision is in {year}, from {before} to {after} {catch.unit}."
             )

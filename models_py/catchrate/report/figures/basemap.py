@@ -6,20 +6,19 @@ rows that `Squares.hold` allows, and the box of those `Squares`.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from PIL import Image
 
 from catchrate.report.figures import canvas, coastlines
 from catchrate.report.figures.coastlines import Box
 from catchrate.squares import square_number
-
-from matplotlib.axes import Axes
 
 CLASSES = 6
 TALLEST = 8.4  # inches, so that a caption fits on the page
@@ -73,9 +72,7 @@ class ColourScale:
         ramp = colormaps["YlGnBu"](np.linspace(0.22, 0.95, len(self.limits)))[:, :3]
         self.colours = np.vstack([to_rgb("#FBF3D5"), ramp, (1, 1, 1)])  # the last is for code -1
 
-    def picture(
-        self, rows: pd.DataFrame, column: str, size: float, box: Box, shape: Sequence[int]
-    ) -> np.ndarray:
+    def picture(self, rows: pd.DataFrame, column: str, size: float, box: Box, shape: Sequence[int]) -> np.ndarray:
         rows = rows.dropna(subset=column)
         codes = raster(rows, np.searchsorted(self.limits, rows[column]), size, box, *shape)
         return coastlines.with_land((255 * self.colours).astype(np.uint8)[codes], box)
@@ -185,5 +182,3 @@ def show(figure: canvas.Drawing, ax: Axes, picture: np.ndarray) -> None:
     top = round(ax.bbox.y1)
     figure.add_artist(Picture(picture, round(ax.bbox.x0), top - picture.shape[0]))
     ax.set_facecolor("none")
-
-

@@ -7,15 +7,14 @@ import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
-
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 
 Drawing = Figure  # so named to tell it from the record `exhibits.Figure`
 

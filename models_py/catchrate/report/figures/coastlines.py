@@ -3,15 +3,14 @@
 import math
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from PIL import Image, ImageDraw
 
 from catchrate.report.figures import canvas
-
-from matplotlib.axes import Axes
 
 LAND, SHORE = 205, 110  # greys
 _OVERSAMPLING = 2

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import cloudpickle
 from matplotlib import font_manager, style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from catchrate.context import Cache, Workers
@@ -18,8 +19,6 @@ from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for
 from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.privacy import Mask
-
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 

@@ -1,18 +1,17 @@
 """The fitted effect of each term, and of each group of a random effect."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 
 from catchrate.report.exhibits import Figure, pages, sentences
 from catchrate.report.figures import canvas
+from catchrate.report.results import Fit, Results
 from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital
-from catchrate.report.results import Fit, Results
-
-from matplotlib.axes import Axes
 
 MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
 PANELS_IN_A_FIGURE = 12
@@ -80,7 +79,9 @@ def _ranked(fit: Fit, part: str, term: str, rows: pd.DataFrame) -> EffectPanel:
 
 def _panel(fit: Fit, part: str, x: str, rows: pd.DataFrame) -> EffectPanel:
     link = "logit" if part == fit.family.binomial_part else "log"
-    return EffectPanel(fit.part_title(part), x, f"Effect ({link})", rows[["effect", "lower", "upper"]].to_numpy(float).T)
+    return EffectPanel(
+        fit.part_title(part), x, f"Effect ({link})", rows[["effect", "lower", "upper"]].to_numpy(float).T
+    )
 
 
 def draw_effects(panels: Sequence[EffectPanel]) -> canvas.Drawing:

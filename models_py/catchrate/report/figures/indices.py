@@ -76,7 +76,9 @@ def scaled_to(series: pd.Series, index: pd.DataFrame) -> pd.DataFrame:
     """A series by year with the relative index's mean over their common years, or with mean 1 if there are none."""
     values, base = series.to_numpy(float), index.set_index("year")["relative"].reindex(series.index)
     scaled = scaling.matched(values, base.to_numpy(float))
-    return pd.DataFrame({"year": series.index, "relative": scaling.relative(values) if pd.isna(scaled).all() else scaled})
+    return pd.DataFrame(
+        {"year": series.index, "relative": scaling.relative(values) if pd.isna(scaled).all() else scaled}
+    )
 
 
 def draw_indices(panels: Sequence[IndexPanel], preliminary: Sequence[int]) -> canvas.Drawing:
@@ -173,7 +175,9 @@ def indices_by(results: Results) -> Iterator[Figure]:
 def draw_levels(
     series: dict[str, pd.DataFrame], unit: str, with_nominal: bool, preliminary: Sequence[int]
 ) -> canvas.Drawing:
-    figure, axes = canvas.panels(len(series), 2 if len(series) <= 6 else 3, 1.25, legend=[STANDARDIZED, INTERVAL, NOMINAL])
+    figure, axes = canvas.panels(
+        len(series), 2 if len(series) <= 6 else 3, 1.25, legend=[STANDARDIZED, INTERVAL, NOMINAL]
+    )
     everything = pd.concat(series.values())
     drawn = ["standardized", "upper", "nominal"] if with_nominal else ["standardized", "upper"]
     top = min(everything[drawn].astype(float).max().max(), 3 * everything["standardized"].max())

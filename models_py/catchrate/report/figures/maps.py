@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from typing import Any
 
 import duckdb
 import numpy as np

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report import numbers
@@ -13,8 +14,6 @@ from catchrate.report.exhibits import Figure, pages, years_of
 from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables.records import stage_title
-
-from matplotlib.axes import Axes
 
 YEARS_IN_A_FIGURE, MOST_PLACES = 40, 13
 
@@ -101,7 +100,9 @@ def filter_stages(results: Results) -> Iterator[Figure]:
         stages = {stage_title(step, own["stage"].iloc[0]): own for step, own in rows.groupby("step")}
         labels = [results.names.effort.heading, f"Catch ({results.catch_unit})", f"CPUE ({results.cpue_unit})"]
         caption = "Effort, catch and nominal CPUE of the valid records, and of those left after each filter in turn."
-        yield Figure("filter_stages", caption + results.withheld_note(rows), draw_stages, (stages, labels), in_paper=True)
+        yield Figure(
+            "filter_stages", caption + results.withheld_note(rows), draw_stages, (stages, labels), in_paper=True
+        )
 
 
 def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> canvas.Drawing:

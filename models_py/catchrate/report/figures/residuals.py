@@ -5,24 +5,23 @@ Residuals are binned before they are drawn, which keeps figures small and sets a
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure, sentences
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import basemap, canvas
+from catchrate.report.results import Fit, Results
 from catchrate.report.squares import Squares
 from catchrate.squares import column_sql, row_sql
-from matplotlib.ticker import MaxNLocator
-from catchrate.report.results import Fit, Results
 from catchrate.stats.catalogue import Family
 from catchrate.warehouse.sql import identifier
-
-from matplotlib.axes import Axes
 
 MOST_SETS = 200_000  # above this, a sample is drawn
 MOST_IN_PAPER = 3  # analyses. With more, all the diagnostics go to the supplement

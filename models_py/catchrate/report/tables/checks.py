@@ -8,10 +8,9 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.facts import checks as found
-from catchrate.words import capital
 from catchrate.report.results import Results
-from catchrate.report.tables import HUNDREDTHS, TENTHS, analysis_column, if_any, part_column, present, term_column
-from catchrate.report.exhibits import sentences
+from catchrate.report.tables import HUNDREDTHS, TENTHS, analysis_column, if_any, part_column, present
+from catchrate.words import capital
 
 OVERLAID = {"sensitivity": "Sensitivity", "leave_out_areas": "Areas", "leave_out_vessels": "Vessels", "mesh": "Mesh"}
 TREND, DEPARTURE = "Trend (% a year)", "Departure (%)"

@@ -92,7 +92,9 @@ def length_samples(results: Results) -> Iterator[Table]:
             if rows["unsampled_share"].gt(0).any():
                 table.add_percent("Not sampled", rows["unsampled_share"], group)
             table.add("Median (cm)", each.medians.reindex(table.years), numbers.whole, group)
-        effective = "The effective size is that of a simple random sample as precise as the bootstrap shows these to be."
+        effective = (
+            "The effective size is that of a simple random sample as precise as the bootstrap shows these to be."
+        )
         unsampled = "The share not sampled is that of the weight in areas where no fish was measured."
         yield table.finished(
             "length_samples",

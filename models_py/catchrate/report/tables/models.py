@@ -7,15 +7,13 @@ from typing import Any
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.exhibits import Column, Table, number_column, outline_column, text_column
+from catchrate.report.exhibits import Column, Table, number_column, outline_column, sentences, text_column
 from catchrate.report.facts import fit_tests
 from catchrate.report.facts.series import headline_fits
-from catchrate.words import capital
 from catchrate.report.results import PARTS, Fit, Results
 from catchrate.report.tables import HUNDREDTHS, TENTHS, analysis_column, if_any, part_column, present, term_column
-from catchrate.report.exhibits import sentences
 from catchrate.stats.catalogue import FAMILIES
-from catchrate.words import listed
+from catchrate.words import capital, listed
 
 MOST_COEFFICIENTS = 80  # of one term
 MOST_DEVIANCE_ROWS = 30  # that the paper itself takes
@@ -58,7 +56,9 @@ def fits(results: Results) -> Iterator[Table]:
 
 def comparison(results: Results) -> Iterator[Table]:
     rows = results.table("comparison")
-    titles = [FAMILIES[row.family].title + ("" if row.status == "ok" else " (the fit failed)") for row in rows.itertuples()]
+    titles = [
+        FAMILIES[row.family].title + ("" if row.status == "ok" else " (the fit failed)") for row in rows.itertuples()
+    ]
     yield Table(
         "comparison",
         "The chosen terms fitted with each family. Δ is the difference from the lowest value.",
