@@ -8,8 +8,8 @@ import yaml
 
 from catchrate.findings import Finding, Reader
 from catchrate.report.assessment import write_assessment
+from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
-from catchrate.report.vessels import mask_for
 from catchrate.study import parse_study
 from catchrate.warehouse.results import create_missing
 from marts import Marts

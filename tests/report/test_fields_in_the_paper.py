@@ -11,7 +11,7 @@ import catchrate
 from catchrate.report.facts.fields import between, movement, share_fished
 from catchrate.report.figures import fields as figures
 from catchrate.report.figures.coastlines import Box
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.sample import on_sphere
 

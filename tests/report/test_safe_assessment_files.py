@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.report.facts.summary import summary
+from catchrate.report.text.summary import summary
 from shared_results import assessment_files, fault, reported, results_of, table
 
 MANUAL = Path(__file__).parents[2] / "docs" / "assessment-files.md"

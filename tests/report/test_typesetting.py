@@ -14,10 +14,10 @@ from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.figures import coastlines
 from catchrate.report.figures.indices import scaled_to
-from catchrate.report.markdown import escape, pipe_table
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
+from catchrate.report.text.markdown import escape, pipe_table
 from catchrate.resources import bundled
-from catchrate.stats.catalogue import FAMILIES, INDEX_KINDS
+from catchrate.stats import FAMILIES, INDEX_KINDS
 
 PIECES = [
     *"\\`*_{}[]()<>|#$^~&!:;=+-.@\"'%/ \n",

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from catchrate.findings import Finding
 from catchrate.report.exhibits import Exhibit, Table, Written
-from catchrate.report.markdown import Markdown
+from catchrate.report.text.markdown import Markdown
 from catchrate.study.sections.outputs import ExhibitChoice, Place
 from catchrate.words import did_you_mean, listed, runs
 

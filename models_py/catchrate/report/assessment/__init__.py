@@ -7,8 +7,8 @@ from catchrate.report.assessment.indices import read_indices
 from catchrate.report.assessment.series import stocks_holding, stocks_of
 from catchrate.report.assessment.stock_synthesis import StockSynthesis, read_lengths
 from catchrate.report.assessment.surplus_production import jabba_tables, spict_tables
-from catchrate.report.markdown import plain
 from catchrate.report.results import Results, Warn
+from catchrate.report.text.markdown import plain
 from catchrate.warehouse.csv import write_csv
 
 

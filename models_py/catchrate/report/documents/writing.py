@@ -9,9 +9,9 @@ from catchrate.report.documents.formats import docx, html, pdf
 from catchrate.report.documents.pandoc import DocumentError
 from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.kept import Files, kept_or_made
-from catchrate.report.markdown import plain
 from catchrate.report.results import Results
-from catchrate.report.text import footer, title
+from catchrate.report.text.markdown import plain
+from catchrate.report.text.writer import footer, title
 from catchrate.reuse.fingerprint import file_hash
 
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}

@@ -9,13 +9,13 @@ import pandas as pd
 from catchrate.compare import Previous, SeriesChange, changed_totals, yearly_series, yearly_totals
 from catchrate.report import numbers
 from catchrate.report.facts import series
-from catchrate.report.facts.shape import exceeds_uncertainty
-from catchrate.report.names import KINDS, METHODS, capital
+from catchrate.report.facts.series import exceeds_uncertainty
+from catchrate.report.names import KINDS, METHODS
 from catchrate.report.results import Fit, Results
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
-from catchrate.words import listed
+from catchrate.words import capital, listed
 
 UNCHANGED = 0.0005  # a relative difference that no table would show
 _REFERENCE = ("area_weights", "reference", "knots", "grid_degrees", "calibrate")

@@ -10,8 +10,9 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.exhibits import Figure, pages, sentences, years_of
-from catchrate.report.facts import fates, lengths
-from catchrate.report.facts.official import official
+from catchrate.report.facts import fish as fates
+from catchrate.report.facts import fish as lengths
+from catchrate.report.facts.catch import official
 from catchrate.report.facts.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results

@@ -18,7 +18,7 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for
 from catchrate.report.kept import Files, kept_or_made
-from catchrate.report.privacy import Mask
+from catchrate.report.privacy.mask import Mask
 
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 

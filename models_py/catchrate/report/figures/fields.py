@@ -14,8 +14,8 @@ from catchrate.report.facts import fields as found
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import basemap, canvas, coastlines
 from catchrate.report.figures.maps import YEARS_IN_A_FIGURE, rule_note
+from catchrate.report.privacy.squares import Squares
 from catchrate.report.results import Results
-from catchrate.report.squares import Squares
 from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
 
 MOST_IN_PAPER = 2  # analyses. With more, all their maps go to the supplement

@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from catchrate.report.exhibits import Figure, pages, sentences, years_of
-from catchrate.report.facts.levels import breakdowns
-from catchrate.report.facts.series import headline_fits
+from catchrate.report.facts.series import breakdowns, headline_fits
 from catchrate.report.facts.update import previous_index
 from catchrate.report.figures import canvas
 from catchrate.report.results import Fit, Results

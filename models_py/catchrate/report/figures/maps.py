@@ -13,8 +13,8 @@ from matplotlib.colors import to_rgb
 from catchrate.report import numbers
 from catchrate.report.exhibits import Figure, pages, years_of
 from catchrate.report.figures import basemap, canvas, coastlines
+from catchrate.report.privacy.squares import Squares
 from catchrate.report.results import Results
-from catchrate.report.squares import Squares
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in
 from catchrate.warehouse.database import LOCKED

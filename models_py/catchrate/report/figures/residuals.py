@@ -17,10 +17,10 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Figure, sentences
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import basemap, canvas
+from catchrate.report.privacy.squares import Squares
 from catchrate.report.results import Fit, Results
-from catchrate.report.squares import Squares
 from catchrate.squares import column_sql, row_sql
-from catchrate.stats.catalogue import Family
+from catchrate.stats import Family
 from catchrate.warehouse.sql import identifier
 
 MOST_SETS = 200_000  # above this, a sample is drawn

@@ -7,7 +7,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, text_column, years_of
-from catchrate.report.facts import official
+from catchrate.report.facts import catch
 from catchrate.report.facts.data import coverage_species
 from catchrate.report.facts.series import main_estimate, main_measure, measures, rounding, stocks
 from catchrate.report.results import ALL, Results
@@ -46,7 +46,7 @@ def catches(results: Results) -> Iterator[Table]:
                 group = ""
                 for measure, heading in measures(whole).items():
                     table.add_amount(rows, measure, rounding(measure, rows), heading)
-            if (reported := official.official(results, region).reindex(table.years)).notna().any():
+            if (reported := catch.official(results, region).reindex(table.years)).notna().any():
                 rounded = rounding("tonnes", rows) if rows["tonnes"].notna().any() else numbers.amount
                 table.add("Task 1 (t)", reported, rounded, group)
         yield table.finished(
@@ -93,7 +93,7 @@ def official_catch(results: Results) -> Iterator[Table]:
     rows = results.table("official_catch").fillna({"stock": "", "catch_type": ""})
     table = YearlyTable(results, years_of([rows]))
     for (stock, kind), own in rows.groupby(["stock", "catch_type"]):
-        heading = official.KINDS.get(str(kind), str(kind) or "Catch")
+        heading = catch.KINDS.get(str(kind), str(kind) or "Catch")
         table.add(heading, table.aligned(own)["tonnes"], numbers.like(rows["tonnes"]), str(stock))
     by = " by stock" if rows["stock"].any() else ""
     yield table.finished("official_catch", f"The officially reported (Task 1) catch{by}, in tonnes.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column, years_of
-from catchrate.report.facts import fates, lengths
+from catchrate.report.facts import fish
 from catchrate.report.facts.series import main_estimate, main_measure, measures, rounding, stocks
 from catchrate.report.results import ALL, Results
 from catchrate.report.tables import YearlyTable, analysis_column, present
@@ -21,10 +21,10 @@ def removals(results: Results) -> Iterator[Table]:
         if (rows := results.table("catch_by_fate", estimate=estimate, region=region)).empty:
             continue
         measure, scenarios = main_measure(rows), _scenarios(results, estimate, region)
-        by_fate = fates.by_fate(results, estimate, region, measure)
+        by_fate = fish.by_fate(results, estimate, region, measure)
         rounded = rounding(measure, results.table("catch_estimates", estimate=estimate, region=region))
         table = YearlyTable(results, by_fate.index)
-        for fate, heading in fates.FATES.items():
+        for fate, heading in fish.FATES.items():
             table.add(heading, by_fate[fate], rounded, "Catch")
         for group, own in scenarios.items():
             table.add_amount(table.aligned(own), measure, rounded, group, limits=len(scenarios) < 3)
@@ -41,7 +41,7 @@ def fate_intervals(results: Results) -> Iterator[Table]:
     estimate = main_estimate(results)
     for region in stocks(results):
         rows = results.table("catch_by_fate", estimate=estimate, region=region)
-        amounts = {heading: rows[rows["fate"] == fate] for fate, heading in fates.FATES.items()}
+        amounts = {heading: rows[rows["fate"] == fate] for fate, heading in fish.FATES.items()}
         for measure in measures(rows):
             table = YearlyTable(results, years_of([rows]))
             for group, own in (amounts | _scenarios(results, estimate, region)).items():
@@ -54,7 +54,7 @@ def _scenarios(results: Results, estimate: str | None, region: str) -> dict[str,
     """The rows of results.removals for each scenario of post-release mortality, by its heading."""
     rows = results.table("removals", estimate=estimate, region=region)
     return {
-        f"Removals ({fates.label(results, name)})": rows[rows["scenario"] == name] for name in fates.scenarios(results)
+        f"Removals ({fish.label(results, name)})": rows[rows["scenario"] == name] for name in fish.scenarios(results)
     }
 
 
@@ -67,7 +67,7 @@ def fate_counts(results: Results) -> Iterator[Table]:
     table = YearlyTable(results, years_of(found.values()))
     for region, frame in found.items():
         rows, group = table.aligned(frame), results.place(region, "region") if len(found) > 1 else ""
-        for fate, heading in (fates.FATES | {"unknown": "Not known"}).items():
+        for fate, heading in (fish.FATES | {"unknown": "Not known"}).items():
             table.add(heading, rows[fate], numbers.amount, group)
         table.add_percent("Dead at the vessel", rows["dead_at_vessel"], group)
     yield table.finished(
@@ -81,8 +81,8 @@ def fate_counts(results: Results) -> Iterator[Table]:
 def length_samples(results: Results) -> Iterator[Table]:
     records = capital(results.names.effort.records)
     headings = {"fish": "Fish", "sets": records, "trips": "Trips", "effective_size": "Effective size"}
-    for name in lengths.compositions(results):
-        found = list(filter(None, (lengths.sizes(results, name, region) for region in stocks(results))))
+    for name in fish.compositions(results):
+        found = list(filter(None, (fish.sizes(results, name, region) for region in stocks(results))))
         table = YearlyTable(results, years_of(each.samples for each in found))
         for each in found:
             rows, group = table.aligned(each.samples), results.place(each.region, "region") if len(found) > 1 else ""
@@ -98,7 +98,7 @@ def length_samples(results: Results) -> Iterator[Table]:
         unsampled = "The share not sampled is that of the weight in areas where no fish was measured."
         yield table.finished(
             "length_samples",
-            f"The samples behind the length compositions, {lengths.title(results, name)}.",
+            f"The samples behind the length compositions, {fish.title(results, name)}.",
             table.explain("Effective size", effective),
             table.explain("Not sampled (%)", unsampled),
             results.withheld_note(*(each.samples for each in found)),

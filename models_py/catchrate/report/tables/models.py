@@ -8,11 +8,11 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, sentences, text_column
-from catchrate.report.facts import fit_tests
+from catchrate.report.facts import checks
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.results import PARTS, Fit, Results
 from catchrate.report.tables import HUNDREDTHS, TENTHS, analysis_column, if_any, part_column, present, term_column
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.words import capital, listed
 
 MOST_COEFFICIENTS = 80  # of one term
@@ -215,7 +215,7 @@ def fit_checks(results: Results) -> Iterator[Table]:
         "Checks of each fit. Those that failed are in bold.",
         present(
             analysis_column(results, rows["analysis"]),
-            text_column("Check", [capital(fit_tests.title(check)) for check in rows["check"]]),
+            text_column("Check", [capital(checks.title(check)) for check in rows["check"]]),
             text_column("Result", verdicts),
             text_column("Finding", rows["message"]),
         ),
