@@ -7,4 +7,3 @@ from catchrate.report.documents.tree import _WIDTH as _WIDTH
 from catchrate.report.documents.tree import _as_typed as _as_typed
 from catchrate.report.documents.tree import _harmless as _harmless
 from catchrate.report.documents.tree import defused as defused
-from catchrate.report.documents.tree import without_broken_links as without_broken_links

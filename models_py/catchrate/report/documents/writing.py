@@ -4,12 +4,13 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from catchrate.context import Context
+from catchrate.findings import Finding
 from catchrate.report import fonts
 from catchrate.report.documents.formats import docx, html, pdf
 from catchrate.report.documents.pandoc import DocumentError
 from catchrate.report.documents.tree import Document, parse_paper
 from catchrate.report.kept import Files, kept_or_made
-from catchrate.report.results import Results
+from catchrate.report.results import Fail, Results
 from catchrate.report.text.markdown import plain
 from catchrate.report.text.writer import footer, title
 from catchrate.reuse.fingerprint import file_hash
@@ -17,9 +18,7 @@ from catchrate.reuse.fingerprint import file_hash
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}
 
 
-def write_documents(
-    ctx: Context, results: Results, texts: dict[str, str], images: set[str], fail: Callable[[str], None]
-) -> str:
+def write_documents(ctx: Context, results: Results, texts: dict[str, str], images: set[str], fail: Fail) -> str:
     """Returns the characters for which the PDF has no font."""
     paper = ctx.study.paper
     header, foot = (results.mask(plain(each)) for each in (paper.document or "", footer(results)))
@@ -51,7 +50,7 @@ def write_documents(
     keys = [(suffix, texts[name], shown[name], look, found.files) for name, suffix in wanted]
     for (name, suffix), outcome in zip(wanted, kept_or_made(ctx.cache, keys, make), strict=True):
         if isinstance(outcome, Exception):
-            fail(f"{name}.{suffix} could not be made: {outcome}. Check the equations and tables of your own text.")
+            fail(Finding("document_not_made", file=f"{name}.{suffix}", error=str(outcome)))
         else:
             (ctx.folder / f"{name}.{suffix}").write_bytes(outcome[suffix])
     return found.missing

@@ -15,7 +15,7 @@ from catchrate.report.results import Fit, Results
 from catchrate.stats import FAMILIES
 from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
-from catchrate.words import capital, listed
+from catchrate.words import capital, in_words, listed
 
 UNCHANGED = 0.0005  # a relative difference that no table would show
 _REFERENCE = ("area_weights", "reference", "knots", "grid_degrees", "calibrate")
@@ -63,7 +63,7 @@ def _data(results: Results, previous: Previous) -> Iterator[str]:
 
 
 def _counted(items: list[str], one: str, several: str) -> str:
-    return f"{capital(numbers.in_words(len(items)))} {one if len(items) == 1 else several}"
+    return f"{capital(in_words(len(items)))} {one if len(items) == 1 else several}"
 
 
 def _against(now: float, then: float) -> str:

@@ -10,8 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from catchrate.report.exhibits import Figure, pages, sentences, years_of
-from catchrate.report.facts import fish as fates
-from catchrate.report.facts import fish as lengths
+from catchrate.report.facts import fish
 from catchrate.report.facts.catch import official
 from catchrate.report.facts.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.figures import canvas
@@ -22,8 +21,8 @@ from catchrate.words import capital
 LOGGED, OFFICIAL = "Logged, unraised", "Official (Task 1)"
 AXES = {"number": "Catch (fish)", "tonnes": "Catch (t)"}
 SHARES = {"retained_share": "Retained, of all", "dead_at_vessel": "Dead at the vessel, of those not retained"}
-FATE_FILLS = dict(zip(fates.FATES, (canvas.SKY, canvas.VERMILION, "#E3E3E3"), strict=True))
-SEX_FILLS = dict(zip(lengths.SEXES, (canvas.ORANGE, canvas.BLUE, "#D0D0D0"), strict=True))
+FATE_FILLS = dict(zip(fish.FATES, (canvas.SKY, canvas.VERMILION, "#E3E3E3"), strict=True))
+SEX_FILLS = dict(zip(fish.SEXES, (canvas.ORANGE, canvas.BLUE, "#D0D0D0"), strict=True))
 HEADROOM = 1.6  # times the highest estimate, above which a band is cut so that the series stays legible
 YEARS_IN_A_FIGURE = 40
 
@@ -44,7 +43,7 @@ class RemovalsPanel(NamedTuple):
 
 class LengthTile(NamedTuple):
     year: int
-    fish: float
+    measured: float  # fish
     percent: pd.DataFrame  # by each bin's lower edge, and sex
 
 
@@ -122,17 +121,17 @@ def draw_catches(panels: Sequence[CatchPanel], preliminary: Sequence[int]) -> ca
 
 
 def removals(results: Results) -> Iterator[Figure]:
-    if not fates.has_fates(results):
+    if not fish.has_fates(results):
         return
     estimate, panels, preliminary = main_estimate(results), [], results.study.paper.preliminary_years
     measure = main_measure(results.table("catch_by_fate", estimate=estimate))
     for region in stocks(results):
         rows = results.table("removals", estimate=estimate, region=region)
         lines = {
-            f"Removals ({fates.label(results, name)})": rows[rows["scenario"] == name]
-            for name in fates.scenarios(results)
+            f"Removals ({fish.scenario_label(results, name)})": rows[rows["scenario"] == name]
+            for name in fish.scenarios(results)
         }
-        catch = fates.by_fate(results, estimate, region, measure)
+        catch = fish.by_fate(results, estimate, region, measure)
         panels.append(RemovalsPanel(_title(results, region), measure, catch, lines))
     first = next(iter(panels[0].removals.values()), None)
     caption = f"Estimated annual catch of {results.study.species.name} by fate"
@@ -146,8 +145,8 @@ def removals(results: Results) -> Iterator[Figure]:
 def draw_removals(panels: Sequence[RemovalsPanel], preliminary: Sequence[int]) -> canvas.Drawing:
     styles = canvas.line_styles(panels[0].removals)
     columns, height = 1 if len(panels) <= 3 else 2, 1.9 if len(panels) == 1 else 1.25
-    figure, axes = canvas.panels(len(panels), columns, height, legend=[*fates.FATES.values(), *styles])
-    handles: dict[str, Any] = {text: Patch(color=FATE_FILLS[fate]) for fate, text in fates.FATES.items()}
+    figure, axes = canvas.panels(len(panels), columns, height, legend=[*fish.FATES.values(), *styles])
+    handles: dict[str, Any] = {text: Patch(color=FATE_FILLS[fate]) for fate, text in fish.FATES.items()}
     for ax, (title, measure, catch, lines) in zip(axes, panels, strict=True):
         tops, years = catch.fillna(0).cumsum(axis=1), catch.index.to_numpy()
         for fate, colour in FATE_FILLS.items():
@@ -195,17 +194,16 @@ def draw_shares(panels: dict[str, pd.DataFrame], preliminary: Sequence[int]) -> 
 
 
 def length_compositions(results: Results) -> Iterator[Figure]:
-    for position, name in enumerate(lengths.compositions(results)):
-        for each in filter(None, (lengths.sizes(results, name, region) for region in stocks(results))):
-            fish = each.samples.set_index("year")["fish"]
-            tiles = [
-                LengthTile(int(str(year)), fish[year], 100 * rows.pivot(index="length", columns="sex", values="share"))
-                for year, rows in each.shares.groupby("year")
-            ]
+    for position, name in enumerate(fish.compositions(results)):
+        for each in filter(None, (fish.sizes(results, name, region) for region in stocks(results))):
+            measured = each.samples.set_index("year")["fish"]
+            percent = 100 * each.shares.pivot(index=["year", "length"], columns="sex", values="share")
+            tiles = [LengthTile(year, measured[year], percent.loc[year]) for year in years_of([each.shares])]
             where = "" if each.region == ALL else f" in {results.names.region(each.region).called('region')}"
-            caption = (
-                f"Length compositions of {results.study.species.name}{where}, {lengths.title(results, name)}, with the "
-                f"number of fish measured (n). The first and last bins are open.{results.withheld_note(each.samples)}"
+            caption = sentences(
+                f"Length compositions of {results.study.species.name}{where}, {fish.composition_title(results, name)}, "
+                "with the number of fish measured (n). The first and last bins are open.",
+                results.withheld_note(each.samples),
             )
             for page in pages(tiles, YEARS_IN_A_FIGURE):
                 yield Figure(
@@ -217,17 +215,17 @@ def draw_lengths(years: Sequence[LengthTile]) -> canvas.Drawing:
     lower = years[0].percent.index.to_numpy(float)
     upper = np.append(lower[1:], 2 * lower[-1] - lower[-2])
     sexes = [sex for sex in SEX_FILLS if any(sex in tile.percent and tile.percent[sex].any() for tile in years)]
-    legend = {lengths.SEXES[sex]: Patch(color=SEX_FILLS[sex]) for sex in sexes if sexes != ["U"]}
+    legend = {fish.SEXES[sex]: Patch(color=SEX_FILLS[sex]) for sex in sexes if sexes != ["U"]}
     top = 5 * math.ceil(max(tile.percent.sum(axis=1).max() for tile in years) / 5)
     tiles = canvas.Tiles(len(years), 1.12 * (upper[-1] - lower[0]), top, 1.1, list(legend))
-    for position, (year, fish, percent) in enumerate(years):
+    for position, (year, measured, percent) in enumerate(years):
         x, y = tiles.corner(position)
         heights = percent.reindex(columns=sexes).fillna(0)
         tops = y + heights.cumsum(axis=1)
         for sex in sexes:
             colour = SEX_FILLS[sex] if legend else canvas.BLUE
             canvas.bars(tiles.ax, x + lower, x + upper, tops[sex] - heights[sex], tops[sex], colour)
-        tiles.name(position, upper[-1], str(year), f"n = {fish:,.0f}")
+        tiles.name(position, upper[-1], str(year), f"n = {measured:,.0f}")
     ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(lower[0], upper[-1])
     tiles.scale(lower[0], upper[-1], [mark for mark in ticks if lower[0] <= mark <= lower[-1]], tiles.columns)
     canvas.label(tiles.ax, "Length (cm)", "Fish (%)")

@@ -10,8 +10,8 @@ import pandas as pd
 
 from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, sentences, text_column
-from catchrate.report.results import PARTS, Results
-from catchrate.words import capital
+from catchrate.report.results import Results
+from catchrate.words import PART_WORDS, capital
 
 TENTHS, HUNDREDTHS = numbers.fixed(1), numbers.fixed(2)
 
@@ -83,7 +83,7 @@ def analysis_column(results: Results, analyses: Iterable[str]) -> Column | None:
 def part_column(results: Results, parts: Iterable[str]) -> Column | None:
     """The part of the model of each row, unless no model has two."""
     has_two = any(fit.family.binomial_part for fit in results.fits)
-    return text_column("Part", [PARTS[part] for part in parts]) if has_two else None
+    return text_column("Part", [PART_WORDS[part] for part in parts]) if has_two else None
 
 
 def term_column(results: Results, heading: str, terms: Iterable[str]) -> Column:

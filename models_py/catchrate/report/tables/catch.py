@@ -93,7 +93,7 @@ def official_catch(results: Results) -> Iterator[Table]:
     rows = results.table("official_catch").fillna({"stock": "", "catch_type": ""})
     table = YearlyTable(results, years_of([rows]))
     for (stock, kind), own in rows.groupby(["stock", "catch_type"]):
-        heading = catch.KINDS.get(str(kind), str(kind) or "Catch")
+        heading = catch.CATCH_TYPES.get(str(kind), str(kind) or "Catch")
         table.add(heading, table.aligned(own)["tonnes"], numbers.like(rows["tonnes"]), str(stock))
     by = " by stock" if rows["stock"].any() else ""
     yield table.finished("official_catch", f"The officially reported (Task 1) catch{by}, in tonnes.")

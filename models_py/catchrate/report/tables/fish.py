@@ -54,7 +54,8 @@ def _scenarios(results: Results, estimate: str | None, region: str) -> dict[str,
     """The rows of results.removals for each scenario of post-release mortality, by its heading."""
     rows = results.table("removals", estimate=estimate, region=region)
     return {
-        f"Removals ({fish.label(results, name)})": rows[rows["scenario"] == name] for name in fish.scenarios(results)
+        f"Removals ({fish.scenario_label(results, name)})": rows[rows["scenario"] == name]
+        for name in fish.scenarios(results)
     }
 
 
@@ -98,7 +99,7 @@ def length_samples(results: Results) -> Iterator[Table]:
         unsampled = "The share not sampled is that of the weight in areas where no fish was measured."
         yield table.finished(
             "length_samples",
-            f"The samples behind the length compositions, {fish.title(results, name)}.",
+            f"The samples behind the length compositions, {fish.composition_title(results, name)}.",
             table.explain("Effective size", effective),
             table.explain("Not sampled (%)", unsampled),
             results.withheld_note(*(each.samples for each in found)),

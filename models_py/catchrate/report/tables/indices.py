@@ -7,8 +7,6 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.exhibits import Table, number_column, text_column, years_of
 from catchrate.report.facts import checks, data, models
-from catchrate.report.facts import checks as fit_tests
-from catchrate.report.facts import data as reporting
 from catchrate.report.facts.series import breakdowns, headline_fits
 from catchrate.report.names import KINDS, spoken
 from catchrate.report.results import Fit, Results
@@ -56,11 +54,11 @@ def _answers(results: Results, fit: Fit) -> dict[str, str | None]:
         "Terms": _terms(results, fit),
         "Selection of terms": _selection(fit.planned.analysis),
         "Index": f"{capital(KINDS[fit.kind])}, in {names.unit(fit.unit)}",
-        "Intervals": models.in_brief(results, fit),
+        "Intervals": models.intervals_in_brief(results, fit),
         "Annual CV": " to ".join(dict.fromkeys(cvs)) if fit.has_intervals else None,
-        "Checks of fit": fit_tests.verdict(results, fit).brief,
+        "Checks of fit": checks.verdict(results, fit).brief,
         "Robustness": _robustness(results, fit),
-        "Changes in reporting": reporting.in_brief(results, fit),
+        "Changes in reporting": data.reporting_in_brief(results, fit),
     }
 
 

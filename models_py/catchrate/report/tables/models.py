@@ -10,10 +10,10 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, outline_column, sentences, text_column
 from catchrate.report.facts import checks
 from catchrate.report.facts.series import headline_fits
-from catchrate.report.results import PARTS, Fit, Results
+from catchrate.report.results import Fit, Results
 from catchrate.report.tables import HUNDREDTHS, TENTHS, analysis_column, if_any, part_column, present, term_column
 from catchrate.stats import FAMILIES
-from catchrate.words import capital, listed
+from catchrate.words import PART_WORDS, capital, listed
 
 MOST_COEFFICIENTS = 80  # of one term
 MOST_DEVIANCE_ROWS = 30  # that the paper itself takes
@@ -24,9 +24,9 @@ def formulas(results: Results) -> Iterator[Table]:
     rows = []  # the analysis, its family, the part and its terms
     for fit in results.fits:
         two = fit.family.binomial_part
-        rows.append((fit.name, fit.family.title, PARTS[fit.family.part] if two else "", fit.row.formula))
+        rows.append((fit.name, fit.family.title, PART_WORDS[fit.family.part] if two else "", fit.row.formula))
         if two:
-            rows.append((fit.name, "", PARTS[two], fit.row.binomial_formula))
+            rows.append((fit.name, "", PART_WORDS[two], fit.row.binomial_formula))
     names, families, parts, terms = zip(*rows, strict=True) if rows else ((), (), (), ())
     columns = present(
         analysis_column(results, names),
@@ -81,7 +81,7 @@ def selection(results: Results) -> Iterator[Table]:
             f"The steps of {fit.planned.analysis.select} selection{results.names.index(fit.name)}. The chosen model is "
             "in bold, and Δ is the difference from the lowest value.",
             present(
-                outline_column("Part", rows["part"].replace(PARTS)) if fit.family.binomial_part else None,
+                outline_column("Part", rows["part"].replace(PART_WORDS)) if fit.family.binomial_part else None,
                 number_column("Step", rows["step"], numbers.whole),
                 text_column("Terms", map(results.names.term_label, rows["formula"])),
                 *_criteria(rows, "parameters", "aic", "delta_aic", "bic", "delta_bic"),
@@ -115,7 +115,7 @@ def deviance(results: Results) -> Iterator[Table]:
 def _deviance(results: Results, fits: list[Fit], **placing: Any) -> Table:
     rows = pd.concat([results.table("deviance", analysis=fit.name) for fit in fits], ignore_index=True)
     by_f, which = rows["test"] == "F", results.names.index(fits[0].name) if len(fits) == 1 else ""
-    parts = [capital(PARTS.get(row.part, row.part)) if row.term == "null" else "" for row in rows.itertuples()]
+    parts = [capital(PART_WORDS.get(row.part, row.part)) if row.term == "null" else "" for row in rows.itertuples()]
     caption = sentences(
         f"Analysis of deviance{which}, with terms added in order.",
         "Deviance is twice the gain in log-likelihood, tested by χ², and the residual is −2 × log-likelihood.",
@@ -215,7 +215,7 @@ def fit_checks(results: Results) -> Iterator[Table]:
         "Checks of each fit. Those that failed are in bold.",
         present(
             analysis_column(results, rows["analysis"]),
-            text_column("Check", [capital(checks.title(check)) for check in rows["check"]]),
+            text_column("Check", [capital(checks.fit_check_title(check)) for check in rows["check"]]),
             text_column("Result", verdicts),
             text_column("Finding", rows["message"]),
         ),
