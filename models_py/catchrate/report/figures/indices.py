@@ -12,7 +12,7 @@ from catchrate.report.facts.series import breakdowns, headline_fits
 from catchrate.report.facts.update import previous_index
 from catchrate.report.figures import canvas
 from catchrate.report.results import Fit, Results
-from catchrate.stats import scaling
+from catchrate.stats import series as scaling
 from catchrate.words import capital
 
 ROWS, SHARED = 4, 8  # the analyses in a figure with both kinds of panel, and in one with relative indices alone
