@@ -63,7 +63,7 @@ def read_catch(results: Results, stock: AssessedStock, indices: list[FleetSeries
             catch = source.catch(by_quarter=True)
     except UnusableCatch as why:
         leave_out("quarterly" if catch.fleets else "catch", why)
-    if catch.fleets and len(years := source.years_without_cv()):
+    if catch.fleets and (years := source.years_without_cv()):
         replicates = study.bootstrap.replicates
         warn("assessment", Finding("assessment_catch_without_cv", years=years, se=CATCH_SE, replicates=replicates))
     try:
@@ -102,9 +102,9 @@ class _StockCatch:
             raise UnusableCatch(Finding("assessment_catch_unraised"))
         rows = self.rows[self.rows["year"].isin(self.years)]
         if rows.empty:
-            raise UnusableCatch(Finding("assessment_years_outside_estimate", years=self.rows["year"]))
+            raise UnusableCatch(Finding("assessment_years_outside_estimate", years=set(self.rows["year"])))
         is_unknown = rows[["number", "tonnes"]].isna().all(axis=1)
-        if len(years := rows["year"][rows["withheld"] & is_unknown]):
+        if years := set(rows["year"][rows["withheld"] & is_unknown]):
             least, vessels = self.study.paper.min_vessels, bool(self.results.totals.vessels)
             raise UnusableCatch(Finding("assessment_catch_withheld", years=years, least=least, names_vessels=vessels))
         if gaps := set(self.years) - set(rows["year"][~is_unknown]) - set(self.settings.no_fishing):
@@ -135,20 +135,20 @@ class _StockCatch:
             steps = kept.steps.merge(discarded.steps, "outer", ["year", "month"], suffixes=("", "_discarded"))
             has_kept, has_discards = steps["value"] > 0, steps["value_discarded"] > 0
             for quantity, is_zero in [("retained", has_discards & ~has_kept), ("discards", has_kept & ~has_discards)]:
-                if len(years := steps["year"][is_zero]):
+                if years := set(steps["year"][is_zero]):
                     raise UnusableCatch(Finding("assessment_fate_is_zero", quantity=quantity, years=years))
-            if len(years := steps["year"][has_discards & steps["cv_discarded"].isna()]):
+            if years := set(steps["year"][has_discards & steps["cv_discarded"].isna()]):
                 replicates = self.study.bootstrap.replicates
                 raise UnusableCatch(Finding("assessment_discards_without_cv", years=years, replicates=replicates))
         return replace(catch, retained=_without_zeros(retained), discards=_without_zeros(discards))
 
-    def years_without_cv(self) -> pd.Series:
+    def years_without_cv(self) -> set[int]:
         """The years whose catch is estimated, not logged, and has no CV."""
         measure = UNITS[self.unit][0]
         rows = self.rows[self.rows["year"].isin(self.years) & (self.rows[measure] > 0)]
         if self.study.catch and self.study.catch.estimates[self.estimate].method == "logbook":
             rows = rows[rows["basis"] == "backcast"]
-        return rows["year"][rows[f"{measure}_cv"].isna()]
+        return set(rows["year"][rows[f"{measure}_cv"].isna()])
 
     def _by_fleet(self, quantity: str, by_quarter: bool) -> list[FleetSeries]:
         return [self._series(quantity, region, fleet, by_quarter) for region, fleet in self.stock.catches.items()]
@@ -160,7 +160,7 @@ class _StockCatch:
         yearly = self._amounts(rows).set_index("year").reindex(self.years).reset_index()
         idle = yearly["year"].isin(self.settings.no_fishing) & ~yearly["year"].isin(rows["year"])
         yearly["value"] = yearly["value"].mask(idle, 0)
-        if len(years := yearly["year"][yearly["value"].isna()]):
+        if years := set(yearly["year"][yearly["value"].isna()]):
             raise UnusableCatch(Finding("assessment_unit_lacking", unit=self.unit, years=years))
         steps = yearly.assign(month=self.settings.month)
         if by_quarter:
@@ -184,7 +184,7 @@ class _StockCatch:
         rows = rows[~rows["year"].isin(rows["year"][rows["value"].isna()])]
         rows = pd.concat([rows, yearly[~yearly["year"].isin(rows["year"])]], ignore_index=True)
         is_dated = rows["level"].isin(QUARTERS)
-        if len(years := rows["year"][~is_dated & (rows["value"] > 0)]) and not self.settings.spread_undated:
+        if (years := set(rows["year"][~is_dated & (rows["value"] > 0)])) and not self.settings.spread_undated:
             raise UnusableCatch(Finding("assessment_catch_undated", years=years))
         undated = rows[~is_dated]
         shared = [undated.assign(level=level, value=undated["value"] / 4) for level in QUARTERS]

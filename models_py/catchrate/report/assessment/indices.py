@@ -90,11 +90,11 @@ class _AnalysisIndices:
         """The values above 0, with `assessment.min_se` as the least CV. The other arguments name the series."""
         series = {"by": by, "level": level, "quarterly": quarterly}
         for is_zero, unusable in [(True, rows["standardized"] == 0), (False, rows["standardized"].isna())]:
-            if len(years := rows["year"][unusable]):
+            if years := set(rows["year"][unusable]):
                 self.warn(self.fit.name, Finding("assessment_index_left_out", years=years, is_zero=is_zero, **series))
         rows = rows[rows["standardized"] > 0]
         cv = rows["cv"].where(rows["cv"] > 0).clip(lower=np.sqrt(np.expm1(self.settings.min_se**2)))
-        if len(years := rows["year"][cv.isna()]):
+        if years := set(rows["year"][cv.isna()]):
             replicates = self.fit.planned.analysis.bootstrap.replicates
             self.warn(
                 self.fit.name, Finding("assessment_index_without_cv", years=years, replicates=replicates, **series)

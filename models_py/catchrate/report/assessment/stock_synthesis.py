@@ -93,7 +93,7 @@ class StockSynthesis:
         times = ["year", season_of(rows["month"])] if is_quarterly else ["year"]
         shared = rows[rows.groupby(["fleet", *times])["series"].transform("nunique") > 1]
         for fleet, own in shared.groupby("fleet"):
-            clash = {"file": name, "fleet": fleet, "series": own["series"].unique(), "years": own["year"]}
+            clash = {"file": name, "fleet": fleet, "series": own["series"].unique(), "years": set(own["year"])}
             seasons_would_do = own["month"].nunique() > 1 and not is_quarterly
             self.warn("assessment", Finding("assessment_fleet_shared", seasons_would_do=seasons_would_do, **clash))
         return shared.empty
@@ -104,7 +104,7 @@ class StockSynthesis:
         if not (origin := settings.quarters_as_years):
             return rows.assign(season=season_of(rows["month"]) if settings.seasons == 4 else 1)
         steps = origin.step + 4 * (rows["year"] - origin.year) + season_of(rows["month"]) - 1
-        if len(years := rows["year"][steps < 1]):
+        if years := set(rows["year"][steps < 1]):
             self.warn("assessment", Finding("assessment_before_first_step", file=name, years=years))
         return rows.assign(year=steps, season=1, month=1)[steps >= 1]
 

@@ -12,7 +12,7 @@ from catchrate.report.facts.series import breakdowns, headline_fits
 from catchrate.report.facts.update import previous_index
 from catchrate.report.figures import canvas
 from catchrate.report.results import Fit, Results
-from catchrate.stats import series as scaling
+from catchrate.stats.series import matched, relative
 from catchrate.words import capital
 
 ROWS, SHARED = 4, 8  # the analyses in a figure with both kinds of panel, and in one with relative indices alone
@@ -74,10 +74,8 @@ def _panel(results: Results, fit: Fit) -> IndexPanel:
 def scaled_to(series: pd.Series, index: pd.DataFrame) -> pd.DataFrame:
     """A series by year with the relative index's mean over their common years, or with mean 1 if there are none."""
     values, base = series.to_numpy(float), index.set_index("year")["relative"].reindex(series.index)
-    scaled = scaling.matched(values, base.to_numpy(float))
-    return pd.DataFrame(
-        {"year": series.index, "relative": scaling.relative(values) if pd.isna(scaled).all() else scaled}
-    )
+    scaled = matched(values, base.to_numpy(float))
+    return pd.DataFrame({"year": series.index, "relative": relative(values) if pd.isna(scaled).all() else scaled})
 
 
 def draw_indices(panels: Sequence[IndexPanel], preliminary: Sequence[int]) -> canvas.Drawing:
@@ -86,10 +84,10 @@ def draw_indices(panels: Sequence[IndexPanel], preliminary: Sequence[int]) -> ca
     columns, height = 1 if len(panels) == 1 else 2, 1.25 if len(panels) > 2 else 1.42
     figure, axes = canvas.panels(2 * len(panels), columns, height, legend=[*styles, INTERVAL, NOMINAL])
     handles: dict[str, Any] = {}
-    for panel, absolute, relative in zip(panels, axes[::2], axes[1::2], strict=True):
-        handles |= _paint_relative(relative, panel, styles, _years([panel]), preliminary)
-        _paint_absolute(absolute, panel.rows, panel.nominal_shares_unit)
-        canvas.year_panel(absolute, _years([panel]), f"CPUE ({panel.unit})", panel.title, preliminary)
+    for panel, left, right in zip(panels, axes[::2], axes[1::2], strict=True):
+        handles |= _paint_relative(right, panel, styles, _years([panel]), preliminary)
+        _paint_absolute(left, panel.rows, panel.nominal_shares_unit)
+        canvas.year_panel(left, _years([panel]), f"CPUE ({panel.unit})", panel.title, preliminary)
     canvas.add_legend(figure, handles)
     return figure
 
