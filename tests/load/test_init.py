@@ -217,8 +217,8 @@ def test_the_model_has_only_terms_that_the_sets_can_bear():
     sets = fleet(800, catch=1, hpb=12, depth=50).assign(quarter=lambda rows: (rows.month + 2) // 3)
     sets = sets.assign(gear=sets.year > 2012, vessel=sets.trip % 8, depth=sets.depth.where(sets.year > 2011))
     kinds = {"hpb": "number", "depth": "number", "gear": "category"}
-    assert choose_terms(sets, kinds) == ["year", "quarter", "ns(hpb, 3)", "(1|vessel)"]
-    assert choose_terms(sets.assign(catch=sets.catch * (sets.index % 20 == 0)), kinds) == ["year"]
+    assert list(choose_terms(sets, kinds).values()) == ["year", "quarter", "ns(hpb, 3)", "(1|vessel)"]
+    assert choose_terms(sets.assign(catch=sets.catch * (sets.index % 20 == 0)), kinds) == {"year": "year"}
 
 
 def test_effort_in_time_is_in_doubt_beside_the_time_of_all_the_gear(drafted):

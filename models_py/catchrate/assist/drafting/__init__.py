@@ -68,12 +68,11 @@ def _no_sets(paths: Sequence[Path], extracts: Sequence[Extract]) -> DataError:
 
 
 def _draft_inputs(draft: Draft, parts: dict[str, Extract], species: str | None) -> dict[str, str]:
-    """Returns the covariates that are read for the model to use."""
+    """Draft the keys of each input. Returns the kinds of the covariates that are read for the model to use."""
     sets, covariates = parts.get("sets"), {}
     if sets is None:
-        draft.ask(
-            (*SETS, "path"), None, "no table has a row for each set, with its date and effort. Give init that too"
-        )
+        question = "no table has a row for each set, with its date and effort. Give init that too"
+        draft.ask((*SETS, "path"), None, question)
         if "catches" in parts:
             name_recognized(draft, CATCHES, parts["catches"], ["set_id"])
             draft_catches(draft, parts["catches"], species, None)
@@ -105,6 +104,7 @@ def _draft_inputs(draft: Draft, parts: dict[str, Extract], species: str | None) 
 
 
 def _name_study(draft: Draft, asked: str | None) -> None:
+    """Name the species and the title, from what the user asked for or from what the catch is called."""
     catch = draft.get(*CATCHES, "columns", "catch") or draft.get(*SETS, "columns", "catch") or ""
     header = catch if isinstance(catch, str) else catch[0]
     written = draft.get("species", "code") or draft.get(*CATCHES, "species") or (mentions_a_species(header) and header)
@@ -144,6 +144,7 @@ def _without_obstacles(draft: Draft, covariates: dict[str, str]) -> Trial | None
 
 
 def _add_notes(draft: Draft, trial: Trial) -> None:
+    """Tell what a run would find in the files, and allow for their invalid rows."""
     rows, sets = trial.sets, trial.valid
     if len(sets):
         years = f"{sets['year'].min():.0f} to {sets['year'].max():.0f}"

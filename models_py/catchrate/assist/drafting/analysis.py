@@ -62,7 +62,7 @@ def offer_covariates(draft: Draft, table: Extract, is_long: bool, logbook: Extra
         if logbook and not logbook.layout and stratifies and (twin := _twin(name, column, kinds[name], logbook)):
             draft.put((*LOGBOOK, "columns", name), twin.header)
             draft.put((*LOGBOOK, "covariates", name), kinds[name])
-            usable += [] if name in usable else [name]
+            usable.append(name)
     for name in usable:
         if kinds[name] == "number":
             name_codes(draft, SETS, name, [chosen[name]])
@@ -107,8 +107,8 @@ def _name_for(header: str, taken: list[str]) -> str:
 
 
 def draft_analysis(draft: Draft, rows: pd.DataFrame | None, covariates: Mapping[str, str]) -> None:
-    """`rows` are the sets as the draft reads them, or None if they cannot yet be read."""
-    sets, terms = None, ["year"]
+    """Draft the analysis of `rows`, which are the sets as the draft reads them, or None if they cannot yet be read."""
+    sets, terms = None, {"year": "year"}
     if rows is not None and rows["valid"].any():
         first = draft_first_year(draft, rows)
         if first and draft.get(*LOGBOOK, "catch_unit"):
@@ -120,9 +120,10 @@ def draft_analysis(draft: Draft, rows: pd.DataFrame | None, covariates: Mapping[
         terms = choose_terms(sets, covariates)
     shared = draft.data(*LOGBOOK, "covariates")
     for name in covariates:
-        use_covariate(draft, name, bool(re.search(rf"\b{name}\b", " ".join(terms))) or name in shared)
+        use_covariate(draft, name, name in terms or name in shared)
     _draft_family(draft, sets)
-    draft.put((*MAIN, "formula"), " + ".join(terms), "a first model, of the terms that the catches can bear")
+    formula = " + ".join(terms.values())
+    draft.put((*MAIN, "formula"), formula, "a first model, of the terms that the catches can bear")
 
 
 def _crosses_date_line(lon: pd.Series) -> bool:
@@ -192,8 +193,8 @@ def _first_steady(years: pd.DataFrame, start: int) -> int:
     return at
 
 
-def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]:
-    """Terms that nearly all sets have and that can be told from the year, as many as the catches can bear."""
+def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> dict[str, str]:
+    """By column, the terms that nearly all sets have and that year does not explain, as many as the data bear."""
     room = np.sum(sets["catch"] > 0) / CATCHES_PER_PARAMETER - sets["year"].nunique()
     kinds = {"quarter": "category", **{name: kind for name, kind in covariates.items() if name != "sst"}}
     if is_complete(sets, "lat") and is_complete(sets, "lon"):
@@ -202,7 +203,7 @@ def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]
     if "vessel" in sets and sets["vessel"].nunique() < LEAST_RANDOM_LEVELS:
         kinds["vessel"] = "category"
     some = sets.iloc[:: 1 + len(sets) // ROWS_TESTED]
-    terms, matrix = ["year"], pd.get_dummies(some["year"]).to_numpy(float)
+    terms, matrix = {"year": "year"}, pd.get_dummies(some["year"]).to_numpy(float)
     for name, kind in kinds.items():
         levels = sets[name].nunique() if is_complete(sets, name) else 0
         size = levels - 1 if kind == "category" else 3 if levels > 10 and room > 20 else 1
@@ -216,12 +217,12 @@ def choose_terms(sets: pd.DataFrame, covariates: Mapping[str, str]) -> list[str]
             columns = ((some[name] - sets[name].mean()) / sets[name].std()).fillna(0).to_numpy(float)[:, None]
         wider = np.hstack([matrix, columns])
         if np.linalg.matrix_rank(wider.T @ wider) == wider.shape[1]:
-            terms.append(f"ns({name}, 3)" if kind == "number" and size == 3 else name)
+            terms[name] = f"ns({name}, 3)" if kind == "number" and size == 3 else name
             matrix, room = wider, room - size
     if "vessel" not in kinds and is_complete(sets, "vessel") and room >= 1:
         years = sets.groupby("vessel")["year"].nunique()
         if (years > 1).mean() > 0.5 and len(sets) >= 5 * len(years):
-            terms.append("(1|vessel)")
+            terms["vessel"] = "(1|vessel)"
     return terms
 
 

@@ -46,10 +46,14 @@ class Profile:
     def mentions(self, *topics: str) -> bool:
         return mentions(self.header, *topics)
 
+    @cached_property
+    def tested(self) -> pd.Series:
+        """As many of `counts` as are needed to judge the column."""
+        return self.counts.iloc[:: 1 + len(self.counts) // SPELLINGS_TESTED]
+
     def share(self, test: Callable[[str], object]) -> float:
         """The share of the cells that pass, of those that are not empty."""
-        some = self.counts.iloc[:: 1 + len(self.counts) // SPELLINGS_TESTED]
-        return float(sum(n for cell, n in some.items() if test(cell)) / max(1, some.sum()))
+        return float(sum(n for cell, n in self.tested.items() if test(cell)) / max(1, self.tested.sum()))
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -183,7 +187,7 @@ def _fits(name: str, column: Profile) -> bool:
     if name in periods.READERS:
         return column.share(periods.READERS[name]) > 0.8
     if name == "date":
-        return column.share(lambda cell: _is_date(cell, [*dates.ORDERS, "excel"])) > 0.8
+        return _share_of_dates(column, [*dates.ORDERS, "excel"]) > 0.8
     if name in AXES:
         return column.share(lambda cell: re.search(r"\d", cell)) > 0.8
     if name == "species":
@@ -191,14 +195,15 @@ def _fits(name: str, column: Profile) -> bool:
     return column.is_amount if name == "length" else True
 
 
-def _is_date(cell: str, orders: Sequence[str]) -> bool:
-    day = re.sub(dates.TIME_OF_DAY, "", cell[:100])
-    return any(dates.read_date(day, order, calendar) for calendar in (WESTERN, MINGUO) for order in orders)
+def _share_of_dates(column: Profile, orders: Sequence[str]) -> float:
+    days = {cell: re.sub(dates.TIME_OF_DAY, "", cell[:100]) for cell in column.tested.index}
+    readings = [dates.read_dates(days.values(), order, calendar) for calendar in (WESTERN, MINGUO) for order in orders]
+    return column.share(lambda cell: any(read[days[cell]] for read in readings))
 
 
 def _holds_dates(column: Profile) -> bool:
     packed = column.share(lambda cell: re.fullmatch(r"(19|20)\d\d(0\d|1[012])[0-3]\d", cell)) > 0.98
-    return (packed or not column.is_numeric) and column.share(lambda cell: _is_date(cell, list(dates.ORDERS))) > 0.9
+    return (packed or not column.is_numeric) and _share_of_dates(column, list(dates.ORDERS)) > 0.9
 
 
 def _holds_years(column: Profile) -> bool:

@@ -1,6 +1,7 @@
 """The keys that any input may need: its files and columns, its effort, its species, and a published file's layout."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -13,6 +14,7 @@ from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft,
 from catchrate.assist.drafting.tables import Extract
 from catchrate.effort import HOOKS, SET
 from catchrate.load.cells.positions import SIDES
+from catchrate.load.layouts import LAYOUTS
 from catchrate.load.readers.header import matches_in
 from catchrate.study.columns import READ
 from catchrate.vocabulary import TAXA, bare, fate_in, may_be_header, naming_species, species_rank, taxon_in
@@ -22,15 +24,10 @@ from catchrate.words import counted
 TIME_AND_PLACE = ("date", "year", "month", "day", "quarter", "lat", "lon")
 RUN_AGAIN = "The rest is drafted for the first: for another, run init again with --species"
 
+# A run would read a column of one of these names, even if the draft found that its cells do not fit.
+_READ_UNASKED = ("date", "year", "month", "lat", "lon", "set_id", "vessel", "catch", "species", "count")
 _FATE_INITIALS = {"R": "retained", "K": "retained", "D": "dead", "A": "alive", "U": "unknown"}
-_FLAGS = {
-    "iccat_t2ce": ("FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
-    "iccat_t1nc": ("FLAG_CODE", "FlagName", "Flag"),
-    "iotc": ("FLEET_CODE", "Fleet"),
-    "wcpfc": ("FLAG_ID", "FLAG_CODE"),
-    "iattc": ("Flag",),
-}
-# A species' columns, in number and in weight.
+# In each layout, the headers of a species' catch: its code, and then whether it is in number or in weight.
 _COLUMNS = {"iotc": r"(\w{3,4})[-._ ](NO|MT)", "wcpfc": r"(\w{3})_(N|C)", "iattc": "([A-Z]{3})(n|mt)"}
 
 
@@ -79,10 +76,13 @@ def _ask_for_hemispheres(draft: Draft, key: DraftKey, name: str, parts: Sequence
 def name_files(draft: Draft, key: DraftKey, table: Extract) -> None:
     """Give the input its path and sheets, once its columns are known."""
     for name in [] if table.layout else READ[key[1]]:
-        unread = name in ("date", "year", "month", "lat", "lon", "set_id", "vessel", "catch", "species", "count")
         if name == "catch" and key == SETS and draft.data(*CATCHES):
             continue
-        if unread and (*key, "columns", name) not in draft.settings and matches_in(list(table.frame), name):
+        if (
+            name in _READ_UNASKED
+            and (*key, "columns", name) not in draft.settings
+            and matches_in(list(table.frame), name)
+        ):
             draft.guess((*key, "columns", name), [], "the column of this name is not read")
     named = draft.data(*key, "columns")
     if filled := [name for name, value in named.items() if set(as_list(value)) & set(table.written_once)]:
@@ -154,10 +154,9 @@ def draft_effort(draft: Draft, key: DraftKey, table: Extract) -> Profile | None:
 def name_species(draft: Draft, key: DraftKey, columns: Sequence[Profile], species: str | None) -> None:
     """Choose the rows of the species that the user named, by whichever column names it most exactly, or else ask."""
     columns = sorted(columns, key=lambda one: (one.is_numeric, "scien" in one.bare))
-    matches = [
-        (one, names) for one in columns if species and (names := naming_species(species, list(one.counts.index)))
-    ]
-    column, names = min(matches, key=lambda pair: len(pair[1])) if matches else (columns[0], [])
+    matches = {one: naming_species(species or "", list(one.counts.index)) for one in columns}
+    column = min(filter(matches.get, columns), key=lambda one: len(matches[one]), default=columns[0])
+    names = matches[column]
     name_column(draft, key, "species", [column])
     if len(names) == 1 or (not species and len(column.counts) == 1):
         draft.put((*key, "species"), (names or column.counts.index)[0])
@@ -199,7 +198,7 @@ def add_fates(draft: Draft, key: DraftKey, fates: dict[str, str | None]) -> bool
 def draft_published(draft: Draft, key: DraftKey, table: Extract) -> None:
     """Name a published file's layout and, since such a file holds every fleet, the flag."""
     draft.put((*key, "layout"), table.layout)
-    column = table.column(*_FLAGS[str(table.layout)])
+    column = table.column(*LAYOUTS[table.layout].flags)
     if column and len(flags := column.cells[_is_longline(table)].value_counts()) > 1:
         chosen = draft.get(*SETS, "where")
         choices = [f"flag = {literal(flag)}: {rows:,} rows" for flag, rows in flags.iloc[:CHOICES_SHOWN].items()]
@@ -220,10 +219,8 @@ def name_published_species(draft: Draft, table: Extract, species: str | None) ->
         draft.put(("species", "code"), code)
     else:
         code = next(iter([*caught, *rows.index, "SMA"]))
-        choices = [
-            f"{one}: {f'{TAXA[one].name}, ' if one in TAXA else ''}in {totals[one]:,} rows"
-            for one in caught[:CHOICES_SHOWN]
-        ]
+        names = {taxon.code: f"{taxon.name}, " for taxon in TAXA.values()}
+        choices = [f"{one}: {names.get(one, '')}in {totals[one]:,} rows" for one in caught[:CHOICES_SHOWN]]
         lacking = f"the file has no {species}. " if species else ""
         again = f"The rest is drafted for {code}: for another, run init again with --species"
         draft.ask(("species", "code"), code, f"{lacking}the species. {again}", choices)
@@ -233,22 +230,22 @@ def name_published_species(draft: Draft, table: Extract, species: str | None) ->
 
 def catches_in(table: Extract) -> pd.DataFrame:
     """For each species' code, the longline rows that have a catch in number and in kg."""
-    frame, found = table.frame[_is_longline(table)], {}
+    frame, found = table.frame[_is_longline(table)], Counter[tuple[str, str]]()
     unit, species = table.column("CATCH_UNIT_CODE", "CatchUnit"), table.column("SPECIES_CODE", "Species")
-    counted = unit.cells[frame.index].str.lower().isin(["no", "nr"]) if unit else pd.Series(False, frame.index)
+    is_count = unit.cells[frame.index].str.lower().isin(["no", "nr"]) if unit else pd.Series(False, frame.index)
     if species:
-        for (code, in_number), n in counted.groupby([species.cells[frame.index], counted]).size().items():
+        for (code, in_number), n in is_count.groupby([species.cells[frame.index], is_count]).size().items():
             found[code.upper(), "number" if in_number else "kg"] = n
     else:
         headers = list(frame.columns)
         for header in headers[headers.index(unit.header) + 1 if unit else 0 :]:
             if match := re.fullmatch(_COLUMNS.get(str(table.layout), "([A-Z]{3})()"), header, 0 if unit else re.I):
                 some = frame[header].str.contains("[1-9]").fillna(False)
-                in_number = counted if unit else pd.Series(match[2].upper() in ("N", "NO"), frame.index)
+                in_number = is_count if unit else pd.Series(match[2].upper() in ("N", "NO"), frame.index)
                 for name, rows in [("number", in_number), ("kg", ~in_number)]:
-                    found[match[1].upper(), name] = found.get((match[1].upper(), name), 0) + int((some & rows).sum())
+                    found[match[1].upper(), name] += int((some & rows).sum())
     codes = list(dict.fromkeys(code for code, _ in found))
-    return pd.DataFrame({unit: [found.get((code, unit), 0) for code in codes] for unit in ("number", "kg")}, codes)
+    return pd.DataFrame({unit: [found[code, unit] for code in codes] for unit in ("number", "kg")}, codes)
 
 
 def _is_longline(table: Extract) -> pd.Series:

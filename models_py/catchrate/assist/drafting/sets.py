@@ -31,7 +31,7 @@ _KEYS = [*((*within, "set_id") for within in _NUMBERED_WITHIN), ("vessel", "date
 
 
 def draft_sets(draft: Draft, sets: Extract, catches: Extract | None, species: str | None) -> Extract | None:
-    """Returns the table of catches, which is that of the sets if it has several rows for each."""
+    """Draft the sets. Returns the table of catches: that of the sets, if it has several rows a set."""
     found = sets.found
     name_recognized(draft, SETS, sets, [*TIME_AND_PLACE, "vessel", "trip"])
     effort = draft_effort(draft, SETS, sets)
@@ -117,7 +117,7 @@ def _listed(headers: Sequence[str]) -> str:
 
 
 def _link(draft: Draft, sets: Extract, catches: Extract) -> None:
-    key = unique_key(sets, catches)
+    key = _unique_key(sets, catches)
     for place, table in [(SETS, sets), (CATCHES, catches)]:
         if key:
             why = "" if key == ("set_id",) else "check it"
@@ -125,14 +125,14 @@ def _link(draft: Draft, sets: Extract, catches: Extract) -> None:
         else:
             draft.ask((*place, "columns", "set_id"), None, "the columns that tie a catch to its set")
     if catches.efforts.is_sure and catches.efforts.options[0].unit == HOOKS:
-        headers = ", ".join(option.column.header for option in catches.efforts.options)
+        headers = ", ".join(catches.effort_headers)
         draft.notes.append(
             f"{catches.name} has effort too ({headers}). If its fish were counted on only a part of each set, the "
             "effort must be that part's: scale it with hooks_unit or effort_adjustments."
         )
 
 
-def unique_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
+def _unique_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
     """Our names for the columns of the simplest key that tells the sets apart, and that the other tables have too."""
     for key in _possible_keys(sets, *others):
         numbers = row_groups([sets.found[name] for name in key]).dropna()
@@ -143,7 +143,7 @@ def unique_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
 
 def numbered_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
     """The simplest such key, if it holds a set's number, and not only a date."""
-    key = unique_key(sets, *others)
+    key = _unique_key(sets, *others)
     return key if key and "set_id" in key else None
 
 

@@ -26,15 +26,6 @@ MOST_CELLS = 30_000_000  # of one table: the rest is not looked at
 
 _EFFORT = "effort"  # the kind of a table of sets or of a logbook, until the tables have been compared
 _YEAR = r"^\D*(19|20)\d\d\D*$"
-_SIGNS = [
-    ("iccat_t2ce", {"squaretypecode"}),
-    ("iccat_t1nc", {"geargroupcode", "catchtypecode"}),
-    ("iccat_t1nc", {"geargrp", "qtyt"}),
-    ("iotc", {"monthstart", "effortunits"}),
-    ("iotc", {"monthstart", "fishinggroundcode"}),
-    ("wcpfc", {"hhooks", "yy"}),
-    ("iattc", {"latc5", "lonc5", "hooks"}),
-]
 
 
 @dataclass
@@ -83,12 +74,20 @@ class Extract:
     @cached_property
     def layout(self) -> str | None:
         headers = set(map(bare, self.frame.columns))
-        return next((name for name, signs in _SIGNS if signs <= headers), None)
+        return next((name for name, layout in LAYOUTS.items() if any(signs <= headers for signs in layout.signs)), None)
 
     @property
     def is_dated(self) -> bool:
         in_names = all(re.search(_YEAR, origin.sheet or "") for origin in self.origins)
         return "date" in self.found or "year" in self.found or in_names
+
+    @property
+    def is_by_fish(self) -> bool:
+        return "species" in self.found or "fate" in self.found
+
+    @property
+    def effort_headers(self) -> list[str]:
+        return [option.column.header for option in self.efforts.options if self.efforts.is_sure]
 
     @property
     def catch_headers(self) -> list[str]:
@@ -99,10 +98,10 @@ class Extract:
         """The column of Task 1's tonnes. IOTC's present file gives their unit in a column of its own."""
         unit = self.column("CATCH_UNIT_CODE")
         in_tonnes = unit and set(unit.counts.index) == {"MT"}
-        named = (
-            one for one in self.found.free if is_header(one.header, "tonnes") or (in_tonnes and one.bare == "catch")
-        )
-        return next((one for one in named if one.is_amount), None)
+        for column in self.found.free:
+            if column.is_amount and (is_header(column.header, "tonnes") or (in_tonnes and column.bare == "catch")):
+                return column
+        return None
 
     @property
     def index(self) -> Profile | None:
@@ -181,10 +180,8 @@ def _goes_on(first: Extract, other: Extract) -> bool:
     in_sheets = first.origins[0].sheet or other.origins[0].sheet
     if bool(first.catch_headers) != bool(other.catch_headers) and not in_sheets:
         return False
-    efforts = [
-        {one.column.header for one in table.efforts.options if table.efforts.is_sure} for table in (first, other)
-    ]
-    same_effort = efforts[0] & {pairs.get(header) for header in efforts[1]} or not any(efforts)
+    ours, theirs = first.effort_headers, other.effort_headers
+    same_effort = set(ours) & set(map(pairs.get, theirs)) or not (ours or theirs)
     return bool(same_effort) and len(pairs) > 0.7 * max(len(first.columns), len(other.columns))
 
 
@@ -232,20 +229,17 @@ def _roles(extract: Extract) -> dict[Any, str]:
 
 
 def _kind(table: Extract, tables: Sequence[Extract]) -> str | None:
+    """The input that a table is, as far as its own columns tell."""
     found = table.found
     if table.layout:
         return "task1" if table.layout == "iccat_t1nc" else _EFFORT
-    has_effort, by_fish = table.efforts.is_sure, "species" in found or "fate" in found
     linked = "set_id" in found or "date" in found
     # A table of catches may repeat its set's effort.
-    beside_sets = any(
-        other is not table and other.is_dated and other.efforts.is_sure and "species" not in other.found
-        and "set_id" in other.found and "set_id" in found and "fate" not in other.found
-        for other in tables
-    )  # fmt: skip
-    if has_effort and table.is_dated and not (by_fish and beside_sets):
+    sets = [other for other in tables if other.is_dated and other.efforts.is_sure and not other.is_by_fish]
+    beside_sets = "set_id" in found and any("set_id" in other.found for other in sets)
+    if table.efforts.is_sure and table.is_dated and not (table.is_by_fish and beside_sets):
         return _EFFORT
-    if linked and by_fish and ("set_id" in found or "length" not in found):
+    if linked and table.is_by_fish and ("set_id" in found or "length" not in found):
         return "catches"
     if "length" in found and (linked or table.is_dated):
         return "lengths"

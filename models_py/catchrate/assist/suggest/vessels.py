@@ -105,9 +105,8 @@ class Vessels:
         target = survey.at(years)
 
         histories = _histories(used, columns, terms)
-        marked = [
-            one for one in sorted(histories, key=lambda one: -one.longest) if one.unlikely and one.vessel in names
-        ]
+        marked = [one for one in histories if one.unlikely and one.vessel in names]
+        marked.sort(key=lambda one: -one.longest)
         choice = choose(fit, target, [] if self.trend_only else [names.index(one.vessel) for one in marked])
         verdicts = dict.fromkeys(names, KEPT)
         verdicts |= {names[v]: RUNS for v in choice.suspects} | {names[v]: TREND for v in choice.removed}
@@ -129,8 +128,8 @@ class Vessels:
             f"Set aside, since they list vessels: the filters {listed(lists)}." if lists else "",
             _vessel_table(fit, choice, histories, used.effort.records),
             _trend_table(years, scaled),
-            f"{len(kept):,} of {len(histories):,} vessels are kept. The yearly gap from the survey (root mean square of "
-            f"the log ratio) is {before:.1f}% with all vessels and {after:.1f}% with those kept.",
+            f"{len(kept):,} of {len(histories):,} vessels are kept. The yearly gap from the survey (root mean square "
+            f"of the log ratio) is {before:.1f}% with all vessels and {after:.1f}% with those kept.",
             *survey.caveats(years),
             *_caveats(used, choice, histories, rule),
         ]

@@ -7,6 +7,7 @@ import scipy
 from catchrate.findings import Finding
 from catchrate.load.cleaning.unread import cell_texts, group_numbers, numbers_in
 from catchrate.load.stacks import Stack
+from catchrate.stats.fitting.proportional import fit_proportionally
 from catchrate.vocabulary import as_name, bare, mentions, mentions_a_species
 
 MOST_LEVELS = 30
@@ -79,6 +80,7 @@ def _rows(stack: Stack, headers: set[str], names: list[str]) -> pd.DataFrame:
 
 
 def _levels(cells: pd.Series) -> pd.Series:
+    """The cells without their case and spaces, so that spellings of one level agree."""
     codes, spellings = pd.factorize(cells)
     folded = [str(one).lower().replace(" ", "").removesuffix(".0") for one in spellings]
     return pd.Series(np.array([*folded, None], dtype=object)[codes], cells.index)
@@ -102,26 +104,18 @@ def _effects(rows: pd.DataFrame, column: str) -> pd.Series | None:
     unit = [name for name in ("vessel", "trip" if "trip" in rows else "month") if name in rows]
     number = group_numbers(rows[unit]) if {"vessel", "trip"} & set(unit) else np.arange(len(rows))
     units = rows.assign(unit=number).groupby(["year", "level", "unit"], as_index=False)[["hooks", "catch"]].sum()
-    catch, years, levels = units["catch"], units["year"], units["level"]
-
-    def scaled(expected: pd.Series, by: pd.Series) -> pd.Series:
-        return (catch.groupby(by).transform("sum") / expected.groupby(by).transform("sum")).fillna(0)
-
-    null = fitted = units["hooks"] * scaled(units["hooks"], years)
-    effect = pd.Series(1.0, units.index)
-    for _ in range(20):  # iterative proportional fitting
-        step = scaled(fitted, levels)
-        effect, fitted = effect * step, fitted * step
-        fitted = fitted * scaled(fitted, years)
-    used, tested = fitted > 0, levels.nunique() - 1
-    left = used.sum() - years.nunique() - tested
+    catch, hooks = units[["catch", "hooks"]].to_numpy(float).T
+    (codes, levels), (blocks, years) = pd.factorize(units["level"], sort=True), pd.factorize(units["year"])
+    fit = fit_proportionally(catch, hooks, blocks, [codes], len(levels))
+    used, caught, tested = fit.fitted > 0, catch > 0, len(levels) - 1
+    left = used.sum() - len(years) - tested
     if left < 10:
         return None
-    dispersion = ((catch - fitted)[used] ** 2 / fitted[used]).sum() / left
-    deviance = 2 * (catch * np.log(fitted[catch > 0] / null[catch > 0])).sum()
+    dispersion = ((catch - fit.fitted)[used] ** 2 / fit.fitted[used]).sum() / left
+    deviance = 2 * (catch[caught] * np.log(fit.fitted[caught] / fit.null[caught])).sum()
     if not scipy.special.fdtrc(tested, left, deviance / tested / max(dispersion, 1e-9)) < SIGNIFICANCE:
         return None
-    effects = effect.groupby(levels).first()
+    effects = pd.Series(np.nan_to_num(fit.effects[0]), levels)
     return effects.clip(lower=effects.max() / 100)
 
 

@@ -7,7 +7,7 @@ import duckdb
 
 from catchrate.errors import Ambiguous, DataError, StudyError
 from catchrate.findings import Finding
-from catchrate.load.cells.totals import warn_of_asides
+from catchrate.load.cells.totals import warn_of_totals_and_comments
 from catchrate.load.plan import SPECIES_COLUMN
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
@@ -48,7 +48,7 @@ def apply_where(stack: Stack) -> None:
     if any(part.plan.species for part in stack.parts):
         _refuse_absent_species(stack)
     _refuse_if_empty(stack)
-    warn_of_asides(stack.db, stack.table, stack.warn)
+    warn_of_totals_and_comments(stack.db, stack.table, stack.warn)
 
 
 def _refuse_if_empty(stack: Stack) -> None:
@@ -56,15 +56,14 @@ def _refuse_if_empty(stack: Stack) -> None:
     if None in reasons:
         return
     wheres = {part.source.where for part in stack.parts}
-    listed = "; ".join(
-        f"{f'where {shown(why)} is false' if why in wheres else why}: {n:,}" for why, n in reasons.items()
-    )
+    named = {why: f"where {shown(why)} is false" if why in wheres else why for why in reasons}
+    listed = "; ".join(f"{named[why]}: {count:,}" for why, count in reasons.items())
     keys = "where" if set(reasons) & wheres else "layout and catch_unit" if stack.parts[0].source.layout else "the file"
     raise DataError(f"No row of {stack.names} is usable in the study ({listed}). Check {keys} in {stack.key}.")
 
 
 def _refuse_absent_species(stack: Stack) -> None:
-    """A misspelt name would otherwise be a catch of 0 in every set."""
+    """Refuse a species that no row has, since a misspelt name would otherwise be a catch of 0 in every set."""
     found = stack.sql(
         f"""select species, bool_or(outside_reason is distinct from 'another species') from {stack.table}
         where species is not null and coalesce(outside_reason not in {ASIDES}, true)
@@ -113,6 +112,7 @@ def _plain(name: str) -> str:
 
 
 def _names_of(study: Study) -> list[str]:
+    """The names that the study gives its species, and the others by which that is known."""
     species = study.species
     names = [name for name in (species.code, species.scientific) if name]
     names += [species.name] if "name" in species.model_fields_set else []
@@ -140,7 +140,7 @@ def _keep_only(stack: Stack, column: str, own: list[str]) -> None:
     having = ", ".join(str(part.number) for part in stack.parts if column in part.columns)
     species, rows = identifier(column), f'in_study and "row part" in ({having})'
     is_own = f"{species} in ({', '.join(map(literal, own))})"
-    if "hooks" in stack.columns:
+    if stack.has("hooks"):
         _keep_empty_records(stack, species, is_own, rows)
     stack.sql(
         f"""update {stack.table} set in_study = if({species} is null, null, false),
@@ -151,12 +151,12 @@ def _keep_only(stack: Stack, column: str, own: list[str]) -> None:
 
 def _keep_empty_records(stack: Stack, species: str, is_own: str, rows: str) -> None:
     """A set that has rows only of other species caught none of ours, so its first row stays with a catch of 0."""
-    if "landings" in stack.columns:
+    if stack.has("landings"):
         raise DataError(
             f"{stack.names} has a row for each species, so the landings of a record cannot be told. Choose the rows "
             f"to count with covariates: {{species: category}} and a where in {stack.key}."
         )
-    keyed = "set_id" in stack.columns
+    keyed = stack.has("set_id")
     record = "set_id" if keyed else ", ".join(name for name in _OF_THE_RECORD if name in stack.columns)
     [(lists_zeros, shared, lacking)] = stack.sql(
         f"""select bool_or(zero), bool_or(own and other), list(first) filter (not own) from (
