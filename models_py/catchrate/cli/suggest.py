@@ -15,8 +15,8 @@ from catchrate.pipeline import STAGES
 from catchrate.pipeline.request import RunRequest
 from catchrate.pipeline.runs import prepared
 from catchrate.progress import Progress
-from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Figure, Table
+from catchrate.report.figures.drawing import draw_all
 from catchrate.report.privacy.mask import Mask
 from catchrate.reuse import NoCache
 from catchrate.study import read_study

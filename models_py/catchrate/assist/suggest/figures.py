@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Drawing
 
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
-from catchrate.report.figures.chart import Box
+from catchrate.report.figures.coastlines import Box
 from catchrate.report.figures.maps import AREA_PIXELS, draw_areas
 from catchrate.squares import square_number, square_row
 from catchrate.stats.design.sample import Sample
