@@ -13,7 +13,7 @@ from catchrate.report.text import Writer
 from catchrate.report.vessels import mask_for
 from catchrate.resources import bundled
 from catchrate.study import read_study
-from catchrate.study.paper import Paper
+from catchrate.study.sections.outputs import Paper
 from catchrate.warehouse.database import FILE_NAME, connect_read_only
 
 # Jinja would work out each of these as it compiles, if it were let.

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from duckdb import DuckDBPyConnection
 
 from catchrate.study import Study
-from catchrate.study.catch import ANY_KIND
 from catchrate.study.columns import MEASURED
+from catchrate.study.sections.catch import ANY_KIND
 from catchrate.warehouse.database import column_types
 from catchrate.warehouse.sql import identifier, literal
 

@@ -12,7 +12,7 @@ from typing import Self
 from catchrate.errors import CatchrateError
 from catchrate.pipeline.stage import Stage
 from catchrate.study import Study
-from catchrate.study.bootstrap import MAX_REPLICATES
+from catchrate.study.sections.analyses import MAX_REPLICATES
 
 AnyPath = str | PathLike[str]
 

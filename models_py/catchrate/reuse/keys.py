@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from catchrate.study.cells import factors_of
 from catchrate.study.expressions import columns_in, values_compared_with
+from catchrate.study.grids import grid_columns, grid_derivations, square_sizes
 from catchrate.study.needs import columns_read
-from catchrate.study.space import grid_columns, grid_derivations, square_sizes
 
 if TYPE_CHECKING:
     from catchrate.study import Study
