@@ -12,12 +12,12 @@ from filelock import FileLock
 
 import catchrate
 import toy_line
-from catchrate import cli, pipeline
+from catchrate import cli
 from catchrate.context import Context
 from catchrate.reuse import NoCache
 from catchrate.warehouse.database import FILE_NAME, connect
 from catchrate.workers import InProcess
-from catchrate.workers.threads import start_blas_with_one_thread
+from catchrate.workers.helper import start_blas_with_one_thread
 
 start_blas_with_one_thread()
 gc.set_threshold(200_000)  # as the command line does
@@ -67,8 +67,7 @@ def command(monkeypatch, capsys):
 @pytest.fixture
 def toy_study(tmp_path, monkeypatch):
     """A study file. Until the test ends, every run in this process has the stages of toy_line.py."""
-    monkeypatch.setattr(pipeline, "STAGES", toy_line.STAGES)
-    monkeypatch.setattr("catchrate.warehouse.results.create_missing", lambda db: None)  # it would double their time
+    toy_line.install(monkeypatch)
     return toy_line.write_study(tmp_path / "study")
 
 

@@ -23,14 +23,10 @@ def estimate_from_files(study, folder):
         marts = Marts(study, db)
         for schema in ("marts", "results", "warnings", "reporting"):
             marts.build(schema)
-        return []
 
     load(ctx)
     check(ctx)
-    with (
-        patch.multiple(transform.project, build=build, write_project=lambda *_: folder),
-        patch.object(transform, "describe"),
-    ):
+    with patch.object(transform.project, "build", build), patch.object(transform, "describe"):
         transform.transform(ctx)
     estimate(ctx)
     return Estimated(db)

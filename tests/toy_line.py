@@ -4,21 +4,20 @@ Run as a script it is the command line with these stages. TOY_PAUSE names a stag
 for a line on its standard input; TOY_DIE_AT is the rename at which the process dies.
 """
 
-import dataclasses
 import itertools
 import os
 import subprocess
 import sys
 from pathlib import Path
 
-from catchrate import cli, pipeline
+import pytest
+
+from catchrate import cli
 from catchrate.errors import DataError
+from catchrate.findings import Finding
 from catchrate.warehouse import results
 
-STAGES = tuple(
-    dataclasses.replace(stage, module="toy_line", apart=False, prepared_by=None, adopted_by=None)
-    for stage in pipeline.STAGES
-)
+FAILURE = Finding("invalid_rows", invalid=1, rows=2, reasons=[])  # any finding will do
 
 STUDY = """\
 title: First
@@ -27,6 +26,21 @@ inputs:
 analyses:
   main: {family: nb, formula: year}
 """
+
+
+def install(monkeypatch):
+    """Put these stages in place of the real ones. They run in one process, as if no helper could be started."""
+    for stage in ("load", "check", "transform", "estimate", "report"):
+        monkeypatch.setattr(f"catchrate.{stage}.{stage}", lambda ctx, stage=stage: globals()[stage](ctx))
+    for name in (
+        "check.can_reuse",
+        "transform.reuse",
+        "transform.update_reporting",
+        "estimate.preload",
+        "report.preload",
+    ):
+        monkeypatch.setattr(f"catchrate.{name}", lambda *_: True)
+    monkeypatch.setattr("catchrate.workers.helper._start", lambda: os.close(-1))
 
 
 def write_study(folder):
@@ -74,7 +88,7 @@ def transform(ctx):
 
 def estimate(ctx):
     if "hopeless" in ctx.study.analyses:
-        results.warn(ctx.db, "failed", "hopeless", "It did not converge.")
+        results.warn(ctx.db, "failed", "hopeless", FAILURE)
     _pause("estimate")
 
 
@@ -83,6 +97,7 @@ def report(ctx):
     for name in ("paper.md", "paper.docx", f"figures/{ctx.study.title}.png"):
         (ctx.folder / name).write_text(ctx.study.title + ctx.db.execute("from marts.sets").fetchone()[0])
     _pause("report")
+    return []
 
 
 def _pause(stage):
@@ -97,6 +112,6 @@ def _die_at_rename(number):
 
 
 if __name__ == "__main__":
-    pipeline.STAGES = STAGES
+    install(pytest.MonkeyPatch())
     _die_at_rename(int(os.environ.get("TOY_DIE_AT", 0)))
     cli.main()

@@ -1,14 +1,15 @@
-"""What every stage of a run is given."""
+"""What every stage of a run is given, and how a run tells what it is doing."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
+from catchrate.cache import Cache as Cache
+
 if TYPE_CHECKING:
-    import pandas as pd
     from duckdb import DuckDBPyConnection
 
     from catchrate.study import Study
@@ -18,9 +19,7 @@ T = TypeVar("T")
 THE_PAPER = "the paper"  # the subject of the report's failures
 
 
-class Notice(NamedTuple):
-    """A row of results.warnings."""
-
+class Notice(NamedTuple):  # SHIM
     stage: str
     subject: str
     message: str
@@ -33,21 +32,6 @@ class Workers(Protocol):
         """Yield `task(k)` for each number, in order. `task` is pickled and sent once to each worker."""
 
 
-class Cache(Protocol):
-    """Keeps work between runs, under a hash of its `inputs`: frames, arrays, study objects and plain values."""
-
-    def find(self, inputs: object) -> Path | None:
-        """The folder of files that the last run kept for these inputs."""
-
-    def keep(self, inputs: object, write: Callable[[Path], object]) -> None:
-        """Keep what `write` puts in the folder that it is given."""
-
-    def tables(
-        self, label: str, inputs: Sequence[object], compute: Callable[[], dict[str, pd.DataFrame]]
-    ) -> dict[str, pd.DataFrame]:
-        """What `compute` gives, reused if the last run had the same `inputs`."""
-
-
 @dataclass(frozen=True)
 class Context:
     study: Study
@@ -58,3 +42,16 @@ class Context:
     workers: Workers
     cache: Cache
     out: Path | None = None  # the output folder, which still holds the last run
+
+
+class Progress:
+    """Is told what a run is doing, and tells nobody. The command line has one that draws on the terminal."""
+
+    def stage(self, name: str) -> None:
+        """A stage has begun."""
+
+    def count(self, label: str, done: int, total: int) -> None:
+        """So many of the numbered tasks are done."""
+
+    def tell(self, message: str) -> None:
+        """Something happened that cost time but changed no result."""

@@ -11,8 +11,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from catchrate.context import Progress
 from catchrate.errors import ClusterError
-from catchrate.progress import Progress
 from catchrate.workers import cluster
 
 distributed = pytest.importorskip("distributed")

@@ -94,7 +94,7 @@ def test_kill_at_every_step_leaves_the_old_output_or_the_new_and_the_edited_docx
     scene, tmp_path, monkeypatch, same_paper
 ):
     """A kill leaves the folder as it stands, so a copy made before a step is what a kill there would leave."""
-    from catchrate.output.folder import recover
+    from catchrate.output import recover
 
     if same_paper:  # so that some files stay in place
         catchrate.run(scene.study)

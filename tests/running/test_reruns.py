@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 import catchrate
+from catchrate import workers
 from catchrate.errors import DataError
 from catchrate.simulate import simulate, write_csv
 from catchrate.stats.families import nb, poisson
 from catchrate.stats.fitting import component
-from catchrate.workers import local
 from toy_line import edit
 
 STUDY = """\
@@ -133,6 +133,6 @@ def test_rerun_after_several_kinds_of_change_equals_a_clean_run_on_two_processes
     reused, tables = run(folder)
     assert reused >= {"transform", "local_north", "local_south"}
 
-    monkeypatch.setattr(local, "WORTH_SHARING_SECONDS", 0)
+    monkeypatch.setattr(workers, "WORTH_SHARING_SECONDS", 0)
     assert run(folder, jobs=2, out=folder / "clean") == (set(), tables)
     assert tables["cpue_index"] != first_run[1]["cpue_index"]

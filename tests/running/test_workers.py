@@ -10,8 +10,9 @@ from contextlib import closing
 
 import pytest
 
-from catchrate.progress import Progress
-from catchrate.workers import helper, local
+from catchrate import workers as local
+from catchrate.context import Progress
+from catchrate.workers import helper
 
 
 class Notes(Progress):

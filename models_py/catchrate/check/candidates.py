@@ -10,8 +10,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
 from catchrate.study.sections.catch import ANY_KIND
-from catchrate.warehouse.database import column_types
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import column_types, identifier, literal
 
 _KEYS = {"sets": ("set_id",), "logbook": ("set_id",), "coverage": ("year",), "series": ("series", "year")}
 

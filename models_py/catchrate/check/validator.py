@@ -1,4 +1,4 @@
-"""Running rules on a frame with Great Expectations."""
+"""Running rules on a table, piece by piece, with Great Expectations."""
 
 import logging
 import warnings
@@ -9,40 +9,45 @@ from typing import Any
 import great_expectations as gx
 import numpy as np
 import pandas as pd
+from duckdb import DuckDBPyRelation
 from great_expectations.data_context.types.base import (
     DataContextConfig,
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
 
-from catchrate.check.suites import Rule
+from catchrate.check.rules import Rule
 from catchrate.errors import StudyError
+from catchrate.warehouse.database import identifier
 
+PIECE_ROWS = 500_000
 _EVERY_FAILURE = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 
 
-class Validator:
-    """One suite, ready to judge any number of frames."""
+def failed_rows(rows: DuckDBPyRelation, rules: Sequence[Rule]) -> tuple[int, list[pd.DataFrame]]:
+    """The number of rows, and for each rule a frame of the row_id of those that break it."""
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("rows")
+    batches = asset.add_batch_definition_whole_dataframe("piece")
+    suite = gx.ExpectationSuite("rules", [_expectation(rule, number) for number, rule in enumerate(rules)])
 
-    def __init__(self, rules: Sequence[Rule]) -> None:
-        config = DataContextConfig(
-            store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-            progress_bars=ProgressBarsConfig(globally=False),
-            analytics_enabled=False,
-        )
-        context = gx.get_context(project_config=config, mode="ephemeral")
-        asset = context.data_sources.add_pandas("warehouse").add_dataframe_asset("rows")
-        self._batches = asset.add_batch_definition_whole_dataframe("piece")
-        self._rules = rules
-        self._suite = gx.ExpectationSuite("rules", [_expectation(rule, number) for number, rule in enumerate(rules)])
-
-    def failures(self, frame: pd.DataFrame) -> list[np.ndarray]:
-        """For each rule, the index values of the rows that break it."""
+    needed = dict.fromkeys(["row_id", *(column for rule in rules for column in rule.columns)])
+    count, failed = 0, [[np.empty(0, np.int64)] for _ in rules]
+    for piece in rows.select(", ".join(map(identifier, needed))).to_arrow_reader(PIECE_ROWS):
+        count += piece.num_rows
+        frame = piece.to_pandas()
         with _quiet():
-            batch = self._batches.get_batch({"dataframe": frame})
-            outcome: Any = batch.validate(self._suite, result_format=_EVERY_FAILURE)
+            batch = batches.get_batch({"dataframe": frame.set_axis(frame["row_id"].to_numpy())})
+            outcome: Any = batch.validate(suite, result_format=_EVERY_FAILURE)
         by_number = {result.expectation.meta["number"]: result for result in outcome.results}
-        return [_failed_rows(by_number[number], rule) for number, rule in enumerate(self._rules)]
+        for number, rule in enumerate(rules):
+            failed[number].append(_row_ids(by_number[number], rule))
+    return count, [pd.DataFrame({"row_id": np.concatenate(row_ids)}) for row_ids in failed]
 
 
 def _expectation(rule: Rule, number: int) -> Any:
@@ -52,7 +57,7 @@ def _expectation(rule: Rule, number: int) -> Any:
         raise StudyError(f"{rule.place}: {' '.join(str(error).split())}. Correct its kwargs.") from None
 
 
-def _failed_rows(result: Any, rule: Rule) -> np.ndarray:
+def _row_ids(result: Any, rule: Rule) -> np.ndarray:
     # An expectation that crashed also reports success: false, but lists no rows.
     if "unexpected_count" not in result.result:
         causes = [result.exception_info, *(part for part in result.exception_info.values() if isinstance(part, dict))]

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from catchrate.progress import Progress
+from catchrate.context import Progress
 
 if TYPE_CHECKING:
-    from catchrate.pipeline.outcome import Outcome
     from catchrate.pipeline.request import RunRequest
+    from catchrate.pipeline.runs import Outcome
 
 INTERRUPTED = 130
 SOME_FAILED = 3
@@ -41,7 +41,7 @@ class _Lines(Progress):
 
     def __init__(self) -> None:
         self._last_line = monotonic()
-        self._noted: set[str] = set()
+        self._told: set[str] = set()
 
     def stage(self, name: str) -> None:
         self._print(f"{name} ...")
@@ -50,9 +50,9 @@ class _Lines(Progress):
         if monotonic() - self._last_line > self.QUIET_SECONDS:
             self._print(f"  {label}: {done:,} of {total:,}")
 
-    def note(self, message: str) -> None:
-        if message not in self._noted:
-            self._noted.add(message)
+    def tell(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
             self._print(message)
 
     def close(self) -> None:

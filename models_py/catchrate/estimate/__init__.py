@@ -1,16 +1,16 @@
-"""The estimate stage: marts.* → stats → results.*."""
+"""The estimate stage: marts.* → stats → results.*.
 
-from __future__ import annotations
+Its modules are imported late, so that a worker that only refits does not load the warehouse's libraries.
+"""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from catchrate.context import Context
+from catchrate.context import Context
 
 
 def preload() -> None:
-    from catchrate.stats.fitting.kernels import start_numba
+    """Import what the stage will need, and start numba."""
+    from catchrate.stats.kernels import start_numba
 
     for name in ("analyses", "catch.estimates", "checks"):
         import_module(f"{__name__}.{name}")
@@ -19,13 +19,11 @@ def preload() -> None:
 
 
 def estimate(ctx: Context) -> None:
-    # Imported here, so that a worker that only refits does not load the warehouse's libraries.
     from catchrate.estimate.analyses import estimate_analyses
     from catchrate.estimate.catch.estimates import estimate_catch
     from catchrate.estimate.catch.raised_tables import write_length_weight
     from catchrate.estimate.checks import run_checks
     from catchrate.estimate.compositions import estimate_compositions
-    from catchrate.estimate.wording import reword_for_strata
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
@@ -34,4 +32,3 @@ def estimate(ctx: Context) -> None:
     write_length_weight(ctx.db, ctx.study, catches)
     estimate_compositions(ctx, fits, catches)
     run_checks(ctx, fits)
-    reword_for_strata(ctx.db, ctx.study)

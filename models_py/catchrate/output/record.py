@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, BaseModel, ValidationError, field_validator
 
 from catchrate.errors import OutputError
-from catchrate.reuse.fingerprint import file_hash
+from catchrate.fingerprints import file_hash
 
 FILE_NAME = "run.json"
 FORMAT = 1

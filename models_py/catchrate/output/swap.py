@@ -15,10 +15,10 @@ from datetime import datetime
 from pathlib import Path
 
 from catchrate.errors import OutputError
+from catchrate.fingerprints import file_hash
 from catchrate.output.record import FILE_NAME as RECORD
 from catchrate.output.record import find_record
-from catchrate.reuse.fingerprint import file_hash
-from catchrate.warehouse.database import FILE_NAME as WAREHOUSE
+from catchrate.warehouse.database import LOG_NAME
 
 EDITED = "edited"
 _PLAN = "swap.json"
@@ -34,9 +34,7 @@ def swap(new: Path, target: Path, work: Path) -> list[Path]:
     listed, made = (each.files if each else {} for each in (last, record))
     incoming = [*made, RECORD] if record else []
     # DuckDB would replay a log that was left beside the old warehouse into the new one.
-    outgoing = [
-        name for name in dict.fromkeys([RECORD, *listed, *incoming, WAREHOUSE + ".wal"]) if _is_file(target / name)
-    ]
+    outgoing = [name for name in dict.fromkeys([RECORD, *listed, *incoming, LOG_NAME]) if _is_file(target / name)]
     ours = {
         name
         for name in outgoing

@@ -1,21 +1,18 @@
 """The options of a run, with their defaults filled in."""
 
-from __future__ import annotations
-
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
 from catchrate.errors import CatchrateError
-from catchrate.pipeline.stage import Stage
 from catchrate.study import Study
 from catchrate.study.sections.analyses import MAX_REPLICATES
 
 AnyPath = str | PathLike[str]
 
+STAGES = ("load", "check", "transform", "estimate", "report")
 MAX_JOBS = 1024
 
 
@@ -41,6 +38,8 @@ class RunRequest:
         scheduler: str | None = None,
     ) -> Self:
         _refuse_new_python()
+        if until not in (None, *STAGES[:-1]):
+            raise CatchrateError(f'--until is "{until}", which is not a stage. Choose one of {", ".join(STAGES[:-1])}.')
         study_file = Path(study).expanduser()
         return cls(
             study_file,
@@ -52,16 +51,16 @@ class RunRequest:
             scheduler=scheduler,
         )
 
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The names of the stages that are asked for."""
+        return STAGES[: STAGES.index(self.until) + 1] if self.until else STAGES
+
     def apply(self, study: Study) -> Study:
         return study if self.replicates is None else study.with_replicates(self.replicates)
 
-    def choose(self, stages: Sequence[Stage]) -> Sequence[Stage]:
-        names = [stage.name for stage in stages[:-1]]
-        if self.until is None:
-            return stages
-        if self.until not in names:
-            raise CatchrateError(f'--until is "{self.until}", which is not a stage. Choose one of {", ".join(names)}.')
-        return stages[: names.index(self.until) + 1]
+    def choose(self, _: object) -> None:  # SHIM
+        pass
 
 
 def _refuse_new_python() -> None:

@@ -1,12 +1,12 @@
-"""The last stage: results.* → figures, the paper and its supplement, the assessment files and share/."""
+"""The last stage: results.* → figures, the paper and its supplement, the assessment files and share/.
 
-from __future__ import annotations
+Its modules are imported late, since a run that has nothing to do must not wait for pandas and matplotlib.
+"""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from catchrate.context import Context, Notice
+from catchrate.context import Context
+from catchrate.findings import Finding
 
 
 def preload() -> None:
@@ -14,13 +14,15 @@ def preload() -> None:
     import_module("matplotlib.figure")
 
 
-def head_start(ctx: Context) -> None:
+def draw_early(ctx: Context) -> None:
+    """Put in the cache the figures that need no estimate."""
     from catchrate.report.assembly import draw_the_records
 
     draw_the_records(ctx)
 
 
-def report(ctx: Context) -> list[Notice]:
-    from catchrate.report.assembly import assemble  # only now: its modules are imported for other ends too
+def report(ctx: Context) -> list[tuple[str, str, Finding]]:
+    """Write the files, and return the stage, subject and finding of each warning or failure."""
+    from catchrate.report.assembly import assemble
 
     return assemble(ctx)

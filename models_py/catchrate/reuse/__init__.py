@@ -1,5 +1,4 @@
-"""What a rerun takes from earlier runs, and the keys that make sure it is not stale."""
+"""MOVED to catchrate.cache"""
 
-from catchrate.reuse.cache import FolderCache, NoCache
-
-__all__ = ["FolderCache", "NoCache"]
+from catchrate.cache import FolderCache as FolderCache
+from catchrate.cache import NoCache as NoCache

@@ -1,40 +1,75 @@
-"""The transform stage: dbt builds and tests the marts, and finds what in them needs the author's eye."""
+"""The transform stage: raw.* → marts.*. dbt builds and tests the marts, and finds what in them is wrong or suspect."""
 
-from importlib import import_module
+import json
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
 
 from catchrate.context import Context
-from catchrate.transform import fish_refusals, project, refusals
-from catchrate.transform.data_warnings import copy_warnings
+from catchrate.study import Study
+from catchrate.transform import project, validation
 from catchrate.transform.descriptions import describe
-from catchrate.transform.settings import data_columns, settings
+from catchrate.transform.settings import Columns, Settings, data_columns, settings
 from catchrate.warehouse import results
-
-
-def preload() -> None:
-    for name in ("catchrate.transform.templates", "dbt.cli.main", "dbt.task.build", "dbt.adapters.duckdb"):
-        import_module(name)
-
-
-def head_start(ctx: Context) -> None:
-    chosen = settings(ctx.study, data_columns(ctx.db))
-    project.parse_ahead(project.write_project(ctx.folder, chosen), chosen)
+from catchrate.warehouse.database import has_table
 
 
 def transform(ctx: Context) -> None:
     db, study = ctx.db, ctx.study
     results.forget_warnings(db, "transform")
     columns = data_columns(db)
-    fish_refusals.refuse_missing_columns(study, columns)
+    validation.refuse_missing_columns(study, columns)
 
-    chosen = settings(study, columns)
-    folder = project.write_project(ctx.folder, chosen)
-    faults = project.build(db, folder, chosen)
-    describe(db, study, folder)
-    if faults:
-        refusals.failing_expression(db, study)
-    refusals.after_building(db, study)
-    if faults:
-        raise project.error_for(faults)
-    refusals.unusable_data(db, study)
+    error = project.build(db, ctx.folder, settings(study, columns))
+    describe(db, study, ctx.folder / project.FOLDER)
+    validation.refuse_unusable_marts(db, study, has_faults=error is not None)  # it can say better what went wrong
+    if error:
+        raise error
     results.create_missing(db, only_models=True)  # those that this study disables
-    copy_warnings(db)
+    validation.report_findings(db, study)
+
+
+def parse_early(study: Study, columns: Columns, scratch: Path) -> None:
+    """Have dbt parse the study's project while the check stage has the warehouse."""
+    project.parse(scratch, settings(study, columns))
+
+
+def reuse(db: DuckDBPyConnection, study: Study, folder: Path) -> bool:
+    """Whether dbt would build the same marts for this version of the study. If so, OUT/dbt is given its settings.
+
+    A formula's columns matter to dbt only where they have empty cells, so most changes to a formula need no build.
+    """
+    chosen, sets = settings(study, data_columns(db)), db.table("marts.sets")
+    have_gaps = sets.aggregate("count(columns(*)) < count(*)").fetchall()[0]
+    complete = {name for name, has_gaps in zip(sets.columns, have_gaps, strict=True) if not has_gaps}
+    spread = has_table(db, "intermediate", "int_spread_logbook") and len(db.table("intermediate.int_spread_logbook"))
+
+    def effective(given: Settings) -> Settings:
+        analyses = [one | {"columns": [c for c in one["columns"] if c not in complete]} for one in given["analyses"]]
+        # The strata within which effort is spread matter only if some is.
+        spreading = given["spreading"] | {"within": None} if given["spreading"] and not spread else given["spreading"]
+        return given | {"analyses": analyses, "spreading": spreading, "reporting": None}
+
+    if effective(_built_with(db)) != effective(_as_stored(chosen)):
+        return False
+    project.write_settings(folder / project.FOLDER, chosen)
+    return True
+
+
+def update_reporting(ctx: Context) -> None:
+    """Build again the models that only the report reads, if the keys of `paper` have changed since they were built."""
+    chosen = settings(ctx.study, data_columns(ctx.db))
+    if _built_with(ctx.db)["reporting"] == _as_stored(chosen["reporting"]):
+        return
+    if error := project.build(ctx.db, ctx.folder, chosen, select="tag:reporting"):
+        raise error
+    describe(ctx.db, ctx.study, ctx.folder / project.FOLDER)
+
+
+def _built_with(db: DuckDBPyConnection) -> Settings:
+    return json.loads(db.sql("select settings from reporting.study_settings").fetchall()[0][0])
+
+
+def _as_stored(value: Any) -> Any:
+    return json.loads(json.dumps(value))

@@ -3,19 +3,17 @@
 from pathlib import Path
 from typing import Any
 
-import yaml
 from duckdb import DuckDBPyConnection
+from ruamel.yaml import YAML
 
+from catchrate.resources import read_yaml
 from catchrate.study import Study
-from catchrate.warehouse.sql import identifier, literal
-
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+from catchrate.warehouse.database import identifier, literal
 
 
 def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
     """Give each table's YAML the columns that it turned out to have, and copy the descriptions into the warehouse."""
-    glossary = yaml.load((project / "columns.yml").read_text(encoding="utf-8"), _LOADER)
+    glossary = read_yaml(project / "columns.yml")
     of_records = glossary | _study_columns(study)
     built = {
         (schema, table): columns
@@ -27,7 +25,7 @@ def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
     views = set(db.sql("select schema_name, view_name from duckdb_views()").fetchall())
     comments = []
     for path in sorted(project.glob("models/*/*.yml")):
-        document = yaml.load(path.read_text(encoding="utf-8"), _LOADER)
+        document = read_yaml(path)
         tables = [((path.parent.name, model["name"]), model) for model in document.get("models", ())]
         for source in document.get("sources", ()):
             if source["schema"] == "raw":
@@ -40,9 +38,15 @@ def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
                 table["columns"] = [declared.get(name) or _column(name, meanings) for name in built[key]]
                 comments += _comments(key, table, "view" if key in views else "table")
         if path.parent.name != "results":
-            text = yaml.dump(document, Dumper=_DUMPER, sort_keys=False, allow_unicode=True, width=120)
-            path.write_text(text, encoding="utf-8")
+            write_yaml(document, path)
     db.execute(";".join(["begin", *comments, "commit"]))
+
+
+def write_yaml(document: Any, path: Path) -> None:
+    yaml = YAML(typ="safe")
+    yaml.version = (1, 1)  # as dbt reads it, so that a column named "on" is quoted
+    yaml.default_flow_style, yaml.width, yaml.sort_base_mapping_type_on_output = False, 120, False
+    yaml.dump(document, path)
 
 
 def _study_columns(study: Study) -> dict[str, str]:

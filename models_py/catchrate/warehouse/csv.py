@@ -8,7 +8,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO, TypeAlias
 
-from duckdb import DuckDBPyRelation
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from catchrate.warehouse.database import identifier, tables_in
+from catchrate.warehouse.results import declared
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +20,13 @@ Table: TypeAlias = "pd.DataFrame | DuckDBPyRelation"
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _BATCH_ROWS = 20_000
+_TOO_LONG = {"replicates", "residuals"}
+
+
+def write_result_tables(db: DuckDBPyConnection, folder: Path) -> None:
+    """Write a file for each result table, for people who would rather not use SQL."""
+    for name in (tables_in(db, "results") & declared().keys()) - _TOO_LONG:
+        write_csv(db.sql(f"from {identifier('results', name)}"), folder / f"{name}.csv")
 
 
 def write_csv(table: Table, path: Path) -> None:

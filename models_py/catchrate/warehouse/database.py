@@ -1,14 +1,16 @@
-"""Opening the DuckDB file, and finding what it holds."""
+"""Opening the DuckDB file, finding what it holds, and quoting for its SQL, so that a user's text stays text."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
 from catchrate.errors import OutputError
-from catchrate.warehouse.sql import literal
 
 FILE_NAME = "warehouse.duckdb"
+LOG_NAME = f"{FILE_NAME}.wal"  # holds changes that a program made and did not finish saving
 # The tables of the raw schema, one for each kind of input. They are checked in this order: catches before sets,
 # since an invalid row of catches makes its set invalid.
 INPUTS = ("catches", "sets", "logbook", "task1", "coverage", "lengths", "weights", "series", "mesh", "grid")
@@ -33,6 +35,17 @@ LOCKED: dict[str, Any] = {**SETTINGS, "enable_external_access": False, "lock_con
 def connect(path: Path) -> duckdb.DuckDBPyConnection:
     """Open or create a warehouse for our own SQL, which may read files."""
     return _open(path, SETTINGS, read_only=False)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection to a warehouse whose changes are all in the file itself when the block ends."""
+    with closing(connect(path)) as db:
+        yield db
+    # Closing moves DuckDB's log into the file, and says nothing if the disk has no room for that.
+    if path.with_name(LOG_NAME).exists():
+        with closing(connect(path)) as db:
+            db.execute("checkpoint")
 
 
 def connect_read_only(path: Path) -> duckdb.DuckDBPyConnection:
@@ -80,3 +93,25 @@ def columns_at_hand(db: duckdb.DuckDBPyConnection) -> set[str]:
     names = list(column_types(db, "marts", "sets"))
     counts = db.execute("select count(columns(*)) from marts.sets").fetchall()[0]
     return {name for name, values in zip(names, counts, strict=True) if values}
+
+
+WEST_EAST = "if(lon > 180, lon - 360, lon)"
+EASTWARD = "if(lon < 0, lon + 360, lon)"
+
+
+def identifier(*names: str) -> str:
+    """A quoted name; several are joined with dots, as in schema and table."""
+    return ".".join('"' + name.replace('"', '""') + '"' for name in names)
+
+
+def literal(value: str | float | bool | None) -> str:
+    if value is None:
+        return "null"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return str(value)
+    if isinstance(value, float):
+        # DuckDB reads 0.1 as a decimal, and a decimal does not always convert to the nearest double.
+        return f"'{float(value)!r}'::double"
+    return "'" + value.replace("\0", "\ufffd").replace("'", "''") + "'"

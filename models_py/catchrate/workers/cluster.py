@@ -6,16 +6,15 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from functools import cache
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import cloudpickle
 
+from catchrate.context import Progress
 from catchrate.errors import ClusterError
-from catchrate.progress import Progress
-from catchrate.reuse.fingerprint import source_hashes
-from catchrate.workers.threads import one_blas_thread
+from catchrate.fingerprints import source_hash
+from catchrate.workers.helper import one_blas_thread
 
 if TYPE_CHECKING:
     from distributed import Future
@@ -38,7 +37,7 @@ class Cluster:
             raise ClusterError('--scheduler needs Dask. Install it with: pip install "catchrate[cluster]"') from None
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._progress = progress
-        self._source = source_hashes()[1]
+        self._source = source_hash()
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -83,8 +82,8 @@ class Cluster:
 
     def _refuse_other_code(self, address: str) -> None:
         try:
-            found = {"The scheduler": self._client.run_on_scheduler(_own_source)}
-            answers = self._client.run(_own_source, on_error="return")
+            found = {"The scheduler": self._client.run_on_scheduler(source_hash)}
+            answers = self._client.run(source_hash, on_error="return")
         except ImportError as error:
             raise ClusterError(f"The scheduler at {address} cannot run catchrate: {error}\n{_INSTALL}") from None
         found |= {f"The worker at {worker}": answer for worker, answer in answers.items()}
@@ -114,7 +113,7 @@ class Cluster:
                     break
             except (Exception, CancelledError):  # an error of the task's own is raised again when it is run here
                 break
-        self._progress.note("The cluster had no worker for some of the work, so it was done here. No result changes.")
+        self._progress.tell("The cluster had no worker for some of the work, so it was done here. No result changes.")
         return None
 
     def _threads(self) -> int:
@@ -131,17 +130,12 @@ class Cluster:
 _this_thread = threading.local()
 
 
-@cache
-def _own_source() -> str:
-    return source_hashes()[1]
-
-
 def _held(pickled: bytes) -> bytes:
     return pickled
 
 
 def _run_batch(numbers: range, pickled: bytes, name: str, source: str) -> list[Any]:
-    if _own_source() != source:
+    if source_hash() != source:
         raise ClusterError("This worker joined with another version of catchrate.")
     if getattr(_this_thread, "name", None) != name:
         one_blas_thread()

@@ -1,116 +1,160 @@
-"""One helper process, run by joblib's loky, and what runs inside it."""
+"""A helper: another Python process, which makes the calls that are sent to it, one at a time.
+
+It is a plain subprocess, since multiprocessing would import the user's script again in it.
+"""
 
 import gc
 import os
 import pickle
 import queue
 import signal
+import subprocess
 import sys
 import threading
-import time
+import traceback
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from multiprocessing import resource_tracker
-from typing import Any
+from typing import IO, Any, TypeVar
 
-from catchrate.workers.threads import one_blas_thread, start_blas_with_one_thread
+import cloudpickle
+from threadpoolctl import threadpool_limits
 
-IDLE_SECONDS = 600  # where a process cannot see that its parent was killed, as on Windows, this ends it
+from catchrate.errors import CatchrateError
+
+T = TypeVar("T")
+
+WAIT_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
+
+# Linear algebra keeps to one thread: a sum that is split between threads rounds differently on every machine.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from catchrate.workers.helper import serve; serve()"
+
+
+def start_blas_with_one_thread() -> None:
+    """Keep linear algebra to one thread in a process of our own, before it imports NumPy."""
+    os.environ.update(_ONE_THREAD)
+
+
+def one_blas_thread() -> threadpool_limits:
+    """Do the same in a process that may have NumPy already. As a context manager it restores the old limits."""
+    import scipy.linalg  # noqa: F401  (only libraries that are loaded can be limited, and SciPy brings its own)
+
+    return threadpool_limits(1, user_api="blas")
+
+
+class HelperLost(Exception):
+    """A call has no answer, because the helper's process could not start or has ended."""
 
 
 class Helper:
-    """It is started on first use, and again after it is lost."""
+    """Its process is started by the first call, and again by the first call after it is lost."""
 
     def __init__(self) -> None:
-        self._executor: Any = None
+        self.thread = ThreadPoolExecutor(1)  # the only one that talks to the process
+        self._process: subprocess.Popen | None = None
+        self._starting = threading.Lock()
         self._closed = False
 
     @property
     def is_running(self) -> bool:
-        return self._executor is not None
+        return self._process is not None
 
-    def submit(self, function: Callable[..., Any], *arguments: object) -> Future:
-        """Calls are made in turn. If there is no process to make one, its future holds the reason."""
-        try:
-            if self._closed:
-                raise RuntimeError("The run has ended.")
-            self._executor = self._executor or _start()
-            return self._executor.submit(function, *arguments)
-        except (OSError, RuntimeError) as error:
-            failed: Future = Future()
-            failed.set_exception(HelperLost(error))
-            return failed
+    def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
+        """Have the helper make a call after those that it has, without waiting for it."""
+        if self._closed:
+            lost: Future[T] = Future()
+            lost.set_exception(HelperLost())
+            return lost
+        return self.thread.submit(self._exchange, cloudpickle.dumps((function, arguments)))
 
-    def forget_lost_process(self) -> None:
-        self._executor = None
+    def call(self, function: Callable[..., T], *arguments: object) -> T:
+        """Have the helper make a call now. This is for a function that runs in `thread`."""
+        return self._exchange(cloudpickle.dumps((function, arguments)))
+
+    def run(self, function: Callable[..., T], *arguments: object, meanwhile: Callable[[], object]) -> T:
+        """The result of a call in the helper, or in this process if the helper is lost or closed."""
+        answer = self.submit(function, *arguments)
+        meanwhile()
+        while not answer.done():
+            wait([answer], WAIT_SECONDS)
+        return function(*arguments) if isinstance(answer.exception(), HelperLost) else answer.result()
 
     def close(self) -> None:
-        self._closed = True
-        if executor := self._executor:
-            with suppress(queue.Empty):  # loky would look for the calls that it has dropped, and print a traceback
-                while True:
-                    executor._work_ids.get_nowait()
-            executor.shutdown(kill_workers=True)
+        """End the process at once, whatever it is doing."""
+        with self._starting:
+            self._closed = True
+            if process := self._process:
+                process.kill()
+        self.thread.shutdown()
+        self._forget_process()
+
+    def _exchange(self, call: bytes) -> Any:
+        try:
+            with self._starting:
+                if self._closed:
+                    raise HelperLost
+                process: Any = self._process or _start()
+                self._process = process
+            _send(call, process.stdin)
+            result, error = pickle.loads(pickle.load(process.stdout))
+        except Exception as fault:
+            self._forget_process()
+            raise HelperLost from fault
+        if error:
+            raise error
+        return result
+
+    def _forget_process(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            with suppress(OSError), process:  # leaving the block closes its pipes and waits for its end
+                process.kill()
 
 
-class HelperLost(Exception):
-    """There is no process to make a call."""
+def _start() -> subprocess.Popen:
+    # Without -P, Python would import from the working folder, which may be that of a study that someone sent.
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | _ONE_THREAD,
+    )
 
 
-def is_lost(error: BaseException | None) -> bool:
-    """Whether a future's error is the process's, and not the function's."""
-    from joblib.externals.loky import BrokenProcessPool
-
-    return isinstance(error, HelperLost | BrokenProcessPool)
-
-
-def _start() -> Any:
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    # Python would otherwise import from the working folder, which may be that of a study that someone sent.
-    before = os.environ.get("PYTHONSAFEPATH")
-    os.environ["PYTHONSAFEPATH"] = "1"
-    try:
-        executor = ProcessPoolExecutor(1, timeout=IDLE_SECONDS, initializer=_prepare, initargs=(os.getpid(),))
-        executor.submit(int)  # starts the process
-        return executor
-    finally:
-        if before is None:
-            del os.environ["PYTHONSAFEPATH"]
+def _send(message: bytes, pipe: IO[bytes]) -> None:
+    pickle.dump(message, pipe)
+    pipe.flush()
 
 
 # The rest runs in the helper.
 
-_task: Any = None
 
-
-def _prepare(parent: int) -> None:
-    from joblib.externals.loky import process_executor
-
-    process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize  # or it takes a task's data for a leak, and ends the process
+def serve() -> None:
+    """Answer each call that comes on the standard input with its result or its error, on the standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which ends its helpers
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    # The parent's tracker would warn the user of the locks that dbt still holds when this process is ended.
-    vars(resource_tracker._resource_tracker).update(_fd=None, _pid=None)
-    gc.set_threshold(200_000)
-    start_blas_with_one_thread()
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    gc.set_threshold(200_000)  # as the command line does
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for stream in (0, 1):  # no library may read or print in the midst of the messages
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(incoming, calls), daemon=True).start()
+    while True:
+        try:
+            function, arguments = pickle.loads(calls.get())
+            answer = function(*arguments), None
+        except Exception as error:
+            if not isinstance(error, CatchrateError):
+                error.add_note(f"In a helper process:\n{traceback.format_exc()}")
+            answer = None, error
+        _send(cloudpickle.dumps(answer), outgoing)
 
 
-def _end_with(parent: int) -> None:
-    while os.name == "nt" or os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(1)
-
-
-def take_task(pickled: bytes) -> list[Any]:
-    global _task
-    _task = None  # the old task's data go before the new ones come
-    _task = pickle.loads(pickled)
-    one_blas_thread()
-    return []
-
-
-def run_task(numbers: list[int]) -> list[Any]:
-    return [_task(number) for number in numbers]
+def _receive(incoming: IO[bytes], calls: "queue.SimpleQueue[bytes]") -> None:
+    """The pipe closes when the parent ends, however it ends, and then the helper ends too, even during a call."""
+    try:
+        while True:
+            calls.put(pickle.load(incoming))
+    finally:
+        os._exit(0)

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,8 +10,9 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.events import AliasEvent
 
 from catchrate.errors import StudyError
-from catchrate.resources import bundled
+from catchrate.resources import bundled, read_yaml
 from catchrate.warehouse.database import INPUTS
+from catchrate.words import did_you_mean
 
 FOLDER = "expectations"
 
@@ -59,16 +59,17 @@ def own_files(study_folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("[!.]*") if path.suffix.lower() in (".yml", ".yaml"))
 
 
-def rules_for(name: str, columns: list[str], study_folder: Path, effort: str = "hooks") -> list[Rule]:
+def rules_for(name: str, columns: list[str], study_folder: Path, effort: str) -> list[Rule]:
     """The bundled rules that apply to an input with these columns, and then the user's own.
 
     `effort` is what the bundled ones call the column `hooks`.
     """
-    ours = [rule for rule in _read(bundled(FOLDER) / f"{name}.yml") if set(rule.columns) <= set(columns)]
+    ours = _rules(read_yaml(bundled(FOLDER) / f"{name}.yml"), f"{FOLDER}/{name}.yml")
     named = partial(re.sub, r"^hooks\b", effort)
     rules = [
         replace(rule, description=named(rule.description), reason=named(rule.reason), detail=named(rule.detail))
         for rule in ours
+        if set(rule.columns) <= set(columns)
     ]
     for path in own_files(study_folder):
         if path.stem not in INPUTS:
@@ -81,15 +82,15 @@ def rules_for(name: str, columns: list[str], study_folder: Path, effort: str = "
 def _on_known_columns(rule: Rule, name: str, columns: list[str]) -> Rule:
     for column in rule.columns:
         if column not in columns:
-            near = "".join(f" Did you mean {word}?" for word in get_close_matches(str(column), columns, 1))
             raise StudyError(
-                f'{rule.place}: {name} has no column "{column}".{near} '
+                f'{rule.place}: {name} has no column "{column}".{did_you_mean(str(column), columns)} '
                 f"Use the study's name for it, and list it under inputs.{name}.covariates if it is not a standard one."
             )
     return rule
 
 
 def _read(path: Path) -> list[Rule]:
+    """A suite of the user's own, which may have come with a study that someone sent."""
     place = f"{FOLDER}/{path.name}"
     yaml = YAML(typ="safe", pure=True)
     try:
@@ -99,6 +100,10 @@ def _read(path: Path) -> list[Rule]:
         document = yaml.load(text)
     except (OSError, ValueError, RecursionError, YAMLError) as error:
         raise StudyError(f"{place} cannot be read: {error}\nSave it as YAML in UTF-8.") from None
+    return _rules(document, place)
+
+
+def _rules(document: Any, place: str) -> list[Rule]:
     entries = document.get("expectations") if isinstance(document, dict) else None
     if not isinstance(entries, list):
         raise StudyError(f"{place} has no list of rules. Write them under the key expectations.")

@@ -1,0 +1,77 @@
+"""The cache key of each stage: a hash of the software, the files and the parts of the study that it reads.
+
+The parts are the whole study less what the stage is known not to read, so a key that is added to the study file makes
+every stage run again until it is excused here.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from catchrate.fingerprints import fingerprint
+from catchrate.study import Study
+from catchrate.study.expressions import columns_in, values_compared_with
+from catchrate.study.grids import grid_columns, grid_derivations, square_sizes
+from catchrate.study.needs import columns_read
+
+_ONLY_FOR_THE_REPORT = ("title", "simulated", "paper", "assessment", "accept")
+_NOT_FOR_LOAD_OR_CHECK = (
+    *("effort_adjustments", "filters", "areas", "regions", "derived", "analyses", "checks", "unreported", "confirmed"),
+    *("on_grid", "counts", "official_stocks", "cells", "compositions"),
+)
+
+
+def stage_keys(study: Study, software: str, data: Mapping[str, str], text: Mapping[str, str] | None) -> dict[str, str]:
+    """Each key holds those before it. That of check stands for load too; the report has none if `text` is unknown."""
+    keys = {"check": fingerprint(software, data, study.name, check(study))}
+    keys["transform"] = fingerprint(keys["check"], transform(study))
+    keys["estimate"] = fingerprint(keys["transform"], estimate(study))
+    if text is not None:
+        keys["report"] = fingerprint(keys["estimate"], study.dump(), text, date.today())
+    return keys
+
+
+def changed_for_results(before: Study, after: Study) -> list[str]:
+    """The sections that differ between two studies in a way that may change the results of files already read."""
+    then, now = estimate(before), estimate(after)
+    if not (after.inputs.catches or after.inputs.task1):  # the species' names are then only printed
+        then["species"], now["species"] = then["species"].code, now["species"].code
+    return [name for name in now if fingerprint(now[name]) != fingerprint(then[name])]
+
+
+def estimate(study: Study) -> dict[str, Any]:
+    return {name: value for name, value in study if name not in _ONLY_FOR_THE_REPORT} | {"catch_by": study.catch_by}
+
+
+def transform(study: Study) -> dict[str, Any]:
+    """Of an analysis, dbt needs only what decides which sets it takes. `transform.reuse` sees to its columns."""
+    catch = study.catch
+    methods = {each.method for each in catch.estimates.values()} if catch else None
+    return estimate(study) | {
+        "bootstrap": None,
+        "analyses": [(each.name, each.areas, each.analysis.where) for each in study.planned],
+        "catch": catch and (catch.coverage_species, catch.weight, catch.measured_fates, methods),
+        "checks": study.filters_left_out,
+        "on_grid": (grid_derivations(study, grid_columns(study)), square_sizes(study)),
+        "counts": [
+            (each.name, one.count, one.undecided, one.family, one.bootstrap.seed, study.factors_of(one))
+            for each in study.planned
+            if (one := each.analysis).count
+        ],
+        "official_stocks": catch and catch.official_stocks,
+        "cells": study.catch_strata,
+    }
+
+
+def check(study: Study) -> dict[str, Any]:
+    """Load and check read some columns only if they are used, and spell a category as the study does."""
+    read = {kind: columns_read(study, kind, given) for kind, given in study.inputs.given.items()}
+    spellings = {
+        (column, value)
+        for text in (*study.expressions, *study.counts)
+        for column in columns_in(text)
+        for value in values_compared_with(text, column)
+    }
+    parts = {name: value for name, value in transform(study).items() if name not in _NOT_FOR_LOAD_OR_CHECK}
+    modelled = bool(study.analyses), bool(study.counts), "species" in study.columns_used
+    return parts | {"read": read, "spellings": spellings, "modelled": modelled}

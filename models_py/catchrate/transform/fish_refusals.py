@@ -1,1 +1,0 @@
-from catchrate.transform.validation import refuse_missing_columns as refuse_missing_columns
