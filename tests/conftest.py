@@ -13,8 +13,8 @@ from filelock import FileLock
 import catchrate
 import toy_line
 from catchrate import cli
+from catchrate.cache import NoCache
 from catchrate.context import Context
-from catchrate.reuse import NoCache
 from catchrate.warehouse.database import FILE_NAME, connect
 from catchrate.workers import InProcess
 from catchrate.workers.helper import start_blas_with_one_thread

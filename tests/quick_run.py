@@ -5,11 +5,11 @@ from unittest.mock import patch
 import duckdb
 
 from catchrate import transform
+from catchrate.cache import NoCache
 from catchrate.check import check
 from catchrate.context import Context
 from catchrate.estimate import estimate
 from catchrate.load import load
-from catchrate.reuse import NoCache
 from catchrate.workers import InProcess
 from marts import Marts
 from quick_catch import Estimated

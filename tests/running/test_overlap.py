@@ -13,7 +13,7 @@ import pytest
 
 import catchrate
 import toy_line
-from catchrate.reuse import FolderCache
+from catchrate.cache import FolderCache
 from catchrate.transform import project
 from toy_line import edit, visible_files
 

@@ -12,11 +12,11 @@ import pandas as pd
 import pytest
 
 import catchrate
+from catchrate.cache import FolderCache
 from catchrate.context import THE_PAPER, Notice, Progress
 from catchrate.fingerprints import fingerprint
 from catchrate.pipeline import report_again, runs
 from catchrate.pipeline.request import RunRequest
-from catchrate.reuse import FolderCache
 from catchrate.warehouse.database import connect
 from toy_line import edit
 
