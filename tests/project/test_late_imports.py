@@ -3,39 +3,17 @@
 import subprocess
 import sys
 
-REPORT = """
-import sys
-import catchrate.report.assembly
-assert not {"numba", "matplotlib.axes"} & set(sys.modules)
-"""
-SUMMARY = """
-import sys
-import catchrate.cli.summary
-assert "numpy" not in sys.modules
-"""
-NOTEBOOK = """
-import pickle, sys
-from catchrate.check import _import_on_first_use
-_import_on_first_use("scipy.stats")
-from scipy import stats
-assert "scipy.stats.distributions" not in sys.modules
-
-from scipy.stats.distributions import norm
-import scipy.stats
-assert stats is scipy.stats is sys.modules["scipy.stats"] and type(stats) is type(sys) and stats.norm is norm
-assert pickle.loads(pickle.dumps(stats.norm(1))).cdf(1) == 0.5
-_import_on_first_use("scipy.stats")
-assert sys.modules["scipy.stats"] is stats
-"""
+import pytest
 
 
-def test_a_report_that_draws_nothing_loads_neither_numba_nor_matplotlibs_axes():
-    subprocess.run([sys.executable, "-c", REPORT], check=True)
-
-
-def test_a_runs_summary_does_not_load_numpy():
-    subprocess.run([sys.executable, "-c", SUMMARY], check=True)
-
-
-def test_a_notebook_can_use_the_module_whose_import_the_check_put_off():
-    subprocess.run([sys.executable, "-c", NOTEBOOK], check=True)
+@pytest.mark.parametrize(
+    ("module", "libraries"),
+    [
+        ("pipeline", {"numpy", "pandas", "dbt", "great_expectations"}),
+        ("report.assembly", {"numba", "scipy.stats"}),
+        ("cli.summary", {"numpy"}),
+    ],
+)
+def test_module_does_not_load_libraries_that_a_quick_rerun_can_do_without(module, libraries):
+    program = f"import sys, catchrate.{module}; print(*sys.modules)"
+    assert libraries & set(subprocess.check_output([sys.executable, "-c", program], text=True).split()) == set()

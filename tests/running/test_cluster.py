@@ -46,7 +46,7 @@ def address(tmp_path_factory):
 class Notes(Progress):
     notes = ()
 
-    def note(self, message):
+    def tell(self, message):
         self.notes += (message,)
 
 
@@ -85,7 +85,7 @@ def test_replicates_on_the_cluster_equal_the_local_ones(address, example_run, co
 
 
 def test_cluster_with_other_code_is_refused(address, monkeypatch):
-    monkeypatch.setattr(cluster, "source_hashes", lambda: ("another", "version"))
+    monkeypatch.setattr(cluster, "source_hash", lambda: "another")
     with pytest.raises(ClusterError, match="does not have the catchrate that is running here"):
         cluster.Cluster(address, Progress())
 

@@ -124,15 +124,11 @@ def test_kill_at_every_step_leaves_the_old_output_or_the_new_and_the_edited_docx
 
 
 @pytest.mark.parametrize(
-    ("step", "error"),
-    [
-        *((step, FULL) for step in ("pathlib.Path.write_text", "shutil.copytree", "os.fsync", "pathlib.Path.rename")),
-        ("toy_line.transform", RuntimeError("Runtime Error\n  Could not write file: No space left on device")),
-    ],
+    "step", ["pathlib.Path.write_text", "zipfile.ZipFile.write", "os.fsync", "pathlib.Path.rename"]
 )
-def test_full_disk(scene, command, monkeypatch, step, error):
+def test_full_disk(scene, command, monkeypatch, step):
     def full(*arguments, **options):
-        raise error
+        raise FULL
 
     with monkeypatch.context() as patch:
         patch.setattr(step, full)
@@ -141,17 +137,35 @@ def test_full_disk(scene, command, monkeypatch, step, error):
     scene.assert_unharmed()
 
 
+def test_another_disk_that_is_full_is_not_taken_for_the_outputs(scene, command, monkeypatch):
+    def compile_a_kernel(ctx):
+        raise OSError(errno.ENOSPC, "No space left on device", "/home/me/.cache/kernel")
+
+    monkeypatch.setattr(toy_line, "estimate", compile_a_kernel)
+    run = command("run", scene.study)
+    assert (run.status, "/home/me/.cache/kernel" in run.err, "Cannot write to" in run.err) == (2, True, False)
+
+
 @posix_only
-def test_disk_that_refuses_duckdbs_own_writes(scene, command):
+@pytest.mark.parametrize("told_in_words", [False, True])
+def test_disk_that_refuses_a_librarys_own_writes(scene, command, monkeypatch, told_in_words):
     import resource
 
+    load = toy_line.load
+
+    def as_dbt_does(ctx):
+        raise RuntimeError("Some model could not be built.")
+
+    if told_in_words:
+        monkeypatch.setattr(toy_line, "load", as_dbt_does)
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, limits[1]))
     try:
         run = command("run", scene.study)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert (run.status, "Free some space" in run.err) == (2, True), run.err
+        monkeypatch.setattr(toy_line, "load", load)
+    assert (run.status, f"Cannot write to {scene.out}" in run.err, "Free some space" in run.err) == (2, True, True)
     scene.assert_unharmed()
 
 
@@ -170,6 +184,13 @@ def test_warehouse_held_open_by_this_notebook(scene):
     with duckdb.connect(scene.out / "warehouse.duckdb"), pytest.raises(OutputError, match="open in another program"):
         catchrate.run(scene.study)
     scene.assert_unharmed()
+
+
+@pytest.mark.parametrize("length", [0, 100, 5000])
+def test_damaged_warehouse_is_not_taken_for_one_that_is_held_open(scene, length):
+    warehouse = scene.out / "warehouse.duckdb"
+    warehouse.write_bytes(warehouse.read_bytes()[:length])
+    assert [path.name for path in catchrate.run(scene.study).kept] == ["warehouse.duckdb"]
 
 
 def test_docx_that_word_has_locked(scene, command, monkeypatch):

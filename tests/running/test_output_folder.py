@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shutil
 import subprocess
 
@@ -105,12 +106,20 @@ def test_failed_analysis_gives_status_3_with_the_rest_written(toy_study, command
     edit(toy_study, "main", "hopeless")
     for _ in range(2):
         run = command("run", toy_study)
-        assert (run.status, "hopeless: It did not converge." in run.err) == (3, True)
+        assert (run.status, "- hopeless: " in run.err.partition("Failed")[2]) == (3, True)
     assert (toy_study.parent / "output" / "paper.md").exists()
 
 
 def test_file_that_changes_while_it_is_read_is_refused(toy_study, monkeypatch):
     monkeypatch.setattr("toy_line._pause", lambda stage: edit(toy_study.with_name("sets.csv"), ",2", ",22"))
+    with pytest.raises(DataError, match="sets.csv changed while it was being read"):
+        catchrate.run(toy_study)
+
+
+def test_file_that_is_changed_and_restored_while_it_is_read_is_refused(toy_study, monkeypatch):
+    os.utime(toy_study.with_name("sets.csv"), (1e9, 1e9))
+    edits = {"load": (",2", ",22"), "check": (",22", ",2")}
+    monkeypatch.setattr("toy_line._pause", lambda stage: edit(toy_study.with_name("sets.csv"), *edits[stage]))
     with pytest.raises(DataError, match="sets.csv changed while it was being read"):
         catchrate.run(toy_study)
 

@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import catchrate
-from catchrate import workers
 from catchrate.errors import DataError
 from catchrate.simulate import simulate, write_csv
 from catchrate.stats.families import nb, poisson
@@ -133,6 +132,6 @@ def test_rerun_after_several_kinds_of_change_equals_a_clean_run_on_two_processes
     reused, tables = run(folder)
     assert reused >= {"transform", "local_north", "local_south"}
 
-    monkeypatch.setattr(workers, "WORTH_SHARING_SECONDS", 0)
+    monkeypatch.setattr("catchrate.workers.WORTH_SHARING_SECONDS", 0)
     assert run(folder, jobs=2, out=folder / "clean") == (set(), tables)
     assert tables["cpue_index"] != first_run[1]["cpue_index"]

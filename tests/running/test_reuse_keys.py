@@ -12,13 +12,13 @@ import pandas as pd
 import pytest
 
 import catchrate
-from catchrate.cache import FolderCache
-from catchrate.context import THE_PAPER, Notice, Progress
+from catchrate.cache import Cache
+from catchrate.context import THE_PAPER, Progress
 from catchrate.fingerprints import fingerprint
 from catchrate.pipeline import report_again, runs
 from catchrate.pipeline.request import RunRequest
 from catchrate.warehouse.database import connect
-from toy_line import edit
+from toy_line import FAILURE, edit
 
 ALL = ("load", "check", "transform", "estimate")
 SETS = "  sets: {path: sets.csv}\n"
@@ -48,11 +48,32 @@ def test_paper_stands_only_while_all_that_it_reads_and_wrote_is_unchanged(toy_st
     assert not catchrate.run(toy_study).unchanged
 
 
+@pytest.mark.parametrize("restored_in", ["report", "the time after the run"])
+def test_text_that_is_edited_during_a_run_and_then_restored_is_read_again(toy_study, monkeypatch, restored_in):
+    text = toy_study.parent / "text" / "discussion.md"
+    text.parent.mkdir()
+    text.write_text("As it was.")
+    os.utime(text, (1e9, 1e9))
+
+    def edit_meanwhile(stage):
+        if stage in ("estimate", restored_in):
+            text.write_text("A draft." if stage == "estimate" else "As it was.")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("toy_line._pause", edit_meanwhile)
+        catchrate.run(toy_study)
+    text.write_text("As it was.")
+    outcome = catchrate.run(toy_study)
+    assert (outcome.unchanged, outcome.reused) == (False, ALL)
+    assert catchrate.run(toy_study).unchanged
+
+
 @pytest.mark.parametrize(
     ("old", "new", "reused"),
     [
         ("First", "Second", 4),
         ("analyses:", "paper: {style: iccat}  # a comment\nanalyses:", 4),
+        ("analyses:", "accept: {invalid_rows: They are test sets.}\nanalyses:", 4),
         ("nb", "poisson", 3),
         ("nb", "nb, index: lsmeans", 3),
         ("analyses:", "bootstrap: {seed: 2}\nanalyses:", 3),
@@ -124,7 +145,7 @@ def test_new_file_in_a_glob_or_a_new_rule_repeats_everything(toy_study, added):
     assert catchrate.run(toy_study).reused == ()
 
 
-@pytest.mark.parametrize(("what", "other"), [("source_hashes", ("other", "code")), ("versions", {"catchrate": "9"})])
+@pytest.mark.parametrize(("what", "other"), [("source_hash", "other"), ("versions", {"catchrate": "9"})])
 def test_other_code_or_libraries_repeat_everything(toy_study, monkeypatch, what, other):
     catchrate.run(toy_study)
     monkeypatch.setattr(runs, what, lambda: other)
@@ -166,8 +187,8 @@ def test_replicates_option_repeats_the_estimates(toy_study):
 
 def test_damaged_cache_entry_is_not_used(toy_study):
     out = catchrate.run(toy_study).out
-    (kept,) = (out / ".catchrate" / "cache" / "transform").rglob("warehouse.duckdb")
-    kept.write_bytes(kept.read_bytes()[:-1])
+    (kept,) = (out / ".catchrate" / "cache" / "transform").iterdir()
+    kept.write_bytes(kept.read_bytes().replace(b"2001", b"2009"))
     edit(toy_study, "nb", "poisson")
     assert catchrate.run(toy_study).reused == ALL[:2]
 
@@ -201,10 +222,10 @@ def test_report_is_never_made_from_an_edited_warehouse(toy_study, command):
 
 def test_report_can_write_no_table_and_its_warnings_replace_the_last_reports(toy_study, monkeypatch):
     for subject in ("first", "second"):
-        notices = [Notice("report", subject, "Look."), Notice("failed", THE_PAPER, subject)]
-        monkeypatch.setattr("toy_line.report", lambda _, notices=notices: notices)
+        rows = [("report", subject, FAILURE), ("failed", THE_PAPER, FAILURE)]
+        monkeypatch.setattr("toy_line.report", lambda _, rows=rows: rows)
         outcome = catchrate.run(toy_study) if subject == "first" else report_again(RunRequest.of(toy_study), Progress())
-        assert [*outcome.warnings, *outcome.failed] == notices
+        assert [*outcome.warnings, *outcome.failed] == [(stage, about, str(FAILURE)) for stage, about, _ in rows]
     monkeypatch.setattr("toy_line.report", lambda ctx: ctx.db.execute("delete from marts.sets"))
     with pytest.raises(duckdb.InvalidInputException, match="read-only"):
         catchrate.run(toy_study)
@@ -225,13 +246,22 @@ def test_tables_are_computed_once_for_the_same_inputs(tmp_path):
     table, computed = pd.DataFrame({"year": [2001, 2002], "index": [0.1, np.nan]}), []
 
     def ask(value):
-        cache = FolderCache(tmp_path, "version")
+        cache = Cache(tmp_path, "version")
         found = cache.tables("main", [value], lambda: computed.append(value) or {"index": table})
         pd.testing.assert_frame_equal(found["index"], table)
         return cache.reused
 
     assert [ask(1), ask(1), ask(2)] == [[], ["main"], []]
     assert computed == [1, 2]
+
+
+def test_cache_keeps_only_the_last_entry_of_a_key_and_those_that_the_last_run_used(tmp_path):
+    first, second = Cache(tmp_path, "version"), Cache(tmp_path, "version")
+    for key, content in [("map", b"old"), ("map", b"new"), ("index", b"unused")]:
+        first.put(key, {"png": content})
+    assert second.get("map") == {"png": b"new"}
+    second.remove_unused()
+    assert (second.get("index"), len(list(tmp_path.iterdir()))) == (None, 1)
 
 
 def test_values_that_differ_have_different_fingerprints():

@@ -1,25 +1,27 @@
 """Local worker processes give what one process gives, whatever happens to them."""
 
-import operator
+import json
 import os
-import pickle
 import subprocess
 import sys
 import time
 from contextlib import closing
 
 import pytest
+from filelock import FileLock
 
-from catchrate import workers as local
+import catchrate
 from catchrate.context import Progress
-from catchrate.workers import helper
+from catchrate.workers import LocalWorkers
+from catchrate.workers.helper import Helper, HelperLost
+from toy_line import visible_files
 
 
 class Notes(Progress):
     def __init__(self):
         self.notes, self.counts = [], []
 
-    def note(self, message):
+    def tell(self, message):
         self.notes.append(message)
 
     def count(self, label, done, total):
@@ -28,7 +30,7 @@ class Notes(Progress):
 
 @pytest.fixture
 def eager(monkeypatch):
-    monkeypatch.setattr(local, "WORTH_SHARING_SECONDS", 0)
+    monkeypatch.setattr("catchrate.workers.WORTH_SHARING_SECONDS", 0)
 
 
 def shared_task(sign, in_worker=lambda: None):
@@ -51,7 +53,7 @@ def shared_task(sign, in_worker=lambda: None):
 
 def test_two_processes_share_the_work_and_results_keep_their_order(eager, tmp_path):
     progress = Notes()
-    with closing(local.LocalWorkers(2, progress)) as workers:
+    with closing(LocalWorkers(2, progress)) as workers:
         for name in ("first", "second"):
             squares, processes = zip(*workers.map(shared_task(tmp_path / name), range(1, 201), name), strict=True)
             assert list(squares) == [number**2 for number in range(1, 201)]
@@ -61,55 +63,84 @@ def test_two_processes_share_the_work_and_results_keep_their_order(eager, tmp_pa
 
 def test_worker_that_dies_costs_no_result(eager, tmp_path):
     progress = Notes()
-    with closing(local.LocalWorkers(2, progress)) as workers:
+    with closing(LocalWorkers(2, progress)) as workers:
         found = list(workers.map(shared_task(tmp_path / "begun", lambda: os._exit(1)), range(50), "replicates"))
     assert [square for square, _ in found] == [number**2 for number in range(50)]
     assert "worker process was lost" in progress.notes[0]
 
 
 def test_error_in_a_task_reaches_the_caller(eager):
-    with closing(local.LocalWorkers(2, Progress())) as workers, pytest.raises(ZeroDivisionError):
+    with closing(LocalWorkers(2, Progress())) as workers, pytest.raises(ZeroDivisionError):
         list(workers.map(lambda number: 1 / (number - 30), range(50), "replicates"))
 
 
 def test_short_work_starts_no_process(monkeypatch):
     started = []
-    monkeypatch.setattr(helper, "_start", lambda: started.append(1))
-    with closing(local.LocalWorkers(4, Progress())) as workers:
+    monkeypatch.setattr("catchrate.workers.helper._start", lambda: started.append(1))
+    with closing(LocalWorkers(4, Progress())) as workers:
         assert list(workers.map(str, range(3), "replicates")) == ["0", "1", "2"]
     assert not started
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
-def test_a_helper_keeps_a_large_task_and_ends_quietly_with_calls_waiting():
-    one = helper.Helper()
-    first = one.submit(os.getpid).result()
-    one.submit(helper.take_task, pickle.dumps(_Ballast())).result()
-    one.submit(time.sleep, 1.2).result()  # loky looks at the memory once a second
-    assert one.submit(os.getpid).result() == first
-    waiting = [one.submit(time.sleep, 0.01) for _ in range(200)]
+def test_a_helper_ends_at_once_with_calls_waiting():
+    one = Helper()
+    assert one.submit(os.getpid).result() != os.getpid()
+    waiting = [one.submit(time.sleep, 60) for _ in range(20)]
     one.close()
-    assert all(each.done() for each in waiting)
+    assert all(isinstance(each.exception(0), HelperLost) for each in waiting)
 
 
-HOLDS_A_LOCK = """
+def test_what_a_helper_prints_or_raises_does_not_disturb_the_next_call():
+    with closing(Helper()) as one:
+        one.submit(print, "noise")
+        assert isinstance(one.submit(input).exception(), EOFError)
+        assert one.submit(divmod, 7, 2).result() == (3, 1)
+
+
+def test_call_of_a_lost_helper_is_made_here_and_the_next_starts_another():
+    caller = os.getpid()
+    with closing(Helper()) as one:
+        assert one.run(lambda: caller if os.getpid() == caller else os._exit(1), meanwhile=int) == caller
+        assert one.run(os.getpid, meanwhile=int) != caller
+
+
+def test_a_helper_imports_nothing_from_the_working_folder(tmp_path, monkeypatch):
+    (tmp_path / "cloudpickle.py").write_text("raise SystemExit")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", [path for path in sys.path if path])
+    with closing(Helper()) as one:
+        assert one.submit(abs, -1).result() == 1
+
+
+KILLED_DURING_A_CALL = """
+import os, sys, time
+from filelock import FileLock
 from catchrate.workers.helper import Helper
 
-def hold():
-    import builtins, multiprocessing
-    builtins.lock = multiprocessing.get_context("spawn").RLock()
+def hold(path):
+    with FileLock(path):
+        open(path + ".held", "w").close()
+        time.sleep(600)
 
-one = Helper()
-one.submit(hold).result()
-one.close()
+Helper().submit(hold, sys.argv[1])
+while not os.path.exists(sys.argv[1] + ".held"):
+    time.sleep(0.05)
+os._exit(0)
 """
 
 
-def test_a_helper_that_holds_a_lock_ends_without_a_word():
-    done = subprocess.run([sys.executable, "-c", HOLDS_A_LOCK], capture_output=True, text=True, check=True)
-    assert done.stderr == ""
+def test_a_helper_ends_with_its_parent_even_during_a_call(tmp_path):
+    subprocess.run([sys.executable, "-c", KILLED_DURING_A_CALL, tmp_path / "lock"], check=True, timeout=60)
+    with FileLock(tmp_path / "lock", timeout=20) as lock:
+        assert lock.is_locked
 
 
-class _Ballast:
-    def __reduce__(self):
-        return operator.mul, (b"x", 400_000_000)
+def test_run_with_helpers_writes_what_one_process_writes(example_run, tmp_path):
+    replicates = json.loads((example_run / "run.json").read_bytes())["replicates"]
+    catchrate.run(example_run.parent / "study.yml", out=tmp_path, replicates=replicates, jobs=2)
+    alone, helped = visible_files(example_run), visible_files(tmp_path)
+    assert alone.keys() == helped.keys()
+    dated = ("run.json", ".duckdb", ".docx", ".pdf")
+    assert [name for name in alone if alone[name] != helped[name] and not name.endswith(dated)] == []
+    assert not (tmp_path / ".catchrate" / "scratch").exists()

@@ -6,6 +6,7 @@ import pytest
 
 import catchrate
 from catchrate.errors import DataError, StudyError
+from found import findings_in
 
 STUDY = "inputs: {sets: {path: sets.csv, covariates: {depth: number}, where: year > 2000}}\n"
 MANUAL = Path(__file__).parents[2] / "docs" / "validation.md"
@@ -35,9 +36,8 @@ def test_a_refused_run_lists_the_rows_to_correct(tmp_path):
 
 def test_exactly_max_invalid_is_allowed_with_a_warning(build):
     warehouse = build(STUDY, sets(19, "2020,0,1,50"), dbt=False)
-    assert warehouse.warning("invalid").startswith(
-        "1 of 20 rows of sets is invalid and left out (hooks is not above 0: 1)"
-    )
+    [finding] = findings_in(warehouse.db, "invalid_rows", subject="sets")
+    assert finding.values == {"invalid": 1, "rows": 20, "reasons": [{"reason": "hooks is not above 0", "count": 1}]}
 
 
 def test_rows_outside_the_study_are_neither_judged_nor_counted(build):
@@ -52,7 +52,7 @@ def test_no_valid_row_is_refused_whatever_max_invalid_says(build):
 
 
 def test_pieces_give_the_failures_of_the_whole(build, monkeypatch):
-    monkeypatch.setattr("catchrate.check.judging.PIECE_ROWS", 2)
+    monkeypatch.setattr("catchrate.check.validator.PIECE_ROWS", 2)
     rows = "set_id,year,hooks,catch\na,2020,0,1\nb,2020,9,1\nc,2020,9,1\nd,2020,9,-1\nb,2020,9,1"
     warehouse = build("{max_invalid: 1, inputs: {sets: sets.csv}}", {"sets.csv": rows}, dbt=False)
     assert warehouse.by_key("select line, detail from raw.failures") == {
@@ -72,6 +72,13 @@ def test_the_manuals_rule_of_ones_own_is_applied(build):
 
 
 BETWEEN = "description: d, type: expect_column_values_to_be_between"
+
+
+def test_only_the_detail_of_a_rule_quotes_a_cell(build):
+    rule = BETWEEN + ", kwargs: {column: depth, max_value: 99}, meta: {reason: 'depth is {depth}'}"
+    files = sets(40, "2020,100,1,1800") | {"expectations/sets.yml": f"expectations: [{{{rule}}}]"}
+    warehouse = build(STUDY, files, dbt=False)
+    assert warehouse.rows("select reason, detail from raw.failures") == [("depth is {depth}", "depth is 1800")]
 
 
 @pytest.mark.parametrize(

@@ -1,2 +1,0 @@
-def copy_warnings(db: object) -> None:
-    """validation.report_findings does this."""
