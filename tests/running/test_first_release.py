@@ -18,7 +18,7 @@ import catchrate
 def folder(tmp_path, monkeypatch):
     with tarfile.open(Path(__file__).with_name("first_release.tar.xz")) as archive:
         archive.extractall(tmp_path, filter="data")
-    monkeypatch.setattr("catchrate.report.drawing._files", lambda *_: {"png": b""})  # they take seconds to draw
+    monkeypatch.setattr("catchrate.report.figures.drawing._files", lambda *_: {"png": b""})  # they take seconds to draw
     return tmp_path
 
 

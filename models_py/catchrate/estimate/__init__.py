@@ -19,11 +19,11 @@ def preload() -> None:
 
 
 def estimate(ctx: Context) -> None:
-    from catchrate.estimate.analyses import estimate_analyses
+    from catchrate.estimate.catch.compositions import estimate_compositions
     from catchrate.estimate.catch.estimates import estimate_catch
-    from catchrate.estimate.catch.raised_tables import write_length_weight
+    from catchrate.estimate.catch.tables import write_length_weight
     from catchrate.estimate.checks import run_checks
-    from catchrate.estimate.compositions import estimate_compositions
+    from catchrate.estimate.index import estimate_analyses
     from catchrate.warehouse import results
 
     results.create_missing(ctx.db)
