@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from catchrate.cache import Cache as Cache
 
@@ -17,12 +17,6 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 THE_PAPER = "the paper"  # the subject of the report's failures
-
-
-class Notice(NamedTuple):  # SHIM
-    stage: str
-    subject: str
-    message: str
 
 
 class Workers(Protocol):

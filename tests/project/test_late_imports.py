@@ -9,9 +9,9 @@ import pytest
 @pytest.mark.parametrize(
     ("module", "libraries"),
     [
-        ("pipeline", {"numpy", "pandas", "dbt", "great_expectations"}),
+        ("pipeline", {"pandas", "numba", "dbt", "great_expectations"}),
         ("report.assembly", {"numba", "scipy.stats"}),
-        ("cli.summary", {"numpy"}),
+        ("cli.summary", {"pandas"}),
     ],
 )
 def test_module_does_not_load_libraries_that_a_quick_rerun_can_do_without(module, libraries):

@@ -12,7 +12,7 @@ def preload() -> None:
     """Import what the stage will need, and start numba."""
     from catchrate.stats.kernels import start_numba
 
-    for name in ("analyses", "catch.estimates", "checks"):
+    for name in ("index", "catch.estimates", "checks"):
         import_module(f"{__name__}.{name}")
     import_module("statsmodels.discrete.discrete_model")
     start_numba()
