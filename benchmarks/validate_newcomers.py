@@ -21,10 +21,9 @@ start_blas_with_one_thread()
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 import pandas as pd  # noqa: E402
-from validate_studies import kind_of  # noqa: E402
 
 from truth.newcomers import Newcomer  # noqa: E402
-from truth.targets import BACKCAST, OBSERVED, Findings, figure, summary, trial_of  # noqa: E402
+from truth.targets import BACKCAST, OBSERVED, Scorecard, figure, summary, trial_of  # noqa: E402
 
 FLEETS = {"draft": 30, "random": 120, "random_terms": 24, "fields": 16, "omission": 30}
 REPLICATES = 200
@@ -51,14 +50,14 @@ def told_of(rows: pd.DataFrame) -> Iterable[list[str]]:
         yield [name, f"{row['fleets']:.0f}", figure(row, "bias"), f"{row['told']:.0%}"]
 
 
-def print_findings(findings: Findings) -> None:
+def print_scorecard(scorecard: Scorecard) -> None:
     header = "Fleets | Bias | Held | Back-cast: bias | Held"
     for key in ("series", "study", "part"):
-        print_table(f"By {key}", f"{key.capitalize()} | {header}", by_period(findings.sound, key))
-    print_table("Biased by their nature", "Catch | Fleets | Bias | With its caveat", told_of(findings.apart))
-    print_table("A column is omitted", "Study | Fleets | Bias | Told of it", told_of(findings.omissions))
-    print(f"\n{sum(findings.refused)} of {len(findings.refused)} studies with nothing wrong were refused.")
-    for kind, count in Counter(kind_of(each.refusals[0]) for each in findings.trials if each.refusals).most_common():
+        print_table(f"By {key}", f"{key.capitalize()} | {header}", by_period(scorecard.sound, key))
+    print_table("Biased by their nature", "Catch | Fleets | Bias | With its caveat", told_of(scorecard.apart))
+    print_table("A column is omitted", "Study | Fleets | Bias | Told of it", told_of(scorecard.omissions))
+    print(f"\n{sum(scorecard.refused)} of {len(scorecard.refused)} studies with nothing wrong were refused.")
+    for kind, count in Counter(each.refusals[0] for each in scorecard.trials if each.refusals).most_common():
         print(f"{count:6}  {kind}")
 
 
@@ -77,9 +76,9 @@ def main() -> int:
     ]
     with nullcontext() if options.jobs == 1 else ProcessPoolExecutor(options.jobs) as pool:
         trials = (pool.map if pool else map)(partial(trial_of, replicates=options.replicates), newcomers)
-        findings = Findings(list(trials))
-    print_findings(findings)
-    missed = findings.misses()
+        scorecard = Scorecard(list(trials))
+    print_scorecard(scorecard)
+    missed = scorecard.misses()
     print("\nMissed:" if missed else "\nNo target is missed.", *missed, sep="\n  ")
     return int(bool(missed) and not options.only and not options.fleets)
 

@@ -7,7 +7,6 @@ The exit status is 1 if any disagrees or ends in a traceback.
 """
 
 import argparse
-import re
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -20,11 +19,6 @@ start_blas_with_one_thread()
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from truth.comparison import verdict_on  # noqa: E402
-
-
-def kind_of(refusal: str) -> str:
-    """Its first words, without the names and numbers that are one study's own."""
-    return " ".join(re.sub(r"\S*[\d\[(]\S*", "…", refusal).split()[:9])
 
 
 def main() -> int:
@@ -40,7 +34,7 @@ def main() -> int:
                 print(verdict.study, *verdict.faults, "", sep="\n", flush=True)
             totals.update(indices=verdict.indices, catches=verdict.catches, open=verdict.open)
             totals.update(faulty=bool(verdict.faults), refused=bool(verdict.refusals))
-            refusals.update(map(kind_of, verdict.refusals))
+            refusals.update(verdict.refusals)
     print(
         f"{len(seeds):,} random studies: {totals['faulty']:,} with a disagreement or a traceback. "
         f"{totals['indices']:,} values of an index and {totals['catches']:,} of a catch were compared, and the "

@@ -2,7 +2,9 @@
 
 import traceback
 import warnings
-from dataclasses import dataclass, field, replace
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
@@ -11,31 +13,33 @@ import pandas as pd
 from catchrate.errors import DataError
 from catchrate.estimate.fits import fit_analysis
 from catchrate.estimate.index import analyse
-from catchrate.estimate.index import tables as model_tables
 from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
+from catchrate.findings import Finding
 from catchrate.stats.design.clusters import with_units
-from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.design.sample import Sample
 from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.workers import InProcess
+from found import codes_in
 from quick_catch import estimate_from_frames
 from truth import plain
 from truth.plain_catch import total_catch
+from truth.published import kind_of
 from truth.random_studies import random_study
 
 REPLICATES = 4
 TOLERANCE = 1e-4
 AREAS = {"A": "lat < 20", "B": "lat >= 20 and lat < 30", "C": "lat >= 30"}
 COVARIATES = dict.fromkeys(["period", "trip", "gear"], "category") | dict.fromkeys(["depth", "sst"], "number")
-READ = {"fits", "coefficients", "group_effects", "dropped_terms", "cpue_index", "catch_estimates", "catch_methods"}
-GROUP_COLUMNS = ["part", "term", "level", "effect", "std_error", "sets"]
+READ = {"fits", "cpue_index", "catch_estimates", "catch_methods"}
+AUDITS = ("likelihood_audit_failed", "index_audit_failed")
 
 
 @dataclass
 class Verdict:
     study: str
     faults: list[str] = field(default_factory=list)  # disagreements and tracebacks
-    refusals: list[str] = field(default_factory=list)  # why catchrate gave no index or no catch
+    refusals: list[str] = field(default_factory=list)  # the codes of why catchrate gave no index or no catch
     indices: int = 0  # values that were compared
     catches: int = 0
     open: int = 0  # values that the definitions leave open, and so were not
@@ -53,40 +57,38 @@ class Verdict:
 def verdict_on(seed):
     study = random_study(seed)
     verdict = Verdict(str(study))
-    # A deviance table refits the model for every term, which is most of the cost where there are latent terms.
-    deviance = (lambda _: pd.DataFrame()) if seed % 5 and "(1|" in str(study) else model_tables.deviance
     try:
-        with warnings.catch_warnings(), patch.object(model_tables, "deviance", deviance):
+        with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("error", RuntimeWarning)  # a user would see it
+            if seed % 5 and "(1|" in str(study):  # the deviance table's refits would be most of the cost
+                row = SimpleNamespace(df=None, residual_df=None)
+                stack.enter_context(patch("catchrate.stats.summary.deviance_table", return_value=[row]))
             _compare(study, verdict)
     except Exception:
         verdict.faults.append(traceback.format_exc())
     return verdict
 
 
-def keys_of(study, formulas):
-    texts = [" + ".join(terms) or "1" for terms in formulas.values()]
-    replicates = REPLICATES * (study.intervals == "bootstrap")
-    return dict(zip(("formula", "binomial_formula"), texts, strict=False)) | {
+def as_written(study):
+    """The keys of its analysis."""
+    texts = [" + ".join(terms) or "1" for terms in study.formulas.values()]
+    replicates = REPLICATES if study.intervals == "bootstrap" else 0
+    keys = dict(zip(("formula", "binomial_formula"), texts, strict=False)) | {
         "family": study.family,
         "index": study.kind,
         "area_weights": study.area_weights,
         "intervals": study.intervals,
         "bootstrap": {"replicates": replicates, "seed": study.seed, "cluster": study.cluster},
     }
+    return {key: value for key, value in keys.items() if key not in study.unwritten}
 
 
-def as_written(study):
-    return {key: value for key, value in keys_of(study, study.formulas).items() if key not in study.unwritten}
-
-
-def sample_of(sets, cluster):
-    columns = {
-        name: sets[name].to_numpy() if plain.is_number(sets, name) else Category.of(sets[name].to_numpy(str))
-        for name in sets.columns.drop(["catch", "hooks"])
-    }
+def _tables_without_catch(study):
+    sets, columns = study.sets, plain.columns_of(study.sets)
     sample = Sample(sets["catch"].to_numpy(), sets["hooks"].to_numpy(), columns, made_from={"area": frozenset({"lat"})})
-    return with_units(sample, cluster, columns)
+    sample = with_units(sample, study.cluster, columns)
+    planned = Planned(name="it", source="it", analysis=Analysis(**as_written(study)))
+    return analyse(planned, Sets(sample, np.arange(len(sample))), nominal_table(sample), "", InProcess())
 
 
 def _tables_with_catch(study):
@@ -116,54 +118,36 @@ def _tables_with_catch(study):
 
 
 def _compare(study, verdict):
-    sample, model, expected = sample_of(study.sets, study.cluster), None, None
-    try:
-        tables = _tables_with_catch(study) if study.estimate else None
-    except DataError as error:
-        verdict.refusals.append(str(error).partition(": ")[2])
-        tables = None
-    if tables is None:
-        planned = Planned(name="it", source="it", analysis=Analysis(**as_written(study)))
-        tables = analyse(planned, Sets(sample, np.arange(len(sample))), nominal_table(sample), "", InProcess())
-    (row,) = tables["fits"].to_dict("records")
-    if len(dropped := tables.get("dropped_terms", ())):  # from a default zero part, which they separated
-        zero = [term for term in study.formulas["zero"] if term not in set(dropped["term"])]
-        study = replace(study, formulas=study.formulas | {"zero": zero})
+    fitted = []
 
-    def report(formulas):
-        if formulas == study.formulas:
-            return _reported(tables["coefficients"], tables.get("group_effects", ()), row)
-        fit = fit_analysis(Analysis(**keys_of(study, formulas)), sample)[0]
-        return _reported(model_tables.coefficients(fit), model_tables.group_effects(fit), fit.dispersions)
+    def keeping_the_fit(*arguments):
+        fitted.append(fit_analysis(*arguments))
+        return fitted[-1]
 
-    if row["status"] == "ok" and "s(sst)" in next(iter(study.formulas.values())):  # left to catchrate's own audit
-        verdict.open += len(tables["cpue_index"])
-        return
+    with patch("catchrate.estimate.index.fit_analysis", keeping_the_fit):
+        try:
+            tables = _tables_with_catch(study) if study.estimate else None
+        except DataError as error:
+            verdict.refusals.append(kind_of(error))
+            tables = None
+        tables = tables or _tables_without_catch(study)
+    (row,), fit = tables["fits"].to_dict("records"), None
     if row["status"] == "ok":
-        index = tables["cpue_index"].set_index("year")
-        with np.errstate(all="ignore"):
-            model = plain.PlainModel(plain.Table.of(study.sets), study.formulas, report)
-            expected = plain.index(model, study.kind, study.area_weights)
+        index, fit = tables["cpue_index"].set_index("year"), fitted[-1][0]
+        expected = pd.Series(plain.index(fit, study.kind, study.area_weights), fit.sample.years)
         verdict.indices = verdict.compare("index", index["standardized"], expected)
         _check_intervals(verdict, index["standardized"], index["lower"], index["upper"])
+    elif (finding := Finding.from_json(row["finding"])).code in AUDITS:
+        verdict.faults.append(str(finding))
     else:
-        (verdict.faults if "audit failed" in row["message"] else verdict.refusals).append(row["message"])
+        verdict.refusals.append(finding.code)
     if "catch" in tables and len(tables["catch"]):
         catch, lower, upper = (column for _, column in tables["catch"].items())
         with np.errstate(all="ignore"):
-            verdict.catches = verdict.compare("catch", catch, total_catch(study, model, expected))
+            verdict.catches = verdict.compare("catch", catch, total_catch(study, fit))
         _check_intervals(verdict, catch, lower, upper)
-    elif "catch" in tables and model:
-        verdict.refusals += list(tables["catch_methods"]["message"])
-
-
-def _reported(coefficients, groups, dispersions):
-    groups = groups if len(groups) else pd.DataFrame(columns=GROUP_COLUMNS)
-    return {
-        "coefficients": coefficients,
-        "group_effects": groups,
-        "sigma": np.nan_to_num(dispersions.get("sigma") or 0),
-    }
+    elif "catch" in tables and fit:
+        verdict.refusals += codes_in(tables["catch_methods"])
 
 
 def _check_intervals(verdict, values, lower, upper):

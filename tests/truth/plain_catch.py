@@ -1,4 +1,4 @@
-"""Each catch by its definition. It imports nothing from catchrate."""
+"""Each catch by its definition. Of catchrate it uses only a fit, through the plain prediction."""
 
 from itertools import product
 from math import exp, prod
@@ -6,7 +6,7 @@ from math import exp, prod
 import numpy as np
 import pandas as pd
 
-from truth.plain import Table, Undetermined, columns_of, is_number, is_random
+from truth import plain
 
 
 def ratio(sets):
@@ -36,21 +36,19 @@ def stratified_rates(estimator, sets, logbook, strata, pool):
     return rates
 
 
-def predicted(model, rows):
-    """Each row's catch, or NaN where the model cannot tell. Groups that it never saw are integrated out."""
-    table = Table.of(rows)
-    fixed = {name for part in model.parts for term in part.terms if not is_random(term) for name in columns_of(term)}
-    seen = [np.isin(table.columns[name], model.sets.columns[name]) for name in fixed if not is_number(rows, name)]
-    known = np.all(seen, axis=0) & model.determined(table)
-    return (model.own_cpue(table, unseen_too=True) * rows["hooks"] / 1000).where(known)
+def predicted(fit, rows):
+    """Each row's catch, or NaN where the model cannot tell."""
+    factors = [name for name in fit.model.columns if rows[name].dtype.kind != "f"]
+    seen = np.all([rows[name].astype(str).isin(fit.sample.category(name).levels) for name in factors], axis=0)
+    return (plain.cpue([fit], rows) * rows["hooks"] / 1000).where(seen)
 
 
-def modelled(model, study):
+def modelled(fit, study):
     """By year and area. A row that cannot be predicted in its own year takes its mean over the base years."""
     first, last = study.estimate.get("base_years", {"from": 0, "to": 9999}).values()
     years, rows = sorted(set(study.sets["year"])), study.logbook
-    own = predicted(model, rows).where(rows["year"].isin(years))
-    placed = [predicted(model, placed_in(model, rows, year)) for year in years if first <= year <= last]
+    own = predicted(fit, rows).where(rows["year"].isin(years))
+    placed = [predicted(fit, placed_in(year, rows, study.sets)) for year in years if first <= year <= last]
     rows = rows.assign(own=own, catch=own.fillna(pd.DataFrame(placed, columns=rows.index).mean()))
     known = rows.dropna(subset="own").assign(catch=own).groupby(["year", "area"])
     by_area = raised({(year, (area,)): ratio(each) for (year, area), each in known}, study, ["area"])
@@ -60,14 +58,17 @@ def modelled(model, study):
     return by_area
 
 
-def placed_in(model, rows, year):
-    return rows.assign(**model.moving_with("year", str(year)))
+def placed_in(year, rows, sets):
+    """The rows in another year, with its value of each column that is constant within the sets' years."""
+    moving = sets.columns[sets.groupby(sets["year"].to_numpy()).nunique().max() == 1].drop("catch", errors="ignore")
+    return rows.assign(**sets.loc[sets["year"] == year, moving].iloc[0])
 
 
-def mean_rates(model, sets):
+def mean_rates(fit, sets):
     """The mean expected CPUE of each area's sets, placed in each year."""
+    fits = plain.with_fallbacks(fit)
     return {
-        (year, (area,)): model.cpue(Table.of(placed_in(model, own, year))).mean()
+        (year, (area,)): plain.cpue(fits, placed_in(year, own, sets)).mean()
         for year, (area, own) in product(set(sets["year"]), sets.groupby("area"))
     }
 
@@ -84,25 +85,24 @@ def raised(rates, study, strata):
     return pd.Series(catch).rename_axis(["year", *strata])
 
 
-def total_catch(study, model, index):
-    """By year. `model` and `index` are the plain ones of the study's analysis."""
+def total_catch(study, fit):
+    """By year, with no row where the definitions leave it open. `fit` is that of the study's analysis."""
     estimate, sets, logbook = study.estimate, study.sets, study.logbook
     method, strata = estimate["method"], estimate.get("strata", ["area"])
-    if method in ("model", "standardized_cpue") and any(is_random(t) for part in model.parts for t in part.terms):
-        return index * np.nan  # tests/catch/test_mean_over_effects.py holds such a mean against quadrature
+    if method in ("model", "standardized_cpue") and any(term.latent for term in fit.model.terms):
+        return pd.Series(dtype=float)  # tests/catch/test_mean_over_effects.py holds such a mean against quadrature
     if method == "model":
-        catch = modelled(model, study)
+        catch = modelled(fit, study)
     elif method == "standardized_cpue":
-        try:
-            catch = raised(mean_rates(model, sets), study, strata)
-        except Undetermined:
-            return index * np.nan
+        if np.isnan(list((rates := mean_rates(fit, sets)).values())).any():
+            return pd.Series(dtype=float)
+        catch = raised(rates, study, strata)
     else:
         pool = estimate.get("pool", {"min_sets": 0, "years": 0, "over": []})
         rates = stratified_rates(delta_mean if method == "delta_mean" else ratio, sets, logbook, strata, pool)
         catch = raised(rates, study, strata)
     if estimate.get("keep_observed"):
-        seen = sets.assign(expected=predicted(model, sets)).groupby(["year", "area"])[["catch", "expected"]].sum()
+        seen = sets.assign(expected=predicted(fit, sets)).groupby(["year", "area"])[["catch", "expected"]].sum()
         seen = seen.reindex(catch.index, fill_value=0)
         catch = seen["catch"] + (catch - seen["expected"]).clip(0)
     catch = catch.groupby("year").agg(lambda amounts: amounts.sum(skipna=False))

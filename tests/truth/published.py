@@ -1,6 +1,5 @@
 """Every series that a newcomer's study publishes, set beside the truth."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import CatchrateError
+from catchrate.findings import Finding
 from catchrate.report.facts.caveats import of_the_design
 from catchrate.report.privacy.mask import Mask
 from catchrate.report.results import Results
 from catchrate.study import parse_study
+from found import codes_in, findings_in
 from quick_run import estimate_from_files
 from truth.newcomers import BIN_CM, FATES, REGIONS
 from truth.single_fish import AREAS, FIRST_OBSERVED, YEARS
@@ -32,16 +33,19 @@ COLUMNS = ["source", "series", "part", "year", "value", "lower", "upper"]
 @dataclass(frozen=True)
 class Published:
     rows: pd.DataFrame  # COLUMNS and `truth`. A source is an analysis or an estimate, and a part is most often a region
-    warnings: pd.DataFrame
-    caveats: list[str]  # the paper's own, on the catch
+    findings: list[tuple[str, Finding]]  # after their subjects: the warnings, the failures and the paper's own caveats
     refusals: list[str]
     estimates: dict[str, dict]  # their keys, by name
 
-    def says(self, source, pattern):
-        """Whether the pattern is in a caveat, a refusal, or a warning of the data, this source or its analysis."""
-        own = {source, self.estimates.get(source, {}).get("analysis")}
-        heeded = self.warnings[~self.warnings["subject"].isin(set(self.rows["source"]) - own)]
-        return any(re.search(pattern, message) for message in (*heeded["message"], *self.caveats, *self.refusals))
+    def findings_on(self, source):
+        """Those on the data, on this source, and on its analysis."""
+        others = set(self.rows["source"]) - {source, self.estimates.get(source, {}).get("analysis")}
+        return [finding for subject, finding in self.findings if subject not in others]
+
+
+def kind_of(error):
+    """The code of an error's finding or, if it has none, its message."""
+    return getattr(error.args[0], "code", str(error))
 
 
 def published_by(newcomer, replicates):
@@ -53,14 +57,14 @@ def published_by(newcomer, replicates):
             study = parse_study(keys | {"checks": False}).with_replicates(replicates)  # checks change no series
             done = estimate_from_files(study, folder)
         except CatchrateError as error:
-            nothing = pd.DataFrame(columns=[*COLUMNS, "truth"]), pd.DataFrame(columns=["subject", "message"])
-            return Published(*nothing, [], [str(error)], estimates)
+            return Published(pd.DataFrame(columns=[*COLUMNS, "truth"]), [], [kind_of(error)], estimates)
     rows = pd.concat([*_indices(done, newcomer.fishery), _of_the_catch(done, newcomer.fishery, keys)])
     warnings, caveats = done.table("warnings"), of_the_design(Results(done.db, study, Mask({})))
-    refusals = list(warnings["message"][warnings["stage"] == "failed"])
+    findings = [*zip(warnings["subject"], findings_in(warnings), strict=True), *caveats]
+    refusals = codes_in(warnings, stage="failed")
     if not refusals and len(empty := rows[rows["value"].isna()]):
         refusals.append("No value of {series} by {source} for {part} in {year}".format(**empty.iloc[0]))
-    return Published(rows.dropna(subset="value").reset_index(drop=True), warnings, caveats, refusals, estimates)
+    return Published(rows.dropna(subset="value").reset_index(drop=True), findings, refusals, estimates)
 
 
 def _indices(done, fishery):

@@ -15,11 +15,13 @@ from truth.single_fish import FIRST_OBSERVED, YEARS
 MOST_BIAS, LEAST_HELD, MOST_REFUSED, LEAST_TOLD = 0.05, 0.9, 0.05, 0.9
 CHANCE, LEAST_FLEETS = 3, 10  # the standard errors allowed to each of 1,000 narrow figures; the fleets that show one
 OBSERVED, BACKCAST = "observed", "back-cast"
-# What is biased by its nature, and the words of the caveat that it must have.
+# What is biased by its nature, and the code of the caveat that it must have.
 CAVEATS = {
-    "standardized_cpue of a fleet that changes, or is observed unevenly": "as if the fleet had fished alike",
-    "back-cast of a changing stock": "as abundant as in",
+    "standardized_cpue of a fleet that changes, or is observed unevenly": "raised_from_index",
+    "back-cast of a changing stock": "constant_abundance",
 }
+# The findings that tell of an omitted column, and the value that names it.
+NAMING = {"trend_with_covariates": "omitted", "unread_factor": "column"}
 STUDIES = {"draft": "init's draft", "random_terms": "random terms", "fields": "fields"}
 
 
@@ -63,11 +65,21 @@ def trial_of(newcomer, replicates):
     )
     keys = ["source", "study", "method", "series", "part", "period", "apart"]
     scores = rows.groupby(keys, as_index=False)[["bias", "held"]].mean()
-    causes = [rf"\b{newcomer.omitted}\b" if newcomer.omission else CAVEATS.get(each) for each in scores["apart"]]
-    pairs = list(zip(scores["source"], causes, strict=True))
-    told = {pair: published.says(*pair) for pair in set(pairs) if pair[1]}
-    scores = scores.assign(told=[told.get(pair, np.nan) for pair in pairs], omission=newcomer.omission or "")
+    told = [_is_told(published.findings_on(row.source), newcomer, row.apart) for row in scores.itertuples()]
+    scores = scores.assign(told=told, omission=newcomer.omission or "")
     return Trial(newcomer, scores.assign(fleet=f"{newcomer.kind} {newcomer.seed}"), published.refusals)
+
+
+def _is_told(findings, newcomer, nature):
+    """Whether a finding names the omitted column, or else is the caveat on this nature. NaN if there is neither."""
+    if newcomer.omission:
+        return any(newcomer.omitted in _columns_named(finding) for finding in findings)
+    return any(finding.code == CAVEATS[nature] for finding in findings) if nature else np.nan
+
+
+def _columns_named(finding):
+    named = finding.values[NAMING[finding.code]] if finding.code in NAMING else []
+    return [named] if isinstance(named, str) else named
 
 
 def summary(scores, *keys):
@@ -83,7 +95,7 @@ def is_missed(rows, errors=0):
 
 
 @dataclass(frozen=True)
-class Findings:
+class Scorecard:
     trials: list[Trial]
 
     @property

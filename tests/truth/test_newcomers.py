@@ -4,31 +4,31 @@ import pandas as pd
 import pytest
 
 from truth.newcomers import Newcomer
-from truth.targets import OBSERVED, Findings, Trial, is_missed, summary, trial_of
+from truth.targets import OBSERVED, Scorecard, Trial, is_missed, summary, trial_of
 
 
 @pytest.fixture(scope="module")
-def findings():
+def scorecard():
     newcomers = [Newcomer("draft", 1), *(Newcomer("random", seed) for seed in (6001, 6002, 6003))]
-    return Findings([trial_of(each, replicates=40) for each in newcomers])
+    return Scorecard([trial_of(each, replicates=40) for each in newcomers])
 
 
-def test_no_study_with_nothing_wrong_is_refused(findings):
-    assert [each.refusals for each in findings.trials] == [[]] * 4
+def test_no_study_with_nothing_wrong_is_refused(scorecard):
+    assert [each.refusals for each in scorecard.trials] == [[]] * 4
 
 
-def test_every_series_is_near_the_truth(findings):
-    rows = summary(findings.sound.query("period == @OBSERVED"), "series")
+def test_every_series_is_near_the_truth(scorecard):
+    rows = summary(scorecard.sound.query("period == @OBSERVED"), "series")
     assert {"index", "catch", "alive, t", "removals, all_survive", "mean length"} <= set(rows.index)
     assert not is_missed(rows.fillna({"bias_se": 0.05, "held_se": 0.1}), errors=2).any(), rows
 
 
-def test_what_is_biased_by_its_nature_has_its_caveat(findings):
-    assert list(findings.apart["told"]) == [1, 1]
+def test_what_is_biased_by_its_nature_has_its_caveat(scorecard):
+    assert list(scorecard.apart["told"]) == [1, 1]
 
 
 def test_a_column_that_matters_and_is_not_read_is_named():
-    rows = Findings([trial_of(Newcomer("omission", 2), replicates=0)]).omissions.loc["unread gear"]
+    rows = Scorecard([trial_of(Newcomer("omission", 2), replicates=0)]).omissions.loc["unread gear"]
     assert (rows["bias"].drop("index") > 0.1).all() and (rows["told"] == 1).all()
 
 
@@ -38,7 +38,7 @@ def missed(refused=0, **figures):
     row |= {"apart": "", "omission": "", "bias": 0.04, "held": 0.91, "told": 0} | figures
     scores = (pd.DataFrame([row | {"fleet": seed}]) for seed in range(20))
     trials = [Trial(Newcomer("random", k), own, ["Refused"] if k < refused else []) for k, own in enumerate(scores)]
-    return Findings(trials).misses()
+    return Scorecard(trials).misses()
 
 
 def test_figures_within_the_targets_miss_none():
