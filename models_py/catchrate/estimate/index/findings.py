@@ -28,7 +28,7 @@ def findings_on_index(
     """`columns` are all that the sets have, and `grid_tables` is empty unless the index is over a grid."""
     fit = index.fit
     for each in index.indices.values():
-        yield from (Finding("unworded", text=text) for text in each.notes)
+        yield from each.findings
     for by in analysis.index_by:
         if not _has_own_trends(fit, analysis, by):
             interaction = interaction_with_year(analysis, fit.sample, columns, by)

@@ -22,7 +22,6 @@ from catchrate.stats.prediction.indices import area_shares
 from catchrate.stats.summary import summary_tables
 from catchrate.stats.summary.coefficients import theta_error
 from catchrate.stats.terms.formula import Formula
-from catchrate.stats.uncertainty.bootstrap import TooManyFailures
 from catchrate.study.sections.analyses import Analysis
 
 Row = dict[str, object]
@@ -47,10 +46,10 @@ def fit_row(analysis: Analysis, index: EstimatedIndex, audited: bool) -> Row:
 
 def failed_row(analysis: Analysis, sets: int, error: FitError) -> Row:
     """The row of results.fits for an analysis that failed."""
-    drawn, failed = (error.drawn, error.failed) if isinstance(error, TooManyFailures) else (0, 0)
+    counts = error.finding.values if error.finding.code == "too_many_failed_replicates" else {"drawn": 0, "failed": 0}
     outcome = {"status": "failed", "sets": sets, "audited": False, "finding": error.finding.json}
     settings = _settings(analysis, Model(analysis.family, *analysis.formulas))
-    return settings | outcome | {"replicates": drawn, "failed_replicates": failed}
+    return settings | outcome | {"replicates": counts["drawn"], "failed_replicates": counts["failed"]}
 
 
 def _settings(analysis: Analysis, model: Model) -> Row:

@@ -1,6 +1,5 @@
 """What kind of maximum a fit has reached, and the findings on its estimates that are infinite or aliased."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from math import isinf
 
@@ -61,12 +60,12 @@ def fit_findings(fit: FittedModel) -> list[Finding]:
         findings.append(Finding("year_without_catch", years=empty))
     if isinf(fit.dispersions.get("theta", 0)):
         findings.append(Finding("infinite_theta"))
-    findings += [finding for each in fit.components for finding in each.likelihood.remarks(each.dispersions)]
+    findings += [finding for each in fit.components for finding in each.likelihood.findings(each.dispersions)]
     findings += [local_maxima(each) for each in fit.components if each.local_maxima]
     for part in fit.parts:
         findings += [*_separated_levels(part), *_aliases(part), *_missing_margins(fit, part), *_limits(part)]
         findings += latent_findings(part)
-    return list(dict.fromkeys(Finding("unworded", text=x) if isinstance(x, str) else x for x in findings))
+    return list(dict.fromkeys(findings))
 
 
 def local_maxima(component: Component) -> Finding:
@@ -87,12 +86,12 @@ def infinite_estimate(part: FittedPart, cause: Term) -> Finding:
 
 def _separated_levels(part: FittedPart) -> Iterator[Finding]:
     structure, coding = part.structure, part.component.design.coding
-    cells = defaultdict(list)
-    for column in np.flatnonzero(structure.separation.columns).tolist():
-        cells[structure.lack(column)].append(coding.cell(column))
-    if no_catch := [cell for cell in cells["no catch"] if list(cell) != ["year"]]:
-        yield Finding("level_without_catch", cells=no_catch)
-    if no_zeros := cells["no zeros"]:
+    columns = np.flatnonzero(structure.separation.columns).tolist()
+    no_catch = [coding.cell(column) for column in columns if structure.has_no_catch(column)]
+    no_zeros = [coding.cell(column) for column in columns if not structure.has_no_catch(column)]
+    if cells := [cell for cell in no_catch if list(cell) != ["year"]]:
+        yield Finding("level_without_catch", cells=cells)
+    if no_zeros:  # the intercept's cell is empty, and stands for all the sets
         yield Finding("level_without_zeros", cells=[cell for cell in no_zeros if cell], part=part.name)
 
 

@@ -121,8 +121,7 @@ def residuals_of(component: Component, sample: Sample, seed: int, influence: boo
 def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
     objective, design, active = component.objective, component.design, component.structures[0].active
     places, cross = objective.places[0], Arrow.zeros(objective.width, objective.size)
-    for piece in design.pieces:
-        design.add_cross_products(cross, piece, weights[piece.rows], places, places, active)
+    design.add_gram(cross, places, active, weights)
     factor = (
         cross.plus(1e-14, objective.metric).holding(objective.dispersion_places).factor() if objective.size else None
     )
