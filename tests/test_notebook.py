@@ -10,10 +10,13 @@ from pytest import approx
 import catchrate
 from catchrate.errors import CatchrateError, FitError
 from catchrate.estimate.index import analyse
+from catchrate.estimate.index import tables as model_tables
 from catchrate.estimate.samples import Sets
+from catchrate.findings import Finding
 from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
+from found import codes_in, findings_in, refused
 from small_sets import index, sample_of, survey
 
 
@@ -44,7 +47,6 @@ def test_fit_gives_the_index_with_its_interval_whatever_the_order_of_rows():
         ({}, {"formula": "year + log(depth)"}, "is not a term"),
         ({"depth": lambda f: f["depth"].mask(f.index == 7)}, {}, "Row 7: depth is nan"),
         ({"hooks": 0}, {}, "Row 0: hooks is 0"),
-        ({"catch": 0}, {}, "None of the 50 analysed sets caught anything"),
     ],
 )
 def test_fit_says_what_is_wrong(change, keys, message):
@@ -52,20 +54,30 @@ def test_fit_says_what_is_wrong(change, keys, message):
         catchrate.fit(survey(50).assign(**change), **{"family": "nb", "formula": "year + depth", **keys})
 
 
+def test_an_analysis_that_fails_raises_its_finding():
+    with refused("nothing_caught", sets=50):
+        catchrate.fit(survey(50).assign(catch=0), family="nb", formula="year")
+
+
+def test_warnings_are_the_messages_of_the_findings():
+    result = catchrate.fit(survey(), family="poisson", formula="year")
+    failed = result.fit_checks.query("passed == False")
+    assert set(failed["message"]) == set(map(str, findings_in(failed))) <= set(result.warnings)
+
+
 def test_failed_check_becomes_a_warning():
     found = tables(survey(), family="poisson", formula="year")
     checks = found["fit_checks"].set_index("check")["passed"]
     assert set(checks.index[checks.eq(False).fillna(False)]) >= {"dispersion", "zeros"}
     assert checks["converged"]
-    assert found["warnings"]["message"].str.contains("Pearson dispersion|caught nothing").sum() == 2
+    assert {"overdispersion", "share_of_zeros"} <= set(codes_in(found["warnings"]))
+    assert set(findings_in(found["fit_checks"].query("passed == False"))) == set(findings_in(found["warnings"]))
 
 
 def test_comparison_keeps_a_family_that_failed(monkeypatch):
-    from catchrate.estimate.index import tables as model_tables
-
     def fit_model(sample, model, real=model_tables.fit_model):
         if model.family == "zip":
-            raise FitError("no luck")
+            raise FitError(Finding("large_gradient", size=1))
         return real(sample, model)
 
     monkeypatch.setattr(model_tables, "fit_model", fit_model)
@@ -73,7 +85,7 @@ def test_comparison_keeps_a_family_that_failed(monkeypatch):
     table = found["comparison"].set_index("family")
     assert table["status"].to_dict() == {"nb": "ok", "zinb": "ok", "zip": "failed"}
     assert table["delta_aic"]["nb"] == approx(table["aic"]["nb"] - table["aic"]["zinb"])
-    assert found["fits"]["status"][0] == "ok"
+    assert (found["fits"]["status"][0], codes_in(table)) == ("ok", ["large_gradient"])
 
 
 def test_sequential_selection_reports_every_step_and_chooses_the_lowest_aic():
@@ -89,7 +101,8 @@ def test_growth_is_the_log_ratio_per_year():
     values, growth = found["cpue_index"]["standardized"], found["growth"]
     assert growth["rate"][0] == approx(np.log(values[4] / values[0]) / 4)
     assert growth["rate_lower"][0] < growth["rate"][0] < growth["rate_upper"][0]
-    assert np.isnan(growth["rate"][1]) and found["warnings"]["message"].str.contains("missing or 0 in 1990").any()
+    assert np.isnan(growth["rate"][1])
+    assert findings_in(found["warnings"], "no_growth_rate")[0].values["years"] == [1990]
 
 
 @pytest.mark.parametrize(("failures", "status"), [(2, "ok"), (3, "failed")])
@@ -102,7 +115,8 @@ def test_more_than_one_failed_replicate_in_twenty_fails_the_analysis(failures, s
     )
     found = tables(survey(200), family="nb", formula="year", bootstrap={"replicates": 40})
     assert found["fits"].loc[0, ["status", "failed_replicates"]].tolist() == [status, failures]
-    assert found["warnings"]["message"].str.contains(f"{failures} of 40").any()
+    code = "failed_replicates" if status == "ok" else "too_many_failed_replicates"
+    assert findings_in(found["warnings"], code)[0].values["failed"] == failures
 
 
 def test_index_that_ran_off_fails_the_analysis():
@@ -111,7 +125,7 @@ def test_index_that_ran_off_fails_the_analysis():
     frame["catch"] = frame["catch"].where(frame["year"] != 2002, 0).mask(frame.index == deepest, 3)
     frame.loc[frame["year"] == 2002, "depth"] -= 80
     found = tables(frame, family="poisson", formula="year * depth")
-    assert "far above the catch rate of any set" in found["fits"]["message"][0]
+    assert codes_in(found["fits"]) == ["infinite_estimate"]
 
 
 @pytest.mark.parametrize("family", ["nb", "zip", "delta_lognormal"])

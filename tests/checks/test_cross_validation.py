@@ -8,12 +8,14 @@ from scipy import stats
 
 from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.simulate import simulate
+from catchrate.stats.design.clusters import with_units
 from catchrate.stats.diagnostics.cross_validation import assign_folds, crps, held_out_scores, scores_of, standard_error
 from catchrate.stats.fitting.model import fit_model
-from catchrate.stats.summary.groups import spreads_in
+from catchrate.stats.summary.latent_terms import fitted_terms
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.checks import CrossValidation
 from catchrate.workers import InProcess
+from found import codes_in, findings_in
 from small_sets import sample_of
 
 
@@ -89,11 +91,12 @@ def test_a_held_out_set_is_predicted_without_its_own_catch(fitted):
 def test_folds_are_even_seeded_and_free_of_the_order_of_rows(fitted, cluster):
     sets = simulate(seed=1).sets
     sample, order = fitted(sets).sample, np.random.default_rng(0).permutation(len(sets))
-    folds = assign_folds(sample, 5, 7, cluster)
+    sample = with_units(sample, cluster or "none", sample.columns)
+    folds = assign_folds(sample, 5, 7)
     assert set(sets.groupby(["year", folds]).size()) == {40}
     assert (sets.assign(fold=folds).groupby("trip")["fold"].nunique().max() == 1) == bool(cluster)
-    assert np.array_equal(assign_folds(sample.take(order), 5, 7, cluster), folds[order])
-    assert not np.array_equal(assign_folds(sample, 5, 8, cluster), folds)
+    assert np.array_equal(assign_folds(sample.take(order), 5, 7), folds[order])
+    assert not np.array_equal(assign_folds(sample, 5, 8), folds)
 
 
 def test_standard_error_counts_clusters_and_not_their_sets():
@@ -107,13 +110,12 @@ def test_models_that_cannot_be_scored_alike_say_so(checked):
     checks = {"cross_validation": {"families": ["nb"]}, "sensitivity": {"warm": {"formula": "year + sst"}}}
     scores = checked(sets, checks, family="delta_gamma")("cross_validation")
     assert scores["status"].tolist() == ["ok", "failed", "failed"]
-    assert "not whole numbers" in scores["message"][1]
-    assert "lack one of its covariates" in scores["message"][2]
+    assert codes_in(scores) == ["fractional_catches", "different_sets"]
 
 
 def test_one_cluster_cannot_be_held_out(checked):
     table = checked(simulate(vessels=1).sets, {"cross_validation": True}, bootstrap={"cluster": "vessel"})
-    assert "only one vessel" in table("checks", status="failed")["message"][0]
+    assert findings_in(table("checks", status="failed"))[0].values["cause"]["code"] == "single_cluster"
 
 
 @pytest.mark.parametrize("family", ["zip", "delta_lognormal"])
@@ -123,7 +125,7 @@ def test_a_group_that_the_fit_never_saw_is_integrated_out(fitted, family):
     rng, draws = np.random.default_rng(1), 100_000
     etas = [
         part.coefficients[:2].sum()
-        + rng.normal(0, next(spreads_in(part)).sd, (draws, 1))
+        + rng.normal(0, fitted_terms(part)[0].sd, (draws, 1))
         + np.log(new["hooks"].values / 1000) * (not part.structure.part.odds)
         for part in fit.parts
     ]

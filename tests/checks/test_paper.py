@@ -7,6 +7,7 @@ import pytest
 
 import catchrate
 from catchrate.simulate import simulate, write_csv
+from found import findings_in
 
 STUDY = """\
 simulated: true
@@ -72,7 +73,9 @@ def test_the_findings_are_short_and_the_figures_are_in_the_supplement(out, findi
     assert figures == ["influence_mako", "distributions_mako", "check_runs_mako", "cross_validation"]
     assert len(findings.split()) < 350
     assert "Some checks were not made" in findings
-    assert "has no weight for south" in appendix
+    (finding,) = findings_in(table(out, "checks"), "failed_runs")
+    assert finding.values["cause"]["code"] == "area_weight_missing"
+    assert "One of the three sensitivity runs (impossible) could not be fitted, because" in appendix
 
 
 def test_a_filter_left_out_brings_back_every_set(out):

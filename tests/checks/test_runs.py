@@ -9,6 +9,7 @@ from catchrate.simulate import Ground, simulate
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.series import Comparison, Series
+from found import codes_in, findings_in
 
 ALL = {"steps": True, "leave_out_areas": True, "leave_out_vessels": 2, "retrospective": 2}
 
@@ -163,9 +164,7 @@ def test_a_run_that_cannot_be_made_says_so_and_fails_nothing_else(checked, sets)
     runs = {"counts": {"family": "nb"}, "boats": {"formula": "year + vessel"}, "fine": {"index": "lsmeans"}}
     weights = sets.assign(catch=sets["catch"] * 0.37).drop(columns="vessel")
     table = checked(weights, ALL | {"sensitivity": runs}, family="delta_lognormal")
-    messages = table("check_runs", check="sensitivity").set_index("run")["message"]
-    assert "not whole numbers" in messages["counts"]
-    assert "no column vessel" in messages["boats"]
+    assert codes_in(table("check_runs", check="sensitivity")) == ["fractional_catches", "run_lacks_column"]
     assert dict(table("checks")[["check", "status"]].values) == {
         "steps": "ok",
         "leave_out_areas": "ok",
@@ -174,12 +173,15 @@ def test_a_run_that_cannot_be_made_says_so_and_fails_nothing_else(checked, sets)
         "sensitivity": "partial",
     }
     assert table("warnings", stage="failed").empty
-    assert "2 of 3 could not be made" in table("warnings", stage="checks")["message"][0]
+    (finding,) = findings_in(table("warnings", stage="checks"), "failed_runs")
+    assert (finding.values["failed"], finding.values["total"]) == (["counts", "boats"], 3)
+    assert finding.values["cause"]["code"] == "fractional_catches"
 
 
 def test_leaving_out_the_only_area_with_a_catch_fails_that_run_alone(checked, sets):
     table = checked(sets.assign(catch=sets["catch"] * (sets["lat"] >= 30)), ALL, formula="year + area")
     assert table("check_runs", status="failed")["run"].tolist() == ["area[north]"]
+    assert findings_in(table("checks"), "failed_runs")[0].values["failed"] == ["north"]
 
 
 def test_a_short_series_keeps_three_years(checked, sets):
@@ -217,9 +219,8 @@ def test_mohns_rho_says_how_many_runs_it_rests_on(checked, sets):
     table = checked(sets.assign(catch=sets["catch"] * ~sets["year"].between(2015, 2016)), {"retrospective": 5})
     (row,) = table("checks").itertuples()
     assert (row.runs, row.mohns_rho_runs, row.status) == (5, 3, "partial")
-    assert (
-        "rests on 3 of 5 runs, since the index is 0 in 2015 and 2016" in table("warnings", stage="checks")["message"][0]
-    )
+    (finding,) = findings_in(table("warnings", stage="checks"), "partial_mohns_rho")
+    assert finding.values == {"used": 3, "total": 5, "years": [2015, 2016]}
 
 
 @pytest.mark.parametrize("error", [MemoryError, ValueError])
@@ -229,14 +230,15 @@ def test_an_error_that_is_not_the_fits_is_neither_hidden_nor_kept(checked, sets,
 
     using = {"cache": FolderCache(tmp_path / "cache", "version")}
     with monkeypatch.context() as patched, pytest.raises(error):
-        patched.setattr(checks, "answer", broken)
+        patched.setattr(checks, "make_checks", broken)
         checked(sets, {"retrospective": 1}, using=using)
     assert checked(sets, {"retrospective": 1}, using=using)("checks")["status"].tolist() == ["ok"]
 
 
 def test_a_declared_covariate_that_the_formula_lacks_is_tested(checked):
     sets = simulate(seed=1, rate=2, grounds=(Ground(deep=(0.1, 0.9)),)).sets
-    assert "leaves out gear" in checked(sets, formula="year + quarter + lat")("warnings")["message"][0]
+    (finding,) = findings_in(checked(sets, formula="year + quarter + lat")("warnings"), "trend_with_covariates")
+    assert finding.values["omitted"] == ["gear"]
     assert checked(sets)("warnings").empty
 
 
@@ -250,4 +252,4 @@ def test_a_run_fails_where_an_analysis_would(checked, sets):
         checked(sets, formula="year + sst"),
     )
     assert alone("fits")["status"][0] == table("check_runs")["status"][0] == "failed"
-    assert alone("fits")["message"][0] == table("check_runs")["message"][0]
+    assert codes_in(alone("fits")) == codes_in(table("check_runs"))

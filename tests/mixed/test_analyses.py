@@ -1,16 +1,24 @@
 """Random effects as a user meets them."""
 
 import numpy as np
-import pytest
+import pandas as pd
 from pytest import approx
 
 import catchrate
-from catchrate.errors import FitError
 from catchrate.simulate import simulate
 from catchrate.stats.prediction.totals import PredictedCatch
-from catchrate.stats.summary.groups import group_effects_in
+from catchrate.stats.summary.latent_terms import latent_rows
+from found import codes_in, findings_in, refused
 from grouped_sets import grouped
-from small_sets import fitted, index, sample_of
+from small_sets import analysed, fitted, index, sample_of
+
+
+def warnings_of(frame, **keys):
+    return analysed(frame, bootstrap={"replicates": 0}, **keys)["warnings"]
+
+
+def group_effects(fit):
+    return pd.DataFrame(latent_rows(fit, "group_effects"))
 
 
 def test_vessel_effect_removes_the_bias_of_a_fleet_that_improves():
@@ -32,7 +40,9 @@ def test_variance_that_goes_to_zero_is_reported_and_selection_drops_the_term():
     without = catchrate.fit(frame, family="nb", formula=fixed)
     row = result.coefficients.set_index("term").loc["sd(year:area)"]
     assert (row["estimate"], row["note"]) == (0, "no spread")
-    assert any("The variance of (1|year:area) in the count part goes to 0" in text for text in result.warnings)
+    found = findings_in(warnings_of(frame, family="nb", formula=f"{fixed} + (1|year:area)", index="marginal"))
+    assert ("zero_variance", "(1|year:area)") in [(each.code, each.values.get("term")) for each in found]
+    assert {str(each) for each in found if each.code == "zero_variance"} <= set(result.warnings)
     assert result.cpue_index["standardized"].to_numpy() == approx(without.cpue_index["standardized"], rel=1e-4)
     assert result.fits["aic"][0] == approx(without.fits["aic"][0] + 2, abs=1e-5)
     chosen = catchrate.fit(frame, family="nb", formula=f"{fixed} + (1|year:area)", index="marginal", select="stepwise")
@@ -53,17 +63,18 @@ def test_deviance_table_adds_random_terms_last_with_one_degree_of_freedom():
 def test_group_with_no_catch_has_effect_zero_in_the_positive_part_and_no_limit():
     frame = grouped()
     frame.loc[frame["vessel"] == "v0003", "catch"] = 0
-    presence, positive = (next(group_effects_in(p)) for p in fitted(frame, "delta_gamma", "year + (1|vessel)").parts)
-    assert (positive.effect[3], positive.sets[3]) == (0, 0)
-    assert -6 < presence.effect[3] < -1
+    effects = group_effects(fitted(frame, "delta_gamma", "year + (1|vessel)"))
+    presence, positive = effects.query("level == 'vessel[v0003]'").itertuples()
+    assert (positive.effect, positive.sets) == (0, 0)
+    assert -6 < presence.effect < -1
 
 
 def test_random_cells_carry_an_empty_one():
     frame = grouped()
     frame = frame[(frame["year"] != 2002) | (frame["square"] != "s0001")]
-    result = catchrate.fit(frame, family="poisson", formula="year + square + (1|year:square)")
-    assert not any("No sets are in" in text for text in result.warnings)
-    assert (result.cpue_index["standardized"] > 1).all()
+    tables = analysed(frame, family="poisson", formula="year + square + (1|year:square)", bootstrap={"replicates": 0})
+    assert "empty_cells" not in codes_in(tables["warnings"])
+    assert (tables["cpue_index"]["standardized"] > 1).all()
 
 
 def test_new_group_is_predicted_as_the_mean_group_and_not_the_median_one():
@@ -74,7 +85,7 @@ def test_new_group_is_predicted_as_the_mean_group_and_not_the_median_one():
     assert predicted.known.all()
     (variance,) = fit.predictor[0].variances.values()
     assert variance > 0.05
-    assert np.log(known / new) == approx(next(group_effects_in(fit.parts[0])).effect[0] - variance / 2)
+    assert np.log(known / new) == approx(group_effects(fit)["effect"][0] - variance / 2)
 
 
 def test_no_zeros_leave_the_presence_part_nothing_to_estimate():
@@ -89,11 +100,11 @@ def test_no_zeros_leave_the_presence_part_nothing_to_estimate():
 
 def test_one_set_in_each_group_is_refused_where_it_cannot_be_told_from_noise():
     frame = grouped(200).assign(haul=lambda f: "h" + f.index.astype(str))
-    with pytest.raises(FitError, match=r"No group of \(1\|haul\) has more than one set in the positive part"):
+    with refused("single_set_groups", term="(1|haul)", part="positive"):
         fitted(frame, "delta_lognormal", "year + (1|haul)", "year")
     assert fitted(frame, "poisson", "year + (1|haul)").loglik > fitted(frame, "poisson", "year").loglik + 100
 
 
-def test_few_groups_are_remarked_on():
-    result = catchrate.fit(grouped(), family="nb", formula="year + (1|area)")
-    assert any("has only 3 groups" in text for text in result.warnings)
+def test_few_groups_are_warned_of():
+    (finding,) = findings_in(warnings_of(grouped(), family="nb", formula="year + (1|area)"), "few_groups")
+    assert finding.values["groups"] == 3

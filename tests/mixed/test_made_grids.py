@@ -9,9 +9,9 @@ import yaml
 from pytest import approx
 
 import catchrate
-from catchrate.errors import DataError, FitError
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.stats.design.sample import Category
+from found import codes_in, findings_in, refused
 from quick_catch import estimate_from_frames
 
 FAULTS = Path(__file__).parents[1] / "faults" / "indices"
@@ -77,13 +77,13 @@ def test_areas_by_depth_get_their_own_series():
     found = estimate_from_frames(*folder("areas_off_the_grid"))
     shelf, slope = (found.table("cpue_index_by", level=name)["standardized"].to_numpy() for name in ("shelf", "slope"))
     assert shelf[[0, -1]] == approx([7.3, 2.8], abs=0.9) and slope[-1] - slope[0] > 2.5
-    assert not found.warnings("a trend of its own")
+    assert not found.findings("no_trend_by_level")
 
 
 def test_a_grid_with_a_covariate_on_another_scale_is_refused_with_both_ranges():
     study, frames = folder("grid_covariate_scale")
-    (message,) = estimate_from_frames(study, frames).table("fits")["message"]
-    assert "from -776 to -120 in the grid, and from 95 to 804 in the sets" in message
+    (finding,) = findings_in(estimate_from_frames(study, frames).table("fits"), "grid_out_of_range")
+    assert (finding.values["in_grid"], finding.values["in_sets"]) == ([-776, -120], [95, 804])
     in_km = frames | {"grid": frames["grid"].eval("depth = -depth / 1000")}
     assert list(estimate_from_frames(study, in_km).table("fits")["status"]) == ["failed"]
     right = estimate_from_frames(study, frames | {"grid": frames["grid"].eval("depth = -depth")})
@@ -92,10 +92,10 @@ def test_a_grid_with_a_covariate_on_another_scale_is_refused_with_both_ranges():
 
 def test_a_grid_that_cannot_be_put_in_the_areas_is_refused():
     study, frames = folder("grid_covariate_scale", formula="year + field()")
-    with pytest.raises(DataError, match="depth runs from -776"):
+    with refused("grid_out_of_range", column="depth", in_grid=[-776, -120]):
         estimate_from_frames(study | {"areas": {"shelf": "depth < 500", "slope": "depth >= 500"}}, frames)
     sets, keys = frames["sets"].eval("area = depth < 500"), {"family": "nb", "formula": "year * area", "index": "grid"}
-    with pytest.raises(FitError, match="Give the grid an area column"):
+    with refused("grid_without_areas"):
         catchrate.fit(sets, grid=frames["grid"], **keys)
 
 
@@ -103,7 +103,7 @@ def test_a_look_up_that_the_grid_lacks_is_refused_until_it_has_a_reference():
     study, frames = folder("grid_covariate_scale", formula="year + depth", index="grid", knots=None, intervals="wald")
     lookups = [{"path": "depth.nc", "covariates": {"depth": "number"}}]
     study["inputs"] = {"sets": {"path": "sets.csv", "lookups": lookups}, "grid": {"path": "grid.csv"}}
-    assert "inputs.lookups" in estimate_from_frames(study, frames).table("fits")["message"][0]
+    assert codes_in(estimate_from_frames(study, frames).table("fits")) == ["grid_lacks_column"]
     study["analyses"]["it"]["reference"] = {"depth": 450}
     assert estimate_from_frames(study, frames).table("cpue_index")["standardized"][2015] == approx(4.8, rel=0.15)
 
@@ -125,5 +125,5 @@ def test_a_busy_ground_does_not_give_its_trend_to_the_sea_around_it():
 
 def test_a_poisson_field_model_gives_no_interval_that_it_knows_to_be_too_narrow():
     sets = folder("areas_off_the_grid")[1]["sets"]
-    with pytest.raises(FitError, match="too narrow. Use family: nb"):
+    with refused("narrow_wald_intervals", families=["nb", "zinb"]):
         catchrate.fit(sets, family="poisson", formula="year + field()", knots=30)

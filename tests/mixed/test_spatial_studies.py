@@ -39,7 +39,7 @@ def test_field_gives_a_corrected_grid_index_with_wald_intervals_and_its_tables()
     assert index["standardized"].to_numpy() == approx(index["nominal"], rel=0.15)  # the sets are spread evenly
     assert np.sort(grid["area_km2"]) == approx(np.sort(cells()["area_km2"]), rel=2e-3)
     assert list(found.table("fields")["term"]) == ["field()", "field(year)"]
-    assert (found.table("distribution")["sampled_share"] > 0.99).all() and not found.warnings("not fished")
+    assert (found.table("distribution")["sampled_share"] > 0.99).all() and not found.findings("unfished_cells")
     assert len(found.table("grid_cpue")) == 4 * 20 and set(found.table("cpue_index_by")["level"]) == {"a", "b"}
 
 
@@ -60,8 +60,12 @@ def test_column_derived_from_the_season_is_averaged_over_it():
 
 def test_index_that_lies_mostly_in_unfished_cells_is_named():
     sets = spatial().query("year != 2004 or lon < 155")
-    (warning,) = estimated({"sets": sets, "mesh": corners()}, "year + field(year)").warnings("not fished")
-    assert "that year in 2004 " in warning
+    (finding,) = estimated({"sets": sets, "mesh": corners()}, "year + field(year)").findings("unfished_cells")
+    assert (finding.values["years"], finding.values["is_yearly"], finding.values["links_years"]) == (
+        [2004],
+        True,
+        False,
+    )
 
 
 CATCH = {"estimates": {"it": {"method": "model", "analysis": "it"}}}
@@ -79,7 +83,7 @@ def test_made_mesh_reaches_a_logbook_far_from_the_sets_and_says_how_far():
     logbook = pd.concat([spatial(), spatial().eval("lat = lat - 80")])
     found = estimated({"sets": spatial(), "logbook": logbook}, "year + field()", {"knots": 50}, catch=CATCH)
     assert found.totals()["number"].notna().all()
-    assert found.warnings("further from every analysed set")[0].startswith("50% of the logbook's hooks")
+    assert found.findings("effort_beyond_fields")[0].values["share"] == approx(0.5)
 
 
 @pytest.mark.parametrize("name", ["sets", "logbook"])

@@ -9,11 +9,11 @@ import yaml
 from pytest import approx
 
 import catchrate
-from catchrate.errors import FitError
 from catchrate.estimate.checks.sensitivity import changed_model
 from catchrate.stats.fitting.model import Model
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.checks import Sensitivity
+from found import findings_in, refused
 from quick_catch import estimate_from_frames
 from small_sets import fault
 
@@ -40,7 +40,7 @@ def test_areas_with_their_own_trends_are_weighted_by_their_sea():
     main, right = (found.table("cpue_index", analysis=name)["standardized"].to_numpy() for name in ("main", "right"))
     assert found.table("area_weights", analysis="main")["weight"].to_numpy() == approx([0.184, 0.816], abs=0.002)
     assert main == approx(right, rel=0.005) and fall(main) == approx(0.43, abs=0.1)
-    assert not found.warnings(subject="main")
+    assert not found.findings(subject="main")
 
 
 @pytest.mark.parametrize("formula", ["year * area", "year + area + (1|year:area)"])
@@ -52,7 +52,7 @@ def test_a_frame_is_weighted_alike_under_a_fixed_or_a_random_term(formula):
 
 def test_without_positions_the_weights_must_be_given():
     sets, keys = two_areas().drop(columns=["lat", "lon"]), {"family": "nb", "formula": "year * area"}
-    with pytest.raises(FitError, match="area_weights, or write index: marginal"):
+    with refused("areas_without_sea"):
         catchrate.fit(sets, **keys)
     weighted = catchrate.fit(sets, **keys, area_weights={"N": 18.4, "S": 81.6})
     assert fall(weighted.cpue_index["standardized"]) == approx(0.43, abs=0.1)
@@ -66,7 +66,7 @@ def test_one_trend_for_areas_that_differ_fails_a_check():
         catchrate.fit(each, family="nb", formula="year + area").fit_checks.set_index("check").loc["area_trends"]
         for each in (sets, alike)
     )
-    assert same["passed"] and not differing["passed"] and "year * area" in differing["message"]
+    assert same["passed"] and not differing["passed"]
     assert differing["observed"] == approx(np.log(0.57 / 1.22), abs=0.3)
 
 
@@ -79,7 +79,7 @@ def test_a_region_takes_the_weights_of_its_own_areas():
 
 def test_trends_of_places_that_are_not_areas_are_refused_until_the_index_is_chosen():
     sets, keys = two_areas().rename(columns={"area": "zone"}), {"family": "nb", "formula": "year * zone"}
-    with pytest.raises(FitError, match="year:zone gives places their own trends.*index: marginal"):
+    with refused("places_weighted_by_sets", terms=["year:zone"]):
         catchrate.fit(sets, **keys)
     assert list(catchrate.fit(sets, **keys, index="marginal").fits["index_kind"]) == ["marginal"]
     mixed = sets.assign(zone=np.random.default_rng(1).permutation(sets["zone"]))
@@ -88,7 +88,7 @@ def test_trends_of_places_that_are_not_areas_are_refused_until_the_index_is_chos
 
 def test_years_without_an_area_whose_trend_is_its_own_are_refused():
     sets, keys = two_areas().query("area == 'N' or year < 2018"), {"family": "nb", "formula": "year * area"}
-    with pytest.raises(FitError, match="Area S has 82% of the index's weight.*2018-2019.*where"):
+    with refused("unfished_area", area="S", weight=approx(0.82, abs=0.005), years=[2018, 2019]):
         catchrate.fit(sets, **keys)
     truth = pd.read_csv(FAULTS / BY_SETS / "truth.csv")["relative"][:6]
     found = catchrate.fit(sets.query("year < 2018"), **keys).cpue_index["relative"]
@@ -147,4 +147,5 @@ def test_a_binomial_formula_is_fitted_as_written():
 def test_effort_belongs_in_both_parts_of_a_delta_model():
     checks = estimated("log_hooks_advice").table("fit_checks", check="effort").set_index("analysis")
     assert checks["passed"].to_dict() == {"first_try": False, "as_advised": False, "both_parts": True}
-    assert all("both parts" in message for message in checks["message"][["first_try", "as_advised"]])
+    first, second = findings_in(checks.loc[["first_try", "as_advised"]])
+    assert (first.values["lacking"], second.code) == (["formula"], "effort_in_presence_alone")

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from catchrate.errors import FitError
 from catchrate.estimate.index import fit_checks
 from catchrate.simulate import Fleet, Ground, simulate
+from catchrate.stats.design.clusters import with_units
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.diagnostics.trends import VesselTrends
+from catchrate.stats.fitting.model import Model, fit_model
+from catchrate.study.sections.analyses import Analysis
+from found import codes_in, refused
 from small_sets import FAMILIES, analysed, fitted, sample_of, survey
 
 TRUE_TERMS = "year + quarter + gear + lat"
@@ -24,15 +27,18 @@ def fleet(seed=1, **changes):
     )
 
 
-def checks(frame, family="nb", formula=TRUE_TERMS, binomial=None, cluster=None):
-    fit = fitted(frame, family, formula, binomial)
+def checks(frame, family="nb", formula=TRUE_TERMS, binomial=None, cluster="none"):
+    sample, analysis = sample_of(frame), Analysis(family=family, formula=formula, binomial_formula=binomial)
+    fit = fit_model(with_units(sample, cluster, sample.columns), Model(family, *analysis.formulas))
     residuals = [residuals_of(each, fit.sample, 1, influence=False) for each in fit.components]
-    return {each.check: each for each in fit_checks.checks_of(fit, residuals, {}, 1, cluster)}
+    found = fit_checks.checks_of(fit, analysis, sample.columns, residuals)
+    assert all(str(each.finding) for each in found)
+    return {each.check: each for each in found}
 
 
 def failed(*arguments, **keys):
     found = checks(*arguments, **keys).values()
-    return {each.check: each.message for each in found if each.passed is not None and not each.passed}
+    return {each.check: each.finding for each in found if each.passed is not None and not each.passed}
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -61,7 +67,7 @@ def test_a_delta_model_fails_on_zeros_that_are_not_where_it_expects_them():
     frame = fleet(family="delta_gamma", zeros=0, sets=3000)
     chance = np.where(frame["lat"] > 32, 0.9, np.where(frame["lat"] < 13, 0.05, 0.5))
     frame["catch"] *= np.random.default_rng(1).random(len(frame)) < chance
-    assert "not in the same sets" in failed(frame, "delta_gamma", binomial="year + lat")["zeros"]
+    assert failed(frame, "delta_gamma", binomial="year + lat")["zeros"].code == "misplaced_zeros"
 
 
 def strata(exponent, sets=2000, seed=1):
@@ -80,9 +86,8 @@ def test_presence_that_rises_with_effort_fails_until_the_model_has_it():
         (frame["catch"] > 0) * frame["hooks"] / 1000 * np.random.default_rng(2).lognormal(0, 0.5, len(frame))
     )
     shares = (frame["catch"] > 0).groupby(pd.qcut(frame["hooks"], 5), observed=True).mean()
-    message = failed(frame, "delta_lognormal", "year")["effort"]
-    assert f"from {shares.iloc[0]:.0%} among those with least effort to {shares.iloc[-1]:.0%}" in message
-    assert "log_hooks to both parts" in message
+    values = failed(frame, "delta_lognormal", "year")["effort"].values
+    assert values["in_presence"] and values["observed"] == pytest.approx(shares.to_numpy(), abs=0.005)
     assert not failed(frame, "delta_lognormal", "year + log_hooks", "year + log_hooks")
 
 
@@ -93,18 +98,18 @@ def test_catch_that_is_not_in_proportion_to_effort_fails():
 
 def test_a_curved_effect_that_is_fitted_as_a_line_fails():
     frame = fleet(sst_effect=0.3)
-    assert "still vary with sst and lat" in failed(frame, formula=f"{TRUE_TERMS} + sst")["covariates"]
+    assert failed(frame, formula=f"{TRUE_TERMS} + sst")["covariates"].values["curved"] == ["sst", "lat"]
     assert not failed(frame, formula=f"{TRUE_TERMS} + ns(sst, 3)")
 
 
 def test_a_covariate_that_is_left_out_fails_only_if_it_would_move_the_index():
     frame = fleet(grounds=(Ground(deep=(0.1, 0.9)),))
-    message = failed(frame, formula="year + quarter + lat")["covariates"]
+    values = failed(frame, formula="year + quarter + lat")["covariates"].values
     with_gear, without = (
         fitted(frame, "nb", formula).parts[0].coefficients[1:11] for formula in (TRUE_TERMS, "year + quarter + lat")
     )
-    assert "leaves out gear" in message
-    assert int(message.split("about ")[1][:2]) == pytest.approx(100 * np.expm1(np.ptp(with_gear - without)), abs=6)
+    assert values["omitted"] == ["gear"]
+    assert values["change"] == pytest.approx(np.expm1(np.ptp(with_gear - without)), abs=0.06)
     assert not failed(fleet(), formula="year + quarter + lat")
 
 
@@ -112,8 +117,9 @@ def test_a_covariate_with_empty_cells_is_tested_on_the_others():
     frame = fleet(drift=1, lat_effect=0.06)
     fit, lat = fitted(frame.drop(columns=["lat", "sst"]), "nb", "year"), frame["lat"].where(frame.index % 3 > 0)
     others = sample_of(frame.assign(lat=lat, nothing=np.nan)).columns
-    found = list(fit_checks.checks_of_trends(fit, {name: others[name] for name in ("lat", "nothing")}, None))
-    assert "leaves out lat" in found[1].message
+    columns = {name: others[name] for name in ("lat", "nothing")}
+    _, found = fit_checks.checks_of_trends(fit, Analysis(family="nb", formula="year"), columns)
+    assert found.finding.values["omitted"] == ["lat"]
 
 
 def test_sets_that_are_alike_within_trips_make_no_false_trends():
@@ -132,7 +138,7 @@ def test_a_large_sample_passes_with_departures_too_small_to_matter():
 
 
 def test_vessels_that_report_more_over_the_years_fail():
-    assert "change in reporting" in failed(fleet(under_reporting=7))["reporting"]
+    assert failed(fleet(under_reporting=7))["reporting"].code == "changing_reporting"
     assert "reporting" not in failed(fleet(under_reporting=7, reporting=0.9))
 
 
@@ -141,8 +147,9 @@ def test_separation_by_a_number_fails_and_a_level_without_catch_does_not(family)
     frame = survey(400)
     deep = frame["depth"] > 150
     flagged = frame.assign(catch=frame["catch"] * ~deep, deep=deep * 1.0)
-    assert "deep" in failed(flagged, family, "year + deep")["separation"]
-    assert checks(flagged.astype({"deep": str}), family, "year + deep + noise", "deep")["separation"].passed
+    assert failed(flagged, family, "year + deep")["separation"].values["term"] == "deep"
+    binomial = None if family == "poisson" else "deep"
+    assert checks(flagged.astype({"deep": str}), family, "year + deep + noise", binomial)["separation"].passed
 
 
 def test_several_maxima_fail():
@@ -167,7 +174,7 @@ def test_converged_reports_how_many_standard_errors_the_estimates_are_from_the_m
     )
     there = next(fit_checks.checks_of_maximum(fit))
     assert there.passed and there.observed == pytest.approx(0, abs=0.01)
-    with pytest.raises(FitError, match="did not converge.* is 0.5 standard deviations from 0"):
+    with refused("large_gradient", size=pytest.approx(0.5, abs=0.05)):
         next(fit_checks.checks_of_maximum(replace(fit, components=(short,))))
 
 
@@ -193,4 +200,4 @@ def test_a_difference_of_trends_that_chance_could_give_is_left_open_and_warned_o
     tables = analysed(frame, family="poisson", formula="year + (1|vessel)", bootstrap={"replicates": 0})
     found = {row["check"]: row["passed"] for row in tables["fit_checks"].to_dict("records")}
     assert found["vessels"] is passed
-    assert ("a change of vessels" in tables["said"]) == (not passed)
+    assert ("vessel_turnover" in codes_in(tables["warnings"])) == (not passed)

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from catchrate.errors import FitError
-from catchrate.stats.diagnostics.audit import audit_index
+import catchrate
+from catchrate.stats.diagnostics.audit import audit_index, plain_index
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.matrix import PredictionMatrix
 from catchrate.stats.prediction.quantity import estimate
+from found import findings_in, refused
 from small_sets import analysed, fitted, survey
 from spatial_sets import fitted_in_space, spatial
 
@@ -29,7 +30,7 @@ def test_every_kind_of_index_is_made_again_and_one_that_is_off_fails(fit, kind, 
     values = estimate(index)
     assert audit_index(index.fits, values, kind, WEIGHTS, by)
     values[-1] *= 1.001
-    with pytest.raises(FitError, match="The audit failed: the index.* in 2005"):
+    with refused("index_audit_failed", by=by, year=2005):
         audit_index(index.fits, values, kind, WEIGHTS, by)
 
 
@@ -46,32 +47,36 @@ def test_smooths_fields_and_grids_are_audited_too(latent_fit, kind, by):
     index = index_of(latent_fit, kind, None, by)
     values = index.uncorrected if kind == "grid" else estimate(index)
     assert audit_index(index.fits, values, kind, None, by)
-    with pytest.raises(FitError, match="The audit failed"):
+    with refused("index_audit_failed"):
         audit_index(index.fits, 1.001 * values, kind, None, by)
 
 
 def test_a_fault_in_the_fast_prediction_code_fails_the_analysis(monkeypatch):
     totals = PredictionMatrix.totals
     monkeypatch.setattr(PredictionMatrix, "totals", lambda *a, **keys: totals(*a, **keys) * np.c_[[1, 1, 0.5, 1, 1]])
-    with pytest.raises(AssertionError, match="The audit failed: the index is .* in 2003"):
-        analysed(survey(300), family="nb", formula="year + depth")
+    with refused("index_audit_failed", year=2003):
+        catchrate.fit(survey(300), family="nb", formula="year + depth")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_plain_formulas_do_without_the_fast_prediction_code(fit, kind, monkeypatch):
+    index = index_of(fit, kind, WEIGHTS)
+    values = estimate(index)
+    monkeypatch.setattr(PredictionMatrix, "__init__", None)
+    assert plain_index(index.fits, kind, WEIGHTS) == pytest.approx(values, rel=1e-4)
 
 
 @pytest.mark.parametrize(
-    ("keys", "audited", "words"),
+    ("keys", "likelihood", "index"),
     [
-        ({"family": "zinb", "formula": "year + area", "binomial_formula": "depth"}, True, "and the plain formula"),
-        ({"family": "tweedie", "formula": "year + area"}, False, "statsmodels cannot express"),
-        (
-            {"family": "nb", "formula": "year + area + quarter + north", "index": "lsmeans"},
-            False,
-            "do not determine the index",
-        ),
+        ({"family": "zinb", "formula": "year + area", "binomial_formula": "depth"}, True, True),
+        ({"family": "tweedie", "formula": "year + area"}, False, True),
+        ({"family": "nb", "formula": "year + area + quarter + north", "index": "lsmeans"}, True, False),
     ],
 )
-def test_audited_is_true_only_for_what_was_checked(keys, audited, words):
+def test_audited_is_true_only_for_what_was_checked(keys, likelihood, index):
     frame = survey(300)
     frame["north"] = frame["area"].eq("A") * 1.0 + frame["quarter"].eq(1)
     tables = analysed(frame, bootstrap={"replicates": 0}, **keys)
-    assert tables["fits"]["audited"][0] == bool(audited)
-    assert words in tables["fit_checks"].set_index("check")["message"]["audited"]
+    assert tables["fits"]["audited"][0] == (likelihood and index)
+    assert findings_in(tables["fit_checks"], "audited")[0].values == {"likelihood": likelihood, "index": index}

@@ -13,13 +13,15 @@ from pytest import approx
 import catchrate
 from catchrate.errors import FitError
 from catchrate.estimate.index.series import estimate_index
+from catchrate.findings import Finding
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.uncertainty import wald
-from catchrate.stats.uncertainty.bootstrap import Draws, TooManyFailures, bootstrap
+from catchrate.stats.uncertainty.bootstrap import Draws, bootstrap
 from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
+from found import codes_in, refused
 from small_sets import FAMILIES, analysed, fitted, sample_of
 
 
@@ -144,7 +146,8 @@ def test_default_wald_intervals_hold_the_trend_with_few_vessels_and_many(vessels
 def test_one_trip_a_year_gives_no_interval_until_its_sets_are_called_independent(intervals):
     frame, keys = fleet(vessels=1, trips=1), {"family": "nb", "formula": "year", "intervals": intervals}
     tables = analysed(frame, **keys, bootstrap={"replicates": 20})
-    assert tables["cpue_index"][["cv", "relative_cv"]].isna().all(axis=None) and "cluster: none" in tables["said"]
+    assert tables["cpue_index"][["cv", "relative_cv"]].isna().all(axis=None)
+    assert "unreplicated_units" in codes_in(tables["warnings"])
     assert analysed(frame, **keys, bootstrap={"replicates": 20, "cluster": "none"})["cpue_index"]["cv"].gt(0).all()
 
 
@@ -152,10 +155,10 @@ def test_one_trip_a_year_gives_no_interval_until_its_sets_are_called_independent
 def test_draws_of_a_few_units_may_fail_more_often_than_draws_of_many(vessels, fails):
     def statistic(draw):
         if draw.number % 5 == 0:
-            raise FitError("It did not converge.")
+            raise FitError(Finding("large_gradient", size=1))
         return np.ones(1)
 
-    with pytest.raises(TooManyFailures) if fails else nullcontext():
+    with refused("too_many_failed_replicates") if fails else nullcontext():
         assert bootstrap(statistic, 1, Draws(with_default_units(fleet(vessels=vessels)), 1), 20).failed == 4
 
 

@@ -21,7 +21,10 @@ CAVEATS = {
     "back-cast of a changing stock": "constant_abundance",
 }
 # The findings that tell of an omitted column, and the value that names it.
-NAMING = {"trend_with_covariates": "omitted", "unread_factor": "column", "omitted_column": "column"}
+NAMING = {
+    "trend_with_covariates": "omitted",
+    **dict.fromkeys(["unread_factor", "omitted_column", "omitted_fish_column"], "column"),
+}
 STUDIES = {"draft": "init's draft", "random_terms": "random terms", "fields": "fields"}
 
 
