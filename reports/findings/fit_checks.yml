@@ -23,7 +23,7 @@ large_gradient:
 
 one_maximum:
   place: table
-  finding: The usual starts found one maximum, and none a higher.
+  finding: No other starting values led to a higher maximum of the likelihood.
 local_maxima:
   place: caveat
   weight: 2
@@ -35,7 +35,7 @@ local_maxima:
 
 no_separation:
   place: table
-  finding: No number separates the {{ records }} with a catch from those without.
+  finding: No covariate separates the {{ records }} with a catch from those without.
 separation:
   place: caveat
   weight: 2
@@ -246,8 +246,9 @@ vessel_turnover:
     The random effect assumes that newer vessels are no better.
     {% else %}so the random effect may be taking a change of vessels for a change in the stock.{% endif %}
   brief: >-
-    The trend differs between random and fixed vessel effects, so the random effect may be taking a change of vessels
-    for a change in the stock.
+    {% if is_open %}The vessels overlap too little in time to tell a change of vessels from a change in the stock.
+    {% else %}The trend differs between random and fixed vessel effects, so the random effect may be taking a change of
+    vessels for a change in the stock.{% endif %}
   advice: >-
     {% if is_open %}Report the index with vessel fixed too.
     {% else %}Write vessel in place of (1|vessel), which assumes nothing about when each vessel fished.{% endif %}

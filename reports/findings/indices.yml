@@ -26,11 +26,11 @@ year_without_catch:
   finding: "Nothing was caught in {{ years | years }}: the index is 0 there, and has no interval."
 level_without_catch:
   place: caveat
-  finding: Nothing was caught in {{ cells | map('cell') | listed(most=12) }}, so the expected catch there is 0.
+  finding: No catch was recorded for {{ cells | map('cell') | listed(most=12) }}, so the expected catch there is 0.
 level_without_zeros:
   place: caveat
   finding: >-
-    Every {{ record }} {% if cells %}in {{ cells | map('cell') | listed(most=12) }}{% endif %} had a catch, so the
+    Every {{ record }} {% if cells %}of {{ cells | map('cell') | listed(most=12) }}{% endif %} had a catch, so the
     chance of {{ 'an extra zero' if part == 'zero' else 'a catch' }} {{ 'there' if cells }} is taken as
     {{ 0 if part == 'zero' else 1 }}.
 aliased_coefficients:
@@ -64,7 +64,8 @@ single_link:
 no_growth_rate:
   place: caveat
   finding: >-
-    There is no growth rate from {{ first }} to {{ last }}, because the index is missing or 0 in {{ years | years }}.
+    There is no growth rate from {{ [first] | years }} to {{ [last] | years }}, because the index is missing or 0 in
+    {{ years | years }}.
   advice: Name other years under growth.
 
 unreplicated_units:
@@ -76,8 +77,8 @@ few_units:
   place: caveat
   weight: 2
   finding: >-
-    No year has {{ least }} {{ cluster | units }}, too few to show their own variance, so the years share one estimate
-    of it and no CV is below the Wald one.
+    Every year has fewer than {{ least }} {{ cluster | units }}, too few to show its own variance, so the years share
+    one estimate of it and no CV is below the Wald one.
 thin_years:
   place: caveat
   weight: 2
@@ -99,8 +100,7 @@ narrow_bootstrap:
   place: caveat
   weight: 2
   finding: >-
-    The bootstrap CV in {{ years | years }} is under half of the Wald one, so it is not believed and the wider interval
-    is given.
+    The bootstrap CV in {{ years | years }} is under half of the Wald one, so the wider interval is given.
 off_centre_bootstrap:
   place: supplement
   weight: 2

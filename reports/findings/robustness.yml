@@ -26,7 +26,6 @@ failed_runs:
     {{ total | spelled if total > 1 }}
     {% set s = 's' if total > 1 else '' %}
     {% if check == 'sensitivity' %}sensitivity run{{ s }} ({{ failed | map('run') | listed }})
-    {% elif check == 'cross_validation' %}model{{ s }} in the cross-validation ({{ failed | map('run') | listed }})
     {% elif check == 'steps' %}models that add one term at a time (at {{ failed | map('term') | listed }})
     {% elif check == 'leave_out_areas' %}runs that each leave out an area ({{ failed | areas }})
     {% elif check == 'leave_out_vessels' %}run{{ s }} without one of the most active vessels
@@ -34,8 +33,14 @@ failed_runs:
     {% elif check == 'retrospective' %}retrospective run{{ s }} (to {{ failed | map('int') | years }})
     {% elif check == 'mesh' %}run{{ s }} on another mesh (the {{ failed | listed('and the') }})
     {% else %}run without the spatial fields{% endif %}
-    could not be {{ 'scored' if check == 'cross_validation' else 'fitted' }}, {{ 'the first' if failed | length > 1 }}
-    because {{ cause | because }}
+    could not be fitted, {{ 'the first' if failed | length > 1 }} because {{ cause | because }}
+  advice: "{{ cause | advised }}"
+unscored_models:
+  place: caveat
+  finding: >-
+    {% set failed = families + runs | map('run') | list %}
+    {{ failed | length | spelled | capitalize }} of the models in the cross-validation ({{ failed | listed }}) could not
+    be scored, {{ 'the first' if failed | length > 1 }} because {{ cause | because }}
   advice: "{{ cause | advised }}"
 partial_mohns_rho:
   place: supplement

@@ -40,7 +40,7 @@ def test_every_family_that_is_advised_can_take_the_place_of_the_analysis_own(key
     frame, keys = survey(rate=6, theta=0.4), keys | {"formula": "year"}
     assert found(code, frame, **keys)[0]["families"] == families
     for family in families:
-        assert code not in codes_in(warnings_of(frame, **keys | {"family": family})) or family.startswith("delta")
+        assert analysed(frame, bootstrap=NO_INTERVALS, **keys | {"family": family})["fits"]["family"][0] == family
 
 
 def test_no_family_of_counts_is_advised_for_weights():
@@ -91,9 +91,9 @@ def test_a_covariate_that_selection_removed_is_not_asked_for_again(deeper):
 
 
 def test_a_covariate_that_only_the_presence_part_lacks_is_asked_for_there(deeper):
-    values, _ = found(
-        "trend_with_covariates", deeper, family="delta_gamma", formula="year + gear", binomial_formula="year"
-    )
+    frame = deeper.assign(catch=deeper["catch"].where((deeper["gear"] != "deep") | (deeper.index % 3 == 0), 0))
+    keys = {"family": "delta_gamma", "formula": "year + gear", "binomial_formula": "year"}
+    values, _ = found("trend_with_covariates", frame, **keys)
     assert (values["omitted"], values["term"]["key"]) == (["gear"], "binomial_formula")
 
 

@@ -108,7 +108,9 @@ def test_models_that_cannot_be_scored_alike_say_so(checked):
     sets = simulate(seed=1, family="delta_gamma").sets
     sets.loc[0, "sst"] = np.nan
     checks = {"cross_validation": {"families": ["nb"]}, "sensitivity": {"warm": {"formula": "year + sst"}}}
-    scores = checked(sets, checks, family="delta_gamma")("cross_validation")
+    table = checked(sets, checks, family="delta_gamma")
+    scores, (finding,) = table("cross_validation"), findings_in(table("warnings"), "unscored_models")
+    assert (finding.values["families"], finding.values["runs"]) == (["negative binomial"], ["warm"])
     assert scores["status"].tolist() == ["ok", "failed", "failed"]
     assert codes_in(scores) == ["fractional_catches", "different_sets"]
 

@@ -1,6 +1,8 @@
 """The paper's figures of the index and the residuals, drawn for a notebook."""
 
 from base64 import b64encode
+from functools import partial
+from io import BytesIO
 
 import numpy as np
 import pandas as pd
@@ -34,3 +36,15 @@ def diagnostics_figure(tables: Tables, family: Family) -> Figure:
 
 def as_html(figure: Figure, description: str) -> str:
     return f'<img alt="{description}" src="data:image/png;base64,{b64encode(_png(figure)).decode()}">'
+
+
+def _shows_itself(figure: Figure) -> Figure:
+    """A notebook draws a figure only once pyplot has been used, unless it has this method."""
+    vars(figure)["_repr_png_"] = partial(_png, figure)
+    return figure
+
+
+def _png(figure: Figure) -> bytes:
+    with style.context(canvas.STYLE), BytesIO() as file:
+        figure.savefig(file, format="png", dpi=SCREEN_DPI, facecolor="white")
+        return file.getvalue()

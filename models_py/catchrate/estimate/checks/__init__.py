@@ -13,7 +13,9 @@ from catchrate.estimate.checks.runs import PLANS, IndexDefinition, Run, run_tabl
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
 from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
 from catchrate.findings import Finding
+from catchrate.stats import FAMILIES
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.series import Series
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.study.grids import needs_grid
 from catchrate.study.sections.analyses import Analysis, Bootstrap, Planned
@@ -92,25 +94,19 @@ def _each_check(fit: FittedModel, requested: RequestedChecks, workers: Workers, 
     definition = IndexDefinition(analysis.index, analysis.area_weights)
     base = definition.series(fit)
 
-    def made(check: str, runs: Sequence[Run]) -> Tables:
-        rows, series = run_tables(runs, base, workers, label)
-        tables = {"check_runs": rows.assign(check=check), "check_series": series.assign(check=check)}
-        return tables | _outcome(fit, check, rows.assign(name=[run.name for run in runs]))
-
     for check, setting in requested.refits.items():
         if years > 1 and (runs := PLANS[check](fit, definition, setting)):
-            yield made(check, runs)
+            yield _refits(fit, check, runs, base, workers, label)
         else:
             yield _not_made([check], "not applicable", Finding("check_not_applicable", check=check, years=years))
     if runs := [sensitivity_run(name, variant, analysis, fit) for name, variant in requested.variants.items()]:
-        yield made("sensitivity", runs)
+        yield _refits(fit, "sensitivity", runs, base, workers, label)
     if requested.cross_validation:
-        check = "cross_validation"
         try:
-            scores = cross_validation_table(fit, analysis, requested.cross_validation, runs, workers, label)
-            yield {check: scores} | _outcome(fit, check, scores.assign(name=scores["model"]))
+            yield _scored(cross_validation_table(fit, analysis, requested.cross_validation, runs, workers, label))
         except FitError as error:
-            yield _not_made([check], "failed", Finding("check_failed", check=check, cause=error.finding))
+            finding = Finding("check_failed", check="cross_validation", cause=error.finding)
+            yield _not_made(["cross_validation"], "failed", finding)
 
 
 def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
@@ -120,23 +116,45 @@ def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
     }
 
 
-def _outcome(fit: FittedModel, check: str, runs: pd.DataFrame) -> Tables:
-    """A check's row of results.checks and its warnings, from the rows of its runs, each with its `name`."""
-    made, failed = runs[runs["status"] == "ok"], runs[runs["status"] != "ok"]
-    row: dict[str, object] = {"check": check, "runs": len(runs), "failed_runs": len(failed)}
-    faults = []
+def _refits(fit: FittedModel, check: str, runs: Sequence[Run], base: Series, workers: Workers, label: str) -> Tables:
+    """Make the runs of one check, and give its tables."""
+    rows, series = run_tables(runs, base, workers, label)
+    named = rows.assign(name=[run.name for run in runs])
+    made, failed, faults = named[rows["status"] == "ok"], named[rows["status"] != "ok"], []
     if len(failed):
         cause = Finding.from_json(failed["finding"].iloc[0])
         faults.append(Finding("failed_runs", check=check, failed=failed["name"], total=len(runs), cause=cause))
+    rho = {}
     if check == "retrospective" and len(made):
         used = made["last_departure"].count()
-        row |= {"mohns_rho": made["last_departure"].mean(), "mohns_rho_runs": used}
+        rho = {"mohns_rho": made["last_departure"].mean(), "mohns_rho_runs": used}
         if len(empty := made["name"][made["last_departure"].isna()]):
             faults.append(Finding("partial_mohns_rho", used=used, total=len(runs), years=sorted(map(int, empty))))
-    row["status"] = "failed" if made.empty else "partial" if faults else "ok"
-    row["finding"] = faults[0].json if faults else None
-    findings = [*_on_fields(fit, check, made), *faults]
-    return {"checks": pd.DataFrame([row]), "warnings": warning_table("checks", findings)}
+    return {
+        "checks": _outcome(check, rows["status"], faults).assign(**rho),
+        "check_runs": rows.assign(check=check),
+        "check_series": series.assign(check=check),
+        "warnings": warning_table("checks", [*_on_fields(fit, check, made), *faults]),
+    }
+
+
+def _scored(scores: pd.DataFrame) -> Tables:
+    """The tables of a cross-validation that gave these scores."""
+    faults = []
+    if len(failed := scores[scores["status"] != "ok"]):
+        is_family, cause = failed["kind"].isin(["analysis", "family"]), Finding.from_json(failed["finding"].iloc[0])
+        families = [FAMILIES[name].title for name in failed["model"][is_family]]
+        faults.append(Finding("unscored_models", families=families, runs=failed["model"][~is_family], cause=cause))
+    outcome = _outcome("cross_validation", scores["status"], faults)
+    return {"checks": outcome, "cross_validation": scores, "warnings": warning_table("checks", faults)}
+
+
+def _outcome(check: str, statuses: pd.Series, faults: Sequence[Finding]) -> pd.DataFrame:
+    """The row of results.checks for a check whose runs have these statuses."""
+    failed = statuses != "ok"
+    status = "failed" if failed.all() else "partial" if faults else "ok"
+    row = {"check": check, "status": status, "runs": len(statuses), "failed_runs": failed.sum()}
+    return pd.DataFrame([row | {"finding": faults[0].json if faults else None}])
 
 
 def _on_fields(fit: FittedModel, check: str, runs: pd.DataFrame) -> Iterator[Finding]:
