@@ -17,7 +17,7 @@ from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
-from catchrate.workers.threads import start_blas_with_one_thread
+from catchrate.workers.helper import start_blas_with_one_thread
 
 start_blas_with_one_thread()
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))

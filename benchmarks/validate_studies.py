@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from pathlib import Path
 
-from catchrate.workers.threads import start_blas_with_one_thread
+from catchrate.workers.helper import start_blas_with_one_thread
 
 start_blas_with_one_thread()
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from catchrate.cache import FolderCache
 from catchrate.estimate import checks
-from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate

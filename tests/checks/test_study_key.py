@@ -1,7 +1,7 @@
 import pytest
 
 from catchrate.errors import StudyError
-from catchrate.reuse import keys
+from catchrate.pipeline import keys
 from catchrate.study import parse_study
 
 STUDY = {

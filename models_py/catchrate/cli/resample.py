@@ -8,7 +8,7 @@ import pandas as pd
 from catchrate.errors import CatchrateError
 from catchrate.estimate.fits import analysed_sets
 from catchrate.estimate.index.series import draws_for
-from catchrate.output.reading import open_output
+from catchrate.output import open_output
 from catchrate.output.record import FILE_NAME, read_record
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.study import parse_study

@@ -12,7 +12,7 @@ from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Planned
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import identifier, literal
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,7 @@ from catchrate.study.expressions import first_sentence
 from catchrate.study.grids import needs_area_sizes
 from catchrate.study.sections.analyses import Analysis, Planned, default_binomial_formula
 from catchrate.study.sections.checks import Sensitivity
-from catchrate.warehouse.database import column_types
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import column_types, identifier, literal
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from catchrate.stats.terms.formula import parse_formula
 from catchrate.study import Study
 from catchrate.study.grids import areas_go_by_position, needs_area_sizes, needs_grid
 from catchrate.study.sections.analyses import Analysis, Planned
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import identifier, literal
 
 TIMES = ("year", "month", "quarter")
 # A number is far outside if more than a share of the cells lie beyond the sets' range by so many widths of it.
