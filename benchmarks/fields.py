@@ -58,8 +58,8 @@ def fit_and_index(folder: Path, process: str) -> tuple[float, float]:
     import pandas as pd
 
     from catchrate.estimate.fits import fit_analysis
-    from catchrate.estimate.indices import estimate_index
-    from catchrate.estimate.space import with_defaults
+    from catchrate.estimate.index.series import estimate_index
+    from catchrate.estimate.spatial import with_defaults
     from catchrate.stats.design.sample import Category, Sample
     from catchrate.study.sections.analyses import Analysis
     from catchrate.workers import InProcess

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from catchrate.estimate.analyses import analyse
-from catchrate.estimate.index_tables import nominal_table
+from catchrate.estimate.index import analyse
+from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from catchrate.stats.diagnostics.remarks import remarks_on
+from catchrate.stats.diagnostics.convergence import remarks_on
 from catchrate.stats.families import tweedie
 from small_sets import fitted, index, survey
 

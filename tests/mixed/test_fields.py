@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 
 from catchrate.errors import FitError
 from catchrate.stats.design.mesh import Mesh
-from catchrate.stats.diagnostics.remarks import remarks_on
+from catchrate.stats.diagnostics.convergence import remarks_on
 from catchrate.stats.fitting.component import objective_for
 from catchrate.stats.fitting.model import Model, design_for
 from catchrate.stats.fitting.refit import Refit

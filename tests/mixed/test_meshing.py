@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.estimate.squares import sea_in, square_size
+from catchrate.estimate.spatial.squares import sea_in, square_size
 from catchrate.stats.design.mesh import OUTSIDE, make_mesh
 
 U, V = np.random.default_rng(1).uniform(size=(2, 3000))

@@ -8,7 +8,7 @@ from pytest import approx
 
 from catchrate.errors import FitError
 from catchrate.stats.diagnostics.audit import audit
-from catchrate.stats.diagnostics.remarks import remarks_on
+from catchrate.stats.diagnostics.convergence import remarks_on
 from catchrate.stats.diagnostics.variants import without_single_levels
 from catchrate.stats.fitting.component import fit_component
 from catchrate.stats.fitting.model import Model

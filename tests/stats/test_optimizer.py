@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.special import logit
 from scipy.stats import chi2
 
-from catchrate.estimate.fit_checks import checks_of_maximum
+from catchrate.estimate.index.fit_checks import checks_of_maximum
 from catchrate.stats.families import likelihood
 from catchrate.stats.fitting import derivatives, newton
 from catchrate.stats.fitting.newton import TOLERANCE, highest_maximum, maximize

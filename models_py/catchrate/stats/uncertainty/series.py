@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from catchrate.stats.design.sample import Category
-from catchrate.stats.scaling import relative
+from catchrate.stats.series import relative
 from catchrate.stats.uncertainty.intervals import FEW_UNITS, Intervals, intervals_of, pooled_minimum_se
 from catchrate.stats.uncertainty.wald import standard_errors
 

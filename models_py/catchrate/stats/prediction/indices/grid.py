@@ -1,3 +1,0 @@
-"""MOVED to catchrate.stats.prediction.grid_index"""
-
-from catchrate.stats.prediction.grid_index import GridIndex as GridIndex
