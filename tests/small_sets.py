@@ -5,9 +5,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from catchrate.errors import FitError
 from catchrate.estimate.index import analyse
 from catchrate.estimate.index.series import nominal_table
 from catchrate.estimate.samples import Sets
+from catchrate.findings import Finding
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import Model, fit_model
@@ -50,6 +52,10 @@ def sample_of(frame):
     return Sample(frame["catch"].to_numpy(float), frame["hooks"].to_numpy(float), columns)
 
 
+def clustered(sample, cluster):
+    return with_units(sample, cluster, sample.columns)
+
+
 def fitted(frame, family, formula, binomial=None):
     return fit_model(sample_of(frame), Model(family, parse_formula(formula), parse_formula(binomial or formula)))
 
@@ -71,11 +77,9 @@ def fault(name):
 
 def analysed(frame, **keys):
     """The result tables of one analysis, given its keys."""
-    sample, planned = sample_of(frame), Planned(name="it", source="it", analysis=Analysis(**keys))
-    sample = with_units(sample, planned.analysis.bootstrap.cluster, sample.columns)
+    planned = Planned(name="it", source="it", analysis=Analysis(**keys))
+    sample = clustered(sample_of(frame), planned.analysis.bootstrap.cluster)
     tables = analyse(planned, Sets(sample, np.arange(len(frame))), nominal_table(sample), "", InProcess())
-    assert tables["fits"]["status"][0] == "ok", tables["fits"]["message"][0]
-    return tables | {
-        "cpue_index": tables["cpue_index"].set_index("year"),
-        "said": " ".join(tables["warnings"]["message"]),
-    }
+    if tables["fits"]["status"][0] != "ok":
+        raise FitError(Finding.from_json(tables["fits"]["finding"][0]))
+    return tables | {"cpue_index": tables["cpue_index"].set_index("year")}

@@ -2,6 +2,7 @@
 nothing_caught:
   place: failure
   finding: None of the {{ sets | whole }} analysed {{ records }} caught anything, so there is nothing to standardize.
+  paper: None of the analysed {{ records }} caught anything, so there is nothing to standardize.
   advice: Check the catch column, the filters, and the analysis's where and count.
 fractional_catches:
   place: failure
@@ -12,7 +13,7 @@ fractional_catches:
   advice: For weights or raised catches, use delta_lognormal, delta_gamma or tweedie.
 too_many_levels:
   place: failure
-  finding: There are {{ levels | whole }} levels of {{ term | term }}, above the limit of {{ limit | whole }}.
+  finding: There are {{ count | whole }} levels of {{ term | term }}, above the limit of {{ limit | whole }}.
   advice: If it is a number, declare it as one; if it names each {{ record }}, take it out of the formula.
 too_many_coefficients:
   place: failure

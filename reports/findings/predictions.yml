@@ -9,7 +9,7 @@ empty_cells:
   place: caveat
   weight: 2
   finding: >-
-    {% if is_empty %}No {{ records }} are in{% else %}The {{ records }} are too few to predict{% endif %}
+    {% if is_empty %}There are no {{ records }} for{% else %}The {{ records }} are too few to predict{% endif %}
     {{ cells | map("cell") | join("; ") or "some cases" }}{% if count > cells | length %}, and
     {{ (count - cells | length) | whole }} more{% endif %}. The index takes the prediction there from the same model
     without {{ terms | map("term") | listed }}.

@@ -7,13 +7,15 @@ With (1|year:square) each prediction is times exp(v ÷ 2), v being on the diagon
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from catchrate.stats.prediction.indices import index_of
+from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table
-from catchrate.stats.summary.groups import group_effects_in
+from catchrate.stats.summary.latent_terms import latent_rows
 from grouped_sets import grouped
 from small_sets import fitted
 
@@ -91,16 +93,21 @@ def test_estimates_and_standard_errors(family, part, term, value, error):
 
 
 def test_group_effects_are_the_conditional_modes():
-    vessels = next(group_effects_in(fit_of("zinb").parts[0]))
-    assert (vessels.term, vessels.level[0]) == ("(1|vessel)", "vessel[v0000]")
-    assert vessels.effect[:3] == approx([-0.807758, -0.558099, 0.490415], abs=1e-4)  # ranef(m)
-    assert np.array_equal(vessels.sets, grouped().groupby("vessel").size())
+    vessels = pd.DataFrame(latent_rows(fit_of("zinb"), "group_effects")).query(
+        "part == 'count' and term == '(1|vessel)'"
+    )
+    assert vessels["level"][0] == "vessel[v0000]"
+    assert vessels["effect"][:3].tolist() == approx([-0.807758, -0.558099, 0.490415], abs=1e-4)  # ranef(m)
+    assert np.array_equal(vessels["sets"], grouped().groupby("vessel").size())
 
 
 def test_wald_standard_errors_of_predictions_let_the_modes_follow_the_parameters():
     fit = fit_of("nb")
-    component, design = fit.components[0], fit.design
-    rows = [design.gather(design.reduce((design.order == row) * 1.0)) for row in range(4)]
+    component, matrix = (
+        fit.components[0],
+        PredictionMatrix(fit.design.coding, Rows(fit.sample.columns, len(fit.sample)), AS_THEY_ARE),
+    )
+    rows = [matrix.column_totals(0, (matrix.order == row) * 1.0) for row in range(4)]
     covariance = component.posterior().covariance(component.information, np.array(rows)[:, None], np.zeros((4, 1)))
     # predict(m, x, se.fit = TRUE)$se.fit, for the first four sets
     assert np.sqrt(np.diag(covariance)) == approx([0.3236056, 0.2918159, 0.2947331, 0.3084654], rel=1e-4)

@@ -6,7 +6,8 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from catchrate.stats.diagnostics.convergence import remarks_on
+from catchrate.findings import Finding
+from catchrate.stats.diagnostics.convergence import fit_findings
 from catchrate.stats.families import tweedie
 from small_sets import fitted, index, survey
 
@@ -61,7 +62,7 @@ def test_gamma_part_is_a_glm_of_cpue_with_the_most_likely_dispersion():
     assert below < best > above
 
 
-def test_power_at_a_bound_is_remarked_on():
+def test_power_at_a_bound_is_a_finding():
     frame = survey().assign(catch=lambda f: np.minimum(f["catch"], 1))
-    assert any("power runs down" in remark for remark in remarks_on(fitted(frame, "tweedie", "year")))
-    assert not any("power" in remark for remark in remarks_on(fitted(weights(), "tweedie", "year")))
+    assert Finding("tweedie_power_at_bound", power=1.01) in fit_findings(fitted(frame, "tweedie", "year"))
+    assert not fit_findings(fitted(weights(), "tweedie", "year"))

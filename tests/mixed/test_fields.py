@@ -1,5 +1,7 @@
 """Fields against a dense twin, numerical gradients and a simulated truth."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,19 +10,17 @@ from scipy.linalg import block_diag
 from scipy.special import expit
 from scipy.stats import multivariate_normal
 
-from catchrate.errors import FitError
 from catchrate.stats.design.mesh import Mesh
-from catchrate.stats.diagnostics.convergence import remarks_on
+from catchrate.stats.diagnostics.convergence import fit_findings
 from catchrate.stats.fitting.component import objective_for
 from catchrate.stats.fitting.model import Model, design_for
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.fitting.starts import plain_start
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.summary.fields import fields_in
-from catchrate.stats.summary.groups import spreads_in
-from catchrate.stats.terms import FormulaError
+from catchrate.stats.summary.latent_terms import fitted_terms, latent_rows
 from catchrate.stats.terms.formula import parse_formula
+from found import refused
 from small_sets import FAMILIES
 from spatial_sets import PlainMesh, corners, fitted_in_space, placed, spatial
 
@@ -31,6 +31,10 @@ KINDS = [
     "field(year, rw) + (1|trip)",
     "field(quarter) + field(year)",
 ]
+
+
+def fields_of(fit):
+    return [SimpleNamespace(**row) for row in latent_rows(fit, "fields")]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -54,12 +58,12 @@ def test_normal_model_has_the_exact_likelihood_with_a_skipped_year(process):
     frame = spatial(500, inflation=-9, yearly=0.6)
     frame = frame[frame["catch"] > 0].assign(year=lambda f: f["year"].replace(2004, 2005))
     fit = fitted_in_space(frame, "delta_lognormal", f"year + (1|trip) + field() + field(year, {process})", "1")
-    (lasting, yearly), mesh, step = fields_in(fit.parts[1]), PlainMesh(corners()), frame["year"].to_numpy() - 2001
+    (lasting, yearly), mesh, step = fields_of(fit), PlainMesh(corners()), frame["year"].to_numpy() - 2001
     space = mesh.weights(frame) @ np.linalg.inv(mesh.precision(1, lasting.range_km)) @ mesh.weights(frame).T
     lag = np.abs(step[:, None] - step)
     time = {"iid": lag == 0, "ar1": yearly.rho**lag, "rw": np.minimum.outer(step, step) + 1}[process]
     covariance = space * (lasting.sd**2 + yearly.sd**2 * time) + fit.dispersions["sigma"] ** 2 * np.eye(len(frame))
-    covariance += next(spreads_in(fit.parts[1])).sd ** 2 * np.equal.outer(*[frame["trip"].to_numpy()] * 2)
+    covariance += fitted_terms(fit.parts[1])[0].sd ** 2 * np.equal.outer(*[frame["trip"].to_numpy()] * 2)
     x, y = pd.get_dummies(step).to_numpy(float), np.log(frame["catch"] / frame["hooks"] * 1000).to_numpy()
     whitened = np.linalg.solve(covariance, x)
     mean = x @ np.linalg.solve(x.T @ whitened, whitened.T @ y)
@@ -79,7 +83,7 @@ def test_draws_have_the_conditional_covariance():
 def test_corrected_index_of_a_zero_inflated_model_is_the_epsilon_method():
     frame = spatial(500, side=3, zero_sd=1.5, inflation=-0.5)
     fit = fitted_in_space(frame, "zip", "year + field(year)", "field()", mesh=corners(3))
-    (count,), (zero,), mesh = fields_in(fit.parts[0]), fields_in(fit.parts[1]), PlainMesh(corners(3))
+    (count, zero), mesh = fields_of(fit), PlainMesh(corners(3))
     precision = block_diag(*[mesh.precision(count.sd, count.range_km)] * 4, mesh.precision(zero.sd, zero.range_km))
     years = fit.design.coding.blocks[fit.model.formula.terms[0]].columns
     levels, level = fit.parts[0].coefficients[0] + fit.parts[0].coefficients[years], fit.parts[1].coefficients[0]
@@ -130,7 +134,7 @@ def test_corrected_index_of_a_zero_inflated_model_is_the_epsilon_method():
 def test_spatial_zinb_recovers_its_parameters():
     frame = spatial(12_000, side=9, years=12, lasting=0.6, yearly=0.4, range_km=700, zero_sd=1.0)
     fit = fitted_in_space(frame, "zinb", "year + field() + field(year)", "field()", mesh=corners(9))
-    (lasting, yearly), (zero,) = fields_in(fit.parts[0]), fields_in(fit.parts[1])
+    lasting, yearly, zero = fields_of(fit)
     assert fit.dispersions["theta"] == approx(4, rel=0.08)
     assert (yearly.sd, yearly.range_km) == approx((0.4, 700), rel=0.2)
     assert (lasting.sd, zero.sd) == approx((0.6, 1.0), rel=0.3)
@@ -147,59 +151,43 @@ def test_replicate_is_a_fresh_fit_of_its_draw(kind):
 def test_field_with_no_variance_leaves_the_plain_fit_and_says_so():
     frame = spatial(lasting=0, yearly=0, inflation=-9, seed=3)
     plain, fit = (fitted_in_space(frame, "nb", each) for each in ("year", "year + field() + field(year, ar1)"))
-    assert [(each.sd, np.isnan(each.range_km)) for each in fields_in(fit.parts[0])] == [(0, True)] * 2
+    assert [(each.sd, np.isnan(each.range_km)) for each in fields_of(fit)] == [(0, True)] * 2
     assert estimate(index_of(fit, "grid")) == approx(estimate(index_of(plain)), rel=1e-4)
-    assert sum("has a variance of 0" in remark for remark in remarks_on(fit)) == 2
+    assert [each.code for each in fit_findings(fit)].count("zero_variance") == 2
 
 
-@pytest.mark.parametrize(("range_km", "words"), [(60, "finer than the mesh"), (20_000, "wider than the grounds")])
-def test_range_that_the_mesh_or_the_grounds_cannot_show_is_named(range_km, words):
+@pytest.mark.parametrize(("range_km", "code"), [(60, "short_range"), (20_000, "long_range")])
+def test_range_that_the_mesh_or_the_grounds_cannot_show_is_named(range_km, code):
     frame = spatial(2_000, lasting=0, yearly=6 if range_km < 100 else 0, range_km=range_km, inflation=-9)
     if range_km > 100:
         frame["catch"] = np.random.RandomState(1).poisson(
             np.exp(0.15 * (frame["lat"] - 15) + 0.1 * (frame["lon"] - 160))
         )
     fit = fitted_in_space(frame, "nb", "year + field(year)" if range_km < 100 else "year + field()")
-    assert any(words in remark for remark in remarks_on(fit))
+    assert code in [each.code for each in fit_findings(fit)]
 
 
 def test_position_outside_the_mesh_is_named():
     frame = spatial(100)
     frame.loc[3, "lat"] = -20.5
-    with pytest.raises(FitError, match=r"1 of the positions .* outside the mesh, such as lat -20.5"):
+    with refused("outside_mesh", count=1, lat=-20.5):
         fitted_in_space(frame, "nb", "year + field()")
 
 
 def test_too_many_years_of_knots_are_refused_before_any_fit():
     frame = spatial(100).assign(year=lambda f: f["year"].replace(2001, 1900))
-    with pytest.raises(FitError, match="900 knots in each of 105 years.*at most 428 knots"):
+    with refused("field_too_large", knots=900, years=105, limit=45_000):
         fitted_in_space(frame, "nb", "year + field(year, rw)", mesh=corners(30))
 
 
 @pytest.mark.parametrize(
-    ("lat", "lon", "words"),
+    ("lat", "lon", "code"),
     [
-        ([0, 0, 5], [0, 0, 5], "on one line"),
-        ([0, 0, 0], [0, 5, 10], "on one line"),
-        ([0, 0, 5, 0, 0, 3], [0, 5, 0, 5, 0, 2], "overlap"),
+        ([0, 0, 5], [0, 0, 5], "flat_triangle"),
+        ([0, 0, 0], [0, 5, 10], "flat_triangle"),
+        ([0, 0, 5, 0, 0, 3], [0, 5, 0, 5, 0, 2], "overlapping_triangles"),
     ],
 )
-def test_broken_mesh_is_refused(lat, lon, words):
-    with pytest.raises(FitError, match=words):
+def test_broken_mesh_is_refused(lat, lon, code):
+    with refused(code):
         Mesh.of_corners(np.array(lat, float), np.array(lon, float))
-
-
-def test_latent_terms_are_written_as_they_are_read():
-    text = "year + s(x) + s(y, 6) + cyclic(moon, 29.5) + a:b + (1|v) + field() + field(year, ar1) + field(quarter)"
-    assert str(parse_formula(text)) == text
-    assert parse_formula("field( year , iid ) + s(x, k = 10)") == parse_formula("s(x) + field(year)")
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["field(area)", "field(quarter, ar1)", "s(x):year", "s(x, 2)", "cyclic(x)", "cyclic(x, 0)", "s(x) + s(x, 5)"]
-    + ["field(year) + field(year, rw)", "field()*year", "(1|s(x))"],
-)
-def test_misused_latent_term_is_refused(text):
-    with pytest.raises(FormulaError):
-        parse_formula(text)

@@ -8,11 +8,11 @@ import pytest
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from catchrate.errors import FitError
 from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty import wald
+from found import refused
 from spatial_sets import cells, corners, fitted_in_space, spatial, vectors
 
 FORMULA = "year + quarter + sst + (1|vessel) + field() + field(year, ar1)"
@@ -109,15 +109,19 @@ def test_distribution_follows_the_stock_and_the_fleet():
 
 
 @pytest.mark.parametrize(
-    ("space", "words"),
+    ("space", "code", "values"),
     [
-        ({"grid": cells().assign(lat=lambda f: f["lat"] - 20)}, "Cells of the grid lie outside the mesh"),
-        ({"grid": cells().assign(sst=lambda f: f["lat"].where(f["lat"] > 15))}, "sst is empty in 5 cells"),
-        ({"grid": cells().assign(year=2002)}, "no cells in 2001, 2003, 2004"),
-        ({"grid": cells().assign(vessel="v9")}, r"cells in vessel\[v9\], where no analysed set is"),
-        ({"reference": {"vessel": "v9"}}, r"reference is vessel\[v9\]"),
+        ({"grid": cells().assign(lat=lambda f: f["lat"] - 20)}, "grid_outside_mesh", {}),
+        (
+            {"grid": cells().assign(sst=lambda f: f["lat"].where(f["lat"] > 15))},
+            "empty_grid_column",
+            {"column": "sst", "cells": 5},
+        ),
+        ({"grid": cells().assign(year=2002)}, "grid_lacks_years", {"years": [2001, 2003, 2004]}),
+        ({"grid": cells().assign(vessel="v9")}, "unfished_grid_level", {"column": "vessel", "level": "v9"}),
+        ({"reference": {"vessel": "v9"}}, "unknown_reference", {"column": "vessel", "level": "v9"}),
     ],
 )
-def test_grid_that_cannot_be_predicted_is_refused(space, words):
-    with pytest.raises(FitError, match=words):
+def test_grid_that_cannot_be_predicted_is_refused(space, code, values):
+    with refused(code, **values):
         index_of(fitted_in_space(spatial(200), "poisson", "year + sst + vessel + field()", **space), "grid")

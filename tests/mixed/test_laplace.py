@@ -7,7 +7,7 @@ from pytest import approx
 
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.latent.maximize import maximize_laplace
-from catchrate.stats.summary.groups import group_effects_in, spreads_in
+from catchrate.stats.summary.latent_terms import fitted_terms, latent_rows
 from grouped_sets import grouped
 from small_sets import FAMILIES, fitted, index
 
@@ -49,16 +49,16 @@ def test_normal_model_has_the_exact_likelihood_modes_and_leverages():
     x = pd.get_dummies(frame["year"]).assign(depth=frame["depth"]).to_numpy(float)[caught]
     blocks = [pd.get_dummies(frame[name]).to_numpy(float)[caught] for name in ("vessel", "square", "trip")]
     z, y = np.hstack(blocks), np.log(frame["catch"][caught] / frame["hooks"][caught] * 1000).to_numpy()
-    prior = np.repeat([spread.sd**2 for spread in spreads_in(part)], [block.shape[1] for block in blocks])
+    prior = np.repeat([each.sd**2 for each in fitted_terms(part)], [block.shape[1] for block in blocks])
     noise, both = fit.dispersions["sigma"] ** 2, np.hstack([x, z])
     inverse = np.linalg.inv(both.T @ both + np.diag(np.append(np.zeros(x.shape[1]), noise / prior)))
     fixed, modes = np.split(inverse @ both.T @ y, [x.shape[1]])
     covariance = noise * np.eye(len(y)) + z * prior @ z.T
     assert part.component.loglik == approx(multivariate_normal(x @ fixed, covariance).logpdf(y), abs=1e-6)
-    groups = list(group_effects_in(part))
-    assert np.concatenate([each.effect for each in groups]) == approx(modes, abs=1e-4)
+    groups = latent_rows(fit, "group_effects")
+    assert [row["effect"] for row in groups] == approx(modes, abs=1e-4)
     errors = np.sqrt(np.diag(np.linalg.inv(z.T @ z / noise + np.diag(1 / prior))))
-    assert np.concatenate([each.std_error for each in groups]) == approx(errors)
+    assert [row["std_error"] for row in groups] == approx(errors)
     leverage = residuals_of(part.component, fit.sample, 1, influence=True).columns["leverage"]
     assert leverage == approx(np.diag(both @ inverse @ both.T))
 
@@ -87,4 +87,4 @@ def test_fixed_factor_kept_diagonal_gives_the_dense_answer(monkeypatch):
 def test_thousands_of_groups_in_both_parts_leave_a_small_dense_block():
     fit = fitted(grouped(12_000, vessels=2_000), "zinb", "year + depth + (1|vessel) + (1|square)", "(1|vessel)")
     assert fit.components[0].objective.density.sparsity.width == 12
-    assert next(spreads_in(fit.parts[0])).sd == approx(np.hypot(0.6, 0.3 / np.sqrt(3)), rel=0.1)
+    assert fitted_terms(fit.parts[0])[0].sd == approx(np.hypot(0.6, 0.3 / np.sqrt(3)), rel=0.1)

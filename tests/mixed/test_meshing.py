@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from catchrate.estimate.spatial.squares import sea_in, square_size
+from catchrate.findings import Finding
 from catchrate.stats.design.mesh import OUTSIDE, make_mesh
 
 U, V = np.random.default_rng(1).uniform(size=(2, 3000))
@@ -75,12 +76,16 @@ def test_size_of_squares_suits_the_grounds(grounds, sets, degrees):
 def test_squares_are_weighted_by_their_sea(degrees):
     """In the open Pacific, written both ways; astride the straight coast of Chile near 70.3°W; in the Sahara."""
     lat, lon = np.array([2.5, 2.5, -22.5, 22.5]), np.array([-147.5, 212.5, -70.3, 12.5])
-    km2, notes = sea_in(lat + 1j * lon, degrees)
+    km2, [dry] = sea_in(lat + 1j * lon, degrees)
     whole = (111.195 * degrees) ** 2 * np.cos(np.radians(lat[:3]))
     assert km2[:2] == approx(whole[:2], rel=1e-3) and km2[2] == approx(whole[2] / 2, rel=0.1)
-    assert km2[3] == 0 and "1 of the 4 fished squares" in notes[0] and "lat 22.5, lon 12.5" in notes[0]
+    assert km2[3] == 0 and dry == Finding("squares_on_land", count=1, total=4, degrees=degrees, lat=22.5, lon=12.5)
 
 
 def test_squares_that_are_all_on_land_keep_their_whole_areas():
-    km2, notes = sea_in(np.array([22.5 + 12.5j]), 5)
-    assert km2 == approx([285_490], rel=1e-3) and "whole areas" in notes[0]
+    km2, [dry] = sea_in(np.array([22.5 + 12.5j]), 5)
+    assert (
+        km2 == approx([285_490], rel=1e-3)
+        and dry.code == "squares_on_land"
+        and dry.values["count"] == dry.values["total"]
+    )

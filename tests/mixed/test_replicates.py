@@ -9,7 +9,7 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.bootstrap import Draws
 from grouped_sets import grouped
-from small_sets import FAMILIES, fitted, index, replicates_of
+from small_sets import FAMILIES, clustered, fitted, index, replicates_of
 
 
 def expanded(frame, times, copied=()):
@@ -42,7 +42,7 @@ def test_draw_of_sets(family):
 def test_draw_of_clusters(family, cluster, random, copied):
     frame, formulas = grouped(), (f"year + depth + {random}", "(1|vessel)")
     fit = fitted(frame, family, *formulas)
-    draws, full = Draws(fit.sample, 5, cluster), fit.components[-1]
+    draws, full = Draws(clustered(fit.sample, cluster), 5), fit.components[-1]
     drawn = expanded(frame, draws(1), copied)
     fresh = fitted(drawn, family, *formulas)
     assert replicates_of(index_of(fit, "fitted"), draws)(1) == approx(estimate(index_of(fresh, "fitted")), rel=1e-3)

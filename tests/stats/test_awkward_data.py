@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.diagnostics.audit import audit
-from catchrate.stats.diagnostics.convergence import remarks_on
+from catchrate.stats.diagnostics.convergence import fit_findings
 from catchrate.stats.diagnostics.variants import without_single_levels
 from catchrate.stats.fitting.component import fit_component
 from catchrate.stats.fitting.model import Model
@@ -17,6 +17,7 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.summary.coefficients import coefficient_table
 from catchrate.stats.terms.formula import parse_formula
+from found import refused
 from small_sets import FAMILIES, fitted, index, sample_of, survey
 
 
@@ -24,8 +25,9 @@ def with_catch(frame, where, catch):
     return frame.assign(catch=frame["catch"].mask(where, catch))
 
 
-def said(fit):
-    return "\n".join(remarks_on(fit))
+def found(fit):
+    """The values of the fit's findings, by code."""
+    return {finding.code: finding.values for finding in fit_findings(fit)}
 
 
 @pytest.mark.parametrize("year", [2001, 2003])
@@ -40,7 +42,7 @@ def test_year_without_catch_has_index_zero_and_leaves_the_others_at_their_limit(
     assert values[values > 0] == approx(estimate(index_of(without, "lsmeans")), rel=1e-4)
     assert fit.loglik == approx(without.loglik, abs=1e-5)
     assert fit.parameters == without.parameters + (2 if family.startswith("zi") else 1)
-    assert f"Nothing was caught in {year}" in said(fit)
+    assert found(fit)["year_without_catch"] == {"years": [year]}
     assert {row.term: row.note for row in coefficient_table(fit.parts[0])}[f"year[{year}]"] == "no catch"
     audit(fit)
 
@@ -51,7 +53,7 @@ def test_year_without_zeros_has_presence_one():
     fit = fitted(frame, "delta_lognormal", "year")
     logs = np.log((frame["catch"] / frame["hooks"] * 1000)[frame["year"] == 2002])
     assert estimate(index_of(fit))[1] == approx(np.exp(logs.mean() + fit.dispersions["sigma"] ** 2 / 2))
-    assert "No zeros in year[2002]: presence there is 1" in said(fit)
+    assert found(fit)["level_without_zeros"] == {"cells": [{"year": "2002"}], "part": "presence"}
 
 
 @pytest.mark.parametrize("family", ["zinb", "delta_lognormal"])
@@ -60,7 +62,7 @@ def test_data_without_any_zero_fit(family):
     fit = fitted(frame, family, "year + depth")
     plain = fitted(frame, "nb", "year + depth").loglik if family == "zinb" else fit.components[1].loglik
     assert fit.loglik == approx(plain)
-    assert "No zeros in the sets" in said(fit)
+    assert found(fit)["level_without_zeros"]["cells"] == []
 
 
 @pytest.mark.parametrize("family", ["nb", "zinb", "delta_lognormal"])
@@ -83,7 +85,7 @@ def test_no_catch_wins_over_no_zeros():
 
 def test_lsmeans_refuses_a_level_at_its_limit():
     frame = survey()
-    with pytest.raises(FitError, match=r"area\[C\] has no catch.*Merge it.*marginal"):
+    with refused("lsmeans_separation", cell={"area": "C"}, no_catch=True):
         index(with_catch(frame, frame["area"] == "C", 0), "nb", "year + area", kind="lsmeans")
 
 
@@ -93,8 +95,8 @@ def test_counts_with_too_little_spread_and_too_few_zeros_get_the_poisson_fit(fam
     fit, simpler = fitted(frame, family, "year + depth", "1"), fitted(frame, limit, "year + depth")
     assert fit.loglik == approx(simpler.loglik, abs=1e-5)
     assert estimate(index_of(fit)) == approx(estimate(index_of(simpler)), rel=1e-5)
-    assert ("θ runs to infinity" in said(fit)) == family.endswith("nb")
-    assert ("π runs to 0: there is no zero inflation" in said(fit)) == family.startswith("zi")
+    assert ("infinite_theta" in found(fit)) == family.endswith("nb")
+    assert ("no_zero_inflation" in found(fit)) == family.startswith("zi")
     assert audit(fit)
 
 
@@ -102,7 +104,7 @@ def test_separation_is_named_and_gives_the_limit():
     frame = survey()
     frame = frame.assign(catch=np.where(frame["depth"] < 110, frame["catch"] + 1, 0))
     fit = fitted(frame, "delta_lognormal", "year", "depth")
-    assert "Separation in the presence part: depth" in said(fit)
+    assert found(fit)["separation"].items() >= {"part": "presence", "term": "depth"}.items()
     always = index(frame[frame["catch"] > 0], "delta_lognormal", "year")
     assert estimate(index_of(fit)) == approx(always * (frame["catch"] > 0).mean(), rel=1e-5)
 
@@ -124,10 +126,7 @@ def test_several_starts_find_the_higher_of_two_maxima():
     stuck = fit_component(component.design, component.likelihood, component.formulas, [local_maximum.point])
     assert stuck.loglik == approx(local_maximum.loglik)
     assert component.loglik > stuck.loglik + 1
-    assert (
-        f"several maxima. The highest that was found is used; the next is lower by {fit.loglik - stuck.loglik:.3g}"
-        in said(fit)
-    )
+    assert found(fit)["local_maxima"]["gap"] == approx(fit.loglik - stuck.loglik, rel=1e-3)
 
 
 def test_extra_zeros_at_the_far_end_of_a_number_are_found():
@@ -135,8 +134,8 @@ def test_extra_zeros_at_the_far_end_of_a_number_are_found():
     deepest = frame["depth"] > frame["depth"].quantile(0.975)
     fit = fitted(with_catch(frame, deepest, 0), "zinb", "year + depth", "area + depth + noise")
     step = fitted(frame[~deepest], "nb", "year + depth")  # the limit in which π is 1 there, and 0 elsewhere
-    (found,) = fit.components
-    assert fit_component(found.design, found.likelihood, found.formulas).loglik < step.loglik <= fit.loglik + 1e-4
+    (best,) = fit.components
+    assert fit_component(best.design, best.likelihood, best.formulas).loglik < step.loglik <= fit.loglik + 1e-4
 
 
 @pytest.mark.parametrize("kind", ["marginal", "lsmeans"])
@@ -149,21 +148,21 @@ def test_aliased_columns_are_dropped_and_named(family, kind):
     )
     assert fit.parameters == plain.parameters
     assert estimate(index_of(fit, kind)) == approx(estimate(index_of(plain, kind)), rel=1e-6)
-    assert "aliased, since other terms already say the same: feet, zone[b], zone[c]" in said(fit)
+    assert found(fit)["aliased_coefficients"]["names"] == ["feet", "zone[b]", "zone[c]"]
 
 
 def test_factor_with_one_level_is_dropped():
     formula = parse_formula("year + gear * area")
-    model, notes = without_single_levels(Model("nb", formula, formula), sample_of(survey().assign(gear="deep")))
+    model, findings = without_single_levels(Model("nb", formula, formula), sample_of(survey().assign(gear="deep")))
     assert str(model.formula) == "year + area"
-    assert notes == ["gear has one level, gear[deep], so it is dropped from the model."]
+    assert findings == [Finding("single_level", column="gear", level="deep")]
 
 
 @pytest.mark.parametrize("term", ["period", "trend", "boat"])
 def test_term_confounded_with_year_fails(term):
     frame = survey().assign(period=lambda f: np.where(f["year"] < 2003, "early", "late"), trend=lambda f: f["year"] * 2)
     frame["boat"] = frame["period"] + frame["area"]  # several levels a year, but none spans both periods
-    with pytest.raises(FitError, match=f"{term} is confounded with year"):
+    with refused("confounded_with_year", terms=[term]):
         fitted(frame, "nb", f"year + depth + {term}")
 
 
@@ -193,7 +192,9 @@ def test_empty_cell_is_predicted_without_the_interaction():
     rates = (totals["catch"] / totals["hooks"] * 1000).unstack()
     rates.loc[2004, "C"] = index(frame, "poisson", "year + area", None, "area_weighted", {"A": 0, "B": 0, "C": 1})[3]
     assert estimate(built) == approx(rates.to_numpy() @ [0.25, 0.25, 0.5], rel=1e-6)
-    assert "No sets are in year[2004]:area[C]" in built.notes[0]
+    assert built.findings == [
+        Finding("empty_cells", cells=[{"year": "2004", "area": "C"}], count=1, terms=["year:area"], is_empty=True)
+    ]
 
 
 def test_slope_that_a_year_cannot_give_is_taken_from_the_simpler_model():
@@ -201,29 +202,31 @@ def test_slope_that_a_year_cannot_give_is_taken_from_the_simpler_model():
     frame["depth"] = frame["depth"].mask(frame["year"] == 2002, 100)
     built = index_of(fitted(frame, "poisson", "year * depth"))
     assert estimate(built)[1] == approx(index(frame, "poisson", "year + depth")[1], rel=1e-6)
-    assert "year[2002]" in built.notes[0]
+    assert built.findings[0].values["cells"] == [{"year": "2002"}]
 
 
-@pytest.mark.parametrize("weights", [{"A": 1, "B": 1}, {"A": 1, "B": 1, "C": 1, "D": 1}])
-def test_area_weights_must_match_the_areas_that_have_sets(weights):
-    with pytest.raises(FitError, match="area_weights (has no weight for C|gives weight to D)"):
-        index(survey(), "nb", "year + area", None, "area_weighted", weights)
+@pytest.mark.parametrize(
+    ("weighted", "code", "area"), [("AB", "area_weight_missing", "C"), ("ABCD", "area_weight_without_sets", "D")]
+)
+def test_area_weights_must_match_the_areas_that_have_sets(weighted, code, area):
+    with refused(code, areas=[area]):
+        index(survey(), "nb", "year + area", None, "area_weighted", dict.fromkeys(weighted, 1))
 
 
 def test_count_family_refuses_fractions():
-    with pytest.raises(FitError, match="not whole numbers.*delta_lognormal"):
+    with refused("fractional_catches", family="nb"):
         fitted(survey().assign(catch=lambda f: f["catch"] * 1.5), "nb", "year")
 
 
 def test_fit_that_did_not_converge_is_an_error(monkeypatch):
     monkeypatch.setattr("catchrate.stats.fitting.newton.MAX_ITERATIONS", 1)
-    with pytest.raises(FitError, match="did not converge. The likely cause.*Try"):
+    with refused("not_converged", parts=["count", "zero"]):
         fitted(survey(), "zinb", "year + depth")
 
 
 def test_factor_with_a_level_for_each_set_is_refused_at_once():
     frame = survey(25_000).assign(set_id=lambda f: f.index.astype(str))
-    with pytest.raises(FitError, match="set_id has 25,000 levels"):
+    with refused("too_many_levels", term="set_id", count=25_000):
         fitted(frame, "nb", "year + set_id")
 
 
@@ -234,7 +237,7 @@ def test_audit_fails_a_fit_that_is_off(fault):
     objective, maximum = component.objective, component.maximum
     point = objective.moved(maximum.point, np.eye(objective.size)[1] * 0.002)
     changes = {"coefficient": {"point": point}, "likelihood": {"loglik": maximum.loglik + 0.01}}[fault]
-    with pytest.raises(FitError, match="The audit failed"):
+    with refused("likelihood_audit_failed"):
         audit(replace(fit, components=(replace(component, maximum=replace(maximum, **changes)),)))
 
 

@@ -3,13 +3,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from catchrate.errors import FitError
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.stats.uncertainty.bootstrap import Draws, QuantityRefit
-from small_sets import FAMILIES, fitted, index, replicates_of, sample_of, survey
+from found import refused
+from small_sets import FAMILIES, clustered, fitted, index, replicates_of, sample_of, survey
 
 FORMULAS = ("year + quarter * area + depth", "area + depth")
 
@@ -44,7 +44,7 @@ def test_replicate_of_few_unlike_trips_is_converged(sets):
     kept = np.exp(-np.abs(random.normal(size=40)))[trips]
     frame = frame.assign(trip="t" + trips.astype(str), catch=random.binomial(frame["catch"], kept))
     index = index_of(fitted(frame, "nb", "year + quarter + area + depth"))
-    draws = Draws(index.fits[0].sample, 1, "trip")
+    draws = Draws(clustered(index.fits[0].sample, "trip"), 1)
     quick, exact = QuantityRefit(index, draws.clusters), Refit(index.fits[0], 1e-9)
     for weights in map(draws, range(1, 101)):
         assert quick(weights) == approx(index([exact(weights)], weights), rel=1e-3)
@@ -79,7 +79,7 @@ def test_draw_depends_on_seed_and_number_but_not_on_the_order_of_rows():
 def test_clusters_are_drawn_whole_and_every_year_is_present():
     frame = survey(200).assign(trip=lambda f: f["year"].astype(str) + np.where(f["area"] == "A", "a", "b"))
     for k in range(1, 30):
-        drawn = frame.assign(times=Draws(sample_of(frame), 1, "trip")(k))
+        drawn = frame.assign(times=Draws(clustered(sample_of(frame), "trip"), 1)(k))
         assert (drawn.groupby("trip")["times"].nunique() == 1).all()
         assert drawn.groupby("trip")["times"].first().sum() == 10
         assert (drawn.groupby("year")["times"].sum() > 0).all()
@@ -132,7 +132,7 @@ def test_replicate_that_cannot_be_fitted_is_an_error():
     frame = survey()
     first_catches = frame[frame["catch"] > 0].groupby("year").head(1).index
     times = ((frame["catch"] == 0) | frame.index.isin(first_catches)).to_numpy(np.uint8)
-    with pytest.raises(FitError, match="Only 5 sets caught anything"):
+    with refused("saturated_fit", sets=5):
         QuantityRefit(index_of(fitted(frame, "delta_lognormal", "year")))(times)
 
 

@@ -12,6 +12,7 @@ from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.stats.uncertainty.intervals import intervals_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
+from found import codes_in, findings_in, refused
 from small_sets import analysed, fault, survey
 
 
@@ -74,12 +75,13 @@ def test_years_of_one_trip_or_one_set_are_the_least_certain(cluster):
     for column in ("cv", "relative_cv"):
         cv = tables["cpue_index"][column]
         assert (units == 1).any() and cv[units == 1].min() > 0.45 and cv[units >= 20].max() < 0.3
-    assert ("fewer than 10 trips" if cluster == "trip" else "fewer than 10 sets") in tables["said"]
+    [thin] = findings_in(tables["warnings"], "thin_years")
+    assert thin.values["cluster"] == (cluster if cluster == "trip" else None)
 
 
 def test_empty_cells_of_a_numeric_cluster_column_are_refused_and_not_one_cluster():
     frame = survey(200).assign(voyage=lambda each: (each.index // 4).where(each.index >= 30))
-    with pytest.raises(AssertionError, match="30 sets have no voyage"):
+    with refused("missing_cluster", sets=30, cluster="voyage"):
         analysed(frame, family="poisson", formula="year", bootstrap={"cluster": "voyage", "replicates": 20})
 
 
@@ -88,7 +90,7 @@ def test_replicates_that_miss_the_estimate_give_way_to_an_interval_round_it():
     tables = analysed(fault("intervals/misses_its_estimate"), **keys, bootstrap={"replicates": 60, "cluster": "none"})
     table = tables["cpue_index"]
     assert table.eval("1.15 * lower < standardized < upper / 1.15").all() and "bootstrap" not in set(table["interval"])
-    assert "do not centre" in tables["said"] or "not believed" in tables["said"]
+    assert {"off_centre_bootstrap", "narrow_bootstrap"} & set(codes_in(tables["warnings"]))
 
 
 def test_a_trend_that_rests_on_one_vessel_has_that_vessels_uncertainty():
@@ -97,7 +99,7 @@ def test_a_trend_that_rests_on_one_vessel_has_that_vessels_uncertainty():
     growth, logs = tables["growth"].iloc[0], np.log(tables["replicates"].pivot(index="replicate", columns="year"))
     assert (logs["standardized", 2015] - logs["standardized", 2010]).std() > 0.39  # its true sd, with fresh catches
     assert 5 * (growth["rate_upper"] - growth["rate_lower"]) / (2 * 1.96) > 0.39
-    assert "The trend rests on one vessel" in tables["said"]
+    assert "single_link" in codes_in(tables["warnings"])
 
 
 @pytest.mark.parametrize(
@@ -122,4 +124,4 @@ def test_with_too_few_clusters_in_every_year_no_cv_is_below_the_wald_one():
     drawn = analysed(frame, **keys, bootstrap={"cluster": "trip", "replicates": 50})
     by_wald = analysed(frame, **keys, intervals="wald")
     assert (drawn["cpue_index"]["cv"] >= by_wald["cpue_index"]["cv"] - 1e-9).all()
-    assert "No year has 10 trips" in drawn["said"]
+    assert [each.values["cluster"] for each in findings_in(drawn["warnings"], "few_units")] == ["trip"]

@@ -10,12 +10,13 @@ from scipy.integrate import quad
 from scipy.special import expit
 from scipy.stats import norm
 
-from catchrate.errors import FitError
+from catchrate.findings import Finding
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.stats.terms.formula import parse_formula
+from found import findings_in, refused
 from grouped_sets import grouped
 from small_sets import analysed, fault, fitted, index, sample_of, survey
 
@@ -69,12 +70,12 @@ def test_a_column_made_from_the_position_stays_in_its_area_too():
 
 
 @pytest.mark.parametrize(
-    ("formula", "words"),
-    [("year + depth", "no effect, since"), ("year + area", "no effect on the trend"), ("year * area", None)],
+    ("formula", "causes"),
+    [("year + depth", ["no_area_term"]), ("year + area", ["one_trend"]), ("year * area", [])],
 )
-def test_weights_that_can_have_no_effect_get_a_warning(formula, words):
-    notes = index_of(fitted(survey(), "nb", formula), "area_weighted", {"A": 1, "B": 2, "C": 3}).notes
-    assert [words in note for note in notes] == ([True] if words else [])
+def test_weights_that_can_have_no_effect_get_a_warning(formula, causes):
+    findings = index_of(fitted(survey(), "nb", formula), "area_weighted", {"A": 1, "B": 2, "C": 3}).findings
+    assert findings == [Finding("area_weights_without_effect", cause=cause) for cause in causes]
 
 
 def test_a_shrinking_fleet_is_no_decline_under_a_random_term_that_holds_the_year():
@@ -116,7 +117,7 @@ def test_a_series_by_level_places_every_set_in_that_level_and_has_no_value_witho
     )
     assert table.loc["area", "relative"].mean() == approx(1) and table.loc[("area", "B"), "relative"].mean() > 1.1
     assert table.eval("lower < standardized < upper").all() and table.loc["area", "sets"].sum() == len(frame)
-    assert "no area a trend of its own" in tables["said"] and "no quarter a trend" not in tables["said"]
+    assert [each.values["column"] for each in findings_in(tables["warnings"], "no_trend_by_level")] == ["area"]
 
 
 def test_the_areas_series_average_to_the_area_weighted_index():
@@ -131,7 +132,7 @@ def test_a_quarter_keeps_its_own_months():
     fit = fitted(frame, "nb", "year + month")
     found = estimate(index_of(fit, by="quarter")).reshape(3, -1)[1, 0]
     assert found == approx(predicted_mean(fit, frame.query("quarter == 2").assign(year=2001)))
-    with pytest.raises(FitError, match="cannot suit every quarter"):
+    with refused("lsmeans_by_tied_column", column="month", by="quarter"):
         index_of(fit, "lsmeans", by="quarter")
 
 

@@ -11,7 +11,8 @@ from numba.extending import register_jitable
 
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
 kernel = njit(cache=True, **OPTIONS | {"no_cfunc_wrapper": True})
-# For a kernel that makes no array. Counting references to its slices can cost more than its arithmetic.
+# For a kernel that makes no array. numba has no public switch for counting references to slices, and counting them
+# makes a large replicate take a fifth longer.
 in_place_kernel = njit(cache=True, **OPTIONS | {"no_cfunc_wrapper": True, "_nrt": False})
 # A helper is called only by kernels, and makes no array. That halves the time to compile it.
 helper = register_jitable(_nrt=False, **OPTIONS)

@@ -93,13 +93,15 @@ def _numbered(keys: Sequence[Category]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class SoleLink:
+    """A group, such as a vessel, through which alone some years can be compared with the others."""
+
     column: str
     level: str
     years: list[int]  # the earliest block of years that is cut off without it
 
 
 def sole_links(sample: Sample, terms: Iterable[Term], column: str) -> list[SoleLink]:
-    """If a column is a fixed factor, its levels without which no other links some years to the rest."""
+    """The levels of a fixed factor without which no other level links some years to the rest."""
     year, groups = sample.year, sample.columns.get(column)
     if not isinstance(groups, Category) or not any(t.columns == (column,) and not t.latent for t in terms):
         return []

@@ -18,8 +18,6 @@ from catchrate.stats.design.mesh import OUTSIDE, Mesh
 from catchrate.stats.design.sample import Category, Columns, combined, narrowed, numbers_of, positions
 from catchrate.stats.design.splines import Basis
 from catchrate.stats.terms import INTERCEPT, Term, Variable
-from catchrate.stats.terms.field import MAX_FIELD_EFFECTS as MAX_FIELD_EFFECTS
-from catchrate.stats.terms.field import FieldBlock as FieldBlock
 from catchrate.stats.terms.formula import Formula
 from catchrate.stats.terms.latent import LatentTerm
 
@@ -28,7 +26,7 @@ MAX_COLUMNS = 3_000  # beside those of the largest term, and of fields
 
 
 class Coding:
-    """Levels, knots and scales are those of the columns that it is made from. Column `size` stands for no column."""
+    """The columns of some terms, with the levels, knots and scales of the sets. Column `size` stands for no column."""
 
     def __init__(self, terms: Iterable[Term], columns: Columns, mesh: Mesh | None = None) -> None:
         # Margins get columns too: a term may have to give way to them, and centring a number moves effect into them.
@@ -74,7 +72,7 @@ class Coding:
         widths = {term: block.width for term, block in self.blocks.items() if not term.is_spatial}
         largest = max((term for term in widths if self.blocks[term].is_categorical), key=widths.__getitem__)
         if widths[largest] > MAX_LEVELS:
-            raise FitError(Finding("too_many_levels", term=str(largest), levels=widths[largest], limit=MAX_LEVELS))
+            raise FitError(Finding("too_many_levels", term=str(largest), count=widths[largest], limit=MAX_LEVELS))
         if (rest := sum(widths.values()) - widths.pop(largest)) > MAX_COLUMNS:
             terms = [str(largest), str(max(widths, key=widths.__getitem__))]
             raise FitError(Finding("too_many_coefficients", count=rest, limit=MAX_COLUMNS, terms=terms))
@@ -88,7 +86,7 @@ class Coding:
         return {name: c.recoded(self.levels[name]) for name, c in found.items() if isinstance(c, Category)}
 
     def triangles(self, columns: Columns) -> dict[str, Category]:
-        """If there is a field, the category that it adds: each row's triangle, unseen if it has no position."""
+        """Each row's triangle, as one more category, if there is a mesh. A row with no position has none."""
         if self.mesh is None:
             return {}
         return {TRIANGLE: Category.unnamed(self._located(columns)[0], len(self.mesh.triangles))}
@@ -102,14 +100,14 @@ class Coding:
         return triangles, weights
 
     def pattern_columns(self, cells: Mapping[str, Category], count: int) -> np.ndarray:
-        """[cell, entry] → column."""
+        """[cell, entry] → column: the columns that the sets of each cell have."""
         pattern_columns = np.empty((count, len(self.entry_features)), np.int32)
         for block in self.blocks.values():
             pattern_columns[:, block.entries] = block.columns_of(cells, count, self.size)
         return pattern_columns
 
     def values(self, features: Collection[Feature], columns: Columns, count: int) -> np.ndarray:
-        """[feature, row]."""
+        """[feature, row]: the features' values in rows that have these columns."""
         needed = {variable for feature in features for variable, _ in feature}
         bases = {each: self.bases[each](numbers_of(columns[each.column])) for each in needed - {POSITION}}
         if POSITION in needed:

@@ -16,6 +16,8 @@ LONGEST_PATTERN = 2_048
 
 @dataclass(frozen=True)
 class Piece:
+    """A run of covariate patterns whose rows are worked on at once."""
+
     first: int  # pattern
     last: int
     rows: slice
@@ -24,7 +26,10 @@ class Piece:
 
 @dataclass(frozen=True)
 class Design:
-    """Sets with no catch come first. In each half, sets that share all categories make a covariate pattern."""
+    """The sets in the kernels' order: those with no catch first and, in each half, by covariate pattern.
+
+    A covariate pattern is made of the sets that share all their categories.
+    """
 
     coding: Coding
     order: np.ndarray  # each row's place in the sample
@@ -91,7 +96,7 @@ class Design:
         return pieces
 
     def drawn(self, bootstrap_weights: np.ndarray) -> "Design":
-        """Each row counted as often as its weight, in this design's order. Patterns stay, even if empty."""
+        """The design of a draw, given how often each of these rows counts. Patterns stay, even if empty."""
         rows, starts = kernels.drawn(self.starts, bootstrap_weights)
         order, data = kernels.take(self.order[None], rows)[0], kernels.take(self.data, rows)
         counts = kernels.take(bootstrap_weights[None], rows)[0].astype(float)
@@ -136,7 +141,7 @@ class Design:
         return np.repeat(pattern_values, np.diff(self.starts), axis=0)
 
     def in_sample_order(self, values: np.ndarray) -> np.ndarray:
-        """For a design that holds every set of its sample."""
+        """Values for the rows, put in the order of the sample. The design must hold all its sets."""
         ordered = np.empty_like(values)
         ordered[self.order] = values
         return ordered

@@ -45,7 +45,7 @@ class Mesh:
 
     @classmethod
     def of_corners(cls, lat: np.ndarray, lon: np.ndarray, is_given: bool = True) -> "Mesh":
-        """From three positions in a row for each triangle. Corners within a few metres of each other are one knot."""
+        """The mesh with three positions in a row for each triangle. Corners within a few metres are one knot."""
         places = np.round(on_sphere(lat, lon), 7) + 0.0
         _, first, knots = np.unique(places, axis=0, return_index=True, return_inverse=True)
         return cls(lat[first], lon[first], knots.reshape(-1, 3), is_given)
@@ -82,7 +82,7 @@ class Mesh:
 
     @cached_property
     def areas(self) -> np.ndarray:
-        """Of the triangles, in km²."""
+        """The triangles' areas, in km²."""
         return np.linalg.norm(np.cross(self._edges[:, 0], self._edges[:, 1]), axis=1) / 2
 
     @cached_property
@@ -102,7 +102,7 @@ class Mesh:
 
     @cached_property
     def stiffness(self) -> sparse.csr_array:
-        """G."""
+        """The stiffness matrix, G."""
         values = np.einsum("tia,tja->tij", self._edges, self._edges) / (4 * self.areas[:, None, None])
         rows, columns = np.repeat(self.triangles, 3, axis=1), np.tile(self.triangles, 3)
         return sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), (len(self),) * 2)
@@ -148,6 +148,8 @@ def _locate(
 
 @dataclass(frozen=True)
 class _Grounds:
+    """The fishing grounds: some positions, and the box that holds them."""
+
     tree: "scipy.spatial.KDTree"
     middle: float  # a meridian through them
     south: float
@@ -157,7 +159,7 @@ class _Grounds:
 
     @classmethod
     def of(cls, lat: np.ndarray, lon: np.ndarray) -> "_Grounds":
-        """Of the distinct positions, after a rounding that is small beside any spacing."""
+        """The grounds of the distinct positions, after a rounding that is small beside any spacing."""
         lat, lon = np.round(lat, 6), np.round(lon % 360, 6)
         extent = max(float(np.linalg.norm(np.ptp(on_sphere(lat, lon), axis=0))), LEAST_EXTENT)
         step = 2.0 ** np.floor(np.log2(np.degrees(extent * FINEST / 2)))
@@ -186,7 +188,7 @@ class _Grounds:
 
 
 def make_mesh(sets: Positions, knots: int | None = None, others: Positions | None = None) -> Mesh:
-    """With up to `knots` for the sets and their margin, and more if the `others` lie beyond that. NaN is skipped."""
+    """A mesh of up to `knots` for the sets and their margin, and more for `others` beyond that. NaN is skipped."""
     (lat, lon), knots = _known(sets), knots or USUAL_KNOTS
     stray, ring = strays(lat, lon), int(knots >= FEW_KNOTS)
     grounds = _Grounds.of(lat[~stray], lon[~stray])
@@ -220,7 +222,7 @@ def strays(lat: np.ndarray, lon: np.ndarray, most: float = 0.005) -> np.ndarray:
 
 
 def _spacings(grounds: _Grounds, finest: float, ring: int) -> Iterator[float]:
-    """That of the sets' own lattice, then those of the rings, of which at least one lies beyond `ring`."""
+    """The spacing of the sets' own lattice, then those of the rings, of which at least one lies beyond `ring`."""
     spacing, reach, rings = finest, finest, 0
     yield spacing
     while rings <= ring or reach < MARGIN * grounds.extent:
@@ -230,7 +232,7 @@ def _spacings(grounds: _Grounds, finest: float, ring: int) -> Iterator[float]:
 
 
 def _knots(grounds: _Grounds, finest: float, ring: int, others: _Grounds | None = None) -> np.ndarray:
-    """The `others` get the spacing of this ring, unless they lie in a finer one."""
+    """The knots of all the lattices. The `others` get the spacing of this ring, unless they lie in a finer one."""
     found, reach, their_reach = np.empty((0, 3)), 0.0, 0.0
     for number, spacing in enumerate(_spacings(grounds, finest, ring)):
         reach += spacing * (RING if number else 1)

@@ -26,14 +26,17 @@ NOISE = 1e-6
 
 @dataclass(frozen=True)
 class Separation:
-    """Signs add up over a set's columns. One found earlier is far larger, so no catch wins over no zeros."""
+    """The levels whose coefficient runs to infinity: those with no catch and, in a logit part, with no zeros.
+
+    Signs add up over a set's columns. One found earlier is far larger, so no catch wins over no zeros.
+    """
 
     columns: np.ndarray  # 0, or the sign of the infinity times its precedence
     patterns: np.ndarray  # -1, 0 or 1
 
 
 def find_separation(design: Design, part: Part, terms: Sequence[Term], settled: np.ndarray) -> Separation:
-    """`settled` marks the patterns whose catch another part already holds at 0."""
+    """The separated levels of one part. `settled` marks the patterns whose catch another part already holds at 0."""
     factors = [term for term in terms if design.coding.blocks[term].is_categorical and not term.latent]
     masks = [design.coding.mask(same) for _, same in groupby(factors, key=lambda term: len(term.variables))]
     columns, patterns = np.zeros(design.coding.size + 1), np.zeros(len(design.pattern_columns))
@@ -69,6 +72,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Structure:
+    """What the sets can estimate of one part's formula."""
+
     design: Design
     part: Part
     formula: Formula
@@ -97,7 +102,7 @@ class Structure:
 
     @cached_property
     def whole_span(self) -> Span:
-        """As if no level were separated."""
+        """The span that the terms would have if no level were separated."""
         return (
             self.span if np.array_equal(self.patterns, self.active) else span_of(self.design, self.terms, self.patterns)
         )
@@ -144,7 +149,7 @@ def structures_of(design: Design, likelihood: Likelihood, formulas: Sequence[For
 
 
 def spanned_terms(coding: Coding, formula: Formula) -> tuple[Term, ...]:
-    """`a:b` spans `a` and `b`, and `area:depth` and `s(depth)` span `depth`, whether or not they are written."""
+    """The formula's terms with the margins that they span: `a` and `b` of `a:b`, and `depth` of `s(depth)`."""
     spanned = {INTERCEPT, *formula.terms}
     for term in formula.terms:
         features = coding.blocks[term].features

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catchrate.findings import Finding
-from catchrate.stats import SINGLE_SETS
 
 if TYPE_CHECKING:  # it needs numba, which the report does not
     from catchrate.stats.design.mesh import Mesh
@@ -70,8 +69,6 @@ class Grid:
     findings: tuple[Finding, ...] = ()  # on how it was made
     calibrate: bool = True  # whether its thinly fished cells are calibrated, where the sets are very uneven
 
-    notes = property(lambda self: self.findings)  # TEMPORARY
-
     def __len__(self) -> int:
         return len(self.area_km2)
 
@@ -125,10 +122,6 @@ class Sample:
         column = self.units if self.units and name == self.cluster and name not in self.columns else self.columns[name]
         return column if isinstance(column, Category) else Category.of(column)
 
-    def clusters(self, name: str | None) -> Category | None:
-        """The sample's own units, unless `name` is that of another column."""
-        return self.units if name is None or name in (SINGLE_SETS, self.cluster) else self.category(name)
-
     def origins(self, name: str) -> frozenset[str]:
         """What was recorded to give a column: itself, the position or the season, or those of what it is made from."""
         sources = self.made_from.get(name, frozenset()) - {name, "year"}
@@ -148,7 +141,7 @@ class Sample:
         return np.lexsort(keys[::-1])
 
     def by_year(self, values: np.ndarray) -> np.ndarray:
-        """Totals."""
+        """The totals of the sets' values in each year."""
         return np.bincount(self.year.codes, values, len(self.year.levels))
 
 
@@ -157,12 +150,12 @@ def values_of(column: Column) -> np.ndarray:
 
 
 def numbers_of(column: Column) -> np.ndarray:
-    """A category's levels, such as months, must be numbers. An empty value is NaN."""
+    """A column as numbers. A category's levels, such as months, must be numbers, and an empty value is NaN."""
     return np.array([*column.levels, np.nan], float)[column.codes] if isinstance(column, Category) else column
 
 
 def positions(columns: Columns) -> tuple[np.ndarray, np.ndarray]:
-    """Latitudes and longitudes."""
+    """The rows' latitudes and longitudes."""
     return numbers_of(columns["lat"]), numbers_of(columns["lon"])
 
 
@@ -175,7 +168,7 @@ def level_name(value: object) -> str:
 
 
 def sorted_levels(levels: Iterable[str]) -> tuple[str, ...]:
-    """By value if all are numbers, so that 2 comes before 10; otherwise as text."""
+    """The levels in order of value if all are numbers, so that 2 comes before 10, and otherwise of their text."""
     ordered = sorted(set(levels))
     try:
         return tuple(sorted(ordered, key=float) if all(np.isfinite(float(x)) for x in ordered) else ordered)
@@ -214,6 +207,6 @@ def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 
 
 def lat_and_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of the directions of these vectors, with longitudes from -180 to 180."""
+    """The latitudes and longitudes to which these vectors point, with longitudes from -180 to 180."""
     x, y, z = vectors.T
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

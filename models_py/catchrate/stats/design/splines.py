@@ -64,7 +64,7 @@ def natural_spline(values: np.ndarray, df: int) -> Spline | None:
 
 
 def penalized_spline(values: np.ndarray, most_knots: int, period: float) -> Spline | None:
-    """It is cyclic if it has a `period`. None if there are fewer than three distinct values."""
+    """The basis of a smooth, which is cyclic if it has a `period`. None if there are under three distinct values."""
     distinct, counts = np.unique(values % period if period else values, return_counts=True)
     if len(distinct) < 3:
         return None

@@ -24,7 +24,7 @@ PRECISIONS = {32: (np.float32, np.int32, 23, 40, 7, 5), 64: (np.float64, np.int6
 
 
 def exp(x: float) -> float:
-    """In compiled code it is 0 below −300 and stops growing at 300 (40 in single precision), so squares are finite."""
+    """The exponential. Compiled, it is 0 below −300 and stops growing at 300 (40 in single), so squares are finite."""
     return np.exp(x)
 
 
@@ -87,7 +87,7 @@ def _polynomial(series: list[float], domain: tuple[float, float], terms: int, re
 
 @inlined
 def in_double(block: Block) -> bool:
-    """In single precision only the gradient is read, so a block function may leave out the rest."""
+    """Whether the block is in double precision. In single, only the gradient is read, so the rest may be left out."""
     return block.value.itemsize == 8
 
 

@@ -74,6 +74,8 @@ def bfgs(
 
 
 class QuickRefit:
+    """One component, refitted to a draw by BFGS from the full data's fit and information."""
+
     def __init__(
         self, objective: Objective, point: Parameters, information: Factor, tolerance: float, fewest: float
     ) -> None:
@@ -103,7 +105,7 @@ class _Slices(NamedTuple):
 
 
 class WeightedGradient:
-    """It is good to about seven digits, as only the change in each linear predictor is worked out."""
+    """The gradient near a point. It is good to about seven digits, as only the change in each η is worked out."""
 
     def __init__(self, objective: Objective, point: Parameters) -> None:
         self._objective, self._point = objective, point

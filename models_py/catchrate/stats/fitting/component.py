@@ -85,7 +85,7 @@ class Component:
 
     @property
     def has_smooth_or_field(self) -> bool:
-        """If so, a fit from every cold start is too costly for each of its submodels."""
+        """Whether some latent term has no groups, which makes every cold start too costly for each submodel."""
         return isinstance(self.objective, Laplace) and not self.objective.prior.is_group.all()
 
     @property
@@ -95,7 +95,7 @@ class Component:
 
     @property
     def is_inflated(self) -> bool:
-        """For a likelihood with a zero part: whether it expects any extra zeros."""
+        """Whether the fit expects any extra zeros. The likelihood must have a zero part."""
         eta = self.objective.etas(self.point)[1]
         return bool(expit(eta[self.design.per_row(self.structures[1].active)]).sum() >= NO_INFLATION)
 
@@ -169,7 +169,7 @@ def fit_component(
 
 
 def searched_further(component: Component) -> Component:
-    """A fit to be reported, after more starts if it is zero-inflated and has local maxima or an infinite estimate."""
+    """The fit after more starts, if it is zero-inflated and has local maxima or an infinite estimate."""
     if not component.likelihood.uninflated or component.is_mixed or not component.is_inflated:
         return component
     if not component.local_maxima and not component.has_infinite_estimate(component.maximum):

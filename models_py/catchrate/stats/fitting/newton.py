@@ -68,7 +68,7 @@ def highest_maximum(
     tolerance: float,
     method: Callable[[Objective, Parameters, Control], Iterated] = iterated,
 ) -> Maximum:
-    """The highest that any start reaches. A start is given up once it is plain that it leads to nothing higher."""
+    """The highest maximum that any start reaches. A start is given up once it plainly leads to nothing higher."""
     if not objective.has_active_coefficients:
         here = objective.evaluate(start := next(iter(starts)))
         return Maximum(start, here.loglik, here.information, True, start)
@@ -88,7 +88,13 @@ def highest_maximum(
 
 
 def by_working_set(objective: Objective, start: Parameters, control: Control) -> Iterated:
-    """For a zero-inflated likelihood."""
+    """Newton's method on a working set, for a large zero-inflated draw with separation in the zero part.
+
+    There π has become a step that only a few sets are near. Finding where it lies takes hundreds of iterations, in
+    which the count part hardly moves. So the zeros that are far from it are taken as a quadratic in the count part, for
+    some iterations at a time. The sets with a catch are what confine the step, and always stay. Every round begins and
+    ends on all the sets, and only there can it converge.
+    """
     room = int(LARGEST_SHARE * len(objective.design.order)) - int(np.count_nonzero(objective.design.catch))
     for _ in range(control.iterations // ROUND):
         end = iterated(objective, start, control._replace(pause_below=max(room, 0)))

@@ -144,6 +144,8 @@ def _has_vague_zero_part(component: Component) -> bool:
 
 
 class LatentRefit:
+    """A component with latent terms, fitted again to a draw of its sets."""
+
     def __init__(
         self, full: Component, starts: Sequence[Parameters], tolerance: float, clusters: Category | None
     ) -> None:
@@ -177,7 +179,7 @@ class LatentRefit:
         return Copies(counts, nested, draw.per_row(counts[prior.spans[prior.terms.index(first)]][groups]))
 
     def _quickly(self, laplace: Laplace) -> Component | None:
-        """By BFGS from the full-data fit. None if the draw is too unlike the full data for that."""
+        """The refit by BFGS from the full data's fit, or None if the draw is too unlike the full data for that."""
         full, made = self._full, np.zeros(laplace.size)
         latest: Integral | None = None
         if self._factor is None or not self._same_structure(laplace.design):
@@ -207,7 +209,7 @@ class LatentRefit:
         )
 
     def _with_undrawn(self, refitted: Component, undrawn: np.ndarray) -> Parameters:
-        """Like a level of a factor, a group that was not drawn keeps its effect, measured from those that were."""
+        """The refitted point, in which a group that was not drawn keeps its effect, measured from those that were."""
         assert isinstance(refitted.objective, Laplace)
         prior, informed = self._prior, refitted.objective.effect_sets > 0
         before, after = prior.effects_in(self._full.point), prior.effects_in(refitted.point)
@@ -231,7 +233,10 @@ def is_nested(prior: TermPrior, design: Design, clusters: Category) -> bool:
 
 
 class Levels:
-    """A draw has the same separation if every level keeps a catch and, in a logit part, a zero."""
+    """Tells whether a draw has the full data's separated levels, without finding them again.
+
+    It has if every level keeps a catch and, in a logit part, a zero.
+    """
 
     def __init__(self, structures: Sequence[Structure]) -> None:
         self._design = design = structures[0].design

@@ -25,6 +25,8 @@ FEW_SETS = 20_000
 
 @dataclass(frozen=True)
 class Submodel:
+    """A fit of fewer terms to the same sets, for selection and for the deviance table."""
+
     formulas: Formulas
     loglik: float
     parameters: int
@@ -49,6 +51,8 @@ class Submodel:
 
 
 class Submodels:
+    """The submodels of one component, each fitted once."""
+
     def __init__(self, component: Component) -> None:
         self._component, self.full = component, Submodel.of(component)
         self._known = {self.full.formulas: self.full}
@@ -73,7 +77,7 @@ class Submodels:
         return -2 * model.loglik
 
     def sequence(self, part: int) -> list[Submodel | None]:
-        """From the intercept alone, with one part's terms added in order. None where a fit failed."""
+        """The submodels from the intercept alone, with one part's terms added in order. None where a fit failed."""
         whole, steps, near = self.full.formulas, list[Submodel | None](), self.full
         for count in reversed(range(len(whole[part].terms) + 1)):
             try:

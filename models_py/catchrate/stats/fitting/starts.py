@@ -19,7 +19,7 @@ STEEP = 8.0  # its change in the logit for each standard deviation of the number
 
 
 def plain_start(objective: Objective) -> Parameters:
-    """Every set is given the overall rate."""
+    """The start in which every set has the overall rate."""
     design, likelihood = objective.design, objective.likelihood
     coefficients = np.zeros((len(likelihood.parts), design.coding.size + 1))
     for row, structure in zip(coefficients, objective.structures, strict=True):
@@ -43,7 +43,7 @@ def cold_starts(objective: Objective) -> Iterator[Parameters]:
 
 
 class InflatedStarts:
-    """A zero-inflated likelihood can have a maximum for each way of sharing out the zeros between its parts."""
+    """The starts of a zero-inflated likelihood, which can have a maximum for each way of sharing out the zeros."""
 
     def __init__(self, objective: Objective) -> None:
         assert objective.likelihood.uninflated

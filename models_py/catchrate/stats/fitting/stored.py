@@ -15,7 +15,7 @@ from catchrate.stats.terms.formula import parse_formula
 
 @dataclass(frozen=True)
 class StoredFit:
-    """The model itself comes first, then its fallback models."""
+    """The formulas and maxima of a model, and then of its fallback models."""
 
     models: list[tuple[str, str, str]]  # the family and the two formulas
     arrays: dict[tuple[int, int, int, str], np.ndarray]  # by model, component, maximum (highest first) and field

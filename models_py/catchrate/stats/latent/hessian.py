@@ -44,7 +44,7 @@ class FactoredHessian(ABC):
         return np.concatenate([self._backward(blocks, border), border])[self.sparsity.ranks]
 
     def draw(self, random: np.random.Generator) -> np.ndarray:
-        """From the normal distribution with mean 0 and precision H."""
+        """A draw from the normal distribution with mean 0 and precision H."""
         blocks, border = np.split(random.normal(size=len(self.pivots)), [self.sparsity.border])
         border = solve_triangular(self._lower, border, lower=True, trans="T")
         return np.concatenate([self._backward(self._scaled(blocks), border), border])[self.sparsity.ranks]
@@ -58,7 +58,7 @@ class FactoredHessian(ABC):
 
     @abstractmethod
     def _eliminate_blocks(self) -> np.ndarray:
-        """Gives the blocks' pivots."""
+        """Eliminates the diagonal blocks, and gives their pivots."""
 
     @abstractmethod
     def _forward(self, blocks: np.ndarray, border: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

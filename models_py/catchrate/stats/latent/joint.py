@@ -27,7 +27,7 @@ CONTRACTION = 0.4  # an old factorization serves while each step is at most this
 
 @dataclass(frozen=True)
 class JointValue:
-    """At one point, without the prior's normalizing constant. Derivatives by row are times its bootstrap weight."""
+    """The joint log density at one point, without the prior's constant. Rows' derivatives have their weights."""
 
     point: Parameters
     effects: np.ndarray
@@ -55,19 +55,19 @@ class JointDensity:
         return cls(conditional, prior, latent, fixed_matrix(conditional, latent), sparsity, sparsity.addresses(latent))
 
     def on(self, draw: Design) -> "JointDensity":
-        """For a draw of the same sets in which the same coefficients are free."""
+        """The density of a draw of the same sets in which the same coefficients are free."""
         conditional = Objective(draw, self.conditional.likelihood, self.conditional.structures)
         latent = self.latent.on(draw)
         fixed = self.fixed._replace(starts=latent.starts, x=latent.x)
         return replace(self, conditional=conditional, latent=latent, fixed=fixed)
 
     def with_room_for(self, other: SparseMatrix) -> "JointDensity":
-        """With the entries of H that other rows touch, so that its selected inverse gives their variances too."""
+        """The same density, with an H whose selected inverse also has the entries that other rows touch."""
         sparsity = Sparsity(self.prior, [self.latent, other])
         return replace(self, sparsity=sparsity, addresses=sparsity.addresses(self.latent))
 
     def only(self, effects: np.ndarray) -> "JointDensity":
-        """With an H to which the sets add nothing but for the effects that this mask marks."""
+        """The same density, with an H to which the sets add only for the effects that this mask marks."""
         ranks = np.where(np.append(effects, False)[self.latent.places], self.addresses.ranks, np.int32(ABSENT))
         return replace(self, addresses=self.addresses._replace(ranks=ranks))
 
@@ -97,7 +97,7 @@ class JointDensity:
         return float(table[0].sum()), first, SecondDerivatives(second, pairs)
 
     def factor(self, second: SecondDerivatives, precision: sparse.csr_array) -> FactoredHessian | None:
-        """None unless H is positive definite."""
+        """The factorization of H, or None unless it is positive definite."""
         values = self.sparsity.assemble(self.latent, self.addresses, second, precision.data)
         try:
             return (LargeBlocks if self.sparsity.has_large_blocks else SmallBlocks)(self.sparsity, values)
@@ -123,9 +123,10 @@ def find_modes(
     tolerance: float,
     near: FactoredHessian | None,
 ) -> Modes | None:
-    """By Newton's method from the effects in `point`, until a step is below `tolerance` on the log or logit scale.
+    """The modes, by Newton's method from the effects in `point`, or None if they cannot be found.
 
-    Where H is costly to factor, that of `near`, or of an earlier step, is used for as long as it serves.
+    The search ends when a step is below `tolerance` on the log or logit scale. Where H is costly to factor, that of
+    `near`, or of an earlier step, is used for as long as it serves.
     """
     here = density.at(point, density.prior.effects_in(point), precision)
     for _ in range(MAX_ITERATIONS):

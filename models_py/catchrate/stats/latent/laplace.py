@@ -51,6 +51,8 @@ class Copies:
 
 @dataclass(frozen=True)
 class Integral:
+    """Laplace's approximation at one point, with what was found on the way."""
+
     loglik: float
     gradient: np.ndarray  # by the free parameters, then the hyperparameters
     point: Parameters  # with the modes
@@ -66,7 +68,7 @@ class Linearization:
 
 
 class Laplace(Objective):
-    """The hyperparameters come last in a vector of free parameters. The latent effects are not among them."""
+    """The approximation as an objective. The hyperparameters are its last free parameters; the effects are not any."""
 
     def __init__(
         self, design: Design, likelihood: Likelihood, structures: Sequence[Structure], copies: Copies | None = None
@@ -90,7 +92,7 @@ class Laplace(Objective):
                 raise FitError(Finding("single_set_groups", term=str(each.term), part=part.name))
 
     def on(self, draw: Design, copies: Copies | None) -> "Laplace":
-        """For a draw of the same sets in which the same coefficients are free."""
+        """The objective for a draw of the same sets in which the same coefficients are free."""
         other = copy(self)
         other.design, other.density, other.copies = draw, self.density.on(draw), copies
         vars(other).pop("effect_sets", None)
@@ -118,17 +120,17 @@ class Laplace(Objective):
         return Parameters(point.coefficients, np.concatenate([point.dispersions, np.clip(own, *self.prior.bounds)]))
 
     def integral(self, point: Parameters, tolerance: float = EXACT, near: Integral | None = None) -> Integral | None:
-        """None if the modes cannot be found. An integral at a point `near` only saves time."""
+        """The approximation at a point, or None if its modes cannot be found. One at a point `near` only saves time."""
         return integrate(self.density, point, self.copies, tolerance, near.modes.hessian if near else None)
 
     def fitted_integral(self, point: Parameters) -> Integral:
-        """At a point whose modes are known to exist, such as a maximum."""
+        """The approximation at a point whose modes are known to exist, such as a maximum."""
         integral = self.integral(point)
         assert integral
         return integral
 
     def evaluate(self, point: Parameters) -> Evaluation:
-        """With the approximate information."""
+        """The log-likelihood, its gradient and the approximate information."""
         integral = self.fitted_integral(point)
         information = Arrow(linearize(self.density, integral).information, np.empty(0))
         return Evaluation(integral.loglik, integral.gradient, information)
@@ -146,7 +148,7 @@ class Laplace(Objective):
         return self.dispersion_places[mask]
 
     def information(self, integral: Integral, linear: Linearization, exact: bool) -> np.ndarray:
-        """By differences. Unless `exact`, the coefficients' own block leaves out the log-determinant's curvature."""
+        """The information, by differences. Unless `exact`, the coefficients' block leaves out log det H's curvature."""
         coefficients = np.setdiff1d(np.arange(self.size), self.dispersion_places)
         if not exact or len(coefficients) > MOST_DIFFERENCED:
             coefficients = coefficients[:0]
@@ -163,7 +165,7 @@ class Laplace(Objective):
 def integrate(
     density: JointDensity, point: Parameters, copies: Copies | None, tolerance: float, near: FactoredHessian | None
 ) -> Integral | None:
-    """None if the modes cannot be found. `near` is H at a similar point, if that is known."""
+    """The approximation at a point, or None if its modes cannot be found. `near` is H at a similar point."""
     prior, sparsity, latent = density.prior, density.sparsity, density.latent
     precision = prior.precision(point, copies.counts if copies else None)
     modes = find_modes(density, point, precision.matrix, tolerance, near)

@@ -20,7 +20,7 @@ ABSENT = -1
 
 @dataclass(frozen=True)
 class SecondDerivatives:
-    """Of each row's log-likelihood. Those by channels i and j are `values[pairs[i, j]]`."""
+    """The second derivatives of each row's log-likelihood. Those by channels i and j are `values[pairs[i, j]]`."""
 
     values: np.ndarray
     pairs: np.ndarray
@@ -29,7 +29,7 @@ class SecondDerivatives:
         return self.values[self.pairs[pair]]
 
     def of_first_part(self, values: np.ndarray) -> "SecondDerivatives":
-        """These by the first channel twice, and 0 for every other pair."""
+        """The derivatives that are these values by the first channel twice, and 0 for every other pair."""
         return SecondDerivatives(np.array([values, np.zeros_like(values)]), np.minimum(self.pairs, 1))
 
     def times(self, changes: np.ndarray) -> np.ndarray:
@@ -46,17 +46,17 @@ class SparseMatrix(NamedTuple):
     size: int  # columns
 
     def on(self, draw: Design) -> "SparseMatrix":
-        """For other rows of the same covariate patterns."""
+        """The matrix of other rows of the same covariate patterns."""
         return self._replace(starts=draw.starts.astype(np.uint64), x=_with_constant(draw.x))
 
     def times(self, vector: np.ndarray) -> np.ndarray:
-        """[channel, row]."""
+        """[channel, row]: the product with a vector."""
         out = np.zeros((self.channels.max() + 1, self.x.shape[1]))
         _times(self, np.ascontiguousarray(vector), out)
         return out
 
     def transposed_times(self, values: np.ndarray) -> np.ndarray:
-        """`values` are [channel, row]."""
+        """The transpose's product with values that are [channel, row]."""
         return _transposed_times(self, values)
 
     def cross_products(self, second: SecondDerivatives, other: "SparseMatrix") -> np.ndarray:
@@ -91,7 +91,7 @@ def latent_matrix(
 
 
 def from_csr(matrix: sparse.csr_array) -> SparseMatrix:
-    """With each row a covariate pattern of its own, and one channel."""
+    """SciPy's matrix in this form, with each row a covariate pattern of its own, and one channel."""
     (rows, size), counts = matrix.shape, np.diff(matrix.indptr)
     filled = np.arange(max(counts.max(), 1)) < counts[:, None]
     places, values = np.full(filled.shape, ABSENT, np.int32), np.zeros(filled.shape)

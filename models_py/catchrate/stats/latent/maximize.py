@@ -50,7 +50,7 @@ class Spike(FitError):
 
 
 def maximize_laplace(laplace: Laplace, start: Parameters, known: Sequence[Maximum] = ()) -> Maximum:
-    """Raises Spike if the search keeps being drawn to one.
+    """The maximum that a search from `start` reaches. Raises Spike if the search keeps being drawn to one.
 
     With smooths or fields, a search ends at a `known` maximum as soon as it is all but sure to get no higher or lower.
     """
@@ -173,7 +173,11 @@ class _Search:
 
 @dataclass(frozen=True)
 class Quadratic:
-    """The places are those of the coefficients, and of the other parameters that are free to move."""
+    """A quadratic model of the approximation, and the step that maximizes it within limits.
+
+    The coefficients' share of the step is damped (Levenberg and Marquardt). Each of the other parameters that are free
+    to move has its own limits instead, since the data may say much of one and next to nothing of another.
+    """
 
     information: np.ndarray  # positive definite in those places
     damping: float
@@ -182,7 +186,7 @@ class Quadratic:
     lower: np.ndarray  # the Cholesky factor of the coefficients' block
 
     def step(self, gradient: np.ndarray, limits: np.ndarray) -> np.ndarray:
-        """`limits` are [least and greatest, place]: those of the others' moves."""
+        """The best move. `limits` are [least and greatest, place], and hold for the others' moves."""
         own, others, move = self.coefficients, self.others, np.zeros(len(gradient))
         across = self.information[np.ix_(own, others)]
         followed = cho_solve((self.lower, True), np.column_stack([gradient[own], across]), check_finite=False)
@@ -205,7 +209,7 @@ class Quadratic:
 def quadratics(
     information: np.ndarray, metric: np.ndarray, coefficients: np.ndarray, others: np.ndarray, secants: Sequence[Secant]
 ) -> Iterator[Quadratic]:
-    """More and more damped. Where the others' curvature is of the wrong sign, its size is taken."""
+    """Models that are more and more damped. Where the others' curvature is of the wrong sign, its size is taken."""
     block, rest = np.ix_(coefficients, coefficients), np.ix_(others, others)
     for damping in DAMPINGS if np.isfinite(information).all() else ():
         damped = information.copy()
@@ -223,7 +227,7 @@ def quadratics(
 
 
 def _updated(information: np.ndarray, secants: Sequence[Secant]) -> np.ndarray:
-    """By BFGS, oldest first. A fall that is far less than expected is raised towards that (Powell's damping)."""
+    """The information after BFGS updates. A fall that is far less than expected is raised (Powell's damping)."""
     for move, fall in secants:
         expected = information @ move
         if (curvature := move @ expected) > 0:

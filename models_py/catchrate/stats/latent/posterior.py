@@ -13,7 +13,7 @@ from catchrate.stats.terms import Term
 
 
 class Posterior:
-    """What it works out can be large, so that is not sent to other processes."""
+    """The effects' conditional distribution. What it works out can be large, so that is not sent to other processes."""
 
     def __init__(self, laplace: Laplace, point: Parameters) -> None:
         self.laplace, self.prior, self.point = laplace, laplace.prior, point
@@ -30,7 +30,7 @@ class Posterior:
         return linearize(self.laplace.density, self.integral)
 
     def observed_information(self, maximized: Arrow) -> Arrow:
-        """Given that by which the maximum was reached. With a field for each year, an exact one costs too much."""
+        """The observed information, or else that of the search. With a field for each year it is not quite exact."""
         laplace, exact = self.laplace, not self.laplace.density.sparsity.has_large_blocks
         with np.errstate(all="ignore"):
             information = Arrow(laplace.information(self.integral, self.linearization, exact), np.empty(0))
@@ -54,7 +54,7 @@ class Posterior:
         return variances
 
     def joint_variances(self, span: slice) -> np.ndarray:
-        """Of a few effects, given the hyperparameters and dispersion parameters but not the fixed coefficients."""
+        """A few effects' variances, given the hyperparameters and dispersions but not the fixed coefficients."""
         laplace, linear = self.laplace, self.linearization
         units = np.eye(self.prior.size, span.stop - span.start, -span.start)
         information = Arrow(linear.information, np.empty(0)).plus(1e-9, laplace.metric)
@@ -76,7 +76,7 @@ class Posterior:
         return density.sparsity.row_covariances(rows, density.sparsity.addresses(rows), hessian.selected_inverse())
 
     def covariance(self, information: Arrow, by_coefficients: np.ndarray, by_dispersion: np.ndarray) -> np.ndarray:
-        """Of k functions, from their gradients [k, part, column] and [k, dispersion parameter]: ∇ᵤ′H⁻¹∇ᵤ + JVJ′.
+        """The covariance ∇ᵤ′H⁻¹∇ᵤ + JVJ′ of k functions, from their gradients [k, part, column] and [k, dispersion].
 
         V is the inverse of `information`, and J the derivative by the other parameters when the modes follow them.
         `by_dispersion` may go on to the hyperparameters.
@@ -95,7 +95,7 @@ class Posterior:
         return root
 
     def leverages(self, weights: np.ndarray) -> tuple[np.ndarray, float]:
-        """Each row's, in a likelihood of one part, and how many parameters the effects are worth.
+        """Each row's leverage, in a likelihood of one part, and how many parameters the effects are worth.
 
         `weights` are Fisher's, up to a factor. With C = Z′WX, a leverage is w (z′H⁻¹z + r′S⁻¹r), where
         r = x − C′H⁻¹z and S = X′WX − C′H⁻¹C.

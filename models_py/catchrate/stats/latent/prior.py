@@ -22,7 +22,7 @@ LEAST = 1e-10  # the bound that stands for a variance of 0
 
 
 class Prior:
-    """In a vector of effects each term has a span, in the order of the parts and their formulas."""
+    """The terms' priors together. Each has a span of the effects, in the order of the parts and their formulas."""
 
     def __init__(self, structures: Sequence[Structure]) -> None:
         self.terms = [
@@ -85,7 +85,7 @@ class Prior:
         return Parameters(coefficients, point.dispersions)
 
     def precision(self, point: Parameters, copies: np.ndarray | None = None) -> "Precision":
-        """`copies` says for how many independent effects each one stands."""
+        """Q at a point. `copies` says for how many independent effects each one stands."""
         values, variances = self.hyperparameters(point), self.variances(point)
         units = [
             term.precision(values[at].tolist()) for term, at in zip(self.terms, self.correlation_places, strict=True)
@@ -113,7 +113,7 @@ class Precision:
         return np.log(self.scales) + np.array(shares)[self.prior.owners]
 
     def gradient(self, effects: np.ndarray, skew: np.ndarray, freedom: np.ndarray, inverse: np.ndarray) -> np.ndarray:
-        """Of Laplace's approximation, by the hyperparameters.
+        """The gradient of Laplace's approximation in the hyperparameters.
 
         `freedom` is each term's share of tr(H⁻¹Z′WZ), and `inverse` holds the entries of H⁻¹ where Q has any.
         """

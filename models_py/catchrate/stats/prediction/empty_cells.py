@@ -21,7 +21,7 @@ Transform = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class EmptyCells:
-    """Each mask is [scenario, pattern]."""
+    """The cells of a matrix that a fit cannot predict. Each mask is [scenario, pattern]."""
 
     lacking: dict[Term, np.ndarray]  # the term has no sets there
     undetermined: np.ndarray  # every term has sets, but they fit many values there equally well
@@ -33,7 +33,10 @@ class EmptyCells:
 
 
 def find_empty_cells(matrix: PredictionMatrix, fit: FittedModel, averaging: Transform | None = None) -> EmptyCells:
-    """With `averaging`, which is applied to every vector of coefficients, a common shift leaves no cell empty."""
+    """The cells that the fit cannot predict.
+
+    `averaging` is applied to every vector of coefficients, and with it a common shift leaves no cell empty.
+    """
     prepare = averaging or (lambda vector: vector)
     separation = [
         matrix.separation(replace(effects, separation=prepare(effects.separation))) for effects in fit.predictor
@@ -95,7 +98,7 @@ class Fallbacks:
 def fallbacks(
     matrix: PredictionMatrix, fit: FittedModel, wanted: np.ndarray, averaging: Transform | None = None
 ) -> Fallbacks:
-    """For the cells that are `wanted`, which is a mask of the matrix."""
+    """The fits that between them predict every cell that the mask `wanted` marks."""
     found = Fallbacks.none(fit, matrix)
     removed: list[frozenset[Term]] = [frozenset()]
     waiting = [0]

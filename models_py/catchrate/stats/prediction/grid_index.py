@@ -91,7 +91,7 @@ def factors_of(calibration: Calibration | None, rows: GridRows) -> np.ndarray:
 
 
 def calibrate(fit: FittedModel) -> Calibration | None:
-    """None unless the model has a yearly field and the sets are very uneven. The catches have no say in that."""
+    """The calibration, or None unless the model has a yearly field and the sets (not the catches) are very uneven."""
     sample, grid = fit.sample, grid_of(fit)
     if len(sample.years) < 2 or not (fit.model.has_yearly_field and grid.calibrate):
         return None
@@ -121,7 +121,7 @@ def _cells(grid: Grid, sample: Sample) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
 
 def _fitted_cpue(fit: FittedModel) -> np.ndarray:
-    """With the bias correction that the cells have."""
+    """Each set's fitted CPUE, with the bias correction that the cells have."""
     matrix = PredictionMatrix(fit.design.coding, Rows(fit.sample.columns, len(fit.sample)), AS_THEY_ARE)
     fitted = np.empty(len(fit.sample))
     derivatives = matrix.row_derivatives(fit.predictor, [None] * len(fit.predictor))

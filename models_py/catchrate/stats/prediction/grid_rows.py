@@ -50,7 +50,7 @@ def grid_of(fit: FittedModel) -> Grid:
 
 
 def grid_rows(fit: FittedModel, by: str | None = None) -> GridRows:
-    """With `by`, which they then have, they are in each of its levels if the grid does not give it."""
+    """The reference rows. They have the column `by`, and are in each of its levels if the grid does not give it."""
     grid = grid_of(fit)
     rows = _in_seasons(fit, _in_years(fit, GridRows(grid.columns, np.arange(len(grid)), {})), by)
     if by and by not in rows.columns:
@@ -83,7 +83,7 @@ def _in_years(fit: FittedModel, rows: GridRows) -> GridRows:
 
 
 def _in_seasons(fit: FittedModel, rows: GridRows, by: str | None) -> GridRows:
-    """Those that have sets, with equal weight."""
+    """The rows in each month or quarter that the model needs and that has sets, with equal weight."""
     reference = grid_of(fit).reference
     needed = {by, *(name for term in fit.design.coding.terms for name in term.columns if name not in reference)}
     if "month" in needed and "month" not in rows.columns:
@@ -127,7 +127,7 @@ def _refuse_unknown(fit: FittedModel, rows: GridRows) -> None:
 
 
 def _held(name: str, own: Column, given: str | float | None, count: int) -> tuple[Column, str | float]:
-    """At the value that was given, or else at the sets' mean or commonest level."""
+    """A column that is held at the value given, or else at the sets' mean or commonest level; and that value."""
     if not isinstance(own, Category):
         value = float(own.mean() if given is None else given)
         return np.full(count, value), value

@@ -22,7 +22,7 @@ MAX_CELLS = 5_000_000
 
 
 class LeastSquaresMeans:
-    """Only factors that interact are crossed in the reference rows. Any other is averaged in its coefficients."""
+    """The index. Factors that interact are crossed in its reference rows, and others averaged in their coefficients."""
 
     def __init__(self, fit: FittedModel, by: str | None) -> None:
         coding, self._given = fit.design.coding, has_sets(fit.sample, by)

@@ -44,7 +44,7 @@ class Targets:
 
 
 class PredictionMatrix:
-    """The scenarios' columns replace the reference's. Results are [scenario, covariate pattern]."""
+    """The reference rows under each scenario, whose columns replace theirs. Results are [scenario, pattern]."""
 
     def __init__(self, coding: Coding, reference: Rows, scenarios: Rows, groups: Category | None = None) -> None:
         """No pattern holds rows of two `groups`."""
@@ -100,7 +100,7 @@ class PredictionMatrix:
         )
 
     def tables(self, coefficients: np.ndarray) -> np.ndarray:
-        """[scenario, pattern, feature]."""
+        """[scenario, pattern, feature]: each cell's intercept and slopes."""
         width = len(self.x) + 1
         if self._scales is None:
             flat = self.pattern_columns.reshape(-1, self.pattern_columns.shape[2])

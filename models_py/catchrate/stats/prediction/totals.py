@@ -17,7 +17,7 @@ MOST_ROWS = 400_000  # that are bias-corrected at once
 
 
 class PredictedCatch(WeightedSums):
-    """Totals by group. Rows that are not `known` add 0."""
+    """The expected catch of some rows, totalled by group. Rows that are not `known` add 0."""
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
 """What is reported of a fitted model: coefficients, analysis of deviance, partial effects and latent terms."""
 
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.summary.coefficients import coefficient_table, design_effects, deviance_table
+from catchrate.stats.summary.coefficients import coefficient_table, deviance_table
 from catchrate.stats.summary.effects import effects_in
 from catchrate.stats.summary.latent_terms import latent_rows
 from catchrate.stats.terms.latent import Row
@@ -14,8 +14,9 @@ def summary_tables(fit: FittedModel) -> dict[str, list[Row]]:
     scores = {id(component): ClusterScores(component, fit.sample) for component in fit.components}
     for part in fit.parts:
         own, named = scores[id(part.component)], {"part": part.name}
-        tables["coefficients"] += [named | vars(row) for row in coefficient_table(part, own)]
-        tables["deviance"] += [named | vars(row) for row in deviance_table(part, design_effects(part, own))]
+        coefficients = list(coefficient_table(part, own))
+        tables["coefficients"] += [named | vars(row) for row in coefficients]
+        tables["deviance"] += [named | vars(row) for row in deviance_table(part, coefficients)]
         tables["effects"] += [named | row for effect in effects_in(part, own) for row in effect.rows()]
     for table in dict.fromkeys(term.table for part in fit.parts for term in part.structure.latent_terms):
         tables[table] = latent_rows(fit, table)

@@ -1,7 +1,8 @@
 """A part's coefficients, in treatment coding and the covariates' own units, and its analysis of deviance."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 from math import nan, prod
 
@@ -10,7 +11,7 @@ from scipy import sparse
 from scipy.special import chdtrc, fdtrc, ndtr, stdtr
 
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.sample import Sample, combined
+from catchrate.stats.design.sample import combined
 from catchrate.stats.fitting.model import FittedModel, FittedPart
 from catchrate.stats.fitting.selection import Submodel, Submodels
 from catchrate.stats.summary.latent_terms import fitted_terms
@@ -27,6 +28,7 @@ class Coefficient:
     note: str | None = None
     robust_std_error: float = nan
     robust_p_value: float = nan
+    model_term: str | None = None  # the term of the formula that it belongs to
 
 
 def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
@@ -40,8 +42,7 @@ def in_own_units(part: FittedPart) -> tuple[np.ndarray, sparse.csr_array]:
 
 
 def coefficient_table(part: FittedPart, scores: ClusterScores | None = None) -> Iterator[Coefficient]:
-    """Without the `scores` of its sampling units, the robust columns repeat the others."""
-    scores = ClusterScores(part.component, scores) if isinstance(scores, Sample) else scores  # TEMPORARY
+    """A part's coefficients. Without the `scores` of its sampling units, the robust columns repeat the others."""
     structure, component = part.structure, part.component
     coding, separation = component.design.coding, structure.separation.columns
     estimates, unscale = in_own_units(part)
@@ -52,33 +53,22 @@ def coefficient_table(part: FittedPart, scores: ClusterScores | None = None) -> 
     exact = component.by_least_squares
     p_values, robust_p = 2 * (stdtr(component.sets - structure.rank, score) if exact else ndtr(score))
     estimated = np.diff(unscale.indptr) > 0
-    for column in range(coding.size):
+    for column in np.union1d(np.flatnonzero(estimated | (separation != 0)), structure.span.aliased).tolist():
+        row = partial(Coefficient, coding.name(column), model_term=str(coding.block_of(column).term))
         if separation[column]:
-            yield Coefficient(coding.name(column), note="no catch" if structure.has_no_catch(column) else "no zeros")
+            yield row(note="no catch" if structure.has_no_catch(column) else "no zeros")
         elif estimated[column]:
-            own = estimates[column], errors[column], p_values[column]
-            yield Coefficient(coding.name(column), *own, None, robust[column], robust_p[column])
-        elif column in structure.span.aliased:
-            aliased = column in structure.whole_span.aliased
-            yield Coefficient(coding.name(column), note="aliased" if aliased else "serves as the reference")
+            yield row(estimates[column], errors[column], p_values[column], None, robust[column], robust_p[column])
+        else:
+            yield row(note="aliased" if column in structure.whole_span.aliased else "serves as the reference")
     for each in fitted_terms(part):
         if name := each.term.sd_name:
             note = None if each.sd else "no spread" if each.effect_sets.any() else "no sets"
             yield Coefficient(name, each.sd, (error := each.sd_error()), note=note, robust_std_error=error)
 
 
-def design_effects(part: FittedPart, scores: ClusterScores) -> dict[str, float]:
-    """For each fixed term, the mean ratio of its coefficients' cluster-robust variances to the model's own."""
-    scores = ClusterScores(part.component, scores) if isinstance(scores, Sample) else scores  # TEMPORARY
-    unscale = in_own_units(part)[1]
-    errors = standard_errors(part, unscale)
-    ratios = np.square(scores.robust_errors(part.number, unscale, errors) / np.where(errors > 0, errors, nan))
-    by_term = {str(term): ratios[block.columns] for term, block in part.component.design.coding.blocks.items()}
-    return {term: float(np.nanmean(own)) for term, own in by_term.items() if np.isfinite(own).any()}
-
-
 def standard_errors(part: FittedPart, weights: sparse.csr_array, less: np.ndarray | None = None) -> np.ndarray:
-    """Of the sums of coefficients that the rows of `weights` make, each after taking away the row `less`."""
+    """The model's errors of the sums of coefficients that the rows of `weights` make, each less the row `less`."""
     component, free = part.component, part.structure.free
     factor = component.information.factor() if len(free) else None
     if factor is None:
@@ -130,8 +120,11 @@ class DevianceRow:
     robust_p_value: float = nan
 
 
-def deviance_table(part: FittedPart, design_effects: Mapping[str, float] | None = None) -> Iterator[DevianceRow]:
-    """The robust test divides a term's statistic by its design effect (Rao and Scott, 1984)."""
+def deviance_table(part: FittedPart, coefficients: Sequence[Coefficient] = ()) -> Iterator[DevianceRow]:
+    """What each term adds, in the order of the formula.
+
+    The robust test divides a term's statistic by its design effect (Rao and Scott, 1984).
+    """
     component = part.component
     squares, submodels = component.by_least_squares, Submodels(component)
     steps = submodels.sequence(part.number)
@@ -146,7 +139,7 @@ def deviance_table(part: FittedPart, design_effects: Mapping[str, float] | None 
             yield DevianceRow(step, name, *left(after)) if after else DevianceRow(step, name)
             continue
         df, gain = after.parameters - before.parameters, left(before)[1] - left(after)[1]
-        divisors = 1, (design_effects or {}).get(name, 1)
+        divisors = 1, _design_effect(coefficients, name)
         if df <= 0:
             yield DevianceRow(step, name, *left(after), df, gain)
         elif squares:
@@ -156,3 +149,11 @@ def deviance_table(part: FittedPart, design_effects: Mapping[str, float] | None 
         else:
             p_values = (chdtrc(df, max(gain, 0) / each) for each in divisors)
             yield DevianceRow(step, name, *left(after), df, gain, "chi-squared", gain, *p_values)
+
+
+def _design_effect(coefficients: Sequence[Coefficient], term: str) -> float:
+    """The mean ratio of the cluster-robust variances of a term's coefficients to the model's own, or else 1."""
+    ratios = [
+        row.robust_std_error / row.std_error for row in coefficients if row.model_term == term and row.std_error > 0
+    ]
+    return float(np.nanmean(np.square(ratios))) if np.isfinite(ratios).any() else 1.0

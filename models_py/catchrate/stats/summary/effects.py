@@ -21,7 +21,7 @@ POINTS = 50
 
 @dataclass(frozen=True)
 class Effect:
-    """Measured from its mean over the sets. NaN where it is infinite, and where an interaction lacks a cell."""
+    """A column's effect, measured from its mean over the sets. It is NaN where infinite, or where a cell is empty."""
 
     term: str
     level: tuple[str, ...] | None
@@ -31,7 +31,7 @@ class Effect:
     upper: np.ndarray
 
     def rows(self) -> Iterator[Row]:
-        """One for each level or value."""
+        """Its rows of results.effects: one for each level or value."""
         columns = {name: values for name, values in vars(self).items() if name != "term" and values is not None}
         for values in zip(*columns.values(), strict=True):
             yield {"term": self.term, **dict(zip(columns, values, strict=True))}
@@ -69,7 +69,7 @@ def _effect(part: FittedPart, scores: ClusterScores, name: str, blocks: list[Blo
 
 
 def _joint_errors(part: FittedPart, weights: np.ndarray) -> np.ndarray:
-    """Of sums of coefficients among which are latent effects."""
+    """The standard errors of sums of coefficients among which are latent effects."""
     component, posterior = part.component, part.component.posterior()
     assert posterior
     gradients = np.zeros((len(weights), *component.point.coefficients.shape))

@@ -46,9 +46,6 @@ class Variable:
     def is_spline(self) -> bool:
         return bool(self.df)
 
-    is_penalized = property(lambda self: self.is_spline and not self.df)  # TEMPORARY
-    period = 0  # TEMPORARY
-
     def basis(self, values: np.ndarray) -> Basis:
         """The functions through which a number with these values enters a model."""
         from catchrate.stats.design.splines import Linear, natural_spline
@@ -197,10 +194,6 @@ class Term:
     def description(self, cite: Callable[[str], str]) -> list[str]:
         """The sentences with which the paper's methods explain such a term. `cite` takes a reference's key."""
         return []
-
-    @property
-    def random(self) -> bool:  # TEMPORARY
-        return bool(self.groups)
 
 
 INTERCEPT = Term(())

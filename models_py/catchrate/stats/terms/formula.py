@@ -13,9 +13,6 @@ from catchrate.stats.terms import FormulaError as FormulaError
 from catchrate.stats.terms import Namer, parse_variables
 from catchrate.stats.terms import Term as Term
 from catchrate.stats.terms import Variable as Variable
-from catchrate.stats.terms.field import Field as Field
-from catchrate.stats.terms.random_intercept import RandomIntercept as RandomIntercept
-from catchrate.stats.terms.smooth import Smooth as Smooth
 from catchrate.words import listed
 
 MAX_TERMS = 200

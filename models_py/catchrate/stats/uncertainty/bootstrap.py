@@ -24,12 +24,11 @@ from catchrate.stats.uncertainty.wald import log_covariance, standard_errors
 MAX_FAILED_SHARE = 0.05
 # Draws of a few clusters often leave a sound model unidentified, and their intervals have the Wald one as a floor.
 MAX_FAILED_OF_FEW = 0.5
+MAX_ATTEMPTS = 10_000  # at a draw of clusters that holds every year
+ACCURACY = 1e-3  # the most by which a replicate's value may differ from its converged one
+
 Task = Callable[[int], np.ndarray | None]
 Mapper = Callable[[Task, range], Iterable[np.ndarray | None]]
-
-MAX_ATTEMPTS = 10_000
-
-ACCURACY = 1e-3  # the most by which a replicate's value may differ from its converged one
 
 
 class Draws:
@@ -39,21 +38,21 @@ class Draws:
     it is in every draw, and its own sets are drawn within each year. A draw without it would say nothing of the trend.
     """
 
-    def __init__(self, sample: Sample, seed: int, cluster: str | None = None, terms: Iterable[Term] = ()) -> None:
-        """Without `cluster`, the sample's own units are drawn. `terms` are those of the models that are refitted."""
+    def __init__(self, sample: Sample, seed: int, terms: Iterable[Term] = ()) -> None:
+        """The sample's units are drawn. `terms` are those of the models that are refitted."""
         self.seed, self._years = seed, len(sample.year.levels)
-        self.clusters = clusters = sample.clusters(cluster)
+        self.clusters = clusters = sample.units
         if clusters is None:
             self._order = sample.content_order().astype(np.uint32)
             self._starts = _edges(sample.year.codes[self._order])
             return
-        self._name = str(cluster or sample.cluster)
+        self._name = str(sample.cluster)
         refuse_unnamed(clusters, self._name)
         cells = clusters.codes.astype(np.int64) * self._years + sample.year.codes
         self._cells = members, years = np.divmod(np.unique(cells), self._years)
         self._certain = certain = _certainty_units(sample, clusters, self._name, terms)
         strata = np.zeros(len(certain), int)
-        if sample.is_stratified and clusters is sample.units:
+        if sample.is_stratified:
             distinct, first = np.unique(members, return_index=True)
             strata[distinct] = years[first]
         others = np.flatnonzero(~certain)
@@ -117,12 +116,14 @@ def _tally(starts: np.ndarray, order: np.ndarray, words: np.ndarray, length: int
 
 @dataclass(frozen=True)
 class Draw:
+    """One replicate's draw of the sets."""
+
     seed: int
     number: int
     weights: np.ndarray  # how often each set is drawn
 
     def generator(self, stream: int) -> np.random.Generator:
-        """For whatever else a replicate draws. One `stream`, from 1 up, gives the same numbers in every statistic."""
+        """A generator for whatever else it draws. A `stream`, from 1 up, gives the same numbers in every statistic."""
         return np.random.default_rng([self.seed, self.number, stream])
 
 
@@ -161,7 +162,7 @@ def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper:
 
 
 def replicate(statistic: Statistic, draws: Draws, number: int) -> np.ndarray | None:
-    """None if its refit failed."""
+    """The statistic of one draw, or None if its refit failed."""
     draw = Draw(draws.seed, number, draws(number))
     try:
         return statistic(draw)
@@ -170,7 +171,7 @@ def replicate(statistic: Statistic, draws: Draws, number: int) -> np.ndarray | N
 
 
 class QuantityRefit:
-    """Raises FitError if the draw cannot be fitted. It is small enough to send to a worker."""
+    """A quantity worked out again from a draw, or FitError if that cannot be fitted. It can be sent to a worker."""
 
     def __init__(self, quantity: Quantity, clusters: Category | None = None, errors: np.ndarray | None = None) -> None:
         """`errors` are the model's own standard errors of the values' logarithms, if they are at hand."""
@@ -183,8 +184,9 @@ class QuantityRefit:
 
 
 def _tolerance(errors: np.ndarray) -> float:
-    """With a gain g left, a logarithm is off by at most its standard error × √g (Cauchy-Schwarz).
+    """The gain in log-likelihood that a refit may leave, so that its values have the `ACCURACY`.
 
-    That is the worst direction; in a usual one it is several times less, which leaves room for g to be misjudged.
+    With a gain g left, a logarithm is off by at most its standard error × √g (Cauchy-Schwarz). That is the worst
+    direction; in a usual one it is several times less, which leaves room for g to be misjudged.
     """
     return float(np.clip(np.nan_to_num((ACCURACY / np.maximum(errors.max(), ACCURACY)) ** 2), 1e-7, 0.01))

@@ -22,7 +22,7 @@ WIDEST = 5.0  # an se at which the interval spans eight orders of magnitude, and
 
 @dataclass(frozen=True)
 class Intervals:
-    """NaN, and a `method` of None, where there is nothing to say, as for an estimate of 0."""
+    """Some estimates' intervals. They are NaN, with no `method`, where there is nothing to say, as for a 0."""
 
     lower: np.ndarray
     upper: np.ndarray
@@ -90,7 +90,7 @@ def _expanded(units: np.ndarray) -> np.ndarray:
 def _interval(
     estimate: float, drawn: np.ndarray, wald: float, least: float, df: float, quantile: float, normal: float
 ) -> tuple[list[float], str | None, list[bool]]:
-    """`quantile` stands for 1.96 in a percentile interval, and `normal` in a log-normal one."""
+    """One interval, its method and flags. `quantile` stands for 1.96 in a percentile one, `normal` in a log-normal."""
     mean, sd = (drawn.mean(), drawn.std(ddof=1)) if len(drawn) > 1 else (nan, nan)
     se, method, limits = float(se_of(np.array(sd / estimate))), BOOTSTRAP_CV, None
     off_centre, too_narrow = False, bool(sd / estimate < cv_of(np.array(wald)) / 2)

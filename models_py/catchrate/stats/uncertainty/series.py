@@ -85,7 +85,7 @@ class SeriesUncertainty:
 
     @cached_property
     def _shown(self) -> Intervals:
-        """Before any allowance for thin years. What is derived from replicates that fail here is unreliable too."""
+        """The intervals before any allowance for thin years. Where they are unreliable, so is all derived from them."""
         return intervals_of(self.estimates, self.replicates, standard_errors(self.covariance))
 
     @cached_property
@@ -101,7 +101,7 @@ class SeriesUncertainty:
     def _intervals(
         self, estimates: np.ndarray, replicates: np.ndarray | None, jacobian: np.ndarray, by_value: bool
     ) -> Intervals:
-        """Of functions of the series, whose logarithms have this `jacobian` in the series's own."""
+        """The intervals of functions of the series, whose logarithms have this `jacobian` in the series's own."""
         if self.units.unreplicated:
             return intervals_of(estimates, None)
         wald = standard_errors(jacobian @ self.covariance @ jacobian.T)

@@ -41,9 +41,10 @@ def covariance(quantity: Quantity) -> np.ndarray:
 
 
 def joint_covariance(quantities: Sequence[Quantity], clusters: Sequence[Category | None]) -> np.ndarray:
-    """Of several fits' quantities, end to end. Each has its sets' clusters, all with the same levels, or None.
+    """The covariance of several fits' quantities, end to end.
 
-    A vessel that fished in two fits' sets makes their values covary.
+    Each has its sets' clusters, all with the same levels, or None. A vessel that fished in two fits' sets makes their
+    values covary.
     """
     return covariances(quantities, clusters)[0]
 
@@ -117,7 +118,7 @@ class ClusterScores:
 
 
 def log_covariance(quantity: Quantity) -> np.ndarray:
-    """The model's own, of the values' logarithms. It takes the sets as independent, given the latent effects."""
+    """The model's own covariance of the values' logarithms. It takes the sets as independent, given the effects."""
     return of_logarithms(joint_covariance([quantity], [None]), estimate(quantity))
 
 
@@ -139,7 +140,7 @@ def bounded_information(component: Component) -> Arrow:
 
 
 def _joint_information(component: Component) -> Arrow:
-    """That of the joint density, in which the latent effects follow the other parameters."""
+    """The information of the joint density, in which the latent effects follow the other parameters."""
     if not (posterior := component.posterior()):
         return bounded_information(component)
     least = 1 / (WIDEST**2 * component.sets) if component.has_infinite_estimate(component.maximum) else 1e-12
@@ -168,7 +169,7 @@ def _gradients(quantity: Quantity, values: np.ndarray) -> Iterator[tuple[Compone
 
 
 def _components(fit: FittedModel) -> Iterator[tuple[Component, slice]]:
-    """Each with the places of its parts in a predictor."""
+    """The fit's components, each with the places of its parts in a predictor."""
     start = 0
     for component in fit.components:
         yield component, slice(start, start := start + len(component.structures))
@@ -177,7 +178,7 @@ def _components(fit: FittedModel) -> Iterator[tuple[Component, slice]]:
 def _by_dispersions(
     quantity: Quantity, values: np.ndarray, number: int, component: Component, parts: slice
 ) -> np.ndarray:
-    """By differences. Such a parameter reaches a mean only through the likes of σ²/2."""
+    """The values' derivatives in a component's dispersions, by differences. These reach a mean only as σ²/2 does."""
     point, predictors = component.point, [fit.predictor for fit in quantity.fits]
     slopes = np.zeros((len(values), len(point.dispersions)))
     for place in np.flatnonzero(~component.objective.at_bounds(point)):
@@ -219,7 +220,7 @@ class ScoreInfluence:
 
 
 def _influence(component: Component, gradient: np.ndarray, clusters: Category) -> ScoreInfluence:
-    """`gradient` is [value, part, column]: that of the values in the component's coefficients."""
+    """How the scores move some values, whose `gradient` in the component's coefficients is [value, part, column]."""
     objective, posterior = component.objective, component.posterior()
     free = objective.by_parameter(gradient)
     if posterior:
@@ -299,7 +300,7 @@ def _vessel_leverages(
 
 
 def _observed_covariance(terms: Sequence[tuple[sparse.csr_array, np.ndarray, slice]], size: int) -> np.ndarray:
-    """Of `size` values, from the scores of the same clusters, each with the slopes of a span of the values."""
+    """The covariance of `size` values, from scores of the same clusters, each with the slopes of a span of them."""
     total = np.zeros((size, size))
     count = terms[0][0].shape[0] if terms else 0
     for start in range(0, count, AT_ONCE):
