@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from catchrate.stats.diagnostics.index_audit import audit_index
 from pytest import approx
 from scipy.stats import multivariate_normal
 
 from catchrate.findings import Finding, Reader
+from catchrate.stats.diagnostics.audit import audit_index
 from catchrate.stats.fitting.model import Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
