@@ -1,5 +1,6 @@
 """A small simulated survey for testing statistics on arrays, and short ways to fit it."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,8 @@ def sample_of(frame):
 
 
 def clustered(sample, cluster):
-    return with_units(sample, cluster, sample.columns)
+    """With each level of a column as one sampling unit."""
+    return replace(sample, cluster=cluster, units=sample.category(cluster))
 
 
 def fitted(frame, family, formula, binomial=None):
@@ -78,7 +80,8 @@ def fault(name):
 def analysed(frame, **keys):
     """The result tables of one analysis, given its keys."""
     planned = Planned(name="it", source="it", analysis=Analysis(**keys))
-    sample = clustered(sample_of(frame), planned.analysis.bootstrap.cluster)
+    sample = sample_of(frame)
+    sample = with_units(sample, planned.analysis.bootstrap.cluster, sample.columns)
     tables = analyse(planned, Sets(sample, np.arange(len(frame))), nominal_table(sample), "", InProcess())
     if tables["fits"]["status"][0] != "ok":
         raise FitError(Finding.from_json(tables["fits"]["finding"][0]))

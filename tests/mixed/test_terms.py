@@ -98,20 +98,22 @@ class Scaled(LatentTerm):
     groups = property(lambda self: self.columns[1:])
 
 
-def with_new_terms(frame, family, *terms):
+def with_new_terms(frame, *terms):
     formula = Formula.of([*parse_formula("year").terms, *(kind(tuple(map(Variable, names))) for kind, *names in terms)])
-    return fit_model(sample_of(frame), Model(family, formula, parse_formula("1")))
+    return fit_model(sample_of(frame), Model("delta_lognormal", formula, parse_formula("1")))
 
 
-def sloped():
-    frame = grouped(500).query("catch > 0")
-    x = (frame["depth"] - frame["depth"].mean()) / frame["depth"].std(ddof=0)
-    return frame.assign(x=x, catch=frame["catch"] * np.exp(0.3 * x * (frame["vessel"].str[-1].astype(int) % 3 - 1)))
+def sloped(number="depth"):
+    """Log-normal catches, with an effect of each square and a slope of each vessel in x, a standardized column."""
+    frame, random = grouped(300), np.random.RandomState(1)
+    x = (frame[number] - frame[number].mean()) / frame[number].std(ddof=0)
+    square, vessel = (random.normal(0, 0.4, 20)[pd.factorize(frame[name])[0]] for name in ("square", "vessel"))
+    return frame.assign(x=x, catch=np.exp(square + vessel * x + random.normal(0, 0.5, len(frame))))
 
 
 def test_new_kinds_of_term_have_the_exact_normal_likelihood_and_are_summarized():
     frame = sloped()
-    fit = with_new_terms(frame, "delta_lognormal", (Exchangeable, "square"), (Scaled, "x", "vessel"))
+    fit = with_new_terms(frame, (Exchangeable, "square"), (Scaled, "x", "vessel"))
     squares, vessels = (each.sd**2 for each in fitted_terms(fit.parts[1]))
     same = {name: np.equal.outer(*[frame[name].to_numpy()] * 2) for name in ("square", "vessel")}
     covariance = squares * (same["square"] + 1) / 2 + vessels * same["vessel"] * np.outer(frame["x"], frame["x"])
@@ -128,14 +130,12 @@ def test_new_kinds_of_term_have_the_exact_normal_likelihood_and_are_summarized()
 
 
 def test_an_unseen_groups_variance_goes_with_the_square_of_its_number():
-    fit, x = with_new_terms(sloped(), "delta_lognormal", (Scaled, "x", "vessel")), np.array([0, 1, -2.0])
+    fit, x = with_new_terms(sloped(), (Scaled, "x", "vessel")), np.array([0, 1, -2.0])
     rows = sample_of(pd.DataFrame({"x": x, "year": 2001, "vessel": "new", "catch": 0, "hooks": 1}))
     catch = estimate(PredictedCatch(fit, rows.columns, rows.hooks, np.array([0, 1, 1]), 2))
     assert catch[1] / catch[0] == approx(np.exp(fitted_terms(fit.parts[1])[0].sd ** 2 * x[1:] ** 2 / 2).sum())
 
 
 def test_a_number_that_moves_with_the_year_scales_the_variance_as_the_audit_has_it():
-    frame = sloped().assign(x=lambda each: each["year"] - 2003.0)
-    frame["catch"] *= np.exp(0.3 * frame["x"] * (frame["vessel"].str[-1].astype(int) % 2))
-    fit = with_new_terms(frame, "delta_lognormal", (Scaled, "x", "vessel"))
+    fit = with_new_terms(sloped("year"), (Scaled, "x", "vessel"))
     assert fitted_terms(fit.parts[1])[0].sd > 0.1 and audit_index([fit], estimate(index_of(fit)), "marginal")

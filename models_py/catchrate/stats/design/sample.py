@@ -117,6 +117,11 @@ class Sample:
         """Whether the catches are whole numbers of fish, and not whole kg."""
         return self.is_whole and not self.in_weight
 
+    @property
+    def unit_codes(self) -> np.ndarray:
+        """A number from 0 up for each set's sampling unit, which is the set itself where there are no clusters."""
+        return np.arange(len(self)) if self.units is None else self.units.codes.astype(np.int64) + 1
+
     def category(self, name: str) -> Category:
         """A column as groups. Each value of a number is a group."""
         column = self.units if self.units and name == self.cluster and name not in self.columns else self.columns[name]

@@ -76,7 +76,7 @@ class Likelihood:
     least_squares: bool = False  # its dispersion parameter is log σ, and with no latent term σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
 
-    remarks = property(lambda self: lambda at: map(str, self.findings(at)))  # TEMPORARY
+    remarks = property(lambda self: self.findings)  # TEMPORARY
 
     def response(self, catch: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):

@@ -138,7 +138,7 @@ def _residual_trend(sample: Sample, fitted: np.ndarray, weights: np.ndarray) -> 
     expected = weights * fitted * observed.sum() / (weights @ fitted)
     times = (sample.years - np.average(sample.years[year], weights=expected)) / np.ptp(sample.years)
     scores = (observed - expected) * times[year]
-    of_units = scores if sample.units is None else np.bincount(sample.units.codes + 1, scores)
+    of_units = np.bincount(sample.unit_codes, scores)
     # The last is what the scores would vary by if the variance went with the mean, which few catches can fall short of.
     pooled = np.square(observed - expected).sum() * np.average(times[year] ** 2, weights=weights * expected)
     spread, information = max(of_units @ of_units, scores @ scores, pooled), expected @ times[year] ** 2
