@@ -10,7 +10,7 @@ from catchrate.report import fonts, numbers
 from catchrate.report.catalogue import Catalogue, placed
 from catchrate.report.documents import pandoc
 from catchrate.report.documents.formats import html, typeset
-from catchrate.report.documents.tree import Document, parse_paper
+from catchrate.report.documents.tree import Document, Margins, parse_paper
 from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.report.figures import coastlines
 from catchrate.report.figures.indices import scaled_to
@@ -119,7 +119,7 @@ def test_the_page_embeds_its_images_and_text_that_looks_like_one_stays_text(tmp_
     places = ["{}", "`{}`", "    {}", "# {}", "${}$", "$\\text{{{}}}$", "$$\\unknown {}$$", "![{}](shown.png)"]
     places += ["| a |\n|---|\n| {0} |\n\n: {0}", "[a](https://example.org '{}')", "`{}`{{=html}}", "a^[{}]"]
     tree = parse_paper("\n\n".join(place.format(tag) for place in places), {"shown.png"})
-    page = html(Document(tree, "isc", tag, tag, tag, tmp_path, ()))
+    page = html(Document(tree, "isc", Margins(tag, tag, tag), tmp_path, ()))
     parsed = fromstring(page)
     assert parsed.xpath("//@src") == ["data:image/png;base64," + b64encode(b"shown").decode()]
     assert parsed.xpath("//img/@alt") == [tag]

@@ -96,7 +96,7 @@ def docx(document: Document) -> bytes:
         if paragraph.paragraph_format.element.style == "NewPage":
             paragraph.style = word.styles["Heading 1"]
             paragraph.paragraph_format.page_break_before = True
-    word.core_properties.title = document.title[:255]
+    word.core_properties.title = document.margins.title[:255]
     saved = BytesIO()
     word.save(saved)
     return saved.getvalue()
@@ -130,10 +130,10 @@ def _set_page(word: Any, document: Document) -> None:
     section.gutter = Mm(0)
     section.different_first_page_header_footer = True
     header = section.header.paragraphs[0]
-    header.text, header.alignment = document.header, WD_ALIGN_PARAGRAPH.RIGHT
+    header.text, header.alignment = document.margins.header, WD_ALIGN_PARAGRAPH.RIGHT
     section.first_page_header.paragraphs[0].text = ""
     for footer in (section.footer, section.first_page_footer):
-        footer.paragraphs[0].text = document.footer
+        footer.paragraphs[0].text = document.margins.footer
         footer.add_paragraph(style="Footer").paragraph_format.element.append(parse_xml(_PAGE_NUMBER))
 
 

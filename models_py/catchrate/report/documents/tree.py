@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
-from catchrate.report.documents import pandoc, tables
-from catchrate.report.documents.pandoc import Node, attributes, descend, node, rewrite, text_of, words
+from catchrate.report.documents.pandoc import Node, attributes, descend, node, parse, rewrite, text_of, words, write
+from catchrate.report.documents.tables import fitted
 
 _WEB_LINK = re.compile(r"(https?://|mailto:)", re.IGNORECASE)
 _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
@@ -19,26 +19,34 @@ _WIDTH = re.compile(r"([1-9][0-9]?|100)%")
 _ATTRIBUTES_AT = {"Div": 0, "Span": 0, "Link": 0, "Image": 0, "Code": 0, "CodeBlock": 0, "Table": 0, "Header": 1}
 
 
+class Margins(NamedTuple):
+    """The plain text around a document's body: the file's title, and each page's header and footer."""
+
+    title: str
+    header: str
+    footer: str
+
+
 @dataclass(frozen=True)
 class Document:
     tree: Node
     style: str
-    title: str
-    header: str
-    footer: str
+    margins: Margins
     folder: Path  # where its images are
     fonts: tuple[str, ...]  # families that hold the characters which the style's fonts lack
 
     def convert(self, to: str, *options: str, blocks: list[Node] | None = None) -> bytes:
-        texts = {"pagetitle": self.title, "header": self.header, "footer": self.footer, self.style: "yes", "lang": "en"}
+        """The document in one of pandoc's formats, with other `blocks` for its own if they are given."""
+        title, header, footer = self.margins
+        texts = {"pagetitle": title, "header": header, "footer": footer, self.style: "yes", "lang": "en"}
         meta = {key: node("MetaInlines", words(text)) for key, text in texts.items() if text}
         tree = {**self.tree, "meta": meta, "blocks": self.tree["blocks"] if blocks is None else blocks}
-        return pandoc.write(tree, to, "--syntax-highlighting=none", *options, folder=self.folder)
+        return write(tree, to, "--syntax-highlighting=none", *options, folder=self.folder)
 
 
 def parse_paper(text: str, images: Collection[str]) -> Node:
     """The paper's tree, with tables fitted and headings numbered. `images` are the only files that it may show."""
-    tree = pandoc.parse(text)
+    tree = parse(text)
     blocks = defused(tree["blocks"], lambda target: target if target in images else None, keep_classes=True)
     blocks = rewrite(_without_broken_links(blocks), _fit_table)
     _number_headings(blocks)
@@ -52,7 +60,7 @@ def _fit_table(item: Node) -> list[Node] | None:
         for block in rest:
             if block["t"] == "Div" and block["c"][0][1] == ["continued"]:
                 block["c"][1] = [node("Para", words(f"{label.rstrip('.')}, continued."))]
-    return tables.fitted(item) if item["t"] == "Table" else None
+    return fitted(item) if item["t"] == "Table" else None
 
 
 def _number_headings(blocks: list[Node]) -> None:

@@ -5,21 +5,21 @@ Margins are fixed, since matplotlib's layout engines take longer than the drawin
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from io import BytesIO
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 
-Drawing = Figure  # so named to tell it from the record `exhibits.Figure`
-
 WIDTH = 6.3  # inches: the width of the text
-DPI = 200
+DPI, SCREEN_DPI = 200, 120
 LEFT, RIGHT, ABOVE, BELOW = 0.62, 0.14, 0.22, 0.4
 LETTER = 0.064  # the width of a letter in a tick label
 LEGEND_ROW = 0.18
@@ -57,6 +57,17 @@ STYLE: dict[str, Any] = {
     **{f"{axis}tick.{key}": value for axis in "xy" for key, value in [("labelsize", 7), ("major.size", 2.5)]},
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
 }
+
+
+class Drawing(Figure):
+    """A figure that shows itself in a notebook, where a plain one does so only once pyplot has been used."""
+
+    def png(self) -> bytes:
+        with style.context(STYLE), BytesIO() as file:
+            self.savefig(file, format="png", dpi=SCREEN_DPI, facecolor="white")
+            return file.getvalue()
+
+    _repr_png_ = png
 
 
 class ShortFormatter(Formatter):
@@ -138,6 +149,12 @@ def line_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
         label: {"color": colour, "linestyle": dashes, "marker": marker}
         for label, colour, dashes, marker in zip(labels, cycle(_COLOURS), cycle(_DASHES), cycle(_MARKERS))
     }
+
+
+def plot_lines(ax: Axes, frames: Mapping[str, pd.DataFrame], column: str, **look: Any) -> dict[str, Any]:
+    """Plot a column of each frame over its years, each in a style of its own, and return the handles for a legend."""
+    styles = line_styles(frames)
+    return {name: ax.plot(by_year(rows)[column], **styles[name], **look)[0] for name, rows in frames.items()}
 
 
 def by_year(frame: pd.DataFrame) -> pd.DataFrame:

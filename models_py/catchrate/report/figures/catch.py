@@ -15,6 +15,7 @@ from catchrate.report.facts.catch import official
 from catchrate.report.facts.series import main_estimate, main_measure, measures, stocks
 from catchrate.report.figures import canvas
 from catchrate.report.results import ALL, Results
+from catchrate.report.tables.fish import removals_by_scenario
 from catchrate.study.sections.fish import FEW_FISH
 from catchrate.words import capital
 
@@ -126,12 +127,7 @@ def removals(results: Results) -> Iterator[Figure]:
     estimate, panels, preliminary = main_estimate(results), [], results.study.paper.preliminary_years
     measure = main_measure(results.table("catch_by_fate", estimate=estimate))
     for region in stocks(results):
-        rows = results.table("removals", estimate=estimate, region=region)
-        lines = {
-            f"Removals ({fish.scenario_label(results, name)})": rows[rows["scenario"] == name]
-            for name in fish.scenarios(results)
-        }
-        catch = fish.by_fate(results, estimate, region, measure)
+        catch, lines = fish.by_fate(results, estimate, region, measure), removals_by_scenario(results, estimate, region)
         panels.append(RemovalsPanel(_title(results, region), measure, catch, lines))
     first = next(iter(panels[0].removals.values()), None)
     caption = f"Estimated annual catch of {results.study.species.name} by fate"

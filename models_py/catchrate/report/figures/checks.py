@@ -25,7 +25,7 @@ MOST_SCORED = 5  # analyses in a figure of cross-validation
 
 class InfluencePanel(NamedTuple):
     title: str
-    moved: str  # what its terms multiply
+    is_logit: bool  # whether its terms multiply odds, not CPUE
     influences: dict[str, pd.DataFrame]
     steps: dict[str, pd.DataFrame]
     final: str  # the step that is the index itself, if it is this part's
@@ -34,7 +34,7 @@ class InfluencePanel(NamedTuple):
 class TermPanel(NamedTuple):
     title: str
     x: str
-    moved: str
+    is_logit: bool
     labels: list[str]
     classes: pd.DataFrame
     influence: pd.DataFrame
@@ -51,20 +51,19 @@ def influence(results: Results) -> Iterator[Figure]:
     for fit in results.fits:
         rows = results.table("influence", analysis=fit.name)
         parts = [_part(results, fit, part, rows) for part in rows["part"].unique() if len(fit.index) > 1]
-        if parts := [part for part in parts if part.influences or part.steps]:
-            caption = (
-                f"The influence of each term{results.names.index(fit.name)}: above 1, it raises the nominal value."
+        parts = [part for part in parts if part.influences or part.steps]
+        caption = f"The influence of each term{results.names.index(fit.name)}: above 1, it raises the nominal value."
+        if any(part.steps for part in parts):
+            caption += (
+                " Beside it, the relative index as the terms are added to year one by one, in the order of the formula"
+                f"{', and from the upper part to the lower' if len(parts) > 1 else ''}. The index is in bold."
             )
-            if any(part.steps for part in parts):
-                across = ", and from the upper part to the lower" if len(parts) > 1 else ""
-                caption += (
-                    " Beside it, the relative index as the terms are added to year one by one, in the order of the "
-                    f"formula{across}. The index is in bold."
-                )
+        if parts:
             yield Figure("influence", caption, draw_influence, (parts,), subject=fit.name)
 
 
 def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> InfluencePanel:
+    """One part's influences, and its steps after the step before its first."""
     rows = rows[(rows["part"] == part) & (rows["note"] != "unbounded")]
     label = results.names.term_label
     influences = {label(term): own[["year", "influence"]] for term, own in rows.groupby("term", sort=False)}
@@ -74,11 +73,7 @@ def _part(results: Results, fit: Fit, part: str, rows: pd.DataFrame) -> Influenc
         steps[label(step["run"].iloc[0]) if position >= own.min() else BEFORE] = step[["year", "relative"]]
     last = results.table("check_runs", analysis=fit.name, check="steps").nlargest(1, "position")
     final = "".join(map(label, last["run"][last["part"] == part]))
-    return InfluencePanel(fit.part_title(part), _moved(part), influences, steps, final)
-
-
-def _moved(part: str) -> str:
-    return "the odds" if part in ("presence", "zero") else "CPUE"
+    return InfluencePanel(fit.part_title(part), part == fit.family.binomial_part, influences, steps, final)
 
 
 def draw_influence(parts: Sequence[InfluencePanel]) -> canvas.Drawing:
@@ -105,7 +100,7 @@ def draw_influence(parts: Sequence[InfluencePanel]) -> canvas.Drawing:
         ax.axhline(1, color=canvas.GREY, linewidth=0.5)
         for name, frame in part.influences.items():
             (handles[name],) = ax.plot(canvas.by_year(frame), **styles[name])
-        canvas.label(ax, y=f"Influence on {part.moved}", title=part.title or "Influence")
+        canvas.label(ax, y=f"Influence on {'the odds' if part.is_logit else 'CPUE'}", title=part.title or "Influence")
         canvas.year_axis(ax, years)
     canvas.add_legend(figure, handles)
     return figure
@@ -116,15 +111,13 @@ def distributions(results: Results) -> Iterator[Figure]:
         chosen = found.leading_terms(results, fit)
         if len(chosen) == 1:
             chosen = found.ranked_terms(results, fit)[chosen[0].part][:2]
-        if chosen:
-            caption = (
-                "Coefficient-distribution-influence plots of the most influential terms"
-                f"{results.names.index(fit.name)}. "
-                "Above: the effect of each class, from the overall mean. Below: each year's records by class, in "
-                "proportion to the circles' areas. Right: the influence that follows. Numbers, and terms with many "
-                "levels, are cut into classes with about as many records each."
-            )
-            terms = [_term(results, fit, each) for each in chosen]
+        caption = (
+            f"Coefficient-distribution-influence plots of the most influential terms{results.names.index(fit.name)}. "
+            "Above: the effect of each class, from the overall mean. Below: each year's records by class, in "
+            "proportion to the circles' areas. Right: the influence that follows. Numbers, and terms with many "
+            "levels, are cut into classes with about as many records each."
+        )
+        if terms := [_term(results, fit, each) for each in chosen]:
             yield Figure("distributions", caption, draw_distributions, (terms,), subject=fit.name)
 
 
@@ -147,7 +140,7 @@ def _term(results: Results, fit: Fit, term: found.Influential) -> TermPanel:
             labels = [f"{round(mean / shown.step) * shown.step:g}" for mean in means]
     classes = rows[["position", "year", "effect", "share"]]
     yearly = results.table("influence", **where)[["year", "influence"]]
-    return TermPanel(fit.part_title(term.part), x, _moved(term.part), labels, classes, yearly)
+    return TermPanel(fit.part_title(term.part), x, term.part == fit.family.binomial_part, labels, classes, yearly)
 
 
 def draw_distributions(terms: Sequence[TermPanel]) -> canvas.Drawing:
@@ -164,7 +157,7 @@ def draw_distributions(terms: Sequence[TermPanel]) -> canvas.Drawing:
         above.axhline(0, color=canvas.GREY, linewidth=0.5)
         above.plot(effects.index - 1, effects, "o", color=canvas.BLUE, clip_on=False)
         above.set(xlim=ax.get_xlim(), xticks=[])
-        canvas.label(above, y=f"Effect ({'log' if term.moved == 'CPUE' else 'logit'})", title=term.title)
+        canvas.label(above, y=f"Effect ({'logit' if term.is_logit else 'log'})", title=term.title)
         yearly = canvas.by_year(term.influence)
         right.axvline(1, color=canvas.GREY, linewidth=0.5)
         right.plot(yearly["influence"], yearly.index, color=canvas.VERMILION, marker="o", markersize=2.4)
@@ -197,10 +190,10 @@ def _fit_unslanted(labels: Sequence[str]) -> bool:
 def overlays(results: Results) -> Iterator[Figure]:
     for fit in results.fits:
         panels = [panel for check in CHECKS if (panel := _overlay(results, fit, check)).named]
+        interval = ", with its 95% interval" if fit.has_intervals else ""
         caption = sentences(
-            capital(results.names.analysis(fit.name).the("index")),
-            "(thick grey line, with its 95% interval)," if fit.has_intervals else "(thick grey line),",
-            "and the same index recalculated with one thing changed.",
+            f"{capital(results.names.analysis(fit.name).the('index'))} (thick grey line{interval}), and the same index "
+            "recalculated with one thing changed.",
             "Each run is scaled to the index over their common years.",
             "Only the runs that depart most are named." if any(panel.others for panel in panels) else "",
         )
@@ -229,10 +222,8 @@ def draw_overlays(index: pd.DataFrame, panels: Sequence[Overlay]) -> canvas.Draw
         ax.plot(base["relative"], color="#AAAAAA", linewidth=3, marker="o", markersize=2.5)
         for frame in panel.others:
             ax.plot(canvas.by_year(frame), color=canvas.GREY, linewidth=0.4)
-        lines = []
-        for frame, look in zip(panel.named.values(), canvas.line_styles(panel.named).values(), strict=True):
-            marks: dict[str, Any] = {"markevery": [-1], "markersize": 4} if panel.marks_ends else {"markersize": 2.2}
-            lines += ax.plot(canvas.by_year(frame), linewidth=0.8, **look, **marks)
+        marks = {"markevery": [-1], "markersize": 4} if panel.marks_ends else {"markersize": 2.2}
+        lines = list(canvas.plot_lines(ax, panel.named, "relative", linewidth=0.8, **marks).values())
         labels = [canvas.shortened(label, 36) for label in panel.named]
         ax.legend(lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=6.5, labelspacing=0.35)
         canvas.year_panel(ax, years_of([index, *panel.named.values()]), "Relative CPUE", panel.title)

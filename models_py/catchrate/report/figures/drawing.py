@@ -1,8 +1,8 @@
-"""Drawing the figures as PNG and vector files, on as many cores as the run has."""
+"""Drawing the figures as PNG and vector files, on as many cores as the run has, unless the cache has them."""
 
 import hashlib
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from io import BytesIO
@@ -17,8 +17,9 @@ from catchrate.context import Cache, Workers
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for
-from catchrate.report.kept import Files, kept_or_made
 from catchrate.report.privacy.mask import Mask
+
+Files = dict[str, bytes]  # by suffix
 
 _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -30,13 +31,16 @@ def draw_all(
     figures = [replace(figure, data=mask.within(figure.data)) for figure in figures]
     fonts = fonts_for("".join(_texts([figure.data for figure in figures])))
 
-    def draw(positions: list[int]) -> Iterable[Files | Exception]:
-        wanted = [figures[position] for position in positions]
-        return workers.map(partial(_files, wanted, vector, fonts), range(len(wanted)), "figures")
-
     # A pickle is all that another process would need to draw the figure, so it holds all that the files depend on.
     keys = [hashlib.sha256(cloudpickle.dumps((each.draw, each.data, vector, fonts))).hexdigest() for each in figures]
-    return kept_or_made(cache, keys, draw), fonts.missing
+    outcomes: dict[str, Files | Exception] = {key: files for key in keys if (files := cache.get(key))}
+    lacking = {key: figure for key, figure in zip(keys, figures, strict=True) if key not in outcomes}
+    drawn = workers.map(partial(_files, list(lacking.values()), vector, fonts), range(len(lacking)), "figures")
+    for key, outcome in zip(lacking, drawn, strict=True):
+        outcomes[key] = outcome
+        if not isinstance(outcome, Exception):
+            cache.put(key, outcome)
+    return [outcomes[key] for key in keys], fonts.missing
 
 
 def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, position: int) -> Files | Exception:

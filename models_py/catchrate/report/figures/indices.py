@@ -148,8 +148,7 @@ def indices_compared(results: Results) -> Iterator[Figure]:
 
 def draw_compared(series: dict[str, pd.DataFrame], preliminary: Sequence[int]) -> canvas.Drawing:
     figure, (ax,) = canvas.panels(legend=list(series))
-    styles = canvas.line_styles(series)
-    handles = {name: ax.plot(canvas.by_year(frame), **styles[name])[0] for name, frame in series.items()}
+    handles = canvas.plot_lines(ax, series, "relative")
     canvas.year_panel(ax, years_of(series.values()), RELATIVE, preliminary=preliminary)
     canvas.add_legend(figure, handles)
     return figure

@@ -107,12 +107,8 @@ def filter_stages(results: Results) -> Iterator[Figure]:
 
 def draw_stages(stages: dict[str, pd.DataFrame], labels: Sequence[str]) -> canvas.Drawing:
     figure, axes = canvas.panels(3, height=1.2, legend=list(stages))
-    styles = canvas.line_styles(stages)
     for ax, column, label in zip(axes, ("hooks", "catch", "nominal"), labels, strict=True):
-        handles = {
-            name: ax.plot(canvas.by_year(rows)[column], linewidth=1, markersize=2.5, **styles[name])[0]
-            for name, rows in stages.items()
-        }
+        handles = canvas.plot_lines(ax, stages, column, linewidth=1, markersize=2.5)
         canvas.year_panel(ax, years_of(stages.values()), label)
     canvas.add_legend(figure, handles)
     return figure

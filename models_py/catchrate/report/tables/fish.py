@@ -20,7 +20,7 @@ def removals(results: Results) -> Iterator[Table]:
     for estimate, region in product(results.estimates, stocks(results)):
         if (rows := results.table("catch_by_fate", estimate=estimate, region=region)).empty:
             continue
-        measure, scenarios = main_measure(rows), _scenarios(results, estimate, region)
+        measure, scenarios = main_measure(rows), removals_by_scenario(results, estimate, region)
         by_fate = fish.by_fate(results, estimate, region, measure)
         rounded = rounding(measure, results.table("catch_estimates", estimate=estimate, region=region))
         table = YearlyTable(results, by_fate.index)
@@ -44,13 +44,13 @@ def fate_intervals(results: Results) -> Iterator[Table]:
         amounts = {heading: rows[rows["fate"] == fate] for fate, heading in fish.FATES.items()}
         for measure in measures(rows):
             table = YearlyTable(results, years_of([rows]))
-            for group, own in (amounts | _scenarios(results, estimate, region)).items():
+            for group, own in (amounts | removals_by_scenario(results, estimate, region)).items():
                 table.add_amount(table.aligned(own), measure, rounding(measure, rows), group)
             caption = f"{capital(results.names.region(region).the('catch'))} by fate, in {measure}."
             yield table.finished("fate_intervals", caption, table.limits_note, subject=_subject(measure, region))
 
 
-def _scenarios(results: Results, estimate: str | None, region: str) -> dict[str, pd.DataFrame]:
+def removals_by_scenario(results: Results, estimate: str | None, region: str) -> dict[str, pd.DataFrame]:
     """The rows of results.removals for each scenario of post-release mortality, by its heading."""
     rows = results.table("removals", estimate=estimate, region=region)
     return {

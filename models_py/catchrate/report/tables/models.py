@@ -1,6 +1,5 @@
 """Tables of the models: formulas, families compared, selection, deviance, coefficients, latent terms and checks."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -143,8 +142,7 @@ def _is_clustered(fit: Fit) -> bool:
 def coefficients(results: Results) -> Iterator[Table]:
     for fit in results.fits:
         rows = results.table("coefficients", analysis=fit.name)
-        stems = rows["term"].map(lambda term: re.sub(r"\[.*?\](?=:|$)", "", term))
-        long = rows.groupby(["part", stems])["term"].transform("size") > MOST_COEFFICIENTS
+        long = rows.groupby(["part", "model_term"])["term"].transform("size") > MOST_COEFFICIENTS
         parts = [part for part in (fit.family.part, fit.family.binomial_part) if part]
         by_part = {part: rows[~long & (rows["part"] == part)].drop_duplicates("term") for part in parts}
         terms = list(dict.fromkeys(term for own in by_part.values() for term in own["term"]))
@@ -163,7 +161,9 @@ def coefficients(results: Results) -> Iterator[Table]:
             "Each category is measured from its reference level."
         )
         if long.any():
-            caption += f" The {long.sum():,} coefficients of {listed(stems[long].unique())} are not printed."
+            caption += (
+                f" The {long.sum():,} coefficients of {listed(rows['model_term'][long].unique())} are not printed."
+            )
         if (rows["note"] == "withheld").any():
             caption += (
                 " Those that would give the catch rate of one vessel, or of a withheld year or stratum, are not shown."
