@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from catchrate.compare import RunTables, SeriesChange, changed_totals, same
-from catchrate.output.reading import open_output, tell_of_newer_partial
+from catchrate.output import open_output, tell_of_newer_partial
 from catchrate.output.record import read_record
 from catchrate.terminal import aligned, visible
 from catchrate.words import counted

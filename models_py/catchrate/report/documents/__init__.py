@@ -5,12 +5,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from catchrate.context import Context
 from catchrate.findings import Finding
+from catchrate.fingerprints import file_hash
 from catchrate.report.documents.formats import docx, html, pdf
 from catchrate.report.documents.pandoc import DocumentError
 from catchrate.report.documents.tree import Document, Margins, parse_paper
 from catchrate.report.fonts import Fonts, fonts_for
 from catchrate.report.results import Fail
-from catchrate.reuse.fingerprint import file_hash
 
 FORMATS: dict[str, Callable[[Document], bytes]] = {"html": html, "docx": docx, "pdf": pdf}
 

@@ -13,7 +13,8 @@ from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
-from catchrate.context import Cache, Workers
+from catchrate.cache import Cache
+from catchrate.context import Workers
 from catchrate.report.exhibits import Figure
 from catchrate.report.figures import canvas
 from catchrate.report.fonts import Fonts, fonts_for

@@ -21,7 +21,7 @@ from catchrate.report.privacy.squares import Squares
 from catchrate.report.results import Fit, Results
 from catchrate.squares import column_sql, row_sql
 from catchrate.stats import Family
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 
 MOST_SETS = 200_000  # above this, a sample is drawn
 MOST_IN_PAPER = 3  # analyses. With more, all the diagnostics go to the supplement
