@@ -3,7 +3,7 @@
 guessed_encoding:
   place: terminal
   finding: '{{ file | file }} is not UTF-8, and is read as {{ encoding }}, a guess, which gives "{{ example }}".'
-  advice: If such names look wrong, save the file as UTF-8. An input's encoding confirms or corrects the guess.
+  advice: If that looks wrong, save the file as UTF-8. Or give the input its encoding, which ends this warning.
 sheet_without_header:
   place: terminal
   finding: "{{ file | file }} has no header, so it is read with that of the sheet {{ sheet }}."
@@ -118,8 +118,8 @@ other_iattc_file:
 spatial_gaps:
   place: terminal
   finding: >-
-    {{ rows | rows }} of {{ total | whole }}{% if years %}, in {{ years | years }},{% endif %} get no
-    {{ columns | map('variable') | listed }} from {{ file | file }}. They have no position, or lie
+    There is no {{ columns | map('variable') | listed('or') }} in {{ file | file }} for {{ rows | rows }} of the
+    {{ total | whole }}{% if years %}, in {{ years | years }}{% endif %}. They have no position, or lie
     {{ 'on land, under cloud, or outside its area or its dates' if grid else 'outside its polygons' }}. They are kept,
     with that value empty.
 undated_grid_rows:
@@ -139,7 +139,7 @@ kelvin:
 overlapping_polygons:
   place: terminal
   finding: >-
-    Polygons of {{ file | file }} overlap, such as {{ first }} and {{ second }}, where {{ count | counted('row') }} lie.
+    Polygons of {{ file | file }} overlap, such as {{ first }} and {{ second }}, at {{ count | counted('row') }}.
     Each goes to the first of them in the file.
 long_polygon_edge:
   place: terminal

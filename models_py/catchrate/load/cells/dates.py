@@ -29,9 +29,8 @@ TIME_OF_DAY = (
 EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # of dates that are kept as a number of days
 PAST_YEAR = 2026  # no date up to this year is doubted for being late
 
-# The first formats need the column's order. The others can be read in one way only.
-_FORMATS_IN_ORDER = ORDERS | {"ydm": "%Y/%d/%m", "yj": "%Y/%j"}
-_PLAIN_FORMATS = ["%Y/%m/%d", "%Y/%b/%d", "%Y/%d/%b", "%d/%b/%Y", "%b/%d/%Y", "%Y/%m", "%Y/%b", "%m/%Y", "%b/%Y"]
+# The formats of a standard spelling that can be read in one way only. The others need the column's order.
+_FORMATS = ["%Y/%m/%d", "%Y/%b/%d", "%Y/%d/%b", "%d/%b/%Y", "%b/%d/%Y", "%Y/%m", "%Y/%b", "%m/%Y", "%b/%Y", "%Y+%j"]
 _REVERSED = {"dmy": "mdy", "mdy": "dmy"}
 
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\((星期|週)?\w\)|星期\w|[月火水木金土日]曜日?|[월화수목금토일]요일"
@@ -59,7 +58,7 @@ _line = attrgetter("line")
 def read_dates(texts: Collection[str], order: str, calendar: str = WESTERN) -> Dates:
     """Each text's date in this order, unless its spelling allows only another. A month alone is its first day."""
     spellings = pa.array([_standard_spelling(text, order, calendar) for text in texts], pa.string())
-    formats = [_FORMATS_IN_ORDER[order], *_PLAIN_FORMATS] if order in _FORMATS_IN_ORDER else _PLAIN_FORMATS
+    formats = [*_FORMATS, ORDERS[order]] if order in ORDERS else _FORMATS
     with duckdb.cursor() as db:
         parsed = db.from_arrow(pa.table({"text": spellings})).select(f"try_strptime(text, {formats})::date").fetchall()
     return {text: _from_day_number(text, order) or day for text, (day,) in zip(texts, parsed, strict=True)}
@@ -84,9 +83,14 @@ def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
     if at is None or not parts[at].isdigit() or (len(parts[at]) == 1 and not year_first(marked)):
         return None
     parts[at] = str(western_year(parts[at], marked))
-    return "/".join(
-        MONTHS[month - 1][:3] if part.isalpha() and (month := month_named(part)) else part for part in parts
-    )
+    if order == "ydm" and at == 0:
+        parts[1:] = reversed(parts[1:])
+    return ("+" if order == "yj" else "/").join(map(_in_english, parts))
+
+
+def _in_english(part: str) -> str:
+    month = month_named(part) if part.isalpha() else None
+    return MONTHS[month - 1][:3] if month else part
 
 
 def _place_of_year(parts: Sequence[str], order: str, calendar: str) -> int | None:
