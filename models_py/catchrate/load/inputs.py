@@ -13,8 +13,7 @@ from catchrate.study import Study
 from catchrate.study.columns import MEASURED, READ, REQUIRED
 from catchrate.study.needs import columns_read
 from catchrate.warehouse import results
-from catchrate.warehouse.database import BOOKKEEPING
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import BOOKKEEPING, identifier, literal
 
 
 def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None:

@@ -37,8 +37,7 @@ from catchrate.study.expressions import columns_in
 from catchrate.study.needs import columns_needed
 from catchrate.study.sections.inputs import Files, Input, Source
 from catchrate.warehouse import results
-from catchrate.warehouse.database import BOOKKEEPING
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import BOOKKEEPING, identifier, literal
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from catchrate.errors import Ambiguous
 from catchrate.load.cells.staging import RECORDS, StagedTable
 from catchrate.load.readers.table import SourceTable
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 
 OTHER = {".": ",", ",": "."}
 SETTLING_SHARE = 0.05  # fewer cells than this may be slips of the finger

@@ -9,7 +9,7 @@ from catchrate.load.cells.numbers import narrowed, plain_code
 from catchrate.load.cells.staging import RECORDS, StagedTable
 from catchrate.load.plan import SourceColumn
 from catchrate.vocabulary import is_header
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 
 LETTERS = {"lat": ("N", "S"), "lon": ("E", "W")}
 SIDES = {"lat": ("north", "south"), "lon": ("east", "west")}

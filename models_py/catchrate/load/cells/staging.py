@@ -11,7 +11,7 @@ from catchrate.findings import Finding
 from catchrate.load.plan import NUMERIC, SourceColumn, Warn
 from catchrate.load.readers.table import MAX_ROWS, SourceTable, piece
 from catchrate.study.sections.inputs import Source
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import listed
 
 TOTAL = (

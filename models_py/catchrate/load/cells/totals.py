@@ -6,8 +6,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.findings import Finding
 from catchrate.load.cells.staging import TOTAL, StagedTable
 from catchrate.load.plan import Warn
-from catchrate.warehouse.database import ASIDES
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import ASIDES, identifier, literal
 
 COVERED = 0.75  # a few rows add up by chance, but they do not divide a table into blocks
 FEW_ROWS = 12  # fewer may even do that

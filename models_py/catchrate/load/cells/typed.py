@@ -9,7 +9,7 @@ from catchrate.load.cells.times import meanings
 from catchrate.load.cells.totals import why_no_record
 from catchrate.load.plan import NUMERIC
 from catchrate.study.sections.forms import EVERY_COLUMN
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import identifier, literal
 
 EMPTY = ("", "na", "n/a", "#n/a", "<na>", "null", "nan", "-", "--", "–", "—", ".", "\\n")
 

@@ -15,7 +15,7 @@ from catchrate.load.layouts.own import choose_species, leave_out_discards
 from catchrate.load.plan import Plan, Query, Request, SourceColumn, find
 from catchrate.load.readers.table import SourceTable
 from catchrate.squares import column_sql, row_sql
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import listed, spans
 
 _TASK_2_COLUMNS = {

@@ -13,7 +13,7 @@ from catchrate.errors import DataError
 from catchrate.load.layouts import published
 from catchrate.load.plan import Plan, Request, find
 from catchrate.load.readers.table import SourceTable
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import identifier, literal
 from catchrate.words import did_you_mean
 
 _WIDE_COLUMNS = {

@@ -28,8 +28,7 @@ from catchrate.study.columns import MEASURED, PERIOD
 from catchrate.study.expressions import columns_in
 from catchrate.study.sections.inputs import KILOGRAMS
 from catchrate.vocabulary import bare, is_header, mentions
-from catchrate.warehouse.database import BY_SPECIES
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import BY_SPECIES, literal
 from catchrate.words import spans
 
 MATERIAL = 0.01  # of a year's tonnes

@@ -9,7 +9,7 @@ from catchrate.errors import DataError
 from catchrate.findings import Finding
 from catchrate.load.plan import Plan, Query, Request, SourceColumn, columns_for, find, no_column
 from catchrate.load.readers.table import SourceTable
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import did_you_mean, spans
 
 MOST_LOST = 0.05  # of a year's hooks

@@ -11,7 +11,7 @@ from catchrate.load.readers import formats
 from catchrate.load.stacks import Stack
 from catchrate.study.columns import SQL_TYPES
 from catchrate.study.sections.inputs import Lookup
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 
 
 def is_spatial(lookup: Lookup, folder: Path, key: str) -> bool:
