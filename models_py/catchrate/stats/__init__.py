@@ -35,10 +35,3 @@ LATENT_TERMS = ("smooth", "random_intercept", "field")
 
 # Each is a key of `stats.prediction.indices.BUILDERS`.
 INDEX_KINDS = ("marginal", "lsmeans", "area_weighted", "grid", "fitted", "fitted_per_set")
-
-
-def units_called(cluster: str | None) -> str:
-    """The units' name in a message, in the plural."""
-    if cluster is None:
-        return "sets"
-    return f"{cluster}s" if cluster in (VESSEL_YEAR, TRIP, VESSEL_MONTH, "vessel") else f"{cluster} clusters"

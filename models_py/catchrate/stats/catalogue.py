@@ -8,4 +8,3 @@ from catchrate.stats import TRIP as TRIP
 from catchrate.stats import VESSEL_MONTH as VESSEL_MONTH
 from catchrate.stats import VESSEL_YEAR as VESSEL_YEAR
 from catchrate.stats import Family as Family
-from catchrate.stats import units_called as units_called

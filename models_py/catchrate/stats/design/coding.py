@@ -11,9 +11,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
-from catchrate.stats.design.blocks import POSITION, Feature
-from catchrate.stats.design.blocks import TRIANGLE as TRIANGLE
-from catchrate.stats.design.blocks import Block as Block
+from catchrate.stats.design.blocks import POSITION, TRIANGLE, Block, Feature
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
 from catchrate.stats.design.sample import Category, Columns, combined, narrowed, numbers_of, positions
 from catchrate.stats.design.splines import Basis

@@ -132,11 +132,6 @@ class Design:
             sums[~patterns[here]] = 0
             kernels.scatter(places[self.pattern_columns[here]], self.features, sums, matrix.dense, matrix.diagonal)
 
-    def add_cross_products(self, matrix, piece, weights, left, right, patterns):  # TEMPORARY
-        whole = np.zeros(len(self.order))
-        whole[piece.rows] = weights
-        self.add_gram(matrix, left, patterns, whole)
-
     def per_row(self, pattern_values: np.ndarray) -> np.ndarray:
         return np.repeat(pattern_values, np.diff(self.starts), axis=0)
 

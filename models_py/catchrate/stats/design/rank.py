@@ -116,9 +116,6 @@ class Structure:
         """Whether a separated column is infinite for want of a catch, and not for want of a zero."""
         return bool(np.sign(self.separation.columns[column]) == self.part.no_catch)
 
-    def lack(self, column: int) -> str:  # TEMPORARY
-        return "no catch" if self.has_no_catch(column) else "no zeros"
-
     def nearest(self, coefficients: np.ndarray, anchor: np.ndarray) -> np.ndarray:
         """Of all the coefficients that predict the same for the active sets, those nearest to the anchor.
 

@@ -76,8 +76,6 @@ class Likelihood:
     least_squares: bool = False  # its dispersion parameter is log σ, and with no latent term σ² = RSS ÷ (n − rank)
     uninflated: "Likelihood | None" = None
 
-    remarks = property(lambda self: self.findings)  # TEMPORARY
-
     def response(self, catch: np.ndarray) -> np.ndarray:
         with np.errstate(divide="ignore"):
             return np.log(catch) if self.log_response else catch

@@ -47,7 +47,6 @@ class LeastSquaresMeans:
         self._fallbacks = fallbacks(self._matrix, fit, self._given[:, None], self._averaging)
         self.fits: Sequence[FittedModel] = self._fallbacks.fits
         self.findings: Sequence[Finding] = self._fallbacks.findings
-        self.notes = list(map(str, self.findings))  # TEMPORARY
         self.ceiling = ceiling(fit.sample)
 
     def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:

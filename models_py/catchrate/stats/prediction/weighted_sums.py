@@ -81,8 +81,6 @@ class WeightedSums:
     def __call__(self, predictors: Sequence[Predictor], weights: np.ndarray | None = None) -> np.ndarray:
         return self.sums(predictors, self._row_weights, rough=weights is not None)
 
-    notes = property(lambda self: list(map(str, self.findings)))  # TEMPORARY
-
     def sums(self, predictors: Sequence[Predictor], row_weights: np.ndarray | None, rough: bool) -> np.ndarray:
         sums = self._start
         for predictor, integration, targets in zip(predictors, self._integrations, self._targets, strict=True):

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from catchrate.stats.design.blocks import Block
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.sample import Category, Columns, Sample, combined
+from catchrate.stats.design.sample import Category, Columns, combined
 from catchrate.stats.fitting.model import FittedPart
 from catchrate.stats.summary.coefficients import standard_errors
 from catchrate.stats.terms.formula import Formula
@@ -38,7 +38,6 @@ class Effect:
 
 
 def effects_in(part: FittedPart, scores: ClusterScores) -> Iterator[Effect]:
-    scores = ClusterScores(part.component, scores) if isinstance(scores, Sample) else scores  # TEMPORARY
     design, structure = part.component.design, part.structure
     rows = design.order[design.per_row(structure.active)]
     terms = [term for term in structure.terms if not term.latent or term.is_smooth]

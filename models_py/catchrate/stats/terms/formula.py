@@ -7,12 +7,7 @@ from itertools import combinations
 from types import ModuleType
 
 from catchrate.stats import LATENT_TERMS
-from catchrate.stats.terms import INTERCEPT as INTERCEPT
-from catchrate.stats.terms import YEAR as YEAR
-from catchrate.stats.terms import FormulaError as FormulaError
-from catchrate.stats.terms import Namer, parse_variables
-from catchrate.stats.terms import Term as Term
-from catchrate.stats.terms import Variable as Variable
+from catchrate.stats.terms import INTERCEPT, FormulaError, Namer, Term, parse_variables
 from catchrate.words import listed
 
 MAX_TERMS = 200

@@ -141,15 +141,8 @@ class Replicates:
         return self.drawn - len(self.numbers)
 
 
-class TooManyFailures(FitError):
-    """So many replicates failed that no interval can be trusted. Its finding has the counts `failed` and `drawn`."""
-
-    failed = property(lambda self: self.finding.values["failed"])  # TEMPORARY
-    drawn = property(lambda self: self.finding.values["drawn"])  # TEMPORARY
-
-
 def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper: Mapper = map) -> Replicates:
-    """Replicates 1 to `count` of a statistic that has `size` values. Raises TooManyFailures."""
+    """Replicates 1 to `count` of a statistic that has `size` values. Raises FitError if too many fail."""
     values, fitted = np.empty((count, size)), np.zeros(count, bool)
     for row, found in enumerate(mapper(partial(replicate, statistic, draws), range(1, count + 1))):
         if found is not None:
@@ -157,7 +150,7 @@ def bootstrap(statistic: Statistic, size: int, draws: Draws, count: int, mapper:
     replicates = Replicates(count, np.flatnonzero(fitted) + 1, values[fitted])
     limit = MAX_FAILED_OF_FEW if draws.has_few_clusters else MAX_FAILED_SHARE
     if replicates.failed > limit * count:
-        raise TooManyFailures(Finding("too_many_failed_replicates", failed=replicates.failed, drawn=count, limit=limit))
+        raise FitError(Finding("too_many_failed_replicates", failed=replicates.failed, drawn=count, limit=limit))
     return replicates
 
 
