@@ -142,15 +142,19 @@ PRIVATE = {
 }
 
 
-def printed_values(node, filters=frozenset()):
-    """The name of each value that a template can print, with the filters that it passes through."""
-    if isinstance(node, nodes.Getattr | nodes.Name):
-        yield getattr(node, "attr", None) or node.name, filters
-        return
-    if isinstance(node, nodes.Filter):
-        filters |= {node.args[0].value if node.name == "map" and node.args else node.name}
-    for child in node.iter_child_nodes(exclude=("test", "iter", "target")):
-        yield from printed_values(child, filters)
+def printed_values(node, filters=frozenset(), loops=()):
+    """The name of each value that a template can print, with its filters. An item of a loop has its list's name too."""
+    if isinstance(node, nodes.Getattr):
+        yield node.attr, filters
+    elif isinstance(node, nodes.Name):
+        yield from ((name, filters) for name in {node.name, dict(loops).get(node.name, node.name)})
+    else:
+        if isinstance(node, nodes.Filter):
+            filters |= {node.args[0].value if node.name == "map" and node.args else node.name}
+        if isinstance(node, nodes.For) and isinstance(node.target, nodes.Name):
+            loops = [*loops, *((node.target.name, name) for name, _ in printed_values(node.iter))]
+        for child in node.iter_child_nodes(exclude=("test", "iter", "target")):
+            yield from printed_values(child, filters, loops)
 
 
 def leaks(template):
@@ -169,7 +173,15 @@ def test_no_sentence_for_the_paper_can_print_a_file_a_line_a_position_or_an_unma
 
 
 @pytest.mark.parametrize(
-    "template", ["{{ file }}", "{{ rows.line }}", "{{ lat | number }}", "{{ levels | listed }}", "{{ 'at ' ~ error }}"]
+    "template",
+    [
+        "{{ file }}",
+        "{{ rows.line }}",
+        "{{ lat | number }}",
+        "{{ levels | listed }}",
+        "{{ 'at ' ~ error }}",
+        "{% for each in vessels %}{{ each }}{% endfor %}",
+    ],
 )
 def test_a_sentence_that_could_leak_is_noticed(template):
     assert leaks(template)
