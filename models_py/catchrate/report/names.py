@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from catchrate.effort import Effort
 from catchrate.findings import Finding
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study

@@ -15,7 +15,7 @@ from catchrate.report.previous import Previous
 from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.privacy.mask import Mask
 from catchrate.report.reader import PaperReader
-from catchrate.stats.catalogue import FAMILIES, Family
+from catchrate.stats import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Planned
 from catchrate.study.sections.catch import Estimate

@@ -10,8 +10,8 @@ from catchrate.report.facts.models import indices
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
-from catchrate.stats.catalogue import FAMILIES
-from catchrate.stats.diagnostics.series import Series
+from catchrate.stats import FAMILIES
+from catchrate.stats.series import Series
 from catchrate.stats.terms.formula import Formula
 from catchrate.words import listed
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from catchrate.report import numbers
 from catchrate.report.names import short_comparisons
 from catchrate.report.results import Fit, Results
-from catchrate.stats.catalogue import TRIP, VESSEL_MONTH, VESSEL_YEAR
+from catchrate.stats import TRIP, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD

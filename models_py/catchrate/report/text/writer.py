@@ -18,7 +18,7 @@ from catchrate.report.text.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
 from catchrate.resources import bundled, read_yaml
-from catchrate.stats.catalogue import FAMILIES
+from catchrate.stats import FAMILIES
 from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital, counted, in_words, listed
 
