@@ -69,8 +69,12 @@ def test_the_place_and_the_weight_of_a_finding_decide_where_it_is_printed(warned
     findings += [Finding("question", name="a.csv"), Finding("stopped", error="/home/me/a.csv")]
     results = warned(*(("sets", finding) for finding in findings))
     assert caveats.caveats(results) == ({"Sets": ["It is wrong.", "It is 2 off."]}, 0, 0)
-    listed = {"It is wrong.", "It is 2 off.", "It is 0.1 off.", "It is known.", "It failed."}
-    assert {row.sentence for row in caveats.listing(results)} == set(results.shared("warnings")["message"]) == listed
+    listed = {"It is wrong.", "It is 2 off.", "It is 0.1 off.", "It is known."}
+    assert set(results.shared("warnings")["message"]) == {*listed, "It failed."}
+    assert {row.sentence for row in caveats.listing(results)} == {
+        *listed,
+        "No result could be given, because it failed.",
+    }
 
 
 def test_a_caveat_that_indices_share_is_told_once_and_its_figures_are_in_the_supplement(warned):
@@ -110,7 +114,7 @@ def test_no_file_line_or_vessel_of_a_finding_is_printed_or_shared(warned, boat):
     query = {"table.own": {"caption": "c", "query": "from results.warnings"}}
     paper = {"exhibits": query, "share": {"tables": ["own"]}}
     results = warned(("sets", Finding("located", rows=ROWS, name=ROWS["file"], boat=boat)), paper=paper)
-    sentence = f"3 rows of one file are vessel {results.mask.labels['vessel'].get(boat, 'withheld')}'s."
+    sentence = f"3 records of one file are vessel {results.mask.labels['vessel'].get(boat, 'withheld')}'s."
     row = ["estimate", "sets", sentence, "located"]
     assert caveats.caveats(results).shown == {"Sets": [sentence]}
     assert results.shared("warnings").to_numpy().tolist() == [row]

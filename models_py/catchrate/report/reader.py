@@ -56,7 +56,7 @@ class PaperReader(Reader):
         return self._names.estimate(key).the("estimate")
 
     def run(self, key: str) -> str:
-        return self._names.run(key)
+        return f"“{self._names.run(key)}”"
 
     def years(self, years: Iterable[int]) -> str:
         return numbers.years(years)
@@ -67,7 +67,7 @@ class PaperReader(Reader):
     def fixed(self, value: float, decimals: int) -> str:
         return super().fixed(value, decimals).replace("-", "−")
 
-    def rows(self, rows: InputRows, noun: str = "row", plural: str | None = None) -> str:
+    def rows(self, rows: InputRows, noun: str = "record", plural: str | None = None) -> str:
         return self.counted(rows["count"], noun, plural)
 
     def file(self, name: str) -> str:

@@ -28,7 +28,11 @@ class Caveats(NamedTuple):
 
 def listing(results: Results) -> list[PrintedFinding]:
     """Every finding that may be printed, with those about the same subjects together."""
-    found = _printed(results, [(subject, one, results.reader.sentence(one)) for subject, one in _findings(results)])
+    worded = []
+    for subject, finding in _findings(results):
+        told = Finding("no_result", cause=finding) if finding.wording.place == "failure" else finding
+        worded.append((subject, finding, results.reader.sentence(told)))
+    found = _printed(results, worded)
     order = [each.about for each in found]
     return sorted(found, key=lambda each: order.index(each.about))
 

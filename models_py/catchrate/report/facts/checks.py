@@ -1,6 +1,8 @@
 """What the checks of fit, of influence and of robustness found, for the paper's sentences, tables and figures."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -17,7 +19,6 @@ from catchrate.words import listed
 
 MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
 LARGE_DEPARTURE = 0.15
-LEAST_TREND = 0.005  # a year. Standardization that changes the trend by less has hardly changed it
 WAYS = {  # in which an index was recalculated
     "sensitivity": "under other choices of model or data",
     "leave_out_areas": "without each area",
@@ -64,8 +65,8 @@ TESTS = {  # of fit. Any other is called by its own name
 class Verdict(NamedTuple):
     """What the checks of a fit found. A model is said to pass only the tests that were run on it."""
 
-    passed: list[str]  # tests of fit, in words
-    failed: list[str]  # those, and checks of the computation
+    passed: tuple[str, ...]  # tests of fit, in words
+    failed: tuple[str, ...]  # those, and checks of the computation
 
     @property
     def brief(self) -> str:
@@ -85,16 +86,15 @@ def verdict(results: Results, fit: Fit) -> Verdict:
     failed = dict.fromkeys(map(fit_check_title, rows["check"][rows["passed"].eq(False)]))
     tests = rows[~rows["check"].isin(COMPUTATION)]
     passed = dict.fromkeys(map(fit_check_title, tests["check"][tests["passed"].eq(True)]))
-    return Verdict([test for test in passed if test not in failed], list(failed))
+    return Verdict(tuple(test for test in passed if test not in failed), tuple(failed))
 
 
-def verdicts(results: Results) -> list[tuple[Verdict, list[str]]]:
-    """Each distinct verdict on the paper's models, and the analyses that share it."""
-    found: dict[str, tuple[Verdict, list[str]]] = {}
+def verdicts(results: Results) -> dict[Verdict, list[str]]:
+    """The analyses of the paper that share each verdict."""
+    found = defaultdict(list)
     for fit in headline_fits(results):
-        own = verdict(results, fit)
-        found.setdefault(own.brief, (own, []))[1].append(fit.name)
-    return list(found.values())
+        found[verdict(results, fit)].append(fit.name)
+    return found
 
 
 def models_of(results: Results, analyses: list[str]) -> str:
@@ -137,29 +137,19 @@ def leading_terms(results: Results, fit: Fit) -> list[Influential]:
     return [terms[0] for terms in ranked_terms(results, fit).values() if terms[0].note != "unbounded"]
 
 
+def leading_term(results: Results, fit: Fit) -> str:
+    """The most influential term of the part that `formula` describes, in a sentence. Nothing, if none is finite."""
+    found = [each.term for each in leading_terms(results, fit) if each.part == fit.family.part]
+    terms = Formula.named(found[0]).terms if found else ()
+    if len(terms) < 2:
+        return listed(map(results.names.term, terms))
+    main = [results.names.term(each) for each in terms if not each.is_interaction]
+    return f"{listed(main)} with their {'interactions' if len(terms) - len(main) > 1 else 'interaction'}"
+
+
 def trend(fit: Fit, column: str) -> float:
     """The yearly change in a column of the index, as a fraction."""
     return Series(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float)).trend
-
-
-def standardization(results: Results, fit: Fit) -> str:
-    """A sentence on how the index's trend differs from that of nominal CPUE."""
-    before, after = trend(fit, "nominal"), trend(fit, "standardized")
-    if not (numbers.known(before) and numbers.known(after)) or len(fit.index) < 3:
-        return ""
-    if abs(after - before) < LEAST_TREND:
-        return f"The overall trend, {change(after)} a year, was close to that of nominal CPUE ({change(before)})."
-    terms = [each for each in leading_terms(results, fit) if each.part == fit.family.part]
-    cause = ""
-    if terms and not fit.kind.startswith("fitted"):
-        joined = Formula.named(terms[0].term).terms
-        term, interactions = results.names.term(joined[0]), sum(each.is_interaction for each in joined)
-        if len(joined) > 1:
-            main = listed(results.names.term(each) for each in joined if not each.is_interaction)
-            term = f"{main} with their {'interactions' if interactions > 1 else 'interaction'}"
-        part = f" of the {fit.part(terms[0].part)}" if fit.family.binomial_part else ""
-        cause = f"; the most influential term{part} was {term}"
-    return f"Standardization changed the overall trend from {change(before)} to {change(after)} a year{cause}."
 
 
 def runs(results: Results, fit: Fit, check: str) -> pd.DataFrame:
@@ -184,18 +174,15 @@ def _ordinal(number: int) -> str:
     return f"{number}{'th' if number // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
 
 
-class Spread(NamedTuple):
-    """How far the runs of one check depart from the index."""
-
-    fit: Fit
-    runs: pd.DataFrame
-    largest: Any  # the row of the run that departs most
+def largest_departure(results: Results, fit: Fit, check: str) -> Any:
+    """The row of the check's run that departs most from the index, or None if no departure is known."""
+    made = runs(results, fit, check).dropna(subset="largest_departure")
+    return max(made.itertuples(), key=lambda row: abs(row.largest_departure), default=None)
 
 
-def spread(results: Results, fit: Fit, check: str) -> Spread | None:
-    made = runs(results, fit, check)
-    largest = max(made.itertuples(), key=lambda row: abs(row.largest_departure), default=None)
-    return largest and Spread(fit, made, largest)
+def spread(results: Results, fit: Fit, check: str) -> Any:
+    run = largest_departure(results, fit, check)
+    return run and SimpleNamespace(largest=run)
 
 
 def mohns_rho(results: Results, fit: Fit) -> float:
@@ -236,12 +223,11 @@ def departures(results: Results, fit: Fit) -> tuple[list[tuple[str, Any]], list[
     small: list[str] = []
     large, most = [], 0.0
     for check, way in VARIED.items():
-        if not (found := spread(results, fit, check)) or not numbers.known(found.largest.largest_departure):
+        if not (run := largest_departure(results, fit, check)):
             continue
-        if (size := abs(found.largest.largest_departure)) < LARGE_DEPARTURE:
+        if (size := abs(run.largest_departure)) < LARGE_DEPARTURE:
             small, most = [*small, way], max(most, size)
         else:
-            run = found.largest
             large.append((changes(results, run.run) if check == "sensitivity" else run.label, run))
     return large, small, most
 
@@ -262,6 +248,7 @@ def signed(fractions: Iterable[float]) -> list[str]:
 
 
 def change(fraction: float) -> str:
+    """A fraction as a signed percentage in a sentence."""
     return f"{signed([fraction])[0]}%".replace("-", "−").replace("+0.0%", "0.0%")
 
 

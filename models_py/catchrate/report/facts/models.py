@@ -7,13 +7,11 @@ from typing import Any, NamedTuple
 from catchrate.report import numbers
 from catchrate.report.names import short_comparisons
 from catchrate.report.results import Fit, Results
-from catchrate.stats import TRIP, VESSEL_MONTH, VESSEL_YEAR
+from catchrate.stats import VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
 from catchrate.study.sections.analyses import Analysis
-from catchrate.warehouse.database import column_types
-from catchrate.warehouse.sql import identifier
 from catchrate.words import listed
 
 
@@ -159,25 +157,9 @@ def has_percentiles(results: Results) -> bool:
     return any((fit.index["interval"] == PERCENTILE).any() for fit in results.fits)
 
 
-# The columns that tell a year's units apart.
-_KEYS = {None: ["row_id"], VESSEL_YEAR: ["vessel"], TRIP: ["vessel", "trip"], VESSEL_MONTH: ["vessel", "month"]}
-
-
-def few_units(results: Results) -> str:
-    """Such as "fewer than 30 trips", if some interval was expanded for that. Otherwise nothing."""
-    units, at_hand = [], {name.lower() for name in column_types(results.db, "marts", "sets")}
-    for fit in results.fits:
-        design = _interval_method(fit)
-        years = fit.index["year"][fit.index["interval"].isin([PERCENTILE, WALD] if design.cluster else [PERCENTILE])]
-        key = _KEYS.get(design.cluster, [design.cluster])
-        columns = ", ".join(identifier(name) for name in key if name and name.lower() in at_hand)
-        counts = results.query(
-            f"select year, count(distinct hash({columns})) as units from marts.sets "
-            "where row_id in (select row_id from marts.analysis_sets where analysis = ?) group by year",
-            fit.name,
-        )
-        if (counts["units"][counts["year"].isin(years)] < MANY_UNITS).any():
-            units.append(sampling_units(results, design.cluster))
+def expanded_for(results: Results) -> str:
+    """Such as "fewer than 30 trips", if some interval was expanded for so few sampling units. Otherwise nothing."""
+    units = [sampling_units(results, _interval_method(fit).cluster) for fit in results.fits if fit.row.expanded]
     return f"fewer than {MANY_UNITS} {' or '.join(dict.fromkeys(units))}" if units else ""
 
 

@@ -3,7 +3,6 @@
 `Withheld` has decided which totals and years may not be shown. Here that is applied to the rows.
 """
 
-import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -15,6 +14,7 @@ from catchrate.findings import Finding, Reader
 from catchrate.report.names import ALL
 from catchrate.report.privacy.squares import Squares
 from catchrate.report.privacy.withheld import Withheld
+from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.warehouse.results import Sharing
 
@@ -26,7 +26,6 @@ _SCALED_BY = {
     "relative": ("relative", "relative_lower", "relative_upper", "base"),
 }
 _COEFFICIENTS = ("estimate", "std_error", "p_value", "robust_std_error", "robust_p_value")
-_LEVEL = re.compile(r"\[.*?\](?=:|$)", re.S)
 _Z = 1.959964
 
 
@@ -201,22 +200,19 @@ def _shared_coefficients(
     """
     pieces = [rows[:0]]
     for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
-        variables = own["term"].map(_variables)
-        private = [*({name} for name in labelled), *thin.get(str(analysis), ())]
-        terms = {term for term in variables if any(names <= term for names in private)}
-        of_labels = variables.map(lambda term: not term.isdisjoint(labelled)).astype(bool)
+        columns = {term: set(Formula.named(term).columns) for term in own["model_term"].dropna().unique()}
+        secrets = [*({name} for name in labelled), *thin.get(str(analysis), ())]
+        private = [names for names in columns.values() if any(secret <= names for secret in secrets)]
         # A term that a private one contains, the intercept too, is that of the private one's reference level.
-        blank = variables.map(lambda term, terms=terms: any(term <= other for other in terms)).astype(bool)
-        blanked = {name: own[name].mask(blank) for name in _COEFFICIENTS}
-        pieces.append(own.assign(**blanked, note=own["note"].mask(blank, WITHHELD))[~of_labels])
+        contained = [term for term, names in columns.items() if any(names <= other for other in private)]
+        of_labels = [term for term, names in columns.items() if not names.isdisjoint(labelled)]
+        blank = own["model_term"].isin(contained).to_numpy()
+        own = _blanked(own, _COEFFICIENTS, blank).assign(note=own["note"].mask(blank, WITHHELD))
+        pieces.append(own[~own["model_term"].isin(of_labels)])
         levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
-        if len(levels := levels[levels["term"].isin(set().union(*terms) & set(labelled)) & levels["level"].notna()]):
+        if len(levels := levels[levels["term"].isin(set().union(*private) & set(labelled)) & levels["level"].notna()]):
             pieces.append(_from_the_mean(levels))
     return pd.concat(pieces, ignore_index=True)
-
-
-def _variables(term: str) -> frozenset[str]:
-    return frozenset() if term == "intercept" else frozenset(_LEVEL.sub("", term).split(":"))
 
 
 def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
@@ -225,6 +221,7 @@ def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
         estimate=effects["effect"],
         robust_std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
         note="from the mean",
+        model_term=effects["term"],
     )
 
 

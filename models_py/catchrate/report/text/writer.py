@@ -36,13 +36,11 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "rough_percent": numbers.rough_percent,
     "ceiling_percent": numbers.ceiling_percent,
     "joined": lambda references: Markdown(listed(references)),
-    "number": numbers.number,
     "exact": numbers.exact,
     "percent": numbers.percent,
     "whole": lambda value: numbers.whole([value])[0],
-    "amount": lambda value: numbers.amount([value])[0],
-    "decimals": lambda value, decimals: numbers.fixed(decimals)([value])[0],
     "signed": lambda value, decimals: numbers.signed(decimals)([value])[0].replace("-", "−"),
+    "change": checks.change,
     "years": numbers.years,
     "span": numbers.span,
     "listed": listed,
@@ -142,21 +140,19 @@ class Writer:
     def _escaped(self, value: Any) -> Markdown:
         return value if isinstance(value, Markdown) else escape(self._results.mask(str(value)))
 
-    def _section(self, name: str) -> Markdown:
-        """A template numbered 10, 20 and so on begins a paragraph. One between them runs on from the last."""
+    def _section(self, section: str) -> Markdown:
+        """A section's text. Its templates 10, 20 and so on each begin a paragraph, and those between them run on."""
 
         def generated() -> str:
             text = ""
-            for path in sorted((bundled("reports") / "sections" / name).glob("*.md.j2")):
+            for path in sorted((bundled("reports") / "sections" / section).glob("*.md.j2")):
                 runs_on = path.name[1] != "0" and not text.endswith(("$$", "\n"))
-                more = self._paragraphs(f"sections/{name}/{path.name}")
+                name = path.relative_to(bundled("reports")).as_posix()
+                more = self._attempt(name, self._environment.get_template(name).render).strip()
                 text += "" if runs_on and not more else ("\n" if runs_on else "\n\n") + more
             return text.strip()
 
-        return self._own_or(name, generated)
-
-    def _paragraphs(self, template: str) -> str:
-        return self._attempt(template, lambda: self._environment.get_template(template).render().strip())
+        return self._own_or(section, generated)
 
     def _summary(self, name: str, code: str) -> Markdown:
         text = self._own_or(name, lambda: self._attempt(name, lambda: summary(self._results, code)))
@@ -165,6 +161,7 @@ class Writer:
         return Markdown(f"{text} {escape('[' + Language(code).say('generated') + ']')}")
 
     def _own_or(self, name: str, generated: Callable[[], str]) -> Markdown:
+        """The author's text of a section, with the generated text where it asks for that or if there is none."""
         own, mark = self._text.get(name), f"{{{GENERATED}}}"
         if own is None:
             return Markdown(generated())
@@ -197,6 +194,6 @@ def footer(results: Results) -> str:
 
 
 def _see(*references: Markdown) -> Markdown:
-    """Those of the tables and figures that the paper has, in brackets after a space."""
+    """References to the tables and figures that the paper has, in brackets after a space."""
     present = [reference for reference in references if reference]
     return Markdown(f" ({'; '.join(present)})" if present else "")
