@@ -8,11 +8,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from catchrate.compare import read_previous
 from catchrate.context import Context
 from catchrate.errors import StudyError
 from catchrate.report import contents
 from catchrate.report.assembly import assemble
-from catchrate.report.previous import read_previous
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.text.queries import own_tables

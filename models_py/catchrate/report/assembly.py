@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from catchrate.compare import read_previous
 from catchrate.context import THE_PAPER, Context
 from catchrate.findings import Finding
 from catchrate.report import fonts
@@ -10,10 +11,9 @@ from catchrate.report.assessment import write_assessment
 from catchrate.report.catalogue import Catalogue, Placed, placed
 from catchrate.report.contents import EXHIBITS, OWN, RECORDS
 from catchrate.report.documents.writing import write_documents
-from catchrate.report.drawing import draw_all
 from catchrate.report.exhibits import Exhibit, Figure, Written
 from catchrate.report.facts import catch
-from catchrate.report.previous import read_previous
+from catchrate.report.figures.drawing import draw_all
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Fail, Results, Warn
 from catchrate.report.share import confidentiality, share_files, share_tables

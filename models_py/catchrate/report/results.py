@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from catchrate.compare import Previous
 from catchrate.findings import Finding
 from catchrate.report.names import ALL, Names
-from catchrate.report.previous import Previous
 from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.privacy.mask import Mask
 from catchrate.report.reader import PaperReader

@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from catchrate.report.figures.chart import Box, land_of
+from catchrate.report.figures.coastlines import Box, land_of
 from catchrate.squares import square_column, square_row
 
 

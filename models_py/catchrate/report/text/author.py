@@ -18,9 +18,9 @@ from catchrate.findings import Finding
 from catchrate.report.catalogue import Catalogue, Entry
 from catchrate.report.contents import GENERATED_METHODS, GENERATED_RESULTS, GENERATED_SECTIONS
 from catchrate.report.documents import pandoc
+from catchrate.report.documents.formats import typeset
 from catchrate.report.documents.pandoc import DocumentError, Node, attributes, node
-from catchrate.report.documents.pdf import typeset
-from catchrate.report.documents.safety import defused
+from catchrate.report.documents.tree import defused
 from catchrate.report.exhibits import Written, WrittenFigure, WrittenTable
 from catchrate.report.figures.canvas import DPI, WIDTH
 from catchrate.report.results import Results, Warn
