@@ -63,7 +63,7 @@ def assemble(ctx: Context) -> list[tuple[str, str, Finding]]:
         unprinted = write_documents(ctx, results, texts, images, fail)
     shared.result()
     if missing := "".join(dict.fromkeys(undrawn + unprinted)):
-        warn("fonts", fonts.advice(missing))
+        warn("fonts", fonts.missing_font(missing))
     share_files(results, ctx.folder)
     return findings
 

@@ -14,8 +14,7 @@ from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.study.expressions import Comparison, comparisons
 from catchrate.study.sections.analyses import Planned
-from catchrate.words import capital as capital
-from catchrate.words import counted, did_you_mean, listed
+from catchrate.words import capital, counted, did_you_mean, listed
 
 ALL = "all"
 VARIABLES = {  # usual columns: their names and units

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from catchrate.words import in_words as in_words
 from catchrate.words import spans
 
 EMPTY = "–"

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.compare import Previous
 from catchrate.findings import Finding
+from catchrate.report import numbers
 from catchrate.report.names import ALL, Names
 from catchrate.report.privacy.disclosure import Disclosure
 from catchrate.report.privacy.mask import Mask
@@ -19,7 +20,6 @@ from catchrate.stats import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Planned
 from catchrate.study.sections.catch import Estimate
-from catchrate.warehouse.database import column_types
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared
 from catchrate.warehouse.sql import identifier
@@ -28,7 +28,6 @@ from catchrate.words import PART_WORDS
 Warn = Callable[[str, Finding], None]  # tells the author of a finding about a subject
 Fail = Callable[[Finding], None]  # tells the author of a part of the report that could not be made
 
-PARTS = PART_WORDS
 _KEYS = ("analysis", "estimate", "region", "area", "series")  # rows are picked by these, and they are masked later
 
 
@@ -124,10 +123,8 @@ class Results:
 
     @cached_property
     def names(self) -> Names:
-        effort = effort_of(self.db, self.study)
-        flagged = "flag" in column_types(self.db, "marts", "sets") and "flag" not in self.mask.labels
-        flags = self.query("select distinct flag from marts.sets limit 2")["flag"].tolist() if flagged else []
-        return Names(self.study, effort, flags[0] if len(flags) == 1 and isinstance(flags[0], str) else "")
+        flag = self.totals.flag if numbers.known(self.totals.flag) and "flag" not in self.mask.labels else ""
+        return Names(self.study, effort_of(self.db, self.study), flag)
 
     @cached_property
     def reader(self) -> PaperReader:

@@ -17,10 +17,9 @@ from catchrate.stats.uncertainty.intervals import PERCENTILE
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.catch import Pool
 from catchrate.warehouse.database import has_table
-from catchrate.words import capital, listed
+from catchrate.words import capital, in_words, listed
 
 CATCH_TYPES = {"L": "Landings", "C": "Catch", "DD": "Dead discards", "DL": "Live releases"}  # of Task 1
-KINDS = CATCH_TYPES
 LIVE = ("DL", "DM")  # Task 1's live releases, and those of them that are thought to have died
 FAR_APART = 2  # the ratio beyond which two catches are far apart
 NEGLIGIBLE = 0.1  # a difference under this share of the larger series' mean does not matter, whatever the ratio
@@ -65,7 +64,7 @@ def _pooled(results: Results, made: Any) -> Iterator[str]:
         return
     steps = [f"every {results.names.variable(column)}" for column in pool.over]
     if pool.years:
-        steps.insert(0, f"{'the' if pool.years == 1 else numbers.in_words(pool.years)} years on either side")
+        steps.insert(0, f"{'the' if pool.years == 1 else in_words(pool.years)} years on either side")
     pooled = ", then ".join(steps) + (", until there were as many" if len(steps) > 1 else "")
     yield f"where a rate had fewer than {results.names.records(pool.min_sets)}, they were pooled over {pooled}"
 

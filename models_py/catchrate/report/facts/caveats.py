@@ -37,10 +37,6 @@ def listing(results: Results) -> list[PrintedFinding]:
     return sorted(found, key=lambda each: order.index(each.about))
 
 
-def warnings(results: Results) -> list[tuple[str, str]]:
-    return [row[:2] for row in listing(results)]
-
-
 def caveats(results: Results) -> Caveats:
     """The findings that bear on an index or a catch. One that several subjects share is told once, without figures."""
     reader = results.reader

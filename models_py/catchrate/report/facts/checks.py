@@ -250,6 +250,3 @@ def signed(fractions: Iterable[float]) -> list[str]:
 def change(fraction: float) -> str:
     """A fraction as a signed percentage in a sentence."""
     return f"{signed([fraction])[0]}%".replace("-", "−").replace("+0.0%", "0.0%")
-
-
-title = fit_check_title

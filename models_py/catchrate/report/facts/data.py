@@ -151,6 +151,3 @@ def reporting_in_brief(results: Results, fit: Fit) -> str:
     left_out = results.table("unreported_years", input="sets")
     left_out = left_out[left_out["area"].isin(planned.areas or results.study.areas)]
     return f"Unreported years left out: {numbers.years(left_out['year'])}" if len(left_out) else "Not detected"
-
-
-in_brief = reporting_in_brief

@@ -10,7 +10,7 @@ from catchrate.report import numbers
 from catchrate.report.facts.series import TimeSeries, amounts, main_estimate, main_measure, stocks
 from catchrate.report.results import ALL, Results
 from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FEW_FISH
-from catchrate.words import listed
+from catchrate.words import in_words, listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
 SEXES = {"F": "Female", "M": "Male", "U": "Sex not known"}
@@ -30,11 +30,6 @@ def cells(results: Results, estimate: str | None = None, by_fate: bool = False, 
     names = [name for name in ("year", *columns) if not left_out.get(name)]
     words = [*map(results.names.variable, names), *(["fate"] if by_fate and study.inputs.fates else [])]
     return listed(words) or "area"
-
-
-def are_linked(results: Results) -> bool:
-    """Whether the measured fish are tied to their sets."""
-    return bool(results.db.sql("select count(set_row_id) from intermediate.int_fish").fetchall()[0][0])
 
 
 def are_pooled(results: Results) -> bool:
@@ -165,8 +160,5 @@ def length_bins(results: Results) -> str:
     """Such as "10 cm bins from 70 to 250 cm"."""
     edges = results.study.length_bins or ()
     widths = {numbers.exact(round(width, 6)) for width in np.diff(edges)}
-    kind = f"{min(widths)} cm" if len(widths) == 1 else numbers.in_words(len(edges))
+    kind = f"{min(widths)} cm" if len(widths) == 1 else in_words(len(edges))
     return f"{kind} bins from {numbers.exact(edges[0])} to {numbers.exact(edges[-1])} cm"
-
-
-label, title = scenario_label, composition_title

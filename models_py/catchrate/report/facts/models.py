@@ -12,7 +12,7 @@ from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
 from catchrate.study.sections.analyses import Analysis
-from catchrate.words import listed
+from catchrate.words import in_words, listed
 
 
 def full_terms(results: Results) -> list[Term]:
@@ -35,7 +35,7 @@ def indices(results: Results, analyses: list[str]) -> str:
     """Some analyses' indices in a sentence, such as "the northern and southern indices"."""
     names = [results.names.analysis(name) for name in analyses]
     if len(names) == len(results.study.planned) > 1 and (len(names) > 2 or any(name.after for name in names)):
-        return "both indices" if len(names) == 2 else f"all {numbers.in_words(len(names))} indices"
+        return "both indices" if len(names) == 2 else f"all {in_words(len(names))} indices"
     if len(names) > 1 and all(name.before and not name.after for name in names):
         return f"the {listed(name.before for name in names)} indices"
     if len(names) > 1 and all(name.after.startswith("in area ") and not name.before for name in names):
@@ -183,6 +183,3 @@ def intervals_in_brief(results: Results, fit: Fit) -> str:
     years = [year for own in substitute_intervals(results).values() for year in own.get(fit.name, ())]
     text = f"Bootstrap of {'whole ' if cluster else ''}{units}, {replicates:,} replicates"
     return f"{text}; log-normal in {numbers.years(years)}" if years else text
-
-
-in_brief = intervals_in_brief

@@ -1,3 +1,1 @@
-"""MOVED to catchrate.report.privacy.mask"""
-
-from catchrate.report.privacy.mask import Mask as Mask
+"""What may leave the agency: labels for vessels, and the values that rest on enough of them."""
