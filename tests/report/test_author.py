@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from catchrate.cache import NoCache
 from catchrate.compare import read_previous
 from catchrate.context import Context
 from catchrate.errors import StudyError
@@ -17,7 +18,6 @@ from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.text.queries import own_tables
 from catchrate.report.text.summary import summary
-from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse.database import FILE_NAME, connect
 from catchrate.workers import InProcess

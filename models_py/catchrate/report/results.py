@@ -20,9 +20,9 @@ from catchrate.stats import FAMILIES, Family
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Planned
 from catchrate.study.sections.catch import Estimate
+from catchrate.warehouse.database import identifier
 from catchrate.warehouse.records import effort_of
 from catchrate.warehouse.results import declared
-from catchrate.warehouse.sql import identifier
 from catchrate.words import PART_WORDS
 
 Warn = Callable[[str, Finding], None]  # tells the author of a finding about a subject

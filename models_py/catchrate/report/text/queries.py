@@ -20,9 +20,8 @@ from catchrate.report import numbers
 from catchrate.report.exhibits import Column, Table, number_column, text_column
 from catchrate.report.results import Fail, Results, Warn
 from catchrate.study.identifiers import is_public
-from catchrate.warehouse.database import LOCKED
+from catchrate.warehouse.database import LOCKED, identifier
 from catchrate.warehouse.results import declared
-from catchrate.warehouse.sql import identifier
 from catchrate.words import capital
 
 MOST_ROWS, MOST_COLUMNS, MOST_SECONDS, MOST_NESTED = 500, 30, 60, 10
