@@ -1,4 +1,4 @@
-# The summary, and the shape of a series, in each language. {name} is filled in by report/language.py.
+# The summary, and the shape of a series, in each language. {name} is filled in by report/text/summary.py.
 en:
   digits: ",."
   percent: "{value}%"
@@ -36,7 +36,7 @@ en:
   back_cast: The annual catch was estimated for {years} by the {method} method, and is back-cast for {earlier}.
   peaked: "{subject} averaged {mean} a year, peaked at {highest} in {peak} and was {latest} in {year}."
   peaked_last: "{subject} averaged {mean} a year and was highest in {year}, the last year, at {latest}."
-  no_record: "{subject} averaged {mean} a year until {until} and peaked at {highest} in {peak}; none was recorded afterwards."
+  no_record: "{subject} averaged {mean} a year until {year} and peaked at {highest} in {peak}; none was recorded afterwards."
   constant: "{subject} was {latest} in {years}."
   retention: The share of the catch that was retained went from {before} to {after} in {year}.
   if_released_die: If {share} of the fish released alive die, {stocks}.
@@ -87,7 +87,7 @@ fr:
   back_cast: La prise annuelle a été estimée pour {years} par la méthode {method}, avec une rétropolation pour {earlier}.
   peaked: "{subject} a été en moyenne de {mean} par an, a culminé à {highest} en {peak} et s’élevait à {latest} en {year}."
   peaked_last: "{subject} a été en moyenne de {mean} par an et a culminé en {year}, la dernière année, à {latest}."
-  no_record: "{subject} a été en moyenne de {mean} par an jusqu’en {until} et a culminé à {highest} en {peak}\u00a0; aucune n’a été déclarée par la suite."
+  no_record: "{subject} a été en moyenne de {mean} par an jusqu’en {year} et a culminé à {highest} en {peak}\u00a0; aucune n’a été déclarée par la suite."
   constant: "{subject} était de {latest} en {years}."
   retention: La part de la prise conservée à bord est passée de {before} à {after} en {year}.
   if_released_die: Si {share} des spécimens remis à l’eau vivants meurent, {stocks}.
@@ -204,7 +204,7 @@ es:
   back_cast: La captura anual se estimó para {years} con el método {method}, con una extrapolación retrospectiva para {earlier}.
   peaked: "{subject} fue en promedio de {mean} al año, alcanzó un máximo de {highest} en {peak} y fue de {latest} en {year}."
   peaked_last: "{subject} fue en promedio de {mean} al año y alcanzó su máximo en {year}, el último año, con {latest}."
-  no_record: "{subject} fue en promedio de {mean} al año hasta {until} y alcanzó un máximo de {highest} en {peak}; después no se registró ninguna."
+  no_record: "{subject} fue en promedio de {mean} al año hasta {year} y alcanzó un máximo de {highest} en {peak}; después no se registró ninguna."
   constant: "{subject} fue de {latest} en {years}."
   retention: La proporción de la captura retenida pasó del {before} al {after} en {year}.
   if_released_die: Si muere el {share} de los ejemplares liberados vivos, {stocks}.

@@ -103,7 +103,7 @@ class Results:
     def shared(self, name: str) -> pd.DataFrame:
         """A table as share/tables/ has it."""
         rows = self.table(name)
-        if name == "warnings":  # those of other stages are for the author, and quote the author's files
+        if name == "warnings":  # those on the inputs and the report are not about these tables
             rows = rows[rows["stage"].isin(["estimate", "failed"])]
         return self.mask.frame(rows)
 

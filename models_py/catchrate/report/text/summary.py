@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from catchrate.report import numbers
@@ -47,7 +47,7 @@ class Language:
         return re.sub(rf"(?i)(?<!\w)(?:{known or '(?!)'})(?!\w)", lambda match: self.whole(match[0]), label)
 
     def subject(self, noun: str, name: Name) -> str:
-        """Such as "the northern index" or "l’indice (Nord)"."""
+        """A named thing as a sentence's subject, such as "the northern index" or "l’indice (Nord)"."""
         if self.code == "en":
             return name.the(noun)
         named = name.before or name.after
@@ -90,6 +90,7 @@ class Language:
 
 
 def summary(results: Results, code: str) -> Markdown:
+    """The summary in the language of that code: en, fr or es."""
     translations = {str(key): words for key, words in results.study.paper.translations.items()}
     language, species = Language(code, translations.get(code)), results.study.species
     name: str = escape(results.mask(language.whole(species.name)))
@@ -123,14 +124,14 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
         if {fit.name for fit in fits} <= set(results.table("fields")["analysis"]):
             yield language.sentence("fields")
     for fit in fits:
-        one = series.index(results, fit)
-        subject = language.subject("index", one.name)
-        if one.segments:
-            yield language.sentence("trend", subject=subject, shape=language.shape(one.segments))
+        index = series.index(results, fit)
+        subject = language.subject("index", index.name)
+        if index.segments:
+            yield language.sentence("trend", subject=subject, shape=language.shape(index.segments))
         else:
-            yield language.sentence("one_year", subject=subject, year=one.last.year)
-        if one.silent:
-            yield language.sentence("silent", subject=subject, years=language.years(one.silent))
+            yield language.sentence("one_year", subject=subject, year=index.last.year)
+        if index.silent:
+            yield language.sentence("silent", subject=subject, years=language.years(index.silent))
     if changed := data.reporting_years(results):
         where = ""
         if region := data.reporting_region(results):
@@ -161,17 +162,13 @@ def _catches(results: Results, language: Language) -> Iterator[str]:
         yield language.sentence("unreported", years=language.years(unreported))
     if withheld:
         yield language.sentence("withheld", years=language.years(withheld))
-    for one in catches.values():
-        if sampled := one.sampled:
-            yield capital(_over(_catch(sampled, max(years), language), sampled, years, language))
+    for catch in filter(None, (one.sampled for one in catches.values())):
+        if max(catch.silent, default=0) > catch.last.year:
+            phrase = "no_record"
+        else:
+            phrase = "constant" if not catch.varies else "peaked_last" if catch.highest.year == max(years) else "peaked"
+        yield capital(_amounts(phrase, "catch", catch, years, language))
     yield from _fates(results, language, years)
-
-
-def _over(text: str, one: TimeSeries, years: set[int], language: Language) -> str:
-    """A clause with the years that it is of, unless they are all those of the estimate."""
-    if set(one.rows["year"]) == years:
-        return text
-    return language.say("over", years=language.years(one.rows["year"]), text=text)
 
 
 def _fates(results: Results, language: Language, years: set[int]) -> Iterator[str]:
@@ -184,39 +181,26 @@ def _fates(results: Results, language: Language, years: set[int]) -> Iterator[st
     is_chosen = study.assessment.scenario or (study.catch and study.catch.post_release_mortality)
     for scenario in list(scenarios)[:1] if is_chosen else scenarios:  # or else both bounds
         sampled = filter(None, (one.sampled for one in fish.removals(results, scenario).values()))
-        if stocks := [_over(_removed(one, language), one, years, language) for one in sampled]:
+        if stocks := [_amounts("removed", "removals", one, years, language) for one in sampled]:
             share = language.say("percent", value=language.number(scenarios[scenario].removesuffix("%")))
             yield language.sentence("if_released_die", share=share, stocks=language.say("semicolon").join(stocks))
 
 
-def _removed(one: TimeSeries, language: Language) -> str:
-    return language.say(
-        "removed",
-        subject=language.subject("removals", one.name),
-        mean=_amount(one.mean, one, language),
-        latest=_amount(one.last.value, one, language),
-        year=one.last.year,
-    )
+def _amounts(phrase: str, noun: str, amounts: TimeSeries, years: set[int], language: Language) -> str:
+    """A clause on a catch or its removals, which says what years it is of unless they are all of the estimate's."""
 
+    def with_unit(value: str) -> str:
+        return f"{language.number(value)}\N{NO-BREAK SPACE}{language.whole(amounts.unit)}"
 
-def _amount(value: str, one: TimeSeries, language: Language) -> str:
-    return f"{language.number(value)}\N{NO-BREAK SPACE}{language.whole(one.unit)}"
-
-
-def _catch(one: TimeSeries, last_year: int, language: Language) -> str:
-    amount = partial(_amount, one=one, language=language)
-    if max(one.silent, default=0) > one.last.year:
-        phrase = "no_record"
-    else:
-        phrase = "constant" if not one.varies else "peaked_last" if one.highest.year == last_year else "peaked"
-    return language.say(
+    text = language.say(
         phrase,
-        subject=language.subject("catch", one.name),
-        mean=amount(one.mean),
-        highest=amount(one.highest.value),
-        peak=one.highest.year,
-        latest=amount(one.last.value),
-        year=one.last.year,
-        until=one.last.year,
-        years=language.years(one.described["year"]),
+        subject=language.subject(noun, amounts.name),
+        mean=with_unit(amounts.mean),
+        highest=with_unit(amounts.highest.value),
+        peak=amounts.highest.year,
+        latest=with_unit(amounts.last.value),
+        year=amounts.last.year,
+        years=language.years(amounts.described["year"]),
     )
+    own = set(amounts.rows["year"])
+    return text if own == years else language.say("over", years=language.years(own), text=text)
