@@ -10,7 +10,7 @@ from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
 from catchrate.report.catalogue import Catalogue, Placed, placed
 from catchrate.report.contents import EXHIBITS, OWN, RECORDS
-from catchrate.report.documents.writing import write_documents
+from catchrate.report.documents import write_documents
 from catchrate.report.exhibits import Exhibit, Figure, Written
 from catchrate.report.facts import catch
 from catchrate.report.figures.drawing import draw_all
@@ -19,7 +19,7 @@ from catchrate.report.results import Fail, Results, Warn
 from catchrate.report.share import confidentiality, share_files, share_tables
 from catchrate.report.text.author import AuthorText
 from catchrate.report.text.queries import own_tables
-from catchrate.report.text.writer import Writer
+from catchrate.report.text.writer import Writer, margins
 from catchrate.resources import GUIDE
 
 
@@ -60,7 +60,7 @@ def assemble(ctx: Context) -> list[tuple[str, str, Finding]]:
         (ctx.folder / name).write_bytes(content)
     with ThreadPoolExecutor(1) as thread:  # the documents are mostly a wait for pandoc and Typst
         shared = thread.submit(share_tables, results, ctx.folder)
-        unprinted = write_documents(ctx, results, texts, images, fail)
+        unprinted = write_documents(ctx, texts, images, margins(results), fail)
     shared.result()
     if missing := "".join(dict.fromkeys(undrawn + unprinted)):
         warn("fonts", fonts.missing_font(missing))

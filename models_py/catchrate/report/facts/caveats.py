@@ -94,12 +94,15 @@ def _about(results: Results, subjects: list[str]) -> str:
     """A heading that names some analyses, estimates, compositions or inputs."""
     names, study = results.names, results.study
     analyses = [one.name for one in study.planned if one.name in subjects]
+    estimates = [name for name in (study.catch.estimates if study.catch else ()) if name in subjects]
     called = [models.indices(results, analyses)] if analyses else []
-    for subject in subjects:
-        if study.catch and subject in study.catch.estimates:
-            called.append(names.estimate(subject).the("estimate"))
-        elif subject in study.all_compositions and subject not in analyses:
+    if len(estimates) > 1 and estimates == results.estimates:
+        called.append("both catch estimates" if len(estimates) == 2 else "all catch estimates")
+    else:
+        called += [names.estimate(name).the("estimate") for name in estimates]
+    for subject in (each for each in subjects if each not in analyses + estimates):
+        if subject in study.all_compositions:
             called.append(f"length compositions, {fish.composition_title(results, subject)}")
-        elif subject not in analyses:
+        else:
             called.append(names.input(subject))
     return capital(listed(dict.fromkeys(each.removeprefix("the ") for each in called)))

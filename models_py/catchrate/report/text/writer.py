@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
+from catchrate.report.documents import Margins
 from catchrate.report.facts import catch, caveats, checks, data, fields, fish, models, series, update
 from catchrate.report.names import MOST_VALUES
 from catchrate.report.results import ALL, Fail, Results
@@ -108,7 +109,7 @@ class Writer:
             "previous": results.previous,
             "study": results.study,
             "paper": results.study.paper,
-            "title": title(results),
+            "title": margins(results).title,
             "species": results.study.species.name,
             "names": names,
             "effort": names.effort,
@@ -176,24 +177,23 @@ class Writer:
             return ""
 
 
-def title(results: Results) -> str:
-    text = results.mask(plain(results.study.title))
-    return text.upper() if results.study.paper.style == "iccat" else text
-
-
-def footer(results: Results) -> str:
+def margins(results: Results) -> Margins:
+    """The documents' title, and the header and footer of their pages."""
     paper = results.study.paper
-    if paper.citation is not None:
-        return paper.citation
-    body = paper.meeting or (
-        "the ICCAT Standing Committee on Research and Statistics" if paper.style == "iccat" else ""
-    )
-    owner = "author's" if len(paper.authors) == 1 else "authors'"
-    submitted = f" submitted to {body}" if body else ""
-    return f"Working paper{submitted}. Not to be cited without the {owner} permission."
+    footer = paper.citation
+    if footer is None:
+        usual = "the ICCAT Standing Committee on Research and Statistics" if paper.style == "iccat" else ""
+        submitted = f" submitted to {body}" if (body := paper.meeting or usual) else ""
+        owner = "author's" if len(paper.authors) == 1 else "authors'"
+        footer = f"Working paper{submitted}. Not to be cited without the {owner} permission."
+    title, header, footer = (results.mask(plain(text)) for text in (results.study.title, paper.document or "", footer))
+    return Margins(title.upper() if paper.style == "iccat" else title, header, footer)
 
 
 def _see(*references: Markdown) -> Markdown:
     """References to the tables and figures that the paper has, in brackets after a space."""
     present = [reference for reference in references if reference]
     return Markdown(f" ({'; '.join(present)})" if present else "")
+
+
+title = footer = margins  # TEMPORARY
