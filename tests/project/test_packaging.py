@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 from catchrate.errors import CatchrateError
+from catchrate.fingerprints import folder_hashes
 from catchrate.pipeline.request import RunRequest
-from catchrate.reuse.fingerprint import folder_hashes
 
 ROOT = Path(__file__).resolve().parents[2]
 

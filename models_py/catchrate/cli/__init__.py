@@ -230,7 +230,7 @@ def targeting(
 
 
 def main() -> None:
-    from catchrate.workers.threads import start_blas_with_one_thread
+    from catchrate.workers.helper import start_blas_with_one_thread
 
     start_blas_with_one_thread()
     gc.set_threshold(200_000)  # at the default, importing dbt and Great Expectations spends seconds in the collector

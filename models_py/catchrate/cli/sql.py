@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 
 from catchrate.errors import CatchrateError
-from catchrate.output.reading import open_output, tell_of_newer_partial
+from catchrate.output import open_output, tell_of_newer_partial
 from catchrate.terminal import aligned
 from catchrate.warehouse.csv import plain, print_csv
 from catchrate.words import counted

@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.effort import Effort
 from catchrate.findings import Finding, Reader
 from catchrate.output.record import read_record
-from catchrate.pipeline.outcome import Outcome
+from catchrate.pipeline.runs import Outcome
 from catchrate.resources import GUIDE
 from catchrate.study import Study, parse_study
 from catchrate.terminal import typed, visible

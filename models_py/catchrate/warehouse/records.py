@@ -5,8 +5,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.effort import Effort
 from catchrate.findings import Reader
 from catchrate.study import Study
-from catchrate.warehouse.database import column_types
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import column_types, identifier
 
 
 def effort_of(db: DuckDBPyConnection, study: Study, table: tuple[str, str] = ("marts", "sets")) -> Effort:

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from catchrate.findings import Finding, Reader
 from catchrate.resources import bundled, read_yaml
-from catchrate.warehouse.database import has_table, tables_in
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import has_table, identifier, literal, tables_in
 
 if TYPE_CHECKING:
     import pandas as pd
