@@ -53,6 +53,12 @@ def units_called(cluster: str) -> str:
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence that suggests the nearest choice, with a space before it; empty if none is near."""
+    near = nearest(word, choices)
+    return f" Did you mean {near}?" if near else ""
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    """The choice of which a word is likeliest to be a misspelling, if any is near it."""
     by_spelling = {choice.casefold(): choice for choice in choices}
     near = get_close_matches(word[:200].casefold(), by_spelling, 1)
-    return f" Did you mean {by_spelling[near[0]]}?" if near else ""
+    return by_spelling[near[0]] if near else None

@@ -110,7 +110,7 @@ def compare(
     new: Annotated[Path, typer.Argument(metavar="NEW_OUT", help="The later run's output folder.")],
 ) -> None:
     """Show what changed between two runs."""
-    from catchrate.compare import print_comparison
+    from catchrate.cli.compare import print_comparison
 
     print_comparison(old, new)
 
