@@ -1,13 +1,17 @@
 """`catchrate compare`, on output folders made by hand."""
 
 import re
+import tarfile
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from catchrate.cli.compare import input_changes, study_changes
+from catchrate.compare import read_previous
 from catchrate.output.record import Record
+from catchrate.study import parse_study
 from catchrate.warehouse import results
 from catchrate.warehouse.database import FILE_NAME, connect
 
@@ -128,6 +132,16 @@ def test_a_run_that_ended_before_it_made_a_table_is_compared_without_it(output, 
 def test_folder_without_a_run_is_refused(output, command, tmp_path):
     refused = command("compare", output("old"), tmp_path / "nowhere")
     assert (refused.status, "nowhere" in refused.err, refused.out) == (2, True, "")
+
+
+def test_the_first_releases_output_opens_whole_for_the_terminal_and_the_paper(example_run, command, tmp_path):
+    with tarfile.open(Path(__file__).parents[1] / "running" / "first_release.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    assert "main (number per 1,000 hooks): only the old run" in command("compare", tmp_path / "output", example_run).out
+    study = parse_study({"inputs": {"sets": "s"}, "paper": {"previous": "output"}})
+    previous = read_previous(study, tmp_path, tmp_path / "new")
+    assert list(previous.fits) == ["main"] and previous.tables.totals("sets")["sets"].sum() == 240
+    assert previous.tables.index("main").notna().all(axis=None) and len(previous.tables.catches)
 
 
 def test_real_run_equals_itself(example_run, command):
