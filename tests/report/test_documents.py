@@ -13,12 +13,13 @@ from catchrate.report.exhibits import Figure
 from catchrate.report.tables.indices import indices
 from catchrate.study import read_study
 from catchrate.warehouse.database import FILE_NAME
+from found import findings_in
 
 FORMATS = ["html", "docx", "pdf"]
 
 
-def warnings_about(paper, subject):
-    return " ".join(paper.query(f"select message from results.warnings where subject = '{subject}'")["message"])
+def found(paper, code, subject):
+    return findings_in(paper.query("from results.warnings"), code, subject=subject)
 
 
 @pytest.mark.parametrize("name", ["plain", "awkward"])
@@ -63,13 +64,13 @@ def test_the_authors_picture_shows_and_no_other_file_does(awkward):
 def test_names_in_other_scripts_print_or_the_run_names_a_font(awkward, suffix):
     text = awkward.text(suffix)
     assert "Un résumé de l’étude." in text
-    assert ("José 劉" in text and "水産研究所" in text) or "Install Noto" in warnings_about(awkward, "fonts")
+    assert ("José 劉" in text and "水産研究所" in text) or found(awkward, "missing_font", "fonts")
 
 
 def test_the_paper_gives_its_author_no_advice_and_the_guide_does(awkward):
     text = awkward.text("html")
     assert not re.search(r"Not yet written|\.md\b|paper\.authors|Private notes", text)
-    assert "not in the paper" in warnings_about(awkward, "notes.md")
+    assert found(awkward, "unknown_section", "notes.md")
     to_do = (awkward.out / "contents.txt").read_text(encoding="utf-8").splitlines()[-1]
     assert "introduction.md" in to_do and "resumen" in to_do and "discussion" not in to_do
 
@@ -87,7 +88,8 @@ def test_a_placeholder_gives_its_result_or_a_warning(awkward):
     quoted, number = re.search(r"The index ended at ([\d.]+) \(Figure (\d+)\)", awkward.text("html")).groups()
     assert float(quoted) == float(f"{last:.3g}")
     assert f"Figure {number}. Standardized and nominal CPUE" in awkward.text("html")
-    assert "cpue_index has no year 1900" in warnings_about(awkward, "discussion.md")
+    unfilled = found(awkward, "unfilled_placeholder", "discussion.md")
+    assert [finding.values["typed"] for finding in unfilled] == ["{cpue_index.both.1900.cv}"]
 
 
 def test_word_gets_real_tables_equations_and_links(plain):
@@ -128,5 +130,5 @@ def test_an_exhibit_that_cannot_be_made_fails_alone(awkward, context, monkeypatc
     ctx = context(study.model_copy(update={"paper": study.paper.model_copy(update={"formats": ()})}))
 
     monkeypatch.setattr("catchrate.report.assembly.EXHIBITS", {"": [broken_table, broken_figure, indices]})
-    assert [notice.stage for notice in report(ctx)].count("failed") == 2
+    assert [finding.code for stage, _, finding in report(ctx) if stage == "failed"] == ["part_left_out"] * 2
     assert "**Table 1.** Nominal and standardized CPUE" in (ctx.folder / "paper.md").read_text(encoding="utf-8")
