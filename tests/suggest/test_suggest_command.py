@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import catchrate
-from catchrate.reuse.fingerprint import folder_hashes
+from catchrate.fingerprints import folder_hashes
 from catchrate.simulate import TARGETS, Boundary, simulate, write_csv
 from catchrate.warehouse.database import FILE_NAME, connect_read_only
 

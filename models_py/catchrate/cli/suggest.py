@@ -10,15 +10,14 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.assist import WIDTH, flow_yaml, wrapped
 from catchrate.assist.suggest import Question, UsedSets
-from catchrate.output.folder import SUGGESTIONS
-from catchrate.pipeline import STAGES
-from catchrate.pipeline.request import RunRequest
+from catchrate.cache import NoCache
+from catchrate.context import Progress
+from catchrate.output import SUGGESTIONS
+from catchrate.pipeline.request import STAGES, RunRequest
 from catchrate.pipeline.runs import prepared
-from catchrate.progress import Progress
 from catchrate.report.exhibits import Figure, Table
 from catchrate.report.figures.drawing import draw_all
 from catchrate.report.privacy.mask import Mask
-from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.terminal import aligned, escaped, typed
 from catchrate.words import counted

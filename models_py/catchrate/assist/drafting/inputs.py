@@ -18,7 +18,7 @@ from catchrate.load.layouts import LAYOUTS
 from catchrate.load.readers.header import matches_in
 from catchrate.study.columns import READ
 from catchrate.vocabulary import TAXA, bare, fate_in, may_be_header, naming_species, species_rank, taxon_in
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import counted
 
 TIME_AND_PLACE = ("date", "year", "month", "day", "quarter", "lat", "lon")

@@ -36,7 +36,7 @@ from catchrate.assist.drafting.sets import numbered_key
 from catchrate.assist.drafting.tables import Extract
 from catchrate.load.cleaning.task1 import FLEET_COLUMNS
 from catchrate.vocabulary import may_be_header, taxon_in
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import counted
 
 MOST_FACTORS = 2  # among the strata

@@ -15,9 +15,8 @@ from catchrate.report.exhibits import Figure, Table
 from catchrate.stats.design.sample import Sample
 from catchrate.study import Study
 from catchrate.study.expressions import first_sentence, shown
-from catchrate.warehouse.database import columns_at_hand
+from catchrate.warehouse.database import columns_at_hand, identifier
 from catchrate.warehouse.records import effort_of
-from catchrate.warehouse.sql import identifier
 from catchrate.words import counted, did_you_mean
 
 

@@ -23,7 +23,7 @@ from catchrate.study import Study
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.rows import with_sources
-from catchrate.warehouse.sql import EASTWARD, WEST_EAST
+from catchrate.warehouse.database import EASTWARD, WEST_EAST
 from catchrate.words import counted, listed, spans
 
 USUAL_COUNT = 4

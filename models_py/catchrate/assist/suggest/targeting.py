@@ -21,7 +21,7 @@ from catchrate.stats.suggest.clusters import centres_of, nearest, silhouette
 from catchrate.study import Study, parse_study
 from catchrate.study.columns import READ
 from catchrate.vocabulary import as_name, bare, is_header, is_species_catch, species_key, split_catch_header, words_of
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 from catchrate.words import counted, did_you_mean, listed
 
 COUNTS = range(2, 7)

@@ -25,7 +25,7 @@ from catchrate.study.base import Mistake
 from catchrate.study.expressions import ExpressionError, checked, columns_in, has_window, shown
 from catchrate.study.references import check_expression
 from catchrate.study.sections.rows import Filter
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import counted, did_you_mean, listed, spans
 
 ASSUMED_CV = 0.05  # of a survey that gives none

@@ -13,7 +13,7 @@ from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study.columns import MEASURED
 from catchrate.study.sections.fish import folded, meanings, sex_meanings
 from catchrate.vocabulary import may_be_header, mentions
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 from catchrate.words import abridged, listed
 
 CODES_SHOWN = 30

@@ -6,7 +6,7 @@ from catchrate.load.cleaning.selection import apply_where
 from catchrate.load.stacks import Stack
 from catchrate.squares import DECIMALS, column_sql, row_sql
 from catchrate.study.sections.inputs import Lookup
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 
 
 def join_lookup(stack: Stack, table: Stack, lookup: Lookup) -> None:

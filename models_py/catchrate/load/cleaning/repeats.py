@@ -5,7 +5,7 @@ from catchrate.findings import Finding
 from catchrate.load.cleaning.unread import cell_texts, group_numbers, numbers_in
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.vocabulary import is_header
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import identifier, literal
 
 FURTHER_ROW = "a further row of its set"
 REPEATED_SHARE = 0.1

@@ -15,8 +15,7 @@ from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import columns_in, first_sentence, shown
 from catchrate.study.sections.fish import folded
 from catchrate.vocabulary import TAXA, bare
-from catchrate.warehouse.database import ASIDES
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import ASIDES, identifier, literal
 from catchrate.words import abridged, did_you_mean
 
 SPECIES_SHOWN = 8

@@ -8,7 +8,7 @@ from catchrate.findings import Finding
 from catchrate.load.stacks import Stack
 from catchrate.study import Study
 from catchrate.study.expressions import values_compared_with
-from catchrate.warehouse.sql import identifier, literal
+from catchrate.warehouse.database import identifier, literal
 
 EXAMPLES = 3
 

@@ -8,7 +8,7 @@ from catchrate.load.cleaning.unread import cell_texts
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study.expressions import columns_in
 from catchrate.vocabulary import may_be_header
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 from catchrate.words import abridged
 
 LEVELS_SHOWN = 10

@@ -14,7 +14,7 @@ from catchrate.load.cleaning.unread import cell_texts, numbers_in
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study import Study
 from catchrate.vocabulary import is_header
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 
 YEARS_APART = 3  # the longest gap before a recent year that raises no suspicion
 NEIGHBOURS = 10  # the values beside a possible code, with which its frequency is compared
