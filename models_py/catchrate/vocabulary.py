@@ -86,7 +86,9 @@ class Taxon:
     names: tuple[str, ...]  # all of them, as words
 
 
-TAXA = {code: Taxon(code, *names[:2], tuple(map(words_of, names))) for code, names in _VOCABULARY["species"].items()}
+TAXA = {
+    code: Taxon(code, names[0], names[1], tuple(map(words_of, names))) for code, names in _VOCABULARY["species"].items()
+}
 
 
 @cache

@@ -58,50 +58,52 @@ class CatchOption:
         return evidence + {"number": "", "lb": "; in pounds"}.get(self.unit, f"; with catch_unit: {self.unit}")
 
 
-class Efforts(NamedTuple):
+class EffortCandidates(NamedTuple):
     options: list[EffortOption]
     is_sure: bool  # their headers say that they are effort
 
 
-class Catches(NamedTuple):
+class CatchCandidates(NamedTuple):
     options: list[CatchOption]
     is_sure: bool  # the first is beyond doubt
 
 
-def effort_options(free: Sequence[Profile]) -> Efforts:
+def effort_options(free: Sequence[Profile]) -> EffortCandidates:
     amounts = [one for one in free if one.is_amount and np.mean(one.values > 0) > 0.7]
     plain = [one for one in amounts if not mentions_a_species(one.header) and not one.mentions("gear_detail")]
     hooks = [EffortOption(one, HOOKS) for one in plain if one.mentions("hooks")]
     if len(hooks) == 1 and hooks[0].column.bare == HOOKS:
-        return Efforts(hooks, True)
+        return EffortCandidates(hooks, True)
     hooks.sort(key=lambda option: (not option.column.mentions("observed"), -option.column.filled))
     gear, time = ({one: effort_unit_in(one.header, measure) for one in plain} for measure in ("gear", "time"))
     others = [one for one in plain if not one.mentions("hooks")]
     named = [EffortOption(one, gear[one] or time[one]) for one in others if one.mentions("effort")]
     # Hooks that only some rows have may belong to one gear of several.
     if any(option.column.filled > 0.5 for option in hooks):
-        return Efforts(hooks + named, True)
+        return EffortCandidates(hooks + named, True)
     named += [EffortOption(one, gear[one]) for one in others if gear[one] and not one.mentions("effort")]
     if named and not hooks:
-        return Efforts(named, named[0].column.filled > 0.5)
+        return EffortCandidates(named, named[0].column.filled > 0.5)
     timed = [EffortOption(one, time[one]) for one in plain if time[one]]
     unnamed = [
         one for one in others if not (gear[one] or time[one] or one.mentions("effort", "catch", "not_catch", "kg"))
     ]
     large = [EffortOption(one, None) for one in unnamed if one.is_whole and np.median(one.values) >= 50]
-    return Efforts(named + timed + hooks + large, False)
+    return EffortCandidates(named + timed + hooks + large, False)
 
 
-def catch_options(free: Sequence[Profile], species: str | None = None) -> Catches:
+def catch_options(free: Sequence[Profile], species: str | None = None) -> CatchCandidates:
     """The candidates for the catch of the species that the user named, if any."""
     amounts = [one for one in free if one.is_amount]
     if species and (exact := [one for one in amounts if one.header == species and not taxon_in(species)]):
-        return Catches([CatchOption((exact[0],))], True)
+        return CatchCandidates([CatchOption((exact[0],))], True)
     possible = [one for one in amounts if _may_be_catch(one)]
     if species and (headers := naming_species(species, [one.header for one in possible])):
         options = _by_fate([one for one in possible if one.header in headers])
         counts = [option for option in options if option.unit == "number"]
-        return Catches(counts + [option for option in options if option not in counts], len(counts or options) == 1)
+        return CatchCandidates(
+            counts + [option for option in options if option not in counts], len(counts or options) == 1
+        )
     possible = [one for one in possible if one.values[-1] > 0 or one.bare == "catch"]
     named = _by_fate([one for one in possible if is_named_as_catch(one)])
     others = [CatchOption((one,)) for one in possible if not is_named_as_catch(one)]
@@ -109,11 +111,11 @@ def catch_options(free: Sequence[Profile], species: str | None = None) -> Catche
     others.sort(key=lambda option: not _looks_like_catch(option.columns[0]))
     plausible = [option for option in others if _looks_like_catch(option.columns[0])]
     if not named:
-        return Catches(others, False)
+        return CatchCandidates(others, False)
     first = named[0].columns[0]
     of_another = bool(species) and any(option.species for option in named)
     alone = first.bare == "catch" or (len(named) == 1 and not plausible)
-    return Catches(named + plausible, alone and not of_another and not _looks_like_code(first))
+    return CatchCandidates(named + plausible, alone and not of_another and not _looks_like_code(first))
 
 
 def is_named_as_catch(column: Profile) -> bool:

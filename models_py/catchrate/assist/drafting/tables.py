@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from catchrate.assist.drafting.amounts import Efforts, catch_options, effort_options, is_named_as_catch
+from catchrate.assist.drafting.amounts import EffortCandidates, catch_options, effort_options, is_named_as_catch
 from catchrate.assist.drafting.columns import RECOGNIZED, Profile, Recognized, recognize
 from catchrate.load.cells.staging import LABELS, TOTAL
 from catchrate.load.cleaning.unread import piece_texts
@@ -68,7 +68,7 @@ class Extract:
         return found
 
     @cached_property
-    def efforts(self) -> Efforts:
+    def efforts(self) -> EffortCandidates:
         return effort_options(self.found.free)
 
     @cached_property

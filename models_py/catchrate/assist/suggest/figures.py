@@ -60,8 +60,9 @@ def _draw_map(
     ax = figure.axes[0]
     full = float(f"{np.quantile(cpue[cpue > 0], 0.95):.2g}")
     widest = min(0.8 * 72 * canvas.size(ax)[0] * size / (box.east - box.west), 13)  # points
-    ax.scatter(*places[:, cpue > 0], widest**2 * np.minimum(cpue[cpue > 0] / full, 1), "k", alpha=0.35, linewidths=0)
-    ax.scatter(*places[:, cpue == 0], 6, canvas.GREY, marker="x", linewidths=0.5)
+    (lon, lat), caught = places, cpue > 0
+    ax.scatter(lon[caught], lat[caught], widest**2 * np.minimum(cpue[caught] / full, 1), "k", alpha=0.35, linewidths=0)
+    ax.scatter(lon[~caught], lat[~caught], 6, canvas.GREY, marker="x", linewidths=0.5)
     for name in ax.texts:
         name.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 1.5})
     unit = "1,000 hooks" if per == 1000 else "unit of effort"

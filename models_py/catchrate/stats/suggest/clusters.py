@@ -42,7 +42,7 @@ def silhouette(shares: np.ndarray, centres: np.ndarray) -> float:
     within = totals[members] / np.maximum(others, 1)
     between = np.where(members | (sizes == 0), np.inf, totals / np.maximum(sizes, 1)).min(axis=1)
     widths = (between - within) / np.maximum(within, between) if np.count_nonzero(sizes) > 1 else 0
-    return float(np.mean(widths * (others > 0)))
+    return float(np.mean(np.where(others > 0, widths, 0)))
 
 
 def _sample(shares: np.ndarray, most: int, rng: np.random.Generator) -> np.ndarray:
