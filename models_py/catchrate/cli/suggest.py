@@ -13,8 +13,8 @@ from catchrate.assist.suggest import Question, UsedSets
 from catchrate.cache import NoCache
 from catchrate.context import Progress
 from catchrate.output import SUGGESTIONS
-from catchrate.pipeline.request import STAGES, RunRequest
-from catchrate.pipeline.runs import prepared
+from catchrate.pipeline import prepared
+from catchrate.pipeline.request import RunRequest
 from catchrate.report.exhibits import Figure, Table
 from catchrate.report.figures.drawing import draw_all
 from catchrate.report.privacy.mask import Mask
@@ -35,7 +35,7 @@ def print_suggestion(question: Question, study_file: Path, out: Path | None, dat
     request, progress = RunRequest.of(study_file, out, data, until="transform"), _Stages()
     study = read_study(request.study_file)
     needed = question.needs(study, request.data)
-    with prepared(request.choose(STAGES), needed, request, progress) as db:
+    with prepared(needed, request, progress) as db:
         progress.stage(question.name)
         suggestion = question.answer(UsedSets(db, needed), study)
         evidence = [*suggestion.evidence, _data_problems(db)]

@@ -23,7 +23,6 @@ from catchrate.study import Study
 from catchrate.study.expressions import columns_in, values_compared_with
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.rows import with_sources
-from catchrate.warehouse.database import EASTWARD, WEST_EAST
 from catchrate.words import counted, listed, spans
 
 USUAL_COUNT = 4
@@ -136,7 +135,7 @@ def _described(model: Model) -> str:
 
 def _longitude(used: UsedSets, study: Study, where: str) -> str:
     """SQL for a longitude that rises eastward across the grounds, even where the study's own jumps by 360."""
-    other = EASTWARD if study.longitude == 180 else WEST_EAST
+    other = "if(lon < 0, lon + 360, lon)" if study.longitude == 180 else "if(lon > 180, lon - 360, lon)"
     widths = f"select max(lon) - min(lon), max({other}) - min({other}) from marts.sets where {where}"
     own_span, other_span = used.sql(widths)[0]
     return other if other_span < own_span - 30 else "lon"
