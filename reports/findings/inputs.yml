@@ -60,7 +60,7 @@ absent_species:
   weight: 2
   finding: >-
     No row of {{ file | file }} is of the species "{{ species }}".
-    {% if others %} The species that are left out are {{ others | listed(most=20) }}. {% endif %}
+    {% if near %} Did you mean {{ near }}? {% endif %}
   advice: Check its spelling in the input's species.
 
 merged_spellings:

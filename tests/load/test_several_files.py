@@ -121,9 +121,9 @@ def test_a_misspelt_species_is_refused_and_not_a_catch_of_zero(load_study):
         load_study(*long_form("T1,1,Shortfin mako,2\n", species="Shortfin maco"))
 
 
-def test_a_listed_species_that_no_row_has_is_named_beside_those_left_out(load_study):
+def test_a_listed_species_that_no_row_has_is_named_with_the_nearest(load_study):
     [absent] = load_study(*long_form("T1,1,SMA,2\nT1,1,LMA,1\n", species=["SMA", "LMO"])).findings()
-    assert (absent.code, absent.values["species"], absent.values["others"]) == ("absent_species", "LMO", ["LMA"])
+    assert (absent.code, absent.values["species"], absent.values["near"]) == ("absent_species", "LMO", "LMA")
 
 
 def test_a_long_table_is_never_added_up_over_all_species_unasked(load_study):

@@ -16,7 +16,7 @@ from catchrate.study.expressions import columns_in, first_sentence, shown
 from catchrate.study.sections.fish import folded
 from catchrate.vocabulary import TAXA, bare
 from catchrate.warehouse.database import ASIDES, identifier, literal
-from catchrate.words import abridged, did_you_mean
+from catchrate.words import abridged, did_you_mean, nearest
 
 SPECIES_SHOWN = 8
 
@@ -79,8 +79,7 @@ def _refuse_absent_species(stack: Stack) -> None:
             f"It has {abridged(offered, 20) or 'none'}. Set {key} to the file's name for it."
         )
     if absent and any(part.source.species for part in stack.parts):
-        unchosen = [name for name, wanted in found if not wanted]
-        stack.warn(Finding("absent_species", species=absent[0], file=stack.names, others=unchosen[:20]))
+        stack.warn(Finding("absent_species", species=absent[0], file=stack.names, near=nearest(absent[0], offered)))
 
 
 def choose_own_species(stack: Stack) -> None:
