@@ -47,9 +47,8 @@ unstratified_fish:
     The measured fish cannot be told apart by {{ columns | map('variable') | listed('or') }}, so one mean weight serves
     all {{ 'their' if columns[1:] else 'its' }} levels.
   advice: >-
-    If they differ in size, give the fish {{ columns | reject('eq', 'area') | listed }}
-    {{ 'and' if 'area' in columns and columns[1:] }} {{ 'their positions' if 'area' in columns }}
-    or link them to their {{ records }} by set_id.
+    If they differ in size, give the fish {{ 'those columns' if columns[1:] else 'that column' }}
+    {{- ' (their positions give the area)' if 'area' in columns }}, or link them to their {{ records }} by set_id.
 borrowed_weights:
   place: caveat
   weight: 2
@@ -90,7 +89,7 @@ composition_of_some_fates:
   finding: The length composition is of the {{ fates | fates }} alone, since no other fish was measured.
 no_measured_fish:
   place: failure
-  finding: No fish of the {{ records }} that are used has a length.
+  finding: No fish of the {{ records }} used has a length.
   advice: Check the column length.
 estimate_failed:
   place: failure

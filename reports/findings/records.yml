@@ -4,13 +4,14 @@ duplicate_rows:
   finding: >-
     There are duplicates, which are kept: {{ rows | rows }}, identical to an earlier row in every column that the study
     reads.
-  paper: There are duplicates, which were kept. In all, {{ rows | rows }} repeated an earlier row.
+  paper: In all, {{ rows | rows }} repeated an earlier one, and were kept.
   advice: >-
     Remove any that was entered twice, or {{ 'fill in their set_id' if has_set_id else 'give the input a set_id' }}.
 rows_in_two_files:
   place: caveat
   weight: 3
   finding: A row of an earlier file is repeated by {{ rows | rows }}, and the two are added up.
+  paper: The source files overlap in {{ rows | rows }}, which may have been counted twice.
   advice: If the files overlap, give each a where.
 outliers:
   place: caveat
@@ -27,6 +28,9 @@ mirrored_longitudes:
   finding: >-
     The longitude may have the wrong sign in {{ rows | rows }}: far from the rest, but among them with the other sign.
     Such rows are kept.
+  paper: >-
+    The longitude of {{ rows | rows }} may have the wrong sign, since it lies far from the rest but would be among them
+    with the other sign. It was not changed.
   advice: "West is negative: check the file."
 no_zero_catch:
   place: caveat
@@ -34,6 +38,10 @@ no_zero_catch:
   finding: >-
     There is no zero catch in {{ file | file }}{% if flags %} for {{ flags | map('level', 'flag') | listed }}{% endif %}.
     If it lists only the rows that caught something, CPUE is too high and its trend is unreliable.
+  paper: >-
+    One of the source files has no record of a zero catch
+    {%- if flags %} for {{ flags | map('level', 'flag') | listed }}{% endif %}. If it lists only the {{ records }} that
+    caught something, CPUE is too high and its trend is unreliable.
   advice: Add the effort that caught nothing.
 reporting_change:
   place: supplement  # the paper has a caveat of its own
@@ -63,18 +71,20 @@ undecided_adjustment:
   advice: Fill the cells, or use coalesce() in its where.
 unused_adjustment:
   place: caveat
-  finding: The effort adjustment "{{ name }}" applies to no {{ record }} that is used.
+  finding: The effort adjustment "{{ name }}" applies to none of the {{ records }} used.
   advice: Check its where.
 empty_area:
   place: caveat
   weight: 2
-  finding: No {{ record }} that is used lies in {{ areas | areas }}.
+  finding: None of the {{ records }} used lies in {{ areas | areas }}.
   advice: >-
     The first area that matches wins, and lon runs from {{ '0 to 360' if longitude == 360 else '-180 to 180' }}.
 undecided_area:
   place: caveat
   finding: >-
     For {{ rows | rows }}, an area's condition cannot be decided, since a category is empty, and a later area took them.
+  paper: >-
+    A missing value left the area of {{ rows | rows }} in doubt, and the first area that they certainly fit was used.
   advice: If an empty cell means that it is unknown, add "... is not null" to that later area.
 empty_derived_column:
   place: caveat
@@ -103,12 +113,16 @@ records_left_out:
     {%- elif each.cause == 'where' %}for which its condition cannot be decided
     {%- else %}of years whose fish cannot be classed{% endif %}
     {{- '.' if loop.last else ' and' if loop.revindex == 2 else ',' }} {% endfor %}
+  paper: >-
+    The analysis leaves out {{ left_out | sum('count') | records }}, for want of a value that it needs
+    {%- set columns = left_out | map(attribute='column') | select | map('variable') | list %}
+    {%- if columns %}, such as {{ columns | listed('or') }}{% endif %}.
   advice: The table exclusions gives each one's line.
 empty_analysis:
   place: caveat
   weight: 3
   finding: >-
-    No {{ record }} that is used {{ "meets the analysis's condition" if has_where else "lies in the analysis's area" }}.
+    None of the {{ records }} used {{ "meets the analysis's condition" if has_where else "lies in the analysis's area" }}.
   advice: Check its {{ 'where' if has_where else 'area' }} against marts.sets.
 years_filtered_out:
   place: caveat

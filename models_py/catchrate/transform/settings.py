@@ -209,11 +209,10 @@ def _fish(study: Study, columns: Columns) -> Settings:
     own = {name.lower() for name in columns.get(measured or "", ())}
     by_place = study.length_bins or (study.catch and weight.strata != ())
     counts_fish = study.catch_unit == "number"
-    has_places = area_columns <= own
     return {
         "linked": linked,
         "measured": measured,
-        "placed_fish": bool(measured and measured not in linked and by_place and has_places),
+        "placed_fish": bool(measured and measured not in linked and by_place and area_columns <= own),
         "measured_fates": [part for part in study.measured_parts if part],
         "weight": weight.model_dump(include={"a", "b", "mean_of"}),
         "conversions": [
@@ -237,7 +236,7 @@ def _fish(study: Study, columns: Columns) -> Settings:
 
 
 def _count(study: Study, planned: Planned) -> Settings:
-    """For an analysis that counts only some of the fish."""
+    """The settings of an analysis that counts only some of the fish."""
     analysis = planned.analysis
     return {
         "name": planned.name,

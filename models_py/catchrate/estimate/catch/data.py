@@ -12,12 +12,23 @@ from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets, analysed_relation, read_columns, read_sets
 from catchrate.stats import SINGLE_SETS
 from catchrate.stats.design.sample import Category, Columns
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Bootstrap, Planned
 from catchrate.study.sections.catch import Catch, Estimate
 from catchrate.warehouse.sql import identifier
 
 _HOOKS = "all hooks"  # with a space, so that it is no column of the user's
+
+
+@dataclass(frozen=True)
+class PlacedFit:
+    """An analysis's fit, and where its sets stand among the used sets, which are what a replicate draws."""
+
+    fit: FittedModel
+    places: np.ndarray
+    cells: np.ndarray  # of its sets
+    clusters: Category | None  # of its sets, unless they are taken as independent
 
 
 @dataclass(frozen=True)
@@ -66,6 +77,12 @@ class EstimateData:
         cluster = next((each.cluster for each in (*own, *others) if each.cluster), None)
         return read_used_sets(self.db, self.study, cluster, analyses)
 
+    def fit_among(self, used: Sets, planned: Planned) -> PlacedFit:
+        fit, analysed = self.fits.fit_of(planned)
+        places, units = places_among(used, analysed.row_ids), used.sample.units
+        cells = self.fleet.cells(used.sample.columns)[places]
+        return PlacedFit(fit, places, cells, None if units is None else units[places])
+
     def unreported(self, records: Literal["sets", "logbook"]) -> np.ndarray:
         """The years and strata in which these records did not report the species' catch."""
         cells = np.zeros(self.fleet.shape, bool)
@@ -89,15 +106,10 @@ def read_used_sets(db: DuckDBPyConnection, study: Study, cluster: str | None, an
     return read_sets(db, study, columns, relation, cluster)
 
 
-def places_among(everything: Sets, row_ids: np.ndarray) -> np.ndarray:
+def places_among(used: Sets, row_ids: np.ndarray) -> np.ndarray:
     """Where these sets stand among the used sets."""
-    order = np.argsort(everything.row_ids)
-    return order[np.searchsorted(everything.row_ids, row_ids, sorter=order)]
-
-
-def clusters_at(everything: Sets, places: np.ndarray) -> Category | None:
-    """The clusters of the used sets at these places, or None if the sets are taken as independent."""
-    return None if everything.sample.units is None else everything.sample.units[places]
+    order = np.argsort(used.row_ids)
+    return order[np.searchsorted(used.row_ids, row_ids, sorter=order)]
 
 
 def read_logbook(db: DuckDBPyConnection, study: Study, *columns: str) -> tuple[Columns, np.ndarray]:

@@ -109,8 +109,8 @@ class FleetEffort:
         """The same from a matrix by year and region. The whole is named only for the years that no region has."""
         regions = dict(zip(self.regions, marked.T, strict=True))
         only_whole = regions.pop("all") & (marked.sum(axis=1) == 1)
-        named = {None: only_whole, **regions}
-        return [{"region": name, "years": self.years[own]} for name, own in named.items() if own.any()]
+        named = [(None, only_whole), *regions.items()]
+        return [{"region": name, "years": self.years[own]} for name, own in named if own.any()]
 
 
 def read_effort(db: DuckDBPyConnection, study: Study) -> FleetEffort:

@@ -65,7 +65,7 @@ class PoolHierarchy:
 
     @cached_property
     def members(self) -> csr_array:
-        """[pool, source]"""
+        """Whether each pool holds each source, as [pool, source]."""
         shape = self.pools.max() + 1, self.sources
         return csr_array((np.ones(self.membership.shape[1]), tuple(self.membership)), shape)
 

@@ -19,6 +19,7 @@ from catchrate.study.sections.catch import Pool
 MOST_UNSAMPLED = 0.1  # the share of the effort, in levels that no set has, that may take the other levels' rate
 MOST_DIRECTIONS = 300  # with more cells, the Wald variance, which is only a floor here, is taken along random ones
 
+Amounts = Callable[[Sample], list[np.ndarray]]  # what each set adds to a pool's sums
 Estimator = Callable[[np.ndarray], np.ndarray]  # a pool's rate from its sums, of which the first is above 0 with sets
 
 
@@ -85,10 +86,8 @@ class _RatePools:
             steps.append(PoolingStep(within, years - pool.years, years + pool.years))
         codes = {name: np.tile(column.codes, len(years)) for name, column in fleet.strata.items()}
         hierarchy = PoolHierarchy.of(fleet, Sources(np.repeat(years, fleet.shape[1]), codes), steps)
-        return cls(
-            hierarchy,
-            hierarchy.first_sufficient(hierarchy.members @ fleet.sets.ravel(), pool.min_sets).reshape(fleet.shape),
-        )
+        chosen = hierarchy.first_sufficient(hierarchy.members @ fleet.sets.ravel(), pool.min_sets)
+        return cls(hierarchy, chosen.reshape(fleet.shape))
 
     def totals(self, sums: np.ndarray) -> np.ndarray:
         """Each of `sums` [sum, year, stratum] over the chosen pool.
@@ -100,75 +99,85 @@ class _RatePools:
         return pooled[self.hierarchy.at(steps)].T.reshape(sums.shape)
 
 
-def _stratified(
-    data: EstimateData, amounts_of: Callable[[Sample], list[np.ndarray]], estimator: Estimator
-) -> RateEstimate:
-    fleet, sets, strata = data.fleet, data.used_sets(), data.estimate.strata
-    sample, observed = sets.sample, fleet.sets.sum(axis=1) > 0
-    cells, amounts = fleet.cells(sample.columns), amounts_of(sample)
-    pools = _RatePools.of(fleet, strata, pool := data.estimate.pool)
+def _stratified(data: EstimateData, amounts_of: Amounts, estimator: Estimator) -> RateEstimate:
+    fleet, sets, strata, findings = data.fleet, data.used_sets(), data.estimate.strata, []
+    found = _StratifiedRates(data, sets.sample, amounts_of, estimator)
+    if (effort := fleet.effort[:, found.modelled.any(axis=0)].sum()) > 0:
+        places = [{"levels": place["levels"]} for place in fleet.places(found.modelled, strata)]
+        findings.append(Finding("unsampled_strata", share=effort / fleet.effort.sum(), places=places))
+    borrowed = (found.pools.chosen > 0) | found.modelled | _unsampled(fleet, found.by)
+    return RateEstimate(
+        Rates(found.values),
+        RateSource(found.observed, found.units, strata, borrowed),
+        sets,
+        found.refit,
+        found.perturbed,
+        cache_key=(found.pools,),
+        findings=tuple(findings),
+        adjusted_for=(*strata, *found.by),
+    )
 
-    by = [name for name in data.study.catch_by if name not in strata]
-    in_finer, base = _RatePools.of(fleet, (*strata, *by)), among(fleet.years, data.estimate.base_years)
-    has_own = in_finer.totals(fleet.sets[None])[0] >= max(FEW_UNITS, pool.min_sets if pool else 0)
-    further = [name for name in (*strata, *by) if name != "area"]
-    unknown = _unsampled(fleet, strata)
-    fillable = ~unknown | (fleet.effort[:, unknown].sum() <= MOST_UNSAMPLED * fleet.effort.sum())
 
-    def effort_and_catch(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return fleet.total(cells, weights * sample.effort), fleet.total(cells, weights * sample.catch)
+class _StratifiedRates:
+    """The rate of each stratum's pool, which is split by the further columns of catch.by."""
 
-    def rates_of(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def __init__(self, data: EstimateData, sample: Sample, amounts_of: Amounts, estimator: Estimator) -> None:
+        fleet, strata, pool = data.fleet, data.estimate.strata, data.estimate.pool
+        self._fleet, self._strata, self._sample, self._estimator = fleet, strata, sample, estimator
+        self._cells, self._amounts = fleet.cells(sample.columns), amounts_of(sample)
+        self.observed, self._base = fleet.sets.sum(axis=1) > 0, among(fleet.years, data.estimate.base_years)
+        self.by = [name for name in data.study.catch_by if name not in strata]
+        self.pools, self._finer = _RatePools.of(fleet, strata, pool), _RatePools.of(fleet, (*strata, *self.by))
+        self._has_own = self._finer.totals(fleet.sets[None])[0] >= max(FEW_UNITS, pool.min_sets if pool else 0)
+        unknown = _unsampled(fleet, strata)
+        self._can_be_modelled = ~unknown | (fleet.effort[:, unknown].sum() <= MOST_UNSAMPLED * fleet.effort.sum())
+        # Each group's units stand in its first stratum alone, so that a pool counts them once.
+        is_first = np.isin(np.arange(fleet.shape[1]), fleet.representatives(strata))
+        self.units = self.pools.totals(units_within(fleet, self._cells, strata, sample.units)[None] * is_first)[0]
+        self.values, self.modelled = self._rates(np.ones(len(sample)))
+
+    def refit(self, weights: np.ndarray) -> Rates:
+        return Rates(self._rates(weights)[0])
+
+    def _sums(self, weights: np.ndarray | float, *amounts: np.ndarray) -> np.ndarray:
+        """The sets' weighted amounts, as [amount, year, stratum]."""
+        return np.array([self._fleet.total(self._cells, weights * each) for each in amounts])
+
+    def _rates(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rates, and where they come from the effects of a stratum's levels, as its base years have no sets."""
-        sums = np.array([fleet.total(cells, weights * each) for each in amounts])
-        values = estimator(pools.totals(sums))
-        if by:
-            effort, catch = effort_and_catch(weights)
-            relative = relative_rates(fleet, catch, effort, strata, by)
-            mix = ratio(*pools.totals(np.array([effort, effort * relative]))[::-1])
-            values = values * np.nan_to_num(ratio(relative, mix), nan=1)
-            values = np.where(has_own & np.isfinite(own := estimator(in_finer.totals(sums))), own, values)
-        values = np.where(observed[:, None], values, np.nan)
-        lacking = np.isnan(values) & np.isnan(values[base]).all(axis=0) & fillable
-        if not (further and lacking.any()):
+        fleet, sample, sums = self._fleet, self._sample, self._sums(weights, *self._amounts)
+        values = self._estimator(self.pools.totals(sums))
+        if self.by:
+            effort, catch = self._sums(weights, sample.effort, sample.catch)
+            relative = relative_rates(fleet, catch, effort, self._strata, self.by)
+            pooled_effort, expected = self.pools.totals(np.array([effort, effort * relative]))
+            values = values * np.nan_to_num(ratio(relative, ratio(expected, pooled_effort)), nan=1)
+            own = self._estimator(self._finer.totals(sums))
+            values = np.where(self._has_own & np.isfinite(own), own, values)
+        values = np.where(self.observed[:, None], values, np.nan)
+        lacking = np.isnan(values) & np.isnan(values[self._base]).all(axis=0) & self._can_be_modelled
+        if not ((further := [*self._strata[1:], *self.by]) and lacking.any()):
             return values, np.zeros(fleet.shape, bool)
-        effort, catch = effort_and_catch(weights)
+        effort, catch = self._sums(weights, sample.effort, sample.catch)
         relative = relative_rates(fleet, catch, effort, AREA, further)
         modelled = relative * ratio(fleet.over_area(catch), fleet.over_area(effort * relative))
         return np.where(lacking, modelled, values), lacking & np.isfinite(modelled)
 
-    def refit(weights: np.ndarray) -> Rates:
-        return Rates(rates_of(weights)[0])
-
-    values, modelled = rates_of(np.ones(len(cells)))
-    rates = Rates(values)
-
-    def perturbed(clustered: bool) -> Iterator[Rates]:
-        effort, catch = fleet.total(cells, sample.effort), fleet.total(cells, sample.catch)
-        pooled = pools.totals(np.array([effort, catch]))
-        own, usual = np.nan_to_num(ratio(pooled[1], pooled[0])), np.nan_to_num(ratio(*pooled.sum(axis=1)[::-1]))
-        dispersion = _dispersion(sample, cells, own, fleet.unit == "number")
+    def perturbed(self, clustered: bool) -> Iterator[Rates]:
+        """The steps of a quasi-Poisson variance of each cell's catch, which takes no account of clusters."""
+        effort, _ = sums = self._sums(1.0, self._sample.effort, self._sample.catch)
+        pooled_effort, pooled_catch = self.pools.totals(sums)
+        own = np.nan_to_num(ratio(pooled_catch, pooled_effort))
+        usual = np.nan_to_num(ratio(pooled_catch.sum(axis=0), pooled_effort.sum(axis=0)))
+        dispersion = _dispersion(self._sample, self._cells, own, self._fleet.unit == "number")
         # A few sets that caught little do not show that the rate is sure. Theirs varies as the stratum's usual rate
         # would, as far as their catch allows: by the rule of three, no catch is consistent with 3 × the dispersion.
-        allowed = np.nan_to_num(ratio(pooled[1] + 3 * dispersion, pooled[0]))
-        expected = np.where(source.units < FEW_UNITS, np.clip(usual, own, allowed), own)
-        relative = np.nan_to_num(ratio(values, own), nan=1) if by else 1
+        allowed = np.nan_to_num(ratio(pooled_catch + 3 * dispersion, pooled_effort))
+        expected = np.where(self.units < FEW_UNITS, np.clip(usual, own, allowed), own)
+        relative = np.nan_to_num(ratio(self.values, own), nan=1) if self.by else 1
         for step in _independent_steps(np.sqrt(dispersion * expected * effort)):
-            yield Rates(values + relative * np.nan_to_num(ratio(pools.totals(np.array([effort, step]))[1], pooled[0])))
-
-    # Each group's units stand in its first stratum alone, so that a pool counts them once.
-    is_first = np.isin(np.arange(fleet.shape[1]), fleet.representatives(strata))
-    units = units_within(fleet, cells, strata, sample.units) * is_first
-    borrowed = (pools.chosen > 0) | modelled | _unsampled(fleet, by)
-    source = RateSource(observed, pools.totals(units[None])[0], strata, borrowed)
-    findings = tuple(_about_modelled(fleet, modelled, strata))
-    return RateEstimate(rates, source, sets, refit, perturbed, (pools,), findings=findings, adjusted_for=(*strata, *by))
-
-
-def _about_modelled(fleet: FleetEffort, cells: np.ndarray, strata: tuple[str, ...]) -> Iterator[Finding]:
-    if (effort := fleet.effort[:, cells.any(axis=0)].sum()) > 0:
-        places = [{"levels": place["levels"]} for place in fleet.places(cells, strata)]
-        yield Finding("unsampled_strata", share=effort / fleet.effort.sum(), places=places)
+            change = self.pools.totals(np.array([effort, step]))[1]
+            yield Rates(self.values + relative * np.nan_to_num(ratio(change, pooled_effort)))
 
 
 def _dispersion(sample: Sample, cells: np.ndarray, rates: np.ndarray, counts: bool) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.data import EstimateData, clusters_at, places_among
+from catchrate.estimate.catch.data import EstimateData, PlacedFit
 from catchrate.estimate.catch.effort import AREA, ratio
 from catchrate.estimate.catch.excluded_sets import refuse_effort_left_out
 from catchrate.estimate.catch.history import among
@@ -28,43 +28,48 @@ OWN_YEARS, OTHER_YEARS, SETS = range(3)  # the parts of a prediction
 
 def predicted_logbook(data: EstimateData) -> RateEstimate:
     fleet, (planned,) = data.fleet, data.analyses
-    fit, analysed = data.fits.fit_of(planned)
-    refuse_effort_left_out(data, planned, fit.sample.years, fleet.areas)
-    sets, logbook = data.used_sets([planned]), LogbookRows(data, planned, fit)
-    own = places_among(sets, analysed.row_ids)
-    cells, clusters = fleet.cells(sets.sample.columns)[own], clusters_at(sets, own)
-    prediction = _Prediction(data, fit, logbook, own, clusters, cells)
-    unknown, why_no_rate, findings = ~prediction.in_own_year & ~prediction.in_base_years, None, []
-    if unknown.any():
+    sets = data.used_sets([planned])
+    placed = data.fit_among(sets, planned)
+    fit, sample = placed.fit, placed.fit.sample
+    refuse_effort_left_out(data, planned, sample.years, fleet.areas)
+    logbook = LogbookRows(data, planned, fit)
+    prediction = _Prediction(data, placed, logbook)
+    rates, findings = prediction.rates(prediction.values), list(logbook.extrapolations())
+
+    why_no_rate = observed_catch = None
+    if (unknown := ~prediction.in_own_year & ~prediction.in_base_years).any():
         why_no_rate, places = logbook.unseen_in(unknown), fleet.places(prediction.cells_of(unknown))
         findings.append(Finding("unpredicted_effort", share=logbook.share(unknown), places=places, cause=why_no_rate))
-    rates, observed_catch = prediction.rates(prediction.values), None
-    if rates.of_sets is not None:
+    if data.estimate.keep_observed:
         dispersion = np.ones(len(fleet.years))
-        dispersion[fleet.rows(fit.sample.year)] = _dispersion(fit, logbook.unseen_groups, clusters)
-        observed_catch = ObservedCatch(fleet.total(cells, fit.sample.catch), dispersion)
+        dispersion[fleet.rows(sample.year)] = _dispersion(fit, logbook.unseen_groups, placed.clusters)
+        observed_catch = ObservedCatch(fleet.total(placed.cells, sample.catch), dispersion)
         findings += _beyond_the_fleet(data, rates)
-    observed = np.isin(np.arange(len(fleet.years)), fleet.rows(fit.sample.year))
+
     # A model lends each year's level to all its areas, unless it gives them years of their own.
     by_area = any({"year", "area"} <= set(term.columns) and not term.latent for term in fit.model.terms)
-    columns, borrowed = AREA if by_area else (), prediction.cells_of(~prediction.in_own_year)
-    fitted, count = np.zeros(len(sets.sample)), len(fit.sample)
-    fitted[own] = estimate(PredictedCatch(fit, logbook.as_logged(), fit.sample.hooks, np.arange(count), count, True))
-    units = units_within(fleet, cells, columns, clusters)
+    columns = AREA if by_area else ()
+    source = RateSource(
+        observed=np.isin(fleet.years, sample.years),
+        units=units_within(fleet, placed.cells, columns, placed.clusters),
+        columns=columns,
+        borrowed=prediction.cells_of(~prediction.in_own_year),
+        observed_catch=observed_catch,
+        at_fixed_mix=prediction.at_fixed_mix(),
+    )
+    each_set = PredictedCatch(fit, logbook.as_logged(), sample.hooks, np.arange(len(sample)), len(sample), True)
     return RateEstimate(
         rates,
-        RateSource(
-            observed, units, columns, borrowed, observed_catch=observed_catch, at_fixed_mix=prediction.at_fixed_mix()
-        ),
+        source,
         sets,
         prediction.refit,
         prediction.perturbed,
         cache_key=(planned, fit.model, logbook.columns, logbook.hooks),
         analyses=(planned.name,),
-        findings=(*findings, *logbook.extrapolations()),
+        findings=tuple(findings),
         why_no_rate=why_no_rate,
         adjusted_for=(*fit.model.columns, *(["quarter"] if "month" in fit.model.columns else [])),
-        fitted=fitted,
+        fitted=np.bincount(placed.places, estimate(each_set), len(sets.sample)),
     )
 
 
@@ -75,28 +80,19 @@ class _Prediction:
     predictions in the base years. With keep_observed, the third is of the sets.
     """
 
-    def __init__(
-        self,
-        data: EstimateData,
-        fit: FittedModel,
-        logbook: LogbookRows,
-        places: np.ndarray,
-        clusters: Category | None,
-        set_cells: np.ndarray,
-    ) -> None:
-        self._fleet = fleet = data.fleet
-        self._fit, self._places, self._clusters = fit, places, clusters
+    def __init__(self, data: EstimateData, placed: PlacedFit, logbook: LogbookRows) -> None:
+        fleet, fit = data.fleet, placed.fit
+        self._fleet, self._fit, self._places, self._clusters = fleet, fit, placed.places, placed.clusters
         self._row_cells, self._keeps = fleet.cells(logbook.columns), data.estimate.keep_observed
         self._parts: dict[int, tuple[np.ndarray, PredictedCatch]] = {}
         reported = ~data.unreported("sets")
         is_own = logbook.in_reach & logbook.in_years & reported.ravel()[self._row_cells]
         self.in_own_year = self._add_rows(OWN_YEARS, logbook, is_own)
-        base = among(fit.sample.years, data.estimate.base_years)[:, None] & reported[fleet.rows(fit.sample.year)]
-        self._base = base
-        is_other = logbook.in_reach & ~self.in_own_year & base.any(axis=0)[self._row_cells % fleet.shape[1]]
-        self.in_base_years = self._add_rows(OTHER_YEARS, logbook, is_other, base)
+        self._base = among(fit.sample.years, data.estimate.base_years)[:, None] & reported[fleet.rows(fit.sample.year)]
+        is_other = logbook.in_reach & ~self.in_own_year & self._base.any(axis=0)[self._row_cells % fleet.shape[1]]
+        self.in_base_years = self._add_rows(OTHER_YEARS, logbook, is_other, self._base)
         if self._keeps:
-            self._add(SETS, logbook.as_logged(), fit.sample.hooks, set_cells)
+            self._add(SETS, logbook.as_logged(), fit.sample.hooks, placed.cells)
         if not self._parts:
             raise DataError(Finding("no_row_predicted", key=data.key, cause=logbook.unseen_in(logbook.hooks >= 0)))
         self._own_effort, self._other_effort = (
@@ -151,9 +147,11 @@ class _Prediction:
         return by_area[:, area]
 
     def cells_of(self, rows: np.ndarray) -> np.ndarray:
+        """Which cells have any of these rows of the logbook."""
         return self._fleet.total(self._row_cells, rows) > 0
 
     def rates(self, values: np.ndarray) -> Rates:
+        """The rates that these predictions give. Effort that is not predicted takes the rate of its year and area."""
         fleet, start = self._fleet, 0
         totals = np.zeros((3, *fleet.shape))
         for part, (cells, _) in self._parts.items():

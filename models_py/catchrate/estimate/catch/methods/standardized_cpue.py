@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.errors import DataError
-from catchrate.estimate.catch.data import EstimateData, clusters_at, places_among
+from catchrate.estimate.catch.data import EstimateData
 from catchrate.estimate.catch.effort import AREA, ratio
 from catchrate.estimate.catch.excluded_sets import BEYOND_CHANCE, MATTERS, refuse_effort_left_out
 from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates, RateSource, steps_along, units_within
 from catchrate.estimate.samples import Sets
 from catchrate.findings import Finding
-from catchrate.stats.design.sample import Category
+from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import Quantity, estimate, refusing_infinity
@@ -86,11 +86,10 @@ def _areas_by_analysis(data: EstimateData) -> dict[str, list[str]]:
 class _AreaRates:
     """The rates that one analysis gives: a series for each area of its sets or, with `index`, one for all."""
 
-    def __init__(self, data: EstimateData, planned: Planned, areas: Sequence[str], everything: Sets) -> None:
-        fleet = data.fleet
-        fit, sets = data.fits.fit_of(planned)
-        self._fit, self._places = fit, places_among(everything, sets.row_ids)
-        self.clusters = clusters_at(everything, self._places)
+    def __init__(self, data: EstimateData, planned: Planned, areas: Sequence[str], used: Sets) -> None:
+        fleet, placed = data.fleet, data.fit_among(used, planned)
+        self._fit = fit = placed.fit
+        self._places, self.clusters = placed.places, placed.clusters
         self.sampled, years = fit.sample.category("area").levels, len(fit.sample.years)
         lent = [area for area in areas if area not in self.sampled and data.estimate.analyses]
         refuse_effort_left_out(data, planned, fit.sample.years, [area for area in areas if area not in lent])
@@ -98,27 +97,25 @@ class _AreaRates:
         self.quantity = _named_index(data, planned, fit) if self._series is None else MeanCpue(fit, self._series)
         self.values = refusing_infinity(self.quantity, estimate(self.quantity))
 
-        cells = fleet.cells(everything.sample.columns)
         self.places = np.full(fleet.shape, -1)
         for area in areas:
-            if area in lent and self._series and len(self.sampled) > 1:
-                values = {"area": area, "analysis": planned.name, "sampled": self.sampled}
-                raise DataError(Finding("ambiguous_lent_rate", key=data.key, **values))
             if area in lent or area in self.sampled:
                 start = years * self.sampled.index(area) if self._series and area not in lent else 0
                 own = np.ix_(fleet.rows(fit.sample.year), fleet.in_areas([area]))
                 self.places[own] = start + np.arange(years)[:, None]
-        self.units = units_within(fleet, cells[self._places], (), self.clusters) * (self.places >= 0)
-        self.borrowed = (self.places >= 0) & (fleet.over_area(fleet.total(cells[self._places])) == 0)
-        rates = np.append(self.values, 0)[self.places].ravel()[cells]
-        self.findings = [self._about_lent(data, planned, area, everything, np.nan_to_num(rates)) for area in lent]
+        self.units = units_within(fleet, placed.cells, (), self.clusters) * (self.places >= 0)
+        self.borrowed = (self.places >= 0) & (fleet.over_area(fleet.total(placed.cells)) == 0)
+        self.findings = [self._check_lent(data, planned, area, used.sample) for area in lent]
 
-    def _about_lent(self, data: EstimateData, planned: Planned, area: str, sets: Sets, rates: np.ndarray) -> Finding:
-        """Warn of a lent rate, or refuse it if the area's own sets show it to be wrong. `rates` has each set's."""
-        sample, areas = sets.sample, sets.sample.category("area")
+    def _check_lent(self, data: EstimateData, planned: Planned, area: str, sample: Sample) -> Finding:
+        """Warn of a lent rate, or refuse it if the area's own sets show it to be wrong."""
+        values = {"area": area, "analysis": planned.name, "sampled": self.sampled}
+        if self._series and len(self.sampled) > 1:
+            raise DataError(Finding("ambiguous_lent_rate", key=data.key, **values))
+        rates = np.nan_to_num(np.append(self.values, 0))[self.places].ravel()[data.fleet.cells(sample.columns)]
+        areas = sample.category("area")
         own = (np.array(areas.levels)[areas.codes] == area) & (rates > 0)
         catch, expected = sample.catch[own], rates[own] * sample.effort[own]
-        values = {"area": area, "analysis": planned.name, "sampled": self.sampled}
         allowed = max(2 * MATTERS * expected.sum(), BEYOND_CHANCE * float(np.linalg.norm(catch - expected)))
         if abs(catch.sum() - expected.sum()) > allowed:
             raise DataError(Finding("wrong_lent_rate", key=data.key, **values, relative=catch.sum() / expected.sum()))
