@@ -33,10 +33,10 @@ thin_strata:
   weight: 2
   finding: >-
     Much of the effort is raised by a rate from fewer than {{ least }} {{ cluster | units }} in {{ places | places }}:
-    {{ largest | percent }} of it in {{ [year] | years }}. Those totals may be far out.
+    {{ largest | percent }} of it in {{ [year] | years }}. Those totals are unreliable.
   brief: >-
     In some years, much of the effort is raised by a rate from fewer than {{ least }} {{ cluster | units }}, so those
-    totals may be far out.
+    totals are unreliable.
   advice: >-
     {{ 'Merge areas, or borrow' if has_areas else 'Borrow' }}
     {% if has_pool %}from more years or levels, with a wider pool.
@@ -47,26 +47,26 @@ unsampled_strata:
   weight: 2
   trifle: share < 0.01
   finding: >-
-    Of the effort, {{ share | percent(1) }} is in strata that were not sampled in the base years: {{ places | places }}.
-    Each takes the rate of its year and area, times the effects that its levels have elsewhere.
+    Of the effort, {{ share | percent(1) }} is in strata that were not sampled in the base years:
+    {{ places | places }}. Each takes the rate of its year and area, times the effects that its levels have elsewhere.
 unsampled_levels:
   place: caveat
   weight: 3
   finding: >-
-    No {{ record }} has {{ levels | map('level', column) | listed('or') }}, so over a tenth of the catch is raised with
-    the rate of other fishing.
+    No sampled {{ record }} has {{ levels | map('level', column) | listed('or') }}, so over a tenth of the catch is
+    raised with the rate of other fishing.
   advice: If that is another fishery, leave it out with inputs.logbook.where.
 omitted_column:
   place: caveat
   weight: 3
   finding: >-
-    The catch rate differs with {{ column | variable }}, in which the {{ records }} are unlike the logbook's effort, so
-    the estimate may be
+    The catch rate differs with {{ column | variable }}, and the {{ records }} do not represent the fleet's effort in
+    that respect, so the estimate may be
     {% if bias is none %}out by about {{ scatter | percent }} in a usual year.
     {% else %}about {{ bias | abs | percent }} too {{ 'high' if bias > 0 else 'low' }}.{% endif %}
   brief: >-
-    The catch rate differs with {{ column | variable }}, in which the {{ records }} are unlike the logbook's effort, so
-    the estimates may be biased.
+    The catch rate differs with {{ column | variable }}, and the {{ records }} do not represent the fleet's effort in
+    that respect, so the estimates may be biased.
   advice: >-
     {% if method == 'model' and in_formula %}Selection dropped {{ column }}: give the analysis select: none.
     {% elif method == 'model' %}Add {{ column }} to the formula of the estimate's analysis.
@@ -79,8 +79,8 @@ selective_filter:
   weight: 3
   finding: >-
     The filter "{{ name }}" leaves out {{ records }} that have {{ relative | number(2) }} times the others' catch rate
-    and {{ share | percent }} of the effort, so the catch is right only if their records are wrong or the logbook has no
-    such fishing.
+    and {{ share | percent }} of the effort, so the catch is right only if their records are wrong or the logbook has
+    no such fishing.
   advice: Otherwise remove the filter.
 below_logged_catch:
   place: caveat
@@ -102,18 +102,19 @@ far_below_logged_catch:
   advice: >-
     Use method: logbook{{ ' with catch.logged_fates' if lacks_fates }}, or
     {% if method == 'standardized_cpue' %}method: model with the columns in which they differ.
-    {% else %}add the columns in which they differ to {{ 'the formula' if method == 'model' else 'strata' }}.{% endif %}
-    If the logbook's catch is wrong, correct its catch_unit or catch_recorded_from.
+    {% else %}add the columns in which they differ to
+    {{ 'the formula' if method == 'model' else 'strata' }}.{% endif %} If the logbook's catch is wrong, correct its
+    catch_unit or catch_recorded_from.
 
 catch_from_index:
   place: caveat
   weight: 3
   finding: >-
-    The catch is raised from the {{ kind }} index, which shows the stock's trend and is not the fleet's mean catch rate,
-    so its level may be far out.
+    The catch is raised from the {{ kind }} index, which shows the stock's trend and is not the fleet's mean catch
+    rate, so its level may be seriously in error.
   paper: >-
     The catch is raised from the index of abundance, which shows the stock's trend and is not the fleet's mean catch
-    rate, so its level may be far out.
+    rate, so its level may be seriously in error.
   advice: Unless it continues a published series, remove the key index.
 lent_rate:
   place: caveat
@@ -127,15 +128,16 @@ unpredicted_effort:
   weight: 2
   trifle: share < 0.01
   finding: >-
-    The model cannot predict {{ (100 * share) | number }}% of the logbook's {{ effort.noun }}, in {{ places | places }}.
-    {{ cause | said }} That effort takes the rate of the rest of its year and area.
+    The model cannot predict {{ (100 * share) | number }}% of the logbook's {{ effort.noun }}, in
+    {{ places | places }}. {{ cause | said }} That effort takes the rate of the rest of its year and area.
   advice: If it is much, merge levels or drop a term.
 unseen_values:  # only as the cause of another
   place: table
   finding: >-
     {% if levels %}No analysed {{ record }} has {{ levels | map('cell') | listed('or') }}.{% endif %}
-    {% if far %}Some rows have a {{ far | map('variable') | listed('or') }} far from that of every {{ record }}.{% endif %}
-    {% if empty %}Some rows have no value of {{ empty | map('variable') | listed('or') }}.{% endif %}
+    {% if far %}Some logbook records have a {{ far | map('variable') | listed('or') }} far from that of every
+    {{ record }}.{% endif %}
+    {% if empty %}Some logbook records have no value of {{ empty | map('variable') | listed('or') }}.{% endif %}
     {% if not (levels or far or empty) %}No analysed {{ record }} has that combination of levels.{% endif %}
 effort_in_unsampled_area:
   place: caveat
@@ -163,8 +165,8 @@ observed_beyond_logbook:
 failed_catch_replicates:
   place: caveat
   finding: >-
-    Of {{ drawn | counted('bootstrap replicate') }}, {{ failed | whole }} could not be refitted, and the intervals leave
-    {{ 'it' if failed == 1 else 'them' }} out.
+    Of {{ drawn | counted('bootstrap replicate') }}, {{ failed | whole }} could not be refitted, and the intervals
+    leave {{ 'it' if failed == 1 else 'them' }} out.
   advice: A simpler model is refitted more surely.
 catch_from_one_cluster:
   place: caveat
@@ -187,13 +189,14 @@ one_year_of_rates:
 pooled_catch_variance:
   place: caveat
   finding: >-
-    The catch of {{ places | places }} rests on the equal of fewer than {{ least }} {{ cluster | units }}, too few to
-    show its variance, so its interval also draws on the other years and on the Wald variance.
+    The catch of {{ places | places }} rests on an effective sample of fewer than {{ least }} {{ cluster | units }},
+    too few to show its variance, so its interval also draws on the other years and on the Wald variance.
   brief: >-
-    The catch of some years rests on the equal of fewer than {{ least }} {{ cluster | units }}, so its interval also
-    draws on the other years and on the Wald variance.
+    The catch of some years rests on an effective sample of fewer than {{ least }} {{ cluster | units }}, so its
+    interval also draws on the other years and on the Wald variance.
 lognormal_catch_interval:
   place: supplement
   finding: >-
-    The bootstrap of {{ places | places }} is off centre or implausibly narrow, so a log-normal interval is given there.
+    The bootstrap replicates for {{ places | places }} are off centre or implausibly close together, so a log-normal
+    interval is given there.
   advice: The columns number_interval and tonnes_interval say which.

@@ -2,7 +2,8 @@
 no_raised_effort:
   place: failure
   finding: >-
-    {{ study }}, catch: no year has both logbook effort in an area and a coverage above 0, so no catch can be estimated.
+    {{ study }}, catch: no year has both logbook effort in an area and a coverage above 0, so no catch can be
+    estimated.
   advice: Check that the logbook's years and species are those of task1 or coverage.
 no_known_fate:
   place: failure
@@ -45,7 +46,8 @@ sets_outside_analysis:
   place: failure
   finding: >-
     {{ key }}: {{ analysis }} takes only the {{ records }} where {{ where }}. The others have {{ share | percent }} of
-    the sampled effort and {{ relative | number(2) }} times the catch rate, and the logbook does not tell the two apart.
+    the sampled effort and {{ relative | number(2) }} times the catch rate, and the logbook does not tell the two
+    apart.
   paper: The analysis leaves out {{ records }} with another catch rate, so it cannot give the catch of the whole fleet.
   advice: >-
     Name an analysis without that where or, if the others are not of the logbook's fleet or not to be trusted, move it
@@ -65,7 +67,8 @@ area_without_analysis:
   advice: Add it to analyses, or merge it with another area.
 ambiguous_lent_rate:
   place: failure
-  finding: "{{ key }}: {{ analysis }} has no {{ records }} in area {{ area }}, and a rate for each of {{ sampled | listed }}."
+  finding: >-
+    {{ key }}: {{ analysis }} has no {{ records }} in area {{ area }}, and a rate for each of {{ sampled | listed }}.
   advice: Under analyses, lend the area the analysis of one of them.
 wrong_lent_rate:
   place: failure
@@ -96,7 +99,8 @@ effort_as_covariate:
   place: failure
   finding: >-
     {{ key }}: the formula of {{ analysis }} has {{ columns | listed }}, which is about the effort of one set, but rows
-    of the logbook add up several: they have a mean effort of {{ of_row | whole }}, and the sets of {{ of_set | whole }}.
+    of the logbook add up several: they have a mean effort of {{ of_row | whole }}, and the sets of
+    {{ of_set | whole }}.
   advice: Name an analysis whose formula does without it, or give a logbook of single sets.
 logbook_out_of_range:
   place: failure
@@ -116,7 +120,8 @@ observed_beyond_fleet:
 
 too_many_catch_cells:
   place: failure
-  finding: "{{ study }}, catch: the years and strata make {{ cells | whole }} cells, above the limit of {{ limit | whole }}."
+  finding: >-
+    {{ study }}, catch: the years and strata make {{ cells | whole }} cells, above the limit of {{ limit | whole }}.
   advice: Name fewer columns under strata and by, or merge their levels.
 too_many_catch_values:
   place: failure

@@ -3,8 +3,8 @@ borrowed_fates:
   place: caveat
   weight: 2
   finding: >-
-    Much of the catch of {{ years | years }} lies in areas with fewer than {{ least }} fish of known fate, and takes the
-    fates of other areas or years.
+    Much of the catch of {{ years | years }} lies in areas with fewer than {{ least }} fish of known fate, and takes
+    the fates of other areas or years.
   advice: Those rows are marked filled.
 mixed_retention:
   place: caveat
@@ -17,8 +17,8 @@ no_mean_weight:
   place: caveat
   weight: 3
   finding: >-
-    There is no mean weight{% if fates and has_weights %} of the {{ fates | fates }}{% endif %} for {{ years | years }},
-    so no total is given in {{ 'tonnes' if unit == 'number' else 'number' }}.
+    There is no mean weight{% if fates and has_weights %} of the {{ fates | fates }}{% endif %} for
+    {{ years | years }}, so no total is given in {{ 'tonnes' if unit == 'number' else 'number' }}.
   advice: >-
     {% if not has_weights %}Give catch.weight, as in {a: A, b: B} for kg = a × cm^b, or inputs.weights.
     {% elif not fates %}Check catch.weight, its base_years, and the lengths or weights.
@@ -30,15 +30,15 @@ unraised_mean_weight:
   place: caveat
   weight: 2
   finding: >-
-    Tonnes take the plain mean weight of the measured fish, which is biased if some areas, gears, fates or large catches
-    were measured more than others.
+    The tonnes rest on the unweighted mean weight of the measured fish, which is biased if some areas, gears, fates or
+    large catches were measured more than others.
   advice: To raise the fish to the catch, remove the empty list catch.weight.strata.
 few_fish_weighed:
   place: caveat
   weight: 3
   finding: >-
-    The mean weight{% if fate %} of the {{ [fate] | fates }}{% endif %} rests on {{ count | whole }} fish, so the tonnes
-    may be far out.
+    The mean weight{% if fate %} of the {{ [fate] | fates }}{% endif %} rests on {{ count | whole }} fish, so the
+    tonnes are unreliable.
   advice: Add measurements, or give that weight under catch.weight.mean_kg.
 unstratified_fish:
   place: caveat
@@ -61,8 +61,8 @@ omitted_fish_column:
   weight: 3
   finding: >-
     The {{ 'share' if quantity == 'share' else 'mean weight' }}{% if fate %} of {{ [fate] | fates }}{% endif %} differs
-    with {{ column | variable }}, in which the sampled fish are unlike the fleet's catch, so fates and tonnes may be
-    biased.
+    with {{ column | variable }}, and the sampled fish do not represent the fleet's catch in that respect, so fates
+    and tonnes may be biased.
   advice: >-
     {% if is_category %}Add {{ column }}{% else %}Cut {{ column }} into classes under derived, and add those{% endif %}
     to {{ 'catch.by' if has_model else "the estimate's strata" }}.

@@ -36,8 +36,9 @@ no_zero_catch:
   place: caveat
   weight: 3
   finding: >-
-    There is no zero catch in {{ file | file }}{% if flags %} for {{ flags | map('level', 'flag') | listed }}{% endif %}.
-    If it lists only the rows that caught something, CPUE is too high and its trend is unreliable.
+    There is no zero catch in {{ file | file }}{% if flags %} for
+    {{ flags | map('level', 'flag') | listed }}{% endif %}. If it lists only the rows that caught something, CPUE is
+    too high and its trend is unreliable.
   paper: >-
     One of the source files has no record of a zero catch
     {%- if flags %} for {{ flags | map('level', 'flag') | listed }}{% endif %}. If it lists only the {{ records }} that
@@ -82,7 +83,8 @@ empty_area:
 undecided_area:
   place: caveat
   finding: >-
-    For {{ rows | rows }}, an area's condition cannot be decided, since a category is empty, and a later area took them.
+    For {{ rows | rows }}, an area's condition cannot be decided, since a category is empty, and a later area took
+    them.
   paper: >-
     A missing value left the area of {{ rows | rows }} in doubt, and the first area that they certainly fit was used.
   advice: If an empty cell means that it is unknown, add "... is not null" to that later area.
@@ -122,7 +124,8 @@ empty_analysis:
   place: caveat
   weight: 3
   finding: >-
-    None of the {{ records }} used {{ "meets the analysis's condition" if has_where else "lies in the analysis's area" }}.
+    None of the {{ records }} used
+    {{ "meets the analysis's condition" if has_where else "lies in the analysis's area" }}.
   advice: Check its {{ 'where' if has_where else 'area' }} against marts.sets.
 years_filtered_out:
   place: caveat

@@ -50,11 +50,11 @@ few_hooks:
 effort_unit_change:
   place: failure
   finding: >-
-    The effort of a typical {{ record }} changes over tenfold in {{ years | years }}{{ areas | in_areas }}, and its catch
-    does not, so CPUE would jump.
+    The effort of a typical {{ record }} changes over tenfold in {{ years | years }}{{ areas | in_areas }}, and its
+    catch does not, so CPUE would jump.
   advice: >-
-    If the unit changed, give each file of inputs.sets its hooks_unit, or add one of effort_adjustments for those years.
-    If it is right as it is, give the study confirmed: [effort].
+    If the unit changed, give each file of inputs.sets its hooks_unit, or add one of effort_adjustments for those
+    years. If it is right as it is, give the study confirmed: [effort].
 logbook_unit_change:
   place: failure
   finding: The logbook's effort changes {{ times | whole }}-fold in {{ years | years }}, and the catch would follow it.
@@ -64,16 +64,16 @@ logbook_unit_change:
 sample_exceeds_fleet:
   place: failure
   finding: >-
-    In {{ years | years }} the sampled {{ records }} hold far more effort than the whole fleet, so the catch would be too
-    low.
+    In {{ years | years }} the sampled {{ records }} hold far more effort than the whole fleet, so the catch would be
+    too low.
   advice: >-
     Check the hooks_unit of inputs.sets and inputs.logbook, and the coverage. If the logbook is not complete there,
     leave those years out with inputs.logbook.where. If it is right as it is, give the study confirmed: [effort].
 invalid_effort:
   place: failure
   finding: >-
-    Up to {{ largest | percent }} of the effort of {{ years | years }} is in invalid rows of {{ subject }}, and would be
-    missing from the catch.
+    Up to {{ largest | percent }} of the effort of {{ years | years }} is in invalid rows of {{ subject }}, and would
+    be missing from the catch.
   advice: >-
     Correct the rows that exclusions lists. If they have a code for an unknown position, list it in
     inputs.{{ subject }}.missing. If they are no fishing, raise max_invalid.
@@ -111,9 +111,9 @@ year_without_positions:
 zeros_omitted:
   place: failure
   finding: >-
-    {{ file | file }} has no zero catch{% if flags %} for {{ flags | map('level', 'flag') | listed }}{% endif %}, though
-    many {{ records }} have a catch of 1. It seems to list only those that caught something, which would make CPUE too
-    high.
+    {{ file | file }} has no zero catch{% if flags %} for {{ flags | map('level', 'flag') | listed }}{% endif %},
+    though many {{ records }} have a catch of 1. It seems to list only those that caught something, which would make
+    CPUE too high.
   advice: >-
     Give every {{ record }} as inputs.sets, and if need be this file as inputs.catches.
     If it is right as it is, give the study confirmed: [zeros].

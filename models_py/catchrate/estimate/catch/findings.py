@@ -88,7 +88,7 @@ def _thin_strata(data: EstimateData, history: History, cluster: str | None) -> I
             cluster=cluster,
             largest=np.nanmax(shares),
             year=fleet.years[np.nanargmax(shares)],
-            has_areas=len(fleet.areas) > 1,
+            has_areas="area" in source.columns and len(fleet.areas) > 1,
             has_model=bool(data.analyses),
             has_pool=data.estimate.pool is not None,
         )
