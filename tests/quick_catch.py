@@ -6,12 +6,12 @@ from pathlib import Path
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from catchrate.cache import NoCache
 from catchrate.context import Context
 from catchrate.estimate.catch.compositions import estimate_compositions
 from catchrate.estimate.catch.estimates import estimate_catch
 from catchrate.estimate.catch.tables import write_length_weight
 from catchrate.estimate.index import estimate_analyses
-from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.warehouse import results
 from catchrate.workers import InProcess

@@ -7,9 +7,9 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 
+from catchrate.cache import FolderCache
 from catchrate.errors import FitError
 from catchrate.estimate.catch.methods import model
-from catchrate.reuse import FolderCache
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.bootstrap import Draws

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchrate.cache import NoCache
 from catchrate.context import Context
 from catchrate.estimate import estimate
-from catchrate.reuse import NoCache
 from catchrate.study import parse_study
 from catchrate.workers import InProcess
 from quick_catch import estimate_from_frames

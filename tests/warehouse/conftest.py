@@ -8,10 +8,10 @@ from textwrap import dedent
 import pytest
 from duckdb import DuckDBPyConnection
 
+from catchrate.cache import NoCache
 from catchrate.check import check
 from catchrate.context import Context
 from catchrate.load import load
-from catchrate.reuse import NoCache
 from catchrate.study import read_study
 from catchrate.transform import transform
 from catchrate.warehouse.database import FILE_NAME, connect, tables_in

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchrate.cache import NoCache
 from catchrate.context import Context
-from catchrate.reuse import NoCache
 from catchrate.study import read_study
-from catchrate.transform.rerun import prepare
+from catchrate.transform import prepare
 from catchrate.workers import InProcess
 
 AREAS = "ABCDE"

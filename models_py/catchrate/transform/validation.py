@@ -17,9 +17,8 @@ from catchrate.study.expressions import columns_in, first_sentence, has_window, 
 from catchrate.study.sections.catch import ANY_KIND
 from catchrate.transform.settings import Columns
 from catchrate.warehouse import results
-from catchrate.warehouse.database import column_types, has_table, tables_in
+from catchrate.warehouse.database import column_types, has_table, identifier, tables_in
 from catchrate.warehouse.records import author_of, effort_of
-from catchrate.warehouse.sql import identifier
 from catchrate.words import listed, spans
 
 PLAUSIBLE_KG = (0.005, 2000)  # for a year's mean weight

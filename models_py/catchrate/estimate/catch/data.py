@@ -16,7 +16,7 @@ from catchrate.stats.fitting.model import FittedModel
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Bootstrap, Planned
 from catchrate.study.sections.catch import Catch, Estimate
-from catchrate.warehouse.sql import identifier
+from catchrate.warehouse.database import identifier
 
 _HOOKS = "all hooks"  # with a space, so that it is no column of the user's
 

@@ -10,7 +10,7 @@ from catchrate.estimate.catch.data import EstimateData
 from catchrate.findings import Finding
 from catchrate.study.expressions import columns_in, has_window, shown
 from catchrate.study.sections.analyses import Planned
-from catchrate.warehouse.sql import literal
+from catchrate.warehouse.database import literal
 
 LITTLE = 0.01  # of a year's effort
 MATTERS = 0.05  # of a catch
