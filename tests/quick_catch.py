@@ -37,9 +37,6 @@ class Estimated:
     def totals(self, estimate="it", region="all"):
         return self.table("catch_estimates", estimate=estimate, region=region)
 
-    def warnings(self, words="", subject="it"):
-        return [message for message in self.table("warnings", subject=subject)["message"] if words in message]
-
     def findings(self, code=None, subject="it"):
         return findings_in(self.db, code, subject=subject)
 

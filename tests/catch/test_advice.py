@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from catchrate.effort import Effort
 from catchrate.findings import Reader
+from quick_catch import estimate_from_frames
 
 SETS = pd.DataFrame(
     {"year": np.repeat([2010, 2011], 4), "area": "A", "gear": "deep", "hooks": 1000, "catch": [1, 2] * 4}
@@ -48,3 +50,29 @@ def test_a_failed_estimate_keeps_its_finding(estimate):
     done = estimate({"method": "model", "analysis": "main"}, SETS, LOGBOOK, analyses=analyses)
     (finding,) = done.findings()
     assert done.table("catch_methods")[["status", "finding"]].to_numpy().tolist() == [["failed", finding.json]]
+
+
+def poor_fit(family, hooks=1000, unit="number"):
+    sets = pd.DataFrame({"year": np.repeat([2010, 2011], 150), "hooks": hooks, "catch": np.tile([0, 1, 1, 1, 9], 60)})
+    study = {"inputs": {"sets": {"path": "s", "catch_unit": unit}}, "bootstrap": {"replicates": 0}, "checks": False}
+    return estimate_from_frames(study | {"analyses": {"it": {"family": family, "formula": "year"}}}, {"sets": sets})
+
+
+@pytest.mark.parametrize(("unit", "families"), [("number", ["nb", "zinb"]), ("kg", [])])
+def test_a_count_family_is_advised_for_counts_and_not_for_whole_kilograms(unit, families):
+    assert list(poor_fit("delta_gamma", unit=unit).found("non_normal_residuals").values["families"] or ()) == families
+
+
+@pytest.mark.parametrize("strata", [False, True])
+def test_a_warning_and_its_check_call_aggregated_records_strata(strata):
+    done = poor_fit("poisson", hooks=100_000 if strata else 1000)
+    message = Reader(Effort(strata=strata)).message(done.found("share_of_zeros", observed=0.2))
+    assert done.table("warnings", code="share_of_zeros")["message"].item() == message
+    assert done.table("fit_checks", check="zeros")["message"].item() == message
+
+
+@pytest.mark.parametrize("strata", [False, True])
+def test_the_catchs_warnings_call_aggregated_records_strata(estimate, strata):
+    done = estimate(NOMINAL, SETS.assign(hooks=60_000 if strata else 1000), LOGBOOK.assign(hooks=10_000_000))
+    message = Reader(Effort(strata=strata)).message(done.found("thin_strata"))
+    assert done.table("warnings", code="thin_strata")["message"].item() == message

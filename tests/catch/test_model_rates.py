@@ -7,7 +7,7 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from pytest import approx
 
-from catchrate.cache import FolderCache
+from catchrate.cache import Cache
 from catchrate.errors import FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.simulate import Ground, simulate
@@ -248,7 +248,7 @@ def test_replicates_are_reused_only_while_their_inputs_are_the_same(estimate, fl
     first = {"sets": sets, "logbook": logbook, "analyses": WHOLE, "catch": catch}
 
     def reused(**changes):
-        cache = FolderCache(tmp_path / "cache", 1)
+        cache = Cache(tmp_path / "cache", 1)
         estimate(MODEL, **first | changes, cache=cache)
         return "catch it" in cache.reused
 

@@ -9,7 +9,7 @@ import pytest
 from catchrate.cache import NoCache
 from catchrate.context import Context
 from catchrate.study import read_study
-from catchrate.transform import prepare
+from catchrate.transform import update_reporting
 from catchrate.workers import InProcess
 
 AREAS = "ABCDE"
@@ -75,7 +75,7 @@ def test_real_data_get_squares_of_five_degrees_until_the_study_says_otherwise(wa
     file = warehouse.folder.parent / "study.yml"
     file.write_text(file.read_text(encoding="utf-8") + "paper: {cell_degrees: 20, min_vessels: 7}", encoding="utf-8")
     folders = file.parent, file.parent, warehouse.folder
-    prepare(Context(read_study(file), warehouse.db, *folders, InProcess(), NoCache()))
+    update_reporting(Context(read_study(file), warehouse.db, *folders, InProcess(), NoCache()))
     assert warehouse.rows(squares + " where not by_year") == [(20, 3, 3, sets["hooks"].sum())]
 
 

@@ -161,7 +161,7 @@ def _errors(
     score = np.nan_to_num(ratio(in_fleet, in_sets))[levels]
     score -= ratio(fleet.total(blocks, expected * score), fleet.total(blocks, expected)).ravel()[blocks]
     score *= catch - expected * ratio(fleet.total(blocks, catch), fleet.total(blocks, expected)).ravel()[blocks]
-    by_unit = score if sample.units is None else np.bincount(sample.units.codes[used] + 1, score)
+    by_unit = np.bincount(sample.unit_codes[used], score)
     return (bias, scatter) if abs(score.sum()) > RATES_BEYOND_CHANCE * np.linalg.norm(by_unit) else None
 
 
@@ -175,7 +175,6 @@ def omitted_from_fish(data: EstimateData, totals: Totals, sets: Sets) -> Iterato
         return
     allowed_for = set(columns).union(*(sample.origins(name) for name in columns if name != "area"))
     cells, biased = fleet.merged_cells(fleet.cells(sample.columns), columns), []
-    units = np.arange(len(sample)) if sample.units is None else sample.units.codes + 1
     for column in _shared_columns(data, sets, lambda name: not sample.origins(name) & allowed_for):
         if (size := len(column.of_sets.levels)) == 1:
             continue
@@ -185,7 +184,7 @@ def omitted_from_fish(data: EstimateData, totals: Totals, sets: Sets) -> Iterato
         split = _raised(split_cells, sample.hooks, rows * (size + 1) + column.logbook_codes + 1, column.hooks)
         for quantity, fate, top, bottom in ratios:
             residuals = top - bottom * np.nan_to_num(ratio(np.bincount(cells, top), np.bincount(cells, bottom)))[cells]
-            moved = np.bincount(units, (split - plain) * residuals)
+            moved = np.bincount(sample.unit_codes, (split - plain) * residuals)
             if abs(moved.sum()) > max(MATTERS * (plain @ top), FISH_BEYOND_CHANCE * np.linalg.norm(moved)):
                 biased.append((abs(moved.sum()) / (plain @ top) * column.preference, column.name, quantity, fate))
     if biased:

@@ -83,22 +83,23 @@ def _rare_strata(data: EstimateData, sample: Sample, history: History) -> Iterat
     """
     fleet, source = history.fleet, history.source
     year, stratum = np.divmod(fleet.cells(sample.columns), fleet.shape[1])
-    units = np.arange(len(sample)) if sample.units is None else sample.units.codes.astype(np.int64)
     groups = fleet.groups(source.columns)
     counts = [(groups, source.units[history.base].sum(axis=0)[fleet.representatives(source.columns)])]
     modelled = data.analyses[0].analysis.columns if data.estimate.method == "model" else ()
     for name in sorted(set(modelled) & set(fleet.strata) - set(source.columns)):
         size = (groups := fleet.groups([name])).max() + 1
-        counts.append((groups, np.bincount(np.unique(units * size + groups[stratum]) % size, minlength=size)))
+        counts.append(
+            (groups, np.bincount(np.unique(sample.unit_codes * size + groups[stratum]) % size, minlength=size))
+        )
     for groups, count in counts:
         if (is_rare := (count > 0) & (count < FEW_UNITS)).any():
-            cv = _cv_of_a_unit(sample, units, year * fleet.shape[1] + groups[stratum], fleet)
+            cv = _cv_of_a_unit(sample, year * fleet.shape[1] + groups[stratum], fleet)
             yield groups, se_of(cv * is_rare / np.maximum(count, 1))
 
 
-def _cv_of_a_unit(sample: Sample, units: np.ndarray, cells: np.ndarray, fleet: FleetEffort) -> float:
+def _cv_of_a_unit(sample: Sample, cells: np.ndarray, fleet: FleetEffort) -> float:
     """The CV of a unit's catch in a cell, about that cell's rate, pooled over the cells that have several units."""
-    pairs, pair = np.unique(units * fleet.effort.size + cells, return_inverse=True)
+    pairs, pair = np.unique(sample.unit_codes * fleet.effort.size + cells, return_inverse=True)
     cell, catch, effort = pairs % fleet.effort.size, np.bincount(pair, sample.catch), np.bincount(pair, sample.effort)
     count, expected = np.bincount(cell)[cell], effort * ratio(np.bincount(cell, catch), np.bincount(cell, effort))[cell]
     squares = np.square(catch - expected) * count / np.maximum(count - 1, 1)
