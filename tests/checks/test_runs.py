@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from catchrate.cache import FolderCache
+from catchrate.cache import Cache
 from catchrate.estimate import checks
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.prediction.indices import index_of
@@ -204,7 +204,7 @@ def test_many_sets_are_refitted_only_on_request(checked, sets, monkeypatch):
 
 def test_checks_are_reused_only_while_their_inputs_are_the_same(checked, sets, tmp_path):
     def is_reused(sets, count=2, **analysis):
-        cache = FolderCache(tmp_path / "cache", "version")
+        cache = Cache(tmp_path / "cache", "version")
         checked(sets, {"leave_out_vessels": count}, using={"cache": cache}, **analysis)
         return "checks of it" in cache.reused
 
@@ -228,7 +228,7 @@ def test_an_error_that_is_not_the_fits_is_neither_hidden_nor_kept(checked, sets,
     def broken(*arguments):
         raise error
 
-    using = {"cache": FolderCache(tmp_path / "cache", "version")}
+    using = {"cache": Cache(tmp_path / "cache", "version")}
     with monkeypatch.context() as patched, pytest.raises(error):
         patched.setattr(checks, "make_checks", broken)
         checked(sets, {"retrospective": 1}, using=using)

@@ -8,6 +8,7 @@ from scipy import stats
 from catchrate.stats.diagnostics.residuals import frequencies_of, residuals_of
 from catchrate.stats.summary.coefficients import coefficient_table
 from catchrate.stats.summary.effects import effects_in
+from catchrate.stats.uncertainty.wald import ClusterScores
 from small_sets import fitted, survey
 
 TRUE_MODEL = ("zinb", "year + quarter + area + depth", "depth")
@@ -65,7 +66,7 @@ def test_rootogram_adds_up_each_sets_chance_of_each_class(rate):
 def test_effects_are_measured_from_their_mean_over_the_sets():
     frame = survey()
     fit = fitted(frame, "nb", "year + area + depth")
-    effects = {effect.term: effect for effect in effects_in(fit.parts[0], fit.sample)}
+    effects = {effect.term: effect for effect in effects_in(fit.parts[0], ClusterScores(fit.components[0], fit.sample))}
     rows = {row.term: row for row in coefficient_table(fit.parts[0])}
     depth, distance = effects["depth"], effects["depth"].value - frame["depth"].mean()
     assert depth.effect == approx(rows["depth"].estimate * distance)
@@ -79,5 +80,9 @@ def test_effect_of_a_number_averages_its_interaction():
     fit = fitted(frame, "poisson", "year + area * depth")
     rows = {row.term: row.estimate for row in coefficient_table(fit.parts[0])}
     slope = rows["depth"] + sum(rows[f"area[{area}]:depth"] * (frame["area"] == area).mean() for area in "BC")
-    depth = next(effect for effect in effects_in(fit.parts[0], fit.sample) if effect.term == "depth")
+    depth = next(
+        effect
+        for effect in effects_in(fit.parts[0], ClusterScores(fit.components[0], fit.sample))
+        if effect.term == "depth"
+    )
     assert np.diff(depth.effect) / np.diff(depth.value) == approx(slope)

@@ -37,5 +37,4 @@ def index(fit, kind, weights):
 
 def cpue(fits, rows):
     """Each row's expected CPUE, or NaN where these fits do not determine it."""
-    model = PlainModel(fits)
-    return model.cpue(next(model.linear(columns_of(rows), len(rows), [{}])))
+    return PlainModel(fits).predict(columns_of(rows), len(rows))

@@ -116,9 +116,7 @@ class Fits:
 def warning_table(stage: str, findings: Iterable[Finding]) -> pd.DataFrame:
     """Rows of results.warnings, for those of the findings that are not only for another table. Each is given once."""
     told = [finding for finding in dict.fromkeys(findings) if finding.wording.place != "table"]
-    return pd.DataFrame([(stage, one.code, one.json) for one in told], columns=["stage", "code", "finding"]).assign(
-        message=list(map(str, told))
-    )  # TEMPORARY
+    return pd.DataFrame([(stage, one.code, one.json) for one in told], columns=["stage", "code", "finding"])
 
 
 def append_tables(db: DuckDBPyConnection, analysis: str, tables: Tables, reader: Reader) -> None:

@@ -92,7 +92,7 @@ def fit(
 
 
 def _as_declared(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """With the columns of the result table, less `analysis`. Those that do not apply are empty."""
+    """A table with the columns of the result table of that name, less `analysis`. Those that it lacks are empty."""
     types = {column.name: column.data_type.lower() for column in declared()[name].columns if column.name != "analysis"}
     lacking = {column: _EMPTY.get(kind, "float64") for column, kind in types.items() if column not in table}
     return table.reindex(columns=list(types)).astype(lacking)

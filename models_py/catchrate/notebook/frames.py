@@ -16,6 +16,7 @@ from catchrate.study.columns import BUILT_IN, REQUIRED
 from catchrate.study.sections.analyses import Analysis
 from catchrate.words import listed, spans
 
+LIMITS = {"lat": (-90, 90), "lon": (-180, 360), "area_km2": (1e-9, 1e9)}
 # Years are unreported by the rule of dbt_project/macros/unreported.sql.
 LEAST_YEARS = 2
 LEAST_EXPECTED = 20  # records with catch
@@ -23,12 +24,11 @@ LEAST_EXPECTED = 20  # records with catch
 
 def sample_of(frame: pd.DataFrame, names: list[str]) -> Sample:
     _require_columns(frame, ["catch", "hooks", *names])
-    numbers = {name: pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for name in ("catch", "year")}
-    with np.errstate(invalid="ignore"):
-        _require(frame, "catch", (numbers["catch"] >= 0) & np.isfinite(numbers["catch"]), "a number that is 0 or more")
-        _require(frame, "year", numbers["year"] % 1 == 0, "a whole number")
-    columns = {name: _column(frame, name) for name in names} | {"year": Category.of(numbers["year"])}
-    return Sample(numbers["catch"], _hooks(frame), columns)
+    catch, year = _numbers(frame, "catch"), _numbers(frame, "year")
+    _require(frame, "catch", (catch >= 0) & np.isfinite(catch), "a number that is 0 or more")
+    _require(frame, "year", np.isfinite(year) & (year == year.round()), "a whole number")
+    columns = {name: _column(frame, name) for name in names} | {"year": Category.of(year)}
+    return Sample(catch, _hooks(frame), columns)
 
 
 def in_content_order(sample: Sample, frame: pd.DataFrame, cluster: str | None) -> tuple[Sample, np.ndarray]:
@@ -41,24 +41,21 @@ def in_content_order(sample: Sample, frame: pd.DataFrame, cluster: str | None) -
 
 
 def _groups(column: pd.Series) -> Category:
-    """An empty value is in no group."""
+    """A column as groups, in none of which an empty value is."""
     codes, values = pd.factorize(column)
     return Category(codes, tuple(map(level_name, values))).tidy()
 
 
 def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, grid: pd.DataFrame | None) -> Sample:
-    for name, table, needed in [("mesh", mesh, REQUIRED["mesh"]), ("grid", grid, REQUIRED["grid"])]:
+    """The sample with the mesh and the grid that are given, or else with those that its analysis needs."""
+    for name, table in {"mesh": mesh, "grid": grid}.items():
         if table is not None:
-            _require_columns(table, needed, name)
-            for column in set(needed) - {"triangle"}:
-                values = pd.to_numeric(table[column], errors="coerce").to_numpy(float)
-                low, high = {"lat": (-90, 90), "lon": (-180, 360), "area_km2": (1e-9, 1e9)}[column]
-                _require(
-                    table,
-                    column,
-                    (values >= low) & (values <= high),
-                    f"a number from {low:g} to {high:g} in the {name}",
-                )
+            _require_columns(table, REQUIRED[name], name)
+            for column, (low, high) in LIMITS.items():
+                if column in REQUIRED[name]:
+                    values = _numbers(table, column)
+                    valid = (values >= low) & (values <= high)
+                    _require(table, column, valid, f"a number from {low:g} to {high:g} in the {name}")
     if unknown := analysis.reference.keys() - set(analysis.columns):
         raise StudyError(f"reference: {min(unknown)} is not in the formulas. Remove it.")
     if mesh is not None:
@@ -66,12 +63,9 @@ def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, gr
     if grid is not None:
         names = {"year", "month", "quarter", "lat", "lon", "area", *analysis.columns} - set(analysis.reference)
         columns = {name: _column(grid, name) for name in grid.columns if name in names}
-        if odd := [
-            x for x in columns.keys() & sample.columns.keys() if type(columns[x]) is not type(sample.columns[x])
-        ]:
-            raise DataError(
-                f"{odd[0]} is a number in one of the frame and the grid, and not in the other. Make them alike."
-            )
+        for name in sorted(columns.keys() & sample.columns.keys()):
+            if isinstance(columns[name], Category) != isinstance(sample.columns[name], Category):
+                raise DataError(f"{name} is a number in only one of the frame and the grid. Make them alike.")
         sample = replace(sample, grid=Grid(columns, grid["area_km2"].to_numpy(float), analysis.reference))
     return with_defaults(sample, analysis) if len(sample) else sample
 
@@ -80,7 +74,7 @@ def positions_in(frame: pd.DataFrame) -> Columns:
     """`lat` and `lon` if the frame has both, with NaN where either is not a position."""
     if not {"lat", "lon"} <= set(frame):
         return {}
-    lat, lon = (pd.to_numeric(frame[name], errors="coerce").to_numpy(float) for name in ("lat", "lon"))
+    lat, lon = _numbers(frame, "lat"), _numbers(frame, "lon")
     valid = (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
     return {"lat": np.where(valid, lat, np.nan), "lon": np.where(valid, lon, np.nan)}
 
@@ -93,7 +87,7 @@ def new_rows(frame: pd.DataFrame, fit: FittedModel) -> tuple[Columns, np.ndarray
     for name in fit.model.columns:
         fitted = fit.sample.columns[name]
         if not isinstance(fitted, Category):
-            columns[name] = numbers = pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
+            columns[name] = numbers = _numbers(frame, name)
             _require(frame, name, np.isfinite(numbers), "a finite number")
         elif name not in frame:
             columns[name] = Category(np.full(len(frame), UNSEEN), fitted.levels)
@@ -107,8 +101,13 @@ def new_rows(frame: pd.DataFrame, fit: FittedModel) -> tuple[Columns, np.ndarray
     return columns, _hooks(frame) if "hooks" in frame else None
 
 
+def _numbers(frame: pd.DataFrame, name: str) -> np.ndarray:
+    """A column as numbers, with NaN for whatever is not one."""
+    return pd.to_numeric(frame[name], errors="coerce").to_numpy(float)
+
+
 def _hooks(frame: pd.DataFrame) -> np.ndarray:
-    hooks = pd.to_numeric(frame["hooks"], errors="coerce").to_numpy(float)
+    hooks = _numbers(frame, "hooks")
     _require(frame, "hooks", (hooks > 0) & np.isfinite(hooks), "a number above 0")
     return hooks
 

@@ -34,7 +34,7 @@ class Variant:
 
 
 def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: Sensitivity) -> Variant:
-    """Its sets are the analysis's, with those that a filter removed, and less those that lack a new covariate."""
+    """A run's sets are the analysis's, plus those of a filter that it lifts, less those that lack a new column."""
     if lacking := [name for name in changes.columns if name not in column_types(db, "marts", "sets")]:
         return Variant(changes, Finding("run_lacks_column", column=lacking[0]))
     columns = [*planned.analysis.columns, *changes.columns]
@@ -64,7 +64,7 @@ def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: Fitted
 
 
 def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Model:
-    """A run's model. The terms that selection chose stay, unless the run has its own: it is not made again."""
+    """A run's model, which keeps the terms that selection chose unless it has its own. Nothing is selected again."""
     formula = parse_formula(changes.formula) if changes.formula else chosen.formula
     family = changes.family or chosen.family
     if changes.binomial_formula:

@@ -60,6 +60,10 @@ class EstimatedIndex:
 
 
 def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label: str) -> EstimatedIndex:
+    """Make the indices of a fit, with their Wald covariance and, unless their intervals are Wald's, replicates.
+
+    `covariance` allows for the sampling units, and `modelled` is the model's own. Both are of the logarithms.
+    """
     sample = fit.sample
     indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
     values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
@@ -69,12 +73,14 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
         found = wald.covariances([stacked], [sample.units])
         covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
     replicates = None if analysis.uses_wald else _replicates(stacked, modelled, analysis, workers, label)
+
     if sample.imputation_variance:
         errors = np.resize(np.eye(len(sample.years)) * _imputation_sd(sample), (edges[-1], len(sample.years)))
         covariance, modelled = covariance + errors @ errors.T, modelled + errors @ errors.T
     calibrations = [each.calibration_covariance for each in indices.values() if isinstance(each, GridIndex)]
     if is_calibrated := any(each.any() for each in calibrations):
         covariance, modelled = covariance + block_diag(*calibrations), modelled + block_diag(*calibrations)
+
     linking = [name for name in dict.fromkeys(["vessel", sample.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
     series = {}

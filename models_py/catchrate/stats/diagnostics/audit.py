@@ -28,7 +28,7 @@ PIECE = 250_000
 GRADIENT_TOLERANCE = 2e-3  # in standard deviations of the gradient
 INDEX_TOLERANCE = 1e-4
 
-Fits = Sequence[FittedModel]  # the model, then its fallback models for empty cells
+Models = Sequence[FittedModel]  # the model, then its fallback models for empty cells
 Weights = Mapping[str, float] | None
 
 
@@ -41,7 +41,7 @@ class Audit:
 
 
 def audit(fit: FittedModel) -> Audit | None:
-    """None if statsmodels cannot express the model. Raises FitError if it disagrees."""
+    """What statsmodels finds, or None if it cannot express the model. Raises FitError if it disagrees."""
     if any(component.is_mixed or not component.likelihood.by_statsmodels for component in fit.components):
         return None
     audits = [_audit(component, fit.sample) for component in fit.components]
@@ -90,7 +90,9 @@ def _entries(
             yield np.broadcast_to(place, len(rows)), x if own_units else scaled
 
 
-def audit_index(fits: Fits, values: np.ndarray, kind: str, area_weights: Weights = None, by: str | None = None) -> bool:
+def audit_index(
+    fits: Models, values: np.ndarray, kind: str, area_weights: Weights = None, by: str | None = None
+) -> bool:
     """Whether every value could be made again. Raises FitError if one differs.
 
     The values are by year or, with `by`, by its levels and year. One that is NaN is not reported, and so not checked.
@@ -105,7 +107,7 @@ def audit_index(fits: Fits, values: np.ndarray, kind: str, area_weights: Weights
     return bool(np.all(np.isfinite(plain) | np.isnan(values)))
 
 
-def plain_index(fits: Fits, kind: str, area_weights: Weights = None, by: str | None = None) -> np.ndarray:
+def plain_index(fits: Models, kind: str, area_weights: Weights = None, by: str | None = None) -> np.ndarray:
     """An index by its plain formula. It is NaN where the reported coefficients do not determine it."""
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         return _KINDS[kind](fits, area_weights, by).ravel()
@@ -139,12 +141,12 @@ def _mean_over_sets(model: PlainModel, fit: FittedModel, levels: Mapping[str, in
     return np.array([model.cpue(each).mean() for each in linear])
 
 
-def _marginal(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
+def _marginal(fits: Models, _: Weights, by: str | None) -> np.ndarray:
     model = PlainModel(fits)
     return np.array([_mean_over_sets(model, fits[0], level) for level in _levels(fits[0], by)])
 
 
-def _area_weighted(fits: Fits, weights: Weights, by: str | None) -> np.ndarray:
+def _area_weighted(fits: Models, weights: Weights, by: str | None) -> np.ndarray:
     fit, model, index = fits[0], PlainModel(fits), []
     areas = fit.sample.category("area")
     of_area = value_within(fit.sample.category(by), areas) if by else None
@@ -160,16 +162,16 @@ def _area_weighted(fits: Fits, weights: Weights, by: str | None) -> np.ndarray:
     return np.array(index)
 
 
-def _fitted(per_set: bool, fits: Fits, _: Weights, by: str | None) -> np.ndarray:
+def _fitted(per_set: bool, fits: Models, _: Weights, by: str | None) -> np.ndarray:
     sample, model = fits[0].sample, PlainModel(fits)
-    catch = model.cpue(next(model.linear(sample.columns, len(sample), [{}]))) * sample.effort
+    catch = model.predict(sample.columns, len(sample)) * sample.effort
     members = [sample.category(by).codes == level[by] if by else np.ones(len(sample)) for level in _levels(fits[0], by)]
     return np.array(
         [sample.by_year(catch * x) / sample.by_year(x * (1 if per_set else sample.effort)) for x in members]
     )
 
 
-def _lsmeans(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
+def _lsmeans(fits: Models, _: Weights, by: str | None) -> np.ndarray:
     """A factor that stands alone takes its mean effect. The others' levels are crossed."""
     fit, sample = fits[0], fits[0].sample
     levels = [_placed(fit, by, level[by]) if by else {} for level in _levels(fit, by)]
@@ -192,10 +194,10 @@ def _lsmeans(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
     return model.cpue(means)
 
 
-def _grid(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
+def _grid(fits: Models, _: Weights, by: str | None) -> np.ndarray:
     fit, rows = fits[0], grid_rows(fits[0], by)
     model, years = PlainModel(fits, unplaced=rows.unplaced), len(fit.sample.year.levels)
-    cpue, areas = model.cpue(next(model.linear(rows.columns, len(rows), [{}]))), grid_of(fit).area_km2[rows.cells]
+    cpue, areas = model.predict(rows.columns, len(rows)), grid_of(fit).area_km2[rows.cells]
     cpue = cpue * factors_of(calibrate(fit), rows)
     level = rows.category(by).recoded(fit.sample.category(by).levels).codes if by else np.zeros(len(rows), int)
     known, size = level != UNSEEN, len(_levels(fit, by)) * years
@@ -203,7 +205,7 @@ def _grid(fits: Fits, _: Weights, by: str | None) -> np.ndarray:
     return np.bincount(places, (cpue * areas)[known], size) / np.bincount(places, areas[known], size)
 
 
-_KINDS: dict[str, Callable[[Fits, Weights, str | None], np.ndarray]] = {
+_KINDS: dict[str, Callable[[Models, Weights, str | None], np.ndarray]] = {
     "marginal": _marginal,
     "area_weighted": _area_weighted,
     "lsmeans": _lsmeans,

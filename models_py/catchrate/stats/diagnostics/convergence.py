@@ -118,7 +118,3 @@ def _limits(part: FittedPart) -> Iterator[Finding]:
         yield Finding("no_zero_inflation")
     elif cause := infinite_term(part, numbers_only=True) or infinite_term(part):
         yield infinite_estimate(part, cause)
-
-
-def remarks_on(fit: FittedModel) -> list[str]:
-    return [str(each) for each in fit_findings(fit)]

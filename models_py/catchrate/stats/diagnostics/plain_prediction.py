@@ -133,6 +133,10 @@ class PlainModel:
         self._whole, self._mesh = _interactions(fits[0]), fits[0].design.coding.mesh
         self._parts = self._models[self._whole]
 
+    def predict(self, columns: Columns, count: int) -> np.ndarray:
+        """The expected CPUE of each of `count` rows, or NaN where the sets do not determine it."""
+        return self.cpue(next(self.linear(columns, count, [{}])))
+
     def linear(self, reference: Columns, count: int, scenarios: Sequence[Columns]) -> Iterator[np.ndarray]:
         """For each scenario, [η, variance or separation; part; row], or NaN where the sets do not determine them.
 
@@ -150,10 +154,8 @@ class PlainModel:
             values = np.full((3, len(self._parts), count), np.nan)
             for key, rows in self._by_model(sums, self._whole, np.ones(count, bool)):
                 for number, each in enumerate(sums[key]):
-                    for target, source in zip(
-                        values[:, number], (each.eta, each.variance, each.separation), strict=True
-                    ):
-                        np.copyto(target, source, where=rows)
+                    for kind, source in enumerate((each.eta, each.variance, each.separation)):
+                        np.copyto(values[kind, number], source, where=rows)
             yield values
 
     def _located(self, columns: Columns) -> dict[str, Column]:

@@ -15,7 +15,7 @@ from scipy.special import chdtrc
 
 from catchrate.squares import square_column, square_row
 from catchrate.stats.design.sample import Category, Columns, Sample, combined, positions
-from catchrate.stats.diagnostics.trends import LEVEL, WorkingResiduals
+from catchrate.stats.diagnostics.trends import LEVEL, WorkingResiduals, centred
 from catchrate.stats.fitting.model import FittedModel
 
 SIDES = (30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05)  # of squares, in degrees
@@ -57,7 +57,7 @@ def spatial_patterns(fit: FittedModel, columns: Columns) -> list[SpatialPattern]
 
 
 def real_patterns(patterns: Sequence[SpatialPattern]) -> list[SpatialPattern]:
-    """Those that are beyond chance and large enough to matter, the largest first, each with the sd of both parts."""
+    """The patterns that are beyond chance and large enough to matter, largest first, with the sd of both parts."""
 
     def in_all_parts(one: SpatialPattern) -> SpatialPattern:
         alike = [each.sd for each in patterns if (each.degrees, each.yearly) == (one.degrees, one.yearly)]
@@ -85,7 +85,7 @@ def _patterns(
     residuals: WorkingResiduals, years: Category, squares: np.ndarray, units: np.ndarray, side: float
 ) -> Iterator[SpatialPattern]:
     year, squares, units = (each[residuals.predictive.rows] for each in (years.codes, squares, units))
-    scores, weights = _centred(residuals.scores, residuals.weights, year), residuals.weights
+    scores, weights = centred(residuals.scores, residuals.weights, year), residuals.weights
     part, square_years = residuals.predictive.likelihood.parts[0].name, squares * len(years.levels) + year
 
     def pairs(values: np.ndarray, yearly: bool) -> np.ndarray:
@@ -96,16 +96,11 @@ def _patterns(
         return products if yearly or not np.ptp(year) else products - _between_units(values, square_years, units)
 
     for yearly in (False, True) if np.ptp(year) else (False,):
-        products = pairs(_centred(scores, weights, squares) if yearly else scores, yearly)
+        products = pairs(centred(scores, weights, squares) if yearly else scores, yearly)
         if (expected := pairs(weights, yearly).sum()) > 1e-9 and products.any():
             # The scores are of relative departures, whose variance is not that of their logarithms.
             sd = np.sqrt(np.log1p(residuals.scale**2 * max(products.sum() / expected, 0)))
             yield SpatialPattern(part, side, yearly, _p_value(products), float(sd))
-
-
-def _centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """What is left after one scoring step in an effect for each group."""
-    return scores - weights * np.bincount(groups, scores)[groups] / np.bincount(groups, weights)[groups]
 
 
 def _p_value(products: np.ndarray) -> float:

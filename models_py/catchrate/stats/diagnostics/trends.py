@@ -53,7 +53,7 @@ class Trend:
 
 
 def failing_trends(trends: Sequence[Trend]) -> list[Trend]:
-    """Those that are beyond chance and large enough to matter, the worst first."""
+    """The trends that are beyond chance and large enough to matter, the worst first."""
     failing = (trend for trend in trends if trend.p_value < LEVEL / len(trends) and trend.matters)
     return sorted(failing, key=lambda trend: -max(trend.size, trend.shift))
 
@@ -82,6 +82,11 @@ class WorkingResiduals:
         return cls(predictive, slope * (response - mean) / variance, slope**2 / variance, scale)
 
 
+def centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """What is left of the scores after one scoring step in an effect for each group."""
+    return scores - weights * np.bincount(groups, scores)[groups] / np.bincount(groups, weights)[groups]
+
+
 class ResidualTrends:
     """Score tests of adding a column's classes to one component's first part, beside the year."""
 
@@ -107,8 +112,7 @@ class ResidualTrends:
         known = classes != UNSEEN
         classes, weights = classes[known], self._weights[known]
         year = np.unique(self._year[known], return_inverse=True)[1]
-        scores = self._scores[known]
-        scores = scores - weights * (np.bincount(year, scores) / np.bincount(year, weights))[year]
+        scores = centred(self._scores[known], weights, year)
         statistic, year_effects = _two_way(scores, weights, year, classes)
         mean, variance = _null_moments(scores, weights, classes, self._units(known, classes))
         p_value = chdtrc(2 * mean**2 / variance, 2 * mean * statistic / variance) if variance > 1e-9 * mean**2 else 1
@@ -170,10 +174,8 @@ class AreaTrends:
 
     def matters(self, weights: np.ndarray) -> bool:
         """Whether the departures, averaged by these weights, are both significant and large."""
-        return bool(
-            abs(weights @ self.changes)
-            > max(LEAST_CHANGE, AREAS_CRITICAL * np.sqrt(weights @ self.covariance @ weights))
-        )
+        std_error = np.sqrt(weights @ self.covariance @ weights)
+        return bool(abs(weights @ self.changes) > max(LEAST_CHANGE, AREAS_CRITICAL * std_error))
 
 
 def area_trends(fit: FittedModel) -> AreaTrends:
@@ -184,14 +186,14 @@ def area_trends(fit: FittedModel) -> AreaTrends:
     for component in fit.components:
         residuals = WorkingResiduals.of(component, np.ones(len(sample), bool))
         rows, weights = residuals.predictive.rows, residuals.weights
-        area, totals = areas.codes[rows], np.bincount(areas.codes[rows], weights, size)[areas.codes[rows]]
-        centred = time[rows] - np.bincount(area, weights * time[rows], size)[area] / totals
-        scores = residuals.scores - weights * np.bincount(area, residuals.scores, size)[area] / totals
-        information = np.bincount(area, weights * centred**2, size)[area]
+        area = areas.codes[rows]
+        totals, scores = np.bincount(area, weights)[area], centred(residuals.scores, weights, area)
+        from_middle = time[rows] - np.bincount(area, weights * time[rows])[area] / totals
+        information = np.bincount(area, weights * from_middle**2)[area]
         is_known = information > 1e-9 * totals
-        influence[rows[is_known]] += residuals.scale * (centred * scores)[is_known] / information[is_known]
-    clusters = sample.units
-    units = clusters.codes + 1 if clusters and len(clusters.levels) >= FEWEST_CLUSTERS else np.arange(len(sample))
+        influence[rows[is_known]] += residuals.scale * (from_middle * scores)[is_known] / information[is_known]
+    has_many = sample.units and len(sample.units.levels) >= FEWEST_CLUSTERS
+    units = sample.unit_codes if has_many else np.arange(len(sample))
     by_unit = sparse.csr_array((influence, (areas.codes, units)), (size, units.max() + 1))
     return AreaTrends(by_unit.sum(axis=1), (by_unit @ by_unit.T).toarray())
 
@@ -219,7 +221,10 @@ class VesselTrends:
 
 
 def with_fixed_vessels(model: Model) -> Model:
-    """A zero-inflation part stays as it is, since with a coefficient for each vessel it seldom has a finite maximum."""
+    """The model with `vessel` in place of `(1|vessel)`.
+
+    A zero-inflation part stays as it is, since with a coefficient for each vessel it seldom has a finite maximum.
+    """
     for likelihood in model.likelihoods:
         for part, formula in zip(likelihood.parts, model.formulas(likelihood), strict=True):
             if part != ZERO and RANDOM in formula.terms:
@@ -228,7 +233,7 @@ def with_fixed_vessels(model: Model) -> Model:
 
 
 def vessel_trends(fit: FittedModel) -> VesselTrends | None:
-    """None if fewer than two years have a catch. Raises FitError if the vessels cannot be fitted as fixed."""
+    """Both trends, or None if under two years have a catch. Raises FitError if fixed vessels cannot be fitted."""
     indices = [index_of(each) for each in (fit, fit_variant(fit.sample, with_fixed_vessels(fit.model), fit))]
     values = np.array([estimate(index) for index in indices])
     used = (values > 0).all(axis=0)
