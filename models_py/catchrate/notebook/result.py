@@ -19,7 +19,7 @@ from catchrate.stats.prediction.totals import PredictedCatch
 from catchrate.study.sections.analyses import Analysis
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from catchrate.report.figures.canvas import Drawing
 
 _SHOWN = ["year", "nominal", "standardized", "lower", "upper", "cv"]
 
@@ -84,13 +84,13 @@ class Result:
         table = pd.DataFrame({"cpue": cpue}, frame.index)
         return table if hooks is None else table.assign(catch=cpue * hooks / fit.sample.per)
 
-    def plot_index(self) -> "Figure":
+    def plot_index(self) -> "Drawing":
         """The index with its interval beside nominal CPUE, in its own unit and divided by its mean."""
         from catchrate.notebook.figures import index_figure
 
         return index_figure(self.cpue_index, self._analysed.analysis.index != "fitted_per_set")
 
-    def plot_diagnostics(self) -> "Figure":
+    def plot_diagnostics(self) -> "Drawing":
         """The residuals of each part of the model, and the rootogram."""
         from catchrate.notebook.figures import diagnostics_figure
 
