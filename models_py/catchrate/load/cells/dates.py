@@ -10,16 +10,8 @@ import duckdb
 import pyarrow as pa
 
 from catchrate.errors import Ambiguous, DataError
-from catchrate.load.cells.periods import (
-    LIKELY_YEARS,
-    MONTHS,
-    WESTERN,
-    month_named,
-    plain,
-    western_year,
-    without_mark,
-    year_first,
-)
+from catchrate.load.cells import periods
+from catchrate.load.cells.periods import LIKELY_YEARS, WESTERN, year_first
 
 ORDERS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%Y/%m/%d"}
 TIME_OF_DAY = (
@@ -27,7 +19,7 @@ TIME_OF_DAY = (
     r"( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
 )
 EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # of dates that are kept as a number of days
-PAST_YEAR = 2026  # no date up to this year is doubted for being late
+PAST_YEAR = 2026  # no date up to this year is taken to lie in the future
 
 # The formats of a standard spelling that can be read in one way only. The others need the column's order.
 _FORMATS = ["%Y/%m/%d", "%Y/%b/%d", "%Y/%d/%b", "%d/%b/%Y", "%b/%d/%Y", "%Y/%m", "%Y/%b", "%m/%Y", "%b/%Y", "%Y+%j"]
@@ -64,13 +56,9 @@ def read_dates(texts: Collection[str], order: str, calendar: str = WESTERN) -> D
     return {text: _from_day_number(text, order) or day for text, (day,) in zip(texts, parsed, strict=True)}
 
 
-def read_date(text: str, order: str, calendar: str = WESTERN) -> date | None:
-    return read_dates([text], order, calendar)[text]
-
-
 def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
-    """The date's parts between slashes, with a Western year of four digits and a month's name in English."""
-    text, marked = without_mark(plain(text), calendar)
+    """The date as one of the formats would write it: with a Western year of four digits, and a month in English."""
+    text, marked = periods.without_mark(periods.plain(text), calendar)
     if (marked != calendar and year_first(marked)) or re.match("[0-9]+ ?[年년]", text):
         order = "ym" if order == "ym" else "ymd"
     text = _FILLER.sub(" ", text)
@@ -82,15 +70,15 @@ def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
     at = _place_of_year(parts, order, marked)
     if at is None or not parts[at].isdigit() or (len(parts[at]) == 1 and not year_first(marked)):
         return None
-    parts[at] = str(western_year(parts[at], marked))
+    parts[at] = str(periods.western_year(parts[at], marked))
     if order == "ydm" and at == 0:
         parts[1:] = reversed(parts[1:])
     return ("+" if order == "yj" else "/").join(map(_in_english, parts))
 
 
 def _in_english(part: str) -> str:
-    month = month_named(part) if part.isalpha() else None
-    return MONTHS[month - 1][:3] if month else part
+    month = periods.month_named(part) if part.isalpha() else None
+    return periods.MONTHS[month - 1][:3] if month else part
 
 
 def _place_of_year(parts: Sequence[str], order: str, calendar: str) -> int | None:
@@ -101,7 +89,7 @@ def _place_of_year(parts: Sequence[str], order: str, calendar: str) -> int | Non
         return -1 if len(parts[1]) == 4 or parts[0].isalpha() else None
     if len(parts) != 3:
         return None
-    leads = order == "ymd" and len(parts[2]) != 4 if parts[1].isalpha() else order in ("ymd", "ydm")
+    leads = (order == "ymd" and len(parts[2]) != 4) if parts[1].isalpha() else order in ("ymd", "ydm")
     return 0 if parts[0].isdigit() and (len(parts[0]) >= 3 or leads) else -1
 
 
@@ -154,23 +142,8 @@ def column_order(cells: Sequence[WrittenDate], file: str, calendar: str = WESTER
     if best in _REVERSED:
         _refuse_mixed(cells, file, dates, best)
     for other in orders:
-        differing = [
-            cell
-            for cell in cells
-            if dates[other][cell.text] not in (None, dates[best][cell.text])
-            and dates[best][cell.text]
-            and not re.search("[A-Za-z]{3}", cell.text)  # 03-Jun-25 puts the day first by a firm custom
-        ]
-        if differing and merit[other] == merit[best]:
-            cell = min(differing, key=_line)
-            formats = ORDERS | {"ym": "%Y%m"}
-            raise Ambiguous(
-                f'{file}, line {cell.line}: date is "{cell.text}", which may be {dates[best][cell.text]:%d %B %Y} or '
-                f"{dates[other][cell.text]:%d %B %Y}, and nothing in the file settles it. Give the input "
-                f'date_format: "{formats[best]}" for the first, or date_format: "{formats[other]}" for the second.',
-                "date_format",
-                [formats[best], formats[other]],
-            )
+        if merit[other] == merit[best]:
+            _refuse_tie(cells, file, dates, best, other)
     if best in _REVERSED:
         _refuse_thin_proof(cells, file, dates, best)
     return best
@@ -192,8 +165,24 @@ def _needs_order(text: str) -> bool:
 
 
 def _agreement(cells: Sequence[WrittenDate], dates: Dates) -> int:
+    """How often the dates agree with the years and months in the columns beside them."""
     days = [(cell, day) for cell in cells if (day := dates[cell.text])]
     return sum((cell.year == day.year) + (cell.month == day.month) for cell, day in days)
+
+
+def _refuse_tie(cells: Sequence[WrittenDate], file: str, dates: Mapping[str, Dates], best: str, other: str) -> None:
+    """Refuse a column if two orders that fit it equally well give any cell different dates."""
+    formats = ORDERS | {"ym": "%Y%m"}
+    for text, line, *_ in sorted(cells, key=_line):
+        ours, theirs = dates[best][text], dates[other][text]
+        if ours and theirs and ours != theirs and not re.search("[A-Za-z]{3}", text):  # 03-Jun-25 has its day first
+            raise Ambiguous(
+                f'{file}, line {line}: date is "{text}", which may be {ours:%d %B %Y} or {theirs:%d %B %Y}, and '
+                f'nothing in the file settles it. Give the input date_format: "{formats[best]}" for the first, or '
+                f'date_format: "{formats[other]}" for the second.',
+                "date_format",
+                [formats[best], formats[other]],
+            )
 
 
 def _refuse_mixed(cells: Sequence[WrittenDate], file: str, dates: Mapping[str, Dates], best: str) -> None:

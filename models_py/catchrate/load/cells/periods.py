@@ -56,7 +56,7 @@ def plain(text: str) -> str:
 
 
 def _in_digits(numeral: re.Match[str]) -> str:
-    """二十三 and 一百零五 count in tens and hundreds, and 二〇一一 digit by digit."""
+    """A numeral in Arabic digits. 二十三 and 一百零五 count in tens and hundreds, and 二〇一一 digit by digit."""
     digits = numeral[0].translate(_NUMERALS)
     counted = re.fullmatch(r"(?:([1-9]?)(百)0?)?(?:([1-9]?)(十))?([1-9]?)", digits)
     if not counted:
@@ -80,6 +80,7 @@ def without_mark(text: str, calendar: str) -> tuple[str, str]:
 
 
 def year_first(calendar: str) -> bool:
+    """Whether the calendar's dates are always written with the year first."""
     return calendar in (*ERAS, JAPANESE)
 
 

@@ -209,6 +209,3 @@ def warn_of_totals_and_comments(db: DuckDBPyConnection, table: str, warn: Warn) 
         warn(
             Finding("skipped_rows" if kind else "total_read_as_record", file=file, lines=lines, count=count, kind=kind)
         )
-
-
-warn_of_asides = warn_of_totals_and_comments

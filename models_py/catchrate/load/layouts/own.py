@@ -44,16 +44,7 @@ def plan(table: SourceTable, request: Request) -> Plan:
     source = request.source
     plan = Plan(named_fields(table, source, request.forms, request.key))
     fields = plan.fields
-    if request.kind == LOOKUP and (PERIOD.keys() & set(request.required)) - fields.keys():
-        fields |= named_fields(table, source, {"date": "date"}, request.key)
-    # With columns: {date: Day}, that column is not also the day.
-    for name in fields.keys() & {"date", "day", "month", "quarter", "year"} - source.columns.keys():
-        if any(fields[name].columns == fields[other].columns for other in fields.keys() & {"date", "year"} - {name}):
-            del fields[name]
-    if "date" in fields or "month" not in fields or "year" not in fields:
-        fields.pop("day", None)
-    if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
-        fields.pop("quarter", None)
+    _choose_time_columns(table, request, plan)
     if "hooks" in fields and request.study.effort.unit == SET and "hooks" not in source.columns:
         _pass_over_hooks(table, request, plan)
     if "hooks" in request.forms and "hooks" not in fields:
@@ -77,8 +68,23 @@ def plan(table: SourceTable, request: Request) -> Plan:
     return plan
 
 
+def _choose_time_columns(table: SourceTable, request: Request, plan: Plan) -> None:
+    """Drop the columns of time that another one makes needless. A look-up may have a date for its key's months."""
+    source, fields = request.source, plan.fields
+    if request.kind == LOOKUP and (PERIOD.keys() & set(request.required)) - fields.keys():
+        fields |= named_fields(table, source, {"date": "date"}, request.key)
+    # With columns: {date: Day}, that column is not also the day.
+    for name in fields.keys() & {"date", "day", "month", "quarter", "year"} - source.columns.keys():
+        if any(fields[name].columns == fields[other].columns for other in fields.keys() & {"date", "year"} - {name}):
+            del fields[name]
+    if "date" in fields or "month" not in fields or "year" not in fields:
+        fields.pop("day", None)
+    if fields.keys() & {"date", "month"} and "quarter" not in source.columns and "quarter" not in request.required:
+        fields.pop("quarter", None)
+
+
 def _pass_over_hooks(table: SourceTable, request: Request, plan: Plan) -> None:
-    """Where effort is in sets, a column called hooks is not the effort of a file whose rows are single sets."""
+    """Leave a column called hooks unread where effort is in sets, and a row is one set or gives their number."""
     converted = "hooks_unit" in request.source.model_fields_set
     single = "set_id" in plan.fields or request.given.records == "sets"
     if not converted and (single or find(table, "effort", *_NUMBER_OF_SETS) is not None):
@@ -105,10 +111,11 @@ def _add_other_effort(table: SourceTable, request: Request, plan: Plan) -> None:
 
 
 def _add_year_of_sheet(table: SourceTable, request: Request, plan: Plan) -> None:
-    """A workbook with a sheet for each year may have the year nowhere else."""
+    """Take the year from the sheet's name, since a workbook with a sheet for each year may have it nowhere else."""
     sheet = table.sheet or ""
     names = [sheet] if request.source.calendar or not sheet.strip().isdigit() else []
-    names += found if len(found := re.findall(r"(?<!\d)(?:19|2\d)\d\d(?!\d)", sheet)) == 1 else []
+    if len(found := re.findall(r"(?<!\d)(?:19|2\d)\d\d(?!\d)", sheet)) == 1:
+        names += found
     if year := next(filter(None, (periods.year(name, request.source.calendar or WESTERN) for name in names)), None):
         plan.values["year"] = f"{year}::integer"
         plan.findings.append(Finding("year_from_sheet_name", file=table.name, year=year))
@@ -144,7 +151,7 @@ def _refuse_other_effort(table: SourceTable, request: Request, plan: Plan) -> No
 
 
 def _refuse_borrowed_unit(table: SourceTable, request: Request) -> None:
-    """A file without a catch_unit takes its input's, or the study's, which may be only that of one other file."""
+    """Refuse a file without a catch_unit if the one that it would take is only that of some other files."""
     inputs = request.study.inputs
     lender = next((one for one in (request.given, inputs.catches, inputs.sets) if one and one.unit), None)
     units = {source.catch_unit or "number" for source in lender.sources} if lender else set()
@@ -253,17 +260,15 @@ def _add_fish(table: SourceTable, request: Request, plan: Plan) -> None:
 def _add_fate_columns(table: SourceTable, request: Request, plan: Plan) -> None:
     """The catch is the fates' sum, unless the file has a total: then what the fates leave is of unknown fate."""
     source, has_total, columns = request.source, "catch" in plan.fields, list[int]()
-    unit = source.catch_unit or request.catch_unit
+    unit, empty_is_zero = source.catch_unit or request.catch_unit, source.empty_catch == "zero"
     for fate, headers in request.given.fates.items():
         if own := columns_for(table, "catch", headers, f"{request.key}.fates"):
             name = f"catch_{fate}"
-            plan.fields[name] = SourceColumn(
-                "number", own, has_total or source.empty_catch == "zero", table.header[own[0]]
-            )
+            plan.fields[name] = SourceColumn("number", own, has_total or empty_is_zero, table.header[own[0]])
             plan.values[name] = request.to_catch_unit(name, unit)
             columns += own
     if not has_total:
-        plan.fields["catch"] = SourceColumn("number", tuple(columns), source.empty_catch == "zero")
+        plan.fields["catch"] = SourceColumn("number", tuple(columns), empty_is_zero)
         return
     parts = [f"catch_{fate}" for fate in request.given.fates if f"catch_{fate}" in plan.fields]
     excess = f"'its fates add up to ' || ({' + '.join(parts)}) || ', which is more than its catch'"
@@ -286,7 +291,7 @@ def _count_rows(table: SourceTable, request: Request, plan: Plan) -> None:
 
 
 def _link_or_date(table: SourceTable, request: Request, plan: Plan) -> None:
-    """Whether a file with its own dates is linked too is settled once its ids can be compared with the sets'."""
+    """Give measured fish their set's id or their own dates. With both, the ids are compared with the sets' later."""
     named, dated = "set_id" in request.source.columns, plan.fields.keys() & {"year", "date"}
     if dated and not named and "set_id" not in plan.fields:
         for sets in request.study.inputs.sets.sources:

@@ -74,7 +74,7 @@ def _read(path: Path, name: str, reading: Form, wanted: Wanted) -> Sequence[Sour
 
 
 def _is_like(table: SourceTable, other: SourceTable) -> bool:
-    """A sheet that has most of the columns is likely to be another year of the same records."""
+    """Whether a sheet has most of another's columns, and so is likely to be another year of the same records."""
     return 3 * table.matches >= 2 * other.matches
 
 

@@ -115,7 +115,9 @@ def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> Co
     try:
         with TemporaryDirectory() as folder:
             (copy := Path(folder, "table.dbf")).write_bytes(data)  # dbfread takes only a path
-            file = dbfread.DBF(str(copy), "latin-1", parserclass=_DbaseCells, load=True, ignore_missing_memofile=True)
+            file = dbfread.DBF(
+                str(copy), "latin-1", ignorecase=False, parserclass=_DbaseCells, load=True, ignore_missing_memofile=True
+            )
         start, width, count = file.header.headerlen, file.header.recordlen, file.header.numrecords
         deleted = np.frombuffer(data, np.uint8, count * width, start)[::width] == ord("*")
         kept = [field.name for field in file.fields if field.type not in "MGP0"]  # memos are in another file
@@ -124,7 +126,7 @@ def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> Co
             cells[row] = [record[label] for label in kept]
         labels = [label.encode("latin-1") for label in kept]
         declared = given or _CODE_PAGES.get(file.header.language_driver)
-        encoding = encoding_of(b",".join([*labels, *cells.flat]), declared)
+        encoding = encoding_of(b",".join([*labels, *cells.flat]).replace(b"\0", b" "), declared)
     except (ValueError, OverflowError, struct.error):
         raise DataError(f"{name} is a dBase file that is damaged or cut short. Copy or export it again.") from None
     # A field of fixed width may end in half a character.

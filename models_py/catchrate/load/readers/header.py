@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from catchrate.vocabulary import bare as bare
+from catchrate.vocabulary import bare
 
 HEAD_LINES = 1100
 MOST_ROWS = 4  # of one header

@@ -53,7 +53,7 @@ class SheetTable(SourceTable):
         self.merged = self._fill_merged(sheet.merges)
 
     def _fill_merged(self, merges: Sequence[Merge]) -> dict[int, list[range]]:
-        """A cell that is merged downwards holds for each of its rows."""
+        """Copy each cell that is merged downwards to its other rows. Returns the lines of those cells by column."""
         merged: dict[int, list[range]] = {}
         # A record that is merged throughout, to make it taller, is still one record.
         downwards = [

@@ -22,6 +22,8 @@ MISSING = "(missing)"  # stands for a value that the file itself declares to be 
 
 
 class SourceTable(ABC):
+    """One table of a file. Each format's reader sets those of the optional attributes that apply to it."""
+
     path: Path
     name: str
     header: list[str]

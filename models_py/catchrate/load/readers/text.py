@@ -1,7 +1,6 @@
 """Text tables: CSV and its relatives."""
 
 import csv
-import gc
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -31,7 +30,7 @@ class TextTable(SourceTable):
     def __init__(self, path: Path, name: str, reading: Form, wanted: Wanted) -> None:
         self.path, self.name = path, name
         try:
-            encoding = encoding_of(_telling_block(path, name), reading.encoding)
+            encoding = encoding_of(_sample_block(path, name), reading.encoding)
         except UnicodeError:
             raise DataError(f"{name} is not a table that catchrate reads. Save it as CSV, Excel or Parquet.") from None
         self.encoding = encoding.name
@@ -86,19 +85,19 @@ class TextTable(SourceTable):
                 first += len(batch)
 
 
-def _telling_block(path: Path, name: str) -> bytes:
+def _sample_block(path: Path, name: str) -> bytes:
     """The first block of the file that goes beyond ASCII, if any does. The whole file is held to the limits."""
-    telling = b""
+    sample = b""
     for block in blocks_of(path, name, MAX_BYTES):
         if len(block) == BLOCK and b"\n" not in block and b"\r" not in block:
             raise DataError(f"{name} has a line of over {BLOCK // 2**20} MB, so it is not a table. Save it as CSV.")
-        if telling.isascii():
-            telling = block
-    return telling
+        if sample.isascii():
+            sample = block
+    return sample
 
 
 def _merit(separator: str, header: Header) -> tuple[int, bool, bool, int]:
-    """A remark split at its spaces may hold wanted words too, but the rows below are not as wide as it."""
+    """How well a separator fits. A title split at its spaces may hold wanted words, but no rows are as wide as it."""
     matches = header.matches if separator != " " or header.regular > 0.5 else 0
     return matches, header.regular > 0.5, separator != " " and len(header.cells) > 1, len(header.cells)
 
@@ -118,18 +117,11 @@ def _reader(lines: Any, separator: str) -> Any:
 
 def _one_line_each(batch: list[str], separator: str) -> pa.Array | None:
     """The rows' cells if each line is one row, as it usually is. This needs no Python for each row."""
-    collecting = gc.isenabled()
-    gc.disable()  # looking for cycles among so many new lists would take longer than making them
     try:
-        rows = list(_reader([*batch, "\n"], separator))
-        cells = pa.array(rows[:-1], pa.list_(pa.string())) if len(rows) == len(batch) + 1 else None
-        del rows
-        return cells
+        rows = list(map(tuple, _reader([*batch, "\n"], separator)))  # the garbage collector soon ignores tuples
     except csv.Error:
         return None
-    finally:
-        if collecting:
-            gc.enable()
+    return pa.array(rows[:-1], pa.list_(pa.string())) if len(rows) == len(batch) + 1 else None
 
 
 def _records(batch: list[str], more: Iterator[str], first: int, separator: str, width: int | None) -> list[Row]:
@@ -162,6 +154,7 @@ def _continued(lines: list[str], separator: str, width: int | None) -> tuple[lis
 
 
 def _unquoted(cells: list[str], separator: str) -> list[str]:
+    """The cells of a line whose last quote is a stray one."""
     return [*cells[:-1], *f'"{cells[-1].rstrip(chr(10))}'.split(separator)]
 
 

@@ -29,7 +29,7 @@ from catchrate.words import did_you_mean
 
 MAX_VERTICES = 20_000_000
 
-logging.getLogger("shapefile").setLevel(logging.ERROR)  # it remarks on rings that wind the other way
+logging.getLogger("shapefile").setLevel(logging.ERROR)  # it logs rings that wind the other way
 
 
 @dataclass(frozen=True)
@@ -65,62 +65,6 @@ def polygon_values(
         warn(Finding("overlapping_polygons", file=files[0][1], first=first, second=second, count=count))
     table = np.array([*attributes, [None] * len(lookup.own_covariates)], object)[chosen[which]]
     return {name: table[:, i] for i, name in enumerate(lookup.own_covariates)}
-
-
-def _check(features: Sequence[Feature], name: str, warn: Warn) -> None:
-    rings = [ring for feature in features for polygon in feature.polygons for ring in polygon]
-    if not rings:
-        raise DataError(f"{name} has no polygons. Give the areas as polygons, not as lines or points.")
-    if sum(map(len, rings)) > MAX_VERTICES:
-        raise DataError(f"{name} has over {MAX_VERTICES:,} vertices, the limit. Simplify its polygons.")
-    if not all((np.abs(ring) <= [360.01, 90.01]).all() for ring in rings):
-        raise DataError(f"{name} is not in degrees of longitude and latitude, in that order. Save it as EPSG:4326.")
-    if any(((np.abs(jumps := _jumps(ring)) > 180) & (np.abs(jumps) <= 270) & _crosses(ring)).any() for ring in rings):
-        warn(Finding("long_polygon_edge", file=name))
-
-
-def _jumps(ring: np.ndarray) -> np.ndarray:
-    return np.diff(ring[:, 0], append=ring[0, 0])
-
-
-def _crosses(ring: np.ndarray) -> np.ndarray:
-    """Which edges go over the seam of the longitudes, as from 170 to -170. One from -180 to 20 does not."""
-    lon, size = ring[:, 0], np.abs(_jumps(ring))
-    at_seam = np.isclose(np.abs(lon), 180) | np.isclose(np.abs(np.roll(lon, -1)), 180)
-    # An edge from 180 to -180 has no length, unless it is a side of a band round the globe.
-    along_seam = (size >= 359.99) & (len(np.unique(lon)) > 2)
-    doubtful = (size > 180) & (size <= 270) & ~at_seam & (np.abs(lon).max() <= 180)
-    return along_seam | ((size > 270) & (size < 359.99)) | doubtful
-
-
-def _shape(rings: Sequence[np.ndarray]) -> Any:
-    """A polygon whose longitudes run on over the date line."""
-    shell, *holes = map(_unwrapped, rings)
-    middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
-    holes = [hole + [360 * np.round((middle - hole[:, 0].mean()) / 360), 0] for hole in holes]
-    return shapely.make_valid(shapely.Polygon(shell, holes))
-
-
-def _unwrapped(ring: np.ndarray) -> np.ndarray:
-    turns = np.cumsum(-np.sign(_jumps(ring)) * _crosses(ring))
-    if turns[-1]:  # it does not close that way round
-        return ring
-    return ring + np.outer(np.append(0, turns[:-1]), [360, 0])
-
-
-def _attribute(features: Sequence[Feature], file: str, name: str, kind: str, source: Source) -> list[Any]:
-    offered = list(dict.fromkeys(key for feature in features for key in feature.attributes))
-    found = [offered[i] for header in source.columns.get(name, (name,)) for i in matches_in(offered, header)]
-    if not found:
-        raise DataError(
-            f"The polygons of {file} have no attribute for {name}.{did_you_mean(name, offered)} They have "
-            f"{', '.join(offered[:40]) or 'none'}. Name it in the look-up, as in columns: {{{name}: ATTRIBUTE}}."
-        )
-    cells = [None if (cell := one.attributes.get(found[0])) is None else text_of(cell).strip() for one in features]
-    try:
-        return [(float(cell) if kind == "number" else cell) if cell else None for cell in cells]
-    except ValueError:
-        raise DataError(f"{found[0]} in {file} is not always a number. Declare {name} as a category.") from None
 
 
 def _features(path: Path, name: str, encoding: str | None, warn: Warn) -> list[Feature]:
@@ -188,3 +132,59 @@ def _from_shapefile(path: Path, name: str, encoding: str | None, warn: Warn) -> 
     with warnings.catch_warnings(action="ignore"), shapefile.Reader(shp=io.BytesIO(parts[".shp"])) as reader:
         shapes = [shape.__geo_interface__ if shape and shape.points else None for shape in reader.iterShapes()]
     return [(shape, dict(zip(table.header, row, strict=True))) for shape, row in zip(shapes, rows, strict=True)]
+
+
+def _check(features: Sequence[Feature], name: str, warn: Warn) -> None:
+    rings = [ring for feature in features for polygon in feature.polygons for ring in polygon]
+    if not rings:
+        raise DataError(f"{name} has no polygons. Give the areas as polygons, not as lines or points.")
+    if sum(map(len, rings)) > MAX_VERTICES:
+        raise DataError(f"{name} has over {MAX_VERTICES:,} vertices, the limit. Simplify its polygons.")
+    if not all((np.abs(ring) <= [360.01, 90.01]).all() for ring in rings):
+        raise DataError(f"{name} is not in degrees of longitude and latitude, in that order. Save it as EPSG:4326.")
+    if any(((np.abs(jumps := _jumps(ring)) > 180) & (np.abs(jumps) <= 270) & _crosses(ring)).any() for ring in rings):
+        warn(Finding("long_polygon_edge", file=name))
+
+
+def _jumps(ring: np.ndarray) -> np.ndarray:
+    return np.diff(ring[:, 0], append=ring[0, 0])
+
+
+def _crosses(ring: np.ndarray) -> np.ndarray:
+    """Which edges go over the seam of the longitudes, as from 170 to -170. One from -180 to 20 does not."""
+    lon, size = ring[:, 0], np.abs(_jumps(ring))
+    at_seam = np.isclose(np.abs(lon), 180) | np.isclose(np.abs(np.roll(lon, -1)), 180)
+    # An edge from 180 to -180 has no length, unless it is a side of a band round the globe.
+    along_seam = (size >= 359.99) & (len(np.unique(lon)) > 2)
+    likely = (size > 180) & (size <= 270) & ~at_seam & (np.abs(lon).max() <= 180)
+    return along_seam | ((size > 270) & (size < 359.99)) | likely
+
+
+def _shape(rings: Sequence[np.ndarray]) -> Any:
+    """The polygon, with longitudes that run on over the date line."""
+    shell, *holes = map(_unwrapped, rings)
+    middle = (shell[:, 0].min() + shell[:, 0].max()) / 2
+    holes = [hole + [360 * np.round((middle - hole[:, 0].mean()) / 360), 0] for hole in holes]
+    return shapely.make_valid(shapely.Polygon(shell, holes))
+
+
+def _unwrapped(ring: np.ndarray) -> np.ndarray:
+    turns = np.cumsum(-np.sign(_jumps(ring)) * _crosses(ring))
+    if turns[-1]:  # it does not close that way round
+        return ring
+    return ring + np.outer(np.append(0, turns[:-1]), [360, 0])
+
+
+def _attribute(features: Sequence[Feature], file: str, name: str, kind: str, source: Source) -> list[Any]:
+    offered = list(dict.fromkeys(key for feature in features for key in feature.attributes))
+    found = [offered[i] for header in source.columns.get(name, (name,)) for i in matches_in(offered, header)]
+    if not found:
+        raise DataError(
+            f"The polygons of {file} have no attribute for {name}.{did_you_mean(name, offered)} They have "
+            f"{', '.join(offered[:40]) or 'none'}. Name it in the look-up, as in columns: {{{name}: ATTRIBUTE}}."
+        )
+    cells = [None if (cell := one.attributes.get(found[0])) is None else text_of(cell).strip() for one in features]
+    try:
+        return [(float(cell) if kind == "number" else cell) if cell else None for cell in cells]
+    except ValueError:
+        raise DataError(f"{found[0]} in {file} is not always a number. Declare {name} as a category.") from None
