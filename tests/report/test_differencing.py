@@ -79,11 +79,8 @@ def test_one_vessels_region_is_withheld_with_the_region_that_would_give_it_by_su
     catch = results.table("catch_estimates").pivot(index="year", columns="region", values="number")
     assert catch[["north", "south"]].isna().all(axis=None) and catch["all"].notna().all()
     files, warnings = assessment_files(results, tmp_path)
-    assert (
-        not files
-        and "paper.share.thin_series" in warnings
-        and "withheld_series" in [finding.code for finding in confidentiality(results)]
-    )
+    assert not files and warnings["assessment_catch_not_written"]["cause"]["code"] == "assessment_catch_withheld"
+    assert "withheld_series" in [finding.code for finding in confidentiality(results)]
 
     allowed = reported(results.db, study | {"paper": {"share": {"thin_series": True}}})
     south, truth = allowed.table("catch_estimates", region="south"), FAULTS / "share_one_vessel_region" / "truth.csv"

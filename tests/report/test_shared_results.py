@@ -1,5 +1,7 @@
 """What the report shows of vessels under any header, of thin years, and of the author's own SQL."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,3 +129,20 @@ def test_a_rule_on_a_category_of_the_logbook_alone_is_withheld(allowed):
     sets = pd.DataFrame({"year": [2001], "hooks": 9, "catch": 1})
     results = reported(Marts(study, sets=sets, logbook=sets.assign(buque="Zorbax")).db, study)
     assert ("Quillon" in results.mask.expression(where)) == bool(allowed)
+
+
+@pytest.mark.parametrize(("vessels", "is_named"), [("X", False), ("XYZ", True)])
+def test_an_unsampled_level_is_named_only_if_several_vessels_have_it(vessels, is_named):
+    rows = pd.DataFrame(product([2010, 2011], "ABCD", [1, 2, 3]), columns=["year", "vessel", "catch"])
+    sets = rows.assign(hooks=1000, owner="Harbour Fleet")
+    others = pd.DataFrame(product([2010, 2011], vessels), columns=["year", "vessel"])
+    logbook = pd.concat([sets.drop(columns="catch"), others.assign(hooks=9000, owner="Lee Holdings")])
+    given = {"path": "rows.csv", "covariates": {"owner": "category"}}
+    study = {
+        "inputs": {"sets": given, "logbook": given, "coverage": 1},
+        "bootstrap": {"replicates": 0},
+        "catch": {"estimates": {"it": {"method": "nominal_cpue"}}},
+    }
+    shared = results_of(study, {"sets": sets, "logbook": logbook}).shared("warnings")
+    assert "unsampled_levels" in shared["code"].tolist()
+    assert ("Lee Holdings" in shared.to_csv()) == is_named
