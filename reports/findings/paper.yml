@@ -49,7 +49,7 @@ labelled_levels:
 unknown_shared_column:
   place: terminal
   finding: '"{{ column }}" under paper.share.levels is not a column.'
-  advice: '{{ suggestion or "Remove it." }}'
+  advice: '{{ "Did you mean " ~ nearest ~ "?" if nearest else "Remove it." }}'
 small_fleet:
   place: terminal
   weight: 3
@@ -82,7 +82,7 @@ withheld_totals:
 unknown_name:
   place: terminal
   finding: paper.names.{{ kind }} names {{ key }}, which is not one of the study's {{ kind }}.
-  advice: '{{ suggestion or "Remove it." }}'
+  advice: '{{ "Did you mean " ~ nearest ~ "?" if nearest else "Remove it." }}'
 unmatched_stock:
   place: terminal
   finding: >-

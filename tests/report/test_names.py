@@ -74,9 +74,7 @@ def test_the_authors_names_and_units_come_first_and_a_slip_is_told():
         "the juvenile index",
     ]
     assert names.axis("soak_h") == "Soak time (h)"
-    assert list(names.unknown()) == [
-        Finding("unknown_name", kind="analyses", key="smaa", suggestion=" Did you mean sma?")
-    ]
+    assert list(names.unknown()) == [Finding("unknown_name", kind="analyses", key="smaa", nearest="sma")]
 
 
 def test_a_formula_is_put_in_words():

@@ -14,7 +14,7 @@ from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
 from catchrate.study.expressions import Comparison, comparisons
 from catchrate.study.sections.analyses import Planned
-from catchrate.words import capital, counted, did_you_mean, listed
+from catchrate.words import capital, counted, listed, nearest
 
 ALL = "all"
 VARIABLES = {  # usual columns: their names and units
@@ -249,7 +249,7 @@ class Names:
         }
         for kind, keys in known.items():
             for key in sorted(getattr(self._given, kind).keys() - set(keys)):
-                yield Finding("unknown_name", kind=kind, key=key, suggestion=did_you_mean(key, keys))
+                yield Finding("unknown_name", kind=kind, key=key, nearest=nearest(key, keys))
 
     @cached_property
     def _analyses(self) -> dict[str, Name]:

@@ -10,7 +10,7 @@ from catchrate.report.results import Results
 from catchrate.study.identifiers import logbook_selectors, vessel_names
 from catchrate.warehouse.csv import write_csv
 from catchrate.warehouse.results import declared
-from catchrate.words import did_you_mean
+from catchrate.words import nearest
 
 _COPIED = ("paper.*", "supplement.*", "figures/*", "assessment/*.*", "assessment/*/*")
 
@@ -41,7 +41,7 @@ def confidentiality(results: Results) -> Iterator[Finding]:
     study, withheld, least = results.study, results.disclosure.withheld, results.study.paper.min_vessels
     columns = study.categories | study.logbook_columns
     for name in sorted(set(study.paper.share.levels) - columns):
-        yield Finding("unknown_shared_column", column=name, suggestion=did_you_mean(name, columns))
+        yield Finding("unknown_shared_column", column=name, nearest=nearest(name, columns))
     unvetted = logbook_selectors(study)
     if not results.totals.vessels:
         yield Finding("no_vessels")

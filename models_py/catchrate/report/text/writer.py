@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from importlib.metadata import version
+from types import SimpleNamespace
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -23,10 +24,7 @@ from catchrate.stats import FAMILIES
 from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital, counted, in_words, listed
 
-FACTS = {
-    module.__name__.rpartition(".")[2]: module
-    for module in (catch, caveats, checks, data, fields, fish, models, series, update)
-}
+FACTS = (catch, caveats, checks, data, fields, fish, models, series, update)  # each is `facts.NAME` in a template
 MONTHS = "January February March April May June July August September October November December"
 FILTERS: dict[str, Callable[..., Any]] = {
     "capital": capital,
@@ -113,7 +111,7 @@ class Writer:
             "species": results.study.species.name,
             "names": names,
             "effort": names.effort,
-            "facts": FACTS,
+            "facts": SimpleNamespace(**{module.__name__.rpartition(".")[2]: module for module in FACTS}),
             "text": text,
             "captions": captions,
             "moved": moved,
