@@ -1,3 +1,0 @@
-"""MOVED to catchrate.pipeline.runs"""
-
-from catchrate.pipeline.runs import Outcome as Outcome

@@ -1,3 +1,0 @@
-"""MOVED to catchrate.context"""
-
-from catchrate.context import Progress as Progress
