@@ -1,5 +1,0 @@
-"""MOVED to catchrate.transform"""
-
-from catchrate.transform import update_reporting
-
-prepare = update_reporting
