@@ -103,19 +103,6 @@ class Cache:
         finally:
             draft.unlink(missing_ok=True)
 
-    def find(self, key: object) -> Path | None:  # SHIM
-        import tempfile
-
-        folder = Path(tempfile.mkdtemp())
-        return folder if self.get_folder(key, folder) else None
-
-    def keep(self, key: object, write: Callable[[Path], object]) -> None:  # SHIM
-        import tempfile
-
-        with tempfile.TemporaryDirectory() as folder:
-            write(Path(folder))
-            self.put(key, {path.name: path.read_bytes() for path in Path(folder).iterdir()})
-
 
 class NoCache(Cache):
     """Keeps nothing, for work that is done outside a run."""
@@ -128,6 +115,3 @@ class NoCache(Cache):
 
     def put(self, key: object, files: Mapping[str, bytes]) -> None:
         pass
-
-
-FolderCache = Cache  # SHIM

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from catchrate.cache import Cache as Cache
-
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+    from catchrate.cache import Cache
     from catchrate.study import Study
 
 T = TypeVar("T")

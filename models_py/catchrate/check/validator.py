@@ -2,8 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 import great_expectations as gx
@@ -23,6 +22,9 @@ from catchrate.warehouse.database import identifier
 PIECE_ROWS = 500_000
 _EVERY_FAILURE = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
 
+# A rule that crashes is reported from its result, without the traceback that would be logged.
+logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
+
 
 def failed_rows(rows: DuckDBPyRelation, rules: Sequence[Rule]) -> tuple[int, list[pd.DataFrame]]:
     """The number of rows, and for each rule a frame of the row_id of those that break it."""
@@ -41,7 +43,7 @@ def failed_rows(rows: DuckDBPyRelation, rules: Sequence[Rule]) -> tuple[int, lis
     for piece in rows.select(", ".join(map(identifier, needed))).to_arrow_reader(PIECE_ROWS):
         count += piece.num_rows
         frame = piece.to_pandas()
-        with _quiet():
+        with warnings.catch_warnings(action="ignore"):
             batch = batches.get_batch({"dataframe": frame.set_axis(frame["row_id"].to_numpy())})
             outcome: Any = batch.validate(suite, result_format=_EVERY_FAILURE)
         by_number = {result.expectation.meta["number"]: result for result in outcome.results}
@@ -69,16 +71,3 @@ def _row_ids(result: Any, rule: Rule) -> np.ndarray:
     if len(rows) != result.result["unexpected_count"]:
         raise RuntimeError(f"Great Expectations listed only some of the rows that break {rule.place}")
     return rows
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """A crash is reported from the result, without the traceback that Great Expectations would log."""
-    logger = logging.getLogger("great_expectations")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        logger.setLevel(level)

@@ -3,6 +3,7 @@
 A stage's package imports its libraries only when the stage begins, so a mistake in the study is told at once.
 """
 
+import gc
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import replace
@@ -17,7 +18,6 @@ from catchrate.output import PARTIAL, claim, recover, refuse_if_held_open
 from catchrate.output.record import Record, read_record
 from catchrate.pipeline import keys
 from catchrate.pipeline.inputs import FileStates, data_files, refuse_to_replace_inputs
-from catchrate.pipeline.request import STAGES as STAGES
 from catchrate.pipeline.request import RunRequest
 from catchrate.pipeline.runs import Outcome, Run, interruptible
 from catchrate.study import Study, parse_study, read_study
@@ -85,6 +85,7 @@ def _run_stages(run: Run, progress: Progress, cluster: Workers | None = None) ->
     with closing(LocalWorkers(run.request.jobs, progress)) as workers, closing(Helper()) as dbt_process:
         if "transform" not in run.remaining or run.request.jobs == 1:
             dbt_process.close()
+        dbt_process.submit(gc.disable)  # it ends with the stage, and collecting its garbage would only delay that
         dbt_process.submit(import_dbt)
 
         if "load" in run.remaining:  # files → raw.*

@@ -59,9 +59,6 @@ class RunRequest:
     def apply(self, study: Study) -> Study:
         return study if self.replicates is None else study.with_replicates(self.replicates)
 
-    def choose(self, _: object) -> None:  # SHIM
-        pass
-
 
 def _refuse_new_python() -> None:
     """pip refuses to install there, but other installers ignore an upper limit."""

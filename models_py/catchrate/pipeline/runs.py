@@ -229,12 +229,6 @@ def _results_of(last: Record) -> list[str]:
     return [WAREHOUSE, *(name for name in last.files if name.startswith("dbt/"))]
 
 
-def prepared(_, study, request, progress):  # type: ignore  # SHIM
-    from catchrate import pipeline
-
-    return pipeline.prepared(study, request, progress)
-
-
 @contextmanager
 def interruptible() -> Iterator[None]:
     """Raise KeyboardInterrupt if there was an interrupt during the block, however the block ends.

@@ -95,10 +95,6 @@ def columns_at_hand(db: duckdb.DuckDBPyConnection) -> set[str]:
     return {name for name, values in zip(names, counts, strict=True) if values}
 
 
-WEST_EAST = "if(lon > 180, lon - 360, lon)"
-EASTWARD = "if(lon < 0, lon + 360, lon)"
-
-
 def identifier(*names: str) -> str:
     """A quoted name; several are joined with dots, as in schema and table."""
     return ".".join('"' + name.replace('"', '""') + '"' for name in names)

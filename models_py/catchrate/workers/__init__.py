@@ -5,22 +5,23 @@ join in and take batches. What a lost helper had taken goes back in the queue, s
 """
 
 import pickle
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any, TypeVar
 
 import cloudpickle
 
 from catchrate.context import Progress
-from catchrate.workers.helper import WAIT_SECONDS, Helper, HelperLost
+from catchrate.workers.helper import Helper, HelperLost
 
 T = TypeVar("T")
 
 WORTH_SHARING_SECONDS = 3.0  # a new process takes about half of this to import NumPy and load the kernels
 BATCH_SECONDS = 0.1
+_POLL_SECONDS = 0.002
 
 
 class InProcess:
@@ -45,24 +46,28 @@ class LocalWorkers:
         return [Helper() for _ in range((self._jobs or cpu_count()) - 1)]
 
     def map(self, task: Callable[[int], T], numbers: range, label: str) -> Iterator[T]:
-        queue = _Queue(numbers)
-        is_shared = False
+        waiting = deque(numbers)  # the numbers that nobody has taken
+        results: dict[int, T] = {}
+        is_shared, ahead = False, 0.0
         try:
-            for wanted in numbers:
-                while (number := queue.next_unless_done(wanted)) is not None:
-                    if not is_shared and self._is_worth_sharing(queue):
+            for done, wanted in enumerate(numbers):
+                while wanted not in results:
+                    if not (taken := _take(waiting, 1)):
+                        sleep(_POLL_SECONDS)  # the helpers have all that is left
+                        continue
+                    if not is_shared and waiting and self._is_worth_sharing(ahead):
                         is_shared, pickled = True, cloudpickle.dumps(task)
                         for helper in self._helpers:
-                            helper.thread.submit(self._share, helper, pickled, queue)
+                            helper.thread.submit(self._share, helper, pickled, waiting, results)
                     began = perf_counter()
-                    result = task(number)
+                    results[taken[0]] = task(taken[0])
                     self._seconds_worked += (seconds := perf_counter() - began)
-                    queue.finish([number], [result], seconds)
-                    self._progress.count(label, queue.done, len(numbers))
-                yield queue.results.pop(wanted)
-            self._progress.count(label, len(numbers), len(numbers))
+                    # The first call may have loaded or compiled kernels, so it is no guide to the rest.
+                    ahead = seconds * len(waiting) if done else 0.0
+                self._progress.count(label, done + len(results), len(numbers))
+                yield results.pop(wanted)
         finally:
-            queue.is_wanted = False
+            waiting.clear()
 
     def start_early(self, function: Callable[..., object], *arguments: object) -> None:
         """Have a helper, if there is one, make a call that only saves time. Nothing waits for it, and it may fail."""
@@ -73,69 +78,38 @@ class LocalWorkers:
         for helper in self._helpers:
             helper.close()
 
-    def _is_worth_sharing(self, queue: "_Queue") -> bool:
-        if not self._helpers or not queue.waiting:
+    def _is_worth_sharing(self, seconds_ahead: float) -> bool:
+        if not self._helpers:
             return False
-        # The first call may have loaded or compiled kernels, so it is no guide to the rest.
-        ahead = queue.pace * queue.waiting if queue.done > 1 else 0
-        return self._seconds_worked + ahead >= WORTH_SHARING_SECONDS / (6 if self._helpers[0].is_running else 1)
+        least = WORTH_SHARING_SECONDS / 6 if self._helpers[0].is_running else WORTH_SHARING_SECONDS
+        return self._seconds_worked + seconds_ahead >= least
 
-    def _share(self, helper: Helper, pickled: bytes, queue: "_Queue") -> None:
+    def _share(self, helper: Helper, pickled: bytes, waiting: deque[int], results: dict[int, Any]) -> None:
         """Give a helper batches until none is left. A task's own error is met again by the caller."""
+        if not waiting:  # by the time that the helper is free, there may be nothing left for it
+            return
         batch: list[int] = []
+        size = 1
         try:
-            if queue.waiting:  # by the time that the helper is free, there may be nothing left for it
-                helper.call(_take_task, pickled)
-            while batch := queue.batch():
+            helper.call(_take_task, pickled)
+            while batch := _take(waiting, max(1, min(size, len(waiting) // 2))):
                 began = perf_counter()
-                queue.finish(batch, helper.call(_run_task, batch), perf_counter() - began)
+                results.update(zip(batch, helper.call(_run_task, batch), strict=True))
+                size = int(len(batch) * BATCH_SECONDS / (perf_counter() - began))
         except HelperLost:
-            if queue.is_wanted:
+            if not helper.is_closed:
                 self._progress.tell("A worker process was lost. Its work was done again; no result changes.")
         finally:
-            queue.put_back(batch)
+            waiting.extendleft(reversed(batch))
 
 
-class _Queue:
-    """The numbers that nobody has taken, and the results that have not been handed on."""
-
-    def __init__(self, numbers: range) -> None:
-        self._numbers = deque(numbers)
-        self._changed = threading.Condition()
-        self.is_wanted = True
-        self.results: dict[int, Any] = {}
-        self.done = 0
-        self.pace = BATCH_SECONDS  # seconds for one number
-
-    @property
-    def waiting(self) -> int:
-        return len(self._numbers) if self.is_wanted else 0
-
-    def next_unless_done(self, wanted: int) -> int | None:
-        """A number to work on, or None once the wanted result is in. Waits while others hold all that is left."""
-        with self._changed:
-            while wanted not in self.results:
-                if self._numbers:
-                    return self._numbers.popleft()
-                self._changed.wait(WAIT_SECONDS)
-            return None
-
-    def batch(self) -> list[int]:
-        with self._changed:
-            size = max(1, int(min(BATCH_SECONDS / max(self.pace, 1e-6), self.waiting / 2)))
-            return [self._numbers.popleft() for _ in range(min(size, self.waiting))]
-
-    def finish(self, numbers: list[int], results: list[Any], seconds: float) -> None:
-        with self._changed:
-            self.results.update(zip(numbers, results, strict=True))
-            self.done += len(numbers)
-            self.pace = seconds / len(numbers)
-            self._changed.notify()
-
-    def put_back(self, numbers: list[int]) -> None:
-        with self._changed:
-            self._numbers.extendleft(reversed(numbers))
-            self._changed.notify()
+def _take(waiting: deque[int], count: int) -> list[int]:
+    """Remove up to so many numbers. A deque gives each to only one of the threads that ask."""
+    taken = []
+    with suppress(IndexError):
+        for _ in range(count):
+            taken.append(waiting.popleft())
+    return taken
 
 
 # The rest runs in a helper, which is sent the task once and keeps it between batches.

@@ -24,8 +24,6 @@ from catchrate.errors import CatchrateError
 
 T = TypeVar("T")
 
-WAIT_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
-
 # Linear algebra keeps to one thread: a sum that is split between threads rounds differently on every machine.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from catchrate.workers.helper import serve; serve()"
@@ -54,7 +52,7 @@ class Helper:
         self.thread = ThreadPoolExecutor(1)  # the only one that talks to the process
         self._process: subprocess.Popen | None = None
         self._starting = threading.Lock()
-        self._closed = False
+        self.is_closed = False
 
     @property
     def is_running(self) -> bool:
@@ -62,7 +60,7 @@ class Helper:
 
     def submit(self, function: Callable[..., T], *arguments: object) -> Future[T]:
         """Have the helper make a call after those that it has, without waiting for it."""
-        if self._closed:
+        if self.is_closed:
             lost: Future[T] = Future()
             lost.set_exception(HelperLost())
             return lost
@@ -77,13 +75,13 @@ class Helper:
         answer = self.submit(function, *arguments)
         meanwhile()
         while not answer.done():
-            wait([answer], WAIT_SECONDS)
+            wait([answer], 0.2)  # on Windows, Ctrl-C cannot interrupt a wait that has no limit
         return function(*arguments) if isinstance(answer.exception(), HelperLost) else answer.result()
 
     def close(self) -> None:
         """End the process at once, whatever it is doing."""
         with self._starting:
-            self._closed = True
+            self.is_closed = True
             if process := self._process:
                 process.kill()
         self.thread.shutdown()
@@ -92,7 +90,7 @@ class Helper:
     def _exchange(self, call: bytes) -> Any:
         try:
             with self._starting:
-                if self._closed:
+                if self.is_closed:
                     raise HelperLost
                 process: Any = self._process or _start()
                 self._process = process
