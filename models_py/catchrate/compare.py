@@ -146,9 +146,3 @@ def read_previous(study: Study, study_folder: Path, out: Path) -> Previous | Non
     if not tables.is_whole:
         raise unreadable
     return Previous(earlier, tables)
-
-
-def print_comparison(old: Path, new: Path) -> None:
-    from importlib import import_module
-
-    import_module("catchrate.cli.compare").print_comparison(old, new)

@@ -3,7 +3,7 @@
 unknown_exhibit:
   place: terminal
   finding: This paper has no {{ key }}, so its entry in paper.exhibits does nothing.
-  advice: "{{ suggestion }}"
+  advice: "{% if nearest %}Did you mean {{ nearest }}?{% endif %}"
 
 missing_font:
   place: terminal

@@ -9,7 +9,7 @@ from catchrate.findings import Finding
 from catchrate.report.exhibits import Exhibit, Table, Written
 from catchrate.report.text.markdown import Markdown
 from catchrate.study.sections.outputs import ExhibitChoice, Place
-from catchrate.words import did_you_mean, listed, runs
+from catchrate.words import listed, nearest, runs
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,7 @@ def placed(
     for key, choice in sorted(choices.items(), key=lambda item: item[0].count(".")):
         chosen = _chosen_by(key, [each.exhibit for each in found], choice)
         if not chosen and not (choice.query or choice.model):
-            suggestion = did_you_mean(key, [each.exhibit.key for each in found])
-            warn(Finding("unknown_exhibit", key=key, suggestion=suggestion))
+            warn(Finding("unknown_exhibit", key=key, nearest=nearest(key, [each.exhibit.key for each in found])))
         for position in chosen:
             each = found[position]
             found[position] = replace(each, place=choice.place or each.place, caption=choice.caption or each.caption)

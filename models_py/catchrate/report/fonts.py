@@ -58,9 +58,6 @@ def missing_font(characters: str) -> Finding:
     return Finding("missing_font", characters=characters, is_east_asian=is_east_asian)
 
 
-advice = missing_font
-
-
 def _needs_a_glyph(character: str) -> bool:
     is_blank = unicodedata.category(character) in ("Zs", "Zl", "Zp", "Cc", "Cf", "Cs")
     return not is_blank and "VARIATION SELECTOR" not in unicodedata.name(character, "")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from catchrate.report.facts import series
@@ -53,11 +52,6 @@ def stocks_of(results: Results) -> list[AssessedStock]:
 def stocks_holding(areas: frozenset[str], stocks: list[AssessedStock]) -> list[AssessedStock]:
     """The separate stocks that a series of these areas describes or, if it spans them, the whole."""
     return [stock for stock in stocks[1:] if areas <= stock.areas] or stocks[:1]
-
-
-def log_se(cv: pd.Series) -> pd.Series:
-    """The standard error of the logarithm of a lognormal value."""
-    return np.sqrt(np.log1p(cv**2))
 
 
 def middle_month(study: Study, quarter: pd.Series | int) -> pd.Series | float:

@@ -8,9 +8,9 @@ import pandas as pd
 from catchrate.findings import Finding
 from catchrate.report import numbers
 from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
-from catchrate.report.assessment.series import AssessedStock, FleetSeries, log_se, season_of, stocks_of
+from catchrate.report.assessment.series import AssessedStock, FleetSeries, season_of, stocks_of
 from catchrate.report.results import ALL, Results, Warn
-from catchrate.stats.uncertainty.intervals import FEW_UNITS
+from catchrate.stats.uncertainty.intervals import FEW_UNITS, se_of
 from catchrate.study import Study
 
 COMBINED, BOTH = 0, 3  # codes of sex: not told apart; females and males, keeping their ratio
@@ -58,7 +58,7 @@ class StockSynthesis:
             comments = [*comments, f"Values with no CV are left out, in {numbers.years(rows['year'][~usable])}"]
         if usable.any() and self._is_one_series_a_fleet(name, rows):
             rows = self._timed(name, rows[usable])
-            table = rows[["year", "month", "fleet"]].assign(obs=rows["value"], **{error: log_se(rows["cv"])})
+            table = rows[["year", "month", "fleet"]].assign(obs=rows["value"], **{error: rows["cv"].pipe(se_of)})
             yield name, self._lines(members, comments, table)
 
     def _catch(self, name: str, members: list[FleetSeries], comments: list[str]) -> Iterator[File]:
@@ -67,7 +67,7 @@ class StockSynthesis:
         comments = [*comments, f"The catch is for {years}. Any other year is taken for 0"]
         if rows["cv"].isna().any():
             comments.append(f"catch_se is {CATCH_SE} where there is no interval")
-        se = log_se(rows["cv"]).fillna(CATCH_SE)
+        se = rows["cv"].pipe(se_of).fillna(CATCH_SE)
         table = rows[["year", "season", "fleet"]].assign(catch=rows["value"], catch_se=se)
         yield name, self._lines(members, comments, table)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from catchrate.report.assessment.catches import CATCH_SE, CatchSeries
-from catchrate.report.assessment.series import FleetSeries, log_se, season_of
+from catchrate.report.assessment.series import FleetSeries, season_of
+from catchrate.stats.uncertainty.intervals import se_of
 from catchrate.study import Study
 
 LEAST_CATCH = 0.001  # stands for 0 where a program takes the logarithm. JABBA turns anything less back into 0
@@ -21,7 +22,7 @@ def jabba_tables(indices: list[FleetSeries], catch: CatchSeries) -> Iterator[tup
     def wide(members: list[FleetSeries], column: str) -> pd.DataFrame:
         return pd.DataFrame({each.name: each.yearly.set_index("year")[column] for each in members}, index=years)
 
-    values, errors = wide(indices, "value"), wide(indices, "cv").apply(log_se)
+    values, errors = wide(indices, "value"), wide(indices, "cv").pipe(se_of)
     if errors.notna().any(axis=None):  # JABBA takes a blank for 0.09, which could outweigh the values that have an SE
         values = values.where(errors.notna())
     if len(names := values.dropna(axis="columns", how="all").columns):
@@ -29,7 +30,10 @@ def jabba_tables(indices: list[FleetSeries], catch: CatchSeries) -> Iterator[tup
         yield "jabba_se.csv", errors[names].reset_index()
     if catch.total:
         yield "jabba_catch.csv", wide(catch.fleets, "value").clip(lower=LEAST_CATCH).reset_index()
-        yield "jabba_catch_cv.csv", log_se(catch.total.yearly.set_index("year")["cv"]).fillna(CATCH_SE).reset_index()
+        yield (
+            "jabba_catch_cv.csv",
+            catch.total.yearly.set_index("year")["cv"].pipe(se_of).fillna(CATCH_SE).reset_index(),
+        )
 
 
 def spict_tables(study: Study, indices: list[FleetSeries], catch: CatchSeries) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -43,7 +47,7 @@ def spict_tables(study: Study, indices: list[FleetSeries], catch: CatchSeries) -
             "timeC": rows["year"] + ((season_of(rows["month"]) - 1) / 4 if is_quarterly else 0.0),
             "dtc": 0.25 if is_quarterly else 1,
             "obsC": rows["value"].clip(lower=LEAST_CATCH),  # SPiCT would drop a 0, and estimate that catch
-            "stdevfacC": _factors(log_se(rows["cv"]).fillna(CATCH_SE).where(rows["value"] > 0)),
+            "stdevfacC": _factors(rows["cv"].pipe(se_of).fillna(CATCH_SE).where(rows["value"] > 0)),
         }
         yield "spict_catch.csv", pd.DataFrame(columns)
 
@@ -51,7 +55,7 @@ def spict_tables(study: Study, indices: list[FleetSeries], catch: CatchSeries) -
 def _index(series: FleetSeries) -> pd.DataFrame:
     rows = series.steps
     times = (rows["year"] + (rows["month"] - 1) / 12).round(6)
-    factors = _factors(log_se(rows["cv"]))
+    factors = _factors(rows["cv"].pipe(se_of))
     return pd.DataFrame({"index": series.name, "timeI": times, "obsI": rows["value"], "stdevfacI": factors})
 
 

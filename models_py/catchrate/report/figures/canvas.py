@@ -16,7 +16,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator
 
 WIDTH = 6.3  # inches: the width of the text
 DPI, SCREEN_DPI = 200, 120
@@ -169,7 +169,7 @@ def year_axis(ax: Axes, years: Iterable[int], preliminary: Iterable[int] = ()) -
     ax.set_xlim(min(years) - 0.6, max(years) + 0.6)
     ticks = MaxNLocator(max(2, int(size(ax)[0] / 0.42)), steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
     ax.xaxis.set_major_locator(ticks)
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
+    ax.xaxis.set_major_formatter("{x:.0f}")
     ax.set_xlabel("Year")
     for year in set(preliminary) & set(years):
         ax.axvspan(year - 0.5, year + 0.5, color="#EBEBEB", linewidth=0, zorder=0)

@@ -9,6 +9,7 @@ from io import BytesIO
 from typing import Any
 
 import cloudpickle
+import numpy as np
 from matplotlib import font_manager, style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
@@ -51,8 +52,6 @@ def _files(figures: Sequence[Figure], vector: Sequence[str], fonts: Fonts, posit
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the run names the font to install
         try:
             drawn = FigureCanvasAgg(figures[position].draw(*figures[position].data))
-            drawn.draw()
-            drawn.figure.set_layout_engine("none")  # the vector files keep this layout
             return {"png": _png(drawn)} | {suffix: _vector(drawn, suffix) for suffix in vector}
         except Exception as error:  # one figure must not cost the paper
             return RuntimeError(f"{type(error).__name__}: {error}")
@@ -64,9 +63,10 @@ def _vector(drawn: FigureCanvasAgg, suffix: str) -> bytes:
 
 
 def _png(drawn: FigureCanvasAgg) -> bytes:
-    file = BytesIO()
-    image = Image.frombuffer("RGBA", drawn.get_width_height(), drawn.buffer_rgba().tobytes()).convert("RGB")
-    image.save(file, "png", dpi=(canvas.DPI, canvas.DPI), compress_level=3)
+    """A PNG with no alpha channel and light compression, which savefig cannot write."""
+    drawn.draw()
+    image = Image.fromarray(np.asarray(drawn.buffer_rgba())).convert("RGB")
+    image.save(file := BytesIO(), "png", dpi=(canvas.DPI, canvas.DPI), compress_level=3)
     return file.getvalue()
 
 

@@ -7,13 +7,12 @@ import pandas as pd
 import scipy
 from matplotlib.collections import LineCollection
 from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter
 
-from catchrate.report.exhibits import Figure, pages, sentences, years_of
+from catchrate.report.exhibits import Figure, sentences
 from catchrate.report.facts import fields as found
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.figures import basemap, canvas, coastlines
-from catchrate.report.figures.maps import YEARS_IN_A_FIGURE, rule_note
+from catchrate.report.figures.maps import by_year, rule_note
 from catchrate.report.privacy.squares import Squares
 from catchrate.report.results import Results
 from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
@@ -25,34 +24,26 @@ SAME_PLACE_KM = 1.0
 def predictions(results: Results) -> Iterator[Figure]:
     shown, fits = results.disclosure.squares(by_year=False), found.with_fields(results)
     main = [fit.name for fit in headline_fits(results) if any(fit is each for each in fits)]
+    if len(main) > MOST_IN_PAPER:
+        main = []
     for fit in fits:
         rows = results.table("grid_cpue", analysis=fit.name)
-        if rows.empty:
-            continue
         x, y = shown.places(rows["lat"], rows["lon"])
         rows = pd.DataFrame({"x": x, "y": y, "year": rows["year"], "cpue": rows["cpue"], "cv": 100 * rows["cv"]})
-        of, unit = results.names.index(fit.name), results.names.unit(fit.unit)
-        cpue = (
-            f"CPUE as predicted{of}, by year in {shown.size:g}° squares, whether or not they were fished in that year."
-        )
-        cv = (
-            f"The CV of the predicted CPUE{of}, where the year's map of effort is not blank. It is the mean over the "
-            f"cells of a {shown.size:g}° square."
-        )
-        for topic, column, title, caption, in_paper in (
-            (
-                "map_predicted",
-                "cpue",
-                f"Predicted CPUE ({unit})",
-                cpue,
-                fit.name in main and len(main) <= MOST_IN_PAPER,
-            ),
-            ("map_predicted_cv", "cv", "CV (%)", cv, False),
-        ):
-            caption += rule_note(results, shown)
-            for years in pages(years_of([rows]), YEARS_IN_A_FIGURE) if rows[column].notna().any() else ():
-                data = (rows, shown.size, shown.box, column, title, years)
-                yield Figure(topic, caption, basemap.draw_yearly, data, subject=fit.name, in_paper=in_paper)
+        of, blank = results.names.index(fit.name), rule_note(results, shown)
+        if rows["cpue"].notna().any():
+            caption = (
+                f"CPUE as predicted{of}, by year in {shown.size:g}° squares, whether or not they were fished in that "
+                f"year.{blank}"
+            )
+            title, is_main = f"Predicted CPUE ({results.names.unit(fit.unit)})", fit.name in main
+            yield from by_year("map_predicted", caption, shown, rows, "cpue", title, subject=fit.name, in_paper=is_main)
+        if rows["cv"].notna().any():
+            caption = (
+                f"The CV of the predicted CPUE{of}, where the year's map of effort is not blank. It is the mean over "
+                f"the cells of a {shown.size:g}° square.{blank}"
+            )
+            yield from by_year("map_predicted_cv", caption, shown, rows, "cv", "CV (%)", subject=fit.name)
 
 
 def centres_of_gravity(results: Results) -> Iterator[Figure]:
@@ -78,8 +69,8 @@ def draw_distribution(rows: pd.DataFrame, preliminary: Sequence[int]) -> canvas.
     ):
         ax.plot(values, color=canvas.BLUE, marker="o")
         canvas.label(ax, y=label, title=title)
-    north.yaxis.set_major_formatter(FuncFormatter(lambda lat, _: coastlines.latitude(lat)))
-    east.yaxis.set_major_formatter(FuncFormatter(lambda lon, _: coastlines.longitude(lon)))
+    north.yaxis.set_major_formatter(lambda lat, _: coastlines.latitude(lat))
+    east.yaxis.set_major_formatter(lambda lon, _: coastlines.longitude(lon))
     area.set_ylim(0, 1.1 * area.get_ylim()[1])
     shares = {"Of the area": "sampled_share", "Of the index": "sampled_index_share"}
     for (label, column), look in zip(shares.items(), canvas.line_styles(shares).values(), strict=True):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from typing import Any
 
 import duckdb
 import numpy as np
@@ -40,14 +41,22 @@ def pooled_maps(results: Results) -> Iterator[Figure]:
 def yearly_maps(results: Results) -> Iterator[Figure]:
     if (found := results.disclosure.squares(by_year=True)).rows.empty:
         return
-    years = years_of([found.rows])
     for column, title in _titles(results).items():
         caption = f"{title} by year in {found.size:g}° squares.{rule_note(results, found)}"
-        if blank := set(results.years) - set(years):
+        if blank := set(results.years) - set(found.rows["year"]):
             caption += f" No square can be shown for {numbers.years(blank)}."
-        for page in pages(years, YEARS_IN_A_FIGURE):
-            data = (found.rows, found.size, found.box, column, title, page)
-            yield Figure(f"map_{column.replace('nominal', 'cpue')}_by_year", caption, basemap.draw_yearly, data)
+        topic = f"map_{column.replace('nominal', 'cpue')}_by_year"
+        yield from by_year(topic, caption, found, found.rows, column, title)
+
+
+def by_year(
+    topic: str, caption: str, shown: Squares, rows: pd.DataFrame, column: str, title: str, **placing: Any
+) -> Iterator[Figure]:
+    """As many figures as it takes to map a column of `rows` in each year. The keywords are those of `Exhibit`."""
+    for years in pages(years_of([rows]), YEARS_IN_A_FIGURE):
+        yield Figure(
+            topic, caption, basemap.draw_yearly, (rows, shown.size, shown.box, column, title, years), **placing
+        )
 
 
 def rule_note(results: Results, found: Squares) -> str:

@@ -28,9 +28,8 @@ def summary(results: Results) -> Iterator[Table]:
         columns.append(number_column(series.title(), [found.trend(fit, series) for fit in fits], found.signed, TREND))
     caption = "Summary of the checks. A trend is that of the least-squares line of the logarithm."
     for check, heading in OVERLAID.items():
-        spreads = [found.spread(results, fit, check) for fit in fits]
-        if any(spreads):
-            largest = [each.largest.largest_departure if each else nan for each in spreads]
+        if any(worst := [found.largest_departure(results, fit, check) for fit in fits]):
+            largest = [run.largest_departure if run else nan for run in worst]
             columns.append(number_column(heading, largest, found.signed, "Largest departure (%)"))
     if len(columns) > 3:
         caption += " The largest departure from the index is over all years and all runs of a check."

@@ -104,12 +104,8 @@ def _selection(analysis: Analysis) -> str:
 
 
 def _robustness(results: Results, fit: Fit) -> str:
-    spreads = {what: checks.spread(results, fit, check) for check, what in VARIED.items()}
-    found = [
-        f"{numbers.compared(1 + each.largest.largest_departure)} ({what})"
-        for what, each in spreads.items()
-        if each and numbers.known(each.largest.largest_departure)
-    ]
+    runs = {what: checks.largest_departure(results, fit, check) for check, what in VARIED.items()}
+    found = [f"{numbers.compared(1 + run.largest_departure)} ({what})" for what, run in runs.items() if run]
     parts = [f"Largest change in a year: {listed(found)}"] if found else []
     if numbers.known(rho := checks.mohns_rho(results, fit)):
         parts.append(f"Mohn's ρ = {numbers.signed(3)([rho])[0].replace('-', '−')}")
