@@ -45,7 +45,7 @@ def test_the_page_holds_nothing_active(awkward):
 
 def test_the_page_needs_no_other_file_and_its_images_have_alt_text(awkward):
     images = re.findall(r"<img [^>]*>", awkward.html)
-    assert images and all(re.match(r'<img src="data:image/png;base64,.* alt="[^"]', image) for image in images)
+    assert images and all(re.search(r' src="data:image/png;base64,.* alt="[^"]', image) for image in images)
     assert not re.search(r"url\(|@import", awkward.html)
 
 

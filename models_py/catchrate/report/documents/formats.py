@@ -1,13 +1,9 @@
 """A document's syntax tree as HTML, as a PDF and as a Word file."""
 
 import json
-import re
-from base64 import b64encode
-from html import unescape
 from io import BytesIO
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import docx as python_docx
 import typst
@@ -20,7 +16,6 @@ from catchrate.report.documents.pandoc import DocumentError, Node, attributes, n
 from catchrate.report.documents.tree import Document
 from catchrate.resources import bundled
 
-_IMAGE = re.compile(rb'(?<=<img src=")[^"]+')  # in text, pandoc has escaped every <
 _PAGE_NUMBER = f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple>'
 BODY_POINTS = {"isc": 11, "iccat": 10}
 ROWS_KEPT_TOGETHER = 56
@@ -44,14 +39,8 @@ WORD_STYLES = {
 
 def html(document: Document) -> bytes:
     """One file, with its images and styles inside."""
-
-    def embedded(source: re.Match[bytes]) -> bytes:
-        """pandoc's --embed-resources would take longer than all the rest."""
-        picture = document.folder / unquote(unescape(source[0].decode()))
-        return b"data:image/png;base64," + b64encode(picture.read_bytes())
-
     template = bundled("reports") / "styles" / "paper.html"
-    return _IMAGE.sub(embedded, document.convert("html5", "--standalone", "--mathml", f"--template={template}"))
+    return document.convert("html5", "--standalone", "--embed-resources", "--mathml", f"--template={template}")
 
 
 def pdf(document: Document) -> bytes:
