@@ -16,5 +16,5 @@ missing_font:
 document_not_made:
   place: failure
   finding: "{{ file }} could not be made: {{ error }}."
-  paper: "{{ file }} could not be made."
+  paper: A document could not be made.
   advice: Check the equations and tables of your own text.
