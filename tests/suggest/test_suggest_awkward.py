@@ -117,7 +117,7 @@ def test_a_surveys_interval_gives_the_standard_error_of_its_logarithm():
         create table results.earlier_series as select 'it' as series, 2001 as year, 1 as index, null::double as cv,
             exp(-1.96 * 0.6) as lower, exp(1.96 * 0.6) as upper"""
     )
-    assert read_survey(db, "it").at(np.array([2001])).log_sd == pytest.approx([0.6])
+    assert read_survey(db, "it").loc[2001, "log_sd"] == pytest.approx(0.6)
 
 
 def test_vessels_need_a_series(ask):

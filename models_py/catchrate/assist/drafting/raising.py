@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from catchrate.assist.drafting.amounts import CatchOption, catch_options
+from catchrate.assist.drafting.amounts import catch_options
 from catchrate.assist.drafting.analysis import is_complete
 from catchrate.assist.drafting.columns import Profile
 from catchrate.assist.drafting.draft import (
@@ -91,9 +91,8 @@ def draft_task1(draft: Draft, table: Extract, logbook: Extract | None) -> None:
         (draft.guess if codes else draft.ask)(("catch", "coverage_species"), codes, "the fleet's main species")
         return
     weights = [option for option in catch_options(logbook.found.free).options if option.unit in ("kg", "t")]
-    landed: dict[str, CatchOption] = {
-        names[option.species]: option for option in weights if option.species in names.keys() & set(_TARGETS)
-    }
+    targets = {code: name for code, name in names.items() if code in _TARGETS}
+    landed = {targets[option.species]: option for option in weights if option.species in targets}
     if not landed or len({option.unit for option in landed.values()}) > 1:
         choices = [f"{option.headers[0]}: {option.describe()}" for option in weights]
         draft.ask((*LOGBOOK, "landings"), None, "the weights to compare with Task 1, as in {BET: bet_kg}", choices)
@@ -108,22 +107,20 @@ def _ask_for_fleet(draft: Draft, table: Extract) -> None:
     chosen: dict[str, Profile] = {}
     for name, known_as in FLEET_COLUMNS.items():
         if columns := [one for one in table.columns if may_be_header(one.header, known_as) and len(one.counts) > 1]:
-            chosen[name] = min(
-                columns, key=lambda one: ("LL" not in one.counts, not re.search("code|cde", one.bare), len(one.counts))
-            )
+            columns.sort(key=lambda one: ("LL" not in one.counts, not re.search("code|cde", one.bare), len(one.counts)))
+            chosen[name] = columns[0]
             name_column(draft, TASK1, name, [chosen[name]])
             draft.put((*TASK1, "covariates", name), "category")
     if not chosen:
         return
-    rows = pd.DataFrame({name: column.cells for name, column in chosen.items()}).value_counts()
-    conditions = {
-        " and ".join(f"{name} = {literal(level)}" for name, level in zip(chosen, levels, strict=True)): count
-        for levels, count in rows.items()
-    }
-    ordered = sorted(conditions, key=lambda one: not re.search(r"gear = '(LL|[Ll]ong ?line)", one))
-    choices = [f"{one}: {counted(conditions[one], 'row')}" for one in ordered[:CHOICES_SHOWN]]
-    if ordered:
-        draft.ask((*TASK1, "where"), ordered[0], "the fleet, as for the logbook", choices)
+    longlines, others = dict[str, int](), dict[str, int]()
+    for levels, rows in pd.DataFrame({name: column.cells for name, column in chosen.items()}).value_counts().items():
+        fleet = dict(zip(chosen, levels, strict=True))
+        condition = " and ".join(f"{name} = {literal(level)}" for name, level in fleet.items())
+        (longlines if re.match("LL|[Ll]ong ?line", fleet.get("gear", "")) else others)[condition] = rows
+    if fleets := longlines | others:
+        choices = [f"{condition}: {counted(rows, 'row')}" for condition, rows in fleets.items()][:CHOICES_SHOWN]
+        draft.ask((*TASK1, "where"), next(iter(fleets)), "the fleet, as for the logbook", choices)
 
 
 def draft_lengths(draft: Draft, table: Extract, sets: Extract | None, species: str | None) -> None:
@@ -158,12 +155,13 @@ def draft_length_bins(draft: Draft, parts: Mapping[str, Extract]) -> None:
 def draft_catch_history(draft: Draft, parts: Mapping[str, Extract]) -> None:
     if "logbook" not in parts:
         return
+    fates = draft.fates
     draft.put(("catch", "estimates", "nominal"), {"method": "nominal_cpue"}, "the sets' CPUE times the fleet's effort")
     if parts.get("sets") is parts["logbook"]:
         draft.put(("catch", "estimates", "reported"), {"method": "logbook"}, "the logbook's own catch, raised")
-        if fates := draft.fates:
+        if fates:
             draft.put(("catch", "logged_fates"), fates, "the fates that the logbook's catch holds")
-    if (fates := draft.fates) and "lengths" in parts and not draft.get(*LENGTHS, "fates"):
+    if fates and "lengths" in parts and not draft.get(*LENGTHS, "fates"):
         choices = ["[retained]: if only kept fish were measured", f"[{', '.join(fates)}]: if fish of every fate were"]
         draft.ask(("catch", "measured_fates"), fates, "the fates of the measured fish", choices)
     if not parts.keys() & {"task1", "coverage"} and parts["logbook"].layout == "wcpfc":

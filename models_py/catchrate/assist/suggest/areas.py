@@ -50,7 +50,9 @@ class Areas:
         analysis = study.analyses[key] if key else _plain_analysis(used, study)
         model, left_out = _model(study, analysis)
         # A where that names the present areas cannot hold once they are replaced.
-        where = analysis.where if analysis.where and not _needs_area(study, columns_in(analysis.where)) else "true"
+        where = analysis.where or "true"
+        if "area" in with_sources(study.derived, columns_in(where)):
+            where = "true"
         columns = [name for name in (*model.columns, "lat", "lon") if name != "area"]
         if not used.count(chosen := f"({where}) and {filled(columns)}"):
             raise DataError(f"No used record is in analysis {key} and has all of {listed(columns)}. Name another.")
@@ -105,18 +107,13 @@ def _plain_analysis(used: UsedSets, study: Study) -> Analysis:
     return Analysis(family=family, formula=used.plain_formula)
 
 
-def _needs_area(study: Study, columns: frozenset[str]) -> bool:
-    """Whether any of these is area, or is derived from it."""
-    return "area" in with_sources(study.derived, columns)
-
-
 def _model(study: Study, analysis: Analysis) -> tuple[Model, list[str]]:
     """The full formulas with area in them, and the terms that the search does without, each with its reason."""
     left_out = {}
     for term in (term for formula in analysis.formulas for term in formula.terms):
         if term.latent:
             left_out[term] = f"{term} (a random effect, smooth or field)"
-        elif _needs_area(study, frozenset(name.lower() for name in term.columns) - {"area"}):
+        elif "area" in with_sources(study.derived, set(map(str.lower, term.columns)) - {"area"}):
             left_out[term] = f"{term} (derived from the present areas)"
     formulas = [formula.without(*left_out) for formula in analysis.formulas]
     model = Model(analysis.family, formulas[0], formulas[1])

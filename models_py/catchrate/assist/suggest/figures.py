@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure as Drawing
 
-from catchrate.report.exhibits import Figure
+from catchrate.report.exhibits import Figure, pages
 from catchrate.report.figures import canvas
+from catchrate.report.figures.canvas import Drawing
 from catchrate.report.figures.coastlines import Box
 from catchrate.report.figures.maps import AREA_PIXELS, draw_areas
 from catchrate.squares import square_number, square_row
@@ -37,8 +37,8 @@ def area_figures(
     squares, square = np.unique(places, axis=1, return_inverse=True)
     cpue = sample.per * np.bincount(square, sample.catch) / np.bincount(square, sample.hooks)
     data = (codes, box, list(names.values()), (squares + 0.5) * size, cpue, size, sample.per)
-    criteria = {"AIC": [step.aic for step in tree.steps], "BIC": [step.bic for step in tree.steps]}
-    changes = {name: np.subtract(values, values[0]) for name, values in criteria.items()}
+    criteria = np.array([(step.aic, step.bic) for step in tree.steps])
+    changes = dict(zip(("AIC", "BIC"), (criteria - criteria[0]).T, strict=True))
     return [
         Figure("map", "the areas, and nominal CPUE in each square", _draw_map, data),
         Figure("aic", "AIC and BIC at each split", _draw_criteria, (changes,)),
@@ -97,8 +97,7 @@ def trend_figure(years: np.ndarray, scaled: Mapping[str, np.ndarray]) -> Figure:
 def catch_figures(histories: Sequence[CatchHistory]) -> Iterator[Figure]:
     catch = np.concatenate([history.catch for history in histories])
     full = float(f"{np.quantile(catch[catch > 0], 0.95):.2g}")
-    for page, start in enumerate(range(0, len(histories), VESSELS_IN_A_FIGURE), 1):
-        shown = list(histories[start : start + VESSELS_IN_A_FIGURE])
+    for page, shown in enumerate(pages(histories, VESSELS_IN_A_FIGURE), 1):
         caption = f"catch by record, {shown[0].vessel} to {shown[-1].vessel}"
         yield Figure("catch", caption, _draw_catches, (shown, full), subject=str(page))
 
@@ -106,7 +105,7 @@ def catch_figures(histories: Sequence[CatchHistory]) -> Iterator[Figure]:
 def _draw_catches(histories: Sequence[CatchHistory], full: float) -> Drawing:
     """The vessels are rows of one panel, which is several times quicker than a panel for each."""
     height = ROW * len(histories) + 0.4
-    figure = Drawing((canvas.WIDTH, height), canvas.DPI)
+    figure = canvas.blank(height)
     ax = figure.add_axes((0.19, 0.04 / height, 0.79, 1 - 0.4 / height))
     for row, history in enumerate(histories):
         base, sets = 0.25 - row, len(history.catch)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -31,35 +31,31 @@ LEAST_GROUPS = 10
 _VALID = "intermediate.int_valid_sets"  # a study works out its derived columns before the filters
 
 
-@dataclass(frozen=True)
-class SpeciesColumns:
-    """The columns of the sets that the clusters are made from."""
-
-    species: list[str]
-    own: list[str]  # those that were left out, as the study's own species
-    trip: str
-    undeclared: dict[str, str]  # the covariates that the study must be given, with their kinds
-
-
 @dataclass
 class Targeting:
     species: str | None
     group: str | None
     clusters: int | None
-    columns: SpeciesColumns = field(init=False)
     name = "targeting"
 
     def needs(self, study: Study, data_folder: Path) -> Study:
-        """The study with the columns of other species declared, if its files have them and it does not."""
+        """The study with the columns of other species and of the groups declared, where only its files have them."""
         headers = _undeclared_headers(study, data_folder)
-        self.columns = _species_columns(study, headers, _names_in(self.species), _names_in(self.group))
+        self._others, self._own = _other_species(study, headers, _names_in(self.species))
+        columns = [*study.column_types, *headers]
+        self._named_group = list(dict.fromkeys(_column(name, columns, "--group") for name in _names_in(self.group)))
+        covariates = [*study.inputs.sets.all_covariates, *study.derived, *headers]
+        self._trip = next((name for name in covariates if is_header(name, "trip")), "trip")
+        kinds = dict.fromkeys(self._others, "number")
+        kinds |= {name: "category" for name in self._named_group or [self._trip] if name not in kinds}
+        self._undeclared = {name: kind for name, kind in kinds.items() if name in headers}
         data = study.dump()
-        data["inputs"]["sets"]["covariates"] = data["inputs"]["sets"].get("covariates", {}) | self.columns.undeclared
+        data["inputs"]["sets"]["covariates"] = data["inputs"]["sets"].get("covariates", {}) | self._undeclared
         return parse_study(data, study.name)
 
     def answer(self, used: UsedSets, study: Study) -> Suggestion:
-        copies = [name for name in self.columns.species if _mirrors_catch(used, name)]
-        names = [name for name in self.columns.species if name not in copies]
+        copies = [name for name in self._others if _mirrors_catch(used, name)]
+        names = [name for name in self._others if name not in copies]
         if len(names) < 2:
             raise DataError(
                 f"{copies[0]} is the study's own catch, which leaves too few species. Add some to --species."
@@ -86,7 +82,7 @@ class Targeting:
         by_year = rows.pivot_table("sets", "year", "cluster", "sum", fill_value=0)
         by_year = (100 * by_year.div(by_year.sum(axis=1), axis=0)).set_axis(labels, axis=1)
 
-        own = [*self.columns.own, *copies]
+        own = [*self._own, *copies]
         name = unused_name("target", used.study.column_types)
         left_out = f" Left out, as the study's own species: {listed(own)}." if own else ""
         without = used.count() - int(rows["sets"].sum())
@@ -99,19 +95,18 @@ class Targeting:
             *_caveats(used, widths[count], smallest[count], without, name, by_year),
         ]
         derived = {"composition": names, "group": group, "centres": dict(zip(labels, centres.tolist(), strict=True))}
-        lines = {"inputs": {"sets": {"covariates": self.columns.undeclared}}} if self.columns.undeclared else {}
+        lines = {"inputs": {"sets": {"covariates": self._undeclared}}} if self._undeclared else {}
         advice = f"Add these lines under the same keys of the study, and add {name} to a formula."
         figures = target_figures(shares, members, names, by_year)
         return Suggestion(evidence, figures, advice, lines | {"derived": {name: derived}})
 
     def _group(self, used: UsedSets) -> list[str]:
         """The columns that the records of one target share."""
-        if self.group:
-            named = [_column(name, list(used.study.column_types), "--group") for name in _names_in(self.group)]
-            used.require(named, "--group names a column")
-            return list(dict.fromkeys(named))
-        if self.columns.trip in used.columns:
-            group = [name for name in ("vessel", self.columns.trip) if name in used.columns]
+        if self._named_group:
+            used.require(self._named_group, "--group names a column")
+            return self._named_group
+        if self._trip in used.columns:
+            group = [name for name in ("vessel", self._trip) if name in used.columns]
             lasting = f"(select max(year) - min(year) as years from {_VALID} group by {_sql(group)})"
             # Trips may be numbered afresh each year.
             renumbered = used.count("years > 1", lasting) > 0.1 * used.count("true", lasting)
@@ -141,10 +136,8 @@ def _undeclared_headers(study: Study, data_folder: Path) -> list[str]:
     return [name for name in usable if all(name in names for names in files)]
 
 
-def _species_columns(
-    study: Study, headers: Sequence[str], named: Sequence[str], group: Sequence[str]
-) -> SpeciesColumns:
-    """Choose among the study's columns and the undeclared `headers`. `named` and `group` are the user's options."""
+def _other_species(study: Study, headers: Sequence[str], named: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Among the study's columns and the undeclared `headers`, those of other species' catch and those of its own."""
     kinds = study.inputs.sets.all_covariates | {name: one.type for name, one in study.derived.items()}
     numbers = [name for name, kind in kinds.items() if kind == "number"]
     if named:
@@ -161,11 +154,7 @@ def _species_columns(
         others = [name for name in others if measures[name] == usual]
     if len(others) < 2:
         raise CatchrateError(_too_few(study, others, own, [*numbers, *headers]))
-    trip = next((name for name in (*kinds, *headers) if is_header(name, "trip")), "trip")
-    grouping = [_column(name, [*study.column_types, *headers], "--group") for name in group]
-    added = {name: "number" for name in others if name in headers}
-    added |= {name: "category" for name in grouping or [trip] if name in headers and name not in added}
-    return SpeciesColumns(others, own, trip, added)
+    return others, own
 
 
 def _column(name: str, choices: Sequence[str], option: str) -> str:

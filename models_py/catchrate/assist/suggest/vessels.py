@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.assist.suggest import Suggestion, UsedSets, analysis_named, filled, unused_name
@@ -33,46 +34,22 @@ LEAST_YEARS = 3
 KEPT, RUNS, TREND, OUTSIDE = "kept", "out: runs of zeros", "out: trend", "out: not in the window"
 
 
-@dataclass(frozen=True)
-class Survey:
-    """The series that vessels are chosen against."""
+def read_survey(db: DuckDBPyConnection, name: str) -> pd.DataFrame:
+    """The series that vessels are chosen against, by year: its index, its cv if known, and the log_sd to assume.
 
-    years: np.ndarray  # those with an index above 0
-    index: np.ndarray
-    cv: np.ndarray  # NaN where the file gives none
-    zero_years: np.ndarray
-
-    def at(self, years: np.ndarray) -> Reference:
-        """The series in these years. A year without a cv takes the mean of the others."""
-        given, rows = np.isfinite(self.cv), np.searchsorted(self.years, years)
-        cv = np.where(given, self.cv, self.cv[given].mean() if given.any() else ASSUMED_CV)
-        return Reference(self.index[rows], np.sqrt(np.log1p(cv[rows] ** 2)))
-
-    def caveats(self, compared: np.ndarray) -> Iterator[str]:
-        if not np.isfinite(self.cv).any():
-            yield (
-                f"The series gives no cv or interval, so its CV is taken as {ASSUMED_CV:.0%}. If it is less sure than "
-                "that, add a cv column, or good vessels may be left out to fit its noise."
-            )
-        if skipped := {*self.years, *self.zero_years} - set(compared):
-            yield f"Not compared, since the survey or the window has no catch then: {spans(skipped)}."
-
-
-def read_survey(db: DuckDBPyConnection, name: str) -> Survey:
-    """A year with a 95% interval and no cv takes the CV of the lognormal distribution that has that interval."""
-    rows = db.execute(
-        """select year, index, coalesce(cv, sqrt(exp(log_sd ^ 2) - 1)) as cv
+    A year with a 95% interval and no cv takes the CV of the lognormal distribution that has that interval. One with
+    neither takes the mean of the others.
+    """
+    query = """select year, index, coalesce(cv, sqrt(exp(log_sd ^ 2) - 1)) as cv
            from (select *, if(lower > 0, ln(upper / lower) / 3.92, null) as log_sd from results.earlier_series)
-           where series = ? order by year""",
-        [name],
-    ).df()
-    if len(repeated := rows["year"][rows["year"].duplicated()]):
+           where series = ? order by year"""
+    survey = db.execute(query, [name]).df().set_index("year")
+    if len(repeated := survey.index[survey.index.duplicated()]):
         raise DataError(f"The series {name} has several rows for {spans(repeated)}. Keep one for each year.")
-    caught = rows[rows["index"] > 0]
-    if caught.empty:
+    if not (survey["index"] > 0).any():
         raise DataError(f"The series {name} has no index above 0. Check its columns year and index.")
-    index, cv = caught[["index", "cv"]].to_numpy(float).T
-    return Survey(caught["year"].to_numpy(int), index, cv, rows["year"].drop(caught.index).to_numpy(int))
+    cv = survey["cv"].where((survey["index"] > 0) & np.isfinite(survey["cv"]))
+    return survey.assign(cv=cv, log_sd=np.sqrt(np.log1p(cv.fillna(cv.mean()).fillna(ASSUMED_CV) ** 2)))
 
 
 @dataclass(frozen=True)
@@ -100,9 +77,9 @@ class Vessels:
         survey = read_survey(used.db, series)
         terms = self._terms(used, study)
         columns = ["vessel", *Formula.of(terms).columns]
-        fit = _fit(self._compared_sets(used, columns, survey), terms)
+        fit = _fit(self._compared_sets(used, columns, survey.index[survey["index"] > 0]), terms)
         years, names = fit.sample.years, fit.sample.category("vessel").levels
-        target = survey.at(years)
+        target = Reference(*survey.loc[years, ["index", "log_sd"]].to_numpy(float).T)
 
         histories = _histories(used, columns, terms)
         marked = [one for one in histories if one.unlikely and one.vessel in names]
@@ -130,7 +107,7 @@ class Vessels:
             _trend_table(years, scaled),
             f"{len(kept):,} of {len(histories):,} vessels are kept. The yearly gap from the survey (root mean square "
             f"of the log ratio) is {before:.1f}% with all vessels and {after:.1f}% with those kept.",
-            *survey.caveats(years),
+            *_survey_caveats(survey, years),
             *_caveats(used, choice, histories, rule),
         ]
         figures = [trend_figure(years, scaled), *catch_figures(histories)]
@@ -182,16 +159,16 @@ class Vessels:
         variables = (variable for term in formula.fixed_terms for variable in term.variables)
         return list(Formula.of([YEAR, *(Term((variable,)) for variable in variables)]).terms)
 
-    def _compared_sets(self, used: UsedSets, columns: Sequence[str], survey: Survey) -> Sample:
+    def _compared_sets(self, used: UsedSets, columns: Sequence[str], surveyed: Sequence[int]) -> Sample:
         """The sets in the survey's window, in those of its years that have a catch."""
         used.count(window := self._window(used.study))  # refuses a --where that cannot be worked out for some set
-        rows = f"""(from marts.sets where ({window}) and year in ({", ".join(map(str, survey.years))})
+        rows = f"""(from marts.sets where ({window}) and year in ({", ".join(map(str, surveyed))})
                     and {filled(columns)} qualify max(catch) over (partition by year) > 0)"""
         [(years, vessels)] = used.sql(f"select count(distinct year), count(distinct vessel) from {rows}")
         inside = f" where {shown(self.where)}" if self.where else ""
         if years < LEAST_YEARS:
             raise DataError(
-                f"The series covers {spans(survey.years)}, and the used sets{inside} have a catch in "
+                f"The series covers {spans(surveyed)}, and the used sets{inside} have a catch in "
                 f"{years} of those years. A trend needs {LEAST_YEARS}. Widen --where, or name another series."
             )
         if vessels <= LEAST_VESSELS:
@@ -256,6 +233,16 @@ def _vessel_table(fit: FittedModel, choice: Choice, histories: Sequence[CatchHis
 def _trend_table(years: np.ndarray, scaled: dict[str, np.ndarray]) -> Table:
     columns = [number_column(name.lower(), values, numbers.fixed(2)) for name, values in scaled.items()]
     return Table("trend", "Each series over its mean.", [text_column("year", years), *columns])
+
+
+def _survey_caveats(survey: pd.DataFrame, compared: np.ndarray) -> Iterator[str]:
+    if survey["cv"].isna().all():
+        yield (
+            f"The series gives no cv or interval, so its CV is taken as {ASSUMED_CV:.0%}. If it is less sure than "
+            "that, add a cv column, or good vessels may be left out to fit its noise."
+        )
+    if skipped := set(survey.index) - set(compared):
+        yield f"Not compared, since the survey or the window has no catch then: {spans(skipped)}."
 
 
 def _caveats(used: UsedSets, choice: Choice, histories: Sequence[CatchHistory], rule: str) -> Iterator[str]:

@@ -140,7 +140,8 @@ def _is_no_count(values: pd.Series) -> bool:
     """Whether these are serial numbers, which may start again in each sample, or are not whole numbers."""
     steps = values.diff().dropna()
     serial = (steps == 1).sum() > 0.5 * len(steps) or (len(values) > 20 and values.is_unique)
-    return bool(serial or (values % 1 > 0).any() or len(steps) > 20 and ((steps == 1) | (values == 1)).mean() > 0.95)
+    restarting = len(steps) > 20 and ((steps == 1) | (values == 1)).mean() > 0.95
+    return bool(serial or restarting or (values % 1 > 0).any())
 
 
 def _has_no_ties(sizes: pd.Series, samples: pd.Series) -> bool:

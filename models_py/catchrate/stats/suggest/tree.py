@@ -11,8 +11,8 @@ from scipy import sparse
 from catchrate.errors import FitError
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
-from catchrate.stats.fitting.component import Component, fit_component
-from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model
+from catchrate.stats.fitting.component import Component
+from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 
 # At each step the splits that score best are fitted in full: as many as make about SETS_FITTED sets, within FITS.
 SETS_FITTED = 300_000
@@ -57,13 +57,12 @@ def grow(sample: Sample, model: Model, positions: Mapping[str, np.ndarray], grid
         best, best_fit, tried = None, fit, tried + len(gains)
         for split in sorted(gains, key=lambda split: -gains[split])[: np.clip(SETS_FITTED // len(sample), *FITS)]:
             with suppress(FitError):  # such as an area that was fished in years of its own
-                trial = _refit(fit, divided(areas, split, positions))
+                trial = fit_model(_with_areas(sample, divided(areas, split, positions)), model)
                 if trial.aic < best_fit.aic - 1e-6:
                     best, best_fit = split, trial
         if best is None:
             break
-        areas = divided(areas, best, positions)
-        fit = _refit(best_fit, areas, cold=True)
+        areas, fit = divided(areas, best, positions), best_fit
         steps.append(TreeStep(best, bounds[best.area], fit.parameters, fit.aic, fit.bic))
         low, high = (parent := bounds[best.area])[best.axis]
         bounds[best.area] = {**parent, best.axis: (low, best.at)}
@@ -99,22 +98,6 @@ def _strips(values: np.ndarray, grid: float) -> tuple[list[float], list[np.ndarr
 def _with_areas(sample: Sample, areas: np.ndarray) -> Sample:
     column = Category(areas.astype(np.int32), tuple(map(str, range(areas.max() + 1))))
     return replace(sample, columns={**sample.columns, "area": column})
-
-
-def _refit(fit: FittedModel, areas: np.ndarray, cold: bool = False) -> FittedModel:
-    """The fit with finer areas, each starting from the coefficients of the area that it was part of."""
-    sample, coding = _with_areas(fit.sample, areas), fit.design.coding
-    design = design_for(sample, fit.model)
-    first = design.order[design.starts[:-1]]
-    cells = {name: category[first] for name, category in coding.categories(fit.sample.columns).items()}
-    parent = np.full(design.coding.size + 1, coding.size)
-    parent[design.pattern_columns] = coding.pattern_columns(cells, len(first))
-    components = []
-    for component in fit.components:
-        start = component.restart(component.maximum)
-        start = replace(start, coefficients=start.coefficients[:, parent])
-        components.append(fit_component(design, component.likelihood, component.formulas, [start], cold=cold))
-    return checked(FittedModel(fit.model, sample, design, tuple(components)))
 
 
 class _ScoreTest:
