@@ -84,22 +84,13 @@ hidden_squares:
   weight: 3
   finding: >-
     WCPFC's public files hide the squares that fewer than three vessels fished{% if hidden %} ({{ hidden | whole }} of
-    the {{ count | whole }} rows of these years in {{ file | file }}){% endif %}, so effort and catch are too low, most
-    of all for a single flag. Those rows have zeros and no flag.
-  paper: >-
-    WCPFC's public files hide the squares that fewer than three vessels fished{% if hidden %} ({{ hidden | whole }} of
     the {{ count | whole }} strata of these years){% endif %}, so effort and catch are too low, most of all for a single
     flag.
-  advice: Raise the effort to the fleet's nominal catch, with task1 or coverage.
+  advice: Those rows have zeros and no flag. Raise the effort to the fleet's nominal catch, with task1 or coverage.
 missing_zeros:
   place: caveat
   weight: 3
   finding: >-
-    Every stratum in {{ file | file }} caught some shark for
-    {% for flag, years in flags.items() %}{{ flag | level('flag') }}{% if years %} in {{ years | years }}{% endif %}{{
-    ',' if loop.last else ';' }} {% endfor %}
-    so the effort that caught none is missing, catch rates are too high, and the hooks are not the fleet's.
-  paper: >-
     IATTC's file lists only the strata that caught some shark for
     {% for flag, years in flags.items() %}{{ flag | level('flag') }}{% if years %} in {{ years | years }}{% endif %}{{
     ',' if loop.last else ';' }} {% endfor %}
@@ -108,9 +99,6 @@ other_iattc_file:
   place: caveat
   weight: 3
   finding: >-
-    {{ file | file }} leaves out the {{ 'numbers' if other == 'Num' else 'weights' }} of every catch that was submitted
-    in both number and weight, so those strata are lost.
-  paper: >-
     The IATTC file that was used leaves out the {{ 'numbers' if other == 'Num' else 'weights' }} of every catch that was
     submitted in both number and weight, so those strata are lost.
   advice: "IATTC's {{ other }} file has them: use it in {{ key }}."

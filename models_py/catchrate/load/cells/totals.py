@@ -80,28 +80,19 @@ def _lines_of_subtotals(staged: StagedTable, amounts: list[str]) -> list[int]:
     return line[marked].tolist()
 
 
-def _lines_of_sums(staged: StagedTable, value: str, last: int | None) -> list[int]:
+def _lines_of_sums(staged: StagedTable, amount: str, last: int | None) -> list[int]:
     """The last row and those that say Total, if they add up all the rows above or those since the last such row."""
     [(suspect,)] = staged.rows("select bool_or(says_total) or arg_max(filled, line) < max(filled) from cells")
-    if not suspect:
-        return []
-    marked = f"(says_total or line = {literal(last)})"
-    blocks = staged.rows(
-        f"""with marks as (select line, {value} as value from cells where {marked}),
-        blocks as (
-            select marks.line, sum(rows.value) as above, count(*) as rows
-            from (select line, {value} as value from cells where not {marked}) as rows
-            asof join marks on rows.line < marks.line group by all
+    query = f"""with running as (
+            select line, {amount} as own, says_total or line = {literal(last)} as marked,
+                sum(if(not marked and isfinite(own), own, 0)) over upwards as total,
+                sum((not marked)::int) over upwards as records
+            from cells window upwards as (order by line)
         )
-        select line, value, coalesce(above, 0), coalesce(rows, 0) from marks left join blocks using (line)
-        order by line"""
-    )
-    lines, total, count = [], 0.0, 0
-    for line, own, above, rows in blocks:
-        total, count = total + above, count + rows
-        if own and any(n and abs(own - added) <= 1e-4 * own for added, n in [(above, rows), (total, count > 1)]):
-            lines.append(line)
-    return lines
+        select line from running where marked qualify own > 0 and (
+            abs(own - total + lag(total, 1, 0) over (order by line)) <= 1e-4 * own
+            or records > 1 and abs(own - total) <= 1e-4 * own)"""
+    return [line for (line,) in staged.rows(query)] if suspect else []
 
 
 def subtotal_rows(amounts: np.ndarray, odd: np.ndarray) -> np.ndarray:
@@ -206,6 +197,5 @@ def warn_of_totals_and_comments(db: DuckDBPyConnection, table: str, warn: Warn) 
         group by all order by all"""
     ).fetchall()
     for file, kind, count, lines in found:
-        warn(
-            Finding("skipped_rows" if kind else "total_read_as_record", file=file, lines=lines, count=count, kind=kind)
-        )
+        values = {"file": file, "lines": lines, "count": count, "kind": kind}
+        warn(Finding("skipped_rows" if kind else "total_read_as_record", **values))

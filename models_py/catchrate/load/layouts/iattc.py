@@ -27,12 +27,12 @@ def _plan(table: SourceTable, request: Request) -> Plan:
     published.add_paired_species(table, request, plan, "(?i)([A-Z]{3})n", "(?i)([A-Z]{3})mt")
     published.say_retained(plan, request, "IATTC")
     if any(header.upper() in ("BSHN", "SKHN", "BSHMT") for header in table.header):
-        plan.checks.append(partial(_missing_zeros, table, request, plan))
+        plan.checks.append(partial(_missing_zeros, request, plan))
     _warn_of_other_file(table, request, plan)
     return plan
 
 
-def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Query) -> Iterator[Finding]:
+def _missing_zeros(request: Request, plan: Plan, query: Query) -> Iterator[Finding]:
     """Find the flags and years that list only the strata with sharks."""
     caught = " + ".join(f'"{name}"' for name in ("@numbers", "@tonnes") if name in plan.fields)
     flags = query(
@@ -45,7 +45,7 @@ def _missing_zeros(table: SourceTable, request: Request, plan: Plan, query: Quer
     if not flags:
         return
     years_of = {flag: [] if always else years for flag, years, always, _ in flags}
-    found = Finding("missing_zeros", file=table.name, flags=years_of)
+    found = Finding("missing_zeros", flags=years_of)
     is_used = request.study.analyses or request.study.catch
     if is_used and not request.source.missing_zeros and sum(strata for *_, strata in flags) >= LEAST_STRATA:
         raise Ambiguous(
@@ -66,7 +66,7 @@ def _warn_of_other_file(table: SourceTable, request: Request, plan: Plan) -> Non
         return
     wanted = {"Num" if request.catch_unit == "number" else "Mt"} if "catch" in plan.fields else set()
     for other in (wanted | ({"Mt"} if request.landed_species else set())) - {found[1].title()}:
-        plan.findings.append(Finding("other_iattc_file", file=table.name, other=other, key=request.key))
+        plan.findings.append(Finding("other_iattc_file", other=other, key=request.key))
 
 
 LAYOUT = published.Layout(

@@ -56,6 +56,7 @@ DATA_SETS_NAMED = 60
 
 # Degrees of latitude and of longitude. LatLon is a point.
 _SQUARES = {f"{a}x{b}": (a, b) for a, b in [(1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20)]} | {"latlon": (0, 0)}
+_SPECIES_CODE = re.compile("[A-Za-z]{3,4}")
 _KG = """coalesce(lower("@unit") = 'kg', false)"""
 _NUMBER = """coalesce(lower("@unit") in ('no', 'nr'), false)"""
 
@@ -93,17 +94,15 @@ def _plan_task_2(table: SourceTable, request: Request) -> Plan:
         return f"bool_or({unit}) over {stratum} and not bool_or({lacking}) over {stratum}"
 
     start = fields["@unit"].columns[0] + 1
-    offered = {
-        name.upper(): i for i, name in enumerate(table.header) if i >= start and re.fullmatch("[A-Za-z]{3,4}", name)
-    }
+    offered = {code.upper(): i for i, code in enumerate(table.header[start:], start) if _SPECIES_CODE.fullmatch(code)}
     if catch := published.catch_field(table, request, offered):
         fields["catch"] = catch
         plan.values["catch"] = request.to_catch_unit(total("catch", own), "number" if own == _NUMBER else "kg")
     if codes := request.landed_species:
         fields["landings"] = published.species_field(table, request, offered, codes, "landings")
         plan.values["landings"] = f"{total('landings', _KG)} / 1000"
-    no_catch, no_landings = only(other, own) if catch else None, only(_NUMBER, _KG) if codes else None
-    plan.outside |= published.other_unit(request, no_catch, no_landings)
+    no_catch = only(other, own) if catch else None
+    plan.outside |= published.other_unit(request, no_catch, only(_NUMBER, _KG) if codes else None)
     plan.checks.append(partial(published.check_other_unit, table, request))
     if "@data set" in fields and not request.source.overlaps:
         plan.checks.append(partial(_refuse_overlaps, table, plan, request))

@@ -61,11 +61,8 @@ def _plan(table: SourceTable, request: Request) -> Plan:
     plan = Plan(published.fields_of(table, request, _WIDE_COLUMNS))
     plan.values = _time_and_place() | {"hooks": '"@effort"'}
     plan.undecided = '"@gear" is null'
-    plan.outside = {
-        published.NOT_LONGLINE: f"not {_IS_LONGLINE}",
-        published.NO_HOOKS: published.no_hooks('"@effort"', "@effort")
-        + """ or upper("@unit") is distinct from 'HOOKS'""",
-    }
+    no_hooks = published.no_hooks('"@effort"', "@effort") + """ or upper("@unit") is distinct from 'HOOKS'"""
+    plan.outside = {published.NOT_LONGLINE: f"not {_IS_LONGLINE}", published.NO_HOOKS: no_hooks}
     published.add_paired_species(table, request, plan, r"(?i)(\w{3,4})[-._ ]NO", r"(?i)(\w{3,4})[-._ ]MT")
     published.say_retained(plan, request, "IOTC")
     return plan
@@ -124,7 +121,7 @@ def _combine(db: DuckDBPyConnection, table: str, request: Request) -> None:
     """Add up a stratum's rows, from all the stacked files, onto its first row that has hooks."""
     species = (request.study.species.code or "").upper() if published.needs_catch(request) else None
     landed = [code.upper() for code in request.landed_species]
-    _refuse_lacking(db, table, request, [*([species] if species is not None else []), *landed])
+    _refuse_lacking(db, table, request, landed if species is None else [species, *landed])
     own, other = ('"@number"', '"@tonnes"') if request.catch_unit == "number" else ('"@tonnes"', '"@number"')
 
     def total(column: str, code: str | None = None) -> str:

@@ -1,7 +1,6 @@
 """WCPFC's public longline data: hundreds of hooks, and squares named by their south-west corner."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from catchrate.errors import DataError
 from catchrate.findings import Finding
@@ -35,17 +34,17 @@ def _plan(table: SourceTable, request: Request) -> Plan:
         )
     inputs = request.study.inputs
     if not inputs.task1 and inputs.coverage in (None, 1):
-        plan.checks.append(partial(_hidden_squares, table))
+        plan.checks.append(_hidden_squares)
     return plan
 
 
-def _hidden_squares(table: SourceTable, query: Query) -> Iterator[Finding]:
+def _hidden_squares(query: Query) -> Iterator[Finding]:
     [(hidden, rows)] = query(
         """select count(*) filter ("@hundreds" = 0), count(*) from rows
         where year in (select year from rows where in_study)"""
     )
     if rows:
-        yield Finding("hidden_squares", hidden=hidden, count=rows, file=table.name)
+        yield Finding("hidden_squares", hidden=hidden, count=rows)
 
 
 LAYOUT = published.Layout(

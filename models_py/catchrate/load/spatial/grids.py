@@ -11,7 +11,6 @@ from catchrate.findings import Finding
 from catchrate.load.plan import Warn
 from catchrate.load.spatial.netcdf import GriddedVariable, Steps, intervals, variable_in, within_year
 from catchrate.squares import square_number
-from catchrate.study.sections.forms import EVERY_COLUMN
 from catchrate.study.sections.inputs import Lookup, Source
 
 CELLS_AT_ONCE = 10_000_000
@@ -30,17 +29,20 @@ def grid_values(
     files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: GridQuery, warn: Warn
 ) -> np.ndarray:
     """A covariate's mean over the time steps that each row's day, month, quarter or year overlaps."""
+    if lookup.square and lookup.own_covariates[name] == "category":
+        raise DataError(f"{name} of {files[0][1]} is a category, which has no mean over a square. Remove square.")
     steps: list[Steps] = []
     findings: dict[str, Finding] = {}
     for path, shown, source in files:
-        with variable_in(path, shown, name, source.columns.get(name, (name,))) as variable:
+        with variable_in(path, shown, source, name) as variable:
             steps.append(variable.steps)
             findings = variable.findings | findings
     for finding in findings.values():
         warn(finding)
     starts, ends = intervals(steps, [shown for _, shown, _ in files])
     first, last = within_year(rows.start, rows.end) if steps[0].cyclic else (rows.start, rows.end)
-    if rows.undated or not steps[0].timed:
+    timeless = rows.undated or not steps[0].timed
+    if timeless:
         first, last = np.full(len(first), -1e6), np.full(len(first), 1e6)
         if sum(map(len, starts)) > 1:
             warn(Finding("undated_grid_rows", column=name, file=files[0][1]))
@@ -49,10 +51,7 @@ def grid_values(
     longest = np.nanmax(last - first, initial=0)
     total, weight, covered = np.zeros((3, len(first)))
     for (path, shown, source), its_starts, its_ends in zip(files, starts, ends, strict=True):
-        codes = [code for key in (EVERY_COLUMN, name) for code in source.missing.get(key, ())]
-        with variable_in(path, shown, name, source.columns.get(name, (name,)), codes) as variable:
-            if lookup.square and lookup.own_covariates[name] == "category":
-                raise DataError(f"{name} of {shown} is a category, which has no mean over a square. Remove square.")
+        with variable_in(path, shown, source, name) as variable:
             y = _cell_ranges(variable.lat, rows.lat[order], lookup.square)
             x = _cell_ranges(variable.lon, rows.lon[order], lookup.square, circular=True)
             inside = (y[1] > y[0]) & (x[1] > x[0])
@@ -66,7 +65,7 @@ def grid_values(
                     weight[near] += np.isfinite(found) * days
                     covered[near] += days
     # A mean over a small part of a row's period would stand for another season.
-    known = (weight > 0) & (rows.undated or not steps[0].timed or covered >= 0.5 * (last - first))
+    known = (weight > 0) & (timeless or covered >= 0.5 * (last - first))
     values = np.full(len(first), np.nan)
     values[order[known]] = np.round(total[known] / weight[known], 9)
     return values

@@ -2,8 +2,9 @@
 
 import re
 import warnings
+from calendar import monthrange
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -12,12 +13,15 @@ from typing import Any
 import cftime
 import netCDF4
 import numpy as np
+import pandas as pd
 
 from catchrate.errors import DataError
 from catchrate.findings import Finding
 from catchrate.load.readers.formats import unpacked
 from catchrate.load.readers.header import matches_in
 from catchrate.load.readers.table import as_floats
+from catchrate.study.sections.forms import EVERY_COLUMN
+from catchrate.study.sections.inputs import Source
 from catchrate.words import did_you_mean
 
 MAX_AXIS = 1_000_000
@@ -39,35 +43,35 @@ class Steps:
 
 
 @contextmanager
-def variable_in(
-    path: Path, file: str, name: str, headers: Sequence[str], codes: Sequence[str] = ()
-) -> Iterator["GriddedVariable"]:
+def variable_in(path: Path, file: str, source: Source, name: str) -> Iterator["GriddedVariable"]:
     with unpacked(path, file) as content, warnings.catch_warnings(action="ignore"):
         try:
             # Given a name, the library would also follow one that looks like an address.
             memory = content.getvalue() if hasattr(content, "getvalue") else None
             with netCDF4.Dataset("grid" if memory else path.resolve(), memory=memory) as dataset:
-                yield GriddedVariable(dataset, file, name, headers, codes)
+                yield GriddedVariable(dataset, file, source, name)
         except (OSError, RuntimeError, ValueError, TypeError, IndexError, AttributeError, OverflowError) as error:
             raise DataError(f"{file} cannot be read as NetCDF ({error}). Copy or download it again.") from None
 
 
 class GriddedVariable:
-    def __init__(self, dataset: Any, file: str, name: str, headers: Sequence[str], codes: Sequence[str]) -> None:
-        self._file, self._dataset, self._codes = file, dataset, list[float]()
-        for code in codes:
-            with suppress(ValueError):
-                self._codes.append(float(code))
-        self._values = values = self._find(name, headers)
+    def __init__(self, dataset: Any, file: str, source: Source, name: str) -> None:
+        self._file, self._dataset = file, dataset
+        codes = [*source.missing.get(EVERY_COLUMN, ()), *source.missing.get(name, ())]
+        self._codes = np.asarray(pd.to_numeric(codes, errors="coerce"), np.float32)
+        self._values = values = self._find(name, source.columns.get(name, (name,)))
         if max(values.shape) > MAX_AXIS:
             raise DataError(f"{file} has an axis of over {MAX_AXIS:,} points, the limit. Cut it down.")
-        self._roles = [self._role(dimension) for dimension in values.dimensions]
+        self._coordinates = [self._coordinate_of(dimension) for dimension in values.dimensions]
+        self._roles = [_role_of(coordinate) for coordinate in self._coordinates]
         if not self._roles.count("lat") == self._roles.count("lon") == 1 or self._roles.count("time") > 1:
             raise DataError(
                 f"{values.name} in {file} is on the axes {', '.join(values.dimensions)}, not on one each of latitude "
                 "and longitude. Put it on a regular grid, as cdo remapbil does."
             )
-        (self.lat, self._lat_falls), (self.lon, self._lon_falls) = self._axis("lat"), self._axis("lon")
+        lat, lon = self._axis("lat"), self._axis("lon")
+        self.lat, self.lon = np.sort(lat), np.sort(lon)
+        self._falling = {role: len(axis) for role, axis in [("lat", lat), ("lon", lon)] if axis[0] > axis[1]}
         self.findings: dict[str, Finding] = {}  # by what they are about, so that a stack of files gives each once
         self._levels = {i: self._level(i, name) for i, role in enumerate(self._roles) if role is None}
         self.steps = self._steps() if "time" in self._roles else self._undimensioned_step()
@@ -75,41 +79,31 @@ class GriddedVariable:
             self.findings["units"] = Finding("kelvin", column=name, file=file)
 
     def _find(self, name: str, headers: Sequence[str]) -> Any:
-        offered = [
-            key for key, one in self._dataset.variables.items() if one.ndim > 1 and not re.search("bo?u?nds", key)
-        ]
+        variables = self._dataset.variables
+        offered = [key for key in variables if variables[key].ndim > 1 and not re.search("bo?u?nds", key)]
         for header in headers:
             if found := matches_in(offered, header):
-                return self._dataset.variables[offered[found[0]]]
+                return variables[offered[found[0]]]
         raise DataError(
             f'{self._file} has no variable "{(*headers, name)[0]}".{did_you_mean(name, offered)} It has '
             f"{', '.join(offered[:40]) or 'none on a grid'}. Name it, as in columns: {{{name}: VARIABLE}}."
         )
 
-    def _coordinate(self, role: str) -> Any:
-        return self._coordinate_of(self._values.dimensions[self._roles.index(role)])
-
     def _coordinate_of(self, dimension: str) -> Any:
         along = [one for one in self._dataset.variables.values() if one.dimensions == (dimension,)]
         return max(along, key=lambda one: (one.name == dimension, bool(_role_of(one))), default=None)
 
-    def _role(self, dimension: str) -> str | None:
-        coordinate = self._coordinate_of(dimension)
-        return None if coordinate is None else _role_of(coordinate)
-
-    def _axis(self, role: str) -> tuple[np.ndarray, bool]:
-        """The axis in rising order, and whether the file has it the other way round."""
-        axis = np.round(as_floats(self._coordinate(role)[:]), 5)
+    def _axis(self, role: str) -> np.ndarray:
+        axis = np.round(as_floats(self._coordinates[self._roles.index(role)][:]), 5)
         axis = np.unwrap(axis, period=360) if role == "lon" else axis
         steps = np.diff(axis)
         if len(axis) < 2 or not ((steps > 0).all() or (steps < 0).all()) or np.ptp(axis) > 361:
             raise DataError(f"The {role} axis of {self._file} is not two or more degrees in order. Check the file.")
-        return np.sort(axis), bool(steps[0] < 0)
+        return axis
 
     def _level(self, at: int, name: str) -> int:
         """The place of the level nearest 0 on another axis, such as depth."""
-        dimension = self._values.dimensions[at]
-        coordinate = self._coordinate_of(dimension)
+        dimension, coordinate = self._values.dimensions[at], self._coordinates[at]
         levels = np.arange(self._values.shape[at]) if coordinate is None else as_floats(coordinate[:])
         nearest = int(np.argmin(np.abs(levels)))
         if len(levels) > 1:
@@ -119,7 +113,7 @@ class GriddedVariable:
         return nearest
 
     def _steps(self) -> Steps:
-        time = self._coordinate("time")
+        time = self._coordinates[self._roles.index("time")]
         values = as_floats(time[:])
         if " since " not in str(getattr(time, "units", "")):
             if len(values) != 12:
@@ -169,16 +163,14 @@ class GriddedVariable:
 
     def read(self, step: int, lat: slice, lon: slice) -> np.ndarray:
         """[lat, lon] at these places of the rising axes. An empty cell is NaN."""
-        falls = {"lat": self._lat_falls, "lon": self._lon_falls}
-        index: dict[str | None, Any] = {"time": step}
-        for role, part, size in [("lat", lat, len(self.lat)), ("lon", lon, len(self.lon))]:
-            index[role] = slice(size - part.stop, size - part.start) if falls[role] else part
-        cells = as_floats(
-            self._values[tuple(self._levels.get(i, index.get(role)) for i, role in enumerate(self._roles))]
-        )
+        index: dict[str | None, Any] = {"time": step, "lat": lat, "lon": lon}
+        for role, size in self._falling.items():
+            index[role] = slice(size - index[role].stop, size - index[role].start)
+        places = tuple(self._levels.get(i, index.get(role)) for i, role in enumerate(self._roles))
+        cells = as_floats(self._values[places])
         cells = cells if self._roles.index("lat") < self._roles.index("lon") else cells.T
-        cells[(np.abs(cells) > 1e19) | np.isin(cells.astype(np.float32), np.array(self._codes, np.float32))] = np.nan
-        return cells[:: -1 if self._lat_falls else 1, :: -1 if self._lon_falls else 1]
+        cells[(np.abs(cells) > 1e19) | np.isin(cells.astype(np.float32), self._codes)] = np.nan
+        return cells[:: -1 if "lat" in self._falling else 1, :: -1 if "lon" in self._falling else 1]
 
 
 def _role_of(coordinate: Any) -> str | None:
@@ -188,8 +180,7 @@ def _role_of(coordinate: Any) -> str | None:
 
 def _day(year: int, month: int, day: int, part: float = 0) -> float:
     """Days since 1970. A model's 30 February is the last day of that month."""
-    first, following = date(year, month, 1), date(year + month // 12, month % 12 + 1, 1)
-    return min(first.toordinal() + day - 1, following.toordinal() - 1) - _EPOCH + part
+    return date(year, month, min(day, monthrange(year, month)[1])).toordinal() - _EPOCH + part
 
 
 def intervals(files: Sequence[Steps], names: Sequence[str]) -> tuple[list[np.ndarray], list[np.ndarray]]:
@@ -230,14 +221,17 @@ def _from_stamps(stamps: np.ndarray, daily: bool = False) -> tuple[np.ndarray, n
 
 def _floor(days: np.ndarray, unit: str) -> np.ndarray:
     """The first day of each day's month or year."""
-    whole = np.floor(days).astype(np.int64).astype("datetime64[D]")
-    return whole.astype(f"datetime64[{unit}]").astype("datetime64[D]").astype(float)
+    return _dates(days).astype(f"datetime64[{unit}]").astype("datetime64[D]").astype(float)
+
+
+def _dates(days: np.ndarray) -> np.ndarray:
+    return np.floor(days).astype(np.int64).astype("datetime64[D]")
 
 
 def within_year(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The same days in 1970, as a climatology is stamped. A whole year is all of it, whenever it starts."""
     known = np.nan_to_num(start)
-    months = np.floor(known).astype(np.int64).astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
+    months = _dates(known).astype("datetime64[M]").astype(np.int64) % 12
     first = months.astype("datetime64[M]").astype("datetime64[D]").astype(float)
     following = _floor(first + 32, "M")
     length = end - start
