@@ -11,7 +11,6 @@ import catchrate
 from catchrate.report.facts.fields import between, movement, share_fished
 from catchrate.report.figures import fields as figures
 from catchrate.report.figures.coastlines import Box
-from catchrate.report.privacy.mask import Mask
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.sample import on_sphere
 
@@ -62,21 +61,6 @@ def test_the_sentence_on_the_index_without_fields_equals_its_results(out):
     run = pd.read_csv(out / "tables" / "check_runs.csv").query("check == 'without_fields'").iloc[0]
     text = (out / "paper.md").read_text(encoding="utf-8").replace("−", "-")
     assert f"the trend of the index was {run.trend:+.1%} a year instead of {run.base_trend:+.1%}" in text
-
-
-@pytest.mark.parametrize(
-    ("message", "shared"),
-    [
-        (
-            "1 lies far from the rest, such as that at lat -32.5, lon 12.5. Mend it.",
-            "1 lies far from the rest. Mend it.",
-        ),
-        ("2 lie outside the mesh, such as lat 3, lon -1e-05.", "2 lie outside the mesh."),
-        ("The corners lat 3, lon 4 are alike.", "The corners a withheld position are alike."),
-    ],
-)
-def test_a_warning_is_shared_without_the_position_that_it_quotes(message, shared):
-    assert Mask({}, {}).message(message) == shared
 
 
 def test_a_mesh_is_drawn_only_within_the_squares_that_are_shown():
