@@ -2,6 +2,7 @@ import pytest
 
 from catchrate.findings import Finding
 from catchrate.report.names import Names
+from catchrate.report.privacy.mask import Mask
 from catchrate.study import parse_study
 
 NB = {"family": "nb", "formula": "year + hpb"}
@@ -21,7 +22,7 @@ def study_with(analyses, **paper):
 
 def names_of(analyses, **paper):
     study = study_with(analyses, **paper)
-    return Names(study, study.effort)
+    return Names(study, study.effort, Mask({"vessel": {"12": "anon-A"}}))
 
 
 @pytest.mark.parametrize(
@@ -75,6 +76,11 @@ def test_the_authors_names_and_units_come_first_and_a_slip_is_told():
     ]
     assert names.axis("soak_h") == "Soak time (h)"
     assert list(names.unknown()) == [Finding("unknown_name", kind="analyses", key="smaa", nearest="sma")]
+
+
+def test_an_index_is_not_named_after_a_vessel_however_short_its_number():
+    names = names_of({"a": NB | {"where": "vessel <> '12'"}, "b": NB})
+    assert names.analysis("a").the("index") == "the index of sets with vessel other than anon-A"
 
 
 def test_a_formula_is_put_in_words():

@@ -104,14 +104,14 @@ def _drawn(
     """The numbered tables and figures, the figures' files, and the characters that could not be drawn."""
     figures = [each.exhibit for each in exhibits if isinstance(each.exhibit, Figure) and each.place != "omit"]
     outcomes, missing = draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
-    drawn, broken = {}, set()
+    drawn, shown = {}, exhibits
     for figure, outcome in zip(figures, outcomes, strict=True):
         if isinstance(outcome, Exception):
             fail(Finding("part_left_out", part=figure.key, error=str(outcome)))
-            broken.add(id(figure))
+            shown = [each for each in shown if each.exhibit is not figure]
         else:
             drawn[id(figure)] = outcome
-    catalogue = Catalogue([each for each in exhibits if id(each.exhibit) not in broken], results.mask)
+    catalogue = Catalogue(shown, results.mask)
     files = {
         f"figures/{entry.name}.{suffix}": content
         for entry in catalogue.entries

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from catchrate.effort import Effort
 from catchrate.findings import Finding
+from catchrate.report.privacy.mask import Mask
 from catchrate.stats import FAMILIES
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
@@ -99,9 +100,9 @@ def parallels_or_meridians(comparison: Comparison) -> list[str]:
 class Names:
     """The paper's names for a study's fleet, inputs, places, analyses, estimates, variables and conditions."""
 
-    def __init__(self, study: Study, effort: Effort, flag: str = "") -> None:
+    def __init__(self, study: Study, effort: Effort, mask: Mask, flag: str = "") -> None:
         """`flag` is that of all the records, if they have one."""
-        self._study, self._given, self.effort = study, study.paper.names, effort
+        self._study, self._given, self.effort, self.mask = study, study.paper.names, effort, mask
         self.flag = "" if study.paper.fleet else FLAGS.get(flag, flag)
 
     @property
@@ -149,7 +150,8 @@ class Names:
         return listed(called)
 
     def level(self, column: str, level: str) -> str:
-        """A level of a category in a sentence, such as "quarter 3"."""
+        """A level of a category in a sentence, such as "quarter 3" or "vessel anon-K"."""
+        level = self.mask.level(column, level)
         return self.areas([level]) if column == "area" else f"{self.variable(column)} {level}"
 
     def region(self, key: str) -> Name:
@@ -173,7 +175,14 @@ class Names:
         return self._analyses.get(key) or _plain(self._given.analyses.get(key, spoken(key)))
 
     def estimate(self, key: str) -> Name:
-        return self._estimates.get(key) or _plain(spoken(key))
+        """The name of a catch estimate: its method, with its key if another has the same method."""
+        if key in self._given.estimates:
+            return _plain(self._given.estimates[key])
+        assert self._study.catch
+        methods = {name: METHODS[each.method] for name, each in self._study.catch.estimates.items()}
+        method, own = methods[key], f"({spoken(key)})"
+        is_shared = list(methods.values()).count(method) > 1
+        return Name(f"{capital(method)} {own}", method, own) if is_shared else _plain(method)
 
     def run(self, key: str) -> str:
         """A sensitivity run, an earlier series, a composition or a scenario."""
@@ -219,7 +228,8 @@ class Names:
 
     def _comparison(self, comparison: Comparison) -> str:
         """A phrase to follow a noun, such as "north of 20°N" or "with depth over 200"."""
-        column, operator, values = comparison.column.lower(), comparison.operator, comparison.values
+        column, operator = comparison.column.lower(), comparison.operator
+        values = [self.mask.level(column, value) for value in comparison.values]
         if operator not in _BOUNDS and column in ("area", "year", "quarter", "month"):
             noun = "" if column == "year" else f"{column}s " if len(values) > 1 else f"{column} "
             return f"{'in' if operator == 'in' else 'outside'} {noun}{listed(values)}"
@@ -314,17 +324,6 @@ class Names:
             fish = self.fish(count) or f"{spoken(one.source)} fish"
             parts.append(Name(capital(fish), after=f"of {fish}"))
         return _joined(*parts)
-
-    @cached_property
-    def _estimates(self) -> dict[str, Name]:
-        estimates = self._study.catch.estimates if self._study.catch else {}
-        methods = Counter(estimate.method for estimate in estimates.values())
-        found = {}
-        for key, estimate in estimates.items():
-            method = METHODS.get(estimate.method, spoken(estimate.method))
-            own = Name(f"{capital(method)} ({spoken(key)})", method, f"({spoken(key)})")
-            found[key] = _plain(method) if methods[estimate.method] == 1 else own
-        return found | {key: _plain(name) for key, name in self._given.estimates.items()}
 
 
 def _plain(name: str) -> Name:

@@ -5,16 +5,15 @@ from collections.abc import Iterable
 from catchrate.findings import Finding, InputRows, Reader
 from catchrate.report import numbers
 from catchrate.report.names import Names
-from catchrate.report.privacy.mask import Mask
 from catchrate.words import capital
 
 
 class PaperReader(Reader):
     """Words findings for someone outside the agency, who has seen neither the study nor its files."""
 
-    def __init__(self, names: Names, mask: Mask) -> None:
+    def __init__(self, names: Names) -> None:
         super().__init__(names.effort)
-        self._names, self._mask = names, mask
+        self._names = names
 
     def sentence(self, finding: Finding) -> str:
         """Nothing, for a finding that is only for the author."""
@@ -29,7 +28,7 @@ class PaperReader(Reader):
         return ""
 
     def _printed(self, template: str, finding: Finding) -> str:
-        return self._mask(capital(self._filled(template, finding)))
+        return self._names.mask(capital(self._filled(template, finding)))
 
     def variable(self, column: str) -> str:
         return self._names.variable(column)
@@ -38,7 +37,7 @@ class PaperReader(Reader):
         return self._names.term(term)
 
     def level(self, level: str, column: str) -> str:
-        return str(level) if column == "year" else self._names.level(column, self._mask.level(column, str(level)))
+        return str(level) if column == "year" else self._names.level(column, str(level))
 
     def areas(self, keys: Iterable[str]) -> str:
         return self._names.areas(keys)

@@ -124,11 +124,11 @@ class Results:
     @cached_property
     def names(self) -> Names:
         flag = self.totals.flag if numbers.known(self.totals.flag) and "flag" not in self.mask.labels else ""
-        return Names(self.study, effort_of(self.db, self.study), flag)
+        return Names(self.study, effort_of(self.db, self.study), self.mask, flag)
 
     @cached_property
     def reader(self) -> PaperReader:
-        return PaperReader(self.names, self.mask)
+        return PaperReader(self.names)
 
     @cached_property
     def fits(self) -> list[Fit]:

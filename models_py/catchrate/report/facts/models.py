@@ -58,9 +58,7 @@ def restrictions(results: Results) -> Iterator[str]:
 
 def has_empty_cells(results: Results) -> bool:
     """Whether a final model has an interaction of factors, of which some combination may lack data."""
-    texts = [
-        text for fit in results.fits for text in (fit.row.formula, fit.row.binomial_formula) if isinstance(text, str)
-    ]
+    texts = results.table("fits", status="ok")[["formula", "binomial_formula"]].stack().dropna()
     terms = [term for text in texts for term in parse_formula(text).terms]
     return any(term.is_interaction and len(set(term.columns) & results.study.categories) > 1 for term in terms)
 

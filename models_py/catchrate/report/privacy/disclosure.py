@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -63,21 +62,16 @@ class Disclosure:
 
     def withheld_years(self, kind: str, place: str) -> set[int]:
         """The years in which the sets of an area, a region or an analysis may not be described."""
-        rows = self.withheld.places.query("withheld and input == 'sets'")
-        return set(rows["year"][(rows["kind"] == kind) & (rows["place"] == place)])
+        rows = self.withheld.places.query("withheld and input == 'sets' and kind == @kind and place == @place")
+        return set(rows["year"])
 
     def squares(self, by_year: bool) -> Squares:
         return Squares.of(self._query(f"from reporting.map_squares where by_year = {by_year}"))
 
     def range_of(self, analysis: str, covariate: str) -> Any:
         """The `low`, `high` and `step` of the values of a number that may be shown, or None if none may."""
-        return self._ranges.get((analysis, covariate))
-
-    @cached_property
-    def _ranges(self) -> dict[tuple[str, str], Any]:
-        return {
-            (row.analysis, row.covariate): row for row in self._query("from reporting.covariate_ranges").itertuples()
-        }
+        rows = self._query("from reporting.covariate_ranges")
+        return next(rows[(rows["analysis"] == analysis) & (rows["covariate"] == covariate)].itertuples(), None)
 
     def _may_be_told(self, subject: str, finding: Finding) -> bool:
         """Whether a warning is for others than the author, and about more than withheld years of an index."""
@@ -91,8 +85,7 @@ class Disclosure:
         rows = rows[~rows["analysis"].isin(self.withheld.analyses)]
         is_thin = rows["analysis"].isin(self.withheld.index_years).to_numpy()
         rows = _blanked(rows, rule.trends, is_thin)
-        if rule.counts:
-            rows = _blanked(rows, rule.counts, rows["analysis"].isin(self.withheld.counts).to_numpy())
+        rows = _blanked(rows, rule.counts, rows["analysis"].isin(self.withheld.counts).to_numpy())
         if rule.by == "value":  # the years' effects are measured from their mean
             return rows[~(is_thin & (rows["term"] == "year"))]
         if rule.series == "index" and rule.by != "analysis":
@@ -127,7 +120,7 @@ class Disclosure:
         return self._thin_places(rows, rule.by, rule)
 
     def _thin_places(self, rows: pd.DataFrame, kind: str, rule: Sharing) -> np.ndarray:
-        thin = self.withheld.places[self.withheld.places["withheld"] & (self.withheld.places["kind"] == kind)]
+        thin = self.withheld.places.query("withheld and kind == @kind")
         if "input" in rows:
             return _among(rows[["input", kind, "year"]], _keys(thin[["input", "place", "year"]]))
         thin = thin[thin["input"].isin(rule.of)]

@@ -153,7 +153,7 @@ def _catches(results: Results, language: Language) -> Iterator[str]:
     yield language.sentence(
         "back_cast" if earlier else "estimated",
         years=numbers.span(years),
-        method=language.whole(METHODS.get(method, method)),
+        method=language.whole(METHODS[method]),
         earlier=language.years(earlier),
     )
     if not data.is_raised(results):
