@@ -25,10 +25,9 @@ class OutputError(CatchrateError):
 class FitError(CatchrateError):
     """A model cannot be fitted. In a run it fails one analysis, and the rest is written."""
 
-    @property
-    def finding(self) -> Finding:
-        cause = self.args[0]
-        return cause if isinstance(cause, Finding) else Finding("unworded", text=str(self))
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding)
+        self.finding = finding
 
 
 class ClusterError(CatchrateError):

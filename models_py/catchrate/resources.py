@@ -1,10 +1,7 @@
-"""Where the bundled dbt project, suites, templates and examples are, and where what is compiled from them is kept."""
+"""Where the bundled dbt project, suites, templates and examples are."""
 
-import tempfile
 from pathlib import Path
 from typing import Any
-
-from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).resolve().parent
 
@@ -22,14 +19,3 @@ def read_yaml(path: Path) -> Any:
     from ruamel.yaml import YAML
 
     return YAML(typ="safe").load(path)
-
-
-def user_cache(*names: str) -> Path | None:
-    """A folder in the user's cache, or None if it cannot be written. No study's data or text belongs there."""
-    folder = user_cache_path("catchrate", appauthor=False).joinpath(*names)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder

@@ -1,6 +1,7 @@
 """Imports point down the layers that docs/developing.md lists."""
 
 import ast
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -14,22 +15,17 @@ LAYERS = [
     ["__main__"],
     ["cli", "__init__"],
     ["notebook"],
-    ["compare"],
     ["pipeline"],
     ["output", "simulate", "assist"],
     ["report"],
-    ["estimate"],
-    ["transform"],
-    ["check"],
-    ["load"],
-    ["workers"],
-    ["warehouse", "reuse"],
+    ["estimate", "transform", "check", "load", "compare"],
+    ["workers", "warehouse"],
     ["context"],
-    ["study"],
+    ["cache", "study"],
     ["stats"],
-    ["kernel_cache", "errors"],
-    ["findings", "vocabulary"],
-    ["decoding", "effort", "progress", "resources", "squares", "terminal", "words"],
+    ["errors"],
+    ["findings", "vocabulary", "fingerprints", "kernel_cache"],
+    ["decoding", "effort", "resources", "squares", "terminal", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 NOT_IN_STATS = {"duckdb", "pathlib", "pydantic", "rich", "matplotlib", "subprocess"}
@@ -73,3 +69,23 @@ def test_no_module_needs_posix():
     for path in PACKAGE.rglob("*.py"):
         used = {name.split(".")[0] for name in imports(path.read_text(encoding="utf-8"))}
         assert not used & {"fcntl", "resource", "pwd", "grp", "termios", "pty"}, path
+
+
+def import_graph(sources):
+    """The modules that each imports, wherever in its text. `sources` has each module's text by its dotted name."""
+    return {
+        module: {name if name in sources else name.rpartition(".")[0] for name in imports(source)} & sources.keys()
+        for module, source in sources.items()
+    }
+
+
+def test_no_import_is_circular():
+    paths = {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
+    sources = {name.removesuffix(".__init__"): path.read_text(encoding="utf-8") for name, path in paths.items()}
+    assert len(list(TopologicalSorter(import_graph(sources)).static_order())) == len(sources)
+
+
+def test_circular_import_is_noticed():
+    sources = {"p.a": "from p import b", "p.b": "def late():\n from p.a import name"}
+    with pytest.raises(CycleError):
+        TopologicalSorter(import_graph(sources)).prepare()

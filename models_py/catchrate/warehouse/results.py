@@ -102,10 +102,6 @@ def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame, reader: Reade
     table = declared()[name]
     if "finding" in frame:
         frame = (reader or Reader()).worded(frame)
-    elif name == "warnings" and "message" in frame:
-        frame = frame.assign(
-            code="unworded", finding=[Finding("unworded", text=text).json for text in frame["message"]]
-        )
     if undeclared := set(frame.columns) - {column.name for column in table.columns}:
         raise KeyError(f"results.{name} declares no column {sorted(undeclared)}")
     if not has_table(db, "results", name):
@@ -118,13 +114,10 @@ def append(db: DuckDBPyConnection, name: str, frame: pd.DataFrame, reader: Reade
             db.unregister("new_rows")
 
 
-def warn(
-    db: DuckDBPyConnection, stage: str, subject: str, finding: Finding | str, reader: Reader | None = None
-) -> None:
+def warn(db: DuckDBPyConnection, stage: str, subject: str, finding: Finding, reader: Reader | None = None) -> None:
     """Add a row to `results.warnings`, unless the same one is there."""
     if not has_table(db, "results", "warnings"):
         _create(db, declared()["warnings"])
-    finding = finding if isinstance(finding, Finding) else Finding("unworded", text=finding)
     row = [stage, subject, (reader or Reader()).message(finding), finding.code, finding.json]
     db.execute("insert into results.warnings select ?, ?, ?, ?, ? except select * from results.warnings", row)
 

@@ -1,3 +1,0 @@
-unworded:
-  place: caveat
-  finding: "{{ text }}"
