@@ -56,7 +56,7 @@ lint: $(VENV)/installed-dev ## Run ruff and mypy
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-benchmark: $(VENV)/installed-dev ## Measure speed beside R and the first release, then time and memory at scale
+benchmark: $(VENV)/installed-dev ## Measure speed beside R, then time and memory at scale
 	@missed=0; for script in speed fields runs scale; do $(BIN)/python benchmarks/$$script.py || missed=1; done; exit $$missed
 
 validate: $(VENV)/installed-dev ## Measure bias and coverage on simulated fleets, and check 2,000 random studies
