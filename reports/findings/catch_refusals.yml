@@ -1,10 +1,4 @@
 # Where a catch estimate does not fit its data, which stops the run. `key` is the estimate's place in the study.
-no_raised_effort:
-  place: failure
-  finding: >-
-    {{ study }}, catch: no year has both logbook effort in an area and a coverage above 0, so no catch can be
-    estimated.
-  advice: Check that the logbook's years and species are those of task1 or coverage.
 no_known_fate:
   place: failure
   finding: "{{ study }}: no fish of the used {{ records }} has a known fate."

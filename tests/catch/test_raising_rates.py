@@ -111,11 +111,6 @@ def test_a_year_without_coverage_has_no_estimate_but_its_rates_still_count(estim
     assert list(rates["own_rate"]) == [1, 0.5] and rates["catch"].isna().all()
 
 
-def test_no_coverage_in_any_year_is_an_error(estimate):
-    with refused("no_raised_effort"):
-        estimate(NOMINAL, SETS, LOGBOOK, dict.fromkeys(LOGBOOK["year"], 0))
-
-
 @pytest.mark.parametrize("settings", [NOMINAL, REPORTED])
 def test_an_area_with_effort_and_no_rate_is_an_error(estimate, settings):
     with refused("effort_without_rate", places=[{"levels": {"area": "B"}, "years": ANY}], cause=None, unpooled=[]):

@@ -52,6 +52,12 @@ def test_a_year_of_the_logbook_with_no_position_at_all_is_refused():
     assert marts.found("unusable_positions", "year_without_positions")["years"] == [2012]
 
 
+def test_no_coverage_in_any_year_is_refused_even_if_coverage_is_confirmed():
+    study = STUDY | {"inputs": STUDY["inputs"] | {"coverage": "c.csv"}, "confirmed": "coverage"}
+    marts = Marts(study, sets=SETS, logbook=LOGBOOK, coverage=pd.DataFrame({"year": range(2010, 2014), "coverage": 0}))
+    assert marts.found("unusable_coverage", "missing_coverage")["years"] == [2010, 2011, 2012, 2013]
+
+
 def test_an_adjustment_that_cannot_be_decided_is_refused():
     study = {"inputs": {"sets": "a.csv"}, "effort_adjustments": [{"name": "a", "where": "lat > 5", "multiply": "2"}]}
     found = Marts(study, sets=with_2012(SETS, lat=None)).found("unusable_effort", "often_undecided_adjustment")

@@ -38,11 +38,13 @@ def data_columns(db: DuckDBPyConnection) -> Columns:
 
 
 def settings(study: Study, columns: Columns) -> Settings:
+    logbook = "logbook" if "logbook" in columns else "sets"  # the input that holds the fleet's effort
     return {
         "inputs": list(columns),
         "columns": {kind: [name for name in names if name != BY_SPECIES] for kind, names in columns.items()},
-        **_rows(study, columns),
-        **_places(study, columns),
+        "logbook": logbook,
+        **_rows(study, columns, logbook),
+        **_places(study, columns, logbook),
         **_coverage(study, columns),
         **_fish(study, columns),
         "analyses": [
@@ -62,7 +64,7 @@ def settings(study: Study, columns: Columns) -> Settings:
     }
 
 
-def _rows(study: Study, columns: Columns) -> Settings:
+def _rows(study: Study, columns: Columns, logbook: str) -> Settings:
     """The effort adjustments, the filters and the derived columns."""
     derived = {name: _derived(study, name, one) for name, one in study.derived.items()}
     on_grid, crossed_with = grid_derivations(study, [*grid_columns(study), *columns.get("grid", [])])
@@ -77,7 +79,7 @@ def _rows(study: Study, columns: Columns) -> Settings:
         "filters_left_out": list(study.filters_left_out),
         "derived": {
             "sets": list(derived.values()),
-            "logbook": [derived[name] for name in derivable(study.derived, columns[_logbook(columns)])],
+            "logbook": [derived[name] for name in derivable(study.derived, columns[logbook])],
             "grid": [derived[name] for name in on_grid],
         },
         "grid_crossed_with": crossed_with,
@@ -98,14 +100,9 @@ def _derived(study: Study, name: str, one: Derived) -> Settings:
     return entry | {"is_numeric": is_numeric}
 
 
-def _logbook(columns: Columns) -> str:
-    """The input that holds the fleet's effort."""
-    return "logbook" if "logbook" in columns else "sets"
-
-
-def _places(study: Study, columns: Columns) -> Settings:
+def _places(study: Study, columns: Columns, logbook: str) -> Settings:
     """The areas, regions and squares, and how effort that has no position is spread over them."""
-    logbook, regions = _logbook(columns), {**study.regions, "all": study.area_names}
+    regions = {**study.regions, "all": study.area_names}
     numbers = {name.lower() for name, kind in study.column_types.items() if kind != "varchar"}
     polygons = {kind: _polygon_columns(study.inputs.given[kind]) for kind in ("sets", logbook)}
     return {
@@ -122,7 +119,6 @@ def _places(study: Study, columns: Columns) -> Settings:
         "regions": [{"region": region, "area": area} for region, areas in regions.items() for area in areas],
         "unreported": _unreported(study, regions),
         "squares": _squares(study),
-        "logbook": logbook,
         "spreading": _spreading(study, [*columns[logbook], *derivable(study.derived, columns[logbook])]),
     }
 

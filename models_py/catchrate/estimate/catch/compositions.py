@@ -138,6 +138,8 @@ def estimate_compositions(ctx: Context, fits: Fits, catches: Mapping[str, CatchE
                 whole = _caught(study, composition, catches, sets)
             elif composition.weight_by == "abundance":
                 whole = _abundance(ctx, fits, composition, lengths.fleet, sets)
+            if whole and not whole.raising.sizes:
+                raise FitError(Finding("measured_fates_unknown"))
             draws = map(Draws(sets.sample, settings.seed), numbers) if is_drawn else iter(())
             stage, found = "estimate", list(_findings(lengths, _write(ctx, name, lengths, whole, draws), composition))
         except FitError as error:
@@ -151,7 +153,6 @@ def _caught(study: Study, composition: Composition, catches: Mapping[str, CatchE
     if (name := composition.estimate or next(iter(study.catch.estimates))) not in catches:
         raise FitError(Finding("estimate_failed", name=name))
     totals, its_sets = catches[name]
-    _refuse_unknown_fates(totals.fish)
     places = places_among(sets, its_sets.row_ids)
     return Population(totals.fish, totals.estimated_parts[:, 0], totals.fleet, its_sets, places)
 
@@ -159,7 +160,6 @@ def _caught(study: Study, composition: Composition, catches: Mapping[str, CatchE
 def _abundance(ctx: Context, fits: Fits, composition: Composition, fleet: FleetEffort, sets: Sets) -> Population:
     """Each area's abundance is its CPUE × its size."""
     raising = read_raising(ctx.db, ctx.study, fleet, sets, AREA, back_cast=np.zeros(len(fleet.years), bool))
-    _refuse_unknown_fates(raising)
     sizes = ctx.study.area_weights_of(composition) or area_sizes(ctx.db, ctx.study, "marts.sets")
     if not sizes and len(fleet.areas) > 1:
         raise FitError(Finding("area_sizes_unknown"))
@@ -169,11 +169,6 @@ def _abundance(ctx: Context, fits: Fits, composition: Composition, fleet: FleetE
     shares, mean_kg = raising.estimates
     number = in_units(shares * abundance, fleet.unit, mean_kg)[:, 0]
     return Population(raising, number, fleet, sets, np.arange(len(sets.sample)))
-
-
-def _refuse_unknown_fates(raising: Raising) -> None:
-    if not raising.sizes:
-        raise FitError(Finding("measured_fates_unknown"))
 
 
 def _cpue(ctx: Context, fits: Fits, composition: Composition) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from functools import cache, partial
 import pandas as pd
 
 from catchrate.context import Context
-from catchrate.errors import DataError, FitError, StudyError
+from catchrate.errors import FitError, StudyError
 from catchrate.estimate.catch import findings, tables
 from catchrate.estimate.catch.data import EstimateData, read_logbook
 from catchrate.estimate.catch.effort import read_effort
@@ -29,8 +29,6 @@ def estimate_catch(ctx: Context, fits: Fits) -> dict[str, CatchEstimate]:
     if study.catch is None:
         return {}
     fleet, author = read_effort(db, study), author_of(db, study)
-    if not fleet.estimated.any():
-        raise DataError(Finding("no_raised_effort", study=study.name))
     made, logbook_by = {}, cache(partial(read_logbook, db, study))
     for name, estimate in study.catch.estimates.items():
         data = EstimateData(db, study, fits, fleet, logbook_by, name, estimate)

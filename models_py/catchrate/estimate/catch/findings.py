@@ -21,8 +21,8 @@ MUCH = 0.25  # the share of a year's effort or catch that is too much to rest on
 
 
 def refuse_effort_without_rate(data: EstimateData, history: History, cause: Finding | None) -> None:
-    fleet, cells, estimate = data.fleet, history.without_rate, data.estimate
-    if not cells.any():
+    fleet, estimate = data.fleet, data.estimate
+    if not (cells := history.from_rates & np.isnan(history.applied(history.rates))).any():
         return
     places, unreported = fleet.places(cells, estimate.strata), history.source.unreported
     has_rate = np.isfinite(history.rates.values[:, cells.any(axis=0)])

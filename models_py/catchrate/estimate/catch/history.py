@@ -74,11 +74,6 @@ class History:
     def from_mean_rate(self) -> np.ndarray:
         return self.from_rates & self.lacking(self.rates.values)
 
-    @property
-    def without_rate(self) -> np.ndarray:
-        """Where there is effort and nothing to multiply it by."""
-        return self.from_rates & np.isnan(self.applied(self.rates))
-
     @cached_property
     def backcast(self) -> np.ndarray:
         """The years that are back-cast. One that has no rate because its catch was not reported is filled instead."""

@@ -133,17 +133,16 @@ def _errors(
     expected = (of_sets if found.fitted is None else found.fitted) * (column.of_sets.codes != UNSEEN)
     if not (used := expected > 0).any():
         return None
-    blocks, levels = (
-        fleet.merged_cells(fleet.cells(sample.columns)[used], found.source.columns),
-        column.of_sets.codes[used],
-    )
+    blocks = fleet.merged_cells(fleet.cells(sample.columns)[used], found.source.columns)
+    levels = column.of_sets.codes[used]
     catch, expected, weights = sample.catch[used], expected[used], of_sets[used]
-    effects = np.append(fit_proportionally(catch, expected, blocks, [levels], size).effects[0], np.nan)
+    fit = fit_proportionally(catch, expected, blocks, [levels], size)
+    effects = np.append(fit.effects[0], np.nan)
 
     # The sets' mean effect is what the rate holds. It is that of all years where the rate is from all of them.
     total, weight = (fleet.total(blocks, weights * each) for each in (np.nan_to_num(effects[levels], nan=1), 1))
     overall = ratio(total.sum(axis=0), weight.sum(axis=0))
-    held = np.where(np.isfinite(held := ratio(total, weight)), held, overall)[:, within]
+    held = np.where(weight > 0, ratio(total, weight), overall)[:, within]
     if data.estimate.method == "standardized_cpue" and _is_in_formula(data, column.name):
         held = np.broadcast_to(overall[within], fleet.shape)
     held = np.where(history.from_mean_rate, history.mean_rates(held), held)
@@ -160,9 +159,8 @@ def _errors(
     in_fleet, in_sets = np.bincount(logged_levels[known], of_logbook[known], size), np.bincount(levels, weights, size)
     score = np.nan_to_num(ratio(in_fleet, in_sets))[levels]
     score -= ratio(fleet.total(blocks, expected * score), fleet.total(blocks, expected)).ravel()[blocks]
-    score *= catch - expected * ratio(fleet.total(blocks, catch), fleet.total(blocks, expected)).ravel()[blocks]
-    by_unit = np.bincount(sample.unit_codes[used], score)
-    return (bias, scatter) if abs(score.sum()) > RATES_BEYOND_CHANCE * np.linalg.norm(by_unit) else None
+    by_unit = np.bincount(sample.unit_codes[used], score * (catch - fit.null))
+    return (bias, scatter) if abs(by_unit.sum()) > RATES_BEYOND_CHANCE * np.linalg.norm(by_unit) else None
 
 
 def omitted_from_fish(data: EstimateData, totals: Totals, sets: Sets) -> Iterator[Finding]:

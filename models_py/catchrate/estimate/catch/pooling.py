@@ -127,14 +127,6 @@ class PooledFish:
         """The cells that borrow from another year or area."""
         return self.steps >= self.near
 
-    def by_class(self, factors: csr_array, classes: np.ndarray, values: np.ndarray, size: int) -> csr_array:
-        """[total, class]: the rows' values, added up within their classes. `factors` is [total, pool]."""
-        return (
-            factors
-            @ self.hierarchy.members
-            @ csr_array((values, (self.sources, classes)), (self.hierarchy.sources, size))
-        )
-
     @cached_property
     def _by_unit(self) -> tuple[np.ndarray, csr_array]:
         """The units that have rows, and their amounts as [source × amount, unit]."""

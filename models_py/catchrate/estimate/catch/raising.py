@@ -77,15 +77,11 @@ class Raising:
     unlinked: np.ndarray | None = None  # the fish of each measured row, if they are linked to no set
     unknown_columns: tuple[str, ...] = ()  # those of the cells, but for the season, that the measured fish lack
 
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.effort.shape
-
     def shares(self, weights: np.ndarray | None = None, rng: np.random.Generator | None = None) -> np.ndarray:
         """Each part's share of the catch, in the sets' unit. A replicate has `weights` and `rng`."""
         if self.fates is None:
-            return np.ones((1, *self.shape))
-        sums = self.fates(weights)[1:].reshape(-1, *self.shape)
+            return np.ones((1, *self.effort.shape))
+        sums = self.fates(weights)[1:].reshape(-1, *self.effort.shape)
         if rng:
             sums = sums * self._year_effects[0](rng)
         return ratio(sums, sums.sum(axis=0))
@@ -94,12 +90,12 @@ class Raising:
         """Each part's mean weight. A replicate draws fish that have no set one by one, by the Bayesian bootstrap."""
         if self.unlinked is not None:
             weights = rng.gamma(self.unlinked) / self.unlinked if rng else None
-        means = np.full((len(self.parts), *self.shape), np.nan)
+        means = np.full((len(self.parts), *self.effort.shape), np.nan)
         for mean, part in zip(means, self.parts, strict=True):
             if given := self.weight.given_kg(part):
                 mean[:] = given
             elif fish := self.weighed.get(part):
-                sums, a, b = fish(weights).reshape(-1, *self.shape), self.weight.a, self.weight.b
+                sums, a, b = fish(weights).reshape(-1, *self.effort.shape), self.weight.a, self.weight.b
                 if a and b and self.weight.mean_of == "lengths":
                     mean[:] = a * ratio(sums[CM], sums[RAISED]) ** b
                 else:
@@ -145,10 +141,11 @@ class Raising:
         sums, pools = fish.pooled(weights)
         factors = np.nan_to_num(ratio(number.ravel(), sums[pools, RAISED]))
         cells = np.flatnonzero(factors)
-        matrix = csr_array((factors[cells], (totals.ravel()[cells], pools[cells])), (shape[0], len(sums)))
+        of_pools = csr_array((factors[cells], (totals.ravel()[cells], pools[cells])), (shape[0], len(sums)))
+        of_sources, places = of_pools @ fish.hierarchy.members, (fish.sources, self.classes[part])
         drawn = 1.0 if weights is None else weights[fish.units]
         for amount in (RAISED, KG, CM):
-            yield fish.by_class(matrix, self.classes[part], fish.amounts[:, amount] * drawn, shape[1])
+            yield of_sources @ csr_array((fish.amounts[:, amount] * drawn, places), (fish.hierarchy.sources, shape[1]))
 
 
 def in_units(catch: np.ndarray, unit: str, mean_kg: np.ndarray) -> np.ndarray:

@@ -47,19 +47,8 @@ def replicates_of(ctx: Context, data: EstimateData, rate_estimate: RateEstimate,
         return ReplicateTotals(np.empty((0, *shape)), np.empty(0), 0)
     if count * (size := totals.estimates.size) > MAX_VALUES:
         raise DataError(Finding("too_many_catch_values", key=data.key, replicates=count, totals=size, limit=MAX_VALUES))
-    label = f"catch {data.name}"
-    key = [data.estimate, data.bootstrap, data.uses_wald, totals, rate_estimate.sets.sample, rate_estimate.cache_key]
-    drawn = ctx.cache.tables(label, key, lambda: _draw(ctx, data, rate_estimate, totals, count, label))
-    values = drawn["replicates"]["value"].to_numpy().reshape(-1, size + 1)
-    return ReplicateTotals(values[:, :size].reshape(-1, *shape), values[:, size], count)
-
-
-def _draw(
-    ctx: Context, data: EstimateData, rate_estimate: RateEstimate, totals: Totals, count: int, label: str
-) -> dict[str, pd.DataFrame]:
-    history, sample = totals.history, rate_estimate.sets.sample
-    refit = None if data.uses_wald else rate_estimate.refit
-    rare = list(_rare_strata(data, sample, history))
+    sample, refit = rate_estimate.sets.sample, None if data.uses_wald else rate_estimate.refit
+    label, rare = f"catch {data.name}", list(_rare_strata(data, sample, history))
 
     def statistic(draw: Draw) -> np.ndarray:
         """The totals, and then the chance."""
@@ -69,10 +58,15 @@ def _draw(
         values = totals(rates, draw.weights, draw.generator(HISTORY))
         return np.concatenate([values.ravel(), draw.generator(MORTALITY).random(1)])
 
-    terms = [term for one in data.analyses for formula in one.analysis.formulas for term in formula.terms]
-    draws = Draws(sample, data.bootstrap.seed, terms=terms if refit else ())
-    done = bootstrap(statistic, totals.estimates.size + 1, draws, count, partial(ctx.workers.map, label=label))
-    return {"replicates": pd.DataFrame({"value": done.values.ravel()})}
+    def drawn() -> dict[str, pd.DataFrame]:
+        terms = [term for one in data.analyses for formula in one.analysis.formulas for term in formula.terms]
+        draws = Draws(sample, data.bootstrap.seed, terms if refit else ())
+        done = bootstrap(statistic, size + 1, draws, count, partial(ctx.workers.map, label=label))
+        return {"replicates": pd.DataFrame({"value": done.values.ravel()})}
+
+    key = [data.estimate, data.bootstrap, data.uses_wald, totals, sample, rate_estimate.cache_key]
+    values = ctx.cache.tables(label, key, drawn)["replicates"]["value"].to_numpy().reshape(-1, size + 1)
+    return ReplicateTotals(values[:, :size].reshape(-1, *shape), values[:, size], count)
 
 
 def _rare_strata(data: EstimateData, sample: Sample, history: History) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import hyp0f1
 
 from catchrate.errors import DataError
 from catchrate.estimate.catch.data import EstimateData
@@ -45,11 +46,7 @@ def delta_mean(
     """The mean, from the sums over sets of 1 and of CPUE, and over positive sets of 1, log CPUE and its square."""
     m = np.maximum(positive, 2)
     half_variance = np.where(positive < 2, 0, np.maximum(squares - logs**2 / m, 0) / (m - 1) / 2)
-    correction, term, i = np.ones(m.shape), np.ones(m.shape), 0
-    while (term > 1e-14 * correction).any():  # Finney's series
-        i += 1
-        term = term * (m - 1) ** 2 * half_variance / (m * i * (m + 2 * i - 3))
-        correction = correction + term
+    correction = hyp0f1((m - 1) / 2, (m - 1) ** 2 * half_variance / (2 * m))  # the sum of Finney's series
     return ratio(np.where(positive < 2, total, positive * np.exp(logs / m) * correction), sets)
 
 

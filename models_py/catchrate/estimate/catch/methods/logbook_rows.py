@@ -94,9 +94,6 @@ class LogbookRows:
             )
         return far
 
-    def taken(self, rows: np.ndarray) -> dict[str, Column]:
-        return {name: column[rows] for name, column in self.columns.items()}
-
     def unseen_in(self, rows: np.ndarray) -> Finding:
         """What these rows have that the fit has not."""
         levels, empty = [], []

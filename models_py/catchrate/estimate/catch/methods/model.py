@@ -109,7 +109,8 @@ class _Prediction:
         """Add a part for these rows of the logbook, and return which of them the model can predict."""
         known = rows.copy()
         if rows.any():
-            known[rows] = self._add(part, logbook.taken(rows), logbook.hooks[rows], self._row_cells[rows], base).known
+            columns = {name: column[rows] for name, column in logbook.columns.items()}
+            known[rows] = self._add(part, columns, logbook.hooks[rows], self._row_cells[rows], base).known
         return known
 
     def _add(
