@@ -62,7 +62,7 @@ def test_log_likelihood_is_the_plain_one_however_large_a_linear_predictor_is(nam
     dispersions = [dispersion, -dispersion / 2][: len(each.dispersions)]
     found = each.derivatives(catch, etas, dispersions)
     assert found.value == approx(PLAIN[name](catch, *etas, *dispersions), rel=1e-11, abs=1e-11)
-    assert np.isfinite([*found.first, *found.second.values()]).all()
+    assert np.isfinite([*found.first, *found.second.values]).all()
 
 
 @pytest.mark.parametrize("name", PLAIN)

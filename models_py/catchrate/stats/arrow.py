@@ -1,6 +1,6 @@
 """Symmetric matrices that are dense but for one large factor, whose own block is diagonal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -14,7 +14,7 @@ class Arrow:
     """[[A, B'], [B, diag(d)]], with A above B in `dense`."""
 
     dense: np.ndarray
-    diagonal: np.ndarray
+    diagonal: np.ndarray = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def zeros(cls, width: int, size: int) -> "Arrow":

@@ -112,18 +112,6 @@ def scatter(
 
 
 @kernel
-def drawn(starts: np.ndarray, bootstrap_weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that were drawn at all, and where the patterns start among them."""
-    rows, new_starts, count = np.empty(len(bootstrap_weights) + 1, np.uint32), np.zeros_like(starts), 0
-    for pattern in range(len(starts) - 1):
-        for row in range(starts[pattern], starts[pattern + 1]):
-            rows[count] = row
-            count += bootstrap_weights[row] > 0
-        new_starts[pattern + 1] = count
-    return rows[:count], new_starts
-
-
-@kernel
 def take(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """values[:, rows], without NumPy's checks."""
     out = np.empty((len(values), len(rows)), values.dtype)

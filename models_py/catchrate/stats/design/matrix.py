@@ -10,18 +10,8 @@ from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.sample import Sample, combined, narrowed
 
-PIECE = 16_384  # rows worked on at once, so that every temporary array stays in the processor's cache
+AT_ONCE = 4_096  # patterns whose cross-products are held
 LONGEST_PATTERN = 2_048
-
-
-@dataclass(frozen=True)
-class Piece:
-    """A run of covariate patterns whose rows are worked on at once."""
-
-    first: int  # pattern
-    last: int
-    rows: slice
-    positive: bool
 
 
 @dataclass(frozen=True)
@@ -82,25 +72,12 @@ class Design:
             return np.diff(self.starts).astype(float)
         return self.pattern_totals(self.bootstrap_weights)
 
-    @cached_property
-    def pieces(self) -> list[Piece]:
-        pieces = []
-        for low, high in ((0, self.zero_patterns), (self.zero_patterns, len(self.pattern_columns))):
-            count = -(-(self.starts[high] - self.starts[low]) // PIECE)
-            marks = np.linspace(self.starts[low], self.starts[high], count + 1)[1:-1]
-            edges = [low, *np.searchsorted(self.starts, marks).tolist(), high]
-            for first, last in zip(edges, edges[1:], strict=False):
-                if self.starts[last] > self.starts[first]:
-                    rows = slice(int(self.starts[first]), int(self.starts[last]))
-                    pieces.append(Piece(first, last, rows, first >= self.zero_patterns))
-        return pieces
-
     def drawn(self, bootstrap_weights: np.ndarray) -> "Design":
         """The design of a draw, given how often each of these rows counts. Patterns stay, even if empty."""
-        rows, starts = kernels.drawn(self.starts, bootstrap_weights)
-        order, data = kernels.take(self.order[None], rows)[0], kernels.take(self.data, rows)
-        counts = kernels.take(bootstrap_weights[None], rows)[0].astype(float)
-        return replace(self, order=order, starts=starts, data=data, bootstrap_weights=counts)
+        rows = np.flatnonzero(bootstrap_weights > 0)
+        starts, data = np.searchsorted(rows, self.starts), kernels.take(self.data, rows)
+        counts = bootstrap_weights[rows].astype(float)
+        return replace(self, order=self.order[rows], starts=starts, data=data, bootstrap_weights=counts)
 
     def table(self, coefficients: np.ndarray) -> np.ndarray:
         """[pattern, feature]: each pattern's intercept and slopes."""
@@ -126,9 +103,9 @@ class Design:
     ) -> None:
         """Adds X′WX over the marked `patterns`, by default with the bootstrap's weights. `places` are the columns'."""
         weights = self.weights if weights is None else weights
-        for piece in self.pieces:
-            here = slice(piece.first, piece.last)
-            sums = kernels.moments(self.starts[piece.first : piece.last + 1], self.x, weights)
+        for first in range(0, len(patterns), AT_ONCE):
+            here = slice(first, first + AT_ONCE)
+            sums = kernels.moments(self.starts[first : here.stop + 1], self.x, weights)
             sums[~patterns[here]] = 0
             kernels.scatter(places[self.pattern_columns[here]], self.features, sums, matrix.dense, matrix.diagonal)
 

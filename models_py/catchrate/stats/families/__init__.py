@@ -43,12 +43,42 @@ class DispersionParameter:
 
 
 @dataclass(frozen=True)
-class Derivatives:
-    """Each set's log-likelihood, and its derivatives."""
+class SecondDerivatives:
+    """The second derivatives of each set's log-likelihood. Those by channels i and j are `values[pairs[i, j]]`."""
 
-    first: list[np.ndarray]
-    value: np.ndarray
-    second: dict[tuple[int, int], np.ndarray]  # for channels i <= j
+    values: np.ndarray
+    pairs: np.ndarray
+
+    def __getitem__(self, pair: tuple[int, int]) -> np.ndarray:
+        return self.values[self.pairs[pair]]
+
+    def times(self, changes: np.ndarray) -> np.ndarray:
+        """[channel, set]: how the first derivatives follow these changes in the first few channels."""
+        out = np.zeros((len(self.pairs), self.values.shape[1]))
+        for channel, total in enumerate(out):
+            for other, change in enumerate(changes):
+                total += self[channel, other] * change
+        return out
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """Each set's log-likelihood and its derivatives, as the rows of one table."""
+
+    table: np.ndarray
+    pairs: np.ndarray  # [channel, channel] → which of the second derivatives
+
+    @property
+    def value(self) -> np.ndarray:
+        return self.table[0]
+
+    @property
+    def first(self) -> np.ndarray:
+        return self.table[1 : 1 + len(self.pairs)]
+
+    @property
+    def second(self) -> SecondDerivatives:
+        return SecondDerivatives(self.table[1 + len(self.pairs) :], self.pairs)
 
 
 @dataclass(frozen=True)
@@ -95,7 +125,10 @@ class Likelihood:
             for row, channels in enumerate(wanted):
                 if min(channels, default=parts) >= parts:
                     table[row] += np.append(0, terms[row]).take(places)
-        return Derivatives(list(table[1 : 1 + count]), table[0], {pair: table[wanted.index(pair)] for pair in pairs})
+        numbers = np.empty((count, count), int)
+        for number, (i, j) in enumerate(pairs):
+            numbers[i, j] = numbers[j, i] = number
+        return Derivatives(table, numbers)
 
     def distinct(self, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distinct catches above 0, and each set's number among them, from 1. It is 0 for no catch."""

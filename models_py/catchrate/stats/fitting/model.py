@@ -1,8 +1,8 @@
 """A family and its formulas, fitted to a sample."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from catchrate.stats.design.sample import Sample
 from catchrate.stats.families import Likelihood, Part, likelihood
 from catchrate.stats.fitting.component import Component, fit_component, searched_further
 from catchrate.stats.fitting.objective import Parameters
+from catchrate.stats.latent.posterior import Posterior
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 
@@ -66,7 +67,7 @@ class PartCoefficients:
     coefficients: np.ndarray
     separation: np.ndarray
     variances: Mapping[Term, float] = field(default_factory=dict)  # of its terms that have groups
-    conditional: Callable[[], np.ndarray] | None = None  # gives each column's conditional variance, at some cost
+    posterior: Posterior | None = None  # gives the effects' conditional variances, at some cost
 
 
 Predictor = Sequence[PartCoefficients]  # one for each part, in the order of `FittedModel.parts`
@@ -155,14 +156,7 @@ def coefficients_at(
         if not structure.part.odds:
             coefficients = coefficients.copy()
             coefficients[0] += component.likelihood.log_mean(dispersions)
-        conditional = partial(_conditional_variances, component, point, number) if groups else None
-        yield PartCoefficients(structure.part, coefficients, structure.separation.columns, variances, conditional)
-
-
-def _conditional_variances(component: Component, point: Parameters, part: int) -> np.ndarray:
-    posterior = component.posterior(point)
-    assert posterior
-    return posterior.variances[part]
+        yield PartCoefficients(structure.part, coefficients, structure.separation.columns, variances, posterior)
 
 
 def design_for(sample: Sample, *models: Model) -> Design:

@@ -1,6 +1,6 @@
 """A likelihood over a design, as a function of its free parameters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ from math import log
 import numpy as np
 
 from catchrate.stats.arrow import Arrow
-from catchrate.stats.design.matrix import Design, Piece
+from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.rank import Structure, large_factor
 from catchrate.stats.families import Derivatives, Likelihood
 from catchrate.stats.fitting.derivatives import (
@@ -117,12 +117,27 @@ class Objective:
             np.add(self.design.expand(table), 0 if structure.part.odds else self.design.offset, out=eta)
         return etas
 
-    def derivatives(self, point: Parameters) -> Iterator[tuple[Piece, Derivatives]]:
-        """Each set's log-likelihood and its derivatives, unweighted, for one piece of the design at a time."""
-        etas, catch = self.unbounded_etas(point), self.design.catch
-        for piece in self.design.pieces:
-            if piece.positive or self.likelihood.zeros:
-                yield piece, self.likelihood.derivatives(catch[piece.rows], etas[:, piece.rows], point.dispersions)
+    @property
+    def first_row(self) -> int:
+        """The rows before this one have no catch, and are left to another likelihood."""
+        return 0 if self.likelihood.zeros else int(self.design.starts[self.design.zero_patterns])
+
+    def row_derivatives(self, point: Parameters) -> Derivatives:
+        """Each row's log-likelihood and its derivatives, times its bootstrap weight. They are 0 before `first_row`."""
+        first, weights = self.first_row, self.design.bootstrap_weights
+        catch, etas = self.design.catch[first:], self.unbounded_etas(point)[:, first:]
+        found = self.likelihood.derivatives(catch, etas, point.dispersions)
+        table = np.hstack([np.zeros((len(found.table), first)), found.table]) if first else found.table
+        if weights is not None:
+            table *= weights
+        return Derivatives(table, found.pairs)
+
+    def derivatives(self, point):  # TEMPORARY
+        from types import SimpleNamespace as N
+
+        d = self.row_derivatives(point)
+        n = len(d.pairs)
+        yield N(rows=slice(None)), N(first=d.first, second={(i, j): d.second[i, j] for i in range(n) for j in range(n)})
 
     @cached_property
     def layout(self) -> SumLayout:
@@ -132,14 +147,14 @@ class Objective:
     @cached_property
     def sets(self) -> KernelSets:
         design, likelihood = self.design, self.likelihood
-        first = 0 if likelihood.zeros else int(design.starts[design.zero_patterns])
         catches, frequencies = np.empty(0), np.empty(0)
         if likelihood.normalizer:
             catches, places = likelihood.distinct(design.catch)
             frequencies = np.bincount(places, design.weights)[1:].astype(float)
         starts, distinct = design.starts.astype(np.uint32), likelihood.response(catches)
         normalized = Catches(distinct, frequencies, self.dispersion_places)
-        return KernelSets(first, starts, likelihood.response(design.catch), design.weights, design.x, normalized)
+        response = likelihood.response(design.catch)
+        return KernelSets(self.first_row, starts, response, design.weights, design.x, normalized)
 
     def empty_sums(self) -> np.ndarray:
         """A matrix for `add_up` to fill."""
@@ -158,12 +173,6 @@ class Objective:
     def log_mean_catch(self) -> float:
         weights = self.design.weights
         return log(max(weights @ self.design.catch / weights.sum(), 1e-300))
-
-    def set_logliks(self, point: Parameters) -> np.ndarray:
-        values = np.zeros(len(self.design.order))
-        for piece, derivatives in self.derivatives(point):
-            values[piece.rows] = derivatives.value
-        return values
 
     def by_parameter(self, by_column: np.ndarray) -> np.ndarray:
         """[value, free parameter], from some values' gradients [value, part, column]. Those by a dispersion are 0."""

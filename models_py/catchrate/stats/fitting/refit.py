@@ -126,7 +126,9 @@ def _highest(objective: Objective, starts: Iterable[Parameters], tolerance: floa
 
 def _can_win(component: Component, local_maximum: Maximum) -> bool:
     """Whether a draw could favour a lower maximum: its deficit is within a few of its standard deviations."""
-    higher, lower = map(component.objective.set_logliks, (component.point, local_maximum.point))
+    higher, lower = (
+        component.objective.row_derivatives(each.point).value for each in (component.maximum, local_maximum)
+    )
     return component.maximum.loglik - local_maximum.loglik < 4 * np.linalg.norm(higher - lower)
 
 

@@ -184,16 +184,8 @@ class LargeBlocks(FactoredHessian):
 
 
 def _transposed_times(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    return _sparse_transposed_times(left, right) if _count_nonzero(left) < SPARSE * left.size else left.T @ right
-
-
-@kernel
-def _count_nonzero(matrix: np.ndarray) -> int:
-    count = 0
-    for row in range(matrix.shape[0]):
-        for column in range(matrix.shape[1]):
-            count += matrix[row, column] != 0
-    return count
+    is_sparse = np.count_nonzero(left != 0) < SPARSE * left.size  # a mask is counted far faster than numbers are
+    return _sparse_transposed_times(left, right) if is_sparse else left.T @ right
 
 
 @kernel

@@ -1,17 +1,16 @@
 """The joint log density of the catches and the latent effects, and the effects that maximize it: their modes."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import sparse
 
 from catchrate.stats.design.matrix import Design
+from catchrate.stats.families import SecondDerivatives
 from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.latent.hessian import FactoredHessian, LargeBlocks, NotPositiveDefinite, SmallBlocks
 from catchrate.stats.latent.matrix import (
     ABSENT,
-    SecondDerivatives,
     SparseMatrix,
     fixed_matrix,
     latent_matrix,
@@ -73,28 +72,10 @@ class JointDensity:
 
     def at(self, point: Parameters, effects: np.ndarray, precision: sparse.csr_array) -> JointValue:
         point, shrinkage = self.prior.with_effects(point, effects), precision @ effects
-        value, first, second = self.derivatives(point)
-        gradient = self.latent.transposed_times(first) - shrinkage
-        return JointValue(point, effects, value - float(effects @ shrinkage) / 2, gradient, first, second)
-
-    def derivatives(self, point: Parameters) -> tuple[float, np.ndarray, SecondDerivatives]:
-        """The log-likelihood given the effects, and each row's derivatives: 0 for a row that it is not of."""
-        objective, design = self.conditional, self.conditional.design
-        channels = len(objective.structures) + len(objective.likelihood.dispersions)
-        pairs = np.empty((channels, channels), int)
-        for number, (i, j) in enumerate(combinations_with_replacement(range(channels), 2)):
-            pairs[i, j] = pairs[j, i] = number
-        table = np.zeros((2 + channels + pairs.max(), len(design.order)))
-        first, second = table[1 : 1 + channels], table[1 + channels :]
-        for piece, derivatives in objective.derivatives(point):
-            table[0, piece.rows] = derivatives.value
-            for channel, values in enumerate(derivatives.first):
-                first[channel, piece.rows] = values
-            for pair, values in derivatives.second.items():
-                second[pairs[pair], piece.rows] = values
-            if design.bootstrap_weights is not None:
-                table[:, piece.rows] *= design.bootstrap_weights[piece.rows]
-        return float(table[0].sum()), first, SecondDerivatives(second, pairs)
+        rows = self.conditional.row_derivatives(point)
+        value = float(rows.value.sum() - effects @ shrinkage / 2)
+        gradient = self.latent.transposed_times(rows.first) - shrinkage
+        return JointValue(point, effects, value, gradient, rows.first, rows.second)
 
     def factor(self, second: SecondDerivatives, precision: sparse.csr_array) -> FactoredHessian | None:
         """The factorization of H, or None unless it is positive definite."""

@@ -111,7 +111,7 @@ class Laplace(Objective):
         matrix = np.pad(np.hstack([fixed.dense, side]), (0, count))
         effects = np.bincount(self.prior.owners, self.effect_sets > 0, count)
         matrix[self.hyperparameter_places, self.hyperparameter_places] = np.maximum(effects, 1)
-        return Arrow(matrix, np.empty(0))
+        return Arrow(matrix)
 
     def begin(self, start: Parameters) -> Parameters:
         point, own = super().begin(start), start.dispersions[len(self.likelihood.dispersions) :]
@@ -132,7 +132,7 @@ class Laplace(Objective):
     def evaluate(self, point: Parameters) -> Evaluation:
         """The log-likelihood, its gradient and the approximate information."""
         integral = self.fitted_integral(point)
-        information = Arrow(linearize(self.density, integral).information, np.empty(0))
+        information = Arrow(linearize(self.density, integral).information)
         return Evaluation(integral.loglik, integral.gradient, information)
 
     def followed(self, point: Parameters, step: np.ndarray, linear: Linearization) -> Parameters:
@@ -221,7 +221,7 @@ def _log_determinant_gradient(density: JointDensity, joint: JointValue, covarian
     for part in np.unique(density.latent.channels):
         coefficients = joint.point.coefficients.copy()
         coefficients[part, 0] += NUDGE
-        nudged = density.derivatives(Parameters(coefficients, joint.point.dispersions))[2]
+        nudged = density.conditional.row_derivatives(Parameters(coefficients, joint.point.dispersions)).second
         nudged.values[:] -= joint.second.values
         gradient += nudged.times(covariances[part : part + parts])
     return gradient / (2 * NUDGE)

@@ -4,37 +4,18 @@ Each of a row's entries belongs to a channel: a part's linear predictor, or a di
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from catchrate.stats.design.matrix import Design
+from catchrate.stats.families import SecondDerivatives
 from catchrate.stats.fitting.objective import Objective
 from catchrate.stats.kernels import kernel
 from catchrate.stats.latent.prior import Prior
 
 ABSENT = -1
-
-
-@dataclass(frozen=True)
-class SecondDerivatives:
-    """The second derivatives of each row's log-likelihood. Those by channels i and j are `values[pairs[i, j]]`."""
-
-    values: np.ndarray
-    pairs: np.ndarray
-
-    def __getitem__(self, pair: tuple[int, int]) -> np.ndarray:
-        return self.values[self.pairs[pair]]
-
-    def of_first_part(self, values: np.ndarray) -> "SecondDerivatives":
-        """The derivatives that are these values by the first channel twice, and 0 for every other pair."""
-        return SecondDerivatives(np.array([values, np.zeros_like(values)]), np.minimum(self.pairs, 1))
-
-    def times(self, changes: np.ndarray) -> np.ndarray:
-        """[channel, row]: how the first derivatives follow these changes in the first few channels."""
-        return _contract(self.values, self.pairs, changes)
 
 
 class SparseMatrix(NamedTuple):
@@ -116,17 +97,6 @@ def fixed_matrix(objective: Objective, latent: SparseMatrix) -> SparseMatrix:
     return SparseMatrix(
         latent.starts, latent.x, table, np.array(features, int), np.array(channels, int), objective.size
     )
-
-
-@kernel
-def _contract(second: np.ndarray, pairs: np.ndarray, changes: np.ndarray) -> np.ndarray:
-    out = np.zeros((len(pairs), second.shape[1]))
-    for channel in range(len(pairs)):
-        for other in range(len(changes)):
-            pair = pairs[channel, other]
-            for row in range(second.shape[1]):
-                out[channel, row] += second[pair, row] * changes[other, row]
-    return out
 
 
 @kernel

@@ -90,7 +90,7 @@ class _Search:
             if (model := next(models, None)) is None:
                 break
             gain = model.gain(here.gradient, model.step(here.gradient, self._limits(here, self._widest)))
-            last = Arrow(model.information, np.empty(0)).holding(held)
+            last = Arrow(model.information).holding(held)
             is_precise = np.abs(here.modes.step).max() < 10 * self._precision(gain)
             if early is None and gain < NEARLY_THERE and model.damping < 1e-3:
                 early = here.point

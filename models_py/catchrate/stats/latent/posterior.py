@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.stats.arrow import Arrow
+from catchrate.stats.families import SecondDerivatives
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import Integral, Laplace, Linearization, determinants, linearize
 from catchrate.stats.latent.matrix import SparseMatrix
@@ -33,7 +34,7 @@ class Posterior:
         """The observed information, or else that of the search. With a field for each year it is not quite exact."""
         laplace, exact = self.laplace, not self.laplace.density.sparsity.has_large_blocks
         with np.errstate(all="ignore"):
-            information = Arrow(laplace.information(self.integral, self.linearization, exact), np.empty(0))
+            information = Arrow(laplace.information(self.integral, self.linearization, exact))
         # Where an estimate is infinite, its information is 0, and differences may put it just below.
         held = laplace.held(self.point)
         damped = (information.plus(damping, laplace.metric).holding(held) for damping in (1e-12, 1e-9, 1e-7))
@@ -57,7 +58,7 @@ class Posterior:
         """A few effects' variances, given the hyperparameters and dispersions but not the fixed coefficients."""
         laplace, linear = self.laplace, self.linearization
         units = np.eye(self.prior.size, span.stop - span.start, -span.start)
-        information = Arrow(linear.information, np.empty(0)).plus(1e-9, laplace.metric)
+        information = Arrow(linear.information).plus(1e-9, laplace.metric)
         root = self.root(information.holding(laplace.dispersion_places))
         root[laplace.dispersion_places] = 0
         followed = np.square(linear.mode_derivatives[span] @ root).sum(axis=1)
@@ -105,7 +106,7 @@ class Posterior:
         if not weights.any():
             return np.zeros(len(weights)), 0.0
         weights = weights * (-observed[0, 0] @ (weights > 0) / weights.sum())
-        second = observed.of_first_part(-weights)
+        second = SecondDerivatives(np.array([-weights, 0 * weights]), np.minimum(observed.pairs, 1))  # 0 but by η twice
         hessian = density.factor(second, self.integral.precision.matrix)
         assert hessian
         own = density.sparsity.row_covariances(density.latent, density.addresses, hessian.selected_inverse())[0]
@@ -113,7 +114,7 @@ class Posterior:
         followed, variance = hessian.solve(across), own.copy()
         schur = density.fixed.cross_products(second, density.fixed) - across.T @ followed
         schur += 1e-14 * laplace.metric.dense[: len(schur), : len(schur)]
-        factor = Arrow(schur, np.empty(0)).holding(density.conditional.dispersion_places).factor()
+        factor = Arrow(schur).holding(density.conditional.dispersion_places).factor()
         for move in factor.root()[0].T if factor else ():
             variance += np.square(density.fixed.times(move)[0] - density.latent.times(followed @ move)[0])
         return weights * (variance if factor else np.nan), float(own @ weights)

@@ -15,8 +15,9 @@ from numba import njit
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
+from catchrate.stats.families import SecondDerivatives
 from catchrate.stats.kernels import OPTIONS, kernel
-from catchrate.stats.latent.matrix import ABSENT, SecondDerivatives, SparseMatrix
+from catchrate.stats.latent.matrix import ABSENT, SparseMatrix
 from catchrate.stats.latent.prior import Prior
 
 BORDER = -1

@@ -55,10 +55,11 @@ def grid_rows(fit: FittedModel, by: str | None = None) -> GridRows:
     rows = _in_seasons(fit, _in_years(fit, GridRows(grid.columns, np.arange(len(grid)), {})), by)
     if by and by not in rows.columns:
         rows = rows.crossed(by, fit.sample.category(by).levels)
-        rows = rows.adding(_following(fit, rows, by))
+        rows = rows.adding(moving_with(fit, by, rows.category(by).codes))
     _refuse_unknown(fit, rows)
     in_coding = {name for term in fit.design.coding.terms for name in term.columns}
-    yearly, filled, held, unplaced = _following(fit, rows, "year"), dict[str, Column](), {}, set()
+    yearly = moving_with(fit, "year", rows.category("year").codes)
+    filled, held, unplaced = dict[str, Column](), {}, set()
     for name in sorted(in_coding - set(rows.columns)):
         own = fit.sample.columns[name]
         if name not in grid.reference and name in yearly:
@@ -104,11 +105,6 @@ def _in_seasons(fit: FittedModel, rows: GridRows, by: str | None) -> GridRows:
 def _within(rows: GridRows, name: str, levels: tuple[str, ...]) -> GridRows:
     recoded = rows.category(name).recoded(levels)
     return replace(rows, columns={**rows.columns, name: recoded}).take(np.flatnonzero(recoded.codes != UNSEEN))
-
-
-def _following(fit: FittedModel, rows: GridRows, name: str) -> dict[str, Column]:
-    """The columns that are constant within each level of a category."""
-    return {column: values[rows.category(name).codes] for column, values in moving_with(fit, name).items()}
 
 
 def _refuse_unknown(fit: FittedModel, rows: GridRows) -> None:

@@ -15,7 +15,7 @@ from catchrate.stats.families import Part
 from catchrate.stats.fitting.model import FittedModel, PartCoefficients, Predictor
 from catchrate.stats.prediction.empty_cells import fallbacks
 from catchrate.stats.prediction.matrix import LARGEST, PredictionMatrix, Rows
-from catchrate.stats.prediction.reference import has_sets, moving_with, tied_to
+from catchrate.stats.prediction.reference import crossed_levels, has_sets, moving_with, tied_to
 from catchrate.stats.prediction.weighted_sums import ceiling
 
 MAX_CELLS = 5_000_000
@@ -27,8 +27,8 @@ class LeastSquaresMeans:
     def __init__(self, fit: FittedModel, by: str | None) -> None:
         coding, self._given = fit.design.coding, has_sets(fit.sample, by)
         level, year = np.divmod(np.arange(len(self._given)), len(fit.sample.year.levels))
-        set_to = {name: column[level] for name, column in moving_with(fit, by).items()} if by else {}
-        set_to |= {name: column[year] for name, column in moving_with(fit, "year").items()}
+        set_to = moving_with(fit, by, level) if by else {}
+        set_to |= moving_with(fit, "year", year)
         if by and (tied := tied_to(fit, by)):
             raise FitError(Finding("lsmeans_by_tied_column", column=tied[0], by=by))
         self._own = coding.mask(term for term in coding.terms if set(term.columns) <= set(set_to))
@@ -90,10 +90,10 @@ def _averaged(blocks: Sequence[slice], coefficients: np.ndarray) -> np.ndarray:
 
 def _crossing(fit: FittedModel, crossed: Sequence[str], with_area: Mapping[str, Column]) -> Rows:
     coding = fit.design.coding
-    sizes = [len(coding.levels[name]) for name in crossed]
-    if (count := prod(sizes)) * len(fit.sample.year.levels) > MAX_CELLS:
+    count = prod(len(coding.levels[name]) for name in crossed)
+    if count * len(fit.sample.year.levels) > MAX_CELLS:
         raise FitError(Finding("lsmeans_too_large", cells=count))
-    codes = dict(zip(crossed, np.indices(sizes, np.int32).reshape(len(sizes), count), strict=True))
+    codes = crossed_levels(fit.sample, crossed)
     columns: dict[str, Column] = {
         variable.column: np.full(count, np.asarray(fit.sample.columns[variable.column]).mean())
         for variable in coding.bases

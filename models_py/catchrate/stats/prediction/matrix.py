@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.special import expit, log_expit
+from scipy.special import expit
 
 from catchrate.stats import kernels
 from catchrate.stats.design.blocks import Block
@@ -167,13 +167,14 @@ class PredictionMatrix:
         return self._derivatives(*self._logs(predictor, variances), 0, 2)
 
     def _derivatives(self, mean: np.ndarray, odds: Nodes | None, scenario: int, order: int) -> np.ndarray:
-        log_mean = self._expanded(mean[scenario])
-        found = np.zeros((1 + order, len(log_mean)))
+        found = np.zeros((1 + order, len(self.order)))
         if odds is None:
-            found[0] = _exp(log_mean)
+            found[0] = self._expected(mean, None, scenario)
         for share, shifted in odds or ():
-            log_odds = self._expanded(shifted[scenario])
-            expected, against = share * _exp(log_mean + log_expit(-log_odds)), expit(log_odds)
+            expected, against = (
+                share * self._expected(mean, shifted, scenario),
+                expit(self._expanded(shifted[scenario])),
+            )
             found[0] += expected
             found[1] -= expected * against
             if order > 1:
@@ -207,10 +208,14 @@ class PredictionMatrix:
             return self._factored_sums(mean, odds, weights, x)
         sums = np.empty(self.shape)
         for scenario in range(len(sums)):
-            logs = self._expanded(mean[scenario])
-            values = _exp(logs) if odds is None else _deflated(logs, self._expanded(odds[scenario]))
+            values = self._expected(mean, odds, scenario)
             sums[scenario] = np.add.reduceat(values if weights is None else values * weights, self.starts[:-1])
         return sums
+
+    def _expected(self, mean: np.ndarray, odds: np.ndarray | None, scenario: int) -> np.ndarray:
+        """Each row's expected CPUE in one scenario."""
+        logs = self._expanded(mean[scenario])
+        return np.exp(np.minimum(logs, LARGEST)) if odds is None else _deflated(logs, self._expanded(odds[scenario]))
 
     def _factored_sums(
         self, mean: np.ndarray, odds: np.ndarray | None, weights: np.ndarray | None, x: np.ndarray
@@ -231,10 +236,6 @@ class PredictionMatrix:
 
     def _expanded(self, table: np.ndarray) -> np.ndarray:
         return kernels.expand(self.starts, self.x, table)
-
-
-def _exp(logs: np.ndarray) -> np.ndarray:
-    return np.exp(np.minimum(logs, LARGEST))
 
 
 def _quadrature(tables: np.ndarray, sd: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:

@@ -12,11 +12,11 @@ from catchrate.stats.prediction.matrix import PredictionMatrix, Rows, Targets
 from catchrate.stats.prediction.weighted_sums import WeightedSums
 
 
-def moving_with(fit: FittedModel, name: str) -> dict[str, Column]:
-    """At each level of a category: its own value, and that of every column that is constant within its levels."""
+def moving_with(fit: FittedModel, name: str, codes: np.ndarray | slice = slice(None)) -> dict[str, Column]:
+    """A category and every column that is constant within its levels, at these levels or else at each in turn."""
     columns = dict.fromkeys([name, *(column for term in fit.design.coding.terms for column in term.columns)])
     values = {column: value_within(fit.sample.columns[column], fit.sample.category(name)) for column in columns}
-    return {column: value for column, value in values.items() if value is not None}
+    return {column: value[codes] for column, value in values.items() if value is not None}
 
 
 def tied_to(fit: FittedModel, name: str) -> list[str]:
@@ -57,10 +57,10 @@ def mean_over_sets(fit: FittedModel, by: str | None, area_shares: np.ndarray | N
     own = [name for name in names[1:] if tied_to(fit, name)]
     placed = [name for name in names if name not in own]
 
-    scenarios, columns = _crossed(sample, placed), dict[str, Column]()
+    scenarios, columns = crossed_levels(sample, placed), dict[str, Column]()
     for name in reversed(placed):
-        columns |= {column: values[scenarios[name]] for column, values in moving_with(fit, name).items()}
-    groups = _crossed(sample, own)
+        columns |= moving_with(fit, name, scenarios[name])
+    groups = crossed_levels(sample, own)
     group = np.zeros(len(sample), np.intp)
     for name in own:
         group = group * len(sample.category(name).levels) + sample.category(name).codes
@@ -79,7 +79,7 @@ def mean_over_sets(fit: FittedModel, by: str | None, area_shares: np.ndarray | N
     return WeightedSums(matrix, fallbacks(matrix, fit, targets.shares > 0), targets)
 
 
-def _crossed(sample: Sample, names: Sequence[str]) -> dict[str, np.ndarray]:
+def crossed_levels(sample: Sample, names: Sequence[str]) -> dict[str, np.ndarray]:
     """The codes of every combination of these categories' levels, the first slowest."""
     sizes = [len(sample.category(name).levels) for name in names]
     return dict(zip(names, np.indices(sizes).reshape(len(sizes), prod(sizes)), strict=True))

@@ -35,7 +35,8 @@ class PredictedCatch(WeightedSums):
         [year of the fit, group], a row's catch is the mean of its predictions in its group's years.
         """
         scenarios = AS_THEY_ARE if years is None else _in_years(fit, np.flatnonzero(years.any(axis=1)))
-        filled, complete = _completed(fit, {**columns, **_in_first(scenarios, len(hooks))}, len(hooks))
+        in_first = {name: values[np.zeros(len(hooks), np.intp)] for name, values in scenarios.columns.items()}
+        filled, complete = _completed(fit, {**columns, **in_first}, len(hooks))
         split = Category.unnamed(groups * 2 + complete, 2 * size)
         matrix = PredictionMatrix(fit.design.coding, Rows(filled, len(hooks)), scenarios, split)
         known = complete[matrix.first] & ~find_empty_cells(matrix, fit).anywhere
@@ -91,11 +92,7 @@ class MeanCpue(WeightedSums):
 
 
 def _in_years(fit: FittedModel, codes: np.ndarray) -> Rows:
-    return Rows({name: values[codes] for name, values in moving_with(fit, "year").items()}, len(codes))
-
-
-def _in_first(scenarios: Rows, count: int) -> dict[str, Column]:
-    return {name: values[np.zeros(count, np.intp)] for name, values in scenarios.columns.items()}
+    return Rows(moving_with(fit, "year", codes), len(codes))
 
 
 def _completed(fit: FittedModel, columns: Columns, count: int) -> tuple[dict[str, Column], np.ndarray]:

@@ -51,7 +51,9 @@ class Integration:
         return np.sum(found, axis=0) if found else None
 
     def _conditional(self, part: PartCoefficients) -> np.ndarray:
-        return part.conditional() if part.conditional and self._yearly & set(part.variances) else np.empty(0)
+        if not part.posterior or self._yearly.isdisjoint(part.variances):
+            return np.empty(0)
+        return part.posterior.variances[part.posterior.laplace.likelihood.parts.index(part.part)]
 
 
 class WeightedSums:

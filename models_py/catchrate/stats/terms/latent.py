@@ -7,6 +7,9 @@ A kind of latent term is a module beside this one, named in `stats.LATENT_TERMS`
 - a subclass of `LatentTerm`, with `__str__`, `label` and `description`, and with whichever of `numbers`, `factors` and
   `groups` say what it needs of its columns. It overrides the rest only where the default does not suit it.
 
+By default there is an independent effect for each cell of its categories, multiplied by its number, if it has one.
+That number is centred and scaled, unless a subclass of `Variable` gives another `basis`.
+
 Reading a study imports these modules, so they import SciPy only inside the functions that need it.
 """
 

@@ -8,7 +8,7 @@ the cluster's groups have in common, and hide it from the scores.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf, sqrt
 
 import numpy as np
@@ -58,18 +58,13 @@ def covariances(quantities: Sequence[Quantity], clusters: Sequence[Category | No
         own, of_scores = np.zeros((2, size, size))
         sample = quantity.fits[0].sample
         count = _count(units, sample.cluster)
-        for component, gradient, earlier in _gradients(quantity, values):
-            both = gradient if earlier is None else (gradient[0] + earlier[0], gradient[1] + earlier[1])
-            own += _of_component(component, both) - (0 if earlier is None else _of_component(component, earlier))
+        for component, gradient, earlier, both in _gradients(quantity, values):
+            own += _of_component(component, both) - (_of_component(component, earlier) if earlier else 0)
             if units is None or count < 2 or not component.objective.has_active_coefficients:
                 continue
-            found = _influence(component, gradient[0], units)
-            if earlier is None:
-                of_scores += found.modelled
-            else:
-                of_scores += (
-                    _influence(component, both[0], units).modelled - _influence(component, earlier[0], units).modelled
-                )
+            influence = partial(_influence, component, clusters=units)
+            found = influence(gradient[0])
+            of_scores += influence(both[0]).modelled - influence(earlier[0]).modelled if earlier else found.modelled
             terms.append((_scores_of(component, sample, units), found.slopes * sqrt(count / (count - 1)), span))
         owns.append(own)
         modelled.append(of_scores)
@@ -110,9 +105,8 @@ class ClusterScores:
             gradient = np.zeros((len(chunk), *component.point.coefficients.shape))
             gradient[:, part] = weights[chunk].toarray() - less
             found = _influence(component, gradient, units)
-            observed = (
-                np.square(self._scores @ found.slopes.reshape(len(chunk), -1).T).sum(axis=0) * count / (count - 1)
-            )
+            moves = self._scores @ found.slopes.reshape(len(chunk), -1).T
+            observed = np.square(moves).sum(axis=0) * count / (count - 1)
             errors[chunk] = np.sqrt(own[chunk] ** 2 + np.maximum(observed - np.diag(found.modelled), 0))
         return errors
 
@@ -144,7 +138,7 @@ def _joint_information(component: Component) -> Arrow:
     if not (posterior := component.posterior()):
         return bounded_information(component)
     least = 1 / (WIDEST**2 * component.sets) if component.has_infinite_estimate(component.maximum) else 1e-12
-    return Arrow(posterior.linearization.information, np.empty(0)).plus(least, component.objective.metric)
+    return Arrow(posterior.linearization.information).plus(least, component.objective.metric)
 
 
 def _count(clusters: Category | None, name: str | None) -> int:
@@ -154,8 +148,10 @@ def _count(clusters: Category | None, name: str | None) -> int:
     return int(np.count_nonzero(np.bincount(clusters.codes)))
 
 
-def _gradients(quantity: Quantity, values: np.ndarray) -> Iterator[tuple[Component, Gradient, Gradient | None]]:
-    """For each component of each fit, its gradient and the sum of those of its like in the fits before.
+def _gradients(
+    quantity: Quantity, values: np.ndarray
+) -> Iterator[tuple[Component, Gradient, Gradient | None, Gradient]]:
+    """For each component of each fit, its gradient, the sum of its counterparts' in the fits before, and both together.
 
     A fallback model is nested in the model, and fitted to the same sets. So the model's own covariance of their
     estimates is the variance of the simpler one's (Hausman, 1978).
@@ -164,8 +160,9 @@ def _gradients(quantity: Quantity, values: np.ndarray) -> Iterator[tuple[Compone
     for number, fit in enumerate(quantity.fits):
         for place, (component, parts) in enumerate(_components(fit)):
             gradient = by_coefficients[number][:, parts], _by_dispersions(quantity, values, number, component, parts)
-            yield component, gradient, (before := earlier.get(place))
-            earlier[place] = gradient if before is None else (gradient[0] + before[0], gradient[1] + before[1])
+            before = earlier.get(place)
+            earlier[place] = (gradient[0] + before[0], gradient[1] + before[1]) if before else gradient
+            yield component, gradient, before, earlier[place]
 
 
 def _components(fit: FittedModel) -> Iterator[tuple[Component, slice]]:
@@ -258,14 +255,11 @@ def _of_effects(
 
 def _scores_of(component: Component, sample: Sample, clusters: Category) -> sparse.csr_array:
     """[cluster, each part's columns in turn]: the gradient of each cluster's log-likelihood, given the effects."""
-    design, parts = component.design, len(component.structures)
-    first, weights = np.zeros((2, parts, len(design.order)))
-    for piece, derivatives in component.objective.derivatives(component.point):
-        first[:, piece.rows] = derivatives.first[:parts]
-        weights[:, piece.rows] = [-derivatives.second[part, part] for part in range(parts)]
-    for part in range(parts):
-        leverages = _vessel_leverages(component, part, sample, clusters, weights[part])
-        first[part] /= np.sqrt(1 - leverages)[clusters.codes[design.order]]
+    design, rows, first = component.design, component.objective.row_derivatives(component.point), []
+    for part in range(len(component.structures)):
+        leverages = _vessel_leverages(component, part, sample, clusters, -rows.second[part, part])
+        first.append(rows.first[part] / np.sqrt(1 - leverages)[clusters.codes[design.order]])
+    del rows  # it is large
     # Sets of one cluster and covariate pattern are added up first, since they have the same columns.
     patterns = design.per_row(np.arange(len(design.pattern_columns)))
     pairs, pair = np.unique(patterns * len(clusters.levels) + clusters.codes[design.order], return_inverse=True)
@@ -301,8 +295,7 @@ def _vessel_leverages(
 
 def _observed_covariance(terms: Sequence[tuple[sparse.csr_array, np.ndarray, slice]], size: int) -> np.ndarray:
     """The covariance of `size` values, from scores of the same clusters, each with the slopes of a span of them."""
-    total = np.zeros((size, size))
-    count = terms[0][0].shape[0] if terms else 0
+    total, count = np.zeros((size, size)), terms[0][0].shape[0]
     for start in range(0, count, AT_ONCE):
         moves = np.zeros((min(AT_ONCE, count - start), size))
         for scores, slopes, span in terms:
