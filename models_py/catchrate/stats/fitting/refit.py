@@ -129,7 +129,7 @@ def _can_win(component: Component, local_maximum: Maximum) -> bool:
     higher, lower = (
         component.objective.row_derivatives(each.point).value for each in (component.maximum, local_maximum)
     )
-    return component.maximum.loglik - local_maximum.loglik < 4 * np.linalg.norm(higher - lower)
+    return component.maximum.loglik - local_maximum.loglik < 4 * float(np.linalg.norm(higher - lower))
 
 
 def _has_vague_zero_part(component: Component) -> bool:

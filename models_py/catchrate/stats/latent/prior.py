@@ -53,7 +53,7 @@ class Prior:
         return self.bounds.shape[1]
 
     def number_of(self, part: int, term: Term) -> int:
-        return [(each.part, each.term) for each in self.terms].index((part, term))
+        return next(k for k, each in enumerate(self.terms) if each.part == part and each.term == term)
 
     def hyperparameters(self, point: Parameters) -> np.ndarray:
         return point.dispersions[-self.count :]

@@ -148,7 +148,7 @@ class PredictionMatrix:
         mean, odds = self._logs(predictor, variances)
         width = self.coding.size + 1
         found = np.zeros((len(predictor), targets.size * width))
-        for scenario in np.flatnonzero(targets.shares.any(axis=1)):
+        for scenario in np.flatnonzero(targets.shares.any(axis=1)).tolist():
             by_mean, by_odds = self._derivatives(mean, odds, scenario, 1)
             columns, shares = self.pattern_columns[scenario], targets.shares[scenario, :, None]
             scales = 1 if self._scales is None else self._scales[scenario][columns]

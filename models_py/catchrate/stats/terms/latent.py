@@ -80,7 +80,7 @@ class TermFit(Protocol):
     """What a fit says of one latent term in one part."""
 
     part: str
-    terms: Sequence[Term]  # all those of the part
+    terms: tuple[Term, ...]  # all those of the part
     block: Block
     prior: TermPrior
     sd: float  # exactly 0 if the variance is at its bound
