@@ -1,4 +1,4 @@
-"""The rule that puts a position in its square of latitude and longitude, for arrays and for SQL.
+"""Positions on the globe: the rule that puts one in its square, for arrays and for SQL, and their unit vectors.
 
 Rows and columns are numbered from the equator and from Greenwich. A position on an edge is in the square to its north
 or east, but for the North Pole, which has none. dbt_project/macros/positions.sql states the same rule for dbt's models.
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 DECIMALS = 9  # 0.3 / 0.1 is a little under 3 in binary, and rounding puts it back on the edge
 NORTHMOST = 89.999999
+RADIUS_KM = 6371.0
 
 
 def square_number(coordinate: ArrayLike, degrees: float) -> np.ndarray:
@@ -50,3 +51,15 @@ def column_sql(lon: str, degrees: float, west: float = -180) -> str:
 
 def _number_sql(coordinate: str, degrees: float) -> str:
     return f"floor(round({coordinate} / '{degrees}'::double, {DECIMALS}))"
+
+
+def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """[position, axis]: the positions as unit vectors, which know no date line."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def lat_and_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The latitudes and longitudes to which these vectors point, with longitudes from -180 to 180."""
+    x, y, z = vectors.T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catchrate.findings import Finding
+from catchrate.squares import RADIUS_KM as RADIUS_KM
+from catchrate.squares import lat_and_lon as lat_and_lon
+from catchrate.squares import on_sphere as on_sphere
 
 if TYPE_CHECKING:  # it needs numba, which the report does not
     from catchrate.stats.design.mesh import Mesh
 
 UNSEEN = -1  # the code of an empty value, or of a level that the fitted sets do not have
 RECORDED_AS = dict.fromkeys(["lat", "lon", "area"], "position") | dict.fromkeys(["date", "month", "quarter"], "season")
-
-RADIUS_KM = 6371.0
 
 
 @dataclass(frozen=True)
@@ -203,15 +204,3 @@ def value_within(column: Column, groups: Category) -> Column | None:
     member = np.zeros(len(groups.levels), np.intp)
     member[groups.codes] = np.arange(len(groups))
     return column[member] if np.array_equal(values[member][groups.codes], values) else None
-
-
-def on_sphere(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
-    """[position, axis]: unit vectors."""
-    lat, lon = np.radians(lat), np.radians(lon)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def lat_and_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The latitudes and longitudes to which these vectors point, with longitudes from -180 to 180."""
-    x, y, z = vectors.T
-    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
