@@ -12,7 +12,7 @@ from catchrate.report.facts.fields import between, movement, share_fished
 from catchrate.report.figures import fields as figures
 from catchrate.report.figures.coastlines import Box
 from catchrate.simulate.moving import MovingFleet, MovingStock
-from catchrate.stats.design.sample import on_sphere
+from catchrate.squares import on_sphere
 
 STUDY = """\
 inputs:

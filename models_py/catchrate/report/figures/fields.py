@@ -15,7 +15,7 @@ from catchrate.report.figures import basemap, canvas, coastlines
 from catchrate.report.figures.maps import by_year, rule_note
 from catchrate.report.privacy.squares import Squares
 from catchrate.report.results import Results
-from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.squares import RADIUS_KM, lat_and_lon, on_sphere
 
 MOST_IN_PAPER = 2  # analyses. With more, all their maps go to the supplement
 SAME_PLACE_KM = 1.0

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
-from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.squares import RADIUS_KM, lat_and_lon, on_sphere
 from catchrate.stats.kernels import kernel
 
 MAX_KNOTS = 1_500

@@ -6,7 +6,8 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from catchrate.stats.design.sample import RADIUS_KM, Sample, lat_and_lon, numbers_of, on_sphere, positions
+from catchrate.squares import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.stats.design.sample import Sample, numbers_of, positions
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.latent.matrix import from_csr
 from catchrate.stats.prediction.grid_index import GridIndex, factors_of

@@ -7,8 +7,9 @@ import scipy
 
 from catchrate.errors import FitError
 from catchrate.findings import Finding
+from catchrate.squares import RADIUS_KM, on_sphere
 from catchrate.stats.design.mesh import OUTSIDE
-from catchrate.stats.design.sample import RADIUS_KM, UNSEEN, Category, Grid, Sample, on_sphere, positions
+from catchrate.stats.design.sample import UNSEEN, Category, Grid, Sample, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.empty_cells import fallbacks
 from catchrate.stats.prediction.grid_rows import GridRows, grid_of, grid_rows
