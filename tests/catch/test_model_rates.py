@@ -10,6 +10,7 @@ from pytest import approx
 from catchrate.cache import Cache
 from catchrate.errors import FitError
 from catchrate.estimate.catch.methods import model
+from catchrate.findings import Finding
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.bootstrap import Draws
@@ -233,7 +234,7 @@ def test_failed_replicates_are_counted_and_above_5_percent_fail_the_estimate(
 
     def failing(self, times):
         if next(left, None) is not None:
-            raise FitError("It did not converge.")
+            raise FitError(Finding("singular_catch_model"))
         return refit(self, times)
 
     monkeypatch.setattr(model._Prediction, "refit", failing)

@@ -30,7 +30,7 @@ class File:
         self.lines = [*["# a title"] * draw.randrange(3), header + ",note"]
 
     def add(self, *cells):
-        self.lines += [""] * (self.draw.random() < 0.1)
+        self.lines += [""] if self.draw.random() < 0.1 else []
         place = (self.name, len(self.lines) + 1)
         self.lines += (",".join(cells) + self.draw.choice([",", ",ok", ',"two\nlines"'])).split("\n")
         return place
@@ -57,9 +57,9 @@ def damaged_study(draw):
         if stage == "repeat":
             cells["set_id"] = draw.choice(seen) if seen else ""
         elif cells["set_id"]:
-            seen += [cells["set_id"]] * (stage != "where")
+            seen += [cells["set_id"]] if stage != "where" else []
             counts = [draw.randrange(5) for _ in range(draw.randrange(3))]
-            for count in [*counts, *["many"] * (stage == "bad catch")]:
+            for count in [*counts, *(["many"] if stage == "bad catch" else [])]:
                 stages["catches", *catches.add(cells["set_id"], "mako", str(count))] = stage
             stages["catches", *catches.add(cells["set_id"], "tuna", "lots")] = "where"
         place = file.add(*cells.values())

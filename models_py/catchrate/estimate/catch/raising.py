@@ -33,7 +33,7 @@ from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FATES, FEW_FISH
 from catchrate.study.sections.inputs import KILOGRAMS
 from catchrate.warehouse.database import has_table
 
-FISH, RAISED, KG, CM = range(4)  # the amounts of measured fish: as counted; raised to their sets; times their sizes
+RAISED, KG, CM = 1, 2, 3  # the amounts of measured fish, after their count: raised to their sets, and times their sizes
 NEARBY_YEARS = (1, 2)
 LEAST_CHANGE = 0.15  # in the share retained, that is taken for a change of practice if it also halves or doubles it
 
