@@ -11,8 +11,9 @@ from catchrate.estimate.catch.effort import ratio
 from catchrate.estimate.catch.excluded_sets import LITTLE, recorded
 from catchrate.estimate.spatial import refuse_rows_outside
 from catchrate.findings import Finding
+from catchrate.squares import RADIUS_KM, on_sphere
 from catchrate.stats.design.mesh import OUTSIDE
-from catchrate.stats.design.sample import RADIUS_KM, UNSEEN, Category, Column, numbers_of, on_sphere, positions
+from catchrate.stats.design.sample import UNSEEN, Category, Column, numbers_of, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.reference import moving_with
 from catchrate.stats.summary.latent_terms import latent_rows
