@@ -15,7 +15,7 @@ from catchrate.findings import Finding
 from catchrate.simulate.moving import MovingFleet, MovingStock
 from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
-from catchrate.stats.series import Series, relative
+from catchrate.stats.series import relative, yearly_change
 from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
 
@@ -38,7 +38,7 @@ class FieldTrial:
         found = index_columns(estimate_index(fit, analysis, InProcess(), "").yearly)
         failed = failed_checks(fit, analysis)
         outcome = Outcome(
-            bias=Series(sample.years, found["relative"]).trend - Series(sample.years, truth).trend,
+            bias=yearly_change(sample.years, found["relative"]) - yearly_change(sample.years, truth),
             wald=share_held(truth, found["relative_lower"], found["relative_upper"]),
             warnings=[check.finding for check in failed],
             failed_checks=[check.check for check in failed],

@@ -17,7 +17,7 @@ from catchrate.stats.design.clusters import with_units
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.residuals import residuals_of
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.series import Series
+from catchrate.stats.series import yearly_change
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 from catchrate.study.sections.analyses import Analysis
 from catchrate.workers import InProcess
@@ -117,6 +117,6 @@ class IndexTrial:
         outcome = Outcome.with_intervals(held, replicates)
         wald, single_sets = series["wald"], Units.of(sample.year.codes, len(truth), None)
         own_wald = share(replace(wald, covariance=wald.modelled, units=single_sets))
-        bias = Series(sample.years, index_columns(wald)["relative"]).trend - Series(sample.years, truth).trend
+        bias = yearly_change(sample.years, index_columns(wald)["relative"]) - yearly_change(sample.years, truth)
         names = [check.check for check in failed if check.passed is not None]
         return replace(outcome, bias=bias, warnings=warnings, own_wald=own_wald, failed_checks=names)

@@ -314,14 +314,11 @@ index_audit_failed:
     The likely cause is a covariate with extreme values, or a coefficient on its way to infinity. Check those, or try a
     simpler model.
 
-no_replicates:
+replicates_fitted:
   place: table
   finding: >-
-    No replicates were drawn,
-    {{ 'as the intervals are Wald intervals' if is_wald else 'so the index has no interval' }}.
-all_replicates_fitted:
-  place: table
-  finding: All {{ drawn | whole }} replicates were fitted.
+    {% if drawn %}All {{ drawn | whole }} replicates were fitted.{% else %}No replicates were drawn,
+    {{ 'as the intervals are Wald intervals' if is_wald else 'so the index has no interval' }}.{% endif %}
 failed_replicates:
   place: caveat
   finding: >-

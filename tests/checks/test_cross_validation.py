@@ -9,7 +9,14 @@ from scipy import stats
 from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.simulate import simulate
 from catchrate.stats.design.clusters import with_units
-from catchrate.stats.diagnostics.cross_validation import assign_folds, crps, held_out_scores, scores_of, standard_error
+from catchrate.stats.diagnostics.cross_validation import (
+    assign_folds,
+    crps,
+    held_out_scores,
+    sampling_groups,
+    scores_of,
+    standard_error,
+)
 from catchrate.stats.fitting.model import fit_model
 from catchrate.stats.summary.latent_terms import fitted_terms
 from catchrate.study.sections.analyses import Analysis
@@ -92,11 +99,15 @@ def test_folds_are_even_seeded_and_free_of_the_order_of_rows(fitted, cluster):
     sets = simulate(seed=1).sets
     sample, order = fitted(sets).sample, np.random.default_rng(0).permutation(len(sets))
     sample = with_units(sample, cluster or "none", sample.columns)
-    folds = assign_folds(sample, 5, 7)
+
+    def folds_of(sample, seed):
+        return assign_folds(sampling_groups(sample), sample.year, 5, seed)
+
+    folds = folds_of(sample, 7)
     assert set(sets.groupby(["year", folds]).size()) == {40}
     assert (sets.assign(fold=folds).groupby("trip")["fold"].nunique().max() == 1) == bool(cluster)
-    assert np.array_equal(assign_folds(sample.take(order), 5, 7), folds[order])
-    assert not np.array_equal(assign_folds(sample, 5, 8), folds)
+    assert np.array_equal(folds_of(sample.take(order), 7), folds[order])
+    assert not np.array_equal(folds_of(sample, 8), folds)
 
 
 def test_standard_error_counts_clusters_and_not_their_sets():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from catchrate.simulate import Ground, simulate
-from catchrate.stats.diagnostics.influence import distribution_of, influences_in
+from catchrate.stats.diagnostics.influence import class_columns, influences_in
 
 
 @pytest.fixture(scope="module")
@@ -113,6 +113,6 @@ def test_distribution_of_a_factor_gives_back_its_influence(checked, sets):
 )
 def test_classes_hold_every_set_and_never_follow_the_vessels_names(fitted, vessels, term, kind, classes):
     fit = fitted(simulate(seed=2, rate=2, vessels=vessels, vessel_sd=0.5).sets, formula="year + lat + vessel")
-    found = distribution_of(influences(fit)["count", term], fit.sample)
-    assert (found.kind, len(set(found.labels)), found.sets.sum()) == (kind, classes, 2000)
-    assert np.all(np.diff(found.effects) > 0)
+    found = class_columns(influences(fit)["count", term], fit.sample)
+    assert (found["kind"], len(set(found["label"])), found["sets"].sum()) == (kind, classes, 2000)
+    assert np.all(np.diff(found["effect"][:classes]) > 0)

@@ -1,14 +1,15 @@
 """Steps, leaving out, the retrospective and sensitivity runs."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from catchrate.cache import Cache
 from catchrate.estimate import checks
+from catchrate.estimate.checks.runs import compared
 from catchrate.simulate import Ground, simulate
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.series import Comparison, Series
 from found import codes_in, findings_in
 
 ALL = {"steps": True, "leave_out_areas": True, "leave_out_vessels": 2, "retrospective": 2}
@@ -35,11 +36,10 @@ def most_departing(table, check):
 
 
 def test_series_are_compared_over_their_common_years():
-    base = Series(np.arange(2000, 2004), np.array([4.0, 2, 0, 2]))
-    comparison = Comparison.of(Series(np.arange(2001, 2005), np.array([30.0, 0, 10, 50])), base)
-    assert comparison.relative == pytest.approx([1.5, 0, 0.5, 2.5])
-    assert comparison.departures == pytest.approx([0.5, np.nan, -0.5, np.nan], nan_ok=True)
-    assert comparison.trends == pytest.approx((3**-0.5 - 1, 0))
+    row, years = compared(pd.Series([30.0, 0, 10, 50], range(2001, 2005)), pd.Series([2.0, 1, 0, 1], range(2000, 2004)))
+    assert years["relative"].tolist() == pytest.approx([1.5, 0, 0.5, 2.5])
+    assert years["departure"].tolist() == pytest.approx([0.5, np.nan, -0.5, np.nan], nan_ok=True)
+    assert (row["trend"], row["base_trend"]) == pytest.approx((3**-0.5 - 1, 0))
 
 
 @pytest.mark.parametrize(

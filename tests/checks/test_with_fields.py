@@ -14,7 +14,7 @@ from catchrate.estimate.index.fit_checks import spatial_check
 from catchrate.estimate.index.tables import influence_tables
 from catchrate.estimate.spatial import with_defaults
 from catchrate.simulate.moving import MovingFleet, MovingStock
-from catchrate.stats.diagnostics.cross_validation import dealt_whole, spatial_blocks
+from catchrate.stats.diagnostics.cross_validation import assign_folds, spatial_blocks
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.matrix import AS_THEY_ARE, PredictionMatrix, Rows
 from catchrate.stats.prediction.quantity import estimate
@@ -104,7 +104,7 @@ def test_a_run_whose_sets_lie_beyond_the_mesh_gets_one_that_covers_them():
 def test_blocks_are_whole_squares_that_every_fold_has_some_of():
     sample = whole_fit().sample
     blocks, degrees = spatial_blocks(sample, 5, None)
-    folds = pd.Series(dealt_whole(blocks, sample.year, 5, 1))
+    folds = pd.Series(assign_folds(blocks, sample.year, 5, 1))
     assert degrees == 5 and folds.nunique() == 5
     assert folds.groupby([SETS["lat"] // 5, SETS["lon"] // 5]).nunique().max() == 1
     with refused("single_block", degrees=90):

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,7 +7,7 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy import stats
 
-from catchrate.stats.diagnostics.residuals import frequencies_of, residuals_of
+from catchrate.stats.diagnostics.residuals import residuals_of, rootogram
 from catchrate.stats.summary.coefficients import coefficient_table
 from catchrate.stats.summary.effects import effects_in
 from catchrate.stats.uncertainty.wald import ClusterScores
@@ -53,7 +55,7 @@ def test_quantile_residuals_follow_the_seed_and_not_the_order_of_rows():
 def test_rootogram_adds_up_each_sets_chance_of_each_class(rate):
     frame = survey(300, rate=rate)
     fit = fitted(frame, "nb", "year")
-    found, theta = frequencies_of(fit), fit.dispersions["theta"]
+    found, theta = SimpleNamespace(**rootogram(fit)), fit.dispersions["theta"]
     mean = residuals(fit).columns["fitted"]
     at_most = [stats.nbinom.cdf(top, theta, theta / (theta + mean)).sum() for top in found.catch_to[:-1]]
     assert found.expected == approx(np.diff([0, *at_most, 300]), abs=1e-6)

@@ -1,7 +1,11 @@
-"""What `catchrate.fit` returns: its tables, its figures and its predictions."""
+"""What `catchrate.fit` returns: its tables, its figures and its predictions.
+
+The figures are the paper's. Their modules are imported only to draw, since they take a second to load.
+"""
 
 import warnings
-from dataclasses import dataclass, field
+from base64 import b64encode
+from dataclasses import dataclass
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -53,15 +57,15 @@ class Result:
     replicates: pd.DataFrame
     warnings: tuple[str, ...]
     _analysed: Analysed
-    cpue_index_by: pd.DataFrame = field(default_factory=pd.DataFrame)
-    fit_checks: pd.DataFrame = field(default_factory=pd.DataFrame)
-    smooths: pd.DataFrame = field(default_factory=pd.DataFrame)
-    fields: pd.DataFrame = field(default_factory=pd.DataFrame)
-    mesh: pd.DataFrame = field(default_factory=pd.DataFrame)
-    area_weights: pd.DataFrame = field(default_factory=pd.DataFrame)
-    grid_cells: pd.DataFrame = field(default_factory=pd.DataFrame)
-    grid_cpue: pd.DataFrame = field(default_factory=pd.DataFrame)
-    distribution: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cpue_index_by: pd.DataFrame
+    fit_checks: pd.DataFrame
+    smooths: pd.DataFrame
+    fields: pd.DataFrame
+    mesh: pd.DataFrame
+    area_weights: pd.DataFrame
+    grid_cells: pd.DataFrame
+    grid_cpue: pd.DataFrame
+    distribution: pd.DataFrame
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Each row's expected `cpue`, per 1,000 hooks, and its expected `catch` if the frame has `hooks`.
@@ -86,28 +90,41 @@ class Result:
 
     def plot_index(self) -> "Drawing":
         """The index with its interval beside nominal CPUE, in its own unit and divided by its mean."""
-        from catchrate.notebook.figures import index_figure
+        from matplotlib import style
 
-        return index_figure(self.cpue_index, self._analysed.analysis.index != "fitted_per_set")
+        from catchrate.report.figures import canvas, indices
+
+        is_cpue = self._analysed.analysis.index != "fitted_per_set"
+        panel = indices.IndexPanel("", self.cpue_index["unit"].iloc[0], self.cpue_index, is_cpue, {})
+        with style.context(canvas.STYLE):
+            return indices.draw_indices([panel], ())
 
     def plot_diagnostics(self) -> "Drawing":
         """The residuals of each part of the model, and the rootogram."""
-        from catchrate.notebook.figures import diagnostics_figure
+        from matplotlib import style
 
-        return diagnostics_figure(self._analysed.tables, FAMILIES[self._analysed.analysis.family])
+        from catchrate.report.figures import canvas, residuals
+
+        tables, family = self._analysed.tables, FAMILIES[self._analysed.analysis.family]
+        panels, by_part = [], tables["residuals"].groupby("part", sort=False)
+        for part, rows in by_part:
+            rows = rows.reindex(columns=residuals.COLUMNS)[np.isfinite(rows["pearson"])]
+            own = residuals.residual_panels(rows, residuals.fitted_label(family, str(part), "per set"))
+            panels += [each._replace(title=f"The {part} part") if len(by_part) > 1 else each for each in own]
+        with style.context(canvas.STYLE):
+            return residuals.draw_panels([*panels, residuals.rootogram_panel(tables["rootogram"], "per set")])
 
     def __repr__(self) -> str:
         lines = [self._heading(), self._shown().to_string(index=False)]
         return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        from catchrate.notebook.figures import as_html
-
+        image = b64encode(self.plot_index().png()).decode()
         return "\n".join(
             [
                 f"<p><strong>{escape(self._heading())}</strong></p>",
                 *(f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in self.warnings),
-                as_html(self.plot_index(), "Standardized and nominal CPUE by year"),
+                f'<img alt="Standardized and nominal CPUE by year" src="data:image/png;base64,{image}">',
                 self._shown().to_html(index=False, na_rep="", float_format=lambda value: f"{value:#.3g}"),
             ]
         )

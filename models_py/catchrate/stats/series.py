@@ -1,4 +1,4 @@
-"""Yearly series: their trends, a common scale for them, and the comparison of one with another."""
+"""Yearly series: a common scale for them, and their trends."""
 
 from dataclasses import dataclass
 from math import nan
@@ -19,48 +19,20 @@ def matched(series: np.ndarray, base: np.ndarray) -> np.ndarray:
     return series * (wanted / own if own and wanted else np.nan)
 
 
-@dataclass(frozen=True)
-class Series:
-    """A value for each of some years, which are in order."""
+def yearly_change(years: np.ndarray, values: np.ndarray) -> float:
+    """The trend as a fraction a year, along the least-squares line of the logarithm. Zeros are left out."""
+    used = values > 0
+    if used.sum() < 2:
+        return nan
+    centred = years[used] - years[used].mean()
+    return float(np.expm1(centred @ np.log(values[used]) / (centred @ centred)))
 
+
+@dataclass(frozen=True)
+class Series:  # TEMPORARY
     years: np.ndarray
     values: np.ndarray
 
     @property
     def trend(self) -> float:
-        """The change in a year, as a fraction, along the least-squares line of the logarithm. Zeros are left out."""
-        used = self.values > 0
-        if used.sum() < 2:
-            return nan
-        years = self.years[used] - self.years[used].mean()
-        return float(np.expm1(years @ np.log(self.values[used]) / (years @ years)))
-
-    def at(self, years: np.ndarray) -> np.ndarray:
-        """The values in these years, with NaN for one that the series lacks."""
-        place = np.minimum(np.searchsorted(self.years, years), len(self.years) - 1)
-        return np.where(self.years[place] == years, self.values[place], nan)
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """A series beside a base, which is divided by its mean. The two have the same mean over their common years."""
-
-    years: np.ndarray  # the series's own
-    relative: np.ndarray
-    base: np.ndarray
-
-    @classmethod
-    def of(cls, series: Series, base: Series) -> "Comparison":
-        base_values = Series(base.years, relative(base.values)).at(series.years)
-        return cls(series.years, matched(series.values, base_values), base_values)
-
-    @property
-    def departures(self) -> np.ndarray:
-        """The series's departures as fractions of the base, with NaN where that is 0 or lacks the year."""
-        return self.relative / np.where(self.base > 0, self.base, nan) - 1
-
-    @property
-    def trends(self) -> tuple[float, float]:
-        """The series's trend and the base's, over the years in which both are above 0."""
-        both = (self.relative > 0) & (self.base > 0)
-        return Series(self.years[both], self.relative[both]).trend, Series(self.years[both], self.base[both]).trend
+        return yearly_change(self.years, self.values)

@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
 from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.cross_validation import cross_validation_table
-from catchrate.estimate.checks.runs import PLANS, IndexDefinition, Run, run_tables
+from catchrate.estimate.checks.runs import PLANS, Run, relative_index, run_tables
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
 from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
 from catchrate.findings import Finding
 from catchrate.stats import FAMILIES
 from catchrate.stats.fitting.model import FittedModel
-from catchrate.stats.series import Series
 from catchrate.stats.terms.formula import parse_formula
 from catchrate.study.grids import needs_grid
 from catchrate.study.sections.analyses import Analysis, Bootstrap, Planned
@@ -91,16 +91,15 @@ def make_checks(fit: FittedModel, requested: RequestedChecks, workers: Workers, 
 
 def _each_check(fit: FittedModel, requested: RequestedChecks, workers: Workers, label: str) -> Iterator[Tables]:
     analysis, years = requested.analysis, len(fit.sample.years)
-    definition = IndexDefinition(analysis.index, analysis.area_weights)
-    base = definition.series(fit)
+    refit = partial(_refits, fit, relative_index(fit, analysis), workers, label)
 
     for check, setting in requested.refits.items():
-        if years > 1 and (runs := PLANS[check](fit, definition, setting)):
-            yield _refits(fit, check, runs, base, workers, label)
+        if years > 1 and (runs := PLANS[check](fit, analysis, setting)):
+            yield refit(check, runs)
         else:
             yield _not_made([check], "not applicable", Finding("check_not_applicable", check=check, years=years))
     if runs := [sensitivity_run(name, variant, analysis, fit) for name, variant in requested.variants.items()]:
-        yield _refits(fit, "sensitivity", runs, base, workers, label)
+        yield refit("sensitivity", runs)
     if requested.cross_validation:
         try:
             yield _scored(cross_validation_table(fit, analysis, requested.cross_validation, runs, workers, label))
@@ -116,7 +115,7 @@ def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
     }
 
 
-def _refits(fit: FittedModel, check: str, runs: Sequence[Run], base: Series, workers: Workers, label: str) -> Tables:
+def _refits(fit: FittedModel, base: pd.Series, workers: Workers, label: str, check: str, runs: list[Run]) -> Tables:
     """Make the runs of one check, and give its tables."""
     rows, series = run_tables(runs, base, workers, label)
     named = rows.assign(name=[run.name for run in runs])

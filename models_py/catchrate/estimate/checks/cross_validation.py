@@ -14,8 +14,8 @@ from catchrate.estimate.fits import described_model
 from catchrate.findings import Finding
 from catchrate.stats.diagnostics.cross_validation import (
     assign_folds,
-    dealt_whole,
     held_out_scores,
+    sampling_groups,
     spatial_blocks,
     standard_error,
 )
@@ -29,13 +29,12 @@ FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal",
 def cross_validation_table(
     fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
 ) -> pd.DataFrame:
-    sample, cluster, seed, degrees = fit.sample, fit.sample.cluster, analysis.bootstrap.seed, None
+    sample = fit.sample
     if settings.has_blocks:
         cluster, (groups, degrees) = None, spatial_blocks(sample, settings.folds, settings.block_degrees)
-        folds = dealt_whole(groups, sample.year, settings.folds, seed)
     else:
-        groups = np.arange(len(sample)) if sample.units is None else sample.units.codes
-        folds = assign_folds(sample, settings.folds, seed)
+        cluster, groups, degrees = sample.cluster, sampling_groups(sample), None
+    folds = assign_folds(groups, sample.year, settings.folds, analysis.bootstrap.seed)
     rows: list[dict[str, object]] = []
     scores, scored = {}, []
     for kind, name, fit_candidate in _candidates(fit, analysis, settings, runs):

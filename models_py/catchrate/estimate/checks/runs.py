@@ -1,6 +1,6 @@
 """Runs: an index made again with one thing changed, and set beside the analysis's own."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,29 +14,19 @@ from catchrate.estimate.spatial import covering_mesh
 from catchrate.findings import Finding
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.design.sample import UNSEEN, Category, Sample, on_sphere, positions
-from catchrate.stats.diagnostics.variants import fit_step, fit_variant, steps_of
+from catchrate.stats.diagnostics.variants import fit_submodel, fit_variant
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate, refusing_infinity
-from catchrate.stats.series import Comparison, Series
+from catchrate.stats.series import matched, relative, yearly_change
+from catchrate.stats.terms import YEAR
 from catchrate.stats.terms.field import MAX_FIELD_EFFECTS
-from catchrate.study.sections.analyses import MAX_KNOTS, MIN_KNOTS
+from catchrate.stats.terms.formula import Formula
+from catchrate.study.sections.analyses import MAX_KNOTS, MIN_KNOTS, Analysis
 
 FEWEST_YEARS = 3  # that a retrospective run keeps
 MESHES = {"coarser": 0.5, "finer": 2.0}  # their knots, as multiples of the analysis's
 LEAST_CHANGE = 0.15  # in the logarithm of the knots' spacing
-
-
-@dataclass(frozen=True)
-class IndexDefinition:
-    """How an index is made from a fit."""
-
-    kind: str
-    area_weights: Mapping[str, float] | None
-
-    def series(self, fit: FittedModel) -> Series:
-        index = index_of(fit, self.kind, self.area_weights)
-        return Series(fit.sample.years, refusing_infinity(index, estimate(index)))
 
 
 @dataclass(frozen=True)
@@ -45,15 +35,21 @@ class Run:
 
     name: str
     fit: Callable[[], FittedModel]  # may raise FitError
-    index: IndexDefinition
+    analysis: Analysis  # whose kind of index, and whose weights of areas, it has
     part: str | None = None  # that gains a term, in a step
     column: str | None = None  # of which `name` is the level that is left out
     model_changes: bool = False  # other terms or another family, on the same sets
 
 
-def run_tables(runs: Sequence[Run], base: Series, workers: Workers, label: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def relative_index(fit: FittedModel, analysis: Analysis) -> pd.Series:
+    """The analysis's kind of index from this fit, by year, divided by its mean."""
+    index = index_of(fit, analysis.index, analysis.area_weights)
+    return pd.Series(relative(refusing_infinity(index, estimate(index))), fit.sample.years)
+
+
+def run_tables(runs: Sequence[Run], base: pd.Series, workers: Workers, label: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Make the runs, and give their rows of results.check_runs and results.check_series."""
-    outcomes = workers.map(lambda number: _compared(runs[number], base), range(len(runs)), label)
+    outcomes = workers.map(lambda number: _made(runs[number], base), range(len(runs)), label)
     rows, series = [], []
     for position, (run, (row, years)) in enumerate(zip(runs, outcomes, strict=True), 1):
         keys = {"position": position, "run": f"{run.column}[{run.name}]" if run.column else run.name, "part": run.part}
@@ -63,38 +59,52 @@ def run_tables(runs: Sequence[Run], base: Series, workers: Workers, label: str) 
     return pd.DataFrame(rows), pd.concat(series) if series else pd.DataFrame()
 
 
-def _compared(run: Run, base: Series) -> tuple[dict[str, object], pd.DataFrame | None]:
+def _made(run: Run, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame | None]:
     try:
         fit = run.fit()
-        comparison = Comparison.of(run.index.series(fit), base)
-        departures = comparison.departures
-        if np.isfinite(departures).sum() < 2:
-            raise FitError(Finding("no_common_years"))
+        row, years = compared(relative_index(fit, run.analysis), base)
     except FitError as error:
         return {"status": "failed", "finding": error.finding.json}, None
-    (trend, base_trend), largest = comparison.trends, np.nanargmax(np.abs(departures))
+    return row | {"status": "ok", "sets": len(fit.sample)}, years
+
+
+def compared(index: pd.Series, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame]:
+    """How an index departs from the base, in all and by year, once their common years have the same mean."""
+    years, in_base = index.index.to_numpy(), base.reindex(index.index).to_numpy()
+    own = matched(index.to_numpy(), in_base)
+    departures = own / np.where(in_base > 0, in_base, np.nan) - 1
+    if np.isfinite(departures).sum() < 2:
+        raise FitError(Finding("no_common_years"))
+    both, largest = (own > 0) & (in_base > 0), np.nanargmax(np.abs(departures))
     row = {
-        "status": "ok",
-        "sets": len(fit.sample),
-        "trend": trend,
-        "base_trend": base_trend,
+        "trend": yearly_change(years[both], own[both]),
+        "base_trend": yearly_change(years[both], in_base[both]),
         "largest_departure": departures[largest],
-        "departure_year": comparison.years[largest],
+        "departure_year": years[largest],
         "last_departure": departures[-1],
     }
-    values = {"relative": comparison.relative, "base": comparison.base, "departure": departures}
-    return row, pd.DataFrame({"year": comparison.years, **values})
+    return row, pd.DataFrame({"year": years, "relative": own, "base": in_base, "departure": departures})
 
 
-def _steps(fit: FittedModel, index: IndexDefinition, _: int) -> list[Run]:
-    runs = [Run(str(step.term), partial(fit_step, fit, step), index, step.part) for step in steps_of(fit)]
+def _steps(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
+    """Runs from the year alone to the whole model. Each part gains all its terms before the next gains any."""
+    model = fit.model
+    for structure in (part.structure for part in fit.parts):
+        model = model.with_formula(structure.part, Formula.of([YEAR] if structure.formula.has_year else []))
+    runs = [Run(str(YEAR), partial(fit_submodel, fit, model), analysis)]
+    for structure in (part.structure for part in fit.parts):
+        terms = [YEAR] if structure.formula.has_year else []
+        for term in structure.formula.without(YEAR).terms:
+            terms.append(term)
+            model = model.with_formula(structure.part, Formula.of(terms))
+            runs.append(Run(str(term), partial(fit_submodel, fit, model), analysis, structure.part.name))
     return runs if len(runs) > 1 else []
 
 
-def _leave_out_areas(fit: FittedModel, index: IndexDefinition, _: int) -> list[Run]:
-    areas, runs = fit.sample.category("area").levels, []
-    for code, area in enumerate(areas):
-        of_the_rest = replace(index, area_weights=index.area_weights and {**index.area_weights, area: 0})
+def _leave_out_areas(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
+    runs, weights = [], analysis.area_weights
+    for code, area in enumerate(fit.sample.category("area").levels):
+        of_the_rest = analysis.model_copy(update={"area_weights": weights and weights | {area: 0}})
         runs.append(Run(area, partial(_without_area, fit, code), of_the_rest, column="area"))
     return runs if len(runs) > 1 else []
 
@@ -115,14 +125,12 @@ def _areas_of_cells(sample: Sample) -> np.ndarray:
     areas, own = sample.category("area"), sample.grid.columns.get("area")
     if isinstance(own, Category):
         return own.recoded(areas.levels).codes
-    if not {"lat", "lon"} <= set(sample.columns):
-        return np.full(len(sample.grid), UNSEEN)
     sets = on_sphere(*positions(sample.columns))
     placed = np.isfinite(sets).all(axis=1)
     return areas.codes[placed][scipy.spatial.KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
 
 
-def _leave_out_vessels(fit: FittedModel, index: IndexDefinition, count: int) -> list[Run]:
+def _leave_out_vessels(fit: FittedModel, analysis: Analysis, count: int) -> list[Run]:
     """A run without each of the vessels that set most hooks, the most active first."""
     vessels = fit.sample.columns.get("vessel")
     if not isinstance(vessels, Category) or len(vessels.levels) < 2:
@@ -130,16 +138,16 @@ def _leave_out_vessels(fit: FittedModel, index: IndexDefinition, count: int) -> 
     named = vessels.codes != UNSEEN
     hooks = np.bincount(vessels.codes[named], fit.sample.hooks[named])
     return [
-        Run(vessels.levels[code], partial(_without_levels, fit, vessels, [code]), index, column="vessel")
+        Run(vessels.levels[code], partial(_without_levels, fit, vessels, [code]), analysis, column="vessel")
         for code in np.argsort(-hooks, kind="stable")[:count]
     ]
 
 
-def _retrospective(fit: FittedModel, index: IndexDefinition, count: int) -> list[Run]:
+def _retrospective(fit: FittedModel, analysis: Analysis, count: int) -> list[Run]:
     """Runs without more and more of the last years, each named for the last that it keeps."""
     year, total = fit.sample.year, len(fit.sample.years)
     return [
-        Run(year.levels[kept - 1], partial(_without_levels, fit, year, list(range(kept, total))), index)
+        Run(year.levels[kept - 1], partial(_without_levels, fit, year, list(range(kept, total))), analysis)
         for kept in range(total - 1, FEWEST_YEARS - 1, -1)[:count]
     ]
 
@@ -155,15 +163,15 @@ def fit_without_fields(fit: FittedModel) -> FittedModel:
     return fit_variant(fit.sample, replace(model, formula=formula, binomial_formula=binomial), fit)
 
 
-def _without_fields(fit: FittedModel, index: IndexDefinition, _: int) -> list[Run]:
-    return [Run("without fields", partial(fit_without_fields, fit), index)]
+def _without_fields(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
+    return [Run("without fields", partial(fit_without_fields, fit), analysis)]
 
 
-def _other_meshes(fit: FittedModel, index: IndexDefinition, _: int) -> list[Run]:
+def _other_meshes(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
     """A run on a coarser mesh and one on a finer, where the limits on knots allow a mesh that differs enough."""
     meshes = {name: _other_mesh(fit.sample, factor) for name, factor in MESHES.items()}
     return [
-        Run(name, partial(fit_variant, replace(fit.sample, mesh=mesh), fit.model, fit), index)
+        Run(name, partial(fit_variant, replace(fit.sample, mesh=mesh), fit.model, fit), analysis)
         for name, mesh in meshes.items()
         if mesh
     ]
@@ -187,7 +195,7 @@ def _spacing(mesh: Mesh, sample: Sample) -> float:
 
 
 # By their keys under `checks`, whose value is the last argument. A check that does not apply has no runs.
-PLANS: dict[str, Callable[[FittedModel, IndexDefinition, int], list[Run]]] = {
+PLANS: dict[str, Callable[[FittedModel, Analysis, int], list[Run]]] = {
     "steps": _steps,
     "leave_out_areas": _leave_out_areas,
     "leave_out_vessels": _leave_out_vessels,

@@ -35,7 +35,7 @@ def findings_on_index(
             yield Finding("no_trend_by_level", column=by, interaction=interaction)
     for link in index.links:
         yield Finding("single_link", column=link.column, level=link.level, years=link.years)
-    if analysis.uses_wald or index.drawn:
+    if analysis.uses_wald or index.replicates.drawn:
         yield from _on_intervals(index)
     for period in analysis.growth:
         if missing := years_without_index(index, period):
@@ -63,7 +63,7 @@ def _on_intervals(index: EstimatedIndex) -> Iterator[Finding]:
         yield Finding("few_units", cluster=cluster, least=FEW_UNITS)
     elif series.units.thin.any():
         yield Finding("thin_years", cluster=cluster, least=FEW_UNITS, years=years[series.units.thin])
-    if index.replicates:
+    if index.replicates.drawn:
         yield from _on_bootstrap(index)
     elif (singular := (series.estimates > 0) & np.isnan(series.absolute.cv)).any():
         yield Finding("singular_information", years=years[singular])
@@ -78,8 +78,9 @@ def _on_bootstrap(index: EstimatedIndex) -> Iterator[Finding]:
     if (off_centre := series.absolute.off_centre | series.relative.off_centre).any():
         groups = [term.groups[0] for term in index.fit.model.terms if len(term.groups) == 1]
         undrawn = [name for name in groups if name not in (sample.cluster, "year")]
-        yield Finding("off_centre_bootstrap", years=sample.years[off_centre], drawn=index.drawn, groups=undrawn)
-    if index.drawn - index.failed < FEW_REPLICATES:
+        years, drawn = sample.years[off_centre], index.replicates.drawn
+        yield Finding("off_centre_bootstrap", years=years, drawn=drawn, groups=undrawn)
+    if len(index.replicates.numbers) < FEW_REPLICATES:
         yield Finding("few_replicates", least=FEW_REPLICATES)
 
 

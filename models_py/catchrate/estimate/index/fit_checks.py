@@ -19,14 +19,7 @@ from catchrate.stats.diagnostics.audit import Audit, audit_index
 from catchrate.stats.diagnostics.convergence import gradient_size, infinite_estimate, infinite_term, local_maxima
 from catchrate.stats.diagnostics.residuals import Predictive, Residuals
 from catchrate.stats.diagnostics.spatial_pattern import SpatialPattern, real_patterns, spatial_patterns
-from catchrate.stats.diagnostics.trends import (
-    ResidualTrends,
-    Trend,
-    area_trends,
-    failing_trends,
-    vessel_trends,
-    with_fixed_vessels,
-)
+from catchrate.stats.diagnostics.trends import Trend, area_trends, failing_trends, residual_trends, vessel_trends
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.sections.analyses import MAX_KNOTS, Analysis
 
@@ -126,28 +119,28 @@ def _dispersion(fit: FittedModel, analysis: Analysis, residuals: Residuals, rng:
 
 
 def _zeros(sample: Sample, analysis: Analysis, predictive: Predictive, rng: np.random.Generator) -> FitCheck:
-    found = goodness.zeros(predictive, rng)
-    observed, expected, binomial_part = found.overall.value, found.expected, FAMILIES[analysis.family].binomial_part
-    if not found.overall.passed:
+    expected, overall, by_class = goodness.zeros(predictive, rng)
+    observed, binomial_part = overall.value, FAMILIES[analysis.family].binomial_part
+    if not overall.passed:
         inflated = ["zinb"] if observed > expected and not binomial_part else []
         delta = [] if binomial_part == "presence" else ["delta_lognormal", "delta_gamma"]
         families = advice.other_families(analysis, sample, inflated + delta)
         finding = Finding("share_of_zeros", observed=observed, expected=expected, families=families)
-    elif not found.by_class.passed:
-        finding = Finding("misplaced_zeros", observed=observed, expected=expected, gap=found.by_class.value)
+    elif not by_class.passed:
+        finding = Finding("misplaced_zeros", observed=observed, expected=expected, gap=by_class.value)
     else:
         finding = Finding("expected_zeros", observed=observed, expected=expected)
-    return FitCheck("zeros", found.overall.passed and found.by_class.passed, finding, observed, expected)
+    return FitCheck("zeros", overall.passed and by_class.passed, finding, observed, expected)
 
 
 def checks_of_trends(fit: FittedModel, analysis: Analysis, columns: Columns) -> tuple[FitCheck, FitCheck]:
     """Whether the residuals vary with effort, and with any covariate."""
-    tests = [ResidualTrends(component, fit.sample) for component in fit.components]
     # Where a field models the position, what it leaves is for the test of spatial pattern.
-    passed_over = {"hooks", *(("lat", "lon") if fit.model.has_field else ())}
-    covariates = {name: column for name, column in columns.items() if name not in passed_over}
-    with_effort = [trend for test in tests for trend in test.with_each({"hooks": fit.sample.hooks})]
-    with_covariates = [trend for test in tests for trend in test.with_each(covariates)]
+    tested = {name: x for name, x in columns.items() if not (fit.model.has_field and name in ("lat", "lon"))}
+    tested["hooks"] = fit.sample.hooks
+    trends = [trend for component in fit.components for trend in residual_trends(component, fit.sample, tested)]
+    with_effort = [trend for trend in trends if trend.column == "hooks"]
+    with_covariates = [trend for trend in trends if trend.column != "hooks"]
     effort = _effort_in_presence_alone(fit, analysis) or _effort(fit, analysis, columns, with_effort)
     return effort, _covariates(fit.sample, analysis, columns, with_covariates)
 
@@ -278,8 +271,6 @@ def _reporting(sample: Sample, columns: Columns, predictive: Predictive) -> FitC
 
 def _vessels(fit: FittedModel) -> FitCheck | None:
     """Whether random vessel effects give the trend that fixed ones do."""
-    if with_fixed_vessels(fit.model) == fit.model:
-        return None
     try:
         found = vessel_trends(fit)
     except Confounded:
@@ -345,10 +336,8 @@ def audit_check(index: EstimatedIndex, analysis: Analysis, of_likelihood: Audit 
 
 
 def replicates_check(index: EstimatedIndex) -> FitCheck:
-    if not index.drawn:
-        return FitCheck("replicates", None, Finding("no_replicates", is_wald=index.replicates is None))
-    if index.failed:
-        finding = Finding("failed_replicates", failed=index.failed, drawn=index.drawn)
-    else:
-        finding = Finding("all_replicates_fitted", drawn=index.drawn)
-    return FitCheck("replicates", not index.failed, finding, index.failed, 0)
+    drawn, failed = index.replicates.drawn, index.replicates.failed
+    if failed:
+        return FitCheck("replicates", False, Finding("failed_replicates", failed=failed, drawn=drawn), failed, 0)
+    finding = Finding("replicates_fitted", drawn=drawn, is_wald=index.yearly.replicates is None)
+    return FitCheck("replicates", True, finding, 0, 0) if drawn else FitCheck("replicates", None, finding)

@@ -37,20 +37,12 @@ class EstimatedIndex:
     fit: FittedModel
     indices: Mapping[str | None, Index]
     series: Mapping[str | None, SeriesUncertainty]
-    replicates: Replicates | None  # None with Wald intervals
+    replicates: Replicates  # of which none are drawn for Wald intervals
     links: list[SoleLink]
 
     @property
     def yearly(self) -> SeriesUncertainty:
         return self.series[None]
-
-    @property
-    def drawn(self) -> int:
-        return self.replicates.drawn if self.replicates else 0
-
-    @property
-    def failed(self) -> int:
-        return self.replicates.failed if self.replicates else 0
 
     @property
     def is_expanded(self) -> bool:
@@ -72,7 +64,7 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     if analysis.uses_wald or analysis.bootstrap.replicates:
         found = wald.covariances([stacked], [sample.units])
         covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
-    replicates = None if analysis.uses_wald else _replicates(stacked, modelled, analysis, workers, label)
+    replicates = _replicates(stacked, modelled, analysis, workers, label)
 
     if sample.imputation_variance:
         errors = np.resize(np.eye(len(sample.years)) * _imputation_sd(sample), (edges[-1], len(sample.years)))
@@ -87,7 +79,7 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
     # Draws of the sets cannot show what a field is where no set lies, or the error of a grid's calibration.
     at_least_wald = bool(links) or fit.model.has_field or is_calibrated
     for by, own, span in zip(indices, values, map(slice, edges, edges[1:]), strict=True):
-        drawn = replicates.values[:, span] if replicates else None
+        drawn = None if analysis.uses_wald else replicates.values[:, span]
         units = Units.of(sets_by_level_and_year(sample, by), len(own), sample.units)
         uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
         series[by] = SeriesUncertainty(
@@ -106,7 +98,7 @@ def _replicates(
     stacked: Stacked, covariance: np.ndarray, analysis: Analysis, workers: Workers, label: str
 ) -> Replicates:
     settings = analysis.bootstrap
-    if not settings.replicates:
+    if analysis.uses_wald or not settings.replicates:
         return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
     draws, sd = draws_for(stacked.fits[0].sample, analysis), _imputation_sd(stacked.fits[0].sample)
     refit = QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance))
@@ -176,11 +168,9 @@ def _by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
 
 
 def _replicate_table(index: EstimatedIndex) -> pd.DataFrame:
-    years, numbers = index.fit.sample.years, index.replicates.numbers if index.replicates else np.empty(0, int)
-    values = np.empty(0) if index.yearly.replicates is None else index.yearly.replicates.ravel()
-    return pd.DataFrame(
-        {"replicate": np.repeat(numbers, len(years)), "year": np.tile(years, len(numbers)), "standardized": values}
-    )
+    years, numbers = index.fit.sample.years, index.replicates.numbers
+    keys = {"replicate": np.repeat(numbers, len(years)), "year": np.tile(years, len(numbers))}
+    return pd.DataFrame(keys | {"standardized": index.replicates.values[:, : len(years)].ravel()})
 
 
 def _growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFrame:
@@ -192,10 +182,8 @@ def _growth_table(index: EstimatedIndex, periods: Sequence[Period]) -> pd.DataFr
             ratio, interval = series.estimates[last] / series.estimates[first], series.ratio(last, first)
             with np.errstate(divide="ignore"):
                 rates = np.log([ratio, interval.lower[0], interval.upper[0]]) / (period.last - period.first)
-            row |= dict(
-                zip(("rate", "rate_lower", "rate_upper"), np.where(np.isinf(rates), np.nan, rates), strict=True)
-            )
-            row |= {"ratio": ratio, "interval": interval.method[0]}
+            rate, lower, upper = np.where(np.isinf(rates), np.nan, rates)
+            row.update(ratio=ratio, rate=rate, rate_lower=lower, rate_upper=upper, interval=interval.method[0])
         rows.append(row)
     return pd.DataFrame(rows)
 

@@ -1,7 +1,7 @@
 """The tables that describe a fitted model: its terms, how it was chosen, its grid and its diagnostics."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from math import isfinite, nan
 
 import numpy as np
@@ -11,8 +11,8 @@ from catchrate.errors import FitError
 from catchrate.estimate.fits import Tables, described_model
 from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.index.series import EstimatedIndex
-from catchrate.stats.diagnostics.influence import distribution_of, influences_in
-from catchrate.stats.diagnostics.residuals import Residuals, frequencies_of
+from catchrate.stats.diagnostics.influence import class_columns, influences_in
+from catchrate.stats.diagnostics.residuals import Residuals, rootogram
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.fitting.selection import Path
 from catchrate.stats.prediction.grid_cpue import cell_cpue, distribution
@@ -37,8 +37,8 @@ def fit_row(analysis: Analysis, index: EstimatedIndex, audited: bool) -> Row:
         **{name: value for name, value in dispersions.items() if isfinite(value)},
         "sets": len(fit.sample),
         "audited": audited,
-        "replicates": index.drawn,
-        "failed_replicates": index.failed,
+        "replicates": index.replicates.drawn,
+        "failed_replicates": index.replicates.failed,
         "cluster": fit.sample.cluster,
         "expanded": index.is_expanded,
     }
@@ -176,7 +176,7 @@ def diagnostic_tables(
             pd.DataFrame({"part": component.likelihood.parts[0].name, "row_id": row_ids[each.rows], **each.columns})
             for component, each in zip(fit.components, residuals, strict=True)
         ),
-        "rootogram": pd.DataFrame(asdict(frequencies_of(fit))),
+        "rootogram": pd.DataFrame(rootogram(fit)),
         **influence_tables(fit),
     }
 
@@ -189,12 +189,5 @@ def influence_tables(fit: FittedModel) -> Tables:
             with np.errstate(over="ignore"):
                 by_year = {"year": years, "influence": np.exp(each.delta), "overall": each.overall, "note": each.note}
             influence.append(pd.DataFrame(label | by_year).replace(np.inf, nan))
-
-            found = distribution_of(each, fit.sample)
-            year, place = np.indices(found.sets.shape).reshape(2, -1)
-            with np.errstate(invalid="ignore"):
-                shares = found.sets / found.sets.sum(axis=1, keepdims=True)
-            columns = {"kind": found.kind, "position": place + 1, "label": np.array(found.labels, object)[place]}
-            columns |= {"effect": found.effects[place], "year": years[year]}
-            classes.append(pd.DataFrame(label | columns | {"sets": found.sets.ravel(), "share": shares.ravel()}))
+            classes.append(pd.DataFrame(label | class_columns(each, fit.sample)))
     return {"influence": _stacked(influence), "influence_classes": _stacked(classes)}

@@ -26,19 +26,17 @@ NEGLIGIBLE = 1e-4  # a chance of a larger catch, whose square is what the score 
 Cdf = Callable[[np.ndarray, np.ndarray], np.ndarray]  # at an amount for each of some rows
 
 
-def assign_folds(sample: Sample, folds: int, seed: int) -> np.ndarray:
-    """Each set's fold. Each year's sets are dealt out evenly, or whole clusters are. Row order does not matter."""
-    if (clusters := sample.units) is None:
-        lots = np.empty(len(sample), np.uint64)
-        lots[sample.content_order()] = np.random.PCG64(seed).random_raw(len(sample))
-        return np.argsort(np.lexsort((lots, sample.year.codes))) % folds
-    refuse_unnamed(clusters, str(sample.cluster))
-    if len(clusters.levels) < 2:
+def sampling_groups(sample: Sample) -> np.ndarray:
+    """The groups that are held out whole: the clusters, or else the sets, numbered whatever the order of the rows."""
+    if sample.units is None:
+        return np.argsort(sample.content_order())
+    refuse_unnamed(sample.units, str(sample.cluster))
+    if len(sample.units.levels) < 2:
         raise FitError(Finding("single_cluster", cluster=sample.cluster))
-    return dealt_whole(clusters.codes, sample.year, folds, seed)
+    return sample.units.codes
 
 
-def dealt_whole(groups: np.ndarray, year: Category, folds: int, seed: int) -> np.ndarray:
+def assign_folds(groups: np.ndarray, year: Category, folds: int, seed: int) -> np.ndarray:
     """Each set's fold. Groups are dealt in order of their first years, so that no fold takes all of a year's few."""
     lots = np.random.PCG64(seed).random_raw(groups.max() + 1)
     first_year = np.full(len(lots), len(year.levels))

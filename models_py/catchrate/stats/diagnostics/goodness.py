@@ -71,18 +71,12 @@ def dispersion(predictive: Predictive, coefficients: int, rng: np.random.Generat
     return Statistic(value, (simulated.min(), simulated.max()))
 
 
-@dataclass(frozen=True)
-class Zeros:
-    """The sets that caught nothing, beside those that the model expects."""
+def zeros(predictive: Predictive, rng: np.random.Generator) -> tuple[float, Statistic, Statistic]:
+    """The share of the sets that are expected to catch nothing, the share that did, and the gap by class.
 
-    expected: float  # share of the sets
-    overall: Statistic  # the observed share
-    # The gap between observed and expected zeros within each tenth of the sets by their chance of one, summed, as a
-    # share of the sets. It can fail where the fit matches the overall share by construction, as a delta model does.
-    by_class: Statistic
-
-
-def zeros(predictive: Predictive, rng: np.random.Generator) -> Zeros:
+    That is the gap between observed and expected zeros within each tenth of the sets by their chance of one, summed,
+    as a share of the sets. It can fail where the fit matches the overall share by construction, as a delta model does.
+    """
     chances, count = predictive.chance_of_zero(), len(predictive.catch)
     classes = equal_classes(chances.round(9))
     observed, expected = np.bincount(classes, predictive.catch == 0), np.bincount(classes, chances)
@@ -95,7 +89,7 @@ def zeros(predictive: Predictive, rng: np.random.Generator) -> Zeros:
         shares, gaps = simulated.sum(axis=1, dtype=float) / count, np.abs(simulated - expected).sum(axis=1) / count
         overall = Statistic(share, (shares.min(), shares.max()) if abs(share - mean) > least else None)
         by_class = Statistic(gap, (0, gaps.max()) if gap > 2 * least else None)
-    return Zeros(float(mean), overall, by_class)
+    return float(mean), overall, by_class
 
 
 def _batches(sets: int) -> list[int]:

@@ -119,17 +119,8 @@ def _note(part: FittedPart, term: _Contribution) -> str | None:
     return "limit" if term.separation.any() else None
 
 
-@dataclass(frozen=True)
-class EffectDistribution:
-    """A term's effect by class and each year's sets by class, for a coefficient-distribution-influence plot."""
-
-    kind: str  # what the classes are of: level, value or effect
-    labels: list[str]
-    effects: np.ndarray  # measured from the mean over the sets; NaN with an infinite estimate
-    sets: np.ndarray  # [year, class]
-
-
-def distribution_of(influence: Influence, sample: Sample) -> EffectDistribution:
+def class_columns(influence: Influence, sample: Sample) -> dict[str, object]:
+    """A term's effect by class and each year's sets by class, as the columns of results.influence_classes."""
     kind, member, labels = _classes(influence, sample)
     finite, years = np.isfinite(influence.contributions), len(sample.year.levels)
     totals = np.bincount(member[finite], influence.contributions[finite], len(labels))
@@ -139,7 +130,17 @@ def distribution_of(influence: Influence, sample: Sample) -> EffectDistribution:
     sets = np.bincount(cells, minlength=years * len(labels)).reshape(years, -1)
     by_effect = kind == "level" and not set(influence.columns) <= IN_OWN_ORDER
     order = np.lexsort((sets.sum(axis=0), effects)) if by_effect else np.arange(len(labels))
-    return EffectDistribution(kind, [labels[place] for place in order], effects[order], sets[:, order])
+    with np.errstate(invalid="ignore"):
+        shares = sets / sets.sum(axis=1, keepdims=True)
+    return {
+        "kind": kind,
+        "position": np.tile(np.arange(len(labels)) + 1, years),
+        "label": [labels[place] for place in order] * years,
+        "effect": np.tile(effects[order], years),
+        "year": np.repeat(sample.years, len(labels)),
+        "sets": sets[:, order].ravel(),
+        "share": shares[:, order].ravel(),
+    }
 
 
 def _classes(influence: Influence, sample: Sample) -> tuple[str, np.ndarray, list[str]]:

@@ -139,17 +139,8 @@ def _leverage(component: Component, weights: np.ndarray, rows: np.ndarray) -> np
     return np.concatenate(leverage)
 
 
-@dataclass(frozen=True)
-class Frequencies:
+def rootogram(fit: FittedModel) -> dict[str, np.ndarray]:
     """The sets observed and expected in each class of catch. The first class is no catch, and the last is open."""
-
-    catch_from: np.ndarray
-    catch_to: np.ndarray
-    observed: np.ndarray
-    expected: np.ndarray
-
-
-def frequencies_of(fit: FittedModel) -> Frequencies:
     catch = fit.design.catch
     whole, positive = fit.sample.is_whole, catch[catch > 0]
     low, top = np.quantile(positive, [0.05, 0.99])
@@ -173,7 +164,8 @@ def frequencies_of(fit: FittedModel) -> Frequencies:
             at_most.append(np.sum(chance if first is last else nothing + (1 - nothing) * chance))
     observed = np.bincount(np.searchsorted(tops, catch), minlength=len(tops) + 1)
     expected = np.maximum(np.diff([0, *at_most, len(catch)]), 0)
-    return Frequencies(np.append(0, tops + whole), np.append(tops, np.nan), observed, expected)
+    starts, ends = np.append(0, tops + whole), np.append(tops, np.nan)
+    return {"catch_from": starts, "catch_to": ends, "observed": observed, "expected": expected}
 
 
 def equal_classes(values: np.ndarray, count: int = 10) -> np.ndarray:

@@ -16,7 +16,7 @@ from catchrate.stats.diagnostics.residuals import Predictive, equal_classes
 from catchrate.stats.diagnostics.variants import fit_variant
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component
-from catchrate.stats.fitting.model import FittedModel, Model
+from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.terms.formula import Formula, parse_formula
@@ -87,47 +87,42 @@ def centred(scores: np.ndarray, weights: np.ndarray, groups: np.ndarray) -> np.n
     return scores - weights * np.bincount(groups, scores)[groups] / np.bincount(groups, weights)[groups]
 
 
-class ResidualTrends:
-    """Score tests of adding a column's classes to one component's first part, beside the year."""
+def residual_trends(component: Component, sample: Sample, columns: Columns) -> Iterator[Trend]:
+    """A score test of adding each column's classes to the component's first part, beside the year.
 
-    def __init__(self, component: Component, sample: Sample) -> None:
-        residuals = WorkingResiduals.of(component, np.ones(len(sample), bool))
-        predictive, part = residuals.predictive, component.likelihood.parts[0]
-        self._scores, self._weights, self._scale = residuals.scores, residuals.weights, residuals.scale
-        self._observed = (predictive.catch > 0) * 1.0 if part.odds else predictive.catch
-        self._expected = predictive.mean_and_variance()[0]
-        self._rows, self._part, self._year = predictive.rows, part.name, sample.year.codes[predictive.rows]
-        self._clusters = None if sample.units is None else sample.units.codes[predictive.rows]
-        self._modelled = {"hooks", *(name for formula in component.formulas for name in formula.columns)}
-
-    def with_each(self, columns: Columns) -> Iterator[Trend]:
-        """Columns with one class are passed over, and so are categories in the model, which fits each level."""
-        for name, column in columns.items():
-            if name != "year" and not (isinstance(column, Category) and name in self._modelled):
-                classes = _classes(column[self._rows])
-                if classes.max(initial=0) > 0:
-                    yield self._trend(name, classes)
-
-    def _trend(self, name: str, classes: np.ndarray) -> Trend:
+    Columns with one class are passed over, and so are categories in the model, which fits each level.
+    """
+    residuals, part = WorkingResiduals.of(component, np.ones(len(sample), bool)), component.likelihood.parts[0]
+    rows, catch = residuals.predictive.rows, residuals.predictive.catch
+    responses = (catch > 0) * 1.0 if part.odds else catch, residuals.predictive.mean_and_variance()[0]
+    modelled = {"hooks", *(name for formula in component.formulas for name in formula.columns)}
+    for name, column in columns.items():
+        if name == "year" or (isinstance(column, Category) and name in modelled):
+            continue
+        if (classes := _classes(column[rows])).max(initial=0) == 0:
+            continue
         known = classes != UNSEEN
-        classes, weights = classes[known], self._weights[known]
-        year = np.unique(self._year[known], return_inverse=True)[1]
-        scores = centred(self._scores[known], weights, year)
-        statistic, year_effects = _two_way(scores, weights, year, classes)
-        mean, variance = _null_moments(scores, weights, classes, self._units(known, classes))
-        p_value = chdtrc(2 * mean**2 / variance, 2 * mean * statistic / variance) if variance > 1e-9 * mean**2 else 1
-        size, shift = np.sqrt(max(statistic - mean, 0) / weights.sum()), np.ptp(year_effects)
-        means = (np.bincount(classes, each[known]) / np.bincount(classes) for each in (self._observed, self._expected))
-        sizes = self._scale * size, self._scale * shift
-        return Trend(name, self._part, name in self._modelled, float(p_value), *sizes, *means)
+        p_value, size, shift = _score_test(residuals, known, classes[known], sample)
+        observed, expected = (np.bincount(classes[known], x[known]) / np.bincount(classes[known]) for x in responses)
+        yield Trend(name, part.name, name in modelled, p_value, size, shift, observed, expected)
 
-    def _units(self, known: np.ndarray, classes: np.ndarray) -> np.ndarray:
-        """What is independent: clusters, unless they are few, or the classes are the clusters themselves."""
-        if self._clusters is not None:
-            distinct, units = np.unique(self._clusters[known], return_inverse=True)
-            if len(distinct) >= max(FEWEST_CLUSTERS, 2 * (classes.max() + 1)):
-                return units
-        return np.arange(len(classes))
+
+def _score_test(
+    residuals: WorkingResiduals, known: np.ndarray, classes: np.ndarray, sample: Sample
+) -> tuple[float, float, float]:
+    """The p-value, the size and the shift of a trend over the classes of the `known` sets."""
+    rows, weights = residuals.predictive.rows[known], residuals.weights[known]
+    year = np.unique(sample.year.codes[rows], return_inverse=True)[1]
+    scores = centred(residuals.scores[known], weights, year)
+    # Clusters are the independent units, unless they are few, or the classes are the clusters themselves.
+    units = sample.unit_codes[rows]
+    if np.count_nonzero(np.bincount(units)) < max(FEWEST_CLUSTERS, 2 * (classes.max() + 1)):
+        units = np.arange(len(rows))
+    statistic, year_effects = _two_way(scores, weights, year, classes)
+    mean, variance = _null_moments(scores, weights, classes, units)
+    p_value = chdtrc(2 * mean**2 / variance, 2 * mean * statistic / variance) if variance > 1e-9 * mean**2 else 1
+    size = np.sqrt(max(statistic - mean, 0) / weights.sum())
+    return float(p_value), residuals.scale * size, residuals.scale * np.ptp(year_effects)
 
 
 def _classes(column: Column) -> np.ndarray:
@@ -220,21 +215,19 @@ class VesselTrends:
         return self.agree and abs(self.random - self.fixed) > LEAST_DIFFERENCE
 
 
-def with_fixed_vessels(model: Model) -> Model:
-    """The model with `vessel` in place of `(1|vessel)`.
+def vessel_trends(fit: FittedModel) -> VesselTrends | None:
+    """Both trends, or None if no vessels are random or under two years have a catch. May raise FitError.
 
     A zero-inflation part stays as it is, since with a coefficient for each vessel it seldom has a finite maximum.
     """
-    for likelihood in model.likelihoods:
-        for part, formula in zip(likelihood.parts, model.formulas(likelihood), strict=True):
-            if part != ZERO and RANDOM in formula.terms:
-                model = model.with_formula(part, Formula.of(FIXED if t == RANDOM else t for t in formula.terms))
-    return model
-
-
-def vessel_trends(fit: FittedModel) -> VesselTrends | None:
-    """Both trends, or None if under two years have a catch. Raises FitError if fixed vessels cannot be fitted."""
-    indices = [index_of(each) for each in (fit, fit_variant(fit.sample, with_fixed_vessels(fit.model), fit))]
+    model = fit.model
+    for structure in (part.structure for part in fit.parts):
+        if structure.part != ZERO and RANDOM in structure.formula.terms:
+            terms = (FIXED if term == RANDOM else term for term in structure.formula.terms)
+            model = model.with_formula(structure.part, Formula.of(terms))
+    if model == fit.model:
+        return None
+    indices = [index_of(each) for each in (fit, fit_variant(fit.sample, model, fit))]
     values = np.array([estimate(index) for index in indices])
     used = (values > 0).all(axis=0)
     if used.sum() < 2:

@@ -1,7 +1,7 @@
 """A model fitted to other sets or with other terms, starting from a fit that is like it."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from catchrate.stats.diagnostics.convergence import infinite_term
 from catchrate.stats.families import ZERO
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
-from catchrate.stats.terms import YEAR, Term
+from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 
 
@@ -83,38 +83,11 @@ def _same_columns(coding: Coding, other: Coding) -> np.ndarray:
     return columns
 
 
-@dataclass(frozen=True)
-class Step:
-    """One of the models that lead from the year alone to the whole model, with the term that it adds."""
-
-    part: str | None  # None for the year alone
-    term: Term
-    model: Model
-
-
-def steps_of(fit: FittedModel) -> Iterator[Step]:
-    """Each part gains all its terms before the next gains any. The last step is the model itself."""
-    model, terms = fit.model, []
-    for part in fit.parts:
-        written = part.structure.formula.terms
-        start = [YEAR] if part.structure.formula.has_year else []
-        model = model.with_formula(part.structure.part, Formula.of(start))
-        terms.append([*start, *(term for term in written if term != YEAR)])
-    yield Step(None, YEAR, model)
-    for part, its_terms in zip(fit.parts, terms, strict=True):
-        for count, term in enumerate(its_terms, 1):
-            if term != YEAR:
-                model = model.with_formula(part.structure.part, Formula.of(its_terms[:count]))
-                yield Step(part.name, term, model)
-
-
-def fit_step(fit: FittedModel, step: Step) -> FittedModel:
-    components = [
-        whole if _same_terms(whole.formulas, formulas) else fit_near(fit.design, whole, formulas)
-        for whole, formulas in ((each, step.model.formulas(each.likelihood)) for each in fit.components)
-    ]
-    return replace(fit, model=step.model, components=tuple(components))
-
-
-def _same_terms(left: tuple[Formula, ...], right: tuple[Formula, ...]) -> bool:
-    return all(set(one.terms) == set(other.terms) for one, other in zip(left, right, strict=True))
+def fit_submodel(fit: FittedModel, model: Model) -> FittedModel:
+    """Fit a model that has only some of a fit's terms to the same design. A component that has them all is kept."""
+    components = []
+    for whole in fit.components:
+        formulas = model.formulas(whole.likelihood)
+        is_whole = [set(each.terms) for each in formulas] == [set(each.terms) for each in whole.formulas]
+        components.append(whole if is_whole else fit_near(fit.design, whole, formulas))
+    return replace(fit, model=model, components=tuple(components))
