@@ -10,7 +10,7 @@ import pandas as pd
 from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.cross_validation import cross_validation_table
-from catchrate.estimate.checks.runs import PLANS, Run, relative_index, run_tables
+from catchrate.estimate.checks.runs import PLANS, Run, run_tables, yearly_index
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
 from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
 from catchrate.findings import Finding
@@ -91,7 +91,7 @@ def make_checks(fit: FittedModel, requested: RequestedChecks, workers: Workers, 
 
 def _each_check(fit: FittedModel, requested: RequestedChecks, workers: Workers, label: str) -> Iterator[Tables]:
     analysis, years = requested.analysis, len(fit.sample.years)
-    refit = partial(_refits, fit, relative_index(fit, analysis), workers, label)
+    refit = partial(_refits, fit, yearly_index(fit, analysis), workers, label)
 
     for check, setting in requested.refits.items():
         if years > 1 and (runs := PLANS[check](fit, analysis, setting)):

@@ -41,10 +41,10 @@ class Run:
     model_changes: bool = False  # other terms or another family, on the same sets
 
 
-def relative_index(fit: FittedModel, analysis: Analysis) -> pd.Series:
-    """The analysis's kind of index from this fit, by year, divided by its mean."""
+def yearly_index(fit: FittedModel, analysis: Analysis) -> pd.Series:
+    """The analysis's kind of index from this fit, by year."""
     index = index_of(fit, analysis.index, analysis.area_weights)
-    return pd.Series(relative(refusing_infinity(index, estimate(index))), fit.sample.years)
+    return pd.Series(refusing_infinity(index, estimate(index)), fit.sample.years)
 
 
 def run_tables(runs: Sequence[Run], base: pd.Series, workers: Workers, label: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -62,15 +62,16 @@ def run_tables(runs: Sequence[Run], base: pd.Series, workers: Workers, label: st
 def _made(run: Run, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame | None]:
     try:
         fit = run.fit()
-        row, years = compared(relative_index(fit, run.analysis), base)
+        row, years = compared(yearly_index(fit, run.analysis), base)
     except FitError as error:
         return {"status": "failed", "finding": error.finding.json}, None
     return row | {"status": "ok", "sets": len(fit.sample)}, years
 
 
 def compared(index: pd.Series, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame]:
-    """How an index departs from the base, in all and by year, once their common years have the same mean."""
-    years, in_base = index.index.to_numpy(), base.reindex(index.index).to_numpy()
+    """How an index departs from the base ÷ its mean, in all and by year, once their common years have one mean."""
+    years = index.index.to_numpy()
+    in_base = pd.Series(relative(base.to_numpy()), base.index).reindex(years).to_numpy()
     own = matched(index.to_numpy(), in_base)
     departures = own / np.where(in_base > 0, in_base, np.nan) - 1
     if np.isfinite(departures).sum() < 2:
