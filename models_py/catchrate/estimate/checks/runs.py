@@ -12,8 +12,9 @@ from catchrate.context import Workers
 from catchrate.errors import FitError
 from catchrate.estimate.spatial import covering_mesh
 from catchrate.findings import Finding
+from catchrate.squares import on_sphere
 from catchrate.stats.design.mesh import Mesh
-from catchrate.stats.design.sample import UNSEEN, Category, Sample, on_sphere, positions
+from catchrate.stats.design.sample import UNSEEN, Category, Sample, positions
 from catchrate.stats.diagnostics.variants import fit_submodel, fit_variant
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of

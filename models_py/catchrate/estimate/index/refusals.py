@@ -10,7 +10,8 @@ from catchrate.errors import FitError
 from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.spatial.squares import FishedSquares, SetPositions
 from catchrate.findings import Finding
-from catchrate.stats.design.sample import Category, Columns, Sample, on_sphere, positions
+from catchrate.squares import on_sphere
+from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
 from catchrate.stats.prediction.indices import area_shares, index_of

@@ -10,9 +10,9 @@ import scipy
 
 from catchrate.estimate.spatial.gaps import surroundings
 from catchrate.findings import Finding
-from catchrate.squares import is_on_edge, square_centres
+from catchrate.squares import RADIUS_KM, is_on_edge, on_sphere, square_centres
 from catchrate.stats.design.mesh import strays
-from catchrate.stats.design.sample import RADIUS_KM, Category, Columns, Grid, Sample, on_sphere, positions
+from catchrate.stats.design.sample import Category, Columns, Grid, Sample, positions
 from catchrate.study.grids import SQUARE_DEGREES
 
 ENOUGH = 100  # squares, above which smaller ones are not tried
