@@ -9,7 +9,7 @@ import pandas as pd
 from catchrate.report import numbers
 from catchrate.report.facts import checks
 from catchrate.report.results import Fit, Results
-from catchrate.stats.design.sample import RADIUS_KM, lat_and_lon, on_sphere
+from catchrate.squares import RADIUS_KM, lat_and_lon, on_sphere
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 FEWEST_YEARS = 6  # for a comparison of the first and last thirds
