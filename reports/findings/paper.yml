@@ -151,7 +151,8 @@ failed_query:
   place: failure
   finding: >-
     {{ key }} of paper.exhibits is left out:
-    {% if fault == "no_file" %}there is no {{ detail }}.sql in the text folder, or under dbt/models in the output folder.
+    {% if fault == "no_file" %}there is no {{ detail }}.sql in the text folder, or under dbt/models in the output
+    folder.
     {% elif fault == "unreadable" %}{{ detail }}.sql cannot be read as text.
     {% elif fault == "too_deep" %}model {{ detail[0] }} refers to itself, or lies over {{ detail[1] }} models deep.
     {% elif fault == "jinja" %}{{ detail }}.sql holds Jinja other than ref, source and config.

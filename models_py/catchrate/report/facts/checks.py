@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -178,11 +177,6 @@ def largest_departure(results: Results, fit: Fit, check: str) -> Any:
     """The row of the check's run that departs most from the index, or None if no departure is known."""
     made = runs(results, fit, check).dropna(subset="largest_departure")
     return max(made.itertuples(), key=lambda row: abs(row.largest_departure), default=None)
-
-
-def spread(results: Results, fit: Fit, check: str) -> Any:
-    run = largest_departure(results, fit, check)
-    return run and SimpleNamespace(largest=run)
 
 
 def mohns_rho(results: Results, fit: Fit) -> float:

@@ -1,7 +1,7 @@
 """paper.md and supplement.md, from the Jinja templates in reports/."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib.metadata import version
 from types import SimpleNamespace
@@ -21,6 +21,7 @@ from catchrate.report.text.placeholders import GENERATED
 from catchrate.report.text.summary import Language, summary
 from catchrate.resources import bundled, read_yaml
 from catchrate.stats import FAMILIES
+from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital, counted, in_words, listed
 
@@ -62,6 +63,10 @@ class Bibliography:
             return listed("{} ({})".format(*self._works[key]["cite"].rsplit(", ", 1)) for key in keys)
         return f"({'; '.join(self._works[key]['cite'] for key in keys)})"
 
+    def explained(self, terms: Iterable[Term]) -> list[str]:
+        """The sentences that explain these kinds of term, with their citations."""
+        return Formula.of(terms).description(self.cite)
+
     def entries(self, own: str) -> list[Markdown]:
         """The cited works and the author's own, each a paragraph or an item of a list, in alphabetical order."""
         theirs = [
@@ -99,7 +104,7 @@ class Writer:
             "variable": names.variable,
             "fates": results.reader.fates,
             "part": results.reader.part,
-            "explained": lambda terms: Formula.of(terms).description(bibliography.cite),
+            "explained": bibliography.explained,
         }
         self._environment.tests["known"] = numbers.known
         self._environment.globals |= {
@@ -192,6 +197,3 @@ def _see(*references: Markdown) -> Markdown:
     """References to the tables and figures that the paper has, in brackets after a space."""
     present = [reference for reference in references if reference]
     return Markdown(f" ({'; '.join(present)})" if present else "")
-
-
-title = footer = margins  # TEMPORARY
