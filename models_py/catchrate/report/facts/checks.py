@@ -12,7 +12,7 @@ from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
 from catchrate.stats import FAMILIES
-from catchrate.stats.series import Series
+from catchrate.stats.series import yearly_change
 from catchrate.stats.terms.formula import Formula
 from catchrate.words import listed
 
@@ -148,7 +148,7 @@ def leading_term(results: Results, fit: Fit) -> str:
 
 def trend(fit: Fit, column: str) -> float:
     """The yearly change in a column of the index, as a fraction."""
-    return Series(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float)).trend
+    return yearly_change(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float))
 
 
 def runs(results: Results, fit: Fit, check: str) -> pd.DataFrame:
