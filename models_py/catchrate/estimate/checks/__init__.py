@@ -10,7 +10,7 @@ import pandas as pd
 from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate.checks.cross_validation import cross_validation_table
-from catchrate.estimate.checks.runs import PLANS, Run, run_tables, yearly_index
+from catchrate.estimate.checks.runs import PLANS, CheckRun, run_tables, yearly_index
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
 from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
 from catchrate.findings import Finding
@@ -115,7 +115,9 @@ def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
     }
 
 
-def _refits(fit: FittedModel, base: pd.Series, workers: Workers, label: str, check: str, runs: list[Run]) -> Tables:
+def _refits(
+    fit: FittedModel, base: pd.Series, workers: Workers, label: str, check: str, runs: list[CheckRun]
+) -> Tables:
     """Make the runs of one check, and give its tables."""
     rows, series = run_tables(runs, base, workers, label)
     named = rows.assign(name=[run.name for run in runs])

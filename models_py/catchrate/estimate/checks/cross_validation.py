@@ -8,7 +8,7 @@ import pandas as pd
 
 from catchrate.context import Workers
 from catchrate.errors import FitError
-from catchrate.estimate.checks.runs import Run, fit_without_fields
+from catchrate.estimate.checks.runs import CheckRun, fit_without_fields
 from catchrate.estimate.checks.sensitivity import Variant, fit_changed
 from catchrate.estimate.fits import described_model
 from catchrate.findings import Finding
@@ -27,7 +27,12 @@ FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal",
 
 
 def cross_validation_table(
-    fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run], workers: Workers, label: str
+    fit: FittedModel,
+    analysis: Analysis,
+    settings: CrossValidation,
+    runs: Sequence[CheckRun],
+    workers: Workers,
+    label: str,
 ) -> pd.DataFrame:
     sample = fit.sample
     if settings.has_blocks:
@@ -59,7 +64,7 @@ def cross_validation_table(
 
 
 def _candidates(
-    fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[Run]
+    fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[CheckRun]
 ) -> Iterator[tuple[str, str, Callable[[], FittedModel]]]:
     """The kind and the name of each model to score, and a function that fits it."""
     yield "analysis", fit.model.family, lambda: fit

@@ -31,7 +31,7 @@ LEAST_CHANGE = 0.15  # in the logarithm of the knots' spacing
 
 
 @dataclass(frozen=True)
-class Run:
+class CheckRun:
     """One refit of a check, which is not made until `fit` is called."""
 
     name: str
@@ -48,7 +48,9 @@ def yearly_index(fit: FittedModel, analysis: Analysis) -> pd.Series:
     return pd.Series(refusing_infinity(index, estimate(index)), fit.sample.years)
 
 
-def run_tables(runs: Sequence[Run], base: pd.Series, workers: Workers, label: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+def run_tables(
+    runs: Sequence[CheckRun], base: pd.Series, workers: Workers, label: str
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Make the runs, and give their rows of results.check_runs and results.check_series."""
     outcomes = workers.map(lambda number: _made(runs[number], base), range(len(runs)), label)
     rows, series = [], []
@@ -60,7 +62,7 @@ def run_tables(runs: Sequence[Run], base: pd.Series, workers: Workers, label: st
     return pd.DataFrame(rows), pd.concat(series) if series else pd.DataFrame()
 
 
-def _made(run: Run, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame | None]:
+def _made(run: CheckRun, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame | None]:
     try:
         fit = run.fit()
         row, years = compared(yearly_index(fit, run.analysis), base)
@@ -88,26 +90,26 @@ def compared(index: pd.Series, base: pd.Series) -> tuple[dict[str, object], pd.D
     return row, pd.DataFrame({"year": years, "relative": own, "base": in_base, "departure": departures})
 
 
-def _steps(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
+def _steps(fit: FittedModel, analysis: Analysis, _: int) -> list[CheckRun]:
     """Runs from the year alone to the whole model. Each part gains all its terms before the next gains any."""
     model = fit.model
     for structure in (part.structure for part in fit.parts):
         model = model.with_formula(structure.part, Formula.of([YEAR] if structure.formula.has_year else []))
-    runs = [Run(str(YEAR), partial(fit_submodel, fit, model), analysis)]
+    runs = [CheckRun(str(YEAR), partial(fit_submodel, fit, model), analysis)]
     for structure in (part.structure for part in fit.parts):
         terms = [YEAR] if structure.formula.has_year else []
         for term in structure.formula.without(YEAR).terms:
             terms.append(term)
             model = model.with_formula(structure.part, Formula.of(terms))
-            runs.append(Run(str(term), partial(fit_submodel, fit, model), analysis, structure.part.name))
+            runs.append(CheckRun(str(term), partial(fit_submodel, fit, model), analysis, structure.part.name))
     return runs if len(runs) > 1 else []
 
 
-def _leave_out_areas(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
+def _leave_out_areas(fit: FittedModel, analysis: Analysis, _: int) -> list[CheckRun]:
     runs, weights = [], analysis.area_weights
     for code, area in enumerate(fit.sample.category("area").levels):
         of_the_rest = analysis.model_copy(update={"area_weights": weights and weights | {area: 0}})
-        runs.append(Run(area, partial(_without_area, fit, code), of_the_rest, column="area"))
+        runs.append(CheckRun(area, partial(_without_area, fit, code), of_the_rest, column="area"))
     return runs if len(runs) > 1 else []
 
 
@@ -132,7 +134,7 @@ def _areas_of_cells(sample: Sample) -> np.ndarray:
     return areas.codes[placed][scipy.spatial.KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
 
 
-def _leave_out_vessels(fit: FittedModel, analysis: Analysis, count: int) -> list[Run]:
+def _leave_out_vessels(fit: FittedModel, analysis: Analysis, count: int) -> list[CheckRun]:
     """A run without each of the vessels that set most hooks, the most active first."""
     vessels = fit.sample.columns.get("vessel")
     if not isinstance(vessels, Category) or len(vessels.levels) < 2:
@@ -140,16 +142,16 @@ def _leave_out_vessels(fit: FittedModel, analysis: Analysis, count: int) -> list
     named = vessels.codes != UNSEEN
     hooks = np.bincount(vessels.codes[named], fit.sample.hooks[named])
     return [
-        Run(vessels.levels[code], partial(_without_levels, fit, vessels, [code]), analysis, column="vessel")
+        CheckRun(vessels.levels[code], partial(_without_levels, fit, vessels, [code]), analysis, column="vessel")
         for code in np.argsort(-hooks, kind="stable")[:count]
     ]
 
 
-def _retrospective(fit: FittedModel, analysis: Analysis, count: int) -> list[Run]:
+def _retrospective(fit: FittedModel, analysis: Analysis, count: int) -> list[CheckRun]:
     """Runs without more and more of the last years, each named for the last that it keeps."""
     year, total = fit.sample.year, len(fit.sample.years)
     return [
-        Run(year.levels[kept - 1], partial(_without_levels, fit, year, list(range(kept, total))), analysis)
+        CheckRun(year.levels[kept - 1], partial(_without_levels, fit, year, list(range(kept, total))), analysis)
         for kept in range(total - 1, FEWEST_YEARS - 1, -1)[:count]
     ]
 
@@ -165,15 +167,15 @@ def fit_without_fields(fit: FittedModel) -> FittedModel:
     return fit_variant(fit.sample, replace(model, formula=formula, binomial_formula=binomial), fit)
 
 
-def _without_fields(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
-    return [Run("without fields", partial(fit_without_fields, fit), analysis)]
+def _without_fields(fit: FittedModel, analysis: Analysis, _: int) -> list[CheckRun]:
+    return [CheckRun("without fields", partial(fit_without_fields, fit), analysis)]
 
 
-def _other_meshes(fit: FittedModel, analysis: Analysis, _: int) -> list[Run]:
+def _other_meshes(fit: FittedModel, analysis: Analysis, _: int) -> list[CheckRun]:
     """A run on a coarser mesh and one on a finer, where the limits on knots allow a mesh that differs enough."""
     meshes = {name: _other_mesh(fit.sample, factor) for name, factor in MESHES.items()}
     return [
-        Run(name, partial(fit_variant, replace(fit.sample, mesh=mesh), fit.model, fit), analysis)
+        CheckRun(name, partial(fit_variant, replace(fit.sample, mesh=mesh), fit.model, fit), analysis)
         for name, mesh in meshes.items()
         if mesh
     ]
@@ -197,7 +199,7 @@ def _spacing(mesh: Mesh, sample: Sample) -> float:
 
 
 # By their keys under `checks`, whose value is the last argument. A check that does not apply has no runs.
-PLANS: dict[str, Callable[[FittedModel, Analysis, int], list[Run]]] = {
+PLANS: dict[str, Callable[[FittedModel, Analysis, int], list[CheckRun]]] = {
     "steps": _steps,
     "leave_out_areas": _leave_out_areas,
     "leave_out_vessels": _leave_out_vessels,

@@ -7,7 +7,7 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import FitError
-from catchrate.estimate.checks.runs import Run
+from catchrate.estimate.checks.runs import CheckRun
 from catchrate.estimate.samples import analysed_relation, as_counted, read_sets
 from catchrate.estimate.spatial import area_sizes, covering_mesh, refuse_extrapolation
 from catchrate.findings import Finding
@@ -56,12 +56,12 @@ def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: 
     return Variant(changes, sample if len(sample) else Finding("run_without_sets"))
 
 
-def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: FittedModel) -> Run:
+def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: FittedModel) -> CheckRun:
     changes = variant.changes
     keys = {"index": changes.index_for(analysis), "area_weights": changes.area_weights or analysis.area_weights}
     model_changes = bool(changes.family or changes.formula or changes.binomial_formula) and not changes.without_filter
     refit = partial(fit_changed, variant, analysis, fit)
-    return Run(name, refit, analysis.model_copy(update=keys), model_changes=model_changes)
+    return CheckRun(name, refit, analysis.model_copy(update=keys), model_changes=model_changes)
 
 
 def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Model:

@@ -12,7 +12,6 @@ from catchrate.estimate.index.series import EstimatedIndex
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.findings import Finding
 from catchrate.stats import FAMILIES
-from catchrate.stats.design.rank import Confounded
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.diagnostics import goodness
 from catchrate.stats.diagnostics.audit import Audit, audit_index
@@ -273,9 +272,9 @@ def _vessels(fit: FittedModel) -> FitCheck | None:
     """Whether random vessel effects give the trend that fixed ones do."""
     try:
         found = vessel_trends(fit)
-    except Confounded:
-        return FitCheck("vessels", False, Finding("disconnected_vessels"))
     except FitError as error:
+        if error.finding.code == "confounded_with_year":
+            return FitCheck("vessels", False, Finding("disconnected_vessels"))
         return FitCheck("vessels", None, Finding("fixed_vessels_failed", cause=error.finding))
     if not found:
         return None
