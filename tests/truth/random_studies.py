@@ -56,7 +56,7 @@ def random_study(seed):
     sets = _observed(rng, fleet[fleet["year"] > 2010], awkward)
     kind, areas = rng.choice(KINDS, p=[0.35, 0.2, 0.25, 0.1, 0.1]), sorted(set(sets["area"]))
     weights = {area: float(rng.integers(area == areas[0], 5)) for area in areas} if kind == "area_weighted" else None
-    terms = _terms(rng, sets, must=["depth"] * ("separation" in awkward))
+    terms = _terms(rng, sets, must=["depth"] if "separation" in awkward else [])
     binomial = terms if rng.random() < 0.5 else _fewer(rng, terms, keep_year=family.startswith("delta"))
     if family.startswith("zi") and rng.random() < 0.8:  # as the manual advises
         binomial = [term for term in binomial if "|" not in term]
@@ -174,7 +174,8 @@ def _terms(rng, sets, must):
     margins = [name for term in interactions for name in term.split(":") if name != "period"]
     fixed = list(dict.fromkeys(["year", *must, *main, *margins, *interactions]))
     random = [term for term in RANDOM_TERMS if rng.random() < 0.08 and term[3:-1] not in fixed]
-    return fixed + random[:2] + ["s(sst)"] * ("ns(sst, 3)" not in fixed and rng.random() < 0.05)
+    smooth = ["s(sst)"] if "ns(sst, 3)" not in fixed and rng.random() < 0.05 else []
+    return fixed + random[:2] + smooth
 
 
 def _fewer(rng, terms, keep_year):

@@ -1,6 +1,5 @@
 """Yearly series: a common scale for them, and their trends."""
 
-from dataclasses import dataclass
 from math import nan
 
 import numpy as np
@@ -26,13 +25,3 @@ def yearly_change(years: np.ndarray, values: np.ndarray) -> float:
         return nan
     centred = years[used] - years[used].mean()
     return float(np.expm1(centred @ np.log(values[used]) / (centred @ centred)))
-
-
-@dataclass(frozen=True)
-class Series:  # TEMPORARY
-    years: np.ndarray
-    values: np.ndarray
-
-    @property
-    def trend(self) -> float:
-        return yearly_change(self.years, self.values)

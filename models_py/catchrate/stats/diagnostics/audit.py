@@ -114,7 +114,7 @@ def plain_index(fits: Models, kind: str, area_weights: Weights = None, by: str |
 
 
 def _placed(fit: FittedModel, name: str, code: int) -> dict[str, Column]:
-    return {column: values[code : code + 1] for column, values in moving_with(fit, name).items()}
+    return moving_with(fit, name, slice(code, code + 1))
 
 
 def _years(fit: FittedModel) -> list[dict[str, Column]]:
