@@ -34,7 +34,7 @@ def as_name(header: str) -> str:
 
 def header_rank(header: str, name: str) -> int | None:
     """0 if this is surely the header of the named column, more the less likely it is, and None if it is not."""
-    text = bare(words_of(header))
+    text = bare(header)
     return next((rank for rank, pattern in enumerate(_header_patterns(name)) if pattern.fullmatch(text)), None)
 
 

@@ -1,7 +1,8 @@
 # What files call things, in any language. The load stage, `init`, `suggest` and the masking of vessels all read this.
 
-# Patterns for a whole header, without its case, accents, spaces and punctuation. A name's first pattern is sure, and
-# the load stage may act on it unasked, so widening it can change a study's results. Later ones are only likely.
+# Patterns for a whole header, without its case, spaces and punctuation, and for `init` without its accents too.
+# A name's first pattern is sure, and later ones are only likely. The load stage acts on some unasked, so widening a
+# pattern can change a study's results, or refuse a file that ran before.
 headers:
   date:
     - >-
@@ -63,28 +64,30 @@ headers:
     - .*(trip|cruise)<id>
   set_attribute:  # what may differ between two sets at one time and place
     - .*(set|haul|station|day|time|trip|vessel|boat|gear|flag|fleet|target|area|zone|region).*
+  fish_attribute:  # what may give one set several rows
+    - (species|fate|disposition|sex)(code|name)?|[魚鱼][種种]
   species:
     - >-
-      (fao|asfis)?(species|spp?|especies?|espece|taxon)(common|scientific|fao|asfis)?(name|code|cde?|id|no)?
+      (fao|asfis)?(species|spp?|especies?|esp[eè]ce|taxon)(common|scientific|fao|asfis)?(name|code|cde?|id|no)?
       |(common|scientific)name|[魚鱼][種种](名稱?)?|어종
     - (species|spp?|especies?|espece|taxon)(common|scientific|science)?(name|<id>)?
     - (?!.*(target|bait))(.*species.*|spp?(name|code).*|.*commonname)
   fate:
-    - (catch)?(fate|disposition|disposal|destino|utili[sz]ation)(name|<id>)?|處理(方式)?|処理
+    - (catch)?(fate|disposition|disposal|destino|utili[sz]ation)<id>?|處理(方式)?|処理
   sex:
-    - (sex|sexo|sexe)(name|<id>)?|性[別别]
+    - (sex|sexo|sexe)<id>?|性[別别]
   length:
     - >-
       (fork|total|precaudal)?(length|len)(cm|mm)?|(fork|[sc]?fl|s?tl|pcl|ljfl)(cm|mm)?|talla
       |(體|体|尾叉|全)[長长](cm)?
   count:  # of the fish in a row of measurements
-    - freq|frequenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]
+    - freq|fr[eé]quenc[ey]|frecuencia|(n|no|num|number)(of)?fish|尾[数數]|[頻频][度數数]
     - n[obr]?|num|numbers?|fish|total|qty|quantity|.*counts?|.*freq.*|[数數]量
   fleet:  # or flag
     - fleet(code|id)?|flag(code)?
     - >-
       (vessel|reporting|fishing)?(flag|fleet|country|nation(ality)?|cpc|party|member|entity)(state)?
-      (code|cde?|id|name(en)?)?|flcde|pavillon|bandera|pais|flott?[ae]|[國国][家別别籍]?|船籍|국가
+      (code|cde?|id|name(en)?)?|flcde|pavillon|bandera|pa[ií]s|flott?[ae]|[國国][家別别籍]?|船籍|국가
   gear:
     - gear(type|code)?
     - >-
@@ -111,8 +114,8 @@ usual_headers: [hooks, catch, latitude, longitude, effort, yr, set, set date, tr
 fragments:
   <id>: (id|key|code|cd|cde|ref|no|nr|num|number)
   <degrees>: (?!.*(min|sec|hem|end|haul|target|grid))
-  <lat>: (lat(g|g?itude)?|[緯纬]度)
-  <lon>: (lon(g|g?itude)?|[經経经]度)
+  <lat>: (lat(g|g?itude)?|緯度)
+  <lon>: (lon(g|g?itude)?|[經経]度)
 
 # Patterns that are sought anywhere among the lower-case words of a header, a cell or a file's name. Any one will do.
 topics:

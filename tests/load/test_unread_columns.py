@@ -285,3 +285,10 @@ def test_a_draft_from_iotcs_files_asks_for_the_fleet_of_task1(tmp_path, load_stu
         assert study["inputs"][kind]["where"] == "<choose>"
         study["inputs"][kind]["where"] = f"flag = 'TWN'{where}"
     assert load_study(study).column("tonnes", "task1") == [24]
+
+
+@pytest.mark.parametrize("header", ["Destino", "Disposal", "Espécie"])
+def test_two_sets_of_one_day_are_not_refused_or_chosen_for_a_header_that_only_init_knows(load_sets, header):
+    days = pd.date_range("2020-01-01", periods=30).repeat(2)
+    sets = pd.DataFrame({"date": days, "vessel": "A", "hooks": 2000, "catch": 1, header: ["x", "y"] * 30})
+    assert len(load_sets(csv(sets)).column("hooks")) == 60

@@ -49,7 +49,7 @@ def offer_covariates(draft: Draft, table: Extract, is_long: bool, logbook: Extra
         free = [one for one in free if one.cells.groupby(sets).nunique().max() <= 1]
     chosen: dict[str, Profile] = {}
     for name in USUAL:
-        if column := next((one for one in free if is_header(one.header, name)), None):
+        if column := next((one for one in free if is_header(one.bare, name)), None):
             chosen[name] = column
     usable = list(chosen)
     for column in [one for one in free if one not in chosen.values()][: COVARIATES_SHOWN - len(chosen)]:
@@ -73,7 +73,7 @@ def offer_covariates(draft: Draft, table: Extract, is_long: bool, logbook: Extra
 def _twin(name: str, column: Profile, kind: str, logbook: Extract) -> Profile | None:
     """The logbook's column for the same thing. That of a factor has few levels, most of which the sets have too."""
     for other in logbook.found.free:
-        if other.bare == column.bare or (name in USUAL and is_header(other.header, name)):
+        if other.bare == column.bare or (name in USUAL and is_header(other.bare, name)):
             if kind == "number":
                 return other if other.share(lambda cell: re.fullmatch(r"[-\d., ]+", cell)) == 1 else None
             levels = {folded(cell) for cell in column.counts.index}

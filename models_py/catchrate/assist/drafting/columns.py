@@ -153,7 +153,7 @@ class Recognized:
     @property
     def species(self) -> list[Profile]:
         """Every column of species, since a file may give a code, a name and a scientific name."""
-        others = [column for column in self.free if may_be_header(column.header, "species")]
+        others = [column for column in self.free if may_be_header(column.bare, "species")]
         return [self["species"], *others] if "species" in self else []
 
 
@@ -164,7 +164,7 @@ def recognize(columns: Sequence[Profile]) -> Recognized:
         if own := [column for column in found.free if column.bare == bare(name) and _fits(name, column)]:
             found.take(name, own[:1])
     for name in [name for name in RECOGNIZED if name not in found]:
-        ranks = {column: header_rank(column.header, name) for column in found.free}
+        ranks = {column: header_rank(column.bare, name) for column in found.free}
         fitting = {column: rank for column, rank in ranks.items() if rank is not None and _fits(name, column)}
         if fitting:
             found.take(name, [min(fitting, key=fitting.__getitem__)], list(fitting.values()).count(0) == 1)
@@ -223,7 +223,7 @@ def _holds_fates(column: Profile) -> bool:
 def _before_hemisphere(axis: str, columns: Sequence[Profile], free: list[Profile]) -> list[Profile]:
     """A column of hemispheres shows that the one or two before it are a position, whatever they are called."""
     for at, side in enumerate(columns):
-        if side in free and is_header(side.header, f"{axis}_hemisphere"):
+        if side in free and is_header(side.bare, f"{axis}_hemisphere"):
             parts = list(takewhile(lambda one: one in free and one.is_amount, columns[:at][::-1]))[:2][::-1]
             if len(parts) == 2 and not (parts[0].is_whole and parts[1].values[-1] < 60):
                 del parts[0]
@@ -239,7 +239,7 @@ def _further_parts(axis: str, degrees: Profile, free: list[Profile]) -> list[Pro
     else:
         headers = {one: re.sub(f"^{re.escape(stem)}", axis, one.bare) for one in free}  # SetLatMin is as LatMin
         parts = [
-            [one for one in free if any(may_be_header(text, f"{axis}_{part}") for text in (one.header, headers[one]))]
+            [one for one in free if any(may_be_header(text, f"{axis}_{part}") for text in (one.bare, headers[one]))]
             for part in ("minutes", "seconds", "hemisphere")
         ]
     return [candidates[0] for candidates in parts if candidates]

@@ -67,7 +67,7 @@ def name_recognized(draft: Draft, key: DraftKey, table: Extract, names: Sequence
 def _ask_for_hemispheres(draft: Draft, key: DraftKey, name: str, parts: Sequence[Profile]) -> None:
     last = parts[-1]
     codes = sorted(last.counts.index)
-    if len(parts) > 1 and may_be_header(last.header, "hemisphere_part") and last.is_numeric:
+    if len(parts) > 1 and may_be_header(last.bare, "hemisphere_part") and last.is_numeric:
         for side, likeliest in zip(SIDES[name], [*codes, "none"], strict=False):
             question = f"the code in {last.header} that means {side}"
             draft.ask((*key, "hemisphere", side), likeliest, question, [*codes, "none: if no row lies there"])

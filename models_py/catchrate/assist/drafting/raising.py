@@ -106,7 +106,7 @@ def _ask_for_fleet(draft: Draft, table: Extract) -> None:
     """Ask which of several flags or gears are those of the logbook's fleet. Longlines are offered first."""
     chosen: dict[str, Profile] = {}
     for name, known_as in FLEET_COLUMNS.items():
-        if columns := [one for one in table.columns if may_be_header(one.header, known_as) and len(one.counts) > 1]:
+        if columns := [one for one in table.columns if may_be_header(one.bare, known_as) and len(one.counts) > 1]:
             columns.sort(key=lambda one: ("LL" not in one.counts, not re.search("code|cde", one.bare), len(one.counts)))
             chosen[name] = columns[0]
             name_column(draft, TASK1, name, [chosen[name]])

@@ -99,7 +99,7 @@ class Extract:
         unit = self.column("CATCH_UNIT_CODE")
         in_tonnes = unit and set(unit.counts.index) == {"MT"}
         for column in self.found.free:
-            if column.is_amount and (is_header(column.header, "tonnes") or (in_tonnes and column.bare == "catch")):
+            if column.is_amount and (is_header(column.bare, "tonnes") or (in_tonnes and column.bare == "catch")):
                 return column
         return None
 

@@ -12,7 +12,6 @@ REPEATED_SHARE = 0.1
 TIMES_CHANCE = 3
 MOST_CLASSES = 30
 
-_OF_A_FISH = ("species", "fate", "sex")
 _OCCASION = ("vessel", "trip", "date", "year", "month", "quarter", "lat", "lon")
 
 
@@ -53,7 +52,7 @@ def _refuse_repeated_hooks(stack: Stack) -> None:
     """
     if "hooks" not in {name for part in stack.parts for name in part.plan.fields} and "set_id" not in stack.columns:
         return
-    is_long = any(is_header(header, *_OF_A_FISH) for part in stack.parts for header in part.table.header)
+    is_long = any(is_header(header, "fish_attribute") for part in stack.parts for header in part.table.header)
     count = _adjacent_repeats if "set_id" in stack.columns and not is_long else _repeats
     rows, repeats, by_chance = count(stack)
     if not repeats or repeats <= REPEATED_SHARE * rows:
@@ -82,7 +81,7 @@ def _parting_column(stack: Stack, part: StackedFile, beyond_chance: bool) -> str
     """The header of a column of few values that has each only once among the rows that repeat each other."""
     records = group_numbers(stack.values(part, [*_OCCASION, "hooks"], "in_study and hooks > 0"))
     records = records[records.duplicated(keep=False)]
-    of_fish = [at for at, header in enumerate(part.table.header) if is_header(header, *_OF_A_FISH)]
+    of_fish = [at for at, header in enumerate(part.table.header) if is_header(header, "fish_attribute")]
     others = [at for at, header in part.unread.items() if beyond_chance and not is_header(header, "set_attribute")]
     for column, cells in cell_texts(part.table, [*of_fish, *others], MOST_CLASSES).reindex(records.index).items():
         named = column in of_fish
