@@ -20,7 +20,6 @@ from catchrate.stats.terms.latent import LatentTerm
 
 LARGE_FACTOR = 100  # levels, from which a factor's block is kept diagonal
 LARGE_INTERACTION = 1_500
-
 NOISE = 1e-6
 
 

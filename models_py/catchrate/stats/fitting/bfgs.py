@@ -29,9 +29,7 @@ from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.kernels import helper, in_place_kernel, take
 
 MAX_STEPS = 30
-
 WELL_SAMPLED = 300  # sets with a catch, in a level
-
 LONGEST_LANE = 64
 LEAST_SLICES = 8  # lanes are shortened to give as many, since padding costs about half a slice
 

@@ -18,7 +18,6 @@ TOLERANCE = 1e-8  # on the Newton decrement, which is twice the log-likelihood t
 SAME_MAXIMUM = 1e-3  # in log-likelihood
 MAX_ITERATIONS = 1_000
 FAR_OUT = 15.0  # beyond this, a linear predictor may move freely
-
 LARGEST_SHARE = 0.5  # of the rows, in a working set that is worth making
 ROUND = 30  # iterations
 

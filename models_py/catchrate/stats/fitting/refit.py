@@ -34,7 +34,6 @@ TIGHT = 1e-6  # a tolerance that needs no knowledge of what the refit is for
 VAGUE = 0.6  # the usual standard error of the logit of π
 MANY_ROWS = 13_000  # distinct sets in a draw, from which a working set saves much
 COSTLY_HESSIAN = 1_000  # sets, or squared parameters ÷ 4, from which BFGS is quicker than Newton's method
-
 NEAR = 1e-3  # the modes' tolerance. The last step is taken too, and leaves an error of about its square
 STRICTER = 30  # a tolerance is set for the coefficients, and knows nothing of how the modes follow the variances
 

@@ -28,7 +28,7 @@ class FactoredHessian(ABC):
         """Takes over `values`, which hold H."""
         self.sparsity, self.values = sparsity, values
         pivots = self._eliminate_blocks()
-        self._lower = cholesky(self.border_of(values))
+        self._lower = _cholesky(self.border_of(values))
         self.pivots = np.concatenate([pivots, np.diag(self._lower) ** 2])[sparsity.ranks]  # their product is det H
 
     def border_of(self, values: np.ndarray) -> np.ndarray:
@@ -52,7 +52,7 @@ class FactoredHessian(ABC):
     def selected_inverse(self) -> np.ndarray:
         """The entries of H⁻¹ where H can have any, laid out as those of H are. Others may be left unset."""
         inverse = np.empty_like(self.values)
-        self.border_of(inverse)[:] = inverse_from(self._lower.copy(order="F"))
+        self.border_of(inverse)[:] = _inverse_from(self._lower.copy(order="F"))
         self._invert_blocks(inverse)
         return inverse
 
@@ -77,7 +77,7 @@ class FactoredHessian(ABC):
         """Completes `inverse`, given its border."""
 
 
-def cholesky(upper: np.ndarray) -> np.ndarray:
+def _cholesky(upper: np.ndarray) -> np.ndarray:
     """The lower factor, in Fortran's order and in the same memory, of a matrix whose upper triangle is given."""
     if not len(upper):
         return upper
@@ -87,7 +87,7 @@ def cholesky(upper: np.ndarray) -> np.ndarray:
     return lower
 
 
-def inverse_from(lower: np.ndarray) -> np.ndarray:
+def _inverse_from(lower: np.ndarray) -> np.ndarray:
     """The whole inverse, in C's order, in place of such a factor."""
     if not len(lower):
         return lower
@@ -136,9 +136,9 @@ class LargeBlocks(FactoredHessian):
     def _eliminate_blocks(self) -> np.ndarray:
         border, pivots = self.border_of(self.values), []
         for row, after in zip(self._rows, [*self._rows[1:], None], strict=True):
-            lower = cholesky(row.block)
+            lower = _cholesky(row.block)
             pivots.append(np.diag(lower) ** 2)
-            inverse = inverse_from(lower)
+            inverse = _inverse_from(lower)
             multipliers = _transposed_times(row.coupling, inverse).T.copy()
             _subtract_at(border, row.coupled, _transposed_times(row.coupling, multipliers))
             row.coupling[:] = multipliers

@@ -33,11 +33,9 @@ from catchrate.stats.latent.prior import LEAST, Precision
 EXACT = 1e-7  # the modes' tolerance
 MAX_FIXED = 3_000
 MOST_DIFFERENCED = 500  # coefficients, beyond which their block of the information stays approximate
-
 NUDGE = 1e-6  # of a linear predictor, to find third derivatives from second ones
 SMALL_VARIANCE = 1e-3
-
-DIFFERENCE = 1e-4
+DIFFERENCE = 1e-4  # the step by which the information is found from gradients
 
 
 @dataclass(frozen=True)
@@ -159,7 +157,7 @@ class Laplace(Objective):
             there = self.integral(self.followed(point, step, linear), near=integral)
             return there.gradient - integral.gradient if there else np.full(self.size, np.nan)
 
-        return differenced(linear.information, self.metric.dense, change, coefficients, self.dispersion_places)
+        return _differenced(linear.information, self.metric.dense, change, coefficients, self.dispersion_places)
 
 
 def integrate(
@@ -247,7 +245,7 @@ def linearize(density: JointDensity, integral: Integral) -> Linearization:
     return Linearization((information + information.T) / 2, derivatives)
 
 
-def differenced(
+def _differenced(
     matrix: np.ndarray,
     metric: np.ndarray,
     change: Callable[[np.ndarray], np.ndarray],

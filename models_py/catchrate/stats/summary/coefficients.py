@@ -88,7 +88,7 @@ def theta_error(fit: FittedModel) -> float:
 
 
 def _unscaling(coding: Coding) -> sparse.csr_array:
-    """b (x − centre) ÷ scale is (b ÷ scale) x, and a share for the term that lacks x."""
+    """The map to own units: b (x − centre) ÷ scale is (b ÷ scale) x, and a share for the term that lacks x."""
     entries = []
     for block in (block for term, block in coding.blocks.items() if not term.latent):
         for number, feature in enumerate(block.features):
@@ -153,7 +153,6 @@ def deviance_table(part: FittedPart, coefficients: Sequence[Coefficient] = ()) -
 
 def _design_effect(coefficients: Sequence[Coefficient], term: str) -> float:
     """The mean ratio of the cluster-robust variances of a term's coefficients to the model's own, or else 1."""
-    ratios = [
-        row.robust_std_error / row.std_error for row in coefficients if row.model_term == term and row.std_error > 0
-    ]
+    own = [row for row in coefficients if row.model_term == term and row.std_error > 0]
+    ratios = [row.robust_std_error / row.std_error for row in own]
     return float(np.nanmean(np.square(ratios))) if np.isfinite(ratios).any() else 1.0
