@@ -190,11 +190,8 @@ def _reference_columns(coding: Coding, terms: Sequence[Term], present: np.ndarra
     return reference
 
 
-class Confounded(FitError):
-    """The sets cannot tell a term from `year`."""
-
-
 def refuse_confounding(structure: Structure, sample: Sample) -> None:
+    """Refuses a model in which the sets cannot tell a term from the year."""
     if YEAR not in structure.terms or not len(structure.span.aliased):
         return
     # A period that stands in an interaction moves with the year, so its main effect may share the year's.
@@ -218,4 +215,4 @@ def refuse_confounding(structure: Structure, sample: Sample) -> None:
     others = [term for term in main if term != YEAR and not term.latent]
     if culprits := [str(t) for t in others if (varies(blocks[t].columns, blocks[t].is_categorical) & with_year).any()]:
         part, of_catches = structure.part.name, not structure.patterns[~structure.design.positive].all()
-        raise Confounded(Finding("confounded_with_year", terms=culprits, part=part, of_catches=of_catches))
+        raise FitError(Finding("confounded_with_year", terms=culprits, part=part, of_catches=of_catches))

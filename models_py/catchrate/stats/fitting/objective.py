@@ -132,13 +132,6 @@ class Objective:
             table *= weights
         return Derivatives(table, found.pairs)
 
-    def derivatives(self, point):  # TEMPORARY
-        from types import SimpleNamespace as N
-
-        d = self.row_derivatives(point)
-        n = len(d.pairs)
-        yield N(rows=slice(None)), N(first=d.first, second={(i, j): d.second[i, j] for i in range(n) for j in range(n)})
-
     @cached_property
     def layout(self) -> SumLayout:
         places = [each[self.design.pattern_columns] for each in self.places]
