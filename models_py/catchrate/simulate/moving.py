@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from catchrate.stats.design.sample import RADIUS_KM, on_sphere
+from catchrate.squares import RADIUS_KM, on_sphere
 
 WAVES = 60  # that are added up to make a surface of patches
 
