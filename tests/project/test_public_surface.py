@@ -1,12 +1,14 @@
 """What is released must work for ever. These lists may grow; nothing may leave them."""
 
 import inspect
+from pathlib import Path
 
 import pytest
 import typer.main
 
 import catchrate
 from catchrate import cli
+from catchrate.findings import catalogue
 from catchrate.warehouse.results import declared
 
 COMMANDS = {
@@ -38,7 +40,7 @@ TABLES = {
     "row_counts": "input analysis stage reason rows",
     "exclusions": "input analysis file line stage reason",
     "expectations": "input expectation rows failed",
-    "warnings": "stage subject message",
+    "warnings": "stage subject message code",
 }
 FILES = """warehouse.duckdb paper.md paper.html paper.docx paper.pdf run.json .gitignore dbt/profiles.yml figures share
 assessment/ss3_indices.dat assessment/ss3_catch.dat assessment/jabba_cpue.csv assessment/jabba_se.csv
@@ -62,6 +64,11 @@ def test_commands_and_their_options():
 def test_result_table_begins_with_its_promised_columns(name):
     promised = TABLES[name].split()
     assert [column.name for column in declared()[name].columns][: len(promised)] == promised
+
+
+def test_a_study_can_go_on_accepting_each_warning_by_its_code():
+    promised = Path(__file__).with_name("warning_codes.txt").read_text(encoding="utf-8").split()
+    assert set(promised) - {code for code, wording in catalogue().items() if wording.is_warning} == set()
 
 
 def test_output_folder_holds_the_promised_files(example_run):
