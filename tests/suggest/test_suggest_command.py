@@ -54,7 +54,7 @@ def test_pasted_areas_give_the_printed_aic(fleet, tmp_path, command):
     with run_with(tmp_path, study + told.out, "transform") as db:
         sets = db.sql("from marts.sets").df()
     (aic,) = catchrate.fit(sets, family="nb", formula="year + quarter + area").fits["aic"]
-    assert re.search(rf"2 +lon -150 +all +\d+ +{aic:,.1f}", told.out)
+    assert re.search(rf"2 +lon -150 +\(all\) +\d+ +{aic:.1f}", told.out)
     for name in ("areas_map.png", "areas_aic.png"):
         assert (tmp_path / "output" / "suggestions" / name).read_bytes().startswith(b"\x89PNG")
 

@@ -92,6 +92,10 @@ def delta_fit(sets, formula="year + quarter + gear + lat"):
     return fit_model(sample_of(sets), model_of("delta_lognormal", formula))
 
 
+def survey(index):
+    return pd.DataFrame({"index": index, "log_sd": 0.05})
+
+
 def marked(sets):
     fit = delta_fit(sets.sort_values(["vessel", "date"], kind="stable"))
     vessel = fit.sample.category("vessel")
@@ -114,7 +118,7 @@ def test_trend_leaves_out_vessels_that_log_a_growing_share():
     sets, bad = sim.sets, {0, 3, 4, 11, 17}
     share = np.where(sets["vessel"].cat.codes.isin(bad), np.interp(sets["year"], (2011, 2020), (0.15, 1)), 1)
     fit = delta_fit(sets.assign(catch=np.random.default_rng(1).binomial(sets["catch"], share)))
-    choice = vessels.choose(fit, vessels.Reference(sim.index.to_numpy(), np.full(10, 0.05)))
+    choice = vessels.choose(fit, survey(sim.index.to_numpy()))
     assert bad <= set(choice.removed) and len(choice.removed) <= len(bad) + 1
     assert set(np.argsort(choice.drift)[-5:]) == bad
     assert choice.follows
@@ -122,19 +126,19 @@ def test_trend_leaves_out_vessels_that_log_a_growing_share():
 
 def test_fleet_that_follows_the_survey_is_kept_whole():
     sim = simulate(seed=1, sets=6000)
-    choice = vessels.choose(delta_fit(sim.sets), vessels.Reference(sim.index.to_numpy(), np.full(10, 0.05)))
+    choice = vessels.choose(delta_fit(sim.sets), survey(sim.index.to_numpy()))
     assert (choice.removed, choice.follows) == ([], True)
 
 
 def test_survey_that_no_vessels_follow_is_said_to_be_so():
     sim = simulate(seed=1, sets=6000)
-    choice = vessels.choose(delta_fit(sim.sets), vessels.Reference(sim.index.to_numpy()[::-1], np.full(10, 0.05)))
+    choice = vessels.choose(delta_fit(sim.sets), survey(sim.index.to_numpy()[::-1]))
     assert not choice.follows
 
 
 def test_trend_of_a_group_is_its_own_fit():
     sets = simulate(seed=2, sets=3000, vessel_sd=0.5).sets
-    kept, flat = np.arange(20) % 3 > 0, vessels.Reference(np.ones(10), np.zeros(10))
+    kept, flat = np.arange(20) % 3 > 0, survey(np.ones(10))
     gaps = vessels._Tallies(delta_fit(sets, "year"), flat).gaps(kept)
     own = estimate(index_of(delta_fit(sets[kept[sets["vessel"].cat.codes]], "year")))
     assert np.ptp(gaps - np.log(own)) < 1e-4
@@ -143,7 +147,7 @@ def test_trend_of_a_group_is_its_own_fit():
 def test_only_vessel_of_a_year_stays():
     sim = simulate(seed=1, sets=6000)
     sets = sim.sets[(sim.sets["year"] > 2011) | (sim.sets["vessel"] == "V001")]
-    choice = vessels.choose(delta_fit(sets), vessels.Reference(sim.index.to_numpy(), np.full(10, 0.05)), [0, 1])
+    choice = vessels.choose(delta_fit(sets), survey(sim.index.to_numpy()), [0, 1])
     assert choice.suspects == [1] and 0 not in choice.removed
 
 

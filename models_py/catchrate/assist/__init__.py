@@ -11,7 +11,10 @@ WIDTH = 110
 
 
 def flow_yaml(value: Any, unquoted: str) -> str:
-    """A value as YAML on one line. Text is put in double quotes unless it matches the pattern `unquoted`."""
+    """A value as YAML on one line. Text is put in double quotes unless it matches the pattern `unquoted`.
+
+    ruamel's emitter would not do: it cannot read back its own [?], and it changes some long texts as it folds them.
+    """
     if isinstance(value, list):
         return f"[{', '.join(flow_yaml(item, unquoted) for item in value)}]"
     if isinstance(value, dict):

@@ -54,6 +54,7 @@ def draft(*paths: Path, species: str | None = None) -> str:
 
 
 def _lines(proposed: Draft, key: DraftKey) -> Iterator[str]:
+    """The lines of one key: its setting, or else its heading and the keys below it."""
     indent = "  " * (len(key) - 1)
     if setting := proposed.settings.get(key):
         yield from _setting(indent, key[-1], setting)
@@ -63,7 +64,8 @@ def _lines(proposed: Draft, key: DraftKey) -> Iterator[str]:
         return
     start = f"{indent}# " if all(one.offered for one in below.values()) else indent
     yield _commented(f"{start}{key[-1]}:", _HEADINGS.get(key, ""))
-    names = dict.fromkeys(longer[len(key)] for longer in sorted(below, key=lambda longer: below[longer].offered))
+    offers_last = sorted(below, key=lambda longer: below[longer].offered)
+    names = dict.fromkeys(longer[len(key)] for longer in offers_last)
     for name in sorted(names, key=lambda name: (name in _LAST, (*_FIRST, name).index(name))):
         yield from _lines(proposed, (*key, name))
 

@@ -6,20 +6,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.assist import WIDTH, flow_yaml, wrapped
-from catchrate.assist.suggest import Question, UsedSets
+from catchrate.assist.suggest import Evidence, Question, UsedSets
 from catchrate.cache import NoCache
 from catchrate.context import Progress
 from catchrate.output import SUGGESTIONS
 from catchrate.pipeline import prepared
 from catchrate.pipeline.request import RunRequest
-from catchrate.report.exhibits import Figure, Table
+from catchrate.report.exhibits import Figure
 from catchrate.report.figures.drawing import draw_all
 from catchrate.report.privacy.mask import Mask
 from catchrate.study import read_study
-from catchrate.terminal import aligned, escaped, typed
+from catchrate.terminal import escaped, typed
 from catchrate.words import counted
 from catchrate.workers import InProcess
 
@@ -73,13 +74,12 @@ def _write_figures(figures: Sequence[Figure], folder: Path, kind: str) -> list[s
     return lines
 
 
-def _paragraph(part: str | Table) -> list[str]:
+def _paragraph(part: Evidence) -> list[str]:
     if isinstance(part, str):
         return wrapped(part)
-    header = [column.heading for column in part.columns]
-    right = [not column.is_text for column in part.columns]
-    rows = list(zip(*(column.cells for column in part.columns), strict=True))
-    return [*wrapped(part.caption), *aligned(header, rows, right, "  ").split("\n")]
+    caption, table = part
+    with pd.option_context("display.unicode.east_asian_width", True):
+        return [*wrapped(caption), *table.reset_index().to_string(index=False, na_rep="-", col_space=10).split("\n")]
 
 
 def _yaml(value: dict[str, Any], indent: str = "") -> Iterator[str]:

@@ -61,9 +61,8 @@ def _stack(db: DuckDBPyConnection, study: Study, table: str, key: tuple[str, ...
         own_place = f"{place}.lookups[{i}]"
         if not is_spatial(lookup, folder, own_place):
             keys = {name: (given.all_covariates | forms)[name] for name in lookup.key}
-            stack.lookups.append(
-                Stack(db, study, f"{table}_{i}", LOOKUP, kind, own_place, given, lookup, keys, lookup.key)
-            )
+            looked_up = Stack(db, study, f"{table}_{i}", LOOKUP, kind, own_place, given, lookup, keys, lookup.key)
+            stack.lookups.append(looked_up)
     return stack
 
 

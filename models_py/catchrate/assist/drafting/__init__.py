@@ -26,7 +26,8 @@ from catchrate.words import listed
 _TITLES = {"task1": "the nominal catches (Task 1)", "series": "an earlier index"}
 
 
-def propose(paths: Sequence[Path], species: str | None = None) -> Draft:
+def propose(paths: Sequence[Path], species: str | None) -> Draft:
+    """Draft the inputs from the files' text, and then the rest from what the load stage makes of them."""
     extracts = [extract for path in paths for extract in extracts_in(path)]
     parts, unused = parts_of(extracts, species)
     if not parts:
@@ -47,10 +48,9 @@ def propose(paths: Sequence[Path], species: str | None = None) -> Draft:
     raising.draft_length_bins(draft, parts)
     for kind, table in parts.items():  # again, since columns have been dropped
         name_files(draft, _key_of(kind), table)
-    whole = try_reading(draft, whole=True) if trial else None
-    if whole and whole.logbook is not None and parts["logbook"] is not parts["sets"]:
-        raising.draft_strata(draft, whole.valid, whole.logbook)
-    if whole:
+    if trial and (whole := try_reading(draft, whole=True)):
+        if whole.logbook is not None and parts["logbook"] is not parts["sets"]:
+            raising.draft_strata(draft, whole.valid, whole.logbook)
         _add_notes(draft, whole)
     return draft
 
@@ -150,10 +150,8 @@ def _add_notes(draft: Draft, trial: Trial) -> None:
         years = f"{sets['year'].min():.0f} to {sets['year'].max():.0f}"
         draft.notes[0] += f" The study has {len(sets):,} valid rows of sets, from {years}."
     if len(sets) > 30 and sets["catch"].min() > 0:
-        draft.notes.append(
-            "No catch is 0. If the sets that caught none are missing from the file, the CPUE is too high."
-        )
-    if len(sets) and sets["year"].nunique() == 1:
+        draft.notes.append("No catch is 0. If the file lacks the sets that caught none, the CPUE is too high.")
+    if sets["year"].nunique() == 1:
         draft.notes.append("An index needs several years. Give init the other years' files too.")
     alike: dict[tuple[str, str | None], list[Finding]] = {}  # such as one from each year's sheet
     for finding in trial.findings:

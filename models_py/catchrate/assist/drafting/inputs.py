@@ -51,6 +51,7 @@ def name_codes(draft: Draft, key: DraftKey, name: str, columns: Sequence[Profile
 
 
 def name_recognized(draft: Draft, key: DraftKey, table: Extract, names: Sequence[str]) -> None:
+    """Read those of these columns that the table has, but for a day or a quarter that others make needless."""
     found = table.found
     for name in names:
         if name not in found or (name == "day" and ("date" in found or "month" not in found)):
@@ -75,14 +76,11 @@ def _ask_for_hemispheres(draft: Draft, key: DraftKey, name: str, parts: Sequence
 
 def name_files(draft: Draft, key: DraftKey, table: Extract) -> None:
     """Give the input its path and sheets, once its columns are known."""
-    for name in [] if table.layout else READ[key[1]]:
-        if name == "catch" and key == SETS and draft.data(*CATCHES):
-            continue
-        if (
-            name in _READ_UNASKED
-            and (*key, "columns", name) not in draft.settings
-            and matches_in(list(table.frame), name)
-        ):
+    unasked = [] if table.layout else [name for name in READ[key[1]] if name in _READ_UNASKED]
+    if key == SETS and draft.data(*CATCHES) and unasked:
+        unasked.remove("catch")
+    for name in unasked:
+        if (*key, "columns", name) not in draft.settings and matches_in(list(table.frame), name):
             draft.guess((*key, "columns", name), [], "the column of this name is not read")
     named = draft.data(*key, "columns")
     if filled := [name for name, value in named.items() if set(as_list(value)) & set(table.written_once)]:
@@ -121,6 +119,7 @@ def _name_paths(draft: Draft, key: DraftKey, table: Extract) -> None:
 
 
 def draft_effort(draft: Draft, key: DraftKey, table: Extract) -> Profile | None:
+    """Name the column of effort and its unit. Returns the likeliest column, if there is any."""
     options, is_named = table.efforts
     if key != SETS:
         options = [one for one in options if one.unit == (draft.get(*SETS, "effort_unit") or HOOKS)] or options
@@ -222,8 +221,7 @@ def name_published_species(draft: Draft, table: Extract, species: str | None) ->
         names = {taxon.code: f"{taxon.name}, " for taxon in TAXA.values()}
         choices = [f"{one}: {names.get(one, '')}in {totals[one]:,} rows" for one in caught[:CHOICES_SHOWN]]
         lacking = f"the file has no {species}. " if species else ""
-        again = f"The rest is drafted for {code}: for another, run init again with --species"
-        draft.ask(("species", "code"), code, f"{lacking}the species. {again}", choices)
+        draft.ask(("species", "code"), code, f"{lacking}the species. {RUN_AGAIN}", choices)
     unit = rows.loc[code].idxmax() if code in rows.index else "number"
     draft.guess((*SETS, "catch_unit"), unit, f"the unit in which most strata give their catch of {code}")
 

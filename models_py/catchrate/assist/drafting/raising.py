@@ -45,6 +45,7 @@ LEAST_SHARE = 0.15  # of the fleet's effort, on each side of a line
 UNEVEN = 1.25  # times the coverage on the other side
 
 _SIDES = {"lat": (5, "north", "south"), "lon": (5, "east", "west")}  # a logbook's 5° squares are not cut
+_NOMINAL = ("catch", "estimates", "nominal")
 _TARGETS = ("BET", "ALB", "YFT", "SWO")
 
 
@@ -61,6 +62,7 @@ def draft_logbook(draft: Draft, table: Extract) -> None:
 
 
 def take_sets_as_logbook(draft: Draft) -> None:
+    """Give the logbook the keys of the sets that concern time, place, effort and catch."""
     for key, setting in list(draft.settings.items()):
         is_covariate = len(key) == 4 and key[3] not in (*TIME_AND_PLACE, "hooks", "catch") and key[2] != "hemisphere"
         if key[:2] == SETS and not is_covariate and key[2] not in ("fates", "effort_unit"):
@@ -88,7 +90,8 @@ def draft_task1(draft: Draft, table: Extract, logbook: Extract | None) -> None:
     if logbook.layout:
         weighed = catches_in(logbook)["kg"]
         codes = [code for code in _TARGETS if weighed.get(code) and code in names]
-        (draft.guess if codes else draft.ask)(("catch", "coverage_species"), codes, "the fleet's main species")
+        mark = draft.guess if codes else draft.ask
+        mark(("catch", "coverage_species"), codes, "the fleet's main species")
         return
     weights = [option for option in catch_options(logbook.found.free).options if option.unit in ("kg", "t")]
     targets = {code: name for code, name in names.items() if code in _TARGETS}
@@ -156,7 +159,7 @@ def draft_catch_history(draft: Draft, parts: Mapping[str, Extract]) -> None:
     if "logbook" not in parts:
         return
     fates = draft.fates
-    draft.put(("catch", "estimates", "nominal"), {"method": "nominal_cpue"}, "the sets' CPUE times the fleet's effort")
+    draft.put((*_NOMINAL, "method"), "nominal_cpue", "the sets' CPUE times the fleet's effort")
     if parts.get("sets") is parts["logbook"]:
         draft.put(("catch", "estimates", "reported"), {"method": "logbook"}, "the logbook's own catch, raised")
         if fates:
@@ -195,12 +198,10 @@ def draft_strata(draft: Draft, sets: pd.DataFrame, logbook: pd.DataFrame) -> Non
     if all(is_complete(rows, "quarter") and rows["quarter"].nunique() > 1 for rows in (sets, logbook)):
         strata.append("quarter")
     if strata:
-        key = ("catch", "estimates", "nominal")
-        draft.put((*key, "method"), "nominal_cpue", draft.settings.pop(key).comment)
-        draft.put((*key, "strata"), strata, "within each of these, which observers may cover unevenly")
+        draft.put((*_NOMINAL, "strata"), strata, "within each of these, which observers may cover unevenly")
         if (unseen := _unseen_share(sets, logbook, [name for name in strata if name in sets])) > MOST_UNSEEN:
             pool = {"min_sets": 1, "years": 1, "over": strata[::-1]}
-            draft.guess((*key, "pool"), pool, f"{unseen:.0%} of the effort is in strata with no set in their year")
+            draft.guess((*_NOMINAL, "pool"), pool, f"{unseen:.0%} of the effort is in strata with no set in their year")
 
 
 def _unseen_share(sets: pd.DataFrame, logbook: pd.DataFrame, factors: list[str]) -> float:

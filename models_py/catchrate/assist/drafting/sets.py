@@ -153,8 +153,7 @@ def _possible_keys(*tables: Extract) -> Iterator[tuple[str, ...]]:
 
 def row_groups(columns: Sequence[Profile]) -> pd.Series:
     """A number for each row, which rows with the same cells share. It is missing if a cell is empty."""
-    frame = pd.DataFrame({i: column.cells for i, column in enumerate(columns)})
-    return frame.groupby(list(frame.columns)).ngroup()
+    return columns[0].cells.groupby([column.cells for column in columns]).ngroup()
 
 
 def _key_of_repeats(table: Extract, effort: Profile | None) -> list[Profile] | None:
@@ -162,7 +161,7 @@ def _key_of_repeats(table: Extract, effort: Profile | None) -> list[Profile] | N
     found = table.found
     shared = [found[name] for name in ("vessel", "trip", "date", "year", "month", "day", "lat", "lon") if name in found]
     shared += [effort] if effort else []
-    rows = pd.DataFrame({i: column.cells for i, column in enumerate(shared)})
+    rows = pd.DataFrame({column.header: column.cells for column in shared})
     keys = [[found[name] for name in key] for key in _possible_keys(table) if "set_id" in key]
     if "date" in found or "lat" in found:
         keys.append([*found.columns.get("set_id", []), *shared])

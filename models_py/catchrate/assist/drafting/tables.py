@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from catchrate.assist.drafting.amounts import EffortCandidates, catch_options, effort_options, is_named_as_catch
 from catchrate.assist.drafting.columns import RECOGNIZED, Profile, Recognized, recognize
@@ -139,9 +137,7 @@ def _frame(table: SourceTable) -> pd.DataFrame:
     frame = pd.concat(pieces, ignore_index=True).rename(columns=named)
     is_record = frame.notna().sum(axis=1) >= min(2, len(named))
     for header, cells in frame.iloc[:, :4].items():
-        text = pa.array(cells)
-        is_total_or_header = pc.or_(pc.match_substring_regex(text, TOTAL), pc.equal(text, header))
-        is_record &= ~is_total_or_header.fill_null(False).to_numpy(zero_copy_only=False)
+        is_record &= ~(cells.str.match(TOTAL) | (cells == header)).fillna(False).astype(bool)
     return frame[is_record].reset_index(drop=True)
 
 
@@ -155,9 +151,9 @@ def parts_of(extracts: Sequence[Extract], species: str | None) -> tuple[dict[str
             groups.append([extract])
     tables = [_stacked(group) for group in groups]
     kinds = {table: _kind(table, tables) for table in tables}
-    efforts = [table for table in tables if kinds[table] == _EFFORT]
-    parts = _sets_and_logbook(efforts, species)
-    if not parts:  # a table of sets need not give their effort, nor have headers that say anything
+    if efforts := [table for table in tables if kinds[table] == _EFFORT]:
+        parts = _sets_and_logbook(efforts, species)
+    else:  # a table of sets need not give their effort, nor have headers that say anything
         possible = [table for table in tables if table.is_dated and _may_be_sets(table, kinds[table])]
         parts = {"sets": max(possible, key=lambda table: len(table.found.columns))} if possible else {}
     for table in sorted(tables, key=lambda table: -len(table.frame)):
@@ -221,7 +217,8 @@ def _roles(extract: Extract) -> dict[Any, str]:
     }
     efforts, is_named = extract.efforts
     if is_named and len(efforts) == 1:
-        roles[efforts[0].unit, round(np.log10(np.median(efforts[0].column.values)) / 3)] = efforts[0].column.header
+        thousands = round(np.log10(np.median(efforts[0].column.values)) / 3)
+        roles[efforts[0].unit, thousands] = efforts[0].column.header
     catches, is_sure = catch_options(extract.found.free)
     if is_sure and len(catches[0].columns) == 1:
         roles[catches[0].unit, catches[0].species] = catches[0].headers[0]
@@ -272,8 +269,6 @@ def _sets_and_logbook(tables: list[Extract], species: str | None) -> dict[str, E
         named = (table.is_called("observed", "survey"), not table.is_called("logbook"))
         return (not table.layout, *named, by_set, bool(catches), -len(table.frame) if by_set else len(table.frame))
 
-    if not tables:
-        return {}
     sets, *others = sorted(tables, key=merit, reverse=True)
     # A yearly summary beside the sets is no logbook.
     fleets = [

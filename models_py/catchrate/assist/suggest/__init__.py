@@ -7,17 +7,21 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import duckdb
+import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from catchrate.errors import CatchrateError, DataError
 from catchrate.estimate.samples import read_sets
-from catchrate.report.exhibits import Figure, Table
+from catchrate.report import numbers
+from catchrate.report.exhibits import Figure
 from catchrate.stats.design.sample import Sample
 from catchrate.study import Study
 from catchrate.study.expressions import first_sentence, shown
 from catchrate.warehouse.database import columns_at_hand, identifier
 from catchrate.warehouse.records import effort_of
 from catchrate.words import counted, did_you_mean
+
+Evidence = str | tuple[str, pd.DataFrame]  # a paragraph, or a caption and its table, already rounded
 
 
 class UsedSets:
@@ -50,6 +54,10 @@ class UsedSets:
     def sample(self, columns: Iterable[str], relation: str) -> Sample:
         return read_sets(self.db, self.study, columns, relation).sample
 
+    def nominal_cpue(self, totals: pd.DataFrame) -> pd.Series:
+        """The CPUE of each row's catch and hooks, as it is printed."""
+        return pd.Series(numbers.significant(self.effort.per * totals["catch"] / totals["hooks"]), totals.index)
+
     @property
     def plain_formula(self) -> str:
         """The formula for a study that has no analysis."""
@@ -58,7 +66,7 @@ class UsedSets:
 
 @dataclass(frozen=True)
 class Suggestion:
-    evidence: Sequence[str | Table]  # paragraphs and tables
+    evidence: Sequence[Evidence]
     figures: Sequence[Figure]
     advice: str  # where the lines go
     lines: dict[str, Any]  # a part of a study

@@ -7,12 +7,11 @@ from pathlib import Path
 from string import ascii_uppercase
 
 import numpy as np
+import pandas as pd
 
-from catchrate.assist.suggest import Suggestion, UsedSets, analysis_named, filled, unused_name
+from catchrate.assist.suggest import Evidence, Suggestion, UsedSets, analysis_named, filled, unused_name
 from catchrate.assist.suggest.figures import area_figures
 from catchrate.errors import CatchrateError, DataError
-from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats import FAMILIES
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import Model
@@ -66,7 +65,7 @@ class Areas:
 
         records = used.effort.records
         source = f"the model of analysis {key}" if key else "a plain model, since the study has no analysis"
-        evidence: list[str | Table] = [
+        evidence: list[Evidence] = [
             f"GLM-tree on {len(sample):,} of the {used.counted(used.count())}, with lines every {grid:g}° (--grid) "
             f"and {source}: {_described(model)}."
         ]
@@ -80,7 +79,7 @@ class Areas:
         names = dict(zip(order, _new_names(study), strict=False))
         domain = _domain(used, study)
         rules = {name: " and ".join([_rule(tree.bounds[area], longitude), *domain]) for area, name in names.items()}
-        evidence += [_splits(tree, longitude), _areas(tree, sample, names, records)]
+        evidence += [_splits(tree, longitude), _areas(used, tree, sample, names)]
         evidence += _caveats(tree, sample, names, most, records)
         if domain:
             evidence.append("The present areas leave out some rows, so each rule ends with their limits.")
@@ -168,33 +167,25 @@ def _rule(bounds: Bounds, longitude: str) -> str:
     return " and ".join(limits)
 
 
-def _splits(tree: Tree, longitude: str) -> Table:
-    steps, aic = tree.steps, np.array([step.aic for step in tree.steps])
-    lines = [f"{step.split.axis} {step.split.at:z.10g}" if step.split else "" for step in steps]
-    columns = [
-        number_column("areas", range(1, len(steps) + 1), numbers.whole),
-        text_column("line", lines),
-        text_column("within", [(_rule(step.within, "lon") or "all") if step.split else "" for step in steps]),
-        number_column("parameters", [step.parameters for step in steps], numbers.whole),
-        number_column("AIC", aic, numbers.fixed(1)),
-        number_column("fall", -np.diff(aic, prepend=np.nan), numbers.fixed(1)),
-        number_column("BIC", [step.bic for step in steps], numbers.fixed(1)),
-    ]
+def _splits(tree: Tree, longitude: str) -> Evidence:
+    steps = tree.steps
+    table = pd.DataFrame(index=pd.RangeIndex(1, len(steps) + 1, name="areas"))
+    table["line"] = [f"{step.split.axis} {step.split.at:z.10g}" if step.split else "" for step in steps]
+    table["within"] = [f"({_rule(step.within, 'lon') or 'all'})" if step.split else "" for step in steps]
+    table["parameters"] = [step.parameters for step in steps]
+    table["AIC"] = [step.aic for step in steps]
+    table["fall"] = -table["AIC"].diff()
+    table["BIC"] = [step.bic for step in steps]
     turned = "" if longitude == "lon" else " Longitudes rise eastward across the grounds, as in the rules below."
-    return Table("splits", f"The best split at each step, of {tree.tried:,} tried in all.{turned}", columns)
+    return f"The best split at each step, of {tree.tried:,} tried in all.{turned}", table.round(1)
 
 
-def _areas(tree: Tree, sample: Sample, names: dict[int, str], records: str) -> Table:
-    members = [tree.areas == area for area in names]
-    cpue = [sample.per * sample.catch[rows].sum() / sample.hooks[rows].sum() for rows in members]
-    columns = [
-        text_column("area", names.values()),
-        number_column(records, [rows.sum() for rows in members], numbers.whole),
-        number_column("years", [np.count_nonzero(sample.by_year(rows)) for rows in members], numbers.whole),
-        number_column("zero %", [100 * np.mean(sample.catch[rows] == 0) for rows in members], numbers.fixed(1)),
-        number_column("nominal CPUE", cpue),
-    ]
-    return Table("areas", "The areas.", columns)
+def _areas(used: UsedSets, tree: Tree, sample: Sample, names: dict[int, str]) -> Evidence:
+    sets = pd.DataFrame({"area": tree.areas, "year": sample.year.codes, "catch": sample.catch, "hooks": sample.hooks})
+    areas = sets.assign(zero=sample.catch == 0).groupby("area")
+    table = pd.DataFrame({used.effort.records: areas.size(), "years": areas["year"].nunique()})
+    table["zero %"], table["nominal CPUE"] = 100 * areas["zero"].mean(), used.nominal_cpue(areas.sum())
+    return "The areas.", table.loc[list(names)].rename(index=names).round(1)
 
 
 def _caveats(tree: Tree, sample: Sample, names: dict[int, str], most: int, records: str) -> Iterator[str]:

@@ -14,6 +14,7 @@ from catchrate.report.figures.maps import AREA_PIXELS, draw_areas
 from catchrate.squares import square_number, square_row
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.suggest.tree import Tree
+from catchrate.stats.suggest.vessels import Runs
 
 MOST_SQUARES_ACROSS = 40
 MOST_DOTS = 400  # of one cluster
@@ -37,11 +38,10 @@ def area_figures(
     squares, square = np.unique(places, axis=1, return_inverse=True)
     cpue = sample.per * np.bincount(square, sample.catch) / np.bincount(square, sample.hooks)
     data = (codes, box, list(names.values()), (squares + 0.5) * size, cpue, size, sample.per)
-    criteria = np.array([(step.aic, step.bic) for step in tree.steps])
-    changes = dict(zip(("AIC", "BIC"), (criteria - criteria[0]).T, strict=True))
+    criteria = pd.DataFrame([(step.aic, step.bic) for step in tree.steps], columns=["AIC", "BIC"])
     return [
         Figure("map", "the areas, and nominal CPUE in each square", _draw_map, data),
-        Figure("aic", "AIC and BIC at each split", _draw_criteria, (changes,)),
+        Figure("aic", "AIC and BIC at each split", _draw_criteria, (criteria,)),
     ]
 
 
@@ -71,9 +71,9 @@ def _draw_map(
     return figure
 
 
-def _draw_criteria(changes: Mapping[str, np.ndarray]) -> Drawing:
-    counts = range(1, len(changes["AIC"]) + 1)
-    figure = _lines(pd.DataFrame(changes, counts), "Areas", "Change from one area")
+def _draw_criteria(criteria: pd.DataFrame) -> Drawing:
+    counts = range(1, len(criteria) + 1)
+    figure = _lines((criteria - criteria.iloc[0]).set_axis(counts), "Areas", "Change from one area")
     figure.axes[0].set_xticks(counts)
     return figure
 
@@ -84,14 +84,13 @@ class CatchHistory(NamedTuple):
     vessel: str
     catch: np.ndarray  # in order of time
     years: np.ndarray
-    unlikely: Sequence[tuple[int, int]]  # runs of zeros
-    longest: int  # of all its runs of zeros
+    runs: Runs
     verdict: str = ""
 
 
-def trend_figure(years: np.ndarray, scaled: Mapping[str, np.ndarray]) -> Figure:
-    data = (years, dict(scaled), "Index over its mean", None)
-    return Figure("trend", "the survey beside all vessels and those kept", _draw_by_year, data)
+def yearly_figure(topic: str, caption: str, by_year: pd.DataFrame, label: str, top: float | None = None) -> Figure:
+    """A line for each column. They are passed as a dict, where the fonts for their names are looked for."""
+    return Figure(topic, caption, _draw_by_year, (dict(by_year.items()), label, top))
 
 
 def catch_figures(histories: Sequence[CatchHistory]) -> Iterator[Figure]:
@@ -109,7 +108,7 @@ def _draw_catches(histories: Sequence[CatchHistory], full: float) -> Drawing:
     ax = figure.add_axes((0.19, 0.04 / height, 0.79, 1 - 0.4 / height))
     for row, history in enumerate(histories):
         base, sets = 0.25 - row, len(history.catch)
-        for start, stop in history.unlikely:
+        for start, stop in history.runs.unlikely:
             canvas.bars(ax, start / sets, stop / sets, base, base + 0.65, "#F6C98A")
         edges = np.unique(np.linspace(0, sets, MOST_BARS + 1).astype(int))
         tops = np.sqrt(np.minimum(np.maximum.reduceat(history.catch, edges[:-1]) / full, 1))
@@ -136,19 +135,8 @@ def _draw_catches(histories: Sequence[CatchHistory], full: float) -> Drawing:
     return figure
 
 
-def target_figures(
-    shares: np.ndarray, members: np.ndarray, species: Sequence[str], by_year: pd.DataFrame
-) -> list[Figure]:
-    clusters = {label: 100 * shares[members == cluster] for cluster, label in enumerate(by_year.columns)}
-    series = {label: by_year[label].to_numpy() for label in by_year.columns}
-    data = (by_year.index.to_numpy(), series, "Share of the records (%)", 102)
-    return [
-        Figure("shares", "the shares of species in each cluster's groups", _draw_shares, (clusters, list(species))),
-        Figure("years", "each year's records by cluster", _draw_by_year, data),
-    ]
-
-
-def _draw_shares(clusters: dict[str, np.ndarray], species: Sequence[str]) -> Drawing:
+def draw_shares(clusters: dict[str, np.ndarray], species: Sequence[str]) -> Drawing:
+    """A panel for each cluster, from the percentages [group, species] of its groups' catch."""
     columns = 3 if len(clusters) in (3, 5, 6) and len(species) < 8 else 2
     figure, axes = canvas.panels(len(clusters), columns, 1.6, below=canvas.slant_room([species], columns))
     rng, places = np.random.default_rng(0), np.arange(len(species))
@@ -162,8 +150,9 @@ def _draw_shares(clusters: dict[str, np.ndarray], species: Sequence[str]) -> Dra
     return figure
 
 
-def _draw_by_year(years: np.ndarray, series: Mapping[str, np.ndarray], label: str, top: float | None) -> Drawing:
-    figure = _lines(pd.DataFrame(series, years).reindex(range(years.min(), years.max() + 1)), "", label)
+def _draw_by_year(series: Mapping[str, pd.Series], label: str, top: float | None) -> Drawing:
+    years = (frame := pd.DataFrame(series)).index
+    figure = _lines(frame.reindex(range(years.min(), years.max() + 1)), "", label)
     canvas.year_axis(figure.axes[0], years)
     figure.axes[0].set_ylim(0, top)
     return figure

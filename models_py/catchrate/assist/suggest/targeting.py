@@ -9,14 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from catchrate.assist.suggest import Suggestion, UsedSets, unused_name
-from catchrate.assist.suggest.figures import target_figures
-from catchrate.effort import Effort
+from catchrate.assist.suggest import Evidence, Suggestion, UsedSets, unused_name
+from catchrate.assist.suggest.figures import draw_shares, yearly_figure
 from catchrate.errors import CatchrateError, DataError
 from catchrate.load.files import files_of, shown
 from catchrate.load.readers import open_tables
-from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, text_column
+from catchrate.report.exhibits import Figure
 from catchrate.stats.suggest.clusters import centres_of, nearest, silhouette
 from catchrate.study import Study, parse_study
 from catchrate.study.columns import READ
@@ -70,34 +68,40 @@ class Targeting:
                 f"{listed(names)}, and clusters need {LEAST_GROUPS}. Name finer groups with --group."
             )
         shares = np.stack(groups["shares"].tolist())
-        found = {count: centres_of(shares, count) for count in sorted({*COUNTS, self.clusters or COUNTS[0]})}
-        widths = {count: silhouette(shares, centres) for count, centres in found.items() if centres is not None}
         sizes = rows.groupby("group")["sets"].sum().to_numpy() / rows["sets"].sum()
-        smallest = {k: np.bincount(nearest(shares, x), sizes).min() for k, x in found.items() if x is not None}
-        count = self.clusters or max(widths, key=lambda k: (smallest[k] >= SMALL_BELOW, widths[k]), default=COUNTS[0])
-        if (centres := found[count]) is None:
+        found, widths, smallest = {}, {}, {}  # by the number of clusters
+        for count in sorted({*COUNTS, self.clusters or COUNTS[0]}):
+            if (centres := centres_of(shares, count)) is not None:
+                found[count], widths[count] = centres, silhouette(shares, centres)
+                smallest[count] = np.bincount(nearest(shares, centres), sizes).min()
+        count = self.clusters or max(found, key=lambda k: (smallest[k] >= SMALL_BELOW, widths[k]), default=COUNTS[0])
+        if (centres := found.get(count)) is None:
             raise DataError(f"The groups' catches are too much alike to make {count} clusters. Try other --species.")
         labels, members = _labels(names, centres), nearest(shares, centres)
-        rows["cluster"] = rows["group"].map(dict(zip(groups["group"], members, strict=True)))
-        by_year = rows.pivot_table("sets", "year", "cluster", "sum", fill_value=0)
-        by_year = (100 * by_year.div(by_year.sum(axis=1), axis=0)).set_axis(labels, axis=1)
+        rows["cluster"] = rows["group"].map(pd.Series(np.take(labels, members), groups["group"]))
+        by_year = rows.pivot_table("sets", "year", "cluster", "sum", fill_value=0)[labels]
+        by_year = 100 * by_year.div(by_year.sum(axis=1), axis=0)
 
         own = [*self._own, *copies]
         name = unused_name("target", used.study.column_types)
         left_out = f" Left out, as the study's own species: {listed(own)}." if own else ""
         without = used.count() - int(rows["sets"].sum())
-        evidence: list[str | Table] = [
+        evidence: list[Evidence] = [
             f"k-means on the shares of {listed(names)}, which must be in one unit, in {len(groups):,} groups "
             f"of {listed(group)}.{left_out}",
-            _widths(widths, smallest, count, used.effort),
-            _clusters(rows, names, labels, centres, used.effort),
-            _years(by_year, used.effort),
+            _widths(widths, smallest, count, used.effort.records),
+            _clusters(used, rows, pd.DataFrame(centres, labels, names)),
+            (f"Each year's {used.effort.records} by cluster, in percent.", by_year.round().astype(int)),
             *_caveats(used, widths[count], smallest[count], without, name, by_year),
         ]
         derived = {"composition": names, "group": group, "centres": dict(zip(labels, centres.tolist(), strict=True))}
         lines = {"inputs": {"sets": {"covariates": self._undeclared}}} if self._undeclared else {}
         advice = f"Add these lines under the same keys of the study, and add {name} to a formula."
-        figures = target_figures(shares, members, names, by_year)
+        percentages = {label: 100 * shares[members == cluster] for cluster, label in enumerate(labels)}
+        figures = [
+            Figure("shares", "the shares of species in each cluster's groups", draw_shares, (percentages, names)),
+            yearly_figure("years", "each year's records by cluster", by_year, "Share of the records (%)", top=102),
+        ]
         return Suggestion(evidence, figures, advice, lines | {"derived": {name: derived}})
 
     def _group(self, used: UsedSets) -> list[str]:
@@ -210,10 +214,8 @@ def _mirrors_catch(used: UsedSets, name: str) -> bool:
 
 def _refuse_negative(used: UsedSets, names: Sequence[str]) -> None:
     for name in names:
-        query = (
-            f"select file, line, {identifier(name)} as amount from {_VALID} where amount < 0 order by row_id limit 1"
-        )
-        for file, line, value in used.sql(query):
+        query = f"select file, line, {identifier(name)} as amount from {_VALID} where amount < 0 order by row_id"
+        for file, line, value in used.sql(f"{query} limit 1"):
             raise DataError(
                 f"{file}, line {line}: {name} is {value:g}, which cannot be a catch. If it stands for unknown, "
                 f"add missing: {{{name}: [{value:g}]}} to inputs.sets. If {name} is no species, give --species."
@@ -247,41 +249,18 @@ def _labels(names: Sequence[str], centres: np.ndarray) -> list[str]:
     return labels
 
 
-def _widths(widths: dict[int, float], smallest: dict[int, float], count: int, effort: Effort) -> Table:
-    columns = [
-        number_column("clusters", widths, numbers.whole),
-        number_column("silhouette", widths.values(), numbers.fixed(2)),
-        number_column(
-            f"smallest, % of {effort.records}", [100 * share for share in smallest.values()], numbers.fixed(1)
-        ),
-        text_column("", ["chosen" if each == count else "" for each in widths]),
-    ]
-    return Table(
-        "widths", "The silhouette is near 1 where clusters stand apart. --clusters gives their number.", columns
-    )
+def _widths(widths: dict[int, float], smallest: dict[int, float], count: int, records: str) -> Evidence:
+    table = pd.Series(widths, name="silhouette").round(2).rename_axis("clusters").to_frame()
+    table[f"smallest, % of {records}"] = (100 * pd.Series(smallest)).round(1)
+    return f"The silhouette is near 1 where clusters stand apart. {count} are taken (--clusters).", table
 
 
-def _clusters(
-    rows: pd.DataFrame, names: Sequence[str], labels: Sequence[str], centres: np.ndarray, effort: Effort
-) -> Table:
+def _clusters(used: UsedSets, rows: pd.DataFrame, centres: pd.DataFrame) -> Evidence:
     clusters = rows.groupby("cluster")
-    columns = [
-        text_column("cluster", labels),
-        number_column("groups", clusters["group"].nunique(), numbers.whole),
-        number_column(effort.records, clusters["sets"].sum(), numbers.whole),
-        *(
-            number_column(f"{name} %", (100 * x).round(), numbers.whole)
-            for name, x in zip(names, centres.T, strict=True)
-        ),
-        number_column("nominal CPUE", effort.per * clusters["catch"].sum() / clusters["hooks"].sum()),
-    ]
-    return Table("clusters", "Each cluster's centre, and its CPUE of the study's own species.", columns)
-
-
-def _years(by_year: pd.DataFrame, effort: Effort) -> Table:
-    columns = [number_column(label, by_year[label], numbers.whole) for label in by_year.columns]
-    caption = f"Each year's {effort.records} by cluster, in percent."
-    return Table("years", caption, [text_column("year", by_year.index), *columns])
+    table = (100 * centres).round().astype(int).add_suffix(" %").rename_axis("cluster")
+    table["groups"], table[used.effort.records] = clusters["group"].nunique(), clusters["sets"].sum()
+    table["nominal CPUE"] = used.nominal_cpue(clusters[["catch", "hooks"]].sum())
+    return "Each cluster's centre, and its CPUE of the study's own species.", table
 
 
 def _caveats(

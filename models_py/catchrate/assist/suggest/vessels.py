@@ -9,16 +9,14 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from catchrate.assist.suggest import Suggestion, UsedSets, analysis_named, filled, unused_name
-from catchrate.assist.suggest.figures import CatchHistory, catch_figures, trend_figure
+from catchrate.assist.suggest import Evidence, Suggestion, UsedSets, analysis_named, filled, unused_name
+from catchrate.assist.suggest.figures import CatchHistory, catch_figures, yearly_figure
 from catchrate.errors import CatchrateError, DataError, FitError
-from catchrate.report import numbers
-from catchrate.report.exhibits import Table, number_column, text_column
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel, Model, fit_model
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, Reference, choose, distance, presence, zero_runs
+from catchrate.stats.suggest.vessels import LEAST_VESSELS, Choice, choose, presence, zero_runs
 from catchrate.stats.terms import YEAR, Term
 from catchrate.stats.terms.formula import Formula, parse_formula
 from catchrate.study import Study, parse_study
@@ -79,43 +77,44 @@ class Vessels:
         columns = ["vessel", *Formula.of(terms).columns]
         fit = _fit(self._compared_sets(used, columns, survey.index[survey["index"] > 0]), terms)
         years, names = fit.sample.years, fit.sample.category("vessel").levels
-        target = Reference(*survey.loc[years, ["index", "log_sd"]].to_numpy(float).T)
+        reference = survey.loc[years]
 
         histories = _histories(used, columns, terms)
-        marked = [one for one in histories if one.unlikely and one.vessel in names]
-        marked.sort(key=lambda one: -one.longest)
-        choice = choose(fit, target, [] if self.trend_only else [names.index(one.vessel) for one in marked])
+        marked = [one for one in histories if one.runs.unlikely and one.vessel in names]
+        marked.sort(key=lambda one: -one.runs.longest)
+        choice = choose(fit, reference, [] if self.trend_only else [names.index(one.vessel) for one in marked])
         verdicts = dict.fromkeys(names, KEPT)
         verdicts |= {names[v]: RUNS for v in choice.suspects} | {names[v]: TREND for v in choice.removed}
         histories = [one._replace(verdict=verdicts.get(one.vessel, OUTSIDE)) for one in histories]
         kept = [name for name in names if verdicts[name] == KEPT]
         rule = f"vessel in ({', '.join(map(literal, kept))})"
 
-        trends = {"All vessels": estimate(index_of(fit))}
-        rows = np.flatnonzero(np.isin(names, kept)[fit.sample.category("vessel").codes])
-        trends["Kept vessels"] = estimate(index_of(_fit(fit.sample.take(rows), fit.model.formula.terms)))
-        before, after = (100 * distance(trend, target) for trend in trends.values())
-        scaled = {"Survey": target.index} | trends
-        scaled = {name: values / values.mean() for name, values in scaled.items()}
+        of_kept = fit.sample.take(np.flatnonzero(np.isin(names, kept)[fit.sample.category("vessel").codes]))
+        trends = pd.DataFrame({"Survey": reference["index"], "All vessels": estimate(index_of(fit))})
+        trends["Kept vessels"] = estimate(index_of(_fit(of_kept, fit.model.formula.terms)))
+        trends /= trends.mean()
+        gaps = np.log(trends.div(trends["Survey"], axis=0)).std(ddof=0)
         lists = [f'"{one.name}"' for one in study.filters if _lists_vessels(one)]
         within = f" where {self._window(study)}." if self.where else ". Give the survey's months and waters by --where."
-        evidence: list[str | Table] = [
+        evidence: list[Evidence] = [
             f"{len(names):,} vessels against the series {series}, in {spans(years)}: {len(fit.sample):,} "
             f"{used.effort.records}{within} Model: delta_lognormal, {fit.model.formula}.",
             f"Set aside, since they list vessels: the filters {listed(lists)}." if lists else "",
             _vessel_table(fit, choice, histories, used.effort.records),
-            _trend_table(years, scaled),
+            ("Each series over its mean.", trends.round(2)),
             f"{len(kept):,} of {len(histories):,} vessels are kept. The yearly gap from the survey (root mean square "
-            f"of the log ratio) is {before:.1f}% with all vessels and {after:.1f}% with those kept.",
+            f"of the log ratio) is {gaps['All vessels']:.1%} with all vessels and {gaps['Kept vessels']:.1%} with "
+            "those kept.",
             *_survey_caveats(survey, years),
             *_caveats(used, choice, histories, rule),
         ]
-        figures = [trend_figure(years, scaled), *catch_figures(histories)]
+        trend = yearly_figure("trend", "the survey beside all vessels and those kept", trends, "Index over its mean")
         taken = [one.name for one in study.filters]
         name = unused_name("suggested vessels" if lists else "vessels that follow the survey", taken, " ")
         replacing = f", in place of {listed(lists)}" if lists else ""
         advice = f"Add this to the end of the study's filters{replacing}."
-        return Suggestion(evidence, figures, advice, {"filters": [{"name": name, "keep": rule}]})
+        lines = {"filters": [{"name": name, "keep": rule}]}
+        return Suggestion(evidence, [trend, *catch_figures(histories)], advice, lines)
 
     def _series(self, study: Study) -> str:
         """The survey's key under inputs.series. A file is given a new one."""
@@ -207,32 +206,22 @@ def _histories(used: UsedSets, columns: Sequence[str], terms: Sequence[Term]) ->
     own = np.split(by_vessel, np.cumsum(np.bincount(vessel.codes))[:-1])
     runs = zero_runs(*(values[by_vessel] for values in (vessel.codes, sample.year.codes, sample.catch > 0, chance)))
     return [
-        CatchHistory(name, sample.catch[rows], years[rows], its.unlikely, its.longest)
+        CatchHistory(name, sample.catch[rows], years[rows], its)
         for name, rows, its in zip(vessel.levels, own, runs, strict=True)
     ]
 
 
-def _vessel_table(fit: FittedModel, choice: Choice, histories: Sequence[CatchHistory], records: str) -> Table:
-    vessel = fit.sample.category("vessel")
-    inside = dict(zip(vessel.levels, np.bincount(vessel.codes), strict=True))
-    drift = dict(zip(vessel.levels, 100 * choice.drift, strict=True))
-    columns = [
-        text_column("vessel", [one.vessel for one in histories]),
-        number_column(records, [len(one.catch) for one in histories], numbers.whole),
-        number_column("in window", [inside.get(one.vessel, 0) for one in histories], numbers.whole),
-        number_column("zero %", [100 * np.mean(one.catch == 0) for one in histories], numbers.whole),
-        number_column("longest run", [one.longest for one in histories], numbers.whole),
-        number_column("unlikely runs", [len(one.unlikely) for one in histories], numbers.whole),
-        number_column("drift %", [round(drift.get(one.vessel, np.nan), 1) for one in histories], numbers.fixed(1)),
-        text_column("verdict", [one.verdict for one in histories]),
-    ]
-    caption = f"A run is of {records} with no catch. Drift is the vessel's own trend less the survey's, for each year."
-    return Table("vessels", caption, columns)
-
-
-def _trend_table(years: np.ndarray, scaled: dict[str, np.ndarray]) -> Table:
-    columns = [number_column(name.lower(), values, numbers.fixed(2)) for name, values in scaled.items()]
-    return Table("trend", "Each series over its mean.", [text_column("year", years), *columns])
+def _vessel_table(fit: FittedModel, choice: Choice, histories: Sequence[CatchHistory], records: str) -> Evidence:
+    compared = fit.sample.category("vessel")
+    table = pd.DataFrame(index=pd.Index([one.vessel for one in histories], name="vessel"))
+    table[records] = [len(one.catch) for one in histories]
+    table["in window"] = pd.Series(np.bincount(compared.codes), compared.levels).reindex(table.index, fill_value=0)
+    table["zero %"] = [round(100 * np.mean(one.catch == 0)) for one in histories]
+    table["longest run"] = [one.runs.longest for one in histories]
+    table["unlikely runs"] = [len(one.runs.unlikely) for one in histories]
+    table["drift %"] = pd.Series(100 * choice.drift, compared.levels).round(1)
+    table["verdict"] = [one.verdict for one in histories]
+    return f"A run is of {records} with no catch. Drift is the vessel's own trend less the survey's, per year.", table
 
 
 def _survey_caveats(survey: pd.DataFrame, compared: np.ndarray) -> Iterator[str]:
@@ -253,7 +242,7 @@ def _caveats(used: UsedSets, choice: Choice, histories: Sequence[CatchHistory], 
         yield "The vessels were chosen to follow the survey, so their agreement with it is no evidence for either."
     else:
         yield "No vessel is left out for its trend: chance explains the gap that is left."
-    if doubtful := [one.vessel for one in histories if one.verdict == KEPT and one.unlikely]:
+    if doubtful := [one.vessel for one in histories if one.verdict == KEPT and one.runs.unlikely]:
         yield f"Kept, though they have unlikely runs of zeros: {listed(doubtful)}. Look at their catch by {record}."
     if "date" not in used.columns:
         yield f"The {records} have no dates, so runs of zeros were not tested, and the figure keeps the file's order."

@@ -30,7 +30,7 @@ def join_lookup(stack: Stack, table: Stack, lookup: Lookup) -> None:
             count(distinct ({values}, 0)) as "its versions"
         from {table.table} where in_study is not false and {whole} group by all"""
     )
-    joined = " and ".join(f'{_key(name, lookup.square, "t.")} = l."key {i}"' for i, name in enumerate(lookup.key))
+    joined = " and ".join(f'{key} = "key {i}"' for i, key in enumerate(keys))
     _refuse_conflicts(stack, table, lookup, joined)
     _warn_of_gaps(stack, table, lookup, joined, whole)
     stack.sql(
@@ -45,9 +45,9 @@ def join_lookup(stack: Stack, table: Stack, lookup: Lookup) -> None:
     stack.columns |= added
 
 
-def _key(name: str, square: float | None, table: str = "") -> str:
+def _key(name: str, square: float | None) -> str:
     """SQL for one column of the key, as it is compared."""
-    column = table + identifier(name)
+    column = identifier(name)
     if name not in ("lat", "lon"):
         return column
     if square:
@@ -74,20 +74,16 @@ def _refuse_conflicts(stack: Stack, table: Stack, lookup: Lookup, joined: str) -
 
 def _warn_of_gaps(stack: Stack, table: Stack, lookup: Lookup, joined: str, whole: str) -> None:
     key = lookup.key
-    [(total, count, file, line)] = stack.sql(
-        f"""select count(*), count(*) filter ("its place" is null),
-            arg_min(t.file, t."row order") filter ("its place" is null),
-            arg_min(t.line, t."row order") filter ("its place" is null)
-        from {stack.table} as t left join looked_up as l on {joined} where t.in_study is not false"""
-    )
-    if total and count == total:
+    [(total,)] = stack.sql(f"select count(*) from {stack.table} where in_study is not false")
+    rows = stack.rows_where(f"in_study is not false and not exists (from looked_up where {joined})")
+    if rows and rows["count"] == total:
         advice = " If positions are to match by square, give square." if "lat" in key and not lookup.square else ""
         raise DataError(
             f"No row of {stack.names} has its {', '.join(key)} in {table.names}. Check key and columns in "
             f"{table.key}.{advice}"
         )
-    if count:
-        rows, empty = {"count": count, "file": file, "line": line}, list(lookup.own_covariates)
+    if rows:
+        empty = list(lookup.own_covariates)
         stack.warn(Finding("unmatched_rows", rows=rows, total=total, key=key, file=table.names, empty=empty))
     if keyless := table.rows_where(f"in_study is not false and not ({whole})"):
         stack.warn(Finding("lookup_without_key", rows=keyless, key=key))

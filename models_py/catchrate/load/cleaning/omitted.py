@@ -44,15 +44,16 @@ def warn_of_omitted_factors(sets: Stack, catches: Stack | None, logbook: Stack |
         name = unread.get(header) or column
         found = {"column": name, "file": sets.names, "ratio": effects.max() / effects.min()}
         found |= {"covariate": as_name(name) or "NAME", "needs_header": bare(as_name(name)) != header}
-        observed = _mean_effect(rows, column, effects)
+        observed = _with_effects(rows, column, effects)
         if logbook and header in shared:
             logged = in_logbook.get(header, f"@{header}")
             fleet = _rows(logbook, {header}, ["year", "hooks", logged])
-            bias = np.log(observed / _mean_effect(fleet, logged, effects)) if logged in fleet else observed * 0
+            fished = _with_effects(fleet, logged, effects) if logged in fleet else observed
+            bias = np.log(_mean_effect(observed) / _mean_effect(fished))
             if max(abs(bias.mean()), bias.abs().mean() / 2) > np.log(MATERIAL):
                 lacking = [kind for kind, read in [("sets", declared), ("logbook", in_logbook)] if header not in read]
                 logbook.warn(Finding("unread_factor", bias=np.expm1(bias.abs().mean()), inputs=lacking, **found))
-        if study.analyses and header in unread and _bends(rows, column, effects, observed):
+        if study.analyses and header in unread and _bends(observed):
             sets.warn(Finding("unread_factor", bias=None, inputs=["sets"], **found))
 
 
@@ -119,20 +120,17 @@ def _effects(rows: pd.DataFrame, column: str) -> pd.Series | None:
     return effects.clip(lower=effects.max() / 100)
 
 
-def _mean_effect(rows: pd.DataFrame, column: str, effects: pd.Series) -> pd.Series:
+def _with_effects(rows: pd.DataFrame, column: str, effects: pd.Series) -> pd.DataFrame:
+    """The rows whose level has an effect, with that as a column."""
+    return rows.assign(effect=_levels(rows[column]).map(effects).astype(float)).dropna(subset="effect")
+
+
+def _mean_effect(rows: pd.DataFrame) -> pd.Series:
     """The mean of the levels' effects in each year, weighted by effort."""
-    effect = _levels(rows[column]).map(effects).astype(float)
-    hooks = rows["hooks"].where(effect.notna())
-    return (effect * hooks).groupby(rows["year"]).sum() / hooks.groupby(rows["year"]).sum()
+    return (rows["effect"] * rows["hooks"]).groupby(rows["year"]).sum() / rows.groupby("year")["hooks"].sum()
 
 
-def _bends(rows: pd.DataFrame, column: str, effects: pd.Series, means: pd.Series) -> bool:
+def _bends(rows: pd.DataFrame) -> bool:
     """Whether the years' mean effects differ materially, and by more than drawing their sets at random would give."""
-    effect = _levels(rows[column]).map(effects).astype(float)
-    by_year = effect.groupby(rows["year"])
-    between = (by_year.count() * (by_year.mean() - effect.mean()) ** 2).sum()
-    years, left = by_year.ngroups - 1, effect.count() - by_year.ngroups
-    if years < 1 or not means.max() > MATERIAL**2 * means.min():
-        return False
-    within = max(effect.var() * (effect.count() - 1) - between, 1e-12)
-    return bool(scipy.special.fdtrc(years, left, between / years / (within / left)) < SIGNIFICANCE)
+    means, by_year = _mean_effect(rows), [effects for _, effects in rows.groupby("year")["effect"]]
+    return means.max() > MATERIAL**2 * means.min() and scipy.stats.f_oneway(*by_year).pvalue < SIGNIFICANCE

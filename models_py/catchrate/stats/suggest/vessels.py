@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtri, expit, logit, ndtri
 
 from catchrate.stats.fitting.model import FittedModel
@@ -18,14 +19,6 @@ from catchrate.stats.prediction.quantity import estimate
 LEAST_VESSELS = 3
 CHANCE = 0.05  # that a fleet which logs everything, and follows the reference, fails each test
 ENOUGH_TO_COMPARE = 8  # vessels that are expected to have ten catches
-
-
-@dataclass(frozen=True)
-class Reference:
-    """The reference series in each year of the fit."""
-
-    index: np.ndarray
-    log_sd: np.ndarray  # the standard deviation of the log of the index
 
 
 @dataclass(frozen=True)
@@ -41,13 +34,10 @@ def presence(fit: FittedModel) -> np.ndarray:
     return expit(_linear_predictor(fit, 0))
 
 
-def distance(index: np.ndarray, reference: Reference) -> float:
-    """The root mean square of the log ratio of two series, once it is centred."""
-    return float(np.std(np.log(index / reference.index)))
-
-
-def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ()) -> Choice:
+def choose(fit: FittedModel, reference: pd.DataFrame, suspects: Iterable[int] = ()) -> Choice:
     """Remove the suspects, and then each time the vessel that brings the trend nearest. Every year keeps a catch.
+
+    The reference has a row for each year of the fit, with its `index` and the standard deviation of its log, `log_sd`.
 
     Removals can go on fitting the noise of both series, which would cost good vessels and prove nothing. So they begin
     only if the misfit is significant, and end once it is no more than is expected of a fleet that does follow. A
@@ -58,11 +48,11 @@ def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ())
     for vessel in suspects:
         kept[vessel] = kept.sum() <= LEAST_VESSELS or np.isnan(tallies.gaps_without_each(kept)[vessel]).any()
     gone = np.flatnonzero(~kept).tolist()
-    freedom, drifting = len(reference.index) - 1, -ndtri(CHANCE / 2 / len(kept))
+    freedom, drifting = len(reference) - 1, -ndtri(CHANCE / 2 / len(kept))
     removed: list[int] = []
     while True:
         noise = tallies.noise(kept)
-        weights = 1 / (noise / tallies.caught[kept].sum(axis=0) + reference.log_sd**2)
+        weights = 1 / (noise / tallies.caught[kept].sum(axis=0) + tallies.log_sd**2)
         misfit = _misfit(tallies.gaps(kept), weights)
         without = np.where(kept, _misfit(tallies.gaps_without_each(kept), weights), np.inf)
         drift, error = tallies.drift(noise)
@@ -77,7 +67,7 @@ def choose(fit: FittedModel, reference: Reference, suspects: Iterable[int] = ())
 class _Tallies:
     """[vessel, year]: sets with a catch, the number expected, and the sum of their residuals."""
 
-    def __init__(self, fit: FittedModel, reference: Reference) -> None:
+    def __init__(self, fit: FittedModel, reference: pd.DataFrame) -> None:
         sample, vessel = fit.sample, fit.sample.category("vessel")
         shape, positive = (len(vessel.levels), len(sample.year.levels)), sample.catch > 0
         cell = np.ravel_multi_index((vessel.codes, sample.year.codes), shape)
@@ -86,8 +76,8 @@ class _Tallies:
             np.bincount(cell, values, shape[0] * shape[1]).reshape(shape)
             for values in (positive * 1.0, presence(fit), residuals)
         )
-        self._fleet_gaps = np.log(estimate(index_of(fit)) / reference.index)
-        self._years, self._log_sd = np.array(sample.year.levels, float), reference.log_sd
+        self._fleet_gaps = np.log(estimate(index_of(fit)) / reference["index"].to_numpy(float))
+        self._years, self.log_sd = sample.years, reference["log_sd"].to_numpy(float)
         self._least_noise = float(np.mean((positive - presence(fit) + residuals) ** 2) / positive.mean())
 
     def gaps(self, kept: np.ndarray) -> np.ndarray:
@@ -123,7 +113,7 @@ class _Tallies:
             expected = expected * (self.caught.sum(axis=1) / expected.sum(axis=1))[:, None]
             time = self._years - (expected @ self._years / expected.sum(axis=1))[:, None]
             spread = np.where(np.count_nonzero(expected, axis=1) > 1, np.sum(expected * time**2, axis=1), np.nan)
-            variance = noise * spread + np.sum((expected * time * self._log_sd) ** 2, axis=1)
+            variance = noise * spread + np.sum((expected * time * self.log_sd) ** 2, axis=1)
             return np.sum(found * time, axis=1) / spread, np.sqrt(variance) / spread
 
 
