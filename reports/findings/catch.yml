@@ -47,8 +47,9 @@ unsampled_strata:
   weight: 2
   trifle: share < 0.01
   finding: >-
-    Of the effort, {{ share | percent(1) }} is in strata that were not sampled in the base years:
-    {{ places | places }}. Each takes the rate of its year and area, times the effects that its levels have elsewhere.
+    Of the effort, {{ share | percent(1) }} is in strata that were not sampled in the base years
+    {%- if places %}: {{ places | places }}{% endif %}. Each takes the rate of its year and area, times the effects
+    that its levels have elsewhere.
 unsampled_levels:
   place: caveat
   weight: 3
@@ -73,7 +74,8 @@ omitted_column:
     {% elif method == 'standardized_cpue' %}Use method: model, with one analysis of all areas whose formula has
     {{ column }} and only columns that the logbook has.
     {% elif is_category %}Add {{ column }} to the estimate's strata.
-    {% else %}Cut {{ column }} into classes under derived, and add those to the estimate's strata.{% endif %}
+    {% else %}Cut {{ column }} into classes under derived and add those to the estimate's strata, or use method: model.
+    {% endif %}
 selective_filter:
   place: caveat
   weight: 3
@@ -89,19 +91,23 @@ below_logged_catch:
   finding: >-
     The estimate is below the logged catch in {{ places | places }}. At worst, in {{ [year] | years }}, it is
     {{ estimate | number }} against {{ logged | number }} {{ 'fish' if unit == 'number' else unit }}.
-  paper: The estimate is below the catch that the logbook itself records in {{ places | places }}.
+  paper: >-
+    The estimate is below the catch that the logbook itself records in {{ places | places }}
+    {{- ', because coverage is above 100% in those years' if is_scaled_down }}.
   advice: >-
-    {% if is_logbook %}Coverage is above 1 there: check its source.
-    {% else %}The fleet caught at least what it logged: check the coverage, or prefer method: logbook
-    {{- ', with catch.logged_fates' if lacks_fates }}.{% endif %}
+    {% if is_scaled_down %}Coverage is above 100% in those years: check its source.
+    {% else %}The fleet caught at least what it logged: check the coverage, or
+    {% if has_logbook_estimate %}rely on the estimate that raises the logged catch.
+    {% else %}prefer method: logbook{{ ', with catch.logged_fates' if lacks_fates }}.{% endif %}{% endif %}
 far_below_logged_catch:
   place: failure
   finding: >-
     The rates of the {{ records }} give {{ share | percent }} of the catch that the logbook itself records in a usual
     year, so the {{ records }} miss catch or are unlike the fleet.
   advice: >-
-    Use method: logbook{{ ' with catch.logged_fates' if lacks_fates }}, or
-    {% if method == 'standardized_cpue' %}method: model with the columns in which they differ.
+    {% if has_logbook_estimate %}Rely on the estimate that raises the logged catch,
+    {% else %}Use method: logbook{{ ' with catch.logged_fates' if lacks_fates }},{% endif %} or
+    {% if method == 'standardized_cpue' %}use method: model with the columns in which they differ.
     {% else %}add the columns in which they differ to
     {{ 'the formula' if method == 'model' else 'strata' }}.{% endif %} If the logbook's catch is wrong, correct its
     catch_unit or catch_recorded_from.

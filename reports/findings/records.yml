@@ -2,9 +2,9 @@
 duplicate_rows:
   place: supplement
   finding: >-
-    There are duplicates, which are kept: {{ rows | rows }}, identical to an earlier row in every column that the study
-    reads.
-  paper: In all, {{ rows | rows }} repeated an earlier one, and were kept.
+    {{ rows | rows }} {{ 'repeats' if rows.count == 1 else 'repeat' }} an earlier row in every column that the study
+    reads. Such rows are kept.
+  paper: In all, {{ rows | rows }} repeated an earlier one, and {{ 'was' if rows.count == 1 else 'were' }} kept.
   advice: >-
     Remove any that was entered twice, or {{ 'fill in their set_id' if has_set_id else 'give the input a set_id' }}.
 rows_in_two_files:
@@ -137,8 +137,7 @@ unreported_years:
   weight: 3
   finding: >-
     No catch is recorded in {{ years | years }}{{ areas | in_areas }}, unlike in other years, so it is taken as not
-    reported: {% if subject == 'sets' %}those {{ records }} are left out{% else %}it is unknown{% endif %}, and any
-    estimate is filled in.
+    reported: those zeros are left out, and any estimate is filled in.
   advice: "If the zeros are true, give the study unreported: none."
 
 undecided_fish:
@@ -179,7 +178,7 @@ no_coverage:
   place: caveat
   weight: 3
   finding: >-
-    Coverage is unknown, so the catch is that of the {{ "logbook's effort" if has_logbook else 'records' }} alone, and
+    Coverage is unknown, so the catch is that of the {{ "logbook's effort" if has_logbook else records }} alone, and
     is not raised to the fleet.
   advice: >-
     Add {{ ((['inputs.logbook'] if not has_logbook else []) + (['inputs.task1'] if not has_task1 else [])) | listed }},
@@ -193,6 +192,12 @@ coverage_above_one:
     Coverage is above 100% in {{ years | years }} (at most {{ (100 * largest) | number(5 if largest < 1.01 else 3) }}%)
     {%- if source == 'task1' %}: the logbook holds more landings than Task 1, so its effort is scaled down to match.
     {%- else %}, so the logbook's effort is scaled down there.{% endif %}
+  paper: >-
+    {% if source == 'task1' %}The logbook holds more landings than Task 1
+    {% else %}Coverage is above 100%{% endif %} in
+    {% if years | length > 8 %}{{ years | length }} of the years {{ range(years[0], years[-1] + 1) | list | years }}
+    {%- else %}{{ years | years }}{% endif %}, by up to {{ (100 * (largest - 1)) | number(2) }}%, so the logged effort
+    was scaled down in those years.
 coverage_from_fewer_species:
   place: caveat
   finding: >-

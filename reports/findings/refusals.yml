@@ -137,3 +137,27 @@ years_entered_twice:
   advice: >-
     Remove the copies, or give inputs.{{ subject }} a where that keeps one of each.
     If it is right as it is, give the study confirmed: [duplicates].
+
+mixed_length_kinds:
+  place: failure
+  finding: inputs.{{ subject }} mixes kinds of length ({{ kinds | listed }}).
+  advice: >-
+    Give catch.weight.convert a line for each, as in
+    {{ '{' }}{{ kinds[0] }}: {slope: 1}, {{ kinds[1] }}: {intercept: I, slope: S}}. If they are all alike, add
+    columns: {kind: []} to inputs.{{ subject }}.
+  paper: The lengths are of several kinds, and no conversion between them is given.
+impossible_lengths:
+  place: failure
+  finding: catch.weight.convert gives a length that is not above 0 for {{ rows | rows }}.
+  advice: Check the conversion, which takes cm, and inputs.{{ subject }}.length_unit.
+impossible_weights:
+  place: failure
+  finding: >-
+    The mean weight of the measured fish is outside {{ least_kg }} to {{ most_kg | whole }} kg in {{ years | years }}.
+  advice: >-
+    Weights must be in kg, and a and b must give kg from cm: check them, and length_unit and missing under
+    inputs.{{ subject }}.
+base_years_without_fish:
+  place: failure
+  finding: catch.weight.base_years is {{ first_year }} to {{ last_year }}, when no fish was measured.
+  advice: "{% if years %}Choose from {{ years | years }}.{% else %}Check inputs.{{ subject }}.{% endif %}"

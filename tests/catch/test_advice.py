@@ -45,6 +45,16 @@ def test_estimates_that_share_a_finding_give_it_the_same_values(estimate):
     assert done.findings() and done.findings() == done.findings(subject="delta")
 
 
+@pytest.mark.parametrize("coverage", [1, 1.4])
+def test_an_estimate_below_the_logged_catch_is_not_told_of_a_method_that_the_study_has(estimate, coverage):
+    logbook = LOGBOOK.assign(catch=160 if coverage == 1 else 150)
+    catch = {"estimates": {"it": NOMINAL, "logged": {"method": "logbook"}}}
+    done = estimate(NOMINAL, SETS, logbook, {2010: coverage, 2011: coverage}, catch=catch)
+    finding = done.found("below_logged_catch", is_scaled_down=coverage > 1)
+    assert "method:" not in Reader().advice(finding)
+    assert done.findings("below_logged_catch", "logged") == ([finding] if coverage > 1 else [])
+
+
 def test_a_failed_estimate_keeps_its_finding(estimate):
     analyses = {"main": {"family": "poisson", "formula": "year", "where": "year < 2000"}}
     done = estimate({"method": "model", "analysis": "main"}, SETS, LOGBOOK, analyses=analyses)

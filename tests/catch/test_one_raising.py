@@ -7,10 +7,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from catchrate.errors import CatchrateError
 from catchrate.resources import read_yaml
 from catchrate.study import parse_study
-from catchrate.transform.validation import refuse_unusable_marts
 from found import refused
 from marts import Marts
 from quick_catch import estimate_from_frames
@@ -152,9 +150,7 @@ def test_a_size_class_is_counted_after_conversion_and_mixed_kinds_are_refused_wi
     assert list(index) == approx(list(truth("count_ignores_length_kind")["juvenile_cpue"]), rel=0.02)
     study = parse_study(study | {"catch": None})
     marts = Marts.of_declared(study, **frames)
-    marts.ref("stg_catches")
-    with pytest.raises(CatchrateError, match=r"mixes kinds of length \(PCL and TL\). Give catch.weight.convert"):
-        refuse_unusable_marts(marts.db, study)
+    assert marts.found("unusable_records", "mixed_length_kinds") == {"subject": "catches", "kinds": ["PCL", "TL"]}
 
 
 def test_a_year_with_no_decided_fish_has_no_index_of_the_class():

@@ -142,7 +142,7 @@ def test_sets_from_before_the_catch_was_recorded_are_pointed_out(estimate):
 def test_an_estimate_below_the_logged_catch_is_named_by_region(estimate):
     logbook = LOGBOOK.assign(catch=[None, None, None, 21, 0, 0, 0])
     done, north = estimate(NOMINAL, SETS, logbook), {"region": "north", "years": [2010]}
-    assert done.found("below_logged_catch", places=[north], estimate=approx(20), logged=21)
+    assert done.found("below_logged_catch", places=[north], estimate=approx(20), logged=21, is_scaled_down=False)
 
 
 def test_a_coverage_of_1000_shows_as_an_estimate_below_the_logged_catch(estimate):

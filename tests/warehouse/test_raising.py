@@ -1,11 +1,7 @@
 """Coverage, raised effort and mean weight, against sums done by hand."""
 
 import pytest
-from ruamel.yaml import YAML
 
-from catchrate.errors import DataError
-from catchrate.study import parse_study
-from catchrate.transform.validation import refuse_unusable_marts
 from marts import Marts
 
 SETS = """
@@ -159,5 +155,4 @@ def test_without_coverage_the_catch_is_not_raised_and_the_run_says_so(build):
     Marts(study, warehouse.db).ref("mean_weights")
     assert warehouse.rows("select distinct coverage, source from intermediate.int_coverage") == [(1, "assumed")]
     assert warehouse.found("no_coverage", has_logbook=False)
-    with pytest.raises(DataError, match="2,000 kg in 2011. Weights must be in kg"):
-        refuse_unusable_marts(warehouse.db, parse_study(YAML(typ="safe").load(study)))
+    assert warehouse.found("impossible_weights", subject="weights", years=[2011])

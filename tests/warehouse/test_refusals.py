@@ -31,9 +31,10 @@ CATCH = "catch: {estimates: {n: {method: nominal_cpue}}, weight: {a: 1.0e-5, b: 
         ("areas: {south: lat < 0}", ["areas leave no rows of sets", "south"]),
         ("effort_adjustments: [{name: watched, multiply: share}]", ['"watched"', "1 row (sets.csv, line 4)"]),
         (CATCH % "base_years: {from: 2001, to: 2002}", ["no fish was measured", "Choose from 2020"]),
+        (CATCH % "convert: {intercept: -200, slope: 1}", ["not above 0 for 1 row (lengths.csv, line 2)"]),
         (CATCH % "convert: {FL: {slope: 0.9}, TL: {slope: 0.8}}", ["has no column kind"]),
     ],
-    ids=["empty filter", "failing cast", "no area", "empty multiplier", "no base fish", "no kind"],
+    ids=["empty filter", "failing cast", "no area", "empty multiplier", "no base fish", "no length", "no kind"],
 )
 def test_a_study_that_does_not_fit_its_data_is_refused_by_name(build, keys, words):
     with pytest.raises(CatchrateError) as refusal:

@@ -10,4 +10,4 @@ models:
     data_tests: &tests [finds_nothing]
   - {name: unusable_effort, description: "Effort that is in another unit than the rest, or that is lost.", columns: *columns, data_tests: *tests}
   - {name: unusable_positions, description: "Positions that lack their signs, jump, or are all missing.", columns: *columns, data_tests: *tests}
-  - {name: unusable_records, description: "Files that lack zeros or years, or that hold a year twice.", columns: *columns, data_tests: *tests}
+  - {name: unusable_records, description: "Files that lack zeros or years, hold a year twice, or give unusable sizes of fish.", columns: *columns, data_tests: *tests}

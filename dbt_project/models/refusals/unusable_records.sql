@@ -1,4 +1,4 @@
-{%- set columns = study().columns -%}
+{%- set columns, base = study().columns, study().weight.base_years -%}
 
 -- Counts that often reach 1 must sometimes be 0: a Poisson would give eight or more zeros here, and clustering more.
 with zeros_omitted as (
@@ -82,6 +82,47 @@ years_entered_twice as (
     )
     group by file
     {%- endfor %}
-)
+),
 
-{{ findings('years_without_catches', zeros_omitted='zeros', overlapping_files='duplicates', years_entered_twice='duplicates') }}
+mixed_length_kinds as (
+    {{ no_finding() }}
+    {%- for input in study().with_lengths if 'kind' in columns[input] and not study().conversions | selectattr('kind') | list %}
+    union all by name
+    select '{{ input }}' as subject, list_transform(list(distinct kind order by kind), lambda name: name[:20]) as kinds
+    from {{ ref('stg_' ~ input) }}
+    where length is not null and kind is not null
+    having count(distinct kind) > 1
+    {%- endfor %}
+)
+{%- if study().measured %},
+
+impossible_lengths as (
+    select '{{ study().measured }}' as subject, {{ these_rows() }} as rows
+    from {{ ref('int_fish') }}
+    where length_cm <= 0 and {{ study().conversions != [] }}
+    having count(*) > 0
+),
+
+impossible_weights as (
+    select '{{ study().measured }}' as subject, list(year order by year) as years, least_kg, most_kg
+    from {{ ref('mean_weights') }}, (select 0.005 as least_kg, 2000 as most_kg)
+    where measured_weight_kg not between least_kg and most_kg and {{ study().has_catch }}
+    group by least_kg, most_kg
+),
+
+base_years_without_fish as (
+    {%- if base %}
+    select '{{ study().measured }}' as subject, {{ base.first }} as first_year, {{ base.last }} as last_year, list(year order by year) as years
+    from {{ ref('mean_weights') }}
+    having count(*) filter (year between {{ base.first }} and {{ base.last }}) = 0
+    {%- else %}
+    {{ no_finding() }}
+    {%- endif %}
+)
+{%- endif %}
+
+{{ findings(
+    'years_without_catches', 'mixed_length_kinds',
+    zeros_omitted='zeros', overlapping_files='duplicates', years_entered_twice='duplicates',
+    *(['impossible_lengths', 'impossible_weights', 'base_years_without_fish'] if study().measured else [])
+) }}

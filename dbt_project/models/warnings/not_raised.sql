@@ -1,4 +1,4 @@
-{{ config(enabled=study().coverage_source == 'assumed' and study().warnings.wants_raising) }}
+{{ config(enabled=study().coverage_source == 'assumed' and (study().has_catch or 'task1' in study().inputs)) }}
 
 with no_coverage as (
     select 'coverage' as subject, {{ 'logbook' in study().inputs }} as has_logbook, {{ 'task1' in study().inputs }} as has_task1

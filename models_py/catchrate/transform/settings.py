@@ -210,7 +210,8 @@ def _fish(study: Study, columns: Columns) -> Settings:
         "measured": measured,
         "placed_fish": bool(measured and measured not in linked and by_place and area_columns <= own),
         "measured_fates": [part for part in study.measured_parts if part],
-        "weight": weight.model_dump(include={"a", "b", "mean_of"}),
+        "weight": weight.model_dump(include={"a", "b", "mean_of", "base_years"}),
+        "with_lengths": inputs_with_lengths(study),
         "conversions": [
             {"kind": None if kind == ANY_KIND else kind, **line.model_dump()}
             for kind, line in sorted(weight.convert.items(), key=lambda entry: entry[0] == ANY_KIND)
@@ -229,6 +230,14 @@ def _fish(study: Study, columns: Columns) -> Settings:
         "raises": bool(study.catch or study.length_bins),
         "strata": ["area", *study.catch_strata],
     }
+
+
+def inputs_with_lengths(study: Study) -> list[str]:
+    """The inputs whose lengths are used. A count that names the kind of length allows for it itself."""
+    names = {study.measured_input} if study.length_bins or study.weighs_by_length else set()
+    if any("length" in (used := columns_in(count)) and "kind" not in used for count in study.counts):
+        names.add("catches")
+    return [name for name in ("lengths", "catches") if name in names]
 
 
 def _count(study: Study, planned: Planned) -> Settings:
@@ -263,7 +272,6 @@ def _warnings(study: Study, columns: Columns) -> Settings:
         "longitude": study.longitude,
         "formula_uses_lon": any("lon" in term.columns for term in terms if not term.is_spatial),
         "in_hooks": study.effort.in_hooks,
-        "wants_raising": bool(study.catch or inputs.task1),
         "logbook_cut": _unmatched_conditions(study, columns.get("task1", [])),
     }
 

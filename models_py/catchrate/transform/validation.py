@@ -14,20 +14,16 @@ from catchrate.errors import DataError, StudyError
 from catchrate.findings import Finding, Reader
 from catchrate.study import Study
 from catchrate.study.expressions import columns_in, first_sentence, has_window, shown
-from catchrate.study.sections.catch import ANY_KIND
-from catchrate.transform.settings import Columns
+from catchrate.transform.settings import Columns, inputs_with_lengths
 from catchrate.warehouse import results
-from catchrate.warehouse.database import column_types, has_table, identifier, tables_in
+from catchrate.warehouse.database import has_table, identifier, tables_in
 from catchrate.warehouse.records import author_of, effort_of
-from catchrate.words import listed, spans
-
-PLAUSIBLE_KG = (0.005, 2000)  # for a year's mean weight
 
 
 def refuse_missing_columns(study: Study, columns: Columns) -> None:
     """Before the build: the measured fish must have the columns that the study asks of them."""
     weight, measured = study.weight, study.measured_input
-    for name in _with_lengths(study):
+    for name in inputs_with_lengths(study):
         if len(weight.convert) > 1 and "kind" not in columns[name]:
             raise StudyError(
                 f"{study.name}: catch.weight.convert has a line for each kind of length, but inputs.{name} has no "
@@ -55,9 +51,6 @@ def refuse_unusable_marts(db: DuckDBPyConnection, study: Study, has_faults: bool
         _refuse_emptying_filter(db, study)
     if has_table(db, "marts", "raised_effort") and has_table(db, "marts", "sets"):
         _refuse_empty_areas(db, study)
-    _refuse_mixed_kinds(db, study)
-    if has_table(db, "marts", "mean_weights"):
-        _refuse_wrong_sizes(db, study)
 
 
 def report_findings(db: DuckDBPyConnection, study: Study) -> None:
@@ -158,53 +151,6 @@ def _refuse_empty_areas(db: DuckDBPyConnection, study: Study) -> None:
                 f"{study.name}: areas leave no rows of {name}: none is in {', '.join(study.areas)}. "
                 f"Check their conditions; in this study lon runs from {span}, as the key longitude says."
             )
-
-
-def _refuse_mixed_kinds(db: DuckDBPyConnection, study: Study) -> None:
-    if set(study.weight.convert) - {ANY_KIND}:
-        return
-    for name in _with_lengths(study):
-        if "kind" not in column_types(db, "staging", f"stg_{name}"):
-            continue
-        query = f"select distinct kind from staging.stg_{name} where length is not null and kind is not null"
-        if len(kinds := [kind[:20] for (kind,) in db.sql(f"{query} order by 1 limit 10").fetchall()]) > 1:
-            raise DataError(
-                f"{study.name}: inputs.{name} mixes kinds of length ({listed(kinds)}). Give catch.weight.convert a "
-                f"line for each, as in {{{kinds[0]}: {{slope: 1}}, {kinds[1]}: {{intercept: I, slope: S}}}}. If they "
-                f"are all alike, add columns: {{kind: []}} to inputs.{name}."
-            )
-
-
-def _refuse_wrong_sizes(db: DuckDBPyConnection, study: Study) -> None:
-    def years_where(condition: str) -> str:
-        return spans(year for (year,) in db.sql(f"select year from marts.mean_weights where {condition}").fetchall())
-
-    weight = study.weight
-    if weight.convert and (found := _rows_where(db, "intermediate.int_fish", "length_cm <= 0")):
-        raise DataError(
-            f"catch.weight.convert in {study.name} gives a length that is not above 0 for {found}. "
-            "Check the conversion, which takes cm, and inputs.lengths.length_unit."
-        )
-    if (base := weight.base_years) and not years_where(f"year between {base.first} and {base.last}"):
-        raise StudyError(
-            f"{study.name}: catch.weight.base_years is {base.first} to {base.last}, when no fish was measured. "
-            f"Choose from {years_where('true')}."
-        )
-    least, most = PLAUSIBLE_KG
-    if study.catch and (years := years_where(f"measured_weight_kg not between {least} and {most}")):
-        raise DataError(
-            f"{study.name}: the mean weight of the measured fish is outside {least} to {most:,} kg in {years}. Weights "
-            f"must be in kg, and a and b must give kg from cm: check them, and length_unit and missing under "
-            f"inputs.{study.measured_input}."
-        )
-
-
-def _with_lengths(study: Study) -> set[str]:
-    """The inputs whose lengths are used. A count that names the kind of length allows for it itself."""
-    names = {study.measured_input} if study.length_bins or study.weighs_by_length else set()
-    if any("length" in (used := columns_in(count)) and "kind" not in used for count in study.counts):
-        names.add("catches")
-    return {name for name in names if name in ("lengths", "catches")}
 
 
 def _rows_where(db: DuckDBPyConnection, rows: str, condition: str) -> str | None:

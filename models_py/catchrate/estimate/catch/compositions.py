@@ -9,14 +9,15 @@ import pandas as pd
 
 from catchrate.context import Context
 from catchrate.errors import FitError
-from catchrate.estimate.catch.data import places_among, read_used_sets
+from catchrate.estimate.catch.data import read_used_sets
 from catchrate.estimate.catch.effort import AREA, FleetEffort, ratio, read_effort
 from catchrate.estimate.catch.raising import Part, Raising, in_units, read_measured, read_raising
-from catchrate.estimate.catch.totals import CatchEstimate
+from catchrate.estimate.catch.totals import Totals
 from catchrate.estimate.fits import Fits
 from catchrate.estimate.samples import Sets
 from catchrate.estimate.spatial import area_sizes
 from catchrate.findings import Finding
+from catchrate.stats.design.sample import Sample
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.bootstrap import Draws
@@ -36,17 +37,15 @@ class Population:
     raising: Raising
     number: np.ndarray  # [part, year, stratum]
     fleet: FleetEffort
-    sets: Sets  # in the raising's order
-    places: np.ndarray  # where those stand among the sets that the compositions draw
+    sample: Sample  # the used sets
 
-    def raised(self, totals: np.ndarray, shape: tuple[int, int], drawn: np.ndarray | None) -> np.ndarray:
+    def raised(self, totals: np.ndarray, shape: tuple[int, int], weights: np.ndarray | None) -> np.ndarray:
         """The number of fish as [total, class]. To spare a refit, a replicate moves each cell as its nominal CPUE."""
-        weights = None if drawn is None else drawn[self.places]
         change = 1 if weights is None else np.nan_to_num(ratio(self._nominal(weights), self._full_nominal), nan=1)
-        raised = (
-            self.raising.raised(part, own, totals, shape, weights) for part, own in self._measured(change).items()
-        )
-        return np.sum([next(each).toarray() for each in raised], axis=0)
+        found = np.zeros(shape)
+        for part, number in self._measured(change).items():
+            found += next(self.raising.raised(part, number, totals, shape, weights)).toarray()
+        return found
 
     @cached_property
     def borrowed_shares(self) -> np.ndarray:
@@ -61,17 +60,17 @@ class Population:
         return {part: number for part, number in by_part if part in self.raising.sizes}
 
     def _nominal(self, weights: np.ndarray) -> np.ndarray:
-        fleet, sample, columns = self.fleet, self.sets.sample, self.raising.columns
+        fleet, sample, columns = self.fleet, self.sample, self.raising.columns
         catch, hooks = (fleet.total(self._cells, weights * each) for each in (sample.catch, sample.hooks))
         return ratio(catch, hooks)[:, fleet.groups(columns)] * self.raising.shares(weights)
 
     @cached_property
     def _full_nominal(self) -> np.ndarray:
-        return self._nominal(np.ones(len(self.sets.sample)))
+        return self._nominal(np.ones(len(self.sample)))
 
     @cached_property
     def _cells(self) -> np.ndarray:
-        return self.fleet.merged_cells(self.fleet.cells(self.sets.sample.columns), self.raising.columns)
+        return self.fleet.merged_cells(self.fleet.cells(self.sample.columns), self.raising.columns)
 
 
 @dataclass(frozen=True)
@@ -114,7 +113,7 @@ class Lengths:
         return np.searchsorted(self.years, years) * self.regions.shape[1] + areas
 
 
-def estimate_compositions(ctx: Context, fits: Fits, catches: Mapping[str, CatchEstimate]) -> None:
+def estimate_compositions(ctx: Context, fits: Fits, catches: Mapping[str, Totals]) -> None:
     db, study = ctx.db, ctx.study
     if not study.all_compositions:
         return
@@ -135,7 +134,7 @@ def estimate_compositions(ctx: Context, fits: Fits, catches: Mapping[str, CatchE
         try:
             whole = None
             if composition.weight_by == "catch":
-                whole = _caught(study, composition, catches, sets)
+                whole = _caught(ctx, composition, catches, sets)
             elif composition.weight_by == "abundance":
                 whole = _abundance(ctx, fits, composition, lengths.fleet, sets)
             if whole and not whole.raising.sizes:
@@ -148,18 +147,19 @@ def estimate_compositions(ctx: Context, fits: Fits, catches: Mapping[str, CatchE
             results.warn(db, stage, name, finding, author)
 
 
-def _caught(study: Study, composition: Composition, catches: Mapping[str, CatchEstimate], sets: Sets) -> Population:
-    assert study.catch
-    if (name := composition.estimate or next(iter(study.catch.estimates))) not in catches:
+def _caught(ctx: Context, composition: Composition, catches: Mapping[str, Totals], sets: Sets) -> Population:
+    """An estimate's catch. Its fish are pooled again, since the compositions draw the sets in an order of their own."""
+    assert ctx.study.catch
+    if (name := composition.estimate or next(iter(ctx.study.catch.estimates))) not in catches:
         raise FitError(Finding("estimate_failed", name=name))
-    totals, its_sets = catches[name]
-    places = places_among(sets, its_sets.row_ids)
-    return Population(totals.fish, totals.estimated_parts[:, 0], totals.fleet, its_sets, places)
+    totals = catches[name]
+    raising = read_raising(ctx.db, ctx.study, totals.fleet, sets, totals.fish.columns, totals.history)
+    return Population(raising, totals.estimated_parts[:, 0], totals.fleet, sets.sample)
 
 
 def _abundance(ctx: Context, fits: Fits, composition: Composition, fleet: FleetEffort, sets: Sets) -> Population:
     """Each area's abundance is its CPUE × its size."""
-    raising = read_raising(ctx.db, ctx.study, fleet, sets, AREA, back_cast=np.zeros(len(fleet.years), bool))
+    raising = read_raising(ctx.db, ctx.study, fleet, sets, AREA)
     sizes = ctx.study.area_weights_of(composition) or area_sizes(ctx.db, ctx.study, "marts.sets")
     if not sizes and len(fleet.areas) > 1:
         raise FitError(Finding("area_sizes_unknown"))
@@ -168,7 +168,7 @@ def _abundance(ctx: Context, fits: Fits, composition: Composition, fleet: FleetE
     abundance = by_area[:, fleet.strata["area"].codes] / fleet.over_area(np.ones(fleet.shape))
     shares, mean_kg = raising.estimates
     number = in_units(shares * abundance, fleet.unit, mean_kg)[:, 0]
-    return Population(raising, number, fleet, sets, np.arange(len(sets.sample)))
+    return Population(raising, number, fleet, sets.sample)
 
 
 def _cpue(ctx: Context, fits: Fits, composition: Composition) -> pd.DataFrame:

@@ -70,6 +70,11 @@ class EstimateData:
         """Whether the study has fates, and does not say which of them the logbook's catch holds."""
         return bool(self.study.inputs.fates) and not self.catch.logged_fates
 
+    @property
+    def has_logbook_estimate(self) -> bool:
+        """Whether any of the study's estimates raises the logbook's own catch."""
+        return any(one.method == "logbook" for one in self.catch.estimates.values())
+
     def used_sets(self, analyses: Sequence[Planned] = ()) -> Sets:
         """The sets, in the clusters of catch.bootstrap, of the estimate's analyses, of the study or of any index."""
         own = [self.catch.bootstrap, *(one.analysis.bootstrap for one in self.analyses), self.study.bootstrap]

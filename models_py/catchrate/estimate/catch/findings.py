@@ -54,8 +54,8 @@ def refuse_far_below_logged(data: EstimateData, history: History) -> None:
     shares = at_rates.sum(axis=1)[years] / logged[years]
     if len(shares) < 3 or np.median(shares) > FAR_BELOW or shares.mean() + 4 * shares.std() / len(shares) ** 0.5 > 1:
         return
-    method, lacks_fates = data.estimate.method, data.lacks_logged_fates
-    raise FitError(Finding("far_below_logged_catch", share=np.median(shares), method=method, lacks_fates=lacks_fates))
+    study = {"lacks_fates": data.lacks_logged_fates, "has_logbook_estimate": data.has_logbook_estimate}
+    raise FitError(Finding("far_below_logged_catch", share=np.median(shares), method=data.estimate.method, **study))
 
 
 def of_history(data: EstimateData, totals: Totals, cluster: str | None) -> Iterator[Finding]:
@@ -99,6 +99,7 @@ def _below_logged(data: EstimateData, totals: Totals) -> Iterator[Finding]:
     estimate, logged = fleet.by_region(totals.in_logged_unit), fleet.by_region(fleet.logged)
     if (below := fleet.estimated[:, None] & (estimate < logged * (1 - 1e-9))).any():
         row, column = np.argwhere(below)[np.argmin(estimate[below] / logged[below])]
+        coverage = ratio(fleet.logged_effort.sum(axis=1), fleet.effort.sum(axis=1))[:, None]
         yield Finding(
             "below_logged_catch",
             places=fleet.region_places(below),
@@ -106,8 +107,9 @@ def _below_logged(data: EstimateData, totals: Totals) -> Iterator[Finding]:
             estimate=estimate[row, column],
             logged=logged[row, column],
             unit=fleet.logged_unit,
-            is_logbook=totals.history.source.raises_logged_catch,
+            is_scaled_down=(estimate * coverage >= logged * (1 - 1e-9))[below].all(),
             lacks_fates=data.lacks_logged_fates,
+            has_logbook_estimate=data.has_logbook_estimate,
         )
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from catchrate.estimate.catch.effort import FleetEffort, ratio
-from catchrate.estimate.catch.rates import ObservedCatch, Rates, RateSource
+from catchrate.estimate.catch.rates import Rates, RateSource
 from catchrate.study.sections.analyses import Period
 
 BASES = np.array(["observed", "filled", "backcast"])
@@ -46,12 +46,14 @@ class History:
         """Where the mean rate stands in."""
         return ~(self.source.observed[:, None] & np.isfinite(values))
 
+    def completed(self, values: np.ndarray) -> np.ndarray:
+        """A replicate's rates, with the full data's for a stratum that it drew in no base year."""
+        return np.where(np.isnan(self.mean_rates(values)) & np.isnan(values), self.rates.values, values)
+
     def applied(self, rates: Rates) -> np.ndarray:
-        """What multiplies each year's effort. A stratum that a replicate did not draw keeps its full-data rate."""
-        mean = self.mean_rates(rates.values)
-        values = np.where(np.isnan(mean) & np.isnan(rates.values), self.rates.values, rates.values)
-        mean = np.where(np.isnan(mean), self.mean_rates(self.rates.values), mean)
-        applied = np.where(self.lacking(values), mean, values)
+        """What multiplies each year's effort."""
+        values = self.completed(rates.values)
+        applied = np.where(self.lacking(values), self.mean_rates(values), values)
         if rates.local is not None:
             applied = np.where(np.isfinite(rates.local), rates.local, applied)
         if rates.split is not None:
@@ -97,9 +99,9 @@ class History:
             applied = np.where(lacking, applied * self._year_effects(rng), applied)
         raised = fleet.logged * ratio(fleet.effort, fleet.logged_effort)
         catch = np.where(fleet.effort > 0, np.where(self.logged, raised, applied * fleet.effort), 0)
-        if self.source.observed_catch and rates.of_sets is not None:
-            catch = self._with_observed(catch - rates.of_sets, self.source.observed_catch, rng)
-        return catch
+        if rates.of_sets is None:
+            return catch
+        return self.source.observed_catch * fleet.estimated[:, None] + self._unobserved(catch - rates.of_sets, rng)
 
     @cached_property
     def estimated_catch(self) -> np.ndarray:
@@ -144,14 +146,14 @@ class History:
         normals = rng.standard_normal((len(self.fleet.years), len(self._loadings)))
         return np.exp(normals @ self._loadings - np.square(self._loadings).sum(axis=0) / 2)
 
-    def _with_observed(self, rest: np.ndarray, observed: ObservedCatch, rng: np.random.Generator | None) -> np.ndarray:
-        """The observed catch plus the rest. An area's rest is never below 0, and goes to the strata with some."""
+    def _unobserved(self, rest: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
+        """The catch of the unobserved sets. An area's is never below 0, and goes to the strata that have a `rest`."""
         fleet, some = self.fleet, np.maximum(rest, 0)
         rest = np.nan_to_num(some * ratio(np.maximum(fleet.over_area(rest), 0), fleet.over_area(some)))
         if rng:
-            drawn = _draw_totals(rest, observed.dispersion[:, None], fleet.unit == "number", rng)
+            drawn = _draw_totals(rest, self.source.dispersion, fleet.unit == "number", rng)
             rest = np.where(self.source.observed[:, None], drawn, rest)
-        return observed.catch * fleet.estimated[:, None] + rest
+        return rest
 
 
 def among(years: np.ndarray, period: Period | None) -> np.ndarray:
@@ -159,7 +161,7 @@ def among(years: np.ndarray, period: Period | None) -> np.ndarray:
     return np.full(len(years), True) if period is None else (period.first <= years) & (years <= period.last)
 
 
-def _draw_totals(mean: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.random.Generator) -> np.ndarray:
+def _draw_totals(mean: np.ndarray, dispersion: np.ndarray | float, whole: bool, rng: np.random.Generator) -> np.ndarray:
     """Draw totals with a variance of dispersion × mean: negative binomial for counts, and otherwise gamma."""
     scale = np.maximum(dispersion - whole, 1e-9)
     drawn = rng.gamma(mean / scale, scale)

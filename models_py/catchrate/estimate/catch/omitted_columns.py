@@ -21,6 +21,7 @@ from catchrate.study.sections.fish import FATES
 RATES_BEYOND_CHANCE = 2.5  # cluster-robust standard errors
 FISH_BEYOND_CHANCE = 3.5  # the same, for the largest of several comparisons
 LEAST_BIAS = MATTERS / 2  # the bias is itself estimated, and one that matters may show as half its size
+BUILT_IN = ("area", "quarter", "month", "lat", "lon")
 CLASSES = 5  # into which a number is cut
 MOST_LEVELS = 30  # a category with more names vessels, trips or the like
 UNSAMPLED = 0.1  # the share of the effort, in levels that no set has, that is pointed out
@@ -50,9 +51,7 @@ class _SharedColumn:
 def _shared_columns(data: EstimateData, sets: Sets, is_omitted: Callable[[str], bool]) -> Iterator[_SharedColumn]:
     """The omitted columns that say where, when or how the fleet fished."""
     study, db = data.study, data.db
-    candidates = dict.fromkeys(
-        ["area", "quarter", "month", "lat", "lon", *study.inputs.sets.all_covariates, *study.derived]
-    )
+    candidates = dict.fromkeys([*BUILT_IN, *study.inputs.sets.all_covariates, *study.derived])
     shared = set(db.table("marts.sets").columns) & set(db.table("marts.logbook").columns)
     own = {"catch", "hooks", "vessel", "trip", "set_id"}  # a row of the logbook has others than a set, or none
     names = [name for name in candidates if name in shared and is_omitted(name) and not sets.sample.origins(name) & own]

@@ -13,10 +13,8 @@ from scipy.sparse import csr_array
 
 from catchrate.estimate.catch.effort import FleetEffort
 from catchrate.study.model import SEASONS
-from catchrate.study.sections.analyses import Period
 from catchrate.study.sections.fish import FEW_FISH
 
-NEAREST_YEARS = 3  # that lend to a back-cast year
 Span = tuple[np.ndarray, np.ndarray]  # a first and a last year, for each of the fleet's years
 
 
@@ -34,6 +32,12 @@ class Sources:
 
     years: np.ndarray
     codes: Mapping[str, np.ndarray]  # among the levels of the fleet's strata; negative where unknown
+
+    @classmethod
+    def of(cls, fleet: FleetEffort, cells: np.ndarray) -> "Sources":
+        """A source for each of these cells."""
+        row, stratum = np.divmod(cells, fleet.shape[1])
+        return cls(fleet.years[row], {name: column.codes[stratum] for name, column in fleet.strata.items()})
 
 
 @dataclass(frozen=True)
@@ -88,11 +92,10 @@ class PoolHierarchy:
 def _groups(fleet: FleetEffort, sources: Sources, columns: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
     """Numbers that strata and sources share if their levels are the same. A source like no stratum has -1."""
     of_strata = fleet.groups(columns)
-    number = {
-        (*levels,): group for group, *levels in zip(of_strata, *(fleet.strata[c].codes for c in columns), strict=True)
-    }
+    strata = zip(of_strata, *(fleet.strata[name].codes for name in columns), strict=True)
+    number = {tuple(levels): group for group, *levels in strata}
     rows = zip(sources.years, *(sources.codes[name] for name in columns), strict=True)
-    return of_strata, np.array([number.get((*levels,), -1) for _, *levels in rows], int)
+    return of_strata, np.array([number.get(tuple(levels), -1) for _, *levels in rows], int)
 
 
 @dataclass(frozen=True)
@@ -133,16 +136,6 @@ class PooledFish:
         (units, own), count = np.unique(self.units, return_inverse=True), self.amounts.shape[1]
         places = (self.sources[:, None] * count + np.arange(count)).ravel(), np.repeat(own, count)
         return units, csr_array((self.amounts.ravel(), places), (self.hierarchy.sources * count, len(units)))
-
-
-def lending_years(years: np.ndarray, sampled: np.ndarray, back_cast: np.ndarray, base: Period | None) -> Span:
-    """A back-cast year borrows from the base years, or the nearest few with a sample; others, from the nearest."""
-    sampled = np.unique(sampled) if len(sampled) else years
-    apart = np.sort(np.abs(years[:, None] - sampled))
-    reach = np.where(back_cast, apart[:, :NEAREST_YEARS].max(axis=1), apart[:, 0])
-    if base is None:
-        return years - reach, years + reach
-    return np.where(back_cast, base.first, years - reach), np.where(back_cast, base.last, years + reach)
 
 
 def steps_of_fates(

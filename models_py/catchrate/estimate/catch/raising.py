@@ -13,13 +13,13 @@ from scipy.sparse import csr_array
 from catchrate.errors import DataError
 from catchrate.estimate.catch.data import places_among
 from catchrate.estimate.catch.effort import FleetEffort, ratio
+from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.pooling import (
     PooledFish,
     PoolHierarchy,
     PoolingStep,
     Sources,
     Span,
-    lending_years,
     steps_of_fates,
     steps_of_sizes,
     without_season,
@@ -34,7 +34,8 @@ from catchrate.study.sections.inputs import KILOGRAMS
 from catchrate.warehouse.database import has_table
 
 RAISED, KG, CM = 1, 2, 3  # the amounts of measured fish, after their count: raised to their sets, and times their sizes
-NEARBY_YEARS = (1, 2)
+NEARBY_YEARS = (1, 2)  # the reaches within which a cell first looks for fates of its own levels
+NEAREST_YEARS = 3  # that lend to a back-cast year
 LEAST_CHANGE = 0.15  # in the share retained, that is taken for a change of practice if it also halves or doubles it
 
 Part = str | None  # of the catch: a fate or, in a study without fates, None for all of it
@@ -150,9 +151,8 @@ class Raising:
 
 def in_units(catch: np.ndarray, unit: str, mean_kg: np.ndarray) -> np.ndarray:
     """Each part's catch as [part, number and tonnes]. No catch is 0 in both, if there is any weight at all."""
-    number, kg = (
-        (catch, catch * mean_kg) if unit == "number" else (catch * KILOGRAMS[unit] / mean_kg, catch * KILOGRAMS[unit])
-    )
+    kg = catch * (mean_kg if unit == "number" else KILOGRAMS[unit])
+    number = catch if unit == "number" else kg / mean_kg
     both = np.stack([number, catch if unit == "t" else kg / KILOGRAMS["t"]], axis=1)
     return np.where((catch == 0)[:, None] & np.isfinite(mean_kg).any(), 0, both)
 
@@ -163,12 +163,14 @@ def read_raising(
     fleet: FleetEffort,
     sets: Sets,
     columns: Sequence[str],
-    back_cast: np.ndarray,
-    base_years: Period | None = None,
+    history: History | None = None,
 ) -> Raising:
-    """Pool the fish of `sets` in the cells of the year and `columns`, which begin with the area."""
+    """Pool the fish of `sets` in the cells of the year and `columns`, which begin with the area.
+
+    The back-cast years of a `history` borrow the fish of its base years.
+    """
     weight, years, parts = study.weight, fleet.years, FATES if study.inputs.fates else (None,)
-    fates, changes = _fates(study, fleet, sets, columns, back_cast, base_years) if study.inputs.fates else (None, [])
+    fates, changes = _fates(study, fleet, sets, columns, history) if study.inputs.fates else (None, [])
     practice = np.searchsorted([after for _, after in changes], years, "right")
     raising = Raising(fleet.effort, tuple(columns), parts, weight, fates, practice)
     if not has_table(db, "marts", "measured_fish") or (rows := read_measured(db, sets)).empty:
@@ -176,28 +178,25 @@ def read_raising(
     sources, source = _sources_of(fleet, rows)
     known = [name for name in columns if (sources.codes[name] >= 0).any()]
     own, base = (years, years), _every_year(years, weight.base_years)
-    lenders = base if weight.base_years else lending_years(years, sources.years, back_cast, base_years)
-    if not (weight.base_years or base_years):  # after a ban the discards include the large fish
-        lenders = _of_one_practice(years, lenders, changes)
+    lenders = base if weight.base_years else _lending_years(years, sources.years, history, changes)
     lends = {part: rows["fate"].eq(part) | (rows["fate"].isna() & (part in study.measured_parts)) for part in parts}
     lends = {part: its for part, its in lends.items() if its.any()}
 
-    def pooled(steps: Sequence[PoolingStep], rows_of: Mapping[Part, pd.Series], number: str) -> dict[Part, PooledFish]:
+    def pooled(steps: Sequence[PoolingStep], is_raised: bool = True) -> dict[Part, PooledFish]:
+        """Each part's own fish, raised to their sets. Or else, for every part, all the fish as they were counted."""
         hierarchy, units = PoolHierarchy.of(fleet, sources, steps), rows["unit"].to_numpy()
-        near = 1 if number == "fish" else len({tuple(known), without_season(known)})
-        amounts = np.column_stack(
-            [rows["fish"], rows[number], *(rows[number] * rows[size] for size in ("weight_kg", "length_cm"))]
-        )
-        return {
-            part: PooledFish(hierarchy, source[its], units[its], amounts[its], near) for part, its in rows_of.items()
-        }
+        number = rows["raised_fish" if is_raised else "fish"]
+        amounts = np.column_stack([rows["fish"], number, number * rows["weight_kg"], number * rows["length_cm"]])
+        near = len({tuple(known), without_season(known)}) if is_raised else 1
+        taken = lends if is_raised else dict.fromkeys(parts, rows["fish"] > 0)
+        return {part: PooledFish(hierarchy, source[its], units[its], amounts[its], near) for part, its in taken.items()}
 
-    weighed = sizes = pooled(steps_of_sizes(years, sources.years, known, [own, lenders]), lends, "raised_fish")
+    weighed = sizes = pooled(steps_of_sizes(years, sources.years, known, [own, lenders]))
     if weight.strata == ():
         spans = [base] if weight.by == "constant" else [own, base]
-        weighed = pooled([PoolingStep((), *span) for span in spans], dict.fromkeys(parts, rows["fish"] > 0), "fish")
+        weighed = pooled([PoolingStep((), *span) for span in spans], is_raised=False)
     elif weight.by == "constant":
-        weighed = pooled(steps_of_sizes(years, sources.years, known, [base]), lends, "raised_fish")
+        weighed = pooled(steps_of_sizes(years, sources.years, known, [base]))
     return replace(
         raising,
         sizes=sizes,
@@ -230,7 +229,7 @@ def _every_year(years: np.ndarray, period: Period | None) -> Span:
 
 
 def _fates(
-    study: Study, fleet: FleetEffort, sets: Sets, columns: Sequence[str], back_cast: np.ndarray, base: Period | None
+    study: Study, fleet: FleetEffort, sets: Sets, columns: Sequence[str], history: History | None
 ) -> tuple[PooledFish, list[tuple[int, int]]]:
     """The fish of known fate, and the changes of practice that they show."""
     known = np.array([sets.sample.columns[f"~{fate}"] for fate in FATES]).T
@@ -240,13 +239,9 @@ def _fates(
     # A catch in weight does not say how many fish it was, so each set counts as one.
     fish = known[units].sum(axis=1) if study.catch_unit == "number" else np.ones(len(units))
     cells, source = np.unique(fleet.cells(sets.sample.columns)[units], return_inverse=True)
-    row, stratum = np.divmod(cells, fleet.shape[1])
-    sources = Sources(fleet.years[row], {name: column.codes[stratum] for name, column in fleet.strata.items()})
-    amounts, years = np.column_stack([fish, known[units]]), fleet.years
-    lenders = lending_years(years, sources.years, back_cast, base)
+    sources, amounts, years = Sources.of(fleet, cells), np.column_stack([fish, known[units]]), fleet.years
     changes = list(_changes_of_practice(pd.DataFrame(amounts).groupby(sources.years[source]).sum()))
-    if base is None:
-        lenders = _of_one_practice(years, lenders, changes)
+    lenders = _lending_years(years, sources.years, history, changes)
     # A pool of gears or seasons is mostly of those that observers favour, so a cell first tries its own other years.
     reaches = [np.where(np.isin(years, sources.years), reach, 0) for reach in (NEARBY_YEARS if columns[1:] else ())]
     nearby = [_of_one_practice(years, (years - reach, years + reach), changes) for reach in reaches]
@@ -263,8 +258,23 @@ def _changes_of_practice(by_year: pd.DataFrame) -> Iterator[tuple[int, int]]:
             yield before, after
 
 
+def _lending_years(
+    years: np.ndarray, sampled: np.ndarray, history: History | None, changes: Iterable[tuple[int, int]]
+) -> Span:
+    """A back-cast year borrows from the base years, or the nearest few with a sample; others, from the nearest."""
+    back_cast = ~history.source.observed if history else False
+    apart = np.sort(np.abs(years[:, None] - np.unique(sampled)))
+    reach = np.where(back_cast, apart[:, :NEAREST_YEARS].max(axis=1), apart[:, 0])
+    if history and (base := history.base_years):
+        return np.where(back_cast, base.first, years - reach), np.where(back_cast, base.last, years + reach)
+    return _of_one_practice(years, (years - reach, years + reach), changes)
+
+
 def _of_one_practice(years: np.ndarray, lenders: Span, changes: Iterable[tuple[int, int]]) -> Span:
-    """A year borrows no fish from beyond a change of practice, unless it lies within the change."""
+    """A year borrows no fish from beyond a change of practice, unless it lies within the change.
+
+    That holds for sizes too, since after a ban the discards include the large fish.
+    """
     first, last = lenders
     for before, after in changes:
         last = np.where(years <= before, np.minimum(last, before), last)

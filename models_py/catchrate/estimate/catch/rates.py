@@ -10,6 +10,7 @@ from catchrate.estimate.samples import Sets
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category
 from catchrate.stats.fitting.proportional import fit_proportionally
+from catchrate.stats.uncertainty.series import Units
 
 STEP = 1e-4  # the share of a standard error by which rates are perturbed, for the delta method
 
@@ -25,14 +26,6 @@ class Rates:
 
 
 @dataclass(frozen=True)
-class ObservedCatch:
-    """The catch of the observed sets, which keep_observed puts in place of their predicted catch."""
-
-    catch: np.ndarray  # by year and stratum
-    dispersion: np.ndarray  # by year: the variance of an unobserved total ÷ its mean
-
-
-@dataclass(frozen=True)
 class RateSource:
     """What the rates rest on. It is the same in every replicate."""
 
@@ -41,7 +34,8 @@ class RateSource:
     columns: tuple[str, ...] = AREA  # within whose levels those units serve one rate
     borrowed: np.ndarray | bool = False  # where some or all of the effort takes the rate of other strata
     raises_logged_catch: bool = False  # in observed years, in place of rate × effort
-    observed_catch: ObservedCatch | None = None
+    observed_catch: np.ndarray | float = 0  # with keep_observed, what takes the place of the sets' predicted catch
+    dispersion: np.ndarray | float = 1  # and then, as [year, 1], the variance of an unobserved total ÷ its mean
     at_fixed_mix: np.ndarray | None = None  # the base years' rates for one mix of fishing, where that is known
     unreported: np.ndarray | bool = False  # where the records that the method reads left the species out
 
@@ -90,10 +84,8 @@ def units_within(
     fleet: FleetEffort, cells: np.ndarray, columns: Sequence[str], clusters: Category | None
 ) -> np.ndarray:
     """For each year and stratum, how many of the year's sets or clusters share its levels of these columns."""
-    places = fleet.merged_cells(cells, columns)
-    if clusters is not None:
-        places = np.unique(clusters.codes.astype(np.int64) * fleet.effort.size + places) % fleet.effort.size
-    return fleet.total(places)[:, fleet.groups(columns)]
+    units = Units.of(fleet.merged_cells(cells, columns), fleet.effort.size, clusters)
+    return units.counts.reshape(fleet.shape)[:, fleet.groups(columns)]
 
 
 def relative_rates(

@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from catchrate.estimate.catch.effort import added_up, ratio
 from catchrate.estimate.catch.history import BACKCAST, BASES, FILLED, OBSERVED
-from catchrate.estimate.catch.totals import CATCH, DISCARDS, REMOVALS, UNITS, CatchEstimate, Domain, Totals
+from catchrate.estimate.catch.totals import CATCH, DISCARDS, REMOVALS, UNITS, Domain, Totals
 from catchrate.estimate.catch.uncertainty import AmountEstimate
 from catchrate.study import Study
 from catchrate.study.sections.fish import FATES, FEW_FISH, SEXES
@@ -132,14 +132,14 @@ def _raised_fish(totals: Totals, bins: Sequence[float] | None) -> pd.DataFrame:
     return pd.concat(tables).sort_index(kind="stable")
 
 
-def write_length_weight(db: DuckDBPyConnection, study: Study, catches: Mapping[str, CatchEstimate]) -> None:
+def write_length_weight(db: DuckDBPyConnection, study: Study, catches: Mapping[str, Totals]) -> None:
     """Each year's measured fish, beside the mean size of the first estimate's catch."""
     rows = pd.DataFrame({"year": [], "fish": []})
     if has_table(db, "marts", "mean_weights"):
         rows = db.table("marts.mean_weights").df()
     rows, weight = rows.set_index("year"), study.weight
     if catches and (len(rows) or weight.mean_kg):
-        name, (totals, _) = next(iter(catches.items()))
+        name, totals = next(iter(catches.items()))
         fleet, (number, tonnes) = totals.fleet, totals.estimates[0, ..., list(totals.domains).index(Domain("all"))]
         query = """select year, sum(number * length_cm order by number * length_cm) / sum(number order by number) as cm
             from results.raised_fish where estimate = ? group by year having count(length_cm) = count(*)"""

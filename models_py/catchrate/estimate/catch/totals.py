@@ -12,7 +12,6 @@ from catchrate.estimate.catch.effort import FleetEffort, added_up, ratio
 from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.raising import Raising, in_units
 from catchrate.estimate.catch.rates import Rates
-from catchrate.estimate.samples import Sets
 from catchrate.study.sections.fish import FATES, Mortality
 from catchrate.study.sections.inputs import KILOGRAMS
 
@@ -134,13 +133,6 @@ class Totals:
             for name, mortality in self.scenarios.items():
                 share = mortality.mean if chances is None else _quantiles(mortality, chances)[:, None, None, None]
                 yield Amount(REMOVALS, name), retained + dead + share * alive
-
-
-class CatchEstimate(NamedTuple):
-    """An estimate's totals, and the used sets in the order in which its raising numbers them."""
-
-    totals: Totals
-    sets: Sets
 
 
 def _quantiles(mortality: Mortality, chances: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from catchrate.estimate.catch.history import History
 from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates
 from catchrate.estimate.catch.totals import CATCH, UNITS, Amount, Totals
 from catchrate.findings import Finding
-from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.design.sample import Sample
 from catchrate.stats.uncertainty.bootstrap import Draw, Draws, bootstrap
 from catchrate.stats.uncertainty.intervals import FEW_UNITS, MANY_UNITS, Intervals, cv_of, intervals_of, se_of
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
@@ -24,7 +24,6 @@ from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 MAX_VALUES = 200_000_000  # of all replicates together
 BESIDE_WALD = 1000  # replicates, with no refit, of what a Wald interval takes from outside the model
 MORTALITY, HISTORY, RARE = 1, 2, 3  # streams of random numbers
-LIMITS = ("lower", "upper", "cv")
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class ReplicateTotals:
 def replicates_of(ctx: Context, data: EstimateData, rate_estimate: RateEstimate, totals: Totals) -> ReplicateTotals:
     """Draw the totals. With Wald intervals the rates are held, so that only the other sources of variation show."""
     history, fish, shape = totals.history, totals.fish, totals.estimates.shape
-    others_vary = fish.fates or fish.draws_weights or history.source.observed_catch or history.from_mean_rate.any()
+    others_vary = fish.fates or fish.draws_weights or data.estimate.keep_observed or history.from_mean_rate.any()
     count = BESIDE_WALD if data.uses_wald else data.bootstrap.replicates
     if not (count and (others_vary or (history.from_rates.any() and not data.uses_wald))):
         return ReplicateTotals(np.empty((0, *shape)), np.empty(0), 0)
@@ -81,10 +80,8 @@ def _rare_strata(data: EstimateData, sample: Sample, history: History) -> Iterat
     counts = [(groups, source.units[history.base].sum(axis=0)[fleet.representatives(source.columns)])]
     modelled = data.analyses[0].analysis.columns if data.estimate.method == "model" else ()
     for name in sorted(set(modelled) & set(fleet.strata) - set(source.columns)):
-        size = (groups := fleet.groups([name])).max() + 1
-        counts.append(
-            (groups, np.bincount(np.unique(sample.unit_codes * size + groups[stratum]) % size, minlength=size))
-        )
+        groups = fleet.groups([name])
+        counts.append((groups, Units.of(groups[stratum], groups.max() + 1, sample.units).counts))
     for groups, count in counts:
         if (is_rare := (count > 0) & (count < FEW_UNITS)).any():
             cv = _cv_of_a_unit(sample, year * fleet.shape[1] + groups[stratum], fleet)
@@ -106,9 +103,8 @@ def _with_rare_strata(
 ) -> Rates:
     """The rates times log-normal errors of mean 1. A stratum that the draw missed starts from its full-data rates."""
     errors = np.exp(sum((sd * rng.standard_normal(len(sd)) - sd**2 / 2)[groups] for groups, sd in rare))
-    missed = np.isnan(history.mean_rates(rates.values)) & np.isnan(rates.values)
-    values = np.where(missed, history.rates.values, rates.values)
-    return replace(rates, values=values * errors, local=None if rates.local is None else rates.local * errors)
+    local = None if rates.local is None else rates.local * errors
+    return replace(rates, values=history.completed(rates.values) * errors, local=local)
 
 
 @dataclass(frozen=True)
@@ -117,7 +113,7 @@ class AmountEstimate:
 
     amount: Amount
     values: np.ndarray
-    limits: dict[str, np.ndarray]  # by the names in LIMITS
+    limits: dict[str, np.ndarray]  # lower, upper and cv
     method: np.ndarray
     is_replaced: np.ndarray  # where the bootstrap was off centre or too narrow, and another interval is given
 
@@ -139,36 +135,34 @@ class Uncertainty:
         totals, replicates = self.totals, self.replicates
         drawn = totals.amounts(replicates.totals, replicates.chances)
         for (amount, (values,)), (_, own) in zip(totals.amounts(totals.estimates[None]), drawn, strict=True):
-            numbers, method = np.full((4, *values.shape), np.nan), np.full(values.shape, None)
+            lower, upper, cv = np.full((3, *values.shape), np.nan)
+            method, is_replaced = np.full(values.shape, None), np.full(values.shape, False)
             if self.uses_wald or len(own):
                 se = ratio(np.sqrt(self._wald_variances[amount]), values)
                 if not self.uses_wald:
                     se = se_of(se)
                 elif len(own):
                     se = np.hypot(se, se_of(ratio(own.std(axis=0, ddof=1), values)))
-                for place, years, intervals in self._intervals(amount, values, None if self.uses_wald else own, se):
-                    where = (place[0], years, place[1])
-                    is_replaced = intervals.off_centre | intervals.too_narrow
-                    numbers[:, *where] = intervals.lower, intervals.upper, intervals.cv, is_replaced
-                    method[where] = intervals.method
-            yield AmountEstimate(amount, values, dict(zip(LIMITS, numbers, strict=False)), method, numbers[3] == 1)
+                for where, intervals in self._intervals(amount, values, None if self.uses_wald else own, se):
+                    lower[where], upper[where], cv[where] = intervals.lower, intervals.upper, intervals.cv
+                    method[where], is_replaced[where] = intervals.method, intervals.off_centre | intervals.too_narrow
+            yield AmountEstimate(amount, values, {"lower": lower, "upper": upper, "cv": cv}, method, is_replaced)
 
     @cached_property
     def units(self) -> np.ndarray:
         """[year, domain]: the effective number of sets or clusters behind each total."""
-        history = self.totals.history
-        expected = history.fleet.effort * np.nan_to_num(history.mean_rates(history.rates.values))
-        effective = np.nan_to_num([history.effective_units(expected * own) for own in self.totals.members.T]).T.round(6)
-        clusters = self.rate_estimate.sets.sample.units
-        return effective if clusters is None else np.minimum(effective, np.maximum(self._counts(clusters), FEW_UNITS))
-
-    def _counts(self, clusters: Category) -> np.ndarray:
-        """[year, domain]: the distinct clusters. A vessel in several strata is one unit of their total."""
-        history, fleet, members = self.totals.history, self.totals.fleet, self.totals.members.T
-        year, stratum = np.divmod(fleet.cells(self.rate_estimate.sets.sample.columns), fleet.shape[1])
-        own = [Units.of(year[its[stratum]], len(fleet.years), clusters[its[stratum]]).counts for its in members]
-        of_pools = [history.source.units[:, its].max(axis=1, initial=0) for its in members]
-        return np.maximum(own, of_pools).T
+        history, fleet, sample = self.totals.history, self.totals.fleet, self.rate_estimate.sets.sample
+        expected = fleet.effort * np.nan_to_num(history.mean_rates(history.rates.values))
+        year, stratum = np.divmod(fleet.cells(sample.columns), fleet.shape[1])
+        by_domain = []
+        for strata in self.totals.domains.values():
+            units = np.nan_to_num(history.effective_units(expected * strata)).round(6)
+            if sample.units is not None:  # a vessel in several strata is one unit of their total
+                distinct = Units.of(year[strata[stratum]], len(fleet.years), sample.units[strata[stratum]]).counts
+                in_pools = history.source.units[:, strata].max(axis=1, initial=FEW_UNITS)
+                units = np.minimum(units, np.maximum(distinct, in_pools))
+            by_domain.append(units)
+        return np.transpose(by_domain)
 
     @cached_property
     def _from_rates(self) -> np.ndarray:
@@ -213,26 +207,26 @@ class Uncertainty:
 
     def _intervals(
         self, amount: Amount, values: np.ndarray, drawn: np.ndarray | None, se: np.ndarray
-    ) -> Iterator[tuple[tuple[int, int], np.ndarray, Intervals]]:
+    ) -> Iterator[tuple[tuple[int, np.ndarray, int], Intervals]]:
         """For each unit and domain, the intervals of its observed years, and those of its back-cast years."""
         history, sample = self.totals.history, self.rate_estimate.sets.sample
         observed, all_units = history.source.observed, len(sample if sample.units is None else sample.units.levels)
         is_estimable = ~self.lacks_years & ~(self.lacks_units & self._from_rates)
         wanted = self._is_uncertain(amount) & (values > 0) & is_estimable
         for unit, domain in np.argwhere(wanted.any(axis=1)):
-            for years in map(np.flatnonzero, (wanted[unit, :, domain] & kind for kind in (observed, ~observed))):
-                if not len(years):
+            for is_observed in (True, False):
+                if not len(years := np.flatnonzero(wanted[unit, :, domain] & (observed == is_observed))):
                     continue
                 own, errors = values[unit, years, domain], se[unit, years, domain]
                 replicates = None if drawn is None else drawn[:, unit, :, domain][:, years]
-                if observed[years[0]]:
+                if is_observed:
                     counts = np.where(self.units[years, domain] > 0, self.units[years, domain], MANY_UNITS)
                     units = Units(counts, all_units, bool(self.cluster))
                     covariance = np.diag(np.nan_to_num(errors) ** 2)
                     intervals = SeriesUncertainty(own, replicates, covariance, units).absolute
                 else:
                     intervals = _back_cast(own, replicates, errors, int(history.varying_years.sum()))
-                yield (unit, domain), years, intervals
+                yield (unit, years, domain), intervals
 
     def _is_uncertain(self, amount: Amount) -> np.ndarray:
         """[unit, year, domain]: the totals that have a sampling error, as a plain logbook total has not."""

@@ -11,7 +11,7 @@ import numpy as np
 from catchrate.estimate.catch.data import EstimateData
 from catchrate.estimate.catch.effort import AREA
 from catchrate.estimate.catch.methods import design_based, model, standardized_cpue
-from catchrate.estimate.catch.rates import RateEstimate, Rates, relative_rates
+from catchrate.estimate.catch.rates import RateEstimate, relative_rates
 
 METHODS: dict[str, Callable[[EstimateData], RateEstimate]] = {
     "logbook": design_based.raised_logbook,
@@ -46,11 +46,9 @@ def _with_split(data: EstimateData, found: RateEstimate) -> RateEstimate:
         expected = np.nan_to_num(found.rates.values).ravel()[cells] * sample.effort
     catch = sample.catch * (expected > 0)
 
-    def split(rates: Rates, weights: np.ndarray | None) -> Rates:
-        if weights is None:
-            return replace(rates, split=in_full)
+    def split(weights: np.ndarray | float) -> np.ndarray:
         drawn = fleet.total(cells, weights * catch), fleet.total(cells, weights * expected)
-        return replace(rates, split=relative_rates(fleet, *drawn, AREA, columns))
+        return relative_rates(fleet, *drawn, AREA, columns)
 
-    in_full = relative_rates(fleet, fleet.total(cells, catch), fleet.total(cells, expected), AREA, columns)
-    return found.changed(split)
+    in_full = split(1)
+    return found.changed(lambda rates, weights: replace(rates, split=in_full if weights is None else split(weights)))

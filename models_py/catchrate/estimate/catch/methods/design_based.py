@@ -81,8 +81,7 @@ class _RatePools:
         for merged in range(len(pool.over) + 1) if pool.years or pool.over else ():
             within = tuple(name for name in strata if name not in pool.over[:merged])
             steps.append(PoolingStep(within, years - pool.years, years + pool.years))
-        codes = {name: np.tile(column.codes, len(years)) for name, column in fleet.strata.items()}
-        hierarchy = PoolHierarchy.of(fleet, Sources(np.repeat(years, fleet.shape[1]), codes), steps)
+        hierarchy = PoolHierarchy.of(fleet, Sources.of(fleet, np.arange(fleet.effort.size)), steps)
         chosen = hierarchy.first_sufficient(hierarchy.members @ fleet.sets.ravel(), pool.min_sets)
         return cls(hierarchy, chosen.reshape(fleet.shape))
 
@@ -100,7 +99,7 @@ def _stratified(data: EstimateData, amounts_of: Amounts, estimator: Estimator) -
     fleet, sets, strata, findings = data.fleet, data.used_sets(), data.estimate.strata, []
     found = _StratifiedRates(data, sets.sample, amounts_of, estimator)
     if (effort := fleet.effort[:, found.modelled.any(axis=0)].sum()) > 0:
-        places = [{"levels": place["levels"]} for place in fleet.places(found.modelled, strata)]
+        places = [{"levels": place["levels"]} for place in fleet.places(found.modelled, strata) if place["levels"]]
         findings.append(Finding("unsampled_strata", share=effort / fleet.effort.sum(), places=places))
     borrowed = (found.pools.chosen > 0) | found.modelled | _unsampled(fleet, found.by)
     return RateEstimate(

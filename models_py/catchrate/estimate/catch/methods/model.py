@@ -11,7 +11,7 @@ from catchrate.estimate.catch.effort import AREA, ratio
 from catchrate.estimate.catch.excluded_sets import refuse_effort_left_out
 from catchrate.estimate.catch.history import among
 from catchrate.estimate.catch.methods.logbook_rows import LogbookRows
-from catchrate.estimate.catch.rates import ObservedCatch, RateEstimate, Rates, RateSource, steps_along, units_within
+from catchrate.estimate.catch.rates import RateEstimate, Rates, RateSource, steps_along, units_within
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined
 from catchrate.stats.diagnostics.residuals import Predictive
@@ -36,14 +36,12 @@ def predicted_logbook(data: EstimateData) -> RateEstimate:
     prediction = _Prediction(data, placed, logbook)
     rates, findings = prediction.rates(prediction.values), list(logbook.extrapolations())
 
-    why_no_rate = observed_catch = None
+    why_no_rate, dispersion = None, np.ones((len(fleet.years), 1))
     if (unknown := ~prediction.in_own_year & ~prediction.in_base_years).any():
         why_no_rate, places = logbook.unseen_in(unknown), fleet.places(prediction.cells_of(unknown))
         findings.append(Finding("unpredicted_effort", share=logbook.share(unknown), places=places, cause=why_no_rate))
     if data.estimate.keep_observed:
-        dispersion = np.ones(len(fleet.years))
-        dispersion[fleet.rows(sample.year)] = _dispersion(fit, logbook.unseen_groups, placed.clusters)
-        observed_catch = ObservedCatch(fleet.total(placed.cells, sample.catch), dispersion)
+        dispersion[fleet.rows(sample.year), 0] = _dispersion(fit, logbook.unseen_groups, placed.clusters)
         findings += _beyond_the_fleet(data, rates)
 
     # A model lends each year's level to all its areas, unless it gives them years of their own.
@@ -54,7 +52,8 @@ def predicted_logbook(data: EstimateData) -> RateEstimate:
         units=units_within(fleet, placed.cells, columns, placed.clusters),
         columns=columns,
         borrowed=prediction.cells_of(~prediction.in_own_year),
-        observed_catch=observed_catch,
+        observed_catch=fleet.total(placed.cells, sample.catch),
+        dispersion=dispersion,
         at_fixed_mix=prediction.at_fixed_mix(),
     )
     each_set = PredictedCatch(fit, logbook.as_logged(), sample.hooks, np.arange(len(sample)), len(sample), True)
@@ -101,6 +100,8 @@ class _Prediction:
         )
         self._catch = Stacked([part for _, part in self._parts.values()])
         self.values = refusing_infinity(self._catch, estimate(self._catch))
+        # Where each of `values` stands in a flattened [part, year, stratum].
+        self._cells = np.concatenate([part * fleet.effort.size + cells for part, (cells, _) in self._parts.items()])
         self._reported, self._wider = self._as_reported(data)
 
     def _add_rows(
@@ -126,15 +127,13 @@ class _Prediction:
         """The totals whose Wald covariance is taken, and the one that each of `values` lies in."""
         if len(self.values) <= MOST_CELLS:
             return self._catch, np.arange(len(self.values))
-        merged, wider, start = [], [], 0
+        merged, columns = [], ["area", *data.study.catch_by]
         for cells, part in self._parts.values():
-            own = np.unique(self._fleet.merged_cells(cells, ["area", *data.study.catch_by]), return_inverse=True)[1]
+            own = np.unique(self._fleet.merged_cells(cells, columns), return_inverse=True)[1]
             if (count := own.max() + 1) > MAX_REPORTED_CELLS:
                 raise DataError(Finding("too_many_model_totals", key=data.key, count=count, limit=MAX_REPORTED_CELLS))
             merged.append(part.merged(own))
-            wider.append(start + own)
-            start += count
-        return Stacked(merged), np.concatenate(wider)
+        return Stacked(merged), np.unique(self._fleet.merged_cells(self._cells, columns), return_inverse=True)[1]
 
     def at_fixed_mix(self) -> np.ndarray | None:
         """By year and stratum, the rate of its area's other rows in each base year. It changes with the stock alone."""
@@ -153,10 +152,8 @@ class _Prediction:
 
     def rates(self, values: np.ndarray) -> Rates:
         """The rates that these predictions give. Effort that is not predicted takes the rate of its year and area."""
-        fleet, start = self._fleet, 0
-        totals = np.zeros((3, *fleet.shape))
-        for part, (cells, _) in self._parts.items():
-            totals[part] = fleet.total(cells, values[start : (start := start + len(cells))])
+        fleet = self._fleet
+        totals = np.bincount(self._cells, values, 3 * fleet.effort.size).reshape(3, *fleet.shape)
         catch, effort = totals[OWN_YEARS] + totals[OTHER_YEARS], self._own_effort + self._other_effort
         of_others = ratio(fleet.over_area(catch), fleet.over_area(effort))
         local = ratio(catch + (fleet.logged_effort - effort) * of_others, fleet.logged_effort)

@@ -12,7 +12,7 @@ from catchrate.estimate.catch.excluded_sets import BEYOND_CHANCE, MATTERS, refus
 from catchrate.estimate.catch.rates import STEP, RateEstimate, Rates, RateSource, steps_along, units_within
 from catchrate.estimate.samples import Sets
 from catchrate.findings import Finding
-from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import Quantity, estimate, refusing_infinity
@@ -129,7 +129,7 @@ class _AreaRates:
         count, series = len(sample), self._series.codes
         cpue = estimate(PredictedCatch(self._fit, sample.columns, np.full(count, sample.per), np.arange(count), count))
         relative = np.nan_to_num(ratio(cpue, rates[series, sample.year.codes]), nan=1)
-        units = (self.clusters or Category(np.arange(count), ())).codes + 1
+        units = np.arange(count) if self.clusters is None else self.clusters.codes + 1
         for code in range(len(rates)):
             own = relative[series == code]
             error = np.linalg.norm(np.bincount(units[series == code], own - own.mean())) / (own.sum() or 1)
