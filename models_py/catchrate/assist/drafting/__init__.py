@@ -107,10 +107,11 @@ def _name_study(draft: Draft, asked: str | None) -> None:
     """Name the species and the title, from what the user asked for or from what the catch is called."""
     catch = draft.get(*CATCHES, "columns", "catch") or draft.get(*SETS, "columns", "catch") or ""
     header = catch if isinstance(catch, str) else catch[0]
-    written = draft.get("species", "code") or draft.get(*CATCHES, "species") or (mentions_a_species(header) and header)
+    in_header = header if mentions_a_species(header) else ""
+    written = draft.get("species", "code") or draft.get(*CATCHES, "species") or in_header
     keys = [("species", "code"), (*CATCHES, "species"), (*CATCHES, "columns", "catch"), (*SETS, "columns", "catch")]
     is_open = any(draft.is_open(*key) for key in keys)
-    taxon = None if is_open else taxon_in(written or "") or taxon_in(asked or "")
+    taxon = None if is_open else taxon_in(written) or taxon_in(asked or "")
     if taxon:
         why = "" if asked or draft.get("species", "code") else f"from {written}"
         draft.guess(("species", "name"), taxon.name, why)

@@ -231,13 +231,14 @@ def catches_in(table: Extract) -> pd.DataFrame:
     frame, found = table.frame[_is_longline(table)], Counter[tuple[str, str]]()
     unit, species = table.column("CATCH_UNIT_CODE", "CatchUnit"), table.column("SPECIES_CODE", "Species")
     is_count = unit.cells[frame.index].str.lower().isin(["no", "nr"]) if unit else pd.Series(False, frame.index)
-    if species:
+    if species:  # a long table, with a row for each species
         for (code, in_number), n in is_count.groupby([species.cells[frame.index], is_count]).size().items():
             found[code.upper(), "number" if in_number else "kg"] = n
-    else:
-        headers = list(frame.columns)
-        for header in headers[headers.index(unit.header) + 1 if unit else 0 :]:
-            if match := re.fullmatch(_COLUMNS.get(str(table.layout), "([A-Z]{3})()"), header, 0 if unit else re.I):
+    else:  # a column for each species. Where a row has its unit, they follow that, and are in capitals
+        pattern = re.compile(_COLUMNS.get(str(table.layout), "([A-Z]{3})()"), re.NOFLAG if unit else re.IGNORECASE)
+        first = list(frame).index(unit.header) + 1 if unit else 0
+        for header in frame.columns[first:]:
+            if match := pattern.fullmatch(header):
                 some = frame[header].str.contains("[1-9]").fillna(False)
                 in_number = is_count if unit else pd.Series(match[2].upper() in ("N", "NO"), frame.index)
                 for name, rows in [("number", in_number), ("kg", ~in_number)]:

@@ -113,7 +113,8 @@ def _refuse_unread_counts(stack: Stack, part: StackedFile) -> None:
     # A column that mostly repeats the row above, or that is of words, divides the table into samples.
     labels = [one for one in cells if one not in counts or (counts[one].diff() == 0).mean() > 0.8]
     varying = [column for column in counts if column not in labels]
-    if varying and any(_has_no_ties(sizes, group_numbers(rows, cells[by])) for by in ([], labels)):
+    samples = (group_numbers(rows, cells[by]) for by in ([], labels))
+    if varying and any(_has_no_ties(sizes, sample) for sample in samples):
         found = sorted(varying, key=lambda one: (one not in named, (counts[one] % 1 > 0).any()))
         sign = f"Each {size} stands once in its sample, as in a table of frequencies, yet"
     elif found := [column for column in named if not _is_no_count(counts[column])]:

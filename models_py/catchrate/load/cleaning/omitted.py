@@ -19,6 +19,7 @@ _READ = ("year", "month", "quarter", "lat", "lon", "vessel", "trip", "set_id", "
 
 
 def warn_of_omitted_factors(sets: Stack, catches: Stack | None, logbook: Stack | None) -> None:
+    """Warn of each unread factor of the catch rate whose mix differs between the sets and the logbook, or by year."""
     study = sets.study
     raises = study.catch and any(estimate.method != "logbook" for estimate in study.catch.estimates.values())
     logbook = logbook if raises else None
