@@ -2,7 +2,7 @@
 
 guessed_encoding:
   place: terminal
-  finding: '{{ file | file }} is not UTF-8, and is read as {{ encoding }}, a guess, which gives "{{ example }}".'
+  finding: '{{ file | file }} is not plain UTF-8, and is read as {{ encoding }}, a guess, which gives "{{ example }}".'
   advice: If that looks wrong, save the file as UTF-8. Or give the input its encoding, which ends this warning.
 sheet_without_header:
   place: terminal

@@ -60,6 +60,14 @@ def test_foxpros_binary_fields_are_read_in_the_files_own_code_page(load_sets):
     assert not loaded.codes
 
 
+def test_a_dbase_file_in_utf8_stays_so_though_a_field_ends_in_half_a_character(load_sets):
+    fields = [(b"VESSEL", b"C", 7), (b"YEAR", b"N", 4), (b"HOOKS", b"N", 2), (b"CATCH", b"N", 1)]
+    records = [b" " + name.encode()[:7] + b"2005101" for name in ("España", "Curaçá")]
+    header = struct.pack("<4BIHH20x", 3, 99, 1, 1, 2, 161, 15)
+    content = header + b"".join(struct.pack("<11sc4xB15x", *field) for field in fields) + b"\r" + b"".join(records)
+    assert load_sets(content, "s.dbf").column("vessel") == ["España", "Curaç\ufffd"]
+
+
 def test_a_web_pages_spans_are_merged_cells(load_sets):
     page = """<table><tr><th rowspan=2>vessel<th rowspan=2>year<th rowspan=2>hooks<th colspan=2>Mako
         <tr><th>Kept<th>Lost<tr><td rowspan=2>A &amp; B<td>2005<td x:num="1250.5">1,251<td>1<td>2

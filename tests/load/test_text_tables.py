@@ -6,7 +6,7 @@ import pytest
 
 from catchrate.errors import DataError
 from catchrate.findings import Finding
-from catchrate.load.readers import formats, text
+from catchrate.load.readers import formats, table
 
 HEADER = "vessel,year,hooks,catch,note\n"
 
@@ -17,7 +17,7 @@ def test_a_line_is_the_one_that_an_editor_shows(load_sets):
 
 
 def test_a_quoted_cell_may_run_across_two_pieces_of_the_file(load_sets, monkeypatch):
-    monkeypatch.setattr(text, "PIECE_CELLS", 15)
+    monkeypatch.setattr(table, "PIECE_CELLS", 15)
     loaded = load_sets(HEADER + "".join(f'A,2005,10,{i},"two\nlines"\n' for i in range(7)))
     assert loaded.rows("catch, line") == [(i, 2 + 2 * i) for i in range(7)]
 
@@ -114,21 +114,37 @@ def test_the_encoding_is_told_from_the_first_names_however_late_they_come(load_s
     assert load_sets(content.encode("big5")).column("vessel")[-1] == "豐國一號"
 
 
-def test_a_guessed_encoding_is_shown_unless_a_header_or_the_study_confirms_it(load_sets):
-    content = "船名,year,hooks,catch\n豐國,2005,10,1\n".encode("big5")
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("São João,Peña Blanca,Côte Bleue", "cp1252"),
+        ("SÃO TOMÉ,PEÑA BLANCA,SANTA BÁRBARA,CORUÑA", "cp1252"),
+        ("豐國一號,金滿祥,新春發", "big5"),
+        ("第八福丸,明神丸,長久丸", "shift_jis"),
+    ],
+)
+def test_an_encoding_that_is_clear_gets_no_warning(load_sets, names, encoding):
+    content = HEADER + "".join(f"{name},2005,10,1,\n" for name in names.split(","))
+    loaded = load_sets(content.encode(encoding))
+    assert (loaded.column("vessel"), loaded.codes) == (names.split(","), [])
+
+
+def test_a_doubtful_encoding_is_shown_unless_a_header_or_the_study_confirms_it(load_sets):
+    content = "PEÑA,year,hooks,catch\nBÁRBARA,2005,10,1\nSÃO JOÃO,2005,10,1\n".encode("cp1252")
     assert load_sets(content).findings() == [
-        Finding("guessed_encoding", file="sets.csv", encoding="cp950", example="船名 豐國")
+        Finding("guessed_encoding", file="sets.csv", encoding="cp1252", example="PEÑA BÁRBARA SÃO JOÃO")
     ]
-    assert not load_sets(content, columns={"vessel": "船名"}).codes
-    assert not load_sets(content, encoding="big5").codes
+    assert not load_sets(content, columns={"vessel": "PEÑA"}).codes
+    assert not load_sets(content, encoding="cp1252").codes
 
 
-def test_a_file_of_two_encodings_is_never_misread_in_silence(load_sets):
-    row = "España,2005,10,1,\n"
-    [found] = load_sets((HEADER + row).encode() + row.encode("cp1252")).findings("guessed_encoding")
-    assert found.values["example"] == "EspaÃ±a España"
-    with pytest.raises(DataError, match="(?s)is not utf-8 text throughout, as in .*Espa\ufffda,2005"):
-        load_sets((HEADER + row).encode() + row.encode("cp1252"), encoding="utf-8")
+@pytest.mark.parametrize("keys", [{}, {"encoding": "utf-8"}])
+@pytest.mark.parametrize("first", ["España", "豐國一號"])
+@pytest.mark.parametrize("others", [[], ["São João", "Peña Blanca", "Côte Bleue"]])
+def test_utf8_with_western_rows_pasted_in_is_refused_at_the_first_of_them(load_sets, first, others, keys):
+    pasted = "".join(f"{name},2005,10,1,\n" for name in ["España", *others])
+    with pytest.raises(DataError, match='sets.csv, line 3: "Espa\ufffda,2005,10,1," is not utf-8 text'):
+        load_sets(f"{HEADER}{first},2005,10,1,\n".encode() + pasted.encode("cp1252"), **keys)
 
 
 def test_a_header_that_a_wrong_guess_has_garbled_is_refused_with_the_guess(load_sets):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -56,15 +57,22 @@ def read_dates(texts: Collection[str], order: str, calendar: str = WESTERN) -> D
     return {text: _from_day_number(text, order) or day for text, (day,) in zip(texts, parsed, strict=True)}
 
 
-def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
-    """The date as one of the formats would write it: with a Western year of four digits, and a month in English."""
+@lru_cache(2**16)  # a column is read in each order, and then again in the best
+def _parts(text: str, calendar: str) -> tuple[tuple[str, ...], str, bool]:
+    """A date's numbers and its month in English, its calendar, and whether its spelling shows that the year leads."""
     text, marked = periods.without_mark(periods.plain(text), calendar)
-    if (marked != calendar and year_first(marked)) or re.match("[0-9]+ ?[年년]", text):
-        order = "ym" if order == "ym" else "ymd"
-    text = _FILLER.sub(" ", text)
-    if not re.fullmatch(r"[0-9a-z ./,'-]+", text):
-        return None
-    parts = re.findall("[0-9]+|[a-z]+", re.sub(r"^([0-9]{6,8})(\.0+|t?[0-9]{6}z?)$", r"\1", text))
+    year_leads = (marked != calendar and year_first(marked)) or bool(re.match("[0-9]+ ?[年년]", text))
+    text = re.sub(r"^([0-9]{6,8})(\.0+|t?[0-9]{6}z?)$", r"\1", _FILLER.sub(" ", text))
+    parts = re.findall("[0-9]+|[a-z]+", text) if re.fullmatch(r"[0-9a-z ./,'-]+", text) else []
+    return tuple(map(_in_english, parts)), marked, year_leads
+
+
+def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
+    """The date as one of the formats would write it, with a Western year of four digits."""
+    written, marked, year_leads = _parts(text, calendar)
+    parts = list(written)
+    if year_leads and order != "ym":
+        order = "ymd"
     if len(parts) == 1 and parts[0].isdigit():
         parts = _unpacked(parts[0], order, marked)
     at = _place_of_year(parts, order, marked)
@@ -73,7 +81,7 @@ def _standard_spelling(text: str, order: str, calendar: str) -> str | None:
     parts[at] = str(periods.western_year(parts[at], marked))
     if order == "ydm" and at == 0:
         parts[1:] = reversed(parts[1:])
-    return ("+" if order == "yj" else "/").join(map(_in_english, parts))
+    return ("+" if order == "yj" else "/").join(parts)
 
 
 def _in_english(part: str) -> str:

@@ -62,7 +62,8 @@ def _in_digits(numeral: re.Match[str]) -> str:
     if not counted:
         return digits
     hundreds, has_hundreds, tens, has_tens, ones = counted.groups()
-    return str(100 * int(hundreds or bool(has_hundreds)) + 10 * int(tens or bool(has_tens)) + int(ones or 0))
+    hundreds, tens = hundreds or (1 if has_hundreds else 0), tens or (1 if has_tens else 0)
+    return str(int(f"{hundreds}{tens}{ones or 0}"))
 
 
 def month_named(word: str) -> int | None:

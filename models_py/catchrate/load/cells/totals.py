@@ -26,12 +26,10 @@ def why_no_record(staged: StagedTable) -> str:
     )
     dates = [name for name, field in fields.items() if field.form in ("year", "date")]
     numbers = [name for name, field in fields.items() if field.form != "category"]
-    undated, wordy = (
-        "(" + " and ".join(f"{identifier(name)} is null" for name in names or list(fields)[:1]) + ")"
-        for names in (dates or numbers, numbers)
-    )
+    undated = _all_null(dates or numbers or list(fields)[:1])
+    of_units = _all_null(numbers) if dates else "false"
     # Where there are no dates, a key alone in its row may be a record whose values are empty.
-    wordy, alone = (wordy, undated) if dates else ("false", f'{undated} and "row damage" is not null')
+    of_text = undated if dates else f'{undated} and "row damage" is not null'
     labelled = [f"regexp_matches({name}_text, {literal(TOTAL)})" for name in _NEVER_TOTAL if name in fields]
     averaged = [f"regexp_full_match({name}_text, {literal(_MEAN)})" for name in _NEVER_TOTAL if name in fields]
     amounts = [_amount(fields[name].columns[0]) for name in _SUMMED if name in fields]
@@ -40,15 +38,18 @@ def why_no_record(staged: StagedTable) -> str:
     opening, excel_error = '"row opening"', r"'^#(N/A|[A-Z/0]+[!?]|#+)$'"
     return f"""case
         when "row same_header" then 'a repeated header'
-        when {subtotals} then 'a totals row'
+        when {" or ".join([subtotals, *averaged])} then 'a totals row'
         when "row says_total" and ({" or ".join([undated, sums, *labelled])}) or {undated} and {sums}
             then 'a totals row'
-        when {" or ".join(averaged) or "false"} then 'a totals row'
         when {opening} like '#%' and {literal(2 * commented < rows)} and not regexp_matches({opening}, {excel_error})
             then 'a comment'
-        when line = {literal(first)} and {undated} and {wordy} then 'a row of units'
-        when "row filled" = 1 and line > {literal(last)} and {alone}
+        when line = {literal(first)} and {of_units} then 'a row of units'
+        when "row filled" = 1 and line > {literal(last)} and {of_text}
             and not regexp_matches({opening}, '^[^ ]*[0-9][^ ]*$') then 'a note below the table' end"""
+
+
+def _all_null(names: list[str]) -> str:
+    return " and ".join(f"{identifier(name)} is null" for name in names)
 
 
 def _is_among(lines: list[int]) -> str:

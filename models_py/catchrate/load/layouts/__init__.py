@@ -1,14 +1,30 @@
 """How the columns of a file make an input: a user's own table, or a body's published one."""
 
-from catchrate.load.layouts import iattc, iccat, iotc, own, wcpfc
-from catchrate.load.layouts.published import Layout
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from catchrate.load.layouts import iccat, iotc, own, pacific
+from catchrate.load.layouts.published import DECLARED
+from catchrate.load.plan import Plan, Request
+from catchrate.load.readers.table import SourceTable
+
+
+class Layout(NamedTuple):
+    plan: Callable[[SourceTable, Request], Plan]
+    headers: Sequence[str] = ()
+    signs: Sequence[set[str]] = ()
+    flags: Sequence[str] = ()  # the headers of its column of flags
+
 
 # By the study's key `layout`, in the order in which `init` tries their signs.
-LAYOUTS: dict[str | None, Layout] = {
-    None: Layout(own.plan),
-    "iccat_t2ce": iccat.TASK_2,
-    "iccat_t1nc": iccat.TASK_1,
-    "iotc": iotc.LAYOUT,
-    "wcpfc": wcpfc.LAYOUT,
-    "iattc": iattc.LAYOUT,
+_PLANS = {
+    "iccat_t2ce": iccat.plan_task_2,
+    "iccat_t1nc": iccat.plan_task_1,
+    "iotc": iotc.plan,
+    "wcpfc": pacific.plan_wcpfc,
+    "iattc": pacific.plan_iattc,
 }
+LAYOUTS: dict[str | None, Layout] = {None: Layout(own.plan)}
+for name, plan in _PLANS.items():
+    declared = DECLARED[name]
+    LAYOUTS[name] = Layout(plan, declared.headers, list(map(set, declared.signs)), declared.columns["flag"][1:])

@@ -12,50 +12,15 @@ from catchrate.errors import DataError
 from catchrate.findings import Finding
 from catchrate.load.layouts import published
 from catchrate.load.layouts.own import choose_species, leave_out_discards
-from catchrate.load.plan import Plan, Query, Request, SourceColumn, find
+from catchrate.load.plan import Plan, Query, Request, find
 from catchrate.load.readers.table import SourceTable
 from catchrate.squares import column_sql, row_sql
 from catchrate.warehouse.database import literal
 from catchrate.words import listed, spans
 
-_TASK_2_COLUMNS = {
-    "year": ("year", "YEAR", "YearC"),
-    "flag": ("category?", "FLAG_CODE", "FlagCode", "FlagName", "Flag", "FleetID"),
-    "@stratum": ("category?", "STRATA_ID", "StrataID"),
-    "@data set": ("category?", "DATASET_ID", "DSetID"),
-    "dataset_id": ("category?", "DATASET_ID", "DSetID"),
-    "square_type": ("category?", "SQUARE_TYPE_CODE"),
-    "@fleet": ("category?", "FLEET_CODE", "FleetID"),
-    "@gear": ("category?", "GEAR_CODE"),
-    "@group": ("category", "GEAR_GROUP_CODE", "GearGrpCode", "GearGrp"),
-    "@period": ("number", "TIME_PERIOD_CODE", "TimePeriodID"),
-    "@period type": ("category?", "TIME_PERIOD_TYPE_CODE"),
-    "@square": ("category", "SQUARE_TYPE_CODE"),
-    "@quadrant": ("number", "QUADRANT_CODE", "QuadID"),
-    "@lat": ("number", "LAT"),
-    "@lon": ("number", "LON"),
-    "@effort": ("number", "PRIMARY_EFFORT", "Eff1"),
-    "@effort unit": ("category", "PRIMARY_EFFORT_UNIT_CODE", "Eff1Type"),
-    "@second effort": ("number", "SECONDARY_EFFORT", "Eff2"),
-    "@second unit": ("category", "SECONDARY_EFFORT_UNIT_CODE", "Eff2Type"),
-    "@unit": ("category", "CATCH_UNIT_CODE", "CatchUnit"),
-}
-_TASK_1_COLUMNS = {
-    "year": ("year", "YEAR", "YearC"),
-    "species": ("category", "SPECIES_CODE", "Species"),
-    "tonnes": ("number", "CATCH", "Qty_t"),
-    "flag": ("category?", "FLAG_CODE", "FlagName", "Flag"),
-    "@group": ("category", "GEAR_GROUP_CODE", "GearGrp"),
-    "catch_type": ("category", "CATCH_TYPE_CODE"),
-    "stock": ("category?", "STOCK_AREA_CODE", "Stock"),
-    "@unit": ("category?", "CATCH_UNIT_CODE"),
-}
-
 OVERLAP = 0.25  # of a data set's months and squares
 DATA_SETS_NAMED = 60
 
-# Degrees of latitude and of longitude. LatLon is a point.
-_SQUARES = {f"{a}x{b}": (a, b) for a, b in [(1, 1), (5, 5), (5, 10), (10, 10), (10, 20), (20, 20)]} | {"latlon": (0, 0)}
 _SPECIES_CODE = re.compile("[A-Za-z]{3,4}")
 _KG = """coalesce(lower("@unit") = 'kg', false)"""
 _NUMBER = """coalesce(lower("@unit") in ('no', 'nr'), false)"""
@@ -69,22 +34,12 @@ class OverlappingDataSets(DataError):
         self.key, self.condition = key, condition
 
 
-def _plan_task_2(table: SourceTable, request: Request) -> Plan:
-    plan = Plan(published.fields_of(table, request, _TASK_2_COLUMNS))
-    fields = plan.fields
-    plan.values |= published.centre('"@quadrant"', '"@lat"', '"@lon"', 'lower("@square")', _SQUARES) | _period(fields)
-    hooks = """case when upper("@effort unit") = 'NO.HOOKS' then "@effort"
-        when upper("@second unit") = 'NO.HOOKS' then "@second effort" end"""
-    plan.values["hooks"] = hooks
-    stratum = f"(partition by {_stratum(table, plan)})"
+def plan_task_2(table: SourceTable, request: Request) -> Plan:
+    plan = published.declared_plan(table, request, "iccat_t2ce")
+    fields, key = plan.fields, _stratum(table, plan)
+    stratum = f"(partition by {key})"
     own, other = (_NUMBER, _KG) if request.catch_unit == "number" else (_KG, _NUMBER)
-    first = f"{stratum[:-1]} order by {own} desc, line)"
-    plan.undecided = '"@group" is null'
-    plan.outside = {
-        published.NOT_LONGLINE: """upper("@group") <> 'LL'""",
-        published.NO_HOOKS: published.no_hooks(hooks, "@effort"),
-        published.COUNTED: f"row_number() over {first} > 1",
-    }
+    plan.outside[published.COUNTED] = f"row_number() over (partition by {key} order by {own} desc, line) > 1"
 
     def total(name: str, unit: str) -> str:
         plan.faults.append(f'min(if({unit}, "{name} fault", null)) over {stratum}')
@@ -103,7 +58,6 @@ def _plan_task_2(table: SourceTable, request: Request) -> Plan:
         plan.values["landings"] = f"{total('landings', _KG)} / 1000"
     no_catch = only(other, own) if catch else None
     plan.outside |= published.other_unit(request, no_catch, only(_NUMBER, _KG) if codes else None)
-    plan.checks.append(partial(published.check_other_unit, table, request))
     if "@data set" in fields and not request.source.overlaps:
         plan.checks.append(partial(_refuse_overlaps, table, plan, request))
     return plan
@@ -111,13 +65,13 @@ def _plan_task_2(table: SourceTable, request: Request) -> Plan:
 
 def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Query) -> Iterable[Finding]:
     """Refuse a fleet's year that was submitted twice: raised and as the sample behind it, or for different species."""
-    fleet = ", ".join(f'"{name}"' for name in ("year", "flag", "@fleet") if name in plan.fields)
+    fleet = 'year, flag, "@fleet"' if "flag" in plan.fields else 'year, "@fleet"'
     place = f"partition by {fleet}, period, y, x"
     # Two gears may share a square, but one fishery is often given under two gear codes in squares of two sizes.
     found = query(
         f"""with cells as (
             select distinct {fleet}, "@data set" as data_set, "@square" as square, "@period" as period,
-                {'"@gear"' if "@gear" in plan.fields else "null"} as gear,
+                "@gear" as gear,
                 {row_sql("lat", 5)} as y, {column_sql("lon", 5)} as x,
                 sum(hooks) over its_rows as size,
                 bool_or({"catch > 0" if "catch" in plan.fields else "false"}) over its_rows as caught
@@ -159,48 +113,25 @@ def _refuse_overlaps(table: SourceTable, plan: Plan, request: Request, query: Qu
     return ()
 
 
-def _period(fields: dict[str, SourceColumn]) -> dict[str, str]:
-    """Periods 1 to 12 are months, 13 to 16 quarters, and those above are the year or its halves."""
-    kind = """coalesce(lower("@period type"), 'mm')""" if "@period type" in fields else "'mm'"
-    return {
-        "month": f"""if({kind} = 'mm' and "@period" between 1 and 12, "@period", null)::integer""",
-        "quarter": f"""case when "@period" between 13 and 16 then "@period" - 12
-            when {kind} = 'qq' and "@period" between 1 and 4 then "@period" end::integer""",
-    }
-
-
 def _stratum(table: SourceTable, plan: Plan) -> str:
     """SQL for the columns that a stratum's rows share."""
-    names = ["year", "@period", "@square", "@quadrant", "@lat", "@lon", "@group"]
+    shared = 'year, "@period", "@square", "@quadrant", "@lat", "@lon", "@group"'
     if "@stratum" in plan.fields and "_" in table.header[plan.fields["@stratum"].columns[0]]:
-        return ", ".join(f'"{name}"' for name in [*names, "@stratum"])
+        return f'{shared}, "@stratum"'
     # The older form numbers rows, not strata. The nth row in kg goes with the nth in number that has the same effort.
-    names += ["@data set", "@fleet", "@gear", "@effort", "@effort unit", "@second effort", "@second unit"]
-    shared = ", ".join(f'"{name}"' for name in names if name in plan.fields)
+    shared += ', "@data set", "@fleet", "@gear", "@effort", "@effort unit", "@second effort", "@second unit"'
     plan.helpers["@twin"] = f'row_number() over (partition by {shared}, lower("@unit") order by line)'
     return f'{shared}, "@twin"'
 
 
-def _plan_task_1(table: SourceTable, request: Request) -> Plan:
+def plan_task_1(table: SourceTable, request: Request) -> Plan:
     wide = find(table, "SPECIES_CODE", "Species") is None and find(table, "TOTAL", "BET", "SWO") is not None
-    columns = {
-        name: headers for name, headers in _TASK_1_COLUMNS.items() if not wide or name not in ("species", "tonnes")
-    }
-    plan = Plan(published.fields_of(table, request, columns))
-    plan.outside = {published.NOT_LONGLINE: """upper("@group") <> 'LL'"""}
+    plan = published.declared_plan(table, request, "iccat_t1nc", without=("species", "tonnes") if wide else ())
     leave_out_discards(table, request, plan)
-    if wide:
-        _add_species_columns(table, request, plan)
     if request.study.coverage_species:
         choose_species(plan, request.study.coverage_species)
     if wide:
-        plan.outside["no catch of the species"] = """tonnes = 0 and "@one".fault is null"""
-    plan.undecided += ' or "@group" is null'
-    if "@unit" in plan.fields:
-        plan.values["tonnes"] = """if(upper("@unit") = 'KG', tonnes / 1000, tonnes)"""
-        plan.faults.append(
-            """if(upper("@unit") not in ('T', 'MT', 'KG'), 'the unit is "' || "@unit" || '", not a weight', null)"""
-        )
+        _add_species_columns(table, request, plan)
     return plan
 
 
@@ -219,20 +150,7 @@ def _add_species_columns(table: SourceTable, request: Request, plan: Plan) -> No
             fault: "@{code} fault"}}"""
         )
     plan.copies = len(copies)
-    plan.helpers = {"@one": f"unnest([{', '.join(copies)}])", "species": '"@one".code', "tonnes": '"@one".tonnes'}
-    plan.values |= {"species": "species", "tonnes": "tonnes", "tonnes_text": '"@one".text', "@copy": '"@one".copy'}
-    plan.faults.append('"@one".fault')
-
-
-TASK_2 = published.Layout(
-    _plan_task_2,
-    headers=("GEAR_GROUP_CODE", "GearGrpCode", "SQUARE_TYPE_CODE", "CATCH_UNIT_CODE", "CatchUnit"),
-    signs=({"squaretypecode"},),
-    flags=_TASK_2_COLUMNS["flag"][1:],
-)
-TASK_1 = published.Layout(
-    _plan_task_1,
-    headers=("GEAR_GROUP_CODE", "GearGrp", "CATCH_TYPE_CODE", "SPECIES_CODE", "Qty_t"),
-    signs=({"geargroupcode", "catchtypecode"}, {"geargrp", "qtyt"}),
-    flags=_TASK_1_COLUMNS["flag"][1:],
-)
+    plan.helpers |= {"@one": f"unnest([{', '.join(copies)}])", "species": '"@one".code', "tonnes": '"@one".tonnes'}
+    plan.values |= {"species": "species", "tonnes_text": '"@one".text', "@copy": '"@one".copy'}
+    plan.faults.insert(0, '"@one".fault')
+    plan.outside["no catch of the species"] = 'tonnes = 0 and "@one".fault is null'

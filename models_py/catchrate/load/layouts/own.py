@@ -208,7 +208,8 @@ def choose_species(plan: Plan, names: tuple[str, ...]) -> None:
     """Leave out the rows of other species. A code is the same with or without zeros before it or decimals after."""
     species, *wanted = (plain_code(f"replace({name}, ' ', '')") for name in ("species", *map(literal, names)))
     plan.outside["another species"] = f"{species} not in ({', '.join(wanted)})"
-    plan.undecided, plan.species = "species is null", names
+    plan.undecided += " or species is null"
+    plan.species = names
 
 
 def leave_out_discards(table: SourceTable, request: Request, plan: Plan) -> None:

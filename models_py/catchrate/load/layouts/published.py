@@ -1,21 +1,22 @@
-"""What the bodies' published layouts have in common."""
+"""The reader of the layouts that published.yml declares, and what their catches in two units have in common."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 from catchrate.errors import DataError
 from catchrate.findings import Finding
 from catchrate.load.plan import Plan, Query, Request, SourceColumn, columns_for, find, no_column
 from catchrate.load.readers.table import SourceTable
+from catchrate.resources import read_yaml
+from catchrate.study.columns import SQL_TYPES
 from catchrate.warehouse.database import literal
 from catchrate.words import did_you_mean, spans
 
 MOST_LOST = 0.05  # of a year's hooks
 
-NOT_LONGLINE = "not longline"
-NO_HOOKS = "no effort in hooks"
 COUNTED = "another row of a stratum whose effort is counted"
 # The reasons to leave out a stratum, by what it lacks and the only unit in which it has that.
 _ONLY_IN = {
@@ -25,32 +26,66 @@ _ONLY_IN = {
 }
 
 
-@dataclass(frozen=True)
-class Layout:
-    plan: Callable[[SourceTable, Request], Plan]
-    headers: tuple[str, ...] = ()  # some that its files have, by which their header is found
-    signs: tuple[set[str], ...] = ()  # a file that has all of one of these sets of bare headers is of this layout
-    flags: Sequence[str] = ()  # the headers of its column of flags
+class Declaration(NamedTuple):
+    """One layout of published.yml. Its `helpers`, `values`, `faults`, `outside` and `undecided` are those of a Plan."""
+
+    columns: Mapping[str, Sequence[str]]  # for each field, its form, with ? if it is optional, and the headers in use
+    outside: Mapping[str, str]
+    headers: Sequence[str] = ()  # some that its files have, by which their header is found
+    signs: Sequence[Sequence[str]] = ()  # a file that has all of one of these lists of bare headers is of this layout
+    helpers: Mapping[str, str] = {}
+    values: Mapping[str, str] = {}
+    faults: Sequence[str] = ()
+    undecided: str = "false"
+    squares: Mapping[str, Sequence[int]] = {}  # by @size, the degrees of latitude and of longitude
+    species: Sequence[str] = ()  # patterns for the headers of a species' catch in number and in tonnes
+    retained_by: str | None = None  # the body, if it publishes only the retained catch
 
 
-def fields_of(table: SourceTable, request: Request, columns: Mapping[str, Sequence[str]]) -> dict[str, SourceColumn]:
-    """The fields that the file has. Each of `columns` gives a form, with ? if optional, and the headers in use."""
-    layout, source = request.source.layout, request.source
+DECLARED = {name: Declaration(**keys) for name, keys in read_yaml(Path(__file__).with_suffix(".yml")).items()}
+
+
+def declared_plan(table: SourceTable, request: Request, name: str, without: Collection[str] = ()) -> Plan:
+    """The plan that published.yml gives under this name, `without` the fields that the caller finds in another way."""
+    layout, source, declared = request.source.layout, request.source, DECLARED[name]
     if unused := sorted(set(source.columns) - {"catch", *source.covariates}):
         raise DataError(f"{request.key}: the layout {layout} finds {unused[0]} itself. Remove it from columns.")
     if not request.study.effort.in_hooks and request.kind != "task1":
         raise DataError(f"{request.key}: the layout {layout} gives effort in hooks. Remove effort_unit, or layout.")
-    fields = {}
-    for name, (form, *headers) in columns.items():
-        if form.endswith("?") and name in source.covariates and name != "flag":  # the study's own column of that name
+    plan = Plan({}, outside={**declared.outside}, undecided=declared.undecided, faults=[*declared.faults])
+    for field, (written, *headers) in declared.columns.items():
+        form, is_optional = written.rstrip("?"), written.endswith("?")
+        if field in without or (is_optional and field in source.covariates and field != "flag"):  # the study's own
             continue
-        column = find(table, *headers)
-        if column is not None:
-            fields[name] = SourceColumn(form.rstrip("?"), (column,), label=table.header[column])
-        elif not form.endswith("?"):
+        if (column := find(table, *headers)) is not None:
+            plan.fields[field] = SourceColumn(form, (column,), label=table.header[column])
+        elif not is_optional:
             advice = f"The layout {layout} needs it. Use the file as published, or change layout in {request.key}."
             raise no_column(table, headers[0], advice)
-    return fields
+        elif field.startswith("@"):  # so that SQL need not ask whether the file has it
+            plan.helpers[field] = plan.values[field] = f"null::{SQL_TYPES[form]}"
+    plan.helpers |= declared.helpers
+    plan.values |= declared.values
+    if declared.squares:
+        plan.values |= _centre(declared.squares)
+    if declared.species:
+        _add_paired_species(table, request, plan, declared.species)
+    if declared.retained_by and needs_catch(request):
+        plan.findings.append(Finding("retained_catch_only", body=declared.retained_by))
+    if request.kind != "task1":
+        plan.checks.append(partial(_check_other_unit, table, request))
+    return plan
+
+
+def _centre(squares: Mapping[str, Sequence[int]]) -> dict[str, str]:
+    """SQL for the middle of a square that is named by its corner nearest 0°, 0°. Quadrants: 1 NE, 2 SE, 3 SW, 4 NW."""
+    height, width = (" ".join(f"when {literal(size)} then {squares[size][i]}" for size in squares) for i in (0, 1))
+    north = 'case when "@quadrant" in (1, 4) then 1 when "@quadrant" in (2, 3) then -1 end'
+    east = 'case when "@quadrant" in (1, 2) then 1 when "@quadrant" in (3, 4) then -1 end'
+    return {
+        "lat": f'{north} * (abs("@lat") + case "@size" {height} end / 2)',
+        "lon": f'{east} * (abs("@lon") + case "@size" {width} end / 2)',
+    }
 
 
 def species_field(
@@ -100,7 +135,7 @@ def is_taken_for_the_fleet(request: Request) -> bool:
     return request.kind == "logbook" and bool(study.catch) and not (study.inputs.task1 or study.inputs.coverage)
 
 
-def check_other_unit(table: SourceTable, request: Request, query: Query) -> Iterator[Finding]:
+def _check_other_unit(table: SourceTable, request: Request, query: Query) -> Iterator[Finding]:
     """Count the strata that `other_unit` left out. Refuse a logbook whose catch would be too low without them."""
     left_out = f"outside_reason in {tuple(_ONLY_IN)}"
     lost = is_taken_for_the_fleet(request) and query(
@@ -118,53 +153,33 @@ def check_other_unit(table: SourceTable, request: Request, query: Query) -> Iter
         yield Finding("other_unit_only", count=count, file=table.name, amount=amount, unit=unit)
 
 
-def say_retained(plan: Plan, request: Request, body: str) -> None:
-    if needs_catch(request):
-        plan.findings.append(Finding("retained_catch_only", body=body))
-
-
-def no_hooks(hooks: str, field: str) -> str:
-    """SQL that says whether a row has no effort. One whose effort cannot be read is invalid instead."""
-    return f'coalesce({hooks}, 0) = 0 and "{field} fault" is null'
-
-
-def add_paired_species(table: SourceTable, request: Request, plan: Plan, in_number: str, in_tonnes: str) -> None:
+def _add_paired_species(table: SourceTable, request: Request, plan: Plan, patterns: Sequence[str]) -> None:
     """Plan the catch and landings of a file with two columns for each species, whose headers match these patterns."""
     numbers, tonnes = (
-        {found[1].upper(): i for i, header in enumerate(table.header) if (found := re.fullmatch(pattern, header))}
-        for pattern in (in_number, in_tonnes)
+        {found[1].upper(): i for i, header in enumerate(table.header) if (found := re.fullmatch(pattern, header, re.I))}
+        for pattern in patterns
     )
-    fields, counted = plan.fields, request.catch_unit == "number"
-    for name, columns in [("@numbers", numbers), ("@tonnes", tonnes)]:
-        if columns:
-            fields[name] = SourceColumn("number", tuple(columns.values()), empty_is_zero=True)
-    any_number, any_weight = (f'"{name}" > 0' if name in fields else "false" for name in ("@numbers", "@tonnes"))
-    no_catch = no_landings = None
+
+    def has(name: str, columns: Collection[int]) -> str:
+        """SQL that says whether a row has any catch in these columns, which are read as a field of this name."""
+        if not columns:
+            return "false"
+        plan.fields[name] = SourceColumn("number", tuple(columns), empty_is_zero=True)
+        return f'"{name}" > 0'
+
+    any_number, any_weight = has("@numbers", numbers.values()), has("@tonnes", tonnes.values())
+    only_number, only_weight = f"{any_number} and not {any_weight}", f"{any_weight} and not {any_number}"
+    counted, no_catch, no_landings = request.catch_unit == "number", None, None
     own, other = (numbers, tonnes) if counted else (tonnes, numbers)
     if catch := catch_field(table, request, own):
-        fields["catch"] = catch
+        plan.fields["catch"] = catch
         plan.values["catch"] = request.to_catch_unit("catch", "number" if counted else "t")
-        no_catch = f"{any_weight} and not {any_number}" if counted else f"{any_number} and not {any_weight}"
-        if twins := tuple(other[code] for code in own if own[code] in catch.columns and code in other):
-            fields["@other unit"] = SourceColumn("number", twins, empty_is_zero=True)
-            no_catch += ' or catch = 0 and "@other unit" > 0'
+        twins = [other[code] for code in own if own[code] in catch.columns and code in other]
+        no_catch = f"{only_weight if counted else only_number} or catch = 0 and {has('@other unit', twins)}"
     if request.landed_species:
-        fields["landings"] = species_field(table, request, tonnes, request.landed_species, "landings in weight")
-        no_landings = f"{any_number} and not {any_weight}"
+        plan.fields["landings"] = species_field(table, request, tonnes, request.landed_species, "landings in weight")
+        no_landings = only_number
         for code in sorted(numbers.keys() & set(map(str.upper, request.landed_species))):
-            fields[f"@{code} number"] = SourceColumn("number", (numbers[code],), empty_is_zero=True)
-            fields[f"@{code} tonnes"] = SourceColumn("number", (tonnes[code],), empty_is_zero=True)
-            no_landings += f' or "@{code} number" > 0 and "@{code} tonnes" = 0'
+            in_number, in_tonnes = has(f"@{code} number", [numbers[code]]), has(f"@{code} tonnes", [tonnes[code]])
+            no_landings += f" or {in_number} and not {in_tonnes}"
     plan.outside |= other_unit(request, no_catch, no_landings)
-    plan.checks.append(partial(check_other_unit, table, request))
-
-
-def centre(quadrant: str, lat: str, lon: str, size: str, sizes: Mapping[str, tuple[int, int]]) -> dict[str, str]:
-    """SQL for the middle of a square that is named by its corner nearest 0°, 0°. Quadrants: 1 NE, 2 SE, 3 SW, 4 NW."""
-    height, width = (
-        f"case {size} {' '.join(f'when {literal(name)} then {sides[i]}' for name, sides in sizes.items())} end"
-        for i in (0, 1)
-    )
-    north = f"case when {quadrant} in (1, 4) then 1 when {quadrant} in (2, 3) then -1 end"
-    east = f"case when {quadrant} in (1, 2) then 1 when {quadrant} in (3, 4) then -1 end"
-    return {"lat": f"{north} * (abs({lat}) + {height} / 2)", "lon": f"{east} * (abs({lon}) + {width} / 2)"}

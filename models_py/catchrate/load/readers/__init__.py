@@ -1,26 +1,34 @@
 """Files of every format as tables of text, and the choice among a file's several tables."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from catchrate.errors import Ambiguous, DataError
 from catchrate.findings import Finding
 from catchrate.load.readers import formats
-from catchrate.load.readers.columnar import ParquetTable, dbase_table
+from catchrate.load.readers.columnar import ParquetTable, dbase_tables
 from catchrate.load.readers.header import Wanted, folded, is_pattern, matches_in
-from catchrate.load.readers.sheets import html_tables, sheet_tables
-from catchrate.load.readers.statistical import STATISTICAL_FORMATS, statistical_tables
+from catchrate.load.readers.sheets import html_tables
+from catchrate.load.readers.statistical import READSTAT_FUNCTIONS, r_tables, readstat_tables
 from catchrate.load.readers.table import SourceTable
 from catchrate.load.readers.text import TextTable
-from catchrate.load.readers.workbook import workbook_sheets
-from catchrate.study.sections.forms import Form
+from catchrate.load.readers.workbook import workbook_tables
+from catchrate.study.sections.inputs import Reading
 from catchrate.words import did_you_mean
 
-_WORKBOOK_SUFFIXES = (".xls", ".ods")  # they begin so
+_READERS: dict[str, Callable[[formats.InputFile], Sequence[SourceTable]]] = {
+    formats.TEXT: lambda file: [TextTable(file)],
+    formats.WORKBOOK: workbook_tables,
+    formats.HTML: html_tables,
+    formats.PARQUET: lambda file: [ParquetTable(file)],
+    formats.DBASE: dbase_tables,
+    formats.R: r_tables,
+    **dict.fromkeys(READSTAT_FUNCTIONS, readstat_tables),
+}
 
 
-def open_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
+def open_tables(path: Path, name: str, reading: Reading, wanted: Wanted) -> list[SourceTable]:
     """The file's table, or its sheets that are to be stacked. The wanted headers show where a table starts."""
     tables = tables_in(path, name, reading, wanted)
     if not tables:
@@ -41,36 +49,16 @@ def open_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[So
     return found
 
 
-def tables_in(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SourceTable]:
+def tables_in(path: Path, name: str, reading: Reading, wanted: Wanted) -> list[SourceTable]:
     """Every table in a file."""
-    try:
-        tables = list(_read(path, name, reading, wanted))
-    except OSError as error:
-        raise DataError(
-            f"{name} cannot be read ({error.strerror or error}). Check its path, and close any program that uses it."
-        ) from None
-    for table in tables:
-        table.path = path
-    return tables
-
-
-def _read(path: Path, name: str, reading: Form, wanted: Wanted) -> Sequence[SourceTable]:
-    form = formats.format_of(path, name)
-    if form == formats.WORKBOOK:
-        return sheet_tables(workbook_sheets(path, name, reading), name, reading, wanted)
-    if form == formats.HTML:
-        return html_tables(path, name, reading, wanted)
-    if reading.sheet and path.suffix.lower().startswith(_WORKBOOK_SUFFIXES):
+    file = formats.InputFile(path, name, reading, wanted)
+    if file.format not in _READERS:
+        advice = formats.ADVICE[file.format]
+        raise DataError(f"{name} is {file.format}, which catchrate does not read as a table. {advice}")
+    has_sheets = file.format in (formats.WORKBOOK, formats.HTML)
+    if reading.sheet and not has_sheets and path.suffix.lower().startswith((".xls", ".ods")):
         raise DataError(f"{name} is not a workbook, whatever its name says. Remove sheet, or save it from Excel.")
-    if form == formats.TEXT:
-        return [TextTable(path, name, reading, wanted)]
-    if form == formats.PARQUET:
-        return [ParquetTable(path, name)]
-    if form == formats.DBASE:
-        return [dbase_table(formats.bytes_of(path, name), name, reading.encoding, wanted)]
-    if form in STATISTICAL_FORMATS:
-        return statistical_tables(form, path, name, reading, wanted)
-    raise DataError(f"{name} is {form}, which catchrate does not read as a table. {formats.ADVICE[form]}")
+    return list(_READERS[file.format](file))
 
 
 def _is_like(table: SourceTable, other: SourceTable) -> bool:

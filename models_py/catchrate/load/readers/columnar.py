@@ -1,8 +1,7 @@
 """Tables whose columns have types: Parquet, dBase, and any in memory. A row's line is its number, from 1."""
 
-import struct
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,9 +16,8 @@ from dbfread.codepages import codepages
 from catchrate.decoding import encoding_of
 from catchrate.errors import DataError
 from catchrate.findings import Finding
-from catchrate.load.readers.formats import MAX_BYTES, unpacked
-from catchrate.load.readers.header import Wanted
-from catchrate.load.readers.table import MAX_ROWS, PIECE_CELLS, SourceTable, piece, text_of
+from catchrate.load.readers.formats import MAX_BYTES, InputFile
+from catchrate.load.readers.table import MAX_ROWS, SourceTable, piece, text_of
 
 # A dBase file marks its code page, but programs write the marks of ASCII and cp1252 whatever the text.
 _CODE_PAGES = {mark: page for mark, (page, _) in codepages.items() if page not in ("ascii", "cp1252")}
@@ -28,48 +26,35 @@ _CODE_PAGES = {mark: page for mark, (page, _) in codepages.items() if page not i
 class ColumnTable(SourceTable):
     """A table in memory. `labelled` holds the labels of coded columns, which stand in unless a number is wanted."""
 
-    def __init__(self, name: str, columns: pa.Table, labelled: Mapping[int, pa.Array] | None = None) -> None:
-        self.name, self.header_line = name, 0
-        self.header = [column.strip() for column in columns.column_names]
+    def __init__(self, file: InputFile, columns: pa.Table, labelled: Mapping[int, pa.Array] | None = None) -> None:
+        super().__init__(file, [column.strip() for column in columns.column_names])
         self._columns, self._labelled = columns, labelled or {}
-        self.check_width(len(self.header))
-        if not self.header:
-            raise DataError(f"{name} has no columns. Check the file.")
 
     def has_rows(self) -> bool:
         return self._columns.num_rows > 0
 
-    def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
+    def _pieces(self, size: int, numeric: Collection[int]) -> Iterator[pa.Table]:
         columns = self._columns
         for i in self._labelled.keys() - set(numeric):
             columns = columns.set_column(i, self.header[i], self._labelled[i])
-        return _pieces(columns.to_batches(PIECE_CELLS // len(self.header)), numeric)
+        return _as_text(columns.to_batches(size), numeric)
 
 
 class ParquetTable(SourceTable):
-    def __init__(self, path: Path, name: str) -> None:
-        self.path, self.name, self.header_line = path, name, 0
-        with self._opened() as file:
-            self.header = [column.strip() for column in file.schema_arrow.names]
-            groups = map(file.metadata.row_group, range(file.num_row_groups))
-            if file.metadata.num_rows > MAX_ROWS or sum(group.total_byte_size for group in groups) > MAX_BYTES:
-                raise DataError(f"{name} is over the limit of {MAX_ROWS:,} rows or {MAX_BYTES // 10**9} GB. Split it.")
-        self.check_width(len(self.header))
+    def __init__(self, file: InputFile) -> None:
+        with file.parsing() as content:
+            about = pq.read_metadata(content)
+            super().__init__(file, [column.strip() for column in about.schema.to_arrow_schema().names])
+            size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+        if about.num_rows > MAX_ROWS or size > MAX_BYTES:
+            raise DataError(f"{file.name} is over the limit of {MAX_ROWS:,} rows or {MAX_BYTES // 10**9} GB. Split it.")
 
-    @contextmanager
-    def _opened(self) -> Iterator[pq.ParquetFile]:
-        with unpacked(self.path, self.name) as file:
-            try:
-                yield pq.ParquetFile(file)
-            except (pa.ArrowException, OSError, UnicodeError) as error:
-                raise DataError(f"{self.name} cannot be read as Parquet ({error}). Write or copy it again.") from None
-
-    def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
-        with self._opened() as file:
-            yield from _pieces(file.iter_batches(PIECE_CELLS // len(self.header)), numeric)
+    def _pieces(self, size: int, numeric: Collection[int]) -> Iterator[pa.Table]:
+        with self.file.parsing() as content:
+            yield from _as_text(pq.ParquetFile(content).iter_batches(size), numeric)
 
 
-def _pieces(batches: Iterable[pa.RecordBatch], numeric: Collection[int]) -> Iterator[pa.Table]:
+def _as_text(batches: Iterable[pa.RecordBatch], numeric: Collection[int]) -> Iterator[pa.Table]:
     first = 1
     for batch in batches:
         rows, width = batch.num_rows, batch.num_columns
@@ -95,7 +80,10 @@ def _texts(column: pa.Array, numeric: bool) -> pa.Array:
 
 
 class _DbaseCells(dbfread.FieldParser):
-    """Keeps the bytes of what is stored as text, so that a number which overflowed its field is no empty cell."""
+    """Keeps the bytes of what is stored as text, so that a number which overflowed its field is no empty cell.
+
+    Only dbfread allows that: pyshp and dbf read *** as None, and pyshp has none of FoxPro's binary fields.
+    """
 
     def parse(self, field: Any, data: bytes) -> bytes:
         text = data.strip(b" \0")
@@ -110,30 +98,33 @@ class _DbaseCells(dbfread.FieldParser):
         return b"" if value is None else text_of(float(value) if field.type == "Y" else value, True).encode()
 
 
-def dbase_table(data: bytes, name: str, given: str | None, wanted: Wanted) -> ColumnTable:
-    """A dBase or FoxPro table. A record that is marked as deleted leaves an empty row."""
-    try:
-        with TemporaryDirectory() as folder:
-            (copy := Path(folder, "table.dbf")).write_bytes(data)  # dbfread takes only a path
-            file = dbfread.DBF(
-                str(copy), "latin-1", ignorecase=False, parserclass=_DbaseCells, load=True, ignore_missing_memofile=True
-            )
-        start, width, count = file.header.headerlen, file.header.recordlen, file.header.numrecords
-        deleted = np.frombuffer(data, np.uint8, count * width, start)[::width] == ord("*")
-        kept = [field.name for field in file.fields if field.type not in "MGP0"]  # memos are in another file
-        cells = np.full((count, len(kept)), b"", object)
-        for row, record in zip(np.flatnonzero(~deleted), file.records, strict=True):
-            cells[row] = [record[label] for label in kept]
-        labels = [label.encode("latin-1") for label in kept]
-        declared = given or _CODE_PAGES.get(file.header.language_driver)
-        encoding = encoding_of(b",".join([*labels, *cells.flat]).replace(b"\0", b" "), declared)
-    except (ValueError, OverflowError, struct.error):
-        raise DataError(f"{name} is a dBase file that is damaged or cut short. Copy or export it again.") from None
+def dbase_tables(file: InputFile) -> list[ColumnTable]:
+    with file.parsing() as content:
+        return [dbase_table(file, content.read(), file.reading.encoding)]
+
+
+def dbase_table(file: InputFile, data: bytes, given: str | None) -> ColumnTable:
+    """A dBase or FoxPro table, in the given encoding if any. A record that is marked as deleted leaves an empty row."""
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder, "table.dbf")).write_bytes(data)  # dbfread takes only a path
+        dbf = dbfread.DBF(
+            str(copy), "latin-1", ignorecase=False, parserclass=_DbaseCells, load=True, ignore_missing_memofile=True
+        )
+    start, width, count = dbf.header.headerlen, dbf.header.recordlen, dbf.header.numrecords
+    if start + count * width > len(data):
+        raise ValueError("it is damaged or cut short")
+    deleted = np.frombuffer(data, np.uint8, count * width, start)[::width] == ord("*")
+    names = [field.name for field in dbf.fields if field.type not in "MGP0"]  # memos are in another file
+    cells = np.full((count, len(names)), b"", object)
+    for row, record in zip(np.flatnonzero(~deleted), dbf.records, strict=True):
+        cells[row] = [record[name] for name in names]
+    labels = [name.encode("latin-1") for name in names]
+    declared = given or _CODE_PAGES.get(dbf.header.language_driver)
+    encoding = encoding_of(b",".join([*labels, *cells.flat]).replace(b"\0", b" "), declared)
     # A field of fixed width may end in half a character.
     columns = [pa.array([cell.decode(encoding.name, "replace") for cell in one], pa.string()) for one in cells.T]
-    table = ColumnTable(name, pa.table(columns, [label.decode(encoding.name, "replace") for label in labels]))
-    table.encoding = encoding.name
-    table.warn_of_guess(encoding, wanted)
+    table = ColumnTable(file, pa.table(columns, [label.decode(encoding.name, "replace") for label in labels]))
+    table.set_encoding(encoding)
     if deleted.any():
-        table.findings += (Finding("deleted_records", count=deleted.sum(), file=name, line=deleted.argmax() + 1),)
+        table.findings += (Finding("deleted_records", count=deleted.sum(), file=file.name, line=deleted.argmax() + 1),)
     return table

@@ -1,4 +1,4 @@
-"""A file's compression and its format. Both are told from its first bytes, since names often mislead."""
+"""A file that a study names. Its compression and its format are told from its first bytes, since names mislead."""
 
 import bz2
 import gzip
@@ -7,12 +7,15 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
 from catchrate.errors import DataError
+from catchrate.study.sections.inputs import Reading
 
 MAX_BYTES = 20 * 10**9
 MAX_UNPACKED = 2 * 10**9  # of a format that is held in memory
@@ -68,26 +71,84 @@ _NOT_READ = {
 ADVICE = {form: advice for form, (_, advice) in _NOT_READ.items()}
 
 _OLD_OFFICE, _ZIP = bytes.fromhex("d0cf11e0a1b11ae1"), b"PK\3\4"
+_STREAMS = {"Workbook": WORKBOOK, "EncryptedPackage": _LOCKED, "WordDocument": _DOCUMENT}  # of the old Office formats
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9]1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
 _DESCRIPTION = re.compile(r"(?i)\.(pdf|docx?|md)$|read_?me[^/]*$")  # what is published beside a table
-DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)  # raised in unpacking
+_DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)  # raised in unpacking
 
 
-def format_of(path: Path, name: str) -> str:
-    """The format of the file or, if it is compressed, of what it holds."""
-    with opened(path, name) as file:
-        start = file.read(2**16)
-    if start.startswith(_ZIP):
-        with unpacked(path, name) as file:
-            return _zipped_format(file) or _ARCHIVE
-    if start.startswith(_OLD_OFFICE):
-        return _old_office_format(start)
-    signs = _READ | {form: sign for form, (sign, _) in _NOT_READ.items() if sign}
-    return next((form for form, sign in signs.items() if re.match(sign, start, re.DOTALL)), _markup_format(start))
+@dataclass(frozen=True)
+class InputFile:
+    path: Path
+    name: str  # what messages call it
+    reading: Reading  # the study's keys that say how to read it
+    wanted: Collection[str] = ()  # the headers that show where its table starts
+
+    @cached_property
+    def format(self) -> str:
+        """The format of the file or, if it is compressed, of what it holds."""
+        with self.opened() as file:
+            start = file.read(2**16)
+        if start.startswith(_ZIP):
+            with self._seekable() as file:
+                return _zipped_format(file) or _ARCHIVE
+        if start.startswith(_OLD_OFFICE):
+            return next((form for stream, form in _STREAMS.items() if stream.encode("utf-16-le") in start), WORKBOOK)
+        signs = _READ | {form: sign for form, (sign, _) in _NOT_READ.items() if sign}
+        return next((form for form, sign in signs.items() if re.match(sign, start, re.DOTALL)), _markup_format(start))
+
+    @contextmanager
+    def opened(self) -> Iterator[IO[bytes]]:
+        """The file's bytes or, if it is compressed, those that it holds."""
+        try:
+            with ExitStack() as stack:
+                file: IO[bytes] = stack.enter_context(self.path.open("rb"))
+                start = file.read(10)
+                file.seek(0)
+                if opener := next((opener for sign, opener in _COMPRESSED.items() if re.match(sign, start)), None):
+                    file = stack.enter_context(opener(file))
+                elif start.startswith(_ZIP) and not _zipped_format(file):
+                    archive = stack.enter_context(zipfile.ZipFile(file))
+                    file = stack.enter_context(archive.open(_only_member(archive, self.name)))
+                yield file
+        except (*_DAMAGED, OSError) as error:
+            if reason := getattr(error, "strerror", None):  # the system's, where gzip and bz2 give none
+                advice = "Check its path, and close any program that uses it."
+                raise DataError(f"{self.name} cannot be read ({reason}). {advice}") from None
+            raise DataError(f"{self.name} is damaged or cut short ({error}). Copy or download it again.") from None
+
+    def blocks(self, most: int) -> Iterator[bytes]:
+        """The bytes that `opened` gives, cut between lines. Refuses over `most`, and what unpacks without end."""
+        with self.opened() as file:
+            limit = min(most, max(50 * BLOCK, MAX_RATIO * self.path.stat().st_size))
+            while block := file.read(BLOCK) + file.readline(2**12):
+                if file.tell() > limit:
+                    raise DataError(
+                        f"{self.name} holds over {limit / 1e6:,.0f} MB; the limit is {most // 10**9} GB, and "
+                        f"{MAX_RATIO} times a compressed file's size. Check the file, and unpack or split it."
+                    )
+                yield block
+
+    @contextmanager
+    def _seekable(self) -> Iterator[IO[bytes]]:
+        with self.opened() as file:
+            yield file if isinstance(file, io.BufferedReader) else io.BytesIO(b"".join(self.blocks(MAX_UNPACKED)))
+
+    @contextmanager
+    def parsing(self, advice: str = "Copy, download or save it again.") -> Iterator[IO[bytes]]:
+        """The bytes for the library that reads this format. An error of the library becomes a refusal of the file."""
+        with self._seekable() as file:
+            try:
+                yield file
+            except DataError:
+                raise
+            except Exception as error:  # the libraries meet a damaged file with errors of any kind
+                reason = str(error)[:200] or type(error).__name__
+                raise DataError(f"{self.name} cannot be read as {self.format} ({reason}). {advice}") from None
 
 
 def _zipped_format(file: IO[bytes]) -> str | None:
@@ -95,7 +156,7 @@ def _zipped_format(file: IO[bytes]) -> str | None:
     try:
         with zipfile.ZipFile(file) as archive:
             names = set(archive.namelist())
-    except (*DAMAGED, UnicodeError):
+    except (*_DAMAGED, UnicodeError):
         return None
     finally:
         file.seek(0)
@@ -106,11 +167,6 @@ def _zipped_format(file: IO[bytes]) -> str | None:
     if any(name.lower().endswith(".shp") for name in names):
         return SHAPEFILE
     return WORKBOOK if names & {"[Content_Types].xml", "content.xml"} else None
-
-
-def _old_office_format(start: bytes) -> str:
-    streams = {"Workbook": WORKBOOK, "EncryptedPackage": _LOCKED, "WordDocument": _DOCUMENT}
-    return next((form for stream, form in streams.items() if stream.encode("utf-16-le") in start), WORKBOOK)
 
 
 def _markup_format(start: bytes) -> str:
@@ -124,27 +180,6 @@ def _markup_format(start: bytes) -> str:
     return "XML" if text.startswith(b"<?xml") else TEXT
 
 
-@contextmanager
-def opened(path: Path, name: str) -> Iterator[IO[bytes]]:
-    """The file's bytes or, if it is compressed, those that it holds."""
-    with ExitStack() as stack:
-        file: IO[bytes] = stack.enter_context(path.open("rb"))
-        start = file.read(10)
-        file.seek(0)
-        opener = next((opener for sign, opener in _COMPRESSED.items() if re.match(sign, start)), None)
-        try:
-            if opener:
-                file = stack.enter_context(opener(file))
-            elif start.startswith(_ZIP) and not _zipped_format(file):
-                archive = stack.enter_context(zipfile.ZipFile(file))
-                file = stack.enter_context(archive.open(_only_member(archive, name)))
-            yield file
-        except (*DAMAGED, OSError) as error:
-            if getattr(error, "errno", None):  # the system's, where gzip and bz2 give none
-                raise
-            raise DataError(f"{name} is damaged or cut short ({error}). Copy or download it again.") from None
-
-
 def _only_member(archive: zipfile.ZipFile, name: str) -> str:
     members = [one for one in archive.namelist() if not one.endswith("/") and "__MACOSX" not in one]
     members = [one for one in members if not _DESCRIPTION.search(one)] or members
@@ -154,29 +189,3 @@ def _only_member(archive: zipfile.ZipFile, name: str) -> str:
             f"It holds {', '.join(members[:10]) or 'nothing'}."
         )
     return members[0]
-
-
-def blocks_of(path: Path, name: str, most: int) -> Iterator[bytes]:
-    """The bytes that `opened` gives, in blocks. Refuses more than `most`, and a file that unpacks without end."""
-    limit = min(most, max(50 * BLOCK, MAX_RATIO * path.stat().st_size))
-    with opened(path, name) as file:
-        while block := file.read(BLOCK):
-            if file.tell() > limit:
-                raise DataError(
-                    f"{name} holds over {limit / 1e6:,.0f} MB; the limit is {most // 10**9} GB, and {MAX_RATIO} times "
-                    "a compressed file's size. Check that it is the right file, and unpack or split it."
-                )
-            yield block
-
-
-@contextmanager
-def unpacked(path: Path, name: str) -> Iterator[IO[bytes]]:
-    """The bytes that `opened` gives, for a reader that jumps about in them."""
-    with opened(path, name) as file:
-        is_plain = isinstance(file, io.BufferedReader)
-        yield file if is_plain else io.BytesIO(b"".join(blocks_of(path, name, MAX_UNPACKED)))
-
-
-def bytes_of(path: Path, name: str) -> bytes:
-    with unpacked(path, name) as file:
-        return file.read()

@@ -3,29 +3,18 @@
 import codecs
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-import lxml.etree
 import lxml.html
 import pyarrow as pa
 
 from catchrate.decoding import encoding_of
 from catchrate.errors import DataError
-from catchrate.load.readers.formats import bytes_of
-from catchrate.load.readers.header import (
-    HEAD_LINES,
-    Header,
-    Merge,
-    Wanted,
-    count_matches,
-    find_header,
-    has_letter,
-    multirow_header,
-)
-from catchrate.load.readers.table import MAX_COLUMNS, PIECE_CELLS, SourceTable, piece, text_of
-from catchrate.study.sections.forms import Form
+from catchrate.load.readers.formats import InputFile
+from catchrate.load.readers.header import HEAD_LINES, Header, Merge, find_header, has_letter, multirow_header
+from catchrate.load.readers.table import MAX_COLUMNS, SourceTable, piece, text_of
 
 MAX_CELLS = 50_000_000
 ROWS_COMPARED = 30
@@ -40,16 +29,13 @@ class Sheet:
 
 
 class SheetTable(SourceTable):
-    def __init__(self, file: str, sheet: Sheet, header: Header, earlier: "SheetTable | None" = None) -> None:
+    def __init__(self, file: InputFile, sheet: Sheet, header: Header, earlier: "SheetTable | None" = None) -> None:
         """A sheet with its own header, or one that goes on under the header of an earlier sheet."""
-        self.name, self.sheet, self.unsaved, self._rows = file, sheet.name, sheet.unsaved, sheet.rows
-        self.found, self.matches = header, header.matches
-        if earlier:
-            self.multirow, self.header_line, self._above, self.continues = earlier.multirow, 0, 0, earlier.sheet
-        else:
-            self.multirow = multirow_header(_head(sheet), header.line, sheet.merges)
-            self.header_line, self._above = header.line, (self.multirow or header).line
-        self.header = self.multirow.names if self.multirow else header.cells
+        self.multirow = earlier.multirow if earlier else multirow_header(_head(sheet), header.line, sheet.merges)
+        super().__init__(file, self.multirow.names if self.multirow else header.cells, 0 if earlier else header.line)
+        self.sheet, self.unsaved, self._rows = sheet.name, sheet.unsaved, sheet.rows
+        self.found, self.matches = header, max(self.matches, header.matches)
+        self.continues, self._above = (earlier.sheet, 0) if earlier else (None, (self.multirow or header).line)
         self.merged = self._fill_merged(sheet.merges)
 
     def _fill_merged(self, merges: Sequence[Merge]) -> dict[int, list[range]]:
@@ -74,29 +60,27 @@ class SheetTable(SourceTable):
     def has_rows(self) -> bool:
         return any(sum(map(bool, row)) > 1 for row in self.body())
 
-    def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
-        self.check_width(len(self.header))
-        step, padding = PIECE_CELLS // len(self.header), [""] * (len(self.header) - len(self._rows[0]))
-        for start in range(self._above, len(self._rows), step):
+    def _pieces(self, size: int, numeric: Collection[int]) -> Iterator[pa.Table]:
+        padding = [""] * (len(self.header) - len(self._rows[0]))
+        for start in range(self._above, len(self._rows), size):
             rows = [
                 [text_of(cell, i in numeric) for i, cell in enumerate(row)] + padding
-                for row in self._rows[start : start + step]
+                for row in self._rows[start : start + size]
             ]
             yield piece(range(start + 1, start + 1 + len(rows)), rows)
 
 
-def sheet_tables(sheets: Iterable[Sheet], file: str, reading: Form, wanted: Wanted) -> list[SheetTable]:
+def sheet_tables(file: InputFile, sheets: Iterable[Sheet]) -> list[SheetTable]:
     tables: list[SheetTable] = []
     for sheet in sheets:
         head = _head(sheet)
-        header = find_header(head, wanted, reading.header_line)
+        header = find_header(head, file.wanted, file.reading.header_line)
         headed = [table for table in tables if table.matches and not table.continues]
         rows = [cells for _, cells in head if any(cells)][:ROWS_COMPARED]
         if rows and headed and not (header and header.matches) and _goes_on(headed[-1].body(), rows):
             tables.append(SheetTable(file, sheet, headed[-1].found, headed[-1]))
         elif header:
-            tables.append(table := SheetTable(file, sheet, header))
-            table.matches = max(table.matches, count_matches(table.header, wanted))
+            tables.append(SheetTable(file, sheet, header))
     return tables
 
 
@@ -121,33 +105,29 @@ def _head(sheet: Sheet) -> list[tuple[int, list[str]]]:
     return [(line, [text_of(cell) for cell in row]) for line, row in enumerate(sheet.rows[:HEAD_LINES], 1)]
 
 
-def html_tables(path: Path, name: str, reading: Form, wanted: Wanted) -> list[SheetTable]:
+def html_tables(file: InputFile) -> list[SheetTable]:
     """The tables of a web page, which is what many databases save under the name .xls."""
-    data = bytes_of(path, name)
     parser = lxml.html.HTMLParser(encoding="utf-8", huge_tree=True, no_network=True, remove_comments=True)
-    try:
-        encoding = encoding_of(data, reading.encoding or _declared_encoding(data))
+    with file.parsing("Open it in Excel, and save it as a workbook (.xlsx).") as content:
+        data = content.read()
+        encoding = encoding_of(data, file.reading.encoding or _declared_encoding(data))
         page = lxml.html.document_fromstring(data.decode(encoding.name, "replace").replace("\0", "").encode(), parser)
-    except (lxml.etree.LxmlError, ValueError) as error:
-        raise DataError(f"{name} is a web page that cannot be read ({error}). Save it from Excel as .xlsx.") from None
-    elements = page.xpath("//table[not(.//table)]")
-    if not elements:
-        raise DataError(f"{name} is a web page with no table. Open it in Excel, and save it as a workbook (.xlsx).")
+        if not (elements := page.xpath("//table[not(.//table)]")):
+            raise ValueError("it has no table")
     for line_break in page.iter("br"):
         line_break.tail = f" {line_break.tail or ''}"
-    sheets = (_html_sheet(f"Table {number}", element, name) for number, element in enumerate(elements, 1))
-    tables = sheet_tables(sheets, name, reading, wanted)
+    tables = sheet_tables(file, (_html_sheet(f"Table {i}", one, file.name) for i, one in enumerate(elements, 1)))
     for table in tables:
-        table.warn_of_guess(encoding, wanted)
+        table.set_encoding(encoding)
     return tables
 
 
 def _declared_encoding(page: bytes) -> str | None:
-    found = re.search(rb"(?i)charset=[\"']?([\w-]+)", page[:4096])
-    try:
-        return codecs.lookup(found[1].decode()).name if found and not "".encode(found[1].decode()) else None
-    except (LookupError, ValueError):
-        return None
+    with suppress(LookupError, ValueError):  # it names none, or one that is no encoding of text
+        name = re.findall(rb"(?i)charset=[\"']?([\w-]+)", page[:4096])[0].decode()
+        "".encode(name)
+        return codecs.lookup(name).name
+    return None
 
 
 def _html_sheet(title: str, table: Any, name: str) -> Sheet:

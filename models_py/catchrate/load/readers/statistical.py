@@ -3,8 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,43 +12,27 @@ import pyarrow as pa
 from catchrate.errors import DataError
 from catchrate.load.readers import formats
 from catchrate.load.readers.columnar import ColumnTable
-from catchrate.load.readers.header import Wanted, count_matches
 from catchrate.load.readers.table import MISSING, as_floats, text_of
-from catchrate.study.sections.forms import Form
 
-_READERS = {
+READSTAT_FUNCTIONS = {
     formats.SAS: "read_sas7bdat",
     formats.SAS_TRANSPORT: "read_xport",
     formats.SPSS: "read_sav",
     formats.SPSS_PORTABLE: "read_por",
     formats.STATA: "read_dta",
 }
-STATISTICAL_FORMATS = (*_READERS, formats.R)
+_ADVICE = "If its text is not UTF-8, give the input its encoding. Otherwise write the file again, or export it as CSV."
 
 
-def statistical_tables(form: str, path: Path, name: str, reading: Form, wanted: Wanted) -> list[ColumnTable]:
-    with formats.unpacked(path, name) as file, warnings.catch_warnings(action="ignore"):
-        try:
-            tables = _from_r(file, name, reading) if form == formats.R else [_from_readstat(form, file, name, reading)]
-        except DataError:
-            raise
-        except Exception as error:  # these libraries meet a damaged file with errors of any kind
-            raise DataError(
-                f"{name} cannot be read as {form} ({str(error)[:200] or type(error).__name__}). If its text is not "
-                "UTF-8, give the input its encoding. Otherwise write the file again, or export it as CSV."
-            ) from None
-    for table in tables:
-        table.matches = count_matches(table.header, wanted)
-    return tables
-
-
-def _from_readstat(form: str, file: IO[bytes], name: str, reading: Form) -> ColumnTable:
+def readstat_tables(file: formats.InputFile) -> list[ColumnTable]:
     import pyreadstat
 
-    options: dict[str, Any] = {"encoding": reading.encoding} if reading.encoding else {}
-    if form in (formats.SAS, formats.SPSS, formats.STATA):
+    read = getattr(pyreadstat, READSTAT_FUNCTIONS[file.format])
+    options: dict[str, Any] = {"encoding": file.reading.encoding} if file.reading.encoding else {}
+    if file.format in (formats.SAS, formats.SPSS, formats.STATA):
         options["user_missing"] = True
-    columns, about = getattr(pyreadstat, _READERS[form])(file, output_format="dict", **options)
+    with file.parsing(_ADVICE) as content, warnings.catch_warnings(action="ignore"):
+        columns, about = read(content, output_format="dict", **options)
     values, labelled = {}, {}
     for i, (header, cells) in enumerate(columns.items()):
         # Left to the library, a declared code would be an empty cell, which a study may take for a catch of 0.
@@ -59,9 +42,9 @@ def _from_readstat(form: str, file: IO[bytes], name: str, reading: Form) -> Colu
         values[header] = _array(cells)
         if labels := about.variable_value_labels.get(header):
             labelled[i] = _array([labels.get(cell, cell) for cell in cells])
-    table = ColumnTable(name, pa.table(values), labelled)
+    table = ColumnTable(file, pa.table(values), labelled)
     table.codes = [MISSING]
-    return table
+    return [table]
 
 
 def _within(cell: Any, spans: Any) -> bool:
@@ -87,7 +70,7 @@ class _Frame(dict[str, Any]):
     """The columns of an R data frame, as a type by which frames are told from R's lists."""
 
 
-def _from_r(file: IO[bytes], name: str, reading: Form) -> list[ColumnTable]:
+def r_tables(file: formats.InputFile) -> list[ColumnTable]:
     import rdata
 
     classes: dict[str | bytes, Any] = {
@@ -97,20 +80,20 @@ def _from_r(file: IO[bytes], name: str, reading: Form) -> list[ColumnTable]:
         "POSIXct": _local_times,
         "integer64": lambda bits, _: np.ma.masked_equal(np.asarray(bits).view(np.int64), -(2**63)),
     }
-    parsed = rdata.parser.parse_data(file.read())
-    frames = dict(_frames(rdata.conversion.convert(parsed, classes, default_encoding=reading.encoding), ()))
-    if not frames:
-        raise DataError(f"{name} holds no data frame. Save the table with saveRDS(as.data.frame(x), FILE).")
     tables = []
-    for sheet, frame in frames.items():
-        flat = {str(label): cells for label, cells in frame.items() if getattr(cells, "ndim", 0) == 1}
-        if flat:  # a column that is a list, such as a geometry, has no cells
-            tables.append(ColumnTable(name, pa.table({label: _array(cells) for label, cells in flat.items()})))
-            tables[-1].sheet = sheet or None
+    with file.parsing(_ADVICE) as content, warnings.catch_warnings(action="ignore"):
+        parsed = rdata.parser.parse_data(content.read())
+        for sheet, frame in _frames(rdata.conversion.convert(parsed, classes, default_encoding=file.reading.encoding)):
+            # A column that is a list, such as a geometry, has no cells.
+            if flat := {str(label): _array(cells) for label, cells in frame.items() if getattr(cells, "ndim", 0) == 1}:
+                tables.append(ColumnTable(file, pa.table(flat)))
+                tables[-1].sheet = sheet or None
+    if not tables:
+        raise DataError(f"{file.name} holds no data frame. Save the table with saveRDS(as.data.frame(x), FILE).")
     return tables
 
 
-def _frames(value: Any, names: tuple[str, ...]) -> Iterator[tuple[str, _Frame]]:
+def _frames(value: Any, names: tuple[str, ...] = ()) -> Iterator[tuple[str, _Frame]]:
     """The data frames of a workspace or a list, by their names."""
     if isinstance(value, _Frame):
         yield "$".join(names), value

@@ -4,19 +4,17 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice, pairwise
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
-from catchrate.decoding import encoding_of
+from catchrate.decoding import Encoding, encoding_of
 from catchrate.errors import DataError
-from catchrate.load.readers.formats import BLOCK, MAX_BYTES, blocks_of, opened
-from catchrate.load.readers.header import HEAD_LINES, Header, Row, Wanted, find_header, multirow_header
-from catchrate.load.readers.table import PIECE_CELLS, SourceTable, piece
-from catchrate.study.sections.forms import Form
+from catchrate.load.readers.formats import BLOCK, MAX_BYTES, InputFile
+from catchrate.load.readers.header import HEAD_LINES, Header, Row, find_header, multirow_header
+from catchrate.load.readers.table import SourceTable, piece
 
 SEPARATORS = ",;\t| "
 MAX_CELL_LINES = 200
@@ -26,56 +24,34 @@ csv.field_size_limit(max(csv.field_size_limit(), 4 * BLOCK))
 
 class TextTable(SourceTable):
     separator: str
+    encoding: str
 
-    def __init__(self, path: Path, name: str, reading: Form, wanted: Wanted) -> None:
-        self.path, self.name = path, name
-        try:
-            encoding = encoding_of(_sample_block(path, name), reading.encoding)
-        except UnicodeError:
-            raise DataError(f"{name} is not a table that catchrate reads. Save it as CSV, Excel or Parquet.") from None
-        self.encoding = encoding.name
-        with self._lines() as lines:
+    def __init__(self, file: InputFile) -> None:
+        encoding, reading = _encoding(file), file.reading
+        with _lines(file, encoding.name) as lines:
             head = _take(lines, HEAD_LINES)
         hint = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None
         choices = reading.separator or (hint and hint[1]) or SEPARATORS
         present = [one for one in choices if one in "".join(head) or one == choices[0]]
         tried = {one: _records(list(head), iter(()), 1, one, None) for one in present}
-        headers = {one: found for one in tried if (found := find_header(tried[one], wanted, reading.header_line))}
+        headers = {one: found for one in tried if (found := find_header(tried[one], file.wanted, reading.header_line))}
         if not headers:
-            raise DataError(f"{name} is empty{' at header_line' if reading.header_line else ''}. Check the file.")
+            raise DataError(f"{file.name} is empty{' at header_line' if reading.header_line else ''}. Check the file.")
         self.separator = max(headers, key=lambda one: _merit(one, headers[one]))
-        header = headers[self.separator]
-        self.multirow = multirow_header(tried[self.separator], header.line, ())
-        self.header, self.header_line = self.multirow.names if self.multirow else header.cells, header.line
-        self.matches = header.matches
-        self.check_width(len(self.header))
-        below = [row for row in tried[self.separator] if row[0] > (self.multirow or header).line]
+        rows, header = tried[self.separator], headers[self.separator]
+        self.multirow = multirow_header(rows, header.line, ())
+        super().__init__(file, self.multirow.names if self.multirow else header.cells, header.line)
+        below = [row for row in rows if row[0] > (self.multirow or header).line]
         self._first_line = below[0][0] if below else len(head) + 1
         if not self.multirow and _has_row_names(below, len(self.header)):
             self.header = ["", *self.header]
-        self.warn_of_guess(encoding, wanted)
+        self.set_encoding(encoding)
 
-    @contextmanager
-    def _lines(self) -> Iterator[Iterator[str]]:
-        with opened(self.path, self.name) as file:
-            try:
-                with io.TextIOWrapper(file, self.encoding) as lines:
-                    yield lines
-            except UnicodeError as error:
-                where = ""
-                if isinstance(error, UnicodeDecodeError):
-                    near = error.object[max(0, error.start - 20) : error.end + 20]
-                    where = f", as in {near.decode(error.encoding, 'replace')!r}"
-                raise DataError(
-                    f"{self.name} is not {self.encoding} text throughout{where}. Give the input its encoding, or save "
-                    "the file as UTF-8."
-                ) from None
-
-    def pieces(self, numeric: Collection[int] = ()) -> Iterator[pa.Table]:
+    def _pieces(self, size: int, numeric: Collection[int]) -> Iterator[pa.Table]:
         width, first = len(self.header), self._first_line
-        with self._lines() as lines:
+        with _lines(self.file, self.encoding) as lines:
             lines = islice(lines, first - 1, None)
-            while batch := _take(lines, PIECE_CELLS // width):
+            while batch := _take(lines, size):
                 rows = _one_line_each(batch, self.separator)
                 if rows is None:
                     records = _records(batch, lines, first, self.separator, width)
@@ -85,15 +61,34 @@ class TextTable(SourceTable):
                 first += len(batch)
 
 
-def _sample_block(path: Path, name: str) -> bytes:
-    """The first block of the file that goes beyond ASCII, if any does. The whole file is held to the limits."""
+def _encoding(file: InputFile) -> Encoding:
+    """The encoding of the first block that goes beyond ASCII. The whole file is held to the limits."""
     sample = b""
-    for block in blocks_of(path, name, MAX_BYTES):
-        if len(block) == BLOCK and b"\n" not in block and b"\r" not in block:
-            raise DataError(f"{name} has a line of over {BLOCK // 2**20} MB, so it is not a table. Save it as CSV.")
+    for block in file.blocks(MAX_BYTES):
+        if len(block) >= BLOCK and b"\n" not in block and b"\r" not in block:
+            raise DataError(f"{file.name} has a line of over {BLOCK // 2**20} MB, so it is no table. Save it as CSV.")
         if sample.isascii():
             sample = block
-    return sample
+    try:
+        return encoding_of(sample, file.reading.encoding)
+    except UnicodeError:
+        raise DataError(f"{file.name} is not a table that catchrate reads. Save it as CSV, Excel or Parquet.") from None
+
+
+@contextmanager
+def _lines(file: InputFile, encoding: str) -> Iterator[Iterator[str]]:
+    """The file's lines. Refuses it at the first that does not fit the encoding."""
+    try:
+        with file.opened() as content, io.TextIOWrapper(content, encoding) as lines:
+            yield lines
+    except UnicodeError:
+        line, text = 1, ""
+        with file.opened() as content, io.TextIOWrapper(content, encoding, "replace") as lines, suppress(UnicodeError):
+            line, text = next((found for found in enumerate(lines, 1) if "\ufffd" in found[1]), (line, text))
+        raise DataError(
+            f'{file.name}, line {line}: "{text.strip()[:80]}" is not {encoding} text. If rows were pasted in from '
+            "another file, correct them and save it all as UTF-8. Otherwise give the input its encoding."
+        ) from None
 
 
 def _merit(separator: str, header: Header) -> tuple[int, bool, bool, int]:

@@ -10,55 +10,46 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
-from pathlib import Path
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, CellError, SheetTypeEnum
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum
 
 from catchrate.errors import DataError
-from catchrate.load.readers.formats import DAMAGED, MAX_UNPACKED, bytes_of
+from catchrate.load.readers.formats import MAX_UNPACKED, InputFile
 from catchrate.load.readers.header import is_pattern, matches_in
-from catchrate.load.readers.sheets import MAX_CELLS, Sheet
-from catchrate.study.sections.forms import Form
+from catchrate.load.readers.sheets import MAX_CELLS, Sheet, SheetTable, sheet_tables
 
 _FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _FORMULA = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"([^>]*)(?<!/)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v[^>]*>([^<]*))?')
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def workbook_sheets(path: Path, name: str, reading: Form) -> Iterator[Sheet]:
-    data = bytes_of(path, name)
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
-        if archive and sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-            raise DataError(f"{name} unpacks to over {MAX_UNPACKED // 10**9} GB, the limit. Save it as CSV.")
-        open_document = dict(_open_document_sheets(archive)) if archive and "content.xml" in archive.namelist() else {}
-        with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
-            for title in [one.name for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]:
-                sheet = open_document.get(title, Sheet(title))
-                try:
-                    if archive and not open_document:
-                        sheet.unsaved = _inspect_xlsx(archive, name, title)
-                except DataError:
-                    if _may_be_wanted(title, reading):
-                        raise
-                    continue
-                cells = book.get_sheet_by_name(title, load_merged_cells=not open_document)
-                sheet.rows = [
-                    [cell.value if isinstance(cell, CellError) else cell for cell in row]
-                    for row in cells.to_python(skip_empty_area=False, preserve_errors=True)
-                ]
-                for (top, left), (bottom, right) in () if open_document else cells.merged_cell_ranges:
-                    sheet.merges.append((range(top + 1, bottom + 2), range(left, right + 1)))
-                yield sheet
-    except (*DAMAGED, CalamineError, ElementTree.ParseError, KeyError, ValueError) as error:
-        raise DataError(
-            f"{name} cannot be read as a workbook ({error}). Open it in Excel and save it again, without a password."
-        ) from None
+def workbook_tables(file: InputFile) -> list[SheetTable]:
+    with file.parsing("Open it in Excel and save it again, without a password.") as content:
+        return sheet_tables(file, _sheets(file, content.read()))
 
 
-def _may_be_wanted(sheet: str, reading: Form) -> bool:
-    return not reading.sheet or any(is_pattern(named) or matches_in([sheet], named) for named in reading.sheet)
+def _sheets(file: InputFile, data: bytes) -> Iterator[Sheet]:
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    if archive and sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
+        raise DataError(f"{file.name} unpacks to over {MAX_UNPACKED // 10**9} GB, the limit. Save it as CSV.")
+    open_document = dict(_open_document_sheets(archive)) if archive and "content.xml" in archive.namelist() else {}
+    with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+        for title in [one.name for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]:
+            sheet = open_document.get(title, Sheet(title))
+            try:
+                if archive and not open_document:
+                    sheet.unsaved = _inspect_xlsx(archive, file.name, title)
+            except DataError:  # a sheet that is too large matters only if it may be the one to read
+                if any(is_pattern(named) or matches_in([title], named) for named in file.reading.sheet or ["*"]):
+                    raise
+                continue
+            cells = book.get_sheet_by_name(title, load_merged_cells=not open_document)
+            rows = cells.to_python(skip_empty_area=False, preserve_errors=True)
+            sheet.rows = [[cell.value if isinstance(cell, CellError) else cell for cell in row] for row in rows]
+            for (top, left), (bottom, right) in () if open_document else cells.merged_cell_ranges or ():
+                sheet.merges.append((range(top + 1, bottom + 2), range(left, right + 1)))
+            yield sheet
 
 
 def _inspect_xlsx(archive: zipfile.ZipFile, name: str, sheet: str) -> dict[int, int]:

@@ -15,7 +15,8 @@ from catchrate.warehouse.database import identifier
 
 
 def is_spatial(lookup: Lookup, folder: Path, key: str) -> bool:
-    forms = {_spatial_format(path, shown(path, folder)) for path, _ in files_of(lookup, folder, key)}
+    spatial = (formats.NETCDF, formats.SHAPEFILE, formats.JSON)
+    forms = {file.format if file.format in spatial else None for file in _files(lookup, folder, key)}
     if len(forms) > 1:
         raise DataError(f"{key} names files of several forms. Give grids, polygons and tables a look-up each.")
     if forms == {None} and not lookup.key:
@@ -23,12 +24,8 @@ def is_spatial(lookup: Lookup, folder: Path, key: str) -> bool:
     return forms != {None}
 
 
-def _spatial_format(path: Path, name: str) -> str | None:
-    try:
-        form = formats.format_of(path, name)
-    except OSError:
-        return None  # reading it as a table says what is wrong
-    return form if form in (formats.NETCDF, formats.SHAPEFILE, formats.JSON) else None
+def _files(lookup: Lookup, folder: Path, key: str) -> list[formats.InputFile]:
+    return [formats.InputFile(path, shown(path, folder), source) for path, source in files_of(lookup, folder, key)]
 
 
 def join_spatial(stack: Stack, lookup: Lookup, key: str, folder: Path) -> None:
@@ -36,8 +33,8 @@ def join_spatial(stack: Stack, lookup: Lookup, key: str, folder: Path) -> None:
         raise DataError(f"{key} is matched by position, and {stack.names} has none. Name lat and lon in {stack.key}.")
     if any(source.where for source in lookup.sources):
         raise DataError(f"{key}: where picks the rows of a table, not the parts of a grid or polygons. Remove it.")
-    files = [(path, shown(path, folder), source) for path, source in files_of(lookup, folder, key)]
-    is_grid = _spatial_format(*files[0][:2]) == formats.NETCDF
+    files = _files(lookup, folder, key)
+    is_grid = files[0].format == formats.NETCDF
     first, last = _period(stack, lookup) if is_grid and stack.has("year") else ("null::date", "null::date")
     places = stack.db.sql(
         f"""select "row order", lat, lon, {first} - date '1970-01-01' as first, {last} - date '1970-01-01' as last
@@ -55,7 +52,7 @@ def join_spatial(stack: Stack, lookup: Lookup, key: str, folder: Path) -> None:
         values = polygon_values(files, lookup, lat, lon, stack.warn)
     arrays = {name: pa.array(column, from_pandas=True) for name, column in values.items()}
     _add(stack, lookup, pa.table({"row order": places["row order"], **arrays}))
-    _check_gaps(stack, lookup, files[0][1] if len(files) == 1 else f"the {len(files)} files of {key}", is_grid)
+    _check_gaps(stack, lookup, files[0].name if len(files) == 1 else f"the {len(files)} files of {key}", is_grid)
 
 
 def _period(stack: Stack, lookup: Lookup) -> tuple[str, str]:

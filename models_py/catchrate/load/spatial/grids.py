@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from catchrate.errors import DataError
 from catchrate.findings import Finding
 from catchrate.load.plan import Warn
+from catchrate.load.readers.formats import InputFile
 from catchrate.load.spatial.netcdf import GriddedVariable, Steps, intervals, variable_in, within_year
 from catchrate.squares import square_number
-from catchrate.study.sections.inputs import Lookup, Source
+from catchrate.study.sections.inputs import Lookup
 
 CELLS_AT_ONCE = 10_000_000
 
@@ -25,33 +25,31 @@ class GridQuery:
     undated: bool = False  # the input has no time at all
 
 
-def grid_values(
-    files: Sequence[tuple[Path, str, Source]], name: str, lookup: Lookup, rows: GridQuery, warn: Warn
-) -> np.ndarray:
+def grid_values(files: Sequence[InputFile], name: str, lookup: Lookup, rows: GridQuery, warn: Warn) -> np.ndarray:
     """A covariate's mean over the time steps that each row's day, month, quarter or year overlaps."""
     if lookup.square and lookup.own_covariates[name] == "category":
-        raise DataError(f"{name} of {files[0][1]} is a category, which has no mean over a square. Remove square.")
+        raise DataError(f"{name} of {files[0].name} is a category, which has no mean over a square. Remove square.")
     steps: list[Steps] = []
     findings: dict[str, Finding] = {}
-    for path, shown, source in files:
-        with variable_in(path, shown, source, name) as variable:
+    for file in files:
+        with variable_in(file, name) as variable:
             steps.append(variable.steps)
             findings = variable.findings | findings
     for finding in findings.values():
         warn(finding)
-    starts, ends = intervals(steps, [shown for _, shown, _ in files])
+    starts, ends = intervals(steps, files[0].name)
     first, last = within_year(rows.start, rows.end) if steps[0].cyclic else (rows.start, rows.end)
     timeless = rows.undated or not steps[0].timed
     if timeless:
         first, last = np.full(len(first), -1e6), np.full(len(first), 1e6)
         if sum(map(len, starts)) > 1:
-            warn(Finding("undated_grid_rows", column=name, file=files[0][1]))
+            warn(Finding("undated_grid_rows", column=name, file=files[0].name))
     order = np.argsort(first, kind="stable")
     first, last = first[order], last[order]
     longest = np.nanmax(last - first, initial=0)
     total, weight, covered = np.zeros((3, len(first)))
-    for (path, shown, source), its_starts, its_ends in zip(files, starts, ends, strict=True):
-        with variable_in(path, shown, source, name) as variable:
+    for file, its_starts, its_ends in zip(files, starts, ends, strict=True):
+        with variable_in(file, name) as variable:
             y = _cell_ranges(variable.lat, rows.lat[order], lookup.square)
             x = _cell_ranges(variable.lon, rows.lon[order], lookup.square, circular=True)
             inside = (y[1] > y[0]) & (x[1] > x[0])

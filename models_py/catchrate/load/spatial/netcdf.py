@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import cftime
@@ -17,11 +16,10 @@ import pandas as pd
 
 from catchrate.errors import DataError
 from catchrate.findings import Finding
-from catchrate.load.readers.formats import unpacked
+from catchrate.load.readers.formats import InputFile
 from catchrate.load.readers.header import matches_in
 from catchrate.load.readers.table import as_floats
 from catchrate.study.sections.forms import EVERY_COLUMN
-from catchrate.study.sections.inputs import Source
 from catchrate.words import did_you_mean
 
 MAX_AXIS = 1_000_000
@@ -43,31 +41,28 @@ class Steps:
 
 
 @contextmanager
-def variable_in(path: Path, file: str, source: Source, name: str) -> Iterator["GriddedVariable"]:
-    with unpacked(path, file) as content, warnings.catch_warnings(action="ignore"):
-        try:
-            # Given a name, the library would also follow one that looks like an address.
-            memory = content.getvalue() if hasattr(content, "getvalue") else None
-            with netCDF4.Dataset("grid" if memory else path.resolve(), memory=memory) as dataset:
-                yield GriddedVariable(dataset, file, source, name)
-        except (OSError, RuntimeError, ValueError, TypeError, IndexError, AttributeError, OverflowError) as error:
-            raise DataError(f"{file} cannot be read as NetCDF ({error}). Copy or download it again.") from None
+def variable_in(file: InputFile, name: str) -> Iterator["GriddedVariable"]:
+    with file.parsing() as content, warnings.catch_warnings(action="ignore"):
+        # Given a name, the library would also follow one that looks like an address.
+        memory = content.getvalue() if hasattr(content, "getvalue") else None
+        with netCDF4.Dataset("grid" if memory else file.path.resolve(), memory=memory) as dataset:
+            yield GriddedVariable(dataset, file, name)
 
 
 class GriddedVariable:
-    def __init__(self, dataset: Any, file: str, source: Source, name: str) -> None:
-        self._file, self._dataset = file, dataset
+    def __init__(self, dataset: Any, file: InputFile, name: str) -> None:
+        self._file, self._dataset, source = file.name, dataset, file.reading
         codes = [*source.missing.get(EVERY_COLUMN, ()), *source.missing.get(name, ())]
         self._codes = np.asarray(pd.to_numeric(codes, errors="coerce"), np.float32)
         self._values = values = self._find(name, source.columns.get(name, (name,)))
         if max(values.shape) > MAX_AXIS:
-            raise DataError(f"{file} has an axis of over {MAX_AXIS:,} points, the limit. Cut it down.")
+            raise DataError(f"{file.name} has an axis of over {MAX_AXIS:,} points, the limit. Cut it down.")
         self._coordinates = [self._coordinate_of(dimension) for dimension in values.dimensions]
         self._roles = [_role_of(coordinate) for coordinate in self._coordinates]
         if not self._roles.count("lat") == self._roles.count("lon") == 1 or self._roles.count("time") > 1:
             raise DataError(
-                f"{values.name} in {file} is on the axes {', '.join(values.dimensions)}, not on one each of latitude "
-                "and longitude. Put it on a regular grid, as cdo remapbil does."
+                f"{values.name} in {file.name} is on the axes {', '.join(values.dimensions)}, not on one each of "
+                "latitude and longitude. Put it on a regular grid, as cdo remapbil does."
             )
         lat, lon = self._axis("lat"), self._axis("lon")
         self.lat, self.lon = np.sort(lat), np.sort(lon)
@@ -76,7 +71,7 @@ class GriddedVariable:
         self._levels = {i: self._level(i, name) for i, role in enumerate(self._roles) if role is None}
         self.steps = self._steps() if "time" in self._roles else self._undimensioned_step()
         if re.fullmatch(r"(deg(rees?)?[ _]?)?k(elvin)?", str(getattr(values, "units", "")).lower()):
-            self.findings["units"] = Finding("kelvin", column=name, file=file)
+            self.findings["units"] = Finding("kelvin", column=name, file=file.name)
 
     def _find(self, name: str, headers: Sequence[str]) -> Any:
         variables = self._dataset.variables
@@ -183,13 +178,13 @@ def _day(year: int, month: int, day: int, part: float = 0) -> float:
     return date(year, month, min(day, monthrange(year, month)[1])).toordinal() - _EPOCH + part
 
 
-def intervals(files: Sequence[Steps], names: Sequence[str]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+def intervals(files: Sequence[Steps], name: str) -> tuple[list[np.ndarray], list[np.ndarray]]:
     """The start and the end of each step, by file. Products stamp a mean at its start or in its middle."""
     stamps = np.concatenate([steps.stamps for steps in files])
     if not any(steps.timed for steps in files):
         return [np.array([-1e6])] * len(files), [np.array([1e6])] * len(files)
     if len({(steps.timed, steps.cyclic) for steps in files}) > 1:
-        raise DataError(f"{names[0]} and the files stacked with it differ in their kind of time. Stack only one kind.")
+        raise DataError(f"{name} and the files stacked with it differ in their kind of time. Stack only one kind.")
     if all(steps.bounds is not None for steps in files):
         starts, ends = np.concatenate([np.asarray(steps.bounds) for steps in files]).T
         # Bounds that end on a month's last day mean to include it.

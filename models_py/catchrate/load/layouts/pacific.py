@@ -1,31 +1,42 @@
-"""IATTC's public longline data: the centres of 5° squares, with columns such as BSHn and BSHmt."""
+"""What WCPFC's and IATTC's public files leave out: the squares of few vessels, and the strata with no shark."""
 
 import re
 from collections.abc import Iterator
 from functools import partial
 
-from catchrate.errors import Ambiguous
+from catchrate.errors import Ambiguous, DataError
 from catchrate.findings import Finding
 from catchrate.load.layouts import published
 from catchrate.load.plan import Plan, Query, Request
 from catchrate.load.readers.table import SourceTable
 
-_COLUMNS = {
-    "year": ("year", "Year"),
-    "month": ("month", "Month"),
-    "flag": ("category", "Flag"),
-    "lat": ("lat", "LatC5"),
-    "lon": ("lon", "LonC5"),
-    "hooks": ("number", "Hooks"),
-}
 LEAST_STRATA = 20  # fewer may all have caught a shark by chance
 
 
-def _plan(table: SourceTable, request: Request) -> Plan:
-    plan = Plan(published.fields_of(table, request, _COLUMNS))
-    plan.outside = {published.NO_HOOKS: published.no_hooks("hooks", "hooks")}
-    published.add_paired_species(table, request, plan, "(?i)([A-Z]{3})n", "(?i)([A-Z]{3})mt")
-    published.say_retained(plan, request, "IATTC")
+def plan_wcpfc(table: SourceTable, request: Request) -> Plan:
+    plan = published.declared_plan(table, request, "wcpfc")
+    if published.is_taken_for_the_fleet(request):
+        raise DataError(
+            f"WCPFC hides the squares that fewer than three vessels fished, so {table.name} is not all of the fleet's "
+            "effort, and the catch would be too low. Give inputs.task1 or inputs.coverage to raise it."
+        )
+    inputs = request.study.inputs
+    if not inputs.task1 and inputs.coverage in (None, 1):
+        plan.checks.append(_hidden_squares)
+    return plan
+
+
+def _hidden_squares(query: Query) -> Iterator[Finding]:
+    [(hidden, rows)] = query(
+        """select count(*) filter ("@hundreds" = 0), count(*) from rows
+        where year in (select year from rows where in_study)"""
+    )
+    if rows:
+        yield Finding("hidden_squares", hidden=hidden, count=rows)
+
+
+def plan_iattc(table: SourceTable, request: Request) -> Plan:
+    plan = published.declared_plan(table, request, "iattc")
     if any(header.upper() in ("BSHN", "SKHN", "BSHMT") for header in table.header):
         plan.checks.append(partial(_missing_zeros, request, plan))
     _warn_of_other_file(table, request, plan)
@@ -67,8 +78,3 @@ def _warn_of_other_file(table: SourceTable, request: Request, plan: Plan) -> Non
     wanted = {"Num" if request.catch_unit == "number" else "Mt"} if "catch" in plan.fields else set()
     for other in (wanted | ({"Mt"} if request.landed_species else set())) - {found[1].title()}:
         plan.findings.append(Finding("other_iattc_file", other=other, key=request.key))
-
-
-LAYOUT = published.Layout(
-    _plan, ("Flag", "LatC5", "LonC5", "Hooks"), signs=({"latc5", "lonc5", "hooks"},), flags=["Flag"]
-)
