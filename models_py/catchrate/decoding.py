@@ -16,8 +16,9 @@ _SUPERSETS = {"big5": "cp950", "big5hkscs": "cp950", "shift_jis": "cp932"}
 _PHRASE = re.compile(rb"[ @-\xff]+")  # the second byte of a Chinese or Japanese character may be any from @ up
 
 # chardet's confidence in a table's few names is low even when it is right, but near 0 in a script that no candidate
-# has. So a guess is sure if it has this much, and twice the confidence of the next.
-_LEAST_CONFIDENCE = 0.0005
+# has. So a guess is sure if it has twice the confidence of the next, and at least this much. GBK and EUC-KR need far
+# more, since Thai, EUC-JP and much of Big5 are valid in them too.
+_LEAST_CONFIDENCE = {"cp1252": 0.0005, "big5hkscs": 0.0005, "cp932": 0.0005}
 
 
 class Encoding(NamedTuple):
@@ -41,7 +42,7 @@ def encoding_of(data: bytes, given: str | None = None) -> Encoding:
     is_guess = False
     if not given and not name.startswith("utf"):
         runner_up = others[0]["confidence"] if others else 0
-        is_guess = best["confidence"] < max(_LEAST_CONFIDENCE, 2 * runner_up)
+        is_guess = best["confidence"] < max(_LEAST_CONFIDENCE.get(name, chardet.MINIMUM_THRESHOLD), 2 * runner_up)
         # UTF-8 with rows pasted in must fail as UTF-8, and not pass as garbled cp1252. Chinese may be UTF-8 by chance.
         in_utf8 = sum(phrase.decode(errors="ignore").encode() == phrase for phrase in phrases)
         if in_utf8 and (name == "cp1252" or 2 * in_utf8 >= len(phrases)):

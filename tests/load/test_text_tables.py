@@ -147,6 +147,11 @@ def test_utf8_with_western_rows_pasted_in_is_refused_at_the_first_of_them(load_s
         load_sets(f"{HEADER}{first},2005,10,1,\n".encode() + pasted.encode("cp1252"), **keys)
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("มหาสมุทร", "cp874"), ("第八福丸", "euc_jp"), ("ﾒﾊﾞﾁ", "cp932")])
+def test_names_that_pass_for_chinese_or_korean_get_a_warning(load_sets, name, encoding):
+    assert load_sets(f"{HEADER}{name},2005,10,1,\n".encode(encoding)).codes == ["guessed_encoding"]
+
+
 def test_a_header_that_a_wrong_guess_has_garbled_is_refused_with_the_guess(load_sets):
     with pytest.raises(DataError, match='(?s)no column "ilość".*is read as cp1252, a guess'):
         load_sets("year,ilość,catch\n2005,10,1\n".encode("cp1250"), columns={"hooks": "ilość"})

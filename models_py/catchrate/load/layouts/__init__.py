@@ -16,8 +16,9 @@ class Layout(NamedTuple):
     flags: Sequence[str] = ()  # the headers of its column of flags
 
 
-# By the study's key `layout`, in the order in which `init` tries their signs.
-_PLANS = {
+# By the study's key `layout`: what makes the plan for a file.
+PLANNERS = {
+    None: own.plan,
     "iccat_t2ce": iccat.plan_task_2,
     "iccat_t1nc": iccat.plan_task_1,
     "iotc": iotc.plan,
@@ -25,6 +26,6 @@ _PLANS = {
     "iattc": pacific.plan_iattc,
 }
 LAYOUTS: dict[str | None, Layout] = {None: Layout(own.plan)}
-for name, plan in _PLANS.items():
+for name in filter(None, PLANNERS):
     declared = DECLARED[name]
-    LAYOUTS[name] = Layout(plan, declared.headers, list(map(set, declared.signs)), declared.columns["flag"][1:])
+    LAYOUTS[name] = Layout(PLANNERS[name], declared.headers, list(map(set, declared.signs)), declared.flags)

@@ -41,6 +41,11 @@ class Declaration(NamedTuple):
     species: Sequence[str] = ()  # patterns for the headers of a species' catch in number and in tonnes
     retained_by: str | None = None  # the body, if it publishes only the retained catch
 
+    @property
+    def flags(self) -> Sequence[str]:
+        """The headers of its column of flags."""
+        return self.columns["flag"][1:]
+
 
 DECLARED = {name: Declaration(**keys) for name, keys in read_yaml(Path(__file__).with_suffix(".yml")).items()}
 
