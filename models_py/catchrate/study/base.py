@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from catchrate.study.expressions import checked
-from catchrate.words import did_you_mean as did_you_mean
+from catchrate.words import did_you_mean
 
 Key = tuple[str | int, ...]
 

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from catchrate.study.expressions import is_choice, result_type
-from catchrate.study.expressions import reads as reads
+from catchrate.study.expressions import is_choice, reads, result_type
 from catchrate.study.model import Study
 from catchrate.study.sections.rows import Derived, derivable
 from catchrate.vocabulary import is_header

@@ -25,18 +25,25 @@ class DeclaredColumn:
 
 @dataclass(frozen=True)
 class Sharing:
-    """How a table may be shared. With nothing set it is shared whole, with labels for vessels."""
+    """How a table may be shared. With nothing set it is shared whole, with labels for vessels.
 
-    # year, area, region, analysis, level, catch_level or step: thin rows are blanked. Or position, value or term.
+    `by` says whose vessels stand behind a row. A row with too few of them is thin, and its numbers are blanked.
+
+    - `year`: the whole fleet's in that year. `area`, `region`: those in the row's place and year.
+    - `analysis`: those of the row's analysis in that year. Any table of an analysis's sets by year needs this.
+    - `level`, `catch_level`, `step`: those of a level of `index_by`, a level of the catch's `by`, or a filter's step.
+    - `position`, `value`, `term`: rows are averaged over squares, read at round values, or stripped of vessels' terms.
+    """
+
     by: str | None = None
     of: Sequence[str] = ("sets",)  # the inputs whose vessels count, unless the table has a column `input`
-    keep: Sequence[str] = ()  # the numbers, beside the year, that stay in a blanked row
-    blank: Sequence[str] = ()  # if given, the only numbers that are blanked
-    omit: Mapping[str, str] = field(default_factory=dict)  # column: a pandas condition for the rows that lose it
+    keep: Sequence[str] = ()  # the numbers, beside the year, that stay in a thin row
+    blank: Sequence[str] = ()  # if given, the only numbers that a thin row loses
+    omit: Mapping[str, str] = field(default_factory=dict)  # a column, and a pandas condition for the rows that lose it
     averaged: str | None = None  # a pandas condition for the rows that are means over other years
-    series: str | None = None  # index or catch: a year that rests on too few vessels is blanked, or else left out
-    counts: Sequence[str] = ()  # they tell an analysis's number of sets, so are blank if a year's totals are
-    trends: Sequence[str] = ()  # they rest on every year of an index, so are blank if one is
+    series: str | None = None  # index or catch: the table holds that series, and loses the years that it withholds
+    counts: Sequence[str] = ()  # columns that tell an analysis's number of sets: blank if any year's totals are
+    trends: Sequence[str] = ()  # columns that rest on every year of an index: blank if any year is withheld
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from catchrate.findings import Finding
-from catchrate.squares import RADIUS_KM as RADIUS_KM
-from catchrate.squares import lat_and_lon as lat_and_lon
-from catchrate.squares import on_sphere as on_sphere
 
 if TYPE_CHECKING:  # it needs numba, which the report does not
     from catchrate.stats.design.mesh import Mesh

@@ -7,6 +7,10 @@ A kind of latent term is a module beside this one, named in `stats.LATENT_TERMS`
 - a subclass of `LatentTerm`, with `__str__`, `label` and `description`, and with whichever of `numbers`, `factors` and
   `groups` say what it needs of its columns. It overrides the rest only where the default does not suit it.
 
+Its `description` is all that the paper's methods say of it, so it should tell how the effects are integrated out.
+With `groups`, a prediction integrates out a group that is new. Without, the term is reported as a smooth is: as part
+of its column's effect.
+
 By default there is an independent effect for each cell of its categories, multiplied by its number, if it has one.
 That number is centred and scaled, unless a subclass of `Variable` gives another `basis`.
 

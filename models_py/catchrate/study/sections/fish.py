@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from catchrate.study.base import Listed, Section, ShortForm, Text
-from catchrate.words import FATE_WORDS as FATE_WORDS
 
 FATES = ("retained", "dead", "alive")
 FEW_FISH = 10  # a mean weight or the fates' shares are taken from a wider pool where there are fewer

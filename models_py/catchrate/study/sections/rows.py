@@ -103,7 +103,7 @@ class Derived(Section):
 def with_sources(derived: Mapping[str, Derived], columns: Iterable[str]) -> set[str]:
     """These columns, and all that the derived ones among them are worked out from, directly or not."""
     found = set(columns)
-    for name, column in reversed(derived.items()):
+    for name, column in reversed(list(derived.items())):
         if {name, name.lower()} & found:
             found |= column.columns
     return found
