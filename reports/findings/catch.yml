@@ -93,9 +93,9 @@ below_logged_catch:
     {{ estimate | number }} against {{ logged | number }} {{ 'fish' if unit == 'number' else unit }}.
   paper: >-
     The estimate is below the catch that the logbook itself records in {{ places | places }}
-    {{- ', because coverage is above 100% in those years' if is_scaled_down }}.
+    {{- ', because coverage is above 100% then' if is_scaled_down }}.
   advice: >-
-    {% if is_scaled_down %}Coverage is above 100% in those years: check its source.
+    {% if is_scaled_down %}Coverage is above 100% then: check its source.
     {% else %}The fleet caught at least what it logged: check the coverage, or
     {% if has_logbook_estimate %}rely on the estimate that raises the logged catch.
     {% else %}prefer method: logbook{{ ', with catch.logged_fates' if lacks_fates }}.{% endif %}{% endif %}

@@ -197,7 +197,7 @@ coverage_above_one:
     {% else %}Coverage is above 100%{% endif %} in
     {% if years | length > 8 %}{{ years | length }} of the years {{ range(years[0], years[-1] + 1) | list | years }}
     {%- else %}{{ years | years }}{% endif %}, by up to {{ (100 * (largest - 1)) | number(2) }}%, so the logged effort
-    was scaled down in those years.
+    was scaled down.
 coverage_from_fewer_species:
   place: caveat
   finding: >-

@@ -145,7 +145,6 @@ mixed_length_kinds:
     Give catch.weight.convert a line for each, as in
     {{ '{' }}{{ kinds[0] }}: {slope: 1}, {{ kinds[1] }}: {intercept: I, slope: S}}. If they are all alike, add
     columns: {kind: []} to inputs.{{ subject }}.
-  paper: The lengths are of several kinds, and no conversion between them is given.
 impossible_lengths:
   place: failure
   finding: catch.weight.convert gives a length that is not above 0 for {{ rows | rows }}.

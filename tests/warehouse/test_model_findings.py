@@ -29,19 +29,18 @@ STUDY = {
     "effort_adjustments": [{"name": "half", "multiply": "0.5"}],
     "derived": {"far": {"number": "abs(lat)"}},
     "analyses": {"it": {"family": "nb", "formula": "year + lon", "count": "length > 50"}},
-    "catch": {
-        "estimates": {"it": {"method": "nominal_cpue"}},
-        "weight": {"a": 1e-5, "b": 3, "convert": {"FL": {"slope": 1}}},
-    },
 }
+WEIGHT = {"a": 1e-5, "b": 3, "base_years": {"from": 2010, "to": 2010}}
 
 
 def value_names():
     """Those of each code, from studies that between them turn on every step of every model."""
     names = {}
-    for coverage in ({"task1": "d.csv"}, {"coverage": 1}, {}):
+    for coverage, convert in (({"task1": "d.csv"}, {"FL": {"slope": 1}}), ({"coverage": 1}, {}), ({}, {})):
         inputs = INPUTS | coverage
-        marts = Marts(STUDY | {"inputs": inputs}, **{name: FRAMES[name] for name in FRAMES if name in inputs})
+        catch = {"estimates": {"it": {"method": "nominal_cpue"}}, "weight": WEIGHT | {"convert": convert}}
+        frames = {name: FRAMES[name] for name in FRAMES if name in inputs}
+        marts = Marts(STUDY | {"inputs": inputs, "catch": catch}, **frames)
         for model, path in MODELS.items():
             if path.parent.name in ("warnings", "refusals") and (sql := marts.rendered(model)):
                 steps = sql[: sql.rindex("select code, subject")]
