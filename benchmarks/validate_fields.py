@@ -45,7 +45,7 @@ class FieldTrial:
         )
         if not analysis.has_field:
             return outcome
-        tables = make_checks(fit, RequestedChecks(analysis, {"without_fields": 1}, {}, None), InProcess(), "")
+        tables = make_checks(fit, RequestedChecks(analysis, {"without_fields": 1}, {}, None), map)
         error, plain = (
             float(np.sqrt(np.mean(np.square(np.log(each / truth)))))
             for each in (found["relative"], tables["check_series"]["relative"].to_numpy())

@@ -20,5 +20,5 @@ def test_unreported_years_are_refused_until_their_zeros_are_called_true():
 
 def test_a_ban_in_one_area_is_refused():
     both = pd.concat([SETS.assign(area="north"), SETS.assign(area="south", catch=SETS.index % 3)])
-    with pytest.raises(DataError, match=r"2016.2019 in area north"):
+    with pytest.raises(DataError, match=r"in area north \(2016.2019\), where"):
         catchrate.fit(both, family="nb", formula="year + area")

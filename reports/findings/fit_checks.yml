@@ -44,8 +44,8 @@ separation:
     (separation), so some coefficients run to infinity and their standard errors mean nothing. The likelihood has
     converged, but the index is fragile.
   brief: >-
-    In the {{ part | part }} part, {{ term | term }} tells for certain whether some {{ records }} catch anything (separation),
-    so the index is fragile.
+    In the {{ part | part }} part, {{ term | term }} tells for certain whether some {{ records }} catch anything
+    (separation), so the index is fragile.
   advice: "{% if not is_needed %}Consider the model without {{ term }}.{% endif %}"
 zero_part_separation:
   place: caveat
@@ -139,8 +139,9 @@ trend_with_effort:
     {{ 'The chance of a catch' if in_presence else 'Catch' }} does not follow effort as the model assumes, so a change
     in the usual effort of a {{ record }} could pass for a change in the stock.
   advice: >-
-    {% if lacking %}Add {% if not is_declared %}log_hooks: {number: ln(hooks)} under derived, and {% endif %}
-    {{ column }} to the {{ lacking | listed('and the') }}.
+    {% if lacking %}Add {{ column }} to the {{ lacking | listed('and the') }}.
+    {% if not is_declared %}First make that column: in a study, with log_hooks: {number: ln(hooks)} under derived.
+    {% endif %}
     {% if logbook %}If the logbook's rows add up several sets, do that in a copy of the analysis, since the catch's
     model cannot take it.{% endif %}
     {% elif is_selected_out %}Selection removed {{ column }}: keep it with select: none.
@@ -177,14 +178,14 @@ trend_with_covariates:
     {% elif term.is_written %}Selection removed {{ omitted[0] }}: compare the index under select: none.
     {% elif term.is_confounded %}Some years share no level of {{ omitted[0] }} with the others: analyse those periods
     separately.
-    {% else %}Try {{ omitted[0] }} in the {{ term.key }}{% if term.is_category %} as a fixed term{% endif %}, unless it is
-    itself a result of abundance.
+    {% else %}Try {{ omitted[0] }} in the {{ term.key }}{% if term.is_category %} as a fixed term{% endif %}, unless it
+    is itself a result of abundance.
     {% if logbook and omitted[0] not in logbook %}The logbook lacks it, so do that in a copy of the analysis that the
     catch does not use.{% endif %}
     {% endif %}
     {% if smooth %}Try a more flexible curve, such as
     s({{ curved[0] }}){% for spline in smooth.replaces %} in place of {{ spline }}{% endfor %}.
-    {% elif curved %}Try cutting {{ curved[0] }} into classes under derived.{% endif %}
+    {% elif curved %}Try cutting {{ curved[0] }} into classes: in a study, under derived.{% endif %}
 
 common_area_trend:
   place: table
@@ -283,6 +284,8 @@ spatial_pattern:
     {% if is_selected_out %}Selection removed a field: compare the index under select: none.
     {% elif fields %}Try adding {{ fields | join(' + ') }} to the {{ key }}
     {%- if index == 'lsmeans' %}, with index: grid in place of lsmeans{% endif %}, and compare the two indices.
+    {% if for_grid %}An index over a grid needs {{ for_grid | listed }} in its cells: give a value under reference for
+    any that they lack.{% endif %}
     {% if logbook and 'lat' not in logbook %}The logbook has no positions, so do that in a copy of the analysis that the
     catch does not use.{% endif %}
     {% elif mesh.can_be_finer %}The mesh may be too coarse to follow it: try

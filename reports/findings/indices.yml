@@ -39,8 +39,9 @@ aliased_coefficients:
     Dropped from the {{ part | part }} part as aliased, since other terms already say the same:
     {{ names | listed(most=12) }}.
   paper: >-
-    In the {{ part | part }} part, {{ names | length | spelled }} of the coefficients of {{ terms | map('term') | listed }}
-    could not be told from the others, and {{ 'was' if names | length == 1 else 'were' }} dropped.
+    In the {{ part | part }} part, {{ names | length | spelled }} of the coefficients of
+    {{ terms | map('term') | listed }} could not be told from the others, and
+    {{ 'was' if names | length == 1 else 'were' }} dropped.
 missing_margin:
   place: caveat
   finding: >-
@@ -158,8 +159,8 @@ squares_on_land:
   place: caveat
   weight: 2
   finding: >-
-    {{ count | whole }} of the {{ total | whole }} fished squares of {{ degrees | number }}° hold no sea, such as that
-    at lat {{ lat | number(6) }}, lon {{ lon | number(6) }}.
+    There is no sea in {{ count | whole }} of the {{ total | whole }} fished squares of {{ degrees | number }}°, such as
+    that at lat {{ lat | number(6) }}, lon {{ lon | number(6) }}.
     {% if count == total %}The index weights them by their whole areas.
     {% else %}Their {{ records }} are fitted, but the index leaves those squares out.{% endif %}
   paper: >-

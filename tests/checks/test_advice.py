@@ -1,15 +1,23 @@
 """Advice never names a term that the study has, or one that would be refused. Where it can be, it is followed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from catchrate.estimate.index import analyse
+from catchrate.estimate.index.series import nominal_table
+from catchrate.estimate.samples import Sets
+from catchrate.estimate.spatial import with_defaults
 from catchrate.findings import Finding, Reader
 from catchrate.simulate import Fleet, Ground, simulate
 from catchrate.simulate.moving import MovingFleet, MovingStock
+from catchrate.study.sections.analyses import Analysis, Planned
+from catchrate.workers import InProcess
 from found import codes_in, findings_in
 from quick_catch import estimate_from_frames
-from small_sets import analysed, fault, survey
+from small_sets import analysed, fault, sample_of, survey
 
 NO_INTERVALS = {"replicates": 0, "cluster": "none"}
 
@@ -159,6 +167,22 @@ def test_a_field_is_advised_with_an_index_that_can_take_it():
     advice = [found("spatial_pattern", sets, formula="year", index=kind)[1] for kind in ("marginal", "lsmeans")]
     assert ["field() + field(year)" in each for each in advice] == [True, True]
     assert ["index: grid" in each for each in advice] == [False, True]
+
+
+def test_a_field_is_advised_with_the_reference_that_its_grid_would_need():
+    fleet = MovingFleet(sets=1200, years=range(2001, 2004), core=0, lasting_sd=0.8, yearly_sd=0)
+    sets = MovingStock(fleet, 1).sets[["year", "lat", "lon", "hooks", "catch"]].assign(daylight=np.arange(1200) % 7.0)
+    sample = replace(sample_of(sets), made_from={"daylight": frozenset({"lat", "date"})})
+
+    def outcome(**keys):
+        analysis = Analysis(family="nb", bootstrap=NO_INTERVALS, knots=30, **keys)
+        planned, own = Planned(name="it", source="it", analysis=analysis), with_defaults(sample, analysis)
+        return analyse(planned, Sets(own, np.arange(len(own))), nominal_table(own), "", InProcess())["warnings"]
+
+    (finding,) = findings_in(outcome(formula="year + daylight"), "spatial_pattern")
+    assert finding.values["for_grid"] == ["daylight"] and "reference" in Reader().advice(finding)
+    assert codes_in(outcome(formula="year + daylight + field()")) == ["grid_lacks_column"]
+    assert set(outcome(formula="year + daylight + field()", reference={"daylight": 3})["stage"]) <= {"estimate"}
 
 
 @pytest.mark.parametrize("is_given", [False, True])

@@ -21,7 +21,6 @@ from catchrate.stats.fitting.model import fit_model
 from catchrate.stats.summary.latent_terms import fitted_terms
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.checks import CrossValidation
-from catchrate.workers import InProcess
 from found import codes_in, findings_in
 from small_sets import sample_of
 
@@ -171,5 +170,5 @@ def test_count_families_are_scored_by_default_on_counts_and_not_on_whole_kilogra
     fit = fitted(simulate(seed=1, sets=200, rate=2, years=range(2011, 2013)).sets, "delta_gamma", "year")
     fit = fit_model(replace(fit.sample, in_weight=in_weight), fit.model)
     analysis = Analysis(family="delta_gamma", formula="year")
-    scores = cross_validation_table(fit, analysis, CrossValidation(folds=2), [], InProcess(), "")
+    scores = cross_validation_table(fit, analysis, CrossValidation(folds=2), {}, map)
     assert scores["model"].tolist() == ["delta_gamma", *families]

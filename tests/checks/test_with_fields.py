@@ -21,7 +21,6 @@ from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.prediction.weighted_sums import field_variances
 from catchrate.study.sections.analyses import Analysis
 from catchrate.study.sections.checks import CrossValidation, Sensitivity
-from catchrate.workers import InProcess
 from found import codes_in, findings_in, refused
 from small_sets import sample_of
 
@@ -41,7 +40,7 @@ whole_fit = cache(fit_of)
 
 def answers(fit=None, variants=None, cross_validation=None, **refits):
     requested = RequestedChecks(ANALYSIS, refits, variants or {}, cross_validation)
-    return make_checks(fit or whole_fit(), requested, InProcess(), "")
+    return make_checks(fit or whole_fit(), requested, map)
 
 
 def assert_is_the_index_of(tables, run, fit):

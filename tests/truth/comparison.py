@@ -31,7 +31,7 @@ REPLICATES = 4
 TOLERANCE = 1e-4
 AREAS = {"A": "lat < 20", "B": "lat >= 20 and lat < 30", "C": "lat >= 30"}
 COVARIATES = dict.fromkeys(["period", "trip", "gear"], "category") | dict.fromkeys(["depth", "sst"], "number")
-READ = {"fits", "cpue_index", "catch_estimates", "catch_methods"}
+READ = {"fits", "coefficients", "group_effects", "cpue_index", "catch_estimates", "catch_methods"}
 AUDITS = ("likelihood_audit_failed", "index_audit_failed")
 
 
@@ -136,6 +136,9 @@ def _compare(study, verdict):
         index, fit = tables["cpue_index"].set_index("year"), fitted[-1][0]
         expected = pd.Series(plain.index(fit, study.kind, study.area_weights), fit.sample.years)
         verdict.indices = verdict.compare("index", index["standardized"], expected)
+        if "s(sst)" not in str(fit.model.formula) + str(fit.model.binomial_formula):  # a smooth's are not published
+            wrong = plain.misreported_parts(fit, study.sets, tables)
+            verdict.faults += [f"The published coefficients of the {part} part are not the index's." for part in wrong]
         _check_intervals(verdict, index["standardized"], index["lower"], index["upper"])
     elif (finding := Finding.from_json(row["finding"])).code in AUDITS:
         verdict.faults.append(str(finding))

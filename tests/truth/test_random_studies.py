@@ -1,5 +1,6 @@
 """A few dozen of the random studies. `make validate` runs 2,000."""
 
+import numpy as np
 import pytest
 
 from catchrate.estimate.catch.history import History
@@ -31,3 +32,16 @@ def test_a_wrong_index_is_noticed(monkeypatch):
 
     monkeypatch.setattr(comparison, "analyse", analyse)
     assert "and plainly" in verdict_on(1).faults[0]
+
+
+@pytest.mark.parametrize(
+    ("column", "spoil"), [("estimate", lambda values: 1.001 * values), ("term", lambda names: np.roll(names, 1))]
+)
+def test_a_wrong_value_or_name_of_a_published_coefficient_is_noticed(monkeypatch, column, spoil):
+    def analyse(*arguments, real=comparison.analyse):
+        tables = real(*arguments)
+        tables["coefficients"][column] = spoil(tables["coefficients"][column])
+        return tables
+
+    monkeypatch.setattr(comparison, "analyse", analyse)
+    assert "published coefficients" in verdict_on(1).faults[0]

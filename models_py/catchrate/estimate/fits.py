@@ -1,7 +1,8 @@
 """The one place where an analysis is fitted. Its fit is stored with its tables, for the work that builds on it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ from catchrate.warehouse import results
 from catchrate.warehouse.database import tables_in
 
 Tables = dict[str, pd.DataFrame]
+Mapper = Callable[[Callable[[int], Any], range], Iterable[Any]]  # like `map`, but it may use the workers
 
 _MODELS, _ARRAYS = "stored models", "stored arrays"  # with a space, so that no result table has the name
 _KEY = ["model", "component", "maximum", "field"]
@@ -111,6 +113,11 @@ class Fits:
             raise FitError(Finding("analysis_failed", name=planned.name))
         sets = analysed_sets(self.db, self.study, planned, more)
         return restored_fit(self.stored[planned.name], planned.analysis, sets.sample), sets
+
+
+def stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The rows of all these tables, of which there may be none."""
+    return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
 
 
 def warning_table(stage: str, findings: Iterable[Finding]) -> pd.DataFrame:

@@ -100,14 +100,14 @@ def imputation_variance(db: DuckDBPyConnection, planned: Planned, sets: Sets) ->
     row_ids, *amounts = db.sql(f"select {columns} from {counted} order by row_id").fetchnumpy().values()
     fish, borrowed, expected = np.array(amounts)[:, np.searchsorted(row_ids, sets.row_ids)]
     sample = sets.sample
-    units = np.arange(len(sample)) if sample.units is None else sample.units.codes + 1
-    variances = {}
+    units, variances = sample.unit_codes, {}
     for code, year in enumerate(sample.year.levels):
         own = sample.year.codes == code
         total, in_class = fish[own].sum(), expected[own].sum()
         if not (borrowed[own].any() and in_class):
             continue
-        share, decided, lends = in_class / total, max(total - borrowed[own].sum(), 1), own & (borrowed == 0)
+        share, decided = in_class / total, max(total - borrowed[own].sum(), 1)
+        lends = own & (borrowed == 0)
         residuals = np.bincount(units[lends], (expected - share * fish)[lends])
         variance = max(residuals @ residuals, decided * share * (1 - share))
         variances[year] = float(np.log1p(max((total / decided) ** 2 - 1, 0) * variance / in_class**2))

@@ -10,12 +10,9 @@ from pydantic import ValidationError
 from catchrate.errors import FitError, StudyError
 from catchrate.estimate.index import analyse
 from catchrate.estimate.index.series import nominal_table
-from catchrate.estimate.samples import Sets
-from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.findings import Finding, Reader
-from catchrate.notebook.frames import in_content_order, positions_in, refuse_unreported, sample_of, with_space
+from catchrate.notebook.frames import refuse_unreported, sets_of, with_space
 from catchrate.notebook.result import Analysed, Result
-from catchrate.stats.design.sample import positions
 from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse.results import declared
 from catchrate.workers import InProcess
@@ -52,36 +49,18 @@ def fit(
     So are years that a run would take as unreported: leave them out of the frame, or pass unreported="none".
     Intervals allow for the frame's `vessel` and `trip`, unless `cluster` names another column or is "none".
     `mesh` and `grid` have the columns of those inputs. The index is `grid` with a field, `area_weighted` with
-    `year:area`, and otherwise `marginal`.
+    `year:area`, and otherwise `marginal`. Where advice names a study's `inputs.grid`, `inputs.mesh` or `bootstrap`,
+    pass `grid`, `mesh` or the bootstrap's key; for `derived` and `where`, change the frame.
     """
-    analysis = _analysis(
-        family=family,
-        formula=formula,
-        binomial_formula=binomial_formula,
-        select=select,
-        index=index,
-        reference=reference,
-        knots=knots,
-        grid_degrees=grid_degrees,
-        calibrate=calibrate,
-        area_weights=area_weights,
-        intervals=intervals,
-        index_by=index_by,
-        bootstrap={"replicates": replicates, "seed": seed, "cluster": cluster},
-    )
-    names = {"year", *analysis.columns, *(["area"] if "area" in frame or analysis.index == "area_weighted" else [])}
-    sample = sample_of(frame, sorted(names))
+    keys = {key: value for key, value in locals().items() if key in Analysis.model_fields}
+    analysis = _analysis(keys | {"bootstrap": {"replicates": replicates, "seed": seed, "cluster": cluster}})
+    sets = sets_of(frame, analysis)
     if unreported != "none":
-        refuse_unreported(sample)
-    sample, order = in_content_order(sample, frame, cluster)
-    located = {name: column[order] for name, column in positions_in(frame).items()}
-    if analysis.weights_by_sea and located:
-        places = SetPositions(*positions(located), sample.year.codes, sample.category("area"))
-        sample = replace(sample, area_km2=sea_by_area(places))
-    sample = with_space(sample, analysis, mesh, grid)
+        refuse_unreported(sets.sample)
+    sample = with_space(sets.sample, analysis, mesh, grid)
     planned = Planned(name="fit", source="fit", analysis=analysis)
     unit = "catch per set" if index == "fitted_per_set" else "catch per 1,000 hooks"
-    tables = analyse(planned, Sets(sample, order, located), nominal_table(sample), unit, InProcess())
+    tables = analyse(planned, replace(sets, sample=sample), nominal_table(sample), unit, InProcess())
     if tables["fits"]["status"][0] != "ok":
         raise FitError(Finding.from_json(tables["fits"]["finding"][0]))
     reader = Reader()
@@ -98,7 +77,7 @@ def _as_declared(name: str, table: pd.DataFrame) -> pd.DataFrame:
     return table.reindex(columns=list(types)).astype(lacking)
 
 
-def _analysis(**keys: Any) -> Analysis:
+def _analysis(keys: dict[str, Any]) -> Analysis:
     try:
         return Analysis(**keys)
     except ValidationError as error:

@@ -3,41 +3,48 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import duckdb
 import numpy as np
 import pandas as pd
+from jinja2 import Template
 
 from catchrate.errors import DataError, StudyError
+from catchrate.estimate.samples import Sets
 from catchrate.estimate.spatial import mesh_of, with_defaults
+from catchrate.estimate.spatial.squares import SetPositions, area_of, sea_by_area
+from catchrate.findings import Reader
+from catchrate.resources import bundled
 from catchrate.stats import SINGLE_SETS, TRIP
 from catchrate.stats.design.clusters import unit_columns, with_units
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Grid, Sample, level_name
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.study.columns import BUILT_IN, REQUIRED
 from catchrate.study.sections.analyses import Analysis
-from catchrate.words import listed, spans
+from catchrate.warehouse.database import LOCKED
+from catchrate.words import listed
 
 LIMITS = {"lat": (-90, 90), "lon": (-180, 360), "area_km2": (1e-9, 1e9)}
-# Years are unreported by the rule of dbt_project/macros/unreported.sql.
-LEAST_YEARS = 2
-LEAST_EXPECTED = 20  # records with catch
 
 
-def sample_of(frame: pd.DataFrame, names: list[str]) -> Sample:
-    _require_columns(frame, ["catch", "hooks", *names])
+def sets_of(frame: pd.DataFrame, analysis: Analysis) -> Sets:
+    """A frame's sets with their sampling units, sorted so that no draw depends on the frame's order."""
+    names = {"year", *analysis.columns, *(["area"] if "area" in frame or analysis.index == "area_weighted" else [])}
+    _require_columns(frame, ["catch", "hooks", *sorted(names)])
+    if (cluster := analysis.bootstrap.cluster) not in (None, SINGLE_SETS):
+        _require_columns(frame, [str(cluster)])
     catch, year = _numbers(frame, "catch"), _numbers(frame, "year")
     _require(frame, "catch", (catch >= 0) & np.isfinite(catch), "a number that is 0 or more")
     _require(frame, "year", np.isfinite(year) & (year == year.round()), "a whole number")
-    columns = {name: _column(frame, name) for name in names} | {"year": Category.of(year)}
-    return Sample(catch, _hooks(frame), columns)
+    columns = {name: _column(frame, name) for name in sorted(names)} | {"year": Category.of(year)}
+    sample = Sample(catch, _hooks(frame), columns)
 
-
-def in_content_order(sample: Sample, frame: pd.DataFrame, cluster: str | None) -> tuple[Sample, np.ndarray]:
-    """The sample with its units, sorted so that no draw depends on the frame's order, and its rows' places there."""
-    if cluster not in (None, SINGLE_SETS):
-        _require_columns(frame, [str(cluster)])
     groups = {name: _groups(frame[name]) for name in unit_columns(cluster) if name in frame}
-    order = replace(sample, columns={**groups, **sample.columns}).content_order()
-    return with_units(sample.take(order), cluster, {name: each[order] for name, each in groups.items()}), order
+    order = replace(sample, columns={**groups, **columns}).content_order()
+    sample = with_units(sample.take(order), cluster, {name: each[order] for name, each in groups.items()})
+    located = _positions_in(frame.iloc[order])
+    if analysis.weights_by_sea and located:
+        sample = replace(sample, area_km2=sea_by_area(SetPositions.of({**sample.columns, **located})))
+    return Sets(sample, order, located)
 
 
 def _groups(column: pd.Series) -> Category:
@@ -70,7 +77,7 @@ def with_space(sample: Sample, analysis: Analysis, mesh: pd.DataFrame | None, gr
     return with_defaults(sample, analysis) if len(sample) else sample
 
 
-def positions_in(frame: pd.DataFrame) -> Columns:
+def _positions_in(frame: pd.DataFrame) -> Columns:
     """`lat` and `lon` if the frame has both, with NaN where either is not a position."""
     if not {"lat", "lon"} <= set(frame):
         return {}
@@ -138,26 +145,19 @@ def _require(frame: pd.DataFrame, name: str, valid: np.ndarray, needed: str) -> 
 
 
 def refuse_unreported(sample: Sample) -> None:
-    """Refuse a run of years without catch at either end of an area's series, or of the whole, that is no chance."""
-    sets = pd.DataFrame({"year": _labels(sample, "year").astype(int), "hooks": sample.hooks, "some": sample.catch > 0})
-    sets["area"] = _labels(sample, "area") if "area" in sample.columns else ""
-    for place, rows in [("", sets), *((f" in area {area}", rows) for area, rows in sets.groupby("area"))]:
-        with_catch = rows["year"][rows["some"]]
-        for run in (rows[rows["year"] < with_catch.min()], rows[rows["year"] > with_catch.max()]):
-            if run["year"].nunique() >= LEAST_YEARS and _expected(run, sets.drop(run.index)) >= LEAST_EXPECTED - 1e-9:
-                raise DataError(
-                    f"No catch is recorded in {spans(run['year'].unique())}{place}, where the other years would give "
-                    f"{LEAST_EXPECTED} or more rows with catch, so it seems not to have been reported. Leave those "
-                    'rows out of the frame, or pass unreported="none" if the zeros are true.'
-                )
-
-
-def _expected(run: pd.DataFrame, others: pd.DataFrame) -> float:
-    """The rows that would have had a catch. Those with under half of the usual effort count for less, in proportion."""
-    usual, own = others.groupby("area")[["some", "hooks"]].mean(), run.groupby("area")["hooks"]
-    return float((usual["some"] * (2 * own.sum() / usual["hooks"]).clip(upper=own.size())).sum())
-
-
-def _labels(sample: Sample, name: str) -> np.ndarray:
-    category = sample.category(name)
-    return np.array(category.levels)[category.codes]
+    """Refuse the years that a run would take as unreported. The rule is dbt's own macro, with one region for all."""
+    study = {"study": lambda: {"unreported": None}, "regions": lambda: "select 'all' as region, area from cells"}
+    macros = (bundled("dbt_project") / "macros" / "unreported.sql").read_text(encoding="utf-8")
+    unreported = Template(macros + "{{ unreported_years('sets', 'sets') }}").render(study)
+    sets = pd.DataFrame({"year": sample.years[sample.year.codes], "hooks": sample.hooks, "catch": sample.catch})
+    areas = area_of(sample.columns)
+    with duckdb.connect(config=LOCKED) as db:
+        db.register("sets", sets.assign(area=np.take(areas.levels, areas.codes)))
+        found = db.sql(f"select area, list(year) from ({unreported}) group by area order by area").fetchall()
+    if found:
+        places = [{"levels": {"area": area} if len(areas.levels) > 1 else {}, "years": years} for area, years in found]
+        raise DataError(
+            f"No catch is recorded in {Reader().places(places)}, where the other years would give many rows with "
+            "catch, so it seems not to have been reported. Leave those rows out of the frame, or pass "
+            'unreported="none" if the zeros are true.'
+        )

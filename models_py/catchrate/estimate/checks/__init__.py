@@ -1,18 +1,17 @@
 """The refits that a study's `checks` ask for. A check that cannot be made says so, and fails nothing else."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
-from catchrate.context import Context, Workers
+from catchrate.context import Context
 from catchrate.errors import FitError
 from catchrate.estimate.checks.cross_validation import cross_validation_table
 from catchrate.estimate.checks.runs import PLANS, CheckRun, run_tables, yearly_index
 from catchrate.estimate.checks.sensitivity import Variant, sensitivity_run, variant_of
-from catchrate.estimate.fits import Fits, Tables, append_tables, warning_table
+from catchrate.estimate.fits import Fits, Mapper, Tables, append_tables, stacked, warning_table
 from catchrate.findings import Finding
 from catchrate.stats import FAMILIES
 from catchrate.stats.fitting.model import FittedModel
@@ -48,8 +47,8 @@ def run_checks(ctx: Context, fits: Fits) -> None:
 
 def _check_analysis(ctx: Context, fits: Fits, planned: Planned) -> Iterator[Tables]:
     query = "select sets, formula, binomial_formula from results.fits where analysis = ?"
-    [(sets, *formulas)], checks = ctx.db.execute(query, [planned.name]).fetchall(), ctx.study.checks
-    has_field = any(parse_formula(text).has_field for text in formulas if text)
+    [(sets, *formulas)] = ctx.db.execute(query, [planned.name]).fetchall()
+    checks, has_field = ctx.study.checks, any(parse_formula(text).has_field for text in formulas if text)
     refits = {key: int(getattr(checks, key)) for key in REFITS if getattr(checks, key) and checks.covers(planned)}
     refits = {key: setting for key, setting in refits.items() if has_field or key not in OF_FIELDS}
     if skipped := [key for key in refits if sets > MOST_SETS and key not in checks.model_fields_set]:
@@ -61,7 +60,7 @@ def _check_analysis(ctx: Context, fits: Fits, planned: Planned) -> Iterator[Tabl
     try:
         fit, requested = _request(ctx, fits, planned, refits)
         label, key = f"checks of {planned.name}", [requested, fit.sample, fits.stored[planned.name]]
-        yield ctx.cache.tables(label, key, lambda: make_checks(fit, requested, ctx.workers, label))
+        yield ctx.cache.tables(label, key, partial(make_checks, fit, requested, partial(ctx.workers.map, label=label)))
     except FitError as error:  # any other is no finding about the data, and must not be kept as one
         yield _not_made(asked, "failed", Finding("check_failed", check=None, cause=error.finding))
 
@@ -80,46 +79,25 @@ def _request(ctx: Context, fits: Fits, planned: Planned, refits: dict[str, int])
     return fit, RequestedChecks(planned.analysis.model_copy(update={"bootstrap": design}), refits, variants, scoring)
 
 
-def make_checks(fit: FittedModel, requested: RequestedChecks, workers: Workers, label: str) -> Tables:
+def make_checks(fit: FittedModel, requested: RequestedChecks, mapper: Mapper) -> Tables:
     """The result tables of all the checks of one fit."""
-    pieces = defaultdict(list)
-    for tables in _each_check(fit, requested, workers, label):
-        for name, table in tables.items():
-            pieces[name].append(table)
-    return {name: pd.concat(tables, ignore_index=True) for name, tables in pieces.items()}
-
-
-def _each_check(fit: FittedModel, requested: RequestedChecks, workers: Workers, label: str) -> Iterator[Tables]:
-    analysis, years = requested.analysis, len(fit.sample.years)
-    refit = partial(_refits, fit, yearly_index(fit, analysis), workers, label)
-
+    analysis, variants, years = requested.analysis, requested.variants, len(fit.sample.years)
+    refit, made = partial(_refits, fit, yearly_index(fit, analysis), mapper), []
     for check, setting in requested.refits.items():
         if years > 1 and (runs := PLANS[check](fit, analysis, setting)):
-            yield refit(check, runs)
+            made.append(refit(check, runs))
         else:
-            yield _not_made([check], "not applicable", Finding("check_not_applicable", check=check, years=years))
-    if runs := [sensitivity_run(name, variant, analysis, fit) for name, variant in requested.variants.items()]:
-        yield refit("sensitivity", runs)
+            made.append(_not_made([check], "not applicable", Finding("check_not_applicable", check=check, years=years)))
+    if variants:
+        made.append(refit("sensitivity", [sensitivity_run(*each, analysis, fit) for each in variants.items()]))
     if requested.cross_validation:
-        try:
-            yield _scored(cross_validation_table(fit, analysis, requested.cross_validation, runs, workers, label))
-        except FitError as error:
-            finding = Finding("check_failed", check="cross_validation", cause=error.finding)
-            yield _not_made(["cross_validation"], "failed", finding)
+        made.append(_cross_validation(fit, analysis, requested.cross_validation, variants, mapper))
+    return {name: stacked(tables[name] for tables in made if name in tables) for name in sorted(set().union(*made))}
 
 
-def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
-    return {
-        "checks": pd.DataFrame({"check": checks, "status": status, "finding": finding.json}),
-        "warnings": warning_table("checks", [finding]),
-    }
-
-
-def _refits(
-    fit: FittedModel, base: pd.Series, workers: Workers, label: str, check: str, runs: list[CheckRun]
-) -> Tables:
+def _refits(fit: FittedModel, base: pd.Series, mapper: Mapper, check: str, runs: list[CheckRun]) -> Tables:
     """Make the runs of one check, and give its tables."""
-    rows, series = run_tables(runs, base, workers, label)
+    rows, series = run_tables(runs, base, mapper)
     named = rows.assign(name=[run.name for run in runs])
     made, failed, faults = named[rows["status"] == "ok"], named[rows["status"] != "ok"], []
     if len(failed):
@@ -139,14 +117,19 @@ def _refits(
     }
 
 
-def _scored(scores: pd.DataFrame) -> Tables:
-    """The tables of a cross-validation that gave these scores."""
-    faults = []
+def _cross_validation(
+    fit: FittedModel, analysis: Analysis, settings: CrossValidation, variants: Mapping[str, Variant], mapper: Mapper
+) -> Tables:
+    check, faults = "cross_validation", []
+    try:
+        scores = cross_validation_table(fit, analysis, settings, variants, mapper)
+    except FitError as error:
+        return _not_made([check], "failed", Finding("check_failed", check=check, cause=error.finding))
     if len(failed := scores[scores["status"] != "ok"]):
         is_family, cause = failed["kind"].isin(["analysis", "family"]), Finding.from_json(failed["finding"].iloc[0])
         families = [FAMILIES[name].title for name in failed["model"][is_family]]
         faults.append(Finding("unscored_models", families=families, runs=failed["model"][~is_family], cause=cause))
-    outcome = _outcome("cross_validation", scores["status"], faults)
+    outcome = _outcome(check, scores["status"], faults)
     return {"checks": outcome, "cross_validation": scores, "warnings": warning_table("checks", faults)}
 
 
@@ -156,6 +139,13 @@ def _outcome(check: str, statuses: pd.Series, faults: Sequence[Finding]) -> pd.D
     status = "failed" if failed.all() else "partial" if faults else "ok"
     row = {"check": check, "status": status, "runs": len(statuses), "failed_runs": failed.sum()}
     return pd.DataFrame([row | {"finding": faults[0].json if faults else None}])
+
+
+def _not_made(checks: list[str], status: str, finding: Finding) -> Tables:
+    return {
+        "checks": pd.DataFrame({"check": checks, "status": status, "finding": finding.json}),
+        "warnings": warning_table("checks", [finding]),
+    }
 
 
 def _on_fields(fit: FittedModel, check: str, runs: pd.DataFrame) -> Iterator[Finding]:

@@ -1,16 +1,15 @@
 """The analysis's model, other families and the sensitivity runs' models, scored on the same held-out sets."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from catchrate.context import Workers
 from catchrate.errors import FitError
-from catchrate.estimate.checks.runs import CheckRun, fit_without_fields
+from catchrate.estimate.checks.runs import fit_without_fields
 from catchrate.estimate.checks.sensitivity import Variant, fit_changed
-from catchrate.estimate.fits import described_model
+from catchrate.estimate.fits import Mapper, described_model
 from catchrate.findings import Finding
 from catchrate.stats.diagnostics.cross_validation import (
     assign_folds,
@@ -27,22 +26,18 @@ FOR_COUNTS, FOR_AMOUNTS = ("nb", "zinb", "delta_lognormal"), ("delta_lognormal",
 
 
 def cross_validation_table(
-    fit: FittedModel,
-    analysis: Analysis,
-    settings: CrossValidation,
-    runs: Sequence[CheckRun],
-    workers: Workers,
-    label: str,
+    fit: FittedModel, analysis: Analysis, settings: CrossValidation, variants: Mapping[str, Variant], mapper: Mapper
 ) -> pd.DataFrame:
-    sample = fit.sample
+    """The rows of results.cross_validation. A model that is the same as an earlier one is not scored again."""
+    sample, cluster, degrees = fit.sample, None, None
     if settings.has_blocks:
-        cluster, (groups, degrees) = None, spatial_blocks(sample, settings.folds, settings.block_degrees)
+        groups, degrees = spatial_blocks(sample, settings.folds, settings.block_degrees)
     else:
-        cluster, groups, degrees = sample.cluster, sampling_groups(sample), None
+        groups, cluster = sampling_groups(sample), sample.cluster
     folds = assign_folds(groups, sample.year, settings.folds, analysis.bootstrap.seed)
     rows: list[dict[str, object]] = []
     scores, scored = {}, []
-    for kind, name, fit_candidate in _candidates(fit, analysis, settings, runs):
+    for kind, name, fit_candidate in _candidates(fit, analysis, settings, variants):
         row: dict[str, object] = {"kind": kind, "model": name}
         try:
             other = fit_candidate()
@@ -52,7 +47,7 @@ def cross_validation_table(
             row |= described
             if len(other.sample) != len(sample):
                 raise FitError(Finding("different_sets"))
-            scores[len(rows)] = values = _scores(other, folds, workers, label)
+            scores[len(rows)] = values = _scores(other, folds, mapper)
             rows.append(row | {"status": "ok", "crps": values.mean()})
         except FitError as error:
             rows.append(row | {"status": "failed", "finding": error.finding.json})
@@ -64,7 +59,7 @@ def cross_validation_table(
 
 
 def _candidates(
-    fit: FittedModel, analysis: Analysis, settings: CrossValidation, runs: Sequence[CheckRun]
+    fit: FittedModel, analysis: Analysis, settings: CrossValidation, variants: Mapping[str, Variant]
 ) -> Iterator[tuple[str, str, Callable[[], FittedModel]]]:
     """The kind and the name of each model to score, and a function that fits it."""
     yield "analysis", fit.model.family, lambda: fit
@@ -74,12 +69,15 @@ def _candidates(
             yield "family", family, partial(fit_changed, Variant(Sensitivity(family=family)), analysis, fit)
     if fit.model.has_field:
         yield "without_fields", "without fields", partial(fit_without_fields, fit)
-    yield from (("sensitivity", run.name, run.fit) for run in runs if run.model_changes)
+    for name, variant in variants.items():
+        changes = variant.changes
+        if (changes.family or changes.formula or changes.binomial_formula) and not changes.without_filter:
+            yield "sensitivity", name, partial(fit_changed, variant, analysis, fit)
 
 
-def _scores(fit: FittedModel, folds: np.ndarray, workers: Workers, label: str) -> np.ndarray:
+def _scores(fit: FittedModel, folds: np.ndarray, mapper: Mapper) -> np.ndarray:
     scores = np.empty(len(folds))
-    for fold, values in enumerate(workers.map(partial(_fold_scores, fit, folds), range(folds.max() + 1), label)):
+    for fold, values in enumerate(mapper(partial(_fold_scores, fit, folds), range(folds.max() + 1))):
         if isinstance(values, Finding):
             raise FitError(Finding("fold_failed", fold=fold + 1, cause=values))
         scores[folds == fold] = values
@@ -87,6 +85,7 @@ def _scores(fit: FittedModel, folds: np.ndarray, workers: Workers, label: str) -
 
 
 def _fold_scores(fit: FittedModel, folds: np.ndarray, fold: int) -> np.ndarray | Finding:
+    """A failure is returned and not raised, so that the same fold is reported whichever worker meets one first."""
     try:
         return held_out_scores(fit, folds == fold)
     except FitError as error:

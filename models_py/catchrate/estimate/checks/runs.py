@@ -6,13 +6,12 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-import scipy
 
-from catchrate.context import Workers
 from catchrate.errors import FitError
+from catchrate.estimate.fits import Mapper, stacked
 from catchrate.estimate.spatial import covering_mesh
+from catchrate.estimate.spatial.squares import SetPositions, nearest
 from catchrate.findings import Finding
-from catchrate.squares import on_sphere
 from catchrate.stats.design.mesh import Mesh
 from catchrate.stats.design.sample import UNSEEN, Category, Sample, positions
 from catchrate.stats.diagnostics.variants import fit_submodel, fit_variant
@@ -39,7 +38,6 @@ class CheckRun:
     analysis: Analysis  # whose kind of index, and whose weights of areas, it has
     part: str | None = None  # that gains a term, in a step
     column: str | None = None  # of which `name` is the level that is left out
-    model_changes: bool = False  # other terms or another family, on the same sets
 
 
 def yearly_index(fit: FittedModel, analysis: Analysis) -> pd.Series:
@@ -48,27 +46,21 @@ def yearly_index(fit: FittedModel, analysis: Analysis) -> pd.Series:
     return pd.Series(refusing_infinity(index, estimate(index)), fit.sample.years)
 
 
-def run_tables(
-    runs: Sequence[CheckRun], base: pd.Series, workers: Workers, label: str
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def run_tables(runs: Sequence[CheckRun], base: pd.Series, mapper: Mapper) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Make the runs, and give their rows of results.check_runs and results.check_series."""
-    outcomes = workers.map(lambda number: _made(runs[number], base), range(len(runs)), label)
-    rows, series = [], []
-    for position, (run, (row, years)) in enumerate(zip(runs, outcomes, strict=True), 1):
-        keys = {"position": position, "run": f"{run.column}[{run.name}]" if run.column else run.name, "part": run.part}
-        rows.append(keys | row)
-        if years is not None:
-            series.append(years.assign(**keys))
-    return pd.DataFrame(rows), pd.concat(series) if series else pd.DataFrame()
+    rows, series = zip(*mapper(partial(_made, runs, base), range(len(runs))), strict=True)
+    return pd.DataFrame(rows), stacked(series)
 
 
-def _made(run: CheckRun, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame | None]:
+def _made(runs: Sequence[CheckRun], base: pd.Series, number: int) -> tuple[dict[str, object], pd.DataFrame]:
+    run = runs[number]
+    keys = {"position": number + 1, "run": f"{run.column}[{run.name}]" if run.column else run.name, "part": run.part}
     try:
         fit = run.fit()
         row, years = compared(yearly_index(fit, run.analysis), base)
     except FitError as error:
-        return {"status": "failed", "finding": error.finding.json}, None
-    return row | {"status": "ok", "sets": len(fit.sample)}, years
+        return keys | {"status": "failed", "finding": error.finding.json}, pd.DataFrame()
+    return keys | row | {"status": "ok", "sets": len(fit.sample)}, years.assign(**keys)
 
 
 def compared(index: pd.Series, base: pd.Series) -> tuple[dict[str, object], pd.DataFrame]:
@@ -129,9 +121,8 @@ def _areas_of_cells(sample: Sample) -> np.ndarray:
     areas, own = sample.category("area"), sample.grid.columns.get("area")
     if isinstance(own, Category):
         return own.recoded(areas.levels).codes
-    sets = on_sphere(*positions(sample.columns))
-    placed = np.isfinite(sets).all(axis=1)
-    return areas.codes[placed][scipy.spatial.KDTree(sets[placed]).query(on_sphere(*positions(sample.grid.columns)))[1]]
+    sets = SetPositions.of(sample.columns).known
+    return sets.area.codes[nearest((sets.lat, sets.lon), positions(sample.grid.columns))]
 
 
 def _leave_out_vessels(fit: FittedModel, analysis: Analysis, count: int) -> list[CheckRun]:

@@ -59,9 +59,7 @@ def variant_of(db: DuckDBPyConnection, study: Study, planned: Planned, changes: 
 def sensitivity_run(name: str, variant: Variant, analysis: Analysis, fit: FittedModel) -> CheckRun:
     changes = variant.changes
     keys = {"index": changes.index_for(analysis), "area_weights": changes.area_weights or analysis.area_weights}
-    model_changes = bool(changes.family or changes.formula or changes.binomial_formula) and not changes.without_filter
-    refit = partial(fit_changed, variant, analysis, fit)
-    return CheckRun(name, refit, analysis.model_copy(update=keys), model_changes=model_changes)
+    return CheckRun(name, partial(fit_changed, variant, analysis, fit), analysis.model_copy(update=keys))
 
 
 def changed_model(changes: Sensitivity, analysis: Analysis, chosen: Model) -> Model:

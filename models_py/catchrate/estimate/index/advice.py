@@ -73,6 +73,23 @@ def interaction_with_year(analysis: Analysis, sample: Sample, columns: Columns, 
     }
 
 
+def recorded(sample: Sample, name: str) -> frozenset[str]:
+    """The columns of the file from which this one is made."""
+    sources = sample.made_from.get(name, frozenset()) - {name}
+    return frozenset().union(*(recorded(sample, each) for each in sources)) or frozenset([name])
+
+
+def goes_with_position(sample: Sample, name: str) -> bool:
+    """Whether a column is made from the position, with or without the time. A grid's cells must then have it."""
+    sources = recorded(sample, name)
+    return sources <= {"lat", "lon", "date", "year", "month", "quarter"} and bool(sources & {"lat", "lon"})
+
+
+def needed_in_grid(sample: Sample, names: Iterable[str]) -> list[str]:
+    """Those of a model's columns for which an index over a grid would be refused if its cells lacked them."""
+    return [name for name in names if name not in ("lat", "lon", "area") and goes_with_position(sample, name)]
+
+
 def for_the_logbook(tables: Tables, columns: list[str]) -> Tables:
     """The tables of an analysis whose model must also predict a logbook that has only these columns.
 

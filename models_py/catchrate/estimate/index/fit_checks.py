@@ -12,7 +12,7 @@ from catchrate.estimate.index.series import EstimatedIndex
 from catchrate.estimate.spatial.squares import SetPositions, sea_by_area
 from catchrate.findings import Finding
 from catchrate.stats import FAMILIES
-from catchrate.stats.design.sample import Category, Columns, Sample, positions
+from catchrate.stats.design.sample import Category, Columns, Sample
 from catchrate.stats.diagnostics import goodness
 from catchrate.stats.diagnostics.audit import Audit, audit_index
 from catchrate.stats.diagnostics.convergence import gradient_size, infinite_estimate, infinite_term, local_maxima
@@ -239,8 +239,7 @@ def _area_trends(fit: FittedModel, analysis: Analysis, columns: Columns) -> FitC
     found, passed = area_trends(fit), FitCheck("area_trends", True, Finding("common_area_trend"))
     if not any(map(found.matters, np.eye(len(areas.levels)))):
         return passed
-    has_positions = {"lat", "lon"} <= set(columns)
-    sea = sea_by_area(SetPositions(*positions(columns), sample.year.codes, areas)) if has_positions else {}
+    sea = sea_by_area(SetPositions.of(columns)) if {"lat", "lon"} <= set(columns) else {}
     cpue = np.bincount(areas.codes, sample.catch) / np.bincount(areas.codes, sample.hooks)
     stock = cpue * [sea.get(area, 0) for area in areas.levels] if sea else cpue
     if not stock.any() or not found.matters(weights := stock / stock.sum()):
@@ -305,6 +304,7 @@ def spatial_check(fit: FittedModel, analysis: Analysis, columns: Columns) -> Fit
         fields=fields,
         is_selected_out=analysis.select != "none" and not written <= set(fit.model.terms),
         index=analysis.index,
+        for_grid=[] if analysis.index == "grid" else advice.needed_in_grid(fit.sample, fit.model.required_columns),
         mesh=mesh and {"is_given": mesh.is_given, "can_be_finer": len(mesh) < MAX_KNOTS},
         logbook=None,
     )

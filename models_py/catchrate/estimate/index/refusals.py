@@ -7,10 +7,10 @@ import numpy as np
 import scipy
 
 from catchrate.errors import FitError
+from catchrate.estimate.index.advice import goes_with_position, recorded
 from catchrate.estimate.index.fit_checks import FitCheck
-from catchrate.estimate.spatial.squares import FishedSquares, SetPositions
+from catchrate.estimate.spatial.squares import FishedSquares, SetPositions, nearest
 from catchrate.findings import Finding
-from catchrate.squares import on_sphere
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.prediction.grid_rows import grid_of
@@ -24,7 +24,6 @@ from catchrate.study.sections.analyses import Analysis
 MOST_ERROR = 0.1  # in an index, as a fraction
 CRITICAL = 3.0  # standard errors
 NEAR_YEARS = 2
-TIMES_AND_PLACES = frozenset(["lat", "lon", "date", "year", "month", "quarter"])
 
 
 def refuse_unsupported(fit: FittedModel, analysis: Analysis, columns: Columns) -> None:
@@ -54,15 +53,8 @@ def _refuse_cells_without_columns(fit: FittedModel, analysis: Analysis) -> None:
     if "area" in lacking and len(sample.category("area").levels) > 1:
         raise FitError(Finding("grid_without_areas"))
     for name in lacking:
-        sources = _recorded(sample, name)
-        if name in fixed and sources <= TIMES_AND_PLACES and sources & {"lat", "lon"}:
+        if name in fixed and goes_with_position(sample, name):
             raise FitError(Finding("grid_lacks_column", column=name))
-
-
-def _recorded(sample: Sample, name: str) -> frozenset[str]:
-    """The columns of the file from which this one is made."""
-    sources = sample.made_from.get(name, frozenset()) - {name}
-    return frozenset().union(*(_recorded(sample, each) for each in sources)) or frozenset([name])
 
 
 def _refuse_unfished_years(fit: FittedModel, analysis: Analysis) -> None:
@@ -74,19 +66,20 @@ def _refuse_unfished_years(fit: FittedModel, analysis: Analysis) -> None:
     index = index_of(fit, "area_weighted", analysis.area_weights, "area")
     values, covariance = np.nan_to_num(estimate(index)).reshape(fished.shape), None
     for area, year in zip(*np.nonzero(~fished & (shares > 0)[:, None]), strict=True):
+        # The ratio is known in the years in which both the area and this year's others were fished.
         others = shares * fished[:, year]
         both = np.flatnonzero((values[area] > 0) & fished[others > 0].all(axis=0) & (others @ values > 0))
         if len(both) < 2 * NEAR_YEARS:
             continue
-        nearest = np.argsort(np.abs(sample.years[both] - sample.years[year]), kind="stable")[:NEAR_YEARS]
-        contrast = np.isin(np.arange(len(both)), nearest) / NEAR_YEARS - 1 / len(both)
+        near = np.argsort(np.abs(sample.years[both] - sample.years[year]), kind="stable")[:NEAR_YEARS]
+        contrast = np.isin(np.arange(len(both)), near) / NEAR_YEARS - 1 / len(both)
         ratios = values[area, both] / (others @ values[:, both])
         drift, part = contrast @ np.log(ratios), shares[area] * np.exp(np.log(ratios).mean())
         # Where a year of an area is one trip, only the scatter of the years can show how much trips differ.
         line = scipy.stats.linregress(sample.years[both], np.log(ratios))
         if abs(expm1(drift)) * part / (1 + part) < MOST_ERROR or abs(line.slope) < CRITICAL * line.stderr:
             continue
-        slopes = np.zeros(fished.shape)
+        slopes = np.zeros(fished.shape)  # of the drift in each value, for its variance by the delta method
         slopes[:, both] = -np.outer(others, contrast / (others @ values[:, both]))
         slopes[area, both] = contrast / values[area, both]
         covariance = np.nan_to_num(wald.covariance(index)) if covariance is None else covariance
@@ -103,11 +96,8 @@ def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
     sample, (lat, lon) = fit.sample, positions(columns)
     if (placed := np.isfinite(lat + lon)).mean() < 0.5:
         return
-    squares = FishedSquares.of(
-        SetPositions(lat, lon, sample.year.codes, Category(np.zeros(len(sample), int), ("all",)))
-    )
-    centres = scipy.spatial.KDTree(on_sphere(squares.centres.real, squares.centres.imag))
-    square = centres.query(on_sphere(lat[placed], lon[placed]))[1]
+    squares = FishedSquares.of(SetPositions.of({name: columns[name] for name in ("year", "lat", "lon")}))
+    square = nearest((squares.centres.real, squares.centres.imag), (lat[placed], lon[placed]))
     terms = [term for term in yearly if any(_is_a_place(sample, name, square, placed) for name in term.columns)]
     if not terms:
         return
@@ -127,9 +117,9 @@ def _refuse_weights_of_sets(fit: FittedModel, columns: Columns) -> None:
 def _is_a_place(sample: Sample, name: str, square: np.ndarray, placed: np.ndarray) -> bool:
     """Whether a column is made from the position alone, or is a category of which nearly every square has one level."""
     column = sample.columns[name]
-    if _recorded(sample, name) <= {"lat", "lon"}:
+    if recorded(sample, name) <= {"lat", "lon"}:
         return True
-    if not isinstance(column, Category) or _recorded(sample, name) & {"year", "vessel", "trip"}:
+    if not isinstance(column, Category) or recorded(sample, name) & {"year", "vessel", "trip"}:
         return False
     counts = scipy.sparse.csr_array((np.ones(len(square)), (square, column.codes[placed])))
     commonest = counts.max(axis=1).sum()

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from catchrate.context import Workers
-from catchrate.estimate.fits import Tables
+from catchrate.estimate.fits import Mapper, Tables, stacked
 from catchrate.stats.design.clusters import SoleLink, sole_links
 from catchrate.stats.design.sample import Sample
 from catchrate.stats.fitting.model import FittedModel
@@ -52,26 +52,24 @@ class EstimatedIndex:
 
 
 def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label: str) -> EstimatedIndex:
-    """Make the indices of a fit, with their Wald covariance and, unless their intervals are Wald's, replicates.
-
-    `covariance` allows for the sampling units, and `modelled` is the model's own. Both are of the logarithms.
-    """
+    """Make the indices of a fit, with their Wald covariance and, unless their intervals are Wald's, replicates."""
     sample = fit.sample
     indices = {by: index_of(fit, analysis.index, analysis.area_weights, by) for by in (None, *analysis.index_by)}
     values = [refusing_infinity(index, estimate(index)) for index in indices.values()]
-    stacked, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
-    covariance = modelled = np.full((edges[-1],) * 2, np.nan)
+    together, edges = Stacked(list(indices.values())), np.cumsum([0, *map(len, values)])
+    # Of the logarithms: the covariance that allows for the sampling units, and the model's own.
+    covariances = np.full((2, edges[-1], edges[-1]), np.nan)
     if analysis.uses_wald or analysis.bootstrap.replicates:
-        found = wald.covariances([stacked], [sample.units])
-        covariance, modelled = (wald.of_logarithms(each, np.concatenate(values)) for each in found)
-    replicates = _replicates(stacked, modelled, analysis, workers, label)
+        found = wald.covariances([together], [sample.units])
+        covariances = np.array([wald.of_logarithms(each, np.concatenate(values)) for each in found])
+    replicates = _replicates(together, covariances[1], analysis, partial(workers.map, label=label))
 
     if sample.imputation_variance:
         errors = np.resize(np.eye(len(sample.years)) * _imputation_sd(sample), (edges[-1], len(sample.years)))
-        covariance, modelled = covariance + errors @ errors.T, modelled + errors @ errors.T
+        covariances += errors @ errors.T
     calibrations = [each.calibration_covariance for each in indices.values() if isinstance(each, GridIndex)]
     if is_calibrated := any(each.any() for each in calibrations):
-        covariance, modelled = covariance + block_diag(*calibrations), modelled + block_diag(*calibrations)
+        covariances += block_diag(*calibrations)
 
     linking = [name for name in dict.fromkeys(["vessel", sample.cluster]) if name]
     links = [link for name in linking for link in sole_links(sample, fit.model.terms, name)]
@@ -82,9 +80,8 @@ def estimate_index(fit: FittedModel, analysis: Analysis, workers: Workers, label
         drawn = None if analysis.uses_wald else replicates.values[:, span]
         units = Units.of(sets_by_level_and_year(sample, by), len(own), sample.units)
         uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
-        series[by] = SeriesUncertainty(
-            own, drawn, covariance[span, span], units, at_least_wald, uncorrected, modelled[span, span]
-        )
+        robust, modelled = covariances[:, span, span]
+        series[by] = SeriesUncertainty(own, drawn, robust, units, at_least_wald, uncorrected, modelled)
     return EstimatedIndex(fit, indices, series, replicates, links)
 
 
@@ -94,14 +91,12 @@ def draws_for(sample: Sample, analysis: Analysis) -> Draws:
     return Draws(sample, analysis.bootstrap.seed, terms=terms)
 
 
-def _replicates(
-    stacked: Stacked, covariance: np.ndarray, analysis: Analysis, workers: Workers, label: str
-) -> Replicates:
-    settings = analysis.bootstrap
+def _replicates(indices: Stacked, covariance: np.ndarray, analysis: Analysis, mapper: Mapper) -> Replicates:
+    sample, settings = indices.fits[0].sample, analysis.bootstrap
     if analysis.uses_wald or not settings.replicates:
         return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
-    draws, sd = draws_for(stacked.fits[0].sample, analysis), _imputation_sd(stacked.fits[0].sample)
-    refit = QuantityRefit(stacked, draws.clusters, wald.standard_errors(covariance))
+    draws, sd = draws_for(sample, analysis), _imputation_sd(sample)
+    refit = QuantityRefit(indices, draws.clusters, wald.standard_errors(covariance))
 
     def statistic(draw: Draw) -> np.ndarray:
         values = refit(draw.weights)
@@ -109,7 +104,7 @@ def _replicates(
             return values
         return values * np.resize(draw.generator(IMPUTATION).lognormal(-(sd**2) / 2, sd), len(values))
 
-    return bootstrap(statistic, len(covariance), draws, settings.replicates, partial(workers.map, label=label))
+    return bootstrap(statistic, len(covariance), draws, settings.replicates, mapper)
 
 
 def _imputation_sd(sample: Sample) -> np.ndarray:
@@ -164,7 +159,7 @@ def _by_table(index: EstimatedIndex, unit: str) -> pd.DataFrame:
             levels = np.repeat(sample.category(by).levels, len(sample.years))
             table = nominal_table(sample, by).assign(by=by, level=levels, unit=unit, **index_columns(series))
             tables.append(table[table["sets"] > 0])
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+    return stacked(tables)
 
 
 def _replicate_table(index: EstimatedIndex) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The tables that describe a fitted model: its terms, how it was chosen, its grid and its diagnostics."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from math import isfinite, nan
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from catchrate.errors import FitError
-from catchrate.estimate.fits import Tables, described_model
+from catchrate.estimate.fits import Tables, described_model, stacked
 from catchrate.estimate.index.fit_checks import FitCheck
 from catchrate.estimate.index.series import EstimatedIndex
 from catchrate.stats.diagnostics.influence import class_columns, influences_in
@@ -80,10 +80,6 @@ def model_tables(fit: FittedModel, analysis: Analysis, paths: Sequence[Path]) ->
     }
 
 
-def _stacked(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(list(tables) or [pd.DataFrame()], ignore_index=True)
-
-
 def _mesh(fit: FittedModel) -> pd.DataFrame:
     if not (mesh := fit.design.coding.mesh) or not fit.model.has_field:
         return pd.DataFrame()
@@ -110,7 +106,7 @@ def _selection(fit: FittedModel, paths: Sequence[Path]) -> pd.DataFrame:
                 }
             )
             tables.append(_with_differences(table))
-    return _stacked(tables)
+    return stacked(tables)
 
 
 def _change(before: Formula, after: Formula) -> str | None:
@@ -172,7 +168,7 @@ def diagnostic_tables(
     rows = [vars(check) | {"finding": check.finding.json} for check in checks]
     return {
         "fit_checks": pd.DataFrame(rows).astype({"passed": "boolean"}),
-        "residuals": _stacked(
+        "residuals": stacked(
             pd.DataFrame({"part": component.likelihood.parts[0].name, "row_id": row_ids[each.rows], **each.columns})
             for component, each in zip(fit.components, residuals, strict=True)
         ),
@@ -190,4 +186,4 @@ def influence_tables(fit: FittedModel) -> Tables:
                 by_year = {"year": years, "influence": np.exp(each.delta), "overall": each.overall, "note": each.note}
             influence.append(pd.DataFrame(label | by_year).replace(np.inf, nan))
             classes.append(pd.DataFrame(label | class_columns(each, fit.sample)))
-    return {"influence": _stacked(influence), "influence_classes": _stacked(classes)}
+    return {"influence": stacked(influence), "influence_classes": stacked(classes)}

@@ -40,8 +40,9 @@ def with_space(db: DuckDBPyConnection, study: Study, planned: Planned, sample: S
         sample = replace(sample, grid=replace(_grid(db, study, planned, names), calibrate=analysis.calibrate))
     if has_field and study.inputs.mesh:
         corners = db.sql("select triangle, lon, lat, file from staging.stg_mesh order by row_id").df()
-        sample = replace(sample, mesh=(mesh := mesh_of(corners, corners["file"][0])))
+        mesh = mesh_of(corners, corners["file"][0])
         refuse_rows_outside(db, mesh, analysed)
+        sample = replace(sample, mesh=mesh)
     elif has_field:
         others = [positions(sample.grid.columns)] if sample.grid else []
         if study.inputs.logbook or predicts_catch(study, planned):

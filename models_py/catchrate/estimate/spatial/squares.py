@@ -11,8 +11,8 @@ import scipy
 from catchrate.estimate.spatial.gaps import surroundings
 from catchrate.findings import Finding
 from catchrate.squares import RADIUS_KM, is_on_edge, on_sphere, square_centres
-from catchrate.stats.design.mesh import strays
-from catchrate.stats.design.sample import Category, Columns, Grid, Sample, positions
+from catchrate.stats.design.mesh import Positions, strays
+from catchrate.stats.design.sample import Category, Columns, Grid, Sample, numbers_of, positions
 from catchrate.study.grids import SQUARE_DEGREES
 
 ENOUGH = 100  # squares, above which smaller ones are not tried
@@ -37,11 +37,26 @@ class SetPositions:
     area: Category
     by_position: bool | None = None  # whether a position decides the area. None leaves it to be seen from the sets
 
+    @classmethod
+    def of(cls, columns: Columns) -> "SetPositions":
+        return cls(*positions(columns), numbers_of(columns["year"]), area_of(columns))
+
     @property
     def known(self) -> "SetPositions":
         """Only the sets that have a position."""
         rows = np.flatnonzero(np.isfinite(self.lat + self.lon))
         return SetPositions(self.lat[rows], self.lon[rows], self.year[rows], self.area[rows], self.by_position)
+
+
+def area_of(columns: Columns) -> Category:
+    """The sets' areas. If they have none, all are in one."""
+    area = columns.get("area")
+    return area if isinstance(area, Category) else Category(np.zeros(len(columns["year"]), int), ("all",))
+
+
+def nearest(among: Positions, points: Positions) -> np.ndarray:
+    """For each point, the place of the nearest of the positions `among`, on the globe."""
+    return scipy.spatial.KDTree(on_sphere(*among)).query(on_sphere(*points))[1]
 
 
 @dataclass(frozen=True)
@@ -67,10 +82,8 @@ class FishedSquares:
 
     def grid(self, cells: Columns, reference: Mapping[str, str | float]) -> Grid:
         """The grid of these cells, which have `lat`, `lon` and `area`. Those with no sea are left out."""
-        (lat, lon), area = positions(cells), cells["area"]
-        assert isinstance(area, Category)
-        square = scipy.spatial.KDTree(on_sphere(self.centres.real, self.centres.imag)).query(on_sphere(lat, lon))[1]
-        km2 = self.km2[square, area.recoded(self.areas).codes]
+        square = nearest((self.centres.real, self.centres.imag), positions(cells))
+        km2 = self.km2[square, area_of(cells).recoded(self.areas).codes]
         wet = np.flatnonzero(km2)
         columns = {name: column[wet] for name, column in cells.items() if name not in reference}
         return Grid(columns, km2[wet], reference, self.degrees, self.findings)
@@ -89,9 +102,8 @@ def square_size(lat: np.ndarray, lon: np.ndarray, years: int) -> float:
         smaller = np.unique(_centres(lat, lon, size), return_counts=True)[1]
         is_narrow = len(smaller) * size**2 < FILLED * squares * chosen**2
         has_sets = smaller.mean() >= max(LEAST_SETS, 0 if is_narrow else YEARLY_SETS * years)
-        if (len(smaller) >= 1.5 * squares and (has_sets or squares < FEW)) or (
-            is_crowded and _holding_half(smaller) > busy
-        ):
+        gives_more = len(smaller) >= 1.5 * squares and (has_sets or squares < FEW)
+        if gives_more or (is_crowded and _holding_half(smaller) > busy):
             chosen, sets = size, smaller
     return chosen
 
@@ -103,11 +115,10 @@ def _holding_half(sets: np.ndarray) -> int:
 
 def fished_squares(sample: Sample, degrees: float | None, reference: Mapping[str, str | float]) -> Grid:
     """The grid of the fished squares, for sets that are in no warehouse."""
-    area = sample.category("area") if "area" in sample.columns else Category(np.zeros(len(sample), int), ("all",))
-    found = FishedSquares.of(SetPositions(*positions(sample.columns), sample.year.codes, area), degrees)
+    found = FishedSquares.of(SetPositions.of(sample.columns), degrees)
     square, codes = np.nonzero(found.km2)
     cells = {"lat": found.centres.real[square], "lon": found.centres.imag[square]}
-    return found.grid({**cells, "area": Category(codes, area.levels)}, reference)
+    return found.grid({**cells, "area": Category(codes, found.areas)}, reference)
 
 
 def sea_by_area(places: SetPositions) -> dict[str, float]:
@@ -135,9 +146,11 @@ def sea_in(
     """Each square's sea in km², with what it stands for `beyond` itself. If none has any, all is taken as sea."""
     south, north = (np.clip(centres.real + side * degrees / 2, -90, 90) for side in (-1, 1))
     whole = RADIUS_KM**2 * np.radians(degrees) * (np.sin(np.radians(north)) - np.sin(np.radians(south)))
-    km2, total, findings = whole * _sea_shares(south, north, centres.imag, degrees) + beyond, len(centres), []
+    km2 = whole * _sea_shares(south, north, centres.imag, degrees) + beyond
+    total, findings = len(centres), []
     if len(dry := centres[km2 == 0]):
-        km2, lat, lon = whole if len(dry) == total else km2, dry[0].real, dry[0].imag
+        km2 = whole if len(dry) == total else km2
+        lat, lon = dry[0].real, dry[0].imag
         findings.append(Finding("squares_on_land", count=len(dry), total=total, degrees=degrees, lat=lat, lon=lon))
     if len(far := centres[strays(centres.real, centres.imag, STRAY) & (km2 > 0)]):
         findings.append(Finding("stray_squares", count=len(far), total=total, lat=far[0].real, lon=far[0].imag))
@@ -185,10 +198,9 @@ def _shares(sets: SetPositions, square: np.ndarray, centres: np.ndarray, degrees
     for number in mixed:
         own, points = np.flatnonzero(square == number), centres[number] + offsets
         own = own[np.lexsort([sets.area.codes[own], sets.lon[own], sets.lat[own]])]
-        tree = scipy.spatial.KDTree(on_sphere(sets.lat[own], sets.lon[own]))
-        nearest = sets.area.codes[own][tree.query(on_sphere(points.real, points.imag))[1]]
+        areas = sets.area.codes[own][nearest((sets.lat[own], sets.lon[own]), (points.real, points.imag))]
         # The sets count as one more point, so that no area that has some is left without sea.
-        shares[number] = (np.bincount(nearest, minlength=shares.shape[1]) + shares[number]) / (len(points) + 1)
+        shares[number] = (np.bincount(areas, minlength=shares.shape[1]) + shares[number]) / (len(points) + 1)
     return shares
 
 

@@ -74,14 +74,18 @@ def local_maxima(component: Component) -> Finding:
     return Finding("local_maxima", gap=gap, has_zero_terms=has_zero_terms)
 
 
-def infinite_estimate(part: FittedPart, cause: Term) -> Finding:
-    """The finding on a part in which this term's effect runs to infinity."""
+def certain_sets(part: FittedPart) -> int:
+    """The number of sets whose outcome in a part is all but certain, beside those of the separated levels."""
     component, structure = part.component, part.structure
     eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
-    certain = np.sum(np.abs(eta) > CERTAIN if structure.part.odds else eta < -CERTAIN)
-    if structure.part == ZERO:
-        return Finding("zero_part_separation", term=cause, count=certain)
-    return Finding("separation", part=part.name, term=cause, count=certain, is_needed=cause == YEAR)
+    return int(np.sum(np.abs(eta) > CERTAIN if structure.part.odds else eta < -CERTAIN))
+
+
+def infinite_estimate(part: FittedPart, cause: Term) -> Finding:
+    """The finding on a part in which this term's effect runs to infinity."""
+    if part.structure.part == ZERO:
+        return Finding("zero_part_separation", term=cause, count=certain_sets(part))
+    return Finding("separation", part=part.name, term=cause, count=certain_sets(part), is_needed=cause == YEAR)
 
 
 def _separated_levels(part: FittedPart) -> Iterator[Finding]:

@@ -1,13 +1,12 @@
 """How far each term moves nominal CPUE in each year, and by which of its classes (Bentley and others, 2012)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import nan
 
 import numpy as np
 
 from catchrate.stats.design.sample import Category, Columns, Sample, combined
-from catchrate.stats.diagnostics.convergence import CERTAIN
+from catchrate.stats.diagnostics.convergence import certain_sets
 from catchrate.stats.diagnostics.residuals import equal_classes
 from catchrate.stats.fitting.model import FittedModel, FittedPart, PartCoefficients
 from catchrate.stats.prediction.matrix import PredictionMatrix, Rows
@@ -20,33 +19,9 @@ MOST_LEVELS = 24  # that are shown as classes of their own
 IN_OWN_ORDER = {"month", "quarter", "area"}  # others go by effect, since the order of names can give a vessel away
 
 
-@dataclass(frozen=True)
-class Influence:
-    """The influence on the index of one term, or of several that interactions join."""
-
-    name: str
-    columns: tuple[str, ...]  # but those that move with the year
-    rows: np.ndarray  # in the sample: the sets of the part
-    contributions: np.ndarray  # of each of them to the linear predictor; NaN where it is infinite
-    delta: np.ndarray  # by year
-    note: str | None
-
-    @property
-    def overall(self) -> float:
-        known = np.abs(self.delta[np.isfinite(self.delta)])
-        with np.errstate(over="ignore"):
-            return float(np.expm1(known.mean())) if len(known) else nan
-
-
-def influences_in(fit: FittedModel, part: FittedPart) -> Iterator[Influence]:
+def influences_in(fit: FittedModel, part: FittedPart) -> Iterator["Influence"]:
     yearly = moving_with(fit, "year")
-    for terms in joined_terms(part.structure.terms[1:], set(yearly)):
-        written = Formula.of(term for term in part.structure.formula.terms if term in terms)
-        columns = tuple(name for name in written.columns if name not in yearly)
-        term = _Contribution(fit, part, terms, yearly)
-        values, separation = term.of_sets(part.coefficients), term.separation
-        delta, contributions = term.delta(part.coefficients), np.where(separation == 0, values, nan)
-        yield Influence(str(written), columns, term.rows, contributions, delta, _note(part, term))
+    return (Influence(fit, part, terms, yearly) for terms in joined_terms(part.structure.terms[1:], set(yearly)))
 
 
 def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
@@ -55,42 +30,63 @@ def joined_terms(terms: tuple[Term, ...], yearly: set[str]) -> list[list[Term]]:
     group = {term: number for number, term in enumerate(varying)}
     for interaction in (term for term in varying if term.is_interaction or term.is_smooth):
         shared = set(interaction.columns) - yearly
-        merged = {group[term] for term in varying if not term.latent and shared & set(term.columns)} | {
-            group[interaction]
-        }
+        sharing = [term for term in varying if not term.latent and shared & set(term.columns)]
+        merged = {group[term] for term in [interaction, *sharing]}
         group = {term: min(merged) if number in merged else number for term, number in group.items()}
     return [[term for term in varying if group[term] == number] for number in sorted(set(group.values()))]
 
 
-class _Contribution:
-    """Some terms' share of one part's linear predictor."""
+class Influence:
+    """The influence on the index of one term of a part, or of several that interactions join."""
 
     def __init__(self, fit: FittedModel, part: FittedPart, terms: list[Term], yearly: Columns) -> None:
-        self._design = design = part.component.design
-        self._mask, self._in_part = design.coding.mask(terms), design.per_row(part.structure.patterns)
-        self.rows = design.order[self._in_part]
+        """`yearly` has each year's values of the columns that move with the year."""
+        design, structure = part.component.design, part.structure
+        written = Formula.of(term for term in structure.formula.terms if term in terms)
+        self.name, self.columns = str(written), [name for name in written.columns if name not in yearly]
+        self._part, self._mask, self._in_part = part, design.coding.mask(terms), design.per_row(structure.patterns)
+        self.rows = design.order[self._in_part]  # in the sample: the sets of the part
         self._year, self._years = fit.sample.year.codes[self.rows], len(fit.sample.year.levels)
-        self._separation = PartCoefficients(
-            part.structure.part, part.coefficients, part.structure.separation.columns * self._mask
-        )
-        self.separation = design.per_row(np.sign(design.table(self._separation.separation)[:, 0]))[self._in_part]
-        self._grid = None
+        self._own = PartCoefficients(structure.part, part.coefficients, structure.separation.columns * self._mask)
+        self._separation = design.per_row(np.sign(design.table(self._own.separation)[:, 0]))[self._in_part]
+        self._placed = None  # the sets placed in each year, if that changes what the terms give them
         if any(name in yearly for term in terms for name in term.columns):
             columns = {name: column[self.rows] for name, column in fit.sample.columns.items()}
-            self._grid = PredictionMatrix(design.coding, Rows(columns, len(self.rows)), Rows(yearly, self._years))
+            self._placed = PredictionMatrix(design.coding, Rows(columns, len(self.rows)), Rows(yearly, self._years))
+        self.contributions = np.where(self._separation == 0, self._linear(part.coefficients), nan)  # NaN if infinite
+        self.delta = self._delta(part.coefficients)
 
-    def of_sets(self, coefficients: np.ndarray) -> np.ndarray:
-        return self._design.linear(coefficients * self._mask)[self._in_part]
+    @property
+    def overall(self) -> float:
+        known = np.abs(self.delta[np.isfinite(self.delta)])
+        with np.errstate(over="ignore"):
+            return float(np.expm1(known.mean())) if len(known) else nan
 
-    def delta(self, coefficients: np.ndarray) -> np.ndarray:
-        """The mean over each year's own sets, less that over all sets if they were made in that year."""
-        values = self.of_sets(coefficients)
-        own = _means(values, self.separation, self._year, self._years)
-        if self._grid is None:
-            return own - _means(values, self.separation)
-        sizes, separation = np.diff(self._grid.starts), self._grid.separation(self._separation)
-        placed = zip(self._grid.linear(coefficients * self._mask), separation, strict=True)
-        return own - np.concatenate([_means(each, np.repeat(signs, sizes)) for each, signs in placed])
+    @property
+    def note(self) -> str | None:
+        """Why the influence must be read with care, as the column `note` of results.influence gives it."""
+        component, structure = self._part.component, self._part.structure
+        if structure.part.odds and certain_sets(self._part) and component.has_infinite_estimate(component.maximum):
+            return "unbounded"
+        if len(structure.span.aliased):
+            null_vector = structure.span.null @ np.random.default_rng(0).uniform(1, 2, structure.span.null.shape[1])
+            if np.any(np.abs(self._delta(null_vector) - self._delta(0 * null_vector)) > NOISE):
+                return "aliased"
+        return "limit" if self._separation.any() else None
+
+    def _linear(self, coefficients: np.ndarray) -> np.ndarray:
+        """The terms' share of each set's linear predictor."""
+        return self._part.component.design.linear(coefficients * self._mask)[self._in_part]
+
+    def _delta(self, coefficients: np.ndarray) -> np.ndarray:
+        """By year, the mean share over its own sets, less that over all sets if they were made in that year."""
+        values = self._linear(coefficients)
+        own = _means(values, self._separation, self._year, self._years)
+        if self._placed is None:
+            return own - _means(values, self._separation)
+        sizes, separation = np.diff(self._placed.starts), self._placed.separation(self._own)
+        by_year = zip(self._placed.linear(coefficients * self._mask), separation, strict=True)
+        return own - np.concatenate([_means(each, np.repeat(signs, sizes)) for each, signs in by_year])
 
 
 def _means(values: np.ndarray, separation: np.ndarray, groups: np.ndarray | None = None, size: int = 1) -> np.ndarray:
@@ -103,20 +99,6 @@ def _means(values: np.ndarray, separation: np.ndarray, groups: np.ndarray | None
     with np.errstate(all="ignore"):
         means = total(np.where(separation == 0, values, 0)) / total(separation == 0)
         return means + np.log(total(separation >= 0) / total(separation <= 0)) if separation.any() else means
-
-
-def _note(part: FittedPart, term: _Contribution) -> str | None:
-    """Why an influence must be read with care, as the column `note` of results.influence gives it."""
-    component, structure = part.component, part.structure
-    if structure.part.odds and structure.active.any() and component.has_infinite_estimate(component.maximum):
-        eta = component.objective.etas(component.point)[part.number][component.design.per_row(structure.active)]
-        if np.abs(eta).max() > CERTAIN:
-            return "unbounded"
-    if len(structure.span.aliased):
-        null_vector = structure.span.null @ np.random.default_rng(0).uniform(1, 2, structure.span.null.shape[1])
-        if np.any(np.abs(term.delta(null_vector) - term.delta(0 * null_vector)) > NOISE):
-            return "aliased"
-    return "limit" if term.separation.any() else None
 
 
 def class_columns(influence: Influence, sample: Sample) -> dict[str, object]:

@@ -73,9 +73,8 @@ def _independent_units(sample: Sample, columns: Columns) -> np.ndarray:
     months = [time for name in ("year", "month") if isinstance(time := columns.get(name), Category)]
     for categories in [*([each] for each in sorted(groups, key=lambda each: len(each.levels))), [*months, *groups]]:
         units = np.unique(combined(categories, len(sample)), return_inverse=True)[1]
-        in_a_year = effective_count(units * len(sample.year.levels) + sample.year.codes) / effective_count(
-            sample.year.codes
-        )
+        unit_years = units * len(sample.year.levels) + sample.year.codes
+        in_a_year = effective_count(unit_years) / effective_count(sample.year.codes)
         if effective_count(units) >= FEWEST_UNITS and in_a_year >= FEWEST_IN_A_YEAR:
             return units
     return np.argsort(sample.content_order())

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 from scipy.special import chdtrc
 
 from catchrate.stats.design.sample import UNSEEN, Category, Column, Columns, Sample
@@ -144,9 +144,8 @@ def _two_way(
     cross = sparse.csr_array((weights, (year, classes)))
     shares, scale = cross @ sparse.diags_array(1 / class_weights), np.sqrt(np.bincount(year, weights))
     information = np.eye(len(scale)) - (shares @ cross.T).toarray() / np.outer(scale, scale)
-    values, vectors = np.linalg.eigh(information)
-    free, gradient = values > 1e-8, -(shares @ by_class)
-    effects = vectors[:, free] @ (vectors[:, free].T @ (gradient / scale) / values[free]) / scale
+    gradient = -(shares @ by_class)
+    effects = linalg.pinvh(information, atol=1e-8, rtol=0) @ (gradient / scale) / scale
     return float(by_class**2 @ (1 / class_weights) + effects @ gradient), effects
 
 
