@@ -131,7 +131,8 @@ trend_with_effort:
   finding: >-
     {% if in_presence %}The share of {{ records }} with a catch goes from {{ observed[0] | percent }} among those with
     least effort to {{ observed[-1] | percent }} among those with most, where the model expects
-    {{ expected[0] | percent }} and {{ expected[-1] | percent }}.
+    {{ expected[0] | percent }}
+    {{ 'of both' if expected[0] | percent == expected[-1] | percent else 'and ' ~ expected[-1] | percent }}.
     {% else %}Catch does not follow effort as the model assumes: from the {{ records }} with least effort to those with
     most, it is {{ ratios | map('fixed', 2) | listed }} times that expected.{% endif %}
     A change in the usual effort of a {{ record }} could then pass for a change in the stock.

@@ -159,8 +159,8 @@ squares_on_land:
   place: caveat
   weight: 2
   finding: >-
-    There is no sea in {{ count | whole }} of the {{ total | whole }} fished squares of {{ degrees | number }}°, such as
-    that at lat {{ lat | number(6) }}, lon {{ lon | number(6) }}.
+    There is no sea in {{ count | whole }} of the {{ total | whole }} fished squares of {{ degrees | number }}°,
+    such as that at lat {{ lat | number(6) }}, lon {{ lon | number(6) }}.
     {% if count == total %}The index weights them by their whole areas.
     {% else %}Their {{ records }} are fitted, but the index leaves those squares out.{% endif %}
   paper: >-

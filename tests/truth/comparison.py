@@ -60,7 +60,7 @@ def verdict_on(seed):
     try:
         with warnings.catch_warnings(), ExitStack() as stack:
             warnings.simplefilter("error", RuntimeWarning)  # a user would see it
-            if seed % 5 and "(1|" in str(study):  # the deviance table's refits would be most of the cost
+            if seed % 5 and study.has_groups:  # the deviance table's refits would be most of the cost
                 row = SimpleNamespace(df=None, residual_df=None)
                 stack.enter_context(patch("catchrate.stats.summary.deviance_table", return_value=[row]))
             _compare(study, verdict)
@@ -136,7 +136,7 @@ def _compare(study, verdict):
         index, fit = tables["cpue_index"].set_index("year"), fitted[-1][0]
         expected = pd.Series(plain.index(fit, study.kind, study.area_weights), fit.sample.years)
         verdict.indices = verdict.compare("index", index["standardized"], expected)
-        if "s(sst)" not in str(fit.model.formula) + str(fit.model.binomial_formula):  # a smooth's are not published
+        if not any(term.latent and not term.groups for term in fit.model.terms):  # a smooth's are not published
             wrong = plain.misreported_parts(fit, study.sets, tables)
             verdict.faults += [f"The published coefficients of the {part} part are not the index's." for part in wrong]
         _check_intervals(verdict, index["standardized"], index["lower"], index["upper"])

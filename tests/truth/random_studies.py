@@ -1,9 +1,11 @@
-"""A seeded generator of small, awkward fleets, each with a study of it. It imports nothing from catchrate."""
+"""A seeded generator of small, awkward fleets, each with a study of it. Of catchrate it uses only the parser."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+
+from catchrate.stats.terms.formula import parse_formula
 
 PARTS = {
     "poisson": ("count",),
@@ -40,6 +42,10 @@ class RandomStudy:
     recorded_from: int  # the logbook's first year with a catch
     unwritten: tuple[str, ...]  # keys of the analysis that are left out, since they have their defaults
 
+    @property
+    def has_groups(self):
+        return any(_parsed(term).groups for terms in self.formulas.values() for term in terms)
+
     def __str__(self):
         formulas = " | ".join(" + ".join(terms) or "1" for terms in self.formulas.values())
         settings = f"{self.kind}, {self.intervals or 'no'} intervals, cluster {self.cluster}, {self.estimate}"
@@ -59,8 +65,8 @@ def random_study(seed):
     terms = _terms(rng, sets, must=["depth"] if "separation" in awkward else [])
     binomial = terms if rng.random() < 0.5 else _fewer(rng, terms, keep_year=family.startswith("delta"))
     if family.startswith("zi") and rng.random() < 0.8:  # as the manual advises
-        binomial = [term for term in binomial if "|" not in term]
-    fixed = [term for term in terms if "|" not in term and term != "s(sst)"]
+        binomial = [term for term in binomial if not _parsed(term).groups]
+    fixed = [term for term in terms if not _parsed(term).latent]
     is_default = {
         "binomial_formula": len(PARTS[family]) == 2 and binomial == (fixed if family.startswith("zi") else terms),
         "index": kind == "area_weighted" or (kind == "marginal" and "year:area" not in "".join(terms)),
@@ -81,6 +87,10 @@ def random_study(seed):
         int(rng.choice(years)),
         tuple(key for key, holds in is_default.items() if holds),
     )
+
+
+def _parsed(term):
+    return parse_formula(term).terms[-1]
 
 
 def _estimate(rng, methods, areas):
