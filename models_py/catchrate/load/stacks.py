@@ -17,7 +17,8 @@ from catchrate.load.cells.staging import StagedTable
 from catchrate.load.cells.times import add_time
 from catchrate.load.cells.typed import fault_column, text_column, typed_rows
 from catchrate.load.files import files_of, shown
-from catchrate.load.layouts import LAYOUTS
+from catchrate.load.layouts import PLANNERS
+from catchrate.load.layouts.published import DECLARED
 from catchrate.load.plan import (
     SPECIES_COLUMN,
     Plan,
@@ -167,7 +168,7 @@ class Stack:
                     self.warn(finding)
 
     def _add(self, table: SourceTable, request: Request) -> None:
-        plan = LAYOUTS[request.source.layout].plan(table, request)
+        plan = PLANNERS[request.source.layout](table, request)
         for finding in (*table.findings, *plan.findings):
             self.warn(finding)
         _add_covariates(table, request, plan)
@@ -252,7 +253,8 @@ def _wanted_headers(request: Request) -> list[str]:
     source = request.source
     fates = request.given.fates if request.kind == "sets" else {}
     named = [header for lists in (source.columns, source.landings, fates) for one in lists.values() for header in one]
-    return [*(LAYOUTS[source.layout].headers or request.forms), *source.covariates, *named]
+    usual = DECLARED[source.layout].headers if source.layout else request.forms
+    return [*usual, *source.covariates, *named]
 
 
 def _add_covariates(table: SourceTable, request: Request, plan: Plan) -> None:

@@ -14,7 +14,7 @@ from catchrate.assist.drafting.draft import CATCHES, CHOICES_SHOWN, SETS, Draft,
 from catchrate.assist.drafting.tables import Extract
 from catchrate.effort import HOOKS, SET
 from catchrate.load.cells.positions import SIDES
-from catchrate.load.layouts import LAYOUTS
+from catchrate.load.layouts.published import DECLARED
 from catchrate.load.readers.header import matches_in
 from catchrate.study.columns import READ
 from catchrate.vocabulary import TAXA, bare, fate_in, may_be_header, naming_species, species_rank, taxon_in
@@ -197,7 +197,7 @@ def add_fates(draft: Draft, key: DraftKey, fates: dict[str, str | None]) -> bool
 def draft_published(draft: Draft, key: DraftKey, table: Extract) -> None:
     """Name a published file's layout and, since such a file holds every fleet, the flag."""
     draft.put((*key, "layout"), table.layout)
-    column = table.column(*LAYOUTS[table.layout].flags)
+    column = table.column(*DECLARED[str(table.layout)].flags)
     if column and len(flags := column.cells[_is_longline(table)].value_counts()) > 1:
         chosen = draft.get(*SETS, "where")
         choices = [f"flag = {literal(flag)}: {rows:,} rows" for flag, rows in flags.iloc[:CHOICES_SHOWN].items()]

@@ -14,7 +14,7 @@ from catchrate.assist.drafting.amounts import EffortCandidates, catch_options, e
 from catchrate.assist.drafting.columns import RECOGNIZED, Profile, Recognized, recognize
 from catchrate.load.cells.staging import LABELS, TOTAL
 from catchrate.load.cleaning.unread import piece_texts
-from catchrate.load.layouts import LAYOUTS
+from catchrate.load.layouts.published import DECLARED
 from catchrate.load.readers import tables_in
 from catchrate.load.readers.table import SourceTable
 from catchrate.study.sections.inputs import Reading
@@ -72,7 +72,7 @@ class Extract:
     @cached_property
     def layout(self) -> str | None:
         headers = set(map(bare, self.frame.columns))
-        return next((name for name, layout in LAYOUTS.items() if any(signs <= headers for signs in layout.signs)), None)
+        return next((name for name, layout in DECLARED.items() if any(map(headers.issuperset, layout.signs))), None)
 
     @property
     def is_dated(self) -> bool:
@@ -116,7 +116,7 @@ class Extract:
 
 
 def extracts_in(path: Path) -> Iterator[Extract]:
-    wanted = [*RECOGNIZED, *USUAL_HEADERS, *(header for layout in LAYOUTS.values() for header in layout.headers)]
+    wanted = [*RECOGNIZED, *USUAL_HEADERS, *(header for layout in DECLARED.values() for header in layout.headers)]
     tables = [table for table in tables_in(path, path.name, Reading(), wanted) if table.has_rows()]
     for table in tables:
         if len(frame := _frame(table)):

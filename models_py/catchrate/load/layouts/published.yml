@@ -1,4 +1,5 @@
 # The tuna commissions' public files. `published.Declaration` says what each key means.
+# `init` tries their signs in this order.
 
 iccat_t2ce:
   headers: [GEAR_GROUP_CODE, GearGrpCode, SQUARE_TYPE_CODE, CATCH_UNIT_CODE, CatchUnit]
