@@ -15,6 +15,7 @@ import pandas as pd
 
 from catchrate.errors import CatchrateError, StudyError
 from catchrate.study import Study, parse_study
+from catchrate.study.sections.analyses import Planned
 from catchrate.warehouse.database import FILE_NAME, connect_read_only, tables_in
 
 COLUMNS = {
@@ -104,6 +105,17 @@ class Previous:
     def fits(self) -> dict[str, Any]:
         """The row of results.fits of each analysis that succeeded."""
         return {row.analysis: row for row in self.tables.fits.itertuples() if row.status == "ok"}
+
+    @property
+    def estimate(self) -> str | None:
+        """The catch estimate that its assessment files held."""
+        written = [self.study.assessment.estimate, *(self.study.catch.estimates if self.study.catch else ())]
+        return next((name for name in written if name in set(self.tables.catches["estimate"])), None)
+
+    def continued_by(self, study: Study) -> dict[str, Planned]:
+        """The earlier analysis that each of a study's continues, if any."""
+        earlier = {one.name: one for one in self.study.planned}
+        return {one.name: earlier[name] for one in study.planned if (name := self.analysis_for(one.name, study))}
 
     def analysis_for(self, name: str, study: Study) -> str | None:
         """The earlier analysis of this name, or else of the same data, or the only one if each study has one."""

@@ -30,6 +30,10 @@ constant_abundance:
     The {{ ["back-cast" if backcast_years, "filled" if filled_years] | select | listed("or") }} catch of
     {{ (backcast_years + filled_years) | years }} assumes that the stock was as abundant as in {{ base_years | years }},
     so it is biased if the stock changed, and its intervals do not allow for a trend.
+  brief: >-
+    The {{ ["back-cast" if backcast_years, "filled" if filled_years] | select | listed("or") }} catch of
+    {{ (backcast_years + filled_years) | years }} assumes that the stock was as abundant as in the base years,
+    so it is biased if the stock changed, and its intervals do not allow for a trend.
 no_result:
   place: table
   finding: No result could be given, because {{ cause | because }}

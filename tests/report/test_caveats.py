@@ -82,6 +82,8 @@ def test_a_caveat_that_indices_share_is_told_once_and_its_figures_are_in_the_sup
     assert caveats.caveats(warned(north)).shown == {"Northern index": ["It misfits by −1.0."]}
     assert caveats.caveats(warned(north, south)).shown == {"Northern and southern indices": ["It misfits."]}
     assert len(caveats.listing(warned(north, south))) == 2
+    alike = warned(north, ("m_south", north[1]))
+    assert caveats.caveats(alike).shown == {"Northern and southern indices": ["It misfits by −1.0."]}
 
 
 def test_the_lightest_caveats_are_left_to_the_supplement_when_there_are_too_many(warned):
@@ -120,6 +122,19 @@ def test_no_file_line_or_vessel_of_a_finding_is_printed_or_shared(warned, boat):
     assert results.shared("warnings").to_numpy().tolist() == [row]
     (table,) = own_tables(results, [], pytest.fail, pytest.fail)
     assert [column.cells[0] for column in table.columns] == row
+
+
+def test_the_records_that_an_analysis_uses_are_not_counted_since_that_would_give_a_withheld_years(warned):
+    left_out = [{"cause": "empty", "column": "rate", "count": 2}]
+    results = warned(("m_north", Finding("records_left_out", used=4321, left_out=left_out)))
+    printed = [row.sentence for row in caveats.listing(results)] + list(results.shared("warnings")["message"])
+    assert [re.findall(r"\d+", sentence) for sentence in printed] == [["2"], ["2"]]
+
+
+@pytest.mark.parametrize(("cluster", "units"), [("cruise", "cruises"), ("rate", "groups by hauling speed")])
+def test_a_caveat_calls_the_sampling_units_what_the_methods_call_them(warned, cluster, units):
+    (row,) = caveats.listing(warned(("m_north", Finding("unreplicated_units", cluster=cluster))))
+    assert f"two {units} " in row.sentence
 
 
 def test_no_table_of_the_report_has_the_values_of_its_findings(warned):

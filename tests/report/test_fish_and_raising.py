@@ -94,7 +94,7 @@ def ban():
     makers = [make for heading in ("The catch", "Length compositions") for make in contents.EXHIBITS[heading]]
     exhibits = [exhibit for make in makers for exhibit in make(results)]
     catalogue = Catalogue(placed([("", exhibit) for exhibit in exhibits], {}, pytest.fail), results.mask)
-    text = Writer(results, catalogue, {}, {}, {}, pytest.fail).document("paper")
+    text = Writer(results, catalogue, {}, pytest.fail).document("paper")
     text = re.sub(r" \((\[|Tables|Figures).*?\)\)|\\", "", " ".join(text.split()))
     return SimpleNamespace(results=results, text=text, exhibits={exhibit.key: exhibit for exhibit in exhibits})
 
@@ -192,4 +192,5 @@ def test_each_change_in_reporting_gets_one_sentence(ban, changes, sentences, yea
     db = ban.results.db
     tables.write(db, "reporting_changes", rows.assign(input="sets"))
     results = Results(db, ban.results.study, ban.results.mask)
-    assert list(data.reporting_sentences(results)) == sentences and data.reporting_years(results) == years
+    lines = Writer(results, Catalogue([], results.mask), {}, pytest.fail).section("results_data").split("\n")
+    assert [line for line in lines if " a catch " in line] == sentences and data.reporting_years(results) == years

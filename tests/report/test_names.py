@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 
 from catchrate.findings import Finding
+from catchrate.report.facts.models import indices
 from catchrate.report.names import Names
 from catchrate.report.privacy.mask import Mask
 from catchrate.study import parse_study
@@ -93,3 +96,10 @@ def test_a_formula_is_put_in_words():
 @pytest.mark.parametrize("condition", ["lat > 5 or lon < 3", "abs(lat) > 5", "hpb + 1 > 5", "not lat > 5"])
 def test_a_condition_that_is_not_simple_is_never_half_told(condition):
     assert names_of({}).condition(condition) == ""
+
+
+def test_an_index_that_needs_no_name_leaves_no_gap_in_a_list_of_indices():
+    model = {"family": "nb", "formula": "year"}
+    study = parse_study({"inputs": {"sets": "s"}, "analyses": {"a": model | {"by": "area"}, "b": model}})
+    results = SimpleNamespace(study=study, names=Names(study, study.effort, Mask({})))
+    assert indices(results, [one.name for one in study.planned]) == "the index and the overall index"

@@ -33,6 +33,20 @@ def test_vessels_under_another_header_get_labels_and_none_is_the_reference(heade
     assert np.isnan(shared["intercept"]) and shared["year[2016]"] == own["year[2016]"]
 
 
+def test_a_coefficient_of_no_known_term_is_withheld_with_the_rest_of_its_model():
+    study = {
+        "inputs": {"sets": "s"},
+        "analyses": {"m": {"family": "poisson", "formula": "year + (1|vessel)"}},
+        "bootstrap": {"replicates": 0},
+    }
+    sets = fault("vessel_header")[1]["sets"].rename(columns={"Vessel number": "vessel"})
+    results = results_of(study, {"sets": sets})
+    shared = results.shared("coefficients").set_index("term")["estimate"]
+    assert "sd(vessel)" in shared and shared.notna().all()
+    results.db.execute("update results.coefficients set model_term = null where term = 'year[2016]'")
+    assert reported(results.db, study).shared("coefficients")["estimate"].isna().all()
+
+
 @pytest.mark.parametrize(("allowed", "labelled"), [([], {"gear", "again", "code"}), (["gear", "code"], set())])
 def test_without_vessels_only_our_categories_and_the_studys_own_classes_keep_their_levels(allowed, labelled):
     study = {

@@ -50,6 +50,8 @@ def test_each_result_table_declares_a_rule_of_sharing_that_suits_its_columns(tab
         assert (rule.series == "catch") == ({"estimate", "region", "year"} <= columns)
         cells = {"lat", "lon", "level", "value"} | ({"area"} if table.name != "area_weights" else set())  # only sea
         assert rule.by in KEYS or (rule.by is None and not columns & cells)
+        is_by_place = rule.by in ("year", "area", "region")
+        assert not (is_by_place and "analysis" in columns), "an analysis may take only some vessels: use by: analysis"
 
 
 def test_a_thin_cell_loses_every_number_that_is_not_kept_and_so_does_a_mean_over_it(disclosure):

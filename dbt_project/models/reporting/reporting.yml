@@ -12,6 +12,7 @@ models:
       - {name: placed_sets, description: The sets that have a position.}
       - {name: flag, description: "The flag of the sets, if they all have the same."}
       - {name: linked_fish, description: The rows of fish that are tied to a set.}
+      - {name: empty_fish_columns, description: The columns of the strata for which no measured fish has a value.}
   - name: catch_classes
     description: The used sets by class of catch, for histograms. One row for each year, area and class that has any.
     columns:

@@ -8,7 +8,7 @@ from catchrate.context import THE_PAPER, Context
 from catchrate.findings import Finding
 from catchrate.report import fonts
 from catchrate.report.assessment import write_assessment
-from catchrate.report.catalogue import Catalogue, Placed, placed
+from catchrate.report.catalogue import Catalogue, Entry, placed
 from catchrate.report.contents import EXHIBITS, OWN, RECORDS
 from catchrate.report.documents import write_documents
 from catchrate.report.exhibits import Exhibit, Figure, Written
@@ -42,15 +42,11 @@ def assemble(ctx: Context) -> list[tuple[str, str, Finding]]:
 
     write_assessment(results, ctx.folder / "assessment", warn)
     author = AuthorText(results, ctx.study_folder / ctx.study.paper.text, warn)
-    exhibits = _exhibits(ctx, results, author, warn, fail)
-    catalogue, files, undrawn = _drawn(ctx, results, exhibits, fail)
-    captions = {
-        str(entry.anchor): author.caption(entry.exhibit.key, entry.caption, catalogue)
-        for entry in catalogue.entries
-        if entry.caption
-    }
-    writer = Writer(results, catalogue, author.sections(catalogue, captions), captions, author.moved, fail)
+    entries, undrawn = _drawn(ctx, results, _exhibits(ctx, results, author, warn, fail), fail)
+    catalogue = Catalogue(entries, results.mask)
+    writer = Writer(results, catalogue, author.sections(catalogue), fail)
     texts = {name: writer.document(name) for name in (["paper", "supplement"] if catalogue.supplement else ["paper"])}
+    files = {f"figures/{each.name}.{suffix}": content for each in entries for suffix, content in each.files.items()}
     files |= author.pictures
     images = {name for name in files if name.endswith(".png")}
     files |= {f"{name}.md": text.encode() for name, text in texts.items()}
@@ -75,7 +71,7 @@ def draw_the_records(ctx: Context) -> None:
     draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
 
 
-def _exhibits(ctx: Context, results: Results, author: AuthorText, warn: Warn, fail: Fail) -> list[Placed]:
+def _exhibits(ctx: Context, results: Results, author: AuthorText, warn: Warn, fail: Fail) -> list[Entry]:
     """The exhibits in the order of their numbers. One that cannot be made fails alone, to save the rest."""
     made: list[tuple[str, Exhibit]] = []
     for heading, makers in EXHIBITS.items():
@@ -92,29 +88,21 @@ def _exhibits(ctx: Context, results: Results, author: AuthorText, warn: Warn, fa
         taken.add((exhibit.kind, exhibit.topic))
         made.append((OWN, exhibit))
 
-    def follows_the_text(each: Placed) -> bool:
+    def follows_the_text(each: Entry) -> bool:
         return not isinstance(each.exhibit, Written) or each.exhibit.section == "appendix" or each.place != "paper"
 
     return sorted(placed(made, ctx.study.paper.exhibits, partial(warn, "paper")), key=follows_the_text)
 
 
-def _drawn(
-    ctx: Context, results: Results, exhibits: list[Placed], fail: Fail
-) -> tuple[Catalogue, dict[str, bytes], str]:
-    """The numbered tables and figures, the figures' files, and the characters that could not be drawn."""
-    figures = [each.exhibit for each in exhibits if isinstance(each.exhibit, Figure) and each.place != "omit"]
+def _drawn(ctx: Context, results: Results, entries: list[Entry], fail: Fail) -> tuple[list[Entry], str]:
+    """The entries, with each figure's files or else without that figure; and the characters that no font has."""
+    shown = [(each, each.exhibit) for each in entries if isinstance(each.exhibit, Figure) and each.place != "omit"]
+    figures = [figure for _, figure in shown]
     outcomes, missing = draw_all(figures, ctx.study.paper.vector, results.mask, ctx.workers, ctx.cache)
-    drawn, shown = {}, exhibits
-    for figure, outcome in zip(figures, outcomes, strict=True):
+    for (entry, figure), outcome in zip(shown, outcomes, strict=True):
         if isinstance(outcome, Exception):
             fail(Finding("part_left_out", part=figure.key, error=str(outcome)))
-            shown = [each for each in shown if each.exhibit is not figure]
+            entries = [each for each in entries if each is not entry]
         else:
-            drawn[id(figure)] = outcome
-    catalogue = Catalogue(shown, results.mask)
-    files = {
-        f"figures/{entry.name}.{suffix}": content
-        for entry in catalogue.entries
-        for suffix, content in drawn.get(id(entry.exhibit), {}).items()
-    }
-    return catalogue, files, missing
+            entry.files = outcome
+    return entries, missing

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import groupby
 
 from catchrate.findings import Finding
@@ -12,26 +12,22 @@ from catchrate.study.sections.outputs import ExhibitChoice, Place
 from catchrate.words import listed, nearest, runs
 
 
-@dataclass(frozen=True)
-class Placed:
-    """An exhibit with the place that the author, or else its maker, chose for it."""
+@dataclass
+class Entry:
+    """An exhibit in the place that the author, or else its maker, chose for it. The catalogue then numbers it."""
 
     exhibit: Exhibit
     heading: str  # of its section in the supplement
     place: Place
-    caption: str | None = None  # the author's, in which placeholders stand
+    caption: str | None = None  # the author's
+    position: int = 0
+    name: str = ""  # of its anchor and files. It is unique, even where file names ignore case
+    files: dict[str, bytes] = field(default_factory=dict)  # a figure's, by their suffixes
+    markdown: Markdown | None = None  # the whole of an exhibit that is moved out of the author's text
 
-
-@dataclass(frozen=True)
-class Entry:
-    """An exhibit with its number and the name of its anchor and files."""
-
-    exhibit: Exhibit
-    heading: str
-    in_paper: bool
-    position: int
-    name: str  # unique, even where file names ignore case
-    caption: str | None  # the author's
+    @property
+    def in_paper(self) -> bool:
+        return self.place == "paper"
 
     @property
     def number(self) -> str:
@@ -52,51 +48,45 @@ class Entry:
 
 def placed(
     sections: Iterable[tuple[str, Exhibit]], choices: Mapping[str, ExhibitChoice], warn: Callable[[Finding], None]
-) -> list[Placed]:
+) -> list[Entry]:
     """Each exhibit with the author's choices applied. A choice for one subject overrides one for the whole topic."""
     found = [
-        Placed(exhibit, heading, "paper" if exhibit.in_paper else "supplement")
+        Entry(exhibit, heading, "paper" if exhibit.in_paper else "supplement")
         for heading, exhibit in sections
         if not (isinstance(exhibit, Table) and exhibit.is_empty)
     ]
     for key, choice in sorted(choices.items(), key=lambda item: item[0].count(".")):
-        chosen = _chosen_by(key, [each.exhibit for each in found], choice)
+        chosen = _chosen_by(key, found, choice)
         if not chosen and not (choice.query or choice.model):
             warn(Finding("unknown_exhibit", key=key, nearest=nearest(key, [each.exhibit.key for each in found])))
-        for position in chosen:
-            each = found[position]
-            found[position] = replace(each, place=choice.place or each.place, caption=choice.caption or each.caption)
+        for entry in chosen:
+            entry.place, entry.caption = choice.place or entry.place, choice.caption or entry.caption
     return found
 
 
-def _chosen_by(key: str, exhibits: Sequence[Exhibit], choice: ExhibitChoice) -> list[int]:
-    """The positions of the exhibits with this very key, or else of its topic. To omit a topic omits all of it."""
-    exact = [position for position, exhibit in enumerate(exhibits) if exhibit.key == key]
-    topic = [position for position, exhibit in enumerate(exhibits) if f"{exhibit.kind}.{exhibit.topic}" == key]
+def _chosen_by(key: str, entries: Sequence[Entry], choice: ExhibitChoice) -> list[Entry]:
+    """The entries with this very key, or else of its topic. To omit a topic omits all of it."""
+    exact = [entry for entry in entries if entry.exhibit.key == key]
+    topic = [entry for entry in entries if f"{entry.exhibit.kind}.{entry.exhibit.topic}" == key]
     return (topic or exact) if choice.place == "omit" else (exact or topic)
 
 
 class Catalogue:
     """The numbered exhibits. `mask` tells which names would show a vessel, and so cannot name a file."""
 
-    def __init__(self, exhibits: Iterable[Placed], mask: Callable[[str], str]) -> None:
-        self.entries: list[Entry] = []
-        self.omitted: list[Exhibit] = []
+    def __init__(self, entries: Sequence[Entry], mask: Callable[[str], str]) -> None:
+        self.entries = [entry for entry in entries if entry.place != "omit"]
+        self.omitted = [entry.exhibit for entry in entries if entry.place == "omit"]
         positions: Counter[tuple[str, str]] = Counter()
         names: Counter[tuple[str, str]] = Counter()
-        for each in exhibits:
-            exhibit = each.exhibit
-            if each.place == "omit":
-                self.omitted.append(exhibit)
-                continue
+        for entry in self.entries:
+            exhibit = entry.exhibit
             name = exhibit.name if mask(exhibit.subject) == exhibit.subject else exhibit.topic
             name = name if mask(exhibit.topic) == exhibit.topic else "own"
-            positions[each.place, exhibit.kind] += 1
+            positions[entry.place, exhibit.kind] += 1
             names[exhibit.kind, name.lower()] += 1
-            if (copy := names[exhibit.kind, name.lower()]) > 1:
-                name = f"{name}-{copy}"
-            position = positions[each.place, exhibit.kind]
-            self.entries.append(Entry(exhibit, each.heading, each.place == "paper", position, name, each.caption))
+            entry.position, copy = positions[entry.place, exhibit.kind], names[exhibit.kind, name.lower()]
+            entry.name = name if copy == 1 else f"{name}-{copy}"
 
     def at_the_end(self, kind: str) -> list[Entry]:
         """The paper's tables or figures that follow its text."""

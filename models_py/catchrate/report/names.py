@@ -9,7 +9,7 @@ from typing import NamedTuple
 from catchrate.effort import Effort
 from catchrate.findings import Finding
 from catchrate.report.privacy.mask import Mask
-from catchrate.stats import FAMILIES
+from catchrate.stats import FAMILIES, VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 from catchrate.study import Study
@@ -135,6 +135,14 @@ class Names:
     def records(self, count: float) -> str:
         """Such as "2,398 sets" or "1 stratum"."""
         return counted(count, self.effort.record, self.effort.records)
+
+    def units(self, cluster: str | None) -> str:
+        """What intervals take as independent, such as "trips" or "sets"."""
+        if not cluster:
+            return self.effort.records
+        name = cluster if cluster in (VESSEL_YEAR, VESSEL_MONTH) else self.variable(cluster)
+        is_countable = name in (VESSEL_YEAR, VESSEL_MONTH, "trip", "vessel", "cruise", "station")
+        return f"{name}s" if is_countable else f"groups by {name}"
 
     def input(self, name: str) -> str:
         return self.effort.records if name == "sets" else INPUTS.get(name, spoken(name))

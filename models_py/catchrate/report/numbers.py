@@ -11,6 +11,7 @@ from catchrate.words import spans
 
 EMPTY = "–"
 MAX_DECIMALS = 8
+Z = 1.959964  # standard errors on each side of a 95% interval
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 Formatter = Callable[[Iterable[Any]], list[str]]

@@ -39,6 +39,9 @@ class PaperReader(Reader):
     def level(self, level: str, column: str) -> str:
         return str(level) if column == "year" else self._names.level(column, str(level))
 
+    def units(self, cluster: str | None) -> str:
+        return self._names.units(cluster)
+
     def areas(self, keys: Iterable[str]) -> str:
         return self._names.areas(keys)
 

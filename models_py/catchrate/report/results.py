@@ -64,6 +64,11 @@ class Fit:
     def has_intervals(self) -> bool:
         return bool(self.index["cv"].notna().any())
 
+    @property
+    def cluster(self) -> str | None:
+        """What makes the sampling units of its intervals and tests, unless those are single sets."""
+        return self.row.cluster if numbers.known(self.row.cluster) else None
+
     def part_title(self, name: str) -> str:
         """A part's name over a panel, if there are two."""
         return f"{PART_WORDS[name].capitalize()} part" if self.family.binomial_part else ""

@@ -1,13 +1,12 @@
 """The findings that the paper prints: those that bear on a result as its caveats, and all of them in the supplement."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from catchrate.findings import Finding
 from catchrate.report import numbers
-from catchrate.report.facts import data, fish, models
-from catchrate.report.names import ALL
+from catchrate.report.facts import data, fish, models, series
 from catchrate.report.results import Results
 from catchrate.words import capital, listed
 
@@ -38,14 +37,16 @@ def listing(results: Results) -> list[PrintedFinding]:
 
 
 def caveats(results: Results) -> Caveats:
-    """The findings that bear on an index or a catch. One that several subjects share is told once, without figures."""
+    """The findings that bear on an index or a catch. One that subjects share is told once, without their figures."""
     reader = results.reader
     pairs = [pair for pair in _findings(results) if pair[1].wording.place == "caveat" and not reader.is_trifle(pair[1])]
-    shared = Counter(reader.brief(one) for _, one in pairs)
-    worded = [
-        (subject, one, reader.brief(one) if shared[reader.brief(one)] > 1 else reader.sentence(one))
-        for subject, one in pairs
-    ]
+    sentences = defaultdict(set)  # by what they have in common
+    for _, finding in pairs:
+        sentences[reader.brief(finding)].add(reader.sentence(finding))
+    worded = []
+    for subject, finding in pairs:
+        brief = reader.brief(finding)
+        worded.append((subject, finding, brief if len(sentences[brief]) > 1 else reader.sentence(finding)))
     found = _printed(results, worded)
     standing, shown = [each for each in found if not each.reason], defaultdict(list)
     for each in standing[:MOST_CAVEATS]:
@@ -69,15 +70,12 @@ def of_the_design(results: Results) -> Iterator[tuple[str, Finding]]:
     for method, analyses in models.interval_methods(results).items():
         if results.totals.vessels and (method.replicates or method.wald) and not method.cluster:
             yield from ((name, Finding("unclustered_intervals")) for name in analyses)
-    unreported = results.table("unreported_years", input="sets")["year"]
     for made in results.table("catch_methods", status="ok").itertuples():
         name = str(made.estimate)
         if made.method == "standardized_cpue":
             yield name, Finding("raised_from_index")
-        rows = results.table("catch_estimates", estimate=name, region=ALL)
-        backcast = rows["year"][rows["basis"] == "backcast"]
-        filled = rows["year"][(rows["basis"] == "filled") & rows["year"].isin(unreported)]
-        if (len(backcast) or len(filled)) and numbers.known(made.base_from):
+        backcast, filled, *_ = series.reconstructed_years(results, name)
+        if (backcast or filled) and numbers.known(made.base_from):
             base = range(int(made.base_from), int(made.base_to) + 1)
             yield name, Finding("constant_abundance", backcast_years=backcast, filled_years=filled, base_years=base)
 

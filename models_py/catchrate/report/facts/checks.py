@@ -7,30 +7,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.facts.models import indices
 from catchrate.report.facts.series import headline_fits
 from catchrate.report.names import KINDS
 from catchrate.report.results import Fit, Results
 from catchrate.stats import FAMILIES
 from catchrate.stats.series import yearly_change
-from catchrate.stats.terms.formula import Formula
 from catchrate.words import listed
 
 MOST_DESCRIBED = 2  # analyses. With more, the text gives only the extreme one, and a table gives them all
 LARGE_DEPARTURE = 0.15
-WAYS = {  # in which an index was recalculated
-    "sensitivity": "under other choices of model or data",
-    "leave_out_areas": "without each area",
-    "leave_out_vessels": "without each of the most active vessels",
-    "mesh": "on coarser or finer meshes",
-    "retrospective": "without its most recent years",
-}
-VARIED = {  # the checks whose runs are variants of the index
-    "sensitivity": "in the sensitivity runs",
-    "leave_out_areas": "when any one area was left out",
-    "leave_out_vessels": "when any one of the most active vessels was left out",
-    "mesh": "when the mesh was changed",
-}
+VARIANTS = ("sensitivity", "leave_out_areas", "leave_out_vessels", "mesh")  # the checks whose runs vary the index
 TITLES = {
     "steps": "Steps",
     "sensitivity": "Sensitivity runs",
@@ -96,16 +82,6 @@ def verdicts(results: Results) -> dict[Verdict, list[str]]:
     return found
 
 
-def models_of(results: Results, analyses: list[str]) -> str:
-    """Some analyses' models in a sentence, such as "the models for both indices"."""
-    if len(results.study.planned) == 1:
-        return "the model"
-    name = results.names.analysis(analyses[0])
-    if len(analyses) == 1 and name.before in (fit.family.title for fit in results.fits):
-        return name.the("model")
-    return f"the {'models' if len(analyses) > 1 else 'model'} for {indices(results, analyses)}"
-
-
 class Influential(NamedTuple):
     """A term's influence on an index."""
 
@@ -136,16 +112,6 @@ def leading_terms(results: Results, fit: Fit) -> list[Influential]:
     return [terms[0] for terms in ranked_terms(results, fit).values() if terms[0].note != "unbounded"]
 
 
-def leading_term(results: Results, fit: Fit) -> str:
-    """The most influential term of the part that `formula` describes, in a sentence. Nothing, if none is finite."""
-    found = [each.term for each in leading_terms(results, fit) if each.part == fit.family.part]
-    terms = Formula.named(found[0]).terms if found else ()
-    if len(terms) < 2:
-        return listed(map(results.names.term, terms))
-    main = [results.names.term(each) for each in terms if not each.is_interaction]
-    return f"{listed(main)} with their {'interactions' if len(terms) - len(main) > 1 else 'interaction'}"
-
-
 def trend(fit: Fit, column: str) -> float:
     """The yearly change in a column of the index, as a fraction."""
     return yearly_change(fit.index["year"].to_numpy(), fit.index[column].to_numpy(float))
@@ -173,10 +139,13 @@ def _ordinal(number: int) -> str:
     return f"{number}{'th' if number // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
 
 
-def largest_departure(results: Results, fit: Fit, check: str) -> Any:
-    """The row of the check's run that departs most from the index, or None if no departure is known."""
-    made = runs(results, fit, check).dropna(subset="largest_departure")
-    return max(made.itertuples(), key=lambda row: abs(row.largest_departure), default=None)
+def largest_departures(results: Results, fit: Fit) -> dict[str, Any]:
+    """For each of the `VARIANTS` that was made, the row of its run that departs most from the index."""
+    found = {}
+    for check in VARIANTS:
+        if len(made := runs(results, fit, check).dropna(subset="largest_departure")):
+            found[check] = max(made.itertuples(), key=lambda row: abs(row.largest_departure))
+    return found
 
 
 def mohns_rho(results: Results, fit: Fit) -> float:
@@ -193,11 +162,6 @@ def scores(results: Results, fit: Fit) -> pd.DataFrame:
     return rows.assign(label=labels)
 
 
-def not_made(results: Results) -> pd.DataFrame:
-    rows = results.table("checks")
-    return rows[rows["status"].isin(["partial", "failed", "skipped"])]
-
-
 def changes(results: Results, name: str) -> str:
     """What a sensitivity run changes, as a phrase such as "with a Poisson model"."""
     run, names = results.study.checks.sensitivity[name], results.names
@@ -212,25 +176,16 @@ def changes(results: Results, name: str) -> str:
     return listed(filter(None, phrases)) or f"in the run “{names.run(name)}”"
 
 
-def departures(results: Results, fit: Fit) -> tuple[list[tuple[str, Any]], list[str], float]:
-    """The runs that move the index much, each after a phrase for it; and the checks that do not, with their most."""
-    small: list[str] = []
-    large, most = [], 0.0
-    for check, way in VARIED.items():
-        if not (run := largest_departure(results, fit, check)):
-            continue
-        if (size := abs(run.largest_departure)) < LARGE_DEPARTURE:
-            small, most = [*small, way], max(most, size)
-        else:
-            large.append((changes(results, run.run) if check == "sensitivity" else run.label, run))
-    return large, small, most
+def large_departures(results: Results, fit: Fit) -> list[Any]:
+    """Those of the largest departures that deserve a sentence of their own."""
+    return [run for run in largest_departures(results, fit).values() if abs(run.largest_departure) >= LARGE_DEPARTURE]
 
 
 def described(results: Results) -> list[Fit]:
     """The analyses whose checks the text describes: all of the paper's, or else the one that they move most."""
 
     def moved(fit: Fit) -> float:
-        return max((abs(run.largest_departure) for _, run in departures(results, fit)[0]), default=0)
+        return max((abs(run.largest_departure) for run in large_departures(results, fit)), default=0)
 
     fits = headline_fits(results)
     return fits if len(fits) <= MOST_DESCRIBED else [max(fits, key=moved)]

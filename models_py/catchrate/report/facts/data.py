@@ -1,12 +1,10 @@
 """What the paper says of the records: those that were used, their areas, and changes in how they were reported."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.facts.models import indices
 from catchrate.report.names import parallels_or_meridians, short_comparisons
 from catchrate.report.results import ALL, Fit, Results
 from catchrate.vocabulary import TAXA
@@ -70,12 +68,13 @@ def unreported(results: Results, source: str) -> str:
         areas_of.setdefault(numbers.years(rows["year"]), set()).add(str(area))
     everywhere = len(results.study.areas)
     return listed(
-        span if len(areas) == everywhere else span + _in_areas(results, areas) for span, areas in areas_of.items()
+        span if len(areas) == everywhere else span + in_areas(results, areas) for span, areas in areas_of.items()
     )
 
 
-def _in_areas(results: Results, areas: set[str]) -> str:
-    names = results.names
+def in_areas(results: Results, keys: Iterable[str]) -> str:
+    """Such as " in the northern region" or " in areas I and II"."""
+    names, areas = results.names, set(keys)
     if whole := next((name for name, members in results.study.regions.items() if set(members) == areas), None):
         return f" in {names.region(whole).called('region')}"
     return f" in {names.areas(area for area in results.study.areas if area in areas)}"
@@ -97,8 +96,8 @@ def reporting_region(results: Results) -> str | None:
     return held[0] if held and len(results.study.regions) > 1 else None
 
 
-def reporting_sentences(results: Results) -> Iterator[str]:
-    """One sentence for each change. Areas that changed alike share it, and it is not told again of their whole."""
+def reporting_changes(results: Results) -> Iterator[pd.DataFrame]:
+    """The rows of each change. Areas that changed alike share one, and it is not given again for their whole."""
     rows = results.table("reporting_changes")
     if results.names.sets_are_the_logbook:
         rows = rows.drop_duplicates(["analysis", "area", "kind", "first_year"])
@@ -107,33 +106,7 @@ def reporting_sentences(results: Results) -> Iterator[str]:
         whole, areas = plain[plain["area"] == ALL], plain[plain["area"] != ALL]
         everywhere = len(whole) and (kind in (LATE_START, STOP) or len(areas) in (0, len(results.study.areas)))
         told = whole if everywhere else areas if len(areas) else alike
-        for _, members in told.groupby("last_year" if kind in (LATE_START, STOP) else "kind"):
-            yield _reporting_sentence(results, members)
-
-
-def _reporting_sentence(results: Results, rows: pd.DataFrame) -> str:
-    first: Any = next(rows.itertuples())
-    record, records, vessels = results.names.effort.record, results.names.effort.records, "vessels"
-    if first.input != "sets":
-        record, records, vessels = "logbook record", "logbook records", "vessels in the logbook"
-    if rows["analysis"].notna().all():
-        where = f" behind {indices(results, rows['analysis'].tolist())}"
-    else:
-        where = "" if set(rows["area"]) == {ALL} else _in_areas(results, set(rows["area"]))
-    before, after = _range_of_shares(rows["share_before"]), _range_of_shares(rows["share_after"])
-    if first.kind in (LATE_START, STOP):
-        share, when = (after, "after") if first.kind == LATE_START else (before, "before")
-        span = numbers.span([first.first_year, first.last_year])
-        return f"No {record}{where} had a catch in {span}, although {share} had one in the years just {when}."
-    steps = rows["share_after"] - rows["share_before"]
-    way = "rose" if (steps > 0).all() else "fell" if (steps < 0).all() else "changed"
-    units = records if first.kind.startswith("records") else vessels
-    return f"In {first.first_year} the share of {units} with a catch {way} abruptly{where}, from {before} to {after}."
-
-
-def _range_of_shares(values: pd.Series) -> str:
-    low, high = numbers.rough_percent(values.min()), numbers.rough_percent(values.max())
-    return low if low == high else f"{low.removesuffix('%')}–{high}"
+        yield from (members for _, members in told.groupby("last_year" if kind in (LATE_START, STOP) else "kind"))
 
 
 def reporting_in_brief(results: Results, fit: Fit) -> str:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from catchrate.report import numbers
-from catchrate.report.facts import checks
 from catchrate.report.results import Fit, Results
 from catchrate.squares import RADIUS_KM, lat_and_lon, on_sphere
 
@@ -52,11 +51,6 @@ def held_values(results: Results, analyses: list[str]) -> Iterator[str]:
         else:
             value = "its commonest level" if is_level else "its mean"
         yield f"{names.variable(str(column))} at {value}"
-
-
-def without_fields(results: Results, fit: Fit) -> Any:
-    """The row of the run without the fields, or None if it was not made."""
-    return next(checks.runs(results, fit, "without_fields").itertuples(), None)
 
 
 def movement(rows: pd.DataFrame) -> str:

@@ -10,7 +10,7 @@ from catchrate.report import numbers
 from catchrate.report.facts.series import TimeSeries, amounts, main_estimate, main_measure, stocks
 from catchrate.report.results import ALL, Results
 from catchrate.study.sections.fish import CHANGE_OF_PRACTICE, FEW_FISH
-from catchrate.words import in_words, listed
+from catchrate.words import listed
 
 FATES = {"retained": "Retained", "dead": "Discarded dead", "alive": "Released alive"}
 SEXES = {"F": "Female", "M": "Male", "U": "Sex not known"}
@@ -22,12 +22,12 @@ def cells(results: Results, estimate: str | None = None, by_fate: bool = False, 
     study = results.study
     assert study.catch
     columns = study.cell_columns(results.estimate(estimate or next(iter(study.catch.estimates))))
-    left_out = {"area": len(study.areas) == 1, "year": not by_year}
-    if by_fate:  # sizes, which follow only the columns that the measured fish have
-        known = "select bool_or(levels[?] <> '(empty)') as known from intermediate.int_fish"
-        for place, name in enumerate(("area", *study.catch_strata), 1):
-            left_out[name] = left_out.get(name) or not results.query(known, place)["known"].all()
-    names = [name for name in ("year", *columns) if not left_out.get(name)]
+    left_out = set(results.totals.empty_fish_columns if by_fate else ())  # sizes follow only what the fish have
+    if len(study.areas) == 1:
+        left_out.add("area")
+    if not by_year:
+        left_out.add("year")
+    names = [name for name in ("year", *columns) if name not in left_out]
     words = [*map(results.names.variable, names), *(["fate"] if by_fate and study.inputs.fates else [])]
     return listed(words) or "area"
 
@@ -154,11 +154,3 @@ def composition_title(results: Results, composition: str) -> str:
     title = weightings[composition]
     is_named = composition in results.study.paper.names.runs or list(weightings.values()).count(title) > 1
     return f"{title} ({results.names.run(composition)})" if is_named else title
-
-
-def length_bins(results: Results) -> str:
-    """Such as "10 cm bins from 70 to 250 cm"."""
-    edges = results.study.length_bins or ()
-    widths = {numbers.exact(round(width, 6)) for width in np.diff(edges)}
-    kind = f"{min(widths)} cm" if len(widths) == 1 else in_words(len(edges))
-    return f"{kind} bins from {numbers.exact(edges[0])} to {numbers.exact(edges[-1])} cm"

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 from catchrate.report import numbers
 from catchrate.report.names import short_comparisons
 from catchrate.report.results import Fit, Results
-from catchrate.stats import VESSEL_MONTH, VESSEL_YEAR
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import parse_formula
-from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, MANY_UNITS, PERCENTILE, POOLED_CV, WALD
+from catchrate.stats.uncertainty.intervals import BOOTSTRAP_CV, PERCENTILE, POOLED_CV, WALD
 from catchrate.study.sections.analyses import Analysis
 from catchrate.words import in_words, listed
 
@@ -43,17 +42,9 @@ def indices(results: Results, analyses: list[str]) -> str:
     return listed(name.the("index") for name in names)
 
 
-def restrictions(results: Results) -> Iterator[str]:
-    """A sentence for each analysis that takes only some of the sets, unless its name says so already."""
-    names = results.names
-    for key, analysis in results.study.analyses.items():
-        if not analysis.where or {each.column for each in short_comparisons(analysis.where)} == {"area"}:
-            continue
-        members = [one.name for one in results.study.planned if one.source == key]
-        phrase = names.condition(analysis.where) if results.mask.expression(analysis.where) == analysis.where else ""
-        if not phrase or phrase not in names.analysis(members[0]).after:
-            taken = f"the {names.effort.records} {phrase}" if phrase else f"a subset of the {names.effort.records}"
-            yield f"Only {taken} entered {indices(results, members)}."
+def picks_areas(condition: str) -> bool:
+    """Whether a condition only chooses areas, which the name of its analysis then says."""
+    return {each.column for each in short_comparisons(condition)} == {"area"}
 
 
 def has_empty_cells(results: Results) -> bool:
@@ -61,24 +52,6 @@ def has_empty_cells(results: Results) -> bool:
     texts = results.table("fits", status="ok")[["formula", "binomial_formula"]].stack().dropna()
     terms = [term for text in texts for term in parse_formula(text).terms]
     return any(term.is_interaction and len(set(term.columns) & results.study.categories) > 1 for term in terms)
-
-
-def chosen_terms(results: Results, fit: Fit) -> str:
-    """What selection kept, such as "year and area in the count part, and every term in the zero-inflation part"."""
-    parts, kept = (fit.family.part, fit.family.binomial_part), {}
-    texts = fit.row.formula, fit.row.binomial_formula
-    for part, full, text in zip(parts, fit.planned.analysis.formulas, texts, strict=True):
-        if part:
-            chosen = parse_formula(text)
-            lost = full.without(*chosen.terms)
-            if len(lost.terms) >= len(chosen.terms):
-                kept[fit.part(part)] = f"only {results.names.term(chosen)}"
-            else:
-                kept[fit.part(part)] = f"all but {results.names.term(lost)}" if lost.terms else "every term"
-    first, *others = kept.values()
-    if set(others) <= {first}:
-        return f"{first} in both parts" if others else first
-    return ", and ".join(f"{terms} in the {part}" for part, terms in kept.items())
 
 
 def selections(results: Results) -> dict[tuple[str, str, float], list[str]]:
@@ -110,8 +83,7 @@ def counted_fish(results: Results) -> Iterator[CountedFish]:
         fish, counted, undecided = rows[["fish", "counted", "undecided"]].sum()
         imputed = analysis.undecided == "impute"
         decided = fish if imputed else fish - undecided
-        is_open = results.mask.expression(analysis.count) == analysis.count
-        words = results.names.fish(analysis.count) if is_open else ""
+        words = "" if results.mask.hides(analysis.count) else results.names.fish(analysis.count)
         yield CountedFish(members, words, counted / (decided or 1), undecided / (fish or 1), imputed)
 
 
@@ -127,8 +99,7 @@ def _interval_method(fit: Fit) -> IntervalMethod:
     if not fit.has_intervals:
         return IntervalMethod(False, 0, None)
     replicates = int(fit.row.replicates) if numbers.known(fit.row.replicates) else 0
-    cluster = fit.row.cluster if numbers.known(fit.row.cluster) else None
-    return IntervalMethod(fit.planned.analysis.uses_wald, replicates, cluster)
+    return IntervalMethod(fit.planned.analysis.uses_wald, replicates, fit.cluster)
 
 
 def interval_methods(results: Results) -> dict[IntervalMethod, list[str]]:
@@ -151,31 +122,12 @@ def substitute_intervals(results: Results) -> dict[str, dict[str, list[int]]]:
     return found
 
 
-def has_percentiles(results: Results) -> bool:
-    return any((fit.index["interval"] == PERCENTILE).any() for fit in results.fits)
-
-
-def expanded_for(results: Results) -> str:
-    """Such as "fewer than 30 trips", if some interval was expanded for so few sampling units. Otherwise nothing."""
-    units = [sampling_units(results, _interval_method(fit).cluster) for fit in results.fits if fit.row.expanded]
-    return f"fewer than {MANY_UNITS} {' or '.join(dict.fromkeys(units))}" if units else ""
-
-
-def sampling_units(results: Results, cluster: str | None) -> str:
-    """What intervals take as independent, such as "trips" or "sets"."""
-    if cluster is None:
-        return results.names.effort.records
-    name = cluster if cluster in (VESSEL_YEAR, VESSEL_MONTH) else results.names.variable(cluster)
-    is_countable = name in (VESSEL_YEAR, VESSEL_MONTH, "trip", "vessel", "cruise", "station")
-    return f"{name}s" if is_countable else f"groups by {name}"
-
-
 def intervals_in_brief(results: Results, fit: Fit) -> str:
     """How an index's intervals were got, for the cell of a table."""
     if not fit.has_intervals:
         return "Not estimated"
     wald, replicates, cluster = _interval_method(fit)
-    units = sampling_units(results, cluster)
+    units = results.names.units(cluster)
     if wald:
         return f"Wald, clustered by {units}" if cluster else "Wald"
     years = [year for own in substitute_intervals(results).values() for year in own.get(fit.name, ())]

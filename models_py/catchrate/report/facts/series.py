@@ -28,7 +28,6 @@ STEADY = 0.85  # the correlation of the logarithm with the year, in a rise or fa
 STABLE_RANGE = 1.3  # the ratio of a stable segment's highest value to its lowest; its ends differ by half as much
 LEAST_NOISE = 0.05  # on the log scale. Turns smaller than this are not worth a sentence
 PENALTY = 3  # for each segment, times the logarithm of the number of years
-Z = 1.959964
 
 Kind = Literal["rose", "fell", "stable", "fluctuated", "zero"]
 
@@ -72,7 +71,7 @@ def trend_segments(years: ArrayLike, values: ArrayLike, cvs: ArrayLike) -> list[
 def exceeds_uncertainty(start: float, end: float, start_cv: float, end_cv: float) -> bool | None:
     """Whether the logarithm of two values' ratio is over 1.96 standard errors from 0. None if that is not known."""
     error = math.hypot(*se_of(np.array([start_cv, end_cv], float)))
-    return abs(math.log(end / start)) > Z * error if start and end and math.isfinite(error) else None
+    return abs(math.log(end / start)) > numbers.Z * error if start and end and math.isfinite(error) else None
 
 
 def _segment(x: np.ndarray, y: np.ndarray, logs: np.ndarray, cv: np.ndarray) -> TrendSegment:
@@ -273,8 +272,23 @@ def withheld_years(results: Results, estimate: str) -> list[int]:
     return sorted({year for name, region, year in hidden if name == estimate and region in stocks(results)})
 
 
-def years_by_basis(results: Results, estimate: str, basis: str) -> list[int]:
-    return results.table("catch_estimates", estimate=estimate, region=ALL, basis=basis)["year"].tolist()
+class ReconstructedYears(NamedTuple):
+    """The years in which some of an estimate's catch does not rest on that year's own rates."""
+
+    backcast: set[int]
+    unreported: set[int]  # filled, since the sets' catch was not reported
+    unlogged: set[int]  # filled, since the logbook's catch was not, in an estimate that raises it
+    borrowed: set[int]  # filled, since some effort had no rate
+
+
+def reconstructed_years(results: Results, estimate: str) -> ReconstructedYears:
+    rows = results.table("catch_estimates", estimate=estimate, region=ALL)
+    backcast, filled = (set(rows["year"][rows["basis"] == basis]) for basis in ("backcast", "filled"))
+    unreported = filled & set(results.table("unreported_years", input="sets")["year"])
+    unlogged = set()
+    if results.estimate(estimate).method == "logbook":
+        unlogged = (filled - unreported) & set(results.table("unreported_years", input="logbook")["year"])
+    return ReconstructedYears(backcast, unreported, unlogged, filled - unreported - unlogged)
 
 
 def against_main(results: Results, estimate: str) -> list[tuple[Name, float]]:

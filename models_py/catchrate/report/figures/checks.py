@@ -1,5 +1,6 @@
 """Figures of an index's robustness: each term's influence, the runs with one thing changed, and cross-validation."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -13,11 +14,12 @@ from catchrate.report.exhibits import Figure, pages, sentences, years_of
 from catchrate.report.facts import checks as found
 from catchrate.report.figures import canvas
 from catchrate.report.results import Fit, Results
+from catchrate.stats.terms.formula import Formula
 from catchrate.words import capital
 
 BEFORE = "Before these terms"
 LEFT_SHARE, LOWER_SHARE = 0.8, 0.66  # of a coefficient-distribution-influence plot, taken by its distribution
-CHECKS = ("sensitivity", "leave_out_areas", "leave_out_vessels", "mesh", "retrospective")
+CHECKS = (*found.VARIANTS, "retrospective")
 MOST_NAMED = 7  # runs in a panel. Those that depart least are drawn in grey
 LEGEND_WIDTH = 2.15  # inches
 MOST_SCORED = 5  # analyses in a figure of cross-validation
@@ -127,14 +129,14 @@ def _term(results: Results, fit: Fit, term: found.Influential) -> TermPanel:
     kind, labels = rows["kind"].iloc[0], rows.groupby("position")["label"].first().tolist()
     name = capital(results.names.term_label(term.term))
     x = {"level": name, "value": f"{name} (class mean)", "effect": f"{name}: classes by effect"}[kind]
-    if kind == "level":
-        pieces = [[piece.partition("[") for piece in label.removesuffix("]").split("]:")] for label in labels]
-        labels = [":".join(level for _, _, level in cell) for cell in pieces]
-        if any(column in results.mask.labels for column, _, _ in pieces[0]):
-            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{name}, ranked by effect"
-    if kind == "value":  # the mean of a class can be one vessel's own value
+    ranks = [str(rank + 1) for rank in range(len(labels))]
+    if kind == "level" and results.mask.labels.keys() & Formula.named(term.term).columns:
+        labels, x = ranks, f"{name}, ranked by effect"
+    elif kind == "level":  # the axis has the categories' names, so quarter[2]:gear[deep] is 2:deep
+        labels = [re.sub(r"\w+\[(.*?)\](?=:|$)", r"\1", label) for label in labels]
+    elif kind == "value":  # the mean of a class can be one vessel's own value
         if (shown := results.disclosure.range_of(fit.name, term.term)) is None:
-            labels, x = [str(rank + 1) for rank in range(len(labels))], f"{name}, ranked"
+            labels, x = ranks, f"{name}, ranked"
         else:
             means = (min(max(float(label), shown.low), shown.high) for label in labels)
             labels = [f"{round(mean / shown.step) * shown.step:g}" for mean in means]

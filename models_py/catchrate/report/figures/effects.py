@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from catchrate.report import numbers
 from catchrate.report.exhibits import Figure, pages, sentences
 from catchrate.report.figures import canvas
 from catchrate.report.results import Fit, Results
@@ -15,7 +16,6 @@ from catchrate.words import capital
 
 MOST_LEVELS = 20  # a category with more is drawn in order of its effects, without names
 PANELS_IN_A_FIGURE = 12
-_Z = 1.959964
 
 
 class EffectPanel(NamedTuple):
@@ -50,7 +50,8 @@ def group_effects(results: Results) -> Iterator[Figure]:
         rows = results.query(
             "select part, term, effect, std_error from results.group_effects where analysis = ?", fit.name
         )
-        rows = rows.assign(lower=rows["effect"] - _Z * rows["std_error"], upper=rows["effect"] + _Z * rows["std_error"])
+        margin = numbers.Z * rows["std_error"]
+        rows = rows.assign(lower=rows["effect"] - margin, upper=rows["effect"] + margin)
         panels = [
             _ranked(fit, part, capital(results.names.term_label(term)), group)
             for (part, term), group in rows.groupby(["part", "term"], sort=False)

@@ -3,7 +3,7 @@
 `Withheld` has decided which totals and years may not be shown. Here that is applied to the rows.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 
 from catchrate.findings import Finding, Reader
 from catchrate.report.names import ALL
+from catchrate.report.numbers import Z
 from catchrate.report.privacy.squares import Squares
 from catchrate.report.privacy.withheld import Withheld
 from catchrate.stats.terms.formula import Formula
@@ -25,14 +26,13 @@ _SCALED_BY = {
     "relative": ("relative", "relative_lower", "relative_upper", "base"),
 }
 _COEFFICIENTS = ("estimate", "std_error", "p_value", "robust_std_error", "robust_p_value")
-_Z = 1.959964
 
 
 class Disclosure:
     """Applies the tables' rules of sharing. `labelled` are the categories whose levels get labels."""
 
     def __init__(self, query: Callable[[str], pd.DataFrame], study: Study, labelled: Collection[str] = ()) -> None:
-        self._query, self._labelled = query, labelled
+        self._query, self._labelled = query, set(labelled)
         self.withheld = Withheld(query, study)
 
     def apply(self, rows: pd.DataFrame, rule: Sharing) -> pd.DataFrame:
@@ -50,8 +50,7 @@ class Disclosure:
         if rule.by == "value":
             return self._at_round_values(rows)
         if rule.by == "term":
-            effects = self._query("from results.effects")
-            return _shared_coefficients(rows, effects, self._labelled, self.withheld.terms)
+            return self._shared_coefficients(rows)
         if rule.by is None and rule.series != "catch":
             return rows
         thin, of_series = self._thin_rows(rows, rule), self._of_thin_series(rows, rule)
@@ -165,6 +164,30 @@ class Disclosure:
                 pieces.append(curve.iloc[[0] * len(values)].assign(**numbers | {"value": values}))
         return pd.concat(pieces, ignore_index=True)
 
+    def _shared_coefficients(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The coefficients, with a row from results.effects for every level of a labelled category.
+
+        A coefficient is measured from a reference level, the first by name, which the intercept describes. A reader who
+        has the fleet's register knows which vessel that is, and so would know its catch rate and its label.
+        """
+        pieces, labelled = [rows[:0]], self._labelled
+        effects = self._query("from results.effects where level is not null")
+        for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
+            columns = {term: set(Formula.named(term).columns) for term in own["model_term"].dropna().unique()}
+            secrets = [*({name} for name in labelled), *self.withheld.terms.get(str(analysis), ())]
+            private = [names for names in columns.values() if any(secret <= names for secret in secrets)]
+            # A term that a private one contains, the intercept too, is that of the private one's reference level.
+            contained = [term for term, names in columns.items() if any(names <= other for other in private)]
+            # Only a standard deviation has no term. Any other such row could be private, and make the others so.
+            is_vetted = (own["model_term"].notna() | own["term"].str.startswith("sd(")).all()
+            blank = own["model_term"].isin(contained).to_numpy() | (not is_vetted)
+            own = _blanked(own, _COEFFICIENTS, blank).assign(note=own["note"].mask(blank, WITHHELD))
+            pieces.append(own[~own["model_term"].isin([term for term in columns if columns[term] & labelled])])
+            levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
+            if len(levels := levels[levels["term"].isin(set().union(*private) & labelled)]):
+                pieces.append(_from_the_mean(levels))
+        return pd.concat(pieces, ignore_index=True)
+
 
 class _YearsNamed(Reader):
     """Finds the years that a finding's sentence names, by the filters through which they pass."""
@@ -182,37 +205,11 @@ class _YearsNamed(Reader):
         return self.years([int(level)]) if column == "year" else ""
 
 
-def _shared_coefficients(
-    rows: pd.DataFrame, effects: pd.DataFrame, labelled: Collection[str], thin: Mapping[str, Sequence[set[str]]]
-) -> pd.DataFrame:
-    """The coefficients, with a row from `effects` for every level of a `labelled` category.
-
-    A coefficient is measured from a reference level, the first by name, which the intercept describes. A reader who has
-    the fleet's register knows which vessel that is, and so would know its catch rate and its label.
-    `thin` has, for each analysis, the sets of variables whose terms would give a withheld year's or stratum's rate.
-    """
-    pieces = [rows[:0]]
-    for (analysis, part), own in rows.groupby(["analysis", "part"], sort=False):
-        columns = {term: set(Formula.named(term).columns) for term in own["model_term"].dropna().unique()}
-        secrets = [*({name} for name in labelled), *thin.get(str(analysis), ())]
-        private = [names for names in columns.values() if any(secret <= names for secret in secrets)]
-        # A term that a private one contains, the intercept too, is that of the private one's reference level.
-        contained = [term for term, names in columns.items() if any(names <= other for other in private)]
-        of_labels = [term for term, names in columns.items() if not names.isdisjoint(labelled)]
-        blank = own["model_term"].isin(contained).to_numpy()
-        own = _blanked(own, _COEFFICIENTS, blank).assign(note=own["note"].mask(blank, WITHHELD))
-        pieces.append(own[~own["model_term"].isin(of_labels)])
-        levels = effects[(effects["analysis"] == analysis) & (effects["part"] == part)]
-        if len(levels := levels[levels["term"].isin(set().union(*private) & set(labelled)) & levels["level"].notna()]):
-            pieces.append(_from_the_mean(levels))
-    return pd.concat(pieces, ignore_index=True)
-
-
 def _from_the_mean(effects: pd.DataFrame) -> pd.DataFrame:
     return effects[["analysis", "part"]].assign(
         term=effects["term"] + "[" + effects["level"] + "]",
         estimate=effects["effect"],
-        robust_std_error=(effects["upper"] - effects["lower"]) / (2 * _Z),
+        robust_std_error=(effects["upper"] - effects["lower"]) / (2 * Z),
         note="from the mean",
         model_term=effects["term"],
     )

@@ -78,6 +78,10 @@ class Mask:
         noun = "vessel" if columns[0] == "vessel" else f"{columns[0]} value"
         return f"a list of {counted(count, noun)} (withheld)" if count else f"a rule on {noun}s (withheld)"
 
+    def hides(self, expression: str) -> bool:
+        """Whether an expression of the study may not be given, in its own words or in others."""
+        return self.expression(expression) != expression
+
     def frame(self, frame: pd.DataFrame, keep: Iterable[str] = ()) -> pd.DataFrame:
         """A result table with its text masked, but for the columns in `keep`."""
         masked = frame.copy(deep=False)

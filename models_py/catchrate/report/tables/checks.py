@@ -27,9 +27,10 @@ def summary(results: Results) -> Iterator[Table]:
     for series in ("nominal", "standardized"):
         columns.append(number_column(series.title(), [found.trend(fit, series) for fit in fits], found.signed, TREND))
     caption = "Summary of the checks. A trend is that of the least-squares line of the logarithm."
+    departures = [found.largest_departures(results, fit) for fit in fits]
     for check, heading in OVERLAID.items():
-        if any(worst := [found.largest_departure(results, fit, check) for fit in fits]):
-            largest = [run.largest_departure if run else nan for run in worst]
+        if any(check in runs for runs in departures):
+            largest = [runs[check].largest_departure if check in runs else nan for runs in departures]
             columns.append(number_column(heading, largest, found.signed, "Largest departure (%)"))
     if len(columns) > 3:
         caption += " The largest departure from the index is over all years and all runs of a check."
@@ -107,7 +108,7 @@ def cross_validation(results: Results) -> Iterator[Table]:
 
 
 def not_made(results: Results) -> Iterator[Table]:
-    rows = found.not_made(results)
+    rows = results.table("checks").query("status in ['partial', 'failed', 'skipped']")
     yield Table(
         "checks_not_made",
         "Checks that were not made, or not in full.",

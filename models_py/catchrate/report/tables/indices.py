@@ -104,8 +104,8 @@ def _selection(analysis: Analysis) -> str:
 
 
 def _robustness(results: Results, fit: Fit) -> str:
-    runs = {what: checks.largest_departure(results, fit, check) for check, what in VARIED.items()}
-    found = [f"{numbers.compared(1 + run.largest_departure)} ({what})" for what, run in runs.items() if run]
+    runs = checks.largest_departures(results, fit)
+    found = [f"{numbers.compared(1 + run.largest_departure)} ({VARIED[check]})" for check, run in runs.items()]
     parts = [f"Largest change in a year: {listed(found)}"] if found else []
     if numbers.known(rho := checks.mohns_rho(results, fit)):
         parts.append(f"Mohn's ρ = {numbers.signed(3)([rho])[0].replace('-', '−')}")

@@ -119,7 +119,7 @@ def _deviance(results: Results, fits: list[Fit], **placing: Any) -> Table:
         f"Analysis of deviance{which}, with terms added in order.",
         "Deviance is twice the gain in log-likelihood, tested by χ², and the residual is −2 × log-likelihood.",
         "In a lognormal part they are sums of squares, tested by F." if by_f.any() else "",
-        "Each statistic is first divided by its term's design effect." if any(map(_is_clustered, fits)) else "",
+        "Each statistic is first divided by its term's design effect." if any(fit.cluster for fit in fits) else "",
     )
     columns = present(
         analysis_column(results, rows["analysis"]) if len(fits) > 1 else None,
@@ -133,10 +133,6 @@ def _deviance(results: Results, fits: list[Fit], **placing: Any) -> Table:
         number_column("p", rows["robust_p_value"], numbers.p_values),
     )
     return Table("deviance", caption, columns, **placing)
-
-
-def _is_clustered(fit: Fit) -> bool:
-    return pd.notna(fit.row.cluster)
 
 
 def coefficients(results: Results) -> Iterator[Table]:
@@ -157,7 +153,7 @@ def coefficients(results: Results) -> Iterator[Table]:
             )
         caption = (
             f"Coefficients of the model{results.names.index(fit.name)}, on the scale of the link, with standard "
-            f"errors and Wald tests{' that are cluster-robust' if _is_clustered(fit) else ''}. "
+            f"errors and Wald tests{' that are cluster-robust' if fit.cluster else ''}. "
             "Each category is measured from its reference level."
         )
         if long.any():

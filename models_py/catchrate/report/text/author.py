@@ -3,14 +3,15 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from io import BytesIO
 from pathlib import Path
-from textwrap import fill, shorten
+from textwrap import shorten
+from typing import NamedTuple
 from urllib.parse import unquote
 
+from jinja2 import StrictUndefined, Template
 from PIL import Image, ImageOps
 
 from catchrate.decoding import decode
@@ -26,16 +27,23 @@ from catchrate.report.figures.canvas import DPI, WIDTH
 from catchrate.report.results import Results, Warn
 from catchrate.report.text.markdown import Markdown, escape, plain, printable
 from catchrate.report.text.placeholders import GENERATED, KEYS, SIMPLE, filled, form_of
+from catchrate.resources import bundled
 
 SECTIONS = (  # in the order of the paper
     *("abstract", "resume", "resumen", "introduction", "data", *GENERATED_METHODS, "methods", *GENERATED_RESULTS),
     *("results", "discussion", "caveats", "acknowledgements", "references", "appendix"),
 )
 REPLACEABLE = (*SECTIONS[:4], *GENERATED_SECTIONS)  # the sections whose files take the place of generated text
-GUIDE_WIDTH = 110
 _SPELLINGS = {"summary": "abstract", "résumé": "resume", "acknowledgments": "acknowledgements"}
 _OWN_NAME = re.compile(r"\s*\{#([\w-]{1,60})\}\s*")
 _TALLEST = 8.0  # inches
+
+
+class _Captioned(NamedTuple):
+    kind: type[Written]
+    name: str
+    caption: list[Node]
+    body: Node
 
 
 @dataclass
@@ -46,7 +54,6 @@ class AuthorText:
     folder: Path
     warn: Warn
     pictures: dict[str, bytes] = field(default_factory=dict)  # by their paths in the output folder
-    moved: dict[str, Markdown] = field(default_factory=dict)  # the exhibits sent to the supplement, by their anchors
     _shown: dict[str, str] = field(default_factory=dict)  # each picture's path there, by its target
 
     @cached_property
@@ -75,8 +82,11 @@ class AuthorText:
                     found.append(kind(topic, pandoc.text_of(caption), name, in_paper=True))
         return found
 
-    def sections(self, catalogue: Catalogue, captions: Mapping[str, Markdown]) -> dict[str, Markdown]:
-        """Each section as Markdown. `captions` are those that the study gives, by their anchors."""
+    def sections(self, catalogue: Catalogue) -> dict[str, Markdown]:
+        """Each section as Markdown. The entries get theirs too: the study's captions, and what left the text."""
+        for each in catalogue.entries:
+            if each.caption:
+                each.caption = self._caption(each.exhibit.key, each.caption, catalogue)
         entries = {id(entry.exhibit): entry for entry in catalogue.entries}
         found = {}
         for name, (file, text) in self.files.items():
@@ -88,16 +98,16 @@ class AuthorText:
                 if not (parts := _exhibit(block)) or not (exhibit := next(own, None)):
                     blocks += pandoc.rewrite([block], _centred)
                 elif entry := entries.get(id(exhibit)):
-                    given = captions.get(entry.anchor)
-                    numbered = _numbered(entry, pandoc.parse(given)["blocks"][0]["c"] if given else parts[2], parts[3])
+                    caption = pandoc.parse(entry.caption)["blocks"][0]["c"] if entry.caption else parts.caption
+                    numbered = _numbered(entry, caption, parts.body)
                     if entry.in_paper:
                         blocks.append(numbered)
                     else:
-                        self.moved[entry.anchor] = _written(tree, [numbered], entry.name)
+                        entry.markdown = _written(tree, [numbered], entry.name)
             found[name] = _written(tree, blocks, name)
         return found
 
-    def caption(self, key: str, text: str, catalogue: Catalogue) -> Markdown:
+    def _caption(self, key: str, text: str, catalogue: Catalogue) -> Markdown:
         """A caption that the study gives: one paragraph of Markdown, with placeholders."""
         text = filled(plain(self._masked(key, text)), self.results, catalogue, partial(self.warn, key))
         tree = pandoc.parse(text, pandoc.AUTHOR_MARKDOWN)
@@ -107,37 +117,11 @@ class AuthorText:
 
     def guide(self, catalogue: Catalogue) -> str:
         """contents.txt: the exhibits, placeholders and sections that the author can use, and what is left to write."""
-        entries = sorted(catalogue.entries, key=lambda entry: (not entry.in_paper, entry.exhibit.kind != "table"))
-        rows = [(entry.label, entry.exhibit) for entry in entries] + [("left out", each) for each in catalogue.omitted]
-        room = min(max((len(exhibit.key) for _, exhibit in rows), default=0), 50)
-        lines = [
-            "Exhibits. Cite one as {KEY}. Under paper.exhibits, give KEY: paper, supplement or omit, or a caption."
-        ]
-        for label, exhibit in rows:
-            caption = shorten(exhibit.caption, GUIDE_WIDTH - room - 15, placeholder=" ...")
-            lines.append(f"  {label:<11}{exhibit.key:<{room}}  {caption}")
-
-        lines.append("\nPlaceholders. YEAR may be first or last, and COLUMN is any column of that table.")
-        lines.append(_wrapped(f"{{{name}}}" for name in SIMPLE))
-        for name, keys in KEYS.items():
-            if len(table := self.results.table(name)):
-                choices = [
-                    f"{key.upper()}: {', '.join(table[key].astype(str).unique())}" for key in keys if key != "year"
-                ]
-                lines.append(f"  {form_of(name)}  {'; '.join(choices)}".rstrip())
-
-        paper = self.results.study.paper
-        lines.append(
-            f"\nSections, as files in {paper.text} (* replaces generated text, which {{generated}} brings back)."
-        )
-        lines.append(_wrapped(f"{name}.md*" if name in REPLACEABLE else f"{name}.md" for name in SECTIONS))
-        to_do = [f"write {name}.md" for name in ("introduction", "discussion") if name not in self.files]
-        to_do += [f"give paper.{key}" for key in ("authors", "fleet", "source") if not getattr(paper, key)]
-        summaries = ("resume", "resumen") if paper.style == "iccat" else ()
-        to_do += [f"check the generated {name} (or write {name}.md)" for name in summaries if name not in self.files]
-        if to_do:
-            lines.append(f"\nBefore you hand it in: {'; '.join(to_do)}.")
-        return "\n".join(lines) + "\n"
+        source = (bundled("reports") / "contents.txt.j2").read_text(encoding="utf-8")
+        template = Template(source, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+        sections = {"SECTIONS": SECTIONS, "REPLACEABLE": REPLACEABLE, "written": self.files}
+        placeholders = {"SIMPLE": SIMPLE, "KEYS": KEYS, "form_of": form_of}
+        return template.render(results=self.results, catalogue=catalogue, shorten=shorten, **sections, **placeholders)
 
     def _read(self, path: Path) -> str | None:
         if not self._holds(path):
@@ -185,10 +169,6 @@ class AuthorText:
         return path.resolve().is_relative_to(self.folder.resolve()) and path.is_file()
 
 
-def _wrapped(words: Iterable[str]) -> str:
-    return fill(" ".join(words), GUIDE_WIDTH, initial_indent="  ", subsequent_indent="  ")
-
-
 def _png(path: Path) -> bytes:
     content = path.read_bytes()
     if path.suffix.lower() == ".svg":
@@ -233,14 +213,15 @@ def _own_name(block: Node) -> str:
     return re.sub(r"\W", "_", name)[:60]
 
 
-def _exhibit(block: Node) -> tuple[type[Written], str, list[Node], Node] | None:
-    """The kind, name, caption and body of a table or picture that has a caption."""
+def _exhibit(block: Node) -> _Captioned | None:
+    """The parts of a block, if it is a table or picture that has a caption."""
     if _is_picture(block) and (caption := block["c"][0]["c"][1]):
-        return WrittenFigure, block["name"], caption, node("Div", attributes("picture"), [block])
+        return _Captioned(WrittenFigure, block["name"], caption, node("Div", attributes("picture"), [block]))
     if block["t"] == "Table" and block["c"][1][1]:
         words = [inline for part in block["c"][1][1] for inline in part["c"]]
         caption = [inline for inline in words if not _OWN_NAME.fullmatch(pandoc.text_of(inline))]
-        return WrittenTable, block["name"], caption, node("Table", block["c"][0], [None, []], *block["c"][2:])
+        body = node("Table", block["c"][0], [None, []], *block["c"][2:])
+        return _Captioned(WrittenTable, block["name"], caption, body)
     return None
 
 

@@ -145,15 +145,14 @@ def _indices(results: Results, language: Language) -> Iterator[str]:
 def _catches(results: Results, language: Language) -> Iterator[str]:
     if not (estimate := series.main_estimate(results)):
         return
-    catches, earlier = series.catches(results, estimate), series.years_by_basis(results, estimate, "backcast")
+    catches, earlier = series.catches(results, estimate), series.reconstructed_years(results, estimate).backcast
     withheld = series.withheld_years(results, estimate)
     if not (years := {*withheld, *(year for one in catches.values() for year in one.rows["year"])}):
         return
-    (method,) = results.table("catch_methods", estimate=estimate)["method"]
     yield language.sentence(
         "back_cast" if earlier else "estimated",
         years=numbers.span(years),
-        method=language.whole(METHODS[method]),
+        method=language.whole(METHODS[results.estimate(estimate).method]),
         earlier=language.years(earlier),
     )
     if not data.is_raised(results):

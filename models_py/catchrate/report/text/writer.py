@@ -14,7 +14,7 @@ from catchrate.report import numbers
 from catchrate.report.catalogue import Catalogue
 from catchrate.report.documents import Margins
 from catchrate.report.facts import catch, caveats, checks, data, fields, fish, models, series, update
-from catchrate.report.names import MOST_VALUES
+from catchrate.report.names import KINDS, METHODS, MOST_VALUES
 from catchrate.report.results import ALL, Fail, Results
 from catchrate.report.text.markdown import Markdown, escape, pipe_table, plain
 from catchrate.report.text.placeholders import GENERATED
@@ -23,9 +23,11 @@ from catchrate.resources import bundled, read_yaml
 from catchrate.stats import FAMILIES
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
+from catchrate.stats.uncertainty.intervals import MANY_UNITS
 from catchrate.words import capital, counted, in_words, listed
 
 FACTS = (catch, caveats, checks, data, fields, fish, models, series, update)  # each is `facts.NAME` in a template
+READERS_FILTERS = ("variable", "term", "units", "fates", "part", "years")  # as in the sentences of findings
 MONTHS = "January February March April May June July August September October November December"
 FILTERS: dict[str, Callable[..., Any]] = {
     "capital": capital,
@@ -35,13 +37,17 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "compared": numbers.compared,
     "rough_percent": numbers.rough_percent,
     "ceiling_percent": numbers.ceiling_percent,
-    "joined": lambda references: Markdown(listed(references)),
+    "quoted": "“{}”".format,
+    # A block's lines that are not blank, each a clause or a sentence; and such Markdown as a list, or with a joint.
+    "lines": lambda block: [Markdown(line.strip()) for line in block.split("\n") if line.strip()],
+    "joined": lambda pieces, joint=None: Markdown(joint.join(pieces) if joint else listed(pieces)),
+    "formula": Formula.named,
+    "significant": numbers.significant,
     "exact": numbers.exact,
     "percent": numbers.percent,
     "whole": lambda value: numbers.whole([value])[0],
     "signed": lambda value, decimals: numbers.signed(decimals)([value])[0].replace("-", "−"),
     "change": checks.change,
-    "years": numbers.years,
     "span": numbers.span,
     "listed": listed,
     "counted": counted,
@@ -77,21 +83,14 @@ class Bibliography:
 
 
 class Writer:
-    """The paper and its supplement. `text`, `captions` and `moved` are the author's, as Markdown."""
+    """The paper and its supplement. `text` holds the author's own sections."""
 
-    def __init__(
-        self,
-        results: Results,
-        catalogue: Catalogue,
-        text: Mapping[str, Markdown],
-        captions: Mapping[str, Markdown],
-        moved: Mapping[str, Markdown],
-        fail: Fail,
-    ) -> None:
+    def __init__(self, results: Results, catalogue: Catalogue, text: Mapping[str, Markdown], fail: Fail) -> None:
         self._results, self._text, self._fail = results, text, fail
         names, bibliography = results.names, Bibliography()
         self._environment = Environment(
             loader=FileSystemLoader(bundled("reports")),
+            extensions=["jinja2.ext.do"],
             finalize=self._escaped,
             undefined=StrictUndefined,
             trim_blocks=True,
@@ -100,12 +99,8 @@ class Writer:
             comment_start_string="<#",  # since {#name} is an anchor in Markdown
             comment_end_string="#>",
         )
-        self._environment.filters |= FILTERS | {
-            "variable": names.variable,
-            "fates": results.reader.fates,
-            "part": results.reader.part,
-            "explained": bibliography.explained,
-        }
+        self._environment.filters |= FILTERS | {"explained": bibliography.explained}
+        self._environment.filters |= {name: getattr(results.reader, name) for name in READERS_FILTERS}
         self._environment.tests["known"] = numbers.known
         self._environment.globals |= {
             "results": results,
@@ -118,9 +113,7 @@ class Writer:
             "effort": names.effort,
             "facts": SimpleNamespace(**{module.__name__.rpartition(".")[2]: module for module in FACTS}),
             "text": text,
-            "captions": captions,
-            "moved": moved,
-            "section": self._section,
+            "section": self.section,
             "summary": self._summary,
             "catalogue": catalogue,
             "table": partial(catalogue.refer, "table"),
@@ -133,7 +126,10 @@ class Writer:
             "version": version("catchrate"),
             "ALL": ALL,
             "MOST_VALUES": MOST_VALUES,
+            "MANY_UNITS": MANY_UNITS,
             "FAMILIES": FAMILIES,
+            "KINDS": KINDS,
+            "METHODS": METHODS,
             "MONTHS": dict(enumerate(MONTHS.split(), 1)),
         }
 
@@ -144,7 +140,7 @@ class Writer:
     def _escaped(self, value: Any) -> Markdown:
         return value if isinstance(value, Markdown) else escape(self._results.mask(str(value)))
 
-    def _section(self, section: str) -> Markdown:
+    def section(self, section: str) -> Markdown:
         """A section's text. Its templates 10, 20 and so on each begin a paragraph, and those between them run on."""
 
         def generated() -> str:
