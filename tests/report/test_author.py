@@ -9,15 +9,17 @@ from types import SimpleNamespace
 import pytest
 
 from catchrate.cache import NoCache
-from catchrate.compare import read_previous
+from catchrate.compare import Previous, RunTables, read_previous
 from catchrate.context import Context
 from catchrate.errors import StudyError
 from catchrate.report import contents
 from catchrate.report.assembly import assemble
+from catchrate.report.catalogue import Catalogue
 from catchrate.report.privacy.mask import mask_for
 from catchrate.report.results import Results
 from catchrate.report.text.queries import own_tables
 from catchrate.report.text.summary import summary
+from catchrate.report.text.writer import Writer
 from catchrate.study import parse_study
 from catchrate.warehouse.database import FILE_NAME, connect
 from catchrate.workers import InProcess
@@ -167,6 +169,28 @@ def test_the_last_year_beside_an_index_is_that_of_the_index(written):
 )
 def test_an_update_says_what_changed(written, sentence):
     assert re.search(sentence, written.paper.split("Changes since the previous analysis")[1])
+
+
+def test_an_update_says_how_the_method_changed_and_names_no_filter_that_is_gone(example_run, tmp_path):
+    keys = json.loads((example_run / "run.json").read_text(encoding="utf-8"))["study"]
+    filters, mako = keys.get("filters", []), keys["analyses"]["mako"]
+    earlier = study_of(example_run, filters=[*filters, {"name": "not the Aurora", "keep": "hooks > 1"}])
+    study = study_of(
+        example_run,
+        filters=[*filters, {"name": "*long* sets", "keep": "hooks > 2"}],
+        analyses={
+            "mako": mako | {"where": "hooks > 5", "index": "area_weighted", "area_weights": {"north": 2, "south": 1}}
+        },
+    )
+    with copied(example_run, tmp_path / "out", "update results.fits set index_kind = 'area_weighted'") as db:
+        results = Results(db, study, mask_for(db, study), Previous(earlier, RunTables(db)))
+        writer = Writer(results, Catalogue([], results.mask), {}, pytest.fail)
+        changes, methods = writer.section("changes"), writer.section("methods_index")
+    assert changes.split("\n\n")[1] == (
+        r"*Method.* A filter was added (“\*long\* sets”). One filter was removed. "
+        "The choice of data was changed; the weights or reference values were changed."
+    )
+    assert "Only the sets with hooks over 5 entered the index." in methods
 
 
 def test_no_key_column_or_formula_stands_in_a_sentence(plain):
