@@ -158,5 +158,5 @@ impossible_weights:
     inputs.{{ subject }}.
 base_years_without_fish:
   place: failure
-  finding: catch.weight.base_years is {{ first_year }} to {{ last_year }}, when no fish was measured.
+  finding: catch.weight.base_years is {{ [first_year] | years }} to {{ [last_year] | years }}, when no fish was measured.
   advice: "{% if years %}Choose from {{ years | years }}.{% else %}Check inputs.{{ subject }}.{% endif %}"
