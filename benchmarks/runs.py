@@ -50,7 +50,7 @@ def timed_runs(checkout: Path, folder: Path) -> Iterator[tuple[str, float]]:
     yield "Again, with nothing changed", catchrate(*run)
     edit(study, "year + quarter + ", "year + ")
     yield "Again, with a term dropped", catchrate(*run)
-    edit(study, "\nareas:", "\nfilters: [{name: deep, keep: hpb >= 10}]\nareas:")
+    edit(study, "\nareas:", "\nfilters: [{name: long, keep: hooks >= 1900}]\nareas:")
     yield "Again, with a filter", catchrate(*run)
     (folder / "text").mkdir(exist_ok=True)
     (folder / "text" / "discussion.md").write_text("The index falls.\n", encoding="utf-8")
