@@ -10,6 +10,7 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from platformdirs import user_cache_path
 
 from catchrate.warehouse.database import FILE_NAME, column_types, connect_read_only
 from catchrate.warehouse.results import declared
@@ -64,6 +65,12 @@ def test_plain_dbt_gives_the_same_tables_with_no_warning(example_run, rebuilt):
     log = (rebuilt / "build.log").read_text(encoding="utf-8")
     assert "PASS read_equals_used_plus_removed" in log
     assert "WARNING" not in log
+
+
+def test_what_dbt_keeps_in_the_users_cache_holds_nothing_of_a_study(example_run):
+    kept = b"".join(path.read_bytes() for path in (user_cache_path("catchrate", appauthor=False) / "macros").iterdir())
+    assert b"macros/areas.sql" in kept
+    assert [word for word in ("macros/study.sql", "lat >= 25", str(example_run.parent)) if word.encode() in kept] == []
 
 
 def test_the_manuals_own_model_is_built(rebuilt):

@@ -125,8 +125,8 @@ def _preload(run: Run, workers: LocalWorkers) -> None:
     if "estimate" in run.remaining:
         estimate.preload()
     if "report" in run.remaining:
-        workers.start_early(report.preload)
         report.preload()
+        workers.start_early(report.preload)
 
 
 def _draw_early(run: Run) -> None:

@@ -5,15 +5,19 @@ import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from duckdb import DuckDBPyConnection
+from platformdirs import user_cache_path
 
+from catchrate.cache import Cache
 from catchrate.errors import DataError
+from catchrate.fingerprints import file_hash, folder_hashes
 from catchrate.resources import bundled
 from catchrate.transform.descriptions import write_yaml
 from catchrate.transform.settings import Settings
@@ -23,8 +27,11 @@ FOLDER = "dbt"
 
 _OPTIONS = (
     *("--target", "run", "--log-level", "none", "--log-level-file", "none", "--no-send-anonymous-usage-stats"),
-    *("--no-partial-parse", "--no-write-json", "--no-static-parser", "--no-version-check"),
+    *("--no-write-json", "--no-static-parser", "--no-version-check"),
 )
+# The path starts from the profile, so that the output folder can be moved and dbt run from anywhere.
+_WAREHOUSE = "{{ flags.PROFILES_DIR }}/../" + FILE_NAME
+_PARTIAL_PARSE = "partial_parse.msgpack"
 
 _manifests: dict[str, Any] = {}  # what `parse` made for the next build, by the settings that it was made with
 
@@ -37,7 +44,7 @@ def import_dbt() -> None:
 
 def parse(folder: Path, settings: Settings) -> None:
     """Parse the project now, to spare that work to this process's next build with the same settings."""
-    _manifests[json.dumps(settings)] = _dbt(["parse"], _write_project(folder, settings))
+    _manifests[json.dumps(settings)] = _parse(_write_project(folder, settings))
 
 
 def build(db: DuckDBPyConnection, folder: Path, settings: Settings, select: str = "*") -> DataError | None:
@@ -50,9 +57,14 @@ def build(db: DuckDBPyConnection, folder: Path, settings: Settings, select: str 
         if settings["has_windows"]:
             db.execute("set threads = 1")
         db.execute("set enable_external_access = false; set lock_configuration = true")
+    project = _write_project(folder, settings)
+    manifest = _manifests.pop(json.dumps(settings), None) or _parse(project)
     # A run reads the models of warnings and refusals itself, so it has no need of the tests that count their rows.
     command = ["build", "--select", select, "--exclude", "test_name:finds_nothing"]
-    for result in _dbt(command, _write_project(folder, settings), _manifests.pop(json.dumps(settings), None)):
+    with TemporaryDirectory(dir=folder) as work:
+        _write_profile(Path(work), "run", SETTINGS)
+        results = _dbt(command, project, Path(work), manifest)
+    for result in results:
         if result.status in ("error", "fail"):
             return DataError(
                 f"The tables cannot be built from this study and its data. {result.node.name} failed: "
@@ -63,19 +75,46 @@ def build(db: DuckDBPyConnection, folder: Path, settings: Settings, select: str 
     return None
 
 
-def _dbt(command: list[str], project: Path, manifest: Any = None) -> Any:
+def _parse(project: Path) -> Any:
+    """The project's manifest, by dbt's partial parsing from that of the macros alone."""
+    with TemporaryDirectory(dir=project.parent) as work:
+        (Path(work) / _PARTIAL_PARSE).write_bytes(_parsed_macros())
+        # Parsing opens no warehouse, and dbt would start afresh if the path were not the same every time.
+        _write_profile(Path(work), "run", SETTINGS, FILE_NAME)
+        return _dbt(["parse"], project, Path(work))
+
+
+def _parsed_macros() -> bytes:
+    """dbt's file for partial parsing of the macros. It holds nothing of a study, so the user's cache keeps it."""
+    source = bundled("dbt_project")
+    cache = Cache(user_cache_path("catchrate", appauthor=False) / "macros", version("dbt-core"))
+    key = version("dbt-duckdb"), file_hash(source / "dbt_project.yml"), folder_hashes(source / "macros")
+    with suppress(OSError):
+        if files := cache.get(key):
+            return files[_PARTIAL_PARSE]
+    with TemporaryDirectory() as work:
+        _copy_files([source / "dbt_project.yml", *source.glob("macros/*.sql")], Path(work))
+        _write_profile(Path(work), "run", SETTINGS, FILE_NAME)
+        _dbt(["parse"], Path(work), Path(work))
+        parsed = (Path(work) / _PARTIAL_PARSE).read_bytes()
+    with suppress(OSError):
+        cache.put(key, {_PARTIAL_PARSE: parsed})
+    return parsed
+
+
+def _dbt(command: list[str], project: Path, work: Path, manifest: Any = None) -> Any:
+    """The result of a command. `work` holds the profile, and takes the files that dbt writes."""
     from dbt.adapters.duckdb import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    with TemporaryDirectory(dir=project.parent) as scratch, _without_dbt_variables():
-        _write_profile(Path(scratch), "run", SETTINGS)
-        arguments = [*command, *_OPTIONS, "--project-dir", str(project.absolute())]
-        for option in ("--profiles-dir", "--target-path", "--log-path"):
-            arguments += [option, str(Path(scratch).absolute())]
-        try:
+    arguments = [*command, *_OPTIONS, "--project-dir", str(project.absolute())]
+    for option in ("--profiles-dir", "--target-path", "--log-path"):
+        arguments += [option, str(work.absolute())]
+    try:
+        with _without_dbt_variables():
             outcome = dbtRunner(manifest).invoke(arguments)
-        finally:
-            DuckDBConnectionManager.close_all_connections()
+    finally:
+        DuckDBConnectionManager.close_all_connections()
     if outcome.exception:
         raise outcome.exception
     return outcome.result
@@ -94,20 +133,22 @@ def _without_dbt_variables() -> Iterator[None]:
 def _write_project(folder: Path, settings: Settings) -> Path:
     project, source = folder / FOLDER, bundled("dbt_project")
     shutil.rmtree(project, ignore_errors=True)
-    for path in (*source.rglob("*.sql"), *source.rglob("*.yml")):
-        # File by file, so that the copies are writable even if the installed package is not.
-        copy = project / path.relative_to(source)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy)
+    _copy_files([*source.rglob("*.sql"), *source.rglob("*.yml")], project)
     write_settings(project, settings)
     # One thread makes a window function break its ties the same way every time.
     _write_profile(project, "locked", LOCKED | ({"threads": 1} if settings["has_windows"] else {}))
     return project
 
 
-def _write_profile(folder: Path, target: str, config: dict[str, Any]) -> None:
-    # The path starts from the profile, so that the output folder can be moved and dbt run from anywhere.
-    path = f"{{{{ flags.PROFILES_DIR }}}}/../{FILE_NAME}"
+def _copy_files(paths: list[Path], project: Path) -> None:
+    """Copy bundled files one by one, so that the copies are writable even if the installed package is not."""
+    for path in paths:
+        copy = project / path.relative_to(bundled("dbt_project"))
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+
+
+def _write_profile(folder: Path, target: str, config: dict[str, Any], path: str = _WAREHOUSE) -> None:
     output = {"type": "duckdb", "path": path, "keep_open": target == "run", "config_options": config}
     write_yaml({"catchrate": {"target": target, "outputs": {target: output}}}, folder / "profiles.yml")
 
