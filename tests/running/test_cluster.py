@@ -85,7 +85,8 @@ def test_replicates_on_the_cluster_equal_the_local_ones(address, example_run, co
 
 
 def test_cluster_with_other_code_is_refused(address, monkeypatch):
-    monkeypatch.setattr(cluster, "source_hash", lambda: "another")
+    caller, installed = os.getpid(), cluster.source_hash()
+    monkeypatch.setattr(cluster, "source_hash", lambda: "another" if os.getpid() == caller else installed)
     with pytest.raises(ClusterError, match="does not have the catchrate that is running here"):
         cluster.Cluster(address, Progress())
 
