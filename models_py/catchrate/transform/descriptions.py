@@ -43,7 +43,7 @@ def describe(db: DuckDBPyConnection, study: Study, project: Path) -> None:
 
 
 def write_yaml(document: Any, path: Path) -> None:
-    yaml = YAML(typ="safe")
+    yaml: Any = YAML(typ="safe")
     yaml.version = (1, 1)  # as dbt reads it, so that a column named "on" is quoted
     yaml.default_flow_style, yaml.width, yaml.sort_base_mapping_type_on_output = False, 120, False
     yaml.dump(document, path)

@@ -61,9 +61,9 @@ def build(db: DuckDBPyConnection, folder: Path, settings: Settings, select: str 
     manifest = _manifests.pop(json.dumps(settings), None) or _parse(project)
     # A run reads the models of warnings and refusals itself, so it has no need of the tests that count their rows.
     command = ["build", "--select", select, "--exclude", "test_name:finds_nothing"]
-    with TemporaryDirectory(dir=folder) as work:
-        _write_profile(Path(work), "run", SETTINGS)
-        results = _dbt(command, project, Path(work), manifest)
+    with _work_folder(project) as work:
+        _write_profile(work, "run", SETTINGS)
+        results = _dbt(command, project, work, manifest)
     for result in results:
         if result.status in ("error", "fail"):
             return DataError(
@@ -77,11 +77,11 @@ def build(db: DuckDBPyConnection, folder: Path, settings: Settings, select: str 
 
 def _parse(project: Path) -> Any:
     """The project's manifest, by dbt's partial parsing from that of the macros alone."""
-    with TemporaryDirectory(dir=project.parent) as work:
-        (Path(work) / _PARTIAL_PARSE).write_bytes(_parsed_macros())
+    with _work_folder(project) as work:
+        (work / _PARTIAL_PARSE).write_bytes(_parsed_macros())
         # Parsing opens no warehouse, and dbt would start afresh if the path were not the same every time.
-        _write_profile(Path(work), "run", SETTINGS, FILE_NAME)
-        return _dbt(["parse"], project, Path(work))
+        _write_profile(work, "run", SETTINGS, FILE_NAME)
+        return _dbt(["parse"], project, work)
 
 
 def _parsed_macros() -> bytes:
@@ -118,6 +118,17 @@ def _dbt(command: list[str], project: Path, work: Path, manifest: Any = None) ->
     if outcome.exception:
         raise outcome.exception
     return outcome.result
+
+
+@contextmanager
+def _work_folder(project: Path) -> Iterator[Path]:
+    """A folder beside the project. Its name is fixed, so that a second try removes what a killed helper left."""
+    work = project.with_name("dbt_work")
+    work.mkdir(exist_ok=True)
+    try:
+        yield work
+    finally:
+        shutil.rmtree(work)
 
 
 @contextmanager

@@ -141,7 +141,7 @@ def serve() -> None:
     while True:
         try:
             function, arguments = pickle.loads(calls.get())
-            answer = function(*arguments), None
+            answer: tuple[Any, Exception | None] = function(*arguments), None
         except Exception as error:
             if not isinstance(error, CatchrateError):
                 error.add_note(f"In a helper process:\n{traceback.format_exc()}")
