@@ -95,13 +95,15 @@ TAXA = {
 def taxon_in(text: str) -> Taxon | None:
     """The species that a header or a cell mentions: by its longest name, or else by its code."""
     words = words_of(text)
-    found = [
-        (len(name), taxon)
-        for taxon in TAXA.values()
-        for name in taxon.names
-        if (bare(name) in bare(words) if " " in name or not name.isascii() else f" {name} " in f" {words} ")
-        and (taxon.code != _ALL_SHARKS or name == words)
-    ]
+
+    def mentions(name: str, taxon: Taxon) -> bool:
+        if taxon.code == _ALL_SHARKS and name != words:
+            return False
+        if " " in name or not name.isascii():
+            return bare(name) in bare(words)
+        return f" {name} " in f" {words} "
+
+    found = [(len(name), taxon) for taxon in TAXA.values() for name in taxon.names if mentions(name, taxon)]
     if found:
         return max(found, key=lambda one: one[0])[1]
     codes = [word[:3].upper() for word in words.split() if re.fullmatch("[a-z]{3}(no?|kg|m?t|wt?)?", word)]

@@ -60,9 +60,10 @@ def study_changes(old: Any, new: Any, key: str = "") -> Iterator[str]:
             yield f"{inner}: added" + ("" if after[name] == {} else f" ({_written(after[name])})")
         else:
             yield from study_changes(before[name], after[name], inner)
-    orders = [name for name in before if name in after], [name for name in after if name in before]
-    if orders[0] != orders[1] and (key in ORDER_MATTERS or isinstance(new, list)):
-        yield f"{key}: reordered ({', '.join(orders[0])} -> {', '.join(orders[1])})"
+    old_order = [name for name in before if name in after]
+    new_order = [name for name in after if name in before]
+    if old_order != new_order and (key in ORDER_MATTERS or isinstance(new, list)):
+        yield f"{key}: reordered ({', '.join(old_order)} -> {', '.join(new_order)})"
 
 
 def _by_name(value: Any) -> Mapping[str, Any] | None:

@@ -15,7 +15,7 @@ from catchrate.study.sections.catch import ANY_KIND
 from catchrate.study.sections.fish import FEW_FISH, meanings, sex_meanings
 from catchrate.study.sections.inputs import KILOGRAMS, Input
 from catchrate.study.sections.rows import Derived, derivable
-from catchrate.warehouse.database import ASIDES, BOOKKEEPING, BY_SPECIES, INPUTS, column_types
+from catchrate.warehouse.database import BOOKKEEPING, BY_SPECIES, INPUTS, NOT_RECORDS, column_types
 
 Columns = dict[str, list[str]]  # by input
 Settings = dict[str, Any]
@@ -300,7 +300,7 @@ def _reporting(study: Study, columns: Columns) -> Settings:
         "simulated": study.simulated,
         "longitude": study.longitude,
         "counts_fish": study.catch_unit == "number",
-        "not_records": list(ASIDES),
+        "not_records": list(NOT_RECORDS),
         **label_settings(study, columns),
         "covariates": sorted(numbers - study.categories - set(derived)),
         "strata": sorted({name for one in study.planned for name in one.analysis.index_by}),

@@ -19,7 +19,7 @@ BOOKKEEPING = ("file", "line", "in_study", "outside_reason", "unreadable", "unre
 # A column of raw.logbook that splits `landings` by species. A cell that was empty is null in it.
 BY_SPECIES = "landings_by_species"
 # The outside_reason of a raw row that is no record at all.
-ASIDES = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
+NOT_RECORDS = ("a totals row", "a comment", "a note below the table", "a repeated header", "a row of units")
 
 # Past the memory limit DuckDB spills to a folder beside the file. The limit leaves room, within 4 GB, for the fits.
 SETTINGS: dict[str, Any] = {

@@ -148,7 +148,9 @@ def numbered_key(sets: Extract, *others: Extract) -> tuple[str, ...] | None:
 
 
 def _possible_keys(*tables: Extract) -> Iterator[tuple[str, ...]]:
-    return (key for key in _KEYS if all(name in table.found for name in key for table in tables))
+    for key in _KEYS:
+        if all(name in table.found for name in key for table in tables):
+            yield key
 
 
 def row_groups(columns: Sequence[Profile]) -> pd.Series:

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 from catchrate.findings import Finding
 from catchrate.load.cells.staging import TOTAL, StagedTable
 from catchrate.load.plan import Warn
-from catchrate.warehouse.database import ASIDES, identifier, literal
+from catchrate.warehouse.database import NOT_RECORDS, identifier, literal
 
 COVERED = 0.75  # a few rows add up by chance, but they do not divide a table into blocks
 FEW_ROWS = 12  # fewer may even do that
@@ -194,7 +194,7 @@ def warn_of_totals_and_comments(db: DuckDBPyConnection, table: str, warn: Warn) 
     has_amounts = any(name in _SUMMED for name in db.table(table).columns)
     found = db.execute(
         f"""select file, outside_reason, count(*), min(line, 5) from {table}
-        where outside_reason in {ASIDES} or (in_study and "row says_total" and {literal(has_amounts)})
+        where outside_reason in {NOT_RECORDS} or (in_study and "row says_total" and {literal(has_amounts)})
         group by all order by all"""
     ).fetchall()
     for file, kind, count, lines in found:

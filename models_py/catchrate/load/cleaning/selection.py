@@ -15,7 +15,7 @@ from catchrate.study.columns import MEASURED
 from catchrate.study.expressions import columns_in, first_sentence, shown
 from catchrate.study.sections.fish import folded
 from catchrate.vocabulary import TAXA, bare
-from catchrate.warehouse.database import ASIDES, identifier, literal
+from catchrate.warehouse.database import NOT_RECORDS, identifier, literal
 from catchrate.words import abridged, did_you_mean, nearest
 
 SPECIES_SHOWN = 8
@@ -40,7 +40,7 @@ def apply_where(stack: Stack) -> None:
                 f"""update {stack.table} set in_study = in_study and {keeps},
                     outside_reason = if(not {keeps}, {literal(where)}, outside_reason)
                 where "row part" in ({parts}) and not "row damage" and {keeps} is not true
-                    and coalesce(outside_reason not in {(*ASIDES, "another species")}, true)"""
+                    and coalesce(outside_reason not in {(*NOT_RECORDS, "another species")}, true)"""
             )
         except (duckdb.BinderException, duckdb.InvalidInputException, duckdb.ConversionException) as error:
             raise StudyError(f"{stack.key}.where: {shown(where)} fails: {first_sentence(error)}. Correct it.") from None
@@ -65,7 +65,7 @@ def _refuse_absent_species(stack: Stack) -> None:
     """Refuse a species that no row has, since a misspelt name would otherwise be a catch of 0 in every set."""
     found = stack.sql(
         f"""select species, bool_or(outside_reason is distinct from 'another species') from {stack.table}
-        where species is not null and coalesce(outside_reason not in {ASIDES}, true)
+        where species is not null and coalesce(outside_reason not in {NOT_RECORDS}, true)
         group by species order by count(*) desc, species"""
     )
     chosen = {folded(name) for name, wanted in found if wanted}

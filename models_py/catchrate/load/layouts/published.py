@@ -160,10 +160,12 @@ def _check_other_unit(table: SourceTable, request: Request, query: Query) -> Ite
 
 def _add_paired_species(table: SourceTable, request: Request, plan: Plan, patterns: Sequence[str]) -> None:
     """Plan the catch and landings of a file with two columns for each species, whose headers match these patterns."""
-    numbers, tonnes = (
-        {found[1].upper(): i for i, header in enumerate(table.header) if (found := re.fullmatch(pattern, header, re.I))}
-        for pattern in patterns
-    )
+
+    def by_code(pattern: str) -> dict[str, int]:
+        matches = (re.fullmatch(pattern, header, re.I) for header in table.header)
+        return {found[1].upper(): column for column, found in enumerate(matches) if found}
+
+    numbers, tonnes = map(by_code, patterns)
 
     def has(name: str, columns: Collection[int]) -> str:
         """SQL that says whether a row has any catch in these columns, which are read as a field of this name."""

@@ -8,7 +8,7 @@ from catchrate.report import numbers
 from catchrate.report.names import parallels_or_meridians, short_comparisons
 from catchrate.report.results import ALL, Fit, Results
 from catchrate.vocabulary import TAXA
-from catchrate.warehouse.database import ASIDES
+from catchrate.warehouse.database import NOT_RECORDS
 from catchrate.words import listed
 
 MOST_AREAS = 6  # whose limits a sentence gives
@@ -25,7 +25,7 @@ LATE_START, STOP = "zeros before catch", "zeros after catch"  # kinds of results
 def removed(results: Results) -> dict[str, int]:
     """The number of sets at each stage of the ledger. Totals, comments and repeated headers were never records."""
     rows = results.table("row_counts", input="sets")
-    is_record = ~rows["reason"].isin(ASIDES)
+    is_record = ~rows["reason"].isin(NOT_RECORDS)
     counts = rows[is_record].groupby("stage")["rows"].sum().to_dict()
     return counts | {"read": counts["read"] - rows["rows"][~is_record].sum()}
 

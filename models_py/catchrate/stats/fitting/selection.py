@@ -178,7 +178,9 @@ def _with_terms(formulas: Formulas, part: int, terms: tuple[Term, ...]) -> Formu
 def _toggled(term: Term, present: Sequence[Term], full: Sequence[Term]) -> tuple[Term, ...] | None:
     """The terms with this one removed or added again, unless an interaction would be left without a margin."""
     if term in present:
-        return None if any(other.contains(term) for other in present) else tuple(t for t in present if t != term)
+        if any(other.contains(term) for other in present):
+            return None
+        return tuple(other for other in present if other != term)
     if any(term.contains(other) and other not in present for other in full):
         return None
     return tuple(other for other in full if other in present or other == term)
