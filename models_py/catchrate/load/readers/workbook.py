@@ -84,8 +84,8 @@ def _xlsx_blocks(archive: zipfile.ZipFile, sheet: str) -> Iterator[bytes]:
     """The sheet's XML, cut between rows. Nothing where it is not found, since calamine is more forgiving."""
     with suppress(KeyError, ElementTree.ParseError):
         sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        attributes = next((one.items() for one in sheets if one.get("name") == sheet), [])
-        keys = [key for tag, key in attributes if tag.endswith("}id")]
+        attributes = next((one.attrib for one in sheets if one.get("name") == sheet), {})
+        keys = [key for tag, key in attributes.items() if tag.endswith("}id")]
         links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         target = next((link.get("Target", "") for link in links if link.get("Id") in keys), "")
         with archive.open(target[1:] if target.startswith("/") else f"xl/{target}") as file:
