@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -9,11 +10,12 @@ from contextlib import closing
 
 import pytest
 from filelock import FileLock
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import catchrate
 from catchrate.context import Progress
-from catchrate.workers import LocalWorkers
-from catchrate.workers.helper import Helper, HelperLost
+from catchrate.workers import LocalWorkers, _take_task
+from catchrate.workers.helper import Helper, HelperLost, one_blas_thread
 from toy_line import visible_files
 
 
@@ -108,9 +110,22 @@ def test_call_of_a_lost_helper_is_made_here_and_the_next_starts_another():
 def test_a_helper_imports_nothing_from_the_working_folder(tmp_path, monkeypatch):
     (tmp_path / "cloudpickle.py").write_text("raise SystemExit")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "path", [path for path in sys.path if path])
+    monkeypatch.setattr(sys, "path", ["", *sys.path])  # as in a notebook
     with closing(Helper()) as one:
         assert one.submit(abs, -1).result() == 1
+
+
+def test_what_python_prints_as_it_starts_is_not_taken_for_an_answer(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("print('Company settings', end='', flush=True)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with closing(Helper()) as one:
+        assert one.submit(abs, -1).result(30) == 1
+
+
+def test_a_task_has_one_blas_thread_even_if_the_library_ignored_the_variables():
+    with one_blas_thread(), threadpool_limits(2, user_api="blas"):
+        _take_task(pickle.dumps(abs))
+        assert {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"} <= {1}
 
 
 KILLED_DURING_A_CALL = """

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import cloudpickle
 
 from catchrate.context import Progress
-from catchrate.workers.helper import Helper, HelperLost
+from catchrate.workers.helper import Helper, HelperLost, one_blas_thread
 
 T = TypeVar("T")
 
@@ -121,6 +121,7 @@ def _take_task(pickled: bytes) -> None:
     global _task
     _task = None  # the old task's data go before the new ones come
     _task = pickle.loads(pickled)
+    one_blas_thread()  # a BLAS that is built on OpenMP, as conda's may be, ignores the helper's variables
 
 
 def _run_task(numbers: list[int]) -> list[Any]:

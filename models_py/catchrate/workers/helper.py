@@ -15,6 +15,7 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any, TypeVar
 
 import cloudpickle
@@ -27,6 +28,7 @@ T = TypeVar("T")
 # Linear algebra keeps to one thread: a sum that is split between threads rounds differently on every machine.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from catchrate.workers.helper import serve; serve()"
+_READY = b"catchrate: ready\n"
 
 
 def start_blas_with_one_thread() -> None:
@@ -92,8 +94,11 @@ class Helper:
             with self._starting:
                 if self.is_closed:
                     raise HelperLost
+                is_new = self._process is None
                 process: Any = self._process or _start()
                 self._process = process
+            if is_new and not any(line.endswith(_READY) for line in process.stdout):  # a site's start-up may print
+                raise HelperLost
             _send(call, process.stdin)
             result, error = pickle.loads(pickle.load(process.stdout))
         except Exception as fault:
@@ -111,9 +116,11 @@ class Helper:
 
 
 def _start() -> subprocess.Popen:
-    # Without -P, Python would import from the working folder, which may be that of a study that someone sent.
+    # Python would import from the working folder, which may be that of a study that someone sent: without -P, and by
+    # the "" in a notebook's path. Only a checkout that is run in place needs that.
+    paths = [str(path) for path in sys.path if path or Path.cwd() == Path(__file__).parents[2]]
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", _PROGRAM, *map(str, sys.path)],
+        [sys.executable, "-P", "-c", _PROGRAM, *paths],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -136,6 +143,7 @@ def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):  # no library may read or print in the midst of the messages
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    os.write(outgoing.fileno(), _READY)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(incoming, calls), daemon=True).start()
     while True:
