@@ -55,7 +55,7 @@ def _folder_name() -> str:
 def _checksums(folder: Path) -> dict[str, str]:
     """The present checksum of each of numba's files, by its path from the folder."""
     checksums = {}
-    for path in folder.glob("*/*"):
+    for path in folder.glob("*/*.nb[ic]"):  # not the drafts that another process is writing
         with suppress(OSError):  # another process may be replacing it
             checksums[path.relative_to(folder).as_posix()] = hashlib.sha256(path.read_bytes()).hexdigest()
     return checksums
@@ -86,7 +86,9 @@ def _temporary_copy(folder: Path) -> Path:
     temporary = Path(tempfile.mkdtemp(prefix="catchrate-"))
     atexit.register(shutil.rmtree, temporary, ignore_errors=True)
     copy = temporary / folder.name
-    if folder.is_dir():
-        shutil.copytree(folder, copy, copy_function=shutil.copyfile)
-        _remove_damaged_kernels(copy)
+    for name in (*_checksums(folder), _CHECKSUMS):  # copytree would make the copy's folders read-only too
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileNotFoundError):
+            shutil.copyfile(folder / name, copy / name)
+    _remove_damaged_kernels(copy)
     return copy

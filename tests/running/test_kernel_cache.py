@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from catchrate.kernel_cache import _remove_damaged_kernels, _temporary_copy
+
 KERNEL = """
 import catchrate
 import numba
@@ -50,3 +52,20 @@ def test_damaged_file_is_compiled_again_and_then_kept(use_kernel, tmp_path, patt
 
 def test_full_cache_folder_is_only_read(use_kernel):
     assert [use_kernel(FULL_HOME), use_kernel(), use_kernel(FULL_HOME)] == ["42 compiled", "42 compiled", "42 read"]
+
+
+def test_copy_of_a_read_only_cache_can_be_written_to(use_kernel, tmp_path):
+    use_kernel()
+    [index] = (tmp_path / "home").rglob("*.nbi")
+    index.parent.chmod(0o555)
+    [copied] = _temporary_copy(index.parents[1]).rglob("*.nbi")
+    index.parent.chmod(0o755)
+    assert copied.parent.stat().st_mode & 0o200
+
+
+def test_file_that_another_run_is_writing_is_left_to_it(tmp_path):
+    draft = tmp_path / "stats" / "kernels.solve-12.py311.nbi.tmp.0123abcd"
+    draft.parent.mkdir()
+    draft.touch()
+    _remove_damaged_kernels(tmp_path)
+    assert draft.exists()
