@@ -47,8 +47,8 @@ unstratified_fish:
     The measured fish cannot be told apart by {{ columns | map('variable') | listed('or') }}, so one mean weight serves
     all {{ 'their' if columns[1:] else 'its' }} levels.
   advice: >-
-    If they differ in size, give the fish {{ 'those columns' if columns[1:] else 'that column' }}
-    {{- ' (their positions give the area)' if 'area' in columns }}, or link them to their {{ records }} by set_id.
+    If they differ in size, give the fish what they lack (their positions give the area), or link them to their
+    {{ records }} by set_id.
 borrowed_weights:
   place: caveat
   weight: 2

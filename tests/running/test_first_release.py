@@ -4,8 +4,10 @@ first_release.tar.xz holds a small simulated study, with what commit d038719 wro
 its figures, share/ and cache).
 """
 
+import json
 import shutil
 import tarfile
+from importlib.metadata import version
 from pathlib import Path
 
 import pandas as pd
@@ -37,6 +39,15 @@ def test_report_and_resample_ask_for_a_rerun_and_change_nothing(folder, command)
     for done in (command("report", folder / "study.yml"), command("resample", folder / "output", "main", 3)):
         assert (done.status, "made by catchrate 0.1.0" in done.err) == (2, True)
     assert (folder / "output" / "paper.md").read_bytes() == paper
+
+
+def test_an_output_with_other_tables_is_known_although_its_version_is_ours(folder, command):
+    record = folder / "output" / "run.json"
+    stored = json.loads(record.read_text())
+    stored["versions"]["catchrate"] = version("catchrate")
+    record.write_text(json.dumps(stored))
+    done = command("report", folder / "study.yml")
+    assert (done.status, "catchrate run" in done.err) == (2, True)
 
 
 def test_rerun_gives_the_same_estimates_and_compares_with_the_old(folder, command):

@@ -8,7 +8,8 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, BaseModel, ValidationError, field_validator
 
 from catchrate.errors import OutputError
-from catchrate.fingerprints import file_hash
+from catchrate.fingerprints import file_hash, fingerprint
+from catchrate.warehouse.results import declared
 
 FILE_NAME = "run.json"
 FORMAT = 1
@@ -21,6 +22,7 @@ class Record(BaseModel):
     status: Status
     finished: AwareDatetime
     versions: dict[str, str]
+    tables: str = ""  # a hash of the result tables' columns, which a checkout can change under one version
     study: dict[str, Any]  # as it was run, so with `replicates` applied
     replicates: int | None = None  # the command line's, in place of the study's
     inputs: dict[str, str]  # SHA-256 by path, from the data folder
@@ -49,14 +51,18 @@ class Record(BaseModel):
 
     def refuse_other_version(self, folder: Path) -> None:
         """For a command that would describe or repeat the run's methods, which may since have changed."""
-        if (made_by := self.versions.get("catchrate")) != version("catchrate"):
+        if (made_by := self.versions.get("catchrate")) != version("catchrate") or self.tables != tables_hash():
             raise OutputError(
-                f"{folder} was made by catchrate {made_by}, whose methods may differ from those of this one, "
+                f"{folder} was made by catchrate {made_by}, whose methods or tables may differ from those of this one, "
                 f"{version('catchrate')}. Use `catchrate run` first. To keep the old results, give it another --out."
             )
 
     def write(self, folder: Path) -> None:
         (folder / FILE_NAME).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
+
+
+def tables_hash() -> str:
+    return fingerprint({name: [column.name for column in table.columns] for name, table in declared().items()})
 
 
 def find_record(folder: Path) -> Record | None:

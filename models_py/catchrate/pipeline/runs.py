@@ -19,7 +19,7 @@ from catchrate.errors import CatchrateError, DataError, OutputError
 from catchrate.fingerprints import fingerprint, source_hash, versions
 from catchrate.output import PARTIAL, OutputFolder
 from catchrate.output.record import FILE_NAME as RECORD
-from catchrate.output.record import Record, Status, find_record
+from catchrate.output.record import Record, Status, find_record, tables_hash
 from catchrate.pipeline.inputs import FileStates, author_files, data_files
 from catchrate.pipeline.keys import stage_keys
 from catchrate.pipeline.request import STAGES, RunRequest
@@ -215,6 +215,7 @@ class Run:
             status=status,
             finished=datetime.now().astimezone(),
             versions=self._versions,
+            tables=tables_hash(),
             study=self.study.dump(),
             replicates=self.request.replicates,
             inputs=self._data.hashes,
