@@ -71,7 +71,7 @@ class Run:
             return None
         self._reuse_through("estimate")
         self._seconds["report"] = 0.0
-        self._record("done").model_copy(update={"files": last.files}).write(self.folder.new)
+        self._record("done", last.tables).model_copy(update={"files": last.files}).write(self.folder.new)
         (self.folder.new / RECORD).replace(out / RECORD)
         with closing(connect_read_only(out / WAREHOUSE)) as db:
             warnings = tuple(results.warnings_in(db))
@@ -192,7 +192,8 @@ class Run:
             self.folder.refuse_if_disk_is_full()
         for stage in self._to_repeat(status, rows):
             self._keys.pop(stage, None)
-        kept = self.folder.publish(self._record("failed" if failed and status == "done" else status), target)
+        record = self._record("failed" if failed and status == "done" else status, tables_hash())
+        kept = self.folder.publish(record, target)
         if status == "done":
             kept += self.folder.remove_partial()
         warnings = tuple(row for row in rows if row.stage != "failed")
@@ -210,12 +211,12 @@ class Run:
         text_changed = author_files(self.study, self.request) != self._text
         return ("report",) if failures or lacks_font or text_changed else ()
 
-    def _record(self, status: Status) -> Record:
+    def _record(self, status: Status, tables: str) -> Record:
         return Record(
             status=status,
             finished=datetime.now().astimezone(),
             versions=self._versions,
-            tables=tables_hash(),
+            tables=tables,
             study=self.study.dump(),
             replicates=self.request.replicates,
             inputs=self._data.hashes,
