@@ -52,7 +52,7 @@ def assessment_files(results, folder):
         assert Reader().message(finding)
         found.setdefault(finding.code, finding.values)
         if cause := finding.values.get("cause"):
-            warn(_, Finding(cause["code"], **cause["values"]))
+            warn(_, Finding.from_dict(cause))
 
     write_assessment(results, folder, warn)
     files = {path.relative_to(folder).as_posix(): path.read_text(encoding="utf-8") for path in folder.rglob("*.*")}

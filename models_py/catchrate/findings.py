@@ -36,7 +36,11 @@ class Finding:
 
     @staticmethod
     def from_json(text: str) -> Finding:
-        stored = json.loads(text)
+        return Finding.from_dict(json.loads(text))
+
+    @staticmethod
+    def from_dict(stored: Mapping[str, Any]) -> Finding:
+        """The finding that a parsed JSON object holds, as one does that is among another's values."""
         return Finding(stored["code"], **stored["values"])
 
     @cached_property
@@ -251,7 +255,7 @@ class Reader:
 
     def said(self, cause: Mapping[str, Any]) -> str:
         """The sentence of a finding that is among another's values."""
-        return self.sentence(Finding(cause["code"], **cause["values"]))
+        return self.sentence(Finding.from_dict(cause))
 
     def because(self, cause: Mapping[str, Any]) -> str:
         """The same as a clause, with a small first letter unless its first word is an abbreviation or a name."""
@@ -261,4 +265,4 @@ class Reader:
         return text if is_name else text[0].lower() + text[1:]
 
     def advised(self, cause: Mapping[str, Any]) -> str:
-        return self.advice(Finding(cause["code"], **cause["values"]))
+        return self.advice(Finding.from_dict(cause))

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from catchrate.effort import Effort
 from catchrate.findings import Finding, Reader
 from catchrate.output.record import read_record
 from catchrate.pipeline.runs import Outcome
@@ -33,7 +32,7 @@ def print_summary(outcome: Outcome, guide: bool = False) -> None:
     study = parse_study(record.study)
     with closing(connect_read_only(outcome.out / FILE_NAME)) as db:
         reader = author_of(db, study)
-        lines = [*_ledger(db), *_fits(db, reader.effort), *_estimates(db)]
+        lines = [*_ledger(db), *_fits(db, reader), *_estimates(db)]
         warnings, failures = _findings(db, "stage != 'failed'"), _findings(db, "stage = 'failed'")
     if outcome.reused:
         lines.append(f"Reused from an earlier run: {', '.join(outcome.reused)}.")
@@ -110,14 +109,14 @@ def _ledger(db: DuckDBPyConnection) -> list[str]:
     return [f"{name}: {counted(read, 'row')} read, {used:,} used" for name, read, used in rows]
 
 
-def _fits(db: DuckDBPyConnection, effort: Effort) -> list[str]:
+def _fits(db: DuckDBPyConnection, reader: Reader) -> list[str]:
     rows = _rows(
         db,
         "fits",
         "select analysis, family, sets, replicates, intervals, cluster from results.fits where status = 'ok'",
     )
     return [
-        f"Index {name}: {family} on {counted(sets, effort.record, effort.records)}, "
+        f"Index {name}: {family} on {reader.records(sets)}, "
         + ("Wald intervals" if intervals == "wald" else counted(replicates or 0, "replicate"))
         + (f", with {units_called(cluster)} as units" if cluster and (replicates or intervals == "wald") else "")
         for name, family, sets, replicates, intervals, cluster in rows
