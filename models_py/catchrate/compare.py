@@ -4,8 +4,8 @@ The older run may be that of any release, so only the result tables of `COLUMNS`
 """
 
 import json
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,7 +44,6 @@ class RunTables:
 
     def __init__(self, db: duckdb.DuckDBPyConnection) -> None:
         held = tables_in(db, "results")
-        self.is_whole = held >= COLUMNS.keys()
         self.ledger, self.effort, self.fits, self.indices, self.catches, self.combined, self.changes = (
             (db.table(f"results.{name}").df() if name in held else pd.DataFrame()).reindex(columns=columns.split())
             for name, columns in (COLUMNS | TREND_COLUMNS).items()
@@ -183,23 +182,22 @@ def _previous_folder(study: Study, study_folder: Path, out: Path) -> Path:
     return folder
 
 
-def read_previous(study: Study, study_folder: Path, out: Path) -> Previous | None:
-    if study.paper.previous is None:
-        return None
-    folder, start = (
-        _previous_folder(study, study_folder, out),
-        f"{study.name}: paper.previous is {study.paper.previous}",
-    )
+@contextmanager
+def open_previous(study: Study, study_folder: Path, out: Path) -> Iterator[tuple[Study, duckdb.DuckDBPyConnection]]:
+    """The study and the warehouse of the output that `paper.previous` names."""
+    folder = _previous_folder(study, study_folder, out)
     unreadable = StudyError(
-        f"{start}, which cannot be read as a finished run. Name the folder that holds the last paper's run.json and "
-        f"{FILE_NAME}, from the study's folder, and close any program that has it open."
+        f"{study.name}: paper.previous is {study.paper.previous}, which cannot be read as a finished run. Name the "
+        f"folder that holds the last paper's run.json and {FILE_NAME}, from the study's folder, and close any program "
+        "that has it open."
     )
-    try:
-        earlier = parse_study(_record_in(folder)["study"], "run.json")
-        with closing(connect_read_only(folder / FILE_NAME)) as db:
-            earlier, tables = with_levels(db, earlier), RunTables(db)
-    except (OSError, ValueError, KeyError, TypeError, CatchrateError, duckdb.Error):
-        raise unreadable from None
-    if not tables.is_whole:
-        raise unreadable
-    return Previous(earlier, tables)
+    with ExitStack() as opened:
+        try:
+            earlier = parse_study(_record_in(folder)["study"], "run.json")
+            db = opened.enter_context(closing(connect_read_only(folder / FILE_NAME)))
+            earlier = with_levels(db, earlier)
+        except (OSError, ValueError, KeyError, TypeError, CatchrateError, duckdb.Error):
+            raise unreadable from None
+        if not tables_in(db, "results") >= COLUMNS.keys():
+            raise unreadable
+        yield earlier, db

@@ -72,6 +72,15 @@ withheld_series:
     {{- "; " if not loop.last }}{% endfor %}:
     these rest on fewer than {{ least }} vessels (paper.min_vessels), or would give away a value that does.
   advice: "If they may be shared, set paper: {share: {thin_series: true}}."
+withheld_revisions:
+  place: terminal
+  weight: 3
+  finding: >-
+    Some totals of effort and sampled catch in {{ years | years }} are blank in the paper and share/, since with those
+    of an earlier paper they would give the {{ records }} of fewer than {{ least }} vessels by subtraction.
+  advice: >-
+    `catchrate compare` shows what was revised. If that may be known, or the earlier paper never left the agency, set
+    paper: {share: {revisions: true}}.
 withheld_totals:
   place: terminal
   weight: 3

@@ -33,13 +33,14 @@ failed_runs:
     {% elif check == 'leave_out_levels' %}runs that each leave out a level
     ({% for level in failed %}{{ level | level(columns[loop.index0]) }}{{ ', ' if not loop.last }}{% endfor %})
     {% elif check == 'leave_out_vessels' %}run{{ s }} without one of the most active vessels
-    ({{ failed | map('level', 'vessel') | listed }})
     {% elif check == 'retrospective' %}retrospective run{{ s }} (to {{ failed | map('int') | years }})
     {% elif check == 'mesh' %}run{{ s }} on another mesh (the {{ failed | listed('and the') }})
     {% else %}run without the spatial fields{% endif %}
     could not be fitted.
   # The run may be that of too few vessels, so the paper takes the cause only from the shared table.
-  advice: "{{ 'The first' if failed | length > 1 else 'It' }} failed because {{ cause | because }} {{ cause | advised }}"
+  advice: >-
+    {{ 'The first' if failed | length > 1 else 'It' }}{{ ', without vessel ' ~ failed[0] ~ ',' if check == 'leave_out_vessels' }}
+    failed because {{ cause | because }} {{ cause | advised }}
 unfitted_families:
   place: table
   finding: >-

@@ -118,6 +118,16 @@ def test_a_difference_that_is_certain_but_slight_is_no_conflict():
     assert not conflicting(trends)
 
 
+def test_no_run_is_compared_with_the_index_in_a_year_that_is_withheld():
+    sets = fleets().query("fleet == 'A' and year <= 2006")
+    sets = sets[(sets["year"] > 2003) | sets["vessel"].isin(sets["vessel"].unique()[:2])]
+    results = reported(sets, "year", retrospective=3, leave_out_vessels=2, implied_trends=False)
+    runs, series = (results.shared(name) for name in ("check_runs", "check_series"))
+    assert runs["departure_year"].min() > 2003
+    for rows in (runs.query("status == 'ok'"), series):  # the others keep under two years that are shown
+        assert set(rows["run"][rows["check"] == "retrospective"]) == {"2005"}
+
+
 def test_a_fleet_of_two_vessels_is_in_nothing_that_is_shared():
     sets = fleets(creep={"A": 0.08}, A=replace(FLEETS["A"], vessels=2))
     results = reported(sets, paper={"share": {"levels": ["fleet"]}})

@@ -93,4 +93,6 @@ def test_vessels_are_named_only_to_the_author(out):
     shared = {path.name: path for path in (out / "share").rglob("*") if path.suffix in (".csv", ".md")}
     assert {"check_runs.csv", "check_series.csv", "influence.csv"} <= set(shared)
     assert "influence_classes.csv" not in shared
+    runs = pd.read_csv(shared["check_runs.csv"])  # a label beside its rank would tell which vessel has it
+    assert set(runs["run"][runs["check"] == "leave_out_vessels"]) == {"vessel"}
     assert not [name for name, path in shared.items() if re.search(r"Kraken|V00\d", path.read_text(encoding="utf-8"))]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from catchrate.cli.compare import input_changes, study_changes
-from catchrate.compare import read_previous
+from catchrate.compare import Previous, RunTables, open_previous
 from catchrate.output.record import Record
 from catchrate.study import parse_study
 from catchrate.warehouse import results
@@ -139,7 +139,8 @@ def test_the_first_releases_output_opens_whole_for_the_terminal_and_the_paper(ex
         archive.extractall(tmp_path, filter="data")
     assert "main (number per 1,000 hooks): only the old run" in command("compare", tmp_path / "output", example_run).out
     study = parse_study({"inputs": {"sets": "s"}, "paper": {"previous": "output"}})
-    previous = read_previous(study, tmp_path, tmp_path / "new")
+    with open_previous(study, tmp_path, tmp_path / "new") as (earlier, db):
+        previous = Previous(earlier, RunTables(db))
     assert list(previous.fits) == ["main"] and previous.tables.totals("sets")["sets"].sum() == 240
     assert previous.tables.index("main").notna().all(axis=None) and len(previous.tables.catches)
 

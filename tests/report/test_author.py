@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from catchrate.cache import NoCache
-from catchrate.compare import Previous, RunTables, read_previous
+from catchrate.compare import Previous, RunTables, open_previous
 from catchrate.context import Context
 from catchrate.errors import StudyError
 from catchrate.report import contents
@@ -202,8 +202,9 @@ def test_no_key_column_or_formula_stands_in_a_sentence(plain):
 
 @pytest.mark.parametrize(("previous", "why"), [("nowhere", "cannot be read"), ("out", "this run replaces")])
 def test_a_previous_output_that_cannot_serve_is_refused(example_run, tmp_path, previous, why):
-    with pytest.raises(StudyError, match=f"paper.previous is {previous}, which.*{why}"):
-        read_previous(study_of(example_run, paper={"previous": previous}), tmp_path, tmp_path / "out")
+    opening = open_previous(study_of(example_run, paper={"previous": previous}), tmp_path, tmp_path / "out")
+    with pytest.raises(StudyError, match=f"paper.previous is {previous}, which.*{why}"), opening:
+        pass
 
 
 def test_the_authors_sql_can_only_read_the_warehouse(example_run, tmp_path):

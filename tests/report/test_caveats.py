@@ -116,7 +116,7 @@ def test_no_file_line_or_vessel_of_a_finding_is_printed_or_shared(warned, boat):
     query = {"table.own": {"caption": "c", "query": "from results.warnings"}}
     paper = {"exhibits": query, "share": {"tables": ["own"]}}
     results = warned(("sets", Finding("located", rows=ROWS, name=ROWS["file"], boat=boat)), paper=paper)
-    sentence = f"3 records of one file are vessel {results.mask.labels['vessel'].get(boat, 'withheld')}'s."
+    sentence = "3 records of one file are one vessel's."
     row = ["estimate", "sets", sentence, "located"]
     assert caveats.caveats(results).shown == {"Sets": [sentence]}
     assert results.shared("warnings").to_numpy().tolist() == [row]

@@ -105,3 +105,22 @@ def test_two_vessels_that_each_fish_in_both_fleets_are_not_taken_for_four():
     places = results_of(study, {"sets": sets.drop(columns="owner")}).disclosure.withheld.places
     north = places.query("input == 'sets' and kind == 'area' and place == 'north'")
     assert north["vessels"].tolist() == [2, 2, 2] and north["withheld"].all()
+
+
+@pytest.mark.parametrize("logged", [["vessel", "owner"], ["owner"]], ids=["vessels logged", "only owners logged"])
+def test_no_row_or_sentence_of_the_catch_gives_the_years_of_a_labelled_level(logged):
+    fleet = SETS.query("vessel not in ('Zephyr 7', 'Zephyr 8') and not (vessel == 'Zephyr 6' and year == 2001)")
+    given = {"path": "s", "covariates": {"owner": "category"}}
+    study = {
+        "inputs": {"sets": given, "logbook": given | {"path": "l"}, "coverage": 1},
+        "catch": {"by": logged, "estimates": {"it": {"method": "nominal_cpue", "strata": ["owner"]}}},
+        "bootstrap": {"replicates": 0},
+    }
+    sets = fleet.query("not (vessel == 'Zephyr 6' and year == 2003)").drop(columns="fleet")
+    results = results_of(study, {"sets": sets, "logbook": fleet[["year", "lat", "lon", "hooks", *logged]]})
+    Marts(study, results.db).ref("catch_levels")
+    levels = set(results.shared("catch_by")["level"])
+    assert results.mask.labels["owner"]["Quixote Ltd"] not in levels
+    assert set(results.shared("catch_by")["by"]) == ({"owner"} if "vessel" in logged else set())
+    (filled,) = results.shared("warnings").query("code == 'filled_rate'")["message"]
+    assert "one owner (2003)" in filled

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from catchrate.report.privacy.beside import store_withheld
+from catchrate.report.privacy.beside import audited, store_withheld
 from marts import Marts
 from shared_results import reported
 
@@ -24,7 +24,7 @@ def withheld(*species):
     for changes, frames in species:
         study = STUDY | changes
         own = reported(Marts(study, **frames).db, study)
-        store_withheld(own, each)
+        store_withheld(audited(own), list(map(audited, each)))
         each.append(reported(own.db, study))
     places = [one.disclosure.withheld.places.query("withheld and kind != 'area' and input == 'sets'") for one in each]
     return [set(rows[["place", "year"]].itertuples(index=False, name=None)) for rows in places]
@@ -73,6 +73,6 @@ def test_the_logbooks_are_audited_too():
         return reported(marts.db, study)
 
     first, second = logged(SETS), logged(SETS[1:])
-    store_withheld(second, [first])
+    store_withheld(audited(second), [audited(first)])
     places = reported(second.db, second.study.dump()).disclosure.withheld.places.query("withheld")
     assert set(zip(places["input"], places["year"], strict=True)) == {("logbook", 2001)}

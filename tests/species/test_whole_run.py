@@ -9,7 +9,7 @@ import pytest
 
 import catchrate
 from catchrate import transform
-from catchrate.compare import lacks_species, read_previous
+from catchrate.compare import lacks_species, open_previous
 from catchrate.report.contents import EXHIBITS
 from catchrate.simulate import simulate
 from catchrate.simulate.examples import write_example
@@ -148,7 +148,8 @@ def test_the_previous_paper_is_found_by_species(outcome, tmp_path):
         return parse_study(SHARED | {"species": {"code": code}, "paper": {"previous": previous}})
 
     start = outcome.out.parent
-    assert read_previous(study("SMA", "output"), start, tmp_path).fits["main"].formula == "year"
+    with open_previous(study("SMA", "output"), start, tmp_path) as (earlier, _):
+        assert earlier.species.code == "SMA"
     pairs = [("SMA", "output"), ("SMA", "output/SMA"), ("POR", "output"), ("SMA", "output/BSH")]
     assert [lacks_species(study(*pair), start, tmp_path) for pair in pairs] == [False, False, True, True]
 

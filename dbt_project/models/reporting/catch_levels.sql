@@ -25,14 +25,23 @@ cells as (
 pools as (
     select *, count(*) over (partition by category, region, year, pool) as levels
     from ({{ pooled('cells', 'category, region, year') }})
+),
+
+small as (
+    select category, level as cell from {{ ref('vessel_labels') }} where vessels between 1 and {{ study().reporting.min_vessels }} - 1
 )
 
--- A level that is withheld in one region is withheld in all, since the regions add up to the whole.
+-- A level that is withheld in one region is withheld in all, since the regions add up to the whole. A logbook that
+-- names no vessels may still name their owners or licences, and then no level of that column can be vouched for.
 select
     category,
     cell as level,
     year,
-    bool_or(levels > 1) and {{ 'true' if has_vessels or 'logbook' not in study().inputs else 'false' }} as withheld
+    {%- if has_vessels %}
+    bool_or(levels > 1) or (category, cell) in (from small) as withheld
+    {%- else %}
+    (bool_or(levels > 1) and {{ 'false' if 'logbook' in study().inputs else 'true' }}) or category in (select category from small) as withheld
+    {%- endif %}
 from pools
-group by all
+group by category, cell, year
 order by all

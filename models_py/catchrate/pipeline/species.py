@@ -134,9 +134,10 @@ class _EachSpecies:
         return codes[: codes.index(code)]
 
     def _beside(self, code: str) -> str:
-        """A hash of all that decides which totals the earlier species share."""
+        """A hash of all that decides which totals the earlier species and the last papers share."""
         earlier = [other for other in self._earlier(code) if other in self.runs]
-        return fingerprint([(self.runs[one].data.hashes, keys.shared_totals(self._studies[one])) for one in earlier])
+        shared = [(self.runs[one].data.hashes, keys.shared_totals(self._studies[one])) for one in earlier]
+        return fingerprint(shared, [(one.paper.previous, one.paper.share.revisions) for one in self._studies.values()])
 
     def _output(self, code: str) -> Output:
         run = self.runs[code]
@@ -196,7 +197,12 @@ class _EachSpecies:
             stages.start_build(run)
             stages.build(run, progress)
         stages.estimate(run, progress)
-        stages.prepare_report(run, [self._output(other) for other in self._earlier(code) if other in self.runs])
+        beside = [self._output(other) for other in self._earlier(code) if other in self.runs]
+        stages.prepare_report(run, beside, self._updated(code))
+
+    def _updated(self, code: str) -> Study | None:
+        """The species' study if it names a last paper. A new species shares its effort with the first that does."""
+        return next((one for one in (self._studies[code], *self._studies.values()) if one.paper.previous), None)
 
     def _report(self, stages: Stages) -> None:
         if not (codes := [code for code in self._changed() if "report" in self.runs[code].remaining]):

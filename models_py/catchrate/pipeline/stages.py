@@ -10,6 +10,7 @@ from catchrate import check, estimate, load, report, transform
 from catchrate.context import THE_PAPER, Output, Progress, Workers
 from catchrate.pipeline.request import RunRequest
 from catchrate.pipeline.runs import Run
+from catchrate.study import Study
 from catchrate.transform.project import import_dbt
 from catchrate.transform.settings import data_columns
 from catchrate.warehouse import results
@@ -70,14 +71,17 @@ class Stages:
             with run.stage("estimate", progress), one_blas_thread(), run.context(self._cluster or self.workers) as ctx:
                 estimate.estimate(ctx)
 
-    def prepare_report(self, run: Run, beside: Sequence[Output] = ()) -> None:
-        """Write the tables that only the report reads. `beside` are the outputs of other studies of these sets."""
+    def prepare_report(self, run: Run, beside: Sequence[Output] = (), updated: Study | None = None) -> None:
+        """Write the tables that only the report reads.
+
+        `beside` are the outputs of other studies of these sets, and `updated` is one of them that names a last paper.
+        """
         if "report" in run.remaining:
             with run.part_of("report"), run.context() as ctx:
                 results.forget_warnings(ctx.db, "report")
                 results.forget_warnings(ctx.db, "failed", THE_PAPER)
                 transform.update_reporting(ctx)
-                report.withhold_beside(ctx, beside)
+                report.withhold_beside(ctx, beside, updated or ctx.study)
 
     def report(self, run: Run, progress: Progress) -> None:
         if "report" in run.remaining:  # results.* → the paper

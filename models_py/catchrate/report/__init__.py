@@ -8,6 +8,7 @@ from importlib import import_module
 
 from catchrate.context import Context, Output
 from catchrate.findings import Finding
+from catchrate.study import Study
 from catchrate.study.species import SeveralSpecies
 
 
@@ -30,11 +31,11 @@ def report(ctx: Context) -> list[tuple[str, str, Finding]]:
     return assemble(ctx)
 
 
-def withhold_beside(ctx: Context, outputs: Sequence[Output]) -> None:
-    """Store which totals the report must withhold, if it is shared with these outputs of the same sets."""
+def withhold_beside(ctx: Context, outputs: Sequence[Output], updated: Study) -> None:
+    """Store which totals the report must withhold, beside these outputs and the last paper, which `updated` names."""
     from catchrate.report.privacy.beside import withhold
 
-    withhold(ctx, outputs)
+    withhold(ctx, outputs, updated)
 
 
 def overview(ctx: Context, several: SeveralSpecies, outputs: Mapping[str, Output]) -> list[tuple[str, Finding]]:

@@ -3,7 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from catchrate.compare import read_previous
 from catchrate.context import THE_PAPER, Context
 from catchrate.findings import Finding
 from catchrate.report import fonts
@@ -15,6 +14,7 @@ from catchrate.report.exhibits import Exhibit, Figure, Written
 from catchrate.report.facts import catch
 from catchrate.report.figures.drawing import draw_all
 from catchrate.report.privacy.mask import mask_for
+from catchrate.report.privacy.previous import quotable
 from catchrate.report.results import Fail, Results, Warn
 from catchrate.report.share import confidentiality, share_files, share_tables
 from catchrate.report.text.author import AuthorText
@@ -33,8 +33,8 @@ def assemble(ctx: Context) -> list[tuple[str, str, Finding]]:
     def fail(finding: Finding) -> None:
         findings.append(("failed", THE_PAPER, finding))
 
-    previous = read_previous(ctx.study, ctx.study_folder, ctx.out or ctx.folder)
-    results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study), previous)
+    results = Results(ctx.db, ctx.study, mask_for(ctx.db, ctx.study))
+    results.previous = quotable(ctx, results.disclosure.withheld)
     for finding in confidentiality(results):
         warn("confidentiality", finding)
     for finding in (*results.names.unknown(), *catch.unmatched_stocks(results)):

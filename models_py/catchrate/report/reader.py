@@ -37,6 +37,9 @@ class PaperReader(Reader):
         return self._names.term(term)
 
     def level(self, level: str, column: str) -> str:
+        """A sentence may give a level's years, by which a reader could tell whose label it has. So it gives none."""
+        if column in self._names.mask.labels:
+            return f"one {self.variable(column)}"
         return str(level) if column == "year" else self._names.level(column, str(level))
 
     def units(self, cluster: str | None) -> str:

@@ -57,6 +57,8 @@ def confidentiality(results: Results) -> Iterator[Finding]:
         yield Finding("withheld_series", indices=withheld.index_years, catches=catches, least=least)
     if withheld.beside:
         yield Finding("withheld_between_species", years={key[-1] for key in withheld.beside}, least=least)
+    if withheld.revised:
+        yield Finding("withheld_revisions", years={key[-1] for key in withheld.revised}, least=least)
     if withheld.trends:
         yield Finding("withheld_trends", trends=withheld.trends, least=least)
     if hidden := results.disclosure.runs.hidden:

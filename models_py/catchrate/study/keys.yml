@@ -249,6 +249,7 @@ CrossValidation:
 Allowances:
   levels: Categories whose levels are shown by name, since they are not vessels.
   thin_series: Shows the yearly index and catch where they rest on too few vessels.
+  revisions: Shows totals that differ from those of paper.previous by the records of too few vessels.
   tables: Tables of your own SQL that may read confidential tables.
 Paper:
   share: What may go into the paper and share/, though the rules of confidentiality would keep it out.

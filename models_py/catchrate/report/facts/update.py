@@ -20,14 +20,16 @@ class TotalsChange(NamedTuple):
     dropped: pd.Index  # the years that are gone
     before: pd.DataFrame  # the totals of the years that were revised
     after: pd.DataFrame
+    withheld: pd.Index  # the years of both runs that either does not show
 
 
 def totals_change(results: Results, previous: Previous, source: str) -> TotalsChange:
     then = previous.tables.totals(source)
     now = yearly_totals(results.table("effort_by_region", input=source, region=ALL))
-    common = now.dropna(subset="hooks").index.intersection(then.index)  # so not the years that are withheld
-    before, after = changed_totals(then.loc[common], now.loc[common])
-    return TotalsChange(now[~now.index.isin(then.index)], then.index.difference(now.index), before, after)
+    shown = now.dropna(subset="hooks").index.intersection(then.dropna(subset="hooks").index)
+    before, after = changed_totals(then.loc[shown], now.loc[shown])
+    withheld = now.index.intersection(then.index).difference(shown)
+    return TotalsChange(now[~now.index.isin(then.index)], then.index.difference(now.index), before, after, withheld)
 
 
 def against(now: float, then: float) -> str:

@@ -72,7 +72,7 @@ class Disclosure:
         amounts = [name for name in rows.select_dtypes("number") if name != "year" and name not in rule.keep]
         shown = _blanked(_blanked(shown, rule.blank or amounts, thin), amounts, of_series)
         shown = _rescaled(shown, rows).assign(**{WITHHELD: thin | of_series})
-        return self._without_blank_labels(shown) if rule.by == "level" else shown
+        return self._without_blank_labels(shown) if rule.by in ("level", "catch_level") else shown
 
     def withheld_years(self, kind: str, place: str) -> set[int]:
         """The years in which the sets of an area, a region or an analysis may not be described."""
@@ -145,10 +145,15 @@ class Disclosure:
             return ~_among(rows[["analysis", "by", "level", "year"]], _keys(shown) - self.withheld.levels_beside)
         if rule.by == "catch_level":
             thin = self._query("select category, level, year from reporting.catch_levels where withheld")
-            return _among(rows[["by", "level", "year"]], _keys(thin))
+            return _among(rows[["by", "level", "year"]], _keys(thin)) | self._of_too_few(rows)
         if rule.by == "year":
             return self._thin_places(rows.assign(region=ALL), "region", rule)
         return self._thin_places(rows, rule.by, rule)
+
+    def _of_too_few(self, rows: pd.DataFrame) -> np.ndarray:
+        """The rows of a labelled level that never has enough vessels, even in a year in which it has no catch."""
+        shown = self._query("select distinct category, level from reporting.catch_levels where not withheld")
+        return rows["by"].isin(self._labelled).to_numpy() & ~_among(rows[["by", "level"]], _keys(shown))
 
     def _thin_places(self, rows: pd.DataFrame, kind: str, rule: Sharing) -> np.ndarray:
         thin = self.withheld.places.query("withheld and kind == @kind")
@@ -172,7 +177,7 @@ class Disclosure:
 
     def _without_blank_labels(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A level's blank rows give the years in which it fished, by which a reader could tell whose label it has."""
-        is_blank = rows.groupby(["analysis", "by", "level"])[WITHHELD].transform("all")
+        is_blank = rows.groupby(list(rows.filter(["analysis", "estimate", "by", "level"])))[WITHHELD].transform("all")
         return rows[~(is_blank & rows["by"].isin(self._labelled))]
 
     def _in_squares(self, rows: pd.DataFrame) -> pd.DataFrame:

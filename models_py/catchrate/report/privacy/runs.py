@@ -34,6 +34,7 @@ class SharedRuns:
                 for name, values in (kept.series if "year" in rows else kept.summary).items():
                     rows.loc[own, name] = values
         names = rows["run"].mask(rows["check"] == "sensitivity", rows["run"].replace(self._aliases))
+        names = names.mask(rows["check"] == "leave_out_vessels", "vessel")  # its rank would tell whose label it has
         counts = dict.fromkeys(rows.columns.intersection(["vessels", "changed_vessels"]), float("nan"))
         return rows.assign(run=names, **counts)
 
@@ -45,10 +46,12 @@ class SharedRuns:
 
     @cached_property
     def _thinned(self) -> dict[tuple[str, str, int], Departures]:
-        """What is left of each run that has thin years. Those of the index itself are left to the rule for indices."""
+        """What is left of each run that has thin years. Those that the index withholds are among them."""
         rows, of_index = self._query("from results.check_series"), self._withheld.index_years
-        is_own = [year not in of_index.get(name, ()) for name, year in zip(rows["analysis"], rows["year"], strict=True)]
-        is_thin = (rows["vessels"] < self._withheld.least_in_a_run) & pd.Series(is_own, dtype=bool)
+        rows = rows[~rows["analysis"].isin(self._withheld.analyses)]
+        withheld = [(name, year) for name, years in of_index.items() for year in years]
+        is_thin = rows["vessels"] < self._withheld.least_in_a_run
+        is_thin |= pd.MultiIndex.from_frame(rows[["analysis", "year"]]).isin(withheld)
         found = {}
         for key in _keys(rows[is_thin]).unique():
             kept = rows[_keys(rows).isin([key]) & ~is_thin]

@@ -17,7 +17,7 @@ from catchrate.study.columns import FLEET
 from catchrate.study.trends import analyses_in
 
 MOST_UNIONS = 500  # sets of too few vessels that are tried. With more, a total is withheld untried
-BESIDE = "withheld_beside"  # the table of `reporting` that beside.py writes
+BESIDE, REVISED = "withheld_beside", "withheld_revised"  # the tables of `reporting` that beside.py writes
 _ZERO = 1e-8
 
 Key = TypeVar("Key")
@@ -87,7 +87,7 @@ class Withheld:
 
     @cached_property
     def _with_a_small_fleet(self) -> set[str]:
-        if not self.least_in_a_run or self._query("from duckdb_tables() where table_name = 'analysis_fleets'").empty:
+        if not self.least_in_a_run or not self._has("analysis_fleets"):
             return set()
         return set(self._query("from reporting.analysis_fleets where withheld")["analysis"])
 
@@ -116,8 +116,7 @@ class Withheld:
     @cached_property
     def _levels_of_series(self) -> pd.DataFrame:
         """The rows of reporting.level_vessels, or none if thin series may be shown."""
-        has_levels = bool(self._query("from duckdb_tables() where table_name = 'level_vessels'").size)
-        if has_levels and self.names_vessels and not self._study.paper.share.thin_series:
+        if self._has("level_vessels") and self.names_vessels and not self._study.paper.share.thin_series:
             return self._query("from reporting.level_vessels")
         return pd.DataFrame(columns=["analysis", "category", "level", "year", "vessels"]).assign(withheld=False)
 
@@ -128,9 +127,12 @@ class Withheld:
     @cached_property
     def catch_years(self) -> set[tuple[str, str, int]]:
         """The estimate, region and year of each catch that would give the effort, catch or rate of too few vessels."""
+        if self._study.paper.share.thin_series or not self._study.catch:
+            return set()
         thin = self._thin_series[self._thin_series["kind"] == "region"]
-        splits = set() if self._study.paper.share.thin_series else thin_remainders(self._query, self._study, False)
-        if (thin.empty and not splits) or not self._study.catch:
+        splits = thin_remainders(self._query, self._study, False)
+        revised = {key[2:] for key in self.revised if key[:2] == ("logbook", "region")}
+        if thin.empty and not splits and not revised:
             return set()
         rows = self._query(
             # A spliced history's year is withheld as its source's is. Task 1 is published already.
@@ -144,7 +146,14 @@ class Withheld:
         # A back-cast year has the mean rate of the base years, which less the others' would give a thin one's.
         is_base = sources["year_thin"].between(sources["base_from"], sources["base_to"])
         hidden = sources[own | (is_base & (sources["basis"] == "backcast"))]
-        hidden = pd.concat([hidden, rows[pd.MultiIndex.from_frame(rows[["source", "year"]]).isin(splits)]])
+        logged = rows.query("method == 'logbook' and basis == 'observed'")  # a total of the logbook, times a constant
+        hidden = pd.concat(
+            [
+                hidden,
+                rows[pd.MultiIndex.from_frame(rows[["source", "year"]]).isin(splits)],
+                logged[pd.MultiIndex.from_frame(logged[["region", "year"]]).isin(revised)],
+            ]
+        )
         return set(hidden[["estimate", "region", "year"]].itertuples(index=False, name=None))
 
     @cached_property
@@ -181,21 +190,32 @@ class Withheld:
     @cached_property
     def _by_differencing(self) -> set[tuple]:
         """The totals that would reveal others. Each is an input, a kind of total, what names it, and its year."""
-        if self._least == 1 or not self.names_vessels:
+        if self._least == 1 or not self.names_vessels or not self._has("set_groups"):  # an early release lacks it
             return set()
         found: set[tuple] = set()
         for year, groups in self._query("from reporting.set_groups").groupby("year"):
             vessels = [frozenset(own) for own in groups["vessels"]]
             if len(frozenset().union(*vessels)) >= self._least:
                 found |= {(*key, year) for key in revealing(self._totals(groups, year), vessels, self._least)}
-        return found | self.beside
+        return found | self.beside | self.revised
 
     @cached_property
     def beside(self) -> set[tuple]:
         """The totals that would reveal others beside those of another study, if beside.py has found any."""
-        if not self.names_vessels or self._query(f"from duckdb_tables() where table_name = '{BESIDE}'").empty:
+        return self._stored(BESIDE)
+
+    @cached_property
+    def revised(self) -> set[tuple]:
+        """The same, beside those of an earlier paper."""
+        return self._stored(REVISED)
+
+    def _stored(self, table: str) -> set[tuple]:
+        if not self.names_vessels or not self._has(table):
             return set()
-        return {tuple(json.loads(total)) for total in self._query(f"from reporting.{BESIDE}")["total"]}
+        return {tuple(json.loads(total)) for total in self._query(f"from reporting.{table}")["total"]}
+
+    def _has(self, table: str) -> bool:
+        return not self._query(f"from duckdb_tables() where schema_name = 'reporting' and table_name = '{table}'").empty
 
     def shown_totals(self, groups: pd.DataFrame, year: Any) -> dict[tuple, np.ndarray]:
         """Which of these groups of sets are in each of a year's totals that are shown."""
@@ -214,8 +234,12 @@ class Withheld:
 
     @cached_property
     def _with_enough_vessels(self) -> tuple[pd.DataFrame, ...]:
-        steps = self._query("select step, year from reporting.stage_vessels where not withheld order by step desc")
-        levels = self._query("from reporting.level_vessels where not withheld") if self.strata else steps[:0]
+        steps, levels = (
+            self._query(f"from reporting.{table} where not withheld {order}")
+            if self._has(table)
+            else pd.DataFrame(columns=["analysis", "category", "level", "step", "year"])
+            for table, order in [("stage_vessels", "order by step desc"), ("level_vessels", "")]
+        )
         return self._counted[~self._counted["withheld"]], steps, levels
 
     def _totals_of_places(self, groups: pd.DataFrame, places: pd.DataFrame) -> Iterator[tuple[tuple, np.ndarray]]:

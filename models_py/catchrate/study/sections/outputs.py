@@ -63,6 +63,7 @@ class Allowances(Section):
 
     levels: Annotated[tuple[str, ...], Listed, Field(max_length=MAX_NAMES)] = ()  # categories that get no labels
     thin_series: bool = False  # the yearly index and catch, where they rest on too few vessels
+    revisions: bool = False  # totals that differ from the last paper's by the records of too few vessels
     tables: Annotated[tuple[str, ...], Listed, Field(max_length=MAX_NAMES)] = ()  # of the author's own SQL
 
 
