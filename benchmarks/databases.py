@@ -69,7 +69,7 @@ def main() -> int:
     file, server = runs.values()
     met = [
         target("Time from PostgreSQL, as a ratio", server["seconds"] / file["seconds"], 2),
-        target("Memory from PostgreSQL, as a ratio, with 5% for noise", server["GB"] / file["GB"], 1.05),
+        target("Memory from PostgreSQL, as a ratio", server["GB"] / file["GB"], 1),
     ]
     return 0 if all(met) else 1
 

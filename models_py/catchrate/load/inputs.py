@@ -14,7 +14,7 @@ from catchrate.study import Study
 from catchrate.study.columns import MEASURED, READ, REQUIRED
 from catchrate.study.needs import columns_read
 from catchrate.warehouse import results
-from catchrate.warehouse.database import BOOKKEEPING, identifier
+from catchrate.warehouse.database import BOOKKEEPING, identifier, writing_in_little_memory
 
 
 def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None:
@@ -42,8 +42,9 @@ def load_inputs(db: DuckDBPyConnection, study: Study, data_folder: Path) -> None
         _compare_inputs(stacks)
     else:
         _write_no_sets(db, study)
-    for kind in dict.fromkeys(key[0] for key in stacks):
-        _write(db, kind, [stack for key, stack in stacks.items() if key[0] == kind])
+    with writing_in_little_memory(db):
+        for kind in dict.fromkeys(key[0] for key in stacks):
+            _write(db, kind, [stack for key, stack in stacks.items() if key[0] == kind])
 
 
 def _compare_inputs(stacks: dict[tuple[str, ...], Stack]) -> None:

@@ -41,7 +41,7 @@ from catchrate.study.expressions import columns_in
 from catchrate.study.needs import columns_needed
 from catchrate.study.sections.inputs import Files, Input, Source
 from catchrate.warehouse import results
-from catchrate.warehouse.database import BOOKKEEPING, identifier, literal
+from catchrate.warehouse.database import BOOKKEEPING, identifier, literal, release_memory
 
 
 @dataclass(frozen=True)
@@ -153,6 +153,7 @@ class Stack:
                 error.input = self.key
                 raise
         self.sql("drop table cells")
+        release_memory(self.db)
         if not self.lines:
             raise DataError(
                 f"There are no rows below the header of {self.names}. Check the file that {self.key} names."

@@ -65,6 +65,21 @@ def _open(path: Path, settings: dict[str, Any], read_only: bool) -> duckdb.DuckD
         ) from None
 
 
+def release_memory(db: duckdb.DuckDBPyConnection) -> None:
+    """Give the memory of dropped tables and finished queries back to the system, as setting the limit does."""
+    db.execute(f"set memory_limit = {literal(SETTINGS['memory_limit'])}")
+
+
+@contextmanager
+def writing_in_little_memory(db: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    """A block that stores a table one row group at a time. Each of several threads would hold several uncompressed."""
+    [(threads,)] = db.execute("select current_setting('threads')").fetchall()
+    release_memory(db)
+    db.execute("set threads = 1; set write_buffer_row_group_count = 1")
+    yield
+    db.execute(f"set threads = {threads}; reset write_buffer_row_group_count")
+
+
 def has_table(db: duckdb.DuckDBPyConnection, schema: str, name: str) -> bool:
     """Whether a table or view exists."""
     return bool(column_types(db, schema, name))
