@@ -49,7 +49,7 @@ def expand(starts: np.ndarray, x: np.ndarray, table: np.ndarray) -> np.ndarray:
         here[:] = table[pattern, 0]
         for feature in range(len(x)):
             slope, values = table[pattern, feature + 1], x[feature, starts[pattern] : starts[pattern + 1]]
-            for row in range(len(here)):
+            for row in range(len(here) if slope else 0):
                 here[row] += slope * values[row]
     return out
 

@@ -84,8 +84,8 @@ class Design:
 
     def drawn(self, bootstrap_weights: np.ndarray) -> "Design":
         """The design of a draw, given how often each of these rows counts. Patterns stay, even if empty."""
-        rows = np.flatnonzero(bootstrap_weights > 0)
-        starts, data = np.searchsorted(rows, self.starts), kernels.take(self.data, rows)
+        rows = np.flatnonzero(is_drawn := bootstrap_weights > 0)
+        starts, data = kernels.running_totals(is_drawn)[self.starts], kernels.take(self.data, rows)
         counts, balance = bootstrap_weights[rows].astype(float), None if self.balance is None else self.balance[rows]
         return replace(
             self, order=self.order[rows], starts=starts, data=data, bootstrap_weights=counts, balance=balance

@@ -16,7 +16,7 @@ from catchrate.stats.fitting.model import FittedModel, Model, checked, design_fo
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 
-FIELD_TOLERANCE = 1e-5  # twice the log-likelihood that a variant with a field may leave
+FIELD_TOLERANCE = 3e-5  # twice the log-likelihood that a variant with a field may leave
 
 
 def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:

@@ -1,7 +1,8 @@
 """A component with latent terms, fitted again to a bootstrap draw of its sets."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -23,7 +24,6 @@ from catchrate.stats.latent.maximize import Spike, maximize_laplace
 from catchrate.stats.terms.latent import TermPrior
 
 MANY_GROUPS = 50  # from which a variance is well enough determined for one draw to stand for the others
-STRICTER = 3  # a tolerance takes the likelihood as quadratic, which it is not in a poorly determined variance
 
 
 class LatentRefit:
@@ -35,31 +35,35 @@ class LatentRefit:
         """`clusters` is each set's, in the sample's order, if whole clusters are drawn."""
         assert isinstance(full.objective, Laplace)
         self._full, self._laplace, self._starts = full, full.objective, starts
-        self._tolerance, self._prior = tolerance / STRICTER, full.objective.prior
+        self._tolerance, self._prior = tolerance, full.objective.prior
         self._sets = self._sets_by_effect(full.design)
         nested = [clusters is not None and is_nested(each, full.design, clusters) for each in self._prior.terms]
         self._nested = np.array(nested)[self._prior.owners]
-        if clusters is not None:
-            self._starts = self._with_pilot_variances(clusters)
+        self._correction: np.ndarray | None = None
+        if np.bincount(self._prior.owners, self._prior.is_group).max() >= MANY_GROUPS:
+            with suppress(FitError):
+                self._learn_from_halves(clusters)
 
-    def _with_pilot_variances(self, clusters: Category) -> Sequence[Parameters]:
-        """The starts, with the variances that one fixed draw gives to the many groups that span clusters.
+    def _learn_from_halves(self, clusters: Category | None) -> None:
+        """Moves the starts, and finds the information's correction, by two fixed draws. That only saves steps.
 
-        Repeated clusters make such groups differ more, by much the same in every draw, so this saves steps.
+        Repeated units make the groups that span them differ more, by much the same in every draw. Each of the two has
+        half of the units twice, so their chance departures cancel, and that shift is left.
         """
-        prior, design = self._prior, self._full.design
-        terms = np.flatnonzero(np.bincount(prior.owners, prior.is_group & ~self._nested) >= MANY_GROUPS)
-        if not len(terms):
-            return self._starts
-        counts = np.random.RandomState(0).poisson(1, len(clusters.levels))
-        try:
-            pilot = self(design.drawn(counts[clusters.codes[design.order]].astype(np.uint8)), keeps_levels=False).point
-        except FitError:
-            return self._starts
-        is_taken = np.isin(np.arange(len(pilot.dispersions)), terms + len(pilot.dispersions) - prior.count)
-        return [
-            replace(each, dispersions=np.where(is_taken, pilot.dispersions, each.dispersions)) for each in self._starts
-        ]
+        full, design = self._full, self._full.design
+        units = np.arange(len(design.order)) if clusters is None else clusters.codes[design.order]
+        is_first = np.random.RandomState(0).randint(2, size=units.max() + 1)[units] > 0
+        halves = [self(design.drawn(2 * each.astype(np.uint8)), keeps_levels=False) for each in (is_first, ~is_first)]
+        points = [each.restart(each.maximum) for each in halves]
+        mean = Parameters(*(np.mean(pair, axis=0) for pair in zip(*map(astuple, points), strict=True)))
+        is_alike = all(np.array_equal(each.objective.places, self._laplace.places) for each in halves)
+        if full.likelihood.uninflated or not is_alike or any(each.is_flat(each.maximum) for each in halves):
+            # The two may be near different maxima, so their mean serves only for the hyperparameters.
+            self._starts = [self._prior.with_hyperparameters(each, mean) for each in self._starts]
+            return
+        self._starts = [mean]
+        posteriors = [posterior for each in halves if (posterior := each.posterior())]
+        self._correction = np.mean([each.correction for each in posteriors], axis=0)
 
     def __call__(self, draw: Design, keeps_levels: bool) -> Component:
         """`keeps_levels` says that the draw has all the fixed terms' levels, and separates no others."""
@@ -79,7 +83,7 @@ class LatentRefit:
     def _alike(self, draw: Design, copies: Copies | None) -> Component | None:
         """The refit in the full data's free coefficients, unless the draw cannot tell them apart."""
         laplace = self._laplace.on(draw, copies)
-        if (maximum := self._highest(laplace)) is None:
+        if (maximum := self._highest(laplace, self._correction)) is None:
             return None
         refitted = Component(laplace, maximum)
         return refitted if not refitted.is_flat(maximum) or laplace.gram().regular_factor() else None
@@ -92,13 +96,13 @@ class LatentRefit:
         maximum = self._highest(laplace)
         return Component(laplace, anchored(laplace, maximum, full.point)) if maximum else None
 
-    def _highest(self, laplace: Laplace) -> Maximum | None:
+    def _highest(self, laplace: Laplace, correction: np.ndarray | None = None) -> Maximum | None:
         """The highest maximum that a start reaches, or None if the search that rose highest did not converge."""
         refuse_saturated(laplace)
         found: list[Maximum] = []
         try:
             for start in self._starts:
-                found.append(maximize_laplace(laplace, laplace.begin(start), found, self._tolerance))
+                found.append(maximize_laplace(laplace, laplace.begin(start), found, self._tolerance, correction))
         except Spike:
             return None
         best = max(found, key=lambda each: np.nan_to_num(each.loglik, nan=-np.inf) + SAME_MAXIMUM * each.converged)

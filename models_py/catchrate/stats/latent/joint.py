@@ -59,14 +59,12 @@ class Matrices:
     fixed: Entries  # X
     free: Entries  # [Z X]
     coefficients: Entries  # gives the linear predictors of a point
-    fixed_terms: Entries  # gives them without the effects
     cross_product: Product  # [Z X]′WX
 
     @classmethod
     def of(cls, conditional: Objective, latent: Entries) -> "Matrices":
         free = latent.beside(fixed := fixed_entries(conditional))
-        whole, fixed_terms = (coefficient_entries(conditional, latent) for latent in (True, False))
-        return cls(latent, fixed, free, whole, fixed_terms, free.cross_product(latent.size))
+        return cls(latent, fixed, free, coefficient_entries(conditional), free.cross_product(latent.size))
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,7 @@ class Integral:
 class Linearization:
     information: np.ndarray  # approximate
     mode_derivatives: np.ndarray  # [effect, parameter]: how the modes follow the parameters
+    metric: np.ndarray  # gives a step's squared length in the joint Hessian of the coefficients and the effects
 
 
 class Laplace(Objective):
@@ -225,12 +226,17 @@ def linearize(density: JointDensity, integral: Integral) -> Linearization:
     across, size = np.hstack([across, products]), len(within)
     derivatives = -modes.hessian.solve(across)
     information = across.T @ derivatives
+    others = np.append(places, np.arange(size, len(information)))
+    of_modes = -information[others[:, None], others]
     information[:size, :size] += within
+    metric = information.copy()
+    metric[others] = metric[:, others] = 0
+    metric[others[:, None], others] = of_modes
     information[places[:, None], places] -= integral.normalizer.hessian
     # b′(Q⁻¹ − H⁻¹)b is found as b′H⁻¹ Z′WZ Q⁻¹b, which loses no digits when a variance is near 0.
     weighted = density.nonzeros.as_sparse(modes.joint.gram) @ solved
     information[size:, size:] = -weighted.T @ derivatives[:, size:] / 2
-    return Linearization((information + information.T) / 2, derivatives)
+    return Linearization((information + information.T) / 2, derivatives, metric)
 
 
 def _differenced(

@@ -142,10 +142,9 @@ def fixed_entries(objective: Objective) -> Entries:
     )
 
 
-def coefficient_entries(objective: Objective, latent: bool) -> Entries:
-    """The matrix whose columns are a point's coefficients, flattened: those of the fixed terms, or of `latent` too."""
-    coding = objective.design.coding
-    masks = np.array([each.mask if latent else coding.mask(each.fixed_terms) for each in objective.structures])
+def coefficient_entries(objective: Objective) -> Entries:
+    """The matrix whose columns are a point's coefficients, flattened."""
+    masks = np.array([each.mask for each in objective.structures])
     return _of_parts(objective, np.where(masks, np.arange(masks.size).reshape(masks.shape), ABSENT), masks.size)
 
 

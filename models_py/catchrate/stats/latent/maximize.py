@@ -17,7 +17,6 @@ from catchrate.stats.arrow import Arrow
 from catchrate.stats.fitting.newton import FAR_OUT, Maximum, maximize
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import EXACT, Integral, Laplace, Linearization, linearize
-from catchrate.stats.latent.matrix import SparseMatrix
 from catchrate.stats.latent.quadratic import FLAT, Quadratic, Secant, quadratics
 
 TOLERANCE = 1e-9  # twice the log-likelihood that is left to gain
@@ -28,7 +27,11 @@ NOISE = 1e-8  # in log-likelihood
 NEARLY_THERE = 0.3
 MOST_STEPS = 80
 PATIENCE = 8  # steps, within which the gain that is left should fall tenfold
-FASTEST_FALL = 0.01  # the least share of a gain that a step is trusted to leave
+# A refit's tolerance takes the likelihood as quadratic, which it is not in a poorly determined variance. Only a fall at
+# the first step shows that it is, so a later one is trusted less.
+STRICTER = 3
+FIRST_FALL, FASTEST_FALL = 0.001, 0.01  # the least share of a gain that the next step is trusted to leave
+OF_DISPERSIONS = 0.1  # the share of a gain that counts even if no coefficient or effect moves, as σ moves a mean
 SECANTS = 6
 QUADRATIC = 30.0  # the gain within which the likelihood is near enough to quadratic for a secant to tell anything
 
@@ -57,24 +60,38 @@ class _Step(NamedTuple):
     there: Integral
 
 
+class _Progress(NamedTuple):
+    """What a step is expected to bring. Predictions depend on a variance through the effects, as its `size` does."""
+
+    gain: float
+    size: float  # how far it moves the coefficients and the effects, on the scale of a gain
+
+
 def maximize_laplace(
-    laplace: Laplace, start: Parameters, known: Sequence[Maximum] = (), tolerance: float | None = None
+    laplace: Laplace,
+    start: Parameters,
+    known: Sequence[Maximum] = (),
+    tolerance: float | None = None,
+    correction: np.ndarray | None = None,
 ) -> Maximum:
     """The maximum that a search from `start` reaches. Raises Spike if the search keeps being drawn to one.
 
     With smooths or fields, a search ends at a `known` maximum as soon as it is all but sure to get no higher or lower.
     A refit gives the `tolerance`, which is the gain that it may leave, and its last step is then not evaluated.
+    It may also give the `correction` that the approximate information needed in a like fit.
     """
     known = () if laplace.prior.is_group.all() else [each for each in known if each.converged]
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then refused
-        return _Search(laplace, tolerance).run(start, known)
+        return _Search(laplace, tolerance).run(
+            start, known, np.zeros((laplace.size,) * 2) if correction is None else correction
+        )
 
 
 class _Search:
     def __init__(self, laplace: Laplace, tolerance: float | None) -> None:
         self._laplace, self._spikes, self._is_refit = laplace, 0, tolerance is not None
         is_costly = laplace.prior.has_yearly_field or laplace.density.nonzeros.sparsity.is_costly
-        self._tolerance = max(tolerance or 0, COSTLY_TOLERANCE if is_costly else TOLERANCE)
+        self._tolerance = max((tolerance or 0) / STRICTER, COSTLY_TOLERANCE if is_costly else TOLERANCE)
         self._may_hold_effects = laplace.likelihood.uninflated is not None
         is_coefficient = np.ones(laplace.size, bool)
         is_coefficient[laplace.dispersion_places] = False
@@ -84,22 +101,22 @@ class _Search:
         self._widest[len(self._widest) - laplace.prior.count + len(laplace.prior.terms) :] = CORRELATION_RADIUS
         self._radii = self._widest if self._is_refit else self._widest / 2
 
-    def run(self, start: Parameters, known: Sequence[Maximum]) -> Maximum:
+    def run(self, start: Parameters, known: Sequence[Maximum], correction: np.ndarray) -> Maximum:
         laplace, early = self._laplace, None
         here, last = laplace.integral(start, ROUGH, to_linearize=True), laplace.metric
         if here is None or self._is_spike(here):
             return Maximum(start, np.nan, last, False, start)
-        secants, gains, correction = list[Secant](), list[float](), np.zeros((laplace.size,) * 2)
+        secants, made = list[Secant](), list[_Progress]()
         linear, travelled, stalls, slow_spells = linearize(laplace.density, here), 0.0, 0, 0
         for _ in range(MOST_STEPS):
-            is_slow = len(gains) > PATIENCE and min(gains[-PATIENCE:]) > min(gains[:-PATIENCE]) / 10
+            is_slow = len(made) > PATIENCE and min(made[-PATIENCE:]).gain > min(made[:-PATIENCE]).gain / 10
             if is_slow or stalls:  # differences need modes that are exact
                 here = laplace.integral(here.point, near=here, to_linearize=True) or here
             if is_slow or stalls or travelled > STALE:
                 linear, travelled = linearize(laplace.density, here), 0.0
             if is_slow or stalls:
                 correction = laplace.information(here, linear, slow_spells > 0) - linear.information
-                secants, gains, slow_spells, self._radii = [], [], slow_spells + 1, self._widest
+                secants, made, slow_spells, self._radii = [], [], slow_spells + 1, self._widest
             is_held = laplace.is_held(here.point, here.gradient)
             held, free = laplace.dispersion_places[is_held], laplace.dispersion_places[~is_held]
             models = quadratics(linear.information + correction, self._metric, self._coefficients, free, secants)
@@ -107,6 +124,7 @@ class _Search:
                 break
             move = model.step(here.gradient, self._limits(here, self._widest))
             gain, last = model.gain(here.gradient, move), Arrow(model.information).holding(held)
+            ahead = _Progress(gain, max(move @ linear.metric @ move, OF_DISPERSIONS * gain))
             is_precise = np.abs(here.modes.step).max() < 3 * _precision(max(gain, self._tolerance))
             if gain < NEARLY_THERE and model.damping < 1e-3:
                 early = early or here.point
@@ -114,7 +132,7 @@ class _Search:
                     if 0 <= other.loglik - here.loglik < NEARLY_THERE:
                         return other
             if is_precise and model.damping <= FLAT:
-                if self._is_refit and self._is_last(move, gain, gains):
+                if self._is_refit and self._is_last(move, ahead, made):
                     point = laplace.followed(laplace.moved(here.point, move), move, linear)
                     return Maximum(point, here.loglik + gain / 2, last, True, early or point)
                 if gain < self._tolerance:
@@ -124,16 +142,17 @@ class _Search:
             elif gain >= self._tolerance and (step := self._improved(here, linear, travelled, gain, model, models)):
                 secant = step.move, here.gradient - step.there.gradient
                 secants = [*secants[1 - SECANTS :], secant] if gain < QUADRATIC and step.length < LOCAL else []
-                here, gains, stalls, travelled = step.there, [*gains, gain], 0, travelled + step.length
+                here, made, stalls, travelled = step.there, [*made, ahead], 0, travelled + step.length
             elif (stalls := stalls + 1) > 2:
                 has_arrived = gain < ROUNDING and model.damping <= FLAT
                 return Maximum(here.point, here.loglik, last, has_arrived, early or here.point)
         return Maximum(here.point, here.loglik, last, False, early or here.point)
 
-    def _is_last(self, move: np.ndarray, gain: float, gains: Sequence[float]) -> bool:
-        """Whether a short step will leave less than the tolerance, if the gain falls as fast as it last did."""
-        fall = min(max(gain / gains[-1], FASTEST_FALL), 1) if gains else 1
-        return bool(gain * fall < self._tolerance and np.abs(move).max() < SHORT)
+    def _is_last(self, move: np.ndarray, ahead: _Progress, made: Sequence[_Progress]) -> bool:
+        """Whether a short step will leave less than the tolerance, if the steps shrink as fast as they last did."""
+        fall = min(np.divide(ahead, made[-1]).max(), 1) if made else 1
+        left = max(fall, FIRST_FALL) / STRICTER if len(made) == 1 else max(fall, FASTEST_FALL)
+        return bool(ahead.size * left < self._tolerance and np.abs(move).max() < SHORT)
 
     def _limits(self, here: Integral, radii: np.ndarray) -> np.ndarray:
         limits, room = np.zeros((2, self._laplace.size)), self._laplace.bounds - here.point.dispersions
@@ -188,14 +207,14 @@ class _Search:
 
     def _length(self, point: Parameters, move: np.ndarray, radius: float) -> float:
         """The most that a move changes the fixed terms' linear predictors. Beyond `radius`, only where that counts."""
-        laplace, density = self._laplace, self._laplace.density
-        matrix = SparseMatrix(density.matrices.fixed_terms, density.rows)
-        changes = matrix.times(np.append(move, 0)[laplace.places])
-        if (length := max(changes.max(), -changes.min())) <= radius:
+        laplace, design = self._laplace, self._laplace.design
+        changes = [design.linear(each) for each in np.append(move, 0)[laplace.places]]
+        if (length := max(np.abs(change[laplace.first_row :]).max() for change in changes)) <= radius:
             return length
-        for eta, change, structure in zip(matrix.times(point.coefficients), changes, laplace.structures, strict=True):
+        for coefficients, change, structure in zip(point.coefficients, changes, laplace.structures, strict=True):
+            eta = design.linear(coefficients * design.coding.mask(structure.fixed_terms))
             limits = -FAR_OUT, FAR_OUT if structure.part.odds else None
-            change[:] = ((eta + change).clip(*limits) - eta.clip(*limits)) * laplace.design.per_row(structure.active)
+            change[:] = ((eta + change).clip(*limits) - eta.clip(*limits)) * design.per_row(structure.active)
         return np.abs(changes).max()
 
     def _is_spike(self, integral: Integral) -> bool:

@@ -31,11 +31,16 @@ class Posterior:
     def linearization(self) -> Linearization:
         return linearize(self.laplace.density, self.integral)
 
-    def observed_information(self, maximized: Arrow) -> Arrow:
-        """The observed information, or else that of the search. With a field for each year it is not quite exact."""
-        laplace, exact = self.laplace, not self.prior.has_yearly_field
+    @cached_property
+    def correction(self) -> np.ndarray:
+        """What the approximate information lacks of the observed. With a field for each year it is not quite all."""
+        exact, linear = not self.prior.has_yearly_field, self.linearization
         with np.errstate(all="ignore"):
-            information = Arrow(laplace.information(self.integral, self.linearization, exact))
+            return self.laplace.information(self.integral, linear, exact) - linear.information
+
+    def observed_information(self, maximized: Arrow) -> Arrow:
+        """The observed information, or else that of the search."""
+        laplace, information = self.laplace, Arrow(self.linearization.information + self.correction)
         # Where an estimate is infinite, its information is 0, and differences may put it just below.
         held = laplace.held(self.point)
         damped = (information.plus(damping, laplace.metric).holding(held) for damping in (1e-12, 1e-9, 1e-7))

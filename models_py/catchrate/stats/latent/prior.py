@@ -62,6 +62,9 @@ class Prior:
     def hyperparameters(self, point: Parameters) -> np.ndarray:
         return point.dispersions[-self.count :]
 
+    def with_hyperparameters(self, point: Parameters, other: Parameters) -> Parameters:
+        return Parameters(point.coefficients, np.append(point.dispersions[: -self.count], self.hyperparameters(other)))
+
     def variances(self, point: Parameters) -> np.ndarray:
         return KNEE * np.expm1(self.hyperparameters(point)[: len(self.terms)])
 

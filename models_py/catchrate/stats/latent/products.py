@@ -14,7 +14,7 @@ import numpy as np
 
 from catchrate.stats.families.blocks import SETS, copy, zero_lines
 from catchrate.stats.fitting.derivatives import Index
-from catchrate.stats.kernels import helper, in_place_kernel
+from catchrate.stats.kernels import helper, in_place_kernel, kernel
 
 TOGETHER = 4  # sums that one loop takes
 FEW_SEGMENTS = 6  # in a block, up to which a vectorized loop for each is quicker than going row by row
@@ -32,18 +32,32 @@ class RowSegments(NamedTuple):
     @classmethod
     def of(cls, starts: np.ndarray, x: np.ndarray, first: int = 0) -> "RowSegments":
         """`starts` are those of the patterns, some of which may be empty."""
-        begins = np.zeros(x.shape[1] + 1, bool)
-        begins[starts] = begins[first::SETS] = True
-        edges = np.flatnonzero(begins)
-        segments = np.repeat(np.arange(len(edges) - 1, dtype=np.uint32), np.diff(edges))
-        patterns = np.searchsorted(starts, edges[:-1], "right") - 1
-        return cls(first, np.ascontiguousarray(x), segments, edges.astype(np.uint32), patterns.astype(np.uint32))
+        return cls(first, np.ascontiguousarray(x), *_segments(starts, first))
 
     def empty(self, lines: int) -> np.ndarray:
         """[line, row], for a pass to fill. The rows that it leaves out hold 0."""
         values = np.empty((lines, len(self.segments)))
         values[:, : self.first] = 0
         return values
+
+
+@kernel
+def _segments(starts: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The last three fields of `RowSegments`."""
+    rows = starts[-1]
+    most = len(starts) + rows // SETS + 2
+    segments, edges, patterns = np.zeros(rows + 1, np.uint32), np.zeros(most, np.uint32), np.zeros(most, np.uint32)
+    count, block = 0, first
+    for pattern in range(len(starts) - 1):
+        row, end = starts[pattern], starts[pattern + 1]
+        while row < end:
+            edges[count], patterns[count], segments[row], count = row, pattern, row > 0, count + 1
+            block += SETS * (block <= row)
+            row = min(block, end)
+    edges[count], total = rows, 0
+    for row in range(rows):
+        segments[row] = total = total + segments[row]
+    return segments[:rows], edges[: count + 1], patterns[:count]
 
 
 class Summand(NamedTuple):
