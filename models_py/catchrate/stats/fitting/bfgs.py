@@ -6,10 +6,12 @@ every loop is over a whole block, however small the patterns are. `Objective.eva
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from catchrate.stats.arrow import Factor
 from catchrate.stats.families.blocks import (
     FIRST,
     RESPONSE,
@@ -29,19 +31,17 @@ from catchrate.stats.fitting.objective import Objective, Parameters
 from catchrate.stats.kernels import helper, in_place_kernel, take
 
 MAX_STEPS = 30
+FAR, MOST_RESCALED = 0.1, 3.0  # a level's move on the log or logit scale, and the change in its curvature
 LONGEST_LANE = 64
 LEAST_SLICES = 8  # lanes are shortened to give as many, since padding costs about half a slice
 
 
 def bfgs(
-    gradient: Callable[[np.ndarray], np.ndarray],
-    first_gradient: np.ndarray,
-    solve: Callable[[np.ndarray], np.ndarray],
-    tolerance: float,
+    gradient: Callable[[np.ndarray], np.ndarray], first_gradient: np.ndarray, information: Factor, tolerance: float
 ) -> np.ndarray | None:
     """The move to the maximum, or None if the steps do not shrink as they should.
 
-    `gradient` takes a move, and `solve` multiplies by the inverse information at the start. It stops when the gain
+    `gradient` takes a move, and `information` is that at the start. It stops when the gain
     that is left, which is twice one in log-likelihood, is expected to be below `tolerance`.
     """
     move, slope, last_gain = np.zeros(len(first_gradient)), first_gradient, np.inf
@@ -51,7 +51,7 @@ def bfgs(
         for moved, fall, product in reversed(history):
             shares.append(moved @ step / product)
             step = step - shares[-1] * fall
-        step = solve(step)
+        step = information.solve(step)
         for (moved, fall, product), share in zip(history, reversed(shares), strict=True):
             step += (share - fall @ step / product) * moved
         gain = step @ slope
@@ -66,8 +66,21 @@ def bfgs(
         if not (product := step @ fall) > 0:
             return None
         history.append((step, fall, product))
-        slope = new_slope
+        slope, information = new_slope, _with_secants(information, step, fall)
     return None
+
+
+def _with_secants(information: Factor, step: np.ndarray, fall: np.ndarray) -> Factor:
+    """The information, in which each level of a large factor that moved far has the curvature that it showed.
+
+    A thin level's changes much as it moves. BFGS learns one direction at a step, and hundreds of levels need their own.
+    """
+    width = len(information.lower)
+    if not len(information.diagonal):
+        return information
+    own = step[width:] + information.ratio @ step[:width]  # beyond following the other parameters
+    change = (fall[width:] / (own * information.diagonal)).clip(1 / MOST_RESCALED, MOST_RESCALED)
+    return replace(information, diagonal=information.diagonal * np.where(np.abs(own) > FAR, change, 1))
 
 
 class _Slices(NamedTuple):

@@ -49,7 +49,7 @@ class QuickRefit:
             if self._information and self._levels.are_kept_by(weights):
                 gradient = self._gradient.under(weights)
                 first = gradient(np.zeros(full.objective.size))
-                if (move := bfgs(gradient, first, self._information.solve, self._tolerance)) is not None:
+                if (move := bfgs(gradient, first, self._information, self._tolerance)) is not None:
                     return self._coefficients(full.objective.moved(full.point, move), weights)
             return self._from_own_information(weights)
 
@@ -81,7 +81,7 @@ class QuickRefit:
         free = np.ones(objective.size)
         free[held] = 0
         gradient = self._gradient.under(weights)
-        move = bfgs(gradient, start.gradient, lambda slope: information.solve(slope * free), self._own_tolerance)
+        move = bfgs(lambda move: gradient(move) * free, start.gradient * free, information, self._own_tolerance)
         return None if move is None else objective.moved(point, move)
 
     def _coefficients(self, point: Parameters, weights: np.ndarray, lost: int = 0) -> list[PartCoefficients] | None:
