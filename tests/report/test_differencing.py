@@ -114,3 +114,9 @@ def test_a_thin_areas_series_cannot_be_had_from_the_index_and_the_other_areas_or
     allowed = reported(results.db, study | {"paper": {"share": {"thin_series": True}}})
     assert set(allowed.table("cpue_index_by").dropna(subset="standardized")["level"]) == {"B", "C"}
     assert allowed.table("coefficients")["estimate"].notna().all()
+
+
+def test_many_thin_groups_that_no_total_tells_apart_hide_nothing():
+    vessels = [frozenset([f"v{number}"]) for number in range(60)]  # as when a refused index_by splits the sets by trip
+    totals = {"all": np.ones(60), "north": np.arange(60) < 30, "all but one": np.arange(60) > 0}
+    assert revealing(totals, vessels, 3) == ["all but one"]

@@ -291,6 +291,7 @@ def revealing(totals: Mapping[Key, np.ndarray], vessels: Sequence[frozenset[str]
 
 
 def _reveals(totals: np.ndarray, vessels: Sequence[frozenset[str]], least: int) -> bool:
+    totals, vessels = _merged(totals, vessels)
     thin = np.array([len(own) < least for own in vessels])
     if not thin.any() or not len(within := _within(totals, thin)):
         return False
@@ -298,6 +299,15 @@ def _reveals(totals: np.ndarray, vessels: Sequence[frozenset[str]], least: int) 
     return len(unions) > MOST_UNIONS or any(
         len(_within(within, np.array([own <= union for own in vessels]))) for union in unions
     )
+
+
+def _merged(totals: np.ndarray, vessels: Sequence[frozenset[str]]) -> tuple[np.ndarray, list[frozenset[str]]]:
+    """The totals and the vessels, with one group in place of any that these totals do not tell apart."""
+    _, first, place = np.unique(totals.round(10), return_index=True, return_inverse=True, axis=1)
+    merged: list[set[str]] = [set() for _ in first]
+    for i, own in zip(place.ravel(), vessels, strict=True):
+        merged[i] |= own
+    return totals[:, first], list(map(frozenset, merged))
 
 
 def _within(totals: np.ndarray, groups: np.ndarray) -> np.ndarray:
