@@ -103,6 +103,8 @@ headers:
     - (fishing)?(area|zone|region)(code)?|[漁渔海][區区域]
   sst:
     - (sst|(sea)?surfacetemp(erature)?)(deg)?c?|(表[層面]|海面)?水[溫温]c?
+  catch_unit:
+    - (catch|amount|qty|quantity)?(units?|uom|unitofmeasure|unidad|unite|[單単单]位)(code)?
   tonnes:  # of Task 1
     - tonnes|tons|m?t|qtyt|(nominal|total)?(catch|landings)(m?t|tonnes|tons)|catchcapturet
 
@@ -148,7 +150,7 @@ topics:
   number:
     - \b(n|no|numbers?|count)\b|尾
   kg:
-    - \b(kg|kgs|weight|wt|wgt|peso|poids|biomass)\b|kg$|重量|公斤
+    - \b(kg|kgs|weight|wt|wgt|peso|poids|(bio)?mass)\b|kg$|重量|公斤
   t:
     - \b(t|mt|tonnes?|tons?)\b|公噸|トン
   lb:

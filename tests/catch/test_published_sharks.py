@@ -1,5 +1,7 @@
 """The published layouts' columns of sharks, and the split that `init` drafts from them. The files are made up."""
 
+import re
+
 import duckdb
 import numpy as np
 import pytest
@@ -68,3 +70,17 @@ def test_init_drafts_a_history_whose_early_years_are_a_share_of_the_sharks(tmp_p
     assert study.assessed_estimates == ["history"]
     assert done.totals("history")["number"].loc[:2006].sum() == pytest.approx(early, rel=0.1)
     assert done.found("back_cast_above_group", "reported", years=[2003, 2004, 2005, 2006])
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "-1"])
+@pytest.mark.parametrize("name", FILES)
+def test_another_sharks_faulty_cell_costs_the_stratum_only_its_sharks(name, cell, tmp_path):
+    faulty = re.sub(r"(,7,,?|FAL,)2,", rf"\g<1>{cell},", FILES[name], count=1)
+    (tmp_path / "a.csv").write_text(faulty, encoding="utf-8")
+    sets = {"path": "a.csv", "layout": name.removesuffix("_long")}
+    with duckdb.connect() as db:
+        load_inputs(db, parse_study({"species": {"code": "BSH"}, "inputs": {"sets": sets}}), tmp_path)
+        first, *_ = db.sql(
+            "select catch, identified, unreadable from raw.sets where in_study order by row_id"
+        ).fetchall()
+    assert first == (7, None, None)

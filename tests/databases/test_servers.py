@@ -162,3 +162,17 @@ def test_postgresqls_schemas_zones_and_other_types(postgresql, loaded):
     found = loaded(SETS | {"table": "obs.sets"}, "date::varchar, lat, hooks, set_id, vessel, trip, unreadable")
     assert found == [("2002-01-01", None, 900, "12345678901234567891", "A", "00ff", None)]
     assert loaded(SETS | {"table": "Obs.Sets", "time_zone": "UTC"}, "date::varchar") == [("2001-12-31",)]
+
+
+def test_postgresqls_older_habits_are_no_obstacle(postgresql, loaded, monkeypatch):
+    name = f"{postgresql.info.dbname}_ascii"
+    postgresql.execute(f"create database {name} encoding 'SQL_ASCII' template template0")
+    postgresql.execute(f"alter database {name} set datestyle = 'SQL, DMY'")
+    url = os.environ[VARIABLE].replace("postgresql:", "postgres:") + "_ascii"
+    with type(postgresql).connect(url) as db:
+        db.execute(
+            """create schema old; create table old."sets.2015" as select timestamptz '2015-03-04 10:00' as date,
+            900 as hooks, 1 as catch, 'A' as vessel, timestamp 'infinity' as valid_to, time '24:00' as hauled"""
+        )
+    monkeypatch.setenv(VARIABLE, url)
+    assert loaded(SETS | {"table": "old.sets.2015"}, "date::varchar, vessel") == [("2015-03-04", "A")]

@@ -360,3 +360,32 @@ def test_a_box_that_only_reaches_the_seam_does_not_cross_it(in_box, lons, inside
 def test_an_edge_that_may_go_either_way_round_is_refused(in_box, lons, long, short):
     with pytest.raises(DataError, match=f"at {long} for the long way, or at {short} for the short way"):
         in_box(lons, 0, 150)
+
+
+def test_a_placeholder_stays_out_where_a_covariate_chooses_the_species(load_study):
+    catches = {"path": "c.csv", "covariates": {"sp": "category"}, "where": "sp = 'BSH'"}
+    files = {"s.csv": "set_id,year,hooks\n1,2018,900\n2,2018,950\n", "c.csv": "set_id,sp,catch\n1,,0\n2,BSH,5\n2,,3\n"}
+    loaded = load_study({"inputs": {"sets": "s.csv", "catches": catches}}, files)
+    assert loaded.column("in_study", "catches", "true") == [False, True, None]
+
+
+def test_a_column_of_units_is_heeded_unless_it_may_be_another_columns(load_sets):
+    with pytest.raises(DataError, match="taken for numbers of fish, and Unit says NO, kg"):
+        load_sets("year,hooks,catch,Unit\n2018,900,3,NO\n2018,950,80,kg\n")
+    assert load_sets("year,hooks,catch,weight,Unit\n2018,900,3,80,kg\n").column("catch") == [3]
+
+
+def test_years_may_stand_below_one_label_and_a_span_of_others_is_refused(load_study):
+    study = {"inputs": {"sets": "s.csv", "lengths": "l.csv"}}
+    files = {"s.csv": "year,hooks,catch\n2016,900,3\n", "l.csv": "length,Year,\n,2016,2017\n60,1,2\n65,3,0\n"}
+    found = load_study(study, files).rows("year, length, count", "lengths")
+    assert found == [(2016, 60, 1), (2017, 60, 2), (2016, 65, 3)]
+    with pytest.raises(DataError, match='what "2010-2015" holds is unclear'):
+        load_study(study, {"l.csv": "length,2010-2015,2016,2017\n60,9,1,2\n"})
+
+
+def test_rs_day_numbers_are_offered_and_read_with_their_seconds(load_sets):
+    with pytest.raises(DataError, match="2015-03-25 in R"):
+        load_sets("date,hooks,catch\n16519,900,1\n")
+    loaded = load_sets("date,hooks,catch\n16519,900,1\n1427241600,950,1\n", date_format="unix")
+    assert loaded.column("date::varchar") == ["2015-03-25"] * 2

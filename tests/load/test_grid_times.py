@@ -158,3 +158,17 @@ def test_the_library_is_never_given_a_path_which_on_windows_must_be_ascii(sst, t
     opened = netCDF4.Dataset
     monkeypatch.setattr(netCDF4, "Dataset", lambda name, **keys: opened(str(name).encode("ascii").decode(), **keys))
     assert sst(DAYS[:1], "陳研究員/*.nc") == [1]
+
+
+@pytest.mark.parametrize(("units", "step"), [("years since 2015-01-01", 1 / 12), ("month since 2015-1-1", 1)])
+def test_years_and_months_are_units_whatever_the_attributes_say(sst, tmp_path, units, step):
+    coverage = {"time_coverage_start": "0000-01-01", "time_coverage_end": "9999-99-99"}
+    write(tmp_path / "a.nc", np.arange(24), np.arange(24) * step, time={"units": units}, **coverage)
+    assert sst() == [0, 3, 11, 13]
+
+
+@pytest.mark.parametrize("times", [range(2010, 2022), [*range(201507, 201513), *range(201601, 201607)]])
+def test_twelve_years_or_dated_months_are_no_climatology(sst, tmp_path, times):
+    write(tmp_path / "a.nc", np.arange(12), list(times), time={"units": "unknown"})
+    with pytest.raises(DataError, match="has no units such as"):
+        sst()

@@ -70,7 +70,7 @@ Form:
   separator: One character, or tab, or space. By default it is found from the file.
   header_line: The line of the header. By default it is found from the file.
   decimal: The decimal mark. By default it is found from the file.
-  date_format: The order of a date's parts, as in "%d/%m/%Y"; or excel or sas for day numbers.
+  date_format: The order of a date's parts, as in "%d/%m/%Y"; or excel, sas or unix for day numbers.
   position_format: With degrees_minutes, 35.30 or 3530 is 35°30'. With degrees_minutes_hundredths, 353025 is 35°30.25'.
   time_zone: The zone in which times that are stored in UTC are given their dates, as in Asia/Taipei.
   calendar: The calendar in which years are counted.

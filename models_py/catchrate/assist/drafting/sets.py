@@ -92,17 +92,21 @@ def draft_catches(draft: Draft, table: Extract, species: str | None, effort: Pro
 
 
 def _draft_each_row(draft: Draft, table: Extract) -> None:
-    if table.may_be_sample:
-        choices = ["fish: if every fish that was caught has a row"]
-        draft.ask((*CATCHES, "each_row"), "fish", "no column counts fish: see the note", choices)
-    else:
+    """A record of all that was caught gives the fates. Any other list of fish may be a sample."""
+    if "fate" in table.found and not table.may_be_sample:
         draft.guess((*CATCHES, "each_row"), "fish", "no column counts fish, so a row is taken as one")
+    else:
+        choices = ["fish: if every fish that was caught has a row, and not only those that were sampled"]
+        draft.ask((*CATCHES, "each_row"), "fish", "no column counts fish", choices)
 
 
 def _weighed_not_counted(draft: Draft, option: CatchOption, table: Extract) -> CatchOption | None:
-    """The catch in weight, if it is above 0 in rows of the species whose count is empty. A note then says so."""
+    """The catch in weight, if it is above 0 in rows of the species whose count is empty or 0. A note then says so."""
     empty = pd.concat([column.cells.isna() for column in option.columns], axis=1).all(axis=1)
-    if header := draft.get(*CATCHES, "columns", "species"):
+    if header := draft.get(*CATCHES, "columns", "species"):  # in a wide table, a 0 may stand beside the set's weight
+        empty = pd.concat([~column.cells.fillna("").str.contains("[1-9]") for column in option.columns], axis=1).all(
+            axis=1
+        )
         empty &= (table.frame[header] == draft.get(*CATCHES, "species")).fillna(False).astype(bool)
     own = split_catch_header(option.headers[0])[0]
     for column in table.found.free if option.unit == "number" else ():
@@ -111,9 +115,9 @@ def _weighed_not_counted(draft: Draft, option: CatchOption, table: Extract) -> C
         is_weight = is_ours and column.is_amount and column.mentions("kg", "t", "lb")
         if is_weight and (rows := int(column.cells[empty].str.contains("[1-9]").sum())):
             draft.notes.append(
-                f"In {counted(rows, 'row')} of {table.name}, {_listed(option.headers)} is empty and {column.header} is "
-                "above 0, so the catch is not 0. To leave those sets out would lower the CPUE too. Use the weight, or "
-                "fill in the counts."
+                f"In {counted(rows, 'row')} of {table.name}, {_listed(option.headers)} counts no fish and "
+                f"{column.header} is above 0, so the catch is not 0. To leave those sets out would lower the CPUE too. "
+                "Use the weight, or fill in the counts."
             )
             return CatchOption((column,))
     return None
@@ -176,10 +180,13 @@ def _link(draft: Draft, sets: Extract, catches: Extract) -> None:
     key = _unique_key(sets, catches)
     if key and "set_id" not in key and _matched_share(sets, catches, key) < 0.5:  # such as the dates of landings
         key = None
+    own_id = None if key else _referred_to(sets, catches)
     for place, table in [(SETS, sets), (CATCHES, catches)]:
         if key:
             why = "" if key == ("set_id",) else "check it"
             name_column(draft, place, "set_id", [table.found[name] for name in key], why)
+        elif own_id:
+            name_column(draft, place, "set_id", [own_id if table is sets else table.found["set_id"]], "check it")
         else:
             draft.ask((*place, "columns", "set_id"), None, "the columns that tie a catch to its set")
     if catches.efforts.is_sure and catches.efforts.options[0].unit == HOOKS:
@@ -188,6 +195,14 @@ def _link(draft: Draft, sets: Extract, catches: Extract) -> None:
             f"{catches.name} has effort too ({headers}). If its fish were counted on only a part of each set, the "
             "effort must be that part's: scale it with hooks_unit or effort_adjustments."
         )
+
+
+def _referred_to(sets: Extract, catches: Extract) -> Profile | None:
+    """The sets' own `id`, if the catches' key refers to it, as is usual in a database."""
+    own = sets.column("id")
+    if own is None or "set_id" not in catches.found or not own.cells.is_unique:
+        return None
+    return own if catches.found["set_id"].cells.isin(own.cells).mean() > 0.9 else None
 
 
 def _matched_share(sets: Extract, catches: Extract, key: Sequence[str]) -> float:

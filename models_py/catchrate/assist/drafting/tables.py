@@ -205,7 +205,8 @@ def _kinds_of_fish_tables(
 
     tables = [table for table in tables if table is not sets]
     best = max(tables, key=merit, default=None)
-    if best and sets and (best.may_be_sample or not _is_linked(sets, best)) and _has_own_catch(sets, best, species):
+    is_plainly_the_catch = best and best.is_by_fish and not best.may_be_sample and _is_linked(sets, best)
+    if best and sets and not is_plainly_the_catch and _has_own_catch(sets, best, species):
         best = None
     return {table: "catches" if table is best else "lengths" if "length" in table.found else None for table in tables}
 
@@ -299,6 +300,8 @@ def _kind(table: Extract, tables: Sequence[Extract]) -> str | None:
     if table.efforts.is_sure and table.is_dated and not (table.is_by_fish and beside_sets):
         return _EFFORT
     if linked and table.is_by_fish and ("set_id" in found or "length" not in found):
+        return "catches"
+    if beside_sets and table.catch_headers and "length" not in found:  # a column for each species
         return "catches"
     if "length" in found and (linked or table.is_dated):
         return "lengths"

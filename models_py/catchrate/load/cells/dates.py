@@ -19,7 +19,7 @@ TIME_OF_DAY = (
     r"(?i)[ T_,:]+(上午|下午|午前|午後|오전|오후)? ?\d{1,2}[:h]\d\d(:\d\d([.,]\d+)?)?( ?[ap]\.?m\.?)?"
     r"( ?(Z|UTC|GMT|[A-Z]{1,3}[SD]T))?( ?[-+]\d\d(:?\d\d)?\b)?"
 )
-EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # of dates that are kept as a number of days
+EPOCHS = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1), "unix": date(1970, 1, 1)}  # of day numbers
 PAST_YEAR = 2026  # no date up to this year is taken to lie in the future
 
 # The formats of a standard spelling that can be read in one way only. The others need the column's order.
@@ -30,7 +30,7 @@ _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\((星期|週)?\w\)|星期\w|
 _CLOCK = r"(上午|下午|午前|午後|오전|오후)? ?[0-9]{1,2}[時时시].*"
 _FILLER = re.compile(rf"{_WEEKDAY}|{_CLOCK}|(?<=[0-9])(st|nd|rd|th)\b|\b(of|de)\b|[年月日년월일]")
 _SERIAL = re.compile(r"[1-6][0-9]{4}([.,][0-9]+)?")
-_SAS_DAYS_OR_SECONDS = re.compile(r"(?:(-?[0-9]{1,5})|([0-9]{9,10}))(?:[.,][0-9]+)?")
+_DAYS_OR_SECONDS = re.compile(r"(?:(-?[0-9]{1,5})|([0-9]{9,10}))(?:[.,][0-9]+)?")
 _LAST_SAS_DAY = 25_569  # 2030 if days count from 1960, and 1970 in Excel
 
 Dates = dict[str, date | None]  # by their spellings
@@ -104,7 +104,7 @@ def _place_of_year(parts: Sequence[str], order: str, calendar: str) -> int | Non
 def _from_day_number(text: str, order: str) -> date | None:
     if order == "excel" and _SERIAL.fullmatch(text):
         return EPOCHS[order] + timedelta(int(text[:5]))
-    if order == "sas" and (found := _SAS_DAYS_OR_SECONDS.fullmatch(text)):
+    if order in ("sas", "unix") and (found := _DAYS_OR_SECONDS.fullmatch(text)):
         return EPOCHS[order] + timedelta(int(found[1]) if found[1] else int(found[2]) // 86_400)
     return None
 
@@ -236,14 +236,14 @@ def _refuse_thin_proof(cells: Sequence[WrittenDate], file: str, dates: Mapping[s
 
 
 def _refuse_sas_days(cells: Sequence[WrittenDate], file: str) -> None:
-    """Refuse day numbers that are all low enough to be counted from 1960, and not from Excel's 1900."""
+    """Refuse day numbers that are all low enough to be counted from 1960 or 1970, and not from Excel's 1900."""
     numbered = [cell for cell in cells if cell.text[:5].isdigit()]
     if numbered and all(int(cell.text[:5]) < _LAST_SAS_DAY for cell in numbered):
         text, line, *_ = min(numbered, key=_line)
         raise Ambiguous(
             f"The dates in {file} are day numbers: {text} on line {line} is {_from_day_number(text, 'sas')} in SAS or "
-            f"Stata, and {_from_day_number(text, 'excel')} in Excel. Give the input date_format: sas or "
-            "date_format: excel.",
+            f"Stata, {_from_day_number(text, 'unix')} in R, and {_from_day_number(text, 'excel')} in Excel. Give the "
+            "input date_format: sas, date_format: unix for R, or date_format: excel.",
             "date_format",
-            ["sas", "excel"],
+            ["sas", "unix", "excel"],
         )

@@ -10,7 +10,7 @@ from catchrate.findings import Finding
 from catchrate.load.cells.totals import warn_of_totals_and_comments
 from catchrate.load.cells.typed import EMPTY, NOT_AVAILABLE
 from catchrate.load.cleaning.unread import cell_texts
-from catchrate.load.plan import SPECIES_COLUMN
+from catchrate.load.plan import SPECIES_COLUMN, species_places
 from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study import Study
 from catchrate.study.columns import MEASURED
@@ -132,6 +132,10 @@ def leave_out_placeholders(stack: Stack) -> None:
     Where a row is one fish, only one that tells of no fish is left out.
     """
     columns = ["species", *(name for name in stack.columns if re.fullmatch(rf"{SPECIES_COLUMN} \d+", name))]
+    for part in stack.parts:  # `where` may choose the species, by a covariate
+        places, used = set(species_places(part.table)), columns_in(part.source.where or "true")
+        of_species = [name for name, field in part.plan.fields.items() if not places.isdisjoint(field.columns)]
+        columns += [name for name in of_species if name.lower() in used]
     if stack.kind not in ("sets", "catches", "logbook") or not stack.has("catch") or not stack.has_any(*columns):
         return
     is_blank = " and ".join(f"{identifier(name)} is null" for name in columns if name in stack.columns)

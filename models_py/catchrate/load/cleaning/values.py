@@ -16,12 +16,14 @@ from catchrate.load.stacks import Stack, StackedFile
 from catchrate.study import Study
 from catchrate.vocabulary import TAXA, is_header, mentions, mentions_a_species, species_key
 from catchrate.warehouse.database import identifier, literal
+from catchrate.words import abridged
 
 YEARS_APART = 3  # the longest gap before a recent year that raises no suspicion
 NEIGHBOURS = 10  # the values beside a possible code, with which its frequency is compared
 LEAST_ROWS = 10  # of a file, for its unit to be judged
 
 _AMOUNTS = ("hooks", "catch", "landings", "tonnes", "length", "weight_kg", "count")
+_WEIGHTS = ("kg", "t", "lb")
 _CODE = re.compile(r"-?(9{2,}(\.9+)?|9{2,}8|8{3,}|7{4,}|3276[78]|1e\+(20|3[0-8])|9\.96921e\+36)|-9(\.9+)?")
 # The key that gives an amount's unit, what is compared, and a ratio between two files that only units explain.
 _UNITS = {
@@ -39,6 +41,7 @@ def check_values(stack: Stack) -> None:
     _refuse_missing_value_codes(stack)
     _refuse_mixed_units(stack)
     for part in stack.parts:
+        _refuse_unread_units(stack, part)
         _mark_weighed_zeros(stack, part)
         for axis in ("lat", "lon"):
             _refuse_part_of_a_position(stack, part, axis)
@@ -82,6 +85,28 @@ def refuse_two_kinds_of_year(study: Study, stacks: Sequence[Stack]) -> None:
             raise DataError(
                 f'{stack.names} has fishing years, such as "{split[0]}", while the dates in {dated[0].name} give '
                 "calendar years. Give the study year_starts: the month in which the fishing year begins."
+            )
+
+
+def _refuse_unread_units(stack: Stack, part: StackedFile) -> None:
+    """Refuse a catch that is taken for numbers, where an unread column says that it is a weight in some rows."""
+    units = {at: header for at, header in part.unread.items() if is_header(header, "catch_unit")}
+    headers = part.headers("catch")
+    if not units or not headers or part.source.layout or part.source.catch_unit or stack.study.catch_unit != "number":
+        return
+    if mentions(headers[0], "number") or any(mentions(header, *_WEIGHTS) for header in part.unread.values()):
+        return  # the unit may be another column's
+    caught = stack.values(part, [], "in_study and catch > 0").index
+    for column, cells in cell_texts(part.table, units).reindex(caught).items():
+        written = sorted(cells.dropna().unique())
+        if any(mentions(unit, *_WEIGHTS) for unit in written):
+            raise Ambiguous(
+                f"{headers[0]} in {part.name} is taken for numbers of fish, and {units[column]} says "
+                f"{abridged(written, 5)}. Give all of its rows one unit, and name that in {stack.key}.catch_unit.",
+                "catch_unit",
+                ["kg", "t", "number"],
+                stack.key,
+                is_toss_up=True,
             )
 
 

@@ -58,12 +58,12 @@ def unpivot_frequencies(table: SourceTable, request: Request, plan: Plan) -> Non
 
 
 def _refuse_other_counts(table: SourceTable, headers: Sequence[str], across: Mapping[int, Labels]) -> None:
-    """Refuse a header such as 2019* or >200, whose fish would be left out."""
+    """Refuse a header such as 2019*, 2010-2015 or >200, whose fish would be left out."""
     years = {str(labels["year"]) for labels in across.values() if "year" in labels}
     for i, header in enumerate(headers):
         if years:
             named = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", header)
-            is_count = len(named) == 1 and named[0] not in years
+            is_count = not years.issuperset(named)
         else:
             is_count = bool(re.match(r"\W*\d", header))
         if is_count and i not in across:

@@ -61,7 +61,7 @@ def plan_task_2(table: SourceTable, request: Request) -> Plan:
     plan.values |= dict.fromkeys(request.given.shark_columns, "null::double")
     for name in published.shark_fields(request, plan, offered):
         amount = request.to_catch_unit(f'sum(if({own}, "@{name}", 0)) over {stratum}', unit)
-        unknown = f'{only(other, own)} or bool_or({own} and "@{name} fault" is not null) over {stratum}'
+        unknown = f"{only(other, own)} or bool_or({own} and {published.is_unknown(name)}) over {stratum}"
         plan.values[name] = f"if({unknown}, null, {amount})"
     no_catch = only(other, own) if catch else None
     plan.outside |= published.other_unit(request, no_catch, only(_NUMBER, _KG) if codes else None)

@@ -57,13 +57,16 @@ def _combine(db: DuckDBPyConnection, table: str, request: Request) -> None:
     """Add up a stratum's rows, from all the stacked files, onto its first row that has hooks."""
     species = (request.study.species.code or "").upper() if published.needs_catch(request) else None
     landed = [code.upper() for code in request.landed_species]
-    _refuse_lacking(db, table, request, landed if species is None else [species, *landed])
+    needed = landed if species is None else [species, *landed]
+    _refuse_lacking(db, table, request, needed)
     own, other = ('"@number"', '"@tonnes"') if request.catch_unit == "number" else ('"@tonnes"', '"@number"')
+
+    def among(codes: Sequence[str]) -> str:
+        return f'"@code" in ({", ".join(map(literal, codes)) or "null"})'
 
     def total(column: str, codes: Sequence[str] = ()) -> str:
         """The stratum's amount of these species, or of all."""
-        chosen = f'"@code" in ({", ".join(map(literal, codes))})' if codes else "true"
-        return f"coalesce(sum({column}) filter ({chosen}), 0)"
+        return f"coalesce(sum({column}) filter ({among(codes) if codes else 'true'}), 0)"
 
     def only(column: str, lacking: str, groups: Sequence[Sequence[str]]) -> str:
         return " or ".join(f"{total(column, codes)} > 0 and {total(lacking, codes)} = 0" for codes in [(), *groups])
@@ -73,8 +76,11 @@ def _combine(db: DuckDBPyConnection, table: str, request: Request) -> None:
 
     catch, landings = caught([species] if species else ()), total('"@tonnes"', landed)
     groups = {name: published.SHARK_GROUPS[name] for name in request.given.shark_columns}
+    unsound = '"@fault" is not null or least("@number", "@tonnes") < 0'
     sharks = [
-        f'if({only(other, own, [codes])}, null, {caught(codes)}) as "its {name}"' for name, codes in groups.items()
+        f"""if({only(other, own, [codes])} or bool_or({unsound}) filter ({among(codes)}), null, {caught(codes)})
+            as "its {name}" """
+        for name, codes in groups.items()
     ]
     reasons = published.other_unit(request, species and '"no catch"', '"no landings"' if landed else None)
     reason = f"""coalesce(outside_reason, case when "its row" is null then 'no effort in hooks'
@@ -89,7 +95,7 @@ def _combine(db: DuckDBPyConnection, table: str, request: Request) -> None:
         from (
             select "@stratum", if(bool_or("@repeats"), max(hooks), sum(hooks)) as "its hooks",
                 min("row order") filter (hooks > 0 or hooks is null and unreadable_column = 'EFFORT') as "its row",
-                min('line ' || line || ': ' || "@fault") as "its fault",
+                min('line ' || line || ': ' || "@fault") filter ("@code" is null or {among(needed)}) as "its fault",
                 {catch} as "its catch", {landings} as "its landings",
                 {only(other, own, [[species]] if species else [])} as "no catch",
                 {only('"@number"', '"@tonnes"', [[code] for code in landed])} as "no landings", {", ".join(sharks)}

@@ -122,6 +122,11 @@ def shark_fields(request: Request, plan: Plan, offered: Mapping[str, int], suffi
             yield name
 
 
+def is_unknown(name: str) -> str:
+    """SQL that says whether a cell of a group of sharks cannot be read, or is negative."""
+    return f'("@{name} fault" is not null or "@{name}" < 0)'
+
+
 def needs_catch(request: Request) -> bool:
     """Whether the catch is read. A logbook's is only if it is used, since a stratum of unknown catch is left out."""
     estimates = request.study.catch.estimates.values() if request.study.catch else ()
@@ -184,11 +189,15 @@ def _add_paired_species(table: SourceTable, request: Request, plan: Plan, patter
     numbers, tonnes = map(by_code, patterns)
 
     def has(name: str, columns: Collection[int]) -> str:
-        """SQL that says whether a row has any catch in these columns, which are read as a field of this name."""
+        """SQL that says whether a row has any catch in these columns, which are read as a field of this name.
+
+        A cell that cannot be read, or is negative, stands for some catch. The row is sound for its other species.
+        """
         if not columns:
             return "false"
         plan.fields[name] = SourceColumn("number", tuple(columns), empty_is_zero=True)
-        return f'"{name}" > 0'
+        plan.forgiven.add(name)
+        return f'("{name}" <> 0 or "{name} fault" is not null)'
 
     any_number, any_weight = has("@numbers", numbers.values()), has("@tonnes", tonnes.values())
     only_number, only_weight = f"{any_number} and not {any_weight}", f"{any_weight} and not {any_number}"
@@ -206,7 +215,7 @@ def _add_paired_species(table: SourceTable, request: Request, plan: Plan, patter
             unknown = only_weight if counted else only_number
             unknown += f' or "@{name}" = 0 and "@{name} otherwise" > 0' if name in in_other else ""
             amount = request.to_catch_unit(f'"@{name}"', "number" if counted else "t")
-            plan.values[name] = f'if({unknown} or "@{name} fault" is not null, null, {amount})'
+            plan.values[name] = f"if({unknown} or {is_unknown(name)}, null, {amount})"
     if request.landed_species:
         plan.fields["landings"] = species_field(table, request, tonnes, request.landed_species, "landings in weight")
         no_landings = only_number

@@ -126,8 +126,10 @@ def _goes_on_below(grid: dict[int, list[str]], line: int, merges: Sequence[Merge
         return False
     if any(line in lines and line + 1 in lines for lines, _ in merges):
         return True
-    if any(map(_is_value, lower)):
-        return False
+    if any(map(_is_value, lower)):  # but years may stand below one label, each over its column of counts
+        labelled = [i for i, cell in enumerate(lower) if cell]
+        are_years = len(labelled) > 1 and all(re.fullmatch(r"(19|20)\d\d", lower[i]) for i in labelled)
+        return are_years and not lower[0] and not any(upper[i] for i in labelled[1:])
     # Words stand over numbers, in a column that the row above does not name on its own.
     below = [cells for number, cells in grid.items() if number > line + 1]
     return any(

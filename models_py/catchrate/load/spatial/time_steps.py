@@ -77,8 +77,9 @@ def _numbered_steps(name: str, values: np.ndarray, file: str) -> np.ndarray:
     if name == "dayofyear":
         return _day(_LEAP_YEAR if values.max() > YEAR else 1970, 1, 1) + values - 1
     are_months = np.isin(values, range(1, 13)).all() and (name == "month" or len(values) == 12)
-    if not are_months and len(values) != 12:
-        raise DataError(f'The time of {file} has no units such as "days since 1970-01-01". Add them.')
+    # Twelve steps may be numbered from 0, or by their days. Larger numbers are dates, such as 201507, or years.
+    if not are_months and not (len(values) == 12 and 0 <= values[0] < MONTH and values[-1] <= YEAR):
+        raise DataError(f'The time of {file} has no units such as "days since 1970-01-01". Add them, as cdo -r does.')
     return np.array([_day(1970, int(month), 15) for month in (values if are_months else range(1, 13))])
 
 
@@ -93,7 +94,7 @@ def _bounds(dataset: Any, time: Any, steps: int) -> np.ndarray | None:
 def _coverage(dataset: Any) -> tuple[float, float] | None:
     """The period in a file's attributes, to the nearest days. An end with no hour includes its day."""
     written = [str(getattr(dataset, f"time_coverage_{end}", "")) for end in ("start", "end")]
-    found = [re.match(r"(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d))?", text) for text in written]
+    found = [re.match(r"(?!0000)(\d{4})-?(0[1-9]|1[0-2])-?(?!00)(\d\d)(?:[T ](\d\d))?", text) for text in written]
     if not (found[0] and found[1]):
         return None
     start, end = (
@@ -105,8 +106,10 @@ def _coverage(dataset: Any) -> tuple[float, float] | None:
 
 def _moments(time: Any, values: np.ndarray) -> list[tuple[int, int, int, float]]:
     """Each value's year, month, day and part of the day, in the file's own calendar."""
-    if months := re.match(r"months since (\d+)-(\d+)", time.units):  # cftime takes them only in years of 360 days
-        counted = [divmod(12 * int(months[1]) + int(months[2]) - 1 + value, 12) for value in values]
+    # cftime takes no years, and months only in years of 360 days.
+    if since := re.match(r"(?i)(month|year)s? since (\d+)-(\d+)", time.units):
+        months = np.round(values * (12 if since[1].lower() == "year" else 1), 4)
+        counted = [divmod(12 * int(since[2]) + int(since[3]) - 1 + month, 12) for month in months]
         return [(int(year), int(month) + 1, 1 + int(month % 1 * 30), 0) for year, month in counted]
     calendar = str(getattr(time, "calendar", "standard")).lower()
     zero = {"has_year_zero": True} if re.search("since 0+-", time.units) else {}

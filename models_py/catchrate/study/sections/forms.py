@@ -56,7 +56,7 @@ def _hemispheres(value: Any) -> dict[str, list[Any]]:
 
 def date_order(written: str) -> str:
     """The order of the parts in a date_format such as %d/%m/%Y, DD.MM.YY or dmy."""
-    if counted := {"excel": "excel", "sas": "sas", "stata": "sas"}.get(written.lower()):
+    if counted := {"excel": "excel", "sas": "sas", "stata": "sas", "unix": "unix"}.get(written.lower()):
         return counted
     day = re.sub(r"(?i:[ T]*%?h+:.*)|%[HIMSfpzZaA]", "", written).lower().replace("b", "m").replace("e", "d")
     order = "".join(dict.fromkeys(re.findall("[dmyj]", day)))

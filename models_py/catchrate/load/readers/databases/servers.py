@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 PREFIX = "CATCHRATE_DATABASE_"  # so that a study can name no other variable
 
 _EXAMPLE = "postgresql://USER:PASSWORD@HOST/DATABASE"
-_EXTRAS = {"postgresql": "postgresql", "mssql": "sqlserver", "oracle": "oracle"}
+_EXTRAS = {"postgresql": "postgresql", "postgres": "postgresql", "mssql": "sqlserver", "oracle": "oracle"}
 _READ_ONLY = {  # SQL Server has no such statement
-    **dict.fromkeys(("postgresql", "oracle", "mysql", "mariadb"), "set transaction read only"),
+    "postgresql": "set transaction read only; set local datestyle to iso",  # the driver reads zones in no other style
+    **dict.fromkeys(("oracle", "mysql", "mariadb"), "set transaction read only"),
     "sqlite": "pragma query_only = on",
 }
 _SECRET = r"(?i)pass|pwd|secret|token|key"  # in the name of an option
@@ -81,7 +82,11 @@ def _url(text: str, variable: str) -> "URL":
             f"{variable} is not a URL that can be read. Write it as in {_EXAMPLE}, with no quotes inside it, and "
             "with %40 for each @ and %25 for each % in the password."
         )
-    return url
+    if url.get_backend_name() not in ("postgresql", "postgres"):  # PostgreSQL's own programs take either
+        return url
+    # A database whose encoding is SQL_ASCII would otherwise send its text as bytes.
+    query = {"client_encoding": "utf8", **url.query}
+    return url.set(drivername=re.sub(r"^postgres\b", "postgresql", url.drivername), query=query)
 
 
 def _without_secrets(message: str, url: "URL | None") -> str:
@@ -115,9 +120,8 @@ class _Server:
 
     def _listed(self, near: str, *methods: str) -> list[str]:
         """Only names that the server itself has listed are ever put in a query."""
-        written = near.rpartition(".")[0].casefold()
-        schemas = self._catalogue.get_schema_names() if written else []
-        named: list[str | None] = [one for one in schemas if one.casefold() == written]
+        schemas = self._catalogue.get_schema_names() if "." in near else []
+        named: list[str | None] = [one for one in schemas if near.casefold().startswith(f"{one.casefold()}.")]
         found = {
             f"{schema}.{name}" if schema else name: (schema, name)
             for schema in named or [None]
@@ -136,11 +140,22 @@ class _Server:
         key = self._catalogue.get_pk_constraint(table, schema)["constrained_columns"]
         order = key or [column for column, kind in types.items() if self._can_sort(kind)]
         source = sa.table(table, *map(sa.column, types), schema=schema)
-        query = sa.select(source).order_by(*(source.c[column] for column in order))
+        values = [self._readable(source.c[column], kind) for column, kind in types.items()]
+        query = sa.select(*values).order_by(*(source.c[column] for column in order))
         result = self._connection.execute(query, execution_options={"yield_per": BATCH_ROWS})
         has_singles = self._connection.dialect.name in ("mssql", "oracle")  # other servers send such numbers as text
         singles = [column for column, kind in types.items() if type(kind).__name__ in ("REAL", "BINARY_FLOAT")]
         return TableRows(list(types), result.partitions(), key, order, singles if has_singles else ())
+
+    def _readable(self, column: Any, kind: Any) -> Any:
+        """Python lacks PostgreSQL's time 24:00, and its dates that are infinite or BC. Those dates are left empty."""
+        import sqlalchemy as sa
+
+        if self._connection.dialect.name != "postgresql":
+            return column
+        if isinstance(kind, sa.Date | sa.DateTime):
+            return sa.case((column.between(sa.text("'0001-01-02'"), sa.text("'9999-12-30'")), column))
+        return sa.cast(column, sa.Text) if isinstance(kind, sa.Time) else column
 
     def _can_sort(self, kind: Any) -> bool:
         import sqlalchemy as sa
