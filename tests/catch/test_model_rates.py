@@ -12,6 +12,7 @@ from catchrate.errors import FitError
 from catchrate.estimate.catch.methods import model
 from catchrate.findings import Finding
 from catchrate.simulate import Ground, simulate
+from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.bootstrap import Draws
 from found import refused
@@ -241,6 +242,32 @@ def test_failed_replicates_are_counted_and_above_5_percent_fail_the_estimate(
     done = estimate(MODEL, *fleet, analyses=WHOLE, catch={"estimates": {"it": MODEL}, "bootstrap": {"replicates": 20}})
     assert done.table("catch_methods")["status"].item() == status
     assert [one.values["failed"] for one in done.findings() if "failed" in one.values] == [failures]
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "refits"),
+    [
+        ("model", {}, 6),
+        ("model", {"family": "delta_lognormal", "formula": "year + gear + (1|vessel)"}, 6),
+        ("standardized_cpue", {}, 6),
+        ("model", {"bootstrap": {"replicates": 4}}, 6),
+        ("model", {"bootstrap": {"seed": 2}}, 12),
+        ("model", {"balance": ["year", "area"]}, 12),
+    ],
+)
+def test_catch_takes_the_refits_of_the_draws_that_its_index_made(estimate, fleet, monkeypatch, method, changes, refits):
+    made, refit = [], Refit.__call__
+    monkeypatch.setattr(Refit, "__call__", lambda self, weights: made.append(weights) or refit(self, weights))
+
+    def totals():
+        keys = {"analyses": {"whole": WHOLE["whole"] | changes}, "bootstrap": {"replicates": 6}}
+        return estimate({"method": method, "analysis": "whole"}, *fleet, **keys).totals().select_dtypes(float)
+
+    shared = totals()
+    assert len(made) == refits
+    monkeypatch.setattr("catchrate.estimate.index.series.MOST_KEPT", 0)
+    pd.testing.assert_frame_equal(shared, totals(), rtol=1e-3)
+    assert len(made) > refits + 6
 
 
 def test_replicates_are_reused_only_while_their_inputs_are_the_same(estimate, fleet, tmp_path):

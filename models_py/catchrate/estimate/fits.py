@@ -18,6 +18,7 @@ from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_mo
 from catchrate.stats.fitting.selection import Path, select
 from catchrate.stats.fitting.stored import StoredFit
 from catchrate.stats.prediction.indices import area_shares
+from catchrate.stats.uncertainty.refits import KnownRefits
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Analysis, Planned
 from catchrate.warehouse import results
@@ -26,7 +27,8 @@ from catchrate.warehouse.database import tables_in
 Tables = dict[str, pd.DataFrame]
 Mapper = Callable[[Callable[[int], Any], range], Iterable[Any]]  # like `map`, but it may use the workers
 
-_MODELS, _ARRAYS = "stored models", "stored arrays"  # with a space, so that no result table has the name
+# With a space, so that no result table has the name.
+_MODELS, _ARRAYS, _REFITS = "stored models", "stored arrays", "stored refits"
 _KEY = ["model", "component", "maximum", "field"]
 
 
@@ -87,6 +89,10 @@ def as_tables(fit: FittedModel) -> Tables:
     }
 
 
+def refit_tables(refits: KnownRefits) -> Tables:
+    return {_REFITS: pd.DataFrame(refits.items(), columns=["draw", "values"])} if refits else {}
+
+
 def stored_fit(tables: Tables) -> StoredFit:
     """The inverse of `as_tables`."""
     arrays = tables[_ARRAYS].itertuples(index=False, name=None)
@@ -105,12 +111,15 @@ class Fits:
     db: DuckDBPyConnection
     study: Study
     stored: dict[str, StoredFit] = field(default_factory=dict)  # by name, for those that did not fail
+    refits: dict[str, KnownRefits] = field(default_factory=dict)  # by name, for those that a catch refits too
 
     def take_from(self, planned: Planned, tables: Tables) -> None:
-        """Move an analysis's fit out of its tables, which leaves those of the `results` schema."""
+        """Move an analysis's fit and refits out of its tables, which leaves those of the `results` schema."""
         if _MODELS in tables:
             self.stored[planned.name] = stored_fit(tables)
             del tables[_MODELS], tables[_ARRAYS]
+        if _REFITS in tables:
+            self.refits[planned.name] = dict(tables.pop(_REFITS).itertuples(index=False, name=None))
 
     def fit_of(self, planned: Planned, more: Iterable[str] = ()) -> tuple[FittedModel, Sets]:
         """The analysis's own fit and its sets, which have these `more` columns too."""

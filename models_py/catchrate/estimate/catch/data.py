@@ -14,6 +14,7 @@ from catchrate.stats import SINGLE_SETS
 from catchrate.stats.design.sample import Category, Columns, Sample
 from catchrate.stats.diagnostics.variants import without_balance
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.uncertainty.refits import KnownRefits
 from catchrate.study import Study
 from catchrate.study.sections.analyses import Bootstrap, Planned
 from catchrate.study.sections.catch import Catch, Estimate
@@ -36,6 +37,7 @@ class PlacedFit:
     places: np.ndarray
     cells: np.ndarray  # of its sets
     clusters: Category | None  # of its sets, unless they are taken as independent
+    refits: KnownRefits  # those that the index's bootstrap has made
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,8 @@ class EstimateData:
         fit, analysed = self.fits.fit_of(planned)
         places, units = places_among(used, analysed.row_ids), used.sample.units
         cells = self.fleet.cells(used.sample.columns)[places]
-        return PlacedFit(without_balance(fit), places, cells, None if units is None else units[places])
+        clusters = None if units is None else units[places]
+        return PlacedFit(without_balance(fit), places, cells, clusters, self.fits.refits.get(planned.name, {}))
 
     def unreported(self, records: Literal["sets", "logbook"]) -> np.ndarray:
         """The years and strata in which these records did not report the species' catch."""

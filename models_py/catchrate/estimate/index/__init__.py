@@ -6,7 +6,16 @@ import pandas as pd
 
 from catchrate.context import Context, Workers
 from catchrate.errors import FitError
-from catchrate.estimate.fits import Fits, Tables, analysed_sets, append_tables, as_tables, fit_analysis, warning_table
+from catchrate.estimate.fits import (
+    Fits,
+    Tables,
+    analysed_sets,
+    append_tables,
+    as_tables,
+    fit_analysis,
+    refit_tables,
+    warning_table,
+)
 from catchrate.estimate.index.advice import for_the_logbook
 from catchrate.estimate.index.changes import change_tables
 from catchrate.estimate.index.findings import findings_on_index
@@ -42,16 +51,24 @@ def estimate_analyses(ctx: Context) -> Fits:
         sets = with_covariates(db, study, planned, analysed_sets(db, study, planned))
         query = "select * exclude (analysis) from marts.nominal_cpue where analysis = ? order by year"
         nominal, unit = db.execute(query, [planned.name]).df(), _unit(study, planned)
-        compute = partial(analyse, planned, sets, nominal, unit, ctx.workers)
+        keeps_refits = _shares_refits(study, planned)
+        compute = partial(analyse, planned, sets, nominal, unit, ctx.workers, keeps_refits)
         if rarity:
             tables = _failed(planned, sets, nominal, FitError(rarity))
         else:
-            tables = ctx.cache.tables(planned.name, [planned, sets, nominal, unit], compute)
+            tables = ctx.cache.tables(planned.name, [planned, sets, nominal, unit, keeps_refits], compute)
         fits.take_from(planned, tables)
-        if predicts_catch(study, planned):  # outside the cache, so that a new catch estimate fits nothing again
+        if predicts_catch(study, planned):  # outside the cache, so that other columns of the logbook fit nothing again
             tables = for_the_logbook(tables, db.table("marts.logbook").columns)
         append_tables(db, planned.name, tables, reader)
     return fits
+
+
+def _shares_refits(study: Study, planned: Planned) -> bool:
+    """Whether a catch estimate may refit this model to the same draws. It draws in all areas, and has no `balance`."""
+    estimates = study.catch.estimates.values() if study.catch else ()
+    analysis, is_raised = planned.analysis, any(planned in study.analyses_of(each) for each in estimates)
+    return is_raised and not (planned.areas or analysis.balance or analysis.uses_wald)
 
 
 def _unit(study: Study, planned: Planned) -> str:
@@ -59,10 +76,12 @@ def _unit(study: Study, planned: Planned) -> str:
     return f"{study.catch_unit} per {study.effort.record}" if per_set else study.effort.cpue_unit(study.catch_unit)
 
 
-def analyse(planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> Tables:
+def analyse(
+    planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers, keeps_refits: bool = False
+) -> Tables:
     """An analysis's tables by name. Those of one that fails have only its nominal CPUE and the reason."""
     try:
-        return Analysed(planned, sets, nominal, unit, workers).tables
+        return Analysed(planned, sets, nominal, unit, workers, keeps_refits).tables
     except FitError as error:
         return _failed(planned, sets, nominal, error)
 
@@ -81,7 +100,15 @@ class Analysed:
     What would refuse the index is tested at once, but for the audits, which raise FitError when they are made.
     """
 
-    def __init__(self, planned: Planned, sets: Sets, nominal: pd.DataFrame, unit: str, workers: Workers) -> None:
+    def __init__(
+        self,
+        planned: Planned,
+        sets: Sets,
+        nominal: pd.DataFrame,
+        unit: str,
+        workers: Workers,
+        keeps_refits: bool = False,
+    ) -> None:
         analysis = planned.analysis
         self.analysis, self.sets, self._max_growth_rate = analysis, sets, planned.max_growth_rate
         refuse_unlinked_fleets(sets.columns)
@@ -89,7 +116,7 @@ class Analysed:
         self.fit, self._paths, self._findings = fit_analysis(analysis, sets.sample)
         refuse_unconverged(self.fit)
         refuse_unsupported(self.fit, analysis, sets.columns)
-        self._index = estimate_index(self.fit, analysis, workers, planned.name, sets.columns.get(FLEET))
+        self._index = estimate_index(self.fit, analysis, workers, planned.name, sets.columns.get(FLEET), keeps_refits)
         if rests_on_poisson_variance(self.fit, analysis):
             refuse_overconfidence(self._checks)
         self._index_tables = index_tables(self._index, analysis, nominal, unit)
@@ -118,6 +145,7 @@ class Analysed:
             **self._grid_tables,
             **diagnostic_tables(self.fit, self._checks, self._residuals, self.sets.row_ids),
             **as_tables(self.fit),
+            **refit_tables(self._index.refits),
             "warnings": self._warnings,
         }
 

@@ -4,7 +4,7 @@ One set of replicates serves them all.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,11 +26,13 @@ from catchrate.stats.uncertainty import wald
 from catchrate.stats.uncertainty.between_fleets import FleetVariation, fleet_variation
 from catchrate.stats.uncertainty.bootstrap import Draw, Draws, QuantityRefit, Replicates, bootstrap
 from catchrate.stats.uncertainty.intervals import MANY_UNITS, PERCENTILE, WALD
+from catchrate.stats.uncertainty.refits import KnownRefits, as_vector, draw_key
 from catchrate.stats.uncertainty.series import SeriesUncertainty, Units
 from catchrate.study.columns import FLEET
 from catchrate.study.sections.analyses import Analysis, Period
 
 ADDED_ERRORS = 1  # a stream of random numbers
+MOST_KEPT = 20_000_000  # numbers of all the refits together. Each worker is sent a copy
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class EstimatedIndex:
     indices: Mapping[str | None, Index]
     series: Mapping[str | None, SeriesUncertainty]
     replicates: Replicates  # of which none are drawn for Wald intervals
+    refits: KnownRefits  # of those replicates, if they were asked for
     links: list[SoleLink]
     fleets: Column | None = None  # of each set
     fleet_sd: float | None = None  # of their catchability between years, if the intervals allow for that
@@ -57,7 +60,12 @@ class EstimatedIndex:
 
 
 def estimate_index(
-    fit: FittedModel, analysis: Analysis, workers: Workers, label: str, fleets: Column | None = None
+    fit: FittedModel,
+    analysis: Analysis,
+    workers: Workers,
+    label: str,
+    fleets: Column | None = None,
+    keeps_refits: bool = False,
 ) -> EstimatedIndex:
     """Make the indices of a fit, with their Wald covariance and, unless their intervals are Wald's, replicates."""
     sample = fit.sample
@@ -73,7 +81,8 @@ def estimate_index(
     variation, errors = _between_fleets(fit, analysis, fleets), np.diag(_imputation_sd(sample))
     errors = np.c_[errors, variation.errors] if variation else errors
     errors = np.resize(errors, (edges[-1], errors.shape[1]))
-    replicates = _replicates(together, covariances[1], errors, analysis, partial(workers.map, label=label))
+    mapper = partial(workers.map, label=label)
+    replicates, refits = _replicates(together, covariances[1], errors, analysis, mapper, keeps_refits)
 
     covariances += errors @ errors.T
     calibrations = [each.calibration_covariance for each in indices.values() if isinstance(each, GridIndex)]
@@ -92,7 +101,7 @@ def estimate_index(
         uncorrected = index.uncorrected if isinstance(index := indices[by], GridIndex) else None
         robust, modelled = covariances[:, span, span]
         series[by] = SeriesUncertainty(own, drawn, robust, units, at_least_wald, uncorrected, modelled)
-    return EstimatedIndex(fit, indices, series, replicates, links, fleets, variation.sd if variation else None)
+    return EstimatedIndex(fit, indices, series, replicates, refits, links, fleets, variation.sd if variation else None)
 
 
 def _between_fleets(fit: FittedModel, analysis: Analysis, fleets: Column | None) -> FleetVariation | None:
@@ -111,21 +120,30 @@ def draws_for(sample: Sample, analysis: Analysis) -> Draws:
 
 
 def _replicates(
-    indices: Stacked, covariance: np.ndarray, errors: np.ndarray, analysis: Analysis, mapper: Mapper
-) -> Replicates:
-    sample, settings = indices.fits[0].sample, analysis.bootstrap
-    if analysis.uses_wald or not settings.replicates:
-        return Replicates(0, np.empty(0, int), np.empty((0, len(covariance))))
-    draws, variances = draws_for(sample, analysis), np.square(errors).sum(axis=1)
+    indices: Stacked, covariance: np.ndarray, errors: np.ndarray, analysis: Analysis, mapper: Mapper, keeps_refits: bool
+) -> tuple[Replicates, KnownRefits]:
+    fit, count, size = indices.fits[0], analysis.bootstrap.replicates, len(covariance)
+    if analysis.uses_wald or not count:
+        return Replicates(0, np.empty(0, int), np.empty((0, size))), {}
+    draws, variances = draws_for(fit.sample, analysis), np.square(errors).sum(axis=1)
     refit = QuantityRefit(indices, draws.clusters, wald.standard_errors(covariance))
+    width = len(as_vector(fit.predictor))
+    is_kept = keeps_refits and count * width <= MOST_KEPT
 
     def statistic(draw: Draw) -> np.ndarray:
-        values = refit(draw.weights)
-        if not variances.any():
-            return values
-        return values * np.exp(errors @ draw.generator(ADDED_ERRORS).standard_normal(errors.shape[1]) - variances / 2)
+        """The indices, and then the refit if that is kept."""
+        predictors = refit.predictors(draw.weights)
+        values = refit.values(predictors, draw.weights)
+        if variances.any():
+            added = errors @ draw.generator(ADDED_ERRORS).standard_normal(errors.shape[1])
+            values = values * np.exp(added - variances / 2)
+        return np.append(values, as_vector(predictors[0])) if is_kept else values
 
-    return bootstrap(statistic, len(covariance), draws, settings.replicates, mapper)
+    found = bootstrap(statistic, size + width if is_kept else size, draws, count, mapper)
+    if not is_kept:
+        return found, {}
+    keys = (draw_key(draws(number)) for number in found.numbers)
+    return replace(found, values=found.values[:, :size]), dict(zip(keys, found.values[:, size:], strict=True))
 
 
 def _imputation_sd(sample: Sample) -> np.ndarray:

@@ -14,11 +14,13 @@ from catchrate.findings import Finding
 from catchrate.stats import VESSEL_YEAR
 from catchrate.stats.design.clusters import refuse_unnamed, sole_links
 from catchrate.stats.design.sample import Category, Sample
+from catchrate.stats.fitting.model import Predictor
 from catchrate.stats.fitting.refit import Refit
 from catchrate.stats.kernels import kernel, take
 from catchrate.stats.prediction.quantity import Quantity, refusing_infinity
 from catchrate.stats.terms import Term
 from catchrate.stats.uncertainty.intervals import FEW_UNITS
+from catchrate.stats.uncertainty.refits import KnownRefits, draw_key, from_vector
 from catchrate.stats.uncertainty.wald import log_covariance, standard_errors
 
 MAX_FAILED_SHARE = 0.05
@@ -169,14 +171,34 @@ def replicate(statistic: Statistic, draws: Draws, number: int) -> np.ndarray | N
 class QuantityRefit:
     """A quantity worked out again from a draw, or FitError if that cannot be fitted. It can be sent to a worker."""
 
-    def __init__(self, quantity: Quantity, clusters: Category | None = None, errors: np.ndarray | None = None) -> None:
-        """`errors` are the model's own standard errors of the values' logarithms, if they are at hand."""
+    def __init__(
+        self,
+        quantity: Quantity,
+        clusters: Category | None = None,
+        errors: np.ndarray | None = None,
+        known: KnownRefits | None = None,
+    ) -> None:
+        """`errors` are the model's own standard errors of the values' logarithms, if they are at hand.
+
+        The model is not fitted again to a draw that is `known`. The quantity must then have no use for its posterior.
+        """
         errors = standard_errors(log_covariance(quantity)) if errors is None else errors
         self._quantity, self._refits = quantity, [Refit(fit, _tolerance(errors), clusters) for fit in quantity.fits]
+        self._known = known
 
     def __call__(self, weights: np.ndarray) -> np.ndarray:
         """`weights` say how often each set of the fit is drawn."""
-        return refusing_infinity(self._quantity, self._quantity([refit(weights) for refit in self._refits], weights))
+        return self.values(self.predictors(weights), weights)
+
+    def predictors(self, weights: np.ndarray) -> list[Predictor]:
+        """The predictor of each of the quantity's fits, in a draw."""
+        model, *fallbacks = self._refits
+        vector = self._known.get(draw_key(weights)) if self._known else None
+        first = model(weights) if vector is None else from_vector(vector, self._quantity.fits[0].predictor)
+        return [first, *(refit(weights) for refit in fallbacks)]
+
+    def values(self, predictors: list[Predictor], weights: np.ndarray) -> np.ndarray:
+        return refusing_infinity(self._quantity, self._quantity(predictors, weights))
 
 
 def _tolerance(errors: np.ndarray) -> float:

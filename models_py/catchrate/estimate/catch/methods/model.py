@@ -82,6 +82,7 @@ class _Prediction:
     def __init__(self, data: EstimateData, placed: PlacedFit, logbook: LogbookRows) -> None:
         fleet, fit = data.fleet, placed.fit
         self._fleet, self._fit, self._places, self._clusters = fleet, fit, placed.places, placed.clusters
+        self._known_refits = placed.refits
         self._row_cells, self._keeps = fleet.cells(logbook.columns), data.estimate.keep_observed
         self._parts: dict[int, tuple[np.ndarray, PredictedCatch]] = {}
         reported = ~data.unreported("sets")
@@ -171,7 +172,8 @@ class _Prediction:
 
     @cached_property
     def _refit(self) -> QuantityRefit:
-        return QuantityRefit(self._catch, self._clusters, wald.standard_errors(wald.log_covariance(self._reported)))
+        errors = wald.standard_errors(wald.log_covariance(self._reported))
+        return QuantityRefit(self._catch, self._clusters, errors, self._known_refits)
 
 
 def _beyond_the_fleet(data: EstimateData, rates: Rates) -> Iterator[Finding]:
