@@ -23,7 +23,7 @@ from catchrate.resources import bundled
 from catchrate.study.selects import OWN
 from catchrate.transform.descriptions import write_yaml
 from catchrate.transform.settings import Settings
-from catchrate.warehouse.database import FILE_NAME, LOCKED, SETTINGS
+from catchrate.warehouse.database import FILE_NAME, LOCKED, WRITING
 
 FOLDER = "dbt"
 
@@ -86,7 +86,7 @@ def build(
     # A run reads the models of warnings and refusals itself, so it has no need of the tests that count their rows.
     command = ["build", "--select", select, "--exclude", "test_name:finds_nothing"]
     with _work_folder(project) as work:
-        _write_profile(work, "run", SETTINGS)
+        _write_profile(work, "run", WRITING)
         results = _dbt(command, project, work, manifest)
     errors = {result.node.name: result.message for result in results if result.status in ("error", "fail")}
     return BuildError(errors) if errors else None
@@ -99,7 +99,7 @@ def _manifest(project: Path, settings: Settings, own: OwnFiles) -> Any:
         with _work_folder(project) as work:
             (work / _PARTIAL_PARSE).write_bytes(_parsed_macros())
             # Parsing opens no warehouse, and dbt would start afresh if the path were not the same every time.
-            _write_profile(work, "run", SETTINGS, FILE_NAME)
+            _write_profile(work, "run", WRITING, FILE_NAME)
             _last_manifest[key] = _dbt(["parse"], project, work)
     return _last_manifest[key]
 
@@ -114,7 +114,7 @@ def _parsed_macros() -> bytes:
             return files[_PARTIAL_PARSE]
     with TemporaryDirectory() as work:
         _copy_files([source / "dbt_project.yml", *source.glob("macros/*.sql")], Path(work))
-        _write_profile(Path(work), "run", SETTINGS, FILE_NAME)
+        _write_profile(Path(work), "run", WRITING, FILE_NAME)
         _dbt(["parse"], Path(work), Path(work))
         parsed = (Path(work) / _PARTIAL_PARSE).read_bytes()
     with suppress(OSError):

@@ -29,12 +29,14 @@ SETTINGS: dict[str, Any] = {
     "allow_community_extensions": False,
     "memory_limit": "1500MB",
 }
+# A run writes a copy that nobody else sees, and flushes that once when it is put in place, so no commit need wait.
+WRITING: dict[str, Any] = {**SETTINGS, "fsync_mode": "none"}
 LOCKED: dict[str, Any] = {**SETTINGS, "enable_external_access": False, "lock_configuration": True}
 
 
 def connect(path: Path) -> duckdb.DuckDBPyConnection:
     """Open or create a warehouse for our own SQL, which may read files."""
-    return _open(path, SETTINGS, read_only=False)
+    return _open(path, WRITING, read_only=False)
 
 
 @contextmanager
