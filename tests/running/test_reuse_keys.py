@@ -15,6 +15,7 @@ import catchrate
 from catchrate.cache import Cache
 from catchrate.context import THE_PAPER, Progress
 from catchrate.fingerprints import fingerprint
+from catchrate.output.record import read_record
 from catchrate.pipeline import report_again, runs
 from catchrate.pipeline.request import RunRequest
 from catchrate.warehouse.database import connect
@@ -236,10 +237,19 @@ def test_run_that_stopped_after_the_estimates_is_carried_on(toy_study):
     assert catchrate.run(toy_study).reused == ALL
 
 
-def test_failed_work_is_tried_again(toy_study):
+def test_failed_estimate_is_told_again_without_being_tried_again(toy_study):
     edit(toy_study, "main", "hopeless")
-    catchrate.run(toy_study)
-    assert catchrate.run(toy_study).reused == ALL[:3]
+    first, again = catchrate.run(toy_study), catchrate.run(toy_study)
+    assert first.failed and (again.unchanged, again.failed, again.warnings) == (True, first.failed, first.warnings)
+    assert read_record(again.out).status == "failed"
+
+
+def test_failed_document_is_tried_again(toy_study, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("toy_line.report", lambda _: [("failed", THE_PAPER, FAILURE)])
+        assert catchrate.run(toy_study).failed
+    outcome = catchrate.run(toy_study)
+    assert (outcome.unchanged, outcome.reused, outcome.failed) == (False, ALL, ())
 
 
 def test_tables_are_computed_once_for_the_same_inputs(tmp_path):

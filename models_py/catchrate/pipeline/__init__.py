@@ -22,8 +22,10 @@ from catchrate.pipeline.species import carry_out_species, report_species_again
 from catchrate.pipeline.stages import cluster_for, stages_for
 from catchrate.study import Study, read_study
 from catchrate.study.species import SeveralSpecies
+from catchrate.workers.helper import seldom_collecting
 
 
+@seldom_collecting()
 def run(
     study: str | PathLike[str],
     *,

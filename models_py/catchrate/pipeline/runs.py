@@ -88,11 +88,11 @@ class Run:
             return None
         self._reuse_through("estimate")
         self._seconds["report"] = 0.0
-        self._record("done", last.tables).model_copy(update={"files": last.files}).write(self.folder.new)
+        self._record(last.status, last.tables).model_copy(update={"files": last.files}).write(self.folder.new)
         patiently((self.folder.new / RECORD).replace, out / RECORD)
         with closing(connect_read_only(out / WAREHOUSE)) as db:
-            warnings = tuple(results.warnings_in(db))
-        return Outcome(out, (), warnings, tuple(self._reused), tuple(self.folder.remove_partial()), unchanged=True)
+            failed, warnings = _apart(results.warnings_in(db))
+        return Outcome(out, failed, warnings, tuple(self._reused), tuple(self.folder.remove_partial()), unchanged=True)
 
     def restore(self) -> bool:
         """Start after the latest stage that an earlier run did with the same key. Returns whether there is one."""
@@ -211,13 +211,12 @@ class Run:
         with writing(self.folder.new / WAREHOUSE) as db:
             write_result_tables(db, self.folder.new / "tables")
             rows = results.warnings_in(db)
-        failed = tuple(row for row in rows if row.stage == "failed")
+        failed, warnings = _apart(rows)
         if failed:  # a document that failed for lack of space must not replace a good one
             self.folder.refuse_if_disk_is_full()
         for stage in self._to_repeat(status, rows):
             self._keys.pop(stage, None)
         sealed = self.folder.seal(self._record("failed" if failed and status == "done" else status, tables_hash()))
-        warnings = tuple(row for row in rows if row.stage != "failed")
         return Outcome(sealed.target, failed, warnings, tuple(self._reused), kept=()), sealed
 
     def publish(self, status: Status) -> Outcome:
@@ -242,13 +241,10 @@ class Run:
         """The stages whose keys are left out of the record, so that the next run does not take their work from it."""
         if status == "refused":  # the stage that refused has written part of its tables
             return STAGES
-        # What failed for lack of memory, say, deserves another try, and a font that was missing may be installed.
-        failures = {row.subject for row in rows if row.stage == "failed"}
-        if failures - {THE_PAPER}:
-            return "estimate", "report"
-        lacks_font = any((row.stage, row.subject) == ("report", "fonts") for row in rows)
+        # An estimate would fail again in the same way. But a document may have lacked room, or a font may be installed.
+        is_lacking = any((row.stage, row.subject) in (("failed", THE_PAPER), ("report", "fonts")) for row in rows)
         text_changed = author_files(self.study, self.request) != self._text
-        return ("report",) if failures or lacks_font or text_changed else ()
+        return ("report",) if is_lacking or text_changed else ()
 
     def _record(self, status: Status, tables: str) -> Record:
         return Record(
@@ -285,6 +281,11 @@ def _refuse_other_results(study: Study, last: Record, request: RunRequest) -> No
             f"{request.study_file}: {', '.join(changed)} changed since the results in {request.out} were made, so the "
             "paper would describe work that was not done.\nUse `catchrate run`, which repeats only what changed."
         )
+
+
+def _apart(rows: list[WarningRow]) -> tuple[tuple[WarningRow, ...], tuple[WarningRow, ...]]:
+    """The failures, and the warnings."""
+    return tuple(row for row in rows if row.stage == "failed"), tuple(row for row in rows if row.stage != "failed")
 
 
 def _results_of(last: Record) -> list[str]:

@@ -151,4 +151,4 @@ def create(db: DuckDBPyConnection, *tables: DeclaredTable) -> None:
             f"comment on table {name} is {literal(table.description)}",
             *(f"comment on column {name}.{identifier(c.name)} is {literal(c.description)}" for c in table.columns),
         ]
-    db.execute(";".join(["begin", *statements, "commit"]))  # every commit waits for the disk
+    db.execute(";".join(["begin", *statements, "commit"]))

@@ -25,7 +25,7 @@ def stack_results(db: DuckDBPyConnection, folders: Mapping[str, Path]) -> None:
         with closing(connect_read_only(folder / FILE_NAME)) as own:
             names = sorted(tables_in(own, "results") & declared().keys())
             results.create(db, *(_stacked(declared()[name]) for name in set(names) - tables_in(db, "results")))
-            db.begin()  # every commit waits for the disk
+            db.begin()
             for name in names:
                 table = identifier("results", name)
                 db.register("own_rows", own.sql(f"from {table}").to_arrow_reader())

@@ -12,9 +12,9 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -29,6 +29,17 @@ T = TypeVar("T")
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from catchrate.workers.helper import serve; serve()"
 _READY = b"catchrate: ready\n"
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Collect garbage seldom during the block. At Python's default, importing our libraries spends seconds on that."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def start_blas_with_one_thread() -> None:
@@ -134,10 +145,10 @@ def _send(message: bytes, pipe: IO[bytes]) -> None:
 # The rest runs in the helper.
 
 
+@seldom_collecting()
 def serve() -> None:
     """Answer each call that comes on the standard input with its result or its error, on the standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the parent too, which ends its helpers
-    gc.set_threshold(200_000)  # as the command line does
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):  # no library may read or print in the midst of the messages
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
