@@ -11,6 +11,7 @@ from catchrate.context import THE_PAPER, Output, Progress, Workers
 from catchrate.pipeline.request import RunRequest
 from catchrate.pipeline.runs import Run
 from catchrate.study import Study
+from catchrate.transform.own_models import late_models
 from catchrate.transform.project import import_dbt
 from catchrate.transform.settings import data_columns
 from catchrate.warehouse import results
@@ -35,7 +36,7 @@ class Stages:
         building = [run for run in runs if "transform" in run.remaining and run.request.jobs != 1]
         if not building:
             self._dbt_process.close()
-        if len(building) == 1:  # it ends with that build, and collecting its garbage would only delay that
+        if len(building) == 1:  # it ends with that run's builds, and collecting its garbage would only delay that
             self._dbt_process.submit(gc.disable)
         self._dbt_process.submit(import_dbt)
 
@@ -59,7 +60,8 @@ class Stages:
     def build(self, run: Run, progress: Progress) -> None:
         if "transform" in run.remaining:  # raw.* → marts.*
             built = self._builds.pop(run)
-            with run.stage("transform", progress), nullcontext() if self._builds else closing(self._dbt_process):
+            builds_again = self._builds or ("report" in run.remaining and late_models(run.study))
+            with run.stage("transform", progress), nullcontext() if builds_again else closing(self._dbt_process):
                 _preload(run, self.workers)
                 self._dbt_process.result(built, _transform, run)
             run.keep_snapshot("transform")
@@ -77,11 +79,14 @@ class Stages:
         `beside` are the outputs of other studies of these sets, and `updated` is one of them that names a last paper.
         """
         if "report" in run.remaining:
-            with run.part_of("report"), run.context() as ctx:
-                results.forget_warnings(ctx.db, "report")
-                results.forget_warnings(ctx.db, "failed", THE_PAPER)
-                transform.update_reporting(ctx)
-                report.withhold_beside(ctx, beside, updated or ctx.study)
+            with run.part_of("report"):
+                if self._builds:  # dbt's process is busy with those of later species
+                    _update_reporting(run)
+                else:
+                    with closing(self._dbt_process) as process:
+                        process.result(process.submit(_update_reporting, run), _update_reporting, run)
+                with run.context() as ctx:
+                    report.withhold_beside(ctx, beside, updated or ctx.study)
 
     def report(self, run: Run, progress: Progress) -> None:
         if "report" in run.remaining:  # results.* → the paper
@@ -116,6 +121,13 @@ def cluster_for(request: RunRequest, progress: Progress) -> Iterator[Workers | N
 def _transform(run: Run) -> None:
     with run.context() as ctx:
         transform.transform(ctx)
+
+
+def _update_reporting(run: Run) -> None:
+    with run.context() as ctx:
+        results.forget_warnings(ctx.db, "report")
+        results.forget_warnings(ctx.db, "failed", THE_PAPER)
+        transform.update_reporting(ctx)
 
 
 def _preload(run: Run, workers: LocalWorkers) -> None:
