@@ -74,7 +74,7 @@ def _year_of_trip(sample: Sample, vessel: Category, trip: Category) -> Category:
     """Each set's year or, for a trip that runs into a new year, the year in which it began."""
     year, named = sample.year, trip.codes != UNSEEN
     trips = _numbered([vessel, trip])
-    first, last = np.full(trips.max() + 1, len(year.levels)), np.zeros(trips.max() + 1, int)
+    first, last = (np.full(trips.max() + 1, each, year.codes.dtype) for each in (len(year.levels), 0))
     np.minimum.at(first, trips, year.codes)
     np.maximum.at(last, trips, year.codes)
     is_long = sample.years[last] - sample.years[first] > 1

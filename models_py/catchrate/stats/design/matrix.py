@@ -123,7 +123,9 @@ class Design:
 
     def as_sparse(self) -> sparse.csr_array:
         """[row, column]: the model matrix, for the few uses that the kernels do not serve."""
-        return model_matrix(self.per_row(self.pattern_columns), self.x, self.features, self.coding.size + 1)
+        return model_matrix(
+            self.per_row(self.pattern_columns), with_constant(self.x), self.features, self.coding.size + 1
+        )
 
     def per_row(self, pattern_values: np.ndarray) -> np.ndarray:
         return np.repeat(pattern_values, np.diff(self.starts), axis=0)
@@ -135,9 +137,13 @@ class Design:
         return ordered
 
 
-def model_matrix(columns: np.ndarray, x: np.ndarray, features: np.ndarray, width: int) -> sparse.csr_array:
-    """[row, column], from each row's `columns` [row, entry], the features but the constant, and each entry's."""
-    entries = np.vstack([np.ones(len(columns)), x])[features].T
+def with_constant(x: np.ndarray) -> np.ndarray:
+    return np.vstack([np.ones(x.shape[1]), x])
+
+
+def model_matrix(columns: np.ndarray, values: np.ndarray, features: np.ndarray, width: int) -> sparse.csr_array:
+    """[row, column], from each row's `columns` [row, entry], `values` [feature, row], and each entry's feature."""
+    entries = values[features].T
     starts = np.arange(0, columns.size + 1, columns.shape[1])
     return sparse.csr_array((entries.ravel(), columns.ravel(), starts), (len(columns), width))
 

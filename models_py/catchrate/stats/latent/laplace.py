@@ -36,7 +36,8 @@ MAX_FIXED = 3_000
 MOST_DIFFERENCED = 500  # coefficients, beyond which their block of the information stays approximate
 DIFFERENCE = 1e-4  # the step by which the information is found from gradients
 NEGLIGIBLE = 1e-3  # a share of the information, which changes a standard error by half as much
-SLIGHT = 0.02  # a share up to which, if H is costly to factor, one step corrects all the coefficients
+SLIGHT = 0.025  # a share that one step corrects for all the coefficients, leaving 0.1% or so of a standard error
+MANY_ROWS = 10_000  # from which, as where H is costly to factor, that saves a noticeable time
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,7 @@ class Laplace(Objective):
             there = self.integral(self.followed(point, step, linear), near=integral)
             return there.gradient - integral.gradient if there else np.full(self.size, np.nan)
 
-        slight = SLIGHT if self.density.nonzeros.sparsity.is_costly else 0
+        slight = SLIGHT if self.density.nonzeros.sparsity.is_costly or len(self.design.order) >= MANY_ROWS else 0
         return _differenced(linear.information, self.metric.dense, change, coefficients, self.dispersion_places, slight)
 
 

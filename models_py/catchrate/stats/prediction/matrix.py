@@ -11,7 +11,7 @@ from scipy.special import expit
 from catchrate.stats import kernels
 from catchrate.stats.design.blocks import Block
 from catchrate.stats.design.coding import Coding
-from catchrate.stats.design.matrix import model_matrix, pattern_starts
+from catchrate.stats.design.matrix import model_matrix, pattern_starts, with_constant
 from catchrate.stats.design.sample import UNSEEN, Category, Columns, combined, narrowed, numbers_of
 from catchrate.stats.families import Part
 from catchrate.stats.families.special import exp, softplus, tail_of
@@ -124,7 +124,8 @@ class PredictionMatrix:
         come = [tuple(pair for pair in feature if pair[0].column in moving) for feature in coding.entry_features]
         distinct = list(dict.fromkeys(stay))
         self.features = np.array([distinct.index(feature) for feature in stay])
-        self.x = kernels.take(coding.values(distinct[1:], self.reference.columns, self.reference.count), self.order)
+        self.x = np.empty((len(distinct) - 1, len(self.order)))
+        coding.fill(self.x, distinct[1:], self.reference.columns, self.order)
         self._single = self.x.astype(np.float32)
         self._spans = np.maximum(self.x.max(axis=1), -self.x.min(axis=1))
         self._scales = None
@@ -154,7 +155,7 @@ class PredictionMatrix:
     def as_sparse(self) -> sparse.csr_array:
         """[row, column]: the model matrix of rows that are taken as they are, in this matrix's order."""
         columns = np.repeat(self.pattern_columns[0], np.diff(self.starts), axis=0)
-        return model_matrix(columns, self.x, self.features, self.coding.size + 1)
+        return model_matrix(columns, with_constant(self.x), self.features, self.coding.size + 1)
 
     def column_totals(self, scenario: int, values: np.ndarray) -> np.ndarray:
         """The transpose of `linear`: for each column, the sum over the rows of its entries times their `values`."""

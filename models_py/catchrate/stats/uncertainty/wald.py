@@ -20,6 +20,7 @@ from scipy.linalg import block_diag
 
 from catchrate.stats.arrow import Arrow
 from catchrate.stats.design.clusters import refuse_unnamed
+from catchrate.stats.design.matrix import model_matrix
 from catchrate.stats.design.sample import Category, Sample, value_within
 from catchrate.stats.fitting.component import Component
 from catchrate.stats.fitting.latent_refit import is_nested
@@ -298,12 +299,12 @@ def _scores_of(component: Component, sample: Sample, clusters: Category) -> spar
     patterns = design.per_row(np.arange(len(design.pattern_columns)))
     pairs, pair = np.unique(patterns * len(clusters.levels) + clusters.codes[design.order], return_inverse=True)
     pattern, cluster = np.divmod(pairs, len(clusters.levels))
-    places = np.repeat(cluster, len(design.features)), design.pattern_columns[pattern].ravel()
-    blocks = []
+    shape = len(clusters.levels), len(pairs)
+    by_cluster, blocks = sparse.csr_array((np.ones(len(pairs)), (cluster, np.arange(len(pairs)))), shape), []
     for own in first:
-        sums = np.column_stack([np.bincount(pair, own), *(np.bincount(pair, own * x) for x in design.x)])
-        shape = len(clusters.levels), design.coding.size + 1
-        blocks.append(sparse.csr_array((sums[:, design.features].ravel(), places), shape))
+        sums = np.array([np.bincount(pair, own), *(np.bincount(pair, own * x) for x in design.x)])
+        by_pair = model_matrix(design.pattern_columns[pattern], sums, design.features, design.coding.size + 1)
+        blocks.append(by_cluster @ by_pair)
     return sparse.csr_array(sparse.hstack(blocks, format="csr"))
 
 
