@@ -10,13 +10,13 @@ from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.convergence import infinite_term
-from catchrate.stats.families import ZERO
+from catchrate.stats.families import ZERO, Likelihood
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 
-FIELD_TOLERANCE = 3e-5  # twice the log-likelihood that a variant with a field may leave
+FIELD_TOLERANCE = 2e-4  # twice the log-likelihood that a variant with a field may leave
 
 
 def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
@@ -24,11 +24,15 @@ def fit_variant(sample: Sample, model: Model, near: FittedModel) -> FittedModel:
     sample = replace(sample, mesh=sample.mesh or near.sample.mesh, grid=sample.grid or near.sample.grid)
     sample = replace(sample, area_km2=sample.area_km2 or near.sample.area_km2)
     model, _ = without_single_levels(model, sample)
-    if model.likelihoods != near.model.likelihoods:
+    is_alike = model.likelihoods == near.model.likelihoods
+    if not is_alike and (not model.has_field or model.traits.binomial_part == "zero"):
         return fit_model(sample, model)
     refuse_unfit_catches(sample, model)
     design = design_for(sample, model)
-    components = tuple(fit_near(design, each, model.formulas(each.likelihood)) for each in near.components)
+    if is_alike:
+        components = tuple(fit_near(design, each, model.formulas(each.likelihood)) for each in near.components)
+    else:
+        components = tuple(_with_effects_of(near, design, each, model.formulas(each)) for each in model.likelihoods)
     return checked(FittedModel(model, sample, design, components))
 
 
@@ -80,6 +84,17 @@ def fit_near(design: Design, near: Component, formulas: Sequence[Formula]) -> Co
     cold = bool(near.local_maxima) and not near.has_smooth_or_field
     tolerance = FIELD_TOLERANCE if any(formula.has_field for formula in formulas) else None
     return fit_component(design, near.likelihood, formulas, [start], cold=cold, tolerance=tolerance)
+
+
+def _with_effects_of(
+    near: FittedModel, design: Design, likelihood: Likelihood, formulas: Sequence[Formula]
+) -> Component:
+    """A fit with fields in another family, whose first part starts with the latent effects of `near`'s first."""
+    fixed = [formula.without(*(term for term in formula.terms if term.latent)) for formula in formulas]
+    start, first = fit_component(design, likelihood, fixed).point, near.parts[0]
+    effects = first.coefficients * near.design.coding.mask(first.structure.latent_terms)
+    start.coefficients[0] += effects[_same_columns(design.coding, near.design.coding)]
+    return fit_component(design, likelihood, formulas, [start], tolerance=FIELD_TOLERANCE)
 
 
 def _same_columns(coding: Coding, other: Coding) -> np.ndarray:

@@ -32,6 +32,7 @@ from catchrate.stats.latent.nonzeros import Nonzeros
 from catchrate.stats.latent.prior import LEAST, Precision
 
 EXACT = 1e-7  # the modes' tolerance
+AT_MODES = 1e-3  # within which a refit's are taken as they are. A fit's own are exact
 MAX_FIXED = 3_000
 MOST_DIFFERENCED = 500  # coefficients, beyond which their block of the information stays approximate
 DIFFERENCE = 1e-4  # the step by which the information is found from gradients
@@ -158,7 +159,7 @@ class Laplace(Objective):
 
     def fitted_integral(self, point: Parameters) -> Integral:
         """The approximation at a point whose modes are known to exist, such as a maximum."""
-        integral = self.integral(point, to_linearize=True)
+        integral = self.integral(point, AT_MODES, to_linearize=True)
         assert integral
         return integral
 
@@ -180,6 +181,8 @@ class Laplace(Objective):
 
     def information(self, integral: Integral, linear: Linearization, exact: bool) -> np.ndarray:
         """The information, by differences. Unless `exact`, the coefficients' block leaves out log det H's curvature."""
+        if np.abs(integral.modes.step).max() > EXACT:
+            integral = self.integral(integral.point, near=integral) or integral
         coefficients = np.setdiff1d(np.arange(self.size), self.dispersion_places)
         if not exact or len(coefficients) > MOST_DIFFERENCED:
             coefficients = coefficients[:0]

@@ -137,7 +137,7 @@ class _Search:
                     return Maximum(point, here.loglik + gain / 2, last, True, early or point)
                 if gain < self._tolerance:
                     return Maximum(here.point, here.loglik, last, True, early or here.point)
-            if not is_precise and gain < NEARLY_THERE:
+            if not is_precise and gain < (NEARLY_THERE if made else self._tolerance):  # a first step finds them anyway
                 here = laplace.integral(here.point, _precision(gain), here) or here
             elif gain >= self._tolerance and (step := self._improved(here, linear, travelled, gain, model, models)):
                 secant = step.move, here.gradient - step.there.gradient
