@@ -154,12 +154,14 @@ def test_a_file_is_replaced_only_when_asked_and_only_by_a_whole_draft(command, t
     assert "inputs:" in Path("study.yml").read_text()
 
 
+@pytest.mark.examples
 def test_only_a_list_of_fish_with_their_fates_is_guessed_to_be_the_catch(inputs):
     fish = FISH.drop(columns="length")
     assert inputs(a=SETS, b=fish.assign(age=RANDOM.integers(1, 9, 180)))["catches"]["each_row"] == OPEN
     assert inputs(a=SETS, b=fish.assign(fate=["kept", "dead", "alive"] * 60))["catches"]["each_row"] == "fish"
 
 
+@pytest.mark.examples
 def test_a_linked_table_with_a_column_for_each_species_is_the_catch_unless_the_sets_have_it(inputs):
     wide = SETS[["set_id"]].assign(BSH=COUNTS["number"], SMA=COUNTS["number"] // 4)
     found = inputs(a=SETS, b=wide, c=FISH)
@@ -168,11 +170,13 @@ def test_a_linked_table_with_a_column_for_each_species_is_the_catch_unless_the_s
     assert "catches" not in inputs(a=SETS.assign(BSH=COUNTS["number"]), b=wide.drop(columns="BSH"))
 
 
+@pytest.mark.examples
 def test_catches_are_tied_to_the_id_of_their_set(inputs):
     found = inputs(a=SETS.rename(columns={"set_id": "id"}), b=COUNTS)
     assert [found[kind]["columns"]["set_id"] for kind in ("sets", "catches")] == ["id", "set_id"]
 
 
+@pytest.mark.examples
 def test_a_count_of_0_beside_a_weight_or_a_column_of_units_leaves_the_catch_open(inputs):
     weighed = COUNTS.assign(number=COUNTS["number"].where(SETS["year"] < 2013, 0), mass=30.5 * COUNTS["number"])
     assert inputs(a=SETS, b=weighed)["catches"]["columns"]["catch"] == OPEN

@@ -17,6 +17,7 @@ from catchrate.report.privacy.beside import withhold
 from catchrate.report.privacy.previous import quotable
 from catchrate.report.share import confidentiality
 from catchrate.report.text.writer import Writer
+from catchrate.study import parse_study
 from catchrate.warehouse.database import FILE_NAME
 from catchrate.workers import InProcess
 from shared_results import reported, results_of
@@ -52,7 +53,7 @@ def stored(results, folder):
 def updated(results, folder, previous="last", **paper):
     """The run's report, as the update of an output in the folder."""
     keys = results.study.dump() | {"paper": {"previous": previous, **paper}}
-    study = reported(results.db, keys).study
+    study = parse_study(keys)
     ctx = Context(study, results.db, folder, folder, folder / "new", InProcess(), NoCache())
     withhold(ctx, [], study)
     results = reported(results.db, keys)
@@ -100,25 +101,29 @@ def test_one_vessels_late_reports_blank_the_totals_of_their_year(now, last_year)
     assert list(finding.values["years"]) == [2002]
 
 
+@pytest.mark.examples
 def test_the_next_update_keeps_them_blank_until_the_author_allows_them(now, last_year, tmp_path):
     folder = stored(updated(now, last_year), tmp_path)
     assert blank_years(updated(now, folder)) == {2002}
     assert not blank_years(updated(now, folder, share={"revisions": True}))
 
 
-def test_a_year_of_too_few_vessels_is_not_repeated_from_a_paper_that_had_no_rule(now, tmp_path):
-    folder = stored(run(SETS.query(f"not {THIN_2001}"), paper={"min_vessels": 1}), tmp_path)
-    assert list(updated(now, folder).previous.tables.index("main").index) == [2002, 2003, 2004]
+@pytest.mark.examples
+def test_a_year_of_too_few_vessels_and_its_trend_are_not_repeated_from_a_paper_that_had_no_rule(now, tmp_path):
+    earlier = run(SETS.query(f"not {THIN_2001}"), paper={"min_vessels": 1}, trends={"stock": {"of": ["main"]}})
+    earlier.db.execute("insert into results.trend_changes (trend, period, ratio) values ('stock', 'observed', 0.5)")
+    tables = updated(now, stored(earlier, tmp_path)).previous.tables
+    assert list(tables.index("main").index) == [2002, 2003, 2004] and tables.changes.empty
 
 
+@pytest.mark.examples
 def test_an_output_of_the_first_release_is_judged_by_its_own_vessels(tmp_path):
     with tarfile.open(Path(__file__).parents[1] / "running" / "first_release.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     with duckdb.connect(tmp_path / "output" / FILE_NAME) as db:
         sets = db.sql("select vessel, year, month, lat, lon, hooks, catch from marts.sets").df()
         db.execute("update raw.sets set vessel = 'V7' where year = 2011")
-        if db.sql("from duckdb_tables() where schema_name = 'marts' and table_name = 'sets'").fetchall():
-            db.execute("update marts.sets set vessel = 'V7' where year = 2011")
+        db.execute("update marts.sets set vessel = 'V7' where year = 2011")
     late = sets.query("year == 2013").head(1)
     study = STUDY | {"inputs": {"sets": "s"}, "catch": None}
     results = updated(results_of(study, {"sets": pd.concat([sets, late])}), tmp_path, "output")

@@ -102,11 +102,10 @@ def _draft_each_row(draft: Draft, table: Extract) -> None:
 
 def _weighed_not_counted(draft: Draft, option: CatchOption, table: Extract) -> CatchOption | None:
     """The catch in weight, if it is above 0 in rows of the species whose count is empty or 0. A note then says so."""
-    empty = pd.concat([column.cells.isna() for column in option.columns], axis=1).all(axis=1)
+    cells = table.frame[option.headers]
+    empty = cells.isna().all(axis=1)
     if header := draft.get(*CATCHES, "columns", "species"):  # in a wide table, a 0 may stand beside the set's weight
-        empty = pd.concat([~column.cells.fillna("").str.contains("[1-9]") for column in option.columns], axis=1).all(
-            axis=1
-        )
+        empty = cells.fillna("").apply(lambda counts: ~counts.str.contains("[1-9]")).all(axis=1)
         empty &= (table.frame[header] == draft.get(*CATCHES, "species")).fillna(False).astype(bool)
     own = split_catch_header(option.headers[0])[0]
     for column in table.found.free if option.unit == "number" else ():

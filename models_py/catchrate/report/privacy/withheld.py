@@ -147,13 +147,9 @@ class Withheld:
         is_base = sources["year_thin"].between(sources["base_from"], sources["base_to"])
         hidden = sources[own | (is_base & (sources["basis"] == "backcast"))]
         logged = rows.query("method == 'logbook' and basis == 'observed'")  # a total of the logbook, times a constant
-        hidden = pd.concat(
-            [
-                hidden,
-                rows[pd.MultiIndex.from_frame(rows[["source", "year"]]).isin(splits)],
-                logged[pd.MultiIndex.from_frame(logged[["region", "year"]]).isin(revised)],
-            ]
-        )
+        is_revised = pd.MultiIndex.from_frame(logged[["region", "year"]]).isin(revised)
+        is_split = pd.MultiIndex.from_frame(rows[["source", "year"]]).isin(splits)
+        hidden = pd.concat([hidden, rows[is_split], logged[is_revised]])
         return set(hidden[["estimate", "region", "year"]].itertuples(index=False, name=None))
 
     @cached_property
