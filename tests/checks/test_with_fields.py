@@ -57,6 +57,13 @@ def test_each_run_is_the_index_of_an_analysis_written_that_way():
     assert_is_the_index_of(tables, "area[east]", fit_of(SETS.query("area == 'west'"), whole.mesh))
 
 
+@pytest.mark.parametrize("link", ["logit", "poisson"])
+def test_a_run_of_another_family_is_the_index_of_a_fresh_fit(link):
+    keys = {"family": "delta_gamma", "link": link}
+    tables = answers(variants={"gamma": Variant(Sensitivity(**keys))})
+    assert_is_the_index_of(tables, "gamma", fit_of(**keys))
+
+
 def test_a_grid_with_no_areas_loses_the_cells_that_are_nearest_to_an_areas_sets():
     whole = whole_fit().sample
     grid = replace(whole.grid, columns={axis: whole.grid.columns[axis] for axis in ("lat", "lon")})

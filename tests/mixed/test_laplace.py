@@ -69,6 +69,17 @@ def test_index_ignores_order_of_rows_and_terms_names_of_levels_and_units(family,
     assert index(changed, family, *formulas, kind, {"z": 1, "y": 2, "x": 3}) == approx(original, rel=1e-4)
 
 
+def test_standard_errors_of_many_sets_from_one_step_are_those_from_a_step_for_each_coefficient(monkeypatch):
+    frame = grouped(10_000, vessels=300, inflation=0)
+    [probed], [exact] = (fitted(frame, "nb", "year + area + depth + (1|trip)").components for _ in range(2))
+    found, uncorrected = probed.information.dense, probed.posterior().linearization.information
+    monkeypatch.setattr("catchrate.stats.latent.laplace.SLIGHT", 0)
+    found, uncorrected, expected = (
+        np.sqrt(np.linalg.inv(each).diagonal()[:-2]) for each in (found, uncorrected, exact.information.dense)
+    )
+    assert 0 < np.abs(found / expected - 1).max() < 1e-3 < np.abs(uncorrected / expected - 1).max()
+
+
 def test_fixed_factor_kept_diagonal_gives_the_dense_answer(monkeypatch):
     frame, formula = grouped(), "year + vessel + depth + (1|square)"
     dense = index(frame, "nb", formula)

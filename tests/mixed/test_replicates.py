@@ -10,7 +10,7 @@ from catchrate.stats.fitting.refit import ComponentRefit, Refit
 from catchrate.stats.latent.laplace import Laplace
 from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
-from catchrate.stats.uncertainty.bootstrap import Draws
+from catchrate.stats.uncertainty.bootstrap import ACCURACY, Draws
 from grouped_sets import grouped
 from small_sets import FAMILIES, clustered, fitted, index, replicates_of
 
@@ -98,6 +98,22 @@ def test_draws_of_trips_take_few_integrals_and_are_fresh_fits(monkeypatch):
     for number, found in enumerate(values, 1):
         fresh = fit_component(fit.design.drawn(draws(number)[fit.design.order]), full.likelihood, full.formulas)
         assert found == approx(built([list(coefficients_of(fresh))], draws(number)), rel=1e-3)
+
+
+def test_two_halves_spare_the_steps_to_the_variance_that_repeated_trips_give_to_squares(monkeypatch):
+    fit = fitted(grouped(6000, vessels=80, squares=600), "nb", "year + (1|trip) + (1|square)")
+    draws, built, integral = Draws(clustered(fit.sample, "trip"), 5), index_of(fit), Laplace.integral
+
+    def replicates():
+        replicate, calls = replicates_of(built, draws), []
+        monkeypatch.setattr(Laplace, "integral", lambda *given, **named: calls.append(1) or integral(*given, **named))
+        return np.array([replicate(number) for number in range(1, 6)]), len(calls)
+
+    values, count = replicates()
+    monkeypatch.setattr("catchrate.stats.fitting.latent_refit.MANY_GROUPS", np.inf)
+    from_the_full_fit, their_count = replicates()
+    assert values == approx(from_the_full_fit, rel=ACCURACY)
+    assert count < 0.75 * their_count
 
 
 def test_draw_that_keeps_every_level_but_confounds_two_terms_is_anchored_as_a_fresh_fit_is():

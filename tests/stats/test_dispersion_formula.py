@@ -11,6 +11,7 @@ from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.uncertainty.wald import log_covariance
 from catchrate.study.sections.analyses import Analysis
 from found import codes_in, refused
+from grouped_sets import assert_gradient_is_numerical
 from small_sets import analysed, fitted, survey
 
 WALD = {"intervals": "wald"}
@@ -69,14 +70,9 @@ def test_true_dispersion_formula_predicts_better_and_gives_noisy_years_their_wid
 
 
 def test_dispersion_part_beside_latent_terms_has_the_gradient_of_its_likelihood():
-    component = fitted(survey(500), "nb", "year + (1|area) + s(depth, 5)", dispersion="quarter + noise").components[0]
-    laplace, rng = component.objective, np.random.default_rng(3)
-    point, direction = (
-        laplace.moved(component.point, rng.uniform(0.05, 0.2, laplace.size)),
-        rng.normal(size=laplace.size),
+    assert_gradient_is_numerical(
+        fitted(survey(500), "nb", "year + (1|area) + s(depth, 5)", dispersion="quarter + noise")
     )
-    up, down = (laplace.integral(laplace.moved(point, step * direction)).loglik for step in (1e-5, -1e-5))
-    assert laplace.integral(point).gradient @ direction == approx((up - down) / 2e-5, rel=1e-4)
 
 
 def test_level_of_poisson_counts_is_fitted_and_named():

@@ -15,6 +15,7 @@ from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.series import yearly_change
 from catchrate.study.sections.analyses import Analysis
 from found import codes_in
+from grouped_sets import assert_gradient_is_numerical
 from small_sets import analysed, fitted, sample_of
 
 YEARS = np.arange(2001, 2006)
@@ -85,11 +86,7 @@ def test_quick_refit_is_the_fit_to_the_drawn_sets(family):
 
 def test_latent_terms_in_both_parts_have_the_gradient_of_their_likelihood():
     fit = fitted(strata(600, vessel_sd=0.4), "delta_gamma", "year + (1|vessel) + (0 + depth|vessel)", link="poisson")
-    laplace, rng = fit.components[0].objective, np.random.default_rng(3)
-    point = laplace.moved(fit.components[0].point, rng.uniform(0.05, 0.2, laplace.size))
-    direction = rng.normal(size=laplace.size)
-    up, down = (laplace.integral(laplace.moved(point, step * direction)).loglik for step in (1e-5, -1e-5))
-    assert laplace.integral(point).gradient @ direction == approx((up - down) / 2e-5, rel=1e-4)
+    assert_gradient_is_numerical(fit)
 
 
 def test_yearly_groups_are_integrated_over_the_joint_distribution_of_their_two_effects():

@@ -6,6 +6,7 @@ from scipy import stats
 
 from catchrate.simulate import simulate
 from catchrate.stats.families import nb
+from catchrate.stats.fitting import bfgs
 from catchrate.stats.fitting.quick import QuickRefit
 from catchrate.stats.fitting.refit import ComponentRefit
 from catchrate.stats.prediction.indices import index_of
@@ -16,6 +17,11 @@ from small_sets import clustered, fitted, replicates_of, survey
 def fleet(vessels):
     frame = survey(2400, inflation=-9)
     return frame.assign(vessel=[f"V{number:03}" for number in np.random.RandomState(2).randint(vessels, size=2400)])
+
+
+def in_trips(**size):
+    sets = simulate(**size, sets_per_trip=20, rate=0.14, trip_sd=0.5, vessel_sd=0.3, turnover=1).sets
+    return sets[["year", "quarter", "vessel", "trip", "hooks", "catch"]].astype({"trip": str})
 
 
 def both_ways(fit, weights):
@@ -49,15 +55,29 @@ def test_levels_that_lose_their_sets_catches_or_zeros_fare_as_in_a_whole_refit(f
 
 
 def test_replicates_of_a_small_fleet_with_thin_vessels_have_the_promised_accuracy(monkeypatch):
-    sets = simulate(sets=4800, sets_per_trip=20, rate=0.14, trip_sd=0.5, vessel_sd=0.3, turnover=1).sets
-    frame = sets[["year", "quarter", "vessel", "trip", "hooks", "catch"]].astype({"trip": str})
-    index = index_of(fitted(frame, "nb", "year + quarter + vessel"))
+    index = index_of(fitted(in_trips(sets=4800), "nb", "year + quarter + vessel"))
     draws = Draws(clustered(index.fits[0].sample, "trip"), seed=1)
     quick = replicates_of(index, draws)
     monkeypatch.setattr(QuickRefit, "serves", lambda _: False)
     plain = replicates_of(index, draws)
     for number in range(1, 151):
         np.testing.assert_allclose(quick(number), plain(number), rtol=ACCURACY / 2)
+
+
+def test_secants_of_vessels_with_few_trips_spare_gradients(monkeypatch):
+    fit, add_up = fitted(in_trips(sets=20_000, vessels=150), "nb", "year + vessel"), bfgs._add_up
+    draws = Draws(clustered(fit.sample, "trip"), seed=1)
+    refit = ComponentRefit(fit.components[0], 1e-4, draws.clusters)
+
+    def gradients():
+        calls = []
+        monkeypatch.setattr(bfgs, "_add_up", lambda *given: calls.append(1) or add_up(*given))
+        assert all(refit.quick(draws(number)) for number in range(1, 11))
+        return len(calls)
+
+    with_secants = gradients()
+    monkeypatch.setattr(bfgs, "FAR", np.inf)
+    assert with_secants < 0.8 * gradients()
 
 
 def test_a_draw_that_loses_a_cell_or_parts_the_years_is_left_to_newtons_method():
