@@ -61,6 +61,8 @@ def timed_runs(checkout: Path, folder: Path) -> Iterator[tuple[str, float]]:
     (folder / "text").mkdir(exist_ok=True)
     (folder / "text" / "discussion.md").write_text("The index falls.\n", encoding="utf-8")
     yield "Again, with new text", catchrate(*run)
+    edit(study, "lat + hpb", "s(lat) + (1|vessel)")
+    yield "Again, with a smooth and random vessels, which the catch uses too", catchrate(*run)
 
 
 def write_five_species(folder: Path) -> Path:
