@@ -273,17 +273,17 @@ def targeting(
 
 
 def main() -> None:
-    from catchrate.workers.helper import seldom_collecting, start_blas_with_one_thread
+    from catchrate.workers.helper import COLLECT_AFTER, start_blas_with_one_thread
 
     start_blas_with_one_thread()
+    gc.set_threshold(COLLECT_AFTER)
     atexit.register(gc.freeze)  # or the collector takes a second over the libraries as Python exits
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # a batch system's stop tidies up as Ctrl-C does
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it would refuse most of Unicode
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        with seldom_collecting():
-            app()
+        app()
     except CatchrateError as error:
         print(error, *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(2)

@@ -27,15 +27,17 @@ T = TypeVar("T")
 
 # Linear algebra keeps to one thread: a sum that is split between threads rounds differently on every machine.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+# Allocations between collections of garbage. At Python's default, importing our libraries spends seconds on those.
+COLLECT_AFTER = 200_000
 _PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from catchrate.workers.helper import serve; serve()"
 _READY = b"catchrate: ready\n"
 
 
 @contextmanager
 def seldom_collecting() -> Iterator[None]:
-    """Collect garbage seldom during the block. At Python's default, importing our libraries spends seconds on that."""
+    """Collect garbage seldom during the block, and then as the program did before."""
     usual = gc.get_threshold()
-    gc.set_threshold(200_000)
+    gc.set_threshold(COLLECT_AFTER)
     try:
         yield
     finally:

@@ -63,7 +63,7 @@ def predicted_logbook(data: EstimateData) -> RateEstimate:
         sets,
         prediction.refit,
         prediction.perturbed,
-        cache_key=(planned, fit.model, logbook.columns, logbook.hooks),
+        cache_key=(planned, fit.model, logbook.columns, logbook.hooks, placed.refits),
         analyses=(planned.name,),
         findings=tuple(findings),
         why_no_rate=why_no_rate,

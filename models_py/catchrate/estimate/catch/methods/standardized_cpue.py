@@ -61,7 +61,7 @@ def mean_cpue(data: EstimateData) -> RateEstimate:
         sets,
         lambda weights: Rates(matrix(each.refit(weights) for each in sources)),
         perturbed,
-        cache_key=(areas_of, planned, [each.quantity.fits[0].model for each in sources]),
+        cache_key=(areas_of, planned, [(each.quantity.fits[0].model, each.known_refits) for each in sources]),
         analyses=tuple(one.name for one in planned),
         findings=tuple(findings),
         adjusted_for=() if spans_areas else AREA,
@@ -90,7 +90,7 @@ class _AreaRates:
         fleet, placed = data.fleet, data.fit_among(used, planned)
         self._fit = fit = placed.fit
         self._places, self.clusters = placed.places, placed.clusters
-        self._known_refits = {} if data.estimate.index else placed.refits  # an index may need their posteriors
+        self.known_refits = {} if data.estimate.index else placed.refits  # an index may need their posteriors
         self.sampled, years = fit.sample.category("area").levels, len(fit.sample.years)
         lent = [area for area in areas if area not in self.sampled and data.estimate.analyses]
         refuse_effort_left_out(data, planned, fit.sample.years, [area for area in areas if area not in lent])
@@ -138,7 +138,7 @@ class _AreaRates:
 
     @cached_property
     def _refit(self) -> QuantityRefit:
-        return QuantityRefit(self.quantity, self.clusters, known=self._known_refits)
+        return QuantityRefit(self.quantity, self.clusters, known=self.known_refits)
 
     def refit(self, weights: np.ndarray) -> np.ndarray:
         """The rates of a replicate. A draw of all used sets can miss a year of this analysis, which then has none."""
