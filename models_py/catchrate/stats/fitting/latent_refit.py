@@ -8,7 +8,7 @@ import numpy as np
 
 from catchrate.errors import FitError
 from catchrate.stats.design.matrix import Design
-from catchrate.stats.design.sample import Category
+from catchrate.stats.design.sample import Category, numbered
 from catchrate.stats.fitting.component import (
     Component,
     anchored,
@@ -23,7 +23,8 @@ from catchrate.stats.latent.laplace import Copies, Laplace
 from catchrate.stats.latent.maximize import Spike, maximize_laplace
 from catchrate.stats.terms.latent import TermPrior
 
-MANY_GROUPS = 50  # from which a variance is well enough determined for one draw to stand for the others
+MANY_GROUPS = 50  # from which a variance is well enough determined for two draws to stand for the others
+FOR_PLATEAUS = 100  # by which a tolerance is stricter where a zero part is infinite: its way back begins nearly flat
 
 
 class LatentRefit:
@@ -35,7 +36,8 @@ class LatentRefit:
         """`clusters` is each set's, in the sample's order, if whole clusters are drawn."""
         assert isinstance(full.objective, Laplace)
         self._full, self._laplace, self._starts = full, full.objective, starts
-        self._tolerance, self._prior = tolerance, full.objective.prior
+        has_plateaus = full.likelihood.uninflated and full.is_flat(full.maximum)
+        self._tolerance, self._prior = tolerance / (FOR_PLATEAUS if has_plateaus else 1), full.objective.prior
         self._sets = self._sets_by_effect(full.design)
         nested = [clusters is not None and is_nested(each, full.design, clusters) for each in self._prior.terms]
         self._nested = np.array(nested)[self._prior.owners]
@@ -51,19 +53,22 @@ class LatentRefit:
         half of the units twice, so their chance departures cancel, and that shift is left.
         """
         full, design = self._full, self._full.design
-        units = np.arange(len(design.order)) if clusters is None else clusters.codes[design.order]
-        is_first = np.random.RandomState(0).randint(2, size=units.max() + 1)[units] > 0
+        units = design.order if clusters is None else numbered(clusters.codes[design.order])
+        if not units.any():
+            return
+        is_first = np.random.RandomState(0).permutation(units.max() + 1)[units] % 2 > 0
         halves = [self(design.drawn(2 * each.astype(np.uint8)), keeps_levels=False) for each in (is_first, ~is_first)]
         points = [each.restart(each.maximum) for each in halves]
         mean = Parameters(*(np.mean(pair, axis=0) for pair in zip(*map(astuple, points), strict=True)))
         is_alike = all(np.array_equal(each.objective.places, self._laplace.places) for each in halves)
-        if full.likelihood.uninflated or not is_alike or any(each.is_flat(each.maximum) for each in halves):
+        has_one_maximum = len(self._starts) == 1 and not full.likelihood.uninflated
+        if not (is_alike and has_one_maximum) or any(each.is_flat(each.maximum) for each in halves):
             # The two may be near different maxima, so their mean serves only for the hyperparameters.
             self._starts = [self._prior.with_hyperparameters(each, mean) for each in self._starts]
             return
         self._starts = [mean]
         posteriors = [posterior for each in halves if (posterior := each.posterior())]
-        self._correction = np.mean([each.correction for each in posteriors], axis=0)
+        self._correction = np.nan_to_num(np.mean([each.correction for each in posteriors], axis=0))
 
     def __call__(self, draw: Design, keeps_levels: bool) -> Component:
         """`keeps_levels` says that the draw has all the fixed terms' levels, and separates no others."""
