@@ -100,7 +100,7 @@ def test_draws_of_trips_take_few_integrals_and_are_fresh_fits(monkeypatch):
         assert found == approx(built([list(coefficients_of(fresh))], draws(number)), rel=1e-3)
 
 
-def test_two_halves_spare_the_steps_to_the_variance_that_repeated_trips_give_to_squares(monkeypatch):
+def test_two_pilot_draws_spare_the_steps_to_the_variance_that_repeated_trips_give_to_squares(monkeypatch):
     fit = fitted(grouped(6000, vessels=80, squares=600), "nb", "year + (1|trip) + (1|square)")
     draws, built, integral = Draws(clustered(fit.sample, "trip"), 5), index_of(fit), Laplace.integral
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import astuple, replace
 
 import numpy as np
+from scipy.special import pdtr
 
 from catchrate.errors import FitError
 from catchrate.stats.design.matrix import Design
@@ -44,30 +45,31 @@ class LatentRefit:
         self._correction: np.ndarray | None = None
         if np.bincount(self._prior.owners, self._prior.is_group).max() >= MANY_GROUPS:
             with suppress(FitError):
-                self._learn_from_halves(clusters)
+                self._learn_from_pilots(clusters)
 
-    def _learn_from_halves(self, clusters: Category | None) -> None:
+    def _learn_from_pilots(self, clusters: Category | None) -> None:
         """Moves the starts, and finds the information's correction, by two fixed draws. That only saves steps.
 
-        Repeated units make the groups that span them differ more, by much the same in every draw. Each of the two has
-        half of the units twice, so their chance departures cancel, and that shift is left.
+        Repeated units make the groups that span them differ more, by much the same in every draw. The two are
+        antithetic, so their chance departures nearly cancel, and that shift is left.
         """
         full, design = self._full, self._full.design
         units = design.order if clusters is None else numbered(clusters.codes[design.order])
-        if not units.any():
+        if not units.any():  # a single unit
             return
-        is_first = np.random.RandomState(0).permutation(units.max() + 1)[units] % 2 > 0
-        halves = [self(design.drawn(2 * each.astype(np.uint8)), keeps_levels=False) for each in (is_first, ~is_first)]
-        points = [each.restart(each.maximum) for each in halves]
+        chances = (np.random.RandomState(0).permutation(units.max() + 1)[units] + 0.5) / (units.max() + 1)
+        counts = np.searchsorted(pdtr(range(9), 1), [chances, 1 - chances]).astype(np.uint8)
+        pilots = [self(design.drawn(each), keeps_levels=False) for each in counts]
+        points = [each.restart(each.maximum) for each in pilots]
         mean = Parameters(*(np.mean(pair, axis=0) for pair in zip(*map(astuple, points), strict=True)))
-        is_alike = all(np.array_equal(each.objective.places, self._laplace.places) for each in halves)
+        is_alike = all(np.array_equal(each.objective.places, self._laplace.places) for each in pilots)
         has_one_maximum = len(self._starts) == 1 and not full.likelihood.uninflated
-        if not (is_alike and has_one_maximum) or any(each.is_flat(each.maximum) for each in halves):
+        if not (is_alike and has_one_maximum) or any(each.is_flat(each.maximum) for each in pilots):
             # The two may be near different maxima, so their mean serves only for the hyperparameters.
             self._starts = [self._prior.with_hyperparameters(each, mean) for each in self._starts]
             return
         self._starts = [mean]
-        posteriors = [posterior for each in halves if (posterior := each.posterior())]
+        posteriors = [posterior for each in pilots if (posterior := each.posterior())]
         self._correction = np.nan_to_num(np.mean([each.correction for each in posteriors], axis=0))
 
     def __call__(self, draw: Design, keeps_levels: bool) -> Component:
