@@ -37,7 +37,7 @@ QUADRATIC = 30.0  # the gain within which the likelihood is near enough to quadr
 
 # Lengths of steps, on the log or logit scale.
 STALE = 0.1  # after which the information is worked out again
-SHORT = 0.3  # up to which a refit's last one is taken on trust
+SHORT = 0.3  # up to which the last one is taken on trust
 LOCAL = 0.5  # beyond which the curvature changes too much for a secant
 LONG = 0.9  # from which a zero part may be on its way to an infinity
 LONGEST_STEP = 3.0
@@ -77,8 +77,8 @@ def maximize_laplace(
     """The maximum that a search from `start` reaches. Raises Spike if the search keeps being drawn to one.
 
     With smooths or fields, a search ends at a `known` maximum as soon as it is all but sure to get no higher or lower.
-    A refit gives the `tolerance`, which is the gain that it may leave, and its last step is then not evaluated.
-    It may also give the `correction` that the approximate information needed in a like fit.
+    Its last step is not evaluated. A refit gives the `tolerance`, which is the gain that it may leave, and may give the
+    `correction` that the approximate information needed in a like fit.
     """
     known = () if laplace.prior.is_group.all() else [each for each in known if each.converged]
     with np.errstate(all="ignore"):  # a trial step may overflow, and is then refused
@@ -89,7 +89,7 @@ def maximize_laplace(
 
 class _Search:
     def __init__(self, laplace: Laplace, tolerance: float | None) -> None:
-        self._laplace, self._spikes, self._is_refit = laplace, 0, tolerance is not None
+        self._laplace, self._spikes = laplace, 0
         is_costly = laplace.prior.has_yearly_field or laplace.density.nonzeros.sparsity.is_costly
         self._tolerance = max((tolerance or 0) / STRICTER, COSTLY_TOLERANCE if is_costly else TOLERANCE)
         self._may_hold_effects = laplace.likelihood.uninflated is not None
@@ -99,7 +99,7 @@ class _Search:
         self._metric = laplace.metric.dense * is_coefficient * is_coefficient[:, None]
         self._widest = np.full(len(laplace.dispersion_places), WIDEST_RADIUS)
         self._widest[len(self._widest) - laplace.prior.count + len(laplace.prior.terms) :] = CORRELATION_RADIUS
-        self._radii = self._widest if self._is_refit else self._widest / 2
+        self._radii = self._widest / 2 if tolerance is None else self._widest
 
     def run(self, start: Parameters, known: Sequence[Maximum], correction: np.ndarray) -> Maximum:
         laplace, early = self._laplace, None
@@ -132,7 +132,7 @@ class _Search:
                     if 0 <= other.loglik - here.loglik < NEARLY_THERE:
                         return other
             if is_precise and model.damping <= FLAT:
-                if self._is_refit and self._is_last(move, ahead, made):
+                if self._is_last(move, ahead, made):
                     point = laplace.followed(laplace.moved(here.point, move), move, linear)
                     return Maximum(point, here.loglik + gain / 2, last, True, early or point)
                 if gain < self._tolerance:
