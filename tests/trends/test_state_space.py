@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy import optimize
+from statsmodels.tsa.statespace.mlemodel import MLEModel
 
-from catchrate.stats import state_space
-from catchrate.stats.state_space import combine, log_variances
+from catchrate.stats.state_space import LEAST_VARIANCE, combine, log_variances
 
 
 def walk(years, count, seed=1, process_sd=0.2, cv=0.1):
@@ -48,12 +48,28 @@ def test_the_fit_is_that_of_the_plain_normal_model():
     assert fit.covariance == pytest.approx(covariance, rel=5e-3, abs=1e-8)
 
 
-def test_the_state_is_that_of_the_kalman_smoother():
-    indices, cvs = walk(30, 2)
+def kalman_filter(indices, cvs, sds):
+    """Its states are x, r, and the qᵢ of every series but the first."""
+    count = indices.shape[1]
+    model = MLEModel(np.log(indices), k_states=count + 1, k_posdef=1, initialization="diffuse").ssm
+    model["design"] = np.c_[np.ones(count), np.zeros(count), np.eye(count)[:, 1:]]
+    model["transition"] = np.eye(count + 1)
+    model["transition", 0, 1] = model["selection", 0, 0] = 1
+    model["state_cov", 0, 0] = sds[0] ** 2
+    model["obs_cov"] = np.eye(count)[:, :, None] * (log_variances(cvs) + LEAST_VARIANCE + sds[1:] ** 2).T
+    model.filter_univariate = True
+    return model
+
+
+def test_the_state_and_the_maximum_are_those_of_the_kalman_filter():
+    indices, cvs = walk(30, 3)
+    indices[:10, 1] = indices[22:, 2] = indices[14] = np.nan
     fit = combine(indices, cvs)
-    model = state_space._RandomWalk(np.log(indices), log_variances(cvs))
-    level = model.smooth(np.r_[fit.process_sd, fit.extra_sds], return_ssm=True).smoothed_state[0]
+    sds = np.r_[fit.process_sd, fit.extra_sds]
+    level = kalman_filter(indices, cvs, sds).smooth().smoothed_state[0]
     assert fit.state[:-1] == pytest.approx(level - level[0], abs=1e-6)
+    best = optimize.minimize(lambda each: -kalman_filter(indices, cvs, each).loglike(), np.full(4, 0.1))
+    assert sds == pytest.approx(np.abs(best.x), abs=1e-4)
 
 
 def test_a_series_unit_changes_nothing():

@@ -15,7 +15,6 @@ def preload() -> None:
     for name in ("index", "catch.estimates", "checks"):
         import_module(f"{__name__}.{name}")
     import_module("statsmodels.discrete.discrete_model")
-    import_module("catchrate.stats.state_space")
     start_numba()
 
 

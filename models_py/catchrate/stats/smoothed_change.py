@@ -27,7 +27,7 @@ def smoothed_change(index: pd.DataFrame, correlations: pd.DataFrame) -> PeriodCh
 
     The result is None if too few years have a catch.
     """
-    from catchrate.stats.state_space import LEAST_YEARS, MOST_YEARS, combine  # statsmodels is slow to import
+    from catchrate.stats.state_space import LEAST_YEARS, MOST_YEARS, combine  # scipy.stats is slow to import
 
     rows = index.set_index("year")
     caught = rows[rows["relative"] > 0]
