@@ -56,8 +56,8 @@ def counted_fits():
 
     with pytest.MonkeyPatch.context() as patch:
         import_module("catchrate.estimate.checks")
-        for module in list(sys.modules.values()):
-            if module.__name__.startswith("catchrate.") and getattr(module, "fit_component", None) is fit:
+        for name, module in list(sys.modules.items()):
+            if name.startswith("catchrate.") and getattr(module, "fit_component", None) is fit:
                 patch.setattr(module, "fit_component", counting)
         yield fitted
 

@@ -157,13 +157,14 @@ def test_run_with_helpers_writes_what_one_process_writes(example_run, tmp_path, 
     def submit_and_wait(helper, function, *arguments):
         """A run does not notice a call that only saves time and fails."""
         answer = submit(helper, function, *arguments)
-        errors[function.__name__] = answer.exception()
+        if not helper.is_closed:  # dbt's ends once it has nothing large left to build
+            errors[function.__name__] = answer.exception()
         return answer
 
     monkeypatch.setattr(Helper, "submit", submit_and_wait)
     replicates = json.loads((example_run / "run.json").read_bytes())["replicates"]
     catchrate.run(example_run.parent / "study.yml", out=tmp_path, replicates=replicates, jobs=2)
-    assert len(errors) > 3 and not any(errors.values()), errors
+    assert {"parse_early", "_transform", "_draw_early"} <= errors.keys() and not any(errors.values()), str(errors)
     alone, helped = visible_files(example_run), visible_files(tmp_path)
     assert alone.keys() == helped.keys()
     dated = ("run.json", ".duckdb", ".docx", ".pdf")
