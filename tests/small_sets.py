@@ -40,7 +40,8 @@ def survey(sets=900, seed=1, rate=2.0, theta=1.5, inflation=0.0):
     mean = rate * frame["hooks"] / 1000 * np.exp(0.5 * (frame["area"] == "B") - 0.15 * (frame["year"] - 2003))
     mean *= np.exp(0.2 * frame["quarter"] - 0.006 * frame["depth"])
     extra_zero = random.uniform(size=sets) < 1 / (1 + np.exp(-inflation + 1 - 0.02 * (frame["depth"] - 120)))
-    return frame.assign(catch=random.poisson(mean * random.gamma(theta, 1 / theta, sets)) * ~extra_zero)
+    catch = random.poisson(mean * random.gamma(theta, 1 / theta, sets)).astype(np.int64)  # of 32 bits on Windows
+    return frame.assign(catch=catch * ~extra_zero)
 
 
 def sample_of(frame):

@@ -62,7 +62,8 @@ def test_index_follows_the_unit_of_the_effort(family, unit):
 
 @pytest.mark.parametrize("family", ["poisson", "nb", "zip", "zinb"])
 def test_counts_in_the_billions_give_each_years_own_rate(family):
-    frame = survey(400, rate=1e9, inflation=-30 * (family in ("poisson", "nb"))).assign(hooks=1000)
+    frame = survey(400, rate=1e6, inflation=-30 * (family in ("poisson", "nb"))).assign(hooks=1000)
+    frame["catch"] *= 1000  # on Windows, RandomState cannot draw such counts
     assert index(frame, family, "year") == approx(frame.groupby("year")["catch"].mean(), rel=1e-5)
 
 
