@@ -57,7 +57,7 @@ def build(tmp_path_factory):
             folder = tmp_path_factory.mktemp("it's a study {{ é }} ")
             for name, text in {"study.yml": study, **files}.items():
                 (folder / name).parent.mkdir(exist_ok=True)
-                (folder / name).write_text(dedent(text).lstrip("\n"), encoding="utf-8")
+                (folder / name).write_text(dedent(text).lstrip("\n"), encoding="utf-8", newline="")
             out = folder / "out"
             out.mkdir()
             db = connections.enter_context(closing(connect(out / FILE_NAME)))

@@ -29,8 +29,8 @@ def query(out, sql):
 
 
 def dbt(*arguments, cwd):
-    program = shutil.which("dbt", path=Path(sys.executable).parent)
-    command = [program, *arguments, "--log-level-file", "none"]
+    program = "from dbt.cli.main import cli; cli()"  # all that the command dbt does
+    command = [sys.executable, "-c", program, *arguments, "--log-level-file", "none"]
     done = subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", check=False)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
@@ -69,8 +69,9 @@ def test_plain_dbt_gives_the_same_tables_with_no_warning(example_run, rebuilt):
 
 def test_what_dbt_keeps_in_the_users_cache_holds_nothing_of_a_study(example_run):
     kept = b"".join(path.read_bytes() for path in (user_cache_path("catchrate", appauthor=False) / "macros").iterdir())
-    assert b"macros/areas.sql" in kept
-    assert [word for word in ("macros/study.sql", "lat >= 25", str(example_run.parent)) if word.encode() in kept] == []
+    assert bytes(Path("macros/areas.sql")) in kept
+    private = (Path("macros/study.sql"), "lat >= 25", example_run.parent)
+    assert [word for word in private if str(word).encode() in kept] == []
 
 
 def test_the_manuals_own_model_is_built(rebuilt):
