@@ -12,6 +12,16 @@ partly_infinite_theta:
     The catches of {{ count | records }} vary no more than Poisson counts do, so θ runs to infinity there, and some
     coefficients of the dispersion and their standard errors mean nothing.
   advice: Consider a simpler dispersion_formula.
+catches_without_spread:
+  place: failure
+  finding: >-
+    The Poisson link cannot be fitted, as the catches above 0 show no spread, such as when each is one fish.
+  advice: "Use family: nb for counts, or link: logit."
+separated_groups:
+  place: failure
+  finding: >-
+    The Poisson link cannot be fitted, as {{ term | term }} tells for certain which {{ records }} have a catch.
+  advice: "Leave {{ term }} out of the binomial_formula, or use link: logit or family: tweedie."
 collapsed_dispersion:
   place: failure
   finding: >-

@@ -14,9 +14,10 @@ from catchrate.stats.prediction.indices import index_of
 from catchrate.stats.prediction.quantity import estimate
 from catchrate.stats.series import yearly_change
 from catchrate.study.sections.analyses import Analysis
-from found import codes_in
+from found import codes_in, refused
 from grouped_sets import assert_gradient_is_numerical
 from small_sets import analysed, fitted, sample_of
+from truth.comparison import verdict_on
 
 YEARS = np.arange(2001, 2006)
 
@@ -82,6 +83,22 @@ def test_quick_refit_is_the_fit_to_the_drawn_sets(family):
     exact = fitted(sets.loc[sets.index.repeat(counts)], family, "year + depth", link="poisson")
     ratios = index_of(fit)([Refit(fit)(counts)], counts) / estimate(index_of(exact))
     assert ratios / ratios.mean() == approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("family", ["delta_gamma", "delta_lognormal"])
+@pytest.mark.parametrize("terms", ["year", "year + (1|vessel)"])
+def test_counts_of_a_rare_species_are_fitted_unless_each_catch_is_one_fish(family, terms):
+    sets = strata(3000)
+    sets["catch"] = np.random.default_rng(2).poisson(0.1 * sets["hooks"] / 1000)
+    found, of_counts = (estimate(index_of(fitted(sets, each, terms, link="poisson"))) for each in (family, "poisson"))
+    assert found == approx(of_counts, rel=0.15)
+    with refused("catches_without_spread"):
+        fitted(sets.assign(catch=sets["catch"].clip(upper=1)), family, terms, link="poisson")
+
+
+def test_a_number_that_takes_both_parts_to_infinity_is_named():
+    verdict = verdict_on(461)
+    assert (verdict.refusals, verdict.faults) == (["separated_groups"], [])
 
 
 def test_latent_terms_in_both_parts_have_the_gradient_of_their_likelihood():

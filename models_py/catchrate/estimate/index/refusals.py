@@ -12,7 +12,10 @@ from catchrate.estimate.index.fit_checks import FitCheck, checks_of_maximum
 from catchrate.estimate.spatial.squares import FishedSquares, SetPositions, nearest
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
+from catchrate.stats.diagnostics.convergence import infinite_term
+from catchrate.stats.families import GROUPS
 from catchrate.stats.fitting.model import FittedModel
+from catchrate.stats.kernels import MAX_ETA
 from catchrate.stats.prediction.extrapolation import MOST_BEYOND, beyond_curve, smooths_by_factor
 from catchrate.stats.prediction.grid_rows import grid_of, grid_rows
 from catchrate.stats.prediction.indices import area_shares, index_of
@@ -49,8 +52,15 @@ def refuse_too_many_series(sample: Sample, analysis: Analysis) -> None:
 
 
 def refuse_unconverged(fit: FittedModel) -> None:
-    """The first check of the maximum raises FitError if the gradient is not near 0."""
+    """The first check of the maximum raises FitError if the gradient is not near 0.
+
+    Under the Poisson link, two parts can also run to opposite infinities, beyond where predictions hold each.
+    """
     next(checks_of_maximum(fit))
+    for part in (each for each in fit.parts if each.structure.part == GROUPS):
+        is_held = part.component.objective.etas(part.component.point)[part.number] >= MAX_ETA
+        if is_held.any() and (term := infinite_term(part, numbers_only=True) or infinite_term(part)):
+            raise FitError(Finding("separated_groups", term=term))
 
 
 def rests_on_poisson_variance(fit: FittedModel, analysis: Analysis) -> bool:

@@ -248,9 +248,18 @@ def refuse_saturated(objective: Objective) -> None:
 
 
 def refuse_collapsed(objective: Objective, point: Parameters) -> None:
-    """Where a dispersion part can single out sets that are fitted exactly, the likelihood has no maximum."""
-    if parameter := objective.likelihood.varying:
-        design, structure = objective.design, objective.structures[-1]
+    """Where a dispersion can single out sets that are fitted exactly, the likelihood has no maximum.
+
+    Under the Poisson link, the search for that exact fit also pulls the chance of a catch away from the data.
+    """
+    design, likelihood = objective.design, objective.likelihood
+    if likelihood.given_a_catch:
+        catches = design.catch[design.starts[design.zero_patterns] :]
+        is_at_bound = bool(likelihood.dispersions) and point.dispersions[0] <= objective.bounds[0, 0]
+        if is_at_bound or np.all(catches == catches[:1]):
+            raise FitError(Finding("catches_without_spread"))
+    if parameter := likelihood.varying:
+        structure = objective.structures[-1]
         collapsed = design.per_row(structure.active) & (objective.etas(point)[-1] < parameter.low)
         if collapsed.any():
             sets = round(design.counts[collapsed].sum())
