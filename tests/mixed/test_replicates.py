@@ -133,3 +133,15 @@ def test_zero_part_that_runs_to_infinity_is_found_in_fewer_integrals_with_the_ef
     assert held.loglik == approx(fitted(frame, "zip", "year + s(depth)", "year + area").loglik, abs=1e-4)
     assert held.components[0].is_flat(held.components[0].maximum)
     assert count < len(calls) - count
+
+
+def test_zero_part_that_is_infinite_in_the_full_data_comes_back_in_a_draw_as_in_a_fresh_fit():
+    frame = grouped(3000)
+    frame["catch"] = np.random.default_rng(2).poisson(np.exp(np.sin(frame["depth"] / frame["depth"].std())))
+    fit = fitted(frame, "zip", "year + s(depth)", "year")
+    [full], draws = fit.components, Draws(fit.sample, 5)
+    refit = ComponentRefit(full, 1e-3, None)
+    assert full.is_flat(full.maximum)
+    for weights in map(draws, range(1, 9)):
+        draw = fit.design.drawn(weights[fit.design.order])
+        assert refit.refitted(draw, weights).loglik > fit_component(draw, full.likelihood, full.formulas).loglik - 0.01

@@ -18,14 +18,14 @@ from catchrate.stats.fitting.component import (
     refuse_collapsed,
     refuse_saturated,
 )
-from catchrate.stats.fitting.newton import SAME_MAXIMUM, Maximum
+from catchrate.stats.fitting.newton import SAME_MAXIMUM, Maximum, highest_maximum, maximize
 from catchrate.stats.fitting.objective import Parameters
 from catchrate.stats.latent.laplace import Copies, Laplace
-from catchrate.stats.latent.maximize import Spike, maximize_laplace
+from catchrate.stats.latent.maximize import CONDITIONAL_TOLERANCE, Spike, maximize_laplace
 from catchrate.stats.terms.latent import TermPrior
 
 MANY_GROUPS = 50  # from which a variance is well enough determined for two draws to stand for the others
-FOR_PLATEAUS = 100  # by which a tolerance is stricter where a zero part is infinite: its way back begins nearly flat
+EVEN_LOGIT = -2.0  # of extra zeros, in a start that has the same everywhere
 
 
 class LatentRefit:
@@ -37,8 +37,12 @@ class LatentRefit:
         """`clusters` is each set's, in the sample's order, if whole clusters are drawn."""
         assert isinstance(full.objective, Laplace)
         self._full, self._laplace, self._starts = full, full.objective, starts
-        has_plateaus = full.likelihood.uninflated and full.is_flat(full.maximum)
-        self._tolerance, self._prior = tolerance / (FOR_PLATEAUS if has_plateaus else 1), full.objective.prior
+        self._tolerance, self._prior = tolerance, full.objective.prior
+        has_infinite_zero_part = bool(full.likelihood.uninflated) and full.is_flat(full.maximum)
+        if has_infinite_zero_part:
+            self._starts = self._with_finite_start()
+        # The count part's smooths and fields are much the same at every maximum. Groups and the zero part's are not.
+        self._may_hold_effects = has_infinite_zero_part and not (self._prior.is_group | (self._prior.parts > 0)).any()
         self._sets = self._sets_by_effect(full.design)
         nested = [clusters is not None and is_nested(each, full.design, clusters) for each in self._prior.terms]
         self._nested = np.array(nested)[self._prior.owners]
@@ -46,6 +50,17 @@ class LatentRefit:
         if np.bincount(self._prior.owners, self._prior.is_group).max() >= MANY_GROUPS:
             with suppress(FitError):
                 self._learn_from_pilots(clusters)
+
+    def _with_finite_start(self) -> list[Parameters]:
+        """The starts, and one whose zero part has not yet receded. From far out, its way back is too flat to find."""
+        conditional, point = self._laplace.density.conditional, self._full.point
+        coefficients, zero_part = point.coefficients.copy(), self._full.structures[1]
+        coefficients[1] *= self._full.design.coding.mask(zero_part.latent_terms)
+        coefficients[1, 0] = EVEN_LOGIT
+        starts = map(conditional.begin, [replace(point, coefficients=coefficients), point])
+        found, own = (maximize(conditional, each) for each in starts)
+        is_same = abs(found.loglik - own.loglik) < SAME_MAXIMUM
+        return [self._prior.with_hyperparameters(found.early, point), *self._starts[is_same:]]
 
     def _learn_from_pilots(self, clusters: Category | None) -> None:
         """Moves the starts, and finds the information's correction, by two fixed draws. That only saves steps.
@@ -108,13 +123,19 @@ class LatentRefit:
         refuse_saturated(laplace)
         found: list[Maximum] = []
         try:
-            for start in self._starts:
+            for start in [self._likeliest(laplace)] if self._may_hold_effects else self._starts:
                 found.append(maximize_laplace(laplace, laplace.begin(start), found, self._tolerance, correction))
         except Spike:
             return None
         best = max(found, key=lambda each: np.nan_to_num(each.loglik, nan=-np.inf) + SAME_MAXIMUM * each.converged)
         refuse_collapsed(laplace, best.point)
         return best if best.converged else None
+
+    def _likeliest(self, laplace: Laplace) -> Parameters:
+        """The highest maximum that a start reaches with its effects held, which costs far less to find."""
+        conditional = laplace.density.conditional
+        best = highest_maximum(conditional, map(conditional.begin, self._starts), CONDITIONAL_TOLERANCE)
+        return self._prior.with_hyperparameters(best.point, self._starts[0])
 
     def _with_undrawn(self, refitted: Component, undrawn: np.ndarray) -> Parameters:
         """The refitted point, in which a group that was not drawn keeps its effect, measured from those that were."""

@@ -63,7 +63,9 @@ class Prior:
         return point.dispersions[-self.count :]
 
     def with_hyperparameters(self, point: Parameters, other: Parameters) -> Parameters:
-        return Parameters(point.coefficients, np.append(point.dispersions[: -self.count], self.hyperparameters(other)))
+        """`point`, which may have none of its own, with those of the `other`."""
+        dispersions = point.dispersions[: len(other.dispersions) - self.count]
+        return Parameters(point.coefficients, np.append(dispersions, self.hyperparameters(other)))
 
     def variances(self, point: Parameters) -> np.ndarray:
         return KNEE * np.expm1(self.hyperparameters(point)[: len(self.terms)])
