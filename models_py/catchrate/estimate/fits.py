@@ -1,8 +1,8 @@
 """The one place where an analysis is fitted. Its fit is stored with its tables, for the work that builds on it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,8 @@ from catchrate.errors import FitError
 from catchrate.estimate.samples import Sets, analysed_relation, imputation_variance, read_sets
 from catchrate.estimate.spatial import refuse_extrapolation, with_space
 from catchrate.findings import Finding, Reader
-from catchrate.stats.design.sample import Sample
+from catchrate.stats.design.mesh import Mesh
+from catchrate.stats.design.sample import Grid, Sample
 from catchrate.stats.diagnostics.variants import dropping, separating_term, without_separation, without_single_levels
 from catchrate.stats.fitting.model import FittedModel, Model, design_for, fit_model
 from catchrate.stats.fitting.selection import Path, select
@@ -32,11 +33,21 @@ _MODELS, _ARRAYS, _REFITS = "stored models", "stored arrays", "stored refits"
 _KEY = ["model", "component", "maximum", "field"]
 
 
-def analysed_sets(db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = ()) -> Sets:
-    """An analysis's sets, with the columns of its full formulas, `area` and `more`, its units, its mesh and grid."""
+class Space(NamedTuple):
+    """What `with_space` gave an analysis's sample, which need not be made again."""
+
+    mesh: Mesh | None
+    grid: Grid | None
+    area_km2: Mapping[str, float]
+
+
+def analysed_sets(
+    db: DuckDBPyConnection, study: Study, planned: Planned, more: Iterable[str] = (), space: Space | None = None
+) -> Sets:
+    """An analysis's sets, with the columns of its full formulas, `area` and `more`, its units, and its `Space`."""
     columns = [*planned.analysis.columns, "area", *more]
     sets = read_sets(db, study, columns, analysed_relation(planned), planned.analysis.bootstrap.cluster)
-    sample = with_space(db, study, planned, sets.sample)
+    sample = replace(sets.sample, **space._asdict()) if space else with_space(db, study, planned, sets.sample)
     if planned.analysis.count:
         sample = replace(sample, imputation_variance=imputation_variance(db, planned, sets))
     return replace(sets, sample=sample)
@@ -112,6 +123,7 @@ class Fits:
     study: Study
     stored: dict[str, StoredFit] = field(default_factory=dict)  # by name, for those that did not fail
     refits: dict[str, KnownRefits] = field(default_factory=dict)  # by name, for those that a catch refits too
+    spaces: dict[str, Space] = field(default_factory=dict)  # by name
 
     def take_from(self, planned: Planned, tables: Tables) -> None:
         """Move an analysis's fit and refits out of its tables, which leaves those of the `results` schema."""
@@ -125,7 +137,7 @@ class Fits:
         """The analysis's own fit and its sets, which have these `more` columns too."""
         if planned.name not in self.stored:
             raise FitError(Finding("analysis_failed", name=planned.name))
-        sets = analysed_sets(self.db, self.study, planned, more)
+        sets = analysed_sets(self.db, self.study, planned, more, self.spaces.get(planned.name))
         return restored_fit(self.stored[planned.name], planned.analysis, sets.sample), sets
 
 

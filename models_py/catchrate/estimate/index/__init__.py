@@ -8,6 +8,7 @@ from catchrate.context import Context, Workers
 from catchrate.errors import FitError
 from catchrate.estimate.fits import (
     Fits,
+    Space,
     Tables,
     analysed_sets,
     append_tables,
@@ -58,6 +59,7 @@ def estimate_analyses(ctx: Context) -> Fits:
         else:
             tables = ctx.cache.tables(planned.name, [planned, sets, nominal, unit, keeps_refits], compute)
         fits.take_from(planned, tables)
+        fits.spaces[planned.name] = Space(sets.sample.mesh, sets.sample.grid, sets.sample.area_km2)
         if predicts_catch(study, planned):  # outside the cache, so that other columns of the logbook fit nothing again
             tables = for_the_logbook(tables, db.table("marts.logbook").columns)
         append_tables(db, planned.name, tables, reader)

@@ -13,7 +13,7 @@ from catchrate.errors import FitError
 from catchrate.findings import Finding
 from catchrate.stats.design.blocks import POSITION, TRIANGLE, Block, Feature
 from catchrate.stats.design.mesh import OUTSIDE, Mesh
-from catchrate.stats.design.sample import Category, Columns, combined, narrowed, numbers_of, positions
+from catchrate.stats.design.sample import Category, Columns, Grid, combined, narrowed, numbers_of, positions
 from catchrate.stats.design.splines import Basis
 from catchrate.stats.terms import INTERCEPT, Term, Variable
 from catchrate.stats.terms.formula import Formula
@@ -28,11 +28,15 @@ MAX_COLUMNS = 3_000  # beside those of the largest term, of random terms and of 
 class Coding:
     """The columns of some terms, with the levels, knots and scales of the sets. Column `size` stands for no column."""
 
-    def __init__(self, terms: Iterable[Term], columns: Columns, mesh: Mesh | None = None) -> None:
+    def __init__(
+        self, terms: Iterable[Term], columns: Columns, mesh: Mesh | None = None, grid: Grid | None = None
+    ) -> None:
         # Margins get columns too: a term may have to give way to them, and centring a number moves effect into them.
         terms = list(terms)
         self.terms = (INTERCEPT, *Formula.of([*terms, *(margin for term in terms for margin in term.margins())]).terms)
         self.mesh = mesh if Formula(self.terms).has_field else None
+        located = self.mesh.locate(*positions(grid.columns))[0] if self.mesh and grid else np.empty(0, int)
+        self.grid_triangles = np.unique(located[located != OUTSIDE])
         self.levels: dict[str, tuple[str, ...]] = {}
         self.bases: dict[Variable, Basis] = {}
         for term in self.terms:

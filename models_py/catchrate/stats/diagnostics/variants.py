@@ -10,12 +10,13 @@ from catchrate.stats.design.coding import Coding
 from catchrate.stats.design.matrix import Design
 from catchrate.stats.design.sample import Category, Sample
 from catchrate.stats.diagnostics.convergence import infinite_term
-from catchrate.stats.families import ZERO, Likelihood
+from catchrate.stats.families import GROUP_SIZE, GROUPS, ZERO, Likelihood
 from catchrate.stats.fitting.component import Component, fit_component
 from catchrate.stats.fitting.model import FittedModel, Model, checked, design_for, fit_model, refuse_unfit_catches
 from catchrate.stats.terms import Term
 from catchrate.stats.terms.formula import Formula
 
+SHARES = {GROUPS: 0.8, GROUP_SIZE: 0.2}  # of an effect on the catch rate, with which the Poisson link starts
 FIELD_TOLERANCE = 2e-4  # twice the log-likelihood that a variant with a field may leave
 
 
@@ -89,11 +90,12 @@ def fit_near(design: Design, near: Component, formulas: Sequence[Formula]) -> Co
 def _with_effects_of(
     near: FittedModel, design: Design, likelihood: Likelihood, formulas: Sequence[Formula]
 ) -> Component:
-    """A fit with fields in another family, whose first part starts with the latent effects of `near`'s first."""
+    """A fit with fields in another family, which starts with the latent effects of the first part that is `near`."""
     fixed = [formula.without(*(term for term in formula.terms if term.latent)) for formula in formulas]
     start, first = fit_component(design, likelihood, fixed).point, near.parts[0]
     effects = first.coefficients * near.design.coding.mask(first.structure.latent_terms)
-    start.coefficients[0] += effects[_same_columns(design.coding, near.design.coding)]
+    shares = np.array([SHARES.get(part, 1) * (not part.is_dispersion) for part in likelihood.parts])
+    start.coefficients[:] += shares[:, None] * effects[_same_columns(design.coding, near.design.coding)]
     return fit_component(design, likelihood, formulas, [start], tolerance=FIELD_TOLERANCE)
 
 

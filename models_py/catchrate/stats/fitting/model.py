@@ -206,7 +206,7 @@ def coefficients_at(
 
 def design_for(sample: Sample, *models: Model) -> Design:
     """A design serves any model that is made of these models' terms, and has the first one's balance."""
-    coding = Coding([term for model in models for term in model.all_terms], sample.columns, sample.mesh)
+    coding = Coding([term for model in models for term in model.all_terms], sample.columns, sample.mesh, sample.grid)
     return Design.of(coding, sample, sample.balancing_weights(models[0].balance))
 
 

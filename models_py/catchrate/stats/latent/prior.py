@@ -7,6 +7,7 @@ gradient still says whether to leave it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -31,6 +32,7 @@ class Prior:
             for prior in term.priors(structure.design.coding.blocks[term], part)
         ]
         edges = np.cumsum([0, *(term.size for term in self.terms)]).tolist()
+        self._grid_triangles = structures[0].design.coding.grid_triangles
         self.spans, self.size = [slice(low, high) for low, high in zip(edges, edges[1:], strict=False)], edges[-1]
         self.owners = np.repeat(np.arange(len(self.terms)), np.diff(edges))  # each effect's term
         self.parts = np.array([term.part for term in self.terms])[self.owners]
@@ -55,6 +57,15 @@ class Prior:
     def count(self) -> int:
         """How many hyperparameters there are."""
         return self.bounds.shape[1]
+
+    def predicted_pairs(self) -> np.ndarray:
+        """[2, pair]: the effects of two terms whose covariance the grid needs. With H, it costs next to nothing."""
+        priors = combinations(zip(self.terms, self.spans, strict=True), 2)
+        pairs = [
+            np.add(one.met_by(other, self._grid_triangles), [[own.start], [its.start]])
+            for (one, own), (other, its) in priors
+        ]
+        return np.hstack([np.empty((2, 0), int), *pairs])
 
     def number_of(self, part: int, term: Term) -> int:
         return next(k for k, each in enumerate(self.terms) if each.part == part and each.term == term)

@@ -182,7 +182,7 @@ class FieldPrior(TermPrior):
         from scipy import sparse
 
         super().__init__(term, block, part)
-        self.mesh, self._process, self._steps = block.mesh, term.process, len(block.keys)
+        self.mesh, self._process, self._keys, self._steps = block.mesh, term.process, block.keys, len(block.keys)
         self.levels = np.repeat(block.keys, len(self.mesh))
         self.knots = np.tile(np.arange(len(self.mesh)), self._steps)
         self._unit = USUAL_RANGE * self.mesh.extent
@@ -203,6 +203,15 @@ class FieldPrior(TermPrior):
         self._in_time = one_step * self._steps + other_step
         matrices = [np.diag(mass), 2 * stiffness.toarray(), stiffness @ (stiffness.toarray() / mass[:, None])]
         self._in_space = np.array([each[one, other] for each in matrices]) / (4 * pi)
+
+    def met_by(self, other: TermPrior, triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A cell is predicted in every year, and joins the two fields' knots at its triangle's corners."""
+        if not isinstance(other, FieldPrior):
+            return super().met_by(other, triangles)
+        corners, knots = self.mesh.triangles[triangles], len(self.mesh)
+        own, its = np.nonzero(np.equal.outer(self._keys, other._keys) | (self.term.by != other.term.by))
+        one, another = np.divmod(np.unique(corners[:, :, None] * knots + corners[:, None]), knots)
+        return np.add.outer(own * knots, one).ravel(), np.add.outer(its * knots, another).ravel()
 
     def range_km(self, correlation: Sequence[float]) -> float:
         return self._unit * exp(correlation[0])

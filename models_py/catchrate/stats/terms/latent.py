@@ -85,6 +85,10 @@ class TermPrior:
         self.nonzeros = eye_array(self.size, format="csr") if precision is None else csr_array(precision)
         self._log_determinant = 0.0 if precision is None else float(np.linalg.slogdet(precision)[1])
 
+    def met_by(self, other: "TermPrior", triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of its effects and another's that a grid's cells in these triangles join, even if no set does."""
+        return np.empty(0, int), np.empty(0, int)
+
     def precision(self, correlation: Sequence[float]) -> UnitPrecision:
         return UnitPrecision(self.nonzeros.data, self._log_determinant)
 
