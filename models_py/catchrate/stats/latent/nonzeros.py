@@ -20,7 +20,8 @@ class Nonzeros:
         """`product` is Z′WZ for this matrix. H also has the pairs of any that it is `beside`."""
         self._prior, (self.product, keys) = prior, _gram_product(matrix)
         of_prior = _keys(prior.rows, prior.nonzeros.indices, prior.size)
-        others = beside._keys if beside else np.append(of_prior, _keys(*prior.predicted_pairs(), prior.size))
+        one, other = prior.predicted_pairs
+        others = beside._keys if beside else np.append(of_prior, _keys(one, other, prior.size))
         listed = np.sort(np.concatenate([others, keys, [prior.size**2]]))
         self._keys: np.ndarray = listed[np.diff(listed, prepend=-1) > 0]  # np.unique takes ten times as long
         self.rows, self.columns = np.divmod(self._keys[:-1], prior.size)

@@ -7,6 +7,7 @@ gradient still says whether to leave it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -58,6 +59,7 @@ class Prior:
         """How many hyperparameters there are."""
         return self.bounds.shape[1]
 
+    @cached_property
     def predicted_pairs(self) -> np.ndarray:
         """[2, pair]: the effects of two terms whose covariance the grid needs. With H, it costs next to nothing."""
         priors = combinations(zip(self.terms, self.spans, strict=True), 2)
