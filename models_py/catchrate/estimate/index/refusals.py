@@ -12,7 +12,7 @@ from catchrate.estimate.index.fit_checks import FitCheck, checks_of_maximum
 from catchrate.estimate.spatial.squares import FishedSquares, SetPositions, nearest
 from catchrate.findings import Finding
 from catchrate.stats.design.sample import Category, Columns, Sample, positions
-from catchrate.stats.diagnostics.convergence import infinite_term
+from catchrate.stats.diagnostics.convergence import cause_of_infinity
 from catchrate.stats.families import GROUPS
 from catchrate.stats.fitting.model import FittedModel
 from catchrate.stats.kernels import MAX_ETA
@@ -59,7 +59,7 @@ def refuse_unconverged(fit: FittedModel) -> None:
     next(checks_of_maximum(fit))
     for part in (each for each in fit.parts if each.structure.part == GROUPS):
         is_held = part.component.objective.etas(part.component.point)[part.number] >= MAX_ETA
-        if is_held.any() and (term := infinite_term(part, numbers_only=True) or infinite_term(part)):
+        if is_held.any() and (term := cause_of_infinity(part)):
             raise FitError(Finding("separated_groups", term=term))
 
 

@@ -60,6 +60,11 @@ def infinite_term(part: FittedPart, numbers_only: bool = False) -> Term | None:
     return max(terms, key=lambda term: effect(part.coefficients, [term]).std())
 
 
+def cause_of_infinity(part: FittedPart) -> Term | None:
+    """The term to blame for a part's infinite estimate: a number if one will do, and otherwise any."""
+    return infinite_term(part, numbers_only=True) or infinite_term(part)
+
+
 def fit_findings(fit: FittedModel) -> list[Finding]:
     """What a reader must be told of a fit's estimates."""
     findings = []
@@ -146,5 +151,5 @@ def _limits(part: FittedPart) -> Iterator[Finding]:
         yield Finding("no_zero_inflation")
     elif part.structure.part.is_dispersion:
         yield from _unbounded_dispersion(part)
-    elif cause := infinite_term(part, numbers_only=True) or infinite_term(part):
+    elif cause := cause_of_infinity(part):
         yield infinite_estimate(part, cause)
